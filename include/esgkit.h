@@ -1,0 +1,358 @@
+/* esgkit: an economic scenario generator and long-term volatility toolkit. MIT OR Apache-2.0.
+ * Generated from src/ffi; do not edit.
+ *
+ * Conventions
+ * - A call that can fail returns an esg_status. Any but ESG_OK has a sentence, which esg_last_error gives.
+ *   After a failure a single number is NaN, an object is NULL, and a buffer's contents are unspecified.
+ * - Every call may be made from any thread. A call's own threads end before it returns, so the host may fork or
+ *   unload the library between calls.
+ * - The caller owns every buffer, and an output must not overlap an input. out_len counts doubles. Arrays are
+ *   row-major and oldest first. Models and tables are freed with esg_model_free and esg_table_free.
+ * - Text is UTF-8 and ends in a zero byte. A call that gives text takes buffer, capacity and length: it stores the
+ *   length without the zero byte if length is not NULL, and a NULL buffer of capacity 0 asks for that alone.
+ * - options is "key=value;key=value", in any case, or NULL. The keys are those of the function of the same name in
+ *   docs/functions.md. One that is unknown, or that would have no effect, is an error.
+ * - Rates, yields and volatilities are decimals. rate and dividend_yield are annual and continuously compounded.
+ *   Terms are years. Moneyness is the strike over the forward.
+ */
+
+#ifndef ESGKIT_H
+#define ESGKIT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/**
+ * The version of the interface. It changes only if a program built for an earlier one could break.
+ */
+#define ESG_ABI_VERSION 1
+
+/**
+ * A blank cell.
+ */
+#define ESG_CELL_EMPTY 0
+
+/**
+ * A cell that holds a number.
+ */
+#define ESG_CELL_NUMBER 1
+
+/**
+ * A cell that holds text.
+ */
+#define ESG_CELL_TEXT 2
+
+/**
+ * A cell whose value does not exist, shown as `#N/A` in a sheet.
+ */
+#define ESG_CELL_MISSING 3
+
+/**
+ * A model. It never changes, so threads may share it.
+ */
+typedef struct esg_model esg_model;
+
+/**
+ * A rectangle of cells, counted from 0. A single value is a table of one cell. Threads may share one to read it.
+ */
+typedef struct esg_table esg_table;
+
+/**
+ * Hears `done`, the share of the current stage that is finished, from 0 to 1. Returns 0 to go on, or anything else
+ * to stop the call with `ESG_ERROR_CANCELLED`. It may be called very often, and must not throw or jump out.
+ */
+typedef int32_t (*esg_progress_callback)(double done, void *context);
+
+/**
+ * 0 for success, or one of the `ESG_ERROR_` codes. Codes are never reused, and later versions may add more.
+ */
+typedef int32_t esg_status;
+
+/**
+ * Success.
+ */
+#define ESG_OK 0
+
+/**
+ * A required pointer is null or misaligned.
+ */
+#define ESG_ERROR_POINTER 1
+
+/**
+ * An output buffer is too short. The message gives the length needed.
+ */
+#define ESG_ERROR_BUFFER 2
+
+/**
+ * An argument or option is invalid.
+ */
+#define ESG_ERROR_ARGUMENT 3
+
+/**
+ * The data cannot be used as they are.
+ */
+#define ESG_ERROR_DATA 4
+
+/**
+ * The model is unknown, incomplete or has invalid parameters.
+ */
+#define ESG_ERROR_MODEL 5
+
+/**
+ * The model does not offer this calculation.
+ */
+#define ESG_ERROR_UNSUPPORTED 6
+
+/**
+ * The calculation has no finite answer for these inputs.
+ */
+#define ESG_ERROR_NO_SOLUTION 7
+
+/**
+ * A stated size limit was passed.
+ */
+#define ESG_ERROR_LIMIT 8
+
+/**
+ * Memory could not be allocated.
+ */
+#define ESG_ERROR_MEMORY 9
+
+/**
+ * The progress callback stopped the call.
+ */
+#define ESG_ERROR_CANCELLED 10
+
+/**
+ * A file could not be read or written.
+ */
+#define ESG_ERROR_FILE 11
+
+/**
+ * A fault in esgkit itself.
+ */
+#define ESG_ERROR_INTERNAL 12
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * Sets the callback for the calls that this thread makes from now on, or clears it if `callback` is null.
+ * It is only ever called on this thread, from inside such a call.
+ */
+void esg_set_progress_callback(esg_progress_callback callback, void *context);
+
+/**
+ * Makes this thread's `esg_call` refuse a result with more rows or columns than these, before the long work.
+ * 0 means no limit.
+ */
+void esg_set_result_limit(size_t rows, size_t columns);
+
+/**
+ * Gives `P(S_steps / S_0 <= x)`, exactly, starting from the long-run regime probabilities.
+ */
+esg_status esg_rsln_cdf(const struct esg_model *model, size_t steps, double x, double *out);
+
+/**
+ * Gives the risk-neutral price of a European put.
+ */
+esg_status esg_put_price(const struct esg_model *model,
+                         double spot,
+                         double strike,
+                         double years,
+                         double rate,
+                         double dividend_yield,
+                         double *out);
+
+/**
+ * Gives the risk-neutral price of a European call.
+ */
+esg_status esg_call_price(const struct esg_model *model,
+                          double spot,
+                          double strike,
+                          double years,
+                          double rate,
+                          double dividend_yield,
+                          double *out);
+
+/**
+ * Gives the Black-Scholes volatility that matches the model's price for this strike and term.
+ */
+esg_status esg_implied_volatility(const struct esg_model *model,
+                                  double spot,
+                                  double strike,
+                                  double years,
+                                  double rate,
+                                  double dividend_yield,
+                                  double *out);
+
+/**
+ * Makes a model from a preset's name (`"hardy-tse"`), a name with values (`"za-2018;mu_q=0.045"`) or JSON.
+ */
+esg_status esg_model_new(const char *preset_or_json, struct esg_model **out);
+
+/**
+ * Fits the named model to `rows` by `columns` of data. Return models take one column of log returns; the option
+ * `columns` names the columns of the others. Read `"converged"` from the result to learn whether the fit did.
+ */
+esg_status esg_fit(const char *model_name,
+                   const double *data,
+                   size_t rows,
+                   size_t columns,
+                   const char *options,
+                   struct esg_model **out);
+
+/**
+ * Reads one number from a model: a parameter (`"mu1"`), its standard error (`"se.mu1"`), a covariance
+ * (`"cov.mu1.p12"`), `"loglik"`, `"n"`, `"converged"`, `"periods_per_year"` or any other numeric entry of its block.
+ */
+esg_status esg_model_get(const struct esg_model *model, const char *name, double *out);
+
+/**
+ * Gives the model as versioned JSON, which `esg_model_new` reads back to the same bits.
+ */
+esg_status esg_model_json(const struct esg_model *model, char *buffer, size_t capacity, size_t *length);
+
+/**
+ * Frees a model. Null is harmless.
+ */
+void esg_model_free(struct esg_model *model);
+
+/**
+ * Simulates one scenario into `out`, as `[step 1..steps][series]`. It has the same bits as that row of any batch.
+ */
+esg_status esg_simulate_path(const struct esg_model *model,
+                             uint64_t seed,
+                             uint64_t scenario,
+                             size_t steps,
+                             const char *options,
+                             double *out,
+                             size_t out_len);
+
+/**
+ * Simulates `count` scenarios from number `first_scenario` into `out`, as `[scenario][step 1..steps][series]`.
+ * Each depends only on the model, the seed and its number. Options include `series`, `threads`, `regime` and `start`.
+ */
+esg_status esg_simulate(const struct esg_model *model,
+                        uint64_t seed,
+                        uint64_t first_scenario,
+                        size_t count,
+                        size_t steps,
+                        const char *options,
+                        double *out,
+                        size_t out_len);
+
+/**
+ * Gives the names of the series that a simulation with these options writes, in order and separated by commas.
+ */
+esg_status esg_series_names(const struct esg_model *model,
+                            const char *options,
+                            char *buffer,
+                            size_t capacity,
+                            size_t *length);
+
+/**
+ * Gives the number of doubles in one scenario of `steps` steps with these options.
+ */
+esg_status esg_path_length(const struct esg_model *model, size_t steps, const char *options, size_t *out);
+
+/**
+ * The `ESG_ABI_VERSION` that the library was built with.
+ */
+uint32_t esg_abi_version(void);
+
+/**
+ * Copies the message of this thread's last failed call, as much as fits with a closing zero byte.
+ * Returns its full length without that byte, so a null `buffer` asks for the length. Success leaves it unchanged.
+ */
+size_t esg_last_error(char *buffer, size_t capacity);
+
+/**
+ * Estimates break-even volatility from `n` prices into `out`, as `[term][moneyness]`. There are 252 prices a year
+ * unless `periods_per_year` says otherwise. A cell is NaN, for missing, only if the prices never came near its strike.
+ */
+esg_status esg_bev_surface(const double *prices,
+                           size_t n,
+                           const double *terms,
+                           size_t n_terms,
+                           const double *moneyness,
+                           size_t n_moneyness,
+                           const char *options,
+                           double *out,
+                           size_t out_len);
+
+/**
+ * Calls any function of the catalogue by name, with its arguments in order. A null or blank argument, or one left off
+ * the end, takes its default. The functions `"functions"`, `"arguments"` and `"options"` list the catalogue.
+ */
+esg_status esg_call(const char *function,
+                    const struct esg_table *const *arguments,
+                    size_t n_arguments,
+                    struct esg_table **out);
+
+/**
+ * Makes a table of blanks.
+ */
+esg_status esg_table_new(size_t rows, size_t columns, struct esg_table **out);
+
+/**
+ * Makes a table of `rows` by `columns` numbers. NaN becomes a missing cell.
+ */
+esg_status esg_table_from_numbers(const double *numbers, size_t rows, size_t columns, struct esg_table **out);
+
+/**
+ * Makes a table of one text cell: a model's name or JSON, options, or numbers such as `"0.8,1,1.2"`.
+ */
+esg_status esg_table_from_text(const char *value, struct esg_table **out);
+
+/**
+ * Puts a number in a cell. NaN makes it missing.
+ */
+esg_status esg_table_set_number(struct esg_table *table, size_t row, size_t column, double value);
+
+/**
+ * Puts a copy of some text in a cell.
+ */
+esg_status esg_table_set_text(struct esg_table *table, size_t row, size_t column, const char *value);
+
+/**
+ * Gives the table's size, and 1 in `header_rows` if its first row names its columns. Any of the three may be null.
+ */
+esg_status esg_table_shape(const struct esg_table *table, size_t *rows, size_t *columns, size_t *header_rows);
+
+/**
+ * Gives what a cell holds, as one of the `ESG_CELL_` codes.
+ */
+esg_status esg_table_kind(const struct esg_table *table, size_t row, size_t column, int32_t *out);
+
+/**
+ * Gives the number in a cell. Any other kind of cell is an error.
+ */
+esg_status esg_table_number(const struct esg_table *table, size_t row, size_t column, double *out);
+
+/**
+ * Gives a cell as text. A number has the digits that read back to the same bits.
+ */
+esg_status esg_table_text(const struct esg_table *table,
+                          size_t row,
+                          size_t column,
+                          char *buffer,
+                          size_t capacity,
+                          size_t *length);
+
+/**
+ * Copies every cell, header included, into `out`. Cells that hold no number become NaN: ask for their kind.
+ */
+esg_status esg_table_numbers(const struct esg_table *table, double *out, size_t out_len);
+
+/**
+ * Frees a table. Null is harmless.
+ */
+void esg_table_free(struct esg_table *table);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* ESGKIT_H */

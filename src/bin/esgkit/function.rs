@@ -1,0 +1,147 @@
+//! A function of the catalogue as a subcommand.
+
+use crate::inputs::{self, dashed};
+use crate::{Outcome, chart, output};
+use clap::{Arg, ArgMatches, Command};
+use esgkit::internal::{Argument, Chart, Function, Kind, number_list};
+use esgkit::{Cell, Table};
+use std::path::Path;
+
+const MOST_COMBINATIONS: usize = 1_000_000;
+
+/// What a function works on is given by position, and the numbers by name.
+fn is_positional(argument: &Argument) -> bool {
+    argument.default.is_none() && matches!(argument.kind, Kind::Model | Kind::Data | Kind::Text)
+}
+
+fn draws(function: &Function) -> bool {
+    function.has_chart || function.arguments.iter().any(|argument| argument.kind == Kind::Array)
+}
+
+pub fn command(function: &Function) -> Command {
+    let mut command = Command::new(dashed(function.name)).about(function.help);
+    if function.name.contains('_') {
+        command = command.alias(function.name);
+    }
+    for argument in function.arguments {
+        if argument.name == "options" {
+            command = command.args(inputs::option_flags(&function.keys()));
+            continue;
+        }
+        let mut help = argument.help.to_owned();
+        help += match argument.kind {
+            Kind::Model => " It may be a file, such as model.json.",
+            Kind::Data => " A file, - for standard input, or a sample.",
+            Kind::Array | Kind::List => " One or more: 1,2,5 or 1:10.",
+            _ => "",
+        };
+        let mut arg = Arg::new(argument.name).help(help).required(argument.default.is_none()).help_heading("Arguments");
+        if !is_positional(argument) {
+            arg = arg.long(dashed(argument.name)).allow_hyphen_values(true);
+        }
+        if let Some(default) = argument.default.filter(|default| !default.is_empty()) {
+            arg = arg.default_value(default);
+        }
+        command = command.arg(arg);
+    }
+    if draws(function) {
+        command = command.arg(
+            Arg::new("chart")
+                .long("chart")
+                .value_name("FILE")
+                .help("Also draws the result in this SVG file.")
+                .help_heading("Output"),
+        );
+    }
+    command.args(output::flags()).after_help(format!("Example:\n  {}", example(function)))
+}
+
+/// The function's worked example as a command line.
+pub fn example(function: &Function) -> String {
+    let quote = |word: &str| if word.contains([';', ' ', '{', '"']) { format!("'{word}'") } else { word.to_owned() };
+    let shown = || function.arguments.iter().filter(|argument| !argument.example.is_empty());
+    let mut words = vec![format!("esgkit {}", dashed(function.name))];
+    words.extend(shown().filter(|argument| is_positional(argument)).map(|argument| quote(argument.example)));
+    for argument in shown().filter(|argument| !is_positional(argument)) {
+        if argument.name != "options" {
+            words.push(format!("--{} {}", dashed(argument.name), quote(argument.example)));
+            continue;
+        }
+        words.extend(argument.example.split(';').filter_map(|option| option.split_once('=')).map(|(key, value)| {
+            match key.split_once('.') {
+                Some((prefix, name)) => format!("--{prefix} {name}={value}"),
+                None if value == "true" => format!("--{}", dashed(key)),
+                None => format!("--{} {}", dashed(key), quote(value)),
+            }
+        }));
+    }
+    words.join(" ")
+}
+
+pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
+    let table = |argument: &Argument| -> Outcome<Table> {
+        if argument.name == "options" {
+            return Ok(inputs::options(&function.keys(), matches).into());
+        }
+        Ok(match (matches.get_one::<String>(argument.name), argument.kind) {
+            (None, _) => Table::default(),
+            (Some(word), Kind::Data) => inputs::data(word)?,
+            (Some(word), Kind::Model) => inputs::model(word)?,
+            (Some(word), Kind::Array) => number_list(argument.name, word)?,
+            (Some(word), _) => word.as_str().into(),
+        })
+    };
+    let mut arguments = function.arguments.iter().map(table).collect::<Outcome<Vec<_>>>()?;
+    let varied = combine(function, &mut arguments)?;
+    let mut answer = function.call(&arguments.iter().collect::<Vec<_>>())?;
+    answer.notes.iter().for_each(|note| eprintln!("{note}"));
+    let mut has_header = answer.table.has_header();
+    if !varied.is_empty() {
+        let names = varied.iter().map(|&index| function.arguments[index].name).chain([function.name]);
+        let columns: Vec<&Table> = varied.iter().map(|&index| &arguments[index]).chain([&answer.table]).collect();
+        let body =
+            (0..answer.table.rows()).flat_map(|row| columns.iter().map(move |column| column.row(row)[0].clone()));
+        answer.table = Table::new(columns.len(), names.map(Cell::from).chain(body).collect());
+        answer.chart = Some(chart_of_combinations(function, varied.len()));
+        has_header = true;
+    }
+    if draws(function)
+        && let Some(path) = matches.get_one::<String>("chart")
+    {
+        let chart = answer.chart.as_ref().ok_or("a chart needs several values of one argument, such as 1:10")?;
+        output::write_file(Path::new(path), chart::svg(chart, &answer.table)?.as_bytes())?;
+    }
+    output::write(&answer, has_header, matches)
+}
+
+/// Replaces the array arguments that hold several values by columns of all their combinations, and lists them.
+fn combine(function: &Function, arguments: &mut [Table]) -> Outcome<Vec<usize>> {
+    let is_varied =
+        |&index: &usize| function.arguments[index].kind == Kind::Array && arguments[index].cells().len() > 1;
+    let varied: Vec<usize> = (0..arguments.len()).filter(is_varied).collect();
+    let total = varied.iter().fold(1usize, |total, &index| total.saturating_mul(arguments[index].cells().len()));
+    if total > MOST_COMBINATIONS {
+        return Err(format!("the lists make more combinations than the limit of {MOST_COMBINATIONS}").into());
+    }
+    let mut run = 1;
+    for &index in &varied {
+        let values = arguments[index].cells().to_vec();
+        arguments[index] = Table::new(1, (0..total).map(|row| values[row / run % values.len()].clone()).collect());
+        run *= values.len();
+    }
+    Ok(varied)
+}
+
+/// The first varied argument runs along the axis, the second makes lines and the third panels.
+fn chart_of_combinations(function: &Function, varied: usize) -> Chart {
+    let name = function.name.replace('_', " ");
+    let column = |index: usize| (index < varied).then_some(index);
+    Chart {
+        title: name.clone(),
+        y_label: name,
+        lines: vec![varied],
+        group: column(1),
+        panel: column(2),
+        ..Chart::default()
+    }
+}

@@ -1,0 +1,75 @@
+//! Options that many functions share.
+
+use super::{Key, Options, quoted};
+use crate::error::Result;
+use crate::numerics::lanes::Isa;
+use crate::numerics::{check, limits, parallel};
+
+pub const THREADS: Key =
+    Key::new("threads", "0", "The most threads to use; 0 is every core. Results do not depend on it.");
+pub const SIMD: Key = Key::choice(
+    "simd",
+    &["auto", "avx512", "avx2", "portable"],
+    "Forces an instruction set. Results do not depend on it.",
+);
+pub const SEED: Key = Key::new("seed", "1", "The seed of the random stream.");
+pub const PERIODS_PER_YEAR: Key = Key::new(
+    "periods_per_year",
+    "",
+    "Observations a year. Without it the dates decide; without dates, returns are monthly and price histories have 252.",
+);
+pub const COLUMN: Key = Key::new("column", "", "The column to use, by name.");
+pub const COLUMNS: Key = Key::new("columns", "", "Names for the data's columns in order, separated by commas.");
+pub const INPUT: Key = Key::open_choice(
+    "input",
+    &["log_returns", "simple_returns", "prices"],
+    "What the column holds, where its name does not say.",
+);
+pub const UNITS: Key = Key::open_choice(
+    "units",
+    &["decimal", "percent"],
+    "The units of returns, rates and yields, where the column's name does not say.",
+);
+pub const FROM: Key = Key::new("from", "", "The first year, month or day to use, such as 1956-02.");
+pub const TO: Key = Key::new("to", "", "The last year, month or day to use.");
+
+/// The options of every function that reads data.
+pub const DATA: &[&Key] = &[&COLUMN, &COLUMNS, &INPUT, &UNITS, &PERIODS_PER_YEAR, &FROM, &TO];
+/// The options of every function that can use threads and lanes.
+pub const HARDWARE: &[&Key] = &[&THREADS, &SIMD];
+
+pub fn threads(options: &Options) -> Result<usize> {
+    match limits::THREADS.check(check::whole("option threads", options.number(&THREADS)?)?)? {
+        0 => Ok(parallel::available_threads()),
+        threads => Ok(threads),
+    }
+}
+
+pub fn isa(options: &Options) -> Result<Isa> {
+    Isa::named(options.choice(&SIMD)?)
+}
+
+pub fn seed(options: &Options) -> Result<u64> {
+    whole_u64("option seed", options.text(&SEED).unwrap_or_default())
+}
+
+/// A seed or scenario number, which may be too large for a double to hold exactly.
+pub fn whole_u64(name: &str, text: &str) -> Result<u64> {
+    let exact = |value: &f64| value.fract() == 0.0 && (0.0..=9_007_199_254_740_992.0).contains(value);
+    let value =
+        text.trim().parse().ok().or_else(|| text.trim().parse().ok().filter(exact).map(|value: f64| value as u64));
+    value.ok_or_else(|| {
+        error!(
+            Argument,
+            "{name} must be a whole number from 0 to 2^64 - 1, as text if above 2^53, not {}",
+            quoted(text)
+        )
+    })
+}
+
+/// Checks a number of periods a year.
+pub fn periods_per_year(value: f64) -> Result<f64> {
+    let usable = (0.01..=1e6).contains(&value);
+    ensure!(usable, Argument, "periods_per_year must lie between 0.01 and 1000000, not {}", check::show(value));
+    Ok(value)
+}

@@ -1,0 +1,207 @@
+//! Options: `key=value;key=value`, or two columns of names and values.
+
+use super::{Cell, Table, list, quoted, suggest};
+use crate::error::Result;
+use crate::numerics::{check, limits};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// An option, declared once beside the code that reads it.
+#[derive(Debug)]
+pub struct Key {
+    /// The name. One such as `fix.<parameter>` stands for every key with that prefix.
+    pub name: &'static str,
+    /// The default as a user would write it, or "" if the help explains what happens without the option.
+    pub default: &'static str,
+    /// The values it may take, if they are a fixed set.
+    pub choices: &'static [&'static str],
+    /// One sentence for the user.
+    pub help: &'static str,
+}
+
+impl Key {
+    pub(crate) const fn new(name: &'static str, default: &'static str, help: &'static str) -> Self {
+        Self { name, default, choices: &[], help }
+    }
+
+    /// An option whose default is its first choice.
+    pub(crate) const fn choice(name: &'static str, choices: &'static [&'static str], help: &'static str) -> Self {
+        Self { name, default: choices[0], choices, help }
+    }
+
+    /// A choice whose default depends on the model or the data.
+    pub(crate) const fn open_choice(name: &'static str, choices: &'static [&'static str], help: &'static str) -> Self {
+        Self { name, default: "", choices, help }
+    }
+
+    pub(crate) const fn flag(name: &'static str, help: &'static str) -> Self {
+        Self::choice(name, &["false", "true"], help)
+    }
+
+    /// `fix.` for `fix.<parameter>`.
+    pub fn prefix(&self) -> Option<&'static str> {
+        self.name.split_once('<').map(|(prefix, _)| prefix)
+    }
+
+    fn matches(&self, name: &str) -> bool {
+        self.prefix().map_or(name == self.name, |prefix| name.starts_with(prefix))
+    }
+
+    /// The choice that the user's text names.
+    pub(crate) fn choose(&self, text: &str) -> Option<&'static str> {
+        let text = text.trim().to_lowercase().replace('-', "_");
+        let text = match (self.choices.contains(&"true"), text.as_str()) {
+            (true, "1" | "yes") => "true",
+            (true, "0" | "no") => "false",
+            _ => &text,
+        };
+        self.choices.iter().copied().find(|choice| choice.replace('-', "_") == text)
+    }
+}
+
+/// The name and value pairs of a table: each row is a name beside its value, or one cell of `name=value;...`.
+///
+/// Names are put in lower case. A part with no `=` comes back with an empty name.
+pub fn pairs(table: &Table) -> Result<Vec<(String, Cell)>> {
+    let mut pairs = Vec::new();
+    let mut length = 0;
+    for row in table.iter_rows().filter(|row| !row.iter().all(Cell::is_blank)) {
+        let text = row[0].to_string();
+        length = limits::TEXT.check(length + text.len() + 1)?;
+        if row.len() > 1 && !text.contains('=') {
+            pairs.push((text.trim().to_lowercase(), row[1].clone()));
+            continue;
+        }
+        let line = row.iter().map(Cell::to_string).collect::<Vec<_>>().join(";");
+        length = limits::TEXT.check(length + line.len() - text.len())?;
+        for part in line.split(';').filter(|part| !part.trim().is_empty()) {
+            let (name, value) = part.split_once('=').unwrap_or(("", part));
+            pairs.push((name.trim().to_lowercase(), value.trim().into()));
+        }
+    }
+    Ok(pairs)
+}
+
+struct Entry {
+    name: String,
+    value: String,
+    was_read: AtomicBool,
+}
+
+/// The options of one call. It remembers which were read, so that none is ignored in silence.
+#[derive(Default)]
+pub struct Options(Vec<Entry>);
+
+impl Options {
+    /// Reads `key=value;key=value`, accepting only the keys in `known`.
+    pub fn parse(text: &str, known: &[&Key]) -> Result<Self> {
+        Self::from_table(&Table::from(text), known)
+    }
+
+    pub(crate) fn from_table(table: &Table, known: &[&Key]) -> Result<Self> {
+        let mut entries: Vec<Entry> = Vec::new();
+        for (name, value) in pairs(table)? {
+            let (name, value) = (name.replace('-', "_"), value.to_string().trim().to_owned());
+            ensure!(!name.is_empty(), Argument, "option {} has no name; write key=value;key=value", quoted(&value));
+            let Some(key) = known.iter().find(|key| key.matches(&name)) else {
+                fail!(Argument, "unknown option {}; {}", quoted(&name), suggest(&name, known.iter().map(|k| k.name)));
+            };
+            ensure!(!value.is_empty(), Argument, "option {} has no value", quoted(&name));
+            ensure!(
+                entries.iter().all(|entry| entry.name != name),
+                Argument,
+                "option {} is given twice",
+                quoted(&name)
+            );
+            ensure!(entries.len() < 200, Limit, "there are more options than the limit of 200");
+            // A thread count never changes a result, so it may go unread.
+            let was_read = AtomicBool::new(key.name == "threads");
+            entries.push(Entry { name, value, was_read });
+        }
+        Ok(Self(entries))
+    }
+
+    /// Whether the user gave this option.
+    pub(crate) fn has(&self, key: &Key) -> bool {
+        self.0.iter().any(|entry| key.matches(&entry.name))
+    }
+
+    /// The value as given, or the default. It is `None` only for a key with no default.
+    pub(crate) fn text(&self, key: &Key) -> Option<&str> {
+        let entry = self.0.iter().find(|entry| entry.name == key.name);
+        entry.inspect(|entry| entry.was_read.store(true, Ordering::Relaxed));
+        entry.map(|entry| entry.value.as_str()).or((!key.default.is_empty()).then_some(key.default))
+    }
+
+    fn needed<T>(key: &Key, value: Option<T>) -> Result<T> {
+        value.ok_or_else(|| error!(Argument, "option {} is needed here. {}", key.name, key.help))
+    }
+
+    pub(crate) fn optional_number(&self, key: &Key) -> Result<Option<f64>> {
+        self.text(key).map(|text| number(key.name, text)).transpose()
+    }
+
+    pub(crate) fn number(&self, key: &Key) -> Result<f64> {
+        Self::needed(key, self.optional_number(key)?)
+    }
+
+    /// A whole number, 1 or more.
+    pub(crate) fn optional_count(&self, key: &Key) -> Result<Option<usize>> {
+        let name = format!("option {}", key.name);
+        self.optional_number(key)?.map(|value| check::whole(&name, check::positive(&name, value)?)).transpose()
+    }
+
+    /// A whole number, 1 or more.
+    pub(crate) fn count(&self, key: &Key) -> Result<usize> {
+        Self::needed(key, self.optional_count(key)?)
+    }
+
+    pub(crate) fn optional_choice(&self, key: &Key) -> Result<Option<&'static str>> {
+        let Some(text) = self.text(key) else { return Ok(None) };
+        let unknown =
+            || error!(Argument, "option {} must be {}, not {}", key.name, list(key.choices, "or"), quoted(text));
+        key.choose(text).map(Some).ok_or_else(unknown)
+    }
+
+    pub(crate) fn choice(&self, key: &Key) -> Result<&'static str> {
+        Self::needed(key, self.optional_choice(key)?)
+    }
+
+    pub(crate) fn flag(&self, key: &Key) -> Result<bool> {
+        Ok(self.choice(key)? == "true")
+    }
+
+    /// The comma-separated words of an option, in lower case.
+    pub(crate) fn words(&self, key: &Key) -> Option<Vec<String>> {
+        self.text(key).map(|text| text.split(',').map(|word| word.trim().to_lowercase()).collect())
+    }
+
+    /// Every `prefix.name=number` of a key such as `fix.<parameter>`, without the prefix.
+    pub(crate) fn prefixed(&self, key: &Key) -> Result<Vec<(&str, f64)>> {
+        let prefix = key.prefix().unwrap_or(key.name);
+        let mut values = Vec::new();
+        for entry in &self.0 {
+            if let Some(name) = entry.name.strip_prefix(prefix) {
+                entry.was_read.store(true, Ordering::Relaxed);
+                values.push((name, number(&entry.name, &entry.value)?));
+            }
+        }
+        Ok(values)
+    }
+
+    /// Fails if an option was given that nothing read.
+    pub(crate) fn finish(&self) -> Result<()> {
+        match self.0.iter().find(|entry| !entry.was_read.load(Ordering::Relaxed)) {
+            Some(entry) => {
+                fail!(Argument, "option {} has no effect with this model, data or method; leave it out", entry.name)
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+fn number(name: &str, text: &str) -> Result<f64> {
+    let value = text.parse().ok().filter(|value: &f64| value.is_finite());
+    value.ok_or_else(|| {
+        error!(Argument, "option {name} must be a finite number with a decimal point, not {}", quoted(text))
+    })
+}

@@ -1,0 +1,75 @@
+//! Exact probabilities and prices.
+
+use super::models::{esg_model, model_at};
+use super::pointers::deliver;
+use super::status::{esg_status, guard};
+use crate::data::Options;
+use crate::error::Result;
+use crate::models::Model;
+use crate::models::black_scholes::{Contract, Right};
+use libc::size_t;
+
+/// Gives one number from a model, with the default options.
+unsafe fn figure(
+    model: *const esg_model,
+    out: *mut f64,
+    value: impl FnOnce(&Model, &Options) -> Result<f64>,
+) -> esg_status {
+    // SAFETY: the caller's promises are passed on.
+    guard(|| unsafe { deliver(out, f64::NAN, || value(model_at(model)?, &Options::default())) })
+}
+
+/// Gives `P(S_steps / S_0 <= x)`, exactly, starting from the long-run regime probabilities.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_rsln_cdf(model: *const esg_model, steps: size_t, x: f64, out: *mut f64) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    unsafe { figure(model, out, |model, options| model.cdf(steps, x, options)) }
+}
+
+/// Gives the risk-neutral price of a European put.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_put_price(
+    model: *const esg_model,
+    spot: f64,
+    strike: f64,
+    years: f64,
+    rate: f64,
+    dividend_yield: f64,
+    out: *mut f64,
+) -> esg_status {
+    let terms = [spot, strike, years, rate, dividend_yield];
+    // SAFETY: the header's conventions hold for every pointer.
+    unsafe { figure(model, out, |model, options| model.price(&Contract::new(Right::Put, terms)?, options)) }
+}
+
+/// Gives the risk-neutral price of a European call.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_call_price(
+    model: *const esg_model,
+    spot: f64,
+    strike: f64,
+    years: f64,
+    rate: f64,
+    dividend_yield: f64,
+    out: *mut f64,
+) -> esg_status {
+    let terms = [spot, strike, years, rate, dividend_yield];
+    // SAFETY: the header's conventions hold for every pointer.
+    unsafe { figure(model, out, |model, options| model.price(&Contract::new(Right::Call, terms)?, options)) }
+}
+
+/// Gives the Black-Scholes volatility that matches the model's price for this strike and term.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_implied_volatility(
+    model: *const esg_model,
+    spot: f64,
+    strike: f64,
+    years: f64,
+    rate: f64,
+    dividend_yield: f64,
+    out: *mut f64,
+) -> esg_status {
+    let terms = [spot, strike, years, rate, dividend_yield];
+    // SAFETY: the header's conventions hold for every pointer.
+    unsafe { figure(model, out, |model, options| model.implied_volatility(terms, options)) }
+}

@@ -1,0 +1,86 @@
+//! Making, reading and freeing models.
+
+use super::pointers::{self, deliver, deliver_new, object, text};
+use super::status::{esg_status, guard};
+use crate::data::Frame;
+use crate::error::Result;
+use crate::functions::samples;
+use crate::models::Model;
+use crate::numerics::limits;
+use libc::{c_char, size_t};
+
+/// A model. It never changes, so threads may share it.
+pub struct esg_model(Model);
+
+pub(super) unsafe fn model_at<'a>(model: *const esg_model) -> Result<&'a Model> {
+    // SAFETY: the caller's promise is passed on.
+    Ok(&unsafe { object("model", model) }?.0)
+}
+
+/// Makes a model from a preset's name (`"hardy-tse"`), a name with values (`"za-2018;mu_q=0.045"`) or JSON.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_model_new(preset_or_json: *const c_char, out: *mut *mut esg_model) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe {
+        deliver_new(out, || {
+            let text = text("preset_or_json", preset_or_json)?;
+            let table = if text.starts_with("sample:") { samples::table(text)? } else { text.into() };
+            Model::read(&table).map(esg_model)
+        })
+    })
+}
+
+/// Fits the named model to `rows` by `columns` of data. Return models take one column of log returns; the option
+/// `columns` names the columns of the others. Read `"converged"` from the result to learn whether the fit did.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_fit(
+    model_name: *const c_char,
+    data: *const f64,
+    rows: size_t,
+    columns: size_t,
+    options: *const c_char,
+    out: *mut *mut esg_model,
+) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe {
+        deliver_new(out, || {
+            let (name, options) = (text("model_name", model_name)?, pointers::options("fit", options)?);
+            let numbers = pointers::slice("data", data, limits::CELLS.check_product(&[rows, columns])?)?;
+            let model = Model::fit(name, &Frame::from_numbers(numbers, columns, &options)?, &options)?;
+            options.finish().map(|()| esg_model(model))
+        })
+    })
+}
+
+/// Reads one number from a model: a parameter (`"mu1"`), its standard error (`"se.mu1"`), a covariance
+/// (`"cov.mu1.p12"`), `"loglik"`, `"n"`, `"converged"`, `"periods_per_year"` or any other numeric entry of its block.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_model_get(model: *const esg_model, name: *const c_char, out: *mut f64) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe {
+        deliver(out, f64::NAN, || {
+            let name = text("name", name)?;
+            let entry = model_at(model)?.entry(name)?;
+            entry.number().ok_or_else(|| error!(Argument, "{name} is not a number but the text \"{entry}\""))
+        })
+    })
+}
+
+/// Gives the model as versioned JSON, which `esg_model_new` reads back to the same bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_model_json(
+    model: *const esg_model,
+    buffer: *mut c_char,
+    capacity: size_t,
+    length: *mut size_t,
+) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe { pointers::deliver_text(&model_at(model)?.to_json(), buffer, capacity, length) })
+}
+
+/// Frees a model. Null is harmless.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_model_free(model: *mut esg_model) {
+    // SAFETY: the model came from this library and is not used again.
+    unsafe { pointers::free(model) }
+}

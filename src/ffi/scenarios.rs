@@ -1,0 +1,76 @@
+//! Scenarios into the caller's buffer.
+
+use super::models::{esg_model, model_at};
+use super::pointers;
+use super::status::{esg_status, guard};
+use crate::scenarios::Plan;
+use libc::{c_char, size_t};
+
+/// Simulates one scenario into `out`, as `[step 1..steps][series]`. It has the same bits as that row of any batch.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_simulate_path(
+    model: *const esg_model,
+    seed: u64,
+    scenario: u64,
+    steps: size_t,
+    options: *const c_char,
+    out: *mut f64,
+    out_len: size_t,
+) -> esg_status {
+    // SAFETY: the caller's promises are passed on.
+    unsafe { esg_simulate(model, seed, scenario, 1, steps, options, out, out_len) }
+}
+
+/// Simulates `count` scenarios from number `first_scenario` into `out`, as `[scenario][step 1..steps][series]`.
+/// Each depends only on the model, the seed and its number. Options include `series`, `threads`, `regime` and `start`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_simulate(
+    model: *const esg_model,
+    seed: u64,
+    first_scenario: u64,
+    count: size_t,
+    steps: size_t,
+    options: *const c_char,
+    out: *mut f64,
+    out_len: size_t,
+) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe {
+        let options = pointers::options("simulate_path", options)?;
+        let plan = Plan::new(model_at(model)?, seed, steps, &options)?;
+        options.finish()?;
+        plan.fill(first_scenario, pointers::buffer(out, out_len, plan.len(first_scenario, count)?)?)
+    })
+}
+
+/// Gives the names of the series that a simulation with these options writes, in order and separated by commas.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_series_names(
+    model: *const esg_model,
+    options: *const c_char,
+    buffer: *mut c_char,
+    capacity: size_t,
+    length: *mut size_t,
+) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe {
+        let plan = Plan::for_names(model_at(model)?, &pointers::options("series_names", options)?)?;
+        pointers::deliver_text(&plan.series().join(","), buffer, capacity, length)
+    })
+}
+
+/// Gives the number of doubles in one scenario of `steps` steps with these options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_path_length(
+    model: *const esg_model,
+    steps: size_t,
+    options: *const c_char,
+    out: *mut size_t,
+) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe {
+        pointers::deliver(out, 0, || {
+            Ok(Plan::new(model_at(model)?, 0, steps, &pointers::options("simulate_path", options)?)?.path_len())
+        })
+    })
+}

@@ -1,0 +1,96 @@
+//! Status codes, the last error, and the guard that stops a panic at the boundary.
+
+use super::pointers;
+use crate::error::{ErrorKind, Result};
+use libc::{c_char, size_t};
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// 0 for success, or one of the `ESG_ERROR_` codes. Codes are never reused, and later versions may add more.
+pub type esg_status = i32;
+
+/// The version of the interface. It changes only if a program built for an earlier one could break.
+pub const ESG_ABI_VERSION: u32 = 1;
+
+/// Success.
+pub const ESG_OK: esg_status = 0;
+/// A required pointer is null or misaligned.
+pub const ESG_ERROR_POINTER: esg_status = 1;
+/// An output buffer is too short. The message gives the length needed.
+pub const ESG_ERROR_BUFFER: esg_status = 2;
+/// An argument or option is invalid.
+pub const ESG_ERROR_ARGUMENT: esg_status = 3;
+/// The data cannot be used as they are.
+pub const ESG_ERROR_DATA: esg_status = 4;
+/// The model is unknown, incomplete or has invalid parameters.
+pub const ESG_ERROR_MODEL: esg_status = 5;
+/// The model does not offer this calculation.
+pub const ESG_ERROR_UNSUPPORTED: esg_status = 6;
+/// The calculation has no finite answer for these inputs.
+pub const ESG_ERROR_NO_SOLUTION: esg_status = 7;
+/// A stated size limit was passed.
+pub const ESG_ERROR_LIMIT: esg_status = 8;
+/// Memory could not be allocated.
+pub const ESG_ERROR_MEMORY: esg_status = 9;
+/// The progress callback stopped the call.
+pub const ESG_ERROR_CANCELLED: esg_status = 10;
+/// A file could not be read or written.
+pub const ESG_ERROR_FILE: esg_status = 11;
+/// A fault in esgkit itself.
+pub const ESG_ERROR_INTERNAL: esg_status = 12;
+
+const MESSAGE_CAPACITY: usize = 2048;
+
+thread_local! {
+    // An array, because a thread-local with a destructor would keep the library from unloading.
+    static MESSAGE: RefCell<([u8; MESSAGE_CAPACITY], usize)> = const { RefCell::new(([0; MESSAGE_CAPACITY], 0)) };
+}
+
+/// Runs the body of a call, and turns its error or panic into a status and this thread's message.
+pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> esg_status {
+    let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        fail!(Internal, "a fault in esgkit stopped this call; please report it: {}", text.unwrap_or("no details"))
+    });
+    let Err(error) = outcome else { return ESG_OK };
+    let message = error.to_string().replace('\0', " ");
+    let kept = pointers::whole_characters(&message, MESSAGE_CAPACITY);
+    MESSAGE.with_borrow_mut(|(bytes, length)| {
+        bytes[..kept.len()].copy_from_slice(kept.as_bytes());
+        *length = kept.len();
+    });
+    match error.kind() {
+        ErrorKind::Pointer => ESG_ERROR_POINTER,
+        ErrorKind::Buffer => ESG_ERROR_BUFFER,
+        ErrorKind::Argument => ESG_ERROR_ARGUMENT,
+        ErrorKind::Data => ESG_ERROR_DATA,
+        ErrorKind::Model => ESG_ERROR_MODEL,
+        ErrorKind::Unsupported => ESG_ERROR_UNSUPPORTED,
+        ErrorKind::NoSolution => ESG_ERROR_NO_SOLUTION,
+        ErrorKind::Limit => ESG_ERROR_LIMIT,
+        ErrorKind::Memory => ESG_ERROR_MEMORY,
+        ErrorKind::Cancelled => ESG_ERROR_CANCELLED,
+        ErrorKind::File => ESG_ERROR_FILE,
+        ErrorKind::Internal => ESG_ERROR_INTERNAL,
+    }
+}
+
+/// The `ESG_ABI_VERSION` that the library was built with.
+#[unsafe(no_mangle)]
+pub extern "C" fn esg_abi_version() -> u32 {
+    ESG_ABI_VERSION
+}
+
+/// Copies the message of this thread's last failed call, as much as fits with a closing zero byte.
+/// Returns its full length without that byte, so a null `buffer` asks for the length. Success leaves it unchanged.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_last_error(buffer: *mut c_char, capacity: size_t) -> size_t {
+    MESSAGE.with_borrow(|(bytes, length)| {
+        if !buffer.is_null() && capacity > 0 {
+            let message = str::from_utf8(&bytes[..*length]).unwrap_or_default();
+            // SAFETY: the buffer holds `capacity` bytes, and the text is cut to one fewer.
+            unsafe { pointers::copy_text(pointers::whole_characters(message, capacity - 1), buffer) };
+        }
+        *length
+    })
+}

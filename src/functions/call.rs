@@ -1,0 +1,224 @@
+//! One call of a function: its arguments turned into numbers, models and frames, and the checks on its result.
+
+use super::literals::{array_constant, number_list};
+use super::{Argument, Chart, Function, Kind, samples};
+use crate::data::{Cell, Frame, Notes, Options, Table, keys, quoted};
+use crate::error::Result;
+use crate::models::Model;
+use crate::numerics::{check, limits, progress};
+use std::borrow::Cow;
+use std::cell::RefCell;
+
+thread_local! {
+    static RESULT_LIMIT: std::cell::Cell<(usize, usize)> = const { std::cell::Cell::new((usize::MAX, usize::MAX)) };
+}
+
+/// Sets the most rows and columns that this thread's caller has room for.
+pub fn limit_results(rows: usize, columns: usize) {
+    RESULT_LIMIT.set((rows, columns));
+}
+
+/// What a call gives.
+pub struct Answer {
+    /// The result.
+    pub table: Table,
+    /// What was read, and anything else that the user should know.
+    pub notes: Vec<String>,
+    /// How to draw the table.
+    pub chart: Option<Chart>,
+    /// The model, if the table is its block.
+    pub model: Option<Model>,
+}
+
+pub struct Call<'a> {
+    function: &'static Function,
+    /// `None` for an optional argument that was left out and has no default.
+    values: Vec<Option<Cow<'a, Table>>>,
+    pub options: Options,
+    pub notes: Notes,
+    chart: RefCell<Option<Chart>>,
+    model: RefCell<Option<Model>>,
+}
+
+impl Function {
+    /// Runs the function. Arguments left out at the end, and blank ones, take their defaults.
+    pub fn call(&'static self, arguments: &[&Table]) -> Result<Answer> {
+        let (given, most) = (arguments.len(), self.arguments.len());
+        ensure!(given <= most, Argument, "{} takes at most {most} arguments, not {given}", self.name);
+        let value = |(index, argument): (usize, &Argument)| resolve(argument, arguments.get(index).copied());
+        let values = self.arguments.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?;
+        let position =
+            self.arguments.iter().position(|argument| argument.kind == Kind::Options && argument.name == "options");
+        let options = match position.and_then(|position| values[position].as_ref()) {
+            Some(table) => Options::from_table(table, &self.keys())?,
+            None => Options::default(),
+        };
+        let call =
+            Call { function: self, values, options, notes: Notes::default(), chart: None.into(), model: None.into() };
+        let table = (self.run)(&call)?;
+        call.options.finish()?;
+        call.make_room(table.rows(), table.columns())?;
+        if let Some(at) =
+            table.cells().iter().position(|cell| matches!(cell, Cell::Number(value) if !value.is_finite()))
+        {
+            let (row, column) = (at / table.columns() + 1, at % table.columns());
+            let column =
+                if table.has_header() { table.row(0)[column].to_string() } else { format!("column {}", column + 1) };
+            check::result(&format!("{column} in row {row} of the result"), f64::NAN)?;
+        }
+        Ok(Answer { table, notes: call.notes.take(), chart: call.chart.into_inner(), model: call.model.into_inner() })
+    }
+}
+
+fn resolve<'a>(argument: &Argument, given: Option<&'a Table>) -> Result<Option<Cow<'a, Table>>> {
+    let table = match (given.filter(|table| !table.cells().iter().all(Cell::is_blank)), argument.default) {
+        (Some(table), _) => Cow::Borrowed(table),
+        (None, Some("")) => return Ok(None),
+        (None, Some(default)) => Cow::Owned(default.into()),
+        (None, None) => fail!(Argument, "{} is missing or empty. {}", argument.name, argument.help),
+    };
+    let expanded = match (argument.kind, table.as_text().map(str::trim)) {
+        (Kind::Data | Kind::Model, Some(text)) if text.starts_with("sample:") => samples::table(text)?,
+        (Kind::Data, Some(text)) if text.starts_with('{') => array_constant(text)?,
+        (Kind::Data, Some(text)) => {
+            fail!(
+                Argument,
+                "{} must be a range of data or a sample such as sample:us_market, not the text {}",
+                argument.name,
+                quoted(text)
+            )
+        }
+        (Kind::Array | Kind::List, Some(text)) => number_list(argument.name, text)?,
+        _ => return Ok(Some(table)),
+    };
+    Ok(Some(Cow::Owned(expanded)))
+}
+
+fn cell_number(name: &str, cell: &Cell) -> Result<f64> {
+    let what = || if cell.is_blank() { "a blank".into() } else { quoted(&cell.to_string()) };
+    check::finite(name, cell.number().ok_or_else(|| error!(Argument, "{name} must be a number, not {}", what()))?)
+}
+
+impl Call<'_> {
+    /// An argument as it was given, or `None` if it is optional and was left out.
+    pub fn optional(&self, name: &str) -> Option<&Table> {
+        let position = self.function.arguments.iter().position(|argument| argument.name == name);
+        self.values[position.expect("a function reads only the arguments it declares")].as_deref()
+    }
+
+    pub fn table(&self, name: &str) -> Result<&Table> {
+        self.optional(name).ok_or_else(|| error!(Argument, "{name} is needed here"))
+    }
+
+    fn cell(&self, name: &str) -> Result<&Cell> {
+        let [cell] = self.table(name)?.cells() else { fail!(Argument, "{name} must be a single value, not a range") };
+        Ok(cell)
+    }
+
+    pub fn number(&self, name: &str) -> Result<f64> {
+        cell_number(name, self.cell(name)?)
+    }
+
+    /// A whole number, 0 or more.
+    pub fn count(&self, name: &str) -> Result<usize> {
+        check::whole(name, self.number(name)?)
+    }
+
+    /// A seed or scenario number.
+    pub fn big_count(&self, name: &str) -> Result<u64> {
+        keys::whole_u64(name, &self.text(name)?)
+    }
+
+    pub fn text(&self, name: &str) -> Result<String> {
+        Ok(self.cell(name)?.to_string().trim().to_owned())
+    }
+
+    /// A row or column of numbers, without the blanks at its end.
+    pub fn list(&self, name: &str) -> Result<Vec<f64>> {
+        let table = self.table(name)?;
+        ensure!(table.rows() == 1 || table.columns() == 1, Argument, "{name} must be one row or one column");
+        let used = table.cells().iter().rposition(|cell| !cell.is_blank()).map_or(0, |last| last + 1);
+        let number = |(index, cell): (usize, &Cell)| match cell {
+            Cell::Number(value) if value.is_finite() => Ok(*value),
+            _ => cell_number(&format!("value {} of {name}", index + 1), cell),
+        };
+        table.cells()[..used].iter().enumerate().map(number).collect()
+    }
+
+    /// The argument `model`.
+    pub fn model(&self) -> Result<Model> {
+        Model::read(self.table("model")?)
+    }
+
+    /// The function's main data, to which the options on columns and dates apply.
+    pub fn frame(&self, name: &str) -> Result<Frame> {
+        Frame::from_table(self.table(name)?, &self.options, self.notes.clone())
+    }
+
+    /// Refuses a result of this size if the caller has no room for it. Call it before any long work.
+    pub fn make_room(&self, rows: usize, columns: usize) -> Result<()> {
+        let (most_rows, most_columns) = RESULT_LIMIT.get();
+        ensure!(
+            rows <= most_rows && columns <= most_columns,
+            Limit,
+            "the result would have {rows} rows and {columns} columns, but there is room for only {most_rows} and {most_columns}"
+        );
+        limits::CELLS.check_product(&[rows, columns]).map(drop)
+    }
+
+    /// An empty result with this header, and with room for `rows` more rows.
+    pub fn result<T: Into<Cell>>(&self, header: impl IntoIterator<Item = T>, rows: usize) -> Result<Table> {
+        let mut table = Table::with_header(header);
+        self.make_room(rows.saturating_add(1), table.columns())?;
+        table.reserve(rows)?;
+        Ok(table)
+    }
+
+    /// A model as the result.
+    pub fn block(&self, model: Model) -> Table {
+        let block = model.block();
+        self.model.replace(Some(model));
+        block
+    }
+
+    pub fn chart(&self, chart: Chart) {
+        self.chart.replace(Some(chart));
+    }
+
+    /// One result for each element of the function's `N` [`Kind::Array`] arguments, with rows and columns repeated
+    /// to a common shape as Excel's own operators do.
+    pub fn each<const N: usize>(&self, mut value: impl FnMut([f64; N]) -> Result<f64>) -> Result<Table> {
+        let names = self.function.arguments.iter().filter(|argument| argument.kind == Kind::Array).map(|a| a.name);
+        let arrays = names.map(|name| Ok((name, self.table(name)?))).collect::<Result<Vec<_>>>()?;
+        assert_eq!(arrays.len(), N, "a function takes one value from each of its array arguments");
+        let rows = arrays.iter().map(|(_, array)| array.rows()).max().unwrap_or(1);
+        let columns = arrays.iter().map(|(_, array)| array.columns()).max().unwrap_or(1);
+        for (name, array) in &arrays {
+            let fits = [1, rows].contains(&array.rows()) && [1, columns].contains(&array.columns());
+            ensure!(
+                fits,
+                Argument,
+                "{name} is {} by {}, which does not match the other arrays' {rows} by {columns}",
+                array.rows(),
+                array.columns()
+            );
+        }
+        self.make_room(rows, columns)?;
+        let mut result = Table::blank(rows, columns)?;
+        for (index, cell) in result.cells_mut().iter_mut().enumerate() {
+            let (row, column) = (index / columns, index % columns);
+            let element = || {
+                let mut numbers = [0.0; N];
+                for (number, (name, array)) in numbers.iter_mut().zip(&arrays) {
+                    *number = cell_number(name, &array.row(row % array.rows())[column % array.columns()])?;
+                }
+                value(numbers)
+            };
+            let located = |error: crate::Error| {
+                if rows * columns > 1 { error.within(format!("row {}, column {}", row + 1, column + 1)) } else { error }
+            };
+            *cell = progress::part(index, rows * columns, element).map_err(located)?.into();
+        }
+        Ok(result)
+    }
+}

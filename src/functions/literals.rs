@@ -1,0 +1,45 @@
+//! Small tables written as text, so that a shell or an example can pass what a sheet passes as a range.
+
+use crate::data::{Cell, Table, quoted};
+use crate::error::Result;
+use crate::numerics::{check, limits};
+
+/// A small table written as in Excel: `{term,vol;1,0.2;2,0.21}`.
+pub fn array_constant(text: &str) -> Result<Table> {
+    limits::TEXT.check(text.len())?;
+    let rows: Vec<&str> = text.trim_matches(['{', '}']).split(';').collect();
+    let columns = rows[0].split(',').count();
+    ensure!(
+        rows.iter().all(|row| row.split(',').count() == columns),
+        Argument,
+        "the rows of {} differ in length",
+        quoted(text)
+    );
+    let cell = |field: &str| field.trim().parse().map_or_else(|_| field.trim().trim_matches('"').into(), Cell::Number);
+    Ok(Table::new(columns, rows.iter().flat_map(|row| row.split(',')).map(cell).collect()))
+}
+
+/// A row of numbers from `0.8,1,1.2`, where an item may be a range, `1:10` or `0.8:1.2:0.05`.
+pub fn number_list(name: &str, text: &str) -> Result<Table> {
+    let mut cells = Vec::new();
+    for item in text.split(',') {
+        let parts: Option<Vec<f64>> = item.split(':').map(|part| part.trim().parse().ok()).collect();
+        let (from, to, by) = match parts.as_deref() {
+            Some(&[value]) => (check::finite(name, value)?, value, 1.0),
+            Some(&[from, to]) if from <= to => (from, to, 1.0),
+            Some(&[from, to, by]) if from <= to && by > 0.0 => (from, to, by),
+            _ => fail!(
+                Argument,
+                "{name} must be numbers such as 0.8,1,1.2 or a range such as 1:10 or 0.8:1.2:0.05, not {}",
+                quoted(text)
+            ),
+        };
+        let count = (((to - from) / by + 1e-9) as usize).saturating_add(1);
+        limits::ROWS.check(count.saturating_add(cells.len()))?;
+        // Rounded, so that 0.8 + 2 * 0.05 is the 0.9 that the user would have typed.
+        let nth =
+            |n: usize| if n == 0 { from } else { format!("{:.13e}", from + n as f64 * by).parse().unwrap_or(f64::NAN) };
+        cells.extend((0..count).map(|n| Cell::Number(nth(n))));
+    }
+    Ok(Table::new(cells.len(), cells))
+}

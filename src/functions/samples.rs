@@ -1,0 +1,38 @@
+//! Data and models that the library carries, so that every example runs anywhere. `samples/README.md` has the credits.
+
+use crate::data::{Table, quoted, read, suggest};
+use crate::error::Result;
+
+pub struct Sample {
+    pub name: &'static str,
+    pub contents: &'static str,
+    table: fn() -> Result<Table>,
+}
+
+pub static SAMPLES: &[Sample] = &[
+    Sample {
+        name: "sample:us_market",
+        contents: "Monthly log total returns of the US stock market, 1926 to 2018 (Kenneth R. French, from CRSP)",
+        table: || read::table(include_bytes!("../../samples/us_market_monthly.csv")),
+    },
+    Sample {
+        name: "sample:sp500",
+        contents: "Daily open, high, low and close of the S&P 500, 1999 to 2018 (Yahoo Finance)",
+        table: || read::table(include_bytes!("../../samples/sp500_daily.csv")),
+    },
+    Sample {
+        name: "sample:us_market_rsln2",
+        contents: "The model rsln2 fitted to sample:us_market",
+        table: || fitted("sample:us_market", "rsln2"),
+    },
+];
+
+pub fn table(name: &str) -> Result<Table> {
+    let unknown =
+        || error!(Argument, "unknown sample {}; {}", quoted(name), suggest(name, SAMPLES.iter().map(|s| s.name)));
+    (SAMPLES.iter().find(|sample| sample.name.eq_ignore_ascii_case(name)).ok_or_else(unknown)?.table)()
+}
+
+fn fitted(data: &str, model: &str) -> Result<Table> {
+    crate::call("fit", &[&data.into(), &model.into()])
+}

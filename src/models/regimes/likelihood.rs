@@ -1,0 +1,183 @@
+//! The likelihood of Hardy's section 4.1 with its analytic gradient, for eight parameter vectors at once.
+//!
+//! The derivatives of the regime probabilities are carried forward with the filter, which gives each period's score.
+
+use super::families::Role;
+use super::{PerRegime, Regimes};
+use crate::models::batch::{Batch, Sums, gather};
+use crate::models::returns::Sample;
+use crate::numerics::lanes::{Backend, Isa, dispatch};
+use crate::numerics::normal::LN_SQRT_TAU;
+use crate::numerics::optimise::{Evaluation, Likelihood};
+
+/// The parameters are, for each regime in turn: `mu`, `a` if there is one, `sigma` and the chances of leaving.
+pub struct RegimeLikelihood<'a> {
+    pub sample: &'a Sample,
+    pub roles: Vec<Role>,
+    pub isa: Isa,
+}
+
+impl Likelihood for RegimeLikelihood<'_> {
+    fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
+        let models: Vec<Regimes> = points.iter().map(|point| Regimes::from_values(&self.roles, point)).collect();
+        let openings: Vec<Opening> = models.iter().map(|model| Opening::new(model, &self.roles)).collect();
+        macro_rules! run {
+            ($regimes:literal, $parameters:literal) => {
+                dispatch!(self.isa, simd => filter::<_, $regimes, $parameters>(simd, self.sample, &models, &openings, with_outer))
+            };
+        }
+        let mut evaluations = match self.roles.len() {
+            2 => run!(1, 2),
+            3 => run!(1, 3),
+            6 => run!(2, 6),
+            8 => run!(2, 8),
+            _ => run!(3, 12),
+        };
+        for (evaluation, model) in evaluations.iter_mut().zip(&models) {
+            if !(0..model.count).all(|k| model.transition[k].iter().all(|&p| p >= 0.0) && model.sigma[k] > 0.0) {
+                evaluation.value = f64::NAN;
+            }
+        }
+        evaluations
+    }
+}
+
+/// The invariant distribution, and its derivative by each parameter.
+struct Opening {
+    probabilities: PerRegime,
+    slopes: Vec<PerRegime>,
+}
+
+impl Opening {
+    fn new(model: &Regimes, roles: &[Role]) -> Self {
+        let weights = model.invariant_weights();
+        let total: f64 = weights.iter().sum();
+        let probabilities = weights.map(|weight| weight / total);
+        let slope = |role: &Role| {
+            let Role::Transition(from, to) = *role else { return PerRegime::default() };
+            // The weights are linear in this parameter, so a unit step gives their exact slope.
+            let mut moved = model.clone();
+            moved.transition[from][to] += 1.0;
+            let moved = moved.invariant_weights();
+            let total_slope = moved.iter().sum::<f64>() - total;
+            std::array::from_fn(|k| (moved[k] - weights[k] - probabilities[k] * total_slope) / total)
+        };
+        Self { probabilities, slopes: roles.iter().map(slope).collect() }
+    }
+}
+
+#[inline(always)]
+#[allow(clippy::needless_range_loop)]
+fn filter<S: Backend, const K: usize, const P: usize>(
+    simd: S,
+    sample: &Sample,
+    models: &[Regimes],
+    openings: &[Opening],
+    with_outer: bool,
+) -> Vec<Evaluation> {
+    let per_regime = P / K;
+    let has_a = per_regime == K + 2;
+    let sigma_offset = 1 + usize::from(has_a);
+    let zero = Batch::splat(simd, 0.0);
+    let (mut mu, mut a, mut precision, mut predicted) = ([zero; K], [zero; K], [zero; K], [zero; K]);
+    let (mut transition, mut predicted_slope) = ([[zero; K]; K], [[zero; P]; K]);
+    for k in 0..K {
+        mu[k] = gather(simd, models, |model| model.mu[k]);
+        a[k] = gather(simd, models, |model| model.a[k]);
+        precision[k] = gather(simd, models, |model| 1.0 / model.sigma[k]);
+        predicted[k] = gather(simd, openings, |opening| opening.probabilities[k]);
+        for to in 0..K {
+            transition[k][to] = gather(simd, models, |model| model.transition[k][to]);
+        }
+        for p in 0..P {
+            predicted_slope[k][p] = gather(simd, openings, |opening| opening.slopes[p][k]);
+        }
+    }
+    let mut sums = Sums::<S, P>::new(simd, with_outer);
+    let mut previous = sample.mean;
+    for &observed in &sample.returns {
+        let (mut z, mut density) = ([zero; K], [zero; K]);
+        let mut least_square = Batch::splat(simd, f64::INFINITY);
+        for k in 0..K {
+            let residual = if has_a { observed - mu[k] - a[k] * (previous - mu[k]) } else { observed - mu[k] };
+            z[k] = residual * precision[k];
+            least_square = least_square.at_most(z[k] * z[k]);
+        }
+        // Densities are taken relative to the nearest regime's, so that a crash cannot underflow them all.
+        let mut total = zero;
+        for k in 0..K {
+            density[k] = ((least_square - z[k] * z[k]) * 0.5).exp() * precision[k];
+            total = predicted[k].mul_add(density[k], total);
+        }
+        sums.value += total.ln() - least_square.mul_add(0.5, LN_SQRT_TAU);
+        let inverse = 1.0 / total;
+        let (mut posterior, mut slope, mut score) = ([zero; K], [[zero; P]; K], [zero; P]);
+        for k in 0..K {
+            let weight = density[k] * inverse;
+            posterior[k] = predicted[k] * weight;
+            for p in 0..P {
+                slope[k][p] = predicted_slope[k][p] * weight;
+            }
+            let (own, scaled) = (k * per_regime, posterior[k] * precision[k]);
+            slope[k][own] += if has_a { scaled * z[k] * (1.0 - a[k]) } else { scaled * z[k] };
+            if has_a {
+                slope[k][own + 1] += scaled * z[k] * (previous - mu[k]);
+            }
+            slope[k][own + sigma_offset] += scaled * z[k].mul_add(z[k], -1.0);
+            for p in 0..P {
+                score[p] = if k == 0 { slope[k][p] } else { score[p] + slope[k][p] };
+            }
+        }
+        sums.add_score(&score);
+        (predicted, predicted_slope) = ([zero; K], [[zero; P]; K]);
+        for from in 0..K {
+            for p in 0..P {
+                slope[from][p] = (-posterior[from]).mul_add(score[p], slope[from][p]);
+            }
+            for to in 0..K {
+                predicted[to] = posterior[from].mul_add(transition[from][to], predicted[to]);
+                for p in 0..P {
+                    predicted_slope[to][p] = slope[from][p].mul_add(transition[from][to], predicted_slope[to][p]);
+                }
+                if to != from {
+                    let p = from * per_regime + sigma_offset + to + usize::from(to < from);
+                    predicted_slope[to][p] += posterior[from];
+                    predicted_slope[from][p] += -posterior[from];
+                }
+            }
+        }
+        previous = observed;
+    }
+    sums.finish(models.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::models::Settings;
+    use crate::models::batch::assert_gradient;
+    use crate::models::regimes::{AR1, ILN, RSAR2, RSLN2, RSLN3};
+    use crate::numerics::random::Stream;
+
+    #[test]
+    fn agrees_with_the_plain_filter_and_with_finite_differences_through_a_crash() {
+        let mut stream = Stream::new(3, 0);
+        let mut returns: Vec<f64> = (0..200).map(|_| 0.01 + 0.04 * stream.normal()).collect();
+        returns[77] = libm::log(0.05);
+        let sample = Sample { mean: crate::stats::sample::mean(&returns), deviation: 0.04, returns };
+        let cases: [(_, &[f64]); 5] = [
+            (&ILN, &[0.01, 0.05]),
+            (&AR1, &[0.01, 0.2, 0.05]),
+            (&RSLN2, &[0.012, 0.035, 0.04, -0.02, 0.07, 0.3]),
+            (&RSAR2, &[0.012, 0.1, 0.035, 0.04, -0.02, -0.2, 0.07, 0.3]),
+            (&RSLN3, &[0.01, 0.02, 0.1, 0.05, 0.005, 0.04, 0.07, 0.03, -0.02, 0.07, 0.1, 0.2]),
+        ];
+        for (family, point) in cases {
+            let roles: Vec<Role> = (family.parameters)(&Settings::defaults(family)).into_iter().map(Role::of).collect();
+            let plain = Regimes::from_values(&roles, point).filter(&sample.returns).unwrap().loglik;
+            let likelihood = RegimeLikelihood { sample: &sample, roles, isa: Isa::best() };
+            assert!((likelihood.evaluate(&[point], false)[0].value - plain).abs() < 1e-9, "{}", family.name);
+            assert_gradient(&likelihood, point);
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! What the models of a single index share: the checks on their data, and the step from log returns to the index.
+
+use super::process::{Market, Process, Setup, Tile};
+use super::{Family, Settings, Spec};
+use crate::data::{Frame, Options};
+use crate::error::Result;
+use crate::numerics::check::show;
+use crate::numerics::lanes::{Backend, dispatch};
+use crate::numerics::random::Shock;
+use crate::stats::sample;
+
+const INDEX: usize = 0;
+/// The number of the series that a return model writes. Its own extra series follow this one.
+pub const LOG_RETURN: usize = 1;
+
+/// Log returns that are fit to be fitted.
+pub struct Sample {
+    pub returns: Vec<f64>,
+    pub mean: f64,
+    pub deviation: f64,
+}
+
+impl Sample {
+    /// Reads the returns, and begins the model that will hold their fit.
+    pub fn read(family: &'static Family, data: &Frame, options: &Options) -> Result<(Self, Spec)> {
+        let mut spec =
+            Spec::new(family, Settings::from_options(family, options)?, data.periods_per_year(options, 12.0)?);
+        let returns = data.returns(options)?.values;
+        let (count, least) = (returns.len(), 5 * ((family.parameters)(&spec.settings).len() - 1));
+        ensure!(
+            count >= least,
+            Data,
+            "too few observations: {} needs at least {least} returns, and the data have {count}",
+            family.name
+        );
+        let (mean, deviation) = (sample::mean(&returns), sample::variance(&returns).sqrt());
+        let is_constant = deviation <= 1e-10 * mean.abs() && mean.is_finite();
+        ensure!(!is_constant, Data, "the returns are constant, so they have no volatility to fit");
+        ensure!(
+            (1e-12..1e12).contains(&deviation),
+            Data,
+            "the returns have a standard deviation of {}; check their units",
+            show(deviation)
+        );
+        if !data.returns_are_decimal(options)? && deviation * spec.periods_per_year.sqrt() > 1.5 {
+            spec.add_report("warning", "the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
+        }
+        Ok((Self { returns, mean, deviation }, spec))
+    }
+}
+
+/// Adds `index` to a process that writes [`LOG_RETURN`], and `discount` if there is a market.
+///
+/// With a market, the inner returns must have `E[exp(return)] = 1`; the forward rate less the yield is added here.
+pub fn indexed(returns: impl Process + 'static, market: Option<Market>, setup: &Setup) -> Box<dyn Process> {
+    let discount_series = 2 + returns.series().len();
+    Box::new(Indexed { returns, market, periods_per_year: setup.periods_per_year, discount_series })
+}
+
+struct Indexed<P> {
+    /// Its `series` are only the extra ones.
+    returns: P,
+    market: Option<Market>,
+    periods_per_year: f64,
+    discount_series: usize,
+}
+
+impl<P: Process> Process for Indexed<P> {
+    fn series(&self) -> Vec<&'static str> {
+        let discount = self.market.as_ref().map(|_| "discount");
+        ["index", "log_return"].into_iter().chain(self.returns.series()).chain(discount).collect()
+    }
+
+    fn default_series(&self) -> usize {
+        1
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        self.returns.shocks()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        [self.returns.start(), vec![0.0]].concat()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        self.returns.advance(tile);
+        if let Some(market) = &self.market {
+            earn(market, self.periods_per_year, self.discount_series, tile);
+        }
+        if tile.wanted[INDEX] {
+            compound(tile);
+        }
+    }
+}
+
+fn earn(market: &Market, periods_per_year: f64, discount_series: usize, tile: &mut Tile) {
+    let growth = |steps: usize| market.curve.growth(steps as f64 / periods_per_year);
+    for step in 0..tile.steps {
+        let (before, after) = (growth(tile.first_step + step), growth(tile.first_step + step + 1));
+        let drift = after - before - market.dividend_yield / periods_per_year;
+        tile.values[LOG_RETURN][step].iter_mut().for_each(|value| *value += drift);
+        tile.values[discount_series][step].fill(libm::exp(-after));
+    }
+}
+
+fn compound(tile: &mut Tile) {
+    #[inline(always)]
+    fn on<S: Backend>(simd: S, tile: &mut Tile) {
+        let slot = tile.state.len() - 1;
+        let mut log_index = tile.state(simd, slot);
+        for step in 0..tile.steps {
+            log_index += tile.value(simd, LOG_RETURN, step);
+            tile.set_value(INDEX, step, log_index.exp());
+        }
+        tile.set_state(slot, log_index);
+    }
+    dispatch!(tile.isa, simd => on(simd, tile));
+}

@@ -1,0 +1,105 @@
+//! The forms that each part of the cascade can take (Tables 1 to 6), and their parameters.
+
+use crate::data::Key;
+use crate::error::Result;
+use crate::models::Settings;
+
+pub const YIELD_MODEL: Key = Key::choice(
+    "yield_model",
+    &["moving_average", "moving_average_printed", "ar1", "none"],
+    "wilkie's dividend yield: with average inflation (recursive, or as printed in equations 7 and 8), or AR(1).",
+);
+pub const DIVIDEND_MODEL: Key = Key::choice(
+    "dividend_model",
+    &["moving_average", "inflation", "yield_only", "none"],
+    "wilkie's dividend growth: with average inflation, this year's inflation, or neither.",
+);
+pub const LONG_RATE_MODEL: Key = Key::choice(
+    "long_rate_model",
+    &["moving_average", "ar1", "none"],
+    "wilkie's long rate: average inflation plus a positive real rate, or AR(1).",
+);
+pub const SHORT_RATE_MODEL: Key =
+    Key::choice("short_rate_model", &["ar1", "none"], "wilkie's short rate: an AR(1) log ratio to the long rate.");
+pub const REAL_YIELD_MODEL: Key = Key::choice(
+    "real_yield_model",
+    &["short_rate_no_mean", "short_rate", "long_rate", "both_rates", "ar1", "none"],
+    "wilkie's index-linked yield: AR(1), with the effect of the rates named.",
+);
+
+/// One equation of the cascade.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Part {
+    Inflation,
+    DividendYield,
+    DividendGrowth,
+    LongRate,
+    ShortRate,
+    RealYield,
+}
+
+impl Part {
+    pub const ALL: [Part; 6] =
+        [Part::Inflation, Part::DividendYield, Part::DividendGrowth, Part::LongRate, Part::ShortRate, Part::RealYield];
+
+    /// The setting that chooses its form. Inflation has only one.
+    pub fn setting(self) -> Option<&'static Key> {
+        (self as usize).checked_sub(1).map(|index| super::WILKIE.settings[index])
+    }
+
+    pub fn variant(self, settings: &Settings) -> &'static str {
+        self.setting().map_or("ar1", |key| settings.get(key))
+    }
+
+    /// The parameters of a variant. The deviation is always last.
+    pub fn parameters(self, variant: &str) -> &'static [&'static str] {
+        match (self, variant) {
+            (_, "none") => &[],
+            (Part::Inflation, _) => &["mu_q", "a_q", "sigma_q"],
+            (Part::DividendYield, "ar1") => &["mu_y", "a_y", "sigma_y"],
+            (Part::DividendYield, _) => &["w_y", "d_y", "mu_y", "a_y", "sigma_y"],
+            (Part::DividendGrowth, "yield_only") => &["mu_d", "y_d", "k_d", "sigma_d"],
+            (Part::DividendGrowth, "inflation") => &["q_d", "mu_d", "y_d", "k_d", "sigma_d"],
+            (Part::DividendGrowth, _) => &["w_d", "d_d", "mu_d", "y_d", "k_d", "sigma_d"],
+            (Part::LongRate, "ar1") => &["mu_c", "a_c", "sigma_c"],
+            (Part::LongRate, _) => &["w_c", "d_c", "ln_mu_c", "a_c", "sigma_c"],
+            (Part::ShortRate, _) => &["mu_b", "a_b", "sigma_b"],
+            (Part::RealYield, "ar1") => &["mu_r", "a_r", "sigma_r"],
+            (Part::RealYield, "both_rates") => &["mu_r", "a_r", "c_r", "b_r", "sigma_r"],
+            (Part::RealYield, "long_rate") => &["mu_r", "a_r", "c_r", "sigma_r"],
+            (Part::RealYield, "short_rate") => &["mu_r", "a_r", "b_r", "sigma_r"],
+            (Part::RealYield, _) => &["a_r", "b_r", "sigma_r"],
+        }
+    }
+
+    /// The part, other than inflation, without which a variant cannot run.
+    pub fn needs(self, variant: &str) -> Option<Part> {
+        match (self, variant) {
+            (_, "none") | (Part::RealYield, "ar1") => None,
+            (Part::DividendGrowth, _) => Some(Part::DividendYield),
+            (Part::ShortRate, _) | (Part::RealYield, "long_rate") => Some(Part::LongRate),
+            (Part::RealYield, _) => Some(Part::ShortRate),
+            _ => None,
+        }
+    }
+}
+
+pub fn parameters(settings: &Settings) -> Vec<&'static str> {
+    Part::ALL.iter().flat_map(|part| part.parameters(part.variant(settings))).copied().collect()
+}
+
+pub fn check_dependencies(settings: &Settings) -> Result<()> {
+    for part in Part::ALL {
+        let variant = part.variant(settings);
+        if let Some((own, needed)) = part.setting().zip(part.needs(variant).and_then(Part::setting)) {
+            ensure!(
+                settings.get(needed) != "none",
+                Model,
+                "{}={variant} cannot go with {}=none",
+                own.name,
+                needed.name
+            );
+        }
+    }
+    Ok(())
+}

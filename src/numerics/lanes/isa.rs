@@ -1,0 +1,107 @@
+//! Detection of the instruction set, and dispatch to it.
+
+use crate::error::Result;
+use fearless_simd::{Level, Simd};
+
+/// An instruction set that kernels are compiled for.
+pub trait Backend: Simd {
+    /// Whether the processor has a fused multiply-add. Without one, libm computes the same result.
+    const FUSED: bool;
+    /// Whether eight doubles fit one register.
+    const WIDE: bool = false;
+}
+
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+mod platform {
+    use fearless_simd::x86::{Avx2, Avx512, Sse2};
+
+    impl super::Backend for Avx512 {
+        const FUSED: bool = true;
+        const WIDE: bool = true;
+    }
+    impl super::Backend for Avx2 {
+        const FUSED: bool = true;
+    }
+    impl super::Backend for Sse2 {
+        const FUSED: bool = false;
+    }
+    pub type Portable = Sse2;
+    pub fn portable(level: super::Level) -> Portable {
+        level.as_sse2().expect("every supported x86 target has SSE2")
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+mod platform {
+    impl super::Backend for Portable {
+        const FUSED: bool = true;
+    }
+    pub type Portable = fearless_simd::aarch64::Neon;
+    pub fn portable(level: super::Level) -> Portable {
+        level.as_neon().expect("every supported 64-bit Arm target has NEON")
+    }
+}
+
+#[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
+mod platform {
+    impl super::Backend for Portable {
+        const FUSED: bool = false;
+    }
+    pub type Portable = fearless_simd::Fallback;
+    pub fn portable(_: super::Level) -> Portable {
+        Portable::new()
+    }
+}
+
+/// An instruction set, with the proof that this processor has it.
+#[derive(Clone, Copy, Debug)]
+pub enum Isa {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Avx512(fearless_simd::x86::Avx512),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Avx2(fearless_simd::x86::Avx2),
+    /// What every processor of the target has: SSE2, NEON or scalar code.
+    Portable(platform::Portable),
+}
+
+impl Isa {
+    /// The instruction sets of this processor by name, fastest first.
+    pub fn available() -> impl Iterator<Item = (&'static str, Isa)> {
+        let level = Level::new();
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let wide =
+            [level.as_avx512().map(|s| ("avx512", Isa::Avx512(s))), level.as_avx2().map(|s| ("avx2", Isa::Avx2(s)))];
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+        let wide = [None];
+        wide.into_iter().flatten().chain([("portable", Isa::Portable(platform::portable(level)))])
+    }
+
+    /// The fastest instruction set here.
+    pub fn best() -> Isa {
+        Self::available().next().expect("the portable set is always available").1
+    }
+
+    /// The instruction set with this name, or the fastest for `auto`.
+    pub fn named(name: &str) -> Result<Isa> {
+        let found = Self::available().find(|(known, _)| name == "auto" || name == *known);
+        found.map(|(_, isa)| isa).ok_or_else(|| error!(Unsupported, "this processor lacks {name}; use simd=auto"))
+    }
+}
+
+/// `dispatch!(isa, simd => kernel(simd, ...))` runs the expression compiled for `isa`.
+macro_rules! dispatch {
+    (@run $token:ident, $simd:ident, $kernel:expr) => {{
+        let $simd = $token;
+        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $kernel)
+    }};
+    ($isa:expr, $simd:ident => $kernel:expr) => {
+        match $isa {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::numerics::lanes::Isa::Avx512(token) => $crate::numerics::lanes::dispatch!(@run token, $simd, $kernel),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::numerics::lanes::Isa::Avx2(token) => $crate::numerics::lanes::dispatch!(@run token, $simd, $kernel),
+            $crate::numerics::lanes::Isa::Portable(token) => $crate::numerics::lanes::dispatch!(@run token, $simd, $kernel),
+        }
+    };
+}
+pub(crate) use dispatch;

@@ -1,0 +1,15 @@
+//! SIMD lanes. A kernel is written once, generic over [`Backend`], and run through [`dispatch!`].
+//!
+//! Every operation is correctly rounded and the lane count never depends on the processor, so a kernel gives the
+//! same bits on every instruction set. Kernels and all that they call must be `#[inline(always)]`, closures
+//! included: code left out of line is compiled for the baseline processor, and is right but slow.
+
+mod isa;
+mod maths;
+mod memory;
+mod vector;
+
+pub(crate) use isa::dispatch;
+pub use isa::{Backend, Isa};
+pub use memory::{Row, WIDTH, prefetch, transpose};
+pub use vector::{Lanes, Pack, Words};

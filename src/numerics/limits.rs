@@ -1,0 +1,55 @@
+//! The stated size limits, and allocation that fails with an error instead of aborting the host.
+
+use crate::error::Result;
+
+/// The most of something that one call accepts.
+pub struct Limit {
+    pub most: usize,
+    pub of: &'static str,
+}
+
+pub const ROWS: Limit = Limit { most: 2_000_000, of: "rows of data" };
+pub const CELLS: Limit = Limit { most: 20_000_000, of: "cells in one table" };
+pub const TEXT: Limit = Limit { most: 1_000_000, of: "bytes in one model or option text" };
+pub const STEPS: Limit = Limit { most: 1_000_000, of: "steps" };
+pub const SCENARIOS: Limit = Limit { most: 2_000_000_000, of: "scenarios in one call" };
+pub const STORED_VALUES: Limit = Limit { most: 250_000_000, of: "simulated values held at once" };
+pub const SOJOURN_STEPS: Limit = Limit { most: 20_000, of: "steps in an exact two-regime distribution" };
+pub const THREE_REGIME_STEPS: Limit = Limit { most: 1200, of: "steps in an exact three-regime distribution" };
+pub const SURFACE_CELLS: Limit = Limit { most: 100_000, of: "cells in one surface" };
+pub const THREADS: Limit = Limit { most: 1024, of: "threads" };
+
+impl Limit {
+    pub fn check(&self, count: usize) -> Result<usize> {
+        ensure!(count <= self.most, Limit, "{count} is more than the limit of {} {}", self.most, self.of);
+        Ok(count)
+    }
+
+    /// Checks a product of sizes, which may overflow.
+    pub fn check_product(&self, factors: &[usize]) -> Result<usize> {
+        match factors.iter().try_fold(1usize, |product, &factor| product.checked_mul(factor)) {
+            Some(product) if product <= self.most => Ok(product),
+            _ => {
+                let sizes: Vec<String> = factors.iter().map(usize::to_string).collect();
+                fail!(Limit, "{} is more than the limit of {} {}", sizes.join(" x "), self.most, self.of)
+            }
+        }
+    }
+}
+
+/// An empty vector with room for `len` items.
+pub fn reserved<T>(len: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(len).map_err(|_| {
+        let megabytes = len.saturating_mul(size_of::<T>()) >> 20;
+        error!(Memory, "{megabytes} MB of memory could not be allocated; ask for less in one call")
+    })?;
+    Ok(items)
+}
+
+/// `vec![value; len]` for a size that the user chose.
+pub fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
+    let mut items = reserved(len)?;
+    items.resize(len, value);
+    Ok(items)
+}

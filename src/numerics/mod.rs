@@ -1,0 +1,11 @@
+//! Mathematics that knows nothing of finance: lanes, random streams, special functions and solvers.
+
+pub mod check;
+pub mod lanes;
+pub mod limits;
+pub mod normal;
+pub mod optimise;
+pub mod parallel;
+pub mod progress;
+pub mod random;
+pub mod roots;

@@ -1,0 +1,230 @@
+//! Maximises a log-likelihood within bounds, from several starts at once.
+//!
+//! Each start runs a projected BFGS search. They advance in step, so that a likelihood can evaluate [`BATCH`] points
+//! in the lanes of one vector, and eight starts cost little more than one. The first curvature is the outer product
+//! of the scores, which makes the search indifferent to the units of the data.
+
+use super::progress;
+use crate::error::Result;
+use nalgebra::{DMatrix, DVector};
+
+/// The most points that one call evaluates.
+pub const BATCH: usize = 8;
+const MAX_EVALUATIONS: usize = 600;
+/// A search has converged when a Newton step promises less log-likelihood than this.
+const TOLERANCE: f64 = 1e-9;
+/// What rounding in the likelihood may leave unclaimed at a converged point.
+const NOISE_TOLERANCE: f64 = 1e-5;
+
+/// A log-likelihood and its derivatives at one point. The value is not finite where the point is infeasible.
+#[derive(Clone)]
+pub struct Evaluation {
+    pub value: f64,
+    pub gradient: DVector<f64>,
+    /// The sum over observations of each score times its transpose, when asked for.
+    pub outer: Option<DMatrix<f64>>,
+}
+
+impl Evaluation {
+    fn is_usable(&self) -> bool {
+        self.value.is_finite() && self.gradient.iter().all(|slope| slope.is_finite())
+    }
+}
+
+pub trait Likelihood {
+    /// Evaluates up to [`BATCH`] points.
+    fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation>;
+
+    /// Evaluates any number of points.
+    fn evaluate_all(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
+        points.chunks(BATCH).flat_map(|batch| self.evaluate(batch, with_outer)).collect()
+    }
+}
+
+/// A starting point with its own bounds. Equal bounds fix a parameter.
+#[derive(Clone)]
+pub struct Start {
+    pub point: Vec<f64>,
+    pub bounds: Vec<(f64, f64)>,
+}
+
+/// Where a search ended.
+#[derive(Clone)]
+pub struct Peak {
+    pub point: Vec<f64>,
+    pub value: f64,
+    pub converged: bool,
+}
+
+struct Search<'a> {
+    bounds: &'a [(f64, f64)],
+    point: Vec<f64>,
+    here: Evaluation,
+    /// Approximates minus the Hessian.
+    curvature: DMatrix<f64>,
+    direction: DVector<f64>,
+    step: f64,
+    trial: Vec<f64>,
+    /// The gain that the quadratic model expects of a whole step.
+    promise: f64,
+    running: bool,
+}
+
+/// Solves `curvature x = gradient` on the free parameters, damping the matrix until it is positive definite.
+pub fn newton_direction(curvature: &DMatrix<f64>, gradient: &DVector<f64>, free: &[usize]) -> Option<DVector<f64>> {
+    let mut direction = DVector::zeros(gradient.len());
+    let solved = [1e-12, 1e-8, 1e-4, 1e-2, 1.0, 100.0].into_iter().find_map(|damping| {
+        let matrix = DMatrix::from_fn(free.len(), free.len(), |i, j| {
+            let entry = curvature[(free[i], free[j])];
+            if i == j { entry.abs() * (1.0 + damping) + f64::MIN_POSITIVE } else { entry }
+        });
+        let mut solution = gradient.select_rows(free);
+        matrix.cholesky()?.solve_mut(&mut solution);
+        solution.iter().all(|x| x.is_finite()).then_some(solution)
+    })?;
+    for (&index, &value) in free.iter().zip(&solved) {
+        direction[index] = value;
+    }
+    Some(direction)
+}
+
+impl<'a> Search<'a> {
+    fn new(start: &'a Start, point: Vec<f64>, mut here: Evaluation) -> Self {
+        let size = point.len();
+        let curvature = here.outer.take().unwrap_or_else(|| DMatrix::identity(size, size));
+        let mut search = Self {
+            bounds: &start.bounds,
+            trial: point.clone(),
+            point,
+            running: here.is_usable(),
+            here,
+            curvature,
+            direction: DVector::zeros(size),
+            step: 1.0,
+            promise: f64::INFINITY,
+        };
+        if search.running {
+            search.aim();
+        }
+        search
+    }
+
+    /// Chooses the next direction, holding each parameter that it would push out of bounds.
+    fn aim(&mut self) {
+        let blocked = |i: usize, slope: f64| {
+            let (low, high) = self.bounds[i];
+            (self.point[i] <= low && slope <= 0.0) || (self.point[i] >= high && slope >= 0.0)
+        };
+        let mut free: Vec<usize> = (0..self.point.len()).filter(|&i| !blocked(i, self.here.gradient[i])).collect();
+        loop {
+            let Some(direction) = newton_direction(&self.curvature, &self.here.gradient, &free) else {
+                self.running = false;
+                return;
+            };
+            let count = free.len();
+            free.retain(|&i| !blocked(i, direction[i]));
+            if free.len() == count {
+                self.direction = direction;
+                break;
+            }
+        }
+        self.promise = 0.5 * self.direction.dot(&self.here.gradient);
+        self.running = self.promise > TOLERANCE;
+        self.try_step(1.0);
+    }
+
+    fn try_step(&mut self, step: f64) {
+        self.step = step;
+        for (i, &(low, high)) in self.bounds.iter().enumerate() {
+            self.trial[i] = (self.point[i] + step * self.direction[i]).clamp(low, high);
+        }
+    }
+
+    fn hear(&mut self, there: Evaluation) {
+        let moved = DVector::from_fn(self.point.len(), |i, _| self.trial[i] - self.point[i]);
+        let expected = moved.dot(&self.here.gradient);
+        let gain = there.value - self.here.value;
+        if there.is_usable() && gain > 0.0 && gain >= 1e-4 * expected {
+            self.update_curvature(&moved, &self.here.gradient - &there.gradient);
+            self.point.copy_from_slice(&self.trial);
+            self.here = there;
+            self.aim();
+        } else if self.step * self.promise > 0.01 * TOLERANCE {
+            // The peak of the parabola through both values and the slope here.
+            let shrink = 0.5 * expected / (expected - gain);
+            self.try_step(self.step * if shrink.is_finite() { shrink.clamp(0.15, 0.5) } else { 0.3 });
+        } else {
+            self.running = false;
+        }
+    }
+
+    /// The BFGS update, with Powell's damping to keep the matrix positive definite.
+    fn update_curvature(&mut self, moved: &DVector<f64>, mut change: DVector<f64>) {
+        let predicted = &self.curvature * moved;
+        let (modelled, seen) = (moved.dot(&predicted), moved.dot(&change));
+        if modelled <= 0.0 {
+            return;
+        }
+        if seen < 0.2 * modelled {
+            let weight = 0.8 * modelled / (modelled - seen);
+            change.axpy(1.0 - weight, &predicted, weight);
+        }
+        self.curvature.ger(1.0 / moved.dot(&change), &change, &change, 1.0);
+        self.curvature.ger(-1.0 / modelled, &predicted, &predicted, 1.0);
+    }
+
+    fn peak(self) -> Peak {
+        let value = if self.here.is_usable() { self.here.value } else { f64::NEG_INFINITY };
+        Peak { point: self.point, value, converged: self.promise <= NOISE_TOLERANCE }
+    }
+}
+
+/// Climbs from each start, and returns where each search ended.
+pub fn climb(likelihood: &dyn Likelihood, starts: &[Start]) -> Result<Vec<Peak>> {
+    let points: Vec<Vec<f64>> = starts
+        .iter()
+        .map(|start| start.point.iter().zip(&start.bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect())
+        .collect();
+    let first = likelihood.evaluate_all(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), true);
+    let mut searches: Vec<Search> =
+        starts.iter().zip(points).zip(first).map(|((start, point), here)| Search::new(start, point, here)).collect();
+    for round in 0..MAX_EVALUATIONS {
+        let trials: Vec<&[f64]> = searches.iter().filter(|s| s.running).map(|s| s.trial.as_slice()).collect();
+        if trials.is_empty() {
+            break;
+        }
+        progress::report(round as f64 / MAX_EVALUATIONS as f64)?;
+        let evaluations = likelihood.evaluate_all(&trials, false);
+        for (search, there) in searches.iter_mut().filter(|s| s.running).zip(evaluations) {
+            search.hear(there);
+        }
+    }
+    Ok(searches.into_iter().map(Search::peak).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Rosenbrock;
+
+    impl Likelihood for Rosenbrock {
+        fn evaluate(&self, points: &[&[f64]], _: bool) -> Vec<Evaluation> {
+            let evaluate = |point: &&[f64]| {
+                let (gap, valley) = (1.0 - point[0], point[1] - point[0] * point[0]);
+                let gradient = DVector::from_vec(vec![2.0 * gap + 400.0 * point[0] * valley, -200.0 * valley]);
+                Evaluation { value: -gap * gap - 100.0 * valley * valley, gradient, outer: None }
+            };
+            points.iter().map(evaluate).collect()
+        }
+    }
+
+    #[test]
+    fn finds_the_free_bounded_and_fixed_optima() {
+        let start = |x_bounds| Start { point: vec![-1.2, 1.0], bounds: vec![x_bounds, (-9.0, 9.0)] };
+        let peaks = climb(&Rosenbrock, &[start((-9.0, 9.0)), start((-9.0, 0.5)), start((2.0, 2.0))]).unwrap();
+        for (peak, [x, y]) in peaks.iter().zip([[1.0, 1.0], [0.5, 0.25], [2.0, 4.0]]) {
+            assert!(peak.converged && (peak.point[0] - x).abs() < 1e-4 && (peak.point[1] - y).abs() < 1e-4);
+        }
+    }
+}

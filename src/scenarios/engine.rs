@@ -1,0 +1,225 @@
+//! Runs a model's recursion over a range of scenarios. Scenario `i` depends on the model, the seed and `i` alone.
+//!
+//! Scenarios are taken [`WIDTH`] at a time, one to a lane, and a few steps at a time: the shocks are drawn into a
+//! tile, the model advances it, and the tile is transposed into the caller's buffer.
+
+use crate::data::{Key, Options, keys, quoted, suggest};
+use crate::error::Result;
+use crate::models::process::{self, Process, Setup, TILE_STEPS, Tile};
+use crate::models::{Model, registry};
+use crate::numerics::lanes::{self, Isa, Row, WIDTH, dispatch};
+use crate::numerics::random::{Shock, Source};
+use crate::numerics::{limits, parallel};
+
+const SERIES: Key = Key::new(
+    "series",
+    "",
+    "The series to give, separated by commas, or all. The default is index for a return model, and all for wilkie.",
+);
+const EVERY: Key = Key::new("every", "", "Keeps only every so many steps: 12 gives the year-ends of a monthly model.");
+const ANTITHETIC: Key = Key::flag("antithetic", "Makes each odd scenario the mirror image of the even one before it.");
+
+/// About how many values a thread takes at a time: enough to pay for starting it, few enough to cancel promptly.
+const VALUES_PER_JOB: usize = 1 << 17;
+
+/// The options of every function that simulates.
+pub fn options() -> Vec<&'static Key> {
+    let common = [&SERIES, &EVERY, &ANTITHETIC, &process::START, &process::RATE, &process::DIVIDEND_YIELD];
+    [&common, registry::simulation_options().as_slice(), keys::HARDWARE].concat()
+}
+
+/// A simulation, ready to run on any range of scenarios.
+pub struct Plan {
+    process: Box<dyn Process>,
+    shocks: Vec<Shock>,
+    start: Vec<f64>,
+    names: Vec<&'static str>,
+    /// The numbers of the series that are kept.
+    kept: Vec<usize>,
+    seed: u64,
+    pub steps: usize,
+    /// Steps `every`, `2 * every` and so on are kept.
+    pub every: usize,
+    pub antithetic: bool,
+    pub threads: usize,
+    isa: Isa,
+}
+
+impl Plan {
+    /// A plan that keeps the series and steps that the options ask for.
+    pub fn new(model: &Model, seed: u64, steps: usize, options: &Options) -> Result<Self> {
+        Self::thinned(model, seed, steps, 1, options)
+    }
+
+    /// As [`Plan::new`], with another default for the option `every`.
+    pub fn thinned(model: &Model, seed: u64, steps: usize, every: usize, options: &Options) -> Result<Self> {
+        let every = options.optional_count(&EVERY)?.unwrap_or(every);
+        Self::keeping(model, seed, steps, every, options.words(&SERIES).as_deref(), options)
+    }
+
+    /// A plan that is made only to learn which series these options give.
+    pub fn for_names(model: &Model, options: &Options) -> Result<Self> {
+        Self::new(model, 0, options.optional_count(&EVERY)?.unwrap_or(1), options)
+    }
+
+    /// A plan that keeps these series, or the default ones, at every `every` steps.
+    pub fn keeping(
+        model: &Model,
+        seed: u64,
+        steps: usize,
+        every: usize,
+        series: Option<&[String]>,
+        options: &Options,
+    ) -> Result<Self> {
+        ensure!(limits::STEPS.check(steps)? > 0, Argument, "steps must be 1 or more");
+        ensure!(
+            steps.is_multiple_of(every),
+            Argument,
+            "steps ({steps}) must be a multiple of the option every ({every})"
+        );
+        let process = model.process(&Setup { options, periods_per_year: model.periods_per_year() })?;
+        let names = process.series();
+        let offered = |count: usize| (0..count).filter(|&number| !names[number].is_empty());
+        let find = |name: &String| {
+            let unknown = || {
+                let hint = suggest(name, offered(names.len()).map(|number| names[number]));
+                error!(Argument, "model {} has no series {}; {hint}", model.name(), quoted(name))
+            };
+            offered(names.len()).find(|&number| names[number] == name).ok_or_else(unknown)
+        };
+        let kept: Vec<usize> = match series {
+            None => offered(process.default_series()).collect(),
+            Some([all]) if all == "all" => offered(names.len()).collect(),
+            Some(chosen) => chosen.iter().map(find).collect::<Result<_>>()?,
+        };
+        ensure!((1..kept.len()).all(|i| !kept[..i].contains(&kept[i])), Argument, "option series names a series twice");
+        if kept.iter().any(|&number| names[number] == "index") {
+            model.require_decimals()?;
+        }
+        let (antithetic, threads, isa) = (options.flag(&ANTITHETIC)?, keys::threads(options)?, keys::isa(options)?);
+        Ok(Self {
+            shocks: process.shocks(),
+            start: process.start(),
+            process,
+            names,
+            kept,
+            seed,
+            steps,
+            every,
+            antithetic,
+            threads,
+            isa,
+        })
+    }
+
+    /// The names of the series that are kept, in order.
+    pub fn series(&self) -> Vec<&'static str> {
+        self.kept.iter().map(|&number| self.names[number]).collect()
+    }
+
+    /// The numbers, from 1, of the steps that are kept.
+    pub fn kept_steps(&self) -> impl ExactSizeIterator<Item = usize> + Clone + use<> {
+        let every = self.every;
+        (0..self.steps / every).map(move |index| (index + 1) * every)
+    }
+
+    /// The number of values in one scenario.
+    pub fn path_len(&self) -> usize {
+        self.steps / self.every * self.kept.len()
+    }
+
+    /// Checks a range of scenarios, and gives its number of values.
+    pub fn len(&self, first: u64, count: usize) -> Result<usize> {
+        ensure!(limits::SCENARIOS.check(count)? > 0, Argument, "the number of scenarios must be 1 or more");
+        ensure!(
+            first.checked_add(count as u64 - 1).is_some(),
+            Argument,
+            "the last scenario's number would overflow 2^64 - 1"
+        );
+        let len = count.checked_mul(self.path_len()).filter(|&len| len <= isize::MAX as usize / 8);
+        len.ok_or_else(|| error!(Limit, "{count} scenarios of {} values overflow the address space", self.path_len()))
+    }
+
+    /// Fills `out`, as `[scenario][step][series]`, with as many whole scenarios as it holds.
+    pub fn fill(&self, first: u64, out: &mut [f64]) -> Result<()> {
+        let per_job = WIDTH * (VALUES_PER_JOB / (WIDTH * self.steps * self.kept.len())).max(1);
+        let jobs = out.chunks_mut(per_job.saturating_mul(self.path_len())).enumerate();
+        parallel::for_each(
+            self.threads,
+            jobs,
+            || self.tile(),
+            |tile, (job, mut rest)| {
+                let mut scenario = first + (job * per_job) as u64;
+                while !rest.is_empty() {
+                    let now;
+                    (now, rest) = rest.split_at_mut(rest.len().min(WIDTH * self.path_len()));
+                    self.fill_row(tile, scenario, now, rest)?;
+                    scenario = scenario.wrapping_add(WIDTH as u64);
+                }
+                Ok(())
+            },
+        )
+    }
+
+    /// Scenarios `first` to `first + count - 1`, in a new buffer.
+    pub fn run(&self, first: u64, count: usize) -> Result<Vec<f64>> {
+        let mut values = limits::filled(0.0, limits::STORED_VALUES.check(self.len(first, count)?)?)?;
+        self.fill(first, &mut values)?;
+        Ok(values)
+    }
+
+    fn tile(&self) -> Tile {
+        let blank = [Row::default(); TILE_STEPS];
+        Tile {
+            isa: self.isa,
+            first_step: 0,
+            steps: 0,
+            shocks: vec![blank; self.shocks.len()],
+            state: vec![Row::default(); self.start.len()],
+            values: vec![blank; self.names.len()],
+            wanted: (0..self.names.len()).map(|number| self.kept.contains(&number)).collect(),
+        }
+    }
+
+    /// Up to [`WIDTH`] scenarios. `next` is the memory that will be written after `out`.
+    fn fill_row(&self, tile: &mut Tile, first: u64, out: &mut [f64], next: &[f64]) -> Result<()> {
+        let source = Source::new(self.seed, first, self.antithetic);
+        let (path_len, lanes) = (self.path_len(), out.len() / self.path_len());
+        tile.state.iter_mut().zip(&self.start).for_each(|(row, &value)| row.fill(value));
+        let (mut picks, mut written) = (Vec::with_capacity(TILE_STEPS * self.kept.len()), 0);
+        let mut next_kept = self.every - 1;
+        for first_step in (0..self.steps).step_by(TILE_STEPS) {
+            (tile.first_step, tile.steps) = (first_step, TILE_STEPS.min(self.steps - first_step));
+            picks.clear();
+            while next_kept < first_step + tile.steps {
+                picks.extend(self.kept.iter().map(|number| number * TILE_STEPS + next_kept - first_step));
+                next_kept += self.every;
+            }
+            // A tile writes a little to each of many rows, which the processor cannot foresee.
+            next.iter().skip(written * WIDTH).take(picks.len() * WIDTH).step_by(8).for_each(lanes::prefetch);
+            for (channel, (&shock, rows)) in (0..).zip(self.shocks.iter().zip(&mut tile.shocks)) {
+                source.fill(self.isa, shock, channel, first_step, &mut rows[..tile.steps.next_multiple_of(4)]);
+            }
+            self.process.advance(tile);
+            let (rows, target) = (tile.values.as_flattened(), &mut out[written..]);
+            if !dispatch!(self.isa, simd => lanes::transpose(simd, rows, &picks, lanes, target, path_len)) {
+                return Err(self.overflow(first, out, written..written + picks.len()));
+            }
+            written += picks.len();
+        }
+        Ok(())
+    }
+
+    fn overflow(&self, first: u64, out: &[f64], positions: std::ops::Range<usize>) -> crate::Error {
+        let mut places = (0..)
+            .zip(out.chunks(self.path_len()))
+            .flat_map(|(lane, path)| positions.clone().map(move |at| (lane, at, path[at])));
+        let (lane, at, _) = places.find(|(_, _, value)| !value.is_finite()).unwrap_or_default();
+        let (series, step) = (self.series()[at % self.kept.len()], (at / self.kept.len() + 1) * self.every);
+        error!(
+            NoSolution,
+            "{series} overflows at step {step} of scenario {}; check the parameters' units, or take fewer steps",
+            first + lane
+        )
+    }
+}

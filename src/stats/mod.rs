@@ -1,0 +1,4 @@
+//! Statistics that serve every model: estimation, diagnostics and tail measures.
+
+pub mod estimate;
+pub mod sample;

@@ -1,0 +1,7 @@
+//! The integration tests, in one program so that they link once. Unit tests sit beside the code.
+
+#[macro_use]
+mod support;
+
+mod catalogue;
+mod generated;

@@ -1,0 +1,142 @@
+//! What the tests share: short ways to call the catalogue, read its results and find the acceptance data.
+
+use esgkit::{Cell, Table};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+pub trait AsTable {
+    fn as_table(&self) -> Table;
+}
+
+impl AsTable for Table {
+    fn as_table(&self) -> Table {
+        self.clone()
+    }
+}
+
+impl AsTable for str {
+    fn as_table(&self) -> Table {
+        self.into()
+    }
+}
+
+impl AsTable for f64 {
+    fn as_table(&self) -> Table {
+        (*self).into()
+    }
+}
+
+impl AsTable for i32 {
+    fn as_table(&self) -> Table {
+        f64::from(*self).into()
+    }
+}
+
+/// A column.
+impl AsTable for [f64] {
+    fn as_table(&self) -> Table {
+        Table::new(1, self.iter().map(|&value| value.into()).collect())
+    }
+}
+
+/// `attempt!("fit", data, "rsln2")` calls a function with tables, texts, numbers or columns.
+macro_rules! attempt {
+    ($function:expr $(, $argument:expr)* $(,)?) => {{
+        #[allow(unused_imports)]
+        use $crate::support::AsTable;
+        esgkit::call($function, &[$(&$argument.as_table()),*])
+    }};
+}
+
+/// The result of a call that must succeed.
+macro_rules! call {
+    ($($call:tt)+) => {
+        attempt!($($call)+).unwrap_or_else(|error| panic!("{error}"))
+    };
+}
+
+/// The message of a call that must fail.
+macro_rules! refusal {
+    ($($call:tt)+) => {
+        attempt!($($call)+).map(drop).expect_err("the call should fail").to_string()
+    };
+}
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// A file of the acceptance data. Mark its test `#[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]`.
+pub fn data_path(name: &str) -> PathBuf {
+    Path::new(&std::env::var_os("ESGKIT_DATA").expect("ESGKIT_DATA is set")).join(name)
+}
+
+pub fn data(name: &str) -> Table {
+    call!("read", data_path(name).to_str().unwrap())
+}
+
+/// The number in a result of one cell.
+#[track_caller]
+pub fn scalar(table: &Table) -> f64 {
+    assert_eq!(table.cells().len(), 1);
+    table.cells()[0].number().unwrap()
+}
+
+/// A column of a table with a header, with NaN for cells that are not numbers.
+#[track_caller]
+pub fn column(table: &Table, name: &str) -> Vec<f64> {
+    let position = table.row(0).iter().position(|cell| cell.to_string() == name);
+    let position = position.unwrap_or_else(|| panic!("no column {name} in {:?}", table.row(0)));
+    (1..table.rows()).map(|row| table.row(row)[position].number().unwrap_or(f64::NAN)).collect()
+}
+
+/// The number in a named column of the first row that starts with `label`.
+#[track_caller]
+pub fn lookup(table: &Table, label: &str, name: &str) -> f64 {
+    let row = (1..table.rows()).position(|row| table.row(row)[0].to_string() == label);
+    column(table, name)[row.unwrap_or_else(|| panic!("no row {label}"))]
+}
+
+/// A table with a header, from named columns. NaN is a blank.
+pub fn table_of(columns: &[(&str, &[f64])]) -> Table {
+    let cell = |value: f64| if value.is_nan() { Cell::Empty } else { value.into() };
+    let body = (0..columns[0].1.len()).flat_map(|row| columns.iter().map(move |(_, values)| cell(values[row])));
+    Table::new(columns.len(), columns.iter().map(|&(name, _)| name.into()).chain(body).collect())
+}
+
+/// An entry of a model.
+#[track_caller]
+pub fn entry(model: &Table, name: &str) -> f64 {
+    scalar(&call!("model_get", model, name))
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "found {found}, expected {expected} within {tolerance}");
+}
+
+#[track_caller]
+pub fn assert_mentions(message: &str, parts: &[&str]) {
+    assert!(parts.iter().all(|part| message.contains(part)), "{message:?} should mention {parts:?}");
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+pub fn std_dev(values: &[f64]) -> f64 {
+    let mean = mean(values);
+    (values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>() / (values.len() - 1) as f64).sqrt()
+}
+
+/// Runs the `esgkit` command in a folder.
+pub fn esgkit(folder: &Path, words: &[&str]) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_esgkit")).current_dir(folder).args(words).output().unwrap()
+}
+
+/// What a program printed, if it succeeded.
+#[track_caller]
+pub fn stdout(output: Output) -> String {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
