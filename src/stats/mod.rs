@@ -1,4 +1,5 @@
 //! Statistics that serve every model: estimation, diagnostics and tail measures.
 
+pub mod diagnostics;
 pub mod estimate;
 pub mod sample;
