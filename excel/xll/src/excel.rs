@@ -1,0 +1,122 @@
+//! Calls back into Excel. They are made only on a thread on which Excel has called the add-in.
+
+use crate::oper::{Oper, Rectangle, View, xltype};
+use std::ptr::null_mut;
+use std::sync::{PoisonError, RwLock};
+
+pub const SET_NAME: i32 = 88;
+pub const REGISTER: i32 = 149;
+pub const UNREGISTER: i32 = 201;
+pub const COERCE: i32 = 0x4002;
+pub const GET_NAME: i32 = 0x4009;
+const CALLER: i32 = 89;
+const FREE: i32 = 0x4000;
+const SHEET_ID: i32 = 0x4004;
+const SHEET_NAME: i32 = 0x4005;
+const ABORT: i32 = 0x4006;
+
+/// The order of these differs from `Excel12v`'s.
+type Callback = unsafe extern "system" fn(function: i32, count: i32, arguments: *const &Oper, result: *mut Oper) -> i32;
+
+static SUPPLIED: RwLock<Option<Callback>> = RwLock::new(None);
+
+/// Lets a host other than Excel, such as a compute cluster, supply the callback.
+#[unsafe(no_mangle)]
+extern "system" fn SetExcel12EntryPt(callback: Option<Callback>) {
+    *SUPPLIED.write().unwrap_or_else(PoisonError::into_inner) = callback;
+}
+
+#[cfg(windows)]
+fn exported_by_host() -> Option<Callback> {
+    use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleW, GetProcAddress};
+    static EXPORTED: std::sync::OnceLock<Option<Callback>> = std::sync::OnceLock::new();
+    // SAFETY: the name is terminated, and Excel's export of that name has this signature.
+    *EXPORTED.get_or_init(|| unsafe {
+        std::mem::transmute(GetProcAddress(GetModuleHandleW(std::ptr::null()), c"MdCallBack12".as_ptr().cast()))
+    })
+}
+
+#[cfg(not(windows))]
+fn exported_by_host() -> Option<Callback> {
+    None
+}
+
+fn callback() -> Option<Callback> {
+    exported_by_host().or_else(|| *SUPPLIED.read().unwrap_or_else(PoisonError::into_inner))
+}
+
+/// A valid value whose memory belongs to Excel.
+pub struct Reply(Oper);
+
+impl Reply {
+    pub fn oper(&self) -> &Oper {
+        &self.0
+    }
+
+    pub fn view(&self) -> View<'_> {
+        // SAFETY: Excel wrote it.
+        unsafe { self.0.view() }
+    }
+}
+
+impl Drop for Reply {
+    fn drop(&mut self) {
+        if let Some(callback) = callback() {
+            // SAFETY: Excel wrote the value, and it is not used again. Excel clears its pointer, so it is writable.
+            unsafe { callback(FREE, 1, [&raw mut self.0].as_ptr().cast(), null_mut()) };
+        }
+    }
+}
+
+/// Calls one of Excel's functions, and gives `None` if Excel would not run it.
+///
+/// # Safety
+/// Every argument must be valid.
+pub unsafe fn call(function: i32, arguments: &[&Oper]) -> Option<Reply> {
+    let mut result = Oper::of_type(xltype::NIL);
+    // SAFETY: the arguments are valid and counted, and the result is writable.
+    let status = unsafe { callback()?(function, arguments.len() as i32, arguments.as_ptr(), &mut result) };
+    (status == 0).then(|| Reply(result))
+}
+
+/// Whether the user has pressed Esc. The break stays pending, so Excel stops its recalculation too.
+pub fn is_break_pending() -> bool {
+    // SAFETY: there are no arguments.
+    unsafe { call(ABORT, &[]) }.is_some_and(|reply| matches!(reply.view(), View::Boolean(true)))
+}
+
+/// A rectangle of cells on one sheet.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub sheet: usize,
+    pub cells: Rectangle,
+}
+
+/// Where a reference points, or `None` if the value is not a reference.
+///
+/// # Safety
+/// The value must be valid.
+pub unsafe fn place(value: &Oper) -> Option<Place> {
+    // SAFETY: each field is read only under its own type.
+    unsafe {
+        match value.kind() {
+            xltype::REFERENCE => {
+                let reference = value.value.reference;
+                Some(Place { sheet: reference.sheet, cells: reference.areas.as_ref()?.first })
+            }
+            // This form means the sheet being calculated. xlSheetId alone would give the sheet on the screen.
+            xltype::LOCAL_REFERENCE => {
+                let name = call(SHEET_NAME, &[value])?;
+                let sheet = call(SHEET_ID, &[name.oper()]).filter(|sheet| sheet.0.kind() == xltype::REFERENCE)?;
+                Some(Place { sheet: sheet.0.value.reference.sheet, cells: value.value.local_reference.first })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The cells whose formula is being calculated, or `None` if a macro made the call.
+pub fn caller() -> Option<Place> {
+    // SAFETY: there are no arguments, and Excel wrote the reply.
+    unsafe { place(call(CALLER, &[])?.oper()) }
+}

@@ -1,0 +1,22 @@
+//! esgkit as an Excel add-in. The same binary is the DLL that VBA declares.
+//!
+//! It reaches the library only through the calls of `include/esgkit.h`, and learns the catalogue when Excel opens it.
+//! [`oper`], [`convert`] and [`library`] need no Excel, so they can be fuzzed on any system.
+
+#![allow(unsafe_code)]
+
+mod cells;
+pub mod convert;
+mod excel;
+mod interrupt;
+pub mod library;
+pub mod oper;
+mod register;
+mod slots;
+mod why;
+
+/// `vba_esg_put_price` and so on: the header's calls, as stdcall.
+#[allow(unused_unsafe, clippy::too_many_arguments, clippy::undocumented_unsafe_blocks, clippy::unused_unit)]
+mod stdcall {
+    include!(concat!(env!("OUT_DIR"), "/stdcall.rs"));
+}

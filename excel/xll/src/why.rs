@@ -1,0 +1,114 @@
+//! `ESG.WHY`. A cell can hold only an error value, so the sentence behind it is kept here under the cell's address.
+
+use crate::excel::{self, Place};
+use crate::library::{Failure, Function};
+use crate::oper::{Oper, Owned, View};
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// When this many sentences are new, those before them are forgotten.
+const GENERATION: usize = 20_000;
+const NO_RECORD: &str = "esgkit has no record of this error. If an ESG function gave it before the workbook was \
+                         reopened or the cell moved, press Ctrl+Alt+F9.";
+
+type Address = (usize, i32, i32);
+
+struct Record {
+    place: Place,
+    function: &'static Function,
+    failure: Failure,
+}
+
+struct Records {
+    new: BTreeMap<Address, Record>,
+    old: BTreeMap<Address, Record>,
+}
+
+static RECORDS: Mutex<Records> = Mutex::new(Records { new: BTreeMap::new(), old: BTreeMap::new() });
+
+fn records() -> MutexGuard<'static, Records> {
+    RECORDS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn address(place: Place) -> Address {
+    (place.sheet, place.cells.first_row, place.cells.first_column)
+}
+
+impl Records {
+    fn is_empty(&self) -> bool {
+        self.new.is_empty() && self.old.is_empty()
+    }
+
+    fn at(&self, address: Address) -> Option<&Record> {
+        self.new.get(&address).or_else(|| self.old.get(&address))
+    }
+
+    /// The record of this cell, or of the array formula that covers it.
+    fn covering(&self, (sheet, row, column): Address) -> Option<&Record> {
+        let covers = |record: &&Record| {
+            let cells = record.place.cells;
+            record.place.sheet == sheet
+                && (cells.first_row..=cells.last_row).contains(&row)
+                && (cells.first_column..=cells.last_column).contains(&column)
+        };
+        self.at((sheet, row, column)).or_else(|| self.new.values().chain(self.old.values()).find(covers))
+    }
+}
+
+/// Keeps the reason for the calling cell's failure.
+pub fn note_failure(function: &'static Function, failure: Failure) {
+    let Some(place) = excel::caller() else { return };
+    let mut records = records();
+    // In ESG.PUT_PRICE(ESG.FIT(...), ...) it is the inner function that knows the cause.
+    let is_inner = |earlier: &Record| !std::ptr::eq(earlier.function, function) && earlier.failure.code == failure.code;
+    if failure.is_inherited && records.at(address(place)).is_some_and(is_inner) {
+        return;
+    }
+    if records.new.len() >= GENERATION {
+        records.old = std::mem::take(&mut records.new);
+    }
+    records.new.insert(address(place), Record { place, function, failure });
+}
+
+/// Forgets this function's earlier failure in the calling cell. Another function of the formula may still be failing.
+pub fn note_success(function: &'static Function) {
+    if records().is_empty() {
+        return;
+    }
+    let Some(address) = excel::caller().map(address) else { return };
+    let mut records = records();
+    if records.at(address).is_some_and(|earlier| std::ptr::eq(earlier.function, function)) {
+        records.new.remove(&address);
+        records.old.remove(&address);
+    }
+}
+
+pub fn forget_all() {
+    *records() = Records { new: BTreeMap::new(), old: BTreeMap::new() };
+}
+
+/// # Safety
+/// `cell` must be valid.
+unsafe fn explain(cell: &Oper) -> String {
+    // SAFETY: the caller's promise is passed on.
+    let Some(place) = (unsafe { excel::place(cell) }) else {
+        return "Give ESG.WHY a reference to the cell that shows the error.".into();
+    };
+    // SAFETY: as above. This fails if the cell is not yet calculated, and Excel then calls again once it is.
+    let Some(value) = (unsafe { excel::call(excel::COERCE, &[cell]) }) else { return String::new() };
+    let first = match value.view() {
+        // SAFETY: Excel wrote it.
+        View::Array { cells, .. } => unsafe { cells[0].view() },
+        single => single,
+    };
+    let View::Error(code) = first else { return String::new() };
+    let records = records();
+    let record = records.covering(address(place)).filter(|record| record.failure.code == code);
+    record.map_or(NO_RECORD.into(), |record| format!("{}: {}", record.function.sheet_name(), record.failure.message))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn xll_why(cell: &Oper) -> *mut Owned {
+    // SAFETY: Excel passes a valid value.
+    Owned::text(&unsafe { explain(cell) }).into_result()
+}
