@@ -14,7 +14,7 @@ mod words;
 
 pub use curve::Curve;
 pub use date::Date;
-pub use frame::{Frame, Notes};
+pub use frame::{Column, Frame, Notes};
 pub use options::{Key, Options, pairs};
 pub use series::Series;
 pub use table::{Cell, Table};

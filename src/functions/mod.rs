@@ -5,12 +5,14 @@ mod call;
 mod chart;
 mod declare;
 mod distributions;
+mod filtering;
 mod fitting;
 mod literals;
 mod pricing;
 pub mod samples;
 mod simulation;
 mod surfaces;
+mod yields;
 
 pub use call::{Answer, limit_results};
 pub use chart::Chart;
@@ -30,6 +32,8 @@ pub fn catalogue() -> &'static [&'static Function] {
             distributions::FUNCTIONS,
             pricing::FUNCTIONS,
             surfaces::FUNCTIONS,
+            yields::FUNCTIONS,
+            filtering::FUNCTIONS,
             about::FUNCTIONS,
         ];
         groups.into_iter().flatten().collect()

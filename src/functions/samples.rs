@@ -21,6 +21,16 @@ pub static SAMPLES: &[Sample] = &[
         table: || read::table(include_bytes!("../../samples/sp500_daily.csv")),
     },
     Sample {
+        name: "sample:dividends",
+        contents: "Simulated monthly prices, dividend yields in per cent and cpi, 50 years: no real market",
+        table: || Ok(crate::models::yields::simulated_market()),
+    },
+    Sample {
+        name: "sample:dividends_dlm",
+        contents: "The model dlm fitted to the annual returns of sample:dividends",
+        table: || crate::call("fit", &[&"sample:dividends".into(), &"dlm".into(), &"horizon=12".into()]),
+    },
+    Sample {
         name: "sample:us_market_rsln2",
         contents: "The model rsln2 fitted to sample:us_market",
         table: || fitted("sample:us_market", "rsln2"),

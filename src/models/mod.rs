@@ -1,8 +1,11 @@
 //! The models. Each family supplies its parameters, a fit and its dynamics; `registry.rs` lists them.
 
 pub mod black_scholes;
+pub mod dlm;
 pub mod regimes;
+pub mod regression;
 pub mod wilkie;
+pub mod yields;
 
 mod batch;
 mod entries;

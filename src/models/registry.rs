@@ -12,6 +12,8 @@ pub static FAMILIES: &[&Family] = &[
     &regimes::RSAR2,
     &regimes::MIXTURE2,
     &wilkie::WILKIE,
+    &super::regression::REGRESSION,
+    &super::dlm::DLM,
 ];
 
 /// A kind of model.

@@ -17,6 +17,12 @@ pub const STORED_VALUES: Limit = Limit { most: 250_000_000, of: "simulated value
 pub const SOJOURN_STEPS: Limit = Limit { most: 20_000, of: "steps in an exact two-regime distribution" };
 pub const THREE_REGIME_STEPS: Limit = Limit { most: 1200, of: "steps in an exact three-regime distribution" };
 pub const SURFACE_CELLS: Limit = Limit { most: 100_000, of: "cells in one surface" };
+pub const OVERLAP: Limit = Limit { most: 1000, of: "overlapping returns or lags" };
+pub const STATES: Limit = Limit { most: 64, of: "states in a dynamic linear model" };
+pub const REPLICATES: Limit = Limit { most: 1_000_000, of: "bootstrap replicates" };
+pub const STUDY_ROWS: Limit = Limit { most: 1000, of: "portfolios times horizons in one study" };
+pub const YIELD_WORK: Limit =
+    Limit { most: 2_000_000_000, of: "steps in one filter, grid, bootstrap or moving window" };
 pub const THREADS: Limit = Limit { most: 1024, of: "threads" };
 
 impl Limit {

@@ -3,3 +3,4 @@
 pub mod diagnostics;
 pub mod estimate;
 pub mod sample;
+pub mod student;
