@@ -4,4 +4,6 @@
 mod support;
 
 mod catalogue;
+mod dlm;
 mod generated;
+mod regression;

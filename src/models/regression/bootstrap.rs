@@ -30,7 +30,11 @@ pub struct Test {
 }
 
 struct World {
+    /// The best estimate of `rho`.
     persistence: f64,
+    /// One standard error more. The samples with the highest slopes are those that understate `rho` most, so a test
+    /// at the best estimate rejects too often.
+    prudent_persistence: f64,
     /// Each pair is `u` and `v`.
     shocks: Vec<(f64, f64)>,
     /// The first yield, less the mean.
@@ -48,6 +52,8 @@ impl World {
         let autoregression = Line::fit(&yields[1..], &yields[..count - 1]).map_err(no_shocks)?;
         // Kendall's correction, as least squares understates persistence.
         let persistence = (autoregression.beta + (1.0 + 3.0 * autoregression.beta) / count as f64).clamp(-1.0, 1.0);
+        let std_error = autoregression.errors(1, None)?.ordinary.beta.sqrt();
+        let prudent_persistence = (persistence + 1.5 * std_error).min(1.0);
         let surprises = autoregression.residuals;
         // One period's return is not observed where returns overlap. It is rebuilt from its slope on the yield's
         // surprise and its share of the rest, which without overlap is the return itself.
@@ -56,21 +62,24 @@ impl World {
         let centre = mean(&surprises[..spans.len()]);
         let shock = |(rest, v): (&f64, &f64)| (link.beta * (v - centre) + rest / (overlap as f64).sqrt(), v - centre);
         let shocks = link.residuals.iter().zip(&surprises).map(shock).collect();
-        Ok(Self { persistence, shocks, start: yields[0] - mean(yields), count, overlap })
+        Ok(Self { persistence, prudent_persistence, shocks, start: yields[0] - mean(yields), count, overlap })
     }
 
+    /// A slope at the best estimate of persistence, and a correlation at the prudent one.
     fn sample(&self, mut stream: Stream) -> [f64; 2] {
-        let (mut returns, mut yields) = (Vec::with_capacity(self.count), Vec::with_capacity(self.count + self.overlap));
-        let mut gains = vec![0.0];
-        let mut level = self.start;
-        for period in 0..self.count + self.overlap - 1 {
-            let (u, v) = self.shocks[stream.below(self.shocks.len())];
-            yields.push(level);
-            gains.push(gains[period] + u);
-            level = self.persistence * level + v;
-        }
-        returns.extend(gains.iter().zip(&gains[self.overlap..]).map(|(start, end)| end - start));
-        slope_and_correlation(&returns, &yields[..self.count])
+        let draws: Vec<_> =
+            (1..self.count + self.overlap).map(|_| self.shocks[stream.below(self.shocks.len())]).collect();
+        let path = |start: f64, next: &dyn Fn(f64, (f64, f64)) -> f64| -> Vec<f64> {
+            let later = draws.iter().scan(start, |level, &draw| {
+                *level = next(*level, draw);
+                Some(*level)
+            });
+            [start].into_iter().chain(later).collect()
+        };
+        let gains = path(0.0, &|gain, (u, _)| gain + u);
+        let returns: Vec<f64> = gains.iter().zip(&gains[self.overlap..]).map(|(start, end)| end - start).collect();
+        let at = |rho: f64| slope_and_correlation(&returns, &path(self.start, &|x, (_, v)| rho * x + v)[..self.count]);
+        [at(self.persistence)[0], at(self.prudent_persistence)[1]]
     }
 }
 
