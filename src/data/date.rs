@@ -21,6 +21,56 @@ impl Date {
         (valid && date.first_day().is_some()).then_some(date)
     }
 
+    /// A date as a number: 1987, 198710, 19871019, or a spreadsheet's serial number.
+    pub(super) fn from_number(number: f64) -> Option<Self> {
+        let (whole, is_whole) = (number as u32, number.fract() == 0.0);
+        let date = |year: u32, month, day| Self { year: year as i32, month, day };
+        match whole {
+            1000..=2999 if is_whole => Some(date(whole, 0, 0)),
+            3000..=109_574 => Self::from_serial(number),
+            150_001..=299_912 if is_whole && whole % 100 > 0 => date(whole / 100, whole % 100, 0).valid(),
+            15_000_101..=29_991_231 if is_whole && whole % 100 > 0 => {
+                date(whole / 10_000, whole / 100 % 100, whole % 100).valid()
+            }
+            _ => None,
+        }
+    }
+
+    /// Excel counts a 29 February 1900 that never was.
+    pub(super) fn from_serial(serial: f64) -> Option<Self> {
+        let days = (1.0..109_575.0).contains(&serial).then_some(serial as i32 + i32::from(serial < 60.0))?;
+        let day = NaiveDate::from_num_days_from_ce_opt(693_594 + days)?;
+        Some(Self { year: day.year(), month: day.month(), day: day.day() })
+    }
+
+    pub(super) fn valid(self) -> Option<Self> {
+        let is_whole = (1000..=9999).contains(&self.year) && (self.month > 0 || self.day == 0);
+        (is_whole && self.first_day().is_some()).then_some(self)
+    }
+
+    /// How many of year, month and day are given.
+    pub(super) fn precision(self) -> usize {
+        1 + usize::from(self.month > 0) + usize::from(self.day > 0)
+    }
+
+    /// The start of the period, in days from Monday 1 January of the year 1, which is day 1.
+    pub(super) fn in_days(self) -> i32 {
+        self.first_day().map_or(0, |day| day.num_days_from_ce())
+    }
+
+    pub(super) fn in_months(self) -> i32 {
+        12 * self.year + self.month.max(1) as i32 - 1
+    }
+
+    pub(super) fn days_to_month_end(self) -> u32 {
+        self.first_day().map_or(0, |day| u32::from(day.num_days_in_month()) - day.day())
+    }
+
+    /// Whether this date falls in or after `period`, as far as it is known.
+    pub(super) fn is_from(self, period: Date) -> bool {
+        period.is_by(self)
+    }
+
     fn first_day(self) -> Option<NaiveDate> {
         NaiveDate::from_ymd_opt(self.year, self.month.max(1), self.day.max(1))
     }

@@ -1,6 +1,7 @@
 //! Numeric columns with names and dates, oldest row first: what the mathematics is given in place of cells.
 
-use super::{Cell, Date, Options, Series, Table, keys, list, quoted, suggest};
+use super::frequency::Frequency;
+use super::{Cell, Column, Date, Options, Series, keys, list, quoted, spelling, suggest};
 use crate::error::Result;
 use crate::numerics::limits;
 use std::ops::Range;
@@ -23,104 +24,58 @@ impl Notes {
     }
 }
 
-/// One column. Gaps and text are NaN here, and errors once the column is used.
-#[derive(Clone)]
-pub struct Column {
-    /// In lower case with underscores, or empty if the data have no header.
-    pub name: String,
-    pub(super) values: Vec<f64>,
-    /// The first text in the column, with its source row.
-    text: Option<(usize, String)>,
-}
-
 #[derive(Clone)]
 pub struct Frame {
     pub(super) columns: Vec<Column>,
-    dates: Option<Vec<Date>>,
+    pub(super) dates: Option<Vec<Date>>,
+    pub(super) frequency: Option<Frequency>,
     /// Each row's number in the user's range or file, from 1.
-    source_rows: Vec<usize>,
+    pub(super) source_rows: Vec<usize>,
+    /// What the user calls a row: "column", if the data run across a sheet.
+    pub(super) row_word: &'static str,
     /// A range may be longer than its data; a C array may not.
     pub(super) ends_may_be_blank: bool,
+    pub(super) skips_gaps: bool,
     pub notes: Notes,
 }
 
 impl Frame {
     /// Row-major numbers from a C array.
     pub fn from_numbers(numbers: &[f64], width: usize, options: &Options) -> Result<Self> {
-        ensure!(!numbers.is_empty(), Data, "the data are empty");
-        let rows = limits::ROWS.check(numbers.len() / width)?;
-        let column = |j| Column {
-            name: String::new(),
-            values: numbers[j..].iter().step_by(width).copied().collect(),
-            text: None,
-        };
-        let columns = (0..width).map(column).collect();
+        ensure!(width > 0 && numbers.len() >= width, Data, "the data are empty");
+        let rows = numbers.len() / width;
+        Self::make_room(rows, width)?;
+        let column = |j| Column::new("", numbers[j..].iter().step_by(width).take(rows).copied().collect());
+        let mut frame = Self::undated((0..width).map(column).collect(), (1..=rows).collect(), Notes::default());
+        frame.name_columns(options)?;
+        frame.arrange(options)
+    }
+
+    pub(super) fn undated(columns: Vec<Column>, source_rows: Vec<usize>, notes: Notes) -> Self {
+        let (dates, frequency) = (None, None);
         Self {
             columns,
-            dates: None,
-            source_rows: (1..=rows).collect(),
+            dates,
+            frequency,
+            source_rows,
+            row_word: "row",
             ends_may_be_blank: false,
-            notes: Notes::default(),
+            skips_gaps: false,
+            notes,
         }
-        .arrange(options)
     }
 
-    /// A range or file, with or without a header and a first column of dates.
-    pub fn from_table(table: &Table, options: &Options, notes: Notes) -> Result<Self> {
-        let mut rows: Vec<&[Cell]> =
-            if table.rows() == 1 { table.cells().chunks(1).collect() } else { table.iter_rows().collect() };
-        while rows.last().is_some_and(|row| row.iter().all(Cell::is_blank)) {
-            rows.pop();
-        }
-        limits::ROWS.check(rows.len())?;
-        let is_name =
-            |cell: &Cell| cell.text().is_some_and(|text| cell.number().is_none() && Date::parse(text).is_none());
-        let skipped = usize::from(rows.first().is_some_and(|row| row.iter().any(is_name)));
-        ensure!(rows.len() > skipped, Data, "the data are empty");
-        let body = &rows[skipped..];
-        let name = |j: usize| {
-            if skipped == 1 { rows[0][j].to_string().trim().to_lowercase().replace(' ', "_") } else { String::new() }
-        };
-        let dated = ["date", "month", "year"].contains(&name(0).as_str()) || body[0][0].number().is_none();
-        let dates = dated
-            .then(|| body.iter().map(|row| Date::parse(&row[0].to_string())).collect::<Option<Vec<_>>>())
-            .flatten();
-        let column = |j: usize| Column {
-            name: name(j),
-            values: body.iter().map(|row| row[j].number().unwrap_or(f64::NAN)).collect(),
-            text: body
-                .iter()
-                .position(|row| !row[j].is_blank() && is_name(&row[j]))
-                .map(|i| (i + skipped + 1, body[i][j].to_string())),
-        };
-        let columns = (usize::from(dates.is_some())..body[0].len()).map(column).collect();
-        Self { columns, dates, source_rows: (skipped + 1..=rows.len()).collect(), ends_may_be_blank: true, notes }
-            .arrange(options)
+    /// Checks the limits, and that there is memory for copies of the frame and for a method's working arrays.
+    pub(super) fn make_room(rows: usize, columns: usize) -> Result<()> {
+        let cells = limits::CELLS.check_product(&[limits::ROWS.check(rows)?, limits::COLUMNS.check(columns)?])?;
+        limits::headroom(24 * cells + 200 * rows)
     }
 
-    /// Applies `columns`, `from` and `to`.
-    fn arrange(mut self, options: &Options) -> Result<Self> {
-        if let Some(names) = options.words(&keys::COLUMNS) {
-            let (given, width) = (names.len(), self.columns.len());
-            ensure!(given == width, Argument, "option columns has {given} names, but the data have {width} columns");
-            self.columns.iter_mut().zip(names).for_each(|(column, name)| column.name = name);
-        }
-        let mut rows = 0..self.rows();
-        if let Some(text) = options.text(&keys::FROM) {
-            let (dates, from) = self.dates_and("option from", text)?;
-            rows.start = dates.partition_point(|date| *date < from);
-        }
-        if let Some(text) = options.text(&keys::TO) {
-            rows.end = self.rows_by("option to", text)?;
-        }
-        ensure!(!rows.is_empty(), Data, "no rows lie between the options from and to");
-        Ok(Self { notes: self.notes.clone(), ..self.slice(rows) })
-    }
-
-    fn dates_and(&self, name: &str, text: &str) -> Result<(&[Date], Date)> {
+    /// The dates, and the one in `text`, which the argument `name` gave.
+    pub(super) fn dates_and(&self, name: &str, text: &str) -> Result<(&[Date], Date)> {
         let dates = self.dates().ok_or_else(|| error!(Argument, "{name} needs data with a column of dates"))?;
-        let date =
-            Date::parse(text).ok_or_else(|| error!(Argument, "{name} must be like 1987, 1987-10 or 1987-10-19"))?;
+        let date = spelling::unambiguous(text)
+            .ok_or_else(|| error!(Argument, "{name} must be like 1987, 1987-10 or 1987-10-19, not {}", quoted(text)))?;
         Ok((dates, date))
     }
 
@@ -132,18 +87,17 @@ impl Frame {
 
     /// Some of the rows, as for a sub-period. What is read from them is not noted.
     pub fn slice(&self, rows: Range<usize>) -> Self {
-        let source_rows = self.source_rows[rows.clone()].to_vec();
-        let column = |column: &Column| Column {
-            name: column.name.clone(),
-            values: column.values[rows.clone()].to_vec(),
-            text: column.text.clone().filter(|(row, _)| source_rows.contains(row)),
-        };
+        Self { notes: Notes::default(), ..self.select(rows) }
+    }
+
+    pub(super) fn select(&self, rows: impl Iterator<Item = usize> + Clone) -> Self {
+        let column = |column: &Column| column.with_values(rows.clone().map(|row| column.values[row]).collect());
         Self {
             columns: self.columns.iter().map(column).collect(),
-            dates: self.dates().map(|dates| dates[rows.clone()].to_vec()),
-            source_rows,
-            ends_may_be_blank: self.ends_may_be_blank,
-            notes: Notes::default(),
+            dates: self.dates().map(|dates| rows.clone().map(|row| dates[row]).collect()),
+            source_rows: rows.map(|row| self.source_rows[row]).collect(),
+            notes: self.notes.clone(),
+            ..*self
         }
     }
 
@@ -161,8 +115,8 @@ impl Frame {
 
     /// A row for a message: `row 382 (1987-10)`.
     pub fn place(&self, row: usize) -> String {
-        let number = self.source_rows[row];
-        self.dates().map_or(format!("row {number}"), |dates| format!("row {number} ({})", dates[row]))
+        let (word, number) = (self.row_word, self.source_rows[row]);
+        self.dates().map_or(format!("{word} {number}"), |dates| format!("{word} {number} ({})", dates[row]))
     }
 
     /// The name of a result's column of [`Frame::label`]s.
@@ -184,10 +138,8 @@ impl Frame {
         if let Some(given) = options.optional_number(&keys::PERIODS_PER_YEAR)? {
             return keys::periods_per_year(given);
         }
-        let Some([first, .., last]) = self.dates() else { return Ok(default) };
-        let rate = (self.rows() - 1) as f64 / (last.in_years() - first.in_years());
-        let usual =
-            [1.0, 2.0, 4.0, 12.0, 52.0, 252.0, 365.0].into_iter().find(|usual| (rate / usual - 1.0).abs() < 0.15);
+        let Some((dates, frequency)) = self.dates().zip(self.frequency) else { return Ok(default) };
+        let usual = frequency.periods_per_year(dates);
         usual.ok_or_else(|| error!(Data, "the dates show no usual frequency; give the option periods_per_year"))
     }
 
@@ -202,15 +154,14 @@ impl Frame {
 
     /// The column with the first of these names that the data have. A `_pct` at the end of its name is ignored.
     pub fn find(&self, names: &[&str]) -> Option<&Column> {
-        names
-            .iter()
-            .find_map(|name| self.columns.iter().find(|c| c.name == *name || c.name.trim_end_matches("_pct") == *name))
+        let named = |name: &&str| self.columns.iter().find(|column| column.name == *name);
+        names.iter().find_map(|name| named(name).or_else(|| self.columns.iter().find(|column| column.answers_to(name))))
     }
 
     pub fn require(&self, names: &[&str]) -> Result<&Column> {
         self.find(names).ok_or_else(|| {
             let known: Vec<&str> =
-                self.columns.iter().map(|c| c.name.as_str()).filter(|name| !name.is_empty()).collect();
+                self.columns.iter().map(|c| c.name.as_str()).filter(|name| !name.is_empty()).take(50).collect();
             let remedy = if known.is_empty() {
                 "add a header row or the option columns".into()
             } else {
@@ -220,15 +171,52 @@ impl Frame {
         })
     }
 
-    /// The column's numbers, with NaN for its gaps. Text and infinities are errors.
+    /// The column's numbers, with NaN for its gaps. Text, infinities and missing periods are errors.
     pub fn with_gaps<'a>(&self, column: &'a Column) -> Result<&'a [f64]> {
-        if let Some((row, text)) = &column.text {
-            fail!(Data, "row {row} of {} holds the text {}, not a number", column.title(), quoted(text));
+        let values = self.numbers(column)?;
+        let Some(rows) = column.filled_rows() else { return Ok(values) };
+        if let Some(sentence) = self.first_break(rows.clone()) {
+            ensure!(
+                self.skips_gaps,
+                Data,
+                "{sentence}; mend the data, keep to one side with from or to, or give gaps=skip"
+            );
+            self.notes.add(sentence);
+        }
+        self.note_reading(&column.title(), rows);
+        Ok(values)
+    }
+
+    /// The column's numbers and gaps, whatever the dates.
+    pub(super) fn numbers<'a>(&self, column: &'a Column) -> Result<&'a [f64]> {
+        if let Some(flaw) = &column.flaw {
+            fail!(Data, "{} {flaw}", column.title());
         }
         if let Some(row) = column.values.iter().position(|value| value.is_infinite()) {
-            fail!(Data, "{} of {} is infinite", self.place(row), column.title());
+            fail!(Data, "{} of {} {}", self.place(row), column.title(), column.fault(self.source_rows[row]));
         }
         Ok(&column.values)
+    }
+
+    /// Describes the first step between these rows that does not fit the frequency.
+    pub(super) fn first_break(&self, rows: Range<usize>) -> Option<String> {
+        let (dates, frequency) = self.dates().zip(self.frequency)?;
+        let mut breaks = (rows.start + 1..rows.end).filter(|&row| !frequency.fits(dates[row - 1], dates[row]));
+        let row = breaks.next()?;
+        let (from, to, name) = (self.place(row - 1), self.place(row), frequency.name());
+        let others = match breaks.count() {
+            0 => String::new(),
+            count => format!(", the first of {}", count + 1),
+        };
+        Some(format!("the {name} dates have a gap or an uneven step from {from} to {to}{others}"))
+    }
+
+    pub(super) fn note_reading(&self, what: &str, rows: Range<usize>) {
+        let period = self
+            .dates()
+            .map_or(", no dates".into(), |dates| format!(", {} to {}", dates[rows.start], dates[rows.end - 1]));
+        let frequency = self.frequency.map_or(String::new(), |frequency| format!(", {}", frequency.name()));
+        self.notes.add(format!("read {what}: {} rows{period}{frequency}", rows.len()));
     }
 
     /// The column's numbers, which must fill every row.
@@ -238,33 +226,16 @@ impl Frame {
 
     /// The column's numbers from its first to its last, with no gap between.
     pub fn span(&self, column: &Column) -> Result<Series> {
-        let values = self.with_gaps(column)?;
-        let first = values.iter().position(|value| !value.is_nan());
-        let last = values.iter().rposition(|value| !value.is_nan());
-        let (first, last) = first.zip(last).ok_or_else(|| error!(Data, "{} holds no numbers", column.title()))?;
-        self.unbroken(column, first..last + 1)
+        self.numbers(column)?;
+        self.unbroken(column, column.filled_rows().ok_or_else(|| error!(Data, "{} holds no numbers", column.title()))?)
     }
 
     fn unbroken(&self, column: &Column, rows: Range<usize>) -> Result<Series> {
         let values = self.with_gaps(column)?;
         if let Some(row) = rows.clone().find(|&row| values[row].is_nan()) {
-            fail!(
-                Data,
-                "{} of {} is missing (blank or NaN); fill it in or leave the row out",
-                self.place(row),
-                column.title()
-            );
+            let remedy = if self.skips_gaps { "leave the row out" } else { "leave such rows out with gaps=skip" };
+            fail!(Data, "{} of {} is missing (blank or NaN); fill it in, or {remedy}", self.place(row), column.title());
         }
-        let period =
-            self.dates().map_or(String::new(), |dates| format!(", {} to {}", dates[rows.start], dates[rows.end - 1]));
-        self.notes.add(format!("read {}: {} rows{period}", column.title(), rows.len()));
         Ok(Series { first_row: rows.start, values: values[rows].to_vec() })
-    }
-}
-
-impl Column {
-    /// The column for a message.
-    pub fn title(&self) -> String {
-        if self.name.is_empty() { "the data".into() } else { format!("column {}", quoted(&self.name)) }
     }
 }

@@ -32,9 +32,55 @@ pub const UNITS: Key = Key::open_choice(
 );
 pub const FROM: Key = Key::new("from", "", "The first year, month or day to use, such as 1956-02.");
 pub const TO: Key = Key::new("to", "", "The last year, month or day to use.");
+pub const RENAME: Key = Key::new(
+    "column.<name>",
+    "",
+    "The column of the data that serves as <name>, such as column.long_rate=DGS30. column.date names the dates, or is none.",
+);
+pub const FREQUENCY: Key = Key::open_choice(
+    "frequency",
+    &["monthly", "quarterly", "annual"],
+    "Resamples dated data: prices and rates are taken at the end of each period, and returns are compounded.",
+);
+pub const MONTH: Key =
+    Key::new("month", "", "The month in which a resampled year ends, such as 6 for June. Without it, December.");
+pub const GAPS: Key = Key::choice(
+    "gaps",
+    &["refuse", "skip"],
+    "Whether a missing value or period inside a series is an error, or is left out. Holidays in daily data are always left out.",
+);
+pub const MISSING: Key =
+    Key::new("missing", "", "Further marks for a missing value, separated by commas, such as -99.99; or none.");
+pub const DATE_ORDER: Key = Key::open_choice(
+    "date_order",
+    &["day_first", "month_first", "year_first"],
+    "How to read a date such as 01/02/03, where the data do not show it.",
+);
+pub const DECIMAL: Key = Key::open_choice(
+    "decimal",
+    &["point", "comma"],
+    "The decimal mark of a number such as 1,234, where the data do not show it.",
+);
+pub const TABLE: Key = Key::new("table", "", "Which table to read, from 1, where the data hold several.");
 
 /// The options of every function that reads data.
-pub const DATA: &[&Key] = &[&COLUMN, &COLUMNS, &INPUT, &UNITS, &PERIODS_PER_YEAR, &FROM, &TO];
+pub const DATA: &[&Key] = &[
+    &COLUMN,
+    &RENAME,
+    &COLUMNS,
+    &INPUT,
+    &UNITS,
+    &PERIODS_PER_YEAR,
+    &FROM,
+    &TO,
+    &FREQUENCY,
+    &MONTH,
+    &GAPS,
+    &MISSING,
+    &DATE_ORDER,
+    &DECIMAL,
+    &TABLE,
+];
 /// The options of every function that can use threads and lanes.
 pub const HARDWARE: &[&Key] = &[&THREADS, &SIMD];
 

@@ -68,11 +68,16 @@ pub fn pairs(table: &Table) -> Result<Vec<(String, Cell)>> {
         let text = row[0].to_string();
         length = limits::TEXT.check(length + text.len() + 1)?;
         if row.len() > 1 && !text.contains('=') {
+            length = limits::TEXT.check(length + row[1].text().map_or(0, str::len))?;
             pairs.push((text.trim().to_lowercase(), row[1].clone()));
             continue;
         }
-        let line = row.iter().map(Cell::to_string).collect::<Vec<_>>().join(";");
-        length = limits::TEXT.check(length + line.len() - text.len())?;
+        let mut line = text;
+        for cell in row[1..].iter().filter(|cell| !cell.is_blank()) {
+            let text = cell.to_string();
+            length = limits::TEXT.check(length + text.len() + 1)?;
+            line.extend([";", &text]);
+        }
         for part in line.split(';').filter(|part| !part.trim().is_empty()) {
             let (name, value) = part.split_once('=').unwrap_or(("", part));
             pairs.push((name.trim().to_lowercase(), value.trim().into()));
@@ -112,7 +117,7 @@ impl Options {
                 "option {} is given twice",
                 quoted(&name)
             );
-            ensure!(entries.len() < 200, Limit, "there are more options than the limit of 200");
+            limits::OPTIONS.check(entries.len() + 1)?;
             // A thread count never changes a result, so it may go unread.
             let was_read = AtomicBool::new(key.name == "threads");
             entries.push(Entry { name, value, was_read });
@@ -178,14 +183,26 @@ impl Options {
     /// Every `prefix.name=number` of a key such as `fix.<parameter>`, without the prefix.
     pub(crate) fn prefixed(&self, key: &Key) -> Result<Vec<(&str, f64)>> {
         let prefix = key.prefix().unwrap_or(key.name);
+        let value = |(name, text)| Ok((name, number(&format!("{prefix}{name}"), text)?));
+        self.prefixed_texts(key).into_iter().map(value).collect()
+    }
+
+    /// Every `prefix.name=text` of such a key, without the prefix.
+    pub(crate) fn prefixed_texts(&self, key: &Key) -> Vec<(&str, &str)> {
+        let prefix = key.prefix().unwrap_or(key.name);
         let mut values = Vec::new();
         for entry in &self.0 {
             if let Some(name) = entry.name.strip_prefix(prefix) {
                 entry.was_read.store(true, Ordering::Relaxed);
-                values.push((name, number(&entry.name, &entry.value)?));
+                values.push((name, entry.value.as_str()));
             }
         }
-        Ok(values)
+        values
+    }
+
+    /// The value as given, without counting the option as used.
+    pub(super) fn peek(&self, key: &Key) -> Option<&str> {
+        self.0.iter().find(|entry| entry.name == key.name).map(|entry| entry.value.as_str())
     }
 
     /// Fails if an option was given that nothing read.

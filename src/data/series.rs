@@ -1,12 +1,10 @@
 //! One series out of a frame: as returns, prices or rates, in decimals.
 
-use super::frame::Column;
-use super::{Frame, Options, keys, list};
+use super::column::{PRICE_NAMES, RETURN_NAMES, Unit, tidy_name};
+use super::{Column, Frame, Options, Table, keys, list, quoted};
 use crate::error::Result;
 use crate::numerics::check::show;
 use std::ops::Range;
-
-const PRICE_NAMES: [&str; 6] = ["adj_close", "close", "price", "share_price", "index", "level"];
 
 /// Consecutive values, and the row of the frame where they start.
 #[derive(Clone, Debug)]
@@ -36,10 +34,16 @@ impl Frame {
     /// The column that the option `column` names, else the first with one of the usual names, else the only one.
     pub fn chosen(&self, options: &Options, usual: &[&str]) -> Result<&Column> {
         if let Some(name) = options.text(&keys::COLUMN) {
-            return self.require(&[&name.to_lowercase().replace(' ', "_")]);
+            return self.require(&[&tidy_name(name)]);
         }
-        match (self.find(usual), self.columns()) {
-            (Some(column), _) | (None, [column]) => Ok(column),
+        // Labels and row numbers are not series, even under a name such as "index".
+        let mut series: Vec<&Column> = self.columns.iter().filter(|c| c.has_numbers() && !c.counts_rows()).collect();
+        if series.is_empty() {
+            series = self.columns.iter().collect();
+        }
+        let named = usual.iter().filter_map(|name| self.find(&[name])).find(|column| !column.counts_rows());
+        match (named, series.as_slice()) {
+            (Some(column), _) | (None, &[column]) => Ok(column),
             (None, columns) if columns.iter().all(|column| column.name.is_empty()) => {
                 fail!(Data, "the data have {} columns and no header, where one series is needed", columns.len())
             }
@@ -66,8 +70,22 @@ impl Frame {
 
     /// What to multiply a column of returns, rates or yields by to get decimals, if the user or its name says.
     pub fn stated_unit(&self, column: &Column, options: &Options) -> Result<Option<f64>> {
-        let stated = options.optional_choice(&keys::UNITS)?.or(column.name.ends_with("_pct").then_some("percent"));
-        Ok(stated.map(|units| if units == "percent" { 0.01 } else { 1.0 }))
+        let given = options.optional_choice(&keys::UNITS)?.map(|units| if units == "percent" { 0.01 } else { 1.0 });
+        Ok(match (column.unit, given) {
+            (Unit::Converted, _) => Some(1.0),
+            (Unit::Percent, None) => {
+                // A sheet shows 0.05 as 5%, often under a heading that says so.
+                let largest = column.values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+                ensure!(
+                    largest == 0.0 || largest > 0.5,
+                    Data,
+                    "{} is headed per cent, but no value passes 0.5; give units=decimal if 0.05 means 5%, or else units=percent",
+                    column.title()
+                );
+                Some(0.01)
+            }
+            _ => given,
+        })
     }
 
     /// Puts annual rates or yields taken from `column` in decimals. Per cent that is not declared is refused.
@@ -96,10 +114,10 @@ impl Frame {
         self.positive(column, self.single(column)?)
     }
 
-    fn return_column(&self, options: &Options) -> Result<(&Column, Option<&'static str>)> {
-        let column = self.chosen(options, &[&["log_return"], PRICE_NAMES.as_slice()].concat())?;
-        let named = PRICE_NAMES.contains(&column.name.as_str()).then_some("prices");
-        Ok((column, options.optional_choice(&keys::INPUT)?.or(named)))
+    /// The column that returns come from, and what it holds if the user or its name says.
+    pub(super) fn return_column(&self, options: &Options) -> Result<(&Column, Option<&'static str>)> {
+        let column = self.chosen(options, &[&["log_return"], PRICE_NAMES, RETURN_NAMES].concat())?;
+        Ok((column, options.optional_choice(&keys::INPUT)?.or(column.input())))
     }
 
     /// Whether [`Frame::returns`] is sure to be in decimals.
@@ -125,6 +143,15 @@ impl Frame {
             "{} looks like prices, not returns: every value is above 0; give the option input=prices",
             column.title()
         );
+        ensure!(
+            !column.is_sampled && (input.is_some() || !column.name.contains("total_return")),
+            Data,
+            "say what {} holds, with input=simple_returns, input=log_returns or input=prices",
+            column.title()
+        );
+        if input.is_none() {
+            self.notes.add(format!("took {} as log returns; if not, give input=simple_returns", column.title()));
+        }
         let unit = self.stated_unit(column, options)?.unwrap_or(1.0);
         for (row, value) in series.rows().zip(&mut series.values) {
             *value *= unit;
@@ -139,5 +166,37 @@ impl Frame {
             }
         }
         Ok(series)
+    }
+
+    /// The frame as a result: its dates, and the chosen column or else all that hold numbers, in decimals.
+    pub fn tidy(&self, options: &Options) -> Result<Table> {
+        let columns: Vec<&Column> = match options.has(&keys::COLUMN) {
+            true => vec![self.chosen(options, &[])?],
+            false => self.columns.iter().filter(|column| column.has_numbers()).collect(),
+        };
+        ensure!(!columns.is_empty(), Data, "the data hold no numbers");
+        let (mut names, mut units) = (vec![self.label_name().to_owned()], Vec::new());
+        for (index, column) in columns.iter().enumerate() {
+            self.numbers(column)?;
+            let is_level = column.input() == Some("prices");
+            let unit = if is_level { None } else { self.stated_unit(column, options)? };
+            let name = match column.name.as_str() {
+                "change_pct" | "pct_change" => "simple_return",
+                name if unit.is_some() => name.trim_end_matches("_pct"),
+                name => name,
+            };
+            names.push(if name.is_empty() { format!("column_{}", index + 1) } else { name.into() });
+            units.push(unit.unwrap_or(1.0));
+        }
+        let titles = list(names[1..].iter().take(20).map(|name| quoted(name)), "and");
+        self.note_reading(&titles, 0..self.rows());
+        self.first_break(0..self.rows()).into_iter().for_each(|sentence| self.notes.add(sentence));
+        let mut table = Table::with_header(names);
+        table.reserve(self.rows())?;
+        for row in 0..self.rows() {
+            let values = columns.iter().zip(&units).map(|(column, unit)| column.values[row] * unit);
+            table.push([self.label(row)].into_iter().chain(values.map(|v| (!v.is_nan()).then_some(v).into())));
+        }
+        Ok(table)
     }
 }

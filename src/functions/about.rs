@@ -16,11 +16,11 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "read",
         category: CATEGORY,
-        help: "The cells of a data file or of a built-in sample.",
+        help: "The cells of a CSV, TSV or .xlsx file, row for row, or of a built-in sample.",
         arguments: &[Argument::new(
             "source",
             Kind::Text,
-            "The path of a file, or the name of a sample.",
+            "The path of a file, such as prices.csv or book.xlsx#Sheet2, or the name of a sample.",
             "sample:us_market",
         )],
         options: Vec::new,

@@ -12,6 +12,7 @@ mod pricing;
 pub mod samples;
 mod simulation;
 mod surfaces;
+mod tidying;
 mod yields;
 
 pub use call::{Answer, limit_results};
@@ -34,6 +35,7 @@ pub fn catalogue() -> &'static [&'static Function] {
             surfaces::FUNCTIONS,
             yields::FUNCTIONS,
             filtering::FUNCTIONS,
+            tidying::FUNCTIONS,
             about::FUNCTIONS,
         ];
         groups.into_iter().flatten().collect()

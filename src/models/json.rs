@@ -5,7 +5,10 @@ use super::entries::Entries;
 use crate::data::{Cell, quoted, suggest};
 use crate::error::Result;
 use crate::numerics::limits;
+use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value, json};
+use std::collections::HashSet;
+use std::fmt;
 
 /// The version of the format that this build writes, and the newest that it reads.
 const FORMAT: u64 = 1;
@@ -35,8 +38,13 @@ fn cell(name: &str, value: &Value) -> Result<Cell> {
 
 pub fn read(text: &str) -> Result<Entries> {
     limits::TEXT.check(text.len())?;
-    let fields: Map<String, Value> =
-        serde_json::from_str(text).map_err(|cause| error!(Model, "the model JSON is not valid: {cause}"))?;
+    limits::JSON_DEPTH.check(depth(text))?;
+    let invalid = |cause| {
+        let remedy = if text.contains(['“', '”']) { "; write straight quotes, not curly ones" } else { "" };
+        error!(Model, "the model JSON is not valid: {cause}{remedy}")
+    };
+    let Unique(value) = serde_json::from_str(text).map_err(invalid)?;
+    let Value::Object(fields) = value else { fail!(Model, "the model JSON must be one object, in braces") };
     if let Some(format) = fields.get("format") {
         let known = format.as_u64().is_some_and(|format| (1..=FORMAT).contains(&format));
         ensure!(
@@ -57,11 +65,86 @@ pub fn read(text: &str) -> Result<Entries> {
                     .ok_or_else(|| error!(Model, "\"{field}\" in the model JSON must be an object"))?;
                 let prefix = if field == "state" { "state." } else { "" };
                 for (name, value) in members {
-                    entries.push((format!("{prefix}{}", name.to_lowercase()), cell(name, value)?));
+                    entries.push((format!("{prefix}{name}"), cell(name, value)?));
                 }
             }
             _ => fail!(Model, "the model JSON has an unknown field {}; {}", quoted(field), suggest(field, FIELDS)),
         }
     }
+    let mut seen = HashSet::new();
+    if let Some((name, _)) = entries.iter().find(|(name, _)| !seen.insert(name)) {
+        fail!(Model, "the model JSON gives {} twice; keep one", quoted(name));
+    }
     Ok(entries)
+}
+
+/// How deeply the brackets outside strings nest.
+fn depth(text: &str) -> usize {
+    let (mut depth, mut deepest, mut in_string, mut is_escaped) = (0usize, 0, false, false);
+    for byte in text.bytes() {
+        match byte {
+            b'"' if !is_escaped => in_string = !in_string,
+            b'{' | b'[' if !in_string => depth += 1,
+            b'}' | b']' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+        deepest = deepest.max(depth);
+    }
+    deepest
+}
+
+/// JSON with its keys in lower case and none repeated. A plain [`Value`] would keep the last of two in silence.
+struct Unique(Value);
+
+impl<'de> Deserialize<'de> for Unique {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        source.deserialize_any(Unique(Value::Null)).map(Unique)
+    }
+}
+
+impl<'de> Visitor<'de> for Unique {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("JSON")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Value, E> {
+        Ok(value.to_string().into())
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_str<E>(self, value: &str) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        std::iter::from_fn(|| items.next_element().transpose()).map(|item| item.map(|Unique(value)| value)).collect()
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut members: A) -> Result<Value, A::Error> {
+        let mut object = Map::new();
+        while let Some((key, Unique(value))) = members.next_entry::<String, Unique>()? {
+            if object.insert(key.trim().to_lowercase(), value).is_some() {
+                return Err(de::Error::custom(format!("the key {} is given twice", quoted(&key))));
+            }
+        }
+        Ok(object.into())
+    }
 }

@@ -10,6 +10,11 @@ pub struct Limit {
 
 pub const ROWS: Limit = Limit { most: 2_000_000, of: "rows of data" };
 pub const CELLS: Limit = Limit { most: 20_000_000, of: "cells in one table" };
+pub const COLUMNS: Limit = Limit { most: 20_000, of: "columns of data" };
+pub const FILE: Limit = Limit { most: 200_000_000, of: "bytes in one file" };
+pub const UNPACKED: Limit = Limit { most: 500_000_000, of: "bytes in one unpacked workbook" };
+pub const OPTIONS: Limit = Limit { most: 200, of: "options in one call" };
+pub const JSON_DEPTH: Limit = Limit { most: 32, of: "levels of nesting in JSON" };
 pub const TEXT: Limit = Limit { most: 1_000_000, of: "bytes in one model or option text" };
 pub const STEPS: Limit = Limit { most: 1_000_000, of: "steps" };
 pub const SCENARIOS: Limit = Limit { most: 2_000_000_000, of: "scenarios in one call" };
@@ -51,6 +56,14 @@ pub fn reserved<T>(len: usize) -> Result<Vec<T>> {
         error!(Memory, "{megabytes} MB of memory could not be allocated; ask for less in one call")
     })?;
     Ok(items)
+}
+
+/// Fails unless this much memory can be had now. It goes before work that allocates in many small pieces.
+pub fn headroom(bytes: usize) -> Result<()> {
+    if bytes >= 1 << 20 {
+        std::hint::black_box(reserved::<u8>(bytes)?);
+    }
+    Ok(())
 }
 
 /// `vec![value; len]` for a size that the user chose.

@@ -5,5 +5,6 @@ mod support;
 
 mod catalogue;
 mod dlm;
+mod downloads;
 mod generated;
 mod regression;

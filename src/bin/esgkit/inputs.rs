@@ -4,7 +4,6 @@ use crate::Outcome;
 use clap::{Arg, ArgAction, ArgMatches};
 use esgkit::Table;
 use esgkit::internal::{Key, read};
-use std::io::Read;
 use std::path::Path;
 
 pub fn dashed(name: &str) -> String {
@@ -14,9 +13,7 @@ pub fn dashed(name: &str) -> String {
 /// A file, `-` for standard input, a sample's name or a table in braces.
 pub fn data(word: &str) -> Outcome<Table> {
     if word == "-" {
-        let mut bytes = Vec::new();
-        std::io::stdin().read_to_end(&mut bytes)?;
-        return Ok(read::table(&bytes)?);
+        return Ok(read::stream(std::io::stdin())?);
     }
     Ok(if word.starts_with("sample:") || word.starts_with('{') { word.into() } else { read::file(word.as_ref())? })
 }
@@ -24,13 +21,12 @@ pub fn data(word: &str) -> Outcome<Table> {
 /// A model's own text, or a file of its JSON or its block. A file may be followed by `;name=value` overrides.
 pub fn model(word: &str) -> Outcome<Table> {
     let (name, overrides) = word.split_once(';').unwrap_or((word, ""));
-    let is_file = !word.starts_with('{') && (name.contains(['.', '/', '\\']) && !name.contains('='));
+    let is_path = name.contains(['.', '/', '\\']) && (!name.contains('=') || Path::new(name).is_file());
+    let is_file = is_path && !word.trim_start().starts_with('{');
     if !is_file {
         return Ok(word.into());
     }
-    let path = Path::new(name);
-    let is_block = path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("json"));
-    let stored = if is_block { read::file(path)? } else { read::text(path)?.into() };
+    let stored = read::model(name.as_ref())?;
     Ok(if overrides.is_empty() { stored } else { esgkit::call("model", &[&stored, &overrides.into()])? })
 }
 
@@ -38,10 +34,21 @@ fn flag_name(key: &Key) -> &'static str {
     key.prefix().map_or(key.name, |prefix| prefix.trim_end_matches('.'))
 }
 
+/// The other key that shares this one's flag, as `column` does with `column.<name>`.
+fn twin(keys: &[&'static Key], key: &Key) -> Option<&'static Key> {
+    keys.iter().copied().find(|other| other.name != key.name && flag_name(other) == flag_name(key))
+}
+
 /// A flag for each option.
 pub fn option_flags(keys: &[&'static Key]) -> Vec<Arg> {
     let flag = |key: &&'static Key| {
         let mut help = key.help.to_owned();
+        if let Some(prefixed) = twin(keys, key) {
+            help += &format!(
+                " As NAME=VALUE: {}",
+                prefixed.help.replace(&format!("{}.", key.name), &format!("--{} ", key.name))
+            );
+        }
         let is_switch = key.choices == ["false", "true"];
         if !key.choices.is_empty() && !is_switch {
             help += &format!(" [{}]", key.choices.join(", "));
@@ -52,13 +59,15 @@ pub fn option_flags(keys: &[&'static Key]) -> Vec<Arg> {
         let flag = Arg::new(flag_name(key)).long(dashed(flag_name(key))).help(help).help_heading("Options");
         match key.prefix() {
             Some(_) => flag.value_name("NAME=VALUE").action(ArgAction::Append),
+            None if twin(keys, key).is_some() => flag.value_name("VALUE").action(ArgAction::Append),
             None if is_switch => flag.action(ArgAction::Set).num_args(0).default_missing_value("true"),
             None => flag.value_name("VALUE").allow_negative_numbers(true),
         }
     };
     let all =
         Arg::new("options").long("options").value_name("TEXT").help("Options as in a cell: 'key=value;key=value'.");
-    keys.iter().map(flag).chain([all.help_heading("Options")]).collect()
+    let own_flags = keys.iter().filter(|key| key.prefix().is_none() || twin(keys, key).is_none());
+    own_flags.map(flag).chain([all.help_heading("Options")]).collect()
 }
 
 /// The option text that those flags amount to.
@@ -66,9 +75,9 @@ pub fn options(keys: &[&'static Key], matches: &ArgMatches) -> String {
     let mut parts: Vec<String> = matches.get_one::<String>("options").cloned().into_iter().collect();
     for key in keys {
         let lead = key.prefix().map_or(format!("{}=", key.name), String::from);
-        parts.extend(
-            matches.get_many::<String>(flag_name(key)).into_iter().flatten().map(|value| format!("{lead}{value}")),
-        );
+        let is_own = |value: &&String| twin(keys, key).is_none() || value.contains('=') == key.prefix().is_some();
+        let values = matches.get_many::<String>(flag_name(key)).into_iter().flatten();
+        parts.extend(values.filter(is_own).map(|value| format!("{lead}{value}")));
     }
     parts.join(";")
 }
