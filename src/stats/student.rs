@@ -106,9 +106,9 @@ mod tests {
             };
             near(1.0, libm::tan(std::f64::consts::FRAC_PI_2 * confidence));
             near(2.0, confidence * (2.0 / (1.0 - confidence * confidence)).sqrt());
-            near(1000.0, multiplier(confidence, 1000.000_001).unwrap());
+            near(1000.0, multiplier(confidence, 1_000.000_001).unwrap());
             near(f64::INFINITY, normal::quantile(0.5 + 0.5 * confidence));
         }
-        assert!((log_constant(1000.0) - log_constant(1000.000_000_001)).abs() < 1e-11);
+        assert!((log_constant(1000.0) - log_constant(1_000.000_000_001)).abs() < 1e-11);
     }
 }

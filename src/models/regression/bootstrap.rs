@@ -54,7 +54,7 @@ impl World {
         let persistence = (autoregression.beta + (1.0 + 3.0 * autoregression.beta) / count as f64).clamp(-1.0, 1.0);
         let std_error = autoregression.errors(1, None)?.ordinary.beta.sqrt();
         let prudent_persistence = (persistence + 1.5 * std_error).min(1.0);
-        let surprises = autoregression.residuals;
+        let surprises: Vec<f64> = yields.windows(2).map(|pair| pair[1] - persistence * pair[0]).collect();
         // One period's return is not observed where returns overlap. It is rebuilt from its slope on the yield's
         // surprise and its share of the rest, which without overlap is the return itself.
         let spans: Vec<f64> = surprises.windows(overlap).map(|span| span.iter().sum()).collect();
