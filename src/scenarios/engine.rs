@@ -7,7 +7,7 @@ use crate::data::{Key, Options, keys, quoted, suggest};
 use crate::error::Result;
 use crate::models::process::{self, Process, Setup, TILE_STEPS, Tile};
 use crate::models::{Model, registry};
-use crate::numerics::lanes::{self, Isa, Row, WIDTH, dispatch};
+use crate::numerics::lanes::{self, Isa, Lookahead, Row, WIDTH, dispatch};
 use crate::numerics::random::{Shock, Source};
 use crate::numerics::{limits, parallel};
 
@@ -20,7 +20,7 @@ const EVERY: Key = Key::new("every", "", "Keeps only every so many steps: 12 giv
 const ANTITHETIC: Key = Key::flag("antithetic", "Makes each odd scenario the mirror image of the even one before it.");
 
 /// About how many values a thread takes at a time: enough to pay for starting it, few enough to cancel promptly.
-const VALUES_PER_JOB: usize = 1 << 17;
+const VALUES_PER_JOB: usize = 1 << 18;
 
 /// The options of every function that simulates.
 pub fn options() -> Vec<&'static Key> {
@@ -187,6 +187,9 @@ impl Plan {
         let (path_len, lanes) = (self.path_len(), out.len() / self.path_len());
         tile.state.iter_mut().zip(&self.start).for_each(|(row, &value)| row.fill(value));
         let (mut picks, mut written) = (Vec::with_capacity(TILE_STEPS * self.kept.len()), 0);
+        // A tile writes a little to each of many paths, which the processor cannot foresee.
+        let slow_channels = self.shocks.iter().filter(|&&shock| shock != Shock::Uniform).count();
+        let mut ahead = Lookahead::new(&next[..next.len().min(out.len())], slow_channels * self.steps / 2);
         let mut next_kept = self.every - 1;
         for first_step in (0..self.steps).step_by(TILE_STEPS) {
             (tile.first_step, tile.steps) = (first_step, TILE_STEPS.min(self.steps - first_step));
@@ -195,10 +198,8 @@ impl Plan {
                 picks.extend(self.kept.iter().map(|number| number * TILE_STEPS + next_kept - first_step));
                 next_kept += self.every;
             }
-            // A tile writes a little to each of many rows, which the processor cannot foresee.
-            next.iter().skip(written * WIDTH).take(picks.len() * WIDTH).step_by(8).for_each(lanes::prefetch);
-            for (channel, (&shock, rows)) in (0..).zip(self.shocks.iter().zip(&mut tile.shocks)) {
-                source.fill(self.isa, shock, channel, first_step, &mut rows[..tile.steps.next_multiple_of(4)]);
+            for (channel, rows) in (0..).zip(self.shocks.iter().copied()).zip(&mut tile.shocks) {
+                source.fill(self.isa, channel, first_step, &mut rows[..tile.steps.next_multiple_of(4)], &mut ahead);
             }
             self.process.advance(tile);
             let (rows, target) = (tile.values.as_flattened(), &mut out[written..]);

@@ -27,10 +27,33 @@ impl DerefMut for Row {
     }
 }
 
-/// Asks for the cache line of `value`, which is about to be written.
+/// Fetches memory that will be written next, a little at a time, so that the wait hides behind arithmetic.
+#[derive(Default)]
+pub struct Lookahead<'a> {
+    rest: &'a [f64],
+    /// Cache lines for each call of [`Lookahead::advance`].
+    lines: usize,
+}
+
+impl<'a> Lookahead<'a> {
+    /// Covers `memory` in about `calls` calls.
+    pub fn new(memory: &'a [f64], calls: usize) -> Self {
+        Self { rest: memory, lines: memory.len().div_ceil(8 * calls.max(1)) }
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self) {
+        let Some((now, rest)) = self.rest.split_at_checked(8 * self.lines) else { return };
+        for line in now.as_chunks::<8>().0 {
+            prefetch(&line[0]);
+        }
+        self.rest = rest;
+    }
+}
+
 #[inline(always)]
 #[allow(unsafe_code, unused_unsafe, unused_variables)]
-pub fn prefetch(value: &f64) {
+fn prefetch(value: &f64) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch reads and writes nothing.
     unsafe {

@@ -11,5 +11,5 @@ mod vector;
 
 pub(crate) use isa::dispatch;
 pub use isa::{Backend, Isa};
-pub use memory::{Row, WIDTH, prefetch, transpose};
+pub use memory::{Lookahead, Row, WIDTH, transpose};
 pub use vector::{Lanes, Pack, Words};

@@ -28,10 +28,14 @@ impl Keys {
         W: BitXor<W, Output = W> + BitXor<u64, Output = W>,
     {
         let mut x = counter;
-        for key in &self.0 {
-            let (first, second) = ((x[0] & LOW) * MULTIPLIERS[0], (x[2] & LOW) * MULTIPLIERS[1]);
-            x = [(second >> 32) ^ x[1] ^ key[0], second, (first >> 32) ^ x[3] ^ key[1], first];
+        // Written out, so that the compiler can lift what the first rounds share out of the loop over blocks.
+        macro_rules! rounds {
+            ($($round:literal)+) => {$(
+                let (first, second) = ((x[0] & LOW) * MULTIPLIERS[0], (x[2] & LOW) * MULTIPLIERS[1]);
+                x = [(second >> 32) ^ x[1] ^ self.0[$round][0], second, (first >> 32) ^ x[3] ^ self.0[$round][1], first];
+            )+};
         }
+        rounds!(0 1 2 3 4 5 6 7 8 9);
         x
     }
 }

@@ -1,7 +1,7 @@
 //! Uniform, normal and Student t shocks for a row of scenarios. Nothing is rejected, so any step can be addressed.
 
 use super::philox::{Keys, LOW};
-use crate::numerics::lanes::{Backend, Isa, Lanes, Row, WIDTH, Words, dispatch};
+use crate::numerics::lanes::{Backend, Isa, Lanes, Lookahead, Row, WIDTH, Words, dispatch};
 
 /// The distribution of one channel of shocks.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +13,9 @@ pub enum Shock {
     /// Bailey's polar transform, scaled to variance 1.
     StudentT { nu: f64 },
 }
+
+/// A channel's number and distribution.
+pub type Channel = (u32, Shock);
 
 /// The shocks of [`WIDTH`] consecutive scenarios.
 pub struct Source {
@@ -34,11 +37,13 @@ impl Source {
     }
 
     /// Fills one row for each step from `first_step`. That and the number of rows must be multiples of 4.
-    pub fn fill(&self, isa: Isa, shock: Shock, channel: u32, first_step: usize, rows: &mut [Row]) {
+    ///
+    /// `ahead` advances at least once for every two rows of normal or Student t shocks.
+    pub fn fill(&self, isa: Isa, channel: Channel, first_step: usize, rows: &mut [Row], ahead: &mut Lookahead) {
         debug_assert!(first_step.is_multiple_of(4) && rows.len().is_multiple_of(4));
-        dispatch!(isa, simd => self.fill_on(simd, shock, channel, first_step, rows));
+        dispatch!(isa, simd => self.fill_on(simd, channel, first_step, rows, ahead));
         let Some(mirror) = &self.mirror else { return };
-        let centre = if shock == Shock::Uniform { 0.5 } else { 0.0 };
+        let centre = if channel.1 == Shock::Uniform { 0.5 } else { 0.0 };
         for row in rows {
             for (value, sign) in row.iter_mut().zip(mirror.iter()) {
                 *value = centre + sign * (*value - centre);
@@ -48,12 +53,13 @@ impl Source {
 
     /// Takes as many lanes at a time as the registers hold.
     #[inline(always)]
-    fn fill_on<S: Backend>(&self, simd: S, shock: Shock, channel: u32, first_step: usize, rows: &mut [Row]) {
+    fn fill_on<S: Backend>(&self, simd: S, channel: Channel, first_step: usize, rows: &mut [Row], ahead: &mut Lookahead) {
         if S::WIDE {
-            self.fill_lanes::<S, 4>(simd, 0, shock, channel, first_step, rows);
+            self.fill_lanes::<S, 4>(simd, 0, channel, first_step, rows, ahead);
         } else {
-            for lane in (0..WIDTH).step_by(8) {
-                self.fill_lanes::<S, 1>(simd, lane, shock, channel, first_step, rows);
+            let mut idle = Lookahead::default();
+            for lane in [0, 16] {
+                self.fill_lanes::<S, 2>(simd, lane, channel, first_step, rows, if lane == 0 { ahead } else { &mut idle });
             }
         }
     }
@@ -63,10 +69,10 @@ impl Source {
         &self,
         simd: S,
         lane: usize,
-        shock: Shock,
-        channel: u32,
+        (channel, shock): Channel,
         first_step: usize,
         rows: &mut [Row],
+        ahead: &mut Lookahead,
     ) {
         let scenarios = Words::<S, N>::load(simd, &self.scenarios[lane..]);
         match shock {
@@ -84,6 +90,7 @@ impl Source {
                     let (cos, sin) = angle.polar_pi((uniform.ln() * -2.0).sqrt());
                     cos.store(&mut even[lane..]);
                     sin.store(&mut odd[lane..]);
+                    ahead.advance();
                 }
             }
             Shock::StudentT { nu } => {
@@ -92,6 +99,7 @@ impl Source {
                     let (uniform, angle) = uniform_and_angle(self.words(scenarios, channel, first_step + block));
                     let radius = (((uniform.ln() * (-2.0 / nu)).exp() - 1.0) * (nu - 2.0)).sqrt();
                     angle.polar_pi(radius).0.store(&mut row[lane..]);
+                    ahead.advance();
                 }
             }
         }
@@ -139,7 +147,7 @@ mod tests {
 
     fn draws(shock: Shock, rows: usize) -> Vec<Row> {
         let mut rows = vec![Row::default(); rows];
-        Source::new(7, 0, false).fill(Isa::best(), shock, 0, 0, &mut rows);
+        Source::new(7, 0, false).fill(Isa::best(), (0, shock), 0, &mut rows, &mut Lookahead::default());
         rows
     }
 
