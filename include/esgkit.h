@@ -155,6 +155,11 @@ void esg_set_result_limit(size_t rows, size_t columns);
 esg_status esg_rsln_cdf(const struct esg_model *model, size_t steps, double x, double *out);
 
 /**
+ * Gives the level that `S_steps / S_0` does not exceed with this probability: the inverse of `esg_rsln_cdf`.
+ */
+esg_status esg_rsln_quantile(const struct esg_model *model, size_t steps, double probability, double *out);
+
+/**
  * Gives the risk-neutral price of a European put.
  */
 esg_status esg_put_price(const struct esg_model *model,

@@ -3,6 +3,7 @@
 use super::{Cell, Table, list, quoted, suggest};
 use crate::error::Result;
 use crate::numerics::{check, limits};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// An option, declared once beside the code that reads it.
@@ -86,10 +87,11 @@ pub fn pairs(table: &Table) -> Result<Vec<(String, Cell)>> {
     Ok(pairs)
 }
 
+#[derive(Clone)]
 struct Entry {
     name: String,
     value: String,
-    was_read: AtomicBool,
+    was_read: Arc<AtomicBool>,
 }
 
 /// The options of one call. It remembers which were read, so that none is ignored in silence.
@@ -119,10 +121,16 @@ impl Options {
             );
             limits::OPTIONS.check(entries.len() + 1)?;
             // A thread count never changes a result, so it may go unread.
-            let was_read = AtomicBool::new(key.name == "threads");
+            let was_read = Arc::new(AtomicBool::new(key.name == "threads"));
             entries.push(Entry { name, value, was_read });
         }
         Ok(Self(entries))
+    }
+
+    /// The same options with another default for one key. What is read from the copy counts as read here.
+    pub(crate) fn or_else(&self, key: &Key, value: &str) -> Self {
+        let default = Entry { name: key.name.into(), value: value.into(), was_read: Arc::default() };
+        Self(self.0.iter().cloned().chain([default]).collect())
     }
 
     /// Whether the user gave this option.

@@ -26,6 +26,18 @@ pub unsafe extern "C" fn esg_rsln_cdf(model: *const esg_model, steps: size_t, x:
     unsafe { figure(model, out, |model, options| model.cdf(steps, x, options)) }
 }
 
+/// Gives the level that `S_steps / S_0` does not exceed with this probability: the inverse of `esg_rsln_cdf`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_rsln_quantile(
+    model: *const esg_model,
+    steps: size_t,
+    probability: f64,
+    out: *mut f64,
+) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    unsafe { figure(model, out, |model, options| model.quantile(steps, probability, options)) }
+}
+
 /// Gives the risk-neutral price of a European put.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_put_price(

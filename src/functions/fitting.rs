@@ -6,6 +6,14 @@ use crate::models::{Model, registry};
 use crate::stats::estimate::{ERRORS, FIX};
 
 const CATEGORY: &str = "Models";
+pub(super) const DATA: Argument = Argument::new(
+    "data",
+    Kind::Data,
+    "Log returns or prices for a return model; named columns for the others.",
+    "sample:us_market",
+);
+pub(super) const MODEL_NAME: Argument =
+    Argument::new("model", Kind::Text, "The name of the model to fit, such as rsln2.", "rsln2");
 
 pub fn fit_options() -> Vec<&'static Key> {
     [keys::DATA, &[&FIX, &ERRORS], &registry::fit_options(), keys::HARDWARE].concat()
@@ -16,16 +24,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "fit",
         category: CATEGORY,
         help: "Fits a model to data. Gives a block of its parameters, standard errors and status, which every other function takes as its model.",
-        arguments: &[
-            Argument::new(
-                "data",
-                Kind::Data,
-                "Log returns or prices for a return model; named columns for the others.",
-                "sample:us_market",
-            ),
-            Argument::new("model", Kind::Text, "The name of the model to fit, such as rsln2.", "rsln2"),
-            Argument::options("from=1956-02;to=1999-12"),
-        ],
+        arguments: &[DATA, MODEL_NAME, Argument::options("from=1956-02;to=1999-12")],
         options: fit_options,
         has_chart: false,
         run: |call| Ok(call.block(Model::fit(&call.text("model")?, &call.frame("data")?, &call.options)?)),
@@ -62,6 +61,20 @@ pub static FUNCTIONS: &[Function] = &[
         options: Vec::new,
         has_chart: false,
         run: |call| Ok(call.model()?.entry(&call.text("name")?)?.into()),
+    },
+    Function {
+        name: "model_properties",
+        category: CATEGORY,
+        help: "What follows from a return model's parameters: long-run volatility, persistence and stationarity, or each regime's share of time and expected run.",
+        arguments: &[Argument::model("hardy-tse")],
+        options: Vec::new,
+        has_chart: false,
+        run: |call| {
+            let model = call.model()?;
+            let properties = model.properties();
+            ensure!(!properties.is_empty(), Unsupported, "model {} has no properties beyond its block", model.name());
+            Ok(super::diagnostics::named_values(properties))
+        },
     },
     Function {
         name: "model_json",

@@ -4,11 +4,14 @@ mod about;
 mod call;
 mod chart;
 mod declare;
+mod diagnostics;
 mod distributions;
 mod filtering;
 mod fitting;
+mod guarantees;
 mod literals;
 mod pricing;
+mod projection;
 pub mod samples;
 mod simulation;
 mod surfaces;
@@ -29,9 +32,12 @@ pub fn catalogue() -> &'static [&'static Function] {
     static CATALOGUE: Lazy<Vec<&Function>> = Lazy::new(|| {
         let groups = [
             fitting::FUNCTIONS,
+            diagnostics::FUNCTIONS,
             simulation::FUNCTIONS,
+            projection::FUNCTIONS,
             distributions::FUNCTIONS,
             pricing::FUNCTIONS,
+            guarantees::FUNCTIONS,
             surfaces::FUNCTIONS,
             yields::FUNCTIONS,
             filtering::FUNCTIONS,

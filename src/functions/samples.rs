@@ -35,6 +35,16 @@ pub static SAMPLES: &[Sample] = &[
         contents: "The model rsln2 fitted to sample:us_market",
         table: || fitted("sample:us_market", "rsln2"),
     },
+    Sample {
+        name: "sample:sp500_gjr",
+        contents: "The model gjr fitted to sample:sp500",
+        table: || fitted("sample:sp500", "gjr"),
+    },
+    Sample {
+        name: "sample:cascade",
+        contents: "Sixty years of the series of wilkie, simulated from za-2018: no real market",
+        table: simulated_cascade,
+    },
 ];
 
 pub fn table(name: &str) -> Result<Table> {
@@ -45,4 +55,14 @@ pub fn table(name: &str) -> Result<Table> {
 
 fn fitted(data: &str, model: &str) -> Result<Table> {
     crate::call("fit", &[&data.into(), &model.into()])
+}
+
+fn simulated_cascade() -> Result<Table> {
+    let series = "series=inflation,share_price,dividend_yield,long_rate,short_rate,real_yield";
+    let mut table = crate::call("simulate_path", &["za-2018", "1", "0", "60", series].map(Table::from).each_ref())?;
+    let columns = table.columns();
+    for (year, row) in (1958usize..).zip(table.cells_mut().chunks_mut(columns)) {
+        row[0] = if year == 1958 { "year".into() } else { year.into() };
+    }
+    Ok(table)
 }

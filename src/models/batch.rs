@@ -17,7 +17,7 @@ pub fn gather<S: Backend, T>(simd: S, points: &[T], value: impl Fn(&T) -> f64) -
 /// The running log-likelihood, its gradient and the outer product of the scores, for `P` parameters.
 pub struct Sums<S: Backend, const P: usize> {
     pub value: Batch<S>,
-    gradient: [Batch<S>; P],
+    pub gradient: [Batch<S>; P],
     outer: [[Batch<S>; P]; P],
     with_outer: bool,
 }
@@ -56,9 +56,13 @@ impl<S: Backend, const P: usize> Sums<S, P> {
 
 /// Checks a likelihood's gradient against central differences of its value.
 #[cfg(test)]
-pub fn assert_gradient(likelihood: &dyn crate::numerics::optimise::Likelihood, point: &[f64]) {
+pub fn assert_gradient(
+    likelihood: &dyn crate::numerics::optimise::Likelihood,
+    point: &[f64],
+    is_used: impl Fn(usize) -> bool,
+) {
     let gradient = likelihood.evaluate(&[point], false).remove(0).gradient;
-    for i in 0..point.len() {
+    for i in (0..point.len()).filter(|&i| is_used(i)) {
         let step = 1e-5 * point[i].abs();
         let moved = |step: f64| {
             let mut moved = point.to_vec();
@@ -72,4 +76,14 @@ pub fn assert_gradient(likelihood: &dyn crate::numerics::optimise::Likelihood, p
             gradient[i]
         );
     }
+}
+
+/// Monthly returns with one fall of 95%.
+#[cfg(test)]
+pub fn sample_with_crash() -> super::returns::Sample {
+    use crate::stats::sample;
+    let mut stream = crate::numerics::random::Stream::new(3, 0);
+    let mut returns: Vec<f64> = (0..203).map(|_| 0.01 + 0.04 * stream.normal()).collect();
+    returns[77] = libm::log(0.05);
+    super::returns::Sample { mean: sample::mean(&returns), deviation: sample::variance(&returns).sqrt(), returns }
 }

@@ -1,9 +1,12 @@
 //! The models. Each family supplies its parameters, a fit and its dynamics; `registry.rs` lists them.
 
 pub mod black_scholes;
+pub mod compare;
 pub mod dlm;
+pub mod garch;
 pub mod regimes;
 pub mod regression;
+pub mod stability;
 pub mod wilkie;
 pub mod yields;
 
@@ -18,6 +21,6 @@ pub mod returns;
 mod spec;
 
 pub use mixture::Mixture;
-pub use model::{Dynamics, Model};
+pub use model::{Dynamics, Filtered, Model, Observed};
 pub use registry::{Family, Preset};
 pub use spec::{Settings, Spec};

@@ -3,10 +3,29 @@
 use super::black_scholes::{Contract, Right};
 use super::process::{Process, Setup};
 use super::{Mixture, Spec, entries, json, registry};
-use crate::data::{Cell, Frame, Options, Table, quoted, suggest};
+use crate::data::{Cell, Frame, Options, Series, Table, quoted, suggest};
 use crate::error::{Error, ErrorKind, Result};
 use crate::numerics::check;
 use std::any::Any;
+
+/// What a return model makes of a series, period by period.
+pub struct Filtered {
+    pub loglik: f64,
+    /// The variance of each return, given those before it.
+    pub variances: Vec<f64>,
+    /// Each return's place in its forecast distribution, as a standard normal score.
+    pub residuals: Vec<f64>,
+    /// The filtered and the smoothed probabilities of each regime.
+    pub regimes: Vec<[Vec<f64>; 2]>,
+}
+
+/// The history of one of a model's simulated series.
+pub struct Observed {
+    pub name: &'static str,
+    pub series: Series,
+    /// Whether scenarios start it from 1.
+    pub is_index: bool,
+}
 
 /// What a model can do. Each method is left out by the models that do not offer it.
 pub trait Dynamics: Any + Send + Sync {
@@ -26,6 +45,30 @@ pub trait Dynamics: Any + Send + Sync {
     /// The price of a European option.
     fn price(&self, contract: &Contract, periods_per_year: f64, options: &Options) -> Result<f64> {
         Ok(self.distribution(contract.years * periods_per_year, options)?.price(contract))
+    }
+
+    fn filter(&self, _returns: &[f64]) -> Result<Filtered> {
+        fail!(Unsupported, "has no conditional volatility; the regime and GARCH models do")
+    }
+
+    /// The variance of the cumulative log return to each horizon, per period.
+    fn term_structure(&self, _periods: &[f64], _options: &Options) -> Result<Vec<f64>> {
+        fail!(Unsupported, "has no volatility term structure in closed form")
+    }
+
+    /// Figures that follow from the parameters, by name.
+    fn properties(&self, _periods_per_year: f64) -> Vec<(String, Cell)> {
+        Vec::new()
+    }
+
+    /// The series of its scenarios that the data also show.
+    fn observed(&self, data: &Frame, options: &Options) -> Result<Vec<Observed>> {
+        let returns = data.returns(options)?;
+        let index = returns.compounded();
+        Ok(vec![
+            Observed { name: "index", series: index, is_index: true },
+            Observed { name: "log_return", series: returns, is_index: false },
+        ])
     }
 }
 
@@ -148,6 +191,47 @@ impl Model {
         check::result("the price", price)
     }
 
+    /// Exact where the distribution is, and otherwise a central difference of the price.
+    pub(crate) fn delta(&self, contract: &Contract, options: &Options) -> Result<f64> {
+        const STEP: f64 = 1e-4;
+        match self.distribution(contract.years * self.periods_per_year(), options) {
+            Err(error) if error.kind() == ErrorKind::Unsupported => {
+                let moved = |by: f64| {
+                    self.price(
+                        &Contract { spot: contract.spot * by, forward: contract.forward * by, ..*contract },
+                        options,
+                    )
+                };
+                Ok((moved(1.0 + STEP)? - moved(1.0 - STEP)?) / (2.0 * STEP * contract.spot))
+            }
+            distribution => check::result("delta", distribution?.delta(contract)),
+        }
+    }
+
+    pub(crate) fn quantile(&self, steps: usize, probability: f64, options: &Options) -> Result<f64> {
+        check::result("the quantile", self.distribution(steps as f64, options)?.quantile(probability)?)
+    }
+
+    pub(crate) fn filter(&self, returns: &[f64]) -> Result<Filtered> {
+        ensure!(!returns.is_empty(), Data, "the data hold no returns");
+        self.dynamics.filter(returns).map_err(|error| self.named(error))
+    }
+
+    /// The annual volatility of the cumulative log return to each term.
+    pub(crate) fn term_structure(&self, years: &[f64], options: &Options) -> Result<Vec<f64>> {
+        let periods = years.iter().map(|&term| Ok(check::positive("a term", term)? * self.periods_per_year()));
+        let variances = self.dynamics.term_structure(&periods.collect::<Result<Vec<_>>>()?, options);
+        Ok(variances.map_err(|error| self.named(error))?.iter().map(|v| (v * self.periods_per_year()).sqrt()).collect())
+    }
+
+    pub(crate) fn properties(&self) -> Vec<(String, Cell)> {
+        self.dynamics.properties(self.periods_per_year())
+    }
+
+    pub(crate) fn observed(&self, data: &Frame, options: &Options) -> Result<Vec<Observed>> {
+        self.dynamics.observed(data, options)
+    }
+
     /// `terms` are the spot, strike, years, rate and dividend yield.
     pub(crate) fn implied_volatility(&self, terms: [f64; 5], options: &Options) -> Result<f64> {
         let mut contract = Contract::new(Right::Put, terms)?;
@@ -159,5 +243,17 @@ impl Model {
     pub(crate) fn cdf(&self, steps: usize, x: f64, options: &Options) -> Result<f64> {
         ensure!(!x.is_nan(), Argument, "x must be a number, not NaN");
         check::result("the probability", self.distribution(steps as f64, options)?.cdf(x))
+    }
+}
+
+impl Series {
+    /// The index that these log growth rates make, from 1 in the period before the first.
+    pub(super) fn compounded(&self) -> Series {
+        let mut log_index = 0.0;
+        let compound = |growth: &f64| {
+            log_index += growth;
+            libm::exp(log_index)
+        };
+        Series { first_row: self.first_row, values: self.values.iter().map(compound).collect() }
     }
 }

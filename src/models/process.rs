@@ -9,7 +9,7 @@ use crate::numerics::random::Shock;
 pub const START: Key = Key::open_choice(
     "start",
     &["long_run", "data"],
-    "Start from the long-run position or from the end of the fitted data. The default is long_run, but data for a wilkie model with a state.",
+    "Start from the long-run position or from the end of the fitted data. By default the regime models start from the long run, and the others from their state if they have one.",
 );
 pub const RATE: Key = Key::new(
     "rate",
@@ -43,9 +43,9 @@ impl Setup<'_> {
     }
 }
 
-/// Whether the user asked to start from the end of the data.
-pub fn starts_from_data(options: &Options) -> Result<bool> {
-    Ok(options.optional_choice(&START)? == Some("data"))
+/// Whether to start from the end of the data: as the user asks, or else as `by_default` says.
+pub fn starts_from_data(options: &Options, by_default: bool) -> Result<bool> {
+    Ok(options.optional_choice(&START)?.map_or(by_default, |start| start == "data"))
 }
 
 pub trait Process: Send + Sync {

@@ -1,6 +1,6 @@
 //! The list of model families. A new model is its own file and one line here.
 
-use super::{Dynamics, Settings, Spec, regimes, wilkie};
+use super::{Dynamics, Settings, Spec, garch, regimes, wilkie};
 use crate::data::{Frame, Key, Options, quoted, suggest};
 use crate::error::Result;
 
@@ -11,6 +11,14 @@ pub static FAMILIES: &[&Family] = &[
     &regimes::RSLN3,
     &regimes::RSAR2,
     &regimes::MIXTURE2,
+    &garch::ARCH,
+    &garch::AR_ARCH,
+    &garch::GARCH,
+    &garch::AR_GARCH,
+    &garch::GJR,
+    &garch::EGARCH,
+    &garch::NGARCH,
+    &garch::APARCH,
     &wilkie::WILKIE,
     &super::regression::REGRESSION,
     &super::dlm::DLM,

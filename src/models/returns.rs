@@ -6,6 +6,7 @@ use crate::data::{Frame, Options};
 use crate::error::Result;
 use crate::numerics::check::show;
 use crate::numerics::lanes::{Backend, dispatch};
+use crate::numerics::limits;
 use crate::numerics::random::Shock;
 use crate::stats::sample;
 
@@ -47,6 +48,25 @@ impl Sample {
         }
         Ok((Self { returns, mean, deviation }, spec))
     }
+}
+
+/// The variance per period to each horizon, from a function that gives the total variance after one more period.
+pub fn mean_variances(periods: &[f64], mut total_after_next: impl FnMut() -> f64) -> Result<Vec<f64>> {
+    let longest =
+        limits::STEPS.check(periods.iter().fold(1.0, |longest: f64, &horizon| longest.max(horizon)).ceil() as usize)?;
+    let totals: Vec<f64> = std::iter::once(0.0).chain((0..longest).map(|_| total_after_next())).collect();
+    let mean = |&horizon: &f64| {
+        let whole = (horizon.ceil() as usize).max(1);
+        let total = totals[whole] - (whole as f64 - horizon) * (totals[whole] - totals[whole - 1]);
+        ensure!(
+            total.is_finite(),
+            NoSolution,
+            "the variance is not stationary, and overflows within {} periods",
+            show(horizon)
+        );
+        Ok(if whole == 1 { totals[1] } else { total / horizon })
+    };
+    periods.iter().map(mean).collect()
 }
 
 /// Adds `index` to a process that writes [`LOG_RETURN`], and `discount` if there is a market.

@@ -26,6 +26,11 @@ impl Settings {
         self.0.iter().find(|(name, _)| *name == key.name).map_or(key.default, |(_, choice)| choice)
     }
 
+    /// Whether each choice is the same as the other's, or is `none`.
+    pub fn differs_only_by_omission(&self, other: &Settings) -> bool {
+        self.0.iter().zip(&other.0).all(|(own, theirs)| own == theirs || own.1 == "none")
+    }
+
     pub fn set(&mut self, name: &str, choice: &'static str) {
         self.0.iter_mut().filter(|(known, _)| *known == name).for_each(|setting| setting.1 = choice);
     }

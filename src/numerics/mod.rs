@@ -1,6 +1,7 @@
 //! Mathematics that knows nothing of finance: lanes, random streams, special functions and solvers.
 
 pub mod check;
+pub mod dual;
 pub mod lanes;
 pub mod limits;
 pub mod normal;
@@ -9,3 +10,4 @@ pub mod parallel;
 pub mod progress;
 pub mod random;
 pub mod roots;
+pub mod student;

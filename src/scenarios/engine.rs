@@ -6,12 +6,13 @@
 use crate::data::{Key, Options, keys, quoted, suggest};
 use crate::error::Result;
 use crate::models::process::{self, Process, Setup, TILE_STEPS, Tile};
+use crate::models::wilkie::Cascade;
 use crate::models::{Model, registry};
 use crate::numerics::lanes::{self, Isa, Lookahead, Row, WIDTH, dispatch};
 use crate::numerics::random::{Shock, Source};
-use crate::numerics::{limits, parallel};
+use crate::numerics::{limits, parallel, progress};
 
-const SERIES: Key = Key::new(
+pub const SERIES: Key = Key::new(
     "series",
     "",
     "The series to give, separated by commas, or all. The default is index for a return model, and all for wilkie.",
@@ -22,10 +23,23 @@ const ANTITHETIC: Key = Key::flag("antithetic", "Makes each odd scenario the mir
 /// About how many values a thread takes at a time: enough to pay for starting it, few enough to cancel promptly.
 const VALUES_PER_JOB: usize = 1 << 18;
 
+/// About how many values [`Plan::stream`] holds at a time.
+const VALUES_PER_BATCH: usize = 1 << 21;
+
 /// The options of every function that simulates.
 pub fn options() -> Vec<&'static Key> {
     let common = [&SERIES, &EVERY, &ANTITHETIC, &process::START, &process::RATE, &process::DIVIDEND_YIELD];
     [&common, registry::simulation_options().as_slice(), keys::HARDWARE].concat()
+}
+
+/// The one series that stands for the market: the option `series`, else `index`, else the total return on shares.
+pub fn one_index(model: &Model, options: &Options) -> Result<String> {
+    let usual = if model.downcast::<Cascade>().is_some() { "share_total_return" } else { "index" };
+    match options.words(&SERIES).as_deref() {
+        None => Ok(usual.into()),
+        Some([name]) if name != "all" => Ok(name.clone()),
+        Some(_) => fail!(Argument, "option series must name one index here"),
+    }
 }
 
 /// A simulation, ready to run on any range of scenarios.
@@ -130,12 +144,7 @@ impl Plan {
 
     /// Checks a range of scenarios, and gives its number of values.
     pub fn len(&self, first: u64, count: usize) -> Result<usize> {
-        ensure!(limits::SCENARIOS.check(count)? > 0, Argument, "the number of scenarios must be 1 or more");
-        ensure!(
-            first.checked_add(count as u64 - 1).is_some(),
-            Argument,
-            "the last scenario's number would overflow 2^64 - 1"
-        );
+        check_range(first, count)?;
         let len = count.checked_mul(self.path_len()).filter(|&len| len <= isize::MAX as usize / 8);
         len.ok_or_else(|| error!(Limit, "{count} scenarios of {} values overflow the address space", self.path_len()))
     }
@@ -166,6 +175,20 @@ impl Plan {
         let mut values = limits::filled(0.0, limits::STORED_VALUES.check(self.len(first, count)?)?)?;
         self.fill(first, &mut values)?;
         Ok(values)
+    }
+
+    /// Gives a range of scenarios to `take` in batches, each with its first scenario's number, in constant memory.
+    pub fn stream(&self, first: u64, count: usize, mut take: impl FnMut(u64, &mut [f64]) -> Result<()>) -> Result<()> {
+        check_range(first, count)?;
+        let fitting = VALUES_PER_BATCH / self.path_len();
+        let batch = if fitting < WIDTH { fitting.max(1) } else { fitting / WIDTH * WIDTH }.min(count);
+        let mut values = limits::filled(0.0, batch * self.path_len())?;
+        for (index, done) in (0..count).step_by(batch).enumerate() {
+            let (first, values) = (first + done as u64, &mut values[..batch.min(count - done) * self.path_len()]);
+            progress::part(index, count.div_ceil(batch), || self.fill(first, values))?;
+            take(first, values)?;
+        }
+        Ok(())
     }
 
     fn tile(&self) -> Tile {
@@ -223,4 +246,14 @@ impl Plan {
             first + lane
         )
     }
+}
+
+pub fn check_range(first: u64, count: usize) -> Result<()> {
+    ensure!(limits::SCENARIOS.check(count)? > 0, Argument, "the number of scenarios must be 1 or more");
+    ensure!(
+        first.checked_add(count as u64 - 1).is_some(),
+        Argument,
+        "the last scenario's number would overflow 2^64 - 1"
+    );
+    Ok(())
 }

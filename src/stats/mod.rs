@@ -1,6 +1,8 @@
 //! Statistics that serve every model: estimation, diagnostics and tail measures.
 
+pub mod chains;
 pub mod diagnostics;
 pub mod estimate;
 pub mod sample;
 pub mod student;
+pub mod tail;

@@ -40,7 +40,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let model = Regimes::from_values(&search.roles, &estimate.values);
     spec.record(&[estimate], sample.returns.len());
     if model.count > 1 {
-        let last = model.filter(&sample.returns)?.probabilities.pop().unwrap_or_default();
+        let last = model.last_probabilities(&sample.returns)?;
         spec.state.extend(PROBABILITY_STATES.into_iter().zip(last).take(model.count));
     }
     spec.state.extend(sample.returns.last().map(|&last| ("return", last)));

@@ -154,17 +154,13 @@ fn filter<S: Backend, const K: usize, const P: usize>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::models::Settings;
-    use crate::models::batch::assert_gradient;
+    use crate::models::batch::{assert_gradient, sample_with_crash};
     use crate::models::regimes::{AR1, ILN, RSAR2, RSLN2, RSLN3};
-    use crate::numerics::random::Stream;
+    use crate::models::{Dynamics, Settings};
 
     #[test]
     fn agrees_with_the_plain_filter_and_with_finite_differences_through_a_crash() {
-        let mut stream = Stream::new(3, 0);
-        let mut returns: Vec<f64> = (0..200).map(|_| 0.01 + 0.04 * stream.normal()).collect();
-        returns[77] = libm::log(0.05);
-        let sample = Sample { mean: crate::stats::sample::mean(&returns), deviation: 0.04, returns };
+        let sample = sample_with_crash();
         let cases: [(_, &[f64]); 5] = [
             (&ILN, &[0.01, 0.05]),
             (&AR1, &[0.01, 0.2, 0.05]),
@@ -177,7 +173,7 @@ mod tests {
             let plain = Regimes::from_values(&roles, point).filter(&sample.returns).unwrap().loglik;
             let likelihood = RegimeLikelihood { sample: &sample, roles, isa: Isa::best() };
             assert!((likelihood.evaluate(&[point], false)[0].value - plain).abs() < 1e-9, "{}", family.name);
-            assert_gradient(&likelihood, point);
+            assert_gradient(&likelihood, point, |_| true);
         }
     }
 }

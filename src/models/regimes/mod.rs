@@ -11,15 +11,18 @@
 mod families;
 mod filter;
 mod fit;
+mod forecast;
 mod likelihood;
+mod posterior;
 mod simulate;
 mod sojourn;
 
 pub use families::{AR1, ILN, MIXTURE2, REGIME, RSAR2, RSLN2, RSLN3};
+pub use posterior::{DRAWS, Posterior};
 
 use super::process::{self, Process, Setup};
-use super::{Dynamics, Mixture};
-use crate::data::Options;
+use super::{Dynamics, Filtered, Mixture};
+use crate::data::{Cell, Options};
 use crate::error::Result;
 
 /// The most regimes of any model here.
@@ -77,8 +80,8 @@ impl Regimes {
     }
 
     /// The regime probabilities of the first period, and the return before it.
-    pub fn opening(&self, options: &Options) -> Result<(PerRegime, f64)> {
-        let probabilities = if process::starts_from_data(options)? {
+    fn opening(&self, options: &Options) -> Result<(PerRegime, f64)> {
+        let probabilities = if process::starts_from_data(options, false)? {
             let (last, last_return) = self
                 .end_of_data
                 .ok_or_else(|| error!(Model, "start=data needs a fitted model, or its state entries"))?;
@@ -90,6 +93,16 @@ impl Regimes {
             self.invariant()?
         };
         Ok((probabilities, probabilities.iter().zip(self.mu).map(|(p, mu)| p * mu).sum()))
+    }
+
+    /// The chance of spending 0 to `steps` periods in each regime, as `[periods][regime]`.
+    pub fn sojourn_probabilities(&self, steps: usize, options: &Options) -> Result<Vec<PerRegime>> {
+        let sojourns = sojourn::sojourns(self, steps, &self.opening(options)?.0)?;
+        let mut chances = vec![PerRegime::default(); steps + 1];
+        for sojourn in sojourns {
+            (0..self.count).for_each(|k| chances[sojourn.periods[k]][k] += sojourn.then.iter().sum::<f64>());
+        }
+        Ok(chances)
     }
 
     fn is_autoregressive(&self) -> bool {
@@ -105,5 +118,17 @@ impl Dynamics for Regimes {
     fn distribution(&self, periods: f64, options: &Options) -> Result<Mixture> {
         ensure!(!self.is_autoregressive(), Unsupported, "has no exact distribution while a is not 0; simulate it");
         sojourn::distribution(self, periods, &self.opening(options)?.0)
+    }
+
+    fn filter(&self, returns: &[f64]) -> Result<Filtered> {
+        self.filtered(returns)
+    }
+
+    fn term_structure(&self, periods: &[f64], options: &Options) -> Result<Vec<f64>> {
+        self.mean_variances(periods, options)
+    }
+
+    fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
+        self.describe(periods_per_year)
     }
 }

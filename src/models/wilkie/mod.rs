@@ -12,27 +12,43 @@
 //!
 //! Each `e_x` is normal with deviation `sigma_x`. `variants.rs` lists the other forms of each part.
 
+mod equation;
+mod fit;
+mod history;
 mod presets;
 mod simulate;
 mod state;
 mod variants;
 
+pub use fit::compare;
+
 use super::process::{Process, Setup};
-use super::{Dynamics, Family, Spec};
+use super::{Dynamics, Family, Observed, Spec};
+use crate::data::{Frame, Options, Series};
 use crate::error::Result;
-use variants::{DIVIDEND_MODEL, LONG_RATE_MODEL, REAL_YIELD_MODEL, SHORT_RATE_MODEL, YIELD_MODEL};
+use history::History;
+use variants::{
+    DIVIDEND_MODEL, INFLATION_MODEL, LONG_RATE_MODEL, Part, REAL_YIELD_MODEL, SHORT_RATE_MODEL, YIELD_MODEL,
+};
 
 pub static WILKIE: Family = Family {
     name: "wilkie",
     summary: "An annual cascade from inflation to shares, interest rates and index-linked yields",
     periods_per_year: 1.0,
-    settings: &[&YIELD_MODEL, &DIVIDEND_MODEL, &LONG_RATE_MODEL, &SHORT_RATE_MODEL, &REAL_YIELD_MODEL],
+    settings: &[
+        &INFLATION_MODEL,
+        &YIELD_MODEL,
+        &DIVIDEND_MODEL,
+        &LONG_RATE_MODEL,
+        &SHORT_RATE_MODEL,
+        &REAL_YIELD_MODEL,
+    ],
     parameters: variants::parameters,
     state: &state::NAMES,
     reports: &["inflation", "dividend_yield", "dividend_growth", "long_rate", "short_rate", "real_yield"],
     presets: &[presets::ZA_2018, presets::ZA_2008],
     build: |spec| Ok(Box::new(Cascade::new(spec)?)),
-    fit: |_, _, _| fail!(Unsupported, "model wilkie cannot be fitted"),
+    fit: fit::fit,
     fit_options: &[],
     simulation_options: &[],
 };
@@ -92,7 +108,7 @@ struct RealYield {
 
 #[derive(Clone)]
 pub struct Cascade {
-    inflation: Autoregression,
+    inflation: Option<Autoregression>,
     dividend_yield: Option<DividendYield>,
     dividends: Option<Dividends>,
     long_rate: Option<LongRate>,
@@ -134,7 +150,7 @@ impl Cascade {
             })
         };
         Ok(Self {
-            inflation: process('q')?.ok_or_else(|| error!(Model, "model wilkie needs its inflation part"))?,
+            inflation: process('q')?,
             dividend_yield: process('y')?.map(|process| DividendYield { effect: yield_effect, process, is_recursive }),
             dividends: spec.optional("sigma_d").map(dividends).transpose()?,
             long_rate: process('c')?.map(|process| LongRate { effect: long_effect, process }),
@@ -147,10 +163,25 @@ impl Cascade {
             state: spec.state.clone(),
         })
     }
+
+    /// Fisher's relation (section 6.6): the inflation, the long rate and the part of it that is expected inflation.
+    pub fn split_long_rate(&self, data: &Frame, options: &Options) -> Result<[Series; 3]> {
+        let effect = self.long_rate.and_then(|part| part.effect);
+        let effect =
+            effect.ok_or_else(|| error!(Unsupported, "the split needs a model with long_rate_model=moving_average"))?;
+        let history = History::read(data, options)?;
+        let inflation = history.require(Part::Inflation)?;
+        let expected = equation::expected_inflation(inflation, effect.on_average, effect.d);
+        Ok([inflation.clone(), history.require(Part::LongRate)?.clone(), expected])
+    }
 }
 
 impl Dynamics for Cascade {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         Ok(Box::new(simulate::Projection { start: state::start(self, setup.options)?, cascade: self.clone() }))
+    }
+
+    fn observed(&self, data: &Frame, options: &Options) -> Result<Vec<Observed>> {
+        Ok(History::read(data, options)?.observed())
     }
 }

@@ -33,11 +33,12 @@ pub struct Projection {
 
 impl Process for Projection {
     fn series(&self) -> Vec<&'static str> {
-        let Cascade { dividend_yield, dividends, long_rate, log_spread, real_yield, .. } = &self.cascade;
+        let Cascade { inflation, dividend_yield, dividends, long_rate, log_spread, real_yield, .. } = &self.cascade;
         let (shares, cash, bonds) = (dividends.is_some(), log_spread.is_some(), long_rate.is_some());
+        let prices = inflation.is_some();
         let series = [
-            ("inflation", true),
-            ("cpi", true),
+            ("inflation", prices),
+            ("cpi", prices),
             ("dividend_yield", dividend_yield.is_some()),
             ("dividend_growth", shares),
             ("share_price", shares),
@@ -47,9 +48,9 @@ impl Process for Projection {
             ("share_total_return", shares),
             ("cash_total_return", cash),
             ("bond_total_return", bonds),
-            ("share_real_return", shares),
-            ("cash_real_return", cash),
-            ("bond_real_return", bonds),
+            ("share_real_return", shares && prices),
+            ("cash_real_return", cash && prices),
+            ("bond_real_return", bonds && prices),
         ];
         series.map(|(name, is_modelled)| if is_modelled { name } else { "" }).into()
     }
@@ -64,7 +65,9 @@ impl Process for Projection {
 
     fn advance(&self, tile: &mut Tile) {
         let cascade = &self.cascade;
-        dispatch!(tile.isa, simd => inflation(simd, &cascade.inflation, tile));
+        if let Some(part) = &cascade.inflation {
+            dispatch!(tile.isa, simd => inflation(simd, part, tile));
+        }
         if let Some(part) = &cascade.dividend_yield {
             dispatch!(tile.isa, simd => dividend_yield(simd, part, tile));
         }
@@ -83,7 +86,9 @@ impl Process for Projection {
         if let Some(part) = &cascade.real_yield {
             dispatch!(tile.isa, simd => real_yield(simd, part, tile));
         }
-        dispatch!(tile.isa, simd => deflate(simd, tile));
+        if tile.wanted[SHARE_RETURN + TO_REAL..].contains(&true) {
+            dispatch!(tile.isa, simd => deflate(simd, tile));
+        }
     }
 }
 

@@ -60,7 +60,7 @@ pub fn start(cascade: &Cascade, options: &Options) -> Result<State> {
 
     let mut state = State::default();
     let mut set = |slot: Slot, value: f64| state[slot as usize] = value;
-    let inflation = rate("inflation")?.unwrap_or(cascade.inflation.mu);
+    let inflation = rate("inflation")?.or(cascade.inflation.map(|part| part.mu)).unwrap_or(0.0);
     let average = |name: &str| rate(name).map(|value| value.unwrap_or(inflation));
     set(Slot::Inflation, inflation);
     set(Slot::DividendAverage, average("dm")?);

@@ -4,6 +4,7 @@ use crate::data::Key;
 use crate::error::Result;
 use crate::models::Settings;
 
+pub const INFLATION_MODEL: Key = Key::choice("inflation_model", &["ar1", "none"], "wilkie's inflation.");
 pub const YIELD_MODEL: Key = Key::choice(
     "yield_model",
     &["moving_average", "moving_average_printed", "ar1", "none"],
@@ -42,13 +43,18 @@ impl Part {
     pub const ALL: [Part; 6] =
         [Part::Inflation, Part::DividendYield, Part::DividendGrowth, Part::LongRate, Part::ShortRate, Part::RealYield];
 
-    /// The setting that chooses its form. Inflation has only one.
-    pub fn setting(self) -> Option<&'static Key> {
-        (self as usize).checked_sub(1).map(|index| super::WILKIE.settings[index])
+    /// The name of the series that it models.
+    pub fn name(self) -> &'static str {
+        super::WILKIE.reports[self as usize]
+    }
+
+    /// The setting that chooses its form.
+    pub fn setting(self) -> &'static Key {
+        super::WILKIE.settings[self as usize]
     }
 
     pub fn variant(self, settings: &Settings) -> &'static str {
-        self.setting().map_or("ar1", |key| settings.get(key))
+        settings.get(self.setting())
     }
 
     /// The parameters of a variant. The deviation is always last.
@@ -72,14 +78,16 @@ impl Part {
         }
     }
 
-    /// The part, other than inflation, without which a variant cannot run.
-    pub fn needs(self, variant: &str) -> Option<Part> {
+    /// The parts without which a variant cannot run.
+    pub fn needs(self, variant: &str) -> &'static [Part] {
         match (self, variant) {
-            (_, "none") | (Part::RealYield, "ar1") => None,
-            (Part::DividendGrowth, _) => Some(Part::DividendYield),
-            (Part::ShortRate, _) | (Part::RealYield, "long_rate") => Some(Part::LongRate),
-            (Part::RealYield, _) => Some(Part::ShortRate),
-            _ => None,
+            (_, "none") => &[],
+            (Part::ShortRate, _) | (Part::RealYield, "long_rate") => &[Part::LongRate],
+            (_, "ar1") | (Part::Inflation, _) => &[],
+            (Part::DividendYield | Part::LongRate, _) => &[Part::Inflation],
+            (Part::DividendGrowth, "yield_only") => &[Part::DividendYield],
+            (Part::DividendGrowth, _) => &[Part::Inflation, Part::DividendYield],
+            (Part::RealYield, _) => &[Part::LongRate, Part::ShortRate],
         }
     }
 }
@@ -91,15 +99,16 @@ pub fn parameters(settings: &Settings) -> Vec<&'static str> {
 pub fn check_dependencies(settings: &Settings) -> Result<()> {
     for part in Part::ALL {
         let variant = part.variant(settings);
-        if let Some((own, needed)) = part.setting().zip(part.needs(variant).and_then(Part::setting)) {
+        for needed in part.needs(variant) {
+            let (own, other) = (part.setting().name, needed.setting().name);
             ensure!(
-                settings.get(needed) != "none",
+                needed.variant(settings) != "none",
                 Model,
-                "{}={variant} cannot go with {}=none",
-                own.name,
-                needed.name
+                "{own}={variant} needs the series {}, but {other} is none",
+                needed.name()
             );
         }
     }
+    ensure!(!parameters(settings).is_empty(), Model, "every part of the cascade is none");
     Ok(())
 }

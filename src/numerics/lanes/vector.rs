@@ -19,17 +19,30 @@ pub struct Words<S: Backend, const N: usize>([u64x8<S>; N]);
 #[derive(Clone, Copy)]
 pub struct Mask<S: Backend, const N: usize>([mask64x8<S>; N], S);
 
-/// `array::from_fn` without a closure that might be left out of line.
+/// The parts of a result. The slowest back end calls a shared copy, since inlining it would treble the build time.
 macro_rules! parts {
     ($i:ident => $part:expr) => {{
-        let $i = 0;
-        let mut parts = [$part; N];
-        #[allow(clippy::needless_range_loop)]
-        for $i in 1..N {
-            parts[$i] = $part;
+        macro_rules! each_part {
+            () => {{
+                // `array::from_fn` would need a closure, which might be left out of line.
+                let $i = 0;
+                let mut parts = [$part; N];
+                if N > 1 {
+                    #[allow(clippy::needless_range_loop)]
+                    for $i in 1..N {
+                        parts[$i] = $part;
+                    }
+                }
+                parts
+            }};
         }
-        parts
+        if S::FUSED { each_part!() } else { out_of_line(|| each_part!()) }
     }};
+}
+
+#[inline(never)]
+fn out_of_line<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// A vector, or a number that stands for itself in every lane.
@@ -126,11 +139,13 @@ impl<S: Backend, const N: usize> Neg for Lanes<S, N> {
     }
 }
 
-/// Out of line, because this stands for a single instruction in every polynomial of every kernel.
+/// fearless_simd's own emulation can fall back on the platform's `fma`, and MinGW's misrounds.
 #[inline(never)]
-fn unfused_mul_add(a: &mut [f64; 8], b: &[f64; 8], c: &[f64; 8]) {
-    for ((a, b), c) in a.iter_mut().zip(b).zip(c) {
-        *a = libm::fma(*a, *b, *c);
+fn unfused_mul_add<S: Backend, const N: usize>(a: &mut Lanes<S, N>, b: &Lanes<S, N>, c: &Lanes<S, N>) {
+    for ((a, b), c) in a.0.iter_mut().zip(&b.0).zip(&c.0) {
+        for ((a, b), c) in a.as_mut_array().iter_mut().zip(b.as_array()).zip(c.as_array()) {
+            *a = libm::fma(*a, *b, *c);
+        }
     }
 }
 
@@ -148,14 +163,12 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
     #[inline(always)]
     pub fn mul_add(mut self, factor: impl Operand<S, Self>, addend: impl Operand<S, Self>) -> Self {
         let (factor, addend) = (factor.spread(self.simd()), addend.spread(self.simd()));
-        for i in 0..N {
-            if S::FUSED {
-                self.0[i] = self.0[i].mul_add(factor.0[i], addend.0[i]);
-            } else {
-                unfused_mul_add(self.0[i].as_mut_array(), factor.0[i].as_array(), addend.0[i].as_array());
-            }
+        if S::FUSED {
+            Self(parts!(i => self.0[i].mul_add(factor.0[i], addend.0[i])))
+        } else {
+            unfused_mul_add(&mut self, &factor, &addend);
+            self
         }
-        self
     }
 
     #[inline(always)]

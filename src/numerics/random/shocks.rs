@@ -40,7 +40,7 @@ impl Source {
     ///
     /// `ahead` advances at least once for every two rows of normal or Student t shocks.
     pub fn fill(&self, isa: Isa, channel: Channel, first_step: usize, rows: &mut [Row], ahead: &mut Lookahead) {
-        debug_assert!(first_step.is_multiple_of(4) && rows.len().is_multiple_of(4));
+        assert!(first_step.is_multiple_of(4) && rows.len().is_multiple_of(4));
         dispatch!(isa, simd => self.fill_on(simd, channel, first_step, rows, ahead));
         let Some(mirror) = &self.mirror else { return };
         let centre = if channel.1 == Shock::Uniform { 0.5 } else { 0.0 };
@@ -53,13 +53,27 @@ impl Source {
 
     /// Takes as many lanes at a time as the registers hold.
     #[inline(always)]
-    fn fill_on<S: Backend>(&self, simd: S, channel: Channel, first_step: usize, rows: &mut [Row], ahead: &mut Lookahead) {
+    fn fill_on<S: Backend>(
+        &self,
+        simd: S,
+        channel: Channel,
+        first_step: usize,
+        rows: &mut [Row],
+        ahead: &mut Lookahead,
+    ) {
         if S::WIDE {
             self.fill_lanes::<S, 4>(simd, 0, channel, first_step, rows, ahead);
         } else {
             let mut idle = Lookahead::default();
             for lane in [0, 16] {
-                self.fill_lanes::<S, 2>(simd, lane, channel, first_step, rows, if lane == 0 { ahead } else { &mut idle });
+                self.fill_lanes::<S, 2>(
+                    simd,
+                    lane,
+                    channel,
+                    first_step,
+                    rows,
+                    if lane == 0 { ahead } else { &mut idle },
+                );
             }
         }
     }

@@ -1,0 +1,376 @@
+//! Functions that test a series, or a model against its data.
+
+use super::call::Call;
+use super::fitting::{DATA, MODEL_NAME, fit_options};
+use super::guarantees::{CONFIDENCE, confidence};
+use super::{Argument, Chart, Function, Kind};
+use crate::data::{Cell, Frame, Key, Series, Table, keys};
+use crate::error::Result;
+use crate::models::compare::{self, REFERENCE};
+use crate::models::stability::{self, SHORTEST, STRIDE};
+use crate::models::wilkie::Cascade;
+use crate::models::{Filtered, Model};
+use crate::numerics::limits;
+use crate::scenarios::uncertainty::Interval;
+use crate::stats::diagnostics::{self, Kpss};
+use crate::stats::sample;
+
+const CATEGORY: &str = "Diagnostics";
+const SERIES: Argument = Argument::new(
+    "data",
+    Kind::Data,
+    "The series, taken as it is unless the option input asks for its log returns.",
+    "sample:us_market",
+);
+const LAGS: Argument = Argument::new("lags", Kind::Number, "The longest lag.", "5").or("10");
+const FITTED: &[Argument] = &[Argument::model("sample:us_market_rsln2"), DATA, Argument::options("from=2018")];
+const AROUND: Key =
+    Key::choice("around", &["level", "trend"], "What the series is stationary around, under the null hypothesis.");
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "compare",
+        category: CATEGORY,
+        help: "Fits several models to one series: Hardy's Table 2. Her criteria are l - k and l - k ln(n) / 2, so larger is better, unlike the usual AIC and BIC.",
+        arguments: &[
+            DATA,
+            Argument::new(
+                "models",
+                Kind::Text,
+                "Names separated by commas, with -t for t innovations (gjr-t); or wilkie, to compare its variants.",
+                "",
+            )
+            .or("iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3"),
+            Argument::options("from=1990"),
+        ],
+        options: || [fit_options(), vec![&REFERENCE]].concat(),
+        has_chart: false,
+        run: compare,
+    },
+    Function {
+        name: "stability",
+        category: CATEGORY,
+        help: "Each parameter's estimate and interval over earlier sub-periods, which end at each date, and later ones, which start at it.",
+        arguments: &[
+            DATA.shown_as("sample:cascade"),
+            MODEL_NAME.shown_as("wilkie"),
+            Argument::options("yield_model=none;long_rate_model=none;stride=5"),
+        ],
+        options: || [fit_options(), vec![&SHORTEST, &STRIDE, &CONFIDENCE]].concat(),
+        has_chart: true,
+        run: stability,
+    },
+    Function {
+        name: "regime_probabilities",
+        category: CATEGORY,
+        help: "The chance of each regime in each period: filtered, from the returns so far, and smoothed, from all of them.",
+        arguments: FITTED,
+        options: || keys::DATA.to_vec(),
+        has_chart: true,
+        run: regime_probabilities,
+    },
+    Function {
+        name: "conditional_volatility",
+        category: CATEGORY,
+        help: "The annual volatility that a return model expected for each period, and each return's residual as a normal score.",
+        arguments: FITTED,
+        options: || keys::DATA.to_vec(),
+        has_chart: true,
+        run: conditional_volatility,
+    },
+    Function {
+        name: "long_rate_split",
+        category: CATEGORY,
+        help: "Splits the history of the long rate into expected inflation and a real return, by a wilkie model's moving average.",
+        arguments: &[Argument::model("za-2018"), DATA.shown_as("sample:cascade"), Argument::options("")],
+        options: || keys::DATA.to_vec(),
+        has_chart: true,
+        run: long_rate_split,
+    },
+    Function {
+        name: "describe",
+        category: CATEGORY,
+        help: "A series' mean, standard deviation, lag-1 autocorrelations, skewness, kurtosis and Jarque-Bera test of normality.",
+        arguments: &[SERIES, Argument::options("")],
+        options: || keys::DATA.to_vec(),
+        has_chart: false,
+        run: |call| {
+            let values = series(call, "data")?.1.values;
+            let moments =
+                [("n", values.len() as f64), ("mean", sample::mean(&values)), ("std_dev", sample::std_dev(&values))];
+            Ok(named_values(moments.into_iter().chain(diagnostics::residual_checks(&values))))
+        },
+    },
+    Function {
+        name: "autocorrelation",
+        category: CATEGORY,
+        help: "The autocorrelation function of a series and of its squares, with the band of two standard errors for white noise.",
+        arguments: &[SERIES, LAGS, Argument::options("")],
+        options: || keys::DATA.to_vec(),
+        has_chart: true,
+        run: autocorrelation,
+    },
+    Function {
+        name: "cross_correlation",
+        category: CATEGORY,
+        help: "The correlation of one column with another as it was some periods earlier. Negative lags look later.",
+        arguments: &[
+            Argument::new("data", Kind::Data, "The two series, side by side.", "sample:cascade"),
+            Argument::new(
+                "first",
+                Kind::Text,
+                "The name of the column that is not lagged. By default it is the first.",
+                "long_rate",
+            )
+            .or(""),
+            Argument::new(
+                "second",
+                Kind::Text,
+                "The name of the column that is lagged. By default it is the second.",
+                "inflation",
+            )
+            .or(""),
+            LAGS,
+            Argument::options(""),
+        ],
+        options: || keys::DATA.to_vec(),
+        has_chart: true,
+        run: cross_correlation,
+    },
+    Function {
+        name: "kpss",
+        category: CATEGORY,
+        help: "The KPSS test, whose null hypothesis is that the series is stationary. Its table gives p-values from 0.01 to 0.1 only.",
+        arguments: &[
+            SERIES,
+            Argument::new(
+                "lags",
+                Kind::Number,
+                "The lags of the long-run variance. By default 4 (n / 100)^(1/4), rounded down.",
+                "",
+            )
+            .or(""),
+            Argument::options(""),
+        ],
+        options: || [keys::DATA, &[&AROUND]].concat(),
+        has_chart: false,
+        run: kpss,
+    },
+];
+
+pub(super) fn named_values<N: Into<Cell>, V: Into<Cell>>(values: impl IntoIterator<Item = (N, V)>) -> Table {
+    let mut table = Table::with_header(["name", "value"]);
+    values.into_iter().for_each(|(name, value)| table.push([name.into(), value.into()]));
+    table
+}
+
+fn check_varies(values: &[f64]) -> Result<()> {
+    ensure!(values.len() >= 4, Data, "too few observations: at least 4 are needed, and the data have {}", values.len());
+    ensure!(sample::variance(values).sqrt() > 1e-12 * sample::mean(values).abs(), Data, "the series is constant");
+    Ok(())
+}
+
+fn series(call: &Call, name: &str) -> Result<(Frame, Series)> {
+    let data = call.frame(name)?;
+    let series = if call.options.has(&keys::INPUT) {
+        data.returns(&call.options)?
+    } else {
+        data.single(data.chosen(&call.options, &[])?)?
+    };
+    check_varies(&series.values)?;
+    Ok((data, series))
+}
+
+fn lags(call: &Call, observations: usize) -> Result<usize> {
+    let lags = limits::LAGS.check(call.count("lags")?)?;
+    ensure!(lags < observations, Argument, "lags must be fewer than the {observations} observations");
+    Ok(lags)
+}
+
+fn compare(call: &Call) -> Result<Table> {
+    let words = call
+        .table("models")?
+        .cells()
+        .iter()
+        .filter(|cell| !cell.is_blank())
+        .map(Cell::to_string)
+        .collect::<Vec<_>>()
+        .join(",");
+    let names: Vec<String> = words.split(',').map(|name| name.trim().to_lowercase().replace('_', "-")).collect();
+    let candidates = compare::compare(&names, &call.frame("data")?, &call.options)?;
+    let mut table =
+        Table::with_header(["model", "k", "n", "loglik", "hardy_sbc", "hardy_aic", "lr_p_value", "best_by", "status"]);
+    for candidate in &candidates {
+        let rivals = || candidates.iter().filter(|other| other.group == candidate.group);
+        let reference = rivals().find(|other| other.is_reference).and_then(|other| other.score);
+        let figure = |of: fn(&compare::Score) -> f64| candidate.score.as_ref().map(of);
+        let is_best = |of: fn(&compare::Score) -> f64| {
+            figure(of).is_some_and(|own| rivals().filter_map(|other| other.score).all(|score| of(&score) <= own))
+        };
+        let criteria = [("sbc", is_best(compare::Score::schwarz)), ("aic", is_best(compare::Score::akaike))];
+        let best_by: Vec<&str> = criteria.iter().filter(|(_, is_best)| *is_best).map(|(name, _)| *name).collect();
+        let p_value = candidate.score.zip(reference).and_then(|(own, reference)| own.p_value(&reference));
+        table.push(row![
+            candidate.name.as_str(),
+            figure(|score| score.parameters),
+            figure(|score| score.observations),
+            figure(|score| score.loglik),
+            figure(compare::Score::schwarz),
+            figure(compare::Score::akaike),
+            p_value.map_or(Cell::Empty, Cell::from),
+            best_by.join(" "),
+            candidate.status.as_str(),
+        ]);
+    }
+    Ok(table)
+}
+
+fn stability(call: &Call) -> Result<Table> {
+    let (data, confidence) = (call.frame("data")?, confidence(call)?);
+    let (whole, fits) = stability::sub_periods(&call.text("model")?, &data, &call.options)?;
+    let mut table = Table::with_header(["parameter", "sub_period", data.label_name(), "estimate", "lower", "upper"]);
+    for &(name, value) in &whole.spec().params {
+        // A sub-period too short for some series may fall back on another variant, where the name means something else.
+        let alike = |model: &&Model| model.spec().settings.differs_only_by_omission(&whole.spec().settings);
+        let specs = || fits.iter().map(|fit| fit.model.as_ref().filter(alike).map(Model::spec));
+        if specs().flatten().all(|spec| spec.optional(name).is_none_or(|estimate| estimate == value)) {
+            continue;
+        }
+        for (fit, spec) in fits.iter().zip(specs()) {
+            let estimate = spec.and_then(|spec| spec.optional(name));
+            let error = spec.and_then(|spec| spec.reported(&format!("se.{name}"))).and_then(Cell::number);
+            let interval = estimate.zip(error).map(|(estimate, error)| Interval::normal(estimate, error, confidence));
+            let (lower, upper) = interval.map(|interval| (interval.lower, interval.upper)).unzip();
+            table.push(row![
+                name,
+                if fit.is_earlier { "earlier" } else { "later" },
+                data.label(fit.row),
+                estimate,
+                lower,
+                upper
+            ]);
+        }
+    }
+    call.chart(Chart {
+        x: 2,
+        panel: Some(0),
+        group: Some(1),
+        bands: vec![(4, 5)],
+        ..Chart::lines("Parameter stability", "", [3])
+    });
+    Ok(table)
+}
+
+fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)> {
+    let data = call.frame("data")?;
+    let (own, given) = (model.periods_per_year(), data.periods_per_year(&call.options, model.periods_per_year())?);
+    ensure!(own == given, Data, "the model has {own} periods a year and the data have {given}");
+    let returns = data.returns(&call.options)?;
+    let filtered = model.filter(&returns.values)?;
+    call.notes.add(format!("log-likelihood of these data: {:.3}", filtered.loglik));
+    Ok((data, returns, filtered))
+}
+
+fn regime_probabilities(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let (data, returns, Filtered { regimes, .. }) = filtered(call, &model)?;
+    ensure!(regimes.len() > 1, Unsupported, "model {} has no regimes", model.name());
+    let names =
+        ["filtered", "smoothed"].into_iter().flat_map(|kind| (1..=regimes.len()).map(move |k| format!("{kind}_{k}")));
+    let mut table =
+        call.result([data.label_name().into(), "log_return".into()].into_iter().chain(names), returns.values.len())?;
+    for (t, row) in returns.rows().enumerate() {
+        let chances = [0, 1].into_iter().flat_map(|kind| regimes.iter().map(move |regime| Cell::from(regime[kind][t])));
+        table.push(row![data.label(row), returns.values[t]].into_iter().chain(chances));
+    }
+    call.chart(Chart::lines(
+        "The chance of the more volatile regimes",
+        "probability",
+        regimes.len() + 3..table.columns(),
+    ));
+    Ok(table)
+}
+
+fn conditional_volatility(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let (data, returns, filtered) = filtered(call, &model)?;
+    let mut table = call.result([data.label_name(), "log_return", "volatility", "residual"], returns.values.len())?;
+    for (t, row) in returns.rows().enumerate() {
+        table.push(row![
+            data.label(row),
+            returns.values[t],
+            (filtered.variances[t] * model.periods_per_year()).sqrt(),
+            filtered.residuals[t]
+        ]);
+    }
+    call.chart(Chart::lines("Conditional volatility", "annual volatility", [2]));
+    Ok(table)
+}
+
+fn long_rate_split(call: &Call) -> Result<Table> {
+    let (model, data) = (call.model()?, call.frame("data")?);
+    let cascade = model
+        .downcast::<Cascade>()
+        .ok_or_else(|| error!(Unsupported, "model {} has no long rate; use a wilkie model", model.name()))?;
+    let [inflation, long_rate, expected] = cascade.split_long_rate(&data, &call.options)?;
+    let mut table = call.result(
+        [data.label_name(), "long_rate", "expected_inflation", "real_return", "inflation"],
+        long_rate.values.len(),
+    )?;
+    for row in long_rate.rows() {
+        if let Some((rate, expected)) = long_rate.at(row).zip(expected.at(row)) {
+            table.push(row![data.label(row), rate, expected, rate - expected, inflation.at(row)]);
+        }
+    }
+    ensure!(table.rows() > 1, Data, "the long rate and inflation share no year");
+    call.chart(Chart { points: vec![4], ..Chart::lines("The long rate and its parts", "rate", 1..=3) });
+    Ok(table)
+}
+
+fn autocorrelation(call: &Call) -> Result<Table> {
+    let values = series(call, "data")?.1.values;
+    let (lags, band) = (lags(call, values.len())?, 2.0 / (values.len() as f64).sqrt());
+    let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
+    let mut table = call.result(["lag", "autocorrelation", "of_squares", "lower", "upper"], lags)?;
+    for (lag, (plain, squared)) in (1usize..).zip(
+        diagnostics::autocorrelations(&values, lags).into_iter().zip(diagnostics::autocorrelations(&squares, lags)),
+    ) {
+        table.push(row![lag, plain, Some(squared).filter(|value| value.is_finite()), -band, band]);
+    }
+    call.chart(Chart { bands: vec![(3, 4)], ..Chart::lines("Autocorrelation", "correlation", [1, 2]) });
+    Ok(table)
+}
+
+fn cross_correlation(call: &Call) -> Result<Table> {
+    let data = call.frame("data")?;
+    let read = |name: &str, position: usize| match call.optional(name) {
+        Some(_) => data.single(data.require(&[&call.text(name)?.to_lowercase().replace(' ', "_")])?),
+        None if data.columns().len() == 2 => data.single(&data.columns()[position]),
+        None => {
+            fail!(Argument, "the data have {} columns, not two; name them with first and second", data.columns().len())
+        }
+    };
+    let (first, second) = (read("first", 0)?, read("second", 1)?);
+    let (first, second): (Vec<f64>, Vec<f64>) =
+        first.rows().filter_map(|row| first.at(row).zip(second.at(row))).unzip();
+    check_varies(&first).and(check_varies(&second))?;
+    let (lags, band) = (lags(call, first.len())?, 2.0 / (first.len() as f64).sqrt());
+    let mut table = call.result(["lag", "correlation", "lower", "upper"], 2 * lags + 1)?;
+    let leads = diagnostics::cross_correlations(&second, &first, lags).into_iter().skip(1).rev();
+    for (index, correlation) in leads.chain(diagnostics::cross_correlations(&first, &second, lags)).enumerate() {
+        table.push(row![index as f64 - lags as f64, correlation, -band, band]);
+    }
+    call.chart(Chart { bands: vec![(2, 3)], ..Chart::lines("Cross-correlation", "correlation", [1]) });
+    Ok(table)
+}
+
+fn kpss(call: &Call) -> Result<Table> {
+    let values = series(call, "data")?.1.values;
+    let usual = (4.0 * (values.len() as f64 / 100.0).sqrt().sqrt()) as usize;
+    let lags = if call.optional("lags").is_some() { lags(call, values.len())? } else { usual };
+    let test = Kpss::new(&values, lags, call.options.choice(&AROUND)? == "trend");
+    let critical = ["critical_10", "critical_5", "critical_2.5", "critical_1"].into_iter().zip(test.critical);
+    Ok(named_values(
+        [("statistic", test.statistic), ("p_value", test.p_value()), ("lags", lags as f64)].into_iter().chain(critical),
+    ))
+}

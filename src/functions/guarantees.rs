@@ -1,0 +1,188 @@
+//! The risk of a maturity guarantee, and how sure one can be of it.
+
+use super::call::Call;
+use super::fitting::DATA;
+use super::pricing::{CATEGORY, RATE};
+use super::{Argument, Function, Kind};
+use crate::data::{Key, Table, keys};
+use crate::error::Result;
+use crate::models::regimes::{DRAWS, Posterior};
+use crate::numerics::check;
+use crate::scenarios::guarantee::{Guarantee, METHOD};
+use crate::scenarios::sampling;
+use crate::scenarios::uncertainty::{Interval, MEASURES, Valuation};
+use crate::stats::chains::Convergence;
+
+pub(super) const CONFIDENCE: Key = Key::new("confidence", "0.95", "The coverage of the intervals.");
+const FUND: Argument = Argument::new("fund", Kind::Number, "The fund today.", "100");
+const GUARANTEE: Argument = Argument::new("guarantee", Kind::Number, "The amount guaranteed at maturity.", "100");
+const YEARS: Argument = Argument::new("years", Kind::Number, "The term in years.", "10");
+const FEE: Argument = Argument::new(
+    "fee",
+    Kind::Number,
+    "The fee taken from the fund: annual, continuously compounded, as a decimal.",
+    "0.03",
+)
+.or("0");
+const ONE_RATE: Argument = Argument { kind: Kind::Number, ..RATE };
+const LEVEL: Argument = Argument::new("level", Kind::Number, "The level of the quantile and the CTE.", "").or("0.95");
+pub(super) const LEVELS: Argument =
+    Argument::new("levels", Kind::List, "The levels of the quantile and the CTE.", "").or("0.9,0.95,0.975");
+
+/// Chains whose `r_hat` passes this have not mixed.
+const MOST_R_HAT: f64 = 1.05;
+
+fn risk_options() -> Vec<&'static Key> {
+    let real_world = sampling::options().into_iter().filter(|key| !["rate", "dividend_yield"].contains(&key.name));
+    [&METHOD].into_iter().chain(real_world).collect()
+}
+
+fn posterior_options() -> Vec<&'static Key> {
+    [&[&DRAWS, &keys::SEED, &CONFIDENCE], keys::DATA, keys::HARDWARE].concat()
+}
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "guarantee_risk",
+        category: CATEGORY,
+        help: "The cost of a maturity guarantee, not discounted: the chance that it is nothing, its quantile and its CTE. Exact where the model allows, and otherwise simulated, with standard errors.",
+        arguments: &[Argument::model("hardy-tse"), FUND, GUARANTEE, YEARS, FEE, LEVELS, Argument::options("")],
+        options: risk_options,
+        has_chart: false,
+        run: risk,
+    },
+    Function {
+        name: "guarantee_intervals",
+        category: CATEGORY,
+        help: "Delta-method intervals for a guarantee's risk measures and option prices, from the covariance of a fitted model.",
+        arguments: &[
+            Argument::model("sample:us_market_rsln2"),
+            FUND,
+            GUARANTEE,
+            YEARS,
+            ONE_RATE,
+            FEE,
+            LEVEL,
+            Argument::options(""),
+        ],
+        options: || [vec![&CONFIDENCE], risk_options()].concat(),
+        has_chart: false,
+        run: |call| {
+            let mut table = Table::with_header(["measure", "estimate", "std_error", "lower", "upper"]);
+            for (name, i) in MEASURES.into_iter().zip(valuation(call)?.delta_method(
+                &call.model()?,
+                confidence(call)?,
+                &call.options,
+            )?) {
+                table.push(row![name, i.estimate, i.std_error, i.lower, i.upper]);
+            }
+            Ok(table)
+        },
+    },
+    Function {
+        name: "posterior",
+        category: CATEGORY,
+        help: "The posterior of rsln2's parameters by seeded Metropolis-Hastings, with credible intervals and convergence diagnostics. r_hat should be under 1.05.",
+        arguments: &[DATA, Argument::options("from=1956;draws=2000")],
+        options: posterior_options,
+        has_chart: false,
+        run: posterior,
+    },
+    Function {
+        name: "guarantee_posterior",
+        category: CATEGORY,
+        help: "Credible intervals for a guarantee's risk measures and option prices under rsln2, and their predictive values, which include parameter uncertainty.",
+        arguments: &[DATA, FUND, GUARANTEE, YEARS, ONE_RATE, FEE, LEVEL, Argument::options("from=1956;draws=2000")],
+        options: posterior_options,
+        has_chart: false,
+        run: guarantee_posterior,
+    },
+];
+
+pub(super) fn confidence(call: &Call) -> Result<f64> {
+    check::level("option confidence", call.options.number(&CONFIDENCE)?)
+}
+
+fn guarantee(call: &Call) -> Result<Guarantee> {
+    Guarantee::new(call.number("fund")?, call.number("guarantee")?, call.number("years")?, call.number("fee")?)
+}
+
+fn valuation(call: &Call) -> Result<Valuation> {
+    let (rate, level) = (check::rate("rate", call.number("rate")?)?, check::level("level", call.number("level")?)?);
+    Ok(Valuation { guarantee: guarantee(call)?, rate, level })
+}
+
+fn risk(call: &Call) -> Result<Table> {
+    let levels = call.list("levels")?;
+    let header =
+        ["level", "no_cost_probability", "quantile", "cte", "no_cost_std_error", "quantile_std_error", "cte_std_error"];
+    let mut table = call.result(header, levels.len())?;
+    for (&level, risk) in levels.iter().zip(guarantee(call)?.risks(&call.model()?, &levels, &call.options)?) {
+        table.push(row![
+            level,
+            risk.no_cost.value,
+            risk.quantile.value,
+            risk.cte.value,
+            risk.no_cost.std_error,
+            risk.quantile.std_error,
+            risk.cte.std_error
+        ]);
+    }
+    Ok(table)
+}
+
+/// Each parameter's draws, chain by chain.
+fn by_parameter(posterior: &Posterior) -> impl Iterator<Item = (&'static str, Vec<Vec<f64>>)> {
+    let draws =
+        |index: usize| posterior.chains.iter().map(|chain| chain.iter().map(|draw| draw[index]).collect()).collect();
+    posterior.names().into_iter().enumerate().map(move |(index, name)| (name, draws(index)))
+}
+
+fn posterior(call: &Call) -> Result<Table> {
+    let confidence = confidence(call)?;
+    let posterior = Posterior::sample(&call.frame("data")?, &call.options)?;
+    let mut table = Table::with_header([
+        "parameter",
+        "mean",
+        "std_dev",
+        "lower",
+        "upper",
+        "r_hat",
+        "effective_draws",
+        "acceptance_rate",
+    ]);
+    for (name, chains) in by_parameter(&posterior) {
+        let (i, convergence) = (Interval::of_draws(&chains.concat(), confidence), Convergence::of(&chains));
+        table.push(row![
+            name,
+            i.estimate,
+            i.std_error,
+            i.lower,
+            i.upper,
+            convergence.r_hat,
+            convergence.effective_draws.round(),
+            posterior.acceptance_rate
+        ]);
+    }
+    Ok(table)
+}
+
+fn guarantee_posterior(call: &Call) -> Result<Table> {
+    let (valuation, confidence) = (valuation(call)?, confidence(call)?);
+    let posterior = Posterior::sample(&call.frame("data")?, &call.options)?;
+    for (name, chains) in by_parameter(&posterior) {
+        let r_hat = Convergence::of(&chains).r_hat;
+        ensure!(
+            r_hat <= MOST_R_HAT,
+            NoSolution,
+            "the chains have not converged: r_hat of {name} is {r_hat:.3}; raise the option draws"
+        );
+    }
+    let mut table = Table::with_header(["measure", "mean", "std_dev", "lower", "upper", "predictive"]);
+    for (name, (i, predictive)) in
+        MEASURES.into_iter().zip(valuation.bayesian(&posterior, confidence, &call.options)?)
+    {
+        table.push(row![name, i.estimate, i.std_error, i.lower, i.upper, predictive]);
+    }
+    Ok(table)
+}
