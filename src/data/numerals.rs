@@ -30,6 +30,8 @@ impl Numeral {
             return None;
         }
         let bracketed = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
+        // Accounts show a loss in brackets, or with the sign behind it.
+        let bracketed = bracketed.or(text.strip_suffix('-').filter(|digits| digits.contains(['.', ','])));
         let (outer_minus, text) = signed(bracketed.unwrap_or(text));
         let (inner_minus, text) = signed(without_currency(text));
         let minuses = [bracketed.is_some(), outer_minus, inner_minus].into_iter().filter(|&minus| minus).count();

@@ -90,11 +90,19 @@ impl From<String> for Cell {
 }
 
 /// A rectangle of cells, row by row. A single value is a table of one cell.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Table {
     columns: usize,
     cells: Vec<Cell>,
     has_header: bool,
+    /// Whether its rows are the lines of a text file, where a blank one is spacing and not a missing value.
+    pub(super) has_lines: bool,
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        (self.columns, self.has_header) == (other.columns, other.has_header) && self.cells == other.cells
+    }
 }
 
 impl Table {
@@ -102,7 +110,11 @@ impl Table {
     pub fn new(columns: usize, mut cells: Vec<Cell>) -> Self {
         let columns = if cells.is_empty() { 0 } else { columns.max(1) };
         cells.resize(cells.len().next_multiple_of(columns.max(1)), Cell::Empty);
-        Self { columns, cells, has_header: false }
+        Self { columns, cells, has_header: false, has_lines: false }
+    }
+
+    pub(super) fn of_lines(self) -> Self {
+        Self { has_lines: true, ..self }
     }
 
     /// A table of blanks.
@@ -113,7 +125,7 @@ impl Table {
     /// A result with these column names, to which rows are then pushed.
     pub(crate) fn with_header<T: Into<Cell>>(names: impl IntoIterator<Item = T>) -> Self {
         let cells: Vec<Cell> = names.into_iter().map(Into::into).collect();
-        Self { columns: cells.len(), cells, has_header: true }
+        Self { columns: cells.len(), cells, has_header: true, has_lines: false }
     }
 
     /// Makes room for more rows, so that pushing them cannot fail.

@@ -46,7 +46,8 @@ pub fn read(text: &str) -> Result<Entries> {
     let Unique(value) = serde_json::from_str(text).map_err(invalid)?;
     let Value::Object(fields) = value else { fail!(Model, "the model JSON must be one object, in braces") };
     if let Some(format) = fields.get("format") {
-        let known = format.as_u64().is_some_and(|format| (1..=FORMAT).contains(&format));
+        let format = cell("format", format)?;
+        let known = (1..=FORMAT).any(|known| format.number() == Some(known as f64));
         ensure!(
             known,
             Model,

@@ -56,7 +56,7 @@ pub fn find(grid: &Grid, options: &Options, notes: &Notes) -> Result<Block> {
     let count = blocks.len();
     if count == 0 {
         let first = grid.words(0).next().map_or(String::new(), |word| format!("; they start with {}", quoted(word)));
-        fail!(Data, "the data are empty of numbers{first}");
+        fail!(Data, "the data hold no numbers{first}");
     }
     let starts = || list(blocks.iter().take(12).map(|block| grid.place(block.rows[0])), "and");
     let chosen = options.optional_count(&keys::TABLE)?;
@@ -78,8 +78,9 @@ pub fn find(grid: &Grid, options: &Options, notes: &Notes) -> Result<Block> {
     let is_last = chosen.unwrap_or(1) == count;
     let block = blocks.swap_remove(chosen.unwrap_or(1) - 1);
     let end = if is_last { grid.rows } else { block.rows[block.rows.len() - 1] };
-    let mut left_out =
-        (block.rows[0]..end).filter(|&row| !grid.is_blank(row) && block.rows.binary_search(&row).is_err());
+    let is_left_out =
+        |&row: &usize| !grid.is_blank(row) && Some(row) != block.units && block.rows.binary_search(&row).is_err();
+    let mut left_out = (block.header.map_or(block.rows[0], |header| header + 1)..end).filter(is_left_out);
     if let Some(row) = left_out.next() {
         let text = grid.words(row).next().map_or(String::new(), |word| format!(" ({})", quoted(word)));
         let more =
@@ -95,7 +96,9 @@ fn is_spoilt_number(text: &str) -> bool {
         word.contains(['.', ',']) && Numeral::parse(word.trim_matches(|c: char| !c.is_ascii_digit())).is_some()
     };
     let is_error = text.starts_with('#') && text.ends_with(['!', '?']);
+    let has_other_digits = text.chars().filter(|sign| sign.is_numeric() && !sign.is_ascii()).count() > 1;
     is_error
+        || has_other_digits
         || tidy_name(text).starts_with("inf") && text.parse::<f64>().is_ok()
         || text.split_whitespace().count() <= 2 && text.split_whitespace().any(is_fraction)
 }

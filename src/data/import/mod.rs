@@ -34,8 +34,15 @@ impl Frame {
         let names: Vec<(usize, String)> =
             headings.iter().zip(given).map(|((j, _), name)| (*j, tidy_name(name))).collect();
 
-        // In a lone column of numbers, a blank row is a missing value.
-        if headings.len() > 1 {
+        // In a sheet's lone column of numbers, a blank row is a missing value.
+        let blank =
+            block.rows.iter().find(|&&row| grid.is_blank(row)).filter(|_| headings.len() > 1 || table.has_lines);
+        if let Some(&row) = blank {
+            notes.add(format!(
+                "left out the blank {}s within the table; the first is {}",
+                grid.row_word(),
+                grid.place(row)
+            ));
             block.rows.retain(|&row| !grid.is_blank(row));
         }
         let date_columns =

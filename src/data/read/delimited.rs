@@ -21,6 +21,14 @@ struct Field<'a> {
     /// The line on which its record starts, from 0.
     row: usize,
     column: usize,
+    is_whole_line: bool,
+}
+
+impl Field<'_> {
+    /// A line of just `""` is how a missing value is told from a blank line.
+    fn is_filled(&self) -> bool {
+        !self.text.is_empty() || self.is_quoted && self.is_whole_line
+    }
 }
 
 struct Fields<'a> {
@@ -71,7 +79,9 @@ impl<'a> Iterator for Fields<'a> {
         let (text, after) = quoted.unwrap_or_else(|| {
             start.split_at(start.bytes().position(|byte| self.ends_field(byte)).unwrap_or(start.len()))
         });
-        let field = Field { text: text.trim(), is_quoted: quoted.is_some(), row: self.row, column: self.column };
+        let is_whole_line = self.column == 0 && (after.is_empty() || after.starts_with(['\n', '\r']));
+        let field =
+            Field { text: text.trim(), is_quoted: quoted.is_some(), row: self.row, column: self.column, is_whole_line };
         self.inner_lines += if field.is_quoted { text.matches('\n').count() } else { 0 };
         // A program that writes CRLF through a text stream on Windows makes CR CR LF.
         match ["\n", "\r\n", "\r\r\n", "\r"].iter().find_map(|end| after.strip_prefix(end)) {
@@ -145,13 +155,13 @@ pub fn read(text: &str) -> Result<Table> {
     let (mut rows, mut columns, mut text_bytes) = (0, 0, 0);
     for field in fields(text, separator) {
         limits::ROWS.check(field.row.max(field.column))?;
-        if !field.text.is_empty() {
+        if field.is_filled() {
             (rows, columns) = (field.row + 1, columns.max(field.column + 1));
             limits::CELLS.check_product(&[rows, columns])?;
         }
     }
     let (mut marks, mut whole_file) = (limits::filled(Marks::default(), columns)?, Evidence::default());
-    let filled = || fields(text, separator).filter(|field| !field.text.is_empty());
+    let filled = || fields(text, separator).filter(Field::is_filled);
     for field in filled() {
         let numeral = Numeral::parse(field.text);
         let mark = numeral.and_then(Numeral::evidence);
@@ -180,7 +190,7 @@ pub fn read(text: &str) -> Result<Table> {
 fn cell(field: &Field, mark: Option<Mark>) -> Cell {
     match Numeral::parse(field.text).filter(|numeral| !numeral.is_percent).and_then(|numeral| numeral.value(mark)) {
         Some(value) => value.into(),
-        None if is_gap_sign(field.text) => Cell::Missing,
+        None if field.text.is_empty() || is_gap_sign(field.text) => Cell::Missing,
         None if field.is_quoted => field.text.replace("\"\"", "\"").into(),
         None => field.text.into(),
     }

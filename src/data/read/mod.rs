@@ -4,7 +4,8 @@ mod delimited;
 mod encoding;
 mod workbook;
 
-use super::Table;
+use super::column::tidy_name;
+use super::{Cell, Table, quoted};
 use crate::error::Result;
 use crate::numerics::limits;
 use std::fs::File;
@@ -51,19 +52,46 @@ pub fn file(path: &Path) -> Result<Table> {
     open(path, cells)
 }
 
-/// A model's file: its JSON as one cell, or else the cells of its block.
+/// A model's file: its JSON or its line of text as one cell, or else the cells of its block.
 pub fn model(path: &Path) -> Result<Table> {
     open(path, |bytes, sheet| {
-        if !workbook::is_one(bytes) {
-            let text = encoding::decode(bytes)?;
-            limits::TEXT.check(text.len())?;
-            let is_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-            if is_json || text.trim_start().starts_with(['{', '[']) || text.trim().lines().count() == 1 {
-                return Ok(text.trim_end().into());
-            }
+        if workbook::is_one(bytes) {
+            return Ok(block(cells(bytes, sheet)?));
         }
-        cells(bytes, sheet)
+        let text = encoding::decode(bytes)?;
+        limits::TEXT.check(text.len())?;
+        let text = unfenced(text.trim());
+        let is_json = text.starts_with(['{', '[']);
+        let should_be = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+        ensure!(!text.is_empty(), Model, "the file is empty");
+        ensure!(
+            is_json || !should_be,
+            Model,
+            "model JSON must start with {{ and have no comments, but this starts with {}",
+            quoted(text.lines().next().unwrap_or_default())
+        );
+        if is_json || !text.contains(['\n', '\r']) { Ok(text.into()) } else { table(text.as_bytes()).map(block) }
     })
+}
+
+/// Text without the Markdown fence that it was copied in.
+fn unfenced(text: &str) -> &str {
+    let inside = text.strip_prefix("```").and_then(|text| text.strip_suffix("```")?.split_once(['\n', '\r']));
+    inside.map_or(text, |(_, inside)| inside.trim())
+}
+
+/// A model's block as esgkit writes it, wherever in the table its header stands and however that is spelt.
+fn block(table: Table) -> Table {
+    let column =
+        |row: &[Cell], name: &str| row.iter().position(|cell| cell.text().is_some_and(|text| tidy_name(text) == name));
+    let is_header = |row: &[Cell]| column(row, "name").is_some() && column(row, "value").is_some();
+    let Some(top) = table.iter_rows().take(100).position(is_header) else { return table };
+    let names = ["name", "value", "std_error"].into_iter();
+    let columns: Vec<(&str, usize)> = names.filter_map(|name| Some((name, column(table.row(top), name)?))).collect();
+    // Beyond the limit on a model's text, the rest is not needed for the refusal.
+    let rows = table.iter_rows().skip(top + 1).filter(|row| !row.iter().all(Cell::is_blank)).take(limits::TEXT.most);
+    let body = rows.flat_map(|row| columns.iter().map(|&(_, at)| row[at].clone()));
+    Table::new(columns.len(), columns.iter().map(|&(name, _)| name.into()).chain(body).collect())
 }
 
 /// The cells of a stream, such as standard input.
@@ -91,6 +119,9 @@ fn cells(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
         "the file is a web page or XML, not a table; download it again, or save it as CSV or .xlsx"
     );
     let table = delimited::read(&text)?;
-    ensure!(!table.cells().iter().all(super::Cell::is_blank), Data, "the file is empty");
-    Ok(table)
+    ensure!(!table.cells().iter().all(Cell::is_blank), Data, "the file is empty");
+    if let Some(text) = table.as_text() {
+        fail!(Data, "the file holds no numbers, only the text {}", quoted(text));
+    }
+    Ok(table.of_lines())
 }

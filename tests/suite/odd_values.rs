@@ -1,0 +1,309 @@
+//! Every function of the catalogue, with odd values for each argument and option. A call may succeed or be refused,
+//! but it may not panic, hang or report a fault of its own.
+//!
+//! A usual run tries a seeded share of the cases. `ESGKIT_THOROUGH=1` tries far more and lets calls run for longer, and
+//! `ESGKIT_THOROUGH=fit,quantile` does so for those functions alone.
+
+#![allow(unsafe_code)]
+
+use crate::support::*;
+use esgkit::internal::{Argument, Function, Key, Kind, catalogue};
+use esgkit::{Cell, ErrorKind, Table};
+use std::collections::HashMap;
+use std::ffi::c_void;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::{LazyLock, Mutex};
+use std::time::{Duration, Instant};
+
+const NUMBERS: [f64; 17] = [
+    f64::NAN,
+    f64::INFINITY,
+    f64::NEG_INFINITY,
+    0.0,
+    -0.0,
+    -1.0,
+    1.0,
+    2.0,
+    0.5,
+    0.999_999_999_999_999_9,
+    5e-324,
+    1e-300,
+    1e6,
+    1e12,
+    4_611_686_018_427_387_904.0,
+    f64::MAX,
+    f64::MIN,
+];
+const TEXTS: [&str; 13] =
+    [" ", "?", "é\u{0}\u{202e}", ",", "1,1", "2,1", "0:1e18", "1:0", "0:0", "{", "{1,2;3}", "sample:", "1987-10"];
+const PREFIXED_NAMES: [&str; 8] = ["mu", "sigma", "p12", "beta", "mu_q", "close", "date", ""];
+const SHARDS: usize = 4;
+
+static IS_THOROUGH: LazyLock<bool> = LazyLock::new(|| std::env::var_os("ESGKIT_THOROUGH").is_some());
+
+/// A value with words for it.
+type Odd = (String, Table);
+
+/// An example's value, with a sample fetched or fitted only once.
+fn example(text: &'static str) -> Table {
+    static SAMPLES: LazyLock<Mutex<HashMap<&str, Table>>> = LazyLock::new(Mutex::default);
+    if !text.starts_with("sample:") {
+        return text.into();
+    }
+    SAMPLES.lock().unwrap().entry(text).or_insert_with(|| call!("read", text)).clone()
+}
+
+fn scalars() -> Vec<Odd> {
+    let shapes = [
+        ("nothing", Table::default()),
+        ("#N/A", Cell::Missing.into()),
+        ("a square", Table::new(2, vec![1.0.into(); 4])),
+        ("a column with a blank", Table::new(1, vec![1.0.into(), Cell::Empty, 0.5.into()])),
+        ("a row with NaN", Table::new(2, vec![0.5.into(), f64::NAN.into()])),
+        ("a long text", "9".repeat(5000).into()),
+    ];
+    let numbers = NUMBERS.map(|number| (format!("{number:e}"), number.into()));
+    let texts = TEXTS.map(|text| (format!("{text:?}"), text.into()));
+    numbers.into_iter().chain(texts).chain(shapes.map(|(words, table)| (words.into(), table))).collect()
+}
+
+/// The example's data, cut short, flattened, rescaled or with one odd cell.
+fn odd_data(example: &Table) -> Vec<Odd> {
+    let data = match example.cells() {
+        [Cell::Text(text)] if text.starts_with('{') => {
+            let rows = text.trim_matches(['{', '}']).split(';');
+            let cell = |field: &str| field.parse::<f64>().map_or(field.into(), Cell::from);
+            Table::new(
+                rows.clone().next().unwrap().split(',').count(),
+                rows.flat_map(|row| row.split(',')).map(cell).collect(),
+            )
+        }
+        _ => example.clone(),
+    };
+    let (width, cells) = (data.columns().max(1), data.cells());
+    let changed = |change: &dyn Fn(usize, f64) -> f64| {
+        let is_year = |at: usize| ["year", "date"].contains(&cells[at % width].to_string().as_str());
+        let cell = |(at, cell): (usize, &Cell)| match cell {
+            Cell::Number(value) if !is_year(at) => change(at, *value).into(),
+            other => other.clone(),
+        };
+        Table::new(width, cells.iter().enumerate().map(cell).collect())
+    };
+    let mut odd = Vec::new();
+    for rows in [1, 2, 3, 4, 7, 31] {
+        odd.push((format!("{rows} rows"), Table::new(width, cells.iter().take(rows * width).cloned().collect())));
+    }
+    for number in [f64::NAN, 0.0, -1.0, 0.01, 1e-300, 1e300, f64::MAX] {
+        odd.push((format!("all {number:e}"), changed(&|_, _| number)));
+        odd.push((format!("scaled by {number:e}"), changed(&|_, value| value * number)));
+        let middle = data.rows() / 2;
+        odd.push((
+            format!("a row of {number:e}"),
+            changed(&|at, value| if at / width == middle { number } else { value }),
+        ));
+    }
+    odd.push(("two values in turn".into(), changed(&|at, _| [0.01, 0.02][at / width % 2])));
+    odd.push(("no header".into(), Table::new(width, cells.iter().skip(width).cloned().collect())));
+    odd.push(("the last column".into(), Table::new(1, cells.iter().skip(width - 1).step_by(width).cloned().collect())));
+    odd
+}
+
+/// The names of the models that can be fitted, and those of the presets and samples.
+fn model_names() -> (Vec<String>, Vec<String>) {
+    let (models, samples) = (call!("models"), call!("samples"));
+    let is_preset = |&row: &usize| models.row(row)[2].to_string().starts_with("a preset");
+    let (presets, families): (Vec<usize>, Vec<usize>) = (1..models.rows()).partition(is_preset);
+    let names = |rows: Vec<usize>| rows.into_iter().map(|row| models.row(row)[0].to_string());
+    let samples = (1..samples.rows()).map(|row| samples.row(row)[0].to_string());
+    (names(families).collect(), names(presets).chain(samples).collect())
+}
+
+/// One model of every family that has a preset or a sample, or that fits the sample of returns.
+static MODELS: LazyLock<Vec<Odd>> = LazyLock::new(|| {
+    let (families, ready) = model_names();
+    let fit =
+        |name: String| Some((name.clone(), attempt!("fit", example("sample:us_market"), *name, "from=2003").ok()?));
+    let load = |name: String| Some((name.clone(), attempt!("model", *name).ok()?));
+    families.into_iter().filter_map(fit).chain(ready.into_iter().filter_map(load)).collect()
+});
+
+/// A model with one entry replaced.
+fn odd_entries((name, block): &Odd) -> Vec<Odd> {
+    let is_input =
+        |&row: &usize| block.row(row)[1].number().is_some() && !block.row(row)[0].to_string().starts_with("cov.");
+    let replace = |row: usize, number: f64| {
+        let mut cells = block.cells().to_vec();
+        cells[row * block.columns() + 1] = number.into();
+        (format!("{name} with {}={number:e}", block.row(row)[0]), Table::new(block.columns(), cells))
+    };
+    let numbers = [0.0, -1.0, 1.0, 0.999_999_999_999_999_9, 1e-300, 1e6, 1e300];
+    (1..block.rows()).filter(is_input).flat_map(|row| numbers.map(|number| replace(row, number))).collect()
+}
+
+/// The example's options, with one of them set to each odd value and each of its choices.
+fn odd_options(argument: &Argument, key: &Key) -> Vec<Odd> {
+    let names = key
+        .prefix()
+        .map_or(vec![key.name.into()], |prefix| PREFIXED_NAMES.map(|name| format!("{prefix}{name}")).into());
+    let texts = TEXTS.iter().chain(key.choices).map(ToString::to_string);
+    let values: Vec<String> = NUMBERS.iter().map(|number| format!("{number:e}")).chain(texts).collect();
+    let with = |name: &String, value: &String| {
+        let others = argument.example.split(';').filter(|option| !option.starts_with(&format!("{name}=")));
+        (format!("{name}={value:?}"), format!("{};{name}={value}", others.collect::<Vec<_>>().join(";")).into())
+    };
+    names.iter().flat_map(|name| values.iter().map(|value| with(name, value))).collect()
+}
+
+unsafe extern "C" fn is_past(_done: f64, deadline: *mut c_void) -> i32 {
+    // SAFETY: `Trial::run` passes an `Instant` that outlives the call.
+    i32::from(Instant::now() > unsafe { *deadline.cast::<Instant>() })
+}
+
+struct Trial {
+    function: &'static Function,
+    arguments: Vec<Table>,
+    watchdog: Sender<String>,
+    calls: usize,
+    faults: Vec<String>,
+}
+
+impl Trial {
+    /// Tries the values in one argument: a few picked by a hash, or up to 400 in a thorough run.
+    fn vary(&mut self, index: usize, mut values: Vec<Odd>, few: usize, context: &str) {
+        let place = format!("{}{context}, {}", self.function.name, self.function.arguments[index].name);
+        values.sort_by_cached_key(|(words, _)| {
+            let mut hasher = DefaultHasher::new();
+            (&place, words).hash(&mut hasher);
+            hasher.finish()
+        });
+        let usual = self.arguments[index].clone();
+        for (words, value) in values.into_iter().take(if *IS_THOROUGH { 400 } else { few }) {
+            self.arguments[index] = value;
+            self.run(format!("{place}: {words}"));
+        }
+        self.arguments[index] = usual;
+    }
+
+    fn run(&mut self, case: String) {
+        self.watchdog.send(case.clone()).unwrap();
+        if *IS_THOROUGH {
+            eprintln!("{case}");
+        }
+        let mut deadline = Instant::now() + Duration::from_millis(if *IS_THOROUGH { 50 } else { 5 });
+        // SAFETY: the callback is cleared below, while `deadline` is still alive.
+        unsafe { esgkit::ffi::esg_set_progress_callback(Some(is_past), (&raw mut deadline).cast()) };
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.function.call(&self.arguments.iter().collect::<Vec<_>>())));
+        // SAFETY: a null callback is allowed.
+        unsafe { esgkit::ffi::esg_set_progress_callback(None, std::ptr::null_mut()) };
+        self.calls += 1;
+        let is_finite = |cell: &Cell| !matches!(cell, Cell::Number(value) if !value.is_finite());
+        match outcome {
+            Err(_) => self.faults.push(format!("{case} panicked")),
+            Ok(Err(error)) if error.kind() == ErrorKind::Internal => self.faults.push(format!("{case} gave {error}")),
+            Ok(Ok(answer)) if !answer.table.cells().iter().all(is_finite) => {
+                self.faults.push(format!("{case} gave NaN"))
+            }
+            Ok(_) => {}
+        }
+    }
+
+    fn try_argument(&mut self, index: usize) {
+        let argument = &self.function.arguments[index];
+        self.vary(
+            index,
+            scalars(),
+            if matches!(argument.kind, Kind::Model | Kind::Data | Kind::Options) { 6 } else { 18 },
+            "",
+        );
+        match argument.kind {
+            Kind::Data => self.vary(index, odd_data(&self.arguments[index]), 10, ""),
+            Kind::Model => {
+                self.vary(index, MODELS.clone(), 4, "");
+                if let Ok(own) = attempt!("model", self.arguments[index]) {
+                    self.vary(index, odd_entries(&(argument.example.into(), own)), 8, "");
+                }
+                if *IS_THOROUGH {
+                    self.vary(index, MODELS.iter().flat_map(odd_entries).collect(), 0, "");
+                }
+            }
+            Kind::Options if argument.name == "options" => {
+                self.function.keys().iter().for_each(|key| self.vary(index, odd_options(argument, key), 2, ""));
+            }
+            _ => {}
+        }
+    }
+
+    /// For a function that fits a model by name: every family on odd data.
+    fn try_families(&mut self) {
+        let position = |test: fn(&Argument) -> bool| self.function.arguments.iter().position(test);
+        let model = position(|argument| argument.kind == Kind::Text && argument.name == "model");
+        let Some((model, data)) = model.zip(position(|argument| argument.kind == Kind::Data)) else { return };
+        if let Some(options) = position(|argument| argument.name == "options") {
+            self.arguments[options] = Table::default();
+        }
+        for family in model_names().0 {
+            self.arguments[model] = family.as_str().into();
+            self.vary(data, odd_data(&self.arguments[data]), 1, &format!(" of {family}"));
+        }
+    }
+}
+
+/// Ends the test program with the name of a case that neither returns nor heeds its cancellation.
+fn watchdog() -> Sender<String> {
+    let (sender, cases) = channel::<String>();
+    std::thread::spawn(move || {
+        let mut case = String::new();
+        loop {
+            match cases.recv_timeout(Duration::from_secs(120)) {
+                Ok(next) => case = next,
+                Err(RecvTimeoutError::Disconnected) => return,
+                Err(RecvTimeoutError::Timeout) => {
+                    writeln!(std::io::stderr(), "{case} hangs").unwrap();
+                    std::process::exit(1);
+                }
+            }
+        }
+    });
+    sender
+}
+
+fn try_shard(shard: usize) {
+    let (watchdog, mut calls, mut faults) = (watchdog(), 0, Vec::new());
+    let only = std::env::var("ESGKIT_THOROUGH").ok().filter(|names| names != "1");
+    let is_wanted =
+        |function: &&&Function| only.as_ref().is_none_or(|names| names.split(',').any(|name| name == function.name));
+    for &function in catalogue().iter().skip(shard).step_by(SHARDS).filter(is_wanted) {
+        let arguments = function.arguments.iter().map(|argument| example(argument.example)).collect();
+        let mut trial = Trial { function, arguments, watchdog: watchdog.clone(), calls: 0, faults: Vec::new() };
+        (0..function.arguments.len()).for_each(|index| trial.try_argument(index));
+        trial.try_families();
+        calls += trial.calls;
+        faults.append(&mut trial.faults);
+    }
+    println!("{calls} calls");
+    assert!(calls > 0 || only.is_some());
+    assert!(faults.is_empty(), "{} of {calls} calls went wrong:\n{}", faults.len(), faults.join("\n"));
+}
+
+#[test]
+fn the_first_quarter_of_the_catalogue_survives() {
+    try_shard(0);
+}
+
+#[test]
+fn the_second_quarter_of_the_catalogue_survives() {
+    try_shard(1);
+}
+
+#[test]
+fn the_third_quarter_of_the_catalogue_survives() {
+    try_shard(2);
+}
+
+#[test]
+fn the_fourth_quarter_of_the_catalogue_survives() {
+    try_shard(3);
+}
