@@ -61,7 +61,7 @@ pub const DECIMAL: Key = Key::open_choice(
     &["point", "comma"],
     "The decimal mark of a number such as 1,234, where the data do not show it.",
 );
-pub const TABLE: Key = Key::new("table", "", "Which table to read, from 1, where the data hold several.");
+pub const TABLE_NUMBER: Key = Key::new("table_number", "", "Which table to read, from 1, where the data hold several.");
 
 /// The options of every function that reads data.
 pub const DATA: &[&Key] = &[
@@ -79,7 +79,7 @@ pub const DATA: &[&Key] = &[
     &MISSING,
     &DATE_ORDER,
     &DECIMAL,
-    &TABLE,
+    &TABLE_NUMBER,
 ];
 /// The options of every function that can use threads and lanes.
 pub const HARDWARE: &[&Key] = &[&THREADS, &SIMD];

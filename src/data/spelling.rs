@@ -61,7 +61,7 @@ fn without_time(text: &str) -> &str {
 }
 
 fn tokens(text: &str) -> Option<Vec<Token>> {
-    let (mut rest, mut tokens) = (without_time(text), Vec::with_capacity(4));
+    let (mut rest, mut tokens) = (text, Vec::with_capacity(4));
     loop {
         rest = rest.trim_start_matches([' ', '\u{a0}', '-', '/', '.', ',', '\'']);
         let Some(first) = rest.chars().next() else { return Some(tokens) };
@@ -89,7 +89,14 @@ impl Spelling {
         if text.len() > 48 {
             return None;
         }
-        let tokens = tokens(text)?;
+        let bare = without_time(text).trim_end_matches([' ', ',']);
+        let tokens = tokens(bare)?;
+        // "2000 1.5" and "2000,1,5" are rows of numbers.
+        let is_all_digits = !bare.contains(char::is_alphabetic);
+        if is_all_digits && bare.as_bytes().windows(2).any(|pair| pair[0].is_ascii_digit() && b" ,".contains(&pair[1]))
+        {
+            return None;
+        }
         // A month or day of 0 would pass for one that is not given.
         let part = |number: u32| if number == 0 { 99 } else { number };
         let (year, month, day) = match tokens[..] {

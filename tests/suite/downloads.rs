@@ -40,7 +40,7 @@ fn every_download_reads_as_it_is() {
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_monthly_and_annual_factors_stay_apart() {
     let factors = download("french_factors.csv");
-    let annual = call!("tidy", factors, "table=2;column=rf");
+    let annual = call!("tidy", factors, "table_number=2;column=rf");
     assert_eq!(outline(&annual), (94, "1927,3.12".into(), "2020,0.44".into()));
     let fit = call!("fit", factors, "iln", "column=mkt-rf;input=simple_returns;units=percent");
     assert_eq!((entry(&fit, "n"), entry(&fit, "periods_per_year")), (1136.0, 12.0));

@@ -31,10 +31,10 @@ fn sizes_past_their_limits_are_refused() {
     let cases = [
         ("rsln-cdf hardy-tse --steps 1e12 --x 1", "steps"),
         ("rsln-cdf hardy-tse --steps 50000 --x 1", "two-regime"),
-        ("simulate hardy-tse --seed 1 --scenarios 4611686018427387904 --steps 12", ""),
-        ("simulate hardy-tse --seed 1 --scenarios 1000000 --steps 1000", ""),
+        ("simulate hardy-tse --seed 1 --count 4611686018427387904 --steps 12", ""),
+        ("simulate hardy-tse --seed 1 --count 1000000 --steps 1000", ""),
         ("simulate-path hardy-tse --seed 1 --scenario 0 --steps 1e12", "steps"),
-        ("simulate hardy-tse --seed 1 --scenarios 10 --steps 12 --threads 100000", "threads"),
+        ("simulate hardy-tse --seed 1 --count 10 --steps 12 --threads 100000", "threads"),
         ("put-price hardy-tse --spot 1 --strike 1 --years 1e12 --rate 0", "steps"),
         ("bev-surface sample:sp500 --terms 1:1000 --moneyness 1:1000", "surface"),
         ("bev-surface sample:sp500 --terms 1:1e15", "rows"),
@@ -102,7 +102,7 @@ fn a_shortage_of_memory_is_an_error_at_every_stage_of_reading() {
 
 #[test]
 fn a_result_too_large_for_memory_is_an_error() {
-    let output = capped(root(), GIGABYTE / 4, "simulate hardy-tse --seed 1 --scenarios 30000 --steps 600");
+    let output = capped(root(), GIGABYTE / 4, "simulate hardy-tse --seed 1 --count 30000 --steps 600");
     assert_eq!(output.status.code(), Some(1));
     let message = String::from_utf8_lossy(&output.stderr);
     assert!(message.contains("could not be allocated") || message.contains("limit"), "{message}");

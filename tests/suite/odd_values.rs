@@ -6,7 +6,6 @@
 
 #![allow(unsafe_code)]
 
-use crate::support::*;
 use esgkit::internal::{Argument, Function, Key, Kind, catalogue};
 use esgkit::{Cell, ErrorKind, Table};
 use std::collections::HashMap;

@@ -150,8 +150,8 @@ fn tables_are_joined_only_across_a_page_break() {
     assert_reads(&format!("{first} / Total,3"), "", "2020-01,1 / 2020-02,2");
     let stacked = format!("{first} /  / Equal weights / month,x / 2020-01,8 / 2020-02,9");
     assert_reads(&stacked, "", "2020-01,1 / 2020-02,2");
-    assert_reads(&stacked, "table=2", "2020-01,8 / 2020-02,9");
-    assert_refused(&format!("{first} /  / month,y / 2020-03,3"), "", &["2 tables", "table=1"]);
+    assert_reads(&stacked, "table_number=2", "2020-01,8 / 2020-02,9");
+    assert_refused(&format!("{first} /  / month,y / 2020-03,3"), "", &["2 tables", "table_number=1"]);
     assert_refused("a / 1 / 2 /  / b / 3 / 4", "", &["2 tables", "row 2 and row 6"]);
     let beside = "month,a,,month,b / 2020-01,1,,2021-01,5 / 2020-02,2,,2021-02,6";
     assert_reads(beside, "column=a", "2020-01,1 / 2020-02,2");

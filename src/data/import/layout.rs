@@ -59,21 +59,24 @@ pub fn find(grid: &Grid, options: &Options, notes: &Notes) -> Result<Block> {
         fail!(Data, "the data hold no numbers{first}");
     }
     let starts = || list(blocks.iter().take(12).map(|block| grid.place(block.rows[0])), "and");
-    let chosen = options.optional_count(&keys::TABLE)?;
+    let chosen = options.optional_count(&keys::TABLE_NUMBER)?;
     ensure!(
         chosen.is_none_or(|number| number <= count),
         Argument,
-        "option table must be at most {count} for these data"
+        "option table_number must be at most {count} for these data"
     );
     if count > 1 {
         ensure!(
             chosen.is_some() || layout.continues(&blocks[0], &blocks[1]) == Some(false),
             Data,
-            "the data hold {count} tables, which start at {}; choose one with the option table, such as table=1",
+            "the data hold {count} tables, which start at {}; choose one with an option such as table_number=1",
             starts()
         );
         let number = chosen.unwrap_or(1);
-        notes.add(format!("read table {number} of the {count} that start at {}; the option table chooses", starts()));
+        notes.add(format!(
+            "read table {number} of the {count} that start at {}; the option table_number chooses",
+            starts()
+        ));
     }
     let is_last = chosen.unwrap_or(1) == count;
     let block = blocks.swap_remove(chosen.unwrap_or(1) - 1);

@@ -80,8 +80,13 @@ impl<'a> Iterator for Fields<'a> {
             start.split_at(start.bytes().position(|byte| self.ends_field(byte)).unwrap_or(start.len()))
         });
         let is_whole_line = self.column == 0 && (after.is_empty() || after.starts_with(['\n', '\r']));
-        let field =
-            Field { text: text.trim(), is_quoted: quoted.is_some(), row: self.row, column: self.column, is_whole_line };
+        let field = Field {
+            text: unguarded(text.trim()),
+            is_quoted: quoted.is_some(),
+            row: self.row,
+            column: self.column,
+            is_whole_line,
+        };
         self.inner_lines += if field.is_quoted { text.matches('\n').count() } else { 0 };
         // A program that writes CRLF through a text stream on Windows makes CR CR LF.
         match ["\n", "\r\n", "\r\r\n", "\r"].iter().find_map(|end| after.strip_prefix(end)) {
@@ -93,6 +98,11 @@ impl<'a> Iterator for Fields<'a> {
         }
         Some(field)
     }
+}
+
+/// Text without the apostrophe that keeps a spreadsheet from running it as a formula.
+fn unguarded(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text)
 }
 
 /// The separator that makes the most numbers and dates, and the fewest fields that are pieces of them.

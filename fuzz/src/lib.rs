@@ -1,0 +1,18 @@
+//! What the fuzz targets share.
+
+use esgkit::{Cell, ErrorKind, Result, Table};
+
+/// The result of a call, which may be refused but may not report a fault of its own.
+pub fn sound<T>(outcome: Result<T>) -> Option<T> {
+    outcome.inspect_err(|error| assert_ne!(error.kind(), ErrorKind::Internal, "{error}")).ok()
+}
+
+/// Reads a table as data. What comes out must be finite, and oldest first.
+pub fn read_as_data(table: &Table, options: &Table) {
+    sound(esgkit::call("log_returns", &[table, options]));
+    let Some(tidy) = sound(esgkit::call("tidy", &[table, options])) else { return };
+    assert!(tidy.cells().iter().all(|cell| !matches!(cell, Cell::Number(value) if !value.is_finite())));
+    let labels: Vec<&Cell> = (1..tidy.rows()).map(|row| &tidy.row(row)[0]).collect();
+    let rise = |pair: &[&Cell]| (pair[0].number(), pair[0].text()) < (pair[1].number(), pair[1].text());
+    assert!(labels.windows(2).all(rise), "the rows are not oldest first: {labels:?}");
+}
