@@ -1,0 +1,70 @@
+"""Builds the Excel add-ins, the VBA module, the LibreOffice extension and the example workbook into dist/excel."""
+
+import argparse
+import hashlib
+import importlib.util
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from calc.esgkit_cells import system_name
+from esgkit._binding import Library
+
+from . import ROOT, calc, native, vba
+
+DIST = ROOT / "dist" / "excel"
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="excel/package", description=__doc__)
+    parser.add_argument("--install", action="store_true", help="install missing Debian packages instead of naming them")
+    parser.add_argument("--calc-only", action="store_true", help="leave out the Windows files, which need MinGW")
+    parser.add_argument("--debian-rust", action="store_true", help="use Debian's Rust even if rustup has the targets")
+    parser.add_argument(
+        "--libraries",
+        type=Path,
+        metavar="FOLDER",
+        help="more libraries for the extension, each named for its system, such as darwin-arm64.dylib",
+    )
+    return parser.parse_args()
+
+
+def build(options: argparse.Namespace) -> None:
+    if importlib.util.find_spec("xlsxwriter") is None:
+        raise native.MissingToolError(f"XlsxWriter is needed. Run: {sys.executable} -m pip install xlsxwriter")
+    from workbook import write_workbook
+
+    widths = [] if options.calc_only else list(native.PROCESSORS)
+    own_library = native.library()
+    add_ins = {bits: native.add_in(bits, options.install, options.debian_rust) for bits in widths}
+    library = Library(own_library)
+    catalogue, version = library.catalogue(), str(library.call("version").rows[1][1])
+
+    shutil.rmtree(DIST, ignore_errors=True)
+    DIST.mkdir(parents=True)
+    libraries = {system_name(): own_library}
+    for bits, add_in in add_ins.items():
+        shutil.copyfile(add_in, DIST / f"esgkit{bits}.xll")
+        shutil.copyfile(add_in, DIST / f"esgkit{bits}.dll")
+        libraries[f"windows-{bits}.dll"] = add_in
+    if add_ins:
+        vba.write(DIST, catalogue)
+    if options.libraries:
+        libraries |= {path.name: path for path in options.libraries.iterdir()}
+    calc.write_extension(DIST / "esgkit.oxt", catalogue, version, libraries)
+    write_workbook(DIST / "esgkit-examples.xlsx", library)
+    calc.convert_workbook(DIST / "esgkit-examples.xlsx", DIST / "esgkit-examples-calc.xlsx")
+    for licence in ROOT.glob("LICENSE-*"):
+        shutil.copy(licence, DIST)
+
+    sums = "".join(f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {path.name}\n" for path in sorted(DIST.iterdir()))
+    (DIST / "SHA256SUMS").write_text(sums, encoding="ascii", newline="\n")
+    print(f"{DIST}:\n{sums}", end="")
+
+
+def main() -> None:
+    try:
+        build(parse_arguments())
+    except (native.MissingToolError, subprocess.CalledProcessError) as error:
+        sys.exit(f"excel/package: {error}")

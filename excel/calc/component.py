@@ -1,0 +1,115 @@
+"""The UNO add-in that gives Calc every function of the catalogue."""
+
+from __future__ import annotations
+
+import functools
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import uno
+import unohelper
+from com.sun.star.lang import Locale, XServiceName
+from com.sun.star.sheet import XAddIn
+from com.sun.star.uno import RuntimeException
+from org.esgkit import XFunctions
+
+if TYPE_CHECKING:
+    from . import esgkit_cells as cells
+    from . import esgkit_why as why
+else:
+    import esgkit_cells as cells
+    import esgkit_why as why
+
+# LibreOffice gives a component its location as either a path or a URL.
+FOLDER = Path(uno.fileUrlToSystemPath(__file__) if __file__.startswith("file:") else __file__).parent
+LITERAL_TEXT = re.compile(r'"((?:[^"]|"")*)"')
+LITERAL_NUMBER = re.compile(r"-?[\d.]+(E[-+]?\d+)?")
+
+
+def fingerprint(rows: object) -> int:
+    # Python hashes -1.0 as it does -2.0, so the numbers are hashed as text.
+    return hash(repr(rows))
+
+
+def written_fingerprint(sheet: Any, argument: str) -> int | None:
+    """The fingerprint of an argument as a formula has it, or None unless it is a literal or a reference."""
+    value: Any = None
+    if text := LITERAL_TEXT.fullmatch(argument):
+        value = text[1].replace('""', '"')
+    elif LITERAL_NUMBER.fullmatch(argument):
+        value = float(argument)
+    elif argument:
+        try:
+            value = sheet.getCellRangeByName(argument).getDataArray()
+        except RuntimeException:
+            return None
+    return fingerprint(cells.argument_rows(value))
+
+
+class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: ignore[misc]
+    """Calc finds the functions in the interface XFunctions, and asks XAddIn for their names and help."""
+
+    def __init__(self) -> None:
+        path = FOLDER / "lib" / cells.system_name()
+        if not path.exists():
+            raise OSError(f"this build of the esgkit extension has no {path.name}; build it with excel/package")
+        self.library = cells.Library(str(path))
+        self.failures = why.Failures()
+        self.locale = Locale("en", "", "")
+        self.functions = {cells.method_name(f.name): f for f in [*self.library.catalogue(), cells.WHY]}
+        for method in self.functions:
+            if not hasattr(self, method):
+                setattr(self, method, functools.partial(self.answer, method))
+
+    def answer(self, method: str, *values: object) -> tuple[tuple[float | str, ...], ...]:
+        function, tables = self.functions[method], [cells.argument_rows(value) for value in values]
+        try:
+            return cells.evaluate(self.library, function, tables)
+        except cells.CellError as error:
+            self.failures.add(method, tuple(map(fingerprint, tables)), f"{cells.sheet_name(function.name)}: {error}")
+            return ((cells.error_value(error.code),),)
+
+    def esg_why(self, reference: Any) -> tuple[tuple[str]]:
+        cell = reference.getCellByPosition(0, 0)
+        if not cell.getError():
+            return (("",),)
+        return ((self.failures.explain(cell.getFormula(), lambda text: written_fingerprint(cell.Spreadsheet, text)),),)
+
+    def getServiceName(self) -> str:
+        return cells.SERVICE
+
+    def setLocale(self, locale: object) -> None:
+        self.locale = locale
+
+    def getLocale(self) -> Any:
+        return self.locale
+
+    def getProgrammaticFuntionName(self, display_name: str) -> str:  # The interface misspells it.
+        return next((name for name in self.functions if self.getDisplayFunctionName(name) == display_name), "")
+
+    # Calc also asks about the methods of the other interfaces, which have no names.
+    def getDisplayFunctionName(self, method: str) -> str:
+        return cells.sheet_name(self.functions[method].name) if method in self.functions else ""
+
+    def getFunctionDescription(self, method: str) -> str:
+        return self.functions[method].help if method in self.functions else ""
+
+    def getDisplayArgumentName(self, method: str, index: int) -> str:
+        return self.functions[method].arguments[index].name if method in self.functions else ""
+
+    def getArgumentDescription(self, method: str, index: int) -> str:
+        return self.functions[method].arguments[index].help if method in self.functions else ""
+
+    def getProgrammaticCategoryName(self, _method: str) -> str:
+        return "Add-In"
+
+    def getDisplayCategoryName(self, _method: str) -> str:
+        return "Add-In"
+
+
+# Calc makes the service more than once, and ESG.WHY must see the failures of them all.
+shared_instance = functools.lru_cache(maxsize=None)(Functions)
+
+g_ImplementationHelper = unohelper.ImplementationHelper()
+g_ImplementationHelper.addImplementation(lambda *_: shared_instance(), cells.SERVICE, ("com.sun.star.sheet.AddIn",))

@@ -1,0 +1,101 @@
+"""Calc's values as the library's, and back. Nothing here needs LibreOffice."""
+
+from __future__ import annotations
+
+import math
+import platform
+import struct
+import sys
+from typing import TYPE_CHECKING, Any
+
+# The extension carries the binding under a name of its own, so that an installed esgkit package cannot replace it.
+if TYPE_CHECKING or __package__:
+    from esgkit._binding import Argument, EsgError, Function
+    from esgkit._binding import Library as Library
+else:
+    from esgkit_binding import Argument, EsgError, Function, Library
+
+SERVICE = "org.esgkit.Functions"
+INTERFACE = "org.esgkit.XFunctions"
+SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
+WHY = Function(
+    "why",
+    "Data and help",
+    "The sentence behind the error that an ESG function gave in a cell.",
+    (Argument("cell", "text", True, "", "", "The cell that shows the error."),),
+    (),
+)
+
+# Calc's codes for #NUM!, #VALUE! and #N/A.
+NUM, VALUE, NOT_AVAILABLE = 503, 519, 32767
+# ESG_ERROR_NO_SOLUTION, ESG_ERROR_LIMIT and ESG_ERROR_MEMORY.
+NUMERICAL_STATUSES = (7, 8, 9)
+
+
+class CellError(Exception):
+    """A failed call: the error value for the cell, and the sentence for ESG.WHY."""
+
+    def __init__(self, code: int, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def system_name() -> str:
+    """The name of this system's library inside the extension."""
+    if sys.platform == "win32":
+        return f"windows-{'arm' if 'ARM' in sys.version else ''}{8 * struct.calcsize('P')}.dll"
+    return f"{sys.platform}-{platform.machine()}.{'dylib' if sys.platform == 'darwin' else 'so'}"
+
+
+def sheet_name(function: str) -> str:
+    return f"ESG.{function.upper()}"
+
+
+def method_name(function: str) -> str:
+    """The name that saved documents hold, so it can never change."""
+    return f"esg_{function}"
+
+
+def error_value(code: int) -> float:
+    """Calc keeps an error as a NaN with the code in its low bits."""
+    return float(struct.unpack("<d", struct.pack("<Q", 0x7FF8 << 48 | code))[0])
+
+
+def argument_rows(value: Any) -> tuple[tuple[Any, ...], ...]:
+    """An argument as rows, without the blanks that trail them.
+
+    As in the XLL, a range keeps two rows and columns if it had them, so it is never taken for one value or one row.
+    """
+    rows = value if isinstance(value, tuple) else (("" if value is None else value,),)
+    height = next((i + 1 for i in reversed(range(len(rows))) if rows[i].count("") < len(rows[i])), 0)
+    width = max((j + 1 for row in rows[:height] for j, cell in enumerate(row) if cell != ""), default=0)
+    return tuple(row[: max(width, 2)] for row in rows[: max(height, 2)]) if height else ()
+
+
+def refuse_errors(name: str, rows: tuple[tuple[Any, ...], ...]) -> None:
+    """Calc stops an error in a range before the call, but passes one in an array that a function gave."""
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            if isinstance(cell, float) and math.isnan(cell):
+                code = struct.unpack("<H6x", struct.pack("<d", cell))[0]
+                raise CellError(code or VALUE, f"row {i + 1}, column {j + 1} of {name} holds an error")
+
+
+def result_cell(cell: float | str | None) -> float | str:
+    if cell is None:
+        return ""
+    return error_value(NOT_AVAILABLE) if isinstance(cell, float) and math.isnan(cell) else cell
+
+
+def evaluate(library: Library, function: Function, tables: list[Any]) -> tuple[tuple[float | str, ...], ...]:
+    """The function's result for these `argument_rows`."""
+    for index, rows in enumerate(tables):
+        refuse_errors(function.arguments[index].name, rows)
+    library.limit_results(SHEET_ROWS, SHEET_COLUMNS)
+    try:
+        result = library.call(function.name, *tables)
+    except EsgError as error:
+        raise CellError(NUM if error.status in NUMERICAL_STATUSES else VALUE, error.message) from None
+    except ValueError as error:
+        raise CellError(VALUE, str(error)) from None
+    return tuple(tuple(map(result_cell, row)) for row in result.rows)

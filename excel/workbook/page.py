@@ -1,0 +1,281 @@
+"""Lays out a sheet: inputs, live formulas with the library's results as their cached values, and charts."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from esgkit._binding import Library
+from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs, xl_rowcol_to_cell
+
+Value = float | str | None
+Position = tuple[int, int]
+
+NAVY, GREY = "#1F3864", "#6B7280"
+FONT = {"font_name": "Arial", "font_size": 10, "valign": "vcenter"}
+STYLES: dict[str, dict[str, object]] = {
+    "title": {"font_size": 16, "bold": True, "font_color": NAVY},
+    "heading": {"font_size": 11, "bold": True, "font_color": NAVY},
+    "note": {"font_color": GREY, "font_size": 9},
+    "header": {"bold": True, "font_size": 9, "bg_color": "#DDE3EE", "bottom": 1, "bottom_color": NAVY, "shrink": True},
+    "input": {"font_color": "#0000FF", "bg_color": "#FFF9E5", "border": 1, "border_color": "#E5DDBF"},
+    "link": {"font_color": "#0563C1", "underline": 1},
+    "plain": {},
+}
+ALIGNMENTS: dict[str, dict[str, object]] = {
+    "left": {"align": "left"},
+    "right": {"align": "right"},
+    "indented": {"align": "left", "indent": 1},
+}
+COLUMN_PIXELS, ROW_PIXELS, PRINTED_ROWS, PRINTED_COLUMNS = 120, 20, 58, 16
+
+
+@dataclass(frozen=True)
+class Block:
+    """Cells that have been written, and their values. As an argument it becomes a reference."""
+
+    sheet: str
+    top: int
+    left: int
+    values: list[list[Value]]
+    # Blank rows that a reference also covers, so that a spill may grow.
+    spare_rows: int = 0
+
+    @property
+    def bottom(self) -> int:
+        return self.top + len(self.values) + self.spare_rows - 1
+
+    @property
+    def right(self) -> int:
+        return self.left + len(self.values[0]) - 1
+
+    @property
+    def below(self) -> Position:
+        """Where the heading of the next block down goes."""
+        return self.bottom + 2, self.left
+
+    @property
+    def beside(self) -> Position:
+        return self.top - 1, self.right + 2
+
+    def reference(self, seen_from: str = "") -> str:
+        prefix = "" if seen_from == self.sheet else f"{quote_sheetname(self.sheet)}!"
+        return f"{prefix}{xl_range_abs(self.top, self.left, self.bottom, self.right)}"
+
+    def part(self, rows: slice = slice(None), columns: slice = slice(None)) -> "Block":
+        top, left = rows.indices(len(self.values))[0], columns.indices(len(self.values[0]))[0]
+        return Block(self.sheet, self.top + top, self.left + left, [row[columns] for row in self.values[rows]])
+
+    def column(self, name: Value) -> "Block":
+        """The cells under this header."""
+        at = self.values[0].index(name)
+        return self.part(slice(1, None), slice(at, at + 1))
+
+    def entry(self, name: str) -> "Block":
+        """The cell to the right of this name."""
+        at = [row[0] for row in self.values].index(name)
+        return self.part(slice(at, at + 1), slice(1, 2))
+
+    def entries(self, first: str, last: str) -> "Block":
+        """Names and values, as options or overrides."""
+        names = [row[0] for row in self.values]
+        return self.part(slice(names.index(first), names.index(last) + 1), slice(0, 2))
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function with its arguments, which are values, blocks or other calls."""
+
+    function: str
+    arguments: tuple["Value | Block | Call", ...]
+
+    def formula(self, sheet: str) -> str:
+        def written(argument: Value | Block | Call) -> str:
+            if isinstance(argument, Block):
+                return argument.reference(sheet)
+            if isinstance(argument, Call):
+                return argument.formula(sheet)
+            if isinstance(argument, str):
+                return '"' + argument.replace('"', '""') + '"'
+            return "" if argument is None else repr(argument)
+
+        return f"_xll.ESG.{self.function.upper()}({','.join(map(written, self.arguments))})"
+
+    def result(self, library: Library) -> tuple[list[list[Value]], bool]:
+        def value(argument: Value | Block | Call) -> object:
+            if isinstance(argument, Call):
+                return argument.result(library)[0]
+            return argument.values if isinstance(argument, Block) else argument
+
+        table = library.call(self.function, *map(value, self.arguments))
+        return table.rows, table.has_header
+
+
+def esg(function: str, *arguments: Value | Block | Call) -> Call:
+    return Call(function, arguments)
+
+
+def is_missing(value: Value) -> bool:
+    return isinstance(value, float) and math.isnan(value)
+
+
+class Page:
+    """One sheet. Each block goes under a heading at `at`, which is a cell's name or another block's side."""
+
+    def __init__(self, workbook: Any, library: Library, name: str) -> None:
+        self.workbook, self.library, self.name, self.question = workbook, library, name, ""
+        self.sheet = workbook.add_worksheet(name)
+        self.used: set[Position] = set()
+        self.extent = 0, 0
+        self.formats: dict[tuple[str, str, str], Any] = {}
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_column_pixels(0, 0, 16)
+        self.sheet.set_column_pixels(1, 60, COLUMN_PIXELS)
+        self.sheet.set_row_pixels(0, 36)
+        self.sheet.set_landscape()
+        self.sheet.set_paper(9)
+        self.sheet.set_margins(0.4, 0.4, 0.4, 0.6)
+        self.sheet.set_footer("&L&8esgkit: &A")
+        self.sheet.fit_to_pages(1, 1)
+        self.write((0, 1), name if name != "Start" else "esgkit examples", "title")
+
+    def introduce(self, question: str, method: str = "") -> None:
+        """The question that the sheet answers, which the start page repeats, and how it does so."""
+        self.question = question
+        self.write((1, 1), question)
+        self.write((2, 1), method, "note")
+
+    def format(self, style: str, number_format: str = "General", align: str = "left") -> Any:
+        if (key := (style, number_format, align)) not in self.formats:
+            self.formats[key] = self.workbook.add_format(
+                FONT | STYLES[style] | ALIGNMENTS[align] | {"num_format": number_format}
+            )
+        return self.formats[key]
+
+    def print_first_screen(self) -> None:
+        self.sheet.print_area(0, 0, min(self.extent[0], PRINTED_ROWS), min(self.extent[1], PRINTED_COLUMNS))
+
+    def widen(self, column: int, pixels: int) -> None:
+        self.sheet.set_column_pixels(column, column, pixels)
+
+    def claim(self, top: int, left: int, height: int, width: int) -> None:
+        cells = {(top + i, left + j) for i in range(height) for j in range(width)}
+        if taken := cells & self.used:
+            raise ValueError(f"two things on the sheet {self.name} overlap at {xl_range_abs(*min(taken), *min(taken))}")
+        self.used |= cells
+        if cells:
+            self.extent = max(self.extent[0], top + height - 1), max(self.extent[1], left + width - 1)
+
+    def put(self, at: Position, value: Value, cell_format: Any) -> None:
+        """Text is always written as text, even if it looks like a formula or a link."""
+        if isinstance(value, int | float):
+            self.sheet.write_number(*at, value, cell_format)
+        else:
+            self.sheet.write_string(*at, value or "", cell_format)
+
+    def write(
+        self,
+        at: Position,
+        value: Value,
+        style: str = "plain",
+        number_format: str = "General",
+        *,
+        is_right: bool = False,
+    ) -> None:
+        self.claim(*at, 1, 1)
+        is_right |= style == "input" or isinstance(value, int | float)
+        self.put(at, value, self.format(style, number_format, "right" if is_right else "left"))
+
+    def heading(self, at: str | Position, text: str) -> Position:
+        """Writes a heading, and gives the cell under it."""
+        row, column = xl_cell_to_rowcol(at) if isinstance(at, str) else at
+        self.write((row, column), text, "heading")
+        return row + 1, column
+
+    def inputs(self, at: str | Position, heading: str, *rows: tuple[str, Value, str, str]) -> Block:
+        """Rows of a name, a value, its number format and a note."""
+        top, left = self.heading(at, heading)
+        for row, (name, value, number_format, note) in enumerate(rows, top):
+            self.write((row, left), name)
+            self.write((row, left + 1), value, "input", number_format)
+            self.write((row, left + 2), f"  {note}", "note")
+        return Block(self.name, top, left, [[name, value] for name, value, _, _ in rows])
+
+    def input_list(self, at: Position, values: Sequence[Value], number_format: str, *, across: bool = False) -> Block:
+        for offset, value in enumerate(values):
+            self.write((at[0], at[1] + offset) if across else (at[0] + offset, at[1]), value, "input", number_format)
+        return Block(self.name, *at, [list(values)] if across else [[value] for value in values])
+
+    def repeat(self, at: Position, source: Block, style: str, number_format: str) -> None:
+        """Shows other cells again, each by a formula."""
+        self.claim(*at, len(source.values), len(source.values[0]))
+        for i, row in enumerate(source.values):
+            for j, value in enumerate(row):
+                formula = source.part(slice(i, i + 1), slice(j, j + 1)).reference(self.name)
+                self.sheet.write_formula(
+                    at[0] + i, at[1] + j, formula, self.format(style, number_format, "right"), value
+                )
+
+    def table(self, at: str | Position, heading: str, call: Call, *number_formats: str, spare_rows: int = 0) -> Block:
+        """A result under a heading that names its function."""
+        corner = self.heading(at, f"{heading}: ESG.{call.function.upper()}")
+        block = self.spill(corner, call, *number_formats)
+        self.claim(block.bottom + 1, block.left, spare_rows, len(block.values[0]))
+        return replace(block, spare_rows=spare_rows)
+
+    def spill(self, at: Position, call: Call, *number_formats: str) -> Block:
+        """A result. There is a number format for each column, and the last serves the rest."""
+        values, has_header = call.result(self.library)
+        block, formula = Block(self.name, *at, values), call.formula(self.name)
+        if any(is_missing(value) for row in values for value in row):
+            formula = f'_xlfn.IFNA({formula},"")'
+            block = replace(block, values=[[None if is_missing(value) else value for value in row] for row in values])
+        self.claim(*at, len(values), len(values[0]))
+        has_numbers = [any(isinstance(v, float) for v in column[has_header:]) for column in zip(*values, strict=True)]
+        for i, row in enumerate(block.values):
+            for j, value in enumerate(row):
+                number_format, is_header = number_formats[min(j, len(number_formats) - 1)], has_header and i == 0
+                align = "right" if has_numbers[j] else "indented" if j else "left"
+                cell_format = self.format(
+                    "header" if is_header else "plain", "General" if is_header else number_format, align
+                )
+                if (i, j) == (0, 0):
+                    cached = "" if value is None else value
+                    self.sheet.write_dynamic_array_formula(*at, block.bottom, block.right, formula, cell_format, cached)
+                else:
+                    self.put((block.top + i, block.left + j), value, cell_format)
+        return block
+
+    def mixed_table(self, at: str | Position, heading: str, call: Call, spare_rows: int = 0) -> Block:
+        """A result such as a model, in which counts and tiny numbers may turn up anywhere."""
+        block = self.table(at, heading, call, "0.0000", spare_rows=spare_rows)
+        first = xl_rowcol_to_cell(block.top, block.left)
+        for test, number_format in ((f"{first}=INT({first})", "0"), (f"ABS({first})<0.001", "0.00E+00")):
+            shown = self.workbook.add_format({"num_format": number_format})
+            rule = {"type": "formula", "criteria": f"={test}", "format": shown, "stop_if_true": True}
+            self.sheet.conditional_format(block.top, block.left, block.bottom, block.right, rule)
+        return block
+
+    def years(self, table: Block) -> Block:
+        """Adds the table's dates as decimal years on its left, for a chart's axis."""
+        dates, left = table.column("date"), table.left - 1
+        self.write((table.top, left), "year", "header")
+        values: list[list[Value]] = [[int(str(d)[:4]) + (int(str(d)[5:7]) - 1) / 12] for (d,) in dates.values]
+        self.claim(dates.top, left, len(values), 1)
+        for row, (value,) in enumerate(values, dates.top):
+            date = xl_rowcol_to_cell(row, table.left)
+            formula = f'IF({date}="",NA(),LEFT({date},4)+(MID({date},6,2)-1)/12)'
+            self.sheet.write_formula(row, left, formula, self.format("note", "0.00"), value)
+        return Block(self.name, dates.top, left, values)
+
+    def grid(self, at: str | Position, heading: str, corner: str) -> Position:
+        """Starts a table whose axes are inputs, and gives its corner."""
+        top, left = self.heading(at, heading)
+        self.write((top, left), corner, "header", is_right=True)
+        return top, left
+
+    def chart(self, at: str, chart: Any, columns: int = 5, rows: int = 17) -> None:
+        top, left = xl_cell_to_rowcol(at)
+        self.claim(top, left, rows, columns)
+        chart.set_size({"width": columns * COLUMN_PIXELS - 12, "height": rows * ROW_PIXELS - 6})
+        self.sheet.insert_chart(at, chart, {"description": chart.title.name})
