@@ -1,0 +1,28 @@
+"""These tests run on what `excel/package` left in dist/excel."""
+
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+import builder  # noqa: F401  (It makes the binding importable.)
+from calc.esgkit_cells import system_name
+from esgkit._binding import Library
+from host import DIST
+
+
+@pytest.fixture(scope="session")
+def library(tmp_path_factory):
+    """The library for this system, as the extension carries it."""
+    with zipfile.ZipFile(DIST / "esgkit.oxt") as extension:
+        return Library(extension.extract(f"lib/{system_name()}", tmp_path_factory.mktemp("library")))
+
+
+@pytest.fixture(scope="session")
+def examples(library):
+    """Each function, the arguments of its worked example, and the library's result."""
+    given = [(function, [argument.example for argument in function.arguments]) for function in library.catalogue()]
+    return [(function, values, library.call(function.name, *values).rows) for function, values in given]

@@ -1,0 +1,137 @@
+"""The extension and the workbook, in headless LibreOffice. Pictures of the sheets are left in target/excel-tests."""
+
+import json
+import math
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+from compare import bits
+from host import DIST, WORK
+from openpyxl.utils import get_column_letter
+
+CACHED_VALUE = re.compile(rb"(</f>)<v>[^<]*</v>")
+
+
+class Calc:
+    """LibreOffice with a profile of its own. Extensions are for ordinary users, so root runs it as nobody."""
+
+    def __init__(self, folder):
+        self.folder, self.profile = folder, (folder / "profile").as_uri()
+        self.user = {"user": "nobody", "group": "nogroup", "extra_groups": []} if os.geteuid() == 0 else {}
+        if self.user:
+            shutil.chown(folder, "nobody")
+        shutil.copy(Path(__file__).with_name("office.py"), folder)
+        self.command("unopkg", "add", f"-env:UserInstallation={self.profile}", shutil.copy(DIST / "esgkit.oxt", folder))
+
+    def command(self, *words, given=""):
+        environment = {"HOME": str(self.folder), "PATH": "/usr/bin:/bin", "LANG": "C.UTF-8"}
+        settings = {"cwd": self.folder, "env": environment, "timeout": 600, "check": True, **self.user}
+        return subprocess.run(words, input=given, stdout=subprocess.PIPE, text=True, **settings).stdout
+
+    def run(self, **job):
+        return json.loads(self.command("/usr/bin/python3", "office.py", self.profile, given=json.dumps(job)))
+
+    def sheet(self, cells, **job):
+        (only,) = self.run(cells=cells, **job).values()
+        return only
+
+
+@pytest.fixture(scope="module")
+def calc():
+    with tempfile.TemporaryDirectory() as folder:
+        yield Calc(Path(folder))
+
+
+@pytest.fixture(scope="module")
+def blanked_workbook(calc):
+    """The workbook with no cached value in any formula, so that a result can only come from the extension."""
+    path = calc.folder / "examples.xlsx"
+    with zipfile.ZipFile(DIST / "esgkit-examples-calc.xlsx") as original, zipfile.ZipFile(path, "w") as copy:
+        for name in original.namelist():
+            part = original.read(name)
+            copy.writestr(name, CACHED_VALUE.sub(rb"\1", part) if name.startswith("xl/worksheets/") else part)
+    path.chmod(0o666)
+    return str(path)
+
+
+def test_the_workbook_recalculates_to_the_librarys_values(calc, blanked_workbook):
+    sheets = calc.run(workbook=blanked_workbook, pdf=str(calc.folder / "examples.pdf"))
+    pictures = WORK / "sheets"
+    shutil.rmtree(pictures, ignore_errors=True)
+    pictures.mkdir(parents=True)
+    subprocess.run(["pdftoppm", "-png", "-r", "150", calc.folder / "examples.pdf", pictures / "sheet"], check=True)
+    assert len(list(pictures.iterdir())) == len(sheets)
+
+    # The cached values of the workbook for Excel are the library's, to the 16 digits that are stored.
+    cached, compared = openpyxl.load_workbook(DIST / "esgkit-examples.xlsx", data_only=True), 0
+    assert cached.sheetnames == list(sheets)
+    for sheet in cached:
+        recalculated = sheets[sheet.title]
+        assert not recalculated["errors"], sheet.title
+        assert recalculated["charts"] > 0 or sheet.title in ("Start", "Data", "Functions")
+        for cell in (cell for row in sheet.iter_rows() for cell in row if cell.value not in (None, "")):
+            expected = openpyxl.utils.datetime.to_excel(cell.value) if cell.is_date else cell.value
+            wanted = expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-15, abs=0)
+            assert recalculated["values"][cell.row - 1][cell.column - 1] == wanted, f"{sheet.title}!{cell.coordinate}"
+            compared += 1
+    print(f"{compared} cells and {sum(sheet['charts'] for sheet in sheets.values())} charts on {len(sheets)} sheets")
+
+
+def test_a_changed_input_flows_through_after_saving_and_reopening(calc, blanked_workbook, library):
+    changes = {"Fit and regimes": {"C7": [["1970-01"]]}}
+    sheets = calc.run(workbook=blanked_workbook, changes=changes, save_and_reopen=str(calc.folder / "saved.ods"))
+    model = library.call("fit", "sample:us_market", "rsln2", "from=1970-01;to=2018-11")
+    price = library.call("put_price", model, 100, 100, 10, 0.04, 0.01).rows[0][0]
+    assert any(price in row for row in sheets["Guarantee pricing"]["values"])
+
+
+def test_every_example_gives_the_librarys_bits(calc, examples):
+    cells, tops, top = {}, [], 0
+    for function, values, expected in examples:
+        given = ";".join('"' + value.replace('"', '""') + '"' if value else "" for value in values).rstrip(";")
+        height = min(len(expected), 100)
+        cells[f"A{top + 1}:{get_column_letter(len(expected[0]))}{top + height}"] = (
+            f"=ESG.{function.name.upper()}({given})"
+        )
+        tops.append(top)
+        top += height
+    sheet = calc.sheet(cells)
+    assert set(sheet["errors"].values()) <= {"#N/A"}
+    for (function, _, expected), top in zip(examples, tops, strict=True):
+        rows = sheet["values"][top : top + min(len(expected), 100)]
+        result = [[math.nan if cell is None else cell for cell in row[: len(expected[0])]] for row in rows]
+        assert bits(result) == bits(expected[:100]), function.name
+
+
+def test_ranges_errors_and_their_reasons(calc, library):
+    returns = [[row[1]] for row in library.call("read", "sample:us_market").rows[1:61]]
+    gap, text = ([*returns[:8], [value], *returns[9:]] for value in ("", "=1+1"))
+    formulas = [
+        '=ESG.MODEL_GET(ESG.FIT(D1:D1048576;"iln");"n")',
+        '=ESG.FIT(E1:E60;"iln")',
+        '=ESG.FIT(F1:F60;"iln")',
+        '=ESG.PUT_PRICE(ESG.MODEL("no;such(model");100;100;1;0)',
+        '=ESG.PUT_PRICE("hardy-tse";100;-1;1;0)',
+        '=ESG.PUT_PRICE("hardy-tse";100;-2;2*0.5;0)',
+        '=ESG.SIMULATE("hardy-tse";1;;500000;360)',
+        '=ESG.PUT_PRICE("hardy-tse";1/0;100;1;0)',
+        '=ESG.FIT(G1:G60;"iln")',
+    ]
+    cells = {"D1:D61": [["log_return"], *returns], "E1:E60": gap, "F1:F60": text, "G1:G60": returns, "G60": "=NA()"}
+    for row, formula in enumerate(formulas, 1):
+        cells |= {f"A{row}": formula, f"B{row}": f"=ESG.WHY(A{row})"}
+    sheet = calc.sheet(cells)
+    reasons = [row[1] for row in sheet["values"]]
+    assert sheet["values"][0][:2] == [60, ""]
+    assert [sheet["errors"][f"A{row}"] for row in range(2, 9)] == [*["#VALUE!"] * 5, "#NUM!", "#DIV/0!"]
+    assert "A9" in sheet["errors"]
+    words = ["row 9", "=1+1", "ESG.MODEL: ", "-1", "-2", "1048576", "no record", "no record"]
+    for reason, wanted in zip(reasons[1:], words, strict=False):
+        assert wanted in reason and "One of these" not in reason

@@ -1,0 +1,90 @@
+"""Both add-ins, in the C program that plays Excel."""
+
+import hashlib
+import json
+import math
+import re
+import struct
+import subprocess
+
+import pytest
+from compare import bits
+from esgkit._binding import EsgError
+from host import DIST, ROOT, SOURCES, Host
+
+CHECKS = re.findall(r'\{L"(\w+)", \1\}', (SOURCES / "checks.c").read_text())
+SYSTEM_DLL = re.compile(
+    r"(kernel32|ntdll|user32|advapi32|userenv|ws2_32|msvcrt|bcrypt|bcryptprimitives|api-ms-win-core-[\w-]+)\.dll"
+)
+
+
+@pytest.fixture(scope="module", params=[64, 32], ids="excel{}".format)
+def host(request):
+    with Host(request.param) as started:
+        yield started
+
+
+def evaluate(host, calls):
+    def number(cell):
+        return struct.unpack(">d", bytes.fromhex(cell["bits"]))[0]
+
+    given = "".join("\t".join([f"ESG.{name.upper()}", *values]) + "\n" for name, values in calls)
+    results = [json.loads(line, object_hook=number) for line in host.run("evaluate", given).splitlines()]
+    return [[[math.nan if cell is None else cell for cell in row] for row in rows] for rows in results]
+
+
+@pytest.mark.parametrize("check", CHECKS)
+def test_check(host, check):
+    assert len(CHECKS) >= 12
+    print(host.run(check))
+
+
+def test_every_example_gives_the_librarys_bits(host, examples):
+    results = evaluate(host, [(function.name, values) for function, values, _ in examples])
+    for (function, _, expected), result in zip(examples, results, strict=True):
+        assert bits(result) == bits(expected), function.name
+
+
+def simulating_models(library):
+    """Every preset, and every model that can be fitted to the sample of returns, if it gives scenarios."""
+    for name, _, parameters in library.call("models").rows[1:]:
+        try:
+            model = name if parameters.startswith("a preset") else library.call("fit", "sample:us_market", name)
+            library.call("simulate_path", model, 1, 0, 1)
+        except EsgError:
+            continue
+        yield name, " ".join(library.call("model_json", model).rows[0][0].split())
+
+
+def test_scenarios_are_bit_identical(host, library):
+    models = dict(simulating_models(library))
+    assert {"hardy-tse", "za-2018", "iln", "rsln2"} <= models.keys()
+    listed = dict(library.call("version").rows)["simd"].split(",")
+    calls = [
+        ("simulate", [model, "18446744073709551615", "4294967290", "19", "40", f"series=all;threads=2;simd={simd}"])
+        for model in models.values()
+        for simd in listed
+    ]
+    for (name, values), result in zip(calls, evaluate(host, calls), strict=True):
+        assert bits(result) == bits(library.call(name, *values).rows), values
+    print(f"{len(models)} models with {', '.join(listed)}")
+
+
+def test_it_imports_only_system_dlls_and_exports_the_header(host):
+    dump = subprocess.run(["objdump", "-p", host.xll], capture_output=True, text=True, check=True)
+    imports = re.findall(r"DLL Name: (\S+)", dump.stdout)
+    assert imports and all(SYSTEM_DLL.fullmatch(name.lower()) for name in imports), imports
+    aliases = re.findall(r'Alias "(\w+)"', (DIST / "Esgkit.bas").read_text())
+    assert aliases and set(aliases) <= set(dump.stdout.split())
+    assert host.xll.read_bytes() == host.xll.with_suffix(".dll").read_bytes()
+
+
+def test_the_add_in_uses_only_the_c_interface():
+    source = "".join(path.read_text() for path in (ROOT / "excel" / "xll").rglob("*.rs"))
+    assert set(re.findall(r"\besgkit::(\w+|\{)", source)) == {"ffi"}
+
+
+def test_checksums_cover_every_file():
+    listed = dict(reversed(line.split()) for line in (DIST / "SHA256SUMS").read_text().splitlines())
+    files = [path for path in DIST.iterdir() if path.name != "SHA256SUMS"]
+    assert listed == {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
