@@ -288,6 +288,20 @@ esg_status esg_bev_surface(const double *prices,
                            size_t out_len);
 
 /**
+ * Estimates implied volatility by canonical valuation, with the arguments of `esg_bev_surface`. A cell is NaN, for
+ * missing, only if its strike lies outside the range of the returns. `esg_call` also gives the effective sample sizes.
+ */
+esg_status esg_cv_surface(const double *prices,
+                          size_t n,
+                          const double *terms,
+                          size_t n_terms,
+                          const double *moneyness,
+                          size_t n_moneyness,
+                          const char *options,
+                          double *out,
+                          size_t out_len);
+
+/**
  * Calls any function of the catalogue by name, with its arguments in order. A null or blank argument, or one left off
  * the end, takes its default. The functions `"functions"`, `"arguments"` and `"options"` list the catalogue.
  */

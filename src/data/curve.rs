@@ -41,9 +41,19 @@ impl Curve {
 
     /// The rate times the term: minus the log of the discount factor.
     pub fn growth(&self, term: f64) -> f64 {
-        let next = self.knots.partition_point(|knot| knot.0 < term).clamp(1, self.knots.len() - 1);
-        let ((from, low), (to, high)) = (self.knots[next - 1], self.knots[next]);
+        let [(from, low), (to, high)] = self.around(term);
         low + (high - low) * (term - from) / (to - from)
+    }
+
+    /// The instantaneous forward rate just before the term.
+    pub fn forward_rate(&self, term: f64) -> f64 {
+        let [(from, low), (to, high)] = self.around(term);
+        (high - low) / (to - from)
+    }
+
+    fn around(&self, term: f64) -> [(f64, f64); 2] {
+        let next = self.knots.partition_point(|knot| knot.0 < term).clamp(1, self.knots.len() - 1);
+        [self.knots[next - 1], self.knots[next]]
     }
 }
 

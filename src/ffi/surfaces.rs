@@ -3,8 +3,31 @@
 use super::pointers::{self, slice};
 use super::status::{esg_status, guard};
 use crate::data::Frame;
-use crate::volatility::{Grid, break_even};
+use crate::error::Result;
+use crate::volatility::{Grid, Inputs, break_even, canonical};
 use libc::{c_char, size_t};
+
+/// `arrays` are the prices, the terms and the moneyness, each with its length.
+unsafe fn surface(
+    function: &str,
+    arrays: [(*const f64, size_t); 3],
+    options: *const c_char,
+    (out, out_len): (*mut f64, size_t),
+    estimate: fn(&Inputs, &Grid) -> Result<Vec<Option<f64>>>,
+) -> esg_status {
+    let [(prices, n), (terms, n_terms), (moneyness, n_moneyness)] = arrays;
+    // SAFETY: the caller's promises are passed on.
+    guard(|| unsafe {
+        let options = pointers::options(function, options)?;
+        let grid = Grid::new(slice("terms", terms, n_terms)?, slice("moneyness", moneyness, n_moneyness)?)?;
+        let prices = Frame::from_numbers(slice("prices", prices, n)?, 1, &options)?;
+        let out = pointers::buffer(out, out_len, grid.cells())?;
+        let cells = estimate(&Inputs { prices, curves: None, options: &options }, &grid)?;
+        options.finish()?;
+        out.iter_mut().zip(cells).for_each(|(out, volatility)| *out = volatility.unwrap_or(f64::NAN));
+        Ok(())
+    })
+}
 
 /// Estimates break-even volatility from `n` prices into `out`, as `[term][moneyness]`. There are 252 prices a year
 /// unless `periods_per_year` says otherwise. A cell is NaN, for missing, only if the prices never came near its strike.
@@ -20,15 +43,27 @@ pub unsafe extern "C" fn esg_bev_surface(
     out: *mut f64,
     out_len: size_t,
 ) -> esg_status {
+    let arrays = [(prices, n), (terms, n_terms), (moneyness, n_moneyness)];
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| unsafe {
-        let options = pointers::options("bev_surface", options)?;
-        let grid = Grid::new(slice("terms", terms, n_terms)?, slice("moneyness", moneyness, n_moneyness)?)?;
-        let data = Frame::from_numbers(slice("prices", prices, n)?, 1, &options)?;
-        let out = pointers::buffer(out, out_len, grid.cells())?;
-        for (out, volatility) in out.iter_mut().zip(break_even::surface(&data, &grid, &options)?) {
-            *out = volatility.unwrap_or(f64::NAN);
-        }
-        options.finish()
-    })
+    unsafe { surface("bev_surface", arrays, options, (out, out_len), break_even::surface) }
+}
+
+/// Estimates implied volatility by canonical valuation, with the arguments of `esg_bev_surface`. A cell is NaN, for
+/// missing, only if its strike lies outside the range of the returns. `esg_call` also gives the effective sample sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_cv_surface(
+    prices: *const f64,
+    n: size_t,
+    terms: *const f64,
+    n_terms: size_t,
+    moneyness: *const f64,
+    n_moneyness: size_t,
+    options: *const c_char,
+    out: *mut f64,
+    out_len: size_t,
+) -> esg_status {
+    let arrays = [(prices, n), (terms, n_terms), (moneyness, n_moneyness)];
+    let estimate = |inputs: &Inputs, grid: &Grid| Ok(canonical::surface(inputs, None, grid)?.0);
+    // SAFETY: the header's conventions hold for every pointer.
+    unsafe { surface("cv_surface", arrays, options, (out, out_len), estimate) }
 }

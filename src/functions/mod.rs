@@ -9,7 +9,9 @@ mod distributions;
 mod filtering;
 mod fitting;
 mod guarantees;
+mod histories;
 mod literals;
+mod market_samples;
 mod pricing;
 mod projection;
 pub mod samples;
@@ -38,6 +40,7 @@ pub fn catalogue() -> &'static [&'static Function] {
             distributions::FUNCTIONS,
             pricing::FUNCTIONS,
             guarantees::FUNCTIONS,
+            histories::FUNCTIONS,
             surfaces::FUNCTIONS,
             yields::FUNCTIONS,
             filtering::FUNCTIONS,

@@ -21,6 +21,16 @@ pub static SAMPLES: &[Sample] = &[
         table: || read::table(include_bytes!("../../samples/sp500_daily.csv")),
     },
     Sample {
+        name: "sample:option_quotes",
+        contents: "Simulated option quotes to two years, from a Heston model: no real market",
+        table: super::market_samples::option_quotes,
+    },
+    Sample {
+        name: "sample:yield_curves",
+        contents: "Simulated monthly yield curves, dated 1999 to 2018: no real market",
+        table: super::market_samples::yield_curves,
+    },
+    Sample {
         name: "sample:dividends",
         contents: "Simulated monthly prices, dividend yields in per cent and cpi, 50 years: no real market",
         table: || Ok(crate::models::yields::simulated_market()),

@@ -2,8 +2,10 @@
 
 pub mod black_scholes;
 pub mod compare;
+pub mod deterministic;
 pub mod dlm;
 pub mod garch;
+pub mod heston;
 pub mod regimes;
 pub mod regression;
 pub mod stability;
@@ -16,6 +18,7 @@ mod json;
 mod mixture;
 mod model;
 pub mod process;
+pub mod quotes;
 pub mod registry;
 pub mod returns;
 mod spec;

@@ -20,6 +20,9 @@ pub static FAMILIES: &[&Family] = &[
     &garch::NGARCH,
     &garch::APARCH,
     &wilkie::WILKIE,
+    &super::heston::HESTON,
+    &super::deterministic::barrie_hibbert::BARRIE_HIBBERT,
+    &super::deterministic::safex::SAFEX,
     &super::regression::REGRESSION,
     &super::dlm::DLM,
 ];

@@ -3,6 +3,7 @@
 pub mod check;
 pub mod dual;
 pub mod lanes;
+pub mod least_squares;
 pub mod limits;
 pub mod normal;
 pub mod optimise;

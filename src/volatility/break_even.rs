@@ -1,138 +1,201 @@
-//! Dupire's break-even volatility (section 7, equation 26): the volatility at which delta-hedging made no profit.
-//!
-//! With `v` the variance, `tau` the term left and `x = ln(S / K)` at the start of an interval whose log return is `r`,
-//!
-//! ```text
-//! profit(v) = sum of w (r^2 - v dt),    w = exp(-d2^2 / 2) / sqrt(tau),    d2 = (x - v tau / 2) / sqrt(v tau)
-//! ```
-//!
-//! over every interval of every window. `w` is proportional to gamma times the squared price.
+//! Dupire's break-even volatility (section 7): the volatility at which delta-hedging through history made no profit.
 
-use super::Grid;
-use crate::data::{Frame, Key, Options, keys};
+use super::hedging::{Profit, Sums, Window};
+use super::{Grid, History, Inputs, history};
+use crate::data::{Key, Options, keys};
 use crate::error::Result;
-use crate::numerics::check::show;
-use crate::numerics::lanes::{Backend, Isa, Pack, WIDTH, dispatch};
+use crate::numerics::lanes::{Backend, Isa, dispatch};
 use crate::numerics::{parallel, progress};
-use libm::log;
 
 const STEP: Key = Key::new("step", "21", "The number of prices from the start of one window to the start of the next.");
+const PROFIT: Key = Key::choice(
+    "profit",
+    &["gamma", "hedge"],
+    "The paper's gamma approximation, or the actual premium, payoff and gains of the delta hedge.",
+);
+const AGGREGATE: Key = Key::choice(
+    "aggregate",
+    &["pooled", "per_window"],
+    "Zeroes the profit summed over all windows, or averages the volatilities that zero each window's own.",
+);
+pub const METHOD: &[&Key] = &[&STEP, &PROFIT, &AGGREGATE];
+
+/// Strikes that share each window while it is in the cache.
+const STRIKES_PER_JOB: usize = 12;
+/// With many more windows than this, a search on about this many gives the start for the whole.
+const TRIAL_WINDOWS: usize = 256;
+const MAX_STEPS: usize = 500;
 
 pub fn options() -> Vec<&'static Key> {
-    [&[&STEP], keys::DATA, keys::HARDWARE].concat()
+    [METHOD, &history::options(), keys::HARDWARE].concat()
 }
 
-pub fn surface(data: &Frame, grid: &Grid, options: &Options) -> Result<Vec<Option<f64>>> {
-    let periods_per_year = data.periods_per_year(options, 252.0)?;
-    let (step, threads, isa) = (options.count(&STEP)?, keys::threads(options)?, keys::isa(options)?);
-    let history = History::new(&data.prices(options)?.values);
-    let windows = |&term: &f64| Windows::new(&history, term, periods_per_year, step);
-    let terms = grid.terms.iter().map(windows).collect::<Result<Vec<_>>>()?;
-    parallel::map(threads, grid.cells(), |cell| {
-        let (windows, moneyness) = (&terms[cell / grid.moneyness.len()], grid.moneyness[cell % grid.moneyness.len()]);
-        Ok(windows.solve(isa, log(moneyness))?.map(|variance| (variance * periods_per_year).sqrt()))
-    })
+pub fn surface(inputs: &Inputs, grid: &Grid) -> Result<Vec<Option<f64>>> {
+    let history = History::read(inputs)?;
+    let method = Method::new(inputs.options)?;
+    let lengths = grid.terms.iter().map(|&term| history.length(term, 1)).collect::<Result<Vec<_>>>()?;
+    let strikes = grid.moneyness.len();
+    let groups: Vec<&[f64]> = grid.moneyness.chunks(strikes.div_ceil(strikes.div_ceil(STRIKES_PER_JOB))).collect();
+    let threads = keys::threads(inputs.options)?;
+    inputs.options.finish()?;
+    let job = |job: usize| method.smile(&history, lengths[job / groups.len()], groups[job % groups.len()]);
+    Ok(parallel::map(threads, lengths.len() * groups.len(), job)?.concat())
 }
 
-/// Padded by a row of lanes, so that a window's last load stays inside.
-struct History {
-    log_prices: Vec<f64>,
-    squared_returns: Vec<f64>,
-    returns: usize,
-}
-
-impl History {
-    fn new(prices: &[f64]) -> Self {
-        let mut log_prices: Vec<f64> = prices.iter().map(|&price| log(price)).collect();
-        let mut squared_returns: Vec<f64> =
-            log_prices.windows(2).map(|pair| (pair[1] - pair[0]) * (pair[1] - pair[0])).collect();
-        let returns = squared_returns.len();
-        log_prices.resize(returns + WIDTH, 0.0);
-        squared_returns.resize(returns + WIDTH, 0.0);
-        Self { log_prices, squared_returns, returns }
-    }
-}
-
-/// The windows of one term. Time is counted in periods.
-struct Windows<'a> {
-    history: &'a History,
-    length: usize,
+pub struct Method {
     step: usize,
+    profit: Profit,
+    is_pooled: bool,
+    isa: Isa,
 }
 
-impl<'a> Windows<'a> {
-    fn new(history: &'a History, term: f64, periods_per_year: f64, step: usize) -> Result<Self> {
-        let length = (term * periods_per_year).round() as usize;
-        ensure!(length > 0, Argument, "a term of {} years is shorter than one period of the prices", show(term));
-        let available = history.returns;
-        ensure!(
-            length <= available,
-            Data,
-            "a term of {} years needs {length} returns, but the prices give only {available}",
-            show(term)
-        );
-        Ok(Self { history, length, step })
+impl Method {
+    pub fn new(options: &Options) -> Result<Self> {
+        Ok(Self {
+            step: options.count(&STEP)?,
+            profit: if options.choice(&PROFIT)? == "gamma" { Profit::Gamma } else { Profit::Hedge },
+            is_pooled: options.choice(&AGGREGATE)? == "pooled",
+            isa: keys::isa(options)?,
+        })
     }
 
-    fn starts(&self) -> impl ExactSizeIterator<Item = usize> {
-        (0..self.history.returns - self.length + 1).step_by(self.step)
+    /// The annual volatility at each moneyness, or `None` where the prices never came near the strike.
+    pub fn smile(&self, history: &History, length: usize, moneyness: &[f64]) -> Result<Vec<Option<f64>>> {
+        let mut term = Term { history, window: Window::new(length, self.profit), profit: self.profit };
+        let starts: Vec<usize> = (0..=history.returns() - length).step_by(self.step).collect();
+        let volatilities = match self.is_pooled {
+            true => dispatch!(self.isa, simd => term.pooled(simd, &starts, moneyness)),
+            false => dispatch!(self.isa, simd => term.per_window(simd, &starts, moneyness)),
+        };
+        let still = || error!(Data, "the prices never move, so they have no volatility");
+        let annual =
+            |volatility: Option<f64>| volatility.map(|volatility| volatility * history.periods_per_year.sqrt());
+        Ok(volatilities?.ok_or_else(still)?.into_iter().map(annual).collect())
     }
+}
 
-    /// The variance per period that zeroes the profit, or `None` if the prices never came near the strike.
-    fn solve(&self, isa: Isa, log_strike: f64) -> Result<Option<f64>> {
-        let squares = |start: usize| self.history.squared_returns[start..][..self.length].iter().sum::<f64>();
-        let mut variance = self.starts().map(squares).sum::<f64>() / (self.starts().len() * self.length) as f64;
-        ensure!(variance > 0.0, Data, "the prices never move, so they have no volatility");
-        for _ in 0..500 {
-            progress::report(0.0)?;
-            let [weight, weighted, weight_slope, weighted_slope] =
-                dispatch!(isa, simd => self.sums(simd, log_strike, variance));
-            let target = weighted / weight;
-            if weight < 1e-280 || target <= 0.0 {
-                return Ok(None);
-            }
-            // Newton's method on `variance = target(variance)`, where it agrees in direction with plain iteration.
-            let slope = (weighted_slope - target * weight_slope) / weight;
-            let is_near = slope < 0.9 && (target - variance).abs() < 0.25 * variance * (1.0 - slope);
-            let change = if is_near { (target - variance) / (1.0 - slope) } else { target - variance };
-            variance += change;
-            if change.abs() < if is_near { 1e-5 } else { 1e-12 } * variance {
-                return Ok(Some(variance));
-            }
-        }
-        Ok(None)
-    }
+/// Lets the caller cancel, at a small share of the windows.
+fn check_in(window: usize, done: f64) -> Result<()> {
+    if window.is_multiple_of(64) { progress::report(done) } else { Ok(()) }
+}
 
-    /// The sums of `w` and `w r^2`, and their derivatives by the variance.
+struct Term<'a> {
+    history: &'a History,
+    window: Window,
+    profit: Profit,
+}
+
+/// Each strike's volatility per period, or `None` as a whole if the prices never move.
+type Smile = Option<Vec<Option<f64>>>;
+
+impl Term<'_> {
     #[inline(always)]
-    fn sums<S: Backend>(&self, simd: S, log_strike: f64, variance: f64) -> [f64; 4] {
-        let zero = Pack::splat(simd, 0.0);
-        let lane_numbers = Pack::load(simd, &std::array::from_fn::<f64, WIDTH, _>(|lane| lane as f64));
-        let mut totals = [0.0; 4];
-        // The term left is the same in every window, so the intervals are the outer loop.
-        for offset in (0..self.length).step_by(WIDTH) {
-            let left = (self.length - offset) as f64 - lane_numbers;
-            let (half_variance, scale) = (left * (0.5 * variance), (0.5 / variance) / left.at_least(1.0));
-            let mut sums = [zero; 4];
-            for start in self.starts() {
-                let log_prices = Pack::load(simd, &self.history.log_prices[start + offset..]);
-                let squares = Pack::load(simd, &self.history.squared_returns[start + offset..]);
-                let x = log_prices - (self.history.log_prices[start] + log_strike);
-                let scaled_d2 = (x - half_variance) * scale;
-                let weight = (scaled_d2 * (half_variance - x)).exp();
-                let slope = weight * scaled_d2 * (x + half_variance);
-                sums = [
-                    sums[0] + weight,
-                    weight.mul_add(squares, sums[1]),
-                    sums[2] + slope,
-                    slope.mul_add(squares, sums[3]),
-                ];
-            }
-            let root = 1.0 / left.at_least(1.0).sqrt();
-            for (total, sum) in totals.iter_mut().zip(sums) {
-                *total += left.above(0.0).select(sum * root, 0.0).sum();
+    fn pooled<S: Backend>(&mut self, simd: S, starts: &[usize], moneyness: &[f64]) -> Result<Smile> {
+        let mut realised = 0.0;
+        for (index, &start) in starts.iter().enumerate() {
+            check_in(index, 0.0)?;
+            self.window.load(simd, self.history, start);
+            realised += self.window.realised(simd) / starts.len() as f64;
+        }
+        if realised < 1e-24 {
+            return Ok(None);
+        }
+        let mut searches: Vec<Search> = moneyness.iter().map(|&ratio| Search::new(ratio, realised)).collect();
+        let thinning = starts.len() / TRIAL_WINDOWS;
+        for every in (thinning >= 4).then_some(thinning).into_iter().chain([1]) {
+            searches.iter_mut().for_each(Search::restart);
+            while searches.iter().any(Search::is_running) {
+                let mut totals = vec![[0.0; 4]; searches.len()];
+                for (index, &start) in starts.iter().step_by(every).enumerate() {
+                    check_in(index, 0.0)?;
+                    self.window.load(simd, self.history, start);
+                    for (search, total) in searches.iter().zip(&mut totals).filter(|(search, _)| search.is_running()) {
+                        let sums = self.window.sums(simd, search.log_strike, search.variance);
+                        *total = std::array::from_fn(|i| total[i] + sums[i]);
+                    }
+                }
+                let running = searches.iter_mut().zip(totals).filter(|(search, _)| search.is_running());
+                running.for_each(|(search, sums)| search.hear(self.profit, sums));
             }
         }
-        [totals[0], totals[1], totals[2] / variance, totals[3] / variance]
+        Ok(Some(searches.iter().map(Search::volatility).collect()))
+    }
+
+    #[inline(always)]
+    fn per_window<S: Backend>(&mut self, simd: S, starts: &[usize], moneyness: &[f64]) -> Result<Smile> {
+        let (mut totals, mut has_moved) = (vec![(0.0, 0.0); moneyness.len()], false);
+        for (index, &start) in starts.iter().enumerate() {
+            check_in(index, index as f64 / starts.len() as f64)?;
+            self.window.load(simd, self.history, start);
+            let realised = self.window.realised(simd);
+            if realised < 1e-24 {
+                continue;
+            }
+            has_moved = true;
+            for (&ratio, total) in moneyness.iter().zip(&mut totals) {
+                let mut search = Search::new(ratio, realised);
+                while search.is_running() {
+                    search.hear(self.profit, self.window.sums(simd, search.log_strike, search.variance));
+                }
+                *total = search.volatility().map_or(*total, |volatility| (total.0 + volatility, total.1 + 1.0));
+            }
+        }
+        Ok(has_moved.then(|| totals.iter().map(|&(sum, count)| (count > 0.0).then(|| sum / count)).collect()))
+    }
+}
+
+/// The search for the variance per period that is its own target.
+struct Search {
+    log_strike: f64,
+    realised: f64,
+    variance: f64,
+    /// Variances known to be too low and too high.
+    bracket: (f64, f64),
+    steps_left: usize,
+    is_solved: bool,
+}
+
+impl Search {
+    fn new(moneyness: f64, realised: f64) -> Self {
+        let (log_strike, bracket) = (libm::log(moneyness), (0.0, f64::INFINITY));
+        Self { log_strike, realised, variance: realised, bracket, steps_left: MAX_STEPS, is_solved: false }
+    }
+
+    /// Begins again, from the solution if there is one.
+    fn restart(&mut self) {
+        let variance = if self.is_solved { self.variance } else { self.realised };
+        *self = Self { log_strike: self.log_strike, variance, ..Self::new(1.0, self.realised) };
+    }
+
+    fn is_running(&self) -> bool {
+        !self.is_solved && self.steps_left > 0
+    }
+
+    fn volatility(&self) -> Option<f64> {
+        self.is_solved.then(|| self.variance.sqrt())
+    }
+
+    fn hear(&mut self, profit: Profit, sums: Sums) {
+        let variance = self.variance;
+        // Zero is a spurious root, and a search that heads for it or for infinity has failed.
+        let is_in_range = (1e-8..1e8).contains(&(variance / self.realised));
+        let Some((target, slope)) = profit.target(variance, sums).filter(|_| is_in_range) else {
+            self.steps_left = 0;
+            return;
+        };
+        self.bracket = if target > variance { (variance, self.bracket.1) } else { (self.bracket.0, variance) };
+        // Newton's method where it agrees in direction with plain iteration, which is what picks among several roots.
+        let is_near = slope < 0.9 && (target - variance).abs() < 0.25 * variance * (1.0 - slope);
+        let next = match (is_near, profit) {
+            (true, _) => variance + (target - variance) / (1.0 - slope),
+            (false, Profit::Gamma) => target,
+            (false, Profit::Hedge) => target.clamp(0.5 * variance, 2.0 * variance),
+        };
+        // Newton's method leaves an error of about the square of its last step.
+        self.is_solved = (next - variance).abs() < if is_near { 1e-5 } else { 1e-12 } * variance;
+        let (low, high) = self.bracket;
+        self.variance = if self.is_solved || (low < next && next < high) { next } else { (low * high).sqrt() };
+        self.is_solved |= high - low < 1e-12 * low;
+        self.steps_left -= 1;
     }
 }

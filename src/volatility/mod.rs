@@ -1,6 +1,21 @@
 //! Long-term volatility, after *Estimating long-term volatility parameters for market-consistent models*.
 
+pub mod arbitrage;
+pub mod blend;
 pub mod break_even;
+pub mod canonical;
+pub mod comparison;
+pub mod forwards;
+pub mod historical;
+pub mod history;
+pub mod ratios;
+
+mod bootstrap;
+mod by_term;
+mod entropy;
+mod hedging;
 mod surface;
 
-pub use surface::{Estimator, Grid};
+pub use by_term::curve;
+pub use history::{History, Inputs};
+pub use surface::{Grid, check_terms};

@@ -1,11 +1,7 @@
 //! The terms and strikes on which a surface is estimated.
 
-use crate::data::{Frame, Options};
 use crate::error::Result;
 use crate::numerics::{check, limits};
-
-/// A method that estimates a surface from a price history.
-pub type Estimator = fn(&Frame, &Grid, &Options) -> Result<Vec<Option<f64>>>;
 
 /// A surface over this grid is `[term][moneyness]`, with `None` where the data give no volatility.
 pub struct Grid<'a> {
@@ -18,11 +14,8 @@ impl<'a> Grid<'a> {
     pub fn new(terms: &'a [f64], moneyness: &'a [f64]) -> Result<Self> {
         let cells = limits::SURFACE_CELLS.check_product(&[terms.len(), moneyness.len()])?;
         ensure!(cells > 0, Argument, "a surface needs at least one term and one moneyness");
-        for (name, values) in [("terms", terms), ("moneyness", moneyness)] {
-            for (index, &value) in values.iter().enumerate() {
-                check::positive(&format!("value {} of {name}", index + 1), value)?;
-            }
-        }
+        check_terms(terms)?;
+        all_positive("moneyness", moneyness)?;
         let is_ratio = moneyness.iter().all(|&ratio| ratio <= 20.0);
         ensure!(
             is_ratio,
@@ -35,4 +28,15 @@ impl<'a> Grid<'a> {
     pub fn cells(&self) -> usize {
         self.terms.len() * self.moneyness.len()
     }
+}
+
+pub fn check_terms(terms: &[f64]) -> Result<()> {
+    ensure!(limits::SURFACE_CELLS.check(terms.len())? > 0, Argument, "at least one term is needed");
+    all_positive("terms", terms)
+}
+
+fn all_positive(name: &str, values: &[f64]) -> Result<()> {
+    (1..)
+        .zip(values)
+        .try_for_each(|(number, &value)| check::positive(&format!("value {number} of {name}"), value).map(drop))
 }

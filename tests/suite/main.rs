@@ -4,12 +4,17 @@
 mod support;
 
 mod catalogue;
+mod deterministic;
 mod dlm;
 mod downloads;
 mod generated;
+mod heston;
+mod historical;
 mod limits;
 mod odd_values;
+mod price_paths;
 mod reading;
 mod regression;
 mod saved_files;
+mod surfaces;
 mod threads;

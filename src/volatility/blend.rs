@@ -1,0 +1,83 @@
+//! The long-term surface of section 5.4.8: today's Safex skews on a term structure that joins the average past one.
+
+use super::Grid;
+use crate::data::{Frame, Key, Options, keys};
+use crate::error::Result;
+use crate::models::deterministic::safex::{FLOATING_PARAMETERS, PowerLaw, SIX_PARAMETERS, Surface};
+use crate::models::quotes::Quotes;
+use crate::numerics::check::{self, show};
+use crate::numerics::progress;
+
+const EXCHANGE_TERM: Key =
+    Key::new("exchange_term", "5", "The term in years at which today's term structure gives way to the average one.");
+const POINT: Key = Key::choice(
+    "point",
+    &["fixed", "dummy"],
+    "Whether today's term structure passes through the average at exchange_term, or takes it as one more quote.",
+);
+
+pub fn options() -> Vec<&'static Key> {
+    vec![&EXCHANGE_TERM, &POINT, &keys::COLUMNS, &keys::FROM, &keys::TO]
+}
+
+/// The surface of each row with its share of the weight.
+fn read(data: &Frame) -> Result<Vec<(Surface, f64)>> {
+    let data = data.or_named(&[SIX_PARAMETERS.as_slice(), &["weight"]].concat());
+    let is_floating = data.find(&["theta"]).is_some();
+    let names = if is_floating { FLOATING_PARAMETERS } else { SIX_PARAMETERS };
+    let columns = names.iter().map(|name| data.complete(data.require(&[name])?)).collect::<Result<Vec<_>>>()?;
+    let weights = data.find(&["weight"]).map(|column| data.complete(column)).transpose()?;
+    let weights = weights.map_or_else(|| vec![1.0; data.rows()], |series| series.values);
+    let total: f64 = weights.iter().sum();
+    ensure!(
+        total > 0.0 && weights.iter().all(|&weight| weight >= 0.0),
+        Data,
+        "weights must be 0 or more, and not all 0"
+    );
+    let surface = |row: usize| {
+        let surface = Surface { values: std::array::from_fn(|i| columns[i].values[row]), is_floating };
+        let level = surface.volatility(1.0, 1.0);
+        let is_usable = level > 0.0 && level <= 5.0;
+        ensure!(is_usable, Data, "{} gives a one-year volatility of {}; check its units", data.place(row), show(level));
+        Ok((surface, weights[row] / total))
+    };
+    (0..data.rows()).map(surface).collect()
+}
+
+/// The blended surface, with `None` where a skew takes it below zero. The last row of `parameters` is today's.
+pub fn surface(
+    parameters: &Frame,
+    quotes: Option<&Quotes>,
+    grid: &Grid,
+    options: &Options,
+) -> Result<Vec<Option<f64>>> {
+    let past = read(parameters)?;
+    let (today, exchange) =
+        (past[past.len() - 1].0, check::positive("option exchange_term", options.number(&EXCHANGE_TERM)?)?);
+    let average =
+        |years: f64| past.iter().map(|(surface, weight)| weight * surface.volatility(years, 1.0)).sum::<f64>();
+    let mut levels = match quotes {
+        Some(quotes) => quotes.at_the_money()?,
+        None => (1..=8)
+            .map(|quarter| 0.25 * f64::from(quarter))
+            .map(|years| (years, today.volatility(years, 1.0)))
+            .collect(),
+    };
+    let joint = (exchange, average(exchange));
+    let short = if options.choice(&POINT)? == "fixed" {
+        PowerLaw::fit(&levels, Some(joint))?
+    } else {
+        levels.push(joint);
+        PowerLaw::fit(&levels, None)?
+    };
+    let mut cells = Vec::with_capacity(grid.cells());
+    for &years in grid.terms {
+        progress::report(cells.len() as f64 / grid.cells() as f64)?;
+        // A dummy point leaves a gap at the exchange term, which fades so that the surface has no step.
+        let gap = (short.at(exchange) - joint.1) * exchange / years;
+        let level = if years <= exchange { short.at(years) } else { average(years) + gap };
+        let floated = |&moneyness: &f64| level + today.volatility(years, moneyness) - today.volatility(years, 1.0);
+        cells.extend(grid.moneyness.iter().map(floated).map(|volatility| (volatility > 0.0).then_some(volatility)));
+    }
+    Ok(cells)
+}

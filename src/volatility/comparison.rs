@@ -1,0 +1,208 @@
+//! The paper's Figure 1: the at-the-money term structure of every method that the data allow.
+
+use super::bootstrap::{self, Bootstrap};
+use super::historical::UNBIASED_BY_DEFAULT;
+use super::{History, Inputs, break_even, canonical, forwards, history, ratios};
+use crate::data::{Frame, Key, Options, keys};
+use crate::error::Result;
+use crate::models::deterministic::{barrie_hibbert, safex::PowerLaw};
+use crate::models::process::START;
+use crate::models::quotes::{self, Quotes};
+use crate::models::{Model, Spec, heston, registry};
+use crate::numerics::check::show;
+use crate::numerics::progress;
+
+const LONG_RUN: Key = Key::new(
+    "long_run_volatility",
+    "",
+    "The long-run volatility of barrie_hibbert and heston_fixed. The default is the prices' classical volatility times the mean ratio of implied to historical.",
+);
+
+pub fn options() -> Vec<&'static Key> {
+    let own = [&LONG_RUN, &ratios::EXTRAPOLATION, &UNBIASED_BY_DEFAULT];
+    [&own, bootstrap::OPTIONS, break_even::METHOD, &history::options(), keys::HARDWARE].concat()
+}
+
+/// One method's volatility at each term, with `None` where it has none.
+pub struct Line {
+    pub name: &'static str,
+    pub values: Vec<Option<f64>>,
+    pub band: Option<Vec<Option<[f64; 2]>>>,
+}
+
+pub struct Comparison {
+    pub lines: Vec<Line>,
+    pub independent_windows: Vec<f64>,
+}
+
+/// A result, or `None` with a note if this method alone has no answer.
+fn noted<T>(data: &Frame, method: &str, result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if !error.is_fatal() => {
+            data.notes.add(format!("no {method}: {error}"));
+            Ok(None)
+        }
+        result => result.map(Some),
+    }
+}
+
+/// A figure, or `None` if this term alone has none.
+fn or_missing<T>(result: Result<T>) -> Result<Option<T>> {
+    result.map(Some).or_else(|error| if error.is_fatal() { Err(error) } else { Ok(None) })
+}
+
+pub fn compare(inputs: &Inputs, quotes: Option<&Quotes>, terms: &[f64]) -> Result<Comparison> {
+    let history = History::read(inputs)?;
+    let one_period = history.length(history.years(1), 2)?;
+    let classical = forwards::terminal(&history.spot(), one_period, false);
+    ensure!(classical > 1e-9, Data, "the prices never move, so they have no volatility");
+    let lengths = terms.iter().map(|&term| or_missing(history.length(term, 2))).collect::<Result<Vec<_>>>()?;
+    let independent_windows: Vec<f64> = terms
+        .iter()
+        .map(|term| history.independent_windows((term * history.periods_per_year).round() as usize))
+        .collect();
+    if independent_windows.iter().any(|windows| (1.0..3.0).contains(windows)) {
+        let from = show((10.0 * history.years(history.returns()) / 3.0).floor() / 10.0);
+        inputs.prices.notes.add(format!(
+            "terms over {from} years rest on fewer than 3 independent windows, so historical and canonical say little there"
+        ));
+    }
+    let mut lines = progress::part(0, 2, || from_windows(inputs, &history, &lengths))?;
+    progress::part(1, 2, || {
+        for name in ["garch", "gjr"] {
+            let values = noted(&inputs.prices, name, garch(inputs, &history, name, terms))?;
+            lines.extend(values.map(|values| Line { name, values, band: None }));
+        }
+        if let Some(quotes) = quotes {
+            let calibrated =
+                Calibrations { inputs, history: &history, quotes, terms }.lines(classical, &lines[0].values)?;
+            lines.extend(calibrated);
+        }
+        Ok(())
+    })?;
+    Ok(Comparison { lines, independent_windows })
+}
+
+/// The methods that measure windows of the history as long as the term.
+fn from_windows(inputs: &Inputs, history: &History, lengths: &[Option<usize>]) -> Result<Vec<Line>> {
+    let (unbiased, hedging) = (inputs.options.flag(&UNBIASED_BY_DEFAULT)?, break_even::Method::new(inputs.options)?);
+    let bootstrap = Bootstrap::new(inputs.options, history)?;
+    let banded = ["historical", "break_even", "canonical"];
+    let estimate = |history: &History| {
+        let mut figures = vec![None; banded.len() * lengths.len()];
+        for (index, length) in lengths.iter().enumerate() {
+            progress::report(0.0)?;
+            let Some(length) = *length else { continue };
+            figures[index] = Some(forwards::terminal(history, length, unbiased));
+            figures[lengths.len() + index] =
+                or_missing(hedging.smile(history, length, &[1.0]))?.and_then(|smile| smile[0]);
+            let distribution = or_missing(canonical::Method::detrended(unbiased).plain(history, length))?;
+            figures[2 * lengths.len() + index] = distribution.and_then(|distribution| distribution.volatility(1.0));
+        }
+        Ok(figures)
+    };
+    let figures = estimate(history)?;
+    let factors = bootstrap.map(|bootstrap| bootstrap.factors(history, figures.len(), estimate)).transpose()?;
+    let line = |(number, name)| {
+        let part = number * lengths.len()..(number + 1) * lengths.len();
+        let ends = |factors: &[Option<[f64; 2]>], i: usize| {
+            factors[i].zip(figures[i]).map(|(ends, at)| ends.map(|end| end * at))
+        };
+        let band = factors.as_ref().map(|factors| part.clone().map(|i| ends(factors, i)).collect());
+        Line { name, values: figures[part].to_vec(), band }
+    };
+    let mut lines: Vec<Line> = banded.into_iter().enumerate().map(line).collect();
+    let mut realised =
+        forwards::floating(history, &lengths.iter().flatten().copied().collect::<Vec<_>>(), false)?.into_iter();
+    let values = lengths.iter().map(|length| length.and_then(|_| realised.next())).collect();
+    lines.push(Line { name: "realised", values, band: None });
+    if history.has_rates() {
+        let spot = history.spot();
+        let values = lengths.iter().map(|length| length.map(|length| forwards::terminal(&spot, length, unbiased)));
+        lines.push(Line { name: "historical_spot", values: values.collect(), band: None });
+    }
+    Ok(lines)
+}
+
+/// The model with the fit's status noted, unless it is a clean one.
+fn checked(data: &Frame, name: &str, spec: Spec) -> Result<Model> {
+    let status = spec.reported("status").map(ToString::to_string).filter(|status| status != "converged");
+    status.inspect(|status| data.notes.add(format!("{name}: {status}")));
+    Model::new(spec)
+}
+
+/// The forecast from the last price, with Student t innovations as in the paper's best fits.
+fn garch(inputs: &Inputs, history: &History, name: &str, terms: &[f64]) -> Result<Vec<Option<f64>>> {
+    let text = format!("dist=t;input=log_returns;units=decimal;periods_per_year={}", history.periods_per_year);
+    let options = Options::parse(&text, &[keys::DATA, &registry::fit_options()].concat())?;
+    let returns = Frame::from_numbers(&history.spot().constant_term_returns(1), 1, &options)?;
+    let family = registry::lookup(name)?.0;
+    let model = checked(&inputs.prices, name, (family.fit)(family, &returns, &options)?)?;
+    let start = Options::parse("start=data", &[&START])?;
+    Ok(model.term_structure(terms, &start)?.into_iter().map(Some).collect())
+}
+
+struct Calibrations<'a> {
+    inputs: &'a Inputs<'a>,
+    history: &'a History,
+    quotes: &'a Quotes,
+    terms: &'a [f64],
+}
+
+impl Calibrations<'_> {
+    fn lines(&self, classical: f64, historical: &[Option<f64>]) -> Result<Vec<Line>> {
+        let (data, options, levels) = (&self.inputs.prices, self.inputs.options, self.quotes.at_the_money()?);
+        let mut lines = Vec::new();
+        let mut add = |name, values: Result<Vec<Option<f64>>>| -> Result<()> {
+            lines.extend(noted(data, name, values)?.map(|values| Line { name, values, band: None }));
+            Ok(())
+        };
+        add("market", Ok(self.terms.iter().map(|&term| between(&levels, term)).collect()))?;
+        let means = ratios::latest(self.inputs, self.history, &levels).map(|ratios| ratios::means(&ratios));
+        let scaled = means.clone().and_then(|means| ratios::extrapolate(&means, options)).map(|ratio| {
+            self.terms.iter().zip(historical).map(|(&term, level)| level.map(|level| level * ratio.at(term))).collect()
+        });
+        add("scaled", scaled)?;
+        let long_run = match options.optional_number(&LONG_RUN)? {
+            Some(given) => Ok(quotes::volatility("option long_run_volatility", given)?),
+            None => means.map(|means| classical * ratios::mean(&means)),
+        };
+        long_run.iter().for_each(|level| data.notes.add(format!("the long-run volatility is {level:.4}")));
+        let standard =
+            long_run.clone().and_then(|level| barrie_hibbert::calibrate(&levels, &[None, None, Some(level)]));
+        add("barrie_hibbert", self.implied("barrie_hibbert", standard))?;
+        add(
+            "safex",
+            PowerLaw::fit(&levels, None).map(|law| self.terms.iter().map(|&term| Some(law.at(term))).collect()),
+        )?;
+        add("heston", self.implied("heston", self.heston(None)))?;
+        add("heston_fixed", self.implied("heston_fixed", long_run.and_then(|level| self.heston(Some(level)))))?;
+        Ok(lines)
+    }
+
+    fn heston(&self, long_run: Option<f64>) -> Result<Spec> {
+        let has_skew = self.quotes.smiles().any(|smile| smile.len() > 1);
+        ensure!(has_skew, Data, "it needs quotes at more than one strike");
+        let fixed = long_run.map_or(String::new(), |level| format!("long_run_volatility={level}"));
+        let text = format!("objective=vol;threads={};{fixed}", keys::threads(self.inputs.options)?.min(4));
+        heston::calibrate(
+            self.quotes,
+            &Options::parse(&text, &[heston::HESTON.fit_options, &[&keys::THREADS]].concat())?,
+        )
+    }
+
+    fn implied(&self, name: &str, spec: Result<Spec>) -> Result<Vec<Option<f64>>> {
+        let model = checked(&self.inputs.prices, name, spec?)?;
+        let at = |&term: &f64| or_missing(model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], &Options::default()));
+        self.terms.iter().map(at).collect()
+    }
+}
+
+/// The quoted volatility at a term within the quoted ones, linear in total variance.
+fn between(levels: &[(f64, f64)], term: f64) -> Option<f64> {
+    let next = levels.partition_point(|level| level.0 < term);
+    let (to, high) = *levels.get(next)?;
+    let (from, low) = if to == term { return Some(high) } else { levels[next.checked_sub(1)?] };
+    let share = (term - from) / (to - from);
+    Some((((1.0 - share) * low * low * from + share * high * high * to) / term).sqrt())
+}

@@ -1,0 +1,232 @@
+//! A price history with the rates and dividend yields that turn it into forwards (section 3.3, equation 4):
+//!
+//! ```text
+//! F(t, s) = S(t) exp((y(t, s) - dividend_yield(t)) s)
+//! ```
+
+use super::by_term;
+use crate::data::{Curve, Frame, Key, Options, Series, keys};
+use crate::error::Result;
+use crate::numerics::check::{self, show};
+use std::ops::Range;
+
+const RATE: Key = Key::new(
+    "rate",
+    "",
+    "In place of curves: a flat rate such as 0.05, a constant curve such as 1:0.03,10:0.045, or the name of a column of flat rates. Without rates the prices are the forwards.",
+);
+const DIVIDEND_YIELD: Key = Key::new(
+    "dividend_yield",
+    "",
+    "A constant such as 0.03, or a column's name. With rates the default is the column dividend_yield, or dividends_12m over the price, or else 0.",
+);
+
+/// The options of every function that reads a [`History`].
+pub fn options() -> Vec<&'static Key> {
+    [&[&RATE, &DIVIDEND_YIELD], keys::DATA].concat()
+}
+
+/// What the user gave.
+pub struct Inputs<'a> {
+    pub prices: Frame,
+    pub curves: Option<Frame>,
+    pub options: &'a Options,
+}
+
+/// Time is counted in periods from the first price.
+pub struct History {
+    /// The row of the first price in its frame.
+    pub first_row: usize,
+    pub log_prices: Vec<f64>,
+    pub periods_per_year: f64,
+    rates: Option<Rates>,
+}
+
+struct Rates {
+    curves: Vec<Curve>,
+    /// Which curve holds at each price.
+    in_force: Vec<usize>,
+    yields: Vec<f64>,
+}
+
+impl History {
+    /// Prices that are their own forwards.
+    pub fn of_forwards(log_prices: Vec<f64>, periods_per_year: f64) -> Self {
+        Self { first_row: 0, log_prices, periods_per_year, rates: None }
+    }
+
+    pub fn read(inputs: &Inputs) -> Result<Self> {
+        Self::of_series(inputs, &inputs.prices.prices(inputs.options)?)
+    }
+
+    /// Positive prices from one column, kept for as long as there are curves.
+    pub fn of_series(inputs: &Inputs, prices: &Series) -> Result<Self> {
+        let Inputs { prices: data, options, .. } = inputs;
+        let mut rows = prices.rows();
+        let given = match (&inputs.curves, options.text(&RATE)) {
+            (Some(_), Some(_)) => fail!(Argument, "give either curves or the option rate, not both"),
+            (Some(curves), None) => Some(aligned(inputs, curves, &mut rows).map_err(|error| error.within("curves"))?),
+            (None, Some(rate)) => Some(from_option(inputs, rate, &rows)?),
+            (None, None) if options.has(&DIVIDEND_YIELD) => Some(from_option(inputs, "0", &rows)?),
+            (None, None) => None,
+        };
+        let levels = &prices.values[rows.start - prices.first_row..][..rows.len()];
+        ensure!(levels.len() > 1, Data, "too few observations: a volatility needs at least 2 prices");
+        let rates =
+            given.map(|(curves, in_force)| Ok(Rates { curves, in_force, yields: yields(inputs, &rows, levels)? }));
+        Ok(Self {
+            first_row: rows.start,
+            log_prices: levels.iter().map(|&price| libm::log(price)).collect(),
+            periods_per_year: data.periods_per_year(options, 252.0)?,
+            rates: rates.transpose()?,
+        })
+    }
+
+    pub fn has_rates(&self) -> bool {
+        self.rates.is_some()
+    }
+
+    /// The same prices without their rates.
+    pub fn spot(&self) -> Self {
+        Self::of_forwards(self.log_prices.clone(), self.periods_per_year)
+    }
+
+    pub fn returns(&self) -> usize {
+        self.log_prices.len() - 1
+    }
+
+    pub fn years(&self, periods: usize) -> f64 {
+        periods as f64 / self.periods_per_year
+    }
+
+    /// The whole number of periods nearest to a term.
+    pub fn periods(&self, term: f64) -> Result<usize> {
+        let length = (term * self.periods_per_year).round() as usize;
+        ensure!(length > 0, Argument, "a term of {} years is shorter than one period of the prices", show(term));
+        Ok(length)
+    }
+
+    /// The periods in a term, of which the history must hold this many windows.
+    pub fn length(&self, term: f64, windows: usize) -> Result<usize> {
+        let length = self.periods(term)?;
+        let (needed, available) = (length.saturating_add(windows - 1), self.returns());
+        ensure!(
+            needed <= available,
+            Data,
+            "a term of {} years needs {needed} returns, but the prices give only {available}",
+            show(term)
+        );
+        Ok(length)
+    }
+
+    /// How many windows of this length the history holds without overlap.
+    pub fn independent_windows(&self, length: usize) -> f64 {
+        self.returns() as f64 / length as f64
+    }
+
+    /// The zero rate for a term, and the dividend yield, at the last price.
+    pub fn latest_rates(&self, years: f64) -> (f64, f64) {
+        let last = self.returns();
+        let latest = |rates: &Rates| (rates.curves[rates.in_force[last]].growth(years) / years, rates.yields[last]);
+        self.rates.as_ref().map_or((0.0, 0.0), latest)
+    }
+
+    /// The log of the forward over the spot.
+    pub fn carry(&self, time: usize, periods_left: usize) -> f64 {
+        let years = self.years(periods_left);
+        let carry = |rates: &Rates| rates.curves[rates.in_force[time]].growth(years) - rates.yields[time] * years;
+        self.rates.as_ref().map_or(0.0, carry)
+    }
+
+    pub fn log_forward(&self, time: usize, periods_left: usize) -> f64 {
+        self.log_prices[time] + self.carry(time, periods_left)
+    }
+
+    /// The overlapping log returns of the constant-term forward, over its own term (equation 16).
+    pub fn constant_term_returns(&self, length: usize) -> Vec<f64> {
+        let forwards: Vec<f64> = (0..=self.returns()).map(|time| self.log_forward(time, length)).collect();
+        forwards[length..].iter().zip(&forwards).map(|(end, start)| end - start).collect()
+    }
+}
+
+/// The curves, and which is in force in each row. Rows before the first curve or after the last are dropped.
+fn aligned(inputs: &Inputs, table: &Frame, rows: &mut Range<usize>) -> Result<(Vec<Curve>, Vec<usize>)> {
+    let data = &inputs.prices;
+    let (places, curves): (Vec<usize>, Vec<Curve>) = by_term::curves(table, inputs.options)?.into_iter().unzip();
+    if curves.len() == 1 {
+        return Ok((curves, vec![0; rows.len()]));
+    }
+    let Some((dates, curve_dates)) = data.dates().zip(table.dates()) else {
+        let (count, needed) = (curves.len(), data.rows());
+        ensure!(count == needed, Data, "there are {count} curves for {needed} prices; give one for each, or date both");
+        return Ok((curves, rows.clone().collect()));
+    };
+    let issued: Vec<_> = places.iter().map(|&row| curve_dates[row]).collect();
+    ensure!(issued.is_sorted_by(|a, b| a < b), Data, "each curve needs a date of its own, oldest first");
+    let (first, last) = (issued[0], issued[issued.len() - 1]);
+    let start = rows.start.max(dates.partition_point(|&date| !first.is_by(date)));
+    let covered = start..rows.end.min(dates.partition_point(|date| date.is_by(last)));
+    ensure!(covered.len() > 1, Data, "they run from {first} to {last}, which does not overlap the prices");
+    if covered != *rows {
+        let (from, to) = (dates[covered.start], dates[covered.end - 1]);
+        data.notes.add(format!("used the {} prices that have a curve, {from} to {to}", covered.len()));
+    }
+    *rows = covered;
+    let latest = |row: usize| {
+        let index = issued.partition_point(|date| date.is_by(dates[row])) - 1;
+        let is_fresh = dates[row].in_years() - issued[index].in_years() < 1.1;
+        ensure!(is_fresh, Data, "there is none in the year before {} of the prices; fill the gap", data.place(row));
+        Ok(index)
+    };
+    Ok((curves, rows.clone().map(latest).collect::<Result<_>>()?))
+}
+
+fn is_name(text: &str) -> bool {
+    !text.contains(':') && text.parse::<f64>().is_err()
+}
+
+fn from_option(inputs: &Inputs, rate: &str, rows: &Range<usize>) -> Result<(Vec<Curve>, Vec<usize>)> {
+    if !is_name(rate) {
+        return Ok((vec![Curve::parse("option rate", rate)?], vec![0; rows.len()]));
+    }
+    let flat = |rate: f64| Curve::new([(1.0, rate)]);
+    Ok((rate_column(inputs, rate, rows)?.into_iter().map(flat).collect::<Result<_>>()?, (0..rows.len()).collect()))
+}
+
+/// A column's numbers in these rows, which it must fill.
+fn numbers(data: &Frame, name: &str, rows: &Range<usize>) -> Result<Series> {
+    let part = data.slice(rows.clone());
+    let column = part.require(&[&name.to_lowercase().replace(' ', "_")])?;
+    data.notes.add(format!("read {} for the forwards", column.title()));
+    Ok(Series { first_row: rows.start, values: part.complete(column)?.values })
+}
+
+fn rate_column(inputs: &Inputs, name: &str, rows: &Range<usize>) -> Result<Vec<f64>> {
+    let data = &inputs.prices;
+    let column = data.require(&[&name.to_lowercase().replace(' ', "_")])?;
+    let rates = data.decimal_rates(column, numbers(data, name, rows)?, inputs.options)?.values;
+    let checked = |(row, rate)| check::rate(&column.title(), rate).map_err(|error| error.within(data.place(row)));
+    rows.clone().zip(rates).map(checked).collect()
+}
+
+fn yields(inputs: &Inputs, rows: &Range<usize>, prices: &[f64]) -> Result<Vec<f64>> {
+    let data = &inputs.prices;
+    match inputs.options.text(&DIVIDEND_YIELD) {
+        Some(name) if is_name(name) => rate_column(inputs, name, rows),
+        Some(_) => Ok(vec![check::rate("option dividend_yield", inputs.options.number(&DIVIDEND_YIELD)?)?; rows.len()]),
+        None if data.find(&["dividend_yield"]).is_some() => rate_column(inputs, "dividend_yield", rows),
+        None if data.find(&["dividends_12m"]).is_some() => {
+            let continuous = |((row, paid), price): ((usize, f64), &f64)| {
+                ensure!(
+                    (0.0..*price).contains(&paid),
+                    Data,
+                    "{}: dividends_12m must lie from 0 to the price",
+                    data.place(row)
+                );
+                Ok(libm::log1p(paid / price))
+            };
+            rows.clone().zip(numbers(data, "dividends_12m", rows)?.values).zip(prices).map(continuous).collect()
+        }
+        None => Ok(vec![0.0; rows.len()]),
+    }
+}
