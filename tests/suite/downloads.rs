@@ -55,7 +55,7 @@ fn the_monthly_and_annual_factors_stay_apart() {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_downloaded_top40_gives_the_surface_of_the_clean_file() {
-    let surface = |prices: Table, options: &str| call!("bev_surface", prices, "1,5,15", "0.8,1,1.2", options);
+    let surface = |prices: Table, options: &str| call!("bev_surface", prices, "1,5,15", "0.8,1,1.2", "", options);
     assert_eq!(surface(download("top40_daily.csv"), "to=2013-03-28"), surface(data("top40_1995_2013.csv"), ""));
 }
 
