@@ -18,3 +18,4 @@ mod regression;
 mod saved_files;
 mod surfaces;
 mod threads;
+mod user_text;

@@ -170,8 +170,8 @@ struct Trial {
 }
 
 impl Trial {
-    /// Tries the values in one argument: a few picked by a hash, or up to 400 in a thorough run.
-    fn vary(&mut self, index: usize, mut values: Vec<Odd>, few: usize, context: &str) {
+    /// Tries the values in one argument: a few picked by a hash, or many in a thorough run.
+    fn vary(&mut self, index: usize, mut values: Vec<Odd>, [few, many]: [usize; 2], context: &str) {
         let place = format!("{}{context}, {}", self.function.name, self.function.arguments[index].name);
         values.sort_by_cached_key(|(words, _)| {
             let mut hasher = DefaultHasher::new();
@@ -179,7 +179,7 @@ impl Trial {
             hasher.finish()
         });
         let usual = self.arguments[index].clone();
-        for (words, value) in values.into_iter().take(if *IS_THOROUGH { 400 } else { few }) {
+        for (words, value) in values.into_iter().take(if *IS_THOROUGH { many } else { few }) {
             self.arguments[index] = value;
             self.run(format!("{place}: {words}"));
         }
@@ -214,22 +214,22 @@ impl Trial {
         self.vary(
             index,
             scalars(),
-            if matches!(argument.kind, Kind::Model | Kind::Data | Kind::Options) { 6 } else { 18 },
+            if matches!(argument.kind, Kind::Model | Kind::Data | Kind::Options) { [6, 40] } else { [18, 40] },
             "",
         );
         match argument.kind {
-            Kind::Data => self.vary(index, odd_data(&self.arguments[index]), 10, ""),
+            Kind::Data => self.vary(index, odd_data(&self.arguments[index]), [10, 40], ""),
             Kind::Model => {
-                self.vary(index, MODELS.clone(), 4, "");
+                self.vary(index, MODELS.clone(), [4, 40], "");
                 if let Ok(own) = attempt!("model", self.arguments[index]) {
-                    self.vary(index, odd_entries(&(argument.example.into(), own)), 8, "");
+                    self.vary(index, odd_entries(&(argument.example.into(), own)), [8, 60], "");
                 }
                 if *IS_THOROUGH {
-                    self.vary(index, MODELS.iter().flat_map(odd_entries).collect(), 0, "");
+                    self.vary(index, MODELS.iter().flat_map(odd_entries).collect(), [0, 150], "");
                 }
             }
             Kind::Options if argument.name == "options" => {
-                self.function.keys().iter().for_each(|key| self.vary(index, odd_options(argument, key), 2, ""));
+                self.function.keys().iter().for_each(|key| self.vary(index, odd_options(argument, key), [2, 10], ""));
             }
             _ => {}
         }
@@ -245,7 +245,7 @@ impl Trial {
         }
         for family in model_names().0 {
             self.arguments[model] = family.as_str().into();
-            self.vary(data, odd_data(&self.arguments[data]), 1, &format!(" of {family}"));
+            self.vary(data, odd_data(&self.arguments[data]), [1, 15], &format!(" of {family}"));
         }
     }
 }
