@@ -75,7 +75,7 @@ fn tokens(text: &str) -> Option<Vec<Token>> {
         }
         match run.to_lowercase().as_str() {
             "q" => tokens.push(Token::Quarter),
-            "m" | "st" | "nd" | "rd" | "th" => {}
+            "m" | "st" | "nd" | "rd" | "th" | "年" | "月" | "日" => {}
             word if abbreviates(word, WEEKDAYS) => {}
             word => tokens.push(Token::Month(month(word)?)),
         }

@@ -130,7 +130,9 @@ impl Call<'_> {
     }
 
     pub fn text(&self, name: &str) -> Result<String> {
-        Ok(self.cell(name)?.to_string().trim().to_owned())
+        let cell = self.cell(name)?;
+        limits::TEXT.check(cell.text().map_or(0, str::len))?;
+        Ok(cell.to_string().trim().to_owned())
     }
 
     /// A row or column of numbers, without the blanks at its end.
@@ -142,6 +144,7 @@ impl Call<'_> {
             Cell::Number(value) if value.is_finite() => Ok(*value),
             _ => cell_number(&format!("value {} of {name}", index + 1), cell),
         };
+        limits::headroom(limits::ROWS.check(used)? * 64)?;
         table.cells()[..used].iter().enumerate().map(number).collect()
     }
 

@@ -7,6 +7,7 @@ use crate::numerics::{check, limits};
 /// A small table written as in Excel: `{term,vol;1,0.2;2,0.21}`.
 pub fn array_constant(text: &str) -> Result<Table> {
     limits::TEXT.check(text.len())?;
+    limits::headroom(64 * text.len())?;
     let rows: Vec<&str> = text.trim_matches(['{', '}']).split(';').collect();
     let columns = rows[0].split(',').count();
     ensure!(
@@ -21,6 +22,7 @@ pub fn array_constant(text: &str) -> Result<Table> {
 
 /// A row of numbers from `0.8,1,1.2`, where an item may be a range, `1:10` or `0.8:1.2:0.05`.
 pub fn number_list(name: &str, text: &str) -> Result<Table> {
+    limits::TEXT.check(text.len())?;
     let mut cells = Vec::new();
     for item in text.split(',') {
         let parts: Option<Vec<f64>> = item.split(':').map(|part| part.trim().parse().ok()).collect();
@@ -36,6 +38,7 @@ pub fn number_list(name: &str, text: &str) -> Result<Table> {
         };
         let count = (((to - from) / by + 1e-9) as usize).saturating_add(1);
         limits::ROWS.check(count.saturating_add(cells.len()))?;
+        cells.try_reserve(count).map_err(|_| error!(Memory, "there is not enough memory to hold {name}"))?;
         // Rounded, so that 0.8 + 2 * 0.05 is the 0.9 that the user would have typed.
         let nth =
             |n: usize| if n == 0 { from } else { format!("{:.13e}", from + n as f64 * by).parse().unwrap_or(f64::NAN) };

@@ -10,7 +10,7 @@ PRICES = ROOT / "samples" / "sp500_daily.csv"
 
 @pytest.fixture(scope="module")
 def prices():
-    return pd.read_csv(PRICES, parse_dates=["date"], index_col="date", float_precision="round_trip")
+    return pd.read_csv(PRICES, parse_dates=["date"], index_col="date")
 
 
 @pytest.mark.parametrize("engine", ["xlsxwriter", "openpyxl"])

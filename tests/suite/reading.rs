@@ -55,6 +55,10 @@ fn dates_come_in_parts_as_numbers_and_without_centuries() {
     assert_reads("Date,P / 1871.09,4 / 1871.1,5 / 1871.11,6", "", "1871-09,4 / 1871-10,5 / 1871-11,6");
     assert_reads("32069,4 / 32066,5 / 32065,6", "", "1987-10-15,6 / 1987-10-16,5 / 1987-10-19,4");
     assert_reads("Tag,x / 32069,4 / 32066,5 / 32065,6", "from=32066", "1987-10-16,5 / 1987-10-19,4");
+    assert_reads("date;x / 01.2020;1,5 / 12.2019;2,5", "", "2019-12,2.5 / 2020-01,1.5");
+    assert_reads("month,x / 2020年3月,1 / 2020年2月,2", "", "2020-02,2 / 2020-03,1");
+    assert_refused("month,close / Maliskuu 2020,1 / Helmikuu 2020,2", "", &["row 2", "Maliskuu", "column.date=none"]);
+    assert_refused("year,close / 1990.5,1 / 1990.25,2 / 1990,2", "", &["row 2", "not a date"]);
     let century: String = (26..=120).map(|year| format!(" / Jun-{:02},1", year % 100)).collect();
     assert_mentions(&notes(&file(&format!("month,close{century}")), ""), &["1926-06 to 2020-06, annual"]);
 }
@@ -103,7 +107,10 @@ fn numbers_with_two_readings_need_an_option() {
     assert_reads("x / 0,012 / -0,5 / 1,25", "", "1,0.012 / 2,-0.5 / 3,1.25");
     assert_reads("0,012 / -0,5 / 1,25", "", "1,0.012 / 2,-0.5 / 3,1.25");
     assert_reads("year  x / 2000  1.5 / 2001  2.5 / 2002  (3.5)", "", "2000,1.5 / 2001,2.5 / 2002,-3.5");
-    assert_refused("year,close / 2000,999.5 / 2001,1,234.5", "", &["row 3 has more values", "quotes"]);
+    assert_refused("year,close / 2000,999,5 / 2001,998,5", "", &["row 2 has more values", "quotes"]);
+    let shifted = read::table(b"year,close,volume\n2000,999.5,\n2001,1,234.5,\n").unwrap_err();
+    assert_mentions(&shifted.to_string(), &["row 3 has more values", "quotes"]);
+    assert_reads("year,a,b / 2000,1,234.5, / 2001,2,234.5,", "", "2000,1,234.5 / 2001,2,234.5");
 }
 
 #[test]
@@ -137,6 +144,8 @@ fn a_missing_value_is_never_a_number_and_never_dropped_unsaid() {
     ] {
         assert_refused(text, "", &[row, "not a number"]);
     }
+    assert_refused("r / 0.1 / not yet known / -0.2", "", &["row 3", "not a number"]);
+    assert_reads("year,x,basis / 2020,1, / 2021,2,average", "", "2020,1 / 2021,2");
     assert_refused("r / 0.1 / \"\" / -0.2", "", &["row 3", "missing"]);
     assert_mentions(&notes(&file("r / 0.1 /  / -0.2"), ""), &["blank", "row 3", "2 rows"]);
     assert_mentions(&refusal!("log_returns", table_of(&[("r", &[0.1, f64::NAN, -0.2])])), &["row 3", "missing"]);

@@ -94,7 +94,8 @@ impl Dating<'_> {
             .or_else(in_parts)
             .or_else(|| first(&|column, _| self.is_in_words(column)))
             .or_else(|| first(&|column, name| is_date_name(name) && self.is_period(column)))
-            .or_else(|| first(&is_unlabelled));
+            .or_else(|| first(&is_unlabelled))
+            .or_else(|| first(&|column, name| is_date_name(name) && self.may_hide_the_order(column)));
         Ok(found.unwrap_or_default())
     }
 
@@ -124,6 +125,17 @@ impl Dating<'_> {
         let is_date = |cell: &Cell| precision(cell).is_some();
         let is_count = |cell: &Cell| plain_number(cell).is_some_and(|n| n < 1000.0 || n < 3000.0 && n.fract() != 0.0);
         self.mostly(column, is_date) && !self.cells(column).any(is_count)
+    }
+
+    /// Whether a column seems to hold dates in an unknown form. To ignore it could be to read a series backwards.
+    fn may_hide_the_order(&self, column: usize) -> bool {
+        let has_year = |cell: &Cell| {
+            cell.to_string()
+                .split(|sign: char| !sign.is_ascii_digit())
+                .any(|run| run.len() == 4 && ("1600".."2200").contains(&run))
+        };
+        let is_late = |cell: &Cell| cell.number().is_none_or(|number| number > 1000.0) && has_year(cell);
+        !self.counts_up(column) && self.mostly(column, is_late)
     }
 
     /// One date for each row.
@@ -219,16 +231,25 @@ fn part(cell: &Cell) -> Option<u32> {
     number.map(|number| number as u32).or_else(|| spelling::month(cell.text()?))
 }
 
-/// Columns that can be read only as a whole: Shiller's 1871.01 to 1871.12, and serial numbers from before 1909.
+/// Columns that can be read only as a whole: Shiller's 1871.01, 01.1871, and serial numbers from before 1909.
 fn numbers_as_dates(numbers: &[f64]) -> Option<Vec<Date>> {
     let as_month = |&number: &f64| {
         let hundredths = (100.0 * number).round();
         Date::from_number(hundredths).filter(|date| date.precision() == 2 && (100.0 * number - hundredths).abs() < 1e-6)
     };
+    let as_month_first = |&number: &f64| {
+        let digits = (10_000.0 * number).round() as u32;
+        let date = Date { year: (digits % 10_000) as i32, month: digits / 10_000, day: 0 };
+        date.valid().filter(|date| date.month > 0 && (1800..2200).contains(&date.year))
+    };
     let all = |date: &dyn Fn(&f64) -> Option<Date>| numbers.iter().map(date).collect::<Option<Vec<_>>>();
     let is_early =
         numbers.iter().any(|&n| n < 3000.0) && numbers.iter().any(|&n| n > 10_000.0) && !numbers.contains(&1.0);
-    let dates = if is_early { all(&|&number| Date::from_serial(number)) } else { all(&as_month) };
+    let dates = if is_early {
+        all(&|&number| Date::from_serial(number))
+    } else {
+        all(&as_month).or_else(|| all(&as_month_first))
+    };
     dates.filter(|dates| regularity(dates) >= 0.9)
 }
 

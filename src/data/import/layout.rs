@@ -38,6 +38,7 @@ struct Layout<'a> {
     key_is_dates: bool,
     /// Whether each column holds mostly numbers or dates.
     holds_values: Vec<bool>,
+    is_lone_column: bool,
 }
 
 /// The table that the options choose.
@@ -119,7 +120,9 @@ impl<'a> Layout<'a> {
         let key = dates.or((0..grid.columns).find(|&column| 3 * values(column) >= 2 * most)).unwrap_or(0);
         let holds_values =
             (0..grid.columns).map(|column| column == key || values(column) >= count(column, Class::Word).max(1));
-        Self { grid, key, key_is_dates: dates.is_some(), holds_values: holds_values.collect() }
+        let holds_values: Vec<bool> = holds_values.collect();
+        let is_lone_column = holds_values.iter().filter(|&&holds| holds).count() == 1;
+        Self { grid, key, key_is_dates: dates.is_some(), holds_values, is_lone_column }
     }
 
     /// The count of words in a row that stand where values should.
@@ -135,11 +138,13 @@ impl<'a> Layout<'a> {
     fn line(&self, row: usize) -> Line {
         let grid = self.grid;
         let is_total = |word: &str| word.len() < 14 && word.len() > 2 && TOTALS.contains(&tidy_name(word).as_str());
+        // To the right of the figures, "average" may only describe them.
+        let is_label = |word: &str| grid.classes(row)[0] != Class::Number || word.to_lowercase().contains("total");
         match grid.classes(row)[self.key] {
             _ if grid.is_blank(row) => Line::Blank,
             Class::Date => Line::Data,
             Class::Word => Line::Text,
-            _ if grid.words(row).any(is_total) => Line::Text,
+            _ if grid.words(row).any(|word| is_total(word) && is_label(word)) => Line::Text,
             Class::Number => Line::Data,
             _ if self.key_is_dates || self.stray_words(row) > 0 => Line::Text,
             _ if grid.count(row, Class::Number) + grid.count(row, Class::Gap) > 0 => Line::Data,
@@ -153,13 +158,12 @@ impl<'a> Layout<'a> {
         let opens_remark = |text: &str| {
             let name = tidy_name(text);
             let first = name.split('_').next().unwrap_or_default();
-            TOTALS.contains(&name.as_str()) || TOTALS.contains(&first) || REMARKS.contains(&first) && text != "?"
+            TOTALS.contains(&name.as_str()) || TOTALS.contains(&first) || REMARKS.contains(&first) && text.len() > 2
         };
         let is_prose = |text: &str| text.split_whitespace().count() > 2;
-        let is_alone = self.holds_values.iter().filter(|&&holds| holds).count() == 1;
         let has_no_number = grid.count(row, Class::Number) == 0 && !grid.words(row).any(is_spoilt_number);
         grid.words(row).next().is_some_and(opens_remark)
-            || has_no_number && (!is_alone || grid.words(row).any(is_prose))
+            || has_no_number && (!self.is_lone_column || grid.words(row).any(is_prose))
     }
 
     fn blocks(&self) -> Vec<Block> {
@@ -168,7 +172,9 @@ impl<'a> Layout<'a> {
         let mut free = 0;
         for row in (0..self.grid.rows).filter(|&row| self.line(row) == Line::Data) {
             let first_text = (free..row).find(|&between| !self.grid.is_blank(between));
-            let is_break = first_text.is_some_and(|text| text > free || self.is_remark(text) || self.is_heading(text));
+            let is_break = first_text.is_some_and(|text| {
+                text > free || self.is_heading(text) || !self.is_lone_column && self.is_remark(text)
+            });
             match blocks.last_mut() {
                 Some(block) if !is_break => block.rows.extend(free..=row),
                 _ => {

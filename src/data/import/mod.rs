@@ -124,7 +124,7 @@ fn other_dates(dating: &Dating, own: usize) -> Option<usize> {
     let starts_table = |(j, name): &&(usize, String)| {
         let is_namesake = name == own_name && (!name.is_empty() || dating.is_in_words(*j));
         let stands_apart =
-            *j > own && dating.columns.iter().all(|(other, _)| other + 1 != *j) && dating::is_date_name(name);
+            dating::is_date_name(name) && dating.columns.binary_search_by_key(j, |(other, _)| other + 1).is_err();
         (is_namesake || stands_apart)
             && dating.rows.iter().any(|&row| dating.grid.cell(row, *j) != dating.grid.cell(row, own))
     };

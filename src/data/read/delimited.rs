@@ -158,6 +158,38 @@ struct Marks {
     has_hundreds: bool,
 }
 
+/// An unquoted 1,234.5 shifts the rest of its row, which the cells would not show if the last column is blank.
+fn refuse_split_numbers(text: &str) -> Result<()> {
+    let are_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_split = |(high, low): (&str, &str)| {
+        let (high, low) = (high.trim_start_matches('-'), low.split('.').next().unwrap_or_default());
+        high.len() <= 3 && low.len() == 3 && are_digits(high) && are_digits(low)
+    };
+    let lines = || text.lines().map(|line| line.split(',')).enumerate();
+    let is_header =
+        |line: &std::str::Split<char>| line.clone().all(|field| !field.starts_with(|sign: char| sign.is_ascii_digit()));
+    let names = lines().take(SAMPLE_LINES).filter(|(_, line)| is_header(line)).map(|(_, line)| line.count()).max();
+    // A writer that used quotes anywhere would have used them here.
+    let Some(names) = names.filter(|&names| names > 1 && !text.contains('"')) else { return Ok(()) };
+    // Some writers end every row but the header with a comma.
+    let usual = lines()
+        .take(SAMPLE_LINES)
+        .map(|(_, line)| line)
+        .filter(|line| !is_header(line) && line.clone().count() > 1)
+        .map(Iterator::count)
+        .min();
+    let width = names.max(usual.unwrap_or(0));
+    match lines().find(|(_, line)| line.clone().count() > width && line.clone().zip(line.clone().skip(1)).any(is_split))
+    {
+        Some((row, _)) => fail!(
+            Data,
+            "row {} has more values than the header has names; put numbers that hold commas in quotes",
+            row + 1
+        ),
+        None => Ok(()),
+    }
+}
+
 pub fn read(text: &str) -> Result<Table> {
     let text = text.trim_end_matches(|sign: char| sign.is_whitespace() || sign == '\0' || sign == '\u{1a}');
     limits::ROWS.check(text.bytes().filter(|&byte| byte == b'\n').count())?;
@@ -169,6 +201,9 @@ pub fn read(text: &str) -> Result<Table> {
             (rows, columns) = (field.row + 1, columns.max(field.column + 1));
             limits::CELLS.check_product(&[rows, columns])?;
         }
+    }
+    if separator == b',' {
+        refuse_split_numbers(text)?;
     }
     let (mut marks, mut whole_file) = (limits::filled(Marks::default(), columns)?, Evidence::default());
     let filled = || fields(text, separator).filter(Field::is_filled);
