@@ -19,9 +19,10 @@ pub struct Words<S: Backend, const N: usize>([u64x8<S>; N]);
 #[derive(Clone, Copy)]
 pub struct Mask<S: Backend, const N: usize>([mask64x8<S>; N], S);
 
-/// The parts of a result. The slowest back end calls a shared copy, since inlining it would treble the build time.
+/// The parts of a result, in a function of their own. The compiler then simplifies each operation once before it
+/// inlines it, which builds kernels four times as fast. The slowest back end keeps the call.
 macro_rules! parts {
-    ($i:ident => $part:expr) => {{
+    ($simd:expr, $i:ident => $part:expr) => {{
         macro_rules! each_part {
             () => {{
                 // `array::from_fn` would need a closure, which might be left out of line.
@@ -36,7 +37,14 @@ macro_rules! parts {
                 parts
             }};
         }
-        if S::FUSED { each_part!() } else { out_of_line(|| each_part!()) }
+        if S::FUSED {
+            $simd.vectorize(
+                #[inline(always)]
+                move || each_part!(),
+            )
+        } else {
+            out_of_line(|| each_part!())
+        }
     }};
 }
 
@@ -62,7 +70,7 @@ macro_rules! vector {
             #[inline(always)]
             pub fn load(simd: S, values: &[$Element]) -> Self {
                 let values = &values[..8 * N];
-                Self(parts!(i => $Part::from_slice(simd, &values[8 * i..][..8])))
+                Self(parts!(simd, i => $Part::from_slice(simd, &values[8 * i..][..8])))
             }
 
             #[inline(always)]
@@ -90,7 +98,7 @@ macro_rules! vector {
             #[inline(always)]
             fn $method(self, right: R) -> Self {
                 let right = right.spread(self.simd());
-                Self(parts!(i => self.0[i].$method(right.0[i])))
+                Self(parts!(self.simd(), i => self.0[i].$method(right.0[i])))
             }
         })+
     };
@@ -117,7 +125,7 @@ macro_rules! shifts {
             type Output = Self;
             #[inline(always)]
             fn $method(self, bits: u32) -> Self {
-                Self(parts!(i => self.0[i].$method(bits)))
+                Self(parts!(self.simd(), i => self.0[i].$method(bits)))
             }
         }
     )+};
@@ -135,7 +143,7 @@ impl<S: Backend, const N: usize> Neg for Lanes<S, N> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(parts!(i => -self.0[i]))
+        Self(parts!(self.simd(), i => -self.0[i]))
     }
 }
 
@@ -164,7 +172,7 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
     pub fn mul_add(mut self, factor: impl Operand<S, Self>, addend: impl Operand<S, Self>) -> Self {
         let (factor, addend) = (factor.spread(self.simd()), addend.spread(self.simd()));
         if S::FUSED {
-            Self(parts!(i => self.0[i].mul_add(factor.0[i], addend.0[i])))
+            Self(parts!(self.simd(), i => self.0[i].mul_add(factor.0[i], addend.0[i])))
         } else {
             unfused_mul_add(&mut self, &factor, &addend);
             self
@@ -173,18 +181,18 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
 
     #[inline(always)]
     pub fn sqrt(self) -> Self {
-        Self(parts!(i => self.0[i].sqrt()))
+        Self(parts!(self.simd(), i => self.0[i].sqrt()))
     }
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        Self(parts!(i => self.0[i].abs()))
+        Self(parts!(self.simd(), i => self.0[i].abs()))
     }
 
     #[inline(always)]
     pub fn below(self, bound: impl Operand<S, Self>) -> Mask<S, N> {
         let bound = bound.spread(self.simd());
-        Mask(parts!(i => self.0[i].simd_lt(bound.0[i])), self.simd())
+        Mask(parts!(self.simd(), i => self.0[i].simd_lt(bound.0[i])), self.simd())
     }
 
     #[inline(always)]
@@ -222,7 +230,7 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
 
     #[inline(always)]
     pub fn bits(self) -> Words<S, N> {
-        Words(parts!(i => self.0[i].bitcast::<u64x8<S>>()))
+        Words(parts!(self.simd(), i => self.0[i].bitcast::<u64x8<S>>()))
     }
 }
 
@@ -230,13 +238,13 @@ impl<S: Backend, const N: usize> Words<S, N> {
     /// The doubles with these bit patterns.
     #[inline(always)]
     pub fn as_doubles(self) -> Lanes<S, N> {
-        Lanes(parts!(i => self.0[i].bitcast::<f64x8<S>>()))
+        Lanes(parts!(self.simd(), i => self.0[i].bitcast::<f64x8<S>>()))
     }
 
     /// The doubles nearest to these integers.
     #[inline(always)]
     pub fn rounded(self) -> Lanes<S, N> {
-        Lanes(parts!(i => self.0[i].to_float::<f64x8<S>>()))
+        Lanes(parts!(self.simd(), i => self.0[i].to_float::<f64x8<S>>()))
     }
 }
 
@@ -244,6 +252,6 @@ impl<S: Backend, const N: usize> Mask<S, N> {
     #[inline(always)]
     pub fn select(self, if_true: impl Operand<S, Lanes<S, N>>, if_false: impl Operand<S, Lanes<S, N>>) -> Lanes<S, N> {
         let (if_true, if_false) = (if_true.spread(self.1), if_false.spread(self.1));
-        Lanes(parts!(i => self.0[i].select(if_true.0[i], if_false.0[i])))
+        Lanes(parts!(self.1, i => self.0[i].select(if_true.0[i], if_false.0[i])))
     }
 }
