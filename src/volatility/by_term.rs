@@ -23,6 +23,8 @@ impl ByTerm {
     /// `None` if no column is named by a term.
     pub fn read(data: &Frame, options: &Options) -> Result<Option<Self>> {
         let mut columns = Vec::new();
+        // A slice notes nothing, so that one note can stand for all its columns.
+        let (notes, data) = (&data.notes, data.slice(0..data.rows()));
         for column in data.columns() {
             let Some(term) = term_of(&column.name) else { continue };
             let series = Series { first_row: 0, values: data.with_gaps(column)?.to_vec() };
@@ -30,7 +32,11 @@ impl ByTerm {
         }
         columns.sort_by(|a, b| a.0.total_cmp(&b.0));
         ensure!(columns.is_sorted_by(|a, b| a.0 < b.0), Data, "two columns have the same term; leave one out");
-        Ok((!columns.is_empty()).then_some(Self(columns)))
+        if columns.is_empty() {
+            return Ok(None);
+        }
+        notes.add(format!("read {} rows of {} terms", data.rows(), columns.len()));
+        Ok(Some(Self(columns)))
     }
 
     /// The terms and values that a row has.

@@ -170,13 +170,16 @@ impl Calibrations<'_> {
         long_run.iter().for_each(|level| data.notes.add(format!("the long-run volatility is {level:.4}")));
         let standard =
             long_run.clone().and_then(|level| barrie_hibbert::calibrate(&levels, &[None, None, Some(level)]));
-        add("barrie_hibbert", self.implied("barrie_hibbert", standard))?;
+        add("barrie_hibbert", self.implied("barrie_hibbert", reverting(standard, "alpha")))?;
         add(
             "safex",
             PowerLaw::fit(&levels, None).map(|law| self.terms.iter().map(|&term| Some(law.at(term))).collect()),
         )?;
         add("heston", self.implied("heston", self.heston(None)))?;
-        add("heston_fixed", self.implied("heston_fixed", long_run.and_then(|level| self.heston(Some(level)))))?;
+        add(
+            "heston_fixed",
+            self.implied("heston_fixed", reverting(long_run.and_then(|level| self.heston(Some(level))), "kappa")),
+        )?;
         Ok(lines)
     }
 
@@ -196,6 +199,17 @@ impl Calibrations<'_> {
         let at = |&term: &f64| or_missing(model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], &Options::default()));
         self.terms.iter().map(at).collect()
     }
+}
+
+/// Refuses a fit that escapes its long-run level by taking centuries to revert to it.
+fn reverting(spec: Result<Spec>, speed: &str) -> Result<Spec> {
+    let spec = spec?;
+    ensure!(
+        spec.param(speed)? > 0.005,
+        NoSolution,
+        "the quotes move away from the long-run volatility, so the fit never reverts to it; set long_run_volatility"
+    );
+    Ok(spec)
 }
 
 /// The quoted volatility at a term within the quoted ones, linear in total variance.

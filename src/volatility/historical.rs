@@ -31,6 +31,9 @@ pub const UNBIASED: Key = Key::flag(
 /// The same option where the result stands for an implied volatility, and is not a plain statistic.
 pub const UNBIASED_BY_DEFAULT: Key = Key { default: "true", ..UNBIASED };
 
+/// The most that a range may widen, in logs.
+const WIDENING: f64 = 0.02;
+
 pub fn options() -> Vec<&'static Key> {
     [&[&RETURN_PERIODS, &OVERLAPPING, &UNBIASED, &DECAY], keys::DATA].concat()
 }
@@ -154,17 +157,31 @@ impl Bars {
             );
         }
         let closes = read(&["close", "price"])?;
-        for (name, series) in [("an open", &opens), ("a close", &closes)] {
-            let is_outside = |&row: &usize| !(low.values[row]..=high.values[row]).contains(&series.values[row]);
-            if let Some(row) = (0..data.rows()).find(is_outside) {
-                return Err(refuse(row, format!("{name} of {} outside its range", show(series.values[row]))));
+        let (open, close) = (logs(&opens), logs(&closes));
+        // An auction may open or close a little outside the day's range, which then widens to hold that price.
+        let mut widened = Vec::new();
+        for row in 0..data.rows() {
+            let (highest, lowest) = (open[row].max(close[row]), open[row].min(close[row]));
+            let excess = (highest - bars.high[row]).max(bars.low[row] - lowest);
+            if excess > WIDENING {
+                let (open, close) = (show(opens.values[row]), show(closes.values[row]));
+                return Err(refuse(
+                    row,
+                    format!("an open of {open} and a close of {close}, not both within its range"),
+                ));
             }
+            widened.extend((excess > 0.0).then_some(row));
+            (bars.high[row], bars.low[row]) = (bars.high[row].max(highest), bars.low[row].min(lowest));
+        }
+        if let Some(&first) = widened.first() {
+            let (count, place) = (widened.len(), data.place(first));
+            data.notes.add(format!("widened {count} of the ranges to hold their open and close, first in {place}"));
         }
         let stale = opens.values[1..].iter().zip(&closes.values).filter(|(open, close)| open == close).count();
         if 5 * stale > data.rows() {
             data.notes.add(format!("{stale} of {} opens equal the last close, so they may not be real", data.rows()));
         }
-        Ok(Self { open: logs(&opens), close: logs(&closes), ..bars })
+        Ok(Self { open, close, ..bars })
     }
 }
 

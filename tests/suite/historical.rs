@@ -113,6 +113,8 @@ fn a_high_below_a_low_is_named_by_row() {
     assert!(lookup(&all, "parkinson", "volatility").is_nan() && lookup(&all, "classical", "volatility") > 0.0);
     let outside = "{open,high,low,close;10,11,9,10;10,11,9,12;10,11,9,10}";
     assert_mentions(&refusal!("rolling_volatility", outside, 1, "rogers_satchell"), &["row 3", "close of 12"]);
+    let estimate = |prices: &str| call!("historical_volatility", prices, "rogers_satchell");
+    assert_eq!(estimate("{10,11,9,10;10,11,9,11.1}"), estimate("{10,11,9,10;10,11.1,9,11.1}"));
 }
 
 #[test]

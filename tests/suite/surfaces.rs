@@ -221,6 +221,8 @@ fn the_comparison_holds_each_methods_own_figures() {
     }
     assert!(column(&all, "historical")[2].is_nan() && column(&all, "safex")[2] > 0.0);
     assert!(column(&all, "market")[0] > 0.0 && column(&all, "market")[1].is_nan());
+    let too_low = call!("long_term_volatility", prices, 1, "", quotes, "replicates=0;long_run_volatility=0.1");
+    assert!(!too_low.row(0).contains(&"barrie_hibbert".into()) && too_low.row(0).contains(&"heston".into()));
 }
 
 #[test]
