@@ -8,6 +8,7 @@ mod deterministic;
 mod dlm;
 mod downloads;
 mod generated;
+mod generated_bindings;
 mod heston;
 mod historical;
 mod limits;

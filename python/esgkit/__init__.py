@@ -1,0 +1,16 @@
+"""An economic scenario generator and long-term volatility toolkit for actuaries.
+
+Every function of the catalogue is here under its own name, with its options as keywords:
+
+    model = esgkit.fit(returns, "rsln2")
+    paths = esgkit.simulate(model, seed=42, count=10_000, steps=120)
+"""
+
+from ._binding import EsgError as EsgError
+from ._catalogue import *  # noqa: F403
+from ._core import Model as Model
+from ._core import call as call
+from ._progress import progress as progress
+from ._scenarios import simulate as simulate
+from ._scenarios import simulate_path as simulate_path
+from ._table import Table as Table

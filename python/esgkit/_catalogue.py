@@ -1,0 +1,1167 @@
+"""The catalogue as typed functions. Generated from it; do not edit."""
+
+# fmt: off
+# ruff: noqa: RUF022
+from typing import Any, overload
+
+from . import _core
+from ._core import Data, Entries, Model, ModelLike, Numbers, Option, Text
+from ._table import Array, Table
+
+__all__ = [
+    "fit",
+    "model",
+    "model_get",
+    "model_properties",
+    "model_json",
+    "compare",
+    "stability",
+    "regime_probabilities",
+    "conditional_volatility",
+    "long_rate_split",
+    "describe",
+    "autocorrelation",
+    "cross_correlation",
+    "kpss",
+    "series_names",
+    "funnel",
+    "backtest",
+    "volatility_term_structure",
+    "rsln_cdf",
+    "rsln_density",
+    "rsln_quantile",
+    "rsln_moments",
+    "sojourn",
+    "crash_probability",
+    "put_price",
+    "call_price",
+    "put_delta",
+    "call_delta",
+    "implied_volatility",
+    "black_scholes_volatility",
+    "guarantee_risk",
+    "guarantee_intervals",
+    "posterior",
+    "guarantee_posterior",
+    "long_term_volatility",
+    "historical_volatility",
+    "rolling_volatility",
+    "yield_curve",
+    "forward_series",
+    "forward_volatility",
+    "implied_ratios",
+    "scaled_volatility",
+    "bev_surface",
+    "cv_surface",
+    "cv_price",
+    "cv_weights",
+    "implied_surface",
+    "safex_skews",
+    "safex_blend",
+    "arbitrage_check",
+    "dividend_study",
+    "horizon_returns",
+    "rolling_regression",
+    "regression_backtest",
+    "dlm_path",
+    "return_forecast",
+    "dlm_filter",
+    "tidy",
+    "log_returns",
+    "read",
+    "samples",
+    "models",
+    "functions",
+    "arguments",
+    "options",
+    "version",
+]
+
+
+def fit(data: Data, model: Text, **options: Option) -> Model:
+    """Fits a model to data. Gives a block of its parameters, standard errors and status, which every other function
+    takes as its model.
+
+    data: Log returns or prices for a return model; named columns for the others.
+    model: The name of the model to fit, such as rsln2.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
+        inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
+        calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
+        predictor, threads, simd.
+    """
+    return _core.call_for_model("fit", data, model, options)
+
+
+def model(model: ModelLike, overrides: Entries | None = None) -> Model:
+    """The block of a model or preset, with any overrides applied.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    overrides: Entries to replace: name=value;name=value, or a range of names and values.
+    """
+    return _core.call_for_model("model", model, overrides)
+
+
+def model_get(model: ModelLike, name: Text) -> Any:
+    """One entry of a model: a parameter, a standard error such as se.mu1, a covariance such as cov.mu1.p12, loglik,
+    n or status.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    name: The entry's name.
+    """
+    return _core.call("model_get", model, name)
+
+
+def model_properties(model: ModelLike) -> Table:
+    """What follows from a return model's parameters: long-run volatility, persistence and stationarity, or each
+    regime's share of time and expected run.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    """
+    return _core.call_for_table("model_properties", model)
+
+
+def model_json(model: ModelLike) -> Any:
+    """A model as versioned JSON text, which reads back to the same bits.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    """
+    return _core.call("model_json", model)
+
+
+def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
+    """Fits several models to one series: Hardy's Table 2. Her criteria are l - k and l - k ln(n) / 2, so larger is
+    better, unlike the usual AIC and BIC.
+
+    data: Log returns or prices for a return model; named columns for the others.
+    models: Names separated by commas, with -t for t innovations (gjr-t); or wilkie, to compare its variants. Default
+        iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
+        inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
+        calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
+        predictor, threads, simd, reference.
+    """
+    return _core.call_for_table("compare", data, models, options)
+
+
+def stability(data: Data, model: Text, **options: Option) -> Table:
+    """Each parameter's estimate and interval over earlier sub-periods, which end at each date, and later ones, which
+    start at it.
+
+    data: Log returns or prices for a return model; named columns for the others.
+    model: The name of the model to fit, such as rsln2.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
+        inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
+        calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
+        predictor, threads, simd, shortest, stride, confidence.
+    """
+    return _core.call_for_table("stability", data, model, options)
+
+
+def regime_probabilities(model: ModelLike, data: Data, **options: Option) -> Table:
+    """The chance of each regime in each period: filtered, from the returns so far, and smoothed, from all of them.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    data: Log returns or prices for a return model; named columns for the others.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("regime_probabilities", model, data, options)
+
+
+def conditional_volatility(model: ModelLike, data: Data, **options: Option) -> Table:
+    """The annual volatility that a return model expected for each period, and each return's residual as a normal
+    score.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    data: Log returns or prices for a return model; named columns for the others.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("conditional_volatility", model, data, options)
+
+
+def long_rate_split(model: ModelLike, data: Data, **options: Option) -> Table:
+    """Splits the history of the long rate into expected inflation and a real return, by a wilkie model's moving
+    average.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    data: Log returns or prices for a return model; named columns for the others.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("long_rate_split", model, data, options)
+
+
+def describe(data: Data, **options: Option) -> Table:
+    """A series' mean, standard deviation, lag-1 autocorrelations, skewness, kurtosis and Jarque-Bera test of
+    normality.
+
+    data: The series, taken as it is unless the option input asks for its log returns.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("describe", data, options)
+
+
+def autocorrelation(data: Data, lags: float | None = None, **options: Option) -> Table:
+    """The autocorrelation function of a series and of its squares, with the band of two standard errors for white
+    noise.
+
+    data: The series, taken as it is unless the option input asks for its log returns.
+    lags: The longest lag. Default 10.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("autocorrelation", data, lags, options)
+
+
+def cross_correlation(
+    data: Data,
+    first: Text | None = None,
+    second: Text | None = None,
+    lags: float | None = None,
+    **options: Option,
+) -> Table:
+    """The correlation of one column with another as it was some periods earlier. Negative lags look later.
+
+    data: The two series, side by side.
+    first: The name of the column that is not lagged. By default it is the first.
+    second: The name of the column that is lagged. By default it is the second.
+    lags: The longest lag. Default 10.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("cross_correlation", data, first, second, lags, options)
+
+
+def kpss(data: Data, lags: float | None = None, **options: Option) -> Table:
+    """The KPSS test, whose null hypothesis is that the series is stationary. Its table gives p-values from 0.01 to
+    0.1 only.
+
+    data: The series, taken as it is unless the option input asks for its log returns.
+    lags: The lags of the long-run variance. By default 4 (n / 100)^(1/4), rounded down.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, around.
+    """
+    return _core.call_for_table("kpss", data, lags, options)
+
+
+def series_names(model: ModelLike, **options: Option) -> Any:
+    """The series that a simulation with these options gives, in order. With series=all it lists every one.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    options: series, every, antithetic, start, rate, dividend_yield, regime, threads, simd.
+    """
+    return _core.call("series_names", model, options)
+
+
+def funnel(model: ModelLike, years: float, probabilities: Numbers | str | None = None, **options: Option) -> Table:
+    """The funnel of doubt: the mean and percentiles of each series at the end of each year.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    years: The horizon in years.
+    probabilities: The percentiles, as decimals. Default 0.005,0.05,0.25,0.5,0.75,0.95,0.995.
+    options: scenarios, seed, series, antithetic, start, rate, dividend_yield, regime, threads, simd, every.
+    """
+    return _core.call_for_table("funnel", model, years, probabilities, options)
+
+
+def backtest(data: Data, model: Text, cutoff: Text, **options: Option) -> Table:
+    """Fits a model to the data up to a cut-off and projects it over the rest. Gives the 95% and 99% bands, and where
+    each actual value fell.
+
+    data: Log returns or prices for a return model; named columns for the others.
+    model: The name of the model to fit, such as rsln2.
+    cutoff: The last year, month or day to fit, or the number of rows if the data have no dates.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
+        inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
+        calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
+        predictor, threads, simd, scenarios, series, antithetic, start, rate, dividend_yield, regime.
+    """
+    return _core.call_for_table("backtest", data, model, cutoff, options)
+
+
+def volatility_term_structure(model: ModelLike, terms: Numbers | str | None = None, **options: Option) -> Table:
+    """A model's annual volatility of the log return over each term: exact where there is a closed form, and
+    otherwise simulated, with a standard error.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    terms: The terms in years. Default 0.25,0.5,1,2,3,5,7,10,15,20,30,40,50.
+    options: start, regime, scenarios, seed, threads, simd.
+    """
+    return _core.call_for_table("volatility_term_structure", model, terms, options)
+
+
+@overload
+def rsln_cdf(model: ModelLike, steps: float, x: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def rsln_cdf(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Array: ...
+def rsln_cdf(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Any:
+    """The probability that the index is at most x after some steps. It is also the percentile of a realised outcome.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    x: The level of the index, which starts at 1.
+    options: start, regime.
+    """
+    return _core.call_elementwise("rsln_cdf", model, steps, x, options)
+
+
+@overload
+def rsln_density(model: ModelLike, steps: float, x: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def rsln_density(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Array: ...
+def rsln_density(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Any:
+    """The density of the index after some steps.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    x: The level of the index, which starts at 1.
+    options: start, regime.
+    """
+    return _core.call_elementwise("rsln_density", model, steps, x, options)
+
+
+@overload
+def rsln_quantile(model: ModelLike, steps: float, probability: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def rsln_quantile(model: ModelLike, steps: Numbers, probability: Numbers, **options: Option) -> Array: ...
+def rsln_quantile(model: ModelLike, steps: Numbers, probability: Numbers, **options: Option) -> Any:
+    """The level that the index, which starts at 1, does not exceed with this probability after some steps.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    probability: The probability, as a decimal.
+    options: start, regime.
+    """
+    return _core.call_elementwise("rsln_quantile", model, steps, probability, options)
+
+
+def rsln_moments(model: ModelLike, steps: float, **options: Option) -> Table:
+    """The mean, standard deviation, skewness and kurtosis of the index and of its logarithm after some steps.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    options: start, regime.
+    """
+    return _core.call_for_table("rsln_moments", model, steps, options)
+
+
+def sojourn(model: ModelLike, steps: float, **options: Option) -> Table:
+    """The probability of spending each number of periods in each regime.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    options: start, regime.
+    """
+    return _core.call_for_table("sojourn", model, steps, options)
+
+
+@overload
+def crash_probability(model: ModelLike, steps: float, log_return: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def crash_probability(model: ModelLike, steps: Numbers, log_return: Numbers, **options: Option) -> Array: ...
+def crash_probability(model: ModelLike, steps: Numbers, log_return: Numbers, **options: Option) -> Any:
+    """The probability that at least one period in some steps has a log return this low or lower.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    log_return: The log return that counts as a crash.
+    options: start, regime.
+    """
+    return _core.call_elementwise("crash_probability", model, steps, log_return, options)
+
+
+@overload
+def put_price(  # type: ignore[overload-overlap, unused-ignore]
+    model: ModelLike,
+    spot: float,
+    strike: float,
+    years: float,
+    rate: float,
+    dividend_yield: float | None = None,
+    **options: Option,
+) -> float: ...
+@overload
+def put_price(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Array: ...
+def put_price(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Any:
+    """The exact risk-neutral price of a European put.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    spot: Today's level of the index.
+    strike: The strike.
+    years: The term in years.
+    rate: The risk-free rate: annual, continuously compounded, as a decimal.
+    dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
+    options: start, regime.
+    """
+    return _core.call_elementwise("put_price", model, spot, strike, years, rate, dividend_yield, options)
+
+
+@overload
+def call_price(  # type: ignore[overload-overlap, unused-ignore]
+    model: ModelLike,
+    spot: float,
+    strike: float,
+    years: float,
+    rate: float,
+    dividend_yield: float | None = None,
+    **options: Option,
+) -> float: ...
+@overload
+def call_price(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Array: ...
+def call_price(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Any:
+    """The exact risk-neutral price of a European call.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    spot: Today's level of the index.
+    strike: The strike.
+    years: The term in years.
+    rate: The risk-free rate: annual, continuously compounded, as a decimal.
+    dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
+    options: start, regime.
+    """
+    return _core.call_elementwise("call_price", model, spot, strike, years, rate, dividend_yield, options)
+
+
+@overload
+def put_delta(  # type: ignore[overload-overlap, unused-ignore]
+    model: ModelLike,
+    spot: float,
+    strike: float,
+    years: float,
+    rate: float,
+    dividend_yield: float | None = None,
+    **options: Option,
+) -> float: ...
+@overload
+def put_delta(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Array: ...
+def put_delta(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Any:
+    """The change in a European put's price for each unit of the spot.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    spot: Today's level of the index.
+    strike: The strike.
+    years: The term in years.
+    rate: The risk-free rate: annual, continuously compounded, as a decimal.
+    dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
+    options: start, regime.
+    """
+    return _core.call_elementwise("put_delta", model, spot, strike, years, rate, dividend_yield, options)
+
+
+@overload
+def call_delta(  # type: ignore[overload-overlap, unused-ignore]
+    model: ModelLike,
+    spot: float,
+    strike: float,
+    years: float,
+    rate: float,
+    dividend_yield: float | None = None,
+    **options: Option,
+) -> float: ...
+@overload
+def call_delta(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Array: ...
+def call_delta(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Any:
+    """The change in a European call's price for each unit of the spot.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    spot: Today's level of the index.
+    strike: The strike.
+    years: The term in years.
+    rate: The risk-free rate: annual, continuously compounded, as a decimal.
+    dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
+    options: start, regime.
+    """
+    return _core.call_elementwise("call_delta", model, spot, strike, years, rate, dividend_yield, options)
+
+
+@overload
+def implied_volatility(  # type: ignore[overload-overlap, unused-ignore]
+    model: ModelLike,
+    spot: float,
+    strike: float,
+    years: float,
+    rate: float,
+    dividend_yield: float | None = None,
+    **options: Option,
+) -> float: ...
+@overload
+def implied_volatility(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Array: ...
+def implied_volatility(
+    model: ModelLike,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Any:
+    """The Black-Scholes volatility that gives the model's price for this strike and term.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    spot: Today's level of the index.
+    strike: The strike.
+    years: The term in years.
+    rate: The risk-free rate: annual, continuously compounded, as a decimal.
+    dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
+    options: start, regime.
+    """
+    return _core.call_elementwise("implied_volatility", model, spot, strike, years, rate, dividend_yield, options)
+
+
+@overload
+def black_scholes_volatility(  # type: ignore[overload-overlap, unused-ignore]
+    price: float,
+    spot: float,
+    strike: float,
+    years: float,
+    rate: float,
+    dividend_yield: float | None = None,
+    **options: Option,
+) -> float: ...
+@overload
+def black_scholes_volatility(
+    price: Numbers,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Array: ...
+def black_scholes_volatility(
+    price: Numbers,
+    spot: Numbers,
+    strike: Numbers,
+    years: Numbers,
+    rate: Numbers,
+    dividend_yield: Numbers | None = None,
+    **options: Option,
+) -> Any:
+    """The Black-Scholes volatility that a quoted price implies.
+
+    price: The option's price.
+    spot: Today's level of the index.
+    strike: The strike.
+    years: The term in years.
+    rate: The risk-free rate: annual, continuously compounded, as a decimal.
+    dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
+    options: right.
+    """
+    return _core.call_elementwise("black_scholes_volatility", price, spot, strike, years, rate, dividend_yield,
+        options)
+
+
+def guarantee_risk(
+    model: ModelLike,
+    fund: float,
+    guarantee: float,
+    years: float,
+    fee: float | None = None,
+    levels: Numbers | str | None = None,
+    **options: Option,
+) -> Table:
+    """The cost of a maturity guarantee, not discounted: the chance that it is nothing, its quantile and its CTE.
+    Exact where the model allows, and otherwise simulated, with standard errors.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    fund: The fund today.
+    guarantee: The amount guaranteed at maturity.
+    years: The term in years.
+    fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
+    levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
+    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd.
+    """
+    return _core.call_for_table("guarantee_risk", model, fund, guarantee, years, fee, levels, options)
+
+
+def guarantee_intervals(
+    model: ModelLike,
+    fund: float,
+    guarantee: float,
+    years: float,
+    rate: float,
+    fee: float | None = None,
+    level: float | None = None,
+    **options: Option,
+) -> Table:
+    """Delta-method intervals for a guarantee's risk measures and option prices, from the covariance of a fitted
+    model.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    fund: The fund today.
+    guarantee: The amount guaranteed at maturity.
+    years: The term in years.
+    rate: The risk-free rate: annual, continuously compounded, as a decimal.
+    fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
+    level: The level of the quantile and the CTE. Default 0.95.
+    options: confidence, method, scenarios, seed, series, antithetic, start, regime, threads, simd.
+    """
+    return _core.call_for_table("guarantee_intervals", model, fund, guarantee, years, rate, fee, level, options)
+
+
+def posterior(data: Data, **options: Option) -> Table:
+    """The posterior of rsln2's parameters by seeded Metropolis-Hastings, with credible intervals and convergence
+    diagnostics. r_hat should be under 1.05.
+
+    data: Log returns or prices for a return model; named columns for the others.
+    options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
+        frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd.
+    """
+    return _core.call_for_table("posterior", data, options)
+
+
+def guarantee_posterior(
+    data: Data,
+    fund: float,
+    guarantee: float,
+    years: float,
+    rate: float,
+    fee: float | None = None,
+    level: float | None = None,
+    **options: Option,
+) -> Table:
+    """Credible intervals for a guarantee's risk measures and option prices under rsln2, and their predictive values,
+    which include parameter uncertainty.
+
+    data: Log returns or prices for a return model; named columns for the others.
+    fund: The fund today.
+    guarantee: The amount guaranteed at maturity.
+    years: The term in years.
+    rate: The risk-free rate: annual, continuously compounded, as a decimal.
+    fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
+    level: The level of the quantile and the CTE. Default 0.95.
+    options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
+        frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd.
+    """
+    return _core.call_for_table("guarantee_posterior", data, fund, guarantee, years, rate, fee, level, options)
+
+
+def long_term_volatility(
+    prices: Data,
+    terms: Numbers | str | None = None,
+    curves: Data | None = None,
+    quotes: Data | None = None,
+    **options: Option,
+) -> Table:
+    """The at-the-money term structure of every method that the data allow, side by side, with bootstrap bands and
+    the number of independent windows behind each term.
+
+    prices: The price history, oldest first.
+    terms: The terms in years. Default 1,2,3,5,7,10,15,20,25,30.
+    curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
+        term and rate.
+    quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
+        and implied_vol; or a surface.
+    options: layout, long_run_volatility, extrapolation, unbiased, replicates, block_years, confidence, seed, step,
+        profit, aggregate, rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year,
+        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd.
+    """
+    return _core.call_for_table("long_term_volatility", prices, terms, curves, quotes, options)
+
+
+def historical_volatility(prices: Data, estimators: Text | None = None, **options: Option) -> Table:
+    """The annual volatility of a whole price history. One row for each estimator.
+
+    prices: Closing prices, oldest first, or the columns open, high, low and close.
+    estimators: Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and
+        yang_zhang, separated by commas; all is those that the columns allow. Default all.
+    options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("historical_volatility", prices, estimators, options)
+
+
+def rolling_volatility(prices: Data, years: float, estimators: Text | None = None, **options: Option) -> Table:
+    """The annual volatility of the window that ends at each price. One column for each estimator.
+
+    prices: Closing prices, oldest first, or the columns open, high, low and close.
+    years: The length of the window in years.
+    estimators: Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and
+        yang_zhang, separated by commas; all is those that the columns allow. Default all.
+    options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("rolling_volatility", prices, years, estimators, options)
+
+
+def yield_curve(curve: Data, terms: Numbers | str, **options: Option) -> Table:
+    """Zero rates, discount factors and forward rates at any terms, by raw interpolation: linear in rate times term.
+
+    curve: Continuously compounded zero rates as term and rate, or a history of curves, whose last is taken.
+    terms: The terms in years.
+    options: columns, units, to.
+    """
+    return _core.call_for_table("yield_curve", curve, terms, options)
+
+
+def forward_series(prices: Data, years: float, curves: Data | None = None, **options: Option) -> Table:
+    """The constant-term forward at each price, and the floating-term forward of a contract that starts at the first
+    price and is renewed when it expires.
+
+    prices: The price history, oldest first.
+    years: The term in years.
+    curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
+        term and rate.
+    options: rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year, from_, to,
+        frequency, month, gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("forward_series", prices, years, curves, options)
+
+
+def forward_volatility(prices: Data, terms: Numbers | str, curves: Data | None = None, **options: Option) -> Table:
+    """Two term structures: the terminal volatility of constant-term forwards (ctf) and the mean realised volatility
+    of floating-term ones (ftf), beside the same figures for the spot.
+
+    prices: The price history, oldest first.
+    terms: The terms in years.
+    curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
+        term and rate.
+    options: unbiased, demean, rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year,
+        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("forward_volatility", prices, terms, curves, options)
+
+
+def implied_ratios(prices: Data, implied: Data, curves: Data | None = None, **options: Option) -> Table:
+    """Each at-the-money implied volatility over the terminal historical volatility of its term, measured on the
+    prices up to its date.
+
+    prices: The price history, oldest first.
+    implied: Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for
+        each term, named like 3m or 1y.
+    curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
+        term and rate.
+    options: window, unbiased, rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year,
+        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("implied_ratios", prices, implied, curves, options)
+
+
+def scaled_volatility(
+    prices: Data,
+    implied: Data,
+    terms: Numbers | str,
+    curves: Data | None = None,
+    **options: Option,
+) -> Table:
+    """Terminal historical volatility times the ratio of implied to historical, which is measured at the quoted terms
+    and extrapolated to the rest.
+
+    prices: The price history, oldest first.
+    implied: Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for
+        each term, named like 3m or 1y.
+    terms: The terms in years.
+    curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
+        term and rate.
+    options: extrapolation, window, unbiased, rate, dividend_yield, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("scaled_volatility", prices, implied, terms, curves, options)
+
+
+def bev_surface(
+    prices: Data,
+    terms: Numbers | str,
+    moneyness: Numbers | str | None = None,
+    curves: Data | None = None,
+    **options: Option,
+) -> Table:
+    """Break-even volatility: the volatility at which delta-hedging each option through the price history made no
+    profit. One row for each term.
+
+    prices: The price history, oldest first.
+    terms: The terms in years.
+    moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
+    curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
+        term and rate.
+    options: step, profit, aggregate, rate, dividend_yield, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, threads,
+        simd.
+    """
+    return _core.call_for_table("bev_surface", prices, terms, moneyness, curves, options)
+
+
+def cv_surface(
+    prices: Data,
+    terms: Numbers | str,
+    moneyness: Numbers | str | None = None,
+    curves: Data | None = None,
+    quotes: Data | None = None,
+    **options: Option,
+) -> Table:
+    """Canonical valuation: the implied volatilities of history's own returns, reweighted to price the forward and
+    any quotes. One row for each term, ending in its effective sample size.
+
+    prices: The price history, oldest first.
+    terms: The terms in years.
+    moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
+    curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
+        term and rate.
+    quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
+        and implied_vol; or a surface.
+    options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, threads.
+    """
+    return _core.call_for_table("cv_surface", prices, terms, moneyness, curves, quotes, options)
+
+
+def cv_price(
+    prices: Data,
+    spot: float,
+    strikes: Numbers | str,
+    years: float,
+    curves: Data | None = None,
+    quotes: Data | None = None,
+    **options: Option,
+) -> Table:
+    """European put and call prices by canonical valuation, at the rate and dividend yield of the last price. One row
+    for each strike.
+
+    prices: The price history, oldest first.
+    spot: Today's level of the index or basket.
+    strikes: The strikes.
+    years: The term in years.
+    curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
+        term and rate.
+    quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
+        and implied_vol; or a surface.
+    options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, threads.
+    """
+    return _core.call_for_table("cv_price", prices, spot, strikes, years, curves, quotes, options)
+
+
+def cv_weights(
+    prices: Data,
+    years: float,
+    curves: Data | None = None,
+    quotes: Data | None = None,
+    **options: Option,
+) -> Table:
+    """The risk-neutral distribution of canonical valuation, to price any payoff: each window's start, its final
+    price over the forward, and its weight.
+
+    prices: The price history, oldest first.
+    years: The term in years.
+    curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
+        term and rate.
+    quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
+        and implied_vol; or a surface.
+    options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, threads.
+    """
+    return _core.call_for_table("cv_weights", prices, years, curves, quotes, options)
+
+
+def implied_surface(
+    model: ModelLike,
+    terms: Numbers | str,
+    moneyness: Numbers | str | None = None,
+    **options: Option,
+) -> Table:
+    """The implied volatilities of any model that prices options. One row for each term.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    terms: The terms in years.
+    moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
+    options: start, regime.
+    """
+    return _core.call_for_table("implied_surface", model, terms, moneyness, options)
+
+
+def safex_skews(quotes: Data, **options: Option) -> Table:
+    """The Safex quadratic of each quoted term, beta0 + beta1 K + beta2 K^2 in the moneyness K, with its at-the-money
+    volatility and the power law through those.
+
+    quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
+        and implied_vol; or a surface.
+    options: columns, units.
+    """
+    return _core.call_for_table("safex_skews", quotes, options)
+
+
+def safex_blend(
+    parameters: Data,
+    terms: Numbers | str,
+    moneyness: Numbers | str | None = None,
+    quotes: Data | None = None,
+    **options: Option,
+) -> Table:
+    """A long-term surface: today's Safex skews on a term structure that moves from today's to the average of past
+    ones. One row for each term.
+
+    parameters: Parameters of the model safex, a row for each date and today's last, with an optional column weight.
+    terms: The terms in years.
+    moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
+    quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
+        and implied_vol; or a surface.
+    options: exchange_term, point, columns, from_, to.
+    """
+    return _core.call_for_table("safex_blend", parameters, terms, moneyness, quotes, options)
+
+
+def arbitrage_check(surface: Data, **options: Option) -> Table:
+    """The spread, butterfly and calendar arbitrages in a surface or in quotes, each with the option that is too dear
+    and the profit over the forward. A sound surface gives one row, none.
+
+    surface: A surface as the other functions give it, with its header, or option quotes.
+    options: columns, units.
+    """
+    return _core.call_for_table("arbitrage_check", surface, options)
+
+
+def dividend_study(data: Data, horizons: Numbers | str | None = None, **options: Option) -> Table:
+    """Do dividend yields predict returns? Regressions, a bootstrap p-value, out-of-sample tests and dynamic linear
+    models, one row for each portfolio and horizon. Slopes are per percentage point of yield.
+
+    data: Columns price, dividend_yield and, for real returns, cpi. For several portfolios: oil_price, oil_yield,
+        gold_price and so on.
+    horizons: The periods that each return covers. Without it: a month, a quarter and one to four years.
+    options: table, window_years, training, lags, replicates, seed, step, returns, column, column.<name>, columns,
+        units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        threads, simd.
+    """
+    return _core.call_for_table("dividend_study", data, horizons, options)
+
+
+def horizon_returns(data: Data, horizon: float | None = None, **options: Option) -> Table:
+    """Real or nominal log returns with accumulated dividends, each dated by its start and beside the yield then, in
+    the yield's own units.
+
+    data: Columns price, dividend_yield and, for real returns, cpi; without a header, in that order.
+    horizon: The periods that each return covers. Default 1.
+    options: step, returns, column, column.<name>, columns, units, periods_per_year, from_, to, frequency, month,
+        gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("horizon_returns", data, horizon, options)
+
+
+def rolling_regression(data: Data, window: float, **options: Option) -> Table:
+    """The regression of returns on yields in a moving window, with bands. Each row is dated by its window's last
+    observation.
+
+    data: Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its
+        start.
+    window: The observations in each regression.
+    options: shift, plot, confidence, horizon, overlap, input, step, returns, column, column.<name>, columns, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("rolling_regression", data, window, options)
+
+
+def regression_backtest(data: Data, window: float, **options: Option) -> Table:
+    """Each return beside its out-of-sample forecast and limits, from a regression on the window before it.
+
+    data: Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its
+        start.
+    window: The observations in each regression.
+    options: training, confidence, horizon, overlap, input, step, returns, column, column.<name>, columns, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("regression_backtest", data, window, options)
+
+
+def dlm_path(data: Data, **options: Option) -> Table:
+    """Fits the model dlm, and gives each return beside its forecast, Student t limits and the state that followed.
+
+    data: Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its
+        start.
+    options: predictor, fix.<parameter>, training, confidence, horizon, overlap, input, step, returns, column,
+        column.<name>, columns, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order,
+        decimal, table_number, threads, simd.
+    """
+    return _core.call_for_table("dlm_path", data, options)
+
+
+def return_forecast(
+    model: ModelLike,
+    steps: float | None = None,
+    yields: Numbers | str | None = None,
+    **options: Option,
+) -> Table:
+    """Forecasts with Student t limits from a fitted regression or dlm. Step 1 is the return that begins where the
+    data end.
+
+    model: A fitted regression or dlm.
+    steps: How many returns to forecast. Default 1.
+    yields: The yield at the start of each, in the units that the model was fitted to; the last is carried on.
+        Without it, the data's latest.
+    options: confidence.
+    """
+    return _core.call_for_table("return_forecast", model, steps, yields, options)
+
+
+def dlm_filter(
+    data: Data,
+    design: Data | None = None,
+    transition: Data | None = None,
+    discounts: Numbers | str | None = None,
+    evolution: Data | None = None,
+    prior_mean: Numbers | str | None = None,
+    prior_covariance: Data | None = None,
+    **options: Option,
+) -> Table:
+    """Filters a series through any univariate dynamic linear model: one-step forecasts with limits, the state path
+    and forecasts beyond the data.
+
+    data: The observations, taken as they are. Blanks are missing ones.
+    design: F: one row for all observations, or one row for each and for any steps ahead. Without it, a single 1.
+    transition: G, a square matrix. Without it, the identity.
+    discounts: One discount for the whole state, or one for each component. Default 1.
+    evolution: A known W, added to the discounts' own. If the variance is learned, as a multiple of it.
+    prior_mean: The state's mean before the data. Without a prior, reference analysis.
+    prior_covariance: The state's covariance before the data.
+    options: variance, kappa, prior_variance, prior_dof, components, ahead, summary, confidence, column, columns.
+    """
+    return _core.call_for_table("dlm_filter", data, design, transition, discounts, evolution, prior_mean,
+        prior_covariance, options)
+
+
+def tidy(data: Data, **options: Option) -> Table:
+    """Data as every function reads them: one header, dates oldest first, per cent as decimals and gaps as #N/A. It
+    also resamples.
+
+    data: A table as it was downloaded or typed.
+    options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
+        decimal, table_number.
+    """
+    return _core.call_for_table("tidy", data, options)
+
+
+def log_returns(data: Data, **options: Option) -> Table:
+    """The log returns that a return model would be fitted to, from prices, simple returns or log returns.
+
+    data: A table as it was downloaded or typed.
+    options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
+        decimal, table_number.
+    """
+    return _core.call_for_table("log_returns", data, options)
+
+
+def read(source: Text) -> Any:
+    """The cells of a CSV, TSV or .xlsx file, row for row, or of a built-in sample.
+
+    source: The path of a file, such as prices.csv or book.xlsx#Sheet2, or the name of a sample.
+    """
+    return _core.call("read", source)
+
+
+def samples() -> Table:
+    """The built-in samples. Give one's name wherever data or a model are asked for.
+    """
+    return _core.call_for_table("samples")
+
+
+def models() -> Table:
+    """The models and presets, with their parameters.
+    """
+    return _core.call_for_table("models")
+
+
+def functions() -> Table:
+    """Every function, with its category and what it gives.
+    """
+    return _core.call_for_table("functions")
+
+
+def arguments(function: Text) -> Table:
+    """The arguments of a function in order, with their defaults and their values in its worked example.
+
+    function: The name of a function.
+    """
+    return _core.call_for_table("arguments", function)
+
+
+def options(function: Text) -> Table:
+    """The options that a function accepts, with their defaults.
+
+    function: The name of a function.
+    """
+    return _core.call_for_table("options", function)
+
+
+def version() -> Table:
+    """The versions of the library and of its random stream, and the instruction sets that this processor offers.
+    """
+    return _core.call_for_table("version")

@@ -1,0 +1,172 @@
+"""The library, models, and the passage of Python values through the catalogue."""
+
+from __future__ import annotations
+
+import functools
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _binding
+from ._table import Table, as_array
+
+Text: TypeAlias = str | os.PathLike[str]
+Numbers: TypeAlias = ArrayLike
+Data: TypeAlias = Table | Mapping[str, Any] | ArrayLike | Text
+Option: TypeAlias = float | str | os.PathLike[str] | Iterable[float | str] | Mapping[str, float] | None
+Entries: TypeAlias = str | Mapping[str, Option]
+ModelLike: TypeAlias = "Model | Text"
+
+
+@functools.cache
+def library() -> _binding.Library:
+    """The library that the wheel carries, unless ESGKIT_LIBRARY names another."""
+    return _binding.Library(os.environ.get("ESGKIT_LIBRARY") or Path(__file__).with_name(_binding.LIBRARY_NAME))
+
+
+class Model:
+    """An immutable model, from a preset's name, `name;key=value` text, JSON or the `Path` of a JSON file.
+
+    Keywords replace entries: `Model("za-2018", mu_q=0.045)`. It can be compared, hashed and pickled.
+    """
+
+    def __init__(self, source: ModelLike, /, **overrides: Option) -> None:
+        block = library().call("model", _model(source), option_text(overrides)) if overrides else _model(source)
+        self._json = str(library().call("model_json", block).rows[0][0])
+
+    @property
+    def name(self) -> str:
+        """The family, such as rsln2."""
+        return str(json.loads(self._json)["model"])
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The parameters, in the family's order."""
+        return dict(json.loads(self._json)["params"])
+
+    def __getitem__(self, name: str) -> Any:
+        """Any entry of its block, such as "mu1", "se.mu1", "loglik" or "status"."""
+        return call("model_get", self, name)
+
+    def to_json(self) -> str:
+        """Text that reads back to the same bits."""
+        return self._json
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._json == other._json
+
+    def __hash__(self) -> int:
+        return hash(self._json)
+
+    def __repr__(self) -> str:
+        return repr(Table(library().call("model", self._json)))
+
+
+def _model(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return Path(value).read_text("utf-8")
+    return value.to_json() if isinstance(value, Model) else value
+
+
+def _word(name: str, value: object) -> str:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return ",".join(_word(name, part) for part in value)
+    if ";" in str(value):
+        raise ValueError(f"option {name} cannot hold a semicolon")
+    return str(value)
+
+
+def option_text(options: Mapping[str, Option]) -> str:
+    """`from_=1990, series=["a", "b"], fix={"mu": 0}` as `from=1990;series=a,b;fix.mu=0`. None is left out."""
+    parts = []
+    for name, value in options.items():
+        if isinstance(value, Mapping):
+            parts += [f"{name}.{key}={_word(name, entry)}" for key, entry in value.items()]
+        elif value is not None:
+            parts.append(f"{name.removesuffix('_')}={_word(name, value)}")
+    return ";".join(parts)
+
+
+def _cells(values: Any) -> list[Any]:
+    array = np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
+    if array.dtype.kind == "M":
+        array = array.astype(str if np.datetime_data(array.dtype)[0] in "YM" else "datetime64[D]")
+    if array.ndim > 2:
+        raise ValueError(f"an argument can have rows and columns, but this one has {array.ndim} dimensions")
+    return list(np.atleast_1d(array).tolist())
+
+
+def _data(value: Any) -> Any:
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and not value.startswith(("sample:", "{"))):
+        return library().call("read", os.fspath(value))
+    if hasattr(value, "to_frame") and hasattr(value, "index"):
+        value = value.to_frame(value.name or "value")
+    if hasattr(value, "columns") and hasattr(value, "index"):
+        # A pandas frame. Its index counts only if that holds dates.
+        dates = {"date": value.index.astype(str).str[:10]} if hasattr(value.index, "year") else {}
+        if not dates and not any(isinstance(name, str) for name in value.columns):
+            return _cells(value)
+        value = dates | {name: value[name] for name in value.columns}
+    if not isinstance(value, Mapping):
+        return _plain(value)
+    columns = [[str(name), *_cells(column)] for name, column in value.items()]
+    if len(set(map(len, columns))) > 1:
+        raise ValueError("the columns differ in length")
+    return list(zip(*columns, strict=True))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Table):
+        return value._cells
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return option_text(value)
+    return _cells(value) if hasattr(value, "__array__") else value
+
+
+@functools.cache
+def _kinds(function: str) -> list[str]:
+    return [str(row[1]) for row in library().call("arguments", function).rows[1:]]
+
+
+def _run(function: str, arguments: Iterable[Any]) -> _binding.Table:
+    readers = iter([{"model": _model, "data": _data}.get(kind, _plain) for kind in _kinds(function)])
+    return library().call(function, *(next(readers, _plain)(argument) for argument in arguments))
+
+
+def call(function: str, *arguments: object) -> Any:
+    """Calls a function of the catalogue by name. Gives a `Table`, an array or one value. None takes a default."""
+    result = _run(function, arguments)
+    if result.has_header:
+        return Table(result)
+    array = as_array(result.rows)
+    return result.rows[0][0] if array.size == 1 else array[:, 0] if array.shape[1] == 1 else array
+
+
+def call_for_table(function: str, *arguments: object) -> Table:
+    return Table(_run(function, arguments))
+
+
+def call_for_model(function: str, *arguments: object) -> Model:
+    block: Any = _run(function, arguments)
+    return Model(block)
+
+
+def call_elementwise(function: str, *arguments: Any) -> Any:
+    """Broadcasts the array arguments by NumPy's rules, and gives a result of their shape."""
+    given = list(arguments)
+    places = [at for at, kind in enumerate(_kinds(function)) if kind == "array" and given[at] is not None]
+    arrays = np.broadcast_arrays(*(np.asarray(given[at], dtype=np.float64) for at in places))
+    shape = arrays[0].shape if arrays else ()
+    if 0 in shape:
+        return np.empty(shape)
+    for at, array in zip(places, arrays, strict=True):
+        given[at] = array.ravel()
+    result = as_array(_run(function, given).rows).reshape(shape)
+    return result if shape else float(result)

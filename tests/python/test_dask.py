@@ -1,0 +1,55 @@
+"""The Dask recipe, on two worker processes that listen only on loopback."""
+
+import os
+import signal
+import time
+
+import esgkit
+import pytest
+from dask.distributed import Client, LocalCluster
+from dask_scenarios import join, submit_shards, value_guarantee
+
+LOOPBACK = "127.0.0.1"
+
+
+@pytest.fixture(scope="module")
+def client():
+    places = {"host": LOOPBACK, "dashboard_address": f"{LOOPBACK}:0", "worker_dashboard_address": f"{LOOPBACK}:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **places) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize(("model", "options"), [("hardy-tse", {"antithetic": True, "rate": 0.04}), ("za-2018", {})])
+def test_joined_shards_are_the_single_run(client, model, options):
+    shards = submit_shards(client, esgkit.Model(model), 7, 5000, 30, shard_size=333, **options)
+    assert join(shards).tobytes() == esgkit.simulate(model, 7, 0, 5000, 30, **options).tobytes()
+    assert len({worker for workers in client.who_has(shards).values() for worker in workers}) == 2
+
+
+def test_the_guarantee_is_near_its_exact_price(client):
+    exact = esgkit.put_price("hardy-tse", 100, 100, 10, 0.06, 0.03)
+    assert value_guarantee(client, 90_000) == pytest.approx(exact, abs=0.1)
+
+
+def test_a_worker_lost_in_mid_run_changes_no_bit(client, tmp_path):
+    model, victim = esgkit.Model("hardy-tse"), min(client.run(os.getpid).values())
+
+    def die_in_the_third_shard(paths):
+        if os.getpid() == victim:
+            with (tmp_path / "victim").open("a") as log:
+                log.write(".")
+            if (tmp_path / "victim").read_text() == "...":
+                os.kill(victim, signal.SIGKILL)
+        # The other worker must not finish the run before this one has died.
+        deadline = time.monotonic() + 0.5
+        while os.getpid() != victim and time.monotonic() < deadline and not (tmp_path / "victim").exists():
+            time.sleep(0.01)
+        time.sleep(0.02)
+        return paths
+
+    shards = submit_shards(client, model, 7, 4000, 60, shard_size=100, value=die_in_the_third_shard)
+    assert join(shards).tobytes() == esgkit.simulate(model, 7, 0, 4000, 60).tobytes()
+    assert (tmp_path / "victim").read_text() == "..." and victim not in client.run(os.getpid).values()

@@ -1,0 +1,162 @@
+"""The Python package, as installed from its wheel."""
+
+import inspect
+import json
+import keyword
+import os
+import pickle
+import re
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import esgkit
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+HARDY = esgkit.Model("hardy-tse")
+
+
+def long_work(count=20_000):
+    return esgkit.simulate(HARDY, 1, count=count, steps=1200, every=1200, threads=1)
+
+
+@pytest.mark.parametrize("name", esgkit.functions()["name"])
+def test_every_function_runs_its_example_and_gives_the_type_that_it_declares(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    listed, arguments = esgkit.arguments(name), {}
+    for argument, kind, example in zip(listed["name"], listed["kind"], listed["example"], strict=True):
+        if not isinstance(example, str) or not example:
+            continue
+        if argument == "options":
+            arguments |= dict(part.split("=") for part in example.split(";"))
+        elif kind == "array":
+            arguments[argument] = float(example.split(",")[0].split(":")[0])
+        else:
+            arguments[argument + "_" * keyword.iskeyword(argument)] = (
+                json.loads(example) if kind == "number" else example
+            )
+    function = getattr(esgkit, name)
+    result, declared = function(**arguments), inspect.signature(function).return_annotation
+    assert isinstance(result, declared if declared in (esgkit.Model, esgkit.Table) else float | str | np.ndarray)
+    if declared is esgkit.Table:
+        assert len(result) > 0 and np.asarray(result).shape == (len(result), len(result.keys()))
+
+
+def test_prices_broadcast_as_numpy_does():
+    assert esgkit.put_price(HARDY, 100, 100, 10, 0.06) == pytest.approx(1.800, abs=5e-4)
+    strikes, years = np.array([80, 100, 120]), np.array([[1], [10]])
+    grid = esgkit.put_price("hardy-tse", 100, strikes, years, 0.06)
+    assert grid.shape == (2, 3) and grid[1, 2] == esgkit.put_price(HARDY, 100, 120, 10, 0.06)
+    assert esgkit.put_price(HARDY, 100, [100], 10, 0.06).shape == (1,)
+    assert esgkit.put_price(HARDY, 100, [], 10, 0.06).shape == (0,)
+
+
+def test_every_form_of_data_gives_the_same_fit(tmp_path):
+    cells = esgkit.call("read", "sample:us_market")
+    rows = np.asarray(cells)[-1109:]
+    months, returns = rows[:, 0].astype(str), rows[:, 1].astype(float)
+    dated = pd.Series(returns, pd.PeriodIndex(months, freq="M"), name="log_return")
+    dated.to_csv(tmp_path / "returns.csv", index_label="month")
+    period = {"from_": 1960, "to": "1999-12"}
+    expected = esgkit.fit("sample:us_market", "iln", **period)
+    assert expected["n"] == 480 and expected.params["mu"] == pytest.approx(dated["1960":"1999"].mean(), abs=1e-12)
+    as_dates = {"date": months.astype("datetime64[M]"), "log_return": returns}
+    files = [tmp_path / "returns.csv", str(tmp_path / "returns.csv")]
+    for data in [cells, dated, dated.to_frame(), dated.to_timestamp(), as_dates, *files]:
+        assert esgkit.fit(data, "iln", **period) == expected
+    plain = dated["1960":"1999"].to_numpy()
+    for data in [
+        plain,
+        plain.tolist(),
+        plain[:, None],
+        np.repeat(plain, 2)[::2],
+        pd.Series(plain),
+        pd.DataFrame(plain),
+    ]:
+        assert esgkit.fit(data, "iln") == expected
+    with pytest.raises(esgkit.EsgError, match=r"row 4.*missing"):
+        esgkit.fit(np.ma.masked_array(plain, np.arange(480) == 3), "iln")
+
+
+def test_a_model_is_a_value(tmp_path):
+    model = esgkit.fit("sample:us_market", "rsln2", fix={"mu2": -0.01})
+    assert (model.name, model["mu2"], model["status"]) == ("rsln2", -0.01, "converged")
+    (tmp_path / "model.json").write_text(model.to_json())
+    assert {model} == {pickle.loads(pickle.dumps(model)), esgkit.Model(tmp_path / "model.json")}
+    assert esgkit.Model(model, mu1=0.02).params == model.params | {"mu1": 0.02}
+    assert esgkit.model(model, {"mu1": 0.02})["mu1"] == 0.02
+    assert "sigma1" in repr(model)
+
+
+def test_scenarios_are_those_of_the_catalogue():
+    seed = 2**64 - 1
+    paths = esgkit.simulate("za-2018", seed, 5, 3, 4, series=["inflation", "long_rate"])
+    assert paths.shape == (3, 4, 2)
+    table = esgkit.call("simulate", "za-2018", seed, 5, 3, 4, {"series": "inflation,long_rate"})
+    assert_array_equal(paths[:, :, 1].ravel(), table["long_rate"])
+    assert_array_equal(esgkit.simulate_path("za-2018", seed, 7, 4, series="inflation")[:, 0], paths[2, :, 0])
+    assert_allclose(pd.DataFrame(dict(table))["inflation"], paths[:, :, 0].ravel(), rtol=0)
+
+
+def test_mistakes_are_exceptions():
+    with pytest.raises(esgkit.EsgError, match="did you mean series") as caught:
+        esgkit.simulate(HARDY, 1, count=1, steps=1, seris="index")
+    assert caught.value.status == 3
+    with pytest.raises(ValueError, match="seed must be"):
+        esgkit.simulate(HARDY, -1, count=1, steps=1)
+    with pytest.raises(TypeError, match="steps is needed"):
+        esgkit.simulate(HARDY, 1, count=1)
+    with pytest.raises(ValueError, match="differ in length"):
+        esgkit.fit({"return": [1, 2], "yield": [1]}, "regression")
+    with pytest.raises(KeyError, match="name, value"):
+        esgkit.version()["nmae"]
+
+
+def test_progress_reports_cancels_and_nests():
+    heard = []
+    with esgkit.progress(heard.append):
+        with pytest.raises(esgkit.EsgError, match="cancelled"), esgkit.progress(lambda done: done < 0.5):
+            long_work()
+        with pytest.raises(ZeroDivisionError), esgkit.progress(lambda done: 1 / 0):
+            long_work()
+        assert not heard
+        long_work()
+    reports = len(heard)
+    long_work()
+    assert len(heard) == reports > 1 and heard == sorted(heard) and 0 <= heard[0] < 0.5 < heard[-1] <= 1
+
+
+def test_ctrl_c_stops_a_long_call():
+    previous, started, heard = signal.signal(signal.SIGINT, signal.default_int_handler), threading.Event(), []
+    threading.Thread(target=lambda: started.wait(60) and os.kill(os.getpid(), signal.SIGINT)).start()
+
+    def listen(done):
+        heard.append(done)
+        started.set()
+
+    with pytest.raises(KeyboardInterrupt), esgkit.progress(listen):
+        long_work(2_000_000)
+    signal.signal(signal.SIGINT, previous)
+    assert heard[-1] < 0.9
+
+
+def test_a_type_checker_sees_the_types(tmp_path):
+    (tmp_path / "user.py").write_text(
+        "import esgkit\n"
+        'model: esgkit.Model = esgkit.fit([0.1, 0.2], "iln", fix={"mu": 0})\n'
+        "price: float = esgkit.put_price(model, 100, 100, 10, 0.06)\n"
+        "prices: float = esgkit.put_price(model, 100, [90, 100], 10, 0.06)\n"
+    )
+    done = subprocess.run([sys.executable, "-m", "mypy", "--strict", "user.py"], cwd=tmp_path, capture_output=True)
+    assert [line.split(":")[1] for line in done.stdout.decode().splitlines() if ": error" in line] == ["4"]
+
+
+def test_the_manual_runs(capsys):
+    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL)), {})
+    assert "0%\r" in capsys.readouterr().out
