@@ -69,8 +69,9 @@ pub fn compare(inputs: &Inputs, quotes: Option<&Quotes>, terms: &[f64]) -> Resul
     }
     let mut lines = progress::part(0, 2, || from_windows(inputs, &history, &lengths))?;
     progress::part(1, 2, || {
-        for name in ["garch", "gjr"] {
-            let values = noted(&inputs.prices, name, garch(inputs, &history, name, terms))?;
+        // Section 4: the plain model that is used in practice, and the paper's best fit.
+        for (name, dist) in [("garch", "normal"), ("gjr", "t")] {
+            let values = noted(&inputs.prices, name, garch(inputs, &history, [name, dist], terms))?;
             lines.extend(values.map(|values| Line { name, values, band: None }));
         }
         if let Some(quotes) = quotes {
@@ -131,9 +132,9 @@ fn checked(data: &Frame, name: &str, spec: Spec) -> Result<Model> {
     Model::new(spec)
 }
 
-/// The forecast from the last price, with Student t innovations as in the paper's best fits.
-fn garch(inputs: &Inputs, history: &History, name: &str, terms: &[f64]) -> Result<Vec<Option<f64>>> {
-    let text = format!("dist=t;input=log_returns;units=decimal;periods_per_year={}", history.periods_per_year);
+/// The forecast from the last price.
+fn garch(inputs: &Inputs, history: &History, [name, dist]: [&str; 2], terms: &[f64]) -> Result<Vec<Option<f64>>> {
+    let text = format!("dist={dist};input=log_returns;units=decimal;periods_per_year={}", history.periods_per_year);
     let options = Options::parse(&text, &[keys::DATA, &registry::fit_options()].concat())?;
     let returns = Frame::from_numbers(&history.spot().constant_term_returns(1), 1, &options)?;
     let family = registry::lookup(name)?.0;

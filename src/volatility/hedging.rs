@@ -14,6 +14,7 @@ use super::History;
 use crate::models::black_scholes::{self, Right};
 use crate::numerics::lanes::{Backend, Pack, WIDTH};
 use crate::numerics::normal;
+use std::f64::consts::LOG2_E;
 
 /// Hart's rational function (his number 5666) for the normal tail over `exp(-z^2 / 2)`, highest power first.
 const TAIL_ABOVE: [f64; 7] = [
@@ -36,6 +37,32 @@ const TAIL_BELOW: [f64; 8] = [
     440.413735824752,
 ];
 
+/// A Chebyshev fit to `2^r` for `|r| <= 1/2`, good to 2e-14, highest power first.
+const POWER_OF_TWO: [f64; 10] = [
+    1.0212097549811005e-7,
+    1.3259945262689143e-6,
+    1.5252640059770786e-5,
+    0.00015403432339553542,
+    0.001333355825801874,
+    0.009618129195951041,
+    0.05550410866428854,
+    0.24022650695631514,
+    0.6931471805599526,
+    1.000000000000014,
+];
+/// The most standard deviations that are told apart. Some processors are very slow with numbers too small to be normal.
+const FARTHEST: f64 = 36.0;
+
+/// `exp(-square / (2 variance))` within [`FARTHEST`], in half the steps of the general exponential.
+#[inline(always)]
+fn bell<S: Backend>(square: Pack<S>, variance: f64) -> Pack<S> {
+    // Adding this leaves the nearest whole power in the low bits, biased as a double's exponent is.
+    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64 + 1023.0;
+    let scale = -0.5 * LOG2_E / variance;
+    let whole = square.mul_add(scale, ROUNDER);
+    square.mul_add(scale, ROUNDER - whole).polynomial(&POWER_OF_TWO) * (whole.bits() << 52).as_doubles()
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Profit {
     Gamma,
@@ -49,11 +76,11 @@ impl Profit {
     /// The variance that would zero the profit if the hedge stayed as it is, and its derivative by the variance.
     pub fn target(self, variance: f64, sums: Sums) -> Option<(f64, f64)> {
         let target = match (self, sums) {
-            (Profit::Gamma, [weight, weighted, weight_slope, weighted_slope]) if weight > 1e-280 => {
+            (Profit::Gamma, [weight, weighted, weight_slope, weighted_slope]) if weight > 1e-250 => {
                 let target = weighted / weight;
                 (target, (weighted_slope - target * weight_slope) / (weight * variance))
             }
-            (Profit::Hedge, [profit, vega, hedge_slope, _]) if vega > 1e-280 => {
+            (Profit::Hedge, [profit, vega, hedge_slope, _]) if vega > 1e-250 => {
                 (variance - profit / vega, -hedge_slope / vega)
             }
             _ => return None,
@@ -126,18 +153,17 @@ impl Window {
     fn gamma<S: Backend>(&self, simd: S, log_strike: f64, variance: f64) -> Sums {
         let mut sums = [Pack::splat(simd, 0.0); 4];
         for at in (0..self.length).step_by(WIDTH) {
-            let (x, over_root) =
-                (Pack::load(simd, &self.log_forwards[at..]) - log_strike, Pack::load(simd, &self.over_root[at..]));
-            let (drift, squares) =
-                (Pack::load(simd, &self.left[at..]) * (0.5 * variance), Pack::load(simd, &self.moves[at..]));
-            let scaled_d2 = (x - drift) * (over_root * over_root * (0.5 / variance));
-            // Below this the exponential is not a normal number, which some processors are very slow to make.
-            let weight = (scaled_d2 * (drift - x)).at_least(-660.0).exp() * over_root;
-            let slope = weight * scaled_d2 * (x + drift);
+            let (over_root, squares) = (Pack::load(simd, &self.over_root[at..]), Pack::load(simd, &self.moves[at..]));
+            let x = Pack::load(simd, &self.log_forwards[at..]) - log_strike;
+            let centred = Pack::load(simd, &self.left[at..]).mul_add(-0.5 * variance, x);
+            let scaled = centred * over_root;
+            let square = (scaled * scaled).at_most(FARTHEST * FARTHEST * variance);
+            let weight = bell(square, variance) * over_root;
+            let slope = weight * square.mul_add(1.0 / variance, centred);
             sums =
                 [sums[0] + weight, weight.mul_add(squares, sums[1]), sums[2] + slope, slope.mul_add(squares, sums[3])];
         }
-        [sums[0].sum(), sums[1].sum(), sums[2].sum(), sums[3].sum()]
+        [sums[0].sum(), sums[1].sum(), 0.5 * sums[2].sum(), 0.5 * sums[3].sum()]
     }
 
     /// The seller's profit, and the derivatives by the variance of its premium and of its hedge.
@@ -156,11 +182,11 @@ impl Window {
                 Pack::load(simd, &self.over_root[at..]) / volatility,
             );
             let d1 = (x + drift) * scale;
-            let z = d1.abs().at_most(36.0);
-            let bell = (z * z * -0.5).exp();
-            let tail = bell * z.polynomial(&TAIL_ABOVE) / z.polynomial(&TAIL_BELOW);
+            let z = d1.abs().at_most(FARTHEST);
+            let height = bell(z * z, 1.0);
+            let tail = height * z.polynomial(&TAIL_ABOVE) / z.polynomial(&TAIL_BELOW);
             gains = (d1 * right.sign()).above(0.0).select(1.0 - tail, tail).mul_add(moves, gains);
-            slopes = (bell * (x - drift) * scale).mul_add(moves, slopes);
+            slopes = (height * (x - drift) * scale).mul_add(moves, slopes);
         }
         let deviation = volatility * (self.length as f64).sqrt();
         let payoff = (right.sign() * (libm::exp(self.log_forwards[self.length]) - strike)).max(0.0);
