@@ -26,8 +26,8 @@ fn cover(low: (f64, f64), high: (f64, f64), strike: f64) -> f64 {
 }
 
 pub fn find(quotes: &Quotes) -> Result<Vec<Violation>> {
-    let calls = |smile: &[Quote]| smile.iter().map(|quote| (quote.moneyness, call(quote))).collect();
-    let smiles: Vec<(&[Quote], Vec<(f64, f64)>)> = quotes.smiles().map(|smile| (smile, calls(smile))).collect();
+    let calls = |smile: &[Quote]| smile.iter().map(|quote| (quote.moneyness, call(quote))).collect::<Vec<_>>();
+    let smiles: Vec<_> = quotes.smiles().map(|smile| (smile, calls(smile))).collect();
     let mut violations = Vec::new();
     for (index, (smile, calls)) in smiles.iter().enumerate() {
         progress::report(index as f64 / smiles.len() as f64)?;
