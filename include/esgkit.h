@@ -193,6 +193,28 @@ esg_status esg_implied_volatility(const struct esg_model *model,
                                   double *out);
 
 /**
+ * Writes scenarios and their manifest into the new folder `folder`, which appears only when it is complete.
+ * The options are those of `esg_simulate`, and `layout`: `long` or `wide` for CSV, or `parquet`.
+ */
+esg_status esg_export(const struct esg_model *model,
+                      uint64_t seed,
+                      uint64_t first_scenario,
+                      size_t count,
+                      size_t steps,
+                      const char *options,
+                      const char *folder);
+
+/**
+ * Checks a folder from `esg_export` against its manifest, and every value in it against a fresh simulation.
+ */
+esg_status esg_verify(const char *folder);
+
+/**
+ * Writes the scenarios that the file `manifest` describes into the new folder `folder`.
+ */
+esg_status esg_regenerate(const char *manifest, const char *folder);
+
+/**
  * Makes a model from a preset's name (`"hardy-tse"`), a name with values (`"za-2018;mu_q=0.045"`) or JSON.
  */
 esg_status esg_model_new(const char *preset_or_json, struct esg_model **out);
@@ -261,6 +283,17 @@ esg_status esg_series_names(const struct esg_model *model,
  * Gives the number of doubles in one scenario of `steps` steps with these options.
  */
 esg_status esg_path_length(const struct esg_model *model, size_t steps, const char *options, size_t *out);
+
+/**
+ * Gives four numbers for `n` losses: their quantile and CTE at `level`, and the standard errors of each.
+ * The option `antithetic=true` says that the losses come in antithetic pairs.
+ */
+esg_status esg_tail_risk(const double *losses,
+                         size_t n,
+                         double level,
+                         const char *options,
+                         double *out,
+                         size_t out_len);
 
 /**
  * The `ESG_ABI_VERSION` that the library was built with.

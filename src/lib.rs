@@ -40,4 +40,10 @@ pub mod internal {
     pub use crate::data::{Date, Key, Options, read};
     pub use crate::functions::{Answer, Argument, Chart, Function, Kind, catalogue, find, number_list};
     pub use crate::models::Model;
+    pub use crate::numerics::progress::{Observer, observe};
+
+    /// Scenario sets on disk.
+    pub mod export {
+        pub use crate::scenarios::export::{checksum, export, options, regenerate, verify};
+    }
 }

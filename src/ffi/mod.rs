@@ -7,6 +7,7 @@
 
 mod control;
 mod exact;
+mod files;
 mod models;
 mod pointers;
 mod scenarios;
@@ -16,6 +17,7 @@ mod tables;
 
 pub use control::*;
 pub use exact::*;
+pub use files::*;
 pub use models::*;
 pub use scenarios::*;
 pub use status::*;

@@ -1,9 +1,11 @@
-//! Scenarios into the caller's buffer.
+//! Scenarios into the caller's buffer, and the tail of the caller's results.
 
 use super::models::{esg_model, model_at};
 use super::pointers;
 use super::status::{esg_status, guard};
+use crate::data::Frame;
 use crate::scenarios::Plan;
+use crate::stats::tail;
 use libc::{c_char, size_t};
 
 /// Simulates one scenario into `out`, as `[step 1..steps][series]`. It has the same bits as that row of any batch.
@@ -72,5 +74,29 @@ pub unsafe extern "C" fn esg_path_length(
         pointers::deliver(out, 0, || {
             Ok(Plan::new(model_at(model)?, 0, steps, &pointers::options("simulate_path", options)?)?.path_len())
         })
+    })
+}
+
+/// Gives four numbers for `n` losses: their quantile and CTE at `level`, and the standard errors of each.
+/// The option `antithetic=true` says that the losses come in antithetic pairs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_tail_risk(
+    losses: *const f64,
+    n: size_t,
+    level: f64,
+    options: *const c_char,
+    out: *mut f64,
+    out_len: size_t,
+) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe {
+        let options = pointers::options("tail_risk", options)?;
+        let figures = tail::of_losses(
+            &Frame::from_numbers(pointers::slice("losses", losses, n)?, 1, &options)?,
+            &[level],
+            &options,
+        )?;
+        pointers::buffer(out, out_len, 4)?.copy_from_slice(&figures[0]);
+        options.finish()
     })
 }

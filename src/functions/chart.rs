@@ -19,6 +19,8 @@ pub struct Chart {
     pub points: Vec<usize>,
     /// Lower and upper columns of shaded bands, widest first.
     pub bands: Vec<(usize, usize)>,
+    /// Whether a panel whose values are positive and span a wide range gets a logarithmic axis.
+    pub allows_log_scale: bool,
 }
 
 impl Chart {

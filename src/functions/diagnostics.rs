@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::fitting::{DATA, MODEL_NAME, fit_options};
-use super::guarantees::{CONFIDENCE, confidence};
+use super::guarantees::confidence;
 use super::{Argument, Chart, Function, Kind};
 use crate::data::{Cell, Frame, Key, Series, Table, keys};
 use crate::error::Result;
@@ -14,6 +14,7 @@ use crate::numerics::limits;
 use crate::scenarios::uncertainty::Interval;
 use crate::stats::diagnostics::{self, Kpss};
 use crate::stats::sample;
+use crate::stats::student::CONFIDENCE;
 
 const CATEGORY: &str = "Diagnostics";
 const SERIES: Argument = Argument::new(

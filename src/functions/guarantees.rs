@@ -12,8 +12,8 @@ use crate::scenarios::guarantee::{Guarantee, METHOD};
 use crate::scenarios::sampling;
 use crate::scenarios::uncertainty::{Interval, MEASURES, Valuation};
 use crate::stats::chains::Convergence;
+use crate::stats::student::CONFIDENCE;
 
-pub(super) const CONFIDENCE: Key = Key::new("confidence", "0.95", "The coverage of the intervals.");
 const FUND: Argument = Argument::new("fund", Kind::Number, "The fund today.", "100");
 const GUARANTEE: Argument = Argument::new("guarantee", Kind::Number, "The amount guaranteed at maturity.", "100");
 const YEARS: Argument = Argument::new("years", Kind::Number, "The term in years.", "10");
@@ -32,9 +32,13 @@ pub(super) const LEVELS: Argument =
 /// Chains whose `r_hat` passes this have not mixed.
 const MOST_R_HAT: f64 = 1.05;
 
+/// The options of a simulation, less those that would make it risk-neutral.
+pub(super) fn real_world_options() -> Vec<&'static Key> {
+    sampling::options().into_iter().filter(|key| !["rate", "dividend_yield"].contains(&key.name)).collect()
+}
+
 fn risk_options() -> Vec<&'static Key> {
-    let real_world = sampling::options().into_iter().filter(|key| !["rate", "dividend_yield"].contains(&key.name));
-    [&METHOD].into_iter().chain(real_world).collect()
+    [vec![&METHOD], real_world_options()].concat()
 }
 
 fn posterior_options() -> Vec<&'static Key> {

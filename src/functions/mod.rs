@@ -18,6 +18,7 @@ pub mod samples;
 mod simulation;
 mod surfaces;
 mod tidying;
+mod validation;
 mod yields;
 
 pub use call::{Answer, limit_results};
@@ -37,6 +38,7 @@ pub fn catalogue() -> &'static [&'static Function] {
             diagnostics::FUNCTIONS,
             simulation::FUNCTIONS,
             projection::FUNCTIONS,
+            validation::FUNCTIONS,
             distributions::FUNCTIONS,
             pricing::FUNCTIONS,
             guarantees::FUNCTIONS,

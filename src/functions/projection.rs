@@ -95,7 +95,13 @@ fn funnel(call: &Call) -> Result<Table> {
     let (first, last) = (3, table.columns() - 1);
     let bands = (0..probabilities.len() / 2).map(|depth| (first + depth, last - depth)).collect();
     let middle = if probabilities.len() % 2 == 1 { (first + last) / 2 } else { 2 };
-    call.chart(Chart { x: 1, panel: Some(0), bands, ..Chart::lines("Funnel of doubt", "", [middle]) });
+    call.chart(Chart {
+        x: 1,
+        panel: Some(0),
+        bands,
+        allows_log_scale: true,
+        ..Chart::lines("Funnel of doubt", "", [middle])
+    });
     Ok(table)
 }
 

@@ -121,6 +121,13 @@ pub fn to_spec(entries: &Entries) -> Result<Spec> {
     let missing: Vec<&str> = needed.iter().copied().filter(|name| value(name).is_none()).collect();
     ensure!(missing.is_empty(), Model, "model {} needs a value for {}", family.name, list(missing, "and"));
     spec.params = needed.into_iter().filter_map(value).collect();
+    // A block selected without its header has lost its standard errors, but not their squares.
+    for (name, _) in spec.params.clone() {
+        if let (None, Some(variance)) = (spec.reported(&format!("se.{name}")), spec.covariance(name, name)) {
+            ensure!(variance >= 0.0, Model, "cov.{name}.{name} is a variance, so it cannot be negative");
+            spec.add_report(format!("se.{name}"), variance.sqrt());
+        }
+    }
     if overridden {
         spec.report.retain(|(name, _)| name == "warning");
     }

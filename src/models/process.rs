@@ -28,6 +28,13 @@ pub struct Market {
     pub dividend_yield: f64,
 }
 
+impl Market {
+    /// `rate` is a flat rate or a curve, which errors call `name`.
+    pub fn new(name: &str, rate: &str, dividend_yield: f64) -> Result<Self> {
+        Ok(Self { curve: Curve::parse(name, rate)?, dividend_yield: check::rate("dividend_yield", dividend_yield)? })
+    }
+}
+
 /// What a model needs to know to set up its recursion.
 pub struct Setup<'a> {
     pub options: &'a Options,
@@ -38,8 +45,7 @@ impl Setup<'_> {
     /// The market, if the user asked for risk-neutral scenarios. A model that cannot give them does not ask.
     pub fn market(&self) -> Result<Option<Market>> {
         let Some(rate) = self.options.text(&RATE) else { return Ok(None) };
-        let dividend_yield = check::rate("option dividend_yield", self.options.number(&DIVIDEND_YIELD)?)?;
-        Ok(Some(Market { curve: Curve::parse("option rate", rate)?, dividend_yield }))
+        Market::new("option rate", rate, self.options.number(&DIVIDEND_YIELD)?).map(Some)
     }
 }
 

@@ -80,5 +80,8 @@ pub fn fit_options() -> Vec<&'static Key> {
 
 /// The options that some family's simulation reads.
 pub fn simulation_options() -> Vec<&'static Key> {
-    FAMILIES.iter().flat_map(|family| family.simulation_options).copied().collect()
+    let mut keys: Vec<&Key> = FAMILIES.iter().flat_map(|family| family.simulation_options).copied().collect();
+    keys.sort_by_key(|key| key.name);
+    keys.dedup_by_key(|key| key.name);
+    keys
 }

@@ -6,7 +6,9 @@ use std::cell::Cell;
 /// Hears the share of the current stage that is done, and returns whether to go on.
 #[derive(Clone, Copy)]
 pub struct Observer {
+    /// Takes the context and the share done.
     pub report: fn(context: [usize; 2], done: f64) -> bool,
+    /// Whatever the observer needs.
     pub context: [usize; 2],
 }
 
@@ -31,6 +33,11 @@ pub fn report(done: f64) -> Result<()> {
 
 /// Runs part `index` of `count` equal parts, so that reports from inside it count towards the whole.
 pub fn part<T>(index: usize, count: usize, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    span(index as f64 / count as f64, 1.0 / count as f64, work)
+}
+
+/// Runs work that takes `share` of the current stage, after `done` of it.
+pub fn span<T>(done: f64, share: f64, work: impl FnOnce() -> Result<T>) -> Result<T> {
     struct Restore((f64, f64));
     impl Drop for Restore {
         fn drop(&mut self) {
@@ -39,8 +46,7 @@ pub fn part<T>(index: usize, count: usize, work: impl FnOnce() -> Result<T>) -> 
     }
     let (from, width) = STAGE.get();
     let _restore = Restore((from, width));
-    let share = width / count as f64;
-    STAGE.set((from + share * index as f64, share));
+    STAGE.set((from + width * done, width * share));
     report(0.0)?;
     work()
 }

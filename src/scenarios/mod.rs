@@ -2,8 +2,12 @@
 
 pub mod backtest;
 mod engine;
+pub mod export;
 pub mod guarantee;
 pub mod sampling;
+pub mod subset;
 pub mod uncertainty;
+pub mod validation;
+pub mod wealth;
 
 pub use engine::{Plan, options};

@@ -1,8 +1,30 @@
 //! Means, quantiles and conditional tail expectations of simulated values, with their standard errors.
 
 use super::sample;
+use crate::data::{Frame, Key, Options};
 use crate::error::Result;
-use crate::numerics::{check, limits};
+use crate::numerics::{check, limits, progress};
+
+pub const PAIRED: Key =
+    Key::flag("antithetic", "Says that the values come in antithetic pairs, which the standard errors then respect.");
+
+/// For each level: the quantile and the CTE of a column of losses, and then their standard errors.
+pub fn of_losses(data: &Frame, levels: &[f64], options: &Options) -> Result<Vec<[f64; 4]>> {
+    let losses = data.single(data.chosen(options, &["loss", "losses"])?)?.values;
+    let draws = Draws::new(&losses, options.flag(&PAIRED)?)?;
+    let sorted = draws.sorted()?;
+    let figures = |&level: &f64| {
+        progress::report(1.0)?;
+        let (quantile, cte) = (sorted.quantile(level)?, sorted.cte(level)?);
+        Ok([
+            quantile.value,
+            check::result("the CTE", cte.value)?,
+            quantile.std_error,
+            check::result("its error", cte.std_error)?,
+        ])
+    };
+    levels.iter().map(figures).collect()
+}
 
 /// A figure with its Monte Carlo standard error.
 #[derive(Clone, Copy)]

@@ -3,20 +3,31 @@
 #[macro_use]
 mod support;
 
+mod abi;
 mod catalogue;
+mod command;
 mod deterministic;
 mod dlm;
 mod downloads;
+mod engine;
+mod files;
+mod garch;
 mod generated;
 mod generated_bindings;
+mod hardy;
 mod heston;
 mod historical;
 mod limits;
 mod odd_values;
 mod price_paths;
+mod projection;
 mod reading;
 mod regression;
 mod saved_files;
+mod stored_models;
 mod surfaces;
 mod threads;
+mod uncertainty;
 mod user_text;
+mod validation;
+mod wilkie;

@@ -161,7 +161,14 @@ impl Painter<'_> {
     fn panel(&self, area: &Area, name: &str, rows: &[&[Cell]]) -> Outcome {
         let Chart { lines, points, bands, .. } = self.chart;
         let columns = lines.iter().chain(points).copied().chain(bands.iter().flat_map(|&(low, high)| [low, high]));
-        let y_range = extent(columns.flat_map(|column| self.points(rows, column)).map(|point| point.1), 0.05);
+        let groups = split(rows, self.chart.group);
+        let heights = || columns.clone().flat_map(|column| self.points(rows, column)).map(|point| point.1);
+        let plain = extent(heights(), 0.0);
+        // In powers of two, whole-numbered ticks fall on round values.
+        let is_log = self.chart.allows_log_scale && plain.start > 0.0 && plain.end > 64.0 * plain.start;
+        let scale = |height: f64| if is_log { libm::log2(height) } else { height };
+        let scaled = |rows, column| self.points(rows, column).map(move |(x, height)| (x, scale(height)));
+        let y_range = extent(heights().map(scale), 0.05);
         let mut builder = ChartBuilder::on(area);
         if !name.is_empty() {
             builder.caption(name, (FONT, 17));
@@ -177,28 +184,27 @@ impl Painter<'_> {
             .y_labels(8)
             .label_style((FONT, 14))
             .x_label_formatter(&label)
-            .y_label_formatter(&label)
+            .y_label_formatter(&|&tick| label(&if is_log { libm::exp2(tick) } else { tick }))
             .x_desc(self.header[self.chart.x].to_string())
-            .y_desc(&self.chart.y_label)
+            .y_desc(if is_log { "log scale" } else { &self.chart.y_label })
             .draw()?;
-        for (name, rows) in split(rows, self.chart.group) {
-            let group = self.groups.iter().position(|known| *known == name).unwrap_or(0);
+        for (name, rows) in &groups {
+            let group = self.groups.iter().position(|known| known == name).unwrap_or(0);
             for (depth, &(low, high)) in bands.iter().enumerate() {
-                let outline: Vec<_> = self.points(&rows, low).chain(self.points(&rows, high).rev()).collect();
+                let outline: Vec<_> = scaled(rows, low).chain(scaled(rows, high).rev()).collect();
                 plot.draw_series([Polygon::new(outline, self.band_style(group, depth))])?;
             }
             for (series, &column) in points.iter().enumerate() {
                 let style = self.colour(group, lines.len() + series).filled();
                 plot.draw_series(
-                    self.points(&rows, column)
-                        .map(|point| Circle::new(point, if rows.len() > 100 { 1 } else { 3 }, style)),
+                    scaled(rows, column).map(|point| Circle::new(point, if rows.len() > 100 { 1 } else { 3 }, style)),
                 )?;
             }
             for (series, &column) in lines.iter().enumerate() {
                 let style = self.colour(group, series).filled().stroke_width(if rows.len() > 300 { 1 } else { 2 });
                 // A missing value breaks the line, and a value between two gaps shows as a dot.
                 for run in rows.split(|row| row[column].number().is_none()) {
-                    plot.draw_series(LineSeries::new(self.points(run, column), style).point_size(if run.len() == 1 {
+                    plot.draw_series(LineSeries::new(scaled(run, column), style).point_size(if run.len() == 1 {
                         3
                     } else {
                         0

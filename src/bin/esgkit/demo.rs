@@ -2,12 +2,13 @@
 
 use crate::Outcome;
 use crate::output::aligned;
+use crate::report::Request;
 use clap::Command;
 use esgkit::{Table, call};
 use std::io::Write;
 
 pub fn command() -> Command {
-    Command::new("demo").about("Fits, simulates and prices on real sample data, and estimates a volatility surface.")
+    Command::new("demo").about("Fits, simulates and prices on real sample data, estimates a volatility surface, and writes the report esgkit-demo.html.")
 }
 
 fn show(heading: &str, table: &Table) -> Outcome {
@@ -37,5 +38,14 @@ pub fn run() -> Outcome {
     show(
         "5. Break-even volatility by term and moneyness, from the daily S&P 500, 1999 to 2018 (Yahoo Finance)",
         &call("bev_surface", &[&"sample:sp500".into(), &"1,2,5,10,15".into()])?,
-    )
+    )?;
+    let report = Request {
+        model: "rsln2",
+        data: "sample:us_market",
+        options: "",
+        years: "30",
+        sampling: "seed=42;scenarios=100000",
+        rate: "0.04",
+    };
+    report.write("esgkit-demo.html".as_ref())
 }

@@ -11,11 +11,29 @@ const MOST_COMBINATIONS: usize = 1_000_000;
 
 /// What a function works on is given by position, and the numbers by name.
 fn is_positional(argument: &Argument) -> bool {
-    argument.default.is_none() && matches!(argument.kind, Kind::Model | Kind::Data | Kind::Text)
+    let is_number_like = matches!(argument.name, "rate" | "cutoff");
+    argument.default.is_none() && matches!(argument.kind, Kind::Model | Kind::Data | Kind::Text) && !is_number_like
 }
 
 fn draws(function: &Function) -> bool {
     function.has_chart || function.arguments.iter().any(|argument| argument.kind == Kind::Array)
+}
+
+pub fn flag(argument: &Argument) -> Arg {
+    let more = match argument.kind {
+        Kind::Model => " It may be a file, such as model.json.",
+        Kind::Data => " A file, - for standard input, or a sample.",
+        Kind::Array | Kind::List => " One or more: 1,2,5 or 1:10.",
+        _ => "",
+    };
+    let mut arg = Arg::new(argument.name).help(format!("{}{more}", argument.help)).required(argument.default.is_none());
+    if !is_positional(argument) {
+        arg = arg.long(dashed(argument.name)).allow_hyphen_values(true);
+    }
+    if let Some(default) = argument.default.filter(|default| !default.is_empty()) {
+        arg = arg.default_value(default);
+    }
+    arg.help_heading("Arguments")
 }
 
 pub fn command(function: &Function) -> Command {
@@ -24,25 +42,10 @@ pub fn command(function: &Function) -> Command {
         command = command.alias(function.name);
     }
     for argument in function.arguments {
-        if argument.name == "options" {
-            command = command.args(inputs::option_flags(&function.keys()));
-            continue;
-        }
-        let mut help = argument.help.to_owned();
-        help += match argument.kind {
-            Kind::Model => " It may be a file, such as model.json.",
-            Kind::Data => " A file, - for standard input, or a sample.",
-            Kind::Array | Kind::List => " One or more: 1,2,5 or 1:10.",
-            _ => "",
+        command = match argument.name {
+            "options" => command.args(inputs::option_flags(&function.keys())),
+            _ => command.arg(flag(argument)),
         };
-        let mut arg = Arg::new(argument.name).help(help).required(argument.default.is_none()).help_heading("Arguments");
-        if !is_positional(argument) {
-            arg = arg.long(dashed(argument.name)).allow_hyphen_values(true);
-        }
-        if let Some(default) = argument.default.filter(|default| !default.is_empty()) {
-            arg = arg.default_value(default);
-        }
-        command = command.arg(arg);
     }
     if draws(function) {
         command = command.arg(
@@ -53,27 +56,30 @@ pub fn command(function: &Function) -> Command {
                 .help_heading("Output"),
         );
     }
-    command.args(output::flags()).after_help(format!("Example:\n  {}", example(function)))
+    let example: Vec<&str> = function.arguments.iter().map(|argument| argument.example).collect();
+    command.args(output::flags()).after_help(format!("Example:\n  {}", command_line(function, &example)))
 }
 
-/// The function's worked example as a command line.
-pub fn example(function: &Function) -> String {
-    let quote = |word: &str| if word.contains([';', ' ', '{', '"']) { format!("'{word}'") } else { word.to_owned() };
-    let shown = || function.arguments.iter().filter(|argument| !argument.example.is_empty());
+/// The command that calls a function with these arguments, of which "" is one left out.
+pub fn command_line(function: &Function, values: &[&str]) -> String {
+    let is_plain = |word: &str| word.chars().all(|c| c.is_alphanumeric() || "_-.,:=/+".contains(c));
+    let quote =
+        |word: &str| if is_plain(word) { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) };
+    let given = || function.arguments.iter().zip(values).filter(|(_, value)| !value.is_empty());
     let mut words = vec![format!("esgkit {}", dashed(function.name))];
-    words.extend(shown().filter(|argument| is_positional(argument)).map(|argument| quote(argument.example)));
-    for argument in shown().filter(|argument| !is_positional(argument)) {
+    words.extend(given().filter(|(argument, _)| is_positional(argument)).map(|(_, value)| quote(value)));
+    for (argument, value) in given().filter(|(argument, _)| !is_positional(argument)) {
         if argument.name != "options" {
-            words.push(format!("--{} {}", dashed(argument.name), quote(argument.example)));
+            words.push(format!("--{} {}", dashed(argument.name), quote(value)));
             continue;
         }
-        words.extend(argument.example.split(';').filter_map(|option| option.split_once('=')).map(|(key, value)| {
-            match key.split_once('.') {
-                Some((prefix, name)) => format!("--{prefix} {name}={value}"),
+        for (key, value) in value.split(';').filter_map(|option| option.trim().split_once('=')) {
+            words.push(match key.split_once('.') {
+                Some((prefix, name)) => format!("--{prefix} {}", quote(&format!("{name}={value}"))),
                 None if value == "true" => format!("--{}", dashed(key)),
                 None => format!("--{} {}", dashed(key), quote(value)),
-            }
-        }));
+            });
+        }
     }
     words.join(" ")
 }
@@ -94,6 +100,7 @@ pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
     let mut arguments = function.arguments.iter().map(table).collect::<Outcome<Vec<_>>>()?;
     let varied = combine(function, &mut arguments)?;
     let mut answer = function.call(&arguments.iter().collect::<Vec<_>>())?;
+    crate::progress::clear();
     answer.notes.iter().for_each(|note| eprintln!("{note}"));
     let mut has_header = answer.table.has_header();
     if !varied.is_empty() {

@@ -2,9 +2,13 @@
 
 mod chart;
 mod demo;
+mod files;
 mod function;
 mod inputs;
 mod output;
+mod page;
+mod progress;
+mod report;
 
 use clap::Command;
 use std::process::ExitCode;
@@ -19,13 +23,17 @@ fn command() -> Command {
         .arg_required_else_help(true)
         .disable_help_subcommand(true)
         .max_term_width(120)
-        .subcommand(demo::command())
+        .subcommands([demo::command(), report::command()])
+        .subcommands(files::commands())
         .subcommands(esgkit::internal::catalogue().iter().map(|function| function::command(function)))
 }
 
 fn run() -> Outcome {
+    progress::start();
     match command().get_matches().subcommand() {
         Some(("demo", _)) => demo::run(),
+        Some(("report", matches)) => report::run(matches),
+        Some((name @ ("export" | "verify" | "regenerate"), matches)) => files::run(name, matches),
         Some((name, matches)) => function::run(esgkit::internal::find(name)?, matches),
         None => Ok(()),
     }
@@ -37,6 +45,6 @@ fn main() -> ExitCode {
     if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
-    eprintln!("esgkit: {error}");
+    progress::note(&format!("esgkit: {error}"));
     ExitCode::FAILURE
 }

@@ -98,7 +98,12 @@ impl<'a> Search<'a> {
                 .zip(&self.roles)
                 .any(|(&value, role)| matches!(role, Role::Sigma(_)) && value == self.sigma_floor)
         };
-        let mut best = peaks.iter().find(|peak| !is_collapsed(peak)).unwrap_or(&peaks[0]).clone();
+        // A peak with two regimes alike is only a smaller model, and would hide the collapse.
+        let is_distinct = |peak: &&Peak| {
+            let Regimes { mu, sigma, count, .. } = Regimes::from_values(&self.roles, &peak.point);
+            (0..count).all(|i| (0..i).all(|j| (mu[i] - mu[j]).abs() + (sigma[i] - sigma[j]).abs() > 1e-3 * sigma[i]))
+        };
+        let mut best = peaks.iter().find(|peak| !is_collapsed(peak)).filter(is_distinct).unwrap_or(&peaks[0]).clone();
         // Relabelling would move a fixed value to another name.
         if problem.bounds.iter().all(|(low, high)| low < high) {
             let sorted = calmest_first(&Regimes::from_values(&self.roles, &best.point)).to_values(&self.roles);

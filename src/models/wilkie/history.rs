@@ -43,7 +43,8 @@ impl<'a> History<'a> {
             "model wilkie needs columns named {}; add a header row or the option columns",
             list(known(), "or")
         );
-        for column in data.columns().iter().filter(|column| !known().contains(&column.name.trim_end_matches("_pct"))) {
+        let used: Vec<_> = known().iter().filter_map(|name| data.find(&[name])).map(|column| &column.name).collect();
+        for column in data.columns().iter().filter(|column| !used.contains(&&column.name)) {
             let meant = known().into_iter().find(|name| {
                 data.find(&[name]).is_none() && name.len() > 3 && strsim::damerau_levenshtein(name, &column.name) <= 1
             });

@@ -77,6 +77,7 @@ impl Isa {
     }
 
     /// The fastest instruction set here.
+    #[cfg(test)]
     pub fn best() -> Isa {
         Self::available().next().expect("the portable set is always available").1
     }

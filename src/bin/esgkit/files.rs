@@ -1,0 +1,60 @@
+//! `esgkit export`, `verify` and `regenerate`. They write or read whole folders, so they are not worksheet functions.
+
+use crate::{Outcome, inputs};
+use clap::{Arg, ArgMatches, Command, value_parser};
+use esgkit::internal::{Model, export, find};
+use std::path::PathBuf;
+
+fn path(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).help(help).required(true).value_parser(value_parser!(PathBuf))
+}
+
+fn new_folder() -> Arg {
+    path("output", "The new folder. It appears only when it is complete.")
+        .long("output")
+        .short('o')
+        .value_name("FOLDER")
+}
+
+pub fn commands() -> [Command; 3] {
+    // The model and the range are those of `simulate`.
+    let shared = find("simulate").map_or(&[][..], |simulate| simulate.arguments).iter().filter(|a| a.name != "options");
+    [
+        Command::new("export")
+            .about("Streams scenarios into a folder of CSV or Parquet files, with a manifest.")
+            .args(shared.map(crate::function::flag))
+            .arg(new_folder())
+            .args(inputs::option_flags(&export::options()))
+            .after_help("Example:\n  esgkit export hardy-tse --seed 42 --count 1000 --steps 360 --layout wide --output scenarios"),
+        Command::new("verify")
+            .about("Checks exported files against their manifest, and every value against a fresh simulation.")
+            .arg(path("folder", "A folder that export wrote."))
+            .after_help("Example:\n  esgkit verify scenarios"),
+        Command::new("regenerate")
+            .about("Writes the scenarios that a manifest describes.")
+            .args([path("manifest", "A manifest.json, or its folder."), new_folder()])
+            .after_help("Example:\n  esgkit regenerate scenarios/manifest.json --output again"),
+    ]
+}
+
+fn whole<T: std::str::FromStr>(matches: &ArgMatches, name: &str) -> Outcome<T> {
+    let word = matches.get_one::<String>(name).map_or("", String::as_str);
+    word.parse().map_err(|_| format!("{name} must be a whole number from 0 to 2^64 - 1, not \"{word}\"").into())
+}
+
+pub fn run(name: &str, matches: &ArgMatches) -> Outcome {
+    let path = |name: &str| matches.get_one::<PathBuf>(name).cloned().unwrap_or_default();
+    let (done, manifest) = match name {
+        "verify" => ("verified", export::verify(&path("folder"))?),
+        "regenerate" => ("regenerated", export::regenerate(&path("manifest"), &path("output"))?),
+        _ => {
+            let model = Model::read(&inputs::model(matches.get_one::<String>("model").map_or("", String::as_str))?)?;
+            let (seed, first) = (whole(matches, "seed")?, whole(matches, "first_scenario")?);
+            let (count, steps, options) =
+                (whole(matches, "count")?, whole(matches, "steps")?, inputs::options(&export::options(), matches));
+            ("wrote", export::export(&model, seed, first, count, steps, &options, &path("output"))?)
+        }
+    };
+    crate::progress::note(&format!("{done} {}", manifest.summary()));
+    Ok(())
+}

@@ -1,0 +1,58 @@
+//! A self-contained HTML page of headings, tables and charts. All text is escaped here.
+
+use crate::output::rounded;
+use esgkit::{Cell, Table};
+use html_escape::encode_text;
+
+const STYLE: &str = "\
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2530; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.7rem; } h2 { margin-top: 2.4rem; border-bottom: 2px solid #0072b2; } h3 { margin: 1.6rem 0 .3rem; }
+div { overflow-x: auto; } svg { max-width: 100%; height: auto; }
+table { border-collapse: collapse; margin: .6rem 0; font-variant-numeric: tabular-nums; }
+th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #e3e7eb; } th { background: #f1f4f7; }
+th:first-child, td:first-child { text-align: left; } .pass { color: #00704f; } .fail { color: #b33a00; font-weight: 600; }
+pre { background: #f1f4f7; padding: .8rem; font-size: 13px; white-space: pre-wrap; overflow-wrap: anywhere; }
+";
+
+pub struct Page(String);
+
+impl Page {
+    pub fn new(title: &str) -> Self {
+        let title = encode_text(title);
+        Self(format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n"
+        ))
+    }
+
+    /// An element such as `h2`, `p` or `pre` that holds this text.
+    pub fn text(&mut self, element: &'static str, text: &str) {
+        self.0 += &format!("<{element}>{}</{element}>\n", encode_text(text));
+    }
+
+    /// A table whose first row is its header.
+    pub fn table(&mut self, table: &Table) {
+        self.0 += "<div><table>\n";
+        for row in 0..table.rows() {
+            let element = if row == 0 { "th" } else { "td" };
+            let cell = |cell: &Cell| {
+                let class = cell
+                    .text()
+                    .filter(|text| ["pass", "fail"].contains(text))
+                    .map_or(String::new(), |class| format!(" class=\"{class}\""));
+                format!("<{element}{class}>{}</{element}>", encode_text(&rounded(cell)))
+            };
+            self.0 += &format!("<tr>{}</tr>\n", table.row(row).iter().map(cell).collect::<String>());
+        }
+        self.0 += "</table></div>\n";
+    }
+
+    /// A chart from [`crate::chart::svg`], which has escaped its own text.
+    pub fn chart(&mut self, svg: &str) {
+        self.0 += svg;
+    }
+
+    pub fn finish(self) -> String {
+        self.0 + "</html>\n"
+    }
+}

@@ -1,0 +1,43 @@
+//! Scenario sets on disk.
+
+use super::models::{esg_model, model_at};
+use super::pointers::text;
+use super::status::{esg_status, guard};
+use crate::scenarios::export;
+use libc::{c_char, size_t};
+
+/// Writes scenarios and their manifest into the new folder `folder`, which appears only when it is complete.
+/// The options are those of `esg_simulate`, and `layout`: `long` or `wide` for CSV, or `parquet`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_export(
+    model: *const esg_model,
+    seed: u64,
+    first_scenario: u64,
+    count: size_t,
+    steps: size_t,
+    options: *const c_char,
+    folder: *const c_char,
+) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe {
+        let options = if options.is_null() { "" } else { text("options", options)? };
+        export::export(model_at(model)?, seed, first_scenario, count, steps, options, text("folder", folder)?.as_ref())
+            .map(drop)
+    })
+}
+
+/// Checks a folder from `esg_export` against its manifest, and every value in it against a fresh simulation.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_verify(folder: *const c_char) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| export::verify(unsafe { text("folder", folder) }?.as_ref()).map(drop))
+}
+
+/// Writes the scenarios that the file `manifest` describes into the new folder `folder`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_regenerate(manifest: *const c_char, folder: *const c_char) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard(|| unsafe {
+        export::regenerate(text("manifest", manifest)?.as_ref(), text("folder", folder)?.as_ref()).map(drop)
+    })
+}

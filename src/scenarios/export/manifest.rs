@@ -1,0 +1,120 @@
+//! `manifest.json`: all that is needed to regenerate a scenario set, and the checksums to verify it.
+
+use super::file_error;
+use crate::data::read;
+use crate::error::Result;
+use crate::models::Model;
+use crate::numerics::limits;
+use crate::numerics::random::STREAM_VERSION;
+use serde_json::{Map, Value, json};
+use std::path::Path;
+
+pub const FILE_NAME: &str = "manifest.json";
+const FORMAT: u64 = 1;
+
+/// The record of a scenario set.
+pub struct Manifest {
+    pub(super) model: Value,
+    pub(super) seed: u64,
+    pub(super) first_scenario: u64,
+    pub(super) count: usize,
+    pub(super) steps: usize,
+    pub(super) options: String,
+    pub(super) series: String,
+    pub(super) values_sha256: String,
+    /// Each file's name and SHA-256.
+    pub(super) files: Vec<(String, String)>,
+}
+
+impl Manifest {
+    pub(super) fn new(
+        model: &Model,
+        seed: u64,
+        first_scenario: u64,
+        count: usize,
+        steps: usize,
+        options: String,
+    ) -> Result<Self> {
+        let model =
+            model.to_json().parse().map_err(|cause| error!(Internal, "the model's own JSON is not valid: {cause}"))?;
+        Ok(Self {
+            model,
+            seed,
+            first_scenario,
+            count,
+            steps,
+            options,
+            series: String::new(),
+            values_sha256: String::new(),
+            files: Vec::new(),
+        })
+    }
+
+    /// One line on what the set holds.
+    pub fn summary(&self) -> String {
+        let names: Vec<&str> = self.files.iter().map(|(name, _)| name.as_str()).collect();
+        format!("{} scenarios of {} steps in {}", self.count, self.steps, names.join(", "))
+    }
+
+    pub(super) fn to_json(&self) -> String {
+        let files: Map<String, Value> =
+            self.files.iter().map(|(name, checksum)| (name.clone(), json!(checksum))).collect();
+        // The two 64-bit numbers are text, which no JSON reader rounds.
+        let manifest = json!({
+            "format": FORMAT,
+            "written_by": concat!("esgkit ", env!("CARGO_PKG_VERSION")),
+            "stream_version": STREAM_VERSION,
+            "model": self.model,
+            "seed": self.seed.to_string(),
+            "first_scenario": self.first_scenario.to_string(),
+            "count": self.count,
+            "steps": self.steps,
+            "options": self.options,
+            "series": self.series,
+            "values_sha256": self.values_sha256,
+            "files_sha256": files,
+        });
+        format!("{manifest:#}\n")
+    }
+
+    /// Reads a manifest, or the one in a folder.
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        let path = &if path.is_dir() { path.join(FILE_NAME) } else { path.into() };
+        let text = read::text(path)?;
+        limits::TEXT.check(text.len())?;
+        let json: Value = text
+            .trim_start_matches('\u{feff}')
+            .parse()
+            .map_err(|cause| file_error(path, format!("not a manifest: {cause}")))?;
+        let lacks = |name: &str| file_error(path, format!("the manifest has no valid \"{name}\""));
+        let text = |name: &str| json[name].as_str().map(String::from).ok_or_else(|| lacks(name));
+        let number =
+            |name: &str| json[name].as_u64().or_else(|| json[name].as_str()?.parse().ok()).ok_or_else(|| lacks(name));
+        let size = |name: &str| usize::try_from(number(name)?).map_err(|_| lacks(name));
+        for (name, newest) in [("format", FORMAT), ("stream_version", STREAM_VERSION.into())] {
+            let version = number(name)?;
+            ensure!(
+                (1..=newest).contains(&version),
+                File,
+                "the manifest has {name} {version}, and this esgkit knows up to {newest}; upgrade it"
+            );
+        }
+        let files = json["files_sha256"].as_object().ok_or_else(|| lacks("files_sha256"))?;
+        Ok(Self {
+            model: Some(json["model"].clone()).filter(Value::is_object).ok_or_else(|| lacks("model"))?,
+            seed: number("seed")?,
+            first_scenario: number("first_scenario")?,
+            count: size("count")?,
+            steps: size("steps")?,
+            options: text("options")?,
+            series: text("series")?,
+            values_sha256: Some(text("values_sha256")?)
+                .filter(|checksum| checksum.len() == 64)
+                .ok_or_else(|| lacks("values_sha256"))?,
+            files: files
+                .iter()
+                .map(|(name, checksum)| (name.clone(), checksum.as_str().unwrap_or_default().into()))
+                .collect(),
+        })
+    }
+}

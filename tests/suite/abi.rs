@@ -1,0 +1,185 @@
+//! The C ABI as a C program sees it: bad pointers and sizes, messages, cancellation and the examples.
+
+#![allow(unsafe_code, clippy::undocumented_unsafe_blocks)]
+
+use crate::support::*;
+use esgkit::ffi::*;
+use std::ffi::{CStr, CString, c_void};
+use std::process::Command;
+use std::ptr::{null, null_mut};
+
+pub struct Handle(*mut esg_model);
+
+impl Handle {
+    pub fn new(text: &str) -> Self {
+        let mut model = null_mut();
+        succeeds(unsafe { esg_model_new(CString::new(text).unwrap().as_ptr(), &mut model) });
+        Self(model)
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        unsafe { esg_model_free(self.0) }
+    }
+}
+
+pub fn simulate(model: &Handle, seed: u64, first: u64, count: usize, steps: usize, options: &str) -> Vec<f64> {
+    let (options, mut length) = (CString::new(options).unwrap(), 0);
+    succeeds(unsafe { esg_path_length(model.0, steps, options.as_ptr(), &mut length) });
+    let mut out = vec![f64::NAN; count * length];
+    succeeds(unsafe {
+        esg_simulate(model.0, seed, first, count, steps, options.as_ptr(), out.as_mut_ptr(), out.len())
+    });
+    out
+}
+
+fn message() -> String {
+    let mut buffer = [0; 1024];
+    unsafe {
+        esg_last_error(buffer.as_mut_ptr(), buffer.len());
+        CStr::from_ptr(buffer.as_ptr()).to_str().unwrap().into()
+    }
+}
+
+#[track_caller]
+fn succeeds(status: esg_status) {
+    assert_eq!(status, ESG_OK, "{}", message());
+}
+
+#[track_caller]
+fn fails(status: esg_status, expected: esg_status, parts: &[&str]) {
+    assert_eq!(status, expected, "{}", message());
+    assert_mentions(&message(), parts);
+}
+
+#[test]
+fn null_pointers_are_named() {
+    let (tse, mut model, mut number, data) = (Handle::new("hardy-tse"), null_mut(), 0.0, [1.0; 9]);
+    let (out, data) = (&raw mut number, data.as_ptr());
+    unsafe {
+        fails(esg_model_new(null(), &mut model), ESG_ERROR_POINTER, &["preset_or_json is a null"]);
+        fails(esg_model_new(c"hardy-tse".as_ptr(), null_mut()), ESG_ERROR_POINTER, &["out is a null"]);
+        fails(esg_model_get(tse.0, null(), out), ESG_ERROR_POINTER, &["name is a null"]);
+        fails(esg_fit(null(), data, 9, 1, null(), &mut model), ESG_ERROR_POINTER, &["model_name"]);
+        fails(esg_fit(c"iln".as_ptr(), null(), 9, 1, null(), &mut model), ESG_ERROR_POINTER, &["data is a null"]);
+        fails(esg_simulate_path(null(), 1, 0, 1, null(), out, 1), ESG_ERROR_POINTER, &["model is a null"]);
+        fails(esg_simulate(tse.0, 1, 0, 1, 1, null(), null_mut(), 1), ESG_ERROR_POINTER, &["out is a null"]);
+        fails(esg_rsln_cdf(tse.0, 1, 1.0, null_mut()), ESG_ERROR_POINTER, &["out is a null"]);
+        fails(esg_put_price(null(), 1.0, 1.0, 1.0, 0.0, 0.0, out), ESG_ERROR_POINTER, &["model is a null"]);
+        fails(esg_bev_surface(null(), 9, data, 1, data, 1, null(), out, 1), ESG_ERROR_POINTER, &["prices"]);
+        fails(esg_bev_surface(data, 9, data, 1, null(), 1, null(), out, 1), ESG_ERROR_POINTER, &["moneyness"]);
+        fails(esg_tail_risk(data.byte_add(1), 2, 0.5, null(), out, 4), ESG_ERROR_POINTER, &["losses is not aligned"]);
+        fails(esg_call(c"fit".as_ptr(), null(), 2, &mut null_mut()), ESG_ERROR_POINTER, &["arguments"]);
+        esg_model_free(null_mut());
+        esg_table_free(null_mut());
+    }
+    assert!(model.is_null());
+}
+
+#[test]
+fn short_buffers_and_overflowing_sizes_are_refused_untouched() {
+    let (tse, mut buffer, ones) = (Handle::new("hardy-tse"), [7.0; 100], [1.0; 300]);
+    let (out, ones) = (buffer.as_mut_ptr(), ones.as_ptr());
+    unsafe {
+        fails(esg_simulate(tse.0, 1, 0, 10, 12, null(), out, 100), ESG_ERROR_BUFFER, &["needs 120 doubles"]);
+        fails(esg_bev_surface(ones, 300, ones, 2, ones, 3, null(), out, 5), ESG_ERROR_BUFFER, &["needs 6 doubles"]);
+        fails(esg_simulate(tse.0, 1, 0, usize::MAX / 4, 360, null(), out, usize::MAX), ESG_ERROR_LIMIT, &["scenarios"]);
+        fails(esg_simulate_path(tse.0, 1, 0, usize::MAX, null(), out, usize::MAX), ESG_ERROR_LIMIT, &["steps"]);
+        fails(esg_simulate(tse.0, 1, u64::MAX, 2, 1, null(), out, 100), ESG_ERROR_ARGUMENT, &["overflow"]);
+        fails(esg_fit(c"iln".as_ptr(), ones, usize::MAX, 2, null(), &mut null_mut()), ESG_ERROR_LIMIT, &["limit"]);
+        fails(
+            esg_bev_surface(ones, usize::MAX, ones, 1, ones, 1, null(), out, 5),
+            ESG_ERROR_LIMIT,
+            &["prices", "overflows"],
+        );
+        fails(esg_model_json(tse.0, out.cast(), 20, null_mut()), ESG_ERROR_BUFFER, &["bytes"]);
+    }
+    assert_eq!(buffer, [7.0; 100]);
+}
+
+#[test]
+fn nan_data_and_invalid_parameters_are_named() {
+    let (tse, mut model, mut number) = (Handle::new("hardy-tse"), null_mut(), 0.0);
+    let mut returns = simulate(&tse, 1, 0, 1, 100, "series=log_return");
+    for (row, value, word) in [(0, f64::NAN, "NaN"), (41, f64::NAN, "NaN"), (99, f64::INFINITY, "infinite")] {
+        let sound = std::mem::replace(&mut returns[row], value);
+        let status = unsafe { esg_fit(c"rsln2".as_ptr(), returns.as_ptr(), 100, 1, null(), &mut model) };
+        fails(status, ESG_ERROR_DATA, &[&format!("row {}", row + 1), word]);
+        returns[row] = sound;
+    }
+    unsafe {
+        fails(esg_model_new(c"hardy-tse;p12=1.5".as_ptr(), &mut model), ESG_ERROR_MODEL, &["p12", "0 to 1"]);
+        fails(esg_model_new(c"\xff".as_ptr(), &mut model), ESG_ERROR_ARGUMENT, &["UTF-8"]);
+        fails(esg_rsln_cdf(tse.0, 12, f64::NAN, &mut number), ESG_ERROR_ARGUMENT, &["x must"]);
+        fails(esg_put_price(tse.0, f64::NAN, 1.0, 1.0, 0.0, 0.0, &mut number), ESG_ERROR_ARGUMENT, &["spot"]);
+        fails(
+            esg_simulate_path(tse.0, 1, 0, 1, c"thread=1".as_ptr(), &mut number, 1),
+            ESG_ERROR_ARGUMENT,
+            &["threads?"],
+        );
+    }
+    assert!(number.is_nan());
+}
+
+#[test]
+fn a_long_message_is_cut_between_characters() {
+    let mut buffer = [1; 17];
+    unsafe {
+        esg_model_new(c"ŞŞŞ".as_ptr(), &mut null_mut());
+        assert_eq!(esg_last_error(buffer.as_mut_ptr(), buffer.len()), message().len());
+        assert_eq!(CStr::from_ptr(buffer.as_ptr()), c"unknown model \"");
+        assert_eq!(esg_last_error(null_mut(), 0), message().len());
+    }
+}
+
+#[test]
+fn the_callback_hears_rising_progress_and_can_cancel() {
+    unsafe extern "C" fn stop_halfway(done: f64, heard: *mut c_void) -> i32 {
+        unsafe { &mut *heard.cast::<Vec<f64>>() }.push(done);
+        i32::from(done > 0.5)
+    }
+    let (tse, mut heard, mut out) = (Handle::new("hardy-tse"), Vec::<f64>::new(), vec![0.0; 4_000_000]);
+    unsafe {
+        esg_set_progress_callback(Some(stop_halfway), (&raw mut heard).cast());
+        let status = esg_simulate(tse.0, 1, 0, 40_000, 100, c"threads=1".as_ptr(), out.as_mut_ptr(), out.len());
+        esg_set_progress_callback(None, null_mut());
+        fails(status, ESG_ERROR_CANCELLED, &["cancelled"]);
+    }
+    assert!(heard.len() > 3 && heard.is_sorted() && out[0] > 0.0 && out[3_000_000] == 0.0);
+}
+
+/// `ESGKIT_C_RUNNER` names a program, such as Valgrind, to run each one under.
+#[test]
+#[cfg(unix)]
+fn the_c_examples_compile_and_run() {
+    let (folder, libraries) = (tempfile::tempdir().unwrap(), std::env::current_exe().unwrap().with_file_name(""));
+    let runner = std::env::var("ESGKIT_C_RUNNER").unwrap_or_default();
+    let mut printed = String::new();
+    for source in std::fs::read_dir(root().join("examples_c")).unwrap().map(|entry| entry.unwrap().path()) {
+        if source.extension().is_some_and(|extension| extension == "c") {
+            let program = folder.path().join(source.file_stem().unwrap());
+            let mut compile = Command::new(std::env::var("CC").unwrap_or("cc".into()));
+            compile
+                .current_dir(root())
+                .args(["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-Iinclude"])
+                .arg(&source);
+            compile
+                .arg("-L")
+                .arg(&libraries)
+                .arg(format!("-Wl,-rpath,{}", libraries.display()))
+                .args(["-lesgkit", "-lm", "-o"]);
+            stdout(compile.arg(&program).output().unwrap());
+            let mut run = Command::new("env");
+            // Cargo's search path could find a library left by an earlier build.
+            run.env_remove("LD_LIBRARY_PATH");
+            printed += &stdout(run.current_dir(root()).args(runner.split_whitespace()).arg(&program).output().unwrap());
+        }
+    }
+    let fitted = call!("fit", "sample:us_market", "rsln2");
+    let guarantee = format!("guarantee on 100: {:.5}", scalar(&call!("put_price", fitted, 100, 100, 10, 0.04)));
+    assert_mentions(
+        &printed,
+        &[&guarantee, "strike 180: price 18.198, implied volatility 15.14%", "refused: rate is 6"],
+    );
+}

@@ -1,0 +1,82 @@
+//! The command line: its formats, model files, the demo and the report.
+
+use crate::generated::assert_current;
+use crate::support::*;
+use std::fs;
+
+#[test]
+fn a_model_saved_in_any_format_prices_the_same() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line: &str| stdout(esgkit(folder.path(), &line.split(' ').collect::<Vec<_>>()));
+    let price =
+        |model: &str| scalar(&call!("put_price", call!("model", "sample:us_market_rsln2", model), 100, 90, 5, -0.01));
+    for file in ["model.json", "model.csv"] {
+        run(&format!("fit sample:us_market rsln2 -o {file}"));
+        for overrides in ["", ";sigma2=0.2"] {
+            let printed = run(&format!(
+                "put-price {file}{overrides} --spot 100 --strike 90 --years 5 --rate -0.01 --format json"
+            ));
+            assert_eq!(printed.trim().parse::<f64>().unwrap(), price(overrides));
+        }
+    }
+}
+
+#[test]
+fn lists_give_every_combination_in_aligned_columns() {
+    let words =
+        "put-price hardy-tse --spot 100 --strike 80,120 --years 1,10 --rate 0.06".split(' ').collect::<Vec<_>>();
+    let expected = "strike  years  put_price\n 80      1      0.232412\n120      1     14.8764\n 80     10      0.586607\n120     10      4.07303\n";
+    assert_eq!(stdout(esgkit(root(), &words)), expected);
+}
+
+#[test]
+fn a_failure_is_one_line_and_a_status() {
+    let output = esgkit(root(), &["fit", "no-such-file.csv", "rsln2"]);
+    assert_eq!((output.status.code(), output.stdout.len()), (Some(1), 0));
+    assert_mentions(&String::from_utf8(output.stderr).unwrap(), &["esgkit: ", "no-such-file.csv"]);
+}
+
+#[test]
+fn the_demo_does_the_whole_job_and_its_funnel_is_the_readmes() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_mentions(&stdout(esgkit(folder.path(), &["demo"])), &["converged", "5. Break-even"]);
+    let page = fs::read_to_string(folder.path().join("esgkit-demo.html")).unwrap();
+    assert_mentions(
+        &page,
+        &["Martingale test", "Wealth factors", "Regimes", "\"model\": \"rsln2\"", "esgkit fit sample:us_market rsln2"],
+    );
+    assert!(!page.contains("<script") && !page.contains("src=") && !page.contains("href="));
+    let funnel =
+        page.split("<svg").find(|chart| chart.contains("Funnel of doubt")).unwrap().split("</svg>").next().unwrap();
+    assert_current("docs/funnel.svg", &format!("<svg{funnel}</svg>\n"));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_reports_commands_run_and_the_users_text_stays_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let name = "<b>it's.csv";
+    for (model, sample) in [("wilkie", "sample:cascade"), ("gjr", "sample:us_market")] {
+        stdout(esgkit(folder.path(), &["read", sample, "-o", name]));
+        stdout(esgkit(
+            folder.path(),
+            &["report", model, name, "--from", "1960", "--years", "5", "--scenarios", "1000"],
+        ));
+        let page = fs::read_to_string(folder.path().join("report.html")).unwrap();
+        assert!(page.contains("&lt;b&gt;it") && !page.contains("<b>") && page.contains("SHA-256"));
+        let commands = page
+            .split("<pre>")
+            .nth(1)
+            .unwrap()
+            .split("</pre>")
+            .next()
+            .unwrap()
+            .replace("&lt;", "<")
+            .replace("&gt;", ">");
+        let script = format!("esgkit() {{ '{}' \"$@\"; }}\n{commands}", env!("CARGO_BIN_EXE_esgkit"));
+        assert_mentions(
+            &stdout(std::process::Command::new("sh").current_dir(&folder).args(["-ec", &script]).output().unwrap()),
+            &["p99.5"],
+        );
+    }
+}

@@ -1,0 +1,73 @@
+//! Funnels, backtests and parameter stability, for the cascade and for return models.
+
+use crate::support::*;
+
+#[test]
+fn a_funnel_has_the_exact_percentiles_at_each_year_end() {
+    let funnel = call!("funnel", "hardy-tse", 5, "0.05,0.5");
+    assert_eq!(column(&funnel, "year"), [1.0, 2.0, 3.0, 4.0, 5.0]);
+    for (name, probability) in [("p5", 0.05), ("p50", 0.5)] {
+        for (year, level) in (1..).zip(column(&funnel, name)) {
+            assert_near(scalar(&call!("rsln_cdf", "hardy-tse", 12 * year, level)), probability, 0.005);
+        }
+    }
+}
+
+#[test]
+#[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
+fn the_inflation_backtest_of_section_9_has_the_autoregressions_bands() {
+    let history = data("za_inflation_1960_2018.csv");
+    let (fit, backtest) = (call!("fit", history, "wilkie", "to=2008"), call!("backtest", history, "wilkie", 2008));
+    let (mu, a, sigma) = (entry(&fit, "mu_q"), entry(&fit, "a_q"), entry(&fit, "sigma_q"));
+    let actual = &column(&history, "force_of_inflation")[49..];
+    let (mut centre, mut variance) = (entry(&fit, "state.inflation"), 0.0);
+    for year in 0..10 {
+        (centre, variance) = (mu + a * (centre - mu), a * a * variance + sigma * sigma);
+        for (band, z) in
+            [("lower_99", -2.5758), ("lower_95", -1.96), ("median", 0.0), ("upper_95", 1.96), ("upper_99", 2.5758)]
+        {
+            assert_near(column(&backtest, band)[year], centre + z * f64::sqrt(variance), 0.06 * f64::sqrt(variance));
+        }
+        assert_eq!(column(&backtest, "actual")[year], actual[year]);
+    }
+    // The paper finds that the model tends to overestimate, within its bands.
+    let percentiles = &column(&backtest, "percentile")[..10];
+    assert!(mean(percentiles) < 0.25 && percentiles.iter().all(|percentile| (0.005..0.995).contains(percentile)));
+    assert_near(column(&backtest, "actual")[19], libm::exp(actual.iter().sum()), 1e-13);
+}
+
+#[test]
+fn a_return_models_backtest_starts_from_the_cut_off() {
+    let backtest = call!("backtest", "sample:us_market", "rsln2", "2008-10", "to=2009-10;series=index");
+    let fit = call!("fit", "sample:us_market", "rsln2", "to=2008-10");
+    let exact = scalar(&call!("rsln_cdf", fit, 12, column(&backtest, "actual")[11], "start=data"));
+    assert_near(column(&backtest, "percentile")[11], exact, 0.006);
+    assert_mentions(&refusal!("backtest", "sample:us_market", "rsln2", 2020), &["cutoff", "each side"]);
+}
+
+#[test]
+#[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
+fn the_recursive_estimates_of_section_3_6() {
+    let table = call!("stability", data("za_inflation_1960_2018.csv"), "wilkie", "shortest=10");
+    let mean_inflation = |kind: &str, year: f64| {
+        let row = (1..table.rows())
+            .map(|row| table.row(row))
+            .find(|row| row[..3] == ["mu_q".into(), kind.into(), year.into()]);
+        row.unwrap()[3].number().unwrap()
+    };
+    assert_near(mean_inflation("earlier", 2018.0), 0.0809, 1e-4);
+    assert_near(mean_inflation("later", 1960.0), 0.0809, 1e-4);
+    assert_near(mean_inflation("earlier", 1984.0), 0.1103, 2e-4);
+}
+
+#[test]
+fn stability_repeats_the_fit_on_each_sub_period() {
+    let table =
+        call!("stability", "sample:us_market", "garch", "from=1990;to=2009;shortest=120;stride=120;fix.mu=0.01");
+    assert_eq!(table.rows(), 1 + 3 * 4);
+    for (row, period) in [(0, "from=1990;to=1999"), (3, "from=2000;to=2009")] {
+        let fit = call!("fit", "sample:us_market", "garch", format!("{period};fix.mu=0.01"));
+        assert_eq!(column(&table, "estimate")[row], entry(&fit, "omega"));
+        assert_near(column(&table, "upper")[row], entry(&fit, "omega") + 1.959964 * entry(&fit, "se.omega"), 1e-9);
+    }
+}
