@@ -18,6 +18,7 @@ SHEETS = [
     "Funnel of doubt",
     "Cascade fit",
     "Volatility surface",
+    "Long-term volatility",
     "Dividend yields",
     "Data",
     "Functions",
@@ -42,6 +43,7 @@ def write_workbook(path: Path, library: Library) -> None:
         cascade.funnel_of_doubt(pages["Funnel of doubt"])
         cascade.fit_and_backtest(pages["Cascade fit"], economy)
         volatility.surface(pages["Volatility surface"])
+        volatility.long_term(pages["Long-term volatility"])
         dividends.dividend_yields(pages["Dividend yields"], portfolio)
         for name in SHEETS[1:-1]:
             pages[name].print_first_screen()
