@@ -42,7 +42,8 @@ def built_file(command: list[str], name: str, settings: dict[str, str]) -> Path:
 def library() -> Path:
     if not shutil.which("cargo"):
         raise MissingToolError("Rust is needed. Install it with rustup.")
-    return built_file(["cargo", "build", "--package=esgkit", "--lib", "--no-default-features"], LIBRARY_NAME, {})
+    # With the default features this is the build that `make` uses, so the two share it.
+    return built_file(["cargo", "build", "--package=esgkit", "--lib"], LIBRARY_NAME, {})
 
 
 def has_standard_library(target: str) -> bool:

@@ -46,19 +46,21 @@ def test_every_example_gives_the_librarys_bits(host, examples):
 
 
 def simulating_models(library):
-    """Every preset, and every model that can be fitted to the sample of returns, if it gives scenarios."""
+    """Every preset, and every model that can be fitted to returns or to option quotes, if it gives scenarios."""
     for name, _, parameters in library.call("models").rows[1:]:
-        try:
-            model = name if parameters.startswith("a preset") else library.call("fit", "sample:us_market", name)
-            library.call("simulate_path", model, 1, 0, 1)
-        except EsgError:
-            continue
-        yield name, " ".join(library.call("model_json", model).rows[0][0].split())
+        for sample in ("sample:us_market", "sample:option_quotes"):
+            try:
+                model = name if parameters.startswith("a preset") else library.call("fit", sample, name)
+                library.call("simulate_path", model, 1, 0, 1)
+            except EsgError:
+                continue
+            yield name, " ".join(library.call("model_json", model).rows[0][0].split())
+            break
 
 
 def test_scenarios_are_bit_identical(host, library):
     models = dict(simulating_models(library))
-    assert {"hardy-tse", "za-2018", "iln", "rsln2"} <= models.keys()
+    assert {"hardy-tse", "za-2018", "iln", "rsln2", "garch", "heston"} <= models.keys()
     listed = dict(library.call("version").rows)["simd"].split(",")
     calls = [
         ("simulate", [model, "18446744073709551615", "4294967290", "19", "40", f"series=all;threads=2;simd={simd}"])

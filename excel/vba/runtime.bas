@@ -19,7 +19,7 @@ Private isLoaded As Boolean
 Public Sub EsgLoad(Optional ByVal folder As String = "")
     If isLoaded Then Exit Sub
     If Len(folder) = 0 Then folder = ThisWorkbook.path
-    If Len(folder) = 0 Then Fail ESG_ERROR_FILE, "save the workbook beside " & DLL_NAME & ", or call EsgLoad with its folder"
+    If Len(folder) = 0 Then Fail ESG_ERROR_FILE, "save the workbook beside " & DLL_NAME & ", or call EsgLoad first"
     If Right$(folder, 1) <> "\" Then folder = folder & "\"
     ' Windows does not search the workbook's folder, but a Declare finds a DLL of its name that is already loaded.
     Dim path As String, units() As Integer, i As Long
@@ -65,8 +65,8 @@ Failed:
     Resume Release
 End Function
 
-' Scenarios as an array of Double, which is much quicker than EsgSimulate. In paths(i, j), j counts the scenarios from 1,
-' and i runs through the series of the first step, then those of the second, and so on.
+' Scenarios as an array of Double, which is much quicker than EsgSimulate. In paths(i, j), j counts the scenarios
+' from 1, and i runs through the series of the first step, then those of the second, and so on.
 Public Function EsgSimulateDoubles(model As Variant, ByVal seed As Variant, ByVal first_scenario As Variant, _
         ByVal count As Long, ByVal steps As Long, Optional ByVal options As String = "") As Variant
     Dim handle As LongPtr, pathLength As LongPtr, encoded() As Byte, paths() As Double
@@ -185,7 +185,7 @@ End Sub
 
 ' The Decimal that has, as a signed 64-bit integer, the bits of this unsigned one.
 Private Function AsSigned(ByVal value As Variant) As Variant
-    Const RULE As String = "a seed or scenario number must be whole, from 0 to 2^64 - 1, and text if it has over 15 digits"
+    Const RULE As String = "a seed or scenario must be whole, from 0 to 2^64 - 1, and text if over 15 digits"
     Dim whole As Variant, modulus As Variant
     If IsEmpty(value) Or Not IsNumeric(value) Then Fail ESG_ERROR_ARGUMENT, RULE
     If VarType(value) = vbDouble And Abs(CDbl(value)) >= 1E+15 Then Fail ESG_ERROR_ARGUMENT, RULE
@@ -232,7 +232,7 @@ Private Sub MakeTable(ByRef table As LongPtr, ByVal position As Long, Optional v
     Dim i As Long
     If IsMissing(value) Then Exit Sub
     If IsObject(value) Then
-        If TypeName(value) <> "Range" Then Fail ESG_ERROR_ARGUMENT, "argument " & position & " is not a value, array or range"
+        If TypeName(value) <> "Range" Then Fail ESG_ERROR_ARGUMENT, "argument " & position & " is not a range"
         MakeTable table, position, RangeValues(value)
     ElseIf Not IsArray(value) Then
         EsgRaiseOnError esg_table_new(1, 1, table)

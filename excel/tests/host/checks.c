@@ -45,7 +45,8 @@ static void registration(void) {
     XLOPER12 listing = call(L"ESG.FUNCTIONS", 0, NULL), one = number(1), two = number(2);
     /* The listing has a header, and does not have ESG.WHY. */
     CHECK(registration_count == listing.val.array.rows && find_registration(L"ESG.WHY"));
-    XLOPER12 *(WINAPI * describe)(XLOPER12 *) = (XLOPER12 * (WINAPI *)(XLOPER12 *)) add_in_export("xlAddInManagerInfo12");
+    typedef XLOPER12 *(WINAPI * Describe)(XLOPER12 *);
+    Describe describe = (Describe)add_in_export("xlAddInManagerInfo12");
     CHECK(mentions(describe(&one), L"esgkit") && is_error(describe(&two), xlerrValue));
     /* The user opens it again, then starts to quit and cancels. */
     CHECK(run_hook("xlAutoOpen") == 1 && run_hook("xlAutoClose") == 1);
@@ -141,8 +142,8 @@ static void sheet_limits(void) {
 
 /* Minutes of work, with a small result. */
 static XLOPER12 long_call(double scenarios) {
-    return CALL(L"ESG.SIMULATE", text(L"iln;mu=0;sigma=0.001"), number(1), left_out(), number(scenarios), number(100000),
-                text(L"every=100000"));
+    return CALL(L"ESG.SIMULATE", text(L"iln;mu=0;sigma=0.001"), number(1), left_out(), number(scenarios),
+                number(100000), text(L"every=100000"));
 }
 
 static DWORD WINAPI press_escape_soon(void *delay) {
@@ -206,7 +207,7 @@ static void threads(void) {
     HANDLE started[THREADS];
     shared_model = fit(returns(MONTHS, 1, 0));
     for (int i = 0; i < THREADS; i++) CHECK((expected_paths[i] = scenarios_of(i)).xltype == xltypeMulti);
-    for (int i = 0; i < THREADS; i++) CHECK((started[i] = CreateThread(NULL, 0, calculate, (void *)(uintptr_t)i, 0, NULL)));
+    for (uintptr_t i = 0; i < THREADS; i++) CHECK((started[i] = CreateThread(NULL, 0, calculate, (void *)i, 0, NULL)));
     CHECK(WaitForMultipleObjects(THREADS, started, TRUE, INFINITE) == WAIT_OBJECT_0);
     /* Excel may run ESG.WHY on any thread. */
     for (int i = 0; i < THREADS; i++) {

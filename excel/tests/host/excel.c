@@ -7,7 +7,8 @@
 #include <stdlib.h>
 
 enum { xlfSetName = 88, xlfCaller = 89, xlfRegister = 149, xlfUnregister = 201 };
-enum { xlFree = 0x4000, xlCoerce = 0x4002, xlSheetId = 0x4004, xlSheetNm = 0x4005, xlAbort = 0x4006, xlGetName = 0x4009 };
+enum { xlFree = 0x4000, xlCoerce = 0x4002, xlSheetId = 0x4004, xlSheetNm = 0x4005 };
+enum { xlAbort = 0x4006, xlGetName = 0x4009 };
 enum { MOST_REGISTRATIONS = 1000, FIRST_SHEET_ID = 7000 };
 
 Registration registrations[MOST_REGISTRATIONS];
@@ -67,7 +68,8 @@ static XLOPER12 register_function(int count, XLOPER12 **given) {
     CHECK(types[0] == L'Q' && wcscmp(types + arguments + 1, L"$") == 0 && arguments <= MOST_ARGUMENTS);
     for (const WCHAR *c = names; *c; c++) named += *c == L',';
     CHECK(named == arguments);
-    CHECK(wcsncmp(name, L"ESG.", 4) == 0 && wcsspn(name + 4, L"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_") == wcslen(name + 4));
+    CHECK(wcsncmp(name, L"ESG.", 4) == 0);
+    CHECK(wcsspn(name + 4, L"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_") == wcslen(name + 4));
     CHECK(given[5]->xltype == xltypeNum && given[5]->val.num == 1);
 
     /* A category, a description, a help for each argument, and an empty one to end them. */

@@ -1,4 +1,4 @@
-/* bcryptprimitives.dll for Wine 8, which lacks it. Windows 10 and later have it, and Rust's standard library uses it. */
+/* bcryptprimitives.dll for Wine 8, which lacks it. Windows 10 has it, and Rust's standard library uses it. */
 
 #include <windows.h>
 
