@@ -101,6 +101,28 @@ module esgkit
       real(c_double), intent(out) :: out
     end function
 
+    integer(c_int32_t) function esg_export(model, seed, first_scenario, count, steps, options, folder) bind(c)
+      import
+      type(c_ptr), value :: model
+      integer(c_int64_t), value :: seed
+      integer(c_int64_t), value :: first_scenario
+      integer(c_size_t), value :: count
+      integer(c_size_t), value :: steps
+      character(kind=c_char), intent(in) :: options(*)
+      character(kind=c_char), intent(in) :: folder(*)
+    end function
+
+    integer(c_int32_t) function esg_verify(folder) bind(c)
+      import
+      character(kind=c_char), intent(in) :: folder(*)
+    end function
+
+    integer(c_int32_t) function esg_regenerate(manifest, folder) bind(c)
+      import
+      character(kind=c_char), intent(in) :: manifest(*)
+      character(kind=c_char), intent(in) :: folder(*)
+    end function
+
     integer(c_int32_t) function esg_model_new(preset_or_json, out) bind(c)
       import
       character(kind=c_char), intent(in) :: preset_or_json(*)
@@ -176,6 +198,16 @@ module esgkit
       integer(c_size_t), value :: steps
       character(kind=c_char), intent(in) :: options(*)
       integer(c_size_t), intent(out) :: out
+    end function
+
+    integer(c_int32_t) function esg_tail_risk(losses, n, level, options, out, out_len) bind(c)
+      import
+      real(c_double), intent(in) :: losses(*)
+      integer(c_size_t), value :: n
+      real(c_double), value :: level
+      character(kind=c_char), intent(in) :: options(*)
+      real(c_double), intent(out) :: out(*)
+      integer(c_size_t), value :: out_len
     end function
 
     integer(c_int32_t) function esg_abi_version() bind(c)

@@ -175,6 +175,12 @@ public:
         check(esg_simulate(handle(), seed, first_scenario, count, steps, options.c_str(), out, out_len));
     }
 
+    /// Writes scenario files into a new folder. `export` is a keyword.
+    void export_scenarios(uint64_t seed, uint64_t first_scenario, size_t count, size_t steps,
+                          const std::string &options, const std::string &folder) const {
+        check(esg_export(handle(), seed, first_scenario, count, steps, options.c_str(), folder.c_str()));
+    }
+
     double rsln_cdf(size_t steps, double x) const { return detail::get<double>(esg_rsln_cdf, handle(), steps, x); }
 
     double rsln_quantile(size_t steps, double probability) const {
@@ -324,6 +330,17 @@ inline std::vector<double> cv_surface(const std::vector<double> &prices, const s
                                       const std::vector<double> &moneyness, const std::string &options = "") {
     return detail::numbers(terms.size(), moneyness.size(), esg_cv_surface, prices.data(), prices.size(), terms.data(),
                            terms.size(), moneyness.data(), moneyness.size(), options.c_str());
+}
+
+inline void verify(const std::string &folder) { check(esg_verify(folder.c_str())); }
+
+inline void regenerate(const std::string &manifest, const std::string &folder) {
+    check(esg_regenerate(manifest.c_str(), folder.c_str()));
+}
+
+/// The quantile, the CTE, and the standard error of each.
+inline std::vector<double> tail_risk(const std::vector<double> &losses, double level, const std::string &options = "") {
+    return detail::numbers(1, 4, esg_tail_risk, losses.data(), losses.size(), level, options.c_str());
 }
 
 inline uint32_t abi_version() noexcept { return esg_abi_version(); }

@@ -27,6 +27,11 @@ __all__ = [
     "funnel",
     "backtest",
     "volatility_term_structure",
+    "martingale_test",
+    "repricing_test",
+    "wealth_factors",
+    "tail_risk",
+    "representative_scenarios",
     "rsln_cdf",
     "rsln_density",
     "rsln_quantile",
@@ -294,6 +299,87 @@ def volatility_term_structure(model: ModelLike, terms: Numbers | str | None = No
     options: start, regime, scenarios, seed, threads, simd.
     """
     return _core.call_for_table("volatility_term_structure", model, terms, options)
+
+
+def martingale_test(
+    model: ModelLike,
+    terms: Numbers | str,
+    rate: Text,
+    dividend_yield: float | None = None,
+    **options: Option,
+) -> Table:
+    """Tests that the discounted index of risk-neutral scenarios averages 1 at each term, within sampling error.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    terms: The terms in years.
+    rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.
+    dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
+    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd.
+    """
+    return _core.call_for_table("martingale_test", model, terms, rate, dividend_yield, options)
+
+
+def repricing_test(
+    model: ModelLike,
+    terms: Numbers | str,
+    moneyness: Numbers | str,
+    rate: Text,
+    dividend_yield: float | None = None,
+    **options: Option,
+) -> Table:
+    """Tests that risk-neutral scenarios give the model's exact put prices, on an index of 1, within sampling error.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    terms: The terms in years.
+    moneyness: The strikes, each over the forward.
+    rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.
+    dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
+    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd.
+    """
+    return _core.call_for_table("repricing_test", model, terms, moneyness, rate, dividend_yield, options)
+
+
+def wealth_factors(model: ModelLike, criteria: Data | None = None, **options: Option) -> Table:
+    """Compares percentiles of the index with calibration criteria: by default the American Academy of Actuaries'
+    points of 2005. A pass is no regulatory approval.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
+    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd.
+    """
+    return _core.call_for_table("wealth_factors", model, criteria, options)
+
+
+def tail_risk(losses: Data, levels: Numbers | str | None = None, **options: Option) -> Table:
+    """The quantile and CTE of a column of simulated losses, with their standard errors. Large values are bad.
+
+    losses: One loss for each scenario.
+    levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
+    options: antithetic, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
+        gaps, missing, date_order, decimal, table_number.
+    """
+    return _core.call_for_table("tail_risk", losses, levels, options)
+
+
+def representative_scenarios(
+    model: ModelLike,
+    seed: float,
+    count: float,
+    steps: float,
+    size: float,
+    **options: Option,
+) -> Table:
+    """A small, equally weighted subset that spans a set of scenarios, from the best outcome to the worst. Gives
+    their numbers.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    seed: The seed: a whole number that fixes every scenario.
+    count: The number of scenarios in the whole set, from scenario 0.
+    steps: The number of periods: months for a monthly model, years for wilkie.
+    size: The number of scenarios to choose.
+    options: series, antithetic, start, rate, dividend_yield, regime, threads, simd.
+    """
+    return _core.call_for_table("representative_scenarios", model, seed, count, steps, size, options)
 
 
 @overload

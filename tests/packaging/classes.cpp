@@ -56,6 +56,17 @@ static void tables() {
     assert(std::abs(esgkit::cv_surface(closes, {1}, {1})[0] - surface[1]) < 0.1);
 }
 
+static void scenario_sets() {
+    const Model hardy("hardy-tse");
+    hardy.export_scenarios(42, 0, 10, 12, "layout=parquet", "set");
+    esgkit::regenerate("set/manifest.json", "again");
+    esgkit::verify("again");
+    failure([] { esgkit::verify("absent"); });
+
+    const std::vector<double> losses = hardy.simulate(1, 0, 1000, 1);
+    assert(esgkit::tail_risk(losses, 0.9)[0] == esgkit::call("tail_risk", {losses, 0.9}).column("quantile")[0]);
+}
+
 static void progress() {
     const Model hardy("hardy-tse");
     const auto work = [&] { return hardy.simulate(1, 0, 20000, 120, "threads=1;every=120"); };
@@ -84,6 +95,7 @@ int main() {
     assert(esgkit::abi_version() == ESG_ABI_VERSION);
     models();
     tables();
+    scenario_sets();
     progress();
     std::puts("passed");
 }
