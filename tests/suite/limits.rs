@@ -107,3 +107,16 @@ fn a_result_too_large_for_memory_is_an_error() {
     let message = String::from_utf8_lossy(&output.stderr);
     assert!(message.contains("could not be allocated") || message.contains("limit"), "{message}");
 }
+
+#[test]
+fn the_manual_states_every_limit() {
+    let [source, manual] =
+        ["src/numerics/limits.rs", "docs/limits.md"].map(|path| std::fs::read_to_string(root().join(path)).unwrap());
+    let limits: Vec<&str> = source.split("Limit { most: ").skip(1).collect();
+    assert!(limits.len() > 10);
+    for limit in limits {
+        let (most, of) = (limit.split(',').next().unwrap().replace('_', ""), limit.split('"').nth(1).unwrap());
+        let row = format!("| {most} | {}", of.replace(',', ""));
+        assert!(manual.replace(',', "").contains(&row), "docs/limits.md needs the row {row} |");
+    }
+}
