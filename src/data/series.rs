@@ -108,7 +108,7 @@ impl Frame {
 
     /// The chosen price history.
     pub fn prices(&self, options: &Options) -> Result<Series> {
-        let column = self.chosen(options, &PRICE_NAMES)?;
+        let column = self.chosen(options, PRICE_NAMES)?;
         let input = options.optional_choice(&keys::INPUT)?;
         ensure!(input.is_none_or(|input| input == "prices"), Argument, "this function takes prices, not returns");
         self.positive(column, self.single(column)?)

@@ -87,15 +87,13 @@ fn a_shortage_of_memory_is_an_error_at_every_stage_of_reading() {
     std::fs::write(folder.path().join("long.csv"), format!("name,log_return\n{rows}")).unwrap();
     let least =
         (1..).map(|step| step << 12).find(|&cap| capped(folder.path(), cap, "version").status.success()).unwrap();
-    let mut refusals = 0;
-    for cap in (least..GIGABYTE).step_by(6 << 10) {
+    for (refusals, cap) in (least..GIGABYTE).step_by(6 << 10).enumerate() {
         let output = capped(folder.path(), cap, "fit long.csv iln --threads 1");
         if output.status.success() {
             return assert!(refusals > 3);
         }
         let message = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(1) && message.contains("memory"), "{cap} kB: {message}");
-        refusals += 1;
     }
     panic!("a gigabyte should be enough");
 }

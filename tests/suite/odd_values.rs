@@ -260,7 +260,8 @@ fn watchdog() -> Sender<String> {
                 Ok(next) => case = next,
                 Err(RecvTimeoutError::Disconnected) => return,
                 Err(RecvTimeoutError::Timeout) => {
-                    writeln!(std::io::stderr(), "{case} hangs").unwrap();
+                    // The harness would hold back what `eprintln!` writes, and lose it in the exit.
+                    std::io::stderr().write_all(format!("{case} hangs\n").as_bytes()).unwrap();
                     std::process::exit(1);
                 }
             }
