@@ -47,3 +47,18 @@ fn no_chart_holds_markup_from_a_header() {
     }
     assert!(charts >= 4, "only {charts} charts were drawn");
 }
+
+#[test]
+#[cfg(unix)]
+fn a_report_escapes_the_names_of_files_and_the_words_of_a_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let model =
+        format!(r#"{{"model": "iln", "params": {{"mu": 0.01, "sigma": 0.04}}, "fit": {{"status": "{MARKUP}"}}}}"#);
+    write(folder.path(), "model.json", &model);
+    let returns = stdout(esgkit(folder.path(), &["read", "sample:us_market", "--format", "csv"]));
+    write(folder.path(), "<script>.csv", &format!("{returns}\n{MARKUP}\n"));
+    stdout(esgkit(folder.path(), &["report", "model.json", "<script>.csv", "--years", "2", "--scenarios", "1000"]));
+    let page = std::fs::read_to_string(folder.path().join("report.html")).unwrap();
+    assert!(!page.contains("<script"));
+    assert_mentions(&page, &["&lt;script&gt;.csv", "&lt;script&gt;alert(1)&lt;/script&gt;&amp;"]);
+}
