@@ -7,8 +7,9 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -92,6 +93,11 @@ def column(file: str, name: str) -> Array:
     """A column of the acceptance data, with NaN for blanks."""
     with (Path(os.environ["ESGKIT_DATA"]) / file).open(newline="") as lines:
         return np.array([float(row[name] or "nan") for row in csv.DictReader(lines)])
+
+
+def compiled(loop: Callable[..., Array]) -> Callable[..., Array]:
+    """The loop under Numba, with its default settings."""
+    return cast(Callable[..., Array], numba.njit(loop))
 
 
 def same_distribution(ours: Array, theirs: Array) -> bool:

@@ -1,5 +1,6 @@
 """The two-regime fit to Hardy's S&P 500 period: esgkit with all its starts and standard errors, each peer with one."""
 
+import math
 from collections.abc import Iterator
 
 from harness import Job, column, fit
@@ -14,12 +15,14 @@ def jobs() -> Iterator[Job]:
         return fit("rsln2", returns)["loglik"]
 
     def with_hmmlearn() -> float:
-        chain = GaussianHMM(2, n_iter=1000, tol=1e-4, min_covar=1e-8, covars_prior=0, random_state=1)
-        return float(chain.fit(returns[:, None]).score(returns[:, None]))
+        # Its defaults expect data of about unit size.
+        per_cent = 100 * returns[:, None]
+        chain = GaussianHMM(2, n_iter=1000, random_state=1, implementation="scaling").fit(per_cent)
+        return float(chain.score(per_cent)) + len(returns) * math.log(100)
 
     def with_statsmodels() -> float:
         return float(MarkovRegression(returns, 2, switching_variance=True).fit().llf)
 
-    # hmmlearn also fits the first period's regime probabilities, which is worth a fraction of a unit.
-    yield Job("`rsln2` fit, 527 months", "hmmlearn", ours, with_hmmlearn, lambda a, b: abs(a - b) < 0.25, 15)
+    # hmmlearn also fits the first period's regime probabilities, and stops a little short of its own optimum.
+    yield Job("`rsln2` fit, 527 months", "hmmlearn", ours, with_hmmlearn, lambda a, b: abs(a - b) < 0.1, 15)
     yield Job("`rsln2` fit, 527 months", "statsmodels", ours, with_statsmodels, lambda a, b: abs(a - b) < 1e-4)

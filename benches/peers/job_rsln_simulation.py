@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-import numba
 import numpy as np
-from harness import Array, Job, model, same_distribution, simulate
+from harness import Array, Job, compiled, model, same_distribution, simulate
 
 NAMES = ("mu1", "sigma1", "p12", "mu2", "sigma2", "p21")
 
@@ -33,7 +32,7 @@ def same_ending(ours: Array, theirs: Array) -> bool:
 def jobs() -> Iterator[Job]:
     tse = model("hardy-tse")
     ours, theirs = np.ones((100_000, 360)), np.ones((100_000, 360))
-    peer = partial(numba.njit(plain_loop), np.random.default_rng(1), tuple(tse[name] for name in NAMES), theirs)
+    peer = partial(compiled(plain_loop), np.random.default_rng(1), tuple(tse[name] for name in NAMES), theirs)
     cases = [
         ("one thread", "threads=1", 5),
         ("two threads", "threads=2", 9),

@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-import numba
 import numpy as np
-from harness import Array, Job, model, same_distribution, simulate
+from harness import Array, Job, compiled, model, same_distribution, simulate
 
 NAMES = "mu_q a_q sigma_q w_y d_y mu_y a_y sigma_y w_d d_d mu_d y_d k_d sigma_d"
 MORE_NAMES = "w_c d_c ln_mu_c a_c sigma_c mu_b a_b sigma_b a_r b_r sigma_r"
@@ -53,5 +52,5 @@ def jobs() -> Iterator[Job]:
     za = model("za-2018")
     shares, rates = (tuple(za[name] for name in names.split()) for names in (NAMES, MORE_NAMES))
     ours = partial(simulate, za, np.ones((100_000, 50, 14)), "threads=1")
-    peer = partial(numba.njit(plain_loop), np.random.default_rng(1), shares, rates, np.ones((100_000, 50, 14)))
+    peer = partial(compiled(plain_loop), np.random.default_rng(1), shares, rates, np.ones((100_000, 50, 14)))
     yield Job("`za-2018`, all 14 series, 100,000 x 50, one thread", "Numba loop", ours, peer, same_endings, 4)

@@ -26,7 +26,6 @@ __all__ = [
     "series_names",
     "funnel",
     "backtest",
-    "volatility_term_structure",
     "martingale_test",
     "repricing_test",
     "wealth_factors",
@@ -56,6 +55,7 @@ __all__ = [
     "forward_volatility",
     "implied_ratios",
     "scaled_volatility",
+    "volatility_term_structure",
     "bev_surface",
     "cv_surface",
     "cv_price",
@@ -160,7 +160,7 @@ def stability(data: Data, model: Text, **options: Option) -> Table:
         missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
         inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
         calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, shortest, stride, confidence.
+        predictor, threads, simd, shortest, shift, confidence.
     """
     return _core.call_for_table("stability", data, model, options)
 
@@ -290,17 +290,6 @@ def backtest(data: Data, model: Text, cutoff: Text, **options: Option) -> Table:
     return _core.call_for_table("backtest", data, model, cutoff, options)
 
 
-def volatility_term_structure(model: ModelLike, terms: Numbers | str | None = None, **options: Option) -> Table:
-    """A model's annual volatility of the log return over each term: exact where there is a closed form, and
-    otherwise simulated, with a standard error.
-
-    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
-    terms: The terms in years. Default 0.25,0.5,1,2,3,5,7,10,15,20,30,40,50.
-    options: start, regime, scenarios, seed, threads, simd.
-    """
-    return _core.call_for_table("volatility_term_structure", model, terms, options)
-
-
 def martingale_test(
     model: ModelLike,
     terms: Numbers | str,
@@ -322,8 +311,8 @@ def martingale_test(
 def repricing_test(
     model: ModelLike,
     terms: Numbers | str,
-    moneyness: Numbers | str,
-    rate: Text,
+    moneyness: Numbers | str | None = None,
+    rate: Text | None = None,
     dividend_yield: float | None = None,
     **options: Option,
 ) -> Table:
@@ -331,7 +320,7 @@ def repricing_test(
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years.
-    moneyness: The strikes, each over the forward.
+    moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.
     dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
     options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd.
@@ -895,8 +884,8 @@ def implied_ratios(prices: Data, implied: Data, curves: Data | None = None, **op
         each term, named like 3m or 1y.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: window, unbiased, rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year,
-        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+    options: window_years, unbiased, rate, dividend_yield, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
     """
     return _core.call_for_table("implied_ratios", prices, implied, curves, options)
 
@@ -917,10 +906,21 @@ def scaled_volatility(
     terms: The terms in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: extrapolation, window, unbiased, rate, dividend_yield, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+    options: extrapolation, window_years, unbiased, rate, dividend_yield, column, column.<name>, columns, input,
+        units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
     """
     return _core.call_for_table("scaled_volatility", prices, implied, terms, curves, options)
+
+
+def volatility_term_structure(model: ModelLike, terms: Numbers | str | None = None, **options: Option) -> Table:
+    """A model's annual volatility of the log return over each term: exact where there is a closed form, and
+    otherwise simulated, with a standard error.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    terms: The terms in years. Default 0.25,0.5,1,2,3,5,7,10,15,20,30,40,50.
+    options: start, regime, scenarios, seed, threads, simd.
+    """
+    return _core.call_for_table("volatility_term_structure", model, terms, options)
 
 
 def bev_surface(

@@ -12,6 +12,7 @@ pub const SIMD: Key = Key::choice(
     &["auto", "avx512", "avx2", "portable"],
     "Forces an instruction set. Results do not depend on it.",
 );
+pub const CONFIDENCE: Key = Key::new("confidence", "0.95", "The probability between the lower and upper limits.");
 pub const SEED: Key = Key::new("seed", "1", "The seed of the random stream.");
 pub const PERIODS_PER_YEAR: Key = Key::new(
     "periods_per_year",
@@ -93,6 +94,10 @@ pub fn threads(options: &Options) -> Result<usize> {
 
 pub fn isa(options: &Options) -> Result<Isa> {
     Isa::named(options.choice(&SIMD)?)
+}
+
+pub fn confidence(options: &Options) -> Result<f64> {
+    check::level("option confidence", options.number(&CONFIDENCE)?)
 }
 
 pub fn seed(options: &Options) -> Result<u64> {

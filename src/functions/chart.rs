@@ -19,6 +19,8 @@ pub struct Chart {
     pub points: Vec<usize>,
     /// Lower and upper columns of shaded bands, widest first.
     pub bands: Vec<(usize, usize)>,
+    /// How many of a band's first values may run off the chart, as they rest on almost no data.
+    pub unsettled: usize,
     /// Whether a panel whose values are positive and span a wide range gets a logarithmic axis.
     pub allows_log_scale: bool,
 }

@@ -1,33 +1,18 @@
-//! Functions that test a series, or a model against its data.
+//! Functions that test a model against its data.
 
 use super::call::Call;
 use super::fitting::{DATA, MODEL_NAME, fit_options};
-use super::guarantees::confidence;
 use super::{Argument, Chart, Function, Kind};
-use crate::data::{Cell, Frame, Key, Series, Table, keys};
+use crate::data::{Cell, Frame, Series, Table, keys};
 use crate::error::Result;
 use crate::models::compare::{self, REFERENCE};
-use crate::models::stability::{self, SHORTEST, STRIDE};
+use crate::models::stability::{self, SHIFT, SHORTEST};
 use crate::models::wilkie::Cascade;
 use crate::models::{Filtered, Model};
-use crate::numerics::limits;
 use crate::scenarios::uncertainty::Interval;
-use crate::stats::diagnostics::{self, Kpss};
-use crate::stats::sample;
-use crate::stats::student::CONFIDENCE;
 
-const CATEGORY: &str = "Diagnostics";
-const SERIES: Argument = Argument::new(
-    "data",
-    Kind::Data,
-    "The series, taken as it is unless the option input asks for its log returns.",
-    "sample:us_market",
-);
-const LAGS: Argument = Argument::new("lags", Kind::Number, "The longest lag.", "5").or("10");
+pub(super) const CATEGORY: &str = "Diagnostics";
 const FITTED: &[Argument] = &[Argument::model("sample:us_market_rsln2"), DATA, Argument::options("from=2018")];
-const AROUND: Key =
-    Key::choice("around", &["level", "trend"], "What the series is stationary around, under the null hypothesis.");
-
 pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "compare",
@@ -55,9 +40,9 @@ pub static FUNCTIONS: &[Function] = &[
         arguments: &[
             DATA.shown_as("sample:cascade"),
             MODEL_NAME.shown_as("wilkie"),
-            Argument::options("yield_model=none;long_rate_model=none;stride=5"),
+            Argument::options("yield_model=none;long_rate_model=none;shift=5"),
         ],
-        options: || [fit_options(), vec![&SHORTEST, &STRIDE, &CONFIDENCE]].concat(),
+        options: || [fit_options(), vec![&SHORTEST, &SHIFT, &keys::CONFIDENCE]].concat(),
         has_chart: true,
         run: stability,
     },
@@ -88,104 +73,12 @@ pub static FUNCTIONS: &[Function] = &[
         has_chart: true,
         run: long_rate_split,
     },
-    Function {
-        name: "describe",
-        category: CATEGORY,
-        help: "A series' mean, standard deviation, lag-1 autocorrelations, skewness, kurtosis and Jarque-Bera test of normality.",
-        arguments: &[SERIES, Argument::options("")],
-        options: || keys::DATA.to_vec(),
-        has_chart: false,
-        run: |call| {
-            let values = series(call, "data")?.1.values;
-            let moments =
-                [("n", values.len() as f64), ("mean", sample::mean(&values)), ("std_dev", sample::std_dev(&values))];
-            Ok(named_values(moments.into_iter().chain(diagnostics::residual_checks(&values))))
-        },
-    },
-    Function {
-        name: "autocorrelation",
-        category: CATEGORY,
-        help: "The autocorrelation function of a series and of its squares, with the band of two standard errors for white noise.",
-        arguments: &[SERIES, LAGS, Argument::options("")],
-        options: || keys::DATA.to_vec(),
-        has_chart: true,
-        run: autocorrelation,
-    },
-    Function {
-        name: "cross_correlation",
-        category: CATEGORY,
-        help: "The correlation of one column with another as it was some periods earlier. Negative lags look later.",
-        arguments: &[
-            Argument::new("data", Kind::Data, "The two series, side by side.", "sample:cascade"),
-            Argument::new(
-                "first",
-                Kind::Text,
-                "The name of the column that is not lagged. By default it is the first.",
-                "long_rate",
-            )
-            .or(""),
-            Argument::new(
-                "second",
-                Kind::Text,
-                "The name of the column that is lagged. By default it is the second.",
-                "inflation",
-            )
-            .or(""),
-            LAGS,
-            Argument::options(""),
-        ],
-        options: || keys::DATA.to_vec(),
-        has_chart: true,
-        run: cross_correlation,
-    },
-    Function {
-        name: "kpss",
-        category: CATEGORY,
-        help: "The KPSS test, whose null hypothesis is that the series is stationary. Its table gives p-values from 0.01 to 0.1 only.",
-        arguments: &[
-            SERIES,
-            Argument::new(
-                "lags",
-                Kind::Number,
-                "The lags of the long-run variance. By default 4 (n / 100)^(1/4), rounded down.",
-                "",
-            )
-            .or(""),
-            Argument::options(""),
-        ],
-        options: || [keys::DATA, &[&AROUND]].concat(),
-        has_chart: false,
-        run: kpss,
-    },
 ];
 
 pub(super) fn named_values<N: Into<Cell>, V: Into<Cell>>(values: impl IntoIterator<Item = (N, V)>) -> Table {
     let mut table = Table::with_header(["name", "value"]);
     values.into_iter().for_each(|(name, value)| table.push([name.into(), value.into()]));
     table
-}
-
-fn check_varies(values: &[f64]) -> Result<()> {
-    ensure!(values.len() >= 4, Data, "too few observations: at least 4 are needed, and the data have {}", values.len());
-    ensure!(sample::variance(values).sqrt() > 1e-12 * sample::mean(values).abs(), Data, "the series is constant");
-    Ok(())
-}
-
-fn series(call: &Call, name: &str) -> Result<(Frame, Series)> {
-    let data = call.frame(name)?;
-    let series = if call.options.has(&keys::INPUT) {
-        data.returns(&call.options)?
-    } else {
-        data.single(data.chosen(&call.options, &[])?)?
-    };
-    check_varies(&series.values)?;
-    Ok((data, series))
-}
-
-fn lags(call: &Call, observations: usize) -> Result<usize> {
-    let lags = limits::LAGS.check(call.count("lags")?)?;
-    ensure!(lags < observations, Argument, "lags must be fewer than the {observations} observations");
-    Ok(lags)
 }
 
 fn compare(call: &Call) -> Result<Table> {
@@ -227,7 +120,7 @@ fn compare(call: &Call) -> Result<Table> {
 }
 
 fn stability(call: &Call) -> Result<Table> {
-    let (data, confidence) = (call.frame("data")?, confidence(call)?);
+    let (data, confidence) = (call.frame("data")?, keys::confidence(&call.options)?);
     let (whole, fits) = stability::sub_periods(&call.text("model")?, &data, &call.options)?;
     let mut table = Table::with_header(["parameter", "sub_period", data.label_name(), "estimate", "lower", "upper"]);
     for &(name, value) in &whole.spec().params {
@@ -326,52 +219,4 @@ fn long_rate_split(call: &Call) -> Result<Table> {
     ensure!(table.rows() > 1, Data, "the long rate and inflation share no year");
     call.chart(Chart { points: vec![4], ..Chart::lines("The long rate and its parts", "rate", 1..=3) });
     Ok(table)
-}
-
-fn autocorrelation(call: &Call) -> Result<Table> {
-    let values = series(call, "data")?.1.values;
-    let (lags, band) = (lags(call, values.len())?, 2.0 / (values.len() as f64).sqrt());
-    let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
-    let mut table = call.result(["lag", "autocorrelation", "of_squares", "lower", "upper"], lags)?;
-    for (lag, (plain, squared)) in (1usize..).zip(
-        diagnostics::autocorrelations(&values, lags).into_iter().zip(diagnostics::autocorrelations(&squares, lags)),
-    ) {
-        table.push(row![lag, plain, Some(squared).filter(|value| value.is_finite()), -band, band]);
-    }
-    call.chart(Chart { bands: vec![(3, 4)], ..Chart::lines("Autocorrelation", "correlation", [1, 2]) });
-    Ok(table)
-}
-
-fn cross_correlation(call: &Call) -> Result<Table> {
-    let data = call.frame("data")?;
-    let read = |name: &str, position: usize| match call.optional(name) {
-        Some(_) => data.single(data.require(&[&call.text(name)?.to_lowercase().replace(' ', "_")])?),
-        None if data.columns().len() == 2 => data.single(&data.columns()[position]),
-        None => {
-            fail!(Argument, "the data have {} columns, not two; name them with first and second", data.columns().len())
-        }
-    };
-    let (first, second) = (read("first", 0)?, read("second", 1)?);
-    let (first, second): (Vec<f64>, Vec<f64>) =
-        first.rows().filter_map(|row| first.at(row).zip(second.at(row))).unzip();
-    check_varies(&first).and(check_varies(&second))?;
-    let (lags, band) = (lags(call, first.len())?, 2.0 / (first.len() as f64).sqrt());
-    let mut table = call.result(["lag", "correlation", "lower", "upper"], 2 * lags + 1)?;
-    let leads = diagnostics::cross_correlations(&second, &first, lags).into_iter().skip(1).rev();
-    for (index, correlation) in leads.chain(diagnostics::cross_correlations(&first, &second, lags)).enumerate() {
-        table.push(row![index as f64 - lags as f64, correlation, -band, band]);
-    }
-    call.chart(Chart { bands: vec![(2, 3)], ..Chart::lines("Cross-correlation", "correlation", [1]) });
-    Ok(table)
-}
-
-fn kpss(call: &Call) -> Result<Table> {
-    let values = series(call, "data")?.1.values;
-    let usual = (4.0 * (values.len() as f64 / 100.0).sqrt().sqrt()) as usize;
-    let lags = if call.optional("lags").is_some() { lags(call, values.len())? } else { usual };
-    let test = Kpss::new(&values, lags, call.options.choice(&AROUND)? == "trend");
-    let critical = ["critical_10", "critical_5", "critical_2.5", "critical_1"].into_iter().zip(test.critical);
-    Ok(named_values(
-        [("statistic", test.statistic), ("p_value", test.p_value()), ("lags", lags as f64)].into_iter().chain(critical),
-    ))
 }

@@ -3,11 +3,12 @@
 use super::call::Call;
 use super::yields::{CATEGORY, FORECAST, forecast_cells, forecast_chart, known};
 use super::{Argument, Function, Kind};
+use crate::data::keys::CONFIDENCE;
 use crate::data::{Cell, Key, Table, keys, quoted};
 use crate::error::Result;
 use crate::models::dlm::{CAPPED, Data, Run, Start, State, System, Triangle, discount, identity};
 use crate::numerics::{check, limits, progress};
-use crate::stats::student::{CONFIDENCE, Intervals, Student};
+use crate::stats::student::{Intervals, Student};
 
 const VARIANCE: Key =
     Key::new("variance", "", "The variance of an observation, if it is known. Without it, it is learned.");

@@ -12,7 +12,6 @@ use crate::scenarios::guarantee::{Guarantee, METHOD};
 use crate::scenarios::sampling;
 use crate::scenarios::uncertainty::{Interval, MEASURES, Valuation};
 use crate::stats::chains::Convergence;
-use crate::stats::student::CONFIDENCE;
 
 const FUND: Argument = Argument::new("fund", Kind::Number, "The fund today.", "100");
 const GUARANTEE: Argument = Argument::new("guarantee", Kind::Number, "The amount guaranteed at maturity.", "100");
@@ -42,7 +41,7 @@ fn risk_options() -> Vec<&'static Key> {
 }
 
 fn posterior_options() -> Vec<&'static Key> {
-    [&[&DRAWS, &keys::SEED, &CONFIDENCE], keys::DATA, keys::HARDWARE].concat()
+    [&[&DRAWS, &keys::SEED, &keys::CONFIDENCE], keys::DATA, keys::HARDWARE].concat()
 }
 
 pub static FUNCTIONS: &[Function] = &[
@@ -69,13 +68,13 @@ pub static FUNCTIONS: &[Function] = &[
             LEVEL,
             Argument::options(""),
         ],
-        options: || [vec![&CONFIDENCE], risk_options()].concat(),
+        options: || [vec![&keys::CONFIDENCE], risk_options()].concat(),
         has_chart: false,
         run: |call| {
             let mut table = Table::with_header(["measure", "estimate", "std_error", "lower", "upper"]);
             for (name, i) in MEASURES.into_iter().zip(valuation(call)?.delta_method(
                 &call.model()?,
-                confidence(call)?,
+                keys::confidence(&call.options)?,
                 &call.options,
             )?) {
                 table.push(row![name, i.estimate, i.std_error, i.lower, i.upper]);
@@ -102,10 +101,6 @@ pub static FUNCTIONS: &[Function] = &[
         run: guarantee_posterior,
     },
 ];
-
-pub(super) fn confidence(call: &Call) -> Result<f64> {
-    check::level("option confidence", call.options.number(&CONFIDENCE)?)
-}
 
 fn guarantee(call: &Call) -> Result<Guarantee> {
     Guarantee::new(call.number("fund")?, call.number("guarantee")?, call.number("years")?, call.number("fee")?)
@@ -143,7 +138,7 @@ fn by_parameter(posterior: &Posterior) -> impl Iterator<Item = (&'static str, Ve
 }
 
 fn posterior(call: &Call) -> Result<Table> {
-    let confidence = confidence(call)?;
+    let confidence = keys::confidence(&call.options)?;
     let posterior = Posterior::sample(&call.frame("data")?, &call.options)?;
     let mut table = Table::with_header([
         "parameter",
@@ -172,7 +167,7 @@ fn posterior(call: &Call) -> Result<Table> {
 }
 
 fn guarantee_posterior(call: &Call) -> Result<Table> {
-    let (valuation, confidence) = (valuation(call)?, confidence(call)?);
+    let (valuation, confidence) = (valuation(call)?, keys::confidence(&call.options)?);
     let posterior = Posterior::sample(&call.frame("data")?, &call.options)?;
     for (name, chains) in by_parameter(&posterior) {
         let r_hat = Convergence::of(&chains).r_hat;

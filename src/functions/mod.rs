@@ -15,8 +15,10 @@ mod market_samples;
 mod pricing;
 mod projection;
 pub mod samples;
+mod series_tests;
 mod simulation;
 mod surfaces;
+mod term_structure;
 mod tidying;
 mod validation;
 mod yields;
@@ -36,6 +38,7 @@ pub fn catalogue() -> &'static [&'static Function] {
         let groups = [
             fitting::FUNCTIONS,
             diagnostics::FUNCTIONS,
+            series_tests::FUNCTIONS,
             simulation::FUNCTIONS,
             projection::FUNCTIONS,
             validation::FUNCTIONS,
@@ -43,6 +46,7 @@ pub fn catalogue() -> &'static [&'static Function] {
             pricing::FUNCTIONS,
             guarantees::FUNCTIONS,
             histories::FUNCTIONS,
+            term_structure::FUNCTIONS,
             surfaces::FUNCTIONS,
             yields::FUNCTIONS,
             filtering::FUNCTIONS,

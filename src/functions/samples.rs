@@ -69,7 +69,7 @@ fn fitted(data: &str, model: &str) -> Result<Table> {
 
 fn simulated_cascade() -> Result<Table> {
     let series = "series=inflation,share_price,dividend_yield,long_rate,short_rate,real_yield";
-    let mut table = crate::call("simulate_path", &["za-2018", "1", "0", "60", series].map(Table::from).each_ref())?;
+    let mut table = crate::call("simulate_path", &["za-2018", "3", "0", "60", series].map(Table::from).each_ref())?;
     let columns = table.columns();
     for (year, row) in (1958usize..).zip(table.cells_mut().chunks_mut(columns)) {
         row[0] = if year == 1958 { "year".into() } else { year.into() };

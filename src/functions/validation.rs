@@ -58,7 +58,8 @@ pub static FUNCTIONS: &[Function] = &[
         arguments: &[
             MODEL,
             TERMS,
-            Argument::new("moneyness", Kind::List, "The strikes, each over the forward.", "0.8,1"),
+            Argument::new("moneyness", Kind::List, "The strikes, each over the forward.", "0.8,1")
+                .or("0.8,0.9,1,1.1,1.2"),
             RATE.shown_as("0.05"),
             DIVIDEND_YIELD,
             Argument::options("scenarios=10000"),

@@ -2,6 +2,7 @@
 
 use super::call::Call;
 use super::{Argument, Chart, Function, Kind};
+use crate::data::keys::CONFIDENCE;
 use crate::data::{Cell, Frame, Key, Table, keys};
 use crate::error::Result;
 use crate::models::dlm::{self, Dlm};
@@ -11,7 +12,7 @@ use crate::models::yields::study::{PARTS, Study, WINDOW_YEARS};
 use crate::models::yields::{Gaps, HORIZON, History, OVERLAP, Observations, RETURNS, STEP, TRAINING};
 use crate::numerics::{check, limits, progress};
 use crate::stats::estimate::FIX;
-use crate::stats::student::{CONFIDENCE, Intervals, Student};
+use crate::stats::student::{Intervals, Student};
 
 pub(super) const CATEGORY: &str = "Dividend yields";
 
@@ -248,7 +249,7 @@ pub(super) fn forecast_cells(forecast: Option<&Student>, intervals: &mut Interva
 }
 
 pub(super) fn forecast_chart(title: &str, y_label: &str) -> Chart {
-    Chart { points: vec![1], bands: vec![(3, 4)], ..Chart::lines(title, y_label, [2]) }
+    Chart { points: vec![1], bands: vec![(3, 4)], unsettled: 4, ..Chart::lines(title, y_label, [2]) }
 }
 
 fn regression_backtest(call: &Call) -> Result<Table> {

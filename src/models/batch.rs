@@ -18,37 +18,42 @@ pub fn gather<S: Backend, T>(simd: S, points: &[T], value: impl Fn(&T) -> f64) -
 pub struct Sums<S: Backend, const P: usize> {
     pub value: Batch<S>,
     pub gradient: [Batch<S>; P],
-    outer: [[Batch<S>; P]; P],
-    with_outer: bool,
+    /// On the heap, so that the rest can stay in registers.
+    outer: Option<Box<[[Batch<S>; P]; P]>>,
 }
 
 impl<S: Backend, const P: usize> Sums<S, P> {
     #[inline(always)]
     pub fn new(simd: S, with_outer: bool) -> Self {
         let zero = Batch::splat(simd, 0.0);
-        Self { value: zero, gradient: [zero; P], outer: [[zero; P]; P], with_outer }
+        Self { value: zero, gradient: [zero; P], outer: with_outer.then(|| Box::new([[zero; P]; P])) }
     }
 
     #[inline(always)]
-    pub fn add_score(&mut self, score: &[Batch<S>; P]) {
-        for (sum, score) in self.gradient.iter_mut().zip(score) {
-            *sum += *score;
+    #[allow(clippy::needless_range_loop)]
+    pub fn add_score(&mut self, score: [Batch<S>; P]) {
+        for i in 0..P {
+            self.gradient[i] += score[i];
         }
-        if self.with_outer {
+        if let Some(outer) = &mut self.outer {
             for i in 0..P {
-                for j in 0..=i {
-                    self.outer[i][j] = score[i].mul_add(score[j], self.outer[i][j]);
+                for j in 0..P {
+                    if j <= i {
+                        outer[i][j] = score[i].mul_add(score[j], outer[i][j]);
+                    }
                 }
             }
         }
     }
 
     /// The evaluations of the first `count` lanes.
-    pub fn finish(&self, count: usize) -> Vec<Evaluation> {
-        let evaluation = |lane| Evaluation {
-            value: self.value.lane(lane),
-            gradient: DVector::from_fn(P, |i, _| self.gradient[i].lane(lane)),
-            outer: self.with_outer.then(|| DMatrix::from_fn(P, P, |i, j| self.outer[i.max(j)][i.min(j)].lane(lane))),
+    #[inline(always)]
+    pub fn finish(self, count: usize) -> Vec<Evaluation> {
+        let (value, gradient, outer) = (self.value, Box::new(self.gradient), self.outer);
+        let evaluation = move |lane| Evaluation {
+            value: value.lane(lane),
+            gradient: DVector::from_fn(P, |i, _| gradient[i].lane(lane)),
+            outer: outer.as_ref().map(|outer| DMatrix::from_fn(P, P, |i, j| outer[i.max(j)][i.min(j)].lane(lane))),
         };
         (0..count).map(evaluation).collect()
     }

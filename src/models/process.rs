@@ -79,6 +79,8 @@ pub struct Tile {
     /// The number of steps already taken.
     pub first_step: usize,
     pub steps: usize,
+    /// What the market adds to each step's log return.
+    pub drift: [f64; TILE_STEPS],
     pub shocks: Vec<[Row; TILE_STEPS]>,
     pub state: Vec<Row>,
     pub values: Vec<[Row; TILE_STEPS]>,

@@ -2,16 +2,13 @@
 
 use super::Spec;
 use super::black_scholes::{self, Contract, Right};
-use crate::data::{Frame, Key, Options, Series};
+use crate::data::{Frame, Options, Series};
 use crate::error::Result;
 use crate::numerics::check::{self, show};
 use crate::numerics::limits;
 use crate::numerics::optimise::Peak;
 use crate::stats::estimate::Estimate;
 use nalgebra::DMatrix;
-
-pub const LONG_RUN: Key =
-    Key::new("long_run_volatility", "", "The long-run annual volatility that the model is held to, such as 0.26.");
 
 const YEARS: &[&str] = &["years", "term"];
 const VOLATILITY: &[&str] = &["implied_vol", "implied_volatility", "volatility", "vol"];

@@ -2,17 +2,24 @@
 
 use super::process::{Market, Process, Setup, Tile};
 use super::{Family, Settings, Spec};
-use crate::data::{Frame, Options};
+use crate::data::{Frame, Key, Options};
 use crate::error::Result;
 use crate::numerics::check::show;
-use crate::numerics::lanes::{Backend, dispatch};
+use crate::numerics::lanes::{Backend, Pack};
 use crate::numerics::limits;
 use crate::numerics::random::Shock;
 use crate::stats::sample;
 
+pub const LONG_RUN: Key = Key::new(
+    "long_run_volatility",
+    "",
+    "The long-run annual volatility that a GARCH-family, heston or barrie-hibbert model is held to, such as 0.26.",
+);
+
 const INDEX: usize = 0;
-/// The number of the series that a return model writes. Its own extra series follow this one.
-pub const LOG_RETURN: usize = 1;
+const LOG_RETURN: usize = 1;
+/// The number of a return model's first series of its own.
+pub const FIRST_EXTRA: usize = 2;
 
 /// Log returns that are fit to be fitted.
 pub struct Sample {
@@ -69,11 +76,11 @@ pub fn mean_variances(periods: &[f64], mut total_after_next: impl FnMut() -> f64
     periods.iter().map(mean).collect()
 }
 
-/// Adds `index` to a process that writes [`LOG_RETURN`], and `discount` if there is a market.
+/// Adds `index` and `log_return` to a process that calls [`record`], and `discount` if there is a market.
 ///
 /// With a market, the inner returns must have `E[exp(return)] = 1`; the forward rate less the yield is added here.
 pub fn indexed(returns: impl Process + 'static, market: Option<Market>, setup: &Setup) -> Box<dyn Process> {
-    let discount_series = 2 + returns.series().len();
+    let discount_series = FIRST_EXTRA + returns.series().len();
     Box::new(Indexed { returns, market, periods_per_year: setup.periods_per_year, discount_series })
 }
 
@@ -100,17 +107,14 @@ impl<P: Process> Process for Indexed<P> {
     }
 
     fn start(&self) -> Vec<f64> {
-        [self.returns.start(), vec![0.0]].concat()
+        [self.returns.start(), vec![1.0]].concat()
     }
 
     fn advance(&self, tile: &mut Tile) {
-        self.returns.advance(tile);
         if let Some(market) = &self.market {
             earn(market, self.periods_per_year, self.discount_series, tile);
         }
-        if tile.wanted[INDEX] {
-            compound(tile);
-        }
+        self.returns.advance(tile);
     }
 }
 
@@ -118,22 +122,22 @@ fn earn(market: &Market, periods_per_year: f64, discount_series: usize, tile: &m
     let growth = |steps: usize| market.curve.growth(steps as f64 / periods_per_year);
     for step in 0..tile.steps {
         let (before, after) = (growth(tile.first_step + step), growth(tile.first_step + step + 1));
-        let drift = after - before - market.dividend_yield / periods_per_year;
-        tile.values[LOG_RETURN][step].iter_mut().for_each(|value| *value += drift);
+        tile.drift[step] = after - before - market.dividend_yield / periods_per_year;
         tile.values[discount_series][step].fill(libm::exp(-after));
     }
 }
 
-fn compound(tile: &mut Tile) {
-    #[inline(always)]
-    fn on<S: Backend>(simd: S, tile: &mut Tile) {
-        let slot = tile.state.len() - 1;
-        let mut log_index = tile.state(simd, slot);
-        for step in 0..tile.steps {
-            log_index += tile.value(simd, LOG_RETURN, step);
-            tile.set_value(INDEX, step, log_index.exp());
-        }
-        tile.set_state(slot, log_index);
+/// Takes a step's log return into the tile's series. The index is the last slot of the state.
+#[inline(always)]
+pub fn record<S: Backend>(tile: &mut Tile, step: usize, log_return: Pack<S>) {
+    let log_return = log_return + tile.drift[step];
+    if tile.wanted[LOG_RETURN] {
+        tile.set_value(LOG_RETURN, step, log_return);
     }
-    dispatch!(tile.isa, simd => on(simd, tile));
+    if tile.wanted[INDEX] {
+        let slot = tile.state.len() - 1;
+        let index = tile.state(log_return.simd(), slot) * log_return.exp_of_rate();
+        tile.set_state(slot, index);
+        tile.set_value(INDEX, step, index);
+    }
 }

@@ -1,6 +1,7 @@
 //! Parameter stability for any model: estimates over growing sub-periods (Şahin and Levitan's section 3.6).
 
 use super::Model;
+use super::wilkie::{Cascade, FIRST_ROW};
 use crate::data::{Frame, Key, Options, keys};
 use crate::error::Result;
 use crate::numerics::parallel;
@@ -10,8 +11,8 @@ pub const SHORTEST: Key = Key::new(
     "",
     "The rows in the shortest sub-period. The default is 25, or a fifth of the data if that is more.",
 );
-pub const STRIDE: Key =
-    Key::new("stride", "", "The rows that each sub-period adds. The default gives at most 60 of each kind.");
+pub const SHIFT: Key =
+    Key::new("shift", "", "The rows that each sub-period adds. The default gives at most 60 of each kind.");
 
 /// The fit to one sub-period.
 pub struct SubPeriod {
@@ -32,19 +33,25 @@ pub fn sub_periods(name: &str, data: &Frame, options: &Options) -> Result<(Model
         Data,
         "the data have {rows} rows, no more than the shortest sub-period of {shortest}; lower the option shortest"
     );
-    let stride = options.optional_count(&STRIDE)?.unwrap_or((rows - shortest + 1).div_ceil(60));
-    let lengths: Vec<usize> = (shortest..=rows).rev().step_by(stride).collect();
+    let shift = options.optional_count(&SHIFT)?.unwrap_or((rows - shortest + 1).div_ceil(60));
+    let lengths: Vec<usize> = (shortest..=rows).rev().step_by(shift).collect();
     ensure!(
         lengths.len() <= 5000,
         Limit,
-        "{} sub-periods are more than the limit of 5000; raise the option stride",
+        "{} sub-periods are more than the limit of 5000; raise the option shift",
         lengths.len()
     );
     let earlier = lengths.iter().rev().map(|&length| (true, 0..length));
     let spans: Vec<_> = earlier.chain(lengths.iter().map(|&length| (false, rows - length..rows))).collect();
     let fits = parallel::map(keys::threads(options)?, spans.len(), |index| {
         let (is_earlier, span) = spans[index].clone();
-        let model = match Model::fit(name, &data.slice(span.clone()), options) {
+        let fitted = match whole.downcast::<Cascade>() {
+            Some(_) => {
+                Model::fit(name, &data.slice(0..span.end), &options.or_else(&FIRST_ROW, &span.start.to_string()))
+            }
+            None => Model::fit(name, &data.slice(span.clone()), options),
+        };
+        let model = match fitted {
             Err(error) if error.is_fatal() => return Err(error),
             fitted => fitted
                 .ok()

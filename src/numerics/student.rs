@@ -7,15 +7,18 @@ use std::f64::consts::{LN_2, PI};
 /// From here the asymptotic series are exact to rounding, and the gamma functions would cancel.
 const LARGE: f64 = 30.0;
 
-/// The log density at 0.
-pub fn log_constant(nu: f64) -> f64 {
-    let x = 0.5 * nu;
+/// `ln(Gamma(x + 1/2) / Gamma(x) / sqrt(x))`, which tends to 0.
+pub fn log_gamma_ratio(x: f64) -> f64 {
     if x < LARGE {
-        return lgamma(x + 0.5) - lgamma(x) - 0.5 * log(PI * (nu - 2.0));
+        return lgamma(x + 0.5) - lgamma(x) - 0.5 * log(x);
     }
     let r = 1.0 / (x * x);
-    let series = (-1.0 / 8.0 + r * (1.0 / 192.0 + r * (-1.0 / 640.0 + r * 17.0 / 14336.0))) / x;
-    series - 0.5 * log1p(-1.0 / x) - super::normal::LN_SQRT_TAU
+    (-1.0 / 8.0 + r * (1.0 / 192.0 + r * (-1.0 / 640.0 + r * 17.0 / 14336.0))) / x
+}
+
+/// The log density at 0.
+pub fn log_constant(nu: f64) -> f64 {
+    log_gamma_ratio(0.5 * nu) - 0.5 * log1p(-2.0 / nu) - super::normal::LN_SQRT_TAU
 }
 
 /// The derivative of [`log_constant`].

@@ -21,7 +21,7 @@ const EVERY: Key = Key::new("every", "", "Keeps only every so many steps: 12 giv
 const ANTITHETIC: Key = Key::flag("antithetic", "Makes each odd scenario the mirror image of the even one before it.");
 
 /// About how many values a thread takes at a time: enough to pay for starting it, few enough to cancel promptly.
-const VALUES_PER_JOB: usize = 1 << 18;
+const VALUES_PER_JOB: usize = 1 << 19;
 
 /// About how many values [`Plan::stream`] holds at a time.
 const VALUES_PER_BATCH: usize = 1 << 21;
@@ -197,6 +197,7 @@ impl Plan {
             isa: self.isa,
             first_step: 0,
             steps: 0,
+            drift: [0.0; TILE_STEPS],
             shocks: vec![blank; self.shocks.len()],
             state: vec![Row::default(); self.start.len()],
             values: vec![blank; self.names.len()],
@@ -211,8 +212,8 @@ impl Plan {
         tile.state.iter_mut().zip(&self.start).for_each(|(row, &value)| row.fill(value));
         let (mut picks, mut written) = (Vec::with_capacity(TILE_STEPS * self.kept.len()), 0);
         // A tile writes a little to each of many paths, which the processor cannot foresee.
-        let slow_channels = self.shocks.iter().filter(|&&shock| shock != Shock::Uniform).count();
-        let mut ahead = Lookahead::new(&next[..next.len().min(out.len())], slow_channels * self.steps / 2);
+        let slow_channels = self.shocks.iter().filter(|shock| !shock.is_uniform()).count();
+        let mut ahead = Lookahead::new(&next[..next.len().min(out.len())], slow_channels * self.steps);
         let mut next_kept = self.every - 1;
         for first_step in (0..self.steps).step_by(TILE_STEPS) {
             (tile.first_step, tile.steps) = (first_step, TILE_STEPS.min(self.steps - first_step));

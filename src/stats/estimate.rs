@@ -73,8 +73,8 @@ impl<'a> Problem<'a> {
         Ok(peaks)
     }
 
-    fn evaluate(&self, point: &[f64]) -> Evaluation {
-        self.likelihood.evaluate(&[point], true).remove(0)
+    fn evaluate(&self, point: &[f64], with_outer: bool) -> Evaluation {
+        self.likelihood.evaluate(&[point], with_outer).remove(0)
     }
 
     fn interior(&self, point: &[f64]) -> Vec<usize> {
@@ -109,7 +109,8 @@ impl<'a> Problem<'a> {
     /// Polishes a peak with one Newton step, and measures its curvature.
     pub fn estimate(&self, peak: &Peak, options: &Options) -> Result<Estimate> {
         let mut point = peak.point.clone();
-        let mut here = self.evaluate(&point);
+        let is_sandwich = options.choice(&ERRORS)? == "sandwich";
+        let mut here = self.evaluate(&point, true);
         let interior = self.interior(&point);
         let information = self.information(&point, &here, &interior);
         let step =
@@ -117,12 +118,12 @@ impl<'a> Problem<'a> {
         let promise = 0.5 * step.dot(&here.gradient);
         let polished: Vec<f64> = point.iter().zip(&step).map(|(x, step)| x + step).collect();
         if promise < 1e-4 && self.interior(&polished) == interior {
-            let there = self.evaluate(&polished);
+            let there = self.evaluate(&polished, is_sandwich);
             if there.value >= here.value - 1e-13 * here.value.abs() {
                 (point, here) = (polished, there);
             }
         }
-        let sandwich = if options.choice(&ERRORS)? == "sandwich" { here.outer.as_ref() } else { None };
+        let sandwich = here.outer.as_ref().filter(|_| is_sandwich);
         let covariance = invert(&information, &interior)
             .map(|inverse| {
                 sandwich.map_or_else(|| inverse.clone(), |outer| product(&product(&inverse, outer), &inverse))

@@ -1,11 +1,9 @@
 //! Student's t as a forecast distribution.
 
-use crate::data::{Key, Options};
+use crate::data::{Options, keys};
 use crate::error::Result;
-use crate::numerics::{check, normal, roots};
+use crate::numerics::{check, normal, roots, student};
 use statrs::function::beta::checked_beta_reg;
-
-pub const CONFIDENCE: Key = Key::new("confidence", "0.95", "The probability between the lower and upper limits.");
 
 /// A t distribution with a location and a scale.
 #[derive(Clone, Copy, Debug)]
@@ -34,14 +32,7 @@ impl Student {
 
 /// `-ln B(dof / 2, 1 / 2)`.
 pub fn log_constant(dof: f64) -> f64 {
-    let half = 0.5 * dof;
-    // The difference of two large log-gammas loses digits that its series keeps.
-    let ratio = if half > 500.0 {
-        0.5 * libm::log(half) - (1.0 - 1.0 / (24.0 * half * half)) / (8.0 * half)
-    } else {
-        libm::lgamma(half + 0.5) - libm::lgamma(half)
-    };
-    ratio - libm::lgamma(0.5)
+    student::log_gamma_ratio(0.5 * dof) + 0.5 * libm::log(0.5 * dof / std::f64::consts::PI)
 }
 
 /// Central intervals of one probability.
@@ -53,7 +44,7 @@ pub struct Intervals {
 
 impl Intervals {
     pub fn new(options: &Options) -> Result<Self> {
-        let confidence = check::level("option confidence", options.number(&CONFIDENCE)?)?;
+        let confidence = keys::confidence(options)?;
         Ok(Self { confidence, last: (f64::NAN, f64::NAN) })
     }
 

@@ -11,14 +11,13 @@ use crate::numerics::{check, limits, parallel};
 use crate::stats::sample;
 
 const REPLICATES: Key =
-    Key::new("replicates", "200", "The number of resampled histories behind the bands; 0 leaves them out.");
+    Key::new("replicates", "400", "The number of resampled histories behind the bands; 0 leaves them out.");
 const BLOCK_YEARS: Key = Key::new(
     "block_years",
     "",
     "The length of each resampled block of returns. The default is a year, or a tenth of a shorter history than ten.",
 );
-const CONFIDENCE: Key = Key::new("confidence", "0.9", "The probability that each band is meant to cover.");
-pub const OPTIONS: &[&Key] = &[&REPLICATES, &BLOCK_YEARS, &CONFIDENCE, &keys::SEED];
+pub const OPTIONS: &[&Key] = &[&REPLICATES, &BLOCK_YEARS, &keys::CONFIDENCE, &keys::SEED];
 
 /// How many times longer than the real one the long history is, where memory allows.
 const STRETCH: usize = 50;
@@ -44,7 +43,7 @@ impl Bootstrap {
         let block =
             ((check::positive("option block_years", years)? * history.periods_per_year).round() as usize).max(1);
         ensure!(block <= history.returns().div_ceil(2), Argument, "option block_years may be at most half the history");
-        let confidence = check::level("option confidence", options.number(&CONFIDENCE)?)?;
+        let confidence = keys::confidence(options)?;
         Ok(Some(Self { replicates, block, confidence, seed: keys::seed(options)?, threads: keys::threads(options)? }))
     }
 

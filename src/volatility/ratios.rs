@@ -10,8 +10,11 @@ use crate::models::quotes::{self, Quotes};
 use crate::numerics::{check, progress};
 use crate::stats::sample;
 
-const WINDOW: Key =
-    Key::new("window", "", "The years of prices behind each ratio's historical volatility. The default is all so far.");
+const WINDOW: Key = Key::new(
+    "window_years",
+    "",
+    "The years of prices behind each ratio's historical volatility. The default is all so far.",
+);
 pub const EXTRAPOLATION: Key = Key::choice(
     "extrapolation",
     &["constant", "power"],
@@ -64,7 +67,7 @@ pub fn latest(inputs: &Inputs, history: &History, levels: &[(f64, f64)]) -> Resu
 }
 
 fn measure(inputs: &Inputs, history: &History, quoted: &[(usize, f64, f64)]) -> Result<Vec<Ratio>> {
-    let window = inputs.options.optional_number(&WINDOW)?.map(|years| check::positive("option window", years));
+    let window = inputs.options.optional_number(&WINDOW)?.map(|years| check::positive("option window_years", years));
     let window = window.transpose()?.map(|years| (years * history.periods_per_year).round() as usize);
     let (unbiased, mut ratios) = (inputs.options.flag(&UNBIASED_BY_DEFAULT)?, Vec::new());
     for quotes in quoted.chunk_by(|a, b| a.1 == b.1) {

@@ -80,3 +80,18 @@ fn a_reports_commands_run_and_the_users_text_stays_text() {
         );
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_result_that_fits_in_memory_can_be_written() {
+    for format in ["table", "json"] {
+        let line = format!(
+            "ulimit -v 160000; '{}' simulate hardy-tse --seed 1 --count 2000 --steps 300 --threads 1 --format {format} | tail -2",
+            env!("CARGO_BIN_EXE_esgkit")
+        );
+        assert_mentions(
+            &stdout(std::process::Command::new("sh").args(["-c", &line]).output().unwrap()),
+            &["1999", "300"],
+        );
+    }
+}

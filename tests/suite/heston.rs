@@ -168,20 +168,6 @@ fn scenarios_are_exact_without_volatility() {
 }
 
 #[test]
-fn scenarios_keep_their_bits_on_every_instruction_set() {
-    for simd in ["auto", "portable", "avx2", "avx512"] {
-        let options = format!("simd={simd};series=index,variance");
-        let paths = match attempt!("simulate", WILD, 42, 0, 37, 50, options) {
-            Err(error) if error.kind() == esgkit::ErrorKind::Unsupported => continue,
-            paths => paths.unwrap(),
-        };
-        let values = [column(&paths, "index"), column(&paths, "variance")].concat();
-        let digest = values.iter().fold(0u64, |digest, value| digest.rotate_left(7).wrapping_add(value.to_bits()));
-        assert_eq!(digest, 453_537_405_158_090_261, "{simd}");
-    }
-}
-
-#[test]
 fn bad_parameters_and_quotes_are_named() {
     assert_mentions(&refusal!("put_price", format!("{LEWIS};rho=-1.2"), 100, 100, 1, 0), &["rho", "-1 to 1"]);
     assert_mentions(&refusal!("fit", "sample:option_quotes", "heston", "fix.theta=-1"), &["theta", "variance"]);

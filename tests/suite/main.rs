@@ -17,6 +17,7 @@ mod generated_bindings;
 mod hardy;
 mod heston;
 mod historical;
+mod layers;
 mod limits;
 mod odd_values;
 mod price_paths;

@@ -21,14 +21,14 @@ fn the_inflation_backtest_of_section_9_has_the_autoregressions_bands() {
     let (mu, a, sigma) = (entry(&fit, "mu_q"), entry(&fit, "a_q"), entry(&fit, "sigma_q"));
     let actual = &column(&history, "force_of_inflation")[49..];
     let (mut centre, mut variance) = (entry(&fit, "state.inflation"), 0.0);
-    for year in 0..10 {
+    for (year, actual) in actual.iter().enumerate() {
         (centre, variance) = (mu + a * (centre - mu), a * a * variance + sigma * sigma);
         for (band, z) in
             [("lower_99", -2.5758), ("lower_95", -1.96), ("median", 0.0), ("upper_95", 1.96), ("upper_99", 2.5758)]
         {
             assert_near(column(&backtest, band)[year], centre + z * f64::sqrt(variance), 0.06 * f64::sqrt(variance));
         }
-        assert_eq!(column(&backtest, "actual")[year], actual[year]);
+        assert_eq!(column(&backtest, "actual")[year], *actual);
     }
     // The paper finds that the model tends to overestimate, within its bands.
     let percentiles = &column(&backtest, "percentile")[..10];
@@ -62,12 +62,17 @@ fn the_recursive_estimates_of_section_3_6() {
 
 #[test]
 fn stability_repeats_the_fit_on_each_sub_period() {
-    let table =
-        call!("stability", "sample:us_market", "garch", "from=1990;to=2009;shortest=120;stride=120;fix.mu=0.01");
+    let table = call!("stability", "sample:us_market", "garch", "from=1990;to=2009;shortest=120;shift=120;fix.mu=0.01");
     assert_eq!(table.rows(), 1 + 3 * 4);
     for (row, period) in [(0, "from=1990;to=1999"), (3, "from=2000;to=2009")] {
         let fit = call!("fit", "sample:us_market", "garch", format!("{period};fix.mu=0.01"));
         assert_eq!(column(&table, "estimate")[row], entry(&fit, "omega"));
         assert_near(column(&table, "upper")[row], entry(&fit, "omega") + 1.959964 * entry(&fit, "se.omega"), 1e-9);
     }
+}
+
+#[test]
+fn later_sub_periods_keep_the_history_of_inflation() {
+    let table = call!("stability", "sample:cascade", "wilkie", "yield_model=none;shortest=15");
+    assert!(column(&table, "estimate").iter().all(|estimate| estimate.is_finite()));
 }

@@ -229,7 +229,7 @@ fn the_comparison_holds_each_methods_own_figures() {
 fn the_bands_cover_a_known_volatility_even_with_few_windows() {
     let (mut covered, histories) = ([[0; 2]; 3], 60);
     for seed in 0..histories {
-        let options = "periods_per_year=12;step=60;replicates=100;threads=1";
+        let options = "periods_per_year=12;step=60;replicates=100;confidence=0.9;threads=1";
         let found = call!("long_term_volatility", lognormal(0.2, 12.0, seed, 720), "1,30", "", "", options);
         for (name, counts) in ["historical", "break_even", "canonical"].iter().zip(&mut covered) {
             let [lower, upper] = ["lower", "upper"].map(|end| column(&found, &format!("{name}_{end}")));

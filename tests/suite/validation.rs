@@ -26,7 +26,8 @@ fn risk_neutral_scenarios_are_martingales_and_reprice_puts() {
 #[test]
 fn zero_volatility_is_exact_and_a_wrong_drift_fails() {
     let still = call!("martingale_test", "hardy-tse;sigma1=0;sigma2=0", "1:30", CURVE, 0.02, "scenarios=100");
-    column(&still, "simulated").into_iter().for_each(|mean| assert_near(mean, 1.0, 1e-14));
+    // The index is a product of 360 rounded factors.
+    column(&still, "simulated").into_iter().for_each(|mean| assert_near(mean, 1.0, 180.0 * f64::EPSILON));
     assert_eq!((column(&still, "std_error"), verdicts(&still)), (vec![0.0; 30], vec!["pass".into(); 30]));
     let discounts =
         column(&call!("simulate_path", "hardy-tse", 1, 0, 60, format!("rate={CURVE};series=discount")), "discount");

@@ -8,8 +8,8 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use std::ops::Range;
 
-/// Okabe and Ito's colours, which colour-blind readers can tell apart, and two more.
-const COLOURS: [RGBColor; 9] = [
+/// Okabe and Ito's colours, which colour-blind readers can tell apart, and more for crowded charts.
+const COLOURS: [RGBColor; 14] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -19,6 +19,11 @@ const COLOURS: [RGBColor; 9] = [
     RGBColor(60, 60, 60),
     RGBColor(120, 70, 160),
     RGBColor(140, 140, 30),
+    RGBColor(160, 20, 50),
+    RGBColor(20, 40, 130),
+    RGBColor(120, 210, 120),
+    RGBColor(125, 75, 20),
+    RGBColor(165, 165, 165),
 ];
 const FONT: &str = "sans-serif";
 const MOST_PANELS: usize = 60;
@@ -162,10 +167,13 @@ impl Painter<'_> {
         let Chart { lines, points, bands, .. } = self.chart;
         let columns = lines.iter().chain(points).copied().chain(bands.iter().flat_map(|&(low, high)| [low, high]));
         let groups = split(rows, self.chart.group);
-        let heights = || columns.clone().flat_map(|column| self.points(rows, column)).map(|point| point.1);
+        let skipped =
+            |column| if lines.contains(&column) || points.contains(&column) { 0 } else { self.chart.unsettled };
+        let heights =
+            || columns.clone().flat_map(|column| self.points(rows, column).skip(skipped(column))).map(|point| point.1);
         let plain = extent(heights(), 0.0);
         // In powers of two, whole-numbered ticks fall on round values.
-        let is_log = self.chart.allows_log_scale && plain.start > 0.0 && plain.end > 64.0 * plain.start;
+        let is_log = self.chart.allows_log_scale && plain.start > 0.0 && plain.end > 64.0 * plain.start.max(0.25);
         let scale = |height: f64| if is_log { libm::log2(height) } else { height };
         let scaled = |rows, column| self.points(rows, column).map(move |(x, height)| (x, scale(height)));
         let y_range = extent(heights().map(scale), 0.05);
@@ -191,8 +199,10 @@ impl Painter<'_> {
         for (name, rows) in &groups {
             let group = self.groups.iter().position(|known| known == name).unwrap_or(0);
             for (depth, &(low, high)) in bands.iter().enumerate() {
-                let outline: Vec<_> = scaled(rows, low).chain(scaled(rows, high).rev()).collect();
-                plot.draw_series([Polygon::new(outline, self.band_style(group, depth))])?;
+                for run in rows.split(|row| row[low].number().is_none()) {
+                    let outline: Vec<_> = scaled(run, low).chain(scaled(run, high).rev()).collect();
+                    plot.draw_series([Polygon::new(outline, self.band_style(group, depth))])?;
+                }
             }
             for (series, &column) in points.iter().enumerate() {
                 let style = self.colour(group, lines.len() + series).filled();

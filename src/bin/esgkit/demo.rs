@@ -12,7 +12,10 @@ pub fn command() -> Command {
 }
 
 fn show(heading: &str, table: &Table) -> Outcome {
-    Ok(writeln!(std::io::stdout(), "{heading}\n\n{}", aligned(table))?)
+    let mut out = std::io::stdout();
+    writeln!(out, "{heading}\n")?;
+    aligned(&mut out, table)?;
+    Ok(writeln!(out)?)
 }
 
 pub fn run() -> Outcome {

@@ -5,7 +5,7 @@ use clap::{Arg, ArgMatches};
 use esgkit::internal::Answer;
 use esgkit::{Cell, Table};
 use serde_json::Value;
-use std::io::Write;
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 pub fn flags() -> [Arg; 2] {
@@ -21,38 +21,45 @@ pub fn flags() -> [Arg; 2] {
 pub fn write(answer: &Answer, has_header: bool, matches: &ArgMatches) -> Outcome {
     let path = matches.get_one::<String>("output").map(Path::new);
     let extension = path.and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase());
-    let bytes = match matches.get_one::<String>("format").or(extension.as_ref()).map(String::as_str) {
-        Some("csv") => csv(&answer.table)?,
-        Some("json") => {
-            (answer.model.as_ref().map_or_else(|| json(&answer.table, has_header), |model| model.to_json()) + "\n")
-                .into()
-        }
-        _ => aligned(&answer.table).into(),
+    // Row by row, so that a result which fits in memory can always be written.
+    let write = |out: &mut dyn Write| {
+        let mut out = BufWriter::new(out);
+        match (matches.get_one::<String>("format").or(extension.as_ref()).map(String::as_str), &answer.model) {
+            (Some("csv"), _) => csv(&mut out, &answer.table),
+            (Some("json"), Some(model)) => writeln!(out, "{}", model.to_json()),
+            (Some("json"), None) => json(&mut out, &answer.table, has_header),
+            _ => aligned(&mut out, &answer.table),
+        }?;
+        out.flush()
     };
     match path {
-        Some(path) => write_file(path, &bytes),
-        None => Ok(std::io::stdout().write_all(&bytes)?),
+        Some(path) => replace_file(path, write),
+        None => Ok(write(&mut io::stdout().lock())?),
     }
 }
 
-/// Writes beside the target and then renames, so that a failure harms no earlier file.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Outcome {
-    let write = || {
+    replace_file(path, |out| out.write_all(bytes))
+}
+
+/// Writes beside the target and then renames, so that a failure harms no earlier file.
+fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+    let replace = || {
         if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return std::fs::write(path, bytes);
+            return write(&mut std::fs::File::create(path)?);
         }
         let mut file = atomic_write_file::AtomicWriteFile::open(path)?;
-        file.write_all(bytes)?;
+        write(&mut file)?;
         file.commit()
     };
-    write().map_err(|cause| format!("cannot write {}: {cause}", path.display()).into())
+    replace().map_err(|cause| format!("cannot write {}: {cause}", path.display()).into())
 }
 
 fn rows(table: &Table) -> impl Iterator<Item = &[Cell]> {
     (0..table.rows()).map(|row| table.row(row))
 }
 
-fn csv(table: &Table) -> Outcome<Vec<u8>> {
+fn csv(out: &mut impl Write, table: &Table) -> io::Result<()> {
     let field = |cell: &Cell| match cell.text() {
         // A spreadsheet would run this as a formula.
         Some(text) if text.trim_start().starts_with(['=', '+', '-', '@']) && cell.number().is_none() => {
@@ -60,20 +67,26 @@ fn csv(table: &Table) -> Outcome<Vec<u8>> {
         }
         _ => cell.to_string(),
     };
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    rows(table).try_for_each(|row| writer.write_record(row.iter().map(field)))?;
-    Ok(writer.into_inner()?)
+    let mut writer = csv::Writer::from_writer(out);
+    for row in rows(table) {
+        // The kind of a failed write must survive, so that a closed pipe is recognised.
+        writer.write_record(row.iter().map(field)).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(cause) => cause,
+            other => io::Error::other(format!("{other:?}")),
+        })?;
+    }
+    writer.flush()
 }
 
 /// A single value, an object for each row if there is a header, or else an array for each row.
-fn json(table: &Table, has_header: bool) -> String {
+fn json(out: &mut impl Write, table: &Table, has_header: bool) -> io::Result<()> {
     let value = |cell: &Cell| match cell {
         Cell::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => Value::from(*number as i64),
         Cell::Number(number) => Value::from(*number),
         _ => Value::from(cell.text()),
     };
     if let [cell] = table.cells() {
-        return value(cell).to_string();
+        return writeln!(out, "{}", value(cell));
     }
     let line = |row: &[Cell]| match has_header {
         true => {
@@ -81,7 +94,11 @@ fn json(table: &Table, has_header: bool) -> String {
         }
         false => Value::Array(row.iter().map(value).collect()).to_string(),
     };
-    format!("[\n  {}\n]", rows(table).skip(has_header.into()).map(line).collect::<Vec<_>>().join(",\n  "))
+    write!(out, "[")?;
+    for (index, row) in rows(table).skip(has_header.into()).enumerate() {
+        write!(out, "{}\n  {}", if index == 0 { "" } else { "," }, line(row))?;
+    }
+    writeln!(out, "\n]")
 }
 
 /// A number to six significant figures, or whole.
@@ -100,27 +117,43 @@ pub fn rounded(cell: &Cell) -> String {
     }
 }
 
+/// The room that a column needs.
+#[derive(Clone, Copy, Default)]
+struct Widths {
+    /// Of numbers, before and from their decimal points.
+    whole: usize,
+    fraction: usize,
+    text: usize,
+}
+
 /// Columns of numbers line up on the decimal point.
-pub fn aligned(table: &Table) -> String {
-    let texts: Vec<Vec<String>> = rows(table).map(|row| row.iter().map(rounded).collect()).collect();
-    let is_number = |row: usize, column: usize| matches!(table.row(row)[column], Cell::Number(_));
+pub fn aligned(out: &mut impl Write, table: &Table) -> io::Result<()> {
     let whole_part = |text: &str| text.find('.').unwrap_or(text.len());
-    let mut lines = vec![String::new(); texts.len()];
-    for column in 0..table.columns() {
-        let numbers = (0..texts.len()).filter(|&row| is_number(row, column));
-        let point = numbers.map(|row| whole_part(&texts[row][column])).max().unwrap_or(0);
-        let indent = |row: usize| if is_number(row, column) { point - whole_part(&texts[row][column]) } else { 0 };
-        let length = |row: usize| indent(row) + texts[row][column].chars().count();
-        // Text at the end of its row may run on without widening the column.
-        let runs_on =
-            |row: usize| !is_number(row, column) && row > 0 && texts[row][column + 1..].iter().all(String::is_empty);
-        let width = (0..texts.len()).filter(|&row| !runs_on(row)).map(length).max().unwrap_or(0);
-        for (row, line) in lines.iter_mut().enumerate() {
-            line.extend(
-                [&" ".repeat(indent(row)), &texts[row][column], &" ".repeat(width.saturating_sub(length(row)) + 2)]
-                    .map(String::as_str),
-            );
+    let used = |row: &[Cell]| row.iter().rposition(|cell| !cell.is_blank()).map_or(0, |last| last + 1);
+    let mut widths = vec![Widths::default(); table.columns()];
+    for (index, row) in rows(table).enumerate() {
+        let used = used(row);
+        for (column, (cell, widths)) in row.iter().zip(&mut widths).enumerate() {
+            let text = rounded(cell);
+            if let Cell::Number(_) = cell {
+                widths.whole = widths.whole.max(whole_part(&text));
+                widths.fraction = widths.fraction.max(text.len() - whole_part(&text));
+            } else if index == 0 || column + 1 < used {
+                // Text at the end of its row may run on without widening the column.
+                widths.text = widths.text.max(text.chars().count());
+            }
         }
     }
-    lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect()
+    for row in rows(table) {
+        let mut line = String::new();
+        for (cell, widths) in row.iter().zip(&widths) {
+            let text = rounded(cell);
+            let indent = if let Cell::Number(_) = cell { widths.whole - whole_part(&text) } else { 0 };
+            let padding =
+                widths.text.max(widths.whole + widths.fraction).saturating_sub(indent + text.chars().count()) + 2;
+            line.extend([" ".repeat(indent), text, " ".repeat(padding)]);
+        }
+        writeln!(out, "{}", line.trim_end())?;
+    }
+    Ok(())
 }

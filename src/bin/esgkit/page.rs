@@ -8,7 +8,7 @@ const STYLE: &str = "\
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2530; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.7rem; } h2 { margin-top: 2.4rem; border-bottom: 2px solid #0072b2; } h3 { margin: 1.6rem 0 .3rem; }
 div { overflow-x: auto; } svg { max-width: 100%; height: auto; }
-table { border-collapse: collapse; margin: .6rem 0; font-variant-numeric: tabular-nums; }
+table { border-collapse: collapse; margin: .6rem 0; font-size: 13px; font-variant-numeric: tabular-nums; }
 th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #e3e7eb; } th { background: #f1f4f7; }
 th:first-child, td:first-child { text-align: left; } .pass { color: #00704f; } .fail { color: #b33a00; font-weight: 600; }
 pre { background: #f1f4f7; padding: .8rem; font-size: 13px; white-space: pre-wrap; overflow-wrap: anywhere; }

@@ -8,10 +8,11 @@ use crate::data::{Frame, Key, Options, keys};
 use crate::error::Result;
 use crate::models::black_scholes::Contract;
 use crate::models::process::{Process, Setup, Tile};
-use crate::models::quotes::{self, LONG_RUN, Quotes};
-use crate::models::returns::{self, LOG_RETURN};
+use crate::models::quotes::{self, Quotes};
+use crate::models::returns::{self, LONG_RUN};
 use crate::models::{Dynamics, Family, Settings, Spec};
 use crate::numerics::check;
+use crate::numerics::lanes::dispatch;
 use crate::numerics::least_squares::Squares;
 use crate::numerics::random::Shock;
 use crate::stats::estimate::fixed_values;
@@ -102,9 +103,7 @@ impl Process for Curve {
         for step in 0..tile.steps {
             let period = (tile.first_step + step) as f64;
             let variance = (self.total_variance(period + 1.0) - self.total_variance(period)).max(0.0);
-            for (value, shock) in tile.values[LOG_RETURN][step].iter_mut().zip(tile.shocks[0][step].iter()) {
-                *value = variance.sqrt() * shock - 0.5 * variance;
-            }
+            dispatch!(tile.isa, simd => returns::record(tile, step, tile.shock(simd, 0, step) * variance.sqrt() - 0.5 * variance));
         }
     }
 }

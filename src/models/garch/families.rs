@@ -3,6 +3,7 @@
 use super::{Form, Garch, fit};
 use crate::data::Key;
 use crate::error::Result;
+use crate::models::returns::LONG_RUN;
 use crate::models::{Dynamics, Family, Settings, Spec};
 
 pub const DIST: Key = Key::choice("dist", &["normal", "t"], "The distribution of a GARCH-family model's innovations.");
@@ -20,7 +21,7 @@ macro_rules! family {
             presets: &[],
             build,
             fit: fit::fit,
-            fit_options: &[&fit::LONG_RUN_VOLATILITY],
+            fit_options: &[&LONG_RUN],
             simulation_options: &[],
         };
     };

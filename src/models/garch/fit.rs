@@ -6,20 +6,14 @@
 use super::families::NAMES;
 use super::likelihood::GarchLikelihood;
 use super::{Form, Garch};
-use crate::data::{Frame, Key, Options, keys};
+use crate::data::{Frame, Options, keys};
 use crate::error::Result;
-use crate::models::returns::Sample;
+use crate::models::returns::{LONG_RUN, Sample};
 use crate::models::{Family, Spec};
 use crate::numerics::check;
 use crate::numerics::optimise::Start;
 use crate::stats::estimate::{Estimate, Mapped, Problem, fixed_values, product};
 use nalgebra::DMatrix;
-
-pub const LONG_RUN_VOLATILITY: Key = Key::new(
-    "long_run_volatility",
-    "",
-    "Fixes a GARCH-family model's long-run annual volatility, from which omega then follows.",
-);
 
 /// Starting values of `alpha` and `beta`.
 const STARTS: [(f64, f64); 4] = [(0.09, 0.89), (0.15, 0.7), (0.04, 0.95), (0.3, 0.1)];
@@ -133,7 +127,8 @@ impl Layout {
         start
     }
 
-    fn starts(&self, problem: &Problem, sample: &Sample) -> Vec<Start> {
+    /// The free parameters that a contained model lacks, each with the value at which it drops out.
+    fn droppable(&self, problem: &Problem) -> Vec<(usize, f64)> {
         let dropped = |(index, name): (usize, &&str)| {
             let value = match *name {
                 "a" | "beta" | "gamma" => 0.0,
@@ -144,7 +139,11 @@ impl Layout {
             let (low, high) = problem.bounds[index];
             (low < high && (low..=high).contains(&value)).then_some((index, value))
         };
-        let droppable: Vec<(usize, f64)> = self.names.iter().enumerate().filter_map(dropped).collect();
+        self.names.iter().enumerate().filter_map(dropped).collect()
+    }
+
+    fn starts(&self, problem: &Problem, sample: &Sample) -> Vec<Start> {
+        let droppable = self.droppable(problem);
         let mut starts = Vec::new();
         for subset in 0..1u32 << droppable.len() {
             let held: Vec<_> = (0..droppable.len()).filter(|i| subset >> i & 1 == 1).map(|i| droppable[i]).collect();
@@ -169,9 +168,12 @@ impl Layout {
         };
         let held: Vec<Option<f64>> = self.names.iter().zip(fixed).map(in_search_units).collect();
         let problem = Problem::new(&mapped, &self.names, &self.bounds(fixed), &held);
-        // The best peak may be a contained model's, so it is climbed once more with nothing held.
-        let best = problem.peaks(&self.starts(&problem, sample))?.swap_remove(0);
-        let mut estimate = problem.estimate(&problem.peaks(&[problem.start(best.point)])?[0], options)?;
+        let mut best = problem.peaks(&self.starts(&problem, sample))?.swap_remove(0);
+        // A contained model's peak is climbed once more, with nothing held.
+        if !best.converged || self.droppable(&problem).iter().any(|&(index, value)| best.point[index] == value) {
+            best = problem.peaks(&[problem.start(best.point)])?.swap_remove(0);
+        }
+        let mut estimate = problem.estimate(&best, options)?;
         let (values, jacobian) = self.expand(&estimate.values);
         let jacobian = jacobian.select_rows(&self.places);
         estimate.values = self.places.iter().zip(fixed).map(|(&place, fixed)| fixed.unwrap_or(values[place])).collect();
@@ -186,7 +188,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let names = (family.parameters)(&spec.settings);
     let fixed = fixed_values(options, &names)?;
     let is_omega_fixed = names.iter().zip(&fixed).any(|(name, value)| *name == "omega" && value.is_some());
-    let omega = match options.optional_number(&LONG_RUN_VOLATILITY)? {
+    let omega = match options.optional_number(&LONG_RUN)? {
         Some(volatility) => {
             ensure!(!is_omega_fixed, Argument, "fix.omega and long_run_volatility each decide omega; give only one");
             let ratio = check::positive("option long_run_volatility", volatility)?

@@ -128,7 +128,8 @@ impl GarchLikelihood<'_> {
         let constant = gather(simd, points, |point| if is_t { student::log_constant(point[NU]) } else { -LN_SQRT_TAU });
         let constant_slope =
             gather(simd, points, |point| if is_t { student::log_constant_slope(point[NU]) } else { 0.0 });
-        let (t_scale, t_power, to_log_variance) = (1.0 / (p[NU] - 2.0), p[NU] + 1.0, 2.0 / p[DELTA]);
+        let (t_scale, t_power) = (if is_t { 1.0 / (p[NU] - 2.0) } else { zero }, p[NU] + 1.0);
+        let (t_pull, to_log_variance) = (if is_t { t_power * t_scale } else { one }, 2.0 / p[DELTA]);
         let unit = 1.0 / (sample.deviation * sample.deviation);
 
         let mut sums = Sums::<S, 8>::new(simd, with_outer);
@@ -140,11 +141,15 @@ impl GarchLikelihood<'_> {
                 let e = observed - p[MU];
                 let shock = previous.mul_add(-p[A], e);
                 let (mut precision, mut log_variance, mut by_level) = (zero, level.value, one);
-                let inverse_variance;
+                // The spread is `variance + shock^2 / (nu - 2)`, or the variance itself for the normal.
+                let (inverse_variance, inverse_spread);
                 if FORM == SQUARE {
                     variance_product = variance_product * (level.value * unit);
-                    by_level = 1.0 / level.value;
-                    inverse_variance = by_level;
+                    let spread = (shock * t_scale).mul_add(shock, level.value);
+                    // One division serves both.
+                    let inverse = 1.0 / (level.value * spread);
+                    (inverse_variance, inverse_spread) = (inverse * spread, inverse * level.value);
+                    by_level = inverse_variance;
                 } else {
                     if FORM == POWER {
                         (log_variance, by_level) = (level.value.ln() * to_log_variance, to_log_variance / level.value);
@@ -152,24 +157,25 @@ impl GarchLikelihood<'_> {
                     log_variances += log_variance;
                     precision = (log_variance * -0.5).exp();
                     inverse_variance = precision * precision;
+                    inverse_spread = inverse_variance / (shock * t_scale * shock).mul_add(inverse_variance, 1.0);
                 }
                 if FORM != LOG {
                     least_level = least_level.at_most(level.value);
                 }
                 // `pull` is minus the log density's derivative by the shock.
-                let (mut score, mut pull) = ([zero; 8], shock * inverse_variance);
+                let (mut score, pull) = ([zero; 8], inverse_spread * (shock * t_pull));
+                let half_square = shock * shock * t_pull * 0.5;
                 if is_t {
-                    let tail = (pull * shock).mul_add(t_scale, 1.0);
+                    let tail = (shock * t_scale * shock).mul_add(inverse_variance, 1.0);
                     tail_product = tail_product * tail;
-                    pull = pull * (t_power * t_scale) / tail;
-                    score[NU] = (pull * shock).mul_add(t_scale * 0.5, constant_slope);
+                    score[NU] = inverse_spread.mul_add(half_square * t_scale, constant_slope);
                     if with_outer {
                         score[NU] += tail.ln() * -0.5;
                     }
                 } else {
                     penalties = pull.mul_add(shock, penalties);
                 }
-                let by_log_variance = (pull * shock).mul_add(0.5, -0.5);
+                let by_log_variance = inverse_spread.mul_add(half_square, -0.5);
                 let by_level = by_level * by_log_variance;
                 for i in [OMEGA, ALPHA, BETA, GAMMA] {
                     score[i] = level.slope[i] * by_level;
@@ -179,7 +185,7 @@ impl GarchLikelihood<'_> {
                     score[DELTA] =
                         level.slope[DELTA] * by_level - by_log_variance * log_variance * to_log_variance * 0.5;
                 }
-                sums.add_score(&score);
+                sums.add_score(score);
                 (level, previous) = (level.next::<FORM>(&p, e, -one, precision), e);
             }
             if FORM == SQUARE {

@@ -3,11 +3,11 @@
 use super::{Form, Garch, MEAN_ABSOLUTE};
 use crate::error::Result;
 use crate::models::process::{Process, Setup, Tile, starts_from_data};
-use crate::models::returns::{self, LOG_RETURN};
+use crate::models::returns::{self, FIRST_EXTRA};
 use crate::numerics::lanes::{Backend, dispatch};
 use crate::numerics::random::Shock;
 
-const VOLATILITY: usize = LOG_RETURN + 1;
+const VOLATILITY: usize = FIRST_EXTRA;
 
 pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
     let (level, deviation, _) = model.opening(starts_from_data(setup.options, model.end_of_data.is_some())?)?;
@@ -54,7 +54,7 @@ impl Recursion {
                 Form::Log => (level * 0.5).exp(),
             };
             e = deviation.mul_add(z, e * a);
-            tile.set_value(LOG_RETURN, step, e + mu);
+            returns::record(tile, step, e + mu);
             tile.set_value(VOLATILITY, step, deviation * self.annualiser);
             let news = match form {
                 Form::Square => e.below(0.0).select(alpha + gamma, alpha) * (e * e),

@@ -5,6 +5,7 @@ use crate::data::{Frame, Key, Options, keys};
 use crate::error::Result;
 use crate::models::black_scholes;
 use crate::models::quotes::{self, Quote, Quotes};
+use crate::models::returns::LONG_RUN;
 use crate::models::{Family, Settings, Spec};
 use crate::numerics::least_squares::{self, Squares};
 use crate::numerics::optimise::Peak;
@@ -35,7 +36,7 @@ pub fn fit(_: &'static Family, data: &Frame, options: &Options) -> Result<Spec> 
 pub fn calibrate(quotes: &Quotes, options: &Options) -> Result<Spec> {
     let mut spec = Spec::new(&HESTON, Settings::defaults(&HESTON), HESTON.periods_per_year);
     let mut fixed = fixed_values(options, &PARAMETERS)?;
-    if let Some(given) = options.optional_number(&quotes::LONG_RUN)? {
+    if let Some(given) = options.optional_number(&LONG_RUN)? {
         let level = quotes::volatility("option long_run_volatility", given)?;
         let earlier = fixed[THETA].replace(level * level);
         ensure!(earlier.is_none(), Argument, "fix.theta and long_run_volatility each decide theta; give only one");

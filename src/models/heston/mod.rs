@@ -32,7 +32,7 @@ pub static HESTON: Family = Family {
     presets: &[],
     build: |spec| Ok(Box::new(Heston::from_spec(spec)?)),
     fit: fit::fit,
-    fit_options: &[&fit::OBJECTIVE, &super::quotes::LONG_RUN],
+    fit_options: &[&fit::OBJECTIVE, &super::returns::LONG_RUN],
     simulation_options: &[],
 };
 

@@ -12,11 +12,11 @@
 use super::Heston;
 use crate::error::Result;
 use crate::models::process::{Process, Setup, Tile};
-use crate::models::returns::{self, LOG_RETURN};
+use crate::models::returns::{self, FIRST_EXTRA};
 use crate::numerics::lanes::{Backend, Pack, dispatch};
 use crate::numerics::random::Shock;
 
-const VARIANCE_SERIES: usize = LOG_RETURN + 1;
+const VARIANCE_SERIES: usize = FIRST_EXTRA;
 /// The variance over the squared mean above which the exponential branch is taken.
 const SWITCH: f64 = 1.5;
 
@@ -83,7 +83,7 @@ impl Scheme {
             let (next, surprise) = self.next(variance, tile.shock(simd, 1, step), tile.shock(simd, 2, step));
             let own = next.mul_add(self.weights[1], variance * self.weights[0]);
             let log_return = own.sqrt().mul_add(tile.shock(simd, 0, step), own.mul_add(-0.5, surprise));
-            tile.set_value(LOG_RETURN, step, log_return);
+            returns::record(tile, step, log_return);
             tile.set_value(VARIANCE_SERIES, step, next);
             variance = next;
         }

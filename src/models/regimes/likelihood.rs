@@ -6,9 +6,12 @@ use super::families::Role;
 use super::{PerRegime, Regimes};
 use crate::models::batch::{Batch, Sums, gather};
 use crate::models::returns::Sample;
-use crate::numerics::lanes::{Backend, Isa, dispatch};
+use crate::numerics::lanes::{Backend, Isa, Pack, dispatch};
 use crate::numerics::normal::LN_SQRT_TAU;
 use crate::numerics::optimise::{Evaluation, Likelihood};
+
+/// One logarithm serves the product of this many observations' densities.
+const RUN: usize = 8;
 
 /// The parameters are, for each regime in turn: `mu`, `a` if there is one, `sigma` and the chances of leaving.
 pub struct RegimeLikelihood<'a> {
@@ -94,59 +97,75 @@ fn filter<S: Backend, const K: usize, const P: usize>(
         }
     }
     let mut sums = Sums::<S, P>::new(simd, with_outer);
-    let mut previous = sample.mean;
-    for &observed in &sample.returns {
-        let (mut z, mut density) = ([zero; K], [zero; K]);
-        let mut least_square = Batch::splat(simd, f64::INFINITY);
-        for k in 0..K {
-            let residual = if has_a { observed - mu[k] - a[k] * (previous - mu[k]) } else { observed - mu[k] };
-            z[k] = residual * precision[k];
-            least_square = least_square.at_most(z[k] * z[k]);
+    let (mut previous, constant) = (sample.mean, -LN_SQRT_TAU - libm::log(sample.deviation));
+    let (mut scores, mut densities) = ([[zero; K]; RUN], [[zero; K]; RUN]);
+    for run in sample.returns.chunks(RUN) {
+        // The densities do not depend on the filter, so a loop of their own lets them overlap.
+        let mut before = previous;
+        for ((&observed, z), density) in run.iter().zip(&mut scores).zip(&mut densities) {
+            let mut least_square = Batch::splat(simd, f64::INFINITY);
+            for k in 0..K {
+                let residual = if has_a { observed - mu[k] - a[k] * (before - mu[k]) } else { observed - mu[k] };
+                z[k] = residual * precision[k];
+                least_square = least_square.at_most(z[k] * z[k]);
+            }
+            // They are taken relative to the nearest regime's, so that a crash cannot underflow them all.
+            for k in 0..K {
+                density[k] = (least_square - z[k] * z[k]) * 0.5;
+            }
+            sums.value += least_square.mul_add(-0.5, constant);
+            before = observed;
         }
-        // Densities are taken relative to the nearest regime's, so that a crash cannot underflow them all.
-        let mut total = zero;
-        for k in 0..K {
-            density[k] = ((least_square - z[k] * z[k]) * 0.5).exp() * precision[k];
-            total = predicted[k].mul_add(density[k], total);
+        for four in densities.as_flattened_mut().as_chunks_mut::<4>().0 {
+            *four = Pack::join(*four).exp().split();
         }
-        sums.value += total.ln() - least_square.mul_add(0.5, LN_SQRT_TAU);
-        let inverse = 1.0 / total;
-        let (mut posterior, mut slope, mut score) = ([zero; K], [[zero; P]; K], [zero; P]);
-        for k in 0..K {
-            let weight = density[k] * inverse;
-            posterior[k] = predicted[k] * weight;
-            for p in 0..P {
-                slope[k][p] = predicted_slope[k][p] * weight;
+        let mut product = zero + 1.0;
+        for ((&observed, &z), &(mut density)) in run.iter().zip(&scores).zip(&densities) {
+            let mut total = zero;
+            for k in 0..K {
+                density[k] = density[k] * precision[k];
+                total = predicted[k].mul_add(density[k], total);
             }
-            let (own, scaled) = (k * per_regime, posterior[k] * precision[k]);
-            slope[k][own] += if has_a { scaled * z[k] * (1.0 - a[k]) } else { scaled * z[k] };
-            if has_a {
-                slope[k][own + 1] += scaled * z[k] * (previous - mu[k]);
-            }
-            slope[k][own + sigma_offset] += scaled * z[k].mul_add(z[k], -1.0);
-            for p in 0..P {
-                score[p] = if k == 0 { slope[k][p] } else { score[p] + slope[k][p] };
-            }
-        }
-        sums.add_score(&score);
-        (predicted, predicted_slope) = ([zero; K], [[zero; P]; K]);
-        for from in 0..K {
-            for p in 0..P {
-                slope[from][p] = (-posterior[from]).mul_add(score[p], slope[from][p]);
-            }
-            for to in 0..K {
-                predicted[to] = posterior[from].mul_add(transition[from][to], predicted[to]);
+            product = product * (total * sample.deviation);
+            let inverse = 1.0 / total;
+            let (mut posterior, mut slope, mut score) = ([zero; K], [[zero; P]; K], [zero; P]);
+            for k in 0..K {
+                let weight = density[k] * inverse;
+                posterior[k] = predicted[k] * weight;
                 for p in 0..P {
-                    predicted_slope[to][p] = slope[from][p].mul_add(transition[from][to], predicted_slope[to][p]);
+                    slope[k][p] = predicted_slope[k][p] * weight;
                 }
-                if to != from {
-                    let p = from * per_regime + sigma_offset + to + usize::from(to < from);
-                    predicted_slope[to][p] += posterior[from];
-                    predicted_slope[from][p] += -posterior[from];
+                let (own, scaled) = (k * per_regime, posterior[k] * precision[k]);
+                slope[k][own] += if has_a { scaled * z[k] * (1.0 - a[k]) } else { scaled * z[k] };
+                if has_a {
+                    slope[k][own + 1] += scaled * z[k] * (previous - mu[k]);
+                }
+                slope[k][own + sigma_offset] += scaled * z[k].mul_add(z[k], -1.0);
+                for p in 0..P {
+                    score[p] = if k == 0 { slope[k][p] } else { score[p] + slope[k][p] };
                 }
             }
+            sums.add_score(score);
+            (predicted, predicted_slope) = ([zero; K], [[zero; P]; K]);
+            for from in 0..K {
+                for p in 0..P {
+                    slope[from][p] = (-posterior[from]).mul_add(score[p], slope[from][p]);
+                }
+                for to in 0..K {
+                    predicted[to] = posterior[from].mul_add(transition[from][to], predicted[to]);
+                    for p in 0..P {
+                        predicted_slope[to][p] = slope[from][p].mul_add(transition[from][to], predicted_slope[to][p]);
+                    }
+                    if to != from {
+                        let p = from * per_regime + sigma_offset + to + usize::from(to < from);
+                        predicted_slope[to][p] += posterior[from];
+                        predicted_slope[from][p] += -posterior[from];
+                    }
+                }
+            }
+            previous = observed;
         }
-        previous = observed;
+        sums.value += product.ln();
     }
     sums.finish(models.len())
 }

@@ -176,7 +176,8 @@ impl<'a> Equation<'a> {
         ensure!(deviation > 1e-10 * mean.abs(), Data, "the series is constant, so it has nothing to fit");
         let bound = |name: &&str| match name.split('_').next() {
             Some("a" | "k") => (-0.9999, 0.9999),
-            Some("d") => (0.01, 1.0),
+            // Towards 1 the average becomes this year's inflation, and `w` grows without limit to make up for it.
+            Some("d") => (0.01, 0.99),
             Some("sigma") => (1e-6 * deviation, f64::INFINITY),
             _ => (f64::NEG_INFINITY, f64::INFINITY),
         };

@@ -3,7 +3,7 @@
 use super::equation::{Equation, moving_average};
 use super::history::{History, overlap};
 use super::variants::{self, Part};
-use crate::data::{Frame, Options, Series};
+use crate::data::{Frame, Key, Options, Series};
 use crate::error::Result;
 use crate::models::compare::Candidate;
 use crate::models::{Family, Settings, Spec};
@@ -11,6 +11,8 @@ use crate::stats::diagnostics::residual_checks;
 use crate::stats::estimate::{Estimate, fixed_values};
 use std::ops::Range;
 
+/// For stability alone: a later sub-period, whose averages of inflation still start with the data.
+pub const FIRST_ROW: Key = Key::new("first_row", "0", "");
 const EVERY_ROW: Range<usize> = 0..usize::MAX;
 /// A series with fewer years than this is left out, unless its variant was asked for.
 const LEAST_YEARS: usize = 10;
@@ -71,10 +73,11 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let history = History::read(data, options)?;
     let mut spec = Spec::new(family, choose(family, &history, options)?, 1.0);
     fixed_values(options, &variants::parameters(&spec.settings))?;
+    let rows = options.number(&FIRST_ROW)? as usize..usize::MAX;
     let (mut estimates, mut shocks) = (Vec::new(), [const { None }; 6]);
     for part in Part::ALL.into_iter().filter(|part| part.variant(&spec.settings) != "none") {
         let yield_shocks = shocks[Part::DividendYield as usize].as_ref();
-        let fitted = fit_part(&history, part, part.variant(&spec.settings), EVERY_ROW, yield_shocks, options);
+        let fitted = fit_part(&history, part, part.variant(&spec.settings), rows.clone(), yield_shocks, options);
         let (estimate, residuals) = fitted.map_err(|error| error.within(part.name()))?;
         estimates.push(estimate);
         shocks[part as usize] = Some(residuals);

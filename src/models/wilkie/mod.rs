@@ -20,7 +20,7 @@ mod simulate;
 mod state;
 mod variants;
 
-pub use fit::compare;
+pub use fit::{FIRST_ROW, compare};
 
 use super::process::{Process, Setup};
 use super::{Dynamics, Family, Observed, Spec};

@@ -119,11 +119,11 @@ impl InflationEffect {
 
 #[inline(always)]
 fn inflation<S: Backend>(simd: S, part: &Autoregression, tile: &mut Tile) {
-    each_year!(simd, tile, step, [inflation: Inflation, log_cpi: LogCpi], {
+    each_year!(simd, tile, step, [inflation: Inflation, cpi: Cpi], {
         inflation = part.next(inflation, tile.shock(simd, Part::Inflation as usize, step));
-        log_cpi += inflation;
+        cpi = cpi * inflation.exp_of_rate();
         tile.set_value(INFLATION, step, inflation);
-        tile.set_value(CPI, step, log_cpi.exp());
+        tile.set_value(CPI, step, cpi);
     });
 }
 
@@ -189,7 +189,7 @@ fn rolled_bond<S: Backend>(simd: S, tile: &mut Tile) {
         // A coupon cannot be negative: below a zero yield, the bond has none and costs more than par.
         let cost = (nineteenth * bought_at).at_least(1.0);
         let coupon_times_discount = (1.0 - bought_at).at_least(0.0);
-        let sold_at = (-rate).exp();
+        let sold_at = (-rate).exp_of_rate();
         let annuity_due;
         (nineteenth, annuity_due) = powers(sold_at);
         index = index * (coupon_times_discount.mul_add(annuity_due, nineteenth * bought_at) / (cost * bought_at));
@@ -200,12 +200,12 @@ fn rolled_bond<S: Backend>(simd: S, tile: &mut Tile) {
 
 #[inline(always)]
 fn short_rate<S: Backend>(simd: S, part: &Autoregression, tile: &mut Tile) {
-    each_year!(simd, tile, step, [log_spread: LogSpread, log_cash: LogCash], {
+    each_year!(simd, tile, step, [log_spread: LogSpread, cash: Cash], {
         log_spread = part.next(log_spread, tile.shock(simd, Part::ShortRate as usize, step));
         let rate = tile.value(simd, LONG_RATE, step) * (-log_spread).exp();
-        log_cash += rate;
+        cash = cash * rate.exp_of_rate();
         tile.set_value(SHORT_RATE, step, rate);
-        tile.set_value(CASH_RETURN, step, log_cash.exp());
+        tile.set_value(CASH_RETURN, step, cash);
     });
 }
 

@@ -24,7 +24,7 @@ pub const NAMES: [&str; 10] = [
 #[derive(Clone, Copy)]
 pub enum Slot {
     Inflation,
-    LogCpi,
+    Cpi,
     YieldAverage,
     /// What `a_y` multiplies.
     YieldMemory,
@@ -41,7 +41,7 @@ pub enum Slot {
     LongRate,
     Bond,
     LogSpread,
-    LogCash,
+    Cash,
     RealYield,
 }
 
@@ -66,8 +66,7 @@ pub fn start(cascade: &Cascade, options: &Options) -> Result<State> {
     set(Slot::DividendAverage, average("dm")?);
     set(Slot::YieldShock, given("yield_shock").unwrap_or(0.0));
     set(Slot::DividendShock, given("dividend_shock").unwrap_or(0.0));
-    set(Slot::Holding, 1.0);
-    set(Slot::Bond, 1.0);
+    [Slot::Cpi, Slot::Holding, Slot::Bond, Slot::Cash].into_iter().for_each(|index| set(index, 1.0));
 
     if let Some(part) = &cascade.dividend_yield {
         let level = part.effect.at(average("ym")?, inflation) + part.process.mu;

@@ -3,7 +3,7 @@
 //! The polynomials are Chebyshev fits. They are part of the stream's definition: a change alters every scenario.
 
 use super::{Backend, Lanes};
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2, LOG2_E};
 
 /// Adding this rounds to a whole number, which is then in the low bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
@@ -36,29 +36,25 @@ const ATANH: [f64; 8] = [
     2.0,
 ];
 
-/// `sin(pi r) / r` in `r^2`, for `|r| <= 1/2`.
-const SIN_PI: [f64; 9] = [
-    7.697826768224191e-7,
-    -2.1903497074626018e-5,
-    0.0004662998161898394,
-    -0.007370430505916944,
-    0.0821458865731029,
-    -0.5992645293189447,
-    2.5501640398773007,
-    -5.167712780049969,
-    PI,
+/// `sin(pi r / 2) / r` in `r^2`, for `|r| <= 1/2`.
+const SIN: [f64; 7] = [
+    5.633933781537854e-8,
+    -3.59864335298231e-6,
+    0.0001604411507421909,
+    -0.004681754132340976,
+    0.07969262624604301,
+    -0.6459640975062443,
+    FRAC_PI_2,
 ];
 
-/// `cos(pi r)` in `r^2`, for `|r| <= 1/2`.
-const COS_PI: [f64; 9] = [
-    4.166399462726949e-6,
-    -0.00010458286368326585,
-    0.001929562652479866,
-    -0.02580689002587539,
-    0.2353306302721577,
-    -1.3352627688518803,
-    4.058712126416736,
-    -4.934802200544679,
+/// `cos(pi r / 2)` in `r^2`, for `|r| <= 1/2`.
+const COS: [f64; 7] = [
+    4.6552961874867623e-7,
+    -2.520013526428479e-5,
+    0.000919259950041661,
+    -0.02086348073494657,
+    0.25366950789986475,
+    -1.2337005501361513,
     1.0,
 ];
 
@@ -81,7 +77,18 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
         let biased = x.mul_add(LOG2_E, BIASED_ROUNDER);
         let power = biased - BIASED_ROUNDER;
         let r = power.mul_add(-LN_2_REMAINDER, power.mul_add(-LN_2, x));
-        r.polynomial(&EXP).mul_add(r, 1.0).mul_add(r, 1.0) * (biased.bits() << 52).as_doubles()
+        r.exp_near_zero() * (biased.bits() << 52).as_doubles()
+    }
+
+    #[inline(always)]
+    fn exp_near_zero(self) -> Self {
+        self.polynomial(&EXP).mul_add(self, 1.0).mul_add(self, 1.0)
+    }
+
+    /// The same bits as [`Lanes::exp`], but quicker for rates and returns, which seldom need its range reduction.
+    #[inline(always)]
+    pub fn exp_of_rate(self) -> Self {
+        if self.abs().above(0.34).any() { self.exp() } else { self.exp_near_zero() }
     }
 
     /// The logarithm of a positive, finite, normal number. Anything else gives a meaningless finite value.
@@ -96,14 +103,12 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
         power.mul_add(LN_2, s * (s * s).polynomial(&ATANH))
     }
 
-    /// `radius` times the cosine and the sine of `pi x`.
+    /// `sqrt(2)` times the cosine and the sine of an angle `r` quarter-turns past 45 degrees, for `|r| <= 1/2`.
     #[inline(always)]
-    pub fn polar_pi(self, radius: Self) -> (Self, Self) {
-        let half_turns = self + ROUNDER;
-        let r = self - (half_turns - ROUNDER);
-        let signed_radius = (radius.bits() ^ (half_turns.bits() << 63)).as_doubles();
-        let square = r * r;
-        (square.polynomial(&COS_PI) * signed_radius, square.polynomial(&SIN_PI) * (r * signed_radius))
+    pub fn quadrant(self) -> (Self, Self) {
+        let square = self * self;
+        let (cos, sin) = (square.polynomial(&COS), square.polynomial(&SIN) * self);
+        (cos - sin, cos + sin)
     }
 }
 
@@ -116,7 +121,8 @@ mod tests {
     #[inline(always)]
     fn evaluate<S: Backend>(simd: S, x: f64) -> [f64; 4] {
         let x = Lanes::<S, 1>::splat(simd, x);
-        let (cos, sin) = x.polar_pi(Lanes::splat(simd, 1.0));
+        let (cos, sin) = x.at_least(-0.5).at_most(0.5).quadrant();
+        assert_eq!(x.exp_of_rate().lane(0).to_bits(), x.exp().lane(0).to_bits());
         [x.exp().sum() / 8.0, x.abs().ln().sum() / 8.0, cos.sum() / 8.0, sin.sum() / 8.0]
     }
 
@@ -128,7 +134,8 @@ mod tests {
             let results: Vec<_> = Isa::available().map(|(_, isa)| dispatch!(isa, s => evaluate(s, x))).collect();
             assert!(results.iter().all(|result| result.map(f64::to_bits) == results[0].map(f64::to_bits)));
             let [exp, ln, cos, sin] = results[0];
-            let angle = PI * (x - 2.0 * (x / 2.0).round());
+            let angle = FRAC_PI_2 * (0.5 + x.clamp(-0.5, 0.5));
+            let (cos, sin) = (cos * FRAC_1_SQRT_2, sin * FRAC_1_SQRT_2);
             assert!((exp / libm::exp(x) - 1.0).abs() <= 2.3e-16, "exp {x}");
             assert!((ln / libm::log(x.abs()) - 1.0).abs() <= 7e-16, "ln {x}");
             assert!((cos - libm::cos(angle)).abs() <= 7e-16 && (sin - libm::sin(angle)).abs() <= 7e-16, "polar {x}");

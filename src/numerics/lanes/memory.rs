@@ -74,14 +74,18 @@ pub fn transpose<S: Backend>(
 ) -> bool {
     let (whole_lanes, whole_picks) = (lanes / 8 * 8, picks.len() / 8 * 8);
     let zero = f64x8::splat(simd, 0.0);
-    // Zero times anything but a finite number is NaN, and NaN survives a sum.
-    let mut probes = [zero; 4];
-    for lane in (0..whole_lanes).step_by(8) {
-        for (block, picks) in picks.as_chunks::<8>().0.iter().enumerate() {
+    // Infinity and NaN survive a sum.
+    let mut totals = [zero; 4];
+    for (block, picks) in picks.as_chunks::<8>().0.iter().enumerate() {
+        let mut picked = [&rows[0]; 8];
+        for i in 0..8 {
+            picked[i] = &rows[picks[i]];
+        }
+        for part in 0..(lanes / 8).min(WIDTH / 8) {
             let mut square = [zero; 8];
             for i in 0..8 {
-                square[i] = f64x8::from_slice(simd, &rows[picks[i]][lane..lane + 8]);
-                probes[i % 4] = square[i].mul_add(zero, probes[i % 4]);
+                square[i] = f64x8::from_slice(simd, &picked[i][8 * part..8 * part + 8]);
+                totals[i % 4] += square[i];
             }
             for _ in 0..3 {
                 let before = square;
@@ -89,18 +93,18 @@ pub fn transpose<S: Backend>(
                     (square[2 * i], square[2 * i + 1]) = before[i].interleave(before[i + 4]);
                 }
             }
+            let target = &mut out[8 * (part * stride + block)..];
             for (i, values) in square.iter().enumerate() {
-                values.store_slice(&mut out[(lane + i) * stride + 8 * block..][..8]);
+                values.store_slice(&mut target[i * stride..i * stride + 8]);
             }
         }
     }
-    let mut finite = (probes[0] + probes[1] + probes[2] + probes[3]).simd_eq(zero).all_true();
-    for lane in 0..lanes {
+    let mut total = (totals[0] + totals[1] + totals[2] + totals[3]).to_array().iter().sum::<f64>();
+    for lane in if whole_picks == picks.len() { whole_lanes } else { 0 }..lanes {
         for k in if lane < whole_lanes { whole_picks } else { 0 }..picks.len() {
-            let value = rows[picks[k]][lane];
-            finite &= value.is_finite();
-            out[lane * stride + k] = value;
+            out[lane * stride + k] = rows[picks[k]][lane];
+            total += rows[picks[k]][lane];
         }
     }
-    finite
+    total.is_finite() || picks.iter().all(|&pick| rows[pick][..lanes].iter().all(|value| value.is_finite()))
 }

@@ -12,4 +12,4 @@ mod vector;
 pub(crate) use isa::dispatch;
 pub use isa::{Backend, Isa};
 pub use memory::{Lookahead, Row, WIDTH, transpose};
-pub use vector::{Lanes, Pack, Words};
+pub use vector::{Lanes, Operand, Pack, Words};

@@ -158,6 +158,16 @@ fn unfused_mul_add<S: Backend, const N: usize>(a: &mut Lanes<S, N>, b: &Lanes<S,
 }
 
 impl<S: Backend, const N: usize> Lanes<S, N> {
+    #[inline(always)]
+    pub fn join(pieces: [Lanes<S, 1>; N]) -> Self {
+        Self(parts!(pieces[0].simd(), i => pieces[i].0[0]))
+    }
+
+    #[inline(always)]
+    pub fn split(self) -> [Lanes<S, 1>; N] {
+        parts!(self.simd(), i => Lanes([self.0[i]]))
+    }
+
     /// Writes the first `8 * N` values.
     #[inline(always)]
     pub fn store(self, values: &mut [f64]) {
@@ -240,15 +250,18 @@ impl<S: Backend, const N: usize> Words<S, N> {
     pub fn as_doubles(self) -> Lanes<S, N> {
         Lanes(parts!(self.simd(), i => self.0[i].bitcast::<f64x8<S>>()))
     }
-
-    /// The doubles nearest to these integers.
-    #[inline(always)]
-    pub fn rounded(self) -> Lanes<S, N> {
-        Lanes(parts!(self.simd(), i => self.0[i].to_float::<f64x8<S>>()))
-    }
 }
 
 impl<S: Backend, const N: usize> Mask<S, N> {
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        let mut union = self.0[0];
+        for i in 1..N {
+            union |= self.0[i];
+        }
+        union.any_true()
+    }
+
     #[inline(always)]
     pub fn select(self, if_true: impl Operand<S, Lanes<S, N>>, if_false: impl Operand<S, Lanes<S, N>>) -> Lanes<S, N> {
         let (if_true, if_false) = (if_true.spread(self.1), if_false.spread(self.1));

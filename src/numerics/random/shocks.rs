@@ -3,15 +3,29 @@
 use super::philox::{Keys, LOW};
 use crate::numerics::lanes::{Backend, Isa, Lanes, Lookahead, Row, WIDTH, Words, dispatch};
 
+const WORD_STEP: f64 = 1.0 / (1u64 << 32) as f64;
+/// A radial uniform below this is refined, so none is coarser than a millionth of itself.
+const TAIL: f64 = 1.0 / 4096.0;
+/// Added to a block's number to find its refinement.
+const TAIL_BLOCKS: usize = 1 << 31;
+
 /// The distribution of one channel of shocks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shock {
-    /// On (0, 1), in steps of `2^-32`: for choosing regimes.
+    /// On (0, 1), in steps of `2^-32`.
     Uniform,
-    /// Box and Muller's transform. The radius has 64 random bits, so the tails reach 9.4 standard deviations.
+    /// A uniform at every fourth step only, which is enough to choose four steps' regimes.
+    UniformPerFourSteps,
+    /// Box and Muller's transform. In the tails the radius has 64 random bits, so the tails reach 9.4 standard deviations.
     Normal,
     /// Bailey's polar transform, scaled to variance 1.
     StudentT { nu: f64 },
+}
+
+impl Shock {
+    pub fn is_uniform(self) -> bool {
+        matches!(self, Shock::Uniform | Shock::UniformPerFourSteps)
+    }
 }
 
 /// A channel's number and distribution.
@@ -36,14 +50,14 @@ impl Source {
         }
     }
 
-    /// Fills one row for each step from `first_step`. That and the number of rows must be multiples of 4.
+    /// Fills one row for each step from `first_step`. That must be a multiple of 16, and the number of rows of 4.
     ///
-    /// `ahead` advances at least once for every two rows of normal or Student t shocks.
+    /// `ahead` advances once for each row of normal or Student t shocks.
     pub fn fill(&self, isa: Isa, channel: Channel, first_step: usize, rows: &mut [Row], ahead: &mut Lookahead) {
-        assert!(first_step.is_multiple_of(4) && rows.len().is_multiple_of(4));
+        assert!(first_step.is_multiple_of(16) && rows.len().is_multiple_of(4));
         dispatch!(isa, simd => self.fill_on(simd, channel, first_step, rows, ahead));
         let Some(mirror) = &self.mirror else { return };
-        let centre = if channel.1 == Shock::Uniform { 0.5 } else { 0.0 };
+        let centre = if channel.1.is_uniform() { 0.5 } else { 0.0 };
         for row in rows {
             for (value, sign) in row.iter_mut().zip(mirror.iter()) {
                 *value = centre + sign * (*value - centre);
@@ -90,33 +104,63 @@ impl Source {
     ) {
         let scenarios = Words::<S, N>::load(simd, &self.scenarios[lane..]);
         match shock {
-            Shock::Uniform => {
-                for (block, rows) in rows.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-                    let words = self.words(scenarios, channel, first_step / 4 + block);
-                    for i in 0..4 {
-                        coarse_uniform(words[i]).store(&mut rows[i][lane..]);
+            Shock::Uniform | Shock::UniformPerFourSteps => {
+                let stride = if shock == Shock::Uniform { 1 } else { 4 };
+                for (block, rows) in (first_step / (4 * stride)..).zip(rows.chunks_mut(4 * stride)) {
+                    for (word, rows) in self.words(scenarios, channel, block).into_iter().zip(rows.chunks_mut(stride)) {
+                        uniform(word).store(&mut rows[0][lane..]);
                     }
                 }
             }
             Shock::Normal => {
-                for (block, [even, odd]) in rows.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-                    let (uniform, angle) = uniform_and_angle(self.words(scenarios, channel, first_step / 2 + block));
-                    let (cos, sin) = angle.polar_pi((uniform.ln() * -2.0).sqrt());
-                    cos.store(&mut even[lane..]);
-                    sin.store(&mut odd[lane..]);
+                for (block, rows) in (first_step / 4..).zip(rows.as_chunks_mut::<4>().0) {
                     ahead.advance();
+                    let words = self.words(scenarios, channel, block);
+                    ahead.advance();
+                    let first = (-self.radial_uniform(scenarios, channel, block, 0, words[0]).ln()).sqrt();
+                    let second = (-self.radial_uniform(scenarios, channel, block, 2, words[2]).ln()).sqrt();
+                    ahead.advance();
+                    let (x, y) = on_circle(first, words[1]);
+                    ahead.advance();
+                    x.store(&mut rows[0][lane..]);
+                    y.store(&mut rows[1][lane..]);
+                    let (x, y) = on_circle(second, words[3]);
+                    x.store(&mut rows[2][lane..]);
+                    y.store(&mut rows[3][lane..]);
                 }
             }
             Shock::StudentT { nu } => {
-                // The sine would be uncorrelated with the cosine but not independent of it, so it is not used.
-                for (block, row) in rows.iter_mut().enumerate() {
-                    let (uniform, angle) = uniform_and_angle(self.words(scenarios, channel, first_step + block));
-                    let radius = (((uniform.ln() * (-2.0 / nu)).exp() - 1.0) * (nu - 2.0)).sqrt();
-                    angle.polar_pi(radius).0.store(&mut row[lane..]);
-                    ahead.advance();
+                for (block, rows) in (first_step / 2..).zip(rows.as_chunks_mut::<2>().0) {
+                    let words = self.words(scenarios, channel, block);
+                    for i in [0, 2] {
+                        let log = self.radial_uniform(scenarios, channel, block, i, words[i]).ln();
+                        let half_square = ((log * (-2.0 / nu)).exp() - 1.0) * (0.5 * nu - 1.0);
+                        // The two coordinates are uncorrelated but not independent, so only one is used.
+                        on_circle(half_square.sqrt(), words[i + 1]).0.store(&mut rows[i / 2][lane..]);
+                        ahead.advance();
+                    }
                 }
             }
         }
+    }
+
+    /// The uniform of word `index`. A small one makes a tail value, and takes 32 more bits from a block of its own.
+    #[inline(always)]
+    fn radial_uniform<S: Backend, const N: usize>(
+        &self,
+        scenarios: Words<S, N>,
+        channel: u32,
+        block: usize,
+        index: usize,
+        word: Words<S, N>,
+    ) -> Lanes<S, N> {
+        let coarse = uniform(word);
+        let is_tail = coarse.below(TAIL);
+        if !is_tail.any() {
+            return coarse;
+        }
+        let fraction = uniform(self.words(scenarios, channel, TAIL_BLOCKS + block)[index]);
+        is_tail.select((fraction - 0.5).mul_add(WORD_STEP, coarse), coarse)
     }
 
     #[inline(always)]
@@ -138,19 +182,20 @@ impl Source {
 
 /// `(word + 1/2) / 2^32`.
 #[inline(always)]
-fn coarse_uniform<S: Backend, const N: usize>(word: Words<S, N>) -> Lanes<S, N> {
+fn uniform<S: Backend, const N: usize>(word: Words<S, N>) -> Lanes<S, N> {
     // At 2^20 the last bit of a double is worth 2^-32.
     const BASE: f64 = (1u64 << 20) as f64;
-    ((word & LOW) | BASE.to_bits()).as_doubles() - (BASE - 0.5 / (1u64 << 32) as f64)
+    ((word & LOW) | BASE.to_bits()).as_doubles() - (BASE - 0.5 * WORD_STEP)
 }
 
-/// A uniform on (0, 1] from the first two words, and an angle of 2 to 4 half-turns from 52 bits of the last two.
+/// A point at `sqrt(2)` times this distance. The word's low 30 bits give its angle in a quadrant, and the rest its signs.
 #[inline(always)]
-fn uniform_and_angle<S: Backend, const N: usize>(words: [Words<S, N>; 4]) -> (Lanes<S, N>, Lanes<S, N>) {
-    const STEP: f64 = 1.0 / (1u128 << 64) as f64;
-    let radial = (words[0] << 32) | (words[1] & LOW);
-    let angular = (words[2] << 32) | (words[3] & LOW);
-    (radial.rounded().mul_add(STEP, STEP / 2.0), ((angular >> 12) | 2f64.to_bits()).as_doubles())
+fn on_circle<S: Backend, const N: usize>(distance: Lanes<S, N>, word: Words<S, N>) -> (Lanes<S, N>, Lanes<S, N>) {
+    const BASE: f64 = (1u64 << 22) as f64;
+    const SIGN: u64 = 1 << 63;
+    let (x, y) = (((word & (LOW >> 2)) | BASE.to_bits()).as_doubles() - (BASE + 0.5 - 2.0 * WORD_STEP)).quadrant();
+    let (x, y) = (x.bits() ^ ((word << 32) & SIGN), y.bits() ^ ((word << 33) & SIGN));
+    (x.as_doubles() * distance, y.as_doubles() * distance)
 }
 
 #[cfg(test)]
@@ -183,18 +228,19 @@ mod tests {
     }
 
     #[inline(always)]
-    fn radius<S: Backend>(simd: S, low_word: u64) -> f64 {
-        let zero = Words::<S, 1>::splat(simd, 0);
-        let (uniform, angle) = uniform_and_angle([zero, zero + low_word, zero, zero]);
-        angle.polar_pi((uniform.ln() * -2.0).sqrt()).0.sum() / 8.0
+    fn radial<S: Backend>(simd: S, scenario: u64, word: u64) -> f64 {
+        let (scenarios, word) = (Words::<S, 1>::splat(simd, scenario), Words::splat(simd, word));
+        Source::new(7, 0, false).radial_uniform(scenarios, 0, 0, 0, word).lane(0)
     }
 
     #[test]
-    fn the_far_tail_is_exact_to_rounding() {
-        for word in [0, 1, 1000, LOW] {
-            let exact = (-2.0 * libm::log((word as f64 + 0.5) / (1u128 << 64) as f64)).sqrt();
-            assert!((dispatch!(Isa::best(), s => radius(s, word)) / exact - 1.0).abs() < 4e-16);
+    fn the_far_tail_is_uniform_within_each_word() {
+        for word in [0, 1, (1 << 20) - 1] {
+            let fraction = |scenario| dispatch!(Isa::best(), s => radial(s, scenario, word)) / WORD_STEP - word as f64;
+            let rows: Vec<Row> =
+                (0..300).map(|row| Row(std::array::from_fn(|lane| fraction(32 * row + lane as u64)))).collect();
+            assert_frequencies(&rows, &[0.003, 0.25, 0.5, 0.997], |u| u);
         }
-        assert!(dispatch!(Isa::best(), s => radius(s, 0)) > 9.4);
+        assert_eq!(dispatch!(Isa::best(), s => radial(s, 0, 1 << 20)), TAIL + 0.5 * WORD_STEP);
     }
 }
