@@ -19,6 +19,7 @@ mod heston;
 mod historical;
 mod layers;
 mod limits;
+mod manual;
 mod odd_values;
 mod price_paths;
 mod projection;

@@ -42,6 +42,17 @@ fn break_even_volatility_zeroes_the_profit_on_floating_term_forwards() {
 }
 
 #[test]
+#[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
+fn the_top40_has_its_break_even_smiles() {
+    let surface = call!("bev_surface", data("top40_1995_2013.csv"), "1,10", "0.8,1,1.2");
+    let smiles = [("0.8", 0.262417, 0.216479), ("1", 0.214808, 0.214785), ("1.2", 0.188470, 0.215081)];
+    for (strike, one_year, ten_years) in smiles {
+        assert_near(column(&surface, strike)[0], one_year, 5e-7);
+        assert_near(column(&surface, strike)[1], ten_years, 5e-7);
+    }
+}
+
+#[test]
 fn per_window_is_the_mean_of_each_windows_own_solution() {
     let prices = lognormal(0.2, 252.0, 2, 252 + 4 * 21);
     for profit in ["profit=gamma", "profit=hedge"] {
