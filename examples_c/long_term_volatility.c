@@ -34,7 +34,8 @@ int main(void) {
            model_entry(heston, "rmse"), model_entry(heston, "feller") > 0 ? "met" : "not met", put, volatility);
     esg_model_free(heston);
 
-    const char *words[] = {"sample:sp500", "5,30", "", "sample:option_quotes", "layout=long;replicates=50", NULL};
+    /* So few replicates keep the example quick. Leave the option out for bands that you will quote. */
+    const char *words[] = {"sample:sp500", "5,30", "", "sample:option_quotes", "layout=long;replicates=20;step=63", NULL};
     print_table(call_with("long_term_volatility", NULL, words));
     return 0;
 }

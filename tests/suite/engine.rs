@@ -6,27 +6,27 @@ use proptest::prelude::*;
 
 /// A model of every recursion and every kind of shock, with the fingerprint of its scenarios under stream version 1.
 const GOLDEN: [(&str, &str, u64); 14] = [
-    ("heston;v0=0.16;kappa=1;theta=0.16;eta=2;rho=-0.8", "", 0xa850b885937877cc),
-    ("barrie-hibbert;sigma0=0.2;sigma_inf=0.26;alpha=0.3", "rate=0.03", 0x30c5cbf5f2348f9f),
-    ("iln;mu=0.008;sigma=0.045", "", 0xc5d24ae45ca21e99),
-    ("hardy-tse", "", 0xda3a5899ba5e3fe4),
-    ("hardy-tse", "rate=1:0.03,10:0.05;dividend_yield=0.01;antithetic=true", 0x88ff340abde24b40),
+    ("heston;v0=0.16;kappa=1;theta=0.16;eta=2;rho=-0.8", "", 0x663133874481589d),
+    ("barrie-hibbert;sigma0=0.2;sigma_inf=0.26;alpha=0.3", "rate=0.03", 0xafd7c943ae745d98),
+    ("iln;mu=0.008;sigma=0.045", "", 0x507ab07e61862c21),
+    ("hardy-tse", "", 0x12b405ca47e1965c),
+    ("hardy-tse", "rate=1:0.03,10:0.05;dividend_yield=0.01;antithetic=true", 0xdd6dc01fa8ee8ab),
     (
         "rsar2;mu1=0.01;a1=0.1;sigma1=0.03;p12=0.04;mu2=-0.02;a2=-0.2;sigma2=0.07;p21=0.3",
         "regime=2",
-        0x2c84d1bd973e1a00,
+        0xc917b760ebca2bb7,
     ),
-    (RSLN3, "", 0x75079567f807150d),
-    ("ar-garch;mu=0.01;a=0.1;omega=1e-4;alpha=0.1;beta=0.85", "", 0x85c08cd1fe4dd556),
-    ("gjr;dist=t;mu=0.01;omega=1e-4;alpha=0.03;beta=0.85;gamma=0.12;nu=7", "", 0xcff44460e1052b9b),
-    ("egarch;mu=0.01;omega=-0.4;alpha=0.2;beta=0.94;gamma=-0.1", "", 0xd6fdc9d22211c4a5),
-    ("aparch;mu=0.01;omega=1e-3;alpha=0.1;beta=0.85;gamma=0.4;delta=1.3", "", 0xaa39e85268744c67),
-    ("za-2018", "", 0xb156e2af491e83f4),
-    ("za-2008", "", 0x5c40881f354d45d0),
+    (RSLN3, "", 0xaf43bebacfb3685f),
+    ("ar-garch;mu=0.01;a=0.1;omega=1e-4;alpha=0.1;beta=0.85", "", 0xc3a66589348af968),
+    ("gjr;dist=t;mu=0.01;omega=1e-4;alpha=0.03;beta=0.85;gamma=0.12;nu=7", "", 0xacdcc39158aab80f),
+    ("egarch;mu=0.01;omega=-0.4;alpha=0.2;beta=0.94;gamma=-0.1", "", 0x8ec375b0c63b3c6f),
+    ("aparch;mu=0.01;omega=1e-3;alpha=0.1;beta=0.85;gamma=0.4;delta=1.3", "", 0x590f581b73034f9c),
+    ("za-2018", "", 0xbde746ed403d0f1d),
+    ("za-2008", "", 0xcca1857a66621e59),
     (
         "za-2018;yield_model=moving_average_printed;dividend_model=inflation;long_rate_model=ar1;real_yield_model=both_rates",
         "",
-        0xea2c1ac7b2458fa1,
+        0xd09d8a1b429da0eb,
     ),
 ];
 

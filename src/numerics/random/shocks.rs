@@ -191,9 +191,10 @@ fn uniform<S: Backend, const N: usize>(word: Words<S, N>) -> Lanes<S, N> {
 /// A point at `sqrt(2)` times this distance. The word's low 30 bits give its angle in a quadrant, and the rest its signs.
 #[inline(always)]
 fn on_circle<S: Backend, const N: usize>(distance: Lanes<S, N>, word: Words<S, N>) -> (Lanes<S, N>, Lanes<S, N>) {
-    const BASE: f64 = (1u64 << 22) as f64;
+    // At 2^21 the last bit of a double is half a step of the angle.
+    const BASE: f64 = (1u64 << 21) as f64;
     const SIGN: u64 = 1 << 63;
-    let (x, y) = (((word & (LOW >> 2)) | BASE.to_bits()).as_doubles() - (BASE + 0.5 - 2.0 * WORD_STEP)).quadrant();
+    let (x, y) = ((((word << 1) & (LOW >> 1)) | (BASE.to_bits() | 1)).as_doubles() - (BASE + 0.5)).quadrant();
     let (x, y) = (x.bits() ^ ((word << 32) & SIGN), y.bits() ^ ((word << 33) & SIGN));
     (x.as_doubles() * distance, y.as_doubles() * distance)
 }
