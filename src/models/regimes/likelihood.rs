@@ -116,9 +116,7 @@ fn filter<S: Backend, const K: usize, const P: usize>(
             sums.value += least_square.mul_add(-0.5, constant);
             before = observed;
         }
-        for four in densities.as_flattened_mut().as_chunks_mut::<4>().0 {
-            *four = Pack::join(*four).exp().split();
-        }
+        exponentiate(&mut densities);
         let mut product = zero + 1.0;
         for ((&observed, &z), &(mut density)) in run.iter().zip(&scores).zip(&densities) {
             let mut total = zero;
@@ -128,46 +126,91 @@ fn filter<S: Backend, const K: usize, const P: usize>(
             }
             product = product * (total * sample.deviation);
             let inverse = 1.0 / total;
-            let (mut posterior, mut slope, mut score) = ([zero; K], [[zero; P]; K], [zero; P]);
+            // `own` is the slope of each regime's log density by that regime's parameters.
+            let (mut weight, mut posterior, mut own) = ([zero; K], [zero; K], [zero; P]);
             for k in 0..K {
-                let weight = density[k] * inverse;
-                posterior[k] = predicted[k] * weight;
-                for p in 0..P {
-                    slope[k][p] = predicted_slope[k][p] * weight;
-                }
-                let (own, scaled) = (k * per_regime, posterior[k] * precision[k]);
-                slope[k][own] += if has_a { scaled * z[k] * (1.0 - a[k]) } else { scaled * z[k] };
+                weight[k] = density[k] * inverse;
+                posterior[k] = predicted[k] * weight[k];
+                let (first, scaled) = (k * per_regime, precision[k] * z[k]);
+                own[first] = if has_a { scaled * (1.0 - a[k]) } else { scaled };
                 if has_a {
-                    slope[k][own + 1] += scaled * z[k] * (previous - mu[k]);
+                    own[first + 1] = scaled * (previous - mu[k]);
                 }
-                slope[k][own + sigma_offset] += scaled * z[k].mul_add(z[k], -1.0);
+                own[first + sigma_offset] = scaled.mul_add(z[k], -precision[k]);
+            }
+            for to in 0..K {
+                predicted[to] = posterior[0] * transition[0][to];
+                for from in 1..K {
+                    predicted[to] = posterior[from].mul_add(transition[from][to], predicted[to]);
+                }
+            }
+            let mut score = [zero; P];
+            if K == 2 {
+                // The second regime's slopes are minus the first's, so only those are carried.
+                let (slope, persistence) = (&mut predicted_slope[0], transition[0][0] - transition[1][0]);
+                let (gap, carried) = (weight[0] - weight[1], weight[0] * weight[1] * persistence);
+                let both = posterior[0] * posterior[1] * persistence;
                 for p in 0..P {
-                    score[p] = if k == 0 { slope[k][p] } else { score[p] + slope[k][p] };
+                    let (k, is_chance) = (p / per_regime, p % per_regime > sigma_offset);
+                    let (by_density, by_chance) = if k == 0 { (both, -posterior[0]) } else { (-both, posterior[1]) };
+                    score[p] = if is_chance { slope[p] * gap } else { slope[p].mul_add(gap, posterior[k] * own[p]) };
+                    slope[p] = slope[p].mul_add(carried, if is_chance { by_chance } else { by_density * own[p] });
+                }
+            } else {
+                let mut slope = [[zero; P]; K];
+                for k in 0..K {
+                    for p in 0..P {
+                        slope[k][p] = predicted_slope[k][p] * weight[k];
+                        if p / per_regime == k && p % per_regime <= sigma_offset {
+                            slope[k][p] = posterior[k].mul_add(own[p], slope[k][p]);
+                        }
+                        score[p] = if k == 0 { slope[k][p] } else { score[p] + slope[k][p] };
+                    }
+                }
+                predicted_slope = [[zero; P]; K];
+                for from in 0..K {
+                    for p in 0..P {
+                        slope[from][p] = (-posterior[from]).mul_add(score[p], slope[from][p]);
+                    }
+                    for to in 0..K {
+                        for p in 0..P {
+                            predicted_slope[to][p] =
+                                slope[from][p].mul_add(transition[from][to], predicted_slope[to][p]);
+                        }
+                        if to != from {
+                            let p = from * per_regime + sigma_offset + to + usize::from(to < from);
+                            predicted_slope[to][p] += posterior[from];
+                            predicted_slope[from][p] += -posterior[from];
+                        }
+                    }
                 }
             }
             sums.add_score(score);
-            (predicted, predicted_slope) = ([zero; K], [[zero; P]; K]);
-            for from in 0..K {
-                for p in 0..P {
-                    slope[from][p] = (-posterior[from]).mul_add(score[p], slope[from][p]);
-                }
-                for to in 0..K {
-                    predicted[to] = posterior[from].mul_add(transition[from][to], predicted[to]);
-                    for p in 0..P {
-                        predicted_slope[to][p] = slope[from][p].mul_add(transition[from][to], predicted_slope[to][p]);
-                    }
-                    if to != from {
-                        let p = from * per_regime + sigma_offset + to + usize::from(to < from);
-                        predicted_slope[to][p] += posterior[from];
-                        predicted_slope[from][p] += -posterior[from];
-                    }
-                }
-            }
             previous = observed;
         }
         sums.value += product.ln();
     }
     sums.finish(models.len())
+}
+
+/// Turns log densities, of which each observation's largest is 0, into densities.
+#[inline(always)]
+fn exponentiate<S: Backend, const K: usize>(densities: &mut [[Batch<S>; K]; RUN]) {
+    if K != 2 {
+        for four in densities.as_flattened_mut().as_chunks_mut::<4>().0 {
+            *four = Pack::join(*four).exp().split();
+        }
+        return;
+    }
+    // One of each pair is 0, so their sum is the other.
+    for pairs in densities.as_chunks_mut::<4>().0 {
+        let [a, b, c, d] = *pairs;
+        let smaller = Pack::join([a[0] + a[1], b[0] + b[1], c[0] + c[1], d[0] + d[1]]).exp().split();
+        for (pair, smaller) in pairs.iter_mut().zip(smaller) {
+            let is_first_smaller = pair[0].below(0.0);
+            (pair[0], pair[1]) = (is_first_smaller.select(smaller, 1.0), is_first_smaller.select(1.0, smaller));
+        }
+    }
 }
 
 #[cfg(test)]
