@@ -17,10 +17,15 @@ mod numerics;
 mod data;
 mod stats;
 
-mod models;
+mod market;
+mod model;
+
+mod families;
 mod volatility;
 
 mod scenarios;
+
+mod analysis;
 
 mod functions;
 
@@ -37,9 +42,10 @@ pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
 /// What the `esgkit` command and the project's own tests need. It is not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::data::{Date, Key, Options, read};
+    pub use crate::data::{Date, Key, Options, decode};
+    pub use crate::families::registry::read as read_model;
     pub use crate::functions::{Answer, Argument, Chart, Function, Kind, catalogue, find, number_list};
-    pub use crate::models::Model;
+    pub use crate::model::Model;
     pub use crate::numerics::progress::{Observer, observe};
 
     /// Scenario sets on disk.

@@ -2,14 +2,14 @@
 
 #![no_main]
 
-use esgkit::internal::{Options, find, number_list, read};
+use esgkit::internal::{Options, find, number_list, decode};
 use esgkit::{Cell, Table};
 use esgkit_fuzz::{read_as_data, sound};
 use std::sync::LazyLock;
 
 static DATA: LazyLock<Table> = LazyLock::new(|| {
     let row = |at: usize| format!("{}-{:02},{},{}%\n", 2000 + at / 12, at % 12 + 1, 100 + at * at % 17, at * 5 % 7);
-    read::table(format!("month,close,a\n{}", (0..26).map(row).collect::<String>()).as_bytes()).unwrap()
+    decode::table(format!("month,close,a\n{}", (0..26).map(row).collect::<String>()).as_bytes()).unwrap()
 });
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use esgkit::internal::read;
+use esgkit::internal::decode;
 use esgkit_fuzz::{read_as_data, sound};
 
 const OPTIONS: [&str; 8] = [
@@ -18,7 +18,7 @@ const OPTIONS: [&str; 8] = [
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, bytes)) = input.split_first() else { return };
-    if let Some(table) = sound(read::table(bytes)) {
+    if let Some(table) = sound(decode::table(bytes)) {
         read_as_data(&table, &OPTIONS[usize::from(choice) % OPTIONS.len()].into());
     }
 });

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use esgkit::internal::read;
+use esgkit::internal::decode;
 use esgkit_fuzz::{read_as_data, sound};
 use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;
@@ -29,7 +29,7 @@ libfuzzer_sys::fuzz_target!(|rows: &str| {
             .unwrap();
         archive.write_all(xml.as_bytes()).unwrap();
     }
-    if let Some(table) = sound(read::table(archive.finish().unwrap().get_ref())) {
+    if let Some(table) = sound(decode::table(archive.finish().unwrap().get_ref())) {
         read_as_data(&table, &"".into());
     }
 });

@@ -18,6 +18,7 @@ impl Frame {
 
     /// Puts the rows oldest first, and applies the other options on columns and rows.
     pub(super) fn arrange(mut self, options: &Options) -> Result<Self> {
+        self.options = options.clone();
         self.flag_namesakes();
         self.rename(options)?;
         self.mark_missing(options);

@@ -1,28 +1,10 @@
 //! Numeric columns with names and dates, oldest row first: what the mathematics is given in place of cells.
 
 use super::frequency::Frequency;
-use super::{Cell, Column, Date, Options, Series, keys, list, quoted, spelling, suggest};
+use super::{Cell, Column, Date, Notes, Options, Series, keys, list, quoted, spelling, suggest};
 use crate::error::Result;
 use crate::numerics::limits;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
-
-/// Sentences for the user that are not errors, such as what was read. Clones share one list.
-#[derive(Clone, Default)]
-pub struct Notes(Arc<Mutex<Vec<String>>>);
-
-impl Notes {
-    pub fn add(&self, note: String) {
-        let mut notes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if !notes.contains(&note) {
-            notes.push(note);
-        }
-    }
-
-    pub fn take(&self) -> Vec<String> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-}
 
 #[derive(Clone)]
 pub struct Frame {
@@ -36,6 +18,8 @@ pub struct Frame {
     /// A range may be longer than its data; a C array may not.
     pub(super) ends_may_be_blank: bool,
     pub(super) skips_gaps: bool,
+    /// How its columns are to be read: which one, in what units and how often.
+    pub(super) options: Options,
     pub notes: Notes,
 }
 
@@ -61,6 +45,7 @@ impl Frame {
             row_word: "row",
             ends_may_be_blank: false,
             skips_gaps: false,
+            options: Options::default(),
             notes,
         }
     }
@@ -96,6 +81,7 @@ impl Frame {
             columns: self.columns.iter().map(column).collect(),
             dates: self.dates().map(|dates| rows.clone().map(|row| dates[row]).collect()),
             source_rows: rows.map(|row| self.source_rows[row]).collect(),
+            options: self.options.clone(),
             notes: self.notes.clone(),
             ..*self
         }
@@ -133,10 +119,20 @@ impl Frame {
         }
     }
 
+    /// The same data, with their columns read as these options say.
+    pub fn read_as(self, options: &Options) -> Self {
+        Self { options: options.clone(), ..self }
+    }
+
+    /// The option `periods_per_year`, if it was given.
+    pub fn stated_periods_per_year(&self) -> Result<Option<f64>> {
+        self.options.optional_number(&keys::PERIODS_PER_YEAR)?.map(keys::periods_per_year).transpose()
+    }
+
     /// The option if given, else what the dates show, else the default.
-    pub fn periods_per_year(&self, options: &Options, default: f64) -> Result<f64> {
-        if let Some(given) = options.optional_number(&keys::PERIODS_PER_YEAR)? {
-            return keys::periods_per_year(given);
+    pub fn periods_per_year(&self, default: f64) -> Result<f64> {
+        if let Some(given) = self.stated_periods_per_year()? {
+            return Ok(given);
         }
         let Some((dates, frequency)) = self.dates().zip(self.frequency) else { return Ok(default) };
         let usual = frequency.periods_per_year(dates);

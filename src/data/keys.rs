@@ -1,6 +1,6 @@
 //! Options that many functions share.
 
-use super::{Key, Options, quoted};
+use super::{Key, Options, Tracked, quoted};
 use crate::error::Result;
 use crate::numerics::lanes::Isa;
 use crate::numerics::{check, limits, parallel};
@@ -84,6 +84,23 @@ pub const DATA: &[&Key] = &[
 ];
 /// The options of every function that can use threads and lanes.
 pub const HARDWARE: &[&Key] = &[&THREADS, &SIMD];
+
+/// The threads and the instruction set that a call may use.
+#[derive(Clone)]
+pub struct Hardware {
+    pub threads: usize,
+    isa: Tracked<Isa>,
+}
+
+impl Hardware {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self { threads: threads(options)?, isa: options.tracked(isa)? })
+    }
+
+    pub fn isa(&self) -> Isa {
+        *self.isa.get()
+    }
+}
 
 pub fn threads(options: &Options) -> Result<usize> {
     match limits::THREADS.check(check::whole("option threads", options.number(&THREADS)?)?)? {

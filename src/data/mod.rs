@@ -1,29 +1,34 @@
 //! Input and output: tables of cells, options, dates, and the numeric columns that models are fitted to.
+//!
+//! [`decode`] goes from bytes to cells, and `interpret` from cells to a [`Frame`].
 
 #[macro_use]
 mod table;
 
 mod arrange;
+mod class;
 mod column;
-mod curve;
 mod date;
+pub mod decode;
 mod frame;
 mod frequency;
-mod import;
+mod interpret;
 pub mod keys;
+mod notes;
 mod numerals;
 mod options;
-pub mod read;
+mod reading;
 mod resample;
 mod series;
 mod spelling;
 mod words;
 
 pub use column::Column;
-pub use curve::Curve;
 pub use date::Date;
-pub use frame::{Frame, Notes};
-pub use options::{Key, Options, pairs};
+pub use frame::Frame;
+pub use keys::Hardware;
+pub use notes::Notes;
+pub use options::{Key, Options, Tracked, pairs};
 pub use series::Series;
 pub use table::{Cell, Table};
 pub use words::{list, quoted, suggest};

@@ -94,8 +94,28 @@ struct Entry {
     was_read: Arc<AtomicBool>,
 }
 
-/// The options of one call. It remembers which were read, so that none is ignored in silence.
-#[derive(Default)]
+/// A typed value made from options, which count as read only once it is used.
+#[derive(Clone, Default)]
+pub struct Tracked<T> {
+    value: T,
+    sources: Vec<Arc<AtomicBool>>,
+}
+
+impl<T> Tracked<T> {
+    pub fn get(&self) -> &T {
+        self.sources.iter().for_each(|was_read| was_read.store(true, Ordering::Relaxed));
+        &self.value
+    }
+}
+
+impl<T> From<T> for Tracked<T> {
+    fn from(value: T) -> Self {
+        Self { value, sources: Vec::new() }
+    }
+}
+
+/// The options of one call. It remembers which were read, so that none is ignored in silence. Clones share that record.
+#[derive(Clone, Default)]
 pub struct Options(Vec<Entry>);
 
 impl Options {
@@ -131,6 +151,14 @@ impl Options {
     pub(crate) fn or_else(&self, key: &Key, value: &str) -> Self {
         let default = Entry { name: key.name.into(), value: value.into(), was_read: Arc::default() };
         Self(self.0.iter().cloned().chain([default]).collect())
+    }
+
+    /// Reads a value that the call may or may not come to use.
+    pub(crate) fn tracked<T>(&self, read: impl FnOnce(&Self) -> Result<T>) -> Result<Tracked<T>> {
+        let unread = Self(self.0.iter().map(|entry| Entry { was_read: Arc::default(), ..entry.clone() }).collect());
+        let value = read(&unread)?;
+        let read = self.0.iter().zip(unread.0).filter(|(_, copy)| copy.was_read.load(Ordering::Relaxed));
+        Ok(Tracked { value, sources: read.map(|(entry, _)| entry.was_read.clone()).collect() })
     }
 
     /// Whether the user gave this option.

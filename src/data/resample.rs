@@ -49,10 +49,10 @@ impl Frame {
             }
         }
         let resampling = Resampling::new(dates, source, months, if months == 1 { 12 } else { end_month(options)? });
-        let stated = if options.has(&keys::INPUT) { Some(self.return_column(options)?) } else { None };
+        let stated = if options.has(&keys::INPUT) { Some(self.return_column()?) } else { None };
         let column = |column: &Column| {
             let input = stated.filter(|(chosen, _)| std::ptr::eq(*chosen, column)).and_then(|(_, input)| input);
-            self.resampled(column, input.or(column.input()), &resampling, options)
+            self.resampled(column, input.or(column.input()), &resampling)
         };
         let date =
             |period: &Period| Date { year: period.last_month / 12, month: period.last_month as u32 % 12 + 1, day: 0 };
@@ -62,6 +62,7 @@ impl Frame {
             frequency: Some(Frequency::Months(months)),
             source_rows: resampling.periods.iter().map(|period| self.source_rows[period.rows.end - 1]).collect(),
             notes: self.notes.clone(),
+            options: self.options.clone(),
             ..self
         };
         let in_use = frame.columns_in_use(options);
@@ -76,11 +77,11 @@ impl Frame {
         Ok(frame.select(first..last + 1))
     }
 
-    fn resampled(&self, column: &Column, input: Option<&str>, resampling: &Resampling, options: &Options) -> Column {
+    fn resampled(&self, column: &Column, input: Option<&str>, resampling: &Resampling) -> Column {
         let flawed = |flaw: &str| Column { flaw: Some(flaw.into()), ..resampling.period_ends(column) };
         match input {
             Some("log_returns") => resampling.totals(column, |value| value, |sum| sum),
-            Some("simple_returns") => match self.stated_unit(column, options) {
+            Some("simple_returns") => match self.stated_unit(column) {
                 Ok(unit) if unit.is_some() || !looks_like_percent(&column.values) => {
                     let unit = unit.unwrap_or(1.0);
                     let growth =

@@ -128,6 +128,17 @@ impl Table {
         Self { columns: cells.len(), cells, has_header: true, has_lines: false }
     }
 
+    /// A small result with these column names and rows.
+    pub(crate) fn listing<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [Cell; N]>) -> Self {
+        let mut table = Self::with_header(header);
+        rows.into_iter().for_each(|row| table.push(row));
+        table
+    }
+
+    pub(crate) fn named_values<N: Into<Cell>, V: Into<Cell>>(values: impl IntoIterator<Item = (N, V)>) -> Self {
+        Self::listing(["name", "value"], values.into_iter().map(|(name, value)| [name.into(), value.into()]))
+    }
+
     /// Makes room for more rows, so that pushing them cannot fail.
     pub(crate) fn reserve(&mut self, rows: usize) -> Result<()> {
         let mut cells =

@@ -3,27 +3,26 @@
 use super::models::{esg_model, model_at};
 use super::pointers::deliver;
 use super::status::{esg_status, guard};
-use crate::data::Options;
 use crate::error::Result;
-use crate::models::Model;
-use crate::models::black_scholes::{Contract, Right};
+use crate::market::black::{Contract, Right};
+use crate::model::{Model, Opening};
 use libc::size_t;
 
-/// Gives one number from a model, with the default options.
+/// Gives one number from a model, from its default start.
 unsafe fn figure(
     model: *const esg_model,
     out: *mut f64,
-    value: impl FnOnce(&Model, &Options) -> Result<f64>,
+    value: impl FnOnce(&Model, &Opening) -> Result<f64>,
 ) -> esg_status {
     // SAFETY: the caller's promises are passed on.
-    guard(|| unsafe { deliver(out, f64::NAN, || value(model_at(model)?, &Options::default())) })
+    guard(|| unsafe { deliver(out, f64::NAN, || value(model_at(model)?, &Opening::default())) })
 }
 
 /// Gives `P(S_steps / S_0 <= x)`, exactly, starting from the long-run regime probabilities.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_rsln_cdf(model: *const esg_model, steps: size_t, x: f64, out: *mut f64) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, options| model.cdf(steps, x, options)) }
+    unsafe { figure(model, out, |model, opening| model.cdf(steps, x, opening)) }
 }
 
 /// Gives the level that `S_steps / S_0` does not exceed with this probability: the inverse of `esg_rsln_cdf`.
@@ -35,7 +34,7 @@ pub unsafe extern "C" fn esg_rsln_quantile(
     out: *mut f64,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, options| model.quantile(steps, probability, options)) }
+    unsafe { figure(model, out, |model, opening| model.quantile(steps, probability, opening)) }
 }
 
 /// Gives the risk-neutral price of a European put.
@@ -51,7 +50,7 @@ pub unsafe extern "C" fn esg_put_price(
 ) -> esg_status {
     let terms = [spot, strike, years, rate, dividend_yield];
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, options| model.price(&Contract::new(Right::Put, terms)?, options)) }
+    unsafe { figure(model, out, |model, opening| model.price(&Contract::new(Right::Put, terms)?, opening)) }
 }
 
 /// Gives the risk-neutral price of a European call.
@@ -67,7 +66,7 @@ pub unsafe extern "C" fn esg_call_price(
 ) -> esg_status {
     let terms = [spot, strike, years, rate, dividend_yield];
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, options| model.price(&Contract::new(Right::Call, terms)?, options)) }
+    unsafe { figure(model, out, |model, opening| model.price(&Contract::new(Right::Call, terms)?, opening)) }
 }
 
 /// Gives the Black-Scholes volatility that matches the model's price for this strike and term.
@@ -83,5 +82,5 @@ pub unsafe extern "C" fn esg_implied_volatility(
 ) -> esg_status {
     let terms = [spot, strike, years, rate, dividend_yield];
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, options| model.implied_volatility(terms, options)) }
+    unsafe { figure(model, out, |model, opening| model.implied_volatility(terms, opening)) }
 }

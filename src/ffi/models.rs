@@ -4,8 +4,9 @@ use super::pointers::{self, deliver, deliver_new, object, text};
 use super::status::{esg_status, guard};
 use crate::data::Frame;
 use crate::error::Result;
+use crate::families::registry;
 use crate::functions::samples;
-use crate::models::Model;
+use crate::model::Model;
 use crate::numerics::limits;
 use libc::{c_char, size_t};
 
@@ -25,7 +26,7 @@ pub unsafe extern "C" fn esg_model_new(preset_or_json: *const c_char, out: *mut 
         deliver_new(out, || {
             let text = text("preset_or_json", preset_or_json)?;
             let table = if text.starts_with("sample:") { samples::table(text)? } else { text.into() };
-            Model::read(&table).map(esg_model)
+            registry::read(&table).map(esg_model)
         })
     })
 }
@@ -46,7 +47,7 @@ pub unsafe extern "C" fn esg_fit(
         deliver_new(out, || {
             let (name, options) = (text("model_name", model_name)?, pointers::options("fit", options)?);
             let numbers = pointers::slice("data", data, limits::CELLS.check_product(&[rows, columns])?)?;
-            let model = Model::fit(name, &Frame::from_numbers(numbers, columns, &options)?, &options)?;
+            let model = registry::fit(name, &Frame::from_numbers(numbers, columns, &options)?, &options)?;
             options.finish().map(|()| esg_model(model))
         })
     })

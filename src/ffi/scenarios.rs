@@ -4,7 +4,7 @@ use super::models::{esg_model, model_at};
 use super::pointers;
 use super::status::{esg_status, guard};
 use crate::data::Frame;
-use crate::scenarios::Plan;
+use crate::scenarios::{Plan, Simulation};
 use crate::stats::tail;
 use libc::{c_char, size_t};
 
@@ -39,7 +39,7 @@ pub unsafe extern "C" fn esg_simulate(
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
         let options = pointers::options("simulate_path", options)?;
-        let plan = Plan::new(model_at(model)?, seed, steps, &options)?;
+        let plan = Plan::new(model_at(model)?, seed, steps, &Simulation::from_options(&options)?)?;
         options.finish()?;
         plan.fill(first_scenario, pointers::buffer(out, out_len, plan.len(first_scenario, count)?)?)
     })
@@ -56,7 +56,10 @@ pub unsafe extern "C" fn esg_series_names(
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
-        let plan = Plan::for_names(model_at(model)?, &pointers::options("series_names", options)?)?;
+        let plan = Plan::for_names(
+            model_at(model)?,
+            &Simulation::from_options(&pointers::options("series_names", options)?)?,
+        )?;
         pointers::deliver_text(&plan.series().join(","), buffer, capacity, length)
     })
 }
@@ -72,7 +75,13 @@ pub unsafe extern "C" fn esg_path_length(
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
         pointers::deliver(out, 0, || {
-            Ok(Plan::new(model_at(model)?, 0, steps, &pointers::options("simulate_path", options)?)?.path_len())
+            Ok(Plan::new(
+                model_at(model)?,
+                0,
+                steps,
+                &Simulation::from_options(&pointers::options("simulate_path", options)?)?,
+            )?
+            .path_len())
         })
     })
 }
@@ -94,7 +103,7 @@ pub unsafe extern "C" fn esg_tail_risk(
         let figures = tail::of_losses(
             &Frame::from_numbers(pointers::slice("losses", losses, n)?, 1, &options)?,
             &[level],
-            &options,
+            options.flag(&tail::PAIRED)?,
         )?;
         pointers::buffer(out, out_len, 4)?.copy_from_slice(&figures[0]);
         options.finish()

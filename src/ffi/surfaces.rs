@@ -2,7 +2,7 @@
 
 use super::pointers::{self, slice};
 use super::status::{esg_status, guard};
-use crate::data::Frame;
+use crate::data::{Frame, Options, keys};
 use crate::error::Result;
 use crate::volatility::{Grid, Inputs, break_even, canonical};
 use libc::{c_char, size_t};
@@ -13,7 +13,7 @@ unsafe fn surface(
     arrays: [(*const f64, size_t); 3],
     options: *const c_char,
     (out, out_len): (*mut f64, size_t),
-    estimate: fn(&Inputs, &Grid) -> Result<Vec<Option<f64>>>,
+    estimate: fn(&Inputs, &Grid, &Options) -> Result<Vec<Option<f64>>>,
 ) -> esg_status {
     let [(prices, n), (terms, n_terms), (moneyness, n_moneyness)] = arrays;
     // SAFETY: the caller's promises are passed on.
@@ -22,7 +22,7 @@ unsafe fn surface(
         let grid = Grid::new(slice("terms", terms, n_terms)?, slice("moneyness", moneyness, n_moneyness)?)?;
         let prices = Frame::from_numbers(slice("prices", prices, n)?, 1, &options)?;
         let out = pointers::buffer(out, out_len, grid.cells())?;
-        let cells = estimate(&Inputs { prices, curves: None, options: &options }, &grid)?;
+        let cells = estimate(&Inputs::from_options(prices, None, &options)?, &grid, &options)?;
         options.finish()?;
         out.iter_mut().zip(cells).for_each(|(out, volatility)| *out = volatility.unwrap_or(f64::NAN));
         Ok(())
@@ -45,7 +45,7 @@ pub unsafe extern "C" fn esg_bev_surface(
 ) -> esg_status {
     let arrays = [(prices, n), (terms, n_terms), (moneyness, n_moneyness)];
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { surface("bev_surface", arrays, options, (out, out_len), break_even::surface) }
+    unsafe { surface("bev_surface", arrays, options, (out, out_len), break_even::surface_from_options) }
 }
 
 /// Estimates implied volatility by canonical valuation, with the arguments of `esg_bev_surface`. A cell is NaN, for
@@ -63,7 +63,14 @@ pub unsafe extern "C" fn esg_cv_surface(
     out_len: size_t,
 ) -> esg_status {
     let arrays = [(prices, n), (terms, n_terms), (moneyness, n_moneyness)];
-    let estimate = |inputs: &Inputs, grid: &Grid| Ok(canonical::surface(inputs, None, grid)?.0);
+    let estimate = |inputs: &Inputs, grid: &Grid, options: &Options| {
+        Ok(canonical::surface(
+            &canonical::Valuation::from_options(inputs, None, options)?,
+            grid,
+            keys::threads(options)?,
+        )?
+        .0)
+    };
     // SAFETY: the header's conventions hold for every pointer.
     unsafe { surface("cv_surface", arrays, options, (out, out_len), estimate) }
 }

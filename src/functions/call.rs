@@ -1,11 +1,13 @@
 //! One call of a function: its arguments turned into numbers, models and frames, and the checks on its result.
 
 use super::literals::{array_constant, number_list};
-use super::{Argument, Chart, Function, Kind, samples};
-use crate::data::{Cell, Frame, Notes, Options, Table, keys, quoted};
+use super::{Argument, Chart, Kind, samples};
+use crate::data::{Cell, Frame, Key, Notes, Options, Table, keys, quoted};
 use crate::error::Result;
-use crate::models::Model;
+use crate::families::registry;
+use crate::model::{Model, Opening};
 use crate::numerics::{check, limits, progress};
+use crate::scenarios::Simulation;
 use std::borrow::Cow;
 use std::cell::RefCell;
 
@@ -31,43 +33,13 @@ pub struct Answer {
 }
 
 pub struct Call<'a> {
-    function: &'static Function,
+    arguments: &'static [Argument],
     /// `None` for an optional argument that was left out and has no default.
     values: Vec<Option<Cow<'a, Table>>>,
     pub options: Options,
     pub notes: Notes,
     chart: RefCell<Option<Chart>>,
     model: RefCell<Option<Model>>,
-}
-
-impl Function {
-    /// Runs the function. Arguments left out at the end, and blank ones, take their defaults.
-    pub fn call(&'static self, arguments: &[&Table]) -> Result<Answer> {
-        let (given, most) = (arguments.len(), self.arguments.len());
-        ensure!(given <= most, Argument, "{} takes at most {most} arguments, not {given}", self.name);
-        let value = |(index, argument): (usize, &Argument)| resolve(argument, arguments.get(index).copied());
-        let values = self.arguments.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?;
-        let position =
-            self.arguments.iter().position(|argument| argument.kind == Kind::Options && argument.name == "options");
-        let options = match position.and_then(|position| values[position].as_ref()) {
-            Some(table) => Options::from_table(table, &self.keys())?,
-            None => Options::default(),
-        };
-        let call =
-            Call { function: self, values, options, notes: Notes::default(), chart: None.into(), model: None.into() };
-        let table = (self.run)(&call)?;
-        call.options.finish()?;
-        call.make_room(table.rows(), table.columns())?;
-        if let Some(at) =
-            table.cells().iter().position(|cell| matches!(cell, Cell::Number(value) if !value.is_finite()))
-        {
-            let (row, column) = (at / table.columns() + 1, at % table.columns());
-            let column =
-                if table.has_header() { table.row(0)[column].to_string() } else { format!("column {}", column + 1) };
-            check::result(&format!("{column} in row {row} of the result"), f64::NAN)?;
-        }
-        Ok(Answer { table, notes: call.notes.take(), chart: call.chart.into_inner(), model: call.model.into_inner() })
-    }
 }
 
 fn resolve<'a>(argument: &Argument, given: Option<&'a Table>) -> Result<Option<Cow<'a, Table>>> {
@@ -99,10 +71,42 @@ fn cell_number(name: &str, cell: &Cell) -> Result<f64> {
     check::finite(name, cell.number().ok_or_else(|| error!(Argument, "{name} must be a number, not {}", what()))?)
 }
 
-impl Call<'_> {
+impl<'a> Call<'a> {
+    /// `keys` lists the options that the function accepts.
+    pub(super) fn new(
+        arguments: &'static [Argument],
+        given: &[&'a Table],
+        keys: impl FnOnce() -> Vec<&'static Key>,
+    ) -> Result<Self> {
+        let value = |(index, argument): (usize, &Argument)| resolve(argument, given.get(index).copied());
+        let values = arguments.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?;
+        let position =
+            arguments.iter().position(|argument| argument.kind == Kind::Options && argument.name == "options");
+        let options = match position.and_then(|position| values[position].as_ref()) {
+            Some(table) => Options::from_table(table, &keys())?,
+            None => Options::default(),
+        };
+        Ok(Self { arguments, values, options, notes: Notes::default(), chart: None.into(), model: None.into() })
+    }
+
+    /// Checks the result, and that no option went unused.
+    pub(super) fn finish(self, table: Table) -> Result<Answer> {
+        self.options.finish()?;
+        self.make_room(table.rows(), table.columns())?;
+        if let Some(at) =
+            table.cells().iter().position(|cell| matches!(cell, Cell::Number(value) if !value.is_finite()))
+        {
+            let (row, column) = (at / table.columns() + 1, at % table.columns());
+            let column =
+                if table.has_header() { table.row(0)[column].to_string() } else { format!("column {}", column + 1) };
+            check::result(&format!("{column} in row {row} of the result"), f64::NAN)?;
+        }
+        Ok(Answer { table, notes: self.notes.take(), chart: self.chart.into_inner(), model: self.model.into_inner() })
+    }
+
     /// An argument as it was given, or `None` if it is optional and was left out.
     pub fn optional(&self, name: &str) -> Option<&Table> {
-        let position = self.function.arguments.iter().position(|argument| argument.name == name);
+        let position = self.arguments.iter().position(|argument| argument.name == name);
         self.values[position.expect("a function reads only the arguments it declares")].as_deref()
     }
 
@@ -150,7 +154,15 @@ impl Call<'_> {
 
     /// The argument `model`.
     pub fn model(&self) -> Result<Model> {
-        Model::read(self.table("model")?)
+        registry::read(self.table("model")?)
+    }
+
+    pub fn opening(&self) -> Result<Opening> {
+        Opening::from_options(&self.options)
+    }
+
+    pub fn simulation(&self) -> Result<Simulation> {
+        Simulation::from_options(&self.options)
     }
 
     /// The function's main data, to which the options on columns and dates apply.
@@ -191,7 +203,7 @@ impl Call<'_> {
     /// One result for each element of the function's `N` [`Kind::Array`] arguments, with rows and columns repeated
     /// to a common shape as Excel's own operators do.
     pub fn each<const N: usize>(&self, mut value: impl FnMut([f64; N]) -> Result<f64>) -> Result<Table> {
-        let names = self.function.arguments.iter().filter(|argument| argument.kind == Kind::Array).map(|a| a.name);
+        let names = self.arguments.iter().filter(|argument| argument.kind == Kind::Array).map(|a| a.name);
         let arrays = names.map(|name| Ok((name, self.table(name)?))).collect::<Result<Vec<_>>>()?;
         assert_eq!(arrays.len(), N, "a function takes one value from each of its array arguments");
         let rows = arrays.iter().map(|(_, array)| array.rows()).max().unwrap_or(1);

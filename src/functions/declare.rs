@@ -1,6 +1,7 @@
 //! How a function is declared.
 
 use super::call::Call;
+use super::{Answer, Argument};
 use crate::data::{Key, Table};
 use crate::error::Result;
 
@@ -22,6 +23,15 @@ pub struct Function {
 }
 
 impl Function {
+    /// Runs the function. Arguments left out at the end, and blank ones, take their defaults.
+    pub fn call(&self, arguments: &[&Table]) -> Result<Answer> {
+        let (given, most) = (arguments.len(), self.arguments.len());
+        ensure!(given <= most, Argument, "{} takes at most {most} arguments, not {given}", self.name);
+        let call = Call::new(self.arguments, arguments, || self.keys())?;
+        let table = (self.run)(&call)?;
+        call.finish(table)
+    }
+
     /// Its options, each once.
     pub fn keys(&self) -> Vec<&'static Key> {
         let keys = (self.options)();
@@ -29,76 +39,5 @@ impl Function {
             .filter(|&i| keys[..i].iter().all(|earlier| earlier.name != keys[i].name))
             .map(|i| keys[i])
             .collect()
-    }
-}
-
-/// What an argument holds. Any of them may be given as text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// A preset's name, `name;key=value` text, JSON or a block.
-    Model,
-    /// A range or file of data.
-    Data,
-    /// One number.
-    Number,
-    /// A number or an array of them. A row and a column combine into a grid of results.
-    Array,
-    /// A row or column of numbers, or text such as `0.8,1,1.2` or `1:10`.
-    List,
-    /// One word or phrase.
-    Text,
-    /// `key=value;key=value`, or a range of names and values.
-    Options,
-}
-
-impl Kind {
-    /// The name that listings give it.
-    pub fn name(self) -> &'static str {
-        ["model", "data", "number", "array", "list", "text", "options"][self as usize]
-    }
-}
-
-/// An argument of a function.
-#[derive(Clone, Copy)]
-pub struct Argument {
-    /// In lower case with underscores.
-    pub name: &'static str,
-    /// What it holds.
-    pub kind: Kind,
-    /// One sentence for the user.
-    pub help: &'static str,
-    /// `None` if the argument is required, and "" if it is optional with no default.
-    pub default: Option<&'static str>,
-    /// Its value in the function's worked example, or "" to leave it out.
-    pub example: &'static str,
-}
-
-impl Argument {
-    /// A required argument, with its value in the worked example.
-    pub(super) const fn new(name: &'static str, kind: Kind, help: &'static str, example: &'static str) -> Self {
-        Self { name, kind, help, default: None, example }
-    }
-
-    pub(super) const fn model(example: &'static str) -> Self {
-        Self::new(
-            "model",
-            Kind::Model,
-            "A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.",
-            example,
-        )
-    }
-
-    pub(super) const fn options(example: &'static str) -> Self {
-        Self::new("options", Kind::Options, "key=value;key=value, or a range of names and values.", example).or("")
-    }
-
-    /// The same argument, made optional.
-    pub(super) const fn or(self, default: &'static str) -> Self {
-        Self { default: Some(default), ..self }
-    }
-
-    /// The same argument in another example.
-    pub(super) const fn shown_as(self, example: &'static str) -> Self {
-        Self { example, ..self }
     }
 }

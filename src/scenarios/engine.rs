@@ -3,22 +3,15 @@
 //! Scenarios are taken [`WIDTH`] at a time, one to a lane, and a few steps at a time: the shocks are drawn into a
 //! tile, the model advances it, and the tile is transposed into the caller's buffer.
 
-use crate::data::{Key, Options, keys, quoted, suggest};
+use super::Simulation;
+use crate::data::{quoted, suggest};
 use crate::error::Result;
-use crate::models::process::{self, Process, Setup, TILE_STEPS, Tile};
-use crate::models::wilkie::Cascade;
-use crate::models::{Model, registry};
+use crate::model::process::{Process, Setup};
+use crate::model::tile::{NO_DRIFT, Strip, TILE_STEPS, Tile};
+use crate::model::{Model, Name};
 use crate::numerics::lanes::{self, Isa, Lookahead, Row, WIDTH, dispatch};
 use crate::numerics::random::{Shock, Source};
 use crate::numerics::{limits, parallel, progress};
-
-pub const SERIES: Key = Key::new(
-    "series",
-    "",
-    "The series to give, separated by commas, or all. The default is index for a return model, and all for wilkie.",
-);
-const EVERY: Key = Key::new("every", "", "Keeps only every so many steps: 12 gives the year-ends of a monthly model.");
-const ANTITHETIC: Key = Key::flag("antithetic", "Makes each odd scenario the mirror image of the even one before it.");
 
 /// About how many values a thread takes at a time: enough to pay for starting it, few enough to cancel promptly.
 const VALUES_PER_JOB: usize = 1 << 19;
@@ -26,28 +19,12 @@ const VALUES_PER_JOB: usize = 1 << 19;
 /// About how many values [`Plan::stream`] holds at a time.
 const VALUES_PER_BATCH: usize = 1 << 21;
 
-/// The options of every function that simulates.
-pub fn options() -> Vec<&'static Key> {
-    let common = [&SERIES, &EVERY, &ANTITHETIC, &process::START, &process::RATE, &process::DIVIDEND_YIELD];
-    [&common, registry::simulation_options().as_slice(), keys::HARDWARE].concat()
-}
-
-/// The one series that stands for the market: the option `series`, else `index`, else the total return on shares.
-pub fn one_index(model: &Model, options: &Options) -> Result<String> {
-    let usual = if model.downcast::<Cascade>().is_some() { "share_total_return" } else { "index" };
-    match options.words(&SERIES).as_deref() {
-        None => Ok(usual.into()),
-        Some([name]) if name != "all" => Ok(name.clone()),
-        Some(_) => fail!(Argument, "option series must name one index here"),
-    }
-}
-
 /// A simulation, ready to run on any range of scenarios.
 pub struct Plan {
     process: Box<dyn Process>,
     shocks: Vec<Shock>,
     start: Vec<f64>,
-    names: Vec<&'static str>,
+    names: Vec<Name>,
     /// The numbers of the series that are kept.
     kept: Vec<usize>,
     seed: u64,
@@ -59,21 +36,29 @@ pub struct Plan {
     isa: Isa,
 }
 
+/// The memory behind one thread's [`Tile`].
+struct Scratch {
+    shocks: Vec<Strip>,
+    state: Vec<Row>,
+    values: Vec<Strip>,
+    wanted: Vec<bool>,
+}
+
 impl Plan {
-    /// A plan that keeps the series and steps that the options ask for.
-    pub fn new(model: &Model, seed: u64, steps: usize, options: &Options) -> Result<Self> {
-        Self::thinned(model, seed, steps, 1, options)
+    /// A plan that keeps the series and steps that the user asks for.
+    pub fn new(model: &Model, seed: u64, steps: usize, simulation: &Simulation) -> Result<Self> {
+        Self::thinned(model, seed, steps, 1, simulation)
     }
 
     /// As [`Plan::new`], with another default for the option `every`.
-    pub fn thinned(model: &Model, seed: u64, steps: usize, every: usize, options: &Options) -> Result<Self> {
-        let every = options.optional_count(&EVERY)?.unwrap_or(every);
-        Self::keeping(model, seed, steps, every, options.words(&SERIES).as_deref(), options)
+    pub fn thinned(model: &Model, seed: u64, steps: usize, every: usize, simulation: &Simulation) -> Result<Self> {
+        let every = simulation.every.get().unwrap_or(every);
+        Self::keeping(model, seed, steps, every, simulation.series.get().as_deref(), simulation)
     }
 
-    /// A plan that is made only to learn which series these options give.
-    pub fn for_names(model: &Model, options: &Options) -> Result<Self> {
-        Self::new(model, 0, options.optional_count(&EVERY)?.unwrap_or(1), options)
+    /// A plan that is made only to learn which series it gives.
+    pub fn for_names(model: &Model, simulation: &Simulation) -> Result<Self> {
+        Self::new(model, 0, simulation.every.get().unwrap_or(1), simulation)
     }
 
     /// A plan that keeps these series, or the default ones, at every `every` steps.
@@ -83,7 +68,7 @@ impl Plan {
         steps: usize,
         every: usize,
         series: Option<&[String]>,
-        options: &Options,
+        simulation: &Simulation,
     ) -> Result<Self> {
         ensure!(limits::STEPS.check(steps)? > 0, Argument, "steps must be 1 or more");
         ensure!(
@@ -91,26 +76,27 @@ impl Plan {
             Argument,
             "steps ({steps}) must be a multiple of the option every ({every})"
         );
-        let process = model.process(&Setup { options, periods_per_year: model.periods_per_year() })?;
+        let Simulation { opening, market, hardware, .. } = simulation;
+        let process = model.process(&Setup { opening, market, periods_per_year: model.periods_per_year(), steps })?;
         let names = process.series();
-        let offered = |count: usize| (0..count).filter(|&number| !names[number].is_empty());
+        let offered = || (0..names.len()).filter(|&number| !names[number].is_empty());
         let find = |name: &String| {
             let unknown = || {
-                let hint = suggest(name, offered(names.len()).map(|number| names[number]));
+                let hint = suggest(name, offered().map(|number| names[number].as_ref()));
                 error!(Argument, "model {} has no series {}; {hint}", model.name(), quoted(name))
             };
-            offered(names.len()).find(|&number| names[number] == name).ok_or_else(unknown)
+            offered().find(|&number| names[number] == *name).ok_or_else(unknown)
         };
         let kept: Vec<usize> = match series {
-            None => offered(process.default_series()).collect(),
-            Some([all]) if all == "all" => offered(names.len()).collect(),
+            None => offered().filter(|&number| process.is_default(number)).collect(),
+            Some([all]) if all == "all" => offered().collect(),
             Some(chosen) => chosen.iter().map(find).collect::<Result<_>>()?,
         };
         ensure!((1..kept.len()).all(|i| !kept[..i].contains(&kept[i])), Argument, "option series names a series twice");
         if kept.iter().any(|&number| names[number] == "index") {
             model.require_decimals()?;
         }
-        let (antithetic, threads, isa) = (options.flag(&ANTITHETIC)?, keys::threads(options)?, keys::isa(options)?);
+        let (antithetic, threads, isa) = (*simulation.antithetic.get(), hardware.threads, hardware.isa());
         Ok(Self {
             shocks: process.shocks(),
             start: process.start(),
@@ -127,8 +113,8 @@ impl Plan {
     }
 
     /// The names of the series that are kept, in order.
-    pub fn series(&self) -> Vec<&'static str> {
-        self.kept.iter().map(|&number| self.names[number]).collect()
+    pub fn series(&self) -> Vec<&str> {
+        self.kept.iter().map(|&number| self.names[number].as_ref()).collect()
     }
 
     /// The numbers, from 1, of the steps that are kept.
@@ -156,13 +142,13 @@ impl Plan {
         parallel::for_each(
             self.threads,
             jobs,
-            || self.tile(),
-            |tile, (job, mut rest)| {
+            || self.scratch(),
+            |scratch, (job, mut rest)| {
                 let mut scenario = first + (job * per_job) as u64;
                 while !rest.is_empty() {
                     let now;
                     (now, rest) = rest.split_at_mut(rest.len().min(WIDTH * self.path_len()));
-                    self.fill_row(tile, scenario, now, rest)?;
+                    self.fill_row(scratch, scenario, now, rest)?;
                     scenario = scenario.wrapping_add(WIDTH as u64);
                 }
                 Ok(())
@@ -191,13 +177,9 @@ impl Plan {
         Ok(())
     }
 
-    fn tile(&self) -> Tile {
-        let blank = [Row::default(); TILE_STEPS];
-        Tile {
-            isa: self.isa,
-            first_step: 0,
-            steps: 0,
-            drift: [0.0; TILE_STEPS],
+    fn scratch(&self) -> Scratch {
+        let blank = Strip::default();
+        Scratch {
             shocks: vec![blank; self.shocks.len()],
             state: vec![Row::default(); self.start.len()],
             values: vec![blank; self.names.len()],
@@ -206,9 +188,11 @@ impl Plan {
     }
 
     /// Up to [`WIDTH`] scenarios. `next` is the memory that will be written after `out`.
-    fn fill_row(&self, tile: &mut Tile, first: u64, out: &mut [f64], next: &[f64]) -> Result<()> {
+    fn fill_row(&self, scratch: &mut Scratch, first: u64, out: &mut [f64], next: &[f64]) -> Result<()> {
         let source = Source::new(self.seed, first, self.antithetic);
         let (path_len, lanes) = (self.path_len(), out.len() / self.path_len());
+        let Scratch { shocks, state, values, wanted } = scratch;
+        let mut tile = Tile { isa: self.isa, first_step: 0, steps: 0, drift: &NO_DRIFT, shocks, state, values, wanted };
         tile.state.iter_mut().zip(&self.start).for_each(|(row, &value)| row.fill(value));
         let (mut picks, mut written) = (Vec::with_capacity(TILE_STEPS * self.kept.len()), 0);
         // A tile writes a little to each of many paths, which the processor cannot foresee.
@@ -222,10 +206,10 @@ impl Plan {
                 picks.extend(self.kept.iter().map(|number| number * TILE_STEPS + next_kept - first_step));
                 next_kept += self.every;
             }
-            for (channel, rows) in (0..).zip(self.shocks.iter().copied()).zip(&mut tile.shocks) {
+            for (channel, rows) in (0..).zip(self.shocks.iter().copied()).zip(tile.shocks.iter_mut()) {
                 source.fill(self.isa, channel, first_step, &mut rows[..tile.steps.next_multiple_of(4)], &mut ahead);
             }
-            self.process.advance(tile);
+            self.process.advance(&mut tile);
             let (rows, target) = (tile.values.as_flattened(), &mut out[written..]);
             if !dispatch!(self.isa, simd => lanes::transpose(simd, rows, &picks, lanes, target, path_len)) {
                 return Err(self.overflow(first, out, written..written + picks.len()));

@@ -1,13 +1,9 @@
-//! The simulation engine, and what is made of its scenarios: summaries, risk measures, validation and files.
+//! The simulation engine, sets of its scenarios in memory, and their files.
 
-pub mod backtest;
 mod engine;
 pub mod export;
-pub mod guarantee;
 pub mod sampling;
-pub mod subset;
-pub mod uncertainty;
-pub mod validation;
-pub mod wealth;
+mod simulation;
 
-pub use engine::{Plan, options};
+pub use engine::Plan;
+pub use simulation::{SCENARIOS, Simulation, options};

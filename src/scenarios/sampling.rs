@@ -1,12 +1,10 @@
 //! A set of scenarios held in memory, from which summaries are taken across scenarios.
 
-use super::Plan;
-use crate::data::{Key, Options, keys};
+use super::{Plan, SCENARIOS, Simulation};
+use crate::data::{Key, keys};
 use crate::error::Result;
+use crate::model::Model;
 use crate::numerics::{limits, parallel};
-
-pub const SCENARIOS: Key =
-    Key::new("scenarios", "100000", "The number of scenarios, where the result comes from simulation.");
 
 /// The options of a function that summarises a simulation and chooses the steps itself.
 pub fn options() -> Vec<&'static Key> {
@@ -26,19 +24,24 @@ pub fn steps_in(years: f64, periods_per_year: f64) -> Result<usize> {
     limits::STEPS.check(steps.round() as usize)
 }
 
+/// The longest of these horizons, and the longest stride that lands on every one.
+pub fn span(steps: &[usize]) -> (usize, usize) {
+    fn divisor(a: usize, b: usize) -> usize {
+        if b == 0 { a } else { divisor(b, a % b) }
+    }
+    steps.iter().fold((0, 0), |(longest, every), &steps| (steps.max(longest), divisor(every, steps)))
+}
+
 pub struct ScenarioSet {
     pub plan: Plan,
     values: Vec<f64>,
 }
 
 impl ScenarioSet {
-    /// Runs as many scenarios as the option `scenarios` asks for.
-    pub fn run(plan: Plan, options: &Options) -> Result<Self> {
-        Self::of(plan, options.count(&SCENARIOS)?)
-    }
-
-    pub fn of(plan: Plan, count: usize) -> Result<Self> {
-        Ok(Self { values: plan.run(0, count)?, plan })
+    /// Runs as many scenarios as the user asks for, and keeps these series at every `every` steps.
+    pub fn run(model: &Model, steps: usize, every: usize, series: &[String], simulation: &Simulation) -> Result<Self> {
+        let plan = Plan::keeping(model, *simulation.seed.get(), steps, every, Some(series), simulation)?;
+        Ok(Self { values: plan.run(0, *simulation.count.get())?, plan })
     }
 
     pub fn paths(&self) -> impl ExactSizeIterator<Item = &[f64]> {

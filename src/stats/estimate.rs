@@ -13,13 +13,40 @@ pub const ERRORS: Key = Key::choice(
     "Standard errors from the Hessian, or the sandwich form that allows for a wrong distribution.",
 );
 
-/// The value at which each of these parameters is fixed, if it is.
-pub fn fixed_values(options: &Options, names: &[&'static str]) -> Result<Vec<Option<f64>>> {
-    let fixed = options.prefixed(&FIX)?;
-    if let Some((unknown, _)) = fixed.iter().find(|(name, _)| !names.contains(name)) {
-        fail!(Argument, "there is no parameter {unknown} to fix; {}", suggest(unknown, names.iter().copied()));
+/// The parameters that the user holds at given values.
+#[derive(Clone, Default)]
+pub struct Fixed(Vec<(String, f64)>);
+
+impl Fixed {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self(options.prefixed(&FIX)?.into_iter().map(|(name, value)| (name.into(), value)).collect()))
     }
-    Ok(names.iter().map(|name| fixed.iter().find(|(given, _)| given == name).map(|&(_, value)| value)).collect())
+
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.0.iter().find(|(given, _)| given == name).map(|&(_, value)| value)
+    }
+
+    /// The value at which each of a model's parameters is fixed, if it is.
+    pub fn values(&self, names: &[&str]) -> Result<Vec<Option<f64>>> {
+        if let Some((unknown, _)) = self.0.iter().find(|(name, _)| !names.contains(&name.as_str())) {
+            fail!(Argument, "there is no parameter {unknown} to fix; {}", suggest(unknown, names.iter().copied()));
+        }
+        Ok(names.iter().map(|name| self.get(name)).collect())
+    }
+}
+
+/// How standard errors are found.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum StandardErrors {
+    #[default]
+    Hessian,
+    Sandwich,
+}
+
+impl StandardErrors {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        Ok(if options.choice(&ERRORS)? == "sandwich" { Self::Sandwich } else { Self::Hessian })
+    }
 }
 
 /// A likelihood with its named, bounded parameters.
@@ -107,9 +134,9 @@ impl<'a> Problem<'a> {
     }
 
     /// Polishes a peak with one Newton step, and measures its curvature.
-    pub fn estimate(&self, peak: &Peak, options: &Options) -> Result<Estimate> {
+    pub fn estimate(&self, peak: &Peak, errors: StandardErrors) -> Result<Estimate> {
         let mut point = peak.point.clone();
-        let is_sandwich = options.choice(&ERRORS)? == "sandwich";
+        let is_sandwich = errors == StandardErrors::Sandwich;
         let mut here = self.evaluate(&point, true);
         let interior = self.interior(&point);
         let information = self.information(&point, &here, &interior);

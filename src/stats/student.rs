@@ -43,9 +43,8 @@ pub struct Intervals {
 }
 
 impl Intervals {
-    pub fn new(options: &Options) -> Result<Self> {
-        let confidence = keys::confidence(options)?;
-        Ok(Self { confidence, last: (f64::NAN, f64::NAN) })
+    pub fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self { confidence: keys::confidence(options)?, last: (f64::NAN, f64::NAN) })
     }
 
     /// The lower and upper limits.

@@ -1,7 +1,7 @@
 //! Means, quantiles and conditional tail expectations of simulated values, with their standard errors.
 
 use super::sample;
-use crate::data::{Frame, Key, Options};
+use crate::data::{Frame, Key};
 use crate::error::Result;
 use crate::numerics::{check, limits, progress};
 
@@ -9,9 +9,9 @@ pub const PAIRED: Key =
     Key::flag("antithetic", "Says that the values come in antithetic pairs, which the standard errors then respect.");
 
 /// For each level: the quantile and the CTE of a column of losses, and then their standard errors.
-pub fn of_losses(data: &Frame, levels: &[f64], options: &Options) -> Result<Vec<[f64; 4]>> {
-    let losses = data.single(data.chosen(options, &["loss", "losses"])?)?.values;
-    let draws = Draws::new(&losses, options.flag(&PAIRED)?)?;
+pub fn of_losses(data: &Frame, levels: &[f64], are_paired: bool) -> Result<Vec<[f64; 4]>> {
+    let losses = data.single(data.chosen(&["loss", "losses"])?)?.values;
+    let draws = Draws::new(&losses, are_paired)?;
     let sorted = draws.sorted()?;
     let figures = |&level: &f64| {
         progress::report(1.0)?;

@@ -1,7 +1,7 @@
 //! Static arbitrage in a surface: portfolios of its options that cannot lose, yet cost less than nothing.
 
 use crate::error::Result;
-use crate::models::quotes::{Quote, Quotes};
+use crate::market::quotes::{Quote, Quotes};
 use crate::numerics::progress;
 
 /// Less than this, on a forward of 1, is rounding.

@@ -3,8 +3,8 @@
 use super::Grid;
 use crate::data::{Frame, Key, Options, keys};
 use crate::error::Result;
-use crate::models::deterministic::safex::{FLOATING_PARAMETERS, PowerLaw, SIX_PARAMETERS, Surface};
-use crate::models::quotes::Quotes;
+use crate::families::equity::deterministic::safex::{FLOATING_PARAMETERS, PowerLaw, SIX_PARAMETERS, Surface};
+use crate::market::quotes::Quotes;
 use crate::numerics::check::{self, show};
 use crate::numerics::progress;
 
@@ -18,6 +18,19 @@ const POINT: Key = Key::choice(
 
 pub fn options() -> Vec<&'static Key> {
     vec![&EXCHANGE_TERM, &POINT, &keys::COLUMNS, &keys::FROM, &keys::TO]
+}
+
+/// Where and how today's term structure gives way to the average one.
+pub struct Exchange {
+    term: f64,
+    passes_through: bool,
+}
+
+impl Exchange {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        let term = check::positive("option exchange_term", options.number(&EXCHANGE_TERM)?)?;
+        Ok(Self { term, passes_through: options.choice(&POINT)? == "fixed" })
+    }
 }
 
 /// The surface of each row with its share of the weight.
@@ -49,11 +62,10 @@ pub fn surface(
     parameters: &Frame,
     quotes: Option<&Quotes>,
     grid: &Grid,
-    options: &Options,
+    &Exchange { term: exchange, passes_through }: &Exchange,
 ) -> Result<Vec<Option<f64>>> {
     let past = read(parameters)?;
-    let (today, exchange) =
-        (past[past.len() - 1].0, check::positive("option exchange_term", options.number(&EXCHANGE_TERM)?)?);
+    let today = past[past.len() - 1].0;
     let average =
         |years: f64| past.iter().map(|(surface, weight)| weight * surface.volatility(years, 1.0)).sum::<f64>();
     let mut levels = match quotes {
@@ -64,7 +76,7 @@ pub fn surface(
             .collect(),
     };
     let joint = (exchange, average(exchange));
-    let short = if options.choice(&POINT)? == "fixed" {
+    let short = if passes_through {
         PowerLaw::fit(&levels, Some(joint))?
     } else {
         levels.push(joint);

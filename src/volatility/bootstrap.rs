@@ -32,7 +32,7 @@ pub struct Bootstrap {
 
 impl Bootstrap {
     /// `None` if the user wants no bands.
-    pub fn new(options: &Options, history: &History) -> Result<Option<Self>> {
+    pub fn from_options(options: &Options, history: &History) -> Result<Option<Self>> {
         let replicates = limits::REPLICATES.check(check::whole("option replicates", options.number(&REPLICATES)?)?)?;
         if replicates == 0 {
             return Ok(None);

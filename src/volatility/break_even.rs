@@ -30,16 +30,19 @@ pub fn options() -> Vec<&'static Key> {
     [METHOD, &history::options(), keys::HARDWARE].concat()
 }
 
-pub fn surface(inputs: &Inputs, grid: &Grid) -> Result<Vec<Option<f64>>> {
-    let history = History::read(inputs)?;
-    let method = Method::new(inputs.options)?;
+/// Any option without effect is refused before the long work starts.
+pub fn surface_from_options(inputs: &Inputs, grid: &Grid, options: &Options) -> Result<Vec<Option<f64>>> {
+    let (history, method) = (History::read(inputs)?, Method::from_options(options)?);
+    options.finish()?;
+    surface(&history, &method, grid)
+}
+
+fn surface(history: &History, method: &Method, grid: &Grid) -> Result<Vec<Option<f64>>> {
     let lengths = grid.terms.iter().map(|&term| history.length(term, 1)).collect::<Result<Vec<_>>>()?;
     let strikes = grid.moneyness.len();
     let groups: Vec<&[f64]> = grid.moneyness.chunks(strikes.div_ceil(strikes.div_ceil(STRIKES_PER_JOB))).collect();
-    let threads = keys::threads(inputs.options)?;
-    inputs.options.finish()?;
-    let job = |job: usize| method.smile(&history, lengths[job / groups.len()], groups[job % groups.len()]);
-    Ok(parallel::map(threads, lengths.len() * groups.len(), job)?.concat())
+    let job = |job: usize| method.smile(history, lengths[job / groups.len()], groups[job % groups.len()]);
+    Ok(parallel::map(method.threads, lengths.len() * groups.len(), job)?.concat())
 }
 
 pub struct Method {
@@ -47,15 +50,17 @@ pub struct Method {
     profit: Profit,
     is_pooled: bool,
     isa: Isa,
+    threads: usize,
 }
 
 impl Method {
-    pub fn new(options: &Options) -> Result<Self> {
+    pub fn from_options(options: &Options) -> Result<Self> {
         Ok(Self {
             step: options.count(&STEP)?,
             profit: if options.choice(&PROFIT)? == "gamma" { Profit::Gamma } else { Profit::Hedge },
             is_pooled: options.choice(&AGGREGATE)? == "pooled",
             isa: keys::isa(options)?,
+            threads: keys::threads(options)?,
         })
     }
 

@@ -7,8 +7,8 @@ use super::historical::UNBIASED_BY_DEFAULT;
 use super::{Grid, History, Inputs, entropy, forwards, history};
 use crate::data::{Key, Options, keys, quoted};
 use crate::error::Result;
-use crate::models::black_scholes::{self, Right};
-use crate::models::quotes::{self, Quote, Quotes};
+use crate::market::black::{self, Right};
+use crate::market::quotes::{self, Quote, Quotes};
 use crate::numerics::check::{self, show};
 use crate::numerics::{limits, parallel};
 use crate::stats::sample;
@@ -58,7 +58,7 @@ impl Method {
         Self { unbiased, ..Self::default() }
     }
 
-    fn new(options: &Options) -> Result<Self> {
+    fn from_options(options: &Options) -> Result<Self> {
         let mut method = Self {
             keeps_drift: options.choice(&DRIFT)? == "historical",
             of_constant_term: options.choice(&UNDERLYING)? == "constant_term",
@@ -157,7 +157,7 @@ impl Distribution {
     /// `None` for a strike outside the range of the outcomes.
     pub fn volatility(&self, moneyness: f64) -> Option<f64> {
         let right = Right::out_of_the_money(1.0, moneyness);
-        let deviation = black_scholes::implied_deviation(right, 1.0, moneyness, self.value(right, moneyness)).ok()?;
+        let deviation = black::implied_deviation(right, 1.0, moneyness, self.value(right, moneyness)).ok()?;
         Some(deviation / self.years.sqrt())
     }
 
@@ -169,7 +169,7 @@ impl Distribution {
 
 /// Everything that a valuation at any term needs.
 pub struct Valuation<'a> {
-    inputs: &'a Inputs<'a>,
+    inputs: &'a Inputs,
     quotes: Option<&'a Quotes>,
     method: Method,
     /// The columns of a basket. One underlying alone has no name.
@@ -179,23 +179,36 @@ pub struct Valuation<'a> {
 }
 
 impl<'a> Valuation<'a> {
-    pub fn new(inputs: &'a Inputs, quotes: Option<&'a Quotes>) -> Result<Self> {
-        let (data, method) = (&inputs.prices, Method::new(inputs.options)?);
-        let Some(parts) = inputs.options.words(&BASKET) else {
+    pub fn from_options(inputs: &'a Inputs, quotes: Option<&'a Quotes>, options: &Options) -> Result<Self> {
+        let holding = |part: &String| {
+            let read =
+                part.split_once(':').and_then(|(name, share)| Some((name.to_owned(), share.trim().parse().ok()?)));
+            read.ok_or_else(|| {
+                error!(Argument, "option basket must be like equity:0.6,bonds:0.4, but has {}", quoted(part))
+            })
+        };
+        let basket = options.words(&BASKET).unwrap_or_default().iter().map(holding).collect::<Result<Vec<_>>>()?;
+        Self::new(inputs, quotes, Method::from_options(options)?, &basket)
+    }
+
+    /// `basket` holds columns and their shares, or nothing for the usual column alone.
+    pub fn new(
+        inputs: &'a Inputs,
+        quotes: Option<&'a Quotes>,
+        method: Method,
+        basket: &[(String, f64)],
+    ) -> Result<Self> {
+        if limits::CONSTRAINTS.check(basket.len())? == 0 {
             let histories = vec![History::read(inputs)?];
             return Ok(Self { inputs, quotes, method, names: Vec::new(), shares: vec![1.0], histories });
-        };
-        limits::CONSTRAINTS.check(parts.len())?;
+        }
+        let data = &inputs.prices;
         let mut valuation =
             Self { inputs, quotes, method, names: Vec::new(), shares: Vec::new(), histories: Vec::new() };
-        for part in parts {
-            let read = part.split_once(':').and_then(|(name, share)| Some((name, share.trim().parse().ok()?)));
-            let Some((name, share)) = read else {
-                fail!(Argument, "option basket must be like equity:0.6,bonds:0.4, but has {}", quoted(&part))
-            };
+        for (name, share) in basket {
             let column = data.require(&[&name.trim().replace(' ', "_")])?;
             valuation.histories.push(History::of_series(inputs, &data.positive(column, data.complete(column)?)?)?);
-            valuation.shares.push(check::non_negative("a share of option basket", share)?);
+            valuation.shares.push(check::non_negative("a share of option basket", *share)?);
             valuation.names.push(column.name.clone());
         }
         let total: f64 = valuation.shares.iter().sum();
@@ -238,10 +251,9 @@ impl<'a> Valuation<'a> {
 }
 
 /// The surface, and each term's effective sample size.
-pub fn surface(inputs: &Inputs, quotes: Option<&Quotes>, grid: &Grid) -> Result<(Vec<Option<f64>>, Vec<f64>)> {
-    let valuation = Valuation::new(inputs, quotes)?;
+pub fn surface(valuation: &Valuation, grid: &Grid, threads: usize) -> Result<(Vec<Option<f64>>, Vec<f64>)> {
     valuation.check_quotes(grid.terms)?;
-    let smiles = parallel::map(keys::threads(inputs.options)?, grid.terms.len(), |index| {
+    let smiles = parallel::map(threads, grid.terms.len(), |index| {
         let distribution = valuation.at(grid.terms[index])?;
         let smile: Vec<_> = grid.moneyness.iter().map(|&moneyness| distribution.volatility(moneyness)).collect();
         Ok((smile, distribution.effective_size()))

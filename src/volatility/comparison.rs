@@ -3,14 +3,17 @@
 use super::bootstrap::{self, Bootstrap};
 use super::historical::UNBIASED_BY_DEFAULT;
 use super::{History, Inputs, break_even, canonical, forwards, history, ratios};
-use crate::data::{Frame, Key, Options, keys};
+use crate::data::{Frame, Hardware, Key, Options, Tracked, keys};
 use crate::error::Result;
-use crate::models::deterministic::{barrie_hibbert, safex::PowerLaw};
-use crate::models::process::START;
-use crate::models::quotes::{self, Quotes};
-use crate::models::{Model, Spec, heston, registry};
+use crate::families::equity::deterministic::barrie_hibbert;
+use crate::families::equity::deterministic::safex::PowerLaw;
+use crate::families::equity::returns::Sample;
+use crate::families::equity::{garch, heston};
+use crate::market::quotes::{self, Quotes};
+use crate::model::{Family, Model, Opening, Settings, Spec};
 use crate::numerics::check::show;
 use crate::numerics::progress;
+use crate::stats::estimate::Fixed;
 
 const LONG_RUN: Key = Key::new(
     "long_run_volatility",
@@ -21,6 +24,29 @@ const LONG_RUN: Key = Key::new(
 pub fn options() -> Vec<&'static Key> {
     let own = [&LONG_RUN, &ratios::EXTRAPOLATION, &UNBIASED_BY_DEFAULT];
     [&own, bootstrap::OPTIONS, break_even::METHOD, &history::options(), keys::HARDWARE].concat()
+}
+
+/// What the user asks of the methods.
+pub struct Methods {
+    unbiased: bool,
+    hedging: break_even::Method,
+    bootstrap: Option<Bootstrap>,
+    ratios: ratios::Method,
+    long_run_volatility: Tracked<Option<f64>>,
+    hardware: Hardware,
+}
+
+impl Methods {
+    pub fn from_options(options: &Options, history: &History) -> Result<Self> {
+        Ok(Self {
+            unbiased: options.flag(&UNBIASED_BY_DEFAULT)?,
+            hedging: break_even::Method::from_options(options)?,
+            bootstrap: Bootstrap::from_options(options, history)?,
+            ratios: ratios::Method::from_options(options)?,
+            long_run_volatility: options.tracked(|options| options.optional_number(&LONG_RUN))?,
+            hardware: Hardware::from_options(options)?,
+        })
+    }
 }
 
 /// One method's volatility at each term, with `None` where it has none.
@@ -51,8 +77,13 @@ fn or_missing<T>(result: Result<T>) -> Result<Option<T>> {
     result.map(Some).or_else(|error| if error.is_fatal() { Err(error) } else { Ok(None) })
 }
 
-pub fn compare(inputs: &Inputs, quotes: Option<&Quotes>, terms: &[f64]) -> Result<Comparison> {
-    let history = History::read(inputs)?;
+pub fn compare(
+    inputs: &Inputs,
+    history: &History,
+    quotes: Option<&Quotes>,
+    terms: &[f64],
+    methods: &Methods,
+) -> Result<Comparison> {
     let one_period = history.length(history.years(1), 2)?;
     let classical = forwards::terminal(&history.spot(), one_period, false);
     ensure!(classical > 1e-9, Data, "the prices never move, so they have no volatility");
@@ -67,16 +98,17 @@ pub fn compare(inputs: &Inputs, quotes: Option<&Quotes>, terms: &[f64]) -> Resul
             "terms over {from} years rest on fewer than 3 independent windows, so historical and canonical say little there"
         ));
     }
-    let mut lines = progress::part(0, 2, || from_windows(inputs, &history, &lengths))?;
+    let mut lines = progress::part(0, 2, || from_windows(history, &lengths, methods))?;
     progress::part(1, 2, || {
         // Section 4: the plain model that is used in practice, and the paper's best fit.
-        for (name, dist) in [("garch", "normal"), ("gjr", "t")] {
-            let values = noted(&inputs.prices, name, garch(inputs, &history, [name, dist], terms))?;
+        for (family, dist) in [(&garch::GARCH, "normal"), (&garch::GJR, "t")] {
+            let name = family.name;
+            let values = noted(&inputs.prices, name, garch(inputs, history, (family, dist), terms, methods))?;
             lines.extend(values.map(|values| Line { name, values, band: None }));
         }
         if let Some(quotes) = quotes {
             let calibrated =
-                Calibrations { inputs, history: &history, quotes, terms }.lines(classical, &lines[0].values)?;
+                Calibrations { inputs, history, quotes, terms, methods }.lines(classical, &lines[0].values)?;
             lines.extend(calibrated);
         }
         Ok(())
@@ -85,9 +117,8 @@ pub fn compare(inputs: &Inputs, quotes: Option<&Quotes>, terms: &[f64]) -> Resul
 }
 
 /// The methods that measure windows of the history as long as the term.
-fn from_windows(inputs: &Inputs, history: &History, lengths: &[Option<usize>]) -> Result<Vec<Line>> {
-    let (unbiased, hedging) = (inputs.options.flag(&UNBIASED_BY_DEFAULT)?, break_even::Method::new(inputs.options)?);
-    let bootstrap = Bootstrap::new(inputs.options, history)?;
+fn from_windows(history: &History, lengths: &[Option<usize>], methods: &Methods) -> Result<Vec<Line>> {
+    let (unbiased, hedging, bootstrap) = (methods.unbiased, &methods.hedging, methods.bootstrap.as_ref());
     let banded = ["historical", "break_even", "canonical"];
     let estimate = |history: &History| {
         let mut figures = vec![None; banded.len() * lengths.len()];
@@ -133,18 +164,24 @@ fn checked(data: &Frame, name: &str, spec: Spec) -> Result<Model> {
 }
 
 /// The forecast from the last price.
-fn garch(inputs: &Inputs, history: &History, [name, dist]: [&str; 2], terms: &[f64]) -> Result<Vec<Option<f64>>> {
-    let text = format!("dist={dist};input=log_returns;units=decimal;periods_per_year={}", history.periods_per_year);
-    let options = Options::parse(&text, &[keys::DATA, &registry::fit_options()].concat())?;
-    let returns = Frame::from_numbers(&history.spot().constant_term_returns(1), 1, &options)?;
-    let family = registry::lookup(name)?.0;
-    let model = checked(&inputs.prices, name, (family.fit)(family, &returns, &options)?)?;
-    let start = Options::parse("start=data", &[&START])?;
-    Ok(model.term_structure(terms, &start)?.into_iter().map(Some).collect())
+fn garch(
+    inputs: &Inputs,
+    history: &History,
+    (family, dist): (&'static Family, &'static str),
+    terms: &[f64],
+    methods: &Methods,
+) -> Result<Vec<Option<f64>>> {
+    let mut spec = Spec::new(family, Settings::defaults(family), history.periods_per_year);
+    spec.settings.set(garch::DIST.name, dist);
+    let sample = Sample::new(history.spot().constant_term_returns(1), &spec)?;
+    let fitted = garch::estimate(&sample, spec, &garch::Controls::default(), methods.hardware.isa())?;
+    let model = checked(&inputs.prices, family.name, fitted)?;
+    Ok(model.term_structure(terms, &Opening::default().or_from_data())?.into_iter().map(Some).collect())
 }
 
 struct Calibrations<'a> {
-    inputs: &'a Inputs<'a>,
+    inputs: &'a Inputs,
+    methods: &'a Methods,
     history: &'a History,
     quotes: &'a Quotes,
     terms: &'a [f64],
@@ -152,19 +189,20 @@ struct Calibrations<'a> {
 
 impl Calibrations<'_> {
     fn lines(&self, classical: f64, historical: &[Option<f64>]) -> Result<Vec<Line>> {
-        let (data, options, levels) = (&self.inputs.prices, self.inputs.options, self.quotes.at_the_money()?);
+        let (data, methods, levels) = (&self.inputs.prices, self.methods, self.quotes.at_the_money()?);
         let mut lines = Vec::new();
         let mut add = |name, values: Result<Vec<Option<f64>>>| -> Result<()> {
             lines.extend(noted(data, name, values)?.map(|values| Line { name, values, band: None }));
             Ok(())
         };
         add("market", Ok(self.terms.iter().map(|&term| between(&levels, term)).collect()))?;
-        let means = ratios::latest(self.inputs, self.history, &levels).map(|ratios| ratios::means(&ratios));
-        let scaled = means.clone().and_then(|means| ratios::extrapolate(&means, options)).map(|ratio| {
+        let means =
+            ratios::latest(self.inputs, self.history, &levels, &methods.ratios).map(|ratios| ratios::means(&ratios));
+        let scaled = means.clone().and_then(|means| ratios::extrapolate(&means, &methods.ratios)).map(|ratio| {
             self.terms.iter().zip(historical).map(|(&term, level)| level.map(|level| level * ratio.at(term))).collect()
         });
         add("scaled", scaled)?;
-        let long_run = match options.optional_number(&LONG_RUN)? {
+        let long_run = match *methods.long_run_volatility.get() {
             Some(given) => Ok(quotes::volatility("option long_run_volatility", given)?),
             None => means.map(|means| classical * ratios::mean(&means)),
         };
@@ -187,17 +225,15 @@ impl Calibrations<'_> {
     fn heston(&self, long_run: Option<f64>) -> Result<Spec> {
         let has_skew = self.quotes.smiles().any(|smile| smile.len() > 1);
         ensure!(has_skew, Data, "it needs quotes at more than one strike");
-        let fixed = long_run.map_or(String::new(), |level| format!("long_run_volatility={level}"));
-        let text = format!("objective=vol;threads={};{fixed}", keys::threads(self.inputs.options)?.min(4));
-        heston::calibrate(
-            self.quotes,
-            &Options::parse(&text, &[heston::HESTON.fit_options, &[&keys::THREADS]].concat())?,
-        )
+        let threads = self.methods.hardware.threads;
+        let controls =
+            heston::Controls { fixed: Fixed::default(), long_run_volatility: long_run, in_volatility: true, threads };
+        heston::calibrate(&heston::HESTON, self.quotes, &controls)
     }
 
     fn implied(&self, name: &str, spec: Result<Spec>) -> Result<Vec<Option<f64>>> {
         let model = checked(&self.inputs.prices, name, spec?)?;
-        let at = |&term: &f64| or_missing(model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], &Options::default()));
+        let at = |&term: &f64| or_missing(model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], &Opening::default()));
         self.terms.iter().map(at).collect()
     }
 }

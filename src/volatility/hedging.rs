@@ -11,7 +11,7 @@
 //! `w` is proportional to gamma times the squared forward.
 
 use super::History;
-use crate::models::black_scholes::{self, Right};
+use crate::market::black::{self, Right};
 use crate::numerics::lanes::{Backend, Pack, WIDTH};
 use crate::numerics::normal;
 use std::f64::consts::LOG2_E;
@@ -190,7 +190,7 @@ impl Window {
         }
         let deviation = volatility * (self.length as f64).sqrt();
         let payoff = (right.sign() * (libm::exp(self.log_forwards[self.length]) - strike)).max(0.0);
-        let profit = black_scholes::value(right, 1.0, strike, deviation) - payoff + right.sign() * gains.sum();
+        let profit = black::value(right, 1.0, strike, deviation) - payoff + right.sign() * gains.sum();
         let vega = normal::density(0.5 * deviation - log_strike / deviation) * deviation;
         [profit, 0.5 * vega / variance, -0.5 * slopes.sum() * normal::density(0.0) / variance, 0.0]
     }

@@ -14,7 +14,7 @@
 //! yang_zhang             variance of o + k variance of c + (1 - k) rogers_satchell,  k = 0.34 / (1.34 + (n + 1) / (n - 1))
 //! ```
 
-use crate::data::{Frame, Key, Options, Series, keys, quoted, suggest};
+use crate::data::{Frame, Key, Options, Series, Tracked, keys, quoted, suggest};
 use crate::error::Result;
 use crate::numerics::check::{self, show};
 use crate::stats::sample;
@@ -36,6 +36,25 @@ const WIDENING: f64 = 0.02;
 
 pub fn options() -> Vec<&'static Key> {
     [&[&RETURN_PERIODS, &OVERLAPPING, &UNBIASED, &DECAY], keys::DATA].concat()
+}
+
+/// How prices become returns, and how those are weighed.
+pub struct Method {
+    return_periods: usize,
+    overlaps: bool,
+    decay: Tracked<f64>,
+    unbiased: Tracked<bool>,
+}
+
+impl Method {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self {
+            return_periods: options.count(&RETURN_PERIODS)?,
+            overlaps: options.flag(&OVERLAPPING)?,
+            decay: options.tracked(|options| check::level("option decay", options.number(&DECAY)?))?,
+            unbiased: options.tracked(|options| options.flag(&UNBIASED))?,
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -94,15 +113,15 @@ pub fn unbiased_divisor(count: usize, length: usize) -> f64 {
 
 /// Each estimator in `names`, with its observations. `all` is those whose columns the data have, and one of them that
 /// meets a bad row is noted and comes without observations.
-pub fn observe(data: &Frame, names: &str, options: &Options) -> Result<Vec<(Estimator, Option<Observations>)>> {
+pub fn observe(data: &Frame, names: &str, method: &Method) -> Result<Vec<(Estimator, Option<Observations>)>> {
     let data = &if data.columns().len() == 4 { data.or_named(&["open", "high", "low", "close"]) } else { data.clone() };
     if !names.eq_ignore_ascii_case("all") {
-        let named = |name| Estimator::named(name).and_then(|it| Ok((it, Some(Observations::new(it, data, options)?))));
+        let named = |name| Estimator::named(name).and_then(|it| Ok((it, Some(Observations::new(it, data, method)?))));
         ensure!(names.split(',').count() <= NAMED.len(), Argument, "estimators names one of them twice");
         return names.split(',').map(named).collect();
     }
     let offered = NAMED.iter().filter(|(_, it)| it.needs().iter().all(|name| data.find(&[name]).is_some()));
-    let attempt = |&(name, estimator): &(&str, Estimator)| match Observations::new(estimator, data, options) {
+    let attempt = |&(name, estimator): &(&str, Estimator)| match Observations::new(estimator, data, method) {
         Err(error) if !error.is_fatal() && !estimator.needs().is_empty() => {
             data.notes.add(format!("no {name}: {error}"));
             Ok((estimator, None))
@@ -122,11 +141,11 @@ struct Bars {
 }
 
 impl Bars {
-    fn read(estimator: Estimator, data: &Frame, options: &Options) -> Result<Self> {
+    fn read(estimator: Estimator, data: &Frame) -> Result<Self> {
         let logs = |series: &Series| series.values.iter().map(|&price| libm::log(price)).collect();
         let mut bars = Self { first_row: 0, open: Vec::new(), high: Vec::new(), low: Vec::new(), close: Vec::new() };
         if estimator.needs().is_empty() {
-            let closes = data.prices(options)?;
+            let closes = data.prices()?;
             return Ok(Self { first_row: closes.first_row, close: logs(&closes), ..bars });
         }
         let read =
@@ -230,9 +249,9 @@ pub struct Observations {
 }
 
 impl Observations {
-    fn new(estimator: Estimator, data: &Frame, options: &Options) -> Result<Self> {
-        let (length, overlaps) = (options.count(&RETURN_PERIODS)?, options.flag(&OVERLAPPING)?);
-        let Bars { first_row, open, high, low, close } = Bars::read(estimator, data, options)?;
+    fn new(estimator: Estimator, data: &Frame, method: &Method) -> Result<Self> {
+        let (length, overlaps) = (method.return_periods, method.overlaps);
+        let Bars { first_row, open, high, low, close } = Bars::read(estimator, data)?;
         let (rows, stride) = (close.len().max(high.len()), if overlaps { 1 } else { length });
         let first = usize::from(!matches!(estimator, Parkinson | GarmanKlass | RogersSatchell));
         ensure!(
@@ -265,15 +284,15 @@ impl Observations {
             YangZhang => vec![spread(starts().map(overnight).collect()), spread(starts().map(day).collect())],
             _ => Vec::new(),
         };
-        let decay = if estimator == Ewma { check::level("option decay", options.number(&DECAY)?)? } else { 1.0 };
+        let decay = if estimator == Ewma { *method.decay.get() } else { 1.0 };
         Ok(Self {
             estimator,
             first_end: first_row + first + length - 1,
             stride,
             length,
-            periods_per_year: data.periods_per_year(options, 252.0)?,
+            periods_per_year: data.periods_per_year(252.0)?,
             decay,
-            unbiased: estimator == Classical && overlaps && options.flag(&UNBIASED)?,
+            unbiased: estimator == Classical && overlaps && *method.unbiased.get(),
             squares: Totals::of(starts().map(square), decay),
             spreads,
         })

@@ -4,9 +4,9 @@
 //! F(t, s) = S(t) exp((y(t, s) - dividend_yield(t)) s)
 //! ```
 
-use super::by_term;
-use crate::data::{Curve, Frame, Key, Options, Series, keys};
+use crate::data::{Frame, Key, Options, Series, keys};
 use crate::error::Result;
+use crate::market::{Curve, by_term};
 use crate::numerics::check::{self, show};
 use std::ops::Range;
 
@@ -27,10 +27,33 @@ pub fn options() -> Vec<&'static Key> {
 }
 
 /// What the user gave.
-pub struct Inputs<'a> {
+pub struct Inputs {
     pub prices: Frame,
     pub curves: Option<Frame>,
-    pub options: &'a Options,
+    rate: Option<Given<Curve>>,
+    dividend_yield: Option<Given<f64>>,
+}
+
+/// A constant, or the name of a column of the prices' frame.
+enum Given<T> {
+    Constant(T),
+    Column(String),
+}
+
+impl Inputs {
+    pub fn from_options(prices: Frame, curves: Option<Frame>, options: &Options) -> Result<Self> {
+        let is_name = |text: &str| !text.contains(':') && text.parse::<f64>().is_err();
+        let rate = match options.text(&RATE) {
+            Some(name) if is_name(name) => Some(Given::Column(name.into())),
+            rate => rate.map(|rate| Curve::parse("option rate", rate)).transpose()?.map(Given::Constant),
+        };
+        let dividend_yield = match options.text(&DIVIDEND_YIELD) {
+            Some(name) if is_name(name) => Some(Given::Column(name.into())),
+            Some(_) => Some(Given::Constant(check::rate("option dividend_yield", options.number(&DIVIDEND_YIELD)?)?)),
+            None => None,
+        };
+        Ok(Self { prices, curves: curves.map(|curves| curves.read_as(options)), rate, dividend_yield })
+    }
 }
 
 /// Time is counted in periods from the first price.
@@ -56,18 +79,18 @@ impl History {
     }
 
     pub fn read(inputs: &Inputs) -> Result<Self> {
-        Self::of_series(inputs, &inputs.prices.prices(inputs.options)?)
+        Self::of_series(inputs, &inputs.prices.prices()?)
     }
 
     /// Positive prices from one column, kept for as long as there are curves.
     pub fn of_series(inputs: &Inputs, prices: &Series) -> Result<Self> {
-        let Inputs { prices: data, options, .. } = inputs;
+        let data = &inputs.prices;
         let mut rows = prices.rows();
-        let given = match (&inputs.curves, options.text(&RATE)) {
+        let given = match (&inputs.curves, &inputs.rate) {
             (Some(_), Some(_)) => fail!(Argument, "give either curves or the option rate, not both"),
             (Some(curves), None) => Some(aligned(inputs, curves, &mut rows).map_err(|error| error.within("curves"))?),
             (None, Some(rate)) => Some(from_option(inputs, rate, &rows)?),
-            (None, None) if options.has(&DIVIDEND_YIELD) => Some(from_option(inputs, "0", &rows)?),
+            (None, None) if inputs.dividend_yield.is_some() => Some((vec![Curve::flat(0.0)?], vec![0; rows.len()])),
             (None, None) => None,
         };
         let levels = &prices.values[rows.start - prices.first_row..][..rows.len()];
@@ -77,7 +100,7 @@ impl History {
         Ok(Self {
             first_row: rows.start,
             log_prices: levels.iter().map(|&price| libm::log(price)).collect(),
-            periods_per_year: data.periods_per_year(options, 252.0)?,
+            periods_per_year: data.periods_per_year(252.0)?,
             rates: rates.transpose()?,
         })
     }
@@ -152,7 +175,7 @@ impl History {
 /// The curves, and which is in force in each row. Rows before the first curve or after the last are dropped.
 fn aligned(inputs: &Inputs, table: &Frame, rows: &mut Range<usize>) -> Result<(Vec<Curve>, Vec<usize>)> {
     let data = &inputs.prices;
-    let (places, curves): (Vec<usize>, Vec<Curve>) = by_term::curves(table, inputs.options)?.into_iter().unzip();
+    let (places, curves): (Vec<usize>, Vec<Curve>) = by_term::curves(table)?.into_iter().unzip();
     if curves.len() == 1 {
         return Ok((curves, vec![0; rows.len()]));
     }
@@ -181,16 +204,14 @@ fn aligned(inputs: &Inputs, table: &Frame, rows: &mut Range<usize>) -> Result<(V
     Ok((curves, rows.clone().map(latest).collect::<Result<_>>()?))
 }
 
-fn is_name(text: &str) -> bool {
-    !text.contains(':') && text.parse::<f64>().is_err()
-}
-
-fn from_option(inputs: &Inputs, rate: &str, rows: &Range<usize>) -> Result<(Vec<Curve>, Vec<usize>)> {
-    if !is_name(rate) {
-        return Ok((vec![Curve::parse("option rate", rate)?], vec![0; rows.len()]));
+fn from_option(inputs: &Inputs, rate: &Given<Curve>, rows: &Range<usize>) -> Result<(Vec<Curve>, Vec<usize>)> {
+    match rate {
+        Given::Constant(curve) => Ok((vec![curve.clone()], vec![0; rows.len()])),
+        Given::Column(name) => {
+            let curves = rate_column(inputs, name, rows)?.into_iter().map(Curve::flat).collect::<Result<_>>()?;
+            Ok((curves, (0..rows.len()).collect()))
+        }
     }
-    let flat = |rate: f64| Curve::new([(1.0, rate)]);
-    Ok((rate_column(inputs, rate, rows)?.into_iter().map(flat).collect::<Result<_>>()?, (0..rows.len()).collect()))
 }
 
 /// A column's numbers in these rows, which it must fill.
@@ -204,16 +225,16 @@ fn numbers(data: &Frame, name: &str, rows: &Range<usize>) -> Result<Series> {
 fn rate_column(inputs: &Inputs, name: &str, rows: &Range<usize>) -> Result<Vec<f64>> {
     let data = &inputs.prices;
     let column = data.require(&[&name.to_lowercase().replace(' ', "_")])?;
-    let rates = data.decimal_rates(column, numbers(data, name, rows)?, inputs.options)?.values;
+    let rates = data.decimal_rates(column, numbers(data, name, rows)?)?.values;
     let checked = |(row, rate)| check::rate(&column.title(), rate).map_err(|error| error.within(data.place(row)));
     rows.clone().zip(rates).map(checked).collect()
 }
 
 fn yields(inputs: &Inputs, rows: &Range<usize>, prices: &[f64]) -> Result<Vec<f64>> {
     let data = &inputs.prices;
-    match inputs.options.text(&DIVIDEND_YIELD) {
-        Some(name) if is_name(name) => rate_column(inputs, name, rows),
-        Some(_) => Ok(vec![check::rate("option dividend_yield", inputs.options.number(&DIVIDEND_YIELD)?)?; rows.len()]),
+    match &inputs.dividend_yield {
+        Some(Given::Column(name)) => rate_column(inputs, name, rows),
+        Some(Given::Constant(value)) => Ok(vec![*value; rows.len()]),
         None if data.find(&["dividend_yield"]).is_some() => rate_column(inputs, "dividend_yield", rows),
         None if data.find(&["dividends_12m"]).is_some() => {
             let continuous = |((row, paid), price): ((usize, f64), &f64)| {

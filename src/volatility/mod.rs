@@ -11,11 +11,9 @@ pub mod history;
 pub mod ratios;
 
 mod bootstrap;
-mod by_term;
 mod entropy;
 mod hedging;
 mod surface;
 
-pub use by_term::curve;
 pub use history::{History, Inputs};
 pub use surface::{Grid, check_terms};

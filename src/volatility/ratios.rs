@@ -1,12 +1,12 @@
 //! Ratios of implied to historical volatility, and their extrapolation to long terms (section 3.4).
 
-use super::by_term::ByTerm;
 use super::historical::UNBIASED_BY_DEFAULT;
 use super::{History, Inputs, forwards};
-use crate::data::{Frame, Key, Options};
+use crate::data::{Frame, Key, Options, Tracked};
 use crate::error::Result;
-use crate::models::deterministic::safex::PowerLaw;
-use crate::models::quotes::{self, Quotes};
+use crate::families::equity::deterministic::safex::PowerLaw;
+use crate::market::by_term::ByTerm;
+use crate::market::quotes::{self, Quotes};
 use crate::numerics::{check, progress};
 use crate::stats::sample;
 
@@ -25,6 +25,24 @@ pub fn options() -> Vec<&'static Key> {
     [vec![&WINDOW, &UNBIASED_BY_DEFAULT], super::history::options()].concat()
 }
 
+/// How ratios are measured, and carried to other terms.
+pub struct Method {
+    window_years: Option<f64>,
+    unbiased: bool,
+    is_power_law: Tracked<bool>,
+}
+
+impl Method {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        let window_years = options.optional_number(&WINDOW)?.map(|years| check::positive("option window_years", years));
+        Ok(Self {
+            window_years: window_years.transpose()?,
+            unbiased: options.flag(&UNBIASED_BY_DEFAULT)?,
+            is_power_law: options.tracked(|options| Ok(options.choice(&EXTRAPOLATION)? == "power"))?,
+        })
+    }
+}
+
 pub struct Ratio {
     /// The position in the history of the price that goes with the quote.
     pub time: usize,
@@ -41,11 +59,11 @@ impl Ratio {
 }
 
 /// The ratios, by term and then time, of today's quotes or of a dated table with a column for each term.
-pub fn observe(inputs: &Inputs, history: &History, implied: &Frame) -> Result<Vec<Ratio>> {
-    let table = if implied.dates().is_some() { ByTerm::read(implied, inputs.options)? } else { None };
+pub fn observe(inputs: &Inputs, history: &History, implied: &Frame, method: &Method) -> Result<Vec<Ratio>> {
+    let table = if implied.dates().is_some() { ByTerm::read(implied)? } else { None };
     let Some((table, dates)) = table.zip(implied.dates()) else {
-        let levels = Quotes::read(implied, &Options::default()).and_then(|quotes| quotes.at_the_money());
-        return latest(inputs, history, &levels.map_err(|error| error.within("implied"))?);
+        let levels = Quotes::read(implied).and_then(|quotes| quotes.at_the_money());
+        return latest(inputs, history, &levels.map_err(|error| error.within("implied"))?, method);
     };
     let undated = || error!(Data, "a history of implied volatilities needs prices with dates");
     let priced = &inputs.prices.dates().ok_or_else(undated)?[history.first_row..][..=history.returns()];
@@ -57,19 +75,18 @@ pub fn observe(inputs: &Inputs, history: &History, implied: &Frame) -> Result<Ve
             quoted.extend(time.filter(|_| date.is_by(priced[priced.len() - 1])).map(|time| (time, *term, value)));
         }
     }
-    measure(inputs, history, &quoted)
+    measure(inputs, history, &quoted, method)
 }
 
 /// The ratios of terms and volatilities that were quoted at the last price.
-pub fn latest(inputs: &Inputs, history: &History, levels: &[(f64, f64)]) -> Result<Vec<Ratio>> {
+pub fn latest(inputs: &Inputs, history: &History, levels: &[(f64, f64)], method: &Method) -> Result<Vec<Ratio>> {
     let quoted: Vec<_> = levels.iter().map(|&(term, implied)| (history.returns(), term, implied)).collect();
-    measure(inputs, history, &quoted)
+    measure(inputs, history, &quoted, method)
 }
 
-fn measure(inputs: &Inputs, history: &History, quoted: &[(usize, f64, f64)]) -> Result<Vec<Ratio>> {
-    let window = inputs.options.optional_number(&WINDOW)?.map(|years| check::positive("option window_years", years));
-    let window = window.transpose()?.map(|years| (years * history.periods_per_year).round() as usize);
-    let (unbiased, mut ratios) = (inputs.options.flag(&UNBIASED_BY_DEFAULT)?, Vec::new());
+fn measure(inputs: &Inputs, history: &History, quoted: &[(usize, f64, f64)], method: &Method) -> Result<Vec<Ratio>> {
+    let window = method.window_years.map(|years| (years * history.periods_per_year).round() as usize);
+    let (unbiased, mut ratios) = (method.unbiased, Vec::new());
     for quotes in quoted.chunk_by(|a, b| a.1 == b.1) {
         let Ok(length) = history.length(quotes[0].1, 2) else { continue };
         let returns = history.constant_term_returns(length);
@@ -108,9 +125,9 @@ pub fn mean(means: &[(f64, f64)]) -> f64 {
 }
 
 /// The ratio at any term.
-pub fn extrapolate(means: &[(f64, f64)], options: &Options) -> Result<PowerLaw> {
-    match options.choice(&EXTRAPOLATION)? {
-        "power" => PowerLaw::fit(means, None),
-        _ => Ok(PowerLaw { theta: mean(means), lambda: 0.0 }),
+pub fn extrapolate(means: &[(f64, f64)], method: &Method) -> Result<PowerLaw> {
+    match method.is_power_law.get() {
+        true => PowerLaw::fit(means, None),
+        false => Ok(PowerLaw { theta: mean(means), lambda: 0.0 }),
     }
 }

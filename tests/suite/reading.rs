@@ -1,14 +1,14 @@
 //! What the reader decides for itself, and what it refuses to guess.
 
 use crate::support::*;
-use esgkit::internal::{find, read};
+use esgkit::internal::{decode, find};
 use esgkit::{Cell, Table};
 use std::io::Write;
 use std::process::{Command, Stdio};
 
 /// A file whose lines are parted by ` / `.
 fn file(lines: &str) -> Table {
-    read::table(lines.replace(" / ", "\n").as_bytes()).unwrap()
+    decode::table(lines.replace(" / ", "\n").as_bytes()).unwrap()
 }
 
 fn lines(table: &Table) -> String {
@@ -108,7 +108,7 @@ fn numbers_with_two_readings_need_an_option() {
     assert_reads("0,012 / -0,5 / 1,25", "", "1,0.012 / 2,-0.5 / 3,1.25");
     assert_reads("year  x / 2000  1.5 / 2001  2.5 / 2002  (3.5)", "", "2000,1.5 / 2001,2.5 / 2002,-3.5");
     assert_refused("year,close / 2000,999,5 / 2001,998,5", "", &["row 2 has more values", "quotes"]);
-    let shifted = read::table(b"year,close,volume\n2000,999.5,\n2001,1,234.5,\n").unwrap_err();
+    let shifted = decode::table(b"year,close,volume\n2000,999.5,\n2001,1,234.5,\n").unwrap_err();
     assert_mentions(&shifted.to_string(), &["row 3 has more values", "quotes"]);
     assert_reads("year,a,b / 2000,1,234.5, / 2001,2,234.5,", "", "2000,1,234.5 / 2001,2,234.5");
 }
@@ -235,7 +235,7 @@ fn files_of_other_kinds_are_named() {
         (b"close\n", "no numbers"),
     ];
     for (bytes, cause) in kinds {
-        assert_mentions(&read::table(bytes).unwrap_err().to_string(), &[cause]);
+        assert_mentions(&decode::table(bytes).unwrap_err().to_string(), &[cause]);
     }
 }
 

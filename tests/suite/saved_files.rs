@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use esgkit::Table;
-use esgkit::internal::read;
+use esgkit::internal::decode;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use std::io::{Cursor, Write};
@@ -191,7 +191,7 @@ fn every_mix_of_habits_reads_the_same() {
     let files = Clean::all();
     let check = |style: Style| {
         for clean in &files {
-            let tidy = read::table(&save(clean, &style)).and_then(|table| attempt!("tidy", table));
+            let tidy = decode::table(&save(clean, &style)).and_then(|table| attempt!("tidy", table));
             clean.assert_read(tidy, &(&clean.header[1], &style));
         }
         Ok(())
@@ -249,7 +249,7 @@ fn workbooks_read_the_same() {
     for clean in Clean::all() {
         for (epoch, counts_from_1904) in [(0, false), (1462, true)] {
             let bytes = workbook(&[("Cover", cover.into()), ("Data", sheet(&clean, epoch))], counts_from_1904);
-            clean.assert_read(read::table(&bytes).and_then(|table| attempt!("tidy", table)), &epoch);
+            clean.assert_read(decode::table(&bytes).and_then(|table| attempt!("tidy", table)), &epoch);
         }
     }
 }
@@ -266,7 +266,7 @@ fn a_sheet_is_chosen_by_name_and_keeps_its_row_numbers() {
     prices.assert_read(attempt!("tidy", call!("read", *format!("{path}#prices"))), &"by name");
     assert_mentions(&refusal!("read", *format!("{path}#Price")), &["did you mean Prices?"]);
     assert_mentions(&refusal!("tidy", call!("read", *format!("{path}#Returns"))), &["row 7 (1926-09)", "tbc"]);
-    assert_mentions(&read::table(&bytes[..bytes.len() / 2]).unwrap_err().to_string(), &["not a readable .xlsx"]);
+    assert_mentions(&decode::table(&bytes[..bytes.len() / 2]).unwrap_err().to_string(), &["not a readable .xlsx"]);
 }
 
 #[test]

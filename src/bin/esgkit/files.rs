@@ -2,7 +2,7 @@
 
 use crate::{Outcome, inputs};
 use clap::{Arg, ArgMatches, Command, value_parser};
-use esgkit::internal::{Model, export, find};
+use esgkit::internal::{export, find, read_model};
 use std::path::PathBuf;
 
 fn path(name: &'static str, help: &'static str) -> Arg {
@@ -48,7 +48,7 @@ pub fn run(name: &str, matches: &ArgMatches) -> Outcome {
         "verify" => ("verified", export::verify(&path("folder"))?),
         "regenerate" => ("regenerated", export::regenerate(&path("manifest"), &path("output"))?),
         _ => {
-            let model = Model::read(&inputs::model(matches.get_one::<String>("model").map_or("", String::as_str))?)?;
+            let model = read_model(&inputs::model(matches.get_one::<String>("model").map_or("", String::as_str))?)?;
             let (seed, first) = (whole(matches, "seed")?, whole(matches, "first_scenario")?);
             let (count, steps, options) =
                 (whole(matches, "count")?, whole(matches, "steps")?, inputs::options(&export::options(), matches));

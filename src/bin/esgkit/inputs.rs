@@ -3,7 +3,7 @@
 use crate::Outcome;
 use clap::{Arg, ArgAction, ArgMatches};
 use esgkit::Table;
-use esgkit::internal::{Key, read};
+use esgkit::internal::{Key, decode};
 use std::path::Path;
 
 pub fn dashed(name: &str) -> String {
@@ -13,9 +13,9 @@ pub fn dashed(name: &str) -> String {
 /// A file, `-` for standard input, a sample's name or a table in braces.
 pub fn data(word: &str) -> Outcome<Table> {
     if word == "-" {
-        return Ok(read::stream(std::io::stdin())?);
+        return Ok(decode::stream(std::io::stdin())?);
     }
-    Ok(if word.starts_with("sample:") || word.starts_with('{') { word.into() } else { read::file(word.as_ref())? })
+    Ok(if word.starts_with("sample:") || word.starts_with('{') { word.into() } else { decode::file(word.as_ref())? })
 }
 
 /// A model's own text, or a file of its JSON or its block. A file may be followed by `;name=value` overrides.
@@ -26,7 +26,7 @@ pub fn model(word: &str) -> Outcome<Table> {
     if !is_file {
         return Ok(word.into());
     }
-    let stored = read::model(name.as_ref())?;
+    let stored = decode::model(name.as_ref())?;
     Ok(if overrides.is_empty() { stored } else { esgkit::call("model", &[&stored, &overrides.into()])? })
 }
 

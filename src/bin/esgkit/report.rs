@@ -4,7 +4,7 @@ use crate::function::command_line;
 use crate::page::Page;
 use crate::{Outcome, chart, inputs, output, progress};
 use clap::{Arg, ArgMatches, Command};
-use esgkit::internal::{Answer, Model, export, find};
+use esgkit::internal::{Answer, export, find, read_model};
 use esgkit::{Cell, ErrorKind, Table};
 use std::path::Path;
 
@@ -78,7 +78,7 @@ impl Request<'_> {
         };
         // A bare name with no parameters is a model to fit.
         let is_to_fit =
-            !self.data.is_empty() && !self.model.contains([';', '.', '{', ':']) && Model::read(&report.model).is_err();
+            !self.data.is_empty() && !self.model.contains([';', '.', '{', ':']) && read_model(&report.model).is_err();
         let answer = if is_to_fit {
             report.call("fit", &[self.data, self.model, self.options])?
         } else {
@@ -279,7 +279,7 @@ impl Report<'_> {
         }
         self.page.text("pre", &self.commands.join("\n"));
         self.page.text("p", &format!("This is {MODEL_FILE}:"));
-        self.page.text("pre", &Model::read(&self.model)?.to_json());
+        self.page.text("pre", &read_model(&self.model)?.to_json());
         Ok(())
     }
 }

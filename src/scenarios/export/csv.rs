@@ -1,6 +1,6 @@
 //! Scenario rows as CSV, with the shortest digits that read back to the same bits.
 
-use super::{Rows, file_error, mismatch};
+use super::rows::{Rows, file_error, mismatch};
 use crate::error::Result;
 use csv::{Reader, StringRecord};
 use std::fs::File;

@@ -1,9 +1,9 @@
 //! `manifest.json`: all that is needed to regenerate a scenario set, and the checksums to verify it.
 
-use super::file_error;
-use crate::data::read;
+use super::rows::file_error;
+use crate::data::decode;
 use crate::error::Result;
-use crate::models::Model;
+use crate::model::Model;
 use crate::numerics::limits;
 use crate::numerics::random::STREAM_VERSION;
 use serde_json::{Map, Value, json};
@@ -80,7 +80,7 @@ impl Manifest {
     /// Reads a manifest, or the one in a folder.
     pub(super) fn read(path: &Path) -> Result<Self> {
         let path = &if path.is_dir() { path.join(FILE_NAME) } else { path.into() };
-        let text = read::text(path)?;
+        let text = decode::text(path)?;
         limits::TEXT.check(text.len())?;
         let json: Value = text
             .trim_start_matches('\u{feff}')

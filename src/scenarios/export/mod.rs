@@ -4,18 +4,20 @@ mod csv;
 mod manifest;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod rows;
 mod staging;
 
 pub use manifest::Manifest;
 
-use super::Plan;
+use super::{Plan, Simulation};
 use crate::data::{Key, Options, Table, keys, pairs};
-use crate::error::{Error, Result};
-use crate::models::Model;
+use crate::error::Result;
+use crate::families::registry;
+use crate::model::Model;
 use crate::numerics::progress;
+use rows::{Rows, file_error};
 use sha2::{Digest, Sha256};
 use staging::Staging;
-use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -29,17 +31,6 @@ const LAYOUT: Key = Key::choice(
 /// The options of an export.
 pub fn options() -> Vec<&'static Key> {
     [vec![&LAYOUT], super::options()].concat()
-}
-
-/// Takes the rows of one file: to write them, or to compare them with the file's.
-trait Rows {
-    /// `labels` are the scenario's number and, in the long layout, the step.
-    fn row(&mut self, labels: &[u64], values: &[f64]) -> Result<()>;
-    fn finish(self: Box<Self>) -> Result<()>;
-}
-
-fn file_error(path: &Path, cause: impl Display) -> Error {
-    error!(File, "{}: {cause}", path.display())
 }
 
 fn hex(hash: Sha256) -> String {
@@ -72,10 +63,14 @@ struct Set {
 }
 
 impl Set {
-    fn new(manifest: &Manifest, hardware: &str) -> Result<Self> {
+    fn from_options(manifest: &Manifest, hardware: &str) -> Result<Self> {
         let options = Options::parse(&format!("{};{hardware}", manifest.options), &options())?;
-        let plan =
-            Plan::new(&Model::read(&manifest.model.to_string().into())?, manifest.seed, manifest.steps, &options)?;
+        let plan = Plan::new(
+            &registry::read(&manifest.model.to_string().into())?,
+            manifest.seed,
+            manifest.steps,
+            &Simulation::from_options(&options)?,
+        )?;
         let layout = options.choice(&LAYOUT)?;
         ensure!(
             layout != "parquet" || cfg!(feature = "parquet"),
@@ -142,7 +137,7 @@ impl Set {
 
 /// Writes the set. A manifest that already has a checksum of the values must be matched.
 fn write(mut manifest: Manifest, hardware: &str, folder: &Path) -> Result<Manifest> {
-    let set = Set::new(&manifest, hardware)?;
+    let set = Set::from_options(&manifest, hardware)?;
     let (staging, files) = (Staging::beside(folder)?, set.files());
     let writers = files.iter().map(|(name, columns)| set.open(&staging.partial(name), columns, true));
     let values = progress::span(0.0, 0.9, || set.run(writers.collect::<Result<_>>()?))?;
@@ -165,14 +160,19 @@ pub fn export(
     options: &str,
     folder: &Path,
 ) -> Result<Manifest> {
+    let (recorded, hardware) = texts_from_options(options)?;
+    write(Manifest::new(model, seed, first, count, steps, recorded)?, &hardware, folder)
+}
+
+/// The options that a manifest records, and those that change no result, which another machine might not accept.
+fn texts_from_options(options: &str) -> Result<(String, String)> {
     Options::parse(options, &self::options())?;
-    // The manifest leaves out the options that change no result, which another machine might not accept.
     let is_hardware = |(name, _): &(String, _)| keys::HARDWARE.iter().any(|key| key.name == name);
     let (hardware, recorded): (Vec<_>, Vec<_>) = pairs(&Table::from(options))?.into_iter().partition(is_hardware);
     let text = |pairs: Vec<(String, crate::Cell)>| {
         pairs.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(";")
     };
-    write(Manifest::new(model, seed, first, count, steps, text(recorded))?, &text(hardware), folder)
+    Ok((text(recorded), text(hardware)))
 }
 
 /// Writes the set that a manifest describes into a new folder, and checks that its values are the same.
@@ -184,7 +184,7 @@ pub fn regenerate(manifest: &Path, folder: &Path) -> Result<Manifest> {
 pub fn verify(folder: &Path) -> Result<Manifest> {
     let manifest = Manifest::read(folder)?;
     let folder = if folder.is_dir() { folder } else { folder.parent().unwrap_or(folder) };
-    let set = Set::new(&manifest, "")?;
+    let set = Set::from_options(&manifest, "")?;
     let files = set.files();
     for (name, _) in &files {
         let found = (name.clone(), progress::span(0.0, 0.1, || checksum(&folder.join(name)))?);
@@ -198,9 +198,4 @@ pub fn verify(folder: &Path) -> Result<Manifest> {
         "the scenarios do not match the manifest's checksum of their values"
     );
     Ok(manifest)
-}
-
-fn mismatch(path: &Path, labels: &[u64]) -> Error {
-    let step = labels.get(1).map_or(String::new(), |step| format!(", step {step}"));
-    error!(Data, "{} differs from a fresh simulation at scenario {}{step}", path.display(), labels[0])
 }

@@ -1,6 +1,6 @@
 //! Scenario rows as Parquet. The values are not compressed, since random doubles do not shrink.
 
-use super::{Rows, file_error, mismatch};
+use super::rows::{Rows, file_error, mismatch};
 use crate::error::Result;
 use parquet::basic::Encoding;
 use parquet::data_type::{DoubleType, Int64Type};

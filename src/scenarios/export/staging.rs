@@ -1,6 +1,7 @@
 //! A folder that takes its name only when it is complete. Until then it and its files end in `.partial`.
 
-use super::{file_error, manifest};
+use super::manifest;
+use super::rows::file_error;
 use crate::error::Result;
 use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind};

@@ -1,0 +1,68 @@
+//! Out-of-sample tests for any model: fit to a cut-off, project, and see where the later data fell.
+
+use crate::data::Frame;
+use crate::error::Result;
+use crate::model::Model;
+use crate::scenarios::sampling::ScenarioSet;
+use crate::scenarios::{Plan, Simulation};
+use crate::stats::sample::quantile_of_sorted;
+
+/// The 99% and 95% bands, and the median between them.
+const PROBABILITIES: [f64; 5] = [0.005, 0.025, 0.5, 0.975, 0.995];
+
+pub struct Outcome {
+    pub series: &'static str,
+    pub row: usize,
+    /// An index is rebased to 1 at the cut-off.
+    pub actual: Option<f64>,
+    pub bands: [f64; 5],
+    /// The share of scenarios at or below the actual value.
+    pub percentile: Option<f64>,
+}
+
+/// Fits to the first `known` rows, and gives each series in turn over the rest.
+pub fn backtest(
+    data: &Frame,
+    known: usize,
+    fit: impl FnOnce(&Frame) -> Result<Model>,
+    simulation: &Simulation,
+) -> Result<Vec<Outcome>> {
+    let rows = data.rows();
+    ensure!(
+        known > 0 && known < rows,
+        Argument,
+        "cutoff leaves {known} of {rows} rows to fit; it must leave some on each side"
+    );
+    let mut earlier = data.slice(0..known);
+    earlier.notes = data.notes.clone();
+    let (model, steps) = (fit(&earlier)?, rows - known);
+    let simulation = &Simulation { opening: simulation.opening.or_from_data(), ..simulation.clone() };
+    let chosen = simulation.series.get().clone().filter(|names| names != &["all"]);
+    let plan = Plan::keeping(&model, 0, steps, 1, Some(&chosen.clone().unwrap_or(vec!["all".into()])), simulation)?;
+    let (simulated, mut observed) = (plan.series(), model.observed(data)?);
+    observed.retain(|history| simulated.contains(&history.name));
+    observed.sort_by_key(|history| simulated.iter().position(|name| *name == history.name));
+    ensure!(
+        !observed.is_empty() && (chosen.is_none() || observed.len() == simulated.len()),
+        Data,
+        "the data do not show every series asked for"
+    );
+    let mut outcomes = Vec::new();
+    // One series at a time, to bound the memory.
+    for history in observed {
+        let scenarios = ScenarioSet::run(&model, steps, 1, &[history.name.into()], simulation)?;
+        let base = if history.is_index { history.series.at(known - 1) } else { Some(1.0) };
+        outcomes.extend(scenarios.summarise(|step, sorted| {
+            let actual = history.series.at(known + step).zip(base).map(|(value, base)| value / base);
+            Outcome {
+                series: history.name,
+                row: known + step,
+                actual,
+                bands: PROBABILITIES.map(|probability| quantile_of_sorted(sorted, probability)),
+                percentile: actual
+                    .map(|actual| sorted.partition_point(|&value| value <= actual) as f64 / sorted.len() as f64),
+            }
+        })?);
+    }
+    Ok(outcomes)
+}

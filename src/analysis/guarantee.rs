@@ -1,0 +1,98 @@
+//! The cost of a maturity guarantee, `max(G - F exp(-fee T) S, 0)` with `S` the index (Hardy's section 8).
+//!
+//! The figures are real-world and not discounted.
+
+use crate::data::{Key, Options};
+use crate::error::{ErrorKind, Result};
+use crate::model::{Mixture, Model};
+use crate::numerics::check;
+use crate::scenarios::Simulation;
+use crate::scenarios::sampling::{ScenarioSet, steps_in};
+use crate::stats::tail::{Draws, Estimated};
+
+pub const METHOD: Key =
+    Key::choice("method", &["auto", "simulation"], "auto is exact where the model allows, and simulates otherwise.");
+
+/// How the distribution of an index is found.
+pub struct Method {
+    pub prefers_exact: bool,
+    pub simulation: Simulation,
+}
+
+impl Method {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self { prefers_exact: options.choice(&METHOD)? == "auto", simulation: Simulation::from_options(options)? })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Guarantee {
+    pub fund: f64,
+    pub amount: f64,
+    pub years: f64,
+    pub fee: f64,
+}
+
+/// The risk at one level. Exact figures have a standard error of 0.
+pub struct Risk {
+    /// Hardy's xi: the chance that the guarantee costs nothing.
+    pub no_cost: Estimated,
+    pub quantile: Estimated,
+    pub cte: Estimated,
+}
+
+impl Guarantee {
+    pub fn new(fund: f64, amount: f64, years: f64, fee: f64) -> Result<Self> {
+        let (fund, amount) = (check::positive("fund", fund)?, check::positive("guarantee", amount)?);
+        let guarantee = Self { fund, amount, years: check::positive("years", years)?, fee: check::rate("fee", fee)? };
+        ensure!(
+            (amount / guarantee.net_fund()).is_normal(),
+            Argument,
+            "fund, guarantee, years and fee put the fund at maturity out of range"
+        );
+        Ok(guarantee)
+    }
+
+    /// The fund at maturity if the index ends at 1.
+    fn net_fund(&self) -> f64 {
+        self.fund * libm::exp(-self.fee * self.years)
+    }
+
+    /// Equations 10, 21 and 22, as the quantile plus the expected excess over it.
+    pub fn exact(&self, index: &Mixture, level: f64) -> Result<Risk> {
+        let (net_fund, tail) = (self.net_fund(), 1.0 - check::level("level", level)?);
+        let break_even = self.amount / net_fund;
+        let costly = index.cdf(break_even);
+        let edge = if costly <= tail { break_even } else { index.quantile(tail)? };
+        let quantile = net_fund * (break_even - edge);
+        let exactly = |value| Estimated { value, std_error: 0.0 };
+        Ok(Risk {
+            no_cost: exactly(1.0 - costly),
+            quantile: exactly(quantile),
+            cte: exactly(quantile + net_fund * index.shortfall(edge) / tail),
+        })
+    }
+
+    pub fn risks(&self, model: &Model, levels: &[f64], method: &Method) -> Result<Vec<Risk>> {
+        levels.iter().try_for_each(|&level| check::level("level", level).map(drop))?;
+        let simulation = &method.simulation;
+        if method.prefers_exact {
+            match model.distribution(self.years * model.periods_per_year(), &simulation.opening) {
+                Err(error) if error.kind() == ErrorKind::Unsupported => {}
+                index => {
+                    return index.and_then(|index| levels.iter().map(|&level| self.exact(&index, level)).collect());
+                }
+            }
+        }
+        let steps = steps_in(self.years, model.periods_per_year())?;
+        let scenarios = ScenarioSet::run(model, steps, steps, &[simulation.one_index(model)?], simulation)?;
+        let net_fund = self.net_fund();
+        let costs = scenarios.each(|index| (self.amount - net_fund * index[0]).max(0.0))?;
+        let draws = Draws::new(&costs, scenarios.plan.antithetic)?;
+        let (sorted, no_cost) = (draws.sorted()?, draws.mean_of(|cost| f64::from(cost == 0.0)));
+        levels
+            .iter()
+            .map(|&level| Ok(Risk { no_cost, quantile: sorted.quantile(level)?, cte: sorted.cte(level)? }))
+            .collect()
+    }
+}

@@ -1,0 +1,10 @@
+//! Studies made of models and their scenarios.
+
+pub mod backtest;
+pub mod compare;
+pub mod guarantee;
+pub mod stability;
+pub mod subset;
+pub mod uncertainty;
+pub mod validation;
+pub mod wealth;

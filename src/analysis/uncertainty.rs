@@ -1,0 +1,128 @@
+//! What parameter uncertainty does to a guarantee's price and risk: by the delta method, and from a posterior.
+
+use super::guarantee::{Guarantee, Method};
+use crate::error::{ErrorKind, Result};
+use crate::families::equity::regimes::Posterior;
+use crate::market::black::{Contract, Right};
+use crate::model::{Mixture, Model};
+use crate::numerics::{limits, normal, parallel, progress};
+use crate::stats::sample;
+
+/// The measures, in order. A model that cannot price options lacks the last two.
+pub const MEASURES: [&str; 5] = ["no_cost_probability", "quantile", "cte", "put_price", "call_price"];
+/// The posterior draws that are valued, evenly spaced. More would add little, since neighbours are alike.
+const VALUED_DRAWS: usize = 2000;
+
+/// A guarantee, the rate at which it is priced, and the level at which its risk is measured.
+pub struct Valuation {
+    pub guarantee: Guarantee,
+    pub rate: f64,
+    pub level: f64,
+}
+
+pub struct Interval {
+    pub estimate: f64,
+    pub std_error: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Interval {
+    /// The mean, standard deviation and equal-tailed interval of some draws.
+    pub fn of_draws(draws: &[f64], confidence: f64) -> Self {
+        let sorted = sample::sorted(draws);
+        let [lower, upper] = [-0.5, 0.5].map(|side| sample::quantile_of_sorted(&sorted, 0.5 + side * confidence));
+        Self { estimate: sample::mean(draws), std_error: sample::std_dev(draws), lower, upper }
+    }
+
+    pub fn normal(estimate: f64, std_error: f64, confidence: f64) -> Self {
+        let half_width = -normal::quantile(0.5 * (1.0 - confidence)) * std_error;
+        Self { estimate, std_error, lower: estimate - half_width, upper: estimate + half_width }
+    }
+}
+
+impl Valuation {
+    fn measures(&self, model: &Model, method: &Method) -> Result<Vec<f64>> {
+        let Guarantee { fund, amount, years, fee } = self.guarantee;
+        let risk = self.guarantee.risks(model, &[self.level], method)?.remove(0);
+        let mut measures = vec![risk.no_cost.value, risk.quantile.value, risk.cte.value];
+        for right in [Right::Put, Right::Call] {
+            match model.price(&Contract::new(right, [fund, amount, years, self.rate, fee])?, &method.simulation.opening)
+            {
+                Err(error) if error.kind() == ErrorKind::Unsupported => break,
+                price => measures.push(price?),
+            }
+        }
+        Ok(measures)
+    }
+
+    /// Klein's suggestion. Simulated measures reuse their scenarios, so that differences show the parameters alone.
+    pub fn delta_method(&self, model: &Model, confidence: f64, method: &Method) -> Result<Vec<Interval>> {
+        let spec = model.spec();
+        let uncertain: Vec<usize> = (0..spec.params.len())
+            .filter(|&i| spec.covariance(&spec.params[i].0, &spec.params[i].0).is_some())
+            .collect();
+        ensure!(
+            !uncertain.is_empty(),
+            Model,
+            "the model has no covariance; use the whole block of a fit, with no parameter overridden"
+        );
+        let covariance = |i: usize, j: usize| spec.covariance(&spec.params[i].0, &spec.params[j].0).unwrap_or(0.0);
+        let centre = self.measures(model, method)?;
+        // Scenarios move in jumps as a regime probability changes, so they need a wider step.
+        let is_exact = method.prefers_exact
+            && centre.len() == MEASURES.len()
+            && model.distribution(1.0, &method.simulation.opening).is_ok();
+        let slopes = |(position, &i): (usize, &usize)| {
+            let step = if is_exact { 1e-3 } else { 0.2 } * covariance(i, i).sqrt();
+            let moved = |step: f64| {
+                let mut spec = spec.clone();
+                spec.params[i].1 += step;
+                match Model::new(spec).and_then(|model| self.measures(&model, method)) {
+                    Err(error) if error.kind() == ErrorKind::Model => Ok((0.0, centre.clone())),
+                    measures => Ok((step, measures?)),
+                }
+            };
+            let ((up, above), (down, below)) =
+                progress::part(position, uncertain.len(), || Ok((moved(step)?, moved(-step)?)))?;
+            Ok(above.iter().zip(below).map(|(above, below)| (above - below) / (up - down)).collect::<Vec<f64>>())
+        };
+        let slopes = uncertain.iter().enumerate().map(slopes).collect::<Result<Vec<_>>>()?;
+        let interval = |(measure, &estimate): (usize, &f64)| {
+            let terms = || uncertain.iter().zip(&slopes).map(|(&i, slopes)| (i, slopes[measure]));
+            let variance: f64 = terms()
+                .flat_map(|(i, a)| terms().map(move |(j, b)| (i, j, a * b)))
+                .map(|(i, j, ab)| ab * covariance(i, j))
+                .sum();
+            let interval = Interval::normal(estimate, variance.sqrt(), confidence);
+            let most = if measure == 0 { 1.0 } else { f64::INFINITY };
+            Interval { lower: interval.lower.max(0.0), upper: interval.upper.min(most), ..interval }
+        };
+        Ok(centre.iter().enumerate().map(interval).collect())
+    }
+
+    /// Each measure's posterior interval, and its value under the predictive distribution, which pools the draws.
+    pub fn bayesian(&self, posterior: &Posterior, confidence: f64, method: &Method) -> Result<Vec<(Interval, f64)>> {
+        let all = posterior.chains.concat();
+        let draws: Vec<_> = all.iter().step_by(all.len().div_ceil(VALUED_DRAWS)).collect();
+        let periods = self.guarantee.years * posterior.model(draws[0])?.periods_per_year();
+        limits::POSTERIOR_STEPS.check(periods as usize)?;
+        let valued = parallel::map(method.simulation.hardware.threads, draws.len(), |index| {
+            let model = posterior.model(draws[index])?;
+            let mut index = model.distribution(periods, &method.simulation.opening)?;
+            index.0.retain(|component| component.weight > 1e-14);
+            Ok((self.measures(&model, method)?, index))
+        })?;
+        let (measures, distributions): (Vec<_>, Vec<_>) = valued.into_iter().unzip();
+        let pooled = self.guarantee.exact(&Mixture::pooled(&distributions)?, self.level)?;
+        let summary = |measure: usize| {
+            let interval =
+                Interval::of_draws(&measures.iter().map(|values| values[measure]).collect::<Vec<_>>(), confidence);
+            let predictive = [pooled.no_cost, pooled.quantile, pooled.cte]
+                .get(measure)
+                .map_or(interval.estimate, |figure| figure.value);
+            (interval, predictive)
+        };
+        Ok((0..MEASURES.len()).map(summary).collect())
+    }
+}

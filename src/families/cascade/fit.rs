@@ -1,0 +1,163 @@
+//! Fits as much of the cascade as the data allow, one part after another, and compares the variants of each part.
+
+use super::equation::{Equation, moving_average};
+use super::history::{History, overlap};
+use super::variants::{self, Part};
+use crate::data::{Frame, Options, Series};
+use crate::error::Result;
+use crate::model::{Family, Settings, Spec, Variant, named};
+use crate::stats::diagnostics::residual_checks;
+use crate::stats::estimate::{Estimate, Fixed, StandardErrors};
+use std::ops::Range;
+
+const EVERY_ROW: Range<usize> = 0..usize::MAX;
+/// A series with fewer years than this is left out, unless its variant was asked for.
+const LEAST_YEARS: usize = 10;
+
+/// The variants of a part that the data and the parts before it allow, the default first.
+fn possible<'a>(history: &'a History, part: Part, settings: &'a Settings) -> impl Iterator<Item = &'static str> + 'a {
+    let has_data = move |variant: &&str| {
+        let needed = part.needs(variant);
+        let spans = needed.iter().chain([&part]).map(|&part| history.of(part).map_or(0..0, Series::rows));
+        needed.iter().all(|part| part.variant(settings) != "none")
+            && spans.fold(EVERY_ROW, overlap).len() >= LEAST_YEARS
+    };
+    part.setting().choices.iter().copied().filter(|&variant| variant != "none").filter(has_data)
+}
+
+/// What the user asks of a fit.
+struct Controls {
+    /// The variant of each part, where it is not left to the data.
+    variants: Vec<Option<&'static str>>,
+    fixed: Fixed,
+    errors: StandardErrors,
+}
+
+impl Controls {
+    fn from_options(options: &Options) -> Result<Self> {
+        let variant = |part: &Part| options.has(part.setting()).then(|| options.choice(part.setting())).transpose();
+        Ok(Self {
+            variants: Part::ALL.iter().map(variant).collect::<Result<_>>()?,
+            fixed: Fixed::from_options(options)?,
+            errors: StandardErrors::from_options(options)?,
+        })
+    }
+}
+
+fn choose(family: &Family, history: &History, controls: &Controls) -> Result<Settings> {
+    let mut settings = Settings::defaults(family);
+    for part in Part::ALL {
+        let asked = controls.variants[part as usize];
+        let variant = asked.or_else(|| possible(history, part, &settings).next()).unwrap_or("none");
+        if variant == "none" && asked.is_none() && history.of(part).is_some() {
+            history.data.notes.add(format!(
+                "{} is left out: it needs {LEAST_YEARS} years, and the series that it depends on",
+                part.name()
+            ));
+        }
+        settings.set(part.setting().name, variant);
+    }
+    let is_empty = variants::parameters(&settings).is_empty();
+    ensure!(
+        !is_empty,
+        Data,
+        "too few observations: no part of the cascade has {LEAST_YEARS} years of the series that it needs"
+    );
+    variants::check_dependencies(&settings)?;
+    Ok(settings)
+}
+
+fn fit_part(
+    history: &History,
+    part: Part,
+    variant: &'static str,
+    within: Range<usize>,
+    yield_shocks: Option<&Series>,
+    controls: &Controls,
+) -> Result<(Estimate, Series)> {
+    let equation = Equation::new(history, part, variant, within, yield_shocks, &controls.fixed)?;
+    let estimate = equation.estimate(controls.errors)?;
+    let residuals = equation.residuals(&estimate.values);
+    Ok((estimate, residuals))
+}
+
+/// The averages of inflation start with the data, whichever row the fit starts from.
+pub fn fit(family: &'static Family, data: &Frame, first_row: usize, options: &Options) -> Result<Spec> {
+    let (history, controls) = (History::read(data)?, &Controls::from_options(options)?);
+    let mut spec = Spec::new(family, choose(family, &history, controls)?, 1.0);
+    controls.fixed.values(&variants::parameters(&spec.settings))?;
+    let rows = first_row..usize::MAX;
+    let (mut estimates, mut shocks) = (Vec::new(), [const { None }; 6]);
+    for part in Part::ALL.into_iter().filter(|part| part.variant(&spec.settings) != "none") {
+        let yield_shocks = shocks[Part::DividendYield as usize].as_ref();
+        let fitted = fit_part(&history, part, part.variant(&spec.settings), rows.clone(), yield_shocks, controls);
+        let (estimate, residuals) = fitted.map_err(|error| error.within(part.name()))?;
+        estimates.push(estimate);
+        shocks[part as usize] = Some(residuals);
+    }
+    spec.record(&estimates, shocks.iter().flatten().map(|shocks| shocks.values.len()).max().unwrap_or(0));
+    let fitted = Part::ALL.into_iter().zip(&shocks).filter_map(|(part, shocks)| Some((part, shocks.as_ref()?)));
+    for ((part, shocks), estimate) in fitted.zip(&estimates) {
+        let figures = [("loglik", estimate.loglik), ("n", shocks.values.len() as f64)]
+            .into_iter()
+            .chain(residual_checks(&shocks.values));
+        for (name, value) in figures.filter(|(_, value)| value.is_finite()) {
+            spec.add_report(format!("{}.{name}", part.name()), value);
+        }
+        record_state(&mut spec, &history, part, shocks);
+    }
+    Ok(spec)
+}
+
+/// Each part starts a projection from the last year that it was fitted to.
+fn record_state(spec: &mut Spec, history: &History, part: Part, shocks: &Series) {
+    let last = shocks.rows().end - 1;
+    if Part::ALL.iter().filter_map(|&other| history.of(other)).any(|other| other.rows().end > last + 1) {
+        history.data.notes.add(format!(
+            "{} ends before other series, at {}; projections start from there",
+            part.name(),
+            history.data.place(last)
+        ));
+    }
+    let (shock, average) = match part {
+        Part::DividendYield => (Some("yield_shock"), Some(("ym", "d_y"))),
+        Part::DividendGrowth => (Some("dividend_shock"), Some(("dm", "d_d"))),
+        Part::LongRate => (None, Some(("cm", "d_c"))),
+        _ => (None, None),
+    };
+    let average = average.and_then(|(name, weight)| {
+        let inflation = history.of(Part::Inflation)?;
+        Some((name, moving_average(inflation, spec.optional(weight)?).nth(last - inflation.first_row)?))
+    });
+    let level = history.of(part).and_then(|series| series.at(last)).filter(|_| part != Part::DividendGrowth);
+    spec.state.extend(named(
+        [level.map(|level| (part.name(), level)), average, shock.zip(shocks.at(last))].into_iter().flatten(),
+    ));
+}
+
+/// Every variant of every part that the data allow. A part's variants are scored on the same years and scale.
+pub fn fit_variants(family: &'static Family, data: &Frame, options: &Options) -> Result<Vec<Variant>> {
+    let (history, controls) = (History::read(data)?, &Controls::from_options(options)?);
+    let settings = choose(family, &history, controls)?;
+    let (mut candidates, mut yield_shocks) = (Vec::new(), None);
+    for part in Part::ALL.into_iter().filter(|part| part.variant(&settings) != "none") {
+        let needed = possible(&history, part, &settings).flat_map(|variant| part.needs(variant));
+        let shared = needed.filter_map(|&part| history.of(part)).map(Series::rows).fold(EVERY_ROW, overlap);
+        let earlier_shocks = yield_shocks.clone();
+        for variant in possible(&history, part, &settings) {
+            let fitted = fit_part(&history, part, variant, shared.clone(), earlier_shocks.as_ref(), controls);
+            let is_reference = variant == part.variant(&settings);
+            if let (Ok((_, residuals)), Part::DividendYield, true) = (&fitted, part, is_reference) {
+                yield_shocks = Some(residuals.clone());
+            }
+            let spec = fitted.map(|(estimate, residuals)| {
+                let mut spec = Spec::new(family, settings.clone(), 1.0);
+                spec.record(&[estimate], residuals.values.len());
+                spec
+            });
+            let name = format!("{}={variant}", part.setting().name);
+            candidates.push(Variant { name, group: part as usize, is_reference, fitted: spec });
+        }
+    }
+    Ok(candidates)
+}

@@ -1,0 +1,74 @@
+//! Şahin and Levitan, *A stochastic investment model for actuarial use in South Africa*: an annual cascade.
+//!
+//! ```text
+//! inflation        q = mu_q + a_q (q' - mu_q) + e_q                      (' is last year's value)
+//! its averages    xm = d_x q + (1 - d_x) xm',   xq = w_x xm + (1 - w_x) q     for x = y, d, c
+//! dividend yield  ln y = yq + mu_y + a_y ln y' + e_y                     (y in per cent)
+//! dividend growth  d = dq + mu_d + y_d e_y' + k_d e_d' + e_d
+//! long rate        c = w_c cm + exp(ln_mu_c + cn),   cn = a_c cn' + e_c
+//! short rate       b = c exp(-bd),   bd = mu_b + a_b (bd' - mu_b) + e_b
+//! real yield       r = mu_r + a_r (r' - mu_r) + c_r c + b_r b + e_r
+//! ```
+//!
+//! Each `e_x` is normal with deviation `sigma_x`. `variants.rs` lists the other forms of each part.
+
+mod equation;
+mod fit;
+mod history;
+mod parameters;
+mod presets;
+mod simulate;
+mod state;
+mod variants;
+
+use crate::data::{Frame, Series};
+use crate::error::Result;
+use crate::model::process::{Process, Setup};
+use crate::model::{Dynamics, Family, Model, Observed};
+use history::History;
+use parameters::Cascade;
+use variants::Part;
+
+pub static WILKIE: Family = Family {
+    name: "wilkie",
+    summary: "An annual cascade from inflation to shares, interest rates and index-linked yields",
+    periods_per_year: 1.0,
+    settings: &variants::SETTINGS,
+    parameters: variants::parameters,
+    state: &state::NAMES,
+    reports: &variants::SERIES,
+    presets: &[presets::ZA_2018, presets::ZA_2008],
+    build: |spec| Ok(Box::new(Cascade::new(spec)?)),
+    fit: |family, data, options| fit::fit(family, data, 0, options),
+    fit_from_row: Some(fit::fit),
+    fit_variants: Some(fit::fit_variants),
+    ..Family::PLAIN
+};
+
+/// Fisher's relation (section 6.6): the inflation, the long rate and the part of it that is expected inflation.
+pub fn split_long_rate(model: &Model, data: &Frame) -> Result<[Series; 3]> {
+    let cascade: &Cascade = model
+        .downcast()
+        .ok_or_else(|| error!(Unsupported, "model {} has no long rate; use a wilkie model", model.name()))?;
+    let effect = cascade.long_rate.and_then(|part| part.effect);
+    let effect =
+        effect.ok_or_else(|| error!(Unsupported, "the split needs a model with long_rate_model=moving_average"))?;
+    let history = History::read(data)?;
+    let inflation = history.require(Part::Inflation)?;
+    let expected = equation::expected_inflation(inflation, effect.on_average, effect.d);
+    Ok([inflation.clone(), history.require(Part::LongRate)?.clone(), expected])
+}
+
+impl Dynamics for Cascade {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        Ok(Box::new(simulate::Projection { start: state::start(self, setup.opening)?, cascade: self.clone() }))
+    }
+
+    fn main_series(&self) -> &str {
+        "share_total_return"
+    }
+
+    fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {
+        Ok(History::read(data)?.observed())
+    }
+}

@@ -1,0 +1,117 @@
+//! The parameters of each part, checked.
+
+use super::variants::{self, YIELD_MODEL};
+use crate::error::Result;
+use crate::model::{Name, Spec};
+
+/// A mean, an autoregressive coefficient and the deviation of the shocks.
+#[derive(Clone, Copy)]
+pub struct Autoregression {
+    pub mu: f64,
+    pub a: f64,
+    pub sigma: f64,
+}
+
+/// How inflation enters a later part: `on_average * xm + on_latest * q`.
+#[derive(Clone, Copy, Default)]
+pub struct InflationEffect {
+    pub d: f64,
+    pub on_average: f64,
+    pub on_latest: f64,
+}
+
+impl InflationEffect {
+    pub fn at(&self, average: f64, latest: f64) -> f64 {
+        self.on_average * average + self.on_latest * latest
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct DividendYield {
+    pub effect: InflationEffect,
+    pub process: Autoregression,
+    /// Whether `a_y` acts on last year's whole `ln y`, or on its deviation from `yq + mu_y` as printed.
+    pub is_recursive: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Dividends {
+    pub effect: InflationEffect,
+    pub mu: f64,
+    pub on_yield_shock: f64,
+    pub on_own_shock: f64,
+    pub sigma: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct LongRate {
+    /// With it, the process is that of the log real rate; without, of the rate itself.
+    pub effect: Option<InflationEffect>,
+    pub process: Autoregression,
+}
+
+#[derive(Clone, Copy)]
+pub struct RealYield {
+    pub process: Autoregression,
+    pub on_long_rate: f64,
+    pub on_short_rate: f64,
+}
+
+#[derive(Clone)]
+pub struct Cascade {
+    pub inflation: Option<Autoregression>,
+    pub dividend_yield: Option<DividendYield>,
+    pub dividends: Option<Dividends>,
+    pub long_rate: Option<LongRate>,
+    pub log_spread: Option<Autoregression>,
+    pub real_yield: Option<RealYield>,
+    pub state: Vec<(Name, f64)>,
+}
+
+impl Cascade {
+    pub fn new(spec: &Spec) -> Result<Self> {
+        ensure!(spec.periods_per_year == 1.0, Model, "model wilkie is annual, so periods_per_year must be 1");
+        variants::check_dependencies(&spec.settings)?;
+        let or_zero = |name: &str| spec.optional(name).unwrap_or(0.0);
+        let process = |x: char| -> Result<Option<Autoregression>> {
+            if spec.optional(&format!("sigma_{x}")).is_none() {
+                return Ok(None);
+            }
+            let mu = or_zero(&format!("mu_{x}")) + or_zero(&format!("ln_mu_{x}"));
+            Ok(Some(Autoregression {
+                mu,
+                a: spec.stationary(&format!("a_{x}"))?,
+                sigma: spec.non_negative(&format!("sigma_{x}"))?,
+            }))
+        };
+        let effect = |x: char| -> Result<Option<InflationEffect>> {
+            let Some(w) = spec.optional(&format!("w_{x}")) else { return Ok(None) };
+            let on_latest = if x == 'c' { 0.0 } else { 1.0 - w };
+            Ok(Some(InflationEffect { d: spec.probability(&format!("d_{x}"))?, on_average: w, on_latest }))
+        };
+        let (yield_effect, long_effect) = (effect('y')?.unwrap_or_default(), effect('c')?);
+        let is_recursive = spec.settings.get(&YIELD_MODEL) == "moving_average";
+        let dividends = |_| -> Result<Dividends> {
+            Ok(Dividends {
+                effect: effect('d')?.unwrap_or(InflationEffect { on_latest: or_zero("q_d"), ..Default::default() }),
+                mu: spec.param("mu_d")?,
+                on_yield_shock: spec.param("y_d")?,
+                on_own_shock: spec.param("k_d")?,
+                sigma: spec.non_negative("sigma_d")?,
+            })
+        };
+        Ok(Self {
+            inflation: process('q')?,
+            dividend_yield: process('y')?.map(|process| DividendYield { effect: yield_effect, process, is_recursive }),
+            dividends: spec.optional("sigma_d").map(dividends).transpose()?,
+            long_rate: process('c')?.map(|process| LongRate { effect: long_effect, process }),
+            log_spread: process('b')?,
+            real_yield: process('r')?.map(|process| RealYield {
+                process,
+                on_long_rate: or_zero("c_r"),
+                on_short_rate: or_zero("b_r"),
+            }),
+            state: spec.state.clone(),
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! The forms that each part of the cascade can take (Tables 1 to 6), and their parameters.
+
+use crate::data::Key;
+use crate::error::Result;
+use crate::model::Settings;
+
+pub const INFLATION_MODEL: Key = Key::choice("inflation_model", &["ar1", "none"], "wilkie's inflation.");
+pub const YIELD_MODEL: Key = Key::choice(
+    "yield_model",
+    &["moving_average", "moving_average_printed", "ar1", "none"],
+    "wilkie's dividend yield: with average inflation (recursive, or as printed in equations 7 and 8), or AR(1).",
+);
+pub const DIVIDEND_MODEL: Key = Key::choice(
+    "dividend_model",
+    &["moving_average", "inflation", "yield_only", "none"],
+    "wilkie's dividend growth: with average inflation, this year's inflation, or neither.",
+);
+pub const LONG_RATE_MODEL: Key = Key::choice(
+    "long_rate_model",
+    &["moving_average", "ar1", "none"],
+    "wilkie's long rate: average inflation plus a positive real rate, or AR(1).",
+);
+pub const SHORT_RATE_MODEL: Key =
+    Key::choice("short_rate_model", &["ar1", "none"], "wilkie's short rate: an AR(1) log ratio to the long rate.");
+pub const REAL_YIELD_MODEL: Key = Key::choice(
+    "real_yield_model",
+    &["short_rate_no_mean", "short_rate", "long_rate", "both_rates", "ar1", "none"],
+    "wilkie's index-linked yield: AR(1), with the effect of the rates named.",
+);
+
+/// The setting of each [`Part`], and the series that it models.
+pub static SETTINGS: [&Key; 6] =
+    [&INFLATION_MODEL, &YIELD_MODEL, &DIVIDEND_MODEL, &LONG_RATE_MODEL, &SHORT_RATE_MODEL, &REAL_YIELD_MODEL];
+pub static SERIES: [&str; 6] =
+    ["inflation", "dividend_yield", "dividend_growth", "long_rate", "short_rate", "real_yield"];
+
+/// One equation of the cascade.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Part {
+    Inflation,
+    DividendYield,
+    DividendGrowth,
+    LongRate,
+    ShortRate,
+    RealYield,
+}
+
+impl Part {
+    pub const ALL: [Part; 6] =
+        [Part::Inflation, Part::DividendYield, Part::DividendGrowth, Part::LongRate, Part::ShortRate, Part::RealYield];
+
+    /// The name of the series that it models.
+    pub fn name(self) -> &'static str {
+        SERIES[self as usize]
+    }
+
+    /// The setting that chooses its form.
+    pub fn setting(self) -> &'static Key {
+        SETTINGS[self as usize]
+    }
+
+    pub fn variant(self, settings: &Settings) -> &'static str {
+        settings.get(self.setting())
+    }
+
+    /// The parameters of a variant. The deviation is always last.
+    pub fn parameters(self, variant: &str) -> &'static [&'static str] {
+        match (self, variant) {
+            (_, "none") => &[],
+            (Part::Inflation, _) => &["mu_q", "a_q", "sigma_q"],
+            (Part::DividendYield, "ar1") => &["mu_y", "a_y", "sigma_y"],
+            (Part::DividendYield, _) => &["w_y", "d_y", "mu_y", "a_y", "sigma_y"],
+            (Part::DividendGrowth, "yield_only") => &["mu_d", "y_d", "k_d", "sigma_d"],
+            (Part::DividendGrowth, "inflation") => &["q_d", "mu_d", "y_d", "k_d", "sigma_d"],
+            (Part::DividendGrowth, _) => &["w_d", "d_d", "mu_d", "y_d", "k_d", "sigma_d"],
+            (Part::LongRate, "ar1") => &["mu_c", "a_c", "sigma_c"],
+            (Part::LongRate, _) => &["w_c", "d_c", "ln_mu_c", "a_c", "sigma_c"],
+            (Part::ShortRate, _) => &["mu_b", "a_b", "sigma_b"],
+            (Part::RealYield, "ar1") => &["mu_r", "a_r", "sigma_r"],
+            (Part::RealYield, "both_rates") => &["mu_r", "a_r", "c_r", "b_r", "sigma_r"],
+            (Part::RealYield, "long_rate") => &["mu_r", "a_r", "c_r", "sigma_r"],
+            (Part::RealYield, "short_rate") => &["mu_r", "a_r", "b_r", "sigma_r"],
+            (Part::RealYield, _) => &["a_r", "b_r", "sigma_r"],
+        }
+    }
+
+    /// The parts without which a variant cannot run.
+    pub fn needs(self, variant: &str) -> &'static [Part] {
+        match (self, variant) {
+            (_, "none") => &[],
+            (Part::ShortRate, _) | (Part::RealYield, "long_rate") => &[Part::LongRate],
+            (_, "ar1") | (Part::Inflation, _) => &[],
+            (Part::DividendYield | Part::LongRate, _) => &[Part::Inflation],
+            (Part::DividendGrowth, "yield_only") => &[Part::DividendYield],
+            (Part::DividendGrowth, _) => &[Part::Inflation, Part::DividendYield],
+            (Part::RealYield, _) => &[Part::LongRate, Part::ShortRate],
+        }
+    }
+}
+
+pub fn parameters(settings: &Settings) -> Vec<&'static str> {
+    Part::ALL.iter().flat_map(|part| part.parameters(part.variant(settings))).copied().collect()
+}
+
+pub fn check_dependencies(settings: &Settings) -> Result<()> {
+    for part in Part::ALL {
+        let variant = part.variant(settings);
+        for needed in part.needs(variant) {
+            let (own, other) = (part.setting().name, needed.setting().name);
+            ensure!(
+                needed.variant(settings) != "none",
+                Model,
+                "{own}={variant} needs the series {}, but {other} is none",
+                needed.name()
+            );
+        }
+    }
+    ensure!(!parameters(settings).is_empty(), Model, "every part of the cascade is none");
+    Ok(())
+}

@@ -1,0 +1,194 @@
+//! From prices, dividends and a price index to returns over a horizon (definitions 2.1 to 2.4):
+//!
+//! ```text
+//! return(t, T) = ln((P(t + T) + D(t + 1) + ... + D(t + T)) / P(t)) - ln(CPI(t + T) / CPI(t))
+//! ```
+
+use super::observations::{Gaps, Latest, Observations, YIELD_NAMES};
+use crate::data::{Column, Frame, Key, Options, Series, keys};
+use crate::error::Result;
+use crate::numerics::check::show;
+use crate::numerics::limits;
+use std::ops::Range;
+
+pub const RETURNS: Key = Key::open_choice(
+    "returns",
+    &["real", "nominal"],
+    "Whether returns made from prices are net of inflation. Without it they are real if there is a column cpi.",
+);
+pub const STEP: Key = Key::new(
+    "step",
+    "",
+    "Periods from the start of one return to the start of the next. Without it, the horizon or a year, whichever is less.",
+);
+
+const PRICE_NAMES: [&str; 4] = ["close", "price", "share_price", "index"];
+
+/// How prices become returns, where the user does not leave it to the data.
+pub struct Sampling {
+    is_real: Option<bool>,
+    step: Option<usize>,
+}
+
+impl Sampling {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        let is_real = options.optional_choice(&RETURNS)?.map(|kind| kind == "real");
+        Ok(Self { is_real, step: options.optional_count(&STEP)? })
+    }
+}
+
+/// One portfolio. Each series has a value, or NaN, for every row of the frame.
+pub struct History {
+    pub portfolio: String,
+    pub periods_per_year: f64,
+    /// The rows from the first to the last that have all that a return needs.
+    rows: Range<usize>,
+    prices: Vec<f64>,
+    dividends: Vec<f64>,
+    cpi: Option<Vec<f64>>,
+    /// In the units of the data.
+    yields: Option<Vec<f64>>,
+    /// What turns those yields into decimals.
+    pub yield_unit: f64,
+    /// The place of the frame's first row within its year, from 0, if the dates tell.
+    first_period: Option<usize>,
+    step: Option<usize>,
+}
+
+fn find<'a>(data: &'a Frame, prefix: &str, names: &[&str]) -> Option<&'a Column> {
+    names.iter().find_map(|name| data.find(&[&format!("{prefix}{name}")]))
+}
+
+impl History {
+    /// Whether the data hold prices under a usual name.
+    pub(super) fn is_in(data: &Frame) -> bool {
+        data.find(&PRICE_NAMES).is_some()
+    }
+
+    /// The only portfolio, or the one whose prices the option `column` names.
+    pub fn read(data: &Frame, sampling: &Sampling, gaps: Gaps) -> Result<Self> {
+        let data = data.or_named(&["price", "yield", "cpi"]);
+        let prices = match data.names_a_column() || data.columns().len() == 1 {
+            true => data.chosen(&[])?,
+            false => data.require(&PRICE_NAMES)?,
+        };
+        Self::of(&data, prices, Self::prefix(&prices.name).unwrap_or_default(), sampling, gaps)
+    }
+
+    /// Every portfolio: `oil_price` goes with `oil_yield`, and all share `cpi`.
+    pub fn read_all(data: &Frame, sampling: &Sampling) -> Result<Vec<Self>> {
+        let portfolios = data.columns().iter().filter_map(|column| Some((column, Self::prefix(&column.name)?)));
+        let portfolios: Vec<_> = portfolios.filter(|(column, _)| !column.name.ends_with("price_index")).collect();
+        if portfolios.iter().all(|(_, prefix)| prefix.is_empty()) || data.names_a_column() {
+            return Ok(vec![Self::read(data, sampling, Gaps::Refused)?]);
+        }
+        portfolios.into_iter().map(|(prices, prefix)| Self::of(data, prices, prefix, sampling, Gaps::Refused)).collect()
+    }
+
+    /// `oil_` for `oil_price`, and nothing for `price`.
+    fn prefix(name: &str) -> Option<&str> {
+        let stems = PRICE_NAMES.iter().filter_map(|usual| name.strip_suffix(usual));
+        stems.filter(|stem| stem.is_empty() || stem.ends_with('_')).min_by_key(|stem| stem.len())
+    }
+
+    fn of(data: &Frame, prices: &Column, prefix: &str, sampling: &Sampling, gaps: Gaps) -> Result<Self> {
+        let periods_per_year = data.periods_per_year(12.0)?;
+        let mut rows = 0..data.rows();
+        let mut read = |column: &Column| -> Result<Series> {
+            let series = gaps.read(data, column)?;
+            rows = rows.start.max(series.first_row)..rows.end.min(series.rows().end);
+            Ok(series)
+        };
+        let by_row =
+            |series: Series| (0..data.rows()).map(|row| series.at(row).unwrap_or(f64::NAN)).collect::<Vec<_>>();
+        let mut levels = |column: &Column| data.positive(column, read(column)?).map(by_row);
+        let portfolio = if prefix.is_empty() { &prices.name } else { prefix.trim_end_matches('_') }.to_owned();
+        let prices = levels(prices)?;
+        let cpi = match sampling.is_real {
+            Some(false) => None,
+            Some(true) => Some(data.require(&["cpi"])?),
+            None => data.find(&["cpi"]),
+        };
+        let cpi = cpi.map(levels).transpose()?;
+        let mut incomes = |column: &Column| -> Result<Series> {
+            let series = read(column)?;
+            if let Some((row, value)) = series.rows().zip(&series.values).find(|(_, value)| **value < 0.0) {
+                fail!(Data, "{} of {} is {}, but cannot be below 0", data.place(row), column.title(), show(*value));
+            }
+            Ok(series)
+        };
+        let paid = find(data, prefix, &["dividend"]).map(&mut incomes).transpose()?.map(by_row);
+        let (mut yields, mut yield_unit) = (None, 1.0);
+        if let Some(column) = find(data, prefix, &YIELD_NAMES) {
+            let series = incomes(column)?;
+            data.decimal_rates(column, series.clone())?;
+            (yields, yield_unit) = (Some(by_row(series)), data.stated_unit(column)?.unwrap_or(1.0));
+        } else if let Some(paid) = &paid {
+            let year = (periods_per_year.round() as usize).clamp(1, 366);
+            let trailing = |row: usize| {
+                (row + 1).checked_sub(year).map_or(f64::NAN, |from| paid[from..=row].iter().sum::<f64>() / prices[row])
+            };
+            let from_dividends: Vec<f64> = (0..data.rows()).map(trailing).collect();
+            rows.start = rows.start.max(from_dividends.iter().position(|value| !value.is_nan()).unwrap_or(rows.end));
+            yields = Some(from_dividends);
+        }
+        ensure!(rows.len() > 1, Data, "the prices, yields and cpi of {portfolio} share fewer than two rows");
+        let implied =
+            |row: usize| yields.as_ref().map_or(0.0, |y| prices[row] * y[row] * yield_unit / periods_per_year);
+        let dividends = paid.unwrap_or_else(|| (0..data.rows()).map(implied).collect());
+        let kind = if cpi.is_some() { "real" } else { "nominal" };
+        data.notes.add(format!("returns are {kind}, {} dividends", if yields.is_some() { "with" } else { "without" }));
+        let month = data.dates().map(|dates| dates[0].month as usize).filter(|&month| month > 0);
+        let divides_year = [2.0, 4.0, 12.0].contains(&periods_per_year);
+        let first_period = month.filter(|_| divides_year).map(|month| (month - 1) * periods_per_year as usize / 12);
+        Ok(Self {
+            portfolio,
+            periods_per_year,
+            rows,
+            prices,
+            dividends,
+            cpi,
+            yields,
+            yield_unit,
+            first_period,
+            step: sampling.step,
+        })
+    }
+
+    /// Returns over `horizon` periods, each beside the yield at its start.
+    pub fn observations(&self, horizon: usize) -> Result<Observations> {
+        ensure!(horizon > 0, Argument, "a horizon must be 1 period or more");
+        let year = (self.periods_per_year.round() as usize).max(1);
+        let step = self.step.unwrap_or(horizon.min(year));
+        let overlap = limits::OVERLAP.check(horizon.div_ceil(step))?;
+        // Quarters start from a quarter's last month, and years from December.
+        let cycle = if step.is_multiple_of(year) { year } else { step };
+        let ends_cycle = |row: &usize| match self.first_period {
+            Some(first) if year.is_multiple_of(cycle) => (first + row + 1).is_multiple_of(cycle),
+            _ => true,
+        };
+        let first = self.rows.clone().find(ends_cycle).unwrap_or(self.rows.end);
+        let rows: Vec<usize> = (first..self.rows.end.saturating_sub(horizon)).step_by(step).collect();
+        let Some(&last) = rows.last() else {
+            fail!(Data, "too few observations: {} rows hold no return over {horizon} periods", self.rows.len());
+        };
+        let over_horizon = |&start: &usize| {
+            let end = start + horizon;
+            let proceeds = self.prices[end] + self.dividends[start + 1..=end].iter().sum::<f64>();
+            let inflation = self.cpi.as_ref().map_or(0.0, |cpi| libm::log(cpi[end] / cpi[start]));
+            libm::log(proceeds / self.prices[start]) - inflation
+        };
+        let latest = self.yields.as_ref().and_then(|yields| {
+            let row = yields.iter().rposition(|value| !value.is_nan())?;
+            Some(Latest { dividend_yield: yields[row], lead: row.saturating_sub(last).div_ceil(step).max(overlap) })
+        });
+        Ok(Observations {
+            returns: rows.iter().map(over_horizon).collect(),
+            yields: self.yields.as_ref().map(|yields| rows.iter().map(|&row| yields[row]).collect()),
+            rows,
+            overlap,
+            periods_per_year: keys::periods_per_year(self.periods_per_year / step as f64)?,
+            latest,
+        })
+    }
+}

@@ -1,0 +1,144 @@
+//! Barrie and Hibbert's term structure of implied volatility (section 5.3, equation 17), the same at every strike:
+//!
+//! ```text
+//! sigma(t) = sigma0 exp(-alpha t) + sigma_inf (1 - exp(-alpha t))
+//! ```
+
+use crate::data::{Frame, Key, Options};
+use crate::error::Result;
+use crate::families::equity::returns::{self, LONG_RUN};
+use crate::market::black::Contract;
+use crate::market::quotes::{self, Quotes};
+use crate::model::process::{Process, Setup};
+use crate::model::tile::Tile;
+use crate::model::{Dynamics, Family, Name, Opening, Settings, Spec};
+use crate::numerics::check;
+use crate::numerics::lanes::dispatch;
+use crate::numerics::least_squares::Squares;
+use crate::numerics::random::Shock;
+use crate::stats::estimate::Fixed;
+use libm::exp;
+
+const CALIBRATION: Key = Key::choice(
+    "calibration",
+    &["basic", "dummy", "standard"],
+    "For barrie-hibbert: basic fits the quotes alone, dummy adds a quote of long_run_volatility at dummy_term, and standard holds sigma_inf at that level.",
+);
+const DUMMY_TERM: Key = Key::new("dummy_term", "15", "The term in years of the dummy calibration's added quote.");
+
+const PARAMETERS: [&str; 3] = ["sigma0", "alpha", "sigma_inf"];
+
+pub static BARRIE_HIBBERT: Family = Family {
+    name: "barrie-hibbert",
+    summary: "Implied volatility that tends exponentially to a long-run level",
+    parameters: |_| PARAMETERS.to_vec(),
+    reports: &["sse", "rmse"],
+    build: |spec| {
+        let level = |name| spec.checked(name, "lie from 0 to 5 (0.2 for 20%)", |sigma| (0.0..=5.0).contains(&sigma));
+        let (sigma0, alpha, sigma_inf) = (level("sigma0")?, spec.non_negative("alpha")?, level("sigma_inf")?);
+        Ok(Box::new(Curve { sigma0, alpha, sigma_inf, periods_per_year: spec.periods_per_year }))
+    },
+    fit,
+    fit_options: &[&CALIBRATION, &LONG_RUN, &DUMMY_TERM],
+    ..Family::PLAIN
+};
+
+#[derive(Clone, Copy)]
+struct Curve {
+    sigma0: f64,
+    alpha: f64,
+    sigma_inf: f64,
+    periods_per_year: f64,
+}
+
+impl Curve {
+    fn volatility(&self, years: f64) -> f64 {
+        self.sigma_inf + (self.sigma0 - self.sigma_inf) * exp(-self.alpha * years)
+    }
+
+    fn total_variance(&self, periods: f64) -> f64 {
+        let years = periods / self.periods_per_year;
+        self.volatility(years) * self.volatility(years) * years
+    }
+}
+
+impl Dynamics for Curve {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        // The forward variance is lowest for its level where `alpha t` is 3/2.
+        ensure!(
+            self.alpha == 0.0 || self.sigma_inf >= 2.0 * exp(-1.5) * (self.sigma0 - self.sigma_inf),
+            Model,
+            "the volatility falls so fast that forward variance is negative; sigma0 may be at most 3.24 times sigma_inf"
+        );
+        Ok(returns::indexed(*self, setup.market(), setup))
+    }
+
+    fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+        Ok(periods.iter().map(|&count| self.total_variance(count) / count).collect())
+    }
+
+    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+        super::price(contract, self.volatility(contract.years))
+    }
+}
+
+/// Risk-neutral lognormal returns, each with its period's forward variance.
+impl Process for Curve {
+    fn series(&self) -> Vec<Name> {
+        Vec::new()
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        vec![Shock::Normal]
+    }
+
+    fn start(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        for step in 0..tile.steps {
+            let period = (tile.first_step + step) as f64;
+            let variance = (self.total_variance(period + 1.0) - self.total_variance(period)).max(0.0);
+            dispatch!(tile.isa, simd => returns::record(tile, step, tile.shock(simd, 0, step) * variance.sqrt() - 0.5 * variance));
+        }
+    }
+}
+
+fn fit(_: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
+    let mut levels = Quotes::read(data)?.at_the_money()?;
+    let mut fixed = Fixed::from_options(options)?.values(&PARAMETERS)?;
+    let long_run = || quotes::volatility("option long_run_volatility", options.number(&LONG_RUN)?);
+    match options.choice(&CALIBRATION)? {
+        "dummy" => levels.push((check::positive("option dummy_term", options.number(&DUMMY_TERM)?)?, long_run()?)),
+        "standard" => {
+            ensure!(
+                fixed[2].is_none(),
+                Argument,
+                "calibration=standard holds sigma_inf at long_run_volatility; do not fix it too"
+            );
+            fixed[2] = Some(long_run()?);
+        }
+        _ => {}
+    }
+    let spec = calibrate(&levels, &fixed)?;
+    Ok(Spec { periods_per_year: data.stated_periods_per_year()?.unwrap_or(spec.periods_per_year), ..spec })
+}
+
+/// Fits terms and their volatilities.
+pub fn calibrate(levels: &[(f64, f64)], fixed: &[Option<f64>]) -> Result<Spec> {
+    let family = &BARRIE_HIBBERT;
+    let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
+    let evaluate = |point: &[f64]| {
+        let (sigma0, alpha, sigma_inf) = (point[0], point[1], point[2]);
+        Squares::of(levels.iter().map(|&(years, volatility)| {
+            let (kept, gap) = (exp(-alpha * years), sigma0 - sigma_inf);
+            (sigma_inf + gap * kept - volatility, [kept, -years * gap * kept, 1.0 - kept])
+        }))
+    };
+    let (first, last) = (levels[0].1, levels[levels.len() - 1].1);
+    let starts = [0.05, 0.3, 1.5, 8.0].map(|alpha| vec![first, alpha, last]);
+    let bounds = super::narrowed(&[(0.0, 5.0), (1e-3, 100.0), (0.0, 5.0)], fixed);
+    super::calibrate(&mut spec, evaluate, &starts, &bounds, levels.len())?;
+    Ok(spec)
+}

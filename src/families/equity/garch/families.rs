@@ -1,0 +1,59 @@
+//! The named models of the family, and the checks on their parameters.
+
+use super::recursion::{Form, Garch};
+use super::{DIST, fit};
+use crate::error::Result;
+use crate::families::equity::returns::LONG_RUN;
+use crate::model::{Dynamics, Family, Settings, Spec};
+
+macro_rules! family {
+    ($constant:ident, $name:literal, $summary:literal, [$($parameter:ident)+]) => {
+        pub static $constant: Family = Family {
+            name: $name,
+            summary: $summary,
+            settings: &[&DIST],
+            parameters: |settings| with_nu(&[$(stringify!($parameter)),+], settings),
+            state: &["variance", "return"],
+            build,
+            fit: fit::fit,
+            fit_options: &[&LONG_RUN],
+    ..Family::PLAIN
+        };
+    };
+}
+
+family!(ARCH, "arch", "ARCH(1)", [mu omega alpha]);
+family!(AR_ARCH, "ar-arch", "ARCH(1) with an autoregressive mean", [mu a omega alpha]);
+family!(GARCH, "garch", "GARCH(1,1)", [mu omega alpha beta]);
+family!(AR_GARCH, "ar-garch", "GARCH(1,1) with an autoregressive mean", [mu a omega alpha beta]);
+family!(GJR, "gjr", "GARCH with a larger response to falls (Glosten, Jagannathan and Runkle)", [mu omega alpha beta gamma]);
+family!(EGARCH, "egarch", "Exponential GARCH (Nelson)", [mu omega alpha beta gamma]);
+family!(NGARCH, "ngarch", "Power GARCH (Higgins and Bera)", [mu omega alpha beta delta]);
+family!(APARCH, "aparch", "Asymmetric power GARCH (Ding, Granger and Engle)", [mu omega alpha beta gamma delta]);
+
+fn with_nu(names: &[&'static str], settings: &Settings) -> Vec<&'static str> {
+    names.iter().copied().chain((settings.get(&DIST) == "t").then_some("nu")).collect()
+}
+
+fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
+    let mut model = Garch::from_spec(spec);
+    for (name, _) in &spec.params {
+        match (name.as_ref(), model.form) {
+            ("a", _) => spec.stationary(name),
+            ("nu", _) => spec.checked(name, "be above 2 and at most 1000000", |nu| nu > 2.0 && nu <= 1e6),
+            ("mu", _) | (_, Form::Log) => spec.param(name),
+            ("omega", _) => spec.checked(name, "be above 0", |omega| omega > 0.0),
+            ("delta", _) => spec.checked(name, "lie from 0.1 to 10", |delta| (0.1..=10.0).contains(&delta)),
+            ("gamma", Form::Square) => spec.checked(name, "be at least -alpha", |gamma| gamma >= -model.alpha),
+            ("gamma", _) => spec.stationary(name),
+            _ => spec.non_negative(name),
+        }?;
+    }
+    if !spec.state.is_empty() {
+        let variance = spec.state("variance").filter(|variance| variance.is_normal() && *variance > 0.0);
+        let variance =
+            variance.ok_or_else(|| error!(Model, "state.variance, the next period's variance, must be above 0"))?;
+        model.end_of_data = Some((variance, spec.state("return").unwrap_or(model.mu)));
+    }
+    Ok(Box::new(model))
+}

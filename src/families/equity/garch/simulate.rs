@@ -1,0 +1,71 @@
+//! The GARCH recursions across scenarios. Channel 0 is the innovation.
+
+use super::recursion::{Form, Garch, MEAN_ABSOLUTE};
+use crate::error::Result;
+use crate::families::equity::returns::{self, FIRST_EXTRA};
+use crate::model::Name;
+use crate::model::process::{Process, Setup};
+use crate::model::tile::Tile;
+use crate::numerics::lanes::{Backend, dispatch};
+use crate::numerics::random::Shock;
+
+const VOLATILITY: usize = FIRST_EXTRA;
+
+pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
+    let (level, deviation, _) = model.opening(setup.opening.is_from_data(model.end_of_data.is_some()))?;
+    let recursion = Recursion { model: *model, start: [level, deviation], annualiser: setup.periods_per_year.sqrt() };
+    Ok(returns::indexed(recursion, None, setup))
+}
+
+/// The state is the next period's level, and the last return's deviation from `mu`.
+struct Recursion {
+    model: Garch,
+    start: [f64; 2],
+    annualiser: f64,
+}
+
+impl Process for Recursion {
+    fn series(&self) -> Vec<Name> {
+        vec!["volatility".into()]
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        vec![self.model.nu.map_or(Shock::Normal, |nu| Shock::StudentT { nu })]
+    }
+
+    fn start(&self) -> Vec<f64> {
+        self.start.into()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        dispatch!(tile.isa, simd => self.steps(simd, tile));
+    }
+}
+
+impl Recursion {
+    #[inline(always)]
+    fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
+        let Garch { form, mu, a, omega, alpha, beta, gamma, delta, .. } = self.model;
+        let (mut level, mut e) = (tile.state(simd, 0), tile.state(simd, 1));
+        for step in 0..tile.steps {
+            let z = tile.shock(simd, 0, step);
+            let deviation = match form {
+                Form::Square => level.sqrt(),
+                // The lanes' logarithm would hide an overflow, so the zero product carries it on.
+                Form::Power => level.mul_add(0.0, (level.ln() * (1.0 / delta)).exp()),
+                Form::Log => (level * 0.5).exp(),
+            };
+            e = deviation.mul_add(z, e * a);
+            returns::record(tile, step, e + mu);
+            tile.set_value(VOLATILITY, step, deviation * self.annualiser);
+            let news = match form {
+                Form::Square => e.below(0.0).select(alpha + gamma, alpha) * (e * e),
+                Form::Power => (e.mul_add(-gamma, e.abs()).at_least(f64::MIN_POSITIVE).ln() * delta).exp() * alpha,
+                Form::Log => z.mul_add(gamma, (z.abs() - MEAN_ABSOLUTE) * alpha),
+            };
+            level = level.mul_add(beta, news + omega);
+        }
+        tile.set_state(0, level);
+        tile.set_state(1, e);
+    }
+}

@@ -1,0 +1,98 @@
+//! One option to full relative precision, however short or far out of the money.
+//!
+//! On a forward of 1, with `k` the log of the strike,
+//!
+//! ```text
+//! J(p) = -1/pi Re of the integral from -i p rightwards of exp(k - i u k) phi(u) / (u (u + i)) du
+//! ```
+//!
+//! is the call for `p > 1`, the put for `p < 0`, and the call less 1 between. The path leaves the saddle point that Lord
+//! and Kahl choose for `p`, so nothing cancels, and slopes as in Andersen and Lake, so that oscillation becomes decay.
+
+use super::parameters::{Heston, Valuation};
+use super::transform::{Complex, exponential};
+use libm::{exp, log};
+use std::f64::consts::{FRAC_PI_2, PI};
+
+/// The tangent of 15 degrees.
+const SLOPE: f64 = 0.267_949_192_431_122_7;
+const MAX_HALVINGS: usize = 11;
+
+/// The option that is out of the money, or `None` if its integral does not converge.
+pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64) -> Option<Valuation> {
+    let variance = model.mean_variance(years) * years;
+    if variance < 1e-40 {
+        return Some([0.0; 6]);
+    }
+    let (k, bound) = (log(moneyness), moneyness.min(1.0));
+    let (power, log_height) = saddle(model, years, k);
+    let is_between = (0.0..1.0).contains(&power);
+    if log_height < -740.0 {
+        return Some([if is_between { bound } else { 0.0 }, 0.0, 0.0, 0.0, 0.0, 0.0]);
+    }
+    let twist = model.eta * k / (model.v0 + model.kappa * model.theta * years) + model.rho;
+    let direction = Complex::new(1.0, -SLOPE.copysign(twist)) / variance.sqrt();
+    // The double-exponential rule: the distance along the path is `exp(pi/2 sinh t)`.
+    let term = |t: f64| {
+        let growth = exp(t);
+        let along = direction * exp(0.5 * FRAC_PI_2 * (growth - 1.0 / growth));
+        let u = along - Complex::new(0.0, power);
+        let (exponent, slopes) = model.exponent::<SLOPES>(years, u);
+        let exponent = exponent + Complex::new(k - log_height + u.im * k, -u.re * k);
+        let weight = along * (0.5 * FRAC_PI_2 * (growth + 1.0 / growth)) / -(u * (u + Complex::i()));
+        (if exponent.re < -700.0 { Complex::default() } else { exponential(exponent) * weight }, slopes)
+    };
+    let mut sums = [0.0; 6];
+    let add = |sums: &mut Valuation, t: f64| {
+        let (value, slopes) = term(t);
+        sums[0] += value.re;
+        sums[1..].iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += (value * slope).re);
+        value.l1_norm()
+    };
+    let (mut step, mut size) = (0.25, add(&mut sums, 0.0));
+    let mut reach = [0, 0];
+    for (count, side) in reach.iter_mut().zip([-1.0, 1.0]) {
+        loop {
+            *count += 1;
+            let added = add(&mut sums, side * step * f64::from(*count));
+            size += added;
+            if added < 1e-17 * size || *count == 18 {
+                break;
+            }
+        }
+    }
+    let (first, mut gaps) = (-step * f64::from(reach[0]), reach[0] + reach[1]);
+    for _ in 0..MAX_HALVINGS {
+        let before = 2.0 * sums[0];
+        size += (0..gaps).map(|gap| add(&mut sums, first + step * (f64::from(gap) + 0.5))).sum::<f64>();
+        (step, gaps) = (0.5 * step, 2 * gaps);
+        if (sums[0] - before).abs() <= 1e-11 * sums[0].abs() + 1e-15 * size {
+            let mut valuation = sums.map(|sum| sum * step / PI * exp(log_height));
+            valuation[0] = (valuation[0] + if is_between { bound } else { 0.0 }).clamp(0.0, bound);
+            return (size < 1e6 * sums[0].abs() || size * step * exp(log_height) < 1.0).then_some(valuation);
+        }
+    }
+    None
+}
+
+/// The `p` at which the integrand starts lowest, with the log of its height there.
+fn saddle(model: &Heston, years: f64, k: f64) -> (f64, f64) {
+    let at =
+        |power: f64| (power, k * (1.0 - power) + model.log_moment(years, power) - log((power * (power - 1.0)).abs()));
+    let outer = |log_distance: f64| at(if k < 0.0 { -exp(log_distance) } else { 1.0 + exp(log_distance) });
+    // A golden-section search, which unlike Brent's is not troubled by the infinite moments.
+    const GOLDEN: f64 = 0.618_033_988_749_894_9;
+    let (mut low, mut width) = (-9.0, 55.0);
+    let (mut left, mut right) = (outer(low + (1.0 - GOLDEN) * width), outer(low + GOLDEN * width));
+    for _ in 0..26 {
+        if right.1 < left.1 {
+            (low, width) = (low + (1.0 - GOLDEN) * width, GOLDEN * width);
+            (left, right) = (right, outer(low + GOLDEN * width));
+        } else {
+            width *= GOLDEN;
+            (left, right) = (outer(low + (1.0 - GOLDEN) * width), left);
+        }
+    }
+    let between = at(0.5);
+    if left.1 < between.1 { left } else { between }
+}

@@ -1,0 +1,57 @@
+//! Heston's stochastic volatility, under the risk-neutral measure and with time in years:
+//!
+//! ```text
+//! dS / S = (rate - dividend_yield) dt + sqrt(v) dW1
+//! dv     = kappa (theta - v) dt + eta sqrt(v) dW2,    corr(dW1, dW2) = rho,    v(0) = v0
+//! ```
+
+mod contour;
+mod fit;
+mod parameters;
+mod simulate;
+mod smile;
+mod transform;
+
+pub use fit::{Controls, calibrate};
+
+use crate::data::Cell;
+use crate::error::Result;
+use crate::market::black::Contract;
+use crate::model::process::{Process, Setup};
+use crate::model::{Dynamics, Family, Opening};
+use parameters::{Heston, PARAMETERS};
+
+pub static HESTON: Family = Family {
+    name: "heston",
+    summary: "Heston's stochastic volatility, calibrated to option quotes",
+    parameters: |_| PARAMETERS.to_vec(),
+    reports: &["sse", "rmse", "feller", "feller_margin"],
+    build: |spec| Ok(Box::new(Heston::from_spec(spec)?)),
+    fit: fit::fit,
+    fit_options: &[&fit::OBJECTIVE, &super::returns::LONG_RUN],
+    ..Family::PLAIN
+};
+
+impl Dynamics for Heston {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        simulate::process(self, setup)
+    }
+
+    fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+        Ok(periods
+            .iter()
+            .map(|count| self.log_variance(count / self.periods_per_year) / self.periods_per_year)
+            .collect())
+    }
+
+    fn properties(&self, _: f64) -> Vec<(String, Cell)> {
+        [("long_run_volatility".into(), self.theta.sqrt().into())].into_iter().chain(self.feller()).collect()
+    }
+
+    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+        let Contract { right, strike, years, forward, discount, .. } = *contract;
+        let unreachable = || error!(NoSolution, "the price's integral does not converge; check the parameters' units");
+        let [time_value, ..] = contour::value::<false>(self, years, strike / forward).ok_or_else(unreachable)?;
+        Ok(discount * ((right.sign() * (forward - strike)).max(0.0) + forward * time_value))
+    }
+}

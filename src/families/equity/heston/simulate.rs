@@ -1,0 +1,120 @@
+//! Andersen's quadratic-exponential scheme with its martingale correction, from *Efficient simulation of the Heston
+//! stochastic volatility model*. Channel 0 is the return's own shock; channels 1 and 2 drive the variance's two branches.
+//!
+//! With `m` the expected next variance `v'`, and `V` the step's integrated variance times `1 - rho^2`,
+//!
+//! ```text
+//! log return = A (v' - m) - ln E[exp(A (v' - m))] - V / 2 + sqrt(V) Z
+//! ```
+//!
+//! This is Andersen's step with its terms in `1 / eta` gathered, so that none is lost to rounding when `eta` is small.
+
+use super::parameters::Heston;
+use crate::error::Result;
+use crate::families::equity::returns::{self, FIRST_EXTRA};
+use crate::model::Name;
+use crate::model::process::{Process, Setup};
+use crate::model::tile::Tile;
+use crate::numerics::lanes::{Backend, Pack, dispatch};
+use crate::numerics::random::Shock;
+
+const VARIANCE_SERIES: usize = FIRST_EXTRA;
+/// The variance over the squared mean above which the exponential branch is taken.
+const SWITCH: f64 = 1.5;
+
+pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
+    let Heston { v0, kappa, theta, eta, .. } = *model;
+    let (dt, rho) = (1.0 / setup.periods_per_year, if eta > 1e-100 { model.rho } else { 0.0 });
+    let reversion = kappa * dt;
+    let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
+    let dispersion = eta * eta * lost / kappa;
+    let leverage = if rho == 0.0 { 0.0 } else { rho / eta * (1.0 + 0.5 * reversion) - 0.25 * rho * rho * dt };
+    // Neither branch's scale passes five sixths of the dispersion, so the correction then exists at every variance.
+    ensure!(
+        leverage * dispersion < 1.2,
+        Model,
+        "steps this long have no martingale correction with this eta and a positive rho; raise the model's periods_per_year"
+    );
+    // The weight on the step's end that makes the integrated variance right on average. It tends to Andersen's 1/2.
+    let late = if reversion < 1e-4 { 0.5 + reversion / 12.0 } else { 1.0 / lost - 1.0 / reversion };
+    let own = (1.0 - rho * rho) * dt;
+    let scheme = Scheme {
+        v0,
+        mean: [kept, theta * lost],
+        spread: [dispersion * kept, 0.5 * dispersion * theta * lost],
+        leverage,
+        weights: [own * (1.0 - late), own * late],
+    };
+    Ok(returns::indexed(scheme, setup.market(), setup))
+}
+
+struct Scheme {
+    v0: f64,
+    /// The slope and intercept, in this variance, of the next one's mean and of its variance.
+    mean: [f64; 2],
+    spread: [f64; 2],
+    /// `A`.
+    leverage: f64,
+    /// The weights in `V` of the variances at the two ends of a step.
+    weights: [f64; 2],
+}
+
+impl Process for Scheme {
+    fn series(&self) -> Vec<Name> {
+        vec!["variance".into()]
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        vec![Shock::Normal, Shock::Normal, Shock::Uniform]
+    }
+
+    fn start(&self) -> Vec<f64> {
+        vec![self.v0]
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        dispatch!(tile.isa, simd => self.steps(simd, tile));
+    }
+}
+
+impl Scheme {
+    #[inline(always)]
+    fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
+        let mut variance = tile.state(simd, 0);
+        for step in 0..tile.steps {
+            let (next, surprise) = self.next(variance, tile.shock(simd, 1, step), tile.shock(simd, 2, step));
+            let own = next.mul_add(self.weights[1], variance * self.weights[0]);
+            let log_return = own.sqrt().mul_add(tile.shock(simd, 0, step), own.mul_add(-0.5, surprise));
+            returns::record(tile, step, log_return);
+            tile.set_value(VARIANCE_SERIES, step, next);
+            variance = next;
+        }
+        tile.set_state(0, variance);
+    }
+
+    /// The next variance, and the part of the log return that goes with it.
+    #[inline(always)]
+    fn next<S: Backend>(&self, variance: Pack<S>, normal: Pack<S>, uniform: Pack<S>) -> (Pack<S>, Pack<S>) {
+        let mean = variance.mul_add(self.mean[0], self.mean[1]);
+        let over_mean = 1.0 / mean.at_least(1e-150);
+        let dispersion = variance.mul_add(self.spread[0], self.spread[1]) * over_mean;
+        let psi = dispersion * over_mean;
+        let is_exponential = psi.above(SWITCH);
+
+        // Quadratic: `(sqrt(centre) + sqrt(scale) Z)^2`.
+        let share = psi.at_most(SWITCH).mul_add(-0.5, 1.0).sqrt();
+        let (centre, scale) = (mean * share, dispersion / share.mul_add(2.0, 2.0));
+        let moved = scale.mul_add(normal, (centre * scale).sqrt() * 2.0) * normal;
+
+        // Exponential: zero, or with a chance of `2 / (psi + 1)` an exponential variable with this mean.
+        let tail_mean = (dispersion + mean) * 0.5;
+        let drawn = tail_mean * (-(psi.mul_add(0.5, 0.5) * uniform).ln()).at_least(0.0);
+
+        let room = is_exponential.select(tail_mean, scale * 2.0).mul_add(-self.leverage, 1.0);
+        let pull = is_exponential.select(mean, centre) * self.leverage / room;
+        let log = is_exponential.select(pull + 1.0, room).ln();
+        let quadratic = moved.mul_add(self.leverage, log * 0.5) - pull * scale * (2.0 * self.leverage);
+        let next = is_exponential.select(drawn, (centre + moved).at_least(0.0));
+        (next, is_exponential.select(drawn * self.leverage - log, quadratic))
+    }
+}

@@ -1,0 +1,127 @@
+//! The characteristic function of `ln(S_T / F)`, in the form of Andersen and Lake, *Robust high-precision option
+//! pricing by Fourier transforms*. Its logarithm never crosses the branch cut, and it holds as `eta` goes to 0.
+//!
+//! ```text
+//! a = u (u + i),    b = kappa - i rho eta u,    D = sqrt(b^2 + eta^2 a)
+//! r = -a / (b + D),    y = (exp(-D T) - 1) / (2 D),    z = -eta^2 r y
+//! ln phi(u) = kappa theta r (T + 2 y ln(1 + z) / z) + v0 a y / (1 + z)
+//! ```
+
+use super::parameters::Heston;
+use libm::{atan2, exp, expm1, log, log1p, sincos};
+
+pub type Complex = nalgebra::Complex<f64>;
+
+const I: Complex = Complex::new(0.0, 1.0);
+const ONE: Complex = Complex::new(1.0, 0.0);
+
+// The complex type's own functions use the platform's maths, whose last bits differ.
+
+pub fn exponential(z: Complex) -> Complex {
+    let (sin, cos) = sincos(z.im);
+    Complex::new(cos, sin) * exp(z.re)
+}
+
+fn reciprocal(z: Complex) -> Complex {
+    z.conj() * (1.0 / z.norm_sqr())
+}
+
+fn square_root(z: Complex) -> Complex {
+    let larger = (0.5 * (z.norm_sqr().sqrt() + z.re.abs())).sqrt().max(1e-100);
+    let smaller = 0.5 * z.im / larger;
+    if z.re >= 0.0 { Complex::new(larger, smaller) } else { Complex::new(smaller.abs(), larger.copysign(z.im)) }
+}
+
+/// `exp(z) - 1`.
+fn exponential_less_one(z: Complex) -> Complex {
+    if z.re < -40.0 {
+        return -ONE;
+    }
+    let (growth, (sin, cos)) = (expm1(z.re), sincos(0.5 * z.im));
+    Complex::new(growth - 2.0 * sin * sin * (growth + 1.0), 2.0 * sin * cos * (growth + 1.0))
+}
+
+/// `ln(1 + z) / z`.
+fn log_ratio(z: Complex) -> Complex {
+    if z.norm_sqr() < 1e-18 {
+        return ONE - z * 0.5;
+    }
+    let log_norm = if z.re > -0.5 { log1p(2.0 * z.re + z.norm_sqr()) } else { log((ONE + z).norm_sqr()) };
+    Complex::new(0.5 * log_norm, atan2(z.im, 1.0 + z.re)) * reciprocal(z)
+}
+
+impl Heston {
+    /// `ln phi(u)`, and with `SLOPES` its derivatives by the parameters.
+    #[inline]
+    pub(super) fn exponent<const SLOPES: bool>(&self, years: f64, u: Complex) -> (Complex, [Complex; 5]) {
+        let Self { v0, kappa, theta, eta, rho, .. } = *self;
+        let (a, b, eta2) = (u * (u + I), kappa - I * u * (rho * eta), eta * eta);
+        // Expanded, because the squares of `u` cancel when `rho` is near 1 or -1.
+        let linear = I * (eta2 - 2.0 * kappa * rho * eta);
+        let d = square_root(kappa * kappa + u * (linear + u * (eta2 * (1.0 - rho) * (1.0 + rho))));
+        let is_aligned = b.re * d.re + b.im * d.im >= 0.0;
+        let (r, over_d) = (if is_aligned { -a * reciprocal(b + d) } else { (b - d) / eta2 }, reciprocal(d));
+        let decay = exponential_less_one(-d * years);
+        let y = decay * over_d * 0.5;
+        let z = -r * y * eta2;
+        let (ratio, shrink) = (log_ratio(z), reciprocal(ONE + z));
+        let (long_run, initial) = (r * (years + y * ratio * 2.0), a * y * shrink);
+        let exponent = long_run * (kappa * theta) + initial * v0;
+        if !SLOPES {
+            return (exponent, [Complex::default(); 5]);
+        }
+        let y_by_d = -((decay + 1.0) * (0.5 * years) + y) * over_d;
+        // The change that follows from changes in `r` and `D`, and in `eta^2` where it stands in `z`.
+        let change = |dr: Complex, dd: Complex, in_z: Complex| {
+            let dy = y_by_d * dd;
+            let dry = dr * y + r * dy;
+            (dr * years + dry * shrink * 2.0) * (kappa * theta) + (a * dy + initial * (dry * eta2 + in_z)) * shrink * v0
+        };
+        let by_b = change(-r * over_d, b * over_d, Complex::default());
+        let mut by_eta = by_b * I * u * -rho;
+        if eta > 0.0 {
+            by_eta += change(r * r * over_d * 0.5, a * over_d * 0.5, r * y) * (2.0 * eta);
+            by_eta += r * y * (shrink - ratio) * (4.0 * kappa * theta / eta);
+        }
+        (exponent, [initial, long_run * theta + by_b, long_run * kappa, by_eta, by_b * I * u * -eta])
+    }
+
+    /// `ln E[(S_T / F)^power]`. It is infinite past the explosion time of Andersen and Piterbarg.
+    pub(super) fn log_moment(&self, years: f64, power: f64) -> f64 {
+        let (b, spread) = (self.kappa - self.rho * self.eta * power, self.eta * self.eta * power * (power - 1.0));
+        let (square, root) = (b * b - spread, (b * b - spread).abs().sqrt().max(1e-100));
+        let explosion = match (square < 0.0, b < 0.0 && spread > 0.0) {
+            (true, _) => 2.0 * atan2(root, -b) / root,
+            (false, true) => log1p(2.0 * root * (root - b) / spread) / root,
+            (false, false) => f64::INFINITY,
+        };
+        if years >= explosion {
+            return f64::INFINITY;
+        }
+        let moment = self.exponent::<false>(years, Complex::new(0.0, -power)).0.re;
+        if moment.is_nan() { f64::INFINITY } else { moment }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_derivatives_match_differences() {
+        for values in [[0.19, 15.0, 0.07, 3.3, -0.5], [0.02, 0.1, 0.09, 1.0, 0.8], [0.04, 1.0, 0.04, 0.01, -0.9]] {
+            for (years, u) in [(0.05, Complex::new(40.0, -0.5)), (10.0, Complex::new(0.7, -0.5))] {
+                let slopes = Heston::new(values, 1.0).exponent::<true>(years, u).1;
+                for (i, slope) in slopes.into_iter().enumerate() {
+                    let moved = |step: f64| {
+                        let mut values = values;
+                        values[i] += step;
+                        Heston::new(values, 1.0).exponent::<false>(years, u).0
+                    };
+                    let error = (moved(1e-6) - moved(-1e-6)) / 2e-6 - slope;
+                    assert!(error.norm_sqr() < 1e-13 * (1.0 + slope.norm_sqr()), "{values:?} {years} {i}");
+                }
+            }
+        }
+    }
+}

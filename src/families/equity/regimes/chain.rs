@@ -1,0 +1,79 @@
+//! The chain of regimes: its long-run distribution, and where it starts.
+
+use crate::error::Result;
+use crate::model::Opening;
+
+/// The most regimes of any model here.
+pub const MOST: usize = 3;
+pub type PerRegime = [f64; MOST];
+
+/// The parameters, with zeros for the regimes that the model does not have.
+#[derive(Clone, Default)]
+pub struct Regimes {
+    pub count: usize,
+    pub mu: PerRegime,
+    pub sigma: PerRegime,
+    pub a: PerRegime,
+    /// `transition[from][to]`.
+    pub transition: [PerRegime; MOST],
+    /// The regime probabilities of the last observed period, and its return.
+    pub(super) end_of_data: Option<(PerRegime, f64)>,
+}
+
+impl Regimes {
+    /// Sets the chance of staying in each regime to what the chances of leaving it leave.
+    pub(super) fn fill_diagonal(&mut self) {
+        for (from, row) in self.transition.iter_mut().enumerate().take(self.count) {
+            row[from] = 0.0;
+            row[from] = 1.0 - row.iter().sum::<f64>();
+        }
+    }
+
+    /// Proportional to the invariant distribution, by the Markov chain tree theorem. Linear in each `p_ij`.
+    pub(super) fn invariant_weights(&self) -> PerRegime {
+        let p = &self.transition;
+        let into = |k: usize, i: usize, j: usize| p[i][k] * p[j][k] + p[i][j] * p[j][k] + p[j][i] * p[i][k];
+        match self.count {
+            1 => [1.0, 0.0, 0.0],
+            2 => [p[1][0], p[0][1], 0.0],
+            _ => [into(0, 1, 2), into(1, 0, 2), into(2, 0, 1)],
+        }
+    }
+
+    /// The long-run share of time in each regime.
+    pub fn invariant(&self) -> Result<PerRegime> {
+        let weights = self.invariant_weights();
+        let total: f64 = weights.iter().sum();
+        ensure!(
+            total > 0.0,
+            Model,
+            "the regimes never reach each other, so there is no long-run distribution; give the option regime"
+        );
+        Ok(weights.map(|weight| weight / total))
+    }
+
+    /// The regime probabilities one period on.
+    pub(super) fn step(&self, now: &PerRegime) -> PerRegime {
+        std::array::from_fn(|to| (0..self.count).map(|from| now[from] * self.transition[from][to]).sum())
+    }
+
+    /// The regime probabilities of the first period, and the return before it.
+    pub(super) fn opening(&self, opening: &Opening) -> Result<(PerRegime, f64)> {
+        let probabilities = if opening.is_from_data(false) {
+            let (last, last_return) = self
+                .end_of_data
+                .ok_or_else(|| error!(Model, "start=data needs a fitted model, or its state entries"))?;
+            return Ok((self.step(&last), last_return));
+        } else if let Some(regime) = opening.regime() {
+            ensure!(regime <= self.count, Argument, "option regime is {regime}, but the model has {}", self.count);
+            std::array::from_fn(|k| f64::from(k + 1 == regime))
+        } else {
+            self.invariant()?
+        };
+        Ok((probabilities, probabilities.iter().zip(self.mu).map(|(p, mu)| p * mu).sum()))
+    }
+
+    pub(super) fn is_autoregressive(&self) -> bool {
+        self.a != [0.0; MOST]
+    }
+}

@@ -1,0 +1,242 @@
+//! The likelihood of Hardy's section 4.1 with its analytic gradient, for eight parameter vectors at once.
+//!
+//! The derivatives of the regime probabilities are carried forward with the filter, which gives each period's score.
+
+use super::Regimes;
+use super::chain::PerRegime;
+use super::parameters::Role;
+use crate::families::equity::batch::{Batch, Sums, gather};
+use crate::families::equity::returns::Sample;
+use crate::numerics::lanes::{Backend, Isa, Pack, dispatch};
+use crate::numerics::normal::LN_SQRT_TAU;
+use crate::numerics::optimise::{Evaluation, Likelihood};
+
+/// One logarithm serves the product of this many observations' densities.
+const RUN: usize = 8;
+
+/// The parameters are, for each regime in turn: `mu`, `a` if there is one, `sigma` and the chances of leaving.
+pub struct RegimeLikelihood<'a> {
+    pub sample: &'a Sample,
+    pub roles: Vec<Role>,
+    pub isa: Isa,
+}
+
+impl Likelihood for RegimeLikelihood<'_> {
+    fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
+        let models: Vec<Regimes> = points.iter().map(|point| Regimes::from_values(&self.roles, point)).collect();
+        let openings: Vec<Opening> = models.iter().map(|model| Opening::new(model, &self.roles)).collect();
+        macro_rules! run {
+            ($regimes:literal, $parameters:literal) => {
+                dispatch!(self.isa, simd => filter::<_, $regimes, $parameters>(simd, self.sample, &models, &openings, with_outer))
+            };
+        }
+        let mut evaluations = match self.roles.len() {
+            2 => run!(1, 2),
+            3 => run!(1, 3),
+            6 => run!(2, 6),
+            8 => run!(2, 8),
+            _ => run!(3, 12),
+        };
+        for (evaluation, model) in evaluations.iter_mut().zip(&models) {
+            if !(0..model.count).all(|k| model.transition[k].iter().all(|&p| p >= 0.0) && model.sigma[k] > 0.0) {
+                evaluation.value = f64::NAN;
+            }
+        }
+        evaluations
+    }
+}
+
+/// The invariant distribution, and its derivative by each parameter.
+struct Opening {
+    probabilities: PerRegime,
+    slopes: Vec<PerRegime>,
+}
+
+impl Opening {
+    fn new(model: &Regimes, roles: &[Role]) -> Self {
+        let weights = model.invariant_weights();
+        let total: f64 = weights.iter().sum();
+        let probabilities = weights.map(|weight| weight / total);
+        let slope = |role: &Role| {
+            let Role::Transition(from, to) = *role else { return PerRegime::default() };
+            // The weights are linear in this parameter, so a unit step gives their exact slope.
+            let mut moved = model.clone();
+            moved.transition[from][to] += 1.0;
+            let moved = moved.invariant_weights();
+            let total_slope = moved.iter().sum::<f64>() - total;
+            std::array::from_fn(|k| (moved[k] - weights[k] - probabilities[k] * total_slope) / total)
+        };
+        Self { probabilities, slopes: roles.iter().map(slope).collect() }
+    }
+}
+
+#[inline(always)]
+#[allow(clippy::needless_range_loop)]
+fn filter<S: Backend, const K: usize, const P: usize>(
+    simd: S,
+    sample: &Sample,
+    models: &[Regimes],
+    openings: &[Opening],
+    with_outer: bool,
+) -> Vec<Evaluation> {
+    let per_regime = P / K;
+    let has_a = per_regime == K + 2;
+    let sigma_offset = 1 + usize::from(has_a);
+    let zero = Batch::splat(simd, 0.0);
+    let (mut mu, mut a, mut precision, mut predicted) = ([zero; K], [zero; K], [zero; K], [zero; K]);
+    let (mut transition, mut predicted_slope) = ([[zero; K]; K], [[zero; P]; K]);
+    for k in 0..K {
+        mu[k] = gather(simd, models, |model| model.mu[k]);
+        a[k] = gather(simd, models, |model| model.a[k]);
+        precision[k] = gather(simd, models, |model| 1.0 / model.sigma[k]);
+        predicted[k] = gather(simd, openings, |opening| opening.probabilities[k]);
+        for to in 0..K {
+            transition[k][to] = gather(simd, models, |model| model.transition[k][to]);
+        }
+        for p in 0..P {
+            predicted_slope[k][p] = gather(simd, openings, |opening| opening.slopes[p][k]);
+        }
+    }
+    let mut sums = Sums::<S, P>::new(simd, with_outer);
+    let (mut previous, constant) = (sample.mean, -LN_SQRT_TAU - libm::log(sample.deviation));
+    let (mut scores, mut densities) = ([[zero; K]; RUN], [[zero; K]; RUN]);
+    for run in sample.returns.chunks(RUN) {
+        // The densities do not depend on the filter, so a loop of their own lets them overlap.
+        let mut before = previous;
+        for ((&observed, z), density) in run.iter().zip(&mut scores).zip(&mut densities) {
+            let mut least_square = Batch::splat(simd, f64::INFINITY);
+            for k in 0..K {
+                let residual = if has_a { observed - mu[k] - a[k] * (before - mu[k]) } else { observed - mu[k] };
+                z[k] = residual * precision[k];
+                least_square = least_square.at_most(z[k] * z[k]);
+            }
+            // They are taken relative to the nearest regime's, so that a crash cannot underflow them all.
+            for k in 0..K {
+                density[k] = (least_square - z[k] * z[k]) * 0.5;
+            }
+            sums.value += least_square.mul_add(-0.5, constant);
+            before = observed;
+        }
+        exponentiate(&mut densities);
+        let mut product = zero + 1.0;
+        for ((&observed, &z), &(mut density)) in run.iter().zip(&scores).zip(&densities) {
+            let mut total = zero;
+            for k in 0..K {
+                density[k] = density[k] * precision[k];
+                total = predicted[k].mul_add(density[k], total);
+            }
+            product = product * (total * sample.deviation);
+            let inverse = 1.0 / total;
+            // `own` is the slope of each regime's log density by that regime's parameters.
+            let (mut weight, mut posterior, mut own) = ([zero; K], [zero; K], [zero; P]);
+            for k in 0..K {
+                weight[k] = density[k] * inverse;
+                posterior[k] = predicted[k] * weight[k];
+                let (first, scaled) = (k * per_regime, precision[k] * z[k]);
+                own[first] = if has_a { scaled * (1.0 - a[k]) } else { scaled };
+                if has_a {
+                    own[first + 1] = scaled * (previous - mu[k]);
+                }
+                own[first + sigma_offset] = scaled.mul_add(z[k], -precision[k]);
+            }
+            for to in 0..K {
+                predicted[to] = posterior[0] * transition[0][to];
+                for from in 1..K {
+                    predicted[to] = posterior[from].mul_add(transition[from][to], predicted[to]);
+                }
+            }
+            let mut score = [zero; P];
+            if K == 2 {
+                // The second regime's slopes are minus the first's, so only those are carried.
+                let (slope, persistence) = (&mut predicted_slope[0], transition[0][0] - transition[1][0]);
+                let (gap, carried) = (weight[0] - weight[1], weight[0] * weight[1] * persistence);
+                let both = posterior[0] * posterior[1] * persistence;
+                for p in 0..P {
+                    let (k, is_chance) = (p / per_regime, p % per_regime > sigma_offset);
+                    let (by_density, by_chance) = if k == 0 { (both, -posterior[0]) } else { (-both, posterior[1]) };
+                    score[p] = if is_chance { slope[p] * gap } else { slope[p].mul_add(gap, posterior[k] * own[p]) };
+                    slope[p] = slope[p].mul_add(carried, if is_chance { by_chance } else { by_density * own[p] });
+                }
+            } else {
+                let mut slope = [[zero; P]; K];
+                for k in 0..K {
+                    for p in 0..P {
+                        slope[k][p] = predicted_slope[k][p] * weight[k];
+                        if p / per_regime == k && p % per_regime <= sigma_offset {
+                            slope[k][p] = posterior[k].mul_add(own[p], slope[k][p]);
+                        }
+                        score[p] = if k == 0 { slope[k][p] } else { score[p] + slope[k][p] };
+                    }
+                }
+                predicted_slope = [[zero; P]; K];
+                for from in 0..K {
+                    for p in 0..P {
+                        slope[from][p] = (-posterior[from]).mul_add(score[p], slope[from][p]);
+                    }
+                    for to in 0..K {
+                        for p in 0..P {
+                            predicted_slope[to][p] =
+                                slope[from][p].mul_add(transition[from][to], predicted_slope[to][p]);
+                        }
+                        if to != from {
+                            let p = from * per_regime + sigma_offset + to + usize::from(to < from);
+                            predicted_slope[to][p] += posterior[from];
+                            predicted_slope[from][p] += -posterior[from];
+                        }
+                    }
+                }
+            }
+            sums.add_score(score);
+            previous = observed;
+        }
+        sums.value += product.ln();
+    }
+    sums.finish(models.len())
+}
+
+/// Turns log densities, of which each observation's largest is 0, into densities.
+#[inline(always)]
+fn exponentiate<S: Backend, const K: usize>(densities: &mut [[Batch<S>; K]; RUN]) {
+    if K != 2 {
+        for four in densities.as_flattened_mut().as_chunks_mut::<4>().0 {
+            *four = Pack::join(*four).exp().split();
+        }
+        return;
+    }
+    // One of each pair is 0, so their sum is the other.
+    for pairs in densities.as_chunks_mut::<4>().0 {
+        let [a, b, c, d] = *pairs;
+        let smaller = Pack::join([a[0] + a[1], b[0] + b[1], c[0] + c[1], d[0] + d[1]]).exp().split();
+        for (pair, smaller) in pairs.iter_mut().zip(smaller) {
+            let is_first_smaller = pair[0].below(0.0);
+            (pair[0], pair[1]) = (is_first_smaller.select(smaller, 1.0), is_first_smaller.select(1.0, smaller));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::families::equity::batch::{assert_gradient, sample_with_crash};
+    use crate::families::equity::regimes::{AR1, ILN, RSAR2, RSLN2, RSLN3};
+    use crate::model::{Dynamics, Settings};
+
+    #[test]
+    fn agrees_with_the_plain_filter_and_with_finite_differences_through_a_crash() {
+        let sample = sample_with_crash();
+        let cases: [(_, &[f64]); 5] = [
+            (&ILN, &[0.01, 0.05]),
+            (&AR1, &[0.01, 0.2, 0.05]),
+            (&RSLN2, &[0.012, 0.035, 0.04, -0.02, 0.07, 0.3]),
+            (&RSAR2, &[0.012, 0.1, 0.035, 0.04, -0.02, -0.2, 0.07, 0.3]),
+            (&RSLN3, &[0.01, 0.02, 0.1, 0.05, 0.005, 0.04, 0.07, 0.03, -0.02, 0.07, 0.1, 0.2]),
+        ];
+        for (family, point) in cases {
+            let roles: Vec<Role> = (family.parameters)(&Settings::defaults(family)).into_iter().map(Role::of).collect();
+            let plain = Regimes::from_values(&roles, point).filter(&sample.returns).unwrap().loglik;
+            let likelihood = RegimeLikelihood { sample: &sample, roles, isa: Isa::best() };
+            assert!((likelihood.evaluate(&[point], false)[0].value - plain).abs() < 1e-9, "{}", family.name);
+            assert_gradient(&likelihood, point, |_| true);
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The list of every function, and the functions that describe that list.
+
+use super::{Argument, Function, Kind, category};
+use crate::data::{Table, quoted, suggest};
+use crate::error::Result;
+use crate::numerics::lanes::Isa;
+use crate::numerics::random::STREAM_VERSION;
+use once_cell::sync::Lazy;
+
+/// Every function, grouped by category.
+pub fn catalogue() -> &'static [&'static Function] {
+    static CATALOGUE: Lazy<Vec<&Function>> = Lazy::new(|| {
+        let categories = [
+            super::models::GROUPS,
+            super::diagnostics::GROUPS,
+            super::scenarios::GROUPS,
+            super::validation::GROUPS,
+            super::distributions::GROUPS,
+            super::guarantees::GROUPS,
+            super::volatility::GROUPS,
+            super::dividends::GROUPS,
+            super::help::GROUPS,
+        ];
+        categories.into_iter().flatten().copied().flatten().chain(SELF_DESCRIPTION).collect()
+    });
+    &CATALOGUE
+}
+
+/// The function with this name, in any case and with `-` or `_`.
+pub fn find(name: &str) -> Result<&'static Function> {
+    let wanted = name.trim().to_lowercase().replace('-', "_");
+    catalogue().iter().copied().find(|function| function.name == wanted).ok_or_else(|| {
+        error!(Argument, "unknown function {}; {}", quoted(name), suggest(&wanted, catalogue().iter().map(|f| f.name)))
+    })
+}
+
+const FUNCTION: Argument = Argument::new("function", Kind::Text, "The name of a function.", "put_price");
+
+static SELF_DESCRIPTION: &[Function] = &[
+    Function {
+        name: "functions",
+        category: category::HELP,
+        help: "Every function, with its category and what it gives.",
+        arguments: &[],
+        options: Vec::new,
+        has_chart: false,
+        run: |_| {
+            Ok(Table::listing(
+                ["name", "category", "help"],
+                catalogue().iter().map(|f| row![f.name, f.category, f.help]),
+            ))
+        },
+    },
+    Function {
+        name: "arguments",
+        category: category::HELP,
+        help: "The arguments of a function in order, with their defaults and their values in its worked example.",
+        arguments: &[FUNCTION],
+        options: Vec::new,
+        has_chart: false,
+        run: |call| {
+            let describe = |a: &Argument| {
+                row![
+                    a.name,
+                    a.kind.name(),
+                    usize::from(a.default.is_none()),
+                    a.default.unwrap_or(""),
+                    a.example,
+                    a.help
+                ]
+            };
+            let arguments = find(&call.text("function")?)?.arguments;
+            Ok(Table::listing(
+                ["name", "kind", "required", "default", "example", "help"],
+                arguments.iter().map(describe),
+            ))
+        },
+    },
+    Function {
+        name: "options",
+        category: category::HELP,
+        help: "The options that a function accepts, with their defaults.",
+        arguments: &[FUNCTION.shown_as("simulate")],
+        options: Vec::new,
+        has_chart: false,
+        run: |call| {
+            let keys = find(&call.text("function")?)?.keys();
+            let rows = keys.iter().map(|key| row![key.name, key.default, key.choices.join(", "), key.help]);
+            Ok(Table::listing(["name", "default", "choices", "help"], rows))
+        },
+    },
+    Function {
+        name: "version",
+        category: category::HELP,
+        help: "The versions of the library and of its random stream, and the instruction sets that this processor offers.",
+        arguments: &[],
+        options: Vec::new,
+        has_chart: false,
+        run: |_| {
+            let sets: Vec<&str> = Isa::available().map(|(name, _)| name).collect();
+            let rows = [
+                row!["esgkit", env!("CARGO_PKG_VERSION")],
+                row!["stream", STREAM_VERSION as usize],
+                row!["simd", sets.join(",")],
+            ];
+            Ok(Table::listing(["name", "value"], rows))
+        },
+    },
+];

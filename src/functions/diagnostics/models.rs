@@ -1,0 +1,230 @@
+//! Functions that test a model against its data.
+
+use crate::analysis::compare::{self, Candidate, REFERENCE};
+use crate::analysis::stability::{self, SHIFT, SHORTEST, Schedule};
+use crate::analysis::uncertainty::Interval;
+use crate::data::{Cell, Frame, Options, Series, Table, keys};
+use crate::error::Result;
+use crate::families::equity::garch::DIST;
+use crate::families::{cascade, registry};
+use crate::functions::call::Call;
+use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options};
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::model::{Family, Filtered, Model};
+
+const FITTED: &[Argument] = &[Argument::model("sample:us_market_rsln2"), DATA, Argument::options("from=2018")];
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "compare",
+        category: category::DIAGNOSTICS,
+        help: "Fits several models to one series: Hardy's Table 2. Her criteria are l - k and l - k ln(n) / 2, so larger is better, unlike the usual AIC and BIC.",
+        arguments: &[
+            DATA,
+            Argument::new(
+                "models",
+                Kind::Text,
+                "Names separated by commas, with -t for t innovations (gjr-t); or wilkie, to compare its variants.",
+                "",
+            )
+            .or("iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3"),
+            Argument::options("from=1990"),
+        ],
+        options: || [fit_options(), vec![&REFERENCE]].concat(),
+        has_chart: false,
+        run: compare,
+    },
+    Function {
+        name: "stability",
+        category: category::DIAGNOSTICS,
+        help: "Each parameter's estimate and interval over earlier sub-periods, which end at each date, and later ones, which start at it.",
+        arguments: &[
+            DATA.shown_as("sample:cascade"),
+            MODEL_NAME.shown_as("wilkie"),
+            Argument::options("yield_model=none;long_rate_model=none;shift=5"),
+        ],
+        options: || [fit_options(), vec![&SHORTEST, &SHIFT, &keys::CONFIDENCE]].concat(),
+        has_chart: true,
+        run: stability,
+    },
+    Function {
+        name: "regime_probabilities",
+        category: category::DIAGNOSTICS,
+        help: "The chance of each regime in each period: filtered, from the returns so far, and smoothed, from all of them.",
+        arguments: FITTED,
+        options: || keys::DATA.to_vec(),
+        has_chart: true,
+        run: regime_probabilities,
+    },
+    Function {
+        name: "conditional_volatility",
+        category: category::DIAGNOSTICS,
+        help: "The annual volatility that a return model expected for each period, and each return's residual as a normal score.",
+        arguments: FITTED,
+        options: || keys::DATA.to_vec(),
+        has_chart: true,
+        run: conditional_volatility,
+    },
+    Function {
+        name: "long_rate_split",
+        category: category::DIAGNOSTICS,
+        help: "Splits the history of the long rate into expected inflation and a real return, by a wilkie model's moving average.",
+        arguments: &[Argument::model("za-2018"), DATA.shown_as("sample:cascade"), Argument::options("")],
+        options: || keys::DATA.to_vec(),
+        has_chart: true,
+        run: long_rate_split,
+    },
+];
+
+/// The variants of a family that is named alone and has them, or else the models of returns that are named.
+fn candidates(names: &[String], data: &Frame, options: &Options) -> Result<Vec<Candidate>> {
+    if let [name] = names
+        && let Ok((family @ Family { fit_variants: Some(fit), .. }, None)) = registry::lookup(name)
+    {
+        return fit(family, data, options)?.into_iter().map(Candidate::new).collect();
+    }
+    ensure!(!options.has(&DIST), Argument, "in a comparison, ask for t innovations by name, as in gjr-t");
+    data.returns()?;
+    let with_t = options.or_else(&DIST, "t");
+    let fit = |family: &Family, has_t| registry::fit(family.name, data, if has_t { &with_t } else { options });
+    compare::compare(names, options.text(&REFERENCE), keys::threads(options)?, fit)
+}
+
+fn compare(call: &Call) -> Result<Table> {
+    let words = call
+        .table("models")?
+        .cells()
+        .iter()
+        .filter(|cell| !cell.is_blank())
+        .map(Cell::to_string)
+        .collect::<Vec<_>>()
+        .join(",");
+    let names: Vec<String> = words.split(',').map(|name| name.trim().to_lowercase().replace('_', "-")).collect();
+    let candidates = candidates(&names, &call.frame("data")?, &call.options)?;
+    let mut table =
+        Table::with_header(["model", "k", "n", "loglik", "hardy_sbc", "hardy_aic", "lr_p_value", "best_by", "status"]);
+    for candidate in &candidates {
+        let rivals = || candidates.iter().filter(|other| other.group == candidate.group);
+        let reference = rivals().find(|other| other.is_reference).and_then(|other| other.score);
+        let figure = |of: fn(&compare::Score) -> f64| candidate.score.as_ref().map(of);
+        let is_best = |of: fn(&compare::Score) -> f64| {
+            figure(of).is_some_and(|own| rivals().filter_map(|other| other.score).all(|score| of(&score) <= own))
+        };
+        let criteria = [("sbc", is_best(compare::Score::schwarz)), ("aic", is_best(compare::Score::akaike))];
+        let best_by: Vec<&str> = criteria.iter().filter(|(_, is_best)| *is_best).map(|(name, _)| *name).collect();
+        let p_value = candidate.score.zip(reference).and_then(|(own, reference)| own.p_value(&reference));
+        table.push(row![
+            candidate.name.as_str(),
+            figure(|score| score.parameters),
+            figure(|score| score.observations),
+            figure(|score| score.loglik),
+            figure(compare::Score::schwarz),
+            figure(compare::Score::akaike),
+            p_value.map_or(Cell::Empty, Cell::from),
+            best_by.join(" "),
+            candidate.status.as_str(),
+        ]);
+    }
+    Ok(table)
+}
+
+fn stability(call: &Call) -> Result<Table> {
+    let (data, confidence) = (call.frame("data")?, keys::confidence(&call.options)?);
+    let (name, options) = (call.text("model")?, &call.options);
+    let whole = registry::fit(&name, &data, options)?;
+    let fit = |rows| registry::fit_rows(&name, &data, rows, options);
+    let fits = stability::sub_periods(data.rows(), &Schedule::from_options(options)?, fit)?;
+    let mut table = Table::with_header(["parameter", "sub_period", data.label_name(), "estimate", "lower", "upper"]);
+    for (name, value) in whole.spec().params.iter().map(|(name, value)| (name.as_ref(), *value)) {
+        // A sub-period too short for some series may fall back on another variant, where the name means something else.
+        let alike = |model: &&Model| model.spec().settings.differs_only_by_omission(&whole.spec().settings);
+        let specs = || fits.iter().map(|fit| fit.model.as_ref().filter(alike).map(Model::spec));
+        if specs().flatten().all(|spec| spec.optional(name).is_none_or(|estimate| estimate == value)) {
+            continue;
+        }
+        for (fit, spec) in fits.iter().zip(specs()) {
+            let estimate = spec.and_then(|spec| spec.optional(name));
+            let error = spec.and_then(|spec| spec.reported(&format!("se.{name}"))).and_then(Cell::number);
+            let interval = estimate.zip(error).map(|(estimate, error)| Interval::normal(estimate, error, confidence));
+            let (lower, upper) = interval.map(|interval| (interval.lower, interval.upper)).unzip();
+            table.push(row![
+                name,
+                if fit.is_earlier { "earlier" } else { "later" },
+                data.label(fit.row),
+                estimate,
+                lower,
+                upper
+            ]);
+        }
+    }
+    call.chart(Chart {
+        x: 2,
+        panel: Some(0),
+        group: Some(1),
+        bands: vec![(4, 5)],
+        ..Chart::lines("Parameter stability", "", [3])
+    });
+    Ok(table)
+}
+
+fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)> {
+    let data = call.frame("data")?;
+    let (own, given) = (model.periods_per_year(), data.periods_per_year(model.periods_per_year())?);
+    ensure!(own == given, Data, "the model has {own} periods a year and the data have {given}");
+    let returns = data.returns()?;
+    let filtered = model.filter(&returns.values)?;
+    call.notes.add(format!("log-likelihood of these data: {:.3}", filtered.loglik));
+    Ok((data, returns, filtered))
+}
+
+fn regime_probabilities(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let (data, returns, Filtered { regimes, .. }) = filtered(call, &model)?;
+    ensure!(regimes.len() > 1, Unsupported, "model {} has no regimes", model.name());
+    let names =
+        ["filtered", "smoothed"].into_iter().flat_map(|kind| (1..=regimes.len()).map(move |k| format!("{kind}_{k}")));
+    let mut table =
+        call.result([data.label_name().into(), "log_return".into()].into_iter().chain(names), returns.values.len())?;
+    for (t, row) in returns.rows().enumerate() {
+        let chances = [0, 1].into_iter().flat_map(|kind| regimes.iter().map(move |regime| Cell::from(regime[kind][t])));
+        table.push(row![data.label(row), returns.values[t]].into_iter().chain(chances));
+    }
+    call.chart(Chart::lines(
+        "The chance of the more volatile regimes",
+        "probability",
+        regimes.len() + 3..table.columns(),
+    ));
+    Ok(table)
+}
+
+fn conditional_volatility(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let (data, returns, filtered) = filtered(call, &model)?;
+    let mut table = call.result([data.label_name(), "log_return", "volatility", "residual"], returns.values.len())?;
+    for (t, row) in returns.rows().enumerate() {
+        table.push(row![
+            data.label(row),
+            returns.values[t],
+            (filtered.variances[t] * model.periods_per_year()).sqrt(),
+            filtered.residuals[t]
+        ]);
+    }
+    call.chart(Chart::lines("Conditional volatility", "annual volatility", [2]));
+    Ok(table)
+}
+
+fn long_rate_split(call: &Call) -> Result<Table> {
+    let (model, data) = (call.model()?, call.frame("data")?);
+    let [inflation, long_rate, expected] = cascade::split_long_rate(&model, &data)?;
+    let mut table = call.result(
+        [data.label_name(), "long_rate", "expected_inflation", "real_return", "inflation"],
+        long_rate.values.len(),
+    )?;
+    for row in long_rate.rows() {
+        if let Some((rate, expected)) = long_rate.at(row).zip(expected.at(row)) {
+            table.push(row![data.label(row), rate, expected, rate - expected, inflation.at(row)]);
+        }
+    }
+    ensure!(table.rows() > 1, Data, "the long rate and inflation share no year");
+    call.chart(Chart { points: vec![4], ..Chart::lines("The long rate and its parts", "rate", 1..=3) });
+    Ok(table)
+}

@@ -1,0 +1,121 @@
+//! Exact results for the index under the lognormal and regime-switching models.
+
+use crate::data::{Cell, Table};
+use crate::error::Result;
+use crate::families::equity::regimes;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::model::{Mixture, Opening};
+use crate::numerics::check;
+
+const MODEL: Argument = Argument::model("hardy-tse");
+const STEPS: Argument = Argument::new("steps", Kind::Array, "The horizon, in periods of the model.", "120");
+const ONE_HORIZON: &[Argument] =
+    &[MODEL, Argument { kind: Kind::Number, example: "12", ..STEPS }, Argument::options("")];
+const X: Argument = Argument::new("x", Kind::Array, "The level of the index, which starts at 1.", "1");
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "rsln_cdf",
+        category: category::DISTRIBUTIONS,
+        help: "The probability that the index is at most x after some steps. It is also the percentile of a realised outcome.",
+        arguments: &[MODEL, STEPS, X, Argument::options("")],
+        options: Opening::keys,
+        has_chart: false,
+        run: |call| of_distribution(call, |index, x| Ok(index.cdf(x))),
+    },
+    Function {
+        name: "rsln_density",
+        category: category::DISTRIBUTIONS,
+        help: "The density of the index after some steps.",
+        arguments: &[MODEL, STEPS, X.shown_as("0.5:3:0.5"), Argument::options("")],
+        options: Opening::keys,
+        has_chart: false,
+        run: |call| of_distribution(call, Mixture::density),
+    },
+    Function {
+        name: "rsln_quantile",
+        category: category::DISTRIBUTIONS,
+        help: "The level that the index, which starts at 1, does not exceed with this probability after some steps.",
+        arguments: &[
+            MODEL,
+            STEPS,
+            Argument::new("probability", Kind::Array, "The probability, as a decimal.", "0.025,0.05,0.1"),
+            Argument::options(""),
+        ],
+        options: Opening::keys,
+        has_chart: false,
+        run: |call| of_distribution(call, Mixture::quantile),
+    },
+    Function {
+        name: "rsln_moments",
+        category: category::DISTRIBUTIONS,
+        help: "The mean, standard deviation, skewness and kurtosis of the index and of its logarithm after some steps.",
+        arguments: ONE_HORIZON,
+        options: Opening::keys,
+        has_chart: false,
+        run: |call| {
+            let moments = call.model()?.distribution(call.count("steps")? as f64, &call.opening()?)?.moments();
+            let mut table = Table::with_header(["of", "mean", "std_dev", "skewness", "kurtosis"]);
+            for (name, [mean, deviation, skewness, kurtosis]) in ["index", "log_index"].into_iter().zip(moments) {
+                let shape = |value: f64| (deviation > 0.0).then_some(value);
+                table.push(row![name, mean, deviation, shape(skewness), shape(kurtosis)]);
+            }
+            Ok(table)
+        },
+    },
+    Function {
+        name: "sojourn",
+        category: category::DISTRIBUTIONS,
+        help: "The probability of spending each number of periods in each regime.",
+        arguments: ONE_HORIZON,
+        options: Opening::keys,
+        has_chart: true,
+        run: sojourn,
+    },
+    Function {
+        name: "crash_probability",
+        category: category::DISTRIBUTIONS,
+        help: "The probability that at least one period in some steps has a log return this low or lower.",
+        arguments: &[
+            MODEL,
+            STEPS.shown_as("1,527"),
+            Argument::new("log_return", Kind::Array, "The log return that counts as a crash.", "-0.2552"),
+            Argument::options(""),
+        ],
+        options: Opening::keys,
+        has_chart: false,
+        run: |call| {
+            let model = call.model()?;
+            call.each(|[steps, crash]| {
+                regimes::of(&model)?.crash_probability(crash, check::whole("steps", steps)?, &call.opening()?)
+            })
+        },
+    },
+];
+
+/// Keeps the distribution while the horizon stays the same.
+fn of_distribution(call: &Call, figure: fn(&Mixture, f64) -> Result<f64>) -> Result<Table> {
+    let model = call.model()?;
+    let (mut horizon, mut index) = (None, Mixture(Vec::new()));
+    call.each(|[steps, value]| {
+        if horizon != Some(steps) {
+            (horizon, index) =
+                (Some(steps), model.distribution(check::whole("steps", steps)? as f64, &call.opening()?)?);
+        }
+        figure(&index, value)
+    })
+}
+
+fn sojourn(call: &Call) -> Result<Table> {
+    let (model, steps) = (call.model()?, call.count("steps")?);
+    let regimes = regimes::of(&model)?;
+    let chances = regimes.sojourn_probabilities(steps, &call.opening()?)?;
+    let names = (1..=regimes.count).map(|k| format!("regime_{k}"));
+    let mut table = call.result(["periods".to_owned()].into_iter().chain(names), chances.len())?;
+    for (periods, chances) in chances.iter().enumerate() {
+        table.push(row![periods].into_iter().chain(chances[..regimes.count].iter().map(|&chance| Cell::from(chance))));
+    }
+    call.chart(Chart::lines("Time spent in each regime", "probability", 1..=regimes.count));
+    Ok(table)
+}

@@ -1,0 +1,7 @@
+//! Exact distributions.
+
+pub mod index;
+
+use super::Function;
+
+pub static GROUPS: &[&[Function]] = &[index::FUNCTIONS];

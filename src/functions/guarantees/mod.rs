@@ -1,0 +1,8 @@
+//! Prices and risks of options and guarantees.
+
+pub mod pricing;
+pub mod risk;
+
+use super::Function;
+
+pub static GROUPS: &[&[Function]] = &[pricing::FUNCTIONS, risk::FUNCTIONS];

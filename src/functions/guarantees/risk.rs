@@ -1,0 +1,189 @@
+//! The risk of a maturity guarantee, and how sure one can be of it.
+
+use super::pricing::RATE;
+use crate::analysis::guarantee::{Guarantee, METHOD, Method};
+use crate::analysis::uncertainty::{Interval, MEASURES, Valuation};
+use crate::data::{Key, Table, keys};
+use crate::error::Result;
+use crate::families::equity::regimes::{DRAWS, Posterior};
+use crate::functions::call::Call;
+use crate::functions::models::fitting::DATA;
+use crate::functions::{Argument, Function, Kind, category};
+use crate::numerics::check;
+use crate::scenarios::sampling;
+use crate::stats::chains::Convergence;
+
+const FUND: Argument = Argument::new("fund", Kind::Number, "The fund today.", "100");
+const GUARANTEE: Argument = Argument::new("guarantee", Kind::Number, "The amount guaranteed at maturity.", "100");
+const YEARS: Argument = Argument::new("years", Kind::Number, "The term in years.", "10");
+const FEE: Argument = Argument::new(
+    "fee",
+    Kind::Number,
+    "The fee taken from the fund: annual, continuously compounded, as a decimal.",
+    "0.03",
+)
+.or("0");
+const ONE_RATE: Argument = Argument { kind: Kind::Number, ..RATE };
+const LEVEL: Argument = Argument::new("level", Kind::Number, "The level of the quantile and the CTE.", "").or("0.95");
+pub const LEVELS: Argument =
+    Argument::new("levels", Kind::List, "The levels of the quantile and the CTE.", "").or("0.9,0.95,0.975");
+
+/// Chains whose `r_hat` passes this have not mixed.
+const MOST_R_HAT: f64 = 1.05;
+
+/// The options of a simulation, less those that would make it risk-neutral.
+pub fn real_world_options() -> Vec<&'static Key> {
+    sampling::options().into_iter().filter(|key| !["rate", "dividend_yield"].contains(&key.name)).collect()
+}
+
+fn risk_options() -> Vec<&'static Key> {
+    [vec![&METHOD], real_world_options()].concat()
+}
+
+fn posterior_options() -> Vec<&'static Key> {
+    [&[&DRAWS, &keys::SEED, &keys::CONFIDENCE], keys::DATA, keys::HARDWARE].concat()
+}
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "guarantee_risk",
+        category: category::GUARANTEES,
+        help: "The cost of a maturity guarantee, not discounted: the chance that it is nothing, its quantile and its CTE. Exact where the model allows, and otherwise simulated, with standard errors.",
+        arguments: &[Argument::model("hardy-tse"), FUND, GUARANTEE, YEARS, FEE, LEVELS, Argument::options("")],
+        options: risk_options,
+        has_chart: false,
+        run: risk,
+    },
+    Function {
+        name: "guarantee_intervals",
+        category: category::GUARANTEES,
+        help: "Delta-method intervals for a guarantee's risk measures and option prices, from the covariance of a fitted model.",
+        arguments: &[
+            Argument::model("sample:us_market_rsln2"),
+            FUND,
+            GUARANTEE,
+            YEARS,
+            ONE_RATE,
+            FEE,
+            LEVEL,
+            Argument::options(""),
+        ],
+        options: || [vec![&keys::CONFIDENCE], risk_options()].concat(),
+        has_chart: false,
+        run: |call| {
+            let mut table = Table::with_header(["measure", "estimate", "std_error", "lower", "upper"]);
+            for (name, i) in MEASURES.into_iter().zip(valuation(call)?.delta_method(
+                &call.model()?,
+                keys::confidence(&call.options)?,
+                &Method::from_options(&call.options)?,
+            )?) {
+                table.push(row![name, i.estimate, i.std_error, i.lower, i.upper]);
+            }
+            Ok(table)
+        },
+    },
+    Function {
+        name: "posterior",
+        category: category::GUARANTEES,
+        help: "The posterior of rsln2's parameters by seeded Metropolis-Hastings, with credible intervals and convergence diagnostics. r_hat should be under 1.05.",
+        arguments: &[DATA, Argument::options("from=1956;draws=2000")],
+        options: posterior_options,
+        has_chart: false,
+        run: posterior,
+    },
+    Function {
+        name: "guarantee_posterior",
+        category: category::GUARANTEES,
+        help: "Credible intervals for a guarantee's risk measures and option prices under rsln2, and their predictive values, which include parameter uncertainty.",
+        arguments: &[DATA, FUND, GUARANTEE, YEARS, ONE_RATE, FEE, LEVEL, Argument::options("from=1956;draws=2000")],
+        options: posterior_options,
+        has_chart: false,
+        run: guarantee_posterior,
+    },
+];
+
+fn guarantee(call: &Call) -> Result<Guarantee> {
+    Guarantee::new(call.number("fund")?, call.number("guarantee")?, call.number("years")?, call.number("fee")?)
+}
+
+fn valuation(call: &Call) -> Result<Valuation> {
+    let (rate, level) = (check::rate("rate", call.number("rate")?)?, check::level("level", call.number("level")?)?);
+    Ok(Valuation { guarantee: guarantee(call)?, rate, level })
+}
+
+fn risk(call: &Call) -> Result<Table> {
+    let levels = call.list("levels")?;
+    let header =
+        ["level", "no_cost_probability", "quantile", "cte", "no_cost_std_error", "quantile_std_error", "cte_std_error"];
+    let mut table = call.result(header, levels.len())?;
+    for (&level, risk) in
+        levels.iter().zip(guarantee(call)?.risks(&call.model()?, &levels, &Method::from_options(&call.options)?)?)
+    {
+        table.push(row![
+            level,
+            risk.no_cost.value,
+            risk.quantile.value,
+            risk.cte.value,
+            risk.no_cost.std_error,
+            risk.quantile.std_error,
+            risk.cte.std_error
+        ]);
+    }
+    Ok(table)
+}
+
+/// Each parameter's draws, chain by chain.
+fn by_parameter(posterior: &Posterior) -> impl Iterator<Item = (&'static str, Vec<Vec<f64>>)> {
+    let draws =
+        |index: usize| posterior.chains.iter().map(|chain| chain.iter().map(|draw| draw[index]).collect()).collect();
+    posterior.names().into_iter().enumerate().map(move |(index, name)| (name, draws(index)))
+}
+
+fn posterior(call: &Call) -> Result<Table> {
+    let confidence = keys::confidence(&call.options)?;
+    let posterior = Posterior::from_options(&call.frame("data")?, &call.options)?;
+    let mut table = Table::with_header([
+        "parameter",
+        "mean",
+        "std_dev",
+        "lower",
+        "upper",
+        "r_hat",
+        "effective_draws",
+        "acceptance_rate",
+    ]);
+    for (name, chains) in by_parameter(&posterior) {
+        let (i, convergence) = (Interval::of_draws(&chains.concat(), confidence), Convergence::of(&chains));
+        table.push(row![
+            name,
+            i.estimate,
+            i.std_error,
+            i.lower,
+            i.upper,
+            convergence.r_hat,
+            convergence.effective_draws.round(),
+            posterior.acceptance_rate
+        ]);
+    }
+    Ok(table)
+}
+
+fn guarantee_posterior(call: &Call) -> Result<Table> {
+    let (valuation, confidence) = (valuation(call)?, keys::confidence(&call.options)?);
+    let posterior = Posterior::from_options(&call.frame("data")?, &call.options)?;
+    for (name, chains) in by_parameter(&posterior) {
+        let r_hat = Convergence::of(&chains).r_hat;
+        ensure!(
+            r_hat <= MOST_R_HAT,
+            NoSolution,
+            "the chains have not converged: r_hat of {name} is {r_hat:.3}; raise the option draws"
+        );
+    }
+    let mut table = Table::with_header(["measure", "mean", "std_dev", "lower", "upper", "predictive"]);
+    for (name, (i, predictive)) in
+        MEASURES.into_iter().zip(valuation.bayesian(&posterior, confidence, &Method::from_options(&call.options)?)?)
+    {
+        table.push(row![name, i.estimate, i.std_error, i.lower, i.upper, predictive]);
+    }
+    Ok(table)
+}

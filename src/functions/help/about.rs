@@ -1,0 +1,57 @@
+//! Functions that fetch data, and list the samples and the models.
+
+use crate::data::{Table, decode};
+use crate::error::Result;
+use crate::families::registry::FAMILIES;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Function, Kind, category, samples};
+use crate::model::Settings;
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "read",
+        category: category::HELP,
+        help: "The cells of a CSV, TSV or .xlsx file, row for row, or of a built-in sample.",
+        arguments: &[Argument::new(
+            "source",
+            Kind::Text,
+            "The path of a file, such as prices.csv or book.xlsx#Sheet2, or the name of a sample.",
+            "sample:us_market",
+        )],
+        options: Vec::new,
+        has_chart: false,
+        run: |call| match call.text("source")? {
+            name if name.starts_with("sample:") => samples::table(&name),
+            path => decode::file(path.as_ref()),
+        },
+    },
+    Function {
+        name: "samples",
+        category: category::HELP,
+        help: "The built-in samples. Give one's name wherever data or a model are asked for.",
+        arguments: &[],
+        options: Vec::new,
+        has_chart: false,
+        run: |_| Ok(Table::listing(["name", "contents"], samples::SAMPLES.iter().map(|s| row![s.name, s.contents]))),
+    },
+    Function {
+        name: "models",
+        category: category::HELP,
+        help: "The models and presets, with their parameters.",
+        arguments: &[],
+        options: Vec::new,
+        has_chart: false,
+        run: models,
+    },
+];
+
+fn models(_: &Call) -> Result<Table> {
+    let mut table = Table::with_header(["name", "description", "parameters"]);
+    for family in FAMILIES {
+        table.push(row![family.name, family.summary, (family.parameters)(&Settings::defaults(family)).join(" ")]);
+        for preset in family.presets {
+            table.push(row![preset.name, preset.source, format!("a preset of {}", family.name)]);
+        }
+    }
+    Ok(table)
+}

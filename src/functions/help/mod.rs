@@ -1,0 +1,8 @@
+//! Fetching and tidying data, and listing what is built in.
+
+pub mod about;
+pub mod tidying;
+
+use super::Function;
+
+pub static GROUPS: &[&[Function]] = &[tidying::FUNCTIONS, about::FUNCTIONS];

@@ -1,0 +1,42 @@
+//! Functions that show data as the others read them.
+
+use crate::data::{Key, Table, keys};
+use crate::error::Result;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Function, Kind, category};
+
+const DATA: Argument = Argument::new("data", Kind::Data, "A table as it was downloaded or typed.", "sample:sp500");
+
+fn options() -> Vec<&'static Key> {
+    keys::DATA.iter().copied().filter(|key| key.name != keys::PERIODS_PER_YEAR.name).collect()
+}
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "tidy",
+        category: category::HELP,
+        help: "Data as every function reads them: one header, dates oldest first, per cent as decimals and gaps as #N/A. It also resamples.",
+        arguments: &[DATA, Argument::options("column=close;frequency=annual;month=6")],
+        options,
+        has_chart: false,
+        run: |call| call.frame("data")?.tidy(),
+    },
+    Function {
+        name: "log_returns",
+        category: category::HELP,
+        help: "The log returns that a return model would be fitted to, from prices, simple returns or log returns.",
+        arguments: &[DATA, Argument::options("frequency=monthly;from=2017-12")],
+        options,
+        has_chart: false,
+        run: log_returns,
+    },
+];
+
+fn log_returns(call: &Call) -> Result<Table> {
+    let data = call.frame("data")?;
+    let returns = data.returns()?;
+    ensure!(!returns.values.is_empty(), Data, "a return needs two prices, and the data have one");
+    let mut table = call.result([data.label_name(), "log_return"], returns.values.len())?;
+    returns.rows().zip(&returns.values).for_each(|(row, &value)| table.push([data.label(row), value.into()]));
+    Ok(table)
+}

@@ -1,0 +1,87 @@
+//! Functions that make a model or look inside one.
+
+use crate::data::{Key, Table, keys, pairs};
+use crate::families::registry;
+use crate::functions::{Argument, Function, Kind, category};
+use crate::stats::estimate::{ERRORS, FIX};
+
+pub const DATA: Argument = Argument::new(
+    "data",
+    Kind::Data,
+    "Log returns or prices for a return model; named columns for the others.",
+    "sample:us_market",
+);
+pub const MODEL_NAME: Argument =
+    Argument::new("model", Kind::Text, "The name of the model to fit, such as rsln2.", "rsln2");
+
+pub fn fit_options() -> Vec<&'static Key> {
+    [keys::DATA, &[&FIX, &ERRORS], &registry::fit_options(), keys::HARDWARE].concat()
+}
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "fit",
+        category: category::MODELS,
+        help: "Fits a model to data. Gives a block of its parameters, standard errors and status, which every other function takes as its model.",
+        arguments: &[DATA, MODEL_NAME, Argument::options("from=1956-02;to=1999-12")],
+        options: fit_options,
+        has_chart: false,
+        run: |call| Ok(call.block(registry::fit(&call.text("model")?, &call.frame("data")?, &call.options)?)),
+    },
+    Function {
+        name: "model",
+        category: category::MODELS,
+        help: "The block of a model or preset, with any overrides applied.",
+        arguments: &[
+            Argument::model("za-2018"),
+            Argument::new(
+                "overrides",
+                Kind::Options,
+                "Entries to replace: name=value;name=value, or a range of names and values.",
+                "mu_q=0.045",
+            )
+            .or(""),
+        ],
+        options: Vec::new,
+        has_chart: false,
+        run: |call| {
+            let overrides = call.optional("overrides").map(pairs).transpose()?.unwrap_or_default();
+            Ok(call.block(registry::read_with(call.table("model")?, overrides)?))
+        },
+    },
+    Function {
+        name: "model_get",
+        category: category::MODELS,
+        help: "One entry of a model: a parameter, a standard error such as se.mu1, a covariance such as cov.mu1.p12, loglik, n or status.",
+        arguments: &[
+            Argument::model("sample:us_market_rsln2"),
+            Argument::new("name", Kind::Text, "The entry's name.", "se.mu1"),
+        ],
+        options: Vec::new,
+        has_chart: false,
+        run: |call| Ok(call.model()?.entry(&call.text("name")?)?.into()),
+    },
+    Function {
+        name: "model_properties",
+        category: category::MODELS,
+        help: "What follows from a return model's parameters: long-run volatility, persistence and stationarity, or each regime's share of time and expected run.",
+        arguments: &[Argument::model("hardy-tse")],
+        options: Vec::new,
+        has_chart: false,
+        run: |call| {
+            let model = call.model()?;
+            let properties = model.properties();
+            ensure!(!properties.is_empty(), Unsupported, "model {} has no properties beyond its block", model.name());
+            Ok(Table::named_values(properties))
+        },
+    },
+    Function {
+        name: "model_json",
+        category: category::MODELS,
+        help: "A model as versioned JSON text, which reads back to the same bits.",
+        arguments: &[Argument::model("hardy-tse")],
+        options: Vec::new,
+        has_chart: false,
+        run: |call| Ok(call.model()?.to_json().into()),
+    },
+];

@@ -1,0 +1,35 @@
+//! Simulated market data for the examples. None of it was ever quoted.
+
+use crate::data::{Cell, Table};
+use crate::error::Result;
+use crate::families::registry;
+use crate::model::Opening;
+use crate::numerics::random::Stream;
+
+/// Heston's implied volatilities to two years, rounded as a broker would quote them.
+pub fn option_quotes() -> Result<Table> {
+    let model = registry::read(&"heston;v0=0.03;kappa=1.5;theta=0.06;eta=0.6;rho=-0.7".into())?;
+    let mut table = Table::with_header(["spot", "strike", "years", "rate", "dividend_yield", "implied_vol"]);
+    for years in [0.25, 0.5, 1.0, 2.0] {
+        for strike in [80.0, 90.0, 100.0, 110.0, 120.0] {
+            let terms = [100.0, strike, years, 0.03, 0.02];
+            let volatility = model.implied_volatility(terms, &Opening::default())?;
+            table.push(terms.into_iter().chain([(volatility * 1e3).round() / 1e3]).map(Cell::from));
+        }
+    }
+    Ok(table)
+}
+
+/// Monthly curves over the years of `sample:sp500`, from a level and a slope that each revert to a mean.
+pub fn yield_curves() -> Result<Table> {
+    let (mut stream, mut level, mut slope) = (Stream::new(1999, 0), 0.055, -0.01);
+    let mut table = Table::with_header(["month", "3m", "1y", "2y", "5y", "10y", "30y"]);
+    for month in 0..240 {
+        let rate = |years: f64| level + slope * (1.0 - libm::exp(-0.5 * years)) / (0.5 * years);
+        let rates = [0.25, 1.0, 2.0, 5.0, 10.0, 30.0].map(|years| Cell::from((rate(years) * 1e4).round() / 1e4));
+        table.push(row![format!("{}-{:02}", 1999 + month / 12, month % 12 + 1)].into_iter().chain(rates));
+        level += 0.01 * (0.04 - level) + 0.0018 * stream.normal();
+        slope += 0.03 * (-0.018 - slope) + 0.002 * stream.normal();
+    }
+    Ok(table)
+}

@@ -1,0 +1,8 @@
+//! Scenarios and their summaries.
+
+pub mod projection;
+pub mod simulation;
+
+use super::Function;
+
+pub static GROUPS: &[&[Function]] = &[simulation::FUNCTIONS, projection::FUNCTIONS];

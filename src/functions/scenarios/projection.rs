@@ -1,0 +1,136 @@
+//! Summaries of scenarios over time.
+
+use crate::analysis::backtest;
+use crate::data::{Cell, Frame, Table};
+use crate::error::Result;
+use crate::families::registry;
+use crate::functions::call::Call;
+use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options};
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::numerics::check;
+use crate::scenarios::sampling::{self, ScenarioSet, steps_in};
+use crate::scenarios::{self, Plan};
+use crate::stats::sample;
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "funnel",
+        category: category::SCENARIOS,
+        help: "The funnel of doubt: the mean and percentiles of each series at the end of each year.",
+        arguments: &[
+            Argument::model("za-2018"),
+            Argument::new("years", Kind::Number, "The horizon in years.", "10"),
+            Argument::new("probabilities", Kind::List, "The percentiles, as decimals.", "")
+                .or("0.005,0.05,0.25,0.5,0.75,0.95,0.995"),
+            Argument::options("series=inflation,long_rate;scenarios=10000"),
+        ],
+        options: || [sampling::options(), scenarios::options()].concat(),
+        has_chart: true,
+        run: funnel,
+    },
+    Function {
+        name: "backtest",
+        category: category::SCENARIOS,
+        help: "Fits a model to the data up to a cut-off and projects it over the rest. Gives the 95% and 99% bands, and where each actual value fell.",
+        arguments: &[
+            DATA,
+            MODEL_NAME,
+            Argument::new(
+                "cutoff",
+                Kind::Text,
+                "The last year, month or day to fit, or the number of rows if the data have no dates.",
+                "2017",
+            ),
+            Argument::options("series=index;scenarios=10000"),
+        ],
+        options: || [fit_options(), sampling::options()].concat(),
+        has_chart: true,
+        run: backtest,
+    },
+];
+
+fn funnel(call: &Call) -> Result<Table> {
+    let (model, probabilities) = (call.model()?, call.list("probabilities")?);
+    probabilities.iter().try_for_each(|&probability| check::level("each of probabilities", probability).map(drop))?;
+    let periods_per_year = model.periods_per_year();
+    let steps = steps_in(call.number("years")?, periods_per_year)?;
+    let yearly = Some(periods_per_year as usize)
+        .filter(|&every| every as f64 == periods_per_year && steps.is_multiple_of(every));
+    let simulation = call.simulation()?;
+    let plan = Plan::thinned(&model, 0, steps, yearly.unwrap_or(1), &simulation)?;
+    let (names, kept_steps) = (plan.series(), plan.kept_steps());
+    let percentiles = probabilities.iter().map(|probability| format!("p{}", (probability * 1e12).round() / 1e10));
+    let mut table =
+        call.result(["series", "year", "mean"].map(String::from).into_iter().chain(percentiles), plan.path_len())?;
+    // One series at a time, to bound the memory.
+    for name in names {
+        let summaries =
+            ScenarioSet::run(&model, steps, plan.every, &[name.into()], &simulation)?.summarise(|_, sorted| {
+                let quantiles =
+                    probabilities.iter().map(|&probability| sample::quantile_of_sorted(sorted, probability));
+                std::iter::once(sample::mean(sorted)).chain(quantiles).map(Cell::from).collect::<Vec<_>>()
+            })?;
+        for (step, summary) in kept_steps.clone().zip(summaries) {
+            table.push(row![name, step as f64 / periods_per_year].into_iter().chain(summary));
+        }
+    }
+    let (first, last) = (3, table.columns() - 1);
+    let bands = (0..probabilities.len() / 2).map(|depth| (first + depth, last - depth)).collect();
+    let middle = if probabilities.len() % 2 == 1 { (first + last) / 2 } else { 2 };
+    call.chart(Chart {
+        x: 1,
+        panel: Some(0),
+        bands,
+        allows_log_scale: true,
+        ..Chart::lines("Funnel of doubt", "", [middle])
+    });
+    Ok(table)
+}
+
+fn backtest(call: &Call) -> Result<Table> {
+    let data = call.frame("data")?;
+    let known =
+        if data.dates().is_some() { data.rows_by("cutoff", &call.text("cutoff")?)? } else { call.count("cutoff")? };
+    let header = [
+        "series",
+        data.label_name(),
+        "actual",
+        "lower_99",
+        "lower_95",
+        "median",
+        "upper_95",
+        "upper_99",
+        "percentile",
+        "outside",
+    ];
+    let mut table = call.result(header, data.rows().saturating_sub(known))?;
+    let fit = |earlier: &Frame| registry::fit(&call.text("model")?, earlier, &call.options);
+    for outcome in backtest::backtest(&data, known, fit, &call.simulation()?)? {
+        let [lower_99, lower_95, median, upper_95, upper_99] = outcome.bands;
+        let outside = match outcome.actual {
+            Some(actual) if !(lower_99..=upper_99).contains(&actual) => "99% band",
+            Some(actual) if !(lower_95..=upper_95).contains(&actual) => "95% band",
+            _ => "",
+        };
+        table.push(row![
+            outcome.series,
+            data.label(outcome.row),
+            outcome.actual,
+            lower_99,
+            lower_95,
+            median,
+            upper_95,
+            upper_99,
+            outcome.percentile,
+            outside
+        ]);
+    }
+    call.chart(Chart {
+        x: 1,
+        panel: Some(0),
+        points: vec![2],
+        bands: vec![(3, 7), (4, 6)],
+        ..Chart::lines("Backtest", "", [5])
+    });
+    Ok(table)
+}

@@ -1,0 +1,109 @@
+//! Functions that give scenarios.
+
+use crate::data::{Cell, Key, Table};
+use crate::error::Result;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::scenarios::{self, Plan};
+
+pub const SEED: Argument =
+    Argument::new("seed", Kind::Number, "The seed: a whole number that fixes every scenario.", "42");
+pub const STEPS: Argument =
+    Argument::new("steps", Kind::Number, "The number of periods: months for a monthly model, years for wilkie.", "12");
+
+const LAYOUT: Key = Key::choice(
+    "layout",
+    &["long", "wide"],
+    "long has a row for each step; wide has a row for each scenario, of one series.",
+);
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "simulate_path",
+        category: category::SCENARIOS,
+        help: "One scenario, with a row for each step. It has the same bits as that scenario in any batch.",
+        arguments: &[
+            Argument::model("hardy-tse"),
+            SEED,
+            Argument::new("scenario", Kind::Number, "The scenario's number, from 0.", "7"),
+            STEPS,
+            Argument::options("series=index,regime"),
+        ],
+        options: scenarios::options,
+        has_chart: true,
+        run: simulate_path,
+    },
+    Function {
+        name: "simulate",
+        category: category::SCENARIOS,
+        help: "A range of scenarios. Each depends only on the model, the seed and its number.",
+        arguments: &[
+            Argument::model("za-2018"),
+            SEED,
+            Argument::new("first_scenario", Kind::Number, "The number of the first scenario.", "").or("0"),
+            Argument::new("count", Kind::Number, "The number of scenarios.", "2"),
+            STEPS.shown_as("3"),
+            Argument::options("series=inflation,long_rate"),
+        ],
+        options: || [scenarios::options(), vec![&LAYOUT]].concat(),
+        has_chart: false,
+        run: simulate,
+    },
+    Function {
+        name: "series_names",
+        category: category::SCENARIOS,
+        help: "The series that a simulation with these options gives, in order. With series=all it lists every one.",
+        arguments: &[Argument::model("za-2018"), Argument::options("")],
+        options: scenarios::options,
+        has_chart: false,
+        run: |call| {
+            let plan = Plan::for_names(&call.model()?, &call.simulation()?)?;
+            Ok(Table::new(1, plan.series().into_iter().map(Cell::from).collect()))
+        },
+    },
+];
+
+fn numbers(values: &[f64]) -> impl Iterator<Item = Cell> {
+    values.iter().map(|&value| Cell::Number(value))
+}
+
+/// Text where a double would round it.
+pub fn scenario_number(scenario: u64) -> Cell {
+    if scenario <= 1 << 53 { Cell::Number(scenario as f64) } else { scenario.to_string().into() }
+}
+
+fn simulate_path(call: &Call) -> Result<Table> {
+    let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
+    let series = plan.series();
+    let mut table = call.result([&["step"], series.as_slice()].concat(), plan.kept_steps().len())?;
+    for (step, values) in plan.kept_steps().zip(plan.run(call.big_count("scenario")?, 1)?.chunks(series.len())) {
+        table.push(row![step].into_iter().chain(numbers(values)));
+    }
+    call.chart(Chart::lines("One scenario", "value", 1..=series.len()));
+    Ok(table)
+}
+
+fn simulate(call: &Call) -> Result<Table> {
+    let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
+    let (first, count, series) = (call.big_count("first_scenario")?, call.count("count")?, plan.series());
+    let is_wide = call.options.choice(&LAYOUT)? == "wide";
+    call.options.finish()?;
+    let rows = plan.len(first, count)? / if is_wide { plan.path_len() } else { series.len() };
+    let mut table = if is_wide {
+        ensure!(series.len() == 1, Argument, "layout=wide holds one series; choose it with the option series");
+        call.result(row!["scenario"].into_iter().chain(plan.kept_steps().map(Cell::from)), rows)?
+    } else {
+        call.result([&["scenario", "step"], series.as_slice()].concat(), rows)?
+    };
+    for (offset, path) in plan.run(first, count)?.chunks(plan.path_len()).enumerate() {
+        let scenario = scenario_number(first + offset as u64);
+        if is_wide {
+            table.push([scenario].into_iter().chain(numbers(path)));
+            continue;
+        }
+        for (step, values) in plan.kept_steps().zip(path.chunks(series.len())) {
+            table.push([scenario.clone(), step.into()].into_iter().chain(numbers(values)));
+        }
+    }
+    Ok(table)
+}

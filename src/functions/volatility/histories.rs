@@ -1,0 +1,312 @@
+//! Volatility measured on a price history and on its forwards, and every method side by side.
+
+use super::surfaces::{CURVES, PRICES, QUOTES, TERMS, YEARS, inputs, quotes, secondary};
+use crate::data::{Cell, Key, Table, keys};
+use crate::error::Result;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::market::by_term;
+use crate::numerics::{check, progress};
+use crate::volatility::comparison::{self, Comparison, Line};
+use crate::volatility::historical::{self, UNBIASED, UNBIASED_BY_DEFAULT};
+use crate::volatility::{self, History, forwards, history, ratios};
+
+const BARS: Argument = Argument::new(
+    "prices",
+    Kind::Data,
+    "Closing prices, oldest first, or the columns open, high, low and close.",
+    "sample:sp500",
+);
+const ESTIMATORS: Argument = Argument::new(
+    "estimators",
+    Kind::Text,
+    "Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and yang_zhang, separated by commas; all is those that the columns allow.",
+    "",
+)
+.or("all");
+const IMPLIED: Argument = Argument::new(
+    "implied",
+    Kind::Data,
+    "Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for each term, named like 3m or 1y.",
+    "{date,3m,1y;2012-12,0.19,0.21;2014-12,0.18,0.2;2016-12,0.15,0.18;2018-11,0.2,0.19}",
+);
+const SAMPLE_CURVES: Argument = CURVES.shown_as("sample:yield_curves");
+const LAYOUT: Key = Key::choice(
+    "layout",
+    &["wide", "long"],
+    "wide has a column for each method and charts them together; long has a row for each method and term, and charts each with its band.",
+);
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "long_term_volatility",
+        category: category::VOLATILITY,
+        help: "The at-the-money term structure of every method that the data allow, side by side, with bootstrap bands and the number of independent windows behind each term.",
+        arguments: &[
+            PRICES,
+            TERMS.shown_as("1,2,3,5,10,30").or("1,2,3,5,7,10,15,20,25,30"),
+            CURVES,
+            QUOTES.or(""),
+            Argument::options("replicates=50"),
+        ],
+        options: || [vec![&LAYOUT], comparison::options()].concat(),
+        has_chart: true,
+        run: long_term_volatility,
+    },
+    Function {
+        name: "historical_volatility",
+        category: category::VOLATILITY,
+        help: "The annual volatility of a whole price history. One row for each estimator.",
+        arguments: &[BARS, ESTIMATORS, Argument::options("from=2007")],
+        options: historical::options,
+        has_chart: false,
+        run: historical_volatility,
+    },
+    Function {
+        name: "rolling_volatility",
+        category: category::VOLATILITY,
+        help: "The annual volatility of the window that ends at each price. One column for each estimator.",
+        arguments: &[
+            BARS,
+            Argument::new("years", Kind::Number, "The length of the window in years.", "5"),
+            ESTIMATORS.shown_as("classical,parkinson,yang_zhang"),
+            Argument::options("from=2007"),
+        ],
+        options: historical::options,
+        has_chart: true,
+        run: rolling_volatility,
+    },
+    Function {
+        name: "yield_curve",
+        category: category::VOLATILITY,
+        help: "Zero rates, discount factors and forward rates at any terms, by raw interpolation: linear in rate times term.",
+        arguments: &[
+            Argument::new(
+                "curve",
+                Kind::Data,
+                "Continuously compounded zero rates as term and rate, or a history of curves, whose last is taken.",
+                "{term,rate;0.25,0.05;5,0.065;30,0.08}",
+            ),
+            TERMS.shown_as("1,2,5,10,20,30"),
+            Argument::options(""),
+        ],
+        options: || vec![&keys::COLUMNS, &keys::UNITS, &keys::TO],
+        has_chart: true,
+        run: yield_curve,
+    },
+    Function {
+        name: "forward_series",
+        category: category::VOLATILITY,
+        help: "The constant-term forward at each price, and the floating-term forward of a contract that starts at the first price and is renewed when it expires.",
+        arguments: &[PRICES, YEARS.shown_as("5"), SAMPLE_CURVES, Argument::options("dividend_yield=0.02")],
+        options: history::options,
+        has_chart: true,
+        run: forward_series,
+    },
+    Function {
+        name: "forward_volatility",
+        category: category::VOLATILITY,
+        help: "Two term structures: the terminal volatility of constant-term forwards (ctf) and the mean realised volatility of floating-term ones (ftf), beside the same figures for the spot.",
+        arguments: &[PRICES, TERMS, SAMPLE_CURVES, Argument::options("dividend_yield=0.02")],
+        options: || [vec![&UNBIASED, &forwards::DEMEAN], history::options()].concat(),
+        has_chart: true,
+        run: forward_volatility,
+    },
+    Function {
+        name: "implied_ratios",
+        category: category::VOLATILITY,
+        help: "Each at-the-money implied volatility over the terminal historical volatility of its term, measured on the prices up to its date.",
+        arguments: &[PRICES, IMPLIED, CURVES, Argument::options("")],
+        options: ratios::options,
+        has_chart: true,
+        run: implied_ratios,
+    },
+    Function {
+        name: "scaled_volatility",
+        category: category::VOLATILITY,
+        help: "Terminal historical volatility times the ratio of implied to historical, which is measured at the quoted terms and extrapolated to the rest.",
+        arguments: &[PRICES, IMPLIED, TERMS, CURVES, Argument::options("")],
+        options: || [vec![&ratios::EXTRAPOLATION], ratios::options()].concat(),
+        has_chart: true,
+        run: scaled_volatility,
+    },
+];
+
+fn terms(call: &Call) -> Result<Vec<f64>> {
+    let terms = call.list("terms")?;
+    volatility::check_terms(&terms).map(|()| terms)
+}
+
+fn long_term_volatility(call: &Call) -> Result<Table> {
+    let (terms, is_wide) = (terms(call)?, call.options.choice(&LAYOUT)? == "wide");
+    call.make_room(terms.len() + 1, 2)?;
+    let (inputs, quotes) = (inputs(call)?, quotes(call)?);
+    let history = History::read(&inputs)?;
+    let methods = comparison::Methods::from_options(&call.options, &history)?;
+    let comparison = comparison::compare(&inputs, &history, quotes.as_ref(), &terms, &methods)?;
+    if is_wide { by_term(call, &terms, &comparison) } else { by_method(call, &terms, &comparison) }
+}
+
+fn ends(line: &Line, term: usize) -> [Cell; 2] {
+    let band = line.band.as_ref().and_then(|band| band[term]);
+    [0, 1].map(|end| band.map(|band| band[end]).into())
+}
+
+fn by_term(call: &Call, terms: &[f64], Comparison { lines, independent_windows }: &Comparison) -> Result<Table> {
+    let banded = || lines.iter().filter(|line| line.band.is_some());
+    let names = ["term", "independent_windows"].into_iter().chain(lines.iter().map(|line| line.name));
+    let bands = banded().flat_map(|line| ["lower", "upper"].map(|end| format!("{}_{end}", line.name)));
+    let mut table = call.result(names.map(String::from).chain(bands), terms.len())?;
+    for (index, &term) in terms.iter().enumerate() {
+        let values = lines.iter().map(|line| line.values[index].into());
+        let bands = banded().flat_map(|line| ends(line, index));
+        table.push(row![term, independent_windows[index]].into_iter().chain(values).chain(bands));
+    }
+    let market = lines.iter().position(|line| line.name == "market").map(|position| position + 2);
+    let drawn = (2..2 + lines.len()).filter(|&column| Some(column) != market);
+    let chart = Chart::lines("Long-term volatility by method", "volatility", drawn);
+    call.chart(Chart { points: market.into_iter().collect(), ..chart });
+    Ok(table)
+}
+
+fn by_method(call: &Call, terms: &[f64], Comparison { lines, independent_windows }: &Comparison) -> Result<Table> {
+    let header = ["method", "term", "volatility", "lower", "upper", "independent_windows"];
+    let mut table = call.result(header, lines.len() * terms.len())?;
+    for line in lines {
+        for (index, &term) in terms.iter().enumerate() {
+            let start = row![line.name, term, line.values[index]];
+            table.push(start.into_iter().chain(ends(line, index)).chain(row![independent_windows[index]]));
+        }
+    }
+    let chart = Chart::lines("Long-term volatility by method", "volatility", [2]);
+    call.chart(Chart { x: 1, panel: Some(0), bands: vec![(3, 4)], ..chart });
+    Ok(table)
+}
+
+fn historical_volatility(call: &Call) -> Result<Table> {
+    let observed = historical::observe(
+        &call.frame("prices")?,
+        &call.text("estimators")?,
+        &historical::Method::from_options(&call.options)?,
+    )?;
+    let mut table = call.result(["estimator", "volatility", "n"], observed.len())?;
+    for (estimator, observations) in &observed {
+        let (volatility, count) = observations.as_ref().map(|it| (it.volatility(), it.count() as f64)).unzip();
+        table.push(row![estimator.name(), volatility, count]);
+    }
+    Ok(table)
+}
+
+fn rolling_volatility(call: &Call) -> Result<Table> {
+    let (data, years) = (call.frame("prices")?, call.number("years")?);
+    let observed =
+        historical::observe(&data, &call.text("estimators")?, &historical::Method::from_options(&call.options)?)?;
+    let windows = observed.iter().map(|(_, it)| it.as_ref().map(|it| Ok((it, it.window(years)?))).transpose());
+    let windows = windows.collect::<Result<Vec<_>>>()?;
+    let values = |row: usize| windows.iter().map(move |window| window.and_then(|(it, count)| it.ending(row, count)));
+    let is_whole = |&row: &usize| windows.iter().flatten().all(|(it, count)| it.ending(row, *count).is_some());
+    let rows: Vec<usize> = (0..data.rows()).filter(is_whole).collect();
+    let names = observed.iter().map(|(estimator, _)| estimator.name());
+    let mut table = call.result([data.label_name()].into_iter().chain(names), rows.len())?;
+    for row in rows {
+        table.push([data.label(row)].into_iter().chain(values(row).map(Cell::from)));
+    }
+    call.chart(Chart::lines("Rolling volatility", "volatility", 1..=observed.len()));
+    Ok(table)
+}
+
+fn yield_curve(call: &Call) -> Result<Table> {
+    let (curve, terms) = (by_term::curve(&call.frame("curve")?)?, terms(call)?);
+    let mut table = call.result(["term", "rate", "discount", "forward_rate"], terms.len())?;
+    for term in terms {
+        let growth = curve.growth(term);
+        table.push(row![term, growth / term, libm::exp(-growth), curve.forward_rate(term)]);
+    }
+    call.chart(Chart::lines("Yield curve", "rate", [1, 3]));
+    Ok(table)
+}
+
+fn forward_series(call: &Call) -> Result<Table> {
+    let inputs = inputs(call)?;
+    let history = History::read(&inputs)?;
+    let length = history.periods(check::positive("years", call.number("years")?)?)?;
+    let header = [inputs.prices.label_name(), "spot", "constant_term", "floating_term", "years_left"];
+    let mut table = call.result(header, history.returns() + 1)?;
+    let spots = inputs.prices.prices()?;
+    for time in 0..=history.returns() {
+        let left = if time == 0 { length } else { length - 1 - (time - 1) % length };
+        let (row, spot) = (history.first_row + time, spots.values[history.first_row + time - spots.first_row]);
+        let forward = |periods| spot * libm::exp(history.carry(time, periods));
+        table.push(row![inputs.prices.label(row), spot, forward(length), forward(left), history.years(left)]);
+    }
+    call.chart(Chart::lines("Spot and forwards", "price", 1..=3));
+    Ok(table)
+}
+
+fn forward_volatility(call: &Call) -> Result<Table> {
+    let (history, terms) = (History::read(&inputs(call)?)?, terms(call)?);
+    let (unbiased, demean) = (call.options.flag(&UNBIASED)?, call.options.flag(&forwards::DEMEAN)?);
+    let header = ["term", "ctf", "ftf", "spot_terminal", "spot_realised", "windows", "independent_windows"];
+    let mut table = call.result(header, terms.len())?;
+    let lengths = terms.iter().map(|&term| history.length(term, 2)).collect::<Result<Vec<_>>>()?;
+    let spot = history.spot();
+    for ((&term, &length), floating) in terms.iter().zip(&lengths).zip(forwards::floating(&history, &lengths, demean)?)
+    {
+        progress::report(1.0)?;
+        table.push(row![
+            term,
+            forwards::terminal(&history, length, unbiased),
+            floating,
+            forwards::terminal(&spot, length, unbiased),
+            forwards::spot_realised(&history, length, demean),
+            history.returns() - length + 1,
+            history.independent_windows(length),
+        ]);
+    }
+    call.chart(Chart::lines("Volatility of forwards and of the spot", "volatility", 1..=4));
+    Ok(table)
+}
+
+fn observed_ratios(call: &Call, inputs: &volatility::Inputs, history: &History) -> Result<Vec<ratios::Ratio>> {
+    let implied = secondary(call, "implied")?.ok_or_else(|| error!(Argument, "implied is needed here"))?;
+    // The option units speaks for a dated table of terms, but not for quotes.
+    let implied = if implied.dates().is_some() { implied.read_as(&call.options) } else { implied };
+    ratios::observe(inputs, history, &implied, &ratios::Method::from_options(&call.options)?)
+}
+
+fn implied_ratios(call: &Call) -> Result<Table> {
+    let inputs = inputs(call)?;
+    let history = History::read(&inputs)?;
+    let ratios = observed_ratios(call, &inputs, &history)?;
+    let mut table =
+        call.result([inputs.prices.label_name(), "term", "implied", "historical", "ratio"], ratios.len())?;
+    for ratio in &ratios {
+        let label = inputs.prices.label(history.first_row + ratio.time);
+        table.push(row![label, ratio.term, ratio.implied, ratio.historical, ratio.value()]);
+    }
+    let chart = Chart::lines("Implied over historical volatility", "ratio", [4]);
+    let is_one_date = ratios.iter().all(|ratio| ratio.time == ratios[0].time);
+    call.chart(if is_one_date { Chart { x: 1, ..chart } } else { Chart { group: Some(1), ..chart } });
+    Ok(table)
+}
+
+fn scaled_volatility(call: &Call) -> Result<Table> {
+    let (inputs, terms) = (inputs(call)?, terms(call)?);
+    let history = History::read(&inputs)?;
+    let header = ["term", "historical", "scaled", "ratio", "observed_ratio", "independent_windows"];
+    let mut table = call.result(header, terms.len())?;
+    let means = ratios::means(&observed_ratios(call, &inputs, &history)?);
+    let (law, unbiased) = (
+        ratios::extrapolate(&means, &ratios::Method::from_options(&call.options)?)?,
+        call.options.flag(&UNBIASED_BY_DEFAULT)?,
+    );
+    for term in terms {
+        progress::report(1.0)?;
+        let (length, ratio) = (history.length(term, 2)?, law.at(term));
+        let historical = forwards::terminal(&history, length, unbiased);
+        let observed = means.iter().find(|mean| (mean.0 - term).abs() < 1e-6).map(|mean| mean.1);
+        table.push(row![term, historical, historical * ratio, ratio, observed, history.independent_windows(length)]);
+    }
+    call.chart(Chart::lines("Historical volatility scaled to the market", "volatility", [1, 2]));
+    Ok(table)
+}

@@ -1,0 +1,83 @@
+//! The volatility that a model implies for each term.
+
+use crate::data::{Key, Table, keys};
+use crate::error::{ErrorKind, Result};
+use crate::functions::call::Call;
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::model::{Model, REGIME, START};
+use crate::numerics::{check, limits};
+use crate::scenarios::Plan;
+use crate::stats::tail::Draws;
+
+const VARIANCE_SCENARIOS: Key =
+    Key::new("scenarios", "4000", "The number of scenarios, where the model has no closed form.");
+
+pub static FUNCTIONS: &[Function] = &[Function {
+    name: "volatility_term_structure",
+    category: category::VOLATILITY,
+    help: "A model's annual volatility of the log return over each term: exact where there is a closed form, and otherwise simulated, with a standard error.",
+    arguments: &[
+        Argument::model("sample:sp500_gjr"),
+        Argument::new("terms", Kind::List, "The terms in years.", "").or("0.25,0.5,1,2,3,5,7,10,15,20,30,40,50"),
+        Argument::options(""),
+    ],
+    options: || [&[&START, &REGIME, &VARIANCE_SCENARIOS, &keys::SEED], keys::HARDWARE].concat(),
+    has_chart: true,
+    run: term_structure,
+}];
+
+fn term_structure(call: &Call) -> Result<Table> {
+    let (model, terms, simulation) = (call.model()?, call.list("terms")?, call.simulation()?);
+    let simulates_volatility = || Plan::keeping(&model, 0, 1, 1, Some(&["volatility".into()]), &simulation).is_ok();
+    let mut table = call.result(["term", "volatility", "std_error"], terms.len())?;
+    let figures = match model.term_structure(&terms, &simulation.opening) {
+        Err(error) if error.kind() == ErrorKind::Unsupported && simulates_volatility() => {
+            simulated_volatilities(call, &model, &terms)?
+        }
+        exact => exact?.into_iter().map(|volatility| (volatility, 0.0)).collect(),
+    };
+    if let Some((_, verdict)) =
+        model.properties().iter().find(|(name, verdict)| name == "stationary" && verdict.text() != Some("yes"))
+    {
+        call.notes.add(format!("stationary: {verdict}"));
+    }
+    terms.iter().zip(figures).for_each(|(&term, (volatility, error))| table.push(row![term, volatility, error]));
+    call.chart(Chart::lines(&format!("Volatility term structure of {}", model.name()), "volatility", [1]));
+    Ok(table)
+}
+
+/// The root of the mean conditional variance over each term, with its standard error.
+fn simulated_volatilities(call: &Call, model: &Model, terms: &[f64]) -> Result<Vec<(f64, f64)>> {
+    let lengths = terms
+        .iter()
+        .map(|&term| Ok((check::positive("a term", term)? * model.periods_per_year()).round().max(1.0) as usize));
+    let lengths = lengths.collect::<Result<Vec<_>>>()?;
+    let longest = lengths.iter().copied().max().unwrap_or(1);
+    let plan = Plan::keeping(
+        model,
+        keys::seed(&call.options)?,
+        longest,
+        1,
+        Some(&["volatility".into()]),
+        &call.simulation()?,
+    )?;
+    let count = call.options.count(&VARIANCE_SCENARIOS)?;
+    limits::CELLS.check_product(&[count, terms.len()])?;
+    let mut means = vec![Vec::new(); terms.len()];
+    plan.stream(0, count, |_, paths| {
+        for path in paths.chunks_mut(longest) {
+            let mut total = 0.0;
+            for value in path.iter_mut() {
+                total += *value * *value;
+                *value = total;
+            }
+            means.iter_mut().zip(&lengths).for_each(|(means, &length)| means.push(path[length - 1] / length as f64));
+        }
+        Ok(())
+    })?;
+    let root = |means: &Vec<f64>| {
+        let variance = Draws::new(means, false)?.mean_of(|mean| mean);
+        Ok((variance.value.sqrt(), 0.5 * variance.std_error / variance.value.sqrt()))
+    };
+    means.iter().map(root).collect()
+}

@@ -1,0 +1,185 @@
+//! What any model is: plain data, the forms in which they are stored, and what a valid one can do. No family is named here.
+
+pub mod calibration;
+mod dynamics;
+pub mod entries;
+mod json;
+mod mixture;
+mod name;
+mod opening;
+pub mod process;
+mod report;
+mod spec;
+pub mod tile;
+
+pub use dynamics::{Dynamics, Filtered, Observed};
+pub use mixture::{Component, Mixture};
+pub use name::{Name, named};
+pub use opening::{Opening, REGIME, START, Start};
+pub use spec::{Family, Preset, Settings, Spec, Variant};
+
+use crate::data::{Cell, Frame, Table, quoted, suggest};
+use crate::error::{Error, ErrorKind, Result};
+use crate::market::black::{Contract, Right};
+use crate::numerics::check;
+use process::{Process, Setup};
+use std::any::Any;
+
+/// A model that has passed its family's checks: an immutable value that threads may share.
+pub struct Model {
+    spec: Spec,
+    dynamics: Box<dyn Dynamics>,
+}
+
+impl Model {
+    pub(crate) fn new(spec: Spec) -> Result<Self> {
+        let figures = spec.report.iter().filter_map(|(name, value)| Some((name.as_str(), value.number()?)));
+        for (name, value) in
+            spec.params.iter().chain(&spec.state).map(|(name, value)| (name.as_ref(), *value)).chain(figures)
+        {
+            check::result(name, value)?;
+        }
+        Ok(Self { dynamics: (spec.family.build)(&spec)?, spec })
+    }
+
+    pub(crate) fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        self.spec.family.name
+    }
+
+    pub(crate) fn periods_per_year(&self) -> f64 {
+        self.spec.periods_per_year
+    }
+
+    /// The family's own type, for what only it can do. Code that serves every model asks for a method instead.
+    pub(crate) fn downcast<T: Dynamics>(&self) -> Option<&T> {
+        (self.dynamics.as_ref() as &dyn Any).downcast_ref()
+    }
+
+    /// The versioned JSON that reads back to the same bits.
+    pub fn to_json(&self) -> String {
+        json::write(&self.spec)
+    }
+
+    pub(crate) fn block(&self) -> Table {
+        entries::block(&self.spec)
+    }
+
+    /// An entry by its name in the block, or `se.<parameter>`.
+    pub(crate) fn entry(&self, name: &str) -> Result<Cell> {
+        let name = name.trim().to_lowercase();
+        let entries = entries::from_spec(&self.spec);
+        if let Some((_, value)) = entries.iter().find(|(known, _)| *known == name) {
+            return Ok(value.clone());
+        }
+        let is_parameter = |name: &str| self.spec.optional(name).is_some();
+        let has_error = |name: &str| self.spec.covariance(name, name).is_some();
+        match name.split('.').collect::<Vec<_>>()[..] {
+            ["cov", a, b] if has_error(a) && has_error(b) => Ok(self.spec.covariance(a, b).unwrap_or(0.0).into()),
+            ["se", a] | ["cov", a, _] if is_parameter(a) => {
+                fail!(
+                    Model,
+                    "the model has no {name}: it was not fitted, or the parameter was fixed, on a bound or not identified"
+                )
+            }
+            _ => {
+                let known = entries.iter().map(|(name, _)| name.as_str()).filter(|name| !name.starts_with("cov."));
+                fail!(Model, "model {} has no entry {}; {}", self.name(), quoted(&name), suggest(&name, known))
+            }
+        }
+    }
+
+    /// Refuses a model whose fit doubted its units, before its returns are compounded.
+    pub(crate) fn require_decimals(&self) -> Result<()> {
+        match self.spec.reported("warning") {
+            Some(warning) => fail!(Model, "the model cannot give index values or prices, because {warning}"),
+            None => Ok(()),
+        }
+    }
+
+    /// Makes a sentence of what the dynamics cannot do.
+    fn named(&self, error: Error) -> Error {
+        if error.kind() == ErrorKind::Unsupported {
+            error!(Unsupported, "model {} {error}", self.name())
+        } else {
+            error
+        }
+    }
+
+    pub(crate) fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        self.dynamics.process(setup).map_err(|error| self.named(error))
+    }
+
+    pub(crate) fn main_series(&self) -> &str {
+        self.dynamics.main_series()
+    }
+
+    pub(crate) fn distribution(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
+        self.require_decimals()?;
+        self.dynamics.distribution(periods, opening).map_err(|error| self.named(error))
+    }
+
+    pub(crate) fn price(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
+        self.require_decimals()?;
+        let price =
+            self.dynamics.price(contract, self.periods_per_year(), opening).map_err(|error| self.named(error))?;
+        check::result("the price", price)
+    }
+
+    /// Exact where the distribution is, and otherwise a central difference of the price.
+    pub(crate) fn delta(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
+        const STEP: f64 = 1e-4;
+        match self.distribution(contract.years * self.periods_per_year(), opening) {
+            Err(error) if error.kind() == ErrorKind::Unsupported => {
+                let moved = |by: f64| {
+                    self.price(
+                        &Contract { spot: contract.spot * by, forward: contract.forward * by, ..*contract },
+                        opening,
+                    )
+                };
+                Ok((moved(1.0 + STEP)? - moved(1.0 - STEP)?) / (2.0 * STEP * contract.spot))
+            }
+            distribution => check::result("delta", distribution?.delta(contract)),
+        }
+    }
+
+    pub(crate) fn quantile(&self, steps: usize, probability: f64, opening: &Opening) -> Result<f64> {
+        check::result("the quantile", self.distribution(steps as f64, opening)?.quantile(probability)?)
+    }
+
+    pub(crate) fn filter(&self, returns: &[f64]) -> Result<Filtered> {
+        ensure!(!returns.is_empty(), Data, "the data hold no returns");
+        self.dynamics.filter(returns).map_err(|error| self.named(error))
+    }
+
+    /// The annual volatility of the cumulative log return to each term.
+    pub(crate) fn term_structure(&self, years: &[f64], opening: &Opening) -> Result<Vec<f64>> {
+        let periods = years.iter().map(|&term| Ok(check::positive("a term", term)? * self.periods_per_year()));
+        let variances = self.dynamics.term_structure(&periods.collect::<Result<Vec<_>>>()?, opening);
+        Ok(variances.map_err(|error| self.named(error))?.iter().map(|v| (v * self.periods_per_year()).sqrt()).collect())
+    }
+
+    pub(crate) fn properties(&self) -> Vec<(String, Cell)> {
+        self.dynamics.properties(self.periods_per_year())
+    }
+
+    pub(crate) fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {
+        self.dynamics.observed(data)
+    }
+
+    /// `terms` are the spot, strike, years, rate and dividend yield.
+    pub(crate) fn implied_volatility(&self, terms: [f64; 5], opening: &Opening) -> Result<f64> {
+        let mut contract = Contract::new(Right::Put, terms)?;
+        contract.right = Right::out_of_the_money(contract.forward, contract.strike);
+        contract.implied_volatility(self.price(&contract, opening)?)
+    }
+
+    /// `P(S_steps / S_0 <= x)`.
+    pub(crate) fn cdf(&self, steps: usize, x: f64, opening: &Opening) -> Result<f64> {
+        ensure!(!x.is_nan(), Argument, "x must be a number, not NaN");
+        check::result("the probability", self.distribution(steps as f64, opening)?.cdf(x))
+    }
+}

@@ -1,0 +1,153 @@
+//! A model as plain data, and the family that says what those data may hold.
+
+use super::{Dynamics, Name};
+use crate::data::{Cell, Frame, Key, Options};
+use crate::error::Result;
+use crate::numerics::check::show;
+
+/// A kind of model.
+pub struct Family {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// The default for a model that does not state it.
+    pub periods_per_year: f64,
+    /// Choices that decide which parameters there are. They are stored with the model, and are options of its fit.
+    pub settings: &'static [&'static Key],
+    pub parameters: fn(&Settings) -> Vec<&'static str>,
+    /// The names that may follow `state.`.
+    pub state: &'static [&'static str],
+    /// What its fits report beyond the common figures. A name also covers those that extend it with a dot.
+    pub reports: &'static [&'static str],
+    pub presets: &'static [Preset],
+    /// Checks the parameters and gives the model's behaviour.
+    pub build: fn(&Spec) -> Result<Box<dyn Dynamics>>,
+    pub fit: Fit,
+    /// Options of its fit, beyond the settings and the common ones.
+    pub fit_options: &'static [&'static Key],
+    /// A fit from a later row, for a family whose equations remember the rows before it.
+    pub fit_from_row: Option<FitFromRow>,
+    /// A fit of each of its variants, for a family that is compared with itself.
+    pub fit_variants: Option<FitVariants>,
+}
+
+pub type Fit = fn(&'static Family, &Frame, &Options) -> Result<Spec>;
+pub type FitFromRow = fn(&'static Family, &Frame, usize, &Options) -> Result<Spec>;
+pub type FitVariants = fn(&'static Family, &Frame, &Options) -> Result<Vec<Variant>>;
+
+impl Family {
+    /// What a family is unless it says otherwise.
+    pub const PLAIN: Family = Family {
+        name: "",
+        summary: "",
+        periods_per_year: 12.0,
+        settings: &[],
+        parameters: |_| Vec::new(),
+        state: &[],
+        reports: &[],
+        presets: &[],
+        build: |spec| fail!(Internal, "model {} has no dynamics", spec.family.name),
+        fit: |family, _, _| fail!(Unsupported, "model {} is not fitted to data; give its entries", family.name),
+        fit_options: &[],
+        fit_from_row: None,
+        fit_variants: None,
+    };
+}
+
+/// A published parameter set.
+pub struct Preset {
+    pub name: &'static str,
+    pub source: &'static str,
+    /// Settings that differ from the family's defaults.
+    pub settings: &'static [(&'static str, &'static str)],
+    /// The published values for the chosen settings.
+    pub values: fn(&Settings) -> Vec<(&'static str, f64)>,
+}
+
+/// One of several fits that are to be compared.
+pub struct Variant {
+    pub name: String,
+    /// Only variants of one group explain the same observations.
+    pub group: usize,
+    pub is_reference: bool,
+    pub fitted: Result<Spec>,
+}
+
+/// The choice made for each of a family's settings.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings(pub(super) Vec<(&'static str, &'static str)>);
+
+impl Settings {
+    pub fn defaults(family: &Family) -> Self {
+        Self(family.settings.iter().map(|key| (key.name, key.default)).collect())
+    }
+
+    pub fn from_options(family: &Family, options: &Options) -> Result<Self> {
+        family.settings.iter().map(|key| Ok((key.name, options.choice(key)?))).collect::<Result<_>>().map(Self)
+    }
+
+    pub fn get(&self, key: &Key) -> &'static str {
+        self.0.iter().find(|(name, _)| *name == key.name).map_or(key.default, |(_, choice)| choice)
+    }
+
+    /// Whether each choice is the same as the other's, or is `none`.
+    pub fn differs_only_by_omission(&self, other: &Settings) -> bool {
+        self.0.iter().zip(&other.0).all(|(own, theirs)| own == theirs || own.1 == "none")
+    }
+
+    pub fn set(&mut self, name: &str, choice: &'static str) {
+        self.0.iter_mut().filter(|(known, _)| *known == name).for_each(|setting| setting.1 = choice);
+    }
+}
+
+#[derive(Clone)]
+pub struct Spec {
+    pub family: &'static Family,
+    pub settings: Settings,
+    /// In the family's order.
+    pub params: Vec<(Name, f64)>,
+    pub periods_per_year: f64,
+    /// Where the process stood at the end of the data.
+    pub state: Vec<(Name, f64)>,
+    pub report: Vec<(String, Cell)>,
+}
+
+impl Spec {
+    /// A model whose parameters a fit is about to supply.
+    pub fn new(family: &'static Family, settings: Settings, periods_per_year: f64) -> Self {
+        Self { family, settings, params: Vec::new(), periods_per_year, state: Vec::new(), report: Vec::new() }
+    }
+
+    /// A parameter that only some variants have.
+    pub fn optional(&self, name: &str) -> Option<f64> {
+        self.params.iter().find(|(known, _)| *known == name).map(|&(_, value)| value)
+    }
+
+    /// A parameter, which is finite.
+    pub fn param(&self, name: &str) -> Result<f64> {
+        self.optional(name).ok_or_else(|| error!(Model, "model {} has no parameter {name}", self.family.name))
+    }
+
+    /// A parameter that must pass a test, which `must` puts in words: "be above 0".
+    pub fn checked(&self, name: &str, must: &str, test: impl Fn(f64) -> bool) -> Result<f64> {
+        let value = self.param(name)?;
+        ensure!(test(value), Model, "parameter {name} must {must}, not {}", show(value));
+        Ok(value)
+    }
+
+    pub fn non_negative(&self, name: &str) -> Result<f64> {
+        self.checked(name, "be 0 or more", |value| value >= 0.0)
+    }
+
+    pub fn probability(&self, name: &str) -> Result<f64> {
+        self.checked(name, "lie from 0 to 1", |value| (0.0..=1.0).contains(&value))
+    }
+
+    /// An autoregressive coefficient of a stationary process.
+    pub fn stationary(&self, name: &str) -> Result<f64> {
+        self.checked(name, "lie between -1 and 1", |value| value.abs() < 1.0)
+    }
+
+    pub fn state(&self, name: &str) -> Option<f64> {
+        self.state.iter().find(|(known, _)| *known == name).map(|&(_, value)| value)
+    }
+}
