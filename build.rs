@@ -1,4 +1,4 @@
-//! Generates the C header into the target folder. A test compares it with the committed `include/esgkit.h`.
+//! Chooses the instruction sets, and generates the C header into the target folder. A test compares it with the committed `include/esgkit.h`.
 
 use std::path::PathBuf;
 
@@ -11,8 +11,22 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     if std::env::var_os("ESGKIT_DATA").is_some() {
         println!("cargo::rustc-cfg=acceptance_data");
     }
+    choose_instruction_sets()?;
     let config = cbindgen::Config::from_file("cbindgen.toml")?;
     let header = cbindgen::Builder::new().with_config(config).with_src("src/ffi/mod.rs").generate()?;
     header.write_to_file(PathBuf::from(std::env::var("OUT_DIR")?).join("esgkit.h"));
+    Ok(())
+}
+
+/// Each set compiles every kernel again, so a developer may name one in `ESGKIT_ONLY_SIMD` for a quicker build.
+fn choose_instruction_sets() -> Result<(), std::env::VarError> {
+    println!("cargo::rerun-if-env-changed=ESGKIT_ONLY_SIMD");
+    println!(r#"cargo::rustc-check-cfg=cfg(simd, values("avx512", "avx2", "portable"))"#);
+    let is_x86 = std::env::var("CARGO_CFG_TARGET_ARCH")?.starts_with("x86");
+    let sets: &[&str] = if is_x86 { &["avx512", "avx2", "portable"] } else { &["portable"] };
+    let only = std::env::var("ESGKIT_ONLY_SIMD").ok().filter(|only| sets.contains(&only.as_str()));
+    for set in sets.iter().filter(|set| only.as_ref().is_none_or(|only| only == *set)) {
+        println!(r#"cargo::rustc-cfg=simd="{set}""#);
+    }
     Ok(())
 }

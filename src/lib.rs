@@ -42,7 +42,7 @@ pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
 /// What the `esgkit` command and the project's own tests need. It is not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::data::{Date, Key, Options, decode};
+    pub use crate::data::{Date, Key, Notes, Options, WARNING, decode};
     pub use crate::families::registry::read as read_model;
     pub use crate::functions::{Answer, Argument, Chart, Function, Kind, catalogue, find, number_list};
     pub use crate::model::Model;

@@ -5,7 +5,7 @@
 from typing import Any, overload
 
 from . import _core
-from ._core import Data, Entries, Model, ModelLike, Numbers, Option, Text
+from ._core import Data, Entries, Model, ModelLike, Numbers, Option, Parts, Text
 from ._table import Array, Table
 
 __all__ = [
@@ -14,6 +14,8 @@ __all__ = [
     "model_get",
     "model_properties",
     "model_json",
+    "economy",
+    "nearest_correlation",
     "compare",
     "stability",
     "regime_probabilities",
@@ -93,45 +95,79 @@ def fit(data: Data, model: Text, **options: Option) -> Model:
         missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
         inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
         calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd.
+        predictor, threads, simd, strict.
     """
     return _core.call_for_model("fit", data, model, options)
 
 
-def model(model: ModelLike, overrides: Entries | None = None) -> Model:
+def model(
+    model: ModelLike,
+    overrides: Entries | None = None,
+    curve: Data | None = None,
+    **options: Option,
+) -> Model:
     """The block of a model or preset, with any overrides applied.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     overrides: Entries to replace: name=value;name=value, or a range of names and values.
+    curve: The starting curve of interest rates: the columns term and rate, continuously compounded, or term and
+        discount.
+    options: strict.
     """
-    return _core.call_for_model("model", model, overrides)
+    return _core.call_for_model("model", model, overrides, curve, options)
 
 
-def model_get(model: ModelLike, name: Text) -> Any:
+def model_get(model: ModelLike, name: Text, **options: Option) -> Any:
     """One entry of a model: a parameter, a standard error such as se.mu1, a covariance such as cov.mu1.p12, loglik,
     n or status.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     name: The entry's name.
+    options: strict.
     """
-    return _core.call("model_get", model, name)
+    return _core.call("model_get", model, name, options)
 
 
-def model_properties(model: ModelLike) -> Table:
+def model_properties(model: ModelLike, **options: Option) -> Table:
     """What follows from a return model's parameters: long-run volatility, persistence and stationarity, or each
     regime's share of time and expected run.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    options: strict.
     """
-    return _core.call_for_table("model_properties", model)
+    return _core.call_for_table("model_properties", model, options)
 
 
-def model_json(model: ModelLike) -> Any:
+def model_json(model: ModelLike, **options: Option) -> Any:
     """A model as versioned JSON text, which reads back to the same bits.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    options: strict.
     """
-    return _core.call("model_json", model)
+    return _core.call("model_json", model, options)
+
+
+def economy(parts: Parts, correlations: Data | None = None, curve: Data | None = None, **options: Option) -> Model:
+    """Joins models of interest rates, inflation and funds into one, with correlated shocks. Gives its block, which
+    every other function takes as its model.
+
+    parts: Each part's name and model: blocks that stand under their names, or names beside presets, model text or
+        JSON.
+    correlations: A matrix with the names of shocks along its top and down its side. One triangle is enough.
+    curve: The starting curve of interest rates: the columns term and rate, continuously compounded, or term and
+        discount.
+    options: measure, periods_per_year, repair, strict.
+    """
+    return _core.call_for_model("economy", parts, correlations, curve, options)
+
+
+def nearest_correlation(correlations: Data, **options: Option) -> Table:
+    """The valid correlation matrix that is nearest to one whose correlations cannot all hold. A blank counts as 0.
+
+    correlations: A matrix with the names of shocks along its top and down its side. One triangle is enough.
+    options: hold, strict.
+    """
+    return _core.call_for_table("nearest_correlation", correlations, options)
 
 
 def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
@@ -145,7 +181,7 @@ def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
         missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
         inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
         calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, reference.
+        predictor, threads, simd, reference, strict.
     """
     return _core.call_for_table("compare", data, models, options)
 
@@ -160,7 +196,7 @@ def stability(data: Data, model: Text, **options: Option) -> Table:
         missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
         inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
         calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, shortest, shift, confidence.
+        predictor, threads, simd, shortest, shift, confidence, strict.
     """
     return _core.call_for_table("stability", data, model, options)
 
@@ -171,7 +207,7 @@ def regime_probabilities(model: ModelLike, data: Data, **options: Option) -> Tab
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number.
+        missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("regime_probabilities", model, data, options)
 
@@ -183,7 +219,7 @@ def conditional_volatility(model: ModelLike, data: Data, **options: Option) -> T
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number.
+        missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("conditional_volatility", model, data, options)
 
@@ -195,7 +231,7 @@ def long_rate_split(model: ModelLike, data: Data, **options: Option) -> Table:
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number.
+        missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("long_rate_split", model, data, options)
 
@@ -206,7 +242,7 @@ def describe(data: Data, **options: Option) -> Table:
 
     data: The series, taken as it is unless the option input asks for its log returns.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number.
+        missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("describe", data, options)
 
@@ -218,7 +254,7 @@ def autocorrelation(data: Data, lags: float | None = None, **options: Option) ->
     data: The series, taken as it is unless the option input asks for its log returns.
     lags: The longest lag. Default 10.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number.
+        missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("autocorrelation", data, lags, options)
 
@@ -237,7 +273,7 @@ def cross_correlation(
     second: The name of the column that is lagged. By default it is the second.
     lags: The longest lag. Default 10.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number.
+        missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("cross_correlation", data, first, second, lags, options)
 
@@ -249,7 +285,7 @@ def kpss(data: Data, lags: float | None = None, **options: Option) -> Table:
     data: The series, taken as it is unless the option input asks for its log returns.
     lags: The lags of the long-run variance. By default 4 (n / 100)^(1/4), rounded down.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, around.
+        missing, date_order, decimal, table_number, around, strict.
     """
     return _core.call_for_table("kpss", data, lags, options)
 
@@ -258,7 +294,7 @@ def series_names(model: ModelLike, **options: Option) -> Any:
     """The series that a simulation with these options gives, in order. With series=all it lists every one.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
-    options: series, every, antithetic, start, rate, dividend_yield, regime, threads, simd.
+    options: series, every, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, strict.
     """
     return _core.call("series_names", model, options)
 
@@ -269,7 +305,8 @@ def funnel(model: ModelLike, years: float, probabilities: Numbers | str | None =
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     years: The horizon in years.
     probabilities: The percentiles, as decimals. Default 0.005,0.05,0.25,0.5,0.75,0.95,0.995.
-    options: scenarios, seed, series, antithetic, start, rate, dividend_yield, regime, threads, simd, every.
+    options: scenarios, seed, series, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, every,
+        strict.
     """
     return _core.call_for_table("funnel", model, years, probabilities, options)
 
@@ -285,7 +322,7 @@ def backtest(data: Data, model: Text, cutoff: Text, **options: Option) -> Table:
         missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
         inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
         calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, scenarios, series, antithetic, start, rate, dividend_yield, regime.
+        predictor, threads, simd, scenarios, series, antithetic, start, rate, dividend_yield, regime, stream, strict.
     """
     return _core.call_for_table("backtest", data, model, cutoff, options)
 
@@ -303,7 +340,7 @@ def martingale_test(
     terms: The terms in years.
     rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.
     dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
-    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd.
+    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, strict.
     """
     return _core.call_for_table("martingale_test", model, terms, rate, dividend_yield, options)
 
@@ -323,7 +360,7 @@ def repricing_test(
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.
     dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
-    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd.
+    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, strict.
     """
     return _core.call_for_table("repricing_test", model, terms, moneyness, rate, dividend_yield, options)
 
@@ -334,7 +371,7 @@ def wealth_factors(model: ModelLike, criteria: Data | None = None, **options: Op
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
-    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd.
+    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, strict.
     """
     return _core.call_for_table("wealth_factors", model, criteria, options)
 
@@ -345,7 +382,7 @@ def tail_risk(losses: Data, levels: Numbers | str | None = None, **options: Opti
     losses: One loss for each scenario.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
     options: antithetic, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
-        gaps, missing, date_order, decimal, table_number.
+        gaps, missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("tail_risk", losses, levels, options)
 
@@ -366,7 +403,7 @@ def representative_scenarios(
     count: The number of scenarios in the whole set, from scenario 0.
     steps: The number of periods: months for a monthly model, years for wilkie.
     size: The number of scenarios to choose.
-    options: series, antithetic, start, rate, dividend_yield, regime, threads, simd.
+    options: series, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, strict.
     """
     return _core.call_for_table("representative_scenarios", model, seed, count, steps, size, options)
 
@@ -381,7 +418,7 @@ def rsln_cdf(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) ->
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     steps: The horizon, in periods of the model.
     x: The level of the index, which starts at 1.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_elementwise("rsln_cdf", model, steps, x, options)
 
@@ -396,7 +433,7 @@ def rsln_density(model: ModelLike, steps: Numbers, x: Numbers, **options: Option
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     steps: The horizon, in periods of the model.
     x: The level of the index, which starts at 1.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_elementwise("rsln_density", model, steps, x, options)
 
@@ -411,7 +448,7 @@ def rsln_quantile(model: ModelLike, steps: Numbers, probability: Numbers, **opti
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     steps: The horizon, in periods of the model.
     probability: The probability, as a decimal.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_elementwise("rsln_quantile", model, steps, probability, options)
 
@@ -421,7 +458,7 @@ def rsln_moments(model: ModelLike, steps: float, **options: Option) -> Table:
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     steps: The horizon, in periods of the model.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_for_table("rsln_moments", model, steps, options)
 
@@ -431,7 +468,7 @@ def sojourn(model: ModelLike, steps: float, **options: Option) -> Table:
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     steps: The horizon, in periods of the model.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_for_table("sojourn", model, steps, options)
 
@@ -446,7 +483,7 @@ def crash_probability(model: ModelLike, steps: Numbers, log_return: Numbers, **o
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     steps: The horizon, in periods of the model.
     log_return: The log return that counts as a crash.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_elementwise("crash_probability", model, steps, log_return, options)
 
@@ -488,7 +525,7 @@ def put_price(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_elementwise("put_price", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -530,7 +567,7 @@ def call_price(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_elementwise("call_price", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -572,7 +609,7 @@ def put_delta(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_elementwise("put_delta", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -614,7 +651,7 @@ def call_delta(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_elementwise("call_delta", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -656,7 +693,7 @@ def implied_volatility(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_elementwise("implied_volatility", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -698,7 +735,7 @@ def black_scholes_volatility(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: right.
+    options: right, strict.
     """
     return _core.call_elementwise("black_scholes_volatility", price, spot, strike, years, rate, dividend_yield,
         options)
@@ -722,7 +759,7 @@ def guarantee_risk(
     years: The term in years.
     fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd.
+    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, strict.
     """
     return _core.call_for_table("guarantee_risk", model, fund, guarantee, years, fee, levels, options)
 
@@ -747,7 +784,7 @@ def guarantee_intervals(
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
     level: The level of the quantile and the CTE. Default 0.95.
-    options: confidence, method, scenarios, seed, series, antithetic, start, regime, threads, simd.
+    options: confidence, method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, strict.
     """
     return _core.call_for_table("guarantee_intervals", model, fund, guarantee, years, rate, fee, level, options)
 
@@ -758,7 +795,7 @@ def posterior(data: Data, **options: Option) -> Table:
 
     data: Log returns or prices for a return model; named columns for the others.
     options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd.
+        frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd, strict.
     """
     return _core.call_for_table("posterior", data, options)
 
@@ -784,7 +821,7 @@ def guarantee_posterior(
     fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
     level: The level of the quantile and the CTE. Default 0.95.
     options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd.
+        frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd, strict.
     """
     return _core.call_for_table("guarantee_posterior", data, fund, guarantee, years, rate, fee, level, options)
 
@@ -807,7 +844,7 @@ def long_term_volatility(
         and implied_vol; or a surface.
     options: layout, long_run_volatility, extrapolation, unbiased, replicates, block_years, confidence, seed, step,
         profit, aggregate, rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year,
-        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd.
+        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd, strict.
     """
     return _core.call_for_table("long_term_volatility", prices, terms, curves, quotes, options)
 
@@ -819,7 +856,7 @@ def historical_volatility(prices: Data, estimators: Text | None = None, **option
     estimators: Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and
         yang_zhang, separated by commas; all is those that the columns allow. Default all.
     options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("historical_volatility", prices, estimators, options)
 
@@ -832,7 +869,7 @@ def rolling_volatility(prices: Data, years: float, estimators: Text | None = Non
     estimators: Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and
         yang_zhang, separated by commas; all is those that the columns allow. Default all.
     options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("rolling_volatility", prices, years, estimators, options)
 
@@ -842,7 +879,7 @@ def yield_curve(curve: Data, terms: Numbers | str, **options: Option) -> Table:
 
     curve: Continuously compounded zero rates as term and rate, or a history of curves, whose last is taken.
     terms: The terms in years.
-    options: columns, units, to.
+    options: columns, units, to, strict.
     """
     return _core.call_for_table("yield_curve", curve, terms, options)
 
@@ -856,7 +893,7 @@ def forward_series(prices: Data, years: float, curves: Data | None = None, **opt
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
     options: rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number.
+        frequency, month, gaps, missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("forward_series", prices, years, curves, options)
 
@@ -870,7 +907,7 @@ def forward_volatility(prices: Data, terms: Numbers | str, curves: Data | None =
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
     options: unbiased, demean, rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year,
-        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("forward_volatility", prices, terms, curves, options)
 
@@ -885,7 +922,7 @@ def implied_ratios(prices: Data, implied: Data, curves: Data | None = None, **op
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
     options: window_years, unbiased, rate, dividend_yield, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("implied_ratios", prices, implied, curves, options)
 
@@ -907,7 +944,8 @@ def scaled_volatility(
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
     options: extrapolation, window_years, unbiased, rate, dividend_yield, column, column.<name>, columns, input,
-        units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+        units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        strict.
     """
     return _core.call_for_table("scaled_volatility", prices, implied, terms, curves, options)
 
@@ -918,7 +956,7 @@ def volatility_term_structure(model: ModelLike, terms: Numbers | str | None = No
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years. Default 0.25,0.5,1,2,3,5,7,10,15,20,30,40,50.
-    options: start, regime, scenarios, seed, threads, simd.
+    options: start, regime, scenarios, seed, threads, simd, strict.
     """
     return _core.call_for_table("volatility_term_structure", model, terms, options)
 
@@ -940,7 +978,7 @@ def bev_surface(
         term and rate.
     options: step, profit, aggregate, rate, dividend_yield, column, column.<name>, columns, input, units,
         periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, threads,
-        simd.
+        simd, strict.
     """
     return _core.call_for_table("bev_surface", prices, terms, moneyness, curves, options)
 
@@ -965,7 +1003,7 @@ def cv_surface(
         and implied_vol; or a surface.
     options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, column,
         column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, threads.
+        date_order, decimal, table_number, threads, strict.
     """
     return _core.call_for_table("cv_surface", prices, terms, moneyness, curves, quotes, options)
 
@@ -992,7 +1030,7 @@ def cv_price(
         and implied_vol; or a surface.
     options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, column,
         column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, threads.
+        date_order, decimal, table_number, threads, strict.
     """
     return _core.call_for_table("cv_price", prices, spot, strikes, years, curves, quotes, options)
 
@@ -1015,7 +1053,7 @@ def cv_weights(
         and implied_vol; or a surface.
     options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, column,
         column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, threads.
+        date_order, decimal, table_number, threads, strict.
     """
     return _core.call_for_table("cv_weights", prices, years, curves, quotes, options)
 
@@ -1031,7 +1069,7 @@ def implied_surface(
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years.
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
-    options: start, regime.
+    options: start, regime, strict.
     """
     return _core.call_for_table("implied_surface", model, terms, moneyness, options)
 
@@ -1042,7 +1080,7 @@ def safex_skews(quotes: Data, **options: Option) -> Table:
 
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: columns, units.
+    options: columns, units, strict.
     """
     return _core.call_for_table("safex_skews", quotes, options)
 
@@ -1062,7 +1100,7 @@ def safex_blend(
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: exchange_term, point, columns, from_, to.
+    options: exchange_term, point, columns, from_, to, strict.
     """
     return _core.call_for_table("safex_blend", parameters, terms, moneyness, quotes, options)
 
@@ -1072,7 +1110,7 @@ def arbitrage_check(surface: Data, **options: Option) -> Table:
     and the profit over the forward. A sound surface gives one row, none.
 
     surface: A surface as the other functions give it, with its header, or option quotes.
-    options: columns, units.
+    options: columns, units, strict.
     """
     return _core.call_for_table("arbitrage_check", surface, options)
 
@@ -1086,7 +1124,7 @@ def dividend_study(data: Data, horizons: Numbers | str | None = None, **options:
     horizons: The periods that each return covers. Without it: a month, a quarter and one to four years.
     options: table, window_years, training, lags, replicates, seed, step, returns, column, column.<name>, columns,
         units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        threads, simd.
+        threads, simd, strict.
     """
     return _core.call_for_table("dividend_study", data, horizons, options)
 
@@ -1098,7 +1136,7 @@ def horizon_returns(data: Data, horizon: float | None = None, **options: Option)
     data: Columns price, dividend_yield and, for real returns, cpi; without a header, in that order.
     horizon: The periods that each return covers. Default 1.
     options: step, returns, column, column.<name>, columns, units, periods_per_year, from_, to, frequency, month,
-        gaps, missing, date_order, decimal, table_number.
+        gaps, missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("horizon_returns", data, horizon, options)
 
@@ -1111,7 +1149,7 @@ def rolling_regression(data: Data, window: float, **options: Option) -> Table:
         start.
     window: The observations in each regression.
     options: shift, plot, confidence, horizon, overlap, input, step, returns, column, column.<name>, columns, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("rolling_regression", data, window, options)
 
@@ -1123,7 +1161,7 @@ def regression_backtest(data: Data, window: float, **options: Option) -> Table:
         start.
     window: The observations in each regression.
     options: training, confidence, horizon, overlap, input, step, returns, column, column.<name>, columns, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number.
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
     """
     return _core.call_for_table("regression_backtest", data, window, options)
 
@@ -1135,7 +1173,7 @@ def dlm_path(data: Data, **options: Option) -> Table:
         start.
     options: predictor, fix.<parameter>, training, confidence, horizon, overlap, input, step, returns, column,
         column.<name>, columns, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order,
-        decimal, table_number, threads, simd.
+        decimal, table_number, threads, simd, strict.
     """
     return _core.call_for_table("dlm_path", data, options)
 
@@ -1153,7 +1191,7 @@ def return_forecast(
     steps: How many returns to forecast. Default 1.
     yields: The yield at the start of each, in the units that the model was fitted to; the last is carried on.
         Without it, the data's latest.
-    options: confidence.
+    options: confidence, strict.
     """
     return _core.call_for_table("return_forecast", model, steps, yields, options)
 
@@ -1178,7 +1216,8 @@ def dlm_filter(
     evolution: A known W, added to the discounts' own. If the variance is learned, as a multiple of it.
     prior_mean: The state's mean before the data. Without a prior, reference analysis.
     prior_covariance: The state's covariance before the data.
-    options: variance, kappa, prior_variance, prior_dof, components, ahead, summary, confidence, column, columns.
+    options: variance, kappa, prior_variance, prior_dof, components, ahead, summary, confidence, column, columns,
+        strict.
     """
     return _core.call_for_table("dlm_filter", data, design, transition, discounts, evolution, prior_mean,
         prior_covariance, options)
@@ -1190,7 +1229,7 @@ def tidy(data: Data, **options: Option) -> Table:
 
     data: A table as it was downloaded or typed.
     options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
-        decimal, table_number.
+        decimal, table_number, strict.
     """
     return _core.call_for_table("tidy", data, options)
 
@@ -1200,7 +1239,7 @@ def log_returns(data: Data, **options: Option) -> Table:
 
     data: A table as it was downloaded or typed.
     options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
-        decimal, table_number.
+        decimal, table_number, strict.
     """
     return _core.call_for_table("log_returns", data, options)
 

@@ -21,6 +21,7 @@ Data: TypeAlias = Table | Mapping[str, Any] | ArrayLike | Text
 Option: TypeAlias = float | str | os.PathLike[str] | Iterable[float | str] | Mapping[str, float] | None
 Entries: TypeAlias = str | Mapping[str, Option]
 ModelLike: TypeAlias = "Model | Text"
+Parts: TypeAlias = "Mapping[str, ModelLike] | ModelLike"
 
 
 @functools.cache
@@ -46,8 +47,11 @@ class Model:
 
     @property
     def params(self) -> dict[str, float]:
-        """The parameters, in the family's order."""
-        return dict(json.loads(self._json)["params"])
+        """The parameters, in the family's order. Those of a part follow its name."""
+        fields = json.loads(self._json)
+        parts = fields.get("parts", {}).items()
+        of_parts = {f"{name}.{key}": value for name, part in parts for key, value in part.get("params", {}).items()}
+        return of_parts | dict(fields.get("params", {}))
 
     def __getitem__(self, name: str) -> Any:
         """Any entry of its block, such as "mu1", "se.mu1", "loglik" or "status"."""
@@ -71,6 +75,10 @@ def _model(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return Path(value).read_text("utf-8")
     return value.to_json() if isinstance(value, Model) else value
+
+
+def _parts(value: Any) -> Any:
+    return [[name, _model(part)] for name, part in value.items()] if isinstance(value, Mapping) else _model(value)
 
 
 def _word(name: str, value: object) -> str:
@@ -109,6 +117,8 @@ def _data(value: Any) -> Any:
     if hasattr(value, "columns") and hasattr(value, "index"):
         # A pandas frame. Its index counts only if that holds dates.
         dates = {"date": value.index.astype(str).str[:10]} if hasattr(value.index, "year") else {}
+        if not dates and len(value.columns) > 1 and set(value.index) == set(value.columns) <= set(map(str, value.index)):
+            dates = {"name": value.index}  # The row names of a labelled matrix.
         if not dates and not any(isinstance(name, str) for name in value.columns):
             return _cells(value)
         value = dates | {name: value[name] for name in value.columns}
@@ -136,7 +146,7 @@ def _kinds(function: str) -> list[str]:
 
 
 def _run(function: str, arguments: Iterable[Any]) -> _binding.Table:
-    readers = iter([{"model": _model, "data": _data}.get(kind, _plain) for kind in _kinds(function)])
+    readers = iter([{"model": _model, "data": _data, "parts": _parts}.get(kind, _plain) for kind in _kinds(function)])
     return library().call(function, *(next(readers, _plain)(argument) for argument in arguments))
 
 

@@ -7,7 +7,7 @@ use crate::error::{ErrorKind, Result};
 use crate::model::{Mixture, Model};
 use crate::numerics::check;
 use crate::scenarios::Simulation;
-use crate::scenarios::sampling::{ScenarioSet, steps_in};
+use crate::scenarios::sampling::{ScenarioSet, expect_real_world, one_index, steps_in};
 use crate::stats::tail::{Draws, Estimated};
 
 pub const METHOD: Key =
@@ -76,6 +76,7 @@ impl Guarantee {
     pub fn risks(&self, model: &Model, levels: &[f64], method: &Method) -> Result<Vec<Risk>> {
         levels.iter().try_for_each(|&level| check::level("level", level).map(drop))?;
         let simulation = &method.simulation;
+        expect_real_world(model, &simulation.notes);
         if method.prefers_exact {
             match model.distribution(self.years * model.periods_per_year(), &simulation.opening) {
                 Err(error) if error.kind() == ErrorKind::Unsupported => {}
@@ -85,7 +86,7 @@ impl Guarantee {
             }
         }
         let steps = steps_in(self.years, model.periods_per_year())?;
-        let scenarios = ScenarioSet::run(model, steps, steps, &[simulation.one_index(model)?], simulation)?;
+        let scenarios = ScenarioSet::run(model, steps, steps, &[one_index(model, simulation)?], simulation)?;
         let net_fund = self.net_fund();
         let costs = scenarios.each(|index| (self.amount - net_fund * index[0]).max(0.0))?;
         let draws = Draws::new(&costs, scenarios.plan.antithetic)?;

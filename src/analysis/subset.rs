@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::model::Model;
 use crate::numerics::limits;
+use crate::scenarios::sampling::one_index;
 use crate::scenarios::{Plan, Simulation};
 
 /// Ranks `count` scenarios by the root of the sum of their squared reciprocal index values, and takes the middle one
@@ -16,7 +17,7 @@ pub fn representatives(
     simulation: &Simulation,
 ) -> Result<Vec<(u64, f64)>> {
     ensure!((1..=count).contains(&size), Argument, "size must lie from 1 to count ({count}), not {size}");
-    let plan = Plan::keeping(model, seed, steps, 1, Some(&[simulation.one_index(model)?]), simulation)?;
+    let plan = Plan::keeping(model, seed, steps, 1, Some(&[one_index(model, simulation)?]), simulation)?;
     let mut ranked = limits::reserved(limits::CELLS.check(count)?)?;
     plan.stream(0, count, |first, paths| {
         ensure!(paths.iter().all(|&value| value > 0.0), Argument, "the series must be an index, which stays above 0");

@@ -5,7 +5,7 @@ use crate::data::Frame;
 use crate::error::{ErrorKind, Result};
 use crate::model::Model;
 use crate::numerics::{check, progress};
-use crate::scenarios::sampling::{ScenarioSet, span, steps_in};
+use crate::scenarios::sampling::{ScenarioSet, expect_real_world, one_index, span, steps_in};
 use crate::stats::tail::{Draws, Estimated};
 
 /// A low percentile must not be above its factor, nor a high one below it.
@@ -78,6 +78,7 @@ pub fn read_criteria(table: &Frame) -> Result<Vec<Criterion>> {
 /// The model's factor at each criterion: exact where it can be, and otherwise simulated.
 pub fn factors(model: &Model, criteria: &[Criterion], method: &Method) -> Result<Vec<Estimated>> {
     let simulation = &method.simulation;
+    expect_real_world(model, &simulation.notes);
     if method.prefers_exact {
         let exact = |criterion: &Criterion| {
             let index = model.distribution(
@@ -96,7 +97,7 @@ pub fn factors(model: &Model, criteria: &[Criterion], method: &Method) -> Result
         .map(|criterion| steps_in(criterion.years, model.periods_per_year()))
         .collect::<Result<Vec<_>>>()?;
     let (longest, every) = span(&steps);
-    let scenarios = ScenarioSet::run(model, longest, every, &[simulation.one_index(model)?], simulation)?;
+    let scenarios = ScenarioSet::run(model, longest, every, &[one_index(model, simulation)?], simulation)?;
     let simulated = |(criterion, steps): (&Criterion, usize)| {
         progress::report(1.0)?;
         let values = scenarios.each(|path| path[steps / every - 1])?;

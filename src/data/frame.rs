@@ -30,7 +30,7 @@ impl Frame {
         let rows = numbers.len() / width;
         Self::make_room(rows, width)?;
         let column = |j| Column::new("", numbers[j..].iter().step_by(width).take(rows).copied().collect());
-        let mut frame = Self::undated((0..width).map(column).collect(), (1..=rows).collect(), Notes::default());
+        let mut frame = Self::undated((0..width).map(column).collect(), (1..=rows).collect(), options.notes.clone());
         frame.name_columns(options)?;
         frame.arrange(options)
     }

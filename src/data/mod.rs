@@ -23,12 +23,13 @@ mod series;
 mod spelling;
 mod words;
 
+pub use class::plain_number;
 pub use column::Column;
 pub use date::Date;
 pub use frame::Frame;
 pub use keys::Hardware;
-pub use notes::Notes;
-pub use options::{Key, Options, Tracked, pairs};
+pub use notes::{Notes, WARNING};
+pub use options::{Key, Options, STRICT, Tracked, pairs};
 pub use series::Series;
 pub use table::{Cell, Table};
 pub use words::{list, quoted, suggest};

@@ -1,10 +1,12 @@
 //! Options: `key=value;key=value`, or two columns of names and values.
 
-use super::{Cell, Table, list, quoted, suggest};
+use super::{Cell, Notes, Table, list, quoted, suggest};
 use crate::error::Result;
 use crate::numerics::{check, limits};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+pub const STRICT: Key = Key::flag("strict", "Makes any warning an error.");
 
 /// An option, declared once beside the code that reads it.
 #[derive(Debug)]
@@ -116,10 +118,14 @@ impl<T> From<T> for Tracked<T> {
 
 /// The options of one call. It remembers which were read, so that none is ignored in silence. Clones share that record.
 #[derive(Clone, Default)]
-pub struct Options(Vec<Entry>);
+pub struct Options {
+    entries: Vec<Entry>,
+    /// The notes of the call, which the option `strict` judges.
+    pub(crate) notes: Notes,
+}
 
 impl Options {
-    /// Reads `key=value;key=value`, accepting only the keys in `known`.
+    /// Reads `key=value;key=value`, accepting only `strict` and the keys in `known`.
     pub fn parse(text: &str, known: &[&Key]) -> Result<Self> {
         Self::from_table(&Table::from(text), known)
     }
@@ -129,7 +135,7 @@ impl Options {
         for (name, value) in pairs(table)? {
             let (name, value) = (name.replace('-', "_"), value.to_string().trim().to_owned());
             ensure!(!name.is_empty(), Argument, "option {} has no name; write key=value;key=value", quoted(&value));
-            let Some(key) = known.iter().find(|key| key.matches(&name)) else {
+            let Some(key) = known.iter().chain([&&STRICT]).find(|key| key.matches(&name)) else {
                 fail!(Argument, "unknown option {}; {}", quoted(&name), suggest(&name, known.iter().map(|k| k.name)));
             };
             ensure!(!value.is_empty(), Argument, "option {} has no value", quoted(&name));
@@ -144,31 +150,37 @@ impl Options {
             let was_read = Arc::new(AtomicBool::new(key.name == "threads"));
             entries.push(Entry { name, value, was_read });
         }
-        Ok(Self(entries))
+        Ok(Self { entries, notes: Notes::default() })
+    }
+
+    /// The same options, for a call that keeps its notes in `notes`.
+    pub(crate) fn noting(self, notes: &Notes) -> Self {
+        Self { notes: notes.clone(), ..self }
     }
 
     /// The same options with another default for one key. What is read from the copy counts as read here.
     pub(crate) fn or_else(&self, key: &Key, value: &str) -> Self {
         let default = Entry { name: key.name.into(), value: value.into(), was_read: Arc::default() };
-        Self(self.0.iter().cloned().chain([default]).collect())
+        Self { entries: self.entries.iter().cloned().chain([default]).collect(), notes: self.notes.clone() }
     }
 
     /// Reads a value that the call may or may not come to use.
     pub(crate) fn tracked<T>(&self, read: impl FnOnce(&Self) -> Result<T>) -> Result<Tracked<T>> {
-        let unread = Self(self.0.iter().map(|entry| Entry { was_read: Arc::default(), ..entry.clone() }).collect());
+        let entries = self.entries.iter().map(|entry| Entry { was_read: Arc::default(), ..entry.clone() }).collect();
+        let unread = Self { entries, notes: self.notes.clone() };
         let value = read(&unread)?;
-        let read = self.0.iter().zip(unread.0).filter(|(_, copy)| copy.was_read.load(Ordering::Relaxed));
+        let read = self.entries.iter().zip(unread.entries).filter(|(_, copy)| copy.was_read.load(Ordering::Relaxed));
         Ok(Tracked { value, sources: read.map(|(entry, _)| entry.was_read.clone()).collect() })
     }
 
     /// Whether the user gave this option.
     pub(crate) fn has(&self, key: &Key) -> bool {
-        self.0.iter().any(|entry| key.matches(&entry.name))
+        self.entries.iter().any(|entry| key.matches(&entry.name))
     }
 
     /// The value as given, or the default. It is `None` only for a key with no default.
     pub(crate) fn text(&self, key: &Key) -> Option<&str> {
-        let entry = self.0.iter().find(|entry| entry.name == key.name);
+        let entry = self.entries.iter().find(|entry| entry.name == key.name);
         entry.inspect(|entry| entry.was_read.store(true, Ordering::Relaxed));
         entry.map(|entry| entry.value.as_str()).or((!key.default.is_empty()).then_some(key.default))
     }
@@ -227,7 +239,7 @@ impl Options {
     pub(crate) fn prefixed_texts(&self, key: &Key) -> Vec<(&str, &str)> {
         let prefix = key.prefix().unwrap_or(key.name);
         let mut values = Vec::new();
-        for entry in &self.0 {
+        for entry in &self.entries {
             if let Some(name) = entry.name.strip_prefix(prefix) {
                 entry.was_read.store(true, Ordering::Relaxed);
                 values.push((name, entry.value.as_str()));
@@ -238,12 +250,21 @@ impl Options {
 
     /// The value as given, without counting the option as used.
     pub(super) fn peek(&self, key: &Key) -> Option<&str> {
-        self.0.iter().find(|entry| entry.name == key.name).map(|entry| entry.value.as_str())
+        self.entries.iter().find(|entry| entry.name == key.name).map(|entry| entry.value.as_str())
     }
 
-    /// Fails if an option was given that nothing read.
+    /// Fails if an option was given that nothing read, or if the call is strict and has warned.
     pub(crate) fn finish(&self) -> Result<()> {
-        match self.0.iter().find(|entry| !entry.was_read.load(Ordering::Relaxed)) {
+        if self.flag(&STRICT)? {
+            let warnings = self.notes.warnings();
+            ensure!(
+                warnings.is_empty(),
+                Data,
+                "strict=true makes this warning an error: {}",
+                warnings.join(". Also, ")
+            );
+        }
+        match self.entries.iter().find(|entry| !entry.was_read.load(Ordering::Relaxed)) {
             Some(entry) => {
                 fail!(Argument, "option {} has no effect with this model, data or method; leave it out", entry.name)
             }

@@ -1,15 +1,30 @@
 //! The list of model families. A new model is its own file and one line here.
 
-use super::cascade;
 use super::dividends::{dlm, regression};
 use super::equity::deterministic::{barrie_hibbert, safex};
-use super::equity::{garch, heston, regimes};
+use super::equity::{garch, heston, lognormal, regimes};
+use super::{cascade, economy, rates};
 use crate::data::{Cell, Frame, Key, Options, Table};
 use crate::error::Result;
-use crate::model::{Family, Model, Preset, entries};
+use crate::market::by_term;
+use crate::model::entries::{self, Entries};
+use crate::model::{Family, Model, Preset, Spec, assembly};
+use once_cell::sync::Lazy;
 use std::ops::Range;
 
-pub static FAMILIES: &[&Family] = &[
+/// Listings show them in this order, so a new one goes at the end.
+pub static FAMILIES: Lazy<Vec<&Family>> = Lazy::new(|| {
+    [
+        FIRST,
+        super::academy::FAMILIES,
+        super::equity::joint::FAMILIES,
+        super::equity::stable::FAMILIES,
+        super::equity::local::FAMILIES,
+    ]
+    .concat()
+});
+
+static FIRST: &[&Family] = &[
     &regimes::ILN,
     &regimes::AR1,
     &regimes::RSLN2,
@@ -30,31 +45,54 @@ pub static FAMILIES: &[&Family] = &[
     &safex::SAFEX,
     &regression::REGRESSION,
     &dlm::DLM,
+    &rates::HULL_WHITE,
+    &rates::G2,
+    &rates::JARROW_YILDIRIM,
+    &lognormal::LOGNORMAL,
+    &economy::BOND_FUND,
+    &economy::MIX,
+    &economy::ECONOMY,
 ];
 
 /// The family that a model or preset name belongs to, with the preset if it is one.
 pub fn lookup(name: &str) -> Result<(&'static Family, Option<&'static Preset>)> {
-    entries::lookup(FAMILIES, name)
+    assembly::lookup(&FAMILIES, name)
 }
 
 /// Reads a preset's name, `name;key=value` text, JSON or a block.
 pub fn read(table: &Table) -> Result<Model> {
-    Model::new(entries::to_spec(FAMILIES, &entries::read(table)?)?)
+    Model::new(assembly::to_spec(&FAMILIES, &entries::read(table)?)?)
 }
 
-/// Reads a model, with some entries replaced.
-pub fn read_with(table: &Table, overrides: Vec<(String, Cell)>) -> Result<Model> {
-    Model::new(entries::to_spec(FAMILIES, &[entries::read(table)?, overrides].concat())?)
+/// A model with some entries replaced, not yet checked. `sigma` replaces every `sigma.<term>` too.
+pub fn overridden(mut entries: Entries, overrides: Entries) -> Result<Spec> {
+    let is_point_of = |entry: &str, whole: &str| {
+        entry.strip_prefix(whole).and_then(|rest| rest.strip_prefix('.')).and_then(by_term::term_of).is_some()
+    };
+    let before = entries.len();
+    entries.retain(|(entry, _)| overrides.iter().all(|(name, _)| !is_point_of(entry, name)));
+    let is_changed = entries.len() < before;
+    entries.extend(overrides);
+    let mut spec = assembly::to_spec(&FAMILIES, &entries)?;
+    if is_changed && spec.parts.is_empty() {
+        spec.void_report();
+    }
+    Ok(spec)
 }
 
 pub fn fit(name: &str, data: &Frame, options: &Options) -> Result<Model> {
     let (family, preset) = lookup(name)?;
     ensure!(preset.is_none(), Model, "{name} is a preset, not a model to fit; fit {}", family.name);
-    let model = Model::new((family.fit)(family, data, options)?)?;
-    for name in ["status", "warning"] {
-        let text = model.spec().reported(name).and_then(Cell::text).filter(|text| *text != "converged");
-        text.inspect(|text| data.notes.add(format!("{} {name}: {text}", family.name)));
-    }
+    let fit = family
+        .fit
+        .ok_or_else(|| error!(Unsupported, "model {} is not fitted to data; give its entries", family.name))?;
+    let mut spec = fit(family, data, options)?;
+    // What was doubted in the data stays in doubt wherever the model is used.
+    data.notes.warnings().into_iter().for_each(|warning| spec.warn(warning));
+    let status = spec.reported("status").and_then(Cell::text).filter(|status| *status != "converged");
+    status.inspect(|status| data.notes.add(format!("{} status: {status}", family.name)));
+    let model = Model::new(spec)?;
+    model.repeat_warnings(&data.notes);
     Ok(model)
 }
 
@@ -69,5 +107,9 @@ pub fn fit_rows(name: &str, data: &Frame, rows: Range<usize>, options: &Options)
 
 /// The options that some family's fit reads.
 pub fn fit_options() -> Vec<&'static Key> {
-    FAMILIES.iter().flat_map(|family| [family.settings, family.fit_options].concat()).collect()
+    FAMILIES
+        .iter()
+        .filter(|family| family.fit.is_some())
+        .flat_map(|family| [family.settings, family.fit_options].concat())
+        .collect()
 }

@@ -3,6 +3,7 @@
 use super::models::{esg_model, model_at};
 use super::pointers::text;
 use super::status::{esg_status, guard};
+use crate::data::Notes;
 use crate::scenarios::export;
 use libc::{c_char, size_t};
 
@@ -21,8 +22,16 @@ pub unsafe extern "C" fn esg_export(
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
         let options = if options.is_null() { "" } else { text("options", options)? };
-        export::export(model_at(model)?, seed, first_scenario, count, steps, options, text("folder", folder)?.as_ref())
-            .map(drop)
+        export::export(
+            model_at(model)?,
+            seed,
+            (first_scenario, count),
+            steps,
+            options,
+            text("folder", folder)?.as_ref(),
+            &Notes::default(),
+        )
+        .map(drop)
     })
 }
 
@@ -30,7 +39,7 @@ pub unsafe extern "C" fn esg_export(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_verify(folder: *const c_char) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| export::verify(unsafe { text("folder", folder) }?.as_ref()).map(drop))
+    guard(|| export::verify(unsafe { text("folder", folder) }?.as_ref(), &Notes::default()).map(drop))
 }
 
 /// Writes the scenarios that the file `manifest` describes into the new folder `folder`.
@@ -38,6 +47,7 @@ pub unsafe extern "C" fn esg_verify(folder: *const c_char) -> esg_status {
 pub unsafe extern "C" fn esg_regenerate(manifest: *const c_char, folder: *const c_char) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
-        export::regenerate(text("manifest", manifest)?.as_ref(), text("folder", folder)?.as_ref()).map(drop)
+        export::regenerate(text("manifest", manifest)?.as_ref(), text("folder", folder)?.as_ref(), &Notes::default())
+            .map(drop)
     })
 }

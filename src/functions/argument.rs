@@ -17,12 +17,14 @@ pub enum Kind {
     Text,
     /// `key=value;key=value`, or a range of names and values.
     Options,
+    /// Named models: `name=model;name=model`, a range of names and models, or blocks that each stand under a name.
+    Parts,
 }
 
 impl Kind {
     /// The name that listings give it.
     pub fn name(self) -> &'static str {
-        ["model", "data", "number", "array", "list", "text", "options"][self as usize]
+        ["model", "data", "number", "array", "list", "text", "options", "parts"][self as usize]
     }
 }
 

@@ -24,7 +24,7 @@ pub fn limit_results(rows: usize, columns: usize) {
 pub struct Answer {
     /// The result.
     pub table: Table,
-    /// What was read, and anything else that the user should know.
+    /// The warnings, each starting with `warning: `, and then the notes on what was read or assumed.
     pub notes: Vec<String>,
     /// How to draw the table.
     pub chart: Option<Chart>,
@@ -86,7 +86,7 @@ impl<'a> Call<'a> {
             Some(table) => Options::from_table(table, &keys())?,
             None => Options::default(),
         };
-        Ok(Self { arguments, values, options, notes: Notes::default(), chart: None.into(), model: None.into() })
+        Ok(Self { arguments, values, notes: options.notes.clone(), options, chart: None.into(), model: None.into() })
     }
 
     /// Checks the result, and that no option went unused.
@@ -152,9 +152,9 @@ impl<'a> Call<'a> {
         table.cells()[..used].iter().enumerate().map(number).collect()
     }
 
-    /// The argument `model`.
+    /// The argument `model`, whose warnings become the call's.
     pub fn model(&self) -> Result<Model> {
-        registry::read(self.table("model")?)
+        registry::read(self.table("model")?).inspect(|model| model.repeat_warnings(&self.notes))
     }
 
     pub fn opening(&self) -> Result<Opening> {
@@ -168,6 +168,12 @@ impl<'a> Call<'a> {
     /// The function's main data, to which the options on columns and dates apply.
     pub fn frame(&self, name: &str) -> Result<Frame> {
         Frame::from_table(self.table(name)?, &self.options, self.notes.clone())
+    }
+
+    /// Other data, to which those options do not apply.
+    pub fn other_frame(&self, name: &str) -> Result<Option<Frame>> {
+        let read = |table| Frame::from_table(table, &Options::default(), self.notes.clone());
+        self.optional(name).map(read).transpose().map_err(|error| error.within(name))
     }
 
     /// Refuses a result of this size if the caller has no room for it. Call it before any long work.
@@ -191,6 +197,7 @@ impl<'a> Call<'a> {
 
     /// A model as the result.
     pub fn block(&self, model: Model) -> Table {
+        model.repeat_warnings(&self.notes);
         let block = model.block();
         self.model.replace(Some(model));
         block

@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::{Answer, Argument};
-use crate::data::{Key, Table};
+use crate::data::{Key, STRICT, Table};
 use crate::error::Result;
 
 /// A function of the catalogue.
@@ -34,7 +34,8 @@ impl Function {
 
     /// Its options, each once.
     pub fn keys(&self) -> Vec<&'static Key> {
-        let keys = (self.options)();
+        let mut keys = (self.options)();
+        keys.extend(self.arguments.iter().any(|argument| argument.name == "options").then_some(&STRICT));
         (0..keys.len())
             .filter(|&i| keys[..i].iter().all(|earlier| earlier.name != keys[i].name))
             .map(|i| keys[i])

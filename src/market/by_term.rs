@@ -5,7 +5,7 @@ use crate::data::{Frame, Series};
 use crate::error::Result;
 
 /// The term in years that a column's name gives: `0.25`, `3m`, `3_month`, `10y`.
-fn term_of(name: &str) -> Option<f64> {
+pub fn term_of(name: &str) -> Option<f64> {
     let (number, unit) = name.split_at(name.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(name.len()));
     let per_year = match unit.trim_end_matches("_pct").trim_start_matches(['_', '-']).trim_end_matches('s') {
         "" | "y" | "yr" | "year" => 1.0,
@@ -56,6 +56,18 @@ pub fn curves(data: &Frame) -> Result<Vec<(usize, Curve)>> {
         return Ok(curves);
     }
     let data = if data.columns().len() == 2 { data.or_named(&["term", "rate"]) } else { data.clone() };
+    if let (Some(terms), None, Some(discounts)) =
+        (data.find(&["term", "years"]), data.find(&["rate", "yield"]), data.find(&["discount"]))
+    {
+        let discounts = data.positive(discounts, data.complete(discounts)?)?.values;
+        let points = data
+            .complete(terms)?
+            .values
+            .into_iter()
+            .zip(discounts)
+            .map(|(term, discount)| (term, -libm::log(discount) / term));
+        return Ok(vec![(0, Curve::new(points)?)]);
+    }
     let Some((terms, rates)) = data.find(&["term", "years"]).zip(data.find(&["rate", "yield"])) else {
         fail!(
             Data,

@@ -30,8 +30,13 @@ impl Curve {
 
     /// Reads a flat rate, `0.05`, or terms and rates, `1:0.03,10:0.045`.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::new(Self::points_in(name, text)?)
+    }
+
+    /// The terms and rates in such text.
+    pub fn points_in(name: &str, text: &str) -> Result<Vec<(f64, f64)>> {
         if let Ok(rate) = text.trim().parse() {
-            return Self::flat(check::rate(name, rate)?);
+            return Ok(vec![(1.0, check::rate(name, rate)?)]);
         }
         let point = |part: &str| {
             let (term, rate) = part.split_once(':')?;
@@ -40,7 +45,24 @@ impl Curve {
         let points: Option<Vec<_>> = text.split(',').map(point).collect();
         let unreadable =
             || error!(Argument, "{name} must be like 0.05, or 1:0.03,10:0.045 for a curve, not {}", quoted(text));
-        Self::new(points.ok_or_else(unreadable)?)
+        points.ok_or_else(unreadable)
+    }
+
+    /// The terms and rates that it was made from.
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.knots[1..].iter().map(|&(term, growth)| (term, growth / term))
+    }
+
+    /// The curve whose rates are this one's less the other's, at every term.
+    pub fn less(&self, other: &Curve) -> Self {
+        let mut terms: Vec<f64> = self.knots.iter().chain(&other.knots).map(|knot| knot.0).collect();
+        terms.sort_by(f64::total_cmp);
+        terms.dedup();
+        Self { knots: terms.into_iter().map(|term| (term, self.growth(term) - other.growth(term))).collect() }
+    }
+
+    pub fn discount(&self, term: f64) -> f64 {
+        libm::exp(-self.growth(term))
     }
 
     /// The rate times the term: minus the log of the discount factor.

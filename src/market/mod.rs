@@ -2,7 +2,12 @@
 
 pub mod black;
 pub mod by_term;
+pub mod correlation;
 mod curve;
 pub mod quotes;
+mod schedule;
+mod stepwise;
 
 pub use curve::Curve;
+pub use schedule::schedule;
+pub use stepwise::Stepwise;

@@ -1,6 +1,7 @@
 //! What a model can do.
 
-use super::process::{Process, Setup};
+use super::drivers::Drivers;
+use super::process::{Measure, Process, Setup};
 use super::{Mixture, Opening};
 use crate::data::{Cell, Frame, Series};
 use crate::error::Result;
@@ -33,9 +34,19 @@ pub trait Dynamics: Any + Send + Sync {
         fail!(Unsupported, "cannot be simulated")
     }
 
-    /// The series that stands for the market where a function takes one index.
-    fn main_series(&self) -> &str {
-        "index"
+    /// The Brownian motions behind its shocks, if it can be a part of an economy.
+    fn drivers(&self) -> Option<Drivers> {
+        None
+    }
+
+    /// The measure of its scenarios, if the model itself decides that.
+    fn measure(&self) -> Option<Measure> {
+        None
+    }
+
+    /// The series that stands for the market where a function takes one index, if that is not simply its only fund.
+    fn main_series(&self) -> Option<&str> {
+        None
     }
 
     /// The exact distribution of the index after some periods, not necessarily whole.

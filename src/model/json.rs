@@ -9,25 +9,30 @@ use serde_json::{Map, Value, json};
 use std::collections::HashSet;
 use std::fmt;
 
-/// The version of the format that this build writes, and the newest that it reads.
-const FORMAT: u64 = 1;
-const FIELDS: [&str; 7] = ["format", "model", "settings", "params", "periods_per_year", "state", "fit"];
+/// The newest format, which adds `parts`. A model without them is written in the first.
+const FORMAT: u64 = 2;
+const FIELDS: [&str; 8] = ["format", "model", "settings", "params", "periods_per_year", "state", "fit", "parts"];
 
 pub fn write(spec: &Spec) -> String {
+    format!("{:#}", fields(spec, Some(if spec.parts.is_empty() { 1 } else { FORMAT })))
+}
+
+fn fields(spec: &Spec, format: Option<u64>) -> Value {
     fn object<K: ToString, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
         Value::Object(entries.into_iter().map(|(name, value)| (name.to_string(), value.into())).collect())
     }
     let figure = |cell: &Cell| cell.text().map_or_else(|| json!(cell.number()), Value::from);
     let values = [
-        json!(FORMAT),
+        json!(format),
         json!(spec.family.name),
         object(spec.settings.0.iter().copied()),
         object(spec.params.iter().cloned()),
         json!(spec.periods_per_year),
         object(spec.state.iter().cloned()),
         object(spec.report.iter().map(|(name, value)| (name, figure(value)))),
+        object(spec.parts.iter().map(|(name, part)| (name, fields(part, None)))),
     ];
-    format!("{:#}", object(FIELDS.into_iter().zip(values).filter(|(_, value)| *value != json!({}))))
+    object(FIELDS.into_iter().zip(values).filter(|(_, value)| *value != json!({}) && !value.is_null()))
 }
 
 fn cell(name: &str, value: &Value) -> Result<Cell> {
@@ -43,6 +48,15 @@ pub fn read(text: &str) -> Result<Vec<(String, Cell)>> {
         error!(Model, "the model JSON is not valid: {cause}{remedy}")
     };
     let Unique(value) = serde_json::from_str(text).map_err(invalid)?;
+    let entries = entries_of(&value)?;
+    let mut seen = HashSet::new();
+    if let Some((name, _)) = entries.iter().find(|(name, _)| !seen.insert(name)) {
+        fail!(Model, "the model JSON gives {} twice; keep one", quoted(name));
+    }
+    Ok(entries)
+}
+
+fn entries_of(value: &Value) -> Result<Vec<(String, Cell)>> {
     let Value::Object(fields) = value else { fail!(Model, "the model JSON must be one object, in braces") };
     if let Some(format) = fields.get("format") {
         let format = cell("format", format)?;
@@ -55,25 +69,27 @@ pub fn read(text: &str) -> Result<Vec<(String, Cell)>> {
         );
     }
     let mut entries = Vec::new();
-    for (field, value) in &fields {
+    for (field, value) in fields {
+        let members =
+            || value.as_object().ok_or_else(|| error!(Model, "\"{field}\" in the model JSON must be an object"));
         match field.as_str() {
             "format" => {}
             "model" | "periods_per_year" => entries.push((field.clone(), cell(field, value)?)),
             "settings" | "params" | "state" | "fit" => {
-                let members = value
-                    .as_object()
-                    .ok_or_else(|| error!(Model, "\"{field}\" in the model JSON must be an object"))?;
                 let prefix = if field == "state" { "state." } else { "" };
-                for (name, value) in members {
+                for (name, value) in members()? {
                     entries.push((format!("{prefix}{name}"), cell(name, value)?));
+                }
+            }
+            "parts" => {
+                for (part, value) in members()? {
+                    let of_part = entries_of(value).map_err(|error| error.within(format!("part {part}")))?;
+                    let prefixed = |name| if name == "model" { part.clone() } else { format!("{part}.{name}") };
+                    entries.extend(of_part.into_iter().map(|(name, value)| (prefixed(name), value)));
                 }
             }
             _ => fail!(Model, "the model JSON has an unknown field {}; {}", quoted(field), suggest(field, FIELDS)),
         }
-    }
-    let mut seen = HashSet::new();
-    if let Some((name, _)) = entries.iter().find(|(name, _)| !seen.insert(name)) {
-        fail!(Model, "the model JSON gives {} twice; keep one", quoted(name));
     }
     Ok(entries)
 }

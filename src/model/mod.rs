@@ -1,28 +1,37 @@
 //! What any model is: plain data, the forms in which they are stored, and what a valid one can do. No family is named here.
 
+pub mod assembly;
 pub mod calibration;
+pub mod drivers;
 mod dynamics;
 pub mod entries;
 mod json;
+mod mixer;
 mod mixture;
 mod name;
 mod opening;
+mod parameter;
+pub mod parts;
 pub mod process;
 mod report;
 mod spec;
 pub mod tile;
+mod warnings;
 
 pub use dynamics::{Dynamics, Filtered, Observed};
+pub use mixer::Mixer;
 pub use mixture::{Component, Mixture};
 pub use name::{Name, named};
 pub use opening::{Opening, REGIME, START, Start};
+pub use parameter::{Parameter, Unit};
 pub use spec::{Family, Preset, Settings, Spec, Variant};
 
-use crate::data::{Cell, Frame, Table, quoted, suggest};
+use crate::data::{Cell, Frame, Notes, Table, quoted, suggest};
 use crate::error::{Error, ErrorKind, Result};
 use crate::market::black::{Contract, Right};
 use crate::numerics::check;
-use process::{Process, Setup};
+use drivers::Drivers;
+use process::{Measure, Process, Setup};
 use std::any::Any;
 
 /// A model that has passed its family's checks: an immutable value that threads may share.
@@ -32,14 +41,20 @@ pub struct Model {
 }
 
 impl Model {
-    pub(crate) fn new(spec: Spec) -> Result<Self> {
+    pub(crate) fn new(mut spec: Spec) -> Result<Self> {
         let figures = spec.report.iter().filter_map(|(name, value)| Some((name.as_str(), value.number()?)));
         for (name, value) in
             spec.params.iter().chain(&spec.state).map(|(name, value)| (name.as_ref(), *value)).chain(figures)
         {
             check::result(name, value)?;
         }
+        spec.review();
         Ok(Self { dynamics: (spec.family.build)(&spec)?, spec })
+    }
+
+    /// Every use of a model repeats its warnings.
+    pub(crate) fn repeat_warnings(&self, notes: &Notes) {
+        self.spec.warnings().into_iter().for_each(|warning| notes.warn(warning));
     }
 
     pub(crate) fn spec(&self) -> &Spec {
@@ -113,7 +128,15 @@ impl Model {
         self.dynamics.process(setup).map_err(|error| self.named(error))
     }
 
-    pub(crate) fn main_series(&self) -> &str {
+    pub(crate) fn drivers(&self) -> Option<Drivers> {
+        self.dynamics.drivers()
+    }
+
+    pub(crate) fn measure(&self) -> Option<Measure> {
+        self.dynamics.measure()
+    }
+
+    pub(crate) fn main_series(&self) -> Option<&str> {
         self.dynamics.main_series()
     }
 

@@ -2,7 +2,7 @@
 
 use super::tile::Tile;
 use super::{Name, Opening};
-use crate::data::{Key, Options, Tracked};
+use crate::data::{Key, Notes, Options, Tracked};
 use crate::error::Result;
 use crate::market::Curve;
 use crate::numerics::check;
@@ -14,6 +14,12 @@ pub const RATE: Key = Key::new(
     "Makes the scenarios risk-neutral: a flat rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.",
 );
 pub const DIVIDEND_YIELD: Key = Key::new("dividend_yield", "0", "The dividend yield of risk-neutral scenarios.");
+
+pub const STREAM: Key = Key::open_choice(
+    "stream",
+    &["esgkit", "academy", "exclusion_tests"],
+    "For airg: our own random stream, the Academy's 10,000 scenarios, or its 16 exclusion tests.",
+);
 
 /// The rates that risk-neutral scenarios earn.
 #[derive(Clone)]
@@ -34,18 +40,66 @@ impl Market {
     }
 }
 
+/// The probabilities under which scenarios are drawn.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Measure {
+    RiskNeutral,
+    RealWorld,
+}
+
 /// What a model needs to know to set up its recursion.
+#[derive(Clone, Copy)]
 pub struct Setup<'a> {
     pub opening: &'a Opening,
     pub market: &'a Tracked<Option<Market>>,
+    /// The economy's measure, for a model that is one of its parts.
+    pub economy: Option<Measure>,
     pub periods_per_year: f64,
     pub steps: usize,
+    /// Only every so many steps are kept, so a series that nothing else uses need not be made at the others.
+    pub every: usize,
+    /// The names that the user chose, for a model that makes series to order.
+    pub series: &'a [String],
+    pub seed: u64,
+    /// The option `stream`, for a model that can draw shocks of its own.
+    pub stream: Option<&'a Tracked<Option<&'static str>>>,
+    pub notes: &'a Notes,
 }
 
-impl Setup<'_> {
+impl<'a> Setup<'a> {
+    /// One step of the default series.
+    pub fn plain(
+        opening: &'a Opening,
+        market: &'a Tracked<Option<Market>>,
+        notes: &'a Notes,
+        periods_per_year: f64,
+    ) -> Self {
+        Self {
+            opening,
+            market,
+            economy: None,
+            periods_per_year,
+            steps: 1,
+            every: 1,
+            series: &[],
+            seed: 0,
+            stream: None,
+            notes,
+        }
+    }
+
     /// The market, if the user asked for risk-neutral scenarios. A model that cannot give them does not ask.
     pub fn market(&self) -> Option<&Market> {
-        self.market.get().as_ref()
+        self.economy.map_or_else(|| self.market.get().as_ref(), |_| None)
+    }
+
+    pub fn is_risk_neutral(&self) -> bool {
+        self.economy == Some(Measure::RiskNeutral) || self.market().is_some()
+    }
+
+    /// The time in years after so many steps.
+    pub fn time(&self, steps: usize) -> f64 {
+        steps as f64 / self.periods_per_year
     }
 }
 
@@ -56,6 +110,24 @@ pub trait Process: Send + Sync {
     /// Whether a user gets this series without choosing.
     fn is_default(&self, _series: usize) -> bool {
         true
+    }
+
+    /// The series that are total-return indices from 1.
+    fn funds(&self) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// Marks the series that the wanted ones are made from.
+    fn require(&self, _wanted: &mut [bool]) {}
+
+    /// Whether its funds grow by the tile's drift, so that an economy must give them its interest.
+    fn earns_drift(&self) -> bool {
+        false
+    }
+
+    /// Refuses a range of scenarios that a process with its own shocks does not have.
+    fn check_scenarios(&self, _first: u64, _count: usize) -> Result<()> {
+        Ok(())
     }
 
     /// The distribution of each channel of shocks. A channel's number is part of the stream, so it must never change.

@@ -1,8 +1,9 @@
 //! A model as plain data, and the family that says what those data may hold.
 
-use super::{Dynamics, Name};
+use super::{Dynamics, Name, Parameter};
 use crate::data::{Cell, Frame, Key, Options};
 use crate::error::Result;
+use crate::market::Stepwise;
 use crate::numerics::check::show;
 
 /// A kind of model.
@@ -13,7 +14,13 @@ pub struct Family {
     pub periods_per_year: f64,
     /// Choices that decide which parameters there are. They are stored with the model, and are options of its fit.
     pub settings: &'static [&'static Key],
-    pub parameters: fn(&Settings) -> Vec<&'static str>,
+    /// Whether a setting may be overridden, because no parameter changes its meaning with it.
+    pub has_free_settings: bool,
+    pub parameters: fn(&Settings) -> Vec<Parameter>,
+    /// Whether its parameters hold for steps of any length.
+    pub is_continuous: bool,
+    /// Whether it is made of other models, each under a name of the user's.
+    pub has_parts: bool,
     /// The names that may follow `state.`.
     pub state: &'static [&'static str],
     /// What its fits report beyond the common figures. A name also covers those that extend it with a dot.
@@ -21,7 +28,7 @@ pub struct Family {
     pub presets: &'static [Preset],
     /// Checks the parameters and gives the model's behaviour.
     pub build: fn(&Spec) -> Result<Box<dyn Dynamics>>,
-    pub fit: Fit,
+    pub fit: Option<Fit>,
     /// Options of its fit, beyond the settings and the common ones.
     pub fit_options: &'static [&'static Key],
     /// A fit from a later row, for a family whose equations remember the rows before it.
@@ -41,16 +48,24 @@ impl Family {
         summary: "",
         periods_per_year: 12.0,
         settings: &[],
+        has_free_settings: false,
         parameters: |_| Vec::new(),
+        is_continuous: false,
+        has_parts: false,
         state: &[],
         reports: &[],
         presets: &[],
         build: |spec| fail!(Internal, "model {} has no dynamics", spec.family.name),
-        fit: |family, _, _| fail!(Unsupported, "model {} is not fitted to data; give its entries", family.name),
+        fit: None,
         fit_options: &[],
         fit_from_row: None,
         fit_variants: None,
     };
+
+    /// The parameters that a model with these settings must have.
+    pub fn required(&self, settings: &Settings) -> Vec<&'static str> {
+        (self.parameters)(settings).iter().filter(|it| !it.is_optional).map(|it| it.name).collect()
+    }
 }
 
 /// A published parameter set.
@@ -109,12 +124,21 @@ pub struct Spec {
     /// Where the process stood at the end of the data.
     pub state: Vec<(Name, f64)>,
     pub report: Vec<(String, Cell)>,
+    pub parts: Vec<(String, Spec)>,
 }
 
 impl Spec {
     /// A model whose parameters a fit is about to supply.
     pub fn new(family: &'static Family, settings: Settings, periods_per_year: f64) -> Self {
-        Self { family, settings, params: Vec::new(), periods_per_year, state: Vec::new(), report: Vec::new() }
+        Self {
+            family,
+            settings,
+            params: Vec::new(),
+            periods_per_year,
+            state: Vec::new(),
+            report: Vec::new(),
+            parts: Vec::new(),
+        }
     }
 
     /// A parameter that only some variants have.
@@ -127,11 +151,46 @@ impl Spec {
         self.optional(name).ok_or_else(|| error!(Model, "model {} has no parameter {name}", self.family.name))
     }
 
+    /// The entries such as `weight.shares` that start with `prefix`, without it.
+    pub fn under<'a>(&'a self, prefix: &'a str) -> impl Iterator<Item = (&'a str, f64)> {
+        self.params.iter().filter_map(move |(name, value)| Some((name.strip_prefix(prefix)?, *value)))
+    }
+
+    /// The terms and values of entries such as `curve.10`, by rising term.
+    pub fn by_term(&self, prefix: &str) -> Vec<(f64, f64)> {
+        let mut points: Vec<(f64, f64)> =
+            self.under(prefix).filter_map(|(term, value)| Some((term.parse().ok()?, value))).collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        points
+    }
+
     /// A parameter that must pass a test, which `must` puts in words: "be above 0".
     pub fn checked(&self, name: &str, must: &str, test: impl Fn(f64) -> bool) -> Result<f64> {
         let value = self.param(name)?;
         ensure!(test(value), Model, "parameter {name} must {must}, not {}", show(value));
         Ok(value)
+    }
+
+    /// A volatility of at most `most`, given once as `name` or up to each term as `name.<term>`.
+    pub fn volatility(&self, name: &str, most: f64) -> Result<Stepwise> {
+        let (family, points) = (self.family.name, self.by_term(&format!("{name}.")));
+        let points = match (self.optional(name), points.is_empty()) {
+            (Some(value), true) => vec![(1.0, value)],
+            (None, false) => points,
+            (None, true) => fail!(Model, "model {family} needs a value for {name}, or one for each {name}.<term>"),
+            (Some(_), false) => fail!(
+                Model,
+                "model {family} has both {name} and {name}.<term>; the last term's value already holds after it"
+            ),
+        };
+        if let Some((_, value)) = points.iter().find(|(_, value)| !(0.0..=most).contains(value)) {
+            fail!(
+                Model,
+                "parameter {name} must lie from 0 to {most}, as a decimal (0.01 for 1%), not {}",
+                show(*value)
+            );
+        }
+        Ok(Stepwise::new(&points))
     }
 
     pub fn non_negative(&self, name: &str) -> Result<f64> {

@@ -15,6 +15,8 @@ pub static NO_DRIFT: Strip = [Row([0.0; WIDTH]); TILE_STEPS];
 /// A row of scenarios over up to [`TILE_STEPS`] steps. A process numbers its channels, state and series from 0.
 pub struct Tile<'a> {
     pub isa: Isa,
+    /// The number of the scenario in the first lane. The others follow it.
+    pub first_scenario: u64,
     /// The number of steps already taken.
     pub first_step: usize,
     pub steps: usize,
@@ -23,6 +25,8 @@ pub struct Tile<'a> {
     pub shocks: &'a mut [Strip],
     pub state: &'a mut [Row],
     pub values: &'a mut [Strip],
+    /// The series before its own in the larger process that it is a part of.
+    pub earlier: &'a [Strip],
     /// A series that is not wanted need not be written.
     pub wanted: &'a [bool],
 }
@@ -47,12 +51,14 @@ impl Tile<'_> {
         };
         Tile {
             isa: self.isa,
+            first_scenario: self.first_scenario,
             first_step: self.first_step,
             steps: self.steps,
             drift,
             shocks: &mut self.shocks[place.channels.clone()],
             state: &mut self.state[place.state.clone()],
             values,
+            earlier: before,
             wanted: &self.wanted[place.series.clone()],
         }
     }
@@ -80,6 +86,11 @@ impl Tile<'_> {
     #[inline(always)]
     pub fn value<S: Backend>(&self, simd: S, series: usize, step: usize) -> Pack<S> {
         Pack::load(simd, &self.values[series][step])
+    }
+
+    #[inline(always)]
+    pub fn earlier<S: Backend>(&self, simd: S, series: usize, step: usize) -> Pack<S> {
+        Pack::load(simd, &self.earlier[series][step])
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! Mathematics that knows nothing of finance: lanes, random streams, special functions and solvers.
 
 pub mod check;
+pub mod decay;
 pub mod dual;
 pub mod lanes;
 pub mod least_squares;

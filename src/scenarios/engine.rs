@@ -76,8 +76,11 @@ impl Plan {
             Argument,
             "steps ({steps}) must be a multiple of the option every ({every})"
         );
-        let Simulation { opening, market, hardware, .. } = simulation;
-        let process = model.process(&Setup { opening, market, periods_per_year: model.periods_per_year(), steps })?;
+        let Simulation { opening, market, hardware, notes, .. } = simulation;
+        model.repeat_warnings(notes);
+        let plain = Setup::plain(opening, market, notes, model.periods_per_year());
+        let (series_asked, stream) = (series.unwrap_or_default(), Some(&simulation.stream));
+        let process = model.process(&Setup { steps, every, series: series_asked, seed, stream, ..plain })?;
         let names = process.series();
         let offered = || (0..names.len()).filter(|&number| !names[number].is_empty());
         let find = |name: &String| {
@@ -96,25 +99,20 @@ impl Plan {
         if kept.iter().any(|&number| names[number] == "index") {
             model.require_decimals()?;
         }
-        let (antithetic, threads, isa) = (*simulation.antithetic.get(), hardware.threads, hardware.isa());
-        Ok(Self {
-            shocks: process.shocks(),
-            start: process.start(),
-            process,
-            names,
-            kept,
-            seed,
-            steps,
-            every,
-            antithetic,
-            threads,
-            isa,
-        })
+        let shocks = process.shocks();
+        let (antithetic, threads, isa) =
+            (!shocks.is_empty() && *simulation.antithetic.get(), hardware.threads, hardware.isa());
+        Ok(Self { shocks, start: process.start(), process, names, kept, seed, steps, every, antithetic, threads, isa })
     }
 
     /// The names of the series that are kept, in order.
     pub fn series(&self) -> Vec<&str> {
         self.kept.iter().map(|&number| self.names[number].as_ref()).collect()
+    }
+
+    /// The names of all the model's total-return indices, kept or not.
+    pub fn funds(&self) -> Vec<&str> {
+        self.process.funds().into_iter().map(|number| self.names[number].as_ref()).collect()
     }
 
     /// The numbers, from 1, of the steps that are kept.
@@ -137,6 +135,7 @@ impl Plan {
 
     /// Fills `out`, as `[scenario][step][series]`, with as many whole scenarios as it holds.
     pub fn fill(&self, first: u64, out: &mut [f64]) -> Result<()> {
+        self.process.check_scenarios(first, out.len() / self.path_len())?;
         let per_job = WIDTH * (VALUES_PER_JOB / (WIDTH * self.steps * self.kept.len())).max(1);
         let jobs = out.chunks_mut(per_job.saturating_mul(self.path_len())).enumerate();
         parallel::for_each(
@@ -166,6 +165,7 @@ impl Plan {
     /// Gives a range of scenarios to `take` in batches, each with its first scenario's number, in constant memory.
     pub fn stream(&self, first: u64, count: usize, mut take: impl FnMut(u64, &mut [f64]) -> Result<()>) -> Result<()> {
         check_range(first, count)?;
+        self.process.check_scenarios(first, count)?;
         let fitting = VALUES_PER_BATCH / self.path_len();
         let batch = if fitting < WIDTH { fitting.max(1) } else { fitting / WIDTH * WIDTH }.min(count);
         let mut values = limits::filled(0.0, batch * self.path_len())?;
@@ -179,11 +179,13 @@ impl Plan {
 
     fn scratch(&self) -> Scratch {
         let blank = Strip::default();
+        let mut wanted: Vec<bool> = (0..self.names.len()).map(|number| self.kept.contains(&number)).collect();
+        self.process.require(&mut wanted);
         Scratch {
             shocks: vec![blank; self.shocks.len()],
             state: vec![Row::default(); self.start.len()],
             values: vec![blank; self.names.len()],
-            wanted: (0..self.names.len()).map(|number| self.kept.contains(&number)).collect(),
+            wanted,
         }
     }
 
@@ -192,7 +194,18 @@ impl Plan {
         let source = Source::new(self.seed, first, self.antithetic);
         let (path_len, lanes) = (self.path_len(), out.len() / self.path_len());
         let Scratch { shocks, state, values, wanted } = scratch;
-        let mut tile = Tile { isa: self.isa, first_step: 0, steps: 0, drift: &NO_DRIFT, shocks, state, values, wanted };
+        let mut tile = Tile {
+            isa: self.isa,
+            first_scenario: first,
+            first_step: 0,
+            steps: 0,
+            drift: &NO_DRIFT,
+            shocks,
+            state,
+            values,
+            earlier: &[],
+            wanted,
+        };
         tile.state.iter_mut().zip(&self.start).for_each(|(row, &value)| row.fill(value));
         let (mut picks, mut written) = (Vec::with_capacity(TILE_STEPS * self.kept.len()), 0);
         // A tile writes a little to each of many paths, which the processor cannot foresee.

@@ -1,9 +1,10 @@
 //! A set of scenarios held in memory, from which summaries are taken across scenarios.
 
 use super::{Plan, SCENARIOS, Simulation};
-use crate::data::{Key, keys};
+use crate::data::{Key, Notes, keys, list};
 use crate::error::Result;
 use crate::model::Model;
+use crate::model::process::Measure;
 use crate::numerics::{limits, parallel};
 
 /// The options of a function that summarises a simulation and chooses the steps itself.
@@ -30,6 +31,29 @@ pub fn span(steps: &[usize]) -> (usize, usize) {
         if b == 0 { a } else { divisor(b, a % b) }
     }
     steps.iter().fold((0, 0), |(longest, every), &steps| (steps.max(longest), divisor(every, steps)))
+}
+
+/// The one series that stands for the market: the option `series`, or else the model's main one or its only fund.
+pub fn one_index(model: &Model, simulation: &Simulation) -> Result<String> {
+    match (simulation.series.get().as_deref(), model.main_series()) {
+        (Some([name]), _) if name != "all" => Ok(name.clone()),
+        (Some(_), _) => fail!(Argument, "option series must name one index here"),
+        (None, Some(main)) => Ok(main.into()),
+        (None, None) => match Plan::keeping(model, 0, 1, 1, None, simulation)?.funds()[..] {
+            [only] => Ok(only.into()),
+            [] => fail!(Unsupported, "model {} has no fund; choose an index with the option series", model.name()),
+            ref funds => {
+                fail!(Argument, "the model has several funds; choose {} with the option series", list(funds, "or"))
+            }
+        },
+    }
+}
+
+/// Warns where a figure that is meant for the real world is about to be taken from risk-neutral scenarios.
+pub fn expect_real_world(model: &Model, notes: &Notes) {
+    if model.measure() == Some(Measure::RiskNeutral) {
+        notes.warn("this figure is meant for real-world scenarios, and these are risk-neutral; give the model the entry measure=real_world");
+    }
 }
 
 pub struct ScenarioSet {

@@ -1,6 +1,7 @@
 //! Statistics that serve every model: estimation, diagnostics and tail measures.
 
 pub mod chains;
+pub mod correlation;
 pub mod diagnostics;
 pub mod estimate;
 pub mod sample;

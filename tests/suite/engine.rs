@@ -32,32 +32,33 @@ const GOLDEN: [(&str, &str, u64); 14] = [
 
 pub const RSLN3: &str = "rsln3;mu1=0.02;sigma1=0.02;p12=0.1;p13=0.02;mu2=0.008;sigma2=0.04;p21=0.05;p23=0.03;mu3=-0.03;sigma3=0.09;p31=0.1;p32=0.2";
 
-fn bits(values: &[f64]) -> Vec<u64> {
+pub fn bits(values: &[f64]) -> Vec<u64> {
     values.iter().map(|value| value.to_bits()).collect()
 }
 
-fn instruction_sets() -> Vec<String> {
+pub fn instruction_sets() -> Vec<String> {
     call!("version").row(3)[1].to_string().split(',').map(String::from).collect()
 }
 
-#[test]
-fn a_seed_keeps_its_scenarios_on_every_instruction_set() {
+/// Checks models, each with its options and the fingerprint of all its series, on every instruction set.
+#[track_caller]
+pub fn assert_fingerprints(golden: &[(&str, &str, u64)]) {
     for simd in instruction_sets() {
-        let fingerprint = |(model, options, _): (&str, &str, u64)| {
-            let values = simulate(
-                &Handle::new(model),
-                20_260_101,
-                u64::from(u32::MAX) - 20,
-                41,
-                50,
-                &format!("{options};series=all;simd={simd}"),
-            );
+        let fingerprint = |&(model, options, _): &(&str, &str, u64)| {
+            let options = format!("{options};series=all;simd={simd}");
+            let values = simulate(&Handle::new(model), 20_260_101, u64::from(u32::MAX) - 20, 41, 50, &options);
             bits(&values).into_iter().fold(0xcbf2_9ce4_8422_2325, |hash: u64, bits| {
                 (hash ^ bits).wrapping_mul(0x100_0000_01b3).rotate_left(29)
             })
         };
-        assert_eq!(GOLDEN.map(fingerprint), GOLDEN.map(|golden| golden.2), "{simd}");
+        let found: Vec<u64> = golden.iter().map(fingerprint).collect();
+        assert!(golden.iter().map(|golden| &golden.2).eq(&found), "{simd} gives {found:#x?}");
     }
+}
+
+#[test]
+fn a_seed_keeps_its_scenarios_on_every_instruction_set() {
+    assert_fingerprints(&GOLDEN);
 }
 
 proptest! {

@@ -112,6 +112,7 @@ fn python_signature(function: &Function, array: &str, result: &str) -> String {
             Kind::List => "Numbers | str",
             Kind::Text => "Text",
             Kind::Options => "Entries",
+            Kind::Parts => "Parts",
         };
         may_be_omitted |= argument.default.is_some();
         let default = if may_be_omitted { " | None = None" } else { "" };
@@ -169,7 +170,7 @@ fn the_python_functions_are_current() {
         "\"\"\"The catalogue as typed functions. Generated from it; do not edit.\"\"\"\n\n\
          # fmt: off\n# ruff: noqa: RUF022\n\
          from typing import Any, overload\n\nfrom . import _core\n\
-         from ._core import Data, Entries, Model, ModelLike, Numbers, Option, Text\nfrom ._table import Array, Table\n\n\
+         from ._core import Data, Entries, Model, ModelLike, Numbers, Option, Parts, Text\nfrom ._table import Array, Table\n\n\
          __all__ = [\n{names}]\n\n\n{}",
         definitions.join("\n\n")
     );

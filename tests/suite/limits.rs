@@ -106,10 +106,18 @@ fn a_result_too_large_for_memory_is_an_error() {
     assert!(message.contains("could not be allocated") || message.contains("limit"), "{message}");
 }
 
+/// The text of every file with this extension in a folder and those within it.
+fn contents(path: &std::path::Path, extension: &str) -> String {
+    match path.read_dir() {
+        Ok(entries) => entries.map(|entry| contents(&entry.unwrap().path(), extension)).collect(),
+        Err(_) if path.extension().is_some_and(|own| own == extension) => std::fs::read_to_string(path).unwrap(),
+        Err(_) => String::new(),
+    }
+}
+
 #[test]
 fn the_manual_states_every_limit() {
-    let [source, manual] =
-        ["src/numerics/limits.rs", "docs/limits.md"].map(|path| std::fs::read_to_string(root().join(path)).unwrap());
+    let (source, manual) = (contents(&root().join("src"), "rs"), contents(&root().join("docs"), "md"));
     let limits: Vec<&str> = source.split("Limit { most: ").skip(1).collect();
     assert!(limits.len() > 10);
     for limit in limits {

@@ -36,7 +36,7 @@ fn format_1_opens_whole() {
     let parse = |text: &str| text.parse::<serde_json::Value>().unwrap();
     assert_eq!(parse(call!("model_json", json).cells()[0].text().unwrap()), parse(json));
     assert_eq!(entry(&json.into(), "cov.nu.mu"), 1e-6);
-    assert_mentions(&refusal!("model", json.replace("\"format\": 1", "\"format\": 2")), &["format", "upgrade"]);
+    assert_mentions(&refusal!("model", json.replace("\"format\": 1", "\"format\": 3")), &["format", "upgrade"]);
 }
 
 #[test]

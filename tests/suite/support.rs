@@ -62,6 +62,17 @@ macro_rules! refusal {
     };
 }
 
+/// The warnings of a call that must succeed, without their lead.
+macro_rules! warnings {
+    ($function:expr $(, $argument:expr)* $(,)?) => {{
+        #[allow(unused_imports)]
+        use $crate::support::AsTable;
+        let answer = esgkit::internal::find($function).unwrap().call(&[$(&$argument.as_table()),*]);
+        let notes = answer.unwrap_or_else(|error| panic!("{error}")).notes;
+        notes.iter().filter_map(|note| note.strip_prefix("warning: ")).map(String::from).collect::<Vec<String>>()
+    }};
+}
+
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }

@@ -103,7 +103,10 @@ fn a_cell_does_not_depend_on_the_hardware_or_on_the_other_cells() {
         let surface = |moneyness: &str, options: &str| {
             call!("bev_surface", "sample:sp500", "0.2,0.1", moneyness, "", format!("profit={profit};step=4;{options}"))
         };
-        let alone = column(&surface("0.95", "threads=1;simd=portable"), "0.95");
+        let alone = column(
+            &surface("0.95", &format!("threads=1;simd={}", crate::engine::instruction_sets().pop().unwrap())),
+            "0.95",
+        );
         assert_eq!(column(&surface("0.7:1.3:0.05", "threads=3"), "0.95"), alone);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::{Outcome, inputs};
 use clap::{Arg, ArgMatches, Command, value_parser};
-use esgkit::internal::{export, find, read_model};
+use esgkit::internal::{Notes, export, find, read_model};
 use std::path::PathBuf;
 
 fn path(name: &'static str, help: &'static str) -> Arg {
@@ -44,17 +44,19 @@ fn whole<T: std::str::FromStr>(matches: &ArgMatches, name: &str) -> Outcome<T> {
 
 pub fn run(name: &str, matches: &ArgMatches) -> Outcome {
     let path = |name: &str| matches.get_one::<PathBuf>(name).cloned().unwrap_or_default();
+    let notes = Notes::default();
     let (done, manifest) = match name {
-        "verify" => ("verified", export::verify(&path("folder"))?),
-        "regenerate" => ("regenerated", export::regenerate(&path("manifest"), &path("output"))?),
+        "verify" => ("verified", export::verify(&path("folder"), &notes)?),
+        "regenerate" => ("regenerated", export::regenerate(&path("manifest"), &path("output"), &notes)?),
         _ => {
             let model = read_model(&inputs::model(matches.get_one::<String>("model").map_or("", String::as_str))?)?;
             let (seed, first) = (whole(matches, "seed")?, whole(matches, "first_scenario")?);
             let (count, steps, options) =
                 (whole(matches, "count")?, whole(matches, "steps")?, inputs::options(&export::options(), matches));
-            ("wrote", export::export(&model, seed, first, count, steps, &options, &path("output"))?)
+            ("wrote", export::export(&model, seed, (first, count), steps, &options, &path("output"), &notes)?)
         }
     };
+    notes.take().iter().for_each(|note| crate::progress::note(note));
     crate::progress::note(&format!("{done} {}", manifest.summary()));
     Ok(())
 }

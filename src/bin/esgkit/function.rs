@@ -12,7 +12,9 @@ const MOST_COMBINATIONS: usize = 1_000_000;
 /// What a function works on is given by position, and the numbers by name.
 fn is_positional(argument: &Argument) -> bool {
     let is_number_like = matches!(argument.name, "rate" | "cutoff");
-    argument.default.is_none() && matches!(argument.kind, Kind::Model | Kind::Data | Kind::Text) && !is_number_like
+    argument.default.is_none()
+        && matches!(argument.kind, Kind::Model | Kind::Data | Kind::Text | Kind::Parts)
+        && !is_number_like
 }
 
 fn draws(function: &Function) -> bool {
@@ -24,9 +26,13 @@ pub fn flag(argument: &Argument) -> Arg {
         Kind::Model => " It may be a file, such as model.json.",
         Kind::Data => " A file, - for standard input, or a sample.",
         Kind::Array | Kind::List => " One or more: 1,2,5 or 1:10.",
+        Kind::Parts => " Here each is NAME=MODEL, and the model may be a file. An economy's own file needs no name.",
         _ => "",
     };
     let mut arg = Arg::new(argument.name).help(format!("{}{more}", argument.help)).required(argument.default.is_none());
+    if argument.kind == Kind::Parts {
+        arg = arg.num_args(1..);
+    }
     if !is_positional(argument) {
         arg = arg.long(dashed(argument.name)).allow_hyphen_values(true);
     }
@@ -67,7 +73,9 @@ pub fn command_line(function: &Function, values: &[&str]) -> String {
         |word: &str| if is_plain(word) { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) };
     let given = || function.arguments.iter().zip(values).filter(|(_, value)| !value.is_empty());
     let mut words = vec![format!("esgkit {}", dashed(function.name))];
-    words.extend(given().filter(|(argument, _)| is_positional(argument)).map(|(_, value)| quote(value)));
+    for (argument, value) in given().filter(|(argument, _)| is_positional(argument)) {
+        words.extend(value.split(|c| c == ';' && argument.kind == Kind::Parts).map(quote));
+    }
     for (argument, value) in given().filter(|(argument, _)| !is_positional(argument)) {
         if argument.name != "options" {
             words.push(format!("--{} {}", dashed(argument.name), quote(value)));
@@ -77,6 +85,7 @@ pub fn command_line(function: &Function, values: &[&str]) -> String {
             words.push(match key.split_once('.') {
                 Some((prefix, name)) => format!("--{prefix} {}", quote(&format!("{name}={value}"))),
                 None if value == "true" => format!("--{}", dashed(key)),
+                None if value == "false" => format!("--{}=false", dashed(key)),
                 None => format!("--{} {}", dashed(key), quote(value)),
             });
         }
@@ -93,6 +102,7 @@ pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
             (None, _) => Table::default(),
             (Some(word), Kind::Data) => inputs::data(word)?,
             (Some(word), Kind::Model) => inputs::model(word)?,
+            (Some(_), Kind::Parts) => inputs::parts(matches.get_many::<String>(argument.name).into_iter().flatten())?,
             (Some(word), Kind::Array) => number_list(argument.name, word)?,
             (Some(word), _) => word.as_str().into(),
         })

@@ -30,6 +30,22 @@ pub fn model(word: &str) -> Outcome<Table> {
     Ok(if overrides.is_empty() { stored } else { esgkit::call("model", &[&stored, &overrides.into()])? })
 }
 
+/// A row for each `name=model`. A word with no name is an economy to start from, or a lone file of parts.
+pub fn parts<'a>(words: impl Iterator<Item = &'a String>) -> Outcome<Table> {
+    let (words, mut cells) = (words.collect::<Vec<_>>(), Vec::new());
+    for word in &words {
+        let is_name = |name: &str| !name.contains([';', '{', '/', '\\']);
+        let (name, source) = word.split_once('=').filter(|(name, _)| is_name(name)).unwrap_or(("model", word));
+        let table = if name.contains('.') || source.parse::<f64>().is_ok() { source.into() } else { model(source)? };
+        if name == "model" && words.len() == 1 {
+            return Ok(table);
+        }
+        let text = if table.cells().len() == 1 { table } else { esgkit::call("model_json", &[&table])? };
+        cells.extend([name.into(), text.cells()[0].clone()]);
+    }
+    Ok(Table::new(2, cells))
+}
+
 fn flag_name(key: &Key) -> &'static str {
     key.prefix().map_or(key.name, |prefix| prefix.trim_end_matches('.'))
 }
@@ -53,14 +69,16 @@ pub fn option_flags(keys: &[&'static Key]) -> Vec<Arg> {
         if !key.choices.is_empty() && !is_switch {
             help += &format!(" [{}]", key.choices.join(", "));
         }
-        if !key.default.is_empty() && !is_switch {
+        if !key.default.is_empty() && key.default != "false" {
             help += &format!(" [default: {}]", key.default);
         }
         let flag = Arg::new(flag_name(key)).long(dashed(flag_name(key))).help(help).help_heading("Options");
         match key.prefix() {
             Some(_) => flag.value_name("NAME=VALUE").action(ArgAction::Append),
             None if twin(keys, key).is_some() => flag.value_name("VALUE").action(ArgAction::Append),
-            None if is_switch => flag.action(ArgAction::Set).num_args(0).default_missing_value("true"),
+            None if is_switch => {
+                flag.value_name("false").num_args(0..=1).require_equals(true).default_missing_value("true")
+            }
             None => flag.value_name("VALUE").allow_negative_numbers(true),
         }
     };

@@ -34,12 +34,12 @@ pub static WILKIE: Family = Family {
     summary: "An annual cascade from inflation to shares, interest rates and index-linked yields",
     periods_per_year: 1.0,
     settings: &variants::SETTINGS,
-    parameters: variants::parameters,
+    parameters: |settings| variants::parameters(settings).into_iter().map(variants::declared).collect(),
     state: &state::NAMES,
     reports: &variants::SERIES,
     presets: &[presets::ZA_2018, presets::ZA_2008],
     build: |spec| Ok(Box::new(Cascade::new(spec)?)),
-    fit: |family, data, options| fit::fit(family, data, 0, options),
+    fit: Some(|family, data, options| fit::fit(family, data, 0, options)),
     fit_from_row: Some(fit::fit),
     fit_variants: Some(fit::fit_variants),
     ..Family::PLAIN
@@ -64,8 +64,8 @@ impl Dynamics for Cascade {
         Ok(Box::new(simulate::Projection { start: state::start(self, setup.opening)?, cascade: self.clone() }))
     }
 
-    fn main_series(&self) -> &str {
-        "share_total_return"
+    fn main_series(&self) -> Option<&str> {
+        Some("share_total_return")
     }
 
     fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {

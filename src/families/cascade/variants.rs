@@ -2,7 +2,7 @@
 
 use crate::data::Key;
 use crate::error::Result;
-use crate::model::Settings;
+use crate::model::{Parameter, Settings, Unit};
 
 pub const INFLATION_MODEL: Key = Key::choice("inflation_model", &["ar1", "none"], "wilkie's inflation.");
 pub const YIELD_MODEL: Key = Key::choice(
@@ -100,6 +100,19 @@ impl Part {
 
 pub fn parameters(settings: &Settings) -> Vec<&'static str> {
     Part::ALL.iter().flat_map(|part| part.parameters(part.variant(settings))).copied().collect()
+}
+
+/// A parameter's unit and plausible range.
+pub fn declared(name: &'static str) -> Parameter {
+    match name {
+        "mu_q" | "mu_c" | "mu_r" => Parameter::new(name, Unit::Decimal, -0.1, 0.3),
+        "mu_d" => Parameter::new(name, Unit::Decimal, -0.3, 0.4),
+        "sigma_q" | "sigma_r" => Parameter::new(name, Unit::Decimal, 0.0, 0.2),
+        "sigma_y" | "sigma_d" | "sigma_b" | "sigma_c" => Parameter::new(name, Unit::Decimal, 0.0, 1.0),
+        "ln_mu_c" => Parameter::new(name, Unit::Number, -7.0, -1.5),
+        "mu_y" | "mu_b" => Parameter::new(name, Unit::Number, -3.0, 3.0),
+        _ => Parameter::any(name),
+    }
 }
 
 pub fn check_dependencies(settings: &Settings) -> Result<()> {

@@ -1,14 +1,10 @@
-//! What the models of a single index share: the checks on their data, and the step from log returns to the index.
+//! What the fits and forecasts of a single index share.
 
 use crate::data::{Frame, Key};
 use crate::error::Result;
-use crate::model::process::{Market, Process, Setup};
-use crate::model::tile::{Place, Tile};
-use crate::model::{Family, Name, Settings, Spec};
+use crate::model::{Family, Settings, Spec};
 use crate::numerics::check::show;
-use crate::numerics::lanes::{Backend, Pack};
 use crate::numerics::limits;
-use crate::numerics::random::Shock;
 use crate::stats::sample;
 
 pub const LONG_RUN: Key = Key::new(
@@ -16,11 +12,6 @@ pub const LONG_RUN: Key = Key::new(
     "",
     "The long-run annual volatility that a GARCH-family, heston or barrie-hibbert model is held to, such as 0.26.",
 );
-
-const INDEX: usize = 0;
-const LOG_RETURN: usize = 1;
-/// The number of a return model's first series of its own.
-pub const FIRST_EXTRA: usize = 2;
 
 /// Log returns that are fit to be fitted.
 pub struct Sample {
@@ -42,7 +33,7 @@ impl Sample {
 
     pub fn new(returns: Vec<f64>, spec: &Spec) -> Result<Self> {
         let family = spec.family;
-        let (count, least) = (returns.len(), 5 * ((family.parameters)(&spec.settings).len() - 1));
+        let (count, least) = (returns.len(), 5 * (family.required(&spec.settings).len() - 1));
         ensure!(
             count >= least,
             Data,
@@ -79,74 +70,4 @@ pub fn mean_variances(periods: &[f64], mut total_after_next: impl FnMut() -> f64
         Ok(if whole == 1 { totals[1] } else { total / horizon })
     };
     periods.iter().map(mean).collect()
-}
-
-/// Adds `index` and `log_return` to a process that calls [`record`], and `discount` if there is a market.
-///
-/// With a market, the inner returns must have `E[exp(return)] = 1`; the forward rate less the yield is added here.
-pub fn indexed(returns: impl Process + 'static, market: Option<&Market>, setup: &Setup) -> Box<dyn Process> {
-    let place = Place {
-        channels: 0..returns.shocks().len(),
-        state: 0..returns.start().len() + 1,
-        series: 0..FIRST_EXTRA + returns.series().len(),
-    };
-    let earnings = market.map(|market| {
-        let growth = |steps: usize| market.curve.growth(steps as f64 / setup.periods_per_year);
-        let paid = market.dividend_yield / setup.periods_per_year;
-        let of_step = |step| [libm::exp(-growth(step + 1)), growth(step + 1) - growth(step) - paid];
-        (0..setup.steps).map(of_step).collect()
-    });
-    Box::new(Indexed { returns, place, earnings })
-}
-
-struct Indexed<P> {
-    /// Its `series` are only the extra ones.
-    returns: P,
-    place: Place,
-    /// Each step's discount factor and drift in a market. They are the two series after `place`.
-    earnings: Option<Vec<[f64; 2]>>,
-}
-
-impl<P: Process> Process for Indexed<P> {
-    fn series(&self) -> Vec<Name> {
-        let of_market = self.earnings.iter().flat_map(|_| ["discount", ""].map(Name::from));
-        ["index", "log_return"].map(Name::from).into_iter().chain(self.returns.series()).chain(of_market).collect()
-    }
-
-    fn is_default(&self, series: usize) -> bool {
-        series == INDEX
-    }
-
-    fn shocks(&self) -> Vec<Shock> {
-        self.returns.shocks()
-    }
-
-    fn start(&self) -> Vec<f64> {
-        [self.returns.start(), vec![1.0]].concat()
-    }
-
-    fn advance(&self, tile: &mut Tile) {
-        let Some(earnings) = &self.earnings else { return self.returns.advance(tile) };
-        let (discount, drift) = (self.place.series.end, self.place.series.end + 1);
-        for (step, figures) in earnings[tile.first_step..][..tile.steps].iter().enumerate() {
-            tile.values[discount][step].fill(figures[0]);
-            tile.values[drift][step].fill(figures[1]);
-        }
-        self.returns.advance(&mut tile.part(&self.place, Some(drift)));
-    }
-}
-
-/// Takes a step's log return into the tile's series. The index is the last slot of the state.
-#[inline(always)]
-pub fn record<S: Backend>(tile: &mut Tile, step: usize, log_return: Pack<S>) {
-    let log_return = log_return + tile.drift(log_return.simd(), step);
-    if tile.wanted[LOG_RETURN] {
-        tile.set_value(LOG_RETURN, step, log_return);
-    }
-    if tile.wanted[INDEX] {
-        let slot = tile.state.len() - 1;
-        let index = tile.state(log_return.simd(), slot) * log_return.exp_of_rate();
-        tile.set_state(slot, index);
-        tile.set_value(INDEX, step, index);
-    }
 }

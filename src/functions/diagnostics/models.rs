@@ -85,7 +85,10 @@ fn candidates(names: &[String], data: &Frame, options: &Options) -> Result<Vec<C
     ensure!(!options.has(&DIST), Argument, "in a comparison, ask for t innovations by name, as in gjr-t");
     data.returns()?;
     let with_t = options.or_else(&DIST, "t");
-    let fit = |family: &Family, has_t| registry::fit(family.name, data, if has_t { &with_t } else { options });
+    // Each fit's status has its own column, so a slice keeps them out of the notes.
+    let fit = |family: &Family, has_t| {
+        registry::fit(family.name, &data.slice(0..data.rows()), if has_t { &with_t } else { options })
+    };
     compare::compare(names, options.text(&REFERENCE), keys::threads(options)?, fit)
 }
 

@@ -46,11 +46,14 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn models(_: &Call) -> Result<Table> {
-    let mut table = Table::with_header(["name", "description", "parameters"]);
-    for family in FAMILIES {
-        table.push(row![family.name, family.summary, (family.parameters)(&Settings::defaults(family)).join(" ")]);
+    let mut table = Table::with_header(["name", "description", "parameters", "optional"]);
+    for family in FAMILIES.iter() {
+        let settings = Settings::defaults(family);
+        let optional: Vec<&str> =
+            (family.parameters)(&settings).iter().filter(|it| it.is_optional).map(|it| it.name).collect();
+        table.push(row![family.name, family.summary, family.required(&settings).join(" "), optional.join(" ")]);
         for preset in family.presets {
-            table.push(row![preset.name, preset.source, format!("a preset of {}", family.name)]);
+            table.push(row![preset.name, preset.source, format!("a preset of {}", family.name), ""]);
         }
     }
     Ok(table)

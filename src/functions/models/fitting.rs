@@ -1,8 +1,13 @@
 //! Functions that make a model or look inside one.
 
-use crate::data::{Key, Table, keys, pairs};
+use crate::data::{Cell, Key, Table, keys, pairs};
+use crate::error::Result;
 use crate::families::registry;
+use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
+use crate::market::by_term;
+use crate::model::entries::{self, Entries};
+use crate::model::{Model, Settings};
 use crate::stats::estimate::{ERRORS, FIX};
 
 pub const DATA: Argument = Argument::new(
@@ -13,6 +18,31 @@ pub const DATA: Argument = Argument::new(
 );
 pub const MODEL_NAME: Argument =
     Argument::new("model", Kind::Text, "The name of the model to fit, such as rsln2.", "rsln2");
+
+pub const CURVE: Argument = Argument::new(
+    "curve",
+    Kind::Data,
+    "The starting curve of interest rates: the columns term and rate, continuously compounded, or term and discount.",
+    "",
+)
+.or("");
+
+/// The argument `curve` as overrides of the model of rates among these entries.
+pub fn curve_entries(call: &Call, entries: &Entries) -> Result<Entries> {
+    let Some(table) = call.other_frame("curve")? else { return Ok(Entries::new()) };
+    let curve = by_term::curve(&table).map_err(|error| error.within("curve"))?;
+    let points: Vec<String> = curve.points().map(|(term, rate)| format!("{term}:{rate}")).collect();
+    let has_curve = |model: &Cell| {
+        let name =
+            entries::read(&model.clone().into()).ok().and_then(|own| own.into_iter().find(|entry| entry.0 == "model"));
+        let found = name.and_then(|(_, name)| registry::lookup(&name.to_string()).ok());
+        found.is_some_and(|(family, _)| family.required(&Settings::defaults(family)).contains(&"curve.<term>"))
+    };
+    let owner = entries.iter().rfind(|(name, model)| !name.contains('.') && has_curve(model));
+    let (owner, _) =
+        owner.ok_or_else(|| error!(Argument, "curve is for hull-white and g2, and this model has neither"))?;
+    Ok(vec![(if owner == "model" { "curve".into() } else { format!("{owner}.curve") }, points.join(",").into())])
+}
 
 pub fn fit_options() -> Vec<&'static Key> {
     [keys::DATA, &[&FIX, &ERRORS], &registry::fit_options(), keys::HARDWARE].concat()
@@ -41,12 +71,16 @@ pub static FUNCTIONS: &[Function] = &[
                 "mu_q=0.045",
             )
             .or(""),
+            CURVE,
+            Argument::options(""),
         ],
         options: Vec::new,
         has_chart: false,
         run: |call| {
-            let overrides = call.optional("overrides").map(pairs).transpose()?.unwrap_or_default();
-            Ok(call.block(registry::read_with(call.table("model")?, overrides)?))
+            let entries = entries::read(call.table("model")?)?;
+            let mut overrides = curve_entries(call, &entries)?;
+            overrides.extend(call.optional("overrides").map(pairs).transpose()?.unwrap_or_default());
+            Ok(call.block(Model::new(registry::overridden(entries, overrides)?)?))
         },
     },
     Function {
@@ -56,6 +90,7 @@ pub static FUNCTIONS: &[Function] = &[
         arguments: &[
             Argument::model("sample:us_market_rsln2"),
             Argument::new("name", Kind::Text, "The entry's name.", "se.mu1"),
+            Argument::options(""),
         ],
         options: Vec::new,
         has_chart: false,
@@ -65,7 +100,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "model_properties",
         category: category::MODELS,
         help: "What follows from a return model's parameters: long-run volatility, persistence and stationarity, or each regime's share of time and expected run.",
-        arguments: &[Argument::model("hardy-tse")],
+        arguments: &[Argument::model("hardy-tse"), Argument::options("")],
         options: Vec::new,
         has_chart: false,
         run: |call| {
@@ -79,7 +114,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "model_json",
         category: category::MODELS,
         help: "A model as versioned JSON text, which reads back to the same bits.",
-        arguments: &[Argument::model("hardy-tse")],
+        arguments: &[Argument::model("hardy-tse"), Argument::options("")],
         options: Vec::new,
         has_chart: false,
         run: |call| Ok(call.model()?.to_json().into()),

@@ -1,7 +1,9 @@
 //! Making a model, and looking inside one.
 
+mod economies;
 pub mod fitting;
+mod parts;
 
 use super::Function;
 
-pub static GROUPS: &[&[Function]] = &[fitting::FUNCTIONS];
+pub static GROUPS: &[&[Function]] = &[fitting::FUNCTIONS, economies::FUNCTIONS];

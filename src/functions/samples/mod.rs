@@ -7,6 +7,16 @@ use crate::error::Result;
 use crate::families::registry;
 use crate::scenarios::{Plan, Simulation};
 
+const ECONOMY: &str = "economy;\
+    rates=g2;rates.a=0.5;rates.sigma=0.012;rates.b=0.04;rates.eta=0.01;rates.rho=-0.75;rates.term_premium=0.005;\
+    rates.curve=1:0.02,10:0.028,30:0.03;\
+    inflation=jarrow-yildirim;inflation.a=0.1;inflation.sigma=0.006;inflation.sigma_cpi=0.01;inflation.rho=-0.2;\
+    inflation.swap=1:0.018,30:0.022;\
+    shares=lognormal;shares.sigma=0.18;shares.dividend_yield=0.03;shares.risk_premium=0.04;\
+    bonds=bond-fund;bonds.term=10;\
+    balanced=mix;balanced.weight.shares=0.6;balanced.weight.bonds=0.4;\
+    correlation.inflation_real.rates_y=0.4;correlation.shares.rates_x=-0.1;correlation.shares.rates_y=0.2";
+
 pub struct Sample {
     pub name: &'static str,
     pub contents: &'static str,
@@ -58,6 +68,16 @@ pub static SAMPLES: &[Sample] = &[
         name: "sample:cascade",
         contents: "Sixty years of the series of wilkie, simulated from za-2018: no real market",
         table: simulated_cascade,
+    },
+    Sample {
+        name: "sample:hull_white",
+        contents: "A model hull-white with invented parameters and curve: no real market",
+        table: || Ok(registry::read(&"hull-white;a=0.03;sigma=0.008;curve=1:0.02,10:0.028,30:0.03".into())?.block()),
+    },
+    Sample {
+        name: "sample:economy",
+        contents: "A risk-neutral economy of rates, inflation, shares, bonds and a mix, with invented parameters: no real market",
+        table: || Ok(registry::read(&ECONOMY.into())?.block()),
     },
 ];
 

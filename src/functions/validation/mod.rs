@@ -1,7 +1,8 @@
 //! Evidence about scenarios.
 
-pub mod tests;
+mod market;
+mod real_world;
 
 use super::Function;
 
-pub static GROUPS: &[&[Function]] = &[tests::FUNCTIONS];
+pub static GROUPS: &[&[Function]] = &[market::FUNCTIONS, real_world::FUNCTIONS];

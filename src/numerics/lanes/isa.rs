@@ -12,6 +12,7 @@ pub trait Backend: Simd {
 }
 
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+#[cfg_attr(not(simd = "portable"), allow(dead_code))]
 mod platform {
     use fearless_simd::x86::{Avx2, Avx512, Sse2};
 
@@ -32,6 +33,7 @@ mod platform {
 }
 
 #[cfg(target_arch = "aarch64")]
+#[cfg_attr(not(simd = "portable"), allow(dead_code))]
 mod platform {
     impl super::Backend for Portable {
         const FUSED: bool = true;
@@ -43,6 +45,7 @@ mod platform {
 }
 
 #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
+#[cfg_attr(not(simd = "portable"), allow(dead_code))]
 mod platform {
     impl super::Backend for Portable {
         const FUSED: bool = false;
@@ -56,11 +59,12 @@ mod platform {
 /// An instruction set, with the proof that this processor has it.
 #[derive(Clone, Copy, Debug)]
 pub enum Isa {
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    #[cfg(simd = "avx512")]
     Avx512(fearless_simd::x86::Avx512),
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    #[cfg(simd = "avx2")]
     Avx2(fearless_simd::x86::Avx2),
     /// What every processor of the target has: SSE2, NEON or scalar code.
+    #[cfg(simd = "portable")]
     Portable(platform::Portable),
 }
 
@@ -68,12 +72,15 @@ impl Isa {
     /// The instruction sets of this processor by name, fastest first.
     pub fn available() -> impl Iterator<Item = (&'static str, Isa)> {
         let level = Level::new();
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        let wide =
-            [level.as_avx512().map(|s| ("avx512", Isa::Avx512(s))), level.as_avx2().map(|s| ("avx2", Isa::Avx2(s)))];
-        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-        let wide = [None];
-        wide.into_iter().flatten().chain([("portable", Isa::Portable(platform::portable(level)))])
+        let sets = [
+            #[cfg(simd = "avx512")]
+            level.as_avx512().map(|token| ("avx512", Isa::Avx512(token))),
+            #[cfg(simd = "avx2")]
+            level.as_avx2().map(|token| ("avx2", Isa::Avx2(token))),
+            #[cfg(simd = "portable")]
+            Some(("portable", Isa::Portable(platform::portable(level)))),
+        ];
+        sets.into_iter().flatten()
     }
 
     /// The fastest instruction set here.
@@ -97,10 +104,11 @@ macro_rules! dispatch {
     }};
     ($isa:expr, $simd:ident => $kernel:expr) => {
         match $isa {
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            #[cfg(simd = "avx512")]
             $crate::numerics::lanes::Isa::Avx512(token) => $crate::numerics::lanes::dispatch!(@run token, $simd, $kernel),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            #[cfg(simd = "avx2")]
             $crate::numerics::lanes::Isa::Avx2(token) => $crate::numerics::lanes::dispatch!(@run token, $simd, $kernel),
+            #[cfg(simd = "portable")]
             $crate::numerics::lanes::Isa::Portable(token) => $crate::numerics::lanes::dispatch!(@run token, $simd, $kernel),
         }
     };

@@ -58,6 +58,30 @@ const COS: [f64; 7] = [
     1.0,
 ];
 
+/// The normal tail over `t exp(-x^2 / 2)`, in powers of `2 t - 1` with `t = 1 / (1 + x / 4)`: interpolated at Chebyshev nodes.
+const NORMAL_TAIL: [f64; 20] = [
+    -3.2945536077022553e-09,
+    -5.6650605984032156e-09,
+    3.716413630172608e-08,
+    4.058765625813975e-08,
+    -2.527642209315672e-07,
+    -1.285392727368162e-07,
+    1.4779112461837937e-06,
+    1.5994261275409373e-07,
+    -8.785179741721549e-06,
+    -4.689581047045976e-07,
+    5.777346586839372e-05,
+    3.333396718900872e-05,
+    -0.00040770457482697253,
+    -0.0008699227732396509,
+    0.001885047238973092,
+    0.015099143698171138,
+    0.046630464489966154,
+    0.09678435018629059,
+    0.1519741604929734,
+    0.1888212826039342,
+];
+
 impl<S: Backend, const N: usize> Lanes<S, N> {
     /// Horner's rule, highest power first.
     #[inline(always)]
@@ -89,6 +113,14 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
     #[inline(always)]
     pub fn exp_of_rate(self) -> Self {
         if self.abs().above(0.34).any() { self.exp() } else { self.exp_near_zero() }
+    }
+
+    /// The standard normal distribution function, to about 1e-13 of the nearer tail.
+    #[inline(always)]
+    pub fn normal_cdf(self) -> Self {
+        let t = 1.0 / self.abs().mul_add(0.25, 1.0);
+        let tail = t * t.mul_add(2.0, -1.0).polynomial(&NORMAL_TAIL) * (self * self * -0.5).exp();
+        self.below(0.0).select(tail, 1.0 - tail)
     }
 
     /// The logarithm of a positive, finite, normal number. Anything else gives a meaningless finite value.

@@ -10,7 +10,7 @@ mod staging;
 pub use manifest::Manifest;
 
 use super::{Plan, Simulation};
-use crate::data::{Key, Options, Table, keys, pairs};
+use crate::data::{Key, Notes, Options, STRICT, Table, keys, pairs};
 use crate::error::Result;
 use crate::families::registry;
 use crate::model::Model;
@@ -30,7 +30,7 @@ const LAYOUT: Key = Key::choice(
 
 /// The options of an export.
 pub fn options() -> Vec<&'static Key> {
-    [vec![&LAYOUT], super::options()].concat()
+    [vec![&LAYOUT], super::options(), vec![&STRICT]].concat()
 }
 
 fn hex(hash: Sha256) -> String {
@@ -63,8 +63,8 @@ struct Set {
 }
 
 impl Set {
-    fn from_options(manifest: &Manifest, hardware: &str) -> Result<Self> {
-        let options = Options::parse(&format!("{};{hardware}", manifest.options), &options())?;
+    fn from_options(manifest: &Manifest, hardware: &str, notes: &Notes) -> Result<Self> {
+        let options = Options::parse(&format!("{};{hardware}", manifest.options), &options())?.noting(notes);
         let plan = Plan::new(
             &registry::read(&manifest.model.to_string().into())?,
             manifest.seed,
@@ -136,8 +136,8 @@ impl Set {
 }
 
 /// Writes the set. A manifest that already has a checksum of the values must be matched.
-fn write(mut manifest: Manifest, hardware: &str, folder: &Path) -> Result<Manifest> {
-    let set = Set::from_options(&manifest, hardware)?;
+fn write(mut manifest: Manifest, hardware: &str, folder: &Path, notes: &Notes) -> Result<Manifest> {
+    let set = Set::from_options(&manifest, hardware, notes)?;
     let (staging, files) = (Staging::beside(folder)?, set.files());
     let writers = files.iter().map(|(name, columns)| set.open(&staging.partial(name), columns, true));
     let values = progress::span(0.0, 0.9, || set.run(writers.collect::<Result<_>>()?))?;
@@ -154,20 +154,20 @@ fn write(mut manifest: Manifest, hardware: &str, folder: &Path) -> Result<Manife
 pub fn export(
     model: &Model,
     seed: u64,
-    first: u64,
-    count: usize,
+    (first, count): (u64, usize),
     steps: usize,
     options: &str,
     folder: &Path,
+    notes: &Notes,
 ) -> Result<Manifest> {
     let (recorded, hardware) = texts_from_options(options)?;
-    write(Manifest::new(model, seed, first, count, steps, recorded)?, &hardware, folder)
+    write(Manifest::new(model, seed, first, count, steps, recorded)?, &hardware, folder, notes)
 }
 
 /// The options that a manifest records, and those that change no result, which another machine might not accept.
 fn texts_from_options(options: &str) -> Result<(String, String)> {
     Options::parse(options, &self::options())?;
-    let is_hardware = |(name, _): &(String, _)| keys::HARDWARE.iter().any(|key| key.name == name);
+    let is_hardware = |(name, _): &(String, _)| keys::HARDWARE.iter().chain([&&STRICT]).any(|key| key.name == name);
     let (hardware, recorded): (Vec<_>, Vec<_>) = pairs(&Table::from(options))?.into_iter().partition(is_hardware);
     let text = |pairs: Vec<(String, crate::Cell)>| {
         pairs.iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(";")
@@ -176,15 +176,15 @@ fn texts_from_options(options: &str) -> Result<(String, String)> {
 }
 
 /// Writes the set that a manifest describes into a new folder, and checks that its values are the same.
-pub fn regenerate(manifest: &Path, folder: &Path) -> Result<Manifest> {
-    write(Manifest::read(manifest)?, "", folder)
+pub fn regenerate(manifest: &Path, folder: &Path, notes: &Notes) -> Result<Manifest> {
+    write(Manifest::read(manifest)?, "", folder, notes)
 }
 
 /// Checks a folder's files against its manifest, and every value in them against a fresh simulation.
-pub fn verify(folder: &Path) -> Result<Manifest> {
+pub fn verify(folder: &Path, notes: &Notes) -> Result<Manifest> {
     let manifest = Manifest::read(folder)?;
     let folder = if folder.is_dir() { folder } else { folder.parent().unwrap_or(folder) };
-    let set = Set::from_options(&manifest, "")?;
+    let set = Set::from_options(&manifest, "", notes)?;
     let files = set.files();
     for (name, _) in &files {
         let found = (name.clone(), progress::span(0.0, 0.1, || checksum(&folder.join(name)))?);

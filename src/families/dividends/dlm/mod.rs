@@ -19,7 +19,7 @@ pub use triangle::Triangle;
 use super::{Gaps, HORIZON, OVERLAP, Observations, RETURNS, STEP, TRAINING, Training};
 use crate::data::{Frame, Hardware, Key, Options, list};
 use crate::error::Result;
-use crate::model::{Dynamics, Family, Settings, Spec, named};
+use crate::model::{Dynamics, Family, Parameter, Settings, Spec, named};
 use crate::numerics::check::show;
 use crate::numerics::progress;
 use crate::stats::estimate::Fixed;
@@ -40,11 +40,11 @@ pub static DLM: Family = Family {
     name: "dlm",
     summary: "Returns with a drifting mean, slope on the dividend yield and variance",
     settings: &[&PREDICTOR],
-    parameters: |settings| parameters(size(settings)),
+    parameters: |settings| parameters(size(settings)).into_iter().map(Parameter::any).collect(),
     state: &["alpha", "beta", "se_alpha", "se_beta", "correlation", "variance", "dof", "yield", "lead"],
     reports: &["mse", "mad", "overlap"],
     build: |spec| Ok(Box::new(Dlm::new(spec)?)),
-    fit,
+    fit: Some(fit),
     fit_options: &[&HORIZON, &STEP, &RETURNS, &OVERLAP, &TRAINING],
     ..Family::PLAIN
 };

@@ -6,12 +6,15 @@
 
 use crate::data::{Frame, Key, Options};
 use crate::error::Result;
-use crate::families::equity::returns::{self, LONG_RUN};
+use crate::families::equity::index::{self, Growth, REAL_WORLD};
+use crate::families::equity::returns::LONG_RUN;
+use crate::market::Stepwise;
 use crate::market::black::Contract;
 use crate::market::quotes::{self, Quotes};
+use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::tile::Tile;
-use crate::model::{Dynamics, Family, Name, Opening, Settings, Spec};
+use crate::model::{Dynamics, Family, Name, Opening, Parameter, Settings, Spec, Unit};
 use crate::numerics::check;
 use crate::numerics::lanes::dispatch;
 use crate::numerics::least_squares::Squares;
@@ -26,19 +29,27 @@ const CALIBRATION: Key = Key::choice(
 );
 const DUMMY_TERM: Key = Key::new("dummy_term", "15", "The term in years of the dummy calibration's added quote.");
 
-const PARAMETERS: [&str; 3] = ["sigma0", "alpha", "sigma_inf"];
+const VOLATILITY: Parameter = Parameter::new("sigma0", Unit::Decimal, 0.0, 1.0);
+const PARAMETERS: [Parameter; 3] = [VOLATILITY, Parameter::any("alpha"), VOLATILITY.named("sigma_inf")];
 
 pub static BARRIE_HIBBERT: Family = Family {
     name: "barrie-hibbert",
     summary: "Implied volatility that tends exponentially to a long-run level",
-    parameters: |_| PARAMETERS.to_vec(),
+    parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD].concat(),
+    is_continuous: true,
     reports: &["sse", "rmse"],
     build: |spec| {
         let level = |name| spec.checked(name, "lie from 0 to 5 (0.2 for 20%)", |sigma| (0.0..=5.0).contains(&sigma));
         let (sigma0, alpha, sigma_inf) = (level("sigma0")?, spec.non_negative("alpha")?, level("sigma_inf")?);
-        Ok(Box::new(Curve { sigma0, alpha, sigma_inf, periods_per_year: spec.periods_per_year }))
+        Ok(Box::new(Curve {
+            sigma0,
+            alpha,
+            sigma_inf,
+            periods_per_year: spec.periods_per_year,
+            growth: Growth::of(spec)?,
+        }))
     },
-    fit,
+    fit: Some(fit),
     fit_options: &[&CALIBRATION, &LONG_RUN, &DUMMY_TERM],
     ..Family::PLAIN
 };
@@ -49,6 +60,7 @@ struct Curve {
     alpha: f64,
     sigma_inf: f64,
     periods_per_year: f64,
+    growth: Growth,
 }
 
 impl Curve {
@@ -70,7 +82,11 @@ impl Dynamics for Curve {
             Model,
             "the volatility falls so fast that forward variance is negative; sigma0 may be at most 3.24 times sigma_inf"
         );
-        Ok(returns::indexed(*self, setup.market(), setup))
+        Ok(index::indexed(*self, self.growth, setup))
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        Some(Drivers::single(Stepwise::constant(1.0)))
     }
 
     fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
@@ -82,7 +98,7 @@ impl Dynamics for Curve {
     }
 }
 
-/// Risk-neutral lognormal returns, each with its period's forward variance.
+/// Lognormal returns, each with its period's forward variance.
 impl Process for Curve {
     fn series(&self) -> Vec<Name> {
         Vec::new()
@@ -100,14 +116,14 @@ impl Process for Curve {
         for step in 0..tile.steps {
             let period = (tile.first_step + step) as f64;
             let variance = (self.total_variance(period + 1.0) - self.total_variance(period)).max(0.0);
-            dispatch!(tile.isa, simd => returns::record(tile, step, tile.shock(simd, 0, step) * variance.sqrt() - 0.5 * variance));
+            dispatch!(tile.isa, simd => index::record(tile, step, tile.shock(simd, 0, step) * variance.sqrt() - 0.5 * variance));
         }
     }
 }
 
 fn fit(_: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
     let mut levels = Quotes::read(data)?.at_the_money()?;
-    let mut fixed = Fixed::from_options(options)?.values(&PARAMETERS)?;
+    let mut fixed = Fixed::from_options(options)?.values(&PARAMETERS.map(|it| it.name))?;
     let long_run = || quotes::volatility("option long_run_volatility", options.number(&LONG_RUN)?);
     match options.choice(&CALIBRATION)? {
         "dummy" => levels.push((check::positive("option dummy_term", options.number(&DUMMY_TERM)?)?, long_run()?)),

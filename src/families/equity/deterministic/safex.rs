@@ -11,7 +11,7 @@ use crate::data::{Frame, Key, Options};
 use crate::error::Result;
 use crate::market::black::Contract;
 use crate::market::quotes::{Quote, Quotes};
-use crate::model::{Dynamics, Family, Opening, Settings, Spec};
+use crate::model::{Dynamics, Family, Opening, Parameter, Settings, Spec};
 use crate::numerics::check::show;
 use crate::numerics::least_squares::{self, Squares};
 use crate::stats::estimate::Fixed;
@@ -32,14 +32,16 @@ pub static SAFEX: Family = Family {
     name: "safex",
     summary: "The Safex implied volatility surface: quadratic skews and power laws in the term",
     settings: &[&FORM],
-    parameters: |settings| if is_floating(settings) { FLOATING_PARAMETERS } else { SIX_PARAMETERS }.to_vec(),
+    parameters: |settings| {
+        if is_floating(settings) { FLOATING_PARAMETERS } else { SIX_PARAMETERS }.map(Parameter::any).to_vec()
+    },
     reports: &["sse", "rmse"],
     build: |spec| {
         let values = std::array::from_fn(|i| spec.params[i].1);
         spec.non_negative(&spec.params[0].0)?;
         Ok(Box::new(Surface { values, is_floating: is_floating(&spec.settings) }))
     },
-    fit,
+    fit: Some(fit),
     ..Family::PLAIN
 };
 
@@ -127,7 +129,7 @@ pub fn skew(smile: &[Quote]) -> Result<([f64; 3], f64)> {
 fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
     let mut spec = Spec::new(family, Settings::from_options(family, options)?, family.periods_per_year);
     let (quotes, is_floating) = (Quotes::read(data)?, is_floating(&spec.settings));
-    let mut fixed = Fixed::from_options(options)?.values(&(family.parameters)(&spec.settings))?;
+    let mut fixed = Fixed::from_options(options)?.values(&family.required(&spec.settings))?;
     ensure!(quotes.smiles().count() > 1, Data, "safex needs quotes at two terms or more");
     if quotes.all().iter().all(|quote| quote.moneyness == 1.0) {
         data.notes.add("every quote is at the money, so the surface has no skew".into());

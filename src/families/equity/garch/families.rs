@@ -4,7 +4,7 @@ use super::recursion::{Form, Garch};
 use super::{DIST, fit};
 use crate::error::Result;
 use crate::families::equity::returns::LONG_RUN;
-use crate::model::{Dynamics, Family, Settings, Spec};
+use crate::model::{Dynamics, Family, Parameter, Settings, Spec, Unit};
 
 macro_rules! family {
     ($constant:ident, $name:literal, $summary:literal, [$($parameter:ident)+]) => {
@@ -12,10 +12,10 @@ macro_rules! family {
             name: $name,
             summary: $summary,
             settings: &[&DIST],
-            parameters: |settings| with_nu(&[$(stringify!($parameter)),+], settings),
+            parameters: |settings| declared(&[$(stringify!($parameter)),+], $name, settings),
             state: &["variance", "return"],
             build,
-            fit: fit::fit,
+            fit: Some(fit::fit),
             fit_options: &[&LONG_RUN],
     ..Family::PLAIN
         };
@@ -31,8 +31,17 @@ family!(EGARCH, "egarch", "Exponential GARCH (Nelson)", [mu omega alpha beta gam
 family!(NGARCH, "ngarch", "Power GARCH (Higgins and Bera)", [mu omega alpha beta delta]);
 family!(APARCH, "aparch", "Asymmetric power GARCH (Ding, Granger and Engle)", [mu omega alpha beta gamma delta]);
 
-fn with_nu(names: &[&'static str], settings: &Settings) -> Vec<&'static str> {
-    names.iter().copied().chain((settings.get(&DIST) == "t").then_some("nu")).collect()
+fn declared(names: &[&'static str], family: &str, settings: &Settings) -> Vec<Parameter> {
+    let declare = |name| match name {
+        "mu" => Parameter::new(name, Unit::MeanPerPeriod, -0.5, 0.5),
+        // Only where the recursion is in the variance itself is omega a variance.
+        "omega" if !["egarch", "ngarch", "aparch"].contains(&family) => {
+            Parameter::new(name, Unit::VariancePerPeriod, 0.0, 0.25)
+        }
+        "alpha" => Parameter::new(name, Unit::Number, -1.0, 2.0),
+        _ => Parameter::any(name),
+    };
+    names.iter().copied().chain((settings.get(&DIST) == "t").then_some("nu")).map(declare).collect()
 }
 
 fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {

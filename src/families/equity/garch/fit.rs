@@ -204,7 +204,7 @@ pub struct Controls {
 /// Gives a model that has only its settings the parameters that fit these returns best.
 pub fn estimate(sample: &Sample, mut spec: Spec, controls: &Controls, isa: Isa) -> Result<Spec> {
     let (family, errors) = (spec.family, controls.errors);
-    let names = (family.parameters)(&spec.settings);
+    let names = family.required(&spec.settings);
     let fixed = controls.fixed.values(&names)?;
     let is_omega_fixed = names.iter().zip(&fixed).any(|(name, value)| *name == "omega" && value.is_some());
     let omega = match controls.long_run_volatility {

@@ -25,6 +25,8 @@ pub use parameters::DIST;
 
 use crate::data::Cell;
 use crate::error::Result;
+use crate::market::Stepwise;
+use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Filtered, Opening};
 use crate::numerics::{normal, student};
@@ -35,6 +37,10 @@ use recursion::Garch;
 impl Dynamics for Garch {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        Some(Drivers::single(Stepwise::constant(1.0)))
     }
 
     fn filter(&self, returns: &[f64]) -> Result<Filtered> {

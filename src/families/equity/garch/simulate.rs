@@ -2,7 +2,7 @@
 
 use super::recursion::{Form, Garch, MEAN_ABSOLUTE};
 use crate::error::Result;
-use crate::families::equity::returns::{self, FIRST_EXTRA};
+use crate::families::equity::index::{self, FIRST_EXTRA};
 use crate::model::Name;
 use crate::model::process::{Process, Setup};
 use crate::model::tile::Tile;
@@ -13,8 +13,13 @@ const VOLATILITY: usize = FIRST_EXTRA;
 
 pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
     let (level, deviation, _) = model.opening(setup.opening.is_from_data(model.end_of_data.is_some()))?;
-    let recursion = Recursion { model: *model, start: [level, deviation], annualiser: setup.periods_per_year.sqrt() };
-    Ok(returns::indexed(recursion, None, setup))
+    let recursion = Recursion {
+        model: *model,
+        start: [level, deviation],
+        annualiser: setup.periods_per_year.sqrt(),
+        t_from_normals: model.nu.filter(|_| setup.economy.is_some()),
+    };
+    Ok(index::real_world(recursion))
 }
 
 /// The state is the next period's level, and the last return's deviation from `mu`.
@@ -22,6 +27,8 @@ struct Recursion {
     model: Garch,
     start: [f64; 2],
     annualiser: f64,
+    /// The degrees of freedom, where the innovation must be correlated with other shocks.
+    t_from_normals: Option<f64>,
 }
 
 impl Process for Recursion {
@@ -30,7 +37,10 @@ impl Process for Recursion {
     }
 
     fn shocks(&self) -> Vec<Shock> {
-        vec![self.model.nu.map_or(Shock::Normal, |nu| Shock::StudentT { nu })]
+        match self.t_from_normals {
+            Some(_) => vec![Shock::Normal; 2],
+            None => vec![self.model.nu.map_or(Shock::Normal, |nu| Shock::StudentT { nu })],
+        }
     }
 
     fn start(&self) -> Vec<f64> {
@@ -38,7 +48,21 @@ impl Process for Recursion {
     }
 
     fn advance(&self, tile: &mut Tile) {
+        if let Some(nu) = self.t_from_normals {
+            dispatch!(tile.isa, simd => widen_to_t(simd, nu, tile));
+        }
         dispatch!(tile.isa, simd => self.steps(simd, tile));
+    }
+}
+
+/// Keeps the angle of the normals in channels 0 and 1, and gives their radius that of Bailey's transform.
+#[inline(always)]
+fn widen_to_t<S: Backend>(simd: S, nu: f64, tile: &mut Tile) {
+    for step in 0..tile.steps {
+        let (x, y) = (tile.shock(simd, 0, step), tile.shock(simd, 1, step));
+        let square = x.mul_add(x, y * y).at_least(1e-6);
+        let stretch = ((square * (1.0 / nu)).exp() - 1.0) * (nu - 2.0) / square;
+        (x * stretch.sqrt()).store(&mut tile.shocks[0][step]);
     }
 }
 
@@ -56,7 +80,7 @@ impl Recursion {
                 Form::Log => (level * 0.5).exp(),
             };
             e = deviation.mul_add(z, e * a);
-            returns::record(tile, step, e + mu);
+            index::record(tile, step, e + mu);
             tile.set_value(VOLATILITY, step, deviation * self.annualiser);
             let news = match form {
                 Form::Square => e.below(0.0).select(alpha + gamma, alpha) * (e * e),

@@ -48,14 +48,14 @@ pub struct Controls {
 
 pub fn calibrate(family: &'static Family, quotes: &Quotes, controls: &Controls) -> Result<Spec> {
     let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
-    let mut fixed = controls.fixed.values(&PARAMETERS)?;
+    let mut fixed = controls.fixed.values(&PARAMETERS.map(|it| it.name))?;
     if let Some(given) = controls.long_run_volatility {
         let level = quotes::volatility("option long_run_volatility", given)?;
         let earlier = fixed[THETA].replace(level * level);
         ensure!(earlier.is_none(), Argument, "fix.theta and long_run_volatility each decide theta; give only one");
     }
     let bounds: Vec<_> = BOUNDS.iter().zip(&fixed).map(|(&free, fixed)| fixed.map_or(free, |at| (at, at))).collect();
-    let lowest = PARAMETERS.into_iter().zip(bounds.iter().map(|bounds| bounds.0));
+    let lowest = PARAMETERS.map(|it| it.name).into_iter().zip(bounds.iter().map(|bounds| bounds.0));
     Heston::from_spec(&Spec { params: named(lowest), ..spec.clone() })?;
     calibration::require_enough(&spec, quotes.all().len(), &bounds)?;
     let money = quotes.all().iter().map(|quote| quote.scale).fold(0.0, f64::max);

@@ -14,9 +14,11 @@ mod transform;
 
 pub use fit::{Controls, calibrate};
 
+use super::index::REAL_WORLD;
 use crate::data::Cell;
 use crate::error::Result;
 use crate::market::black::Contract;
+use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Family, Opening};
 use parameters::{Heston, PARAMETERS};
@@ -24,10 +26,11 @@ use parameters::{Heston, PARAMETERS};
 pub static HESTON: Family = Family {
     name: "heston",
     summary: "Heston's stochastic volatility, calibrated to option quotes",
-    parameters: |_| PARAMETERS.to_vec(),
+    parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD].concat(),
+    is_continuous: true,
     reports: &["sse", "rmse", "feller", "feller_margin"],
     build: |spec| Ok(Box::new(Heston::from_spec(spec)?)),
-    fit: fit::fit,
+    fit: Some(fit::fit),
     fit_options: &[&fit::OBJECTIVE, &super::returns::LONG_RUN],
     ..Family::PLAIN
 };
@@ -35,6 +38,10 @@ pub static HESTON: Family = Family {
 impl Dynamics for Heston {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        Some(simulate::drivers(self))
     }
 
     fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {

@@ -2,9 +2,16 @@
 
 use crate::data::Cell;
 use crate::error::Result;
-use crate::model::Spec;
+use crate::families::equity::index::Growth;
+use crate::model::{Parameter, Spec, Unit};
 
-pub const PARAMETERS: [&str; 5] = ["v0", "kappa", "theta", "eta", "rho"];
+pub const PARAMETERS: [Parameter; 5] = [
+    Parameter::new("v0", Unit::Variance, 0.0, 0.64),
+    Parameter::any("kappa"),
+    Parameter::new("theta", Unit::Variance, 0.0, 0.36),
+    Parameter::new("eta", Unit::Number, 0.0, 10.0),
+    Parameter::any("rho"),
+];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Heston {
@@ -14,6 +21,7 @@ pub struct Heston {
     pub eta: f64,
     pub rho: f64,
     pub periods_per_year: f64,
+    pub growth: Growth,
 }
 
 /// An option's undiscounted value on a forward of 1, then its derivatives by the five parameters.
@@ -21,7 +29,7 @@ pub type Valuation = [f64; 6];
 
 impl Heston {
     pub fn new([v0, kappa, theta, eta, rho]: [f64; 5], periods_per_year: f64) -> Self {
-        Self { v0, kappa, theta, eta, rho, periods_per_year }
+        Self { v0, kappa, theta, eta, rho, periods_per_year, growth: Growth::Unstated }
     }
 
     pub fn from_spec(spec: &Spec) -> Result<Self> {
@@ -35,7 +43,7 @@ impl Heston {
             spec.checked("eta", "lie from 0 to 100", |eta| (0.0..=100.0).contains(&eta))?,
             spec.checked("rho", "lie from -1 to 1", |rho| rho.abs() <= 1.0)?,
         ];
-        Ok(Self::new(values, spec.periods_per_year))
+        Ok(Self { growth: Growth::of(spec)?, ..Self::new(values, spec.periods_per_year) })
     }
 
     /// The expected mean of the variance over a term.

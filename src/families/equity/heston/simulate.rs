@@ -11,8 +11,9 @@
 
 use super::parameters::Heston;
 use crate::error::Result;
-use crate::families::equity::returns::{self, FIRST_EXTRA};
+use crate::families::equity::index::{self, FIRST_EXTRA};
 use crate::model::Name;
+use crate::model::drivers::{Driven, Drivers, Kernel};
 use crate::model::process::{Process, Setup};
 use crate::model::tile::Tile;
 use crate::numerics::lanes::{Backend, Pack, dispatch};
@@ -22,9 +23,25 @@ const VARIANCE_SERIES: usize = FIRST_EXTRA;
 /// The variance over the squared mean above which the exponential branch is taken.
 const SWITCH: f64 = 1.5;
 
+/// A variance that never moves takes no share of the return's shock.
+fn leverage_correlation(model: &Heston) -> f64 {
+    if model.eta > 1e-100 { model.rho } else { 0.0 }
+}
+
+/// Channel 0 is what the variance's motion leaves of the return's.
+pub fn drivers(model: &Heston) -> Drivers {
+    let rho = leverage_correlation(model);
+    let own = if rho.abs() < 1.0 { vec![Kernel::flat(0, 1.0), Kernel::flat(1, -rho)] } else { Vec::new() };
+    Drivers::pair(
+        ["", "_variance"],
+        rho,
+        vec![Driven::standard(0, own), Driven::standard(1, vec![Kernel::flat(1, 1.0)])],
+    )
+}
+
 pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
     let Heston { v0, kappa, theta, eta, .. } = *model;
-    let (dt, rho) = (1.0 / setup.periods_per_year, if eta > 1e-100 { model.rho } else { 0.0 });
+    let (dt, rho) = (1.0 / setup.periods_per_year, leverage_correlation(model));
     let reversion = kappa * dt;
     let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
     let dispersion = eta * eta * lost / kappa;
@@ -44,8 +61,9 @@ pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
         spread: [dispersion * kept, 0.5 * dispersion * theta * lost],
         leverage,
         weights: [own * (1.0 - late), own * late],
+        has_one_driver: setup.economy.is_some(),
     };
-    Ok(returns::indexed(scheme, setup.market(), setup))
+    Ok(index::indexed(scheme, model.growth, setup))
 }
 
 struct Scheme {
@@ -57,6 +75,8 @@ struct Scheme {
     leverage: f64,
     /// The weights in `V` of the variances at the two ends of a step.
     weights: [f64; 2],
+    /// Whether the uniform follows from the normal, so that both branches keep its correlations.
+    has_one_driver: bool,
 }
 
 impl Process for Scheme {
@@ -65,7 +85,7 @@ impl Process for Scheme {
     }
 
     fn shocks(&self) -> Vec<Shock> {
-        vec![Shock::Normal, Shock::Normal, Shock::Uniform]
+        [Shock::Normal, Shock::Normal, Shock::Uniform][..3 - usize::from(self.has_one_driver)].to_vec()
     }
 
     fn start(&self) -> Vec<f64> {
@@ -82,10 +102,12 @@ impl Scheme {
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let mut variance = tile.state(simd, 0);
         for step in 0..tile.steps {
-            let (next, surprise) = self.next(variance, tile.shock(simd, 1, step), tile.shock(simd, 2, step));
+            let normal = tile.shock(simd, 1, step);
+            let uniform = if self.has_one_driver { (-normal).normal_cdf() } else { tile.shock(simd, 2, step) };
+            let (next, surprise) = self.next(variance, normal, uniform);
             let own = next.mul_add(self.weights[1], variance * self.weights[0]);
             let log_return = own.sqrt().mul_add(tile.shock(simd, 0, step), own.mul_add(-0.5, surprise));
-            returns::record(tile, step, log_return);
+            index::record(tile, step, log_return);
             tile.set_value(VARIANCE_SERIES, step, next);
             variance = next;
         }

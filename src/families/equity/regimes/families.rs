@@ -1,6 +1,6 @@
 //! The named models, their published parameters, and the checks on parameters.
 
-use super::parameters::{AUTOREGRESSIVE, LOGNORMAL, MIXTURE, PROBABILITY_STATES, Role, TWO_REGIMES};
+use super::parameters::{AUTOREGRESSIVE, LOGNORMAL, MIXTURE, PROBABILITY_STATES, Role, TWO_REGIMES, declared};
 use super::{Regimes, fit};
 use crate::error::Result;
 use crate::model::{Dynamics, Family, Name, Preset, Spec};
@@ -8,7 +8,7 @@ use crate::model::{Dynamics, Family, Name, Preset, Spec};
 pub static ILN: Family = Family {
     name: "iln",
     summary: "Independent lognormal returns",
-    parameters: |_| LOGNORMAL.to_vec(),
+    parameters: |_| declared(&LOGNORMAL),
     state: &["return"],
     ..COMMON
 };
@@ -16,7 +16,7 @@ pub static ILN: Family = Family {
 pub static AR1: Family = Family {
     name: "ar1",
     summary: "First-order autoregressive log returns",
-    parameters: |_| AUTOREGRESSIVE.to_vec(),
+    parameters: |_| declared(&AUTOREGRESSIVE),
     state: &["return"],
     ..COMMON
 };
@@ -44,7 +44,9 @@ pub static RSLN2: Family = Family {
 pub static RSLN3: Family = Family {
     name: "rsln3",
     summary: "Lognormal returns that switch between three regimes",
-    parameters: |_| vec!["mu1", "sigma1", "p12", "p13", "mu2", "sigma2", "p21", "p23", "mu3", "sigma3", "p31", "p32"],
+    parameters: |_| {
+        declared(&["mu1", "sigma1", "p12", "p13", "mu2", "sigma2", "p21", "p23", "mu3", "sigma3", "p31", "p32"])
+    },
     state: &["p1", "p2", "p3", "return"],
     ..COMMON
 };
@@ -52,22 +54,22 @@ pub static RSLN3: Family = Family {
 pub static RSAR2: Family = Family {
     name: "rsar2",
     summary: "Autoregressive log returns that switch between two regimes",
-    parameters: |_| vec!["mu1", "a1", "sigma1", "p12", "mu2", "a2", "sigma2", "p21"],
+    parameters: |_| declared(&["mu1", "a1", "sigma1", "p12", "mu2", "a2", "sigma2", "p21"]),
     ..COMMON
 };
 
 pub static MIXTURE2: Family = Family {
     name: "mixture2",
     summary: "Independent log returns from a mixture of two normals",
-    parameters: |_| MIXTURE.to_vec(),
+    parameters: |_| declared(&MIXTURE),
     ..COMMON
 };
 
 const COMMON: Family = Family {
-    parameters: |_| TWO_REGIMES.to_vec(),
+    parameters: |_| declared(&TWO_REGIMES),
     state: &["p1", "p2", "return"],
     build,
-    fit: fit::fit,
+    fit: Some(fit::fit),
     ..Family::PLAIN
 };
 

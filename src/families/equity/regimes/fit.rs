@@ -33,7 +33,7 @@ const THREE_REGIME_STARTS: u64 = 46;
 
 pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
     let (sample, mut spec) = Sample::read(family, Settings::from_options(family, options)?, data)?;
-    let search = Search::new(&(family.parameters)(&spec.settings), &sample, keys::isa(options)?);
+    let search = Search::new(&family.required(&spec.settings), &sample, keys::isa(options)?);
     let fixed = Fixed::from_options(options)?.values(&search.names)?;
     let problem = search.problem(&fixed);
     let estimate = problem.estimate(&search.best(&problem)?, StandardErrors::from_options(options)?)?;

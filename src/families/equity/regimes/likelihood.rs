@@ -232,7 +232,7 @@ mod tests {
             (&RSLN3, &[0.01, 0.02, 0.1, 0.05, 0.005, 0.04, 0.07, 0.03, -0.02, 0.07, 0.1, 0.2]),
         ];
         for (family, point) in cases {
-            let roles: Vec<Role> = (family.parameters)(&Settings::defaults(family)).into_iter().map(Role::of).collect();
+            let roles: Vec<Role> = family.required(&Settings::defaults(family)).into_iter().map(Role::of).collect();
             let plain = Regimes::from_values(&roles, point).filter(&sample.returns).unwrap().loglik;
             let likelihood = RegimeLikelihood { sample: &sample, roles, isa: Isa::best() };
             assert!((likelihood.evaluate(&[point], false)[0].value - plain).abs() < 1e-9, "{}", family.name);

@@ -25,6 +25,8 @@ pub use posterior::{DRAWS, Posterior};
 
 use crate::data::Cell;
 use crate::error::Result;
+use crate::market::Stepwise;
+use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Filtered, Mixture, Model, Opening};
 
@@ -38,6 +40,10 @@ pub fn of(model: &Model) -> Result<&Regimes> {
 impl Dynamics for Regimes {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        Some(Drivers::single(Stepwise::constant(1.0)))
     }
 
     fn distribution(&self, periods: f64, opening: &Opening) -> Result<Mixture> {

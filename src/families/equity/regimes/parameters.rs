@@ -1,6 +1,20 @@
 //! The names of the parameters, and what each means to the chain.
 
 use super::Regimes;
+use crate::model::{Parameter, Unit};
+
+/// Each parameter's unit and plausible range. Only the first regime need look like an ordinary market.
+pub fn declared(names: &[&'static str]) -> Vec<Parameter> {
+    let declare = |&name: &&'static str| match (Role::of(name), names.len() > AUTOREGRESSIVE.len()) {
+        (Role::Mu(_), false) => Parameter::new(name, Unit::MeanPerPeriod, -0.5, 0.5),
+        (Role::Mu(0), true) => Parameter::new(name, Unit::MeanPerPeriod, -0.8, 0.8),
+        (Role::Mu(_), true) => Parameter::new(name, Unit::MeanPerPeriod, -5.0, 3.0),
+        (Role::Sigma(0), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 0.5),
+        (Role::Sigma(_), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 1.5),
+        _ => Parameter::any(name),
+    };
+    names.iter().map(declare).collect()
+}
 
 pub const LOGNORMAL: [&str; 2] = ["mu", "sigma"];
 pub const AUTOREGRESSIVE: [&str; 3] = ["mu", "a", "sigma"];

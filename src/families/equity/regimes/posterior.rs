@@ -140,7 +140,7 @@ impl Posterior {
     }
 
     pub fn names(&self) -> Vec<&'static str> {
-        (RSLN2.parameters)(&self.template.settings)
+        RSLN2.required(&self.template.settings)
     }
 
     /// The model of one draw.

@@ -6,7 +6,7 @@
 use super::Regimes;
 use super::chain::PerRegime;
 use crate::error::Result;
-use crate::families::equity::returns::{self, FIRST_EXTRA};
+use crate::families::equity::index::{self, FIRST_EXTRA, Growth};
 use crate::model::Name;
 use crate::model::process::{Process, Setup};
 use crate::model::tile::Tile;
@@ -18,12 +18,11 @@ const REGIME_SERIES: usize = FIRST_EXTRA;
 pub fn process(model: &Regimes, setup: &Setup) -> Result<Box<dyn Process>> {
     let (first, previous_return) = model.opening(setup.opening)?;
     let mut model = model.clone();
-    let market = setup.market();
-    if market.is_some() {
+    if setup.is_risk_neutral() {
         model.mu = model.sigma.map(|sigma| -0.5 * sigma * sigma);
         model.a = PerRegime::default();
     }
-    Ok(returns::indexed(Switching { model, first, previous_return }, market, setup))
+    Ok(index::indexed(Switching { model, first, previous_return }, Growth::Own, setup))
 }
 
 /// The state is the last return, and the chances that the next regime is at most 1 and at most 2.
@@ -102,7 +101,7 @@ fn steps<S: Backend, const K: usize, const AR: bool>(simd: S, model: &Regimes, t
             if shows_regime {
                 tile.set_value(REGIME_SERIES, step, pick::<S, K>(draw, &cuts, [1.0, 2.0, 3.0]));
             }
-            returns::record(tile, step, log_return);
+            index::record(tile, step, log_return);
         }
     }
     for (slot, value) in [log_return, chances[0], chances[1]].into_iter().enumerate() {

@@ -1,18 +1,14 @@
-//! Evidence about a model's scenarios, and measures of an engine's own results.
+//! Evidence that scenarios are consistent with the market.
 
-use crate::analysis::guarantee::{METHOD, Method};
 use crate::analysis::validation::{Comparison, Experiment, MEASURE};
-use crate::analysis::{subset, wealth};
-use crate::data::{Cell, Frame, Key, Options, Table, keys};
+use crate::data::{Cell, Key, Table};
 use crate::error::Result;
 use crate::functions::call::Call;
-use crate::functions::guarantees::risk::{LEVELS, real_world_options};
-use crate::functions::scenarios::simulation::{SEED, STEPS};
+use crate::functions::guarantees::risk::real_world_options;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::model::Model;
 use crate::model::process::Market;
 use crate::numerics::check;
-use crate::stats::tail::{self, PAIRED};
 use crate::volatility::Grid;
 
 const MODEL: Argument = Argument::model("hardy-tse");
@@ -68,76 +64,6 @@ pub static FUNCTIONS: &[Function] = &[
         has_chart: false,
         run: repricing_test,
     },
-    Function {
-        name: "wealth_factors",
-        category: category::VALIDATION,
-        help: "Compares percentiles of the index with calibration criteria: by default the American Academy of Actuaries' points of 2005. A pass is no regulatory approval.",
-        arguments: &[
-            Argument::model("sample:us_market_rsln2"),
-            Argument::new(
-                "criteria",
-                Kind::Data,
-                "Your own table: a column percentile, in per cent, and one for each term, named like y10.",
-                "",
-            )
-            .or(""),
-            Argument::options(""),
-        ],
-        options: || [vec![&METHOD], real_world_options()].concat(),
-        has_chart: false,
-        run: wealth_factors,
-    },
-    Function {
-        name: "tail_risk",
-        category: category::VALIDATION,
-        help: "The quantile and CTE of a column of simulated losses, with their standard errors. Large values are bad.",
-        arguments: &[
-            Argument::new("losses", Kind::Data, "One loss for each scenario.", "{0;0;0;0;0;0;2;5;9;20}"),
-            LEVELS.shown_as("0.5,0.8"),
-            Argument::options(""),
-        ],
-        options: || [&[&PAIRED], keys::DATA].concat(),
-        has_chart: false,
-        run: |call| {
-            let (data, levels) = (call.frame("losses")?, call.list("levels")?);
-            let mut table =
-                call.result(["level", "quantile", "cte", "quantile_std_error", "cte_std_error"], levels.len())?;
-            for (&level, figures) in levels.iter().zip(tail::of_losses(&data, &levels, call.options.flag(&PAIRED)?)?) {
-                table.push(row![level].into_iter().chain(figures.map(Cell::from)));
-            }
-            Ok(table)
-        },
-    },
-    Function {
-        name: "representative_scenarios",
-        category: category::VALIDATION,
-        help: "A small, equally weighted subset that spans a set of scenarios, from the best outcome to the worst. Gives their numbers.",
-        arguments: &[
-            MODEL,
-            SEED,
-            Argument::new("count", Kind::Number, "The number of scenarios in the whole set, from scenario 0.", "10000"),
-            STEPS.shown_as("120"),
-            Argument::new("size", Kind::Number, "The number of scenarios to choose.", "10"),
-            Argument::options(""),
-        ],
-        options: || without(crate::scenarios::options(), &["every"]),
-        has_chart: false,
-        run: |call| {
-            let (count, steps, size) = (call.count("count")?, call.count("steps")?, call.count("size")?);
-            let mut table = call.result(["scenario", "weight", "significance"], size)?;
-            for (scenario, significance) in subset::representatives(
-                &call.model()?,
-                call.big_count("seed")?,
-                count,
-                steps,
-                size,
-                &call.simulation()?,
-            )? {
-                table.push(row![scenario as f64, 1.0 / size as f64, significance]);
-            }
-            Ok(table)
-        },
-    },
 ];
 
 fn verdict(passes: bool) -> &'static str {
@@ -181,28 +107,6 @@ fn repricing_test(call: &Call) -> Result<Table> {
         call.result(["term", "moneyness", "simulated", "exact", "std_error", "z", "result"], grid.cells())?;
     for (comparison, &ratio) in experiment(call, &model)?.repricing(&grid)?.iter().zip(moneyness.iter().cycle()) {
         table.push(row![comparison.years, ratio].into_iter().chain(figures(comparison, confidence, grid.cells())));
-    }
-    Ok(table)
-}
-
-fn wealth_factors(call: &Call) -> Result<Table> {
-    let criteria = match call.optional("criteria") {
-        Some(table) => wealth::read_criteria(&Frame::from_table(table, &Options::default(), call.notes.clone())?)?,
-        None => wealth::academy_2005(),
-    };
-    let mut table =
-        call.result(["term", "probability", "criterion", "factor", "std_error", "result"], criteria.len())?;
-    for (criterion, factor) in
-        criteria.iter().zip(wealth::factors(&call.model()?, &criteria, &Method::from_options(&call.options)?)?)
-    {
-        table.push(row![
-            criterion.years,
-            criterion.probability,
-            criterion.factor,
-            factor.value,
-            factor.std_error,
-            verdict(criterion.is_met_by(factor.value))
-        ]);
     }
     Ok(table)
 }

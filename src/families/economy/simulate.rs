@@ -1,0 +1,181 @@
+//! An economy's recursion: each part's process at its own place in one tile.
+//!
+//! Channels go to the parts in the order in which they were given, so a part added at the end changes no other's shocks.
+//! State and series go to them in working order, so that each part can read those that it follows.
+
+use super::bond_fund::Sources;
+use super::part::{Part, Role};
+use super::whole::Economy;
+use crate::data::{Notes, list, quoted};
+use crate::error::Result;
+use crate::families::rates::inflation::{CPI, REAL_FACTORS};
+use crate::families::rates::simulate::{CASH, FACTORS, INTEREST};
+use crate::model::drivers::Driven;
+use crate::model::process::{Measure, Process, Setup};
+use crate::model::tile::{Place, Tile};
+use crate::model::{Mixer, Name};
+use crate::numerics::random::Shock;
+
+struct Placed {
+    part: usize,
+    process: Box<dyn Process>,
+    place: Place,
+    /// The series that is its drift.
+    earning: Option<usize>,
+    /// The other series that it reads.
+    inputs: Vec<usize>,
+}
+
+/// The parts in working order. The rates come first, so their series keep their own numbers.
+#[derive(Default)]
+struct Parts {
+    placed: Vec<Placed>,
+    names: Vec<Name>,
+    is_default: Vec<bool>,
+    funds: Vec<usize>,
+    shocks: Vec<Shock>,
+    start: Vec<f64>,
+    /// The number of the inflation part's first series.
+    inflation: usize,
+}
+
+pub fn process(economy: &Economy, setup: &Setup) -> Result<Box<dyn Process>> {
+    let mut parts = Parts::default();
+    for &index in &economy.order {
+        let (part, notes) = (&economy.parts[index], Notes::default());
+        let of_part = Setup { economy: Some(economy.measure), notes: &notes, ..*setup };
+        parts.add(economy, index, &of_part).map_err(|error| part.blamed(error))?;
+        notes.warnings().into_iter().for_each(|warning| setup.notes.warn(format!("part {}: {warning}", part.name)));
+    }
+    let mut driven = Vec::new();
+    for (index, own) in economy.shocks.driven.iter().enumerate() {
+        for placed in parts.placed.iter_mut().filter(|placed| placed.part == index) {
+            let first = parts.shocks.len();
+            parts.shocks.extend(placed.process.shocks());
+            placed.place.channels = first..parts.shocks.len();
+            driven.extend(own.iter().map(|it| Driven { channel: first + it.channel, ..it.clone() }));
+        }
+    }
+    Ok(Mixer::new(&driven, &economy.shocks.correlations, setup)?.before(Box::new(parts)))
+}
+
+impl Parts {
+    fn add(&mut self, economy: &Economy, index: usize, setup: &Setup) -> Result<()> {
+        let (part, first) = (&economy.parts[index], self.names.len());
+        let (process, inputs) = self.process_of(economy, part, setup)?;
+        if matches!(part.role(), Role::Inflation(_)) {
+            self.inflation = first;
+        }
+        let (names, first_slot) = (process.series(), self.start.len());
+        self.is_default.extend((0..names.len()).map(|series| process.is_default(series)));
+        self.names.extend(names.into_iter().map(|name| series_name(part, name)));
+        self.funds.extend(process.funds().into_iter().map(|series| first + series));
+        self.start.extend(process.start());
+        let place = Place { channels: 0..0, state: first_slot..self.start.len(), series: first..self.names.len() };
+        let earning = (process.earns_drift() && economy.rates().is_some()).then_some(INTEREST);
+        self.placed.push(Placed { part: index, process, place, earning, inputs });
+        Ok(())
+    }
+
+    /// A part's process, and the series that it reads.
+    fn process_of(&self, economy: &Economy, part: &Part, setup: &Setup) -> Result<(Box<dyn Process>, Vec<usize>)> {
+        let nominal =
+            || economy.rates().ok_or_else(|| error!(Model, "it needs interest rates; add a part hull-white or g2"));
+        match part.role() {
+            Role::Rates(_) => Ok((part.model.process(setup)?, Vec::new())),
+            Role::Inflation(inflation) => Ok((inflation.process_over(&nominal()?.curve, setup)?, Vec::new())),
+            Role::Bonds(fund) => {
+                let (rates, sources) = match (fund.is_index_linked, economy.inflation()) {
+                    (false, _) => (nominal()?.clone(), Sources { factors: FACTORS, cpi: None }),
+                    (true, Some(inflation)) => {
+                        let factors = REAL_FACTORS.map(|series| self.inflation + series);
+                        (inflation.real_rates(&nominal()?.curve), Sources { factors, cpi: Some(self.inflation + CPI) })
+                    }
+                    (true, None) => fail!(Model, "index-linked bonds need a price index; add a part jarrow-yildirim"),
+                };
+                Ok((
+                    fund.process_over(&rates, sources, setup)?,
+                    sources.factors.into_iter().chain(sources.cpi).collect(),
+                ))
+            }
+            Role::Mix(mix) => {
+                let offered: Vec<usize> = self.funds.iter().copied().chain(economy.rates().map(|_| CASH)).collect();
+                let find = |(name, _): &(String, f64)| {
+                    let known = || list(offered.iter().map(|&series| &self.names[series]), "or");
+                    let found = offered.iter().copied().find(|&series| self.names[series] == **name);
+                    found.ok_or_else(|| {
+                        error!(Model, "the economy has no fund {} to hold; use {}", quoted(name), known())
+                    })
+                };
+                let funds = mix.weights.iter().map(find).collect::<Result<Vec<_>>>()?;
+                Ok((mix.process_over(&funds, setup)?, funds))
+            }
+            Role::Fund => {
+                part.model.require_decimals()?;
+                let process = part.model.process(&Setup { series: &[], ..*setup })?;
+                ensure!(
+                    process.earns_drift() || economy.measure == Measure::RealWorld,
+                    Model,
+                    "model {} has no risk-neutral scenarios; give the economy measure=real_world, or use another model",
+                    part.model.name()
+                );
+                let has_premium = part.model.spec().optional("risk_premium").is_some();
+                ensure!(
+                    !process.earns_drift() || economy.rates().is_some() || !has_premium,
+                    Model,
+                    "a risk_premium needs interest rates to be added to; add a part hull-white or g2, or give expected_return in its place"
+                );
+                Ok((process, Vec::new()))
+            }
+        }
+    }
+}
+
+/// What the economy calls one of a part's series. Those of its rates and its inflation are the whole economy's.
+fn series_name(part: &Part, own: Name) -> Name {
+    match (part.role(), own.as_ref()) {
+        (_, "") | (Role::Inflation(_), _) => own,
+        (Role::Rates(_), name) if !matches!(name, "x" | "y") => own,
+        (_, "index") => part.name.clone().into(),
+        _ => format!("{}.{own}", part.name).into(),
+    }
+}
+
+impl Process for Parts {
+    fn series(&self) -> Vec<Name> {
+        self.names.clone()
+    }
+
+    fn is_default(&self, series: usize) -> bool {
+        self.is_default[series]
+    }
+
+    fn funds(&self) -> Vec<usize> {
+        self.funds.clone()
+    }
+
+    fn require(&self, wanted: &mut [bool]) {
+        for Placed { process, place, earning, inputs, .. } in self.placed.iter().rev() {
+            if wanted[place.series.clone()].contains(&true) {
+                process.require(&mut wanted[place.series.clone()]);
+                inputs.iter().chain(earning).for_each(|&series| wanted[series] = true);
+            }
+        }
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        self.shocks.clone()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        self.start.clone()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        for Placed { process, place, earning, .. } in &self.placed {
+            if tile.wanted[place.series.clone()].contains(&true) {
+                process.advance(&mut tile.part(place, *earning));
+            }
+        }
+    }
+}

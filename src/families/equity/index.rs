@@ -1,0 +1,179 @@
+//! The step from a model's log returns to its index, with the drift that its market or its economy gives it.
+
+use crate::error::Result;
+use crate::model::process::{Process, Setup};
+use crate::model::tile::{Place, Tile};
+use crate::model::{Name, Parameter, Spec, Unit};
+use crate::numerics::check;
+use crate::numerics::lanes::{Backend, Pack, dispatch};
+use crate::numerics::random::Shock;
+
+const INDEX: usize = 0;
+const LOG_RETURN: usize = 1;
+/// The number of a return model's first series of its own.
+pub const FIRST_EXTRA: usize = 2;
+
+/// What gives a model that was calibrated to prices its growth in the real world.
+pub const REAL_WORLD: [Parameter; 2] = [
+    Parameter::new("expected_return", Unit::Decimal, -0.05, 0.25).optional(),
+    Parameter::new("risk_premium", Unit::Decimal, -0.03, 0.15).optional(),
+];
+
+/// Where an index's growth comes from in the real world.
+#[derive(Clone, Copy, Debug)]
+pub enum Growth {
+    /// The returns have a mean of their own.
+    Own,
+    /// The returns have `E[exp(return)] = 1`, and the index is expected to grow at this annual rate.
+    Expected(f64),
+    /// The same, but at this much over an economy's interest.
+    Premium(f64),
+    Unstated,
+}
+
+impl Growth {
+    /// Of a family that has the parameters [`REAL_WORLD`].
+    pub fn of(spec: &Spec) -> Result<Self> {
+        let [expected, premium] =
+            REAL_WORLD.map(|it| spec.optional(it.name).map(|value| check::rate(it.name, value)).transpose());
+        Ok(match (expected?, premium?) {
+            (Some(_), Some(_)) => {
+                fail!(Model, "expected_return and risk_premium each decide the growth; give only one")
+            }
+            (Some(rate), None) => Self::Expected(rate),
+            (None, Some(rate)) => Self::Premium(rate),
+            (None, None) => Self::Unstated,
+        })
+    }
+}
+
+/// Adds `index` and `log_return` to a process that calls [`record`] and has a mean of its own, whatever the market.
+pub fn real_world(returns: impl Process + 'static) -> Box<dyn Process> {
+    Indexed::boxed(returns, Earnings::Nothing, false)
+}
+
+/// The same, with `discount` too if there is a market. Where [`Setup::is_risk_neutral`], or the growth is not
+/// [`Growth::Own`], the returns must have `E[exp(return)] = 1`.
+pub fn indexed(returns: impl Process + 'static, growth: Growth, setup: &Setup) -> Box<dyn Process> {
+    if let Some(market) = setup.market() {
+        let growth = |steps: usize| market.curve.growth(setup.time(steps));
+        let paid = market.dividend_yield / setup.periods_per_year;
+        let of_step = |step| [libm::exp(-growth(step + 1)), growth(step + 1) - growth(step) - paid];
+        return Indexed::boxed(returns, Earnings::Market((0..setup.steps).map(of_step).collect()), false);
+    }
+    let each_step = |rate: f64| Earnings::Extra(rate / setup.periods_per_year);
+    let (earnings, earns_drift) = match (growth, setup.economy) {
+        _ if setup.is_risk_neutral() => (Earnings::Nothing, true),
+        (Growth::Own, _) => (Earnings::Nothing, false),
+        (Growth::Expected(rate), _) => (each_step(rate), false),
+        (Growth::Premium(rate), Some(_)) => (each_step(rate), true),
+        (Growth::Premium(rate), None) => {
+            setup.notes.warn("outside an economy there is no interest, so the index grows by its risk_premium alone; give the entry expected_return in its place");
+            (each_step(rate), true)
+        }
+        (Growth::Unstated, Some(_)) => {
+            setup.notes.warn(
+                "the fund has no real-world growth beyond interest; give it the entry risk_premium or expected_return",
+            );
+            (Earnings::Nothing, true)
+        }
+        (Growth::Unstated, None) => {
+            setup.notes.warn("the model has no real-world growth, so its index averages 1 at every term; give it an entry such as expected_return=0.08");
+            (Earnings::Nothing, true)
+        }
+    };
+    Indexed::boxed(returns, earnings, earns_drift)
+}
+
+/// What the index earns beyond the tile's drift.
+enum Earnings {
+    Nothing,
+    /// So much each step.
+    Extra(f64),
+    /// Each step's discount factor and drift.
+    Market(Vec<[f64; 2]>),
+}
+
+struct Indexed<P> {
+    /// Its `series` are only the extra ones.
+    returns: P,
+    /// The two series after it are the discount factor and the drift.
+    place: Place,
+    earnings: Earnings,
+    earns_drift: bool,
+}
+
+impl<P: Process + 'static> Indexed<P> {
+    fn boxed(returns: P, earnings: Earnings, earns_drift: bool) -> Box<dyn Process> {
+        let place = Place {
+            channels: 0..returns.shocks().len(),
+            state: 0..returns.start().len() + 1,
+            series: 0..FIRST_EXTRA + returns.series().len(),
+        };
+        Box::new(Self { returns, place, earnings, earns_drift })
+    }
+}
+
+impl<P: Process> Process for Indexed<P> {
+    fn series(&self) -> Vec<Name> {
+        let earned: &[&'static str] = match self.earnings {
+            Earnings::Nothing => &[],
+            Earnings::Extra(_) => &["", ""],
+            Earnings::Market(_) => &["discount", ""],
+        };
+        let own = ["index", "log_return"].map(Name::from).into_iter().chain(self.returns.series());
+        own.chain(earned.iter().map(|&name| name.into())).collect()
+    }
+
+    fn is_default(&self, series: usize) -> bool {
+        series == INDEX
+    }
+
+    fn funds(&self) -> Vec<usize> {
+        vec![INDEX]
+    }
+
+    fn earns_drift(&self) -> bool {
+        self.earns_drift
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        self.returns.shocks()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        [self.returns.start(), vec![1.0]].concat()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        let (discount, drift) = (self.place.series.end, self.place.series.end + 1);
+        match &self.earnings {
+            Earnings::Nothing => return self.returns.advance(tile),
+            Earnings::Extra(extra) => dispatch!(tile.isa, simd => for step in 0..tile.steps {
+                tile.set_value(drift, step, tile.drift(simd, step) + *extra);
+            }),
+            Earnings::Market(figures) => {
+                for (step, figures) in figures[tile.first_step..][..tile.steps].iter().enumerate() {
+                    tile.values[discount][step].fill(figures[0]);
+                    tile.values[drift][step].fill(figures[1]);
+                }
+            }
+        }
+        self.returns.advance(&mut tile.part(&self.place, Some(drift)));
+    }
+}
+
+/// Takes a step's log return into the tile's series. The index is the last slot of the state.
+#[inline(always)]
+pub fn record<S: Backend>(tile: &mut Tile, step: usize, log_return: Pack<S>) {
+    let log_return = log_return + tile.drift(log_return.simd(), step);
+    if tile.wanted[LOG_RETURN] {
+        tile.set_value(LOG_RETURN, step, log_return);
+    }
+    if tile.wanted[INDEX] {
+        let slot = tile.state.len() - 1;
+        let index = tile.state(log_return.simd(), slot) * log_return.exp_of_rate();
+        tile.set_state(slot, index);
+        tile.set_value(INDEX, step, index);
+    }
+}

@@ -1,0 +1,5 @@
+//! Local volatility.
+
+use crate::model::Family;
+
+pub static FAMILIES: &[&Family] = &[];

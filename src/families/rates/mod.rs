@@ -1,0 +1,52 @@
+//! Gaussian interest rates that fit any starting curve, and inflation over them.
+//!
+//! ```text
+//! r = x + y + phi(t),    dx = -a x dt + sigma dW1,    dy = -b y dt + eta dW2,    corr(dW1, dW2) = rho
+//! ```
+//!
+//! `phi` is whatever makes the model reprice the curve. `g2` has both factors, and `hull-white` only the first.
+
+pub mod bonds;
+pub mod gaussian;
+pub mod inflation;
+mod nominal;
+pub mod simulate;
+
+pub use nominal::Nominal;
+
+use crate::model::{Family, Parameter, Unit};
+use inflation::Inflation;
+use nominal::{CURVE, SIGMA, SPEED, TERM_PREMIUM};
+
+pub static HULL_WHITE: Family = Family {
+    name: "hull-white",
+    summary: "One Gaussian factor of interest rates on a starting curve",
+    parameters: |_| vec![SPEED, SIGMA.optional(), SIGMA.named("sigma.<term>").optional(), TERM_PREMIUM, CURVE],
+    ..NOMINAL
+};
+
+pub static G2: Family = Family {
+    name: "g2",
+    summary: "Two correlated Gaussian factors of interest rates on a starting curve",
+    parameters: |_| {
+        // A factor that reverts fast, or that the other offsets, may need much more volatility than any rate has.
+        let sigma = Parameter::new("sigma", Unit::Decimal, 0.0, 0.15);
+        vec![SPEED, sigma, SPEED.named("b"), sigma.named("eta"), Parameter::any("rho"), TERM_PREMIUM, CURVE]
+    },
+    ..NOMINAL
+};
+
+const NOMINAL: Family =
+    Family { is_continuous: true, build: |spec| Ok(Box::new(Nominal::new(spec)?)), ..Family::PLAIN };
+
+pub static JARROW_YILDIRIM: Family = Family {
+    name: "jarrow-yildirim",
+    summary: "Real interest rates and a price index that reprice inflation swaps, as a part of an economy",
+    parameters: |_| {
+        let swaps = Parameter::new("swap.<term>", Unit::Decimal, -0.03, 0.15);
+        vec![SPEED, SIGMA, SIGMA.named("sigma_cpi"), Parameter::any("rho"), TERM_PREMIUM, swaps]
+    },
+    is_continuous: true,
+    build: |spec| Ok(Box::new(Inflation::new(spec)?)),
+    ..Family::PLAIN
+};

@@ -1,0 +1,88 @@
+//! Functions that put an economy together.
+
+use super::fitting::{CURVE, curve_entries};
+use super::parts;
+use crate::data::{Key, Table, keys, quoted};
+use crate::error::Result;
+use crate::families::economy::{self, CORRELATION, MEASURE};
+use crate::families::registry;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Function, Kind, category};
+use crate::market::correlation::Labelled;
+use crate::model::Model;
+use crate::stats::correlation;
+
+const STEPS: Key = Key { default: "12", help: "The economy's steps in a year.", ..keys::PERIODS_PER_YEAR };
+const REPAIR: Key =
+    Key::flag("repair", "Replaces correlations that cannot all hold by the nearest that can, keeping each part's own.");
+const HOLD: Key =
+    Key::new("hold", "", "Pairs whose correlation must not move, such as rates_x:rates_y, separated by commas.");
+const MATRIX: &str = "A matrix with the names of shocks along its top and down its side. One triangle is enough.";
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "economy",
+        category: category::MODELS,
+        help: "Joins models of interest rates, inflation and funds into one, with correlated shocks. Gives its block, which every other function takes as its model.",
+        arguments: &[
+            Argument::new(
+                "parts",
+                Kind::Parts,
+                "Each part's name and model: blocks that stand under their names, or names beside presets, model text or JSON.",
+                "rates=sample:hull_white;shares=hardy-tse",
+            ),
+            Argument::new("correlations", Kind::Data, MATRIX, "{shock,rates,shares;rates,1,0.2;shares,0.2,1}").or(""),
+            CURVE,
+            Argument::options(""),
+        ],
+        options: || vec![&MEASURE, &STEPS, &REPAIR],
+        has_chart: false,
+        run: economy,
+    },
+    Function {
+        name: "nearest_correlation",
+        category: category::MODELS,
+        help: "The valid correlation matrix that is nearest to one whose correlations cannot all hold. A blank counts as 0.",
+        arguments: &[
+            Argument::new("correlations", Kind::Data, MATRIX, "{shock,a,b,c;a,1,0.9,0.9;b,0.9,1,-0.5;c,0.9,-0.5,1}"),
+            Argument::options(""),
+        ],
+        options: || vec![&HOLD],
+        has_chart: false,
+        run: nearest_correlation,
+    },
+];
+
+fn economy(call: &Call) -> Result<Table> {
+    let mut entries = vec![("model".to_owned(), economy::ECONOMY.name.into())];
+    entries.extend(parts::read(call.table("parts")?)?);
+    for key in [&MEASURE, &STEPS].into_iter().filter(|key| call.options.has(key)) {
+        entries.extend(call.options.text(key).map(|value| (key.name.into(), value.into())));
+    }
+    if let Some(table) = call.optional("correlations") {
+        let matrix = Labelled::read(table).map_err(|error| error.within("correlations"))?;
+        entries.extend(
+            matrix.pairs().map(|(first, second, value)| (format!("{CORRELATION}{first}.{second}"), value.into())),
+        );
+    }
+    let curve = curve_entries(call, &entries)?;
+    let mut spec = registry::overridden(entries, curve)?;
+    if call.options.flag(&REPAIR)? {
+        economy::repair(&mut spec)?;
+    }
+    Ok(call.block(Model::new(spec)?))
+}
+
+fn nearest_correlation(call: &Call) -> Result<Table> {
+    let mut matrix = Labelled::read(call.table("correlations")?)?;
+    let pair = |text: &String| {
+        let unreadable = || error!(Argument, "option hold must be like rates_x:rates_y, but has {}", quoted(text));
+        let (first, second) = text.split_once(':').ok_or_else(unreadable)?;
+        Ok((matrix.position(first.trim())?, matrix.position(second.trim())?))
+    };
+    let held = call.options.words(&HOLD).unwrap_or_default().iter().map(pair).collect::<Result<Vec<_>>>()?;
+    let given = matrix.values.map(|value| if value.is_nan() { 0.0 } else { value });
+    matrix.values = correlation::nearest(&given, |i, j| held.contains(&(i, j)) || held.contains(&(j, i)))?;
+    call.notes.add(format!("the largest change is {:.4}", (&matrix.values - given).amax()));
+    Ok(matrix.table())
+}

@@ -1,0 +1,35 @@
+//! A figure, such as a volatility, that is constant up to each of some terms and keeps its last value after them.
+
+/// A term this close to the end of a step, in years, is taken to be that end. A month typed as 0.0833333 then is one.
+const SLACK: f64 = 1e-6;
+
+#[derive(Clone)]
+pub struct Stepwise {
+    /// Where each value but the last ends.
+    changes: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl Stepwise {
+    pub fn constant(value: f64) -> Self {
+        Self { changes: Vec::new(), values: vec![value] }
+    }
+
+    /// From at least one term and value, with rising terms.
+    pub fn new(points: &[(f64, f64)]) -> Self {
+        let (mut changes, values): (Vec<f64>, _) = points.iter().copied().unzip();
+        changes.pop();
+        Self { changes, values }
+    }
+
+    pub fn at(&self, time: f64) -> f64 {
+        self.values[self.changes.partition_point(|&change| change < time)]
+    }
+
+    /// The times at which it changes within a period.
+    pub fn changes_in(&self, from: f64, length: f64) -> &[f64] {
+        let first = self.changes.partition_point(|&change| change <= from + SLACK);
+        let later = &self.changes[first..];
+        &later[..later.partition_point(|&change| change < from + length - SLACK)]
+    }
+}

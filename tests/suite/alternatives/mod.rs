@@ -1,0 +1,1 @@
+//! The further parts of the volatility paper and of Blanchard's thesis.

@@ -1,0 +1,1 @@
+//! Curves, calibration and the evidence for market-consistent scenarios.

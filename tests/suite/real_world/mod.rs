@@ -1,0 +1,1 @@
+//! The Academy's generator, joint regimes and the cascade's further work.

@@ -1,0 +1,1 @@
+//! Hard fits of the return models, and the further parts of Hardy's paper.

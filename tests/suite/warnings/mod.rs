@@ -1,0 +1,1 @@
+//! Warnings that are deserved, and none that are not.
