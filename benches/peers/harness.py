@@ -89,6 +89,36 @@ def simulate(of: Model, out: Array, options: str) -> Array:
     return out
 
 
+def _table(value: Any) -> ctypes.c_void_p:
+    """A new table from text, from a dictionary of columns, or from a tuple of a function's name and its arguments."""
+    table = ctypes.c_void_p()
+    if isinstance(value, str):
+        call("table_from_text", value, ctypes.byref(table))
+    elif isinstance(value, tuple):
+        arguments = (ctypes.c_void_p * (len(value) - 1))(*map(_table, value[1:]))
+        call("call", value[0], arguments, len(arguments), ctypes.byref(table))
+        for argument in arguments:
+            _library.esg_table_free(ctypes.c_void_p(argument))
+    else:
+        texts = {at: cells for at, cells in enumerate(value.values()) if isinstance(cells, list)}
+        numbers = np.column_stack([np.zeros(len(cells)) if at in texts else cells for at, cells in enumerate(value.values())])
+        call("table_from_numbers", np.vstack([numbers[:1], numbers]), len(numbers) + 1, len(value), ctypes.byref(table))
+        for at, name in enumerate(value):
+            for row, text in enumerate([name, *texts.get(at, [])]):
+                call("table_set_text", table, row, at, text)
+    return table
+
+
+def table_call(*function_and_arguments: Any) -> Array:
+    """The numbers of a function's result, below its header."""
+    table, (rows, columns, header) = _table(function_and_arguments), (size(), size(), size())
+    call("table_shape", table, ctypes.byref(rows), ctypes.byref(columns), ctypes.byref(header))
+    out = np.empty((rows.value - header.value, columns.value))
+    call("table_numbers", table, out, out.size)
+    _library.esg_table_free(table)
+    return out
+
+
 def column(file: str, name: str) -> Array:
     """A column of the acceptance data, with NaN for blanks."""
     with (Path(os.environ["ESGKIT_DATA"]) / file).open(newline="") as lines:

@@ -33,6 +33,7 @@ __all__ = [
     "wealth_factors",
     "tail_risk",
     "representative_scenarios",
+    "market_test",
     "rsln_cdf",
     "rsln_density",
     "rsln_quantile",
@@ -82,10 +83,29 @@ __all__ = [
     "arguments",
     "options",
     "version",
+    "smith_wilson",
+    "swaption_price",
+    "swaption_quote",
+    "cap_price",
+    "bond_option_price",
+    "fit_fund",
+    "stress",
+    "contract_prices",
+    "value_policies",
+    "fair_fee",
+    "policy_risk",
+    "policy_cash_flows",
+    "hedge_cost",
 ]
 
 
-def fit(data: Data, model: Text, **options: Option) -> Model:
+def fit(
+    data: Data,
+    model: Text,
+    curve: Data | None = None,
+    weights: Data | None = None,
+    **options: Option,
+) -> Model:
     """Fits a model to data. Gives a block of its parameters, standard errors and status, which every other function
     takes as its model.
 
@@ -95,9 +115,13 @@ def fit(data: Data, model: Text, **options: Option) -> Model:
         missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
         inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
         calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, strict.
+        predictor, threads, simd, quote, shift, expiries, tenors, rate, sigma_by_term, instrument, coupons_per_year,
+        strict.
+    curve: The starting curve: the columns term and rate, or term and discount. The option instrument says what the
+        rates are.
+    weights: For swaptions: the weight of each, laid out as they are.
     """
-    return _core.call_for_model("fit", data, model, options)
+    return _core.call_for_model("fit", data, model, options, curve, weights)
 
 
 def model(
@@ -110,9 +134,9 @@ def model(
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     overrides: Entries to replace: name=value;name=value, or a range of names and values.
-    curve: The starting curve of interest rates: the columns term and rate, continuously compounded, or term and
-        discount.
-    options: strict.
+    curve: The starting curve: the columns term and rate, or term and discount. The option instrument says what the
+        rates are.
+    options: instrument, coupons_per_year, strict.
     """
     return _core.call_for_model("model", model, overrides, curve, options)
 
@@ -154,9 +178,9 @@ def economy(parts: Parts, correlations: Data | None = None, curve: Data | None =
     parts: Each part's name and model: blocks that stand under their names, or names beside presets, model text or
         JSON.
     correlations: A matrix with the names of shocks along its top and down its side. One triangle is enough.
-    curve: The starting curve of interest rates: the columns term and rate, continuously compounded, or term and
-        discount.
-    options: measure, periods_per_year, repair, strict.
+    curve: The starting curve: the columns term and rate, or term and discount. The option instrument says what the
+        rates are.
+    options: measure, periods_per_year, repair, instrument, coupons_per_year, strict.
     """
     return _core.call_for_model("economy", parts, correlations, curve, options)
 
@@ -294,7 +318,8 @@ def series_names(model: ModelLike, **options: Option) -> Any:
     """The series that a simulation with these options gives, in order. With series=all it lists every one.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
-    options: series, every, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, strict.
+    options: series, every, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
     """
     return _core.call("series_names", model, options)
 
@@ -305,8 +330,8 @@ def funnel(model: ModelLike, years: float, probabilities: Numbers | str | None =
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     years: The horizon in years.
     probabilities: The percentiles, as decimals. Default 0.005,0.05,0.25,0.5,0.75,0.95,0.995.
-    options: scenarios, seed, series, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, every,
-        strict.
+    options: scenarios, seed, series, antithetic, start, rate, dividend_yield, regime, threads, simd, stream,
+        sampling, bridge_years, sobol_points, every, strict.
     """
     return _core.call_for_table("funnel", model, years, probabilities, options)
 
@@ -322,7 +347,8 @@ def backtest(data: Data, model: Text, cutoff: Text, **options: Option) -> Table:
         missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
         inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
         calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, scenarios, series, antithetic, start, rate, dividend_yield, regime, stream, strict.
+        predictor, threads, simd, scenarios, series, antithetic, start, rate, dividend_yield, regime, stream,
+        sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("backtest", data, model, cutoff, options)
 
@@ -338,9 +364,11 @@ def martingale_test(
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years.
-    rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.
+    rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045; or own, for a model that
+        has its own curve.
     dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
-    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, strict.
+    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("martingale_test", model, terms, rate, dividend_yield, options)
 
@@ -358,9 +386,11 @@ def repricing_test(
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years.
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
-    rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.
+    rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045; or own, for a model that
+        has its own curve.
     dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
-    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, strict.
+    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("repricing_test", model, terms, moneyness, rate, dividend_yield, options)
 
@@ -371,7 +401,8 @@ def wealth_factors(model: ModelLike, criteria: Data | None = None, **options: Op
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
-    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, strict.
+    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("wealth_factors", model, criteria, options)
 
@@ -403,9 +434,28 @@ def representative_scenarios(
     count: The number of scenarios in the whole set, from scenario 0.
     steps: The number of periods: months for a monthly model, years for wilkie.
     size: The number of scenarios to choose.
-    options: series, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, strict.
+    options: series, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, sampling, bridge_years,
+        sobol_points, strict.
     """
     return _core.call_for_table("representative_scenarios", model, seed, count, steps, size, options)
+
+
+def market_test(
+    model: ModelLike,
+    terms: Numbers | str | None = None,
+    set: Data | None = None,
+    **options: Option,
+) -> Table:
+    """Tests that an economy's scenarios reprice its curves, bonds, funds, swaptions and options, and have its
+    correlations. The market's, the model's and the simulated figure stand side by side.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    terms: The terms in years. Default 1,2,3,5,7,10,15,20,25,30.
+    set: Scenarios to test in place of new ones: the columns scenario and step, and one for each series.
+    options: tests, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("market_test", model, terms, set, options)
 
 
 @overload
@@ -759,7 +809,8 @@ def guarantee_risk(
     years: The term in years.
     fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, strict.
+    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("guarantee_risk", model, fund, guarantee, years, fee, levels, options)
 
@@ -784,7 +835,8 @@ def guarantee_intervals(
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
     level: The level of the quantile and the CTE. Default 0.95.
-    options: confidence, method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, strict.
+    options: confidence, method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("guarantee_intervals", model, fund, guarantee, years, rate, fee, level, options)
 
@@ -1290,3 +1342,237 @@ def version() -> Table:
     """The versions of the library and of its random stream, and the instruction sets that this processor offers.
     """
     return _core.call_for_table("version")
+
+
+def smith_wilson(quotes: Data, terms: Numbers | str, ufr: float, **options: Option) -> Table:
+    """A curve through every quote that tends to an ultimate forward rate, by Smith and Wilson's method as EIOPA
+    applies it. The result serves wherever a curve is asked for.
+
+    quotes: The columns term and rate.
+    terms: The terms in years.
+    ufr: The ultimate forward rate, compounded annually, as a decimal.
+    options: instrument, coupons_per_year, credit_adjustment, convergence_term, alpha, volatility_adjustment, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, strict.
+    """
+    return _core.call_for_table("smith_wilson", quotes, terms, ufr, options)
+
+
+@overload
+def swaption_price(model: ModelLike, expiry: float, tenor: float, strike: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Array: ...
+def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
+    """The exact price of a European swaption with an annual fixed leg, for each unit of notional, or its volatility.
+
+    model: A model hull-white or g2, or an economy that has one.
+    expiry: The years to the option's expiry.
+    tenor: The years from the expiry to the last payment.
+    strike: The fixed rate, as a decimal.
+    options: right, relative, quote, shift, strict.
+    """
+    return _core.call_elementwise("swaption_price", model, expiry, tenor, strike, options)
+
+
+@overload
+def swaption_quote(  # type: ignore[overload-overlap, unused-ignore]
+    curve: Data,
+    expiry: float,
+    tenor: float,
+    strike: float,
+    value: float,
+    **options: Option,
+) -> float: ...
+@overload
+def swaption_quote(
+    curve: Data,
+    expiry: Numbers,
+    tenor: Numbers,
+    strike: Numbers,
+    value: Numbers,
+    **options: Option,
+) -> Array: ...
+def swaption_quote(
+    curve: Data,
+    expiry: Numbers,
+    tenor: Numbers,
+    strike: Numbers,
+    value: Numbers,
+    **options: Option,
+) -> Any:
+    """Converts between a swaption's price, its normal volatility and its lognormal volatility.
+
+    curve: The starting curve: the columns term and rate, or term and discount. The option instrument says what the
+        rates are.
+    expiry: The years to the option's expiry.
+    tenor: The years from the expiry to the last payment.
+    strike: The fixed rate, as a decimal.
+    value: The price or volatility to convert, as a decimal.
+    options: given, quote, right, relative, shift, instrument, coupons_per_year, strict.
+    """
+    return _core.call_elementwise("swaption_quote", curve, expiry, tenor, strike, value, options)
+
+
+@overload
+def cap_price(model: ModelLike, start: float, tenor: float, strike: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def cap_price(model: ModelLike, start: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Array: ...
+def cap_price(model: ModelLike, start: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
+    """The exact price of a cap or a floor, for each unit of notional. Each period's simple rate is set at its start
+    and paid at its end.
+
+    model: A model hull-white or g2, or an economy that has one.
+    start: The years until the first rate is set.
+    tenor: The years from the start to the last payment.
+    strike: The fixed rate, as a decimal.
+    options: right, resets_per_year, strict.
+    """
+    return _core.call_elementwise("cap_price", model, start, tenor, strike, options)
+
+
+@overload
+def bond_option_price(model: ModelLike, expiry: float, tenor: float, strike: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def bond_option_price(
+    model: ModelLike,
+    expiry: Numbers,
+    tenor: Numbers,
+    strike: Numbers,
+    **options: Option,
+) -> Array: ...
+def bond_option_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
+    """The exact price of a European option on a bond that repays 1.
+
+    model: A model hull-white or g2, or an economy that has one.
+    expiry: The years to the option's expiry.
+    tenor: The years from the expiry to the last payment.
+    strike: The price at which the bond may be sold or bought.
+    options: right, coupon, strict.
+    """
+    return _core.call_elementwise("bond_option_price", model, expiry, tenor, strike, options)
+
+
+def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None = None, **options: Option) -> Model:
+    """Calibrates a lognormal fund of an economy to at-the-money implied volatilities, allowing for what interest
+    rates add to them. Gives the economy.
+
+    model: An economy: its block, its JSON or its text.
+    fund: The name of the part.
+    quotes: The columns term, or days, and volatility; or option quotes as for heston.
+    long_term: Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term
+        and volatility.
+    options: method, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
+        gaps, missing, date_order, decimal, table_number, strict.
+    """
+    return _core.call_for_model("fit_fund", model, fund, quotes, long_term, options)
+
+
+def stress(model: ModelLike, **options: Option) -> Model:
+    """A model with its curve shifted or twisted and its volatilities scaled. A seed gives it the same shocks, so
+    that differences are free of noise.
+
+    model: An economy: its block, its JSON or its text.
+    options: shift, twist, rate_volatility, fund_volatility, strict.
+    """
+    return _core.call_for_model("stress", model, options)
+
+
+def contract_prices(model: ModelLike, contracts: Data, **options: Option) -> Table:
+    """Prices a table of options on funds, swaps, bonds and rates, and gives zero yields: exact where the model has a
+    formula, and otherwise simulated, with standard errors.
+
+    model: An economy: its block, its JSON or its text.
+    contracts: A row for each, with contract, expiry, and as needed fund, tenor, and strike or moneyness.
+    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("contract_prices", model, contracts, options)
+
+
+def value_policies(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
+    """The risk-neutral value of each policy's claims and fees, and of the whole book's in the last row, with
+    standard errors.
+
+    model: A risk-neutral economy, or a model of returns with the option rate.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    options: greeks, by, count, scenarios, lapse, seed, series, antithetic, start, rate, regime, threads, simd,
+        stream, sampling, bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("value_policies", model, policies, mortality, options)
+
+
+def fair_fee(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
+    """The fee at which each policy's fees are worth its claims: annual, continuously compounded, with its standard
+    error.
+
+    model: A risk-neutral economy, or a model of returns with the option rate.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    options: count, scenarios, lapse, seed, series, antithetic, start, rate, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("fair_fee", model, policies, mortality, options)
+
+
+def policy_risk(
+    model: ModelLike,
+    policies: Data,
+    mortality: Data | None = None,
+    levels: Numbers | str | None = None,
+    **options: Option,
+) -> Table:
+    """The real-world quantile and CTE of a book's discounted claims less fees, and of the greatest deficiency that
+    they accumulate to; or each policy's share of those CTEs.
+
+    model: A real-world economy, or any model with a fund.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
+    options: discount_rate, by, count, scenarios, lapse, seed, series, antithetic, start, regime, threads, simd,
+        stream, sampling, bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("policy_risk", model, policies, mortality, levels, options)
+
+
+def policy_cash_flows(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
+    """A book's expected claims, fees and payouts from its funds in each year, not discounted, and the policies in
+    force at its end.
+
+    model: A real-world economy, or any model with a fund.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    options: count, scenarios, lapse, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("policy_cash_flows", model, policies, mortality, options)
+
+
+def hedge_cost(
+    model: ModelLike,
+    policies: Data,
+    mortality: Data | None = None,
+    levels: Numbers | str | None = None,
+    **options: Option,
+) -> Table:
+    """The real-world cost of a book's maturity and death guarantees, unhedged and delta-hedged, with the hedge's
+    price, its error and its transaction costs.
+
+    model: A real-world economy, or any model with a fund.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
+    options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, lapse, seed,
+        series, antithetic, start, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("hedge_cost", model, policies, mortality, levels, options)

@@ -3,8 +3,9 @@
 pub mod backtest;
 pub mod compare;
 pub mod guarantee;
+pub mod market;
+pub mod policies;
 pub mod stability;
 pub mod subset;
 pub mod uncertainty;
-pub mod validation;
 pub mod wealth;

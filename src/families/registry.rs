@@ -4,11 +4,11 @@ use super::dividends::{dlm, regression};
 use super::equity::deterministic::{barrie_hibbert, safex};
 use super::equity::{garch, heston, lognormal, regimes};
 use super::{cascade, economy, rates};
-use crate::data::{Cell, Frame, Key, Options, Table};
+use crate::data::{Cell, Frame, Key, Notes, Options, Table};
 use crate::error::Result;
-use crate::market::by_term;
+use crate::market::terms;
 use crate::model::entries::{self, Entries};
-use crate::model::{Family, Model, Preset, Spec, assembly};
+use crate::model::{Family, MarketData, Model, Preset, Spec, assembly};
 use once_cell::sync::Lazy;
 use std::ops::Range;
 
@@ -67,7 +67,7 @@ pub fn read(table: &Table) -> Result<Model> {
 /// A model with some entries replaced, not yet checked. `sigma` replaces every `sigma.<term>` too.
 pub fn overridden(mut entries: Entries, overrides: Entries) -> Result<Spec> {
     let is_point_of = |entry: &str, whole: &str| {
-        entry.strip_prefix(whole).and_then(|rest| rest.strip_prefix('.')).and_then(by_term::term_of).is_some()
+        entry.strip_prefix(whole).and_then(|rest| rest.strip_prefix('.')).and_then(terms::term_of).is_some()
     };
     let before = entries.len();
     entries.retain(|(entry, _)| overrides.iter().all(|(name, _)| !is_point_of(entry, name)));
@@ -83,16 +83,40 @@ pub fn overridden(mut entries: Entries, overrides: Entries) -> Result<Spec> {
 pub fn fit(name: &str, data: &Frame, options: &Options) -> Result<Model> {
     let (family, preset) = lookup(name)?;
     ensure!(preset.is_none(), Model, "{name} is a preset, not a model to fit; fit {}", family.name);
+    if family.calibrate.is_some() {
+        return fit_market(family, &MarketData { quotes: &cells(data)?, curve: None, weights: None }, options);
+    }
     let fit = family
         .fit
         .ok_or_else(|| error!(Unsupported, "model {} is not fitted to data; give its entries", family.name))?;
-    let mut spec = fit(family, data, options)?;
+    finished(fit(family, data, options)?, &data.notes)
+}
+
+pub fn fit_market(family: &'static Family, market: &MarketData, options: &Options) -> Result<Model> {
+    let fit = family
+        .calibrate
+        .ok_or_else(|| error!(Argument, "curve and weights are for hull-white and g2, not {}", family.name))?;
+    finished(fit(family, market, options)?, &options.notes)
+}
+
+/// A frame's numbers, under their names if they have any.
+fn cells(data: &Frame) -> Result<Table> {
+    let columns = data.columns().iter().map(|column| data.with_gaps(column)).collect::<Result<Vec<_>>>()?;
+    let names =
+        data.columns().iter().filter(|_| !data.columns()[0].name.is_empty()).map(|column| column.name.as_str().into());
+    let body = (0..data.rows())
+        .flat_map(|row| columns.iter().map(move |column| Some(column[row]).filter(|value| !value.is_nan()).into()));
+    Ok(Table::new(columns.len(), names.chain(body).collect()))
+}
+
+fn finished(mut spec: Spec, notes: &Notes) -> Result<Model> {
+    let family = spec.family;
     // What was doubted in the data stays in doubt wherever the model is used.
-    data.notes.warnings().into_iter().for_each(|warning| spec.warn(warning));
+    notes.warnings().into_iter().for_each(|warning| spec.warn(warning));
     let status = spec.reported("status").and_then(Cell::text).filter(|status| *status != "converged");
-    status.inspect(|status| data.notes.add(format!("{} status: {status}", family.name)));
+    status.inspect(|status| notes.add(format!("{} status: {status}", family.name)));
     let model = Model::new(spec)?;
-    model.repeat_warnings(&data.notes);
+    model.repeat_warnings(notes);
     Ok(model)
 }
 
@@ -112,4 +136,9 @@ pub fn fit_options() -> Vec<&'static Key> {
         .filter(|family| family.fit.is_some())
         .flat_map(|family| [family.settings, family.fit_options].concat())
         .collect()
+}
+
+/// The options that some family's calibration to the market reads.
+pub fn calibration_options() -> Vec<&'static Key> {
+    FAMILIES.iter().filter(|family| family.calibrate.is_some()).flat_map(|family| family.fit_options).copied().collect()
 }

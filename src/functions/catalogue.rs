@@ -21,7 +21,15 @@ pub fn catalogue() -> &'static [&'static Function] {
             super::dividends::GROUPS,
             super::help::GROUPS,
         ];
-        categories.into_iter().flatten().copied().flatten().chain(SELF_DESCRIPTION).collect()
+        let later = [super::market::GROUPS, super::policies::GROUPS];
+        categories
+            .into_iter()
+            .flatten()
+            .copied()
+            .flatten()
+            .chain(SELF_DESCRIPTION)
+            .chain(later.into_iter().flatten().copied().flatten())
+            .collect()
     });
     &CATALOGUE
 }

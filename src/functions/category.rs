@@ -9,3 +9,7 @@ pub const GUARANTEES: &str = "Options and guarantees";
 pub const VOLATILITY: &str = "Long-term volatility";
 pub const DIVIDENDS: &str = "Dividend yields";
 pub const HELP: &str = "Data and help";
+
+pub const MARKET: &str = "Interest rates and calibration";
+
+pub const POLICIES: &str = "Books of policies";

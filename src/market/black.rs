@@ -16,6 +16,10 @@ impl Right {
         if self == Right::Call { 1.0 } else { -1.0 }
     }
 
+    pub fn opposite(self) -> Self {
+        if self == Right::Call { Right::Put } else { Right::Call }
+    }
+
     /// The side that is out of the money, whose price holds the most digits of the volatility.
     pub fn out_of_the_money(forward: f64, strike: f64) -> Self {
         if strike < forward { Right::Put } else { Right::Call }

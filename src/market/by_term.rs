@@ -1,21 +1,9 @@
 //! Tables with a row for each date and a column for each term: histories of yield curves or implied volatilities.
 
 use super::Curve;
+use super::terms::term_of;
 use crate::data::{Frame, Series};
 use crate::error::Result;
-
-/// The term in years that a column's name gives: `0.25`, `3m`, `3_month`, `10y`.
-pub fn term_of(name: &str) -> Option<f64> {
-    let (number, unit) = name.split_at(name.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(name.len()));
-    let per_year = match unit.trim_end_matches("_pct").trim_start_matches(['_', '-']).trim_end_matches('s') {
-        "" | "y" | "yr" | "year" => 1.0,
-        "m" | "mo" | "month" => 12.0,
-        "w" | "wk" | "week" => 52.0,
-        "d" | "day" => 365.0,
-        _ => return None,
-    };
-    number.parse().ok().map(|number: f64| number / per_year).filter(|years| *years > 0.0)
-}
 
 /// The columns in order of term, in decimals and with NaN for gaps.
 pub struct ByTerm(pub Vec<(f64, Vec<f64>)>);
@@ -56,18 +44,6 @@ pub fn curves(data: &Frame) -> Result<Vec<(usize, Curve)>> {
         return Ok(curves);
     }
     let data = if data.columns().len() == 2 { data.or_named(&["term", "rate"]) } else { data.clone() };
-    if let (Some(terms), None, Some(discounts)) =
-        (data.find(&["term", "years"]), data.find(&["rate", "yield"]), data.find(&["discount"]))
-    {
-        let discounts = data.positive(discounts, data.complete(discounts)?)?.values;
-        let points = data
-            .complete(terms)?
-            .values
-            .into_iter()
-            .zip(discounts)
-            .map(|(term, discount)| (term, -libm::log(discount) / term));
-        return Ok(vec![(0, Curve::new(points)?)]);
-    }
     let Some((terms, rates)) = data.find(&["term", "years"]).zip(data.find(&["rate", "yield"])) else {
         fail!(
             Data,
@@ -81,14 +57,4 @@ pub fn curves(data: &Frame) -> Result<Vec<(usize, Curve)>> {
 /// The last curve of a table.
 pub fn curve(data: &Frame) -> Result<Curve> {
     curves(data)?.pop().map(|(_, curve)| curve).ok_or_else(|| error!(Data, "the table holds no rates"))
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn names_give_terms() {
-        let names = ["0.5", "6m", "6_month", "6_months_pct", "26w", "30y", "close", "3_cats", "0", ""];
-        let terms = [0.5, 0.5, 0.5, 0.5, 0.5, 30.0].map(Some).into_iter().chain([None; 4]);
-        assert!(names.into_iter().map(super::term_of).eq(terms));
-    }
 }

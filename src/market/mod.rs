@@ -1,12 +1,21 @@
 //! What a market quotes, with no model behind it: curves, option quotes, contracts and Black's formulas.
 
+pub mod bachelier;
 pub mod black;
 pub mod by_term;
 pub mod correlation;
 mod curve;
+pub mod curves;
+pub mod levels;
+pub mod par;
 pub mod quotes;
+pub mod records;
 mod schedule;
+pub mod smith_wilson;
 mod stepwise;
+pub mod swap;
+pub mod swaptions;
+pub mod terms;
 
 pub use curve::Curve;
 pub use schedule::schedule;

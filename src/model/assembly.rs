@@ -5,7 +5,7 @@ use super::report::COMMON_REPORTS;
 use super::{Family, Name, Parameter, Preset, Settings, Spec, named, parts};
 use crate::data::{Cell, keys, list, quoted, suggest};
 use crate::error::Result;
-use crate::market::{Curve, by_term};
+use crate::market::{Curve, terms};
 use crate::numerics::check::show;
 use crate::numerics::limits;
 
@@ -122,7 +122,7 @@ fn own_name(spec: &Spec, parameter: &Parameter, name: &str) -> Result<Name> {
     let Some(prefix) = parameter.prefix() else { return Ok(parameter.name.into()) };
     let rest = &name[prefix.len()..];
     if parameter.is_by_term() {
-        let term = by_term::term_of(rest).filter(|term| (1e-6..=1000.0).contains(term));
+        let term = terms::term_of(rest).filter(|term| (1e-6..=1000.0).contains(term));
         let term = term.ok_or_else(|| {
             error!(
                 Model,

@@ -6,6 +6,14 @@ use crate::numerics::optimise::Peak;
 use crate::stats::estimate::Estimate;
 use nalgebra::DMatrix;
 
+/// What the entries start with in which a model keeps the volatilities that it was calibrated to.
+pub const QUOTE: &str = "quote.";
+
+/// The rest of each such entry's name, and its volatility.
+pub fn quotes(spec: &Spec) -> impl Iterator<Item = (&str, f64)> {
+    spec.report.iter().filter_map(|(name, value)| Some((name.strip_prefix(QUOTE)?, value.number()?)))
+}
+
 /// Refuses a calibration with more free parameters than quotes.
 pub fn require_enough(spec: &Spec, quotes: usize, bounds: &[(f64, f64)]) -> Result<()> {
     let (name, free) = (spec.family.name, bounds.iter().filter(|(low, high)| low < high).count());

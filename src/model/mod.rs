@@ -24,7 +24,7 @@ pub use mixture::{Component, Mixture};
 pub use name::{Name, named};
 pub use opening::{Opening, REGIME, START, Start};
 pub use parameter::{Parameter, Unit};
-pub use spec::{Family, Preset, Settings, Spec, Variant};
+pub use spec::{Family, MarketData, Preset, Settings, Spec, Variant};
 
 use crate::data::{Cell, Frame, Notes, Table, quoted, suggest};
 use crate::error::{Error, ErrorKind, Result};

@@ -1,9 +1,9 @@
 //! A model as plain data, and the family that says what those data may hold.
 
 use super::{Dynamics, Name, Parameter};
-use crate::data::{Cell, Frame, Key, Options};
+use crate::data::{Cell, Frame, Key, Options, Table};
 use crate::error::Result;
-use crate::market::Stepwise;
+use crate::market::{Curve, Stepwise};
 use crate::numerics::check::show;
 
 /// A kind of model.
@@ -29,6 +29,8 @@ pub struct Family {
     /// Checks the parameters and gives the model's behaviour.
     pub build: fn(&Spec) -> Result<Box<dyn Dynamics>>,
     pub fit: Option<Fit>,
+    /// In place of `fit`, for a family whose quotes are not a series.
+    pub calibrate: Option<FitToMarket>,
     /// Options of its fit, beyond the settings and the common ones.
     pub fit_options: &'static [&'static Key],
     /// A fit from a later row, for a family whose equations remember the rows before it.
@@ -38,8 +40,16 @@ pub struct Family {
 }
 
 pub type Fit = fn(&'static Family, &Frame, &Options) -> Result<Spec>;
+pub type FitToMarket = fn(&'static Family, &MarketData, &Options) -> Result<Spec>;
 pub type FitFromRow = fn(&'static Family, &Frame, usize, &Options) -> Result<Spec>;
 pub type FitVariants = fn(&'static Family, &Frame, &Options) -> Result<Vec<Variant>>;
+
+/// Quotes as the user gave them.
+pub struct MarketData<'a> {
+    pub quotes: &'a Table,
+    pub curve: Option<Curve>,
+    pub weights: Option<&'a Table>,
+}
 
 impl Family {
     /// What a family is unless it says otherwise.
@@ -57,6 +67,7 @@ impl Family {
         presets: &[],
         build: |spec| fail!(Internal, "model {} has no dynamics", spec.family.name),
         fit: None,
+        calibrate: None,
         fit_options: &[],
         fit_from_row: None,
         fit_variants: None,

@@ -38,6 +38,25 @@ impl Squares {
         Self { sum, count, descent: DVector::from_row_slice(&descent), curvature }
     }
 
+    /// Of no errors yet, for a number of parameters that only the data decide.
+    pub fn empty(parameters: usize) -> Self {
+        Self {
+            sum: 0.0,
+            count: 0,
+            descent: DVector::zeros(parameters),
+            curvature: DMatrix::zeros(parameters, parameters),
+        }
+    }
+
+    pub fn add(&mut self, error: f64, slopes: &[f64]) {
+        (self.sum, self.count) = (self.sum + error * error, self.count + 1);
+        let columns = self.curvature.as_mut_slice().chunks_mut(slopes.len());
+        for ((column, descent), own) in columns.zip(self.descent.iter_mut()).zip(slopes) {
+            *descent -= error * own;
+            column.iter_mut().zip(slopes).for_each(|(entry, slope)| *entry += own * slope);
+        }
+    }
+
     fn promise(&self, step: &DVector<f64>, free: &[usize]) -> f64 {
         let pull = |i: usize| free.iter().map(|&j| self.curvature[(i, j)] * step[j]).sum::<f64>();
         free.iter().map(|&i| step[i] * (2.0 * self.descent[i] - pull(i))).sum()
@@ -53,14 +72,25 @@ pub fn descend(
     bounds: &[(f64, f64)],
     stride: f64,
 ) -> Result<Option<Peak>> {
+    descend_for(MAX_STEPS, evaluate, start, bounds, stride)
+}
+
+/// As [`descend`], for at most so many steps.
+pub fn descend_for(
+    steps: usize,
+    evaluate: impl Fn(&[f64]) -> Option<Squares>,
+    start: &[f64],
+    bounds: &[(f64, f64)],
+    stride: f64,
+) -> Result<Option<Peak>> {
     let evaluate = |point: &[f64]| evaluate(point).filter(|squares| squares.sum.is_finite());
     let within = |i: usize, value: f64| value.clamp(bounds[i].0, bounds[i].1);
     let mut point: Vec<f64> = start.iter().enumerate().map(|(i, &value)| within(i, value)).collect();
     let Some(mut here) = evaluate(&point) else { return Ok(None) };
     let (mut damping, mut growth, mut unclaimed) = (1e-3, 2.0, f64::INFINITY);
     let mut scales = vec![0.0f64; point.len()];
-    for round in 0..MAX_STEPS {
-        progress::report(round as f64 / MAX_STEPS as f64)?;
+    for round in 0..steps {
+        progress::report(round as f64 / steps as f64)?;
         let is_held = |i: usize| {
             let (low, high) = bounds[i];
             low == high || (point[i] <= low && here.descent[i] <= 0.0) || (point[i] >= high && here.descent[i] >= 0.0)

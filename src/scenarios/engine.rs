@@ -4,13 +4,13 @@
 //! tile, the model advances it, and the tile is transposed into the caller's buffer.
 
 use super::Simulation;
+use super::shocks::{Grouping, Shocks};
 use crate::data::{quoted, suggest};
 use crate::error::Result;
 use crate::model::process::{Process, Setup};
 use crate::model::tile::{NO_DRIFT, Strip, TILE_STEPS, Tile};
 use crate::model::{Model, Name};
 use crate::numerics::lanes::{self, Isa, Lookahead, Row, WIDTH, dispatch};
-use crate::numerics::random::{Shock, Source};
 use crate::numerics::{limits, parallel, progress};
 
 /// About how many values a thread takes at a time: enough to pay for starting it, few enough to cancel promptly.
@@ -22,12 +22,11 @@ const VALUES_PER_BATCH: usize = 1 << 21;
 /// A simulation, ready to run on any range of scenarios.
 pub struct Plan {
     process: Box<dyn Process>,
-    shocks: Vec<Shock>,
+    shocks: Shocks,
     start: Vec<f64>,
     names: Vec<Name>,
     /// The numbers of the series that are kept.
     kept: Vec<usize>,
-    seed: u64,
     pub steps: usize,
     /// Steps `every`, `2 * every` and so on are kept.
     pub every: usize,
@@ -42,6 +41,7 @@ struct Scratch {
     state: Vec<Row>,
     values: Vec<Strip>,
     wanted: Vec<bool>,
+    bridges: Vec<Row>,
 }
 
 impl Plan {
@@ -99,10 +99,9 @@ impl Plan {
         if kept.iter().any(|&number| names[number] == "index") {
             model.require_decimals()?;
         }
-        let shocks = process.shocks();
-        let (antithetic, threads, isa) =
-            (!shocks.is_empty() && *simulation.antithetic.get(), hardware.threads, hardware.isa());
-        Ok(Self { shocks, start: process.start(), process, names, kept, seed, steps, every, antithetic, threads, isa })
+        let shocks = Shocks::new(process.shocks(), seed, model.periods_per_year(), simulation)?;
+        let (antithetic, threads, isa) = (shocks.antithetic, hardware.threads, hardware.isa());
+        Ok(Self { shocks, start: process.start(), process, names, kept, steps, every, antithetic, threads, isa })
     }
 
     /// The names of the series that are kept, in order.
@@ -119,6 +118,11 @@ impl Plan {
     pub fn kept_steps(&self) -> impl ExactSizeIterator<Item = usize> + Clone + use<> {
         let every = self.every;
         (0..self.steps / every).map(move |index| (index + 1) * every)
+    }
+
+    /// How scenarios 0 to `count - 1` fall into independent groups.
+    pub fn grouping(&self, count: usize) -> Grouping {
+        self.shocks.grouping(count)
     }
 
     /// The number of values in one scenario.
@@ -182,18 +186,19 @@ impl Plan {
         let mut wanted: Vec<bool> = (0..self.names.len()).map(|number| self.kept.contains(&number)).collect();
         self.process.require(&mut wanted);
         Scratch {
-            shocks: vec![blank; self.shocks.len()],
+            shocks: vec![blank; self.shocks.channels.len()],
             state: vec![Row::default(); self.start.len()],
             values: vec![blank; self.names.len()],
             wanted,
+            bridges: self.shocks.scratch(),
         }
     }
 
     /// Up to [`WIDTH`] scenarios. `next` is the memory that will be written after `out`.
     fn fill_row(&self, scratch: &mut Scratch, first: u64, out: &mut [f64], next: &[f64]) -> Result<()> {
-        let source = Source::new(self.seed, first, self.antithetic);
         let (path_len, lanes) = (self.path_len(), out.len() / self.path_len());
-        let Scratch { shocks, state, values, wanted } = scratch;
+        let Scratch { shocks, state, values, wanted, bridges } = scratch;
+        let source = self.shocks.source(self.isa, first, bridges);
         let mut tile = Tile {
             isa: self.isa,
             first_scenario: first,
@@ -209,7 +214,7 @@ impl Plan {
         tile.state.iter_mut().zip(&self.start).for_each(|(row, &value)| row.fill(value));
         let (mut picks, mut written) = (Vec::with_capacity(TILE_STEPS * self.kept.len()), 0);
         // A tile writes a little to each of many paths, which the processor cannot foresee.
-        let slow_channels = self.shocks.iter().filter(|shock| !shock.is_uniform()).count();
+        let slow_channels = self.shocks.channels.iter().filter(|shock| !shock.is_uniform()).count();
         let mut ahead = Lookahead::new(&next[..next.len().min(out.len())], slow_channels * self.steps);
         let mut next_kept = self.every - 1;
         for first_step in (0..self.steps).step_by(TILE_STEPS) {
@@ -219,9 +224,7 @@ impl Plan {
                 picks.extend(self.kept.iter().map(|number| number * TILE_STEPS + next_kept - first_step));
                 next_kept += self.every;
             }
-            for (channel, rows) in (0..).zip(self.shocks.iter().copied()).zip(tile.shocks.iter_mut()) {
-                source.fill(self.isa, channel, first_step, &mut rows[..tile.steps.next_multiple_of(4)], &mut ahead);
-            }
+            self.shocks.fill(&source, bridges, &mut tile, &mut ahead);
             self.process.advance(&mut tile);
             let (rows, target) = (tile.values.as_flattened(), &mut out[written..]);
             if !dispatch!(self.isa, simd => lanes::transpose(simd, rows, &picks, lanes, target, path_len)) {

@@ -3,7 +3,9 @@
 mod engine;
 pub mod export;
 pub mod sampling;
+mod shocks;
 mod simulation;
 
 pub use engine::Plan;
+pub use shocks::Grouping;
 pub use simulation::{SCENARIOS, Simulation, options};

@@ -1,11 +1,13 @@
 //! A set of scenarios held in memory, from which summaries are taken across scenarios.
 
-use super::{Plan, SCENARIOS, Simulation};
+use super::{Grouping, Plan, SCENARIOS, Simulation};
 use crate::data::{Key, Notes, keys, list};
 use crate::error::Result;
 use crate::model::Model;
 use crate::model::process::Measure;
 use crate::numerics::{limits, parallel};
+use crate::stats::tail::Draws;
+use once_cell::sync::OnceCell;
 
 /// The options of a function that summarises a simulation and chooses the steps itself.
 pub fn options() -> Vec<&'static Key> {
@@ -49,6 +51,17 @@ pub fn one_index(model: &Model, simulation: &Simulation) -> Result<String> {
     }
 }
 
+/// Refuses a model whose scenarios would give a price that is no price.
+pub fn require_risk_neutral(model: &Model) -> Result<()> {
+    let remedy = if model.spec().parts.is_empty() { "term_premium=0" } else { "measure=risk_neutral" };
+    ensure!(
+        model.measure() != Some(Measure::RealWorld),
+        Model,
+        "prices need risk-neutral scenarios, and this model's are real-world; give it the entry {remedy}"
+    );
+    Ok(())
+}
+
 /// Warns where a figure that is meant for the real world is about to be taken from risk-neutral scenarios.
 pub fn expect_real_world(model: &Model, notes: &Notes) {
     if model.measure() == Some(Measure::RiskNeutral) {
@@ -59,13 +72,15 @@ pub fn expect_real_world(model: &Model, notes: &Notes) {
 pub struct ScenarioSet {
     pub plan: Plan,
     values: Vec<f64>,
+    /// The further scrambles that a standard error needs, once one is asked for.
+    spares: OnceCell<Vec<f64>>,
 }
 
 impl ScenarioSet {
     /// Runs as many scenarios as the user asks for, and keeps these series at every `every` steps.
     pub fn run(model: &Model, steps: usize, every: usize, series: &[String], simulation: &Simulation) -> Result<Self> {
         let plan = Plan::keeping(model, *simulation.seed.get(), steps, every, Some(series), simulation)?;
-        Ok(Self { values: plan.run(0, *simulation.count.get())?, plan })
+        Ok(Self { values: plan.run(0, *simulation.count.get())?, plan, spares: OnceCell::new() })
     }
 
     pub fn paths(&self) -> impl ExactSizeIterator<Item = &[f64]> {
@@ -77,6 +92,22 @@ impl ScenarioSet {
         let mut figures = limits::reserved(self.paths().len())?;
         figures.extend(self.paths().map(figure));
         Ok(figures)
+    }
+
+    /// A figure from each scenario's path, with what its sampling error needs.
+    pub fn draws(&self, figure: impl Fn(&[f64]) -> f64) -> Result<Draws<'static>> {
+        let Grouping { size, spares } = self.plan.grouping(self.paths().len());
+        let spares = self.spares.get_or_try_init(|| {
+            let (length, count) = (self.plan.len(0, size)?, spares.len());
+            let mut values = limits::filled(0.0, limits::STORED_VALUES.check_product(&[length, count])?)?;
+            spares
+                .iter()
+                .zip(values.chunks_mut(length))
+                .try_for_each(|(group, out)| self.plan.fill(group.start, out))?;
+            Ok::<_, crate::Error>(values)
+        })?;
+        let spares = spares.chunks(self.plan.path_len()).map(&figure).collect();
+        Draws::grouped(self.each(figure)?.into(), size, spares)
     }
 
     /// A summary of each place in the path, `[step][series]`, from its values across scenarios in rising order.

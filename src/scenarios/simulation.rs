@@ -4,6 +4,7 @@ use crate::data::{Hardware, Key, Notes, Options, Tracked, keys};
 use crate::error::Result;
 use crate::model::process::{self, Market};
 use crate::model::{Opening, REGIME, START};
+use crate::numerics::check;
 
 const SERIES: Key = Key::new(
     "series",
@@ -15,10 +16,39 @@ const ANTITHETIC: Key = Key::flag("antithetic", "Makes each odd scenario the mir
 pub const SCENARIOS: Key =
     Key::new("scenarios", "100000", "The number of scenarios, where the result comes from simulation.");
 
+const SAMPLING: Key = Key::choice(
+    "sampling",
+    &["random", "sobol"],
+    "sobol spreads the normal shocks evenly, by scrambled Sobol points and a Brownian bridge, which cuts the sampling error.",
+);
+const BRIDGE_YEARS: Key =
+    Key::new("bridge_years", "30", "For sobol: the years that the bridge covers. Later steps are pseudo-random.");
+const SOBOL_POINTS: Key =
+    Key::new("sobol_points", "1024", "For sobol: the scenarios in each independent scramble, a power of 2.");
+
 /// The options of every function that simulates.
 pub fn options() -> Vec<&'static Key> {
     let common = [&SERIES, &EVERY, &ANTITHETIC, &START, &process::RATE, &process::DIVIDEND_YIELD, &REGIME];
-    [&common, keys::HARDWARE, &[&process::STREAM]].concat()
+    [&common, keys::HARDWARE, &[&process::STREAM, &SAMPLING, &BRIDGE_YEARS, &SOBOL_POINTS]].concat()
+}
+
+/// How Sobol's points are laid over scenarios and time.
+#[derive(Clone, Copy)]
+pub struct SobolLayout {
+    pub points: usize,
+    pub bridge_years: f64,
+}
+
+impl SobolLayout {
+    fn from_options(options: &Options) -> Result<Option<Self>> {
+        if options.choice(&SAMPLING)? != "sobol" {
+            return Ok(None);
+        }
+        let points = options.count(&SOBOL_POINTS)?;
+        let is_usable = points.is_power_of_two() && (32..=1 << 24).contains(&points);
+        ensure!(is_usable, Argument, "option sobol_points must be a power of 2 from 32 to 16777216, not {points}");
+        Ok(Some(Self { points, bridge_years: check::positive("option bridge_years", options.number(&BRIDGE_YEARS)?)? }))
+    }
 }
 
 /// A function that is exact for this model uses none of it but the opening, and the rest is then refused.
@@ -30,6 +60,7 @@ pub struct Simulation {
     pub every: Tracked<Option<usize>>,
     pub antithetic: Tracked<bool>,
     pub stream: Tracked<Option<&'static str>>,
+    pub sobol: Tracked<Option<SobolLayout>>,
     pub hardware: Hardware,
     pub notes: Notes,
     /// The seed and the number of scenarios, for a function that has no arguments for them.
@@ -46,6 +77,7 @@ impl Simulation {
             every: options.tracked(|options| options.optional_count(&EVERY))?,
             antithetic: options.tracked(|options| options.flag(&ANTITHETIC))?,
             stream: options.tracked(|options| options.optional_choice(&process::STREAM))?,
+            sobol: options.tracked(SobolLayout::from_options)?,
             hardware: Hardware::from_options(options)?,
             notes: options.notes.clone(),
             seed: options.tracked(keys::seed)?,

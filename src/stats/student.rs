@@ -58,7 +58,7 @@ impl Intervals {
 }
 
 /// The `t` with `P(|T| < t) = confidence`.
-fn multiplier(confidence: f64, dof: f64) -> Result<f64> {
+pub fn multiplier(confidence: f64, dof: f64) -> Result<f64> {
     if dof > 1000.0 {
         // Fisher's expansion: Abramowitz and Stegun, 26.7.5.
         let z = -normal::quantile(0.5 * (1.0 - confidence));

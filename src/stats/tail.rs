@@ -4,6 +4,7 @@ use super::sample;
 use crate::data::{Frame, Key};
 use crate::error::Result;
 use crate::numerics::{check, limits, progress};
+use std::borrow::Cow;
 
 pub const PAIRED: Key =
     Key::flag("antithetic", "Says that the values come in antithetic pairs, which the standard errors then respect.");
@@ -33,39 +34,69 @@ pub struct Estimated {
     pub std_error: f64,
 }
 
-/// Values that are independent, or that come in antithetic pairs which are.
+/// Refuses values that cannot give a standard error.
+pub fn check_groups(count: usize, group: usize, spares: usize) -> Result<()> {
+    ensure!(count + spares >= 2 * group, Data, "a standard error needs at least {} values, not {count}", 2 * group);
+    let is_even = group != 2 || spares > 0 || count.is_multiple_of(2);
+    ensure!(is_even, Data, "antithetic scenarios come in pairs, so their number must be even, not {count}");
+    Ok(())
+}
+
+/// How many whole groups would give a mean as precise as `count` values do. A last, short group is taken to add as
+/// much variance to their sum as a whole one.
+pub fn effective_groups(count: usize, group: usize) -> f64 {
+    let groups = count as f64 / group as f64;
+    groups * (groups / groups.ceil())
+}
+
+/// Values in consecutive groups that are independent of each other: single values, antithetic pairs or scrambles.
 pub struct Draws<'a> {
-    values: &'a [f64],
+    values: Cow<'a, [f64]>,
     group: usize,
+    /// Further whole groups, which count towards standard errors alone.
+    spares: Vec<f64>,
 }
 
 impl<'a> Draws<'a> {
     pub fn new(values: &'a [f64], are_paired: bool) -> Result<Self> {
-        let (count, group) = (values.len(), 1 + usize::from(are_paired));
-        ensure!(count >= 2 * group, Data, "a standard error needs at least {} values, not {count}", 2 * group);
-        ensure!(
-            count % group == 0,
-            Data,
-            "antithetic scenarios come in pairs, so their number must be even, not {count}"
-        );
-        Ok(Self { values, group })
+        Self::grouped(values.into(), 1 + usize::from(are_paired), Vec::new())
+    }
+
+    pub fn grouped(values: Cow<'a, [f64]>, group: usize, spares: Vec<f64>) -> Result<Self> {
+        check_groups(values.len(), group, spares.len())?;
+        Ok(Self { values, group, spares })
+    }
+
+    /// The degrees of freedom of its standard errors.
+    pub fn dof(&self) -> f64 {
+        (self.values.len() / self.group + self.spares.len() / self.group - 1) as f64
     }
 
     /// The mean of a function of the values.
     pub fn mean_of(&self, function: impl Fn(f64) -> f64) -> Estimated {
-        let of_group = |group: &[f64]| group.iter().map(|&value| function(value)).sum::<f64>() / self.group as f64;
+        let of_group = |group: &[f64]| group.iter().map(|&value| function(value)).sum::<f64>() / group.len() as f64;
         // Measured from the first, so that equal values have exactly their own mean and no error.
         let first = of_group(&self.values[..self.group]);
-        let offsets = || self.values.chunks(self.group).map(|group| of_group(group) - first);
-        let count = (self.values.len() / self.group) as f64;
-        let mean = offsets().sum::<f64>() / count;
+        let share = |group: &[f64]| (of_group(group) - first) * (group.len() as f64 / self.group as f64);
+        let value = first
+            + self.values.chunks(self.group).map(share).sum::<f64>() / (self.values.len() as f64 / self.group as f64);
+        let offsets = || {
+            self.values
+                .chunks_exact(self.group)
+                .chain(self.spares.chunks(self.group))
+                .map(|group| of_group(group) - first)
+        };
+        let mean = offsets().sum::<f64>() / (self.dof() + 1.0);
         let squares: f64 = offsets().map(|offset| (offset - mean) * (offset - mean)).sum();
-        Estimated { value: first + mean, std_error: (squares / (count * (count - 1.0))).sqrt() }
+        Estimated {
+            value,
+            std_error: (squares / (effective_groups(self.values.len(), self.group) * self.dof())).sqrt(),
+        }
     }
 
     pub fn sorted(&self) -> Result<Sorted<'_>> {
         let mut values = limits::reserved(self.values.len())?;
-        values.extend(self.values);
+        values.extend(self.values.iter());
         values.sort_unstable_by(f64::total_cmp);
         Ok(Sorted { draws: self, values })
     }

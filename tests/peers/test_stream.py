@@ -1,18 +1,21 @@
 """The stream as docs/scenarios.md defines it, written again from that page alone, and Parquet as pyarrow reads it."""
 
+import itertools
 import math
 import subprocess
 
+import numpy
 import pyarrow.parquet
 import pytest
+import scipy.stats
 from command import COMMAND, run
 
 LOW = 2**32 - 1
 SEED, SCENARIO = 2**40 + 17, 2**33 + 5
 
 
-def words(block, channel):
-    a, b, c, d = SCENARIO & LOW, block, SCENARIO >> 32, channel
+def words(block, channel, number=SCENARIO):
+    a, b, c, d = number & LOW, block, number >> 32, channel
     k0, k1 = SEED & LOW, SEED >> 32
     for _ in range(10):
         p, q = a * 0xD2511F53, c * 0xCD9E8D57
@@ -38,8 +41,9 @@ def normal(step, channel):
     return math.sqrt(-2 * math.log(u)) * point[step % 2]
 
 
-def path(model, series, steps=200):
-    rows = run("simulate-path", model, "--seed", SEED, "--scenario", SCENARIO, "--steps", steps, "--series", series)
+def path(model, series, steps=200, *more):
+    which = ("--seed", SEED, "--scenario", SCENARIO)
+    rows = run("simulate-path", model, *which, "--steps", steps, "--series", series, *more)
     return [row[series] for row in rows]
 
 
@@ -64,6 +68,55 @@ def test_student_t_and_a_later_channel():
     expected = [normal(step, 3) for step in range(60_000)]
     assert max(map(abs, expected)) > math.sqrt(-2 * math.log(2**-12)), "no value comes from the refined tail"
     assert path(white_noise, "long_rate", len(expected)) == pytest.approx(expected, abs=1e-13)
+
+
+def test_an_economys_channels():
+    a, sigma, volatility, rho = 0.1, 0.01, 0.2, 0.3
+    once, twice = -math.expm1(-a) / a, -math.expm1(-2 * a) / (2 * a)
+    covariance = [
+        [sigma**2 * twice, 0, 0],
+        [sigma**2 * (once - twice) / a, sigma**2 * (1 - 2 * once + twice) / a**2, 0],
+        [rho * sigma * volatility * once, rho * sigma * volatility * (1 - once) / a, volatility**2],
+    ]
+    shocks = numpy.linalg.cholesky(covariance) @ [[normal(step, channel) for step in range(30)] for channel in range(3)]
+    model = (
+        f"economy;periods_per_year=1;rates=hull-white;rates.a={a};rates.sigma={sigma};rates.curve=0.03;"
+        f"shares=lognormal;shares.sigma={volatility};correlation.rates.shares={rho}"
+    )
+    factor = list(itertools.accumulate(shocks[0], lambda x, shock: math.exp(-a) * x + shock))
+    assert path(model, "x", 30) == pytest.approx(factor, abs=1e-13)
+    deflated = numpy.multiply(path(model, "shares", 30), path(model, "discount", 30))
+    assert numpy.log(deflated) == pytest.approx(numpy.cumsum(shocks[2] - volatility**2 / 2), abs=1e-11)
+
+
+def sobol_normal(dimension, points=1024):
+    def reverse(word):
+        return int(f"{word:032b}"[::-1], 2)
+
+    # SciPy lists the points in Gray-code order.
+    place = next(place for place in range(points) if place ^ place >> 1 == SCENARIO % points)
+    w = reverse(int(scipy.stats.qmc.Sobol(dimension + 1, scramble=False).random(points)[place, dimension] * 2**32))
+    shift, factor, *_ = words(dimension, LOW - 1, SCENARIO // points)
+    w = (w ^ w * 0x3D20ADEA) + shift & LOW
+    w = w * (factor | 1) & LOW
+    w = (w ^ w * 0x05526C56) & LOW
+    return scipy.stats.norm.ppf((reverse((w ^ w * 0x53A22864) & LOW) + 0.5) / 2**32)
+
+
+def test_sobol_and_its_bridge():
+    span = 120
+    normals = iter([sobol_normal(8 * rank) if rank < 64 else normal(rank, 0) for rank in range(span)])
+    known, gaps = {0: 0.0, span: math.sqrt(span) * next(normals)}, [(0, span)]
+    for left, right in gaps:
+        if right - left > 1:
+            at = (left + right) // 2
+            share = (at - left) / (right - left)
+            known[at] = known[left] + share * (known[right] - known[left])
+            known[at] += math.sqrt(share * (right - at)) * next(normals)
+            gaps += [(left, at), (at, right)]
+    expected = [known[step + 1] - known[step] if step < span else normal(step, 0) for step in range(200)]
+    found = path("iln;mu=0;sigma=1", "log_return", 200, "--sampling", "sobol", "--bridge-years", 10)
+    assert found == pytest.approx(expected, abs=1e-9)
 
 
 def test_parquet_holds_the_same_bits(tmp_path):

@@ -93,6 +93,11 @@ pub fn scalar(table: &Table) -> f64 {
     table.cells()[0].number().unwrap()
 }
 
+/// The rows of a table after its header.
+pub fn body(table: &Table) -> impl Iterator<Item = &[Cell]> {
+    (1..table.rows()).map(|row| table.row(row))
+}
+
 /// A column of a table with a header, with NaN for cells that are not numbers.
 #[track_caller]
 pub fn column(table: &Table, name: &str) -> Vec<f64> {

@@ -1,15 +1,21 @@
 //! An economy: interest rates, inflation and funds as named parts of one model, with a correlation between any two shocks.
 
 mod bond_fund;
+mod fund_fit;
 mod mix;
 mod part;
 mod shocks;
 mod simulate;
+mod stress;
+mod valuation;
 mod whole;
 
 pub use bond_fund::BOND_FUND;
+pub use fund_fit::fit_fund;
 pub use mix::MIX;
 pub use shocks::PREFIX as CORRELATION;
+pub use stress::{Change, Stress};
+pub use valuation::{Valuation, Witness};
 pub use whole::MEASURE;
 
 use crate::data::{Cell, Notes, Tracked};

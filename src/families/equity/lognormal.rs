@@ -26,7 +26,7 @@ pub static LOGNORMAL: Family = Family {
     summary: "A fund with an annual volatility, constant or by term",
     parameters: |_| [&[SIGMA, SIGMA.named("sigma.<term>"), DIVIDEND_YIELD], REAL_WORLD.as_slice()].concat(),
     is_continuous: true,
-    reports: &["sse", "rmse"],
+    reports: &["quote"],
     build: |spec| {
         Ok(Box::new(Lognormal {
             drivers: Drivers::single(spec.volatility("sigma", 5.0)?),

@@ -32,7 +32,7 @@ pub struct Inflation {
     pub breakeven: Curve,
     speed: f64,
     sigma: f64,
-    sigma_cpi: f64,
+    pub sigma_cpi: f64,
     rho: f64,
     term_premium: f64,
 }

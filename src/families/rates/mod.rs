@@ -7,9 +7,13 @@
 //! `phi` is whatever makes the model reprice the curve. `g2` has both factors, and `hull-white` only the first.
 
 pub mod bonds;
+mod calibrate;
+pub mod exercise;
 pub mod gaussian;
 pub mod inflation;
+mod misfit;
 mod nominal;
+mod prices;
 pub mod simulate;
 
 pub use nominal::Nominal;
@@ -36,8 +40,14 @@ pub static G2: Family = Family {
     ..NOMINAL
 };
 
-const NOMINAL: Family =
-    Family { is_continuous: true, build: |spec| Ok(Box::new(Nominal::new(spec)?)), ..Family::PLAIN };
+const NOMINAL: Family = Family {
+    is_continuous: true,
+    reports: &["sse", "rmse", "quote"],
+    calibrate: Some(calibrate::fit),
+    fit_options: calibrate::OPTIONS,
+    build: |spec| Ok(Box::new(Nominal::new(spec)?)),
+    ..Family::PLAIN
+};
 
 pub static JARROW_YILDIRIM: Family = Family {
     name: "jarrow-yildirim",
@@ -47,6 +57,7 @@ pub static JARROW_YILDIRIM: Family = Family {
         vec![SPEED, SIGMA, SIGMA.named("sigma_cpi"), Parameter::any("rho"), TERM_PREMIUM, swaps]
     },
     is_continuous: true,
+    calibrate: Some(calibrate::fit_inflation),
     build: |spec| Ok(Box::new(Inflation::new(spec)?)),
     ..Family::PLAIN
 };

@@ -9,7 +9,7 @@
 use super::bonds::Bonds;
 use super::gaussian::{Gaussian, Pair};
 use crate::error::Result;
-use crate::market::{by_term, schedule};
+use crate::market::{schedule, terms};
 use crate::model::Name;
 use crate::model::process::{Process, Setup};
 use crate::model::tile::Tile;
@@ -40,7 +40,7 @@ impl Yield {
     /// `None` unless the name is like `zero.10` or `par.6m`.
     fn named(name: &str, rates: &Gaussian, setup: &Setup) -> Result<Option<Self>> {
         let Some((kind @ ("zero" | "par"), term)) = name.split_once('.') else { return Ok(None) };
-        let Some(term) = by_term::term_of(term).filter(|term| (1e-4..=LONGEST_TERM).contains(term)) else {
+        let Some(term) = terms::term_of(term).filter(|term| (1e-4..=LONGEST_TERM).contains(term)) else {
             fail!(
                 Argument,
                 "the series {name} needs a term from 0.0001 to {LONGEST_TERM} years, as {kind}.10 and {kind}.6m have"

@@ -1,14 +1,16 @@
 //! Functions that put an economy together.
 
-use super::fitting::{CURVE, curve_entries};
+use super::fitting::curve_entries;
 use super::parts;
 use crate::data::{Key, Table, keys, quoted};
 use crate::error::Result;
 use crate::families::economy::{self, CORRELATION, MEASURE};
 use crate::families::registry;
 use crate::functions::call::Call;
+use crate::functions::market::curves::CURVE;
 use crate::functions::{Argument, Function, Kind, category};
 use crate::market::correlation::Labelled;
+use crate::market::curves;
 use crate::model::Model;
 use crate::stats::correlation;
 
@@ -35,7 +37,7 @@ pub static FUNCTIONS: &[Function] = &[
             CURVE,
             Argument::options(""),
         ],
-        options: || vec![&MEASURE, &STEPS, &REPAIR],
+        options: || [&[&MEASURE, &STEPS, &REPAIR], curves::OPTIONS].concat(),
         has_chart: false,
         run: economy,
     },

@@ -4,10 +4,11 @@ use crate::data::{Cell, Key, Table, keys, pairs};
 use crate::error::Result;
 use crate::families::registry;
 use crate::functions::call::Call;
+use crate::functions::market::curves::{CURVE, given_curve};
 use crate::functions::{Argument, Function, Kind, category};
-use crate::market::by_term;
+use crate::market::curves;
 use crate::model::entries::{self, Entries};
-use crate::model::{Model, Settings};
+use crate::model::{MarketData, Model, Settings};
 use crate::stats::estimate::{ERRORS, FIX};
 
 pub const DATA: Argument = Argument::new(
@@ -19,18 +20,9 @@ pub const DATA: Argument = Argument::new(
 pub const MODEL_NAME: Argument =
     Argument::new("model", Kind::Text, "The name of the model to fit, such as rsln2.", "rsln2");
 
-pub const CURVE: Argument = Argument::new(
-    "curve",
-    Kind::Data,
-    "The starting curve of interest rates: the columns term and rate, continuously compounded, or term and discount.",
-    "",
-)
-.or("");
-
 /// The argument `curve` as overrides of the model of rates among these entries.
 pub fn curve_entries(call: &Call, entries: &Entries) -> Result<Entries> {
-    let Some(table) = call.other_frame("curve")? else { return Ok(Entries::new()) };
-    let curve = by_term::curve(&table).map_err(|error| error.within("curve"))?;
+    let Some(curve) = given_curve(call)? else { return Ok(Entries::new()) };
     let points: Vec<String> = curve.points().map(|(term, rate)| format!("{term}:{rate}")).collect();
     let has_curve = |model: &Cell| {
         let name =
@@ -53,10 +45,16 @@ pub static FUNCTIONS: &[Function] = &[
         name: "fit",
         category: category::MODELS,
         help: "Fits a model to data. Gives a block of its parameters, standard errors and status, which every other function takes as its model.",
-        arguments: &[DATA, MODEL_NAME, Argument::options("from=1956-02;to=1999-12")],
-        options: fit_options,
+        arguments: &[
+            DATA,
+            MODEL_NAME,
+            Argument::options("from=1956-02;to=1999-12"),
+            CURVE,
+            Argument::new("weights", Kind::Data, "For swaptions: the weight of each, laid out as they are.", "").or(""),
+        ],
+        options: || [fit_options(), registry::calibration_options(), curves::OPTIONS.to_vec()].concat(),
         has_chart: false,
-        run: |call| Ok(call.block(registry::fit(&call.text("model")?, &call.frame("data")?, &call.options)?)),
+        run: fit,
     },
     Function {
         name: "model",
@@ -74,7 +72,7 @@ pub static FUNCTIONS: &[Function] = &[
             CURVE,
             Argument::options(""),
         ],
-        options: Vec::new,
+        options: || curves::OPTIONS.to_vec(),
         has_chart: false,
         run: |call| {
             let entries = entries::read(call.table("model")?)?;
@@ -120,3 +118,14 @@ pub static FUNCTIONS: &[Function] = &[
         run: |call| Ok(call.model()?.to_json().into()),
     },
 ];
+
+fn fit(call: &Call) -> Result<Table> {
+    let name = call.text("model")?;
+    let market =
+        MarketData { quotes: call.table("data")?, curve: given_curve(call)?, weights: call.optional("weights") };
+    let (family, _) = registry::lookup(&name)?;
+    Ok(call.block(match family.calibrate.is_some() || market.curve.is_some() || market.weights.is_some() {
+        true => registry::fit_market(family, &market, &call.options)?,
+        false => registry::fit(&name, &call.frame("data")?, &call.options)?,
+    }))
+}

@@ -2,7 +2,11 @@
 
 use crate::data::{Cell, Table};
 use crate::error::Result;
+use crate::families::rates::gaussian::Gaussian;
 use crate::families::registry;
+use crate::market::black::Right;
+use crate::market::swap::Swap;
+use crate::market::{Stepwise, par};
 use crate::model::Opening;
 use crate::numerics::random::Stream;
 
@@ -30,6 +34,43 @@ pub fn yield_curves() -> Result<Table> {
         table.push(row![format!("{}-{:02}", 1999 + month / 12, month % 12 + 1)].into_iter().chain(rates));
         level += 0.01 * (0.04 - level) + 0.0018 * stream.normal();
         slope += 0.03 * (-0.018 - slope) + 0.002 * stream.normal();
+    }
+    Ok(table)
+}
+
+const TERMS: [f64; 10] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0];
+
+/// A rate that rises from its first level towards its last, to a tenth of a basis point.
+fn rising(first: f64, last: f64) -> Table {
+    let rate = |term: f64| ((last + (first - last) * libm::exp(-0.2 * term)) * 1e5).round() / 1e5;
+    Table::listing(["term", "rate"], TERMS.map(|term| row![term, rate(term)]))
+}
+
+pub fn par_swaps() -> Result<Table> {
+    Ok(rising(0.018, 0.03))
+}
+
+pub fn inflation_swaps() -> Result<Table> {
+    Ok(rising(0.017, 0.022))
+}
+
+/// The volatilities of a two-factor model, each off by about 1%.
+pub fn swaptions() -> Result<Table> {
+    let quotes: Vec<(f64, f64)> =
+        par_swaps()?.iter_rows().filter_map(|row| row[0].number().zip(row[1].number())).collect();
+    let factors = [(0.6, 0.011), (0.035, 0.009)].map(|(speed, sigma)| (speed, Stepwise::constant(sigma)));
+    let (rates, mut stream) = (Gaussian::new(par::bootstrap(&quotes, 1.0)?, &factors, -0.7), Stream::new(2025, 0));
+    let tenors = [1.0, 2.0, 5.0, 10.0, 20.0, 30.0];
+    let mut table =
+        Table::with_header(row!["expiry"].into_iter().chain(tenors.map(|tenor| format!("{tenor}Y").into())));
+    for expiry in [1.0, 2.0, 5.0, 10.0, 15.0, 20.0] {
+        let mut cells = vec![Cell::from(format!("{expiry}Y"))];
+        for tenor in tenors {
+            let swap = Swap::new(&rates.curve, expiry, tenor)?;
+            let volatility = rates.swaption(Right::Call, &swap, swap.forward)? / swap.normal_vega();
+            cells.push(((volatility * (1.0 + 0.01 * stream.normal()) * 1e5).round() / 1e5).into());
+        }
+        table.push(cells);
     }
     Ok(table)
 }

@@ -79,6 +79,36 @@ pub static SAMPLES: &[Sample] = &[
         contents: "A risk-neutral economy of rates, inflation, shares, bonds and a mix, with invented parameters: no real market",
         table: || Ok(registry::read(&ECONOMY.into())?.block()),
     },
+    Sample {
+        name: "sample:par_swaps",
+        contents: "Invented par swap rates to 30 years, with annual coupons: no real market",
+        table: market::par_swaps,
+    },
+    Sample {
+        name: "sample:swaptions",
+        contents: "Invented at-the-money normal swaption volatilities, on the curve of sample:par_swaps: no real market",
+        table: market::swaptions,
+    },
+    Sample {
+        name: "sample:inflation_swaps",
+        contents: "Invented zero-coupon inflation swap rates to 30 years: no real market",
+        table: market::inflation_swaps,
+    },
+    Sample {
+        name: "sample:real_world_economy",
+        contents: "sample:economy under the real-world measure",
+        table: || Ok(registry::read(&format!("{ECONOMY};measure=real_world").into())?.block()),
+    },
+    Sample {
+        name: "sample:policies",
+        contents: "An invented book with each kind of guarantee, on the funds of sample:economy: no real policies",
+        table: || decode::table(include_bytes!("../../../samples/policies.csv")),
+    },
+    Sample {
+        name: "sample:mortality",
+        contents: "Invented yearly death rates by age, from a Makeham law: no real lives",
+        table: mortality,
+    },
 ];
 
 pub fn table(name: &str) -> Result<Table> {
@@ -101,4 +131,10 @@ fn simulated_cascade() -> Result<Table> {
         table.push(row![year].into_iter().chain(values.iter().map(|&value| value.into())));
     }
     Ok(table)
+}
+
+fn mortality() -> Result<Table> {
+    let rate = |age: usize| -libm::expm1(-0.0003 - 4e-6 * libm::pow(1.12, age as f64 + 0.5));
+    let rounded = |age: usize| if age == 120 { 1.0 } else { (rate(age) * 1e6).round() / 1e6 };
+    Ok(Table::listing(["age", "qx"], (20..=120).map(|age| row![age, rounded(age)])))
 }

@@ -5,4 +5,4 @@ mod real_world;
 
 use super::Function;
 
-pub static GROUPS: &[&[Function]] = &[market::FUNCTIONS, real_world::FUNCTIONS];
+pub static GROUPS: &[&[Function]] = &[market::FUNCTIONS, real_world::FUNCTIONS, market::OF_ECONOMIES];

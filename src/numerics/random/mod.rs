@@ -2,9 +2,11 @@
 
 mod philox;
 mod shocks;
+mod sobol;
 mod stream;
 
 pub use shocks::{Shock, Source};
+pub use sobol::Sobol;
 pub use stream::Stream;
 
 /// The version of the stream. A seed keeps its scenarios for as long as this stays the same.

@@ -1,1 +1,19 @@
 //! Books of guarantees.
+
+mod decrements;
+mod real_world;
+mod refusals;
+mod twin;
+mod values;
+
+use crate::support::*;
+use esgkit::Table;
+
+const LOGNORMAL: &str = "lognormal;sigma=0.2";
+const LAW: &str = "{a,b,c;0.00022,0.0000027,1.124}";
+
+/// Asserts that a figure of the first policy is within three standard errors of another.
+#[track_caller]
+fn assert_figure(valued: &Table, name: &str, expected: f64) {
+    assert_near(column(valued, name)[0], expected, 3.0 * column(valued, &format!("{name}_std_error"))[0]);
+}

@@ -1,14 +1,13 @@
-//! Evidence that scenarios are consistent with the market: the martingale test, and the repricing of options.
+//! The martingale test and the repricing of puts, for one index on a fixed curve.
 
+use super::Comparison;
 use crate::data::Key;
 use crate::error::Result;
 use crate::market::black::{Contract, Right};
 use crate::model::Model;
 use crate::model::process::Market;
-use crate::numerics::normal;
 use crate::scenarios::sampling::{ScenarioSet, span, steps_in};
 use crate::scenarios::{Plan, Simulation};
-use crate::stats::tail::{Draws, Estimated};
 use crate::volatility::Grid;
 use libm::exp;
 
@@ -17,27 +16,6 @@ pub const MEASURE: Key = Key::choice(
     &["risk_neutral", "real_world"],
     "real_world keeps the model's own drift, which should fail the test unless it is the market's.",
 );
-
-/// A simulated figure beside its exact value.
-pub struct Comparison {
-    pub years: f64,
-    pub simulated: Estimated,
-    pub exact: f64,
-}
-
-impl Comparison {
-    /// The difference in standard errors. There is none when every scenario gives the same value.
-    pub fn score(&self) -> Option<f64> {
-        (self.simulated.std_error > 0.0).then(|| (self.simulated.value - self.exact) / self.simulated.std_error)
-    }
-
-    /// By Bonferroni's bound, all `tests` of sound scenarios pass together at least `confidence` of the time.
-    pub fn passes(&self, confidence: f64, tests: usize) -> bool {
-        const ROUNDING: f64 = 1e-11;
-        let critical = -normal::quantile(0.5 * (1.0 - confidence) / tests as f64);
-        (self.simulated.value - self.exact).abs() <= critical * self.simulated.std_error + ROUNDING
-    }
-}
 
 /// The scenarios under test, each kept as its index and discount factor at some steps.
 pub struct Experiment<'a> {
@@ -60,7 +38,7 @@ impl<'a> Experiment<'a> {
         cases: &[(f64, f64)],
         payoff: fn(f64, f64) -> f64,
         exact: impl Fn(f64, f64) -> Result<f64>,
-    ) -> Result<Vec<Comparison>> {
+    ) -> Result<Vec<(f64, Comparison)>> {
         let steps = cases
             .iter()
             .map(|&(years, _)| steps_in(years, self.model.periods_per_year()))
@@ -81,24 +59,19 @@ impl<'a> Experiment<'a> {
             let at = (steps / every - 1) * series.len();
             let discount =
                 |path: &[f64]| if self.is_risk_neutral { path[at + 1] } else { exp(-self.market.curve.growth(years)) };
-            let values = scenarios.each(|path| discount(path) * payoff(path[at], parameter))?;
-            Ok(Comparison {
-                years,
-                simulated: Draws::new(&values, scenarios.plan.antithetic)?.mean_of(|value| value),
-                exact,
-            })
+            Ok((years, Comparison::of(&scenarios.draws(|path| discount(path) * payoff(path[at], parameter))?, exact)))
         };
         cases.iter().zip(steps).zip(exacts).map(compare).collect()
     }
 
     /// The discounted index, with dividends reinvested, should average 1 at every term.
-    pub fn martingale(&self, terms: &[f64]) -> Result<Vec<Comparison>> {
+    pub fn martingale(&self, terms: &[f64]) -> Result<Vec<(f64, Comparison)>> {
         let cases: Vec<_> = terms.iter().map(|&years| (years, exp(self.market.dividend_yield * years))).collect();
         self.compare(&cases, |index, reinvested| index * reinvested, |_, _| Ok(1.0))
     }
 
     /// Puts on an index of 1, as `[term][moneyness]`, against the model's closed form.
-    pub fn repricing(&self, grid: &Grid) -> Result<Vec<Comparison>> {
+    pub fn repricing(&self, grid: &Grid) -> Result<Vec<(f64, Comparison)>> {
         let Market { curve, dividend_yield } = &self.market;
         let strike = |years: f64, moneyness: f64| moneyness * exp(curve.growth(years) - dividend_yield * years);
         let cases: Vec<_> = grid

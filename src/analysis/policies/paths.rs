@@ -1,0 +1,147 @@
+//! What a book needs of its scenarios, with one scenario in each lane.
+
+use super::book::Book;
+use crate::error::Result;
+use crate::market::Curve;
+use crate::model::Model;
+use crate::numerics::lanes::{Row, WIDTH};
+use crate::numerics::limits;
+use crate::scenarios::sampling::span;
+use crate::scenarios::{Plan, Simulation};
+
+/// A row of scenarios. Lanes beyond the last scenario repeat it.
+pub struct Paths {
+    /// For each step: the discount factor at its end, and then what each of the book's funds is multiplied by.
+    steps: Vec<Row>,
+    width: usize,
+    /// For each step at which an annuity may start: the prices then of 1 after each further year.
+    bonds: Vec<(usize, Vec<Row>)>,
+}
+
+impl Paths {
+    /// The discount factor at the end of a step, and the funds' growth in it.
+    #[inline(always)]
+    pub fn at(&self, step: usize) -> (&Row, &[Row]) {
+        let rows = &self.steps[step * self.width..][..self.width];
+        (&rows[0], &rows[1..])
+    }
+
+    pub fn bonds(&self, steps: usize) -> &[Row] {
+        &self.bonds[self.bonds.partition_point(|date| date.0 < steps)].1
+    }
+}
+
+/// Where annuities take their yield curves from.
+enum Yields {
+    Simulated(Box<Plan>),
+    /// Rates are certain, so they follow today's forward rates.
+    Forward(Curve),
+    None,
+}
+
+pub struct Source {
+    pub plan: Plan,
+    /// Each step's discount factor, where that is not the scenarios' own.
+    discounts: Option<Vec<f64>>,
+    yields: Yields,
+    /// Each step at which an annuity may start, and its most years.
+    annuities: Vec<(usize, usize)>,
+    funds: usize,
+    per_year: f64,
+}
+
+impl Source {
+    /// Without `discounting`, the model's own deflator discounts.
+    pub fn new(model: &Model, book: &Book, discounting: Option<&Curve>, simulation: &Simulation) -> Result<Self> {
+        let plan = |steps, every, series: &[String]| {
+            Plan::keeping(model, *simulation.seed.get(), steps, every, Some(series), simulation)
+        };
+        let series: Vec<String> =
+            book.funds.iter().cloned().chain(discounting.is_none().then(|| "discount".into())).collect();
+        let (steps, per_year) = (book.steps(), book.per_year as f64);
+        let mut annuities: Vec<(usize, usize)> =
+            book.policies.iter().filter_map(|it| Some((it.steps, it.annuity.as_ref()?.survival.len()))).collect();
+        annuities.sort_unstable_by_key(|&(step, years)| (step, std::cmp::Reverse(years)));
+        annuities.dedup_by_key(|date| date.0);
+        let yields = match (annuities.iter().map(|date| date.1).max(), simulation.market.get()) {
+            (None, _) => Yields::None,
+            (_, Some(market)) => Yields::Forward(market.curve.clone()),
+            (Some(years), None) => {
+                let (last, every) = span(&annuities.iter().map(|date| date.0).collect::<Vec<_>>());
+                let zeros: Vec<String> = (1..=years).map(|term| format!("zero.{term}")).collect();
+                let lacking = |error: crate::Error| {
+                    error.within(
+                        "an annuity is priced on each scenario's zero yields, which an economy with interest rates has",
+                    )
+                };
+                Yields::Simulated(Box::new(plan(last, every, &zeros).map_err(lacking)?))
+            }
+        };
+        Ok(Self {
+            plan: plan(steps, 1, &series)?,
+            discounts: discounting
+                .map(|curve| (1..=steps).map(|step| curve.discount(step as f64 / per_year)).collect()),
+            yields,
+            annuities,
+            funds: book.funds.len(),
+            per_year,
+        })
+    }
+
+    /// The values that one scenario takes to make.
+    pub fn path_len(&self) -> usize {
+        self.plan.path_len() + if let Yields::Simulated(plan) = &self.yields { plan.path_len() } else { 0 }
+    }
+
+    /// So many scenarios, as rows.
+    pub fn rows(&self, first: u64, count: usize) -> Result<Vec<Paths>> {
+        let values = self.plan.run(first, count)?;
+        let yields = if let Yields::Simulated(plan) = &self.yields { plan.run(first, count)? } else { Vec::new() };
+        let row = |start: usize| {
+            let scenarios = std::array::from_fn(|lane| (start + lane).min(count - 1));
+            Ok(Paths {
+                steps: self.steps(&values, scenarios)?,
+                width: self.funds + 1,
+                bonds: self.bonds(&yields, scenarios),
+            })
+        };
+        (0..count).step_by(WIDTH).map(row).collect()
+    }
+
+    fn steps(&self, values: &[f64], scenarios: [usize; WIDTH]) -> Result<Vec<Row>> {
+        let (length, width) = (self.plan.path_len(), self.plan.path_len() / self.plan.steps);
+        let at =
+            |step: usize, series: usize| scenarios.map(|scenario| values[scenario * length + step * width + series]);
+        let (mut rows, mut levels) =
+            (limits::reserved(self.plan.steps * (self.funds + 1))?, vec![[1.0; WIDTH]; self.funds]);
+        for step in 0..self.plan.steps {
+            rows.push(Row(self
+                .discounts
+                .as_ref()
+                .map_or_else(|| at(step, self.funds), |discounts| [discounts[step]; WIDTH])));
+            for (fund, level) in levels.iter_mut().enumerate() {
+                let before = std::mem::replace(level, at(step, fund));
+                rows.push(Row(std::array::from_fn(|lane| level[lane] / before[lane])));
+            }
+        }
+        Ok(rows)
+    }
+
+    fn bonds(&self, yields: &[f64], scenarios: [usize; WIDTH]) -> Vec<(usize, Vec<Row>)> {
+        let price = |step: usize, year: usize| match &self.yields {
+            Yields::Simulated(plan) => {
+                let place = (step / plan.every - 1) * (plan.path_len() / plan.kept_steps().len()) + year - 1;
+                Row(scenarios.map(|scenario| libm::exp(-yields[scenario * plan.path_len() + place] * year as f64)))
+            }
+            Yields::Forward(curve) => {
+                let time = step as f64 / self.per_year;
+                Row([curve.discount(time + year as f64) / curve.discount(time); WIDTH])
+            }
+            Yields::None => Row::default(),
+        };
+        self.annuities
+            .iter()
+            .map(|&(step, years)| (step, (1..=years).map(|year| price(step, year)).collect()))
+            .collect()
+    }
+}

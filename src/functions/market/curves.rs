@@ -1,0 +1,139 @@
+//! Yield curves from quotes.
+
+use crate::data::{Frame, Key, Options, Table, keys};
+use crate::error::Result;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::market::curves::{self, Instrument, Quoting};
+use crate::market::smith_wilson::{Instruments, SmithWilson};
+use crate::market::{Curve, terms};
+use crate::numerics::check::{self, show};
+use crate::numerics::progress;
+
+pub const CURVE: Argument = Argument::new(
+    "curve",
+    Kind::Data,
+    "The starting curve: the columns term and rate, or term and discount. The option instrument says what the rates are.",
+    "",
+)
+.or("");
+
+const INSTRUMENT: Key = Key { default: "par", ..curves::INSTRUMENT };
+const CREDIT: Key = Key::new(
+    "credit_adjustment",
+    "0",
+    "What is taken off each quote for credit risk, as a decimal: 0.001 for 10 basis points.",
+);
+const CONVERGENCE: Key = Key::new(
+    "convergence_term",
+    "",
+    "The term by which the forward rate is within a basis point of the ufr. Without it, 40 years after the last quote, or 60 if that is more.",
+);
+const ALPHA: Key =
+    Key::new("alpha", "", "The speed of convergence. Without it, the least from 0.05 that meets convergence_term.");
+const VOLATILITY: Key = Key::new(
+    "volatility_adjustment",
+    "0",
+    "What is added to the annual spot rates up to the last quote before they are fitted again, as a decimal.",
+);
+
+pub static FUNCTIONS: &[Function] = &[Function {
+    name: "smith_wilson",
+    category: category::MARKET,
+    help: "A curve through every quote that tends to an ultimate forward rate, by Smith and Wilson's method as EIOPA applies it. The result serves wherever a curve is asked for.",
+    arguments: &[
+        Argument::new("quotes", Kind::Data, "The columns term and rate.", "sample:par_swaps"),
+        Argument::new("terms", Kind::List, "The terms in years.", "1:60"),
+        Argument::new("ufr", Kind::Number, "The ultimate forward rate, compounded annually, as a decimal.", "0.033"),
+        Argument::options("credit_adjustment=0.001"),
+    ],
+    options: || [&[&INSTRUMENT, &curves::COUPONS, &CREDIT, &CONVERGENCE, &ALPHA, &VOLATILITY], keys::DATA].concat(),
+    has_chart: true,
+    run: smith_wilson,
+}];
+
+/// A table of terms and figures as a frame, whether its terms are years or labels.
+pub fn by_term(call: &Call, table: &Table, options: &Options) -> Result<Frame> {
+    Frame::from_table(&terms::in_years(table)?, options, call.notes.clone())
+}
+
+/// The argument [`CURVE`], where it is not the function's main data.
+pub fn given_curve(call: &Call) -> Result<Option<Curve>> {
+    let read = |table| Quoting::from_options(&call.options)?.last_curve(&by_term(call, table, &Options::default())?);
+    call.optional("curve").map(read).transpose().map_err(|error| error.within("curve"))
+}
+
+/// An option that is a spread, and so is never more than a few per cent.
+fn spread(options: &Options, key: &Key) -> Result<f64> {
+    let value = options.number(key)?;
+    ensure!(
+        value.abs() <= 0.05,
+        Argument,
+        "option {} is {}; give it as a decimal (0.001 for 10 basis points)",
+        key.name,
+        show(value)
+    );
+    Ok(value)
+}
+
+fn smith_wilson(call: &Call) -> Result<Table> {
+    let (options, quoting, terms) = (&call.options, Quoting::from_options(&call.options)?, call.list("terms")?);
+    let (mut quotes, instrument) = quoting.quotes(&by_term(call, call.table("quotes")?, options)?)?;
+    let (credit, adjustment) = (spread(options, &CREDIT)?, spread(options, &VOLATILITY)?);
+    quotes.iter_mut().for_each(|quote| quote.1 -= credit);
+    let last = Curve::new(quotes.iter().copied())?.points().last().map_or(0.0, |point| point.0);
+    ensure!(last <= 200.0, Data, "a quote's term may be at most 200 years, not {}", show(last));
+    let ufr = check::rate("ufr", call.number("ufr")?)?;
+    if !(0.0..=0.15).contains(&ufr) {
+        call.notes
+            .warn(format!("ufr is {}, outside the usual 0 to 0.15; it is a decimal, so 0.033 is 3.3%", show(ufr)));
+    }
+    let ultimate = check::result("the ufr's logarithm", libm::log1p(ufr))?;
+    let fit = |instruments: Instruments| match options.optional_number(&ALPHA)? {
+        Some(alpha) => instruments.fit(ultimate, check::positive("option alpha", alpha)?),
+        None => {
+            let term = options.optional_number(&CONVERGENCE)?.unwrap_or((last + 40.0).max(60.0));
+            ensure!(
+                term > last,
+                Argument,
+                "option convergence_term counts from today, so it must pass the last quote's {} years",
+                show(last)
+            );
+            instruments.converging(ultimate, term)
+        }
+    };
+    let annual = |rates: &[(f64, f64)]| {
+        Instruments::zeros(&rates.iter().map(|&(term, rate)| (term, libm::log1p(rate))).collect::<Vec<_>>())
+    };
+    let mut curve = fit(match instrument.unwrap_or(Instrument::Par) {
+        Instrument::Par => Instruments::pars(&quotes, quoting.coupons_per_year()),
+        Instrument::Annual => annual(&quotes),
+        Instrument::Zero => Instruments::zeros(&quotes),
+    }?)?;
+    let rate_at = |curve: &SmithWilson, term: f64| {
+        let (discount, forward) = curve.at(check::positive("a term", term)?);
+        let (quoted, rate) = *quotes.iter().find(|quote| quote.0 >= term).unwrap_or(&quotes[quotes.len() - 1]);
+        ensure!(
+            discount > 0.0,
+            NoSolution,
+            "the curve has a negative discount factor at {} years; check the quote of {} at {} years",
+            show(term),
+            show(rate + credit),
+            show(quoted)
+        );
+        Ok((-libm::log(discount) / term, discount, forward))
+    };
+    quotes.iter().try_for_each(|quote| rate_at(&curve, quote.0).map(drop))?;
+    if adjustment != 0.0 {
+        let adjusted = |year: u32| Ok((f64::from(year), libm::expm1(rate_at(&curve, year.into())?.0) + adjustment));
+        curve = fit(annual(&(1..=(last as u32).max(1)).map(adjusted).collect::<Result<Vec<_>>>()?)?)?;
+    }
+    let mut table = call.result(["term", "rate", "discount", "forward_rate", "annual_rate", "alpha"], terms.len())?;
+    for &term in &terms {
+        progress::report(1.0)?;
+        let (rate, discount, forward) = rate_at(&curve, term)?;
+        table.push(row![term, rate, discount, forward, libm::expm1(rate), curve.alpha]);
+    }
+    call.chart(Chart::lines("Smith-Wilson curve", "rate", [1, 3]));
+    Ok(table)
+}

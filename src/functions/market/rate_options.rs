@@ -1,0 +1,163 @@
+//! Exact prices of options on interest rates, and their volatilities.
+
+use super::curves::{CURVE, given_curve};
+use crate::data::{Key, Table};
+use crate::error::Result;
+use crate::families::economy::Valuation;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Function, Kind, category};
+use crate::market::black::Right;
+use crate::market::curves;
+use crate::market::swap::{Convention, Swap};
+use crate::market::swaptions::SHIFT;
+use crate::numerics::check;
+
+const MODEL: Argument =
+    Argument { help: "A model hull-white or g2, or an economy that has one.", ..Argument::model("sample:hull_white") };
+const EXPIRY: Argument = Argument::new("expiry", Kind::Array, "The years to the option's expiry.", "1,5,10");
+const TENOR: Argument = Argument::new("tenor", Kind::Array, "The years from the expiry to the last payment.", "10");
+const STRIKE: Argument = Argument::new("strike", Kind::Array, "The fixed rate, as a decimal.", "0.03");
+
+const SWAPTION_RIGHT: Key =
+    Key::choice("right", &["payer", "receiver"], "Whether the holder may pay the fixed rate or receive it.");
+const CAP_RIGHT: Key =
+    Key::choice("right", &["cap", "floor"], "Whether it pays when rates are above the strike or below it.");
+const BOND_RIGHT: Key = Key::choice("right", &["put", "call"], "Whether the holder may sell the bond or buy it.");
+const RELATIVE: Key =
+    Key::flag("relative", "Measures the strike from the forward swap rate, so that 0 is at the money.");
+const CONVENTIONS: &[&str] = &["price", "normal", "lognormal"];
+const QUOTE: Key =
+    Key::choice("quote", CONVENTIONS, "Whether the result is a price for each unit of notional, or a volatility.");
+const GIVEN: Key = Key {
+    default: "normal",
+    ..Key::choice("given", CONVENTIONS, "Whether value is a price for each unit of notional, or a volatility.")
+};
+const RESETS: Key = Key::new("resets_per_year", "1", "The number of caplets or floorlets in a year.");
+const COUPON: Key = Key::new("coupon", "0", "The bond's annual coupon, as a decimal.");
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "swaption_price",
+        category: category::MARKET,
+        help: "The exact price of a European swaption with an annual fixed leg, for each unit of notional, or its volatility.",
+        arguments: &[MODEL, EXPIRY, TENOR, STRIKE, Argument::options("")],
+        options: || vec![&SWAPTION_RIGHT, &RELATIVE, &QUOTE, &SHIFT],
+        has_chart: false,
+        run: |call| {
+            let (model, terms) = (call.model()?, Swaptions::of(call)?);
+            let rates = Valuation::of(&model)?.rates;
+            call.each(|[expiry, tenor, strike]| {
+                let swap = Swap::new(&rates.curve, expiry, tenor)?;
+                let strike = terms.strike(&swap, strike)?;
+                swap.quote(terms.right, strike, rates.swaption(terms.right, &swap, strike)?, terms.quote)
+            })
+        },
+    },
+    Function {
+        name: "swaption_quote",
+        category: category::MARKET,
+        help: "Converts between a swaption's price, its normal volatility and its lognormal volatility.",
+        arguments: &[
+            Argument { default: None, example: "sample:par_swaps", ..CURVE },
+            EXPIRY,
+            TENOR,
+            STRIKE.shown_as("0"),
+            Argument::new("value", Kind::Array, "The price or volatility to convert, as a decimal.", "0.007"),
+            Argument::options("instrument=par;relative=true;quote=lognormal"),
+        ],
+        options: || [&[&GIVEN, &QUOTE, &SWAPTION_RIGHT, &RELATIVE, &SHIFT], curves::OPTIONS].concat(),
+        has_chart: false,
+        run: swaption_quote,
+    },
+    Function {
+        name: "cap_price",
+        category: category::MARKET,
+        help: "The exact price of a cap or a floor, for each unit of notional. Each period's simple rate is set at its start and paid at its end.",
+        arguments: &[
+            MODEL,
+            Argument::new("start", Kind::Array, "The years until the first rate is set.", "1"),
+            Argument { help: "The years from the start to the last payment.", ..TENOR },
+            STRIKE.shown_as("0.02,0.03,0.04"),
+            Argument::options("resets_per_year=2"),
+        ],
+        options: || vec![&CAP_RIGHT, &RESETS],
+        has_chart: false,
+        run: |call| {
+            let (model, resets) = (call.model()?, call.options.count(&RESETS)?);
+            ensure!(resets <= 52, Argument, "option resets_per_year may be at most 52, not {resets}");
+            let (rates, right) = (Valuation::of(&model)?.rates, first_is(call, &CAP_RIGHT, Right::Call)?);
+            call.each(|[start, tenor, strike]| rates.cap(right, start, tenor, resets as f64, strike))
+        },
+    },
+    Function {
+        name: "bond_option_price",
+        category: category::MARKET,
+        help: "The exact price of a European option on a bond that repays 1.",
+        arguments: &[
+            MODEL,
+            EXPIRY,
+            TENOR,
+            Argument::new("strike", Kind::Array, "The price at which the bond may be sold or bought.", "0.75"),
+            Argument::options(""),
+        ],
+        options: || vec![&BOND_RIGHT, &COUPON],
+        has_chart: false,
+        run: |call| {
+            let (model, coupon) = (call.model()?, check::rate("option coupon", call.options.number(&COUPON)?)?);
+            let (rates, right) = (Valuation::of(&model)?.rates, first_is(call, &BOND_RIGHT, Right::Put)?);
+            call.each(|[expiry, tenor, strike]| {
+                ensure!(strike < 20.0, Argument, "strike is {strike}, but the bond repays 1; give 0.95 for 95%");
+                rates.bond_option(right, expiry, &Swap::new(&rates.curve, expiry, tenor)?.fixed_leg(coupon), strike)
+            })
+        },
+    },
+];
+
+/// The right that an option chooses, where its first choice is `first`.
+fn first_is(call: &Call, key: &Key, first: Right) -> Result<Right> {
+    Ok(if call.options.choice(key)? == key.choices[0] { first } else { first.opposite() })
+}
+
+fn convention(call: &Call, key: &Key) -> Result<Convention> {
+    Ok(match call.options.choice(key)? {
+        "price" => Convention::Price,
+        "normal" => Convention::Normal,
+        _ => Convention::Lognormal(check::rate("option shift", call.options.number(&SHIFT)?)?),
+    })
+}
+
+/// What the options say of every swaption in a call.
+struct Swaptions {
+    right: Right,
+    is_relative: bool,
+    quote: Convention,
+}
+
+impl Swaptions {
+    fn of(call: &Call) -> Result<Self> {
+        Ok(Self {
+            right: first_is(call, &SWAPTION_RIGHT, Right::Call)?,
+            is_relative: call.options.flag(&RELATIVE)?,
+            quote: convention(call, &QUOTE)?,
+        })
+    }
+
+    fn strike(&self, swap: &Swap, given: f64) -> Result<f64> {
+        Ok(check::rate("strike", given)? + if self.is_relative { swap.forward } else { 0.0 })
+    }
+}
+
+fn swaption_quote(call: &Call) -> Result<Table> {
+    let curve = given_curve(call)?.ok_or_else(|| error!(Argument, "curve is needed here"))?;
+    let (terms, given) = (Swaptions::of(call)?, convention(call, &GIVEN)?);
+    call.each(|[expiry, tenor, strike, value]| {
+        if given == Convention::Normal && value > 0.05 {
+            call.notes.warn(
+                "a normal volatility above 0.05 is 500 basis points; give it as a decimal, or give given=lognormal",
+            );
+        }
+        let swap = Swap::new(&curve, expiry, tenor)?;
+        let strike = terms.strike(&swap, strike)?;
+        swap.quote(terms.right, strike, swap.price(terms.right, strike, value, given)?, terms.quote)
+    })
+}

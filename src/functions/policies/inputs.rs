@@ -1,0 +1,92 @@
+//! What every function of a book takes.
+
+use crate::analysis::policies::{Book, Decrements, LAPSE, Mortality, Sampling};
+use crate::data::{Cell, Key};
+use crate::error::Result;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Kind};
+use crate::market::records::Records;
+use crate::model::Model;
+use crate::scenarios::sampling::{self, one_index};
+use crate::scenarios::{self, Plan};
+
+pub const POLICIES: Argument = Argument::new(
+    "policies",
+    Kind::Data,
+    "A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count, age, mix and ratchet_years.",
+    "sample:policies",
+);
+pub const MORTALITY: Argument = Argument::new(
+    "mortality",
+    Kind::Data,
+    "Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a + b c^age.",
+    "sample:mortality",
+)
+.or("");
+
+const COUNT: Key = Key::new("count", "10000", "The number of scenarios.");
+const SCENARIOS: Key = Key { default: "", help: "The same as count.", ..scenarios::SCENARIOS };
+
+/// The options of a function of a book, with its own. Only a risk-neutral one has `rate`.
+pub fn options(own: &[&'static Key], is_risk_neutral: bool) -> Vec<&'static Key> {
+    let is_kept = |key: &&Key| key.name != "dividend_yield" && (is_risk_neutral || key.name != "rate");
+    [own, &[&COUNT, &SCENARIOS, &LAPSE]]
+        .concat()
+        .into_iter()
+        .chain(sampling::options().into_iter().filter(is_kept))
+        .collect()
+}
+
+pub struct Inputs {
+    pub model: Model,
+    pub book: Book,
+    pub sampling: Sampling,
+    /// Whether the scenarios have a deflator.
+    pub has_discount: bool,
+}
+
+impl Inputs {
+    pub fn of(call: &Call) -> Result<Self> {
+        let (model, simulation, options) = (call.model()?, call.simulation()?, &call.options);
+        let count = if options.has(&SCENARIOS) && !options.has(&COUNT) {
+            options.count(&SCENARIOS)
+        } else {
+            options.count(&COUNT)
+        }?;
+        let plan = Plan::keeping(&model, *simulation.seed.get(), 1, 1, Some(&["all".into()]), &simulation)?;
+        let is_fund = |name: &&str| {
+            plan.funds().contains(name) || *name == "cash" || name.ends_with("total_return") || name.ends_with(".price")
+        };
+        let funds: Vec<String> = plan.series().into_iter().filter(is_fund).map(String::from).collect();
+        ensure!(!funds.is_empty(), Unsupported, "model {} has no fund for a policy to hold", model.name());
+        let mortality =
+            call.optional("mortality").map_or(Ok(Mortality::None), |table| Mortality::read(&Records::read(table)?));
+        let decrements = Decrements::from_options(
+            mortality.map_err(|error| error.within("mortality"))?,
+            model.periods_per_year(),
+            options,
+        )?;
+        let book = Book::read(
+            &Records::read(call.table("policies")?)?,
+            &funds,
+            one_index(&model, &simulation),
+            decrements,
+            &call.notes,
+        )?;
+        call.notes.add(format!(
+            "read {} policies, and took {count} scenarios of {} steps",
+            book.policies.len(),
+            book.steps()
+        ));
+        Ok(Self {
+            has_discount: plan.series().contains(&"discount"),
+            model,
+            book,
+            sampling: Sampling { simulation, count },
+        })
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = Cell> {
+        self.book.policies.iter().map(|policy| policy.id.clone())
+    }
+}

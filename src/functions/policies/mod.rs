@@ -1,0 +1,9 @@
+//! The value, the risk and the hedging of a book of guarantees.
+
+mod inputs;
+mod risk;
+mod value;
+
+use super::Function;
+
+pub static GROUPS: &[&[Function]] = &[value::FUNCTIONS, risk::FUNCTIONS];

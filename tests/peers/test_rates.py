@@ -1,0 +1,43 @@
+"""Options on interest rates at random parameters, against QuantLib."""
+
+import random
+
+import pytest
+import QuantLib as ql
+from command import run
+
+TODAY, DAYS, RATE = ql.Date(15, 1, 2025), ql.SimpleDayCounter(), 0.02
+
+
+def after(years):
+    return TODAY + ql.Period(years, ql.Years)
+
+
+def ours(function, model, **arguments):
+    flags = [word for name, value in arguments.items() for word in (f"--{name}", value)]
+    return run(function, f"{model};curve={RATE}", *flags)[0]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_swaptions_and_bond_options(seed):
+    ql.Settings.instance().evaluationDate = TODAY
+    draw = random.Random(seed)
+    curve = ql.YieldTermStructureHandle(ql.FlatForward(TODAY, RATE, DAYS))
+    a, sigma, b, eta = (draw.uniform(*ends) for ends in [(0.02, 1), (0.003, 0.02), (0.01, 0.1), (0.003, 0.01)])
+    rho, strike, expiry, tenor = draw.uniform(-0.9, 0.5), draw.uniform(0.01, 0.03), draw.randint(1, 20), draw.randint(1, 20)
+    dates = ql.Schedule([after(expiry + year) for year in range(tenor + 1)])
+    year, calendar = ql.Period(1, ql.Years), ql.NullCalendar()
+    index = ql.IborIndex("annual", year, 0, ql.EURCurrency(), calendar, ql.Unadjusted, False, DAYS, curve)
+    swap = ql.VanillaSwap(ql.Swap.Payer, 1, dates, strike, DAYS, dates, index, 0, DAYS, ql.Unadjusted)
+    swaption = ql.Swaption(swap, ql.EuropeanExercise(after(expiry)))
+    one, two = ql.HullWhite(curve, a, sigma), ql.G2(curve, a, sigma, b, eta, rho)
+    for text, model, engine in [
+        (f"hull-white;a={a};sigma={sigma}", one, ql.JamshidianSwaptionEngine(one)),
+        (f"g2;a={a};sigma={sigma};b={b};eta={eta};rho={rho}", two, ql.G2SwaptionEngine(two, 10, 1000)),
+    ]:
+        swaption.setPricingEngine(engine)
+        (found,) = ours("swaption-price", text, expiry=expiry, tenor=tenor, strike=strike).values()
+        assert found == pytest.approx(swaption.NPV(), abs=2e-8)
+        price = curve.discount(tenor)
+        (found,) = ours("bond-option-price", text, expiry=expiry, tenor=tenor, strike=price).values()
+        assert found == pytest.approx(model.discountBondOption(ql.Option.Put, price, expiry, expiry + tenor), abs=1e-12)

@@ -1,0 +1,71 @@
+//! Sobol scenarios: a pure function still, nearer the truth, and with honest errors.
+
+use super::*;
+use crate::abi::{Handle, simulate};
+use crate::economies::{CURVE, discount};
+use crate::engine::{assert_fingerprints, bits};
+use proptest::prelude::*;
+
+fn model() -> String {
+    economy(G2, &[("shares", "lognormal;sigma=0.2")], "correlation.shares.rates_x=-0.1;correlation.shares.rates_y=0.2")
+}
+
+#[test]
+fn a_seed_keeps_its_scenarios_on_every_instruction_set() {
+    assert_fingerprints(&[
+        (&model(), "sampling=sobol", 0x1),
+        (
+            &format!("{HULL_WHITE};curve={CURVE};periods_per_year=1"),
+            "sampling=sobol;bridge_years=7;sobol_points=16",
+            0x2,
+        ),
+        ("iln;mu=0.006;sigma=0.04", "sampling=sobol", 0x3),
+    ]);
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    #[test]
+    fn any_split_and_horizon_give_the_same_bits(seed: u64, first in 0..u64::MAX - 100, count in 2..70usize, steps in 1..60usize) {
+        let (model, options) = (Handle::new(&model()), "sampling=sobol;bridge_years=3;sobol_points=16;series=shares");
+        let whole = simulate(&model, seed, first, count, 70, &format!("{options};threads=3"));
+        let expected: Vec<f64> = whole.chunks(70).skip(1).flat_map(|path| path[..steps].to_vec()).collect();
+        prop_assert_eq!(bits(&simulate(&model, seed, first + 1, count - 1, steps, &format!("{options};threads=1"))), bits(&expected));
+    }
+}
+
+#[test]
+fn errors_at_30_years_are_a_fraction_of_plain_ones() {
+    let (model, mut squares) = (Handle::new(&model()), [Vec::new(), Vec::new()]);
+    for seed in 0..32 {
+        let ends = simulate(&model, seed, 0, 1024, 360, "sampling=sobol;series=discount,shares;every=360");
+        let average = |of: fn(&[f64]) -> f64| mean(&ends.chunks(2).map(of).collect::<Vec<_>>());
+        let errors = [average(|end| end[0]) / discount(30.0) - 1.0, average(|end| end[0] * end[1]) - 1.0];
+        squares.iter_mut().zip(errors).for_each(|(squares, error)| squares.push(error * error));
+    }
+    let [deflator, equity] = squares.map(|squares| mean(&squares).sqrt());
+    println!("root mean square errors: deflator {deflator}, equity {equity}");
+    assert!(deflator < 0.002 && equity < 0.015, "{deflator} and {equity}");
+}
+
+#[test]
+fn a_standard_error_is_the_spread_over_seeds() {
+    let priced = |seed: u8| {
+        let table = call!(
+            "contract_prices",
+            format!("{};periods_per_year=1", model()),
+            "{contract,fund,expiry;put,shares,10}",
+            format!("method=simulation;sampling=sobol;sobol_points=64;scenarios=1024;seed={seed}")
+        );
+        (column(&table, "value")[0], column(&table, "std_error")[0])
+    };
+    let (values, errors): (Vec<f64>, Vec<f64>) = (0..100).map(priced).unzip();
+    assert_near(mean(&errors) / std_dev(&values), 1.0, 0.25);
+}
+
+#[test]
+fn what_sobol_cannot_do_is_refused() {
+    assert_mentions(&refusal!("simulate", model(), 4, 12, "sampling=sobol;antithetic=true"), &["antithetic"]);
+    assert_mentions(&refusal!("simulate", model(), 4, 12, "sampling=sobol;sobol_points=1000"), &["power of 2"]);
+}

@@ -1,0 +1,37 @@
+//! Each basis of mortality and lapse gives the chances that it states.
+
+use super::*;
+
+/// The share of one policy that is in force after each of three years.
+fn in_force(columns: &str, values: &str, mortality: &str, options: &str) -> Vec<f64> {
+    let book = format!("{{benefit,fund,guarantee,years,{columns};maturity,100,100,4,{values}}}");
+    column(
+        &call!("policy_cash_flows", "iln;mu=0;sigma=1e-12", book, mortality, format!("count=2;{options}")),
+        "in_force",
+    )[..3]
+        .to_vec()
+}
+
+#[track_caller]
+fn assert_leaving(found: Vec<f64>, chances: [f64; 3]) {
+    let mut left = 1.0;
+    for (found, chance) in found.into_iter().zip(chances) {
+        left *= 1.0 - chance;
+        assert_near(found, left, 1e-10);
+    }
+}
+
+#[test]
+fn tables_laws_and_lapse_rates_are_followed() {
+    let by_sex = "{age,male,female;60,0.02,0.01;61,0.03,0.015;62,0.04,0.02;63,0.05,0.03}";
+    assert_leaving(in_force("age,sex", "60,F", by_sex, ""), [0.01, 0.015, 0.02]);
+    let select =
+        "{age,select_1,select_2,ultimate;60,0.005,0.01,0.02;61,0.006,0.012,0.03;62,,,0.04;63,,,0.05;64,,,0.06}";
+    assert_leaving(in_force("age", "60", select, ""), [0.005, 0.01, 0.04]);
+    assert_leaving(in_force("age,duration", "61,1", select, ""), [0.01, 0.04, 0.05]);
+    // Dickson, Hardy and Waters's standard ultimate survival model.
+    assert_near(1.0 - in_force("age", "65", LAW, "")[0], 0.005915, 5e-7);
+    assert_leaving(in_force("duration", "0", "", "lapse=0.1,0.05"), [0.1, 0.05, 0.05]);
+    assert_leaving(in_force("duration", "1", "", "lapse=0.2,0.1,0.05"), [0.1, 0.05, 0.05]);
+    assert_leaving(in_force("lapse", "0.03", "", "lapse=0.2"), [0.03; 3]);
+}

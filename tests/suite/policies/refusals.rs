@@ -1,0 +1,40 @@
+//! A row that cannot mean what it says is refused by name.
+
+use super::*;
+
+#[test]
+fn a_bad_row_is_named_with_its_cause() {
+    for (row, cause) in [
+        ("b,maturty,100,100,10,50,shares", "maturity"),
+        ("b,death,100,100,10,61,shares", "age of 63"),
+        ("b,maturity,100,100,1,60,shares:0.6 bonds:0.3", "add up to 0.9"),
+        ("a,maturity,100,100,1,60,shares", "repeats"),
+        ("b,maturity,100,100,1,60,gold", "no fund"),
+        ("b,maturity,-100,100,1,60,shares", "fund"),
+        ("b,maturity,100,100,1.3,60,shares", "whole number"),
+        ("b,maturity,100,,1,60,shares", "no guarantee"),
+    ] {
+        let book = format!("{{id,benefit,fund,guarantee,years,age,mix;a,maturity,100,100,2,60,shares;{row}}}");
+        let message = refusal!("value_policies", "sample:economy", book, "{age,qx;60,0.01;61,0.01;62,0.01}");
+        assert_mentions(&message, &["row 3", &format!("(id {})", &row[..1]), cause]);
+    }
+}
+
+#[test]
+fn the_wrong_measure_is_refused_or_warned_of() {
+    let book = "{benefit,fund,guarantee,years,mix;maturity,100,100,2,shares}";
+    assert_mentions(&refusal!("value_policies", "sample:real_world_economy", book), &["risk_neutral"]);
+    assert_mentions(
+        &warnings!("policy_risk", "sample:economy", book, "", 0.9, "count=200").concat(),
+        &["risk-neutral"],
+    );
+}
+
+#[test]
+fn a_misspelt_column_and_a_fee_in_per_cent_are_warned_of() {
+    let book = "{benefit,fund,guarantee,years,fee,rachet_years;maturity,100,100,2,0.75,1}";
+    assert_mentions(
+        &warnings!("value_policies", LOGNORMAL, book, "", "rate=0.03;count=200").concat(),
+        &["ratchet_years", "fee is above 10%"],
+    );
+}

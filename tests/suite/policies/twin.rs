@@ -1,0 +1,113 @@
+//! The projection as the manual states it, one scenario and one step at a time.
+
+use super::*;
+use crate::abi::{Handle, simulate};
+use crate::economies::{G2, economy};
+use libm::{exp, pow};
+use proptest::prelude::*;
+
+const SERIES: &str = "discount,shares,bonds,zero.1,zero.2,zero.3";
+const DEATH_RATE: f64 = 0.03;
+const ANNUITY_RATE: f64 = 0.36;
+
+#[derive(Debug)]
+struct Policy {
+    /// Maturity, death, withdrawal and annuity.
+    benefits: [bool; 4],
+    guarantee: f64,
+    quarters: usize,
+    fee: f64,
+    in_shares: f64,
+    lapse: f64,
+    sensitivity: f64,
+    /// Quarters between withdrawals, roll-ups, renewals and ratchets, or 0 for none.
+    intervals: [usize; 4],
+}
+
+prop_compose! {
+    fn policies()(
+        kinds in 1..16u8, guarantee in 60.0..150.0f64, quarters in 1..40usize, fee in 0.0..0.04f64, in_shares in 0.0..1.0f64,
+        lapse in 0.01..0.2f64, sensitivity in prop::option::of(0.1..3.0), withdrawal in 0..3u32, others in [0..6usize, 0..9, 0..6],
+    ) -> Policy {
+        let benefits = [0, 1, 2, 3].map(|bit| kinds >> bit & 1 == 1);
+        let intervals = [usize::from(benefits[2]) << withdrawal, others[0], usize::from(benefits[0]) * others[1], others[2]];
+        let guarantee = if kinds == 8 { 0.0 } else { guarantee };
+        Policy { benefits, guarantee, quarters, fee, in_shares, lapse, sensitivity: sensitivity.unwrap_or(0.0), intervals }
+    }
+}
+
+impl Policy {
+    const HEADER: &str = "benefit,fund,guarantee,years,fee,age,weight.shares,weight.bonds,lapse,lapse_sensitivity,withdrawals_per_year,rollup,rollup_years,renewal_years,ratchet_years,annuity_rate,annuity_years";
+
+    fn row(&self) -> String {
+        let names = ["maturity", "death", "withdrawal", "annuity"].into_iter().zip(self.benefits);
+        let benefit = names.filter(|it| it.1).map(|it| it.0).collect::<Vec<_>>().join("+");
+        let Self { guarantee, fee, in_shares, lapse, sensitivity, .. } = self;
+        let [withdrawal, rollup, renewal, ratchet] = self.intervals.map(|quarters| quarters as f64 / 4.0);
+        let (frequency, rate) = (1.0 / withdrawal.max(0.25), if rollup > 0.0 { 0.04 } else { 0.0 });
+        let (years, in_bonds) = (self.quarters as f64 / 4.0, 1.0 - in_shares);
+        format!(
+            "{benefit},100,{guarantee},{years},{fee},0,{in_shares},{in_bonds},{lapse},{sensitivity},{frequency},{rate},{rollup},{renewal},{ratchet},{ANNUITY_RATE},3"
+        )
+    }
+
+    /// Deflated claims and fees along one scenario of [`SERIES`].
+    fn project(&self, path: &[f64]) -> [f64; 2] {
+        let [on_maturity, on_death, _, has_annuity] = self.benefits;
+        let (mut fund, mut guarantee, mut in_force, mut claims, mut fees) = (100.0, self.guarantee, 1.0, 0.0, 0.0);
+        let (death, mut before) = (1.0 - pow(1.0 - DEATH_RATE, 0.25), &[1.0; 6][..]);
+        for (now, quarter) in path.chunks(6).zip(1..=self.quarters) {
+            let charge = fund * (1.0 - exp(-self.fee / 4.0));
+            fees += before[0] * in_force * charge;
+            fund =
+                (fund - charge) * (self.in_shares * now[1] / before[1] + (1.0 - self.in_shares) * now[2] / before[2]);
+            if on_death {
+                claims += now[0] * in_force * death * (guarantee - fund).max(0.0);
+            }
+            let factor = (1.0 - self.sensitivity * (guarantee / fund.max(1e-100) - 1.0)).clamp(0.0, 2.0);
+            in_force *= (1.0 - death) * (1.0 - factor * (1.0 - pow(1.0 - self.lapse, 0.25)));
+            let [withdraws, rolls_up, renews, ratchets] =
+                self.intervals.map(|every| every > 0 && (self.quarters - quarter).is_multiple_of(every));
+            if withdraws {
+                let amount = self.guarantee / self.quarters.div_ceil(self.intervals[0]) as f64;
+                claims += now[0] * in_force * (amount - fund).max(0.0);
+                (fund, guarantee) = ((fund - amount).max(0.0), (guarantee - amount).max(0.0));
+            }
+            if rolls_up {
+                guarantee *= pow(1.04, self.intervals[1] as f64 / 4.0);
+            }
+            if renews || (on_maturity && quarter == self.quarters) {
+                claims += now[0] * in_force * (guarantee - fund).max(0.0);
+                fund = fund.max(guarantee);
+            }
+            if renews || ratchets {
+                guarantee = guarantee.max(fund);
+            }
+            before = now;
+        }
+        if has_annuity {
+            let factor: f64 = (1..=3).map(|year| pow((1.0 - DEATH_RATE) * exp(-before[2 + year]), year as f64)).sum();
+            claims += before[0] * in_force * fund * (ANNUITY_RATE * factor - 1.0).max(0.0);
+        }
+        [claims, fees]
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    #[test]
+    fn the_fast_projection_agrees_with_its_plain_twin(book in prop::collection::vec(policies(), 1..40), seed in 0..1000u64) {
+        let model = economy(G2, &[("shares", "lognormal;sigma=0.25"), ("bonds", "bond-fund;term=8")], "periods_per_year=4");
+        let rows: Vec<String> = book.iter().map(Policy::row).collect();
+        let mortality = table_of(&[("age", &(0..20).map(f64::from).collect::<Vec<_>>()), ("qx", &[DEATH_RATE; 20])]);
+        let valued = call!("value_policies", model, format!("{{{};{}}}", Policy::HEADER, rows.join(";")), mortality, format!("count=45;seed={seed}"));
+        let paths = simulate(&Handle::new(&model), seed, 0, 45, 40, &format!("series={SERIES}"));
+        for (place, name) in ["claims", "fees"].into_iter().enumerate() {
+            for (policy, found) in book.iter().zip(column(&valued, name)) {
+                let expected = mean(&paths.chunks(240).map(|path| policy.project(path)[place]).collect::<Vec<_>>());
+                prop_assert!((found - expected).abs() < 1e-9, "{name} of {policy:?}: {found} for {expected}");
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Risk-neutral values against closed forms and published prices.
+
+use super::*;
+use crate::economies::{G2, HULL_WHITE, economy};
+use libm::exp;
+
+const PLAIN: &str = "{id,benefit,fund,guarantee,years,fee;1,maturity,100,110,10,0.02}";
+
+#[test]
+fn a_maturity_guarantee_is_a_put() {
+    for model in ["iln;mu=0.008;sigma=0.05", "hardy-tse"] {
+        let valued = call!("value_policies", model, PLAIN, "", "rate=0.04;count=100000");
+        assert_figure(&valued, "claims", scalar(&call!("put_price", model, 100, 110, 10, 0.04, 0.02)));
+        assert_figure(&valued, "fees", 100.0 * (1.0 - exp(-0.2)));
+    }
+    let model = economy(G2, &[("shares", LOGNORMAL)], "correlation.shares.rates_y=0.3");
+    let put =
+        call!("contract_prices", model, format!("{{contract,fund,expiry,strike;put,shares,10,{}}}", 1.1 * exp(0.2)));
+    assert_figure(
+        &call!("value_policies", model, PLAIN, "", "count=100000"),
+        "claims",
+        100.0 * exp(-0.2) * column(&put, "value")[0],
+    );
+}
+
+#[test]
+fn the_greeks_are_those_of_the_put() {
+    let net = |fund: f64, sigma: f64, rate: f64| {
+        scalar(&call!("put_price", format!("iln;mu=0;sigma={}", sigma / 12f64.sqrt()), fund, 110, 10, rate, 0.02))
+            - fund * (1.0 - exp(-0.2))
+    };
+    let valued = call!("value_policies", LOGNORMAL, PLAIN, "", "rate=0.04;count=100000;greeks=true");
+    assert_figure(&valued, "delta", (net(101.0, 0.2, 0.04) - net(99.0, 0.2, 0.04)) / 2.0);
+    assert_figure(&valued, "vega", (net(100.0, 0.21, 0.04) - net(100.0, 0.19, 0.04)) / 2.0);
+    assert_figure(&valued, "rho", (net(100.0, 0.2, 0.0401) - net(100.0, 0.2, 0.0399)) / 2.0);
+    assert!(column(&valued, "rho_std_error")[0] < 0.01 * column(&valued, "rho")[0].abs());
+}
+
+#[test]
+fn an_annual_ratchet_has_the_value_that_spitzers_identity_gives() {
+    let policy = "{benefit,fund,guarantee,years,ratchet_years;maturity,100,100,10,1}";
+    let valued = call!(
+        "value_policies",
+        "lognormal;sigma=0.15;periods_per_year=1",
+        policy,
+        "",
+        "rate=0.03;count=262144;sampling=sobol"
+    );
+    assert_figure(&valued, "claims", 17.710665);
+    assert!(column(&valued, "claims_std_error")[0] < 0.01);
+}
+
+#[test]
+fn withdrawals_have_the_five_reference_fees() {
+    let book = "{benefit,fund,guarantee,years,withdrawals_per_year;withdrawal,100,100,10,4;withdrawal,100,100,20,4;withdrawal,100,100,25,4;withdrawal,100,100,10,1;withdrawal,100,100,10,12}";
+    let fees = call!("fair_fee", LOGNORMAL, book, "", "rate=0.05;count=65536;sampling=sobol;sobol_points=2048");
+    println!("{fees:?}");
+    for ((fee, error), expected) in
+        column(&fees, "fee").into_iter().zip(column(&fees, "std_error")).zip([95.81, 28.33, 17.69, 92.41, 96.63])
+    {
+        assert_near(1e4 * fee, expected, 3e4 * error);
+        assert!(error < 0.5e-4);
+    }
+}
+
+#[test]
+#[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
+fn hardys_prices_are_met_but_for_her_errata() {
+    let (prices, mut published) = (data("real_world/hardy_guarantee_prices.csv"), Vec::new());
+    let mut book = String::from("{benefit,rollup,rollup_years,renewal_years,fund,guarantee,years,fee");
+    for row in body(&prices) {
+        let [benefit, guarantee, dates] = [0, 1, 2].map(|at| row[at].to_string());
+        let terms = match (benefit.as_str(), guarantee.as_str(), dates.as_str()) {
+            (_, _, "5/15/25" | "10/20/30") | ("death_rollup_annual", "100", _) => continue,
+            ("death_rollup_monthly", ..) => "death,0.05,,".into(),
+            ("death_rollup_annual", ..) => "death,0.05,1,".into(),
+            ("renewal", ..) => "maturity+death,,,10".into(),
+            _ => format!("{benefit},,,"),
+        };
+        book +=
+            &format!(";{terms},100,{guarantee},{},{}", dates.rsplit('/').next().unwrap(), -12.0 * libm::log(0.9975));
+        published.push(row[3].number().unwrap());
+    }
+    let options = "rate=0.06;count=262144;sampling=sobol;sobol_points=8192;bridge_years=20";
+    let valued = call!("value_policies", LOGNORMAL, book + "}", data("real_world/hardy_decrements.csv"), options);
+    assert_eq!(published.len(), 55);
+    let gaps: Vec<f64> =
+        column(&valued, "claims").iter().zip(published).map(|(found, price)| found / price - 1.0).collect();
+    println!("{gaps:.4?}");
+    assert!(gaps.iter().all(|gap| gap.abs() < 0.015));
+}
+
+#[test]
+fn an_annuity_option_on_a_sure_sum_is_a_receiver_swaption() {
+    // The fund is worthless, so the maturity guarantee makes the proceeds exactly 100.
+    let book =
+        "{benefit,fund,guarantee,years,annuity_rate,annuity_years,annuity_refund;maturity+annuity,0,100,10,0.03,15,1}";
+    for rates in [HULL_WHITE, G2] {
+        let model = economy(rates, &[("shares", LOGNORMAL)], "periods_per_year=1");
+        let swaption = scalar(&call!("swaption_price", model, 10, 15, 0.03, "right=receiver"));
+        let valued = call!("value_policies", model, book, "", "count=32768;sampling=sobol");
+        assert_figure(&valued, "claims", 100.0 * (swaption + crate::economies::discount(10.0)));
+        assert!(column(&valued, "claims_std_error")[0] < swaption);
+    }
+}
+
+#[test]
+fn without_a_guarantee_fees_and_payouts_add_up_to_the_fund() {
+    let book =
+        "{benefit,fund,guarantee,years,fee,age,lapse,mix;death,100,0,25,0.015,60,0.05,shares:0.5 bonds:0.3 cash:0.2}";
+    let valued = call!("value_policies", "sample:economy", book, LAW, "count=40000;by=scenario");
+    let totals: Vec<f64> =
+        column(&valued, "fees").iter().zip(column(&valued, "payouts")).map(|(fees, payouts)| fees + payouts).collect();
+    assert_near(mean(&totals), 100.0, 3.0 * std_dev(&totals) / 200.0);
+    let in_cash = call!(
+        "value_policies",
+        "sample:economy",
+        book.replace("shares:0.5 bonds:0.3 cash:0.2", "cash"),
+        LAW,
+        "count=50"
+    );
+    assert_near(column(&in_cash, "fees")[0] + column(&in_cash, "payouts")[0], 100.0, 1e-10);
+}
+
+#[test]
+fn any_thread_count_or_split_of_the_book_gives_the_same_bits() {
+    let (book, mortality) = (call!("read", "sample:policies"), "sample:mortality");
+    let value = |book: &Table, more: &str| {
+        call!("value_policies", "sample:economy", book, mortality, format!("count=333;greeks=true;{more}"))
+    };
+    let whole = value(&book, "threads=1");
+    for more in ["threads=2", "threads=5", "simd=portable"] {
+        assert!(whole == value(&book, more), "{more}");
+    }
+    let later = value(&Table::new(book.columns(), [book.row(0), book.row(3), book.row(7)].concat()), "");
+    assert!(later.row(1) == whole.row(3) && later.row(2) == whole.row(7));
+    let risk = |threads: u8| {
+        call!(
+            "policy_risk",
+            "sample:real_world_economy",
+            book,
+            mortality,
+            0.9,
+            format!("count=333;by=policy;threads={threads}")
+        )
+    };
+    assert!(risk(1) == risk(3));
+}
