@@ -1,4 +1,4 @@
-//! A correlation matrix as a user lays it out: names along the top, the same down the side, and one triangle or both.
+//! A correlation matrix as a user lays it out: names along the top and down the side, and any of the pairs.
 
 use crate::data::{Cell, Table, plain_number, quoted};
 use crate::error::Result;
@@ -41,7 +41,8 @@ impl Labelled {
         let is_square = side.is_some() || body.len() == columns.len();
         ensure!(is_square, Data, "the matrix has {} names and {} rows; name the rows too", columns.len(), body.len());
         for (position, row) in body.into_iter().enumerate() {
-            let i = side.map_or(Ok(position), |side| matrix.position(&label(&row[side]).unwrap_or_default()))?;
+            let i =
+                side.map_or(Ok(position), |side| matrix.place_of_row(&label(&row[side]).unwrap_or_default(), row))?;
             let stray = (0..row.len()).find(|at| !columns.contains(at) && plain_number(&row[*at]).is_some());
             ensure!(stray.is_none(), Data, "the row of {} has a number in a column with no name", matrix.names[i]);
             columns.iter().enumerate().try_for_each(|(j, &column)| matrix.set(i, j, &row[column]))?;
@@ -53,6 +54,17 @@ impl Labelled {
     pub fn position(&self, name: &str) -> Result<usize> {
         let unknown = || error!(Data, "the matrix has no column {}", quoted(name));
         self.names.iter().position(|known| known == name).ok_or_else(unknown)
+    }
+
+    /// A row may name a shock that no column has, unless its 1 shows that it is a misspelt one of them.
+    fn place_of_row(&mut self, name: &str, row: &[Cell]) -> Result<usize> {
+        let is_new = !name.is_empty() && self.names.iter().all(|known| known != name);
+        if is_new && row.iter().all(|cell| plain_number(cell) != Some(1.0)) {
+            self.names.push(name.into());
+            let size = limits::SHOCKS.check(self.names.len())?;
+            self.values.resize_mut(size, size, f64::NAN);
+        }
+        self.position(name)
     }
 
     fn set(&mut self, i: usize, j: usize, cell: &Cell) -> Result<()> {

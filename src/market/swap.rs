@@ -49,7 +49,7 @@ impl Swap {
     }
 
     pub fn name(&self) -> String {
-        format!("the swaption of {} years on a swap of {}", show((self.expiry * 1e4).round() / 1e4), show(self.tenor))
+        format!("the swaption {}Y into {}Y", show((self.expiry * 1e4).round() / 1e4), show(self.tenor))
     }
 
     fn shifted(&self, strike: f64, shift: f64) -> Result<(f64, f64)> {

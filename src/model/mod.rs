@@ -132,6 +132,11 @@ impl Model {
         self.dynamics.drivers()
     }
 
+    /// Whether it has a curve of its own that its scenarios reprice.
+    pub fn is_risk_neutral(&self) -> bool {
+        self.measure() == Some(Measure::RiskNeutral)
+    }
+
     pub(crate) fn measure(&self) -> Option<Measure> {
         self.dynamics.measure()
     }

@@ -84,7 +84,7 @@ def test_an_economys_channels():
         f"shares=lognormal;shares.sigma={volatility};correlation.rates.shares={rho}"
     )
     factor = list(itertools.accumulate(shocks[0], lambda x, shock: math.exp(-a) * x + shock))
-    assert path(model, "x", 30) == pytest.approx(factor, abs=1e-13)
+    assert path(model, "rates.x", 30) == pytest.approx(factor, abs=1e-13)
     deflated = numpy.multiply(path(model, "shares", 30), path(model, "discount", 30))
     assert numpy.log(deflated) == pytest.approx(numpy.cumsum(shocks[2] - volatility**2 / 2), abs=1e-11)
 

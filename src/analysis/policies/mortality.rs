@@ -84,10 +84,18 @@ impl Mortality {
         };
         let select: Vec<usize> = (1..).map_while(|year| records.find(&[&format!("select_{year}")])).collect();
         if !select.is_empty() {
-            return Ok(Self::Select(
-                select.into_iter().map(column).collect::<Result<_>>()?,
-                column(records.require(&["ultimate"])?)?,
-            ));
+            let select = select.into_iter().map(column).collect::<Result<Vec<ByAge>>>()?;
+            // An age beyond the select table has ultimate rates, but one between its rows was not meant to.
+            let entries: Vec<usize> = (0..OLDEST).filter(|&age| !select[0][age].is_nan()).collect();
+            if let Some(gap) = entries.windows(2).find(|pair| pair[1] > pair[0] + 1) {
+                fail!(
+                    Data,
+                    "it has no select rates between the ages {} and {}; give a row for each age",
+                    gap[0],
+                    gap[1]
+                );
+            }
+            return Ok(Self::Select(select, column(records.require(&["ultimate"])?)?));
         }
         ensure!(
             records.find(&["1", "duration_1", "duration"]).is_none(),

@@ -11,28 +11,32 @@ div { overflow-x: auto; } svg { max-width: 100%; height: auto; }
 table { border-collapse: collapse; margin: .6rem 0; font-size: 13px; font-variant-numeric: tabular-nums; }
 th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #e3e7eb; } th { background: #f1f4f7; }
 th:first-child, td:first-child { text-align: left; } .pass { color: #00704f; } .fail { color: #b33a00; font-weight: 600; }
+.warning { background: #fff3e6; border-left: 4px solid #b33a00; padding: .5rem .8rem; }
 pre { background: #f1f4f7; padding: .8rem; font-size: 13px; white-space: pre-wrap; overflow-wrap: anywhere; }
 ";
 
-pub struct Page(String);
+#[derive(Default)]
+pub struct Page {
+    body: String,
+    warnings: Vec<String>,
+}
 
 impl Page {
-    pub fn new(title: &str) -> Self {
-        let title = encode_text(title);
-        Self(format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
-             <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n"
-        ))
+    /// A warning, which goes at the top however late it comes.
+    pub fn warn(&mut self, warning: &str) {
+        if self.warnings.iter().all(|known| known != warning) {
+            self.warnings.push(warning.into());
+        }
     }
 
     /// An element such as `h2`, `p` or `pre` that holds this text.
     pub fn text(&mut self, element: &'static str, text: &str) {
-        self.0 += &format!("<{element}>{}</{element}>\n", encode_text(text));
+        self.body += &format!("<{element}>{}</{element}>\n", encode_text(text));
     }
 
     /// A table whose first row is its header.
     pub fn table(&mut self, table: &Table) {
-        self.0 += "<div><table>\n";
+        self.body += "<div><table>\n";
         for row in 0..table.rows() {
             let element = if row == 0 { "th" } else { "td" };
             let cell = |cell: &Cell| {
@@ -42,17 +46,26 @@ impl Page {
                     .map_or(String::new(), |class| format!(" class=\"{class}\""));
                 format!("<{element}{class}>{}</{element}>", encode_text(&rounded(cell)))
             };
-            self.0 += &format!("<tr>{}</tr>\n", table.row(row).iter().map(cell).collect::<String>());
+            self.body += &format!("<tr>{}</tr>\n", table.row(row).iter().map(cell).collect::<String>());
         }
-        self.0 += "</table></div>\n";
+        self.body += "</table></div>\n";
     }
 
     /// A chart from [`crate::chart::svg`], which has escaped its own text.
     pub fn chart(&mut self, svg: &str) {
-        self.0 += svg;
+        self.body += svg;
     }
 
-    pub fn finish(self) -> String {
-        self.0 + "</html>\n"
+    pub fn finish(self, title: &str) -> String {
+        let (title, body) = (encode_text(title), self.body);
+        let warnings: String = self
+            .warnings
+            .iter()
+            .map(|warning| format!("<p class=\"warning\">{}</p>\n", encode_text(warning)))
+            .collect();
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n{warnings}{body}</html>\n"
+        )
     }
 }

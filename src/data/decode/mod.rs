@@ -3,6 +3,7 @@
 mod delimited;
 mod encoding;
 mod workbook;
+mod xtbml;
 
 use super::column::tidy_name;
 use super::{Cell, Table, quoted};
@@ -111,6 +112,9 @@ fn cells(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
     }
     ensure!(sheet.is_none(), Argument, "the file is not a workbook, so it has no sheets");
     let text = encoding::decode(bytes)?;
+    if xtbml::is_one(&text) {
+        return xtbml::read(&text);
+    }
     let start = text.trim_start().chars().take(9).collect::<String>().to_lowercase();
     let is_markup = ["<!doctype", "<html", "<?xml", "<table"].iter().any(|tag| start.starts_with(tag));
     ensure!(

@@ -2,9 +2,11 @@
 
 mod market;
 
+use crate::data::pairs;
 use crate::data::{Frame, Notes, Options, Table, decode, quoted, suggest};
 use crate::error::Result;
 use crate::families::registry;
+use crate::model::{Model, entries};
 use crate::scenarios::{Plan, Simulation};
 
 const ECONOMY: &str = "economy;\
@@ -111,7 +113,13 @@ pub static SAMPLES: &[Sample] = &[
     },
 ];
 
+/// A model's name may be followed by `;name=value` overrides.
 pub fn table(name: &str) -> Result<Table> {
+    if let Some((name, overrides)) = name.split_once(';') {
+        let entries =
+            entries::read(&table(name.trim())?).map_err(|error| error.within("only a model takes overrides"))?;
+        return Ok(Model::new(registry::overridden(entries, pairs(&overrides.into())?)?)?.block());
+    }
     let unknown =
         || error!(Argument, "unknown sample {}; {}", quoted(name), suggest(name, SAMPLES.iter().map(|s| s.name)));
     (SAMPLES.iter().find(|sample| sample.name.eq_ignore_ascii_case(name)).ok_or_else(unknown)?.table)()

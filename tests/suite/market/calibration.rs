@@ -95,7 +95,7 @@ fn a_quote_that_cannot_be_met_is_named() {
         "hull-white",
         "rate=1:-0.005,3:-0.004,20:0.02;quote=lognormal"
     );
-    assert_mentions(&negative, &["1 into 1", "forward", "shift"]);
+    assert_mentions(&negative, &["1Y into 1Y", "forward", "shift"]);
     let quotes = "{term,volatility;1,0.2;30,0.03}";
     assert_mentions(&refusal!("fit_fund", "sample:economy", "shares", quotes), &["30 years", "0.03"]);
 }
@@ -122,8 +122,12 @@ fn a_fund_reprices_its_quotes_and_its_long_end_under_stochastic_rates() {
 
 #[test]
 fn inflation_reprices_its_swaps() {
-    let inflation =
-        call!("fit", "{term,rate;1,0.03;10,0.02}", "jarrow-yildirim", "fix=a:0.1,sigma:0.006,sigma_cpi:0.01,rho:0");
+    let inflation = call!(
+        "fit",
+        "{term,rate;1,0.03;10,0.02}",
+        "jarrow-yildirim",
+        "fix.a=0.1;fix.sigma=0.006;fix.sigma_cpi=0.01;fix.rho=0"
+    );
     let text = call!(
         "model_json",
         call!("economy", parts(&[("rates", &format!("{G2};curve={CURVE}").as_table()), ("inflation", &inflation)]))

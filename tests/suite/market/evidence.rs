@@ -15,8 +15,12 @@ fn the_whole_market_of_2025_calibrates_and_passes() {
         format!("{};instrument=par", calibration::CHOSEN),
         quotes("par_swaps")
     );
-    let inflation =
-        call!("fit", quotes("inflation_swaps"), "jarrow-yildirim", "fix=a:0.1,sigma:0.006,sigma_cpi:0.01,rho:0");
+    let inflation = call!(
+        "fit",
+        quotes("inflation_swaps"),
+        "jarrow-yildirim",
+        "fix.a=0.1;fix.sigma=0.006;fix.sigma_cpi=0.01;fix.rho=0"
+    );
     let funds = ["lognormal;sigma=0.2", "bond-fund;term=10;coupon=par", "bond-fund;term=10;linkage=index_linked"]
         .map(Table::from);
     let all = parts(&[
@@ -67,8 +71,8 @@ fn sound_scenarios_pass_about_as_often_as_the_confidence_says() {
 #[test]
 fn a_set_that_lacks_its_convexity_term_fails() {
     let model = reference(false, &"{term,discount;1,0.98}".into());
-    let options = "series=discount,shares;every=120;layout=long";
-    let sound = call!("simulate", model, 4000, 360, options);
+    let options = "series=discount,shares;every=120";
+    let sound = call!("simulate", model, 1, 0, 4000, 360, options);
     let test = |set: &Table| failures(&call!("market_test", model, "10,20,30", set, "tests=curve,fund"));
     assert_eq!(test(&sound), [""; 0]);
     let [scenario, step, discount, shares] =

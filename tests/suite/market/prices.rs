@@ -136,9 +136,9 @@ fn a_stress_moves_what_it_names_and_keeps_the_shocks() {
         pairs.for_each(|(after, before)| assert_near(after / before, exp(-change * year as f64), 1e-12));
     }
     let wider = stressed("rate_volatility=1.5;fund_volatility=1.25");
-    at(&wider, 5, "x")
+    at(&wider, 5, "rates.x")
         .iter()
-        .zip(at(&base, 5, "x"))
+        .zip(at(&base, 5, "rates.x"))
         .for_each(|(&after, before)| assert_near(after, 1.5 * before, 1e-14));
     assert_near(entry(&wider.as_str().into(), "shares.sigma"), 0.25, 1e-15);
 }

@@ -16,7 +16,7 @@ fn a_seed_keeps_its_scenarios_on_every_instruction_set() {
         (&model(), "sampling=sobol", 0x1),
         (
             &format!("{HULL_WHITE};curve={CURVE};periods_per_year=1"),
-            "sampling=sobol;bridge_years=7;sobol_points=16",
+            "sampling=sobol;bridge_years=7;sobol_points=32",
             0x2,
         ),
         ("iln;mu=0.006;sigma=0.04", "sampling=sobol", 0x3),
@@ -28,7 +28,7 @@ proptest! {
 
     #[test]
     fn any_split_and_horizon_give_the_same_bits(seed: u64, first in 0..u64::MAX - 100, count in 2..70usize, steps in 1..60usize) {
-        let (model, options) = (Handle::new(&model()), "sampling=sobol;bridge_years=3;sobol_points=16;series=shares");
+        let (model, options) = (Handle::new(&model()), "sampling=sobol;bridge_years=3;sobol_points=32;series=shares");
         let whole = simulate(&model, seed, first, count, 70, &format!("{options};threads=3"));
         let expected: Vec<f64> = whole.chunks(70).skip(1).flat_map(|path| path[..steps].to_vec()).collect();
         prop_assert_eq!(bits(&simulate(&model, seed, first + 1, count - 1, steps, &format!("{options};threads=1"))), bits(&expected));
@@ -45,7 +45,6 @@ fn errors_at_30_years_are_a_fraction_of_plain_ones() {
         squares.iter_mut().zip(errors).for_each(|(squares, error)| squares.push(error * error));
     }
     let [deflator, equity] = squares.map(|squares| mean(&squares).sqrt());
-    println!("root mean square errors: deflator {deflator}, equity {equity}");
     assert!(deflator < 0.002 && equity < 0.015, "{deflator} and {equity}");
 }
 
@@ -66,6 +65,6 @@ fn a_standard_error_is_the_spread_over_seeds() {
 
 #[test]
 fn what_sobol_cannot_do_is_refused() {
-    assert_mentions(&refusal!("simulate", model(), 4, 12, "sampling=sobol;antithetic=true"), &["antithetic"]);
-    assert_mentions(&refusal!("simulate", model(), 4, 12, "sampling=sobol;sobol_points=1000"), &["power of 2"]);
+    assert_mentions(&refusal!("simulate", model(), 1, 0, 4, 12, "sampling=sobol;antithetic=true"), &["antithetic"]);
+    assert_mentions(&refusal!("simulate", model(), 1, 0, 4, 12, "sampling=sobol;sobol_points=1000"), &["power of 2"]);
 }

@@ -8,7 +8,7 @@ const PLAIN: &str = "{id,benefit,fund,guarantee,years,fee;1,maturity,100,100,10,
 #[test]
 fn a_plain_guarantee_has_the_exact_quantile_and_cte() {
     let book = "{benefit,fund,guarantee,years;maturity,100,150,10}";
-    let exact = call!("guarantee_risk", "hardy-tse", 10, 0.95, "guarantee=150;fee=0");
+    let exact = call!("guarantee_risk", "hardy-tse", 100, 150, 10, 0, 0.95);
     let risk = call!("policy_risk", "hardy-tse", book, "", 0.95, "discount_rate=0;count=100000");
     for figure in ["quantile", "cte"] {
         assert_figure(&risk, figure, column(&exact, figure)[0]);
@@ -91,5 +91,5 @@ fn a_hedged_death_guarantee_costs_its_value() {
         "claims",
         lookup(&hedge, "hedge_price", "mean"),
     );
-    assert!(lookup(&hedge, "hedging_error", "std_dev") < 0.15 * lookup(&hedge, "unhedged", "std_dev"));
+    assert!(lookup(&hedge, "hedging_error", "std_dev") < 0.1 * lookup(&hedge, "hedged", "mean"));
 }

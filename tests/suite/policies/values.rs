@@ -54,7 +54,6 @@ fn an_annual_ratchet_has_the_value_that_spitzers_identity_gives() {
 fn withdrawals_have_the_five_reference_fees() {
     let book = "{benefit,fund,guarantee,years,withdrawals_per_year;withdrawal,100,100,10,4;withdrawal,100,100,20,4;withdrawal,100,100,25,4;withdrawal,100,100,10,1;withdrawal,100,100,10,12}";
     let fees = call!("fair_fee", LOGNORMAL, book, "", "rate=0.05;count=65536;sampling=sobol;sobol_points=2048");
-    println!("{fees:?}");
     for ((fee, error), expected) in
         column(&fees, "fee").into_iter().zip(column(&fees, "std_error")).zip([95.81, 28.33, 17.69, 92.41, 96.63])
     {
@@ -86,8 +85,7 @@ fn hardys_prices_are_met_but_for_her_errata() {
     assert_eq!(published.len(), 55);
     let gaps: Vec<f64> =
         column(&valued, "claims").iter().zip(published).map(|(found, price)| found / price - 1.0).collect();
-    println!("{gaps:.4?}");
-    assert!(gaps.iter().all(|gap| gap.abs() < 0.015));
+    assert!(gaps.iter().all(|gap| gap.abs() < 0.015), "{gaps:.4?}");
 }
 
 #[test]
@@ -129,8 +127,20 @@ fn any_thread_count_or_split_of_the_book_gives_the_same_bits() {
         call!("value_policies", "sample:economy", book, mortality, format!("count=333;greeks=true;{more}"))
     };
     let whole = value(&book, "threads=1");
-    for more in ["threads=2", "threads=5", "simd=portable"] {
+    for more in ["threads=2", "threads=5"] {
         assert!(whole == value(&book, more), "{more}");
+    }
+    for simd in ["portable", "avx2", "avx512"] {
+        match attempt!(
+            "value_policies",
+            "sample:economy",
+            book,
+            mortality,
+            format!("count=333;greeks=true;simd={simd}")
+        ) {
+            Ok(valued) => assert!(valued == whole, "{simd}"),
+            Err(error) => assert_mentions(&error.to_string(), &["lacks"]),
+        }
     }
     let later = value(&Table::new(book.columns(), [book.row(0), book.row(3), book.row(7)].concat()), "");
     assert!(later.row(1) == whole.row(3) && later.row(2) == whole.row(7));

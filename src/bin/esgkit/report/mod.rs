@@ -1,10 +1,14 @@
 //! `esgkit report`: one page on a model and its data, made of the catalogue's own results.
 
+mod fit;
+mod validation;
+
 use crate::function::command_line;
 use crate::page::Page;
 use crate::{Outcome, chart, inputs, output, progress};
+use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
-use esgkit::internal::{Answer, export, find, read_model};
+use esgkit::internal::{Answer, WARNING, export, find, read_model};
 use esgkit::{Cell, ErrorKind, Table};
 use std::path::Path;
 
@@ -21,6 +25,7 @@ pub fn command() -> Command {
         .arg(Arg::new("data").help("The data: a file or a sample. Without them the page has no diagnostics."))
         .arg(flag("years", "30", "The horizon."))
         .arg(flag("scenarios", "100000", "The number of scenarios behind each simulated figure."))
+        .arg(Arg::new("sampling").long("sampling").value_parser(["random", "sobol"]).help("How the scenarios are drawn."))
         .arg(flag("seed", "1", "The seed."))
         .arg(flag("rate", "0.04", "The risk-free rate or curve of the risk-neutral tests.").allow_hyphen_values(true))
         .arg(flag("output", "report.html", "The page to write.").short('o').value_name("FILE"))
@@ -30,17 +35,23 @@ pub fn command() -> Command {
 
 fn fit_keys() -> Vec<&'static esgkit::internal::Key> {
     let keys = find("fit").map(|fit| fit.keys()).unwrap_or_default();
-    keys.into_iter().filter(|key| key.name != "seed").collect()
+    keys.into_iter().filter(|key| !["seed", "rate"].contains(&key.name)).collect()
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {
     let word = |name: &str| matches.get_one::<String>(name).map_or("", String::as_str);
+    let sampling = matches.get_one::<String>("sampling").map_or(String::new(), |how| format!(";sampling={how}"));
+    let mut options = inputs::options(&fit_keys(), matches);
+    // The rate is also the curve that a model of rates is calibrated on.
+    if ["hull-white", "g2"].contains(&word("model")) && matches.value_source("rate") == Some(ValueSource::CommandLine) {
+        options += &format!(";rate={}", word("rate"));
+    }
     let request = Request {
         model: word("model"),
         data: word("data"),
-        options: &inputs::options(&fit_keys(), matches),
+        options: &options,
         years: word("years"),
-        sampling: &format!("seed={};scenarios={}", word("seed"), word("scenarios")),
+        sampling: &format!("seed={};scenarios={}{sampling}", word("seed"), word("scenarios")),
         rate: word("rate"),
     };
     request.write(Path::new(word("output")))
@@ -53,7 +64,7 @@ pub struct Request<'a> {
     /// The options of the fit, which include those that read the data.
     pub options: &'a str,
     pub years: &'a str,
-    /// The options `seed` and `scenarios`.
+    /// The options `seed`, `scenarios` and `sampling`.
     pub sampling: &'a str,
     pub rate: &'a str,
 }
@@ -63,6 +74,9 @@ struct Report<'a> {
     page: Page,
     data: Table,
     model: Table,
+    name: String,
+    /// Whether it is risk-neutral as it stands, and so is tested against its market.
+    has_own_curve: bool,
     commands: Vec<String>,
 }
 
@@ -71,7 +85,9 @@ impl Request<'_> {
         let data = if self.data.is_empty() { Table::default() } else { inputs::data(self.data)? };
         let mut report = Report {
             request: self,
-            page: Page::new(""),
+            page: Page::default(),
+            name: String::new(),
+            has_own_curve: false,
             data,
             model: inputs::model(self.model)?,
             commands: Vec::new(),
@@ -90,19 +106,16 @@ impl Request<'_> {
             report.commands.clear()
         }
         report.model = answer.table;
-        let name = esgkit::call("model_get", &[&report.model, &"model".into()])?.cells()[0].to_string();
-        report.page = Page::new(&if self.data.is_empty() {
-            format!("Model {name}")
-        } else {
-            format!("Model {name} on {}", self.data)
-        });
-        answer.notes.iter().for_each(|note| report.page.text("p", note));
+        report.name = esgkit::call("model_get", &[&report.model, &"model".into()])?.cells()[0].to_string();
+        report.has_own_curve = read_model(&report.model)?.is_risk_neutral();
+        answer.notes.iter().filter(|note| !note.starts_with(WARNING)).for_each(|note| report.page.text("p", note));
         report.parameters();
         report.diagnostics()?;
         report.projection()?;
         report.validation()?;
         report.reproduction()?;
-        output::write_file(path, report.page.finish().as_bytes())?;
+        let title = format!("Model {}{}{}", report.name, if self.data.is_empty() { "" } else { " on " }, self.data);
+        output::write_file(path, report.page.finish(&title).as_bytes())?;
         progress::note(&format!("wrote {}", path.display()));
         Ok(())
     }
@@ -120,6 +133,7 @@ impl Report<'_> {
         };
         let answer = function.call(&words.iter().zip(&texts).zip(function.arguments).map(table).collect::<Vec<_>>())?;
         self.commands.push(command_line(function, words));
+        answer.notes.iter().filter(|note| note.starts_with(WARNING)).for_each(|warning| self.page.warn(warning));
         Ok(answer)
     }
 
@@ -143,74 +157,6 @@ impl Report<'_> {
         answer.chart.iter().try_for_each(|spec| chart::svg(spec, &answer.table).map(|svg| self.page.chart(&svg)))
     }
 
-    fn rows_of_block(&self, keep: impl Fn(&str) -> bool) -> impl Iterator<Item = &[Cell]> {
-        (0..self.model.rows()).map(|row| self.model.row(row)).filter(move |row| keep(&row[0].to_string()))
-    }
-
-    fn parameters(&mut self) {
-        self.page.text("h2", "Parameters");
-        let shown = self.rows_of_block(|name| !name.contains('.') || name.starts_with("state."));
-        self.page.table(&Table::new(self.model.columns(), shown.flatten().cloned().collect()));
-    }
-
-    /// The block's entries `part.figure`, with a row for each part.
-    fn checks_by_part(&self) -> Option<Table> {
-        let rows =
-            self.rows_of_block(|name| name.contains('.') && !name.starts_with("state.") && !name.starts_with("cov."));
-        let entries: Vec<(&str, &str, &Cell)> = rows
-            .filter_map(|row| row[0].text()?.split_once('.').map(|(part, figure)| (part, figure, &row[1])))
-            .collect();
-        let parts: Vec<_> = entries.chunk_by(|a, b| a.0 == b.0).collect();
-        let figures: Vec<&str> = parts.first()?.iter().map(|entry| entry.1).collect();
-        let mut cells: Vec<Cell> =
-            ["figure"].into_iter().chain(parts.iter().map(|part| part[0].0)).map(Cell::from).collect();
-        for figure in figures {
-            cells.push(figure.into());
-            cells.extend(parts.iter().map(|part| {
-                part.iter().find(|entry| entry.1 == figure).map_or(Cell::Missing, |entry| entry.2.clone())
-            }));
-        }
-        Some(Table::new(parts.len() + 1, cells))
-    }
-
-    fn diagnostics(&mut self) -> Outcome {
-        self.page.text("h2", "Diagnostics");
-        if let Some(checks) = self.checks_by_part() {
-            self.page.text("h3", "Residuals of each part");
-            self.page.table(&checks);
-        }
-        if let Some(answer) = self.offered("Properties", "model_properties", &[MODEL_FILE])? {
-            self.page.table(&answer.table);
-        }
-        if self.request.data.is_empty() {
-            self.page.text("p", "No data were given, so the model is not tested against any.");
-            return Ok(());
-        }
-        let reading = find("describe")?.keys();
-        let is_for_reading = |option: &&str| {
-            reading
-                .iter()
-                .any(|key| option.trim().starts_with(&key.prefix().map_or(format!("{}=", key.name), String::from)))
-        };
-        let options = self.request.options.split(';').filter(is_for_reading).collect::<Vec<_>>().join(";");
-        let words = [MODEL_FILE, self.request.data, &options];
-        for (heading, name) in [("Regimes", "regime_probabilities"), ("The long rate", "long_rate_split")] {
-            let is_relevant =
-                name != "long_rate_split" || self.rows_of_block(|name| name == "long_rate.n").next().is_some();
-            if is_relevant && let Some(answer) = self.offered(heading, name, &words)? {
-                self.draw(&answer)?;
-            }
-        }
-        if let Some(answer) = self.offered("Volatility and residuals", "conditional_volatility", &words)? {
-            self.draw(&answer)?;
-            self.page.text("p", "If the model is right, its residuals are independent standard normals.");
-            self.page.table(&esgkit::call("describe", &[&answer.table, &"column=residual".into()])?);
-            self.commands.last_mut().into_iter().for_each(|command| *command += " --output residuals.csv");
-            self.commands.push("esgkit describe residuals.csv --column residual".into());
-        }
-        Ok(())
-    }
-
     fn projection(&mut self) -> Outcome {
         let Request { years, sampling, .. } = *self.request;
         self.page.text("h2", "Projection");
@@ -223,47 +169,6 @@ impl Report<'_> {
                 table.columns(),
                 (0..table.rows()).map(|row| table.row(row)).filter(is_shown).flatten().cloned().collect(),
             ));
-        }
-        Ok(())
-    }
-
-    fn validation(&mut self) -> Outcome {
-        let Request { years, sampling, rate, .. } = *self.request;
-        self.page.text("h2", "Validation");
-        self.page.text("p", "These tests are evidence for your own judgement. They are no regulatory approval.");
-        let horizon: f64 = years.parse().unwrap_or(1.0);
-        let terms: Vec<String> = [1.0, 2.0, 5.0, 10.0, 20.0, 30.0]
-            .iter()
-            .filter(|&&term| term < horizon)
-            .map(f64::to_string)
-            .chain([years.into()])
-            .collect();
-        let (terms, paired) = (terms.join(","), format!("{sampling};antithetic=true"));
-        let series = esgkit::call("series_names", &[&self.model, &"series=all".into()]).unwrap_or_default();
-        let has_index = series.cells().iter().any(|name| matches!(name.text(), Some("index" | "share_total_return")));
-        // Exact percentiles take no sampling options.
-        let is_exact = esgkit::call("rsln_cdf", &[&self.model, &"1".into(), &"1".into()]).is_ok();
-        let tests: [(String, &str, &[&str]); 3] = [
-            (
-                "Wealth factors against the American Academy of Actuaries' 2005 points for US equity".into(),
-                "wealth_factors",
-                &[MODEL_FILE, "", if is_exact { "" } else { sampling }],
-            ),
-            (
-                format!("Martingale test at the rate {rate}"),
-                "martingale_test",
-                &[MODEL_FILE, &terms, rate, "", &paired],
-            ),
-            (
-                "Puts from the scenarios against their exact prices".into(),
-                "repricing_test",
-                &[MODEL_FILE, &terms, "0.8,1", rate, "", &paired],
-            ),
-        ];
-        for (heading, name, words) in tests.iter().filter(|_| has_index) {
-            if let Some(answer) = self.offered(heading, name, words)? {
-                self.page.table(&answer.table);
-            }
         }
         Ok(())
     }
