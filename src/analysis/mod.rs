@@ -3,8 +3,8 @@
 pub mod backtest;
 pub mod compare;
 pub mod guarantee;
+pub mod real_world;
 pub mod stability;
-pub mod subset;
 pub mod uncertainty;
 pub mod validation;
 pub mod wealth;

@@ -130,6 +130,21 @@ pub trait Process: Send + Sync {
         Ok(())
     }
 
+    /// The number of the first scenario, where a published set does not count from 0.
+    fn first_scenario(&self) -> u64 {
+        0
+    }
+
+    /// The yield by which a representative subset is chosen, for a model that has a rule of its own.
+    fn ranking_yield(&self) -> Option<usize> {
+        None
+    }
+
+    /// A series' value at step 0, which every scenario shares. One that describes a step, such as a return, has none.
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        self.funds().contains(&series).then_some(1.0)
+    }
+
     /// The distribution of each channel of shocks. A channel's number is part of the stream, so it must never change.
     fn shocks(&self) -> Vec<Shock>;
 

@@ -244,6 +244,31 @@ impl Plan {
             first + lane
         )
     }
+
+    /// The value at step 0 of each series that is kept, where it has one.
+    pub fn starting_values(&self) -> Vec<Option<f64>> {
+        self.kept.iter().map(|&number| self.process.starting_value(number)).collect()
+    }
+
+    /// The number of the stream's first scenario.
+    pub fn first_scenario(&self) -> u64 {
+        self.process.first_scenario()
+    }
+
+    /// The yield by which the model ranks its scenarios, kept or not.
+    pub fn ranking_yield(&self) -> Option<&str> {
+        self.process.ranking_yield().map(|number| self.names[number].as_ref())
+    }
+
+    /// Warns of a range that starts before a published set does.
+    pub fn warn_if_early(&self, first: u64, notes: &crate::data::Notes) {
+        let own = self.first_scenario();
+        if first < own {
+            notes.warn(format!(
+                "this stream counts from {own}, and scenario {first} repeats its last; start from scenario {own}"
+            ));
+        }
+    }
 }
 
 pub fn check_range(first: u64, count: usize) -> Result<()> {

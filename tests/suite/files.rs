@@ -103,3 +103,96 @@ fn a_full_disk_or_a_kill_leaves_nothing_that_looks_complete() {
     stdout(run(folder, "verify earlier"));
     stdout(run(folder, &format!("{SMALL} -o set")));
 }
+
+/// Exports a set, checks that it verifies and regenerates to the same bytes, and gives a reader of its files.
+fn exported(line: &str) -> impl Fn(&str) -> String + use<> {
+    let folder = tempfile::tempdir().unwrap();
+    for line in [&format!("{line} -o set"), "verify set", "regenerate set -o again"] {
+        stdout(run(folder.path(), line));
+    }
+    let read = move |set: &str, name: &str| fs::read(folder.path().join(set).join(name)).unwrap();
+    move |name| {
+        assert!(read("set", name) == read("again", name));
+        String::from_utf8_lossy(&read("set", name)).into()
+    }
+}
+
+const HARDY: &str = "export hardy-tse --seed 7 --count 2 --steps 24 --series index,log_return --year-ends";
+
+#[test]
+fn series_are_renamed_and_step_0_is_added_in_every_layout() {
+    let values = call!("simulate_path", "hardy-tse", 7, 0, 12, "series=index,log_return");
+    let (index, log_return) = (column(&values, "index")[11], column(&values, "log_return")[11]);
+    let shaped = |layout: &str, name: &str| {
+        exported(&format!("{HARDY} --step-zero --rename index={name} --rename scenario=Trial --layout {layout}"))
+    };
+    let rows = format!("0,0,1.0,\n0,12,{index},{log_return}\n0,24,");
+    let long = shaped("long", "Fund(A,1)");
+    assert!(long("scenarios.csv").starts_with(&format!("Trial,step,\"Fund(A,1)\",log_return\n{rows}")));
+    assert_mentions(&long("manifest.json"), &["\"format\": 2"]);
+    let keyed = format!("2\n!3,Trial,step,EQ,log_return\n*,{}", rows.replace('\n', "\n*,"));
+    assert!(shaped("keyed", "EQ")("scenarios.txt").starts_with(&keyed));
+    let wide = shaped("wide", "EQ");
+    assert!(wide("EQ.csv").starts_with(&format!("Trial,0,12,24\n0,1.0,{index},")));
+    assert!(wide("log_return.csv").starts_with(&format!("Trial,0,12,24\n0,,{log_return},")));
+    assert_mentions(&shaped("parquet", "EQ")("scenarios.parquet"), &["Trial", "EQ"]);
+    let cascade = "export za-2018;state.inflation=0.04;state.long_rate=0.09 --seed 1 --count 1 --steps 1 --step-zero";
+    assert_mentions(
+        &exported(&format!("{cascade} --series inflation,cpi,zero.20,dividend_growth"))("scenarios.csv"),
+        &["\n0,0,0.04,1.0,0.09,\n"],
+    );
+}
+
+#[test]
+fn what_format_1_can_describe_is_written_in_it() {
+    let manifest = exported(&format!("{HARDY} --step-zero=false"))("manifest.json");
+    assert_eq!(manifest, exported(&HARDY.replace("--year-ends", "--every 12"))("manifest.json"));
+    assert_mentions(&manifest, &["\"format\": 1"]);
+}
+
+#[test]
+fn the_academys_layout_holds_a_subset_in_its_number_format() {
+    let set = exported(
+        "export airg-2019-12 --stream academy --seed 0 --first-scenario 1 --count 100 --steps 24 --layout academy --subset 5",
+    );
+    let mut members =
+        column(&call!("representative_scenarios", "airg-2019-12", 0, 100, 24, 5, "stream=academy"), "scenario");
+    members.sort_by(f64::total_cmp);
+    assert_mentions(&set("manifest.json"), &[&members.iter().map(f64::to_string).collect::<Vec<_>>().join(",")]);
+    for (file, series, start) in
+        [("UST_3m.csv", "par.0.25", ".0155"), ("UST_30y.csv", "par.30", ".0239"), ("LTCORP.csv", "ltcorp", "1")]
+    {
+        assert_eq!(set(file).lines().count(), 5);
+        for (line, scenario) in set(file).lines().zip(&members) {
+            let spelt = |value: &f64| format!(",{}", format!("{value:.5}").trim_matches('0').trim_end_matches('.'));
+            let path = column(&call!("simulate_path", "airg-2019-12;stream=academy", 0, scenario, 24), series);
+            assert_eq!(line, start.to_owned() + &path.iter().map(spelt).collect::<String>());
+        }
+    }
+    assert_mentions(&set("UST.csv"), &["\"// Scenario\",\"Month\",0.25,0.5,1,", "\n1,0,.0155,.016,", "\n5,24,"]);
+    let signed = exported(
+        "export iln;mu=-0.00002;sigma=0 --seed 0 --count 1 --steps 1 --series log_return --layout academy --decimals 6",
+    );
+    assert_eq!(signed("LOG_RETURN.csv"), ",-.00002\n");
+}
+
+#[test]
+fn a_form_that_cannot_be_written_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let cases = [
+        ("--rename indx=a", "did you mean index?"),
+        ("--rename index=LOG_RETURN", "both be written"),
+        ("--layout wide --rename index=../a", "cannot hold '/'"),
+        ("--every 6", "give one"),
+        ("--only 1,2", "outside the scenarios 0 to 1"),
+        ("--only 1,1", "twice"),
+        ("--decimals 3", "no effect"),
+        ("--subset 1 --rank-by log_return", "must be an index"),
+    ];
+    for (options, cause) in cases {
+        assert_mentions(&complaint(run(folder.path(), &format!("{HARDY} {options} -o set"))), &[cause]);
+    }
+    let unlabelled = "export airg-2019-12 --stream academy --seed 0 --count 10 --steps 1 --layout academy -o set";
+    assert_mentions(&complaint(run(folder.path(), unlabelled)), &["first_scenario 1"]);
+    assert!(names(folder.path()).is_empty());
+}

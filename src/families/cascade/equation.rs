@@ -1,13 +1,13 @@
 //! One part of the cascade as a regression, with its likelihood conditional on its first year.
 
 use super::history::{History, combined, overlap};
-use super::variants::Part;
+use super::variants::{Part, WILKIE_1995};
 use crate::data::Series;
 use crate::error::Result;
 use crate::numerics::dual::Dual;
 use crate::numerics::normal::LN_SQRT_TAU;
 use crate::numerics::optimise::{Evaluation, Likelihood};
-use crate::stats::estimate::{Estimate, Fixed, Problem, StandardErrors};
+use crate::stats::estimate::{Estimate, Problem, StandardErrors};
 use crate::stats::{diagnostics, sample};
 use libm::log;
 use nalgebra::{DMatrix, DVector};
@@ -16,6 +16,8 @@ use std::ops::Range;
 /// Section 6.4 fixes these two, so that the real long rate stays positive.
 const W_C: f64 = 1.0;
 const D_C: f64 = 0.13;
+/// Wilkie's own choice for Britain, which the same section quotes.
+const D_C_OF_WILKIE: f64 = 0.045;
 /// Starting values of `w` and `d`, where a part has a moving average of inflation.
 const AVERAGE_STARTS: [(f64, f64); 8] =
     [(1.0, 0.05), (-3.0, 0.05), (1.0, 0.15), (-3.0, 0.15), (2.0, 0.4), (-3.0, 0.4), (3.0, 0.8), (-3.0, 0.8)];
@@ -46,7 +48,21 @@ pub struct Equation<'a> {
     /// Turns the likelihood of the log real rate into that of the long rate itself.
     log_jacobian: f64,
     fixed: Vec<Option<f64>>,
-    yield_shocks: Option<&'a Series>,
+    /// The shocks of the part that it borrows from.
+    borrowed: Option<&'a Series>,
+}
+
+/// For a parameter that is estimated by its logarithm, what multiplies it first.
+fn log_scale(name: &str, variant: &str) -> Option<f64> {
+    match (name, variant) {
+        ("median_y", _) => Some(100.0),
+        ("mu_c", WILKIE_1995) => Some(1.0),
+        _ => None,
+    }
+}
+
+fn as_estimated(name: &str, variant: &str, value: f64) -> f64 {
+    log_scale(name, variant).map_or(value, |scale| log(scale * value))
 }
 
 impl<'a> Equation<'a> {
@@ -56,8 +72,8 @@ impl<'a> Equation<'a> {
         part: Part,
         variant: &'static str,
         within: Range<usize>,
-        yield_shocks: Option<&'a Series>,
-        given: &Fixed,
+        borrowed: Option<&'a Series>,
+        given: impl Fn(&str) -> Option<f64>,
     ) -> Result<Self> {
         let observed = history.require(part)?;
         let mut rows = overlap(within, observed.rows());
@@ -72,9 +88,17 @@ impl<'a> Equation<'a> {
             "too few observations: it needs {least} years, and the data have {}",
             rows.len()
         );
-        let by_default = |name: &str| [("w_c", W_C), ("d_c", D_C)].iter().find(|own| own.0 == name).map(|own| own.1);
-        let fixed_value = |name: &&str| given.get(name).or(by_default(name));
-        let fixed: Vec<Option<f64>> = names.iter().map(fixed_value).collect();
+        let w_c = given("w_c").unwrap_or(W_C);
+        let d_c = given("d_c").unwrap_or(if variant == WILKIE_1995 { D_C_OF_WILKIE } else { D_C });
+        let fixed_value = |&name: &&str| match (name, given(name)) {
+            ("w_c", _) => Ok(Some(w_c)),
+            ("d_c", _) => Ok(Some(d_c)),
+            (_, Some(value)) if value <= 0.0 && log_scale(name, variant).is_some() => {
+                Err(error!(Argument, "fix.{name} must be above 0"))
+            }
+            (_, value) => Ok(value.map(|value| as_estimated(name, variant, value))),
+        };
+        let fixed = names.iter().map(fixed_value).collect::<Result<Vec<_>>>()?;
 
         let mut log_jacobian = 0.0;
         let logarithm = |series: &Series, scale: f64| combined(series, series, |value, _| log(scale * value));
@@ -89,14 +113,11 @@ impl<'a> Equation<'a> {
                     )?;
                     logarithm(observed, 100.0)
                 }
-                (Part::LongRate, "moving_average") => {
-                    let expected = expected_inflation(
-                        history.require(Part::Inflation)?,
-                        fixed[0].unwrap_or(W_C),
-                        fixed[1].unwrap_or(D_C),
-                    );
+                (Part::LongRate, "moving_average" | WILKIE_1995) => {
+                    let expected = expected_inflation(history.require(Part::Inflation)?, w_c, d_c);
                     let real = combined(observed, &expected, |rate, expected| rate - expected);
-                    let remedy = "fit the AR(1) variant with long_rate_model=ar1, or change fix.w_c or fix.d_c";
+                    let held = if variant == WILKIE_1995 { "fix.d_c" } else { "fix.w_c or fix.d_c" };
+                    let remedy = &format!("fit the AR(1) variant with long_rate_model=ar1, or change {held}");
                     history.check_positive("the real long rate", &real, rows.clone(), remedy)?;
                     let target = logarithm(&real, 1.0);
                     log_jacobian = -rows.clone().skip(1).filter_map(|row| target.at(row)).sum::<f64>();
@@ -116,7 +137,7 @@ impl<'a> Equation<'a> {
                 }
                 _ => observed.clone(),
             };
-        Ok(Self { history, part, variant, rows, target, log_jacobian, fixed, yield_shocks })
+        Ok(Self { history, part, variant, rows, target, log_jacobian, fixed, borrowed })
     }
 
     fn names(&self) -> &'static [&'static str] {
@@ -129,7 +150,10 @@ impl<'a> Equation<'a> {
             self.names().iter().position(|name| name.starts_with(prefix)).map(|i| Dual::variable(i, point[i]))
         };
         let or_zero = |prefix: &str| parameter(prefix).unwrap_or_default();
-        let (mu, a, on_inflation) = (or_zero("mu_") + or_zero("ln_mu_"), or_zero("a_"), or_zero("q_d"));
+        let (mu, a, on_inflation) =
+            (or_zero("mu_") + or_zero("ln_mu_") + or_zero("median_"), or_zero("a_"), or_zero("q_d") + or_zero("w_y"));
+        let on_same_year = or_zero("y_c") + or_zero("c_b");
+        let borrowed = |row: usize| self.borrowed.and_then(|shocks| shocks.at(row)).unwrap_or(0.0);
         let (on_yield_shock, on_own_shock, on_long, on_short) =
             (or_zero("y_d"), or_zero("k_d"), or_zero("c_r"), or_zero("b_r"));
         let level = |part: Part, row: usize| self.history.of(part).and_then(|series| series.at(row)).unwrap_or(0.0);
@@ -149,13 +173,13 @@ impl<'a> Equation<'a> {
                     inflation_effect(row) + mu + a * (target(row - 1) - inflation_effect(row - 1) - mu)
                 }
                 (Part::DividendGrowth, _) => {
-                    let yield_shock = self.yield_shocks.and_then(|shocks| shocks.at(row - 1)).unwrap_or(0.0);
-                    inflation_effect(row) + mu + on_yield_shock * yield_shock + on_own_shock * shock
+                    inflation_effect(row) + mu + on_yield_shock * borrowed(row - 1) + on_own_shock * shock
                 }
                 _ => {
                     mu + a * (target(row - 1) - mu)
                         + on_long * level(Part::LongRate, row)
                         + on_short * level(Part::ShortRate, row)
+                        + on_same_year * borrowed(row)
                 }
             };
             shock = target(row) - forecast;
@@ -164,7 +188,13 @@ impl<'a> Equation<'a> {
         self.rows.clone().skip(1).map(next_shock).collect()
     }
 
-    pub fn residuals(&self, point: &[f64]) -> Series {
+    /// The shocks under these values of its parameters.
+    pub fn residuals(&self, values: &[f64]) -> Series {
+        let point = self.names().iter().zip(values).map(|(name, &value)| as_estimated(name, self.variant, value));
+        self.residuals_at(&point.collect::<Vec<_>>())
+    }
+
+    fn residuals_at(&self, point: &[f64]) -> Series {
         Series { first_row: self.rows.start + 1, values: self.shocks(point).iter().map(|shock| shock.value).collect() }
     }
 
@@ -187,7 +217,7 @@ impl<'a> Equation<'a> {
             let guess = |(name, fixed): (&&str, &Option<f64>)| {
                 fixed.unwrap_or(match name.split('_').next() {
                     Some("mu") if is_recursive => mean * (1.0 - persistence),
-                    Some("mu" | "ln") => mean,
+                    Some("mu" | "ln" | "median") => mean,
                     Some("a") => persistence,
                     Some("w") => w,
                     Some("d") => d,
@@ -195,13 +225,23 @@ impl<'a> Equation<'a> {
                 })
             };
             let mut point: Vec<f64> = self.names().iter().zip(&self.fixed).map(guess).collect();
-            let squares: Vec<f64> = self.residuals(&point).values.iter().map(|shock| shock * shock).collect();
+            let squares: Vec<f64> = self.residuals_at(&point).values.iter().map(|shock| shock * shock).collect();
             point[self.names().len() - 1] = sample::mean(&squares).sqrt();
             problem.start(point)
         };
-        let has_average = matches!(self.names()[0], "w_y" | "w_d");
+        let has_average = matches!(self.names()[1], "d_y" | "d_d");
         let starts: Vec<_> = AVERAGE_STARTS.iter().take(if has_average { 8 } else { 1 }).map(start).collect();
-        problem.estimate(&problem.peaks(&starts)?[0], errors)
+        let mut estimate = problem.estimate(&problem.peaks(&starts)?[0], errors)?;
+        for (i, name) in self.names().iter().enumerate() {
+            let Some(scale) = log_scale(name, self.variant) else { continue };
+            let value = libm::exp(estimate.values[i]) / scale;
+            estimate.values[i] = value;
+            if let Some(covariance) = &mut estimate.covariance {
+                covariance.row_mut(i).scale_mut(value);
+                covariance.column_mut(i).scale_mut(value);
+            }
+        }
+        Ok(estimate)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::equation::{Equation, moving_average};
 use super::history::{History, overlap};
-use super::variants::{self, Part};
+use super::variants::{self, Part, WILKIE_1995};
 use crate::data::{Frame, Options, Series};
 use crate::error::Result;
 use crate::model::{Family, Settings, Spec, Variant, named};
@@ -14,7 +14,8 @@ const EVERY_ROW: Range<usize> = 0..usize::MAX;
 /// A series with fewer years than this is left out, unless its variant was asked for.
 const LEAST_YEARS: usize = 10;
 
-/// The variants of a part that the data and the parts before it allow, the default first.
+/// The variants of a part that the data and the parts before it allow, the default first. Wilkie's own is among
+/// them only if it was asked for, since it may need other years than the paper's do.
 fn possible<'a>(history: &'a History, part: Part, settings: &'a Settings) -> impl Iterator<Item = &'static str> + 'a {
     let has_data = move |variant: &&str| {
         let needed = part.needs(variant);
@@ -22,7 +23,9 @@ fn possible<'a>(history: &'a History, part: Part, settings: &'a Settings) -> imp
         needed.iter().all(|part| part.variant(settings) != "none")
             && spans.fold(EVERY_ROW, overlap).len() >= LEAST_YEARS
     };
-    part.setting().choices.iter().copied().filter(|&variant| variant != "none").filter(has_data)
+    let is_offered =
+        move |&variant: &&str| variant != "none" && (variant != WILKIE_1995 || variant == part.variant(settings));
+    part.setting().choices.iter().copied().filter(is_offered).filter(has_data)
 }
 
 /// What the user asks of a fit.
@@ -67,15 +70,42 @@ fn choose(family: &Family, history: &History, controls: &Controls) -> Result<Set
     Ok(settings)
 }
 
+/// The residuals of each [`Part`] so far.
+type Shocks = [Option<Series>; 6];
+
+fn borrowed(shocks: &Shocks, part: Part) -> Option<&Series> {
+    shocks[part.borrows_from()? as usize].as_ref()
+}
+
+/// A model's residuals on these data, for each part whose series they have.
+pub fn residuals(spec: &Spec, history: &History) -> Result<Vec<(&'static str, Series)>> {
+    let mut shocks = Shocks::default();
+    for part in Part::ALL.into_iter().filter(|part| part.variant(&spec.settings) != "none") {
+        let variant = part.variant(&spec.settings);
+        let takes_shocks = part == Part::DividendGrowth || variant == WILKIE_1995 && part != Part::DividendYield;
+        let has_data = part.needs(variant).iter().chain([&part]).all(|&needed| history.of(needed).is_some());
+        if !has_data || takes_shocks && borrowed(&shocks, part).is_none() {
+            history.data.notes.add(format!("{} is left out: the data lack a series that it needs", part.name()));
+            continue;
+        }
+        let values = part.parameters(variant).iter().map(|name| spec.param(name)).collect::<Result<Vec<_>>>()?;
+        let equation =
+            Equation::new(history, part, variant, EVERY_ROW, borrowed(&shocks, part), |name| spec.optional(name));
+        shocks[part as usize] = Some(equation.map_err(|error| error.within(part.name()))?.residuals(&values));
+    }
+    Ok(Part::ALL.into_iter().zip(shocks).filter_map(|(part, shocks)| Some((part.name(), shocks?))).collect())
+}
+
 fn fit_part(
     history: &History,
     part: Part,
     variant: &'static str,
     within: Range<usize>,
-    yield_shocks: Option<&Series>,
+    shocks: &Shocks,
     controls: &Controls,
 ) -> Result<(Estimate, Series)> {
-    let equation = Equation::new(history, part, variant, within, yield_shocks, &controls.fixed)?;
+    let equation =
+        Equation::new(history, part, variant, within, borrowed(shocks, part), |name| controls.fixed.get(name))?;
     let estimate = equation.estimate(controls.errors)?;
     let residuals = equation.residuals(&estimate.values);
     Ok((estimate, residuals))
@@ -87,10 +117,9 @@ pub fn fit(family: &'static Family, data: &Frame, first_row: usize, options: &Op
     let mut spec = Spec::new(family, choose(family, &history, controls)?, 1.0);
     controls.fixed.values(&variants::parameters(&spec.settings))?;
     let rows = first_row..usize::MAX;
-    let (mut estimates, mut shocks) = (Vec::new(), [const { None }; 6]);
+    let (mut estimates, mut shocks) = (Vec::new(), Shocks::default());
     for part in Part::ALL.into_iter().filter(|part| part.variant(&spec.settings) != "none") {
-        let yield_shocks = shocks[Part::DividendYield as usize].as_ref();
-        let fitted = fit_part(&history, part, part.variant(&spec.settings), rows.clone(), yield_shocks, controls);
+        let fitted = fit_part(&history, part, part.variant(&spec.settings), rows.clone(), &shocks, controls);
         let (estimate, residuals) = fitted.map_err(|error| error.within(part.name()))?;
         estimates.push(estimate);
         shocks[part as usize] = Some(residuals);
@@ -139,16 +168,15 @@ fn record_state(spec: &mut Spec, history: &History, part: Part, shocks: &Series)
 pub fn fit_variants(family: &'static Family, data: &Frame, options: &Options) -> Result<Vec<Variant>> {
     let (history, controls) = (History::read(data)?, &Controls::from_options(options)?);
     let settings = choose(family, &history, controls)?;
-    let (mut candidates, mut yield_shocks) = (Vec::new(), None);
+    let (mut candidates, mut shocks) = (Vec::new(), Shocks::default());
     for part in Part::ALL.into_iter().filter(|part| part.variant(&settings) != "none") {
         let needed = possible(&history, part, &settings).flat_map(|variant| part.needs(variant));
         let shared = needed.filter_map(|&part| history.of(part)).map(Series::rows).fold(EVERY_ROW, overlap);
-        let earlier_shocks = yield_shocks.clone();
         for variant in possible(&history, part, &settings) {
-            let fitted = fit_part(&history, part, variant, shared.clone(), earlier_shocks.as_ref(), controls);
+            let fitted = fit_part(&history, part, variant, shared.clone(), &shocks, controls);
             let is_reference = variant == part.variant(&settings);
-            if let (Ok((_, residuals)), Part::DividendYield, true) = (&fitted, part, is_reference) {
-                yield_shocks = Some(residuals.clone());
+            if let (Ok((_, residuals)), true) = (&fitted, is_reference) {
+                shocks[part as usize] = Some(residuals.clone());
             }
             let spec = fitted.map(|(estimate, residuals)| {
                 let mut spec = Spec::new(family, settings.clone(), 1.0);

@@ -12,11 +12,17 @@
 //!
 //! Each `e_x` is normal with deviation `sigma_x`. `variants.rs` lists the other forms of each part.
 
+mod bridges;
+mod curves;
+mod doubts;
 mod equation;
 mod fit;
 mod history;
+mod mixes;
 mod parameters;
 mod presets;
+mod projection;
+mod series;
 mod simulate;
 mod state;
 mod variants;
@@ -34,10 +40,10 @@ pub static WILKIE: Family = Family {
     summary: "An annual cascade from inflation to shares, interest rates and index-linked yields",
     periods_per_year: 1.0,
     settings: &variants::SETTINGS,
-    parameters: |settings| variants::parameters(settings).into_iter().map(variants::declared).collect(),
+    parameters: variants::declared,
     state: &state::NAMES,
     reports: &variants::SERIES,
-    presets: &[presets::ZA_2018, presets::ZA_2008],
+    presets: &[presets::ZA_2018, presets::ZA_2008, presets::CANADA, presets::US],
     build: |spec| Ok(Box::new(Cascade::new(spec)?)),
     fit: Some(|family, data, options| fit::fit(family, data, 0, options)),
     fit_from_row: Some(fit::fit),
@@ -45,11 +51,29 @@ pub static WILKIE: Family = Family {
     ..Family::PLAIN
 };
 
+fn of<'a>(model: &'a Model, needed: &str) -> Result<&'a Cascade> {
+    model.downcast().ok_or_else(|| error!(Unsupported, "model {} has no {needed}; use a wilkie model", model.name()))
+}
+
+/// The shocks that the model finds in the data, by the name of each series (section 6.2).
+pub fn residuals(model: &Model, data: &Frame) -> Result<Vec<(&'static str, Series)>> {
+    of(model, "cascade of equations")?;
+    let residuals = fit::residuals(model.spec(), &History::read(data)?)?;
+    ensure!(!residuals.is_empty(), Data, "the data have the series of none of the model's parts");
+    Ok(residuals)
+}
+
+/// The `mu_q` at which the model, from its own start, expects this average inflation over a term (section 10.3).
+pub fn mean_inflation_for(model: &Model, average: f64, years: f64) -> Result<f64> {
+    let cascade = of(model, "mean inflation")?;
+    let inflation = cascade.inflation.ok_or_else(|| error!(Unsupported, "the model has inflation_model=none"))?;
+    let share = curves::lasting_share(inflation.a, years);
+    Ok(model.spec().state("inflation").map_or(average, |today| (average - share * today) / (1.0 - share)))
+}
+
 /// Fisher's relation (section 6.6): the inflation, the long rate and the part of it that is expected inflation.
 pub fn split_long_rate(model: &Model, data: &Frame) -> Result<[Series; 3]> {
-    let cascade: &Cascade = model
-        .downcast()
-        .ok_or_else(|| error!(Unsupported, "model {} has no long rate; use a wilkie model", model.name()))?;
+    let cascade = of(model, "long rate")?;
     let effect = cascade.long_rate.and_then(|part| part.effect);
     let effect =
         effect.ok_or_else(|| error!(Unsupported, "the split needs a model with long_rate_model=moving_average"))?;
@@ -61,7 +85,10 @@ pub fn split_long_rate(model: &Model, data: &Frame) -> Result<[Series; 3]> {
 
 impl Dynamics for Cascade {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
-        Ok(Box::new(simulate::Projection { start: state::start(self, setup.opening)?, cascade: self.clone() }))
+        let start = state::start(self, setup.opening)?;
+        let projection = projection::Projection::new(self, start, setup)?;
+        doubts::warn(self, &start, setup);
+        Ok(Box::new(projection))
     }
 
     fn main_series(&self) -> Option<&str> {

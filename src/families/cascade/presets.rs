@@ -1,6 +1,6 @@
-//! Şahin and Levitan's published estimates for every variant, in the order of [`Part::parameters`].
+//! Şahin and Levitan's published estimates for every variant, and Wilkie's, in the order of [`Part::parameters`].
 
-use super::variants::Part;
+use super::variants::{Part, WILKIE_1995};
 use crate::model::{Preset, Settings};
 
 pub const ZA_2018: Preset = Preset {
@@ -17,6 +17,35 @@ pub const ZA_2008: Preset = Preset {
     values: |settings| named(settings, appendix_b),
 };
 
+pub const CANADA: Preset = Preset {
+    name: "wilkie-canada",
+    source: "Wilkie's estimates of 1995 for Canada, from Table 2.2 of Hardy's Investment Guarantees",
+    settings: &[
+        ("yield_model", WILKIE_1995),
+        ("long_rate_model", WILKIE_1995),
+        ("short_rate_model", WILKIE_1995),
+        ("real_yield_model", "none"),
+    ],
+    values: |settings| named(settings, canada),
+};
+
+pub const US: Preset = Preset {
+    name: "wilkie-us",
+    source: "Wilkie's estimates of 1995 for the US, without a short rate, from Table 2.2 of Hardy's Investment Guarantees",
+    settings: &[
+        ("yield_model", WILKIE_1995),
+        ("long_rate_model", WILKIE_1995),
+        ("short_rate_model", "none"),
+        ("real_yield_model", "none"),
+    ],
+    values: |settings| named(settings, us),
+};
+
+/// Whether this is the mean of South Africa's past inflation, as the paper publishes it.
+pub fn is_historical_mean(mu_q: f64) -> bool {
+    [tables_1_to_6, appendix_b].iter().any(|published| published(Part::Inflation, "ar1")[0] == mu_q)
+}
+
 fn named(settings: &Settings, published: fn(Part, &str) -> Vec<f64>) -> Vec<(&'static str, f64)> {
     let of_part = |part: Part| {
         let variant = part.variant(settings);
@@ -27,6 +56,7 @@ fn named(settings: &Settings, published: fn(Part, &str) -> Vec<f64>) -> Vec<(&'s
 
 fn tables_1_to_6(part: Part, variant: &str) -> Vec<f64> {
     match (part, variant) {
+        (_, WILKIE_1995) => Vec::new(),
         (Part::Inflation, _) => vec![0.0809, 0.8433, 0.0220],
         (Part::DividendYield, "ar1") => vec![1.2695, 0.8266, 0.2261],
         (Part::DividendYield, _) => vec![-4.0074, 0.1396, 0.3781, 0.6318, 0.1973],
@@ -46,6 +76,7 @@ fn tables_1_to_6(part: Part, variant: &str) -> Vec<f64> {
 
 fn appendix_b(part: Part, variant: &str) -> Vec<f64> {
     match (part, variant) {
+        (_, WILKIE_1995) => Vec::new(),
         (Part::Inflation, _) => vec![0.0951, 0.8490, 0.0225],
         (Part::DividendYield, "moving_average" | "moving_average_printed") => {
             vec![-3.7045, 0.1482, 0.3166, 0.6780, 0.2020]
@@ -55,6 +86,27 @@ fn appendix_b(part: Part, variant: &str) -> Vec<f64> {
         (Part::LongRate, "ar1") => vec![libm::exp(-2.0809), 0.9286, 0.0123],
         (Part::LongRate, _) => vec![1.0, 0.13, -3.3452, 0.5405, 0.3770],
         (Part::ShortRate, _) => vec![0.1055, 0.5126, 0.2066],
+        _ => Vec::new(),
+    }
+}
+
+fn canada(part: Part, variant: &str) -> Vec<f64> {
+    match (part, variant) {
+        (Part::Inflation, _) => vec![0.034, 0.64, 0.032],
+        (Part::DividendYield, WILKIE_1995) => vec![1.17, 0.0375, 0.7, 0.19],
+        (Part::DividendGrowth, "moving_average") => vec![0.19, 0.26, 0.001, -0.11, 0.58, 0.07],
+        (Part::LongRate, WILKIE_1995) => vec![0.04, 0.037, 0.95, 0.1, 0.185],
+        (Part::ShortRate, WILKIE_1995) => vec![0.26, 0.38, 0.73, 0.21],
+        _ => Vec::new(),
+    }
+}
+
+fn us(part: Part, variant: &str) -> Vec<f64> {
+    match (part, variant) {
+        (Part::Inflation, _) => vec![0.03, 0.65, 0.035],
+        (Part::DividendYield, WILKIE_1995) => vec![0.5, 0.043, 0.7, 0.21],
+        (Part::DividendGrowth, "moving_average") => vec![1.0, 0.38, 0.0155, -0.35, 0.5, 0.09],
+        (Part::LongRate, WILKIE_1995) => vec![0.058, 0.0265, 0.96, 0.07, 0.21],
         _ => Vec::new(),
     }
 }

@@ -1,96 +1,39 @@
 //! The cascade's recursion, one part at a time over a tile of years. Each part has its own channel of shocks.
 
 use super::parameters::{Autoregression, Cascade, DividendYield, Dividends, InflationEffect, LongRate, RealYield};
-use super::state::{Slot, State};
+use super::series::{BOND_RETURN, CASH_RETURN, CPI, DIVIDEND_GROWTH, DIVIDEND_YIELD, INFLATION, LONG_RATE};
+use super::series::{REAL_YIELD, SHARE_PRICE, SHARE_RETURN, SHORT_RATE};
+use super::state::Slot;
 use super::variants::Part;
-use crate::model::Name;
-use crate::model::process::Process;
 use crate::model::tile::Tile;
 use crate::numerics::lanes::{Backend, Pack, dispatch};
-use crate::numerics::random::Shock;
 
-const INFLATION: usize = 0;
-const CPI: usize = 1;
-const DIVIDEND_YIELD: usize = 2;
-const DIVIDEND_GROWTH: usize = 3;
-const SHARE_PRICE: usize = 4;
-const LONG_RATE: usize = 5;
-const SHORT_RATE: usize = 6;
-const REAL_YIELD: usize = 7;
-const SHARE_RETURN: usize = 8;
-const CASH_RETURN: usize = 9;
-const BOND_RETURN: usize = 10;
-/// Each real index is this far after its nominal one.
-const TO_REAL: usize = 3;
 /// The yield part leaves these two for the dividend part, which overwrites them.
 const YIELD_SHOCK_BEFORE: usize = DIVIDEND_GROWTH;
 const LOG_YIELD_CHANGE: usize = SHARE_PRICE;
 
-const BOND_TERM: usize = 20;
-
-pub struct Projection {
-    pub cascade: Cascade,
-    pub start: State,
-}
-
-impl Process for Projection {
-    fn series(&self) -> Vec<Name> {
-        let Cascade { inflation, dividend_yield, dividends, long_rate, log_spread, real_yield, .. } = &self.cascade;
-        let (shares, cash, bonds) = (dividends.is_some(), log_spread.is_some(), long_rate.is_some());
-        let prices = inflation.is_some();
-        let series = [
-            ("inflation", prices),
-            ("cpi", prices),
-            ("dividend_yield", dividend_yield.is_some()),
-            ("dividend_growth", shares),
-            ("share_price", shares),
-            ("long_rate", bonds),
-            ("short_rate", cash),
-            ("real_yield", real_yield.is_some()),
-            ("share_total_return", shares),
-            ("cash_total_return", cash),
-            ("bond_total_return", bonds),
-            ("share_real_return", shares && prices),
-            ("cash_real_return", cash && prices),
-            ("bond_real_return", bonds && prices),
-        ];
-        series.map(|(name, is_modelled)| Name::from(if is_modelled { name } else { "" })).into()
+/// Takes each of the tile's steps as a year.
+pub fn years(cascade: &Cascade, tile: &mut Tile) {
+    if let Some(part) = &cascade.inflation {
+        dispatch!(tile.isa, simd => inflation(simd, part, tile));
     }
-
-    fn shocks(&self) -> Vec<Shock> {
-        vec![Shock::Normal; Part::ALL.len()]
+    if let Some(part) = &cascade.dividend_yield {
+        dispatch!(tile.isa, simd => dividend_yield(simd, part, tile));
     }
-
-    fn start(&self) -> Vec<f64> {
-        self.start.into()
+    if let Some(part) = &cascade.dividends {
+        dispatch!(tile.isa, simd => dividends(simd, part, tile));
     }
-
-    fn advance(&self, tile: &mut Tile) {
-        let cascade = &self.cascade;
-        if let Some(part) = &cascade.inflation {
-            dispatch!(tile.isa, simd => inflation(simd, part, tile));
-        }
-        if let Some(part) = &cascade.dividend_yield {
-            dispatch!(tile.isa, simd => dividend_yield(simd, part, tile));
-        }
-        if let Some(part) = &cascade.dividends {
-            dispatch!(tile.isa, simd => dividends(simd, part, tile));
-        }
-        if let Some(part) = &cascade.long_rate {
-            dispatch!(tile.isa, simd => long_rate(simd, part, tile));
-        }
-        if tile.wanted[BOND_RETURN] || tile.wanted[BOND_RETURN + TO_REAL] {
-            dispatch!(tile.isa, simd => rolled_bond(simd, tile));
-        }
-        if let Some(part) = &cascade.log_spread {
-            dispatch!(tile.isa, simd => short_rate(simd, part, tile));
-        }
-        if let Some(part) = &cascade.real_yield {
-            dispatch!(tile.isa, simd => real_yield(simd, part, tile));
-        }
-        if tile.wanted[SHARE_RETURN + TO_REAL..].contains(&true) {
-            dispatch!(tile.isa, simd => deflate(simd, tile));
-        }
+    if let Some(part) = &cascade.long_rate {
+        dispatch!(tile.isa, simd => long_rate(simd, part, tile));
+    }
+    if tile.wanted[BOND_RETURN] {
+        dispatch!(tile.isa, simd => rolled_bond(simd, tile));
+    }
+    if let Some(part) = &cascade.log_spread {
+        dispatch!(tile.isa, simd => short_rate(simd, part, cascade.spread_on_long_normal, tile));
+    }
+    if let Some(part) = &cascade.real_yield {
+        dispatch!(tile.isa, simd => real_yield(simd, part, tile));
     }
 }
 
@@ -163,27 +106,30 @@ fn dividends<S: Backend>(simd: S, part: &Dividends, tile: &mut Tile) {
 fn long_rate<S: Backend>(simd: S, part: &LongRate, tile: &mut Tile) {
     each_year!(simd, tile, step, [average: LongAverage, process: LongProcess], {
         process = part.process.next(process, tile.shock(simd, Part::LongRate as usize, step));
+        if part.on_yield_normal != 0.0 {
+            process = tile.shock(simd, Part::DividendYield as usize, step).mul_add(part.on_yield_normal, process);
+        }
         let rate = match &part.effect {
             Some(effect) => effect.next(&mut average, tile.value(simd, INFLATION, step)) + process.exp(),
             None => process,
         };
-        tile.set_value(LONG_RATE, step, rate);
+        tile.set_value(LONG_RATE, step, rate.at_least(part.floor));
     });
+}
+
+/// For a bond of 20 years: the discount factor to the power 19, and the sum of its powers from 0 to that.
+#[inline(always)]
+pub fn powers<S: Backend>(discount: Pack<S>) -> (Pack<S>, Pack<S>) {
+    let second = discount * discount;
+    let fourth = second * second;
+    let eighth = fourth * fourth;
+    let first_four = (discount + 1.0) * (second + 1.0);
+    (eighth * eighth * second * discount, first_four * fourth.polynomial(&[1.0; 5]))
 }
 
 /// Each year buys a new bond with an annual coupon, at par, and sells it a year later at the new long rate.
 #[inline(always)]
 fn rolled_bond<S: Backend>(simd: S, tile: &mut Tile) {
-    /// The discount factor to the power of the term less one, and the sum of its powers from 0 to that.
-    #[inline(always)]
-    fn powers<S: Backend>(discount: Pack<S>) -> (Pack<S>, Pack<S>) {
-        const _: () = assert!(BOND_TERM == 20);
-        let second = discount * discount;
-        let fourth = second * second;
-        let eighth = fourth * fourth;
-        let first_four = (discount + 1.0) * (second + 1.0);
-        (eighth * eighth * second * discount, first_four * fourth.polynomial(&[1.0; 5]))
-    }
     let mut bought_at = (-tile.state(simd, Slot::LongRate as usize)).exp();
     let mut nineteenth = powers(bought_at).0;
     each_year!(simd, tile, step, [rate: LongRate, index: Bond], {
@@ -201,9 +147,12 @@ fn rolled_bond<S: Backend>(simd: S, tile: &mut Tile) {
 }
 
 #[inline(always)]
-fn short_rate<S: Backend>(simd: S, part: &Autoregression, tile: &mut Tile) {
+fn short_rate<S: Backend>(simd: S, part: &Autoregression, on_long_normal: f64, tile: &mut Tile) {
     each_year!(simd, tile, step, [log_spread: LogSpread, cash: Cash], {
         log_spread = part.next(log_spread, tile.shock(simd, Part::ShortRate as usize, step));
+        if on_long_normal != 0.0 {
+            log_spread = tile.shock(simd, Part::LongRate as usize, step).mul_add(on_long_normal, log_spread);
+        }
         let rate = tile.value(simd, LONG_RATE, step) * (-log_spread).exp();
         cash = cash * rate.exp_of_rate();
         tile.set_value(SHORT_RATE, step, rate);
@@ -219,14 +168,4 @@ fn real_yield<S: Backend>(simd: S, part: &RealYield, tile: &mut Tile) {
         rate = part.process.next(rate, tile.shock(simd, Part::RealYield as usize, step)) + pull;
         tile.set_value(REAL_YIELD, step, rate);
     });
-}
-
-#[inline(always)]
-fn deflate<S: Backend>(simd: S, tile: &mut Tile) {
-    for step in 0..tile.steps {
-        let deflator = 1.0 / tile.value(simd, CPI, step);
-        for nominal in [SHARE_RETURN, CASH_RETURN, BOND_RETURN] {
-            tile.set_value(nominal + TO_REAL, step, tile.value(simd, nominal, step) * deflator);
-        }
-    }
 }

@@ -1,6 +1,7 @@
 //! Where a projection starts: from market levels where they are given, and long-run means where they are not.
 
 use super::parameters::Cascade;
+use super::series::{DIVIDEND_YIELD, INFLATION, LONG_RATE, MODELLED, REAL_YIELD, SHORT_RATE, is_index};
 use crate::error::Result;
 use crate::model::{Opening, Start};
 use crate::numerics::check::{self, show};
@@ -45,6 +46,19 @@ pub enum Slot {
 }
 
 pub type State = [f64; Slot::RealYield as usize + 1];
+
+/// The value of each series at the start. Dividends have no growth until the first year has passed.
+pub fn levels(state: &State) -> [Option<f64>; MODELLED] {
+    let of = |slot: Slot| state[slot as usize];
+    std::array::from_fn(|series| match series {
+        INFLATION => Some(of(Slot::Inflation)),
+        DIVIDEND_YIELD => Some(0.01 * libm::exp(of(Slot::LogYield))),
+        LONG_RATE => Some(of(Slot::LongRate)),
+        SHORT_RATE => Some(of(Slot::LongRate) * libm::exp(-of(Slot::LogSpread))),
+        REAL_YIELD => Some(of(Slot::RealYield)),
+        _ => is_index(series).then_some(1.0),
+    })
+}
 
 pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
     let choice = opening.start();

@@ -1,16 +1,21 @@
 //! Summaries of scenarios over time.
 
-use crate::analysis::backtest;
+use crate::analysis::backtest::{self, Actual};
 use crate::data::{Cell, Frame, Table};
 use crate::error::Result;
+use crate::families::equity::joint;
 use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options};
 use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::model::Model;
 use crate::numerics::check;
 use crate::scenarios::sampling::{self, ScenarioSet, steps_in};
 use crate::scenarios::{self, Plan};
 use crate::stats::sample;
+
+/// About how many simulated values a funnel holds at a time, unless one series has more.
+const VALUES_AT_ONCE: usize = 1 << 24;
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
@@ -18,7 +23,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::SCENARIOS,
         help: "The funnel of doubt: the mean and percentiles of each series at the end of each year.",
         arguments: &[
-            Argument::model("za-2018"),
+            Argument::model("za-2018;mu_q=0.045"),
             Argument::new("years", Kind::Number, "The horizon in years.", "10"),
             Argument::new("probabilities", Kind::List, "The percentiles, as decimals.", "")
                 .or("0.005,0.05,0.25,0.5,0.75,0.95,0.995"),
@@ -49,29 +54,34 @@ pub static FUNCTIONS: &[Function] = &[
     },
 ];
 
+/// The steps in a year, if these steps make whole years, and otherwise 1.
+pub fn yearly_stride(steps: usize, periods_per_year: f64) -> usize {
+    let every = periods_per_year as usize;
+    if every as f64 == periods_per_year && steps.is_multiple_of(every) { every } else { 1 }
+}
+
 fn funnel(call: &Call) -> Result<Table> {
     let (model, probabilities) = (call.model()?, call.list("probabilities")?);
     probabilities.iter().try_for_each(|&probability| check::level("each of probabilities", probability).map(drop))?;
     let periods_per_year = model.periods_per_year();
     let steps = steps_in(call.number("years")?, periods_per_year)?;
-    let yearly = Some(periods_per_year as usize)
-        .filter(|&every| every as f64 == periods_per_year && steps.is_multiple_of(every));
     let simulation = call.simulation()?;
-    let plan = Plan::thinned(&model, 0, steps, yearly.unwrap_or(1), &simulation)?;
+    let plan = Plan::thinned(&model, 0, steps, yearly_stride(steps, periods_per_year), &simulation)?;
     let (names, kept_steps) = (plan.series(), plan.kept_steps());
     let percentiles = probabilities.iter().map(|probability| format!("p{}", (probability * 1e12).round() / 1e10));
     let mut table =
         call.result(["series", "year", "mean"].map(String::from).into_iter().chain(percentiles), plan.path_len())?;
-    // One series at a time, to bound the memory.
-    for name in names {
-        let summaries =
-            ScenarioSet::run(&model, steps, plan.every, &[name.into()], &simulation)?.summarise(|_, sorted| {
-                let quantiles =
-                    probabilities.iter().map(|&probability| sample::quantile_of_sorted(sorted, probability));
-                std::iter::once(sample::mean(sorted)).chain(quantiles).map(Cell::from).collect::<Vec<_>>()
-            })?;
-        for (step, summary) in kept_steps.clone().zip(summaries) {
-            table.push(row![name, step as f64 / periods_per_year].into_iter().chain(summary));
+    let at_once = VALUES_AT_ONCE / kept_steps.len().saturating_mul(*simulation.count.get());
+    for group in names.chunks(at_once.max(1)) {
+        let series: Vec<String> = group.iter().map(|&name| name.into()).collect();
+        let summaries = ScenarioSet::run(&model, steps, plan.every, &series, &simulation)?.summarise(|_, sorted| {
+            let quantiles = probabilities.iter().map(|&probability| sample::quantile_of_sorted(sorted, probability));
+            std::iter::once(sample::mean(sorted)).chain(quantiles).map(Cell::from).collect::<Vec<_>>()
+        })?;
+        for (place, &name) in group.iter().enumerate() {
+            for (step, summary) in kept_steps.clone().zip(summaries[place..].iter().step_by(group.len())) {
+                table.push(row![name, step as f64 / periods_per_year].into_iter().chain(summary.iter().cloned()));
+            }
         }
     }
     let (first, last) = (3, table.columns() - 1);
@@ -105,7 +115,11 @@ fn backtest(call: &Call) -> Result<Table> {
     ];
     let mut table = call.result(header, data.rows().saturating_sub(known))?;
     let fit = |earlier: &Frame| registry::fit(&call.text("model")?, earlier, &call.options);
-    for outcome in backtest::backtest(&data, known, fit, &call.simulation()?)? {
+    let actual = |model: &Model| match joint::history_from_options(model, &data, &call.options)? {
+        Some(history) => Ok(history.funds.into_iter().zip(history.returns).flat_map(Actual::of_fund).collect()),
+        None => Ok(model.observed(&data)?.into_iter().map(Actual::from).collect()),
+    };
+    for outcome in backtest::backtest(&data, known, fit, actual, &call.simulation()?)? {
         let [lower_99, lower_95, median, upper_95, upper_99] = outcome.bands;
         let outside = match outcome.actual {
             Some(actual) if !(lower_99..=upper_99).contains(&actual) => "99% band",
@@ -113,7 +127,7 @@ fn backtest(call: &Call) -> Result<Table> {
             _ => "",
         };
         table.push(row![
-            outcome.series,
+            outcome.series.as_ref(),
             data.label(outcome.row),
             outcome.actual,
             lower_99,

@@ -1,10 +1,10 @@
 //! Functions that give scenarios.
 
-use crate::data::{Cell, Key, Table};
+use crate::data::{Cell, Key, Notes, Table};
 use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::scenarios::{self, Plan};
+use crate::scenarios::{self, Plan, Simulation};
 
 pub const SEED: Argument =
     Argument::new("seed", Kind::Number, "The seed: a whole number that fixes every scenario.", "42");
@@ -38,7 +38,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::SCENARIOS,
         help: "A range of scenarios. Each depends only on the model, the seed and its number.",
         arguments: &[
-            Argument::model("za-2018"),
+            Argument::model("za-2018;mu_q=0.045"),
             SEED,
             Argument::new("first_scenario", Kind::Number, "The number of the first scenario.", "").or("0"),
             Argument::new("count", Kind::Number, "The number of scenarios.", "2"),
@@ -57,7 +57,9 @@ pub static FUNCTIONS: &[Function] = &[
         options: scenarios::options,
         has_chart: false,
         run: |call| {
-            let plan = Plan::for_names(&call.model()?, &call.simulation()?)?;
+            // Nothing is projected, so a projection's warnings are not due.
+            let simulation = Simulation { notes: Notes::default(), ..call.simulation()? };
+            let plan = Plan::for_names(&call.model()?, &simulation)?;
             Ok(Table::new(1, plan.series().into_iter().map(Cell::from).collect()))
         },
     },
@@ -74,6 +76,7 @@ pub fn scenario_number(scenario: u64) -> Cell {
 
 fn simulate_path(call: &Call) -> Result<Table> {
     let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
+    plan.warn_if_early(call.big_count("scenario")?, &call.notes);
     let series = plan.series();
     let mut table = call.result([&["step"], series.as_slice()].concat(), plan.kept_steps().len())?;
     for (step, values) in plan.kept_steps().zip(plan.run(call.big_count("scenario")?, 1)?.chunks(series.len())) {
@@ -86,6 +89,7 @@ fn simulate_path(call: &Call) -> Result<Table> {
 fn simulate(call: &Call) -> Result<Table> {
     let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
     let (first, count, series) = (call.big_count("first_scenario")?, call.count("count")?, plan.series());
+    plan.warn_if_early(first, &call.notes);
     let is_wide = call.options.choice(&LAYOUT)? == "wide";
     call.options.finish()?;
     let rows = plan.len(first, count)? / if is_wide { plan.path_len() } else { series.len() };

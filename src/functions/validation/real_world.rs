@@ -1,32 +1,41 @@
 //! Evidence about real-world scenarios, and measures of an engine's own results.
 
 use crate::analysis::guarantee::{METHOD, Method};
-use crate::analysis::{subset, wealth};
-use crate::data::{Cell, Table, keys};
+use crate::analysis::real_world::held;
+use crate::analysis::wealth::{self, Criterion};
+use crate::data::{Cell, Key, Table, keys};
 use crate::error::Result;
+use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::{LEVELS, real_world_options};
+use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options};
 use crate::functions::scenarios::simulation::{SEED, STEPS};
 use crate::functions::{Argument, Function, Kind, category};
+use crate::model::Opening;
+use crate::scenarios::export::ranking;
 use crate::stats::tail::{self, PAIRED};
+
+const STANDARD: Key = Key::choice(
+    "standard",
+    &["academy_2005", "canada_2000"],
+    "The built-in criteria: the American Academy of Actuaries' for US equity, or the Canadian Institute's for the TSE 300.",
+);
+
+const CRITERIA: Argument = Argument::new(
+    "criteria",
+    Kind::Data,
+    "Your own table: a column percentile, in per cent, and one for each term, named like y10.",
+    "",
+)
+.or("");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "wealth_factors",
         category: category::VALIDATION,
-        help: "Compares percentiles of the index with calibration criteria: by default the American Academy of Actuaries' points of 2005. A pass is no regulatory approval.",
-        arguments: &[
-            Argument::model("sample:us_market_rsln2"),
-            Argument::new(
-                "criteria",
-                Kind::Data,
-                "Your own table: a column percentile, in per cent, and one for each term, named like y10.",
-                "",
-            )
-            .or(""),
-            Argument::options(""),
-        ],
-        options: || [vec![&METHOD], real_world_options()].concat(),
+        help: "Compares percentiles of the index, or of the fund that series names, with calibration criteria: by default the American Academy of Actuaries' points of 2005. A pass is no regulatory approval.",
+        arguments: &[Argument::model("sample:us_market_rsln2"), CRITERIA, Argument::options("")],
+        options: || [vec![&METHOD], real_world_options(), vec![&STANDARD]].concat(),
         has_chart: false,
         run: wealth_factors,
     },
@@ -58,7 +67,7 @@ pub static FUNCTIONS: &[Function] = &[
         arguments: &[
             Argument::model("hardy-tse"),
             SEED,
-            Argument::new("count", Kind::Number, "The number of scenarios in the whole set, from scenario 0.", "10000"),
+            Argument::new("count", Kind::Number, "The number of scenarios in the whole set, from its first.", "10000"),
             STEPS.shown_as("120"),
             Argument::new("size", Kind::Number, "The number of scenarios to choose.", "10"),
             Argument::options(""),
@@ -68,10 +77,10 @@ pub static FUNCTIONS: &[Function] = &[
         run: |call| {
             let (count, steps, size) = (call.count("count")?, call.count("steps")?, call.count("size")?);
             let mut table = call.result(["scenario", "weight", "significance"], size)?;
-            for (scenario, significance) in subset::representatives(
+            for (scenario, significance) in ranking::representatives(
                 &call.model()?,
                 call.big_count("seed")?,
-                count,
+                (None, count),
                 steps,
                 size,
                 &call.simulation()?,
@@ -81,26 +90,51 @@ pub static FUNCTIONS: &[Function] = &[
             Ok(table)
         },
     },
+    Function {
+        name: "fit_to_criteria",
+        category: category::VALIDATION,
+        help: "Fits iln, rsln2, rsln3 or mixture2 so that it passes the criteria of wealth_factors, at the least cost in likelihood. Its status gives that cost.",
+        arguments: &[DATA, MODEL_NAME, CRITERIA, Argument::options("from=1956-02;to=1999-12")],
+        options: || [fit_options(), Opening::keys(), vec![&STANDARD]].concat(),
+        has_chart: false,
+        run: |call| {
+            let (data, criteria) = (call.frame("data")?, criteria(call)?);
+            let free = registry::fit(&call.text("model")?, &data, &call.options)?;
+            let opening = call.opening()?;
+            // A model with no exact distribution says so, before its data are taken for one series of returns.
+            wealth::exact_laws(&free, &criteria[..1], &opening)?;
+            Ok(call.block(held::hold(free, &data.returns()?.values, &criteria, &opening)?))
+        },
+    },
 ];
 
+fn criteria(call: &Call) -> Result<Vec<Criterion>> {
+    match call.other_frame("criteria")? {
+        Some(table) => wealth::read_criteria(&table),
+        None if call.options.choice(&STANDARD)? == "canada_2000" => Ok(wealth::canada_2000()),
+        None => Ok(wealth::academy_2005()),
+    }
+}
+
 fn wealth_factors(call: &Call) -> Result<Table> {
-    let criteria = match call.other_frame("criteria")? {
-        Some(table) => wealth::read_criteria(&table)?,
-        None => wealth::academy_2005(),
-    };
-    let mut table =
-        call.result(["term", "probability", "criterion", "factor", "std_error", "result"], criteria.len())?;
+    let criteria = criteria(call)?;
+    // A table of percentiles alone needs no column to say so.
+    let width = if criteria.iter().all(|criterion| criterion.test.probability().is_some()) { 6 } else { 7 };
+    let header = ["term", "probability", "criterion", "factor", "std_error", "result", "statistic"];
+    let mut table = call.result(header.into_iter().take(width), criteria.len())?;
     for (criterion, factor) in
         criteria.iter().zip(wealth::factors(&call.model()?, &criteria, &Method::from_options(&call.options)?)?)
     {
-        table.push(row![
+        let row = row![
             criterion.years,
-            criterion.probability,
+            criterion.test.probability(),
             criterion.factor,
             factor.value,
             factor.std_error,
-            if criterion.is_met_by(factor.value) { "pass" } else { "fail" }
-        ]);
+            if criterion.is_met_by(factor.value) { "pass" } else { "fail" },
+            criterion.test.name()
+        ];
+        table.push(row.into_iter().take(width));
     }
     Ok(table)
 }

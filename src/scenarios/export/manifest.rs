@@ -10,14 +10,18 @@ use serde_json::{Map, Value, json};
 use std::path::Path;
 
 pub const FILE_NAME: &str = "manifest.json";
-const FORMAT: u64 = 1;
+/// The newest format. A set that an earlier one describes is written in that.
+const FORMAT: u64 = 2;
 
 /// The record of a scenario set.
 pub struct Manifest {
+    pub(super) format: u64,
     pub(super) model: Value,
     pub(super) seed: u64,
     pub(super) first_scenario: u64,
     pub(super) count: usize,
+    /// The scenarios in the files, if they are not the whole range.
+    pub(super) chosen: Option<Vec<u64>>,
     pub(super) steps: usize,
     pub(super) options: String,
     pub(super) series: String,
@@ -38,6 +42,8 @@ impl Manifest {
         let model =
             model.to_json().parse().map_err(|cause| error!(Internal, "the model's own JSON is not valid: {cause}"))?;
         Ok(Self {
+            format: FORMAT,
+            chosen: None,
             model,
             seed,
             first_scenario,
@@ -53,15 +59,20 @@ impl Manifest {
     /// One line on what the set holds.
     pub fn summary(&self) -> String {
         let names: Vec<&str> = self.files.iter().map(|(name, _)| name.as_str()).collect();
-        format!("{} scenarios of {} steps in {}", self.count, self.steps, names.join(", "))
+        format!(
+            "{} scenarios of {} steps in {}",
+            self.chosen.as_ref().map_or(self.count, Vec::len),
+            self.steps,
+            names.join(", ")
+        )
     }
 
     pub(super) fn to_json(&self) -> String {
         let files: Map<String, Value> =
             self.files.iter().map(|(name, checksum)| (name.clone(), json!(checksum))).collect();
         // The two 64-bit numbers are text, which no JSON reader rounds.
-        let manifest = json!({
-            "format": FORMAT,
+        let mut manifest = json!({
+            "format": self.format,
             "written_by": concat!("esgkit ", env!("CARGO_PKG_VERSION")),
             "stream_version": STREAM_VERSION,
             "model": self.model,
@@ -74,6 +85,9 @@ impl Manifest {
             "values_sha256": self.values_sha256,
             "files_sha256": files,
         });
+        if let Some(chosen) = &self.chosen {
+            manifest["scenarios"] = chosen.iter().map(u64::to_string).collect::<Vec<_>>().join(",").into();
+        }
         format!("{manifest:#}\n")
     }
 
@@ -100,7 +114,10 @@ impl Manifest {
             );
         }
         let files = json["files_sha256"].as_object().ok_or_else(|| lacks("files_sha256"))?;
+        let listed = |list: &str| list.split(',').map(|word| word.parse().map_err(|_| lacks("scenarios"))).collect();
         Ok(Self {
+            format: number("format")?,
+            chosen: json["scenarios"].as_str().map(listed).transpose()?,
             model: Some(json["model"].clone()).filter(Value::is_object).ok_or_else(|| lacks("model"))?,
             seed: number("seed")?,
             first_scenario: number("first_scenario")?,

@@ -18,7 +18,10 @@ const LABELS: usize = 2;
 /// The size of a row group, which is held in memory until it is written.
 const CELLS_PER_GROUP: usize = 3 << 20;
 
-pub fn writer(path: &Path, columns: &[String]) -> Result<Box<dyn Rows>> {
+/// A series whose `start` is NaN has nulls at step 0.
+pub fn writer(path: &Path, columns: &[String], start: &[f64]) -> Result<Box<dyn Rows>> {
+    let has_nulls: Vec<bool> =
+        (0..columns.len() - LABELS).map(|i| start.get(i).is_some_and(|it| it.is_nan())).collect();
     let create = || -> Result<_, ParquetError> {
         let mut properties = WriterProperties::builder().set_dictionary_enabled(false);
         let mut schema = String::from("message scenarios {");
@@ -26,7 +29,9 @@ pub fn writer(path: &Path, columns: &[String]) -> Result<Box<dyn Rows>> {
             properties = properties.set_column_encoding(name.as_str().into(), Encoding::DELTA_BINARY_PACKED);
             schema += &format!(" required int64 {name} (INTEGER(64, false));");
         }
-        schema.extend(columns[LABELS..].iter().map(|name| format!(" required double {name};")));
+        for (name, &has_nulls) in columns[LABELS..].iter().zip(&has_nulls) {
+            schema += &format!(" {} double {name};", if has_nulls { "optional" } else { "required" });
+        }
         SerializedFileWriter::new(
             File::create(path)?,
             parse_message_type(&(schema + " }"))?.into(),
@@ -38,6 +43,7 @@ pub fn writer(path: &Path, columns: &[String]) -> Result<Box<dyn Rows>> {
         file,
         labels: Default::default(),
         values: vec![Vec::new(); columns.len() - LABELS],
+        has_nulls,
         path: path.into(),
     }))
 }
@@ -46,6 +52,7 @@ struct Writer {
     file: SerializedFileWriter<File>,
     labels: [Vec<i64>; LABELS],
     values: Vec<Vec<f64>>,
+    has_nulls: Vec<bool>,
     path: PathBuf,
 }
 
@@ -56,6 +63,12 @@ impl Writer {
         while let Some(mut column) = group.next_column()? {
             match self.labels.get(index) {
                 Some(labels) => column.typed::<Int64Type>().write_batch(labels, None, None)?,
+                None if self.has_nulls[index - LABELS] => {
+                    let values = &mut self.values[index - LABELS];
+                    let levels: Vec<i16> = values.iter().map(|value| i16::from(!value.is_nan())).collect();
+                    values.retain(|value| !value.is_nan());
+                    column.typed::<DoubleType>().write_batch(values, Some(&levels), None)?
+                }
                 None => column.typed::<DoubleType>().write_batch(&self.values[index - LABELS], None, None)?,
             };
             column.close()?;
@@ -98,8 +111,8 @@ struct Checker {
 impl Rows for Checker {
     fn row(&mut self, labels: &[u64], values: &[f64]) -> Result<()> {
         let row = self.rows.next().transpose().map_err(|cause| file_error(&self.path, cause))?;
-        let expected =
-            labels.iter().map(|&label| Field::ULong(label)).chain(values.iter().map(|&value| Field::Double(value)));
+        let field = |&value: &f64| if value.is_nan() { Field::Null } else { Field::Double(value) };
+        let expected = labels.iter().map(|&label| Field::ULong(label)).chain(values.iter().map(field));
         let is_same =
             row.is_some_and(|row| row.get_column_iter().zip(expected).all(|((_, found), expected)| *found == expected));
         if is_same { Ok(()) } else { Err(mismatch(&self.path, labels)) }

@@ -1,0 +1,77 @@
+//! A model from a monthly history of Treasury curves: its last curve, and the NAIC's mean reversion point.
+
+use super::parameters::{LONG, PAR_YIELDS, TERMS};
+use crate::data::{Frame, Options, Series};
+use crate::error::Result;
+use crate::market::by_term;
+use crate::model::{Family, Settings, Spec, named};
+use crate::numerics::check::show;
+use crate::stats::sample;
+
+const MEDIAN_MONTHS: usize = 600;
+/// The point is a whole number of quarters of one per cent.
+const POINTS_PER_UNIT: f64 = 400.0;
+
+/// The history at each of the [`TERMS`], from columns named like `10y`, `ust_10y`, `par.10` or `DGS10`.
+pub fn yields(data: &Frame) -> Result<Vec<Series>> {
+    let term_of = |name: &str| by_term::term_of(name.trim_start_matches(|c: char| !c.is_ascii_digit()));
+    let read = |term: f64| {
+        let mut columns = data.columns().iter().filter(|column| term_of(&column.name) == Some(term));
+        let (Some(column), None) = (columns.next(), columns.next()) else {
+            fail!(
+                Data,
+                "model airg needs one column of yields for the term of {} years, named like 3m, 20y or ust_20y",
+                show(term)
+            )
+        };
+        data.decimal_rates(column, Series { first_row: 0, values: data.with_gaps(column)?.to_vec() })
+    };
+    TERMS.into_iter().map(read).collect()
+}
+
+fn mean_reversion_point(long_yields: &[f64]) -> f64 {
+    let last = |months: usize| &long_yields[long_yields.len().saturating_sub(months)..];
+    let median = sample::quantile_of_sorted(&sample::sorted(last(MEDIAN_MONTHS)), 0.5);
+    let blend = 0.2 * median + 0.3 * sample::mean(last(120)) + 0.5 * sample::mean(last(36));
+    (blend * POINTS_PER_UNIT).round() / POINTS_PER_UNIT
+}
+
+pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
+    let mut spec = Spec::new(family, Settings::from_options(family, options)?, 12.0);
+    let dates =
+        data.dates().ok_or_else(|| error!(Data, "model airg needs a history of yields with a column of dates"))?;
+    ensure!(
+        data.periods_per_year(12.0)? == 12.0,
+        Data,
+        "model airg takes month-end yields; give the option frequency=monthly"
+    );
+    let (yields, last) = (yields(data)?, dates.len() - 1);
+    for (name, series) in PAR_YIELDS.into_iter().zip(&yields) {
+        let value = series.values[last];
+        ensure!(
+            !value.is_nan(),
+            Data,
+            "{} has no yield for {name}; end the data at a whole curve, with the option to",
+            data.place(last)
+        );
+        spec.params.push((name.into(), value));
+    }
+    // The point is set once a year, from the data to the December before.
+    let known = dates.partition_point(|date| date.year < dates[last].year);
+    let long_yields = &yields[LONG].values[..known];
+    let first =
+        long_yields.iter().position(|value| !value.is_nan()).unwrap_or(known).max(known.saturating_sub(MEDIAN_MONTHS));
+    ensure!(first < known, Data, "the mean reversion point needs 20-year yields from before {}", dates[last].year);
+    if let Some(row) = (first..known).find(|&row| long_yields[row].is_nan()) {
+        fail!(Data, "{} has no 20-year yield, which the mean reversion point needs; fill it in", data.place(row));
+    }
+    if known - first < MEDIAN_MONTHS {
+        data.notes.warn(format!(
+            "the NAIC's mean reversion point takes {MEDIAN_MONTHS} months of 20-year yields before {}, and this one is from the {} that the data have; give a longer history",
+            dates[last].year,
+            known - first
+        ));
+    }
+    spec.params.extend(named([("mean_reversion_point", mean_reversion_point(&long_yields[first..]))]));
+    Ok(spec)
+}

@@ -1,0 +1,79 @@
+//! Summaries of real-world sets of several funds and a yield curve.
+
+use crate::analysis::real_world::{correlations, curves};
+use crate::data::{Cell, Key, Table};
+use crate::error::Result;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::numerics::check;
+use crate::scenarios::Simulation;
+use crate::scenarios::sampling::{self, steps_in};
+
+const SCENARIOS: Key = Key::new("scenarios", "10000", "The number of scenarios.");
+const LOW_YIELD: Key = Key::new("low_yield", "0.02", "The average long yield below which a scenario is low for long.");
+
+const YEARS: Argument = Argument::new("years", Kind::Number, "The horizon in years.", "10");
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "realised_correlations",
+        category: category::SCENARIOS,
+        help: "The annual mean and volatility, skewness, kurtosis and correlations of the funds' log returns in a set, over all its steps. For a series that is no index, they are of its changes.",
+        arguments: &[
+            Argument::model("airg-2019-12"),
+            YEARS,
+            Argument::options("series=us,intgov,par.10;scenarios=1000"),
+        ],
+        options: || [vec![&SCENARIOS], sampling::options()].concat(),
+        has_chart: false,
+        run: realised_correlations,
+    },
+    Function {
+        name: "yield_curve_statistics",
+        category: category::SCENARIOS,
+        help: "For each year of a set: the mean short and long yields, and the shares of scenarios with an inverted curve, a negative yield or a long yield that has stayed low. The yields are par.1 and par.20 unless series names two.",
+        arguments: &[Argument::model("airg-2019-12"), YEARS, Argument::options("scenarios=1000")],
+        options: || [vec![&SCENARIOS, &LOW_YIELD], sampling::options()].concat(),
+        has_chart: true,
+        run: yield_curve_statistics,
+    },
+];
+
+/// These use every step of every scenario, so they need fewer than a percentile does.
+fn simulation(call: &Call) -> Result<Simulation> {
+    Simulation::from_options(&call.options.or_else(&SCENARIOS, SCENARIOS.default))
+}
+
+fn realised_correlations(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let periods_per_year = model.periods_per_year();
+    let set = correlations::realised(&model, steps_in(call.number("years")?, periods_per_year)?, &simulation(call)?)?;
+    let header = ["series", "of", "mean", "volatility", "skewness", "kurtosis"];
+    let mut table = call.result(header.into_iter().chain(set.names.iter().map(String::as_str)), set.names.len())?;
+    for (i, name) in set.names.iter().enumerate() {
+        let [mean, deviation, skewness, kurtosis] = set.moments[i];
+        let moments = [mean * periods_per_year, deviation * periods_per_year.sqrt(), skewness, kurtosis];
+        let figures = moments.into_iter().chain((0..set.names.len()).map(|j| set.correlations[(i, j)]));
+        let kind = if set.are_indices[i] { "log_return" } else { "change" };
+        table.push(
+            row![name.as_str(), kind]
+                .into_iter()
+                .chain(figures.map(|figure| (!figure.is_nan()).then_some(figure).into())),
+        );
+    }
+    Ok(table)
+}
+
+fn yield_curve_statistics(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let periods_per_year = model.periods_per_year();
+    let steps = steps_in(call.number("years")?, periods_per_year)?;
+    let every = super::projection::yearly_stride(steps, periods_per_year);
+    let low = check::rate("option low_yield", call.options.number(&LOW_YIELD)?)?;
+    let mut table = call.result(["year"].into_iter().chain(curves::FIGURES), steps / every)?;
+    for (kept, figures) in (1..).zip(curves::statistics(&model, steps, every, low, &simulation(call)?)?) {
+        table.push(row![(kept * every) as f64 / periods_per_year].into_iter().chain(figures.map(Cell::from)));
+    }
+    call.chart(Chart::lines("Inverted, negative and low yields", "share of scenarios", 3..=5));
+    Ok(table)
+}
