@@ -5,7 +5,7 @@ pub mod compare;
 pub mod guarantee;
 pub mod market;
 pub mod policies;
+pub mod real_world;
 pub mod stability;
-pub mod subset;
 pub mod uncertainty;
 pub mod wealth;
