@@ -4,7 +4,7 @@
 
 use crate::data::{Key, Options};
 use crate::error::{ErrorKind, Result};
-use crate::model::{Mixture, Model};
+use crate::model::{Law, Model};
 use crate::numerics::check;
 use crate::scenarios::Simulation;
 use crate::scenarios::sampling::{ScenarioSet, expect_real_world, one_index, steps_in};
@@ -33,6 +33,12 @@ pub struct Guarantee {
     pub fee: f64,
 }
 
+/// What is known of the index at maturity.
+pub enum Maturity {
+    Exact(Box<dyn Law>),
+    Simulated(Box<ScenarioSet>),
+}
+
 /// The risk at one level. Exact figures have a standard error of 0.
 pub struct Risk {
     /// Hardy's xi: the chance that the guarantee costs nothing.
@@ -59,7 +65,7 @@ impl Guarantee {
     }
 
     /// Equations 10, 21 and 22, as the quantile plus the expected excess over it.
-    pub fn exact(&self, index: &Mixture, level: f64) -> Result<Risk> {
+    pub fn exact(&self, index: &dyn Law, level: f64) -> Result<Risk> {
         let (net_fund, tail) = (self.net_fund(), 1.0 - check::level("level", level)?);
         let break_even = self.amount / net_fund;
         let costly = index.cdf(break_even);
@@ -75,18 +81,32 @@ impl Guarantee {
 
     pub fn risks(&self, model: &Model, levels: &[f64], method: &Method) -> Result<Vec<Risk>> {
         levels.iter().try_for_each(|&level| check::level("level", level).map(drop))?;
+        self.risks_of(&self.maturity(model, method)?, levels)
+    }
+
+    /// The index at maturity. An exact method that the model lacks, or that is past its limit, gives way to simulation.
+    pub fn maturity(&self, model: &Model, method: &Method) -> Result<Maturity> {
         let simulation = &method.simulation;
         expect_real_world(model, &simulation.notes);
         if method.prefers_exact {
-            match model.distribution(self.years * model.periods_per_year(), &simulation.opening) {
+            match model.law(self.years * model.periods_per_year(), &simulation.opening) {
                 Err(error) if error.kind() == ErrorKind::Unsupported => {}
-                index => {
-                    return index.and_then(|index| levels.iter().map(|&level| self.exact(&index, level)).collect());
+                Err(error) if error.kind() == ErrorKind::Limit => {
+                    simulation.notes.add(format!("simulated, because {error}"));
                 }
+                index => return index.map(Maturity::Exact),
             }
         }
         let steps = steps_in(self.years, model.periods_per_year())?;
         let scenarios = ScenarioSet::run(model, steps, steps, &[one_index(model, simulation)?], simulation)?;
+        Ok(Maturity::Simulated(Box::new(scenarios)))
+    }
+
+    pub fn risks_of(&self, maturity: &Maturity, levels: &[f64]) -> Result<Vec<Risk>> {
+        let scenarios = match maturity {
+            Maturity::Exact(index) => return levels.iter().map(|&level| self.exact(index.as_ref(), level)).collect(),
+            Maturity::Simulated(scenarios) => scenarios,
+        };
         let net_fund = self.net_fund();
         let costs = scenarios.each(|index| (self.amount - net_fund * index[0]).max(0.0))?;
         let draws = Draws::new(&costs, scenarios.plan.antithetic)?;
@@ -95,5 +115,17 @@ impl Guarantee {
             .iter()
             .map(|&level| Ok(Risk { no_cost, quantile: sorted.quantile(level)?, cte: sorted.cte(level)? }))
             .collect()
+    }
+
+    /// The quantile of the guarantee less the fund. Unlike that of the cost, it goes on below 0.
+    pub fn signed_quantile(&self, maturity: &Maturity, level: f64) -> Result<f64> {
+        let net_fund = self.net_fund();
+        match maturity {
+            Maturity::Exact(index) => Ok(net_fund * (self.amount / net_fund - index.quantile(1.0 - level)?)),
+            Maturity::Simulated(scenarios) => {
+                let gaps = scenarios.each(|index| self.amount - net_fund * index[0])?;
+                Ok(Draws::new(&gaps, scenarios.plan.antithetic)?.sorted()?.quantile(level)?.value)
+            }
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! What parameter uncertainty does to a guarantee's price and risk: by the delta method, and from a posterior.
 
-use super::guarantee::{Guarantee, Method};
+use super::guarantee::{Guarantee, Maturity, Method};
 use crate::error::{ErrorKind, Result};
 use crate::families::equity::regimes::Posterior;
 use crate::market::black::{Contract, Right};
@@ -10,6 +10,8 @@ use crate::stats::sample;
 
 /// The measures, in order. A model that cannot price options lacks the last two.
 pub const MEASURES: [&str; 5] = ["no_cost_probability", "quantile", "cte", "put_price", "call_price"];
+const QUANTILE: usize = 1;
+const CTE: usize = 2;
 /// The posterior draws that are valued, evenly spaced. More would add little, since neighbours are alike.
 const VALUED_DRAWS: usize = 2000;
 
@@ -42,18 +44,30 @@ impl Interval {
 }
 
 impl Valuation {
-    fn measures(&self, model: &Model, method: &Method) -> Result<Vec<f64>> {
+    fn measures(&self, model: &Model, maturity: &Maturity, method: &Method) -> Result<Vec<f64>> {
         let Guarantee { fund, amount, years, fee } = self.guarantee;
-        let risk = self.guarantee.risks(model, &[self.level], method)?.remove(0);
+        let risk = self.guarantee.risks_of(maturity, &[self.level])?.remove(0);
         let mut measures = vec![risk.no_cost.value, risk.quantile.value, risk.cte.value];
         for right in [Right::Put, Right::Call] {
             match model.price(&Contract::new(right, [fund, amount, years, self.rate, fee])?, &method.simulation.opening)
             {
                 Err(error) if error.kind() == ErrorKind::Unsupported => break,
+                Err(error) if error.kind() == ErrorKind::Limit => {
+                    method.simulation.notes.add(format!("the prices are left out, because {error}"));
+                    break;
+                }
                 price => measures.push(price?),
             }
         }
         Ok(measures)
+    }
+
+    /// The measures, with a quantile that goes on below 0 and so keeps its slope there, and whether they are exact.
+    fn signed_measures(&self, model: &Model, method: &Method) -> Result<(Vec<f64>, bool)> {
+        let maturity = self.guarantee.maturity(model, method)?;
+        let mut measures = self.measures(model, &maturity, method)?;
+        measures[QUANTILE] = self.guarantee.signed_quantile(&maturity, self.level)?;
+        Ok((measures, matches!(maturity, Maturity::Exact(_))))
     }
 
     /// Klein's suggestion. Simulated measures reuse their scenarios, so that differences show the parameters alone.
@@ -68,19 +82,16 @@ impl Valuation {
             "the model has no covariance; use the whole block of a fit, with no parameter overridden"
         );
         let covariance = |i: usize, j: usize| spec.covariance(&spec.params[i].0, &spec.params[j].0).unwrap_or(0.0);
-        let centre = self.measures(model, method)?;
-        // Scenarios move in jumps as a regime probability changes, so they need a wider step.
-        let is_exact = method.prefers_exact
-            && centre.len() == MEASURES.len()
-            && model.distribution(1.0, &method.simulation.opening).is_ok();
+        let (centre, is_exact) = self.signed_measures(model, method)?;
         let slopes = |(position, &i): (usize, &usize)| {
+            // Scenarios move in jumps as a regime probability changes, so they need a wider step.
             let step = if is_exact { 1e-3 } else { 0.2 } * covariance(i, i).sqrt();
             let moved = |step: f64| {
                 let mut spec = spec.clone();
                 spec.params[i].1 += step;
-                match Model::new(spec).and_then(|model| self.measures(&model, method)) {
+                match Model::new(spec).and_then(|model| self.signed_measures(&model, method)) {
                     Err(error) if error.kind() == ErrorKind::Model => Ok((0.0, centre.clone())),
-                    measures => Ok((step, measures?)),
+                    measures => Ok((step, measures?.0)),
                 }
             };
             let ((up, above), (down, below)) =
@@ -96,9 +107,20 @@ impl Valuation {
                 .sum();
             let interval = Interval::normal(estimate, variance.sqrt(), confidence);
             let most = if measure == 0 { 1.0 } else { f64::INFINITY };
-            Interval { lower: interval.lower.max(0.0), upper: interval.upper.min(most), ..interval }
+            let (lower, upper) = (interval.lower.max(0.0), interval.upper.clamp(0.0, most));
+            // A quantile in the mass at zero takes the error that its upper limit implies.
+            let reach = if estimate < 0.0 { upper / (interval.upper - estimate).max(f64::MIN_POSITIVE) } else { 1.0 };
+            Interval { estimate: estimate.max(0.0), std_error: interval.std_error * reach, lower, upper }
         };
-        Ok(centre.iter().enumerate().map(interval).collect())
+        let mut intervals: Vec<Interval> = centre.iter().enumerate().map(interval).collect();
+        // The CTE is never below the quantile, though its tangent can be where both bend towards zero.
+        intervals[CTE].upper = intervals[CTE].upper.max(intervals[QUANTILE].upper);
+        if intervals[QUANTILE].lower == 0.0 {
+            method.simulation.notes.add(
+                "the quantile's interval reaches the mass at zero, where the delta method is rough and the CTE's upper limit is low; guarantee_posterior is surer".into(),
+            );
+        }
+        Ok(intervals)
     }
 
     /// Each measure's posterior interval, and its value under the predictive distribution, which pools the draws.
@@ -111,7 +133,7 @@ impl Valuation {
             let model = posterior.model(draws[index])?;
             let mut index = model.distribution(periods, &method.simulation.opening)?;
             index.0.retain(|component| component.weight > 1e-14);
-            Ok((self.measures(&model, method)?, index))
+            Ok((self.measures(&model, &self.guarantee.maturity(&model, method)?, method)?, index))
         })?;
         let (measures, distributions): (Vec<_>, Vec<_>) = valued.into_iter().unzip();
         let pooled = self.guarantee.exact(&Mixture::pooled(&distributions)?, self.level)?;

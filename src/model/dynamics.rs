@@ -2,7 +2,7 @@
 
 use super::drivers::Drivers;
 use super::process::{Measure, Process, Setup};
-use super::{Mixture, Opening};
+use super::{Law, Mixture, Opening};
 use crate::data::{Cell, Frame, Series};
 use crate::error::Result;
 use crate::market::black::Contract;
@@ -55,6 +55,11 @@ pub trait Dynamics: Any + Send + Sync {
             Unsupported,
             "has no exact distribution; iln, rsln2, rsln3 and mixture2 do, and simulation serves the rest"
         )
+    }
+
+    /// The same, for those who need only its probabilities. A model may have this though it is no mixture.
+    fn law(&self, periods: f64, opening: &Opening) -> Result<Box<dyn Law>> {
+        Ok(Box::new(self.distribution(periods, opening)?))
     }
 
     /// The price of a European option.

@@ -113,3 +113,39 @@ impl Mixture {
         discount * self.expect(|component| black::value(right, forward, strike, component.deviation))
     }
 }
+
+/// The exact distribution of an index that starts at 1, whether or not it is a mixture of lognormals.
+pub trait Law {
+    fn cdf(&self, x: f64) -> f64;
+    fn density(&self, x: f64) -> Result<f64>;
+    fn quantile(&self, probability: f64) -> Result<f64>;
+    /// `E[max(x - S, 0)]`.
+    fn shortfall(&self, x: f64) -> f64;
+    /// The mean, standard deviation, skewness and kurtosis of the index, and then of its logarithm, where they exist.
+    fn moments(&self) -> Result<[[Option<f64>; 4]; 2]>;
+}
+
+impl Law for Mixture {
+    fn cdf(&self, x: f64) -> f64 {
+        self.cdf(x)
+    }
+
+    fn density(&self, x: f64) -> Result<f64> {
+        self.density(x)
+    }
+
+    fn quantile(&self, probability: f64) -> Result<f64> {
+        self.quantile(probability)
+    }
+
+    fn shortfall(&self, x: f64) -> f64 {
+        self.shortfall(x)
+    }
+
+    fn moments(&self) -> Result<[[Option<f64>; 4]; 2]> {
+        Ok(self.moments().map(|[mean, deviation, skewness, kurtosis]| {
+            let shape = |value: f64| (deviation > 0.0).then_some(value);
+            [Some(mean), Some(deviation), shape(skewness), shape(kurtosis)]
+        }))
+    }
+}

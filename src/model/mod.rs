@@ -20,7 +20,7 @@ mod warnings;
 
 pub use dynamics::{Dynamics, Filtered, Observed};
 pub use mixer::Mixer;
-pub use mixture::{Component, Mixture};
+pub use mixture::{Component, Law, Mixture};
 pub use name::{Name, named};
 pub use opening::{Opening, REGIME, START, Start};
 pub use parameter::{Parameter, Unit};
@@ -145,6 +145,11 @@ impl Model {
         self.dynamics.distribution(periods, opening).map_err(|error| self.named(error))
     }
 
+    pub(crate) fn law(&self, periods: f64, opening: &Opening) -> Result<Box<dyn Law>> {
+        self.require_decimals()?;
+        self.dynamics.law(periods, opening).map_err(|error| self.named(error))
+    }
+
     pub(crate) fn price(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
         self.require_decimals()?;
         let price =
@@ -170,7 +175,7 @@ impl Model {
     }
 
     pub(crate) fn quantile(&self, steps: usize, probability: f64, opening: &Opening) -> Result<f64> {
-        check::result("the quantile", self.distribution(steps as f64, opening)?.quantile(probability)?)
+        check::result("the quantile", self.law(steps as f64, opening)?.quantile(probability)?)
     }
 
     pub(crate) fn filter(&self, returns: &[f64]) -> Result<Filtered> {
@@ -203,6 +208,6 @@ impl Model {
     /// `P(S_steps / S_0 <= x)`.
     pub(crate) fn cdf(&self, steps: usize, x: f64, opening: &Opening) -> Result<f64> {
         ensure!(!x.is_nan(), Argument, "x must be a number, not NaN");
-        check::result("the probability", self.distribution(steps as f64, opening)?.cdf(x))
+        check::result("the probability", self.law(steps as f64, opening)?.cdf(x))
     }
 }

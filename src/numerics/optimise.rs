@@ -181,6 +181,11 @@ impl<'a> Search<'a> {
 
 /// Climbs from each start, and returns where each search ended.
 pub fn climb(likelihood: &dyn Likelihood, starts: &[Start]) -> Result<Vec<Peak>> {
+    climb_for(likelihood, starts, MAX_EVALUATIONS)
+}
+
+/// The same, but each search stops after so many evaluations.
+pub fn climb_for(likelihood: &dyn Likelihood, starts: &[Start], rounds: usize) -> Result<Vec<Peak>> {
     let points: Vec<Vec<f64>> = starts
         .iter()
         .map(|start| start.point.iter().zip(&start.bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect())
@@ -188,12 +193,12 @@ pub fn climb(likelihood: &dyn Likelihood, starts: &[Start]) -> Result<Vec<Peak>>
     let first = likelihood.evaluate_all(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), true);
     let mut searches: Vec<Search> =
         starts.iter().zip(points).zip(first).map(|((start, point), here)| Search::new(start, point, here)).collect();
-    for round in 0..MAX_EVALUATIONS {
+    for round in 0..rounds {
         let trials: Vec<&[f64]> = searches.iter().filter(|s| s.running).map(|s| s.trial.as_slice()).collect();
         if trials.is_empty() {
             break;
         }
-        progress::report(round as f64 / MAX_EVALUATIONS as f64)?;
+        progress::report(round as f64 / rounds as f64)?;
         let evaluations = likelihood.evaluate_all(&trials, false);
         for (search, there) in searches.iter_mut().filter(|s| s.running).zip(evaluations) {
             search.hear(there);

@@ -3,7 +3,7 @@
 use crate::data::{Key, Options, suggest};
 use crate::error::Result;
 use crate::numerics::check::show;
-use crate::numerics::optimise::{Evaluation, Likelihood, Peak, Start, climb, newton_direction};
+use crate::numerics::optimise::{Evaluation, Likelihood, Peak, Start, climb, climb_for, newton_direction};
 use nalgebra::{DMatrix, DVector};
 
 pub const FIX: Key = Key::new("fix.<parameter>", "", "Holds a parameter at this value during the fit.");
@@ -12,6 +12,9 @@ pub const ERRORS: Key = Key::choice(
     &["hessian", "sandwich"],
     "Standard errors from the Hessian, or the sandwich form that allows for a wrong distribution.",
 );
+
+/// Log-likelihoods closer than this belong to one peak.
+pub const SAME_HEIGHT: f64 = 1e-6;
 
 /// The parameters that the user holds at given values.
 #[derive(Clone, Default)]
@@ -100,6 +103,42 @@ impl<'a> Problem<'a> {
         Ok(peaks)
     }
 
+    /// The distinct peaks that are reached from many starts, or from where earlier climbs ended, highest first.
+    ///
+    /// Every climb is brief at first, and only the highest go on. Each stage frees what its start held, and takes a
+    /// fresh curvature, which also exposes a climb that stalled on a slope.
+    pub fn survey(&self, starts: &[Start], mut peaks: Vec<Peak>) -> Result<Vec<Peak>> {
+        const BRIEF: usize = 50;
+        peaks.extend(climb_for(self.likelihood, starts, BRIEF)?);
+        for (most, rounds) in [(usize::MAX, BRIEF), (32, 100), (16, 200), (8, 400), (4, 400)] {
+            rank(&mut peaks);
+            let is_open = |&(place, ref peak): &(usize, &mut Peak)| most == usize::MAX || place < 2 || !peak.converged;
+            let open: Vec<_> = peaks.iter_mut().enumerate().filter(is_open).take(most).collect();
+            let starts: Vec<Start> = open.iter().map(|(_, peak)| self.start(self.snapped(&peak.point))).collect();
+            for ((_, peak), next) in open.into_iter().zip(climb_for(self.likelihood, &starts, rounds)?) {
+                let gain = next.value - peak.value;
+                if gain > SAME_HEIGHT || (gain > -SAME_HEIGHT && !peak.converged) || !self.contains(&peak.point) {
+                    *peak = next;
+                }
+            }
+        }
+        rank(&mut peaks);
+        Ok(peaks)
+    }
+
+    pub fn contains(&self, point: &[f64]) -> bool {
+        point.iter().zip(&self.bounds).all(|(value, &(low, high))| (low..=high).contains(value))
+    }
+
+    /// A climb can jam just short of a bound, where every step is cut off.
+    fn snapped(&self, point: &[f64]) -> Vec<f64> {
+        let snap = |(&value, &(low, high)): (&f64, &(f64, f64))| {
+            let is_near = |bound: &f64| bound.is_finite() && (value - bound).abs() < 1e-8 * bound.abs().max(0.1);
+            [low, high].into_iter().find(is_near).unwrap_or(value)
+        };
+        point.iter().zip(&self.bounds).map(snap).collect()
+    }
+
     fn evaluate(&self, point: &[f64], with_outer: bool) -> Evaluation {
         self.likelihood.evaluate(&[point], with_outer).remove(0)
     }
@@ -171,6 +210,19 @@ impl<'a> Problem<'a> {
             values: point,
         })
     }
+}
+
+/// Puts the highest first, and keeps one of each height.
+fn rank(peaks: &mut Vec<Peak>) {
+    peaks.retain(|peak| peak.value.is_finite());
+    peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
+    peaks.dedup_by(|lower, kept| {
+        let is_same = kept.value - lower.value < SAME_HEIGHT;
+        if is_same && lower.converged && !kept.converged {
+            std::mem::swap(lower, kept);
+        }
+        is_same
+    });
 }
 
 /// The inverse of a positive definite block, with zeros around it.

@@ -1,10 +1,11 @@
 //! What the fits and forecasts of a single index share.
 
-use crate::data::{Frame, Key};
+use crate::data::{Frame, Key, Options};
 use crate::error::Result;
 use crate::model::{Family, Settings, Spec};
 use crate::numerics::check::show;
-use crate::numerics::limits;
+use crate::numerics::limits::{self, Limit};
+use crate::numerics::random::Stream;
 use crate::stats::sample;
 
 pub const LONG_RUN: Key = Key::new(
@@ -12,6 +13,66 @@ pub const LONG_RUN: Key = Key::new(
     "",
     "The long-run annual volatility that a GARCH-family, heston or barrie-hibbert model is held to, such as 0.26.",
 );
+
+pub const RANDOM_STARTS: Key = Key::new(
+    "random_starts",
+    "",
+    "Further random starts for a regime or GARCH-family fit, such as 1000: a slow check that it found the highest peak.",
+);
+const MOST_STARTS: Limit = Limit { most: 20_000, of: "random starts in one fit" };
+
+/// With fewer returns than this, a likelihood often has several peaks.
+pub const SHORT_SAMPLE: usize = 400;
+
+/// The random starts that a user adds to a fit's own.
+#[derive(Clone, Copy, Default)]
+pub struct ExtraStarts(usize);
+
+impl ExtraStarts {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self(MOST_STARTS.check(options.optional_count(&RANDOM_STARTS)?.unwrap_or(0))?))
+    }
+
+    pub fn are_wanted(self) -> bool {
+        self.0 > 0
+    }
+
+    /// A source for each of the fit's `own` scattered starts, and then for each of the user's.
+    pub fn draws(self, own: usize) -> impl Iterator<Item = Scatter> {
+        (0..own + self.0).map(|index| Scatter(Stream::new(1, index as u64)))
+    }
+}
+
+/// The fixed pseudo-random numbers that place one start.
+pub struct Scatter(pub Stream);
+
+impl Scatter {
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.0.uniform()
+    }
+
+    /// Uniform in its logarithm.
+    pub fn in_ratio(&mut self, low: f64, high: f64) -> f64 {
+        low * libm::pow(high / low, self.0.uniform())
+    }
+
+    pub fn one_of(&mut self, values: &[f64]) -> f64 {
+        values[self.0.below(values.len())]
+    }
+}
+
+/// Adds words to the status of a fit, which is all that a comparison shows of it, and a warning that explains them.
+pub fn qualify(spec: &mut Spec, words: &str, warning: String) {
+    if let Some((_, status)) = spec.report.iter_mut().find(|(name, _)| name == "status") {
+        *status = format!("{status}; {words}").into();
+    }
+    spec.warn(warning);
+}
+
+/// A figure for a message, to so many significant digits.
+pub fn rounded(value: f64, digits: usize) -> String {
+    show(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}
 
 /// Log returns that are fit to be fitted.
 pub struct Sample {
@@ -50,6 +111,12 @@ impl Sample {
             show(deviation)
         );
         Ok(Self { returns, mean, deviation })
+    }
+
+    /// The deviation that the quartiles of the sorted returns imply, which one crash does not inflate.
+    pub fn typical_deviation(&self, sorted: &[f64]) -> f64 {
+        let robust = (sample::quantile_of_sorted(sorted, 0.75) - sample::quantile_of_sorted(sorted, 0.25)) / 1.349;
+        robust.clamp(0.01 * self.deviation, self.deviation)
     }
 }
 

@@ -1,11 +1,11 @@
-//! Exact results for the index under the lognormal and regime-switching models.
+//! Exact results for the index under the lognormal, regime-switching and log-stable models.
 
 use crate::data::{Cell, Table};
 use crate::error::Result;
 use crate::families::equity::regimes;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::model::{Mixture, Opening};
+use crate::model::{Law, Mixture, Opening};
 use crate::numerics::check;
 
 const MODEL: Argument = Argument::model("hardy-tse");
@@ -31,7 +31,7 @@ pub static FUNCTIONS: &[Function] = &[
         arguments: &[MODEL, STEPS, X.shown_as("0.5:3:0.5"), Argument::options("")],
         options: Opening::keys,
         has_chart: false,
-        run: |call| of_distribution(call, Mixture::density),
+        run: |call| of_distribution(call, |index, x| index.density(x)),
     },
     Function {
         name: "rsln_quantile",
@@ -45,7 +45,7 @@ pub static FUNCTIONS: &[Function] = &[
         ],
         options: Opening::keys,
         has_chart: false,
-        run: |call| of_distribution(call, Mixture::quantile),
+        run: |call| of_distribution(call, |index, probability| index.quantile(probability)),
     },
     Function {
         name: "rsln_moments",
@@ -55,11 +55,10 @@ pub static FUNCTIONS: &[Function] = &[
         options: Opening::keys,
         has_chart: false,
         run: |call| {
-            let moments = call.model()?.distribution(call.count("steps")? as f64, &call.opening()?)?.moments();
+            let moments = call.model()?.law(call.count("steps")? as f64, &call.opening()?)?.moments()?;
             let mut table = Table::with_header(["of", "mean", "std_dev", "skewness", "kurtosis"]);
             for (name, [mean, deviation, skewness, kurtosis]) in ["index", "log_index"].into_iter().zip(moments) {
-                let shape = |value: f64| (deviation > 0.0).then_some(value);
-                table.push(row![name, mean, deviation, shape(skewness), shape(kurtosis)]);
+                table.push(row![name, mean, deviation, skewness, kurtosis]);
             }
             Ok(table)
         },
@@ -95,15 +94,15 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 /// Keeps the distribution while the horizon stays the same.
-fn of_distribution(call: &Call, figure: fn(&Mixture, f64) -> Result<f64>) -> Result<Table> {
+fn of_distribution(call: &Call, figure: fn(&dyn Law, f64) -> Result<f64>) -> Result<Table> {
     let model = call.model()?;
-    let (mut horizon, mut index) = (None, Mixture(Vec::new()));
+    let (mut horizon, mut index) = (None, Box::new(Mixture(Vec::new())) as Box<dyn Law>);
     call.each(|[steps, value]| {
         if horizon != Some(steps) {
             (horizon, index) =
-                (Some(steps), model.distribution(check::whole("steps", steps)? as f64, &call.opening()?)?);
+                (Some(steps), model.law(check::whole("steps", steps)? as f64, &call.opening()?)?);
         }
-        figure(&index, value)
+        figure(index.as_ref(), value)
     })
 }
 

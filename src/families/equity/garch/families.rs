@@ -3,7 +3,7 @@
 use super::recursion::{Form, Garch};
 use super::{DIST, fit};
 use crate::error::Result;
-use crate::families::equity::returns::LONG_RUN;
+use crate::families::equity::returns::{LONG_RUN, RANDOM_STARTS};
 use crate::model::{Dynamics, Family, Parameter, Settings, Spec, Unit};
 
 macro_rules! family {
@@ -16,8 +16,8 @@ macro_rules! family {
             state: &["variance", "return"],
             build,
             fit: Some(fit::fit),
-            fit_options: &[&LONG_RUN],
-    ..Family::PLAIN
+            fit_options: &[&LONG_RUN, &RANDOM_STARTS],
+            ..Family::PLAIN
         };
     };
 }
@@ -33,10 +33,10 @@ family!(APARCH, "aparch", "Asymmetric power GARCH (Ding, Granger and Engle)", [m
 
 fn declared(names: &[&'static str], family: &str, settings: &Settings) -> Vec<Parameter> {
     let declare = |name| match name {
-        "mu" => Parameter::new(name, Unit::MeanPerPeriod, -0.5, 0.5),
+        "mu" => Parameter::new(name, Unit::MeanPerPeriod, -0.35, 0.35),
         // Only where the recursion is in the variance itself is omega a variance.
         "omega" if !["egarch", "ngarch", "aparch"].contains(&family) => {
-            Parameter::new(name, Unit::VariancePerPeriod, 0.0, 0.25)
+            Parameter::new(name, Unit::VariancePerPeriod, 0.0, 0.16)
         }
         "alpha" => Parameter::new(name, Unit::Number, -1.0, 2.0),
         _ => Parameter::any(name),

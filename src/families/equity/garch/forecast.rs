@@ -30,6 +30,11 @@ impl Garch {
         (persistence.abs() < 1.0).then(|| self.omega / (1.0 - persistence))
     }
 
+    pub(super) fn long_run_volatility(&self, periods_per_year: f64) -> Option<f64> {
+        let level = self.long_run_level()?;
+        Some((self.variance_at(level) * self.long_run_multiplier() * periods_per_year).sqrt())
+    }
+
     /// Whether the expected variance has a closed form. Under `egarch` with t innovations it is not even finite.
     pub(super) fn has_closed_form(&self) -> bool {
         if self.form == Form::Log { self.nu.is_none() } else { self.delta == 2.0 }
@@ -90,8 +95,7 @@ impl Garch {
 
     pub(super) fn describe(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
         let (persistence, level) = (self.persistence(), self.long_run_level());
-        let volatility =
-            level.map(|level| (self.variance_at(level) * self.long_run_multiplier() * periods_per_year).sqrt());
+        let volatility = self.long_run_volatility(periods_per_year);
         let half_life = level.map(|_| log(0.5) / log(persistence.abs()));
         let verdict = if level.is_some() { "yes" } else { "no: the variance does not return to a long-run level" };
         let mut rows: Vec<(&str, Cell)> = vec![

@@ -11,12 +11,15 @@
 //! `z` is normal, or Student's t with `nu` degrees of freedom scaled to variance 1. A model that lacks a parameter has
 //! it at 0, or `delta` at 2. The left-hand side is called the level here.
 
+mod doubts;
 mod families;
 mod fit;
 mod forecast;
+mod layout;
 mod likelihood;
 mod parameters;
 mod recursion;
+mod search;
 mod simulate;
 
 pub use families::{APARCH, AR_ARCH, AR_GARCH, ARCH, EGARCH, GARCH, GJR, NGARCH};

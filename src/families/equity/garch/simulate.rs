@@ -13,6 +13,7 @@ const VOLATILITY: usize = FIRST_EXTRA;
 
 pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
     let (level, deviation, _) = model.opening(setup.opening.is_from_data(model.end_of_data.is_some()))?;
+    model.doubt(setup.periods_per_year).inspect(|doubt| setup.notes.warn(doubt));
     let recursion = Recursion {
         model: *model,
         start: [level, deviation],

@@ -3,6 +3,7 @@
 use super::parameters::{AUTOREGRESSIVE, LOGNORMAL, MIXTURE, PROBABILITY_STATES, Role, TWO_REGIMES, declared};
 use super::{Regimes, fit};
 use crate::error::Result;
+use crate::families::equity::returns::RANDOM_STARTS;
 use crate::model::{Dynamics, Family, Name, Preset, Spec};
 
 pub static ILN: Family = Family {
@@ -70,6 +71,7 @@ const COMMON: Family = Family {
     state: &["p1", "p2", "return"],
     build,
     fit: Some(fit::fit),
+    fit_options: &[&RANDOM_STARTS],
     ..Family::PLAIN
 };
 

@@ -16,8 +16,10 @@ mod forecast;
 mod likelihood;
 mod parameters;
 mod posterior;
+mod search;
 mod simulate;
 mod sojourn;
+mod starts;
 
 pub use chain::Regimes;
 pub use families::{AR1, ILN, MIXTURE2, RSAR2, RSLN2, RSLN3};

@@ -3,14 +3,16 @@
 use super::Regimes;
 use crate::model::{Parameter, Unit};
 
-/// Each parameter's unit and plausible range. Only the first regime need look like an ordinary market.
+/// Each parameter's unit and plausible range, as annual figures. Only the first regime need look like an ordinary market.
+///
+/// An annual mean above 3% or volatility above 12% passes the limit for a single regime if it is taken as monthly.
 pub fn declared(names: &[&'static str]) -> Vec<Parameter> {
     let declare = |&name: &&'static str| match (Role::of(name), names.len() > AUTOREGRESSIVE.len()) {
-        (Role::Mu(_), false) => Parameter::new(name, Unit::MeanPerPeriod, -0.5, 0.5),
+        (Role::Mu(_), false) => Parameter::new(name, Unit::MeanPerPeriod, -0.35, 0.35),
         (Role::Mu(0), true) => Parameter::new(name, Unit::MeanPerPeriod, -0.8, 0.8),
         (Role::Mu(_), true) => Parameter::new(name, Unit::MeanPerPeriod, -5.0, 3.0),
-        (Role::Sigma(0), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 0.5),
-        (Role::Sigma(_), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 1.5),
+        (Role::Sigma(0), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 0.4),
+        (Role::Sigma(_), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 1.0),
         _ => Parameter::any(name),
     };
     names.iter().map(declare).collect()

@@ -5,8 +5,8 @@
 //! `mu ~ N(m, (3 s)^2)`, `ln sigma ~ N(ln s, 1)` and each probability uniform, restricted to `sigma1 <= sigma2`.
 
 use super::RSLN2;
-use super::fit::Search;
 use super::parameters::TWO_REGIMES;
+use super::search::Search;
 use crate::data::{Frame, Key, Options, keys};
 use crate::error::Result;
 use crate::families::equity::returns::Sample;
@@ -106,7 +106,8 @@ impl Posterior {
         ensure!(draws >= 100, Argument, "option draws must be at least 100");
         let search = Search::new(&TWO_REGIMES, &sample, isa);
         let problem = search.problem(&[None; 6]);
-        let peak = search.best(&problem)?.point;
+        let mut peak = search.usual(&problem)?.point;
+        peak[4] = peak[4].max(peak[1]);
         let logit = |p: f64| log(p / (1.0 - p)).clamp(-7.0, 7.0);
         let centre = Vector6::new(peak[0], log(peak[1]), logit(peak[2]), peak[3], log(peak[4]), logit(peak[5]));
         let spread = Vector6::new(sample.deviation, 1.0, 8.0, 4.0 * sample.deviation, 2.0, 8.0)

@@ -1,0 +1,115 @@
+//! The parameters that the search moves, and the map from them to the model's.
+//!
+//! They make it independent of the data's units: `omega` is as if the returns had variance 1, and `nu` is inverted.
+
+use super::parameters::NAMES;
+use super::recursion::{Form, Garch};
+use nalgebra::DMatrix;
+
+pub const MOST_NU: f64 = 1e6;
+pub const LEAST_NU: f64 = 2.05;
+
+#[derive(Clone, Copy)]
+pub enum Omega {
+    Scaled,
+    AsGiven,
+    /// It follows from this long-run variance per period.
+    Targeted(f64),
+}
+
+#[derive(Clone)]
+pub struct Layout {
+    pub blank: Garch,
+    pub names: Vec<&'static str>,
+    /// Each parameter's place in [`NAMES`].
+    pub places: Vec<usize>,
+    /// The values that the user holds.
+    pub fixed: Vec<Option<f64>>,
+    pub variance: f64,
+    pub omega: Omega,
+    /// Whether `gamma` stands for `gjr`'s whole response to a fall, `alpha + gamma`, which a bound can keep at 0 or more.
+    pub moves_falls: bool,
+}
+
+impl Layout {
+    pub fn place(&self, name: &str) -> Option<usize> {
+        self.names.iter().position(|known| *known == name)
+    }
+
+    pub fn model(&self, point: &[f64]) -> Garch {
+        let mut values = self.blank.values();
+        self.places.iter().zip(point).for_each(|(&place, &value)| values[place] = value);
+        let mut model = self.blank.with_values(values);
+        model.nu = model.nu.map(|inverse| (1.0 / inverse).min(MOST_NU));
+        if self.moves_falls {
+            model.gamma -= model.alpha;
+        }
+        model.omega = match (self.omega, model.form) {
+            (Omega::AsGiven, _) => model.omega,
+            (Omega::Scaled, Form::Log) => model.omega + (1.0 - model.beta) * model.level_of(self.variance),
+            (Omega::Scaled, _) => model.omega * model.level_of(self.variance),
+            (Omega::Targeted(variance), _) => match 1.0 - model.persistence() {
+                decay if decay > 0.0 => decay * model.level_of(variance / model.long_run_multiplier()),
+                _ => f64::NAN,
+            },
+        };
+        model
+    }
+
+    /// All eight of the model's values, and their derivatives by the search's.
+    pub fn expand(&self, point: &[f64]) -> (Vec<f64>, DMatrix<f64>) {
+        let model = self.model(point);
+        let (omega, gamma) = (2, 5);
+        let mut jacobian = DMatrix::zeros(NAMES.len(), point.len());
+        for (j, (&place, &name)) in self.places.iter().zip(&self.names).enumerate() {
+            jacobian[(place, j)] = model.nu.filter(|_| name == "nu").map_or(1.0, |nu| -nu * nu);
+            if self.moves_falls && name == "alpha" {
+                jacobian[(gamma, j)] = -1.0;
+            }
+            jacobian[(omega, j)] = match (self.omega, model.form, name) {
+                (Omega::Targeted(_), _, "mu" | "omega") => 0.0,
+                // The long-run variance involves gamma functions and an infinite product.
+                (Omega::Targeted(_), ..) => {
+                    let moved =
+                        |step: f64| self.model(&[&point[..j], &[point[j] + step], &point[j + 1..]].concat()).omega;
+                    (moved(1e-7) - moved(-1e-7)) / 2e-7
+                }
+                (Omega::Scaled, Form::Log, "beta") => -model.level_of(self.variance),
+                (Omega::Scaled, Form::Square | Form::Power, "omega") => model.level_of(self.variance),
+                (Omega::Scaled, Form::Power, "delta") => 0.5 * model.omega * libm::log(self.variance),
+                _ => f64::from(name == "omega"),
+            };
+        }
+        (model.values().into(), jacobian)
+    }
+
+    pub fn fixed_at(&self, name: &str) -> Option<f64> {
+        self.place(name).and_then(|i| self.fixed[i])
+    }
+
+    /// The values that the search does not move.
+    pub fn held(&self) -> Vec<Option<f64>> {
+        let in_search_units = |(name, value): (&&str, &Option<f64>)| match *name {
+            "nu" => value.map(|nu| 1.0 / nu),
+            "omega" if matches!(self.omega, Omega::Targeted(_)) => Some(0.0),
+            _ => *value,
+        };
+        self.names.iter().zip(&self.fixed).map(in_search_units).collect()
+    }
+
+    pub fn bounds(&self) -> Vec<(f64, f64)> {
+        let bound = |name: &&str| match (*name, self.blank.form) {
+            ("mu", _) | ("omega" | "alpha" | "gamma", Form::Log) => (f64::NEG_INFINITY, f64::INFINITY),
+            ("a", _) | ("gamma", Form::Power) | ("beta", Form::Log) => (-0.9999, 0.9999),
+            ("omega", _) => (1e-10, f64::INFINITY),
+            ("alpha", Form::Square) => (self.fixed_at("gamma").map_or(0.0, |gamma| (-gamma).max(0.0)), f64::INFINITY),
+            ("alpha", _) => (0.0, f64::INFINITY),
+            ("beta", _) => (0.0, 1.0),
+            ("gamma", _) if self.moves_falls => (0.0, f64::INFINITY),
+            ("gamma", _) => (self.fixed_at("alpha").map_or(f64::NEG_INFINITY, |alpha| -alpha), f64::INFINITY),
+            ("delta", _) => (0.2, 5.0),
+            _ => (1.0 / MOST_NU, 1.0 / LEAST_NU),
+        };
+        self.names.iter().map(bound).collect()
+    }
+}

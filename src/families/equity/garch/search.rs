@@ -1,0 +1,241 @@
+//! The search for the highest peak: a few fixed starts, and many more where the series shows signs of being hard.
+//!
+//! Some starts hold a parameter where it drops out, so that no model fits worse than one that it contains.
+
+use super::doubts;
+use super::layout::{Layout, MOST_NU};
+use super::likelihood::GarchLikelihood;
+use super::recursion::Form;
+use crate::error::Result;
+use crate::families::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample, Scatter};
+use crate::numerics::lanes::Isa;
+use crate::numerics::optimise::{Likelihood, Peak, Start};
+use crate::stats::estimate::{Estimate, Mapped, Problem, SAME_HEIGHT, StandardErrors, product};
+use crate::stats::sample;
+
+/// Starting values of `alpha` and `beta`.
+const STARTS: [(f64, f64); 4] = [(0.09, 0.89), (0.15, 0.7), (0.04, 0.95), (0.3, 0.1)];
+/// From this many observations the likelihood seldom has several peaks, and one start serves each contained model.
+const LONG_SAMPLE: usize = 2000;
+/// The scattered starts of a wide search, for each parameter beyond the first two.
+const SCATTERED: usize = 32;
+/// The returns nearest to `mu` that are tried as its value, where the likelihood has a corner at each.
+const CORNERS: usize = 24;
+
+pub fn estimate(
+    layout: &Layout,
+    sample: &Sample,
+    extra: ExtraStarts,
+    errors: StandardErrors,
+    isa: Isa,
+) -> Result<Estimate> {
+    let has_edge = layout.blank.form == Form::Square
+        && layout.place("gamma").is_some()
+        && layout.fixed_at("alpha").or(layout.fixed_at("gamma")).is_none();
+    let bounded = Layout { moves_falls: has_edge, ..layout.clone() };
+    let likelihood = |layout| {
+        let layout: &Layout = layout;
+        Mapped(GarchLikelihood { sample, blank: layout.blank, isa }, move |point: &[f64]| layout.expand(point))
+    };
+    let likelihoods = [likelihood(layout), likelihood(&bounded)];
+    let (usual, wide) = (Search::new(layout, sample, &likelihoods[0]), Search::new(&bounded, sample, &likelihoods[1]));
+
+    let peaks = usual.problem.peaks(&usual.starts())?;
+    let best = usual.freed(peaks[0].clone())?;
+    let found = layout.model(&best.point);
+    let is_valid = !has_edge || found.alpha + found.gamma >= 0.0;
+    if is_valid && !extra.are_wanted() && !usual.is_hard(&best, &peaks) {
+        return usual.estimate(&best, errors);
+    }
+    let moved = |peak: &Peak| {
+        let mut peak = peak.clone();
+        if let Some((alpha, gamma)) = layout.place("alpha").zip(layout.place("gamma")).filter(|_| has_edge) {
+            peak.point[gamma] += peak.point[alpha];
+        }
+        peak
+    };
+    match wide.highest(peaks.iter().chain([&best]).map(moved).collect(), extra)? {
+        Some(peak) if !is_valid || peak.value > best.value + if best.converged { SAME_HEIGHT } else { -SAME_HEIGHT } => {
+            wide.estimate(&peak, errors)
+        }
+        _ => usual.estimate(&best, errors),
+    }
+}
+
+struct Search<'a> {
+    layout: &'a Layout,
+    sample: &'a Sample,
+    problem: Problem<'a>,
+}
+
+impl<'a> Search<'a> {
+    fn new(layout: &'a Layout, sample: &'a Sample, likelihood: &'a dyn Likelihood) -> Self {
+        Self { layout, sample, problem: Problem::new(likelihood, &layout.names, &layout.bounds(), &layout.held()) }
+    }
+
+    fn starts(&self) -> Vec<Start> {
+        let droppable = self.droppable();
+        let mut starts = Vec::new();
+        for subset in 0..1u32 << droppable.len() {
+            let held: Vec<_> = (0..droppable.len()).filter(|i| subset >> i & 1 == 1).map(|i| droppable[i]).collect();
+            let count = match held.len() {
+                0 => STARTS.len(),
+                _ if self.sample.returns.len() < LONG_SAMPLE => STARTS.len(),
+                held => usize::from(held == 1),
+            };
+            starts.extend(STARTS[..count].iter().map(|&start| self.start(start, &held)));
+        }
+        starts
+    }
+
+    /// A start whose long-run variance is the sample's, with the parameters in `held` fixed where they drop out.
+    fn start(&self, (alpha, beta): (f64, f64), held: &[(usize, f64)]) -> Start {
+        let mut start = self.holding(Vec::new(), held);
+        let within = |name: &str, value: f64| {
+            self.layout.place(name).map_or(0.0, |i| value.clamp(start.bounds[i].0, start.bounds[i].1))
+        };
+        let (alpha, beta) = (within("alpha", alpha), within("beta", beta));
+        let guess = |name: &&str| match *name {
+            "mu" => self.sample.mean,
+            "omega" if self.layout.blank.form != Form::Log => (1.0 - alpha - beta).max(0.01),
+            "alpha" => alpha,
+            "beta" => beta,
+            "delta" => 1.5,
+            "nu" => 1.0 / 8.0,
+            _ => 0.0,
+        };
+        start.point = self.layout.names.iter().map(guess).collect();
+        start
+    }
+
+    fn holding(&self, point: Vec<f64>, held: &[(usize, f64)]) -> Start {
+        let mut start = self.problem.start(point);
+        held.iter().for_each(|&(index, value)| start.bounds[index] = (value, value));
+        start
+    }
+
+    /// The free parameters that a contained model lacks, each with the value at which it drops out.
+    fn droppable(&self) -> Vec<(usize, f64)> {
+        let dropped = |(index, name): (usize, &&str)| {
+            let value = match *name {
+                "a" | "beta" | "gamma" => 0.0,
+                "delta" => 2.0,
+                "nu" => 1.0 / MOST_NU,
+                _ => return None,
+            };
+            let (low, high) = self.problem.bounds[index];
+            (low < high && (low..=high).contains(&value)).then_some((index, value))
+        };
+        self.layout.names.iter().enumerate().filter_map(dropped).collect()
+    }
+
+    /// A contained model's peak is climbed once more, with nothing held.
+    fn freed(&self, peak: Peak) -> Result<Peak> {
+        if peak.converged && self.droppable().iter().all(|&(index, value)| peak.point[index] != value) {
+            return Ok(peak);
+        }
+        Ok(self.problem.peaks(&[self.problem.start(peak.point)])?.swap_remove(0))
+    }
+
+    /// Whether the series is short, is ruled by one return or shows little clustering, or the first starts disagree.
+    fn is_hard(&self, best: &Peak, peaks: &[Peak]) -> bool {
+        let Sample { returns, mean, deviation } = self.sample;
+        let total = returns.len() as f64 * deviation * deviation;
+        let has_weak_memory = self.layout.place("beta").is_some_and(|beta| {
+            peaks.iter().any(|peak| peak.point[beta] == 0.0 && peak.value > best.value - 5.0)
+        });
+        returns.len() < SHORT_SAMPLE
+            || returns.iter().any(|value| (value - mean) * (value - mean) > 0.1 * total)
+            || has_weak_memory
+            || !best.converged
+            || self.has_corners(best)
+            || peaks.iter().filter(|peak| peak.value > best.value - 1e-3).count() < 3
+    }
+
+    /// A power near 1 or below it gives the likelihood a corner wherever `mu` equals a return, and each may be a peak.
+    fn has_corners(&self, peak: &Peak) -> bool {
+        self.layout.fixed_at("mu").is_none() && self.layout.model(&peak.point).delta < 1.05
+    }
+
+    /// The wide search, which also goes on from the peaks already found.
+    fn highest(&self, found: Vec<Peak>, extra: ExtraStarts) -> Result<Option<Peak>> {
+        let sorted = sample::sorted(&self.sample.returns);
+        let draws = extra.draws(SCATTERED * (self.layout.names.len() - 2));
+        let starts: Vec<Start> = draws.map(|draw| self.scattered(draw, &sorted)).collect();
+        let mut peaks = self.problem.survey(&starts, found)?;
+        // Where egarch's filter does not forget its start, the likelihood is a thicket of spikes that estimate nothing.
+        let is_admissible = |peak: &Peak| {
+            let model = self.layout.model(&peak.point);
+            model.form != Form::Log
+                || peak.converged && doubts::forgets(&model, self.sample, &model.variances(&self.sample.returns))
+        };
+        let mut height = f64::NEG_INFINITY;
+        while self.layout.blank.form != Form::Square && peaks.first().is_some_and(|peak| peak.value > height + 1e-3) {
+            height = peaks[0].value;
+            peaks.truncate(32);
+            let corners: Vec<Start> = peaks.iter().take(4).flat_map(|peak| self.corners(peak, &sorted)).collect();
+            peaks = self.problem.survey(&corners, peaks)?;
+            if self.layout.blank.form == Form::Log {
+                break;
+            }
+        }
+        Ok(peaks.into_iter().find(is_admissible))
+    }
+
+    /// Starts that hold `mu` at the returns near it.
+    fn corners(&self, peak: &Peak, sorted: &[f64]) -> Vec<Start> {
+        let count = match self.layout.blank.form {
+            Form::Log if self.layout.fixed_at("mu").is_none() && !peak.converged => 2,
+            _ if self.has_corners(peak) => CORNERS,
+            _ => 0,
+        };
+        let first = sorted.partition_point(|&value| value < peak.point[0]).saturating_sub(count / 2);
+        sorted[first..].iter().take(count).map(|&mu| self.holding(peak.point.clone(), &[(0, mu)])).collect()
+    }
+
+    /// A start anywhere that a peak has been seen: with no memory or a perfect one, no news or violent news.
+    fn scattered(&self, mut draw: Scatter, sorted: &[f64]) -> Start {
+        let (form, Sample { mean, deviation, .. }) = (self.layout.blank.form, self.sample);
+        let mut news = || [0.0, draw.in_ratio(0.01, 0.5), draw.in_ratio(0.01, 0.5), draw.in_ratio(0.3, 8.0)];
+        let (rises, falls) = (news(), news());
+        let (alpha, falls) = (draw.one_of(&rises), draw.one_of(&falls));
+        let memory = [0.0, draw.between(0.0, 1.0), 1.0 - draw.in_ratio(0.002, 0.3), draw.between(0.5, 1.0), 1.0];
+        let beta = if self.layout.place("beta").is_some() { draw.one_of(&memory) / (1.0 + alpha * alpha) } else { 0.0 };
+        let middle = sorted[sorted.len() / 2];
+        let centres = [*mean, middle, middle + 0.4 * deviation * draw.0.normal(), draw.one_of(sorted)];
+        let guess = |name: &&str| match (*name, form) {
+            ("mu", _) => draw.one_of(&centres),
+            ("a", _) => draw.between(-0.5, 0.5),
+            ("omega", Form::Log) => draw.between(-0.1, 0.1),
+            ("alpha", Form::Log) => draw.between(-0.2, 1.0) * alpha.clamp(0.2, 2.0),
+            ("beta", Form::Log) => beta * draw.one_of(&[1.0, 1.0, -1.0]),
+            ("gamma", Form::Log) => draw.between(-0.6, 0.6) * alpha.clamp(0.2, 2.0),
+            ("omega", _) => (1.0 - beta).max(0.01) * draw.in_ratio(0.02, 1.5),
+            ("alpha", _) => alpha,
+            ("beta", _) => beta,
+            ("gamma", Form::Square) => falls,
+            ("gamma", _) => draw.between(-1.4, 1.4),
+            ("delta", _) => draw.in_ratio(0.15, 7.0),
+            _ => draw.between(0.0, 0.48),
+        };
+        let point = self.layout.names.iter().map(guess).collect();
+        let held: Vec<_> = self.droppable().into_iter().filter(|_| draw.between(0.0, 1.0) < 0.15).collect();
+        self.holding(point, &held)
+    }
+
+    fn estimate(&self, peak: &Peak, errors: StandardErrors) -> Result<Estimate> {
+        let Layout { places, fixed, blank, .. } = self.layout;
+        let mut problem = Problem { names: self.problem.names.clone(), bounds: self.problem.bounds.clone(), ..self.problem };
+        // At a corner the curvature says nothing, so `mu` is reported as on a bound.
+        if blank.form != Form::Square && fixed[0].is_none() && self.sample.returns.contains(&peak.point[0]) {
+            problem.bounds[0].0 = peak.point[0];
+        }
+        let mut estimate = problem.estimate(peak, errors)?;
+        let (values, jacobian) = self.layout.expand(&estimate.values);
+        let jacobian = jacobian.select_rows(places);
+        estimate.values = places.iter().zip(fixed).map(|(&place, fixed)| fixed.unwrap_or(values[place])).collect();
+        estimate.covariance =
+            estimate.covariance.map(|inner| product(&product(&jacobian, &inner), &jacobian.transpose()));
+        Ok(estimate)
+    }
+}

@@ -1,0 +1,230 @@
+//! The search for the highest peak: a few fixed starts, and many more where the series shows signs of being hard.
+//!
+//! The starts include the fit of each model that this one contains, so that it fits no worse than they do.
+
+use super::chain::PerRegime;
+use super::likelihood::RegimeLikelihood;
+use super::parameters::{AUTOREGRESSIVE, MIXTURE, Role, TWO_REGIMES};
+use super::{Regimes, starts};
+use crate::error::Result;
+use crate::families::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample};
+use crate::numerics::lanes::Isa;
+use crate::numerics::normal::LN_SQRT_TAU;
+use crate::numerics::optimise::{Likelihood, Peak, Start};
+use crate::stats::estimate::{Mapped, Problem, SAME_HEIGHT};
+use crate::stats::sample;
+use nalgebra::DMatrix;
+
+/// A regime whose `sigma` falls to this share of the data's typical deviation has collapsed onto a few points.
+const SIGMA_FLOOR: f64 = 0.05;
+/// Keeps every regime within reach, so that the invariant distribution exists.
+const LEAST_CHANCE: f64 = 1e-9;
+/// Any return can draw a regime onto itself for a few points of likelihood. A collapse must gain more than this.
+const COLLAPSE_MARGIN: f64 = 10.0;
+/// A regime that expects fewer of the sample's returns than this is dead.
+const LEAST_VISITS: f64 = 0.3;
+
+pub(super) struct Search<'a> {
+    sample: &'a Sample,
+    sorted: Vec<f64>,
+    isa: Isa,
+    pub names: Vec<&'static str>,
+    pub roles: Vec<Role>,
+    likelihood: Box<dyn Likelihood + 'a>,
+    pub typical_deviation: f64,
+    pub sigma_floor: f64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(names: &[&'static str], sample: &'a Sample, isa: Isa) -> Self {
+        Self::on_sorted(names, sample, sample::sorted(&sample.returns), isa)
+    }
+
+    fn on_sorted(names: &[&'static str], sample: &'a Sample, sorted: Vec<f64>, isa: Isa) -> Self {
+        let roles: Vec<Role> = names.iter().map(|name| Role::of(name)).collect();
+        let likelihood: Box<dyn Likelihood> = if roles.contains(&Role::Weight) {
+            let roles = TWO_REGIMES.into_iter().map(Role::of).collect();
+            Box::new(Mapped(RegimeLikelihood { sample, roles, isa }, mixture_as_chain))
+        } else {
+            Box::new(RegimeLikelihood { sample, roles: roles.clone(), isa })
+        };
+        let typical_deviation = sample.typical_deviation(&sorted);
+        let sigma_floor = SIGMA_FLOOR * typical_deviation;
+        Self { sample, sorted, isa, names: names.to_vec(), roles, likelihood, typical_deviation, sigma_floor }
+    }
+
+    pub fn count(&self) -> usize {
+        self.roles.iter().filter(|role| matches!(role, Role::Mu(_))).count()
+    }
+
+    /// A regime's mean and deviation are those of some of the returns, so no peak lies far outside their range.
+    pub fn problem(&self, fixed: &[Option<f64>]) -> Problem<'_> {
+        let (least, most) = (self.sorted[0], self.sorted[self.sorted.len() - 1]);
+        self.problem_within(if self.count() == 1 { f64::INFINITY } else { most - least }, fixed)
+    }
+
+    fn problem_within(&self, reach: f64, fixed: &[Option<f64>]) -> Problem<'_> {
+        let bound = |role: &Role| match role {
+            Role::Mu(_) => (self.sample.mean - reach, self.sample.mean + reach),
+            Role::Sigma(_) if self.count() == 1 => (1e-6 * self.sigma_floor, reach),
+            Role::Sigma(_) => (self.sigma_floor, reach),
+            Role::A(_) => (-0.9999, 0.9999),
+            Role::Transition(..) | Role::Weight => (LEAST_CHANCE, 1.0 - LEAST_CHANCE),
+        };
+        Problem::new(self.likelihood.as_ref(), &self.names, &self.roles.iter().map(bound).collect::<Vec<_>>(), fixed)
+    }
+
+    /// The highest peak, with the calmest regime first.
+    pub fn best(&self, problem: &Problem, extra: ExtraStarts) -> Result<Peak> {
+        let peaks = self.first_peaks(problem)?;
+        let first = self.choose(&peaks).clone();
+        if self.count() == 1 || !extra.are_wanted() && !self.is_hard(problem, &first, &peaks) {
+            return Ok(self.relabelled(problem, first));
+        }
+        let peaks = problem.survey(&self.wide_starts(problem, extra)?, peaks)?;
+        ensure!(!peaks.is_empty(), NoSolution, "the likelihood is not finite at any plausible point; check the data");
+        let wide = self.choose(&peaks);
+        let is_same = (wide.value - first.value).abs() < SAME_HEIGHT && first.converged;
+        Ok(self.relabelled(problem, if is_same && problem.contains(&first.point) { first } else { wide.clone() }))
+    }
+
+    /// The peak of the fixed starts if it is usable: a broad one, where the highest may be a narrow cluster's.
+    pub fn usual(&self, problem: &Problem) -> Result<Peak> {
+        let first = self.choose(&self.first_peaks(problem)?).clone();
+        if problem.contains(&first.point) && !self.has_idle_regime(&self.model(&first)) {
+            return Ok(self.relabelled(problem, first));
+        }
+        self.best(problem, ExtraStarts::default())
+    }
+
+    fn model(&self, peak: &Peak) -> Regimes {
+        Regimes::from_values(&self.roles, &peak.point)
+    }
+
+    /// These climbs are not held to the returns' range: cutting their steps would move ordinary fits in their last bits.
+    fn first_peaks(&self, problem: &Problem) -> Result<Vec<Peak>> {
+        let fixed: Vec<_> = problem.bounds.iter().map(|&(low, high)| (low == high).then_some(low)).collect();
+        let open = self.problem_within(f64::INFINITY, &fixed);
+        let contained = |names: &[&'static str]| {
+            let search = self.of_contained(names);
+            let problem = search.problem_within(f64::INFINITY, &vec![None; names.len()]);
+            let peak = search.choose(&search.first_peaks(&problem)?).clone();
+            Ok(search.model(&search.relabelled(&problem, peak)))
+        };
+        let single = starts::single(self.sample);
+        let models = match self.names.len() {
+            _ if self.count() == 1 => vec![single],
+            5 => starts::usual(self.sample, [single]),
+            6 => starts::usual(self.sample, [contained(&MIXTURE)?]),
+            8 => {
+                let autoregression = Regimes { a: [contained(&AUTOREGRESSIVE)?.a[0]; 3], ..single };
+                starts::usual(self.sample, [contained(&TWO_REGIMES)?, autoregression])
+            }
+            _ => starts::three_from(&contained(&TWO_REGIMES)?, self.sample),
+        };
+        open.peaks(&models.iter().map(|model| open.start(model.to_values(&self.roles))).collect::<Vec<_>>())
+    }
+
+    fn of_contained(&self, names: &[&'static str]) -> Self {
+        Self::on_sorted(names, self.sample, self.sorted.clone(), self.isa)
+    }
+
+    /// The number of the sample's returns that each regime expects.
+    pub fn visits(&self, model: &Regimes) -> PerRegime {
+        model.invariant().unwrap_or_default().map(|share| share * self.sample.returns.len() as f64)
+    }
+
+    /// Whether the point is only a smaller model, because a regime is dead or two are alike.
+    pub fn has_idle_regime(&self, model: &Regimes) -> bool {
+        let Regimes { mu, sigma, a, count, .. } = *model;
+        let gap = |i: usize, j: usize| ((mu[i] - mu[j]).abs() + (sigma[i] - sigma[j]).abs()) / sigma[i] + (a[i] - a[j]).abs();
+        let visits = self.visits(model);
+        (0..count).any(|i| visits[i] < LEAST_VISITS || (0..i).any(|j| gap(i, j) <= 1e-3))
+    }
+
+    fn is_collapsed(&self, model: &Regimes) -> bool {
+        model.sigma[..model.count].contains(&self.sigma_floor)
+    }
+
+    /// Of peaks in falling order, the first whose regimes are all sound, unless a collapse is far higher.
+    fn choose<'p>(&self, peaks: &'p [Peak]) -> &'p Peak {
+        let near = || peaks.iter().take_while(|peak| peak.value > peaks[0].value - COLLAPSE_MARGIN);
+        let is_busy = |peak: &&Peak| !self.has_idle_regime(&self.model(peak));
+        let is_sound = |peak: &&Peak| peak.converged && !self.is_collapsed(&self.model(peak));
+        near().filter(is_busy).find(is_sound).or_else(|| near().find(is_busy)).unwrap_or(&peaks[0])
+    }
+
+    /// Whether the series is short or shows its regimes weakly, or the first starts disagree or end somewhere odd.
+    fn is_hard(&self, problem: &Problem, best: &Peak, peaks: &[Peak]) -> bool {
+        let (model, count) = (self.model(best), self.sample.returns.len());
+        let one_regime = -(count as f64) * (libm::log(self.sample.deviation) + 0.5 + LN_SQRT_TAU);
+        // A regime that collapses onto equal returns gains about 3 for each, and more if they come in a run.
+        let ties = self.sorted.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(1);
+        count < SHORT_SAMPLE
+            || best.value - one_regime < (4.0 * ties as f64).max(15.0)
+            || self.visits(&model)[..model.count].iter().any(|&visits| visits < 20.0)
+            || !(best.converged && problem.contains(&best.point))
+            || self.is_collapsed(&model)
+            || peaks.iter().filter(|peak| (peak.value - best.value).abs() < 1e-3).count() < 3
+    }
+
+    fn wide_starts(&self, problem: &Problem, extra: ExtraStarts) -> Result<Vec<Start>> {
+        let mut models = starts::clusters(self.sample, self.sigma_floor);
+        let has_a = self.roles.contains(&Role::A(0));
+        let smaller: &[&'static str] = if self.names.len() == TWO_REGIMES.len() { &MIXTURE } else { &TWO_REGIMES };
+        if self.names.len() > MIXTURE.len() {
+            let search = self.of_contained(smaller);
+            let pair = search.model(&search.best(&search.problem(&vec![None; smaller.len()]), ExtraStarts::default())?);
+            if self.count() == 3 {
+                let usual = search.model(&search.usual(&search.problem(&[None; 6]))?);
+                let third = |base| models.iter().map(move |cluster| starts::with_third(base, cluster));
+                models = third(&pair).chain(third(&usual)).chain(starts::three_from(&pair, self.sample)).collect();
+            } else {
+                models.push(pair);
+            }
+        }
+        // A fixed value belongs to one label, so the other labelling is a different start.
+        if self.count() == 2 && problem.bounds.iter().any(|(low, high)| low == high) {
+            models.extend(models.clone().iter().map(|model| reordered(model, [1, 0, 2])));
+        }
+        let own = match self.names.len() {
+            5 => 32,
+            6 => 96,
+            _ => 256,
+        };
+        models.extend(extra.draws(own).map(|draw| starts::scattered(self.sample, self.count(), has_a, draw)));
+        Ok(models.iter().map(|model| problem.start(model.to_values(&self.roles))).collect())
+    }
+
+    /// Calmest first, except that a regime which has collapsed onto a crash is no calm one.
+    fn relabelled(&self, problem: &Problem, mut peak: Peak) -> Peak {
+        // Relabelling would move a fixed value to another name.
+        if problem.bounds.iter().all(|(low, high)| low < high) {
+            let (model, mut order) = (self.model(&peak), [0, 1, 2]);
+            let visits = self.visits(&model);
+            let is_crash = |k: usize| model.sigma[k] == self.sigma_floor && visits[k] < 2.5;
+            let width = |k: usize| if is_crash(k) { f64::INFINITY } else { model.sigma[k] };
+            order[..model.count].sort_by(|&i, &j| width(i).total_cmp(&width(j)));
+            let values = reordered(&model, order).to_values(&self.roles);
+            peak.point = values.iter().zip(&problem.bounds).map(|(value, &(low, high))| value.clamp(low, high)).collect();
+        }
+        peak
+    }
+}
+
+/// `mixture2` as the chain whose two rows are the same.
+fn mixture_as_chain(point: &[f64]) -> (Vec<f64>, DMatrix<f64>) {
+    let mut jacobian = DMatrix::identity(6, 5);
+    (jacobian[(2, 2)], jacobian[(5, 2)]) = (-1.0, 1.0);
+    (vec![point[0], point[1], 1.0 - point[2], point[3], point[4], point[2]], jacobian)
+}
+
+fn reordered(model: &Regimes, order: [usize; 3]) -> Regimes {
+    Regimes {
+        mu: order.map(|k| model.mu[k]),
+        sigma: order.map(|k| model.sigma[k]),
+        a: order.map(|k| model.a[k]),
+        transition: order.map(|from| order.map(|to| model.transition[from][to])),
+        ..model.clone()
+    }
+}
