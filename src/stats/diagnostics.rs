@@ -1,6 +1,9 @@
-//! Correlation functions, and tests of normality and stationarity.
+//! Correlation functions, and tests of normality, fit and stationarity.
 
 use super::sample;
+use crate::error::Result;
+use crate::numerics::{normal, roots};
+use libm::{exp, log};
 
 fn deviations(values: &[f64]) -> Vec<f64> {
     let mean = sample::mean(values);
@@ -39,8 +42,63 @@ pub fn residual_checks(residuals: &[f64]) -> [(&'static str, f64); 6] {
         ("kurtosis", kurtosis),
         ("jarque_bera", jarque_bera),
         // The tail of chi-squared with two degrees of freedom.
-        ("jarque_bera_p", libm::exp(-0.5 * jarque_bera)),
+        ("jarque_bera_p", exp(-0.5 * jarque_bera)),
     ]
+}
+
+/// How far some normal scores are from being a standard normal sample.
+pub struct Uniformity {
+    /// Kolmogorov and Smirnov's statistic.
+    pub distance: f64,
+    /// Pearson's, on equally likely classes.
+    pub chi_squared: f64,
+}
+
+impl Uniformity {
+    pub fn of_scores(scores: &[f64], bins: usize) -> Self {
+        let (count, mut counts, mut distance) = (scores.len() as f64, vec![0usize; bins], 0.0);
+        for (below, chance) in sample::sorted(scores).into_iter().map(normal::cdf).enumerate() {
+            distance = (chance - below as f64 / count).max((below + 1) as f64 / count - chance).max(distance);
+            counts[((chance * bins as f64) as usize).min(bins - 1)] += 1;
+        }
+        // From whole numbers, so that equal statistics compare as equal.
+        let squares: f64 = counts.iter().map(|&seen| seen as f64 * seen as f64).sum();
+        Self { distance, chi_squared: squares * bins as f64 / count - count }
+    }
+}
+
+/// The chance of a greater Kolmogorov-Smirnov distance: the limiting series, with Vrbik's correction for the sample size.
+pub fn kolmogorov_tail(distance: f64, count: usize) -> f64 {
+    let (count, scaled) = (count as f64, distance * (count as f64).sqrt());
+    let x = scaled + 1.0 / (6.0 * count.sqrt()) + (scaled - 1.0) / (4.0 * count);
+    let term = |k: i32| f64::from(if k % 2 == 1 { 2 } else { -2 }) * exp(-2.0 * f64::from(k * k) * x * x);
+    if x < 0.15 { 1.0 } else { (1..=40).map(term).sum::<f64>().clamp(0.0, 1.0) }
+}
+
+/// A quantile of the `rank`th smallest of so many standard normals: exact in the tails, and asymptotic between them.
+pub fn ordered_score(rank: usize, count: usize, probability: f64) -> Result<f64> {
+    const TAIL: usize = 100;
+    if 2 * rank > count + 1 {
+        return Ok(-ordered_score(count + 1 - rank, count, 1.0 - probability)?);
+    }
+    let n = count as f64;
+    if rank > TAIL {
+        let share = (rank as f64 - 1.0 / 3.0) / (n + 1.0 / 3.0);
+        let median = normal::quantile(share);
+        return Ok(
+            median + normal::quantile(probability) * (share * (1.0 - share) / n).sqrt() / normal::density(median)
+        );
+    }
+    let fewer_below = |score: f64| {
+        let (below, above) = (log(normal::cdf(score)), log(normal::cdf(-score)));
+        let (mut log_chance, mut total) = (n * above, 0.0);
+        for seen in 0..rank {
+            total += exp(log_chance);
+            log_chance += below - above + log((count - seen) as f64 / (seen + 1) as f64);
+        }
+        total
+    };
+    roots::between("limit", -12.0, 12.0, |score| fewer_below(score) - (1.0 - probability))
 }
 
 /// Kwiatkowski, Phillips, Schmidt and Shin's test. Its null hypothesis is that the series is stationary.

@@ -1,7 +1,7 @@
 //! Likelihoods with one parameter vector in each lane: the way into the lanes, and the sums on the way out.
 
 use crate::numerics::lanes::{Backend, Lanes};
-use crate::numerics::optimise::{BATCH, Evaluation};
+use crate::numerics::optimise::{BATCH, Evaluation, Likelihood};
 use nalgebra::{DMatrix, DVector};
 
 /// One number for each point of a batch.
@@ -59,13 +59,44 @@ impl<S: Backend, const P: usize> Sums<S, P> {
     }
 }
 
+/// A likelihood whose densities are quadratures. Those fill the lanes, and the scores are central differences.
+pub struct Differenced<F> {
+    /// Of each observation, at a point within the domain.
+    pub log_densities: F,
+    pub domain: Vec<(f64, f64)>,
+    /// The usual size of each parameter that may be near 0.
+    pub sizes: Vec<f64>,
+}
+
+impl<F: Fn(&[f64]) -> Vec<f64>> Likelihood for Differenced<F> {
+    fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
+        let evaluate = |point: &&[f64]| {
+            if !point.iter().zip(&self.domain).all(|(value, &(low, high))| (low..=high).contains(value)) {
+                return Evaluation { value: f64::NAN, gradient: DVector::zeros(point.len()), outer: None };
+            }
+            let scores = |i: usize| {
+                let [(low, below), (high, above)] = [-1e-5, 1e-5].map(|share| {
+                    let mut moved = point.to_vec();
+                    moved[i] =
+                        (point[i] + share * (point[i].abs() + self.sizes[i])).clamp(self.domain[i].0, self.domain[i].1);
+                    (moved[i], DVector::from_vec((self.log_densities)(&moved)))
+                });
+                (above - below) / (high - low)
+            };
+            let scores = DMatrix::from_columns(&(0..point.len()).map(scores).collect::<Vec<_>>());
+            Evaluation {
+                value: (self.log_densities)(point).iter().sum(),
+                gradient: scores.row_sum_tr(),
+                outer: with_outer.then(|| scores.tr_mul(&scores)),
+            }
+        };
+        points.iter().map(evaluate).collect()
+    }
+}
+
 /// Checks a likelihood's gradient against central differences of its value.
 #[cfg(test)]
-pub fn assert_gradient(
-    likelihood: &dyn crate::numerics::optimise::Likelihood,
-    point: &[f64],
-    is_used: impl Fn(usize) -> bool,
-) {
+pub fn assert_gradient(likelihood: &dyn Likelihood, point: &[f64], is_used: impl Fn(usize) -> bool) {
     let gradient = likelihood.evaluate(&[point], false).remove(0).gradient;
     for i in (0..point.len()).filter(|&i| is_used(i)) {
         let step = 1e-5 * point[i].abs();

@@ -138,3 +138,18 @@ pub fn mean_variances(periods: &[f64], mut total_after_next: impl FnMut() -> f64
     };
     periods.iter().map(mean).collect()
 }
+
+/// The nodes and weights of Gauss and Legendre's eight-point rule, on each of so many equal panels.
+pub fn quadrature(low: f64, high: f64, panels: usize) -> impl Iterator<Item = (f64, f64)> {
+    const RULE: [(f64, f64); 4] = [
+        (0.18343464249564978, 0.36268378337836166),
+        (0.525532409916329, 0.3137066458778869),
+        (0.7966664774136267, 0.22238103445337443),
+        (0.9602898564975362, 0.10122853629037706),
+    ];
+    let half = 0.5 * (high - low) / panels as f64;
+    (0..panels).flat_map(move |panel| {
+        let centre = low + half * (2 * panel + 1) as f64;
+        RULE.into_iter().flat_map(move |(node, weight)| [-node, node].map(|node| (centre + half * node, half * weight)))
+    })
+}

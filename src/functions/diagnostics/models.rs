@@ -3,7 +3,7 @@
 use crate::analysis::compare::{self, Candidate, REFERENCE};
 use crate::analysis::stability::{self, SHIFT, SHORTEST, Schedule};
 use crate::analysis::uncertainty::Interval;
-use crate::data::{Cell, Frame, Options, Series, Table, keys};
+use crate::data::{Cell, Frame, Key, Options, Series, Table, keys};
 use crate::error::Result;
 use crate::families::equity::garch::DIST;
 use crate::families::{cascade, registry};
@@ -11,7 +11,11 @@ use crate::functions::call::Call;
 use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options};
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::model::{Family, Filtered, Model};
+use crate::numerics::progress;
+use crate::stats::sample;
 
+const WINDOW: Key =
+    Key::new("window", "", "Adds the annual volatility of the latest so many returns, such as 12, beside the model's.");
 const FITTED: &[Argument] = &[Argument::model("sample:us_market_rsln2"), DATA, Argument::options("from=2018")];
 pub static FUNCTIONS: &[Function] = &[
     Function {
@@ -60,7 +64,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::DIAGNOSTICS,
         help: "The annual volatility that a return model expected for each period, and each return's residual as a normal score.",
         arguments: FITTED,
-        options: || keys::DATA.to_vec(),
+        options: || [keys::DATA, &[&WINDOW]].concat(),
         has_chart: true,
         run: conditional_volatility,
     },
@@ -169,7 +173,7 @@ fn stability(call: &Call) -> Result<Table> {
     Ok(table)
 }
 
-fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)> {
+pub fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)> {
     let data = call.frame("data")?;
     let (own, given) = (model.periods_per_year(), data.periods_per_year(model.periods_per_year())?);
     ensure!(own == given, Data, "the model has {own} periods a year and the data have {given}");
@@ -202,16 +206,33 @@ fn regime_probabilities(call: &Call) -> Result<Table> {
 fn conditional_volatility(call: &Call) -> Result<Table> {
     let model = call.model()?;
     let (data, returns, filtered) = filtered(call, &model)?;
-    let mut table = call.result([data.label_name(), "log_return", "volatility", "residual"], returns.values.len())?;
+    ensure!(
+        filtered.variances.first() != Some(&f64::INFINITY),
+        Unsupported,
+        "model {} has no volatility, because its variance is infinite; quantile_plot gives its residuals",
+        model.name()
+    );
+    let (window, count) = (call.options.optional_count(&WINDOW)?, returns.values.len());
+    ensure!(
+        window.is_none_or(|it| (2..=count).contains(&it)),
+        Argument,
+        "option window must lie from 2 to the {count} returns"
+    );
+    let header = [data.label_name(), "log_return", "volatility", "residual"];
+    let mut table = call.result(header.into_iter().chain(window.map(|_| "moving_volatility")), count)?;
+    let per_year = model.periods_per_year();
     for (t, row) in returns.rows().enumerate() {
-        table.push(row![
-            data.label(row),
-            returns.values[t],
-            (filtered.variances[t] * model.periods_per_year()).sqrt(),
-            filtered.residuals[t]
-        ]);
+        progress::report(t as f64 / count as f64)?;
+        let moving = |window| (t + 1).checked_sub(window).map(|first| sample::std_dev(&returns.values[first..=t]));
+        let moving = window.map(|window| Cell::from(moving(window).map(|deviation| deviation * per_year.sqrt())));
+        let cells =
+            row![data.label(row), returns.values[t], (filtered.variances[t] * per_year).sqrt(), filtered.residuals[t]];
+        table.push(cells.into_iter().chain(moving));
     }
-    call.chart(Chart::lines("Conditional volatility", "annual volatility", [2]));
+    call.chart(match window {
+        None => Chart::lines("Conditional volatility", "annual volatility", [2]),
+        Some(_) => Chart { points: vec![1], ..Chart::lines("Returns and annual volatility", "", [2, 4]) },
+    });
     Ok(table)
 }
 

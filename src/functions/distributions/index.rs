@@ -99,8 +99,7 @@ fn of_distribution(call: &Call, figure: fn(&dyn Law, f64) -> Result<f64>) -> Res
     let (mut horizon, mut index) = (None, Box::new(Mixture(Vec::new())) as Box<dyn Law>);
     call.each(|[steps, value]| {
         if horizon != Some(steps) {
-            (horizon, index) =
-                (Some(steps), model.law(check::whole("steps", steps)? as f64, &call.opening()?)?);
+            (horizon, index) = (Some(steps), model.law(check::whole("steps", steps)? as f64, &call.opening()?)?);
         }
         figure(index.as_ref(), value)
     })

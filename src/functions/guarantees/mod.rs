@@ -1,8 +1,10 @@
 //! Prices and risks of options and guarantees.
 
+mod frequency;
+mod pricer;
 pub mod pricing;
 pub mod risk;
 
 use super::Function;
 
-pub static GROUPS: &[&[Function]] = &[pricing::FUNCTIONS, risk::FUNCTIONS];
+pub static GROUPS: &[&[Function]] = &[pricing::FUNCTIONS, risk::FUNCTIONS, frequency::FUNCTIONS];

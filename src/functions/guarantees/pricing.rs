@@ -1,18 +1,18 @@
-//! European options under any model that prices them.
+//! Options under any model that prices them.
 
+use super::pricer::{self, Pricer};
 use crate::data::{Key, Table};
 use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
 use crate::market::black::{Contract, Right};
-use crate::model::{Model, Opening};
 
-const SPOT: Argument = Argument::new("spot", Kind::Array, "Today's level of the index.", "100");
-const STRIKE: Argument = Argument::new("strike", Kind::Array, "The strike.", "100,180,260");
-const YEARS: Argument = Argument::new("years", Kind::Array, "The term in years.", "10");
+pub const SPOT: Argument = Argument::new("spot", Kind::Array, "Today's level of the index.", "100");
+pub const STRIKE: Argument = Argument::new("strike", Kind::Array, "The strike.", "100,180,260");
+pub const YEARS: Argument = Argument::new("years", Kind::Array, "The term in years.", "10");
 pub const RATE: Argument =
     Argument::new("rate", Kind::Array, "The risk-free rate: annual, continuously compounded, as a decimal.", "0.06");
-const DIVIDEND_YIELD: Argument = Argument::new(
+pub const DIVIDEND_YIELD: Argument = Argument::new(
     "dividend_yield",
     Kind::Array,
     "The dividend yield or fee: annual, continuously compounded, as a decimal.",
@@ -27,50 +27,47 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "put_price",
         category: category::GUARANTEES,
-        help: "The exact risk-neutral price of a European put.",
+        help: "The risk-neutral price of a put, European by default. It is exact where the model allows, and simulated for the GARCH family.",
         arguments: CONTRACT,
-        options: Opening::keys,
+        options: pricer::options,
         has_chart: false,
-        run: |call| of_option(call, Right::Put, Model::price),
+        run: |call| of_option(call, |pricer, terms| pricer.price(Right::Put, terms)),
     },
     Function {
         name: "call_price",
         category: category::GUARANTEES,
-        help: "The exact risk-neutral price of a European call.",
+        help: "The risk-neutral price of a call, European by default. It is exact where the model allows, and simulated for the GARCH family.",
         arguments: CONTRACT,
-        options: Opening::keys,
+        options: pricer::options,
         has_chart: false,
-        run: |call| of_option(call, Right::Call, Model::price),
+        run: |call| of_option(call, |pricer, terms| pricer.price(Right::Call, terms)),
     },
     Function {
         name: "put_delta",
         category: category::GUARANTEES,
-        help: "The change in a European put's price for each unit of the spot.",
+        help: "The change in a put's price for each unit of the spot.",
         arguments: CONTRACT,
-        options: Opening::keys,
+        options: pricer::options,
         has_chart: false,
-        run: |call| of_option(call, Right::Put, Model::delta),
+        run: |call| of_option(call, |pricer, terms| pricer.delta(Right::Put, terms)),
     },
     Function {
         name: "call_delta",
         category: category::GUARANTEES,
-        help: "The change in a European call's price for each unit of the spot.",
+        help: "The change in a call's price for each unit of the spot.",
         arguments: CONTRACT,
-        options: Opening::keys,
+        options: pricer::options,
         has_chart: false,
-        run: |call| of_option(call, Right::Call, Model::delta),
+        run: |call| of_option(call, |pricer, terms| pricer.delta(Right::Call, terms)),
     },
     Function {
         name: "implied_volatility",
         category: category::GUARANTEES,
         help: "The Black-Scholes volatility that gives the model's price for this strike and term.",
         arguments: CONTRACT,
-        options: Opening::keys,
+        options: pricer::european_options,
         has_chart: false,
-        run: |call| {
-            let (model, opening) = (call.model()?, call.opening()?);
-            call.each(|terms| model.implied_volatility(terms, &opening))
-        },
+        run: |call| of_option(call, |pricer, terms| pricer.implied_volatility(terms)),
     },
     Function {
         name: "black_scholes_volatility",
@@ -94,7 +91,10 @@ pub static FUNCTIONS: &[Function] = &[
     },
 ];
 
-fn of_option(call: &Call, right: Right, figure: fn(&Model, &Contract, &Opening) -> Result<f64>) -> Result<Table> {
-    let (model, opening) = (call.model()?, call.opening()?);
-    call.each(|terms| figure(&model, &Contract::new(right, terms)?, &opening))
+fn of_option(call: &Call, figure: fn(&mut Pricer, [f64; 5]) -> Result<f64>) -> Result<Table> {
+    let model = call.model()?;
+    let mut pricer = Pricer::new(call, &model)?;
+    let table = call.each(|terms| figure(&mut pricer, terms))?;
+    pricer.finish();
+    Ok(table)
 }

@@ -62,7 +62,8 @@ impl Random {
                 return if is_wild { -0.015 + 2.0 * calm * shock } else { 0.01 + calm * shock };
             };
             let value = 0.008 + variance.sqrt() * shock;
-            variance = calm * calm * (1.0 - persistence).max(0.005) + variance * (persistence + alpha * (shock * shock - 1.0));
+            variance =
+                calm * calm * (1.0 - persistence).max(0.005) + variance * (persistence + alpha * (shock * shock - 1.0));
             value
         };
         (0..length).map(next).collect()
@@ -150,23 +151,34 @@ fn misses(model: &str, count: usize, corpus: &Corpus) -> [usize; 2] {
         unconverged += usize::from(!converged);
         if gap > 0.01 {
             *if converged { &mut silent } else { &mut owned } += 1;
-            let figures = |fit: &Table| (2..fit.rows().min(10)).map(|row| format!("{:.4} ", fit.row(row)[1].number().unwrap_or(0.0))).collect::<String>();
+            let figures = |fit: &Table| {
+                (2..fit.rows().min(15))
+                    .map(|row| format!("{:.4} ", fit.row(row)[1].number().unwrap_or(0.0)))
+                    .collect::<String>()
+            };
             println!("{label}, {} returns: {gap:.3} short\n  {}\n  {}", returns.len(), figures(&fit), figures(&slow));
         }
     }
-    println!("{model}: of {count}, {silent} converged short, {owned} fell short and said so, {unconverged} not converged");
+    println!(
+        "{model}: of {count}, {silent} converged short, {owned} fell short and said so, {unconverged} not converged"
+    );
     [silent, owned]
 }
 
 fn check(models: &[(&str, f64)], quick: usize) {
     let corpus = Corpus::new();
     let Ok(wanted) = std::env::var("ESGKIT_CORPUS") else {
-        return models[..quick].iter().for_each(|(model, _)| assert_eq!(misses(model, QUICK, &corpus), [0, 0], "{model}"));
+        return models[..quick]
+            .iter()
+            .for_each(|(model, _)| assert_eq!(misses(model, QUICK, &corpus), [0, 0], "{model}"));
     };
-    let (names, count) = wanted.split_once(':').map_or((&*wanted, WHOLE), |(names, count)| (names, count.parse().unwrap()));
+    let (names, count) =
+        wanted.split_once(':').map_or((&*wanted, WHOLE), |(names, count)| (names, count.parse().unwrap()));
     let chosen = models.iter().filter(|(model, _)| names == "all" || names.split(',').any(|name| name == *model));
     let failed: Vec<_> = chosen
-        .filter(|(model, least)| (misses(model, count, &corpus).iter().sum::<usize>() as f64) > (1.0 - least) * count as f64)
+        .filter(|(model, least)| {
+            (misses(model, count, &corpus).iter().sum::<usize>() as f64) > (1.0 - least) * count as f64
+        })
         .collect();
     assert!(failed.is_empty(), "{failed:?}");
 }

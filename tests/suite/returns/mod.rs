@@ -1,3 +1,51 @@
 //! Hard fits of the return models, and the further parts of Hardy's paper.
 
+mod advice;
+mod continuous;
 mod corpus;
+mod duan;
+mod exercise;
+mod fits;
+mod goodness;
+mod guarantees;
+mod stable;
+
+use crate::support::*;
+use esgkit::Table;
+
+/// An invented input that once gave a wrong answer.
+fn fault(name: &str) -> Table {
+    call!("read", root().join("tests/suite/returns/faults").join(name).to_str().unwrap())
+}
+
+fn returns_of(model: &str, seed: i32, steps: i32) -> Vec<f64> {
+    column(&call!("simulate_path", model, seed, 0, steps, "series=log_return"), "log_return")
+}
+
+fn status(fit: &Table) -> String {
+    call!("model_get", fit, "status").cells()[0].to_string()
+}
+
+/// The option or entry, such as `fix.mu=0.01`, that one of these messages recommends.
+#[track_caller]
+fn advice(messages: &[String], key: &str) -> String {
+    let word = messages.iter().flat_map(|message| message.split(' ')).find(|word| word.starts_with(key));
+    word.unwrap_or_else(|| panic!("no {key} in {messages:?}")).trim_end_matches([',', ';']).into()
+}
+
+#[track_caller]
+fn assert_martingale(model: &str, terms: &str) {
+    let table = call!("martingale_test", model, terms, 0.04, 0.01, "scenarios=40000");
+    assert!(column(&table, "z").iter().all(|z| z.abs() < 3.5), "{model}: {table:?}");
+}
+
+#[test]
+fn a_seed_keeps_the_scenarios_of_the_further_models() {
+    crate::engine::assert_fingerprints(&[
+        (stable::FITTED, "", 0x63528e19f9ee9fc0),
+        ("log-stable;alpha=1.6;beta=-1;scale=0.025;location=0.008", "rate=0.03;antithetic=true", 0x8ed85a412fbb4299),
+        (continuous::MODEL, "", 0xefc20b9a024d39ae),
+        (duan::MODELS[1], "rate=1:0.03,10:0.05;dividend_yield=0.01", 0xb63892d419fe320e),
+        (duan::MODELS[2], "rate=0.03", 0x51d10c0409e3aac1),
+    ]);
+}

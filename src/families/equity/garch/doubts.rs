@@ -48,7 +48,9 @@ pub fn review(spec: &mut Spec, model: &Garch, layout: &Layout, sample: &Sample, 
     let volatility = sample.deviation * periods_per_year.sqrt();
     match model.long_run_volatility(periods_per_year) {
         None => qualify(spec, "not stationary", model.explosion()),
-        Some(own) if !matches!(layout.omega, Omega::Targeted(_)) && log(own / volatility).abs() > log(FAR_VOLATILITY) => {
+        Some(own)
+            if !matches!(layout.omega, Omega::Targeted(_)) && log(own / volatility).abs() > log(FAR_VOLATILITY) =>
+        {
             let (own, usual) = (rounded(own, 3), rounded(volatility, 3));
             spec.warn(format!(
                 "the model's long-run volatility is {own}, where the data's is {usual}; to hold it there, fit with long_run_volatility={usual}"

@@ -29,6 +29,7 @@ pub use parameters::DIST;
 use crate::data::Cell;
 use crate::error::Result;
 use crate::market::Stepwise;
+use crate::market::black::Contract;
 use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Filtered, Opening};
@@ -44,6 +45,11 @@ impl Dynamics for Garch {
 
     fn drivers(&self) -> Option<Drivers> {
         Some(Drivers::single(Stepwise::constant(1.0)))
+    }
+
+    fn price(&self, _: &Contract, _: f64, _: &Opening) -> Result<f64> {
+        ensure!(self.nu.is_none(), Unsupported, "has no option prices, because {}", simulate::NO_MEAN);
+        fail!(Unsupported, "has no exact option prices; the catalogue's put_price and call_price simulate them")
     }
 
     fn filter(&self, returns: &[f64]) -> Result<Filtered> {

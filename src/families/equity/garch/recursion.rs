@@ -95,8 +95,13 @@ impl Garch {
                 .ok_or_else(|| error!(Model, "start=data needs a fitted model, or the entry state.variance"))?;
             return Ok((self.level_of(variance), last - self.mu, (last - self.mu) * (last - self.mu)));
         }
+        let remedy = if self.end_of_data.is_some() { "give start=data" } else { "give the entry state.variance" };
         let level = self.long_run_level().ok_or_else(|| {
-            error!(Model, "the variance is not stationary (persistence {:.4}), so it has no long-run level; start from data or give state.variance", self.persistence())
+            error!(
+                Model,
+                "the variance is not stationary (persistence {:.4}), so it has no long-run level; {remedy}",
+                self.persistence()
+            )
         })?;
         Ok((level, 0.0, self.variance_at(level) / (1.0 - self.a * self.a)))
     }

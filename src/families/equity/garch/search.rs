@@ -55,7 +55,9 @@ pub fn estimate(
         peak
     };
     match wide.highest(peaks.iter().chain([&best]).map(moved).collect(), extra)? {
-        Some(peak) if !is_valid || peak.value > best.value + if best.converged { SAME_HEIGHT } else { -SAME_HEIGHT } => {
+        Some(peak)
+            if !is_valid || peak.value > best.value + if best.converged { SAME_HEIGHT } else { -SAME_HEIGHT } =>
+        {
             wide.estimate(&peak, errors)
         }
         _ => usual.estimate(&best, errors),
@@ -137,15 +139,17 @@ impl<'a> Search<'a> {
         Ok(self.problem.peaks(&[self.problem.start(peak.point)])?.swap_remove(0))
     }
 
-    /// Whether the series is short, is ruled by one return or shows little clustering, or the first starts disagree.
+    /// Whether the series is short, is ruled by one return, is stale or shows little clustering, or the first starts disagree.
     fn is_hard(&self, best: &Peak, peaks: &[Peak]) -> bool {
         let Sample { returns, mean, deviation } = self.sample;
         let total = returns.len() as f64 * deviation * deviation;
-        let has_weak_memory = self.layout.place("beta").is_some_and(|beta| {
-            peaks.iter().any(|peak| peak.point[beta] == 0.0 && peak.value > best.value - 5.0)
-        });
+        let has_weak_memory = self
+            .layout
+            .place("beta")
+            .is_some_and(|beta| peaks.iter().any(|peak| peak.point[beta] == 0.0 && peak.value > best.value - 5.0));
         returns.len() < SHORT_SAMPLE
             || returns.iter().any(|value| (value - mean) * (value - mean) > 0.1 * total)
+            || 100 * returns.windows(2).filter(|pair| pair[0] == pair[1]).count() > returns.len()
             || has_weak_memory
             || !best.converged
             || self.has_corners(best)
@@ -161,7 +165,8 @@ impl<'a> Search<'a> {
     fn highest(&self, found: Vec<Peak>, extra: ExtraStarts) -> Result<Option<Peak>> {
         let sorted = sample::sorted(&self.sample.returns);
         let draws = extra.draws(SCATTERED * (self.layout.names.len() - 2));
-        let starts: Vec<Start> = draws.map(|draw| self.scattered(draw, &sorted)).collect();
+        let mut starts: Vec<Start> = draws.map(|draw| self.scattered(draw, &sorted)).collect();
+        starts.extend(self.on_ties(&starts, &sorted));
         let mut peaks = self.problem.survey(&starts, found)?;
         // Where egarch's filter does not forget its start, the likelihood is a thicket of spikes that estimate nothing.
         let is_admissible = |peak: &Peak| {
@@ -182,6 +187,23 @@ impl<'a> Search<'a> {
         Ok(peaks.into_iter().find(is_admissible))
     }
 
+    /// Some of the same starts with `mu` held at the commonest return, and as many whose variance collapses onto it.
+    fn on_ties(&self, starts: &[Start], sorted: &[f64]) -> Vec<Start> {
+        let ties = sorted.chunk_by(|a, b| a == b).max_by_key(|ties| ties.len());
+        let Some(&[value, _, _, ..]) = ties.filter(|_| self.layout.fixed_at("mu").is_none()) else { return Vec::new() };
+        let collapsed = |(&name, &value): (&&str, &f64)| match name {
+            _ if self.layout.blank.form == Form::Log => value,
+            "a" | "omega" | "beta" => 0.0,
+            "alpha" => 1.0 + 10.0 * value,
+            "gamma" if self.layout.moves_falls => 1.0 + 10.0 * value,
+            "nu" => 0.45,
+            _ => value,
+        };
+        let both =
+            |start: &Start| [start.point.clone(), self.layout.names.iter().zip(&start.point).map(collapsed).collect()];
+        starts.iter().take(SCATTERED).flat_map(both).map(|point| self.holding(point, &[(0, value)])).collect()
+    }
+
     /// Starts that hold `mu` at the returns near it.
     fn corners(&self, peak: &Peak, sorted: &[f64]) -> Vec<Start> {
         let count = match self.layout.blank.form {
@@ -190,7 +212,16 @@ impl<'a> Search<'a> {
             _ => 0,
         };
         let first = sorted.partition_point(|&value| value < peak.point[0]).saturating_sub(count / 2);
-        sorted[first..].iter().take(count).map(|&mu| self.holding(peak.point.clone(), &[(0, mu)])).collect()
+        // The lowest power has peaks of its own, where the corners are sharpest.
+        let mut points = vec![peak.point.clone()];
+        if let Some(delta) =
+            self.layout.place("delta").filter(|&delta| peak.point[delta] > self.problem.bounds[delta].0)
+        {
+            points.push(peak.point.clone());
+            points[1][delta] = self.problem.bounds[delta].0;
+        }
+        let at = |&mu: &f64| points.iter().map(move |point| self.holding(point.clone(), &[(0, mu)]));
+        sorted[first..].iter().take(count).flat_map(at).collect()
     }
 
     /// A start anywhere that a peak has been seen: with no memory or a perfect one, no news or violent news.
@@ -225,7 +256,8 @@ impl<'a> Search<'a> {
 
     fn estimate(&self, peak: &Peak, errors: StandardErrors) -> Result<Estimate> {
         let Layout { places, fixed, blank, .. } = self.layout;
-        let mut problem = Problem { names: self.problem.names.clone(), bounds: self.problem.bounds.clone(), ..self.problem };
+        let mut problem =
+            Problem { names: self.problem.names.clone(), bounds: self.problem.bounds.clone(), ..self.problem };
         // At a corner the curvature says nothing, so `mu` is reported as on a bound.
         if blank.form != Form::Square && fixed[0].is_none() && self.sample.returns.contains(&peak.point[0]) {
             problem.bounds[0].0 = peak.point[0];

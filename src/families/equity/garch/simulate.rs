@@ -1,8 +1,11 @@
 //! The GARCH recursions across scenarios. Channel 0 is the innovation.
+//!
+//! Risk-neutral scenarios follow Duan, *The GARCH option pricing model*: each return keeps its conditional variance and
+//! earns the market's drift, and the variance responds to that return's distance from `mu`, as it does in the real world.
 
 use super::recursion::{Form, Garch, MEAN_ABSOLUTE};
 use crate::error::Result;
-use crate::families::equity::index::{self, FIRST_EXTRA};
+use crate::families::equity::index::{self, FIRST_EXTRA, Growth};
 use crate::model::Name;
 use crate::model::process::{Process, Setup};
 use crate::model::tile::Tile;
@@ -10,8 +13,18 @@ use crate::numerics::lanes::{Backend, dispatch};
 use crate::numerics::random::Shock;
 
 const VOLATILITY: usize = FIRST_EXTRA;
+/// A risk-neutral return falls by half its variance, which feeds the variance. Beyond this it could run away.
+const MOST_VARIANCE: f64 = 1.0;
+pub const NO_MEAN: &str = "with t innovations the index has an infinite mean; fit the model with dist=normal";
 
 pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
+    let is_risk_neutral = setup.is_risk_neutral();
+    ensure!(
+        !is_risk_neutral || model.nu.is_none(),
+        Unsupported,
+        "has no risk-neutral scenarios, because {NO_MEAN}{}",
+        if setup.economy.is_some() { ", or give the economy measure=real_world" } else { "" }
+    );
     let (level, deviation, _) = model.opening(setup.opening.is_from_data(model.end_of_data.is_some()))?;
     model.doubt(setup.periods_per_year).inspect(|doubt| setup.notes.warn(doubt));
     let recursion = Recursion {
@@ -19,8 +32,9 @@ pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
         start: [level, deviation],
         annualiser: setup.periods_per_year.sqrt(),
         t_from_normals: model.nu.filter(|_| setup.economy.is_some()),
+        highest_level: is_risk_neutral.then(|| model.level_of(MOST_VARIANCE)),
     };
-    Ok(index::real_world(recursion))
+    Ok(if is_risk_neutral { index::indexed(recursion, Growth::Own, setup) } else { index::real_world(recursion) })
 }
 
 /// The state is the next period's level, and the last return's deviation from `mu`.
@@ -30,6 +44,8 @@ struct Recursion {
     annualiser: f64,
     /// The degrees of freedom, where the innovation must be correlated with other shocks.
     t_from_normals: Option<f64>,
+    /// Only risk-neutral scenarios have one.
+    highest_level: Option<f64>,
 }
 
 impl Process for Recursion {
@@ -73,15 +89,27 @@ impl Recursion {
         let Garch { form, mu, a, omega, alpha, beta, gamma, delta, .. } = self.model;
         let (mut level, mut e) = (tile.state(simd, 0), tile.state(simd, 1));
         for step in 0..tile.steps {
-            let z = tile.shock(simd, 0, step);
+            let mut z = tile.shock(simd, 0, step);
+            if let Some(highest) = self.highest_level {
+                level = level.at_most(highest);
+            }
             let deviation = match form {
                 Form::Square => level.sqrt(),
                 // The lanes' logarithm would hide an overflow, so the zero product carries it on.
                 Form::Power => level.mul_add(0.0, (level.ln() * (1.0 / delta)).exp()),
                 Form::Log => (level * 0.5).exp(),
             };
-            e = deviation.mul_add(z, e * a);
-            index::record(tile, step, e + mu);
+            if self.highest_level.is_some() {
+                let excess = deviation.mul_add(-0.5, z) * deviation;
+                index::record(tile, step, excess);
+                e = excess + tile.drift(simd, step) - mu;
+                if form == Form::Log {
+                    z = e / deviation;
+                }
+            } else {
+                e = deviation.mul_add(z, e * a);
+                index::record(tile, step, e + mu);
+            }
             tile.set_value(VOLATILITY, step, deviation * self.annualiser);
             let news = match form {
                 Form::Square => e.below(0.0).select(alpha + gamma, alpha) * (e * e),

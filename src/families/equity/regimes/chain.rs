@@ -6,6 +6,7 @@ use crate::model::Opening;
 /// The most regimes of any model here.
 pub const MOST: usize = 3;
 pub type PerRegime = [f64; MOST];
+pub const NO_OPENING: &str = "a filter starts from the long-run distribution, so the regimes must reach each other";
 
 /// The parameters, with zeros for the regimes that the model does not have.
 #[derive(Clone, Default)]

@@ -1,7 +1,7 @@
 //! Hamilton's filter and Kim's smoother, written plainly. The filter is also the check on the fast likelihood.
 
 use super::Regimes;
-use super::chain::{MOST, PerRegime};
+use super::chain::{MOST, NO_OPENING, PerRegime};
 use crate::error::Result;
 use crate::model::Filtered;
 use crate::numerics::limits;
@@ -24,7 +24,8 @@ impl Regimes {
             Model,
             "filtering needs every sigma above 0"
         );
-        let (mut predicted, mut previous) = (self.invariant()?, sample::mean(returns));
+        let first = self.invariant().map_err(|_| error!(Model, "{NO_OPENING}"))?;
+        let (mut predicted, mut previous) = (first, sample::mean(returns));
         let (mut periods, mut loglik) = (limits::reserved(returns.len())?, 0.0);
         for &observed in returns {
             let means: PerRegime = std::array::from_fn(|k| self.mu[k] + self.a[k] * (previous - self.mu[k]));

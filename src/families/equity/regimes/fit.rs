@@ -26,7 +26,8 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     estimate.converged &= !has_idle_regime;
     spec.record(&[estimate], sample.returns.len());
     if has_idle_regime {
-        let warning = "a regime is never visited, or is the same as another; fit a model with fewer regimes, such as iln";
+        let warning =
+            "a regime is never visited, or is the same as another; fit a model with fewer regimes, such as iln";
         qualify(&mut spec, "a regime is idle", warning.into());
     } else if model.count > 1 {
         review(&mut spec, &model, &search, &fixed);

@@ -9,6 +9,8 @@
 //! One regime gives `iln` and `ar1`. `mixture2` draws each regime afresh. Only `ar1` and `rsar2` have an `a`.
 
 mod chain;
+mod continuous;
+mod exercise;
 mod families;
 mod filter;
 mod fit;
@@ -22,21 +24,48 @@ mod sojourn;
 mod starts;
 
 pub use chain::Regimes;
+pub use continuous::RSLN2_CONTINUOUS;
+pub use exercise::{Exercise, Premium};
 pub use families::{AR1, ILN, MIXTURE2, RSAR2, RSLN2, RSLN3};
 pub use posterior::{DRAWS, Posterior};
 
 use crate::data::Cell;
 use crate::error::Result;
 use crate::market::Stepwise;
+use crate::market::black::Contract;
 use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Filtered, Mixture, Model, Opening};
+use crate::numerics::lanes::Isa;
+use continuous::Continuous;
 
 /// The regimes of a model, for the functions that are about them alone.
 pub fn of(model: &Model) -> Result<&Regimes> {
-    model
-        .downcast()
-        .ok_or_else(|| error!(Unsupported, "model {} has no regimes; use iln, rsln2, rsln3 or mixture2", model.name()))
+    model.downcast().ok_or_else(|| {
+        error!(
+            Unsupported,
+            "model {} has no regimes that last whole periods; use iln, rsln2, rsln3 or mixture2",
+            model.name()
+        )
+    })
+}
+
+/// What early exercise adds to a European option under a regime model.
+pub fn early_premium(
+    model: &Model,
+    contract: &Contract,
+    exercise: Exercise,
+    opening: &Opening,
+    isa: Isa,
+) -> Result<Premium> {
+    if let Some(continuous) = model.downcast::<Continuous>() {
+        let ([calm, wild], step) = (continuous.opening(opening)?, contract.years / exercise::STEPS);
+        return exercise::premium(&continuous.in_steps(step), ([calm, wild, 0.0], 1.0 / step), contract, exercise, isa);
+    }
+    let Some(chain) = model.downcast::<Regimes>() else {
+        fail!(Unsupported, "early exercise is valued under iln and the regime models, not {}", model.name())
+    };
+    exercise::premium(chain, (chain.opening(opening)?.0, model.periods_per_year()), contract, exercise, isa)
 }
 
 impl Dynamics for Regimes {

@@ -7,10 +7,11 @@ use super::likelihood::RegimeLikelihood;
 use super::parameters::{AUTOREGRESSIVE, MIXTURE, Role, TWO_REGIMES};
 use super::{Regimes, starts};
 use crate::error::Result;
-use crate::families::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample};
+use crate::families::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample, Scatter};
 use crate::numerics::lanes::Isa;
 use crate::numerics::normal::LN_SQRT_TAU;
 use crate::numerics::optimise::{Likelihood, Peak, Start};
+use crate::numerics::random::Stream;
 use crate::stats::estimate::{Mapped, Problem, SAME_HEIGHT};
 use crate::stats::sample;
 use nalgebra::DMatrix;
@@ -23,6 +24,9 @@ const LEAST_CHANCE: f64 = 1e-9;
 const COLLAPSE_MARGIN: f64 = 10.0;
 /// A regime that expects fewer of the sample's returns than this is dead.
 const LEAST_VISITS: f64 = 0.3;
+/// The starts in each round of variations on the best peaks, and the most rounds.
+const VARIED: usize = 256;
+const MOST_VARIATIONS: usize = 5;
 
 pub(super) struct Search<'a> {
     sample: &'a Sample,
@@ -57,6 +61,10 @@ impl<'a> Search<'a> {
         self.roles.iter().filter(|role| matches!(role, Role::Mu(_))).count()
     }
 
+    fn has_a(&self) -> bool {
+        self.roles.contains(&Role::A(0))
+    }
+
     /// A regime's mean and deviation are those of some of the returns, so no peak lies far outside their range.
     pub fn problem(&self, fixed: &[Option<f64>]) -> Problem<'_> {
         let (least, most) = (self.sorted[0], self.sorted[self.sorted.len() - 1]);
@@ -81,8 +89,22 @@ impl<'a> Search<'a> {
         if self.count() == 1 || !extra.are_wanted() && !self.is_hard(problem, &first, &peaks) {
             return Ok(self.relabelled(problem, first));
         }
-        let peaks = problem.survey(&self.wide_starts(problem, extra)?, peaks)?;
+        let mut peaks = problem.survey(&self.wide_starts(problem, extra)?, peaks)?;
         ensure!(!peaks.is_empty(), NoSolution, "the likelihood is not finite at any plausible point; check the data");
+        // The larger models have too many peaks to scatter starts over, so the best are varied until none improves.
+        let mut draws = (0..).map(|index| Scatter(Stream::new(2, index)));
+        for _ in (0..MOST_VARIATIONS).filter(|_| self.names.len() > TWO_REGIMES.len()) {
+            let before = self.choose(&peaks).clone();
+            let parents: Vec<Regimes> =
+                [&before].into_iter().cycle().take(3).chain(&peaks).take(12).map(|it| self.model(it)).collect();
+            let varied = parents.iter().cycle().zip(draws.by_ref()).take(VARIED).map(|(parent, draw)| {
+                problem.start(starts::varied(parent, self.sample, self.has_a(), draw).to_values(&self.roles))
+            });
+            peaks = problem.survey(&varied.collect::<Vec<_>>(), peaks)?;
+            if (self.choose(&peaks).value - before.value).abs() < 1e-3 {
+                break;
+            }
+        }
         let wide = self.choose(&peaks);
         let is_same = (wide.value - first.value).abs() < SAME_HEIGHT && first.converged;
         Ok(self.relabelled(problem, if is_same && problem.contains(&first.point) { first } else { wide.clone() }))
@@ -137,7 +159,8 @@ impl<'a> Search<'a> {
     /// Whether the point is only a smaller model, because a regime is dead or two are alike.
     pub fn has_idle_regime(&self, model: &Regimes) -> bool {
         let Regimes { mu, sigma, a, count, .. } = *model;
-        let gap = |i: usize, j: usize| ((mu[i] - mu[j]).abs() + (sigma[i] - sigma[j]).abs()) / sigma[i] + (a[i] - a[j]).abs();
+        let gap =
+            |i: usize, j: usize| ((mu[i] - mu[j]).abs() + (sigma[i] - sigma[j]).abs()) / sigma[i] + (a[i] - a[j]).abs();
         let visits = self.visits(model);
         (0..count).any(|i| visits[i] < LEAST_VISITS || (0..i).any(|j| gap(i, j) <= 1e-3))
     }
@@ -170,7 +193,6 @@ impl<'a> Search<'a> {
 
     fn wide_starts(&self, problem: &Problem, extra: ExtraStarts) -> Result<Vec<Start>> {
         let mut models = starts::clusters(self.sample, self.sigma_floor);
-        let has_a = self.roles.contains(&Role::A(0));
         let smaller: &[&'static str] = if self.names.len() == TWO_REGIMES.len() { &MIXTURE } else { &TWO_REGIMES };
         if self.names.len() > MIXTURE.len() {
             let search = self.of_contained(smaller);
@@ -192,7 +214,7 @@ impl<'a> Search<'a> {
             6 => 96,
             _ => 256,
         };
-        models.extend(extra.draws(own).map(|draw| starts::scattered(self.sample, self.count(), has_a, draw)));
+        models.extend(extra.draws(own).map(|draw| starts::scattered(self.sample, self.count(), self.has_a(), draw)));
         Ok(models.iter().map(|model| problem.start(model.to_values(&self.roles))).collect())
     }
 
@@ -206,7 +228,8 @@ impl<'a> Search<'a> {
             let width = |k: usize| if is_crash(k) { f64::INFINITY } else { model.sigma[k] };
             order[..model.count].sort_by(|&i, &j| width(i).total_cmp(&width(j)));
             let values = reordered(&model, order).to_values(&self.roles);
-            peak.point = values.iter().zip(&problem.bounds).map(|(value, &(low, high))| value.clamp(low, high)).collect();
+            peak.point =
+                values.iter().zip(&problem.bounds).map(|(value, &(low, high))| value.clamp(low, high)).collect();
         }
         peak
     }

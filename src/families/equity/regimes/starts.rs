@@ -145,12 +145,31 @@ pub fn scattered(sample: &Sample, count: usize, has_a: bool, mut draw: Scatter) 
         (model.a[k], model.sigma[k]) = (if has_a { a } else { 0.0 }, width * sample.deviation);
         let through = (sample.returns[t] - model.a[k] * sample.returns[t - 1]) / (1.0 - model.a[k]);
         model.mu[k] = if k == broad { sample.mean + 0.2 * (through - sample.mean) } else { through };
-        let chances = [draw.in_ratio(0.01, 0.3), draw.in_ratio(0.03, 0.5), draw.between(0.0, 1.0), draw.between(0.9, 1.0)];
+        let chances =
+            [draw.in_ratio(0.01, 0.3), draw.in_ratio(0.03, 0.5), draw.between(0.0, 1.0), draw.between(0.9, 1.0)];
         let leave = draw.one_of(if k == broad { &chances } else { &chances[1..] });
         let share = if count == 2 { 1.0 } else { draw.between(-0.3, 1.3).clamp(0.02, 0.98) };
         for (step, share) in (1..count).zip([share, 1.0 - share]) {
             model.transition[k][(k + step) % count] = leave * share;
         }
+    }
+    model
+}
+
+/// A peak with one regime replaced by a scattered one, or with other chances of moving between its regimes.
+pub fn varied(peak: &Regimes, sample: &Sample, has_a: bool, mut draw: Scatter) -> Regimes {
+    let (k, keeps_regimes, width) = (draw.0.below(peak.count), draw.between(0.0, 1.0) < 0.25, draw.in_ratio(0.15, 1.0));
+    let (enter, other) = (draw.in_ratio(0.02, 0.3), scattered(sample, peak.count, has_a, draw));
+    let mut model = peak.clone();
+    if keeps_regimes {
+        return Regimes { transition: other.transition, ..model };
+    }
+    (model.mu[k], model.a[k], model.sigma[k]) = (other.mu[k], other.a[k], other.sigma[k] * width);
+    model.transition[k] = other.transition[k];
+    for (from, row) in model.transition.iter_mut().enumerate().take(peak.count).filter(|(from, _)| *from != k) {
+        row[from] = 0.0;
+        *row = row.map(|chance| (0.95 * chance + 0.01) * (1.0 - enter));
+        row[k] = enter;
     }
     model
 }

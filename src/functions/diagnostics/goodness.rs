@@ -1,0 +1,119 @@
+//! Whether a model is good, and not only the best of those compared.
+//!
+//! Hardy's reply objects that these tests need independent observations. Each return's place in its forecast
+//! distribution, given the returns before it, is independent and uniform under any model that is true.
+
+use super::models::filtered;
+use super::refit::refit;
+use crate::data::{Cell, Key, Options, Table, keys};
+use crate::error::Result;
+use crate::families::equity::garch::DIST;
+use crate::functions::call::Call;
+use crate::functions::models::fitting::DATA;
+use crate::functions::{Argument, Chart, Function, category};
+use crate::model::Model;
+use crate::numerics::{limits, normal, parallel};
+use crate::scenarios::{Plan, Simulation};
+use crate::stats::diagnostics::{self, Uniformity};
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+const BINS: Key = Key::new("bins", "", "The chi-squared test's equally likely classes. By default 2 n^0.4, rounded.");
+const REFITS: Key = Key::new(
+    "replicates",
+    "199",
+    "The simulated histories that are fitted afresh to find the p-values of a model that was fitted to these data.",
+);
+const ARGUMENTS: &[Argument] = &[Argument::model("hardy-sp500"), DATA, Argument::options("from=2000")];
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "goodness_of_fit",
+        category: category::DIAGNOSTICS,
+        help: "The Kolmogorov-Smirnov and chi-squared tests of a return model against data. If it was fitted to them, the p-values allow for that by a seeded bootstrap.",
+        arguments: ARGUMENTS,
+        options: || [keys::DATA, &[&BINS, &REFITS, &keys::SEED, &keys::THREADS]].concat(),
+        has_chart: false,
+        run: goodness_of_fit,
+    },
+    Function {
+        name: "quantile_plot",
+        category: category::DIAGNOSTICS,
+        help: "A return model's residuals from the worst upwards, against the normal scores that a true model would give, with a band for each. The first rows are the left tail.",
+        arguments: ARGUMENTS,
+        options: || [keys::DATA, &[&keys::CONFIDENCE]].concat(),
+        has_chart: true,
+        run: quantile_plot,
+    },
+];
+
+fn goodness_of_fit(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let (_, _, filtered) = filtered(call, &model)?;
+    let count = filtered.residuals.len();
+    ensure!(count >= 15, Data, "too few observations: the tests need at least 15 returns, and the data have {count}");
+    let usual = ((2.0 * libm::pow(count as f64, 0.4)).round() as usize).min(count / 5);
+    let bins = call.options.optional_count(&BINS)?.unwrap_or(usual);
+    ensure!(
+        (2..=count / 5).contains(&bins),
+        Argument,
+        "option bins must lie from 2 to {}, so that each class expects 5 returns",
+        count / 5
+    );
+    let found = Uniformity::of_scores(&filtered.residuals, bins);
+    let reported = |name| model.spec().reported(name).and_then(Cell::number);
+    // A pasted block may hold rounded figures.
+    let was_fitted = reported("n") == Some(count as f64)
+        && reported("loglik").is_some_and(|loglik| (loglik - filtered.loglik).abs() < 0.01 + 1e-5 * loglik.abs());
+    let freedom = bins as f64 - 1.0 - reported("k").filter(|_| was_fitted).unwrap_or(0.0);
+    let nominal = [
+        Some(diagnostics::kolmogorov_tail(found.distance, count)),
+        ChiSquared::new(freedom).ok().map(|distribution| distribution.sf(found.chi_squared)),
+    ];
+    let p_values = if was_fitted { bootstrap(call, &model, count, bins, &found)?.map(Some) } else { nominal };
+    let mut table = Table::with_header(["test", "statistic", "p_value", "nominal_p_value", "degrees_of_freedom"]);
+    table.push(row!["kolmogorov_smirnov", found.distance, p_values[0], nominal[0], Cell::Empty]);
+    table.push(row!["chi_squared", found.chi_squared, p_values[1], nominal[1], (freedom > 0.0).then_some(freedom)]);
+    Ok(table)
+}
+
+/// A fit lies closer to its own data than the truth does, so the tables' p-values would pass too many models.
+fn bootstrap(call: &Call, model: &Model, count: usize, bins: usize, found: &Uniformity) -> Result<[f64; 2]> {
+    let replicates = limits::REPLICATES.check(call.options.count(&REFITS)?)?;
+    let simulation = Simulation::from_options(&Options::default().or_else(&keys::THREADS, "1"))?;
+    let plan = Plan::keeping(model, keys::seed(&call.options)?, count, 1, Some(&["log_return".into()]), &simulation)?;
+    let replicate = |number: usize| {
+        let returns = plan.run(number as u64, 1)?;
+        let fitted = refit(model.name(), model.spec().settings.get(&DIST), &returns, model.periods_per_year(), true)?;
+        Ok(Uniformity::of_scores(&fitted.filter(&returns)?.residuals, bins))
+    };
+    let outcomes = parallel::map(keys::threads(&call.options)?, replicates, |number| match replicate(number) {
+        Err::<_, crate::Error>(error) if error.is_fatal() => Err(error),
+        outcome => Ok(outcome.ok()),
+    })?;
+    let outcomes: Vec<Uniformity> = outcomes.into_iter().flatten().collect();
+    ensure!(2 * outcomes.len() > replicates, NoSolution, "most histories simulated from this model cannot be fitted");
+    call.notes.add(format!("the model was fitted to these data, so p_value comes from {} refits", outcomes.len()));
+    let share = |statistic: fn(&Uniformity) -> f64| {
+        let worse = outcomes.iter().filter(|outcome| statistic(outcome) >= statistic(found)).count();
+        (worse + 1) as f64 / (outcomes.len() + 1) as f64
+    };
+    Ok([share(|it| it.distance), share(|it| it.chi_squared)])
+}
+
+fn quantile_plot(call: &Call) -> Result<Table> {
+    let (model, confidence) = (call.model()?, keys::confidence(&call.options)?);
+    let (data, returns, filtered) = filtered(call, &model)?;
+    let count = returns.values.len();
+    let mut order: Vec<usize> = (0..count).collect();
+    order.sort_by(|&s, &t| filtered.residuals[s].total_cmp(&filtered.residuals[t]));
+    let mut table = call.result(["expected", "residual", "lower", "upper", data.label_name(), "log_return"], count)?;
+    for (rank, t) in (1..).zip(order) {
+        // Blom's plotting position.
+        let expected = normal::quantile((rank as f64 - 0.375) / (count as f64 + 0.25));
+        let limit = |side: f64| diagnostics::ordered_score(rank, count, 0.5 + 0.5 * side * confidence);
+        let label = data.label(returns.first_row + t);
+        table.push(row![expected, filtered.residuals[t], limit(-1.0)?, limit(1.0)?, label, returns.values[t]]);
+    }
+    call.chart(Chart { points: vec![1], bands: vec![(2, 3)], ..Chart::lines("Quantile plot", "normal score", [0]) });
+    Ok(table)
+}

@@ -1,0 +1,173 @@
+//! Fits that once stopped short of the peak, and the warnings of those that reach a useless one.
+
+use super::{advice, fault, returns_of, status};
+use crate::support::*;
+use esgkit::Table;
+use esgkit::internal::{Observer, observe};
+use std::cell::Cell;
+
+const NONE: [&str; 0] = [];
+
+#[test]
+fn gjr_leaves_its_local_peak() {
+    let fit = call!("fit", fault("gjr_local_peak.csv"), "gjr");
+    // The Python package arch finds the same.
+    assert_near(entry(&fit, "loglik"), 113.610, 5e-4);
+    assert_near(entry(&fit, "gamma"), 0.913, 5e-4);
+    assert_eq!([entry(&fit, "alpha"), entry(&fit, "beta"), entry(&fit, "converged")], [0.0, 0.0, 1.0]);
+}
+
+#[test]
+#[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
+fn gjr_finds_the_peak_of_two_real_decades() {
+    let fit = call!("fit", data("tse_monthly.csv"), "gjr", "from=1989-12;to=1999");
+    assert_near(entry(&fit, "loglik"), 214.629, 5e-4);
+    assert!(lookup(&call!("model_properties", fit), "persistence", "value") < 1.0);
+    let eighties = "column=total_return;input=simple_returns;from=1980;to=1989";
+    assert_near(entry(&call!("fit", data("us_monthly.csv"), "gjr", eighties), "loglik"), 197.50, 5e-3);
+}
+
+#[test]
+fn a_regime_that_collapses_onto_a_crash_says_so_and_can_be_held() {
+    let returns = fault("rsln2_runaway.csv");
+    let (fit, doubts) = (call!("fit", returns, "rsln2"), warnings!("fit", returns, "rsln2"));
+    assert_near(entry(&fit, "mu2"), -0.22, 1e-6);
+    assert_near(entry(&fit, "loglik"), 3204.455, 0.01);
+    assert_mentions(&status(&fit), &["regime 2 collapsed"]);
+    assert_eq!(warnings!("guarantee_risk", fit, 100, 100, 1), doubts);
+    assert_eq!(warnings!("fit", returns, "rsln2", advice(&doubts, "fix.sigma2")), NONE);
+    assert_near(entry(&call!("fit", returns, "rsln2", "fix.sigma2=0.1"), "loglik"), 3199.18, 0.005);
+    assert!(lookup(&call!("posterior", returns, "draws=500"), "mu2", "mean").abs() < 0.3);
+}
+
+#[test]
+fn an_egarch_that_never_forgets_warns_in_every_use() {
+    let returns = fault("egarch_not_converged.csv");
+    let fit = call!("fit", returns, "egarch", "periods_per_year=252");
+    assert_mentions(&status(&fit), &["not converged", "not invertible"]);
+    let saved = call!("model_json", fit);
+    assert_mentions(&warnings!("volatility_term_structure", saved, 1).join(" "), &["did not converge", "fit gjr"]);
+    assert_mentions(&refusal!("volatility_term_structure", saved, 1, "strict=true"), &["did not converge"]);
+    assert_eq!(entry(&call!("fit", returns, "gjr", "periods_per_year=252"), "converged"), 1.0);
+}
+
+#[test]
+fn an_explosive_fit_warns_and_a_long_run_level_mends_it() {
+    let explosive = "garch;mu=0.005;omega=1e-5;alpha=0.15;beta=0.88;state.variance=0.0004";
+    assert_mentions(&warnings!("simulate_path", explosive, 1, 0, 12).join(" "), &["not stationary", "1.0300"]);
+    let mut warned = 0;
+    for returns in (0..8).map(|seed| returns_of(explosive, seed, 150)) {
+        let doubts = warnings!("fit", returns, "garch");
+        if doubts.iter().any(|doubt| doubt.contains("long_run_volatility=")) {
+            let held = call!("fit", returns, "garch", advice(&doubts, "long_run_volatility="));
+            assert_eq!(entry(&held, "converged"), 1.0, "{doubts:?}");
+            assert!(!warnings!("model", held).join(" ").contains("long_run_volatility"));
+            warned += usize::from(status(&call!("fit", returns, "garch")).contains("not stationary"));
+        }
+    }
+    assert!(warned >= 3, "{warned}");
+}
+
+#[test]
+fn tails_too_fat_for_a_variance_and_stale_prices_warn() {
+    let wild = returns_of("log-stable;alpha=1.25;beta=0;scale=0.01;location=0.005", 1, 600);
+    let held = advice(&warnings!("fit", wild, "garch", "dist=t"), "fix.nu");
+    assert!(!warnings!("fit", wild, "garch", format!("dist=t;{held}")).join(" ").contains("nu is"));
+
+    let lively = returns_of("hardy-tse", 1, 100);
+    let stale = [&lively[..], &[0.0; 30]].concat();
+    let fit = call!("fit", stale, "garch");
+    assert_mentions(&status(&fit), &["not converged", "collapsed"]);
+    assert_eq!(
+        (status(&call!("fit", stale, "iln")).as_str(), entry(&call!("fit", lively, "garch"), "converged")),
+        ("converged", 1.0)
+    );
+}
+
+#[test]
+fn a_drift_far_from_the_growth_warns_and_can_be_held_to_it() {
+    let doubts = warnings!("fit", "sample:sp500", "garch");
+    assert_mentions(&doubts.join(" "), &["averages 0.132 a year", "averaged 0.0357"]);
+    let held = call!("fit", "sample:sp500", "garch", format!("{};strict=true", advice(&doubts, "fix.mu")));
+    assert_near(entry(&held, "mu") / entry(&call!("fit", "sample:sp500", "iln"), "mu"), 1.0, 1e-3);
+}
+
+#[test]
+#[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
+fn ordinary_fits_warn_only_of_the_drift_of_a_symmetric_garch() {
+    let all = ["iln", "ar1", "mixture2", "rsln2", "rsar2", "rsln3", "arch", "garch", "gjr", "egarch", "aparch"];
+    let files = [
+        ("sp500_1956_1999.csv", "", &all[..]),
+        ("tse_monthly.csv", "", &all[..10]),
+        ("us_monthly.csv", "column=total_return;input=simple_returns;from=1926", &all),
+        ("top40_1995_2013.csv", "", &["iln", "mixture2", "rsln2", "garch", "gjr", "egarch"]),
+        ("sp500_daily.csv", "", &["iln", "rsln2", "garch", "gjr"]),
+    ];
+    let mut warned = Vec::new();
+    for (file, options, models) in files {
+        let table = data(file);
+        for model in models {
+            let doubts = warnings!("fit", table, model, options);
+            warned.extend(
+                doubts
+                    .into_iter()
+                    .filter(|it| !it.contains("fix.mu=") || *model != "garch")
+                    .map(|it| format!("{file} {model}: {it}")),
+            );
+        }
+    }
+    assert_eq!(warned, NONE);
+    assert_mentions(&warnings!("fit", data("top40_1995_2013.csv"), "garch")[0], &["0.203 a year", "0.114"]);
+}
+
+#[test]
+fn annual_figures_given_as_monthly_warn() {
+    let models = [
+        "iln;mu=0.03;sigma=0.1",
+        "iln;mu=0;sigma=0.12",
+        "ar1;mu=0.06;a=0.1;sigma=0.15",
+        "rsln2;mu1=0.1;sigma1=0.1;p12=0.1;mu2=-0.1;sigma2=0.25;p21=0.4",
+        "mixture2;mu1=0.05;sigma1=0.12;p1=0.8;mu2=-0.1;sigma2=0.3",
+        "arch;mu=0.02;omega=0.02;alpha=0.2",
+        "garch;mu=0.07;omega=0.002;alpha=0.1;beta=0.8",
+    ];
+    for model in models {
+        assert_mentions(&warnings!("model", model).join(" "), &["annual."]);
+        let annual = ["mu", "sigma", "omega"]
+            .iter()
+            .fold(model.to_owned(), |text, name| text.replace(&format!(";{name}"), &format!(";annual.{name}")));
+        assert_eq!(warnings!("simulate_path", annual, 1, 0, 2), NONE);
+    }
+    let hidden = "garch;mu=0;omega=0.003;alpha=0.1;beta=0.8";
+    let entry = advice(&warnings!("simulate_path", hidden, 1, 0, 2), "periods_per_year");
+    assert_eq!(warnings!("simulate_path", format!("{hidden};{entry}"), 1, 0, 2), NONE);
+}
+
+/// The rounds of evaluation that a fit takes, each of which reports its progress.
+fn rounds(data: &Table, model: &str, options: &str) -> usize {
+    thread_local!(static ROUNDS: Cell<usize> = const { Cell::new(0) });
+    ROUNDS.set(0);
+    observe(Some(Observer { report: |_, _| ROUNDS.replace(ROUNDS.get() + 1) < usize::MAX, context: [0; 2] }));
+    call!("fit", data, model, options);
+    observe(None);
+    ROUNDS.get()
+}
+
+#[test]
+#[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
+fn ordinary_series_are_not_searched_widely() {
+    let cases = [
+        ("sp500_1956_1999.csv", "rsln2", ""),
+        ("sp500_1956_1999.csv", "garch", ""),
+        ("tse_monthly.csv", "rsln2", ""),
+        ("top40_1995_2013.csv", "rsln2", ""),
+        ("top40_1995_2013.csv", "garch", ""),
+        ("top40_1995_2013.csv", "gjr", "dist=t"),
+        ("top40_1995_2013.csv", "egarch", "dist=t"),
+    ];
+    for (file, model, options) in cases {
+        let (table, forced) = (data(file), format!("{options};random_starts=1"));
+        assert!(rounds(&table, model, options) + 30 < rounds(&table, model, &forced), "{file} {model}");
+        assert_eq!(call!("fit", table, model, options), call!("fit", table, model, forced), "{file} {model}");
+    }
+}
