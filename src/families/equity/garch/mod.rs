@@ -11,12 +11,15 @@
 //! `z` is normal, or Student's t with `nu` degrees of freedom scaled to variance 1. A model that lacks a parameter has
 //! it at 0, or `delta` at 2. The left-hand side is called the level here.
 
+mod doubts;
 mod families;
 mod fit;
 mod forecast;
+mod layout;
 mod likelihood;
 mod parameters;
 mod recursion;
+mod search;
 mod simulate;
 
 pub use families::{APARCH, AR_ARCH, AR_GARCH, ARCH, EGARCH, GARCH, GJR, NGARCH};
@@ -26,6 +29,7 @@ pub use parameters::DIST;
 use crate::data::Cell;
 use crate::error::Result;
 use crate::market::Stepwise;
+use crate::market::black::Contract;
 use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Filtered, Opening};
@@ -41,6 +45,11 @@ impl Dynamics for Garch {
 
     fn drivers(&self) -> Option<Drivers> {
         Some(Drivers::single(Stepwise::constant(1.0)))
+    }
+
+    fn price(&self, _: &Contract, _: f64, _: &Opening) -> Result<f64> {
+        ensure!(self.nu.is_none(), Unsupported, "has no option prices, because {}", simulate::NO_MEAN);
+        fail!(Unsupported, "has no exact option prices; the catalogue's put_price and call_price simulate them")
     }
 
     fn filter(&self, returns: &[f64]) -> Result<Filtered> {
