@@ -1,12 +1,13 @@
 //! The long-term surface of section 5.4.8: today's Safex skews on a term structure that joins the average past one.
 
 use super::Grid;
-use crate::data::{Frame, Key, Options, keys};
+use crate::data::{Frame, Key, Options};
 use crate::error::Result;
 use crate::families::equity::deterministic::safex::{FLOATING_PARAMETERS, PowerLaw, SIX_PARAMETERS, Surface};
 use crate::market::quotes::Quotes;
 use crate::numerics::check::{self, show};
-use crate::numerics::progress;
+use crate::numerics::{limits, progress};
+use crate::stats::sample;
 
 const EXCHANGE_TERM: Key =
     Key::new("exchange_term", "5", "The term in years at which today's term structure gives way to the average one.");
@@ -17,7 +18,7 @@ const POINT: Key = Key::choice(
 );
 
 pub fn options() -> Vec<&'static Key> {
-    vec![&EXCHANGE_TERM, &POINT, &keys::COLUMNS, &keys::FROM, &keys::TO]
+    vec![&EXCHANGE_TERM, &POINT]
 }
 
 /// Where and how today's term structure gives way to the average one.
@@ -57,6 +58,38 @@ fn read(data: &Frame) -> Result<Vec<(Surface, f64)>> {
     (0..data.rows()).map(surface).collect()
 }
 
+pub const STATISTICS: [&str; 4] = ["mean", "median", "minimum", "maximum"];
+
+/// Each row's own surface (Figure 14), with `None` where its formula is below zero.
+pub fn history(parameters: &Frame, grid: &Grid) -> Result<Vec<Vec<Option<f64>>>> {
+    let cells = |(surface, _): (Surface, f64)| {
+        progress::report(0.0)?;
+        Ok(grid.points().map(|(years, moneyness)| positive(surface.volatility(years, moneyness))).collect())
+    };
+    read(parameters)?.into_iter().map(cells).collect()
+}
+
+/// A surface for each of the [`STATISTICS`] of the rows that have weight (Figure 15). Only the mean is weighted.
+pub fn summary(parameters: &Frame, grid: &Grid) -> Result<Vec<Vec<Option<f64>>>> {
+    let mut past = read(parameters)?;
+    past.retain(|&(_, weight)| weight > 0.0);
+    limits::CELLS.check_product(&[past.len(), grid.cells()])?;
+    let mut surfaces = vec![Vec::new(); STATISTICS.len()];
+    for (index, (years, moneyness)) in grid.points().enumerate() {
+        progress::report(index as f64 / grid.cells() as f64)?;
+        let values: Vec<f64> = past.iter().map(|(surface, _)| surface.volatility(years, moneyness)).collect();
+        let mean = values.iter().zip(&past).map(|(value, (_, weight))| value * weight).sum();
+        let sorted = sample::sorted(&values);
+        let figures = [mean, sample::quantile_of_sorted(&sorted, 0.5), sorted[0], sorted[sorted.len() - 1]];
+        surfaces.iter_mut().zip(figures).for_each(|(surface, figure)| surface.push(positive(figure)));
+    }
+    Ok(surfaces)
+}
+
+fn positive(volatility: f64) -> Option<f64> {
+    (volatility > 0.0).then_some(volatility)
+}
+
 /// The blended surface, with `None` where a skew takes it below zero. The last row of `parameters` is today's.
 pub fn surface(
     parameters: &Frame,
@@ -89,7 +122,7 @@ pub fn surface(
         let gap = (short.at(exchange) - joint.1) * exchange / years;
         let level = if years <= exchange { short.at(years) } else { average(years) + gap };
         let floated = |&moneyness: &f64| level + today.volatility(years, moneyness) - today.volatility(years, 1.0);
-        cells.extend(grid.moneyness.iter().map(floated).map(|volatility| (volatility > 0.0).then_some(volatility)));
+        cells.extend(grid.moneyness.iter().map(floated).map(positive));
     }
     Ok(cells)
 }

@@ -33,6 +33,9 @@ const BASKET: Key = Key::new(
     "Values options on several columns, each with its share today: equity:0.6,bonds:0.4. Quotes are then options on the first.",
 );
 
+/// The share of the windows that the effective size should reach.
+const LEAST_SPREAD: f64 = 0.5;
+
 pub fn options() -> Vec<&'static Key> {
     [
         &[&DRIFT, &RISK_PREMIUM, &VOLATILITY, &UNBIASED_BY_DEFAULT, &UNDERLYING, &BASKET],
@@ -56,6 +59,11 @@ impl Method {
     /// The default method.
     pub fn detrended(unbiased: bool) -> Self {
         Self { unbiased, ..Self::default() }
+    }
+
+    /// The same method on the returns of the constant-term forward.
+    pub fn of_constant_term(self) -> Self {
+        Self { of_constant_term: true, ..self }
     }
 
     fn from_options(options: &Options) -> Result<Self> {
@@ -207,7 +215,7 @@ impl<'a> Valuation<'a> {
             Self { inputs, quotes, method, names: Vec::new(), shares: Vec::new(), histories: Vec::new() };
         for (name, share) in basket {
             let column = data.require(&[&name.trim().replace(' ', "_")])?;
-            valuation.histories.push(History::of_series(inputs, &data.positive(column, data.complete(column)?)?)?);
+            valuation.histories.push(History::of_series(inputs, data.positive(column, data.complete(column)?)?)?);
             valuation.shares.push(check::non_negative("a share of option basket", *share)?);
             valuation.names.push(column.name.clone());
         }
@@ -231,6 +239,19 @@ impl<'a> Valuation<'a> {
             self.histories.iter().map(|history| self.method.outcomes(history, length)).collect::<Result<_>>()?;
         let years = smile.first().map_or(self.histories[0].years(length), |quote| quote.years);
         Distribution::new(outcomes, &self.shares, smile, years)
+    }
+
+    /// Warns where history's own drift has left the weight on few of a term's windows.
+    pub fn review(&self, term: f64, effective_size: f64) -> Result<()> {
+        let windows = self.histories[0].returns() + 1 - self.histories[0].periods(term)?;
+        if self.method.keeps_drift && effective_size < LEAST_SPREAD * windows as f64 {
+            self.inputs.prices.notes.warn(format!(
+                "at {} years the weights rest in effect on {effective_size:.0} of {windows} windows, which may understate the \
+                 volatility; leave out drift=historical to de-trend the returns",
+                show(term)
+            ));
+        }
+        Ok(())
     }
 
     /// Refuses quotes of which none has one of these terms, and notes the terms that have none.
@@ -258,6 +279,7 @@ pub fn surface(valuation: &Valuation, grid: &Grid, threads: usize) -> Result<(Ve
         let smile: Vec<_> = grid.moneyness.iter().map(|&moneyness| distribution.volatility(moneyness)).collect();
         Ok((smile, distribution.effective_size()))
     })?;
-    let (smiles, sizes): (Vec<_>, _) = smiles.into_iter().unzip();
+    let (smiles, sizes): (Vec<_>, Vec<f64>) = smiles.into_iter().unzip();
+    grid.terms.iter().zip(&sizes).try_for_each(|(&term, &size)| valuation.review(term, size))?;
     Ok((smiles.concat(), sizes))
 }

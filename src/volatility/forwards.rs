@@ -22,6 +22,17 @@ pub fn terminal(history: &History, length: usize, unbiased: bool) -> f64 {
     deviation(history, &history.constant_term_returns(length), length, unbiased)
 }
 
+/// The volatilities of the other two parts of that return (equation 16): the change in the term's yield, and in the
+/// dividend yield.
+pub fn of_carry(history: &History, length: usize, unbiased: bool) -> [f64; 2] {
+    let of = |part: &dyn Fn(usize) -> f64| {
+        let changes: Vec<f64> = (length..=history.returns()).map(|end| part(end) - part(end - length)).collect();
+        deviation(history, &changes, length, unbiased)
+    };
+    let paid = |time| history.paid_out(time, length);
+    [of(&|time| history.carry(time, length) + paid(time)), of(&paid)]
+}
+
 /// The annual volatility of one window from the sum of its returns and of their squares.
 fn of_window(history: &History, length: usize, sum: f64, squares: f64, demean: bool) -> f64 {
     let count = length as f64;

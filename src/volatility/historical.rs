@@ -14,7 +14,8 @@
 //! yang_zhang             variance of o + k variance of c + (1 - k) rogers_satchell,  k = 0.34 / (1.34 + (n + 1) / (n - 1))
 //! ```
 
-use crate::data::{Frame, Key, Options, Series, Tracked, keys, quoted, suggest};
+use super::bars::Bars;
+use crate::data::{Frame, Key, Options, Tracked, keys, quoted, suggest};
 use crate::error::Result;
 use crate::numerics::check::{self, show};
 use crate::stats::sample;
@@ -30,9 +31,6 @@ pub const UNBIASED: Key = Key::flag(
 );
 /// The same option where the result stands for an implied volatility, and is not a plain statistic.
 pub const UNBIASED_BY_DEFAULT: Key = Key { default: "true", ..UNBIASED };
-
-/// The most that a range may widen, in logs.
-const WIDENING: f64 = 0.02;
 
 pub fn options() -> Vec<&'static Key> {
     [&[&RETURN_PERIODS, &OVERLAPPING, &UNBIASED, &DECAY], keys::DATA].concat()
@@ -101,6 +99,22 @@ impl Estimator {
             _ => &["open", "high", "low"],
         }
     }
+
+    fn bars(self, data: &Frame) -> Result<Bars> {
+        let bars = match self {
+            Classical | Realised | Ewma => Bars::closes(data),
+            Parkinson => Bars::ranges(data),
+            _ => Bars::whole(data),
+        }?;
+        // The other two still see each move, as an overnight one.
+        ensure!(
+            !bars.is_flat() || matches!(self, ModifiedGarmanKlass | YangZhang),
+            Data,
+            "{0} of {0} rows have no range, as each high equals its low; use the estimators classical, realised or ewma",
+            data.rows()
+        );
+        Ok(bars)
+    }
 }
 
 /// What to divide the squared deviations of `count` overlapping returns by, so that their variance is unbiased.
@@ -129,79 +143,6 @@ pub fn observe(data: &Frame, names: &str, method: &Method) -> Result<Vec<(Estima
         outcome => Ok((estimator, Some(outcome?))),
     };
     offered.map(attempt).collect()
-}
-
-/// The log prices of a stretch of rows. Columns that the estimator does not need are empty.
-struct Bars {
-    first_row: usize,
-    open: Vec<f64>,
-    high: Vec<f64>,
-    low: Vec<f64>,
-    close: Vec<f64>,
-}
-
-impl Bars {
-    fn read(estimator: Estimator, data: &Frame) -> Result<Self> {
-        let logs = |series: &Series| series.values.iter().map(|&price| libm::log(price)).collect();
-        let mut bars = Self { first_row: 0, open: Vec::new(), high: Vec::new(), low: Vec::new(), close: Vec::new() };
-        if estimator.needs().is_empty() {
-            let closes = data.prices()?;
-            return Ok(Self { first_row: closes.first_row, close: logs(&closes), ..bars });
-        }
-        let read =
-            |names: &[&str]| data.require(names).and_then(|column| data.positive(column, data.complete(column)?));
-        let (high, low) = (read(&["high"])?, read(&["low"])?);
-        let refuse = |row: usize, what: String| {
-            let (low, high) = (show(low.values[row]), show(high.values[row]));
-            error!(Data, "{} has {what} (low {low}, high {high}); correct the row or leave it out", data.place(row))
-        };
-        if let Some(row) = (0..data.rows()).find(|&row| high.values[row] < low.values[row]) {
-            return Err(refuse(row, "a high below its low".into()));
-        }
-        (bars.high, bars.low) = (logs(&high), logs(&low));
-        if estimator == Parkinson {
-            return Ok(bars);
-        }
-        let opens = data.complete(data.require(&["open"])?)?;
-        let mut absent = (0..data.rows()).filter(|&row| opens.values[row] <= 0.0);
-        if let Some(first) = absent.next() {
-            let (count, last) = (1 + absent.clone().count(), absent.next_back().unwrap_or(first));
-            fail!(
-                Data,
-                "{} has an open of {}, the first of {count} with no real open, and {} is the last; start after it with \
-                 the option from, or use classical, realised, ewma or parkinson",
-                data.place(first),
-                show(opens.values[first]),
-                data.place(last)
-            );
-        }
-        let closes = read(&["close", "price"])?;
-        let (open, close) = (logs(&opens), logs(&closes));
-        // An auction may open or close a little outside the day's range, which then widens to hold that price.
-        let mut widened = Vec::new();
-        for row in 0..data.rows() {
-            let (highest, lowest) = (open[row].max(close[row]), open[row].min(close[row]));
-            let excess = (highest - bars.high[row]).max(bars.low[row] - lowest);
-            if excess > WIDENING {
-                let (open, close) = (show(opens.values[row]), show(closes.values[row]));
-                return Err(refuse(
-                    row,
-                    format!("an open of {open} and a close of {close}, not both within its range"),
-                ));
-            }
-            widened.extend((excess > 0.0).then_some(row));
-            (bars.high[row], bars.low[row]) = (bars.high[row].max(highest), bars.low[row].min(lowest));
-        }
-        if let Some(&first) = widened.first() {
-            let (count, place) = (widened.len(), data.place(first));
-            data.notes.add(format!("widened {count} of the ranges to hold their open and close, first in {place}"));
-        }
-        let stale = opens.values[1..].iter().zip(&closes.values).filter(|(open, close)| open == close).count();
-        if 5 * stale > data.rows() {
-            data.notes.add(format!("{stale} of {} opens equal the last close, so they may not be real", data.rows()));
-        }
-        Ok(Self { open, close, ..bars })
-    }
 }
 
 /// The extreme of the `length` values from each position on, by doubling the stretch.
@@ -251,7 +192,7 @@ pub struct Observations {
 impl Observations {
     fn new(estimator: Estimator, data: &Frame, method: &Method) -> Result<Self> {
         let (length, overlaps) = (method.return_periods, method.overlaps);
-        let Bars { first_row, open, high, low, close } = Bars::read(estimator, data)?;
+        let Bars { second_row, periods_per_year, open, high, low, close } = estimator.bars(data)?;
         let (rows, stride) = (close.len().max(high.len()), if overlaps { 1 } else { length });
         let first = usize::from(!matches!(estimator, Parkinson | GarmanKlass | RogersSatchell));
         ensure!(
@@ -287,10 +228,10 @@ impl Observations {
         let decay = if estimator == Ewma { *method.decay.get() } else { 1.0 };
         Ok(Self {
             estimator,
-            first_end: first_row + first + length - 1,
+            first_end: second_row + first + length - 2,
             stride,
             length,
-            periods_per_year: data.periods_per_year(252.0)?,
+            periods_per_year,
             decay,
             unbiased: estimator == Classical && overlaps && *method.unbiased.get(),
             squares: Totals::of(starts().map(square), decay),

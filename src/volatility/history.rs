@@ -4,11 +4,16 @@
 //! F(t, s) = S(t) exp((y(t, s) - dividend_yield(t)) s)
 //! ```
 
-use crate::data::{Frame, Key, Options, Series, keys};
+use super::levels::Levels;
+use crate::data::{Cell, Frame, Key, Options, Series, keys};
 use crate::error::Result;
 use crate::market::{Curve, by_term};
 use crate::numerics::check::{self, show};
+use crate::stats::sample;
 use std::ops::Range;
+
+/// No index keeps up a higher dividend yield.
+const HIGHEST_YIELD: f64 = 0.15;
 
 const RATE: Key = Key::new(
     "rate",
@@ -58,8 +63,10 @@ impl Inputs {
 
 /// Time is counted in periods from the first price.
 pub struct History {
-    /// The row of the first price in its frame.
-    pub first_row: usize,
+    /// The rows of the frame that it covers.
+    pub rows: Range<usize>,
+    /// Those rows' prices as they were given, unless returns were.
+    prices: Option<Vec<f64>>,
     pub log_prices: Vec<f64>,
     pub periods_per_year: f64,
     rates: Option<Rates>,
@@ -75,17 +82,21 @@ struct Rates {
 impl History {
     /// Prices that are their own forwards.
     pub fn of_forwards(log_prices: Vec<f64>, periods_per_year: f64) -> Self {
-        Self { first_row: 0, log_prices, periods_per_year, rates: None }
+        Self { rows: 0..log_prices.len(), prices: None, log_prices, periods_per_year, rates: None }
     }
 
     pub fn read(inputs: &Inputs) -> Result<Self> {
-        Self::of_series(inputs, &inputs.prices.prices()?)
+        Self::of_levels(inputs, Levels::read(&inputs.prices)?)
     }
 
-    /// Positive prices from one column, kept for as long as there are curves.
-    pub fn of_series(inputs: &Inputs, prices: &Series) -> Result<Self> {
-        let data = &inputs.prices;
-        let mut rows = prices.rows();
+    /// Of positive prices from one column.
+    pub fn of_series(inputs: &Inputs, prices: Series) -> Result<Self> {
+        Self::of_levels(inputs, Levels::of_prices(&inputs.prices, prices)?)
+    }
+
+    /// The levels are kept for as long as there are curves.
+    fn of_levels(inputs: &Inputs, Levels { logs, prices, periods_per_year }: Levels) -> Result<Self> {
+        let mut rows = logs.rows();
         let given = match (&inputs.curves, &inputs.rate) {
             (Some(_), Some(_)) => fail!(Argument, "give either curves or the option rate, not both"),
             (Some(curves), None) => Some(aligned(inputs, curves, &mut rows).map_err(|error| error.within("curves"))?),
@@ -93,16 +104,36 @@ impl History {
             (None, None) if inputs.dividend_yield.is_some() => Some((vec![Curve::flat(0.0)?], vec![0; rows.len()])),
             (None, None) => None,
         };
-        let levels = &prices.values[rows.start - prices.first_row..][..rows.len()];
-        ensure!(levels.len() > 1, Data, "too few observations: a volatility needs at least 2 prices");
-        let rates =
-            given.map(|(curves, in_force)| Ok(Rates { curves, in_force, yields: yields(inputs, &rows, levels)? }));
-        Ok(Self {
-            first_row: rows.start,
-            log_prices: levels.iter().map(|&price| libm::log(price)).collect(),
-            periods_per_year: data.periods_per_year(252.0)?,
-            rates: rates.transpose()?,
-        })
+        let kept = |series: &Series| series.values[rows.start - series.first_row..][..rows.len()].to_vec();
+        let (mut log_prices, prices) = (kept(&logs), prices.as_ref().map(kept));
+        ensure!(rows.len() > 1, Data, "too few observations: a volatility needs at least 2 prices");
+        let rates = given.map(|(curves, in_force)| {
+            Ok(Rates { curves, in_force, yields: yields(inputs, &rows, prices.as_deref())? })
+        });
+        let mut rates = rates.transpose()?;
+        // The level before the first return has no row, so it takes that return's rates.
+        if prices.is_none() && rows.start == logs.first_row {
+            log_prices.insert(0, 0.0);
+            if let Some(Rates { in_force, yields, .. }) = &mut rates {
+                in_force.insert(0, in_force[0]);
+                yields.insert(0, yields[0]);
+            }
+        }
+        Ok(Self { rows, prices, log_prices, periods_per_year, rates })
+    }
+
+    /// The time of the first row: 1 if an index was compounded from the period before it.
+    pub fn first_time(&self) -> usize {
+        self.log_prices.len() - self.rows.len()
+    }
+
+    /// A time's date or position in the frame, for a result.
+    pub fn label(&self, data: &Frame, time: usize) -> Cell {
+        time.checked_sub(self.first_time()).map_or(Cell::Missing, |since| data.label(self.rows.start + since))
+    }
+
+    pub fn price(&self, time: usize) -> f64 {
+        self.prices.as_ref().map_or_else(|| libm::exp(self.log_prices[time]), |prices| prices[time])
     }
 
     pub fn has_rates(&self) -> bool {
@@ -161,6 +192,11 @@ impl History {
         self.rates.as_ref().map_or(0.0, carry)
     }
 
+    /// What the dividends take from [`History::carry`].
+    pub fn paid_out(&self, time: usize, periods_left: usize) -> f64 {
+        self.rates.as_ref().map_or(0.0, |rates| rates.yields[time] * self.years(periods_left))
+    }
+
     pub fn log_forward(&self, time: usize, periods_left: usize) -> f64 {
         self.log_prices[time] + self.carry(time, periods_left)
     }
@@ -192,7 +228,14 @@ fn aligned(inputs: &Inputs, table: &Frame, rows: &mut Range<usize>) -> Result<(V
     ensure!(covered.len() > 1, Data, "they run from {first} to {last}, which does not overlap the prices");
     if covered != *rows {
         let (from, to) = (dates[covered.start], dates[covered.end - 1]);
-        data.notes.add(format!("used the {} prices that have a curve, {from} to {to}", covered.len()));
+        let used = format!("used the {} prices that have a curve, {from} to {to}", covered.len());
+        if 2 * covered.len() < rows.len() {
+            let count = rows.len();
+            data.notes
+                .warn(format!("{used}, of {count}; add curves, or choose that period with the options from and to"));
+        } else {
+            data.notes.add(used);
+        }
     }
     *rows = covered;
     let latest = |row: usize| {
@@ -230,13 +273,19 @@ fn rate_column(inputs: &Inputs, name: &str, rows: &Range<usize>) -> Result<Vec<f
     rows.clone().zip(rates).map(checked).collect()
 }
 
-fn yields(inputs: &Inputs, rows: &Range<usize>, prices: &[f64]) -> Result<Vec<f64>> {
+fn yields(inputs: &Inputs, rows: &Range<usize>, prices: Option<&[f64]>) -> Result<Vec<f64>> {
     let data = &inputs.prices;
-    match &inputs.dividend_yield {
+    let yields = match &inputs.dividend_yield {
         Some(Given::Column(name)) => rate_column(inputs, name, rows),
         Some(Given::Constant(value)) => Ok(vec![*value; rows.len()]),
         None if data.find(&["dividend_yield"]).is_some() => rate_column(inputs, "dividend_yield", rows),
         None if data.find(&["dividends_12m"]).is_some() => {
+            let Some(prices) = prices else {
+                fail!(
+                    Data,
+                    "dividends_12m gives a yield only beside prices; give the option dividend_yield, or 0 for total returns"
+                )
+            };
             let continuous = |((row, paid), price): ((usize, f64), &f64)| {
                 ensure!(
                     (0.0..*price).contains(&paid),
@@ -249,5 +298,13 @@ fn yields(inputs: &Inputs, rows: &Range<usize>, prices: &[f64]) -> Result<Vec<f6
             rows.clone().zip(numbers(data, "dividends_12m", rows)?.values).zip(prices).map(continuous).collect()
         }
         None => Ok(vec![0.0; rows.len()]),
+    }?;
+    let mean = sample::mean(&yields);
+    if mean > HIGHEST_YIELD {
+        data.notes.warn(format!(
+            "the dividend yield averages {:.0}% a year; it is a decimal, so give 0.5% as dividend_yield=0.005",
+            100.0 * mean
+        ));
     }
+    Ok(yields)
 }

@@ -10,9 +10,11 @@ pub mod historical;
 pub mod history;
 pub mod ratios;
 
+mod bars;
 mod bootstrap;
 mod entropy;
 mod hedging;
+mod levels;
 mod surface;
 
 pub use history::{History, Inputs};

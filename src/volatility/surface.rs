@@ -28,6 +28,11 @@ impl<'a> Grid<'a> {
     pub fn cells(&self) -> usize {
         self.terms.len() * self.moneyness.len()
     }
+
+    /// The term and moneyness of each cell, in order.
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.terms.iter().flat_map(|&term| self.moneyness.iter().map(move |&moneyness| (term, moneyness)))
+    }
 }
 
 pub fn check_terms(terms: &[f64]) -> Result<()> {

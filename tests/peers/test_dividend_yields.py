@@ -105,6 +105,33 @@ def test_known_variances_match_the_kalman_filter_of_statsmodels():
         )
 
 
+def test_matrices_that_vary_match_the_kalman_filter_of_statsmodels():
+    rng = np.random.default_rng(9)
+    count, ahead = 40, 4
+    design, variances = rng.normal(size=(count + ahead, 2)), rng.uniform(0.2, 3, count + ahead)
+    transitions, roots = rng.normal(0, 0.6, (2, count + ahead, 2, 2))
+    evolutions, values = roots @ roots.transpose(0, 2, 1), rng.normal(size=count)
+    values[[5, 6]] = np.nan
+    ours = run(
+        *("dlm-filter", "-", "--column", "value", "--design", braces(design), "--ahead", ahead),
+        *("--transition", braces(np.vstack(transitions)), "--evolution", braces(np.vstack(evolutions))),
+        *("--prior-mean", "1,2", "--prior-covariance", "{1,0;0,1}", "--variances", ",".join(map(str, variances))),
+        stdin=csv(value=values, other=np.ones(count)).replace("nan", ""),
+    )
+
+    # Its matrices move the state on from each observation, and ours move it to each.
+    kalman = KalmanFilter(k_endog=1, k_states=2, tolerance=0)
+    kalman.bind(np.append(values, np.full(ahead, np.nan)))
+    kalman["design"], kalman["obs_cov"], kalman["selection"] = design.T[None], variances[None, None], np.eye(2)
+    kalman["transition"] = np.roll(transitions, -1, axis=0).transpose(1, 2, 0)
+    kalman["state_cov"] = np.roll(evolutions, -1, axis=0).transpose(1, 2, 0)
+    kalman.initialize_known(transitions[0] @ [1, 2], transitions[0] @ transitions[0].T + evolutions[0])
+    theirs = kalman.filter()
+    assert_allclose(numbers(ours, "forecast"), theirs.forecasts[0], atol=1e-11)
+    assert_allclose(numbers(ours, "scale") ** 2, theirs.forecasts_error_cov[0, 0], rtol=1e-11)
+    assert_allclose(numbers(ours, "state_2"), theirs.filtered_state[1], atol=1e-11)
+
+
 def theorem_3_6(returns, yields, deltas, kappa, lag):
     """Each forecast's time, mean, scale and degrees of freedom, by the printed recursion with 400 digits."""
     y, delta, kappa = [Decimal(v) for v in returns], [Decimal(v) for v in deltas], Decimal(kappa)

@@ -197,7 +197,8 @@ fn data_that_cannot_give_a_slope_are_refused() {
     assert_mentions(&refused("{1,1;3,2}", ""), &["too few"]);
     assert_mentions(&refused("{1,1;3,2;,3;6,4}", ""), &["row 3", "missing"]);
     assert_mentions(&refused("{1,1;3,2;2,3;6,4}", "overlap=4"), &["overlap of 4"]);
-    assert_mentions(&refused("{1,1;3,2;2,3;6,4}", "horizon=3"), &["horizon", "no effect"]);
+    assert_mentions(&refused("{1,1;3,2;2,3;6,4}", "horizon=3"), &["too few"]);
+    assert_mentions(&refused("{1,1;3,2;2,3;6,4}", "horizon=1;overlap=2"), &["overlap", "no effect"]);
     assert_mentions(&refused("{101,1;103,2;102,3;106,4}", ""), &["looks like prices"]);
     assert_mentions(&refused("sample:us_market", ""), &["no column", "yield"]);
     assert_mentions(&refused("sample:dividends", "horizon=1e18"), &["limit"]);

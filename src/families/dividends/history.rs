@@ -4,11 +4,12 @@
 //! return(t, T) = ln((P(t + T) + D(t + 1) + ... + D(t + T)) / P(t)) - ln(CPI(t + T) / CPI(t))
 //! ```
 
-use super::observations::{Gaps, Latest, Observations, YIELD_NAMES};
+use super::observations::{Gaps, Latest, Observations, RETURN_NAMES, YIELD_NAMES, log_returns};
 use crate::data::{Column, Frame, Key, Options, Series, keys};
 use crate::error::Result;
 use crate::numerics::check::show;
 use crate::numerics::limits;
+use crate::stats::sample;
 use std::ops::Range;
 
 pub const RETURNS: Key = Key::open_choice(
@@ -23,6 +24,10 @@ pub const STEP: Key = Key::new(
 );
 
 const PRICE_NAMES: [&str; 4] = ["close", "price", "share_price", "index"];
+/// What sites call a close. These take no portfolio's prefix.
+const QUOTE_NAMES: [&str; 3] = ["close_last", "px_last", "last"];
+/// No market has kept up a higher dividend yield.
+const HIGHEST_YIELD: f64 = 0.12;
 
 /// How prices become returns, where the user does not leave it to the data.
 pub struct Sampling {
@@ -59,18 +64,52 @@ fn find<'a>(data: &'a Frame, prefix: &str, names: &[&str]) -> Option<&'a Column>
     names.iter().find_map(|name| data.find(&[&format!("{prefix}{name}")]))
 }
 
+fn first_period(data: &Frame, periods_per_year: f64) -> Option<usize> {
+    let month = data.dates().map(|dates| dates[0].month as usize).filter(|&month| month > 0);
+    let divides_year = [2.0, 4.0, 12.0].contains(&periods_per_year);
+    month.filter(|_| divides_year).map(|month| (month - 1) * periods_per_year as usize / 12)
+}
+
+/// Warns of mean annual yields that are hard to believe: that of any cash dividends, and that of the yields.
+fn doubt_yield(data: &Frame, portfolio: &str, paid: Option<f64>, stated: f64) {
+    match paid {
+        Some(paid) if paid > HIGHEST_YIELD || (stated > 0.0 && paid > 3.0 * stated) => data.notes.warn(format!(
+            "the dividends of {portfolio} come to a yield of {:.0}% a year; if each row holds a whole year's, give the \
+             option dividends=annual_rate",
+            100.0 * paid
+        )),
+        _ if stated > HIGHEST_YIELD => data.notes.warn(format!(
+            "the dividend yield of {portfolio} averages {:.0}% a year; if it is in per cent, give units=percent",
+            100.0 * stated
+        )),
+        _ => {}
+    }
+}
+
 impl History {
     /// Whether the data hold prices under a usual name.
     pub(super) fn is_in(data: &Frame) -> bool {
-        data.find(&PRICE_NAMES).is_some()
+        data.find(&PRICE_NAMES).or(data.find(&QUOTE_NAMES)).is_some()
+    }
+
+    /// Whether the user says that the chosen column holds returns, or the data have those and no prices.
+    fn has_returns(data: &Frame) -> Result<bool> {
+        Ok(match data.stated_input()? {
+            Some(input) => input.ends_with("returns"),
+            None if data.names_a_column() => RETURN_NAMES.contains(&data.chosen(&[])?.name.as_str()),
+            None => !Self::is_in(data) && data.find(&RETURN_NAMES).is_some(),
+        })
     }
 
     /// The only portfolio, or the one whose prices the option `column` names.
     pub fn read(data: &Frame, sampling: &Sampling, gaps: Gaps) -> Result<Self> {
+        if Self::has_returns(data)? {
+            return Self::of_returns(data, sampling, gaps);
+        }
         let data = data.or_named(&["price", "yield", "cpi"]);
         let prices = match data.names_a_column() || data.columns().len() == 1 {
             true => data.chosen(&[])?,
-            false => data.require(&PRICE_NAMES)?,
+            false => data.require(&PRICE_NAMES).or_else(|error| data.find(&QUOTE_NAMES).ok_or(error))?,
         };
         Self::of(&data, prices, Self::prefix(&prices.name).unwrap_or_default(), sampling, gaps)
     }
@@ -79,7 +118,7 @@ impl History {
     pub fn read_all(data: &Frame, sampling: &Sampling) -> Result<Vec<Self>> {
         let portfolios = data.columns().iter().filter_map(|column| Some((column, Self::prefix(&column.name)?)));
         let portfolios: Vec<_> = portfolios.filter(|(column, _)| !column.name.ends_with("price_index")).collect();
-        if portfolios.iter().all(|(_, prefix)| prefix.is_empty()) || data.names_a_column() {
+        if portfolios.iter().all(|(_, prefix)| prefix.is_empty()) || data.names_a_column() || Self::has_returns(data)? {
             return Ok(vec![Self::read(data, sampling, Gaps::Refused)?]);
         }
         portfolios.into_iter().map(|(prices, prefix)| Self::of(data, prices, prefix, sampling, Gaps::Refused)).collect()
@@ -135,12 +174,23 @@ impl History {
         ensure!(rows.len() > 1, Data, "the prices, yields and cpi of {portfolio} share fewer than two rows");
         let implied =
             |row: usize| yields.as_ref().map_or(0.0, |y| prices[row] * y[row] * yield_unit / periods_per_year);
-        let dividends = paid.unwrap_or_else(|| (0..data.rows()).map(implied).collect());
+        let of_yields: Vec<f64> = (0..data.rows()).map(implied).collect();
+        let mean_yield = |dividends: &[f64]| {
+            let yields = rows.clone().map(|row| dividends[row] / prices[row] * periods_per_year);
+            sample::mean(&yields.filter(|value| !value.is_nan()).collect::<Vec<_>>())
+        };
+        doubt_yield(data, &portfolio, paid.as_deref().map(mean_yield), mean_yield(&of_yields));
+        let dividends = paid.unwrap_or(of_yields);
+        let is_unused =
+            |it: &&Column| yields.is_none() && it.name.strip_prefix(prefix).is_some_and(|rest| rest.starts_with("div"));
+        if let Some(Column { name, .. }) = data.columns().iter().find(is_unused) {
+            data.notes.warn(format!(
+                "the returns of {portfolio} have no dividends, as column \"{name}\" was not read; give the option \
+                 column.{prefix}dividend={name} for cash, or column.{prefix}yield={name} for a yield"
+            ));
+        }
         let kind = if cpi.is_some() { "real" } else { "nominal" };
         data.notes.add(format!("returns are {kind}, {} dividends", if yields.is_some() { "with" } else { "without" }));
-        let month = data.dates().map(|dates| dates[0].month as usize).filter(|&month| month > 0);
-        let divides_year = [2.0, 4.0, 12.0].contains(&periods_per_year);
-        let first_period = month.filter(|_| divides_year).map(|month| (month - 1) * periods_per_year as usize / 12);
         Ok(Self {
             portfolio,
             periods_per_year,
@@ -150,7 +200,56 @@ impl History {
             cpi,
             yields,
             yield_unit,
-            first_period,
+            first_period: first_period(data, periods_per_year),
+            step: sampling.step,
+        })
+    }
+
+    /// From whole returns of one period, each beside the yield at its start.
+    pub(super) fn of_returns(data: &Frame, sampling: &Sampling, gaps: Gaps) -> Result<Self> {
+        ensure!(sampling.is_real.is_none(), Argument, "option returns is for prices; returns are taken as they are");
+        let data = &data.or_named(&["return", "yield"]);
+        let is_chosen = data.names_a_column() || data.columns().len() == 1;
+        let column = if is_chosen { data.chosen(&[])? } else { data.require(&RETURN_NAMES)? };
+        // An index cannot be compounded across a gap.
+        let returns = log_returns(data, column, Gaps::Refused, 1)?;
+        let index = [vec![1.0], returns.compounded().values].concat();
+        ensure!(
+            index.iter().all(|level| level.is_normal()),
+            Data,
+            "the returns are too large to compound; for per cent give units=percent"
+        );
+        let index = Series { first_row: returns.first_row, values: index };
+        let by_row = |series: &Series| (0..=data.rows()).map(|row| series.at(row).unwrap_or(f64::NAN)).collect();
+        let (mut rows, mut yields, mut yield_unit) = (index.rows(), None, 1.0);
+        if let Some(column) = data.find(&YIELD_NAMES) {
+            let series = gaps.read(data, column)?;
+            // The option units cannot speak for the yields alone, as it would convert the returns too.
+            let is_large = series.values.iter().any(|value| value.abs() > 0.5);
+            yield_unit = data.stated_unit(column)?.unwrap_or_else(|| {
+                data.notes.add(format!(
+                    "took {} as {}",
+                    column.title(),
+                    if is_large { "per cent" } else { "decimals" }
+                ));
+                if is_large { 0.01 } else { 1.0 }
+            });
+            rows = rows.start.max(series.first_row)..rows.end.min(series.rows().end + 1);
+            yields = Some(by_row(&series));
+        }
+        ensure!(rows.len() > 1, Data, "no row has both a return and a yield");
+        data.notes.add("each return is taken to start in its row and to include dividends".into());
+        let periods_per_year = data.periods_per_year(12.0)?;
+        Ok(Self {
+            portfolio: column.name.clone(),
+            periods_per_year,
+            rows,
+            prices: by_row(&index),
+            dividends: vec![0.0; data.rows() + 1],
+            cpi: None,
+            yields,
+            yield_unit,
+            first_period: first_period(data, periods_per_year),
             step: sampling.step,
         })
     }

@@ -4,7 +4,7 @@ use super::forecasts::{Path, forecast_chart, note_ceiling, state_figures};
 use crate::data::keys::{self, CONFIDENCE};
 use crate::data::{Cell, Key, Table, quoted};
 use crate::error::Result;
-use crate::families::dividends::dlm::{Data, Run, Start, State, System, Triangle, discount, identity};
+use crate::families::dividends::dlm::{Data, Matrix, Run, Start, State, System, Triangle, discount, identity};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
 use crate::numerics::{check, limits, progress};
@@ -42,12 +42,16 @@ pub static FUNCTIONS: &[Function] = &[Function {
             "F: one row for all observations, or one row for each and for any steps ahead. Without it, a single 1.",
             "{1,0}",
         ),
-        optional_matrix("transition", "G, a square matrix. Without it, the identity.", "{1,1;0,1}"),
+        optional_matrix(
+            "transition",
+            "G: a square matrix, or one for each observation and for any steps ahead, each under the last. Without it, the identity.",
+            "{1,1;0,1}",
+        ),
         Argument::new("discounts", Kind::List, "One discount for the whole state, or one for each component.", "0.9")
             .or("1"),
         optional_matrix(
             "evolution",
-            "A known W, added to the discounts' own. If the variance is learned, as a multiple of it.",
+            "A known W, added to the discounts' own: one matrix, or several as for transition. If the variance is learned, as a multiple of it.",
             "",
         ),
         Argument::new(
@@ -59,10 +63,19 @@ pub static FUNCTIONS: &[Function] = &[Function {
         .or(""),
         optional_matrix("prior_covariance", "The state's covariance before the data.", ""),
         Argument::options("ahead=3"),
+        Argument::new(
+            "variances",
+            Kind::List,
+            "A known V for each observation and for any steps ahead, in place of the option variance.",
+            "",
+        )
+        .or(""),
     ],
     options: || {
         let own = [&VARIANCE, &KAPPA, &PRIOR_VARIANCE, &PRIOR_DOF, &COMPONENTS, &AHEAD, &SUMMARY, &CONFIDENCE];
-        own.into_iter().chain([&keys::COLUMN, &keys::COLUMNS]).collect()
+        // The observations are taken as they are, whatever they measure.
+        let on_meaning = [&keys::INPUT, &keys::UNITS, &keys::PERIODS_PER_YEAR].map(|key| key.name);
+        own.into_iter().chain(keys::DATA.iter().copied().filter(|key| !on_meaning.contains(&key.name))).collect()
     },
     has_chart: true,
     run: dlm_filter,
@@ -85,24 +98,64 @@ fn numbers(call: &Call, name: &str) -> Result<Option<(Vec<f64>, usize)>> {
     Ok(Some((values.collect::<Result<_>>()?, table.columns())))
 }
 
-fn square(call: &Call, name: &str, size: usize) -> Result<Option<Vec<Vec<f64>>>> {
+/// Checks that an argument has one of something for all the observations, or one for each.
+fn check_count(call: &Call, name: &str, (given, what): (usize, &str), count: usize) -> Result<()> {
+    ensure!(
+        given == 1 || given >= count,
+        Argument,
+        "{name} has {given} {what}; give 1, or 1 for each of {count} observations"
+    );
+    // Where options have left rows out, a longer list would be matched with the wrong ones.
+    let ahead = call.options.optional_count(&AHEAD)?.unwrap_or(0);
+    let leaves_rows_out = [&keys::FROM, &keys::FREQUENCY, &keys::GAPS].iter().any(|key| call.options.has(key));
+    ensure!(
+        !leaves_rows_out || [1, count, count.saturating_add(ahead)].contains(&given),
+        Argument,
+        "{name} has {given} {what}, but the options keep {count} observations; give 1 for each that is kept"
+    );
+    Ok(())
+}
+
+/// The square matrices of an argument, each under the last: one, or one for each of `count` observations.
+fn squares(call: &Call, name: &str, size: usize, count: usize) -> Result<Option<Vec<Matrix>>> {
     let Some((values, width)) = numbers(call, name)? else { return Ok(None) };
-    let is_full = width == size && values.len() == size * size && values.iter().all(|value| value.is_finite());
+    let is_whole = values.len().is_multiple_of(size * size) && (count > 1 || values.len() == size * size);
+    let is_full = width == size && is_whole && values.iter().all(|value| value.is_finite());
     ensure!(is_full, Argument, "{name} must be {size} by {size} numbers, as design has {size} columns");
-    Ok(Some(values.chunks(size).map(<[f64]>::to_vec).collect()))
+    check_count(call, name, (values.len() / (size * size), "matrices"), count)?;
+    Ok(Some(values.chunks(size * size).map(|matrix| matrix.chunks(size).map(<[f64]>::to_vec).collect()).collect()))
 }
 
-/// The root of a covariance argument, as a multiple of `variance`.
-fn root(call: &Call, name: &str, size: usize, variance: f64) -> Result<Option<Triangle>> {
-    let Some(matrix) = square(call, name, size)? else { return Ok(None) };
-    let Some(mut root) = Triangle::cholesky(&matrix) else {
-        fail!(Argument, "{name} must be a covariance matrix: symmetric and positive semi-definite");
+/// The roots of a covariance argument, as multiples of `variance`.
+fn roots(call: &Call, name: &str, (size, count): (usize, usize), variance: f64) -> Result<Vec<Triangle>> {
+    let matrices = squares(call, name, size, count)?.unwrap_or_default();
+    let root = |(index, matrix): (usize, &Matrix)| {
+        let Some(mut root) = Triangle::cholesky(matrix) else {
+            let which = if matrices.len() > 1 { format!("matrix {} of {name}", index + 1) } else { name.into() };
+            fail!(Argument, "{which} must be a covariance matrix: symmetric and positive semi-definite");
+        };
+        root.scale(1.0 / variance.sqrt());
+        Ok(root)
     };
-    root.scale(1.0 / variance.sqrt());
-    Ok(Some(root))
+    matrices.iter().enumerate().map(root).collect()
 }
 
-fn system(call: &Call, size: usize, known: Option<f64>) -> Result<System> {
+/// The variance if it is known, and each observation's multiple of it if those differ.
+fn known_variances(call: &Call, count: usize) -> Result<(Option<f64>, Vec<f64>)> {
+    let constant = call.options.optional_number(&VARIANCE)?.map(|value| check::positive("option variance", value));
+    if call.optional("variances").is_none() {
+        return Ok((constant.transpose()?, Vec::new()));
+    }
+    ensure!(constant.is_none(), Argument, "give either variances or the option variance, not both");
+    let variances = call.list("variances")?;
+    check_count(call, "variances", (variances.len(), "values"), count)?;
+    for (number, &value) in (1..).zip(&variances) {
+        check::positive(&format!("value {number} of variances"), value)?;
+    }
+    Ok((Some(1.0), variances))
+}
+
+fn system(call: &Call, size: usize, count: usize, known: Option<f64>) -> Result<System> {
     let discounts = call.list("discounts")?;
     let sizes = match call.options.words(&COMPONENTS) {
         Some(words) => words.iter().map(|word| word.parse().unwrap_or(0)).collect(),
@@ -123,11 +176,12 @@ fn system(call: &Call, size: usize, known: Option<f64>) -> Result<System> {
         components.push((first..first + count, discount("a discount", value)?));
         first += count;
     }
-    let noise = root(call, "evolution", size, known.unwrap_or(1.0))?;
+    let roots = roots(call, "evolution", (size, count), known.unwrap_or(1.0))?;
+    let noises: Vec<Matrix> = roots.iter().map(|root| root.rows().map(<[f64]>::to_vec).collect()).collect();
     Ok(System {
-        transition: square(call, "transition", size)?.unwrap_or_else(|| identity(size)),
+        transitions: squares(call, "transition", size, count)?.unwrap_or_else(|| vec![identity(size)]),
         components,
-        noise: noise.iter().flat_map(|root| root.rows().map(<[f64]>::to_vec)).collect(),
+        noises: if noises.is_empty() { vec![Vec::new()] } else { noises },
         kappa: if known.is_some() { 1.0 } else { discount("option kappa", call.options.number(&KAPPA)?)? },
     })
 }
@@ -143,7 +197,7 @@ fn prior(call: &Call, size: usize, known: Option<f64>) -> Result<Option<Start>> 
         Some(variance) => (variance, f64::INFINITY),
         None => (option(&PRIOR_VARIANCE)?, option(&PRIOR_DOF)?),
     };
-    let root = root(call, "prior_covariance", size, variance)?;
+    let root = roots(call, "prior_covariance", (size, 1), variance)?.pop();
     let root = root.ok_or_else(|| error!(Argument, "prior_covariance is needed with prior_mean"))?;
     Ok(Some(Start { state: State { mean, root, variance, dof, was_capped: false }, used: 0 }))
 }
@@ -153,17 +207,11 @@ fn dlm_filter(call: &Call) -> Result<Table> {
     let values = frame.with_gaps(frame.chosen(&[])?)?;
     let (design, size) = numbers(call, "design")?.unwrap_or((vec![1.0], 1));
     let (rows, count) = (design.len() / limits::STATES.check(size)?, values.len());
-    ensure!(
-        rows == 1 || rows >= count,
-        Argument,
-        "design has {rows} rows; give 1, or 1 for each of {count} observations"
-    );
-    let data = Data { values, design, size };
-    let known =
-        call.options.optional_number(&VARIANCE)?.map(|value| check::positive("option variance", value)).transpose()?;
-    let system = system(call, size, known)?;
+    check_count(call, "design", (rows, "rows"), count)?;
     let ahead = limits::STEPS.check(call.options.optional_count(&AHEAD)?.unwrap_or(0))?;
     limits::YIELD_WORK.check_product(&[count + ahead, size * size, size + 4])?;
+    let (known, variances) = known_variances(call, count)?;
+    let (data, system) = (Data { values, design, size, variances: &variances }, system(call, size, count, known)?);
     let start = prior(call, size, known)?.map_or_else(|| Start::reference(&system, &data, known), Ok)?;
     let run = progress::part(0, 2, || Run::new(&system, &data, start, 1))?;
     if call.options.flag(&SUMMARY)? {
@@ -180,9 +228,9 @@ fn dlm_filter(call: &Call) -> Result<Table> {
     let label_name = if ahead == 0 { frame.label_name() } else { "observation" };
     let mut path = Path::new(call, [label_name, "value"], &states, count + ahead)?;
     progress::part(1, 2, || path.add_run((0..count).map(label), values, &run))?;
-    for (time, prior) in (count..count + ahead).zip(system.ahead(&run.last)) {
-        let forecast = data.design(time).map(|design| prior.forecast(design));
-        let state = state_figures(&prior.mean, &prior.std_errors(), prior.variance);
+    for (time, prior) in (count..count + ahead).zip(system.ahead(&run.last, count)) {
+        let forecast = data.forecast(&prior, time);
+        let state = state_figures(&prior.mean, &prior.std_errors(), prior.variance * data.variance(time));
         path.add(label(time), f64::NAN, forecast.as_ref(), state)?;
     }
     call.chart(forecast_chart("Observations and their forecasts", "value"));

@@ -2,7 +2,7 @@
 
 use crate::data::{Cell, Table};
 use crate::error::Result;
-use crate::families::dividends::dlm::{CAPPED, Run};
+use crate::families::dividends::dlm::{CAPPED_WARNING, Run};
 use crate::functions::Chart;
 use crate::functions::call::Call;
 use crate::numerics::progress;
@@ -68,7 +68,7 @@ impl<'a> Path<'a> {
 
 pub fn note_ceiling(call: &Call, run: &Run) {
     if run.last.was_capped {
-        call.notes.add(format!("filtered with {CAPPED}"));
+        call.notes.warn(CAPPED_WARNING);
     }
 }
 

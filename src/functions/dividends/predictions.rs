@@ -12,6 +12,7 @@ use crate::families::dividends::{
 };
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::model::Model;
 use crate::numerics::{check, limits, progress};
 use crate::stats::estimate::FIX;
 use crate::stats::student::{Intervals, Student};
@@ -27,7 +28,7 @@ const TABLE: Key = Key::choice(
 const PRICES: Argument = Argument::new(
     "data",
     Kind::Data,
-    "Columns price, dividend_yield and, for real returns, cpi; without a header, in that order.",
+    "Columns price, dividend_yield and, for real returns, cpi; without a header, in that order. Or return and yield, each return beside the yield at its start.",
     "sample:dividends",
 );
 const PRICES_OR_RETURNS: Argument = Argument::new(
@@ -40,13 +41,12 @@ const WINDOW: Argument = Argument::new("window", Kind::Number, "The observations
 
 /// The options of a function of prices, yields and cpi.
 fn price_options(own: &[&'static Key]) -> Vec<&'static Key> {
-    let data = keys::DATA.iter().copied().filter(|key| key.name != keys::INPUT.name);
-    own.iter().copied().chain([&STEP, &RETURNS]).chain(data).collect()
+    [own, &[&STEP, &RETURNS], keys::DATA].concat()
 }
 
-/// The options of a function that also takes returns, and gives limits.
+/// The options of a function that also takes overlapping returns, and gives limits.
 fn return_options(own: &[&'static Key]) -> Vec<&'static Key> {
-    price_options(&[own, &[&CONFIDENCE, &HORIZON, &OVERLAP, &keys::INPUT]].concat())
+    price_options(&[own, &[&CONFIDENCE, &HORIZON, &OVERLAP]].concat())
 }
 
 pub static FUNCTIONS: &[Function] = &[
@@ -255,6 +255,7 @@ fn regression_backtest(call: &Call) -> Result<Table> {
 fn dlm_path(call: &Call) -> Result<Table> {
     let data = call.frame("data")?;
     let (observations, tuned, spec) = dlm::fit_with_course(&data, &call.options)?;
+    Model::new(spec.clone())?.repeat_warnings(&call.notes);
     let discounts: Vec<String> = spec.params.iter().map(|(name, value)| format!("{name} {value}")).collect();
     call.notes.add(format!("discounts: {}", discounts.join(", ")));
     let states = &["alpha", "beta"][..tuned.run.last.mean.len()];
@@ -280,9 +281,14 @@ fn return_forecast(call: &Call) -> Result<Table> {
         (None, false) => vec![f64::NAN],
     };
     ensure!(yields.len() <= steps, Argument, "there are {} yields for {steps} steps; raise steps", yields.len());
-    if let Some(latest) = latest.filter(|latest| !(1.0 / 30.0..30.0).contains(&(yields[0] / latest).abs())) {
+    let is_far =
+        |latest: f64, given: f64| latest * given != 0.0 && !(1.0 / 30.0..30.0).contains(&(given / latest).abs());
+    if let Some(latest) =
+        latest.filter(|&latest| forecaster.has_predictor() && yields.iter().any(|&x| is_far(latest, x)))
+    {
+        let latest = check::show(latest);
         call.notes
-            .add(format!("the model's latest yield was {}: check that yields has its units", check::show(latest)));
+            .warn(format!("the model's latest yield was {latest}, far from those given; give yields in its units"));
     }
     let mut table = call.result(["step", "yield"].into_iter().chain(FORECAST), steps)?;
     yields.resize(steps, yields[yields.len() - 1]);

@@ -1,6 +1,6 @@
 //! Volatility measured on a price history and on its forwards, and every method side by side.
 
-use super::surfaces::{CURVES, PRICES, QUOTES, TERMS, YEARS, inputs, quotes, secondary};
+use super::arguments::{CURVES, PRICES, QUOTES, TERMS, YEARS, inputs, quotes, terms};
 use crate::data::{Cell, Key, Table, keys};
 use crate::error::Result;
 use crate::functions::call::Call;
@@ -8,13 +8,13 @@ use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::market::by_term;
 use crate::numerics::{check, progress};
 use crate::volatility::comparison::{self, Comparison, Line};
-use crate::volatility::historical::{self, UNBIASED, UNBIASED_BY_DEFAULT};
-use crate::volatility::{self, History, forwards, history, ratios};
+use crate::volatility::historical::{self, UNBIASED};
+use crate::volatility::{History, forwards, history};
 
 const BARS: Argument = Argument::new(
     "prices",
     Kind::Data,
-    "Closing prices, oldest first, or the columns open, high, low and close.",
+    "Closing prices or returns, oldest first, or the columns open, high, low and close.",
     "sample:sp500",
 );
 const ESTIMATORS: Argument = Argument::new(
@@ -24,12 +24,6 @@ const ESTIMATORS: Argument = Argument::new(
     "",
 )
 .or("all");
-const IMPLIED: Argument = Argument::new(
-    "implied",
-    Kind::Data,
-    "Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for each term, named like 3m or 1y.",
-    "{date,3m,1y;2012-12,0.19,0.21;2014-12,0.18,0.2;2016-12,0.15,0.18;2018-11,0.2,0.19}",
-);
 const SAMPLE_CURVES: Argument = CURVES.shown_as("sample:yield_curves");
 const LAYOUT: Key = Key::choice(
     "layout",
@@ -112,30 +106,7 @@ pub static FUNCTIONS: &[Function] = &[
         has_chart: true,
         run: forward_volatility,
     },
-    Function {
-        name: "implied_ratios",
-        category: category::VOLATILITY,
-        help: "Each at-the-money implied volatility over the terminal historical volatility of its term, measured on the prices up to its date.",
-        arguments: &[PRICES, IMPLIED, CURVES, Argument::options("")],
-        options: ratios::options,
-        has_chart: true,
-        run: implied_ratios,
-    },
-    Function {
-        name: "scaled_volatility",
-        category: category::VOLATILITY,
-        help: "Terminal historical volatility times the ratio of implied to historical, which is measured at the quoted terms and extrapolated to the rest.",
-        arguments: &[PRICES, IMPLIED, TERMS, CURVES, Argument::options("")],
-        options: || [vec![&ratios::EXTRAPOLATION], ratios::options()].concat(),
-        has_chart: true,
-        run: scaled_volatility,
-    },
 ];
-
-fn terms(call: &Call) -> Result<Vec<f64>> {
-    let terms = call.list("terms")?;
-    volatility::check_terms(&terms).map(|()| terms)
-}
 
 fn long_term_volatility(call: &Call) -> Result<Table> {
     let (terms, is_wide) = (terms(call)?, call.options.choice(&LAYOUT)? == "wide");
@@ -152,27 +123,32 @@ fn ends(line: &Line, term: usize) -> [Cell; 2] {
     [0, 1].map(|end| band.map(|band| band[end]).into())
 }
 
-fn by_term(call: &Call, terms: &[f64], Comparison { lines, independent_windows }: &Comparison) -> Result<Table> {
+fn by_term(call: &Call, terms: &[f64], comparison: &Comparison) -> Result<Table> {
+    let Comparison { lines, variations, independent_windows } = comparison;
     let banded = || lines.iter().filter(|line| line.band.is_some());
     let names = ["term", "independent_windows"].into_iter().chain(lines.iter().map(|line| line.name));
     let bands = banded().flat_map(|line| ["lower", "upper"].map(|end| format!("{}_{end}", line.name)));
-    let mut table = call.result(names.map(String::from).chain(bands), terms.len())?;
+    let header = names.map(String::from).chain(bands).chain(variations.iter().map(|line| line.name.into()));
+    let mut table = call.result(header, terms.len())?;
     for (index, &term) in terms.iter().enumerate() {
         let values = lines.iter().map(|line| line.values[index].into());
         let bands = banded().flat_map(|line| ends(line, index));
-        table.push(row![term, independent_windows[index]].into_iter().chain(values).chain(bands));
+        let varied = variations.iter().map(|line| line.values[index].into());
+        table.push(row![term, independent_windows[index]].into_iter().chain(values).chain(bands).chain(varied));
     }
     let market = lines.iter().position(|line| line.name == "market").map(|position| position + 2);
     let drawn = (2..2 + lines.len()).filter(|&column| Some(column) != market);
+    let drawn = drawn.chain(table.columns() - variations.len()..table.columns());
     let chart = Chart::lines("Long-term volatility by method", "volatility", drawn);
     call.chart(Chart { points: market.into_iter().collect(), ..chart });
     Ok(table)
 }
 
-fn by_method(call: &Call, terms: &[f64], Comparison { lines, independent_windows }: &Comparison) -> Result<Table> {
+fn by_method(call: &Call, terms: &[f64], comparison: &Comparison) -> Result<Table> {
+    let Comparison { lines, variations, independent_windows } = comparison;
     let header = ["method", "term", "volatility", "lower", "upper", "independent_windows"];
-    let mut table = call.result(header, lines.len() * terms.len())?;
-    for line in lines {
+    let mut table = call.result(header, (lines.len() + variations.len()) * terms.len())?;
+    for line in lines.iter().chain(variations) {
         for (index, &term) in terms.iter().enumerate() {
             let start = row![line.name, term, line.values[index]];
             table.push(start.into_iter().chain(ends(line, index)).chain(row![independent_windows[index]]));
@@ -232,12 +208,11 @@ fn forward_series(call: &Call) -> Result<Table> {
     let length = history.periods(check::positive("years", call.number("years")?)?)?;
     let header = [inputs.prices.label_name(), "spot", "constant_term", "floating_term", "years_left"];
     let mut table = call.result(header, history.returns() + 1)?;
-    let spots = inputs.prices.prices()?;
-    for time in 0..=history.returns() {
+    for time in history.first_time()..=history.returns() {
         let left = if time == 0 { length } else { length - 1 - (time - 1) % length };
-        let (row, spot) = (history.first_row + time, spots.values[history.first_row + time - spots.first_row]);
+        let (label, spot) = (history.label(&inputs.prices, time), history.price(time));
         let forward = |periods| spot * libm::exp(history.carry(time, periods));
-        table.push(row![inputs.prices.label(row), spot, forward(length), forward(left), history.years(left)]);
+        table.push(row![label, spot, forward(length), forward(left), history.years(left)]);
     }
     call.chart(Chart::lines("Spot and forwards", "price", 1..=3));
     Ok(table)
@@ -247,12 +222,13 @@ fn forward_volatility(call: &Call) -> Result<Table> {
     let (history, terms) = (History::read(&inputs(call)?)?, terms(call)?);
     let (unbiased, demean) = (call.options.flag(&UNBIASED)?, call.options.flag(&forwards::DEMEAN)?);
     let header = ["term", "ctf", "ftf", "spot_terminal", "spot_realised", "windows", "independent_windows"];
-    let mut table = call.result(header, terms.len())?;
+    let mut table = call.result(header.into_iter().chain(["yield_part", "dividend_part"]), terms.len())?;
     let lengths = terms.iter().map(|&term| history.length(term, 2)).collect::<Result<Vec<_>>>()?;
     let spot = history.spot();
     for ((&term, &length), floating) in terms.iter().zip(&lengths).zip(forwards::floating(&history, &lengths, demean)?)
     {
         progress::report(1.0)?;
+        let [of_yields, of_dividends] = forwards::of_carry(&history, length, unbiased);
         table.push(row![
             term,
             forwards::terminal(&history, length, unbiased),
@@ -261,52 +237,10 @@ fn forward_volatility(call: &Call) -> Result<Table> {
             forwards::spot_realised(&history, length, demean),
             history.returns() - length + 1,
             history.independent_windows(length),
+            of_yields,
+            of_dividends,
         ]);
     }
     call.chart(Chart::lines("Volatility of forwards and of the spot", "volatility", 1..=4));
-    Ok(table)
-}
-
-fn observed_ratios(call: &Call, inputs: &volatility::Inputs, history: &History) -> Result<Vec<ratios::Ratio>> {
-    let implied = secondary(call, "implied")?.ok_or_else(|| error!(Argument, "implied is needed here"))?;
-    // The option units speaks for a dated table of terms, but not for quotes.
-    let implied = if implied.dates().is_some() { implied.read_as(&call.options) } else { implied };
-    ratios::observe(inputs, history, &implied, &ratios::Method::from_options(&call.options)?)
-}
-
-fn implied_ratios(call: &Call) -> Result<Table> {
-    let inputs = inputs(call)?;
-    let history = History::read(&inputs)?;
-    let ratios = observed_ratios(call, &inputs, &history)?;
-    let mut table =
-        call.result([inputs.prices.label_name(), "term", "implied", "historical", "ratio"], ratios.len())?;
-    for ratio in &ratios {
-        let label = inputs.prices.label(history.first_row + ratio.time);
-        table.push(row![label, ratio.term, ratio.implied, ratio.historical, ratio.value()]);
-    }
-    let chart = Chart::lines("Implied over historical volatility", "ratio", [4]);
-    let is_one_date = ratios.iter().all(|ratio| ratio.time == ratios[0].time);
-    call.chart(if is_one_date { Chart { x: 1, ..chart } } else { Chart { group: Some(1), ..chart } });
-    Ok(table)
-}
-
-fn scaled_volatility(call: &Call) -> Result<Table> {
-    let (inputs, terms) = (inputs(call)?, terms(call)?);
-    let history = History::read(&inputs)?;
-    let header = ["term", "historical", "scaled", "ratio", "observed_ratio", "independent_windows"];
-    let mut table = call.result(header, terms.len())?;
-    let means = ratios::means(&observed_ratios(call, &inputs, &history)?);
-    let (law, unbiased) = (
-        ratios::extrapolate(&means, &ratios::Method::from_options(&call.options)?)?,
-        call.options.flag(&UNBIASED_BY_DEFAULT)?,
-    );
-    for term in terms {
-        progress::report(1.0)?;
-        let (length, ratio) = (history.length(term, 2)?, law.at(term));
-        let historical = forwards::terminal(&history, length, unbiased);
-        let observed = means.iter().find(|mean| (mean.0 - term).abs() < 1e-6).map(|mean| mean.1);
-        table.push(row![term, historical, historical * ratio, ratio, observed, history.independent_windows(length)]);
-    }
-    call.chart(Chart::lines("Historical volatility scaled to the market", "volatility", [1, 2]));
     Ok(table)
 }

@@ -11,6 +11,11 @@ use crate::stats::tail::Draws;
 
 const VARIANCE_SCENARIOS: Key =
     Key::new("scenarios", "4000", "The number of scenarios, where the model has no closed form.");
+const RATIO: Key = Key::new(
+    "ratio",
+    "",
+    "Adds the column scaled: the volatility times this ratio of implied to historical volatility, such as 1.244.",
+);
 
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "volatility_term_structure",
@@ -21,7 +26,7 @@ pub static FUNCTIONS: &[Function] = &[Function {
         Argument::new("terms", Kind::List, "The terms in years.", "").or("0.25,0.5,1,2,3,5,7,10,15,20,30,40,50"),
         Argument::options(""),
     ],
-    options: || [&[&START, &REGIME, &VARIANCE_SCENARIOS, &keys::SEED], keys::HARDWARE].concat(),
+    options: || [&[&START, &REGIME, &VARIANCE_SCENARIOS, &keys::SEED, &RATIO], keys::HARDWARE].concat(),
     has_chart: true,
     run: term_structure,
 }];
@@ -29,20 +34,29 @@ pub static FUNCTIONS: &[Function] = &[Function {
 fn term_structure(call: &Call) -> Result<Table> {
     let (model, terms, simulation) = (call.model()?, call.list("terms")?, call.simulation()?);
     let simulates_volatility = || Plan::keeping(&model, 0, 1, 1, Some(&["volatility".into()]), &simulation).is_ok();
-    let mut table = call.result(["term", "volatility", "std_error"], terms.len())?;
+    let ratio =
+        call.options.optional_number(&RATIO)?.map(|ratio| check::positive("option ratio", ratio)).transpose()?;
+    if let Some(ratio) = ratio.filter(|ratio| !(0.5..=3.0).contains(ratio)) {
+        call.notes.warn(format!("option ratio is {}; it is a multiple, so give 120% as 1.2", check::show(ratio)));
+    }
+    let header = ["term", "volatility", "std_error"].into_iter().chain(ratio.map(|_| "scaled"));
+    let mut table = call.result(header, terms.len())?;
     let figures = match model.term_structure(&terms, &simulation.opening) {
         Err(error) if error.kind() == ErrorKind::Unsupported && simulates_volatility() => {
             simulated_volatilities(call, &model, &terms)?
         }
         exact => exact?.into_iter().map(|volatility| (volatility, 0.0)).collect(),
     };
-    if let Some((_, verdict)) =
-        model.properties().iter().find(|(name, verdict)| name == "stationary" && verdict.text() != Some("yes"))
-    {
-        call.notes.add(format!("stationary: {verdict}"));
+    if model.properties().iter().any(|(name, verdict)| name == "stationary" && verdict.text() != Some("yes")) {
+        call.notes.warn(
+            "the model is not stationary, so its volatility settles at no long-run level; fit it with the option long_run_volatility",
+        );
     }
-    terms.iter().zip(figures).for_each(|(&term, (volatility, error))| table.push(row![term, volatility, error]));
-    call.chart(Chart::lines(&format!("Volatility term structure of {}", model.name()), "volatility", [1]));
+    for (&term, (volatility, error)) in terms.iter().zip(figures) {
+        table.push(row![term, volatility, error].into_iter().chain(ratio.map(|ratio| (ratio * volatility).into())));
+    }
+    let drawn = [1].into_iter().chain(ratio.map(|_| 3));
+    call.chart(Chart::lines(&format!("Volatility term structure of {}", model.name()), "volatility", drawn));
     Ok(table)
 }
 

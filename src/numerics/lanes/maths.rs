@@ -3,11 +3,13 @@
 //! The polynomials are Chebyshev fits. They are part of the stream's definition: a change alters every scenario.
 
 use super::{Backend, Lanes};
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2, LOG2_E};
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
 /// Adding this rounds to a whole number, which is then in the low bits.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 const LN_2_REMAINDER: f64 = 2.319_046_813_846_299_6e-17;
+const FRAC_2_PI_REMAINDER: f64 = -3.935_735_335_036_497e-17;
+const SIGN: u64 = 1 << 63;
 const MANTISSA: u64 = (1 << 52) - 1;
 
 /// `(exp(r) - 1 - r) / r^2` for `|r| <= ln(2) / 2`, highest power first.
@@ -55,6 +57,22 @@ const COS: [f64; 7] = [
     -0.02086348073494657,
     0.25366950789986475,
     -1.2337005501361513,
+    1.0,
+];
+
+/// `atan(t) / t` in `t^2`, for `|t| <= sqrt(2) - 1`.
+const ATAN: [f64; 12] = [
+    -0.01780389639481282,
+    0.03796390316111105,
+    -0.05035049795312447,
+    0.05846866752275141,
+    -0.06662950246036792,
+    0.07692045194561481,
+    -0.09090896801472813,
+    0.11111110744657099,
+    -0.14285714279244968,
+    0.19999999999940837,
+    -0.3333333333333312,
     1.0,
 ];
 
@@ -142,6 +160,44 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
         let (cos, sin) = (square.polynomial(&COS), square.polynomial(&SIN) * self);
         (cos - sin, cos + sin)
     }
+
+    /// `e^x - 1`, which keeps its digits near 0.
+    #[inline(always)]
+    pub fn exp_less_one(self) -> Self {
+        self.abs().below(0.34).select(self.polynomial(&EXP).mul_add(self, 1.0) * self, self.exp() - 1.0)
+    }
+
+    /// `ln(1 + x)` for `x > -1`, which keeps its digits near 0.
+    #[inline(always)]
+    pub fn ln_one_plus(self) -> Self {
+        let sum = self + 1.0;
+        sum.ln() + (self - (sum - 1.0)) / sum
+    }
+
+    /// The sine and cosine of an angle below 1e15.
+    #[inline(always)]
+    pub fn sine_and_cosine(self) -> (Self, Self) {
+        let rounded = self.mul_add(FRAC_2_PI, ROUNDER);
+        let r = self.mul_add(FRAC_2_PI_REMAINDER, self.mul_add(FRAC_2_PI, ROUNDER - rounded));
+        let (square, quarters) = (r * r, rounded.bits());
+        let (sin, cos) = (square.polynomial(&SIN) * r, square.polynomial(&COS));
+        let is_odd = ((quarters << 63) | 1f64.to_bits()).as_doubles().below(0.0);
+        let sin_bits = is_odd.select(cos, sin).bits() ^ ((quarters << 62) & SIGN);
+        let cos_bits = is_odd.select(sin, cos).bits() ^ (((quarters + 1) << 62) & SIGN);
+        (sin_bits.as_doubles(), cos_bits.as_doubles())
+    }
+
+    /// The angle from -pi to pi of the point `(x, self)`, which is not the origin.
+    #[inline(always)]
+    pub fn angle(self, x: Self) -> Self {
+        let (rise, run) = (self.abs(), x.abs());
+        let (low, high) = (rise.at_most(run), rise.at_least(run));
+        let is_wide = low.above(high * (SQRT_2 - 1.0));
+        let t = is_wide.select(low - high, low) / is_wide.select(low + high, high);
+        let octant = t.mul_add((t * t).polynomial(&ATAN), is_wide.select(FRAC_PI_4, 0.0));
+        let quadrant = rise.above(run).select(FRAC_PI_2 - octant, octant);
+        (x.below(0.0).select(PI - quadrant, quadrant).bits() ^ (self.bits() & SIGN)).as_doubles()
+    }
 }
 
 #[cfg(test)]
@@ -171,6 +227,28 @@ mod tests {
             assert!((exp / libm::exp(x) - 1.0).abs() <= 2.3e-16, "exp {x}");
             assert!((ln / libm::log(x.abs()) - 1.0).abs() <= 7e-16, "ln {x}");
             assert!((cos - libm::cos(angle)).abs() <= 7e-16 && (sin - libm::sin(angle)).abs() <= 7e-16, "polar {x}");
+        }
+    }
+
+    #[inline(always)]
+    fn evaluate_others<S: Backend>(simd: S, x: f64, y: f64) -> [f64; 5] {
+        let (x, y) = (Lanes::<S, 1>::splat(simd, x), Lanes::<S, 1>::splat(simd, y));
+        let (sin, cos) = x.sine_and_cosine();
+        [sin.lane(0), cos.lane(0), x.exp_less_one().lane(0), y.ln_one_plus().lane(0), y.angle(x).lane(0)]
+    }
+
+    #[test]
+    fn the_parts_of_complex_functions_agree_with_libm() {
+        let mut stream = Stream::new(2, 0);
+        for scale in [1e-12, 1.0, 4.0, 700.0].repeat(5000) {
+            let (x, y) = (scale * (2.0 * stream.uniform() - 1.0), (scale * (2.0 * stream.uniform() - 1.0)).max(-0.9));
+            for (_, isa) in Isa::available() {
+                let [sin, cos, exp, ln, angle] = dispatch!(isa, s => evaluate_others(s, x, y));
+                assert!((sin - libm::sin(x)).abs() <= 5e-16 && (cos - libm::cos(x)).abs() <= 5e-16, "sin {x}");
+                for (found, exact) in [(exp, libm::expm1(x)), (ln, libm::log1p(y)), (angle, libm::atan2(y, x))] {
+                    assert!((found / exact - 1.0).abs() <= 1e-15, "{x} {y}: {found} {exact}");
+                }
+            }
         }
     }
 

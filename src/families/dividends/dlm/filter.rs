@@ -1,7 +1,7 @@
 //! The general univariate dynamic linear model of West and Harrison (theorems 3.4 to 3.6):
 //!
 //! ```text
-//! Y(t) = F(t)' theta(t) + noise of variance V(t)        theta(t) = G theta(t - 1) + noise of variance W(t)
+//! Y(t) = F(t)' theta(t) + noise of variance V(t)        theta(t) = G(t) theta(t - 1) + noise of variance W(t)
 //!
 //! a = G m      R = G C G' + W       f = F' a         Q = 1 + F' R F        e = Y - f
 //! A = R F / Q  m = a + A e          C = R - A A' Q   n = kappa n + 1       d = kappa d + e^2 / Q
@@ -19,15 +19,17 @@ pub const CEILING: f64 = 1e100;
 /// The least that `d` may be. It decays without end once forecasts are that vague.
 pub const FLOOR: f64 = 1e-200;
 
-/// How the state moves from one observation to the next.
+pub type Matrix = Vec<Vec<f64>>;
+
+/// How the state moves to each observation from the one before. The last of a list serves for all later times.
 #[derive(Clone)]
 pub struct System {
-    /// `G`, row by row.
-    pub transition: Vec<Vec<f64>>,
+    /// `G` by time, row by row.
+    pub transitions: Vec<Matrix>,
     /// The states of each component, with its discount.
     pub components: Vec<(Range<usize>, f64)>,
-    /// Vectors whose outer products sum to the known part of `W`.
-    pub noise: Vec<Vec<f64>>,
+    /// By time, vectors whose outer products sum to the known part of `W`.
+    pub noises: Vec<Matrix>,
     pub kappa: f64,
 }
 
@@ -45,7 +47,11 @@ pub struct State {
     pub was_capped: bool,
 }
 
-pub fn identity(size: usize) -> Vec<Vec<f64>> {
+fn at(matrices: &[Matrix], time: usize) -> &Matrix {
+    &matrices[time.min(matrices.len() - 1)]
+}
+
+pub fn identity(size: usize) -> Matrix {
     (0..size).map(|i| (0..size).map(|j| f64::from(i == j)).collect()).collect()
 }
 
@@ -53,21 +59,22 @@ impl System {
     /// Coefficients that wander, each with a discount of its own.
     pub fn random_walks(discounts: &[f64], kappa: f64) -> Self {
         let components = discounts.iter().enumerate().map(|(i, &discount)| (i..i + 1, discount)).collect();
-        Self { transition: identity(discounts.len()), components, noise: Vec::new(), kappa }
+        Self { transitions: vec![identity(discounts.len())], components, noises: vec![Vec::new()], kappa }
     }
 
     pub fn size(&self) -> usize {
-        self.transition.len()
+        self.transitions[0].len()
     }
 
-    pub fn apply(&self, vector: &[f64]) -> Vec<f64> {
-        self.transition.iter().map(|row| dot(row, vector)).collect()
+    pub fn apply(&self, time: usize, vector: &[f64]) -> Vec<f64> {
+        at(&self.transitions, time).iter().map(|row| dot(row, vector)).collect()
     }
 
-    /// A root of the `W` that follows this state: each diagonal block of `G C G'` times `1 / discount - 1`.
-    fn noise_after(&self, state: &State) -> Triangle {
-        let mut root = Triangle::of(self.size(), self.noise.iter().cloned());
-        for moved in state.root.rows().map(|row| self.apply(row)) {
+    /// A root of `W` at `time`. The discounts' part is that of the step to `first` from this state: each diagonal block
+    /// of `G C G'` times `1 / discount - 1`.
+    fn noise_after(&self, state: &State, first: usize, time: usize) -> Triangle {
+        let mut root = Triangle::of(self.size(), at(&self.noises, time).iter().cloned());
+        for moved in state.root.rows().map(|row| self.apply(first, row)) {
             for (states, discount) in self.components.iter().filter(|(_, discount)| *discount < 1.0) {
                 let factor = ((1.0 - discount) / discount).sqrt();
                 root.add((0..moved.len()).map(|i| if states.contains(&i) { factor * moved[i] } else { 0.0 }).collect());
@@ -76,15 +83,15 @@ impl System {
         root
     }
 
-    fn carry(&self, state: &mut State, noise: &Triangle) {
+    fn carry(&self, state: &mut State, time: usize, noise: &Triangle) {
         let mut root = noise.clone();
-        state.root.rows().for_each(|row| root.add(self.apply(row)));
-        (state.mean, state.root) = (self.apply(&state.mean), root);
+        state.root.rows().for_each(|row| root.add(self.apply(time, row)));
+        (state.mean, state.root) = (self.apply(time, &state.mean), root);
     }
 
-    /// From the posterior at one time to the prior at the next.
-    pub fn evolve(&self, state: &mut State) {
-        self.carry(state, &self.noise_after(state));
+    /// To the prior at `time` from the posterior before it.
+    pub fn evolve(&self, state: &mut State, time: usize) {
+        self.carry(state, time, &self.noise_after(state, time, time));
         state.dof *= self.kappa;
         let trace: f64 = state.root.rows().map(|row| dot(row, row)).sum();
         if trace > CEILING {
@@ -94,14 +101,17 @@ impl System {
         }
     }
 
-    /// The priors 1, 2, ... steps ahead. `W` and the degrees of freedom stay those of the first step.
-    pub fn ahead(&self, state: &State) -> impl Iterator<Item = State> + use<'_> {
-        let (noise, mut state, mut is_first) = (self.noise_after(state), state.clone(), true);
-        std::iter::repeat_with(move || {
-            if std::mem::take(&mut is_first) {
-                self.evolve(&mut state)
+    /// The priors at `first` and each later time. The discounts' `W` and the degrees of freedom stay those of the first.
+    pub fn ahead<'a>(&'a self, origin: &'a State, first: usize) -> impl Iterator<Item = State> + 'a {
+        let (mut noise, mut state) = (self.noise_after(origin, first, first), origin.clone());
+        (first..).map(move |time| {
+            if time == first {
+                self.evolve(&mut state, time);
             } else {
-                self.carry(&mut state, &noise)
+                if time < self.noises.len() {
+                    noise = self.noise_after(origin, first, time);
+                }
+                self.carry(&mut state, time, &noise);
             }
             state.clone()
         })
@@ -109,10 +119,10 @@ impl System {
 }
 
 impl State {
-    /// The forecast of an observation with this `F`, from its prior.
-    pub fn forecast(&self, design: &[f64]) -> Student {
+    /// The forecast of an observation with this `F` and this multiple of the variance, from its prior.
+    pub fn forecast(&self, design: &[f64], multiple: f64) -> Student {
         let spread: f64 = self.root.rows().map(|row| dot(row, design)).map(|loading| loading * loading).sum();
-        Student { mean: dot(&self.mean, design), scale: (self.variance * (1.0 + spread)).sqrt(), dof: self.dof }
+        Student { mean: dot(&self.mean, design), scale: (self.variance * (multiple + spread)).sqrt(), dof: self.dof }
     }
 
     /// From the prior to the posterior.

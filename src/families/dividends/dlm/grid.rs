@@ -181,7 +181,7 @@ mod tests {
         let kappas = [1.0, 0.95];
         for (size, lag) in [(1, 1), (2, 1), (1, 4), (2, 4)] {
             let design = yields.iter().flat_map(|&x| [1.0, x].into_iter().take(size)).collect();
-            let data = Data { values: &values, design, size };
+            let data = Data { values: &values, design, size, variances: &[] };
             let start = Start::reference(&System::random_walks(&[1.0; 2][..size], 1.0), &data, None).unwrap();
             let on = |(_, isa)| logliks(&data, &start, lag, (&pairs, &kappas), (1, isa)).unwrap();
             let results: Vec<Vec<f64>> = Isa::available().map(on).collect();

@@ -12,14 +12,14 @@ mod grid;
 mod run;
 mod triangle;
 
-pub use filter::{State, System, identity};
+pub use filter::{Matrix, State, System, identity};
 pub use run::{Data, Run, Start};
 pub use triangle::Triangle;
 
 use super::{Gaps, HORIZON, OVERLAP, Observations, RETURNS, STEP, TRAINING, Training};
 use crate::data::{Frame, Hardware, Key, Options, list};
 use crate::error::Result;
-use crate::model::{Dynamics, Family, Parameter, Settings, Spec, named};
+use crate::model::{Dynamics, Family, Parameter, Settings, Spec, Unit, named};
 use crate::numerics::check::show;
 use crate::numerics::progress;
 use crate::stats::estimate::Fixed;
@@ -31,16 +31,20 @@ pub const PREDICTOR: Key = Key::choice(
     "The regression dlm, or the constant one. Data without yields get the constant one.",
 );
 
-/// What a result must say if its state variance reached the ceiling.
-pub const CAPPED: &str = "the state variance held at its ceiling, as these discounts make it grow without bound";
+/// What a status must say if the state variance reached the ceiling, and the warning that goes with it.
+const CAPPED: &str = "the state variance held at its ceiling, as these discounts make it grow without bound";
+pub const CAPPED_WARNING: &str = "the state variance grows without bound and was held at a ceiling, so the limits and \
+    loglik mean nothing; give discounts nearer to 1";
 
 const PARAMETERS: [&str; 3] = ["delta_alpha", "delta_beta", "kappa"];
+/// Below this range the forecasts have under two degrees of freedom, and so no variance.
+const KAPPA: Parameter = Parameter::new("kappa", Unit::Number, 0.67, 1.0);
 
 pub static DLM: Family = Family {
     name: "dlm",
     summary: "Returns with a drifting mean, slope on the dividend yield and variance",
     settings: &[&PREDICTOR],
-    parameters: |settings| parameters(size(settings)).into_iter().map(Parameter::any).collect(),
+    parameters: |settings| PARAMETERS[..size(settings)].iter().copied().map(Parameter::any).chain([KAPPA]).collect(),
     state: &["alpha", "beta", "se_alpha", "se_beta", "correlation", "variance", "dof", "yield", "lead"],
     reports: &["mse", "mad", "overlap"],
     build: |spec| Ok(Box::new(Dlm::new(spec)?)),
@@ -115,8 +119,8 @@ impl Dlm {
     /// One forecast for each yield, of the returns that begin now and at each step after.
     pub fn forecasts(&self, yields: &[f64]) -> Result<Vec<Student>> {
         let Some(state) = &self.state else { fail!(Model, "model dlm has no state to forecast from; fit it to data") };
-        let priors = self.system.ahead(state).skip(self.lead - 1);
-        Ok(yields.iter().zip(priors).map(|(&x, prior)| prior.forecast(&[1.0, x][..self.system.size()])).collect())
+        let priors = self.system.ahead(state, 0).skip(self.lead - 1);
+        Ok(yields.iter().zip(priors).map(|(&x, prior)| prior.forecast(&[1.0, x][..self.system.size()], 1.0)).collect())
     }
 }
 
@@ -140,7 +144,7 @@ impl Tuned {
             1 => vec![1.0],
             _ => observations.required_yields()?.iter().flat_map(|&x| [1.0, x]).collect(),
         };
-        let data = Data { values: &observations.returns, design, size };
+        let data = Data { values: &observations.returns, design, size, variances: &[] };
         let lag = observations.lag(training);
         let start = Start::reference(&System::random_walks(&[1.0; 2][..size], 1.0), &data, None)?;
         // From 1 downwards, so that a tie goes to the steadier model.
@@ -200,6 +204,9 @@ pub fn fit_with_course(data: &Frame, options: &Options) -> Result<(Observations,
     spec.add_report("mse", score.mse);
     spec.add_report("mad", score.mad);
     spec.add_report("overlap", observations.overlap);
+    if tuned.run.last.was_capped {
+        spec.warn(CAPPED_WARNING);
+    }
     spec.state = named(state_entries(&tuned.run.last, &observations));
     Ok((observations, tuned, spec))
 }

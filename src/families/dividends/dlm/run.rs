@@ -12,12 +12,29 @@ pub struct Data<'a> {
     /// Row by row. The last row serves for all that follow it.
     pub design: Vec<f64>,
     pub size: usize,
+    /// Each observation's variance as a multiple of the state's, with the last serving for all that follow; or none.
+    pub variances: &'a [f64],
 }
 
 impl Data<'_> {
     pub fn design(&self, time: usize) -> Option<&[f64]> {
         let row = &self.design[(time * self.size).min(self.design.len() - self.size)..][..self.size];
         row.iter().all(|value| !value.is_nan()).then_some(row)
+    }
+
+    pub fn variance(&self, time: usize) -> f64 {
+        self.variances.get(time).or(self.variances.last()).copied().unwrap_or(1.0)
+    }
+
+    /// The observation and its `F`, both divided so that its variance is the state's own.
+    fn standardised(&self, time: usize) -> Option<(Vec<f64>, f64)> {
+        let deviation = self.variance(time).sqrt();
+        self.observed(time).map(|(design, value)| (design.iter().map(|x| x / deviation).collect(), value / deviation))
+    }
+
+    /// The forecast at a time that has an `F`, from its prior.
+    pub fn forecast(&self, prior: &State, time: usize) -> Option<Student> {
+        self.design(time).map(|design| prior.forecast(design, self.variance(time)))
     }
 
     /// The one test of what is missing, for the start, the filter, the score and the grid.
@@ -42,10 +59,10 @@ impl Start {
         let (mut sums, mut moved, mut count) = (Triangle::of(size + 1, []), identity(size), 0);
         for time in 0..data.values.len() {
             if count > 0 {
-                moved = moved.iter().map(|column| system.apply(column)).collect();
+                moved = moved.iter().map(|column| system.apply(time, column)).collect();
             }
-            let Some((design, value)) = data.observed(time) else { continue };
-            sums.add(moved.iter().map(|column| dot(column, design)).chain([value]).collect());
+            let Some((design, value)) = data.standardised(time) else { continue };
+            sums.add(moved.iter().map(|column| dot(column, &design)).chain([value]).collect());
             count += 1;
             let is_determined = |i: usize| {
                 let square = |row: &[f64]| row[i] * row[i];
@@ -107,27 +124,28 @@ impl Run {
             data.size + 4,
         ])?;
         limits::CELLS.check_product(&[count, 2 * data.size + 6])?;
-        let posterior = |state: &State| Posterior {
+        let posterior = |state: &State, time: usize| Posterior {
             mean: state.mean.clone(),
             std_errors: state.std_errors(),
-            variance: state.variance,
+            variance: state.variance * data.variance(time),
         };
         let mut forecasts = limits::filled(None, count)?;
         let mut posteriors = limits::reserved(count)?;
-        posteriors.extend((1..=used).map(|time| (time == used).then(|| posterior(&state))));
+        posteriors.extend((1..=used).map(|time| (time == used).then(|| posterior(&state, time - 1))));
         for time in used..count {
             if time.is_multiple_of(1024) {
                 progress::report(time as f64 / count as f64)?;
             }
             let target = time + lag - 1;
-            if let Some(design) = data.design(target).filter(|_| target < count) {
-                forecasts[target] = system.ahead(&state).nth(lag - 1).map(|prior| prior.forecast(design));
+            if target < count {
+                forecasts[target] =
+                    system.ahead(&state, time).nth(lag - 1).and_then(|prior| data.forecast(&prior, target));
             }
-            system.evolve(&mut state);
-            if let Some((design, value)) = data.observed(time) {
-                state.update(design, value);
+            system.evolve(&mut state, time);
+            if let Some((design, value)) = data.standardised(time) {
+                state.update(&design, value);
             }
-            posteriors.push(Some(posterior(&state)));
+            posteriors.push(Some(posterior(&state, time)));
         }
         Ok(Self { forecasts, posteriors, last: state })
     }

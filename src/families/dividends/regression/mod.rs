@@ -13,7 +13,7 @@ pub use line::{Errors, Line, Regression};
 use super::{Gaps, HORIZON, OVERLAP, Observations, RETURNS, STEP, TRAINING, Training};
 use crate::data::{Cell, Frame, Key, Options, keys};
 use crate::error::Result;
-use crate::model::{Dynamics, Family, Parameter, Settings, Spec, named};
+use crate::model::{Dynamics, Family, Parameter, Settings, Spec, Unit, named};
 use crate::stats::diagnostics::autocorrelations;
 use crate::stats::estimate::{Fixed, StandardErrors};
 
@@ -30,7 +30,14 @@ const PARAMETERS: [&str; 3] = ["alpha", "beta", "sigma"];
 pub static REGRESSION: Family = Family {
     name: "regression",
     summary: "Returns regressed on the dividend yield at their start",
-    parameters: |_| PARAMETERS.map(Parameter::any).to_vec(),
+    // The slope is per unit of whatever yield the user gave, and a return may cover many years.
+    parameters: |_| {
+        vec![
+            Parameter::new("alpha", Unit::Decimal, -5.0, 5.0),
+            Parameter::any("beta"),
+            Parameter::new("sigma", Unit::Decimal, 0.0, 1.5),
+        ]
+    },
     state: &["yield"],
     reports: &["r2", "r2_out", "residual_variance", "overlap", "se_ols", "se_hh", "se_nw", "rho", "p_value", "bias"],
     build: |spec| Ok(Box::new(Regression::new(spec)?)),

@@ -29,8 +29,12 @@ const CALIBRATION: Key = Key::choice(
 );
 const DUMMY_TERM: Key = Key::new("dummy_term", "15", "The term in years of the dummy calibration's added quote.");
 
-const VOLATILITY: Parameter = Parameter::new("sigma0", Unit::Decimal, 0.0, 1.0);
-const PARAMETERS: [Parameter; 3] = [VOLATILITY, Parameter::any("alpha"), VOLATILITY.named("sigma_inf")];
+/// The least usual `sigma_inf` is above the variance of most markets, so that one typed in its place is doubted.
+const PARAMETERS: [Parameter; 3] = [
+    Parameter::new("sigma0", Unit::Decimal, 0.0, 1.2),
+    Parameter::any("alpha"),
+    Parameter::new("sigma_inf", Unit::Decimal, 0.07, 0.7),
+];
 
 pub static BARRIE_HIBBERT: Family = Family {
     name: "barrie-hibbert",

@@ -11,7 +11,7 @@ use crate::data::{Frame, Key, Options};
 use crate::error::Result;
 use crate::market::black::Contract;
 use crate::market::quotes::{Quote, Quotes};
-use crate::model::{Dynamics, Family, Opening, Parameter, Settings, Spec};
+use crate::model::{Dynamics, Family, Opening, Parameter, Settings, Spec, Unit};
 use crate::numerics::check::show;
 use crate::numerics::least_squares::{self, Squares};
 use crate::stats::estimate::Fixed;
@@ -25,6 +25,9 @@ pub const FORM: Key = Key::choice(
 
 pub const SIX_PARAMETERS: [&str; 6] = ["theta0", "lambda0", "theta1", "lambda1", "theta2", "lambda2"];
 pub const FLOATING_PARAMETERS: [&str; 6] = ["theta", "lambda", "theta1", "lambda1", "theta2", "lambda2"];
+const AT_THE_MONEY: Parameter = Parameter::new("theta", Unit::Decimal, 0.05, 1.2);
+/// The quadratic's terms largely cancel, so each may be several times the volatility.
+const INTERCEPT: Parameter = Parameter::new("theta0", Unit::Decimal, -12.0, 12.0);
 const POWERS: (f64, f64) = (-3.0, 3.0);
 const ANY: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
@@ -33,7 +36,10 @@ pub static SAFEX: Family = Family {
     summary: "The Safex implied volatility surface: quadratic skews and power laws in the term",
     settings: &[&FORM],
     parameters: |settings| {
-        if is_floating(settings) { FLOATING_PARAMETERS } else { SIX_PARAMETERS }.map(Parameter::any).to_vec()
+        let level = if is_floating(settings) { AT_THE_MONEY } else { INTERCEPT };
+        let (slope, curvature) = (INTERCEPT.named("theta1"), INTERCEPT.named("theta2"));
+        let power = Parameter::any(if is_floating(settings) { "lambda" } else { "lambda0" });
+        vec![level, power, slope, Parameter::any("lambda1"), curvature, Parameter::any("lambda2")]
     },
     reports: &["sse", "rmse"],
     build: |spec| {

@@ -9,7 +9,7 @@
 //! is the call for `p > 1`, the put for `p < 0`, and the call less 1 between. The path leaves the saddle point that Lord
 //! and Kahl choose for `p`, so nothing cancels, and slopes as in Andersen and Lake, so that oscillation becomes decay.
 
-use super::parameters::{Heston, Valuation};
+use super::parameters::Heston;
 use super::transform::{Complex, exponential};
 use libm::{exp, log};
 use std::f64::consts::{FRAC_PI_2, PI};
@@ -18,17 +18,22 @@ use std::f64::consts::{FRAC_PI_2, PI};
 const SLOPE: f64 = 0.267_949_192_431_122_7;
 const MAX_HALVINGS: usize = 11;
 
-/// The option that is out of the money, or `None` if its integral does not converge.
-pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64) -> Option<Valuation> {
-    let variance = model.mean_variance(years) * years;
+/// A value, then its derivatives by the diffusion's five parameters, by the log of the strike and by the added variance.
+pub type Diffused = [f64; 8];
+
+/// The option that is out of the money, or `None` if its integral does not converge. There are no jumps, but the index
+/// has an independent lognormal factor with mean 1, whose logarithm has the variance `added`.
+pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64, added: f64) -> Option<Diffused> {
+    let variance = model.mean_variance(years) * years + added;
     if variance < 1e-40 {
-        return Some([0.0; 6]);
+        return Some([0.0; 8]);
     }
     let (k, bound) = (log(moneyness), moneyness.min(1.0));
-    let (power, log_height) = saddle(model, years, k);
+    let (power, log_height) = saddle(model, years, k, added);
     let is_between = (0.0..1.0).contains(&power);
+    let (residue, residue_by_k) = if is_between { (bound, if k < 0.0 { moneyness } else { 0.0 }) } else { (0.0, 0.0) };
     if log_height < -740.0 {
-        return Some([if is_between { bound } else { 0.0 }, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        return Some([residue, 0.0, 0.0, 0.0, 0.0, 0.0, residue_by_k, 0.0]);
     }
     let twist = model.eta * k / (model.v0 + model.kappa * model.theta * years) + model.rho;
     let direction = Complex::new(1.0, -SLOPE.copysign(twist)) / variance.sqrt();
@@ -38,15 +43,19 @@ pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64) -> 
         let along = direction * exp(0.5 * FRAC_PI_2 * (growth - 1.0 / growth));
         let u = along - Complex::new(0.0, power);
         let (exponent, slopes) = model.exponent::<SLOPES>(years, u);
-        let exponent = exponent + Complex::new(k - log_height + u.im * k, -u.re * k);
+        let by_added = u * (u + Complex::i()) * -0.5;
+        let slopes = slopes.into_iter().chain([Complex::new(1.0 + u.im, -u.re), by_added]);
+        let exponent = exponent + by_added * added + Complex::new(k - log_height + u.im * k, -u.re * k);
         let weight = along * (0.5 * FRAC_PI_2 * (growth + 1.0 / growth)) / -(u * (u + Complex::i()));
         (if exponent.re < -700.0 { Complex::default() } else { exponential(exponent) * weight }, slopes)
     };
-    let mut sums = [0.0; 6];
-    let add = |sums: &mut Valuation, t: f64| {
+    let mut sums = [0.0; 8];
+    let add = |sums: &mut Diffused, t: f64| {
         let (value, slopes) = term(t);
         sums[0] += value.re;
-        sums[1..].iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += (value * slope).re);
+        if SLOPES {
+            sums[1..].iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += (value * slope).re);
+        }
         value.l1_norm()
     };
     let (mut step, mut size) = (0.25, add(&mut sums, 0.0));
@@ -54,9 +63,9 @@ pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64) -> 
     for (count, side) in reach.iter_mut().zip([-1.0, 1.0]) {
         loop {
             *count += 1;
-            let added = add(&mut sums, side * step * f64::from(*count));
-            size += added;
-            if added < 1e-17 * size || *count == 18 {
+            let gained = add(&mut sums, side * step * f64::from(*count));
+            size += gained;
+            if gained < 1e-17 * size || *count == 18 {
                 break;
             }
         }
@@ -68,7 +77,8 @@ pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64) -> 
         (step, gaps) = (0.5 * step, 2 * gaps);
         if (sums[0] - before).abs() <= 1e-11 * sums[0].abs() + 1e-15 * size {
             let mut valuation = sums.map(|sum| sum * step / PI * exp(log_height));
-            valuation[0] = (valuation[0] + if is_between { bound } else { 0.0 }).clamp(0.0, bound);
+            valuation[0] = (valuation[0] + residue).clamp(0.0, bound);
+            valuation[6] += residue_by_k;
             return (size < 1e6 * sums[0].abs() || size * step * exp(log_height) < 1.0).then_some(valuation);
         }
     }
@@ -76,9 +86,11 @@ pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64) -> 
 }
 
 /// The `p` at which the integrand starts lowest, with the log of its height there.
-fn saddle(model: &Heston, years: f64, k: f64) -> (f64, f64) {
-    let at =
-        |power: f64| (power, k * (1.0 - power) + model.log_moment(years, power) - log((power * (power - 1.0)).abs()));
+fn saddle(model: &Heston, years: f64, k: f64, added: f64) -> (f64, f64) {
+    let at = |power: f64| {
+        let spread = power * (power - 1.0);
+        (power, k * (1.0 - power) + model.log_moment(years, power) + 0.5 * added * spread - log(spread.abs()))
+    };
     let outer = |log_distance: f64| at(if k < 0.0 { -exp(log_distance) } else { 1.0 + exp(log_distance) });
     // A golden-section search, which unlike Brent's is not troubled by the infinite moments.
     const GOLDEN: f64 = 0.618_033_988_749_894_9;

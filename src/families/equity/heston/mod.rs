@@ -4,12 +4,20 @@
 //! dS / S = (rate - dividend_yield) dt + sqrt(v) dW1
 //! dv     = kappa (theta - v) dt + eta sqrt(v) dW2,    corr(dW1, dW2) = rho,    v(0) = v0
 //! ```
+//!
+//! Bates's model adds lognormal jumps at the times of a Poisson process, and lowers the drift by their mean return.
 
+mod complex;
 mod contour;
+mod errors;
 mod fit;
+mod jumping;
+mod line;
 mod parameters;
 mod simulate;
+mod single;
 mod smile;
+pub mod substeps;
 mod transform;
 
 pub use fit::{Controls, calibrate};
@@ -21,12 +29,22 @@ use crate::market::black::Contract;
 use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Family, Opening};
-use parameters::{Heston, PARAMETERS};
+use parameters::{DIFFUSION, Heston, PARAMETERS};
+use substeps::SUBSTEPS;
 
-pub static HESTON: Family = Family {
+pub static HESTON: Family = WITHOUT_JUMPS;
+
+pub static BATES: Family = Family {
+    name: "bates",
+    summary: "Heston's stochastic volatility with lognormal jumps, calibrated to option quotes",
+    parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD, &[SUBSTEPS]].concat(),
+    ..WITHOUT_JUMPS
+};
+
+const WITHOUT_JUMPS: Family = Family {
     name: "heston",
     summary: "Heston's stochastic volatility, calibrated to option quotes",
-    parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD].concat(),
+    parameters: |_| [&PARAMETERS[..DIFFUSION], &REAL_WORLD, &[SUBSTEPS]].concat(),
     is_continuous: true,
     reports: &["sse", "rmse", "feller", "feller_margin"],
     build: |spec| Ok(Box::new(Heston::from_spec(spec)?)),
@@ -52,13 +70,14 @@ impl Dynamics for Heston {
     }
 
     fn properties(&self, _: f64) -> Vec<(String, Cell)> {
-        [("long_run_volatility".into(), self.theta.sqrt().into())].into_iter().chain(self.feller()).collect()
+        let volatility = (self.theta + self.jump_variance()).sqrt();
+        [("long_run_volatility".into(), volatility.into())].into_iter().chain(self.feller()).collect()
     }
 
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
         let unreachable = || error!(NoSolution, "the price's integral does not converge; check the parameters' units");
-        let [time_value, ..] = contour::value::<false>(self, years, strike / forward).ok_or_else(unreachable)?;
+        let [time_value, ..] = single::value::<false>(self, years, strike / forward).ok_or_else(unreachable)?;
         Ok(discount * ((right.sign() * (forward - strike)).max(0.0) + forward * time_value))
     }
 }

@@ -8,8 +8,13 @@
 //! ```
 //!
 //! This is Andersen's step with its terms in `1 / eta` gathered, so that none is lost to rounding when `eta` is small.
+//!
+//! Sub-steps move only the variance, and add up its parts of the return. Two channels for any jumps come next, and then
+//! those of the sub-steps.
 
+use super::jumping::Jumping;
 use super::parameters::Heston;
+use super::substeps::{self, Bridge};
 use crate::error::Result;
 use crate::families::equity::index::{self, FIRST_EXTRA};
 use crate::model::Name;
@@ -39,9 +44,29 @@ pub fn drivers(model: &Heston) -> Drivers {
     )
 }
 
+/// Above 1, a step of this length may leave puts wrong by more than about 1.5%. The error grows with the variance's own
+/// variance over a step, and with its reversion once that is large. The weights were set by simulation.
+fn coarseness(model: &Heston, length: f64) -> f64 {
+    let noise = model.eta * model.eta * length / model.mean_variance(1.0);
+    if model.mean_variance(1.0) > 0.0 { noise / 3.0 + model.kappa * length * noise.min(1.0) } else { 0.0 }
+}
+
+fn warn_if_coarse(model: &Heston, setup: &Setup) {
+    let is_coarse = |count: usize| coarseness(model, setup.time(1) / count as f64) > 1.0;
+    if !is_coarse(model.substeps) {
+        return;
+    }
+    let ample = (2.0 * coarseness(model, setup.time(1))).ceil().min(substeps::MOST as f64) as usize;
+    let remedy =
+        if is_coarse(ample) { "check their units".into() } else { format!("give it the entry substeps={ample}") };
+    setup.notes.warn(format!(
+        "the model's steps are too long for its eta and kappa, so its scenarios may misprice options by 2% or more; {remedy}"
+    ));
+}
+
 pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
     let Heston { v0, kappa, theta, eta, .. } = *model;
-    let (dt, rho) = (1.0 / setup.periods_per_year, leverage_correlation(model));
+    let (dt, rho) = (1.0 / setup.periods_per_year / model.substeps as f64, leverage_correlation(model));
     let reversion = kappa * dt;
     let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
     let dispersion = eta * eta * lost / kappa;
@@ -50,18 +75,29 @@ pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
     ensure!(
         leverage * dispersion < 1.2,
         Model,
-        "steps this long have no martingale correction with this eta and a positive rho; raise the model's periods_per_year"
+        "steps this long have no martingale correction with this eta and a positive rho; raise the model's substeps or periods_per_year"
     );
+    warn_if_coarse(model, setup);
     // The weight on the step's end that makes the integrated variance right on average. It tends to Andersen's 1/2.
     let late = if reversion < 1e-4 { 0.5 + reversion / 12.0 } else { 1.0 / lost - 1.0 / reversion };
     let own = (1.0 - rho * rho) * dt;
+    let jumping = model.jumps.map(|jumps| Jumping::new(jumps, setup.time(1))).transpose()?;
+    let diffusing = if setup.economy.is_some() { 2 } else { 3 };
+    let mut shocks = [Shock::Normal, Shock::Normal, Shock::Uniform][..diffusing].to_vec();
+    shocks.extend(jumping.iter().flat_map(|_| [Shock::Uniform, Shock::Normal]));
+    let bridge = Bridge::new(model.substeps, shocks.len());
+    shocks.extend(bridge.shocks());
     let scheme = Scheme {
         v0,
         mean: [kept, theta * lost],
         spread: [dispersion * kept, 0.5 * dispersion * theta * lost],
         leverage,
         weights: [own * (1.0 - late), own * late],
-        has_one_driver: setup.economy.is_some(),
+        has_one_driver: setup.economy.is_some() || model.substeps > 1,
+        substeps: model.substeps,
+        bridge,
+        jumping: jumping.map(|jumping| (jumping, diffusing)),
+        shocks,
     };
     Ok(index::indexed(scheme, model.growth, setup))
 }
@@ -77,6 +113,11 @@ struct Scheme {
     weights: [f64; 2],
     /// Whether the uniform follows from the normal, so that both branches keep its correlations.
     has_one_driver: bool,
+    substeps: usize,
+    bridge: Bridge,
+    /// With the first of their channels.
+    jumping: Option<(Jumping, usize)>,
+    shocks: Vec<Shock>,
 }
 
 impl Process for Scheme {
@@ -85,7 +126,7 @@ impl Process for Scheme {
     }
 
     fn shocks(&self) -> Vec<Shock> {
-        [Shock::Normal, Shock::Normal, Shock::Uniform][..3 - usize::from(self.has_one_driver)].to_vec()
+        self.shocks.clone()
     }
 
     fn start(&self) -> Vec<f64> {
@@ -100,16 +141,24 @@ impl Process for Scheme {
 impl Scheme {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
-        let mut variance = tile.state(simd, 0);
+        let (mut variance, root) = (tile.state(simd, 0), (self.substeps as f64).sqrt());
         for step in 0..tile.steps {
-            let normal = tile.shock(simd, 1, step);
-            let uniform = if self.has_one_driver { (-normal).normal_cdf() } else { tile.shock(simd, 2, step) };
-            let (next, surprise) = self.next(variance, normal, uniform);
-            let own = next.mul_add(self.weights[1], variance * self.weights[0]);
-            let log_return = own.sqrt().mul_add(tile.shock(simd, 0, step), own.mul_add(-0.5, surprise));
+            let mut left = tile.shock(simd, 1, step) * root;
+            // Minus zero is the one number that changes no bit of what it is added to.
+            let (mut own, mut surprise) = (Pack::splat(simd, -0.0), Pack::splat(simd, -0.0));
+            for later in (0..self.substeps).rev() {
+                let normal = self.bridge.take(tile, step, later, &mut left);
+                let uniform = if self.has_one_driver { (-normal).normal_cdf() } else { tile.shock(simd, 2, step) };
+                let (next, part) = self.next(variance, normal, uniform);
+                own += next.mul_add(self.weights[1], variance * self.weights[0]);
+                (variance, surprise) = (next, surprise + part);
+            }
+            let mut log_return = own.sqrt().mul_add(tile.shock(simd, 0, step), own.mul_add(-0.5, surprise));
+            if let Some((jumping, channel)) = &self.jumping {
+                log_return += jumping.log_return(tile.shock(simd, *channel, step), tile.shock(simd, channel + 1, step));
+            }
             index::record(tile, step, log_return);
-            tile.set_value(VARIANCE_SERIES, step, next);
-            variance = next;
+            tile.set_value(VARIANCE_SERIES, step, variance);
         }
         tile.set_state(0, variance);
     }

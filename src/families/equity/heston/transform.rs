@@ -1,4 +1,4 @@
-//! The characteristic function of `ln(S_T / F)`, in the form of Andersen and Lake, *Robust high-precision option
+//! The characteristic function of `ln(S_T / F)` without jumps, in the form of Andersen and Lake, *Robust high-precision option
 //! pricing by Fourier transforms*. Its logarithm never crosses the branch cut, and it holds as `eta` goes to 0.
 //!
 //! ```text
@@ -111,12 +111,12 @@ mod tests {
     fn the_derivatives_match_differences() {
         for values in [[0.19, 15.0, 0.07, 3.3, -0.5], [0.02, 0.1, 0.09, 1.0, 0.8], [0.04, 1.0, 0.04, 0.01, -0.9]] {
             for (years, u) in [(0.05, Complex::new(40.0, -0.5)), (10.0, Complex::new(0.7, -0.5))] {
-                let slopes = Heston::new(values, 1.0).exponent::<true>(years, u).1;
+                let slopes = Heston::new(&values, 1.0).exponent::<true>(years, u).1;
                 for (i, slope) in slopes.into_iter().enumerate() {
                     let moved = |step: f64| {
                         let mut values = values;
                         values[i] += step;
-                        Heston::new(values, 1.0).exponent::<false>(years, u).0
+                        Heston::new(&values, 1.0).exponent::<false>(years, u).0
                     };
                     let error = (moved(1e-6) - moved(-1e-6)) / 2e-6 - slope;
                     assert!(error.norm_sqr() < 1e-13 * (1.0 + slope.norm_sqr()), "{values:?} {years} {i}");

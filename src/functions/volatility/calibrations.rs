@@ -1,0 +1,152 @@
+//! One model calibrated to the quotes of many dates.
+
+use super::arguments::{TERMS, frame, terms};
+use crate::data::{Cell, Frame, Key, Notes, Options, Table, keys, list};
+use crate::error::Result;
+use crate::families::equity::deterministic::{barrie_hibbert, safex};
+use crate::families::equity::{heston, local};
+use crate::families::registry;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::model::{Family, Model, Opening};
+use crate::numerics::check::show;
+use crate::numerics::limits::Limit;
+use crate::numerics::progress;
+use crate::stats::estimate::FIX;
+use std::collections::HashMap;
+
+const DATES: Limit = Limit { most: 20_000, of: "dates in one history of calibrations" };
+const LAYOUT: Key = Key::choice(
+    "layout",
+    &["wide", "long"],
+    "wide has a row for each date and charts the parameters; long has a row for each date and term, and charts each date's term structure.",
+);
+static MODELS: [&Family; 5] =
+    [&heston::HESTON, &heston::BATES, &local::SSVI, &barrie_hibbert::BARRIE_HIBBERT, &safex::SAFEX];
+
+pub static FUNCTIONS: &[Function] = &[Function {
+    name: "calibration_history",
+    category: category::VOLATILITY,
+    help: "Calibrates a model to each date's option quotes, to show how stable it is. One row for each date, with the parameters, the error and the at-the-money volatility at each term.",
+    arguments: &[
+        Argument::new(
+            "quotes",
+            Kind::Data,
+            "Option quotes as fit takes them, with a header and a further column, date.",
+            "{date,years,implied_vol;2012-12,0.5,0.16;2012-12,1,0.18;2012-12,2,0.2;2013-03,0.5,0.21;2013-03,1,0.22;2013-03,2,0.23}",
+        ),
+        Argument::new("model", Kind::Text, "heston, bates, ssvi, barrie-hibbert or safex.", "barrie-hibbert"),
+        TERMS.shown_as("").or("1,5,10,30"),
+        Argument::options("calibration=standard;long_run_volatility=0.26"),
+    ],
+    options: || {
+        let common = [&LAYOUT, &FIX, &keys::RENAME, &keys::UNITS, &keys::GAPS, &keys::DATE_ORDER, &keys::DECIMAL];
+        let own = MODELS.iter().flat_map(|family| [family.settings, family.fit_options].concat());
+        common.into_iter().chain(own).chain(keys::HARDWARE.iter().copied()).collect()
+    },
+    has_chart: true,
+    run: calibration_history,
+}];
+
+/// Each date with a table of its quotes, oldest first. A frame cannot hold a date twice, so the cells are split.
+fn by_date(call: &Call) -> Result<Vec<(Cell, Table)>> {
+    let table = call.table("quotes")?;
+    let renamed = call.options.prefixed_texts(&keys::RENAME).into_iter().find(|(name, _)| *name == "date");
+    ensure!(renamed.is_none(), Argument, "option column.date is not taken here; head that column date");
+    let is_heading = |cell: &Cell| cell.text().is_some_and(|text| text.trim().eq_ignore_ascii_case("date"));
+    let Some(at) = table.cells().iter().position(is_heading) else {
+        fail!(Data, "the quotes have no column \"date\"; add one, or use fit for the quotes of one day")
+    };
+    let (header, column) = (at / table.columns(), at % table.columns());
+    let undated = |row: &[Cell]| [&row[..column], &row[column + 1..]].concat();
+    let (mut places, mut groups) = (HashMap::new(), Vec::new());
+    let mut dates = Table::with_header(["date", "group"]);
+    for (number, row) in
+        (1..).zip(table.iter_rows()).skip(header + 1).filter(|(_, row)| !row.iter().all(Cell::is_blank))
+    {
+        ensure!(!row[column].is_blank(), Data, "row {number} of the quotes has no date; give one in every row");
+        let place = *places.entry(row[column].to_string().trim().to_owned()).or_insert(groups.len());
+        if place == groups.len() {
+            DATES.check(place + 1)?;
+            dates.push([row[column].clone(), place.into()]);
+            groups.push(undated(table.row(header)));
+        }
+        groups[place].extend(undated(row));
+    }
+    ensure!(!groups.is_empty() && table.columns() > 2, Data, "there are no quotes beside the dates");
+    let uneven = Options::default().or_else(&keys::GAPS, "skip");
+    let options =
+        call.options.text(&keys::DATE_ORDER).map_or(uneven.clone(), |order| uneven.or_else(&keys::DATE_ORDER, order));
+    let dated = Frame::from_table(&dates, &options, Notes::default())
+        .map_err(|error| error.within("the list of distinct dates"))?;
+    ensure!(dated.dates().is_some(), Data, "column \"date\" must hold different dates, such as 2013-03-19");
+    let places = dated.complete(dated.require(&["group"])?)?.values;
+    let mut quotes = |place: f64| Table::new(table.columns() - 1, std::mem::take(&mut groups[place as usize]));
+    Ok(places.into_iter().enumerate().map(|(row, place)| (dated.label(row), quotes(place))).collect())
+}
+
+/// The model of each date, or `None` with a warning where its quotes give none.
+fn calibrate(call: &Call, family: &Family, dated: &[(Cell, Table)]) -> Result<Vec<Option<Model>>> {
+    let (mut models, mut first_failure) = (Vec::new(), None);
+    for (index, (date, quotes)) in dated.iter().enumerate() {
+        let fit = || registry::fit(family.name, &frame(quotes, &call.options, &Notes::default())?, &call.options);
+        match progress::part(index, dated.len(), fit).map_err(|error| error.within(format!("the quotes of {date}"))) {
+            Ok(model) => {
+                model.spec().warnings().iter().for_each(|warning| call.notes.warn(format!("{date}: {warning}")));
+                models.push(Some(model));
+            }
+            Err(error) if error.is_fatal() => return Err(error),
+            Err(error) => {
+                call.notes.warn(&error);
+                first_failure.get_or_insert(error);
+                models.push(None);
+            }
+        }
+    }
+    first_failure.filter(|_| models.iter().all(Option::is_none)).map_or(Ok(models), Err)
+}
+
+fn calibration_history(call: &Call) -> Result<Table> {
+    let (family, _) = registry::lookup(&call.text("model")?)?;
+    let names = MODELS.map(|family| family.name);
+    ensure!(
+        names.contains(&family.name),
+        Argument,
+        "model {} is not fitted to option quotes; use {}",
+        family.name,
+        list(names, "or")
+    );
+    let (terms, dated, is_wide) = (terms(call)?, by_date(call)?, call.options.choice(&LAYOUT)? == "wide");
+    call.make_room(dated.len() + 1, 1)?;
+    let models = calibrate(call, family, &dated)?;
+    let volatility = |model: &Option<Model>, term: f64| -> Result<Cell> {
+        progress::report(1.0)?;
+        match model.as_ref().map(|model| model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], &Opening::default())) {
+            Some(Err(error)) if error.is_fatal() => Err(error),
+            found => Ok(found.and_then(Result::ok).into()),
+        }
+    };
+    if !is_wide {
+        let mut table = call.result(["date", "term", "volatility"], dated.len() * terms.len())?;
+        for ((date, _), model) in dated.iter().zip(&models) {
+            for &term in &terms {
+                table.push([date.clone(), term.into(), volatility(model, term)?]);
+            }
+        }
+        let chart = Chart::lines(&format!("Term structures of {}", family.name), "volatility", [2]);
+        call.chart(Chart { x: 1, group: Some(0), ..chart });
+        return Ok(table);
+    }
+    let parameters = models.iter().flatten().next().map_or(Vec::new(), |model| family.required(&model.spec().settings));
+    let entries = [parameters.as_slice(), &["rmse", "n", "converged"]].concat();
+    let header = ["date"].iter().chain(&entries).map(|&name| name.to_owned());
+    let mut table =
+        call.result(header.chain(terms.iter().map(|&term| format!("volatility_{}", show(term)))), dated.len())?;
+    for ((date, _), model) in dated.iter().zip(&models) {
+        let entry = |name: &&str| model.as_ref().and_then(|model| model.entry(name).ok()).unwrap_or(Cell::Missing);
+        let volatilities = terms.iter().map(|&term| volatility(model, term)).collect::<Result<Vec<_>>>()?;
+        table.push([date.clone()].into_iter().chain(entries.iter().map(entry)).chain(volatilities));
+    }
+    call.chart(Chart::lines(&format!("Parameters of {}", family.name), "value", 1..=parameters.len()));
+    Ok(table)
+}

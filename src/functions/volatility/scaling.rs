@@ -1,0 +1,119 @@
+//! Ratios of implied to historical volatility, and history scaled by them.
+
+use super::arguments::{CURVES, PRICES, TERMS, inputs, secondary, terms};
+use crate::data::{Cell, Key, Table};
+use crate::error::Result;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::numerics::progress;
+use crate::volatility::historical::UNBIASED_BY_DEFAULT;
+use crate::volatility::ratios::{self, Ratio};
+use crate::volatility::{History, Inputs, forwards};
+use std::collections::BTreeSet;
+
+const IMPLIED: Argument = Argument::new(
+    "implied",
+    Kind::Data,
+    "Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for each term, named like 3m or 1y.",
+    "{date,3m,1y;2012-12,0.19,0.21;2014-12,0.18,0.2;2016-12,0.15,0.18;2018-11,0.2,0.19}",
+);
+const BY: Key = Key::choice(
+    "by",
+    &["date", "year"],
+    "Gives every ratio, or their means for each calendar year, for all dates, and for those that exclude keeps.",
+);
+
+pub static FUNCTIONS: &[Function] = &[
+    Function {
+        name: "implied_ratios",
+        category: category::VOLATILITY,
+        help: "Each at-the-money implied volatility over the terminal historical volatility of its term, measured on the prices up to its date.",
+        arguments: &[PRICES, IMPLIED, CURVES, Argument::options("")],
+        options: || [vec![&BY], ratios::options()].concat(),
+        has_chart: true,
+        run: implied_ratios,
+    },
+    Function {
+        name: "scaled_volatility",
+        category: category::VOLATILITY,
+        help: "Terminal historical volatility times the ratio of implied to historical, which is measured at the quoted terms and extrapolated to the rest.",
+        arguments: &[PRICES, IMPLIED, TERMS, CURVES, Argument::options("")],
+        options: || [vec![&ratios::EXTRAPOLATION], ratios::options()].concat(),
+        has_chart: true,
+        run: scaled_volatility,
+    },
+];
+
+fn observed_ratios(call: &Call, inputs: &Inputs, history: &History) -> Result<Vec<Ratio>> {
+    let implied = secondary(call, "implied")?.ok_or_else(|| error!(Argument, "implied is needed here"))?;
+    // The option units speaks for a dated table of terms, but not for quotes.
+    let implied = if implied.dates().is_some() { implied.read_as(&call.options) } else { implied };
+    ratios::observe(inputs, history, &implied, &ratios::Method::from_options(&call.options)?)
+}
+
+fn implied_ratios(call: &Call) -> Result<Table> {
+    let inputs = inputs(call)?;
+    let history = History::read(&inputs)?;
+    let mut ratios = observed_ratios(call, &inputs, &history)?;
+    if call.options.choice(&BY)? == "year" {
+        return by_year(call, &ratios);
+    }
+    ratios.retain(|ratio| !ratio.is_excluded);
+    let mut table =
+        call.result([inputs.prices.label_name(), "term", "implied", "historical", "ratio"], ratios.len())?;
+    for ratio in &ratios {
+        let label = history.label(&inputs.prices, ratio.time);
+        table.push(row![label, ratio.term, ratio.implied, ratio.historical, ratio.value()]);
+    }
+    let chart = Chart::lines("Implied over historical volatility", "ratio", [4]);
+    let is_one_date = ratios.iter().all(|ratio| ratio.time == ratios[0].time);
+    call.chart(if is_one_date { Chart { x: 1, ..chart } } else { Chart { group: Some(1), ..chart } });
+    Ok(table)
+}
+
+/// The paper's Figure 8.
+fn by_year(call: &Call, ratios: &[Ratio]) -> Result<Table> {
+    let year_of = |ratio: &Ratio| ratio.date.map(|date| date.year);
+    let years: BTreeSet<i32> = ratios.iter().filter_map(year_of).collect();
+    ensure!(!years.is_empty(), Argument, "by=year needs implied volatilities with a row for each date");
+    let of_year = |year: i32| (f64::from(year).into(), ratios::averages(ratios, |ratio| year_of(ratio) == Some(year)));
+    let mut periods: Vec<(Cell, _)> = years.into_iter().map(of_year).collect();
+    periods.push(("all".into(), ratios::averages(ratios, |_| true)));
+    if ratios.iter().any(|ratio| ratio.is_excluded) {
+        periods.push(("kept".into(), ratios::averages(ratios, |ratio| !ratio.is_excluded)));
+    }
+    let rows = periods.iter().map(|(_, averages)| averages.len()).sum();
+    let mut table = call.result(["period", "term", "implied", "historical", "ratio", "n"], rows)?;
+    for (period, averages) in periods {
+        for it in averages {
+            table.push(row![period.clone(), it.term, it.implied, it.historical, it.ratio, it.count]);
+        }
+    }
+    call.chart(Chart {
+        x: 1,
+        group: Some(0),
+        ..Chart::lines("Mean of implied over historical volatility", "ratio", [4])
+    });
+    Ok(table)
+}
+
+fn scaled_volatility(call: &Call) -> Result<Table> {
+    let (inputs, terms) = (inputs(call)?, terms(call)?);
+    let history = History::read(&inputs)?;
+    let header = ["term", "historical", "scaled", "ratio", "observed_ratio", "independent_windows"];
+    let mut table = call.result(header, terms.len())?;
+    let means = ratios::means(&observed_ratios(call, &inputs, &history)?);
+    let (law, unbiased) = (
+        ratios::extrapolate(&means, &ratios::Method::from_options(&call.options)?)?,
+        call.options.flag(&UNBIASED_BY_DEFAULT)?,
+    );
+    for term in terms {
+        progress::report(1.0)?;
+        let (length, ratio) = (history.length(term, 2)?, law.at(term));
+        let historical = forwards::terminal(&history, length, unbiased);
+        let observed = means.iter().find(|mean| (mean.0 - term).abs() < 1e-6).map(|mean| mean.1);
+        table.push(row![term, historical, historical * ratio, ratio, observed, history.independent_windows(length)]);
+    }
+    call.chart(Chart::lines("Historical volatility scaled to the market", "volatility", [1, 2]));
+    Ok(table)
+}
