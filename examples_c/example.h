@@ -23,6 +23,14 @@ static inline void check_status(esg_status status, const char *call) {
     }
 }
 
+/* Prints the warnings and notes of the last calculation. */
+static inline void print_notes(void) {
+    char notes[2048];
+    if (esg_last_notes(notes, sizeof notes) > 0) {
+        printf("%s\n", notes);
+    }
+}
+
 static inline double *doubles(size_t count) {
     double *values = (double *)calloc(count, sizeof(double));
     if (values == NULL) {

@@ -129,6 +129,12 @@ module esgkit
       type(c_ptr), intent(out) :: out
     end function
 
+    integer(c_int32_t) function esg_model_from_table(block, out) bind(c)
+      import
+      type(c_ptr), value :: block
+      type(c_ptr), intent(out) :: out
+    end function
+
     integer(c_int32_t) function esg_fit(model_name, data, rows, columns, options, out) bind(c)
       import
       character(kind=c_char), intent(in) :: model_name(*)
@@ -158,6 +164,12 @@ module esgkit
       import
       type(c_ptr), value :: model
     end subroutine
+
+    integer(c_size_t) function esg_last_notes(buffer, capacity) bind(c)
+      import
+      character(kind=c_char), intent(out) :: buffer(*)
+      integer(c_size_t), value :: capacity
+    end function
 
     integer(c_int32_t) function esg_simulate_path(model, seed, scenario, steps, options, out, out_len) bind(c)
       import
@@ -208,6 +220,11 @@ module esgkit
       character(kind=c_char), intent(in) :: options(*)
       real(c_double), intent(out) :: out(*)
       integer(c_size_t), value :: out_len
+    end function
+
+    integer(c_int32_t) function esg_set_sheet(date_system) bind(c)
+      import
+      integer(c_int32_t), value :: date_system
     end function
 
     integer(c_int32_t) function esg_abi_version() bind(c)
@@ -358,6 +375,17 @@ contains
     allocate (character(length + 1) :: message)
     length = esg_last_error(message, length + 1)
     message = message(:length)
+  end function
+
+  ! The warnings and notes of this thread's last calculation, with new_line("a") between them.
+  function esg_notes() result(notes)
+    character(:), allocatable :: notes
+    character(kind=c_char) :: nothing(1)
+    integer(c_size_t) :: length
+    length = esg_last_notes(nothing, 1_c_size_t)
+    allocate (character(length + 1) :: notes)
+    length = esg_last_notes(notes, length + 1)
+    notes = notes(:length)
   end function
 
   ! Stops the program with the library's message unless a call succeeded.

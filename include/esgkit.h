@@ -4,10 +4,13 @@
  * Conventions
  * - A call that can fail returns an esg_status. Any but ESG_OK has a sentence, which esg_last_error gives.
  *   After a failure a single number is NaN, an object is NULL, and a buffer's contents are unspecified.
+ * - A call that succeeds may still warn that its answer is probably not what was wanted: see esg_last_notes. The
+ *   option strict=true makes any warning a failure.
  * - Every call may be made from any thread. A call's own threads end before it returns, so the host may fork or
  *   unload the library between calls.
  * - The caller owns every buffer, and an output must not overlap an input. out_len counts doubles. Arrays are
- *   row-major and oldest first. Models and tables are freed with esg_model_free and esg_table_free.
+ *   row-major, oldest first, and aligned to 4 bytes or more.
+ * - Models and tables are freed with esg_model_free and esg_table_free.
  * - Text is UTF-8 and ends in a zero byte. A call that gives text takes buffer, capacity and length: it stores the
  *   length without the zero byte if length is not NULL, and a NULL buffer of capacity 0 asks for that alone.
  * - options is "key=value;key=value", in any case, or NULL. The keys are those of the function of the same name in
@@ -220,6 +223,11 @@ esg_status esg_regenerate(const char *manifest, const char *folder);
 esg_status esg_model_new(const char *preset_or_json, struct esg_model **out);
 
 /**
+ * Makes a model from a block, such as `esg_call` gives for `"economy"`, `"fit"` or `"model"`.
+ */
+esg_status esg_model_from_table(const struct esg_table *block, struct esg_model **out);
+
+/**
  * Fits the named model to `rows` by `columns` of data. Return models take one column of log returns; the option
  * `columns` names the columns of the others. Read `"converged"` from the result to learn whether the fit did.
  */
@@ -245,6 +253,15 @@ esg_status esg_model_json(const struct esg_model *model, char *buffer, size_t ca
  * Frees a model. Null is harmless.
  */
 void esg_model_free(struct esg_model *model);
+
+/**
+ * Copies the notes of this thread's last calculation, as `esg_last_error` copies its message, and returns their length.
+ * They are lines with `\n` between them. Warnings come first, and each starts with `warning: `. The others say what
+ * was read or assumed. Every call that makes a model, calculates or works on scenario files replaces them, with none
+ * if it fails. These leave them alone: `esg_table_*`, `esg_set_*`, `esg_last_*`, `esg_abi_version`, `esg_model_get`,
+ * `esg_model_json`, `esg_model_free`, `esg_series_names` and `esg_path_length`.
+ */
+size_t esg_last_notes(char *buffer, size_t capacity);
 
 /**
  * Simulates one scenario into `out`, as `[step 1..steps][series]`. It has the same bits as that row of any batch.
@@ -294,6 +311,12 @@ esg_status esg_tail_risk(const double *losses,
                          const char *options,
                          double *out,
                          size_t out_len);
+
+/**
+ * Says that the arguments of this thread's `esg_call` come from a sheet whose `date_system` is 1900 or 1904, or with 0
+ * that they do not. In a sheet, a list such as `2,5` that could be one number gets a warning.
+ */
+esg_status esg_set_sheet(int32_t date_system);
 
 /**
  * The `ESG_ABI_VERSION` that the library was built with.

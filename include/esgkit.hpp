@@ -116,6 +116,26 @@ inline size_t rows_of(const std::vector<double> &values, size_t columns) {
 
 } // namespace detail
 
+/// The lines of this thread's last calculation: its warnings, each starting "warning: ", and then its notes.
+inline std::vector<std::string> last_notes() {
+    std::string text(esg_last_notes(nullptr, 0), '\0');
+    esg_last_notes(text.data(), text.size() + 1);
+    std::vector<std::string> lines(text.empty() ? 0 : 1);
+    for (char letter : text) {
+        letter == '\n' ? lines.push_back("") : lines.back().push_back(letter);
+    }
+    return lines;
+}
+
+/// Only the warnings among those lines.
+inline std::vector<std::string> last_warnings() {
+    std::vector<std::string> lines = last_notes();
+    while (!lines.empty() && lines.back().rfind("warning: ", 0) != 0) {
+        lines.pop_back();
+    }
+    return lines;
+}
+
 class Table;
 
 /// A model. It never changes, so copies are cheap and threads may share it.
@@ -316,7 +336,9 @@ inline Table call(const std::string &function, const std::vector<Table> &argumen
     return Table(detail::get<esg_table *>(esg_call, function.c_str(), handles.data(), handles.size()));
 }
 
-inline Model Model::from_block(const Table &block) { return Model(call("model_json", {block}).text()); }
+inline Model Model::from_block(const Table &block) {
+    return Model(detail::get<esg_model *>(esg_model_from_table, block.handle()));
+}
 
 /// [term][moneyness].
 inline std::vector<double> bev_surface(const std::vector<double> &prices, const std::vector<double> &terms,
@@ -346,6 +368,8 @@ inline std::vector<double> tail_risk(const std::vector<double> &losses, double l
 inline uint32_t abi_version() noexcept { return esg_abi_version(); }
 
 inline void set_result_limit(size_t rows, size_t columns) noexcept { esg_set_result_limit(rows, columns); }
+
+inline void set_sheet(int32_t date_system) { check(esg_set_sheet(date_system)); }
 
 } // namespace esgkit
 

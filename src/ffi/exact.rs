@@ -1,8 +1,9 @@
 //! Exact probabilities and prices.
 
 use super::models::{esg_model, model_at};
+use super::notes::guard_noting;
 use super::pointers::deliver;
-use super::status::{esg_status, guard};
+use super::status::esg_status;
 use crate::error::Result;
 use crate::market::black::{Contract, Right};
 use crate::model::{Model, Opening};
@@ -15,7 +16,13 @@ unsafe fn figure(
     value: impl FnOnce(&Model, &Opening) -> Result<f64>,
 ) -> esg_status {
     // SAFETY: the caller's promises are passed on.
-    guard(|| unsafe { deliver(out, f64::NAN, || value(model_at(model)?, &Opening::default())) })
+    guard_noting(|notes| unsafe {
+        deliver(out, f64::NAN, || {
+            let model = model_at(model)?;
+            model.repeat_warnings(notes);
+            value(model, &Opening::default())
+        })
+    })
 }
 
 /// Gives `P(S_steps / S_0 <= x)`, exactly, starting from the long-run regime probabilities.

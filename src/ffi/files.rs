@@ -1,9 +1,9 @@
 //! Scenario sets on disk.
 
 use super::models::{esg_model, model_at};
+use super::notes::guard_noting;
 use super::pointers::text;
-use super::status::{esg_status, guard};
-use crate::data::Notes;
+use super::status::esg_status;
 use crate::scenarios::export;
 use libc::{c_char, size_t};
 
@@ -20,7 +20,7 @@ pub unsafe extern "C" fn esg_export(
     folder: *const c_char,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| unsafe {
+    guard_noting(|notes| unsafe {
         let options = if options.is_null() { "" } else { text("options", options)? };
         export::export(
             model_at(model)?,
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn esg_export(
             steps,
             options,
             text("folder", folder)?.as_ref(),
-            &Notes::default(),
+            notes,
         )
         .map(drop)
     })
@@ -39,15 +39,14 @@ pub unsafe extern "C" fn esg_export(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_verify(folder: *const c_char) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| export::verify(unsafe { text("folder", folder) }?.as_ref(), &Notes::default()).map(drop))
+    guard_noting(|notes| export::verify(unsafe { text("folder", folder) }?.as_ref(), notes).map(drop))
 }
 
 /// Writes the scenarios that the file `manifest` describes into the new folder `folder`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_regenerate(manifest: *const c_char, folder: *const c_char) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| unsafe {
-        export::regenerate(text("manifest", manifest)?.as_ref(), text("folder", folder)?.as_ref(), &Notes::default())
-            .map(drop)
+    guard_noting(|notes| unsafe {
+        export::regenerate(text("manifest", manifest)?.as_ref(), text("folder", folder)?.as_ref(), notes).map(drop)
     })
 }

@@ -1,8 +1,10 @@
 //! Making, reading and freeing models.
 
+use super::notes::guard_noting;
 use super::pointers::{self, deliver, deliver_new, object, text};
 use super::status::{esg_status, guard};
-use crate::data::Frame;
+use super::tables::{esg_table, table_at};
+use crate::data::{Frame, Notes, Table};
 use crate::error::Result;
 use crate::families::registry;
 use crate::functions::samples;
@@ -18,17 +20,27 @@ pub(super) unsafe fn model_at<'a>(model: *const esg_model) -> Result<&'a Model> 
     Ok(&unsafe { object("model", model) }?.0)
 }
 
+fn read(table: &Table, notes: &Notes) -> Result<esg_model> {
+    let model = match table.as_text().filter(|text| text.starts_with("sample:")) {
+        Some(sample) => registry::read(&samples::table(sample)?)?,
+        None => registry::read(table)?,
+    };
+    model.repeat_warnings(notes);
+    Ok(esg_model(model))
+}
+
 /// Makes a model from a preset's name (`"hardy-tse"`), a name with values (`"za-2018;mu_q=0.045"`) or JSON.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_model_new(preset_or_json: *const c_char, out: *mut *mut esg_model) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| unsafe {
-        deliver_new(out, || {
-            let text = text("preset_or_json", preset_or_json)?;
-            let table = if text.starts_with("sample:") { samples::table(text)? } else { text.into() };
-            registry::read(&table).map(esg_model)
-        })
-    })
+    guard_noting(|notes| unsafe { deliver_new(out, || read(&text("preset_or_json", preset_or_json)?.into(), notes)) })
+}
+
+/// Makes a model from a block, such as `esg_call` gives for `"economy"`, `"fit"` or `"model"`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_model_from_table(block: *const esg_table, out: *mut *mut esg_model) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard_noting(|notes| unsafe { deliver_new(out, || read(table_at("block", block)?, notes)) })
 }
 
 /// Fits the named model to `rows` by `columns` of data. Return models take one column of log returns; the option
@@ -43,11 +55,11 @@ pub unsafe extern "C" fn esg_fit(
     out: *mut *mut esg_model,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| unsafe {
+    guard_noting(|notes| unsafe {
         deliver_new(out, || {
-            let (name, options) = (text("model_name", model_name)?, pointers::options("fit", options)?);
+            let (name, options) = (text("model_name", model_name)?, pointers::options("fit", options, notes)?);
             let numbers = pointers::slice("data", data, limits::CELLS.check_product(&[rows, columns])?)?;
-            let model = registry::fit(name, &Frame::from_numbers(numbers, columns, &options)?, &options)?;
+            let model = registry::fit(name, &Frame::from_numbers(&numbers, columns, &options)?, &options)?;
             options.finish().map(|()| esg_model(model))
         })
     })

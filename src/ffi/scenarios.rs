@@ -1,9 +1,10 @@
 //! Scenarios into the caller's buffer, and the tail of the caller's results.
 
 use super::models::{esg_model, model_at};
+use super::notes::{enforce_strict, guard_noting};
 use super::pointers;
 use super::status::{esg_status, guard};
-use crate::data::Frame;
+use crate::data::{Frame, Notes};
 use crate::scenarios::{Plan, Simulation};
 use crate::stats::tail;
 use libc::{c_char, size_t};
@@ -37,11 +38,11 @@ pub unsafe extern "C" fn esg_simulate(
     out_len: size_t,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| unsafe {
-        let options = pointers::options("simulate_path", options)?;
+    guard_noting(|notes| unsafe {
+        let options = pointers::options("simulate_path", options, notes)?;
         let plan = Plan::new(model_at(model)?, seed, steps, &Simulation::from_options(&options)?)?;
         options.finish()?;
-        plan.fill(first_scenario, pointers::buffer(out, out_len, plan.len(first_scenario, count)?)?)
+        pointers::fill(out, out_len, plan.len(first_scenario, count)?, |out| plan.fill(first_scenario, out))
     })
 }
 
@@ -56,10 +57,9 @@ pub unsafe extern "C" fn esg_series_names(
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
-        let plan = Plan::for_names(
-            model_at(model)?,
-            &Simulation::from_options(&pointers::options("series_names", options)?)?,
-        )?;
+        let options = pointers::options("series_names", options, &Notes::default())?;
+        let plan = Plan::for_names(model_at(model)?, &Simulation::from_options(&options)?)?;
+        enforce_strict(&options, &options.notes)?;
         pointers::deliver_text(&plan.series().join(","), buffer, capacity, length)
     })
 }
@@ -75,13 +75,9 @@ pub unsafe extern "C" fn esg_path_length(
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
         pointers::deliver(out, 0, || {
-            Ok(Plan::new(
-                model_at(model)?,
-                0,
-                steps,
-                &Simulation::from_options(&pointers::options("simulate_path", options)?)?,
-            )?
-            .path_len())
+            let options = pointers::options("simulate_path", options, &Notes::default())?;
+            let plan = Plan::new(model_at(model)?, 0, steps, &Simulation::from_options(&options)?)?;
+            enforce_strict(&options, &options.notes).map(|()| plan.path_len())
         })
     })
 }
@@ -98,14 +94,13 @@ pub unsafe extern "C" fn esg_tail_risk(
     out_len: size_t,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| unsafe {
-        let options = pointers::options("tail_risk", options)?;
+    guard_noting(|notes| unsafe {
+        let options = pointers::options("tail_risk", options, notes)?;
         let figures = tail::of_losses(
-            &Frame::from_numbers(pointers::slice("losses", losses, n)?, 1, &options)?,
+            &Frame::from_numbers(&pointers::slice("losses", losses, n)?, 1, &options)?,
             &[level],
             options.flag(&tail::PAIRED)?,
         )?;
-        pointers::buffer(out, out_len, 4)?.copy_from_slice(&figures[0]);
-        options.finish()
+        pointers::fill(out, out_len, 4, |out| options.finish().map(|()| out.copy_from_slice(&figures[0])))
     })
 }

@@ -85,12 +85,6 @@ pub extern "C" fn esg_abi_version() -> u32 {
 /// Returns its full length without that byte, so a null `buffer` asks for the length. Success leaves it unchanged.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_last_error(buffer: *mut c_char, capacity: size_t) -> size_t {
-    MESSAGE.with_borrow(|(bytes, length)| {
-        if !buffer.is_null() && capacity > 0 {
-            let message = str::from_utf8(&bytes[..*length]).unwrap_or_default();
-            // SAFETY: the buffer holds `capacity` bytes, and the text is cut to one fewer.
-            unsafe { pointers::copy_text(pointers::whole_characters(message, capacity - 1), buffer) };
-        }
-        *length
-    })
+    // SAFETY: the header's conventions hold for the buffer.
+    MESSAGE.with_borrow(|(bytes, length)| unsafe { pointers::copy_what_fits(&bytes[..*length], buffer, capacity) })
 }

@@ -1,7 +1,8 @@
 //! Volatility surfaces from a price history.
 
+use super::notes::guard_noting;
 use super::pointers::{self, slice};
-use super::status::{esg_status, guard};
+use super::status::esg_status;
 use crate::data::{Frame, Options, keys};
 use crate::error::Result;
 use crate::volatility::{Grid, Inputs, break_even, canonical};
@@ -17,15 +18,17 @@ unsafe fn surface(
 ) -> esg_status {
     let [(prices, n), (terms, n_terms), (moneyness, n_moneyness)] = arrays;
     // SAFETY: the caller's promises are passed on.
-    guard(|| unsafe {
-        let options = pointers::options(function, options)?;
-        let grid = Grid::new(slice("terms", terms, n_terms)?, slice("moneyness", moneyness, n_moneyness)?)?;
-        let prices = Frame::from_numbers(slice("prices", prices, n)?, 1, &options)?;
-        let out = pointers::buffer(out, out_len, grid.cells())?;
-        let cells = estimate(&Inputs::from_options(prices, None, &options)?, &grid, &options)?;
-        options.finish()?;
-        out.iter_mut().zip(cells).for_each(|(out, volatility)| *out = volatility.unwrap_or(f64::NAN));
-        Ok(())
+    guard_noting(|notes| unsafe {
+        let options = pointers::options(function, options, notes)?;
+        let (terms, moneyness) = (slice("terms", terms, n_terms)?, slice("moneyness", moneyness, n_moneyness)?);
+        let grid = Grid::new(&terms, &moneyness)?;
+        let prices = Frame::from_numbers(&slice("prices", prices, n)?, 1, &options)?;
+        pointers::fill(out, out_len, grid.cells(), |out| {
+            let cells = estimate(&Inputs::from_options(prices, None, &options)?, &grid, &options)?;
+            options.finish()?;
+            out.iter_mut().zip(cells).for_each(|(out, volatility)| *out = volatility.unwrap_or(f64::NAN));
+            Ok(())
+        })
     })
 }
 

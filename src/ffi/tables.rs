@@ -1,11 +1,15 @@
 //! Tables, and the generic call that reaches the whole catalogue through them.
 
+use super::notes::guard_noting;
 use super::pointers::{self, deliver, deliver_new, object, object_mut, text};
+use super::sheet;
 use super::status::{esg_status, guard};
 use crate::data::{Cell, Table};
 use crate::error::Result;
+use crate::functions;
 use crate::numerics::limits;
 use libc::{c_char, size_t};
+use std::borrow::Cow;
 
 /// A rectangle of cells, counted from 0. A single value is a table of one cell. Threads may share one to read it.
 pub struct esg_table(Table);
@@ -18,6 +22,11 @@ pub const ESG_CELL_NUMBER: i32 = 1;
 pub const ESG_CELL_TEXT: i32 = 2;
 /// A cell whose value does not exist, shown as `#N/A` in a sheet.
 pub const ESG_CELL_MISSING: i32 = 3;
+
+pub(super) unsafe fn table_at<'a>(name: &str, table: *const esg_table) -> Result<&'a Table> {
+    // SAFETY: the caller's promise is passed on.
+    Ok(&unsafe { object(name, table) }?.0)
+}
 
 fn position(table: &Table, row: usize, column: usize) -> Result<usize> {
     let (rows, columns) = (table.rows(), table.columns());
@@ -57,16 +66,19 @@ pub unsafe extern "C" fn esg_call(
     out: *mut *mut esg_table,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| unsafe {
+    guard_noting(|notes| unsafe {
         deliver_new(out, || {
             ensure!(n_arguments <= 255, Limit, "n_arguments is {n_arguments}, more than any function takes");
-            let pointers = if n_arguments == 0 { &[] } else { pointers::slice("arguments", arguments, n_arguments)? };
+            let pointers =
+                if n_arguments == 0 { Cow::default() } else { pointers::slice("arguments", arguments, n_arguments)? };
             let left_out = Table::default();
             let table = |&table: &*const esg_table| {
                 Ok(if table.is_null() { &left_out } else { &object("an argument", table)?.0 })
             };
-            crate::call(text("function", function)?, &pointers.iter().map(table).collect::<Result<Vec<_>>>()?)
-                .map(esg_table)
+            let function = functions::find(text("function", function)?)?;
+            let answer = sheet::call(function, &pointers.iter().map(table).collect::<Result<Vec<_>>>()?, notes)?;
+            answer.notes.into_iter().for_each(|line| notes.add(line));
+            Ok(esg_table(answer.table))
         })
     })
 }
@@ -91,7 +103,7 @@ pub unsafe extern "C" fn esg_table_from_numbers(
         deliver_new(out, || {
             let numbers = pointers::slice("numbers", numbers, limits::CELLS.check_product(&[rows, columns])?)?;
             let mut table = Table::blank(rows, columns)?;
-            table.cells_mut().iter_mut().zip(numbers).for_each(|(cell, &value)| *cell = number_or_missing(value));
+            table.cells_mut().iter_mut().zip(&*numbers).for_each(|(cell, &value)| *cell = number_or_missing(value));
             Ok(esg_table(table))
         })
     })
@@ -199,10 +211,12 @@ pub unsafe extern "C" fn esg_table_numbers(table: *const esg_table, out: *mut f6
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
         let cells = object("table", table)?.0.cells();
-        for (out, cell) in pointers::buffer(out, out_len, cells.len())?.iter_mut().zip(cells) {
-            *out = if let Cell::Number(value) = cell { *value } else { f64::NAN };
-        }
-        Ok(())
+        pointers::fill(out, out_len, cells.len(), |out| {
+            for (out, cell) in out.iter_mut().zip(cells) {
+                *out = if let Cell::Number(value) = cell { *value } else { f64::NAN };
+            }
+            Ok(())
+        })
     })
 }
 

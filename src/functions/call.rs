@@ -1,10 +1,9 @@
 //! One call of a function: its arguments turned into numbers, models and frames, and the checks on its result.
 
 use super::literals::{array_constant, number_list};
-use super::{Argument, Chart, Kind, samples};
+use super::{Argument, Chart, Kind, recent, samples};
 use crate::data::{Cell, Frame, Key, Notes, Options, Table, keys, quoted};
 use crate::error::Result;
-use crate::families::registry;
 use crate::model::{Model, Opening};
 use crate::numerics::{check, limits, progress};
 use crate::scenarios::Simulation;
@@ -154,7 +153,7 @@ impl<'a> Call<'a> {
 
     /// The argument `model`, whose warnings become the call's.
     pub fn model(&self) -> Result<Model> {
-        registry::read(self.table("model")?).inspect(|model| model.repeat_warnings(&self.notes))
+        recent::model(self.table("model")?).inspect(|model| model.repeat_warnings(&self.notes))
     }
 
     pub fn opening(&self) -> Result<Opening> {

@@ -7,6 +7,7 @@ mod category;
 mod chart;
 mod declare;
 mod literals;
+mod recent;
 pub mod samples;
 
 mod diagnostics;

@@ -4,6 +4,7 @@ use super::progress;
 use crate::error::{Error, Result};
 use once_cell::race::OnceNonZeroUsize;
 use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
@@ -11,6 +12,27 @@ use std::thread;
 pub fn available_threads() -> usize {
     static CORES: OnceNonZeroUsize = OnceNonZeroUsize::new();
     CORES.get_or_init(|| thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)).get()
+}
+
+/// The helper threads of every call in the process. A host may call on a thread for each core, as Excel does.
+static HELPERS: AtomicUsize = AtomicUsize::new(0);
+
+/// One helper's place among [`HELPERS`].
+struct Place;
+
+impl Place {
+    /// The process may have as many helpers as one call could use alone.
+    fn take(threads: usize) -> Option<Self> {
+        let most = threads.max(available_threads()) - 1;
+        let taken = HELPERS.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |now| (now < most).then_some(now + 1));
+        taken.is_ok().then(|| Self)
+    }
+}
+
+impl Drop for Place {
+    fn drop(&mut self) {
+        HELPERS.fetch_sub(1, Ordering::Relaxed);
+    }
 }
 
 struct Queue<I> {
@@ -34,9 +56,10 @@ pub fn for_each<J, S>(
         let mut queue = lock();
         if queue.first_failure.is_some() { None } else { queue.jobs.next() }
     };
-    let drain = || {
+    let drain = |before_job: &mut dyn FnMut(usize)| {
         let mut scratch = scratch();
         while let Some((index, job)) = next_job() {
+            before_job(index);
             if let Err(error) = progress::part(index, count, || work(&mut scratch, job)) {
                 let mut queue = lock();
                 if queue.first_failure.as_ref().is_none_or(|(earliest, _)| index < *earliest) {
@@ -45,15 +68,27 @@ pub fn for_each<J, S>(
             }
         }
     };
-    let helpers = threads.min(count).saturating_sub(1);
-    if helpers == 0 {
-        drain();
+    if threads.min(count) <= 1 {
+        drain(&mut |_| {});
     } else {
         thread::scope(|scope| {
-            // A thread that cannot be started only costs speed.
-            let started: Vec<_> =
-                (0..helpers).map_while(|_| thread::Builder::new().spawn_scoped(scope, drain).ok()).collect();
-            drain();
+            let (mut started, mut wanted, drain) = (Vec::new(), threads - 1, &drain);
+            // Places fall free as other calls end, so the caller looks for them before each job.
+            drain(&mut |index| {
+                while started.len() < wanted.min(count - index - 1)
+                    && let Some(place) = Place::take(threads)
+                {
+                    let help = move || {
+                        let _place = place;
+                        drain(&mut |_| {});
+                    };
+                    match thread::Builder::new().spawn_scoped(scope, help) {
+                        Ok(helper) => started.push(helper),
+                        // A thread that cannot be started only costs speed.
+                        Err(_) => wanted = 0,
+                    }
+                }
+            });
             // The scope alone would not wait for the threads to leave the library's code.
             for helper in started {
                 helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));

@@ -67,6 +67,17 @@ static void scenario_sets() {
     assert(esgkit::tail_risk(losses, 0.9)[0] == esgkit::call("tail_risk", {losses, 0.9}).column("quantile")[0]);
 }
 
+static void notes() {
+    const Model odd("hardy-tse;mu1=0.08");
+    esgkit::call("regime_probabilities", {odd, "sample:us_market"}).column("log_return");
+    assert(esgkit::last_warnings().size() == 1 && esgkit::last_notes().at(1).find("read column") == 0);
+    odd.simulate(1, 0, 2, 12);
+    assert(esgkit::last_warnings().at(0).find("warning: mu1") == 0);
+    assert(failure([&] { odd.simulate(1, 0, 2, 12, "strict=true"); }).status() == ESG_ERROR_DATA);
+    Model("hardy-tse").put_price(100, 100, 1, 0);
+    assert(esgkit::last_notes().empty());
+}
+
 static void progress() {
     const Model hardy("hardy-tse");
     const auto work = [&] { return hardy.simulate(1, 0, 20000, 120, "threads=1;every=120"); };
@@ -96,6 +107,7 @@ int main() {
     models();
     tables();
     scenario_sets();
+    notes();
     progress();
     std::puts("passed");
 }

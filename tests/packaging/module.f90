@@ -32,7 +32,10 @@ program exercise
   call esg_check(esg_table_number(answer, 3_c_size_t, 1_c_size_t, slope))
   if (abs(slope - 1.4d0) > 1d-12) error stop "slope"
 
+  call esg_check(esg_model_new(esg_text("iln;mu=0.08;sigma=0.04"), model))
+  if (index(esg_notes(), "warning: mu is 0.08") /= 1) error stop "warning"
   call esg_check(esg_model_new(esg_text("hardy-tse"), model))
+  if (len(esg_notes()) /= 0) error stop "notes"
   call esg_check(esg_series_names(model, esg_text(""), names, len(names, c_size_t), length))
   if (names(:length) /= "index") error stop "names"
 

@@ -180,6 +180,168 @@ fn the_c_examples_compile_and_run() {
     let guarantee = format!("guarantee on 100: {:.5}", scalar(&call!("put_price", fitted, 100, 100, 10, 0.04)));
     assert_mentions(
         &printed,
-        &[&guarantee, "strike 180: price 18.198, implied volatility 15.14%", "refused: rate is 6"],
+        &[
+            &guarantee,
+            "strike 180: price 18.198, implied volatility 15.14%",
+            "refused: rate is 6",
+            "discount,cash,shares,bonds",
+        ],
     );
+}
+
+const ANNUAL_BY_MISTAKE: &str = "iln;mu=0.08;sigma=0.04";
+
+fn notes() -> String {
+    let mut buffer = vec![0; unsafe { esg_last_notes(null_mut(), 0) } + 1];
+    unsafe {
+        esg_last_notes(buffer.as_mut_ptr(), buffer.len());
+        CStr::from_ptr(buffer.as_ptr()).to_str().unwrap().into()
+    }
+}
+
+/// `esg_call` with arguments as text. The caller frees the result.
+fn call_with(function: &CStr, words: &[&str]) -> (esg_status, *mut esg_table) {
+    let table = |word: &&str| {
+        let mut table = null_mut();
+        succeeds(unsafe { esg_table_from_text(CString::new(*word).unwrap().as_ptr(), &mut table) });
+        table.cast_const()
+    };
+    let (tables, mut result): (Vec<_>, _) = (words.iter().map(table).collect(), null_mut());
+    let status = unsafe { esg_call(function.as_ptr(), tables.as_ptr(), tables.len(), &mut result) };
+    tables.into_iter().for_each(|table| unsafe { esg_table_free(table.cast_mut()) });
+    (status, result)
+}
+
+fn status_of(function: &CStr, words: &[&str]) -> esg_status {
+    let (status, result) = call_with(function, words);
+    unsafe { esg_table_free(result) };
+    status
+}
+
+#[test]
+fn every_calculation_repeats_the_models_warnings_and_strict_refuses_them() {
+    let (tse, odd, folder) = (Handle::new("hardy-tse"), Handle::new(ANNUAL_BY_MISTAKE), tempfile::tempdir().unwrap());
+    let warning = notes();
+    assert!(warning.starts_with("warning: mu is 0.08") && !warning.contains('\n'), "{warning}");
+    let [set, again, refused] =
+        ["set", "again", "refused"].map(|name| CString::new(folder.path().join(name).to_str().unwrap()).unwrap());
+    let (mut buffer, strict) = ([0.0; 8], c"strict=true".as_ptr());
+    let out = buffer.as_mut_ptr();
+    unsafe {
+        let calls: [&dyn Fn() -> esg_status; 11] = [
+            &|| esg_put_price(odd.0, 100.0, 100.0, 1.0, 0.05, 0.0, out),
+            &|| esg_call_price(odd.0, 100.0, 100.0, 1.0, 0.05, 0.0, out),
+            &|| esg_implied_volatility(odd.0, 100.0, 100.0, 1.0, 0.05, 0.0, out),
+            &|| esg_rsln_cdf(odd.0, 12, 1.0, out),
+            &|| esg_rsln_quantile(odd.0, 12, 0.5, out),
+            &|| esg_simulate(odd.0, 1, 0, 2, 4, null(), out, 8),
+            &|| esg_simulate_path(odd.0, 1, 0, 4, c"threads=1".as_ptr(), out, 8),
+            &|| esg_export(odd.0, 1, 0, 2, 4, null(), set.as_ptr()),
+            &|| esg_verify(set.as_ptr()),
+            &|| esg_regenerate(set.as_ptr(), again.as_ptr()),
+            &|| status_of(c"model", &[ANNUAL_BY_MISTAKE]),
+        ];
+        for (index, call) in calls.iter().enumerate() {
+            succeeds(esg_rsln_cdf(tse.0, 12, 1.0, out));
+            assert_eq!(notes(), "");
+            succeeds(call());
+            assert_eq!(notes(), warning, "call {index}");
+        }
+        let refusal = ["strict=true", "mu is 0.08"];
+        fails(esg_simulate(odd.0, 1, 0, 2, 4, strict, out, 8), ESG_ERROR_DATA, &refusal);
+        assert_eq!(notes(), "");
+        fails(esg_path_length(odd.0, 4, strict, &mut 0), ESG_ERROR_DATA, &refusal);
+        fails(esg_series_names(odd.0, strict, null_mut(), 0, &mut 0), ESG_ERROR_DATA, &refusal);
+        fails(esg_export(odd.0, 1, 0, 2, 4, strict, refused.as_ptr()), ESG_ERROR_DATA, &refusal);
+        assert!(!folder.path().join("refused").exists());
+
+        let (returns, mut model) = (simulate(&odd, 1, 0, 1, 200, "series=log_return"), null_mut());
+        fails(esg_fit(c"iln".as_ptr(), returns.as_ptr(), 200, 1, strict, &mut model), ESG_ERROR_DATA, &["strict"]);
+        succeeds(esg_fit(c"iln".as_ptr(), returns.as_ptr(), 200, 1, null(), &mut model));
+        assert!(notes().starts_with("warning: "));
+        esg_model_free(model);
+        let (prices, one) = (simulate(&tse, 1, 0, 1, 300, "strict=true"), [1.0]);
+        succeeds(esg_tail_risk(prices.as_ptr(), 300, 0.5, strict, out, 4));
+        for surface in [esg_bev_surface, esg_cv_surface] {
+            let options = c"periods_per_year=12;strict=true".as_ptr();
+            succeeds(surface(prices.as_ptr(), 300, one.as_ptr(), 1, one.as_ptr(), 1, options, out, 1));
+        }
+    }
+}
+
+#[test]
+fn notes_outlast_the_calls_that_only_read_a_result() {
+    let tse = Handle::new("hardy-tse");
+    let (status, table) = call_with(c"regime_probabilities", &["hardy-tse;mu1=0.08", "sample:us_market"]);
+    succeeds(status);
+    let before = notes();
+    let lines: Vec<&str> = before.lines().collect();
+    assert!(lines[0].starts_with("warning: mu1") && lines[1].starts_with("read column"), "{before}");
+    unsafe {
+        succeeds(esg_table_shape(table, &mut 0, &mut 0, null_mut()));
+        fails(esg_table_number(table, 0, 0, &mut 0.0), ESG_ERROR_ARGUMENT, &["number"]);
+        succeeds(esg_model_get(tse.0, c"mu1".as_ptr(), &mut 0.0));
+        succeeds(esg_model_json(tse.0, null_mut(), 0, &mut 0));
+        succeeds(esg_path_length(tse.0, 1, null(), &mut 0));
+        succeeds(esg_series_names(tse.0, null(), null_mut(), 0, &mut 0));
+        esg_table_free(table);
+    }
+    drop(tse);
+    assert_eq!(notes(), before);
+    assert_eq!(std::thread::spawn(notes).join().unwrap(), "");
+}
+
+#[test]
+fn warnings_that_do_not_fit_are_counted() {
+    let stored: String = (1..=40).map(|n| format!(";warning.{n}={n} {}", "é".repeat(500))).collect();
+    let _model = Handle::new(&format!("hardy-tse{stored}"));
+    let kept = notes();
+    let last = format!("warning: {} more lines do not fit", 41 - kept.lines().count());
+    assert!(kept.lines().count() > 10 && kept.ends_with(&last), "{kept}");
+}
+
+#[test]
+fn doubles_may_be_aligned_to_four_bytes() {
+    let (tse, mut memory, mut expected) = (Handle::new("hardy-tse"), [0.0f64; 110], [0.0; 4]);
+    let paths = simulate(&tse, 1, 0, 10, 10, "");
+    unsafe {
+        let shifted = memory.as_mut_ptr().byte_add(4);
+        let read =
+            |from: usize, count| (from..from + count).map(|i| shifted.add(i).read_unaligned()).collect::<Vec<_>>();
+        succeeds(esg_put_price(tse.0, 100.0, 100.0, 10.0, 0.06, 0.0, shifted));
+        assert!((read(0, 1)[0] - 1.800).abs() < 5e-4);
+        succeeds(esg_simulate(tse.0, 1, 0, 10, 10, null(), shifted, 100));
+        assert_eq!(read(0, 101), [&paths[..], &[0.0]].concat());
+        succeeds(esg_tail_risk(paths.as_ptr(), 100, 0.5, null(), expected.as_mut_ptr(), 4));
+        succeeds(esg_tail_risk(shifted, 100, 0.5, null(), shifted.add(100), 4));
+        assert_eq!(read(100, 4), expected);
+    }
+}
+
+#[test]
+fn in_a_sheet_a_list_that_could_be_one_number_warns() {
+    let put = |strike, options| status_of(c"put_price", &["hardy-tse", "100", strike, "1", "0.05", "", options]);
+    succeeds(put("2,5", "strict=true"));
+    succeeds(esg_set_sheet(1900));
+    for doubtful in ["2,5", "1,100", "1,100.5", "1.100,5", "12,345,678"] {
+        succeeds(put(doubtful, ""));
+        assert_mentions(&notes(), &["warning: strike", &doubtful.replace(',', ", ")]);
+        fails(put(doubtful, "strict=true"), ESG_ERROR_DATA, &["read as a list"]);
+    }
+    for plain in ["2, 5", "2.5", "0.8,1", "0.900,1", "90,100,110.5,3", "80,90,100", "1:3,5"] {
+        succeeds(put(plain, "strict=true"));
+    }
+    fails(esg_set_sheet(1905), ESG_ERROR_ARGUMENT, &["1904"]);
+    succeeds(esg_set_sheet(0));
+}
+
+#[test]
+fn a_block_becomes_a_model() {
+    let (status, block) = call_with(c"economy", &["sample:economy"]);
+    succeeds(status);
+    let mut economy = Handle(null_mut());
+    succeeds(unsafe { esg_model_from_table(block, &mut economy.0) });
+    unsafe { esg_table_free(block) };
+    assert_eq!(simulate(&economy, 1, 0, 3, 12, ""), simulate(&Handle::new("sample:economy"), 1, 0, 3, 12, ""));
+    fails(unsafe { esg_model_from_table(null(), &mut null_mut()) }, ESG_ERROR_POINTER, &["block is a null"]);
 }

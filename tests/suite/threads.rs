@@ -77,3 +77,24 @@ fn each_of_64_threads_gets_its_own_results_and_messages() {
     // SAFETY: no thread uses the model any more.
     unsafe { esg_model_free(model.0) };
 }
+
+#[test]
+fn remembered_models_are_never_confused() {
+    let block = |mu: f64| {
+        let cells = ["model".into(), "iln".into(), "mu".into(), mu.into(), "sigma".into(), 0.04.into()];
+        esgkit::Table::new(2, cells.into())
+    };
+    // More models than are remembered, with two that compare as equal.
+    let means: Vec<f64> = (0..50).map(|n| f64::from(n) / 1e4).chain([-0.0]).collect();
+    std::thread::scope(|scope| {
+        for stride in [1, 2, 25, 50] {
+            let means = &means;
+            scope.spawn(move || {
+                for &mu in means.iter().step_by(stride).cycle().take(300) {
+                    let read = esgkit::call("model_get", &[&block(mu), &"mu".into()]).unwrap();
+                    assert_eq!(read.row(0)[0].number().unwrap().to_bits(), mu.to_bits());
+                }
+            });
+        }
+    });
+}

@@ -1,0 +1,90 @@
+//! What `esg_call` does differently when its arguments are the cells of a sheet.
+
+use super::notes::enforce_strict;
+use super::status::{esg_status, guard};
+use crate::data::{Cell, Notes, Options, Table, pairs, quoted};
+use crate::error::Result;
+use crate::functions::{Answer, Function, Kind};
+
+const DATE_SYSTEM: &str = "date_system";
+
+thread_local! {
+    /// The year from which the sheet counts days, or 0 outside a sheet.
+    static FIRST_YEAR: std::cell::Cell<i32> = const { std::cell::Cell::new(0) };
+}
+
+/// Says that the arguments of this thread's `esg_call` come from a sheet whose `date_system` is 1900 or 1904, or with 0
+/// that they do not. In a sheet, a list such as `2,5` that could be one number gets a warning.
+#[unsafe(no_mangle)]
+pub extern "C" fn esg_set_sheet(date_system: i32) -> esg_status {
+    guard(|| {
+        ensure!([0, 1900, 1904].contains(&date_system), Argument, "date_system must be 1900, 1904 or 0");
+        FIRST_YEAR.set(date_system);
+        Ok(())
+    })
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether the text is a number with this decimal mark, and perhaps this mark between its thousands.
+fn is_number(text: &str, decimal: char, thousands: char) -> bool {
+    let (whole, fraction) = text.split_once(decimal).unwrap_or((text, "0"));
+    let is_grouped = |(first, rest): (&str, &str)| {
+        is_digits(first)
+            && first.len() <= 3
+            && !first.starts_with('0')
+            && rest.split(thousands).all(|group| group.len() == 3 && is_digits(group))
+    };
+    is_digits(fraction) && whole.split_once(thousands).map_or(is_digits(whole), is_grouped)
+}
+
+fn warn_of_commas(function: &Function, arguments: &[&Table], notes: &Notes) {
+    let lists = function.arguments.iter().zip(arguments).filter(|(a, _)| matches!(a.kind, Kind::Array | Kind::List));
+    for (name, text) in lists.filter_map(|(argument, table)| Some((argument.name, table.as_text()?.trim()))) {
+        let unsigned = text.trim_start_matches(['-', '+']);
+        if text.contains(',') && (is_number(unsigned, ',', '.') || is_number(unsigned, '.', ',')) {
+            notes.warn(format!(
+                "{name} is the text {}, which was read as a list; for one number give a number, and for a list write {}",
+                quoted(text),
+                quoted(&text.replace(',', ", "))
+            ));
+        }
+    }
+}
+
+/// The options with `date_system=1904` under them, unless they name a system already.
+fn counting_from_1904(options: &Table) -> Result<Table> {
+    let mut cells = options.cells().to_vec();
+    if pairs(options)?.iter().all(|(name, _)| name.replace('-', "_") != DATE_SYSTEM) {
+        cells.push(Cell::from(format!("{DATE_SYSTEM}=1904")));
+    }
+    Ok(Table::new(options.columns(), cells))
+}
+
+/// Calls a function, with a sheet's rules if this thread has set one. What those add goes into `notes`.
+pub(super) fn call(function: &Function, arguments: &[&Table], notes: &Notes) -> Result<Answer> {
+    let first_year = FIRST_YEAR.get();
+    if first_year == 0 {
+        return function.call(arguments);
+    }
+    let blank = Table::default();
+    let position = function.arguments.iter().position(|argument| argument.name == "options");
+    let options = position.and_then(|position| arguments.get(position).copied()).unwrap_or(&blank);
+    let accepts = |name: &str| first_year == 1904 && function.keys().iter().any(|key| key.name == name);
+    warn_of_commas(function, arguments, notes);
+    if accepts("date_order") && !accepts(DATE_SYSTEM) {
+        notes.warn(
+            "this workbook counts days from 1904, so its own dates are read 1,462 days early; give dates as text",
+        );
+    }
+    if !notes.warnings().is_empty() {
+        enforce_strict(&Options::from_table(options, &function.keys())?, notes)?;
+    }
+    let Some(position) = position.filter(|_| accepts(DATE_SYSTEM)) else { return function.call(arguments) };
+    let (options, mut arguments) = (counting_from_1904(options)?, arguments.to_vec());
+    arguments.resize(arguments.len().max(position + 1), &blank);
+    arguments[position] = &options;
+    function.call(&arguments)
+}
