@@ -10,7 +10,12 @@ from ._binding import EsgError as EsgError
 from ._catalogue import *  # noqa: F403
 from ._core import Model as Model
 from ._core import call as call
+from ._notes import EsgWarning as EsgWarning
+from ._notes import last_notes as last_notes
 from ._progress import progress as progress
+from ._scenarios import export as export
+from ._scenarios import regenerate as regenerate
 from ._scenarios import simulate as simulate
 from ._scenarios import simulate_path as simulate_path
+from ._scenarios import verify as verify
 from ._table import Table as Table

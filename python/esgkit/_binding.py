@@ -18,6 +18,7 @@ from ctypes import POINTER, byref, c_char_p, c_double, c_int32, c_size_t, c_uint
 from typing import Any, NamedTuple
 
 ABI_VERSION = 1
+WARNING = "warning: "
 LIBRARY_NAME = {"win32": "esgkit.dll", "darwin": "libesgkit.dylib"}.get(sys.platform, "libesgkit.so")
 
 _CELL_EMPTY, _CELL_TEXT = 0, 2
@@ -26,6 +27,8 @@ _CELL = [c_void_p, c_size_t, c_size_t]
 _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "esg_abi_version": (c_uint32, []),
     "esg_last_error": (c_size_t, [c_char_p, c_size_t]),
+    "esg_last_notes": (c_size_t, [c_char_p, c_size_t]),
+    "esg_set_sheet": (c_int32, [c_int32]),
     "esg_set_result_limit": (None, [c_size_t, c_size_t]),
     "esg_call": (c_int32, [c_char_p, POINTER(c_void_p), c_size_t, POINTER(c_void_p)]),
     "esg_table_new": (c_int32, [c_size_t, c_size_t, POINTER(c_void_p)]),
@@ -57,6 +60,7 @@ class Table(NamedTuple):
 
     rows: list[list[float | str | None]]
     has_header: bool
+    notes: tuple[str, ...] = ()
 
 
 class Argument(NamedTuple):
@@ -124,6 +128,12 @@ def _as_cell(value: object) -> float | str | None:
     raise TypeError(f"a cell must be a number, text, a date or None, not {type(value).__name__}")
 
 
+def _last(copy: Any) -> str:
+    buffer = ctypes.create_string_buffer(copy(None, 0) + 1)
+    copy(buffer, len(buffer))
+    return buffer.value.decode()
+
+
 class Library:
     """The shared library at `path`. Threads may share it. `native` is its ctypes handle, for the typed calls."""
 
@@ -139,9 +149,15 @@ class Library:
     def check(self, status: int) -> None:
         """Raises this thread's last error unless `status` is success."""
         if status != 0:
-            buffer = ctypes.create_string_buffer(self.native.esg_last_error(None, 0) + 1)
-            self.native.esg_last_error(buffer, len(buffer))
-            raise EsgError(status, buffer.value.decode())
+            raise EsgError(status, _last(self.native.esg_last_error))
+
+    def notes(self) -> tuple[str, ...]:
+        """The warnings of this thread's last calculation, each starting with WARNING, and then its notes."""
+        return tuple(filter(None, _last(self.native.esg_last_notes).split("\n")))
+
+    def set_sheet(self, date_system: int) -> None:
+        """Says that this thread's arguments come from a sheet that counts days from 1900 or 1904, or with 0 do not."""
+        self.check(self.native.esg_set_sheet(date_system))
 
     def limit_results(self, rows: int, columns: int) -> None:
         """Makes this thread's calls refuse a larger result before the work starts. 0 means no limit."""
@@ -212,7 +228,8 @@ class Library:
             self._other_cell(table, *divmod(at, columns)) if math.isnan(value) else value
             for at, value in enumerate(values)
         ]
-        return Table([cells[i * columns : (i + 1) * columns] for i in range(height.value)], header_rows.value > 0)
+        rows = [cells[i * columns : (i + 1) * columns] for i in range(height.value)]
+        return Table(rows, header_rows.value > 0, self.notes())
 
     def _other_cell(self, table: c_void_p, row: int, column: int) -> float | str | None:
         kind, length = c_int32(), c_size_t()

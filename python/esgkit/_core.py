@@ -13,15 +13,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _binding
+from ._notes import announce
 from ._table import Table, as_array
 
 Text: TypeAlias = str | os.PathLike[str]
 Numbers: TypeAlias = ArrayLike
 Data: TypeAlias = Table | Mapping[str, Any] | ArrayLike | Text
-Option: TypeAlias = float | str | os.PathLike[str] | Iterable[float | str] | Mapping[str, float] | None
+Option: TypeAlias = float | str | os.PathLike[str] | Iterable[float | str] | Mapping[str, Any] | None
 Entries: TypeAlias = str | Mapping[str, Option]
 ModelLike: TypeAlias = "Model | Text"
-Parts: TypeAlias = "Mapping[str, ModelLike] | ModelLike"
+Parts: TypeAlias = "Mapping[str, ModelLike | Mapping[str, Option]] | ModelLike"
 
 
 @functools.cache
@@ -33,12 +34,19 @@ def library() -> _binding.Library:
 class Model:
     """An immutable model, from a preset's name, `name;key=value` text, JSON or the `Path` of a JSON file.
 
-    Keywords replace entries: `Model("za-2018", mu_q=0.045)`. It can be compared, hashed and pickled.
+    Keywords replace entries: `Model("za-2018", mu_q=0.045)`, or `Model(economy, shares={"sigma": 0.25})` for those of a
+    part. It can be compared, hashed and pickled.
     """
 
     def __init__(self, source: ModelLike, /, **overrides: Option) -> None:
         block = library().call("model", _model(source), option_text(overrides)) if overrides else _model(source)
-        self._json = str(library().call("model_json", block).rows[0][0])
+        announce(self._read(block))
+
+    def _read(self, block: object) -> tuple[str, ...]:
+        """Takes its value from a block, and gives the warnings that this carries."""
+        result = library().call("model_json", block)
+        self._json = str(result.rows[0][0])
+        return result.notes
 
     @property
     def name(self) -> str:
@@ -55,7 +63,7 @@ class Model:
 
     def __getitem__(self, name: str) -> Any:
         """Any entry of its block, such as "mu1", "se.mu1", "loglik" or "status"."""
-        return call("model_get", self, name)
+        return library().call("model_get", self._json, name).rows[0][0]
 
     def to_json(self) -> str:
         """Text that reads back to the same bits."""
@@ -77,8 +85,21 @@ def _model(value: Any) -> Any:
     return value.to_json() if isinstance(value, Model) else value
 
 
+def quiet_model(source: Any) -> Model:
+    """A model for a call that gives its warnings itself."""
+    if isinstance(source, Model):
+        return source
+    model = Model.__new__(Model)
+    model._read(_model(source))
+    return model
+
+
+def _part(value: Any) -> Any:
+    return option_text(value) if isinstance(value, Mapping) else _model(value)
+
+
 def _parts(value: Any) -> Any:
-    return [[name, _model(part)] for name, part in value.items()] if isinstance(value, Mapping) else _model(value)
+    return [[name, _part(part)] for name, part in value.items()] if isinstance(value, Mapping) else _model(value)
 
 
 def _word(name: str, value: object) -> str:
@@ -94,10 +115,10 @@ def option_text(options: Mapping[str, Option]) -> str:
     parts = []
     for name, value in options.items():
         if isinstance(value, Mapping):
-            parts += [f"{name}.{key}={_word(name, entry)}" for key, entry in value.items()]
+            parts.append(option_text({f"{name}.{key}": entry for key, entry in value.items()}))
         elif value is not None:
             parts.append(f"{name.removesuffix('_')}={_word(name, value)}")
-    return ";".join(parts)
+    return ";".join(filter(None, parts))
 
 
 def _cells(values: Any) -> list[Any]:
@@ -117,7 +138,8 @@ def _data(value: Any) -> Any:
     if hasattr(value, "columns") and hasattr(value, "index"):
         # A pandas frame. Its index counts only if that holds dates.
         dates = {"date": value.index.astype(str).str[:10]} if hasattr(value.index, "year") else {}
-        if not dates and len(value.columns) > 1 and set(value.index) == set(value.columns) <= set(map(str, value.index)):
+        is_square = len(value.columns) > 1 and set(value.index) == set(value.columns)
+        if not dates and is_square and all(isinstance(name, str) for name in value.index):
             dates = {"name": value.index}  # The row names of a labelled matrix.
         if not dates and not any(isinstance(name, str) for name in value.columns):
             return _cells(value)
@@ -147,7 +169,9 @@ def _kinds(function: str) -> list[str]:
 
 def _run(function: str, arguments: Iterable[Any]) -> _binding.Table:
     readers = iter([{"model": _model, "data": _data, "parts": _parts}.get(kind, _plain) for kind in _kinds(function)])
-    return library().call(function, *(next(readers, _plain)(argument) for argument in arguments))
+    result = library().call(function, *(next(readers, _plain)(argument) for argument in arguments))
+    announce(result.notes)
+    return result
 
 
 def call(function: str, *arguments: object) -> Any:
@@ -164,8 +188,7 @@ def call_for_table(function: str, *arguments: object) -> Table:
 
 
 def call_for_model(function: str, *arguments: object) -> Model:
-    block: Any = _run(function, arguments)
-    return Model(block)
+    return quiet_model(_run(function, arguments))
 
 
 def call_elementwise(function: str, *arguments: Any) -> Any:

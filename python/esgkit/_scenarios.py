@@ -1,12 +1,17 @@
-"""Scenarios, written straight into NumPy's memory."""
+"""Scenarios, written straight into NumPy's memory or into files."""
 
+import contextlib
 import operator
+import os
+from collections.abc import Iterator
 from ctypes import byref, c_size_t, c_uint64, c_void_p, create_string_buffer
+from pathlib import Path
 
 import numpy as np
 
 from ._binding import encode
-from ._core import Model, ModelLike, Option, library, option_text
+from ._core import ModelLike, Option, Text, library, option_text, quiet_model
+from ._notes import announce
 from ._table import Array
 
 
@@ -17,6 +22,21 @@ def _whole(name: str, value: int | None) -> int:
     if not 0 <= operator.index(value) < 2**64:
         raise ValueError(f"{name} must be a whole number from 0 to 2^64 - 1, not {value}")
     return int(value)
+
+
+@contextlib.contextmanager
+def _handle(model: ModelLike) -> Iterator[c_void_p]:
+    handle = c_void_p()
+    try:
+        library().check(library().native.esg_model_new(encode(quiet_model(model).to_json()), byref(handle)))
+        yield handle
+    finally:
+        library().native.esg_model_free(handle)
+
+
+def _finish(status: int) -> None:
+    library().check(status)
+    announce(library().notes())
 
 
 def simulate(
@@ -34,18 +54,16 @@ def simulate(
     start = c_uint64(_whole("seed", seed)), c_uint64(_whole("first_scenario", first_scenario))
     count, steps = _whole("count", count), _whole("steps", steps)
     native, check, text = library().native, library().check, encode(option_text(options))
-    handle, length, names = c_void_p(), c_size_t(), create_string_buffer(4096)
-    json = (model if isinstance(model, Model) else Model(model)).to_json()
-    try:
-        check(native.esg_model_new(encode(json), byref(handle)))
+    length, name_bytes = c_size_t(), c_size_t()
+    with _handle(model) as handle:
         check(native.esg_path_length(handle, c_size_t(steps), text, byref(length)))
+        check(native.esg_series_names(handle, text, None, c_size_t(0), byref(name_bytes)))
+        names = create_string_buffer(name_bytes.value + 1)
         check(native.esg_series_names(handle, text, names, c_size_t(len(names)), None))
         width = names.value.count(b",") + 1
         out = np.empty((count, length.value // width, width))
         buffer = c_void_p(out.ctypes.data), c_size_t(out.size)
-        check(native.esg_simulate(handle, *start, c_size_t(count), c_size_t(steps), text, *buffer))
-    finally:
-        native.esg_model_free(handle)
+        _finish(native.esg_simulate(handle, *start, c_size_t(count), c_size_t(steps), text, *buffer))
     return out
 
 
@@ -53,3 +71,35 @@ def simulate_path(model: ModelLike, seed: int, scenario: int, steps: int, **opti
     """One scenario, as `[step, series]`. It has the same bits as that scenario in any batch."""
     path: Array = simulate(model, seed, scenario, 1, steps, **options)[0]
     return path
+
+
+def export(
+    model: ModelLike,
+    folder: Text,
+    seed: int,
+    first_scenario: int = 0,
+    count: int | None = None,
+    steps: int | None = None,
+    **options: Option,
+) -> Path:
+    """Writes scenarios and their manifest into a new folder, which appears only when complete, and gives its path.
+
+    The options are those of `simulate`, and `layout`: "long" or "wide" for CSV, or "parquet".
+    """
+    start = c_uint64(_whole("seed", seed)), c_uint64(_whole("first_scenario", first_scenario))
+    size = c_size_t(_whole("count", count)), c_size_t(_whole("steps", steps))
+    texts = encode(option_text(options)), encode(os.fspath(folder))
+    with _handle(model) as handle:
+        _finish(library().native.esg_export(handle, *start, *size, *texts))
+    return Path(folder)
+
+
+def verify(folder: Text) -> None:
+    """Raises `EsgError` unless a folder from `export` matches its manifest, and every value a fresh simulation."""
+    _finish(library().native.esg_verify(encode(os.fspath(folder))))
+
+
+def regenerate(manifest: Text, folder: Text) -> Path:
+    """Writes the scenarios that a manifest, or the folder that holds it, describes into a new folder."""
+    _finish(library().native.esg_regenerate(encode(os.fspath(manifest)), encode(os.fspath(folder))))
+    return Path(folder)

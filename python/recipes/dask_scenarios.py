@@ -26,6 +26,8 @@ def submit_shards(
     **options: Any,
 ) -> list[Future[Array]]:
     """One future for each range, in order. `value` runs on the worker, so that only its result has to travel."""
+    # A warning on a worker would reach only its log, so one scenario is run here first.
+    esgkit.simulate_path(model, seed, 0, steps, **options)
 
     def shard(first: int) -> Array:
         # Dask already runs one task on each core.

@@ -22,11 +22,25 @@ def client():
         yield client
 
 
-@pytest.mark.parametrize(("model", "options"), [("hardy-tse", {"antithetic": True, "rate": 0.04}), ("za-2018", {})])
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        ("hardy-tse", {"antithetic": True, "rate": 0.04}),
+        ("za-2018", {}),
+        ("sample:economy", {"series": ["discount", "zero.10", "cpi", "balanced"]}),
+    ],
+)
 def test_joined_shards_are_the_single_run(client, model, options):
     shards = submit_shards(client, esgkit.Model(model), 7, 5000, 30, shard_size=333, **options)
     assert join(shards).tobytes() == esgkit.simulate(model, 7, 0, 5000, 30, **options).tobytes()
     assert len({worker for workers in client.who_has(shards).values() for worker in workers}) == 2
+
+
+def test_warnings_reach_the_client(client):
+    with pytest.warns(esgkit.EsgWarning):
+        model = esgkit.Model("iln;mu=0.08;sigma=0.04")
+    with pytest.warns(esgkit.EsgWarning, match="mu is 0.08"):
+        join(submit_shards(client, model, 7, 10, 12))
 
 
 def test_the_guarantee_is_near_its_exact_price(client):

@@ -117,6 +117,79 @@ def test_mistakes_are_exceptions():
         esgkit.version()["nmae"]
 
 
+def test_each_warning_comes_once_from_the_callers_line(tmp_path):
+    odd = "iln;mu=0.08;sigma=0.04"
+    with pytest.warns(esgkit.EsgWarning):
+        model, returns = esgkit.Model(odd), esgkit.simulate_path(odd, 1, 0, 200, series="log_return")
+    calls = [
+        lambda: esgkit.Model("iln;mu=0;sigma=0.04", mu=0.08),
+        lambda: esgkit.model(odd),
+        lambda: esgkit.fit(returns, "iln"),
+        lambda: esgkit.put_price(model, 100, [90, 100], 1, 0.05),
+        lambda: esgkit.call("rsln_moments", odd, 12),
+        lambda: esgkit.simulate(odd, 1, count=2, steps=3),
+        lambda: esgkit.simulate_path(model, 1, 0, 3),
+        lambda: esgkit.export(odd, tmp_path / "set", 1, count=2, steps=3),
+        lambda: esgkit.verify(tmp_path / "set"),
+        lambda: esgkit.regenerate(tmp_path / "set", tmp_path / "again"),
+    ]
+    for call in calls:
+        with pytest.warns(esgkit.EsgWarning, match="^mu is 0.0") as caught:
+            call()
+        assert {(each.filename, each.lineno) for each in caught} == {(__file__, call.__code__.co_firstlineno)}
+        assert [f"warning: {each.message}" for each in caught] == esgkit.last_notes()[: len(caught)]
+    with pytest.raises(esgkit.EsgError, match="mu is"):
+        esgkit.simulate(model, 1, count=1, steps=1, strict=True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_notes_are_kept_and_looking_at_a_model_leaves_them():
+    with pytest.warns(esgkit.EsgWarning):
+        odd = esgkit.Model("iln;mu=0.08;sigma=0.04")
+    esgkit.fit("sample:us_market", "iln", strict=True)
+    assert odd["mu"] == pickle.loads(pickle.dumps(odd)).params["mu"] and "warning.mu" in repr(odd)
+    assert esgkit.last_notes()[0].startswith('read column "log_return": 1109 rows')
+
+
+def test_scenario_files_are_written_checked_and_written_again(tmp_path):
+    folder = esgkit.export(HARDY, tmp_path / "café", 2**64 - 1, 5, count=3, steps=4, series=["index", "regime"])
+    written = np.genfromtxt(folder / "scenarios.csv", delimiter=",", names=True)
+    assert_array_equal(written["index"], esgkit.simulate(HARDY, 2**64 - 1, 5, 3, 4).ravel())
+    again = esgkit.regenerate(folder / "manifest.json", tmp_path / "again")
+    esgkit.verify(again)
+    (again / "scenarios.csv").write_text((again / "scenarios.csv").read_text().replace("5,1,", "5,1,1"))
+    with pytest.raises(esgkit.EsgError, match="checksum"):
+        esgkit.verify(again)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_economy_is_made_of_a_dict_and_frames():
+    shares = esgkit.fit("sample:us_market", "rsln2", from_=1990)
+    parts = {
+        "rates": "hull-white;a=0.03;sigma=0.008",
+        "shares": shares,
+        "property": {"model": "lognormal", "sigma": 0.12},
+        "mixed": {"model": "mix", "weight": {"shares": 0.6, "property": 0.4}},
+    }
+    names = ["rates", "shares", "property"]
+    matrix = pd.DataFrame([[1, 0.2, 0], [0.2, 1, 0.5], [0, 0.5, 1]], names, names)
+    curve = pd.DataFrame({"term": [1, 10], "rate": [0.02, 0.03]})
+    economy = esgkit.economy(parts, matrix, curve)
+    assert economy["shares.sigma1"] == shares["sigma1"] and economy["correlation.property.shares"] == 0.5
+    lower = matrix.where(np.tri(3, dtype=bool))
+    assert esgkit.economy(parts, lower, curve) == esgkit.economy(parts, matrix.iloc[::-1], curve) == economy
+
+    stressed = esgkit.Model(economy, property={"sigma": 0.25})
+    assert stressed == esgkit.Model(economy, **{"property.sigma": 0.25}) == pickle.loads(pickle.dumps(stressed))
+    base, moved = (
+        esgkit.simulate(model, 1, count=4000, steps=120, every=120, series=["discount", "property"])[:, 0]
+        for model in (economy, stressed)
+    )
+    assert_array_equal(base[:, 0], moved[:, 0])
+    assert base[:, 0].mean() == pytest.approx(np.exp(-0.3), abs=0.007)
+    assert np.log(moved.prod(axis=1)).std() == pytest.approx(0.25 * np.sqrt(10), rel=0.04)
+
+
 def test_progress_reports_cancels_and_nests():
     heard = []
     with esgkit.progress(heard.append):
