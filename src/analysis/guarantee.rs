@@ -108,8 +108,7 @@ impl Guarantee {
             Maturity::Simulated(scenarios) => scenarios,
         };
         let net_fund = self.net_fund();
-        let costs = scenarios.each(|index| (self.amount - net_fund * index[0]).max(0.0))?;
-        let draws = Draws::new(&costs, scenarios.plan.antithetic)?;
+        let draws = scenarios.draws(|index| (self.amount - net_fund * index[0]).max(0.0))?;
         let (sorted, no_cost) = (draws.sorted()?, draws.mean_of(|cost| f64::from(cost == 0.0)));
         levels
             .iter()
@@ -123,8 +122,7 @@ impl Guarantee {
         match maturity {
             Maturity::Exact(index) => Ok(net_fund * (self.amount / net_fund - index.quantile(1.0 - level)?)),
             Maturity::Simulated(scenarios) => {
-                let gaps = scenarios.each(|index| self.amount - net_fund * index[0])?;
-                Ok(Draws::new(&gaps, scenarios.plan.antithetic)?.sorted()?.quantile(level)?.value)
+                Ok(scenarios.draws(|index| self.amount - net_fund * index[0])?.sorted()?.quantile(level)?.value)
             }
         }
     }

@@ -199,8 +199,7 @@ pub fn factors(model: &Model, criteria: &[Criterion], method: &Method) -> Result
     let scenarios = ScenarioSet::run(model, longest, every, &[one_index(model, simulation)?], simulation)?;
     let simulated = |(criterion, steps): (&Criterion, usize)| {
         progress::report(1.0)?;
-        let values = scenarios.each(|path| path[steps / every - 1])?;
-        estimated(&Draws::new(&values, scenarios.plan.antithetic)?, criterion.test)
+        estimated(&scenarios.draws(|path| path[steps / every - 1])?, criterion.test)
     };
     criteria.iter().zip(steps).map(simulated).collect()
 }

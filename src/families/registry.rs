@@ -2,29 +2,17 @@
 
 use super::dividends::{dlm, regression};
 use super::equity::deterministic::{barrie_hibbert, safex};
-use super::equity::{garch, heston, lognormal, regimes};
-use super::{cascade, economy, rates};
+use super::equity::{garch, heston, joint, local, lognormal, regimes, stable};
+use super::{academy, cascade, economy, rates};
 use crate::data::{Cell, Frame, Key, Notes, Options, Table};
 use crate::error::Result;
 use crate::market::terms;
 use crate::model::entries::{self, Entries};
 use crate::model::{Family, MarketData, Model, Preset, Spec, assembly};
-use once_cell::sync::Lazy;
 use std::ops::Range;
 
 /// Listings show them in this order, so a new one goes at the end.
-pub static FAMILIES: Lazy<Vec<&Family>> = Lazy::new(|| {
-    [
-        FIRST,
-        super::academy::FAMILIES,
-        super::equity::joint::FAMILIES,
-        super::equity::stable::FAMILIES,
-        super::equity::local::FAMILIES,
-    ]
-    .concat()
-});
-
-static FIRST: &[&Family] = &[
+pub static FAMILIES: &[&Family] = &[
     &regimes::ILN,
     &regimes::AR1,
     &regimes::RSLN2,
@@ -52,16 +40,24 @@ static FIRST: &[&Family] = &[
     &economy::BOND_FUND,
     &economy::MIX,
     &economy::ECONOMY,
+    &academy::AIRG,
+    &joint::ONE_REGIME,
+    &joint::TWO_REGIMES,
+    &joint::THREE_REGIMES,
+    &stable::LOG_STABLE,
+    &regimes::RSLN2_CONTINUOUS,
+    &heston::BATES,
+    &local::SSVI,
 ];
 
 /// The family that a model or preset name belongs to, with the preset if it is one.
 pub fn lookup(name: &str) -> Result<(&'static Family, Option<&'static Preset>)> {
-    assembly::lookup(&FAMILIES, name)
+    assembly::lookup(FAMILIES, name)
 }
 
 /// Reads a preset's name, `name;key=value` text, JSON or a block.
 pub fn read(table: &Table) -> Result<Model> {
-    Model::new(assembly::to_spec(&FAMILIES, &entries::read(table)?)?)
+    Model::new(assembly::to_spec(FAMILIES, &entries::read(table)?)?)
 }
 
 /// A model with some entries replaced, not yet checked. `sigma` replaces every `sigma.<term>` too.
@@ -73,7 +69,7 @@ pub fn overridden(mut entries: Entries, overrides: Entries) -> Result<Spec> {
     entries.retain(|(entry, _)| overrides.iter().all(|(name, _)| !is_point_of(entry, name)));
     let is_changed = entries.len() < before;
     entries.extend(overrides);
-    let mut spec = assembly::to_spec(&FAMILIES, &entries)?;
+    let mut spec = assembly::to_spec(FAMILIES, &entries)?;
     if is_changed && spec.parts.is_empty() {
         spec.void_report();
     }

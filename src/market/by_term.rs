@@ -1,6 +1,5 @@
 //! Tables with a row for each date and a column for each term: histories of yield curves or implied volatilities.
 
-use super::Curve;
 use super::terms::term_of;
 use crate::data::{Frame, Series};
 use crate::error::Result;
@@ -32,29 +31,4 @@ impl ByTerm {
     pub fn row(&self, row: usize) -> impl Iterator<Item = (f64, f64)> {
         self.0.iter().map(move |(term, values)| (*term, values[row])).filter(|(_, value)| !value.is_nan())
     }
-}
-
-/// The curves of a table, each with its row. A table of `term` and `rate` is one curve, and a blank row is none.
-pub fn curves(data: &Frame) -> Result<Vec<(usize, Curve)>> {
-    if let Some(table) = ByTerm::read(data)? {
-        let curve = |row| Ok((row, Curve::new(table.row(row)).map_err(|error| error.within(data.place(row)))?));
-        let curves: Vec<_> =
-            (0..data.rows()).filter(|&row| table.row(row).next().is_some()).map(curve).collect::<Result<_>>()?;
-        ensure!(!curves.is_empty(), Data, "the table holds no rates");
-        return Ok(curves);
-    }
-    let data = if data.columns().len() == 2 { data.or_named(&["term", "rate"]) } else { data.clone() };
-    let Some((terms, rates)) = data.find(&["term", "years"]).zip(data.find(&["rate", "yield"])) else {
-        fail!(
-            Data,
-            "a curve needs the columns term and rate, or a column for each term, named like 3m, 10y or 120_month"
-        )
-    };
-    let rates = data.decimal_rates(rates, data.complete(rates)?)?.values;
-    Ok(vec![(0, Curve::new(data.complete(terms)?.values.into_iter().zip(rates))?)])
-}
-
-/// The last curve of a table.
-pub fn curve(data: &Frame) -> Result<Curve> {
-    curves(data)?.pop().map(|(_, curve)| curve).ok_or_else(|| error!(Data, "the table holds no rates"))
 }

@@ -77,6 +77,10 @@ impl Process for Mixed {
         self.process.funds()
     }
 
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        self.process.starting_value(series)
+    }
+
     fn require(&self, wanted: &mut [bool]) {
         self.process.require(wanted);
     }

@@ -30,7 +30,6 @@ pub struct Plan {
     pub steps: usize,
     /// Steps `every`, `2 * every` and so on are kept.
     pub every: usize,
-    pub antithetic: bool,
     pub threads: usize,
     isa: Isa,
 }
@@ -100,8 +99,8 @@ impl Plan {
             model.require_decimals()?;
         }
         let shocks = Shocks::new(process.shocks(), seed, model.periods_per_year(), simulation)?;
-        let (antithetic, threads, isa) = (shocks.antithetic, hardware.threads, hardware.isa());
-        Ok(Self { shocks, start: process.start(), process, names, kept, steps, every, antithetic, threads, isa })
+        let (threads, isa) = (hardware.threads, hardware.isa());
+        Ok(Self { shocks, start: process.start(), process, names, kept, steps, every, threads, isa })
     }
 
     /// The names of the series that are kept, in order.

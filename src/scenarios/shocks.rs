@@ -14,7 +14,7 @@ const LEAST_SCRAMBLES: usize = 32;
 pub struct Shocks {
     pub channels: Vec<Shock>,
     seed: u64,
-    pub antithetic: bool,
+    antithetic: bool,
     sobol: Option<Sobol>,
 }
 

@@ -7,7 +7,8 @@
 use super::levels::Levels;
 use crate::data::{Cell, Frame, Key, Options, Series, keys};
 use crate::error::Result;
-use crate::market::{Curve, by_term};
+use crate::market::Curve;
+use crate::market::curves::{self, Quoting};
 use crate::numerics::check::{self, show};
 use crate::stats::sample;
 use std::ops::Range;
@@ -28,13 +29,14 @@ const DIVIDEND_YIELD: Key = Key::new(
 
 /// The options of every function that reads a [`History`].
 pub fn options() -> Vec<&'static Key> {
-    [&[&RATE, &DIVIDEND_YIELD], keys::DATA].concat()
+    [&[&RATE, &DIVIDEND_YIELD], curves::OPTIONS, keys::DATA].concat()
 }
 
 /// What the user gave.
 pub struct Inputs {
     pub prices: Frame,
     pub curves: Option<Frame>,
+    quoting: Quoting,
     rate: Option<Given<Curve>>,
     dividend_yield: Option<Given<f64>>,
 }
@@ -57,7 +59,13 @@ impl Inputs {
             Some(_) => Some(Given::Constant(check::rate("option dividend_yield", options.number(&DIVIDEND_YIELD)?)?)),
             None => None,
         };
-        Ok(Self { prices, curves: curves.map(|curves| curves.read_as(options)), rate, dividend_yield })
+        Ok(Self {
+            prices,
+            curves: curves.map(|curves| curves.read_as(options)),
+            quoting: Quoting::from_options(options)?,
+            rate,
+            dividend_yield,
+        })
     }
 }
 
@@ -211,7 +219,7 @@ impl History {
 /// The curves, and which is in force in each row. Rows before the first curve or after the last are dropped.
 fn aligned(inputs: &Inputs, table: &Frame, rows: &mut Range<usize>) -> Result<(Vec<Curve>, Vec<usize>)> {
     let data = &inputs.prices;
-    let (places, curves): (Vec<usize>, Vec<Curve>) = by_term::curves(table)?.into_iter().unzip();
+    let (places, curves): (Vec<usize>, Vec<Curve>) = inputs.quoting.curves(table)?.into_iter().unzip();
     if curves.len() == 1 {
         return Ok((curves, vec![0; rows.len()]));
     }

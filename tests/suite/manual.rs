@@ -10,7 +10,7 @@ fn the_validation_page_names_real_tests() {
     let tests: Vec<_> = quoted.filter_map(|text| text.split_once("::")).collect();
     assert!(!tests.is_empty());
     for (module, test) in tests {
-        let source = read_to_string(root().join(format!("tests/suite/{module}.rs"))).unwrap();
+        let source = read_to_string(root().join(format!("tests/suite/{module}.rs"))).expect(module);
         assert!(source.contains(&format!("fn {test}(")), "{module} has no test {test}");
     }
 }

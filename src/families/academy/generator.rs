@@ -4,7 +4,7 @@ use super::funds::{self, Factor, Seat, Shares};
 use super::parameters::{Airg, Bond, FUNDS, LONG, PAR_YIELDS, TERMS};
 use super::rates::{self, Factors, Yield};
 use crate::error::Result;
-use crate::market::by_term;
+use crate::market::terms;
 use crate::model::Name;
 use crate::model::process::{Process, Setup};
 use crate::model::tile::Tile;
@@ -56,7 +56,7 @@ impl Generator {
         for name in setup.series.iter().filter(|name| !PAR_YIELDS.contains(&name.as_str())) {
             let series = FIRST_ORDERED + ordered.len();
             if let Some(term) = name.strip_prefix("par.") {
-                let term = by_term::term_of(term).filter(|term| (TERMS[0]..=TERMS[9]).contains(term));
+                let term = terms::term_of(term).filter(|term| (TERMS[0]..=TERMS[9]).contains(term));
                 let term =
                     term.ok_or_else(|| error!(Argument, "the series {name} needs a term from 3m to 30 years"))?;
                 yields.push((series, Yield::new(&model.curve, term)));

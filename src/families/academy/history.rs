@@ -3,7 +3,7 @@
 use super::parameters::{LONG, PAR_YIELDS, TERMS};
 use crate::data::{Frame, Options, Series};
 use crate::error::Result;
-use crate::market::by_term;
+use crate::market::terms;
 use crate::model::{Family, Settings, Spec, named};
 use crate::numerics::check::show;
 use crate::stats::sample;
@@ -14,7 +14,7 @@ const POINTS_PER_UNIT: f64 = 400.0;
 
 /// The history at each of the [`TERMS`], from columns named like `10y`, `ust_10y`, `par.10` or `DGS10`.
 pub fn yields(data: &Frame) -> Result<Vec<Series>> {
-    let term_of = |name: &str| by_term::term_of(name.trim_start_matches(|c: char| !c.is_ascii_digit()));
+    let term_of = |name: &str| terms::term_of(name.trim_start_matches(|c: char| !c.is_ascii_digit()));
     let read = |term: f64| {
         let mut columns = data.columns().iter().filter(|column| term_of(&column.name) == Some(term));
         let (Some(column), None) = (columns.next(), columns.next()) else {

@@ -19,9 +19,7 @@ use generator::Generator;
 use parameters::{Airg, BOUNDS, PAR_YIELDS, STREAM};
 use published::{Published, Set};
 
-pub static FAMILIES: &[&Family] = &[&AIRG];
-
-static AIRG: Family = Family {
+pub static AIRG: Family = Family {
     name: "airg",
     summary: "The American Academy of Actuaries' real-world generator of Treasury yields and nine funds",
     settings: &[&BOUNDS, &STREAM],

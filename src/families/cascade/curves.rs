@@ -10,7 +10,7 @@
 use super::parameters::Cascade;
 use super::series::{INFLATION, LONG_RATE, MODELLED, REAL_YIELD, SHORT_RATE};
 use crate::error::Result;
-use crate::market::{by_term, schedule};
+use crate::market::{schedule, terms};
 use crate::model::tile::Tile;
 use crate::numerics::lanes::{Backend, Pack};
 
@@ -42,7 +42,7 @@ impl Yield {
     /// `None` unless the name is like `zero.10`, `par.6m` or `real_zero.5`.
     pub fn named(name: &str, cascade: &Cascade) -> Result<Option<Self>> {
         let Some((kind @ ("zero" | "par" | "real_zero"), term)) = name.split_once('.') else { return Ok(None) };
-        let Some(term) = by_term::term_of(term).filter(|term| (1e-4..=LONGEST_TERM).contains(term)) else {
+        let Some(term) = terms::term_of(term).filter(|term| (1e-4..=LONGEST_TERM).contains(term)) else {
             fail!(
                 Argument,
                 "the series {name} needs a term from 0.0001 to {LONGEST_TERM} years, as {kind}.10 and {kind}.6m have"

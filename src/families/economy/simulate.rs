@@ -154,6 +154,11 @@ impl Process for Parts {
         self.funds.clone()
     }
 
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        let owner = self.placed.iter().find(|placed| placed.place.series.contains(&series))?;
+        owner.process.starting_value(series - owner.place.series.start)
+    }
+
     fn require(&self, wanted: &mut [bool]) {
         for Placed { process, place, earning, inputs, .. } in self.placed.iter().rev() {
             if wanted[place.series.clone()].contains(&true) {

@@ -133,6 +133,13 @@ impl<P: Process> Process for Indexed<P> {
         vec![INDEX]
     }
 
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        match series.checked_sub(FIRST_EXTRA) {
+            Some(extra) if series < self.place.series.end => self.returns.starting_value(extra),
+            _ => [INDEX, self.place.series.end].contains(&series).then_some(1.0),
+        }
+    }
+
     fn earns_drift(&self) -> bool {
         self.earns_drift
     }

@@ -83,6 +83,10 @@ impl Process for Returns {
         vec!["price".into()]
     }
 
+    fn starting_value(&self, _: usize) -> Option<f64> {
+        Some(1.0)
+    }
+
     fn shocks(&self) -> Vec<Shock> {
         vec![Shock::Normal]
     }

@@ -11,7 +11,7 @@ use crate::stats::sample;
 pub const LONG_RUN: Key = Key::new(
     "long_run_volatility",
     "",
-    "The long-run annual volatility that a GARCH-family, heston or barrie-hibbert model is held to, such as 0.26.",
+    "The long-run annual volatility that a GARCH-family, heston, bates, ssvi or barrie-hibbert model is held to, such as 0.26.",
 );
 
 pub const RANDOM_STARTS: Key = Key::new(

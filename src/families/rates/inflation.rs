@@ -114,6 +114,10 @@ impl Process for Prices {
         series == CPI
     }
 
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        series.checked_sub(self.place.series.start).map_or(Some(1.0), |real| self.real.starting_value(real))
+    }
+
     fn require(&self, wanted: &mut [bool]) {
         self.real.require(&mut wanted[self.place.series.clone()]);
     }

@@ -31,6 +31,7 @@ const LONGEST_TERM: f64 = 200.0;
 struct Yield {
     name: String,
     term: f64,
+    today: f64,
     bonds: Bonds,
     /// The accrual period of each coupon of a par yield. A zero yield has none.
     periods: Vec<f64>,
@@ -46,9 +47,18 @@ impl Yield {
                 "the series {name} needs a term from 0.0001 to {LONGEST_TERM} years, as {kind}.10 and {kind}.6m have"
             )
         };
-        let (dates, periods) =
+        let (dates, periods): (Vec<f64>, Vec<f64>) =
             if kind == "par" { schedule(term, 1.0, 0.0).into_iter().unzip() } else { (vec![term], Vec::new()) };
-        Ok(Some(Self { name: name.into(), term, bonds: Bonds::new(rates, &dates, setup.every, setup)?, periods }))
+        let annuity: f64 = dates.iter().zip(&periods).map(|(&date, period)| period * rates.curve.discount(date)).sum();
+        let today =
+            if kind == "par" { (1.0 - rates.curve.discount(term)) / annuity } else { rates.curve.growth(term) / term };
+        Ok(Some(Self {
+            name: name.into(),
+            term,
+            today,
+            bonds: Bonds::new(rates, &dates, setup.every, setup)?,
+            periods,
+        }))
     }
 }
 
@@ -152,6 +162,14 @@ impl Process for Rates {
 
     fn is_default(&self, series: usize) -> bool {
         series <= CASH
+    }
+
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        match series {
+            DISCOUNT | CASH => Some(1.0),
+            INTEREST => None,
+            _ => Some(series.checked_sub(FIRST_YIELD).map_or(0.0, |number| self.yields[number].today)),
+        }
     }
 
     fn require(&self, wanted: &mut [bool]) {

@@ -7,7 +7,8 @@ use crate::families::equity::joint;
 use crate::functions::call::Call;
 use crate::functions::models::fitting::DATA;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::market::{Curve, by_term};
+use crate::market::Curve;
+use crate::market::curves::{self, Quoting};
 use crate::numerics::check::{self, show};
 
 const INFLATION_PREMIUM: Key = Key::new(
@@ -68,7 +69,7 @@ pub static FUNCTIONS: &[Function] = &[
             .or(""),
             Argument::options(""),
         ],
-        options: || vec![&INFLATION_PREMIUM],
+        options: || [&[&INFLATION_PREMIUM], curves::OPTIONS].concat(),
         has_chart: false,
         run: implied_inflation,
     },
@@ -109,7 +110,7 @@ fn cascade_residuals(call: &Call) -> Result<Table> {
 fn implied_inflation(call: &Call) -> Result<Table> {
     let curve = |name: &str| -> Result<Curve> {
         let table = call.other_frame(name)?.ok_or_else(|| error!(Argument, "{name} is needed here"))?;
-        by_term::curve(&table).map_err(|error| error.within(name))
+        Quoting::from_options(&call.options)?.last_curve(&table).map_err(|error| error.within(name))
     };
     let (nominal, real, terms) = (curve("nominal")?, curve("real")?, call.list("terms")?);
     let model = call.optional("model").map(|_| call.model()).transpose()?;

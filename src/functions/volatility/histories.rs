@@ -4,8 +4,9 @@ use super::arguments::{CURVES, PRICES, QUOTES, TERMS, YEARS, inputs, quotes, ter
 use crate::data::{Cell, Key, Table, keys};
 use crate::error::Result;
 use crate::functions::call::Call;
+use crate::functions::market;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::market::by_term;
+use crate::market::curves::{self, Quoting};
 use crate::numerics::{check, progress};
 use crate::volatility::comparison::{self, Comparison, Line};
 use crate::volatility::historical::{self, UNBIASED};
@@ -78,13 +79,13 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new(
                 "curve",
                 Kind::Data,
-                "Continuously compounded zero rates as term and rate, or a history of curves, whose last is taken.",
+                "The columns term and rate, or term and discount; or a history of curves, whose last is taken. The option instrument says what the rates are.",
                 "{term,rate;0.25,0.05;5,0.065;30,0.08}",
             ),
             TERMS.shown_as("1,2,5,10,20,30"),
             Argument::options(""),
         ],
-        options: || vec![&keys::COLUMNS, &keys::UNITS, &keys::TO],
+        options: || [&[&keys::COLUMNS, &keys::UNITS, &keys::TO], curves::OPTIONS].concat(),
         has_chart: true,
         run: yield_curve,
     },
@@ -92,7 +93,12 @@ pub static FUNCTIONS: &[Function] = &[
         name: "forward_series",
         category: category::VOLATILITY,
         help: "The constant-term forward at each price, and the floating-term forward of a contract that starts at the first price and is renewed when it expires.",
-        arguments: &[PRICES, YEARS.shown_as("5"), SAMPLE_CURVES, Argument::options("dividend_yield=0.02")],
+        arguments: &[
+            PRICES,
+            YEARS.shown_as("5"),
+            SAMPLE_CURVES,
+            Argument::options("instrument=zero;dividend_yield=0.02"),
+        ],
         options: history::options,
         has_chart: true,
         run: forward_series,
@@ -101,7 +107,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "forward_volatility",
         category: category::VOLATILITY,
         help: "Two term structures: the terminal volatility of constant-term forwards (ctf) and the mean realised volatility of floating-term ones (ftf), beside the same figures for the spot.",
-        arguments: &[PRICES, TERMS, SAMPLE_CURVES, Argument::options("dividend_yield=0.02")],
+        arguments: &[PRICES, TERMS, SAMPLE_CURVES, Argument::options("instrument=zero;dividend_yield=0.02")],
         options: || [vec![&UNBIASED, &forwards::DEMEAN], history::options()].concat(),
         has_chart: true,
         run: forward_volatility,
@@ -192,7 +198,14 @@ fn rolling_volatility(call: &Call) -> Result<Table> {
 }
 
 fn yield_curve(call: &Call) -> Result<Table> {
-    let (curve, terms) = (by_term::curve(&call.frame("curve")?)?, terms(call)?);
+    let (curve, terms) = (
+        Quoting::from_options(&call.options)?.last_curve(&market::curves::by_term(
+            call,
+            call.table("curve")?,
+            &call.options,
+        )?)?,
+        terms(call)?,
+    );
     let mut table = call.result(["term", "rate", "discount", "forward_rate"], terms.len())?;
     for term in terms {
         let growth = curve.growth(term);

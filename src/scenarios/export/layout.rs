@@ -3,7 +3,7 @@
 use super::form::{Form, Layout};
 use crate::data::{quoted, suggest};
 use crate::error::Result;
-use crate::market::by_term::term_of;
+use crate::market::terms::term_of;
 use crate::numerics::check::show;
 
 const LABELS: [&str; 2] = ["scenario", "step"];

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::families::equity::deterministic::barrie_hibbert;
 use crate::families::equity::deterministic::safex::PowerLaw;
 use crate::families::equity::heston;
+use crate::market::levels::between;
 use crate::market::quotes::{self, Quotes};
 use crate::model::{Opening, Spec};
 use crate::stats::estimate::Fixed;
@@ -85,13 +86,4 @@ fn reverting(spec: Result<Spec>, speed: &str) -> Result<Spec> {
         "the quotes move away from the long-run volatility, so the fit never reverts to it; set long_run_volatility"
     );
     Ok(spec)
-}
-
-/// The quoted volatility at a term within the quoted ones, linear in total variance.
-fn between(levels: &[(f64, f64)], term: f64) -> Option<f64> {
-    let next = levels.partition_point(|level| level.0 < term);
-    let (to, high) = *levels.get(next)?;
-    let (from, low) = if to == term { return Some(high) } else { levels[next.checked_sub(1)?] };
-    let share = (term - from) / (to - from);
-    Some((((1.0 - share) * low * low * from + share * high * high * to) / term).sqrt())
 }

@@ -124,3 +124,26 @@ fn the_nearest_matrix_is_highams() {
     assert_eq!(lookup(&held, "c", "b"), -0.5);
     assert_near(lookup(&held, "a", "b"), 0.5, 1e-9);
 }
+
+#[test]
+fn step_0_holds_todays_curve_and_indices_of_1() {
+    let folder = tempfile::tempdir().unwrap();
+    let series = "discount,zero.10,par.2,real_zero.1,cpi,shares,shares.price,balanced,rates.x";
+    let model = everything("");
+    stdout(esgkit(
+        folder.path(),
+        &["export", &model, "--seed=1", "--count=1", "--steps=1", "--step-zero", "--series", series, "-o", "set"],
+    ));
+    let set = call!("read", folder.path().join("set/scenarios.csv").to_str().unwrap());
+    let par = (1.0 - discount(2.0)) / (discount(1.0) + discount(2.0));
+    let expected = [1.0, 0.015, par, -0.004 - libm::log(1.015), 1.0, 1.0, 1.0, 1.0, 0.0];
+    series.split(',').zip(expected).for_each(|(name, value)| assert_near(column(&set, name)[0], value, 1e-14));
+}
+
+#[test]
+fn a_block_of_correlations_and_a_samples_overrides_are_read() {
+    let model = call!("economy", "model=sample:economy", "{,rates_y,inflation_cpi;shares,0.1,0.25}");
+    assert_eq!(entry(&model, "correlation.shares.inflation_cpi"), 0.25);
+    assert_eq!(entry(&"sample:economy;shares.sigma=0.3".into(), "shares.sigma"), 0.3);
+    assert_mentions(&refusal!("nearest_correlation", "{,a,b;a,1,0.5;bb,0.5,1}"), &["no column", "bb"]);
+}

@@ -104,3 +104,17 @@ fn a_quote_that_makes_a_negative_discount_factor_is_named() {
         &["negative discount factor", "0.3", "30 years"],
     );
 }
+
+#[test]
+#[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
+fn treasury_yields_are_converted_from_par_as_the_warning_advises() {
+    let (prices, curves) = (data("us_monthly.csv"), data("us_yield_curves_monthly.csv"));
+    let advice = "instrument=par, with coupons_per_year=2";
+    assert_mentions(&warnings!("forward_volatility", prices, 30, curves).concat(), &[advice]);
+    let options = advice.replace(", with ", ";");
+    assert!(!warnings!("forward_volatility", prices, 30, curves, options).concat().contains("par"));
+    let [as_zero, as_par] =
+        ["instrument=zero", &options].map(|options| call!("forward_volatility", prices, 30, curves, options));
+    assert_near(column(&as_zero, "ftf")[0], 0.191, 5e-4);
+    assert_near(column(&as_par, "ftf")[0], 0.216, 5e-4);
+}

@@ -13,6 +13,7 @@ mod starts;
 
 use crate::data::{Cell, Frame, Options};
 use crate::error::Result;
+use crate::families::registry::FAMILIES;
 use crate::model::drivers::{Driven, Drivers, Kernel};
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Family, Model};
@@ -21,9 +22,7 @@ use history::{FUNDS, History};
 use likelihood::{Probabilities, Sample};
 use parameters::Joint;
 
-pub static FAMILIES: &[&Family] = &[&ONE_REGIME, &TWO_REGIMES, &THREE_REGIMES];
-
-static ONE_REGIME: Family = Family {
+pub static ONE_REGIME: Family = Family {
     name: "joint-iln",
     summary: "Correlated lognormal returns of several funds",
     parameters: |_| parameters::declared(1),
@@ -31,7 +30,7 @@ static ONE_REGIME: Family = Family {
     ..COMMON
 };
 
-static TWO_REGIMES: Family = Family {
+pub static TWO_REGIMES: Family = Family {
     name: "joint-rsln2",
     summary: "Several funds that switch together between two regimes",
     parameters: |_| parameters::declared(2),
@@ -39,7 +38,7 @@ static TWO_REGIMES: Family = Family {
     ..COMMON
 };
 
-static THREE_REGIMES: Family = Family {
+pub static THREE_REGIMES: Family = Family {
     name: "joint-rsln3",
     summary: "Several funds that switch together between three regimes",
     parameters: |_| parameters::declared(3),

@@ -13,7 +13,6 @@ mod fit;
 mod simulate;
 mod surface;
 
-use super::heston::BATES;
 use super::heston::substeps::SUBSTEPS;
 use super::index::REAL_WORLD;
 use super::returns::LONG_RUN;
@@ -24,8 +23,6 @@ use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Family, Opening};
 use surface::{PARAMETERS, Ssvi};
-
-pub static FAMILIES: &[&Family] = &[&BATES, &SSVI];
 
 pub static SSVI: Family = Family {
     name: "ssvi",

@@ -14,7 +14,6 @@ mod fit;
 mod law;
 mod simulate;
 
-use super::regimes::RSLN2_CONTINUOUS;
 use crate::error::Result;
 use crate::market::black::{Contract, Right};
 use crate::model::process::{Process, Setup};
@@ -24,10 +23,7 @@ use crate::numerics::normal;
 use density::Standard;
 use law::{LEAST_ALPHA, NO_MEAN, Stable};
 
-/// The two models of Klein's discussion, each of which holds for a step of any length.
-pub static FAMILIES: &[&Family] = &[&LOG_STABLE, &RSLN2_CONTINUOUS];
-
-static LOG_STABLE: Family = Family {
+pub static LOG_STABLE: Family = Family {
     name: "log-stable",
     summary: "Independent log returns with a stable distribution, in Nolan's S1 form",
     parameters: |_| {
