@@ -192,3 +192,12 @@ fn regime_fits_reach_the_peak() {
 fn garch_fits_reach_the_peak() {
     check(&GARCH, 3);
 }
+
+#[test]
+fn a_garch_that_blames_a_crash_on_the_return_before_is_not_converged() {
+    let returns = Corpus::new().series(387);
+    let fit = call!("fit", returns, "gjr");
+    assert_mentions(&super::status(&fit), &["not converged", "ruled by a crash"]);
+    let fat_tailed = call!("fit", returns, "gjr", super::advice(&warnings!("model", fit), "dist="));
+    assert!(entry(&fat_tailed, "converged") == 1.0 && entry(&fat_tailed, "loglik") > entry(&fit, "loglik"));
+}

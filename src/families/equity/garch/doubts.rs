@@ -12,6 +12,8 @@ const COLLAPSED: f64 = 0.01;
 const FAR_DRIFT: f64 = 0.2;
 /// A long-run volatility is absurd beyond this multiple of the sample's, or below its inverse.
 const FAR_VOLATILITY: f64 = 2.5;
+/// A response to news beyond this has been fitted to one crash. A stationary one is below 1.
+const MOST_NEWS: f64 = 5.0;
 /// No index has kept up an annual volatility above this.
 const MOST_VOLATILITY: f64 = 0.5;
 
@@ -33,9 +35,16 @@ pub fn flaw(model: &Garch, sample: &Sample, variances: &[f64]) -> Option<(&'stat
         ));
     }
     let least = COLLAPSED * sample.deviation;
-    variances.iter().any(|&variance| variance < least * least).then_some((
-        "the variance collapsed",
-        "the variance has collapsed onto returns that are all but equal, as stale prices give; leave those out, or fit iln",
+    if variances.iter().any(|&variance| variance < least * least) {
+        return Some((
+            "the variance collapsed",
+            "the variance has collapsed onto returns that are all but equal, as stale prices give; leave those out, or fit iln",
+        ));
+    }
+    let news = model.alpha + if model.form == Form::Square { model.gamma.max(0.0) } else { 0.0 };
+    (model.nu.is_none() && news > MOST_NEWS).then_some((
+        "ruled by a crash",
+        "the response to news is absurdly large, because the fit blames a crash on the return before it; fit with dist=t",
     ))
 }
 

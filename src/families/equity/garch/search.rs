@@ -141,19 +141,25 @@ impl<'a> Search<'a> {
 
     /// Whether the series is short, is ruled by one return, is stale or shows little clustering, or the first starts disagree.
     fn is_hard(&self, best: &Peak, peaks: &[Peak]) -> bool {
-        let Sample { returns, mean, deviation } = self.sample;
-        let total = returns.len() as f64 * deviation * deviation;
+        let returns = &self.sample.returns;
         let has_weak_memory = self
             .layout
             .place("beta")
             .is_some_and(|beta| peaks.iter().any(|peak| peak.point[beta] == 0.0 && peak.value > best.value - 5.0));
         returns.len() < SHORT_SAMPLE
-            || returns.iter().any(|value| (value - mean) * (value - mean) > 0.1 * total)
+            || self.is_ruled_by_one_return()
             || 100 * returns.windows(2).filter(|pair| pair[0] == pair[1]).count() > returns.len()
             || has_weak_memory
             || !best.converged
             || self.has_corners(best)
             || peaks.iter().filter(|peak| peak.value > best.value - 1e-3).count() < 3
+    }
+
+    /// Whether one return holds a tenth of the sample's variance.
+    fn is_ruled_by_one_return(&self) -> bool {
+        let Sample { returns, mean, deviation } = self.sample;
+        let total = returns.len() as f64 * deviation * deviation;
+        returns.iter().any(|value| (value - mean) * (value - mean) > 0.1 * total)
     }
 
     /// A power near 1 or below it gives the likelihood a corner wherever `mu` equals a return, and each may be a peak.
@@ -164,7 +170,8 @@ impl<'a> Search<'a> {
     /// The wide search, which also goes on from the peaks already found.
     fn highest(&self, found: Vec<Peak>, extra: ExtraStarts) -> Result<Option<Peak>> {
         let sorted = sample::sorted(&self.sample.returns);
-        let draws = extra.draws(SCATTERED * (self.layout.names.len() - 2));
+        let effort = if self.is_ruled_by_one_return() { 2 } else { 1 };
+        let draws = extra.draws(effort * SCATTERED * (self.layout.names.len() - 2));
         let mut starts: Vec<Start> = draws.map(|draw| self.scattered(draw, &sorted)).collect();
         starts.extend(self.on_ties(&starts, &sorted));
         let mut peaks = self.problem.survey(&starts, found)?;
@@ -227,11 +234,14 @@ impl<'a> Search<'a> {
     /// A start anywhere that a peak has been seen: with no memory or a perfect one, no news or violent news.
     fn scattered(&self, mut draw: Scatter, sorted: &[f64]) -> Start {
         let (form, Sample { mean, deviation, .. }) = (self.layout.blank.form, self.sample);
-        let mut news = || [0.0, draw.in_ratio(0.01, 0.5), draw.in_ratio(0.01, 0.5), draw.in_ratio(0.3, 8.0)];
+        // A crash can be put down to the return before it, by a response of almost any size.
+        let violent = if form == Form::Square && self.is_ruled_by_one_return() { 300.0 } else { 8.0 };
+        let mut news = || [0.0, draw.in_ratio(0.01, 0.5), draw.in_ratio(0.01, 0.5), draw.in_ratio(0.3, violent)];
         let (rises, falls) = (news(), news());
         let (alpha, falls) = (draw.one_of(&rises), draw.one_of(&falls));
         let memory = [0.0, draw.between(0.0, 1.0), 1.0 - draw.in_ratio(0.002, 0.3), draw.between(0.5, 1.0), 1.0];
-        let beta = if self.layout.place("beta").is_some() { draw.one_of(&memory) / (1.0 + alpha * alpha) } else { 0.0 };
+        let damping = draw.one_of(&[1.0, 1.0 + alpha * alpha, 1.0 + alpha.max(falls) * alpha.max(falls)]);
+        let beta = if self.layout.place("beta").is_some() { draw.one_of(&memory) / damping } else { 0.0 };
         let middle = sorted[sorted.len() / 2];
         let centres = [*mean, middle, middle + 0.4 * deviation * draw.0.normal(), draw.one_of(sorted)];
         let guess = |name: &&str| match (*name, form) {
