@@ -19,10 +19,16 @@ jobs:
     strategy:
       matrix:
         include:
-          - { runner: ubuntu-22.04, target: x86_64-unknown-linux-gnu, built: libesgkit.so, name: linux-x86_64.so }
+          # The container keeps the C library old enough for older systems, whatever the runner has.
+          - runner: ubuntu-latest
+            container: rust:1-bullseye
+            target: x86_64-unknown-linux-gnu
+            built: libesgkit.so
+            name: linux-x86_64.so
           - { runner: macos-latest, target: aarch64-apple-darwin, built: libesgkit.dylib, name: darwin-arm64.dylib }
           - { runner: macos-latest, target: x86_64-apple-darwin, built: libesgkit.dylib, name: darwin-x86_64.dylib }
     runs-on: ${{ matrix.runner }}
+    container: ${{ matrix.container }}
     steps:
       - uses: actions/checkout@v4
       - run: |
@@ -52,8 +58,11 @@ jobs:
           path: libraries
       - name: Build
         run: |
-          python -m pip install --constraint .ci/requirements.txt xlsxwriter pytest
-          python excel/package --libraries libraries
+          python -m pip install --constraint .ci/requirements.txt xlsxwriter markdown-it-py pytest
+          python excel/package --libraries libraries --sign "$SIGN_COMMAND"
+        env:
+          # To sign the add-ins, set this secret to a command that signs the file named after it.
+          SIGN_COMMAND: ${{ secrets.SIGN_COMMAND }}
       - uses: msys2/setup-msys2@v2
         id: mingw
         with:
@@ -63,7 +72,7 @@ jobs:
         run: |
           foreach ($bits in 64, 32) {
             $env:PATH = "${{ steps.mingw.outputs.msys2-location }}\mingw$bits\bin;$env:PATH"
-            python -m pytest excel/tests/test_xll.py -k "excel$bits"
+            python -m pytest excel/tests/test_xll.py -k "excel$bits and not install"
             if ($LASTEXITCODE) { exit 1 }
           }
       - uses: actions/upload-artifact@v4

@@ -4,18 +4,24 @@ import re
 import zipfile
 from pathlib import Path
 
-from calc.esgkit_cells import INTERFACE, SERVICE, WHY, method_name
+from calc.esgkit_cells import INTERFACE, NOTES, SERVICE, WHY, method_name, needs_document
 from esgkit._binding import Function
 
 from . import ROOT, unoidl
 
 SOURCES = ROOT / "excel" / "calc"
+CELL = "cell", "com.sun.star.table.XCellRange"
+DOCUMENT = "calling_document", "com.sun.star.beans.XPropertySet"
 
 
 def write_extension(path: Path, catalogue: list[Function], version: str, libraries: dict[str, Path]) -> None:
     """`libraries` has the library for each system, under that system's `system_name()`."""
-    methods = {method_name(f.name): [(argument.name, "any") for argument in f.arguments] for f in catalogue}
-    methods[method_name(WHY.name)] = [("cell", "com.sun.star.table.XCellRange")]
+    methods = {
+        method_name(f.name): [DOCUMENT] * needs_document(f) + [(argument.name, "any") for argument in f.arguments]
+        for f in catalogue
+    }
+    methods[method_name(WHY.name)] = [CELL]
+    methods[method_name(NOTES.name)] = [CELL, ("warnings_only", "any")]
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as extension:
         extension.writestr("esgkit.rdb", unoidl.type_library(INTERFACE, methods))
         description = (SOURCES / "description.xml").read_text(encoding="utf-8")

@@ -1,4 +1,4 @@
-"""Builds the Excel add-ins, the VBA module, the LibreOffice extension and the example workbook into dist/excel."""
+"""Builds the Excel add-ins, the VBA module, the LibreOffice extension and the workbooks into dist/excel."""
 
 import argparse
 import hashlib
@@ -27,13 +27,18 @@ def parse_arguments() -> argparse.Namespace:
         metavar="FOLDER",
         help="more libraries for the extension, each named for its system, such as darwin-arm64.dylib",
     )
+    parser.add_argument("--sign", metavar="COMMAND", help="sign each add-in: its path is added to this command")
     return parser.parse_args()
 
 
 def build(options: argparse.Namespace) -> None:
-    if importlib.util.find_spec("xlsxwriter") is None:
-        raise native.MissingToolError(f"XlsxWriter is needed. Run: {sys.executable} -m pip install xlsxwriter")
+    if not all(map(importlib.util.find_spec, ("xlsxwriter", "markdown_it"))):
+        command = f"{sys.executable} -m pip install xlsxwriter markdown-it-py"
+        raise native.MissingToolError(f"XlsxWriter and markdown-it-py are needed. Run: {command}")
     from workbook import write_workbook
+    from workbook.self_check import write_self_check
+
+    from . import manual
 
     widths = [] if options.calc_only else list(native.PROCESSORS)
     own_library = native.library()
@@ -45,16 +50,23 @@ def build(options: argparse.Namespace) -> None:
     DIST.mkdir(parents=True)
     libraries = {system_name(): own_library}
     for bits, add_in in add_ins.items():
-        shutil.copyfile(add_in, DIST / f"esgkit{bits}.xll")
-        shutil.copyfile(add_in, DIST / f"esgkit{bits}.dll")
-        libraries[f"windows-{bits}.dll"] = add_in
+        xll = shutil.copyfile(add_in, DIST / f"esgkit{bits}.xll")
+        if options.sign:
+            native.sign(options.sign, xll)
+        libraries[f"windows-{bits}.dll"] = shutil.copyfile(xll, xll.with_suffix(".dll"))
+        manual.write_tips(xll, catalogue)
     if add_ins:
         vba.write(DIST, catalogue)
+        script = (ROOT / "excel" / "install.cmd").read_text(encoding="ascii")
+        (DIST / "install.cmd").write_text(script, encoding="ascii", newline="\r\n")
+    (DIST / "esgkit-help.html").write_text(manual.html_file(catalogue, version), encoding="utf-8", newline="\n")
     if options.libraries:
         libraries |= {path.name: path for path in options.libraries.iterdir()}
     calc.write_extension(DIST / "esgkit.oxt", catalogue, version, libraries)
-    write_workbook(DIST / "esgkit-examples.xlsx", library)
-    calc.convert_workbook(DIST / "esgkit-examples.xlsx", DIST / "esgkit-examples-calc.xlsx")
+    library.set_sheet(1900)
+    for name, write in (("esgkit-examples", write_workbook), ("esgkit-self-check", write_self_check)):
+        write(DIST / f"{name}.xlsx", library)
+        calc.convert_workbook(DIST / f"{name}.xlsx", DIST / f"{name}-calc.xlsx")
     for licence in ROOT.glob("LICENSE-*"):
         shutil.copy(licence, DIST)
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from esgkit._binding import LIBRARY_NAME
 
-from . import ROOT
+from . import ROOT, version
 
 PROCESSORS = {64: "x86_64", 32: "i686"}
 DEBIAN_RUST = ["rustc-web", "cargo-web", "rust-web-src"]
@@ -74,6 +75,26 @@ def debian_settings(target: str, may_install: bool) -> dict[str, str]:
     return settings
 
 
+def version_resource(bits: int) -> Path:
+    """A file for the linker. Its name holds the version, so that cargo links again when that changes."""
+    number = version.of_workspace()
+    path = ROOT / "target" / f"version-{number}-{bits}.res"
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(version.resource(number, bits))
+    if sys.platform == "win32":
+        return path
+    subprocess.run([f"{PROCESSORS[bits]}-w64-mingw32-windres", path, path.with_suffix(".o")], check=True)
+    return path.with_suffix(".o")
+
+
+def sign(command: str, path: Path) -> None:
+    """Runs a publisher's command, which signs in place the file that is named after it."""
+    quoted = subprocess.list2cmdline([path]) if sys.platform == "win32" else shlex.quote(str(path))
+    if status := subprocess.run(f"{command} {quoted}", shell=True, check=False).returncode:
+        # The command may hold a password, so the error does not repeat it.
+        raise subprocess.CalledProcessError(status, "--sign")
+
+
 def add_in(bits: int, may_install: bool, use_debian_rust: bool) -> Path:
     processor = PROCESSORS[bits]
     cargo, settings = ["cargo", "rustc"], {}
@@ -91,4 +112,5 @@ def add_in(bits: int, may_install: bool, use_debian_rust: bool) -> Path:
             settings = debian_settings(target, may_install)
             cargo = ["/usr/bin/cargo", "rustc", "-Zbuild-std=std,panic_unwind"]
     arguments = ["--package=esgkit-xll", f"--target={target}", "--crate-type=cdylib", "--", "-Cstrip=symbols"]
+    arguments.append(f"-Clink-arg={version_resource(bits)}")
     return built_file([*cargo, *arguments], "esgkit_xll.dll", settings)

@@ -16,9 +16,11 @@ from org.esgkit import XFunctions
 
 if TYPE_CHECKING:
     from . import esgkit_cells as cells
+    from . import esgkit_notes as notes
     from . import esgkit_why as why
 else:
     import esgkit_cells as cells
+    import esgkit_notes as notes
     import esgkit_why as why
 
 # LibreOffice gives a component its location as either a path or a URL.
@@ -47,6 +49,11 @@ def written_fingerprint(sheet: Any, argument: str) -> int | None:
     return fingerprint(cells.argument_rows(value))
 
 
+def folder_of(document: Any) -> str:
+    address = document.getURL()
+    return str(Path(uno.fileUrlToSystemPath(address)).parent) if address.startswith("file:") else ""
+
+
 class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: ignore[misc]
     """Calc finds the functions in the interface XFunctions, and asks XAddIn for their names and help."""
 
@@ -56,25 +63,56 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: igno
             raise OSError(f"this build of the esgkit extension has no {path.name}; build it with excel/package")
         self.library = cells.Library(str(path))
         self.failures = why.Failures()
+        self.notes = notes.Notes()
         self.locale = Locale("en", "", "")
-        self.functions = {cells.method_name(f.name): f for f in [*self.library.catalogue(), cells.WHY]}
+        self.functions = {cells.method_name(f.name): f for f in [*self.library.catalogue(), cells.WHY, cells.NOTES]}
         for method in self.functions:
             if not hasattr(self, method):
                 setattr(self, method, functools.partial(self.answer, method))
 
-    def answer(self, method: str, *values: object) -> tuple[tuple[float | str, ...], ...]:
-        function, tables = self.functions[method], [cells.argument_rows(value) for value in values]
+    def answer(self, method: str, *values: Any) -> cells.Rows:
+        function = self.functions[method]
+        document, values = (values[0], values[1:]) if cells.needs_document(function) else (None, values)
+        tables = [cells.argument_rows(value) for value in values]
+        fingerprints, system = tuple(map(fingerprint, tables)), 1900
+        warnings: tuple[str, ...] = ()
         try:
-            return cells.evaluate(self.library, function, tables)
+            if function.name == "read" and tables[0] and isinstance(values[0], str):
+                path, warnings = cells.locate(values[0], folder_of(document))
+                tables = [((path,),), *tables[1:]]
+            elif document is not None:
+                day_zero = document.getPropertyValue("NullDate")
+                system = cells.date_system((day_zero.Year, day_zero.Month, day_zero.Day))
+            rows, lines = cells.evaluate(self.library, function, tables, system)
         except cells.CellError as error:
-            self.failures.add(method, tuple(map(fingerprint, tables)), f"{cells.sheet_name(function.name)}: {error}")
+            self.failures.add(method, fingerprints, f"{cells.sheet_name(function.name)}: {error}")
             return ((cells.error_value(error.code),),)
+        self.notes.add(method, fingerprints, fingerprint(rows[0][0] if rows else ""), warnings + lines)
+        return rows
 
     def esg_why(self, reference: Any) -> tuple[tuple[str]]:
         cell = reference.getCellByPosition(0, 0)
         if not cell.getError():
             return (("",),)
         return ((self.failures.explain(cell.getFormula(), lambda text: written_fingerprint(cell.Spreadsheet, text)),),)
+
+    def esg_notes(self, reference: Any, warnings_only: object) -> tuple[tuple[str]]:
+        cell = reference.getCellByPosition(0, 0)
+        # Asking for the error also makes Calc calculate the cell first.
+        if cell.getError():
+            return (("",),)
+        shown = fingerprint(cell.getDataArray()[0][0])
+        lines = self.notes.recall(cell.getFormula(), shown, lambda text: written_fingerprint(cell.Spreadsheet, text))
+        wanted = (line for line in lines if not warnings_only or line.startswith((cells.WARNING, notes.NO_RECORD)))
+        return ((" | ".join(wanted),),)
+
+    def describe(self, method: str, index: int) -> tuple[str, str]:
+        """The name and help of a parameter. Calc counts the document, which has neither."""
+        function = self.functions.get(method)
+        if function is None or index < cells.needs_document(function):
+            return "", ""
+        argument = function.arguments[index - cells.needs_document(function)]
+        return argument.name, argument.help
 
     def getServiceName(self) -> str:
         return cells.SERVICE
@@ -96,10 +134,10 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: igno
         return self.functions[method].help if method in self.functions else ""
 
     def getDisplayArgumentName(self, method: str, index: int) -> str:
-        return self.functions[method].arguments[index].name if method in self.functions else ""
+        return self.describe(method, index)[0]
 
     def getArgumentDescription(self, method: str, index: int) -> str:
-        return self.functions[method].arguments[index].help if method in self.functions else ""
+        return self.describe(method, index)[1]
 
     def getProgrammaticCategoryName(self, _method: str) -> str:
         return "Add-In"

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
+import os
 import platform
 import struct
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Tuple  # noqa: UP035
 
 # The extension carries the binding under a name of its own, so that an installed esgkit package cannot replace it.
 if TYPE_CHECKING or __package__:
+    from esgkit._binding import WARNING as WARNING
     from esgkit._binding import Argument, EsgError, Function
     from esgkit._binding import Library as Library
 else:
-    from esgkit_binding import Argument, EsgError, Function, Library
+    from esgkit_binding import WARNING, Argument, EsgError, Function, Library
 
 SERVICE = "org.esgkit.Functions"
 INTERFACE = "org.esgkit.XFunctions"
@@ -25,6 +27,18 @@ WHY = Function(
     (Argument("cell", "text", True, "", "", "The cell that shows the error."),),
     (),
 )
+
+NOTES = Function(
+    "notes",
+    "Data and help",
+    "The warnings of the ESG functions in a cell, and their notes on what was read or assumed.",
+    (
+        Argument("cell", "text", True, "", "", "The cell that holds the formula."),
+        Argument("warnings_only", "text", False, "", "", "TRUE leaves out the notes."),
+    ),
+    (),
+)
+Rows = Tuple[Tuple[Any, ...], ...]  # noqa: UP006  (Python 3.8 evaluates this line.)
 
 # Calc's codes for #NUM!, #VALUE! and #N/A.
 NUM, VALUE, NOT_AVAILABLE = 503, 519, 32767
@@ -56,12 +70,41 @@ def method_name(function: str) -> str:
     return f"esg_{function}"
 
 
+def needs_document(function: Function) -> bool:
+    """Whether it reads dates or a file, and so takes the calling document first, which Calc passes unseen."""
+    return function.name == "read" or any(argument.kind == "data" for argument in function.arguments)
+
+
+def date_system(day_zero: tuple[int, int, int]) -> int:
+    """The system of a document whose day 0 is this year, month and day."""
+    systems = {(1899, 12, 30): 1900, (1904, 1, 1): 1904}
+    if day_zero not in systems:
+        raise CellError(VALUE, "set this document's first date to 1899-12-30 under Tools > Options > Calc > Calculate")
+    return systems[day_zero]
+
+
+def locate(source: str, folder: str) -> tuple[str, tuple[str, ...]]:
+    """The path that ESG.READ should open, and a warning if that is not in the document's folder, which may be ""."""
+    source = source.strip()
+    if source.startswith("sample:") or os.path.isabs(source):
+        return source, ()
+
+    def is_in(place: str) -> bool:
+        # The name of a sheet may follow a #.
+        return any(os.path.exists(os.path.join(place, name)) for name in (source, source.rsplit("#", 1)[0]))
+
+    if folder and (is_in(folder) or not is_in(os.getcwd())):
+        return os.path.join(folder, source), ()
+    path = os.path.abspath(source)
+    return path, (f"{WARNING}read {path} from the current folder, which changes; give the full path",)
+
+
 def error_value(code: int) -> float:
     """Calc keeps an error as a NaN with the code in its low bits."""
     return float(struct.unpack("<d", struct.pack("<Q", 0x7FF8 << 48 | code))[0])
 
 
-def argument_rows(value: Any) -> tuple[tuple[Any, ...], ...]:
+def argument_rows(value: Any) -> Rows:
     """An argument as rows, without the blanks that trail them.
 
     As in the XLL, a range keeps two rows and columns if it had them, so it is never taken for one value or one row.
@@ -72,7 +115,7 @@ def argument_rows(value: Any) -> tuple[tuple[Any, ...], ...]:
     return tuple(row[: max(width, 2)] for row in rows[: max(height, 2)]) if height else ()
 
 
-def refuse_errors(name: str, rows: tuple[tuple[Any, ...], ...]) -> None:
+def refuse_errors(name: str, rows: Rows) -> None:
     """Calc stops an error in a range before the call, but passes one in an array that a function gave."""
     for i, row in enumerate(rows):
         for j, cell in enumerate(row):
@@ -87,10 +130,11 @@ def result_cell(cell: float | str | None) -> float | str:
     return error_value(NOT_AVAILABLE) if isinstance(cell, float) and math.isnan(cell) else cell
 
 
-def evaluate(library: Library, function: Function, tables: list[Any]) -> tuple[tuple[float | str, ...], ...]:
-    """The function's result for these `argument_rows`."""
+def evaluate(library: Library, function: Function, tables: list[Any], system: int) -> tuple[Rows, tuple[str, ...]]:
+    """The function's result for these `argument_rows` from a sheet with this date system, and its notes."""
     for index, rows in enumerate(tables):
         refuse_errors(function.arguments[index].name, rows)
+    library.set_sheet(system)
     library.limit_results(SHEET_ROWS, SHEET_COLUMNS)
     try:
         result = library.call(function.name, *tables)
@@ -98,4 +142,4 @@ def evaluate(library: Library, function: Function, tables: list[Any]) -> tuple[t
         raise CellError(NUM if error.status in NUMERICAL_STATUSES else VALUE, error.message) from None
     except ValueError as error:
         raise CellError(VALUE, str(error)) from None
-    return tuple(tuple(map(result_cell, row)) for row in result.rows)
+    return tuple(tuple(map(result_cell, row)) for row in result.rows), result.notes

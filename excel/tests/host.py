@@ -101,6 +101,11 @@ class Host:
             for command in steps:
                 subprocess.run(command, env=self.environment, stdout=log, stderr=log, check=True, timeout=600)
 
+    def windows(self, *words: str | Path) -> "subprocess.CompletedProcess[str]":
+        """Runs one of Wine's own programs, and presses a key if it waits for one."""
+        command = [*self.launcher, *words]
+        return subprocess.run(command, env=self.environment, input="\n", capture_output=True, text=True, timeout=300)
+
     def run(self, mode: str, given: str = "") -> str:
         """What the host writes in one of the modes of host/main.c."""
         command = [*self.launcher, self.folder / "host.exe", self.xll, mode]

@@ -4,6 +4,7 @@ import ctypes
 from decimal import Decimal
 
 from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.apps.excel._model import Workbook
 from pyopenvba.interpreter import _ast, _preprocess, _runtime, _values
 
 C_TYPES = {
@@ -27,7 +28,9 @@ class Office:
     def __init__(self, library, bits, monkeypatch):
         self.native = ctypes.CDLL(library.native._name)
         self.loaded_paths = []
-        self.can_load = True
+        self.can_load = lambda path: True
+        self.environment = {"LOCALAPPDATA": "C:\\Local", "APPDATA": "C:\\Roaming"}
+        self.is_1904 = False
         self.most_rows = None
         self.live_objects = set()
         self.app = ExcelApplication()
@@ -36,12 +39,23 @@ class Office:
         call_name = _runtime.Interpreter._call_name
 
         def route(interpreter, callee, arguments, frame, **settings):
+            if callee.name.lower().rstrip("$") == "environ":
+                return self.environment.get(interpreter.evaluate(arguments[0].value, frame), "")
             for module in interpreter.modules.values():
                 if declare := module.declares.get(callee.name.lower()):
                     return self.call(interpreter, declare, [argument.value for argument in arguments], frame)
             return call_name(interpreter, callee, arguments, frame, **settings)
 
         monkeypatch.setattr(_runtime.Interpreter, "_call_name", route)
+        get = Workbook.vba_get
+
+        def with_date_system(book, name, *rest, **settings):
+            return self.is_1904 if name.lower() == "date1904" else get(book, name, *rest, **settings)
+
+        monkeypatch.setattr(Workbook, "vba_get", with_date_system)
+
+    def save_in(self, folder):
+        self.app.sheet(1).sheet.book.path = str(folder)
 
     def add_module(self, path):
         # The interpreter lacks LongPtr, which on this system is LongLong.
@@ -81,7 +95,7 @@ class Office:
                 buffers.append((arguments[-1], store))
         if declare.name == "LoadLibraryW":
             self.loaded_paths.append(bytes(arguments[0]).decode("utf-16-le").removesuffix("\0"))
-            return _values.coerce(int(self.can_load), declare.returns)
+            return _values.coerce(int(self.can_load(self.loaded_paths[-1])), declare.returns)
         assert self.loaded_paths[-1].endswith("\\" + declare.library), "the DLL must be loaded before it is called"
         function = getattr(self.native, declare.alias.removeprefix("vba_"))
         function.restype = C_TYPES[declare.returns] if declare.is_function else None

@@ -1,7 +1,8 @@
 """Runs under Debian's Python, which has LibreOffice's bridge: office.py PROFILE < job.json > answer.json
 
 The job gives a `workbook` to recalculate from scratch, perhaps `changes` to its inputs and a `pdf` to render, or else
-`cells` to put in a new sheet. The answer has each sheet's values, and the errors that its cells show.
+`cells` to put in a new sheet, whose `day_zero` may be set. The answer has each sheet's values, and the errors that its
+cells show.
 """
 
 import contextlib
@@ -16,6 +17,7 @@ import uno
 from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
 from com.sun.star.lang import DisposedException
+from com.sun.star.util import Date
 
 ERROR_RESULTS = 4
 
@@ -58,6 +60,8 @@ def contents(sheet: Any) -> dict[str, Any]:
 def work(desktop: Any, job: dict[str, Any]) -> dict[str, Any]:
     url = uno.systemPathToFileUrl(job["workbook"]) if "workbook" in job else "private:factory/scalc"
     document = desktop.loadComponentFromURL(url, "_blank", 0, settings(Hidden=True))
+    if "day_zero" in job:
+        document.NullDate = Date(*reversed(job["day_zero"]))
     enter(document.Sheets[0], job.get("cells", {}))
     document.calculateAll()
     for name, cells in job.get("changes", {}).items():

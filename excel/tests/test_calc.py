@@ -85,11 +85,13 @@ def test_the_workbook_recalculates_to_the_librarys_values(calc, blanked_workbook
 
 
 def test_a_changed_input_flows_through_after_saving_and_reopening(calc, blanked_workbook, library):
-    changes = {"Fit and regimes": {"C7": [["1970-01"]]}}
+    changes = {"Fit and regimes": {"C7": [["1970-01"]]}, "Funnel of doubt": {"C7": [[0.9]]}}
     sheets = calc.run(workbook=blanked_workbook, changes=changes, save_and_reopen=str(calc.folder / "saved.ods"))
     model = library.call("fit", "sample:us_market", "rsln2", "from=1970-01;to=2018-11")
     price = library.call("put_price", model, 100, 100, 10, 0.04, 0.01).rows[0][0]
     assert any(price in row for row in sheets["Guarantee pricing"]["values"])
+    heading = next(row[1] for row in sheets["Funnel of doubt"]["values"] if str(row[1]).startswith("Model: "))
+    assert heading.startswith("Model: ESG.MODEL  warning: mu_q")
 
 
 def test_every_example_gives_the_librarys_bits(calc, examples):
@@ -135,3 +137,74 @@ def test_ranges_errors_and_their_reasons(calc, library):
     words = ["row 9", "=1+1", "ESG.MODEL: ", "-1", "-2", "1048576", "no record", "no record"]
     for reason, wanted in zip(reasons[1:], words, strict=False):
         assert wanted in reason and "One of these" not in reason
+
+
+def test_warnings_and_notes_are_found_by_their_cell(calc):
+    odd, put = "iln;mu=0.08;sigma=0.04", "=ESG.PUT_PRICE({};100;{};1;0.05)".format
+    formulas = [
+        put("$D$1", 100),
+        put('"hardy-tse"', 100),
+        put('D1&""', "50*2"),
+        put('"hardy"&"-tse"', "50*2"),
+        put('"hardy-tse"', '"2,5"'),
+        '=ESG.MODEL_GET(ESG.FIT("sample:us_market";"iln");"n")',
+        f'=ESG.MODEL_GET("{odd}";"mu";"strict=true")',
+        "=1+1",
+    ]
+    cells = {"D1": odd}
+    for row, formula in enumerate(formulas, 1):
+        cells |= {f"A{row}": formula, f"B{row}": f"=ESG.NOTES(A{row})", f"C{row}": f"=ESG.NOTES(A{row};TRUE())"}
+    sheet = calc.sheet(cells)
+    starts = ["warning: mu is 0.08", "", "warning: mu is 0.08", "", "warning: strike", "read column", "", ""]
+    for (_, notes, warnings, _), start in zip(sheet["values"], starts, strict=True):
+        assert notes.startswith(start) and bool(notes) == bool(start) and "perhaps" not in notes
+        assert warnings == (notes if start.startswith("warning") else "")
+    assert sheet["errors"] == {"A7": "#VALUE!"}
+
+
+def test_a_document_that_counts_from_1904_has_its_own_dates(calc):
+    cells = {"A1:B1": [["date", "close"]], "D1:E4": "=ESG.TIDY(A1:B4)", "F1": "=ESG.NOTES(D1)"}
+    for day in range(1, 4):
+        cells |= {f"A{day + 1}": f"=DATE(2007;1;{day})", f"B{day + 1}": str(100 + day)}
+    values = calc.sheet(cells, day_zero=[1904, 1, 1])["values"]
+    assert (values[1][0], values[1][3]) == (37621, "2007-01-01") and "from 1904" in values[0][5]
+
+
+def test_an_economy_and_a_relative_path_survive_saving_and_reopening(calc, library):
+    rates, curve = "hull-white;a=0.03;sigma=0.008", [["term", "rate"], [1, 0.02], [10, 0.03]]
+    matrix = [["", "rates", "shares"], ["rates", 1, ""], ["shares", 0.2, 1]]
+    shares = library.call("fit", "sample:us_market", "rsln2")
+    economy = library.call(
+        "economy", {"rates": rates, "shares": library.call("model_json", shares).rows[0][0]}, matrix, curve
+    )
+    paths = library.call("simulate", economy, 1, 0, 2, 3).rows
+    block, width = f"M1:N{len(economy.rows)}", len(paths[0])
+    cells = {
+        "A1:B2": [["rates", "shares"], [rates, ""]],
+        f"B2:C{len(shares.rows) + 1}": '=ESG.FIT("sample:us_market";"rsln2")',
+        "F1:H3": matrix,
+        "J1:K3": curve,
+        block: "=ESG.ECONOMY(A1:D200;F1:H3;J1:K3)",
+        f"P1:{get_column_letter(15 + width)}7": f"=ESG.SIMULATE({block};1;0;2;3)",
+        "F10:F11": '=ESG.READ("prices.csv")',
+    }
+    folder = calc.folder / "elsewhere"
+    folder.mkdir()
+    folder.chmod(0o777)
+    (folder / "prices.csv").write_text("close\n42\n")
+    values = calc.sheet(cells, save_and_reopen=str(folder / "economy.ods"))["values"]
+    assert bits([row[15 : 15 + width] for row in values[:7]]) == bits(paths)
+    assert values[10][5] == 42
+
+
+def test_the_self_check_passes_only_when_it_is_run(calc):
+    stored = openpyxl.load_workbook(DIST / "esgkit-self-check.xlsx", data_only=True)["Self-check"]
+    assert stored["C5"].value == "not run" and all(cell.value != "pass" for cell in stored["E"])
+    workbook = shutil.copy(DIST / "esgkit-self-check-calc.xlsx", calc.folder)
+    sheet = calc.run(workbook=workbook, pdf=str(calc.folder / "check.pdf"))["Self-check"]
+    subprocess.run(
+        ["pdftoppm", "-png", "-r", "80", "-l", "1", calc.folder / "check.pdf", WORK / "self-check"], check=True
+    )
+    assert sheet["values"][4][2] == "pass: 17 of 17", [row for row in sheet["values"] if "FAIL" in row]
+    changes = {"Self-check": {"C10": "0.234"}, "Workings": {"C6": "1"}}
+    assert calc.run(workbook=workbook, changes=changes)["Self-check"]["values"][4][2] == "FAIL: 15 of 17"

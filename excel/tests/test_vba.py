@@ -137,8 +137,72 @@ def test_doubles_have_the_bits_of_cells_for_any_seed(office, library):
 
 def test_a_missing_dll_is_named(library, monkeypatch):
     office = start(library, 64, monkeypatch)
-    office.can_load = False
+    office.can_load = lambda path: False
     assert failure(office, 'EsgLoad "D:\\tools"')[1].startswith("D:\\tools\\esgkit64.dll could not be loaded")
+
+
+def test_the_dll_is_found_beside_a_workbook_on_onedrive(library, monkeypatch):
+    office = start(library, 64, monkeypatch)
+    office.save_in("https://firm-my.sharepoint.example/personal/ann/Documents/Year%20end/2026")
+    office.environment["OneDriveCommercial"] = "C:\\OneDrive - Firm"
+    beside = "C:\\OneDrive - Firm\\Year end\\2026\\esgkit64.dll"
+    office.can_load = lambda path: False
+    message = failure(office, "EsgLoad")[1]
+    assert beside in message and "C:\\Local\\esgkit\\esgkit64.dll" in message and "https" not in message
+    office.can_load = lambda path: path == beside
+    assert office.run('answer = EsgModelGet("hardy-tse", "mu1")') == 0.0123
+    assert "give the full path of set" in failure(office, 'EsgVerify "set"')[1]
+
+
+def test_the_module_names_nothing_that_only_excel_has(tmp_path):
+    (tmp_path / "Esgkit.bas").write_bytes((DIST / "Esgkit.bas").read_bytes())
+    for program in ("word", "access"):
+        settings = [f"--host={program}", "--define=VBA7=True,WIN64=True", f"--output={tmp_path / 'report.json'}"]
+        subprocess.run(["vbalidator", *settings, "--score-threshold=100", tmp_path], check=True)
+    assert not re.search(r"(?<!\.)\bThisWorkbook", (DIST / "Esgkit.bas").read_text())
+
+
+def test_warnings_and_notes_follow_each_call(office):
+    odd = '"iln;mu=0.08;sigma=0.04"'
+    for call in (f"EsgPutPrice({odd}, 100, 100, 1, 0.05)", f"EsgSimulateDoubles({odd}, 1, 0, 2, 3)"):
+        assert office.run(f"answer = {call}\nanswer = EsgLastWarnings()").startswith("warning: mu is 0.08")
+    office.run('answer = EsgFit("sample:us_market", "iln", "strict=true")')
+    assert office.run('answer = EsgLastWarnings() & "|" & EsgLastNotes()').startswith("|read column")
+    assert "strict" in failure(office, f'answer = EsgSimulateDoubles({odd}, 1, 0, 2, 3, "strict=true")')[1]
+    office.app.sheet(1).set_value("A1", "'2,5")
+    for strike, expected in (('Range("A1")', True), ('"2,5"', False)):
+        warnings = office.run(f'answer = EsgPutPrice("hardy-tse", 100, {strike}, 1, 0)\nanswer = EsgLastWarnings()')
+        assert ("read as a list" in warnings) == expected
+
+
+def test_a_workbook_that_counts_from_1904_has_its_own_dates(office):
+    for row, cells in enumerate([("date", "close"), (37621, 100), (37622, 101), (37623, 102)], 1):
+        office.app.sheet(1).set_value(f"A{row}", cells[0])
+        office.app.sheet(1).set_value(f"B{row}", cells[1])
+    for office.is_1904, first in ((False, "2002-12-31"), (True, "2007-01-01")):
+        assert rows(office.run('answer = EsgTidy(Range("A:B"))'))[1][0] == first
+
+
+def test_an_economy_is_put_together_simulated_and_written_to_files(office, library, tmp_path):
+    rates, shares = "hull-white;a=0.03;sigma=0.008", library.call("fit", "sample:us_market", "iln")
+    parts = {"rates": rates, "shares": library.call("model_json", shares).rows[0][0]}
+    economy = library.call("economy", parts, "{x,rates,shares;rates,1,0.2;shares,0.2,1}", "{term,rate;1,0.02;10,0.03}")
+    office.save_in(tmp_path)
+    paths = office.run(
+        f"""Dim parts, matrix, curve, economy
+        parts = EsgParts("rates", "{rates}", "shares", EsgFit("sample:us_market", "iln"))
+        matrix = Array(Array("", "rates", "shares"), Array("rates", 1), Array("shares", 0.2, 1))
+        curve = Array(Array("term", "rate"), Array(1, 0.02), Array(10, 0.03))
+        economy = EsgEconomy(parts, matrix, curve)
+        EsgVerify EsgRegenerate(EsgExport(economy, "set", "18446744073709551615", 5, 2, 3) & "/manifest.json", "again")
+        answer = EsgSimulateDoubles(economy, "18446744073709551615", 5, 2, 3)"""
+    )
+    cells = library.call("simulate", economy, 2**64 - 1, 5, 2, 3).rows
+    assert paths.items == [value for row in cells[1:] for value in row[2:]]
+    assert bits(library.call("read", str(tmp_path / "again" / "scenarios.csv")).rows) == bits(cells)
+    (tmp_path / "set" / "scenarios.csv").write_text("edited")
+    assert "checksum" in failure(office, 'EsgVerify "set"')[1]
+    assert failure(office, 'answer = EsgExport("hardy-tse", "set", 1, 0, 2, 3)')[0] == 11
 
 
 def test_the_example_macro_values_the_guarantee(office, library):

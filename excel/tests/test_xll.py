@@ -47,7 +47,7 @@ def test_every_example_gives_the_librarys_bits(host, examples):
 
 def simulating_models(library):
     """Every preset, and every model that can be fitted to returns or to option quotes, if it gives scenarios."""
-    for name, _, parameters in library.call("models").rows[1:]:
+    for name, _, parameters, *_ in library.call("models").rows[1:]:
         for sample in ("sample:us_market", "sample:option_quotes"):
             try:
                 model = name if parameters.startswith("a preset") else library.call("fit", sample, name)
@@ -79,6 +79,43 @@ def test_it_imports_only_system_dlls_and_exports_the_header(host):
     aliases = re.findall(r'Alias "(\w+)"', (DIST / "Esgkit.bas").read_text())
     assert aliases and set(aliases) <= set(dump.stdout.split())
     assert host.xll.read_bytes() == host.xll.with_suffix(".dll").read_bytes()
+
+
+def test_the_install_script_picks_the_bitness_and_leaves_other_add_ins(host):
+    if not host.launcher:
+        pytest.skip("it would change this user's own Excel")
+    options = r"HKCU\SOFTWARE\Microsoft\Office\16.0\Excel\Options"
+    office = r"HKLM\SOFTWARE\Microsoft\Office\ClickToRun\Configuration"
+    first, last = '/R "SOLVER.XLAM"', r'"C:\Tools (old) & new\other.xla"'
+
+    def put(key, name, value):
+        assert host.windows("reg", "add", key, "/v", name, "/d", value, "/f").returncode == 0
+
+    def listed():
+        return dict(re.findall(r"(OPEN\d*) +REG_SZ +(.*)", host.windows("reg", "query", options).stdout))
+
+    def install(*words):
+        return host.windows("cmd", "/c", "Z:" + str(DIST / "install.cmd").replace("/", "\\"), *words)
+
+    def installed():
+        return {path.name for path in host.folder.glob("prefix/drive_c/users/*/AppData/Local/esgkit/*")}
+
+    for key in (options, office):
+        host.windows("reg", "delete", key, "/f")
+    assert "install 64" in install().stdout and not installed()
+    put(options, "OPEN", first)
+    put(office, "Platform", {64: "x64", 32: "x86"}[host.bits])
+    for _ in range(2):
+        assert f"Installed the {host.bits}-bit" in install().stdout
+        assert listed().keys() == {"OPEN", "OPEN1"}
+        assert re.fullmatch(rf'/R "C:.*\\esgkit\\esgkit{host.bits}\.xll"', listed()["OPEN1"])
+    assert installed() == {
+        "esgkit-help.html",
+        *(f"esgkit{host.bits}.{end}" for end in ("xll", "dll", "intellisense.xml")),
+    }
+    put(options, "OPEN2", last)
+    assert install("remove").returncode == 0
+    assert listed() == {"OPEN": first, "OPEN1": last} and not installed()
 
 
 def test_the_add_in_uses_only_the_c_interface():

@@ -1,10 +1,10 @@
 Attribute VB_Name = "Esgkit"
 ' esgkit for VBA, in 64-bit and 32-bit Office 2010 or later on Windows. MIT OR Apache-2.0.
-' Keep esgkit64.dll or esgkit32.dll beside the workbook, or pass its folder to EsgLoad.
+' Run install.cmd, or keep esgkit64.dll or esgkit32.dll beside the document, or pass its folder to EsgLoad.
 '
 ' Every function of the catalogue is here: put_price is EsgPutPrice. An argument is a value, an array or a Range.
 ' A result is one value, or a two-dimensional array counted from 1. A failure raises the error
-' ESG_VBA_ERROR + the status, and its description gives the cause.
+' ESG_VBA_ERROR + the status, and its description gives the cause. After a success, look at EsgLastWarnings.
 Option Explicit
 
 Public Const ESG_VBA_ERROR As Long = vbObjectError + 1000
@@ -15,28 +15,30 @@ Private Declare PtrSafe Function LoadLibraryW Lib "kernel32" (ByRef path As Inte
 
 Private isLoaded As Boolean
 
-' Loads the DLL from a folder, which is the workbook's unless given. Every wrapper calls this itself.
+' Loads the DLL from a folder, or else from beside the document or from where install.cmd puts it.
+' Every wrapper calls this itself.
 Public Sub EsgLoad(Optional ByVal folder As String = "")
     If isLoaded Then Exit Sub
-    If Len(folder) = 0 Then folder = ThisWorkbook.path
-    If Len(folder) = 0 Then Fail ESG_ERROR_FILE, "save the workbook beside " & DLL_NAME & ", or call EsgLoad first"
-    If Right$(folder, 1) <> "\" Then folder = folder & "\"
-    ' Windows does not search the workbook's folder, but a Declare finds a DLL of its name that is already loaded.
-    Dim path As String, units() As Integer, i As Long
-    path = folder & DLL_NAME
-    ReDim units(0 To Len(path))
-    For i = 1 To Len(path)
-        units(i - 1) = AscW(Mid$(path, i, 1))
-    Next i
-    If LoadLibraryW(units(0)) = 0 Then Fail ESG_ERROR_FILE, path & " could not be loaded; call EsgLoad with its folder"
-    If esg_abi_version() <> ESG_ABI_VERSION_VALUE Then Fail ESG_ERROR_FILE, path & " is from another version of esgkit"
-    isLoaded = True
+    Dim place As Variant, path As String, tried As String
+    If Len(folder) = 0 Then folder = Mid$(LikelyFolders(), 2)
+    For Each place In Split(folder, "|")
+        path = place & IIf(Right$(place, 1) = "\", "", "\") & DLL_NAME
+        If CanLoad(path) Then
+            If esg_abi_version() <> ESG_ABI_VERSION_VALUE Then
+                Fail ESG_ERROR_FILE, path & " is from another version of esgkit"
+            End If
+            isLoaded = True
+            Exit Sub
+        End If
+        tried = tried & " or " & path
+    Next place
+    Fail ESG_ERROR_FILE, Mid$(tried, 5) & " could not be loaded; run install.cmd, or call EsgLoad with the DLL's folder"
 End Sub
 
 ' Calls any function of the catalogue by name. An argument that is left out or blank takes its default.
 Public Function EsgCall(ByVal functionName As String, ParamArray arguments() As Variant) As Variant
     Dim tables() As LongPtr, unfinished As LongPtr, result As LongPtr, count As Long, i As Long, encodedName() As Byte
-    Dim failure As Long, origin As String, reason As String
+    Dim failure As Long, origin As String, reason As String, dateSystem As Long, tallest As Long
     EsgLoad
     count = UBound(arguments) + 1
     ReDim tables(0 To count)
@@ -45,12 +47,21 @@ Public Function EsgCall(ByVal functionName As String, ParamArray arguments() As 
         MakeTable unfinished, i + 1, arguments(i)
         tables(i) = unfinished
         unfinished = 0
+        ' If ranges come from several workbooks, the dates are in the tallest.
+        If TypeName(arguments(i)) = "Range" Then
+            If arguments(i).rows.count > tallest Then
+                tallest = arguments(i).rows.count
+                dateSystem = IIf(arguments(i).Worksheet.Parent.Date1904, 1904, 1900)
+            End If
+        End If
     Next i
     encodedName = EsgUtf8(functionName)
+    esg_set_sheet dateSystem
     EsgRaiseOnError esg_call(encodedName(0), tables(0), count, result)
     EsgCall = TableValues(result)
 Release:
     On Error GoTo 0
+    esg_set_sheet 0
     For i = 0 To count - 1
         esg_table_free tables(i)
     Next i
@@ -63,6 +74,78 @@ Failed:
     origin = Err.Source
     reason = Err.Description
     Resume Release
+End Function
+
+' The warnings of the last calculation, each starting "warning: ", and then its notes, with vbLf between them.
+Public Function EsgLastNotes() As String
+    Dim buffer() As Byte, length As Long
+    EsgLoad
+    ReDim buffer(0 To 0)
+    length = CLng(esg_last_notes(buffer(0), 1))
+    ReDim buffer(0 To length)
+    esg_last_notes buffer(0), length + 1
+    EsgLastNotes = EsgFromUtf8(buffer, length)
+End Function
+
+' Only the warnings, or "" if there are none.
+Public Function EsgLastWarnings() As String
+    Dim entry As Variant, found As String
+    For Each entry In Split(EsgLastNotes(), vbLf)
+        If Left$(entry, 9) = "warning: " Then found = found & vbLf & entry
+    Next entry
+    EsgLastWarnings = Mid$(found, 2)
+End Function
+
+' The parts of EsgEconomy, from each name followed by its model: a block, a Range, a preset or text.
+Public Function EsgParts(ParamArray namesAndModels() As Variant) As Variant
+    Dim listed() As Variant, count As Long, i As Long
+    count = UBound(namesAndModels) + 1
+    If count = 0 Or count Mod 2 = 1 Then Fail ESG_ERROR_ARGUMENT, "EsgParts takes a name and a model for each part"
+    ReDim listed(1 To count \ 2, 1 To 2)
+    For i = 1 To count \ 2
+        listed(i, 1) = CStr(namesAndModels(2 * i - 2))
+        listed(i, 2) = PartText(namesAndModels(2 * i - 1))
+    Next i
+    EsgParts = listed
+End Function
+
+' Writes scenarios and their manifest into a new folder, and gives its full path. Here and in the next two, a relative
+' path starts from the document's folder. The options are those of EsgSimulate, and layout=long or layout=wide.
+Public Function EsgExport(model As Variant, ByVal folder As String, ByVal seed As Variant, _
+        ByVal first_scenario As Variant, ByVal count As Long, ByVal steps As Long, _
+        Optional ByVal options As String = "") As String
+    Dim handle As LongPtr, encoded() As Byte, target() As Byte, status As Long, start As Variant, number As Variant
+    If count < 1 Or steps < 1 Then Fail ESG_ERROR_ARGUMENT, "count and steps must be 1 or more"
+    ' All that can raise an error comes before the handle, which must be freed.
+    folder = FullPath(folder)
+    target = EsgUtf8(folder)
+    encoded = EsgUtf8(options)
+    start = EsgUInt64(seed)
+    number = EsgUInt64(first_scenario)
+    handle = EsgNewModelHandle(model)
+    status = esg_export(handle, start, number, count, steps, encoded(0), target(0))
+    esg_model_free handle
+    EsgRaiseOnError status
+    EsgExport = folder
+End Function
+
+' Raises an error unless a folder from EsgExport matches its manifest, and every value in it a fresh simulation.
+Public Sub EsgVerify(ByVal folder As String)
+    Dim encoded() As Byte
+    EsgLoad
+    encoded = EsgUtf8(FullPath(folder))
+    EsgRaiseOnError esg_verify(encoded(0))
+End Sub
+
+' Writes the scenarios that a manifest describes into a new folder, and gives its full path.
+Public Function EsgRegenerate(ByVal manifest As String, ByVal folder As String) As String
+    Dim encoded() As Byte, target() As Byte
+    EsgLoad
+    folder = FullPath(folder)
+    encoded = EsgUtf8(FullPath(manifest))
+    target = EsgUtf8(folder)
+    EsgRaiseOnError esg_regenerate(encoded(0), target(0))
+    EsgRegenerate = folder
 End Function
 
 ' Scenarios as an array of Double, which is much quicker than EsgSimulate. In paths(i, j), j counts the scenarios
@@ -183,6 +266,73 @@ Private Sub Fail(ByVal status As Long, ByVal reason As String)
     Err.Raise ESG_VBA_ERROR + status, "esgkit", reason
 End Sub
 
+' The folder of the document that holds this code. Each program has its own name for that, so it is looked up late.
+Private Function DocumentFolder() As String
+    Dim host As Object
+    Set host = Application
+    On Error Resume Next
+    Select Case host.Name
+    Case "Microsoft Word"
+        DocumentFolder = host.MacroContainer.path
+    Case "Microsoft Access"
+        DocumentFolder = host.CurrentProject.path
+    Case Else
+        DocumentFolder = host.ThisWorkbook.path
+    End Select
+End Function
+
+' Where to look for the DLL, with | before each.
+Private Function LikelyFolders() As String
+    Dim own As String, found As String, tail As String, root As Variant
+    own = DocumentFolder()
+    If InStr(own, "://") > 0 Then
+        ' On OneDrive and SharePoint the path is a web address. Some tail of it leads to the copy on this computer.
+        For Each root In Array(Environ$("OneDriveCommercial"), Environ$("OneDriveConsumer"))
+            tail = Replace(Mid$(own, InStr(own, "://") + 3), "%20", " ") & "/"
+            Do While Len(root) > 0 And Len(tail) > 0
+                tail = Mid$(tail, InStr(tail, "/") + 1)
+                found = found & "|" & root & "\" & Replace(tail, "/", "\")
+            Loop
+        Next root
+    ElseIf Len(own) > 0 Then
+        found = "|" & own
+    End If
+    LikelyFolders = found & "|" & Environ$("LOCALAPPDATA") & "\esgkit|" & Environ$("APPDATA") & "\Microsoft\AddIns"
+End Function
+
+' Windows does not search the document's folder, but a Declare finds a DLL of its name that is already loaded.
+Private Function CanLoad(ByVal path As String) As Boolean
+    Dim units() As Integer, i As Long
+    ReDim units(0 To Len(path))
+    For i = 1 To Len(path)
+        units(i - 1) = AscW(Mid$(path, i, 1))
+    Next i
+    CanLoad = LoadLibraryW(units(0)) <> 0
+End Function
+
+Private Function FullPath(ByVal path As String) As String
+    Dim own As String
+    If Left$(path, 1) <> "\" And Left$(path, 1) <> "/" And Mid$(path, 2, 1) <> ":" Then
+        own = DocumentFolder()
+        If Len(own) = 0 Or InStr(own, "://") > 0 Then
+            Fail ESG_ERROR_FILE, "give the full path of " & path & ", as this document has no folder on this computer"
+        End If
+        path = own & "/" & path
+    End If
+    FullPath = path
+End Function
+
+' A model in one cell. Text stays as it is, since a part may lack what its economy will give it, such as the curve.
+Private Function PartText(model As Variant) As String
+    If IsObject(model) Then
+        PartText = PartText(RangeValues(model))
+    ElseIf IsArray(model) Then
+        PartText = EsgCall("model_json", model)
+    Else
+        PartText = model
+    End If
+End Function
+
 ' The Decimal that has, as a signed 64-bit integer, the bits of this unsigned one.
 Private Function AsSigned(ByVal value As Variant) As Variant
     Const RULE As String = "a seed or scenario must be whole, from 0 to 2^64 - 1, and text if over 15 digits"
@@ -227,9 +377,9 @@ Private Function IsBlankValue(value As Variant) As Boolean
     End If
 End Function
 
-' Sets the table before filling it, so that the caller can free it after an error. A flat array is a column.
+' Sets the table before filling it, so that the caller can free it after an error. A flat array is a column, and
+' an array of arrays is rows.
 Private Sub MakeTable(ByRef table As LongPtr, ByVal position As Long, Optional value As Variant)
-    Dim i As Long
     If IsMissing(value) Then Exit Sub
     If IsObject(value) Then
         If TypeName(value) <> "Range" Then Fail ESG_ERROR_ARGUMENT, "argument " & position & " is not a range"
@@ -242,14 +392,34 @@ Private Sub MakeTable(ByRef table As LongPtr, ByVal position As Long, Optional v
     ElseIf HasDimension(value, 2) Then
         MakeGrid table, position, value
     ElseIf HasDimension(value, 1) Then
-        Dim upright() As Variant
-        ReDim upright(LBound(value) To UBound(value), 1 To 1)
-        For i = LBound(value) To UBound(value)
-            upright(i, 1) = value(i)
-        Next i
-        MakeGrid table, position, upright
+        MakeGrid table, position, AsGrid(value)
     End If
 End Sub
+
+Private Function AsGrid(items As Variant) As Variant
+    Dim grid() As Variant, breadth As Long, i As Long, j As Long, entry As Variant
+    breadth = 1
+    For i = LBound(items) To UBound(items)
+        If IsArray(items(i)) Then
+            j = UBound(items(i)) - LBound(items(i)) + 1
+            If j > breadth Then breadth = j
+        End If
+    Next i
+    ReDim grid(LBound(items) To UBound(items), 1 To breadth)
+    For i = LBound(items) To UBound(items)
+        If IsArray(items(i)) Then
+            If HasDimension(items(i), 2) Then Fail ESG_ERROR_ARGUMENT, "an array cannot hold blocks; use EsgParts"
+            j = 0
+            For Each entry In items(i)
+                j = j + 1
+                grid(i, j) = entry
+            Next entry
+        Else
+            grid(i, 1) = items(i)
+        End If
+    Next i
+    AsGrid = grid
+End Function
 
 Private Sub MakeGrid(ByRef table As LongPtr, ByVal position As Long, values As Variant)
     Dim firstRow As Long, firstColumn As Long, height As Long, breadth As Long, i As Long, j As Long

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from esgkit._binding import Library
+from esgkit._binding import WARNING, Library, Table
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs, xl_rowcol_to_cell
 
 Value = float | str | None
 Position = tuple[int, int]
 
-NAVY, GREY = "#1F3864", "#6B7280"
+NAVY, GREY, RED = "#1F3864", "#6B7280", "#B91C1C"
 FONT = {"font_name": "Arial", "font_size": 10, "valign": "vcenter"}
 STYLES: dict[str, dict[str, object]] = {
     "title": {"font_size": 16, "bold": True, "font_color": NAVY},
@@ -101,14 +101,19 @@ class Call:
 
         return f"_xll.ESG.{self.function.upper()}({','.join(map(written, self.arguments))})"
 
-    def result(self, library: Library) -> tuple[list[list[Value]], bool]:
+    def result(self, library: Library) -> Table:
+        """Its notes include those of the calls inside it."""
+        inner: list[str] = []
+
         def value(argument: Value | Block | Call) -> object:
             if isinstance(argument, Call):
-                return argument.result(library)[0]
+                result = argument.result(library)
+                inner.extend(result.notes)
+                return result.rows
             return argument.values if isinstance(argument, Block) else argument
 
         table = library.call(self.function, *map(value, self.arguments))
-        return table.rows, table.has_header
+        return table._replace(notes=tuple(dict.fromkeys([*inner, *table.notes])))
 
 
 def esg(function: str, *arguments: Value | Block | Call) -> Call:
@@ -127,6 +132,7 @@ class Page:
         self.sheet = workbook.add_worksheet(name)
         self.used: set[Position] = set()
         self.extent = 0, 0
+        self.last_heading: tuple[Position, str] = (0, 0), ""
         self.formats: dict[tuple[str, str, str], Any] = {}
         self.sheet.hide_gridlines(2)
         self.sheet.set_column_pixels(0, 0, 16)
@@ -190,6 +196,7 @@ class Page:
         """Writes a heading, and gives the cell under it."""
         row, column = xl_cell_to_rowcol(at) if isinstance(at, str) else at
         self.write((row, column), text, "heading")
+        self.last_heading = (row, column), text
         return row + 1, column
 
     def inputs(self, at: str | Position, heading: str, *rows: tuple[str, Value, str, str]) -> Block:
@@ -225,7 +232,8 @@ class Page:
 
     def spill(self, at: Position, call: Call, *number_formats: str) -> Block:
         """A result. There is a number format for each column, and the last serves the rest."""
-        values, has_header = call.result(self.library)
+        values, has_header, notes = call.result(self.library)
+        self.show_warnings(at, [line for line in notes if line.startswith(WARNING)])
         block, formula = Block(self.name, *at, values), call.formula(self.name)
         if any(is_missing(value) for row in values for value in row):
             formula = f'_xlfn.IFNA({formula},"")'
@@ -245,6 +253,16 @@ class Page:
                 else:
                     self.put((block.top + i, block.left + j), value, cell_format)
         return block
+
+    def show_warnings(self, result: Position, warnings: list[str]) -> None:
+        """Makes the heading above a result end with its warnings, and turn red if it has any."""
+        at, text = self.last_heading
+        formula = f'"{text}  "&_xll.ESG.NOTES({xl_rowcol_to_cell(*result)},TRUE)'
+        self.sheet.write_formula(*at, formula, self.format("heading"), f"{text}  {' | '.join(warnings)}")
+        red = self.workbook.add_format({"font_color": RED})
+        self.sheet.conditional_format(
+            *at, *at, {"type": "text", "criteria": "containing", "value": WARNING, "format": red}
+        )
 
     def mixed_table(self, at: str | Position, heading: str, call: Call, spare_rows: int = 0) -> Block:
         """A result such as a model, in which counts and tiny numbers may turn up anywhere."""

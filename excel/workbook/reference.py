@@ -11,6 +11,7 @@ STEPS = [
     "Each table is one formula, in its top left cell. Its heading names the function.",
     "To use your own data, point a formula at your range. A header row and a column of dates are optional.",
     "If a cell shows an error, =ESG.WHY(that cell) gives the cause and the remedy.",
+    "A heading turns red when its result has a warning. =ESG.NOTES(the result's first cell) also says what was read.",
 ]
 CONVENTIONS = [
     "Rates, yields and volatilities are decimals. Option prices use continuously compounded rates. Terms are years.",

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <tlhelp32.h>
 
 enum { THREADS = 8, MONTHS = 600 };
 
@@ -43,14 +44,16 @@ static XLOPER12 fit(XLOPER12 data) { return CALL(L"ESG.FIT", data, text(L"rsln2"
 
 static void registration(void) {
     XLOPER12 listing = call(L"ESG.FUNCTIONS", 0, NULL), one = number(1), two = number(2);
-    /* The listing has a header, and does not have ESG.WHY. */
-    CHECK(registration_count == listing.val.array.rows && find_registration(L"ESG.WHY"));
+    /* The listing has a header, and has neither ESG.WHY nor ESG.NOTES. */
+    CHECK(registration_count == listing.val.array.rows + 1 && find_registration(L"ESG.WHY"));
+    const WCHAR *topic = find_registration(L"ESG.FIT")->help_topic;
+    CHECK(wcsncmp(topic, L"file:///", 8) == 0 && wcsstr(topic, L"/esgkit-help.html#ESG.FIT!0"));
     typedef XLOPER12 *(WINAPI * Describe)(XLOPER12 *);
     Describe describe = (Describe)add_in_export("xlAddInManagerInfo12");
     CHECK(mentions(describe(&one), L"esgkit") && is_error(describe(&two), xlerrValue));
     /* The user opens it again, then starts to quit and cancels. */
     CHECK(run_hook("xlAutoOpen") == 1 && run_hook("xlAutoClose") == 1);
-    CHECK(registration_count == listing.val.array.rows && is_hardys_put(text(L"hardy-tse")));
+    CHECK(registration_count == listing.val.array.rows + 1 && is_hardys_put(text(L"hardy-tse")));
 }
 
 static void grids(void) {
@@ -129,6 +132,99 @@ static void reasons(void) {
     CHECK(mentions(&in_array_formula, L"no-such-model") && mentions(&not_a_cell, L"reference"));
 }
 
+static BOOL says(const WCHAR *words, BOOL warnings_only) {
+    XLOPER12 said = notes(0, 0, 0, warnings_only);
+    return *words ? mentions(&said, words) : said.val.str[0] == 0;
+}
+
+static void warnings(void) {
+    XLOPER12 odd = text(L"iln;mu=0.08;sigma=0.04"), sound = text(L"hardy-tse"), one = number(1);
+    CHECK(says(L"no record", TRUE));
+    put(odd, one, one);
+    CHECK(says(L"warning: mu is 0.08", TRUE) && says(L"warning: mu is 0.08", FALSE));
+    put(sound, one, one);
+    CHECK(says(L"", FALSE));
+    fit(text(L"sample:us_market"));
+    CHECK(says(L"read column", FALSE) && says(L"", TRUE));
+
+    /* Two calls in one formula, and then a new formula that nothing has asked about. */
+    put(odd, one, one), put(sound, one, one);
+    CHECK(says(L"warning: mu", TRUE));
+    put(odd, one, one);
+    Sleep(600);
+    put(sound, one, one);
+    CHECK(says(L"", FALSE));
+    type_number(0, 0, 0, 5);
+    CHECK(says(L"no record", FALSE));
+
+    expect_error(CALL(L"ESG.PUT_PRICE", odd, one, one, one, number(0), left_out(), text(L"strict=true")), xlerrValue, L"mu is");
+    put(sound, text(L"2,5"), one);
+    CHECK(says(L"read as a list", TRUE));
+    put(sound, text(L"2, 5"), one);
+    CHECK(says(L"", TRUE));
+}
+
+static void references(void) {
+    XLOPER12 data = returns(MONTHS, 1, 0), expected = fit(data), columns = on_sheet(data, SHEET_ROWS, 7);
+    XLOPER12 fitted = fit(columns);
+    CHECK(is_same(&fitted, &expected) && largest_reply == 2 * MONTHS);
+    is_sheet_dirty = TRUE;
+    CHECK(fit(columns).xltype == xltypeErr);
+    is_sheet_dirty = FALSE;
+
+    /* A value far below the others is still seen. */
+    XLOPER12 stray = returns(500000, 1, 0);
+    *cell(stray, 499999, 0) = error_value(xlerrDiv0);
+    expect_error(fit(on_sheet(stray, SHEET_ROWS, 1)), xlerrDiv0, L"row 500000");
+    expect_error(fit(on_sheet(range(1, 1), SHEET_ROWS, 16384)), xlerrValue, L"missing or empty");
+    columns.val.mref.lpmref->count = 2;
+    expect_error(fit(columns), xlerrValue, L"one rectangle");
+
+    /* A block that is typed over is not taken for the one before. */
+    XLOPER12 block = CALL(L"ESG.MODEL", text(L"hardy-tse")), model = on_sheet(block, 100, 2);
+    CHECK(is_hardys_put(model) && is_hardys_put(model) && mentions(cell(block, 3, 0), L"sigma1"));
+    *cell(block, 3, 1) = number(0.06);
+    CHECK(put(model, number(100), number(10)).val.num > 2);
+}
+
+static void date_systems(void) {
+    enum { DAYS = 20, FIRST_OF_2007 = 39083 };
+    XLOPER12 prices = range(DAYS + 1, 2), options = range(1, 2);
+    *cell(prices, 0, 0) = text(L"date"), *cell(prices, 0, 1) = text(L"close");
+    for (is_1904 = FALSE; is_1904 <= TRUE; is_1904++) {
+        int first = FIRST_OF_2007 - 1462 * is_1904;
+        for (int i = 1; i <= DAYS; i++) *cell(prices, i, 0) = number(first + i - 1), *cell(prices, i, 1) = number(100 + i);
+        CHECK(mentions(cell(CALL(L"ESG.TIDY", prices), 1, 0), L"2007-01-01"));
+        CHECK(says(is_1904 ? L"from 1904" : L"from 1900", FALSE) && says(L"", TRUE));
+        *cell(options, 0, 0) = text(L"from"), *cell(options, 0, 1) = number(first + 4);
+        CHECK(mentions(cell(CALL(L"ESG.TIDY", prices, options), 1, 0), L"2007-01-05"));
+        CHECK(mentions(cell(CALL(L"ESG.TIDY", prices, text(L"date_system=1900")), 1, 0), is_1904 ? L"2002" : L"2007"));
+        says(L"", FALSE);
+    }
+}
+
+static void write_file(const WCHAR *path, const char *contents) {
+    FILE *file = _wfopen(path, L"w");
+    CHECK(file && fputs(contents, file) >= 0 && fclose(file) == 0);
+}
+
+static double first_price(void) { return cell(CALL(L"ESG.READ", text(L"prices.csv")), 1, 0)->val.num; }
+
+static void relative_paths(void) {
+    static WCHAR name[2 * MAX_PATH];
+    GetModuleFileNameW(NULL, name, MAX_PATH);
+    wcsrchr(name, L'\\')[1] = 0;
+    CHECK(SetCurrentDirectoryW(name));
+    CreateDirectoryW(L"book [1]", NULL);
+    write_file(L"prices.csv", "close\n1\n"), write_file(L"book [1]\\prices.csv", "close\n2\n");
+    workbook_name = wcscat(name, L"book [1]\\[Book.xlsx]First");
+    CHECK(first_price() == 2 && says(L"", TRUE));
+    expect_error(CALL(L"ESG.READ", text(L"absent.csv")), xlerrValue, L"book [1]");
+    CHECK(DeleteFileW(L"book [1]\\prices.csv") && first_price() == 1 && says(L"current folder", TRUE));
+    workbook_name = L"https://example.invalid/Documents/[Book.xlsx]First";
+    CHECK(first_price() == 1 && says(L"current folder", TRUE));
+}
+
 static void sheet_limits(void) {
     XLOPER12 model = text(L"iln;mu=0;sigma=0.001"), one = number(1), none = left_out();
     /* If the work had begun, Esc would have stopped it. */
@@ -154,7 +250,7 @@ static DWORD WINAPI press_escape_soon(void *delay) {
 
 static void expect_to_run_until_escape(void) {
     CHECK(CreateThread(NULL, 0, press_escape_soon, (void *)500, 0, NULL));
-    expect_error(long_call(1e6), xlerrNA, L"Esc");
+    expect_error(long_call(1e6), xlerrNull, L"Esc");
     is_escape_pressed = FALSE;
 }
 
@@ -173,11 +269,15 @@ static HWND window(const WCHAR *class_name, HWND parent) {
 
 static void wizard(void) {
     HWND dialog = window(L"bosa_sdm_XL9", NULL);
+    /* Until it has five edit boxes and a scroll bar, it is some other dialog. */
     window(L"EDTBX", dialog);
-    expect_error(long_call(1e6), xlerrNA, L"wizard");
+    expect_to_run_until_escape();
+    for (int i = 1; i < 5; i++) window(L"EDTBX", dialog);
+    expect_to_run_until_escape();
+    window(L"ScrollBar", dialog);
+    expect_error(long_call(1e6), xlerrNull, L"wizard");
     CHECK(is_hardys_put(text(L"hardy-tse")));
-    /* With this child it is the Replace dialog. */
-    window(L"XLTFRCLASS", dialog);
+    window(L"EDTBX", dialog);
     expect_to_run_until_escape();
 }
 
@@ -218,6 +318,38 @@ static void threads(void) {
     }
 }
 
+static int thread_count(void) {
+    HANDLE snapshot = CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0);
+    THREADENTRY32 entry = {.dwSize = sizeof entry};
+    int count = 0;
+    for (BOOL more = Thread32First(snapshot, &entry); more; more = Thread32Next(snapshot, &entry)) {
+        count += entry.th32OwnerProcessID == GetCurrentProcessId();
+    }
+    CloseHandle(snapshot);
+    return count;
+}
+
+static DWORD WINAPI calculate_until_escape(void *index) {
+    select_cells(0, (int)(uintptr_t)index, 0, 1);
+    return long_call(1e5).xltype;
+}
+
+static void thread_budget(void) {
+    HANDLE started[THREADS];
+    SYSTEM_INFO system;
+    GetSystemInfo(&system);
+    int before = thread_count(), helpers = 0, cores = (int)system.dwNumberOfProcessors;
+    for (uintptr_t i = 0; i < THREADS; i++) started[i] = CreateThread(NULL, 0, calculate_until_escape, (void *)i, 0, NULL);
+    for (int look = 0; look < 10 || (look < 300 && cores > 1 && helpers == 0); look++) {
+        Sleep(100);
+        int now = thread_count() - before - THREADS;
+        helpers = max(helpers, now);
+    }
+    is_escape_pressed = TRUE;
+    CHECK(WaitForMultipleObjects(THREADS, started, TRUE, INFINITE) == WAIT_OBJECT_0);
+    CHECK(helpers < cores && (helpers > 0 || cores == 1));
+}
+
 static long long heap_in_use(void) {
     HANDLE heaps[32];
     long long bytes = 0;
@@ -246,6 +378,8 @@ static void call_in_rounds(int rounds, XLOPER12 model, XLOPER12 block) {
 
 static void memory(void) {
     XLOPER12 model = text(L"hardy-tse"), block = CALL(L"ESG.MODEL", model);
+    /* On a busy machine any call may last long enough to look for the wizard, and the first look costs memory. */
+    expect_to_run_until_escape();
     call_in_rounds(200, model, block);
     long long before = heap_in_use();
     call_in_rounds(20000, model, block);
@@ -297,6 +431,13 @@ static void stdcall_twins(void) {
     CHECK(((ModelNew)add_in_export("vba_esg_model_new"))("hardy-tse", &model) == 0);
     CHECK(((PutPrice)add_in_export("vba_esg_put_price"))(model, 100, 100, 10, 0.06, 0, &price) == 0);
     CHECK(((SimulatePath)add_in_export("vba_esg_simulate_path"))(model, UINT64_MAX, 1ULL << 40, 3, NULL, path, 3) == 0);
+    /* A Double on a 32-bit stack is aligned to only 4 bytes. */
+    _Alignas(8) char stack[4 + sizeof path];
+    double *shifted = (double *)(uintptr_t)(stack + 4);
+    CHECK(((PutPrice)add_in_export("vba_esg_put_price"))(model, 100, 100, 10, 0.06, 0, shifted) == 0);
+    CHECK(memcmp(stack + 4, &price, sizeof price) == 0);
+    CHECK(((SimulatePath)add_in_export("vba_esg_simulate_path"))(model, UINT64_MAX, 1ULL << 40, 3, NULL, shifted, 3) == 0);
+    CHECK(memcmp(stack + 4, path, sizeof path) == 0);
     ((void(WINAPI *)(void *))add_in_export("vba_esg_model_free"))(model);
     XLOPER12 in_cells = CALL(L"ESG.SIMULATE_PATH", text(L"hardy-tse"), text(L"18446744073709551615"),
                              number(1099511627776.0), number(3));
@@ -312,6 +453,8 @@ BOOL run_check(const WCHAR *name, const WCHAR *path) {
         {L"models", models},             {L"reasons", reasons}, {L"sheet_limits", sheet_limits},
         {L"escape", escape},             {L"wizard", wizard},   {L"threads", threads},
         {L"memory", memory},             {L"reloading", reloading}, {L"stdcall_twins", stdcall_twins},
+        {L"warnings", warnings},         {L"references", references}, {L"date_systems", date_systems},
+        {L"relative_paths", relative_paths}, {L"thread_budget", thread_budget},
     };
     add_in_path = path;
     for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {

@@ -6,24 +6,29 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { xlfSetName = 88, xlfCaller = 89, xlfRegister = 149, xlfUnregister = 201 };
+enum { xlfDate = 65, xlfSetName = 88, xlfCaller = 89, xlfCell = 125, xlfRegister = 149, xlfCounta = 169 };
+enum { xlfUnregister = 201, xlretUncalced = 64 };
 enum { xlFree = 0x4000, xlCoerce = 0x4002, xlSheetId = 0x4004, xlSheetNm = 0x4005 };
 enum { xlAbort = 0x4006, xlGetName = 0x4009 };
-enum { MOST_REGISTRATIONS = 1000, FIRST_SHEET_ID = 7000 };
+enum { MOST_REGISTRATIONS = 1000, FIRST_SHEET_ID = 7000, DATA_SHEET_ID = FIRST_SHEET_ID + SHEETS };
 
 Registration registrations[MOST_REGISTRATIONS];
 int registration_count;
 volatile LONG unfreed_replies, is_escape_pressed;
+BOOL is_1904, is_sheet_dirty;
+const WCHAR *workbook_name = L"";
+int largest_reply;
 
 static HMODULE add_in;
 static XLOPER12 add_in_path;
 static void(WINAPI *auto_free)(XLOPER12 *);
 static const WCHAR *const sheet_names[SHEETS] = {L"[Book1]First", L"[Book1]Second"};
-/* The error that each cell near the top shows, or 0. */
-static int shown_errors[SHEETS][WATCHED_ROWS][WATCHED_COLUMNS];
+/* The number or error that each cell near the top shows. Anything else stands for some text. */
+static XLOPER12 shown[SHEETS][WATCHED_ROWS][WATCHED_COLUMNS];
+static XLOPER12 sheet_data;
 
 /* Excel accepts a callback only on a thread on which it has called the add-in. */
-static _Thread_local enum { OUTSIDE, IN_COMMAND, IN_FUNCTION } state;
+static _Thread_local enum { OUTSIDE, IN_COMMAND, IN_FUNCTION, IN_UNSAFE_FUNCTION, MUST_RETURN } state;
 static _Thread_local int selected_sheet;
 static _Thread_local XLREF12 selected;
 
@@ -52,6 +57,18 @@ void (*add_in_export(const char *name))(void) {
     return (void (*)(void))entry;
 }
 
+/* A name leaves the wizard only by becoming a command. */
+static XLOPER12 register_command(XLOPER12 **given) {
+    WCHAR name[256];
+    read_text(given[3], name);
+    const Registration *earlier = find_registration(name);
+    CHECK(earlier && is_same(given[0], &add_in_path) && mentions(given[1], L"xlAutoRemove") && given[5]->val.num == 2);
+    int id = (int)(earlier - registrations);
+    registrations[id].uses++;
+    registrations[id].is_in_wizard = FALSE;
+    return number(id);
+}
+
 static XLOPER12 register_function(int count, XLOPER12 **given) {
     WCHAR export[256], types[256], name[256], names[256], other[256];
     char narrow_export[256];
@@ -63,9 +80,10 @@ static XLOPER12 register_function(int count, XLOPER12 **given) {
     CHECK(WideCharToMultiByte(CP_ACP, 0, export, -1, narrow_export, sizeof narrow_export, NULL, NULL));
     FARPROC entry = (FARPROC)add_in_export(narrow_export);
 
-    /* Values or references in and a value out; thread-safe, and neither volatile nor a macro. */
+    /* Values or references in and a value out; thread-safe but for one, and neither volatile nor a macro. */
     int arguments = (int)wcsspn(types, L"QU") - 1, named = names[0] != 0;
-    CHECK(types[0] == L'Q' && wcscmp(types + arguments + 1, L"$") == 0 && arguments <= MOST_ARGUMENTS);
+    CHECK(types[0] == L'Q' && arguments <= MOST_ARGUMENTS);
+    CHECK(wcscmp(types + arguments + 1, wcscmp(name, L"ESG.READ") == 0 ? L"" : L"$") == 0);
     for (const WCHAR *c = names; *c; c++) named += *c == L',';
     CHECK(named == arguments);
     CHECK(wcsncmp(name, L"ESG.", 4) == 0);
@@ -85,7 +103,10 @@ static XLOPER12 register_function(int count, XLOPER12 **given) {
     CHECK(id < MOST_REGISTRATIONS);
     for (int i = 0; i < registration_count; i++) CHECK(i == id || registrations[i].entry != entry);
     registrations[id] = (Registration){.entry = entry, .arguments = arguments, .uses = registrations[id].uses + 1};
+    registrations[id].is_in_wizard = TRUE;
     wcscpy(registrations[id].name, name);
+    wcscpy(registrations[id].types, types);
+    if (given[8]->xltype != xltypeMissing) read_text(given[8], registrations[id].help_topic);
     return number(id);
 }
 
@@ -98,13 +119,46 @@ static XLOPER12 reference(int sheet, XLREF12 cells) {
 
 static XLOPER12 local_reference(XLREF12 cells) { return (XLOPER12){.val.sref = {1, cells}, .xltype = xltypeSRef}; }
 
+XLOPER12 on_sheet(XLOPER12 values, int rows, int columns) {
+    sheet_data = values;
+    return reference(SHEETS, (XLREF12){0, rows - 1, 0, columns - 1});
+}
+
+static BOOL is_data(const XLOPER12 *value) {
+    return value->xltype == xltypeRef && value->val.mref.idSheet == DATA_SHEET_ID;
+}
+
+/* Counts the cells of the data that a reference covers and that are not blank, and copies them if asked. */
+static int visit_data(const XLOPER12 *cells, XLOPER12 *out) {
+    XLREF12 at = cells->val.mref.lpmref->reftbl[0];
+    int count = 0, width = sheet_data.val.array.columns;
+    CHECK(is_data(cells) && at.rwFirst == 0 && at.colFirst == 0);
+    for (int row = 0; row <= at.rwLast && row < sheet_data.val.array.rows; row++) {
+        for (int column = 0; column <= at.colLast && column < width; column++) {
+            const XLOPER12 *cell = &sheet_data.val.array.lparray[row * width + column];
+            count += cell->xltype != xltypeNil;
+            if (out) out[row * (at.colLast + 1) + column] = copy(cell);
+        }
+    }
+    return count;
+}
+
+static XLOPER12 data_at(const XLOPER12 *cells) {
+    XLREF12 at = cells->val.mref.lpmref->reftbl[0];
+    XLOPER12 values = range(at.rwLast + 1, at.colLast + 1);
+    largest_reply = max(largest_reply, (at.rwLast + 1) * (at.colLast + 1));
+    visit_data(cells, values.val.array.lparray);
+    return values;
+}
+
 static XLOPER12 value_at(const XLOPER12 *cell) {
+    if (is_data(cell)) return data_at(cell);
     BOOL is_local = cell->xltype == xltypeSRef;
     CHECK(is_local || cell->xltype == xltypeRef);
     XLREF12 at = is_local ? cell->val.sref.ref : cell->val.mref.lpmref->reftbl[0];
     int sheet = is_local ? selected_sheet : (int)cell->val.mref.idSheet - FIRST_SHEET_ID;
-    int code = shown_errors[sheet][at.rwFirst][at.colFirst];
-    return code ? error_value(code) : text(L"a value");
+    XLOPER12 value = shown[sheet][at.rwFirst][at.colFirst];
+    return value.xltype == xltypeErr || value.xltype == xltypeNum ? value : text(L"a value");
 }
 
 static XLOPER12 sheet_id(const XLOPER12 *name) {
@@ -121,6 +175,15 @@ static XLOPER12 reply_to(int function, int count, XLOPER12 **given) {
     case xlCoerce:
         CHECK(count == 1);
         return value_at(given[0]);
+    case xlfCounta:
+        CHECK(count == 1);
+        return number(visit_data(given[0], NULL));
+    case xlfDate:
+        CHECK(count == 3 && given[0]->val.num == 2000 && given[1]->val.num == 1 && given[2]->val.num == 1);
+        return number(36526 - 1462 * is_1904);
+    case xlfCell:
+        CHECK(state == IN_UNSAFE_FUNCTION && count == 2 && mentions(given[0], L"filename"));
+        return text(workbook_name);
     case xlSheetNm:
         CHECK(count == 1 && given[0]->xltype == xltypeSRef);
         return text(sheet_names[selected_sheet]);
@@ -137,7 +200,7 @@ static XLOPER12 reply_to(int function, int count, XLOPER12 **given) {
     case xlGetName:
         return copy(&add_in_path);
     case xlfRegister:
-        return register_function(count, given);
+        return count == 6 ? register_command(given) : register_function(count, given);
     case xlfUnregister:
         CHECK(count == 1 && given[0]->xltype == xltypeNum && registrations[(int)given[0]->val.num].uses-- > 0);
         break;
@@ -148,7 +211,7 @@ static XLOPER12 reply_to(int function, int count, XLOPER12 **given) {
 }
 
 static BOOL holds_memory(const XLOPER12 *value) {
-    return value->xltype == xltypeStr || (value->xltype == xltypeRef && value->val.mref.lpmref);
+    return (value->xltype & (xltypeStr | xltypeMulti)) || (value->xltype == xltypeRef && value->val.mref.lpmref);
 }
 
 __declspec(dllexport) int WINAPI MdCallBack12(int function, int count, XLOPER12 **given, XLOPER12 *result) {
@@ -159,6 +222,11 @@ __declspec(dllexport) int WINAPI MdCallBack12(int function, int count, XLOPER12 
         discard(*given[0]);
         given[0]->val.str = NULL;
         return 0;
+    }
+    CHECK(state != MUST_RETURN);
+    if (is_sheet_dirty && count == 1 && is_data(given[0])) {
+        state = MUST_RETURN;
+        return xlretUncalced;
     }
     *result = reply_to(function, count, given);
     if (holds_memory(result)) InterlockedIncrement(&unfreed_replies);
@@ -183,7 +251,7 @@ void load_add_in(const WCHAR *path) {
 void remove_add_in(void) {
     WCHAR path[MAX_PATH];
     CHECK(run_hook("xlAutoRemove") == 1 && run_hook("xlAutoClose") == 1);
-    for (int i = 0; i < registration_count; i++) CHECK(registrations[i].uses == 0);
+    for (int i = 0; i < registration_count; i++) CHECK(registrations[i].uses == 0 && !registrations[i].is_in_wizard);
     memset(registrations, 0, sizeof registrations);
     registration_count = 0;
     CHECK(unfreed_replies == 0 && GetModuleFileNameW(add_in, path, MAX_PATH));
@@ -225,7 +293,9 @@ XLOPER12 *call_raw(const WCHAR *name, int count, const XLOPER12 *given) {
     CHECK(function && function->uses > 0 && count <= function->arguments);
     XLOPER12 arguments[MOST_ARGUMENTS];
     for (int i = 0; i < MOST_ARGUMENTS; i++) arguments[i] = i < count ? given[i] : left_out();
-    state = IN_FUNCTION;
+    /* Excel would read the whole of a reference for an argument that takes only values. */
+    for (int i = 0; i < count; i++) CHECK(!(given[i].xltype & (xltypeRef | xltypeSRef)) || function->types[i + 1] == L'U');
+    state = wcschr(function->types, L'$') ? IN_FUNCTION : IN_UNSAFE_FUNCTION;
     XLOPER12 *result = enter(function, arguments);
     state = OUTSIDE;
     CHECK(result && (result->xltype & xlbitDLLFree));
@@ -250,16 +320,26 @@ XLOPER12 call(const WCHAR *name, int count, const XLOPER12 *given) {
         check_cell(&kept);
     }
     for (int row = selected.rwFirst; row <= selected.rwLast && row < WATCHED_ROWS; row++) {
-        shown_errors[selected_sheet][row][selected.colFirst] = kept.xltype == xltypeErr ? kept.val.err : 0;
+        shown[selected_sheet][row][selected.colFirst] = kept;
     }
     return kept;
 }
 
-XLOPER12 why(int sheet, int row, int column) {
-    XLREF12 at = {row, row, column, column};
+void type_number(int sheet, int row, int column, double value) { shown[sheet][row][column] = number(value); }
+
+static XLOPER12 ask_about(const WCHAR *name, int count, int sheet, XLREF12 at, BOOL flag) {
     XLOPER12 cell = sheet == selected_sheet ? local_reference(at) : reference(sheet, at);
-    XLOPER12 *result = call_raw(L"ESG.WHY", 1, &cell), kept = copy(result);
+    XLOPER12 *result = call_raw(name, count, (XLOPER12[]){cell, {.val.xbool = flag, .xltype = xltypeBool}});
+    XLOPER12 kept = copy(result);
     auto_free(result);
     discard(cell);
     return kept;
+}
+
+XLOPER12 why(int sheet, int row, int column) {
+    return ask_about(L"ESG.WHY", 1, sheet, (XLREF12){row, row, column, column}, FALSE);
+}
+
+XLOPER12 notes(int sheet, int row, int column, BOOL warnings_only) {
+    return ask_about(L"ESG.NOTES", 2, sheet, (XLREF12){row, row, column, column}, warnings_only);
 }

@@ -60,7 +60,7 @@ enum {
     xltypeInt = 0x800,
     xlbitDLLFree = 0x4000
 };
-enum { xlerrDiv0 = 7, xlerrValue = 15, xlerrNum = 36, xlerrNA = 42 };
+enum { xlerrNull = 0, xlerrDiv0 = 7, xlerrValue = 15, xlerrNum = 36, xlerrNA = 42 };
 enum { SHEET_ROWS = 1048576, SHEETS = 2, WATCHED_COLUMNS = 16, WATCHED_ROWS = 64, MOST_ARGUMENTS = 12 };
 
 typedef struct {
@@ -68,6 +68,8 @@ typedef struct {
     FARPROC entry;
     int arguments;
     int uses;
+    WCHAR types[256], help_topic[256];
+    BOOL is_in_wizard;
 } Registration;
 
 extern Registration registrations[];
@@ -75,6 +77,12 @@ extern int registration_count;
 /* The callbacks' replies that the add-in has not freed. */
 extern volatile LONG unfreed_replies;
 extern volatile LONG is_escape_pressed;
+/* The workbook: its date system, what CELL("filename") gives, and the most cells that one reply has held. */
+extern BOOL is_1904;
+extern const WCHAR *workbook_name;
+extern int largest_reply;
+/* While this is set, the cells of `on_sheet` are not yet calculated. */
+extern BOOL is_sheet_dirty;
 
 #define CHECK(condition) ((condition) ? (void)0 : fail(__FILE__, __LINE__, #condition))
 _Noreturn void fail(const char *file, int line, const char *condition);
@@ -107,6 +115,13 @@ XLOPER12 call(const WCHAR *name, int count, const XLOPER12 *given);
 #define CALL(name, ...) call(name, sizeof((XLOPER12[]){__VA_ARGS__}) / sizeof(XLOPER12), (XLOPER12[]){__VA_ARGS__})
 /* =ESG.WHY(cell), from the selected cell. */
 XLOPER12 why(int sheet, int row, int column);
+
+/* =ESG.NOTES(cell, warnings_only). */
+XLOPER12 notes(int sheet, int row, int column, BOOL warnings_only);
+/* Types a number over a cell's formula. */
+void type_number(int sheet, int row, int column, double value);
+/* Puts an array at the top left of a sheet of data, and gives a reference to `rows` by `columns` cells from there. */
+XLOPER12 on_sheet(XLOPER12 values, int rows, int columns);
 
 /* checks.c */
 BOOL run_check(const WCHAR *name, const WCHAR *path);

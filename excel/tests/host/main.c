@@ -58,6 +58,8 @@ static void evaluate(void) {
 }
 
 static XLOPER12 timed_model;
+static void *direct_model;
+static int(WINAPI *direct_put)(void *, double, double, double, double, double, double *);
 static volatile LONG next_formula;
 
 static DWORD WINAPI calculate_puts(void *unused) {
@@ -65,7 +67,11 @@ static DWORD WINAPI calculate_puts(void *unused) {
     for (LONG row; (row = InterlockedIncrement(&next_formula)) <= FORMULAS;) {
         select_cells(0, WATCHED_ROWS + row, 0, 1);
         XLOPER12 strike = number(50 + 0.01 * row);
-        CHECK(CALL(L"ESG.PUT_PRICE", timed_model, number(100), strike, number(10), number(0.06)).xltype == xltypeNum);
+        if (timed_model.xltype == xltypeMissing) {
+            CHECK(direct_put(direct_model, 100, strike.val.num, 10, 0.06, 0, &(double){0}) == 0);
+        } else {
+            CHECK(CALL(L"ESG.PUT_PRICE", timed_model, number(100), strike, number(10), number(0.06)).xltype == xltypeNum);
+        }
     }
     return 0;
 }
@@ -94,9 +100,12 @@ static void time_sheet(const char *label, XLOPER12 model, int threads) {
 
 static void time_sheets(void) {
     XLOPER12 preset = text(L"hardy-tse"), block = CALL(L"ESG.FIT", text(L"sample:us_market"), text(L"rsln2"));
+    direct_put = (int(WINAPI *)(void *, double, double, double, double, double, double *))add_in_export("vba_esg_put_price");
+    CHECK(((int(WINAPI *)(const char *, void **))add_in_export("vba_esg_model_new"))("sample:us_market_rsln2", &direct_model) == 0);
     for (int threads = 1; threads <= 2; threads++) {
         time_sheet("a preset", preset, threads);
         time_sheet("a fitted block", block, threads);
+        time_sheet("esg_put_price directly", left_out(), threads);
     }
 }
 

@@ -1,40 +1,76 @@
 //! One call from a cell.
 
 use crate::convert::{self, SHEET_COLUMNS, SHEET_ROWS};
-use crate::library::{self, Failure, Function};
-use crate::oper::{Oper, Owned, xlerr};
-use crate::{interrupt, why};
-use esgkit::ffi::esg_set_result_limit;
+use crate::library::{self, Argument, Failure, Function, Table};
+use crate::oper::{Oper, Owned, View, xlerr};
+use crate::{blocks, excel, interrupt, notes, ranges, why, workbook};
+use esgkit::ffi::{esg_set_result_limit, esg_set_sheet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Instant;
 
-unsafe fn evaluate(function: &Function, values: &[&Oper]) -> Result<Owned, Failure> {
+unsafe fn table(argument: &Argument, given: &Oper) -> Result<Option<Arc<Table>>, Failure> {
+    // SAFETY: the caller's promise is passed on, and Excel wrote the values.
+    unsafe {
+        let values = ranges::values(&argument.name, given)?;
+        let value = values.as_ref().map_or(given, excel::Reply::oper);
+        if argument.kind == "model" {
+            blocks::to_table(&argument.name, value)
+        } else {
+            Ok(convert::to_table(&argument.name, value)?.map(Arc::new))
+        }
+    }
+}
+
+/// The result, and its warnings and notes.
+unsafe fn evaluate(function: &Function, values: &[&Oper]) -> Result<(Owned, Vec<String>), Failure> {
     // SAFETY: the caller's promise is passed on.
-    let tables = function.arguments.iter().zip(values).map(|(a, value)| unsafe { convert::to_table(&a.name, value) });
-    let tables = tables.collect::<Result<Vec<_>, _>>()?;
-    // The limit belongs to the thread, which VBA may share.
+    let located = values.first().filter(|_| function.reads_file()).and_then(|source| match unsafe { source.view() } {
+        View::Text(units) => Some(workbook::locate(&String::from_utf16_lossy(units))),
+        _ => None,
+    });
+    let (path, warning) = located.map_or((None, None), |(path, warning)| (Some(Owned::text(&path)), warning));
+    let mut tables = Vec::with_capacity(values.len());
+    for (index, (argument, &value)) in function.arguments.iter().zip(values).enumerate() {
+        // SAFETY: as above, and the path was made here.
+        tables.push(unsafe { table(argument, path.as_ref().filter(|_| index == 0).map_or(value, Owned::oper)) }?);
+    }
+    let has_data = function.arguments.iter().any(|argument| argument.kind == "data");
+    // These settings belong to the thread, which VBA may share.
+    esg_set_sheet(if has_data { workbook::date_system() } else { 1900 });
     esg_set_result_limit(SHEET_ROWS, SHEET_COLUMNS);
     let result = interrupt::watched(|| library::call(&function.name, &tables));
     esg_set_result_limit(0, 0);
-    convert::from_table(&result?)
+    esg_set_sheet(0);
+    Ok((convert::from_table(&result?)?, warning.into_iter().chain(library::last_notes()).collect()))
 }
 
-/// The function's result, or an error value whose reason `ESG.WHY` can give.
+/// The function's result, whose notes `ESG.NOTES` can give, or an error value whose reason `ESG.WHY` can.
 ///
 /// # Safety
 /// Every value must be valid.
 pub unsafe fn answer(function: &'static Function, values: &[&Oper]) -> Owned {
+    let started = Instant::now();
     // SAFETY: the caller's promise is passed on.
     let outcome = catch_unwind(AssertUnwindSafe(|| unsafe { evaluate(function, values) })).unwrap_or_else(|_| {
         Err(Failure::new(xlerr::VALUE, "a fault in the add-in stopped this call; please report it"))
     });
     match outcome {
-        Ok(result) => {
-            why::note_success(function);
+        Ok((result, lines)) => {
+            if let Some(place) = excel::caller() {
+                why::note_success(place.address(), function);
+                notes::keep(place.address(), started, lines);
+            }
             result
         }
         Err(failure) => {
             let error = Owned::error(failure.code);
-            why::note_failure(function, failure);
+            if !failure.is_premature
+                && let Some(place) = excel::caller()
+            {
+                why::note_failure(place, function, failure);
+                notes::keep(place.address(), started, Vec::new());
+            }
             error
         }
     }

@@ -11,7 +11,7 @@ pub const SHEET_COLUMNS: usize = 16_384;
 
 fn error_name(code: i32) -> &'static str {
     match code {
-        0 => "#NULL!",
+        xlerr::NULL => "#NULL!",
         7 => "#DIV/0!",
         xlerr::VALUE => "#VALUE!",
         23 => "#REF!",

@@ -1,15 +1,18 @@
 //! Calls back into Excel. They are made only on a thread on which Excel has called the add-in.
 
-use crate::oper::{Oper, Rectangle, View, xltype};
+use crate::oper::{Areas, Oper, Rectangle, View, xltype};
 use std::ptr::null_mut;
 use std::sync::{PoisonError, RwLock};
 
+pub const DATE: i32 = 65;
 pub const SET_NAME: i32 = 88;
+pub const CALLER: i32 = 89;
+pub const CELL: i32 = 125;
 pub const REGISTER: i32 = 149;
+pub const COUNTA: i32 = 169;
 pub const UNREGISTER: i32 = 201;
 pub const COERCE: i32 = 0x4002;
 pub const GET_NAME: i32 = 0x4009;
-const CALLER: i32 = 89;
 const FREE: i32 = 0x4000;
 const SHEET_ID: i32 = 0x4004;
 const SHEET_NAME: i32 = 0x4005;
@@ -68,15 +71,65 @@ impl Drop for Reply {
     }
 }
 
-/// Calls one of Excel's functions, and gives `None` if Excel would not run it.
+/// Why Excel would not run a function.
+pub enum Refusal {
+    /// A cell is not yet calculated. The add-in must return at once, and Excel calls it again later.
+    Uncalculated,
+    Other,
+}
+
+/// Calls one of Excel's functions.
+///
+/// # Safety
+/// Every argument must be valid.
+pub unsafe fn try_call(function: i32, arguments: &[&Oper]) -> Result<Reply, Refusal> {
+    const UNCALCULATED: i32 = 64;
+    let callback = callback().ok_or(Refusal::Other)?;
+    let mut result = Oper::of_type(xltype::NIL);
+    // SAFETY: the arguments are valid and counted, and the result is writable.
+    match unsafe { callback(function, arguments.len() as i32, arguments.as_ptr(), &mut result) } {
+        0 => Ok(Reply(result)),
+        UNCALCULATED => Err(Refusal::Uncalculated),
+        _ => Err(Refusal::Other),
+    }
+}
+
+/// As [`try_call`], where the reason does not matter.
 ///
 /// # Safety
 /// Every argument must be valid.
 pub unsafe fn call(function: i32, arguments: &[&Oper]) -> Option<Reply> {
-    let mut result = Oper::of_type(xltype::NIL);
-    // SAFETY: the arguments are valid and counted, and the result is writable.
-    let status = unsafe { callback()?(function, arguments.len() as i32, arguments.as_ptr(), &mut result) };
-    (status == 0).then(|| Reply(result))
+    // SAFETY: the caller's promise is passed on.
+    unsafe { try_call(function, arguments) }.ok()
+}
+
+/// Passes `function` a reference to other cells on the same sheet.
+///
+/// # Safety
+/// `reference` must be a valid one.
+pub unsafe fn call_on(function: i32, reference: &Oper, cells: Rectangle) -> Result<Reply, Refusal> {
+    let areas = Areas { count: 1, first: cells };
+    let mut part = Oper { value: reference.value, xltype: reference.kind() };
+    if part.xltype == xltype::REFERENCE {
+        part.value.reference.areas = &areas;
+    } else {
+        part.value.local_reference = areas;
+    }
+    // SAFETY: the rectangle outlives the call.
+    unsafe { try_call(function, &[&part]) }
+}
+
+/// The value in the first cell of a reference. It is `None` if that is not yet calculated, and Excel then calls again.
+///
+/// # Safety
+/// The reference must be valid.
+pub unsafe fn first_value(reference: &Oper) -> Option<Reply> {
+    // SAFETY: the caller's promise is passed on.
+    unsafe {
+        let cells = reference.areas()?.first;
+        call_on(COERCE, reference, Rectangle { last_row: cells.first_row, last_column: cells.first_column, ..cells })
+            .ok()
+    }
 }
 
 /// Whether the user has pressed Esc. The break stays pending, so Excel stops its recalculation too.
@@ -90,6 +143,16 @@ pub fn is_break_pending() -> bool {
 pub struct Place {
     pub sheet: usize,
     pub cells: Rectangle,
+}
+
+/// A sheet, a row and a column.
+pub type Address = (usize, i32, i32);
+
+impl Place {
+    /// That of the first cell.
+    pub fn address(self) -> Address {
+        (self.sheet, self.cells.first_row, self.cells.first_column)
+    }
 }
 
 /// Where a reference points, or `None` if the value is not a reference.

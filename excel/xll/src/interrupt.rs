@@ -37,31 +37,43 @@ pub fn watched<T>(call: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failur
     let outcome = call();
     // SAFETY: null clears it.
     unsafe { esg_set_progress_callback(None, std::ptr::null_mut()) };
-    watch.reason_to_stop.map_or(outcome, |reason| Err(Failure::new(xlerr::NA, reason)))
+    // IFNA, which trims a block, would turn #N/A into a blank, and a blank argument takes its default.
+    watch.reason_to_stop.map_or(outcome, |reason| Err(Failure::new(xlerr::NULL, reason)))
 }
 
-/// Excel has no call for this, so the wizard is known by its window: a dialog of this thread with an edit box.
-/// Replace also calculates while it is open, and its results are kept, so it is told apart by its list of matches.
+/// Excel has no call for this, so the wizard is known as Excel-DNA knows it: a dialog of this thread with exactly five
+/// edit boxes and one scroll bar. Other dialogs, such as Replace, also calculate while open, and their results are kept.
 #[cfg(windows)]
 fn is_wizard_open() -> bool {
-    use std::ptr::{null, null_mut};
     use windows_sys::Win32::Foundation::{HWND, LPARAM};
     use windows_sys::Win32::System::Threading::GetCurrentThreadId;
     use windows_sys::Win32::UI::WindowsAndMessaging::{
-        EnumThreadWindows, FindWindowExW, GetClassNameW, IsWindowVisible,
+        EnumChildWindows, EnumThreadWindows, GetClassNameW, IsWindowVisible,
     };
-    use windows_sys::core::{BOOL, w};
+    use windows_sys::core::BOOL;
+
+    fn class_of(window: HWND) -> String {
+        let mut class = [0; 32];
+        // SAFETY: the buffer is as long as stated.
+        let length = unsafe { GetClassNameW(window, class.as_mut_ptr(), class.len() as i32) };
+        String::from_utf16_lossy(&class[..length as usize])
+    }
+
+    unsafe extern "system" fn list(child: HWND, classes: LPARAM) -> BOOL {
+        // SAFETY: `classes` points to the list in `look_at`.
+        unsafe { &mut *(classes as *mut Vec<String>) }.push(class_of(child));
+        true.into()
+    }
 
     unsafe extern "system" fn look_at(window: HWND, found: LPARAM) -> BOOL {
-        let mut class = [0; 32];
-        // SAFETY: the buffer is as long as stated, the names are terminated, and `found` points to the flag below.
+        let mut classes: Vec<String> = Vec::new();
+        // SAFETY: the list outlives the enumeration, and `found` points to the flag below.
         unsafe {
-            let length = GetClassNameW(window, class.as_mut_ptr(), class.len() as i32) as usize;
-            let has_child = |class| !FindWindowExW(window, null_mut(), class, null()).is_null();
-            let is_wizard = String::from_utf16_lossy(&class[..length]).starts_with("bosa_sdm_XL")
-                && IsWindowVisible(window) != 0
-                && has_child(w!("EDTBX"))
-                && !has_child(w!("XLTFRCLASS"));
+            if class_of(window).starts_with("bosa_sdm_XL") && IsWindowVisible(window) != 0 {
+                EnumChildWindows(window, Some(list), &raw mut classes as LPARAM);
+            }
+            let count = |wanted: &str| classes.iter().filter(|class| *class == wanted).count();
+            let is_wizard = (count("EDTBX"), count("ScrollBar")) == (5, 1);
             *(found as *mut bool) = is_wizard;
             (!is_wizard).into()
         }

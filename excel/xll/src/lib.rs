@@ -5,15 +5,19 @@
 
 #![allow(unsafe_code)]
 
+mod blocks;
 mod cells;
 pub mod convert;
 mod excel;
 mod interrupt;
 pub mod library;
+mod notes;
 pub mod oper;
+mod ranges;
 mod register;
 mod slots;
 mod why;
+mod workbook;
 
 /// `vba_esg_put_price` and so on: the header's calls, as stdcall.
 #[allow(unused_unsafe, clippy::too_many_arguments, clippy::undocumented_unsafe_blocks, clippy::unused_unit)]

@@ -2,8 +2,9 @@
 
 use crate::oper::xlerr;
 use esgkit::ffi::{self, esg_status, esg_table};
-use std::ffi::{CStr, CString};
+use std::ffi::{CStr, CString, c_char};
 use std::ptr::{null, null_mut};
+use std::sync::Arc;
 
 /// Why a cell shows an error.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,11 +15,13 @@ pub struct Failure {
     pub message: String,
     /// Whether the error came in with an argument.
     pub is_inherited: bool,
+    /// Whether an argument is not yet calculated, so that Excel will discard the result and call again.
+    pub is_premature: bool,
 }
 
 impl Failure {
     pub(crate) fn new(code: i32, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), is_inherited: false }
+        Self { code, message: message.into(), is_inherited: false, is_premature: false }
     }
 }
 
@@ -26,16 +29,26 @@ fn check(status: esg_status) -> Result<(), Failure> {
     let code = match status {
         ffi::ESG_OK => return Ok(()),
         ffi::ESG_ERROR_NO_SOLUTION | ffi::ESG_ERROR_LIMIT | ffi::ESG_ERROR_MEMORY => xlerr::NUM,
-        ffi::ESG_ERROR_CANCELLED => xlerr::NA,
+        ffi::ESG_ERROR_CANCELLED => xlerr::NULL,
         _ => xlerr::VALUE,
     };
+    Err(Failure::new(code, last(ffi::esg_last_error)))
+}
+
+/// What `esg_last_error` or `esg_last_notes` gives.
+fn last(copy: unsafe extern "C" fn(*mut c_char, usize) -> usize) -> String {
     // SAFETY: a null buffer asks for the length, and the second buffer is as long as stated.
-    let message = unsafe {
-        let mut bytes = vec![0; ffi::esg_last_error(null_mut(), 0) + 1];
-        ffi::esg_last_error(bytes.as_mut_ptr().cast(), bytes.len());
+    unsafe {
+        let length @ 1.. = copy(null_mut(), 0) else { return String::new() };
+        let mut bytes = vec![0; length + 1];
+        copy(bytes.as_mut_ptr().cast(), bytes.len());
         terminated_text(bytes)
-    };
-    Err(Failure::new(code, message))
+    }
+}
+
+/// The warnings and notes of this thread's last call.
+pub(crate) fn last_notes() -> Vec<String> {
+    last(ffi::esg_last_notes).lines().map(String::from).collect()
 }
 
 fn terminated_text(mut bytes: Vec<u8>) -> String {
@@ -55,6 +68,11 @@ pub enum Cell {
 
 /// One of the library's tables.
 pub struct Table(*mut esg_table);
+
+// SAFETY: a table belongs to no thread.
+unsafe impl Send for Table {}
+// SAFETY: the header lets threads share a table to read it, and only `&mut self` changes one.
+unsafe impl Sync for Table {}
 
 impl Table {
     /// A table of blanks.
@@ -120,7 +138,7 @@ impl Drop for Table {
 }
 
 /// Calls a function of the catalogue. `None` takes an argument's default.
-pub fn call(function: &CStr, arguments: &[Option<Table>]) -> Result<Table, Failure> {
+pub fn call(function: &CStr, arguments: &[Option<Arc<Table>>]) -> Result<Table, Failure> {
     let tables: Vec<*const esg_table> =
         arguments.iter().map(|table| table.as_ref().map_or(null(), |table| table.0.cast_const())).collect();
     let mut result = null_mut();
@@ -131,6 +149,7 @@ pub fn call(function: &CStr, arguments: &[Option<Table>]) -> Result<Table, Failu
 
 pub(crate) struct Argument {
     pub name: String,
+    pub kind: String,
     pub is_required: bool,
     pub default: String,
     pub help: String,
@@ -143,7 +162,19 @@ pub(crate) struct Function {
     pub arguments: Vec<Argument>,
 }
 
+impl Argument {
+    /// Whether it may be a large range, which Excel should pass as a reference.
+    pub fn is_range(&self) -> bool {
+        !matches!(self.kind.as_str(), "number" | "text")
+    }
+}
+
 impl Function {
+    /// Whether its argument is the path of a file.
+    pub fn reads_file(&self) -> bool {
+        *self.name == *c"read"
+    }
+
     pub fn sheet_name(&self) -> String {
         format!("ESG.{}", self.name.to_string_lossy().to_uppercase())
     }
@@ -166,13 +197,14 @@ pub(crate) fn catalogue() -> Result<Vec<Function>, Failure> {
         let name = CString::new(name).unwrap_or_default();
         let mut asked = Table::new(1, 1)?;
         asked.set_text(0, 0, &name)?;
-        let argument = |[name, _kind, required, default, _example, help]: [String; 6]| Argument {
+        let argument = |[name, kind, required, default, _example, help]: [String; 6]| Argument {
             name,
+            kind,
             is_required: required == "1",
             default,
             help,
         };
-        let arguments = listing(&call(c"arguments", &[Some(asked)])?)?.into_iter().map(argument).collect();
+        let arguments = listing(&call(c"arguments", &[Some(asked.into())])?)?.into_iter().map(argument).collect();
         Ok(Function { name, category, help, arguments })
     };
     listing(&call(c"functions", &[])?)?.into_iter().map(describe).collect()

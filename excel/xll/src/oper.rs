@@ -22,6 +22,7 @@ pub mod xltype {
 /// The error values that the add-in gives.
 #[allow(missing_docs)]
 pub mod xlerr {
+    pub const NULL: i32 = 0;
     pub const VALUE: i32 = 15;
     pub const NUM: i32 = 36;
     pub const NA: i32 = 42;
@@ -126,6 +127,21 @@ impl Oper {
 
     pub(crate) fn kind(&self) -> u32 {
         self.xltype & !(xltype::EXCEL_FREES | xltype::ADD_IN_FREES)
+    }
+
+    /// The rectangles of a reference, or `None` for any other value.
+    ///
+    /// # Safety
+    /// It must be valid.
+    pub(crate) unsafe fn areas(&self) -> Option<Areas> {
+        // SAFETY: each field is read only under its own type.
+        unsafe {
+            match self.kind() {
+                xltype::REFERENCE => self.value.reference.areas.as_ref().copied(),
+                xltype::LOCAL_REFERENCE => Some(Areas { count: 1, ..self.value.local_reference }),
+                _ => None,
+            }
+        }
     }
 
     /// Reads the value.

@@ -2,12 +2,15 @@
 
 use crate::library::{Argument, Function};
 use crate::oper::{Oper, Owned, View, xlerr, xltype};
-use crate::{excel, slots, why};
+use crate::{blocks, excel, notes, slots, why};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 /// Excel refuses a registration with any longer text.
 const LONGEST_HELP: usize = 255;
+/// The manual, which `excel/package` puts beside the add-in.
+const MANUAL: &str = "esgkit-help.html";
 
 /// Each registration's name and id. Excel counts repeats, so each is kept and undone.
 static REGISTERED: Mutex<Vec<(String, f64)>> = Mutex::new(Vec::new());
@@ -15,7 +18,7 @@ static IS_REMOVED: AtomicBool = AtomicBool::new(false);
 
 struct Registration {
     export: String,
-    /// `Q` is a value, `U` a reference and `$` thread-safe.
+    /// `Q` is a value, `U` a value or a reference, and `$` thread-safe.
     types: String,
     name: String,
     argument_names: String,
@@ -36,9 +39,11 @@ fn argument_help(function: &Function, argument: &Argument) -> String {
 
 fn describe((export, function): (String, &Function)) -> Registration {
     let name = |a: &Argument| if a.is_required { a.name.clone() } else { format!("[{}]", a.name) };
+    let types: String = function.arguments.iter().map(|a| if a.is_range() { 'U' } else { 'Q' }).collect();
     Registration {
         export,
-        types: "Q".repeat(function.arguments.len() + 1) + "$",
+        // Finding the workbook's folder takes CELL, which is not always thread-safe.
+        types: format!("Q{types}{}", if function.reads_file() { "" } else { "$" }),
         name: function.sheet_name(),
         argument_names: function.arguments.iter().map(name).collect::<Vec<_>>().join(","),
         category: format!("ESG {}", function.category),
@@ -59,19 +64,74 @@ fn describe_why() -> Registration {
     }
 }
 
+fn describe_notes() -> Registration {
+    Registration {
+        export: "xll_notes".into(),
+        types: "QUQ$".into(),
+        name: "ESG.NOTES".into(),
+        argument_names: "cell,[warnings_only]".into(),
+        category: "ESG Data and help".into(),
+        help: "The warnings of the ESG functions in a cell, and their notes on what was read or assumed.".into(),
+        argument_helps: vec!["The cell that holds the formula.".into(), "TRUE leaves out the notes.".into()],
+    }
+}
+
+/// The link to a function in the manual, if that is beside the add-in.
+fn help_topic(add_in: &Oper, name: &str) -> Option<Owned> {
+    // SAFETY: Excel wrote the path.
+    let View::Text(units) = (unsafe { add_in.view() }) else { return None };
+    let manual =
+        Some(Path::new(&String::from_utf16_lossy(units)).with_file_name(MANUAL)).filter(|path| path.exists())?;
+    let mut address = manual.to_string_lossy().replace('\\', "/");
+    for sign in ['%', ' ', '#', '!'] {
+        address = address.replace(sign, &format!("%{:X}", sign as u8));
+    }
+    // A path on a server already starts with its two slashes. Excel wants !0 after an address.
+    let slashes = if address.starts_with("//") { "" } else { "///" };
+    let topic = format!("file:{slashes}{address}#{name}!0");
+    (topic.len() <= LONGEST_HELP).then(|| Owned::text(&topic))
+}
+
 fn register(path: &Oper, entry: &Registration) -> Option<f64> {
     let leading = [&entry.export, &entry.types, &entry.name, &entry.argument_names].map(|text| Owned::text(text));
     let (worksheet_function, left_out) = (Oper::number(1.0), Oper::of_type(xltype::MISSING));
     let (category, help) = (Owned::text(&entry.category), Owned::text(&entry.help));
     // Without an empty help at the end, the wizard clips the last real one.
     let helps: Vec<Owned> = entry.argument_helps.iter().map(String::as_str).chain([""]).map(Owned::text).collect();
+    let topic = help_topic(path, &entry.name);
     let mut arguments = vec![path];
     arguments.extend(leading.iter().map(Owned::oper));
-    arguments.extend([&worksheet_function, category.oper(), &left_out, &left_out, help.oper()]);
+    arguments.extend([
+        &worksheet_function,
+        category.oper(),
+        &left_out,
+        topic.as_ref().map_or(&left_out, Owned::oper),
+        help.oper(),
+    ]);
     arguments.extend(helps.iter().map(Owned::oper));
     // SAFETY: Excel wrote the path, and the rest were made above.
     let reply = unsafe { excel::call(excel::REGISTER, &arguments) }?;
     if let View::Number(id) = reply.view() { Some(id) } else { None }
+}
+
+fn unregister(name: &str, id: f64) {
+    // SAFETY: both values are made here.
+    unsafe {
+        excel::call(excel::SET_NAME, &[Owned::text(name).oper()]);
+        excel::call(excel::UNREGISTER, &[&Oper::number(id)]);
+    }
+}
+
+/// Unregistering leaves a name in the wizard. The wizard lists no commands, so the name becomes one and goes again.
+fn remove_from_wizard(path: &Oper, name: &str) {
+    let [export, types, text] = ["xlAutoRemove", "J", name].map(Owned::text);
+    let (left_out, command) = (Oper::of_type(xltype::MISSING), Oper::number(2.0));
+    // SAFETY: Excel wrote the path, and the rest were made above.
+    let reply =
+        unsafe { excel::call(excel::REGISTER, &[path, export.oper(), types.oper(), text.oper(), &left_out, &command]) };
+    if let Some(View::Number(id)) = reply.as_ref().map(excel::Reply::view) {
+        unregister(name, id);
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -79,7 +139,7 @@ extern "system" fn xlAutoOpen() -> i32 {
     IS_REMOVED.store(false, Ordering::Relaxed);
     // SAFETY: there are no arguments.
     let Some(path) = (unsafe { excel::call(excel::GET_NAME, &[]) }) else { return 0 };
-    for entry in slots::assigned().map(describe).chain([describe_why()]) {
+    for entry in slots::assigned().map(describe).chain([describe_why(), describe_notes()]) {
         if let Some(id) = register(path.oper(), &entry) {
             REGISTERED.lock().unwrap_or_else(PoisonError::into_inner).push((entry.name, id));
         }
@@ -98,13 +158,13 @@ extern "system" fn xlAutoRemove() -> i32 {
 extern "system" fn xlAutoClose() -> i32 {
     if IS_REMOVED.load(Ordering::Relaxed) {
         let registered = std::mem::take(&mut *REGISTERED.lock().unwrap_or_else(PoisonError::into_inner));
-        for (name, id) in registered {
-            // SAFETY: both values are made here.
-            unsafe {
-                excel::call(excel::SET_NAME, &[Owned::text(&name).oper()]);
-                excel::call(excel::UNREGISTER, &[&Oper::number(id)]);
-            }
+        registered.iter().for_each(|(name, id)| unregister(name, *id));
+        // SAFETY: there are no arguments.
+        if let Some(path) = unsafe { excel::call(excel::GET_NAME, &[]) } {
+            registered.iter().for_each(|(name, _)| remove_from_wizard(path.oper(), name));
         }
+        blocks::forget_all();
+        notes::forget_all();
         why::forget_all();
     }
     1

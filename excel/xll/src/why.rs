@@ -1,6 +1,6 @@
 //! `ESG.WHY`. A cell can hold only an error value, so the sentence behind it is kept here under the cell's address.
 
-use crate::excel::{self, Place};
+use crate::excel::{self, Address, Place};
 use crate::library::{Failure, Function};
 use crate::oper::{Oper, Owned, View};
 use std::collections::BTreeMap;
@@ -10,8 +10,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 const GENERATION: usize = 20_000;
 const NO_RECORD: &str = "esgkit has no record of this error. If an ESG function gave it before the workbook was \
                          reopened or the cell moved, press Ctrl+Alt+F9.";
-
-type Address = (usize, i32, i32);
 
 struct Record {
     place: Place,
@@ -30,15 +28,7 @@ fn records() -> MutexGuard<'static, Records> {
     RECORDS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn address(place: Place) -> Address {
-    (place.sheet, place.cells.first_row, place.cells.first_column)
-}
-
 impl Records {
-    fn is_empty(&self) -> bool {
-        self.new.is_empty() && self.old.is_empty()
-    }
-
     fn at(&self, address: Address) -> Option<&Record> {
         self.new.get(&address).or_else(|| self.old.get(&address))
     }
@@ -56,26 +46,21 @@ impl Records {
 }
 
 /// Keeps the reason for the calling cell's failure.
-pub fn note_failure(function: &'static Function, failure: Failure) {
-    let Some(place) = excel::caller() else { return };
+pub fn note_failure(place: Place, function: &'static Function, failure: Failure) {
     let mut records = records();
     // In ESG.PUT_PRICE(ESG.FIT(...), ...) it is the inner function that knows the cause.
     let is_inner = |earlier: &Record| !std::ptr::eq(earlier.function, function) && earlier.failure.code == failure.code;
-    if failure.is_inherited && records.at(address(place)).is_some_and(is_inner) {
+    if failure.is_inherited && records.at(place.address()).is_some_and(is_inner) {
         return;
     }
     if records.new.len() >= GENERATION {
         records.old = std::mem::take(&mut records.new);
     }
-    records.new.insert(address(place), Record { place, function, failure });
+    records.new.insert(place.address(), Record { place, function, failure });
 }
 
 /// Forgets this function's earlier failure in the calling cell. Another function of the formula may still be failing.
-pub fn note_success(function: &'static Function) {
-    if records().is_empty() {
-        return;
-    }
-    let Some(address) = excel::caller().map(address) else { return };
+pub fn note_success(address: Address, function: &'static Function) {
     let mut records = records();
     if records.at(address).is_some_and(|earlier| std::ptr::eq(earlier.function, function)) {
         records.new.remove(&address);
@@ -94,16 +79,11 @@ unsafe fn explain(cell: &Oper) -> String {
     let Some(place) = (unsafe { excel::place(cell) }) else {
         return "Give ESG.WHY a reference to the cell that shows the error.".into();
     };
-    // SAFETY: as above. This fails if the cell is not yet calculated, and Excel then calls again once it is.
-    let Some(value) = (unsafe { excel::call(excel::COERCE, &[cell]) }) else { return String::new() };
-    let first = match value.view() {
-        // SAFETY: Excel wrote it.
-        View::Array { cells, .. } => unsafe { cells[0].view() },
-        single => single,
-    };
-    let View::Error(code) = first else { return String::new() };
+    // SAFETY: as above.
+    let Some(value) = (unsafe { excel::first_value(cell) }) else { return String::new() };
+    let View::Error(code) = value.view() else { return String::new() };
     let records = records();
-    let record = records.covering(address(place)).filter(|record| record.failure.code == code);
+    let record = records.covering(place.address()).filter(|record| record.failure.code == code);
     record.map_or(NO_RECORD.into(), |record| format!("{}: {}", record.function.sheet_name(), record.failure.message))
 }
 

@@ -1,0 +1,47 @@
+//! What a call needs to know of the workbook that makes it.
+
+use crate::excel;
+use crate::oper::{Oper, Owned, View};
+use std::path::{Path, PathBuf};
+
+/// 1900 or 1904. A thread-safe function may not ask for the setting, but DATE obeys it.
+pub fn date_system() -> i32 {
+    const MILLENNIUM_FROM_1904: f64 = 35_064.0;
+    // SAFETY: the arguments are made here.
+    let day = unsafe { excel::call(excel::DATE, &[2000.0, 1.0, 1.0].map(Oper::number).each_ref()) };
+    if day.is_some_and(|day| matches!(day.view(), View::Number(MILLENNIUM_FROM_1904))) { 1904 } else { 1900 }
+}
+
+/// The folder of the calling workbook, unless it is unsaved or is known by a web address, as on OneDrive.
+fn folder() -> Option<PathBuf> {
+    // SAFETY: Excel wrote the caller, and the text is made here.
+    let name = unsafe {
+        let caller = excel::call(excel::CALLER, &[]).filter(|caller| caller.oper().areas().is_some())?;
+        excel::call(excel::CELL, &[Owned::text("filename").oper(), caller.oper()])?
+    };
+    let View::Text(units) = name.view() else { return None };
+    // As in C:\work\[Book.xlsx]Sheet1. A sheet's name can hold no slash.
+    let name = String::from_utf16_lossy(units);
+    Some(PathBuf::from(&name[..=name.rfind(['\\', '/'])?])).filter(|folder| folder.is_absolute())
+}
+
+/// The path that `ESG.READ` should open, and a warning if that is not beside the workbook.
+pub fn locate(source: &str) -> (String, Option<String>) {
+    let source = source.trim();
+    if source.is_empty() || source.starts_with("sample:") || Path::new(source).has_root() {
+        return (source.into(), None);
+    }
+    // The name of a sheet may follow a #.
+    let file = source.rsplit_once('#').map_or(source, |(file, _)| file);
+    let is_in = |folder: &Path| folder.join(source).exists() || folder.join(file).exists();
+    let current = std::env::current_dir().unwrap_or_default();
+    match folder().filter(|folder| is_in(folder) || !is_in(&current)) {
+        Some(folder) => (folder.join(source).to_string_lossy().into(), None),
+        None => {
+            let path = current.join(source).to_string_lossy().into_owned();
+            let warning =
+                format!("warning: read {path} from Excel's current folder, which changes; give the full path");
+            (path, Some(warning))
+        }
+    }
+}
