@@ -44,6 +44,23 @@ def monthly_returns(count: int) -> list[str]:
     return lines
 
 
+def long_table(count: int) -> list[str]:
+    """Ten series in one column of values, as a statistical office lists them."""
+    draw = random.Random(1)
+    rows = ((1600 + row // 120, row // 10 % 12 + 1, row % 10) for row in range(count))
+    lines = [f"{year}-{month:02},Series {series},Percent,{draw.uniform(1, 9):.2f}" for year, month, series in rows]
+    return ["REF_DATE,Series,UOM,VALUE", *lines]
+
+
+def years_across(count: int) -> list[str]:
+    """A row for each country and a column for each of 60 years."""
+    draw = random.Random(1)
+    lines = [
+        f"Country {row},C{row}," + ",".join(f"{draw.uniform(1, 9):.2f}" for _ in range(60)) for row in range(count)
+    ]
+    return ["Inflation (%)", "", "Country Name,Country Code," + ",".join(map(str, range(1960, 2020))), *lines]
+
+
 class Job(NamedTuple):
     line: str
     data: Callable[[int], list[str]]
@@ -53,6 +70,9 @@ class Job(NamedTuple):
 
 JOBS = [
     Job("tidy {} --frequency monthly", daily_prices, 4500, "n"),
+    Job("tidy {} --spread-by series", long_table, 5000, "n log n"),
+    Job("tidy {} --orientation across", years_across, 250, "n"),
+    Job("join {} {} --names a,b", daily_prices, 4500, "n log n"),
     Job("historical-volatility {}", daily_prices, 4500, "n"),
     Job("rolling-volatility {} --years 5", daily_prices, 4500, "n"),
     Job("fit {} gjr", daily_prices, 4500, "n"),
@@ -96,7 +116,7 @@ def main() -> None:
                 figures.append(measure([word.format(folder / "data.csv") for word in job.line.split()], folder))
             (time, memory), (long_time, long_memory) = figures
             cells = [
-                f"`{job.line.format('DATA')}`",
+                f"`{job.line.replace('{}', 'DATA')}`",
                 f"{job.usual_rows:,}",
                 job.need,
                 f"{time:,.0f}",

@@ -10,6 +10,10 @@ pub fn sound<T>(outcome: Result<T>) -> Option<T> {
 /// Reads a table as data. What comes out must be finite, and oldest first.
 pub fn read_as_data(table: &Table, options: &Table) {
     sound(esgkit::call("log_returns", &[table, options]));
+    sound(esgkit::call("join", &[table, table, options]));
+    for show in ["show=records", "show=decisions"] {
+        sound(esgkit::call("tidy", &[table, &show.into()]));
+    }
     let Some(tidy) = sound(esgkit::call("tidy", &[table, options])) else { return };
     assert!(tidy.cells().iter().all(|cell| !matches!(cell, Cell::Number(value) if !value.is_finite())));
     let labels: Vec<&Cell> = (1..tidy.rows()).map(|row| &tidy.row(row)[0]).collect();

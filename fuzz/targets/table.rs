@@ -5,7 +5,7 @@
 use esgkit::internal::decode;
 use esgkit_fuzz::{read_as_data, sound};
 
-const OPTIONS: [&str; 8] = [
+const OPTIONS: [&str; 16] = [
     "",
     "frequency=monthly",
     "month=6;input=simple_returns;units=percent",
@@ -14,6 +14,14 @@ const OPTIONS: [&str; 8] = [
     "date_order=year_first;from=2000;to=2020-06",
     "columns=date,close",
     "column.close=a;column=close;frequency=quarterly;gaps=skip",
+    "spread_by=series",
+    "where.series=a;units.value=percent",
+    "orientation=across",
+    "header_rows=1:3;cells=A1:F40;column=b",
+    "gaps=hold;frequency=quarterly;dividends=annual_rate",
+    "frequency=daily;input=log_prices",
+    "valuation_date=2025-01-02;constant.spot=100",
+    "orientation=down;header_rows=none",
 ];
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

@@ -1,7 +1,8 @@
 //! Applies the options that name a frame's columns and choose its rows.
 
-use super::column::tidy_name;
 use super::frequency::Frequency;
+use super::names::{is_dividend, tidy_name};
+use super::unit::Unit;
 use super::{Column, Frame, Options, keys, quoted};
 use crate::error::Result;
 use std::cmp::Ordering;
@@ -20,11 +21,14 @@ impl Frame {
     pub(super) fn arrange(mut self, options: &Options) -> Result<Self> {
         self.options = options.clone();
         self.flag_namesakes();
+        self.keep_group(options);
         self.rename(options)?;
         self.mark_missing(options);
+        self.add_constants(options)?;
         self = self.oldest_first()?;
         self.frequency = self.dates().and_then(Frequency::of);
         self.skips_gaps = options.choice(&keys::GAPS)? == "skip";
+        self.recognise_changes(options)?;
         let whole_period = self.dates().map(|dates| format!("{} to {}", dates[0], dates[dates.len() - 1]));
         let no_rows = || {
             let period = whole_period.as_deref().unwrap_or_default();
@@ -35,19 +39,51 @@ impl Frame {
             self = self.select(0..end);
         }
         // A period's return needs the rows before `from`, so resampling comes first.
-        self = self.without_holidays(options).resample(options)?;
+        self = self.without_holidays().resample(options)?;
         if let Some(text) = options.text(&keys::FROM) {
             let (dates, from) = self.dates_and("option from", text)?;
             let start = dates.partition_point(|date| !date.is_from(from));
             self = self.select(Some(start..self.rows()).filter(|rows| !rows.is_empty()).ok_or_else(no_rows)?);
         }
-        self = self.without_gaps(options);
+        self = self.without_gaps();
         ensure!(self.rows() > 0, Data, "every row of the data has a missing value");
         // A history may start monthly and go on daily.
-        if options.has(&keys::FROM) || options.has(&keys::TO) {
+        if !self.lists_changes && (options.has(&keys::FROM) || options.has(&keys::TO)) {
             self.frequency = self.dates().filter(|dates| dates.len() > 12).and_then(Frequency::of).or(self.frequency);
         }
+        self.pay_dividends(options)?;
         Ok(self)
+    }
+
+    /// Applies `constant.<name>`.
+    fn add_constants(&mut self, options: &Options) -> Result<()> {
+        for (name, value) in options.prefixed(&keys::CONSTANT)? {
+            let name = tidy_name(name);
+            ensure!(!name.is_empty(), Argument, "option constant.<name> needs a name, as in constant.spot=100");
+            ensure!(self.find(&[&name]).is_none(), Argument, "the data have a column {} already", quoted(&name));
+            Self::make_room(self.rows(), self.columns.len() + 1)?;
+            // Like any number in an option, it is a decimal whatever the table's units.
+            self.columns.push(Column { unit: Unit::Converted, ..Column::new(&name, vec![value; self.rows()]) });
+        }
+        Ok(())
+    }
+
+    /// Applies `dividends=annual_rate`, so that each row holds what was paid in its own period.
+    fn pay_dividends(&mut self, options: &Options) -> Result<()> {
+        let Some(kind) = options.optional_choice(&keys::DIVIDENDS)? else { return Ok(()) };
+        ensure!(
+            self.columns.iter().any(|column| is_dividend(&column.name)),
+            Data,
+            "option dividends needs a column of dividends; name it with an option such as column.dividend=D"
+        );
+        if kind == "annual_rate" {
+            let periods = self.periods_per_year(12.0)?;
+            for column in self.columns.iter_mut().filter(|column| is_dividend(&column.name)) {
+                column.values.iter_mut().for_each(|value| *value /= periods);
+                self.notes.add(format!("divided {} by {periods}, as dividends at an annual rate", column.title()));
+            }
+        }
+        Ok(())
     }
 
     fn flag_namesakes(&mut self) {
@@ -55,7 +91,8 @@ impl Frame {
         order.sort_by_key(|&j| &self.columns[j].name);
         for pair in order.windows(2) {
             if self.columns[pair[0]].name == self.columns[pair[1]].name {
-                let flaw = "is not the only one of that name; name them apart in the header or with the option columns";
+                let flaw = "is not the only one of that name; name them apart in the header, or with the option columns or \
+                            header_rows";
                 pair.iter().for_each(|&j| self.columns[j].flaw = Some(flaw.into()));
             }
         }
@@ -76,7 +113,7 @@ impl Frame {
                 "option column.<name> needs a name, as in column.close=Last"
             );
             Self::make_room(self.rows(), renamed.len() + 1)?;
-            let mut column = self.require(&[&tidy_name(source)])?.clone();
+            let mut column = self.asked_for(source)?.clone();
             sources.push(column.name.clone());
             column.rename(name);
             renamed.push(column);
@@ -89,7 +126,7 @@ impl Frame {
     }
 
     /// Applies the numbers in the option `missing`.
-    fn mark_missing(&mut self, options: &Options) {
+    pub(super) fn mark_missing(&mut self, options: &Options) {
         let mut marks: Vec<f64> =
             options.words(&keys::MISSING).iter().flatten().flat_map(|mark| mark.parse()).collect();
         marks.sort_by(f64::total_cmp);
@@ -111,7 +148,7 @@ impl Frame {
                 let first = self.place(twin);
                 fail!(
                     Data,
-                    "{first} and {second} have the same date; remove the duplicate, or give column.date=none to ignore the dates"
+                    "{first} and {second} have the same date; remove the duplicate, or give column.date=none if the rows are one series, oldest first"
                 );
             }
             // Sorting would hide a mistyped date, or days and months that a spreadsheet has swapped.
@@ -125,14 +162,14 @@ impl Frame {
     }
 
     /// The column that the option `column` names, or else every column of numbers.
-    pub(super) fn columns_in_use(&self, options: &Options) -> Vec<&Column> {
-        let named = options.peek(&keys::COLUMN).and_then(|name| self.find(&[&tidy_name(name)]));
+    pub(super) fn columns_in_use(&self) -> Vec<&Column> {
+        let named = self.named_column();
         named.map_or_else(|| self.columns.iter().filter(|column| column.has_numbers()).collect(), |column| vec![column])
     }
 
     /// Leaves out the days on which nothing was quoted.
-    fn without_holidays(self, options: &Options) -> Self {
-        let columns = self.columns_in_use(options);
+    fn without_holidays(self) -> Self {
+        let columns = self.columns_in_use();
         if self.frequency != Some(Frequency::Daily) || columns.iter().all(|column| column.filled_rows().is_none()) {
             return self;
         }
@@ -140,12 +177,12 @@ impl Frame {
     }
 
     /// Applies `gaps=skip`. Series may still start and end in different rows.
-    fn without_gaps(self, options: &Options) -> Self {
+    fn without_gaps(self) -> Self {
         if !self.skips_gaps {
             return self;
         }
         let span = |column: &Column| if self.ends_may_be_blank { column.filled_rows() } else { Some(0..self.rows()) };
-        let spans: Vec<_> = self.columns_in_use(options).into_iter().filter_map(|c| Some((c, span(c)?))).collect();
+        let spans: Vec<_> = self.columns_in_use().into_iter().filter_map(|c| Some((c, span(c)?))).collect();
         let has_gap = |row| spans.iter().any(|(column, rows)| rows.contains(&row) && column.values[row].is_nan());
         self.without("with a gap", has_gap).unwrap_or(self)
     }

@@ -1,92 +1,81 @@
 //! One column of a frame, and what its name says about it.
 
+use super::names::{LOG_PRICE_NAMES, PRICE_NAMES, has_word, squeezed, tidy_name};
 use super::quoted;
+use super::unit::Unit;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// In order of preference.
-pub const PRICE_NAMES: &[&str] = &[
-    "adj_close",
-    "adjusted_close",
-    "close",
-    "price",
-    "share_price",
-    "index",
-    "level",
-    "close_last",
-    "closing_price",
-    "close_price",
-    "last_price",
-    "px_last",
-    "last",
-    "prices",
-    "total_return_index",
-];
-pub const RETURN_NAMES: &[&str] = &["log_returns", "simple_return", "simple_returns", "return", "returns"];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unit {
-    Unknown,
-    /// The header says per cent.
-    Percent,
-    /// The cells had per cent signs, and the values are now decimals.
-    Converted,
-}
+/// No price has a logarithm beyond this, so a larger "log price" is that of timber.
+pub const LARGEST_LOG_PRICE: f64 = 40.0;
 
 /// One column. Gaps are NaN and unreadable cells are infinite, and neither is an error until the column is used.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Column {
     /// In lower case with underscores, or empty if the data have no header.
     pub name: String,
     /// The name without a unit or a remark in brackets.
     pub(super) stem: String,
+    /// Other names by which a user may ask for it: its heading with the signs, a description or a code.
+    pub(super) aliases: Arc<[String]>,
+    /// The names that its own was joined from, such as `close` and `aaa`.
+    pub(super) parts: Arc<[String]>,
     pub(super) values: Vec<f64>,
     pub(super) unit: Unit,
+    /// Whether values too large for decimals bear out that unit, though they may be in rows or columns not in use.
+    pub(super) unit_is_proven: bool,
+    /// What an earlier name said that it holds, as a value of the option `input`.
+    pub(super) holds: Option<&'static str>,
     /// What is wrong with the first few unreadable cells, by source row.
     pub(super) faults: Arc<[(usize, String)]>,
     /// Why the column as a whole cannot be used.
     pub(super) flaw: Option<String>,
+    /// A warning for whoever uses the column.
+    pub(super) doubt: Option<String>,
     /// Whether resampling took its last value in each period, which is wrong for returns.
     pub(super) is_sampled: bool,
 }
 
-/// A heading as a name: `Change %` is `change_pct`.
-pub fn tidy_name(heading: &str) -> String {
-    let heading: String = heading.chars().take(200).collect();
-    if heading.trim().parse::<f64>().is_ok() {
-        return heading.trim().to_lowercase();
-    }
-    let heading = heading.to_lowercase().replace('%', " pct ").replace("per cent", "pct");
-    let words = heading.split(|sign: char| !sign.is_alphanumeric() && sign != '.').map(|word| word.trim_matches('.'));
-    let words = words.filter(|word| !word.is_empty()).map(|word| if word == "percent" { "pct" } else { word });
-    words.collect::<Vec<_>>().join("_")
-}
-
 impl Column {
     pub(super) fn new(heading: &str, values: Vec<f64>) -> Self {
-        let (name, stem, faults) = (String::new(), String::new(), Arc::default());
-        let mut column = Self { name, stem, values, unit: Unit::Unknown, faults, flaw: None, is_sampled: false };
+        let mut column = Self { values, ..Self::default() };
         column.rename(heading);
         column
     }
 
-    /// Gives the column another name. It keeps its unit.
+    /// Gives the column another name. It keeps its unit, and returns stay returns.
     pub(super) fn rename(&mut self, heading: &str) {
+        self.holds = self.input().filter(|&input| input != "prices");
         self.name = tidy_name(heading);
         self.stem = tidy_name(heading.split(['(', '[']).next().unwrap_or_default()).trim_end_matches("_pct").into();
-        // A heading such as "95%" or "5% quantile" is a level, not a unit.
-        let words: Vec<&str> = self.name.split('_').collect();
-        let is_unit = |at: usize| words[at] == "pct" && (at == 0 || words[at - 1].parse::<f64>().is_err());
-        if self.unit == Unit::Unknown
-            && ((0..words.len()).any(is_unit) || heading.ends_with("_pct") || heading.contains("(%"))
-        {
-            self.unit = Unit::Percent;
+        self.aliases = [squeezed(heading)].into();
+        if self.unit == Unit::Unknown {
+            self.unit = Unit::stated_in(heading);
         }
     }
 
     pub(super) fn with_values(&self, values: Vec<f64>) -> Self {
-        let (name, stem, faults, flaw) = (self.name.clone(), self.stem.clone(), self.faults.clone(), self.flaw.clone());
-        Self { name, stem, values, faults, flaw, ..*self }
+        Self {
+            name: self.name.clone(),
+            stem: self.stem.clone(),
+            aliases: self.aliases.clone(),
+            parts: self.parts.clone(),
+            values,
+            faults: self.faults.clone(),
+            flaw: self.flaw.clone(),
+            doubt: self.doubt.clone(),
+            ..*self
+        }
+    }
+
+    /// Its values without the gaps and the unreadable cells.
+    pub(super) fn known(&self) -> impl Iterator<Item = f64> + Clone {
+        self.values.iter().copied().filter(|value| value.is_finite())
+    }
+
+    /// The largest size of a value.
+    pub(super) fn largest(&self) -> f64 {
+        self.known().fold(0.0, |largest, value| largest.max(value.abs()))
     }
 
     /// Whether this is its name, but for underscores and a unit.
@@ -98,14 +87,29 @@ impl Column {
     /// What its name says that it holds, as a value of the option `input`.
     pub(super) fn input(&self) -> Option<&'static str> {
         let has = |parts: &[&str]| parts.iter().any(|part| self.name.replace('_', "").contains(part));
+        let mut prices = PRICE_NAMES.iter().chain(&["open", "high", "low"]);
         if has(&["logret", "lnret", "logtotalret"]) {
             Some("log_returns")
         } else if has(&["simpleret", "changepct", "pctchange"]) {
             Some("simple_returns")
+        } else if self.is_named_as_logs() && self.largest() < LARGEST_LOG_PRICE {
+            Some("log_prices")
+        } else if self.holds == Some("log_prices") {
+            self.holds
         } else {
-            let mut names = PRICE_NAMES.iter().chain(&["open", "high", "low"]);
-            (self.unit == Unit::Unknown && names.any(|name| self.answers_to(name))).then_some("prices")
+            (self.unit == Unit::Unknown && prices.any(|name| self.answers_to(name))).then_some("prices").or(self.holds)
         }
+    }
+
+    /// `log_price` is a logarithm of prices, and so is `log_sp500` if it is too large for returns.
+    fn is_named_as_logs(&self) -> bool {
+        LOG_PRICE_NAMES.iter().any(|name| self.answers_to(name))
+            || has_word(&self.name, &["log", "ln"]) && self.values.len() > 2 && self.known().all(|value| value > 1.0)
+    }
+
+    /// Whether its name says that it holds prices, or their logarithms.
+    pub(super) fn is_level(&self) -> bool {
+        matches!(self.input(), Some("prices" | "log_prices"))
     }
 
     /// Whether it is a column of numbers rather than of labels.

@@ -62,6 +62,11 @@ impl Date {
         12 * self.year + self.month.max(1) as i32 - 1
     }
 
+    /// The inverse of [`Date::in_months`].
+    pub(super) fn of_months(months: i32) -> Self {
+        Self { year: months / 12, month: months as u32 % 12 + 1, day: 0 }
+    }
+
     pub(super) fn days_to_month_end(self) -> u32 {
         self.first_day().map_or(0, |day| u32::from(day.num_days_in_month()) - day.day())
     }

@@ -1,7 +1,7 @@
 //! Numeric columns with names and dates, oldest row first: what the mathematics is given in place of cells.
 
 use super::frequency::Frequency;
-use super::{Cell, Column, Date, Notes, Options, Series, keys, list, quoted, spelling, suggest};
+use super::{Cell, Column, Date, Notes, Options, Series, keys, quoted, spelling};
 use crate::error::Result;
 use crate::numerics::limits;
 use std::ops::Range;
@@ -18,6 +18,10 @@ pub struct Frame {
     /// A range may be longer than its data; a C array may not.
     pub(super) ends_may_be_blank: bool,
     pub(super) skips_gaps: bool,
+    /// Whether a row is listed only when a value changes.
+    pub(super) lists_changes: bool,
+    /// Whether the option `column` named a group, such as a ticker, whose columns are all that is left.
+    pub(super) is_one_group: bool,
     /// How its columns are to be read: which one, in what units and how often.
     pub(super) options: Options,
     pub notes: Notes,
@@ -45,6 +49,8 @@ impl Frame {
             row_word: "row",
             ends_may_be_blank: false,
             skips_gaps: false,
+            lists_changes: false,
+            is_one_group: false,
             options: Options::default(),
             notes,
         }
@@ -134,7 +140,15 @@ impl Frame {
         if let Some(given) = self.stated_periods_per_year()? {
             return Ok(given);
         }
-        let Some((dates, frequency)) = self.dates().zip(self.frequency) else { return Ok(default) };
+        let Some((dates, frequency)) = self.dates().zip(self.frequency) else {
+            self.doubt_assumed_frequency(default);
+            return Ok(default);
+        };
+        ensure!(
+            !self.lists_changes,
+            Data,
+            "the data list a value only when it changes; give frequency=monthly, quarterly or annual"
+        );
         let usual = frequency.periods_per_year(dates);
         usual.ok_or_else(|| error!(Data, "the dates show no usual frequency; give the option periods_per_year"))
     }
@@ -146,25 +160,6 @@ impl Frame {
             frame.columns.iter_mut().zip(names).for_each(|(column, name)| column.name = (*name).into());
         }
         frame
-    }
-
-    /// The column with the first of these names that the data have. A `_pct` at the end of its name is ignored.
-    pub fn find(&self, names: &[&str]) -> Option<&Column> {
-        let named = |name: &&str| self.columns.iter().find(|column| column.name == *name);
-        names.iter().find_map(|name| named(name).or_else(|| self.columns.iter().find(|column| column.answers_to(name))))
-    }
-
-    pub fn require(&self, names: &[&str]) -> Result<&Column> {
-        self.find(names).ok_or_else(|| {
-            let known: Vec<&str> =
-                self.columns.iter().map(|c| c.name.as_str()).filter(|name| !name.is_empty()).take(50).collect();
-            let remedy = if known.is_empty() {
-                "add a header row or the option columns".into()
-            } else {
-                suggest(names[0], known)
-            };
-            error!(Data, "the data have no column {}; {remedy}", list(names.iter().map(|name| quoted(name)), "or"))
-        })
     }
 
     /// The column's numbers, with NaN for its gaps. Text, infinities and missing periods are errors.
@@ -180,6 +175,7 @@ impl Frame {
             self.notes.add(sentence);
         }
         self.note_reading(&column.title(), rows);
+        column.doubt.iter().for_each(|doubt| self.notes.warn(format!("{} {doubt}", column.title())));
         Ok(values)
     }
 

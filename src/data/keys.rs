@@ -23,12 +23,12 @@ pub const COLUMN: Key = Key::new("column", "", "The column to use, by name.");
 pub const COLUMNS: Key = Key::new("columns", "", "Names for the data's columns in order, separated by commas.");
 pub const INPUT: Key = Key::open_choice(
     "input",
-    &["log_returns", "simple_returns", "prices"],
+    &["log_returns", "simple_returns", "prices", "log_prices"],
     "What the column holds, where its name does not say.",
 );
 pub const UNITS: Key = Key::open_choice(
     "units",
-    &["decimal", "percent"],
+    &["decimal", "percent", "basis_points"],
     "The units of returns, rates and yields, where the column's name does not say.",
 );
 pub const FROM: Key = Key::new("from", "", "The first year, month or day to use, such as 1956-02.");
@@ -40,15 +40,15 @@ pub const RENAME: Key = Key::new(
 );
 pub const FREQUENCY: Key = Key::open_choice(
     "frequency",
-    &["monthly", "quarterly", "annual"],
+    &["monthly", "quarterly", "annual", "daily"],
     "Resamples dated data: prices and rates are taken at the end of each period, and returns are compounded.",
 );
 pub const MONTH: Key =
     Key::new("month", "", "The month in which a resampled year ends, such as 6 for June. Without it, December.");
 pub const GAPS: Key = Key::choice(
     "gaps",
-    &["refuse", "skip"],
-    "Whether a missing value or period inside a series is an error, or is left out. Holidays in daily data are always left out.",
+    &["refuse", "skip", "hold"],
+    "Whether a missing value or period inside a series is an error, is left out, or holds the value before it when resampled. Holidays in daily data are always left out.",
 );
 pub const MISSING: Key =
     Key::new("missing", "", "Further marks for a missing value, separated by commas, such as -99.99; or none.");
@@ -63,6 +63,35 @@ pub const DECIMAL: Key = Key::open_choice(
     "The decimal mark of a number such as 1,234, where the data do not show it.",
 );
 pub const TABLE_NUMBER: Key = Key::new("table_number", "", "Which table to read, from 1, where the data hold several.");
+pub const COLUMN_UNITS: Key = Key::open_choice(
+    "units.<column>",
+    UNITS.choices,
+    "The units of one column, such as units.long_rate=percent, where a table mixes them.",
+);
+pub const DIVIDENDS: Key = Key::open_choice(
+    "dividends",
+    &["per_period", "annual_rate"],
+    "Whether a column of dividends holds what was paid in each period, or a whole year's worth in every row.",
+);
+pub const CELLS: Key = Key::new("cells", "", "The part of the file or range to read, such as B5:F200, B:F or 5:200.");
+pub const HEADER_ROWS: Key =
+    Key::new("header_rows", "", "The row that holds the names, or the rows to join into names, such as 5:8; or none.");
+pub const ORIENTATION: Key = Key::choice(
+    "orientation",
+    &["auto", "down", "across"],
+    "Whether time runs only down the rows, or also across the columns, where the header does not show it.",
+);
+pub const WHERE: Key =
+    Key::new("where.<column>", "", "Keeps the rows with this value in that column, such as where.geo=Canada.");
+pub const SPREAD_BY: Key = Key::new(
+    "spread_by",
+    "",
+    "The columns of labels in a long table, separated by commas. Each of their series becomes a column.",
+);
+pub const VALUATION_DATE: Key =
+    Key::new("valuation_date", "", "The day of an option chain's quotes, which turns its expiry dates into years.");
+pub const CONSTANT: Key =
+    Key::new("constant.<name>", "", "Adds a column with one value in every row, such as constant.spot=4500.");
 
 /// The options of every function that reads data.
 pub const DATA: &[&Key] = &[
@@ -81,6 +110,15 @@ pub const DATA: &[&Key] = &[
     &DATE_ORDER,
     &DECIMAL,
     &TABLE_NUMBER,
+    &COLUMN_UNITS,
+    &DIVIDENDS,
+    &CELLS,
+    &HEADER_ROWS,
+    &ORIENTATION,
+    &WHERE,
+    &SPREAD_BY,
+    &VALUATION_DATE,
+    &CONSTANT,
 ];
 /// The options of every function that can use threads and lanes.
 pub const HARDWARE: &[&Key] = &[&THREADS, &SIMD];

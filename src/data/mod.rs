@@ -6,27 +6,37 @@
 mod table;
 
 mod arrange;
+mod changes;
+mod choosing;
 mod class;
 mod column;
 mod date;
 pub mod decode;
+mod doubts;
 mod frame;
 mod frequency;
 mod interpret;
+mod join;
 pub mod keys;
+mod names;
 mod notes;
 mod numerals;
 mod options;
 mod reading;
 mod resample;
+mod scaling;
 mod series;
 mod spelling;
+mod tidy;
+mod unit;
 mod words;
 
 pub use class::plain_number;
 pub use column::Column;
 pub use date::Date;
 pub use frame::Frame;
+pub use interpret::{Listing, decisions};
+pub use join::join;
 pub use keys::Hardware;
 pub use notes::{Notes, WARNING};
 pub use options::{Key, Options, STRICT, Tracked, pairs};

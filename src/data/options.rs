@@ -248,6 +248,16 @@ impl Options {
         values
     }
 
+    /// The choice of the first `prefix.name=choice` whose name passes the test. No other counts as used.
+    pub(super) fn prefixed_choice(&self, key: &Key, test: impl Fn(&str) -> bool) -> Result<Option<&'static str>> {
+        let prefix = key.prefix().unwrap_or(key.name);
+        let is_meant = |entry: &&Entry| entry.name.strip_prefix(prefix).is_some_and(&test);
+        let Some(Entry { name, value, was_read }) = self.entries.iter().find(is_meant) else { return Ok(None) };
+        was_read.store(true, Ordering::Relaxed);
+        let unknown = || error!(Argument, "option {name} must be {}, not {}", list(key.choices, "or"), quoted(value));
+        key.choose(value).map(Some).ok_or_else(unknown)
+    }
+
     /// The value as given, without counting the option as used.
     pub(super) fn peek(&self, key: &Key) -> Option<&str> {
         self.entries.iter().find(|entry| entry.name == key.name).map(|entry| entry.value.as_str())

@@ -1,6 +1,8 @@
 //! Resamples a frame to months, quarters or years: levels are taken at the end of each period, and returns compounded.
 
+use super::doubts::looks_like_returns;
 use super::frequency::Frequency;
+use super::names::is_dividend;
 use super::{Column, Date, Frame, Options, keys, quoted, spelling};
 use crate::error::Result;
 use std::ops::Range;
@@ -38,10 +40,23 @@ impl Frame {
             fail!(Argument, "options frequency and month need data with a column of dates");
         };
         let months = match name {
+            "daily" => {
+                ensure!(
+                    source == Frequency::Daily,
+                    Data,
+                    "the data are {}, so they cannot be made daily",
+                    source.name()
+                );
+                return Ok(self);
+            }
             "monthly" => 1,
             "quarterly" => 3,
             _ => 12,
         };
+        if self.lists_changes {
+            return self.held(months, if months == 1 { 12 } else { end_month(options)? }, options);
+        }
+        self.doubt_uneven_dates();
         if let Frequency::Months(step) = source {
             ensure!(step <= months, Data, "the data are {}, so they cannot be made {name}", source.name());
             if step == months && (months == 1 || dates[0].month == 0 || !options.has(&keys::MONTH)) {
@@ -54,8 +69,7 @@ impl Frame {
             let input = stated.filter(|(chosen, _)| std::ptr::eq(*chosen, column)).and_then(|(_, input)| input);
             self.resampled(column, input.or(column.input()), &resampling)
         };
-        let date =
-            |period: &Period| Date { year: period.last_month / 12, month: period.last_month as u32 % 12 + 1, day: 0 };
+        let date = |period: &Period| Date::of_months(period.last_month);
         let frame = Self {
             columns: self.columns.iter().map(column).collect(),
             dates: Some(resampling.periods.iter().map(date).collect()),
@@ -65,7 +79,7 @@ impl Frame {
             options: self.options.clone(),
             ..self
         };
-        let in_use = frame.columns_in_use(options);
+        let in_use = frame.columns_in_use();
         let has_value = |&row: &usize| in_use.iter().any(|c| !c.values[row].is_nan());
         let Some((first, last)) = (0..frame.rows()).find(has_value).zip((0..frame.rows()).rfind(has_value)) else {
             fail!(
@@ -90,10 +104,18 @@ impl Frame {
                 }
                 _ => flawed("cannot be compounded until its units are known; give units=percent or units=decimal"),
             },
+            None if is_dividend(&column.name) => match self.options.peek(&keys::DIVIDENDS) {
+                Some(kind) if keys::DIVIDENDS.choose(kind) == Some("per_period") => {
+                    resampling.totals(column, |paid| paid, |sum| sum)
+                }
+                Some(_) => resampling.period_ends(column),
+                None => self.with_doubt_if_sampled(resampling.period_ends(column)),
+            },
             None if looks_like_returns(&column.values) => flawed(
                 "looks like returns, which resampling must compound; name it with the option column, and give \
                  input=simple_returns or input=log_returns, or input=prices to take its last value in each period",
             ),
+            None => self.with_doubt_if_sampled(resampling.period_ends(column)),
             _ => resampling.period_ends(column),
         }
     }
@@ -102,15 +124,6 @@ impl Frame {
 fn looks_like_percent(values: &[f64]) -> bool {
     let finite = || values.iter().filter(|value| value.is_finite());
     finite().any(|&value| value <= -1.0) || 10 * finite().filter(|value| value.abs() > 0.5).count() > finite().count()
-}
-
-/// Returns take both signs, and unlike rates they hardly depend on the value before.
-fn looks_like_returns(values: &[f64]) -> bool {
-    let values: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    let spread: f64 = values.iter().map(|value| (value - mean) * (value - mean)).sum();
-    let steps: f64 = values.windows(2).map(|pair| (pair[1] - pair[0]) * (pair[1] - pair[0])).sum();
-    values.iter().any(|&value| value < 0.0) && steps > 0.5 * spread
 }
 
 impl<'a> Resampling<'a> {

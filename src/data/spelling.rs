@@ -16,6 +16,7 @@ pub struct Spelling {
     /// As if the day came first. A year below 100 lacks its century.
     date: Date,
     pub needs_order: bool,
+    pub is_quarter: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -58,6 +59,20 @@ pub fn month(word: &str) -> Option<u32> {
 fn without_time(text: &str) -> &str {
     let Some((before, _)) = text.split_once(':') else { return text };
     before.trim_end_matches(|sign: char| sign.is_ascii_digit()).strip_suffix([' ', 'T']).unwrap_or(text)
+}
+
+/// The seconds since midnight in `14:30`, `2024-03-04T14:30:00Z` or `3/4/2024 2:30 PM`.
+pub fn time_of_day(text: &str) -> Option<f64> {
+    let (before, after) = text.split_once(':')?;
+    let hours: f64 = before.rsplit(|sign: char| !sign.is_ascii_digit()).next()?.parse().ok()?;
+    let clock = after.split(|sign: char| !sign.is_ascii_digit() && !":.".contains(sign)).next()?;
+    let (minutes, seconds) = clock.split_once(':').unwrap_or((clock, "0"));
+    let hours = match after.to_lowercase() {
+        half if half.contains("pm") => hours % 12.0 + 12.0,
+        half if half.contains("am") => hours % 12.0,
+        _ => hours,
+    };
+    Some(3600.0 * hours + 60.0 * minutes.parse::<f64>().ok()? + seconds.parse::<f64>().ok()?)
 }
 
 fn tokens(text: &str) -> Option<Vec<Token>> {
@@ -112,7 +127,8 @@ impl Spelling {
             _ => return None,
         };
         let needs_order = matches!(tokens[..], [Digits(_, 1 | 2), Digits(..), Digits(..)]);
-        Some(Self { date: Date { year: year as i32, month, day }, needs_order })
+        let is_quarter = tokens.iter().any(|token| matches!(token, Quarter));
+        Some(Self { date: Date { year: year as i32, month, day }, needs_order, is_quarter })
     }
 
     /// The date in this order, which may lack its century and may not exist.
@@ -132,7 +148,7 @@ impl Spelling {
 
 impl From<Date> for Spelling {
     fn from(date: Date) -> Self {
-        Self { date, needs_order: false }
+        Self { date, needs_order: false, is_quarter: false }
     }
 }
 

@@ -1,13 +1,14 @@
 //! Option quotes as implied volatilities.
 
 use super::black::{self, Contract, Right};
-use crate::data::{Frame, Series};
+use crate::data::{Column, Frame, Series};
 use crate::error::Result;
 use crate::numerics::check::{self, show};
 use crate::numerics::limits;
 
 const YEARS: &[&str] = &["years", "term"];
-const VOLATILITY: &[&str] = &["implied_vol", "implied_volatility", "volatility", "vol"];
+const VOLATILITY: &[&str] = &["implied_vol", "implied_volatility", "volatility", "iv", "vol"];
+const SPOT: &[&str] = &["spot", "underlying_price", "underlying_last"];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Quote {
@@ -55,6 +56,9 @@ impl Quotes {
         let is_surface = data.columns().iter().any(|column| column.name.parse::<f64>().is_ok());
         let mut quotes = if is_surface { from_surface(data)? } else { from_rows(data)? };
         ensure!(limits::QUOTES.check(quotes.len())? > 0, Data, "the surface holds no volatilities");
+        if !is_surface && quotes.len() < data.rows() {
+            notes.add(format!("left out {} rows that have expired or have no volatility", data.rows() - quotes.len()));
+        }
         quotes.sort_by(|a, b| a.years.total_cmp(&b.years).then(a.moneyness.total_cmp(&b.moneyness)));
         let (first, last) = (quotes[0].years, quotes[quotes.len() - 1].years);
         notes.add(format!("read {} quotes, with terms from {first:.2} to {last:.2} years", quotes.len()));
@@ -111,26 +115,46 @@ fn from_rows(data: &Frame) -> Result<Vec<Quote>> {
         series.values.iter_mut().for_each(|value| *value *= unit.unwrap_or(1.0));
         Ok(series)
     };
-    let (years, volatilities) = (numbers(YEARS)?.values, decimals(VOLATILITY)?.values);
+    let years = numbers(YEARS)?.values;
+    // A chain may have a call and a put in each row, with a blank or 0 for one that has no volatility.
+    let side = |column: &Column| -> Result<Vec<f64>> {
+        let unit = data.stated_unit(column)?.unwrap_or(1.0);
+        Ok(data.with_gaps(column)?.iter().map(|value| value * unit).collect())
+    };
+    let sides = data.find(&["call_iv"]).zip(data.find(&["put_iv"]));
+    let (calls, puts) = match sides {
+        Some((calls, puts)) => (side(calls)?, side(puts)?),
+        None => decimals(VOLATILITY).map(|series| (series.values.clone(), series.values))?,
+    };
     let moneyness = data.find(&["moneyness"]).map(|column| data.complete(column)).transpose()?;
     let market = if moneyness.is_none() && data.find(&["strike"]).is_some() {
         let yields = data.find(&["dividend_yield"]).map(|_| decimals(&["dividend_yield"])).transpose()?;
-        Some((numbers(&["spot"])?, numbers(&["strike"])?, decimals(&["rate"])?, yields))
+        let lacking = [SPOT, &["rate"]].into_iter().find(|names| data.find(names).is_none());
+        if let Some([name, ..]) = lacking {
+            fail!(
+                Data,
+                "the data have no column \"{name}\", which strikes need; add it, or give the option constant.{name}"
+            );
+        }
+        Some((numbers(SPOT)?, numbers(&["strike"])?, decimals(&["rate"])?, yields))
     } else {
         None
     };
     let quote = |row: usize| {
         let moneyness = moneyness.as_ref().map_or(1.0, |series| series.values[row]);
-        let mut quote = Quote { years: years[row], moneyness, volatility: volatilities[row], scale: 1.0 };
+        let mut quote = Quote { years: years[row], moneyness, volatility: f64::NAN, scale: 1.0 };
         if let Some((spots, strikes, rates, yields)) = &market {
             let dividend_yield = yields.as_ref().map_or(0.0, |series| series.values[row]);
             let terms = [spots.values[row], strikes.values[row], quote.years, rates.values[row], dividend_yield];
             let Contract { strike, forward, discount, .. } = Contract::new(Right::Put, terms)?;
             (quote.moneyness, quote.scale) = (strike / forward, check::result("the forward", forward * discount)?);
         }
-        checked(quote)
+        quote.volatility = if quote.right() == Right::Put { puts[row] } else { calls[row] };
+        let is_quoted = sides.is_none() || quote.volatility > 0.0;
+        is_quoted.then(|| checked(quote)).transpose()
     };
-    (0..data.rows()).map(|row| quote(row).map_err(|error| error.within(data.place(row)))).collect()
+    let unexpired = (0..data.rows()).filter(|&row| sides.is_none() || years[row] != 0.0);
+    unexpired.filter_map(|row| quote(row).map_err(|error| error.within(data.place(row))).transpose()).collect()
 }
 
 fn from_surface(data: &Frame) -> Result<Vec<Quote>> {
@@ -138,8 +162,9 @@ fn from_surface(data: &Frame) -> Result<Vec<Quote>> {
     let mut quotes = Vec::new();
     for column in data.columns() {
         let Ok(moneyness) = column.name.parse() else { continue };
+        let unit = data.stated_unit(column)?.unwrap_or(1.0);
         for (row, &volatility) in data.with_gaps(column)?.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-            let quote = checked(Quote { years: years[row], moneyness, volatility, scale: 1.0 });
+            let quote = checked(Quote { years: years[row], moneyness, volatility: volatility * unit, scale: 1.0 });
             quotes.push(quote.map_err(|error| error.within(format!("{} of {}", data.place(row), column.title())))?);
         }
     }

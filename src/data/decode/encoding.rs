@@ -19,7 +19,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     ensure!(
         !bytes.starts_with(b"\xd0\xcf\x11\xe0"),
         Data,
-        "the file is an old .xls workbook, or has a password; save it as CSV, or as .xlsx with no password"
+        "the file is an .xls workbook, or has a password, where text is needed"
     );
     let (marked, mark_length) = Encoding::for_bom(bytes).unzip();
     let bytes = &bytes[mark_length.unwrap_or(0)..];

@@ -2,9 +2,10 @@
 
 mod delimited;
 mod encoding;
+mod open_document;
 mod workbook;
 
-use super::column::tidy_name;
+use super::names::tidy_name;
 use super::{Cell, Table, quoted};
 use crate::error::Result;
 use crate::numerics::limits;

@@ -1,37 +1,93 @@
-//! One sheet of an .xlsx workbook.
+//! One sheet of a workbook: .xlsx, .xlsb, .xls or .ods.
 
+use super::open_document;
 use crate::data::class::Class;
 use crate::data::{Cell, Table, list, quoted, suggest};
 use crate::error::{Error, Result};
 use crate::numerics::limits;
-use calamine::{CellErrorType, DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{CellErrorType, Data, DataRef, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 use std::io::{Cursor, Read};
 
-type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
+type Book<'a> = Sheets<Cursor<&'a [u8]>>;
+type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
+
+/// How an .xls file starts, and so does any other workbook that has a password.
+const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 pub fn is_one(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04")
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(COMPOUND_FILE)
 }
 
 fn damaged(cause: impl ToString) -> Error {
     error!(
         Data,
-        "the file is not a readable .xlsx workbook ({}); save it again as .xlsx or CSV",
+        "the file is not a readable .xlsx, .xlsb, .xls or .ods workbook ({}); save it again as CSV, or as .xlsx with \
+         no password",
         quoted(&cause.to_string())
     )
 }
 
 /// The named sheet, or else the only visible one that holds data.
 pub fn read(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
-    check_unpacked_size(bytes)?;
     // The parser indexes by numbers that it reads from the file.
-    std::panic::catch_unwind(|| choose(bytes, sheet)).unwrap_or_else(|_| Err(damaged("its parts do not agree")))
+    std::panic::catch_unwind(|| choose(open(bytes)?, sheet)).unwrap_or_else(|_| Err(damaged("its parts do not agree")))
+}
+
+fn open(bytes: &[u8]) -> Result<Book<'_>> {
+    let source = Cursor::new(bytes);
+    if bytes.starts_with(COMPOUND_FILE) {
+        // Its sheets are held whole, and six bytes of it make a cell.
+        limits::headroom(bytes.len().saturating_mul(24))?;
+        return Xls::new(source).map(Sheets::Xls).map_err(damaged);
+    }
+    limits::headroom(bytes.len().saturating_mul(4))?;
+    let mut archive = Archive::new(source.clone()).map_err(damaged)?;
+    check_unpacked_size(&mut archive)?;
+    let has = |part: &str| archive.index_for_name(part).is_some();
+    if has("xl/workbook.bin") {
+        Xlsb::new(source).map(Sheets::Xlsb).map_err(damaged)
+    } else if has("content.xml") {
+        open_document::check_size(archive.by_name("content.xml").map_err(damaged)?)?;
+        Ods::new(source).map(Sheets::Ods).map_err(damaged)
+    } else {
+        let is_office = has("_rels/.rels") || has("[Content_Types].xml") || has("xl/workbook.xml");
+        Xlsx::new(source).map(Sheets::Xlsx).map_err(|cause| match is_office {
+            true => damaged(cause),
+            false => error!(Data, "the file is a zip archive, not a workbook; unpack it, and give the file inside"),
+        })
+    }
+}
+
+/// Shows `visit` the cells of a sheet with their rows and columns, for as long as it answers true.
+fn each_cell(book: &mut Book, sheet: &str, mut visit: impl FnMut((u32, u32), Cell) -> Result<bool>) -> Result<()> {
+    match book {
+        Sheets::Xlsx(book) => {
+            let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
+            while let Some(found) = reader.next_cell().map_err(damaged)?
+                && visit(found.get_position(), cell(found.get_value()))?
+            {}
+        }
+        Sheets::Xlsb(book) => {
+            let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
+            while let Some(found) = reader.next_cell().map_err(damaged)?
+                && visit(found.get_position(), cell(found.get_value()))?
+            {}
+        }
+        _ => {
+            let range = book.worksheet_range(sheet).map_err(damaged)?;
+            let (top, left) = range.start().unwrap_or_default();
+            for (row, column, value) in range.used_cells() {
+                if !visit((top + row as u32, left + column as u32), cell(&borrowed(value)))? {
+                    break;
+                }
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Unpacks every part once and keeps nothing, since the sizes that an archive declares may be false.
-fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
-    limits::headroom(bytes.len().saturating_mul(4))?;
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+fn check_unpacked_size(archive: &mut Archive) -> Result<()> {
     let (mut total, mut held) = (0, 0);
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
@@ -46,8 +102,7 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
     limits::headroom(held)
 }
 
-fn choose(bytes: &[u8], wanted: Option<&str>) -> Result<Table> {
-    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+fn choose(mut book: Book, wanted: Option<&str>) -> Result<Table> {
     let sheets: Vec<_> =
         book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).take(1000).cloned().collect();
     if let Some(wanted) = wanted {
@@ -83,27 +138,20 @@ const FEW_NUMBERS: usize = 5;
 
 /// Counts a sheet's numbers, until there are clearly more than a few.
 fn count_numbers(book: &mut Book, sheet: &str) -> Result<usize> {
-    let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
     let mut count = 0;
-    while count < FEW_NUMBERS
-        && let Some(found) = reader.next_cell().map_err(damaged)?
-    {
-        count += usize::from(match cell(found.get_value()) {
-            Cell::Text(text) => Class::of_text(&text) == Class::Number,
-            other => other.number().is_some(),
-        });
-    }
+    each_cell(book, sheet, |_, cell| {
+        count += usize::from(Class::of(&cell, &[]) == Class::Number);
+        Ok(count < FEW_NUMBERS)
+    })?;
     Ok(count)
 }
 
 fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
-    let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
     let mut found: Vec<((u32, u32), Cell)> = Vec::new();
     let (mut rows, mut columns, mut text_bytes, mut assured_bytes) = (0, 0, 0, 0);
-    while let Some(source) = reader.next_cell().map_err(damaged)? {
-        let (position, cell) = (source.get_position(), cell(source.get_value()));
+    each_cell(book, sheet, |position, cell| {
         if cell.is_blank() {
-            continue;
+            return Ok(true);
         }
         rows = rows.max(limits::ROWS.check(position.0 as usize)? + 1);
         columns = columns.max(limits::COLUMNS.check(position.1 as usize)? + 1);
@@ -117,13 +165,26 @@ fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
         }
         found.try_reserve(1).map_err(|_| error!(Memory, "there is not enough memory to hold the sheet"))?;
         found.push((position, cell));
-    }
+        Ok(true)
+    })?;
     ensure!(rows > 0, Data, "the sheet {} is empty", quoted(sheet));
     let mut table = Table::blank(rows, columns)?;
     for ((row, column), cell) in found {
         table.cells_mut()[row as usize * columns + column as usize] = cell;
     }
     Ok(table)
+}
+
+fn borrowed(value: &Data) -> DataRef<'_> {
+    match value {
+        Data::Empty => DataRef::Empty,
+        Data::Int(number) => DataRef::Int(*number),
+        Data::Float(number) => DataRef::Float(*number),
+        Data::DateTime(time) => DataRef::DateTime(*time),
+        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => DataRef::SharedString(text),
+        Data::Bool(flag) => DataRef::Bool(*flag),
+        Data::Error(error) => DataRef::Error(error.clone()),
+    }
 }
 
 /// Dates become text, which means the same in workbooks that count from 1900 and from 1904.
@@ -134,8 +195,12 @@ fn cell(value: &DataRef) -> Cell {
         DataRef::Float(number) if number.is_finite() => (*number).into(),
         DataRef::Float(_) => "#NUM!".into(),
         DataRef::DateTime(time) if time.is_datetime() && (1.0..2_958_466.0).contains(&time.as_f64()) => {
-            let (year, month, day, ..) = time.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02}").into()
+            match time.to_ymd_hms_milli() {
+                (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}").into(),
+                (year, month, day, hour, minute, second, _) => {
+                    format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}").into()
+                }
+            }
         }
         DataRef::DateTime(time) => cell(&DataRef::Float(time.as_f64())),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.as_str().into(),

@@ -1,15 +1,15 @@
 //! Whether names and cells look like dates, before any table is known.
 
 use crate::data::class::{Class, plain_number};
-use crate::data::column::tidy_name;
 use crate::data::frequency::regularity;
-use crate::data::spelling::{Order, Spelling};
+use crate::data::names::tidy_name;
+use crate::data::spelling::{self, Order, Spelling};
 use crate::data::{Cell, Date};
 
 pub const DAY_NAMES: [&str; 7] = ["date", "dates", "datum", "fecha", "datetime", "timestamp", "caldt"];
 
-pub const PERIOD_NAMES: [&str; 11] =
-    ["month", "quarter", "year", "period", "time_period", "time", "day", "week", "yyyymm", "yyyymmdd", "month_end"];
+const PERIOD_NAMES: &str = "month quarter year period time_period time day week yyyy yyyyq yyyyqq yyyymm yyyymmdd \
+                            month_end year_month yearmonth qtr jaar jahr année año maand monat mois";
 
 /// Columns whose numbers may look like years or serial dates, and never are.
 pub const COUNTERS: [&str; 12] =
@@ -20,12 +20,46 @@ pub fn is_day_name(name: &str) -> bool {
 }
 
 pub fn is_date_name(name: &str) -> bool {
-    is_day_name(name) || PERIOD_NAMES.contains(&name)
+    is_day_name(name) || PERIOD_NAMES.split(' ').any(|period| period == name)
 }
 
 pub fn spelling_of(cell: &Cell) -> Option<Spelling> {
     let in_words = cell.text().and_then(Spelling::parse);
-    in_words.or_else(|| Date::from_number(plain_number(cell)?).map(Spelling::from))
+    // The World Bank's DataBank writes "1990 [YR1990]".
+    let number = || plain_number(cell).or_else(|| cell.text()?.split_once("[YR")?.0.trim().parse().ok());
+    in_words.or_else(|| Date::from_number(number()?).map(Spelling::from))
+}
+
+/// What one date stands for, from the longest to the shortest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Period {
+    Year,
+    Quarter,
+    Month,
+    Day,
+}
+
+pub fn period_and_year(cell: &Cell) -> Option<(Period, i32)> {
+    let spelling = spelling_of(cell)?;
+    let date = spelling.in_order(Order::Day);
+    let period = match date.precision() {
+        1 => Period::Year,
+        2 if spelling.is_quarter => Period::Quarter,
+        2 => Period::Month,
+        _ => Period::Day,
+    };
+    Some((period, date.year))
+}
+
+/// A month, quarter or day in a cell of its own: `3`, `Mar`, `M03` or `Q3`.
+pub fn part(cell: &Cell) -> Option<u32> {
+    let number = cell.number().or_else(|| cell.text()?.trim().strip_prefix(['Q', 'q', 'M'])?.parse().ok());
+    let number = number.filter(|number| number.fract() == 0.0 && (1.0..=31.0).contains(number));
+    number.map(|number| number as u32).or_else(|| spelling::month(cell.text()?))
+}
+
+pub fn is_quarter(cell: &Cell) -> bool {
+    cell.text().is_some_and(|text| text.trim().starts_with(['Q', 'q']))
 }
 
 /// How many of year, month and day a cell gives, if it could be a date.

@@ -1,125 +1,158 @@
 //! Finds the dates of a table, and settles their order and their century.
 
-use super::calendar::{COUNTERS, are_surely_dates, is_date_name, is_day_name, precision, spelling_of};
-use super::grid::Grid;
-use crate::data::class::{Class, plain_number};
-use crate::data::column::tidy_name;
+use super::calendar::{
+    COUNTERS, are_surely_dates, is_date_name, is_day_name, is_quarter, part, precision, spelling_of,
+};
+use super::numbered_dates;
+use super::records::{Field, Records};
+use super::trail::Trail;
+use crate::data::class::plain_number;
 use crate::data::frequency::regularity;
-use crate::data::spelling::{self, Order, Spelling};
-use crate::data::{Cell, Date, Notes, Options, keys, quoted, suggest};
+use crate::data::spelling::{Order, Spelling};
+use crate::data::{Cell, Date, Options, keys, list, quoted};
 use crate::error::Result;
 
 /// The last year that two digits stand for.
 const LATEST_SHORT_YEAR: i32 = 2049;
 
-/// The rows of a table, and the name of each of its columns.
 pub struct Dating<'a> {
-    pub grid: &'a Grid<'a>,
-    pub rows: &'a [usize],
-    pub columns: &'a [(usize, String)],
+    pub records: &'a Records<'a>,
     pub options: &'a Options,
-    pub notes: &'a Notes,
+    pub trail: &'a Trail,
 }
 
-impl Dating<'_> {
-    /// The columns that hold the dates: none, one, or a year's and those of its parts.
-    pub fn date_columns(&self) -> Result<Vec<usize>> {
-        let named = |wanted: &str| self.columns.iter().find(|(_, name)| name == wanted).map(|&(column, _)| column);
-        if let Some((_, name)) = self.options.prefixed_texts(&keys::RENAME).iter().find(|(name, _)| *name == "date") {
-            let (name, known) = (tidy_name(name), self.columns.iter().take(50).map(|(_, name)| name.as_str()));
-            let column = named(&name);
-            ensure!(
-                column.is_some() || name == "none",
-                Data,
-                "the data have no column {}; {}",
-                quoted(&name),
-                suggest(&name, known)
-            );
-            return Ok(column.into_iter().collect());
-        }
-        let first = |test: &dyn Fn(usize, &str) -> bool| {
-            self.columns.iter().find(|(column, name)| test(*column, name)).map(|&(column, _)| vec![column])
+fn numbers(field: &Field) -> Option<Vec<f64>> {
+    field.filled().map(plain_number).collect()
+}
+
+/// The dates of a field whose numbers can be read only as a whole.
+fn numbered(field: &Field) -> Option<Vec<Date>> {
+    numbered_dates::read(&numbers(field)?, field.name())
+}
+
+/// Whether a field is a clock that rises but is no calendar, such as 0, 1, 2.
+fn counts_up(field: &Field) -> bool {
+    let Some(numbers) = numbers(field).filter(|numbers| numbers.is_sorted()) else { return false };
+    numbers.is_empty()
+        || !(numbers.iter().all(|&number| Date::from_number(number).is_some()) || numbered(field).is_some())
+}
+
+/// Whether a field such as `year` or `month` holds dates, and not a count from the start of a projection.
+fn is_period(field: &Field) -> bool {
+    let is_count = |cell: &Cell| plain_number(cell).is_some_and(|n| n < 1000.0 || n < 3000.0 && n.fract() != 0.0);
+    field.mostly(|cell| precision(cell).is_some()) && !field.filled().any(is_count) || numbered(field).is_some()
+}
+
+/// Whether a field seems to hold dates in an unknown form. To ignore it could be to read a series backwards.
+fn may_hide_the_order(field: &Field) -> bool {
+    let is_year = |run: &str| run.len() == 4 && ("1600".."2200").contains(&run);
+    let has_year = |cell: &Cell| cell.to_string().split(|sign: char| !sign.is_ascii_digit()).any(is_year);
+    !counts_up(field) && field.mostly(|cell| cell.number().is_none_or(|number| number > 1000.0) && has_year(cell))
+}
+
+/// Whether numbers that no heading calls dates step like a calendar. Small ones, such as 1.2, must do so for a year.
+fn steps_like_a_calendar(field: &Field) -> bool {
+    let fewest = if field.filled().all(|cell| cell.number() > Some(1000.0)) { 3 } else { 13 };
+    !COUNTERS.contains(&field.name())
+        && (are_surely_dates(field.filled()) || field.cells.len() >= fewest && numbered(field).is_some())
+}
+
+impl<'a> Dating<'a> {
+    fn field(&self, column: usize) -> &'a Field<'a> {
+        &self.records.fields[column]
+    }
+
+    /// The fields that hold the dates: none, one, or a year's and those of its parts.
+    ///
+    /// In an option chain, only a field named for the day of the quotes counts, and not the `expiry`.
+    pub fn date_columns(&self, expiry: Option<usize>) -> Result<Vec<usize>> {
+        let fields = &self.records.fields;
+        let first = |test: &dyn Fn(&Field) -> bool| fields.iter().position(test).map(|column| vec![column]);
+        let named = |test: fn(&Field) -> bool| first(&|field| is_date_name(field.name()) && test(field));
+        let stated = self.options.prefixed_texts(&keys::RENAME).into_iter().find(|(name, _)| *name == "date");
+        let (columns, reason) = if let Some((_, name)) = stated {
+            let is_none = name.eq_ignore_ascii_case("none") && self.records.position("none").is_none();
+            (if is_none { vec![] } else { vec![self.records.require(name)?] }, "the option column.date says so")
+        } else if let Some(expiry) = expiry {
+            let is_quoted_on =
+                |name: &str| is_day_name(name) && name != fields[expiry].name() && !name.contains("last");
+            (
+                first(&|field| is_quoted_on(field.name())).unwrap_or_default(),
+                "an option's expiry is no date of a series",
+            )
+        } else {
+            let because = |reason: &'static str| move |columns| (columns, reason);
+            let unlabelled = || (fields.len() > 1 && steps_like_a_calendar(&fields[0])).then(|| vec![0]);
+            first(&|field| is_day_name(field.name()) && !counts_up(field))
+                .map(because("its name says so"))
+                .or_else(|| self.in_parts().map(because("they hold a year and its parts")))
+                .or_else(|| first(&|field| field.is_dates_in_words()).map(because("its cells spell dates")))
+                .or_else(|| named(is_period).map(because("its name and its numbers say so")))
+                .or_else(|| unlabelled().map(because("it is first, and steps like a calendar")))
+                .or_else(|| named(may_hide_the_order).map(because("its name says so")))
+                .unwrap_or((vec![], "no column is named for dates, spells them or steps like a calendar"))
         };
-        let in_parts = || {
-            let year = named("year").filter(|&year| self.mostly(year, |cell| precision(cell) == Some(1)))?;
-            let is_part = |&column: &usize| self.mostly(column, |cell| part(cell).is_some());
-            let month = named("month").or(named("quarter")).filter(is_part)?;
-            Some([year, month].into_iter().chain(named("day").filter(is_part)).collect())
+        let title = |&column: &usize| match fields[column].name() {
+            "" => format!("column {}", fields[column].source_column),
+            name => quoted(name),
         };
-        let is_unlabelled = |column: usize, name: &str| {
-            column == self.columns[0].0
-                && self.columns.len() > 1
-                && !COUNTERS.contains(&name)
-                && are_surely_dates(self.cells(column))
+        let found = list(columns.iter().map(title), "and");
+        let decision = if columns.is_empty() { "there are none".into() } else { format!("the dates are in {found}") };
+        self.trail.decide("dates", decision, reason);
+        Ok(columns)
+    }
+
+    fn in_parts(&self) -> Option<Vec<usize>> {
+        let holding = |name: &str, test: &dyn Fn(&Cell) -> bool| {
+            self.records.position(name).filter(|&column| self.field(column).mostly(test))
         };
-        let found = first(&|column, name| is_day_name(name) && !self.counts_up(column))
-            .or_else(in_parts)
-            .or_else(|| first(&|column, _| self.is_in_words(column)))
-            .or_else(|| first(&|column, name| is_date_name(name) && self.is_period(column)))
-            .or_else(|| first(&is_unlabelled))
-            .or_else(|| first(&|column, name| is_date_name(name) && self.may_hide_the_order(column)));
-        Ok(found.unwrap_or_default())
+        let is_part = |cell: &Cell| part(cell).is_some();
+        let year = holding("year", &|cell| precision(cell) == Some(1))?;
+        // The Bureau of Labor Statistics has a "period" of M01 or Q01.
+        let month = holding("month", &is_part)
+            .or_else(|| holding("quarter", &is_part))
+            .or_else(|| holding("period", &|cell| is_part(cell) && cell.number().is_none()))?;
+        Some([year, month].into_iter().chain(holding("day", &is_part)).collect())
     }
 
-    fn cells(&self, column: usize) -> impl Iterator<Item = &Cell> {
-        self.rows.iter().map(move |&row| self.grid.cell(row, column)).filter(|cell| !cell.is_blank())
+    /// The first field after the dates' own that starts another table beside this one.
+    pub fn other_dates(&self, own: usize) -> Option<usize> {
+        let (fields, own_field) = (&self.records.fields, self.field(own));
+        (own + 1..fields.len()).find(|&column| {
+            let (field, name) = (&fields[column], fields[column].name());
+            let is_namesake = name == own_field.name() && (!name.is_empty() || field.is_dates_in_words());
+            let stands_apart = is_date_name(name) && fields[column - 1].source_column + 1 < field.source_column;
+            (is_namesake || stands_apart) && field.cells != own_field.cells
+        })
     }
 
-    fn mostly(&self, column: usize, test: impl Fn(&Cell) -> bool) -> bool {
-        2 * self.cells(column).filter(|cell| test(cell)).count() > self.cells(column).count()
-    }
-
-    pub fn is_in_words(&self, column: usize) -> bool {
-        2 * self.rows.iter().filter(|&&row| self.grid.classes(row)[column] == Class::Date).count()
-            > self.cells(column).count()
-    }
-
-    /// Whether a column is a clock that rises but is no calendar, such as 0, 1, 2 or 1990.25, 1990.5.
-    fn counts_up(&self, column: usize) -> bool {
-        let Some(numbers) = self.cells(column).map(plain_number).collect::<Option<Vec<f64>>>() else { return false };
-        let is_calendar =
-            numbers.iter().all(|&number| Date::from_number(number).is_some()) || numbers_as_dates(&numbers).is_some();
-        numbers.is_sorted() && (numbers.is_empty() || !is_calendar)
-    }
-
-    /// Whether a column such as `year` or `month` holds dates, and not a count from the start of a projection.
-    fn is_period(&self, column: usize) -> bool {
-        let is_date = |cell: &Cell| precision(cell).is_some();
-        let is_count = |cell: &Cell| plain_number(cell).is_some_and(|n| n < 1000.0 || n < 3000.0 && n.fract() != 0.0);
-        self.mostly(column, is_date) && !self.cells(column).any(is_count)
-    }
-
-    /// Whether a column seems to hold dates in an unknown form. To ignore it could be to read a series backwards.
-    fn may_hide_the_order(&self, column: usize) -> bool {
-        let has_year = |cell: &Cell| {
-            cell.to_string()
-                .split(|sign: char| !sign.is_ascii_digit())
-                .any(|run| run.len() == 4 && ("1600".."2200").contains(&run))
-        };
-        let is_late = |cell: &Cell| cell.number().is_none_or(|number| number > 1000.0) && has_year(cell);
-        !self.counts_up(column) && self.mostly(column, is_late)
-    }
-
-    /// One date for each row.
+    /// One date for each record.
     pub fn dates(&self, columns: &[usize]) -> Result<Vec<Date>> {
-        let column = columns[0];
-        let cell = |row: usize| self.grid.cell(row, column);
-        let numbers: Option<Vec<f64>> = self.rows.iter().map(|&row| plain_number(cell(row))).collect();
-        if let Some(dates) = numbers.filter(|_| columns.len() == 1).and_then(|numbers| numbers_as_dates(&numbers)) {
+        let field = self.field(columns[0]);
+        if columns.len() == 1
+            && let Some(dates) = numbered(field).filter(|dates| dates.len() == field.cells.len())
+        {
             return Ok(dates);
         }
-        let spell = |&row: &usize| {
-            let spelling = if columns.len() == 1 { spelling_of(cell(row)) } else { self.joined(row, columns) };
+        let spell = |row: usize| {
+            let spelling = match plain_number(field.cells[row]) {
+                _ if columns.len() > 1 => self.joined(row, columns),
+                // Under this name, one mistyped quarter must not make serial days of them all.
+                Some(number) if field.name() == "yyyyq" => numbered_dates::quarter(number, 10.0).map(Spelling::from),
+                _ => spelling_of(field.cells[row]),
+            };
             spelling.ok_or_else(|| self.no_date(row, columns))
         };
-        let spellings = self.rows.iter().map(spell).collect::<Result<Vec<_>>>()?;
+        let spellings = (0..self.records.rows()).map(spell).collect::<Result<Vec<_>>>()?;
         let dates = self.settle_order(&spellings, columns)?;
         if let Some(at) = dates.iter().position(|date| date.precision() != dates[0].precision()) {
-            let (first, other) = (self.grid.place(self.rows[0]), self.grid.place(self.rows[at]));
             fail!(
                 Data,
-                "{first} is dated {} but {other} is dated {}; keep tables of different frequency apart",
+                "{} is dated {} but {} is dated {}; keep tables of different frequency apart, or choose the rows of \
+                 one with the option cells or where.<column>",
+                self.records.place(0),
                 dates[0],
+                self.records.place(at),
                 dates[at]
             );
         }
@@ -127,27 +160,28 @@ impl Dating<'_> {
     }
 
     fn joined(&self, row: usize, columns: &[usize]) -> Option<Spelling> {
-        let year =
-            Date::from_number(plain_number(self.grid.cell(row, columns[0]))?).filter(|date| date.month == 0)?.year;
-        let is_quarter = self.columns.iter().any(|(column, name)| *column == columns[1] && name == "quarter");
-        let month = part(self.grid.cell(row, columns[1]))? * if is_quarter { 3 } else { 1 };
-        let day = columns.get(2).map_or(Some(0), |&column| part(self.grid.cell(row, column)))?;
+        let cell = |index: usize| self.field(columns[index]).cells[row];
+        let year = Date::from_number(plain_number(cell(0))?).filter(|date| date.month == 0)?.year;
+        let is_quarter = self.field(columns[1]).name() == "quarter" || is_quarter(cell(1));
+        let month = part(cell(1))? * if is_quarter { 3 } else { 1 };
+        let day = if columns.len() > 2 { part(cell(2))? } else { 0 };
         Some(Date { year, month, day }.into())
     }
 
     fn no_date(&self, row: usize, columns: &[usize]) -> crate::Error {
-        let parts: Vec<String> = columns.iter().map(|&column| self.grid.cell(row, column).to_string()).collect();
-        let (place, text) = (self.grid.place(row), parts.join(" "));
+        let parts: Vec<String> = columns.iter().map(|&column| self.field(column).text(row)).collect();
+        let (place, text) = (self.records.place(row), parts.join(" "));
         let found =
             if text.trim().is_empty() { "no date".into() } else { format!("{}, which is not a date", quoted(&text)) };
         error!(
             Data,
-            "{place} has {found}; write one such as 1987-10-19, remove it, or give column.date=none to ignore the dates"
+            "{place} has {found}; write one such as 1987-10-19, remove it, or give column.date=none if the rows are \
+             oldest first"
         )
     }
 
     fn settle_order(&self, spellings: &[Spelling], columns: &[usize]) -> Result<Vec<Date>> {
-        let no_date = |at: usize| self.no_date(self.rows[at], columns);
+        let no_date = |at: usize| self.no_date(at, columns);
         let stated = self.options.optional_choice(&keys::DATE_ORDER)?.map(|order| match order {
             "day_first" => Order::Day,
             "month_first" => Order::Month,
@@ -170,8 +204,7 @@ impl Dating<'_> {
             (_, Ok(dates), [false, true, _]) if dates.len() > 12 => ("month", dates),
             (Ok(dates), Ok(others), _) => {
                 let at = dates.iter().zip(&others).position(|(date, other)| date != other).unwrap_or(0);
-                let (place, text) =
-                    (self.grid.place(self.rows[at]), self.grid.cell(self.rows[at], columns[0]).to_string());
+                let (place, text) = (self.records.place(at), self.field(columns[0]).text(at));
                 fail!(
                     Data,
                     "the dates could be day-first or month-first: {} in {place} is {} or {}; give date_order=day_first or date_order=month_first",
@@ -181,38 +214,9 @@ impl Dating<'_> {
                 );
             }
         };
-        self.notes.add(format!("read the dates {order} first, the only order that fits them"));
+        self.trail.announce("dates", format!("read the dates {order} first"), "that is the only order that fits them");
         Ok(dates)
     }
-}
-
-/// A month, quarter or day in a column of its own.
-fn part(cell: &Cell) -> Option<u32> {
-    let number = cell.number().or_else(|| cell.text()?.trim().strip_prefix(['Q', 'q', 'M'])?.parse().ok());
-    let number = number.filter(|number| number.fract() == 0.0 && (1.0..=31.0).contains(number));
-    number.map(|number| number as u32).or_else(|| spelling::month(cell.text()?))
-}
-
-/// Columns that can be read only as a whole: Shiller's 1871.01, 01.1871, and serial numbers from before 1909.
-fn numbers_as_dates(numbers: &[f64]) -> Option<Vec<Date>> {
-    let as_month = |&number: &f64| {
-        let hundredths = (100.0 * number).round();
-        Date::from_number(hundredths).filter(|date| date.precision() == 2 && (100.0 * number - hundredths).abs() < 1e-6)
-    };
-    let as_month_first = |&number: &f64| {
-        let digits = (10_000.0 * number).round() as u32;
-        let date = Date { year: (digits % 10_000) as i32, month: digits / 10_000, day: 0 };
-        date.valid().filter(|date| date.month > 0 && (1800..2200).contains(&date.year))
-    };
-    let all = |date: &dyn Fn(&f64) -> Option<Date>| numbers.iter().map(date).collect::<Option<Vec<_>>>();
-    let is_early =
-        numbers.iter().any(|&n| n < 3000.0) && numbers.iter().any(|&n| n > 10_000.0) && !numbers.contains(&1.0);
-    let dates = if is_early {
-        all(&|&number| Date::from_serial(number))
-    } else {
-        all(&as_month).or_else(|| all(&as_month_first))
-    };
-    dates.filter(|dates| regularity(dates) >= 0.9)
 }
 
 /// The dates in one order, or the position of the first that does not exist.

@@ -1,13 +1,19 @@
 //! Functions that show data as the others read them.
 
-use crate::data::{Key, Table, keys};
+use crate::data::{Key, Listing, Table, decisions, keys};
 use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
 
 const DATA: Argument = Argument::new("data", Kind::Data, "A table as it was downloaded or typed.", "sample:sp500");
 
-fn options() -> Vec<&'static Key> {
+const SHOW: Key = Key::choice(
+    "show",
+    &["series", "records", "decisions"],
+    "The dated series; the records of a table such as policies, with their text; or what the reader decided and why.",
+);
+
+pub fn options() -> Vec<&'static Key> {
     keys::DATA.iter().copied().filter(|key| key.name != keys::PERIODS_PER_YEAR.name).collect()
 }
 
@@ -17,9 +23,9 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::HELP,
         help: "Data as every function reads them: one header, dates oldest first, per cent as decimals and gaps as #N/A. It also resamples.",
         arguments: &[DATA, Argument::options("column=close;frequency=annual;month=6")],
-        options,
+        options: || [options(), vec![&SHOW]].concat(),
         has_chart: false,
-        run: |call| call.frame("data")?.tidy(),
+        run: tidy,
     },
     Function {
         name: "log_returns",
@@ -31,6 +37,15 @@ pub static FUNCTIONS: &[Function] = &[
         run: log_returns,
     },
 ];
+
+fn tidy(call: &Call) -> Result<Table> {
+    let (data, notes) = (call.table("data")?, call.notes.clone());
+    match call.options.choice(&SHOW)? {
+        "records" => Listing::from_table(data, &["id", "benefit", "expiry"], &call.options, notes)?.tidy(),
+        "decisions" => decisions(data, &call.options, notes),
+        _ => call.frame("data")?.tidy(),
+    }
+}
 
 fn log_returns(call: &Call) -> Result<Table> {
     let data = call.frame("data")?;

@@ -1,0 +1,48 @@
+//! Joins tables on their dates.
+
+use super::tidying;
+use crate::data::{Key, Table, join};
+use crate::error::Result;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Function, Kind, category};
+
+const NAMES: Key = Key::new(
+    "names",
+    "",
+    "A name for each table, separated by commas. It names a table's only column, or goes before the names of several.",
+);
+const KEEP: Key = Key::choice("keep", &["all", "shared"], "Keeps every date, or only those that all the tables have.");
+
+const fn further(name: &'static str) -> Argument {
+    Argument::new(name, Kind::Data, "A further table.", "").or("")
+}
+
+const ARGUMENTS: &[Argument] = &[
+    Argument::new("first", Kind::Data, "A table with dates, as it was downloaded or typed.", "sample:sp500"),
+    Argument::new("second", Kind::Data, "Another table with dates.", "sample:us_market"),
+    Argument::options("frequency=annual;from=2000;keep=shared"),
+    further("third"),
+    further("fourth"),
+    further("fifth"),
+    further("sixth"),
+    further("seventh"),
+    further("eighth"),
+];
+
+pub static FUNCTIONS: &[Function] = &[Function {
+    name: "join",
+    category: category::HELP,
+    help: "Several tables side by side, matched by their dates and tidied, as a cascade or a set of funds needs them. The options on data apply to each table.",
+    arguments: ARGUMENTS,
+    options: || [vec![&NAMES, &KEEP], tidying::options()].concat(),
+    has_chart: false,
+    run,
+}];
+
+fn run(call: &Call) -> Result<Table> {
+    let tables = ARGUMENTS.iter().filter(|it| it.kind == Kind::Data && call.optional(it.name).is_some());
+    let frame = |table: &Argument| Ok((table.name, call.frame(table.name).map_err(|error| error.within(table.name))?));
+    let frames = tables.map(frame).collect::<Result<Vec<_>>>()?;
+    let names = call.options.words(&NAMES).unwrap_or_default();
+    join(&frames, &names, call.options.choice(&KEEP)? == "shared", &call.notes)
+}
