@@ -101,7 +101,9 @@ def _table(value: Any) -> ctypes.c_void_p:
             _library.esg_table_free(ctypes.c_void_p(argument))
     else:
         texts = {at: cells for at, cells in enumerate(value.values()) if isinstance(cells, list)}
-        numbers = np.column_stack([np.zeros(len(cells)) if at in texts else cells for at, cells in enumerate(value.values())])
+        numbers = np.column_stack(
+            [np.zeros(len(cells)) if at in texts else cells for at, cells in enumerate(value.values())]
+        )
         call("table_from_numbers", np.vstack([numbers[:1], numbers]), len(numbers) + 1, len(value), ctypes.byref(table))
         for at, name in enumerate(value):
             for row, text in enumerate([name, *texts.get(at, [])]):

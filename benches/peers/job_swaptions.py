@@ -25,7 +25,9 @@ def quantlib_error(name: str, discounts: Array, quotes: Array) -> float:
     for expiry, tenor, quote in quotes:
         periods = (ql.Period(int(expiry), ql.Years), ql.Period(int(tenor), ql.Years))
         kind = (ql.BlackCalibrationHelper.PriceError, ql.nullDouble(), 1.0, ql.Normal)
-        helper = ql.SwaptionHelper(*periods, ql.QuoteHandle(ql.SimpleQuote(quote)), index, year, days, days, curve, *kind)
+        helper = ql.SwaptionHelper(
+            *periods, ql.QuoteHandle(ql.SimpleQuote(quote)), index, year, days, days, curve, *kind
+        )
         helper.setPricingEngine(engine)
         helpers.append(helper)
         vegas.append(discounts[int(expiry) + 1 : int(expiry + tenor) + 1].sum() * math.sqrt(expiry / math.tau))

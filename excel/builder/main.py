@@ -37,6 +37,7 @@ def build(options: argparse.Namespace) -> None:
         raise native.MissingToolError(f"XlsxWriter and markdown-it-py are needed. Run: {command}")
     from workbook import write_workbook
     from workbook.self_check import write_self_check
+    from workbook.valuation import write_valuation
 
     from . import manual
 
@@ -64,9 +65,9 @@ def build(options: argparse.Namespace) -> None:
         libraries |= {path.name: path for path in options.libraries.iterdir()}
     calc.write_extension(DIST / "esgkit.oxt", catalogue, version, libraries)
     library.set_sheet(1900)
-    for name, write in (("esgkit-examples", write_workbook), ("esgkit-self-check", write_self_check)):
-        write(DIST / f"{name}.xlsx", library)
-        calc.convert_workbook(DIST / f"{name}.xlsx", DIST / f"{name}-calc.xlsx")
+    for name, write in (("examples", write_workbook), ("valuation", write_valuation), ("self-check", write_self_check)):
+        write(DIST / f"esgkit-{name}.xlsx", library)
+        calc.convert_workbook(DIST / f"esgkit-{name}.xlsx", DIST / f"esgkit-{name}-calc.xlsx")
     for licence in ROOT.glob("LICENSE-*"):
         shutil.copy(licence, DIST)
 

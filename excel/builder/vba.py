@@ -121,7 +121,7 @@ def module(header: str, catalogue: list[Function]) -> str:
 
 def write(folder: Path, catalogue: list[Function]) -> None:
     header = (ROOT / "include" / "esgkit.h").read_text(encoding="utf-8")
-    example = (SOURCES / "GuaranteeExample.bas").read_text(encoding="ascii")
+    examples = [(path.name, path.read_text(encoding="ascii")) for path in SOURCES.glob("*Example.bas")]
     # The VBA editor reads the system's code page, and needs Windows line ends.
-    for name, text in (("Esgkit.bas", module(header, catalogue)), ("GuaranteeExample.bas", example)):
+    for name, text in (("Esgkit.bas", module(header, catalogue)), *examples):
         (folder / name).write_text(text, encoding="ascii", errors="replace", newline="\r\n")

@@ -49,11 +49,10 @@ def calc():
         yield Calc(Path(folder))
 
 
-@pytest.fixture(scope="module")
-def blanked_workbook(calc):
+def blanked(calc, book):
     """The workbook with no cached value in any formula, so that a result can only come from the extension."""
-    path = calc.folder / "examples.xlsx"
-    with zipfile.ZipFile(DIST / "esgkit-examples-calc.xlsx") as original, zipfile.ZipFile(path, "w") as copy:
+    path = calc.folder / f"{book}.xlsx"
+    with zipfile.ZipFile(DIST / f"esgkit-{book}-calc.xlsx") as original, zipfile.ZipFile(path, "w") as copy:
         for name in original.namelist():
             part = original.read(name)
             copy.writestr(name, CACHED_VALUE.sub(rb"\1", part) if name.startswith("xl/worksheets/") else part)
@@ -61,21 +60,28 @@ def blanked_workbook(calc):
     return str(path)
 
 
-def test_the_workbook_recalculates_to_the_librarys_values(calc, blanked_workbook):
-    sheets = calc.run(workbook=blanked_workbook, pdf=str(calc.folder / "examples.pdf"))
-    pictures = WORK / "sheets"
+@pytest.mark.parametrize(
+    ("book", "without_charts"),
+    [
+        ("examples", ("Start", "Data", "Functions")),
+        ("valuation", ("Start", "Quotes", "Calibration", "Policies", "Files")),
+    ],
+)
+def test_the_workbook_recalculates_to_the_librarys_values(calc, book, without_charts):
+    sheets = calc.run(workbook=blanked(calc, book), pdf=str(calc.folder / f"{book}.pdf"))
+    pictures = WORK / book
     shutil.rmtree(pictures, ignore_errors=True)
     pictures.mkdir(parents=True)
-    subprocess.run(["pdftoppm", "-png", "-r", "150", calc.folder / "examples.pdf", pictures / "sheet"], check=True)
+    subprocess.run(["pdftoppm", "-png", "-r", "150", calc.folder / f"{book}.pdf", pictures / "sheet"], check=True)
     assert len(list(pictures.iterdir())) == len(sheets)
 
     # The cached values of the workbook for Excel are the library's, to the 16 digits that are stored.
-    cached, compared = openpyxl.load_workbook(DIST / "esgkit-examples.xlsx", data_only=True), 0
+    cached, compared = openpyxl.load_workbook(DIST / f"esgkit-{book}.xlsx", data_only=True), 0
     assert cached.sheetnames == list(sheets)
     for sheet in cached:
         recalculated = sheets[sheet.title]
         assert not recalculated["errors"], sheet.title
-        assert recalculated["charts"] > 0 or sheet.title in ("Start", "Data", "Functions")
+        assert recalculated["charts"] > 0 or sheet.title in without_charts
         for cell in (cell for row in sheet.iter_rows() for cell in row if cell.value not in (None, "")):
             expected = openpyxl.utils.datetime.to_excel(cell.value) if cell.is_date else cell.value
             wanted = expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-15, abs=0)
@@ -84,9 +90,11 @@ def test_the_workbook_recalculates_to_the_librarys_values(calc, blanked_workbook
     print(f"{compared} cells and {sum(sheet['charts'] for sheet in sheets.values())} charts on {len(sheets)} sheets")
 
 
-def test_a_changed_input_flows_through_after_saving_and_reopening(calc, blanked_workbook, library):
+def test_a_changed_input_flows_through_after_saving_and_reopening(calc, library):
     changes = {"Fit and regimes": {"C7": [["1970-01"]]}, "Funnel of doubt": {"C7": [[0.9]]}}
-    sheets = calc.run(workbook=blanked_workbook, changes=changes, save_and_reopen=str(calc.folder / "saved.ods"))
+    sheets = calc.run(
+        workbook=blanked(calc, "examples"), changes=changes, save_and_reopen=str(calc.folder / "saved.ods")
+    )
     model = library.call("fit", "sample:us_market", "rsln2", "from=1970-01;to=2018-11")
     price = library.call("put_price", model, 100, 100, 10, 0.04, 0.01).rows[0][0]
     assert any(price in row for row in sheets["Guarantee pricing"]["values"])

@@ -4,6 +4,7 @@ import math
 import re
 import subprocess
 
+import openpyxl
 import pytest
 from builder import vba
 from compare import bits
@@ -12,7 +13,7 @@ from host import DIST, ROOT
 from interpreter import Office, rows
 from pyopenvba.exceptions import VBARuntimeError
 
-MODULES = ["Esgkit.bas", "GuaranteeExample.bas"]
+MODULES = ["Esgkit.bas", "GuaranteeExample.bas", "ValuationExample.bas"]
 ERROR_BASE = -2147221504 + 1000
 HEADER = ROOT / "include" / "esgkit.h"
 
@@ -203,6 +204,19 @@ def test_an_economy_is_put_together_simulated_and_written_to_files(office, libra
     (tmp_path / "set" / "scenarios.csv").write_text("edited")
     assert "checksum" in failure(office, 'EsgVerify "set"')[1]
     assert failure(office, 'answer = EsgExport("hardy-tse", "set", 1, 0, 2, 3)')[0] == 11
+
+
+def test_the_valuation_macro_writes_the_workbooks_scenarios(office, library, tmp_path):
+    stored, sheet = openpyxl.load_workbook(DIST / "esgkit-valuation.xlsx", data_only=True)["Files"], office.app.sheet(1)
+    office.run('Worksheets(1).Name = "Files"')
+    for cell in (cell for row in stored.iter_rows() for cell in row if cell.value is not None):
+        sheet.set_value(cell.coordinate, cell.value)
+    office.save_in(tmp_path)
+    office.app.run("WriteScenarios")
+    assert sheet.value("B18").startswith("Written and verified")
+    written = library.call("read", str(tmp_path / "scenarios" / "scenarios.csv")).rows
+    first = library.call("simulate", stored["B16"].value, 1, 0, 2, 360, "sampling=sobol;every=12").rows
+    assert len(written) == 1 + 1024 * 30 and bits(written[: len(first)]) == bits(first)
 
 
 def test_the_example_macro_values_the_guarantee(office, library):

@@ -1,13 +1,11 @@
 """The example workbook. To add a sheet, write a function that fills a `Page` and list it here."""
 
-import datetime
 from pathlib import Path
 
-import xlsxwriter
 from esgkit._binding import Library
 
 from . import cascade, dividends, equity, reference, volatility
-from .page import FONT, Page
+from .page import Page, new_workbook
 
 SHEETS = [
     "Start",
@@ -23,16 +21,10 @@ SHEETS = [
     "Data",
     "Functions",
 ]
-# Excel recalculates a file from an earlier version as it opens, which without the add-in would replace every value.
-CALCULATED_BY = 191029
 
 
 def write_workbook(path: Path, library: Library) -> None:
-    with xlsxwriter.Workbook(path, {"default_format_properties": FONT}) as workbook:
-        # A fixed date makes the file the same on every build.
-        workbook.set_properties({"title": "esgkit examples", "created": datetime.datetime(2000, 1, 1)})
-        workbook.set_calc_mode("auto", CALCULATED_BY)
-        workbook.calc_on_load = False
+    with new_workbook(path, "esgkit examples") as workbook:
         pages = {name: Page(workbook, library, name) for name in SHEETS}
 
         returns, portfolio, economy = reference.data(pages["Data"])

@@ -1,10 +1,13 @@
 """Lays out a sheet: inputs, live formulas with the library's results as their cached values, and charts."""
 
+import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+import xlsxwriter
 from esgkit._binding import WARNING, Library, Table
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs, xl_rowcol_to_cell
 
@@ -28,6 +31,8 @@ ALIGNMENTS: dict[str, dict[str, object]] = {
     "indented": {"align": "left", "indent": 1},
 }
 COLUMN_PIXELS, ROW_PIXELS, PRINTED_ROWS, PRINTED_COLUMNS = 120, 20, 58, 16
+# Excel recalculates a file from an earlier version as it opens, which without the add-in would replace every value.
+CALCULATED_BY = 191029
 
 
 @dataclass(frozen=True)
@@ -124,6 +129,16 @@ def is_missing(value: Value) -> bool:
     return isinstance(value, float) and math.isnan(value)
 
 
+def new_workbook(path: Path, title: str) -> Any:
+    """A workbook that shows its stored values until it is recalculated."""
+    workbook = xlsxwriter.Workbook(path, {"default_format_properties": FONT})
+    # A fixed date makes the file the same on every build.
+    workbook.set_properties({"title": title, "created": datetime.datetime(2000, 1, 1)})
+    workbook.set_calc_mode("auto", CALCULATED_BY)
+    workbook.calc_on_load = False
+    return workbook
+
+
 class Page:
     """One sheet. Each block goes under a heading at `at`, which is a cell's name or another block's side."""
 
@@ -143,7 +158,7 @@ class Page:
         self.sheet.set_margins(0.4, 0.4, 0.4, 0.6)
         self.sheet.set_footer("&L&8esgkit: &A")
         self.sheet.fit_to_pages(1, 1)
-        self.write((0, 1), name if name != "Start" else "esgkit examples", "title")
+        self.write((0, 1), name if name != "Start" else workbook.doc_properties["title"], "title")
 
     def introduce(self, question: str, method: str = "") -> None:
         """The question that the sheet answers, which the start page repeats, and how it does so."""
@@ -212,6 +227,21 @@ class Page:
         for offset, value in enumerate(values):
             self.write((at[0], at[1] + offset) if across else (at[0] + offset, at[1]), value, "input", number_format)
         return Block(self.name, *at, [list(values)] if across else [[value] for value in values])
+
+    def formula(self, at: Position, formula: str, value: Value, style: str, number_format: str = "General") -> None:
+        """One of the sheet's own formulas, with its value."""
+        self.claim(*at, 1, 1)
+        align = "left" if isinstance(value, str) else "right"
+        self.sheet.write_formula(*at, formula, self.format(style, number_format, align), value)
+
+    def contents(self, pages: Sequence["Page"]) -> int:
+        """Lists other sheets with their questions, and gives the row after them."""
+        self.widen(1, 170)
+        top, _ = self.heading("B5", "Sheets")
+        for row, other in enumerate(pages, top):
+            self.sheet.write_url(row, 1, f"internal:'{other.name}'!A1", self.format("link"), other.name)
+            self.write((row, 2), other.question)
+        return top + len(pages)
 
     def repeat(self, at: Position, source: Block, style: str, number_format: str) -> None:
         """Shows other cells again, each by a formula."""

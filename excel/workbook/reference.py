@@ -23,12 +23,7 @@ CONVENTIONS = [
 
 def start(page: Page, pages: list[Page]) -> None:
     page.introduce("Economic scenarios, guarantees and long-term volatility, in worksheet formulas.")
-    page.widen(1, 170)
-    row, _ = page.heading("B5", "Sheets")
-    for other in pages:
-        page.sheet.write_url(row, 1, f"internal:'{other.name}'!A1", page.format("link"), other.name)
-        page.write((row, 2), other.question)
-        row += 1
+    row = page.contents(pages)
     for heading, lines in (("Using this workbook", STEPS), ("Conventions", CONVENTIONS)):
         row, _ = page.heading((row + 1, 1), heading)
         for line in lines:

@@ -8,7 +8,7 @@ use crate::model::{Law, Model};
 use crate::numerics::check;
 use crate::scenarios::Simulation;
 use crate::scenarios::sampling::{ScenarioSet, expect_real_world, one_index, steps_in};
-use crate::stats::tail::{Draws, Estimated};
+use crate::stats::tail::Estimated;
 
 pub const METHOD: Key =
     Key::choice("method", &["auto", "simulation"], "auto is exact where the model allows, and simulates otherwise.");

@@ -43,6 +43,11 @@ impl Date {
         Some(Self { year: day.year(), month: day.month(), day: day.day() })
     }
 
+    /// The day that `number` is in a sheet that counts from 1904, if this date is that number read as a serial one.
+    pub(super) fn counted_from_1904(self, number: f64) -> Option<Self> {
+        Self::from_serial(number + 1462.0).filter(|_| Self::from_serial(number) == Some(self))
+    }
+
     pub(super) fn valid(self) -> Option<Self> {
         let is_whole = (1000..=9999).contains(&self.year) && (self.month > 0 || self.day == 0);
         (is_whole && self.first_day().is_some()).then_some(self)

@@ -40,7 +40,7 @@ pub const RENAME: Key = Key::new(
 );
 pub const FREQUENCY: Key = Key::open_choice(
     "frequency",
-    &["monthly", "quarterly", "annual", "daily"],
+    &["monthly", "quarterly", "annual", "daily", "weekly"],
     "Resamples dated data: prices and rates are taken at the end of each period, and returns are compounded.",
 );
 pub const MONTH: Key =
@@ -56,6 +56,11 @@ pub const DATE_ORDER: Key = Key::open_choice(
     "date_order",
     &["day_first", "month_first", "year_first"],
     "How to read a date such as 01/02/03, where the data do not show it.",
+);
+pub const DATE_SYSTEM: Key = Key::choice(
+    "date_system",
+    &["1900", "1904"],
+    "The year from which a sheet's day numbers count. The add-ins take it from the workbook.",
 );
 pub const DECIMAL: Key = Key::open_choice(
     "decimal",
@@ -119,6 +124,7 @@ pub const DATA: &[&Key] = &[
     &SPREAD_BY,
     &VALUATION_DATE,
     &CONSTANT,
+    &DATE_SYSTEM,
 ];
 /// The options of every function that can use threads and lanes.
 pub const HARDWARE: &[&Key] = &[&THREADS, &SIMD];

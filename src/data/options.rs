@@ -146,8 +146,8 @@ impl Options {
                 quoted(&name)
             );
             limits::OPTIONS.check(entries.len() + 1)?;
-            // A thread count never changes a result, so it may go unread.
-            let was_read = Arc::new(AtomicBool::new(key.name == "threads"));
+            // A thread count never changes a result, and an add-in gives the date system unasked, so both may go unread.
+            let was_read = Arc::new(AtomicBool::new(matches!(key.name, "threads" | "date_system")));
             entries.push(Entry { name, value, was_read });
         }
         Ok(Self { entries, notes: Notes::default() })

@@ -1,4 +1,4 @@
-//! Resamples a frame to months, quarters or years: levels are taken at the end of each period, and returns compounded.
+//! Resamples a frame to weeks, months, quarters or years: levels are taken at the end of each period, and returns compounded.
 
 use super::doubts::looks_like_returns;
 use super::frequency::Frequency;
@@ -22,6 +22,8 @@ struct Period {
 struct Resampling<'a> {
     dates: &'a [Date],
     source: Frequency,
+    /// Whether the periods are weeks from Monday, which belong to no month.
+    is_weekly: bool,
     periods: Vec<Period>,
 }
 
@@ -49,6 +51,16 @@ impl Frame {
                 );
                 return Ok(self);
             }
+            "weekly" if source == Frequency::Weekly => return Ok(self),
+            "weekly" => {
+                ensure!(
+                    source == Frequency::Daily,
+                    Data,
+                    "the data are {}, so they cannot be made weekly",
+                    source.name()
+                );
+                return self.resampled_to(&Resampling::weeks(dates), Frequency::Weekly, options);
+            }
             "monthly" => 1,
             "quarterly" => 3,
             _ => 12,
@@ -64,20 +76,28 @@ impl Frame {
             }
         }
         let resampling = Resampling::new(dates, source, months, if months == 1 { 12 } else { end_month(options)? });
+        self.resampled_to(&resampling, Frequency::Months(months), options)
+    }
+
+    fn resampled_to(&self, resampling: &Resampling, frequency: Frequency, options: &Options) -> Result<Self> {
+        let (source, name) = (resampling.source, frequency.name());
         let stated = if options.has(&keys::INPUT) { Some(self.return_column()?) } else { None };
         let column = |column: &Column| {
             let input = stated.filter(|(chosen, _)| std::ptr::eq(*chosen, column)).and_then(|(_, input)| input);
-            self.resampled(column, input.or(column.input()), &resampling)
+            self.resampled(column, input.or(column.input()), resampling)
         };
-        let date = |period: &Period| Date::of_months(period.last_month);
+        let date = |period: &Period| match resampling.is_weekly {
+            true => resampling.dates[period.rows.end - 1],
+            false => Date::of_months(period.last_month),
+        };
         let frame = Self {
             columns: self.columns.iter().map(column).collect(),
             dates: Some(resampling.periods.iter().map(date).collect()),
-            frequency: Some(Frequency::Months(months)),
+            frequency: Some(frequency),
             source_rows: resampling.periods.iter().map(|period| self.source_rows[period.rows.end - 1]).collect(),
             notes: self.notes.clone(),
             options: self.options.clone(),
-            ..self
+            ..*self
         };
         let in_use = frame.columns_in_use();
         let has_value = |&row: &usize| in_use.iter().any(|c| !c.values[row].is_nan());
@@ -126,16 +146,30 @@ fn looks_like_percent(values: &[f64]) -> bool {
     finite().any(|&value| value <= -1.0) || 10 * finite().filter(|value| value.abs() > 0.5).count() > finite().count()
 }
 
+fn days_from_monday(date: Date) -> i32 {
+    (date.in_days() - 1).rem_euclid(7)
+}
+
+/// The runs of dates that share a last month, or any other number.
+fn periods(dates: &[Date], months: i32, last_month: impl Fn(&Date) -> i32) -> Vec<Period> {
+    let mut start = 0;
+    let period = |dates: &[Date]| {
+        let (last_month, rows) = (last_month(&dates[0]), start..start + dates.len());
+        start = rows.end;
+        Period { first_month: last_month + 1 - months, last_month, rows }
+    };
+    dates.chunk_by(|a, b| last_month(a) == last_month(b)).map(period).collect()
+}
+
 impl<'a> Resampling<'a> {
     fn new(dates: &'a [Date], source: Frequency, months: i32, end_month: i32) -> Self {
         let last_month = |date: &Date| date.in_months() + (end_month - 1 - date.in_months()).rem_euclid(months);
-        let mut start = 0;
-        let period = |dates: &[Date]| {
-            let (last_month, rows) = (last_month(&dates[0]), start..start + dates.len());
-            start = rows.end;
-            Period { first_month: last_month + 1 - months, last_month, rows }
-        };
-        Self { dates, source, periods: dates.chunk_by(|a, b| last_month(a) == last_month(b)).map(period).collect() }
+        Self { dates, source, is_weekly: false, periods: periods(dates, months, last_month) }
+    }
+
+    fn weeks(dates: &'a [Date]) -> Self {
+        let periods = periods(dates, 0, |date| date.in_days() - days_from_monday(*date));
+        Self { dates, source: Frequency::Daily, is_weekly: true, periods }
     }
 
     /// The days that an observation may lie from the edge of a month and still stand for it.
@@ -152,6 +186,9 @@ impl<'a> Resampling<'a> {
     fn closing_row(&self, column: &Column, filled: &Range<usize>, period: &Period) -> Option<usize> {
         let row = period.rows.clone().rfind(|&row| !column.values[row].is_nan())?;
         let date = self.dates[row];
+        if self.is_weekly {
+            return (row + 1 < filled.end || days_from_monday(date) >= 4).then_some(row);
+        }
         (date.in_months() == period.last_month && date.days_to_month_end() <= self.slack(row + 1 == filled.end))
             .then_some(row)
     }
@@ -169,6 +206,7 @@ impl<'a> Resampling<'a> {
             self.closing_row(column, &filled, period)?;
             let (dates, values) = (&self.dates[period.rows.clone()], &column.values[period.rows.clone()]);
             let starts_in_time = match self.source {
+                _ if self.is_weekly => period.rows.start > filled.start || days_from_monday(dates[0]) == 0,
                 Frequency::Months(step) => dates[0].in_months() < period.first_month + step,
                 _ => {
                     let slack = self.slack(period.rows.start == filled.start);

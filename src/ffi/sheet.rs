@@ -74,11 +74,6 @@ pub(super) fn call(function: &Function, arguments: &[&Table], notes: &Notes) -> 
     let options = position.and_then(|position| arguments.get(position).copied()).unwrap_or(&blank);
     let accepts = |name: &str| first_year == 1904 && function.keys().iter().any(|key| key.name == name);
     warn_of_commas(function, arguments, notes);
-    if accepts("date_order") && !accepts(DATE_SYSTEM) {
-        notes.warn(
-            "this workbook counts days from 1904, so its own dates are read 1,462 days early; give dates as text",
-        );
-    }
     if !notes.warnings().is_empty() {
         enforce_strict(&Options::from_table(options, &function.keys())?, notes)?;
     }

@@ -22,21 +22,17 @@ fn is_same(first: &Table, second: &Table) -> bool {
         && first.cells().iter().zip(second.cells()).all(is_same_cell)
 }
 
-fn copy(model: &Model) -> Result<Model> {
-    Model::new(model.spec().clone())
-}
-
 /// The model that `registry::read` gives for these cells.
 pub fn model(table: &Table) -> Result<Model> {
     if let Ok(recent) = RECENT.try_read()
         && let Some((_, model)) = recent.iter().rev().find(|(known, _)| is_same(known, table))
     {
-        return copy(model);
+        return Ok(model.clone());
     }
     let model = registry::read(table)?;
     let bytes: usize = table.cells().iter().map(|cell| size_of::<Cell>() + cell.text().map_or(0, str::len)).sum();
     if bytes <= MOST_BYTES_EACH {
-        let entry = (table.clone(), copy(&model)?);
+        let entry = (table.clone(), model.clone());
         if let Ok(mut recent) = RECENT.try_write() {
             if recent.len() == MOST_MODELS {
                 recent.remove(0);

@@ -9,7 +9,6 @@ pub mod curves;
 pub mod levels;
 pub mod par;
 pub mod quotes;
-pub mod records;
 mod schedule;
 pub mod smith_wilson;
 mod stepwise;

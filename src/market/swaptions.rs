@@ -2,10 +2,9 @@
 
 use super::Curve;
 use super::black::Right;
-use super::records::Records;
 use super::swap::{Convention, Swap};
 use super::terms::{term_at, term_in, term_of};
-use crate::data::{Cell, Key, Notes, Options, Table, keys, plain_number, quoted};
+use crate::data::{Cell, Key, Listing, Notes, Options, Table, keys, plain_number, quoted};
 use crate::error::Result;
 use crate::numerics::check::{self, show};
 use crate::numerics::limits;
@@ -162,7 +161,7 @@ impl Reading {
                     .filter_map(|(place, cell)| Some((place, plain_number(cell).filter(|value| !value.is_nan())?, 1.0)))
                     .collect()
             }
-            _ => labelled(&Records::read(table)?)?,
+            _ => labelled(&Listing::read(table, &["expiry", "tenor"], &Notes::default())?)?,
         };
         for (axis, name) in ["expiry", "tenor"].into_iter().enumerate() {
             let Some(chosen) = &self.chosen[axis] else { continue };
@@ -191,37 +190,37 @@ fn is_bare(table: &Table, expiries: &[f64], tenors: &[f64]) -> bool {
     (table.rows(), table.columns()) == (expiries.len(), tenors.len()) && table.cells().iter().all(is_figure)
 }
 
-fn labelled(records: &Records) -> Result<Vec<Entry>> {
+fn labelled(listing: &Listing) -> Result<Vec<Entry>> {
     let term = |row: usize, column: usize| {
-        term_at(records, row, column)?.ok_or_else(|| error!(Data, "{} has no expiry or tenor", records.place(row)))
+        term_at(listing, row, column)?.ok_or_else(|| error!(Data, "{} has no expiry or tenor", listing.place(row)))
     };
     let mut entries = Vec::new();
-    if let Some((expiries, tenors)) = records.find(&["expiry"]).zip(records.find(&["tenor"])) {
-        let values = records.require(&["volatility", "vol", "implied_vol", "normal_vol", "weight"])?;
-        let weights = records.find(&["weight"]).filter(|&weights| weights != values);
-        for row in 0..records.rows() {
-            let weight = weights.map(|column| records.number(row, column)).transpose()?.flatten().unwrap_or(1.0);
+    if let Some((expiries, tenors)) = listing.find(&["expiry"]).zip(listing.find(&["tenor"])) {
+        let values = listing.require(&["volatility", "vol", "implied_vol", "normal_vol", "weight"])?;
+        let weights = listing.find(&["weight"]).filter(|&weights| weights != values);
+        for row in 0..listing.rows() {
+            let weight = weights.map(|column| listing.number(row, column)).transpose()?.flatten().unwrap_or(1.0);
             let place = [term(row, expiries)?, term(row, tenors)?];
-            entries.extend(records.number(row, values)?.map(|value| (place, value, weight)));
+            entries.extend(listing.number(row, values)?.map(|value| (place, value, weight)));
         }
         return Ok(entries);
     }
-    let tenor_of = |name: &String| term_in(&name.as_str().into());
-    let first = records.names.iter().skip(1).position(|name| tenor_of(name).is_some());
-    let Some(side) = first.filter(|&side| tenor_of(&records.names[side]).is_none()) else {
+    let tenor_of = |name: &str| term_in(&name.into());
+    let first = listing.names().skip(1).position(|name| tenor_of(name).is_some());
+    let Some(side) = first.filter(|&side| tenor_of(listing.name(side)).is_none()) else {
         fail!(
             Data,
             "swaptions need a column expiry and one for each tenor, named like 10 or 10Y; or the options expiries and tenors"
         )
     };
-    let runs_across = records.names[side].trim_end_matches('s') == "tenor";
-    for (column, name) in records.names.iter().enumerate().skip(side + 1).filter(|(_, name)| !name.is_empty()) {
+    let runs_across = listing.name(side).trim_end_matches('s') == "tenor";
+    for (column, name) in listing.names().enumerate().skip(side + 1).filter(|(_, name)| !name.is_empty()) {
         let across = tenor_of(name)
             .ok_or_else(|| error!(Data, "the column {} names no tenor, as 10 and 10Y do", quoted(name)))?;
-        for row in 0..records.rows() {
+        for row in 0..listing.rows() {
             let down = term(row, side)?;
             entries.extend(
-                records
+                listing
                     .number(row, column)?
                     .map(|value| (if runs_across { [across, down] } else { [down, across] }, value, 1.0)),
             );

@@ -1,7 +1,6 @@
 //! Terms as markets write them, and tables that give one figure for each.
 
-use super::records::Records;
-use crate::data::{Cell, Table, quoted};
+use crate::data::{Cell, Listing, Notes, Table, quoted};
 use crate::error::Result;
 
 /// The term in years that a column's name gives: `0.25`, `3m`, `3_month`, `10y`.
@@ -24,17 +23,17 @@ pub fn term_in(cell: &Cell) -> Option<f64> {
 }
 
 /// The term in a row of a table, if the cell is not blank.
-pub fn term_at(records: &Records, row: usize, column: usize) -> Result<Option<f64>> {
-    let cell = records.cell(row, column);
+pub fn term_at(listing: &Listing, row: usize, column: usize) -> Result<Option<f64>> {
+    let cell = listing.cell(row, column);
     if cell.is_blank() || *cell == Cell::Missing {
         return Ok(None);
     }
-    let term = term_in(cell).or_else(|| records.number(row, column).ok()?.filter(|years| *years > 0.0));
+    let term = term_in(cell).or_else(|| listing.number(row, column).ok()?.filter(|years| *years > 0.0));
     let unreadable = || {
         error!(
             Data,
             "{} has the term {}; give years above 0, or a label such as 6M",
-            records.place(row),
+            listing.place(row),
             quoted(&cell.to_string())
         )
     };
@@ -54,23 +53,25 @@ const TERM_COLUMNS: [(&str, f64); 7] = [
 
 /// The table with its terms, whether labels, months or days, as a column `term` of years. Any other table is as it was.
 pub fn in_years(table: &Table) -> Result<Table> {
-    let Ok(records) = Records::read(table) else { return Ok(table.clone()) };
+    let Ok(listing) = Listing::read(table, &TERM_COLUMNS.map(|column| column.0), &Notes::default()) else {
+        return Ok(table.clone());
+    };
     let Some((column, per_year)) =
-        TERM_COLUMNS.iter().find_map(|&(name, per_year)| Some((records.find(&[name])?, per_year)))
+        TERM_COLUMNS.iter().find_map(|&(name, per_year)| Some((listing.find(&[name])?, per_year)))
     else {
         return Ok(table.clone());
     };
-    let is_plain = |row: usize| records.number(row, column).is_ok();
-    if records.find(&["term", "years"]).is_some() && (0..records.rows()).all(is_plain) {
+    let is_plain = |row: usize| listing.number(row, column).is_ok();
+    if listing.find(&["term", "years"]).is_some() && (0..listing.rows()).all(is_plain) {
         return Ok(table.clone());
     }
-    let name = |(at, name): (usize, &String)| if at == column { "term".to_owned() } else { name.clone() };
-    let mut converted = Table::with_header(records.names.iter().enumerate().map(name));
-    converted.reserve(records.rows())?;
-    for row in 0..records.rows() {
-        let term = term_at(&records, row, column)?.map(|term| term / per_year);
+    let name = |(at, name): (usize, &str)| if at == column { "term".to_owned() } else { name.to_owned() };
+    let mut converted = Table::with_header(listing.names().enumerate().map(name));
+    converted.reserve(listing.rows())?;
+    for row in 0..listing.rows() {
+        let term = term_at(&listing, row, column)?.map(|term| term / per_year);
         converted.push(
-            (0..records.names.len()).map(|at| if at == column { term.into() } else { records.cell(row, at).clone() }),
+            (0..listing.columns()).map(|at| if at == column { term.into() } else { listing.cell(row, at).clone() }),
         );
     }
     Ok(converted)

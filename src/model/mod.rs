@@ -33,11 +33,13 @@ use crate::numerics::check;
 use drivers::Drivers;
 use process::{Measure, Process, Setup};
 use std::any::Any;
+use std::sync::Arc;
 
 /// A model that has passed its family's checks: an immutable value that threads may share.
+#[derive(Clone)]
 pub struct Model {
-    spec: Spec,
-    dynamics: Box<dyn Dynamics>,
+    spec: Arc<Spec>,
+    dynamics: Arc<dyn Dynamics>,
 }
 
 impl Model {
@@ -49,7 +51,7 @@ impl Model {
             check::result(name, value)?;
         }
         spec.review();
-        Ok(Self { dynamics: (spec.family.build)(&spec)?, spec })
+        Ok(Self { dynamics: (spec.family.build)(&spec)?.into(), spec: spec.into() })
     }
 
     /// Every use of a model repeats its warnings.

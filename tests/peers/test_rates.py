@@ -24,7 +24,12 @@ def test_swaptions_and_bond_options(seed):
     draw = random.Random(seed)
     curve = ql.YieldTermStructureHandle(ql.FlatForward(TODAY, RATE, DAYS))
     a, sigma, b, eta = (draw.uniform(*ends) for ends in [(0.02, 1), (0.003, 0.02), (0.01, 0.1), (0.003, 0.01)])
-    rho, strike, expiry, tenor = draw.uniform(-0.9, 0.5), draw.uniform(0.01, 0.03), draw.randint(1, 20), draw.randint(1, 20)
+    rho, strike, expiry, tenor = (
+        draw.uniform(-0.9, 0.5),
+        draw.uniform(0.01, 0.03),
+        draw.randint(1, 20),
+        draw.randint(1, 20),
+    )
     dates = ql.Schedule([after(expiry + year) for year in range(tenor + 1)])
     year, calendar = ql.Period(1, ql.Years), ql.NullCalendar()
     index = ql.IborIndex("annual", year, 0, ql.EURCurrency(), calendar, ql.Unadjusted, False, DAYS, curve)

@@ -7,6 +7,7 @@ import time
 import esgkit
 import pytest
 from dask.distributed import Client, LocalCluster
+from dask_policies import value_book
 from dask_scenarios import join, submit_shards, value_guarantee
 
 LOOPBACK = "127.0.0.1"
@@ -34,6 +35,18 @@ def test_joined_shards_are_the_single_run(client, model, options):
     shards = submit_shards(client, esgkit.Model(model), 7, 5000, 30, shard_size=333, **options)
     assert join(shards).tobytes() == esgkit.simulate(model, 7, 0, 5000, 30, **options).tobytes()
     assert len({worker for workers in client.who_has(shards).values() for worker in workers}) == 2
+
+
+def test_a_split_book_has_the_values_of_the_whole(client):
+    model, book, options = (
+        esgkit.Model("sample:economy"),
+        esgkit.read("sample:policies"),
+        {"count": 200, "greeks": True},
+    )
+    rows, totals = value_book(client, model, dict(book), "sample:mortality", shard_size=2, **options)
+    whole = esgkit.value_policies(model, book, "sample:mortality", **options)
+    assert all(list(rows[name]) == list(whole[name][:-1]) for name in whole)
+    assert len(totals) == 7 and totals == {name: whole[name][-1] for name in totals}
 
 
 def test_warnings_reach_the_client(client):

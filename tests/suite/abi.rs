@@ -345,3 +345,28 @@ fn a_block_becomes_a_model() {
     assert_eq!(simulate(&economy, 1, 0, 3, 12, ""), simulate(&Handle::new("sample:economy"), 1, 0, 3, 12, ""));
     fails(unsafe { esg_model_from_table(null(), &mut null_mut()) }, ESG_ERROR_POINTER, &["block is a null"]);
 }
+
+#[test]
+fn a_sheet_that_counts_from_1904_has_its_own_dates() {
+    let first_date = |data, options| {
+        let ((status, table), mut text) = (call_with(c"tidy", &[data, options]), [0; 16]);
+        succeeds(status);
+        unsafe {
+            succeeds(esg_table_text(table, 1, 0, text.as_mut_ptr(), text.len(), null_mut()));
+            esg_table_free(table);
+            CStr::from_ptr(text.as_ptr()).to_str().unwrap().to_owned()
+        }
+    };
+    let serials = "{date,close;37621,100;37622,101;37623,102}";
+    assert_eq!(first_date(serials, ""), "2002-12-31");
+    assert_mentions(&notes(), &["count from 1900"]);
+    assert_eq!(first_date(serials, "date_system=1904"), "2007-01-01");
+    succeeds(esg_set_sheet(1904));
+    assert_eq!(first_date(serials, ""), "2007-01-01");
+    assert_mentions(&notes(), &["count from 1904"]);
+    assert_eq!(first_date(serials, "from=37622"), "2007-01-02");
+    assert_eq!(first_date(serials, "date_system=1900"), "2002-12-31");
+    assert_eq!(first_date("{date,close;20070101,100;20070102,101;20070103,102}", ""), "2007-01-01");
+    succeeds(status_of(c"fit", &["sample:us_market", "iln", "strict=true"]));
+    succeeds(esg_set_sheet(0));
+}

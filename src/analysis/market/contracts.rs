@@ -2,11 +2,10 @@
 
 use super::Observed;
 use super::payoff::Payoff;
-use crate::data::{quoted, suggest};
+use crate::data::{Listing, quoted, suggest};
 use crate::error::Result;
 use crate::families::economy::Valuation;
 use crate::market::black::{self, Right};
-use crate::market::records::Records;
 use crate::market::swap::{Convention, Swap};
 use crate::market::terms::term_at;
 use crate::model::{Model, Opening};
@@ -60,17 +59,17 @@ pub struct Priced {
 
 impl Contract {
     fn read(
-        records: &Records,
+        listing: &Listing,
         row: usize,
         valuation: &Valuation,
         default_fund: impl Fn() -> Result<String>,
     ) -> Result<Self> {
-        let wanted = records.word(row, records.require(&["contract"])?).replace([' ', '-'], "_");
+        let wanted = listing.word(row, listing.require(&["contract"])?).replace([' ', '-'], "_");
         let unknown =
             || error!(Data, "unknown contract {}; {}", quoted(&wanted), suggest(&wanted, CONTRACTS.map(|it| it.0)));
         let (name, underlying, right) = *CONTRACTS.iter().find(|it| it.0 == wanted).ok_or_else(unknown)?;
-        let term = |names: &[&str]| records.find(names).map_or(Ok(None), |column| term_at(records, row, column));
-        let number = |name: &str| records.find(&[name]).map_or(Ok(None), |column| records.number(row, column));
+        let term = |names: &[&str]| listing.find(names).map_or(Ok(None), |column| term_at(listing, row, column));
+        let number = |name: &str| listing.find(&[name]).map_or(Ok(None), |column| listing.number(row, column));
         let expiry = term(&["expiry", "years", "term"])?.ok_or_else(|| error!(Data, "{name} needs an expiry"))?;
         let mut contract = Self { name, underlying, right, fund: None, expiry, tenor: None, strike: None };
         let (rates, tenor) =
@@ -79,7 +78,7 @@ impl Contract {
             Underlying::Curve => return Ok(contract),
             Underlying::Fund => {
                 let named =
-                    records.find(&["fund"]).map(|column| records.word(row, column)).filter(|fund| !fund.is_empty());
+                    listing.find(&["fund"]).map(|column| listing.word(row, column)).filter(|fund| !fund.is_empty());
                 valuation.forward(contract.fund.insert(named.map_or_else(default_fund, Ok)?), expiry)
             }
             _ => {
@@ -163,18 +162,18 @@ impl Contract {
     }
 }
 
-pub fn prices(model: &Model, records: &Records, prefers_exact: bool, simulation: &Simulation) -> Result<Vec<Priced>> {
+pub fn prices(model: &Model, listing: &Listing, prefers_exact: bool, simulation: &Simulation) -> Result<Vec<Priced>> {
     let valuation = Valuation::of(model)?;
     let mut cases = Vec::new();
-    for row in 0..limits::CONTRACTS.check(records.rows())? {
+    for row in 0..limits::CONTRACTS.check(listing.rows())? {
         progress::report(0.0)?;
         let case = || {
-            let contract = Contract::read(records, row, &valuation, || one_index(model, simulation))?;
+            let contract = Contract::read(listing, row, &valuation, || one_index(model, simulation))?;
             let exact = if prefers_exact { contract.exact(&valuation, &simulation.opening)? } else { None };
             let payoff = exact.is_none().then(|| contract.payoff(&valuation, model.periods_per_year())).transpose()?;
             Ok((contract, exact, payoff))
         };
-        cases.push(case().map_err(|error: crate::Error| error.within(records.place(row)))?);
+        cases.push(case().map_err(|error: crate::Error| error.within(listing.place(row)))?);
     }
     let payoffs = || cases.iter().filter_map(|case| case.2.as_ref());
     let observed = payoffs().next().map(|_| Observed::simulate(model, payoffs(), simulation)).transpose()?;

@@ -3,9 +3,8 @@
 use super::decrements::{Decrements, Life};
 use super::mortality::Mortality;
 use super::policy::{Annuity, Policy};
-use crate::data::{Cell, Notes, list, quoted, suggest};
+use crate::data::{Cell, Listing, Notes, list, quoted, suggest};
 use crate::error::Result;
-use crate::market::records::Records;
 use crate::numerics::check::{self, show};
 use crate::numerics::{limits, progress};
 use std::collections::HashSet;
@@ -38,6 +37,8 @@ const COLUMNS: [&str; 23] = [
     "annuity_years",
     "annuity_refund",
 ];
+/// The columns that a heading may state to be in per cent.
+const RATES: [&str; 5] = ["fee", "lapse", "rollup", "annuity_rate", "annuity_refund"];
 const LONGEST_TERM: f64 = 150.0;
 
 pub struct Book {
@@ -49,7 +50,7 @@ pub struct Book {
 
 /// What reading a row needs, beside the row.
 struct Reader<'a> {
-    records: &'a Records<'a>,
+    listing: &'a Listing<'a>,
     /// The place of each of [`COLUMNS`].
     columns: [Option<usize>; COLUMNS.len()],
     /// Each column of weights, with its fund.
@@ -66,30 +67,26 @@ struct Reader<'a> {
 impl Book {
     /// `offered` are the model's funds, and `default_fund` the one for a policy that names none.
     pub fn read(
-        records: &Records,
+        listing: &Listing,
         offered: &[String],
         default_fund: Result<String>,
         decrements: Decrements,
         notes: &Notes,
     ) -> Result<Self> {
-        ensure!(limits::POLICIES.check(records.rows())? > 0, Data, "the table has no policies");
-        let weight = |(column, name): (usize, &'_ String)| {
-            Some((column, name.strip_prefix("weight")?.strip_prefix(['.', '_'])?.len()))
-        };
-        let weights: Vec<(usize, &str)> = records
-            .names
-            .iter()
+        ensure!(limits::POLICIES.check(listing.rows())? > 0, Data, "the table has no policies");
+        let columns = COLUMNS.map(|name| listing.position(name));
+        let weights: Vec<(usize, &str)> = listing
+            .names()
             .enumerate()
-            .filter_map(weight)
-            .map(|(column, length)| (column, &records.names[column][records.names[column].len() - length..]))
+            .filter_map(|(column, name)| Some((column, name.strip_prefix("weight")?.strip_prefix(['.', '_'])?)))
             .collect();
         for (column, name) in
-            records.names.iter().enumerate().filter(|(_, name)| !name.is_empty() && !COLUMNS.contains(&name.as_str()))
+            listing.names().enumerate().filter(|(column, name)| !name.is_empty() && !columns.contains(&Some(*column)))
         {
             let meant = COLUMNS.iter().find(|known| {
                 known.len() > 4
-                    && records.find(&[known]).is_none()
-                    && (strsim::damerau_levenshtein(known, name) <= 2 || known.starts_with(name.as_str()))
+                    && listing.find(&[known]).is_none()
+                    && (strsim::damerau_levenshtein(known, name) <= 2 || known.starts_with(name))
             });
             match meant {
                 _ if weights.iter().any(|weight| weight.0 == column) => {}
@@ -98,13 +95,13 @@ impl Book {
                 None => notes.add(format!("the column {} of the policies was not used", quoted(name))),
             }
         }
-        ["benefit", "fund", "years"].iter().try_for_each(|name| records.require(&[name]).map(drop))?;
+        ["benefit", "fund", "years"].iter().try_for_each(|name| listing.require(&[name]).map(drop))?;
         if matches!(decrements.mortality, Mortality::None) {
             notes.add("no mortality was given, so nobody dies".into());
         }
-        let (columns, per_year) = (COLUMNS.map(|name| records.find(&[name])), decrements.per_year);
+        let per_year = decrements.per_year;
         let mut reader = Reader {
-            records,
+            listing,
             columns,
             weights,
             offered,
@@ -114,18 +111,18 @@ impl Book {
             row: 0,
             doubts: Vec::new(),
         };
-        limits::headroom(400 * records.rows())?;
-        let (mut policies, mut ids) = (limits::reserved(records.rows())?, HashSet::new());
-        for row in 0..records.rows() {
+        limits::headroom(400 * listing.rows())?;
+        let (mut policies, mut ids) = (limits::reserved(listing.rows())?, HashSet::new());
+        for row in 0..listing.rows() {
             progress::report(0.0)?;
             reader.row = row;
-            let id = reader.column("id").map_or((row + 1).into(), |column| records.cell(row, column).clone());
-            let (key, place) = (id.to_string().trim().to_owned(), || format!("{} (id {id})", records.place(row)));
+            let id = reader.column("id").map_or((row + 1).into(), |column| listing.cell(row, column).clone());
+            let (key, place) = (id.to_string().trim().to_owned(), || format!("{} (id {id})", listing.place(row)));
             ensure!(
                 !key.is_empty() && !key.eq_ignore_ascii_case(TOTAL),
                 Data,
                 "{} needs an id, other than {TOTAL}",
-                records.place(row)
+                listing.place(row)
             );
             ensure!(
                 ids.insert(key),
@@ -138,7 +135,7 @@ impl Book {
         reader
             .doubts
             .iter()
-            .for_each(|(doubt, row)| notes.warn(format!("{doubt}, first in {} of the policies", records.place(*row))));
+            .for_each(|(doubt, row)| notes.warn(format!("{doubt}, first in {} of the policies", listing.place(*row))));
         Ok(Self { policies, funds: reader.held, per_year })
     }
 
@@ -157,11 +154,12 @@ impl Reader<'_> {
     }
 
     fn word(&self, name: &str) -> Option<String> {
-        self.column(name).map(|column| self.records.word(self.row, column)).filter(|word| !word.is_empty())
+        self.column(name).map(|column| self.listing.word(self.row, column)).filter(|word| !word.is_empty())
     }
 
     fn number(&self, name: &str) -> Result<Option<f64>> {
-        let value = self.column(name).map_or(Ok(None), |column| self.records.number(self.row, column))?;
+        let read = if RATES.contains(&name) { Listing::rate } else { Listing::number };
+        let value = self.column(name).map_or(Ok(None), |column| read(self.listing, self.row, column))?;
         value.map(|value| check::non_negative(name, value)).transpose()
     }
 
@@ -206,7 +204,7 @@ impl Reader<'_> {
     fn mix(&mut self) -> Result<Box<[(usize, f64)]>> {
         let mut shares: Vec<(String, f64)> = Vec::new();
         for &(column, fund) in &self.weights {
-            shares.extend(self.records.number(self.row, column)?.map(|share| (fund.to_owned(), share)));
+            shares.extend(self.listing.number(self.row, column)?.map(|share| (fund.to_owned(), share)));
         }
         if let Some(text) = self.word("mix") {
             ensure!(shares.is_empty(), Data, "it has both a mix and weights; keep one");

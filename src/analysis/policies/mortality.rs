@@ -1,8 +1,7 @@
 //! A mortality basis: a table by age, a select table, a Gompertz-Makeham law or monthly probabilities.
 
-use crate::data::{list, quoted};
+use crate::data::{Listing, list, quoted};
 use crate::error::Result;
-use crate::market::records::Records;
 use crate::numerics::check::show;
 
 /// Nobody is projected beyond this age.
@@ -30,14 +29,14 @@ pub fn part_of(chance: f64, share: f64) -> f64 {
     -libm::expm1(share * libm::log1p(-chance))
 }
 
-fn chance(records: &Records, row: usize, column: usize) -> Result<Option<f64>> {
-    let value = records.number(row, column)?;
+fn chance(listing: &Listing, row: usize, column: usize) -> Result<Option<f64>> {
+    let value = listing.rate(row, column)?;
     if let Some(value) = value.filter(|value| !(0.0..=1.0).contains(value)) {
         fail!(
             Data,
             "{} of {} is {}; give probabilities from 0 to 1, not for each thousand",
-            records.place(row),
-            quoted(&records.names[column]),
+            listing.place(row),
+            quoted(listing.name(column)),
             show(value)
         );
     }
@@ -45,22 +44,22 @@ fn chance(records: &Records, row: usize, column: usize) -> Result<Option<f64>> {
 }
 
 impl Mortality {
-    pub fn read(records: &Records) -> Result<Self> {
-        ensure!(records.rows() > 0, Data, "the table has no rows");
-        if let Some(ages) = records.find(&["age", "x"]).filter(|_| records.find(&["month"]).is_none()) {
-            return Self::by_age(records, ages);
+    pub fn read(listing: &Listing) -> Result<Self> {
+        ensure!(listing.rows() > 0, Data, "the table has no rows");
+        if let Some(ages) = listing.find(&["age", "x"]).filter(|_| listing.find(&["month"]).is_none()) {
+            return Self::by_age(listing, ages);
         }
-        if records.find(&["month"]).is_some() {
-            return Self::monthly(records);
+        if listing.find(&["month"]).is_some() {
+            return Self::monthly(listing);
         }
         let unknown = "it needs a column age and one of death rates; or month and death_probability; or one row of a, b and c for the law a + b c^age";
-        let (Some(b), Some(c), 1) = (records.find(&["b"]), records.find(&["c"]), records.rows()) else {
+        let (Some(b), Some(c), 1) = (listing.find(&["b"]), listing.find(&["c"]), listing.rows()) else {
             fail!(Data, "{unknown}")
         };
         let value = |column: Option<usize>| {
-            column.map_or(Ok(None), |column| records.number(0, column)).map(Option::unwrap_or_default)
+            column.map_or(Ok(None), |column| listing.number(0, column)).map(Option::unwrap_or_default)
         };
-        let law @ [a, b, c] = [value(records.find(&["a"]))?, value(Some(b))?, value(Some(c))?];
+        let law @ [a, b, c] = [value(listing.find(&["a"]))?, value(Some(b))?, value(Some(c))?];
         ensure!(
             (0.0..=1.0).contains(&a) && (0.0..=1.0).contains(&b) && c > 1.0 && c < 2.0,
             Data,
@@ -69,20 +68,20 @@ impl Mortality {
         Ok(Self::Law(law))
     }
 
-    fn by_age(records: &Records, ages: usize) -> Result<Self> {
+    fn by_age(listing: &Listing, ages: usize) -> Result<Self> {
         let column = |column: usize| {
             let mut rates = vec![f64::NAN; OLDEST];
-            for row in 0..records.rows() {
+            for row in 0..listing.rows() {
                 let age =
-                    records.number(row, ages)?.filter(|age| age.fract() == 0.0 && (0.0..OLDEST as f64).contains(age));
+                    listing.number(row, ages)?.filter(|age| age.fract() == 0.0 && (0.0..OLDEST as f64).contains(age));
                 let age = age
-                    .ok_or_else(|| error!(Data, "{} needs a whole age from 0 to {}", records.place(row), OLDEST - 1))?;
-                ensure!(rates[age as usize].is_nan(), Data, "{} repeats the age {age}", records.place(row));
-                rates[age as usize] = chance(records, row, column)?.unwrap_or(f64::NAN);
+                    .ok_or_else(|| error!(Data, "{} needs a whole age from 0 to {}", listing.place(row), OLDEST - 1))?;
+                ensure!(rates[age as usize].is_nan(), Data, "{} repeats the age {age}", listing.place(row));
+                rates[age as usize] = chance(listing, row, column)?.unwrap_or(f64::NAN);
             }
             Ok(rates)
         };
-        let select: Vec<usize> = (1..).map_while(|year| records.find(&[&format!("select_{year}")])).collect();
+        let select: Vec<usize> = (1..).map_while(|year| listing.find(&[&format!("select_{year}")])).collect();
         if !select.is_empty() {
             let select = select.into_iter().map(column).collect::<Result<Vec<ByAge>>>()?;
             // An age beyond the select table has ultimate rates, but one between its rows was not meant to.
@@ -95,21 +94,21 @@ impl Mortality {
                     gap[1]
                 );
             }
-            return Ok(Self::Select(select, column(records.require(&["ultimate"])?)?));
+            return Ok(Self::Select(select, column(listing.require(&["ultimate"])?)?));
         }
         ensure!(
-            records.find(&["1", "duration_1", "duration"]).is_none(),
+            listing.find(&["1", "duration_1", "duration"]).is_none(),
             Data,
             "select tables are laid out in several ways, so name the columns select_1, select_2 and so on, by age at entry, and ultimate, by age attained"
         );
         // A life table's other columns are not chances of death.
-        let named = records.find(&["qx", "q_x", "q"]).map(|only| vec![only]);
+        let named = listing.find(&["qx", "q_x", "q"]).map(|only| vec![only]);
         let columns = named.unwrap_or_else(|| {
-            (0..records.names.len()).filter(|&at| at != ages && !records.names[at].is_empty()).collect()
+            (0..listing.columns()).filter(|&at| at != ages && !listing.name(at).is_empty()).collect()
         });
         ensure!(!columns.is_empty(), Data, "it has ages and no death rates");
         let table = |at: usize| {
-            let (name, rates) = (records.names[at].clone(), column(at)?);
+            let (name, rates) = (listing.name(at).to_owned(), column(at)?);
             ensure!(
                 rates[20..60].iter().all(|rate| rate.is_nan() || *rate < 0.5 || *rate == 1.0),
                 Data,
@@ -122,21 +121,21 @@ impl Mortality {
     }
 
     /// With a column `in_force`, deaths are counted from issue. Without it they are among those in force.
-    fn monthly(records: &Records) -> Result<Self> {
+    fn monthly(listing: &Listing) -> Result<Self> {
         let column = |at: usize| {
             let value = |row| {
-                chance(records, row, at)?
-                    .ok_or_else(|| error!(Data, "{} of {} is missing", records.place(row), quoted(&records.names[at])))
+                chance(listing, row, at)?
+                    .ok_or_else(|| error!(Data, "{} of {} is missing", listing.place(row), quoted(listing.name(at))))
             };
-            (0..records.rows()).map(value).collect::<Result<Vec<f64>>>()
+            (0..listing.rows()).map(value).collect::<Result<Vec<f64>>>()
         };
-        let optional = |name: &str| records.find(&[name]).map(column).transpose();
-        let months = (0..records.rows())
-            .map(|row| records.number(row, records.require(&["month"])?))
+        let optional = |name: &str| listing.find(&[name]).map(column).transpose();
+        let months = (0..listing.rows())
+            .map(|row| listing.number(row, listing.require(&["month"])?))
             .collect::<Result<Vec<_>>>()?;
         let counts_from = |first: usize| (first..).zip(&months).all(|(month, given)| *given == Some(month as f64));
         ensure!(counts_from(0) || counts_from(1), Data, "its months must count up from 0 or 1, with none left out");
-        let (mut deaths, in_force) = (column(records.require(&["death_probability"])?)?, optional("in_force")?);
+        let (mut deaths, in_force) = (column(listing.require(&["death_probability"])?)?, optional("in_force")?);
         deaths.iter_mut().zip(in_force.iter().flatten()).for_each(|(death, alive)| *death = (*death / alive).min(1.0));
         let shares = in_force.map(|alive| alive.windows(2).map(|pair| pair[1] / pair[0]).collect::<Vec<f64>>());
         let from_stays = |stays: Vec<f64>| {

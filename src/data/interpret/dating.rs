@@ -128,6 +128,24 @@ impl<'a> Dating<'a> {
 
     /// One date for each record.
     pub fn dates(&self, columns: &[usize]) -> Result<Vec<Date>> {
+        let (mut dates, system) = (self.dates_from_1900(columns)?, self.options.choice(&keys::DATE_SYSTEM)?);
+        let mut has_serials = false;
+        for (date, cell) in dates.iter_mut().zip(&self.field(columns[0]).cells) {
+            let later = plain_number(cell).and_then(|number| date.counted_from_1904(number));
+            has_serials |= later.is_some();
+            *date = later.filter(|_| system == "1904").unwrap_or(*date);
+        }
+        if has_serials {
+            self.trail.announce(
+                "dates",
+                format!("read the dates as day numbers that count from {system} (option date_system)"),
+                "they are plain numbers",
+            );
+        }
+        Ok(dates)
+    }
+
+    fn dates_from_1900(&self, columns: &[usize]) -> Result<Vec<Date>> {
         let field = self.field(columns[0]);
         if columns.len() == 1
             && let Some(dates) = numbered(field).filter(|dates| dates.len() == field.cells.len())

@@ -33,6 +33,11 @@ fn header_row(grid: &Grid, known: &[&str]) -> usize {
 }
 
 impl<'a> Listing<'a> {
+    /// As [`Listing::from_table`], for a table that has no options of its own.
+    pub fn read(table: &'a Table, known: &[&str], notes: &Notes) -> Result<Self> {
+        Self::from_table(table, known, &Options::default(), notes.clone())
+    }
+
     /// `known` has names, each of one word, that mark the header, such as `benefit` or `expiry`.
     ///
     /// It heeds the options `cells`, `header_rows`, `where.<column>`, `decimal`, `missing` and those on units.
@@ -68,6 +73,34 @@ impl<'a> Listing<'a> {
     /// The column of this name, but for underscores, a unit and a remark in brackets.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.records.position(name).or_else(|| self.frame.columns.iter().position(|column| column.answers_to(name)))
+    }
+
+    /// The column of the first of these names that the table has.
+    pub fn find(&self, names: &[&str]) -> Option<usize> {
+        names.iter().find_map(|name| self.position(name))
+    }
+
+    pub fn require(&self, names: &[&str]) -> Result<usize> {
+        self.find(names).map_or_else(|| self.records.require(names[0]), Ok)
+    }
+
+    pub fn name(&self, column: usize) -> &str {
+        self.records.fields[column].name()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.records.fields.len()
+    }
+
+    /// A cell as text in lower case.
+    pub fn word(&self, row: usize, column: usize) -> String {
+        self.records.fields[column].text(row).to_lowercase()
+    }
+
+    /// A rate or a share, as a decimal where the table states its unit.
+    pub fn rate(&self, row: usize, column: usize) -> Result<Option<f64>> {
+        let unit = self.unit(column)?.unwrap_or(1.0);
+        Ok(self.number(row, column)?.map(|value| value * unit))
     }
 
     pub fn rows(&self) -> usize {

@@ -3,7 +3,7 @@
 use super::curves::by_term;
 use crate::analysis::guarantee::METHOD;
 use crate::analysis::market::contracts::{self, Priced};
-use crate::data::{Cell, Key, Options, Table, keys, list};
+use crate::data::{Cell, Key, Listing, Options, Table, keys, list};
 use crate::error::Result;
 use crate::families::economy::{self, Change, Stress};
 use crate::families::registry;
@@ -12,7 +12,6 @@ use crate::functions::guarantees::risk::real_world_options;
 use crate::functions::{Argument, Function, Kind, category};
 use crate::market::Curve;
 use crate::market::quotes::{self, Quotes};
-use crate::market::records::Records;
 use crate::market::terms::term_at;
 use crate::model::Model;
 use crate::numerics::check::{self, show};
@@ -104,33 +103,33 @@ fn fit_fund(call: &Call) -> Result<Table> {
 
 /// The volatilities of one method after a term, from a table with a column or with rows for each method.
 fn long_end(table: &Table, after: f64, options: &Options) -> Result<Vec<(f64, f64)>> {
-    let records = Records::read(table)?;
-    let (terms, of_rows) = (records.require(&["term", "years"])?, records.find(&["method"]));
+    let listing = Listing::read(table, &["term", "years"], &options.notes)?;
+    let (terms, of_rows) = (listing.require(&["term", "years"])?, listing.find(&["method"]));
     let method = options.text(&LONG_METHOD).map(|name| name.to_lowercase().replace('-', "_"));
-    let values = match (&method, of_rows, records.find(&["volatility", "implied_vol", "vol"])) {
+    let values = match (&method, of_rows, listing.find(&["volatility", "implied_vol", "vol"])) {
         (Some(_), Some(_), Some(values)) | (None, None, Some(values)) => values,
-        (Some(method), None, _) => records.require(&[method])?,
+        (Some(method), None, _) => listing.require(&[method])?,
         _ => {
-            let is_method = |name: &&String| {
-                !["term", "independent_windows"].contains(&name.as_str())
+            let is_method = |name: &&str| {
+                !["term", "independent_windows"].contains(name)
                     && !name.ends_with("_lower")
                     && !name.ends_with("_upper")
             };
             let mut methods: Vec<String> = of_rows.map_or_else(
-                || records.names.iter().filter(is_method).cloned().collect(),
-                |column| (0..records.rows()).map(|row| records.word(row, column)).collect(),
+                || listing.names().filter(is_method).map(String::from).collect(),
+                |column| (0..listing.rows()).map(|row| listing.word(row, column)).collect(),
             );
             methods.dedup();
             fail!(Argument, "choose {} with the option method", list(methods.iter().take(20), "or"))
         }
     };
     let mut levels = Vec::new();
-    for row in (0..records.rows()).filter(|&row| of_rows.is_none_or(|column| Some(records.word(row, column)) == method))
+    for row in (0..listing.rows()).filter(|&row| of_rows.is_none_or(|column| Some(listing.word(row, column)) == method))
     {
         if let Some((term, value)) =
-            term_at(&records, row, terms)?.filter(|&term| term > after + 0.05).zip(records.number(row, values)?)
+            term_at(&listing, row, terms)?.filter(|&term| term > after + 0.05).zip(listing.rate(row, values)?)
         {
-            levels.push((term, quotes::volatility(&records.place(row), value)?));
+            levels.push((term, quotes::volatility(&listing.place(row), value)?));
         }
     }
     ensure!(!levels.is_empty(), Data, "it has no volatility after the last quote, at {after:.2} years");
@@ -168,14 +167,14 @@ fn stress(call: &Call) -> Result<Table> {
 }
 
 fn contract_prices(call: &Call) -> Result<Table> {
-    let (model, records) = (call.model()?, Records::read(call.table("contracts")?)?);
+    let (model, listing) = (call.model()?, Listing::read(call.table("contracts")?, &["contract"], &call.notes)?);
     require_risk_neutral(&model)?;
     let simulation = call.simulation()?;
     let header = ["contract", "fund", "expiry", "tenor", "strike", "value", "std_error", "method", "implied_vol"];
-    let mut table = call.result(header, records.rows())?;
+    let mut table = call.result(header, listing.rows())?;
     let or_blank = |value: Option<f64>| value.map_or(Cell::Empty, Cell::from);
     for Priced { contract, price, is_exact, volatility } in
-        contracts::prices(&model, &records, call.options.choice(&METHOD)? == "auto", &simulation)?
+        contracts::prices(&model, &listing, call.options.choice(&METHOD)? == "auto", &simulation)?
     {
         table.push(row![
             contract.name,

@@ -1,11 +1,10 @@
 //! What every function of a book takes.
 
 use crate::analysis::policies::{Book, Decrements, LAPSE, Mortality, Sampling};
-use crate::data::{Cell, Key};
+use crate::data::{Cell, Key, Listing};
 use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Kind};
-use crate::market::records::Records;
 use crate::model::Model;
 use crate::scenarios::sampling::{self, one_index};
 use crate::scenarios::{self, Plan};
@@ -59,15 +58,16 @@ impl Inputs {
         };
         let funds: Vec<String> = plan.series().into_iter().filter(is_fund).map(String::from).collect();
         ensure!(!funds.is_empty(), Unsupported, "model {} has no fund for a policy to hold", model.name());
-        let mortality =
-            call.optional("mortality").map_or(Ok(Mortality::None), |table| Mortality::read(&Records::read(table)?));
+        let mortality = call.optional("mortality").map_or(Ok(Mortality::None), |table| {
+            Mortality::read(&Listing::read(table, &["age", "month", "b"], &call.notes)?)
+        });
         let decrements = Decrements::from_options(
             mortality.map_err(|error| error.within("mortality"))?,
             model.periods_per_year(),
             options,
         )?;
         let book = Book::read(
-            &Records::read(call.table("policies")?)?,
+            &Listing::read(call.table("policies")?, &["benefit"], &call.notes)?,
             &funds,
             one_index(&model, &simulation),
             decrements,

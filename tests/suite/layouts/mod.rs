@@ -7,6 +7,7 @@ mod joins;
 mod listings;
 mod mixtures;
 mod publishers;
+mod weeks;
 mod workbooks;
 
 use crate::support::*;

@@ -38,3 +38,12 @@ fn a_misspelt_column_and_a_fee_in_per_cent_are_warned_of() {
         &["ratchet_years", "fee is above 10%"],
     );
 }
+
+#[test]
+fn titles_and_stated_units_are_understood() {
+    let value = |book: &str| call!("value_policies", LOGNORMAL, book, "", "rate=0.03;count=50");
+    let plain = value("{benefit,fund,guarantee,years,fee,lapse;maturity,100,100,2,0.0075,0.05}");
+    assert!(
+        plain == value("{In-force book,,,,,;Benefit,Fund,Guarantee,Years,Fee (%),Lapse;Maturity,100,100,2,0.75,5%}")
+    );
+}

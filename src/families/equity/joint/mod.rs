@@ -13,7 +13,6 @@ mod starts;
 
 use crate::data::{Cell, Frame, Options};
 use crate::error::Result;
-use crate::families::registry::FAMILIES;
 use crate::model::drivers::{Driven, Drivers, Kernel};
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Family, Model};
@@ -50,7 +49,9 @@ const COMMON: Family = Family {
     build: |spec| Ok(Box::new(Joint::new(spec)?)),
     fit: Some(fit::fit),
     fit_options: &[&FUNDS],
-    fit_variants: Some(|family, data, options| fit::fit_each(FAMILIES, family, data, options)),
+    fit_variants: Some(|family, data, options| {
+        fit::fit_each(&[&ONE_REGIME, &TWO_REGIMES, &THREE_REGIMES], family, data, options)
+    }),
     ..Family::PLAIN
 };
 

@@ -1,0 +1,49 @@
+"""Splits a book of policies over a Dask cluster. Copy this file; every worker needs the esgkit wheel.
+
+A policy's value does not depend on the rest of its book, so each row is that of the single run, bit for bit.
+"""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import esgkit
+import numpy as np
+from dask.distributed import Client
+from numpy.typing import NDArray
+
+Columns = dict[str, NDArray[Any]]
+
+
+def value_book(
+    client: Client,
+    model: esgkit.Model,
+    policies: Mapping[str, Any],
+    mortality: Any = None,
+    shard_size: int = 10_000,
+    **options: Any,
+) -> tuple[Columns, dict[str, float]]:
+    """Each policy's row of `value_policies`, and the book's totals. `policies` needs the column id.
+
+    Policies share their scenarios, so the shards' standard errors do not add up. For the book's, add the shards'
+    results with `by="scenario"`.
+    """
+    columns = {name: np.asarray(policies[name]) for name in policies}
+    if len(set(columns["id"])) < len(columns["id"]):
+        raise ValueError("an id is repeated")
+
+    def value(book: Columns) -> tuple[Columns, list[Warning]]:
+        # A warning on a worker would reach only its log.
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            table = esgkit.value_policies(model, book, mortality, **{"threads": 1, **options})
+        return {name: table[name][:-1] for name in table}, [esgkit.EsgWarning(str(it.message)) for it in caught]
+
+    starts = range(0, len(columns["id"]), shard_size)
+    books = [{name: cells[start : start + shard_size] for name, cells in columns.items()} for start in starts]
+    shards = client.gather(client.map(value, books, pure=False))
+    for warning in {str(warning): warning for _, raised in shards for warning in raised}.values():
+        warnings.warn(warning, stacklevel=2)
+    rows = {name: np.concatenate([shard[name] for shard, _ in shards]) for name in shards[0][0]}
+    # In the book's order, as the single run adds them.
+    return rows, {name: float(np.cumsum(rows[name])[-1]) for name in list(rows)[1::2]}
