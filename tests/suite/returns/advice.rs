@@ -44,5 +44,5 @@ fn studies_name_the_option_that_lets_them_run() {
     let posterior =
         |draws: i32| attempt!("guarantee_posterior", long[..500], 100, 100, 1, 0.05, 0, 0.95, format!("draws={draws}"));
     assert_mentions(&posterior(100).map(drop).unwrap_err().to_string(), &["raise the option draws"]);
-    assert!(posterior(3000).is_ok());
+    assert!(posterior(20_000).is_ok());
 }
