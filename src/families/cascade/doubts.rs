@@ -8,8 +8,8 @@ use crate::model::process::Setup;
 
 /// The standard normal that one scenario in 100,000 passes.
 const RARE: f64 = 4.265;
-/// The log of the growth that lets such a scenario double the mean.
-const DOMINANT_GROWTH: f64 = 11.5;
+/// The log of a growth of 1,000 times. The scenarios rarer still, which any large set has, then take over the mean.
+const DOMINANT_GROWTH: f64 = 6.9;
 /// A short rate that multiplies cash by seven in a year, and the one that a remedy aims below.
 const WILD_RATE: f64 = 2.0;
 const TAME_RATE: f64 = 0.75;

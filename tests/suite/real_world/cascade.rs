@@ -32,6 +32,7 @@ fn a_mean_of_cash_far_from_its_median_has_a_warning_whose_remedies_work() {
     };
     let (ratio, warnings) = outcome(&fit(""), 10);
     assert!(ratio > 100.0 && warnings.len() == 1);
+    assert!(matches!(outcome(&fit(""), 5), (2.0.., early) if early.len() == 1));
     let remedy = warnings[0].split(' ').find(|word| word.starts_with("sigma_b=")).unwrap();
     for (model, years) in [(call!("model", fit(""), remedy), 10), (fit("to=2007"), 10), (fit(""), 4)] {
         let (ratio, warnings) = outcome(&model, years);

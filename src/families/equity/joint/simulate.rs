@@ -38,6 +38,9 @@ struct Switching {
 }
 
 pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
+    if let Some(doubt) = &model.doubted_units {
+        fail!(Model, "the model cannot give index values, because {doubt}");
+    }
     let (chain, is_risk_neutral) = (&model.chain, setup.is_risk_neutral());
     let regimes = chain.regimes.len();
     let first = if setup.opening.is_from_data(false) {
