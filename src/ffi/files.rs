@@ -8,7 +8,7 @@ use crate::scenarios::export;
 use libc::{c_char, size_t};
 
 /// Writes scenarios and their manifest into the new folder `folder`, which appears only when it is complete.
-/// The options are those of `esg_simulate`, and `layout`: `long` or `wide` for CSV, or `parquet`.
+/// The options are those of `esg_simulate`, and those of `esgkit export`, such as `layout`, `rename.<series>` and `step_zero`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_export(
     model: *const esg_model,

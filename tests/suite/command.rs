@@ -95,3 +95,17 @@ fn a_result_that_fits_in_memory_can_be_written() {
         );
     }
 }
+
+#[test]
+fn a_report_has_its_warnings_on_top_and_sections_for_many_funds() {
+    let folder = tempfile::tempdir().unwrap();
+    let report = |model: &str| {
+        stdout(esgkit(folder.path(), &["report", model, "--years", "5", "--scenarios", "500"]));
+        std::fs::read_to_string(folder.path().join("report.html")).unwrap()
+    };
+    let page = report("iln;mu=0.08;sigma=0.04");
+    assert_mentions(&page[..page.find("<h2>").unwrap()], &["warning: mu is 0.08"]);
+    for model in ["airg-2019-12", "sample:real_world_economy"] {
+        assert_mentions(&report(model), &["Returns of the funds", "Yield curves", "Wealth factors of"]);
+    }
+}

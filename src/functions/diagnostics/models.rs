@@ -6,11 +6,13 @@ use crate::analysis::uncertainty::Interval;
 use crate::data::{Cell, Frame, Key, Options, Series, Table, keys};
 use crate::error::Result;
 use crate::families::equity::garch::DIST;
+use crate::families::equity::joint;
 use crate::families::{cascade, registry};
 use crate::functions::call::Call;
 use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options};
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::model::{Family, Filtered, Model};
+use crate::numerics::lanes::Isa;
 use crate::numerics::progress;
 use crate::stats::sample;
 
@@ -183,9 +185,29 @@ pub fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)>
     Ok((data, returns, filtered))
 }
 
+/// The filtered and smoothed chances of one regime.
+type Chances = [Vec<f64>; 2];
+
+/// As [`filtered`], for a model of several funds. The returns are the first fund's.
+fn joint_regimes(call: &Call, model: &Model) -> Result<(Frame, Series, Vec<Chances>)> {
+    let data = call.frame("data")?;
+    let history = joint::history_from_options(model, &data, &call.options)?;
+    let mut history = history.ok_or_else(|| error!(Unsupported, "model {} has no regimes", model.name()))?;
+    let (own, given) = (model.periods_per_year(), data.periods_per_year(model.periods_per_year())?);
+    ensure!(own == given, Data, "the model has {own} periods a year and the data have {given}");
+    let chances = joint::probabilities(model, &history, Isa::named("auto")?)?;
+    call.notes.add(format!("log-likelihood of these data: {:.3}", chances.loglik));
+    let of_regime =
+        |k: usize| [&chances.filtered, &chances.smoothed].map(|rows| rows.iter().map(|row| row[k].min(1.0)).collect());
+    Ok((data, history.returns.swap_remove(0), (0..chances.regimes).map(of_regime).collect()))
+}
+
 fn regime_probabilities(call: &Call) -> Result<Table> {
     let model = call.model()?;
-    let (data, returns, Filtered { regimes, .. }) = filtered(call, &model)?;
+    let (data, returns, regimes) = match model.name().starts_with("joint-") {
+        true => joint_regimes(call, &model)?,
+        false => filtered(call, &model).map(|(data, returns, filtered)| (data, returns, filtered.regimes))?,
+    };
     ensure!(regimes.len() > 1, Unsupported, "model {} has no regimes", model.name());
     let names =
         ["filtered", "smoothed"].into_iter().flat_map(|kind| (1..=regimes.len()).map(move |k| format!("{kind}_{k}")));

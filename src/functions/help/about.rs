@@ -11,7 +11,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "read",
         category: category::HELP,
-        help: "The cells of a CSV, TSV or .xlsx file, row for row, or of a built-in sample.",
+        help: "The cells of a CSV, TSV, .xlsx, .xlsb, .xls, .ods or XTbML file, row for row, or of a built-in sample.",
         arguments: &[Argument::new(
             "source",
             Kind::Text,

@@ -1,9 +1,8 @@
-//! What the real-world models make of market data: joint regimes, the cascade's residuals, and inflation from bond curves.
+//! What the real-world models make of market data: the cascade's residuals, and inflation from bond curves.
 
 use crate::data::{Cell, Key, Table, keys};
 use crate::error::Result;
 use crate::families::cascade;
-use crate::families::equity::joint;
 use crate::functions::call::Call;
 use crate::functions::models::fitting::DATA;
 use crate::functions::{Argument, Chart, Function, Kind, category};
@@ -18,21 +17,6 @@ const INFLATION_PREMIUM: Key = Key::new(
 );
 
 pub static FUNCTIONS: &[Function] = &[
-    Function {
-        name: "joint_regimes",
-        category: category::SCENARIOS,
-        help: "The chance of each regime of a joint model in each period: filtered, from the funds' returns so far, and smoothed, from all of them.",
-        arguments: &[
-            Argument::model(
-                "joint-rsln2;mu1.index=0.013;sigma1.index=0.036;p12=0.02;mu2.index=-0.02;sigma2.index=0.1;p21=0.12",
-            ),
-            Argument::new("data", Kind::Data, "A column of returns or prices for each fund.", "sample:us_market"),
-            Argument::options("from=2018"),
-        ],
-        options: || [keys::DATA, keys::HARDWARE].concat(),
-        has_chart: true,
-        run: joint_regimes,
-    },
     Function {
         name: "cascade_residuals",
         category: category::SCENARIOS,
@@ -74,26 +58,6 @@ pub static FUNCTIONS: &[Function] = &[
         run: implied_inflation,
     },
 ];
-
-fn joint_regimes(call: &Call) -> Result<Table> {
-    let (model, data) = (call.model()?, call.frame("data")?);
-    let Some(history) = joint::history_from_options(&model, &data, &call.options)? else {
-        fail!(Unsupported, "model {} is not a joint model; for one fund, use regime_probabilities", model.name())
-    };
-    let (own, given) = (model.periods_per_year(), data.periods_per_year(model.periods_per_year())?);
-    ensure!(own == given, Data, "the model has {own} periods a year and the data have {given}");
-    let chances = joint::probabilities(&model, &history, keys::isa(&call.options)?)?;
-    call.notes.add(format!("log-likelihood of these data: {:.3}", chances.loglik));
-    let regimes = chances.regimes;
-    let names = ["filtered", "smoothed"].into_iter().flat_map(|kind| (1..=regimes).map(move |k| format!("{kind}_{k}")));
-    let mut table = call.result([data.label_name().into()].into_iter().chain(names), chances.filtered.len())?;
-    for (row, (filtered, smoothed)) in history.returns[0].rows().zip(chances.filtered.iter().zip(&chances.smoothed)) {
-        let both = filtered[..regimes].iter().chain(&smoothed[..regimes]).map(|&chance| chance.min(1.0).into());
-        table.push([data.label(row)].into_iter().chain(both));
-    }
-    call.chart(Chart::lines("The chance of the more volatile regimes", "probability", regimes + 2..table.columns()));
-    Ok(table)
-}
 
 fn cascade_residuals(call: &Call) -> Result<Table> {
     let (model, data) = (call.model()?, call.frame("data")?);

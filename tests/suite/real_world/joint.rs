@@ -88,7 +88,7 @@ fn one_fund_is_hardys_model() {
         assert_eq!(paths[0], paths[1]);
         let chances = [
             call!("regime_probabilities", single, "sample:us_market"),
-            call!("joint_regimes", joint, "sample:us_market"),
+            call!("regime_probabilities", joint, "sample:us_market"),
         ];
         for name in ["filtered_1", "smoothed_2"] {
             column(&chances[0], name)
@@ -112,7 +112,7 @@ fn the_smoother_sums_over_every_path_of_regimes() {
         let moves = (1..10).map(|t| [[0.96, 0.04], [0.2, 0.8]][path >> (t - 1) & 1][path >> t & 1]);
         [0.2, 0.04][path & 1] * moves.chain((0..10).map(|t| density(path >> t & 1, t))).product::<f64>()
     };
-    let smoothed = column(&call!("joint_regimes", PAIR, table_of(&[("b", &b), ("a", &a)])), "smoothed_2");
+    let smoothed = column(&call!("regime_probabilities", PAIR, table_of(&[("b", &b), ("a", &a)])), "smoothed_2");
     for (t, ours) in smoothed.into_iter().enumerate() {
         assert_near(
             ours,

@@ -1,6 +1,7 @@
 //! `esgkit report`: one page on a model and its data, made of the catalogue's own results.
 
 mod fit;
+mod projection;
 mod validation;
 
 use crate::function::command_line;
@@ -9,7 +10,7 @@ use crate::{Outcome, chart, inputs, output, progress};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
 use esgkit::internal::{Answer, WARNING, export, find, read_model};
-use esgkit::{Cell, ErrorKind, Table};
+use esgkit::{ErrorKind, Table};
 use std::path::Path;
 
 /// What stands for the model in the commands that the page lists.
@@ -155,22 +156,6 @@ impl Report<'_> {
 
     fn draw(&mut self, answer: &Answer) -> Outcome {
         answer.chart.iter().try_for_each(|spec| chart::svg(spec, &answer.table).map(|svg| self.page.chart(&svg)))
-    }
-
-    fn projection(&mut self) -> Outcome {
-        let Request { years, sampling, .. } = *self.request;
-        self.page.text("h2", "Projection");
-        if let Some(answer) = self.offered("Percentiles by year", "funnel", &[MODEL_FILE, years, "", sampling])? {
-            self.draw(&answer)?;
-            let (table, horizon) = (&answer.table, years.parse().ok());
-            let is_shown =
-                |row: &&[Cell]| row[1].number().is_none_or(|year| Some(year) == horizon || year == 1.0 || year == 10.0);
-            self.page.table(&Table::new(
-                table.columns(),
-                (0..table.rows()).map(|row| table.row(row)).filter(is_shown).flatten().cloned().collect(),
-            ));
-        }
-        Ok(())
     }
 
     fn reproduction(&mut self) -> Outcome {

@@ -24,6 +24,9 @@ impl Report<'_> {
         }
         let series = esgkit::call("series_names", &[&self.model, &"series=all".into()]).unwrap_or_default();
         let has_index = series.cells().iter().any(|name| matches!(name.text(), Some("index" | "share_total_return")));
+        if !has_index {
+            return self.wealth_of_each_fund();
+        }
         // Exact percentiles take no sampling options.
         let is_exact = esgkit::call("rsln_cdf", &[&self.model, &"1".into(), &"1".into()]).is_ok();
         let tests: [(String, &str, &[&str]); 3] = [
@@ -43,8 +46,20 @@ impl Report<'_> {
                 &[MODEL_FILE, &terms, "0.8,1", rate, "", &paired],
             ),
         ];
-        for (heading, name, words) in tests.iter().filter(|_| has_index) {
+        for (heading, name, words) in &tests {
             if let Some(answer) = self.offered(heading, name, words)? {
+                self.page.table(&answer.table);
+            }
+        }
+        Ok(())
+    }
+
+    fn wealth_of_each_fund(&mut self) -> Outcome {
+        for fund in self.funds() {
+            let heading =
+                format!("Wealth factors of {fund}, beside the Academy's 2005 points, which are for US equity");
+            let options = format!("{};series={fund}", self.request.sampling);
+            if let Some(answer) = self.offered(&heading, "wealth_factors", &[MODEL_FILE, "", &options])? {
                 self.page.table(&answer.table);
             }
         }

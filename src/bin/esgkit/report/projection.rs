@@ -1,0 +1,44 @@
+//! The report's summaries of the scenarios.
+
+use super::{MODEL_FILE, Report, Request};
+use crate::Outcome;
+use esgkit::{Cell, Table};
+
+impl Report<'_> {
+    pub fn projection(&mut self) -> Outcome {
+        let Request { years, sampling, .. } = *self.request;
+        self.page.text("h2", "Projection");
+        if let Some(answer) = self.offered("Percentiles by year", "funnel", &[MODEL_FILE, years, "", sampling])? {
+            self.draw(&answer)?;
+            let (table, horizon) = (&answer.table, years.parse().ok());
+            let is_shown =
+                |row: &&[Cell]| row[1].number().is_none_or(|year| Some(year) == horizon || year == 1.0 || year == 10.0);
+            self.page.table(&Table::new(
+                table.columns(),
+                (0..table.rows()).map(|row| table.row(row)).filter(is_shown).flatten().cloned().collect(),
+            ));
+        }
+        self.funds_and_yields()
+    }
+
+    /// The model's funds, as `realised_correlations` lists them. A model with none has no such list.
+    pub fn funds(&self) -> Vec<String> {
+        let listed = esgkit::call("realised_correlations", &[&self.model, &"1".into(), &"scenarios=2".into()])
+            .unwrap_or_default();
+        (1..listed.rows()).map(|row| listed.row(row)[0].to_string()).collect()
+    }
+
+    fn funds_and_yields(&mut self) -> Outcome {
+        let words = [MODEL_FILE, self.request.years, self.request.sampling];
+        if self.funds().len() > 1
+            && let Some(answer) = self.offered("Returns of the funds", "realised_correlations", &words)?
+        {
+            self.page.table(&answer.table);
+        }
+        let has_yields = esgkit::call("series_names", &[&self.model, &"series=par.1,par.20".into()]).is_ok();
+        if has_yields && let Some(answer) = self.offered("Yield curves", "yield_curve_statistics", &words)? {
+            self.draw(&answer)?;
+        }
+        Ok(())
+    }
+}
