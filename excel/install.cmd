@@ -3,7 +3,7 @@ rem Installs esgkit for this user, from the folder that holds this file. It need
 rem   install          finds Excel's bitness
 rem   install 64       or 32, says it
 rem   install remove   takes esgkit away
-setlocal EnableDelayedExpansion
+setlocal DisableDelayedExpansion
 set "ESGKIT_HOME=%LOCALAPPDATA%\esgkit"
 set "OFFICE=SOFTWARE\Microsoft\Office"
 set "STATUS=1"
@@ -45,7 +45,8 @@ if errorlevel 1 echo If Excel blocks the add-in, tick Unblock in its properties.
 
 call :unlist %VERSION%
 call :name_of %COUNT%
-reg add "%OPTIONS%" /v %NAME% /t REG_SZ /d "/R \"%ESGKIT_HOME%\esgkit%BITS%.xll\"" /f >nul
+set ENTRY=/R "%ESGKIT_HOME%\esgkit%BITS%.xll"
+call :write_entry
 if errorlevel 1 goto end
 echo Installed the %BITS%-bit add-in in "%ESGKIT_HOME%". Open esgkit-self-check.xlsx to try it.
 set "STATUS=0"
@@ -79,6 +80,14 @@ set "NAME=OPEN%1"
 if "%1"=="0" set "NAME=OPEN"
 goto :eof
 
+rem ENTRY holds quotes, so it is expanded late, when a sign such as an ampersand can no longer end the command.
+:write_entry
+set ESCAPED=%ENTRY:"=\"%
+setlocal EnableDelayedExpansion
+reg add %OPTIONS% /v %NAME% /t REG_SZ /d "!ESCAPED!" /f >nul
+endlocal
+goto :eof
+
 rem Takes esgkit out of that list, and leaves its length in COUNT. Entries before esgkit's are not touched.
 :unlist
 set "OPTIONS=HKCU\%OFFICE%\%1\Excel\Options"
@@ -90,14 +99,12 @@ set "ENTRY="
 for /f "tokens=2*" %%a in ('reg query %OPTIONS% /v %NAME% 2^>nul') do if "%%a"=="REG_SZ" set ENTRY=%%b
 if not defined ENTRY goto drop_the_rest
 set /a SEEN+=1 >nul
-set "OTHER=!ENTRY:esgkit64.xll=!"
-set "OTHER=!OTHER:esgkit32.xll=!"
-if not "!OTHER!"=="!ENTRY!" goto next_entry
+set "PLAIN=%ENTRY:"=%"
+if /i "%PLAIN:~-12%"=="esgkit64.xll" goto next_entry
+if /i "%PLAIN:~-12%"=="esgkit32.xll" goto next_entry
 call :name_of %COUNT%
 set /a COUNT+=1 >nul
-if %COUNT%==%SEEN% goto next_entry
-set ENTRY=!ENTRY:"=\"!
-reg add %OPTIONS% /v %NAME% /t REG_SZ /d "!ENTRY!" /f >nul
+if not %COUNT%==%SEEN% call :write_entry
 goto next_entry
 :drop_the_rest
 if %COUNT%==%SEEN% goto :eof

@@ -43,8 +43,8 @@ def published() -> list[Check]:
     return [
         *(Check(f"Hardy's {y}-year put at {k}", of_option("put_price", k, y), price, 5e-4) for k, y, price in puts),
         Check("Hardy's 10-year implied volatility at 180", of_option("implied_volatility", 180, 10), 0.1514, 5e-5),
-        Check("Hardy's guarantee: chance of no cost", f'HLOOKUP("no_cost_probability",{risk},2,FALSE)', 0.8827, 1e-4),
-        Check("Hardy's guarantee: 95% quantile", f'HLOOKUP("quantile",{risk},2,FALSE)', 25.9, 0.05),
+        Check("Hardy's guarantee: chance of no cost", f"INDEX({risk},2,2)", 0.8827, 1e-4),
+        Check("Hardy's guarantee: 95% quantile", f"INDEX({risk},2,3)", 25.9, 0.05),
     ]
 
 
@@ -103,6 +103,7 @@ def write_self_check(path: Path, library: Library) -> None:
             page.write((row, 1), name, "heading")
             page.sheet.write_formula(row, 2, formula, page.format("plain"), NOT_RUN)
         page.widen(1, 330)
+        page.widen(3, 160)
         for column, name in enumerate(("check", "expected", "found", "result"), 1):
             page.write((FIRST_ROW - 1, column), name, "header", is_right=column > 1)
         right = page.format("plain", align="right")

@@ -8,13 +8,15 @@ use crate::error::Result;
 use crate::volatility::{Grid, Inputs, break_even, canonical};
 use libc::{c_char, size_t};
 
+type Estimate = fn(&Inputs, &Grid, &Options) -> Result<Vec<Option<f64>>>;
+
 /// `arrays` are the prices, the terms and the moneyness, each with its length.
 unsafe fn surface(
     function: &str,
     arrays: [(*const f64, size_t); 3],
     options: *const c_char,
     (out, out_len): (*mut f64, size_t),
-    estimate: fn(&Inputs, &Grid, &Options) -> Result<Vec<Option<f64>>>,
+    estimate: Estimate,
 ) -> esg_status {
     let [(prices, n), (terms, n_terms), (moneyness, n_moneyness)] = arrays;
     // SAFETY: the caller's promises are passed on.

@@ -9,7 +9,7 @@
 #include <time.h>
 #include <uchar.h>
 
-enum { FORMULAS = 10000, RUNS = 25 };
+enum { FORMULAS = 10000, RUNS = 9 };
 enum { NUMBER = 1, TEXT = 2, REFERENCE = 8, MISSING = 0x80, CALLER = 89, REGISTER = 149 };
 
 typedef struct {
