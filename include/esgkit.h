@@ -197,7 +197,7 @@ esg_status esg_implied_volatility(const struct esg_model *model,
 
 /**
  * Writes scenarios and their manifest into the new folder `folder`, which appears only when it is complete.
- * The options are those of `esg_simulate`, and `layout`: `long` or `wide` for CSV, or `parquet`.
+ * The options are those of `esg_simulate`, and those of `esgkit export`, such as `layout`, `rename.<series>` and `step_zero`.
  */
 esg_status esg_export(const struct esg_model *model,
                       uint64_t seed,

@@ -25,14 +25,21 @@ __all__ = [
     "autocorrelation",
     "cross_correlation",
     "kpss",
+    "goodness_of_fit",
+    "quantile_plot",
     "series_names",
     "funnel",
     "backtest",
+    "realised_correlations",
+    "yield_curve_statistics",
+    "cascade_residuals",
+    "implied_inflation",
     "martingale_test",
     "repricing_test",
     "wealth_factors",
     "tail_risk",
     "representative_scenarios",
+    "fit_to_criteria",
     "market_test",
     "rsln_cdf",
     "rsln_density",
@@ -50,6 +57,7 @@ __all__ = [
     "guarantee_intervals",
     "posterior",
     "guarantee_posterior",
+    "put_by_frequency",
     "long_term_volatility",
     "historical_volatility",
     "rolling_volatility",
@@ -67,6 +75,7 @@ __all__ = [
     "safex_skews",
     "safex_blend",
     "arbitrage_check",
+    "calibration_history",
     "dividend_study",
     "horizon_returns",
     "rolling_regression",
@@ -76,6 +85,7 @@ __all__ = [
     "dlm_filter",
     "tidy",
     "log_returns",
+    "join",
     "read",
     "samples",
     "models",
@@ -112,11 +122,12 @@ def fit(
     data: Log returns or prices for a return model; named columns for the others.
     model: The name of the model to fit, such as rsln2.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
-        inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
-        calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, quote, shift, expiries, tenors, rate, sigma_by_term, instrument, coupons_per_year,
-        strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
+        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
+        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
+        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd, quote,
+        shift, expiries, tenors, rate, sigma_by_term, instrument, coupons_per_year, strict.
     curve: The starting curve: the columns term and rate, or term and discount. The option instrument says what the
         rates are.
     weights: For swaptions: the weight of each, laid out as they are.
@@ -202,10 +213,12 @@ def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
     models: Names separated by commas, with -t for t innovations (gjr-t); or wilkie, to compare its variants. Default
         iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
-        inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
-        calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, reference, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
+        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
+        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
+        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd,
+        reference, strict.
     """
     return _core.call_for_table("compare", data, models, options)
 
@@ -217,10 +230,12 @@ def stability(data: Data, model: Text, **options: Option) -> Table:
     data: Log returns or prices for a return model; named columns for the others.
     model: The name of the model to fit, such as rsln2.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
-        inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
-        calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, shortest, shift, confidence, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
+        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
+        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
+        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd, shortest,
+        shift, confidence, strict.
     """
     return _core.call_for_table("stability", data, model, options)
 
@@ -231,7 +246,8 @@ def regime_probabilities(model: ModelLike, data: Data, **options: Option) -> Tab
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("regime_probabilities", model, data, options)
 
@@ -243,7 +259,8 @@ def conditional_volatility(model: ModelLike, data: Data, **options: Option) -> T
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, window, strict.
     """
     return _core.call_for_table("conditional_volatility", model, data, options)
 
@@ -255,7 +272,8 @@ def long_rate_split(model: ModelLike, data: Data, **options: Option) -> Table:
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("long_rate_split", model, data, options)
 
@@ -266,7 +284,8 @@ def describe(data: Data, **options: Option) -> Table:
 
     data: The series, taken as it is unless the option input asks for its log returns.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("describe", data, options)
 
@@ -278,7 +297,8 @@ def autocorrelation(data: Data, lags: float | None = None, **options: Option) ->
     data: The series, taken as it is unless the option input asks for its log returns.
     lags: The longest lag. Default 10.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("autocorrelation", data, lags, options)
 
@@ -297,7 +317,8 @@ def cross_correlation(
     second: The name of the column that is lagged. By default it is the second.
     lags: The longest lag. Default 10.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("cross_correlation", data, first, second, lags, options)
 
@@ -309,9 +330,37 @@ def kpss(data: Data, lags: float | None = None, **options: Option) -> Table:
     data: The series, taken as it is unless the option input asks for its log returns.
     lags: The lags of the long-run variance. By default 4 (n / 100)^(1/4), rounded down.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, around, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, around, strict.
     """
     return _core.call_for_table("kpss", data, lags, options)
+
+
+def goodness_of_fit(model: ModelLike, data: Data, **options: Option) -> Table:
+    """The Kolmogorov-Smirnov and chi-squared tests of a return model against data. If it was fitted to them, the
+    p-values allow for that by a seeded bootstrap.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    data: Log returns or prices for a return model; named columns for the others.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, bins, replicates, seed, threads,
+        strict.
+    """
+    return _core.call_for_table("goodness_of_fit", model, data, options)
+
+
+def quantile_plot(model: ModelLike, data: Data, **options: Option) -> Table:
+    """A return model's residuals from the worst upwards, against the normal scores that a true model would give,
+    with a band for each. The first rows are the left tail.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    data: Log returns or prices for a return model; named columns for the others.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, confidence, strict.
+    """
+    return _core.call_for_table("quantile_plot", model, data, options)
 
 
 def series_names(model: ModelLike, **options: Option) -> Any:
@@ -344,13 +393,71 @@ def backtest(data: Data, model: Text, cutoff: Text, **options: Option) -> Table:
     model: The name of the model to fit, such as rsln2.
     cutoff: The last year, month or day to fit, or the number of rows if the data have no dates.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, fix.<parameter>, errors, dist, long_run_volatility,
-        inflation_model, yield_model, dividend_model, long_rate_model, short_rate_model, real_yield_model, objective,
-        calibration, dummy_term, form, horizon, step, returns, overlap, lags, window, training, replicates, seed,
-        predictor, threads, simd, scenarios, series, antithetic, start, rate, dividend_yield, regime, stream,
-        sampling, bridge_years, sobol_points, strict.
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
+        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
+        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
+        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd,
+        scenarios, series, antithetic, start, rate, dividend_yield, regime, sampling, bridge_years, sobol_points,
+        strict.
     """
     return _core.call_for_table("backtest", data, model, cutoff, options)
+
+
+def realised_correlations(model: ModelLike, years: float, **options: Option) -> Table:
+    """The annual mean and volatility, skewness, kurtosis and correlations of the funds' log returns in a set, over
+    all its steps. For a series that is no index, they are of its changes.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    years: The horizon in years.
+    options: scenarios, seed, series, antithetic, start, rate, dividend_yield, regime, threads, simd, stream,
+        sampling, bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("realised_correlations", model, years, options)
+
+
+def yield_curve_statistics(model: ModelLike, years: float, **options: Option) -> Table:
+    """For each year of a set: the mean short and long yields, and the shares of scenarios with an inverted curve, a
+    negative yield or a long yield that has stayed low. The yields are par.1 and par.20 unless series names two.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    years: The horizon in years.
+    options: scenarios, low_yield, seed, series, antithetic, start, rate, dividend_yield, regime, threads, simd,
+        stream, sampling, bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("yield_curve_statistics", model, years, options)
+
+
+def cascade_residuals(model: ModelLike, data: Data, **options: Option) -> Table:
+    """Each year's shock to each part of a wilkie model, from the data. cross_correlation takes any two of the
+    columns.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    data: Log returns or prices for a return model; named columns for the others.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+    """
+    return _core.call_for_table("cascade_residuals", model, data, options)
+
+
+def implied_inflation(
+    nominal: Data,
+    real: Data,
+    terms: Numbers | str,
+    model: ModelLike | None = None,
+    **options: Option,
+) -> Table:
+    """Break-even inflation from curves of nominal and real zero rates, and the mu_q at which a wilkie model expects
+    that average over each term.
+
+    nominal: Nominal zero rates: the columns term and rate, continuously compounded, or term and discount.
+    real: Real zero rates, in the same form.
+    terms: The terms in years.
+    model: A wilkie model, whose state.inflation then counts. Without one, inflation starts at its mean.
+    options: inflation_premium, instrument, coupons_per_year, strict.
+    """
+    return _core.call_for_table("implied_inflation", nominal, real, terms, model, options)
 
 
 def martingale_test(
@@ -396,13 +503,13 @@ def repricing_test(
 
 
 def wealth_factors(model: ModelLike, criteria: Data | None = None, **options: Option) -> Table:
-    """Compares percentiles of the index with calibration criteria: by default the American Academy of Actuaries'
-    points of 2005. A pass is no regulatory approval.
+    """Compares percentiles of the index, or of the fund that series names, with calibration criteria: by default the
+    American Academy of Actuaries' points of 2005. A pass is no regulatory approval.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
     options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, strict.
+        bridge_years, sobol_points, standard, strict.
     """
     return _core.call_for_table("wealth_factors", model, criteria, options)
 
@@ -413,7 +520,8 @@ def tail_risk(losses: Data, levels: Numbers | str | None = None, **options: Opti
     losses: One loss for each scenario.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
     options: antithetic, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
-        gaps, missing, date_order, decimal, table_number, strict.
+        gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("tail_risk", losses, levels, options)
 
@@ -431,13 +539,31 @@ def representative_scenarios(
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     seed: The seed: a whole number that fixes every scenario.
-    count: The number of scenarios in the whole set, from scenario 0.
+    count: The number of scenarios in the whole set, from its first.
     steps: The number of periods: months for a monthly model, years for wilkie.
     size: The number of scenarios to choose.
     options: series, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, sampling, bridge_years,
         sobol_points, strict.
     """
     return _core.call_for_table("representative_scenarios", model, seed, count, steps, size, options)
+
+
+def fit_to_criteria(data: Data, model: Text, criteria: Data | None = None, **options: Option) -> Model:
+    """Fits iln, rsln2, rsln3 or mixture2 so that it passes the criteria of wealth_factors, at the least cost in
+    likelihood. Its status gives that cost.
+
+    data: Log returns or prices for a return model; named columns for the others.
+    model: The name of the model to fit, such as rsln2.
+    criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
+        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
+        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
+        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd, start,
+        regime, standard, strict.
+    """
+    return _core.call_for_model("fit_to_criteria", data, model, criteria, options)
 
 
 def market_test(
@@ -567,7 +693,8 @@ def put_price(
     dividend_yield: Numbers | None = None,
     **options: Option,
 ) -> Any:
-    """The exact risk-neutral price of a European put.
+    """The risk-neutral price of a put, European by default. It is exact where the model allows, and simulated for
+    the GARCH family.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     spot: Today's level of the index.
@@ -575,7 +702,7 @@ def put_price(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime, strict.
+    options: start, regime, scenarios, seed, threads, simd, exercise, exercises_per_year, strict.
     """
     return _core.call_elementwise("put_price", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -609,7 +736,8 @@ def call_price(
     dividend_yield: Numbers | None = None,
     **options: Option,
 ) -> Any:
-    """The exact risk-neutral price of a European call.
+    """The risk-neutral price of a call, European by default. It is exact where the model allows, and simulated for
+    the GARCH family.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     spot: Today's level of the index.
@@ -617,7 +745,7 @@ def call_price(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime, strict.
+    options: start, regime, scenarios, seed, threads, simd, exercise, exercises_per_year, strict.
     """
     return _core.call_elementwise("call_price", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -651,7 +779,7 @@ def put_delta(
     dividend_yield: Numbers | None = None,
     **options: Option,
 ) -> Any:
-    """The change in a European put's price for each unit of the spot.
+    """The change in a put's price for each unit of the spot.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     spot: Today's level of the index.
@@ -659,7 +787,7 @@ def put_delta(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime, strict.
+    options: start, regime, scenarios, seed, threads, simd, exercise, exercises_per_year, strict.
     """
     return _core.call_elementwise("put_delta", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -693,7 +821,7 @@ def call_delta(
     dividend_yield: Numbers | None = None,
     **options: Option,
 ) -> Any:
-    """The change in a European call's price for each unit of the spot.
+    """The change in a call's price for each unit of the spot.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     spot: Today's level of the index.
@@ -701,7 +829,7 @@ def call_delta(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime, strict.
+    options: start, regime, scenarios, seed, threads, simd, exercise, exercises_per_year, strict.
     """
     return _core.call_elementwise("call_delta", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -743,7 +871,7 @@ def implied_volatility(
     years: The term in years.
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
-    options: start, regime, strict.
+    options: start, regime, scenarios, seed, threads, simd, strict.
     """
     return _core.call_elementwise("implied_volatility", model, spot, strike, years, rate, dividend_yield, options)
 
@@ -847,7 +975,9 @@ def posterior(data: Data, **options: Option) -> Table:
 
     data: Log returns or prices for a return model; named columns for the others.
     options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd, strict.
+        frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
+        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads,
+        simd, strict.
     """
     return _core.call_for_table("posterior", data, options)
 
@@ -873,9 +1003,39 @@ def guarantee_posterior(
     fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
     level: The level of the quantile and the CTE. Default 0.95.
     options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd, strict.
+        frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
+        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads,
+        simd, strict.
     """
     return _core.call_for_table("guarantee_posterior", data, fund, guarantee, years, rate, fee, level, options)
+
+
+def put_by_frequency(
+    data: Data,
+    spot: float,
+    strike: float,
+    years: float,
+    rate: float,
+    dividend_yield: float | None = None,
+    model: Text | None = None,
+    **options: Option,
+) -> Table:
+    """Fits a model to one history at its own frequency and at each longer one from weekly to annual, and prices the
+    same European put under each fit.
+
+    data: Log returns or prices for a return model; named columns for the others.
+    spot: Today's level of the index.
+    strike: The strike.
+    years: The term in years.
+    rate: The risk-free rate: annual, continuously compounded, as a decimal.
+    dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
+    model: The name of the model to fit, such as rsln2. Default rsln2.
+    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, start, regime, scenarios, seed,
+        threads, simd, strict.
+    """
+    return _core.call_for_table("put_by_frequency", data, spot, strike, years, rate, dividend_yield, model, options)
 
 
 def long_term_volatility(
@@ -888,15 +1048,17 @@ def long_term_volatility(
     """The at-the-money term structure of every method that the data allow, side by side, with bootstrap bands and
     the number of independent windows behind each term.
 
-    prices: The price history, oldest first.
+    prices: The price history, or its returns, oldest first.
     terms: The terms in years. Default 1,2,3,5,7,10,15,20,25,30.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
     options: layout, long_run_volatility, extrapolation, unbiased, replicates, block_years, confidence, seed, step,
-        profit, aggregate, rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year,
-        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, threads, simd, strict.
+        profit, aggregate, rate, dividend_yield, instrument, coupons_per_year, column, column.<name>, columns, input,
+        units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
+        constant.<name>, date_system, threads, simd, strict.
     """
     return _core.call_for_table("long_term_volatility", prices, terms, curves, quotes, options)
 
@@ -904,11 +1066,13 @@ def long_term_volatility(
 def historical_volatility(prices: Data, estimators: Text | None = None, **options: Option) -> Table:
     """The annual volatility of a whole price history. One row for each estimator.
 
-    prices: Closing prices, oldest first, or the columns open, high, low and close.
+    prices: Closing prices or returns, oldest first, or the columns open, high, low and close.
     estimators: Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and
         yang_zhang, separated by commas; all is those that the columns allow. Default all.
     options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
+        constant.<name>, date_system, strict.
     """
     return _core.call_for_table("historical_volatility", prices, estimators, options)
 
@@ -916,12 +1080,14 @@ def historical_volatility(prices: Data, estimators: Text | None = None, **option
 def rolling_volatility(prices: Data, years: float, estimators: Text | None = None, **options: Option) -> Table:
     """The annual volatility of the window that ends at each price. One column for each estimator.
 
-    prices: Closing prices, oldest first, or the columns open, high, low and close.
+    prices: Closing prices or returns, oldest first, or the columns open, high, low and close.
     years: The length of the window in years.
     estimators: Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and
         yang_zhang, separated by commas; all is those that the columns allow. Default all.
     options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
+        constant.<name>, date_system, strict.
     """
     return _core.call_for_table("rolling_volatility", prices, years, estimators, options)
 
@@ -929,9 +1095,10 @@ def rolling_volatility(prices: Data, years: float, estimators: Text | None = Non
 def yield_curve(curve: Data, terms: Numbers | str, **options: Option) -> Table:
     """Zero rates, discount factors and forward rates at any terms, by raw interpolation: linear in rate times term.
 
-    curve: Continuously compounded zero rates as term and rate, or a history of curves, whose last is taken.
+    curve: The columns term and rate, or term and discount; or a history of curves, whose last is taken. The option
+        instrument says what the rates are.
     terms: The terms in years.
-    options: columns, units, to, strict.
+    options: columns, units, to, instrument, coupons_per_year, strict.
     """
     return _core.call_for_table("yield_curve", curve, terms, options)
 
@@ -940,12 +1107,14 @@ def forward_series(prices: Data, years: float, curves: Data | None = None, **opt
     """The constant-term forward at each price, and the floating-term forward of a contract that starts at the first
     price and is renewed when it expires.
 
-    prices: The price history, oldest first.
+    prices: The price history, or its returns, oldest first.
     years: The term in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number, strict.
+    options: rate, dividend_yield, instrument, coupons_per_year, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
+        constant.<name>, date_system, strict.
     """
     return _core.call_for_table("forward_series", prices, years, curves, options)
 
@@ -954,12 +1123,14 @@ def forward_volatility(prices: Data, terms: Numbers | str, curves: Data | None =
     """Two term structures: the terminal volatility of constant-term forwards (ctf) and the mean realised volatility
     of floating-term ones (ftf), beside the same figures for the spot.
 
-    prices: The price history, oldest first.
+    prices: The price history, or its returns, oldest first.
     terms: The terms in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: unbiased, demean, rate, dividend_yield, column, column.<name>, columns, input, units, periods_per_year,
-        from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
+    options: unbiased, demean, rate, dividend_yield, instrument, coupons_per_year, column, column.<name>, columns,
+        input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
+        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("forward_volatility", prices, terms, curves, options)
 
@@ -968,13 +1139,15 @@ def implied_ratios(prices: Data, implied: Data, curves: Data | None = None, **op
     """Each at-the-money implied volatility over the terminal historical volatility of its term, measured on the
     prices up to its date.
 
-    prices: The price history, oldest first.
+    prices: The price history, or its returns, oldest first.
     implied: Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for
         each term, named like 3m or 1y.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: window_years, unbiased, rate, dividend_yield, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
+    options: by, window_years, unbiased, exclude, rate, dividend_yield, instrument, coupons_per_year, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("implied_ratios", prices, implied, curves, options)
 
@@ -989,15 +1162,16 @@ def scaled_volatility(
     """Terminal historical volatility times the ratio of implied to historical, which is measured at the quoted terms
     and extrapolated to the rest.
 
-    prices: The price history, oldest first.
+    prices: The price history, or its returns, oldest first.
     implied: Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for
         each term, named like 3m or 1y.
     terms: The terms in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: extrapolation, window_years, unbiased, rate, dividend_yield, column, column.<name>, columns, input,
-        units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        strict.
+    options: extrapolation, window_years, unbiased, exclude, rate, dividend_yield, instrument, coupons_per_year,
+        column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("scaled_volatility", prices, implied, terms, curves, options)
 
@@ -1008,7 +1182,7 @@ def volatility_term_structure(model: ModelLike, terms: Numbers | str | None = No
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years. Default 0.25,0.5,1,2,3,5,7,10,15,20,30,40,50.
-    options: start, regime, scenarios, seed, threads, simd, strict.
+    options: start, regime, scenarios, seed, ratio, threads, simd, strict.
     """
     return _core.call_for_table("volatility_term_structure", model, terms, options)
 
@@ -1023,14 +1197,15 @@ def bev_surface(
     """Break-even volatility: the volatility at which delta-hedging each option through the price history made no
     profit. One row for each term.
 
-    prices: The price history, oldest first.
+    prices: The price history, or its returns, oldest first.
     terms: The terms in years.
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: step, profit, aggregate, rate, dividend_yield, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, threads,
-        simd, strict.
+    options: step, profit, aggregate, rate, dividend_yield, instrument, coupons_per_year, column, column.<name>,
+        columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
+        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, threads, simd, strict.
     """
     return _core.call_for_table("bev_surface", prices, terms, moneyness, curves, options)
 
@@ -1046,16 +1221,17 @@ def cv_surface(
     """Canonical valuation: the implied volatilities of history's own returns, reweighted to price the forward and
     any quotes. One row for each term, ending in its effective sample size.
 
-    prices: The price history, oldest first.
+    prices: The price history, or its returns, oldest first.
     terms: The terms in years.
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, threads, strict.
+    options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, instrument,
+        coupons_per_year, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency,
+        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
+        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads, strict.
     """
     return _core.call_for_table("cv_surface", prices, terms, moneyness, curves, quotes, options)
 
@@ -1072,7 +1248,7 @@ def cv_price(
     """European put and call prices by canonical valuation, at the rate and dividend yield of the last price. One row
     for each strike.
 
-    prices: The price history, oldest first.
+    prices: The price history, or its returns, oldest first.
     spot: Today's level of the index or basket.
     strikes: The strikes.
     years: The term in years.
@@ -1080,9 +1256,10 @@ def cv_price(
         term and rate.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, threads, strict.
+    options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, instrument,
+        coupons_per_year, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency,
+        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
+        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads, strict.
     """
     return _core.call_for_table("cv_price", prices, spot, strikes, years, curves, quotes, options)
 
@@ -1097,15 +1274,16 @@ def cv_weights(
     """The risk-neutral distribution of canonical valuation, to price any payoff: each window's start, its final
     price over the forward, and its weight.
 
-    prices: The price history, oldest first.
+    prices: The price history, or its returns, oldest first.
     years: The term in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, threads, strict.
+    options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, instrument,
+        coupons_per_year, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency,
+        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
+        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads, strict.
     """
     return _core.call_for_table("cv_weights", prices, years, curves, quotes, options)
 
@@ -1132,7 +1310,9 @@ def safex_skews(quotes: Data, **options: Option) -> Table:
 
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: columns, units, strict.
+    options: column.<name>, columns, units, from_, to, frequency, month, gaps, missing, date_order, decimal,
+        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("safex_skews", quotes, options)
 
@@ -1152,7 +1332,9 @@ def safex_blend(
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: exchange_term, point, columns, from_, to, strict.
+    options: surfaces, exchange_term, point, column.<name>, columns, units, from_, to, frequency, month, gaps,
+        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("safex_blend", parameters, terms, moneyness, quotes, options)
 
@@ -1162,9 +1344,24 @@ def arbitrage_check(surface: Data, **options: Option) -> Table:
     and the profit over the forward. A sound surface gives one row, none.
 
     surface: A surface as the other functions give it, with its header, or option quotes.
-    options: columns, units, strict.
+    options: column.<name>, columns, units, from_, to, frequency, month, gaps, missing, date_order, decimal,
+        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("arbitrage_check", surface, options)
+
+
+def calibration_history(quotes: Data, model: Text, terms: Numbers | str | None = None, **options: Option) -> Table:
+    """Calibrates a model to each date's option quotes, to show how stable it is. One row for each date, with the
+    parameters, the error and the at-the-money volatility at each term.
+
+    quotes: Option quotes as fit takes them, with a header and a further column, date.
+    model: heston, bates, ssvi, barrie-hibbert or safex.
+    terms: The terms in years. Default 1,5,10,30.
+    options: layout, fix.<parameter>, column.<name>, units, gaps, date_order, decimal, objective,
+        long_run_volatility, calibration, dummy_term, form, threads, simd, strict.
+    """
+    return _core.call_for_table("calibration_history", quotes, model, terms, options)
 
 
 def dividend_study(data: Data, horizons: Numbers | str | None = None, **options: Option) -> Table:
@@ -1175,8 +1372,9 @@ def dividend_study(data: Data, horizons: Numbers | str | None = None, **options:
         gold_price and so on.
     horizons: The periods that each return covers. Without it: a month, a quarter and one to four years.
     options: table, window_years, training, lags, replicates, seed, step, returns, column, column.<name>, columns,
-        units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        threads, simd, strict.
+        input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
+        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, threads, simd, strict.
     """
     return _core.call_for_table("dividend_study", data, horizons, options)
 
@@ -1185,10 +1383,12 @@ def horizon_returns(data: Data, horizon: float | None = None, **options: Option)
     """Real or nominal log returns with accumulated dividends, each dated by its start and beside the yield then, in
     the yield's own units.
 
-    data: Columns price, dividend_yield and, for real returns, cpi; without a header, in that order.
+    data: Columns price, dividend_yield and, for real returns, cpi; without a header, in that order. Or return and
+        yield, each return beside the yield at its start.
     horizon: The periods that each return covers. Default 1.
-    options: step, returns, column, column.<name>, columns, units, periods_per_year, from_, to, frequency, month,
-        gaps, missing, date_order, decimal, table_number, strict.
+    options: step, returns, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency,
+        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
+        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("horizon_returns", data, horizon, options)
 
@@ -1200,8 +1400,10 @@ def rolling_regression(data: Data, window: float, **options: Option) -> Table:
     data: Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its
         start.
     window: The observations in each regression.
-    options: shift, plot, confidence, horizon, overlap, input, step, returns, column, column.<name>, columns, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
+    options: shift, plot, confidence, horizon, overlap, step, returns, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
+        constant.<name>, date_system, strict.
     """
     return _core.call_for_table("rolling_regression", data, window, options)
 
@@ -1212,8 +1414,10 @@ def regression_backtest(data: Data, window: float, **options: Option) -> Table:
     data: Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its
         start.
     window: The observations in each regression.
-    options: training, confidence, horizon, overlap, input, step, returns, column, column.<name>, columns, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number, strict.
+    options: training, confidence, horizon, overlap, step, returns, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
+        constant.<name>, date_system, strict.
     """
     return _core.call_for_table("regression_backtest", data, window, options)
 
@@ -1223,9 +1427,10 @@ def dlm_path(data: Data, **options: Option) -> Table:
 
     data: Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its
         start.
-    options: predictor, fix.<parameter>, training, confidence, horizon, overlap, input, step, returns, column,
-        column.<name>, columns, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order,
-        decimal, table_number, threads, simd, strict.
+    options: predictor, fix.<parameter>, training, confidence, horizon, overlap, step, returns, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads, simd, strict.
     """
     return _core.call_for_table("dlm_path", data, options)
 
@@ -1256,6 +1461,7 @@ def dlm_filter(
     evolution: Data | None = None,
     prior_mean: Numbers | str | None = None,
     prior_covariance: Data | None = None,
+    variances: Numbers | str | None = None,
     **options: Option,
 ) -> Table:
     """Filters a series through any univariate dynamic linear model: one-step forecasts with limits, the state path
@@ -1263,16 +1469,21 @@ def dlm_filter(
 
     data: The observations, taken as they are. Blanks are missing ones.
     design: F: one row for all observations, or one row for each and for any steps ahead. Without it, a single 1.
-    transition: G, a square matrix. Without it, the identity.
+    transition: G: a square matrix, or one for each observation and for any steps ahead, each under the last. Without
+        it, the identity.
     discounts: One discount for the whole state, or one for each component. Default 1.
-    evolution: A known W, added to the discounts' own. If the variance is learned, as a multiple of it.
+    evolution: A known W, added to the discounts' own: one matrix, or several as for transition. If the variance is
+        learned, as a multiple of it.
     prior_mean: The state's mean before the data. Without a prior, reference analysis.
     prior_covariance: The state's covariance before the data.
-    options: variance, kappa, prior_variance, prior_dof, components, ahead, summary, confidence, column, columns,
-        strict.
+    options: variance, kappa, prior_variance, prior_dof, components, ahead, summary, confidence, column,
+        column.<name>, columns, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
+        constant.<name>, date_system, strict.
+    variances: A known V for each observation and for any steps ahead, in place of the option variance.
     """
     return _core.call_for_table("dlm_filter", data, design, transition, discounts, evolution, prior_mean,
-        prior_covariance, options)
+        prior_covariance, options, variances)
 
 
 def tidy(data: Data, **options: Option) -> Table:
@@ -1281,7 +1492,8 @@ def tidy(data: Data, **options: Option) -> Table:
 
     data: A table as it was downloaded or typed.
     options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
-        decimal, table_number, strict.
+        decimal, table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, show, strict.
     """
     return _core.call_for_table("tidy", data, options)
 
@@ -1291,13 +1503,43 @@ def log_returns(data: Data, **options: Option) -> Table:
 
     data: A table as it was downloaded or typed.
     options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
-        decimal, table_number, strict.
+        decimal, table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("log_returns", data, options)
 
 
+def join(
+    first: Data,
+    second: Data,
+    third: Data | None = None,
+    fourth: Data | None = None,
+    fifth: Data | None = None,
+    sixth: Data | None = None,
+    seventh: Data | None = None,
+    eighth: Data | None = None,
+    **options: Option,
+) -> Table:
+    """Several tables side by side, matched by their dates and tidied, as a cascade or a set of funds needs them. The
+    options on data apply to each table.
+
+    first: A table with dates, as it was downloaded or typed.
+    second: Another table with dates.
+    options: names, keep, column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+    third: A further table.
+    fourth: A further table.
+    fifth: A further table.
+    sixth: A further table.
+    seventh: A further table.
+    eighth: A further table.
+    """
+    return _core.call_for_table("join", first, second, options, third, fourth, fifth, sixth, seventh, eighth)
+
+
 def read(source: Text) -> Any:
-    """The cells of a CSV, TSV or .xlsx file, row for row, or of a built-in sample.
+    """The cells of a CSV, TSV, .xlsx, .xlsb, .xls, .ods or XTbML file, row for row, or of a built-in sample.
 
     source: The path of a file, such as prices.csv or book.xlsx#Sheet2, or the name of a sample.
     """
@@ -1353,7 +1595,8 @@ def smith_wilson(quotes: Data, terms: Numbers | str, ufr: float, **options: Opti
     ufr: The ultimate forward rate, compounded annually, as a decimal.
     options: instrument, coupons_per_year, credit_adjustment, convergence_term, alpha, volatility_adjustment, column,
         column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, strict.
+        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("smith_wilson", quotes, terms, ufr, options)
 
@@ -1462,7 +1705,8 @@ def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None 
     long_term: Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term
         and volatility.
     options: method, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
-        gaps, missing, date_order, decimal, table_number, strict.
+        gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_model("fit_fund", model, fund, quotes, long_term, options)
 

@@ -94,7 +94,9 @@ impl Model {
         }
         let is_parameter = |name: &str| self.spec.optional(name).is_some();
         let has_error = |name: &str| self.spec.covariance(name, name).is_some();
+        let in_other_order = |a: &str, b: &str| self.spec.optional(&format!("correlation.{b}.{a}"));
         match name.split('.').collect::<Vec<_>>()[..] {
+            ["correlation", a, b] if in_other_order(a, b).is_some() => Ok(in_other_order(a, b).into()),
             ["cov", a, b] if has_error(a) && has_error(b) => Ok(self.spec.covariance(a, b).unwrap_or(0.0).into()),
             ["se", a] | ["cov", a, _] if is_parameter(a) => {
                 fail!(

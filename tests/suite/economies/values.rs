@@ -143,7 +143,10 @@ fn step_0_holds_todays_curve_and_indices_of_1() {
 #[test]
 fn a_block_of_correlations_and_a_samples_overrides_are_read() {
     let model = call!("economy", "model=sample:economy", "{,rates_y,inflation_cpi;shares,0.1,0.25}");
-    assert_eq!(entry(&model, "correlation.shares.inflation_cpi"), 0.25);
+    assert_eq!(
+        ["shares.inflation_cpi", "inflation_cpi.shares"].map(|pair| entry(&model, &format!("correlation.{pair}"))),
+        [0.25; 2]
+    );
     assert_eq!(entry(&"sample:economy;shares.sigma=0.3".into(), "shares.sigma"), 0.3);
     assert_mentions(&refusal!("nearest_correlation", "{,a,b;a,1,0.5;bb,0.5,1}"), &["no column", "bb"]);
 }
