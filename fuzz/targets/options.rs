@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use esgkit::internal::{Options, find, number_list, decode};
+use esgkit::internal::{Options, decode, find, number_list};
 use esgkit::{Cell, Table};
 use esgkit_fuzz::{read_as_data, sound};
 use std::sync::LazyLock;

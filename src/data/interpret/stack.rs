@@ -81,9 +81,13 @@ impl Stack {
         let series = || columns.iter().filter(|&&column| column != lines.key);
         // A title starts in the first column and names few of the others. Shiller's words leave the first blank.
         let is_tier = |&row: &usize| {
-            let named = series().filter(|&&column| grid.classes(row)[column] == Class::Word).count();
-            let is_full = 2 * named > series().count();
-            named > 0 && (grid.classes(row)[lines.key] == Class::Blank || is_full) && !self.is_units_title(lines, row)
+            let named: Vec<usize> = series().copied().filter(|&at| grid.classes(row)[at] == Class::Word).collect();
+            let is_full = 2 * named.len() > series().count();
+            // Merged cells name only the first column of each group, and the groups start alike.
+            let beneath: HashSet<String> = named.iter().map(|&column| grid.text(header, column)).collect();
+            let is_merged = named.len() > 1 && beneath.len() == 1;
+            let adds_names = grid.classes(row)[lines.key] == Class::Blank || is_full || is_merged;
+            !named.is_empty() && adds_names && !self.is_units_title(lines, row)
         };
         // Names that repeat need the rows above them, even past a blank one.
         let own: Vec<String> = series().map(|&column| grid.text(header, column)).filter(|it| !it.is_empty()).collect();

@@ -99,7 +99,13 @@ const RETURNS: &[Case] = &[
 const OPEN: &[(&str, &str, &str, &str, &str)] = &[
     ("year,a,b / 2000,0.1,0.2", "", "option column", "column=b", "2000,0.2"),
     ("year,a,a / 2000,0.1,0.2", "column=a", "option columns", "columns=a,b;column=b", "2000,0.2"),
-    ("x,p,q,, / year,a,a,b,c / 2000,0.1,0.2,1,1", "column=a", "header_rows", "header_rows=1:2;column=q_a", "2000,0.2"),
+    (
+        "x,p,q,r / year,a,a,b,c,d,e / 2000,0.1,0.2,1,1,1,1",
+        "column=a",
+        "header_rows",
+        "header_rows=1:2;column=q_a",
+        "2000,0.2",
+    ),
     ("0.1,0.2 / 0.3,-0.4", "column=b", "option columns", "columns=a,b;column=b", "1,0.2 / 2,-0.4"),
     ("a,b / 2000,0.1,0.2", "", "option columns", "columns=year,a,b;column=b", "2000,0.2"),
     ("r / 0.1 / tbc / -0.2", "gaps=skip", "option missing", "missing=tbc;gaps=skip", "1,0.1 / 2,-0.2"),

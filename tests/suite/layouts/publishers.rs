@@ -33,6 +33,7 @@ fn merged_cells_name_every_column_beneath_them() {
         ("Ticker,A,A,B,B / Price,Open,Close,Open,Close / Date,,,,", "a_open,a_close,b_open,b_close"),
         ("Price,Close,Close,High,High / Ticker,A,B,A,B /  / Date,,,,", "close_a,close_b,high_a,high_b"),
         (",Real,Real,Cash,Cash /  / Date,Price,Rent,Price,Rent", "real_price,real_rent,cash_price,cash_rent"),
+        ("Ticker,A,,B, / Price,Open,Close,Open,Close / Date,,,,", "a_open,a_close,b_open,b_close"),
         (",Prices,,, / Date,Open,High,Low,Close", "open,high,low,close"),
         ("Date,A+,A,A-,B", "a_plus,a,a_minus,b"),
     ] {
