@@ -21,8 +21,6 @@ Numbers: TypeAlias = ArrayLike
 Data: TypeAlias = Table | Mapping[str, Any] | ArrayLike | Text
 Option: TypeAlias = float | str | os.PathLike[str] | Iterable[float | str] | Mapping[str, Any] | None
 Entries: TypeAlias = str | Mapping[str, Option]
-ModelLike: TypeAlias = "Model | Text"
-Parts: TypeAlias = "Mapping[str, ModelLike | Mapping[str, Option]] | ModelLike"
 
 
 @functools.cache
@@ -77,6 +75,10 @@ class Model:
 
     def __repr__(self) -> str:
         return repr(Table(library().call("model", self._json)))
+
+
+ModelLike: TypeAlias = Model | Text
+Parts: TypeAlias = Mapping[str, ModelLike | Mapping[str, Option]] | ModelLike
 
 
 def _model(value: Any) -> Any:

@@ -15,7 +15,7 @@ def after(years):
 
 def ours(function, model, **arguments):
     flags = [word for name, value in arguments.items() for word in (f"--{name}", value)]
-    return run(function, f"{model};curve={RATE}", *flags)[0]
+    return run(function, f"{model};curve={RATE}", *flags)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -41,8 +41,8 @@ def test_swaptions_and_bond_options(seed):
         (f"g2;a={a};sigma={sigma};b={b};eta={eta};rho={rho}", two, ql.G2SwaptionEngine(two, 10, 1000)),
     ]:
         swaption.setPricingEngine(engine)
-        (found,) = ours("swaption-price", text, expiry=expiry, tenor=tenor, strike=strike).values()
+        found = ours("swaption-price", text, expiry=expiry, tenor=tenor, strike=strike)
         assert found == pytest.approx(swaption.NPV(), abs=2e-8)
         price = curve.discount(tenor)
-        (found,) = ours("bond-option-price", text, expiry=expiry, tenor=tenor, strike=price).values()
+        found = ours("bond-option-price", text, expiry=expiry, tenor=tenor, strike=price)
         assert found == pytest.approx(model.discountBondOption(ql.Option.Put, price, expiry, expiry + tenor), abs=1e-12)

@@ -20,7 +20,10 @@ fn risk_neutral_scenarios_are_martingales_and_reprice_puts() {
         assert_eq!(verdicts(&puts), ["pass"; 6], "{model}");
         assert!(column(&puts, "std_error").iter().all(|&error| 0.0 < error && error < 0.002));
     }
-    assert_mentions(&refusal!("martingale_test", "sample:sp500_gjr", 1, 0.03), &["no risk-neutral"]);
+    assert_mentions(
+        &refusal!("martingale_test", "arch;dist=t;mu=0;omega=0.002;alpha=0.1;nu=7", 1, 0.03),
+        &["no risk-neutral"],
+    );
 }
 
 #[test]

@@ -50,7 +50,7 @@ impl<'a> Experiment<'a> {
         ensure!(
             offers_discount || !self.is_risk_neutral,
             Unsupported,
-            "model {} has no risk-neutral scenarios; iln, the regime models and heston do",
+            "model {} has no risk-neutral scenarios; iln, heston, the regime models and GARCH with dist=normal do",
             self.model.name()
         );
         let series = &["index", "discount"].map(String::from)[..1 + usize::from(self.is_risk_neutral)];

@@ -1,7 +1,7 @@
 //! Volatility measured on a price history and on its forwards, and every method side by side.
 
-use super::arguments::{CURVES, PRICES, QUOTES, TERMS, YEARS, inputs, quotes, terms};
-use crate::data::{Cell, Key, Table, keys};
+use super::arguments::{CURVES, PRICES, QUOTES, TERMS, YEARS, inputs, quotes, table_options, terms};
+use crate::data::{Cell, Key, Table};
 use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::market;
@@ -85,7 +85,7 @@ pub static FUNCTIONS: &[Function] = &[
             TERMS.shown_as("1,2,5,10,20,30"),
             Argument::options(""),
         ],
-        options: || [&[&keys::COLUMNS, &keys::UNITS, &keys::TO], curves::OPTIONS].concat(),
+        options: || [&table_options(), curves::OPTIONS].concat(),
         has_chart: true,
         run: yield_curve,
     },

@@ -75,6 +75,8 @@ pub fn checked(data: &Frame, name: &str, spec: Spec) -> Result<Model> {
     let status = spec.reported("status").map(ToString::to_string).filter(|status| status != "converged");
     status.inspect(|status| data.notes.add(format!("{name}: {status}")));
     let model = Model::new(spec)?;
-    model.spec().warnings().iter().for_each(|warning| data.notes.warn(format!("{name}: {warning}")));
+    // Only its volatility is used, so a doubt about its drift does not apply.
+    let applies = |warning: &&String| !warning.contains("fix.mu=");
+    model.spec().warnings().iter().filter(applies).for_each(|warning| data.notes.warn(format!("{name}: {warning}")));
     Ok(model)
 }

@@ -168,10 +168,16 @@ fn an_explosive_forecast_warns_until_it_is_given_a_long_run() {
 fn curves_that_cover_little_of_the_prices_warn() {
     let curves = "{date,1y;2000-01,0.02;2000-07,0.03;2001-01,0.02;2001-07,0.03}";
     assert_warns(
-        warnings!("forward_volatility", "sample:sp500", 0.25, curves),
+        warnings!("forward_volatility", "sample:sp500", 0.25, curves, "instrument=zero"),
         &["2000-01-03 to 2001-07-31", "from and to"],
     );
-    assert_silent(warnings!("forward_volatility", "sample:sp500", 0.25, curves, "from=2000;to=2001-07"));
+    assert_silent(warnings!(
+        "forward_volatility",
+        "sample:sp500",
+        0.25,
+        curves,
+        "instrument=zero;from=2000;to=2001-07"
+    ));
 }
 
 #[test]

@@ -47,7 +47,7 @@ fn each_unsound_combination_gives_its_reason() {
         (economy(G2, &[("inner", "economy")], ""), &["cannot be a part of another"]),
         (economy(G2, &[("shares", "hardy-tse")], "periods_per_year=1"), &["12 periods a year", "periods_per_year=12"]),
         (
-            economy(G2, &[("shares", &garch.replace("garch", "ngarch;delta=1.5"))], ""),
+            economy(G2, &[("shares", &garch.replace("garch", "ngarch;delta=1.5;dist=t;nu=7"))], ""),
             &["no risk-neutral", "measure=real_world"],
         ),
         (economy(G2, &[("bonds", "bond-fund;term=0.5")], "periods_per_year=1"), &["mature within a step"]),

@@ -13,13 +13,13 @@ fn model() -> String {
 #[test]
 fn a_seed_keeps_its_scenarios_on_every_instruction_set() {
     assert_fingerprints(&[
-        (&model(), "sampling=sobol", 0x1),
+        (&model(), "sampling=sobol", 0x14cf117e51c967f1),
         (
             &format!("{HULL_WHITE};curve={CURVE};periods_per_year=1"),
             "sampling=sobol;bridge_years=7;sobol_points=32",
-            0x2,
+            0x5ec15034b02eca80,
         ),
-        ("iln;mu=0.006;sigma=0.04", "sampling=sobol", 0x3),
+        ("iln;mu=0.006;sigma=0.04", "sampling=sobol", 0x3fd586b5f6382e40),
     ]);
 }
 

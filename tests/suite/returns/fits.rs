@@ -30,12 +30,13 @@ fn gjr_finds_the_peak_of_two_real_decades() {
 #[test]
 fn a_regime_that_collapses_onto_a_crash_says_so_and_can_be_held() {
     let returns = fault("rsln2_runaway.csv");
-    let (fit, doubts) = (call!("fit", returns, "rsln2"), warnings!("fit", returns, "rsln2"));
+    let stated = "periods_per_year=12";
+    let (fit, doubts) = (call!("fit", returns, "rsln2", stated), warnings!("fit", returns, "rsln2", stated));
     assert_near(entry(&fit, "mu2"), -0.22, 1e-6);
     assert_near(entry(&fit, "loglik"), 3204.455, 0.01);
     assert_mentions(&status(&fit), &["regime 2 collapsed"]);
     assert_eq!(warnings!("guarantee_risk", fit, 100, 100, 1), doubts);
-    assert_eq!(warnings!("fit", returns, "rsln2", advice(&doubts, "fix.sigma2")), NONE);
+    assert_eq!(warnings!("fit", returns, "rsln2", format!("{stated};{}", advice(&doubts, "fix.sigma2"))), NONE);
     assert_near(entry(&call!("fit", returns, "rsln2", "fix.sigma2=0.1"), "loglik"), 3199.18, 0.005);
     assert!(lookup(&call!("posterior", returns, "draws=500"), "mu2", "mean").abs() < 0.3);
 }
