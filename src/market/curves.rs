@@ -22,6 +22,9 @@ pub enum Instrument {
     Par,
 }
 
+/// Terms with their rates.
+type Points = Vec<(f64, f64)>;
+
 /// What the user says of a curve's rates.
 #[derive(Clone)]
 pub struct Quoting {
@@ -61,7 +64,7 @@ impl Quoting {
     }
 
     /// The terms and rates of a table with a row for each term, and what they are, if the user or their name says.
-    pub fn quotes(&self, data: &Frame) -> Result<(Vec<(f64, f64)>, Option<Instrument>)> {
+    pub fn quotes(&self, data: &Frame) -> Result<(Points, Option<Instrument>)> {
         const NAMED: [(&[&str], Option<Instrument>); 4] = [
             (&["rate", "yield"], None),
             (&["zero_rate"], Some(Instrument::Zero)),

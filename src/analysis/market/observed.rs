@@ -36,7 +36,7 @@ impl Observed {
         let stored = count.saturating_add(size * spares.len());
         limits::STORED_VALUES.check_product(&[stored, readings.len()])?;
         readings.values_mut().try_for_each(|values| limits::reserved(stored).map(|room| *values = room))?;
-        for scenarios in [0..count as u64].into_iter().chain(spares) {
+        for scenarios in std::iter::once(0..count as u64).chain(spares) {
             plan.stream(scenarios.start, (scenarios.end - scenarios.start) as usize, |_, paths| {
                 for ((name, step), values) in &mut readings {
                     let place = (step / every - 1) * names.len() + names.partition_point(|known| known < name);

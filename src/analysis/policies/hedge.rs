@@ -140,8 +140,8 @@ impl Hedger {
         let price: f64 = book.policies.iter().map(|policy| policy.count * self.price(policy, per_year)).sum();
         let mut costs = <[Gathered; 5]>::default();
         sweep.run(&mut vec![(); book.policies.len()], 3, work, |lot, sums| {
-            for lane in 0..lot.lanes {
-                let (claims, gains, dealing) = (sums[0][lane], sums[1][lane], sums[2][lane] * self.transaction_cost);
+            for [claims, gains, traded] in (0..lot.lanes).map(|lane| [0, 1, 2].map(|sum| sums[sum][lane])) {
+                let dealing = traded * self.transaction_cost;
                 let figures = [claims, claims - gains + dealing, price, claims - gains - price, dealing];
                 costs.iter_mut().zip(figures).for_each(|(cost, figure)| cost.push(lot, figure));
             }

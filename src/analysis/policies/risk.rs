@@ -70,11 +70,11 @@ impl<'a> Risk<'a> {
         };
         let (mut measures, mut worst_years) = (<[Gathered; 2]>::default(), Vec::new());
         sweep.run(&mut vec![(); book.policies.len()], years, work, |lot, sums| {
-            for lane in 0..lot.lanes {
+            for (lane, &total) in sums[years - 1][..lot.lanes].iter().enumerate() {
                 let worst = (0..years)
                     .filter(|&year| sums[year][lane] > 0.0)
                     .max_by(|&a, &b| sums[a][lane].total_cmp(&sums[b][lane]));
-                measures[0].push(lot, sums[years - 1][lane]);
+                measures[0].push(lot, total);
                 measures[1].push(lot, worst.map_or(0.0, |year| sums[year][lane]));
                 worst_years.extend((!lot.is_spare).then_some(worst));
             }
