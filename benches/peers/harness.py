@@ -115,10 +115,10 @@ def table_call(*function_and_arguments: Any) -> Array:
     """The numbers of a function's result, below its header."""
     table, (rows, columns, header) = _table(function_and_arguments), (size(), size(), size())
     call("table_shape", table, ctypes.byref(rows), ctypes.byref(columns), ctypes.byref(header))
-    out = np.empty((rows.value - header.value, columns.value))
+    out = np.empty((rows.value, columns.value))
     call("table_numbers", table, out, out.size)
     _library.esg_table_free(table)
-    return out
+    return out[header.value :]
 
 
 def column(file: str, name: str) -> Array:

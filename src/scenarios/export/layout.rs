@@ -15,6 +15,7 @@ pub struct Sheet {
     pub series: Vec<usize>,
     /// Whether it has a row for each step, and not one for each scenario.
     pub is_long: bool,
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
     pub columns: Vec<String>,
     /// The lines before its rows, if it is text.
     pub head: String,
