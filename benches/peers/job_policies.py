@@ -58,7 +58,7 @@ def jobs() -> Iterator[Job]:
         "lapse_sensitivity": draw([0.0, 0.0, 1.0]),
         "ratchet_years": draw([0.0, 0.0, 1.0]),
     }
-    kinds, same = draw(len(BENEFITS)), np.ones(POLICIES)
+    kinds, same = draw(np.arange(len(BENEFITS))), np.ones(POLICIES)
     policies = {"benefit": [BENEFITS[kind] for kind in kinds], "fund": 100 * same, "years": MONTHS / 12 * same}
     policies |= columns | {"weight.bonds": 1 - columns["weight.shares"]}
     mortality = {"age": np.arange(110.0), "qx": YEARLY_DEATHS}

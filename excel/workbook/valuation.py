@@ -5,8 +5,8 @@ from pathlib import Path
 
 from esgkit._binding import Library
 
-from .charts import BLUE, NAVY, ORANGE, Axis, Line, bar_chart, columns, line_chart
-from .page import Block, Page, Position, Value, esg, new_workbook
+from .charts import BLUE, ORANGE, Axis, Line, bar_chart, columns, line_chart
+from .page import NAVY, Block, Page, Position, Value, esg, new_workbook
 
 SHEETS = ["Start", "Quotes", "Curve", "Calibration", "Economy", "Tests", "Policies", "Reserve", "Stresses", "Files"]
 STEPS = [

@@ -41,7 +41,7 @@ def value_book(
 
     starts = range(0, len(columns["id"]), shard_size)
     books = [{name: cells[start : start + shard_size] for name, cells in columns.items()} for start in starts]
-    shards = client.gather(client.map(value, books, pure=False))
+    shards = [shard.result() for shard in client.map(value, books, pure=False)]
     for warning in {str(warning): warning for _, raised in shards for warning in raised}.values():
         warnings.warn(warning, stacklevel=2)
     rows = {name: np.concatenate([shard[name] for shard, _ in shards]) for name in shards[0][0]}
