@@ -95,7 +95,7 @@ def sign(command: str, path: Path) -> None:
         raise subprocess.CalledProcessError(status, "--sign")
 
 
-def add_in(bits: int, may_install: bool, use_debian_rust: bool) -> Path:
+def add_in(bits: int, may_install: bool, use_debian_rust: bool, only_simd: str | None) -> Path:
     processor = PROCESSORS[bits]
     cargo, settings = ["cargo", "rustc"], {}
     if sys.platform == "win32":
@@ -111,6 +111,8 @@ def add_in(bits: int, may_install: bool, use_debian_rust: bool) -> Path:
         if use_debian_rust or not has_standard_library(target):
             settings = debian_settings(target, may_install)
             cargo = ["/usr/bin/cargo", "rustc", "-Zbuild-std=std,panic_unwind"]
+    if only_simd:
+        settings["ESGKIT_ONLY_SIMD"] = only_simd
     arguments = ["--package=esgkit-xll", f"--target={target}", "--crate-type=cdylib", "--", "-Cstrip=symbols"]
     arguments.append(f"-Clink-arg={version_resource(bits)}")
     return built_file([*cargo, *arguments], "esgkit_xll.dll", settings)
