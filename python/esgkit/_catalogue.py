@@ -1098,7 +1098,9 @@ def yield_curve(curve: Data, terms: Numbers | str, **options: Option) -> Table:
     curve: The columns term and rate, or term and discount; or a history of curves, whose last is taken. The option
         instrument says what the rates are.
     terms: The terms in years.
-    options: columns, units, to, instrument, coupons_per_year, strict.
+    options: column.<name>, columns, units, from_, to, frequency, month, gaps, missing, date_order, decimal,
+        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, instrument, coupons_per_year, strict.
     """
     return _core.call_for_table("yield_curve", curve, terms, options)
 
