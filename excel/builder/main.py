@@ -27,11 +27,7 @@ def parse_arguments() -> argparse.Namespace:
         metavar="FOLDER",
         help="more libraries for the extension, each named for its system, such as darwin-arm64.dylib",
     )
-    parser.add_argument(
-        "--only-simd",
-        choices=["avx512", "avx2", "portable"],
-        help="give the add-ins the kernels of one instruction set: quicker to build, but not for release",
-    )
+    parser.add_argument("--quick", action="store_true", help="for tests: add-ins for AVX2 alone, lightly optimised")
     parser.add_argument("--sign", metavar="COMMAND", help="sign each add-in: its path is added to this command")
     return parser.parse_args()
 
@@ -48,7 +44,7 @@ def build(options: argparse.Namespace) -> None:
 
     widths = [] if options.calc_only else list(native.PROCESSORS)
     own_library = native.library()
-    add_ins = {bits: native.add_in(bits, options.install, options.debian_rust, options.only_simd) for bits in widths}
+    add_ins = {bits: native.add_in(bits, options.install, options.debian_rust, options.quick) for bits in widths}
     library = Library(own_library)
     catalogue, version = library.catalogue(), str(library.call("version").rows[1][1])
 

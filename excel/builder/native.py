@@ -14,6 +14,7 @@ from . import ROOT, version
 
 PROCESSORS = {64: "x86_64", 32: "i686"}
 DEBIAN_RUST = ["rustc-web", "cargo-web", "rust-web-src"]
+QUICK = {"ESGKIT_ONLY_SIMD": "avx2", "CARGO_PROFILE_RELEASE_OPT_LEVEL": "1", "CARGO_PROFILE_RELEASE_LTO": "off"}
 
 
 class MissingToolError(Exception):
@@ -95,7 +96,7 @@ def sign(command: str, path: Path) -> None:
         raise subprocess.CalledProcessError(status, "--sign")
 
 
-def add_in(bits: int, may_install: bool, use_debian_rust: bool, only_simd: str | None) -> Path:
+def add_in(bits: int, may_install: bool, use_debian_rust: bool, quick: bool) -> Path:
     processor = PROCESSORS[bits]
     cargo, settings = ["cargo", "rustc"], {}
     if sys.platform == "win32":
@@ -111,8 +112,8 @@ def add_in(bits: int, may_install: bool, use_debian_rust: bool, only_simd: str |
         if use_debian_rust or not has_standard_library(target):
             settings = debian_settings(target, may_install)
             cargo = ["/usr/bin/cargo", "rustc", "-Zbuild-std=std,panic_unwind"]
-    if only_simd:
-        settings["ESGKIT_ONLY_SIMD"] = only_simd
+    if quick:
+        settings |= QUICK
     arguments = ["--package=esgkit-xll", f"--target={target}", "--crate-type=cdylib", "--", "-Cstrip=symbols"]
     arguments.append(f"-Clink-arg={version_resource(bits)}")
     return built_file([*cargo, *arguments], "esgkit_xll.dll", settings)
