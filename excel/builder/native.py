@@ -14,7 +14,6 @@ from . import ROOT, version
 
 PROCESSORS = {64: "x86_64", 32: "i686"}
 DEBIAN_RUST = ["rustc-web", "cargo-web", "rust-web-src"]
-QUICK = {"ESGKIT_ONLY_SIMD": "avx2", "CARGO_PROFILE_RELEASE_OPT_LEVEL": "1", "CARGO_PROFILE_RELEASE_LTO": "off"}
 
 
 class MissingToolError(Exception):
@@ -113,7 +112,9 @@ def add_in(bits: int, may_install: bool, use_debian_rust: bool, quick: bool) -> 
             settings = debian_settings(target, may_install)
             cargo = ["/usr/bin/cargo", "rustc", "-Zbuild-std=std,panic_unwind"]
     if quick:
-        settings |= QUICK
+        # Flags reach only the target's code, where a change of profile would compile the build scripts again.
+        flags = [settings.get("CARGO_ENCODED_RUSTFLAGS"), "-Copt-level=1", "-Clto=off"]
+        settings |= {"ESGKIT_ONLY_SIMD": "avx2", "CARGO_ENCODED_RUSTFLAGS": "\x1f".join(filter(None, flags))}
     arguments = ["--package=esgkit-xll", f"--target={target}", "--crate-type=cdylib", "--", "-Cstrip=symbols"]
     arguments.append(f"-Clink-arg={version_resource(bits)}")
     return built_file([*cargo, *arguments], "esgkit_xll.dll", settings)
