@@ -48,7 +48,8 @@ def plain_loop(book: Array, deaths: Array, discounts: Array, growths: Array) -> 
 
 
 def jobs() -> Iterator[Job]:
-    draw = partial(np.random.default_rng(1).choice, size=POLICIES)
+    generator = np.random.default_rng(1)
+    draw = partial(generator.choice, size=POLICIES)
     columns = {
         "guarantee": draw(np.linspace(70, 120, 51)),
         "fee": draw(np.linspace(0.005, 0.025, 21)),
@@ -58,7 +59,7 @@ def jobs() -> Iterator[Job]:
         "lapse_sensitivity": draw([0.0, 0.0, 1.0]),
         "ratchet_years": draw([0.0, 0.0, 1.0]),
     }
-    kinds, same = draw(np.arange(len(BENEFITS))), np.ones(POLICIES)
+    kinds, same = generator.integers(len(BENEFITS), size=POLICIES), np.ones(POLICIES)
     policies = {"benefit": [BENEFITS[kind] for kind in kinds], "fund": 100 * same, "years": MONTHS / 12 * same}
     policies |= columns | {"weight.bonds": 1 - columns["weight.shares"]}
     mortality = {"age": np.arange(110.0), "qx": YEARLY_DEATHS}
