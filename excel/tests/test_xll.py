@@ -42,6 +42,9 @@ def test_check(host, check):
 def test_every_example_gives_the_librarys_bits(host, examples):
     results = evaluate(host, [(function.name, values) for function, values, _ in examples])
     for (function, _, expected), result in zip(examples, results, strict=True):
+        if function.name == "version":
+            # A quick build lists fewer instruction sets.
+            result, expected = ([row for row in rows if row[0] != "simd"] for rows in (result, expected))
         assert bits(result) == bits(expected), function.name
 
 
@@ -61,7 +64,7 @@ def simulating_models(library):
 def test_scenarios_are_bit_identical(host, library):
     models = dict(simulating_models(library))
     assert {"hardy-tse", "za-2018", "iln", "rsln2", "garch", "heston"} <= models.keys()
-    listed = dict(library.call("version").rows)["simd"].split(",")
+    listed = dict(evaluate(host, [("version", [])])[0])["simd"].split(",")
     calls = [
         ("simulate", [model, "18446744073709551615", "4294967290", "19", "40", f"series=all;threads=2;simd={simd}"])
         for model in models.values()
