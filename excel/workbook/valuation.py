@@ -156,9 +156,8 @@ def tests(page: Page, model: Block) -> Block:
     )
     results = table.column("result")
     verdict = f"{results.values.count(['pass'])} of {len(results.values)} tests pass"
-    formula = (
-        f'COUNTIF({results.reference(page.name)},"pass")&" of "&ROWS({results.reference(page.name)})&" tests pass"'
-    )
+    cells = results.reference(page.name)
+    formula = f'SUMPRODUCT(--({cells}="pass"))&" of "&ROWS({cells})&" tests pass"'
     page.formula((5, 5), formula, verdict, "heading")
     for at, test, title, number_format in (
         ("B11", ["swaption", "tenor 10"], "Normal volatility of ten-year swaps", "0.00%"),
