@@ -43,7 +43,8 @@ def test_a_split_book_has_the_values_of_the_whole(client):
         esgkit.read("sample:policies"),
         {"count": 200, "greeks": True},
     )
-    rows, totals = value_book(client, model, dict(book), "sample:mortality", shard_size=2, **options)
+    columns = {column[0]: column[1:] for column in book.T}
+    rows, totals = value_book(client, model, columns, "sample:mortality", shard_size=2, **options)
     whole = esgkit.value_policies(model, book, "sample:mortality", **options)
     assert all(list(rows[name]) == list(whole[name][:-1]) for name in whole)
     assert len(totals) == 7 and totals == {name: whole[name][-1] for name in totals}
