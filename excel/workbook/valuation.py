@@ -156,8 +156,9 @@ def tests(page: Page, model: Block) -> Block:
     )
     results = table.column("result")
     verdict = f"{results.values.count(['pass'])} of {len(results.values)} tests pass"
+    # In Calc, COUNTIF and = match no text in an add-in's array.
     cells = results.reference(page.name)
-    formula = f'SUMPRODUCT(--({cells}="pass"))&" of "&ROWS({cells})&" tests pass"'
+    formula = f'SUMPRODUCT(--ISNUMBER(FIND("pass",{cells})))&" of "&ROWS({cells})&" tests pass"'
     page.formula((5, 5), formula, verdict, "heading")
     for at, test, title, number_format in (
         ("B11", ["swaption", "tenor 10"], "Normal volatility of ten-year swaps", "0.00%"),
