@@ -1,6 +1,6 @@
 """Heston paths by the QE scheme, and calibration to the DAX surface: esgkit from four starts, QuantLib from one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -31,21 +31,26 @@ def quantlib_endings() -> Array:
     return np.array([generator.next().value()[0].back() for _ in range(PATHS)])
 
 
-def quantlib_sse(quotes: Array) -> float:
-    """The market and the start are those of QuantLib's own test of this surface."""
+def heston_start(*market: Any) -> tuple[Any, Any]:
+    """The start of QuantLib's own test of this surface."""
+    heston = ql.HestonModel(ql.HestonProcess(*market, 0.1, 1.0, 0.1, 0.5, -0.5))
+    return heston, ql.AnalyticHestonEngine(heston, 64)
+
+
+def quantlib_sse(quotes: Array, start: Callable[..., tuple[Any, Any]]) -> float:
+    """The market is that of QuantLib's own test of this surface. `start` gives a model and its engine."""
     spot, days = quotes[0, 0], [round(365 * years) for years in quotes[:, 2]]
     knots = sorted(dict(zip([0, *days], [quotes[0, 3], *quotes[:, 3]], strict=True)).items())
     curve = ql.ZeroCurve([TODAY + day for day, _ in knots], [rate for _, rate in knots], ql.Actual365Fixed())
     market = (ql.YieldTermStructureHandle(curve), flat(0.0))
-    heston = ql.HestonModel(ql.HestonProcess(*market, quote(spot), 0.1, 1.0, 0.1, 0.5, -0.5))
-    engine, error = ql.AnalyticHestonEngine(heston, 64), ql.BlackCalibrationHelper.ImpliedVolError
+    (fitted, engine), error = start(*market, quote(spot)), ql.BlackCalibrationHelper.ImpliedVolError
     options = [
         ql.HestonModelHelper(ql.Period(day, ql.Days), ql.NullCalendar(), spot, row[1], quote(row[5]), *market, error)
         for day, row in zip(days, quotes, strict=True)
     ]
     for option in options:
         option.setPricingEngine(engine)
-    heston.calibrate(options, ql.LevenbergMarquardt(1e-8, 1e-8, 1e-8), ql.EndCriteria(400, 40, 1e-8, 1e-8, 1e-8))
+    fitted.calibrate(options, ql.LevenbergMarquardt(1e-8, 1e-8, 1e-8), ql.EndCriteria(400, 40, 1e-8, 1e-8, 1e-8))
     return float(sum(option.calibrationError() ** 2 for option in options))
 
 
@@ -66,7 +71,7 @@ def jobs() -> Iterator[Job]:
         "Heston calibration, 104 quotes, one thread",
         "QuantLib",
         lambda: fit("heston", quotes, "objective=vol;threads=1")["sse"],
-        partial(quantlib_sse, quotes),
+        partial(quantlib_sse, quotes, heston_start),
         lambda ours, theirs: abs(ours - theirs) < 1e-6,
         10,
     )
