@@ -1,21 +1,13 @@
-//! Chooses the instruction sets, and generates the C header into the target folder. A test compares it with the committed `include/esgkit.h`.
+//! Chooses the instruction sets, and tells the tests whether the acceptance data are here.
 
-use std::path::PathBuf;
-
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    println!("cargo::rerun-if-changed=src/ffi");
-    println!("cargo::rerun-if-changed=cbindgen.toml");
+fn main() -> Result<(), std::env::VarError> {
     // Tests that need the acceptance data are reported as ignored without them.
     println!("cargo::rerun-if-env-changed=ESGKIT_DATA");
     println!("cargo::rustc-check-cfg=cfg(acceptance_data)");
     if std::env::var_os("ESGKIT_DATA").is_some() {
         println!("cargo::rustc-cfg=acceptance_data");
     }
-    choose_instruction_sets()?;
-    let config = cbindgen::Config::from_file("cbindgen.toml")?;
-    let header = cbindgen::Builder::new().with_config(config).with_src("src/ffi/mod.rs").generate()?;
-    header.write_to_file(PathBuf::from(std::env::var("OUT_DIR")?).join("esgkit.h"));
-    Ok(())
+    choose_instruction_sets()
 }
 
 /// Each set compiles every kernel again, so a developer may name one in `ESGKIT_ONLY_SIMD` for a quicker build.

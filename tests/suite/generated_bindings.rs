@@ -1,13 +1,11 @@
 //! The Fortran module and the Python functions derive from the header and the catalogue.
 //! `ESGKIT_BLESS=1 cargo test generated` rewrites them.
 
-use crate::generated::assert_current;
+use crate::generated::{HEADER, assert_current};
 use crate::support::root;
 use esgkit::Table;
 use esgkit::internal::{Argument, Function, Kind, catalogue};
 use std::fmt::Write;
-
-const HEADER: &str = include_str!(concat!(env!("OUT_DIR"), "/esgkit.h"));
 
 /// A C type without `struct`, and a name.
 type Declared = (String, String);
