@@ -1,5 +1,6 @@
 //! What the fuzz targets share.
 
+use esgkit::internal::read_model;
 use esgkit::{Cell, ErrorKind, Result, Table};
 
 /// The result of a call, which may be refused but may not report a fault of its own.
@@ -19,4 +20,14 @@ pub fn read_as_data(table: &Table, options: &Table) {
     let labels: Vec<&Cell> = (1..tidy.rows()).map(|row| &tidy.row(row)[0]).collect();
     let rise = |pair: &[&Cell]| (pair[0].number(), pair[0].text()) < (pair[1].number(), pair[1].text());
     assert!(labels.windows(2).all(rise), "the rows are not oldest first: {labels:?}");
+}
+
+/// A model that loads must read back from its own JSON, and must simulate or refuse.
+pub fn use_as_model(text: &str) {
+    let Some(model) = sound(read_model(&text.into())) else { return };
+    let json = model.to_json();
+    let again = read_model(&json.as_str().into()).unwrap_or_else(|error| panic!("{error}\n{json}"));
+    assert_eq!(again.to_json(), json);
+    let [model, seed, scenario, steps, options] = [&json, "1", "0", "2", "series=all"].map(Table::from);
+    sound(esgkit::call("simulate_path", &[&model, &seed, &scenario, &steps, &options]));
 }

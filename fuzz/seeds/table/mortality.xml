@@ -1,1 +1,0 @@
-<XTbML><ContentType>Life Table</ContentType><Table><AxisName>Age</AxisName><AxisName>Duration</AxisName><Axis t='60'><Axis><Y t='1'>0.005</Y></Axis></Axis></Table><Table><Axis><Y t='61'>0.02</Y></Axis></Table></XTbML>
