@@ -165,12 +165,21 @@ impl Plan {
         Ok(values)
     }
 
+    /// Fails unless the stream has every scenario of this range.
+    pub fn check_scenarios(&self, first: u64, count: usize) -> Result<()> {
+        check_range(first, count)?;
+        self.process.check_scenarios(first, count)
+    }
+
+    /// How many scenarios have about so many values. They fill whole rows of lanes, unless one row is too large.
+    pub fn batch_of(&self, values: usize) -> usize {
+        (values / self.path_len() / WIDTH * WIDTH).max((VALUES_PER_BATCH / self.path_len()).clamp(1, WIDTH))
+    }
+
     /// Gives a range of scenarios to `take` in batches, each with its first scenario's number, in constant memory.
     pub fn stream(&self, first: u64, count: usize, mut take: impl FnMut(u64, &mut [f64]) -> Result<()>) -> Result<()> {
-        check_range(first, count)?;
-        self.process.check_scenarios(first, count)?;
-        let fitting = VALUES_PER_BATCH / self.path_len();
-        let batch = if fitting < WIDTH { fitting.max(1) } else { fitting / WIDTH * WIDTH }.min(count);
+        self.check_scenarios(first, count)?;
+        let batch = self.batch_of(VALUES_PER_BATCH).min(count);
         let mut values = limits::filled(0.0, batch * self.path_len())?;
         for (index, done) in (0..count).step_by(batch).enumerate() {
             let (first, values) = (first + done as u64, &mut values[..batch.min(count - done) * self.path_len()]);
@@ -215,14 +224,18 @@ impl Plan {
         // A tile writes a little to each of many paths, which the processor cannot foresee.
         let slow_channels = self.shocks.channels.iter().filter(|shock| !shock.is_uniform()).count();
         let mut ahead = Lookahead::new(&next[..next.len().min(out.len())], slow_channels * self.steps);
-        let mut next_kept = self.every - 1;
+        let (mut next_kept, mut kept_in_tile) = (self.every - 1, (0, 0));
         for first_step in (0..self.steps).step_by(TILE_STEPS) {
             (tile.first_step, tile.steps) = (first_step, TILE_STEPS.min(self.steps - first_step));
-            picks.clear();
-            while next_kept < first_step + tile.steps {
-                picks.extend(self.kept.iter().map(|number| number * TILE_STEPS + next_kept - first_step));
-                next_kept += self.every;
+            // Most tiles keep the same rows as the one before.
+            if kept_in_tile != (next_kept - first_step, tile.steps) {
+                kept_in_tile = (next_kept - first_step, tile.steps);
+                picks.clear();
+                for step in (kept_in_tile.0..tile.steps).step_by(self.every) {
+                    picks.extend(self.kept.iter().map(|number| number * TILE_STEPS + step));
+                }
             }
+            next_kept += picks.len() / self.kept.len() * self.every;
             self.shocks.fill(&source, bridges, &mut tile, &mut ahead);
             self.process.advance(&mut tile);
             let (rows, target) = (tile.values.as_flattened(), &mut out[written..]);

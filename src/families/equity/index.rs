@@ -5,7 +5,7 @@ use crate::model::process::{Process, Setup};
 use crate::model::tile::{Place, Tile};
 use crate::model::{Name, Parameter, Spec, Unit};
 use crate::numerics::check;
-use crate::numerics::lanes::{Backend, Pack, dispatch};
+use crate::numerics::lanes::{Backend, Lanes, Pack, dispatch};
 use crate::numerics::random::Shock;
 
 const INDEX: usize = 0;
@@ -155,10 +155,8 @@ impl<P: Process> Process for Indexed<P> {
     fn advance(&self, tile: &mut Tile) {
         let (discount, drift) = (self.place.series.end, self.place.series.end + 1);
         match &self.earnings {
-            Earnings::Nothing => return self.returns.advance(tile),
-            Earnings::Extra(extra) => dispatch!(tile.isa, simd => for step in 0..tile.steps {
-                tile.set_value(drift, step, tile.drift(simd, step) + *extra);
-            }),
+            Earnings::Nothing => {}
+            Earnings::Extra(extra) => add_to_drift(tile, *extra, drift),
             Earnings::Market(figures) => {
                 for (step, figures) in figures[tile.first_step..][..tile.steps].iter().enumerate() {
                     tile.values[discount][step].fill(figures[0]);
@@ -166,21 +164,43 @@ impl<P: Process> Process for Indexed<P> {
                 }
             }
         }
-        self.returns.advance(&mut tile.part(&self.place, Some(drift)));
+        let earning = (!matches!(self.earnings, Earnings::Nothing)).then_some(drift);
+        self.returns.advance(&mut tile.part(&self.place, earning));
+        if tile.wanted[INDEX] {
+            compound(tile, self.place.state.end - 1);
+        }
     }
 }
 
-/// Takes a step's log return into the tile's series. The index is the last slot of the state.
+fn add_to_drift(tile: &mut Tile, extra: f64, series: usize) {
+    dispatch!(tile.isa, simd => for step in 0..tile.steps {
+        tile.set_value(series, step, tile.drift(simd, step) + extra);
+    })
+}
+
+/// Turns the tile's log returns into its index, which is kept in this slot of the state.
+fn compound(tile: &mut Tile, slot: usize) {
+    let [indices, log_returns, ..] = tile.values else { unreachable!("INDEX and LOG_RETURN come first") };
+    let (last, steps) = (&mut tile.state[slot], tile.steps);
+    dispatch!(tile.isa, simd => {
+        let mut before = &*last;
+        for (index, log_return) in indices.iter_mut().zip(log_returns.iter()).take(steps) {
+            (Pack::load(simd, log_return).exp_of_rate() * Pack::load(simd, before)).store(index);
+            before = index;
+        }
+        *last = *before;
+    })
+}
+
+/// Takes a step's log return into the tile's series.
 #[inline(always)]
 pub fn record<S: Backend>(tile: &mut Tile, step: usize, log_return: Pack<S>) {
-    let log_return = log_return + tile.drift(log_return.simd(), step);
-    if tile.wanted[LOG_RETURN] {
-        tile.set_value(LOG_RETURN, step, log_return);
-    }
-    if tile.wanted[INDEX] {
-        let slot = tile.state.len() - 1;
-        let index = tile.state(log_return.simd(), slot) * log_return.exp_of_rate();
-        tile.set_state(slot, index);
-        tile.set_value(INDEX, step, index);
-    }
+    record_from(tile, step, 0, log_return);
+}
+
+/// The same for some of the scenarios, from this lane.
+#[inline(always)]
+pub fn record_from<S: Backend, const N: usize>(tile: &mut Tile, step: usize, lane: usize, log_return: Lanes<S, N>) {
+    let drift = Lanes::load(log_return.simd(), &tile.drift[step][lane..]);
+    (log_return + drift).store(&mut tile.values[LOG_RETURN][step][lane..]);
 }

@@ -2,6 +2,7 @@
 //!
 //! The polynomials are Chebyshev fits. They are part of the stream's definition: a change alters every scenario.
 
+use super::vector::out_of_line;
 use super::{Backend, Lanes};
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
@@ -100,26 +101,37 @@ const NORMAL_TAIL: [f64; 20] = [
     0.1888212826039342,
 ];
 
+/// A function's body, which the slowest back end calls where the others inline it. That halves its code.
+macro_rules! shared {
+    ($($body:tt)+) => {
+        if S::FUSED { $($body)+ } else { out_of_line(move || { $($body)+ }) }
+    };
+}
+
 impl<S: Backend, const N: usize> Lanes<S, N> {
     /// Horner's rule, highest power first.
     #[inline(always)]
     pub fn polynomial<const K: usize>(self, coefficients: &[f64; K]) -> Self {
-        let mut sum = Self::splat(self.simd(), coefficients[0]);
-        for &coefficient in &coefficients[1..] {
-            sum = sum.mul_add(self, coefficient);
+        shared! {
+            let mut sum = Self::splat(self.simd(), coefficients[0]);
+            for &coefficient in &coefficients[1..] {
+                sum = sum.mul_add(self, coefficient);
+            }
+            sum
         }
-        sum
     }
 
     /// `e^x`. It is 0 below -708.8 and infinite above 709.4.
     #[inline(always)]
     pub fn exp(self) -> Self {
-        const BIASED_ROUNDER: f64 = ROUNDER + 1023.0;
-        let x = self.at_least(-709.0).at_most(710.0);
-        let biased = x.mul_add(LOG2_E, BIASED_ROUNDER);
-        let power = biased - BIASED_ROUNDER;
-        let r = power.mul_add(-LN_2_REMAINDER, power.mul_add(-LN_2, x));
-        r.exp_near_zero() * (biased.bits() << 52).as_doubles()
+        shared! {
+            const BIASED_ROUNDER: f64 = ROUNDER + 1023.0;
+            let x = self.at_least(-709.0).at_most(710.0);
+            let biased = x.mul_add(LOG2_E, BIASED_ROUNDER);
+            let power = biased - BIASED_ROUNDER;
+            let r = power.mul_add(-LN_2_REMAINDER, power.mul_add(-LN_2, x));
+            r.exp_near_zero() * (biased.bits() << 52).as_doubles()
+        }
     }
 
     #[inline(always)]
@@ -130,73 +142,89 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
     /// The same bits as [`Lanes::exp`], but quicker for rates and returns, which seldom need its range reduction.
     #[inline(always)]
     pub fn exp_of_rate(self) -> Self {
-        if self.abs().above(0.34).any() { self.exp() } else { self.exp_near_zero() }
+        shared! {
+            if self.abs().above(0.34).any() { self.exp() } else { self.exp_near_zero() }
+        }
     }
 
     /// The standard normal distribution function, to about 1e-13 of the nearer tail.
     #[inline(always)]
     pub fn normal_cdf(self) -> Self {
-        let t = 1.0 / self.abs().mul_add(0.25, 1.0);
-        let tail = t * t.mul_add(2.0, -1.0).polynomial(&NORMAL_TAIL) * (self * self * -0.5).exp();
-        self.below(0.0).select(tail, 1.0 - tail)
+        shared! {
+            let t = 1.0 / self.abs().mul_add(0.25, 1.0);
+            let tail = t * t.mul_add(2.0, -1.0).polynomial(&NORMAL_TAIL) * (self * self * -0.5).exp();
+            self.below(0.0).select(tail, 1.0 - tail)
+        }
     }
 
     /// The logarithm of a positive, finite, normal number. Anything else gives a meaningless finite value.
     #[inline(always)]
     pub fn ln(self) -> Self {
-        const LOWEST: u64 = FRAC_1_SQRT_2.to_bits();
-        const TWO_TO_52: f64 = (1u64 << 52) as f64;
-        let shifted = self.bits() + (1f64.to_bits() - LOWEST);
-        let power = ((shifted >> 52) | TWO_TO_52.to_bits()).as_doubles() - (TWO_TO_52 + 1023.0);
-        let mantissa = ((shifted & MANTISSA) + LOWEST).as_doubles();
-        let s = (mantissa - 1.0) / (mantissa + 1.0);
-        power.mul_add(LN_2, s * (s * s).polynomial(&ATANH))
+        shared! {
+            const LOWEST: u64 = FRAC_1_SQRT_2.to_bits();
+            const TWO_TO_52: f64 = (1u64 << 52) as f64;
+            let shifted = self.bits() + (1f64.to_bits() - LOWEST);
+            let power = ((shifted >> 52) | TWO_TO_52.to_bits()).as_doubles() - (TWO_TO_52 + 1023.0);
+            let mantissa = ((shifted & MANTISSA) + LOWEST).as_doubles();
+            let s = (mantissa - 1.0) / (mantissa + 1.0);
+            power.mul_add(LN_2, s * (s * s).polynomial(&ATANH))
+        }
     }
 
     /// `sqrt(2)` times the cosine and the sine of an angle `r` quarter-turns past 45 degrees, for `|r| <= 1/2`.
     #[inline(always)]
     pub fn quadrant(self) -> (Self, Self) {
-        let square = self * self;
-        let (cos, sin) = (square.polynomial(&COS), square.polynomial(&SIN) * self);
-        (cos - sin, cos + sin)
+        shared! {
+            let square = self * self;
+            let (cos, sin) = (square.polynomial(&COS), square.polynomial(&SIN) * self);
+            (cos - sin, cos + sin)
+        }
     }
 
     /// `e^x - 1`, which keeps its digits near 0.
     #[inline(always)]
     pub fn exp_less_one(self) -> Self {
-        self.abs().below(0.34).select(self.polynomial(&EXP).mul_add(self, 1.0) * self, self.exp() - 1.0)
+        shared! {
+            self.abs().below(0.34).select(self.polynomial(&EXP).mul_add(self, 1.0) * self, self.exp() - 1.0)
+        }
     }
 
     /// `ln(1 + x)` for `x > -1`, which keeps its digits near 0.
     #[inline(always)]
     pub fn ln_one_plus(self) -> Self {
-        let sum = self + 1.0;
-        sum.ln() + (self - (sum - 1.0)) / sum
+        shared! {
+            let sum = self + 1.0;
+            sum.ln() + (self - (sum - 1.0)) / sum
+        }
     }
 
     /// The sine and cosine of an angle below 1e15.
     #[inline(always)]
     pub fn sine_and_cosine(self) -> (Self, Self) {
-        let rounded = self.mul_add(FRAC_2_PI, ROUNDER);
-        let r = self.mul_add(FRAC_2_PI_REMAINDER, self.mul_add(FRAC_2_PI, ROUNDER - rounded));
-        let (square, quarters) = (r * r, rounded.bits());
-        let (sin, cos) = (square.polynomial(&SIN) * r, square.polynomial(&COS));
-        let is_odd = ((quarters << 63) | 1f64.to_bits()).as_doubles().below(0.0);
-        let sin_bits = is_odd.select(cos, sin).bits() ^ ((quarters << 62) & SIGN);
-        let cos_bits = is_odd.select(sin, cos).bits() ^ (((quarters + 1) << 62) & SIGN);
-        (sin_bits.as_doubles(), cos_bits.as_doubles())
+        shared! {
+            let rounded = self.mul_add(FRAC_2_PI, ROUNDER);
+            let r = self.mul_add(FRAC_2_PI_REMAINDER, self.mul_add(FRAC_2_PI, ROUNDER - rounded));
+            let (square, quarters) = (r * r, rounded.bits());
+            let (sin, cos) = (square.polynomial(&SIN) * r, square.polynomial(&COS));
+            let is_odd = ((quarters << 63) | 1f64.to_bits()).as_doubles().below(0.0);
+            let sin_bits = is_odd.select(cos, sin).bits() ^ ((quarters << 62) & SIGN);
+            let cos_bits = is_odd.select(sin, cos).bits() ^ (((quarters + 1) << 62) & SIGN);
+            (sin_bits.as_doubles(), cos_bits.as_doubles())
+        }
     }
 
     /// The angle from -pi to pi of the point `(x, self)`, which is not the origin.
     #[inline(always)]
     pub fn angle(self, x: Self) -> Self {
-        let (rise, run) = (self.abs(), x.abs());
-        let (low, high) = (rise.at_most(run), rise.at_least(run));
-        let is_wide = low.above(high * (SQRT_2 - 1.0));
-        let t = is_wide.select(low - high, low) / is_wide.select(low + high, high);
-        let octant = t.mul_add((t * t).polynomial(&ATAN), is_wide.select(FRAC_PI_4, 0.0));
-        let quadrant = rise.above(run).select(FRAC_PI_2 - octant, octant);
-        (x.below(0.0).select(PI - quadrant, quadrant).bits() ^ (self.bits() & SIGN)).as_doubles()
+        shared! {
+            let (rise, run) = (self.abs(), x.abs());
+            let (low, high) = (rise.at_most(run), rise.at_least(run));
+            let is_wide = low.above(high * (SQRT_2 - 1.0));
+            let t = is_wide.select(low - high, low) / is_wide.select(low + high, high);
+            let octant = t.mul_add((t * t).polynomial(&ATAN), is_wide.select(FRAC_PI_4, 0.0));
+            let quadrant = rise.above(run).select(FRAC_PI_2 - octant, octant);
+            (x.below(0.0).select(PI - quadrant, quadrant).bits() ^ (self.bits() & SIGN)).as_doubles()
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Lanes in memory: aligned rows, and the turn from one row per step to one row per scenario.
 
 use super::Backend;
-use fearless_simd::{f64x8, prelude::*};
+use fearless_simd::{f64x2, f64x8, prelude::*};
 use std::ops::{Deref, DerefMut};
 
 /// The number of scenarios that are simulated together.
@@ -75,31 +75,22 @@ pub fn transpose<S: Backend>(
     let (whole_lanes, whole_picks) = (lanes / 8 * 8, picks.len() / 8 * 8);
     let zero = f64x8::splat(simd, 0.0);
     // Infinity and NaN survive a sum.
-    let mut totals = [zero; 4];
+    let mut totals = [zero; 2];
     for (block, picks) in picks.as_chunks::<8>().0.iter().enumerate() {
         let mut picked = [&rows[0]; 8];
         for i in 0..8 {
             picked[i] = &rows[picks[i]];
         }
         for part in 0..(lanes / 8).min(WIDTH / 8) {
-            let mut square = [zero; 8];
-            for i in 0..8 {
-                square[i] = f64x8::from_slice(simd, &picked[i][8 * part..8 * part + 8]);
-                totals[i % 4] += square[i];
-            }
-            for _ in 0..3 {
-                let before = square;
-                for i in 0..4 {
-                    (square[2 * i], square[2 * i + 1]) = before[i].interleave(before[i + 4]);
-                }
-            }
             let target = &mut out[8 * (part * stride + block)..];
-            for (i, values) in square.iter().enumerate() {
-                values.store_slice(&mut target[i * stride..i * stride + 8]);
+            if S::WIDE {
+                turn_square(simd, &picked, 8 * part, target, stride, &mut totals);
+            } else {
+                turn_pairs(simd, &picked, 8 * part, target, stride, &mut totals);
             }
         }
     }
-    let mut total = (totals[0] + totals[1] + totals[2] + totals[3]).to_array().iter().sum::<f64>();
+    let mut total = (totals[0] + totals[1]).to_array().iter().sum::<f64>();
     for lane in if whole_picks == picks.len() { whole_lanes } else { 0 }..lanes {
         for k in if lane < whole_lanes { whole_picks } else { 0 }..picks.len() {
             out[lane * stride + k] = rows[picks[k]][lane];
@@ -108,3 +99,71 @@ pub fn transpose<S: Backend>(
     }
     total.is_finite() || picks.iter().all(|&pick| rows[pick][..lanes].iter().all(|value| value.is_finite()))
 }
+
+/// Turns eight lanes of eight rows within the registers.
+#[inline(always)]
+fn turn_square<S: Backend>(
+    simd: S,
+    rows: &[&Row; 8],
+    lane: usize,
+    out: &mut [f64],
+    stride: usize,
+    totals: &mut [f64x8<S>; 2],
+) {
+    let mut square = [totals[0]; 8];
+    for i in 0..8 {
+        square[i] = f64x8::from_slice(simd, &rows[i][lane..lane + 8]);
+        totals[i % 2] += square[i];
+    }
+    for _ in 0..3 {
+        let before = square;
+        for i in 0..4 {
+            (square[2 * i], square[2 * i + 1]) = before[i].interleave(before[i + 4]);
+        }
+    }
+    for (i, values) in square.iter().enumerate() {
+        values.store_slice(&mut out[i * stride..i * stride + 8]);
+    }
+}
+
+/// The same, two lanes at a time, for registers that cannot hold the square.
+#[inline(always)]
+fn turn_pairs<S: Backend>(
+    simd: S,
+    rows: &[&Row; 8],
+    lane: usize,
+    out: &mut [f64],
+    stride: usize,
+    totals: &mut [f64x8<S>; 2],
+) {
+    for pair in [0, 2, 4, 6] {
+        let mut turned = [(f64x2::splat(simd, 0.0), f64x2::splat(simd, 0.0)); 4];
+        for i in 0..4 {
+            let at = lane + pair..lane + pair + 2;
+            turned[i] = f64x2::from_slice(simd, &rows[2 * i][at.clone()])
+                .interleave(f64x2::from_slice(simd, &rows[2 * i + 1][at]));
+        }
+        let [a, b, c, d] = turned;
+        let lines = [a.0.combine(b.0).combine(c.0.combine(d.0)), a.1.combine(b.1).combine(c.1.combine(d.1))];
+        for i in 0..2 {
+            totals[i] += lines[i];
+            lines[i].store_slice(&mut out[(pair + i) * stride..][..8]);
+        }
+    }
+}
+
+/// `in_parts!(S, lane, N => block)` covers a [`Row`] with `Lanes<S, N>` from each `lane`: all at once where the
+/// registers hold that, and else eight at a time.
+macro_rules! in_parts {
+    ($S:ident, $lane:ident, $N:ident => $body:block) => {
+        if $S::WIDE {
+            const $N: usize = 4;
+            let $lane = 0;
+            $body
+        } else {
+            const $N: usize = 1;
+            for $lane in (0..$crate::numerics::lanes::WIDTH).step_by(8) $body
+        }
+    };
+}
+pub(crate) use in_parts;

@@ -11,5 +11,6 @@ mod vector;
 
 pub(crate) use isa::dispatch;
 pub use isa::{Backend, Isa};
+pub(crate) use memory::in_parts;
 pub use memory::{Lookahead, Row, WIDTH, transpose};
 pub use vector::{Lanes, Operand, Pack, Words};

@@ -49,7 +49,7 @@ macro_rules! parts {
 }
 
 #[inline(never)]
-fn out_of_line<T>(work: impl FnOnce() -> T) -> T {
+pub(super) fn out_of_line<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 

@@ -1,7 +1,7 @@
 //! Uniform, normal and Student t shocks for a row of scenarios. Nothing is rejected, so any step can be addressed.
 
 use super::philox::{Keys, LOW};
-use crate::numerics::lanes::{Backend, Isa, Lanes, Lookahead, Row, WIDTH, Words, dispatch};
+use crate::numerics::lanes::{Backend, Isa, Lanes, Lookahead, Pack, Row, WIDTH, Words, dispatch, in_parts};
 
 const WORD_STEP: f64 = 1.0 / (1u64 << 32) as f64;
 /// A radial uniform below this is refined, so none is coarser than a millionth of itself.
@@ -65,78 +65,57 @@ impl Source {
         }
     }
 
-    /// Takes as many lanes at a time as the registers hold.
+    /// The words are drawn first and transformed afterwards, in short loops whose turns the processor can overlap.
     #[inline(always)]
     fn fill_on<S: Backend>(
         &self,
         simd: S,
-        channel: Channel,
-        first_step: usize,
-        rows: &mut [Row],
-        ahead: &mut Lookahead,
-    ) {
-        if S::WIDE {
-            self.fill_lanes::<S, 4>(simd, 0, channel, first_step, rows, ahead);
-        } else {
-            let mut idle = Lookahead::default();
-            for lane in [0, 16] {
-                self.fill_lanes::<S, 2>(
-                    simd,
-                    lane,
-                    channel,
-                    first_step,
-                    rows,
-                    if lane == 0 { ahead } else { &mut idle },
-                );
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn fill_lanes<S: Backend, const N: usize>(
-        &self,
-        simd: S,
-        lane: usize,
         (channel, shock): Channel,
         first_step: usize,
         rows: &mut [Row],
         ahead: &mut Lookahead,
     ) {
-        let scenarios = Words::<S, N>::load(simd, &self.scenarios[lane..]);
         match shock {
             Shock::Uniform | Shock::UniformPerFourSteps => {
                 let stride = if shock == Shock::Uniform { 1 } else { 4 };
                 for (block, rows) in (first_step / (4 * stride)..).zip(rows.chunks_mut(4 * stride)) {
-                    for (word, rows) in self.words(scenarios, channel, block).into_iter().zip(rows.chunks_mut(stride)) {
-                        uniform(word).store(&mut rows[0][lane..]);
+                    let mut words = [Row::default(); 4];
+                    self.draw(simd, channel, block, &mut words);
+                    for (words, rows) in words.iter().zip(rows.chunks_mut(stride)) {
+                        uniform(Pack::load(simd, words).bits()).store(&mut rows[0]);
                     }
                 }
             }
             Shock::Normal => {
                 for (block, rows) in (first_step / 4..).zip(rows.as_chunks_mut::<4>().0) {
                     ahead.advance();
-                    let words = self.words(scenarios, channel, block);
+                    self.draw(simd, channel, block, rows);
                     ahead.advance();
-                    let first = (-self.radial_uniform(scenarios, channel, block, 0, words[0]).ln()).sqrt();
-                    let second = (-self.radial_uniform(scenarios, channel, block, 2, words[2]).ln()).sqrt();
+                    self.make_radial(simd, channel, block, rows);
+                }
+                for [radial, angle] in rows.as_chunks_mut::<2>().0 {
                     ahead.advance();
-                    let (x, y) = on_circle(first, words[1]);
-                    ahead.advance();
-                    x.store(&mut rows[0][lane..]);
-                    y.store(&mut rows[1][lane..]);
-                    let (x, y) = on_circle(second, words[3]);
-                    x.store(&mut rows[2][lane..]);
-                    y.store(&mut rows[3][lane..]);
+                    in_parts!(S, lane, N => {
+                        (-Lanes::<S, N>::load(simd, &radial[lane..]).ln()).sqrt().store(&mut radial[lane..]);
+                    });
+                    in_parts!(S, lane, N => {
+                        let word = Lanes::<S, N>::load(simd, &angle[lane..]).bits();
+                        let (x, y) = on_circle(Lanes::load(simd, &radial[lane..]), word);
+                        x.store(&mut radial[lane..]);
+                        y.store(&mut angle[lane..]);
+                    });
                 }
             }
             Shock::StudentT { nu } => {
                 for (block, rows) in (first_step / 2..).zip(rows.as_chunks_mut::<2>().0) {
-                    let words = self.words(scenarios, channel, block);
-                    for i in [0, 2] {
-                        let log = self.radial_uniform(scenarios, channel, block, i, words[i]).ln();
+                    let mut words = [Row::default(); 4];
+                    self.draw(simd, channel, block, &mut words);
+                    self.make_radial(simd, channel, block, &mut words);
+                    for (row, [radial, angle]) in rows.iter_mut().zip(words.as_chunks::<2>().0) {
+                        let log = Pack::load(simd, radial).ln();
                         let half_square = ((log * (-2.0 / nu)).exp() - 1.0) * (0.5 * nu - 1.0);
                         // The two coordinates are uncorrelated but not independent, so only one is used.
-                        on_circle(half_square.sqrt(), words[i + 1]).0.store(&mut rows[i / 2][lane..]);
+                        on_circle(half_square.sqrt(), Pack::load(simd, angle).bits()).0.store(row);
                         ahead.advance();
                     }
                 }
@@ -144,39 +123,38 @@ impl Source {
         }
     }
 
-    /// The uniform of word `index`. A small one makes a tail value, and takes 32 more bits from a block of its own.
+    /// Puts the bits of each of a block's four words in a row.
     #[inline(always)]
-    fn radial_uniform<S: Backend, const N: usize>(
-        &self,
-        scenarios: Words<S, N>,
-        channel: u32,
-        block: usize,
-        index: usize,
-        word: Words<S, N>,
-    ) -> Lanes<S, N> {
-        let coarse = uniform(word);
-        let is_tail = coarse.below(TAIL);
-        if !is_tail.any() {
-            return coarse;
-        }
-        let fraction = uniform(self.words(scenarios, channel, TAIL_BLOCKS + block)[index]);
-        is_tail.select((fraction - 0.5).mul_add(WORD_STEP, coarse), coarse)
+    fn draw<S: Backend>(&self, simd: S, channel: u32, block: usize, rows: &mut [Row; 4]) {
+        in_parts!(S, lane, N => {
+            let scenarios = Words::<S, N>::load(simd, &self.scenarios[lane..]);
+            let [block, channel] = [Words::splat(simd, block as u64), Words::splat(simd, channel.into())];
+            let words = self.keys.encrypt([scenarios, block, scenarios >> 32, channel]);
+            for i in 0..4 {
+                words[i].as_doubles().store(&mut rows[i][lane..]);
+            }
+        });
     }
 
+    /// Turns the first and third words into uniforms.
     #[inline(always)]
-    fn words<S: Backend, const N: usize>(
-        &self,
-        scenarios: Words<S, N>,
-        channel: u32,
-        block: usize,
-    ) -> [Words<S, N>; 4] {
-        let simd = scenarios.simd();
-        self.keys.encrypt([
-            scenarios,
-            Words::splat(simd, block as u64),
-            scenarios >> 32,
-            Words::splat(simd, channel.into()),
-        ])
+    fn make_radial<S: Backend>(&self, simd: S, channel: u32, block: usize, rows: &mut [Row; 4]) {
+        for index in [0, 2] {
+            let coarse = uniform(Pack::load(simd, &rows[index]).bits());
+            coarse.store(&mut rows[index]);
+            if coarse.below(TAIL).any() {
+                self.refine_tail(channel, block, index, &mut rows[index]);
+            }
+        }
+    }
+
+    /// A small uniform makes a tail value, and takes 32 more bits from a block of its own.
+    #[cold]
+    fn refine_tail(&self, channel: u32, block: usize, index: usize, uniforms: &mut Row) {
+        for (coarse, &scenario) in uniforms.iter_mut().zip(&self.scenarios).filter(|(coarse, _)| **coarse < TAIL) {
+            let words = self.keys.encrypt([scenario, (TAIL_BLOCKS + block) as u64, scenario >> 32, channel.into()]);
+            *coarse += (((words[index] & LOW) as f64 + 0.5) * WORD_STEP - 0.5) * WORD_STEP;
+        }
     }
 }
 
@@ -228,20 +206,17 @@ mod tests {
         assert_frequencies(&draws(Shock::StudentT { nu: 5.0 }, 40_000), &[-8.0, -2.0, 0.3, 5.0], |x| t.cdf(x));
     }
 
-    #[inline(always)]
-    fn radial<S: Backend>(simd: S, scenario: u64, word: u64) -> f64 {
-        let (scenarios, word) = (Words::<S, 1>::splat(simd, scenario), Words::splat(simd, word));
-        Source::new(7, 0, false).radial_uniform(scenarios, 0, 0, 0, word).lane(0)
-    }
-
     #[test]
     fn the_far_tail_is_uniform_within_each_word() {
+        let refined = |row: u64, word: u64| {
+            let mut uniforms = Row([(word as f64 + 0.5) * WORD_STEP; WIDTH]);
+            Source::new(7, 32 * row, false).refine_tail(0, 0, 0, &mut uniforms);
+            Row(uniforms.0.map(|uniform| uniform / WORD_STEP - word as f64))
+        };
         for word in [0, 1, (1 << 20) - 1] {
-            let fraction = |scenario| dispatch!(Isa::best(), s => radial(s, scenario, word)) / WORD_STEP - word as f64;
-            let rows: Vec<Row> =
-                (0..300).map(|row| Row(std::array::from_fn(|lane| fraction(32 * row + lane as u64)))).collect();
+            let rows: Vec<Row> = (0..300).map(|row| refined(row, word)).collect();
             assert_frequencies(&rows, &[0.003, 0.25, 0.5, 0.997], |u| u);
         }
-        assert_eq!(dispatch!(Isa::best(), s => radial(s, 0, 1 << 20)), TAIL + 0.5 * WORD_STEP);
+        assert_eq!(refined(0, 1 << 20).0, [0.5; WIDTH]);
     }
 }

@@ -10,7 +10,7 @@ use crate::families::equity::index::{self, FIRST_EXTRA, Growth};
 use crate::model::Name;
 use crate::model::process::{Process, Setup};
 use crate::model::tile::Tile;
-use crate::numerics::lanes::{Backend, Operand, Pack, dispatch};
+use crate::numerics::lanes::{Backend, Lanes, Operand, dispatch, in_parts};
 use crate::numerics::random::Shock;
 
 const REGIME_SERIES: usize = FIRST_EXTRA;
@@ -62,11 +62,11 @@ impl Process for Switching {
 
 /// The value for the piece that `draw` falls in.
 #[inline(always)]
-fn pick<S: Backend, const K: usize>(
-    draw: Pack<S>,
-    cuts: &[Pack<S>; 2],
-    values: [impl Operand<S, Pack<S>>; 3],
-) -> Pack<S> {
+fn pick<S: Backend, const K: usize, const N: usize>(
+    draw: Lanes<S, N>,
+    cuts: &[Lanes<S, N>; 2],
+    values: [impl Operand<S, Lanes<S, N>>; 3],
+) -> Lanes<S, N> {
     let mut picked = values[K - 1].spread(draw.simd());
     for k in (0..K - 1).rev() {
         picked = draw.below(cuts[k]).select(values[k], picked);
@@ -76,35 +76,51 @@ fn pick<S: Backend, const K: usize>(
 
 #[inline(always)]
 fn steps<S: Backend, const K: usize, const AR: bool>(simd: S, model: &Regimes, tile: &mut Tile) {
+    for first_step in (0..tile.steps).step_by(4) {
+        in_parts!(S, lane, N => { four_steps::<S, K, AR, N>(simd, model, tile, first_step, lane) });
+    }
+}
+
+#[inline(always)]
+fn four_steps<S: Backend, const K: usize, const AR: bool, const N: usize>(
+    simd: S,
+    model: &Regimes,
+    tile: &mut Tile,
+    first_step: usize,
+    lane: usize,
+) {
     let (to_first, to_first_two) = (model.transition.map(|row| row[0]), model.transition.map(|row| row[0] + row[1]));
     let shows_regime = K > 1 && tile.wanted[REGIME_SERIES];
-    let (mut log_return, mut chances) = (tile.state(simd, 0), [tile.state(simd, 1), tile.state(simd, 2)]);
-    for first_step in (0..tile.steps).step_by(4) {
-        let draw = tile.shock(simd, usize::from(K > 1), first_step);
-        let (mut low, mut high) = (Pack::splat(simd, 0.0), Pack::splat(simd, 1.0));
-        for step in first_step..tile.steps.min(first_step + 4) {
-            let cuts =
-                [chances[0].mul_add(high - low, low), if K > 2 { chances[1].mul_add(high - low, low) } else { high }];
-            (low, high) = (
-                pick::<S, K>(draw, &cuts, [low, cuts[0], cuts[1]]),
-                pick::<S, K>(draw, &cuts, [cuts[0], cuts[1], high]),
-            );
-            chances[0] = pick::<S, K>(draw, &cuts, to_first);
-            if K > 2 {
-                chances[1] = pick::<S, K>(draw, &cuts, to_first_two);
-            }
-            let mut mean = pick::<S, K>(draw, &cuts, model.mu);
-            if AR {
-                mean = pick::<S, K>(draw, &cuts, model.a).mul_add(log_return - mean, mean);
-            }
-            log_return = pick::<S, K>(draw, &cuts, model.sigma).mul_add(tile.shock(simd, 0, step), mean);
-            if shows_regime {
-                tile.set_value(REGIME_SERIES, step, pick::<S, K>(draw, &cuts, [1.0, 2.0, 3.0]));
-            }
-            index::record(tile, step, log_return);
+    let mut log_return = Lanes::<S, N>::load(simd, &tile.state[0][lane..]);
+    let mut chances = [Lanes::<S, N>::load(simd, &tile.state[1][lane..]), Lanes::load(simd, &tile.state[2][lane..])];
+    let draw = Lanes::load(simd, &tile.shocks[usize::from(K > 1)][first_step][lane..]);
+    let (mut low, mut high) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
+    for step in first_step..tile.steps.min(first_step + 4) {
+        let cuts =
+            [chances[0].mul_add(high - low, low), if K > 2 { chances[1].mul_add(high - low, low) } else { high }];
+        (low, high) = (
+            pick::<S, K, N>(draw, &cuts, [low, cuts[0], cuts[1]]),
+            pick::<S, K, N>(draw, &cuts, [cuts[0], cuts[1], high]),
+        );
+        chances[0] = pick::<S, K, N>(draw, &cuts, to_first);
+        if K > 2 {
+            chances[1] = pick::<S, K, N>(draw, &cuts, to_first_two);
         }
+        let mut mean = pick::<S, K, N>(draw, &cuts, model.mu);
+        if AR {
+            mean = pick::<S, K, N>(draw, &cuts, model.a).mul_add(log_return - mean, mean);
+        }
+        let shock = Lanes::load(simd, &tile.shocks[0][step][lane..]);
+        log_return = pick::<S, K, N>(draw, &cuts, model.sigma).mul_add(shock, mean);
+        if shows_regime {
+            pick::<S, K, N>(draw, &cuts, [1.0, 2.0, 3.0]).store(&mut tile.values[REGIME_SERIES][step][lane..]);
+        }
+        index::record_from(tile, step, lane, log_return);
     }
-    for (slot, value) in [log_return, chances[0], chances[1]].into_iter().enumerate() {
-        tile.set_state(slot, value);
+    if AR {
+        log_return.store(&mut tile.state[0][lane..]);
+    }
+    for (slot, chance) in (1..K).zip(chances) {
+        chance.store(&mut tile.state[slot][lane..]);
     }
 }
