@@ -1,6 +1,7 @@
 //! Least squares within bounds, by Levenberg and Marquardt's method.
 
-use super::optimise::{Peak, newton_direction};
+use super::newton;
+use super::optimise::Peak;
 use super::progress;
 use crate::error::Result;
 use nalgebra::{DMatrix, DVector};
@@ -96,7 +97,7 @@ pub fn descend_for(
             low == high || (point[i] <= low && here.descent[i] <= 0.0) || (point[i] >= high && here.descent[i] >= 0.0)
         };
         let free: Vec<usize> = (0..point.len()).filter(|&i| !is_held(i) && here.curvature[(i, i)] != 0.0).collect();
-        let Some(whole) = newton_direction(&here.curvature, &here.descent, &free) else { break };
+        let Some(whole) = newton::direction(&here.curvature, &here.descent, &free) else { break };
         unclaimed = here.promise(&whole, &free);
         if unclaimed <= TOLERANCE * here.sum || here.sum < 1e-30 || damping > 1e8 {
             break;
@@ -107,7 +108,7 @@ pub fn descend_for(
             scales[i] = scales[i].max(here.curvature[(i, i)]);
             damped[(i, i)] += damping * scales[i];
         }
-        let Some(mut step) = newton_direction(&damped, &here.descent, &free) else { break };
+        let Some(mut step) = newton::direction(&damped, &here.descent, &free) else { break };
         step *= (stride / step.amax()).min(1.0);
         let trial: Vec<f64> = (0..point.len()).map(|i| within(i, point[i] + step[i])).collect();
         match evaluate(&trial).filter(|there| there.sum < here.sum) {

@@ -6,6 +6,7 @@ pub mod dual;
 pub mod lanes;
 pub mod least_squares;
 pub mod limits;
+pub mod newton;
 pub mod normal;
 pub mod optimise;
 pub mod parallel;

@@ -4,6 +4,7 @@
 //! in the lanes of one vector, and eight starts cost little more than one. The first curvature is the outer product
 //! of the scores, which makes the search indifferent to the units of the data.
 
+use super::newton::Solver;
 use super::progress;
 use crate::error::Result;
 use nalgebra::{DMatrix, DVector};
@@ -70,26 +71,16 @@ struct Search<'a> {
     running: bool,
 }
 
-/// Solves `curvature x = gradient` on the free parameters, damping the matrix until it is positive definite.
-pub fn newton_direction(curvature: &DMatrix<f64>, gradient: &DVector<f64>, free: &[usize]) -> Option<DVector<f64>> {
-    let mut direction = DVector::zeros(gradient.len());
-    let solved = [1e-12, 1e-8, 1e-4, 1e-2, 1.0, 100.0].into_iter().find_map(|damping| {
-        let matrix = DMatrix::from_fn(free.len(), free.len(), |i, j| {
-            let entry = curvature[(free[i], free[j])];
-            if i == j { entry.abs() * (1.0 + damping) + f64::MIN_POSITIVE } else { entry }
-        });
-        let mut solution = gradient.select_rows(free);
-        matrix.cholesky()?.solve_mut(&mut solution);
-        solution.iter().all(|x| x.is_finite()).then_some(solution)
-    })?;
-    for (&index, &value) in free.iter().zip(&solved) {
-        direction[index] = value;
-    }
-    Some(direction)
+/// What the searches of one climb take turns to use.
+struct Scratch {
+    solver: Solver,
+    free: Vec<usize>,
+    moved: DVector<f64>,
+    predicted: DVector<f64>,
 }
 
 impl<'a> Search<'a> {
-    fn new(start: &'a Start, point: Vec<f64>, mut here: Evaluation) -> Self {
+    fn new(start: &'a Start, point: Vec<f64>, mut here: Evaluation, scratch: &mut Scratch) -> Self {
         let size = point.len();
         let curvature = here.outer.take().unwrap_or_else(|| DMatrix::identity(size, size));
         let mut search = Self {
@@ -104,27 +95,28 @@ impl<'a> Search<'a> {
             promise: f64::INFINITY,
         };
         if search.running {
-            search.aim();
+            search.aim(scratch);
         }
         search
     }
 
     /// Chooses the next direction, holding each parameter that it would push out of bounds.
-    fn aim(&mut self) {
+    fn aim(&mut self, Scratch { solver, free, .. }: &mut Scratch) {
         let blocked = |i: usize, slope: f64| {
             let (low, high) = self.bounds[i];
             (self.point[i] <= low && slope <= 0.0) || (self.point[i] >= high && slope >= 0.0)
         };
-        let mut free: Vec<usize> = (0..self.point.len()).filter(|&i| !blocked(i, self.here.gradient[i])).collect();
+        free.clear();
+        free.extend((0..self.point.len()).filter(|&i| !blocked(i, self.here.gradient[i])));
         loop {
-            let Some(direction) = newton_direction(&self.curvature, &self.here.gradient, &free) else {
+            let Some(solution) = solver.solve(&self.curvature, &self.here.gradient, free) else {
                 self.running = false;
                 return;
             };
-            let count = free.len();
-            free.retain(|&i| !blocked(i, direction[i]));
-            if free.len() == count {
-                self.direction = direction;
+            self.direction.fill(0.0);
+            free.iter().zip(solution).for_each(|(&i, &value)| self.direction[i] = value);
+            free.retain(|&i| !blocked(i, self.direction[i]));
+            if free.len() == solution.len() {
                 break;
             }
         }
@@ -140,15 +132,15 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn hear(&mut self, there: Evaluation) {
-        let moved = DVector::from_fn(self.point.len(), |i, _| self.trial[i] - self.point[i]);
-        let expected = moved.dot(&self.here.gradient);
+    fn hear(&mut self, there: Evaluation, scratch: &mut Scratch) {
+        (0..self.point.len()).for_each(|i| scratch.moved[i] = self.trial[i] - self.point[i]);
+        let expected = scratch.moved.dot(&self.here.gradient);
         let gain = there.value - self.here.value;
         if there.is_usable() && gain > 0.0 && gain >= 1e-4 * expected {
-            self.update_curvature(&moved, &self.here.gradient - &there.gradient);
+            let change = std::mem::replace(&mut self.here, there).gradient - &self.here.gradient;
+            self.update_curvature(change, scratch);
             self.point.copy_from_slice(&self.trial);
-            self.here = there;
-            self.aim();
+            self.aim(scratch);
         } else if self.step * self.promise > 0.01 * TOLERANCE {
             // The peak of the parabola through both values and the slope here.
             let shrink = 0.5 * expected / (expected - gain);
@@ -159,18 +151,18 @@ impl<'a> Search<'a> {
     }
 
     /// The BFGS update, with Powell's damping to keep the matrix positive definite.
-    fn update_curvature(&mut self, moved: &DVector<f64>, mut change: DVector<f64>) {
-        let predicted = &self.curvature * moved;
-        let (modelled, seen) = (moved.dot(&predicted), moved.dot(&change));
+    fn update_curvature(&mut self, mut change: DVector<f64>, Scratch { moved, predicted, .. }: &mut Scratch) {
+        predicted.gemv(1.0, &self.curvature, moved, 0.0);
+        let (modelled, seen) = (moved.dot(predicted), moved.dot(&change));
         if modelled <= 0.0 {
             return;
         }
         if seen < 0.2 * modelled {
             let weight = 0.8 * modelled / (modelled - seen);
-            change.axpy(1.0 - weight, &predicted, weight);
+            change.axpy(1.0 - weight, predicted, weight);
         }
         self.curvature.ger(1.0 / moved.dot(&change), &change, &change, 1.0);
-        self.curvature.ger(-1.0 / modelled, &predicted, &predicted, 1.0);
+        self.curvature.ger(-1.0 / modelled, predicted, predicted, 1.0);
     }
 
     fn peak(self) -> Peak {
@@ -191,8 +183,11 @@ pub fn climb_for(likelihood: &dyn Likelihood, starts: &[Start], rounds: usize) -
         .map(|start| start.point.iter().zip(&start.bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect())
         .collect();
     let first = likelihood.evaluate_all(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), true);
+    let zeros = DVector::zeros(points.first().map_or(0, Vec::len));
+    let scratch = &mut Scratch { solver: Solver::default(), free: Vec::new(), moved: zeros.clone(), predicted: zeros };
+    let begun = starts.iter().zip(points).zip(first);
     let mut searches: Vec<Search> =
-        starts.iter().zip(points).zip(first).map(|((start, point), here)| Search::new(start, point, here)).collect();
+        begun.map(|((start, point), here)| Search::new(start, point, here, scratch)).collect();
     for round in 0..rounds {
         let trials: Vec<&[f64]> = searches.iter().filter(|s| s.running).map(|s| s.trial.as_slice()).collect();
         if trials.is_empty() {
@@ -201,7 +196,7 @@ pub fn climb_for(likelihood: &dyn Likelihood, starts: &[Start], rounds: usize) -
         progress::report(round as f64 / rounds as f64)?;
         let evaluations = likelihood.evaluate_all(&trials, false);
         for (search, there) in searches.iter_mut().filter(|s| s.running).zip(evaluations) {
-            search.hear(there);
+            search.hear(there, scratch);
         }
     }
     Ok(searches.into_iter().map(Search::peak).collect())

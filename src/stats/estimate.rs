@@ -3,7 +3,8 @@
 use crate::data::{Key, Options, suggest};
 use crate::error::Result;
 use crate::numerics::check::show;
-use crate::numerics::optimise::{Evaluation, Likelihood, Peak, Start, climb, climb_for, newton_direction};
+use crate::numerics::newton;
+use crate::numerics::optimise::{Evaluation, Likelihood, Peak, Start, climb, climb_for};
 use nalgebra::{DMatrix, DVector};
 
 pub const FIX: Key = Key::new("fix.<parameter>", "", "Holds a parameter at this value during the fit.");
@@ -180,7 +181,7 @@ impl<'a> Problem<'a> {
         let interior = self.interior(&point);
         let information = self.information(&point, &here, &interior);
         let step =
-            newton_direction(&information, &here.gradient, &interior).unwrap_or_else(|| DVector::zeros(point.len()));
+            newton::direction(&information, &here.gradient, &interior).unwrap_or_else(|| DVector::zeros(point.len()));
         let promise = 0.5 * step.dot(&here.gradient);
         let polished: Vec<f64> = point.iter().zip(&step).map(|(x, step)| x + step).collect();
         if promise < 1e-4 && self.interior(&polished) == interior {

@@ -2,17 +2,13 @@
 //!
 //! The derivatives of the regime probabilities are carried forward with the filter, which gives each period's score.
 
-use super::Regimes;
-use super::chain::PerRegime;
+use super::batched::{Chains, Opening, RUN, log_constant};
 use super::parameters::Role;
+use super::{Regimes, backward};
 use crate::families::equity::batch::{Batch, Sums, gather};
 use crate::families::equity::returns::Sample;
-use crate::numerics::lanes::{Backend, Isa, Pack, dispatch};
-use crate::numerics::normal::LN_SQRT_TAU;
+use crate::numerics::lanes::{Backend, Isa, dispatch};
 use crate::numerics::optimise::{Evaluation, Likelihood};
-
-/// One logarithm serves the product of this many observations' densities.
-const RUN: usize = 8;
 
 /// The parameters are, for each regime in turn: `mu`, `a` if there is one, `sigma` and the chances of leaving.
 pub struct RegimeLikelihood<'a> {
@@ -35,6 +31,9 @@ impl Likelihood for RegimeLikelihood<'_> {
             3 => run!(1, 3),
             6 => run!(2, 6),
             8 => run!(2, 8),
+            _ if !with_outer && self.sample.returns.len() <= backward::LONGEST => {
+                dispatch!(self.isa, simd => backward::evaluate(simd, self.sample, &models, &openings))
+            }
             _ => run!(3, 12),
         };
         for (evaluation, model) in evaluations.iter_mut().zip(&models) {
@@ -43,30 +42,6 @@ impl Likelihood for RegimeLikelihood<'_> {
             }
         }
         evaluations
-    }
-}
-
-/// The invariant distribution, and its derivative by each parameter.
-struct Opening {
-    probabilities: PerRegime,
-    slopes: Vec<PerRegime>,
-}
-
-impl Opening {
-    fn new(model: &Regimes, roles: &[Role]) -> Self {
-        let weights = model.invariant_weights();
-        let total: f64 = weights.iter().sum();
-        let probabilities = weights.map(|weight| weight / total);
-        let slope = |role: &Role| {
-            let Role::Transition(from, to) = *role else { return PerRegime::default() };
-            // The weights are linear in this parameter, so a unit step gives their exact slope.
-            let mut moved = model.clone();
-            moved.transition[from][to] += 1.0;
-            let moved = moved.invariant_weights();
-            let total_slope = moved.iter().sum::<f64>() - total;
-            std::array::from_fn(|k| (moved[k] - weights[k] - probabilities[k] * total_slope) / total)
-        };
-        Self { probabilities, slopes: roles.iter().map(slope).collect() }
     }
 }
 
@@ -83,41 +58,18 @@ fn filter<S: Backend, const K: usize, const P: usize>(
     let has_a = per_regime == K + 2;
     let sigma_offset = 1 + usize::from(has_a);
     let zero = Batch::splat(simd, 0.0);
-    let (mut mu, mut a, mut precision, mut predicted) = ([zero; K], [zero; K], [zero; K], [zero; K]);
-    let (mut transition, mut predicted_slope) = ([[zero; K]; K], [[zero; P]; K]);
+    let (chains, mut predicted_slope) = (Chains::<S, K>::new(simd, models, openings), [[zero; P]; K]);
+    let Chains { mu, a, precision, transition, opening: mut predicted } = chains;
     for k in 0..K {
-        mu[k] = gather(simd, models, |model| model.mu[k]);
-        a[k] = gather(simd, models, |model| model.a[k]);
-        precision[k] = gather(simd, models, |model| 1.0 / model.sigma[k]);
-        predicted[k] = gather(simd, openings, |opening| opening.probabilities[k]);
-        for to in 0..K {
-            transition[k][to] = gather(simd, models, |model| model.transition[k][to]);
-        }
         for p in 0..P {
             predicted_slope[k][p] = gather(simd, openings, |opening| opening.slopes[p][k]);
         }
     }
     let mut sums = Sums::<S, P>::new(simd, with_outer);
-    let (mut previous, constant) = (sample.mean, -LN_SQRT_TAU - libm::log(sample.deviation));
+    let (mut previous, constant) = (sample.mean, log_constant(sample));
     let (mut scores, mut densities) = ([[zero; K]; RUN], [[zero; K]; RUN]);
     for run in sample.returns.chunks(RUN) {
-        // The densities do not depend on the filter, so a loop of their own lets them overlap.
-        let mut before = previous;
-        for ((&observed, z), density) in run.iter().zip(&mut scores).zip(&mut densities) {
-            let mut least_square = Batch::splat(simd, f64::INFINITY);
-            for k in 0..K {
-                let residual = if has_a { observed - mu[k] - a[k] * (before - mu[k]) } else { observed - mu[k] };
-                z[k] = residual * precision[k];
-                least_square = least_square.at_most(z[k] * z[k]);
-            }
-            // They are taken relative to the nearest regime's, so that a crash cannot underflow them all.
-            for k in 0..K {
-                density[k] = (least_square - z[k] * z[k]) * 0.5;
-            }
-            sums.value += least_square.mul_add(-0.5, constant);
-            before = observed;
-        }
-        exponentiate(&mut densities);
+        chains.densities(run, has_a.then_some(previous), (&mut scores, &mut densities), (&mut sums.value, constant));
         let mut product = zero + 1.0;
         for ((&observed, &z), &(mut density)) in run.iter().zip(&scores).zip(&densities) {
             let mut total = zero;
@@ -192,26 +144,6 @@ fn filter<S: Backend, const K: usize, const P: usize>(
         sums.value += product.ln();
     }
     sums.finish(models.len())
-}
-
-/// Turns log densities, of which each observation's largest is 0, into densities.
-#[inline(always)]
-fn exponentiate<S: Backend, const K: usize>(densities: &mut [[Batch<S>; K]; RUN]) {
-    if K != 2 {
-        for four in densities.as_flattened_mut().as_chunks_mut::<4>().0 {
-            *four = Pack::join(*four).exp().split();
-        }
-        return;
-    }
-    // One of each pair is 0, so their sum is the other.
-    for pairs in densities.as_chunks_mut::<4>().0 {
-        let [a, b, c, d] = *pairs;
-        let smaller = Pack::join([a[0] + a[1], b[0] + b[1], c[0] + c[1], d[0] + d[1]]).exp().split();
-        for (pair, smaller) in pairs.iter_mut().zip(smaller) {
-            let is_first_smaller = pair[0].below(0.0);
-            (pair[0], pair[1]) = (is_first_smaller.select(smaller, 1.0), is_first_smaller.select(1.0, smaller));
-        }
-    }
 }
 
 #[cfg(test)]

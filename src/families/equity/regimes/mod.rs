@@ -8,6 +8,8 @@
 //!
 //! One regime gives `iln` and `ar1`. `mixture2` draws each regime afresh. Only `ar1` and `rsar2` have an `a`.
 
+mod backward;
+mod batched;
 mod chain;
 mod continuous;
 mod exercise;
