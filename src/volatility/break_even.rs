@@ -1,6 +1,8 @@
 //! Dupire's break-even volatility (section 7): the volatility at which delta-hedging through history made no profit.
 
-use super::hedging::{Profit, Sums, Window};
+use super::condensed::Condensed;
+use super::fixed_point::Search;
+use super::hedging::{Profit, Window};
 use super::{Grid, History, Inputs, history};
 use crate::data::{Key, Options, keys};
 use crate::error::Result;
@@ -20,11 +22,12 @@ const AGGREGATE: Key = Key::choice(
 );
 pub const METHOD: &[&Key] = &[&STEP, &PROFIT, &AGGREGATE];
 
-/// Strikes that share each window while it is in the cache.
+/// Strikes that share each window while it is in the cache. Condensed windows serve them all.
 const STRIKES_PER_JOB: usize = 12;
 /// With many more windows than this, a search on about this many gives the start for the whole.
 const TRIAL_WINDOWS: usize = 256;
-const MAX_STEPS: usize = 500;
+/// Fewer windows than this are summed as they are.
+const LEAST_CONDENSED: usize = 32;
 
 pub fn options() -> Vec<&'static Key> {
     [METHOD, &history::options(), keys::HARDWARE].concat()
@@ -40,7 +43,9 @@ pub fn surface_from_options(inputs: &Inputs, grid: &Grid, options: &Options) -> 
 fn surface(history: &History, method: &Method, grid: &Grid) -> Result<Vec<Option<f64>>> {
     let lengths = grid.terms.iter().map(|&term| history.length(term, 1)).collect::<Result<Vec<_>>>()?;
     let strikes = grid.moneyness.len();
-    let groups: Vec<&[f64]> = grid.moneyness.chunks(strikes.div_ceil(strikes.div_ceil(STRIKES_PER_JOB))).collect();
+    let jobs_per_term =
+        if method.is_pooled && method.profit == Profit::Gamma { 1 } else { strikes.div_ceil(STRIKES_PER_JOB) };
+    let groups: Vec<&[f64]> = grid.moneyness.chunks(strikes.div_ceil(jobs_per_term)).collect();
     let job = |job: usize| method.smile(history, lengths[job / groups.len()], groups[job % groups.len()]);
     Ok(parallel::map(method.threads, lengths.len() * groups.len(), job)?.concat())
 }
@@ -66,7 +71,7 @@ impl Method {
 
     /// The annual volatility at each moneyness, or `None` where the prices never came near the strike.
     pub fn smile(&self, history: &History, length: usize, moneyness: &[f64]) -> Result<Vec<Option<f64>>> {
-        let mut term = Term { history, window: Window::new(length, self.profit), profit: self.profit };
+        let mut term = Term { history, length, window: Window::new(length, self.profit), profit: self.profit };
         let starts: Vec<usize> = (0..=history.returns() - length).step_by(self.step).collect();
         let volatilities = match self.is_pooled {
             true => dispatch!(self.isa, simd => term.pooled(simd, &starts, moneyness)),
@@ -86,6 +91,7 @@ fn check_in(window: usize, done: f64) -> Result<()> {
 
 struct Term<'a> {
     history: &'a History,
+    length: usize,
     window: Window,
     profit: Profit,
 }
@@ -106,6 +112,21 @@ impl Term<'_> {
             return Ok(None);
         }
         let mut searches: Vec<Search> = moneyness.iter().map(|&ratio| Search::new(ratio, realised)).collect();
+        let mut volatilities = vec![None; searches.len()];
+        if self.profit == Profit::Gamma && starts.len() >= LEAST_CONDENSED {
+            let points = Condensed::new(simd, self.history, starts, self.length, realised)?;
+            for (search, volatility) in searches.iter_mut().zip(&mut volatilities) {
+                let mut sums = [0.0; 4];
+                while search.is_running() {
+                    progress::report(1.0)?;
+                    sums = points.sums(simd, search.log_strike, search.variance);
+                    search.hear(self.profit, sums);
+                }
+                *volatility = search.volatility().filter(|_| Condensed::is_faithful(sums, search.variance / realised));
+            }
+            let mut known = volatilities.iter();
+            searches.retain(|_| known.next() == Some(&None));
+        }
         let thinning = starts.len() / TRIAL_WINDOWS;
         for every in (thinning >= 4).then_some(thinning).into_iter().chain([1]) {
             searches.iter_mut().for_each(Search::restart);
@@ -123,7 +144,9 @@ impl Term<'_> {
                 running.for_each(|(search, sums)| search.hear(self.profit, sums));
             }
         }
-        Ok(Some(searches.iter().map(Search::volatility).collect()))
+        let unknown = volatilities.iter_mut().filter(|volatility| volatility.is_none());
+        unknown.zip(&searches).for_each(|(volatility, search)| *volatility = search.volatility());
+        Ok(Some(volatilities))
     }
 
     #[inline(always)]
@@ -146,89 +169,5 @@ impl Term<'_> {
             }
         }
         Ok(has_moved.then(|| totals.iter().map(|&(sum, count)| (count > 0.0).then(|| sum / count)).collect()))
-    }
-}
-
-/// A variance that was tried, with its target's excess over it and the derivative of that.
-#[derive(Clone, Copy)]
-struct Trial {
-    variance: f64,
-    gap: f64,
-    slope: f64,
-}
-
-impl Trial {
-    /// The root of the cubic through two trials, if it is so near this one that a third would add nothing.
-    fn root_with(self, last: Trial) -> Option<f64> {
-        let (back, step) = (last.variance - self.variance, -self.gap / self.slope);
-        let (by_gap, by_slope) =
-            ((last.gap - self.gap - self.slope * back) / (back * back), (last.slope - self.slope) / back);
-        let (quadratic, cubic) = (3.0 * by_gap - by_slope, (by_slope - 2.0 * by_gap) / back);
-        // The cubic's error goes as the square of this product.
-        let is_final = (step * back).abs() < 3e-5 * self.variance * self.variance && step.abs() < 0.1 * back.abs();
-        let correction = step * step * (quadratic + cubic * step) / (self.slope + 2.0 * quadratic * step);
-        is_final.then_some(self.variance + step - correction)
-    }
-}
-
-/// The search for the variance per period that is its own target.
-struct Search {
-    log_strike: f64,
-    realised: f64,
-    variance: f64,
-    /// Variances known to be too low and too high.
-    bracket: (f64, f64),
-    last: Option<Trial>,
-    steps_left: usize,
-    is_solved: bool,
-}
-
-impl Search {
-    fn new(moneyness: f64, realised: f64) -> Self {
-        let (log_strike, bracket) = (libm::log(moneyness), (0.0, f64::INFINITY));
-        Self { log_strike, realised, variance: realised, bracket, last: None, steps_left: MAX_STEPS, is_solved: false }
-    }
-
-    /// Begins again, from the solution if there is one.
-    fn restart(&mut self) {
-        let variance = if self.is_solved { self.variance } else { self.realised };
-        *self = Self { log_strike: self.log_strike, variance, ..Self::new(1.0, self.realised) };
-    }
-
-    fn is_running(&self) -> bool {
-        !self.is_solved && self.steps_left > 0
-    }
-
-    fn volatility(&self) -> Option<f64> {
-        self.is_solved.then(|| self.variance.sqrt())
-    }
-
-    fn hear(&mut self, profit: Profit, sums: Sums) {
-        let variance = self.variance;
-        // Zero is a spurious root, and a search that heads for it or for infinity has failed.
-        let is_in_range = (1e-8..1e8).contains(&(variance / self.realised));
-        let Some((target, slope)) = profit.target(variance, sums).filter(|_| is_in_range) else {
-            self.steps_left = 0;
-            return;
-        };
-        self.bracket = if target > variance { (variance, self.bracket.1) } else { (self.bracket.0, variance) };
-        // Newton's method where it agrees in direction with plain iteration, which is what picks among several roots.
-        let is_near = slope < 0.9 && (target - variance).abs() < 0.25 * variance * (1.0 - slope);
-        let mut next = match (is_near, profit) {
-            (true, _) => variance + (target - variance) / (1.0 - slope),
-            (false, Profit::Gamma) => target,
-            (false, Profit::Hedge) => target.clamp(0.5 * variance, 2.0 * variance),
-        };
-        // Newton's method leaves an error of about the square of its last step.
-        self.is_solved = (next - variance).abs() < if is_near { 1e-5 } else { 1e-12 } * variance;
-        let here = Trial { variance, gap: target - variance, slope: slope - 1.0 };
-        let last = self.last.replace(here).filter(|_| is_near && profit == Profit::Gamma);
-        if let Some(root) = last.and_then(|last| here.root_with(last)) {
-            (next, self.is_solved) = (root, true);
-        }
-        let (low, high) = self.bracket;
-        self.variance = if self.is_solved || (low < next && next < high) { next } else { (low * high).sqrt() };
-        self.is_solved |= high - low < 1e-12 * low;
-        self.steps_left -= 1;
     }
 }

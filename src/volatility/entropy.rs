@@ -3,7 +3,7 @@
 //! They are proportional to `exp(gamma . features)`, where `gamma` minimises the log of the mean of that exponential.
 
 use crate::error::Result;
-use crate::numerics::optimise::newton_direction;
+use crate::numerics::newton;
 use crate::numerics::progress;
 use nalgebra::{DMatrix, DVector};
 
@@ -39,7 +39,7 @@ pub fn weights(features: &[Vec<f64>]) -> Result<Option<Vec<f64>>> {
             let pairs = features[i].iter().zip(&features[j]).zip(&weights);
             pairs.map(|((a, b), weight)| (a - means[i]) * (b - means[j]) * weight).sum()
         });
-        let Some(direction) = newton_direction(&covariance, &-means, &all) else { break };
+        let Some(direction) = newton::direction(&covariance, &-means, &all) else { break };
         let improved = (0..60).find_map(|halvings| {
             let trial = &gamma + &direction / (1u64 << halvings) as f64;
             let (weights, there) = tilt(features, &trial);

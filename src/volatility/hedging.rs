@@ -63,6 +63,16 @@ fn bell<S: Backend>(square: Pack<S>, variance: f64) -> Pack<S> {
     square.mul_add(scale, ROUNDER - whole).polynomial(&POWER_OF_TWO) * (whole.bits() << 52).as_doubles()
 }
 
+/// `w`, and twice its derivative by the log of the variance.
+#[inline(always)]
+pub fn gamma_weight<S: Backend>(x: Pack<S>, left: Pack<S>, over_root: Pack<S>, variance: f64) -> (Pack<S>, Pack<S>) {
+    let centred = left.mul_add(-0.5 * variance, x);
+    let scaled = centred * over_root;
+    let square = (scaled * scaled).at_most(FARTHEST * FARTHEST * variance);
+    let weight = bell(square, variance) * over_root;
+    (weight, weight * square.mul_add(1.0 / variance, centred))
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Profit {
     Gamma,
@@ -155,11 +165,7 @@ impl Window {
         for at in (0..self.length).step_by(WIDTH) {
             let (over_root, squares) = (Pack::load(simd, &self.over_root[at..]), Pack::load(simd, &self.moves[at..]));
             let x = Pack::load(simd, &self.log_forwards[at..]) - log_strike;
-            let centred = Pack::load(simd, &self.left[at..]).mul_add(-0.5 * variance, x);
-            let scaled = centred * over_root;
-            let square = (scaled * scaled).at_most(FARTHEST * FARTHEST * variance);
-            let weight = bell(square, variance) * over_root;
-            let slope = weight * square.mul_add(1.0 / variance, centred);
+            let (weight, slope) = gamma_weight(x, Pack::load(simd, &self.left[at..]), over_root, variance);
             sums =
                 [sums[0] + weight, weight.mul_add(squares, sums[1]), sums[2] + slope, slope.mul_add(squares, sums[3])];
         }

@@ -12,7 +12,9 @@ pub mod ratios;
 
 mod bars;
 mod bootstrap;
+mod condensed;
 mod entropy;
+mod fixed_point;
 mod hedging;
 mod levels;
 mod surface;

@@ -41,6 +41,29 @@ fn break_even_volatility_zeroes_the_profit_on_floating_term_forwards() {
     }
 }
 
+proptest::proptest! {
+    #![proptest_config(seeded(12))]
+
+    /// So many windows are condensed, unless a strike is too far out or a crash makes the paths too uneven.
+    #[test]
+    fn many_windows_break_even_where_plain_sums_do(
+        seed in 0..1000,
+        volatility in 0.03..0.6,
+        months in 6..130usize,
+        distance in -2.5..2.5,
+        crash in proptest::sample::select(&[1.0, 0.7, 0.2][..]),
+    ) {
+        let mut prices = lognormal(volatility, 12.0, seed, 600);
+        prices[300..].iter_mut().for_each(|price| *price *= crash);
+        let strike = libm::exp(distance * volatility * (months as f64 / 12.0).sqrt()).clamp(0.2, 5.0);
+        let surface = call!("bev_surface", prices, months as f64 / 12.0, strike, "", "periods_per_year=12;step=1");
+        let found = surface.row(1)[1].number().unwrap();
+        let rebased = |window: &[f64]| window.iter().map(|price| price / window[0]).collect::<Vec<_>>();
+        let total = |at| prices.windows(months + 1).map(|it| profit("gamma", &rebased(it), strike, at)).sum::<f64>();
+        proptest::prop_assert!(total(found - 1e-8) < 0.0 && total(found + 1e-8) > 0.0);
+    }
+}
+
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_top40_has_its_break_even_smiles() {

@@ -1,0 +1,251 @@
+//! The intervals of every window of one term, condensed into far fewer points that give the same gamma-weighted sums.
+//!
+//! An interval's weight is smooth in its log forward and in the term left. So that plane is cut into cells, half a
+//! standard deviation high and a quarter of the term wide, and each interval is shared among its cell's Chebyshev
+//! nodes by Lagrange's polynomials. The nodes then serve every strike and variance.
+
+use super::History;
+use super::hedging::{Sums, gamma_weight};
+use crate::error::Result;
+use crate::numerics::lanes::{Backend, Lanes, Pack, WIDTH};
+use crate::numerics::progress;
+use std::ops::Range;
+
+/// The nodes along each side of a cell: one to a lane.
+const NODES: usize = 8;
+/// A cell's height, in standard deviations over the term left.
+const HEIGHT: f64 = 0.5;
+/// Terms left below this are too few to interpolate between.
+const SHORTEST_BAND: usize = 48;
+/// Beyond this many cells' height, a path is too uneven to gain from them.
+const MOST_CELLS: f64 = 1e5;
+
+type Eight<S> = Lanes<S, 1>;
+
+/// Chebyshev's nodes from 0 to 1, and Lagrange's polynomials on them.
+struct Nodes {
+    places: [f64; NODES],
+    /// Of each power of the distance from 1/2, highest first.
+    coefficients: [[f64; NODES]; NODES],
+}
+
+impl Nodes {
+    fn new() -> Self {
+        let centred: [f64; NODES] =
+            std::array::from_fn(|node| -0.5 * libm::cos(std::f64::consts::PI * (node as f64 + 0.5) / NODES as f64));
+        let polynomial = |node: usize| {
+            let mut product = vec![1.0];
+            for other in (0..NODES).filter(|&other| other != node).map(|other| centred[other]) {
+                product.push(0.0);
+                (1..product.len()).rev().for_each(|i| product[i] -= other * product[i - 1]);
+                product.iter_mut().for_each(|coefficient| *coefficient /= centred[node] - other);
+            }
+            product
+        };
+        let polynomials: [Vec<f64>; NODES] = std::array::from_fn(polynomial);
+        let coefficients = std::array::from_fn(|power| polynomials.each_ref().map(|polynomial| polynomial[power]));
+        Self { places: centred.map(|place| place + 0.5), coefficients }
+    }
+
+    /// Each node's share of a point at this distance from the middle.
+    #[inline(always)]
+    fn shares<S: Backend>(&self, simd: S, distance: f64) -> Eight<S> {
+        let mut sum = Eight::load(simd, &self.coefficients[0]);
+        for coefficients in &self.coefficients[1..] {
+            sum = sum.mul_add(distance, Eight::load(simd, coefficients));
+        }
+        sum
+    }
+}
+
+/// Weighted points in the plane. Each list is padded to whole rows of lanes.
+#[derive(Default)]
+pub struct Condensed {
+    log_forwards: Vec<f64>,
+    left: Vec<f64>,
+    over_root: Vec<f64>,
+    /// The intervals that each point stands for, and the sum of their squared returns.
+    counts: Vec<f64>,
+    squares: Vec<f64>,
+}
+
+/// The intervals of every window at one time, as the windows run in step.
+struct Section<'a> {
+    history: &'a History,
+    starts: &'a [usize],
+    length: usize,
+    bases: Vec<f64>,
+    now: Vec<f64>,
+    next: Vec<f64>,
+}
+
+impl<'a> Section<'a> {
+    /// Before the first interval.
+    fn new(history: &'a History, starts: &'a [usize], length: usize) -> Self {
+        let bases = starts.iter().map(|&start| history.log_forward(start, length)).collect();
+        let zeros = vec![0.0; starts.len().next_multiple_of(8)];
+        Self { history, starts, length, bases, now: zeros.clone(), next: zeros }
+    }
+
+    /// Moves on to the interval with this term left, and gives its lowest and highest log forward.
+    #[inline(always)]
+    fn advance<S: Backend>(&mut self, simd: S, left: usize) -> (f64, f64) {
+        std::mem::swap(&mut self.now, &mut self.next);
+        let (history, taken) = (self.history, self.length - left + 1);
+        for ((forward, &start), base) in self.next.iter_mut().zip(self.starts).zip(&self.bases) {
+            *forward = history.log_prices[start + taken] - base;
+        }
+        if history.has_rates() {
+            let carried = self.next.iter_mut().zip(self.starts);
+            carried.for_each(|(forward, &start)| *forward += history.carry(start + taken, left - 1));
+        }
+        let first = self.next[0];
+        self.next[self.starts.len()..].fill(first);
+        let (mut lowest, mut highest) = (Eight::load(simd, &self.now), Eight::load(simd, &self.now));
+        for forwards in self.now.chunks_exact(8) {
+            (lowest, highest) =
+                (lowest.at_most(Eight::load(simd, forwards)), highest.at_least(Eight::load(simd, forwards)));
+        }
+        (1..8).fold((lowest.lane(0), highest.lane(0)), |(low, high), i| {
+            (low.min(lowest.lane(i)), high.max(highest.lane(i)))
+        })
+    }
+
+    /// Each interval's log forward and squared return.
+    #[inline(always)]
+    fn intervals(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.now.iter().zip(&self.next).take(self.starts.len()).map(|(&now, &next)| (now, (next - now) * (next - now)))
+    }
+}
+
+/// A column of cells: those of some consecutive terms left. Each holds the counts and then the squares of its nodes.
+struct Band<S: Backend> {
+    terms: Range<usize>,
+    height: f64,
+    /// The number of the first of `cells`, counted from a log forward of 0.
+    first: i64,
+    cells: Vec<[[Eight<S>; 2]; NODES]>,
+}
+
+impl<S: Backend> Band<S> {
+    /// The band whose longest term left is this one.
+    fn from_longest(left: usize, variance: f64) -> Self {
+        let shortest = if left < SHORTEST_BAND { left } else { left - left / 5 };
+        let height = HEIGHT * (variance * shortest as f64).sqrt();
+        Self { terms: shortest..left + 1, height, first: 0, cells: Vec::new() }
+    }
+
+    /// The nodes along the term. A band of one term needs one.
+    fn width(&self) -> usize {
+        self.terms.len().min(NODES)
+    }
+
+    /// Takes in the cells of one term left, which start at the number `first`.
+    #[inline(always)]
+    fn add(&mut self, simd: S, nodes: &Nodes, left: usize, first: i64, cells: &[[Eight<S>; 2]]) {
+        let blank = [[Eight::splat(simd, 0.0); 2]; NODES];
+        if self.cells.is_empty() || first < self.first {
+            let missing = if self.cells.is_empty() { 0 } else { (self.first - first) as usize };
+            self.cells.splice(..0, std::iter::repeat_n(blank, missing));
+            self.first = first;
+        }
+        let offset = (first - self.first) as usize;
+        self.cells.resize(self.cells.len().max(offset + cells.len()), blank);
+        let (mut shares, width) = ([1.0; NODES], self.width());
+        if width > 1 {
+            let distance = (left - self.terms.start) as f64 / (self.terms.len() - 1) as f64 - 0.5;
+            nodes.shares(simd, distance).store(&mut shares);
+        }
+        for (totals, [count, square]) in self.cells[offset..].iter_mut().zip(cells) {
+            for (total, &share) in totals.iter_mut().zip(&shares).take(width) {
+                *total = [count.mul_add(share, total[0]), square.mul_add(share, total[1])];
+            }
+        }
+    }
+}
+
+impl Condensed {
+    /// The points of these windows, for variances per period near this one.
+    #[inline(always)]
+    pub fn new<S: Backend>(simd: S, history: &History, starts: &[usize], length: usize, variance: f64) -> Result<Self> {
+        let (nodes, mut section, mut points) = (Nodes::new(), Section::new(history, starts, length), Self::default());
+        let (mut cells, mut longest) = (Vec::new(), length);
+        while longest > 0 {
+            let mut band = Band::from_longest(longest, variance);
+            for left in band.terms.clone().rev() {
+                if left % 64 == 0 {
+                    progress::report(1.0 - left as f64 / length as f64)?;
+                }
+                let ((lowest, highest), scale) = (section.advance(simd, left), 1.0 / band.height);
+                let first = libm::floor(lowest * scale);
+                let count = libm::floor(highest * scale - first) + 1.0;
+                let is_fewer = count * ((NODES * band.width()) as f64) < (starts.len() * band.terms.len()) as f64;
+                if !is_fewer || first.abs() + count > MOST_CELLS {
+                    section.intervals().for_each(|(x, square)| points.push(x, left as f64, [1.0, square]));
+                    continue;
+                }
+                cells.clear();
+                cells.resize(count as usize, [Eight::splat(simd, 0.0); 2]);
+                for (x, square) in section.intervals() {
+                    let place = x * scale - first;
+                    let number = place as i32;
+                    let (shares, cell) =
+                        (nodes.shares(simd, place - f64::from(number) - 0.5), &mut cells[number as usize]);
+                    *cell = [cell[0] + shares, shares.mul_add(square, cell[1])];
+                }
+                band.add(simd, &nodes, left, first as i64, &cells);
+            }
+            points.take(&band, &nodes);
+            longest = band.terms.start - 1;
+        }
+        while !points.left.len().is_multiple_of(WIDTH) {
+            points.push(0.0, 1.0, [0.0; 2]);
+        }
+        Ok(points)
+    }
+
+    fn push(&mut self, log_forward: f64, left: f64, [count, square]: [f64; 2]) {
+        self.log_forwards.push(log_forward);
+        self.left.push(left);
+        self.over_root.push(1.0 / left.sqrt());
+        self.counts.push(count);
+        self.squares.push(square);
+    }
+
+    fn take<S: Backend>(&mut self, band: &Band<S>, nodes: &Nodes) {
+        for (number, cell) in (band.first..).zip(&band.cells) {
+            for ([counts, squares], along) in cell.iter().zip(nodes.places).take(band.width()) {
+                let left = band.terms.start as f64 + along * (band.terms.len() - 1) as f64;
+                for (node, up) in nodes.places.into_iter().enumerate().filter(|&(node, _)| counts.lane(node) != 0.0) {
+                    self.push((number as f64 + up) * band.height, left, [counts.lane(node), squares.lane(node)]);
+                }
+            }
+        }
+    }
+
+    /// What the windows' own sums would add up to.
+    #[inline(always)]
+    pub fn sums<S: Backend>(&self, simd: S, log_strike: f64, variance: f64) -> Sums {
+        let mut sums = [Pack::splat(simd, 0.0); 4];
+        for at in (0..self.left.len()).step_by(WIDTH) {
+            let x = Pack::load(simd, &self.log_forwards[at..]) - log_strike;
+            let (left, over_root) = (Pack::load(simd, &self.left[at..]), Pack::load(simd, &self.over_root[at..]));
+            let (weight, slope) = gamma_weight(x, left, over_root, variance);
+            let (counts, squares) = (Pack::load(simd, &self.counts[at..]), Pack::load(simd, &self.squares[at..]));
+            sums = [
+                weight.mul_add(counts, sums[0]),
+                weight.mul_add(squares, sums[1]),
+                slope.mul_add(counts, sums[2]),
+                slope.mul_add(squares, sums[3]),
+            ];
+        }
+        [sums[0].sum(), sums[1].sum(), 0.5 * sums[2].sum(), 0.5 * sums[3].sum()]
+    }
+
+    /// Whether these sums, at this share of the variance that the cells were sized for, are as good as the windows'.
+    /// A narrower weight, or one that reaches the prices only with its tail, bends too much within a cell.
+    pub fn is_faithful([weight, _, weight_slope, _]: Sums, share: f64) -> bool {
+        let mean_square_distance = 2.0 * weight_slope / weight;
+        weight > 0.0 && 2.0 + mean_square_distance.max(0.0) < 6.0 * share
+    }
+}
