@@ -1,11 +1,21 @@
 //! Scenario rows as lines of text. NaN stands for a blank.
 
 use super::layout::Sheet;
-use super::rows::{Rows, file_error, mismatch};
+use super::rows::{Checker, Summed, file_error, mismatch};
+use super::set::{Batch, Set};
+use super::writing::Format;
 use crate::error::Result;
 use std::fs::File;
-use std::io::{BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
+
+/// The fewest digits that read back to the same bits.
+fn push_exact(text: &mut String, value: f64) {
+    let mut buffer = zmij::Buffer::new();
+    let digits = buffer.format_finite(value);
+    // Files have always had 1e16 for 1e+16.
+    if value.abs() < 1e16 { text.push_str(digits) } else { text.extend(digits.split('+')) }
+}
 
 /// As Visual Basic writes a rounded number: with no zero before the point, and none at the end.
 fn push_rounded(text: &mut String, value: f64, decimals: usize) {
@@ -14,7 +24,7 @@ fn push_rounded(text: &mut String, value: f64, decimals: usize) {
         return text.push('0');
     }
     if units >= 1e18 {
-        return text.push_str(ryu::Buffer::new().format_finite(value));
+        return push_exact(text, value);
     }
     let mut buffer = itoa::Buffer::new();
     let digits = buffer.format(units as u64);
@@ -27,72 +37,88 @@ fn push_rounded(text: &mut String, value: f64, decimals: usize) {
     }
 }
 
-/// How a file's rows are spelt, and the last of them.
-struct Line {
+/// How a file's rows are spelt.
+#[derive(Clone, Copy)]
+struct Spelling {
     lead: Option<&'static str>,
     decimals: Option<usize>,
-    text: String,
 }
 
-impl Line {
-    fn new(sheet: &Sheet) -> Self {
-        Self { lead: sheet.lead, decimals: sheet.decimals, text: String::new() }
+impl Spelling {
+    fn of(sheet: &Sheet) -> Self {
+        Self { lead: sheet.lead, decimals: sheet.decimals }
     }
 
-    fn of(&mut self, labels: &[u64], values: &[f64]) -> &str {
-        let (text, mut whole, mut decimal) = (&mut self.text, itoa::Buffer::new(), ryu::Buffer::new());
-        text.clear();
+    #[inline]
+    fn push_line(self, text: &mut String, labels: &[u64], values: &[f64]) {
         if let Some(lead) = self.lead {
             text.push_str(lead);
-            labels.iter().for_each(|&label| text.extend([whole.format(label), ","]));
+            for &label in labels {
+                text.push_str(itoa::Buffer::new().format(label));
+                text.push(',');
+            }
         }
-        for &value in values {
+        for (place, &value) in (1..).zip(values) {
             match self.decimals {
                 _ if value.is_nan() => {}
                 Some(decimals) => push_rounded(text, value, decimals),
-                None => text.push_str(decimal.format_finite(value)),
+                None => push_exact(text, value),
             }
-            text.push(',');
+            text.push(if place == values.len() { '\n' } else { ',' });
         }
-        text.pop();
-        text.push('\n');
-        text
     }
 }
 
-pub fn writer(path: &Path, sheet: &Sheet) -> Result<Box<dyn Rows>> {
-    let mut file = BufWriter::with_capacity(1 << 18, File::create(path).map_err(|cause| file_error(path, cause))?);
-    file.write_all(sheet.head.as_bytes()).map_err(|cause| file_error(path, cause))?;
-    Ok(Box::new(Writer { file, line: Line::new(sheet), path: path.into() }))
-}
+pub struct Text;
 
-struct Writer {
-    file: BufWriter<File>,
-    line: Line,
-    path: PathBuf,
-}
+impl Format for Text {
+    const VALUES_PER_BATCH: usize = 1 << 17;
+    const BYTES_PER_VALUE: usize = 64;
+    type Piece = String;
+    type File = BufWriter<Summed>;
 
-impl Rows for Writer {
-    fn row(&mut self, labels: &[u64], values: &[f64]) -> Result<()> {
-        self.file.write_all(self.line.of(labels, values).as_bytes()).map_err(|cause| file_error(&self.path, cause))
+    fn create(_: &Set, sheet: &Sheet, path: &Path) -> io::Result<Self::File> {
+        let mut file = Summed::create(path)?;
+        file.write_all(sheet.head.as_bytes())?;
+        Ok(file)
     }
 
-    fn finish(mut self: Box<Self>) -> Result<()> {
-        self.file.flush().map_err(|cause| file_error(&self.path, cause))
+    fn encode(set: &Set, sheet: &Sheet, batch: &Batch, text: &mut String) -> io::Result<()> {
+        let spelling = Spelling::of(sheet);
+        text.clear();
+        set.rows(sheet, batch, |labels, values| {
+            spelling.push_line(text, labels, values);
+            Ok(())
+        })
+    }
+
+    fn append(file: &mut Self::File, text: &mut String) -> io::Result<()> {
+        file.write_all(text.as_bytes())
+    }
+
+    fn finish(file: Self::File) -> io::Result<String> {
+        Summed::checksum(file)
     }
 }
 
-pub fn checker(path: &Path, sheet: &Sheet) -> Result<Box<dyn Rows>> {
+pub fn checker(path: &Path, sheet: &Sheet) -> Result<Box<dyn Checker>> {
     let mut file = BufReader::new(File::open(path).map_err(|cause| file_error(path, cause))?);
     let mut head = vec![0; sheet.head.len()];
     let is_expected = file.read_exact(&mut head).is_ok() && head == sheet.head.as_bytes();
     ensure!(is_expected, Data, "{} does not have the columns that its manifest implies", path.display());
-    Ok(Box::new(Checker { file, line: Line::new(sheet), found: String::new(), path: path.into() }))
+    Ok(Box::new(Lines {
+        file,
+        spelling: Spelling::of(sheet),
+        expected: String::new(),
+        found: String::new(),
+        path: path.into(),
+    }))
 }
 
-struct Checker {
+struct Lines {
     file: BufReader<File>,
-    line: Line,
+    spelling: Spelling,
+    expected: String,
     found: String,
     path: PathBuf,
 }
@@ -105,9 +131,11 @@ fn is_same(found: &str, expected: &str) -> bool {
     found.clone().count() == expected.clone().count() && found.zip(expected).all(is_equal)
 }
 
-impl Rows for Checker {
+impl Checker for Lines {
     fn row(&mut self, labels: &[u64], values: &[f64]) -> Result<()> {
-        let expected = self.line.of(labels, values);
+        self.expected.clear();
+        self.spelling.push_line(&mut self.expected, labels, values);
+        let expected = self.expected.as_str();
         self.found.clear();
         // A file with no line ends must not be read whole.
         let mut file = self.file.by_ref().take(4 * expected.len() as u64 + 100);

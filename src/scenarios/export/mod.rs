@@ -10,6 +10,7 @@ pub(crate) mod ranking;
 mod rows;
 mod set;
 mod staging;
+mod writing;
 
 pub use manifest::Manifest;
 
@@ -19,8 +20,8 @@ use crate::model::Model;
 use crate::numerics::check::show;
 use crate::numerics::progress;
 use form::{LAYOUT, YEAR_ENDS};
-use rows::{file_error, hex};
-use set::Set;
+use rows::{add_values, file_error, hex};
+use set::{Batch, Set};
 use sha2::{Digest, Sha256};
 use staging::Staging;
 use std::fs::File;
@@ -57,12 +58,15 @@ fn set_from_options(manifest: &Manifest, hardware: &str, notes: &Notes) -> Resul
 fn write(mut manifest: Manifest, hardware: &str, folder: &Path, notes: &Notes) -> Result<Manifest> {
     let set = set_from_options(&manifest, hardware, notes)?;
     let (staging, names) = (Staging::beside(folder)?, || set.sheets.iter().map(|sheet| sheet.name.as_str()));
-    let writers = set.sheets.iter().map(|sheet| set.open(&staging.partial(&sheet.name), sheet, true));
-    let values = progress::span(0.0, 0.9, || set.run(writers.collect::<Result<_>>()?))?;
+    let paths: Vec<_> = names().map(|name| staging.partial(name)).collect();
+    let (values, checksums) = match set.form.layout {
+        #[cfg(feature = "parquet")]
+        form::Layout::Parquet => writing::write::<parquet::Parquet>(&set, &paths)?,
+        _ => writing::write::<csv::Text>(&set, &paths)?,
+    };
     let is_same = manifest.values_sha256.is_empty() || manifest.values_sha256 == values;
     ensure!(is_same, Data, "the regenerated scenarios do not match the manifest's checksum; it has been edited");
-    let with_checksum = |name: &str| Ok((name.into(), checksum(&staging.partial(name))?));
-    manifest.files = progress::span(0.9, 0.1, || names().map(with_checksum).collect())?;
+    manifest.files = names().map(String::from).zip(checksums).collect();
     (manifest.values_sha256, manifest.series) = (values, set.plan.series().join(","));
     (manifest.format, manifest.chosen) = (set.form.format(), set.chosen.clone());
     staging.publish(names(), &manifest.to_json())?;
@@ -136,12 +140,32 @@ pub fn verify(folder: &Path, notes: &Notes) -> Result<Manifest> {
         let found = (name.clone(), progress::span(0.0, 0.1, || checksum(&folder.join(name)))?);
         ensure!(manifest.files.contains(&found), Data, "{name} does not match its checksum in the manifest");
     }
-    let checkers = set.sheets.iter().map(|sheet| set.open(&folder.join(&sheet.name), sheet, false));
-    let values = progress::span(0.1, 0.9, || set.run(checkers.collect::<Result<_>>()?))?;
+    let values = progress::span(0.1, 0.9, || compare(&set, folder))?;
     ensure!(
         values == manifest.values_sha256,
         Data,
         "the scenarios do not match the manifest's checksum of their values"
     );
     Ok(manifest)
+}
+
+/// Compares every row of the files with a fresh simulation, and gives the checksum of its values.
+fn compare(set: &Set, folder: &Path) -> Result<String> {
+    let open = |sheet: &layout::Sheet| match set.form.layout {
+        #[cfg(feature = "parquet")]
+        form::Layout::Parquet => parquet::checker(&folder.join(&sheet.name), &sheet.columns),
+        _ => csv::checker(&folder.join(&sheet.name), sheet),
+    };
+    let mut files = set.sheets.iter().map(open).collect::<Result<Vec<_>>>()?;
+    let (batches, mut batch, mut hash) = (set.batches(1 << 20), Batch::default(), Sha256::new());
+    let count = batches.len();
+    for (done, places) in batches.enumerate() {
+        progress::part(done, count, || set.simulate(places, &mut batch))?;
+        add_values(&mut hash, &batch.values);
+        for (sheet, file) in set.sheets.iter().zip(&mut files) {
+            set.rows(sheet, &batch, |labels, values| file.row(labels, values))?;
+        }
+    }
+    files.into_iter().try_for_each(|file| file.finish())?;
+    Ok(hex(hash))
 }

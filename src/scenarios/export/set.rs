@@ -3,17 +3,15 @@
 use super::form::{Choice, Form, Layout};
 use super::layout::{self, Sheet};
 use super::manifest::Manifest;
-use super::rows::{Rows, hex};
-use super::{csv, ranking};
+use super::ranking;
 use crate::data::Options;
 use crate::error::Result;
 use crate::families::registry;
 use crate::model::Model;
-use crate::numerics::progress;
+use crate::numerics::{limits, progress};
 use crate::scenarios::engine::check_range;
 use crate::scenarios::{Plan, Simulation};
-use sha2::{Digest, Sha256};
-use std::path::Path;
+use std::ops::Range;
 
 pub struct Set {
     pub plan: Plan,
@@ -24,7 +22,16 @@ pub struct Set {
     /// The scenarios that are written, if they are not the whole range.
     pub chosen: Option<Vec<u64>>,
     /// Each series at step 0, with NaN for none. It is empty if that step is not written.
-    start: Vec<f64>,
+    pub start: Vec<f64>,
+}
+
+/// Some consecutive scenarios of a set.
+#[derive(Default)]
+pub struct Batch {
+    /// What the files call each.
+    pub labels: Vec<u64>,
+    /// As `[scenario][step][series]`.
+    pub values: Vec<f64>,
 }
 
 fn chosen(choice: &Choice, model: &Model, manifest: &Manifest, simulation: &Simulation) -> Result<Option<Vec<u64>>> {
@@ -76,6 +83,9 @@ impl Set {
             "this stream counts from {own_first}; give first_scenario {own_first}"
         );
         let chosen = progress::span(0.0, 0.0, || chosen(&form.choice, &model, manifest, &simulation))?;
+        if chosen.is_none() {
+            plan.check_scenarios(first, count)?;
+        }
         plan.warn_if_early(chosen.iter().flatten().copied().min().unwrap_or(first), &simulation.notes);
         let steps = form.has_step_zero.then_some(0).into_iter().chain(plan.kept_steps());
         let sheets = layout::sheets(&form, &plan.series(), steps)?;
@@ -89,68 +99,55 @@ impl Set {
         Ok(Self { plan, form, sheets, first, count, chosen, start })
     }
 
-    pub fn open(&self, path: &Path, sheet: &Sheet, to_write: bool) -> Result<Box<dyn Rows>> {
-        match (self.form.layout, to_write) {
-            #[cfg(feature = "parquet")]
-            (Layout::Parquet, true) => super::parquet::writer(path, &sheet.columns, &self.start),
-            #[cfg(feature = "parquet")]
-            (Layout::Parquet, false) => super::parquet::checker(path, &sheet.columns),
-            (_, true) => csv::writer(path, sheet),
-            (_, false) => csv::checker(path, sheet),
+    /// The places of the written scenarios, in runs of about so many values.
+    pub fn batches(&self, values: usize) -> impl ExactSizeIterator<Item = Range<usize>> + Clone + use<> {
+        let (count, size) = (self.chosen.as_ref().map_or(self.count, Vec::len), self.plan.batch_of(values));
+        (0..count).step_by(size).map(move |first| first..count.min(first + size))
+    }
+
+    pub fn simulate(&self, places: Range<usize>, batch: &mut Batch) -> Result<()> {
+        let path_len = self.plan.path_len();
+        if batch.values.len() != places.len() * path_len {
+            batch.values = limits::filled(0.0, places.len() * path_len)?;
         }
-    }
-
-    /// Gives each scenario to `take`, with its number.
-    fn each(&self, mut take: impl FnMut(u64, &[f64]) -> Result<()>) -> Result<()> {
-        let mut of_range = |first: u64, count: usize| {
-            self.plan.stream(first, count, |first, paths| {
-                paths
-                    .chunks(self.plan.path_len())
-                    .enumerate()
-                    .try_for_each(|(offset, path)| take(first + offset as u64, path))
-            })
+        let number = |place: usize| self.chosen.as_ref().map_or(self.first + place as u64, |chosen| chosen[place]);
+        // The Academy's files count from 1, and number a subset afresh.
+        let label = |place: usize| match self.form.layout {
+            Layout::Academy(_) if self.chosen.is_some() => place as u64 + 1,
+            Layout::Academy(_) => number(place).wrapping_add(1).wrapping_sub(self.plan.first_scenario()),
+            _ => number(place),
         };
-        let Some(chosen) = &self.chosen else { return of_range(self.first, self.count) };
-        chosen
-            .iter()
-            .enumerate()
-            .try_for_each(|(done, &scenario)| progress::part(done, chosen.len(), || of_range(scenario, 1)))
+        batch.labels = places.clone().map(label).collect();
+        let run = if self.chosen.is_some() { path_len } else { batch.values.len() };
+        batch.values.chunks_mut(run).zip(places).try_for_each(|(values, place)| self.plan.fill(number(place), values))
     }
 
-    /// Gives every row to its file, and returns the checksum of the simulated values as little-endian doubles.
-    pub fn run(&self, mut files: Vec<Box<dyn Rows>>) -> Result<String> {
-        let (width, mut hash) = (self.plan.series().len(), Sha256::new());
-        let (mut bytes, mut row, mut written) = (Vec::new(), Vec::new(), 0);
-        self.each(|scenario, path| {
-            bytes.clear();
-            bytes.extend(path.iter().flat_map(|value| value.to_le_bytes()));
-            hash.update(&bytes);
-            written += 1;
-            // The Academy's files count from 1, and number a subset afresh.
-            let label = match self.form.layout {
-                Layout::Academy(_) if self.chosen.is_some() => written,
-                Layout::Academy(_) => scenario.wrapping_add(1).wrapping_sub(self.plan.first_scenario()),
-                _ => scenario,
-            };
-            let steps = || {
-                self.start.chunks(width).map(|values| (0, values)).chain(self.plan.kept_steps().zip(path.chunks(width)))
-            };
-            for (sheet, file) in self.sheets.iter().zip(&mut files) {
-                if !sheet.is_long {
-                    row.clear();
-                    row.extend(steps().map(|(_, values)| values[sheet.series[0]]));
-                    file.row(&[label], &row)?;
-                    continue;
-                }
-                for (step, values) in steps() {
-                    row.clear();
-                    row.extend(sheet.series.iter().map(|&series| values[series]));
-                    file.row(&[label, step as u64], &row)?;
-                }
+    /// Gives `take` the labels and the values of each row that a batch has in one file.
+    pub fn rows<E>(
+        &self,
+        sheet: &Sheet,
+        batch: &Batch,
+        mut take: impl FnMut(&[u64], &[f64]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (width, mut row) = (self.plan.series().len(), Vec::new());
+        for (&label, path) in batch.labels.iter().zip(batch.values.chunks(self.plan.path_len())) {
+            let mut steps = self
+                .start
+                .chunks(width)
+                .map(|values| (0, values))
+                .chain(self.plan.kept_steps().zip(path.chunks(width)));
+            if !sheet.is_long {
+                row.clear();
+                row.extend(steps.map(|(_, values)| values[sheet.series[0]]));
+                take(&[label], &row)?;
+                continue;
             }
-            Ok(())
-        })?;
-        files.into_iter().try_for_each(Rows::finish)?;
-        Ok(hex(hash))
+            steps.try_for_each(|(step, values)| {
+                row.clear();
+                row.extend(sheet.series.iter().map(|&series| values[series]));
+                take(&[label, step as u64], &row)
+            })?;
+        }
+        Ok(())
     }
 }
