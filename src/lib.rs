@@ -44,7 +44,8 @@ pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
 pub mod internal {
     pub use crate::data::{Date, Key, Notes, Options, WARNING, decode};
     pub use crate::families::registry::read as read_model;
-    pub use crate::functions::{Answer, Argument, Chart, Function, Kind, catalogue, find, number_list};
+    pub use crate::functions::{Answer, Argument, CATEGORIES, Chart, Function, Kind, catalogue, find, number_list};
+    pub use crate::functions::{OptionGroup, grouped, option_groups};
     pub use crate::model::Model;
     pub use crate::numerics::progress::{Observer, observe};
 

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub const STRICT: Key = Key::flag("strict", "Makes any warning an error.");
 
 /// An option, declared once beside the code that reads it.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Key {
     /// The name. One such as `fix.<parameter>` stands for every key with that prefix.
     pub name: &'static str,
@@ -51,6 +51,9 @@ impl Key {
 
     /// The choice that the user's text names.
     pub(crate) fn choose(&self, text: &str) -> Option<&'static str> {
+        if let Some(&exact) = self.choices.iter().find(|&&choice| choice == text) {
+            return Some(exact);
+        }
         let text = text.trim().to_lowercase().replace('-', "_");
         let text = match (self.choices.contains(&"true"), text.as_str()) {
             (true, "1" | "yes") => "true",
@@ -166,6 +169,9 @@ impl Options {
 
     /// Reads a value that the call may or may not come to use.
     pub(crate) fn tracked<T>(&self, read: impl FnOnce(&Self) -> Result<T>) -> Result<Tracked<T>> {
+        if self.entries.is_empty() {
+            return read(self).map(Tracked::from);
+        }
         let entries = self.entries.iter().map(|entry| Entry { was_read: Arc::default(), ..entry.clone() }).collect();
         let unread = Self { entries, notes: self.notes.clone() };
         let value = read(&unread)?;
@@ -199,8 +205,11 @@ impl Options {
 
     /// A whole number, 1 or more.
     pub(crate) fn optional_count(&self, key: &Key) -> Result<Option<usize>> {
-        let name = format!("option {}", key.name);
-        self.optional_number(key)?.map(|value| check::whole(&name, check::positive(&name, value)?)).transpose()
+        let count = |value: f64| {
+            let name = ["option ", key.name].concat();
+            check::whole(&name, check::positive(&name, value)?)
+        };
+        self.optional_number(key)?.map(count).transpose()
     }
 
     /// A whole number, 1 or more.

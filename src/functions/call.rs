@@ -2,7 +2,7 @@
 
 use super::literals::{array_constant, number_list};
 use super::{Argument, Chart, Kind, recent, samples};
-use crate::data::{Cell, Frame, Key, Notes, Options, Table, keys, quoted};
+use crate::data::{Cell, Frame, Key, Notes, Options, Series, Table, keys, quoted};
 use crate::error::Result;
 use crate::model::{Model, Opening};
 use crate::numerics::{check, limits, progress};
@@ -191,6 +191,17 @@ impl<'a> Call<'a> {
         let mut table = Table::with_header(header);
         self.make_room(rows.saturating_add(1), table.columns())?;
         table.reserve(rows)?;
+        Ok(table)
+    }
+
+    /// Named series of a frame as the result, with a row wherever one runs. NaN is a missing value.
+    pub fn side_by_side(&self, data: &Frame, series: &[(&str, Series)]) -> Result<Table> {
+        let mut table =
+            self.result([data.label_name()].into_iter().chain(series.iter().map(|it| it.0)), data.rows())?;
+        let value = |series: &Series, row: usize| series.at(row).filter(|value| !value.is_nan());
+        for row in (0..data.rows()).filter(|&row| series.iter().any(|it| it.1.at(row).is_some())) {
+            table.push([data.label(row)].into_iter().chain(series.iter().map(|it| value(&it.1, row).into())));
+        }
         Ok(table)
     }
 

@@ -36,9 +36,15 @@ pub fn catalogue() -> &'static [&'static Function] {
 
 /// The function with this name, in any case and with `-` or `_`.
 pub fn find(name: &str) -> Result<&'static Function> {
-    let wanted = name.trim().to_lowercase().replace('-', "_");
-    catalogue().iter().copied().find(|function| function.name == wanted).ok_or_else(|| {
-        error!(Argument, "unknown function {}; {}", quoted(name), suggest(&wanted, catalogue().iter().map(|f| f.name)))
+    let named = |name: &str| catalogue().iter().copied().find(|function| function.name == name);
+    let wanted = || name.trim().to_lowercase().replace('-', "_");
+    named(name).or_else(|| named(&wanted())).ok_or_else(|| {
+        error!(
+            Argument,
+            "unknown function {}; {}",
+            quoted(name),
+            suggest(&wanted(), catalogue().iter().map(|f| f.name))
+        )
     })
 }
 

@@ -11,6 +11,8 @@ pub struct Chart {
     pub x: usize,
     /// Each value of this column gets a panel of its own.
     pub panel: Option<usize>,
+    /// Whether each of the lines gets a panel of its own, as series in different units need.
+    pub parts_lines: bool,
     /// Each value of this column gets lines of its own within a panel.
     pub group: Option<usize>,
     /// Columns drawn as lines.

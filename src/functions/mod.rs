@@ -7,6 +7,7 @@ mod category;
 mod chart;
 mod declare;
 mod literals;
+mod option_groups;
 mod recent;
 pub mod samples;
 
@@ -25,6 +26,8 @@ mod volatility;
 pub use argument::{Argument, Kind};
 pub use call::{Answer, limit_results};
 pub use catalogue::{catalogue, find};
+pub use category::CATEGORIES;
 pub use chart::Chart;
 pub use declare::Function;
 pub use literals::number_list;
+pub use option_groups::{OptionGroup, grouped, option_groups};

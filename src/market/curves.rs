@@ -79,11 +79,15 @@ impl Quoting {
             )
         };
         let terms = data.complete(data.find(&["term", "years"]).ok_or_else(unreadable)?)?.values;
+        let discounts = data.find(&["discount", "discount_factor"]);
         if let Some((rates, named)) = NAMED.iter().find_map(|&(names, named)| Some((data.find(names)?, named))) {
             let rates = data.decimal_rates(rates, data.complete(rates)?)?.values;
-            return Ok((terms.into_iter().zip(rates).collect(), self.instrument.get().or(named)));
+            let points: Points = terms.into_iter().zip(rates).collect();
+            let shown = || discounts.is_some_and(|column| are_zero_rates(&points, &data, column));
+            let instrument = self.instrument.get().or(named).or_else(|| shown().then_some(Instrument::Zero));
+            return Ok((points, instrument));
         }
-        let discounts = data.find(&["discount", "discount_factor"]).ok_or_else(unreadable)?;
+        let discounts = discounts.ok_or_else(unreadable)?;
         Ok((zero_rates(&data, &terms, discounts)?, Some(Instrument::Zero)))
     }
 
@@ -123,6 +127,12 @@ impl Quoting {
     pub fn last_curve(&self, data: &Frame) -> Result<Curve> {
         Ok(self.curves(data)?.pop().ok_or_else(|| error!(Data, "the table holds no rates"))?.1)
     }
+}
+
+/// Whether discount factors beside the rates show them to be continuously compounded, as `smith_wilson`'s do.
+fn are_zero_rates(points: &Points, data: &Frame, discounts: &Column) -> bool {
+    let agrees = |(&(term, rate), discount): (&(f64, f64), &f64)| (libm::exp(-rate * term) - discount).abs() < 1e-9;
+    data.complete(discounts).is_ok_and(|discounts| points.iter().zip(&discounts.values).all(agrees))
 }
 
 /// A row for today, whose factor is 1, is passed over.

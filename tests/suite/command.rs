@@ -39,7 +39,17 @@ fn a_failure_is_one_line_and_a_status() {
 #[test]
 fn the_demo_does_the_whole_job_and_its_funnel_is_the_readmes() {
     let folder = tempfile::tempdir().unwrap();
-    assert_mentions(&stdout(esgkit(folder.path(), &["demo"])), &["converged", "5. Break-even"]);
+    let demo = esgkit(folder.path(), &["demo"]);
+    assert!(!String::from_utf8_lossy(&demo.stderr).contains("warning"));
+    let shown = stdout(demo);
+    assert_mentions(&shown, &["invented", "104 of 104 tests pass", "converged", "5. Break-even"]);
+    #[cfg(unix)]
+    {
+        let commands: Vec<&str> = shown.lines().filter_map(|line| line.strip_prefix("$ ")).collect();
+        let again = stdout(shell(folder.path(), &commands.join("\n")));
+        let reserves = &again[again.find("\nnet_cost").unwrap()..];
+        assert!(reserves.lines().count() > 15 && reserves.lines().all(|line| shown.contains(line)), "{again}");
+    }
     let page = fs::read_to_string(folder.path().join("esgkit-demo.html")).unwrap();
     assert_mentions(
         &page,
@@ -73,11 +83,7 @@ fn a_reports_commands_run_and_the_users_text_stays_text() {
             .unwrap()
             .replace("&lt;", "<")
             .replace("&gt;", ">");
-        let script = format!("esgkit() {{ '{}' \"$@\"; }}\n{commands}", env!("CARGO_BIN_EXE_esgkit"));
-        assert_mentions(
-            &stdout(std::process::Command::new("sh").current_dir(&folder).args(["-ec", &script]).output().unwrap()),
-            &["p99.5"],
-        );
+        assert_mentions(&stdout(shell(folder.path(), &commands)), &["p99.5"]);
     }
 }
 
@@ -107,5 +113,45 @@ fn a_report_has_its_warnings_on_top_and_sections_for_many_funds() {
     assert_mentions(&page[..page.find("<h2>").unwrap()], &["warning: mu is 0.08"]);
     for model in ["airg-2019-12", "sample:real_world_economy"] {
         assert_mentions(&report(model), &["Returns of the funds", "Yield curves", "Wealth factors of"]);
+    }
+}
+
+#[test]
+fn the_overview_lists_every_command_once_under_a_heading() {
+    let (brief, full) = (stdout(esgkit(root(), &["-h"])), stdout(esgkit(root(), &["--help"])));
+    assert!(brief.lines().count() <= 40, "{brief}");
+    let others = ["demo", "report", "export", "verify", "regenerate", "completions"];
+    for name in esgkit::internal::catalogue().iter().map(|function| function.name).chain(others) {
+        let name = name.replace('_', "-");
+        assert!(brief.split([' ', ',', '\n']).any(|word| word == name), "{name}");
+        assert_eq!(full.matches(&format!("\n  {name}  ")).count(), 1, "{name}");
+        let help = stdout(esgkit(root(), &[&name, "--help"]));
+        let headings: Vec<&str> = help.lines().filter(|line| line.ends_with(':') && !line.starts_with(' ')).collect();
+        assert!(headings.iter().all(|heading| headings.iter().filter(|h| h == &heading).count() == 1), "{help}");
+    }
+    assert_eq!(esgkit(root(), &[]).status.code(), Some(2));
+    let help = stdout(esgkit(root(), &["value-policies", "--help"]));
+    let places = ["<model> ", "--mortality <", "--greeks", "Simulation:", "--sampling", "Output:"]
+        .map(|word| help.rfind(word).unwrap());
+    assert!(places.is_sorted(), "{help}");
+}
+
+#[test]
+#[cfg(unix)]
+fn bash_completes_commands_flags_and_choices() {
+    let script = stdout(esgkit(root(), &["completions", "bash"]));
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("script"), script).unwrap();
+    let complete = |words: &[&str]| {
+        let (line, last, before) = (words.join(" "), words[words.len() - 1], words[words.len() - 2]);
+        let typed = format!("COMP_WORDS=({line}); COMP_CWORD={}", words.len() - 1);
+        let run = format!(". ./script; {typed}; _esgkit esgkit {last} {before}; echo ${{COMPREPLY[*]}}");
+        stdout(std::process::Command::new("bash").current_dir(folder.path()).args(["-c", &run]).output().unwrap())
+    };
+    assert_eq!(complete(&["esgkit", "value-p"]), "value-policies\n");
+    assert_eq!(complete(&["esgkit", "value-policies", "--gr"]), "--greeks\n");
+    assert_eq!(complete(&["esgkit", "market-test", "--sampling", "s"]), "sobol\n");
+    for shell in ["zsh", "fish", "powershell", "elvish"] {
+        assert_mentions(&stdout(esgkit(root(), &["completions", shell])), &["value-policies", "greeks"]);
     }
 }

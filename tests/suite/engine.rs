@@ -41,12 +41,18 @@ pub fn instruction_sets() -> Vec<String> {
 }
 
 /// Checks models, each with its options and the fingerprint of all its series, on every instruction set.
+/// `ESGKIT_SIMULATOR` names a build of `tests/arm/simulate.c` for another processor, to check in their place.
 #[track_caller]
 pub fn assert_fingerprints(golden: &[(&str, &str, u64)]) {
-    for simd in instruction_sets() {
+    let (seed, first, count, steps) = (20_260_101, u64::from(u32::MAX) - 20, 41, 50);
+    let simulator = std::env::var("ESGKIT_SIMULATOR").ok();
+    for simd in if simulator.is_some() { vec!["auto".into()] } else { instruction_sets() } {
         let fingerprint = |&(model, options, _): &(&str, &str, u64)| {
             let options = format!("{options};series=all;simd={simd}");
-            let values = simulate(&Handle::new(model), 20_260_101, u64::from(u32::MAX) - 20, 41, 50, &options);
+            let values = match &simulator {
+                Some(command) => simulate_with(command, model, [seed, first, count, steps], &options),
+                None => simulate(&Handle::new(model), seed, first, count as usize, steps as usize, &options),
+            };
             bits(&values).into_iter().fold(0xcbf2_9ce4_8422_2325, |hash: u64, bits| {
                 (hash ^ bits).wrapping_mul(0x100_0000_01b3).rotate_left(29)
             })
@@ -54,6 +60,13 @@ pub fn assert_fingerprints(golden: &[(&str, &str, u64)]) {
         let found: Vec<u64> = golden.iter().map(fingerprint).collect();
         assert!(golden.iter().map(|golden| &golden.2).eq(&found), "{simd} gives {found:#x?}");
     }
+}
+
+fn simulate_with(command: &str, model: &str, range: [u64; 4], options: &str) -> Vec<f64> {
+    let mut run = std::process::Command::new("env");
+    run.args(command.split_whitespace()).arg(model).args(range.map(|number| number.to_string())).arg(options);
+    let printed = stdout(run.output().unwrap());
+    printed.lines().map(|line| f64::from_bits(u64::from_str_radix(line, 16).unwrap())).collect()
 }
 
 #[test]

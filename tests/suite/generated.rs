@@ -1,8 +1,17 @@
 //! Committed files that derive from the code. `ESGKIT_BLESS=1 cargo test generated` rewrites them.
 
 use crate::support::*;
-use esgkit::internal::{Argument, Function, Key, catalogue};
+use esgkit::internal::{Argument, CATEGORIES, Function, Key, catalogue, option_groups};
 use std::fmt::Write;
+use std::sync::LazyLock;
+
+/// The C header, as the code now gives it.
+pub static HEADER: LazyLock<String> = LazyLock::new(|| {
+    let config = cbindgen::Config::from_file(root().join("cbindgen.toml")).unwrap();
+    let (builder, mut header) = (cbindgen::Builder::new().with_config(config), Vec::new());
+    builder.with_src(root().join("src/ffi/mod.rs")).generate().unwrap().write(&mut header);
+    String::from_utf8(header).unwrap()
+});
 
 #[track_caller]
 pub fn assert_current(path: &str, contents: &str) {
@@ -16,7 +25,7 @@ pub fn assert_current(path: &str, contents: &str) {
 
 #[test]
 fn the_header_is_current_and_comments_every_call() {
-    let header = include_str!(concat!(env!("OUT_DIR"), "/esgkit.h"));
+    let header = HEADER.as_str();
     assert_current("include/esgkit.h", header);
     let lines: Vec<&str> = header.lines().collect();
     for pair in lines.windows(2).filter(|pair| pair[1].contains(" esg_") && pair[1].contains('(')) {
@@ -31,38 +40,40 @@ fn the_function_reference_is_current() {
          `esg_call(\"put_price\", ...)` in C. Arguments in brackets may be left out. [Conventions](conventions.md) explains models,\n\
          data, lists and options.\n",
     );
-    let mut categories: Vec<&str> = Vec::new();
-    for function in catalogue() {
-        if !categories.contains(&function.category) {
-            categories.push(function.category);
-        }
-    }
     let members = |category: &'static str| catalogue().iter().filter(move |function| function.category == category);
     page += "\n| category | functions |\n|---|---|\n";
-    for &category in &categories {
+    for category in CATEGORIES {
         let links: Vec<String> = members(category).map(|f| format!("[{0}](#{0})", f.name)).collect();
         writeln!(page, "| {category} | {} |", links.join(", ")).unwrap();
     }
     // An option that several functions share is described once, at the end.
-    let same = |a: &Key, b: &Key| (a.name, a.help, a.default) == (b.name, b.help, b.default);
-    let mut shared: Vec<&Key> = Vec::new();
+    let groups = option_groups();
+    let users = |key: &Key| catalogue().iter().filter(|function| function.keys().contains(&key)).count();
+    let mut others: Vec<&Key> = Vec::new();
     for key in catalogue().iter().flat_map(|function| function.keys()) {
-        let users = catalogue().iter().filter(|function| function.keys().iter().any(|other| same(key, other))).count();
-        if users > 2 && shared.iter().all(|known| known.name != key.name) {
-            shared.push(key);
+        let is_grouped = groups.iter().any(|group| group.keys.iter().any(|known| known.name == key.name));
+        if users(key) > 2 && !is_grouped && others.iter().all(|known| known.name != key.name) {
+            others.push(key);
         }
     }
-    for &category in &categories {
+    others.sort_by_key(|key| key.name);
+    let mut shared: Vec<Shared> = groups.map(|group| (format!("{} options", group.heading), group.keys)).into();
+    shared.push(("Other shared options".into(), others));
+    for category in CATEGORIES {
         writeln!(page, "\n## {category}").unwrap();
-        members(category).for_each(|function| describe(&mut page, function, |key| shared.iter().any(|s| same(s, key))));
+        members(category).for_each(|function| describe(&mut page, function, &shared));
     }
-    shared.sort_by_key(|key| key.name);
-    page += "\n## Shared options\n";
-    option_table(&mut page, &shared);
+    for (heading, keys) in &shared {
+        writeln!(page, "\n## {heading}").unwrap();
+        option_table(&mut page, keys);
+    }
     assert_current("docs/functions.md", &page);
 }
 
-fn describe(page: &mut String, function: &Function, is_shared: impl Fn(&Key) -> bool) {
+/// A heading at the end of the reference, and its options.
+type Shared = (String, Vec<&'static Key>);
+
+fn describe(page: &mut String, function: &Function, shared: &[Shared]) {
     let name = |a: &Argument| if a.default.is_some() { format!("[{}]", a.name) } else { a.name.into() };
     let signature: Vec<String> = function.arguments.iter().map(name).collect();
     writeln!(page, "\n### {0}\n\n`{0}({1})`\n\n{2}", function.name, signature.join(", "), function.help).unwrap();
@@ -77,13 +88,19 @@ fn describe(page: &mut String, function: &Function, is_shared: impl Fn(&Key) -> 
             .map_or(String::new(), |text| format!(" Default `{text}`."));
         writeln!(page, "| `{}` | {} | {}{default} |", argument.name, argument.kind.name(), argument.help).unwrap();
     }
-    let (shared, own): (Vec<&Key>, Vec<&Key>) = function.keys().into_iter().partition(|key| is_shared(key));
+    let keys = function.keys();
+    let own: Vec<&Key> = keys.iter().copied().filter(|key| shared.iter().all(|(_, all)| !all.contains(key))).collect();
     if !own.is_empty() {
         option_table(page, &own);
     }
-    if !shared.is_empty() {
-        let names: Vec<String> = shared.iter().map(|key| format!("`{}`", key.name)).collect();
-        writeln!(page, "\n[Shared options](#shared-options): {}.", names.join(", ")).unwrap();
+    let link = |(heading, all): &Shared| {
+        let names: Vec<String> = all.iter().filter(|key| keys.contains(key)).map(|k| format!("`{}`", k.name)).collect();
+        let which = if names.len() == all.len() { "all".into() } else { names.join(", ") };
+        (!names.is_empty()).then(|| format!("[{heading}](#{}): {which}.", heading.to_lowercase().replace(' ', "-")))
+    };
+    let links: Vec<String> = shared.iter().filter_map(link).collect();
+    if !links.is_empty() {
+        writeln!(page, "\n{}", links.join(" ")).unwrap();
     }
     let literal = |a: &Argument| {
         if a.example.is_empty() || a.example.parse::<f64>().is_ok() {

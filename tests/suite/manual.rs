@@ -39,14 +39,11 @@ fn links_lead_to_files_and_headings() {
 #[test]
 #[cfg(unix)]
 fn the_worked_examples_run_as_they_are_printed() {
-    let command = std::path::Path::new(env!("CARGO_BIN_EXE_esgkit")).parent().unwrap();
-    for page in ["economies", "market-consistent", "policies"] {
-        let (text, folder) =
-            (read_to_string(root().join(format!("docs/{page}.md"))).unwrap(), tempfile::tempdir().unwrap());
-        let script: String = text.split("```sh").skip(1).filter_map(|rest| rest.split("```").next()).collect();
-        let mut shell = std::process::Command::new("/bin/sh");
-        shell.env("PATH", command).current_dir(folder.path()).args(["-ec", &script]);
-        let output = shell.output().unwrap();
+    for page in ["README", "docs/economies", "docs/market-consistent", "docs/policies"] {
+        let (text, folder) = (read_to_string(root().join(format!("{page}.md"))).unwrap(), tempfile::tempdir().unwrap());
+        let blocks = text.split("```sh").skip(1).filter_map(|rest| rest.split("```").next());
+        let script: String = blocks.filter(|block| !block.contains("cargo ")).collect();
+        let output = crate::support::shell(folder.path(), &script);
         let notes = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.success() && !notes.contains("warning"), "{page}: {notes}");
         if let Ok(report) = read_to_string(folder.path().join("report.html")) {

@@ -150,6 +150,13 @@ pub fn esgkit(folder: &Path, words: &[&str]) -> Output {
     Command::new(env!("CARGO_BIN_EXE_esgkit")).current_dir(folder).args(words).output().unwrap()
 }
 
+/// Runs a script whose only command is `esgkit`, and stops it at the first failure.
+#[cfg(unix)]
+pub fn shell(folder: &Path, script: &str) -> Output {
+    let commands = Path::new(env!("CARGO_BIN_EXE_esgkit")).parent().unwrap();
+    Command::new("/bin/sh").env("PATH", commands).current_dir(folder).args(["-ec", script]).output().unwrap()
+}
+
 /// What a program printed, if it succeeded.
 #[track_caller]
 pub fn stdout(output: Output) -> String {

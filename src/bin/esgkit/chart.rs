@@ -40,6 +40,10 @@ struct Entry {
 }
 
 pub fn svg(chart: &Chart, table: &Table) -> Outcome<String> {
+    if chart.parts_lines {
+        let stacked = Chart { parts_lines: false, panel: Some(2), x: 0, lines: vec![1], ..chart.clone() };
+        return svg(&stacked, &one_under_another(chart, table));
+    }
     let rows: Rows = (1..table.rows()).map(|row| table.row(row)).collect();
     let panels = split(&rows, chart.panel);
     if panels.len() > MOST_PANELS {
@@ -74,6 +78,17 @@ pub fn svg(chart: &Chart, table: &Table) -> Outcome<String> {
         root.present()?;
     }
     Ok(svg)
+}
+
+/// The chart's lines as the columns of its axis, a value with no name, and the line's name.
+fn one_under_another(chart: &Chart, table: &Table) -> Table {
+    let mut cells = vec![table.row(0)[chart.x].clone(), Cell::Empty, Cell::Empty];
+    for &line in &chart.lines {
+        for row in (1..table.rows()).map(|row| table.row(row)) {
+            cells.extend([&row[chart.x], &row[line], &table.row(0)[line]].map(Cell::clone));
+        }
+    }
+    Table::new(3, cells)
 }
 
 /// Where each entry of the legend starts, wrapping at the chart's width.
@@ -147,6 +162,7 @@ impl Painter<'_> {
                 entries.push(Entry { name, style: self.colour(index, series).into(), is_band: false });
             }
         }
+        entries.retain(|entry| !entry.name.is_empty());
         entries.extend(bands.iter().enumerate().map(|(depth, &(low, high))| Entry {
             name: format!("{} to {}", self.header[low], self.header[high]),
             style: self.colour(0, 0).mix(0.14 * (depth + 1) as f64).filled(),

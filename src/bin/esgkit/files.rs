@@ -1,6 +1,6 @@
 //! `esgkit export`, `verify` and `regenerate`. They write or read whole folders, so they are not worksheet functions.
 
-use crate::{Outcome, inputs};
+use crate::{Outcome, flags, inputs};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use esgkit::internal::{Notes, export, find, read_model};
 use std::path::PathBuf;
@@ -22,9 +22,10 @@ pub fn commands() -> [Command; 3] {
     [
         Command::new("export")
             .about("Streams scenarios into a folder of CSV or Parquet files, with a manifest.")
+            .next_display_order(1)
             .args(shared.map(crate::function::flag))
-            .arg(new_folder())
-            .args(inputs::option_flags(&export::options()))
+            .arg(new_folder().help_heading("Arguments"))
+            .args(flags::of_options(&export::options()))
             .after_help("Example:\n  esgkit export hardy-tse --seed 42 --count 1000 --steps 360 --layout wide --output scenarios"),
         Command::new("verify")
             .about("Checks exported files against their manifest, and every value against a fresh simulation.")
@@ -52,7 +53,7 @@ pub fn run(name: &str, matches: &ArgMatches) -> Outcome {
             let model = read_model(&inputs::model(matches.get_one::<String>("model").map_or("", String::as_str))?)?;
             let (seed, first) = (whole(matches, "seed")?, whole(matches, "first_scenario")?);
             let (count, steps, options) =
-                (whole(matches, "count")?, whole(matches, "steps")?, inputs::options(&export::options(), matches));
+                (whole(matches, "count")?, whole(matches, "steps")?, flags::option_text(&export::options(), matches));
             ("wrote", export::export(&model, seed, (first, count), steps, &options, &path("output"), &notes)?)
         }
     };

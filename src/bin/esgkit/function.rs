@@ -1,7 +1,7 @@
 //! A function of the catalogue as a subcommand.
 
-use crate::inputs::{self, dashed};
-use crate::{Outcome, chart, output};
+use crate::flags::{self, dashed};
+use crate::{Outcome, chart, inputs, output};
 use clap::{Arg, ArgMatches, Command};
 use esgkit::internal::{Argument, Chart, Function, Kind, number_list};
 use esgkit::{Cell, Table};
@@ -33,9 +33,10 @@ pub fn flag(argument: &Argument) -> Arg {
     if argument.kind == Kind::Parts {
         arg = arg.num_args(1..);
     }
-    if !is_positional(argument) {
-        arg = arg.long(dashed(argument.name)).allow_hyphen_values(true);
-    }
+    arg = match is_positional(argument) {
+        true => arg.display_order(0),
+        false => arg.long(dashed(argument.name)).allow_hyphen_values(true),
+    };
     if let Some(default) = argument.default.filter(|default| !default.is_empty()) {
         arg = arg.default_value(default);
     }
@@ -43,13 +44,13 @@ pub fn flag(argument: &Argument) -> Arg {
 }
 
 pub fn command(function: &Function) -> Command {
-    let mut command = Command::new(dashed(function.name)).about(function.help);
+    let mut command = Command::new(dashed(function.name)).about(function.help).next_display_order(1);
     if function.name.contains('_') {
         command = command.alias(function.name);
     }
     for argument in function.arguments {
         command = match argument.name {
-            "options" => command.args(inputs::option_flags(&function.keys())),
+            "options" => command.args(flags::of_options(&function.keys())),
             _ => command.arg(flag(argument)),
         };
     }
@@ -96,7 +97,7 @@ pub fn command_line(function: &Function, values: &[&str]) -> String {
 pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
     let table = |argument: &Argument| -> Outcome<Table> {
         if argument.name == "options" {
-            return Ok(inputs::options(&function.keys(), matches).into());
+            return Ok(flags::option_text(&function.keys(), matches).into());
         }
         Ok(match (matches.get_one::<String>(argument.name), argument.kind) {
             (None, _) => Table::default(),
@@ -125,7 +126,10 @@ pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
     if draws(function)
         && let Some(path) = matches.get_one::<String>("chart")
     {
-        let chart = answer.chart.as_ref().ok_or("a chart needs several values of one argument, such as 1:10")?;
+        let chart = answer.chart.as_ref().ok_or(match function.has_chart {
+            true => "this result has no chart; leave out --chart",
+            false => "a chart needs several values of one argument, such as 1:10",
+        })?;
         output::write_file(Path::new(path), chart::svg(chart, &answer.table)?.as_bytes())?;
     }
     output::write(&answer, has_header, matches)

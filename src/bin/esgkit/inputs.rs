@@ -1,14 +1,9 @@
-//! Turns the words of a command line into the tables and options that the library takes.
+//! Turns the words of a command line into the tables that the library takes.
 
 use crate::Outcome;
-use clap::{Arg, ArgAction, ArgMatches};
 use esgkit::Table;
-use esgkit::internal::{Key, decode};
+use esgkit::internal::decode;
 use std::path::Path;
-
-pub fn dashed(name: &str) -> String {
-    name.replace('_', "-")
-}
 
 /// A file, `-` for standard input, a sample's name or a table in braces.
 pub fn data(word: &str) -> Outcome<Table> {
@@ -44,58 +39,4 @@ pub fn parts<'a>(words: impl Iterator<Item = &'a String>) -> Outcome<Table> {
         cells.extend([name.into(), text.cells()[0].clone()]);
     }
     Ok(Table::new(2, cells))
-}
-
-fn flag_name(key: &Key) -> &'static str {
-    key.prefix().map_or(key.name, |prefix| prefix.trim_end_matches('.'))
-}
-
-/// The other key that shares this one's flag, as `column` does with `column.<name>`.
-fn twin(keys: &[&'static Key], key: &Key) -> Option<&'static Key> {
-    keys.iter().copied().find(|other| other.name != key.name && flag_name(other) == flag_name(key))
-}
-
-/// A flag for each option.
-pub fn option_flags(keys: &[&'static Key]) -> Vec<Arg> {
-    let flag = |key: &&'static Key| {
-        let mut help = key.help.to_owned();
-        if let Some(prefixed) = twin(keys, key) {
-            help += &format!(
-                " As NAME=VALUE: {}",
-                prefixed.help.replace(&format!("{}.", key.name), &format!("--{} ", key.name))
-            );
-        }
-        let is_switch = key.choices == ["false", "true"];
-        if !key.choices.is_empty() && !is_switch {
-            help += &format!(" [{}]", key.choices.join(", "));
-        }
-        if !key.default.is_empty() && key.default != "false" {
-            help += &format!(" [default: {}]", key.default);
-        }
-        let flag = Arg::new(flag_name(key)).long(dashed(flag_name(key))).help(help).help_heading("Options");
-        match key.prefix() {
-            Some(_) => flag.value_name("NAME=VALUE").action(ArgAction::Append),
-            None if twin(keys, key).is_some() => flag.value_name("VALUE").action(ArgAction::Append),
-            None if is_switch => {
-                flag.value_name("false").num_args(0..=1).require_equals(true).default_missing_value("true")
-            }
-            None => flag.value_name("VALUE").allow_negative_numbers(true),
-        }
-    };
-    let all =
-        Arg::new("options").long("options").value_name("TEXT").help("Options as in a cell: 'key=value;key=value'.");
-    let own_flags = keys.iter().filter(|key| key.prefix().is_none() || twin(keys, key).is_none());
-    own_flags.map(flag).chain([all.help_heading("Options")]).collect()
-}
-
-/// The option text that those flags amount to.
-pub fn options(keys: &[&'static Key], matches: &ArgMatches) -> String {
-    let mut parts: Vec<String> = matches.get_one::<String>("options").cloned().into_iter().collect();
-    for key in keys {
-        let lead = key.prefix().map_or(format!("{}=", key.name), String::from);
-        let is_own = |value: &&String| twin(keys, key).is_none() || value.contains('=') == key.prefix().is_some();
-        let values = matches.get_many::<String>(flag_name(key)).into_iter().flatten();
-        parts.extend(values.filter(is_own).map(|value| format!("{lead}{value}")));
-    }
-    parts.join(";")
 }

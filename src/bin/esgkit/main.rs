@@ -1,38 +1,63 @@
 //! The `esgkit` command. Its subcommands are the catalogue's functions, and a few that write files.
 
 mod chart;
+mod completions;
 mod demo;
 mod files;
+mod flags;
 mod function;
 mod inputs;
 mod output;
+mod overview;
 mod page;
 mod progress;
 mod report;
 
-use clap::Command;
+use clap::{Arg, ArgAction, Command};
 use std::process::ExitCode;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
+const WIDEST_HELP: usize = 120;
+
+/// Every subcommand, under the heading that the overview gives it.
+fn sections() -> Vec<overview::Section> {
+    let of_category = |category| {
+        let members = esgkit::internal::catalogue().iter().filter(|function| function.category == category);
+        (category, members.map(|function| function::command(function)).collect())
+    };
+    let mut sections = vec![("Start here", vec![demo::command(), report::command()])];
+    sections.extend(esgkit::internal::CATEGORIES.map(of_category));
+    sections.push(("Scenario files", files::commands().into()));
+    sections.push(("The shell", vec![completions::command()]));
+    sections
+}
+
 fn command() -> Command {
+    // clap's own would open a second list of options above each command's.
+    let help = Arg::new("help").short('h').long("help").action(ArgAction::Help).help("Prints this help.");
     Command::new("esgkit")
         .version(env!("CARGO_PKG_VERSION"))
-        .about(env!("CARGO_PKG_DESCRIPTION"))
         .subcommand_required(true)
         .arg_required_else_help(true)
         .disable_help_subcommand(true)
-        .max_term_width(120)
-        .subcommands([demo::command(), report::command()])
-        .subcommands(files::commands())
-        .subcommands(esgkit::internal::catalogue().iter().map(|function| function::command(function)))
+        .disable_help_flag(true)
+        .arg(help.global(true).help_heading("Help"))
+        .max_term_width(WIDEST_HELP)
+        .subcommands(sections().into_iter().flat_map(|(_, commands)| commands))
 }
 
 fn run() -> Outcome {
     progress::start();
-    match command().get_matches().subcommand() {
+    let command = match std::env::args_os().nth(1) {
+        Some(word) if word == "--help" => command().override_help(overview::described(sections())),
+        Some(word) if word != "-h" => command(),
+        _ => command().override_help(overview::names(sections())),
+    };
+    match command.get_matches().subcommand() {
         Some(("demo", _)) => demo::run(),
         Some(("report", matches)) => report::run(matches),
+        Some(("completions", matches)) => completions::run(self::command(), matches),
         Some((name @ ("export" | "verify" | "regenerate"), matches)) => files::run(name, matches),
         Some((name, matches)) => function::run(esgkit::internal::find(name)?, matches),
         None => Ok(()),

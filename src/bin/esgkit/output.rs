@@ -113,6 +113,8 @@ pub fn rounded(cell: &Cell) -> String {
             let fixed = format!("{number:.*}", (5 - exponent).max(1) as usize);
             fixed.trim_end_matches('0').trim_end_matches('.').to_owned()
         }
+        // This matches -0 too, whose sign would only puzzle.
+        Cell::Number(0.0) => "0".into(),
         _ => cell.to_string(),
     }
 }

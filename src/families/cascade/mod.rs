@@ -55,6 +55,16 @@ fn of<'a>(model: &'a Model, needed: &str) -> Result<&'a Cascade> {
     model.downcast().ok_or_else(|| error!(Unsupported, "model {} has no {needed}; use a wilkie model", model.name()))
 }
 
+/// The series that the equations describe, as the data give them (Figures 2, 4 to 6 and 8 to 10).
+pub fn series(data: &Frame) -> Result<Vec<(&'static str, Series)>> {
+    let history = History::read(data)?;
+    let rates = history.of(Part::LongRate).zip(history.of(Part::ShortRate));
+    // NaN marks a year in which a rate is not positive, and so has no logarithm.
+    let spread = |long: f64, short: f64| if long.min(short) > 0.0 { libm::log(long / short) } else { f64::NAN };
+    let log_spread = rates.map(|(long, short)| ("log_spread", history::combined(long, short, spread)));
+    Ok(history.observed().into_iter().map(|observed| (observed.name, observed.series)).chain(log_spread).collect())
+}
+
 /// The shocks that the model finds in the data, by the name of each series (section 6.2).
 pub fn residuals(model: &Model, data: &Frame) -> Result<Vec<(&'static str, Series)>> {
     of(model, "cascade of equations")?;

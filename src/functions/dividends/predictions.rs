@@ -19,6 +19,11 @@ use crate::stats::student::{Intervals, Student};
 
 const SHIFT: Key = Key::new("shift", "1", "Observations from one window to the next.");
 const PLOT: Key = Key::choice("plot", &["beta", "alpha", "sigma"], "The estimate that the chart shows.");
+const PLOT_RETURNS: Key = Key::choice(
+    "plot",
+    &["time", "scatter"],
+    "Whether the chart has returns and yields over time, or against each other.",
+);
 const TABLE: Key = Key::choice(
     "table",
     &["all", "2.1", "2.2", "4.1", "4.2", "4.3", "4.4"],
@@ -84,7 +89,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("horizon", Kind::Number, "The periods that each return covers.", "48").or("1"),
             Argument::options(""),
         ],
-        options: || price_options(&[]),
+        options: || price_options(&[&PLOT_RETURNS]),
         has_chart: true,
         run: horizon_returns,
     },
@@ -202,7 +207,13 @@ fn horizon_returns(call: &Call) -> Result<Table> {
         let cells = [data.label(row), known(observations.returns[time])];
         table.push(cells.into_iter().chain(yields.map(|yields| known(yields[time]))));
     }
-    call.chart(Chart::lines("Returns by their start", "log return", [1]));
+    call.chart(match call.options.choice(&PLOT_RETURNS)? {
+        "scatter" => {
+            ensure!(yields.is_some(), Data, "plot=scatter needs a column dividend_yield");
+            Chart { x: 2, points: vec![1], ..Chart::lines("Returns against the yields before them", "log return", []) }
+        }
+        _ => Chart { parts_lines: true, ..Chart::lines("Returns by their start, and yields", "", 1..table.columns()) },
+    });
     Ok(table)
 }
 

@@ -2,15 +2,16 @@
 
 use crate::data::{Key, Listing, Table, decisions, keys};
 use crate::error::Result;
+use crate::families::cascade;
 use crate::functions::call::Call;
-use crate::functions::{Argument, Function, Kind, category};
+use crate::functions::{Argument, Chart, Function, Kind, category};
 
 const DATA: Argument = Argument::new("data", Kind::Data, "A table as it was downloaded or typed.", "sample:sp500");
 
 const SHOW: Key = Key::choice(
     "show",
-    &["series", "records", "decisions"],
-    "The dated series; the records of a table such as policies, with their text; or what the reader decided and why.",
+    &["series", "records", "decisions", "cascade"],
+    "The dated series; the records of a table such as policies, with their text; what the reader decided and why; or the series that wilkie makes of them.",
 );
 
 pub fn options() -> Vec<&'static Key> {
@@ -24,7 +25,7 @@ pub static FUNCTIONS: &[Function] = &[
         help: "Data as every function reads them: one header, dates oldest first, per cent as decimals and gaps as #N/A. It also resamples.",
         arguments: &[DATA, Argument::options("column=close;frequency=annual;month=6")],
         options: || [options(), vec![&SHOW]].concat(),
-        has_chart: false,
+        has_chart: true,
         run: tidy,
     },
     Function {
@@ -33,18 +34,24 @@ pub static FUNCTIONS: &[Function] = &[
         help: "The log returns that a return model would be fitted to, from prices, simple returns or log returns.",
         arguments: &[DATA, Argument::options("frequency=monthly;from=2017-12")],
         options,
-        has_chart: false,
+        has_chart: true,
         run: log_returns,
     },
 ];
 
 fn tidy(call: &Call) -> Result<Table> {
     let (data, notes) = (call.table("data")?, call.notes.clone());
-    match call.options.choice(&SHOW)? {
-        "records" => Listing::from_table(data, &["id", "benefit", "expiry"], &call.options, notes)?.tidy(),
-        "decisions" => decisions(data, &call.options, notes),
-        _ => call.frame("data")?.tidy(),
-    }
+    let table = match call.options.choice(&SHOW)? {
+        "records" => return Listing::from_table(data, &["id", "benefit", "expiry"], &call.options, notes)?.tidy(),
+        "decisions" => return decisions(data, &call.options, notes),
+        "cascade" => {
+            let data = call.frame("data")?;
+            call.side_by_side(&data, &cascade::series(&data)?)?
+        }
+        _ => call.frame("data")?.tidy()?,
+    };
+    call.chart(Chart { parts_lines: true, ..Chart::lines("The data", "", 1..table.columns()) });
+    Ok(table)
 }
 
 fn log_returns(call: &Call) -> Result<Table> {
@@ -53,5 +60,6 @@ fn log_returns(call: &Call) -> Result<Table> {
     ensure!(!returns.values.is_empty(), Data, "a return needs two prices, and the data have one");
     let mut table = call.result([data.label_name(), "log_return"], returns.values.len())?;
     returns.rows().zip(&returns.values).for_each(|(row, &value)| table.push([data.label(row), value.into()]));
+    call.chart(Chart::lines("Returns", "log return", [1]));
     Ok(table)
 }

@@ -1,6 +1,6 @@
 //! What the real-world models make of market data: the cascade's residuals, and inflation from bond curves.
 
-use crate::data::{Cell, Key, Table, keys};
+use crate::data::{Key, Table, keys};
 use crate::error::Result;
 use crate::families::cascade;
 use crate::functions::call::Call;
@@ -61,12 +61,7 @@ pub static FUNCTIONS: &[Function] = &[
 
 fn cascade_residuals(call: &Call) -> Result<Table> {
     let (model, data) = (call.model()?, call.frame("data")?);
-    let residuals = cascade::residuals(&model, &data)?;
-    let mut table =
-        call.result([data.label_name()].into_iter().chain(residuals.iter().map(|part| part.0)), data.rows())?;
-    for row in (0..data.rows()).filter(|&row| residuals.iter().any(|part| part.1.at(row).is_some())) {
-        table.push([data.label(row)].into_iter().chain(residuals.iter().map(|part| Cell::from(part.1.at(row)))));
-    }
+    let table = call.side_by_side(&data, &cascade::residuals(&model, &data)?)?;
     call.chart(Chart::lines("Residuals", "shock", 1..table.columns()));
     Ok(table)
 }

@@ -189,3 +189,15 @@ fn inflation_from_the_curves_makes_the_model_expect_the_break_even_rate() {
     let path = call!("simulate_path", format!("{today};mu_q={}", column(&table, "mu_q")[0]), 1, 0, 10);
     assert_near(log(column(&path, "cpi")[9]) / 10.0, 0.05, 1e-14);
 }
+
+#[test]
+fn tidy_gives_the_series_of_the_papers_figures() {
+    let data = "{date,inflation,share_price,dividend_yield,long_rate,short_rate;\
+                2001,0.05,100,0.04,0.1,0.08;2002,0.06,120,0.035,0.09,0.09;2003,0.04,90,0.05,0.08,-0.01}";
+    let series = call!("tidy", data, "show=cascade");
+    let (growth, spread) = (column(&series, "dividend_growth"), column(&series, "log_spread"));
+    assert!(growth[0].is_nan() && spread[2].is_nan());
+    assert_near(growth[1], libm::log(120.0 * 0.035 / 4.0), 1e-15);
+    assert_near(growth[2], libm::log(90.0 * 0.05 / (120.0 * 0.035)), 1e-15);
+    assert_near(spread[0], libm::log(1.25), 1e-15);
+}

@@ -6,7 +6,7 @@ mod validation;
 
 use crate::function::command_line;
 use crate::page::Page;
-use crate::{Outcome, chart, inputs, output, progress};
+use crate::{Outcome, chart, flags, inputs, output, progress};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
 use esgkit::internal::{Answer, WARNING, export, find, read_model};
@@ -22,15 +22,17 @@ pub fn command() -> Command {
     };
     Command::new("report")
         .about("Writes one self-contained HTML page: parameters, diagnostics, funnels, validation and how to reproduce them.")
-        .arg(Arg::new("model").required(true).help("A model to fit to the data, such as rsln2; or a preset, a model file or a model's text."))
-        .arg(Arg::new("data").help("The data: a file or a sample. Without them the page has no diagnostics."))
+        .next_help_heading("Arguments")
+        .next_display_order(2)
+        .arg(Arg::new("model").display_order(0).required(true).help("A model to fit to the data, such as rsln2; or a preset, a model file or a model's text."))
+        .arg(Arg::new("data").display_order(1).help("The data: a file or a sample. Without them the page has no diagnostics."))
         .arg(flag("years", "30", "The horizon."))
         .arg(flag("scenarios", "100000", "The number of scenarios behind each simulated figure."))
         .arg(Arg::new("sampling").long("sampling").value_parser(["random", "sobol"]).help("How the scenarios are drawn."))
         .arg(flag("seed", "1", "The seed."))
         .arg(flag("rate", "0.04", "The risk-free rate or curve of the risk-neutral tests.").allow_hyphen_values(true))
         .arg(flag("output", "report.html", "The page to write.").short('o').value_name("FILE"))
-        .args(inputs::option_flags(&fit_keys()))
+        .args(flags::of_options(&fit_keys()))
         .after_help("Example:\n  esgkit report rsln2 sample:us_market --output report.html")
 }
 
@@ -42,7 +44,7 @@ fn fit_keys() -> Vec<&'static esgkit::internal::Key> {
 pub fn run(matches: &ArgMatches) -> Outcome {
     let word = |name: &str| matches.get_one::<String>(name).map_or("", String::as_str);
     let sampling = matches.get_one::<String>("sampling").map_or(String::new(), |how| format!(";sampling={how}"));
-    let mut options = inputs::options(&fit_keys(), matches);
+    let mut options = flags::option_text(&fit_keys(), matches);
     // The rate is also the curve that a model of rates is calibrated on.
     if ["hull-white", "g2"].contains(&word("model")) && matches.value_source("rate") == Some(ValueSource::CommandLine) {
         options += &format!(";rate={}", word("rate"));

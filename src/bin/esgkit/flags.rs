@@ -1,0 +1,80 @@
+//! Options as flags, and the option text that given flags amount to.
+
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Command};
+use esgkit::internal::{Key, OptionGroup, grouped};
+use std::ffi::OsStr;
+
+pub fn dashed(name: &str) -> String {
+    name.replace('_', "-")
+}
+
+/// Shows choices in help and completions, and lets any text through: the library knows their other spellings.
+#[derive(Clone)]
+struct Suggested(&'static [&'static str]);
+
+impl TypedValueParser for Suggested {
+    type Value = String;
+
+    fn parse_ref(&self, command: &Command, flag: Option<&Arg>, value: &OsStr) -> Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, flag, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0.iter().map(PossibleValue::new)))
+    }
+}
+
+fn flag_name(key: &Key) -> &'static str {
+    key.prefix().map_or(key.name, |prefix| prefix.trim_end_matches('.'))
+}
+
+/// The other key that shares this one's flag, as `column` does with `column.<name>`.
+fn twin(keys: &[&'static Key], key: &Key) -> Option<&'static Key> {
+    keys.iter().copied().find(|other| other.name != key.name && flag_name(other) == flag_name(key))
+}
+
+fn flag(keys: &[&'static Key], key: &Key) -> Arg {
+    let mut help = key.help.to_owned();
+    if let Some(prefixed) = twin(keys, key) {
+        let in_flags = prefixed.help.replace(&format!("{}.", key.name), &format!("--{} ", key.name));
+        help += &format!(" As NAME=VALUE: {in_flags}");
+    }
+    if !key.default.is_empty() && key.default != "false" {
+        help += &format!(" [default: {}]", key.default);
+    }
+    let flag = Arg::new(flag_name(key)).long(dashed(flag_name(key))).help(help).value_name("VALUE");
+    if key.choices == ["false", "true"] {
+        return flag.value_name("BOOL").num_args(0..=1).require_equals(true).default_missing_value("true");
+    }
+    let flag = if key.choices.is_empty() { flag } else { flag.value_parser(Suggested(key.choices)) };
+    match key.prefix() {
+        Some(_) => flag.value_name("NAME=VALUE").action(ArgAction::Append),
+        None if twin(keys, key).is_some() => flag.action(ArgAction::Append),
+        None => flag.allow_negative_numbers(true),
+    }
+}
+
+/// A flag for each option, under the heading of its group. The command's own come first.
+pub fn of_options(keys: &[&'static Key]) -> Vec<Arg> {
+    let mut flags = Vec::new();
+    for OptionGroup { heading, keys: members } in grouped(keys) {
+        let with_own_flag = members.into_iter().filter(|key| key.prefix().is_none() || twin(keys, key).is_none());
+        flags.extend(with_own_flag.map(|key| flag(keys, key).help_heading(heading)));
+    }
+    let all = Arg::new("options").long("options").value_name("TEXT");
+    flags.push(all.help("Any of these options as in a cell: 'key=value;key=value'.").help_heading("General"));
+    flags
+}
+
+/// The option text that those flags amount to.
+pub fn option_text(keys: &[&'static Key], matches: &ArgMatches) -> String {
+    let mut parts: Vec<String> = matches.get_one::<String>("options").cloned().into_iter().collect();
+    for key in keys {
+        let lead = key.prefix().map_or(format!("{}=", key.name), String::from);
+        let is_own = |value: &&String| twin(keys, key).is_none() || value.contains('=') == key.prefix().is_some();
+        let values = matches.get_many::<String>(flag_name(key)).into_iter().flatten();
+        parts.extend(values.filter(is_own).map(|value| format!("{lead}{value}")));
+    }
+    parts.join(";")
+}
