@@ -1,10 +1,12 @@
 """What every benchmark uses: the release library through its C ABI, the acceptance data, and the form of a job."""
 
+import contextlib
 import csv
 import ctypes
 import os
 import sys
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
@@ -31,7 +33,16 @@ class Job:
     peer: Callable[[], Any]
     agree: Callable[[Any, Any], bool]
     """Whether our result and the peer's are the same answer."""
-    target: float | None = None
+    has_lanes: bool = True
+    """Whether the call takes the option `simd`."""
+
+
+instruction_set: ContextVar[str] = ContextVar("instruction_set", default="auto")
+
+
+def on_lanes(options: str) -> str:
+    """The options, held to the instruction set that is being timed."""
+    return options if "simd=" in options else f"{options};simd={instruction_set.get()}"
 
 
 def _to_c(value: object) -> object:
@@ -80,12 +91,12 @@ def model(text: str) -> Model:
 
 
 def fit(name: str, data: Array, options: str = "threads=1") -> Model:
-    return Model("fit", name, data, len(data), data.size // len(data), options)
+    return Model("fit", name, data, len(data), data.size // len(data), on_lanes(options))
 
 
 def simulate(of: Model, out: Array, options: str) -> Array:
     """Fills an array of scenarios by steps, or scenarios by steps by series."""
-    call("simulate", of, 1, 0, out.shape[0], out.shape[1], options, out, out.size)
+    call("simulate", of, 1, 0, out.shape[0], out.shape[1], on_lanes(options), out, out.size)
     return out
 
 
@@ -119,6 +130,16 @@ def table_call(*function_and_arguments: Any) -> Array:
     call("table_numbers", table, out, out.size)
     _library.esg_table_free(table)
     return out[header.value :]
+
+
+def vector_sets() -> list[str]:
+    """Those of AVX-512 and AVX2 that this processor has, or else its own one."""
+    found = []
+    for name in ("avx512", "avx2"):
+        with contextlib.suppress(RuntimeError):
+            simulate(model("hardy-tse"), np.empty((1, 1)), f"simd={name}")
+            found.append(name)
+    return found or ["portable"]
 
 
 def column(file: str, name: str) -> Array:

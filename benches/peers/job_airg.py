@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import Array, Job, call, compiled, model, same_distribution, simulate
+from harness import Array, Job, call, compiled, model, on_lanes, same_distribution, simulate
 
 SCENARIOS = 10_000
 TERMS = (0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30)
@@ -125,17 +125,16 @@ def jobs() -> Iterator[Job]:
     loop = partial(compiled(plain_loop), np.random.default_rng(1))
 
     def on_their_stream() -> Array:
-        call("simulate", airg, 0, 1, SCENARIOS, 360, "stream=academy;threads=1", ours, ours.size)
+        call("simulate", airg, 0, 1, SCENARIOS, 360, on_lanes("stream=academy;threads=1"), ours, ours.size)
         return ours
 
     name = "`airg`, all 19 series, 10,000 x 360, one thread"
     on_our_stream = partial(simulate, airg, ours, "threads=1")
-    yield Job(name, "Numba loop", on_our_stream, partial(loop, False, tables, theirs), same_endings, 4)
+    yield Job(name, "Numba loop", on_our_stream, partial(loop, False, tables, theirs), same_endings)
     yield Job(
         f"{name}, the Academy's stream",
         "Numba loop",
         on_their_stream,
         partial(loop, True, tables, theirs),
         lambda a, b: all(np.allclose(x, y, rtol=1e-9, atol=1e-12) for x, y in zip(a, b, strict=True)),
-        1,
     )

@@ -25,5 +25,4 @@ def jobs() -> Iterator[Job]:
         lambda: fit("bates", quotes, "objective=vol;threads=1")["sse"],
         partial(quantlib_sse, quotes, bates_start),
         lambda ours, theirs: abs(ours - theirs) < 1e-6,
-        10,
     )

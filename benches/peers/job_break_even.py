@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from harness import Array, Job, call, column
+from harness import Array, Job, call, column, on_lanes
 from numpy.lib.stride_tricks import sliding_window_view
 
 TERMS, MONEYNESS = np.arange(1.0, 11.0), np.linspace(0.8, 1.2, 9)
@@ -12,7 +12,18 @@ TERMS, MONEYNESS = np.arange(1.0, 11.0), np.linspace(0.8, 1.2, 9)
 
 def with_esgkit(prices: Array, options: str) -> Array:
     out = np.empty((len(TERMS), len(MONEYNESS)))
-    call("bev_surface", prices, len(prices), TERMS, len(TERMS), MONEYNESS, len(MONEYNESS), options, out, out.size)
+    call(
+        "bev_surface",
+        prices,
+        len(prices),
+        TERMS,
+        len(TERMS),
+        MONEYNESS,
+        len(MONEYNESS),
+        on_lanes(options),
+        out,
+        out.size,
+    )
     return out
 
 
@@ -42,5 +53,4 @@ def jobs() -> Iterator[Job]:
         partial(with_esgkit, prices, "threads=1"),
         partial(with_numpy, prices),
         lambda ours, theirs: bool(abs(ours - theirs).max() < 1e-7),
-        10,
     )

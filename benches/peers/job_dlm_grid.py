@@ -54,6 +54,4 @@ def jobs() -> Iterator[Job]:
     def agree(found: list[float], expected: Best) -> bool:
         return bool(np.allclose(found, expected, rtol=0, atol=1e-6))
 
-    yield Job(
-        "`dlm` grid, 60,000 points x 395 months", "a Numba loop", ours, lambda: compiled(returns, yields), agree, 5
-    )
+    yield Job("`dlm` grid, 60,000 points x 395 months", "Numba loop", ours, lambda: compiled(returns, yields), agree)

@@ -52,5 +52,4 @@ def jobs() -> Iterator[Job]:
         partial(simulate, model(ECONOMY), ours, "threads=1;series=discount,shares"),
         partial(compiled(plain_loop), np.random.default_rng(1), np.linalg.cholesky(covariance(STEP)), certain, theirs),
         lambda ours, theirs: all(same_distribution(ours[:, -1, at], theirs[:, -1, at]) for at in (0, 1)),
-        4,
     )

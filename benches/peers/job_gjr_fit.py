@@ -16,4 +16,4 @@ def jobs() -> Iterator[Job]:
     def peer() -> float:
         return float(arch_model(returns, o=1, dist="t").fit(disp="off", backcast=float(returns.var())).loglikelihood)
 
-    yield Job("`gjr` fit with t innovations, 4,461 days", "arch", ours, peer, lambda a, b: abs(a - b) < 0.05, 10)
+    yield Job("`gjr` fit with t innovations, 4,461 days", "arch", ours, peer, lambda a, b: abs(a - b) < 0.05)

@@ -63,7 +63,6 @@ def jobs() -> Iterator[Job]:
         partial(simulate, heston, np.ones((PATHS, MONTHS)), "threads=1;rate=0.03"),
         quantlib_endings,
         lambda ours, theirs: same_distribution(ours[:, -1], theirs),
-        10,
     )
     names = ("spot", "strike", "years", "rate", "dividend_yield", "implied_vol")
     quotes = np.column_stack([column("dax_surface_2002.csv", name) for name in names])
@@ -73,5 +72,4 @@ def jobs() -> Iterator[Job]:
         lambda: fit("heston", quotes, "objective=vol;threads=1")["sse"],
         partial(quantlib_sse, quotes, heston_start),
         lambda ours, theirs: abs(ours - theirs) < 1e-6,
-        10,
     )

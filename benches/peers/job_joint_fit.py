@@ -24,4 +24,4 @@ def jobs() -> Iterator[Job]:
 
     # hmmlearn also fits the first period's regime probabilities, which gains it 0.4.
     name = "`joint-rsln2` fit, 4 funds x 804 months"
-    yield Job(name, "hmmlearn", ours, with_hmmlearn, lambda a, b: abs(a + 0.4 - b) < 0.1, 3)
+    yield Job(name, "hmmlearn", ours, with_hmmlearn, lambda a, b: abs(a + 0.4 - b) < 0.1)

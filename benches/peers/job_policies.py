@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from harness import Array, Job, compiled, model, simulate, table_call
+from harness import Array, Job, compiled, model, on_lanes, simulate, table_call
 
 POLICIES, SCENARIOS, MONTHS = 10_000, 1_000, 240
 ECONOMY = (
@@ -69,8 +69,9 @@ def jobs() -> Iterator[Job]:
     yield Job(
         "10,000 policies x 1,000 scenarios x 240 months, one thread",
         "Numba loop",
-        partial(table_call, "value_policies", ECONOMY, policies, mortality, f"count={SCENARIOS};seed=1;threads=1"),
+        lambda: table_call(
+            "value_policies", ECONOMY, policies, mortality, on_lanes(f"count={SCENARIOS};seed=1;threads=1")
+        ),
         partial(compiled(plain_loop), book, deaths, paths[:, :, 0].copy(), growths),
         lambda ours, theirs: bool(np.allclose(ours[:-1, [1, 3]], theirs, rtol=0, atol=1e-8)),
-        5,
     )

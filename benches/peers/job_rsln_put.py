@@ -26,4 +26,4 @@ def jobs() -> Iterator[Job]:
     tse = model("hardy-tse")
     ours = partial(number, "put_price", tse, 100.0, 100.0, 10.0, 0.06, 0.0)
     peer = partial(with_numpy, tse["sigma1"], tse["p12"], tse["sigma2"], tse["p21"])
-    yield Job("ten-year `rsln2` put", "NumPy", ours, peer, lambda a, b: abs(a - b) < 1e-12, 50)
+    yield Job("ten-year `rsln2` put", "NumPy", ours, peer, lambda a, b: abs(a - b) < 1e-12, has_lanes=False)

@@ -33,15 +33,10 @@ def jobs() -> Iterator[Job]:
     tse = model("hardy-tse")
     ours, theirs = np.ones((100_000, 360)), np.ones((100_000, 360))
     peer = partial(compiled(plain_loop), np.random.default_rng(1), tuple(tse[name] for name in NAMES), theirs)
-    cases = [
-        ("one thread", "threads=1", 5),
-        ("two threads", "threads=2", 9),
-        ("one thread, AVX2", "threads=1;simd=avx2", None),
-        ("one thread, portable", "threads=1;simd=portable", None),
-    ]
-    for name, options, target in cases:
+    cases = {"one thread": "threads=1", "two threads": "threads=2", "one thread, portable": "threads=1;simd=portable"}
+    for name, options in cases.items():
         run = partial(simulate, tse, ours, options)
-        yield Job(f"`rsln2` index, 100,000 x 360, {name}", "Numba loop", run, peer, same_ending, target)
+        yield Job(f"`rsln2` index, 100,000 x 360, {name}", "Numba loop", run, peer, same_ending, "simd" not in options)
     run = partial(simulate, tse, ours, "threads=1")
     fill = partial(theirs.fill, 1.5)
     yield Job("`rsln2` index, one thread", "NumPy filling the buffer", run, fill, lambda *_: ours.size == theirs.size)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import QuantLib as ql
-from harness import Array, Job, column, table_call
+from harness import Array, Job, column, on_lanes, table_call
 
 TODAY, TERMS = ql.Date(5, 2, 2016), (1, 2, 3, 5, 7, 10, 15, 20, 25, 30)
 MATRIX, DISCOUNTS = "market/eur_2016-02-05_swaptions_normal.csv", "market/eur_2016-02-05_discount.csv"
@@ -39,19 +39,18 @@ def quantlib_error(name: str, discounts: Array, quotes: Array) -> float:
 def our_error(name: str, discounts: Array, quotes: Array) -> float:
     curve = {"term": np.arange(1.0, len(discounts)), "discount": discounts[1:]}
     listed = dict(zip(("expiry", "tenor", "volatility"), quotes.T, strict=True))
-    return float(table_call("model_get", ("fit", listed, name, "", curve), "rmse")[0, 0])
+    return float(table_call("model_get", ("fit", listed, name, on_lanes("threads=1"), curve), "rmse")[0, 0])
 
 
 def jobs() -> Iterator[Job]:
     ql.Settings.instance().evaluationDate = TODAY
     discounts, expiries = np.array([1.0, *column(DISCOUNTS, "discount")]), list(column(MATRIX, "expiry"))
     quotes = np.array([(e, t, column(MATRIX, str(t))[expiries.index(e)]) for e in TERMS for t in TERMS])
-    for name, target in (("g2", 10), ("hull-white", 30)):
+    for name in ("g2", "hull-white"):
         yield Job(
             f"`{name}` calibration, 100 swaptions, one thread",
             "QuantLib",
             partial(our_error, name, discounts, quotes),
             partial(quantlib_error, name, discounts, quotes),
             lambda ours, theirs: abs(ours - theirs) < 0.02e-4,
-            target,
         )

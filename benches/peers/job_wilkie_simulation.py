@@ -53,4 +53,4 @@ def jobs() -> Iterator[Job]:
     shares, rates = (tuple(za[name] for name in names.split()) for names in (NAMES, MORE_NAMES))
     ours = partial(simulate, za, np.ones((100_000, 50, 14)), "threads=1")
     peer = partial(compiled(plain_loop), np.random.default_rng(1), shares, rates, np.ones((100_000, 50, 14)))
-    yield Job("`za-2018`, all 14 series, 100,000 x 50, one thread", "Numba loop", ours, peer, same_endings, 4)
+    yield Job("`za-2018`, all 14 series, 100,000 x 50, one thread", "Numba loop", ours, peer, same_endings)
