@@ -1388,9 +1388,9 @@ def horizon_returns(data: Data, horizon: float | None = None, **options: Option)
     data: Columns price, dividend_yield and, for real returns, cpi; without a header, in that order. Or return and
         yield, each return beside the yield at its start.
     horizon: The periods that each return covers. Default 1.
-    options: step, returns, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency,
-        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
-        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+    options: plot, step, returns, column, column.<name>, columns, input, units, periods_per_year, from_, to,
+        frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
+        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
     """
     return _core.call_for_table("horizon_returns", data, horizon, options)
 
