@@ -4,6 +4,7 @@ pub mod chains;
 pub mod correlation;
 pub mod diagnostics;
 pub mod estimate;
+pub mod markov;
 pub mod sample;
 pub mod student;
 pub mod tail;

@@ -2,13 +2,9 @@
 
 use crate::error::Result;
 use crate::stats::correlation::lower_factor;
+use crate::stats::markov;
+pub use crate::stats::markov::{MOST, PerRegime, Transitions};
 use nalgebra::DMatrix;
-
-/// The most regimes.
-pub const MOST: usize = 3;
-pub type PerRegime = [f64; MOST];
-/// By the regime that is left, and then the one that is entered.
-pub type Transitions = [PerRegime; MOST];
 
 #[derive(Clone)]
 pub struct Regime {
@@ -52,16 +48,6 @@ pub fn invert_lower(lower: &DMatrix<f64>) -> DMatrix<f64> {
         }
     }
     inverse
-}
-
-/// Proportional to the invariant distribution, by the Markov chain tree theorem. Linear in each chance of leaving.
-pub fn invariant_weights(p: &Transitions, regimes: usize) -> PerRegime {
-    let into = |k: usize, i: usize, j: usize| p[i][k] * p[j][k] + p[i][j] * p[j][k] + p[j][i] * p[i][k];
-    match regimes {
-        1 => [1.0, 0.0, 0.0],
-        2 => [p[1][0], p[0][1], 0.0],
-        _ => [into(0, 1, 2), into(1, 0, 2), into(2, 0, 1)],
-    }
 }
 
 impl Regime {
@@ -119,14 +105,7 @@ impl Chain {
 
     /// The long-run share of time in each regime.
     pub fn long_run(&self) -> Result<PerRegime> {
-        let weights = invariant_weights(&self.transition, self.regimes.len());
-        let total: f64 = weights.iter().sum();
-        ensure!(
-            total > 0.0,
-            Model,
-            "the regimes never reach each other, so there is no long-run distribution; give the option regime"
-        );
-        Ok(weights.map(|weight| weight / total))
+        markov::invariant(&self.transition, self.regimes.len())
     }
 
     /// The regimes' correlations, weighted by their shares of time.

@@ -1,10 +1,11 @@
 //! Expectation and maximisation from many starts, of which only the most promising are taken to the top.
 
-use super::chain::{Chain, MOST, Regime, Transitions, invariant_weights};
+use super::chain::{Chain, MOST, Regime, Transitions};
 use super::likelihood::{Expected, Sample, product};
 use crate::error::Result;
 use crate::numerics::optimise::BATCH;
 use crate::numerics::progress;
+use crate::stats::markov::invariant_weights;
 use nalgebra::DMatrix;
 
 /// Keeps every regime within reach, so that the invariant distribution exists.

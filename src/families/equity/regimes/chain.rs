@@ -2,10 +2,9 @@
 
 use crate::error::Result;
 use crate::model::Opening;
+use crate::stats::markov;
+pub use crate::stats::markov::{MOST, PerRegime};
 
-/// The most regimes of any model here.
-pub const MOST: usize = 3;
-pub type PerRegime = [f64; MOST];
 pub const NO_OPENING: &str = "a filter starts from the long-run distribution, so the regimes must reach each other";
 
 /// The parameters, with zeros for the regimes that the model does not have.
@@ -30,27 +29,13 @@ impl Regimes {
         }
     }
 
-    /// Proportional to the invariant distribution, by the Markov chain tree theorem. Linear in each `p_ij`.
     pub(super) fn invariant_weights(&self) -> PerRegime {
-        let p = &self.transition;
-        let into = |k: usize, i: usize, j: usize| p[i][k] * p[j][k] + p[i][j] * p[j][k] + p[j][i] * p[i][k];
-        match self.count {
-            1 => [1.0, 0.0, 0.0],
-            2 => [p[1][0], p[0][1], 0.0],
-            _ => [into(0, 1, 2), into(1, 0, 2), into(2, 0, 1)],
-        }
+        markov::invariant_weights(&self.transition, self.count)
     }
 
     /// The long-run share of time in each regime.
     pub fn invariant(&self) -> Result<PerRegime> {
-        let weights = self.invariant_weights();
-        let total: f64 = weights.iter().sum();
-        ensure!(
-            total > 0.0,
-            Model,
-            "the regimes never reach each other, so there is no long-run distribution; give the option regime"
-        );
-        Ok(weights.map(|weight| weight / total))
+        markov::invariant(&self.transition, self.count)
     }
 
     /// The regime probabilities one period on.
