@@ -26,7 +26,7 @@ const COLLAPSE_MARGIN: f64 = 10.0;
 const LEAST_VISITS: f64 = 0.3;
 /// The starts in each round of variations on the best peaks, and the most rounds.
 const VARIED: usize = 256;
-const MOST_VARIATIONS: usize = 5;
+const MOST_VARIATIONS: usize = 8;
 
 pub(super) struct Search<'a> {
     sample: &'a Sample,
@@ -92,6 +92,7 @@ impl<'a> Search<'a> {
         let mut peaks = problem.survey(&self.wide_starts(problem, extra)?, peaks)?;
         ensure!(!peaks.is_empty(), NoSolution, "the likelihood is not finite at any plausible point; check the data");
         // The larger models have too many peaks to scatter starts over, so the best are varied until none improves.
+        let (patience, mut idle_rounds) = (self.count() - 1, 0);
         let mut draws = (0..).map(|index| Scatter(Stream::new(2, index)));
         for _ in (0..MOST_VARIATIONS).filter(|_| self.names.len() > TWO_REGIMES.len()) {
             let before = self.choose(&peaks).clone();
@@ -101,7 +102,8 @@ impl<'a> Search<'a> {
                 problem.start(starts::varied(parent, self.sample, self.has_a(), draw).to_values(&self.roles))
             });
             peaks = problem.survey(&varied.collect::<Vec<_>>(), peaks)?;
-            if (self.choose(&peaks).value - before.value).abs() < 1e-3 {
+            idle_rounds = if (self.choose(&peaks).value - before.value).abs() < 1e-3 { idle_rounds + 1 } else { 0 };
+            if idle_rounds == patience {
                 break;
             }
         }
@@ -212,7 +214,8 @@ impl<'a> Search<'a> {
         let own = match self.names.len() {
             5 => 32,
             6 => 96,
-            _ => 256,
+            8 => 256,
+            _ => 1280,
         };
         models.extend(extra.draws(own).map(|draw| starts::scattered(self.sample, self.count(), self.has_a(), draw)));
         Ok(models.iter().map(|model| problem.start(model.to_values(&self.roles))).collect())
