@@ -1,8 +1,9 @@
 //! Scenario rows as lines of text. NaN stands for a blank.
 
 use super::layout::Sheet;
-use super::rows::{Checker, Summed, file_error, mismatch};
+use super::rows::{Checker, file_error, mismatch};
 use super::set::{Batch, Set};
+use super::summed::Summed;
 use super::writing::Format;
 use crate::error::Result;
 use std::fs::File;

@@ -10,6 +10,7 @@ pub(crate) mod ranking;
 mod rows;
 mod set;
 mod staging;
+mod summed;
 mod writing;
 
 pub use manifest::Manifest;

@@ -3,8 +3,6 @@
 use crate::error::{Error, Result};
 use sha2::{Digest, Sha256};
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 /// Compares rows with those of one file.
@@ -12,35 +10,6 @@ pub trait Checker {
     /// `labels` are the scenario's number and, in the long layout, the step. A value of NaN is a blank.
     fn row(&mut self, labels: &[u64], values: &[f64]) -> Result<()>;
     fn finish(self: Box<Self>) -> Result<()>;
-}
-
-/// A new file, and the checksum of what has been written to it.
-pub struct Summed {
-    file: File,
-    hash: Sha256,
-}
-
-impl Summed {
-    pub fn create(path: &Path) -> io::Result<BufWriter<Self>> {
-        Ok(BufWriter::with_capacity(1 << 18, Self { file: File::create(path)?, hash: Sha256::new() }))
-    }
-
-    pub fn checksum(file: BufWriter<Self>) -> io::Result<String> {
-        Ok(hex(file.into_inner()?.hash))
-    }
-}
-
-impl Write for Summed {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // A little at a time, so that the bytes are still in the cache for the checksum.
-        let written = self.file.write(&bytes[..bytes.len().min(1 << 18)])?;
-        self.hash.update(&bytes[..written]);
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
-    }
 }
 
 /// Adds values to a checksum, as little-endian doubles.
