@@ -36,10 +36,18 @@ pub struct GarchLikelihood<'a> {
 
 impl Likelihood for GarchLikelihood<'_> {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
-        match self.blank.form {
-            Form::Square => dispatch!(self.isa, simd => self.run::<_, SQUARE>(simd, points, with_outer)),
-            Form::Power => dispatch!(self.isa, simd => self.run::<_, POWER>(simd, points, with_outer)),
-            Form::Log => dispatch!(self.isa, simd => self.run::<_, LOG>(simd, points, with_outer)),
+        let is_t = self.blank.nu.is_some();
+        // The passes of most fits have loops of their own, with no branches to crowd AVX2's registers.
+        match (self.blank.form, is_t, with_outer) {
+            (Form::Square, true, false) => {
+                dispatch!(self.isa, simd => self.run::<_, SQUARE>(simd, points, true, false))
+            }
+            (Form::Square, false, false) => {
+                dispatch!(self.isa, simd => self.run::<_, SQUARE>(simd, points, false, false))
+            }
+            (Form::Square, ..) => dispatch!(self.isa, simd => self.run::<_, SQUARE>(simd, points, is_t, true)),
+            (Form::Power, ..) => dispatch!(self.isa, simd => self.run::<_, POWER>(simd, points, is_t, with_outer)),
+            (Form::Log, ..) => dispatch!(self.isa, simd => self.run::<_, LOG>(simd, points, is_t, with_outer)),
         }
     }
 }
@@ -118,8 +126,14 @@ impl<S: Backend> Level<S> {
 
 impl GarchLikelihood<'_> {
     #[inline(always)]
-    fn run<S: Backend, const FORM: u8>(&self, simd: S, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
-        let (sample, is_t) = (self.sample, self.blank.nu.is_some());
+    fn run<S: Backend, const FORM: u8>(
+        &self,
+        simd: S,
+        points: &[&[f64]],
+        is_t: bool,
+        with_outer: bool,
+    ) -> Vec<Evaluation> {
+        let sample = self.sample;
         let (zero, one) = (Batch::splat(simd, 0.0), Batch::splat(simd, 1.0));
         let mut p = [zero; 8];
         for (i, parameter) in p.iter_mut().enumerate() {
