@@ -96,7 +96,7 @@ int main(void) {
     printf("%d puts, best of %d, in ms\n", FORMULAS, RUNS);
     printf("esg_put_price:  %.0f, and %.0f on two threads\n", best[1][0], best[1][1]);
     printf("a fitted block: %.0f, and %.0f on two threads\n", best[0][0], best[0][1]);
-    printf("the block takes %.2f times the direct call (target: at most 1.3)\n", best[0][0] / best[1][0]);
-    printf("two threads give %.2f times one (target: at least 1.6)\n", best[0][0] / best[0][1]);
+    printf("the block takes %.2f times the direct call\n", best[0][0] / best[1][0]);
+    printf("two threads give %.2f times one\n", best[0][0] / best[0][1]);
     return 0;
 }
