@@ -7,7 +7,7 @@
 use super::History;
 use super::hedging::{Sums, gamma_weight};
 use crate::error::Result;
-use crate::numerics::lanes::{Backend, Lanes, Pack, WIDTH};
+use crate::numerics::lanes::{Backend, Lanes, Pack, Row, WIDTH};
 use crate::numerics::progress;
 use std::ops::Range;
 
@@ -19,6 +19,8 @@ const HEIGHT: f64 = 0.5;
 const SHORTEST_BAND: usize = 48;
 /// Beyond this many cells' height, a path is too uneven to gain from them.
 const MOST_CELLS: f64 = 1e5;
+/// Room for most terms' points, since a list that grows is copied.
+const USUAL_ROWS: usize = 1 << 10;
 
 type Eight<S> = Lanes<S, 1>;
 
@@ -58,15 +60,22 @@ impl Nodes {
     }
 }
 
-/// Weighted points in the plane. Each list is padded to whole rows of lanes.
-#[derive(Default)]
-pub struct Condensed {
-    log_forwards: Vec<f64>,
-    left: Vec<f64>,
-    over_root: Vec<f64>,
+/// A row of weighted points in the plane.
+#[derive(Clone, Default)]
+struct Points {
+    log_forwards: Row,
+    left: Row,
+    /// `1 / sqrt(left)`, and 0 in the padding.
+    over_root: Row,
     /// The intervals that each point stands for, and the sum of their squared returns.
-    counts: Vec<f64>,
-    squares: Vec<f64>,
+    counts: Row,
+    squares: Row,
+}
+
+/// A term's points, in groups of eight that share a term left.
+pub struct Condensed {
+    rows: Vec<Points>,
+    count: usize,
 }
 
 /// The intervals of every window at one time, as the windows run in step.
@@ -168,7 +177,8 @@ impl Condensed {
     /// The points of these windows, for variances per period near this one.
     #[inline(always)]
     pub fn new<S: Backend>(simd: S, history: &History, starts: &[usize], length: usize, variance: f64) -> Result<Self> {
-        let (nodes, mut section, mut points) = (Nodes::new(), Section::new(history, starts, length), Self::default());
+        let (nodes, mut section) = (Nodes::new(), Section::new(history, starts, length));
+        let mut points = Self { rows: Vec::with_capacity(USUAL_ROWS), count: 0 };
         let (mut cells, mut longest) = (Vec::new(), length);
         while longest > 0 {
             let mut band = Band::from_longest(longest, variance);
@@ -181,7 +191,7 @@ impl Condensed {
                 let count = libm::floor(highest * scale - first) + 1.0;
                 let is_fewer = count * ((NODES * band.width()) as f64) < (starts.len() * band.terms.len()) as f64;
                 if !is_fewer || first.abs() + count > MOST_CELLS {
-                    section.intervals().for_each(|(x, square)| points.push(x, left as f64, [1.0, square]));
+                    points.take_section(simd, &section, left);
                     continue;
                 }
                 cells.clear();
@@ -195,29 +205,43 @@ impl Condensed {
                 }
                 band.add(simd, &nodes, left, first as i64, &cells);
             }
-            points.take(&band, &nodes);
+            points.take_band(simd, &band, &nodes);
             longest = band.terms.start - 1;
-        }
-        while !points.left.len().is_multiple_of(WIDTH) {
-            points.push(0.0, 1.0, [0.0; 2]);
         }
         Ok(points)
     }
 
-    fn push(&mut self, log_forward: f64, left: f64, [count, square]: [f64; 2]) {
-        self.log_forwards.push(log_forward);
-        self.left.push(left);
-        self.over_root.push(1.0 / left.sqrt());
-        self.counts.push(count);
-        self.squares.push(square);
+    #[inline(always)]
+    fn push<S: Backend>(&mut self, log_forwards: Eight<S>, left: f64, [counts, squares]: [Eight<S>; 2]) {
+        let (row, lane) = (self.count / WIDTH, self.count % WIDTH);
+        self.rows.resize_with(row + 1, Points::default);
+        let points = &mut self.rows[row];
+        log_forwards.store(&mut points.log_forwards[lane..]);
+        points.left[lane..][..8].fill(left);
+        points.over_root[lane..][..8].fill(1.0 / left.sqrt());
+        counts.store(&mut points.counts[lane..]);
+        squares.store(&mut points.squares[lane..]);
+        self.count += 8;
     }
 
-    fn take<S: Backend>(&mut self, band: &Band<S>, nodes: &Nodes) {
+    /// Takes the intervals as they are.
+    #[inline(always)]
+    fn take_section<S: Backend>(&mut self, simd: S, section: &Section, left: usize) {
+        let lanes = Eight::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+        for at in (0..section.starts.len()).step_by(8) {
+            let (now, next) = (Eight::load(simd, &section.now[at..]), Eight::load(simd, &section.next[at..]));
+            let counts = lanes.below((section.starts.len() - at) as f64).select(1.0, 0.0);
+            self.push(now, left as f64, [counts, counts * (next - now) * (next - now)]);
+        }
+    }
+
+    #[inline(always)]
+    fn take_band<S: Backend>(&mut self, simd: S, band: &Band<S>, nodes: &Nodes) {
         for (number, cell) in (band.first..).zip(&band.cells) {
-            for ([counts, squares], along) in cell.iter().zip(nodes.places).take(band.width()) {
-                let left = band.terms.start as f64 + along * (band.terms.len() - 1) as f64;
-                for (node, up) in nodes.places.into_iter().enumerate().filter(|&(node, _)| counts.lane(node) != 0.0) {
-                    self.push((number as f64 + up) * band.height, left, [counts.lane(node), squares.lane(node)]);
+            let log_forwards = (Eight::load(simd, &nodes.places) + number as f64) * band.height;
+            for (&weights, along) in cell.iter().zip(nodes.places).take(band.width()) {
+                if weights[0].abs().above(0.0).any() {
+                    self.push(log_forwards, band.terms.start as f64 + along * (band.terms.len() - 1) as f64, weights);
                 }
             }
         }
@@ -227,11 +251,11 @@ impl Condensed {
     #[inline(always)]
     pub fn sums<S: Backend>(&self, simd: S, log_strike: f64, variance: f64) -> Sums {
         let mut sums = [Pack::splat(simd, 0.0); 4];
-        for at in (0..self.left.len()).step_by(WIDTH) {
-            let x = Pack::load(simd, &self.log_forwards[at..]) - log_strike;
-            let (left, over_root) = (Pack::load(simd, &self.left[at..]), Pack::load(simd, &self.over_root[at..]));
+        for points in &self.rows {
+            let x = Pack::load(simd, &points.log_forwards) - log_strike;
+            let (left, over_root) = (Pack::load(simd, &points.left), Pack::load(simd, &points.over_root));
             let (weight, slope) = gamma_weight(x, left, over_root, variance);
-            let (counts, squares) = (Pack::load(simd, &self.counts[at..]), Pack::load(simd, &self.squares[at..]));
+            let (counts, squares) = (Pack::load(simd, &points.counts), Pack::load(simd, &points.squares));
             sums = [
                 weight.mul_add(counts, sums[0]),
                 weight.mul_add(squares, sums[1]),
