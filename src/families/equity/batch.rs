@@ -29,20 +29,30 @@ impl<S: Backend, const P: usize> Sums<S, P> {
         Self { value: zero, gradient: [zero; P], outer: with_outer.then(|| Box::new([[zero; P]; P])) }
     }
 
+    /// The outer product leaves out the parameters that the model lacks.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
-    pub fn add_score(&mut self, score: [Batch<S>; P]) {
+    pub fn add_score(&mut self, score: [Batch<S>; P], has: [bool; P]) {
         for i in 0..P {
             self.gradient[i] += score[i];
         }
         if let Some(outer) = &mut self.outer {
             for i in 0..P {
                 for j in 0..P {
-                    if j <= i {
+                    if j <= i && has[i] && has[j] {
                         outer[i][j] = score[i].mul_add(score[j], outer[i][j]);
                     }
                 }
             }
+        }
+    }
+
+    /// Forgets the last four lanes, so that the compiler can drop the work that they took.
+    #[inline(always)]
+    pub fn keep_first_four(&mut self) {
+        self.value = self.value.first_four_twice();
+        for slope in &mut self.gradient {
+            *slope = slope.first_four_twice();
         }
     }
 

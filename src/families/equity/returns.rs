@@ -92,6 +92,12 @@ impl Sample {
         Ok((sample, spec))
     }
 
+    /// Whether one return holds a tenth of the variance.
+    pub fn is_ruled_by_one_return(&self) -> bool {
+        let total = self.returns.len() as f64 * self.deviation * self.deviation;
+        self.returns.iter().any(|value| (value - self.mean) * (value - self.mean) > 0.1 * total)
+    }
+
     pub fn new(returns: Vec<f64>, spec: &Spec) -> Result<Self> {
         let family = spec.family;
         let (count, least) = (returns.len(), 5 * (family.required(&spec.settings).len() - 1));

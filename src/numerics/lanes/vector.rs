@@ -244,6 +244,14 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
     }
 }
 
+impl<S: Backend> Lanes<S, 1> {
+    #[inline(always)]
+    pub fn first_four_twice(self) -> Self {
+        let (first, _) = self.0[0].split();
+        Self([first.combine(first)])
+    }
+}
+
 impl<S: Backend, const N: usize> Words<S, N> {
     /// The doubles with these bit patterns.
     #[inline(always)]

@@ -31,6 +31,7 @@ pub struct GarchLikelihood<'a> {
     pub sample: &'a Sample,
     /// Gives the form and the distribution.
     pub blank: Garch,
+    pub has_a: bool,
     pub isa: Isa,
 }
 
@@ -38,16 +39,17 @@ impl Likelihood for GarchLikelihood<'_> {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
         let is_t = self.blank.nu.is_some();
         // The passes of most fits have loops of their own, with no branches to crowd AVX2's registers.
+        macro_rules! run {
+            ($form:ident, $is_t:expr, $with_outer:expr) => {
+                dispatch!(self.isa, simd => self.run::<_, $form>(simd, points, $is_t, $with_outer))
+            };
+        }
         match (self.blank.form, is_t, with_outer) {
-            (Form::Square, true, false) => {
-                dispatch!(self.isa, simd => self.run::<_, SQUARE>(simd, points, true, false))
-            }
-            (Form::Square, false, false) => {
-                dispatch!(self.isa, simd => self.run::<_, SQUARE>(simd, points, false, false))
-            }
-            (Form::Square, ..) => dispatch!(self.isa, simd => self.run::<_, SQUARE>(simd, points, is_t, true)),
-            (Form::Power, ..) => dispatch!(self.isa, simd => self.run::<_, POWER>(simd, points, is_t, with_outer)),
-            (Form::Log, ..) => dispatch!(self.isa, simd => self.run::<_, LOG>(simd, points, is_t, with_outer)),
+            (Form::Square, true, false) => run!(SQUARE, true, false),
+            (Form::Square, false, false) => run!(SQUARE, false, false),
+            (Form::Square, ..) => run!(SQUARE, is_t, true),
+            (Form::Power, ..) => run!(POWER, is_t, with_outer),
+            (Form::Log, ..) => run!(LOG, is_t, with_outer),
         }
     }
 }
@@ -125,8 +127,24 @@ impl<S: Backend> Level<S> {
 }
 
 impl GarchLikelihood<'_> {
+    /// Where eight lanes take two registers, four points need half the work.
     #[inline(always)]
     fn run<S: Backend, const FORM: u8>(
+        &self,
+        simd: S,
+        points: &[&[f64]],
+        is_t: bool,
+        with_outer: bool,
+    ) -> Vec<Evaluation> {
+        if const { S::FUSED && !S::WIDE && FORM == SQUARE } && points.len() <= 4 {
+            self.pass::<S, FORM, true>(simd, points, is_t, with_outer)
+        } else {
+            self.pass::<S, FORM, false>(simd, points, is_t, with_outer)
+        }
+    }
+
+    #[inline(always)]
+    fn pass<S: Backend, const FORM: u8, const HALF: bool>(
         &self,
         simd: S,
         points: &[&[f64]],
@@ -146,6 +164,8 @@ impl GarchLikelihood<'_> {
         let (t_pull, to_log_variance) = (if is_t { t_power * t_scale } else { one }, 2.0 / p[DELTA]);
         let unit = 1.0 / (sample.deviation * sample.deviation);
 
+        let mut has = [true; 8];
+        (has[A], has[DELTA], has[NU]) = (self.has_a, FORM == POWER, is_t);
         let mut sums = Sums::<S, 8>::new(simd, with_outer);
         let (mut level, mut previous) = (Level::first::<FORM>(&p, sample), sample.mean - p[MU]);
         let (mut least_level, mut log_variances, mut penalties) = (one, zero, zero);
@@ -199,7 +219,12 @@ impl GarchLikelihood<'_> {
                     score[DELTA] =
                         level.slope[DELTA] * by_level - by_log_variance * log_variance * to_log_variance * 0.5;
                 }
-                sums.add_score(score);
+                if HALF && with_outer {
+                    for slope in &mut score {
+                        *slope = slope.first_four_twice();
+                    }
+                }
+                sums.add_score(score, has);
                 (level, previous) = (level.next::<FORM>(&p, e, -one, precision), e);
             }
             if FORM == SQUARE {
@@ -219,6 +244,9 @@ impl GarchLikelihood<'_> {
         let value =
             (if is_t { penalties * t_power } else { penalties } + log_variances).mul_add(-0.5, constant * count);
         sums.value = least_level.above(0.0).select(value, f64::NAN);
+        if HALF {
+            sums.keep_first_four();
+        }
         sums.finish(points.len())
     }
 }
@@ -250,7 +278,7 @@ mod tests {
                 nu,
                 end_of_data: None,
             };
-            let likelihood = GarchLikelihood { sample: &sample, blank, isa: Isa::best() };
+            let likelihood = GarchLikelihood { sample: &sample, blank, has_a: true, isa: Isa::best() };
             let plain = blank.with_values(point).filter(&sample.returns).unwrap().loglik;
             let [quick, full] = [false, true].map(|with_outer| likelihood.evaluate(&[&point], with_outer).remove(0));
             assert!((quick.value - plain).abs() < 1e-9, "{} {plain}", quick.value);

@@ -35,7 +35,8 @@ pub fn estimate(
     let bounded = Layout { moves_falls: has_edge, ..layout.clone() };
     let likelihood = |layout| {
         let layout: &Layout = layout;
-        Mapped(GarchLikelihood { sample, blank: layout.blank, isa }, move |point: &[f64]| layout.expand(point))
+        let has_a = layout.place("a").is_some();
+        Mapped(GarchLikelihood { sample, blank: layout.blank, has_a, isa }, move |point: &[f64]| layout.expand(point))
     };
     let likelihoods = [likelihood(layout), likelihood(&bounded)];
     let (usual, wide) = (Search::new(layout, sample, &likelihoods[0]), Search::new(&bounded, sample, &likelihoods[1]));
@@ -147,19 +148,12 @@ impl<'a> Search<'a> {
             .place("beta")
             .is_some_and(|beta| peaks.iter().any(|peak| peak.point[beta] == 0.0 && peak.value > best.value - 5.0));
         returns.len() < SHORT_SAMPLE
-            || self.is_ruled_by_one_return()
+            || self.sample.is_ruled_by_one_return()
             || 100 * returns.windows(2).filter(|pair| pair[0] == pair[1]).count() > returns.len()
             || has_weak_memory
             || !best.converged
             || self.has_corners(best)
             || peaks.iter().filter(|peak| peak.value > best.value - 1e-3).count() < 3
-    }
-
-    /// Whether one return holds a tenth of the sample's variance.
-    fn is_ruled_by_one_return(&self) -> bool {
-        let Sample { returns, mean, deviation } = self.sample;
-        let total = returns.len() as f64 * deviation * deviation;
-        returns.iter().any(|value| (value - mean) * (value - mean) > 0.1 * total)
     }
 
     /// A power near 1 or below it gives the likelihood a corner wherever `mu` equals a return, and each may be a peak.
@@ -170,7 +164,7 @@ impl<'a> Search<'a> {
     /// The wide search, which also goes on from the peaks already found.
     fn highest(&self, found: Vec<Peak>, extra: ExtraStarts) -> Result<Option<Peak>> {
         let sorted = sample::sorted(&self.sample.returns);
-        let effort = if self.is_ruled_by_one_return() { 2 } else { 1 };
+        let effort = if self.sample.is_ruled_by_one_return() { 2 } else { 1 };
         let draws = extra.draws(effort * SCATTERED * (self.layout.names.len() - 2));
         let mut starts: Vec<Start> = draws.map(|draw| self.scattered(draw, &sorted)).collect();
         starts.extend(self.on_ties(&starts, &sorted));
@@ -235,7 +229,7 @@ impl<'a> Search<'a> {
     fn scattered(&self, mut draw: Scatter, sorted: &[f64]) -> Start {
         let (form, Sample { mean, deviation, .. }) = (self.layout.blank.form, self.sample);
         // A crash can be put down to the return before it, by a response of almost any size.
-        let violent = if form == Form::Square && self.is_ruled_by_one_return() { 300.0 } else { 8.0 };
+        let violent = if form == Form::Square && self.sample.is_ruled_by_one_return() { 300.0 } else { 8.0 };
         let mut news = || [0.0, draw.in_ratio(0.01, 0.5), draw.in_ratio(0.01, 0.5), draw.in_ratio(0.3, violent)];
         let (rises, falls) = (news(), news());
         let (alpha, falls) = (draw.one_of(&rises), draw.one_of(&falls));

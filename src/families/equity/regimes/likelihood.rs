@@ -138,7 +138,7 @@ fn filter<S: Backend, const K: usize, const P: usize>(
                     }
                 }
             }
-            sums.add_score(score);
+            sums.add_score(score, [true; P]);
             previous = observed;
         }
         sums.value += product.ln();

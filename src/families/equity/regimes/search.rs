@@ -186,6 +186,7 @@ impl<'a> Search<'a> {
         // A regime that collapses onto equal returns gains about 3 for each, and more if they come in a run.
         let ties = self.sorted.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(1);
         count < SHORT_SAMPLE
+            || model.count == 3 && self.sample.is_ruled_by_one_return()
             || best.value - one_regime < (4.0 * ties as f64).max(15.0)
             || self.visits(&model)[..model.count].iter().any(|&visits| visits < 20.0)
             || !(best.converged && problem.contains(&best.point))
