@@ -8,6 +8,7 @@ use super::newton::Solver;
 use super::progress;
 use crate::error::Result;
 use nalgebra::{DMatrix, DVector};
+use std::cell::RefCell;
 
 /// The most points that one call evaluates.
 pub const BATCH: usize = 8;
@@ -69,6 +70,7 @@ struct Search<'a> {
     /// The gain that the quadratic model expects of a whole step.
     promise: f64,
     running: bool,
+    evaluations_left: usize,
 }
 
 /// What the searches of one climb take turns to use.
@@ -80,7 +82,7 @@ struct Scratch {
 }
 
 impl<'a> Search<'a> {
-    fn new(start: &'a Start, point: Vec<f64>, mut here: Evaluation, scratch: &mut Scratch) -> Self {
+    fn new(start: &'a Start, point: Vec<f64>, mut here: Evaluation, rounds: usize, scratch: &mut Scratch) -> Self {
         let size = point.len();
         let curvature = here.outer.take().unwrap_or_else(|| DMatrix::identity(size, size));
         let mut search = Self {
@@ -93,6 +95,7 @@ impl<'a> Search<'a> {
             direction: DVector::zeros(size),
             step: 1.0,
             promise: f64::INFINITY,
+            evaluations_left: rounds,
         };
         if search.running {
             search.aim(scratch);
@@ -148,6 +151,8 @@ impl<'a> Search<'a> {
         } else {
             self.running = false;
         }
+        self.evaluations_left -= 1;
+        self.running &= self.evaluations_left > 0;
     }
 
     /// The BFGS update, with Powell's damping to keep the matrix positive definite.
@@ -178,28 +183,68 @@ pub fn climb(likelihood: &dyn Likelihood, starts: &[Start]) -> Result<Vec<Peak>>
 
 /// The same, but each search stops after so many evaluations.
 pub fn climb_for(likelihood: &dyn Likelihood, starts: &[Start], rounds: usize) -> Result<Vec<Peak>> {
-    let points: Vec<Vec<f64>> = starts
-        .iter()
-        .map(|start| start.point.iter().zip(&start.bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect())
-        .collect();
-    let first = likelihood.evaluate_all(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), true);
-    let zeros = DVector::zeros(points.first().map_or(0, Vec::len));
-    let scratch = &mut Scratch { solver: Solver::default(), free: Vec::new(), moved: zeros.clone(), predicted: zeros };
-    let begun = starts.iter().zip(points).zip(first);
-    let mut searches: Vec<Search> =
-        begun.map(|((start, point), here)| Search::new(start, point, here, scratch)).collect();
-    for round in 0..rounds {
-        let trials: Vec<&[f64]> = searches.iter().filter(|s| s.running).map(|s| s.trial.as_slice()).collect();
-        if trials.is_empty() {
-            break;
-        }
-        progress::report(round as f64 / rounds as f64)?;
-        let evaluations = likelihood.evaluate_all(&trials, false);
-        for (search, there) in searches.iter_mut().filter(|s| s.running).zip(evaluations) {
-            search.hear(there, scratch);
-        }
+    Climb::limited(likelihood, starts, rounds).finish()
+}
+
+/// Searches under way.
+///
+/// As a likelihood, it evaluates another climb's points and advances its own last searches in the lanes left over.
+pub struct Climb<'a> {
+    likelihood: &'a dyn Likelihood,
+    rounds: usize,
+    searches: RefCell<Vec<Search<'a>>>,
+    scratch: RefCell<Scratch>,
+}
+
+impl<'a> Climb<'a> {
+    pub fn new(likelihood: &'a dyn Likelihood, starts: &'a [Start]) -> Self {
+        Self::limited(likelihood, starts, MAX_EVALUATIONS)
     }
-    Ok(searches.into_iter().map(Search::peak).collect())
+
+    fn limited(likelihood: &'a dyn Likelihood, starts: &'a [Start], rounds: usize) -> Self {
+        let zeros = DVector::zeros(starts.first().map_or(0, |start| start.point.len()));
+        let scratch = Scratch { solver: Solver::default(), free: Vec::new(), moved: zeros.clone(), predicted: zeros };
+        Self { likelihood, rounds, searches: RefCell::default(), scratch: scratch.into() }.with(starts)
+    }
+
+    /// Adds searches from these starts.
+    pub fn with(mut self, starts: &'a [Start]) -> Self {
+        let points: Vec<Vec<f64>> = starts
+            .iter()
+            .map(|start| start.point.iter().zip(&start.bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect())
+            .collect();
+        let first = self.likelihood.evaluate_all(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), true);
+        for ((start, point), here) in starts.iter().zip(points).zip(first) {
+            self.searches.get_mut().push(Search::new(start, point, here, self.rounds, self.scratch.get_mut()));
+        }
+        self
+    }
+
+    /// Evaluates these points, and with them takes a step in at most so many searches.
+    fn advance(&self, points: &[&[f64]], most: usize) -> Vec<Evaluation> {
+        let (mut searches, mut scratch) = (self.searches.borrow_mut(), self.scratch.borrow_mut());
+        let trials = searches.iter().rev().filter(|search| search.running).take(most).map(|it| it.trial.as_slice());
+        let mut evaluations =
+            self.likelihood.evaluate_all(&Vec::from_iter(points.iter().copied().chain(trials)), false);
+        let running = searches.iter_mut().rev().filter(|search| search.running);
+        running.zip(evaluations.drain(points.len()..)).for_each(|(search, there)| search.hear(there, &mut scratch));
+        evaluations
+    }
+
+    /// Where each search ends.
+    pub fn finish(self) -> Result<Vec<Peak>> {
+        for round in (0..).take_while(|_| self.searches.borrow().iter().any(|search| search.running)) {
+            progress::report(round as f64 / self.rounds as f64)?;
+            self.advance(&[], usize::MAX);
+        }
+        Ok(self.searches.into_inner().into_iter().map(Search::peak).collect())
+    }
+}
+
+impl Likelihood for &Climb<'_> {
+    fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
+        if with_outer { self.likelihood.evaluate(points, true) } else { self.advance(points, BATCH - points.len()) }
+    }
 }
 
 #[cfg(test)]
@@ -226,5 +271,16 @@ mod tests {
         for (peak, [x, y]) in peaks.iter().zip([[1.0, 1.0], [0.5, 0.25], [2.0, 4.0]]) {
             assert!(peak.converged && (peak.point[0] - x).abs() < 1e-4 && (peak.point[1] - y).abs() < 1e-4);
         }
+    }
+
+    #[test]
+    fn climbs_that_share_their_lanes_end_where_they_would_alone() {
+        let starts: Vec<Start> = (0..12)
+            .map(|i| Start { point: vec![0.3 * f64::from(i) - 2.0, 1.5], bounds: vec![(-9.0, 9.0); 2] })
+            .collect();
+        let host = Climb::new(&Rosenbrock, &starts[5..11]);
+        let guests = climb(&&host, &starts[..5]).unwrap();
+        let shared = guests.into_iter().chain(host.with(&starts[11..]).finish().unwrap());
+        assert!(shared.map(|peak| peak.point).eq(climb(&Rosenbrock, &starts).unwrap().into_iter().map(|it| it.point)));
     }
 }

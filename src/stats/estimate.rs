@@ -94,7 +94,11 @@ impl<'a> Problem<'a> {
 
     /// The peaks reached from these starts, highest first. There is at least one.
     pub fn peaks(&self, starts: &[Start]) -> Result<Vec<Peak>> {
-        let mut peaks = climb(self.likelihood, starts)?;
+        self.ranked(climb(self.likelihood, starts)?)
+    }
+
+    /// The same, of climbs that have ended here.
+    pub fn ranked(&self, mut peaks: Vec<Peak>) -> Result<Vec<Peak>> {
         peaks.retain(|peak| peak.value.is_finite());
         peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
         let fixed = self.names.iter().zip(&self.bounds).filter(|(_, (low, high))| low == high);

@@ -14,6 +14,20 @@ pub fn gather<S: Backend, T>(simd: S, points: &[T], value: impl Fn(&T) -> f64) -
     Batch::load(simd, &values)
 }
 
+/// Whether a batch takes several registers, so that four points can be evaluated in half the time.
+pub const fn can_halve<S: Backend>() -> bool {
+    S::FUSED && !S::WIDE
+}
+
+/// Forgets the last four lanes, so that the compiler can drop the work that they took.
+#[inline(always)]
+pub fn first_four<S: Backend, const N: usize>(mut batches: [Batch<S>; N]) -> [Batch<S>; N] {
+    for batch in &mut batches {
+        *batch = batch.first_four_twice();
+    }
+    batches
+}
+
 /// The running log-likelihood, its gradient and the outer product of the scores, for `P` parameters.
 pub struct Sums<S: Backend, const P: usize> {
     pub value: Batch<S>,
@@ -47,13 +61,9 @@ impl<S: Backend, const P: usize> Sums<S, P> {
         }
     }
 
-    /// Forgets the last four lanes, so that the compiler can drop the work that they took.
     #[inline(always)]
     pub fn keep_first_four(&mut self) {
-        self.value = self.value.first_four_twice();
-        for slope in &mut self.gradient {
-            *slope = slope.first_four_twice();
-        }
+        (self.value, self.gradient) = (self.value.first_four_twice(), first_four(self.gradient));
     }
 
     /// The evaluations of the first `count` lanes.

@@ -158,16 +158,6 @@ fn unfused_mul_add<S: Backend, const N: usize>(a: &mut Lanes<S, N>, b: &Lanes<S,
 }
 
 impl<S: Backend, const N: usize> Lanes<S, N> {
-    #[inline(always)]
-    pub fn join(pieces: [Lanes<S, 1>; N]) -> Self {
-        Self(parts!(pieces[0].simd(), i => pieces[i].0[0]))
-    }
-
-    #[inline(always)]
-    pub fn split(self) -> [Lanes<S, 1>; N] {
-        parts!(self.simd(), i => Lanes([self.0[i]]))
-    }
-
     /// Writes the first `8 * N` values.
     #[inline(always)]
     pub fn store(self, values: &mut [f64]) {

@@ -3,7 +3,7 @@
 //! The level's derivative by each parameter follows the same recursion as the level.
 
 use super::recursion::{Form, Garch, MEAN_ABSOLUTE};
-use crate::families::equity::batch::{Batch, Sums, gather};
+use crate::families::equity::batch::{Batch, Sums, can_halve, first_four, gather};
 use crate::families::equity::returns::Sample;
 use crate::numerics::lanes::{Backend, Isa, dispatch};
 use crate::numerics::normal::LN_SQRT_TAU;
@@ -127,7 +127,6 @@ impl<S: Backend> Level<S> {
 }
 
 impl GarchLikelihood<'_> {
-    /// Where eight lanes take two registers, four points need half the work.
     #[inline(always)]
     fn run<S: Backend, const FORM: u8>(
         &self,
@@ -136,7 +135,7 @@ impl GarchLikelihood<'_> {
         is_t: bool,
         with_outer: bool,
     ) -> Vec<Evaluation> {
-        if const { S::FUSED && !S::WIDE && FORM == SQUARE } && points.len() <= 4 {
+        if const { can_halve::<S>() && FORM == SQUARE } && points.len() <= 4 {
             self.pass::<S, FORM, true>(simd, points, is_t, with_outer)
         } else {
             self.pass::<S, FORM, false>(simd, points, is_t, with_outer)
@@ -219,12 +218,7 @@ impl GarchLikelihood<'_> {
                     score[DELTA] =
                         level.slope[DELTA] * by_level - by_log_variance * log_variance * to_log_variance * 0.5;
                 }
-                if HALF && with_outer {
-                    for slope in &mut score {
-                        *slope = slope.first_four_twice();
-                    }
-                }
-                sums.add_score(score, has);
+                sums.add_score(if HALF && with_outer { first_four(score) } else { score }, has);
                 (level, previous) = (level.next::<FORM>(&p, e, -one, precision), e);
             }
             if FORM == SQUARE {

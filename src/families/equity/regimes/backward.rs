@@ -3,7 +3,7 @@
 //! Carrying twelve derivatives forward costs five times as much, and is needed only for each period's own score.
 
 use super::Regimes;
-use super::batched::{Chains, Opening, RUN, log_constant};
+use super::batched::{Chains, Densities, Density, Opening, RUN};
 use crate::families::equity::batch::{Batch, Sums, gather};
 use crate::families::equity::returns::Sample;
 use crate::numerics::lanes::Backend;
@@ -68,13 +68,14 @@ pub fn evaluate<S: Backend>(simd: S, sample: &Sample, models: &[Regimes], openin
 #[inline(always)]
 #[allow(clippy::needless_range_loop)]
 fn filter<S: Backend>(chains: &Chains<S, K>, sample: &Sample, value: &mut Batch<S>) -> Vec<Filtered<S>> {
-    let (zero, constant) = (Batch::splat(value.simd(), 0.0), log_constant(sample));
+    let zero = Batch::splat(value.simd(), 0.0);
     let (mut periods, mut predicted) = (Vec::with_capacity(sample.returns.len()), chains.opening);
-    let (mut scores, mut densities) = ([[zero; K]; RUN], [[zero; K]; RUN]);
+    let mut densities = Densities::<S, K, false>::new(chains, sample, false);
     for run in sample.returns.chunks(RUN) {
-        chains.densities(run, None, (&mut scores, &mut densities), (value, constant));
         let mut product = zero + 1.0;
-        for &(mut weight) in &densities[..run.len()] {
+        for place in 0..run.len() {
+            let Density { relative: mut weight, log_nearest, .. } = densities.take(place);
+            *value += log_nearest;
             let mut posterior = [zero; K];
             for k in 0..K {
                 weight[k] = weight[k] * chains.precision[k];

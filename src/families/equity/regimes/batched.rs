@@ -3,26 +3,18 @@
 use super::Regimes;
 use super::chain::PerRegime;
 use super::parameters::Role;
-use crate::families::equity::batch::{Batch, gather};
+use crate::families::equity::batch::{Batch, first_four, gather};
 use crate::families::equity::returns::Sample;
-use crate::numerics::lanes::{Backend, Pack};
+use crate::numerics::lanes::Backend;
 use crate::numerics::normal::LN_SQRT_TAU;
 
 /// One logarithm serves the product of this many observations' densities.
 pub const RUN: usize = 8;
 
-/// A figure for each regime at each observation of a run.
-pub type Run<S, const K: usize> = [[Batch<S>; K]; RUN];
-
-/// The part of each log density that no parameter moves, where the filter multiplies by the sample's deviation.
-pub fn log_constant(sample: &Sample) -> f64 {
-    -LN_SQRT_TAU - libm::log(sample.deviation)
-}
-
 /// The invariant distribution, and its derivative by each parameter.
 pub struct Opening {
     probabilities: PerRegime,
-    pub slopes: Vec<PerRegime>,
+    pub slopes: [PerRegime; 12],
 }
 
 impl Opening {
@@ -39,7 +31,7 @@ impl Opening {
             let total_slope = moved.iter().sum::<f64>() - total;
             std::array::from_fn(|k| (moved[k] - weights[k] - probabilities[k] * total_slope) / total)
         };
-        Self { probabilities, slopes: roles.iter().map(slope).collect() }
+        Self { probabilities, slopes: std::array::from_fn(|p| roles.get(p).map_or(PerRegime::default(), slope)) }
     }
 }
 
@@ -69,56 +61,72 @@ impl<S: Backend, const K: usize> Chains<S, K> {
         }
         chains
     }
-
-    /// Each return's normal scores, and `exp(-z^2 / 2)` relative to the nearest regime's, so that a crash cannot
-    /// underflow them all. That regime's log, with the constant, is added to `value`.
-    ///
-    /// They do not depend on the filter, so a loop of their own lets them overlap. `before` is the last return, if it counts.
-    #[inline(always)]
-    pub fn densities(
-        &self,
-        run: &[f64],
-        mut before: Option<f64>,
-        (scores, densities): (&mut Run<S, K>, &mut Run<S, K>),
-        (value, constant): (&mut Batch<S>, f64),
-    ) {
-        let Self { mu, a, precision, .. } = self;
-        for ((&observed, z), density) in run.iter().zip(scores).zip(densities.iter_mut()) {
-            let mut least_square = Batch::splat(value.simd(), f64::INFINITY);
-            for k in 0..K {
-                let residual = match before {
-                    Some(before) => observed - mu[k] - a[k] * (before - mu[k]),
-                    None => observed - mu[k],
-                };
-                z[k] = residual * precision[k];
-                least_square = least_square.at_most(z[k] * z[k]);
-            }
-            for k in 0..K {
-                density[k] = (least_square - z[k] * z[k]) * 0.5;
-            }
-            *value += least_square.mul_add(-0.5, constant);
-            before = before.and(Some(observed));
-        }
-        exponentiate(densities);
-    }
 }
 
-/// Turns log densities, of which each observation's largest is 0, into densities.
-#[inline(always)]
-fn exponentiate<S: Backend, const K: usize>(densities: &mut Run<S, K>) {
-    if K != 2 {
-        for four in densities.as_flattened_mut().as_chunks_mut::<4>().0 {
-            *four = Pack::join(*four).exp().split();
+/// What one return says of each regime, whatever the filter believes.
+#[derive(Clone, Copy)]
+pub struct Density<S: Backend, const K: usize> {
+    /// The normal scores.
+    pub z: [Batch<S>; K],
+    /// `exp(-z^2 / 2)` over the nearest regime's, so that a crash cannot underflow them all.
+    pub relative: [Batch<S>; K],
+    /// The nearest regime's log, less that of the sample's deviation, by which the filter multiplies.
+    pub log_nearest: Batch<S>,
+}
+
+/// Works out each return's density one run early, while the filter waits for its divisions.
+pub struct Densities<'a, S: Backend, const K: usize, const HALF: bool> {
+    chains: &'a Chains<S, K>,
+    returns: std::slice::Iter<'a, f64>,
+    /// The last return, if it counts.
+    before: Option<f64>,
+    constant: f64,
+    run: [Density<S, K>; RUN],
+}
+
+impl<'a, S: Backend, const K: usize, const HALF: bool> Densities<'a, S, K, HALF> {
+    #[inline(always)]
+    pub fn new(chains: &'a Chains<S, K>, sample: &'a Sample, has_a: bool) -> Self {
+        let run = [Density { z: chains.mu, relative: chains.mu, log_nearest: chains.mu[0] }; RUN];
+        let (before, constant) = (has_a.then_some(sample.mean), -LN_SQRT_TAU - libm::log(sample.deviation));
+        let mut densities = Self { chains, returns: sample.returns.iter(), before, constant, run };
+        for place in 0..RUN {
+            densities.take(place);
         }
-        return;
+        densities
     }
-    // One of each pair is 0, so their sum is the other.
-    for pairs in densities.as_chunks_mut::<4>().0 {
-        let [a, b, c, d] = *pairs;
-        let smaller = Pack::join([a[0] + a[1], b[0] + b[1], c[0] + c[1], d[0] + d[1]]).exp().split();
-        for (pair, smaller) in pairs.iter_mut().zip(smaller) {
-            let is_first_smaller = pair[0].below(0.0);
-            (pair[0], pair[1]) = (is_first_smaller.select(smaller, 1.0), is_first_smaller.select(1.0, smaller));
+
+    /// The next return's, which has this place in its run.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
+    pub fn take(&mut self, place: usize) -> Density<S, K> {
+        let (Chains { mu, a, precision, .. }, observed) = (self.chains, *self.returns.next().unwrap_or(&0.0));
+        let (mut z, mut relative, mut least_square) = (*mu, *mu, mu[0]);
+        for k in 0..K {
+            let residual = match self.before {
+                Some(before) => observed - mu[k] - a[k] * (before - mu[k]),
+                None => observed - mu[k],
+            };
+            z[k] = residual * precision[k];
+            least_square = if k == 0 { z[k] * z[k] } else { least_square.at_most(z[k] * z[k]) };
         }
+        for k in 0..K {
+            relative[k] = (least_square - z[k] * z[k]) * 0.5;
+        }
+        if let [first, second] = &mut relative[..] {
+            // One of the two logs is 0, so their sum is the other.
+            let (smaller, is_first_smaller) = ((*first + *second).exp(), first.below(0.0));
+            (*first, *second) = (is_first_smaller.select(smaller, 1.0), is_first_smaller.select(1.0, smaller));
+        } else {
+            for k in 0..K {
+                relative[k] = relative[k].exp();
+            }
+        }
+        let mut log_nearest = [least_square.mul_add(-0.5, self.constant)];
+        if HALF {
+            (z, relative, log_nearest) = (first_four(z), first_four(relative), first_four(log_nearest));
+        }
+        self.before = self.before.and(Some(observed));
+        std::mem::replace(&mut self.run[place % RUN], Density { z, relative, log_nearest: log_nearest[0] })
     }
 }

@@ -2,10 +2,10 @@
 //!
 //! The derivatives of the regime probabilities are carried forward with the filter, which gives each period's score.
 
-use super::batched::{Chains, Opening, RUN, log_constant};
+use super::batched::{Chains, Densities, Density, Opening, RUN};
 use super::parameters::Role;
 use super::{Regimes, backward};
-use crate::families::equity::batch::{Batch, Sums, gather};
+use crate::families::equity::batch::{Batch, Sums, can_halve, gather};
 use crate::families::equity::returns::Sample;
 use crate::numerics::lanes::{Backend, Isa, dispatch};
 use crate::numerics::optimise::{Evaluation, Likelihood};
@@ -23,12 +23,13 @@ impl Likelihood for RegimeLikelihood<'_> {
         let openings: Vec<Opening> = models.iter().map(|model| Opening::new(model, &self.roles)).collect();
         macro_rules! run {
             ($regimes:literal, $parameters:literal) => {
-                dispatch!(self.isa, simd => filter::<_, $regimes, $parameters>(simd, self.sample, &models, &openings, with_outer))
+                dispatch!(self.isa, simd => filter::<_, $regimes, $parameters, false>(simd, self.sample, &models, &openings, with_outer))
             };
         }
         let mut evaluations = match self.roles.len() {
             2 => run!(1, 2),
             3 => run!(1, 3),
+            6 if !with_outer => dispatch!(self.isa, simd => usual_pass(simd, self.sample, &models, &openings)),
             6 => run!(2, 6),
             8 => run!(2, 8),
             _ if !with_outer && self.sample.returns.len() <= backward::LONGEST => {
@@ -45,9 +46,19 @@ impl Likelihood for RegimeLikelihood<'_> {
     }
 }
 
+/// Most passes are of two regimes and need no outer product, so they have loops of their own.
+#[inline(always)]
+fn usual_pass<S: Backend>(simd: S, sample: &Sample, models: &[Regimes], openings: &[Opening]) -> Vec<Evaluation> {
+    if const { can_halve::<S>() } && models.len() <= 4 {
+        filter::<S, 2, 6, true>(simd, sample, models, openings, false)
+    } else {
+        filter::<S, 2, 6, false>(simd, sample, models, openings, false)
+    }
+}
+
 #[inline(always)]
 #[allow(clippy::needless_range_loop)]
-fn filter<S: Backend, const K: usize, const P: usize>(
+fn filter<S: Backend, const K: usize, const P: usize, const HALF: bool>(
     simd: S,
     sample: &Sample,
     models: &[Regimes],
@@ -66,12 +77,12 @@ fn filter<S: Backend, const K: usize, const P: usize>(
         }
     }
     let mut sums = Sums::<S, P>::new(simd, with_outer);
-    let (mut previous, constant) = (sample.mean, log_constant(sample));
-    let (mut scores, mut densities) = ([[zero; K]; RUN], [[zero; K]; RUN]);
+    let (mut previous, mut densities) = (sample.mean, Densities::<S, K, HALF>::new(&chains, sample, has_a));
     for run in sample.returns.chunks(RUN) {
-        chains.densities(run, has_a.then_some(previous), (&mut scores, &mut densities), (&mut sums.value, constant));
         let mut product = zero + 1.0;
-        for ((&observed, &z), &(mut density)) in run.iter().zip(&scores).zip(&densities) {
+        for (place, &observed) in run.iter().enumerate() {
+            let Density { z, relative: mut density, log_nearest } = densities.take(place);
+            sums.value += log_nearest;
             let mut total = zero;
             for k in 0..K {
                 density[k] = density[k] * precision[k];
@@ -142,6 +153,9 @@ fn filter<S: Backend, const K: usize, const P: usize>(
             previous = observed;
         }
         sums.value += product.ln();
+    }
+    if HALF {
+        sums.keep_first_four();
     }
     sums.finish(models.len())
 }

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::families::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample, Scatter};
 use crate::numerics::lanes::Isa;
 use crate::numerics::normal::LN_SQRT_TAU;
-use crate::numerics::optimise::{Likelihood, Peak, Start};
+use crate::numerics::optimise::{Climb, Likelihood, Peak, Start};
 use crate::numerics::random::Stream;
 use crate::stats::estimate::{Mapped, Problem, SAME_HEIGHT};
 use crate::stats::sample;
@@ -129,24 +129,34 @@ impl<'a> Search<'a> {
     fn first_peaks(&self, problem: &Problem) -> Result<Vec<Peak>> {
         let fixed: Vec<_> = problem.bounds.iter().map(|&(low, high)| (low == high).then_some(low)).collect();
         let open = self.problem_within(f64::INFINITY, &fixed);
-        let contained = |names: &[&'static str]| {
-            let search = self.of_contained(names);
-            let problem = search.problem_within(f64::INFINITY, &vec![None; names.len()]);
-            let peak = search.choose(&search.first_peaks(&problem)?).clone();
-            Ok(search.model(&search.relabelled(&problem, peak)))
-        };
+        let contained = |names| self.of_contained(names).first_model();
+        let starts_at =
+            |models: &[Regimes]| Vec::from_iter(models.iter().map(|model| open.start(model.to_values(&self.roles))));
         let single = starts::single(self.sample);
         let models = match self.names.len() {
             _ if self.count() == 1 => vec![single],
             5 => starts::usual(self.sample, [single]),
-            6 => starts::usual(self.sample, [contained(&MIXTURE)?]),
+            6 => {
+                // The mixture is such a chain too, so the two fits share their passes over the data.
+                let usual = starts_at(&starts::usual(self.sample, []));
+                let climb = Climb::new(open.likelihood, &usual);
+                let likelihood = Box::new(Mapped(&climb, mixture_as_chain));
+                let mixture = Search { likelihood, ..self.of_contained(&MIXTURE) }.first_model()?;
+                return open.ranked(climb.with(&starts_at(&[mixture])).finish()?);
+            }
             8 => {
                 let autoregression = Regimes { a: [contained(&AUTOREGRESSIVE)?.a[0]; 3], ..single };
                 starts::usual(self.sample, [contained(&TWO_REGIMES)?, autoregression])
             }
             _ => starts::three_from(&contained(&TWO_REGIMES)?, self.sample),
         };
-        open.peaks(&models.iter().map(|model| open.start(model.to_values(&self.roles))).collect::<Vec<_>>())
+        open.peaks(&starts_at(&models))
+    }
+
+    fn first_model(&self) -> Result<Regimes> {
+        let problem = self.problem_within(f64::INFINITY, &vec![None; self.names.len()]);
+        let peak = self.choose(&self.first_peaks(&problem)?).clone();
+        Ok(self.model(&self.relabelled(&problem, peak)))
     }
 
     fn of_contained(&self, names: &[&'static str]) -> Self {
