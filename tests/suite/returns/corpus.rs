@@ -12,21 +12,11 @@ const QUICK: usize = 7;
 const SLOW_STARTS: usize = 500;
 const KINDS: [&str; 7] = ["short", "fat-tailed", "crash", "flat", "unit root", "monthly window", "daily window"];
 
-/// Each model, and the share of the whole corpus on which its fit must be within 0.01 of the slow search.
-/// The aim is 99.5%. Three regimes and the power models have too many peaks to meet it, and are held near their present rates.
-const REGIMES: [(&str, f64); 4] = [("rsln2", 0.995), ("mixture2", 0.995), ("rsar2", 0.995), ("rsln3", 0.95)];
-const GARCH: [(&str, f64); 10] = [
-    ("garch", 0.995),
-    ("gjr", 0.995),
-    ("gjr-t", 0.995),
-    ("garch-t", 0.995),
-    ("arch", 0.995),
-    ("ar-arch", 0.995),
-    ("ar-garch", 0.995),
-    ("egarch", 0.995),
-    ("ngarch", 0.98),
-    ("aparch", 0.97),
-];
+const REGIMES: [&str; 4] = ["rsln2", "mixture2", "rsar2", "rsln3"];
+const GARCH: [&str; 10] =
+    ["garch", "gjr", "gjr-t", "garch-t", "arch", "ar-arch", "ar-garch", "egarch", "ngarch", "aparch"];
+/// The most fits in a thousand that may end more than 0.01 below the slow search.
+const MOST_MISSES: usize = 5;
 
 /// SplitMix64, so that the series owe nothing to the library's own stream.
 struct Random(u64);
@@ -166,20 +156,16 @@ fn misses(model: &str, count: usize, corpus: &Corpus) -> [usize; 2] {
     [silent, owned]
 }
 
-fn check(models: &[(&str, f64)], quick: usize) {
+fn check(models: &[&str], quick: usize) {
     let corpus = Corpus::new();
     let Ok(wanted) = std::env::var("ESGKIT_CORPUS") else {
-        return models[..quick]
-            .iter()
-            .for_each(|(model, _)| assert_eq!(misses(model, QUICK, &corpus), [0, 0], "{model}"));
+        return models[..quick].iter().for_each(|model| assert_eq!(misses(model, QUICK, &corpus), [0, 0], "{model}"));
     };
     let (names, count) =
         wanted.split_once(':').map_or((&*wanted, WHOLE), |(names, count)| (names, count.parse().unwrap()));
-    let chosen = models.iter().filter(|(model, _)| names == "all" || names.split(',').any(|name| name == *model));
+    let chosen = models.iter().filter(|model| names == "all" || names.split(',').any(|name| name == **model));
     let failed: Vec<_> = chosen
-        .filter(|(model, least)| {
-            (misses(model, count, &corpus).iter().sum::<usize>() as f64) > (1.0 - least) * count as f64
-        })
+        .filter(|model| 1000 * misses(model, count, &corpus).iter().sum::<usize>() > MOST_MISSES * count)
         .collect();
     assert!(failed.is_empty(), "{failed:?}");
 }
