@@ -122,19 +122,38 @@ fn own_name(spec: &Spec, parameter: &Parameter, name: &str) -> Result<Name> {
     let Some(prefix) = parameter.prefix() else { return Ok(parameter.name.into()) };
     let rest = &name[prefix.len()..];
     if parameter.is_by_term() {
-        let term = terms::term_of(rest).filter(|term| (1e-6..=1000.0).contains(term));
-        let term = term.ok_or_else(|| {
-            error!(
-                Model,
-                "{} must end in a term above 0 and up to 1000 years, as {prefix}10 or {prefix}6m do",
-                quoted(name)
-            )
-        })?;
-        return Ok(format!("{prefix}{}", show(term)).into());
+        return Ok(format!("{prefix}{}", show(term_in(name, prefix)?)).into());
     }
     let swapped =
         rest.split_once('.').filter(|_| parameter.name.contains(">.<")).map(|(a, b)| format!("{prefix}{b}.{a}"));
     Ok(swapped.filter(|swapped| spec.optional(swapped).is_some()).unwrap_or_else(|| name.into()).into())
+}
+
+fn term_in(name: &str, prefix: &str) -> Result<f64> {
+    terms::term_of(&name[prefix.len()..]).filter(|term| (1e-6..=1000.0).contains(term)).ok_or_else(|| {
+        error!(
+            Model,
+            "{} must end in a term above 0 and up to 1000 years, as {prefix}10 or {prefix}6m do",
+            quoted(name)
+        )
+    })
+}
+
+/// Refuses a model that could not be read back once it was stored, however it was made. Gives its number of entries.
+pub(super) fn check_readable(spec: &Spec) -> Result<usize> {
+    for parameter in (spec.family.parameters)(&spec.settings).iter().filter(|it| it.is_by_term()) {
+        let points = || spec.params.iter().filter(|(name, _)| parameter.covers(name));
+        limits::CURVE_POINTS.check(points().count())?;
+        points().try_for_each(|(name, _)| term_in(name, parameter.prefix().unwrap_or_default()).map(drop))?;
+    }
+    let name_and_frequency = 2;
+    let mut entries =
+        name_and_frequency + spec.settings.0.len() + spec.params.len() + spec.state.len() + spec.report.len();
+    for (name, part) in &spec.parts {
+        entries += check_readable(part).map_err(|error| error.within(format!("part {name}")))?;
+    }
+    limits::ENTRIES.check(entries)?;
+    Ok(entries)
 }
 
 /// `curve=0.03` or `curve=1:0.02,10:0.03` replaces every point.
@@ -181,7 +200,6 @@ fn put_in_order(spec: &mut Spec, declared: &[Parameter]) -> Result<()> {
         ordered.extend(spec.params.extract_if(.., |(name, _)| parameter.covers(name)));
         missing.extend((ordered.len() == first && !parameter.is_optional).then_some(parameter.name));
         if let Some(prefix) = parameter.prefix().filter(|_| parameter.is_by_term()) {
-            limits::CURVE_POINTS.check(ordered.len() - first)?;
             let term = |entry: &(Name, f64)| entry.0[prefix.len()..].parse().unwrap_or(0.0);
             ordered[first..].sort_by(|a, b| f64::total_cmp(&term(a), &term(b)));
         }

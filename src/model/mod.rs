@@ -51,6 +51,7 @@ impl Model {
             check::result(name, value)?;
         }
         spec.review();
+        assembly::check_readable(&spec)?;
         Ok(Self { dynamics: (spec.family.build)(&spec)?.into(), spec: spec.into() })
     }
 

@@ -80,3 +80,14 @@ fn a_call_must_suit_the_economy() {
     assert_mentions(&risk("")[0], &["risk-neutral", "measure=real_world"]);
     assert_eq!(risk("measure=real_world"), [""; 0]);
 }
+
+#[test]
+fn no_model_is_made_that_could_not_be_read_back() {
+    let too_long = ["curve.3650", "up to 1000 years"];
+    assert_mentions(&refusal!("model", "hull-white;a=0.1;sigma=0.01;curve=1:0.02,3650:0.03"), &too_long);
+    assert_mentions(&refusal!("model", "economy;r=hull-white;r.a=0.1;r.sigma=0.01;r.curve=3650:0.03"), &too_long);
+    let fit = |curve: &str| refusal!("fit", "sample:swaptions", "hull-white", "", curve);
+    assert_mentions(&fit("{term,rate;30,0.02;3650,0.03}"), &too_long);
+    let daily: String = (1..=2001).map(|day| format!(";{},0.03", f64::from(day) / 365.0)).collect();
+    assert_mentions(&fit(&format!("{{term,rate{daily}}}")), &["limit of 2000"]);
+}
