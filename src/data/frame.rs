@@ -205,9 +205,11 @@ impl Frame {
     }
 
     pub(super) fn note_reading(&self, what: &str, rows: Range<usize>) {
-        let period = self
-            .dates()
-            .map_or(", no dates".into(), |dates| format!(", {} to {}", dates[rows.start], dates[rows.end - 1]));
+        let period = match self.dates() {
+            Some(dates) => format!(", {} to {}", dates[rows.start], dates[rows.end - 1]),
+            None if self.find(&["term"]).is_some() => String::new(),
+            None => ", no dates".into(),
+        };
         let frequency = self.frequency.map_or(String::new(), |frequency| format!(", {}", frequency.name()));
         self.notes.add(format!("read {what}: {} rows{period}{frequency}", rows.len()));
     }
