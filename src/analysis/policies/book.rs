@@ -163,6 +163,11 @@ impl Reader<'_> {
         value.map(|value| check::non_negative(name, value)).transpose()
     }
 
+    /// Whether the table has this column and the row has no figure in it, as after a failed lookup.
+    fn is_gap(&self, name: &str) -> Result<bool> {
+        Ok(self.column(name).is_some() && self.number(name)?.is_none())
+    }
+
     /// A figure for which 0 and a blank both mean none.
     fn unless_zero(&self, name: &str) -> Result<Option<f64>> {
         Ok(self.number(name)?.filter(|&value| value > 0.0))
@@ -327,6 +332,12 @@ impl Reader<'_> {
             policy.renewal.is_none() || on_maturity,
             Data,
             "a renewal tops the fund up to its guarantee, so it needs the benefit maturity"
+        );
+        self.doubt(self.is_gap("fee")?, "a fee is blank or missing, and was taken as 0; write 0 if that is meant");
+        self.doubt(self.is_gap("count")?, "a count is blank or missing, and was taken as 1; write 1 if that is meant");
+        self.doubt(
+            self.is_gap("lapse")? && policy.lapses.scale == 0.0,
+            "a lapse is blank or missing, and was taken as 0; write 0 if that is meant",
         );
         self.doubt(policy.fee > 0.1, "a fee is above 10% a year; it is a decimal, so 0.015 is 1.5%");
         self.doubt(

@@ -40,6 +40,18 @@ fn a_misspelt_column_and_a_fee_in_per_cent_are_warned_of() {
 }
 
 #[test]
+fn a_gap_among_fees_counts_or_lapses_is_warned_of() {
+    let doubts = |last: &str, options: &str| {
+        let book =
+            format!("{{benefit,fund,guarantee,years,fee,count,lapse;maturity,9,9,2,0.01,5,0.1;maturity,9,9,2,{last}}}");
+        warnings!("value_policies", LOGNORMAL, book, "", format!("rate=0.03;count=2000;{options}"))
+    };
+    assert_mentions(&doubts("n/a,,#N/A", "").concat(), &["a fee is blank", "a count is", "a lapse is", "row 3"]);
+    assert_eq!(doubts("0,1,0", ""), [""; 0]);
+    assert_eq!(doubts("0,1,", "lapse=0.05"), [""; 0]);
+}
+
+#[test]
 fn titles_and_stated_units_are_understood() {
     let value = |book: &str| call!("value_policies", LOGNORMAL, book, "", "rate=0.03;count=50");
     let plain = value("{benefit,fund,guarantee,years,fee,lapse;maturity,100,100,2,0.0075,0.05}");
