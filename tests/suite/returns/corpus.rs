@@ -176,6 +176,14 @@ fn regime_fits_reach_the_peak() {
 }
 
 #[test]
+fn a_weak_third_regime_is_searched_past() {
+    let returns = Corpus::new().series(169);
+    let gain = entry(&call!("fit", returns, "rsln3"), "loglik") - entry(&call!("fit", returns, "rsln2"), "loglik");
+    // The fixed starts gain 5.6, and the slow search 1.2 more.
+    assert!(gain > 6.7, "{gain}");
+}
+
+#[test]
 fn garch_fits_reach_the_peak() {
     check(&GARCH, 3);
 }

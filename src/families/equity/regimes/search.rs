@@ -24,6 +24,8 @@ const LEAST_CHANCE: f64 = 1e-9;
 const COLLAPSE_MARGIN: f64 = 10.0;
 /// A regime that expects fewer of the sample's returns than this is dead.
 const LEAST_VISITS: f64 = 0.3;
+/// A third regime that gains less fails a likelihood-ratio test at 1%, and a chance cluster of returns may beat it.
+const CLEAR_THIRD: f64 = 8.4;
 /// The starts in each round of variations on the best peaks, and the most rounds.
 const VARIED: usize = 256;
 const MOST_VARIATIONS: usize = 8;
@@ -86,7 +88,11 @@ impl<'a> Search<'a> {
     pub fn best(&self, problem: &Problem, extra: ExtraStarts) -> Result<Peak> {
         let peaks = self.first_peaks(problem)?;
         let first = self.choose(&peaks).clone();
-        if self.count() == 1 || !extra.are_wanted() && !self.is_hard(problem, &first, &peaks) {
+        if self.count() == 1
+            || !(extra.are_wanted()
+                || self.is_hard(problem, &first, &peaks)
+                || self.has_better_third(problem, &first)?)
+        {
             return Ok(self.relabelled(problem, first));
         }
         let mut peaks = problem.survey(&self.wide_starts(problem, extra)?, peaks)?;
@@ -153,10 +159,14 @@ impl<'a> Search<'a> {
         open.peaks(&starts_at(&models))
     }
 
-    fn first_model(&self) -> Result<Regimes> {
+    fn first_peak(&self) -> Result<Peak> {
         let problem = self.problem_within(f64::INFINITY, &vec![None; self.names.len()]);
         let peak = self.choose(&self.first_peaks(&problem)?).clone();
-        Ok(self.model(&self.relabelled(&problem, peak)))
+        Ok(self.relabelled(&problem, peak))
+    }
+
+    fn first_model(&self) -> Result<Regimes> {
+        Ok(self.model(&self.first_peak()?))
     }
 
     fn of_contained(&self, names: &[&'static str]) -> Self {
@@ -196,12 +206,27 @@ impl<'a> Search<'a> {
         // A regime that collapses onto equal returns gains about 3 for each, and more if they come in a run.
         let ties = self.sorted.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(1);
         count < SHORT_SAMPLE
-            || model.count == 3 && self.sample.is_ruled_by_one_return()
             || best.value - one_regime < (4.0 * ties as f64).max(15.0)
             || self.visits(&model)[..model.count].iter().any(|&visits| visits < 20.0)
             || !(best.converged && problem.contains(&best.point))
             || self.is_collapsed(&model)
             || peaks.iter().filter(|peak| (peak.value - best.value).abs() < 1e-3).count() < 3
+    }
+
+    /// Whether the peak's third regime is weak, and some cluster of the returns makes a better one.
+    fn has_better_third(&self, problem: &Problem, best: &Peak) -> Result<bool> {
+        if self.count() < 3 {
+            return Ok(false);
+        }
+        let smaller = self.of_contained(&TWO_REGIMES);
+        let pair = smaller.first_peak()?;
+        if best.value - pair.value >= CLEAR_THIRD {
+            return Ok(false);
+        }
+        let pair = smaller.model(&pair);
+        let start = |cluster| problem.start(starts::with_third(&pair, &cluster).to_values(&self.roles));
+        let starts = Vec::from_iter(starts::clusters(self.sample, self.sigma_floor).into_iter().map(start));
+        Ok(self.choose(&problem.survey(&starts, vec![best.clone()])?).value > best.value + SAME_HEIGHT)
     }
 
     fn wide_starts(&self, problem: &Problem, extra: ExtraStarts) -> Result<Vec<Start>> {
