@@ -98,9 +98,11 @@ impl<'a> Search<'a> {
         let mut peaks = problem.survey(&self.wide_starts(problem, extra)?, peaks)?;
         ensure!(!peaks.is_empty(), NoSolution, "the likelihood is not finite at any plausible point; check the data");
         // The larger models have too many peaks to scatter starts over, so the best are varied until none improves.
-        let (patience, mut idle_rounds) = (self.count() - 1, 0);
+        // A crash takes a regime for itself, and leaves many peaks of nearly one height.
+        let effort = if self.count() == 3 && self.sample.is_ruled_by_one_return() { 3 } else { 1 };
+        let (patience, mut idle_rounds) = (effort * (self.count() - 1), 0);
         let mut draws = (0..).map(|index| Scatter(Stream::new(2, index)));
-        for _ in (0..MOST_VARIATIONS).filter(|_| self.names.len() > TWO_REGIMES.len()) {
+        for _ in (0..effort * MOST_VARIATIONS).filter(|_| self.names.len() > TWO_REGIMES.len()) {
             let before = self.choose(&peaks).clone();
             let parents: Vec<Regimes> =
                 [&before].into_iter().cycle().take(3).chain(&peaks).take(12).map(|it| self.model(it)).collect();
