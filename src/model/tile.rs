@@ -95,6 +95,6 @@ impl Tile<'_> {
 
     #[inline(always)]
     pub fn set_value<S: Backend>(&mut self, series: usize, step: usize, value: Pack<S>) {
-        value.store(&mut self.values[series][step]);
+        value.store_cold(&mut self.values[series][step]);
     }
 }

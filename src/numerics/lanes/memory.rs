@@ -45,21 +45,39 @@ impl<'a> Lookahead<'a> {
     pub fn advance(&mut self) {
         let Some((now, rest)) = self.rest.split_at_checked(8 * self.lines) else { return };
         for line in now.as_chunks::<8>().0 {
-            prefetch(&line[0]);
+            prefetch(&line[0], Cache::Second);
         }
         self.rest = rest;
     }
 }
 
+enum Cache {
+    First,
+    Second,
+}
+
 #[inline(always)]
 #[allow(unsafe_code, unused_unsafe, unused_variables)]
-fn prefetch(value: &f64) {
+fn prefetch(value: &f64, into: Cache) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch reads and writes nothing.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(value).cast());
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+        let address = std::ptr::from_ref(value).cast();
+        match into {
+            Cache::First => _mm_prefetch::<_MM_HINT_T0>(address),
+            Cache::Second => _mm_prefetch::<_MM_HINT_T1>(address),
+        }
     }
+}
+
+/// Writes eight values where the first-level cache is unlikely to hold them.
+///
+/// Intel's processors wait for the lines of such stores one by one, but for those of prefetches together.
+#[inline(always)]
+pub(super) fn store_cold<S: Backend>(values: f64x8<S>, out: &mut [f64]) {
+    prefetch(&out[7], Cache::First);
+    values.store_slice(&mut out[..8]);
 }
 
 /// Sets `out[lane * stride + k] = rows[picks[k]][lane]` for the first `lanes` lanes, and says whether all are finite.
@@ -122,7 +140,7 @@ fn turn_square<S: Backend>(
         }
     }
     for (i, values) in square.iter().enumerate() {
-        values.store_slice(&mut out[i * stride..i * stride + 8]);
+        store_cold(*values, &mut out[i * stride..][..8]);
     }
 }
 
@@ -147,7 +165,7 @@ fn turn_pairs<S: Backend>(
         let lines = [a.0.combine(b.0).combine(c.0.combine(d.0)), a.1.combine(b.1).combine(c.1.combine(d.1))];
         for i in 0..2 {
             totals[i] += lines[i];
-            lines[i].store_slice(&mut out[(pair + i) * stride..][..8]);
+            store_cold(lines[i], &mut out[(pair + i) * stride..][..8]);
         }
     }
 }

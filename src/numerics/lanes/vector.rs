@@ -167,6 +167,15 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
         }
     }
 
+    /// As [`Lanes::store`], for memory that may have left the first-level cache.
+    #[inline(always)]
+    pub fn store_cold(self, values: &mut [f64]) {
+        let values = &mut values[..8 * N];
+        for i in 0..N {
+            super::memory::store_cold(self.0[i], &mut values[8 * i..][..8]);
+        }
+    }
+
     /// `self * factor + addend`, rounded once.
     #[inline(always)]
     pub fn mul_add(mut self, factor: impl Operand<S, Self>, addend: impl Operand<S, Self>) -> Self {
