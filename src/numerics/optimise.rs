@@ -43,6 +43,12 @@ pub trait Likelihood {
     }
 }
 
+impl Likelihood for &dyn Likelihood {
+    fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
+        (**self).evaluate(points, with_outer)
+    }
+}
+
 /// A starting point with its own bounds. Equal bounds fix a parameter.
 #[derive(Clone)]
 pub struct Start {

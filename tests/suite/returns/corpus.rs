@@ -184,6 +184,14 @@ fn a_weak_third_regime_is_searched_past() {
 }
 
 #[test]
+fn a_climb_follows_the_edge_where_a_regime_never_stays() {
+    let fit = call!("fit", Corpus::new().series(261), "rsln3");
+    // Climbs in the chances themselves stall on that edge, the best of many random starts at 395.7896.
+    assert!(entry(&fit, "loglik") > 395.79 && entry(&fit, "p32") > 0.9999, "{}", entry(&fit, "loglik"));
+    assert!(entry(&fit, "p31") + entry(&fit, "p32") <= 1.0);
+}
+
+#[test]
 fn garch_fits_reach_the_peak() {
     check(&GARCH, 3);
 }

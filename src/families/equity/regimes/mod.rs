@@ -12,6 +12,7 @@ mod backward;
 mod batched;
 mod chain;
 mod continuous;
+mod edge;
 mod exercise;
 mod families;
 mod filter;

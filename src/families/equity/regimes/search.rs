@@ -5,7 +5,7 @@
 use super::chain::PerRegime;
 use super::likelihood::RegimeLikelihood;
 use super::parameters::{AUTOREGRESSIVE, MIXTURE, Role, TWO_REGIMES};
-use super::{Regimes, starts};
+use super::{Regimes, edge, starts};
 use crate::error::Result;
 use crate::families::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample, Scatter};
 use crate::numerics::lanes::Isa;
@@ -114,6 +114,9 @@ impl<'a> Search<'a> {
             if idle_rounds == patience {
                 break;
             }
+        }
+        if self.count() == 3 && !self.choose(&peaks).converged {
+            peaks = edge::follow(problem, &self.roles, peaks)?;
         }
         let wide = self.choose(&peaks);
         let is_same = (wide.value - first.value).abs() < SAME_HEIGHT && first.converged;
