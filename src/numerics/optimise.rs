@@ -56,6 +56,10 @@ pub struct Start {
     pub bounds: Vec<(f64, f64)>,
 }
 
+pub fn clamped(point: &[f64], bounds: &[(f64, f64)]) -> Vec<f64> {
+    point.iter().zip(bounds).map(|(value, &(low, high))| value.clamp(low, high)).collect()
+}
+
 /// Where a search ended.
 #[derive(Clone)]
 pub struct Peak {
@@ -215,10 +219,7 @@ impl<'a> Climb<'a> {
 
     /// Adds searches from these starts.
     pub fn with(mut self, starts: &'a [Start]) -> Self {
-        let points: Vec<Vec<f64>> = starts
-            .iter()
-            .map(|start| start.point.iter().zip(&start.bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect())
-            .collect();
+        let points: Vec<Vec<f64>> = starts.iter().map(|start| clamped(&start.point, &start.bounds)).collect();
         let first = self.likelihood.evaluate_all(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), true);
         for ((start, point), here) in starts.iter().zip(points).zip(first) {
             self.searches.get_mut().push(Search::new(start, point, here, self.rounds, self.scratch.get_mut()));

@@ -5,12 +5,10 @@
 
 use super::parameters::Role;
 use crate::error::Result;
-use crate::numerics::optimise::{Peak, Start, climb};
+use crate::numerics::optimise::{BATCH, Peak, Start, clamped, climb};
 use crate::stats::estimate::{Mapped, Problem, SAME_HEIGHT};
 use nalgebra::DMatrix;
 
-/// The most peaks that are taken further: one pass of the lanes.
-const MOST_PEAKS: usize = 8;
 /// A chance that moves less than this keeps its value, and so its place on a bound.
 const UNMOVED: f64 = 1e-8;
 
@@ -27,9 +25,9 @@ pub(super) fn follow(problem: &Problem, roles: &[Role], mut peaks: Vec<Peak>) ->
             let leave = point[i] + point[i + 1];
             (point[i], point[i + 1]) = (leave, point[i] / leave);
         }
-        Start { point: clamped(&point, &bounds), bounds }
+        Start { point, bounds }
     };
-    let stalled: Vec<&mut Peak> = peaks.iter_mut().filter(|peak| !peak.converged).take(MOST_PEAKS).collect();
+    let stalled: Vec<&mut Peak> = peaks.iter_mut().filter(|peak| !peak.converged).take(BATCH).collect();
     let starts: Vec<Start> = stalled.iter().map(|peak| start(peak)).collect();
     let likelihood = Mapped(problem.likelihood, |point: &[f64]| as_chances(point, &rows));
     for (peak, end) in stalled.into_iter().zip(climb(&likelihood, &starts)?) {
@@ -45,10 +43,6 @@ pub(super) fn follow(problem: &Problem, roles: &[Role], mut peaks: Vec<Peak>) ->
         }
     }
     problem.ranked(peaks)
-}
-
-fn clamped(point: &[f64], bounds: &[(f64, f64)]) -> Vec<f64> {
-    point.iter().zip(bounds).map(|(value, &(low, high))| value.clamp(low, high)).collect()
 }
 
 /// Turns the chance of leaving and the share at each of these places into two chances, with the Jacobian.

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::families::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample, Scatter};
 use crate::numerics::lanes::Isa;
 use crate::numerics::normal::LN_SQRT_TAU;
-use crate::numerics::optimise::{Climb, Likelihood, Peak, Start};
+use crate::numerics::optimise::{Climb, Likelihood, Peak, Start, clamped};
 use crate::numerics::random::Stream;
 use crate::stats::estimate::{Mapped, Problem, SAME_HEIGHT};
 use crate::stats::sample;
@@ -272,8 +272,7 @@ impl<'a> Search<'a> {
             let width = |k: usize| if is_crash(k) { f64::INFINITY } else { model.sigma[k] };
             order[..model.count].sort_by(|&i, &j| width(i).total_cmp(&width(j)));
             let values = reordered(&model, order).to_values(&self.roles);
-            peak.point =
-                values.iter().zip(&problem.bounds).map(|(value, &(low, high))| value.clamp(low, high)).collect();
+            peak.point = clamped(&values, &problem.bounds);
         }
         peak
     }
