@@ -6,11 +6,14 @@ use std::ops::Range;
 /// The number of steps in a [`Tile`]: few enough that a tile stays in the first-level cache.
 pub const TILE_STEPS: usize = 16;
 
+/// One row is never used. Without it strips would lie a page apart, and compete for the same sets of the cache.
+pub const STRIP_ROWS: usize = TILE_STEPS + 1;
+
 /// A row of scenarios' values of one thing, at each step of a tile.
-pub type Strip = [Row; TILE_STEPS];
+pub type Strip = [Row; STRIP_ROWS];
 
 /// The drift of a process that earns nothing but its own returns.
-pub static NO_DRIFT: Strip = [Row([0.0; WIDTH]); TILE_STEPS];
+pub static NO_DRIFT: Strip = [Row([0.0; WIDTH]); STRIP_ROWS];
 
 /// A row of scenarios over up to [`TILE_STEPS`] steps. A process numbers its channels, state and series from 0.
 pub struct Tile<'a> {

@@ -8,7 +8,7 @@ use super::shocks::{Grouping, Shocks};
 use crate::data::{quoted, suggest};
 use crate::error::Result;
 use crate::model::process::{Process, Setup};
-use crate::model::tile::{NO_DRIFT, Strip, TILE_STEPS, Tile};
+use crate::model::tile::{NO_DRIFT, STRIP_ROWS, Strip, TILE_STEPS, Tile};
 use crate::model::{Model, Name};
 use crate::numerics::lanes::{self, Isa, Lookahead, Row, WIDTH, dispatch};
 use crate::numerics::{limits, parallel, progress};
@@ -232,7 +232,7 @@ impl Plan {
                 kept_in_tile = (next_kept - first_step, tile.steps);
                 picks.clear();
                 for step in (kept_in_tile.0..tile.steps).step_by(self.every) {
-                    picks.extend(self.kept.iter().map(|number| number * TILE_STEPS + step));
+                    picks.extend(self.kept.iter().map(|number| number * STRIP_ROWS + step));
                 }
             }
             next_kept += picks.len() / self.kept.len() * self.every;

@@ -4,7 +4,7 @@
 //! Every product is below 2^53, so doubles hold the generators exactly.
 
 use crate::model::tile::Strip;
-use crate::numerics::lanes::{Backend, Pack, Row, WIDTH};
+use crate::numerics::lanes::{Backend, Pack, ROUNDER, Row, WIDTH};
 
 const TABLE: usize = 97;
 /// The rows of one stream's state: the three generators, and then the table.
@@ -15,9 +15,6 @@ type Congruence = [f64; 3];
 const COARSE: Congruence = [7141.0, 54773.0, 259_200.0];
 const FINE: Congruence = [8121.0, 28411.0, 134_456.0];
 const SHUFFLE: Congruence = [4561.0, 51349.0, 243_000.0];
-
-/// Adding this rounds to a whole number, which is then in the low bits.
-const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
 /// Acklam's polynomials, to the workbook's digits and with the highest power first.
 const CENTRE: [[f64; 6]; 2] = [

@@ -5,7 +5,7 @@ use crate::model::process::{Process, Setup};
 use crate::model::tile::{Place, Tile};
 use crate::model::{Name, Parameter, Spec, Unit};
 use crate::numerics::check;
-use crate::numerics::lanes::{Backend, Lanes, Pack, dispatch};
+use crate::numerics::lanes::{Backend, Lanes, Pack, Row, dispatch, in_parts};
 use crate::numerics::random::Shock;
 
 const INDEX: usize = 0;
@@ -185,11 +185,19 @@ fn compound(tile: &mut Tile, slot: usize) {
     dispatch!(tile.isa, simd => {
         let mut before = &*last;
         for (index, log_return) in indices.iter_mut().zip(log_returns.iter()).take(steps) {
-            (Pack::load(simd, log_return).exp_of_rate() * Pack::load(simd, before)).store(index);
+            grow(simd, before, log_return, index);
             before = index;
         }
         *last = *before;
     })
+}
+
+#[inline(always)]
+fn grow<S: Backend>(simd: S, before: &Row, log_return: &Row, index: &mut Row) {
+    in_parts!(S, lane, N = 2 => {
+        let growth = Lanes::<S, N>::load(simd, &log_return[lane..]).exp_of_rate();
+        (growth * Lanes::load(simd, &before[lane..])).store(&mut index[lane..]);
+    });
 }
 
 /// Takes a step's log return into the tile's series.

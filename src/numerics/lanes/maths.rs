@@ -7,7 +7,7 @@ use super::{Backend, Lanes};
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
 /// Adding this rounds to a whole number, which is then in the low bits.
-const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+pub const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 const LN_2_REMAINDER: f64 = 2.319_046_813_846_299_6e-17;
 const FRAC_2_PI_REMAINDER: f64 = -3.935_735_335_036_497e-17;
 const SIGN: u64 = 1 << 63;

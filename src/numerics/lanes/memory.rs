@@ -91,6 +91,8 @@ pub fn transpose<S: Backend>(
     stride: usize,
 ) -> bool {
     let (whole_lanes, whole_picks) = (lanes / 8 * 8, picks.len() / 8 * 8);
+    // With a stride that cannot overflow, one check of the bounds serves a whole square.
+    assert!(stride <= usize::MAX / 16);
     let zero = f64x8::splat(simd, 0.0);
     // Infinity and NaN survive a sum.
     let mut totals = [zero; 2];
@@ -100,7 +102,7 @@ pub fn transpose<S: Backend>(
             picked[i] = &rows[picks[i]];
         }
         for part in 0..(lanes / 8).min(WIDTH / 8) {
-            let target = &mut out[8 * (part * stride + block)..];
+            let target = &mut out[8 * (part * stride + block)..][..7 * stride + 8];
             if S::WIDE {
                 turn_square(simd, &picked, 8 * part, target, stride, &mut totals);
             } else {
@@ -170,17 +172,17 @@ fn turn_pairs<S: Backend>(
     }
 }
 
-/// `in_parts!(S, lane, N => block)` covers a [`Row`] with `Lanes<S, N>` from each `lane`: all at once where the
-/// registers hold that, and else eight at a time.
+/// `in_parts!(S, lane, N = 2 => block)` covers a [`Row`] with `Lanes<S, N>` from each `lane`: all at once where the
+/// registers hold that, and else with the `N` that is given.
 macro_rules! in_parts {
-    ($S:ident, $lane:ident, $N:ident => $body:block) => {
+    ($S:ident, $lane:ident, $N:ident = $narrow:literal => $body:block) => {
         if $S::WIDE {
             const $N: usize = 4;
             let $lane = 0;
             $body
         } else {
-            const $N: usize = 1;
-            for $lane in (0..$crate::numerics::lanes::WIDTH).step_by(8) $body
+            const $N: usize = $narrow;
+            for $lane in (0..$crate::numerics::lanes::WIDTH).step_by(8 * $N) $body
         }
     };
 }

@@ -11,6 +11,7 @@ mod vector;
 
 pub(crate) use isa::dispatch;
 pub use isa::{Backend, Isa};
+pub use maths::ROUNDER;
 pub(crate) use memory::in_parts;
 pub use memory::{Lookahead, Row, WIDTH, transpose};
-pub use vector::{Lanes, Operand, Pack, Words};
+pub use vector::{Lanes, Mask, Operand, Pack, Words};

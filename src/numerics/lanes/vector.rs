@@ -4,6 +4,9 @@ use super::Backend;
 use fearless_simd::{f64x8, mask64x8, prelude::*, u64x8};
 use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Neg, Shl, Shr, Sub};
 
+/// Whether `max` and `min` give their second operand for NaN and for zeros of either sign, as a comparison would.
+const HAS_ORDERED_EXTREMES: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
+
 /// `8 * N` doubles.
 #[derive(Clone, Copy)]
 pub struct Lanes<S: Backend, const N: usize>([f64x8<S>; N]);
@@ -212,13 +215,23 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
     /// NaN stays NaN, on every processor.
     #[inline(always)]
     pub fn at_least(self, floor: impl Operand<S, Self>) -> Self {
-        self.below(floor).select(floor, self)
+        let floor = floor.spread(self.simd());
+        if HAS_ORDERED_EXTREMES {
+            Self(parts!(self.simd(), i => floor.0[i].max(self.0[i])))
+        } else {
+            self.below(floor).select(floor, self)
+        }
     }
 
     /// NaN stays NaN, on every processor.
     #[inline(always)]
     pub fn at_most(self, ceiling: impl Operand<S, Self>) -> Self {
-        self.above(ceiling).select(ceiling, self)
+        let ceiling = ceiling.spread(self.simd());
+        if HAS_ORDERED_EXTREMES {
+            Self(parts!(self.simd(), i => ceiling.0[i].min(self.0[i])))
+        } else {
+            self.above(ceiling).select(ceiling, self)
+        }
     }
 
     #[inline(always)]
@@ -273,5 +286,30 @@ impl<S: Backend, const N: usize> Mask<S, N> {
     pub fn select(self, if_true: impl Operand<S, Lanes<S, N>>, if_false: impl Operand<S, Lanes<S, N>>) -> Lanes<S, N> {
         let (if_true, if_false) = (if_true.spread(self.1), if_false.spread(self.1));
         Lanes(parts!(self.1, i => self.0[i].select(if_true.0[i], if_false.0[i])))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::lanes::{Isa, dispatch};
+
+    #[inline(always)]
+    fn bounded<S: Backend>(simd: S, value: f64, bound: f64) -> [f64; 2] {
+        let value = Lanes::<S, 1>::splat(simd, value);
+        [value.at_least(bound).lane(0), value.at_most(bound).lane(0)]
+    }
+
+    /// fearless_simd leaves these cases to the processor, and the stream's bits depend on them.
+    #[test]
+    fn a_bound_replaces_only_a_value_that_is_beyond_it() {
+        let values = [f64::NAN, f64::NEG_INFINITY, -1.0, -0.0, 0.0, 1.0, f64::INFINITY];
+        for (value, bound) in values.into_iter().flat_map(|value| values.map(|bound| (value, bound))) {
+            let expected = [value < bound, value > bound].map(|is_beyond| if is_beyond { bound } else { value });
+            for (name, isa) in Isa::available() {
+                let found = dispatch!(isa, simd => bounded(simd, value, bound));
+                assert_eq!(found.map(f64::to_bits), expected.map(f64::to_bits), "{name}: {value} {bound}");
+            }
+        }
     }
 }

@@ -1,10 +1,27 @@
 //! Philox4x32-10, from Salmon, Moraes, Dror and Shaw, *Parallel random numbers: as easy as 1, 2, 3*.
 
+use crate::numerics::lanes::{Backend, Words};
 use std::ops::{BitAnd, BitXor, Mul, Shr};
 
 pub const LOW: u64 = 0xFFFF_FFFF;
 const MULTIPLIERS: [u64; 2] = [0xD251_1F53, 0xCD9E_8D57];
 const KEY_INCREMENTS: [u32; 2] = [0x9E37_79B9, 0xBB67_AE85];
+
+/// The number of words that [`Keys::begin`] leaves.
+pub const SHARED: usize = 5;
+
+/// A 32-bit word, or lanes of them, held in 64 bits. The upper halves are left dirty: the multiplier ignores them.
+pub trait Word:
+    Copy
+    + Mul<u64, Output = Self>
+    + BitAnd<u64, Output = Self>
+    + Shr<u32, Output = Self>
+    + BitXor<Self, Output = Self>
+    + BitXor<u64, Output = Self>
+{
+}
+impl Word for u64 {}
+impl<S: Backend, const N: usize> Word for Words<S, N> {}
 
 /// The key of each round.
 #[derive(Clone, Copy)]
@@ -18,26 +35,50 @@ impl Keys {
         }))
     }
 
-    /// Four random 32-bit words for a counter of four, on plain words or on lanes of them.
-    ///
-    /// Words are held in 64 bits, and their upper halves are left dirty: the multiplier instruction ignores them.
+    /// Four random 32-bit words for a counter of four.
+    pub fn encrypt(&self, [first, block, third, fourth]: [u64; 4]) -> [u64; 4] {
+        self.finish(self.begin([first, third, fourth]), block)
+    }
+
+    /// All that the first four rounds make of a counter's other words, which its blocks share.
     #[inline(always)]
-    pub fn encrypt<W>(&self, counter: [W; 4]) -> [W; 4]
-    where
-        W: Copy + Mul<u64, Output = W> + BitAnd<u64, Output = W> + Shr<u32, Output = W>,
-        W: BitXor<W, Output = W> + BitXor<u64, Output = W>,
-    {
-        let mut x = counter;
-        // Written out, so that the compiler can lift what the first rounds share out of the loop over blocks.
+    pub fn begin<W: Word>(&self, [first, third, fourth]: [W; 3]) -> [W; SHARED] {
+        let keys = &self.0;
+        let (left, right) = (product(first, 0), product(third, 1));
+        let second_right = product((left >> 32) ^ fourth ^ keys[0][1], 1);
+        let third_left = product((second_right >> 32) ^ right ^ keys[1][0], 0);
+        [
+            (right >> 32) ^ keys[0][0],
+            left ^ keys[1][1],
+            second_right ^ keys[2][0],
+            (third_left >> 32) ^ keys[2][1],
+            third_left ^ keys[3][1],
+        ]
+    }
+
+    /// The words of the counter whose second word is `block`.
+    #[inline(always)]
+    pub fn finish<W: Word>(&self, shared: [W; SHARED], block: u64) -> [W; 4] {
+        let keys = &self.0;
+        let second_left = product(shared[0] ^ block, 0);
+        let third_right = product((second_left >> 32) ^ shared[1], 1);
+        let (left, right) = (product((third_right >> 32) ^ shared[2], 0), product(second_left ^ shared[3], 1));
+        let mut x = [(right >> 32) ^ third_right ^ keys[3][0], right, (left >> 32) ^ shared[4], left];
+        // Written out, because in a loop the compiler would multiply all 64 bits.
         macro_rules! rounds {
             ($($round:literal)+) => {$(
-                let (first, second) = ((x[0] & LOW) * MULTIPLIERS[0], (x[2] & LOW) * MULTIPLIERS[1]);
-                x = [(second >> 32) ^ x[1] ^ self.0[$round][0], second, (first >> 32) ^ x[3] ^ self.0[$round][1], first];
+                let (left, right) = (product(x[0], 0), product(x[2], 1));
+                x = [(right >> 32) ^ x[1] ^ keys[$round][0], right, (left >> 32) ^ x[3] ^ keys[$round][1], left];
             )+};
         }
-        rounds!(0 1 2 3 4 5 6 7 8 9);
+        rounds!(4 5 6 7 8 9);
         x
     }
+}
+
+#[inline(always)]
+fn product<W: Word>(word: W, side: usize) -> W {
+    (word & LOW) * MULTIPLIERS[side]
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Uniform, normal and Student t shocks for a row of scenarios. Nothing is rejected, so any step can be addressed.
 
-use super::philox::{Keys, LOW};
+use super::philox::{Keys, LOW, SHARED};
 use crate::numerics::lanes::{Backend, Isa, Lanes, Lookahead, Pack, Row, WIDTH, Words, dispatch, in_parts};
 
 const WORD_STEP: f64 = 1.0 / (1u64 << 32) as f64;
@@ -75,12 +75,12 @@ impl Source {
         rows: &mut [Row],
         ahead: &mut Lookahead,
     ) {
+        let shared = self.begin(simd, channel);
         match shock {
             Shock::Uniform | Shock::UniformPerFourSteps => {
-                let stride = if shock == Shock::Uniform { 1 } else { 4 };
+                let (stride, mut words) = (if shock == Shock::Uniform { 1 } else { 4 }, [Row::default(); 4]);
                 for (block, rows) in (first_step / (4 * stride)..).zip(rows.chunks_mut(4 * stride)) {
-                    let mut words = [Row::default(); 4];
-                    self.draw(simd, channel, block, &mut words);
+                    self.draw(simd, &shared, block, &mut words);
                     for (words, rows) in words.iter().zip(rows.chunks_mut(stride)) {
                         uniform(Pack::load(simd, words).bits()).store(&mut rows[0]);
                     }
@@ -89,30 +89,30 @@ impl Source {
             Shock::Normal => {
                 for (block, rows) in (first_step / 4..).zip(rows.as_chunks_mut::<4>().0) {
                     ahead.advance();
-                    self.draw(simd, channel, block, rows);
+                    self.draw(simd, &shared, block, rows);
                     ahead.advance();
-                    self.make_radial(simd, channel, block, rows);
+                }
+                for (pair, [radial, _]) in (first_step / 2..).zip(rows.as_chunks_mut::<2>().0) {
+                    (-self.radial(simd, channel, pair, radial).ln()).store(radial);
                 }
                 for [radial, angle] in rows.as_chunks_mut::<2>().0 {
                     ahead.advance();
-                    in_parts!(S, lane, N => {
-                        (-Lanes::<S, N>::load(simd, &radial[lane..]).ln()).sqrt().store(&mut radial[lane..]);
-                    });
-                    in_parts!(S, lane, N => {
+                    in_parts!(S, lane, N = 1 => {
                         let word = Lanes::<S, N>::load(simd, &angle[lane..]).bits();
-                        let (x, y) = on_circle(Lanes::load(simd, &radial[lane..]), word);
+                        let (x, y) = on_circle(Lanes::load(simd, &radial[lane..]).sqrt(), word);
                         x.store(&mut radial[lane..]);
                         y.store(&mut angle[lane..]);
                     });
                 }
             }
             Shock::StudentT { nu } => {
+                let mut words = [Row::default(); 4];
                 for (block, rows) in (first_step / 2..).zip(rows.as_chunks_mut::<2>().0) {
-                    let mut words = [Row::default(); 4];
-                    self.draw(simd, channel, block, &mut words);
-                    self.make_radial(simd, channel, block, &mut words);
-                    for (row, [radial, angle]) in rows.iter_mut().zip(words.as_chunks::<2>().0) {
-                        let log = Pack::load(simd, radial).ln();
+                    self.draw(simd, &shared, block, &mut words);
+                    for (pair, (row, [radial, angle])) in
+                        (2 * block..).zip(rows.iter_mut().zip(words.as_chunks_mut().0))
+                    {
+                        let log = self.radial(simd, channel, pair, radial).ln();
                         let half_square = ((log * (-2.0 / nu)).exp() - 1.0) * (0.5 * nu - 1.0);
                         // The two coordinates are uncorrelated but not independent, so only one is used.
                         on_circle(half_square.sqrt(), Pack::load(simd, angle).bits()).0.store(row);
@@ -123,29 +123,45 @@ impl Source {
         }
     }
 
+    /// The bits that all of a channel's blocks start from.
+    #[inline(always)]
+    fn begin<S: Backend>(&self, simd: S, channel: u32) -> [Row; SHARED] {
+        let mut rows = [Row::default(); SHARED];
+        in_parts!(S, lane, N = 1 => {
+            let scenarios = Words::<S, N>::load(simd, &self.scenarios[lane..]);
+            let words = self.keys.begin([scenarios, scenarios >> 32, Words::splat(simd, channel.into())]);
+            for i in 0..SHARED {
+                words[i].as_doubles().store(&mut rows[i][lane..]);
+            }
+        });
+        rows
+    }
+
     /// Puts the bits of each of a block's four words in a row.
     #[inline(always)]
-    fn draw<S: Backend>(&self, simd: S, channel: u32, block: usize, rows: &mut [Row; 4]) {
-        in_parts!(S, lane, N => {
-            let scenarios = Words::<S, N>::load(simd, &self.scenarios[lane..]);
-            let [block, channel] = [Words::splat(simd, block as u64), Words::splat(simd, channel.into())];
-            let words = self.keys.encrypt([scenarios, block, scenarios >> 32, channel]);
+    fn draw<S: Backend>(&self, simd: S, shared: &[Row; SHARED], block: usize, rows: &mut [Row; 4]) {
+        in_parts!(S, lane, N = 2 => {
+            let mut begun = [Words::<S, N>::splat(simd, 0); SHARED];
+            for i in 0..SHARED {
+                begun[i] = Lanes::load(simd, &shared[i][lane..]).bits();
+            }
+            let words = self.keys.finish(begun, block as u64);
             for i in 0..4 {
                 words[i].as_doubles().store(&mut rows[i][lane..]);
             }
         });
     }
 
-    /// Turns the first and third words into uniforms.
+    /// The uniform from the first word of the channel's pair of this number. `words` may be overwritten.
     #[inline(always)]
-    fn make_radial<S: Backend>(&self, simd: S, channel: u32, block: usize, rows: &mut [Row; 4]) {
-        for index in [0, 2] {
-            let coarse = uniform(Pack::load(simd, &rows[index]).bits());
-            coarse.store(&mut rows[index]);
-            if coarse.below(TAIL).any() {
-                self.refine_tail(channel, block, index, &mut rows[index]);
-            }
+    fn radial<S: Backend>(&self, simd: S, channel: u32, pair: usize, words: &mut Row) -> Pack<S> {
+        let coarse = uniform(Pack::load(simd, words).bits());
+        if !coarse.below(TAIL).any() {
+            return coarse;
         }
+        coarse.store(words);
+        self.refine_tail(channel, pair / 2, 2 * (pair % 2), words);
+        Pack::load(simd, words)
     }
 
     /// A small uniform makes a tail value, and takes 32 more bits from a block of its own.

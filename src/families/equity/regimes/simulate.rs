@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::families::equity::index::{self, FIRST_EXTRA, Growth};
 use crate::model::Name;
 use crate::model::process::{Process, Setup};
-use crate::model::tile::Tile;
+use crate::model::tile::{TILE_STEPS, Tile};
 use crate::numerics::lanes::{Backend, Lanes, Operand, dispatch, in_parts};
 use crate::numerics::random::Shock;
 
@@ -76,8 +76,9 @@ fn pick<S: Backend, const K: usize, const N: usize>(
 
 #[inline(always)]
 fn steps<S: Backend, const K: usize, const AR: bool>(simd: S, model: &Regimes, tile: &mut Tile) {
-    for first_step in (0..tile.steps).step_by(4) {
-        in_parts!(S, lane, N => { four_steps::<S, K, AR, N>(simd, model, tile, first_step, lane) });
+    // Any steps beyond the last have their shocks too, and nothing reads what they give.
+    for first_step in (0..TILE_STEPS).step_by(4).take(tile.steps.div_ceil(4)) {
+        in_parts!(S, lane, N = 1 => { four_steps::<S, K, AR, N>(simd, model, tile, first_step, lane) });
     }
 }
 
@@ -95,7 +96,7 @@ fn four_steps<S: Backend, const K: usize, const AR: bool, const N: usize>(
     let mut chances = [Lanes::<S, N>::load(simd, &tile.state[1][lane..]), Lanes::load(simd, &tile.state[2][lane..])];
     let draw = Lanes::load(simd, &tile.shocks[usize::from(K > 1)][first_step][lane..]);
     let (mut low, mut high) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
-    for step in first_step..tile.steps.min(first_step + 4) {
+    for step in first_step..first_step + 4 {
         let cuts =
             [chances[0].mul_add(high - low, low), if K > 2 { chances[1].mul_add(high - low, low) } else { high }];
         (low, high) = (
