@@ -94,7 +94,7 @@ impl Hedger {
                 held = delta * fund;
             }
             let (later, funds) = paths.at(step);
-            let (later, growth) = (Pack::load(simd, later), growth::<S, 4>(simd, policy, funds, 0));
+            let (later, growth) = (Pack::load(simd, later), growth(simd, policy, funds, 1.0));
             gains = held.mul_add(growth * later - discount, gains);
             (fund, held, discount) = (fund * growth * ahead[1].1, held * growth, later);
         }

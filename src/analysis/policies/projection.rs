@@ -5,10 +5,12 @@
 
 use super::paths::Paths;
 use super::policy::Policy;
-use crate::numerics::lanes::{Backend, Isa, Lanes, Row, WIDTH, dispatch};
+use crate::numerics::lanes::{Backend, Isa, Lanes, Operand, Pack, Row, WIDTH, dispatch, in_parts};
+use std::ops::Range;
 
 /// The most that moneyness may multiply the chance of a lapse by.
 const MOST_LAPSE_FACTOR: f64 = 2.0;
+static ONES: Row = Row([1.0; WIDTH]);
 
 /// Discounted totals so far, for one policy, and what is left of it.
 #[derive(Clone, Copy, Default)]
@@ -37,66 +39,65 @@ impl<'a> Terms<'a> {
 
     /// The totals at maturity. Each of `years` receives those to the end of its year.
     pub fn project(&self, isa: Isa, paths: &Paths, years: &mut [Flows]) -> Flows {
-        let mut flows = Flows::default();
-        dispatch!(isa, simd => self.each_part(simd, paths, years, &mut flows));
-        years.iter_mut().skip((self.policy.steps - 1) / self.per_year).for_each(|year| *year = flows);
-        flows
-    }
-
-    /// Takes as many lanes at a time as the registers hold.
-    #[inline(always)]
-    fn each_part<S: Backend>(&self, simd: S, paths: &Paths, years: &mut [Flows], flows: &mut Flows) {
-        for lane in (0..WIDTH).step_by(if S::WIDE { 16 } else { 8 }) {
-            if S::WIDE {
-                Account::<S, 2>::new(simd, self, lane).run(self, paths, years).store(flows);
-            } else {
-                Account::<S, 1>::new(simd, self, lane).run(self, paths, years).store(flows);
-            }
-        }
+        let (policy, charged) = (self.policy, -libm::expm1(-self.fee / self.per_year as f64));
+        let mut account = Account {
+            policy,
+            fund: Row([self.fund; WIDTH]),
+            guarantee: Row([policy.guarantee; WIDTH]),
+            discount: &ONES,
+            flows: Flows { in_force: ONES, ..Flows::default() },
+        };
+        dispatch!(isa, simd => account.run(simd, paths, charged, self.per_year, years));
+        years.iter_mut().skip((policy.steps - 1) / self.per_year).for_each(|year| *year = account.flows);
+        account.flows
     }
 }
 
-/// What a policy's mix of funds is multiplied by in a step.
+/// What a policy's mix of funds is multiplied by in a step, times `kept`.
 #[inline(always)]
-pub fn growth<S: Backend, const N: usize>(simd: S, policy: &Policy, funds: &[Row], lane: usize) -> Lanes<S, N> {
-    let mut growth = Lanes::load(simd, &funds[policy.mix[0].0][lane..]) * policy.mix[0].1;
+pub fn growth<S: Backend>(simd: S, policy: &Policy, funds: &[Row], kept: f64) -> Pack<S> {
+    let mut growth = Pack::load(simd, &funds[policy.mix[0].0]) * (policy.mix[0].1 * kept);
     for &(fund, share) in &policy.mix[1..] {
-        growth = Lanes::load(simd, &funds[fund][lane..]).mul_add(share, growth);
+        growth = Pack::load(simd, &funds[fund]).mul_add(share * kept, growth);
     }
     growth
 }
 
-struct Account<S: Backend, const N: usize> {
-    lane: usize,
-    fund: Lanes<S, N>,
-    guarantee: Lanes<S, N>,
-    discount: Lanes<S, N>,
-    in_force: Lanes<S, N>,
-    claims: Lanes<S, N>,
-    fees: Lanes<S, N>,
-    payouts: Lanes<S, N>,
+/// `total += left * right`.
+#[inline(always)]
+fn add_product<S: Backend, const N: usize>(total: &mut [f64], left: Lanes<S, N>, right: impl Operand<S, Lanes<S, N>>) {
+    left.mul_add(right, Lanes::load(left.simd(), total)).store(total);
 }
 
-impl<S: Backend, const N: usize> Account<S, N> {
-    #[inline(always)]
-    fn new(simd: S, terms: &Terms, lane: usize) -> Self {
-        let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
-        Self {
-            lane,
-            fund: zero + terms.fund,
-            guarantee: zero + terms.policy.guarantee,
-            discount: one,
-            in_force: one,
-            claims: zero,
-            fees: zero,
-            payouts: zero,
-        }
-    }
+/// The chances of leaving in a step, and the share of their funds that those who stay then pay.
+#[derive(Clone, Copy)]
+struct Exits {
+    death: f64,
+    lapse: f64,
+    fee: f64,
+}
 
+impl Exits {
+    /// With this factor on lapses.
     #[inline(always)]
-    fn run(mut self, terms: &Terms, paths: &Paths, years: &mut [Flows]) -> Self {
-        let policy = terms.policy;
-        let charged = -libm::expm1(-terms.fee / terms.per_year as f64);
+    fn staying(self, factor: f64) -> f64 {
+        (1.0 - self.death) * (1.0 - factor * self.lapse)
+    }
+}
+
+/// It stays in memory, so that a step's lookups serve a whole row, which no set of registers could hold.
+struct Account<'a> {
+    policy: &'a Policy,
+    fund: Row,
+    guarantee: Row,
+    discount: &'a Row,
+    flows: Flows,
+}
+
+impl<'a> Account<'a> {
+    #[inline(always)]
+    fn run<S: Backend>(&mut self, simd: S, paths: &'a Paths, charged: f64, per_year: usize, years: &mut [Flows]) {
+        let policy = self.policy;
         let intervals =
             [policy.withdrawal.map(|it| it.0), policy.rollup.map(|it| it.0), policy.renewal, policy.ratchet];
         // The step after which each event is next due.
@@ -104,95 +105,137 @@ impl<S: Backend, const N: usize> Account<S, N> {
             intervals.map(|interval| interval.map_or(usize::MAX, |interval| (policy.steps - 1) % interval + 1));
         let (mut taken, mut year) = (0, 0);
         while taken < policy.steps {
-            let year_end = if year < years.len() { (year + 1) * terms.per_year } else { usize::MAX };
+            let year_end = if year < years.len() { (year + 1) * per_year } else { usize::MAX };
             let next = due.into_iter().fold(policy.steps.min(year_end), usize::min);
-            for step in taken..next {
-                self.step(policy, paths, step, charged);
-            }
+            self.steps(simd, paths, taken..next, charged);
             taken = next;
-            self.events(policy, due.map(|due| due == taken));
+            self.events(simd, due.map(|due| due == taken));
             for (due, interval) in due.iter_mut().zip(intervals).filter(|(due, _)| **due == taken) {
                 *due += interval.unwrap_or(0);
             }
             if taken == year_end {
-                self.store(&mut years[year]);
+                years[year] = self.flows;
                 year += 1;
             }
         }
-        self.mature(policy, paths);
-        self
+        self.mature(simd, paths);
+    }
+
+    /// What 1 for each policy in force is worth today.
+    #[inline(always)]
+    fn worth<S: Backend>(&self, simd: S) -> Pack<S> {
+        Pack::load(simd, &self.flows.in_force) * Pack::load(simd, self.discount)
+    }
+
+    /// Steps with no event between them, so that each but the last can take the next one's fee.
+    #[inline(always)]
+    fn steps<S: Backend>(&mut self, simd: S, paths: &'a Paths, steps: Range<usize>, charged: f64) {
+        let (policy, held) = (self.policy, Pack::load(simd, &self.fund) * self.worth(simd));
+        add_product(&mut self.flows.fees, held, charged);
+        let (is_sensitive, mut in_force) = (policy.lapse_sensitivity > 0.0, self.flows.in_force[0]);
+        for step in steps.clone() {
+            let (discount, funds) = paths.at(step);
+            (growth(simd, policy, funds, 1.0 - charged) * Pack::load(simd, &self.fund)).store(&mut self.fund);
+            self.discount = discount;
+            let fee = if step + 1 < steps.end { charged } else { 0.0 };
+            let exits = Exits { death: policy.deaths.at(step), lapse: policy.lapses.at(step), fee };
+            if is_sensitive {
+                self.leave_by_moneyness(simd, exits);
+            } else {
+                in_force = self.leave_alike(simd, exits, in_force);
+            }
+        }
+        if !is_sensitive {
+            self.flows.in_force.fill(in_force);
+        }
+    }
+
+    /// Every scenario has `before` in force. Gives what is left of that.
+    #[inline(always)]
+    fn leave_alike<S: Backend>(&mut self, simd: S, exits: Exits, before: f64) -> f64 {
+        let after = before * exits.staying(1.0);
+        in_parts!(S, lane, N = 1 => {
+            let fund = Lanes::<S, N>::load(simd, &self.fund[lane..]);
+            let discount = Lanes::load(simd, &self.discount[lane..]);
+            if self.policy.on_death {
+                let shortfall = (Lanes::load(simd, &self.guarantee[lane..]) - fund).at_least(0.0);
+                add_product(&mut self.flows.claims[lane..], shortfall * discount, before * exits.death);
+            }
+            add_product(&mut self.flows.payouts[lane..], fund * discount, before - after);
+            add_product(&mut self.flows.fees[lane..], fund * discount, after * exits.fee);
+        });
+        after
+    }
+
+    /// The factor on lapses is linear in the guarantee over the fund, and so is the chance of staying.
+    #[inline(always)]
+    fn leave_by_moneyness<S: Backend>(&mut self, simd: S, exits: Exits) {
+        let (sensitivity, most) = (self.policy.lapse_sensitivity, 1.0 - exits.death);
+        let (slope, intercept) = (most * exits.lapse * sensitivity, exits.staying(1.0 + sensitivity));
+        let least = exits.staying(MOST_LAPSE_FACTOR).max(0.0);
+        in_parts!(S, lane, N = 1 => {
+            let fund = Lanes::<S, N>::load(simd, &self.fund[lane..]);
+            let guarantee = Lanes::load(simd, &self.guarantee[lane..]);
+            let discount = Lanes::load(simd, &self.discount[lane..]);
+            let before = Lanes::load(simd, &self.flows.in_force[lane..]);
+            let stay = (guarantee / fund.at_least(1e-100)).mul_add(slope, intercept).at_least(least).at_most(most);
+            let after = before * stay;
+            if self.policy.on_death {
+                let shortfall = (guarantee - fund).at_least(0.0);
+                add_product(&mut self.flows.claims[lane..], shortfall * discount, before * exits.death);
+            }
+            add_product(&mut self.flows.payouts[lane..], fund * discount, before - after);
+            add_product(&mut self.flows.fees[lane..], fund * discount, after * exits.fee);
+            after.store(&mut self.flows.in_force[lane..]);
+        });
     }
 
     #[inline(always)]
-    fn step(&mut self, policy: &Policy, paths: &Paths, step: usize, charged: f64) {
-        let (simd, (discount, funds)) = (self.fund.simd(), paths.at(step));
-        self.fees = (self.fund * self.discount).mul_add(self.in_force * charged, self.fees);
-        self.fund = self.fund * (growth::<S, N>(simd, policy, funds, self.lane) * (1.0 - charged));
-        self.discount = Lanes::load(simd, &discount[self.lane..]);
-        let (death, lapse, worth) = (policy.deaths.at(step), policy.lapses.at(step), self.in_force * self.discount);
-        if policy.on_death {
-            self.claims = (self.guarantee - self.fund).at_least(0.0).mul_add(worth * death, self.claims);
+    fn events<S: Backend>(&mut self, simd: S, [withdraws, rolls_up, renews, ratchets]: [bool; 4]) {
+        if let Some((_, amount)) = self.policy.withdrawal.filter(|_| withdraws) {
+            let (fund, worth) = (Pack::load(simd, &self.fund), self.worth(simd));
+            let from_fund = fund.at_most(amount);
+            add_product(&mut self.flows.claims, amount - from_fund, worth);
+            add_product(&mut self.flows.payouts, from_fund, worth);
+            (fund - from_fund).store(&mut self.fund);
+            (Pack::load(simd, &self.guarantee) - amount).at_least(0.0).store(&mut self.guarantee);
         }
-        let mut stay = Lanes::splat(simd, (1.0 - death) * (1.0 - lapse));
-        if policy.lapse_sensitivity > 0.0 {
-            let moneyness = self.guarantee / self.fund.at_least(1e-100) - 1.0;
-            let factor = moneyness.mul_add(-policy.lapse_sensitivity, 1.0).at_least(0.0).at_most(MOST_LAPSE_FACTOR);
-            stay = factor.mul_add(-lapse, 1.0).at_least(0.0) * (1.0 - death);
-        }
-        self.payouts = (self.fund * worth).mul_add(1.0 - stay, self.payouts);
-        self.in_force = self.in_force * stay;
-    }
-
-    #[inline(always)]
-    fn events(&mut self, policy: &Policy, [withdraws, rolls_up, renews, ratchets]: [bool; 4]) {
-        let worth = self.in_force * self.discount;
-        if let Some((_, amount)) = policy.withdrawal.filter(|_| withdraws) {
-            let from_fund = self.fund.at_most(amount);
-            self.claims = (amount - from_fund).mul_add(worth, self.claims);
-            self.payouts = from_fund.mul_add(worth, self.payouts);
-            (self.fund, self.guarantee) = (self.fund - from_fund, (self.guarantee - amount).at_least(0.0));
-        }
-        if let Some((_, factor)) = policy.rollup.filter(|_| rolls_up) {
-            self.guarantee = self.guarantee * factor;
+        if let Some((_, factor)) = self.policy.rollup.filter(|_| rolls_up) {
+            (Pack::load(simd, &self.guarantee) * factor).store(&mut self.guarantee);
         }
         if renews {
-            self.top_up();
+            self.top_up(simd);
         }
         if renews || ratchets {
-            self.guarantee = self.guarantee.at_least(self.fund);
+            Pack::load(simd, &self.guarantee).at_least(Pack::load(simd, &self.fund)).store(&mut self.guarantee);
         }
     }
 
     #[inline(always)]
-    fn top_up(&mut self) {
-        let paid_in = (self.guarantee - self.fund).at_least(0.0) * (self.in_force * self.discount);
-        (self.claims, self.payouts) = (self.claims + paid_in, self.payouts - paid_in);
-        self.fund = self.fund.at_least(self.guarantee);
+    fn top_up<S: Backend>(&mut self, simd: S) {
+        let (fund, guarantee) = (Pack::load(simd, &self.fund), Pack::load(simd, &self.guarantee));
+        let paid_in = (guarantee - fund).at_least(0.0) * self.worth(simd);
+        add_product(&mut self.flows.claims, paid_in, 1.0);
+        add_product(&mut self.flows.payouts, paid_in, -1.0);
+        fund.at_least(guarantee).store(&mut self.fund);
     }
 
     #[inline(always)]
-    fn mature(&mut self, policy: &Policy, paths: &Paths) {
-        if policy.on_maturity {
-            self.top_up();
+    fn mature<S: Backend>(&mut self, simd: S, paths: &Paths) {
+        if self.policy.on_maturity {
+            self.top_up(simd);
         }
-        let (simd, proceeds) = (self.fund.simd(), self.fund * (self.in_force * self.discount));
-        if let Some(annuity) = &policy.annuity {
-            let (mut annuity_factor, mut last) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 0.0));
-            for (&alive, price) in annuity.survival.iter().zip(paths.bonds(policy.steps)) {
-                last = Lanes::<S, N>::load(simd, &price[self.lane..]) * alive;
+        let proceeds = Pack::load(simd, &self.fund) * self.worth(simd);
+        if let Some(annuity) = &self.policy.annuity {
+            let (mut annuity_factor, mut last) = (Pack::splat(simd, 0.0), Pack::splat(simd, 0.0));
+            for (&alive, price) in annuity.survival.iter().zip(paths.bonds(self.policy.steps)) {
+                last = Pack::load(simd, price) * alive;
                 annuity_factor += last;
             }
             let gain = annuity_factor.mul_add(annuity.rate, last.mul_add(annuity.refund, -1.0)).at_least(0.0);
-            self.claims = gain.mul_add(proceeds, self.claims);
+            add_product(&mut self.flows.claims, gain, proceeds);
         }
-        (self.payouts, self.in_force) = (self.payouts + proceeds, Lanes::splat(simd, 0.0));
-    }
-
-    #[inline(always)]
-    fn store(&self, flows: &mut Flows) {
-        self.claims.store(&mut flows.claims[self.lane..]);
-        self.fees.store(&mut flows.fees[self.lane..]);
-        self.payouts.store(&mut flows.payouts[self.lane..]);
-        self.in_force.store(&mut flows.in_force[self.lane..]);
+        add_product(&mut self.flows.payouts, proceeds, 1.0);
+        self.flows.in_force.fill(0.0);
     }
 }

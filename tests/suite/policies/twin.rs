@@ -51,11 +51,11 @@ impl Policy {
         )
     }
 
-    /// Deflated claims and fees along one scenario of [`SERIES`].
-    fn project(&self, path: &[f64]) -> [f64; 2] {
+    /// Deflated claims, fees and payouts along one scenario of [`SERIES`].
+    fn project(&self, path: &[f64]) -> [f64; 3] {
         let [on_maturity, on_death, _, has_annuity] = self.benefits;
         let (mut fund, mut guarantee, mut in_force, mut claims, mut fees) = (100.0, self.guarantee, 1.0, 0.0, 0.0);
-        let (death, mut before) = (1.0 - pow(1.0 - DEATH_RATE, 0.25), &[1.0; 6][..]);
+        let (death, mut before, mut payouts) = (1.0 - pow(1.0 - DEATH_RATE, 0.25), &[1.0; 6][..], 0.0);
         for (now, quarter) in path.chunks(6).zip(1..=self.quarters) {
             let charge = fund * (1.0 - exp(-self.fee / 4.0));
             fees += before[0] * in_force * charge;
@@ -65,12 +65,15 @@ impl Policy {
                 claims += now[0] * in_force * death * (guarantee - fund).max(0.0);
             }
             let factor = (1.0 - self.sensitivity * (guarantee / fund.max(1e-100) - 1.0)).clamp(0.0, 2.0);
-            in_force *= (1.0 - death) * (1.0 - factor * (1.0 - pow(1.0 - self.lapse, 0.25)));
+            let stay = (1.0 - death) * (1.0 - factor * (1.0 - pow(1.0 - self.lapse, 0.25)));
+            payouts += now[0] * in_force * (1.0 - stay) * fund;
+            in_force *= stay;
             let [withdraws, rolls_up, renews, ratchets] =
                 self.intervals.map(|every| every > 0 && (self.quarters - quarter).is_multiple_of(every));
             if withdraws {
                 let amount = self.guarantee / self.quarters.div_ceil(self.intervals[0]) as f64;
                 claims += now[0] * in_force * (amount - fund).max(0.0);
+                payouts += now[0] * in_force * amount.min(fund);
                 (fund, guarantee) = ((fund - amount).max(0.0), (guarantee - amount).max(0.0));
             }
             if rolls_up {
@@ -78,6 +81,7 @@ impl Policy {
             }
             if renews || (on_maturity && quarter == self.quarters) {
                 claims += now[0] * in_force * (guarantee - fund).max(0.0);
+                payouts -= now[0] * in_force * (guarantee - fund).max(0.0);
                 fund = fund.max(guarantee);
             }
             if renews || ratchets {
@@ -89,7 +93,7 @@ impl Policy {
             let factor: f64 = (1..=3).map(|year| pow((1.0 - DEATH_RATE) * exp(-before[2 + year]), year as f64)).sum();
             claims += before[0] * in_force * fund * (ANNUITY_RATE * factor - 1.0).max(0.0);
         }
-        [claims, fees]
+        [claims, fees, payouts + before[0] * in_force * fund]
     }
 }
 
@@ -103,7 +107,7 @@ proptest! {
         let mortality = table_of(&[("age", &(0..20).map(f64::from).collect::<Vec<_>>()), ("qx", &[DEATH_RATE; 20])]);
         let valued = call!("value_policies", model, format!("{{{};{}}}", Policy::HEADER, rows.join(";")), mortality, format!("count=45;seed={seed}"));
         let paths = simulate(&Handle::new(&model), seed, 0, 45, 40, &format!("series={SERIES}"));
-        for (place, name) in ["claims", "fees"].into_iter().enumerate() {
+        for (place, name) in ["claims", "fees", "payouts"].into_iter().enumerate() {
             for (policy, found) in book.iter().zip(column(&valued, name)) {
                 let expected = mean(&paths.chunks(240).map(|path| policy.project(path)[place]).collect::<Vec<_>>());
                 prop_assert!((found - expected).abs() < 1e-9, "{name} of {policy:?}: {found} for {expected}");
