@@ -74,7 +74,7 @@ impl Method {
         let mut term = Term { history, length, window: Window::new(length, self.profit), profit: self.profit };
         let starts: Vec<usize> = (0..=history.returns() - length).step_by(self.step).collect();
         let volatilities = match self.is_pooled {
-            true => dispatch!(self.isa, simd => term.pooled(simd, &starts, moneyness)),
+            true => dispatch!(self.isa, simd => term.pooled(simd, &starts, self.step, moneyness)),
             false => dispatch!(self.isa, simd => term.per_window(simd, &starts, moneyness)),
         };
         let still = || error!(Data, "the prices never move, so they have no volatility");
@@ -101,7 +101,7 @@ type Smile = Option<Vec<Option<f64>>>;
 
 impl Term<'_> {
     #[inline(always)]
-    fn pooled<S: Backend>(&mut self, simd: S, starts: &[usize], moneyness: &[f64]) -> Result<Smile> {
+    fn pooled<S: Backend>(&mut self, simd: S, starts: &[usize], step: usize, moneyness: &[f64]) -> Result<Smile> {
         let mut realised = 0.0;
         for (index, &start) in starts.iter().enumerate() {
             check_in(index, 0.0)?;
@@ -114,7 +114,7 @@ impl Term<'_> {
         let mut searches: Vec<Search> = moneyness.iter().map(|&ratio| Search::new(ratio, realised)).collect();
         let mut volatilities = vec![None; searches.len()];
         if self.profit == Profit::Gamma && starts.len() >= LEAST_CONDENSED {
-            let points = Condensed::new(simd, self.history, starts, self.length, realised)?;
+            let points = Condensed::new(simd, self.history, step, self.length, realised)?;
             for (search, volatility) in searches.iter_mut().zip(&mut volatilities) {
                 let mut sums = [0.0; 4];
                 while search.is_running() {

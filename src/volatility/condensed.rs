@@ -3,11 +3,14 @@
 //! An interval's weight is smooth in its log forward and in the term left. So that plane is cut into cells, half a
 //! standard deviation high and a quarter of the term wide, and each interval is shared among its cell's Chebyshev
 //! nodes by Lagrange's polynomials. The nodes then serve every strike and variance.
+//!
+//! Those polynomials are linear in the powers of an interval's height in its cell, so only the powers are added up.
 
 use super::History;
 use super::hedging::{Sums, gamma_weight};
+use super::section::{Eight, Moments, Section};
 use crate::error::Result;
-use crate::numerics::lanes::{Backend, Lanes, Pack, Row, WIDTH};
+use crate::numerics::lanes::{Backend, Pack, Row, WIDTH};
 use crate::numerics::progress;
 use std::ops::Range;
 
@@ -22,31 +25,29 @@ const MOST_CELLS: f64 = 1e5;
 /// Room for most terms' points, since a list that grows is copied.
 const USUAL_ROWS: usize = 1 << 10;
 
-type Eight<S> = Lanes<S, 1>;
-
-/// Chebyshev's nodes from 0 to 1, and Lagrange's polynomials on them.
+/// Chebyshev's nodes from -1/2 to 1/2, and Lagrange's polynomials on them.
 struct Nodes {
     places: [f64; NODES],
-    /// Of each power of the distance from 1/2, highest first.
+    /// Of each power, highest first.
     coefficients: [[f64; NODES]; NODES],
 }
 
 impl Nodes {
     fn new() -> Self {
-        let centred: [f64; NODES] =
+        let places: [f64; NODES] =
             std::array::from_fn(|node| -0.5 * libm::cos(std::f64::consts::PI * (node as f64 + 0.5) / NODES as f64));
         let polynomial = |node: usize| {
             let mut product = vec![1.0];
-            for other in (0..NODES).filter(|&other| other != node).map(|other| centred[other]) {
+            for other in (0..NODES).filter(|&other| other != node).map(|other| places[other]) {
                 product.push(0.0);
                 (1..product.len()).rev().for_each(|i| product[i] -= other * product[i - 1]);
-                product.iter_mut().for_each(|coefficient| *coefficient /= centred[node] - other);
+                product.iter_mut().for_each(|coefficient| *coefficient /= places[node] - other);
             }
             product
         };
         let polynomials: [Vec<f64>; NODES] = std::array::from_fn(polynomial);
         let coefficients = std::array::from_fn(|power| polynomials.each_ref().map(|polynomial| polynomial[power]));
-        Self { places: centred.map(|place| place + 0.5), coefficients }
+        Self { places, coefficients }
     }
 
     /// Each node's share of a point at this distance from the middle.
@@ -55,6 +56,16 @@ impl Nodes {
         let mut sum = Eight::load(simd, &self.coefficients[0]);
         for coefficients in &self.coefficients[1..] {
             sum = sum.mul_add(distance, Eight::load(simd, coefficients));
+        }
+        sum
+    }
+
+    /// Each node's share of points whose distances have these sums of powers.
+    #[inline(always)]
+    fn shares_of_all<S: Backend>(&self, powers: Eight<S>) -> Eight<S> {
+        let mut sum = Eight::splat(powers.simd(), 0.0);
+        for (power, coefficients) in self.coefficients.iter().rev().enumerate() {
+            sum = Eight::load(powers.simd(), coefficients).mul_add(powers.lane(power), sum);
         }
         sum
     }
@@ -78,62 +89,13 @@ pub struct Condensed {
     count: usize,
 }
 
-/// The intervals of every window at one time, as the windows run in step.
-struct Section<'a> {
-    history: &'a History,
-    starts: &'a [usize],
-    length: usize,
-    bases: Vec<f64>,
-    now: Vec<f64>,
-    next: Vec<f64>,
-}
-
-impl<'a> Section<'a> {
-    /// Before the first interval.
-    fn new(history: &'a History, starts: &'a [usize], length: usize) -> Self {
-        let bases = starts.iter().map(|&start| history.log_forward(start, length)).collect();
-        let zeros = vec![0.0; starts.len().next_multiple_of(8)];
-        Self { history, starts, length, bases, now: zeros.clone(), next: zeros }
-    }
-
-    /// Moves on to the interval with this term left, and gives its lowest and highest log forward.
-    #[inline(always)]
-    fn advance<S: Backend>(&mut self, simd: S, left: usize) -> (f64, f64) {
-        std::mem::swap(&mut self.now, &mut self.next);
-        let (history, taken) = (self.history, self.length - left + 1);
-        for ((forward, &start), base) in self.next.iter_mut().zip(self.starts).zip(&self.bases) {
-            *forward = history.log_prices[start + taken] - base;
-        }
-        if history.has_rates() {
-            let carried = self.next.iter_mut().zip(self.starts);
-            carried.for_each(|(forward, &start)| *forward += history.carry(start + taken, left - 1));
-        }
-        let first = self.next[0];
-        self.next[self.starts.len()..].fill(first);
-        let (mut lowest, mut highest) = (Eight::load(simd, &self.now), Eight::load(simd, &self.now));
-        for forwards in self.now.chunks_exact(8) {
-            (lowest, highest) =
-                (lowest.at_most(Eight::load(simd, forwards)), highest.at_least(Eight::load(simd, forwards)));
-        }
-        (1..8).fold((lowest.lane(0), highest.lane(0)), |(low, high), i| {
-            (low.min(lowest.lane(i)), high.max(highest.lane(i)))
-        })
-    }
-
-    /// Each interval's log forward and squared return.
-    #[inline(always)]
-    fn intervals(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.now.iter().zip(&self.next).take(self.starts.len()).map(|(&now, &next)| (now, (next - now) * (next - now)))
-    }
-}
-
-/// A column of cells: those of some consecutive terms left. Each holds the counts and then the squares of its nodes.
+/// A column of cells: those of some consecutive terms left. Each has moments for each node along the term.
 struct Band<S: Backend> {
     terms: Range<usize>,
     height: f64,
     /// The number of the first of `cells`, counted from a log forward of 0.
     first: i64,
-    cells: Vec<[[Eight<S>; 2]; NODES]>,
+    cells: Vec<[Moments<S>; NODES]>,
 }
 
 impl<S: Backend> Band<S> {
@@ -151,7 +113,7 @@ impl<S: Backend> Band<S> {
 
     /// Takes in the cells of one term left, which start at the number `first`.
     #[inline(always)]
-    fn add(&mut self, simd: S, nodes: &Nodes, left: usize, first: i64, cells: &[[Eight<S>; 2]]) {
+    fn add(&mut self, simd: S, nodes: &Nodes, left: usize, first: i64, cells: &[Moments<S>]) {
         let blank = [[Eight::splat(simd, 0.0); 2]; NODES];
         if self.cells.is_empty() || first < self.first {
             let missing = if self.cells.is_empty() { 0 } else { (self.first - first) as usize };
@@ -159,7 +121,9 @@ impl<S: Backend> Band<S> {
             self.first = first;
         }
         let offset = (first - self.first) as usize;
-        self.cells.resize(self.cells.len().max(offset + cells.len()), blank);
+        if self.cells.len() < offset + cells.len() {
+            self.cells.resize(offset + cells.len(), blank);
+        }
         let (mut shares, width) = ([1.0; NODES], self.width());
         if width > 1 {
             let distance = (left - self.terms.start) as f64 / (self.terms.len() - 1) as f64 - 0.5;
@@ -174,36 +138,25 @@ impl<S: Backend> Band<S> {
 }
 
 impl Condensed {
-    /// The points of these windows, for variances per period near this one.
+    /// The points of the windows that start every `step` prices, for variances per period near this one.
     #[inline(always)]
-    pub fn new<S: Backend>(simd: S, history: &History, starts: &[usize], length: usize, variance: f64) -> Result<Self> {
-        let (nodes, mut section) = (Nodes::new(), Section::new(history, starts, length));
+    pub fn new<S: Backend>(simd: S, history: &History, step: usize, length: usize, variance: f64) -> Result<Self> {
+        let (nodes, mut section) = (Nodes::new(), Section::new(history, step, length));
         let mut points = Self { rows: Vec::with_capacity(USUAL_ROWS), count: 0 };
-        let (mut cells, mut longest) = (Vec::new(), length);
+        let mut longest = length;
         while longest > 0 {
             let mut band = Band::from_longest(longest, variance);
             for left in band.terms.clone().rev() {
                 if left % 64 == 0 {
                     progress::report(1.0 - left as f64 / length as f64)?;
                 }
-                let ((lowest, highest), scale) = (section.advance(simd, left), 1.0 / band.height);
-                let first = libm::floor(lowest * scale);
-                let count = libm::floor(highest * scale - first) + 1.0;
-                let is_fewer = count * ((NODES * band.width()) as f64) < (starts.len() * band.terms.len()) as f64;
-                if !is_fewer || first.abs() + count > MOST_CELLS {
+                let (first, count) = section.advance(simd, left, band.height);
+                let is_fewer = count * ((NODES * band.width()) as f64) < (section.windows * band.terms.len()) as f64;
+                if is_fewer && first.abs() + count <= MOST_CELLS {
+                    band.add(simd, &nodes, left, first as i64, section.moments(simd, first, count as usize));
+                } else {
                     points.take_section(simd, &section, left);
-                    continue;
                 }
-                cells.clear();
-                cells.resize(count as usize, [Eight::splat(simd, 0.0); 2]);
-                for (x, square) in section.intervals() {
-                    let place = x * scale - first;
-                    let number = place as i32;
-                    let (shares, cell) =
-                        (nodes.shares(simd, place - f64::from(number) - 0.5), &mut cells[number as usize]);
-                    *cell = [cell[0] + shares, shares.mul_add(square, cell[1])];
-                }
-                band.add(simd, &nodes, left, first as i64, &cells);
             }
             points.take_band(simd, &band, &nodes);
             longest = band.terms.start - 1;
@@ -226,12 +179,12 @@ impl Condensed {
 
     /// Takes the intervals as they are.
     #[inline(always)]
-    fn take_section<S: Backend>(&mut self, simd: S, section: &Section, left: usize) {
+    fn take_section<S: Backend>(&mut self, simd: S, section: &Section<S>, left: usize) {
         let lanes = Eight::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
-        for at in (0..section.starts.len()).step_by(8) {
-            let (now, next) = (Eight::load(simd, &section.now[at..]), Eight::load(simd, &section.next[at..]));
-            let counts = lanes.below((section.starts.len() - at) as f64).select(1.0, 0.0);
-            self.push(now, left as f64, [counts, counts * (next - now) * (next - now)]);
+        for at in (0..section.windows).step_by(8) {
+            let (log_forwards, squares) = section.intervals(simd, at);
+            let counts = lanes.below((section.windows - at) as f64).select(1.0, 0.0);
+            self.push(log_forwards, left as f64, [counts, counts * squares]);
         }
     }
 
@@ -239,9 +192,10 @@ impl Condensed {
     fn take_band<S: Backend>(&mut self, simd: S, band: &Band<S>, nodes: &Nodes) {
         for (number, cell) in (band.first..).zip(&band.cells) {
             let log_forwards = (Eight::load(simd, &nodes.places) + number as f64) * band.height;
-            for (&weights, along) in cell.iter().zip(nodes.places).take(band.width()) {
-                if weights[0].abs().above(0.0).any() {
-                    self.push(log_forwards, band.terms.start as f64 + along * (band.terms.len() - 1) as f64, weights);
+            for (&[counts, squares], along) in cell.iter().zip(nodes.places).take(band.width()) {
+                if counts.abs().above(0.0).any() {
+                    let left = band.terms.start as f64 + (along + 0.5) * (band.terms.len() - 1) as f64;
+                    self.push(log_forwards, left, [nodes.shares_of_all(counts), nodes.shares_of_all(squares)]);
                 }
             }
         }

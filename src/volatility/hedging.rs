@@ -12,7 +12,7 @@
 
 use super::History;
 use crate::market::black::{self, Right};
-use crate::numerics::lanes::{Backend, Pack, WIDTH};
+use crate::numerics::lanes::{self, Backend, Pack, WIDTH};
 use crate::numerics::normal;
 use std::f64::consts::LOG2_E;
 
@@ -57,7 +57,7 @@ const FARTHEST: f64 = 36.0;
 #[inline(always)]
 fn bell<S: Backend>(square: Pack<S>, variance: f64) -> Pack<S> {
     // Adding this leaves the nearest whole power in the low bits, biased as a double's exponent is.
-    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64 + 1023.0;
+    const ROUNDER: f64 = lanes::ROUNDER + 1023.0;
     let scale = -0.5 * LOG2_E / variance;
     let whole = square.mul_add(scale, ROUNDER);
     square.mul_add(scale, ROUNDER - whole).polynomial(&POWER_OF_TWO) * (whole.bits() << 52).as_doubles()

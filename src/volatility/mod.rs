@@ -17,6 +17,7 @@ mod entropy;
 mod fixed_point;
 mod hedging;
 mod levels;
+mod section;
 mod surface;
 
 pub use history::{History, Inputs};

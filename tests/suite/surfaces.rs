@@ -26,13 +26,14 @@ fn profit(method: &str, forwards: &[f64], strike: f64, volatility: f64) -> f64 {
 #[test]
 fn break_even_volatility_zeroes_the_profit_on_floating_term_forwards() {
     let market = Market::new(160);
-    for method in ["gamma", "hedge"] {
-        let options = format!("{};step=5;profit={method}", Market::OPTIONS);
+    // The shorter step leaves enough windows to be condensed.
+    for (method, step) in [("gamma", 5), ("hedge", 5), ("gamma", 3)] {
+        let options = format!("{};step={step};profit={method}", Market::OPTIONS);
         let surface = call!("bev_surface", market.table(), "1,3", "0.8,1,1.3", "", options);
         for (row, months) in [12, 36].into_iter().enumerate() {
             for strike in [0.8, 1.0, 1.3] {
                 let found = column(&surface, &strike.to_string())[row];
-                let windows = || (0..=160 - months).step_by(5).map(|start| market.window(start, months));
+                let windows = || (0..=160 - months).step_by(step).map(|start| market.window(start, months));
                 let total =
                     |volatility| windows().map(|window| profit(method, &window, strike, volatility)).sum::<f64>();
                 assert!(total(found - 1e-9) < 0.0 && total(found + 1e-9) > 0.0, "{method} {months} {strike}");
@@ -42,7 +43,7 @@ fn break_even_volatility_zeroes_the_profit_on_floating_term_forwards() {
 }
 
 proptest::proptest! {
-    #![proptest_config(seeded(12))]
+    #![proptest_config(seeded(24))]
 
     /// So many windows are condensed, unless a strike is too far out or a crash makes the paths too uneven.
     #[test]
@@ -50,16 +51,18 @@ proptest::proptest! {
         seed in 0..1000,
         volatility in 0.03..0.6,
         months in 6..130usize,
+        step in 1..14usize,
         distance in -2.5..2.5,
         crash in proptest::sample::select(&[1.0, 0.7, 0.2][..]),
     ) {
         let mut prices = lognormal(volatility, 12.0, seed, 600);
         prices[300..].iter_mut().for_each(|price| *price *= crash);
         let strike = libm::exp(distance * volatility * (months as f64 / 12.0).sqrt()).clamp(0.2, 5.0);
-        let surface = call!("bev_surface", prices, months as f64 / 12.0, strike, "", "periods_per_year=12;step=1");
+        let surface = call!("bev_surface", prices, months as f64 / 12.0, strike, "", format!("periods_per_year=12;step={step}"));
         let found = surface.row(1)[1].number().unwrap();
         let rebased = |window: &[f64]| window.iter().map(|price| price / window[0]).collect::<Vec<_>>();
-        let total = |at| prices.windows(months + 1).map(|it| profit("gamma", &rebased(it), strike, at)).sum::<f64>();
+        let windows = || prices.windows(months + 1).step_by(step);
+        let total = |at| windows().map(|it| profit("gamma", &rebased(it), strike, at)).sum::<f64>();
         proptest::prop_assert!(total(found - 1e-8) < 0.0 && total(found + 1e-8) > 0.0);
     }
 }
