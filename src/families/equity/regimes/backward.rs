@@ -70,11 +70,12 @@ pub fn evaluate<S: Backend>(simd: S, sample: &Sample, models: &[Regimes], openin
 fn filter<S: Backend>(chains: &Chains<S, K>, sample: &Sample, value: &mut Batch<S>) -> Vec<Filtered<S>> {
     let zero = Batch::splat(value.simd(), 0.0);
     let (mut periods, mut predicted) = (Vec::with_capacity(sample.returns.len()), chains.opening);
-    let mut densities = Densities::<S, K, false>::new(chains, sample, false);
+    let mut densities = Densities::<S, K, false>::new(chains, sample);
     for run in sample.returns.chunks(RUN) {
         let mut product = zero + 1.0;
+        densities.read(run, false);
         for place in 0..run.len() {
-            let Density { relative: mut weight, log_nearest, .. } = densities.take(place);
+            let Density { relative: mut weight, log_nearest, .. } = densities.at(place);
             *value += log_nearest;
             let mut posterior = [zero; K];
             for k in 0..K {

@@ -5,8 +5,9 @@ use super::chain::PerRegime;
 use super::parameters::Role;
 use crate::families::equity::batch::{Batch, first_four, gather};
 use crate::families::equity::returns::Sample;
-use crate::numerics::lanes::Backend;
+use crate::numerics::lanes::{Backend, Mask, Pack, WIDTH};
 use crate::numerics::normal::LN_SQRT_TAU;
+use crate::numerics::optimise::BATCH;
 
 /// One logarithm serves the product of this many observations' densities.
 pub const RUN: usize = 8;
@@ -74,59 +75,84 @@ pub struct Density<S: Backend, const K: usize> {
     pub log_nearest: Batch<S>,
 }
 
-/// Works out each return's density one run early, while the filter waits for its divisions.
+/// The densities of a run of returns. Their exponentials are taken together, which hides each one's latency.
+///
+/// Each regime meets the nearest of those before it. The last winner's relative density is 1, so only losers need one.
 pub struct Densities<'a, S: Backend, const K: usize, const HALF: bool> {
     chains: &'a Chains<S, K>,
-    returns: std::slice::Iter<'a, f64>,
-    /// The last return, if it counts.
-    before: Option<f64>,
+    /// The last return.
+    before: f64,
     constant: f64,
-    run: [Density<S, K>; RUN],
+    z: [[Batch<S>; K]; RUN],
+    wins: [[Mask<S, 1>; K]; RUN],
+    log_nearest: [Batch<S>; RUN],
+    /// The relative density of the loser of each regime's meeting, as `[return][lane]`.
+    losers: [Losers; K],
 }
 
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Losers([f64; RUN * BATCH]);
+
 impl<'a, S: Backend, const K: usize, const HALF: bool> Densities<'a, S, K, HALF> {
+    const LANES: usize = if HALF { BATCH / 2 } else { BATCH };
+
     #[inline(always)]
-    pub fn new(chains: &'a Chains<S, K>, sample: &'a Sample, has_a: bool) -> Self {
-        let run = [Density { z: chains.mu, relative: chains.mu, log_nearest: chains.mu[0] }; RUN];
-        let (before, constant) = (has_a.then_some(sample.mean), -LN_SQRT_TAU - libm::log(sample.deviation));
-        let mut densities = Self { chains, returns: sample.returns.iter(), before, constant, run };
-        for place in 0..RUN {
-            densities.take(place);
+    pub fn new(chains: &'a Chains<S, K>, sample: &Sample) -> Self {
+        let any = chains.mu[0];
+        Self {
+            chains,
+            before: sample.mean,
+            constant: -LN_SQRT_TAU - libm::log(sample.deviation),
+            z: [[any; K]; RUN],
+            wins: [[any.below(any); K]; RUN],
+            log_nearest: [any; RUN],
+            losers: [Losers([0.0; RUN * BATCH]); K],
         }
-        densities
     }
 
-    /// The next return's, which has this place in its run.
+    /// Moves on to the next run.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
-    pub fn take(&mut self, place: usize) -> Density<S, K> {
-        let (Chains { mu, a, precision, .. }, observed) = (self.chains, *self.returns.next().unwrap_or(&0.0));
-        let (mut z, mut relative, mut least_square) = (*mu, *mu, mu[0]);
-        for k in 0..K {
-            let residual = match self.before {
-                Some(before) => observed - mu[k] - a[k] * (before - mu[k]),
-                None => observed - mu[k],
-            };
-            z[k] = residual * precision[k];
-            least_square = if k == 0 { z[k] * z[k] } else { least_square.at_most(z[k] * z[k]) };
-        }
-        for k in 0..K {
-            relative[k] = (least_square - z[k] * z[k]) * 0.5;
-        }
-        if let [first, second] = &mut relative[..] {
-            // One of the two logs is 0, so their sum is the other.
-            let (smaller, is_first_smaller) = ((*first + *second).exp(), first.below(0.0));
-            (*first, *second) = (is_first_smaller.select(smaller, 1.0), is_first_smaller.select(1.0, smaller));
-        } else {
+    pub fn read(&mut self, run: &[f64], has_a: bool) {
+        let Chains { mu, a, precision, .. } = self.chains;
+        for (place, &observed) in (0..RUN).zip(run) {
+            let mut z = *mu;
             for k in 0..K {
-                relative[k] = relative[k].exp();
+                let residual = observed - mu[k];
+                z[k] = if has_a { residual - a[k] * (self.before - mu[k]) } else { residual } * precision[k];
+            }
+            if HALF {
+                z = first_four(z);
+            }
+            let (mut least_square, mut squares) = (z[0] * z[0], z);
+            for k in 1..K {
+                let square = z[k] * z[k];
+                (self.wins[place][k], squares[k]) = (square.below(least_square), square.at_least(least_square));
+                least_square = least_square.at_most(square);
+            }
+            for k in 1..K {
+                ((least_square - squares[k]) * 0.5).store(&mut self.losers[k].0[place * Self::LANES..]);
+            }
+            (self.z[place], self.log_nearest[place]) = (z, least_square.mul_add(-0.5, self.constant));
+            self.before = observed;
+        }
+        for losers in &mut self.losers[1..] {
+            for logs in losers.0[..RUN * Self::LANES].chunks_exact_mut(WIDTH) {
+                Pack::load(mu[0].simd(), logs).exp().store(logs);
             }
         }
-        let mut log_nearest = [least_square.mul_add(-0.5, self.constant)];
-        if HALF {
-            (z, relative, log_nearest) = (first_four(z), first_four(relative), first_four(log_nearest));
+    }
+
+    /// Of the return with this place in the run.
+    #[inline(always)]
+    pub fn at(&self, place: usize) -> Density<S, K> {
+        let (place, simd) = (place % RUN, self.chains.mu[0].simd());
+        let mut relative = [Batch::splat(simd, 1.0); K];
+        for k in (1..K).rev() {
+            let (wins, lost) = (self.wins[place][k], Batch::load(simd, &self.losers[k].0[place * Self::LANES..]));
+            (relative[k], relative[0]) = (wins.select(relative[0], lost), wins.select(lost, relative[0]));
         }
-        self.before = self.before.and(Some(observed));
-        std::mem::replace(&mut self.run[place % RUN], Density { z, relative, log_nearest: log_nearest[0] })
+        Density { z: self.z[place], relative, log_nearest: self.log_nearest[place] }
     }
 }

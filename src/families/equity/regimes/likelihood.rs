@@ -77,11 +77,12 @@ fn filter<S: Backend, const K: usize, const P: usize, const HALF: bool>(
         }
     }
     let mut sums = Sums::<S, P>::new(simd, with_outer);
-    let (mut previous, mut densities) = (sample.mean, Densities::<S, K, HALF>::new(&chains, sample, has_a));
+    let (mut previous, mut densities) = (sample.mean, Densities::<S, K, HALF>::new(&chains, sample));
     for run in sample.returns.chunks(RUN) {
         let mut product = zero + 1.0;
+        densities.read(run, has_a);
         for (place, &observed) in run.iter().enumerate() {
-            let Density { z, relative: mut density, log_nearest } = densities.take(place);
+            let Density { z, relative: mut density, log_nearest } = densities.at(place);
             sums.value += log_nearest;
             let mut total = zero;
             for k in 0..K {
