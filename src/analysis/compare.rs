@@ -4,7 +4,7 @@ use crate::data::{Cell, Key};
 use crate::error::Result;
 use crate::families::equity::garch;
 use crate::families::registry;
-use crate::model::{Family, Model, Variant};
+use crate::model::{Family, Model, Settings, Variant};
 use crate::numerics::parallel;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
@@ -79,24 +79,34 @@ pub fn compare(
     let usual = names.iter().find(|name| *name == "rsln2").unwrap_or(&names[0]);
     let reference = reference.map_or(usual.clone(), str::to_lowercase);
     ensure!(names.contains(&reference), Argument, "option reference must be one of the models compared");
-    let candidates = parallel::map(threads, names.len(), |index| {
-        let name = &names[index];
-        let (family, _) = registry::lookup(name.trim_end_matches("-t")).map_err(|error| error!(Argument, "{error}"))?;
-        ensure!(
-            family.state.contains(&"return"),
-            Argument,
-            "{name} is not a model of returns, so it cannot be compared with them"
-        );
-        let has_dist = family.settings.iter().any(|key| key.name == garch::DIST.name);
-        ensure!(
-            has_dist || !name.ends_with("-t"),
-            Argument,
-            "{} has no t innovations; only the GARCH family does",
-            family.name
-        );
+    let families = names.iter().map(|name| family_of(name)).collect::<Result<Vec<_>>>()?;
+    // The largest goes first, to the calling thread, so that it can take on the helpers as they finish the others.
+    let size = |&index: &usize| families[index].required(&Settings::defaults(families[index])).len();
+    let largest = (0..names.len()).max_by_key(size).unwrap_or(0);
+    let mut candidates = parallel::map(threads, names.len(), |job| {
+        let index = (largest + job) % names.len();
+        let (name, family) = (&names[index], families[index]);
         let fitted = fit(family, name.ends_with("-t")).map(|model| model.spec().clone());
         Candidate::new(Variant { name: name.clone(), group: 0, is_reference: *name == reference, fitted })
     })?;
+    candidates.rotate_right(largest);
     ensure!(candidates.iter().any(|candidate| candidate.score.is_some()), Data, "{}", candidates[0].status);
     Ok(candidates)
+}
+
+fn family_of(name: &str) -> Result<&'static Family> {
+    let (family, _) = registry::lookup(name.trim_end_matches("-t")).map_err(|error| error!(Argument, "{error}"))?;
+    ensure!(
+        family.state.contains(&"return"),
+        Argument,
+        "{name} is not a model of returns, so it cannot be compared with them"
+    );
+    let has_dist = family.settings.iter().any(|key| key.name == garch::DIST.name);
+    ensure!(
+        has_dist || !name.ends_with("-t"),
+        Argument,
+        "{} has no t innovations; only the GARCH family does",
+        family.name
+    );
+    Ok(family)
 }

@@ -5,13 +5,15 @@
 //! of the scores, which makes the search indifferent to the units of the data.
 
 use super::newton::Solver;
-use super::progress;
+use super::{parallel, progress};
 use crate::error::Result;
 use nalgebra::{DMatrix, DVector};
-use std::cell::RefCell;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The most points that one call evaluates.
 pub const BATCH: usize = 8;
+/// The searches that a thread takes at a time: enough to fill their batches, and few enough to stay in the cache.
+const SEARCHES_PER_JOB: usize = 64;
 const MAX_EVALUATIONS: usize = 600;
 /// A search has converged when a Newton step promises less log-likelihood than this.
 const TOLERANCE: f64 = 1e-9;
@@ -33,7 +35,7 @@ impl Evaluation {
     }
 }
 
-pub trait Likelihood {
+pub trait Likelihood: Sync {
     /// Evaluates up to [`BATCH`] points.
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation>;
 
@@ -188,12 +190,13 @@ impl<'a> Search<'a> {
 
 /// Climbs from each start, and returns where each search ended.
 pub fn climb(likelihood: &dyn Likelihood, starts: &[Start]) -> Result<Vec<Peak>> {
-    climb_for(likelihood, starts, MAX_EVALUATIONS)
+    Climb::new(likelihood, starts).finish()
 }
 
-/// The same, but each search stops after so many evaluations.
-pub fn climb_for(likelihood: &dyn Likelihood, starts: &[Start], rounds: usize) -> Result<Vec<Peak>> {
-    Climb::limited(likelihood, starts, rounds).finish()
+/// The same for many starts, which threads share. Each search stops after so many evaluations.
+pub fn climb_for(likelihood: &dyn Likelihood, starts: &[Start], rounds: usize, threads: usize) -> Result<Vec<Peak>> {
+    let jobs: Vec<&[Start]> = starts.chunks(SEARCHES_PER_JOB).collect();
+    Ok(parallel::map(threads, jobs.len(), |job| Climb::limited(likelihood, jobs[job], rounds).finish())?.concat())
 }
 
 /// Searches under way.
@@ -202,8 +205,7 @@ pub fn climb_for(likelihood: &dyn Likelihood, starts: &[Start], rounds: usize) -
 pub struct Climb<'a> {
     likelihood: &'a dyn Likelihood,
     rounds: usize,
-    searches: RefCell<Vec<Search<'a>>>,
-    scratch: RefCell<Scratch>,
+    state: Mutex<(Vec<Search<'a>>, Scratch)>,
 }
 
 impl<'a> Climb<'a> {
@@ -214,37 +216,42 @@ impl<'a> Climb<'a> {
     fn limited(likelihood: &'a dyn Likelihood, starts: &'a [Start], rounds: usize) -> Self {
         let zeros = DVector::zeros(starts.first().map_or(0, |start| start.point.len()));
         let scratch = Scratch { solver: Solver::default(), free: Vec::new(), moved: zeros.clone(), predicted: zeros };
-        Self { likelihood, rounds, searches: RefCell::default(), scratch: scratch.into() }.with(starts)
+        Self { likelihood, rounds, state: Mutex::new((Vec::new(), scratch)) }.with(starts)
+    }
+
+    fn state(&self) -> MutexGuard<'_, (Vec<Search<'a>>, Scratch)> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Adds searches from these starts.
-    pub fn with(mut self, starts: &'a [Start]) -> Self {
+    pub fn with(self, starts: &'a [Start]) -> Self {
         let points: Vec<Vec<f64>> = starts.iter().map(|start| clamped(&start.point, &start.bounds)).collect();
         let first = self.likelihood.evaluate_all(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), true);
         for ((start, point), here) in starts.iter().zip(points).zip(first) {
-            self.searches.get_mut().push(Search::new(start, point, here, self.rounds, self.scratch.get_mut()));
+            let (searches, scratch) = &mut *self.state();
+            searches.push(Search::new(start, point, here, self.rounds, scratch));
         }
         self
     }
 
     /// Evaluates these points, and with them takes a step in at most so many searches.
     fn advance(&self, points: &[&[f64]], most: usize) -> Vec<Evaluation> {
-        let (mut searches, mut scratch) = (self.searches.borrow_mut(), self.scratch.borrow_mut());
+        let (searches, scratch) = &mut *self.state();
         let trials = searches.iter().rev().filter(|search| search.running).take(most).map(|it| it.trial.as_slice());
         let mut evaluations =
             self.likelihood.evaluate_all(&Vec::from_iter(points.iter().copied().chain(trials)), false);
         let running = searches.iter_mut().rev().filter(|search| search.running);
-        running.zip(evaluations.drain(points.len()..)).for_each(|(search, there)| search.hear(there, &mut scratch));
+        running.zip(evaluations.drain(points.len()..)).for_each(|(search, there)| search.hear(there, scratch));
         evaluations
     }
 
     /// Where each search ends.
     pub fn finish(self) -> Result<Vec<Peak>> {
-        for round in (0..).take_while(|_| self.searches.borrow().iter().any(|search| search.running)) {
+        for round in (0..).take_while(|_| self.state().0.iter().any(|search| search.running)) {
             progress::report(round as f64 / self.rounds as f64)?;
             self.advance(&[], usize::MAX);
         }
-        Ok(self.searches.into_inner().into_iter().map(Search::peak).collect())
+        Ok(self.state().0.drain(..).map(Search::peak).collect())
     }
 }
 

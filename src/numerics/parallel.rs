@@ -3,6 +3,7 @@
 use super::progress;
 use crate::error::{Error, Result};
 use once_cell::race::OnceNonZeroUsize;
+use std::cell::Cell;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -17,13 +18,19 @@ pub fn available_threads() -> usize {
 /// The helper threads of every call in the process. A host may call on a thread for each core, as Excel does.
 static HELPERS: AtomicUsize = AtomicUsize::new(0);
 
+thread_local! {
+    /// Whether this thread is one of several that share some jobs.
+    static IS_SHARING: Cell<bool> = const { Cell::new(false) };
+}
+
 /// One helper's place among [`HELPERS`].
 struct Place;
 
 impl Place {
-    /// The process may have as many helpers as one call could use alone.
-    fn take(threads: usize) -> Option<Self> {
-        let most = threads.max(available_threads()) - 1;
+    /// The process may have as many helpers as one call could use alone. Jobs within a job must also keep their
+    /// call, whose other helpers are among those, to its `threads`.
+    fn take(threads: usize, is_nested: bool) -> Option<Self> {
+        let most = if is_nested { threads } else { threads.max(available_threads()) } - 1;
         let taken = HELPERS.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |now| (now < most).then_some(now + 1));
         taken.is_ok().then(|| Self)
     }
@@ -71,15 +78,17 @@ pub fn for_each<J, S>(
     if threads.min(count) <= 1 {
         drain(&mut |_| {});
     } else {
+        let is_nested = IS_SHARING.replace(true);
         thread::scope(|scope| {
             let (mut started, mut wanted, drain) = (Vec::new(), threads - 1, &drain);
             // Places fall free as other calls end, so the caller looks for them before each job.
             drain(&mut |index| {
                 while started.len() < wanted.min(count - index - 1)
-                    && let Some(place) = Place::take(threads)
+                    && let Some(place) = Place::take(threads, is_nested)
                 {
                     let help = move || {
                         let _place = place;
+                        IS_SHARING.set(true);
                         drain(&mut |_| {});
                     };
                     match thread::Builder::new().spawn_scoped(scope, help) {
@@ -89,6 +98,7 @@ pub fn for_each<J, S>(
                     }
                 }
             });
+            IS_SHARING.set(is_nested);
             // The scope alone would not wait for the threads to leave the library's code.
             for helper in started {
                 helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -127,5 +137,17 @@ mod tests {
             assert_eq!(outcome.unwrap_err().to_string(), "job 37");
             assert_eq!(map(threads, 5, |job| Ok(job * job)).unwrap(), [0, 1, 4, 9, 16]);
         }
+    }
+
+    #[test]
+    fn jobs_within_jobs_keep_to_the_calls_threads() {
+        let (busy, most) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let inner = |_| {
+            most.fetch_max(busy.fetch_add(1, Ordering::SeqCst) + 1, Ordering::SeqCst);
+            thread::sleep(std::time::Duration::from_millis(1));
+            Ok(busy.fetch_sub(1, Ordering::SeqCst))
+        };
+        map(2, 6, |_| map(2, 6, inner)).unwrap();
+        assert!(most.into_inner() <= 2);
     }
 }

@@ -59,6 +59,8 @@ pub struct Problem<'a> {
     pub names: Vec<&'static str>,
     /// Equal bounds fix a parameter.
     pub bounds: Vec<(f64, f64)>,
+    /// The most that share a survey.
+    pub threads: usize,
 }
 
 /// The outcome of a fit.
@@ -85,7 +87,7 @@ impl<'a> Problem<'a> {
     ) -> Self {
         let bounds =
             bounds.iter().zip(fixed).map(|(&bounds, fixed)| fixed.map_or(bounds, |value| (value, value))).collect();
-        Self { likelihood, names: names.to_vec(), bounds }
+        Self { likelihood, names: names.to_vec(), bounds, threads: 1 }
     }
 
     pub fn start(&self, point: Vec<f64>) -> Start {
@@ -114,13 +116,13 @@ impl<'a> Problem<'a> {
     /// fresh curvature, which also exposes a climb that stalled on a slope.
     pub fn survey(&self, starts: &[Start], mut peaks: Vec<Peak>) -> Result<Vec<Peak>> {
         const BRIEF: usize = 50;
-        peaks.extend(climb_for(self.likelihood, starts, BRIEF)?);
+        peaks.extend(climb_for(self.likelihood, starts, BRIEF, self.threads)?);
         for (most, rounds) in [(usize::MAX, BRIEF), (32, 100), (16, 200), (8, 400), (4, 400)] {
             rank(&mut peaks);
             let is_open = |&(place, ref peak): &(usize, &mut Peak)| most == usize::MAX || place < 2 || !peak.converged;
             let open: Vec<_> = peaks.iter_mut().enumerate().filter(is_open).take(most).collect();
             let starts: Vec<Start> = open.iter().map(|(_, peak)| self.start(self.snapped(&peak.point))).collect();
-            for ((_, peak), next) in open.into_iter().zip(climb_for(self.likelihood, &starts, rounds)?) {
+            for ((_, peak), next) in open.into_iter().zip(climb_for(self.likelihood, &starts, rounds, self.threads)?) {
                 let gain = next.value - peak.value;
                 if gain > SAME_HEIGHT || (gain > -SAME_HEIGHT && !peak.converged) || !self.contains(&peak.point) {
                     *peak = next;
@@ -245,7 +247,7 @@ fn invert(matrix: &DMatrix<f64>, block: &[usize]) -> Option<DMatrix<f64>> {
 /// A likelihood seen through a change of parameters, which gives the inner ones and their Jacobian.
 pub struct Mapped<L, M>(pub L, pub M);
 
-impl<L: Likelihood, M: Fn(&[f64]) -> (Vec<f64>, DMatrix<f64>)> Likelihood for Mapped<L, M> {
+impl<L: Likelihood, M: Fn(&[f64]) -> (Vec<f64>, DMatrix<f64>) + Sync> Likelihood for Mapped<L, M> {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
         let (inner, jacobians): (Vec<_>, Vec<_>) = points.iter().map(|point| (self.1)(point)).unzip();
         let evaluations = self.0.evaluate(&inner.iter().map(Vec::as_slice).collect::<Vec<_>>(), with_outer);

@@ -88,7 +88,7 @@ pub struct Differenced<F> {
     pub sizes: Vec<f64>,
 }
 
-impl<F: Fn(&[f64]) -> Vec<f64>> Likelihood for Differenced<F> {
+impl<F: Fn(&[f64]) -> Vec<f64> + Sync> Likelihood for Differenced<F> {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
         let evaluate = |point: &&[f64]| {
             if !point.iter().zip(&self.domain).all(|(value, &(low, high))| (low..=high).contains(value)) {

@@ -6,11 +6,13 @@ use crate::families::equity::garch::DIST;
 use crate::families::registry;
 use crate::model::Model;
 
-/// Its notes stay with the model, and `dist` is ignored by a model that has no choice of it.
+/// Its notes stay with the model, and `dist` is ignored by a model that has no choice of it. Callers share
+/// their many refits among the threads, so each takes one.
 pub fn refit(name: &str, dist: &str, log_returns: &[f64], periods_per_year: f64, are_decimal: bool) -> Result<Model> {
     let mut options = Options::default()
         .or_else(&keys::INPUT, "log_returns")
         .or_else(&keys::PERIODS_PER_YEAR, &periods_per_year.to_string())
+        .or_else(&keys::THREADS, "1")
         .or_else(&DIST, dist);
     if are_decimal {
         options = options.or_else(&keys::UNITS, "decimal");

@@ -18,6 +18,16 @@ fn gjr_leaves_its_local_peak() {
 }
 
 #[test]
+fn a_wide_search_ends_alike_on_any_number_of_threads() {
+    // So few returns always widen the search.
+    let prices = crate::price_paths::lognormal(0.2, 12.0, 5, 80);
+    for model in ["gjr", "rsln3"] {
+        let fit = |threads: &str| call!("fit", prices, model, format!("input=prices;periods_per_year=12;{threads}"));
+        assert_eq!(fit("threads=1"), fit("threads=3"));
+    }
+}
+
+#[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn gjr_finds_the_peak_of_two_real_decades() {
     let fit = call!("fit", data("tse_monthly.csv"), "gjr", "from=1989-12;to=1999");

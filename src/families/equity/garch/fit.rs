@@ -19,6 +19,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
         long_run_volatility: options.optional_number(&LONG_RUN)?,
         errors: StandardErrors::from_options(options)?,
         extra_starts: ExtraStarts::from_options(options)?,
+        threads: keys::threads(options)?,
     };
     estimate(&sample, spec, &controls, keys::isa(options)?)
 }
@@ -29,6 +30,7 @@ pub struct Controls {
     long_run_volatility: Option<f64>,
     errors: StandardErrors,
     extra_starts: ExtraStarts,
+    threads: usize,
 }
 
 /// Gives a model that has only its settings the parameters that fit these returns best.
@@ -54,7 +56,8 @@ pub fn estimate(sample: &Sample, mut spec: Spec, controls: &Controls, isa: Isa) 
     let places = names.iter().filter_map(|name| NAMES.iter().position(|known| known == name)).collect();
     let (blank, variance) = (Garch::blank(&spec), sample.deviation * sample.deviation);
     let layout = Layout { blank, names, places, fixed, variance, omega, moves_falls: false };
-    let mut estimate = search::estimate(&layout, sample, controls.extra_starts, controls.errors, isa)?;
+    let mut estimate =
+        search::estimate(&layout, sample, controls.extra_starts, controls.errors, isa, controls.threads)?;
     let mut values = blank.values();
     layout.places.iter().zip(&estimate.values).for_each(|(&place, &value)| values[place] = value);
     let model = blank.with_values(values);

@@ -28,6 +28,7 @@ pub fn estimate(
     extra: ExtraStarts,
     errors: StandardErrors,
     isa: Isa,
+    threads: usize,
 ) -> Result<Estimate> {
     let has_edge = layout.blank.form == Form::Square
         && layout.place("gamma").is_some()
@@ -39,7 +40,9 @@ pub fn estimate(
         Mapped(GarchLikelihood { sample, blank: layout.blank, has_a, isa }, move |point: &[f64]| layout.expand(point))
     };
     let likelihoods = [likelihood(layout), likelihood(&bounded)];
-    let (usual, wide) = (Search::new(layout, sample, &likelihoods[0]), Search::new(&bounded, sample, &likelihoods[1]));
+    let (usual, mut wide) =
+        (Search::new(layout, sample, &likelihoods[0]), Search::new(&bounded, sample, &likelihoods[1]));
+    wide.problem.threads = threads;
 
     let peaks = usual.problem.peaks(&usual.starts())?;
     let best = usual.freed(peaks[0].clone())?;

@@ -7,7 +7,7 @@ use crate::data::{Frame, Options, keys};
 use crate::error::Result;
 use crate::families::equity::returns::{ExtraStarts, Sample, qualify, rounded};
 use crate::model::{Family, Settings, Spec, named};
-use crate::stats::estimate::{Fixed, StandardErrors};
+use crate::stats::estimate::{Fixed, Problem, StandardErrors};
 
 /// A regime this much narrower than the data's typical deviation is more likely a chance cluster than a calm market.
 const NARROW: f64 = 0.2;
@@ -18,7 +18,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let (sample, mut spec) = Sample::read(family, Settings::from_options(family, options)?, data)?;
     let search = Search::new(&family.required(&spec.settings), &sample, keys::isa(options)?);
     let fixed = Fixed::from_options(options)?.values(&search.names)?;
-    let problem = search.problem(&fixed);
+    let problem = Problem { threads: keys::threads(options)?, ..search.problem(&fixed) };
     let extra = if search.count() > 1 { ExtraStarts::from_options(options)? } else { ExtraStarts::default() };
     let mut estimate = problem.estimate(&search.best(&problem, extra)?, StandardErrors::from_options(options)?)?;
     let model = Regimes::from_values(&search.roles, &estimate.values);
