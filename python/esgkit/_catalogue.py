@@ -1744,7 +1744,7 @@ def value_policies(model: ModelLike, policies: Data, mortality: Data | None = No
         age, mix and ratchet_years.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: greeks, by, count, scenarios, lapse, seed, series, antithetic, start, rate, regime, threads, simd,
+    options: greeks, by, count, scenarios, lapse, series, seed, antithetic, start, rate, regime, threads, simd,
         stream, sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("value_policies", model, policies, mortality, options)
@@ -1759,7 +1759,7 @@ def fair_fee(model: ModelLike, policies: Data, mortality: Data | None = None, **
         age, mix and ratchet_years.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: count, scenarios, lapse, seed, series, antithetic, start, rate, regime, threads, simd, stream, sampling,
+    options: count, scenarios, lapse, series, seed, antithetic, start, rate, regime, threads, simd, stream, sampling,
         bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("fair_fee", model, policies, mortality, options)
@@ -1781,7 +1781,7 @@ def policy_risk(
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: discount_rate, by, count, scenarios, lapse, seed, series, antithetic, start, regime, threads, simd,
+    options: discount_rate, by, count, scenarios, lapse, series, seed, antithetic, start, regime, threads, simd,
         stream, sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("policy_risk", model, policies, mortality, levels, options)
@@ -1796,7 +1796,7 @@ def policy_cash_flows(model: ModelLike, policies: Data, mortality: Data | None =
         age, mix and ratchet_years.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: count, scenarios, lapse, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
+    options: count, scenarios, lapse, series, seed, antithetic, start, regime, threads, simd, stream, sampling,
         bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("policy_cash_flows", model, policies, mortality, options)
@@ -1818,7 +1818,7 @@ def hedge_cost(
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, lapse, seed,
-        series, antithetic, start, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
+    options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, lapse, series,
+        seed, antithetic, start, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("hedge_cost", model, policies, mortality, levels, options)

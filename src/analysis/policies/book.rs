@@ -7,6 +7,7 @@ use crate::data::{Cell, Listing, Notes, list, quoted, suggest};
 use crate::error::Result;
 use crate::numerics::check::{self, show};
 use crate::numerics::{limits, progress};
+use std::cell::LazyCell;
 use std::collections::HashSet;
 
 /// The id of a result's row for the whole book.
@@ -56,7 +57,7 @@ struct Reader<'a> {
     /// Each column of weights, with its fund.
     weights: Vec<(usize, &'a str)>,
     offered: &'a [String],
-    default_fund: Result<String>,
+    default_fund: &'a dyn Fn() -> Result<String>,
     held: Vec<String>,
     decrements: Decrements,
     row: usize,
@@ -69,11 +70,13 @@ impl Book {
     pub fn read(
         listing: &Listing,
         offered: &[String],
-        default_fund: Result<String>,
+        default_fund: impl FnOnce() -> Result<String>,
         decrements: Decrements,
         notes: &Notes,
     ) -> Result<Self> {
         ensure!(limits::POLICIES.check(listing.rows())? > 0, Data, "the table has no policies");
+        // Unless a policy needs it, the option that chooses it has no effect.
+        let default_fund = LazyCell::new(default_fund);
         let columns = COLUMNS.map(|name| listing.position(name));
         let weights: Vec<(usize, &str)> = listing
             .names()
@@ -105,7 +108,7 @@ impl Book {
             columns,
             weights,
             offered,
-            default_fund,
+            default_fund: &|| Result::clone(&default_fund),
             held: Vec::new(),
             decrements,
             row: 0,
@@ -224,10 +227,8 @@ impl Reader<'_> {
             }
         }
         if shares.is_empty() {
-            shares.push((
-                self.default_fund.clone().map_err(|error| error.within("it names no fund in a column mix"))?,
-                1.0,
-            ));
+            shares
+                .push(((self.default_fund)().map_err(|error| error.within("it names no fund in a column mix"))?, 1.0));
         }
         let total: f64 = shares.iter().map(|share| share.1).sum();
         ensure!((total - 1.0).abs() < 1e-4, Data, "its weights add up to {}, not 1", show((total * 1e9).round() / 1e9));

@@ -25,11 +25,13 @@ pub const MORTALITY: Argument = Argument::new(
 
 const COUNT: Key = Key::new("count", "10000", "The number of scenarios.");
 const SCENARIOS: Key = Key { default: "", help: "The same as count.", ..scenarios::SCENARIOS };
+const SERIES: Key = Key::new("series", "", "The fund of any policy that names none, where the model has several.");
 
 /// The options of a function of a book, with its own. Only a risk-neutral one has `rate`.
 pub fn options(own: &[&'static Key], is_risk_neutral: bool) -> Vec<&'static Key> {
-    let is_kept = |key: &&Key| key.name != "dividend_yield" && (is_risk_neutral || key.name != "rate");
-    [own, &[&COUNT, &SCENARIOS, &LAPSE]]
+    let is_kept =
+        |key: &&Key| !["dividend_yield", SERIES.name].contains(&key.name) && (is_risk_neutral || key.name != "rate");
+    [own, &[&COUNT, &SCENARIOS, &LAPSE, &SERIES]]
         .concat()
         .into_iter()
         .chain(sampling::options().into_iter().filter(is_kept))
@@ -69,7 +71,7 @@ impl Inputs {
         let book = Book::read(
             &Listing::read(call.table("policies")?, &["benefit"], &call.notes)?,
             &funds,
-            one_index(&model, &simulation),
+            || one_index(&model, &simulation),
             decrements,
             &call.notes,
         )?;

@@ -21,6 +21,18 @@ fn a_bad_row_is_named_with_its_cause() {
 }
 
 #[test]
+fn the_option_series_is_the_fund_of_policies_that_name_none() {
+    let book = |mix: &str| format!("{{benefit,fund,guarantee,years,mix;maturity,100,100,2,{mix}}}");
+    let (plain, chosen) = ("count=200", "count=200;series=bonds");
+    assert_eq!(
+        call!("value_policies", "sample:economy", book(""), "", chosen),
+        call!("value_policies", "sample:economy", book("bonds"), "", plain)
+    );
+    assert_mentions(&refusal!("value_policies", "sample:economy", book(""), "", plain), &["option series"]);
+    assert_mentions(&refusal!("value_policies", "sample:economy", book("shares"), "", chosen), &["no effect"]);
+}
+
+#[test]
 fn the_wrong_measure_is_refused_or_warned_of() {
     let book = "{benefit,fund,guarantee,years,mix;maturity,100,100,2,shares}";
     assert_mentions(&refusal!("value_policies", "sample:real_world_economy", book), &["risk_neutral"]);
