@@ -227,8 +227,8 @@ impl Reader<'_> {
             }
         }
         if shares.is_empty() {
-            shares
-                .push(((self.default_fund)().map_err(|error| error.within("it names no fund in a column mix"))?, 1.0));
+            let fund = (self.default_fund)().map_err(|error| error.within("it names no fund in a column mix"))?;
+            shares.push((fund, 1.0));
         }
         let total: f64 = shares.iter().map(|share| share.1).sum();
         ensure!((total - 1.0).abs() < 1e-4, Data, "its weights add up to {}, not 1", show((total * 1e9).round() / 1e9));
