@@ -6,8 +6,8 @@ use crate::families::equity::garch::DIST;
 use crate::families::registry;
 use crate::model::Model;
 
-/// Its notes stay with the model, and `dist` is ignored by a model that has no choice of it. Callers share
-/// their many refits among the threads, so each takes one.
+/// Its notes stay with the model, and `dist` is ignored by a model that has no choice of it. It does not see the
+/// user's option `threads`, so it keeps to one.
 pub fn refit(name: &str, dist: &str, log_returns: &[f64], periods_per_year: f64, are_decimal: bool) -> Result<Model> {
     let mut options = Options::default()
         .or_else(&keys::INPUT, "log_returns")

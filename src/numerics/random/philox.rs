@@ -64,7 +64,6 @@ impl Keys {
         let third_right = product((second_left >> 32) ^ shared[1], 1);
         let (left, right) = (product((third_right >> 32) ^ shared[2], 0), product(second_left ^ shared[3], 1));
         let mut x = [(right >> 32) ^ third_right ^ keys[3][0], right, (left >> 32) ^ shared[4], left];
-        // Written out, because in a loop the compiler would multiply all 64 bits.
         macro_rules! rounds {
             ($($round:literal)+) => {$(
                 let (left, right) = (product(x[0], 0), product(x[2], 1));

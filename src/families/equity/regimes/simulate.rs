@@ -76,7 +76,7 @@ fn pick<S: Backend, const K: usize, const N: usize>(
 
 #[inline(always)]
 fn steps<S: Backend, const K: usize, const AR: bool>(simd: S, model: &Regimes, tile: &mut Tile) {
-    // Any steps beyond the last have their shocks too, and nothing reads what they give.
+    // Whole fours within a fixed range need few checks. Steps beyond the last have shocks too, and are never read.
     for first_step in (0..TILE_STEPS).step_by(4).take(tile.steps.div_ceil(4)) {
         in_parts!(S, lane, N = 1 => { four_steps::<S, K, AR, N>(simd, model, tile, first_step, lane) });
     }
