@@ -5,6 +5,7 @@ use crate::output::rounded;
 use esgkit::internal::{Chart, Date};
 use esgkit::{Cell, Table};
 use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use std::ops::Range;
 
@@ -28,6 +29,10 @@ const COLOURS: [RGBColor; 14] = [
 const FONT: &str = "sans-serif";
 const MOST_PANELS: usize = 60;
 const LEGEND_LINE: u32 = 20;
+const TICKS: usize = 8;
+/// The pixels beside the y axis for its title and tick marks, and for each character of its labels.
+const Y_TITLE: u32 = 29;
+const DIGIT: u32 = 7;
 
 type Rows<'a> = Vec<&'a [Cell]>;
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -197,18 +202,21 @@ impl Painter<'_> {
         if !name.is_empty() {
             builder.caption(name, (FONT, 17));
         }
-        builder.margin(8).margin_right(24).x_label_area_size(38).y_label_area_size(64);
-        let mut plot = builder.build_cartesian_2d(extent(rows.iter().filter_map(|row| self.x(row)), 0.0), y_range)?;
         let label = |value: &f64| rounded(&Cell::Number(if value.abs() < 1e-14 { 0.0 } else { *value }));
+        let y_label = |tick: &f64| label(&if is_log { libm::exp2(*tick) } else { *tick });
+        let ticks = RangedCoordf64::from(y_range.clone()).key_points(TICKS);
+        let digits = ticks.iter().map(|tick| y_label(tick).len() as u32).fold(5, u32::max);
+        builder.margin(8).margin_right(24).x_label_area_size(38).y_label_area_size(Y_TITLE + DIGIT * digits);
+        let mut plot = builder.build_cartesian_2d(extent(rows.iter().filter_map(|row| self.x(row)), 0.0), y_range)?;
         plot.configure_mesh()
             .max_light_lines(0)
             .bold_line_style(RGBColor(230, 230, 230))
             .axis_style(RGBColor(150, 150, 150))
-            .x_labels(8)
-            .y_labels(8)
+            .x_labels(TICKS)
+            .y_labels(TICKS)
             .label_style((FONT, 14))
             .x_label_formatter(&label)
-            .y_label_formatter(&|&tick| label(&if is_log { libm::exp2(tick) } else { tick }))
+            .y_label_formatter(&y_label)
             .x_desc(self.header[self.chart.x].to_string())
             .y_desc(if is_log { "log scale" } else { &self.chart.y_label })
             .draw()?;
