@@ -157,6 +157,12 @@ fn stress(call: &Call) -> Result<Table> {
         "the terms of option shift must rise, from above 0 to at most 200"
     );
     let twist = check::rate("option twist", options.number(&TWIST)?)?;
+    if shifts.iter().map(|shift| shift.1).chain([twist]).any(|change| change.abs() >= 0.1) {
+        call.notes.warn("the stress moves rates by 10 points or more; it is a decimal, so 0.001 is 10 basis points");
+    }
+    if ![&SHIFT, &TWIST, &RATE_VOLATILITY, &FUND_VOLATILITY].iter().any(|key| options.has(key)) {
+        call.notes.warn("the model is unchanged; give shift, twist, rate_volatility or fund_volatility");
+    }
     let stress = Stress {
         shifts,
         twist,

@@ -142,3 +142,20 @@ fn a_stress_moves_what_it_names_and_keeps_the_shocks() {
         .for_each(|(&after, before)| assert_near(after, 1.5 * before, 1e-14));
     assert_near(entry(&wider.as_str().into(), "shares.sigma"), 0.25, 1e-15);
 }
+
+#[test]
+fn a_stress_that_is_missing_or_in_per_cent_warns() {
+    let base = economy(G2, &[("shares", "lognormal;sigma=0.2")], "");
+    for (options, words) in [
+        ("", "unchanged"),
+        ("shift=0.1", "basis points"),
+        ("shift=1:0.01,20:0.1", "basis points"),
+        ("twist=-0.1", "basis points"),
+        ("fund_volatility=25", "multiplies"),
+    ] {
+        assert_mentions(&warnings!("stress", base, options).join("\n"), &[words]);
+    }
+    for options in ["shift=0", "shift=0.001", "twist=0.005", "rate_volatility=1.25", "fund_volatility=1.25"] {
+        assert_eq!(warnings!("stress", base, options), [""; 0], "{options}");
+    }
+}
