@@ -1,4 +1,4 @@
-"""The VBA module: `Declare` lines from the header and a wrapper for each function, around `vba/runtime.bas`."""
+"""The VBA module: `Declare` lines from the header and a wrapper for each function, around `vba/runtime/`."""
 
 import re
 import textwrap
@@ -10,6 +10,8 @@ from esgkit._binding import Function
 from . import ROOT
 
 SOURCES = ROOT / "excel" / "vba"
+# Users import one module, in which VBA needs the declarations before any procedure.
+RUNTIME = ("declarations", "loading", "calls", "scenarios", "encodings", "tables")
 # The reserved identifiers of Microsoft's VBA language specification, and the words that begin its other statements.
 RESERVED_WORDS = """
 abs addressof alias and any array as attribute base boolean byref byte byval call case cbool cbyte ccur cdate cdbl cdec
@@ -103,7 +105,7 @@ def wrapper(function: Function) -> Iterator[str]:
 
 
 def module(header: str, catalogue: list[Function]) -> str:
-    runtime = (SOURCES / "runtime.bas").read_text(encoding="ascii")
+    runtime = "\n".join((SOURCES / "runtime" / f"{part}.bas").read_text(encoding="ascii") for part in RUNTIME)
     taken = {name.lower() for name in re.findall(r"(?:Function|Sub) (\w+)", runtime)}
     for function in catalogue:
         if wrapper_name(function).lower() in taken:
@@ -116,7 +118,7 @@ def module(header: str, catalogue: list[Function]) -> str:
         *("#If Win64 Then", *declarations(header, 64), "#Else", *declarations(header, 32), "#End If"),
     ]
     wrappers = "\n".join(line for function in catalogue for line in wrapper(function))
-    return runtime.replace("'{declarations}", "\n".join(declared)).replace("'{wrappers}\n", wrappers)
+    return runtime.replace("'{declarations}", "\n".join(declared)) + "\n" + wrappers
 
 
 def write(folder: Path, catalogue: list[Function]) -> None:
