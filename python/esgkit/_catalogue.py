@@ -215,10 +215,8 @@ def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
         where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
-        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
-        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
-        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd,
-        reference, strict.
+        random_starts, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
+        short_rate_model, real_yield_model, funds, reference, threads, simd, strict.
     """
     return _core.call_for_table("compare", data, models, options)
 
@@ -557,11 +555,8 @@ def fit_to_criteria(data: Data, model: Text, criteria: Data | None = None, **opt
     criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
-        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
-        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
-        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd, start,
-        regime, standard, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors, standard,
+        random_starts, start, regime, threads, simd, strict.
     """
     return _core.call_for_model("fit_to_criteria", data, model, criteria, options)
 

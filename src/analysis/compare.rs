@@ -94,13 +94,14 @@ pub fn compare(
     Ok(candidates)
 }
 
+/// Whether it is a model of returns, whose likelihood can be compared with another's.
+pub fn accepts(family: &Family) -> bool {
+    family.state.contains(&"return")
+}
+
 fn family_of(name: &str) -> Result<&'static Family> {
     let (family, _) = registry::lookup(name.trim_end_matches("-t")).map_err(|error| error!(Argument, "{error}"))?;
-    ensure!(
-        family.state.contains(&"return"),
-        Argument,
-        "{name} is not a model of returns, so it cannot be compared with them"
-    );
+    ensure!(accepts(family), Argument, "{name} is not a model of returns, so it cannot be compared with them");
     let has_dist = family.settings.iter().any(|key| key.name == garch::DIST.name);
     ensure!(
         has_dist || !name.ends_with("-t"),

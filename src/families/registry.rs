@@ -127,9 +127,14 @@ pub fn fit_rows(name: &str, data: &Frame, rows: Range<usize>, options: &Options)
 
 /// The options that some family's fit reads.
 pub fn fit_options() -> Vec<&'static Key> {
+    fit_options_of(|_| true)
+}
+
+/// The same, of the families that `is_wanted` picks.
+pub fn fit_options_of(is_wanted: fn(&Family) -> bool) -> Vec<&'static Key> {
     FAMILIES
         .iter()
-        .filter(|family| family.fit.is_some())
+        .filter(|family| family.fit.is_some() && is_wanted(family))
         .flat_map(|family| [family.settings, family.fit_options].concat())
         .collect()
 }

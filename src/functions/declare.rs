@@ -5,6 +5,9 @@ use super::{Answer, Argument};
 use crate::data::{Key, STRICT, Table};
 use crate::error::Result;
 
+/// In a function's options, those after this are part of its interface but never apply, so help leaves them out.
+pub(super) const UNLISTED: Key = Key::new("", "", "");
+
 /// A function of the catalogue.
 pub struct Function {
     /// In lower case with underscores.
@@ -32,9 +35,17 @@ impl Function {
         call.finish(table)
     }
 
-    /// Its options, each once.
+    /// The options that it accepts, each once.
     pub fn keys(&self) -> Vec<&'static Key> {
-        let mut keys = (self.options)();
+        self.distinct((self.options)().into_iter().filter(|&key| *key != UNLISTED).collect())
+    }
+
+    /// Those of them that its help shows.
+    pub fn listed_keys(&self) -> Vec<&'static Key> {
+        self.distinct((self.options)().into_iter().take_while(|&key| *key != UNLISTED).collect())
+    }
+
+    fn distinct(&self, mut keys: Vec<&'static Key>) -> Vec<&'static Key> {
         keys.extend(self.arguments.iter().any(|argument| argument.name == "options").then_some(&STRICT));
         (0..keys.len())
             .filter(|&i| keys[..i].iter().all(|earlier| earlier.name != keys[i].name))

@@ -137,6 +137,20 @@ fn the_overview_lists_every_command_once_under_a_heading() {
 }
 
 #[test]
+fn help_leaves_out_the_options_of_models_that_a_function_refuses() {
+    for (command, model, shown, hidden) in [
+        ("fit-to-criteria", "iln", ["--standard", "--random-starts"], ["--yield-model", "--dist", "--dummy-term"]),
+        ("compare", "--models=iln", ["--reference", "--yield-model"], ["--horizon", "--dist", "--dummy-term"]),
+    ] {
+        let help = stdout(esgkit(root(), &[command, "--help"]));
+        assert_mentions(&help, &shown);
+        assert!(hidden.iter().all(|flag| !help.contains(flag)), "{help}");
+        let refused = esgkit(root(), &[command, "sample:us_market", model, "--dummy-term", "10"]);
+        assert_mentions(&String::from_utf8_lossy(&refused.stderr), &["dummy_term has no effect"]);
+    }
+}
+
+#[test]
 #[cfg(unix)]
 fn bash_completes_commands_flags_and_choices() {
     let script = stdout(esgkit(root(), &["completions", "bash"]));

@@ -48,9 +48,9 @@ fn the_function_reference_is_current() {
     }
     // An option that several functions share is described once, at the end.
     let groups = option_groups();
-    let users = |key: &Key| catalogue().iter().filter(|function| function.keys().contains(&key)).count();
+    let users = |key: &Key| catalogue().iter().filter(|function| function.listed_keys().contains(&key)).count();
     let mut others: Vec<&Key> = Vec::new();
-    for key in catalogue().iter().flat_map(|function| function.keys()) {
+    for key in catalogue().iter().flat_map(|function| function.listed_keys()) {
         let is_grouped = groups.iter().any(|group| group.keys.iter().any(|known| known.name == key.name));
         if users(key) > 2 && !is_grouped && others.iter().all(|known| known.name != key.name) {
             others.push(key);
@@ -88,7 +88,7 @@ fn describe(page: &mut String, function: &Function, shared: &[Shared]) {
             .map_or(String::new(), |text| format!(" Default `{text}`."));
         writeln!(page, "| `{}` | {} | {}{default} |", argument.name, argument.kind.name(), argument.help).unwrap();
     }
-    let keys = function.keys();
+    let keys = function.listed_keys();
     let own: Vec<&Key> = keys.iter().copied().filter(|key| shared.iter().all(|(_, all)| !all.contains(key))).collect();
     if !own.is_empty() {
         option_table(page, &own);

@@ -9,7 +9,7 @@ use crate::families::equity::garch::DIST;
 use crate::families::equity::joint;
 use crate::families::{cascade, registry};
 use crate::functions::call::Call;
-use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options};
+use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options, narrowed_fit_options};
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::model::{Family, Filtered, Model};
 use crate::numerics::lanes::Isa;
@@ -35,7 +35,11 @@ pub static FUNCTIONS: &[Function] = &[
             .or("iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3"),
             Argument::options("from=1990"),
         ],
-        options: || [fit_options(), vec![&REFERENCE]].concat(),
+        options: || {
+            let of_fits = registry::fit_options_of(|family| family.fit_variants.is_some() || compare::accepts(family));
+            // The name of each model says whether it has t innovations.
+            narrowed_fit_options(&Vec::from_iter(of_fits.into_iter().filter(|&key| *key != DIST).chain([&REFERENCE])))
+        },
         has_chart: false,
         run: compare,
     },

@@ -4,6 +4,7 @@ use crate::data::{Cell, Key, Table, keys, pairs};
 use crate::error::Result;
 use crate::families::registry;
 use crate::functions::call::Call;
+use crate::functions::declare::UNLISTED;
 use crate::functions::market::curves::{CURVE, given_curve};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::market::curves;
@@ -37,7 +38,16 @@ pub fn curve_entries(call: &Call, entries: &Entries) -> Result<Entries> {
 }
 
 pub fn fit_options() -> Vec<&'static Key> {
-    [keys::DATA, &[&FIX, &ERRORS], &registry::fit_options(), keys::HARDWARE].concat()
+    with_common(&registry::fit_options())
+}
+
+/// For a function that fits only some families: these options beyond the common ones, and the other fits' unlisted.
+pub fn narrowed_fit_options(listed: &[&'static Key]) -> Vec<&'static Key> {
+    [with_common(listed), vec![&UNLISTED], registry::fit_options()].concat()
+}
+
+fn with_common(own: &[&'static Key]) -> Vec<&'static Key> {
+    [keys::DATA, &[&FIX, &ERRORS], own, keys::HARDWARE].concat()
 }
 
 pub static FUNCTIONS: &[Function] = &[

@@ -5,10 +5,11 @@ use crate::analysis::real_world::held;
 use crate::analysis::wealth::{self, Criterion};
 use crate::data::{Cell, Key, Table, keys};
 use crate::error::Result;
+use crate::families::equity::returns::RANDOM_STARTS;
 use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::{LEVELS, real_world_options};
-use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options};
+use crate::functions::models::fitting::{DATA, MODEL_NAME, narrowed_fit_options};
 use crate::functions::scenarios::simulation::{SEED, STEPS};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::model::Opening;
@@ -95,7 +96,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::VALIDATION,
         help: "Fits iln, rsln2, rsln3 or mixture2 so that it passes the criteria of wealth_factors, at the least cost in likelihood. Its status gives that cost.",
         arguments: &[DATA, MODEL_NAME, CRITERIA, Argument::options("from=1956-02;to=1999-12")],
-        options: || [fit_options(), Opening::keys(), vec![&STANDARD]].concat(),
+        options: || narrowed_fit_options(&[vec![&STANDARD, &RANDOM_STARTS], Opening::keys()].concat()),
         has_chart: false,
         run: |call| {
             let (data, criteria) = (call.frame("data")?, criteria(call)?);
