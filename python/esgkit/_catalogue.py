@@ -210,8 +210,8 @@ def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
     better, unlike the usual AIC and BIC.
 
     data: Log returns or prices for a return model; named columns for the others.
-    models: Names separated by commas, with -t for t innovations (gjr-t); or wilkie, to compare its variants. Default
-        iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3.
+    models: Names separated by commas, with -t for t innovations (gjr-t); or wilkie or a joint model alone, to
+        compare its variants. Default iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
         where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,

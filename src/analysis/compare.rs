@@ -68,18 +68,23 @@ impl Candidate {
     }
 }
 
-/// Fits each named model of returns. `fit` is told whether the name ends in `-t`, for t innovations.
+/// The family of each named model of returns.
+pub fn families(names: &[String]) -> Result<Vec<&'static Family>> {
+    ensure!(names.len() <= 50, Limit, "{} models are more than the limit of 50 in one comparison", names.len());
+    names.iter().map(|name| family_of(name)).collect()
+}
+
+/// Fits each model, given its [`families`]. `fit` is told whether the name ends in `-t`, for t innovations.
 pub fn compare(
     names: &[String],
+    families: &[&'static Family],
     reference: Option<&str>,
     threads: usize,
     fit: impl Fn(&'static Family, bool) -> Result<Model> + Sync,
 ) -> Result<Vec<Candidate>> {
-    ensure!(names.len() <= 50, Limit, "{} models are more than the limit of 50 in one comparison", names.len());
     let usual = names.iter().find(|name| *name == "rsln2").unwrap_or(&names[0]);
     let reference = reference.map_or(usual.clone(), str::to_lowercase);
     ensure!(names.contains(&reference), Argument, "option reference must be one of the models compared");
-    let families = names.iter().map(|name| family_of(name)).collect::<Result<Vec<_>>>()?;
     // The largest goes first, to the calling thread, so that it can take on the helpers as they finish the others.
     let size = |&index: &usize| families[index].required(&Settings::defaults(families[index])).len();
     let largest = (0..names.len()).max_by_key(size).unwrap_or(0);
@@ -101,6 +106,12 @@ pub fn accepts(family: &Family) -> bool {
 
 fn family_of(name: &str) -> Result<&'static Family> {
     let (family, _) = registry::lookup(name.trim_end_matches("-t")).map_err(|error| error!(Argument, "{error}"))?;
+    ensure!(
+        family.fit_variants.is_none(),
+        Argument,
+        "{name} is compared only with its own variants; for those, give {} alone as the models",
+        family.name
+    );
     ensure!(accepts(family), Argument, "{name} is not a model of returns, so it cannot be compared with them");
     let has_dist = family.settings.iter().any(|key| key.name == garch::DIST.name);
     ensure!(

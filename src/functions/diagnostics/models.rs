@@ -29,7 +29,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new(
                 "models",
                 Kind::Text,
-                "Names separated by commas, with -t for t innovations (gjr-t); or wilkie, to compare its variants.",
+                "Names separated by commas, with -t for t innovations (gjr-t); or wilkie or a joint model alone, to compare its variants.",
                 "",
             )
             .or("iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3"),
@@ -92,6 +92,8 @@ fn candidates(names: &[String], data: &Frame, options: &Options) -> Result<Vec<C
     {
         return fit(family, data, options)?.into_iter().map(Candidate::new).collect();
     }
+    // The names come first, since no choice of column would mend a wrong one.
+    let families = compare::families(names)?;
     ensure!(!options.has(&DIST), Argument, "in a comparison, ask for t innovations by name, as in gjr-t");
     data.returns()?;
     let with_t = options.or_else(&DIST, "t");
@@ -99,7 +101,7 @@ fn candidates(names: &[String], data: &Frame, options: &Options) -> Result<Vec<C
     let fit = |family: &Family, has_t| {
         registry::fit(family.name, &data.slice(0..data.rows()), if has_t { &with_t } else { options })
     };
-    compare::compare(names, options.text(&REFERENCE), keys::threads(options)?, fit)
+    compare::compare(names, &families, options.text(&REFERENCE), keys::threads(options)?, fit)
 }
 
 fn compare(call: &Call) -> Result<Table> {

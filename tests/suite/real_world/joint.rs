@@ -66,6 +66,19 @@ fn the_forms_are_compared_and_backtested() {
 }
 
 #[test]
+fn a_model_with_variants_is_compared_alone() {
+    let (funds, cascade) = (Table::from("sample:sp500"), Table::from("sample:cascade"));
+    for (data, models, alone, options, variant) in [
+        (funds, "joint-iln,joint-rsln2", "joint-iln", "funds=open,close;input=prices;frequency=monthly", "joint-rsln3"),
+        (cascade, "rsln2,za-2018", "wilkie", "", "inflation_model=ar1"),
+    ] {
+        let refusal = refusal!("compare", data, models, options);
+        assert_mentions(&refusal, &[&format!("give {alone} alone")]);
+        assert_mentions(&format!("{:?}", call!("compare", data, alone, options)), &[variant]);
+    }
+}
+
+#[test]
 fn one_fund_is_hardys_model() {
     for (single, joint, period) in
         [("rsln2", "joint-rsln2", "from=1956-02;to=1999"), ("rsln2", "joint-rsln2", ""), ("iln", "joint-iln", "")]
