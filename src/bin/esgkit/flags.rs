@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use esgkit::internal::{Key, OptionGroup, grouped};
+use esgkit::internal::{Function, Key, OptionGroup, grouped};
 use std::ffi::OsStr;
 
 pub fn dashed(name: &str) -> String {
@@ -55,18 +55,23 @@ fn flag(keys: &[&'static Key], key: &Key) -> Arg {
     }
 }
 
-/// A flag for each option. Help shows those that are `listed`, under their groups' headings and the command's own first.
-pub fn of_options(keys: &[&'static Key], listed: &[&'static Key]) -> Vec<Arg> {
-    let has_own_flag = |key: &&Key| key.prefix().is_none() || twin(keys, key).is_none();
+/// A flag for each option, under the heading of its group. The command's own come first.
+pub fn of_options(keys: &[&'static Key]) -> Vec<Arg> {
     let mut flags = Vec::new();
-    for OptionGroup { heading, keys: members } in grouped(listed) {
-        flags.extend(members.into_iter().filter(has_own_flag).map(|key| flag(keys, key).help_heading(heading)));
+    for OptionGroup { heading, keys: members } in grouped(keys) {
+        let with_own_flag = members.into_iter().filter(|key| key.prefix().is_none() || twin(keys, key).is_none());
+        flags.extend(with_own_flag.map(|key| flag(keys, key).help_heading(heading)));
     }
-    let unlisted = keys.iter().copied().filter(|key| !listed.contains(key));
-    flags.extend(unlisted.filter(has_own_flag).map(|key| flag(keys, key).hide(true)));
     let all = Arg::new("options").long("options").value_name("TEXT");
     flags.push(all.help("Any of these options as in a cell: 'key=value;key=value'.").help_heading("General"));
     flags
+}
+
+/// The same for a function, with hidden flags for the options that it accepts but does not list.
+pub fn of_function(function: &Function) -> Vec<Arg> {
+    let (keys, listed) = (function.keys(), function.listed_keys());
+    let hidden = keys.iter().filter(|key| !listed.contains(key)).map(|key| flag(&keys, key).hide(true));
+    of_options(&listed).into_iter().chain(hidden).collect()
 }
 
 /// The option text that those flags amount to.

@@ -32,7 +32,7 @@ pub fn command() -> Command {
         .arg(flag("seed", "1", "The seed."))
         .arg(flag("rate", "0.04", "The risk-free rate or curve of the risk-neutral tests.").allow_hyphen_values(true))
         .arg(flag("output", "report.html", "The page to write.").short('o').value_name("FILE"))
-        .args(flags::of_options(&fit_keys(), &fit_keys()))
+        .args(flags::of_options(&fit_keys()))
         .after_help("Example:\n  esgkit report rsln2 sample:us_market --output report.html")
 }
 
