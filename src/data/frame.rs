@@ -79,7 +79,7 @@ impl Frame {
 
     /// Some of the rows, as for a sub-period. What is read from them is not noted.
     pub fn slice(&self, rows: Range<usize>) -> Self {
-        Self { notes: Notes::default(), ..self.select(rows) }
+        Self { notes: self.notes.aside(), ..self.select(rows) }
     }
 
     pub(super) fn select(&self, rows: impl Iterator<Item = usize> + Clone) -> Self {

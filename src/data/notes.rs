@@ -1,42 +1,87 @@
 //! What a call tells its user besides the result.
 //!
-//! A note says what was read or assumed. A warning says that the answer is probably not what the user wants.
+//! A note says what was read. A warning says that unusual input was computed as asked. A question is something that the
+//! input leaves open and that changes the answer: the call is refused, with all of its questions in one message.
 
+use crate::error::Result;
+use std::fmt::Display;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// What a warning starts with, in every front end.
 pub const WARNING: &str = "warning: ";
 
-/// Sentences for the user that are not errors. Clones share one list, which holds each sentence once.
+/// A list that holds each sentence once. Clones share it.
 #[derive(Clone, Default)]
-pub struct Notes(Arc<Mutex<Vec<String>>>);
+struct Sentences(Arc<Mutex<Vec<String>>>);
 
-impl Notes {
-    fn lines(&self) -> MutexGuard<'_, Vec<String>> {
+impl Sentences {
+    fn lock(&self) -> MutexGuard<'_, Vec<String>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn add(&self, sentence: String) {
+        let mut sentences = self.lock();
+        if !sentences.contains(&sentence) {
+            sentences.push(sentence);
+        }
+    }
+}
+
+/// The notes, warnings and questions of one call. Clones share them.
+#[derive(Clone, Default)]
+pub struct Notes {
+    lines: Sentences,
+    questions: Sentences,
+}
+
+impl Notes {
     /// Adds a note.
     pub fn add(&self, note: String) {
-        let mut lines = self.lines();
-        if !lines.contains(&note) {
-            lines.push(note);
-        }
+        self.lines.add(note);
     }
 
     /// Adds a warning. Any remedy that it offers must work.
-    pub fn warn(&self, warning: impl std::fmt::Display) {
+    pub fn warn(&self, warning: impl Display) {
         self.add(format!("{WARNING}{warning}"));
+    }
+
+    /// Records something that the user must settle, with the options that would settle it.
+    ///
+    /// The call can no longer succeed. The caller goes on with any one reading, only so that later questions are found.
+    pub(crate) fn ask(&self, question: impl Display) {
+        self.questions.add(question.to_string());
+    }
+
+    /// Fails with every question so far. Call it once the input is read, before any long work.
+    pub(crate) fn settled(&self) -> Result<()> {
+        match &self.questions.lock()[..] {
+            [] => Ok(()),
+            [question] => fail!(Data, "{question}"),
+            questions => {
+                let numbered = questions.iter().zip(1..).map(|(question, number)| format!("({number}) {question}"));
+                fail!(Data, "{} things must be settled: {}", questions.len(), numbered.collect::<Vec<_>>().join(". "))
+            }
+        }
+    }
+
+    /// The outcome of a call, unless it raised questions: any other failure may only follow from a reading that was open.
+    pub(crate) fn unless_asked<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.settled().and(outcome)
+    }
+
+    /// Notes that are kept apart from these, though their questions are still the call's.
+    pub(crate) fn aside(&self) -> Self {
+        Self { lines: Sentences::default(), questions: self.questions.clone() }
     }
 
     /// The warnings so far, without their lead.
     pub fn warnings(&self) -> Vec<String> {
-        self.lines().iter().filter_map(|line| line.strip_prefix(WARNING)).map(String::from).collect()
+        self.lines.lock().iter().filter_map(|line| line.strip_prefix(WARNING)).map(String::from).collect()
     }
 
-    /// Empties the list, and gives its lines with the warnings first.
+    /// Empties the list of notes and warnings, and gives its lines with the warnings first.
     pub fn take(&self) -> Vec<String> {
-        let mut lines = std::mem::take(&mut *self.lines());
+        let mut lines = std::mem::take(&mut *self.lines.lock());
         lines.sort_by_key(|line| !line.starts_with(WARNING));
         lines
     }

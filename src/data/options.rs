@@ -272,8 +272,9 @@ impl Options {
         self.entries.iter().find(|entry| entry.name == key.name).map(|entry| entry.value.as_str())
     }
 
-    /// Fails if an option was given that nothing read, or if the call is strict and has warned.
+    /// Fails if a question is open, if an option was given that nothing read, or if the call is strict and has warned.
     pub(crate) fn finish(&self) -> Result<()> {
+        self.notes.settled()?;
         if self.flag(&STRICT)? {
             let warnings = self.notes.warnings();
             ensure!(

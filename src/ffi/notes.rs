@@ -39,7 +39,7 @@ pub(super) fn guard_noting(body: impl FnOnce(&Notes) -> Result<()>) -> esg_statu
     let mut text = String::new();
     let status = guard(|| {
         let notes = Notes::default();
-        body(&notes).map(|()| text = joined(&notes.take()))
+        notes.unless_asked(body(&notes)).map(|()| text = joined(&notes.take()))
     });
     KEPT.with_borrow_mut(|(bytes, length)| {
         bytes[..text.len()].copy_from_slice(text.as_bytes());

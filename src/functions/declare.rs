@@ -31,7 +31,7 @@ impl Function {
         let (given, most) = (arguments.len(), self.arguments.len());
         ensure!(given <= most, Argument, "{} takes at most {most} arguments, not {given}", self.name);
         let call = Call::new(self.arguments, arguments, || self.keys())?;
-        let table = (self.run)(&call)?;
+        let table = call.notes.unless_asked((self.run)(&call))?;
         call.finish(table)
     }
 

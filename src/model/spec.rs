@@ -37,12 +37,17 @@ pub struct Family {
     pub fit_from_row: Option<FitFromRow>,
     /// A fit of each of its variants, for a family that is compared with itself.
     pub fit_variants: Option<FitVariants>,
+    /// For a family with a default that has changed since format 2.
+    pub migrate: Option<Migrate>,
 }
 
 pub type Fit = fn(&'static Family, &Frame, &Options) -> Result<Spec>;
 pub type FitToMarket = fn(&'static Family, &MarketData, &Options) -> Result<Spec>;
 pub type FitFromRow = fn(&'static Family, &Frame, usize, &Options) -> Result<Spec>;
 pub type FitVariants = fn(&'static Family, &Frame, &Options) -> Result<Vec<Variant>>;
+/// Given a model stored in format 1 or 2, and the economy of which it was a part, gives the entries that write in the
+/// defaults of that time.
+pub type Migrate = fn(&Spec, Option<&Spec>) -> Vec<(&'static str, Cell)>;
 
 /// Quotes as the user gave them.
 pub struct MarketData<'a> {
@@ -71,6 +76,7 @@ impl Family {
         fit_options: &[],
         fit_from_row: None,
         fit_variants: None,
+        migrate: None,
     };
 
     /// The parameters that a model with these settings must have.

@@ -76,6 +76,7 @@ impl Plan {
             "steps ({steps}) must be a multiple of the option every ({every})"
         );
         let Simulation { opening, market, hardware, notes, .. } = simulation;
+        notes.settled()?;
         model.repeat_warnings(notes);
         let plain = Setup::plain(opening, market, notes, model.periods_per_year());
         let (series_asked, stream) = (series.unwrap_or_default(), Some(&simulation.stream));
