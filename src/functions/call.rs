@@ -2,7 +2,7 @@
 
 use super::literals::{array_constant, number_list};
 use super::{Argument, Chart, Kind, recent, samples};
-use crate::data::{Cell, Frame, Key, Notes, Options, Series, Table, keys, quoted};
+use crate::data::{Cell, Frame, Key, Notes, Options, STRICT, Series, Table, keys, quoted};
 use crate::error::Result;
 use crate::model::{Model, Opening};
 use crate::numerics::{check, limits, progress};
@@ -29,6 +29,8 @@ pub struct Answer {
     pub chart: Option<Chart>,
     /// The model, if the table is its block.
     pub model: Option<Model>,
+    /// Why scenarios did not pass, if the table holds their tests. The command then exits with a failing status.
+    pub failure: Option<String>,
 }
 
 pub struct Call<'a> {
@@ -39,6 +41,7 @@ pub struct Call<'a> {
     pub notes: Notes,
     chart: RefCell<Option<Chart>>,
     model: RefCell<Option<Model>>,
+    failure: RefCell<Option<String>>,
 }
 
 fn resolve<'a>(argument: &Argument, given: Option<&'a Table>) -> Result<Option<Cow<'a, Table>>> {
@@ -85,12 +88,25 @@ impl<'a> Call<'a> {
             Some(table) => Options::from_table(table, &keys())?,
             None => Options::default(),
         };
-        Ok(Self { arguments, values, notes: options.notes.clone(), options, chart: None.into(), model: None.into() })
+        Ok(Self {
+            arguments,
+            values,
+            notes: options.notes.clone(),
+            options,
+            chart: None.into(),
+            model: None.into(),
+            failure: None.into(),
+        })
     }
 
     /// Checks the result, and that no option went unused.
     pub(super) fn finish(self, table: Table) -> Result<Answer> {
         self.options.finish()?;
+        let failure = self.failure.take();
+        if let Some(failure) = &failure {
+            ensure!(!self.options.flag(&STRICT)?, Data, "strict=true makes this verdict an error: {failure}");
+            self.notes.add(failure.clone());
+        }
         self.make_room(table.rows(), table.columns())?;
         if let Some(at) =
             table.cells().iter().position(|cell| matches!(cell, Cell::Number(value) if !value.is_finite()))
@@ -100,7 +116,13 @@ impl<'a> Call<'a> {
                 if table.has_header() { table.row(0)[column].to_string() } else { format!("column {}", column + 1) };
             check::result(&format!("{column} in row {row} of the result"), f64::NAN)?;
         }
-        Ok(Answer { table, notes: self.notes.take(), chart: self.chart.into_inner(), model: self.model.into_inner() })
+        Ok(Answer {
+            table,
+            notes: self.notes.take(),
+            chart: self.chart.into_inner(),
+            model: self.model.into_inner(),
+            failure,
+        })
     }
 
     /// An argument as it was given, or `None` if it is optional and was left out.
@@ -211,6 +233,11 @@ impl<'a> Call<'a> {
         let block = model.block();
         self.model.replace(Some(model));
         block
+    }
+
+    /// Records that the tests in the result were not passed. The table is still given, unless the call is strict.
+    pub fn fail_tests(&self, summary: String) {
+        self.failure.replace(Some(summary));
     }
 
     pub fn chart(&self, chart: Chart) {

@@ -1,39 +1,19 @@
-//! An economy's funds calibrated to the market, the economy under stress, and the prices that it gives.
+//! An economy's funds calibrated to the market.
 
 use super::curves::by_term;
-use crate::analysis::guarantee::METHOD;
-use crate::analysis::market::contracts::{self, Priced};
-use crate::data::{Cell, Key, Listing, Options, Table, keys, list};
+use crate::data::{Key, Listing, Options, Table, keys, list};
 use crate::error::Result;
-use crate::families::economy::{self, Change, Stress};
-use crate::families::registry;
+use crate::families::{economy, registry};
 use crate::functions::call::Call;
-use crate::functions::guarantees::risk::real_world_options;
 use crate::functions::{Argument, Function, Kind, category};
-use crate::market::Curve;
 use crate::market::quotes::{self, Quotes};
 use crate::market::terms::term_at;
 use crate::model::Model;
-use crate::numerics::check::{self, show};
-use crate::scenarios::sampling::require_risk_neutral;
+use crate::numerics::check::show;
 
-const ECONOMY: Argument =
+pub const ECONOMY: Argument =
     Argument { help: "An economy: its block, its JSON or its text.", ..Argument::model("sample:economy") };
 const LONG_METHOD: Key = Key::new("method", "", "Which method of long_term gives the long end, such as break_even.");
-const SHIFT: Key = Key::new(
-    "shift",
-    "",
-    "What is added to every zero rate, such as 0.01; or at some terms, such as 1:0.015,20:0.005, and linear between them.",
-);
-const TWIST: Key = Key::new(
-    "twist",
-    "0",
-    "What is added to zero rates from 30 years and taken off those to 1 year, and linear between.",
-);
-const RATE_VOLATILITY: Key =
-    Key::new("rate_volatility", "", "What multiplies the volatilities of interest rates and inflation, such as 1.25.");
-const FUND_VOLATILITY: Key =
-    Key::new("fund_volatility", "", "What multiplies the funds' own volatilities, such as 1.25.");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
@@ -50,33 +30,6 @@ pub static FUNCTIONS: &[Function] = &[
         options: || [&[&LONG_METHOD], keys::DATA].concat(),
         has_chart: false,
         run: fit_fund,
-    },
-    Function {
-        name: "stress",
-        category: category::MARKET,
-        help: "A model with its curve shifted or twisted and its volatilities scaled. A seed gives it the same shocks, so that differences are free of noise.",
-        arguments: &[ECONOMY, Argument::options("shift=-0.01;fund_volatility=1.25")],
-        options: || vec![&SHIFT, &TWIST, &RATE_VOLATILITY, &FUND_VOLATILITY],
-        has_chart: false,
-        run: stress,
-    },
-    Function {
-        name: "contract_prices",
-        category: category::MARKET,
-        help: "Prices a table of options on funds, swaps, bonds and rates, and gives zero yields: exact where the model has a formula, and otherwise simulated, with standard errors.",
-        arguments: &[
-            ECONOMY,
-            Argument::new(
-                "contracts",
-                Kind::Data,
-                "A row for each, with contract, expiry, and as needed fund, tenor, and strike or moneyness.",
-                "{contract,fund,expiry,tenor;put,shares,5,;put,balanced,5,;receiver_swaption,,10,5;zero_yield,,20,}",
-            ),
-            Argument::options("scenarios=10000"),
-        ],
-        options: || [vec![&METHOD], real_world_options()].concat(),
-        has_chart: false,
-        run: contract_prices,
     },
 ];
 
@@ -135,64 +88,4 @@ fn long_end(table: &Table, after: f64, options: &Options) -> Result<Vec<(f64, f6
     ensure!(!levels.is_empty(), Data, "it has no volatility after the last quote, at {after:.2} years");
     ensure!(levels.is_sorted_by(|a, b| a.0 < b.0), Data, "its terms must rise");
     Ok(levels)
-}
-
-fn stress(call: &Call) -> Result<Table> {
-    let options = &call.options;
-    let factor = |key: &Key| {
-        let factor = options
-            .optional_number(key)?
-            .map(|factor| check::non_negative(&format!("option {}", key.name), factor))
-            .transpose()?;
-        if factor.is_some_and(|factor| factor > 0.0 && factor < 0.4 || factor > 5.0) {
-            call.notes.warn(format!("{} multiplies the volatilities; give 1.25 to raise them by a quarter", key.name));
-        }
-        Ok::<_, crate::Error>(factor)
-    };
-    let shifts =
-        options.text(&SHIFT).map(|text| Curve::points_in("option shift", text)).transpose()?.unwrap_or_default();
-    ensure!(
-        shifts.iter().all(|shift| shift.0 > 0.0 && shift.0 <= 200.0) && shifts.is_sorted_by(|a, b| a.0 < b.0),
-        Argument,
-        "the terms of option shift must rise, from above 0 to at most 200"
-    );
-    let twist = check::rate("option twist", options.number(&TWIST)?)?;
-    if shifts.iter().map(|shift| shift.1).chain([twist]).any(|change| change.abs() >= 0.1) {
-        call.notes.warn("the stress moves rates by 10 points or more; it is a decimal, so 0.001 is 10 basis points");
-    }
-    if ![&SHIFT, &TWIST, &RATE_VOLATILITY, &FUND_VOLATILITY].iter().any(|key| options.has(key)) {
-        call.notes.warn("the model is unchanged; give shift, twist, rate_volatility or fund_volatility");
-    }
-    let stress = Stress {
-        shifts,
-        twist,
-        rate_volatility: factor(&RATE_VOLATILITY)?,
-        fund_volatility: factor(&FUND_VOLATILITY)?.map(Change::Times),
-    };
-    Ok(call.block(stress.model(&registry::read(call.table("model")?)?)?))
-}
-
-fn contract_prices(call: &Call) -> Result<Table> {
-    let (model, listing) = (call.model()?, Listing::read(call.table("contracts")?, &["contract"], &call.notes)?);
-    require_risk_neutral(&model)?;
-    let simulation = call.simulation()?;
-    let header = ["contract", "fund", "expiry", "tenor", "strike", "value", "std_error", "method", "implied_vol"];
-    let mut table = call.result(header, listing.rows())?;
-    let or_blank = |value: Option<f64>| value.map_or(Cell::Empty, Cell::from);
-    for Priced { contract, price, is_exact, volatility } in
-        contracts::prices(&model, &listing, call.options.choice(&METHOD)? == "auto", &simulation)?
-    {
-        table.push(row![
-            contract.name,
-            contract.fund.map_or(Cell::Empty, Cell::from),
-            contract.expiry,
-            or_blank(contract.tenor),
-            or_blank(contract.strike),
-            price.value,
-            price.std_error,
-            if is_exact { "exact" } else { "simulated" },
-            or_blank(volatility)
-        ]);
-    }
-    Ok(table)
 }

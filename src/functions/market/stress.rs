@@ -1,0 +1,71 @@
+//! A model with its curve or its volatilities stressed.
+
+use super::calibration::ECONOMY;
+use crate::data::{Key, Table};
+use crate::error::Result;
+use crate::families::economy::{Change, Stress};
+use crate::families::registry;
+use crate::functions::call::Call;
+use crate::functions::{Argument, Function, category};
+use crate::market::Curve;
+use crate::numerics::check;
+
+const SHIFT: Key = Key::new(
+    "shift",
+    "",
+    "What is added to every zero rate, such as 0.01; or at some terms, such as 1:0.015,20:0.005, and linear between them.",
+);
+const TWIST: Key = Key::new(
+    "twist",
+    "0",
+    "What is added to zero rates from 30 years and taken off those to 1 year, and linear between.",
+);
+const RATE_VOLATILITY: Key =
+    Key::new("rate_volatility", "", "What multiplies the volatilities of interest rates and inflation, such as 1.25.");
+const FUND_VOLATILITY: Key =
+    Key::new("fund_volatility", "", "What multiplies the funds' own volatilities, such as 1.25.");
+
+pub static FUNCTIONS: &[Function] = &[Function {
+    name: "stress",
+    category: category::MARKET,
+    help: "A model with its curve shifted or twisted and its volatilities scaled. A seed gives it the same shocks, so that differences are free of noise.",
+    arguments: &[ECONOMY, Argument::options("shift=-0.01;fund_volatility=1.25")],
+    options: || vec![&SHIFT, &TWIST, &RATE_VOLATILITY, &FUND_VOLATILITY],
+    has_chart: false,
+    run: stress,
+}];
+
+fn stress(call: &Call) -> Result<Table> {
+    let options = &call.options;
+    let factor = |key: &Key| {
+        let factor = options
+            .optional_number(key)?
+            .map(|factor| check::non_negative(&format!("option {}", key.name), factor))
+            .transpose()?;
+        if factor.is_some_and(|factor| factor > 0.0 && factor < 0.4 || factor > 5.0) {
+            call.notes.warn(format!("{} multiplies the volatilities; give 1.25 to raise them by a quarter", key.name));
+        }
+        Ok::<_, crate::Error>(factor)
+    };
+    let shifts =
+        options.text(&SHIFT).map(|text| Curve::points_in("option shift", text)).transpose()?.unwrap_or_default();
+    ensure!(
+        shifts.iter().all(|shift| shift.0 > 0.0 && shift.0 <= 200.0) && shifts.is_sorted_by(|a, b| a.0 < b.0),
+        Argument,
+        "the terms of option shift must rise, from above 0 to at most 200"
+    );
+    let twist = check::rate("option twist", options.number(&TWIST)?)?;
+    if shifts.iter().map(|shift| shift.1).chain([twist]).any(|change| change.abs() >= 0.1) {
+        call.notes.warn("the stress moves rates by 10 points or more; it is a decimal, so 0.001 is 10 basis points");
+    }
+    if ![&SHIFT, &TWIST, &RATE_VOLATILITY, &FUND_VOLATILITY].iter().any(|key| options.has(key)) {
+        call.notes.warn("the model is unchanged; give shift, twist, rate_volatility or fund_volatility");
+    }
+    let stress = Stress {
+        shifts,
+        twist,
+        rate_volatility: factor(&RATE_VOLATILITY)?,
+        fund_volatility: factor(&FUND_VOLATILITY)?.map(Change::Times),
+    };
+    Ok(call.block(stress.model(&registry::read(call.table("model")?)?)?))
+}
