@@ -12,6 +12,7 @@ mod dlm;
 mod downloads;
 mod economies;
 mod engine;
+mod faults;
 mod files;
 mod garch;
 mod generated;

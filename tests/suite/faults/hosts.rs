@@ -1,0 +1,1 @@
+//! Users' files and the programs that host the library.

@@ -1,0 +1,7 @@
+//! Ordinary inputs that could give a believable wrong answer: each gets the right one, or a refusal that can be acted on.
+
+mod defaults;
+mod hosts;
+mod market;
+mod policies;
+mod verdicts;
