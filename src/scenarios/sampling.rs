@@ -1,8 +1,9 @@
 //! A set of scenarios held in memory, from which summaries are taken across scenarios.
 
 use super::{Grouping, Plan, SCENARIOS, Simulation};
-use crate::data::{Key, Notes, keys, list};
+use crate::data::{Key, Notes, Options, keys, list};
 use crate::error::Result;
+use crate::families::economy::Valuation;
 use crate::model::Model;
 use crate::model::process::Measure;
 use crate::numerics::{limits, parallel};
@@ -62,11 +63,29 @@ pub fn require_risk_neutral(model: &Model) -> Result<()> {
     Ok(())
 }
 
-/// Warns where a figure that is meant for the real world is about to be taken from risk-neutral scenarios.
+/// Refuses the call if a figure that is meant for the real world would be taken from risk-neutral scenarios.
 pub fn expect_real_world(model: &Model, notes: &Notes) {
     if model.measure() == Some(Measure::RiskNeutral) {
-        notes.warn("this figure is meant for real-world scenarios, and these are risk-neutral; give the model the entry measure=real_world");
+        let remedy = match model.spec().parts.is_empty() {
+            true => "an entry such as term_premium=0.005",
+            false => "the entry measure=real_world",
+        };
+        notes.ask(format!(
+            "this figure needs real-world scenarios, and this model's are risk-neutral; give it {remedy}"
+        ));
     }
+}
+
+/// What an export of a risk-neutral model holds unless the user chooses: its default series, and then the others that
+/// the market tests read. Any other model has no such list.
+pub fn series_to_export(model: &Model) -> Result<Option<Vec<String>>> {
+    if !model.is_risk_neutral() {
+        return Ok(None);
+    }
+    let plan = Plan::for_names(model, &Simulation::from_options(&Options::default())?)?;
+    let witnesses = Valuation::of(model)?.witnesses();
+    let factors = witnesses.into_iter().filter(|witness| !witness.is_index).map(|witness| witness.series);
+    Ok(Some(plan.series().into_iter().chain(["zero.10"]).map(String::from).chain(factors).collect()))
 }
 
 pub struct ScenarioSet {
