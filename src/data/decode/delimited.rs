@@ -3,7 +3,7 @@
 
 use crate::data::class::Class;
 use crate::data::numerals::{Evidence, Mark, Numeral, is_gap_sign};
-use crate::data::{Cell, Table};
+use crate::data::{Cell, Listing, Table};
 use crate::error::Result;
 use crate::numerics::limits;
 
@@ -11,6 +11,8 @@ use crate::numerics::limits;
 const NONE: u8 = b'\n';
 /// The most lines that show what the separator is.
 const SAMPLE_LINES: usize = 400;
+/// The most lines in which a heading of ids is looked for.
+const HEADING_LINES: usize = 50;
 /// The most bytes in one quoted field, which is more than a spreadsheet's cell holds.
 const LONGEST_QUOTE: usize = 100_000;
 
@@ -150,12 +152,26 @@ fn is_one_column<'a>(lines: impl Iterator<Item = &'a str>) -> bool {
     10 * numbers().count() >= 9 * (lines.len() - first) && has_one_name.unwrap_or_else(|| numbers().any(is_padded))
 }
 
-/// What a column's numbers show of their decimal mark.
+/// What a column shows of how its numbers are to be read.
 #[derive(Clone, Copy, Default)]
 struct Marks {
     evidence: Evidence,
     /// Whether it has numbers such as 987, beside which 1.002 may well be a thousand and two.
     has_hundreds: bool,
+    /// The row of a heading such as `id`, under which every field is text.
+    id_heading: Option<usize>,
+}
+
+impl Marks {
+    /// Whether a field is a label, however much it looks like a number.
+    ///
+    /// So is a whole number under any heading, if it is padded with zeros or has more digits than a double holds.
+    fn is_label(&self, field: &Field) -> bool {
+        let text = field.text;
+        let would_change = text.len() > 15 || text.len() > 2 && text.starts_with('0');
+        self.id_heading.is_some_and(|row| row < field.row)
+            || would_change && text.bytes().all(|byte| byte.is_ascii_digit())
+    }
 }
 
 /// An unquoted 1,234.5 shifts the rest of its row, which the cells would not show if the last column is blank.
@@ -208,7 +224,10 @@ pub fn read(text: &str) -> Result<Table> {
     let (mut marks, mut whole_file) = (limits::filled(Marks::default(), columns)?, Evidence::default());
     let filled = || fields(text, separator).filter(Field::is_filled);
     for field in filled() {
-        let numeral = Numeral::parse(field.text);
+        let numeral = Numeral::parse(field.text).filter(|_| !marks[field.column].is_label(&field));
+        if numeral.is_none() && field.row < HEADING_LINES && Listing::is_id_heading(field.text) {
+            marks[field.column].id_heading.get_or_insert(field.row);
+        }
         let mark = numeral.and_then(Numeral::evidence);
         marks[field.column].evidence.add(mark);
         marks[field.column].has_hundreds |=
@@ -221,19 +240,23 @@ pub fn read(text: &str) -> Result<Table> {
     let mut table = Table::blank(rows, columns)?;
     limits::headroom(text_bytes)?;
     for field in filled() {
-        let Marks { evidence, has_hundreds } = marks[field.column];
+        let Marks { evidence, has_hundreds, .. } = marks[field.column];
         // Semicolons are the habit of countries where 1.234 is over a thousand.
         let points_are_decimal = separator == b',' || separator != b';' && !has_hundreds;
         let usual = (points_are_decimal && whole_file.is_empty() && !field.text.contains(',')).then_some(Mark::Point);
         let mark = if evidence.is_empty() { whole_file.mark().or(usual) } else { evidence.mark() };
-        table.cells_mut()[field.row * columns + field.column] = cell(&field, mark);
+        let is_label = marks[field.column].is_label(&field);
+        table.cells_mut()[field.row * columns + field.column] = cell(&field, mark, is_label);
     }
     Ok(table)
 }
 
 /// Per cent and undecided numbers stay text, so that a frame knows their unit or can ask for their mark.
-fn cell(field: &Field, mark: Option<Mark>) -> Cell {
-    match Numeral::parse(field.text).filter(|numeral| !numeral.is_percent).and_then(|numeral| numeral.value(mark)) {
+fn cell(field: &Field, mark: Option<Mark>, is_label: bool) -> Cell {
+    match Numeral::parse(field.text)
+        .filter(|numeral| !numeral.is_percent && !is_label)
+        .and_then(|numeral| numeral.value(mark))
+    {
         Some(value) => value.into(),
         None if field.text.is_empty() || is_gap_sign(field.text) => Cell::Missing,
         None if field.is_quoted => field.text.replace("\"\"", "\"").into(),

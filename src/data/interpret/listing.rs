@@ -9,9 +9,13 @@ use super::{header, labelled, numbers, panel, regions, units};
 use crate::data::class::Class;
 use crate::data::names::tidy_name;
 use crate::data::tidy::without_unit;
-use crate::data::{Cell, Frame, Notes, Options, Table, keys, quoted};
+use crate::data::unit::Unit;
+use crate::data::{Cell, Frame, Key, Notes, Options, Table, keys, list, quoted};
 use crate::error::Result;
 use std::collections::HashSet;
+
+/// The most columns that one message names.
+const MOST_NAMED: usize = 100;
 
 /// The header and the body of a table, without its titles, blank rows and footers. Rows and columns count from 0.
 pub struct Listing<'a> {
@@ -33,6 +37,16 @@ fn header_row(grid: &Grid, known: &[&str]) -> usize {
 }
 
 impl<'a> Listing<'a> {
+    /// The names of a column of ids, which are text even where they look like numbers.
+    pub const ID_NAMES: [&'static str; 7] =
+        ["id", "policy_id", "policy_number", "policy_no", "point_id", "contract_id", "contract_number"];
+
+    /// Whether a heading is one of [`Listing::ID_NAMES`], however it is spelt.
+    pub fn is_id_heading(heading: &str) -> bool {
+        let name = tidy_name(heading.split(['(', '[']).next().unwrap_or_default()).replace('_', "");
+        Self::ID_NAMES.iter().any(|known| known.replace('_', "") == name)
+    }
+
     /// As [`Listing::from_table`], for a table that has no options of its own.
     pub fn read(table: &'a Table, known: &[&str], notes: &Notes) -> Result<Self> {
         Self::from_table(table, known, &Options::default(), notes.clone())
@@ -60,9 +74,113 @@ impl<'a> Listing<'a> {
         panel::filter(&mut records, options, &trail)?;
         let mut columns = numbers::columns(&records, false, options)?;
         units::settle(&mut columns, &records, &trail);
+        // A row of units under the header says what a remark in each heading would.
+        if let Some(row) = block.stack.units {
+            for field in &mut records.fields {
+                let unit = grid.text(row, field.source_column - grid.source_column(0));
+                field.heading.text += &format!(" ({unit})");
+            }
+        }
         let mut frame = Frame::undated(columns, records.source_rows.clone(), trail.notes).read_as(options);
         frame.mark_missing(options);
         Ok(Self { records, frame })
+    }
+
+    /// Leaves out the columns that an option such as `policies.ignore=name,branch` lists.
+    pub fn ignoring(mut self, options: &Options, key: &Key) -> Result<Self> {
+        for name in options.words(key).unwrap_or_default() {
+            let column = self.chosen(&name).map_err(|error| error.within(format!("option {}", key.name)))?;
+            self.records.fields.remove(column);
+            self.frame.columns.remove(column);
+        }
+        Ok(self)
+    }
+
+    /// The column that a user names in an option.
+    pub fn chosen(&self, text: &str) -> Result<usize> {
+        let name = tidy_name(text);
+        let labelled = (0..self.columns()).find(|&column| self.label(column) == name);
+        labelled.or_else(|| self.position(&name)).map_or_else(|| self.records.require(text), Ok)
+    }
+
+    /// What an option calls a column: its name, or `column_3` if the third has none.
+    pub fn label(&self, column: usize) -> String {
+        match self.name(column) {
+            "" => format!("column_{}", self.records.fields[column].source_column),
+            name => name.into(),
+        }
+    }
+
+    /// The columns that hold something and are not among those `read`. Unnamed row numbers, as pandas writes, hold nothing.
+    pub fn unread(&self, read: &[usize]) -> Vec<usize> {
+        let numbers_rows = |column: usize| {
+            let values = &self.frame.columns[column].values;
+            column == 0 && self.name(column).is_empty() && values.iter().all(|value| value.fract() == 0.0)
+        };
+        let is_filled = |column: usize| self.records.fields[column].filled().next().is_some();
+        (0..self.columns())
+            .filter(|column| !read.contains(column) && is_filled(*column) && !numbers_rows(*column))
+            .collect()
+    }
+
+    /// The option `key` as it must be given to leave out these columns too.
+    pub fn ignore_option(&self, columns: &[usize], options: &Options, key: &Key) -> String {
+        let labels = columns.iter().take(MOST_NAMED).map(|&column| self.label(column));
+        let names: Vec<String> = options.words(key).unwrap_or_default().into_iter().chain(labels).collect();
+        format!("{}={}", key.name, names.join(","))
+    }
+
+    /// Asks about every column that is not among those `read`, and offers the option `key` to leave them out.
+    ///
+    /// `table` is what the message calls the table, such as "the contracts".
+    pub fn ask_about_unread(&self, read: &[usize], table: &str, options: &Options, key: &Key) {
+        let unread = self.unread(read);
+        if unread.is_empty() {
+            return;
+        }
+        let names = list(unread.iter().take(MOST_NAMED).map(|&column| quoted(&self.label(column))), "and");
+        let (noun, pronoun) = if unread.len() == 1 { ("column", "it") } else { ("columns", "them") };
+        let option = self.ignore_option(&unread, options, key);
+        options
+            .notes
+            .ask(format!("the {noun} {names} of {table} would not be read; to leave {pronoun} out, give {option}"));
+    }
+
+    /// What a heading has in brackets, in lower case: `months` for `Expiry (Months)`.
+    pub fn remark(&self, column: usize) -> Option<String> {
+        let (_, rest) = self.records.fields[column].heading.text.split_once(['(', '['])?;
+        let words: Vec<&str> = rest.split(['(', ')', '[', ']', ' ']).filter(|word| !word.is_empty()).collect();
+        (!words.is_empty()).then(|| words.join(" ").to_lowercase())
+    }
+
+    /// Whether a column's heading or cells say that it is in per cent or basis points.
+    pub fn is_ratio(&self, column: usize) -> bool {
+        self.records.fields[column].heading.unit != Unit::Unknown || self.has_per_cent_signs(column)
+    }
+
+    /// Whether a column's cells have per cent signs, which [`Listing::number`] has already applied.
+    pub fn has_per_cent_signs(&self, column: usize) -> bool {
+        self.frame.columns[column].unit == Unit::Converted
+    }
+
+    /// What turns a column into decimals by the word of its heading or the title, whatever the size of its values.
+    pub fn stated_scale(&self, column: usize) -> Option<f64> {
+        self.frame.columns[column].unit.scale().map(|(scale, _)| scale)
+    }
+
+    /// The largest size of a number in a column.
+    pub fn largest(&self, column: usize) -> f64 {
+        self.frame.columns[column].largest()
+    }
+
+    /// Whether a cell holds words or a date.
+    pub fn is_text(&self, row: usize, column: usize) -> bool {
+        matches!(self.records.fields[column].classes[row], Class::Word | Class::Date)
+    }
+
+    /// Whether a cell has a mark for a missing value, such as `#N/A`, which a blank is not.
+    pub fn is_marked_missing(&self, row: usize, column: usize) -> bool {
+        self.records.fields[column].classes[row] == Class::Gap
     }
 
     /// Each column's name in lower case with underscores, or empty. A heading of `1Y` gives `1y`, and of 0.5, `0.5`.
@@ -131,8 +249,7 @@ impl<'a> Listing<'a> {
 
     /// The table as a result: its text as it stands, and its numbers in decimals where a unit is stated for them.
     pub fn tidy(&self) -> Result<Table> {
-        let chosen = |text| self.position(&tidy_name(text)).map_or_else(|| self.records.require(text), Ok);
-        let only = self.frame.options.text(&keys::COLUMN).map(chosen).transpose()?;
+        let only = self.frame.options.text(&keys::COLUMN).map(|text| self.chosen(text)).transpose()?;
         let (mut header, mut scales) = (Vec::new(), Vec::new());
         for (index, name) in self.names().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index)) {
             let column = &self.frame.columns[index];
@@ -140,10 +257,12 @@ impl<'a> Listing<'a> {
             header.push(if scale.is_some() { without_unit(name) } else { name.into() });
             scales.push((index, scale.unwrap_or(1.0)));
         }
+        let has_ids: Vec<bool> = self.names().map(Self::is_id_heading).collect();
         let mut table = Table::with_header(header);
         table.reserve(self.rows())?;
         for row in 0..self.rows() {
             let cell = |&(column, scale): &(usize, f64)| match self.records.fields[column].classes[row] {
+                _ if has_ids[column] => Ok(self.cell(row, column).clone()),
                 Class::Word | Class::Date => Ok(self.cell(row, column).to_string().trim().into()),
                 _ => Ok(self.number(row, column)?.map(|value| value * scale).into()),
             };
