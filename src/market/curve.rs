@@ -53,6 +53,10 @@ impl Curve {
         self.knots[1..].iter().map(|&(term, growth)| (term, growth / term))
     }
 
+    pub fn last_term(&self) -> f64 {
+        self.knots[self.knots.len() - 1].0
+    }
+
     /// The curve whose rates are this one's less the other's, at every term.
     pub fn less(&self, other: &Curve) -> Self {
         let mut terms: Vec<f64> = self.knots.iter().chain(&other.knots).map(|knot| knot.0).collect();

@@ -6,6 +6,7 @@ pub mod by_term;
 pub mod correlation;
 mod curve;
 pub mod curves;
+pub mod extrapolation;
 pub mod levels;
 pub mod par;
 pub mod quotes;
@@ -17,5 +18,5 @@ pub mod swaptions;
 pub mod terms;
 
 pub use curve::Curve;
-pub use schedule::schedule;
+pub use schedule::{coupons_per_year, schedule};
 pub use stepwise::Stepwise;

@@ -1,4 +1,4 @@
-//! A forward swap with an annual fixed leg, and the three ways to quote an option on it.
+//! A forward swap with its fixed leg, and the three ways to quote an option on it.
 
 use super::black::{self, Right};
 use super::{Curve, bachelier, schedule};
@@ -30,13 +30,17 @@ pub struct Swap {
 
 impl Swap {
     pub fn new(curve: &Curve, expiry: f64, tenor: f64) -> Result<Self> {
+        Self::paying(curve, expiry, tenor, 1.0)
+    }
+
+    pub fn paying(curve: &Curve, expiry: f64, tenor: f64, coupons_per_year: f64) -> Result<Self> {
         let (expiry, tenor) = (check::non_negative("expiry", expiry)?, check::positive("tenor", tenor)?);
         ensure!(
             expiry <= LONGEST && (1e-3..=LONGEST).contains(&tenor),
             Argument,
             "expiry may be at most {LONGEST} years, and tenor must lie from 0.001 to that"
         );
-        let coupons = schedule(tenor, 1.0, 0.0);
+        let coupons = schedule(tenor, coupons_per_year, 0.0);
         let annuity: f64 = coupons.iter().map(|&(after, period)| period * curve.discount(expiry + after)).sum();
         let forward =
             check::result("the swap rate", (curve.discount(expiry) - curve.discount(expiry + tenor)) / annuity)?;

@@ -83,7 +83,7 @@ impl Parts {
             || economy.rates().ok_or_else(|| error!(Model, "it needs interest rates; add a part hull-white or g2"));
         match part.role() {
             Role::Rates(_) => Ok((part.model.process(setup)?, Vec::new())),
-            Role::Inflation(inflation) => Ok((inflation.process_over(&nominal()?.curve, setup)?, Vec::new())),
+            Role::Inflation(inflation) => Ok((inflation.process_over(nominal()?, setup)?, Vec::new())),
             Role::Bonds(fund) => {
                 let (rates, sources) = match (fund.is_index_linked, economy.inflation()) {
                     (false, _) => (nominal()?.clone(), Sources { factors: FACTORS, cpi: None }),

@@ -8,6 +8,8 @@ use crate::families::rates::Nominal;
 use crate::families::rates::exercise::MANY_NODES;
 use crate::families::rates::gaussian::Gaussian;
 use crate::market::black::{self, Contract, Right};
+use crate::market::extrapolation::EXTRAPOLATE_FROM;
+use crate::market::swap::Swap;
 use crate::market::{Curve, Stepwise};
 use crate::model::drivers::{self, Kernel};
 use crate::model::{Model, Opening, Spec};
@@ -44,6 +46,23 @@ impl<'a> Valuation<'a> {
             )
         })?;
         Ok(Self { rates, rates_spec, economy })
+    }
+
+    /// A forward swap whose fixed leg has the model's frequency, as have those that it was calibrated to.
+    pub fn swap(&self, expiry: f64, tenor: f64) -> Result<Swap> {
+        Swap::paying(&self.rates.curve, expiry, tenor, self.rates.coupons_per_year)
+    }
+
+    /// Refuses to value a payment well beyond the curve's last term, unless the model says how the curve goes on.
+    pub fn require_curve_to(&self, years: f64) -> Result<()> {
+        let mut parts = self.economy.into_iter().flat_map(|economy| &economy.parts);
+        let owner = parts.find(|part| matches!(part.role(), Role::Rates(_)));
+        let prefix = owner.map_or(String::new(), |part| format!("{}.", part.name));
+        let remedy = format!("the model the entry {prefix}{}", EXTRAPOLATE_FROM.name);
+        match self.rates.curve.question_at(years, self.rates_spec.optional(EXTRAPOLATE_FROM.name), &remedy) {
+            Some(question) => fail!(Model, "{question}"),
+            None => Ok(()),
+        }
     }
 
     pub fn real_curve(&self) -> Option<Curve> {

@@ -45,6 +45,10 @@ pub struct Gaussian {
     pub speeds: Vec<f64>,
     /// Channels for each factor, and then for the integral.
     pub drivers: Drivers,
+    /// The frequency of the fixed legs of its swaps and par yields.
+    pub coupons_per_year: f64,
+    /// What a ten-year bond earns over cash in the real world, if the user says.
+    pub term_premium: Option<f64>,
 }
 
 impl Gaussian {
@@ -64,7 +68,13 @@ impl Gaussian {
             [_] => Drivers { driven, ..Drivers::single(Stepwise::constant(1.0)) },
             _ => Drivers::pair(["_x", "_y"], rho, driven),
         };
-        Self { curve, speeds: factors.iter().map(|factor| factor.0).collect(), drivers }
+        Self {
+            curve,
+            speeds: factors.iter().map(|factor| factor.0).collect(),
+            drivers,
+            coupons_per_year: 1.0,
+            term_premium: None,
+        }
     }
 
     /// A figure from each factor's speed.

@@ -9,6 +9,7 @@
 //!
 //! Indexation lags and seasons are ignored.
 
+use super::drift::{self, Drift};
 use super::gaussian::Gaussian;
 use super::nominal::{self, MOST_SIGMA, TERM_PREMIUM};
 use super::simulate::{FACTORS, INTEREST, Rates};
@@ -34,7 +35,7 @@ pub struct Inflation {
     sigma: f64,
     pub sigma_cpi: f64,
     rho: f64,
-    term_premium: f64,
+    term_premium: Option<f64>,
 }
 
 impl Inflation {
@@ -48,7 +49,7 @@ impl Inflation {
             sigma: volatility("sigma")?,
             sigma_cpi: volatility("sigma_cpi")?,
             rho: nominal::correlation(spec)?,
-            term_premium: spec.optional(TERM_PREMIUM.name).unwrap_or(0.0),
+            term_premium: spec.optional(TERM_PREMIUM.name),
         })
     }
 
@@ -57,13 +58,20 @@ impl Inflation {
     }
 
     /// Its tile's drift must be the nominal interest.
-    pub fn process_over(&self, nominal: &Curve, setup: &Setup) -> Result<Box<dyn Process>> {
-        let real = self.real_rates(nominal);
-        let premium = if setup.is_risk_neutral() { 0.0 } else { self.term_premium };
-        let pull = nominal::real_world_pull(&real, premium)?[0] + self.rho * self.sigma * self.sigma_cpi;
+    pub fn process_over(&self, nominal: &Gaussian, setup: &Setup) -> Result<Box<dyn Process>> {
+        let real = self.real_rates(&nominal.curve);
+        // Inflation is the gap between the two rates, so the real one keeps its convexity wherever the nominal one does.
+        let premium =
+            if setup.is_risk_neutral() { Some(0.0) } else { self.term_premium.or(nominal.term_premium.and(Some(0.0))) };
+        let drift = match premium {
+            Some(premium) => {
+                Drift::Pulled([drift::premium_pull(&real, premium)?[0] + self.rho * self.sigma * self.sigma_cpi, 0.0])
+            }
+            None => Drift::Forwards,
+        };
         let own = |name: &String| Some(if name == "all" { name } else { name.strip_prefix("real_")? }.into());
         let series: Vec<String> = setup.series.iter().filter_map(own).collect();
-        let real = Rates::new(&real, [pull, 0.0], &Setup { series: &series, ..*setup })?;
+        let real = Rates::new(&real, drift, &Setup { series: &series, ..*setup })?;
         let place =
             Place { channels: 0..CPI_CHANNEL, state: 1..1 + real.start().len(), series: 1..1 + real.series().len() };
         Ok(Box::new(Prices { real, place, deviation: self.sigma_cpi * setup.time(1).sqrt() }))

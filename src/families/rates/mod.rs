@@ -8,6 +8,7 @@
 
 pub mod bonds;
 mod calibrate;
+mod drift;
 pub mod exercise;
 pub mod gaussian;
 pub mod inflation;
@@ -20,12 +21,15 @@ pub use nominal::Nominal;
 
 use crate::model::{Family, Parameter, Unit};
 use inflation::Inflation;
-use nominal::{CURVE, SIGMA, SPEED, TERM_PREMIUM};
+use nominal::{COUPONS, CURVE, EXTRAPOLATE_FROM, SIGMA, SPEED, TERM_PREMIUM};
+
+/// The entries that follow the factors' own.
+const SHARED: &[Parameter] = &[TERM_PREMIUM, CURVE, COUPONS, EXTRAPOLATE_FROM];
 
 pub static HULL_WHITE: Family = Family {
     name: "hull-white",
     summary: "One Gaussian factor of interest rates on a starting curve",
-    parameters: |_| vec![SPEED, SIGMA.optional(), SIGMA.named("sigma.<term>").optional(), TERM_PREMIUM, CURVE],
+    parameters: |_| [&[SPEED, SIGMA.optional(), SIGMA.named("sigma.<term>").optional()], SHARED].concat(),
     ..NOMINAL
 };
 
@@ -35,7 +39,7 @@ pub static G2: Family = Family {
     parameters: |_| {
         // A factor that reverts fast, or that the other offsets, may need much more volatility than any rate has.
         let sigma = Parameter::new("sigma", Unit::Decimal, 0.0, 0.15);
-        vec![SPEED, sigma, SPEED.named("b"), sigma.named("eta"), Parameter::any("rho"), TERM_PREMIUM, CURVE]
+        [&[SPEED, sigma, SPEED.named("b"), sigma.named("eta"), Parameter::any("rho")], SHARED].concat()
     },
     ..NOMINAL
 };
@@ -46,6 +50,7 @@ const NOMINAL: Family = Family {
     calibrate: Some(calibrate::fit),
     fit_options: calibrate::OPTIONS,
     build: |spec| Ok(Box::new(Nominal::new(spec)?)),
+    migrate: Some(drift::migrate),
     ..Family::PLAIN
 };
 

@@ -7,7 +7,8 @@
 //! Each factor has a channel, and the integral's shock has the next.
 
 use super::bonds::Bonds;
-use super::gaussian::{Gaussian, Pair};
+use super::drift::Drift;
+use super::gaussian::{Gaussian, Pair, dot};
 use crate::error::Result;
 use crate::market::{schedule, terms};
 use crate::model::Name;
@@ -47,8 +48,11 @@ impl Yield {
                 "the series {name} needs a term from 0.0001 to {LONGEST_TERM} years, as {kind}.10 and {kind}.6m have"
             )
         };
-        let (dates, periods): (Vec<f64>, Vec<f64>) =
-            if kind == "par" { schedule(term, 1.0, 0.0).into_iter().unzip() } else { (vec![term], Vec::new()) };
+        let (dates, periods): (Vec<f64>, Vec<f64>) = if kind == "par" {
+            schedule(term, rates.coupons_per_year, 0.0).into_iter().unzip()
+        } else {
+            (vec![term], Vec::new())
+        };
         let annuity: f64 = dates.iter().zip(&periods).map(|(&date, period)| period * rates.curve.discount(date)).sum();
         let today =
             if kind == "par" { (1.0 - rates.curve.discount(term)) / annuity } else { rates.curve.growth(term) / term };
@@ -62,29 +66,50 @@ impl Yield {
     }
 }
 
+/// What a step adds whatever the factors and the shocks are.
+struct Certain {
+    interest: f64,
+    to_factors: Pair,
+}
+
+impl Certain {
+    fn of_steps(rates: &Gaussian, drift: Drift, setup: &Setup) -> Vec<Self> {
+        let length = setup.time(1);
+        let loadings = rates.loadings(length);
+        let kept = rates.each(|speed| libm::exp(-speed * length));
+        let overlaps = rates.each(|speed| Shape::FLAT.overlap(Shape::Accrual(speed), length));
+        let steps = rates.course(setup).take(setup.steps).enumerate().map(|(step, (before, own))| {
+            let forward = rates.curve.growth(setup.time(step + 1)) - rates.curve.growth(setup.time(step));
+            match drift {
+                Drift::Pulled(pull) => Self {
+                    interest: forward + before.convexity(loadings) + 0.5 * own.integral - dot(pull, overlaps),
+                    to_factors: [0, 1].map(|factor| -pull[factor] * loadings[factor]),
+                },
+                // Each factor's mean stays at minus its covariance with the integral, which cancels the convexity.
+                Drift::Forwards => Self {
+                    interest: forward + dot(loadings, before.with_integral),
+                    to_factors: [0, 1]
+                        .map(|factor| -kept[factor] * before.with_sum(loadings)[factor] - own.with_integral[factor]),
+                },
+            }
+        });
+        steps.collect()
+    }
+}
+
 /// The state is the deflator and the two factors.
 pub struct Rates {
     factors: usize,
     kept: Pair,
     loadings: Pair,
-    /// What the pull adds to each factor in a step.
-    shifts: Pair,
-    /// Each step's interest when the factors and the shock are 0.
-    interest: Vec<f64>,
+    certain: Vec<Certain>,
     every: usize,
     yields: Vec<Yield>,
 }
 
 impl Rates {
-    /// `pull` is taken off each factor's drift, and is 0 in the rates' own risk-neutral measure.
-    pub fn new(rates: &Gaussian, pull: Pair, setup: &Setup) -> Result<Self> {
+    pub fn new(rates: &Gaussian, drift: Drift, setup: &Setup) -> Result<Self> {
         let length = setup.time(1);
-        let loadings = rates.loadings(length);
-        let pulled = super::gaussian::dot(pull, rates.each(|speed| Shape::FLAT.overlap(Shape::Accrual(speed), length)));
-        let interest = rates.course(setup).take(setup.steps).enumerate().map(|(step, (before, own))| {
-            let forward = rates.curve.growth(setup.time(step + 1)) - rates.curve.growth(setup.time(step));
-            forward + before.convexity(loadings) + 0.5 * own.integral - pulled
-        });
         let names: Vec<&str> = if setup.series == ["all"] {
             USUAL_YIELDS.into()
         } else {
@@ -93,9 +118,8 @@ impl Rates {
         Ok(Self {
             factors: rates.speeds.len(),
             kept: rates.each(|speed| libm::exp(-speed * length)),
-            loadings,
-            shifts: [0, 1].map(|factor| -pull[factor] * loadings[factor]),
-            interest: interest.collect(),
+            loadings: rates.loadings(length),
+            certain: Certain::of_steps(rates, drift, setup),
             every: setup.every,
             yields: names
                 .iter()
@@ -107,12 +131,12 @@ impl Rates {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let (mut x, mut y) = (tile.state(simd, 1), tile.state(simd, 2));
-        for (step, &certain) in self.interest[tile.first_step..][..tile.steps].iter().enumerate() {
-            let mut interest = x.mul_add(self.loadings[0], tile.shock(simd, self.factors, step) + certain);
-            x = x.mul_add(self.kept[0], tile.shock(simd, 0, step) + self.shifts[0]);
+        for (step, certain) in self.certain[tile.first_step..][..tile.steps].iter().enumerate() {
+            let mut interest = x.mul_add(self.loadings[0], tile.shock(simd, self.factors, step) + certain.interest);
+            x = x.mul_add(self.kept[0], tile.shock(simd, 0, step) + certain.to_factors[0]);
             if self.factors == 2 {
                 interest = y.mul_add(self.loadings[1], interest);
-                y = y.mul_add(self.kept[1], tile.shock(simd, 1, step) + self.shifts[1]);
+                y = y.mul_add(self.kept[1], tile.shock(simd, 1, step) + certain.to_factors[1]);
             }
             tile.set_value(INTEREST, step, interest);
             if tile.wanted[FACTORS[0]] || tile.wanted[FACTORS[1]] {
