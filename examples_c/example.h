@@ -11,15 +11,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Stops the program with the library's own message if a call fails. */
+/* Stops the program with the library's own message if a call fails, and prints any warning. */
 #define CHECK(call) check_status((call), #call)
 
 static inline void check_status(esg_status status, const char *call) {
     if (status != ESG_OK) {
-        char message[512];
+        char message[8192];
         esg_last_error(message, sizeof message);
         fprintf(stderr, "%s failed with status %d: %s\n", call, (int)status, message);
         exit(EXIT_FAILURE);
+    }
+    /* Warnings come first among the notes, which outlast the calls that only read a result. */
+    static char shown[2048];
+    char notes[sizeof shown];
+    esg_last_notes(notes, sizeof notes);
+    if (strncmp(notes, "warning: ", 9) == 0 && strcmp(notes, shown) != 0) {
+        fprintf(stderr, "%s\n", strcpy(shown, notes));
     }
 }
 

@@ -51,6 +51,11 @@ pub mod internal {
 
     /// Scenario sets on disk.
     pub mod export {
-        pub use crate::scenarios::export::{checksum, export, options, regenerate, verify};
+        pub use crate::scenarios::export::{checksum, export, is_formula, options, patiently, regenerate, verify};
+    }
+
+    /// The floating-point state, which the add-in sets around its own code too.
+    pub mod float_state {
+        pub use crate::numerics::float_state::{in_default, in_hosts};
     }
 }

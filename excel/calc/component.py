@@ -75,11 +75,9 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: igno
         document, values = (values[0], values[1:]) if cells.needs_document(function) else (None, values)
         tables = [cells.argument_rows(value) for value in values]
         fingerprints, system = tuple(map(fingerprint, tables)), 1900
-        warnings: tuple[str, ...] = ()
         try:
             if function.name == "read" and tables[0] and isinstance(values[0], str):
-                path, warnings = cells.locate(values[0], folder_of(document))
-                tables = [((path,),), *tables[1:]]
+                tables = [((cells.locate(values[0], folder_of(document)),),), *tables[1:]]
             elif document is not None:
                 day_zero = document.getPropertyValue("NullDate")
                 system = cells.date_system((day_zero.Year, day_zero.Month, day_zero.Day))
@@ -87,7 +85,7 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: igno
         except cells.CellError as error:
             self.failures.add(method, fingerprints, f"{cells.sheet_name(function.name)}: {error}")
             return ((cells.error_value(error.code),),)
-        self.notes.add(method, fingerprints, fingerprint(rows[0][0] if rows else ""), warnings + lines)
+        self.notes.add(method, fingerprints, fingerprint(rows[0][0] if rows else ""), lines)
         return rows
 
     def esg_why(self, reference: Any) -> tuple[tuple[str]]:

@@ -83,20 +83,14 @@ def date_system(day_zero: tuple[int, int, int]) -> int:
     return systems[day_zero]
 
 
-def locate(source: str, folder: str) -> tuple[str, tuple[str, ...]]:
-    """The path that ESG.READ should open, and a warning if that is not in the document's folder, which may be ""."""
+def locate(source: str, folder: str) -> str:
+    """The path that ESG.READ should open. A relative one starts in the document's folder, which is "" if it has none."""
     source = source.strip()
     if source.startswith("sample:") or os.path.isabs(source):
-        return source, ()
-
-    def is_in(place: str) -> bool:
-        # The name of a sheet may follow a #.
-        return any(os.path.exists(os.path.join(place, name)) for name in (source, source.rsplit("#", 1)[0]))
-
-    if folder and (is_in(folder) or not is_in(os.getcwd())):
-        return os.path.join(folder, source), ()
-    path = os.path.abspath(source)
-    return path, (f"{WARNING}read {path} from the current folder, which changes; give the full path",)
+        return source
+    if not folder:
+        raise CellError(VALUE, "the document has no folder to start from; save it, or give the file's full path")
+    return os.path.join(folder, source)
 
 
 def error_value(code: int) -> float:

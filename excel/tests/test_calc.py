@@ -163,11 +163,11 @@ def test_warnings_and_notes_are_found_by_their_cell(calc):
     for row, formula in enumerate(formulas, 1):
         cells |= {f"A{row}": formula, f"B{row}": f"=ESG.NOTES(A{row})", f"C{row}": f"=ESG.NOTES(A{row};TRUE())"}
     sheet = calc.sheet(cells)
-    starts = ["warning: mu is 0.08", "", "warning: mu is 0.08", "", "warning: strike", "read column", "", ""]
+    starts = ["warning: mu is 0.08", "", "warning: mu is 0.08", "", "", "read column", "", ""]
     for (_, notes, warnings, _), start in zip(sheet["values"], starts, strict=True):
         assert notes.startswith(start) and bool(notes) == bool(start) and "perhaps" not in notes
         assert warnings == (notes if start.startswith("warning") else "")
-    assert sheet["errors"] == {"A7": "#VALUE!"}
+    assert sheet["errors"] == {"A5": "#VALUE!", "A7": "#VALUE!"}
 
 
 def test_a_document_that_counts_from_1904_has_its_own_dates(calc):

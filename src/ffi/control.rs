@@ -1,6 +1,7 @@
 //! Settings of the calling thread: progress, cancellation and the room for results.
 
 use crate::functions;
+use crate::numerics::float_state;
 use crate::numerics::progress::{self, Observer};
 use libc::{c_void, size_t};
 
@@ -10,14 +11,14 @@ pub type esg_progress_callback = Option<unsafe extern "C" fn(done: f64, context:
 
 fn report([callback, context]: [usize; 2], done: f64) -> bool {
     // SAFETY: `esg_set_progress_callback` made this address from a callback, which its caller keeps valid.
-    unsafe {
+    float_state::in_hosts(|| unsafe {
         let callback: esg_progress_callback = std::mem::transmute(std::ptr::with_exposed_provenance::<()>(callback));
         callback.is_none_or(|callback| callback(done, std::ptr::with_exposed_provenance_mut(context)) == 0)
-    }
+    })
 }
 
 /// Sets the callback for the calls that this thread makes from now on, or clears it if `callback` is null.
-/// It is only ever called on this thread, from inside such a call.
+/// It is only ever called on this thread, from inside such a call, and in the caller's own floating-point state.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_set_progress_callback(callback: esg_progress_callback, context: *mut c_void) {
     let address = |callback| (callback as *const ()).expose_provenance();

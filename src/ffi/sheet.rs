@@ -1,8 +1,7 @@
 //! What `esg_call` does differently when its arguments are the cells of a sheet.
 
-use super::notes::enforce_strict;
 use super::status::{esg_status, guard};
-use crate::data::{Cell, Notes, Options, Table, pairs, quoted};
+use crate::data::{Cell, Notes, Table, pairs, quoted};
 use crate::error::Result;
 use crate::functions::{Answer, Function, Kind};
 
@@ -14,7 +13,7 @@ thread_local! {
 }
 
 /// Says that the arguments of this thread's `esg_call` come from a sheet whose `date_system` is 1900 or 1904, or with 0
-/// that they do not. In a sheet, a list such as `2,5` that could be one number gets a warning.
+/// that they do not. In a sheet, a list such as `2,5` that could be one number is refused.
 #[unsafe(no_mangle)]
 pub extern "C" fn esg_set_sheet(date_system: i32) -> esg_status {
     guard(|| {
@@ -40,13 +39,14 @@ fn is_number(text: &str, decimal: char, thousands: char) -> bool {
     is_digits(fraction) && whole.split_once(thousands).map_or(is_digits(whole), is_grouped)
 }
 
-fn warn_of_commas(function: &Function, arguments: &[&Table], notes: &Notes) {
+/// Text in a cell is often a number that was pasted with its separators.
+fn ask_about_commas(function: &Function, arguments: &[&Table], notes: &Notes) {
     let lists = function.arguments.iter().zip(arguments).filter(|(a, _)| matches!(a.kind, Kind::Array | Kind::List));
     for (name, text) in lists.filter_map(|(argument, table)| Some((argument.name, table.as_text()?.trim()))) {
         let unsigned = text.trim_start_matches(['-', '+']);
         if text.contains(',') && (is_number(unsigned, ',', '.') || is_number(unsigned, '.', ',')) {
-            notes.warn(format!(
-                "{name} is the text {}, which was read as a list; for one number give a number, and for a list write {}",
+            notes.ask(format!(
+                "{name} is the text {}, which could be one number or a list; give a number, or for a list write {}",
                 quoted(text),
                 quoted(&text.replace(',', ", "))
             ));
@@ -63,22 +63,19 @@ fn counting_from_1904(options: &Table) -> Result<Table> {
     Ok(Table::new(options.columns(), cells))
 }
 
-/// Calls a function, with a sheet's rules if this thread has set one. What those add goes into `notes`.
+/// Calls a function, with a sheet's rules if this thread has set one.
 pub(super) fn call(function: &Function, arguments: &[&Table], notes: &Notes) -> Result<Answer> {
     let first_year = FIRST_YEAR.get();
-    if first_year == 0 {
-        return function.call(arguments);
+    if first_year != 0 {
+        ask_about_commas(function, arguments, notes);
+        notes.settled()?;
     }
-    let blank = Table::default();
     let position = function.arguments.iter().position(|argument| argument.name == "options");
-    let options = position.and_then(|position| arguments.get(position).copied()).unwrap_or(&blank);
-    let accepts = |name: &str| first_year == 1904 && function.keys().iter().any(|key| key.name == name);
-    warn_of_commas(function, arguments, notes);
-    if !notes.warnings().is_empty() {
-        enforce_strict(&Options::from_table(options, &function.keys())?, notes)?;
-    }
-    let Some(position) = position.filter(|_| accepts(DATE_SYSTEM)) else { return function.call(arguments) };
-    let (options, mut arguments) = (counting_from_1904(options)?, arguments.to_vec());
+    let needs_system = first_year == 1904 && function.keys().iter().any(|key| key.name == DATE_SYSTEM);
+    let Some(position) = position.filter(|_| needs_system) else { return function.call(arguments) };
+    let blank = Table::default();
+    let options = counting_from_1904(arguments.get(position).copied().unwrap_or(&blank))?;
+    let mut arguments = arguments.to_vec();
     arguments.resize(arguments.len().max(position + 1), &blank);
     arguments[position] = &options;
     function.call(&arguments)

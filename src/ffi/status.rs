@@ -1,7 +1,8 @@
-//! Status codes, the last error, and the guard that stops a panic at the boundary.
+//! Status codes, the last error, and the guard that stands between the host and every call.
 
 use super::pointers;
 use crate::error::{ErrorKind, Result};
+use crate::numerics::float_state;
 use libc::{c_char, size_t};
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -39,16 +40,17 @@ pub const ESG_ERROR_FILE: esg_status = 11;
 /// A fault in esgkit itself.
 pub const ESG_ERROR_INTERNAL: esg_status = 12;
 
-const MESSAGE_CAPACITY: usize = 2048;
+/// One refusal may list many things to settle.
+const MESSAGE_CAPACITY: usize = 8192;
 
 thread_local! {
     // An array, because a thread-local with a destructor would keep the library from unloading.
     static MESSAGE: RefCell<([u8; MESSAGE_CAPACITY], usize)> = const { RefCell::new(([0; MESSAGE_CAPACITY], 0)) };
 }
 
-/// Runs the body of a call, and turns its error or panic into a status and this thread's message.
+/// Runs the body of a call in the default floating-point state, and turns its error or panic into a status and this thread's message.
 pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> esg_status {
-    let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
+    let outcome = float_state::in_default(|| catch_unwind(AssertUnwindSafe(body))).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         fail!(Internal, "a fault in esgkit stopped this call; please report it: {}", text.unwrap_or("no details"))
     });

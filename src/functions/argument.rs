@@ -44,6 +44,15 @@ pub struct Argument {
 }
 
 impl Argument {
+    /// Its value in the worked example, as a cell would hold it. There a list such as `1,5` could be one number.
+    pub fn example_in_a_cell(&self) -> String {
+        if matches!(self.kind, Kind::Array | Kind::List) {
+            self.example.replace(',', ", ")
+        } else {
+            self.example.into()
+        }
+    }
+
     /// A required argument, with its value in the worked example.
     pub(super) const fn new(name: &'static str, kind: Kind, help: &'static str, example: &'static str) -> Self {
         Self { name, kind, help, default: None, example }

@@ -79,7 +79,7 @@ static SELF_DESCRIPTION: &[Function] = &[
                     a.kind.name(),
                     usize::from(a.default.is_none()),
                     a.default.unwrap_or(""),
-                    a.example,
+                    a.example_in_a_cell(),
                     a.help
                 ]
             };

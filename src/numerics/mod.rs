@@ -3,6 +3,7 @@
 pub mod check;
 pub mod decay;
 pub mod dual;
+pub mod float_state;
 pub mod lanes;
 pub mod least_squares;
 pub mod limits;

@@ -1,6 +1,6 @@
 //! Runs independent jobs on scoped threads. A pool would outlive the call, and hosts unload the library or fork.
 
-use super::progress;
+use super::{float_state, progress};
 use crate::error::{Error, Result};
 use once_cell::race::OnceNonZeroUsize;
 use std::cell::Cell;
@@ -89,7 +89,8 @@ pub fn for_each<J, S>(
                     let help = move || {
                         let _place = place;
                         IS_SHARING.set(true);
-                        drain(&mut |_| {});
+                        // On Windows, any DLL of the host may set the state of a new thread.
+                        float_state::in_default(|| drain(&mut |_| {}));
                     };
                     match thread::Builder::new().spawn_scoped(scope, help) {
                         Ok(helper) => started.push(helper),

@@ -5,6 +5,7 @@
 use crate::support::*;
 use esgkit::ffi::*;
 use std::ffi::{CStr, CString, c_void};
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::ptr::{null, null_mut};
 
@@ -149,31 +150,43 @@ fn the_callback_hears_rising_progress_and_can_cancel() {
     assert!(heard.len() > 3 && heard.is_sorted() && out[0] > 0.0 && out[3_000_000] == 0.0);
 }
 
+/// Builds a C program in a folder, against the shared library. Run it without Cargo's `LD_LIBRARY_PATH`, which could
+/// find a library left by an earlier build.
+#[cfg(unix)]
+pub fn compiled(source: &Path, folder: &Path) -> PathBuf {
+    let libraries = std::env::current_exe().unwrap().with_file_name("");
+    let program = folder.join(source.file_stem().unwrap());
+    let mut compile = Command::new(std::env::var("CC").unwrap_or("cc".into()));
+    compile.current_dir(root()).args([
+        "-std=c99",
+        "-Wall",
+        "-Wextra",
+        "-Wpedantic",
+        "-Werror",
+        "-Iinclude",
+        "-Iexamples_c",
+    ]);
+    compile.arg(source).arg("-L").arg(&libraries).arg(format!("-Wl,-rpath,{}", libraries.display()));
+    stdout(compile.args(["-lesgkit", "-lm", "-o"]).arg(&program).output().unwrap());
+    program
+}
+
 /// `ESGKIT_C_RUNNER` names a program, such as Valgrind, to run each one under.
 #[test]
 #[cfg(unix)]
-fn the_c_examples_compile_and_run() {
-    let (folder, libraries) = (tempfile::tempdir().unwrap(), std::env::current_exe().unwrap().with_file_name(""));
+fn the_c_examples_compile_and_run_with_no_warning() {
+    let folder = tempfile::tempdir().unwrap();
     let runner = std::env::var("ESGKIT_C_RUNNER").unwrap_or_default();
     let mut printed = String::new();
     for source in std::fs::read_dir(root().join("examples_c")).unwrap().map(|entry| entry.unwrap().path()) {
         if source.extension().is_some_and(|extension| extension == "c") {
-            let program = folder.path().join(source.file_stem().unwrap());
-            let mut compile = Command::new(std::env::var("CC").unwrap_or("cc".into()));
-            compile
-                .current_dir(root())
-                .args(["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-Iinclude"])
-                .arg(&source);
-            compile
-                .arg("-L")
-                .arg(&libraries)
-                .arg(format!("-Wl,-rpath,{}", libraries.display()))
-                .args(["-lesgkit", "-lm", "-o"]);
-            stdout(compile.arg(&program).output().unwrap());
             let mut run = Command::new("env");
-            // Cargo's search path could find a library left by an earlier build.
-            run.env_remove("LD_LIBRARY_PATH");
-            printed += &stdout(run.current_dir(root()).args(runner.split_whitespace()).arg(&program).output().unwrap());
+            run.env_remove("LD_LIBRARY_PATH").current_dir(root()).args(runner.split_whitespace());
+            let output = run.arg(compiled(&source, folder.path())).output().unwrap();
+            // The examples' CHECK prints any warning there.
+            let complaints = String::from_utf8_lossy(&output.stderr);
+            assert!(!complaints.contains("warning: "), "{}: {complaints}", source.display());
+            printed += &stdout(output);
         }
     }
     let fitted = call!("fit", "sample:us_market", "rsln2");
@@ -319,17 +332,26 @@ fn doubles_may_be_aligned_to_four_bytes() {
 }
 
 #[test]
-fn in_a_sheet_a_list_that_could_be_one_number_warns() {
-    let put = |strike, options| status_of(c"put_price", &["hardy-tse", "100", strike, "1", "0.05", "", options]);
+fn in_a_sheet_a_list_that_could_be_one_number_is_refused() {
+    let put =
+        |strike: &str, options: &str| status_of(c"put_price", &["hardy-tse", "100", strike, "1", "0.05", "", options]);
     succeeds(put("2,5", "strict=true"));
     succeeds(esg_set_sheet(1900));
     for doubtful in ["2,5", "1,100", "1,100.5", "1.100,5", "12,345,678"] {
-        succeeds(put(doubtful, ""));
-        assert_mentions(&notes(), &["warning: strike", &doubtful.replace(',', ", ")]);
-        fails(put(doubtful, "strict=true"), ESG_ERROR_DATA, &["read as a list"]);
+        let as_list = doubtful.replace(',', ", ");
+        fails(put(doubtful, ""), ESG_ERROR_DATA, &["strike", "one number or a list", &as_list]);
+        succeeds(put(&as_list, "strict=true"));
     }
     for plain in ["2, 5", "2.5", "0.8,1", "0.900,1", "90,100,110.5,3", "80,90,100", "1:3,5"] {
         succeeds(put(plain, "strict=true"));
+    }
+    for function in esgkit::internal::catalogue() {
+        let listed = call!("arguments", function.name);
+        for list in body(&listed).filter(|row| ["array", "list"].contains(&row[1].to_string().as_str())) {
+            // A list may not suit as a strike, but no example may be in doubt.
+            let status = put(&list[4].to_string(), "");
+            assert!(status == ESG_OK || !message().contains("or a list"), "{}", message());
+        }
     }
     fails(esg_set_sheet(1905), ESG_ERROR_ARGUMENT, &["1904"]);
     succeeds(esg_set_sheet(0));

@@ -39,15 +39,21 @@ fn links_lead_to_files_and_headings() {
 #[test]
 #[cfg(unix)]
 fn the_worked_examples_run_as_they_are_printed() {
+    let mut reports = 0;
     for page in ["README", "docs/economies", "docs/market-consistent", "docs/policies"] {
         let (text, folder) = (read_to_string(root().join(format!("{page}.md"))).unwrap(), tempfile::tempdir().unwrap());
         let blocks = text.split("```sh").skip(1).filter_map(|rest| rest.split("```").next());
         let script: String = blocks.filter(|block| !block.contains("cargo ")).collect();
+        assert!(script.contains("esgkit "), "{page} has no commands");
         let output = crate::support::shell(folder.path(), &script);
         let notes = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.success() && !notes.contains("warning"), "{page}: {notes}");
-        if let Ok(report) = read_to_string(folder.path().join("report.html")) {
+        if script.contains("esgkit report") {
+            reports += 1;
+            let report = read_to_string(folder.path().join("report.html")).expect("the page's report is written");
+            assert!(!report.contains("class=\"warning\""), "{page}");
             assert!(report.contains("class=\"pass\"") && !report.contains("class=\"fail\"") && report.contains("<svg"));
         }
     }
+    assert!(reports > 0, "no page writes a report");
 }

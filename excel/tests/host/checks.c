@@ -158,8 +158,7 @@ static void warnings(void) {
     CHECK(says(L"no record", FALSE));
 
     expect_error(CALL(L"ESG.PUT_PRICE", odd, one, one, one, number(0), left_out(), text(L"strict=true")), xlerrValue, L"mu is");
-    put(sound, text(L"2,5"), one);
-    CHECK(says(L"read as a list", TRUE));
+    expect_error(put(sound, text(L"2,5"), one), xlerrValue, L"one number or a list");
     put(sound, text(L"2, 5"), one);
     CHECK(says(L"", TRUE));
 }
@@ -220,9 +219,10 @@ static void relative_paths(void) {
     workbook_name = wcscat(name, L"book [1]\\[Book.xlsx]First");
     CHECK(first_price() == 2 && says(L"", TRUE));
     expect_error(CALL(L"ESG.READ", text(L"absent.csv")), xlerrValue, L"book [1]");
-    CHECK(DeleteFileW(L"book [1]\\prices.csv") && first_price() == 1 && says(L"current folder", TRUE));
+    CHECK(DeleteFileW(L"book [1]\\prices.csv"));
+    expect_error(CALL(L"ESG.READ", text(L"prices.csv")), xlerrValue, L"book [1]");
     workbook_name = L"https://example.invalid/Documents/[Book.xlsx]First";
-    CHECK(first_price() == 1 && says(L"current folder", TRUE));
+    expect_error(CALL(L"ESG.READ", text(L"prices.csv")), xlerrValue, L"full path");
 }
 
 static void sheet_limits(void) {
@@ -444,6 +444,24 @@ static void stdcall_twins(void) {
     CHECK(fabs(price - 1.800) < 5e-4 && path[2] == cell(in_cells, 3, 1)->val.num);
 }
 
+/* Another add-in has left traps on, rounding upward and tiny numbers flushed. Excel's callback checks its state too. */
+static void float_state(void) {
+    XLOPER12 data = on_sheet(returns(MONTHS, 1, 0), MONTHS, 1), model = text(L"hardy-tse"), one = number(1);
+    XLOPER12 many = number(2000), options = text(L"every=120;threads=4"), steps = number(120), none = left_out();
+    XLOPER12 fitted = fit(data), paths = CALL(L"ESG.SIMULATE", model, one, none, many, steps, options);
+    unsigned usual = _mm_getcsr();
+    unsigned short usual_x87, hostile_x87 = 0x0872, x87_after;
+    __asm__ volatile("fnstcw %0; fnclex; fldcw %1" : "=m"(usual_x87) : "m"(hostile_x87));
+    _mm_setcsr(required_controls = 0xd940);
+    XLOPER12 fitted_again = fit(data), paths_again = CALL(L"ESG.SIMULATE", model, one, none, many, steps, options);
+    BOOL has_no_warning = says(L"", TRUE);
+    unsigned after = _mm_getcsr() & CONTROL_BITS;
+    __asm__ volatile("fnstcw %0; fldcw %1" : "=m"(x87_after) : "m"(usual_x87));
+    _mm_setcsr(usual);
+    CHECK(after == required_controls && x87_after == hostile_x87 && has_no_warning);
+    CHECK(is_same(&fitted, &fitted_again) && is_same(&paths, &paths_again));
+}
+
 BOOL run_check(const WCHAR *name, const WCHAR *path) {
     static const struct {
         const WCHAR *name;
@@ -454,7 +472,7 @@ BOOL run_check(const WCHAR *name, const WCHAR *path) {
         {L"escape", escape},             {L"wizard", wizard},   {L"threads", threads},
         {L"memory", memory},             {L"reloading", reloading}, {L"stdcall_twins", stdcall_twins},
         {L"warnings", warnings},         {L"references", references}, {L"date_systems", date_systems},
-        {L"relative_paths", relative_paths}, {L"thread_budget", thread_budget},
+        {L"relative_paths", relative_paths}, {L"thread_budget", thread_budget}, {L"float_state", float_state},
     };
     add_in_path = path;
     for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {

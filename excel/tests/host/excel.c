@@ -214,8 +214,11 @@ static BOOL holds_memory(const XLOPER12 *value) {
     return (value->xltype & (xltypeStr | xltypeMulti)) || (value->xltype == xltypeRef && value->val.mref.lpmref);
 }
 
+unsigned required_controls;
+
 __declspec(dllexport) int WINAPI MdCallBack12(int function, int count, XLOPER12 **given, XLOPER12 *result) {
     CHECK(state != OUTSIDE);
+    CHECK(!required_controls || (_mm_getcsr() & CONTROL_BITS) == required_controls);
     if (function == xlFree) {
         CHECK(count == 1);
         if (holds_memory(given[0])) InterlockedDecrement(&unfreed_replies);

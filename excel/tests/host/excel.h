@@ -6,6 +6,7 @@
 #include <stdint.h>
 #include <wchar.h>
 #include <windows.h>
+#include <xmmintrin.h>
 
 typedef struct {
     INT32 rwFirst, rwLast, colFirst, colLast;
@@ -111,6 +112,10 @@ void select_cells(int sheet, int row, int column, int rows);
 /* Calls a function as a formula would, and gives the add-in's own memory. */
 XLOPER12 *call_raw(const WCHAR *name, int count, const XLOPER12 *given);
 /* The same, but frees that, stores the result in the selected cells, and gives a copy. */
+/* If it is not 0, the control bits of SSE's state with which the add-in must call back. */
+extern unsigned required_controls;
+enum { CONTROL_BITS = 0xffc0 };
+
 XLOPER12 call(const WCHAR *name, int count, const XLOPER12 *given);
 #define CALL(name, ...) call(name, sizeof((XLOPER12[]){__VA_ARGS__}) / sizeof(XLOPER12), (XLOPER12[]){__VA_ARGS__})
 /* =ESG.WHY(cell), from the selected cell. */

@@ -29,7 +29,7 @@ unsafe fn evaluate(function: &Function, values: &[&Oper]) -> Result<(Owned, Vec<
         View::Text(units) => Some(workbook::locate(&String::from_utf16_lossy(units))),
         _ => None,
     });
-    let (path, warning) = located.map_or((None, None), |(path, warning)| (Some(Owned::text(&path)), warning));
+    let path = located.transpose()?.map(|path| Owned::text(&path));
     let mut tables = Vec::with_capacity(values.len());
     for (index, (argument, &value)) in function.arguments.iter().zip(values).enumerate() {
         // SAFETY: as above, and the path was made here.
@@ -42,7 +42,7 @@ unsafe fn evaluate(function: &Function, values: &[&Oper]) -> Result<(Owned, Vec<
     let result = interrupt::watched(|| library::call(&function.name, &tables));
     esg_set_result_limit(0, 0);
     esg_set_sheet(0);
-    Ok((convert::from_table(&result?)?, warning.into_iter().chain(library::last_notes()).collect()))
+    Ok((convert::from_table(&result?)?, library::last_notes()))
 }
 
 /// The function's result, whose notes `ESG.NOTES` can give, or an error value whose reason `ESG.WHY` can.

@@ -1,6 +1,7 @@
 //! Calls back into Excel. They are made only on a thread on which Excel has called the add-in.
 
 use crate::oper::{Areas, Oper, Rectangle, View, xltype};
+use esgkit::internal::float_state;
 use std::ptr::null_mut;
 use std::sync::{PoisonError, RwLock};
 
@@ -66,7 +67,7 @@ impl Drop for Reply {
     fn drop(&mut self) {
         if let Some(callback) = callback() {
             // SAFETY: Excel wrote the value, and it is not used again. Excel clears its pointer, so it is writable.
-            unsafe { callback(FREE, 1, [&raw mut self.0].as_ptr().cast(), null_mut()) };
+            float_state::in_hosts(|| unsafe { callback(FREE, 1, [&raw mut self.0].as_ptr().cast(), null_mut()) });
         }
     }
 }
@@ -87,7 +88,9 @@ pub unsafe fn try_call(function: i32, arguments: &[&Oper]) -> Result<Reply, Refu
     let callback = callback().ok_or(Refusal::Other)?;
     let mut result = Oper::of_type(xltype::NIL);
     // SAFETY: the arguments are valid and counted, and the result is writable.
-    match unsafe { callback(function, arguments.len() as i32, arguments.as_ptr(), &mut result) } {
+    match float_state::in_hosts(|| unsafe {
+        callback(function, arguments.len() as i32, arguments.as_ptr(), &mut result)
+    }) {
         0 => Ok(Reply(result)),
         UNCALCULATED => Err(Refusal::Uncalculated),
         _ => Err(Refusal::Other),

@@ -1,6 +1,7 @@
 //! esgkit as an Excel add-in. The same binary is the DLL that VBA declares.
 //!
-//! It reaches the library only through the calls of `include/esgkit.h`, and learns the catalogue when Excel opens it.
+//! It calculates only through the calls of `include/esgkit.h`, and learns the catalogue when Excel opens it. Like those
+//! calls, it runs in the default floating-point state, and gives Excel its own back.
 //! [`oper`], [`convert`] and [`library`] need no Excel, so they can be fuzzed on any system.
 
 #![allow(unsafe_code)]

@@ -5,6 +5,7 @@
 
 use crate::excel::{self, Address};
 use crate::oper::{Oper, Owned, View};
+use esgkit::internal::float_state;
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -88,6 +89,6 @@ unsafe fn recall(cell: &Oper, warnings_only: bool) -> String {
 #[unsafe(no_mangle)]
 unsafe extern "system" fn xll_notes(cell: &Oper, warnings_only: &Oper) -> *mut Owned {
     // SAFETY: Excel passes valid values.
-    Owned::text(&unsafe { recall(cell, matches!(warnings_only.view(), View::Boolean(true) | View::Number(1.0))) })
-        .into_result()
+    let lines = || unsafe { recall(cell, matches!(warnings_only.view(), View::Boolean(true) | View::Number(1.0))) };
+    Owned::text(&float_state::in_default(lines)).into_result()
 }

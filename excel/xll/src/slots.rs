@@ -7,6 +7,7 @@
 use crate::cells;
 use crate::library::{self, Function};
 use crate::oper::{Oper, Owned, xlerr};
+use esgkit::internal::float_state;
 use std::sync::LazyLock;
 
 /// The catalogue, by number of arguments.
@@ -30,12 +31,12 @@ pub fn assigned() -> impl Iterator<Item = (String, &'static Function)> {
 
 #[inline(never)]
 unsafe fn enter(slot: usize, values: &[&Oper]) -> *mut Owned {
-    match FUNCTIONS.get(values.len()).and_then(|group| group.get(slot)) {
+    let answer = || match FUNCTIONS.get(values.len()).and_then(|group| group.get(slot)) {
         // SAFETY: the caller's promise is passed on.
         Some(function) => unsafe { cells::answer(function, values) },
         None => Owned::error(xlerr::NA),
-    }
-    .into_result()
+    };
+    float_state::in_default(answer).into_result()
 }
 
 macro_rules! exports {

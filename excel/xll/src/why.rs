@@ -3,6 +3,7 @@
 use crate::excel::{self, Address, Place};
 use crate::library::{Failure, Function};
 use crate::oper::{Oper, Owned, View};
+use esgkit::internal::float_state;
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -90,5 +91,5 @@ unsafe fn explain(cell: &Oper) -> String {
 #[unsafe(no_mangle)]
 unsafe extern "system" fn xll_why(cell: &Oper) -> *mut Owned {
     // SAFETY: Excel passes a valid value.
-    Owned::text(&unsafe { explain(cell) }).into_result()
+    Owned::text(&float_state::in_default(|| unsafe { explain(cell) })).into_result()
 }

@@ -1,7 +1,8 @@
 //! What a call needs to know of the workbook that makes it.
 
 use crate::excel;
-use crate::oper::{Oper, Owned, View};
+use crate::library::Failure;
+use crate::oper::{Oper, Owned, View, xlerr};
 use std::path::{Path, PathBuf};
 
 /// 1900 or 1904. A thread-safe function may not ask for the setting, but DATE obeys it.
@@ -25,23 +26,13 @@ fn folder() -> Option<PathBuf> {
     Some(PathBuf::from(&name[..=name.rfind(['\\', '/'])?])).filter(|folder| folder.is_absolute())
 }
 
-/// The path that `ESG.READ` should open, and a warning if that is not beside the workbook.
-pub fn locate(source: &str) -> (String, Option<String>) {
+/// The path that `ESG.READ` should open. A relative one starts beside the workbook, since Excel's current folder changes.
+pub fn locate(source: &str) -> Result<String, Failure> {
     let source = source.trim();
     if source.is_empty() || source.starts_with("sample:") || Path::new(source).has_root() {
-        return (source.into(), None);
+        return Ok(source.into());
     }
-    // The name of a sheet may follow a #.
-    let file = source.rsplit_once('#').map_or(source, |(file, _)| file);
-    let is_in = |folder: &Path| folder.join(source).exists() || folder.join(file).exists();
-    let current = std::env::current_dir().unwrap_or_default();
-    match folder().filter(|folder| is_in(folder) || !is_in(&current)) {
-        Some(folder) => (folder.join(source).to_string_lossy().into(), None),
-        None => {
-            let path = current.join(source).to_string_lossy().into_owned();
-            let warning =
-                format!("warning: read {path} from Excel's current folder, which changes; give the full path");
-            (path, Some(warning))
-        }
-    }
+    let no_folder =
+        "the workbook is unsaved or on OneDrive, so it has no folder to start from; give the file's full path";
+    Ok(folder().ok_or_else(|| Failure::new(xlerr::VALUE, no_folder))?.join(source).to_string_lossy().into())
 }

@@ -34,6 +34,32 @@ fn twin(keys: &[&'static Key], key: &Key) -> Option<&'static Key> {
     keys.iter().copied().find(|other| other.name != key.name && flag_name(other) == flag_name(key))
 }
 
+/// Whether a flag stands for every option with its prefix, as `--fix mu=0` does for `fix.mu=0`.
+pub fn takes_names(flag: &Arg) -> bool {
+    matches!(flag.get_action(), ArgAction::Append) && flag.get_id() != "options"
+}
+
+/// An option as the words of a command line: its flag and its value, if it needs one.
+pub fn words(keys: &[&'static Key], name: &str, value: &str) -> (String, Option<String>) {
+    let own = keys.iter().find(|key| key.name == name);
+    let prefixed = keys.iter().find_map(|key| Some((flag_name(key), name.strip_prefix(key.prefix()?)?)));
+    match (own, prefixed) {
+        (Some(key), _) if is_switch(key) && value == "true" => (format!("--{}", dashed(name)), None),
+        (Some(key), _) if is_switch(key) => (format!("--{}={value}", dashed(name)), None),
+        (None, Some((flag, rest))) => (format!("--{}", dashed(flag)), Some(format!("{rest}={value}"))),
+        _ => (format!("--{}", dashed(name)), Some(value.into())),
+    }
+}
+
+fn is_switch(key: &Key) -> bool {
+    key.choices == ["false", "true"]
+}
+
+/// Whether the key has a flag of its own, and does not share that of its twin.
+fn has_own_flag(keys: &[&'static Key], key: &Key) -> bool {
+    key.prefix().is_none() || twin(keys, key).is_none()
+}
+
 fn flag(keys: &[&'static Key], key: &Key) -> Arg {
     let mut help = key.help.to_owned();
     if let Some(prefixed) = twin(keys, key) {
@@ -44,7 +70,7 @@ fn flag(keys: &[&'static Key], key: &Key) -> Arg {
         help += &format!(" [default: {}]", key.default);
     }
     let flag = Arg::new(flag_name(key)).long(dashed(flag_name(key))).help(help).value_name("VALUE");
-    if key.choices == ["false", "true"] {
+    if is_switch(key) {
         return flag.value_name("BOOL").num_args(0..=1).require_equals(true).default_missing_value("true");
     }
     let flag = if key.choices.is_empty() { flag } else { flag.value_parser(Suggested(key.choices)) };
@@ -59,24 +85,26 @@ fn flag(keys: &[&'static Key], key: &Key) -> Arg {
 pub fn of_options(keys: &[&'static Key]) -> Vec<Arg> {
     let mut flags = Vec::new();
     for OptionGroup { heading, keys: members } in grouped(keys) {
-        let with_own_flag = members.into_iter().filter(|key| key.prefix().is_none() || twin(keys, key).is_none());
+        let with_own_flag = members.into_iter().filter(|key| has_own_flag(keys, key));
         flags.extend(with_own_flag.map(|key| flag(keys, key).help_heading(heading)));
     }
-    let all = Arg::new("options").long("options").value_name("TEXT");
-    flags.push(all.help("Any of these options as in a cell: 'key=value;key=value'.").help_heading("General"));
+    let all = Arg::new("options").long("options").value_name("TEXT").action(ArgAction::Append);
+    let help = "Any of these options as in a cell: 'key=value;key=value'. A word key=value may also stand alone.";
+    flags.push(all.help(help).help_heading("General"));
     flags
 }
 
 /// The same for a function, with hidden flags for the options that it accepts but does not list.
 pub fn of_function(function: &Function) -> Vec<Arg> {
     let (keys, listed) = (function.keys(), function.listed_keys());
-    let hidden = keys.iter().filter(|key| !listed.contains(key)).map(|key| flag(&keys, key).hide(true));
-    of_options(&listed).into_iter().chain(hidden).collect()
+    let is_shown = |key: &Key| listed.iter().any(|shown| flag_name(shown) == flag_name(key));
+    let hidden = keys.iter().filter(|key| !is_shown(key) && has_own_flag(&keys, key));
+    of_options(&listed).into_iter().chain(hidden.map(|key| flag(&keys, key).hide(true))).collect()
 }
 
 /// The option text that those flags amount to.
 pub fn option_text(keys: &[&'static Key], matches: &ArgMatches) -> String {
-    let mut parts: Vec<String> = matches.get_one::<String>("options").cloned().into_iter().collect();
+    let mut parts: Vec<String> = matches.get_many::<String>("options").into_iter().flatten().cloned().collect();
     for key in keys {
         let lead = key.prefix().map_or(format!("{}=", key.name), String::from);
         let is_own = |value: &&String| twin(keys, key).is_none() || value.contains('=') == key.prefix().is_some();

@@ -1,11 +1,11 @@
 //! A function of the catalogue as a subcommand.
 
 use crate::flags::{self, dashed};
-use crate::{Outcome, chart, inputs, output};
+use crate::{NotPassed, Outcome, chart, destination, inputs, is_closed_pipe, output};
 use clap::{Arg, ArgMatches, Command};
 use esgkit::internal::{Argument, Chart, Function, Kind, number_list};
 use esgkit::{Cell, Table};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const MOST_COMBINATIONS: usize = 1_000_000;
 
@@ -83,18 +83,33 @@ pub fn command_line(function: &Function, values: &[&str]) -> String {
             continue;
         }
         for (key, value) in value.split(';').filter_map(|option| option.trim().split_once('=')) {
-            words.push(match key.split_once('.') {
-                Some((prefix, name)) => format!("--{prefix} {}", quote(&format!("{name}={value}"))),
-                None if value == "true" => format!("--{}", dashed(key)),
-                None if value == "false" => format!("--{}=false", dashed(key)),
-                None => format!("--{} {}", dashed(key), quote(value)),
-            });
+            let (flag, value) = flags::words(&function.keys(), key, value);
+            words.extend([flag].into_iter().chain(value).map(|word| quote(&word)));
         }
     }
     words.join(" ")
 }
 
+/// The files that the call reads.
+fn input_files(function: &Function, matches: &ArgMatches) -> Vec<PathBuf> {
+    let files = |argument: &Argument| {
+        // This function opens the file itself, so its argument is only the name.
+        let kind = if function.name == "read" && argument.kind == Kind::Text { Kind::Data } else { argument.kind };
+        matches
+            .get_many::<String>(argument.name)
+            .into_iter()
+            .flatten()
+            .flat_map(move |word| [word, word.trim()].map(|word| inputs::file(kind, word)))
+            .flatten()
+    };
+    function.arguments.iter().flat_map(files).collect()
+}
+
 pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
+    let chart_path = draws(function).then(|| matches.get_one::<String>("chart")).flatten().map(Path::new);
+    let outputs: Vec<&Path> =
+        matches.get_one::<String>("output").map(Path::new).into_iter().chain(chart_path).collect();
+    destination::check(&outputs, &input_files(function, matches))?;
     let table = |argument: &Argument| -> Outcome<Table> {
         if argument.name == "options" {
             return Ok(flags::option_text(&function.keys(), matches).into());
@@ -112,7 +127,8 @@ pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
     let varied = combine(function, &mut arguments)?;
     let mut answer = function.call(&arguments.iter().collect::<Vec<_>>())?;
     crate::progress::clear();
-    answer.notes.iter().for_each(|note| eprintln!("{note}"));
+    // A verdict is the last line, after the table.
+    answer.notes.iter().filter(|&note| Some(note) != answer.failure.as_ref()).for_each(|note| eprintln!("{note}"));
     let mut has_header = answer.table.has_header();
     if !varied.is_empty() {
         let names = varied.iter().map(|&index| function.arguments[index].name).chain([function.name]);
@@ -123,16 +139,18 @@ pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
         answer.chart = Some(chart_of_combinations(function, varied.len()));
         has_header = true;
     }
-    if draws(function)
-        && let Some(path) = matches.get_one::<String>("chart")
-    {
+    if let Some(path) = chart_path {
         let chart = answer.chart.as_ref().ok_or(match function.has_chart {
             true => "this result has no chart; leave out --chart",
             false => "a chart needs several values of one argument, such as 1:10",
         })?;
-        output::write_file(Path::new(path), chart::svg(chart, &answer.table)?.as_bytes())?;
+        output::write_file(path, chart::svg(chart, &answer.table)?.as_bytes())?;
     }
-    output::write(&answer, has_header, matches)
+    match (output::write(&answer, has_header, matches), answer.failure) {
+        (Err(error), _) if !is_closed_pipe(&*error) => Err(error),
+        (_, Some(verdict)) => Err(NotPassed(verdict).into()),
+        (_, None) => Ok(()),
+    }
 }
 
 /// Replaces the array arguments that hold several values by columns of all their combinations, and lists them.

@@ -2,25 +2,50 @@
 
 use crate::Outcome;
 use esgkit::Table;
-use esgkit::internal::decode;
-use std::path::Path;
+use esgkit::internal::{Kind, decode};
+use std::path::{Path, PathBuf};
 
 /// A file, `-` for standard input, a sample's name or a table in braces.
 pub fn data(word: &str) -> Outcome<Table> {
     if word == "-" {
         return Ok(decode::stream(std::io::stdin())?);
     }
-    Ok(if word.starts_with("sample:") || word.starts_with('{') { word.into() } else { decode::file(word.as_ref())? })
+    Ok(if is_data_file(word) { decode::file(word.as_ref())? } else { word.into() })
+}
+
+fn is_data_file(word: &str) -> bool {
+    !word.starts_with("sample:") && !word.starts_with('{')
+}
+
+/// The name of a model's file and the overrides that follow it, if the word is not the model's own text.
+fn model_file(word: &str) -> Option<(&str, &str)> {
+    let (name, overrides) = word.split_once(';').unwrap_or((word, ""));
+    let is_path = name.contains(['.', '/', '\\']) && (!name.contains('=') || Path::new(name).is_file());
+    (is_path && !word.trim_start().starts_with('{')).then_some((name, overrides))
+}
+
+/// A part's name, which is `model` if the word has none, and the rest of the word.
+fn named_part(word: &str) -> (&str, &str) {
+    word.split_once('=').filter(|(name, _)| !name.contains([';', '{', '/', '\\'])).unwrap_or(("model", word))
+}
+
+/// The file that a word of this kind is read from, if there is one.
+pub fn file(kind: Kind, word: &str) -> Option<PathBuf> {
+    let name = match kind {
+        Kind::Data if word == "-" => "/dev/stdin",
+        Kind::Data if is_data_file(word) => word,
+        Kind::Model => model_file(word)?.0,
+        Kind::Parts => model_file(named_part(word).1)?.0,
+        _ => return None,
+    };
+    // A workbook's name may be followed by that of a sheet.
+    let books = name.match_indices('#').map(|(at, _)| &name[..at]);
+    [name].into_iter().chain(books).map(PathBuf::from).find(|path| path.is_file())
 }
 
 /// A model's own text, or a file of its JSON or its block. A file may be followed by `;name=value` overrides.
 pub fn model(word: &str) -> Outcome<Table> {
-    let (name, overrides) = word.split_once(';').unwrap_or((word, ""));
-    let is_path = name.contains(['.', '/', '\\']) && (!name.contains('=') || Path::new(name).is_file());
-    let is_file = is_path && !word.trim_start().starts_with('{');
-    if !is_file {
-        return Ok(word.into());
-    }
+    let Some((name, overrides)) = model_file(word) else { return Ok(word.into()) };
     let stored = decode::model(name.as_ref())?;
     Ok(if overrides.is_empty() { stored } else { esgkit::call("model", &[&stored, &overrides.into()])? })
 }
@@ -29,8 +54,7 @@ pub fn model(word: &str) -> Outcome<Table> {
 pub fn parts<'a>(words: impl Iterator<Item = &'a String>) -> Outcome<Table> {
     let (words, mut cells) = (words.collect::<Vec<_>>(), Vec::new());
     for word in &words {
-        let is_name = |name: &str| !name.contains([';', '{', '/', '\\']);
-        let (name, source) = word.split_once('=').filter(|(name, _)| is_name(name)).unwrap_or(("model", word));
+        let (name, source) = named_part(word);
         let table = if name.contains('.') || source.parse::<f64>().is_ok() { source.into() } else { model(source)? };
         if name == "model" && words.len() == 1 {
             return Ok(table);

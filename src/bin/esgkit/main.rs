@@ -3,6 +3,7 @@
 mod chart;
 mod completions;
 mod demo;
+mod destination;
 mod files;
 mod flags;
 mod function;
@@ -10,6 +11,7 @@ mod inputs;
 mod output;
 mod overview;
 mod page;
+mod pasted;
 mod progress;
 mod report;
 
@@ -19,6 +21,25 @@ use std::process::ExitCode;
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 const WIDEST_HELP: usize = 120;
+/// The exit status when scenarios do not pass their tests. A refusal is 1, and a wrong command line 2.
+const NOT_PASSED: u8 = 3;
+
+/// The verdict of a command that has written its whole result, in which scenarios did not pass their tests.
+#[derive(Debug)]
+struct NotPassed(String);
+
+impl std::fmt::Display for NotPassed {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for NotPassed {}
+
+/// Whether a reader such as `head` has seen enough.
+fn is_closed_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
+    error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
+}
 
 /// Every subcommand, under the heading that the overview gives it.
 fn sections() -> Vec<overview::Section> {
@@ -54,7 +75,8 @@ fn run() -> Outcome {
         Some(word) if word != "-h" => command(),
         _ => command().override_help(overview::names(sections())),
     };
-    match command.get_matches().subcommand() {
+    let words = pasted::as_flags(&command, std::env::args_os());
+    match command.get_matches_from(words).subcommand() {
         Some(("demo", _)) => demo::run(),
         Some(("report", matches)) => report::run(matches),
         Some(("completions", matches)) => completions::run(self::command(), matches),
@@ -66,10 +88,9 @@ fn run() -> Outcome {
 
 fn main() -> ExitCode {
     let Err(error) = run() else { return ExitCode::SUCCESS };
-    // A reader such as `head` has seen enough.
-    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) {
+    if is_closed_pipe(&*error) {
         return ExitCode::SUCCESS;
     }
     progress::note(&format!("esgkit: {error}"));
-    ExitCode::FAILURE
+    if error.is::<NotPassed>() { NOT_PASSED.into() } else { ExitCode::FAILURE }
 }

@@ -1,8 +1,9 @@
 //! Writes a result as an aligned table, CSV or JSON.
 
-use crate::Outcome;
+use crate::{Outcome, destination};
 use clap::{Arg, ArgMatches};
 use esgkit::internal::Answer;
+use esgkit::internal::export::is_formula;
 use esgkit::{Cell, Table};
 use serde_json::Value;
 use std::io::{self, BufWriter, Write};
@@ -13,7 +14,7 @@ pub fn flags() -> [Arg; 2] {
     let file = Arg::new("output").long("output").short('o').value_name("FILE");
     [
         format.help("table rounds to six figures; csv and json keep every bit. The default follows the output's name, else table."),
-        file.help("Writes to this file, which appears only when it is complete."),
+        file.help("Writes to this file, which appears only when it is complete. It cannot be an input."),
     ]
     .map(|flag| flag.help_heading("Output"))
 }
@@ -33,26 +34,13 @@ pub fn write(answer: &Answer, has_header: bool, matches: &ArgMatches) -> Outcome
         out.flush()
     };
     match path {
-        Some(path) => replace_file(path, write),
+        Some(path) => destination::write(path, write),
         None => Ok(write(&mut io::stdout().lock())?),
     }
 }
 
 pub fn write_file(path: &Path, bytes: &[u8]) -> Outcome {
-    replace_file(path, |out| out.write_all(bytes))
-}
-
-/// Writes beside the target and then renames, so that a failure harms no earlier file.
-fn replace_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
-    let replace = || {
-        if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return write(&mut std::fs::File::create(path)?);
-        }
-        let mut file = atomic_write_file::AtomicWriteFile::open(path)?;
-        write(&mut file)?;
-        file.commit()
-    };
-    replace().map_err(|cause| format!("cannot write {}: {cause}", path.display()).into())
+    destination::write(path, |out| out.write_all(bytes))
 }
 
 fn rows(table: &Table) -> impl Iterator<Item = &[Cell]> {
@@ -61,10 +49,7 @@ fn rows(table: &Table) -> impl Iterator<Item = &[Cell]> {
 
 fn csv(out: &mut impl Write, table: &Table) -> io::Result<()> {
     let field = |cell: &Cell| match cell.text() {
-        // A spreadsheet would run this as a formula.
-        Some(text) if text.trim_start().starts_with(['=', '+', '-', '@']) && cell.number().is_none() => {
-            format!("'{text}")
-        }
+        Some(text) if is_formula(text) => format!("'{text}"),
         _ => cell.to_string(),
     };
     let mut writer = csv::Writer::from_writer(out);

@@ -4,6 +4,7 @@ mod csv;
 mod form;
 mod layout;
 mod manifest;
+mod names;
 #[cfg(feature = "parquet")]
 mod parquet;
 pub(crate) mod ranking;
@@ -14,6 +15,8 @@ mod summed;
 mod writing;
 
 pub use manifest::Manifest;
+pub use names::is_formula;
+pub use staging::patiently;
 
 use crate::data::{Key, Notes, Options, STRICT, Table, keys, pairs};
 use crate::error::Result;
@@ -57,8 +60,13 @@ fn set_from_options(manifest: &Manifest, hardware: &str, notes: &Notes) -> Resul
 
 /// Writes the set. A manifest that already has a checksum of the values must be matched.
 fn write(mut manifest: Manifest, hardware: &str, folder: &Path, notes: &Notes) -> Result<Manifest> {
+    let staging = Staging::beside(folder)?;
     let set = set_from_options(&manifest, hardware, notes)?;
-    let (staging, names) = (Staging::beside(folder)?, || set.sheets.iter().map(|sheet| sheet.name.as_str()));
+    // A stored set keeps its names wherever they can be written.
+    if manifest.values_sha256.is_empty() || cfg!(windows) {
+        names::check_portable(&set)?;
+    }
+    let names = || set.sheets.iter().map(|sheet| sheet.name.as_str());
     let paths: Vec<_> = names().map(|name| staging.partial(name)).collect();
     let (values, checksums) = match set.form.layout {
         #[cfg(feature = "parquet")]
@@ -113,6 +121,14 @@ fn texts_from_options(text: &str, periods_per_year: f64) -> Result<(String, Stri
             show(periods_per_year)
         );
         given.push(("every".into(), periods_per_year.into()));
+    }
+    let layout = form::Form::from_options(&options)?.layout;
+    for (option, name) in &mut given {
+        // A spreadsheet takes the apostrophe to mean text. The manifest records it, as part of the name.
+        let is_in_header = option.strip_prefix("rename.").is_some_and(|own| names::is_in_text_header(layout, own));
+        if is_in_header && is_formula(&name.to_string()) {
+            *name = format!("'{name}").into();
+        }
     }
     let is_hardware = |(name, _): &(String, _)| keys::HARDWARE.iter().chain([&&STRICT]).any(|key| key.name == name);
     let (hardware, recorded): (Vec<_>, Vec<_>) = given.into_iter().partition(is_hardware);

@@ -1,1 +1,0 @@
-//! Users' files and the programs that host the library.
