@@ -19,7 +19,7 @@ int main(void) {
         CHECK(esg_table_set_text(parts, row, 0, cells[row][0]));
         CHECK(esg_table_set_text(parts, row, 1, cells[row][1]));
     }
-    const char *market[] = {"{shock,rates,shares;rates,1,0.2;shares,0.2,1}", "{term,rate;1,0.02;10,0.028;30,0.03}", NULL};
+    const char *market[] = {"{shock,rates,shares;rates,1,0.2;shares,0.2,1}", "{term,zero_rate;1,0.02;10,0.028;30,0.03}", NULL};
     esg_table *block = call_with("economy", parts, market);
     esg_model *economy;
     CHECK(esg_model_from_table(block, &economy));

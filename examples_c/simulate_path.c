@@ -5,7 +5,7 @@ enum { YEARS = 10, SERIES = 3 };
 
 int main(void) {
     esg_model *model;
-    CHECK(esg_model_new("za-2018", &model));
+    CHECK(esg_model_new("za-2018;mu_q=0.045", &model));
 
     double path[YEARS][SERIES];
     CHECK(esg_simulate_path(model, 42, 7, YEARS, "series=inflation,long_rate,share_price", &path[0][0], YEARS * SERIES));

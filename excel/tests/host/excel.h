@@ -109,13 +109,13 @@ BOOL mentions(const XLOPER12 *value, const WCHAR *words);
 
 /* Makes this thread calculate the formula that covers these cells. */
 void select_cells(int sheet, int row, int column, int rows);
-/* Calls a function as a formula would, and gives the add-in's own memory. */
-XLOPER12 *call_raw(const WCHAR *name, int count, const XLOPER12 *given);
-/* The same, but frees that, stores the result in the selected cells, and gives a copy. */
 /* If it is not 0, the control bits of SSE's state with which the add-in must call back. */
 extern unsigned required_controls;
 enum { CONTROL_BITS = 0xffc0 };
 
+/* Calls a function as a formula would, and gives the add-in's own memory. */
+XLOPER12 *call_raw(const WCHAR *name, int count, const XLOPER12 *given);
+/* The same, but frees that, stores the result in the selected cells, and gives a copy. */
 XLOPER12 call(const WCHAR *name, int count, const XLOPER12 *given);
 #define CALL(name, ...) call(name, sizeof((XLOPER12[]){__VA_ARGS__}) / sizeof(XLOPER12), (XLOPER12[]){__VA_ARGS__})
 /* =ESG.WHY(cell), from the selected cell. */

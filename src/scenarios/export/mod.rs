@@ -92,12 +92,12 @@ pub fn export(
     folder: &Path,
     notes: &Notes,
 ) -> Result<Manifest> {
-    let (recorded, hardware) = texts_from_options(options, model.periods_per_year())?;
+    let (recorded, hardware) = texts_from_options(options, model)?;
     write(Manifest::new(model, seed, first, count, steps, recorded)?, &hardware, folder, notes)
 }
 
 /// The options that a manifest records, and those that change no result, which another machine might not accept.
-fn texts_from_options(text: &str, periods_per_year: f64) -> Result<(String, String)> {
+fn texts_from_options(text: &str, model: &Model) -> Result<(String, String)> {
     let (options, mut given) = (Options::parse(text, &options())?, pairs(&Table::from(text))?);
     let is = |name: &str, key: &Key| name.replace('-', "_") == key.name;
     // What the first format can say is recorded in its words.
@@ -109,6 +109,7 @@ fn texts_from_options(text: &str, periods_per_year: f64) -> Result<(String, Stri
     );
     given.retain(|(name, _)| !is(name, &YEAR_ENDS) && (has_step_zero || !is(name, &form::STEP_ZERO)));
     if options.flag(&YEAR_ENDS)? {
+        let periods_per_year = model.periods_per_year();
         ensure!(
             given.iter().all(|(name, _)| name != "every"),
             Argument,
@@ -123,6 +124,13 @@ fn texts_from_options(text: &str, periods_per_year: f64) -> Result<(String, Stri
         given.push(("every".into(), periods_per_year.into()));
     }
     let layout = form::Form::from_options(&options)?.layout;
+    // A risk-neutral set also holds what its market tests read.
+    if given.iter().all(|(name, _)| name != "series")
+        && !matches!(layout, form::Layout::Academy(_))
+        && let Some(series) = super::sampling::series_to_export(model)?
+    {
+        given.push(("series".into(), series.join(",").into()));
+    }
     for (option, name) in &mut given {
         // A spreadsheet takes the apostrophe to mean text. The manifest records it, as part of the name.
         let is_in_header = option.strip_prefix("rename.").is_some_and(|own| names::is_in_text_header(layout, own));

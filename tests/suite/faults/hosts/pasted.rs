@@ -49,14 +49,14 @@ fn every_option_of_every_command_is_a_flag_and_a_word() {
 fn each_spelling_gives_the_librarys_result() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    let options = "from=1990;fix.mu=0.005;column.date=date";
+    let options = "from=1990;fix.mu=0.005;column.date=month";
     let expected = call!("model_json", call!("fit", "sample:us_market", "iln", options)).cells()[0].to_string();
     stdout(run(folder, "read sample:us_market -o to=2018.csv"));
     for words in [
-        "sample:us_market iln from=1990 fix.mu=0.005 column.date=date",
-        "FROM=1990 to=2018.csv fix.mu=0.005;column.date=date iln",
-        "sample:us_market --fix mu=0.005 --from 1990 iln --column date=date",
-        "sample:us_market iln --fix.mu 0.005 --options from=1990 --options column.date=date",
+        "sample:us_market iln from=1990 fix.mu=0.005 column.date=month",
+        "FROM=1990 to=2018.csv fix.mu=0.005;column.date=month iln",
+        "sample:us_market --fix mu=0.005 --from 1990 iln --column date=month",
+        "sample:us_market iln --fix.mu 0.005 --options from=1990 --options column.date=month",
     ] {
         assert_eq!(stdout(run(folder, &format!("fit {words} --format json"))).trim(), expected.trim(), "{words}");
     }
