@@ -80,18 +80,28 @@ impl<'a> Draws<'a> {
         let share = |group: &[f64]| (of_group(group) - first) * (group.len() as f64 / self.group as f64);
         let value = first
             + self.values.chunks(self.group).map(share).sum::<f64>() / (self.values.len() as f64 / self.group as f64);
-        let offsets = || {
-            self.values
-                .chunks_exact(self.group)
-                .chain(self.spares.chunks(self.group))
-                .map(|group| of_group(group) - first)
+        // The sum of squares about their mean of the means of each group's first values.
+        let squares = |length: usize| -> f64 {
+            let offsets = || self.whole_groups().map(|group| of_group(&group[..length]) - first);
+            let mean = offsets().sum::<f64>() / (self.dof() + 1.0);
+            offsets().map(|offset| (offset - mean) * (offset - mean)).sum()
         };
-        let mean = offsets().sum::<f64>() / (self.dof() + 1.0);
-        let squares: f64 = offsets().map(|offset| (offset - mean) * (offset - mean)).sum();
-        Estimated {
-            value,
-            std_error: (squares / (effective_groups(self.values.len(), self.group) * self.dof())).sqrt(),
-        }
+        let whole = (self.values.len() / self.group) as f64;
+        let variance = match self.values.len() % self.group {
+            0 => squares(self.group) / (whole * self.dof()),
+            // A last, short group is less even than a whole one, and as even as the same part of the others.
+            rest => {
+                let part = rest as f64 / self.group as f64;
+                let total = whole * squares(self.group) + part * part * squares(rest);
+                total / ((whole + part) * (whole + part) * self.dof())
+            }
+        };
+        Estimated { value, std_error: variance.sqrt() }
+    }
+
+    /// The groups that a standard error is taken from.
+    pub fn whole_groups(&self) -> impl Iterator<Item = &[f64]> {
+        self.values.chunks_exact(self.group).chain(self.spares.chunks(self.group))
     }
 
     pub fn sorted(&self) -> Result<Sorted<'_>> {

@@ -1,11 +1,15 @@
 //! Evidence that scenarios are consistent with the market, and prices taken from them.
 
+pub mod basis;
 pub mod checks;
 mod comparison;
 pub mod contracts;
-pub mod index;
+mod martingales;
 mod observed;
+mod option_prices;
+pub mod outcomes;
 pub mod payoff;
+pub mod suite;
+pub mod verdict;
 
-pub use comparison::Comparison;
 pub use observed::Observed;

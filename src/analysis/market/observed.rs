@@ -9,7 +9,7 @@ use crate::numerics::limits;
 use crate::scenarios::sampling::span;
 use crate::scenarios::{Grouping, Plan, Simulation};
 use crate::stats::tail::Draws;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Some readings of each scenario, and then of the spare ones that a standard error needs.
 pub struct Observed {
@@ -25,8 +25,15 @@ impl Observed {
         payoffs: impl Iterator<Item = &'a Payoff>,
         simulation: &Simulation,
     ) -> Result<Self> {
-        let mut readings: BTreeMap<Reading, Vec<f64>> =
-            payoffs.flat_map(|it| &it.readings).map(|it| (it.clone(), Vec::new())).collect();
+        Self::of_readings(model, payoffs.flat_map(|payoff| &payoff.readings), simulation)
+    }
+
+    pub fn of_readings<'a>(
+        model: &Model,
+        readings: impl Iterator<Item = &'a Reading>,
+        simulation: &Simulation,
+    ) -> Result<Self> {
+        let mut readings: BTreeMap<Reading, Vec<f64>> = readings.map(|it| (it.clone(), Vec::new())).collect();
         let mut names: Vec<String> = readings.keys().map(|it| it.0.clone()).collect();
         names.dedup();
         let (longest, every) = span(&readings.keys().map(|it| it.1).collect::<Vec<_>>());
@@ -49,7 +56,9 @@ impl Observed {
     }
 
     /// A table with the columns `scenario` and `step`, and one for each series, as `simulate` and `export` give.
-    pub fn from_table(table: &Frame, are_paired: bool) -> Result<Self> {
+    ///
+    /// `simulation` says how the scenarios were drawn, and the columns in `ignored` are left out.
+    pub fn from_table(table: &Frame, ignored: &[String], simulation: &Simulation) -> Result<Self> {
         let column = |name: &str| Ok::<_, crate::Error>(table.complete(table.require(&[name])?)?.values);
         let (scenarios, steps) = (column("scenario")?, column("step")?);
         let length = scenarios.iter().take_while(|&&scenario| scenario == scenarios[0]).count();
@@ -66,7 +75,8 @@ impl Observed {
             );
         }
         let mut readings = BTreeMap::new();
-        for series in table.columns().iter().filter(|column| !["scenario", "step"].contains(&column.name.as_str())) {
+        let is_series = |name: &String| !["scenario", "step"].contains(&name.as_str()) && !ignored.contains(name);
+        for series in table.columns().iter().filter(|column| is_series(&column.name)) {
             let values = table.with_gaps(series)?;
             for (at, &step) in steps[..length].iter().enumerate() {
                 let of_step: Vec<f64> = values[at..].iter().step_by(length).copied().collect();
@@ -75,7 +85,50 @@ impl Observed {
                 }
             }
         }
-        Ok(Self { readings, count: steps.len() / length, group: 1 + usize::from(are_paired) })
+        let count = steps.len() / length;
+        let group = match simulation.sobol.get() {
+            Some(layout) => layout.points.min(count),
+            None => 1 + usize::from(*simulation.antithetic.get()),
+        };
+        Ok(Self { readings, count, group })
+    }
+
+    /// Gives every scenario this value at a reading that they lack.
+    pub fn assume(&mut self, reading: &Reading, value: f64) -> Result<()> {
+        if !self.has(reading) {
+            let stored = self.readings.values().next().map_or(self.count, Vec::len);
+            self.readings.insert(reading.clone(), limits::filled(value, stored)?);
+        }
+        Ok(())
+    }
+
+    /// The number of scenarios, without the spare ones.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The number of scenarios in each independent group.
+    pub fn group(&self) -> usize {
+        self.group
+    }
+
+    /// Takes the scenarios as independent, where others must give their sampling error.
+    pub fn forget_groups(&mut self) {
+        self.group = 1;
+    }
+
+    pub fn has(&self, reading: &Reading) -> bool {
+        self.values(reading).is_some()
+    }
+
+    pub fn has_series(&self, name: &str) -> bool {
+        let in_table = name.replace('.', "_");
+        self.readings.keys().any(|(held, _)| held == name || *held == in_table)
+    }
+
+    /// The steps at which any series is held.
+    pub fn steps(&self) -> BTreeSet<usize> {
+        self.readings.keys().map(|reading| reading.1).collect()
     }
 
     fn values(&self, (name, step): &Reading) -> Option<&[f64]> {

@@ -1,21 +1,25 @@
-//! Evidence that scenarios are consistent with the market.
+//! Evidence that scenarios are consistent with the market: `market_test`, and two views of it.
 
-use crate::analysis::market::checks::{Checks, KINDS, Outcome};
-use crate::analysis::market::index::{Experiment, MEASURE};
-use crate::analysis::market::{Comparison, Observed};
-use crate::data::{Cell, Key, Table, quoted, suggest};
+use super::verdicts;
+use crate::analysis::market::Observed;
+use crate::analysis::market::basis::Basis;
+use crate::analysis::market::checks::KINDS;
+use crate::analysis::market::outcomes::Outcomes;
+use crate::analysis::market::suite::{Request, Suite};
+use crate::analysis::market::verdict::{self, CONFIDENCE, MARTINGALE_TOLERANCE, Tolerances};
+use crate::data::{Key, Table, list, quoted, suggest};
 use crate::error::Result;
+use crate::families::economy::Valuation;
 use crate::functions::call::Call;
-use crate::functions::guarantees::risk::real_world_options;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::model::Model;
-use crate::model::process::{Market, Measure};
-use crate::numerics::check;
-use crate::scenarios::{self, Simulation};
+use crate::model::process::Market;
+use crate::scenarios::sampling;
 use crate::volatility::Grid;
 
 const MODEL: Argument = Argument::model("hardy-tse");
 const TERMS: Argument = Argument::new("terms", Kind::List, "The terms in years.", "1,5,10");
+const USUAL_TERMS: [f64; 10] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0];
 const RATE: Argument = Argument::new(
     "rate",
     Kind::Text,
@@ -34,32 +38,43 @@ const TESTS: Key = Key::new(
     "",
     "Some of curve, bond, fund, leakage, real_curve, swaption, fund_option and correlation, separated by commas. Without it, all.",
 );
-const SCENARIOS: Key = Key { default: "10000", ..scenarios::SCENARIOS };
-const TEST_CONFIDENCE: Key = Key::new("confidence", "0.99", "The least chance that sound scenarios pass every row.");
+const MEASURE: Key = Key::choice(
+    "measure",
+    &["risk_neutral", "real_world"],
+    "real_world keeps the model's own drift, which should fail the test unless it is the market's.",
+);
+const IGNORE: Key = Key::new("ignore", "", "The columns of set to leave out, separated by commas.");
+const OF_OPTIONS: [&Key; 4] = [
+    &verdict::VOLATILITY_TOLERANCE,
+    &verdict::CORRELATION_TOLERANCE,
+    &verdict::SWAPTION_FIT_TOLERANCE,
+    &verdict::FUND_FIT_TOLERANCE,
+];
 
-fn without(mut keys: Vec<&'static Key>, names: &[&str]) -> Vec<&'static Key> {
-    keys.retain(|key| !names.contains(&key.name));
-    keys
+/// These options, and then those of a simulation but for the ones named.
+fn with_simulation(own: &[&'static Key], without: &[&str]) -> Vec<&'static Key> {
+    let is_kept = |key: &&Key| key.name != "series" && !without.contains(&key.name);
+    own.iter().copied().chain(sampling::options().into_iter().filter(is_kept)).collect()
 }
 
-fn test_options() -> Vec<&'static Key> {
-    [vec![&MEASURE, &TEST_CONFIDENCE], without(real_world_options(), &["series"])].concat()
+fn options_of_view(tolerances: &[&'static Key]) -> Vec<&'static Key> {
+    with_simulation(&[&[&MEASURE, &CONFIDENCE], tolerances].concat(), &["rate", "dividend_yield"])
 }
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "martingale_test",
         category: category::VALIDATION,
-        help: "Tests that the discounted index of risk-neutral scenarios averages 1 at each term, within sampling error.",
-        arguments: &[MODEL, TERMS, RATE, DIVIDEND_YIELD, Argument::options("scenarios=10000;antithetic=true")],
-        options: test_options,
+        help: "Tests that the discounted index of risk-neutral scenarios averages 1 at each term. These are the martingale rows of market_test, with its verdicts.",
+        arguments: &[MODEL, TERMS, RATE, DIVIDEND_YIELD, Argument::options("scenarios=20000;antithetic=true")],
+        options: || options_of_view(&[&MARTINGALE_TOLERANCE]),
         has_chart: true,
         run: martingale_test,
     },
     Function {
         name: "repricing_test",
         category: category::VALIDATION,
-        help: "Tests that risk-neutral scenarios give the model's exact put prices, on an index of 1, within sampling error.",
+        help: "Tests that risk-neutral scenarios give the model's exact put prices, on an index of 1. These are the option rows of market_test, with its verdicts.",
         arguments: &[
             MODEL,
             TERMS,
@@ -69,7 +84,7 @@ pub static FUNCTIONS: &[Function] = &[
             DIVIDEND_YIELD,
             Argument::options("scenarios=10000"),
         ],
-        options: test_options,
+        options: || options_of_view(&OF_OPTIONS),
         has_chart: false,
         run: repricing_test,
     },
@@ -78,7 +93,7 @@ pub static FUNCTIONS: &[Function] = &[
 pub static OF_ECONOMIES: &[Function] = &[Function {
     name: "market_test",
     category: category::VALIDATION,
-    help: "Tests that an economy's scenarios reprice its curves, bonds, funds, swaptions and options, and have its correlations. The market's, the model's and the simulated figure stand side by side.",
+    help: "Tests that scenarios reprice a model's curves, bonds, funds and options, and that the model meets its quotes. Each row, and the whole, is pass, fail, inconclusive or untested.",
     arguments: &[
         Argument::model("sample:economy"),
         TERMS.or("1,2,3,5,7,10,15,20,25,30"),
@@ -89,135 +104,149 @@ pub static OF_ECONOMIES: &[Function] = &[Function {
             "",
         )
         .or(""),
-        Argument::options("scenarios=1024;sampling=sobol"),
+        Argument::options("scenarios=4096;sampling=sobol"),
     ],
-    options: || [vec![&TESTS, &TEST_CONFIDENCE, &SCENARIOS], without(real_world_options(), &["series"])].concat(),
+    options: || {
+        let own = [[&TESTS, &CONFIDENCE, &MARTINGALE_TOLERANCE].as_slice(), &OF_OPTIONS, &[&MEASURE, &IGNORE]].concat();
+        with_simulation(&own, &[])
+    },
     has_chart: true,
     run: market_test,
 }];
 
-/// The tests of one call, which share its confidence.
-struct Judge {
-    confidence: f64,
-    tests: usize,
-}
-
-impl Judge {
-    fn new(call: &Call, tests: usize) -> Result<Self> {
-        Ok(Self { confidence: check::level("option confidence", call.options.number(&TEST_CONFIDENCE)?)?, tests })
-    }
-
-    fn verdict(&self, comparison: &Comparison) -> Result<Cell> {
-        Ok(if comparison.passes(self.confidence, self.tests)? { "pass" } else { "fail" }.into())
-    }
-
-    fn figures(&self, comparison: &Comparison) -> Result<[Cell; 5]> {
-        let Comparison { simulated, exact, .. } = *comparison;
-        Ok(row![simulated.value, exact, simulated.std_error, comparison.score(), self.verdict(comparison)?])
+/// The model on its own curve, or on the market's. `remedies` say how to give none and how to give one.
+fn basis<'a>(call: &Call, model: &'a Model, market: Option<Market>, remedies: [&str; 2]) -> Result<Basis<'a>> {
+    let [without_rate, with_rate] = remedies;
+    match (Valuation::of(model).is_ok(), market) {
+        (true, None) => Basis::own(model, call.simulation()?),
+        (true, Some(_)) => fail!(Argument, "model {} has its own curve; {without_rate}", model.name()),
+        (false, None) => fail!(Argument, "model {} has no curve of its own; {with_rate}", model.name()),
+        (false, Some(market)) => {
+            Basis::fixed(model, market, call.options.choice(&MEASURE)? == "risk_neutral", call.simulation()?)
+        }
     }
 }
 
-/// `None` if the model is to be tested on its own curve.
-fn experiment<'a>(call: &Call, model: &'a Model) -> Result<Option<Experiment<'a>>> {
-    let (rate, dividend_yield) = (call.text("rate")?, call.number("dividend_yield")?);
-    if rate.eq_ignore_ascii_case("own") {
-        ensure!(
-            dividend_yield == 0.0,
-            Argument,
-            "dividend_yield has no effect with rate=own, as funds reinvest their dividends; leave it out"
-        );
-        return Ok(None);
-    }
-    ensure!(model.measure().is_none(), Argument, "model {} has its own curve; give own as the rate", model.name());
-    let (market, is_risk_neutral) =
-        (Market::new("rate", &rate, dividend_yield)?, call.options.choice(&MEASURE)? == "risk_neutral");
-    Ok(Some(Experiment::new(model, market, is_risk_neutral, call.simulation()?)))
+fn basis_of_view<'a>(call: &Call, model: &'a Model) -> Result<Basis<'a>> {
+    let rate = call.text("rate")?;
+    let dividend_yield = call.number("dividend_yield")?;
+    let is_own = rate.eq_ignore_ascii_case("own");
+    ensure!(
+        !is_own || dividend_yield == 0.0,
+        Argument,
+        "dividend_yield has no effect with rate=own, as funds reinvest their dividends; leave it out"
+    );
+    let market = (!is_own).then(|| Market::new("rate", &rate, dividend_yield)).transpose()?;
+    basis(call, model, market, ["give own as the rate", "give a rate such as 0.03"])
+}
+
+/// Whether a view gives the short table of one index on a fixed curve.
+fn is_one_index(basis: &Basis) -> bool {
+    basis.valuation().is_none() && basis.funds.len() == 1
+}
+
+fn run(call: &Call, suite: Suite) -> Result<Outcomes> {
+    let tolerances = Tolerances::from_options(&call.options)?;
+    call.make_room(suite.checks.len() + 1, verdicts::WIDEST)?;
+    call.notes.settled()?;
+    let outcomes = suite.run(&tolerances)?;
+    verdicts::announce(call, &outcomes);
+    Ok(outcomes)
 }
 
 fn martingale_test(call: &Call) -> Result<Table> {
-    let (model, terms) = (call.model()?, call.list("terms")?);
-    let Some(experiment) = experiment(call, &model)? else {
-        return of_economy(call, &model, &KINDS[..5], &[1.0], None, call.simulation()?);
-    };
-    let judge = Judge::new(call, Grid::new(&terms, &[1.0])?.cells())?;
-    let mut table = call.result(["term", "simulated", "exact", "std_error", "z", "result"], judge.tests)?;
-    for (years, comparison) in experiment.martingale(&terms)? {
-        table.push(row![years].into_iter().chain(judge.figures(&comparison)?));
+    let model = call.model()?;
+    let terms = call.list("terms")?;
+    let basis = basis_of_view(call, &model)?;
+    let kinds = if is_one_index(&basis) { &["fund"] } else { &KINDS[..5] };
+    let outcomes = run(call, Suite::new(&basis, Request::new(kinds, &terms))?)?;
+    if !is_one_index(&basis) {
+        return verdicts::in_full(call, &outcomes);
     }
     call.chart(Chart::lines("Martingale test", "mean discounted index", [1, 2]));
-    Ok(table)
+    verdicts::of_index(call, &outcomes, terms.iter().map(|&term| (term, None)).collect())
 }
 
 fn repricing_test(call: &Call) -> Result<Table> {
-    let (model, terms, moneyness) = (call.model()?, call.list("terms")?, call.list("moneyness")?);
+    let model = call.model()?;
+    let terms = call.list("terms")?;
+    let moneyness = call.list("moneyness")?;
     let grid = Grid::new(&terms, &moneyness)?;
-    let Some(experiment) = experiment(call, &model)? else {
-        return of_economy(call, &model, &KINDS[5..], &moneyness, None, call.simulation()?);
-    };
-    let judge = Judge::new(call, grid.cells())?;
-    let mut table =
-        call.result(["term", "moneyness", "simulated", "exact", "std_error", "z", "result"], judge.tests)?;
-    for ((years, comparison), &ratio) in experiment.repricing(&grid)?.iter().zip(moneyness.iter().cycle()) {
-        table.push(row![*years, ratio].into_iter().chain(judge.figures(comparison)?));
+    let basis = basis_of_view(call, &model)?;
+    let has_fund_quotes = !is_one_index(&basis);
+    let suite =
+        Suite::new(&basis, Request { moneyness: &moneyness, has_fund_quotes, ..Request::new(&KINDS[5..], &terms) })?;
+    if !is_one_index(&basis) {
+        return verdicts::in_full(call, &run(call, suite)?);
     }
-    Ok(table)
+    ensure!(
+        suite.checks.iter().all(|check| check.exact.is_some()),
+        Unsupported,
+        "model {} has no exact put prices; market_test takes its prices from further scenarios",
+        model.name()
+    );
+    verdicts::of_index(call, &run(call, suite)?, grid.points().map(|(term, ratio)| (term, Some(ratio))).collect())
 }
 
 fn market_test(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let terms = call.list("terms")?;
+    let market = Market::from_options(&call.options)?;
+    let basis = basis(call, &model, market, ["leave out the option rate", "give one, such as rate=0.03"])?;
+    let chosen = chosen_kinds(call)?;
+    let set = read_set(call, &basis)?;
+    let further_terms =
+        set.as_ref().filter(|_| terms == USUAL_TERMS).map_or(Vec::new(), |set| longer_terms(set, &basis));
+    let request = Request::new(chosen.as_deref().unwrap_or(&KINDS), &terms);
+    let suite = Suite::new(&basis, Request { further_terms: &further_terms, set, ..request })?;
+    if let Some(idle) = chosen.iter().flatten().find(|&&kind| suite.checks.iter().all(|check| check.kind != kind)) {
+        fail!(Argument, "the model has nothing that the test {idle} applies to; leave it out of the option tests");
+    }
+    verdicts::in_full(call, &run(call, suite)?)
+}
+
+fn chosen_kinds(call: &Call) -> Result<Option<Vec<&'static str>>> {
     let kind = |name: &String| {
         let unknown = || error!(Argument, "unknown test {}; {}", quoted(name), suggest(name, KINDS));
         KINDS.into_iter().find(|kind| kind == name).ok_or_else(unknown)
     };
-    let kinds = call
-        .options
-        .words(&TESTS)
-        .map_or(Ok(KINDS.into()), |names| names.iter().map(kind).collect::<Result<Vec<_>>>())?;
-    let simulation =
-        Simulation { count: call.options.tracked(|options| options.count(&SCENARIOS))?, ..call.simulation()? };
-    let set = call.other_frame("set")?.map(|table| Observed::from_table(&table, *simulation.antithetic.get()));
-    of_economy(call, &call.model()?, &kinds, &[1.0], set.transpose().map_err(|error| error.within("set"))?, simulation)
+    call.options.words(&TESTS).map(|names| names.iter().map(kind).collect()).transpose()
 }
 
-fn of_economy(
-    call: &Call,
-    model: &Model,
-    kinds: &[&str],
-    moneyness: &[f64],
-    set: Option<Observed>,
-    simulation: Simulation,
-) -> Result<Table> {
-    let checks = Checks::new(model, kinds, &call.list("terms")?, moneyness, &simulation)?;
-    if model.measure() == Some(Measure::RealWorld) {
-        call.notes.warn("these scenarios are real-world, so they are not meant to pass; test the model with measure=risk_neutral and no term_premium");
+/// The user's own scenarios. A column that is no series of the model cannot be tested, and is refused.
+fn read_set(call: &Call, basis: &Basis) -> Result<Option<Observed>> {
+    let Some(table) = call.other_frame("set")? else { return Ok(None) };
+    let names = || table.columns().iter().map(|column| column.name.as_str());
+    let mut ignored = call.options.words(&IGNORE).unwrap_or_default();
+    if let Some(name) = ignored.iter().find(|name| names().all(|column| column != *name)) {
+        fail!(Argument, "set has no column {} to ignore; {}", quoted(name), suggest(name, names()));
     }
-    let (observed, planned) = (set.map_or_else(|| checks.simulate(&simulation), Ok)?, checks.len());
-    let outcomes = checks.run(&observed)?;
-    ensure!(
-        !outcomes.is_empty(),
-        Data,
-        "no test can be made of set; it needs the series discount, at the steps of the terms"
-    );
-    if outcomes.len() < planned {
-        call.notes.add(format!(
-            "{} of {planned} tests were left out, as set lacks their series or steps",
-            planned - outcomes.len()
+    let is_known = |column: &str| {
+        let column = column.replace('.', "_");
+        let is_yield = ["zero_", "par_"].iter().any(|kind| column.trim_start_matches("real_").starts_with(kind));
+        ["scenario", "step", "discount"].contains(&column.as_str())
+            || is_yield && basis.valuation().is_some()
+            || basis.series.iter().any(|series| series.replace('.', "_") == column)
+    };
+    let set = Observed::from_table(&table, &ignored, &basis.simulation).map_err(|error| error.within("set"))?;
+    let is_stray = |column: &&str| !is_known(column) && ignored.iter().all(|name| name != column);
+    let strays: Vec<String> = names().filter(is_stray).map(String::from).collect();
+    if !strays.is_empty() {
+        let strange = list(&strays, "or");
+        ignored.extend(strays);
+        call.notes.ask(format!(
+            "the model has no series {strange}, so these columns of set cannot be tested; rename them, or give ignore={}",
+            ignored.join(",")
         ));
     }
-    let judge = Judge::new(call, outcomes.len())?;
-    let mut table =
-        call.result(["test", "of", "term", "market", "model", "simulated", "std_error", "z", "result"], judge.tests)?;
-    for Outcome { kind, of, term, market, model, simulated, comparison } in outcomes {
-        let (value, error) = simulated.map(|it| (it.value, it.std_error)).unzip();
-        table.push(row![kind, of, term, market, model, value, error, comparison.score(), judge.verdict(&comparison)?]);
-    }
-    let failed = table.iter_rows().filter(|row| row[8].text() == Some("fail")).count();
-    call.notes.add(format!("{} of {} tests pass", judge.tests - failed, judge.tests));
-    call.chart(Chart {
-        x: 2,
-        panel: Some(0),
-        group: Some(1),
-        points: vec![5],
-        ..Chart::lines("The model, as lines, and its scenarios", "", [4])
-    });
-    Ok(table)
+    Ok(Some(set))
+}
+
+/// Every tenth year of a set after the usual terms, and its last step.
+fn longer_terms(set: &Observed, basis: &Basis) -> Vec<f64> {
+    let steps = set.steps();
+    let last = steps.last().copied();
+    let is_wanted = |&step: &usize| Some(step) == last || basis.time(step) % 10.0 == 0.0;
+    let terms = steps.into_iter().filter(is_wanted).map(|step| basis.time(step));
+    terms.filter(|&term| term > USUAL_TERMS[USUAL_TERMS.len() - 1]).collect()
 }

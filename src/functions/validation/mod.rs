@@ -2,6 +2,7 @@
 
 mod market;
 mod real_world;
+mod verdicts;
 
 use super::Function;
 

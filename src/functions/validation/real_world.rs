@@ -34,7 +34,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "wealth_factors",
         category: category::VALIDATION,
-        help: "Compares percentiles of the index, or of the fund that series names, with calibration criteria: by default the American Academy of Actuaries' points of 2005. A pass is no regulatory approval.",
+        help: "Compares percentiles of the index, or of the fund that series names, with calibration criteria: by default the American Academy of Actuaries' points of 2005. A criterion that is not met is a failure. A pass is no regulatory approval.",
         arguments: &[Argument::model("sample:us_market_rsln2"), CRITERIA, Argument::options("")],
         options: || [vec![&METHOD], real_world_options(), vec![&STANDARD]].concat(),
         has_chart: false,
@@ -123,15 +123,21 @@ fn wealth_factors(call: &Call) -> Result<Table> {
     let width = if criteria.iter().all(|criterion| criterion.test.probability().is_some()) { 6 } else { 7 };
     let header = ["term", "probability", "criterion", "factor", "std_error", "result", "statistic"];
     let mut table = call.result(header.into_iter().take(width), criteria.len())?;
-    for (criterion, factor) in
-        criteria.iter().zip(wealth::factors(&call.model()?, &criteria, &Method::from_options(&call.options)?)?)
-    {
+    let factors = wealth::factors(&call.model()?, &criteria, &Method::from_options(&call.options)?)?;
+    let missed = criteria.iter().zip(&factors).filter(|(criterion, factor)| !criterion.is_met_by(factor.value));
+    let missed: Vec<&Criterion> = missed.map(|(criterion, _)| criterion).collect();
+    if let Some(first) = missed.first() {
+        let (missed, all) = (missed.len(), criteria.len());
+        call.fail_tests(format!("the verdict is fail: {missed} of {all} criteria are not met. The first is {first}"));
+    }
+    let finite = |value: f64| Some(value).filter(|value| value.is_finite());
+    for (criterion, factor) in criteria.iter().zip(factors) {
         let row = row![
             criterion.years,
             criterion.test.probability(),
             criterion.factor,
-            factor.value,
-            factor.std_error,
+            finite(factor.value),
+            finite(factor.std_error),
             if criterion.is_met_by(factor.value) { "pass" } else { "fail" },
             criterion.test.name()
         ];

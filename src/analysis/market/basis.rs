@@ -1,0 +1,117 @@
+//! What scenarios are tested against: a model, with its own interest rates or on a fixed curve.
+
+use super::payoff::Payoff;
+use crate::error::{ErrorKind, Result};
+use crate::families::economy::Valuation;
+use crate::market::Curve;
+use crate::market::black::{Contract, Right};
+use crate::model::process::Market;
+use crate::model::{Model, calibration};
+use crate::scenarios::{Plan, Simulation};
+
+pub enum Interest<'a> {
+    Own(Valuation<'a>),
+    Fixed(Market),
+}
+
+pub struct Basis<'a> {
+    pub model: &'a Model,
+    pub interest: Interest<'a>,
+    pub simulation: Simulation,
+    pub is_risk_neutral: bool,
+    pub funds: Vec<String>,
+    /// The series that the model gives, apart from yields of unusual terms.
+    pub series: Vec<String>,
+}
+
+impl<'a> Basis<'a> {
+    /// A model with interest rates of its own.
+    pub fn own(model: &'a Model, simulation: Simulation) -> Result<Self> {
+        Self::new(model, Interest::Own(Valuation::of(model)?), model.is_risk_neutral(), simulation)
+    }
+
+    /// Any other model. Real-world scenarios keep their own drift, and are discounted on the market's curve.
+    pub fn fixed(model: &'a Model, market: Market, is_risk_neutral: bool, simulation: Simulation) -> Result<Self> {
+        let simulation = Simulation { market: is_risk_neutral.then(|| market.clone()).into(), ..simulation };
+        let basis = Self::new(model, Interest::Fixed(market), is_risk_neutral, simulation)?;
+        ensure!(
+            !is_risk_neutral || model.measure().is_none() && basis.series.iter().any(|name| name == "discount"),
+            Unsupported,
+            "model {} has no risk-neutral scenarios; give measure=real_world to test its own drift",
+            model.name()
+        );
+        Ok(basis)
+    }
+
+    fn new(model: &'a Model, interest: Interest<'a>, is_risk_neutral: bool, simulation: Simulation) -> Result<Self> {
+        let plan = Plan::keeping(model, 0, 1, 1, Some(&["all".into()]), &simulation)?;
+        let funds = plan.funds().into_iter().map(String::from).collect();
+        let series = plan.series().into_iter().map(String::from).collect();
+        Ok(Self { model, interest, simulation, is_risk_neutral, funds, series })
+    }
+
+    pub fn valuation(&self) -> Option<&Valuation<'a>> {
+        match &self.interest {
+            Interest::Own(valuation) => Some(valuation),
+            Interest::Fixed(_) => None,
+        }
+    }
+
+    pub fn curve(&self) -> &Curve {
+        match &self.interest {
+            Interest::Own(valuation) => &valuation.rates.curve,
+            Interest::Fixed(market) => &market.curve,
+        }
+    }
+
+    /// The years to the end of a step.
+    pub fn time(&self, step: usize) -> f64 {
+        step as f64 / self.model.periods_per_year()
+    }
+
+    /// What a fund that starts at 1 is expected to be, under the forward measure.
+    pub fn forward(&self, fund: &str, years: f64) -> f64 {
+        match &self.interest {
+            Interest::Own(valuation) => valuation.forward(fund, years),
+            Interest::Fixed(market) => libm::exp(market.curve.growth(years) - market.dividend_yield * years),
+        }
+    }
+
+    /// The same payoff on funds that reinvest their dividends, as an economy's already do.
+    pub fn reinvesting(&self, payoff: Payoff) -> Payoff {
+        let Interest::Fixed(Market { dividend_yield, .. }) = self.interest else { return payoff };
+        let Payoff { readings, rule } = payoff;
+        let growth =
+            |name: &str, step| if name == "discount" { 1.0 } else { libm::exp(dividend_yield * self.time(step)) };
+        let factors: Vec<f64> = readings.iter().map(|(name, step)| growth(name, *step)).collect();
+        let reinvested = move |values: &[f64]| {
+            rule(&values.iter().zip(&factors).map(|(value, factor)| value * factor).collect::<Vec<_>>())
+        };
+        Payoff { readings, rule: Box::new(reinvested) }
+    }
+
+    /// The price of a put on a fund, if the model has a formula for it.
+    pub fn put(&self, fund: &str, strike: f64, years: f64) -> Result<Option<f64>> {
+        let opening = &self.simulation.opening;
+        let market = match &self.interest {
+            Interest::Own(valuation) => return valuation.fund_option(fund, Right::Put, strike, years, opening),
+            Interest::Fixed(market) => market,
+        };
+        let rate = market.curve.growth(years) / years;
+        let contract = Contract::new(Right::Put, [1.0, strike, years, rate, market.dividend_yield])?;
+        match self.model.price(&contract, opening) {
+            Err(error) if error.kind() == ErrorKind::Unsupported => Ok(None),
+            price => price.map(Some),
+        }
+    }
+
+    /// The at-the-money volatilities that a fund was calibrated to, by rising term.
+    pub fn quotes(&self, fund: &str) -> Vec<(f64, f64)> {
+        let model = self.valuation().map_or(Some(self.model), |valuation| valuation.fund_model(fund));
+        let named = model.into_iter().flat_map(|model| calibration::quotes(model.spec()));
+        let mut quotes: Vec<(f64, f64)> =
+            named.filter_map(|(term, volatility)| Some((term.parse().ok()?, volatility))).collect();
+        quotes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        quotes
+    }
+}
