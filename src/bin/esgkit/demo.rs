@@ -3,7 +3,7 @@
 use crate::function::command_line;
 use crate::output::aligned;
 use crate::report::Request;
-use crate::{Outcome, progress};
+use crate::{NotPassed, Outcome, progress};
 use clap::Command;
 use esgkit::internal::{Kind, WARNING, find};
 use esgkit::{Cell, Table};
@@ -19,14 +19,7 @@ pub fn run() -> Outcome {
     let mut demo = Demo::default();
     demo.valuation()?;
     demo.core_calls()?;
-    let report = Request {
-        model: "rsln2",
-        data: "sample:us_market",
-        options: "",
-        years: "30",
-        sampling: "seed=42;scenarios=100000",
-        rate: "0.04",
-    };
+    let report = Request { model: "rsln2", data: "sample:us_market", options: "seed=42" };
     report.write("esgkit-demo.html".as_ref())
 }
 
@@ -52,9 +45,8 @@ impl Demo {
         show(&rows_where(&economy, |row| row[0].to_string().starts_with("shares.sigma")))?;
 
         say("3. Prove that the scenarios reprice that market")?;
-        let tests = self.call("market_test", &["economy.json", "", "", "sampling=sobol;scenarios=1024"])?;
-        let passed = tests.cells().iter().filter(|cell| cell.to_string() == "pass").count();
-        say(&format!("{passed} of {} tests pass.", tests.rows() - 1))?;
+        let tests = self.call("market_test", &["economy.json", "", "", "sampling=sobol;scenarios=4096"])?;
+        say(&format!("The verdict is pass: {0} of {0} tests pass.", tests.rows() - 1))?;
 
         say("4. Value the guarantees of a book of policies")?;
         let book = |economy| [economy, "sample:policies", "sample:mortality"];
@@ -100,7 +92,10 @@ impl Demo {
         let answer = function.call(&tables.collect::<Outcome<Vec<_>>>()?.iter().collect::<Vec<_>>())?;
         progress::clear();
         answer.notes.iter().filter(|note| note.starts_with(WARNING)).for_each(|warning| progress::note(warning));
-        Ok(answer.table)
+        match answer.failure {
+            Some(verdict) => Err(NotPassed(verdict).into()),
+            None => Ok(answer.table),
+        }
     }
 
     fn file(&self, name: &str) -> Option<&Table> {

@@ -11,6 +11,9 @@ div { overflow-x: auto; } svg { max-width: 100%; height: auto; }
 table { border-collapse: collapse; margin: .6rem 0; font-size: 13px; font-variant-numeric: tabular-nums; }
 th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #e3e7eb; } th { background: #f1f4f7; }
 th:first-child, td:first-child { text-align: left; } .pass { color: #00704f; } .fail { color: #b33a00; font-weight: 600; }
+.inconclusive, .untested { color: #8a6100; font-weight: 600; }
+.verdict { border: 2px solid; border-left-width: 10px; padding: .3rem 1rem; margin: 1rem 0; }
+.verdict strong { font-size: 1.4rem; } .verdict p { color: #1c2530; font-weight: 400; margin: .3rem 0; }
 .warning { background: #fff3e6; border-left: 4px solid #b33a00; padding: .5rem .8rem; }
 pre { background: #f1f4f7; padding: .8rem; font-size: 13px; white-space: pre-wrap; overflow-wrap: anywhere; }
 ";
@@ -18,6 +21,7 @@ pre { background: #f1f4f7; padding: .8rem; font-size: 13px; white-space: pre-wra
 #[derive(Default)]
 pub struct Page {
     body: String,
+    verdict: String,
     warnings: Vec<String>,
 }
 
@@ -27,6 +31,17 @@ impl Page {
         if self.warnings.iter().all(|known| known != warning) {
             self.warnings.push(warning.into());
         }
+    }
+
+    pub fn first_warning(&self) -> Option<&str> {
+        self.warnings.first().map(String::as_str)
+    }
+
+    /// The verdict, such as `pass`, with the sentences behind it. It goes above everything else.
+    pub fn verdict(&mut self, verdict: &'static str, sentences: &[String]) {
+        let lines: String = sentences.iter().map(|sentence| format!("<p>{}.</p>\n", encode_text(sentence))).collect();
+        self.verdict =
+            format!("<section class=\"verdict {verdict}\"><strong>Verdict: {verdict}</strong>\n{lines}</section>\n");
     }
 
     /// An element such as `h2`, `p` or `pre` that holds this text.
@@ -42,7 +57,7 @@ impl Page {
             let cell = |cell: &Cell| {
                 let class = cell
                     .text()
-                    .filter(|text| ["pass", "fail"].contains(text))
+                    .filter(|text| row > 0 && ["pass", "fail", "inconclusive", "untested"].contains(text))
                     .map_or(String::new(), |class| format!(" class=\"{class}\""));
                 format!("<{element}{class}>{}</{element}>", encode_text(&rounded(cell)))
             };
@@ -57,7 +72,8 @@ impl Page {
     }
 
     pub fn finish(self, title: &str) -> String {
-        let (title, body) = (encode_text(title), self.body);
+        let title = encode_text(title);
+        let Self { body, verdict, .. } = &self;
         let warnings: String = self
             .warnings
             .iter()
@@ -65,7 +81,7 @@ impl Page {
             .collect();
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
-             <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n{warnings}{body}</html>\n"
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n{verdict}{warnings}{body}</html>\n"
         )
     }
 }

@@ -2,14 +2,13 @@
 
 use super::{MODEL_FILE, Report};
 use crate::Outcome;
-use esgkit::internal::find;
 use esgkit::{Cell, Table};
 
 /// Entries that are too many to read, or that the page shows elsewhere.
 const UNLISTED: [&str; 4] = ["cov", "quote", "curve", "warning"];
 
 impl Report<'_> {
-    fn rows_of_block(&self, keep: impl Fn(&str) -> bool) -> impl Iterator<Item = &[Cell]> {
+    pub fn rows_of_block(&self, keep: impl Fn(&str) -> bool) -> impl Iterator<Item = &[Cell]> {
         (0..self.model.rows()).map(|row| self.model.row(row)).filter(move |row| keep(&row[0].to_string()))
     }
 
@@ -62,13 +61,7 @@ impl Report<'_> {
             self.page.text("p", "No data were given, so the model is not tested against any.");
             return Ok(());
         }
-        let reading = find("describe")?.keys();
-        let is_for_reading = |option: &&str| {
-            reading
-                .iter()
-                .any(|key| option.trim().starts_with(&key.prefix().map_or(format!("{}=", key.name), String::from)))
-        };
-        let options = self.request.options.split(';').filter(is_for_reading).collect::<Vec<_>>().join(";");
+        let options = self.options.for_function("describe", &[]);
         let words = [MODEL_FILE, self.request.data, &options];
         for (heading, name) in [("Regimes", "regime_probabilities"), ("The long rate", "long_rate_split")] {
             let is_relevant =

@@ -1,130 +1,175 @@
 //! `esgkit report`: one page on a model and its data, made of the catalogue's own results.
 
 mod fit;
+mod options;
 mod projection;
 mod validation;
 
 use crate::function::command_line;
 use crate::page::Page;
-use crate::{Outcome, chart, flags, inputs, output, progress};
+use crate::{NotPassed, Outcome, chart, destination, flags, inputs, output, progress};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
-use esgkit::internal::{Answer, WARNING, export, find, read_model};
+use esgkit::internal::{Answer, Key, Kind, WARNING, export, find, read_model};
 use esgkit::{ErrorKind, Table};
+use options::Options;
 use std::path::Path;
+use validation::{Finding, USUAL_RATE, VERDICTS};
 
 /// What stands for the model in the commands that the page lists.
 const MODEL_FILE: &str = "model.json";
+/// The arguments that are passed on as options.
+const ARGUMENTS: [&str; 5] = ["years", "scenarios", "sampling", "seed", "rate"];
+const USUAL_YEARS: &str = "30";
+const USUAL_SCENARIOS: &str = "100000";
+const USUAL_SEED: &str = "1";
 
 pub fn command() -> Command {
     let flag = |name: &'static str, default: &'static str, help: &'static str| {
         Arg::new(name).long(name).default_value(default).help(help)
     };
     Command::new("report")
-        .about("Writes one self-contained HTML page: parameters, diagnostics, funnels, validation and how to reproduce them.")
+        .about("Writes one self-contained HTML page: parameters, diagnostics, funnels, validation and how to reproduce them. It exits with status 3 if its market tests do not pass.")
         .next_help_heading("Arguments")
         .next_display_order(2)
         .arg(Arg::new("model").display_order(0).required(true).help("A model to fit to the data, such as rsln2; or a preset, a model file or a model's text."))
         .arg(Arg::new("data").display_order(1).help("The data: a file or a sample. Without them the page has no diagnostics."))
-        .arg(flag("years", "30", "The horizon."))
-        .arg(flag("scenarios", "100000", "The number of scenarios behind each simulated figure."))
+        .arg(flag("years", USUAL_YEARS, "The horizon."))
+        .arg(flag("scenarios", USUAL_SCENARIOS, "The number of scenarios behind each simulated figure."))
         .arg(Arg::new("sampling").long("sampling").value_parser(["random", "sobol"]).help("How the scenarios are drawn."))
-        .arg(flag("seed", "1", "The seed."))
-        .arg(flag("rate", "0.04", "The risk-free rate or curve of the risk-neutral tests.").allow_hyphen_values(true))
+        .arg(flag("seed", USUAL_SEED, "The seed."))
+        .arg(flag("rate", USUAL_RATE, "The risk-free rate or curve at which a model with no curve is tested, or hull-white or g2 is fitted.").allow_hyphen_values(true))
         .arg(flag("output", "report.html", "The page to write.").short('o').value_name("FILE"))
-        .args(flags::of_options(&fit_keys()))
+        .args(flags::of_options(&flagged_keys()))
         .after_help("Example:\n  esgkit report rsln2 sample:us_market --output report.html")
 }
 
-fn fit_keys() -> Vec<&'static esgkit::internal::Key> {
-    let keys = find("fit").map(|fit| fit.keys()).unwrap_or_default();
-    keys.into_iter().filter(|key| !["seed", "rate"].contains(&key.name)).collect()
+/// The options that have no flag among the arguments.
+fn flagged_keys() -> Vec<&'static Key> {
+    options::keys().into_iter().filter(|key| !ARGUMENTS.contains(&key.name)).collect()
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {
     let word = |name: &str| matches.get_one::<String>(name).map_or("", String::as_str);
-    let sampling = matches.get_one::<String>("sampling").map_or(String::new(), |how| format!(";sampling={how}"));
-    let mut options = flags::option_text(&fit_keys(), matches);
-    // The rate is also the curve that a model of rates is calibrated on.
-    if ["hull-white", "g2"].contains(&word("model")) && matches.value_source("rate") == Some(ValueSource::CommandLine) {
-        options += &format!(";rate={}", word("rate"));
-    }
-    let request = Request {
-        model: word("model"),
-        data: word("data"),
-        options: &options,
-        years: word("years"),
-        sampling: &format!("seed={};scenarios={}{sampling}", word("seed"), word("scenarios")),
-        rate: word("rate"),
-    };
-    request.write(Path::new(word("output")))
+    let path = Path::new(word("output"));
+    let files = [inputs::file(Kind::Model, word("model")), inputs::file(Kind::Data, word("data"))];
+    destination::check(&[path], &files.into_iter().flatten().collect::<Vec<_>>())?;
+    let is_given = |name: &&str| matches.value_source(name) == Some(ValueSource::CommandLine);
+    let given = ARGUMENTS.into_iter().filter(is_given).map(|name| format!("{name}={}", word(name)));
+    let options: Vec<String> = given.chain([flags::option_text(&flagged_keys(), matches)]).collect();
+    Request { model: word("model"), data: word("data"), options: &options.join(";") }.write(path)
 }
 
 pub struct Request<'a> {
     pub model: &'a str,
     /// Empty if there are none.
     pub data: &'a str,
-    /// The options of the fit, which include those that read the data.
+    /// Those of the fit, the simulations and the tests, with the arguments that the user gave.
     pub options: &'a str,
-    pub years: &'a str,
-    /// The options `seed`, `scenarios` and `sampling`.
-    pub sampling: &'a str,
-    pub rate: &'a str,
 }
 
 struct Report<'a> {
     request: &'a Request<'a>,
+    options: &'a Options,
+    years: &'a str,
     page: Page,
     data: Table,
+    has_read_data: bool,
     model: Table,
     name: String,
+    is_fitted_here: bool,
     /// Whether it is risk-neutral as it stands, and so is tested against its market.
     has_own_curve: bool,
     commands: Vec<String>,
+    findings: Vec<Finding>,
 }
 
 impl Request<'_> {
+    /// Writes the page. If its tests do not pass, that is then the error.
     pub fn write(&self, path: &Path) -> Outcome {
-        let data = if self.data.is_empty() { Table::default() } else { inputs::data(self.data)? };
+        let options = Options::parse(self.options)?;
+        let is_strict = options.is_strict()?;
+        let model = inputs::model(self.model)?;
         let mut report = Report {
             request: self,
+            options: &options,
+            years: options.get("years").unwrap_or(USUAL_YEARS),
             page: Page::default(),
+            data: if self.data.is_empty() { Table::default() } else { inputs::data(self.data)? },
+            has_read_data: false,
+            // A bare name with no parameters is a model to fit.
+            is_fitted_here: !self.data.is_empty()
+                && !self.model.contains([';', '.', '{', ':'])
+                && read_model(&model).is_err(),
+            model,
             name: String::new(),
             has_own_curve: false,
-            data,
-            model: inputs::model(self.model)?,
             commands: Vec::new(),
+            findings: Vec::new(),
         };
-        // A bare name with no parameters is a model to fit.
-        let is_to_fit =
-            !self.data.is_empty() && !self.model.contains([';', '.', '{', ':']) && read_model(&report.model).is_err();
-        let answer = if is_to_fit {
-            report.call("fit", &[self.data, self.model, self.options])?
-        } else {
-            report.call("model", &[MODEL_FILE])?
-        };
-        if is_to_fit {
-            report.commands[0] += &format!(" --output {MODEL_FILE}")
-        } else {
-            report.commands.clear()
-        }
-        report.model = answer.table;
-        report.name = esgkit::call("model_get", &[&report.model, &"model".into()])?.cells()[0].to_string();
-        report.has_own_curve = read_model(&report.model)?.is_risk_neutral();
-        answer.notes.iter().filter(|note| !note.starts_with(WARNING)).for_each(|note| report.page.text("p", note));
+        report.take_model()?;
         report.parameters();
         report.diagnostics()?;
+        if !self.data.is_empty() && !report.has_read_data {
+            return Err(
+                format!("the report of this model has no use for the data {}; leave them out", self.data).into()
+            );
+        }
         report.projection()?;
         report.validation()?;
         report.reproduction()?;
+        options.check_all_used()?;
+
+        let failure = report.show_verdict();
+        if let Some(fault) = failure.as_deref().or(report.page.first_warning()).filter(|_| is_strict) {
+            return Err(format!("strict=true makes this an error: {fault}").into());
+        }
         let title = format!("Model {}{}{}", report.name, if self.data.is_empty() { "" } else { " on " }, self.data);
         output::write_file(path, report.page.finish(&title).as_bytes())?;
         progress::note(&format!("wrote {}", path.display()));
-        Ok(())
+        failure.map_or(Ok(()), |summary| Err(NotPassed(summary).into()))
     }
 }
 
 impl Report<'_> {
+    /// Fits the model, or reads it as it was given.
+    fn take_model(&mut self) -> Outcome {
+        let Request { model, data, .. } = *self.request;
+        let answer = if self.is_fitted_here {
+            // The seed is that of the scenarios. The rate is also the curve that a model of rates is calibrated on.
+            let without: &[&str] = if ["hull-white", "g2"].contains(&model) { &["seed"] } else { &["seed", "rate"] };
+            let answer = self.call("fit", &[data, model, &self.options.for_function("fit", without)])?;
+            self.commands[0] += &format!(" --output {MODEL_FILE}");
+            answer
+        } else {
+            self.call("model", &[MODEL_FILE]).inspect(|_| self.commands.clear())?
+        };
+        self.model = answer.table;
+        self.name = esgkit::call("model_get", &[&self.model, &"model".into()])?.cells()[0].to_string();
+        self.has_own_curve = read_model(&self.model)?.is_risk_neutral();
+        answer.notes.iter().filter(|note| !note.starts_with(WARNING)).for_each(|note| self.page.text("p", note));
+        Ok(())
+    }
+
+    /// The options of a function that simulates, but for those named. The seed and the count are always stated.
+    fn simulating(&self, function: &str, without: &[&str]) -> String {
+        // A stream that was given to the fit is a setting of the model.
+        let of_fit: &[&str] = if self.is_fitted_here { &["stream"] } else { &[] };
+        let is_unstated = |(name, _): &(&str, &str)| self.options.get(name).is_none() && !without.contains(name);
+        let usual = [("seed", USUAL_SEED), ("scenarios", USUAL_SCENARIOS)].into_iter().filter(is_unstated);
+        let given = self.options.for_function(function, &[without, of_fit].concat());
+        usual.map(|(name, value)| format!("{name}={value}")).chain([given]).collect::<Vec<_>>().join(";")
+    }
+
+    /// Puts the verdict at the top of the page, and gives its reason unless it is a pass.
+    fn show_verdict(&mut self) -> Option<String> {
+        let rank = |finding: &&Finding| VERDICTS.iter().position(|&verdict| verdict == finding.verdict);
+        let worst = self.findings.iter().max_by_key(rank)?;
+        let sentence = |finding: &Finding| format!("{}: {}", finding.subject, finding.summary);
+        self.page.verdict(worst.verdict, &self.findings.iter().map(sentence).collect::<Vec<_>>());
+        (worst.verdict != "pass").then(|| worst.summary.clone())
+    }
+
     /// Calls a function and records its command. The words for the model and the data stand for their tables.
     fn call(&mut self, name: &str, words: &[&str]) -> esgkit::Result<Answer> {
         let function = find(name)?;
@@ -135,16 +180,33 @@ impl Report<'_> {
             _ => text,
         };
         let answer = function.call(&words.iter().zip(&texts).zip(function.arguments).map(table).collect::<Vec<_>>())?;
-        self.commands.push(command_line(function, words));
+        // A list of commands that is run as a script should not stop at a verdict.
+        self.commands.push(command_line(function, words) + if answer.failure.is_some() { " || true" } else { "" });
+        for (word, argument) in words.iter().zip(function.arguments) {
+            match argument.name {
+                "options" => self.options.mark_used(word),
+                "years" | "terms" => self.options.mark_used("years"),
+                "data" => self.has_read_data = true,
+                _ => {}
+            }
+        }
         answer.notes.iter().filter(|note| note.starts_with(WARNING)).for_each(|warning| self.page.warn(warning));
         Ok(answer)
     }
 
     /// As [`Report::call`], under a heading, or nothing if the model does not offer it.
     fn offered(&mut self, heading: &str, name: &str, words: &[&str]) -> Outcome<Option<Answer>> {
+        // A call that takes no data can only be asking for more about the model.
+        let takes_data = find(name)?.arguments.iter().any(|argument| argument.name == "data");
+        let is_about_model =
+            |kind| matches!(kind, ErrorKind::Model | ErrorKind::NoSolution) || kind == ErrorKind::Data && !takes_data;
         match self.call(name, words) {
             Err(error) if error.kind() == ErrorKind::Unsupported => Ok(None),
-            Err(error) if matches!(error.kind(), ErrorKind::Model | ErrorKind::NoSolution) => {
+            Err(error) if is_about_model(error.kind()) => {
+                if name.ends_with("_test") {
+                    let summary = format!("the verdict is untested: {error}");
+                    self.findings.push(Finding { subject: "Market tests", verdict: "untested", summary });
+                }
                 self.page.text("h3", heading);
                 self.page.text("p", &format!("Not available: {error}."));
                 Ok(None)

@@ -1,14 +1,15 @@
 //! The report's summaries of the scenarios.
 
-use super::{MODEL_FILE, Report, Request};
+use super::{MODEL_FILE, Report};
 use crate::Outcome;
 use esgkit::{Cell, Table};
 
 impl Report<'_> {
     pub fn projection(&mut self) -> Outcome {
-        let Request { years, sampling, .. } = *self.request;
+        let years = self.years;
+        let options = self.simulating("funnel", &["rate", "dividend_yield"]);
         self.page.text("h2", "Projection");
-        if let Some(answer) = self.offered("Percentiles by year", "funnel", &[MODEL_FILE, years, "", sampling])? {
+        if let Some(answer) = self.offered("Percentiles by year", "funnel", &[MODEL_FILE, years, "", &options])? {
             self.draw(&answer)?;
             let (table, horizon) = (&answer.table, years.parse().ok());
             let is_shown =
@@ -29,7 +30,8 @@ impl Report<'_> {
     }
 
     fn funds_and_yields(&mut self) -> Outcome {
-        let words = [MODEL_FILE, self.request.years, self.request.sampling];
+        let options = self.simulating("realised_correlations", &["rate", "dividend_yield"]);
+        let words = [MODEL_FILE, self.years, &options];
         if self.funds().len() > 1
             && let Some(answer) = self.offered("Returns of the funds", "realised_correlations", &words)?
         {
