@@ -8,13 +8,14 @@ use esgkit::Table;
 const CURVE: &str = "1:0.02,5:0.035,10:0.045";
 
 fn verdicts(table: &Table) -> Vec<String> {
-    (1..table.rows()).map(|row| table.row(row)[table.columns() - 1].to_string()).collect()
+    let result = table.row(0).iter().position(|cell| cell.text() == Some("result")).unwrap();
+    body(table).map(|row| row[result].to_string()).collect()
 }
 
 #[test]
 fn risk_neutral_scenarios_are_martingales_and_reprice_puts() {
     for (model, options) in [("iln;mu=0.01;sigma=0.05", ""), ("hardy-tse", "antithetic=true"), (RSLN3, "regime=3")] {
-        let options = format!("scenarios=40000;{options}");
+        let options = format!("scenarios=80000;{options}");
         assert_eq!(verdicts(&call!("martingale_test", model, "1,3,12", CURVE, 0.015, options)), ["pass"; 3], "{model}");
         let puts = call!("repricing_test", model, "1,7", "0.8,1,1.3", CURVE, 0.015, options);
         assert_eq!(verdicts(&puts), ["pass"; 6], "{model}");

@@ -38,7 +38,7 @@ fn swaption(subject: &Subject, valuation: &Valuation, expiry: f64, tenor: f64, q
     progress::report(0.0)?;
     let term = subject.on_step(expiry);
     let expiry = term.map_or(expiry, |term| term.years);
-    let swap = crate::market::swap::Swap::new(&valuation.rates.curve, expiry, tenor)?;
+    let swap = valuation.swap(expiry, tenor)?;
     let payer = |term: Term| {
         on_bond(subject, valuation, term.step, swap.fixed_leg(swap.forward), |price| (1.0 - price).max(0.0))
     };

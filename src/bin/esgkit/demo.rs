@@ -3,11 +3,13 @@
 use crate::function::command_line;
 use crate::output::aligned;
 use crate::report::Request;
-use crate::{NotPassed, Outcome, progress};
+use crate::{NotPassed, Outcome, destination, progress};
 use clap::Command;
 use esgkit::internal::{Kind, WARNING, find};
 use esgkit::{Cell, Table};
 use std::io::{Write, stdout};
+
+const PAGE: &str = "esgkit-demo.html";
 
 pub fn command() -> Command {
     Command::new("demo").about(
@@ -16,11 +18,12 @@ pub fn command() -> Command {
 }
 
 pub fn run() -> Outcome {
+    destination::check(&[PAGE.as_ref()], &[])?;
     let mut demo = Demo::default();
     demo.valuation()?;
     demo.core_calls()?;
     let report = Request { model: "rsln2", data: "sample:us_market", options: "seed=42" };
-    report.write("esgkit-demo.html".as_ref())
+    report.write(PAGE.as_ref())
 }
 
 #[derive(Default)]

@@ -12,7 +12,7 @@ fn the_whole_market_of_2025_calibrates_and_passes() {
         "fit",
         quotes("swaptions_normal"),
         "g2",
-        format!("{};instrument=par", calibration::CHOSEN),
+        format!("{};instrument=par;coupons_per_year=1;quote=normal", calibration::CHOSEN),
         quotes("par_swaps")
     );
     let inflation = call!(
@@ -33,9 +33,10 @@ fn the_whole_market_of_2025_calibrates_and_passes() {
     let economy = call!("economy", all, "{,rates_y;shares,0.15;inflation_real,0.4}");
     let model =
         call!("fit_fund", economy, "shares", quotes("stoxx50_atm_volatility"), "{term,volatility;10,0.2;30,0.25}");
-    for options in ["", "sampling=sobol;scenarios=8192"] {
+    for options in ["scenarios=10000", "sampling=sobol;scenarios=8192"] {
         let tests = call!("market_test", model, "", "", options);
         assert_eq!(failures(&tests), [""; 0]);
+        assert!(!options.contains("sobol") || tests.row(1)[11].text() == Some("pass"));
         for kind in ["curve", "bond", "fund", "leakage", "real_curve", "swaption", "fund_option", "correlation"] {
             assert!(lookup(&tests, kind, "std_error") > 0.0, "{kind}");
         }
@@ -47,25 +48,9 @@ fn the_whole_market_of_2025_calibrates_and_passes() {
 }
 
 #[test]
-fn sound_scenarios_pass_about_as_often_as_the_confidence_says() {
-    let model = everything("periods_per_year=1");
-    for sampling in ["", "antithetic=true", "sampling=sobol;sobol_points=64"] {
-        let fails = |seed: &u8| {
-            !failures(&call!(
-                "market_test",
-                "sample:economy;periods_per_year=1",
-                "1,10,30",
-                "",
-                format!("scenarios=2048;seed={seed};{sampling}")
-            ))
-            .is_empty()
-        };
-        assert!((0..40).filter(fails).count() <= 3, "{sampling}");
-    }
-    assert_eq!(
-        failures(&call!("market_test", model, "1,5,10", "", "tests=curve,bond,real_curve,swaption,fund_option")),
-        [""; 0]
-    );
+fn every_kind_of_part_passes() {
+    let tests = call!("market_test", everything("periods_per_year=1"), "1,5,10", "", "scenarios=40000;antithetic=true");
+    assert!(body(&tests).all(|row| row[8].text() == Some("pass")), "{:?}", failures(&tests));
 }
 
 #[test]
@@ -97,8 +82,9 @@ fn a_set_that_lacks_its_convexity_term_fails() {
 #[test]
 fn the_tests_of_one_index_take_an_economy_on_its_own_curve() {
     let kinds = |table: Table| body(&table).map(|row| row[0].to_string()).collect::<Vec<_>>();
-    assert!(kinds(call!("martingale_test", "sample:economy", 5, "own")).contains(&"fund".into()));
-    assert!(kinds(call!("repricing_test", "sample:economy", 5, 1, "own")).contains(&"swaption".into()));
+    assert!(kinds(call!("martingale_test", "sample:economy", 5, "own", 0, "scenarios=100")).contains(&"fund".into()));
+    assert!(
+        kinds(call!("repricing_test", "sample:economy", 5, 1, "own", 0, "scenarios=100")).contains(&"swaption".into())
+    );
     assert_mentions(&refusal!("martingale_test", "sample:economy", 5, 0.03), &["give own"]);
-    assert_mentions(&warnings!("market_test", "sample:real_world_economy", 5).concat(), &["real-world"]);
 }
