@@ -4,11 +4,10 @@ use super::Observed;
 use super::basis::Basis;
 use super::payoff::{Payoff, Reading};
 use crate::market::black::{self, Right};
-use crate::market::swap::{Convention, Swap};
 use crate::numerics::normal;
 
-pub const KINDS: [&str; 8] =
-    ["curve", "bond", "fund", "leakage", "real_curve", "swaption", "fund_option", "correlation"];
+pub const KINDS: [&str; 9] =
+    ["curve", "bond", "fund", "leakage", "real_curve", "swaption", "fund_option", "correlation", "inflation_option"];
 
 /// The term of the bonds that are repriced on their way, whose yield an export holds.
 pub const BOND_TERM: f64 = 10.0;
@@ -40,7 +39,10 @@ impl Figure {
 /// What a figure is, which decides its tolerance and how it is shown.
 pub enum Quantity {
     Martingale,
-    Swaption(Swap),
+    /// At the money, where the price is the vega times the normal volatility.
+    Swaption {
+        vega: f64,
+    },
     /// The forward is discounted to today.
     Put {
         moneyness: f64,
@@ -61,10 +63,7 @@ impl Quantity {
     pub fn shown(&self, figure: f64, years: f64) -> Option<Shown> {
         let shown = match *self {
             Self::Martingale | Self::Correlation => Shown { value: figure, unit: 1.0 },
-            Self::Swaption(ref swap) => Shown {
-                value: swap.quote(Right::Call, swap.forward, figure, Convention::Normal).ok()?,
-                unit: swap.normal_vega(),
-            },
+            Self::Swaption { vega } => Shown { value: figure.max(0.0) / vega, unit: vega },
             Self::Put { moneyness, forward } => {
                 let deviation = black::implied_deviation(Right::Put, 1.0, moneyness, figure / forward).ok()?;
                 let score = if moneyness == 1.0 { 0.0 } else { libm::log(moneyness) / deviation };

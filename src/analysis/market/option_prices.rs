@@ -1,6 +1,6 @@
-//! The tests of volatility: swaptions and puts on funds, at the user's terms and at every quote that the model keeps.
+//! The tests of volatility: swaptions, and puts on funds and inflation, at the user's terms and at every quote that the model keeps.
 
-use super::checks::{Check, Figure, Quantity, Scope, Subject, Term};
+use super::checks::{BOND_TERM, Check, Figure, Quantity, REAL_BOND_YIELD, Scope, Subject, Term};
 use super::martingales::on_bond;
 use super::payoff::Payoff;
 use crate::error::Result;
@@ -52,8 +52,36 @@ fn swaption(subject: &Subject, valuation: &Valuation, expiry: f64, tenor: f64, q
         figure: term.map(payer).map(Figure::Mean),
         scope: term.map_or(Scope::FitOnly, |term| subject.scope(term.step)),
         is_further: term.is_none(),
-        quantity: Quantity::Swaption(swap),
+        quantity: Quantity::Swaption { vega: swap.normal_vega() },
     })
+}
+
+/// Puts at the money on the price index, and on a real bond. The model prices both by further scenarios.
+pub fn inflation_options(subject: &Subject, valuation: &Valuation) -> Vec<Check> {
+    let Some(real) = valuation.real_curve() else { return Vec::new() };
+    let check = |of: &str, term: f64, forward: f64, payoff: Payoff| Check {
+        kind: "inflation_option",
+        of: of.into(),
+        term,
+        market: None,
+        is_quoted: false,
+        exact: None,
+        figure: Some(Figure::Mean(payoff)),
+        quantity: Quantity::Put { moneyness: 1.0, forward },
+        scope: Scope::Scenarios,
+        is_further: true,
+    };
+    let on_index = |&Term { years, step }: &Term| {
+        let strike = real.discount(years) / valuation.rates.curve.discount(years);
+        check("cpi", years, real.discount(years), Payoff::option(step, "cpi", Right::Put, strike))
+    };
+    let on_real_bond = |&Term { years, step }: &Term| {
+        let forward = real.discount(years + BOND_TERM);
+        let strike = forward / real.discount(years);
+        let paid = move |values: &[f64]| values[0] * (strike - libm::exp(-BOND_TERM * values[1])).max(0.0);
+        check(REAL_BOND_YIELD, years, forward, Payoff::at(step, ["cpi", REAL_BOND_YIELD].map(String::from), paid))
+    };
+    subject.terms.iter().map(on_index).chain(subject.terms.iter().map(on_real_bond)).collect()
 }
 
 /// Puts on a fund at each moneyness. `quotes` are its at-the-money volatilities, by rising term.

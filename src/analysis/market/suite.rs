@@ -66,6 +66,7 @@ impl<'a> Suite<'a> {
         checks.extend(martingales::funds(&subject));
         if let Some(valuation) = basis.valuation() {
             checks.extend(martingales::correlations(&subject, valuation));
+            checks.extend(option_prices::inflation_options(&subject, valuation));
             if kinds.contains(&"swaption") {
                 checks.extend(option_prices::swaptions(&subject, valuation)?);
             }

@@ -140,7 +140,7 @@ impl<'a> Judge<'a> {
                 plain(-expected * libm::expm1(-self.tolerances.martingale.get() * (years * self.horizon).sqrt()))
             }
             Quantity::Correlation => plain(*self.tolerances.correlation.get()),
-            Quantity::Swaption(_) | Quantity::Put { .. } => {
+            Quantity::Swaption { .. } | Quantity::Put { .. } => {
                 let exposure = quantity.shown(expected, years).map_or(0.0, |shown| shown.value * shown.unit);
                 let usual = plain(self.tolerances.volatility.get() * exposure.max(LEAST_EXPOSURE));
                 Tolerance { ruled_out: usual.ruled_out * if years < 1.0 { SHORT_OPTION } else { 1.0 }, ..usual }
@@ -168,7 +168,7 @@ impl<'a> Judge<'a> {
 
     /// Judges the model against a quoted volatility.
     pub fn fit(&self, quantity: &Quantity, years: f64, target: &Target, quote: f64) -> Result<Verdict> {
-        let is_swaption = matches!(quantity, Quantity::Swaption(_));
+        let is_swaption = matches!(quantity, Quantity::Swaption { .. });
         let share = if is_swaption { &self.tolerances.swaption_fit } else { &self.tolerances.fund_fit };
         let tolerance = share.get() * quote;
         let Some(model) = quantity.shown(target.value, years) else { return Ok(Verdict::Fail) };

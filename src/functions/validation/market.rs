@@ -36,7 +36,7 @@ const DIVIDEND_YIELD: Argument = Argument::new(
 const TESTS: Key = Key::new(
     "tests",
     "",
-    "Some of curve, bond, fund, leakage, real_curve, swaption, fund_option and correlation, separated by commas. Without it, all.",
+    "Some of curve, bond, fund, leakage, real_curve, swaption, fund_option, correlation and inflation_option, separated by commas. Without it, all.",
 );
 const MEASURE: Key = Key::choice(
     "measure",
@@ -66,7 +66,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "martingale_test",
         category: category::VALIDATION,
         help: "Tests that the discounted index of risk-neutral scenarios averages 1 at each term. These are the martingale rows of market_test, with its verdicts.",
-        arguments: &[MODEL, TERMS, RATE, DIVIDEND_YIELD, Argument::options("scenarios=20000;antithetic=true")],
+        arguments: &[MODEL, TERMS, RATE, DIVIDEND_YIELD, Argument::options("scenarios=10000;antithetic=true")],
         options: || options_of_view(&[&MARTINGALE_TOLERANCE]),
         has_chart: true,
         run: martingale_test,

@@ -48,7 +48,7 @@ fn sound_scenarios_fail_no_more_often_than_the_confidence_says() {
 
 #[test]
 fn a_skewed_fund_fails_no_more_often_either() {
-    // Student's limit alone fails from a tenth to nearly all of these sets.
+    // Student's limit alone fails from 13% to 80% of these sets.
     for (sigma, count) in [(0.3, 100), (0.4, 1000), (0.8, 1000)] {
         let model = format!("lognormal;sigma={sigma};periods_per_year=1");
         let counts = sound(&model, "40", &format!("rate=0.03;tests=fund;scenarios={count}"), 200);

@@ -77,6 +77,18 @@ fn a_fund_with_no_formula_fails_with_half_its_volatility() {
 }
 
 #[test]
+fn half_the_volatility_of_inflation_fails() {
+    let model = "sample:economy;periods_per_year=1";
+    let failed = |changes: &str| {
+        let set = call!("simulate", format!("{model};{changes}"), 1, 0, 2000, 1, "series=discount,cpi,real_zero.10");
+        rows_that(&call!("market_test", model, 1, set), "fail")
+    };
+    assert_eq!(failed(""), [""; 0]);
+    let halved = failed("inflation.sigma=0.003;inflation.sigma_cpi=0.005");
+    assert_eq!(halved, ["inflation_option cpi 1", "inflation_option real_zero.10 1"]);
+}
+
+#[test]
 fn a_leak_in_cash_fails() {
     let set = call!("simulate", ECONOMY, 1, 0, 200, 10, "every=10");
     assert_eq!(rows_that(&call!("market_test", ECONOMY, 10, leaking(&set, "cash", 0.002)), "fail"), ["fund cash 10"]);

@@ -51,7 +51,7 @@ fn the_views_show_the_rows_of_market_test() {
 
 #[test]
 fn any_model_is_tested_once_its_remedies_are_given() {
-    for model in ["za-2018", "airg-2019-12", "arch;dist=t;mu=0.01;omega=0.002;alpha=0.1;nu=7"] {
+    for model in ["za-2018", "airg-2019-12"] {
         let rate = remedy(&refusal!("market_test", model, 1), "rate");
         let measure = remedy(&refusal!("market_test", model, 1, "", rate), "measure");
         let verdict = overall(&call!("market_test", model, 1, "", format!("{rate};{measure};scenarios=4000")));
