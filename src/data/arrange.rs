@@ -77,7 +77,7 @@ impl Frame {
             "option dividends needs a column of dividends; name it with an option such as column.dividend=D"
         );
         if kind == "annual_rate" {
-            let periods = self.periods_per_year(12.0)?;
+            let periods = self.periods_per_year()?;
             for column in self.columns.iter_mut().filter(|column| is_dividend(&column.name)) {
                 column.values.iter_mut().for_each(|value| *value /= periods);
                 self.notes.add(format!("divided {} by {periods}, as dividends at an annual rate", column.title()));

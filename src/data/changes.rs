@@ -1,6 +1,6 @@
 //! A rate that is listed only when it changes, as central banks list theirs. Each value holds until the next.
 
-use super::doubts::looks_like_returns;
+use super::ambiguity::looks_like_returns;
 use super::frequency::{Frequency, regularity};
 use super::names::is_yield;
 use super::{Column, Date, Frame, Options, keys};

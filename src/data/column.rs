@@ -30,8 +30,10 @@ pub struct Column {
     pub(super) faults: Arc<[(usize, String)]>,
     /// Why the column as a whole cannot be used.
     pub(super) flaw: Option<String>,
-    /// A warning for whoever uses the column.
-    pub(super) doubt: Option<String>,
+    /// What the user must settle before the column is used, as the end of a sentence.
+    pub(super) question: Option<String>,
+    /// Whether this name or an earlier one says that each row covers a whole year, as `cpi_yoy` does.
+    pub(super) is_year_on_year: bool,
     /// Whether resampling took its last value in each period, which is wrong for returns.
     pub(super) is_sampled: bool,
 }
@@ -48,6 +50,8 @@ impl Column {
         self.holds = self.input().filter(|&input| input != "prices");
         self.name = tidy_name(heading);
         self.stem = tidy_name(heading.split(['(', '[']).next().unwrap_or_default()).trim_end_matches("_pct").into();
+        self.is_year_on_year |=
+            has_word(&self.name, &["yoy", "12m", "ttm", "annual", "yearly"]) || self.name.contains("year_on_year");
         self.aliases = [squeezed(heading)].into();
         if self.unit == Unit::Unknown {
             self.unit = Unit::stated_in(heading);
@@ -63,7 +67,7 @@ impl Column {
             values,
             faults: self.faults.clone(),
             flaw: self.flaw.clone(),
-            doubt: self.doubt.clone(),
+            question: self.question.clone(),
             ..*self
         }
     }
@@ -110,6 +114,11 @@ impl Column {
     /// Whether its name says that it holds prices, or their logarithms.
     pub(super) fn is_level(&self) -> bool {
         matches!(self.input(), Some("prices" | "log_prices"))
+    }
+
+    /// Whether its name says which kind of returns it holds.
+    pub fn is_named_as_returns(&self) -> bool {
+        matches!(self.input(), Some("log_returns" | "simple_returns"))
     }
 
     /// Whether it is a column of numbers rather than of labels.

@@ -1,10 +1,11 @@
 //! Numeric columns with names and dates, oldest row first: what the mathematics is given in place of cells.
 
 use super::frequency::Frequency;
-use super::{Cell, Column, Date, Notes, Options, Series, keys, quoted, spelling};
+use super::{Cell, Column, Date, Key, Notes, Options, Series, keys, quoted, spelling};
 use crate::error::Result;
 use crate::numerics::limits;
 use std::ops::Range;
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Frame {
@@ -22,21 +23,34 @@ pub struct Frame {
     pub(super) lists_changes: bool,
     /// Whether the option `column` named a group, such as a ticker, whose columns are all that is left.
     pub(super) is_one_group: bool,
+    /// The periods in a year of a C array, as the header states them. Such an array holds decimals, and any returns in it
+    /// are log returns, unless an option says otherwise.
+    pub(super) array_frequency: Option<f64>,
+    /// What to ask before the rows of an undated table are taken for one series, if labels part them into several.
+    pub(super) splice_question: Option<Arc<str>>,
     /// How its columns are to be read: which one, in what units and how often.
     pub(super) options: Options,
     pub notes: Notes,
 }
 
 impl Frame {
-    /// Row-major numbers from a C array.
+    /// Row-major numbers from a C array, a row to a month.
     pub fn from_numbers(numbers: &[f64], width: usize, options: &Options) -> Result<Self> {
         ensure!(width > 0 && numbers.len() >= width, Data, "the data are empty");
         let rows = numbers.len() / width;
         Self::make_room(rows, width)?;
         let column = |j| Column::new("", numbers[j..].iter().step_by(width).take(rows).copied().collect());
         let mut frame = Self::undated((0..width).map(column).collect(), (1..=rows).collect(), options.notes.clone());
+        frame.array_frequency = Some(12.0);
         frame.name_columns(options)?;
         frame.arrange(options)
+    }
+
+    /// Prices from a C array, one to a trading day. Returns in their place have no usual frequency.
+    pub fn from_daily_prices(prices: &[f64], options: &Options) -> Result<Self> {
+        let frame = Self::from_numbers(prices, 1, options)?;
+        let are_prices = frame.stated_input()?.is_none_or(|input| input == "prices");
+        Ok(Self { array_frequency: are_prices.then_some(252.0), ..frame })
     }
 
     pub(super) fn undated(columns: Vec<Column>, source_rows: Vec<usize>, notes: Notes) -> Self {
@@ -51,6 +65,8 @@ impl Frame {
             skips_gaps: false,
             lists_changes: false,
             is_one_group: false,
+            array_frequency: None,
+            splice_question: None,
             options: Options::default(),
             notes,
         }
@@ -90,6 +106,7 @@ impl Frame {
             source_rows: rows.map(|row| self.source_rows[row]).collect(),
             options: self.options.clone(),
             notes: self.notes.clone(),
+            splice_question: self.splice_question.clone(),
             ..*self
         }
     }
@@ -136,21 +153,50 @@ impl Frame {
         self.options.optional_number(&keys::PERIODS_PER_YEAR)?.map(keys::periods_per_year).transpose()
     }
 
-    /// The option if given, else what the dates show, else the default.
-    pub fn periods_per_year(&self, default: f64) -> Result<f64> {
-        if let Some(given) = self.stated_periods_per_year()? {
-            return Ok(given);
-        }
-        let Some((dates, frequency)) = self.dates().zip(self.frequency) else {
-            self.doubt_assumed_frequency(default);
-            return Ok(default);
+    /// Whether the user gave this option.
+    pub fn has_option(&self, key: &Key) -> bool {
+        self.options.has(key)
+    }
+
+    /// The periods in a year, for a result that is in years. If nothing says, the user is asked.
+    pub fn periods_per_year(&self) -> Result<f64> {
+        Ok(self.known_periods_per_year()?.unwrap_or_else(|| {
+            self.notes.ask(
+                "the data have no dates, so say how often they were observed: give periods_per_year=12 for months, \
+                 periods_per_year=52 for weeks or periods_per_year=252 for trading days",
+            );
+            12.0
+        }))
+    }
+
+    /// The periods in a year, for a model that takes data of one frequency only, which undated rows then have.
+    pub fn periods_per_year_or(&self, only: f64) -> Result<f64> {
+        Ok(self.shown_periods_per_year()?.unwrap_or(only))
+    }
+
+    /// The periods in a year, if the user, the dates or the C header say.
+    pub fn known_periods_per_year(&self) -> Result<Option<f64>> {
+        Ok(self.shown_periods_per_year()?.or(self.array_frequency))
+    }
+
+    /// The same as far as it is plain, without counting the option as used.
+    pub(super) fn peek_periods_per_year(&self) -> Option<f64> {
+        let shown = || self.frequency?.periods_per_year(self.dates()?);
+        self.options.peek(&keys::PERIODS_PER_YEAR).and_then(|text| text.parse().ok()).or_else(shown)
+    }
+
+    /// The option if given, else what the dates show.
+    fn shown_periods_per_year(&self) -> Result<Option<f64>> {
+        let stated = self.stated_periods_per_year()?;
+        let Some((dates, frequency)) = self.dates().zip(self.frequency).filter(|_| stated.is_none()) else {
+            return Ok(stated);
         };
         ensure!(
             !self.lists_changes,
             Data,
             "the data list a value only when it changes; give frequency=monthly, quarterly or annual"
         );
-        let usual = frequency.periods_per_year(dates);
+        let usual = frequency.periods_per_year(dates).map(Some);
         usual.ok_or_else(|| error!(Data, "the dates show no usual frequency; give the option periods_per_year"))
     }
 
@@ -176,7 +222,6 @@ impl Frame {
             self.notes.add(sentence);
         }
         self.note_reading(&column.title(), rows);
-        column.doubt.iter().for_each(|doubt| self.notes.warn(format!("{} {doubt}", column.title())));
         Ok(values)
     }
 
@@ -185,6 +230,7 @@ impl Frame {
         if let Some(flaw) = &column.flaw {
             fail!(Data, "{} {flaw}", column.title());
         }
+        column.question.iter().for_each(|question| self.notes.ask(format!("{} {question}", column.title())));
         if let Some(row) = column.values.iter().position(|value| value.is_infinite()) {
             fail!(Data, "{} of {} {}", self.place(row), column.title(), column.fault(self.source_rows[row]));
         }

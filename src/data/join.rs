@@ -1,6 +1,6 @@
 //! Joins tables on their dates.
 
-use super::doubts::looks_like_returns;
+use super::ambiguity::looks_like_returns;
 use super::frequency::Frequency;
 use super::names::tidy_name;
 use super::tidy::Tidied;
@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub fn join(frames: &[(&str, Frame)], names: &[String], shared_only: bool, notes: &Notes) -> Result<Table> {
     let (count, given) = (frames.len(), names.len());
     ensure!(given == 0 || given == count, Argument, "option names has {given} names, but there are {count} tables");
-    let periods = periods(frames, notes)?;
+    let periods = periods(frames)?;
     let mut columns = Vec::new();
     for (argument, frame) in frames {
         columns.push(frame.tidied().map_err(|error| error.within(argument))?);
@@ -34,7 +34,7 @@ pub fn join(frames: &[(&str, Frame)], names: &[String], shared_only: bool, notes
         let lost = own.iter().filter(|date| (first..last).contains(date) && dates.binary_search(date).is_err()).count();
         if let Some(returns) = columns.iter().find(|it| lost > 0 && looks_like_returns(&it.column.values)) {
             let title = returns.column.title();
-            notes.warn(format!("keep=shared loses {lost} of the returns in {title}; join prices, or give keep=all"));
+            fail!(Data, "keep=shared would lose {lost} of the returns in {title}; join prices, or give keep=all");
         }
     }
     let mut table = Table::with_header(header(&columns, names)?);
@@ -54,7 +54,7 @@ pub fn join(frames: &[(&str, Frame)], names: &[String], shared_only: bool, notes
 }
 
 /// Each frame's dates as periods that the others can match. FRED dates a month by its first day, and an exchange by its last.
-fn periods(frames: &[(&str, Frame)], notes: &Notes) -> Result<Vec<Vec<Date>>> {
+fn periods(frames: &[(&str, Frame)]) -> Result<Vec<Vec<Date>>> {
     let mut dated = Vec::new();
     for (argument, frame) in frames {
         let Some((dates, frequency)) = frame.dates().zip(frame.frequency) else {
@@ -74,9 +74,12 @@ fn periods(frames: &[(&str, Frame)], notes: &Notes) -> Result<Vec<Vec<Date>>> {
     let phases: BTreeSet<i32> = with_months().map(|date| date.in_months() % step).collect();
     let are_in_step = phases.len() == 1 && with_months().count() == dated.len();
     // The first and the last month of a calendar period both stand for it.
-    if phases.len() > 1 && phases.iter().any(|&phase| phase != 0 && phase != step - 1) {
-        notes.warn("the tables' periods end in different months, and were matched by the calendar");
-    }
+    ensure!(
+        phases.len() < 2 || phases.iter().all(|&phase| phase == 0 || phase == step - 1),
+        Data,
+        "the tables' periods end in different months; to match them by the calendar, write their dates as years or \
+         quarters, such as 1987 or 1987Q4"
+    );
     let period = |date: &Date| match date.in_months() {
         months if are_in_step => Date::of_months(months),
         _ if step == 12 => Date { year: date.year, month: 0, day: 0 },

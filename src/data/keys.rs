@@ -17,7 +17,7 @@ pub const SEED: Key = Key::new("seed", "1", "The seed of the random stream.");
 pub const PERIODS_PER_YEAR: Key = Key::new(
     "periods_per_year",
     "",
-    "Observations a year. Without it the dates decide; without dates, returns are monthly and price histories have 252.",
+    "Observations a year. Without it the dates decide, and data without dates give nothing that is in years.",
 );
 pub const COLUMN: Key = Key::new("column", "", "The column to use, by name.");
 pub const COLUMNS: Key = Key::new("columns", "", "Names for the data's columns in order, separated by commas.");
@@ -57,10 +57,10 @@ pub const DATE_ORDER: Key = Key::open_choice(
     &["day_first", "month_first", "year_first"],
     "How to read a date such as 01/02/03, where the data do not show it.",
 );
-pub const DATE_SYSTEM: Key = Key::choice(
+pub const DATE_SYSTEM: Key = Key::open_choice(
     "date_system",
     &["1900", "1904"],
-    "The year from which a sheet's day numbers count. The add-ins take it from the workbook.",
+    "The year from which a sheet's day numbers count. Without it, that of the workbook, or else 1900.",
 );
 pub const DECIMAL: Key = Key::open_choice(
     "decimal",
@@ -97,6 +97,7 @@ pub const VALUATION_DATE: Key =
     Key::new("valuation_date", "", "The day of an option chain's quotes, which turns its expiry dates into years.");
 pub const CONSTANT: Key =
     Key::new("constant.<name>", "", "Adds a column with one value in every row, such as constant.spot=4500.");
+pub const IGNORE: Key = Key::new("ignore", "", "Columns to leave out, separated by commas.");
 
 /// The options of every function that reads data.
 pub const DATA: &[&Key] = &[
@@ -125,6 +126,7 @@ pub const DATA: &[&Key] = &[
     &VALUATION_DATE,
     &CONSTANT,
     &DATE_SYSTEM,
+    &IGNORE,
 ];
 /// The options of every function that can use threads and lanes.
 pub const HARDWARE: &[&Key] = &[&THREADS, &SIMD];

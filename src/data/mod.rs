@@ -5,6 +5,7 @@
 #[macro_use]
 mod table;
 
+mod ambiguity;
 mod arrange;
 mod changes;
 mod choosing;
@@ -12,7 +13,6 @@ mod class;
 mod column;
 mod date;
 pub mod decode;
-mod doubts;
 mod frame;
 mod frequency;
 mod interpret;
@@ -31,11 +31,12 @@ mod tidy;
 mod unit;
 mod words;
 
+pub use ambiguity::HIGHEST_YIELD;
 pub use class::plain_number;
 pub use column::Column;
 pub use date::Date;
 pub use frame::Frame;
-pub use interpret::{Listing, decisions};
+pub use interpret::{Listing, decisions, with_dates_as_text};
 pub use join::join;
 pub use keys::Hardware;
 pub use notes::{Notes, WARNING};

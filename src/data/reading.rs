@@ -1,5 +1,6 @@
 //! One series out of a frame, as prices or as log returns.
 
+use super::ambiguity::are_too_large;
 use super::choosing::return_sources;
 use super::column::LARGEST_LOG_PRICE;
 use super::names::{LOG_PRICE_NAMES, PRICE_NAMES};
@@ -8,8 +9,8 @@ use crate::error::Result;
 use crate::numerics::check::show;
 
 impl Frame {
-    /// What the user says that the chosen column holds, by the option `input` or by choosing named simple returns.
-    /// Log prices count as prices, since [`Frame::positive`] undoes the logarithm.
+    /// What the user says that the chosen column holds, by the option `input` or by choosing named
+    /// simple returns. Log prices count as prices, since [`Frame::positive`] undoes the logarithm.
     pub fn stated_input(&self) -> Result<Option<&'static str>> {
         let only = if let [column] = &self.columns[..] { Some(column) } else { None };
         let named = self.named_column().or(only).and_then(Column::input);
@@ -57,7 +58,8 @@ impl Frame {
             let (place, value) = (self.place(series.first_row + index), show(series.values[index]));
             fail!(Data, "{place} of {} is {value}, but a price or index level must be above 0", column.title());
         }
-        self.doubt_slips(column, &series);
+        self.warn_of_slips(column, &series);
+        self.splice_question.iter().for_each(|question| self.notes.ask(question));
         Ok(series)
     }
 
@@ -66,7 +68,10 @@ impl Frame {
         let column = self.chosen(&[PRICE_NAMES, LOG_PRICE_NAMES].concat())?;
         let input = self.stated_input()?;
         ensure!(input.is_none_or(|input| input == "prices"), Argument, "this function takes prices, not returns");
-        self.doubt_yields_as_prices(column);
+        match input {
+            Some(_) => self.warn_of_yield_as_price(column),
+            None => self.confirm_prices(column),
+        }
         self.positive(column, self.single(column)?)
     }
 
@@ -77,36 +82,53 @@ impl Frame {
         Ok((column, self.stated_input()?.or(named)))
     }
 
-    /// Whether [`Frame::returns`] is sure to be in decimals.
+    /// Whether [`Frame::returns`] is sure to be in decimals. Only a C array's may not be, as a table's are asked about.
     pub fn returns_are_decimal(&self) -> Result<bool> {
         let (column, input) = self.return_column()?;
-        Ok(input == Some("prices") || self.stated_unit(column)?.is_some())
+        Ok(self.array_frequency.is_none() || input == Some("prices") || self.stated_unit(column)?.is_some())
     }
 
     /// The chosen series as log returns.
     pub fn returns(&self) -> Result<Series> {
         let (column, input) = self.return_column()?;
-        let mut series = self.single(column)?;
+        let series = self.single(column)?;
+        self.ask_about_total_returns(column);
         if input == Some("prices") {
-            self.doubt_price_index(column);
-            self.doubt_yields_as_prices(column);
+            self.warn_of_yield_as_price(column);
             return Ok(self.positive(column, series)?.log_growth());
         }
-        if input.is_none() {
-            self.refuse_prices_as_returns(column, &series.values)?;
-        }
         ensure!(
-            !column.is_sampled && (input.is_some() || !column.name.contains("total_return")),
+            !column.is_sampled,
             Data,
-            "say what {} holds, with input=simple_returns, input=log_returns or input=prices",
+            "say what {} holds, so that it can be resampled: give input=prices, input=simple_returns or input=log_returns",
             column.title()
         );
-        if input.is_none() {
-            self.notes.add(format!("took {} as log returns; if not, give input=simple_returns", column.title()));
-            self.doubt_levels_as_returns(column, &series.values);
+        self.log_returns(column, series, 1)
+    }
+
+    /// Returns that were taken from `column`, as log returns in decimals. Each covers `span` rows.
+    pub fn log_returns(&self, column: &Column, mut series: Series, span: usize) -> Result<Series> {
+        self.splice_question.iter().for_each(|question| self.notes.ask(question));
+        let input = self.stated_input()?.or(column.input());
+        let is_array = self.array_frequency.is_some();
+        match input {
+            None if is_array => self.refuse_prices_as_returns(&series.values)?,
+            None => self.ask_for_input(column),
+            Some(_) => {}
         }
-        let unit = self.stated_unit(column)?.unwrap_or(1.0);
-        series.values.iter_mut().for_each(|value| *value *= unit);
+        let unit = self.stated_unit(column)?;
+        // Values that are all above 0 may yet turn out to be prices, which have no units.
+        let may_be_prices = input.is_none() && !series.values.iter().any(|&value| value <= 0.0);
+        let per_year = self.peek_periods_per_year().map(|periods| periods / span as f64);
+        if unit.is_none() && !is_array && !may_be_prices && are_too_large(&series.values, per_year) {
+            self.notes.ask(format!(
+                "the returns in {} are very large for decimals; give {1}=percent, or {1}=decimal if they are right",
+                column.title(),
+                self.units_option(column)
+            ));
+            return Ok(series);
+        }
+        series.values.iter_mut().for_each(|value| *value *= unit.unwrap_or(1.0));
         if input == Some("simple_returns") { self.as_log_returns(series) } else { Ok(series) }
     }
 

@@ -1,6 +1,6 @@
 //! Resamples a frame to weeks, months, quarters or years: levels are taken at the end of each period, and returns compounded.
 
-use super::doubts::looks_like_returns;
+use super::ambiguity::looks_like_returns;
 use super::frequency::Frequency;
 use super::names::is_dividend;
 use super::{Column, Date, Frame, Options, keys, quoted, spelling};
@@ -68,7 +68,7 @@ impl Frame {
         if self.lists_changes {
             return self.held(months, if months == 1 { 12 } else { end_month(options)? }, options);
         }
-        self.doubt_uneven_dates();
+        self.ask_about_uneven_dates();
         if let Frequency::Months(step) = source {
             ensure!(step <= months, Data, "the data are {}, so they cannot be made {name}", source.name());
             if step == months && (months == 1 || dates[0].month == 0 || !options.has(&keys::MONTH)) {
@@ -97,6 +97,7 @@ impl Frame {
             source_rows: resampling.periods.iter().map(|period| self.source_rows[period.rows.end - 1]).collect(),
             notes: self.notes.clone(),
             options: self.options.clone(),
+            splice_question: None,
             ..*self
         };
         let in_use = frame.columns_in_use();
@@ -129,13 +130,13 @@ impl Frame {
                     resampling.totals(column, |paid| paid, |sum| sum)
                 }
                 Some(_) => resampling.period_ends(column),
-                None => self.with_doubt_if_sampled(resampling.period_ends(column)),
+                None => self.with_question_if_sampled(resampling.period_ends(column)),
             },
             None if looks_like_returns(&column.values) => flawed(
                 "looks like returns, which resampling must compound; name it with the option column, and give \
                  input=simple_returns or input=log_returns, or input=prices to take its last value in each period",
             ),
-            None => self.with_doubt_if_sampled(resampling.period_ends(column)),
+            None => self.with_question_if_sampled(resampling.period_ends(column)),
             _ => resampling.period_ends(column),
         }
     }

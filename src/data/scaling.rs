@@ -1,6 +1,6 @@
 //! Puts returns, rates and yields in decimals, by what the user and the table say of their units.
 
-use super::names::{has_word, is_ratio, is_term, tidy_name};
+use super::names::{is_ratio, is_term, tidy_name};
 use super::unit::Unit;
 use super::{Column, Frame, Series, keys};
 use crate::error::Result;
@@ -61,6 +61,11 @@ impl Frame {
         )
     }
 
+    /// The option that settles the unit of a column that may be in per cent, and leaves alone those that are not.
+    pub fn units_option(&self, column: &Column) -> String {
+        units_key(column, self.other_ratios(column).any(|other| other.largest() < SMALLEST_PERCENT))
+    }
+
     /// The other columns that the option `units` would scale.
     fn other_ratios(&self, column: &Column) -> impl Iterator<Item = &Column> {
         let is_other = |other: &&Column| other.name != column.name && other.unit != Unit::Converted;
@@ -80,15 +85,12 @@ impl Frame {
         let Some(other) = self.other_ratios(column).find(|other| other.largest() > LARGEST_DECIMAL) else {
             return Ok(());
         };
-        let doubt = format!(
-            "units=percent suits {}, but {} looks like decimals, as no value passes {SMALLEST_PERCENT}; add \
+        self.notes.ask(format!(
+            "units=percent suits {}, but {} may be in decimals, as no value passes {SMALLEST_PERCENT}; add \
              units.{name}=decimal, or units.{name}=percent if it is that small",
             other.title(),
             column.title()
-        );
-        // Interest rates have stayed that low for years on end. Dividend yields have not.
-        ensure!(!has_word(name, &["dividend"]), Data, "{doubt}");
-        self.notes.warn(doubt);
+        ));
         Ok(())
     }
 
@@ -97,7 +99,7 @@ impl Frame {
     pub fn decimal_rates(&self, column: &Column, mut series: Series) -> Result<Series> {
         match self.stated_unit(column)? {
             Some(unit) => series.values.iter_mut().for_each(|value| *value *= unit),
-            None => self.refuse_percent(column, &series)?,
+            None => self.ask_if_percent(column, &mut series),
         }
         if self.input_of(column)? == Some("simple_returns") {
             self.notes.add(format!("took the logarithm of 1 plus {}, as it holds simple returns", column.title()));
@@ -106,18 +108,18 @@ impl Frame {
         Ok(series)
     }
 
-    fn refuse_percent(&self, column: &Column, series: &Series) -> Result<()> {
+    fn ask_if_percent(&self, column: &Column, series: &mut Series) {
         let known = series.values.iter().filter(|value| !value.is_nan()).count();
         let large = series.values.iter().filter(|value| value.abs() > LARGEST_DECIMAL).count();
-        if 4 * large <= known {
-            return Ok(());
+        if 4 * large > known {
+            let key = self.units_option(column);
+            self.notes.ask(format!(
+                "{} looks like per cent ({large} of its {known} values pass 0.5); give decimals or the option \
+                 {key}=percent, or {key}=decimal if they are right",
+                column.title()
+            ));
+            // The call is refused, but reading goes on in search of other questions.
+            series.values.iter_mut().for_each(|value| *value *= 0.01);
         }
-        let key = units_key(column, self.other_ratios(column).any(|other| other.largest() < SMALLEST_PERCENT));
-        fail!(
-            Data,
-            "{} looks like per cent ({large} of its {known} values pass 0.5); give decimals or the option \
-             {key}=percent, or {key}=decimal if they are right",
-            column.title()
-        )
     }
 }

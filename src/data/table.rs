@@ -97,6 +97,8 @@ pub struct Table {
     has_header: bool,
     /// Whether its rows are the lines of a text file, where a blank one is spacing and not a missing value.
     pub(super) has_lines: bool,
+    /// Whether it is a sheet of a workbook whose day numbers count from 1904.
+    pub(super) counts_from_1904: bool,
 }
 
 impl PartialEq for Table {
@@ -110,7 +112,7 @@ impl Table {
     pub fn new(columns: usize, mut cells: Vec<Cell>) -> Self {
         let columns = if cells.is_empty() { 0 } else { columns.max(1) };
         cells.resize(cells.len().next_multiple_of(columns.max(1)), Cell::Empty);
-        Self { columns, cells, has_header: false, has_lines: false }
+        Self { columns, cells, ..Self::default() }
     }
 
     pub(super) fn of_lines(self) -> Self {
@@ -125,7 +127,7 @@ impl Table {
     /// A result with these column names, to which rows are then pushed.
     pub(crate) fn with_header<T: Into<Cell>>(names: impl IntoIterator<Item = T>) -> Self {
         let cells: Vec<Cell> = names.into_iter().map(Into::into).collect();
-        Self { columns: cells.len(), cells, has_header: true, has_lines: false }
+        Self { columns: cells.len(), cells, has_header: true, ..Self::default() }
     }
 
     /// A small result with these column names and rows.
@@ -180,6 +182,12 @@ impl Table {
     /// All cells, row by row.
     pub fn cells(&self) -> &[Cell] {
         &self.cells
+    }
+
+    /// The index in [`Table::cells`] of a cell that was borrowed from this table.
+    pub(super) fn position_of(&self, cell: &Cell) -> Option<usize> {
+        let offset = std::ptr::from_ref(cell).addr().checked_sub(self.cells.as_ptr().addr())?;
+        Some(offset / size_of::<Cell>()).filter(|&index| index < self.cells.len())
     }
 
     pub(crate) fn cells_mut(&mut self) -> &mut [Cell] {

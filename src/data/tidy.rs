@@ -33,7 +33,6 @@ impl Frame {
         let mut tidied = Vec::new();
         for (index, column) in columns.into_iter().enumerate() {
             self.numbers(column)?;
-            column.doubt.iter().for_each(|doubt| self.notes.warn(format!("{} {doubt}", column.title())));
             let unit = if column.is_level() { None } else { self.stated_unit(column)? };
             let name = match column.name.as_str() {
                 "" => format!("column_{}", index + 1),

@@ -111,6 +111,10 @@ fn finished(mut spec: Spec, notes: &Notes) -> Result<Model> {
     notes.warnings().into_iter().for_each(|warning| spec.warn(warning));
     let status = spec.reported("status").and_then(Cell::text).filter(|status| *status != "converged");
     status.inspect(|status| notes.add(format!("{} status: {status}", family.name)));
+    notes.settled()?;
+    if spec.has_failed() && spec.warnings().is_empty() {
+        notes.warn(format!("the fit of {} failed, so its block can be read but gives no results", family.name));
+    }
     let model = Model::new(spec)?;
     model.repeat_warnings(notes);
     Ok(model)

@@ -43,8 +43,9 @@ pub unsafe extern "C" fn esg_model_from_table(block: *const esg_table, out: *mut
     guard_noting(|notes| unsafe { deliver_new(out, || read(table_at("block", block)?, notes)) })
 }
 
-/// Fits the named model to `rows` by `columns` of data. Return models take one column of log returns; the option
-/// `columns` names the columns of the others. Read `"converged"` from the result to learn whether the fit did.
+/// Fits the named model to `rows` by `columns` of data. Return models take one column of log returns in decimals,
+/// which are monthly unless `periods_per_year` says otherwise; the option `columns` names the columns of the others.
+/// Read `"converged"` from the result to learn whether the fit did: one that did not gives no prices or scenarios.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_fit(
     model_name: *const c_char,

@@ -24,7 +24,7 @@ unsafe fn surface(
         let options = pointers::options(function, options, notes)?;
         let (terms, moneyness) = (slice("terms", terms, n_terms)?, slice("moneyness", moneyness, n_moneyness)?);
         let grid = Grid::new(&terms, &moneyness)?;
-        let prices = Frame::from_numbers(&slice("prices", prices, n)?, 1, &options)?;
+        let prices = Frame::from_daily_prices(&slice("prices", prices, n)?, &options)?;
         pointers::fill(out, out_len, grid.cells(), |out| {
             let cells = estimate(&Inputs::from_options(prices, None, &options)?, &grid, &options)?;
             options.finish()?;

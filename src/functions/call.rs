@@ -173,8 +173,14 @@ impl<'a> Call<'a> {
         table.cells()[..used].iter().enumerate().map(number).collect()
     }
 
-    /// The argument `model`, whose warnings become the call's.
+    /// The argument `model`, to calculate with.
     pub fn model(&self) -> Result<Model> {
+        let model = self.model_to_inspect()?;
+        model.require_estimates().map(|()| model)
+    }
+
+    /// The argument `model`, even if its fit failed. Its warnings become the call's.
+    pub fn model_to_inspect(&self) -> Result<Model> {
         recent::model(self.table("model")?).inspect(|model| model.repeat_warnings(&self.notes))
     }
 

@@ -1,7 +1,10 @@
 //! From a list of entries to the model that they describe. A later entry overrides an earlier one.
 
+use super::edits::History;
 use super::entries::Entries;
+use super::format::{self, FORMAT};
 use super::report::COMMON_REPORTS;
+use super::spec::UNKNOWN_FREQUENCY;
 use super::{Family, Name, Parameter, Preset, Settings, Spec, named, parts};
 use crate::data::{Cell, keys, list, quoted, suggest};
 use crate::error::Result;
@@ -24,12 +27,28 @@ pub fn lookup(families: &[&'static Family], name: &str) -> Result<(&'static Fami
 
 pub fn to_spec(families: &[&'static Family], entries: &Entries) -> Result<Spec> {
     limits::ENTRIES.check(entries.len())?;
+    let end = entries.iter().position(|(name, _)| name == "format");
+    let Some(end) = end.filter(|&end| format::number(&entries[end].1).is_ok_and(|format| format < FORMAT)) else {
+        return assembled(families, entries);
+    };
+    // An earlier format's defaults follow from what was stored, whatever the overrides after it.
+    let (stored, overrides) = entries.split_at(end + 1);
+    let spec = assembled(families, &stored.to_vec());
+    let old_defaults = spec.as_ref().map_or(Vec::new(), format::old_defaults);
+    if old_defaults.is_empty() && overrides.is_empty() {
+        return spec;
+    }
+    assembled(families, &[stored, &old_defaults, overrides].concat())
+}
+
+fn assembled(families: &[&'static Family], entries: &Entries) -> Result<Spec> {
     let (family, preset) = named_in(families, entries)?;
     if !family.has_parts {
         return plain(family, preset, entries, family.periods_per_year);
     }
     let (own, of_parts) = parts::split(family, entries)?;
     let mut spec = plain(family, preset, &own, family.periods_per_year)?;
+    ensure!(spec.has_frequency, Model, "an {} needs a number for periods_per_year", family.name);
     for (name, entries) in of_parts {
         let part =
             part(families, &entries, spec.periods_per_year).map_err(|error| error.within(format!("part {name}")))?;
@@ -59,42 +78,61 @@ fn part(families: &[&'static Family], entries: &Entries, periods_per_year: f64) 
     };
     let is_free = preset.is_none() && entries.iter().any(is_annual) && !entries.iter().any(is_per_period);
     let spec = plain(family, preset, entries, if is_free { periods_per_year } else { family.periods_per_year })?;
+    spec.require_frequency()?;
     Ok(if family.is_continuous { Spec { periods_per_year, ..spec } } else { spec })
 }
 
-/// A model with no parts. Overriding a parameter voids the report of the fit.
+/// A model with no parts. Overriding a parameter, or typing over a stored one, voids the report of the fit.
 fn plain(family: &'static Family, preset: Option<&Preset>, entries: &Entries, periods_per_year: f64) -> Result<Spec> {
     let mut settings = Settings::defaults(family);
     preset.iter().flat_map(|preset| preset.settings).for_each(|(name, choice)| settings.set(name, choice));
     let mut spec = Spec::new(family, read_settings(family, settings, entries)?, periods_per_year);
     for (name, value) in entries.iter().filter(|(name, _)| name == "periods_per_year") {
-        spec.periods_per_year = keys::periods_per_year(number(name, value)?)?;
+        spec.has_frequency = value.text() != Some(UNKNOWN_FREQUENCY);
+        if spec.has_frequency {
+            spec.periods_per_year = keys::periods_per_year(number(name, value)?)?;
+        }
     }
     let declared = (family.parameters)(&spec.settings);
     spec.params = named(preset.map_or(Vec::new(), |preset| (preset.values)(&spec.settings)));
-    let mut overridden = false;
+    let mut history = History::default();
     for (name, value) in entries {
         if let Some(changed) = set_parameter(&mut spec, &declared, name, value)? {
-            overridden |= changed;
+            history.is_edited |= changed;
+        } else if name == "format" {
+            put_in_order(&mut spec, &declared);
+            history.end_of_stored(&mut spec, format::number(value)?)?;
+        } else if name == "checksum" {
+            history.checksum = Some(number(name, value)?);
         } else if !matches!(name.as_str(), "model" | "periods_per_year")
             && family.settings.iter().all(|key| key.name != name)
         {
-            set_other(&mut spec, &declared, name, value)?;
+            let changed = set_other(&mut spec, &declared, name, value)?;
+            history.has_own_state |= name.starts_with("state.") && (changed || history.is_checked);
         }
     }
-    put_in_order(&mut spec, &declared)?;
-    // A block selected without its header has lost its standard errors, but not their squares.
-    for index in 0..if spec.report.is_empty() { 0 } else { spec.params.len() } {
-        let name = spec.params[index].0.clone();
-        if let (None, Some(variance)) = (spec.reported(&format!("se.{name}")), spec.covariance(&name, &name)) {
-            ensure!(variance >= 0.0, Model, "cov.{name}.{name} is a variance, so it cannot be negative");
-            spec.add_report(format!("se.{name}"), variance.sqrt());
-        }
+    spec.params.retain(|(name, _)| !declared.iter().any(|it| it.name == name && is_superseded(it, entries)));
+    let missing = put_in_order(&mut spec, &declared);
+    ensure!(missing.is_empty(), Model, "model {} needs a value for {}", family.name, list(missing, "and"));
+    history.check(&mut spec)?;
+    let is_typed_state = history.has_own_state || !spec.state.is_empty() && spec.reported("status").is_none();
+    if is_typed_state && !spec.starts_from_state() {
+        spec.add_report("start", "data");
     }
-    if overridden {
+    if history.is_edited {
         spec.void_report();
     }
     Ok(spec)
+}
+
+/// Whether the user overrode the estimate that this parameter replaces, and did not give the parameter anew.
+fn is_superseded(parameter: &Parameter, entries: &Entries) -> bool {
+    let Some(estimate) = parameter.replaces else { return false };
+    let places = |wanted: &str| -> Vec<usize> {
+        let is_wanted = |name: &str| name.strip_prefix("annual.").unwrap_or(name) == wanted;
+        (0..entries.len()).filter(|&place| is_wanted(&entries[place].0)).collect()
+    };
+    matches!((&places(parameter.name)[..], &places(estimate)[..]), ([own], [_, .., last]) if own < last)
 }
 
 /// Says whether an earlier value was changed, or gives `None` if the entry is no parameter.
@@ -110,6 +148,7 @@ fn set_parameter(spec: &mut Spec, declared: &[Parameter], entry: &str, value: &C
         .filter(|value| value.is_finite())
         .map_or_else(|| number(&format!("parameter {entry}"), value), Ok)?;
     if name != entry {
+        spec.require_frequency()?;
         let not_per_period = || error!(Model, "{name} does not grow with the period, so give it without annual.");
         value /= parameter.annualiser(spec.periods_per_year).ok_or_else(not_per_period)?;
     }
@@ -146,9 +185,9 @@ pub(super) fn check_readable(spec: &Spec) -> Result<usize> {
         limits::CURVE_POINTS.check(points().count())?;
         points().try_for_each(|(name, _)| term_in(name, parameter.prefix().unwrap_or_default()).map(drop))?;
     }
-    let name_and_frequency = 2;
-    let mut entries =
-        name_and_frequency + spec.settings.0.len() + spec.params.len() + spec.state.len() + spec.report.len();
+    // Its name, frequency, checksum and format.
+    let fixed = 4;
+    let mut entries = fixed + spec.settings.0.len() + spec.params.len() + spec.state.len() + spec.report.len();
     for (name, part) in &spec.parts {
         entries += check_readable(part).map_err(|error| error.within(format!("part {name}")))?;
     }
@@ -166,33 +205,34 @@ fn set_curve(spec: &mut Spec, name: &str, value: &Cell) -> Result<bool> {
     Ok(changed)
 }
 
-/// Takes an entry of the state or of the report, and refuses any other.
-fn set_other(spec: &mut Spec, declared: &[Parameter], name: &str, value: &Cell) -> Result<()> {
+/// Takes an entry of the state or of the report, and refuses any other. Says whether an earlier value was changed.
+fn set_other(spec: &mut Spec, declared: &[Parameter], name: &str, value: &Cell) -> Result<bool> {
     let (family, head) = (spec.family, name.split('.').next().unwrap_or_default());
     if let Some(part) = name.strip_prefix("state.") {
         let Some(&known) = family.state.iter().find(|&&known| known == part) else {
             let hint = suggest(part, family.state.iter().copied());
             fail!(Model, "model {} has no state {}; {hint}", family.name, quoted(part))
         };
-        set(&mut spec.state, known.into(), number(name, value)?);
+        Ok(set(&mut spec.state, known.into(), number(name, value)?))
     } else if COMMON_REPORTS.contains(&head) || family.reports.contains(&head) {
-        let is_words = matches!(head, "status" | "warning");
-        set(
-            &mut spec.report,
-            name.into(),
-            if is_words { value.to_string().into() } else { number(name, value)?.into() },
+        ensure!(
+            head != "start" || name == head && value.text() == Some("data"),
+            Model,
+            "the entry start can only be data; to start from the long run, give the option start=long_run"
         );
+        let is_words = matches!(head, "status" | "warning" | "start");
+        let value = if is_words { value.to_string().into() } else { number(name, value)?.into() };
+        Ok(set(&mut spec.report, name.into(), value))
     } else {
         let name = if name.is_empty() { value.to_string() } else { name.into() };
         let known = declared.iter().map(|it| it.name).chain(family.settings.iter().map(|key| key.name));
         let hint = suggest(&name, known.chain(["periods_per_year"]));
-        fail!(Model, "model {} has no parameter {}; {hint}", family.name, quoted(&name));
+        fail!(Model, "model {} has no parameter {}; {hint}", family.name, quoted(&name))
     }
-    Ok(())
 }
 
-/// Puts the parameters in the family's order, and each curve in order of term.
-fn put_in_order(spec: &mut Spec, declared: &[Parameter]) -> Result<()> {
+/// Puts the parameters in the family's order, and each curve in order of term. Gives the names of those that are missing.
+fn put_in_order(spec: &mut Spec, declared: &[Parameter]) -> Vec<&'static str> {
     let mut ordered = Vec::with_capacity(spec.params.len());
     let mut missing = Vec::new();
     for parameter in declared {
@@ -204,9 +244,8 @@ fn put_in_order(spec: &mut Spec, declared: &[Parameter]) -> Result<()> {
             ordered[first..].sort_by(|a, b| f64::total_cmp(&term(a), &term(b)));
         }
     }
-    ensure!(missing.is_empty(), Model, "model {} needs a value for {}", spec.family.name, list(missing, "and"));
     spec.params = ordered;
-    Ok(())
+    missing
 }
 
 fn number(name: &str, value: &Cell) -> Result<f64> {

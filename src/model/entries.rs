@@ -1,12 +1,12 @@
 //! A model as named entries. Blocks in a sheet, `name;key=value` text and JSON all pass through this one form.
 
-use super::{Spec, json, warnings};
+use super::{Spec, block, json, warnings};
 use crate::data::{Cell, Table, pairs};
 use crate::error::Result;
 
 pub type Entries = Vec<(String, Cell)>;
 
-/// The entries of a block, of JSON, or of a name with overrides.
+/// The entries of a block, of JSON, or of a name with overrides. Those of a stored model end with its `format`.
 pub fn read(table: &Table) -> Result<Entries> {
     if let Some(text) = table.as_text().map(|text| text.trim_start_matches('\u{feff}').trim())
         && text.starts_with(['{', '['])
@@ -23,22 +23,19 @@ pub fn read(table: &Table) -> Result<Entries> {
         }
         _ => {}
     }
-    if table.rows() > 1 && table.row(0).get(2).and_then(Cell::text) == Some("std_error") {
-        let with_error = table.iter_rows().skip(1).filter(|row| !row[2].is_blank());
-        entries
-            .extend(with_error.map(|row| (format!("se.{}", row[0].to_string().trim().to_lowercase()), row[2].clone())));
-    }
-    Ok(entries)
+    if table.rows() > 1 && table.columns() > 1 { block::read(table, entries) } else { Ok(entries) }
 }
 
-/// Every entry of a model, with what a reader wants first at the top and the warnings at the end.
+/// Every entry of a model, with what a reader wants first at the top and the warnings and checksums at the end.
 pub fn from_spec(spec: &Spec) -> Entries {
     let number = |name: String, value: f64| (name, Cell::from(value));
     let mut entries = vec![("model".to_owned(), spec.family.name.into())];
     entries.extend(spec.settings.0.iter().map(|&(name, choice)| (name.into(), choice.into())));
-    let params = spec.params.iter().map(|(name, value)| number(name.to_string(), *value));
-    let frequency = number("periods_per_year".into(), spec.periods_per_year);
-    let mut report = spec.report.clone();
+    let mut params: Entries = spec.params.iter().map(|(name, value)| number(name.to_string(), *value)).collect();
+    let replacements = spec.replacements();
+    let replacements: Entries = params.extract_if(.., |(name, _)| replacements.contains(&name.as_str())).collect();
+    let frequency = ("periods_per_year".into(), spec.frequency_entry());
+    let mut report: Entries = spec.stored_report().collect();
     if spec.family.has_parts {
         entries.push(frequency);
         for (name, part) in &spec.parts {
@@ -48,13 +45,25 @@ pub fn from_spec(spec: &Spec) -> Entries {
         }
         entries.extend(params);
     } else {
-        entries.extend(params.chain([frequency]));
+        entries.extend(params.into_iter().chain([frequency]));
     }
     let warnings: Entries =
         report.extract_if(.., |(name, _)| warnings::is_listed(name) || name.contains(".warning")).collect();
+    let checksums: Entries = report.extract_if(.., |(name, _)| name.rsplit('.').next() == Some("checksum")).collect();
     let covariances: Entries = report.extract_if(.., |(name, _)| name.starts_with("cov.")).collect();
+    let quotes: Entries =
+        report.extract_if(.., |(name, _)| !covariances.is_empty() && name.starts_with("quote.")).collect();
     let state = spec.state.iter().map(|(name, value)| number(format!("state.{name}"), *value));
-    entries.extend(report.into_iter().chain(state).chain(covariances).chain(warnings));
+    entries.extend(
+        report
+            .into_iter()
+            .chain(state)
+            .chain(covariances)
+            .chain(replacements)
+            .chain(quotes)
+            .chain(warnings)
+            .chain(checksums),
+    );
     entries
 }
 
@@ -65,18 +74,5 @@ fn of_part(name: &str, part: &Spec) -> (Entries, Entries) {
     };
     let mut described = from_spec(&Spec { report: Vec::new(), ..part.clone() });
     described.retain(|(entry, _)| entry != "periods_per_year" || !part.family.is_continuous);
-    (described.into_iter().map(prefixed).collect(), part.report.iter().cloned().map(prefixed).collect())
-}
-
-/// The block that a sheet shows, with each standard error beside its parameter.
-pub fn block(spec: &Spec) -> Table {
-    let beside_parameter = |name: &str| name.strip_prefix("se.").is_some_and(|name| spec.optional(name).is_some());
-    let has_errors = spec.report.iter().any(|(name, _)| beside_parameter(name));
-    let width = if has_errors { 3 } else { 2 };
-    let mut table = Table::with_header(["name", "value", "std_error"].into_iter().take(width));
-    for (name, value) in from_spec(spec).into_iter().filter(|(name, _)| !beside_parameter(name)) {
-        let error = spec.optional(&name).and(spec.reported(&format!("se.{name}"))).cloned().unwrap_or_default();
-        table.push([name.into(), value, error].into_iter().take(width));
-    }
-    table
+    (described.into_iter().map(prefixed).collect(), part.stored_report().map(prefixed).collect())
 }

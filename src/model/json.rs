@@ -1,23 +1,33 @@
 //! Model JSON. Numbers are written with the digits that read back to the same bits.
 
 use super::Spec;
+use super::format::{self, FORMAT};
 use crate::data::{Cell, quoted, suggest};
 use crate::error::Result;
 use crate::numerics::limits;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value, json};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-/// The newest format, which adds `parts`. A model without them is written in the first.
-const FORMAT: u64 = 2;
-const FIELDS: [&str; 8] = ["format", "model", "settings", "params", "periods_per_year", "state", "fit", "parts"];
+const FIELDS: [&str; 9] =
+    ["format", "model", "settings", "params", "periods_per_year", "state", "fit", "parts", "order"];
 
 pub fn write(spec: &Spec) -> String {
-    format!("{:#}", fields(spec, Some(if spec.parts.is_empty() { 1 } else { FORMAT })))
+    format!("{:#}", fields(spec, Some(FORMAT)))
 }
 
-fn fields(spec: &Spec, format: Option<u64>) -> Value {
+/// The names whose order decides the scenarios, which a JSON object need not keep: those of the parts, and of
+/// parameters that the user named, such as the funds of a joint model.
+fn order(spec: &Spec) -> Option<Vec<&str>> {
+    let declared = (spec.family.parameters)(&spec.settings);
+    let is_users = |name: &&str| declared.iter().any(|it| it.prefix().is_some() && !it.is_by_term() && it.covers(name));
+    let params = spec.params.iter().map(|(name, _)| name.as_ref()).filter(is_users);
+    let names: Vec<&str> = spec.parts.iter().map(|(name, _)| name.as_str()).chain(params).collect();
+    (names.len() > 1).then_some(names)
+}
+
+fn fields(spec: &Spec, format: Option<usize>) -> Value {
     fn object<K: ToString, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
         Value::Object(entries.into_iter().map(|(name, value)| (name.to_string(), value.into())).collect())
     }
@@ -27,10 +37,11 @@ fn fields(spec: &Spec, format: Option<u64>) -> Value {
         json!(spec.family.name),
         object(spec.settings.0.iter().copied()),
         object(spec.params.iter().cloned()),
-        json!(spec.periods_per_year),
+        figure(&spec.frequency_entry()),
         object(spec.state.iter().cloned()),
-        object(spec.report.iter().map(|(name, value)| (name, figure(value)))),
+        object(spec.stored_report().map(|(name, value)| (name, figure(&value)))),
         object(spec.parts.iter().map(|(name, part)| (name, fields(part, None)))),
+        json!(order(spec)),
     ];
     object(FIELDS.into_iter().zip(values).filter(|(_, value)| *value != json!({}) && !value.is_null()))
 }
@@ -58,22 +69,20 @@ pub fn read(text: &str) -> Result<Vec<(String, Cell)>> {
 
 fn entries_of(value: &Value) -> Result<Vec<(String, Cell)>> {
     let Value::Object(fields) = value else { fail!(Model, "the model JSON must be one object, in braces") };
-    if let Some(format) = fields.get("format") {
-        let format = cell("format", format)?;
-        let known = (1..=FORMAT).any(|known| format.number() == Some(known as f64));
-        ensure!(
-            known,
-            Model,
-            "the model JSON has format {}, and this esgkit reads up to {FORMAT}; upgrade it",
-            quoted(&format.to_string())
-        );
-    }
+    let format = fields.get("format").map(|format| cell("format", format)).transpose()?;
+    format.as_ref().map(format::number).transpose()?;
+    let places = places(fields.get("order"))?;
     let mut entries = Vec::new();
     for (field, value) in fields {
-        let members =
-            || value.as_object().ok_or_else(|| error!(Model, "\"{field}\" in the model JSON must be an object"));
+        let members = || {
+            let object =
+                value.as_object().ok_or_else(|| error!(Model, "\"{field}\" in the model JSON must be an object"))?;
+            let mut members: Vec<_> = object.iter().collect();
+            members.sort_by_key(|(name, _)| places.get(name.as_str()).copied().unwrap_or(usize::MAX));
+            Ok::<_, crate::Error>(members)
+        };
         match field.as_str() {
-            "format" => {}
+            "format" | "order" => {}
             "model" | "periods_per_year" => entries.push((field.clone(), cell(field, value)?)),
             "settings" | "params" | "state" | "fit" => {
                 let prefix = if field == "state" { "state." } else { "" };
@@ -91,7 +100,16 @@ fn entries_of(value: &Value) -> Result<Vec<(String, Cell)>> {
             _ => fail!(Model, "the model JSON has an unknown field {}; {}", quoted(field), suggest(field, FIELDS)),
         }
     }
+    entries.extend(format.map(|format| ("format".into(), format)));
     Ok(entries)
+}
+
+/// The place of each name in the field `order`.
+fn places(order: Option<&Value>) -> Result<HashMap<&str, usize>> {
+    let Some(order) = order else { return Ok(HashMap::new()) };
+    let places =
+        order.as_array().and_then(|names| names.iter().zip(0..).map(|(name, at)| Some((name.as_str()?, at))).collect());
+    places.ok_or_else(|| error!(Model, "\"order\" in the model JSON must be a list of names"))
 }
 
 /// How deeply the brackets outside strings nest.

@@ -4,7 +4,7 @@
 
 use super::Name;
 use super::drivers::{Driven, changes_at, covariance};
-use super::process::{Process, Setup};
+use super::process::{Process, Setup, Tails};
 use super::tile::Tile;
 use crate::error::Result;
 use crate::numerics::lanes::{Backend, dispatch};
@@ -79,6 +79,10 @@ impl Process for Mixed {
 
     fn starting_value(&self, series: usize) -> Option<f64> {
         self.process.starting_value(series)
+    }
+
+    fn tails(&self, series: usize) -> Tails {
+        self.process.tails(series)
     }
 
     fn require(&self, wanted: &mut [bool]) {

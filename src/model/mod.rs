@@ -1,10 +1,13 @@
 //! What any model is: plain data, the forms in which they are stored, and what a valid one can do. No family is named here.
 
 pub mod assembly;
+mod block;
 pub mod calibration;
 pub mod drivers;
 mod dynamics;
+mod edits;
 pub mod entries;
+mod format;
 mod json;
 mod mixer;
 mod mixture;
@@ -83,7 +86,7 @@ impl Model {
     }
 
     pub(crate) fn block(&self) -> Table {
-        entries::block(&self.spec)
+        block::write(&self.spec)
     }
 
     /// An entry by its name in the block, or `se.<parameter>`.
@@ -110,6 +113,16 @@ impl Model {
                 fail!(Model, "model {} has no entry {}; {}", self.name(), quoted(&name), suggest(&name, known))
             }
         }
+    }
+
+    /// Refuses a model that is, or has a part that is, a fit that failed.
+    pub(crate) fn require_estimates(&self) -> Result<()> {
+        let parts = self.spec.parts.iter().map(|(name, part)| (format!("part {name}"), part));
+        let mut all = std::iter::once((format!("model {}", self.name()), self.spec())).chain(parts);
+        let Some((name, failed)) = all.find(|(_, spec)| spec.has_failed()) else { return Ok(()) };
+        let status = failed.reported("status").map_or("not converged".into(), Cell::to_string);
+        let remedy = failed.warnings().into_iter().next().unwrap_or("fit more data, or a simpler model".into());
+        fail!(Model, "the fit of {name} failed ({status}), so it gives no results; {remedy}")
     }
 
     /// Refuses a model whose fit doubted its units, before its returns are compounded.
@@ -151,17 +164,21 @@ impl Model {
     }
 
     pub(crate) fn distribution(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
+        self.require_estimates()?;
         self.require_decimals()?;
         self.dynamics.distribution(periods, opening).map_err(|error| self.named(error))
     }
 
     pub(crate) fn law(&self, periods: f64, opening: &Opening) -> Result<Box<dyn Law>> {
+        self.require_estimates()?;
         self.require_decimals()?;
         self.dynamics.law(periods, opening).map_err(|error| self.named(error))
     }
 
     pub(crate) fn price(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
+        self.require_estimates()?;
         self.require_decimals()?;
+        self.spec.require_frequency()?;
         let price =
             self.dynamics.price(contract, self.periods_per_year(), opening).map_err(|error| self.named(error))?;
         check::result("the price", price)
@@ -170,6 +187,7 @@ impl Model {
     /// Exact where the distribution is, and otherwise a central difference of the price.
     pub(crate) fn delta(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
         const STEP: f64 = 1e-4;
+        self.spec.require_frequency()?;
         match self.distribution(contract.years * self.periods_per_year(), opening) {
             Err(error) if error.kind() == ErrorKind::Unsupported => {
                 let moved = |by: f64| {
@@ -195,6 +213,8 @@ impl Model {
 
     /// The annual volatility of the cumulative log return to each term.
     pub(crate) fn term_structure(&self, years: &[f64], opening: &Opening) -> Result<Vec<f64>> {
+        self.require_estimates()?;
+        self.spec.require_frequency()?;
         let periods = years.iter().map(|&term| Ok(check::positive("a term", term)? * self.periods_per_year()));
         let variances = self.dynamics.term_structure(&periods.collect::<Result<Vec<_>>>()?, opening);
         Ok(variances.map_err(|error| self.named(error))?.iter().map(|v| (v * self.periods_per_year()).sqrt()).collect())

@@ -23,11 +23,13 @@ pub struct Parameter {
     /// The plausible values, as annual figures. One outside them is accepted with a warning.
     usual: (f64, f64),
     pub is_optional: bool,
+    /// The estimate whose place it takes in projections. Overriding that estimate drops it, and a block lists it last.
+    pub replaces: Option<&'static str>,
 }
 
 impl Parameter {
     pub const fn new(name: &'static str, unit: Unit, low: f64, high: f64) -> Self {
-        Self { name, unit, usual: (low, high), is_optional: false }
+        Self { name, unit, usual: (low, high), is_optional: false, replaces: None }
     }
 
     /// A number of which every valid value is plausible.
@@ -37,6 +39,10 @@ impl Parameter {
 
     pub const fn optional(self) -> Self {
         Self { is_optional: true, ..self }
+    }
+
+    pub const fn replacing(self, estimate: &'static str) -> Self {
+        Self { replaces: Some(estimate), ..self.optional() }
     }
 
     /// Another parameter of the same kind.

@@ -10,7 +10,7 @@ const LONGEST_NAME: usize = 40;
 
 /// Whether an entry with this first word belongs to the whole, and not to a part.
 fn is_own(family: &Family, head: &str) -> bool {
-    ["model", "periods_per_year", "correlation", "warning"].contains(&head)
+    ["model", "format", "periods_per_year", "correlation", "warning"].contains(&head)
         || family.settings.iter().any(|key| key.name == head)
 }
 
@@ -52,6 +52,10 @@ pub fn split(family: &Family, all: &Entries) -> Result<(Entries, Vec<(String, En
         let (head, rest) = name.split_once('.').unwrap_or((name, ""));
         if is_own(family, head) {
             own.push((name.clone(), value.clone()));
+            // The format of the whole is also that of each part that was stored in it.
+            for (_, entries, _) in parts.iter_mut().filter(|part| name == "format" && part.2 < position) {
+                entries.push((name.clone(), value.clone()));
+            }
             continue;
         }
         let Some((_, entries, since)) = parts.iter_mut().find(|part| part.0 == head) else {

@@ -103,6 +103,37 @@ impl<'a> Setup<'a> {
     }
 }
 
+/// How heavy the tails of a series are, as the order from which its moments are infinite.
+#[derive(Clone, Copy)]
+pub struct Tails {
+    /// The order for its values.
+    pub values: f64,
+    /// The order for its moves, which are log returns for an index and changes for any other series.
+    pub moves: f64,
+}
+
+impl Tails {
+    /// Every moment exists.
+    pub const THIN: Self = Self::of_order(f64::INFINITY);
+
+    pub const fn of_order(order: f64) -> Self {
+        Self { values: order, moves: order }
+    }
+
+    /// The tails of a sum of two series.
+    pub fn heavier(self, other: Self) -> Self {
+        Self { values: self.values.min(other.values), moves: self.moves.min(other.moves) }
+    }
+
+    pub fn has_mean(self) -> bool {
+        self.values > 1.0
+    }
+
+    pub fn has_variance(self) -> bool {
+        self.values > 2.0
+    }
+}
+
 pub trait Process: Send + Sync {
     /// The names of the series, in the order of their numbers in a tile. An empty name leaves its number unused.
     fn series(&self) -> Vec<Name>;
@@ -143,6 +174,11 @@ pub trait Process: Send + Sync {
     /// A series' value at step 0, which every scenario shares. One that describes a step, such as a return, has none.
     fn starting_value(&self, series: usize) -> Option<f64> {
         self.funds().contains(&series).then_some(1.0)
+    }
+
+    /// Which moments of a series exist, so that no summary estimates one that does not.
+    fn tails(&self, _series: usize) -> Tails {
+        Tails::THIN
     }
 
     /// The distribution of each channel of shocks. A channel's number is part of the stream, so it must never change.

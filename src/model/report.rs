@@ -5,7 +5,8 @@ use crate::data::{Cell, list};
 use crate::stats::estimate::Estimate;
 
 /// The figures that any fit may report.
-pub(super) const COMMON_REPORTS: [&str; 8] = ["loglik", "n", "k", "converged", "status", "warning", "se", "cov"];
+pub(super) const COMMON_REPORTS: [&str; 9] =
+    ["loglik", "n", "k", "converged", "status", "warning", "se", "cov", "start"];
 
 impl Spec {
     pub fn reported(&self, name: &str) -> Option<&Cell> {

@@ -6,6 +6,9 @@ use crate::error::Result;
 use crate::market::{Curve, Stepwise};
 use crate::numerics::check::show;
 
+/// The entry `periods_per_year` of a fit to undated data.
+pub(super) const UNKNOWN_FREQUENCY: &str = "unknown";
+
 /// A kind of model.
 pub struct Family {
     pub name: &'static str,
@@ -138,6 +141,8 @@ pub struct Spec {
     /// In the family's order.
     pub params: Vec<(Name, f64)>,
     pub periods_per_year: f64,
+    /// False for a fit to undated data. Its `periods_per_year` is then only a stand-in, which no result may depend on.
+    pub has_frequency: bool,
     /// Where the process stood at the end of the data.
     pub state: Vec<(Name, f64)>,
     pub report: Vec<(String, Cell)>,
@@ -152,15 +157,49 @@ impl Spec {
             settings,
             params: Vec::new(),
             periods_per_year,
+            has_frequency: true,
             state: Vec::new(),
             report: Vec::new(),
             parts: Vec::new(),
         }
     }
 
+    /// The same for data whose frequency may be unknown.
+    pub fn of_frequency(family: &'static Family, settings: Settings, periods_per_year: Option<f64>) -> Self {
+        let spec = Self::new(family, settings, periods_per_year.unwrap_or(family.periods_per_year));
+        Self { has_frequency: periods_per_year.is_some(), ..spec }
+    }
+
+    /// The value of the entry `periods_per_year`.
+    pub(super) fn frequency_entry(&self) -> Cell {
+        if self.has_frequency { self.periods_per_year.into() } else { UNKNOWN_FREQUENCY.into() }
+    }
+
+    /// Refuses a fit to undated data, before anything is measured in years.
+    pub fn require_frequency(&self) -> Result<()> {
+        ensure!(
+            self.has_frequency,
+            Model,
+            "the model was fitted to data without dates, so it cannot count in years; fit it with periods_per_year=12 for \
+             months, periods_per_year=52 for weeks or periods_per_year=252 for trading days, or give the model that entry"
+        );
+        Ok(())
+    }
+
+    /// Whether the user gave the state, so that a projection starts from it unless told otherwise.
+    pub fn starts_from_state(&self) -> bool {
+        self.reported("start").is_some()
+    }
+
     /// A parameter that only some variants have.
     pub fn optional(&self, name: &str) -> Option<f64> {
         self.params.iter().find(|(known, _)| *known == name).map(|&(_, value)| value)
+    }
+
+    /// Those of its parameters that take the place of an estimate in projections.
+    pub(super) fn replacements(&self) -> Vec<&'static str> {
+        let declared = (self.family.parameters)(&self.settings).into_iter();
+        declared.filter(|it| it.replaces.is_some() && self.optional(it.name).is_some()).map(|it| it.name).collect()
     }
 
     /// A parameter, which is finite.

@@ -3,12 +3,12 @@
 //! `warning.1`, `warning.2` and so on are its fit's. `warning.<parameter>` is made afresh from the parameter's plausible
 //! range whenever the model is read, so it goes when the value is mended. Plain `warning` says that the units are in doubt.
 
-use super::Spec;
+use super::{Parameter, Spec};
 use crate::data::Cell;
 
 const LEAD: &str = "warning.";
-const UNCONVERGED: &str =
-    "the fit did not converge, so its parameters may be far from the best; try more data or a simpler model";
+/// The status of a model that has a fitted state, but no longer the parameters of that fit.
+const EDITED: &str = "edited since its fit";
 
 pub fn is_listed(entry: &str) -> bool {
     entry.starts_with(LEAD)
@@ -28,28 +28,37 @@ impl Spec {
         }
     }
 
-    /// Drops the report of the fit, which no longer describes the model, and keeps its warnings, which still may.
+    /// Drops the report of the fit, which no longer describes the model. What still may is kept: its warnings, its
+    /// failure, and where its state came from.
     pub fn void_report(&mut self) {
-        self.warn_if_unconverged();
-        self.report.retain(|(name, _)| name == "warning" || is_of_fit(name));
+        let has_failed = self.has_failed();
+        let is_kept = |name: &str| matches!(name, "warning" | "start") || is_of_fit(name);
+        self.report.retain(|(name, _)| is_kept(name) || has_failed && matches!(name.as_str(), "converged" | "status"));
+        self.mark_state_as_fitted();
     }
 
-    fn warn_if_unconverged(&mut self) {
-        if self.reported("converged").and_then(Cell::number) == Some(0.0) {
-            self.warn(UNCONVERGED);
+    /// Gives a status to a model that has a state, since a state without one is taken to be the user's own.
+    pub(super) fn mark_state_as_fitted(&mut self) {
+        if !self.state.is_empty() && !self.starts_from_state() && self.reported("status").is_none() {
+            self.report.insert(0, ("status".into(), EDITED.into()));
         }
     }
 
-    /// Brings the warnings into line with the status and the parameters.
+    /// Whether it comes from a fit that found no estimates.
+    pub fn has_failed(&self) -> bool {
+        self.reported("converged").and_then(Cell::number) == Some(0.0)
+    }
+
+    /// Brings the warnings into line with the parameters.
     pub(super) fn review(&mut self) {
         self.parts.iter_mut().for_each(|(_, part)| part.review());
         self.report.retain(|(name, _)| !is_listed(name) || is_of_fit(name));
-        self.warn_if_unconverged();
         if self.reported("warning").is_some() {
             return;
         }
         let was_fitted = self.reported("n").is_some();
-        for parameter in (self.family.parameters)(&self.settings) {
+        let can_be_judged = |parameter: &Parameter| self.has_frequency || parameter.annualiser(1.0).is_none();
+        for parameter in (self.family.parameters)(&self.settings).into_iter().filter(can_be_judged) {
             // One warning stands for all the points of a curve.
             let mut values = self.params.iter().filter(|(name, _)| parameter.covers(name));
             let doubt = values.find_map(|(name, value)| {

@@ -2,6 +2,11 @@
 
 use crate::error::Result;
 
+/// The number of significant digits that a number needs to be written exactly.
+pub fn significant_digits(value: f64) -> usize {
+    format!("{value:e}").bytes().take_while(|&byte| byte != b'e').filter(u8::is_ascii_digit).count()
+}
+
 /// Writes a number for a message, without the 300 digits that `{}` gives an extreme one.
 pub fn show(value: f64) -> String {
     if value == 0.0 || (1e-6..1e15).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }

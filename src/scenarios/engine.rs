@@ -77,6 +77,7 @@ impl Plan {
         );
         let Simulation { opening, market, hardware, notes, .. } = simulation;
         notes.settled()?;
+        model.require_estimates()?;
         model.repeat_warnings(notes);
         let plain = Setup::plain(opening, market, notes, model.periods_per_year());
         let (series_asked, stream) = (series.unwrap_or_default(), Some(&simulation.stream));

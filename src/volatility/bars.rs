@@ -7,8 +7,6 @@ use crate::numerics::check::show;
 
 /// The most that a range may widen, in logs.
 const WIDENING: f64 = 0.02;
-/// So many rows in a row with no range would spoil a short rolling window, however long the history.
-const LONG_RUN: usize = 10;
 
 /// Log prices. Columns that were not asked for are empty.
 #[derive(Default)]
@@ -20,6 +18,8 @@ pub struct Bars {
     pub high: Vec<f64>,
     pub low: Vec<f64>,
     pub close: Vec<f64>,
+    /// The rows whose high equals their low. Sources fill both with the close where they have no record of them.
+    pub flat_rows: Vec<usize>,
 }
 
 fn logs(series: &Series) -> Vec<f64> {
@@ -47,10 +47,19 @@ impl Bars {
         if let Some(row) = (0..data.rows()).find(|&row| high.values[row] < low.values[row]) {
             return Err(refusal(data, row, "a high below its low"));
         }
-        let periods_per_year = data.periods_per_year(252.0)?;
-        let bars = Self { second_row: 1, periods_per_year, high: logs(&high), low: logs(&low), ..Self::default() };
-        bars.remark_on_flat_rows(data);
-        Ok(bars)
+        let flat_rows: Vec<usize> = (0..data.rows()).filter(|&row| high.values[row] == low.values[row]).collect();
+        if let Some((&first, &last)) = flat_rows.first().zip(flat_rows.last()) {
+            data.notes.add(format!(
+                "{} of {} rows have no range, the first being {} and the last {}; an estimate from ranges is missing where \
+                 over 1% of its rows have none",
+                flat_rows.len(),
+                data.rows(),
+                data.place(first),
+                data.place(last)
+            ));
+        }
+        let periods_per_year = data.periods_per_year()?;
+        Ok(Self { second_row: 1, periods_per_year, high: logs(&high), low: logs(&low), flat_rows, ..Self::default() })
     }
 
     /// All four prices.
@@ -89,28 +98,6 @@ impl Bars {
             ));
         }
         Ok(bars)
-    }
-
-    /// Whether no row has a range.
-    pub fn is_flat(&self) -> bool {
-        !self.high.is_empty() && self.high == self.low
-    }
-
-    /// Sources fill the high and low with the close where they have no record of them.
-    fn remark_on_flat_rows(&self, data: &Frame) {
-        let rows: Vec<usize> = (0..data.rows()).filter(|&row| self.high[row] == self.low[row]).collect();
-        let Some((&first, &last)) = rows.first().zip(rows.last()) else { return };
-        let (count, first, last) = (rows.len(), data.place(first), data.place(last));
-        let fact =
-            format!("{count} of {} rows have no range, the first being {first} and the last {last}", data.rows());
-        let has_long_run = rows.chunk_by(|a, b| a + 1 == *b).any(|run| run.len() >= LONG_RUN);
-        if has_long_run || 100 * count > data.rows() {
-            data.notes.warn(format!(
-                "{fact}, so estimates from ranges are too low; use the estimators classical, realised or ewma"
-            ));
-        } else {
-            data.notes.add(fact);
-        }
     }
 }
 

@@ -3,7 +3,7 @@
 //! An outcome is the price at the end of a window over the forward at its start. The weights are those nearest to equal
 //! that give each underlying a mean outcome of 1 and each quoted option its price.
 
-use super::historical::UNBIASED_BY_DEFAULT;
+use super::historical::UNBIASED;
 use super::{Grid, History, Inputs, entropy, forwards, history};
 use crate::data::{Key, Options, keys, quoted};
 use crate::error::Result;
@@ -38,7 +38,7 @@ const LEAST_SPREAD: f64 = 0.5;
 
 pub fn options() -> Vec<&'static Key> {
     [
-        &[&DRIFT, &RISK_PREMIUM, &VOLATILITY, &UNBIASED_BY_DEFAULT, &UNDERLYING, &BASKET],
+        &[&DRIFT, &RISK_PREMIUM, &VOLATILITY, &UNBIASED, &UNDERLYING, &BASKET],
         history::options().as_slice(),
         &[&keys::THREADS],
     ]
@@ -76,7 +76,7 @@ impl Method {
             method.risk_premium = check::rate("option risk_premium", options.number(&RISK_PREMIUM)?)?;
             let given = options.optional_number(&VOLATILITY)?;
             method.volatility = given.map(|value| quotes::volatility("option volatility", value)).transpose()?;
-            method.unbiased = given.is_none() && options.flag(&UNBIASED_BY_DEFAULT)?;
+            method.unbiased = given.is_none() && options.flag(&UNBIASED)?;
         }
         Ok(method)
     }

@@ -22,15 +22,17 @@ use crate::stats::sample;
 use std::f64::consts::LN_2;
 use std::ops::Range;
 
+/// The largest share of rows without a range that an estimate may rest on. It lowers the volatility by half as much.
+const MOST_UNRECORDED: f64 = 0.01;
+
 const RETURN_PERIODS: Key = Key::new("return_periods", "1", "The periods in each return: 5 makes daily prices weekly.");
 const OVERLAPPING: Key = Key::flag("overlapping", "Starts a return at every price, not only where the last one ended.");
 const DECAY: Key = Key::new("decay", "0.94", "For ewma: each return's weight over that of the next.");
-pub const UNBIASED: Key = Key::flag(
+pub const UNBIASED: Key = Key::choice(
     "unbiased",
-    "Corrects the variance of overlapping returns, which is too low when the history holds few independent windows.",
+    &["true", "false"],
+    "Corrects the variance of overlapping returns for the mean that they share. false gives the paper's plain statistic, which is too low when the history holds few independent windows.",
 );
-/// The same option where the result stands for an implied volatility, and is not a plain statistic.
-pub const UNBIASED_BY_DEFAULT: Key = Key { default: "true", ..UNBIASED };
 
 pub fn options() -> Vec<&'static Key> {
     [&[&RETURN_PERIODS, &OVERLAPPING, &UNBIASED, &DECAY], keys::DATA].concat()
@@ -101,19 +103,11 @@ impl Estimator {
     }
 
     fn bars(self, data: &Frame) -> Result<Bars> {
-        let bars = match self {
+        match self {
             Classical | Realised | Ewma => Bars::closes(data),
             Parkinson => Bars::ranges(data),
             _ => Bars::whole(data),
-        }?;
-        // The other two still see each move, as an overnight one.
-        ensure!(
-            !bars.is_flat() || matches!(self, ModifiedGarmanKlass | YangZhang),
-            Data,
-            "{0} of {0} rows have no range, as each high equals its low; use the estimators classical, realised or ewma",
-            data.rows()
-        );
-        Ok(bars)
+        }
     }
 }
 
@@ -187,12 +181,15 @@ pub struct Observations {
     squares: Totals,
     /// Of each figure whose sample variance is taken, and of its square.
     spreads: Vec<[Totals; 2]>,
+    /// Of the share of each return's rows whose range was not recorded.
+    unrecorded: Totals,
 }
 
 impl Observations {
     fn new(estimator: Estimator, data: &Frame, method: &Method) -> Result<Self> {
         let (length, overlaps) = (method.return_periods, method.overlaps);
-        let Bars { second_row, periods_per_year, open, high, low, close } = estimator.bars(data)?;
+        let Bars { second_row, periods_per_year, open, high, low, close, flat_rows } = estimator.bars(data)?;
+        data.notes.settled()?;
         let (rows, stride) = (close.len().max(high.len()), if overlaps { 1 } else { length });
         let first = usize::from(!matches!(estimator, Parkinson | GarmanKlass | RogersSatchell));
         ensure!(
@@ -225,8 +222,14 @@ impl Observations {
             YangZhang => vec![spread(starts().map(overnight).collect()), spread(starts().map(day).collect())],
             _ => Vec::new(),
         };
+        // These two still see the move of a row that has only a close, as an overnight one.
+        let sees_move = |row: usize| matches!(estimator, ModifiedGarmanKlass | YangZhang) && open[row] == close[row];
+        let mut is_unrecorded = vec![0.0; rows];
+        flat_rows.iter().filter(|&&row| !sees_move(row)).for_each(|&row| is_unrecorded[row] = 1.0);
+        let rows_so_far = Totals::of(is_unrecorded.into_iter(), 1.0);
+        let unrecorded = Totals::of(starts().map(|t| rows_so_far.sum(&(t..t + length)) / length as f64), 1.0);
         let decay = if estimator == Ewma { *method.decay.get() } else { 1.0 };
-        Ok(Self {
+        let observations = Self {
             estimator,
             first_end: second_row + first + length - 2,
             stride,
@@ -236,7 +239,14 @@ impl Observations {
             unbiased: estimator == Classical && overlaps && *method.unbiased.get(),
             squares: Totals::of(starts().map(square), decay),
             spreads,
-        })
+            unrecorded,
+        };
+        ensure!(
+            observations.unrecorded.sum(&(0..observations.count())) < observations.count() as f64,
+            Data,
+            "{rows} of {rows} rows have no range, as each high equals its low; use the estimators classical, realised or ewma"
+        );
+        Ok(observations)
     }
 
     pub fn count(&self) -> usize {
@@ -244,7 +254,7 @@ impl Observations {
     }
 
     /// The annual volatility of the whole sample.
-    pub fn volatility(&self) -> f64 {
+    pub fn volatility(&self) -> Option<f64> {
         self.over(0..self.count())
     }
 
@@ -263,14 +273,18 @@ impl Observations {
         Ok(count)
     }
 
-    /// The annual volatility of the last `count` returns that had ended by this row of the frame.
-    pub fn ending(&self, row: usize, count: usize) -> Option<f64> {
+    /// The last `count` returns that had ended by this row of the frame, if there were so many.
+    pub fn window_ending(&self, row: usize, count: usize) -> Option<Range<usize>> {
         let end = row.checked_sub(self.first_end)? / self.stride + 1;
-        Some(self.over(end.checked_sub(count).filter(|_| end <= self.count())?..end))
+        Some(end.checked_sub(count).filter(|_| end <= self.count())?..end)
     }
 
-    fn over(&self, window: Range<usize>) -> f64 {
+    /// The annual volatility of some returns, unless too many of their ranges were not recorded.
+    pub fn over(&self, window: Range<usize>) -> Option<f64> {
         let count = window.len() as f64;
+        if self.unrecorded.sum(&window) > MOST_UNRECORDED * count {
+            return None;
+        }
         let divisor = if self.unbiased { unbiased_divisor(window.len(), self.length) } else { count - 1.0 };
         let variance = |[sums, squares]: &[Totals; 2]| {
             (squares.sum(&window) - sums.sum(&window) * sums.sum(&window) / count) / divisor
@@ -288,7 +302,7 @@ impl Observations {
             }
             _ => mean,
         };
-        (variance.max(0.0) * self.periods_per_year / self.length as f64).sqrt()
+        Some((variance.max(0.0) * self.periods_per_year / self.length as f64).sqrt())
     }
 }
 

@@ -5,16 +5,13 @@
 //! ```
 
 use super::levels::Levels;
-use crate::data::{Cell, Frame, Key, Options, Series, keys};
+use crate::data::{Cell, Frame, HIGHEST_YIELD, Key, Options, Series, keys};
 use crate::error::Result;
 use crate::market::Curve;
 use crate::market::curves::{self, Quoting};
 use crate::numerics::check::{self, show};
 use crate::stats::sample;
 use std::ops::Range;
-
-/// No index keeps up a higher dividend yield.
-const HIGHEST_YIELD: f64 = 0.15;
 
 const RATE: Key = Key::new(
     "rate",
@@ -119,6 +116,7 @@ impl History {
             Ok(Rates { curves, in_force, yields: yields(inputs, &rows, prices.as_deref())? })
         });
         let mut rates = rates.transpose()?;
+        inputs.prices.notes.settled()?;
         // The level before the first return has no row, so it takes that return's rates.
         if prices.is_none() && rows.start == logs.first_row {
             log_prices.insert(0, 0.0);
@@ -236,14 +234,14 @@ fn aligned(inputs: &Inputs, table: &Frame, rows: &mut Range<usize>) -> Result<(V
     ensure!(covered.len() > 1, Data, "they run from {first} to {last}, which does not overlap the prices");
     if covered != *rows {
         let (from, to) = (dates[covered.start], dates[covered.end - 1]);
-        let used = format!("used the {} prices that have a curve, {from} to {to}", covered.len());
-        if 2 * covered.len() < rows.len() {
-            let count = rows.len();
-            data.notes
-                .warn(format!("{used}, of {count}; add curves, or choose that period with the options from and to"));
-        } else {
-            data.notes.add(used);
-        }
+        ensure!(
+            2 * covered.len() >= rows.len(),
+            Data,
+            "only {} of the {} prices have a curve; add curves, or give from={from};to={to}",
+            covered.len(),
+            rows.len()
+        );
+        data.notes.add(format!("used the {} prices that have a curve, {from} to {to}", covered.len()));
     }
     *rows = covered;
     let latest = |row: usize| {
@@ -283,10 +281,15 @@ fn rate_column(inputs: &Inputs, name: &str, rows: &Range<usize>) -> Result<Vec<f
 
 fn yields(inputs: &Inputs, rows: &Range<usize>, prices: Option<&[f64]>) -> Result<Vec<f64>> {
     let data = &inputs.prices;
+    let of_column = |name: &str| {
+        let yields = rate_column(inputs, name, rows)?;
+        data.confirm_dividend_yield(data.require(&[&name.to_lowercase().replace(' ', "_")])?, sample::mean(&yields))?;
+        Ok(yields)
+    };
     let yields = match &inputs.dividend_yield {
-        Some(Given::Column(name)) => rate_column(inputs, name, rows),
+        Some(Given::Column(name)) => of_column(name),
         Some(Given::Constant(value)) => Ok(vec![*value; rows.len()]),
-        None if data.find(&["dividend_yield"]).is_some() => rate_column(inputs, "dividend_yield", rows),
+        None if data.find(&["dividend_yield"]).is_some() => of_column("dividend_yield"),
         None if data.find(&["dividends_12m"]).is_some() => {
             let Some(prices) = prices else {
                 fail!(
@@ -310,7 +313,7 @@ fn yields(inputs: &Inputs, rows: &Range<usize>, prices: Option<&[f64]>) -> Resul
     let mean = sample::mean(&yields);
     if mean > HIGHEST_YIELD {
         data.notes.warn(format!(
-            "the dividend yield averages {:.0}% a year; it is a decimal, so give 0.5% as dividend_yield=0.005",
+            "the dividend yield averages {:.0}% a year; it is a decimal, so 0.005 is 0.5%",
             100.0 * mean
         ));
     }

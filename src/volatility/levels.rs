@@ -2,7 +2,6 @@
 
 use crate::data::{Frame, Series};
 use crate::error::Result;
-use crate::stats::sample;
 
 /// What a closing price may be called. An adjusted close is not among them, as it does not match the day's range.
 pub const CLOSE_NAMES: &[&str] = &[
@@ -30,8 +29,6 @@ const OTHER_NAMES: &[&str] = &[
     "return",
     "returns",
 ];
-/// An annual volatility beyond this suggests returns in per cent.
-const WILDEST: f64 = 1.5;
 
 pub struct Levels {
     /// The log of the level at the end of each row's period.
@@ -46,10 +43,7 @@ impl Levels {
         if !holds_returns(data)? {
             return Self::of_prices(data, data.prices()?);
         }
-        let (mut logs, periods_per_year) = (data.returns()?, data.periods_per_year(12.0)?);
-        if !data.returns_are_decimal()? && (sample::variance(&logs.values) * periods_per_year).sqrt() > WILDEST {
-            data.notes.warn("the returns look like per cent; give units=percent, or units=decimal if they are right");
-        }
+        let (mut logs, periods_per_year) = (data.returns()?, data.periods_per_year()?);
         let mut total = 0.0;
         for value in &mut logs.values {
             total += *value;
@@ -62,11 +56,11 @@ impl Levels {
     /// Of prices that are above zero.
     pub fn of_prices(data: &Frame, prices: Series) -> Result<Self> {
         let logs = Series { values: prices.values.iter().map(|&price| libm::log(price)).collect(), ..prices };
-        Ok(Self { logs, prices: Some(prices), periods_per_year: data.periods_per_year(252.0)? })
+        Ok(Self { logs, prices: Some(prices), periods_per_year: data.periods_per_year()? })
     }
 }
 
-/// Whether the user or the column's name says so. A column such as `total_return` that never falls to 0 is an index.
+/// Whether the user or the column's name says so, or it has too many losses for prices. The reader asks which kind they are.
 fn holds_returns(data: &Frame) -> Result<bool> {
     if let Some(input) = data.stated_input()? {
         return Ok(input.ends_with("returns"));
@@ -75,16 +69,8 @@ fn holds_returns(data: &Frame) -> Result<bool> {
     let data = data.slice(0..data.rows());
     let Ok(column) = data.chosen(&[CLOSE_NAMES, OTHER_NAMES].concat()) else { return Ok(false) };
     let Ok(values) = data.with_gaps(column) else { return Ok(false) };
-    let is_named = |words: &[&str]| words.iter().any(|word| column.name.contains(word));
     let losses = values.iter().filter(|&&value| value < 0.0).count();
-    if is_named(&["log_return", "simple_return"]) || (losses > 0 && is_named(&["return", "change_pct", "pct_change"])) {
-        return Ok(true);
-    }
-    ensure!(
-        losses < 3 || 5 * losses < values.len(),
-        Data,
-        "{} has {losses} values below 0, so it holds no prices; for returns give input=log_returns or input=simple_returns",
-        column.title()
-    );
-    Ok(false)
+    Ok(column.is_named_as_returns()
+        || losses > 0 && column.name.contains("return")
+        || losses >= 3 && 5 * losses >= values.len())
 }

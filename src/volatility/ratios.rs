@@ -1,6 +1,6 @@
 //! Ratios of implied to historical volatility, and their extrapolation to long terms (section 3.4).
 
-use super::historical::UNBIASED_BY_DEFAULT;
+use super::historical::UNBIASED;
 use super::{History, Inputs, forwards};
 use crate::data::{Date, Frame, Key, Options, Tracked, quoted};
 use crate::error::Result;
@@ -27,7 +27,7 @@ pub const EXTRAPOLATION: Key = Key::choice(
 );
 
 pub fn options() -> Vec<&'static Key> {
-    [vec![&WINDOW, &UNBIASED_BY_DEFAULT, &EXCLUDE], super::history::options()].concat()
+    [vec![&WINDOW, &UNBIASED, &EXCLUDE], super::history::options()].concat()
 }
 
 /// How ratios are measured, and carried to other terms.
@@ -44,7 +44,7 @@ impl Method {
         let window_years = options.optional_number(&WINDOW)?.map(|years| check::positive("option window_years", years));
         Ok(Self {
             window_years: window_years.transpose()?,
-            unbiased: options.flag(&UNBIASED_BY_DEFAULT)?,
+            unbiased: options.flag(&UNBIASED)?,
             is_power_law: options.tracked(|options| Ok(options.choice(&EXTRAPOLATION)? == "power"))?,
             excluded: options.words(&EXCLUDE).iter().flatten().map(|text| period(text)).collect::<Result<_>>()?,
         })
@@ -101,12 +101,11 @@ pub fn observe(inputs: &Inputs, history: &History, implied: &Frame, method: &Met
     let ratios = measure(inputs, history, &quoted, method)?;
     let excluded = ratios.iter().filter(|ratio| ratio.is_excluded).count();
     ensure!(excluded < ratios.len(), Argument, "option exclude leaves no ratio");
-    if excluded == 0 && !method.excluded.is_empty() {
-        inputs
-            .prices
-            .notes
-            .warn("no ratio is dated in the periods of the option exclude; correct them, or leave it out");
-    }
+    ensure!(
+        excluded > 0 || method.excluded.is_empty(),
+        Argument,
+        "no ratio is dated in the periods of the option exclude; correct them, or leave it out"
+    );
     Ok(ratios)
 }
 

@@ -172,6 +172,12 @@ fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
     for ((row, column), cell) in found {
         table.cells_mut()[row as usize * columns + column as usize] = cell;
     }
+    table.counts_from_1904 = match book {
+        Sheets::Xls(book) => book.has_1904_epoch(),
+        Sheets::Xlsx(book) => book.has_1904_epoch(),
+        Sheets::Xlsb(book) => book.has_1904_epoch(),
+        Sheets::Ods(_) => false,
+    };
     Ok(table)
 }
 

@@ -30,6 +30,11 @@ fn numbered(field: &Field) -> Option<Vec<Date>> {
     numbered_dates::read(&numbers(field)?, field.name())
 }
 
+/// Whether a field's numbers are dates of some other kind than day numbers, such as 19874 for a quarter.
+pub fn is_numbered(field: &Field) -> bool {
+    numbered(field).is_some()
+}
+
 /// Whether a field is a clock that rises but is no calendar, such as 0, 1, 2.
 fn counts_up(field: &Field) -> bool {
     let Some(numbers) = numbers(field).filter(|numbers| numbers.is_sorted()) else { return false };
@@ -128,7 +133,8 @@ impl<'a> Dating<'a> {
 
     /// One date for each record.
     pub fn dates(&self, columns: &[usize]) -> Result<Vec<Date>> {
-        let (mut dates, system) = (self.dates_from_1900(columns)?, self.options.choice(&keys::DATE_SYSTEM)?);
+        let (mut dates, system) =
+            (self.dates_from_1900(columns)?, self.options.optional_choice(&keys::DATE_SYSTEM)?.unwrap_or("1900"));
         let mut has_serials = false;
         for (date, cell) in dates.iter_mut().zip(&self.field(columns[0]).cells) {
             let later = plain_number(cell).and_then(|number| date.counted_from_1904(number));

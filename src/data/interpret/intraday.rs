@@ -3,8 +3,8 @@
 use super::numbered_dates::unix_serial;
 use super::records::{Field, Records};
 use super::trail::Trail;
+use crate::data::ambiguity::looks_like_returns;
 use crate::data::class::plain_number;
-use crate::data::doubts::looks_like_returns;
 use crate::data::{Cell, Column, Date, Frame, Options, keys, spelling};
 use crate::error::Result;
 
@@ -29,8 +29,7 @@ pub fn order(records: &Records, own: usize, dates: &[Date]) -> Option<bool> {
 }
 
 /// Makes a day of each run of rows, if the option `frequency` asks for days or for longer.
-pub fn days(frame: Frame, is_newest_first: bool, options: &Options, trail: &Trail) -> Result<Frame> {
-    let frame = if is_newest_first { frame.select((0..frame.rows()).rev()) } else { frame };
+pub fn days(frame: Frame, options: &Options, trail: &Trail) -> Result<Frame> {
     let dates = frame.dates().unwrap_or_default();
     let mut start = 0;
     let rows_of = |day: &[Date]| {

@@ -34,4 +34,4 @@ mod trail;
 mod units;
 
 pub use listing::Listing;
-pub use stages::decisions;
+pub use stages::{decisions, with_dates_as_text};

@@ -12,7 +12,26 @@ use std::collections::{HashMap, HashSet};
 /// What statistical offices call the one column of figures, among their columns of numeric codes.
 const VALUE_NAMES: [&str; 3] = ["value", "obs_value", "valeur"];
 /// What they call a column that says which series a row is of.
-const SERIES_NAMES: [&str; 7] = ["series", "series_id", "vector", "indicator", "variable", "geo", "country"];
+const SERIES_NAMES: [&str; 16] = [
+    "series",
+    "vector",
+    "indicator",
+    "variable",
+    "geo",
+    "country",
+    "ticker",
+    "symbol",
+    "isin",
+    "security",
+    "fund",
+    "index",
+    "asset",
+    "name",
+    "code",
+    "id",
+];
+/// The same, where the labels may be numbers.
+const CODE_NAMES: [&str; 5] = ["series", "series_id", "id", "permno", "scenario"];
 /// The most columns that are tried as labels.
 const MOST_LABELS: usize = 40;
 
@@ -132,20 +151,41 @@ pub fn refuse_mixed_series(records: &Records, dates: &[Date]) -> Result<()> {
     Ok(())
 }
 
-/// Warns of a long table whose series follow one another in time, so that no date repeats.
-pub fn doubt_spliced_series(records: &Records, trail: &Trail) {
-    let is_long = VALUE_NAMES.iter().any(|name| records.position(name).is_some());
-    let names_series = |field: &&Field| is_long && SERIES_NAMES.contains(&field.name());
-    let varies = |field: &&Field| field.cells.windows(2).any(|pair| pair[0] != pair[1]);
-    if let Some(field) = records.fields.iter().filter(names_series).find(varies) {
-        let (name, first) = (field.name(), field.text(0));
-        trail.notes.warn(format!(
-            "column {} names several series, which were read as one; give an option such as where.{name}={}, or \
-             spread_by={name}",
-            quoted(name),
-            as_option(&first)
-        ));
+/// What to ask of a table whose series follow one another, so that no date repeats to show them.
+pub fn splice_question(records: &Records, is_dated: bool) -> Option<String> {
+    let names_series = |field: &&Field| field.name().split('_').any(|word| SERIES_NAMES.contains(&word));
+    // A label stays for a run of rows, where a value or a row's own name changes with each.
+    let has_runs = |field: &&Field| {
+        let changes = field.cells.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        let is_label = field.is_labels() || CODE_NAMES.contains(&field.name());
+        is_label && changes > 0 && 2 * (changes + 1) <= field.cells.len()
+    };
+    let is_named_so = |field: &&Field| names_series(field) || CODE_NAMES.contains(&field.name());
+    let field = records.fields.iter().filter(is_named_so).find(has_runs)?;
+    let (name, first) = (field.name(), as_option(&field.text(0)));
+    let spread = if is_dated { format!(", spread_by={name} to make a column of each") } else { String::new() };
+    Some(format!(
+        "column {} names several series; give where.{name}={first} to keep one{spread}, or ignore={name} if they are one",
+        quoted(name)
+    ))
+}
+
+/// Applies `ignore`.
+pub fn leave_out(records: &mut Records, options: &Options) -> Result<()> {
+    for name in options.words(&keys::IGNORE).unwrap_or_default() {
+        let column = records.require(&name)?;
+        records.fields.remove(column);
     }
+    ensure!(!records.fields.is_empty(), Argument, "option ignore leaves no column");
+    Ok(())
+}
+
+/// What a column `input` says of the returns beside it, as the option of that name would. The column is taken out.
+pub fn take_input(records: &mut Records) -> Option<&'static str> {
+    let column = records.position(keys::INPUT.name)?;
+    let field = &records.fields[column];
+    let input = keys::INPUT.choose(field.cells.first()?.text()?)?;
+    field.cells.windows(2).all(|pair| pair[0] == pair[1]).then(|| records.fields.remove(column)).map(|_| input)
 }
 
 /// A label as the value of an option.

@@ -88,11 +88,16 @@ fn choose(lines: &Lines, blocks: &[Block], options: &Options, trail: &Trail) -> 
         _ => None,
     };
     let fitting = blocks.iter().position(|block| block.period.is_some() && block.period >= wanted);
-    let starts_again = || blocks[1].period.is_some() || continues(lines, &blocks[0], &blocks[1]) == Some(false);
+    // Tables of other frequencies repeat the first, as the annual factors under Kenneth French's monthly ones do.
+    let precision = |block: &Block| calendar::precision(lines.grid.cell(block.rows[0], lines.key));
+    let is_another_frequency = |block: &Block| {
+        block.period.is_some()
+            || continues(lines, &blocks[0], block).is_some() && precision(block) != precision(&blocks[0])
+    };
     let (index, reason) = match (stated, fitting.filter(|_| blocks[0].period.is_some())) {
         (Some(number), _) => (number - 1, "the option table_number says so"),
         (None, Some(index)) => (index, "it is the first that is frequent enough"),
-        _ if starts_again() => (0, "the next starts its dates again"),
+        _ if blocks[1..].iter().all(is_another_frequency) => (0, "the others have another frequency"),
         _ => fail!(
             Data,
             "the data hold {count} tables, which start at {starts}; choose one with an option such as table_number=1"

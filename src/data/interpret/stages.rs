@@ -1,6 +1,6 @@
 //! The stages, in order.
 
-use super::dating::Dating;
+use super::dating::{self, Dating};
 use super::grid::Grid;
 use super::lines::Lines;
 use super::records::Records;
@@ -42,6 +42,25 @@ pub fn decisions(table: &Table, options: &Options, notes: Notes) -> Result<Table
     Ok(Table::listing(["stage", "decision", "reason"], steps))
 }
 
+/// A table of a workbook that counts from 1904, with the day numbers of its dates as text, which means the same anywhere.
+pub fn with_dates_as_text(mut table: Table) -> Table {
+    let (options, trail) = (Options::default(), Trail::new(Notes::default()));
+    let places = || {
+        let (records, _) = records(&table, &options, &trail).ok()?;
+        let expiry = chain::expiry(&records);
+        let dates = Dating { records: &records, options: &options, trail: &trail }.date_columns(expiry).ok()?;
+        let fields = dates.first().into_iter().chain(&expiry).map(|&column| &records.fields[column]);
+        let cells = fields.filter(|field| !dating::is_numbered(field)).flat_map(|field| &field.cells);
+        Some(cells.filter_map(|cell| table.position_of(cell)).collect::<Vec<_>>())
+    };
+    for place in table.counts_from_1904.then(places).flatten().unwrap_or_default() {
+        let cell = &mut table.cells_mut()[place];
+        let date = cell.number().and_then(|number| Date::from_number(number)?.counted_from_1904(number));
+        date.into_iter().for_each(|date| *cell = date.to_string().into());
+    }
+    table
+}
+
 /// What the stage of dates leaves for the later ones.
 #[derive(Default)]
 struct Timing {
@@ -58,6 +77,9 @@ struct Timing {
 
 fn read(table: &Table, options: &Options, trail: &Trail) -> Result<Frame> {
     let (mut records, all_are_named) = records(table, options, trail)?;
+    panel::leave_out(&mut records, options)?;
+    let input = panel::take_input(&mut records);
+    let options = &if table.counts_from_1904 { options.or_else(&keys::DATE_SYSTEM, "1904") } else { options.clone() };
     let mut timing = take_dates(&mut records, options, trail)?;
     match (options.words(&keys::SPREAD_BY), timing.dates.as_mut()) {
         (Some(names), Some(dates)) => {
@@ -71,20 +93,22 @@ fn read(table: &Table, options: &Options, trail: &Trail) -> Result<Frame> {
     let is_series = |dates: &Vec<Date>| dates.len() == 1 || dates.iter().any(|date| *date != dates[0]);
     let dates = timing.dates.filter(is_series);
     let rises_or_falls = |dates: &&[Date]| dates.is_sorted_by(|a, b| a < b) || dates.is_sorted_by(|a, b| a > b);
-    match dates.as_deref().filter(|_| timing.intraday.is_none()) {
-        Some(dates) if rises_or_falls(&dates) => panel::doubt_spliced_series(&records, trail),
-        Some(dates) => panel::refuse_mixed_series(&records, dates)?,
-        None => {}
+    let mut splice_question = panel::splice_question(&records, dates.is_some());
+    if let Some(dates) = dates.as_deref() {
+        if timing.intraday.is_none() && !rises_or_falls(&dates) {
+            panel::refuse_mixed_series(&records, dates)?;
+        }
+        splice_question.take().into_iter().for_each(|question| trail.notes.ask(question));
     }
 
     let mut columns = numbers::columns(&records, dates.is_some(), options)?;
     units::settle(&mut columns, &records, trail);
-    let is_one_day = timing.intraday.is_some() && dates.is_none() && !options.has(&keys::PERIODS_PER_YEAR);
     for (column, field) in columns.iter_mut().zip(&records.fields) {
         if timing.other_table.is_some_and(|start| field.source_column > start) {
             column.flaw = Some("belongs to a second table with other dates; choose it with the option cells".into());
-        } else if is_one_day && column.is_level() {
-            column.doubt = Some("holds one day's intraday prices; give periods_per_year, with the oldest first".into());
+        }
+        if column.name.contains("return") && column.input().is_none() {
+            column.holds = input;
         }
     }
     columns.extend(timing.terms);
@@ -95,14 +119,18 @@ fn read(table: &Table, options: &Options, trail: &Trail) -> Result<Frame> {
         row_word: records.row_word,
         ends_may_be_blank: true,
         lists_changes: timing.lists_changes,
+        splice_question: splice_question.map(Into::into),
         ..Frame::undated(columns, records.source_rows, trail.notes.clone())
     };
     drop(records.fields);
     if !all_are_named {
         frame.name_columns(options)?;
     }
-    if let Some(is_newest_first) = timing.intraday.filter(|_| frame.dates.is_some()) {
-        frame = intraday::days(frame, is_newest_first, options, trail)?;
+    if timing.intraday == Some(true) {
+        frame = frame.select((0..frame.rows()).rev());
+    }
+    if timing.intraday.is_some() && frame.dates.is_some() {
+        frame = intraday::days(frame, options, trail)?;
     }
     frame.arrange(options)
 }

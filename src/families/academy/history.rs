@@ -41,7 +41,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let dates =
         data.dates().ok_or_else(|| error!(Data, "model airg needs a history of yields with a column of dates"))?;
     ensure!(
-        data.periods_per_year(12.0)? == 12.0,
+        data.periods_per_year_or(12.0)? == 12.0,
         Data,
         "model airg takes month-end yields; give the option frequency=monthly"
     );

@@ -34,7 +34,7 @@ pub fn combined(first: &Series, second: &Series, combine: impl Fn(f64, f64) -> f
 
 impl<'a> History<'a> {
     pub fn read(data: &'a Frame) -> Result<Self> {
-        let is_annual = data.periods_per_year(1.0)? == 1.0;
+        let is_annual = data.periods_per_year_or(1.0)? == 1.0;
         ensure!(is_annual, Data, "model wilkie takes one row a year; give the options frequency=annual and month");
         let known = || [INFLATION, MONEY_MARKET, &OTHER_COLUMNS].concat();
         ensure!(

@@ -4,8 +4,8 @@
 //! return(t, T) = ln((P(t + T) + D(t + 1) + ... + D(t + T)) / P(t)) - ln(CPI(t + T) / CPI(t))
 //! ```
 
-use super::observations::{Gaps, Latest, Observations, RETURN_NAMES, YIELD_NAMES, log_returns};
-use crate::data::{Column, Frame, Key, Options, Series, keys};
+use super::observations::{Gaps, Latest, Observations, RETURN_NAMES, YIELD_NAMES};
+use crate::data::{Column, Frame, HIGHEST_YIELD, Key, Options, Series, keys};
 use crate::error::Result;
 use crate::numerics::check::show;
 use crate::numerics::limits;
@@ -26,8 +26,6 @@ pub const STEP: Key = Key::new(
 const PRICE_NAMES: [&str; 4] = ["close", "price", "share_price", "index"];
 /// What sites call a close. These take no portfolio's prefix.
 const QUOTE_NAMES: [&str; 3] = ["close_last", "px_last", "last"];
-/// No market has kept up a higher dividend yield.
-const HIGHEST_YIELD: f64 = 0.12;
 
 /// How prices become returns, where the user does not leave it to the data.
 pub struct Sampling {
@@ -70,20 +68,22 @@ fn first_period(data: &Frame, periods_per_year: f64) -> Option<usize> {
     month.filter(|_| divides_year).map(|month| (month - 1) * periods_per_year as usize / 12)
 }
 
-/// Warns of mean annual yields that are hard to believe: that of any cash dividends, and that of the yields.
-fn doubt_yield(data: &Frame, portfolio: &str, paid: Option<f64>, stated: f64) {
-    match paid {
-        Some(paid) if paid > HIGHEST_YIELD || (stated > 0.0 && paid > 3.0 * stated) => data.notes.warn(format!(
-            "the dividends of {portfolio} come to a yield of {:.0}% a year; if each row holds a whole year's, give the \
-             option dividends=annual_rate",
+/// Warns of cash dividends whose mean annual yield is hard to believe, alone or beside that of a column of yields.
+fn warn_of_dividends(data: &Frame, portfolio: &str, paid: f64, stated: f64) {
+    if paid > HIGHEST_YIELD || (stated > 0.0 && paid > 3.0 * stated) {
+        data.notes.warn(format!(
+            "the dividends of {portfolio} come to a yield of {:.0}% a year; check their units, and the option dividends",
             100.0 * paid
-        )),
-        _ if stated > HIGHEST_YIELD => data.notes.warn(format!(
-            "the dividend yield of {portfolio} averages {:.0}% a year; if it is in per cent, give units=percent",
-            100.0 * stated
-        )),
-        _ => {}
+        ));
     }
+}
+
+/// What turns a column of dividend yields into decimals.
+fn yield_unit(data: &Frame, column: &Column, yields: &Series) -> Result<f64> {
+    let decimals = data.decimal_rates(column, yields.clone())?.values;
+    let known: Vec<f64> = decimals.into_iter().filter(|value| !value.is_nan()).collect();
+    data.confirm_dividend_yield(column, sample::mean(&known))?;
+    Ok(data.stated_unit(column)?.unwrap_or(1.0))
 }
 
 impl History {
@@ -131,7 +131,7 @@ impl History {
     }
 
     fn of(data: &Frame, prices: &Column, prefix: &str, sampling: &Sampling, gaps: Gaps) -> Result<Self> {
-        let periods_per_year = data.periods_per_year(12.0)?;
+        let periods_per_year = data.periods_per_year()?;
         let mut rows = 0..data.rows();
         let mut read = |column: &Column| -> Result<Series> {
             let series = gaps.read(data, column)?;
@@ -156,12 +156,13 @@ impl History {
             }
             Ok(series)
         };
-        let paid = find(data, prefix, &["dividend"]).map(&mut incomes).transpose()?.map(by_row);
+        let paid = find(data, prefix, &["dividend"]).inspect(|column| data.confirm_dividends(column, periods_per_year));
+        let paid = paid.map(&mut incomes).transpose()?.map(by_row);
         let (mut yields, mut yield_unit) = (None, 1.0);
         if let Some(column) = find(data, prefix, &YIELD_NAMES) {
             let series = incomes(column)?;
-            data.decimal_rates(column, series.clone())?;
-            (yields, yield_unit) = (Some(by_row(series)), data.stated_unit(column)?.unwrap_or(1.0));
+            yield_unit = self::yield_unit(data, column, &series)?;
+            yields = Some(by_row(series));
         } else if let Some(paid) = &paid {
             let year = (periods_per_year.round() as usize).clamp(1, 366);
             let trailing = |row: usize| {
@@ -179,16 +180,17 @@ impl History {
             let yields = rows.clone().map(|row| dividends[row] / prices[row] * periods_per_year);
             sample::mean(&yields.filter(|value| !value.is_nan()).collect::<Vec<_>>())
         };
-        doubt_yield(data, &portfolio, paid.as_deref().map(mean_yield), mean_yield(&of_yields));
+        paid.iter().for_each(|paid| warn_of_dividends(data, &portfolio, mean_yield(paid), mean_yield(&of_yields)));
         let dividends = paid.unwrap_or(of_yields);
         let is_unused =
             |it: &&Column| yields.is_none() && it.name.strip_prefix(prefix).is_some_and(|rest| rest.starts_with("div"));
         if let Some(Column { name, .. }) = data.columns().iter().find(is_unused) {
-            data.notes.warn(format!(
-                "the returns of {portfolio} have no dividends, as column \"{name}\" was not read; give the option \
-                 column.{prefix}dividend={name} for cash, or column.{prefix}yield={name} for a yield"
+            data.notes.ask(format!(
+                "say what column \"{name}\" holds: give column.{prefix}dividend={name} for cash, \
+                 column.{prefix}yield={name} for a yield, or ignore={name} to leave the dividends of {portfolio} out"
             ));
         }
+        data.notes.settled()?;
         let kind = if cpi.is_some() { "real" } else { "nominal" };
         data.notes.add(format!("returns are {kind}, {} dividends", if yields.is_some() { "with" } else { "without" }));
         Ok(Self {
@@ -212,7 +214,17 @@ impl History {
         let is_chosen = data.names_a_column() || data.columns().len() == 1;
         let column = if is_chosen { data.chosen(&[])? } else { data.require(&RETURN_NAMES)? };
         // An index cannot be compounded across a gap.
-        let returns = log_returns(data, column, Gaps::Refused, 1)?;
+        let returns = data.log_returns(column, data.single(column)?, 1)?;
+        let periods_per_year = data.periods_per_year()?;
+        let yields = data.find(&YIELD_NAMES).map(|column| Ok((column, gaps.read(data, column)?))).transpose()?;
+        let yield_unit = yields.as_ref().map_or(Ok(1.0), |(column, yields)| yield_unit(data, column, yields))?;
+        data.notes.settled()?;
+        ensure!(
+            data.find(&["overlap"])
+                .is_none_or(|column| data.span(column).is_ok_and(|rows| rows.values.iter().all(|&it| it == 1.0))),
+            Data,
+            "returns that overlap cannot be added up to a horizon; give the prices that they were made from"
+        );
         let index = [vec![1.0], returns.compounded().values].concat();
         ensure!(
             index.iter().all(|level| level.is_normal()),
@@ -221,25 +233,13 @@ impl History {
         );
         let index = Series { first_row: returns.first_row, values: index };
         let by_row = |series: &Series| (0..=data.rows()).map(|row| series.at(row).unwrap_or(f64::NAN)).collect();
-        let (mut rows, mut yields, mut yield_unit) = (index.rows(), None, 1.0);
-        if let Some(column) = data.find(&YIELD_NAMES) {
-            let series = gaps.read(data, column)?;
-            // The option units cannot speak for the yields alone, as it would convert the returns too.
-            let is_large = series.values.iter().any(|value| value.abs() > 0.5);
-            yield_unit = data.stated_unit(column)?.unwrap_or_else(|| {
-                data.notes.add(format!(
-                    "took {} as {}",
-                    column.title(),
-                    if is_large { "per cent" } else { "decimals" }
-                ));
-                if is_large { 0.01 } else { 1.0 }
-            });
+        let mut rows = index.rows();
+        if let Some((_, series)) = &yields {
             rows = rows.start.max(series.first_row)..rows.end.min(series.rows().end + 1);
-            yields = Some(by_row(&series));
         }
+        let yields = yields.map(|(_, series)| by_row(&series));
         ensure!(rows.len() > 1, Data, "no row has both a return and a yield");
         data.notes.add("each return is taken to start in its row and to include dividends".into());
-        let periods_per_year = data.periods_per_year(12.0)?;
         Ok(Self {
             portfolio: column.name.clone(),
             periods_per_year,
@@ -286,7 +286,7 @@ impl History {
             yields: self.yields.as_ref().map(|yields| rows.iter().map(|&row| yields[row]).collect()),
             rows,
             overlap,
-            periods_per_year: keys::periods_per_year(self.periods_per_year / step as f64)?,
+            periods_per_year: Some(keys::periods_per_year(self.periods_per_year / step as f64)?),
             latest,
         })
     }

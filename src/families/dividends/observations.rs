@@ -2,7 +2,6 @@
 
 use crate::data::{Column, Frame, Key, Options, Series};
 use crate::error::Result;
-use crate::stats::sample;
 
 pub const TRAINING: Key = Key::choice(
     "training",
@@ -11,9 +10,7 @@ pub const TRAINING: Key = Key::choice(
 );
 
 pub(super) const YIELD_NAMES: [&str; 2] = ["yield", "dividend_yield"];
-pub(super) const RETURN_NAMES: [&str; 3] = ["return", "log_return", "real_return"];
-/// An annual volatility beyond this suggests returns in per cent.
-const WILDEST: f64 = 1.5;
+pub(super) const RETURN_NAMES: [&str; 4] = ["return", "log_return", "real_return", "simple_return"];
 
 /// Which overlapping returns a forecast learns from.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,8 +68,8 @@ pub struct Observations {
     pub rows: Vec<usize>,
     /// A return shares periods with the `overlap - 1` before it.
     pub overlap: usize,
-    /// Observations a year.
-    pub periods_per_year: f64,
+    /// Observations a year, unless they are rows of returns with no dates.
+    pub periods_per_year: Option<f64>,
     pub latest: Option<Latest>,
 }
 
@@ -90,34 +87,12 @@ impl Observations {
         })
     }
 
+    pub fn required_frequency(&self) -> Result<f64> {
+        self.periods_per_year.ok_or_else(|| error!(Data, "the data have no dates; give the option periods_per_year"))
+    }
+
     /// How many observations back the newest one lies that a forecast may learn from.
     pub fn lag(&self, training: Training) -> usize {
         if training == Training::Finished { self.overlap } else { 1 }
     }
-}
-
-/// A column of returns that each span `overlap` rows.
-pub(super) fn log_returns(data: &Frame, column: &Column, gaps: Gaps, overlap: usize) -> Result<Series> {
-    let (mut series, input) = (gaps.read(data, column)?, data.stated_input()?);
-    let unit = data.stated_unit(column)?.unwrap_or(1.0);
-    let are_levels = series.values.iter().all(|value| value.is_nan() || value * unit > 5.0);
-    ensure!(input.is_some() || !are_levels, Data, "{} looks like prices; give the option input=prices", column.title());
-    for (row, value) in series.rows().zip(&mut series.values) {
-        *value *= unit;
-        if input == Some("simple_returns") && !value.is_nan() {
-            ensure!(
-                *value > -1.0,
-                Data,
-                "{} is a loss of 100% or more; for per cent give units=percent",
-                data.place(row)
-            );
-            *value = libm::log1p(*value);
-        }
-    }
-    let known: Vec<f64> = series.values.iter().copied().filter(|value| !value.is_nan()).collect();
-    let annual_variance = sample::variance(&known) * data.periods_per_year(12.0)? / overlap as f64;
-    if data.stated_unit(column)?.is_none() && annual_variance.sqrt() > WILDEST {
-        data.notes.warn("the returns look like per cent; give units=percent, or units=decimal if they are right");
-    }
-    Ok(series)
 }

@@ -1,10 +1,10 @@
 //! Observations from a table: given as rows of returns, or made from prices.
 
-use super::observations::{Latest, RETURN_NAMES, YIELD_NAMES, log_returns};
+use super::observations::{Latest, RETURN_NAMES, YIELD_NAMES};
 use super::{Gaps, History, Observations, Sampling};
 use crate::data::{Frame, Key, Options, Series};
 use crate::error::Result;
-use crate::numerics::check::show;
+use crate::numerics::check::{self, show};
 use crate::numerics::limits;
 
 pub const HORIZON: Key =
@@ -14,6 +14,16 @@ pub const OVERLAP: Key = Key::new(
     "1",
     "For rows of returns: how many rows each return spans, such as 4 for four-year returns taken every year.",
 );
+
+/// How many rows each return spans, as the option or a column of that name says.
+fn overlap(data: &Frame, options: &Options) -> Result<usize> {
+    let Some(column) = data.find(&[OVERLAP.name]).filter(|_| !options.has(&OVERLAP)) else {
+        return options.count(&OVERLAP);
+    };
+    let values = data.span(column)?.values;
+    ensure!(values.iter().all(|&value| value == values[0]), Data, "{} must be the same in every row", column.title());
+    check::whole("the overlap", check::positive("the overlap", values[0])?)
+}
 
 impl Observations {
     pub fn from_options(data: &Frame, options: &Options, gaps: Gaps) -> Result<Self> {
@@ -27,8 +37,9 @@ impl Observations {
             }
             false if options.has(&HORIZON) => History::of_returns(data, &Sampling::from_options(options)?, gaps)?
                 .observations(options.count(&HORIZON)?)?,
-            false => Self::from_rows(data, options.count(&OVERLAP)?, gaps)?,
+            false => Self::from_rows(data, overlap(data, options)?, gaps)?,
         };
+        data.notes.settled()?;
         for (name, values) in [("returns", Some(&observations.returns)), ("yields", observations.yields.as_ref())] {
             let largest = values.into_iter().flatten().fold(0.0, |largest: f64, value| largest.max(value.abs()));
             let is_usable = largest == 0.0 || (1e-12..1e12).contains(&largest);
@@ -50,7 +61,7 @@ impl Observations {
             true => data.chosen(&[])?,
             false => data.require(&RETURN_NAMES)?,
         };
-        let returns = log_returns(&data, column, gaps, overlap)?;
+        let returns = data.log_returns(column, gaps.read(&data, column)?, overlap)?;
         let yields = data.find(&YIELD_NAMES).map(|column| gaps.read(&data, column)).transpose()?;
         let both = yields.as_ref().map_or(returns.rows(), Series::rows);
         let rows: Vec<usize> = returns.rows().filter(|row| both.contains(row)).collect();
@@ -65,7 +76,7 @@ impl Observations {
         Ok(Self {
             returns: pick(&returns),
             yields: yields.as_ref().map(pick),
-            periods_per_year: data.periods_per_year(12.0)?,
+            periods_per_year: data.known_periods_per_year()?,
             rows,
             overlap,
             latest,

@@ -118,7 +118,7 @@ impl<'a> Study<'a> {
     fn backtest(&self) -> Result<Backtest> {
         let years = self.controls.window_years.get();
         let (length, lag) =
-            ((years * self.data.periods_per_year).round() as usize, self.data.lag(*self.controls.training.get()));
+            ((years * self.data.required_frequency()?).round() as usize, self.data.lag(*self.controls.training.get()));
         ensure!(length >= 3, Data, "too few observations: a window of {length} cannot fit a line");
         Backtest::run(&self.data, length, lag)
     }
@@ -127,7 +127,7 @@ impl<'a> Study<'a> {
 fn regression(Study { data, controls, .. }: &Study) -> Result<Vec<Option<f64>>> {
     let lags = *controls.lags.get();
     let line = Line::fit(&data.returns, data.required_yields()?)?;
-    let (errors, serial) = (line.errors(data.overlap, lags)?, SerialCorrelation::of(&line, data.periods_per_year));
+    let (errors, serial) = (line.errors(data.overlap, lags)?, SerialCorrelation::of(&line, data.required_frequency()?));
     let mut figures = vec![Some(line.beta)];
     let covariances = [Some(errors.ordinary), errors.hansen_hodrick, Some(errors.newey_west)];
     figures.extend(covariances.map(|covariance| Some(covariance?.beta.sqrt())));

@@ -84,8 +84,12 @@ pub struct Sample {
 impl Sample {
     /// Reads the returns, and begins the model that will hold their fit.
     pub fn read(family: &'static Family, settings: Settings, data: &Frame) -> Result<(Self, Spec)> {
-        let mut spec = Spec::new(family, settings, data.periods_per_year(12.0)?);
-        let sample = Self::new(data.returns()?.values, &spec)?;
+        let returns = data.returns()?;
+        let is_in_years = family.is_continuous || data.has_option(&LONG_RUN);
+        let frequency = if is_in_years { Some(data.periods_per_year()?) } else { data.known_periods_per_year()? };
+        data.notes.settled()?;
+        let mut spec = Spec::of_frequency(family, settings, frequency);
+        let sample = Self::new(returns.values, &spec)?;
         if !data.returns_are_decimal()? && sample.deviation * spec.periods_per_year.sqrt() > 1.5 {
             spec.add_report("warning", "the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
         }

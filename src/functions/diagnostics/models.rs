@@ -183,8 +183,12 @@ fn stability(call: &Call) -> Result<Table> {
 
 pub fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)> {
     let data = call.frame("data")?;
-    let (own, given) = (model.periods_per_year(), data.periods_per_year(model.periods_per_year())?);
-    ensure!(own == given, Data, "the model has {own} periods a year and the data have {given}");
+    let (own, given) = (model.periods_per_year(), data.periods_per_year_or(model.periods_per_year())?);
+    ensure!(
+        own == given || !model.spec().has_frequency,
+        Data,
+        "the model has {own} periods a year and the data have {given}"
+    );
     let returns = data.returns()?;
     let filtered = model.filter(&returns.values)?;
     call.notes.add(format!("log-likelihood of these data: {:.3}", filtered.loglik));
@@ -199,8 +203,12 @@ fn joint_regimes(call: &Call, model: &Model) -> Result<(Frame, Series, Vec<Chanc
     let data = call.frame("data")?;
     let history = joint::history_from_options(model, &data, &call.options)?;
     let mut history = history.ok_or_else(|| error!(Unsupported, "model {} has no regimes", model.name()))?;
-    let (own, given) = (model.periods_per_year(), data.periods_per_year(model.periods_per_year())?);
-    ensure!(own == given, Data, "the model has {own} periods a year and the data have {given}");
+    let (own, given) = (model.periods_per_year(), data.periods_per_year_or(model.periods_per_year())?);
+    ensure!(
+        own == given || !model.spec().has_frequency,
+        Data,
+        "the model has {own} periods a year and the data have {given}"
+    );
     let chances = joint::probabilities(model, &history, Isa::named("auto")?)?;
     call.notes.add(format!("log-likelihood of these data: {:.3}", chances.loglik));
     let of_regime =

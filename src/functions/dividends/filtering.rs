@@ -1,6 +1,6 @@
 //! The general dynamic linear model, and the table of any such model's course.
 
-use super::forecasts::{Path, forecast_chart, note_ceiling, state_figures};
+use super::forecasts::{Path, forecast_chart, state_figures};
 use crate::data::keys::{self, CONFIDENCE};
 use crate::data::{Cell, Key, Table, quoted};
 use crate::error::Result;
@@ -216,7 +216,7 @@ fn dlm_filter(call: &Call) -> Result<Table> {
     let run = progress::part(0, 2, || Run::new(&system, &data, start, 1))?;
     if call.options.flag(&SUMMARY)? {
         ensure!(ahead == 0, Argument, "option ahead has no effect on a summary; leave it out");
-        note_ceiling(call, &run);
+        run.require_bounded()?;
         let score = run.score(values, 0)?;
         let mut table = call.result(["n", "loglik", "mse", "mad"], 1)?;
         table.push(row![score.count, score.loglik, score.mse, score.mad]);

@@ -2,7 +2,7 @@
 
 use crate::data::{Cell, Table};
 use crate::error::Result;
-use crate::families::dividends::dlm::{CAPPED_WARNING, Run};
+use crate::families::dividends::dlm::Run;
 use crate::functions::Chart;
 use crate::functions::call::Call;
 use crate::numerics::progress;
@@ -50,7 +50,7 @@ impl<'a> Path<'a> {
     }
 
     pub fn add_run(&mut self, labels: impl Iterator<Item = Cell>, values: &[f64], run: &Run) -> Result<()> {
-        note_ceiling(self.call, run);
+        run.require_bounded()?;
         for (time, label) in labels.enumerate() {
             if time.is_multiple_of(1024) {
                 progress::report(time as f64 / values.len() as f64)?;
@@ -63,12 +63,6 @@ impl<'a> Path<'a> {
 
     pub fn finish(self) -> Table {
         self.table
-    }
-}
-
-pub fn note_ceiling(call: &Call, run: &Run) {
-    if run.last.was_capped {
-        call.notes.warn(CAPPED_WARNING);
     }
 }
 

@@ -197,22 +197,29 @@ fn horizon_returns(call: &Call) -> Result<Table> {
     let data = call.frame("data")?;
     let history = History::read(&data, &Sampling::from_options(&call.options)?, Gaps::Allowed)?;
     let observations = history.observations(call.count("horizon")?)?;
-    if observations.overlap > 1 {
-        call.notes.add(format!("these returns overlap: fit them with overlap={}", observations.overlap));
-    }
     let yields = observations.yields.as_ref();
     let yield_name = yields.map(|_| if history.yield_unit == 1.0 { "yield" } else { "yield_pct" });
-    let mut table = call.result([data.label_name(), "return"].into_iter().chain(yield_name), observations.len())?;
+    // The last two columns say how to read the returns, so that a fit to this table needs no options.
+    let header = [data.label_name(), "return"].into_iter().chain(yield_name).chain(["input", "overlap"]);
+    let mut table = call.result(header, observations.len())?;
     for (time, &row) in observations.rows.iter().enumerate() {
         let cells = [data.label(row), known(observations.returns[time])];
-        table.push(cells.into_iter().chain(yields.map(|yields| known(yields[time]))));
+        table.push(
+            cells
+                .into_iter()
+                .chain(yields.map(|yields| known(yields[time])))
+                .chain(row!["log_returns", observations.overlap]),
+        );
     }
     call.chart(match call.options.choice(&PLOT_RETURNS)? {
         "scatter" => {
             ensure!(yields.is_some(), Data, "plot=scatter needs a column dividend_yield");
             Chart { x: 2, points: vec![1], ..Chart::lines("Returns against the yields before them", "log return", []) }
         }
-        _ => Chart { parts_lines: true, ..Chart::lines("Returns by their start, and yields", "", 1..table.columns()) },
+        _ => Chart {
+            parts_lines: true,
+            ..Chart::lines("Returns by their start, and yields", "", 1..table.columns() - 2)
+        },
     });
     Ok(table)
 }

@@ -43,7 +43,8 @@ fn by_frequency(call: &Call) -> Result<Table> {
         ["spot", "strike", "years", "rate", "dividend_yield"].map(|name| call.number(name));
     let terms = [spot?, strike?, years?, rate?, dividend_yield?];
     let contract = Contract::new(Right::Put, terms)?;
-    let (returns, own) = (data.returns()?, data.periods_per_year(12.0)?);
+    let (returns, own) = (data.returns()?, data.periods_per_year()?);
+    call.notes.settled()?;
     let mut samples = vec![("as given", own, returns.values.clone())];
     for (frequency, per_year) in FREQUENCIES.into_iter().filter(|(_, per_year)| own > 1.5 * per_year) {
         let (per_year, returns) = compounded(&data, &returns, own, per_year);

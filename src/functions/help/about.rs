@@ -22,7 +22,7 @@ pub static FUNCTIONS: &[Function] = &[
         has_chart: false,
         run: |call| match call.text("source")? {
             name if name.starts_with("sample:") => samples::table(&name),
-            path => decode::file(path.as_ref()),
+            path => decode::file(path.as_ref()).map(crate::data::with_dates_as_text),
         },
     },
     Function {

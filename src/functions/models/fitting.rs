@@ -102,7 +102,7 @@ pub static FUNCTIONS: &[Function] = &[
         ],
         options: Vec::new,
         has_chart: false,
-        run: |call| Ok(call.model()?.entry(&call.text("name")?)?.into()),
+        run: |call| Ok(call.model_to_inspect()?.entry(&call.text("name")?)?.into()),
     },
     Function {
         name: "model_properties",
@@ -125,7 +125,7 @@ pub static FUNCTIONS: &[Function] = &[
         arguments: &[Argument::model("hardy-tse"), Argument::options("")],
         options: Vec::new,
         has_chart: false,
-        run: |call| Ok(call.model()?.to_json().into()),
+        run: |call| Ok(call.model_to_inspect()?.to_json().into()),
     },
 ];
 

@@ -11,6 +11,7 @@ pub fn read(table: &Table) -> Result<Entries> {
     let given = match table.as_text() {
         _ if !blocks.is_empty() => return flattened(blocks),
         Some(text) if text.trim_start().starts_with('{') => entries::read(table)?,
+        _ if table.iter_rows().any(is_first_row_of_economy) => entries::read(table)?,
         _ => pairs(table)?,
     };
     let mut all = Entries::new();
@@ -30,6 +31,10 @@ pub fn read(table: &Table) -> Result<Entries> {
         }
     }
     Ok(all)
+}
+
+fn is_first_row_of_economy(row: &[Cell]) -> bool {
+    matches!(row, [name, value, ..] if name.text() == Some("model") && value.text() == Some("economy"))
 }
 
 fn flattened(blocks: Vec<(String, Table)>) -> Result<Entries> {

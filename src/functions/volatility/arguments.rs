@@ -62,7 +62,10 @@ pub fn secondary(call: &Call, name: &str) -> Result<Option<Frame>> {
         None => data.columns().iter().any(|column| data.with_gaps(column).is_ok()),
     };
     let mut options = Options::default();
-    if remedies.clone().next().is_some() && !frame(table, &options, &Notes::default()).is_ok_and(is_readable) {
+    let trial = Notes::default();
+    if remedies.clone().next().is_some()
+        && !(frame(table, &options, &trial).is_ok_and(is_readable) && trial.settled().is_ok())
+    {
         options =
             remedies.fold(options, |options, key| options.or_else(key, call.options.text(key).unwrap_or_default()));
     }

@@ -85,11 +85,11 @@ fn by_date(call: &Call) -> Result<Vec<(Cell, Table)>> {
     Ok(places.into_iter().enumerate().map(|(row, place)| (dated.label(row), quotes(place))).collect())
 }
 
-/// The model of each date, or `None` with a warning where its quotes give none.
+/// The model of each date, or `None` with a note where its quotes give none.
 fn calibrate(call: &Call, family: &Family, dated: &[(Cell, Table)]) -> Result<Vec<Option<Model>>> {
     let (mut models, mut first_failure) = (Vec::new(), None);
     for (index, (date, quotes)) in dated.iter().enumerate() {
-        let fit = || registry::fit(family.name, &frame(quotes, &call.options, &Notes::default())?, &call.options);
+        let fit = || registry::fit(family.name, &frame(quotes, &call.options, &call.notes.aside())?, &call.options);
         match progress::part(index, dated.len(), fit).map_err(|error| error.within(format!("the quotes of {date}"))) {
             Ok(model) => {
                 model.spec().warnings().iter().for_each(|warning| call.notes.warn(format!("{date}: {warning}")));
@@ -97,7 +97,8 @@ fn calibrate(call: &Call, family: &Family, dated: &[(Cell, Table)]) -> Result<Ve
             }
             Err(error) if error.is_fatal() => return Err(error),
             Err(error) => {
-                call.notes.warn(&error);
+                call.notes.settled()?;
+                call.notes.add(error.to_string());
                 first_failure.get_or_insert(error);
                 models.push(None);
             }

@@ -174,7 +174,7 @@ fn historical_volatility(call: &Call) -> Result<Table> {
     let mut table = call.result(["estimator", "volatility", "n"], observed.len())?;
     for (estimator, observations) in &observed {
         let (volatility, count) = observations.as_ref().map(|it| (it.volatility(), it.count() as f64)).unzip();
-        table.push(row![estimator.name(), volatility, count]);
+        table.push(row![estimator.name(), volatility.flatten(), count]);
     }
     Ok(table)
 }
@@ -185,8 +185,10 @@ fn rolling_volatility(call: &Call) -> Result<Table> {
         historical::observe(&data, &call.text("estimators")?, &historical::Method::from_options(&call.options)?)?;
     let windows = observed.iter().map(|(_, it)| it.as_ref().map(|it| Ok((it, it.window(years)?))).transpose());
     let windows = windows.collect::<Result<Vec<_>>>()?;
-    let values = |row: usize| windows.iter().map(move |window| window.and_then(|(it, count)| it.ending(row, count)));
-    let is_whole = |&row: &usize| windows.iter().flatten().all(|(it, count)| it.ending(row, *count).is_some());
+    let values = |row: usize| {
+        windows.iter().map(move |window| window.and_then(|(it, count)| it.over(it.window_ending(row, count)?)))
+    };
+    let is_whole = |&row: &usize| windows.iter().flatten().all(|(it, count)| it.window_ending(row, *count).is_some());
     let rows: Vec<usize> = (0..data.rows()).filter(is_whole).collect();
     let names = observed.iter().map(|(estimator, _)| estimator.name());
     let mut table = call.result([data.label_name()].into_iter().chain(names), rows.len())?;

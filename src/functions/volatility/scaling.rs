@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::numerics::progress;
-use crate::volatility::historical::UNBIASED_BY_DEFAULT;
+use crate::volatility::historical::UNBIASED;
 use crate::volatility::ratios::{self, Ratio};
 use crate::volatility::{History, Inputs, forwards};
 use std::collections::BTreeSet;
@@ -103,10 +103,8 @@ fn scaled_volatility(call: &Call) -> Result<Table> {
     let header = ["term", "historical", "scaled", "ratio", "observed_ratio", "independent_windows"];
     let mut table = call.result(header, terms.len())?;
     let means = ratios::means(&observed_ratios(call, &inputs, &history)?);
-    let (law, unbiased) = (
-        ratios::extrapolate(&means, &ratios::Method::from_options(&call.options)?)?,
-        call.options.flag(&UNBIASED_BY_DEFAULT)?,
-    );
+    let (law, unbiased) =
+        (ratios::extrapolate(&means, &ratios::Method::from_options(&call.options)?)?, call.options.flag(&UNBIASED)?);
     for term in terms {
         progress::report(1.0)?;
         let (length, ratio) = (history.length(term, 2)?, law.at(term));

@@ -62,7 +62,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "cv_weights",
         category: category::VOLATILITY,
         help: "The risk-neutral distribution of canonical valuation, to price any payoff: each window's start, its final price over the forward, and its weight.",
-        arguments: &[PRICES, YEARS, CURVES, SOME_QUOTES, Argument::options("from=2016;drift=historical")],
+        arguments: &[PRICES, YEARS, CURVES, SOME_QUOTES, Argument::options("from=2016")],
         options: canonical::options,
         has_chart: true,
         run: cv_weights,

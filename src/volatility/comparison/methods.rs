@@ -4,7 +4,7 @@ use crate::data::{Frame, Hardware, Key, Options, Tracked, keys};
 use crate::error::Result;
 use crate::model::{Model, Spec};
 use crate::volatility::bootstrap::{self, Bootstrap};
-use crate::volatility::historical::UNBIASED_BY_DEFAULT;
+use crate::volatility::historical::UNBIASED;
 use crate::volatility::{History, break_even, history, ratios};
 
 const LONG_RUN: Key = Key::new(
@@ -14,7 +14,7 @@ const LONG_RUN: Key = Key::new(
 );
 
 pub fn options() -> Vec<&'static Key> {
-    let own = [&LONG_RUN, &ratios::EXTRAPOLATION, &UNBIASED_BY_DEFAULT];
+    let own = [&LONG_RUN, &ratios::EXTRAPOLATION, &UNBIASED];
     [&own, bootstrap::OPTIONS, break_even::METHOD, &history::options(), keys::HARDWARE].concat()
 }
 
@@ -31,7 +31,7 @@ pub struct Methods {
 impl Methods {
     pub fn from_options(options: &Options, history: &History) -> Result<Self> {
         Ok(Self {
-            unbiased: options.flag(&UNBIASED_BY_DEFAULT)?,
+            unbiased: options.flag(&UNBIASED)?,
             hedging: break_even::Method::from_options(options)?,
             bootstrap: Bootstrap::from_options(options, history)?,
             ratios: ratios::Method::from_options(options)?,

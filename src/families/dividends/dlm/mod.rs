@@ -31,11 +31,6 @@ pub const PREDICTOR: Key = Key::choice(
     "The regression dlm, or the constant one. Data without yields get the constant one.",
 );
 
-/// What a status must say if the state variance reached the ceiling, and the warning that goes with it.
-const CAPPED: &str = "the state variance held at its ceiling, as these discounts make it grow without bound";
-pub const CAPPED_WARNING: &str = "the state variance grows without bound and was held at a ceiling, so the limits and \
-    loglik mean nothing; give discounts nearer to 1";
-
 const PARAMETERS: [&str; 3] = ["delta_alpha", "delta_beta", "kappa"];
 /// Below this range the forecasts have under two degrees of freedom, and so no variance.
 const KAPPA: Parameter = Parameter::new("kappa", Unit::Number, 0.67, 1.0);
@@ -179,9 +174,10 @@ pub fn fit_with_course(data: &Frame, options: &Options) -> Result<(Observations,
         value.map(|value| discount(&format!("option fix.{name}"), value)).transpose()?;
     }
     let tuned = Tuned::new(&observations, &fixed, Training::from_options(options)?, &Hardware::from_options(options)?)?;
+    tuned.run.require_bounded()?;
     let score = tuned.run.score(&observations.returns, 0)?;
 
-    let mut spec = Spec::new(&DLM, settings, observations.periods_per_year);
+    let mut spec = Spec::of_frequency(&DLM, settings, observations.periods_per_year);
     spec.params = named(names.iter().copied().zip(tuned.discounts.iter().copied()));
     // A discount of 1 is the static model, and no sign that the grid was too narrow.
     let free = (0..names.len()).filter(|&i| fixed[i].is_none()).map(|i| (names[i], tuned.discounts[i]));
@@ -193,9 +189,6 @@ pub fn fit_with_course(data: &Frame, options: &Options) -> Result<(Observations,
     if !lowest.is_empty() {
         status += &format!(", with {} on a bound", list(lowest, "and"));
     }
-    if tuned.run.last.was_capped {
-        status += &format!(", with {CAPPED}");
-    }
     spec.add_report("loglik", score.loglik);
     spec.add_report("n", score.count);
     spec.add_report("k", fixed.iter().filter(|value| value.is_none()).count());
@@ -204,9 +197,6 @@ pub fn fit_with_course(data: &Frame, options: &Options) -> Result<(Observations,
     spec.add_report("mse", score.mse);
     spec.add_report("mad", score.mad);
     spec.add_report("overlap", observations.overlap);
-    if tuned.run.last.was_capped {
-        spec.warn(CAPPED_WARNING);
-    }
     spec.state = named(state_entries(&tuned.run.last, &observations));
     Ok((observations, tuned, spec))
 }

@@ -114,6 +114,16 @@ pub struct Score {
 }
 
 impl Run {
+    /// Refuses a run whose state variance reached its ceiling, as its limits and likelihood are then the ceiling's.
+    pub fn require_bounded(&self) -> Result<()> {
+        ensure!(
+            !self.last.was_capped,
+            NoSolution,
+            "the state variance grows without bound under these discounts; give discounts nearer to 1"
+        );
+        Ok(())
+    }
+
     pub fn new(system: &System, data: &Data, start: Start, lag: usize) -> Result<Self> {
         let Start { mut state, used } = start;
         let count = data.values.len();

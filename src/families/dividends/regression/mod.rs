@@ -93,7 +93,7 @@ fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec>
     let is_sandwich = StandardErrors::from_options(options)? == StandardErrors::Sandwich;
     let covariance = if is_sandwich { errors.newey_west } else { errors.preferred(overlap) };
 
-    let mut spec = Spec::new(family, Settings::defaults(family), observations.periods_per_year);
+    let mut spec = Spec::of_frequency(family, Settings::defaults(family), observations.periods_per_year);
     spec.params = named(PARAMETERS.into_iter().zip([line.alpha, line.beta, line.sigma]));
     spec.state.extend(observations.latest.map(|latest| ("yield".into(), latest.dividend_yield)));
     spec.add_report("loglik", line.loglik());
@@ -121,7 +121,7 @@ fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec>
     spec.add_report("residual_variance", line.sigma * line.sigma);
     spec.add_report("overlap", overlap);
     report_errors(&mut spec, &errors);
-    let serial = SerialCorrelation::of(&line, observations.periods_per_year);
+    let serial = SerialCorrelation::of(&line, spec.periods_per_year);
     (1..=4).zip(&serial.values).for_each(|(lag, &value)| spec.add_report(format!("rho.{lag}"), value));
     spec.add_report("rho.se", serial.std_error);
     spec.add_report("rho.lags", serial.values.len());

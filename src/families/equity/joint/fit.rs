@@ -49,7 +49,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
             "from every start, a regime of {} collapsed onto a few periods; take fewer regimes or funds", family.name
         )
     })?;
-    let mut spec = Spec::new(family, Settings::defaults(family), data.periods_per_year(12.0)?);
+    let mut spec = Spec::of_frequency(family, Settings::defaults(family), data.known_periods_per_year()?);
     let peak = curvature::finish(&sample, best.chain.calmest_first())?;
     record(&mut spec, &history.funds, &sample, &peak, best.gain.abs() < 1e-6);
 

@@ -61,20 +61,25 @@ impl History {
             .iter()
             .fold(0..usize::MAX, |rows, own| rows.start.max(own.rows().start)..rows.end.min(own.rows().end));
         ensure!(!shared.is_empty(), Data, "the funds {} have no period in common", list(funds, "and"));
+        // Prices give one return fewer than a column of returns beside them.
+        let is_longer = |own: &Series| own.rows().start + 1 < shared.start || own.rows().end > shared.end;
         let longer: Vec<&String> =
-            funds.iter().zip(&returns).filter(|(_, own)| own.rows() != shared).map(|it| it.0).collect();
+            funds.iter().zip(&returns).filter(|(_, own)| is_longer(own)).map(|it| it.0).collect();
         if !longer.is_empty() {
-            let (from, to) = (data.place(shared.start), data.place(shared.end - 1));
-            let remedy = if data.dates().is_some() {
-                "give those dates as the options from and to"
-            } else {
-                "leave out the other rows"
+            let remedy = match data.dates() {
+                Some(dates) => {
+                    format!("give from={};to={}", dates[shared.start.saturating_sub(1)], dates[shared.end - 1])
+                }
+                None => "leave out the other rows".into(),
             };
-            data.notes.warn(format!(
-                "the funds share only the periods from {from} to {to}, so the other returns of {} are not used; to accept that, {remedy}",
+            data.notes.ask(format!(
+                "the funds share only the periods from {} to {}, so other returns of {} cannot be used; {remedy}",
+                data.place(shared.start),
+                data.place(shared.end - 1),
                 list(longer, "and")
             ));
         }
+        data.notes.settled()?;
         let cut = |own: &Series| Series {
             first_row: shared.start,
             values: shared.clone().filter_map(|row| own.at(row)).collect(),

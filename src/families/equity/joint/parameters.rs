@@ -70,6 +70,8 @@ pub struct Joint {
     pub chain: Chain,
     /// The regime probabilities of the last observed period.
     pub end_of_data: Option<PerRegime>,
+    /// Whether the user gave those probabilities, which are then the default start.
+    pub starts_from_state: bool,
     /// Why its fit doubted the units of the returns, if it did.
     pub doubted_units: Option<String>,
 }
@@ -138,6 +140,12 @@ impl Joint {
             "state.p1 and the other regime probabilities must be 0 or more and add up to 1"
         );
         let end_of_data = if regimes == 1 { Some([1.0, 0.0, 0.0]) } else { is_distribution.then_some(last) };
-        Ok(Self { funds, chain, end_of_data, doubted_units: spec.reported("warning").map(ToString::to_string) })
+        Ok(Self {
+            funds,
+            chain,
+            end_of_data,
+            starts_from_state: spec.starts_from_state(),
+            doubted_units: spec.reported("warning").map(ToString::to_string),
+        })
     }
 }
