@@ -27,18 +27,17 @@ pub fn forecast_chart(title: &str, y_label: &str) -> Chart {
 }
 
 /// Observations beside their forecasts and the states that followed.
-pub struct Path<'a> {
-    call: &'a Call<'a>,
+pub struct Path {
     table: Table,
     intervals: Intervals,
 }
 
-impl<'a> Path<'a> {
-    pub fn new(call: &'a Call, leading: [&str; 2], states: &[impl AsRef<str>], rows: usize) -> Result<Self> {
+impl Path {
+    pub fn new(call: &Call, leading: [&str; 2], states: &[impl AsRef<str>], rows: usize) -> Result<Self> {
         let states = states.iter().flat_map(|name| [name.as_ref().into(), format!("se_{}", name.as_ref())]);
         let header = leading.into_iter().chain(FORECAST).chain(["log_density"]).map(String::from);
         let table = call.result(header.chain(states).chain(["variance".into()]), rows)?;
-        Ok(Self { call, table, intervals: Intervals::from_options(&call.options)? })
+        Ok(Self { table, intervals: Intervals::from_options(&call.options)? })
     }
 
     pub fn add(&mut self, label: Cell, value: f64, forecast: Option<&Student>, state: Vec<f64>) -> Result<()> {
