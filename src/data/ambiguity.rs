@@ -225,5 +225,6 @@ fn is_interest(column: &Column) -> bool {
 
 /// Whether values scatter about 1, as growth factors do, where prices would wander.
 fn are_growth_factors(values: &[f64]) -> bool {
-    values.len() >= 20 && (0.9..1.2).contains(&mean(values)) && roughness(values) > 1.0
+    // A short run of prices may be rough by chance, but an index is known by its start.
+    values.len() >= 20 && values[0] != 1.0 && (0.9..1.2).contains(&mean(values)) && roughness(values) > 1.0
 }

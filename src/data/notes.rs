@@ -32,6 +32,8 @@ impl Sentences {
 pub struct Notes {
     lines: Sentences,
     questions: Sentences,
+    /// What goes before each question, such as the name of the argument that raised it.
+    lead: Arc<str>,
 }
 
 impl Notes {
@@ -49,7 +51,7 @@ impl Notes {
     ///
     /// The call can no longer succeed. The caller goes on with any one reading, only so that later questions are found.
     pub(crate) fn ask(&self, question: impl Display) {
-        self.questions.add(question.to_string());
+        self.questions.add(format!("{}{question}", self.lead));
     }
 
     /// Fails with every question so far. Call it once the input is read, before any long work.
@@ -71,7 +73,12 @@ impl Notes {
 
     /// Notes that are kept apart from these, though their questions are still the call's.
     pub(crate) fn aside(&self) -> Self {
-        Self { lines: Sentences::default(), questions: self.questions.clone() }
+        Self { lines: Sentences::default(), ..self.clone() }
+    }
+
+    /// The same notes, for reading something whose name is to go before its questions.
+    pub(crate) fn within(&self, place: impl Display) -> Self {
+        Self { lead: format!("{}{place}: ", self.lead).into(), ..self.clone() }
     }
 
     /// The warnings so far, without their lead.

@@ -63,7 +63,11 @@ impl Frame {
 
     /// The option that settles the unit of a column that may be in per cent, and leaves alone those that are not.
     pub fn units_option(&self, column: &Column) -> String {
-        units_key(column, self.other_ratios(column).any(|other| other.largest() < SMALLEST_PERCENT))
+        let is_small = |other: &Column| other.has_numbers() && other.largest() < LARGEST_DECIMAL && !other.is_level();
+        units_key(
+            column,
+            self.columns.iter().take(MOST_COMPARED).any(|other| other.name != column.name && is_small(other)),
+        )
     }
 
     /// The other columns that the option `units` would scale.

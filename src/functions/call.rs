@@ -199,7 +199,8 @@ impl<'a> Call<'a> {
 
     /// Other data, to which those options do not apply.
     pub fn other_frame(&self, name: &str) -> Result<Option<Frame>> {
-        let read = |table| Frame::from_table(table, &Options::default(), self.notes.clone());
+        let notes = self.notes.within(format!("{name}, which takes options only by way of tidy"));
+        let read = |table| Frame::from_table(table, &Options::default(), notes);
         self.optional(name).map(read).transpose().map_err(|error| error.within(name))
     }
 

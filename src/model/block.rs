@@ -4,8 +4,8 @@
 //! its last rows, as an economy's does, has `format` near its top instead, and ends with `periods_per_year`.
 
 use super::Spec;
-use super::entries::{self, Entries};
 use super::format::{self, FORMAT, UNMARKED_BLOCK};
+use super::name::Entries;
 use crate::data::{Cell, Table};
 use crate::error::Result;
 use crate::numerics::check::significant_digits;
@@ -15,9 +15,8 @@ const FULL_PRECISION: usize = 12;
 
 const SELECT_ALL: &str = "select it down to its last row, as D1# does for a spilled block";
 
-/// The block that a sheet shows, with each standard error beside its parameter.
-pub fn write(spec: &Spec) -> Table {
-    let mut rows = entries::from_spec(spec);
+/// The block that a sheet shows of a model's entries, with each standard error beside its parameter.
+pub fn write(spec: &Spec, mut rows: Entries) -> Table {
     rows.push(("format".into(), FORMAT.into()));
     if spec.family.has_parts || !spec.replacements().is_empty() || !format::old_defaults(spec).is_empty() {
         let last = rows.len() - 1;

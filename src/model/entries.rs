@@ -4,7 +4,7 @@ use super::{Spec, block, json, warnings};
 use crate::data::{Cell, Table, pairs};
 use crate::error::Result;
 
-pub type Entries = Vec<(String, Cell)>;
+pub use super::name::Entries;
 
 /// The entries of a block, of JSON, or of a name with overrides. Those of a stored model end with its `format`.
 pub fn read(table: &Table) -> Result<Entries> {

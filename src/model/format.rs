@@ -7,7 +7,7 @@
 //! | 3 | `order`, `checksum`, `start`, an unknown frequency, and the format's own row in a block |
 
 use super::Spec;
-use super::entries::Entries;
+use super::name::Entries;
 use crate::data::{Cell, quoted};
 use crate::error::Result;
 

@@ -86,7 +86,7 @@ impl Model {
     }
 
     pub(crate) fn block(&self) -> Table {
-        block::write(&self.spec)
+        block::write(&self.spec, entries::from_spec(&self.spec))
     }
 
     /// An entry by its name in the block, or `se.<parameter>`.

@@ -1,6 +1,10 @@
 //! The names that a model owns.
 
+use crate::data::Cell;
 use std::borrow::Cow;
+
+/// A model as names and values, in which a later entry overrides an earlier one.
+pub type Entries = Vec<(String, Cell)>;
 
 /// The name of a parameter, a part of the state or a series: the family's own, or one that the user made, such as `curve.10`.
 pub type Name = Cow<'static, str>;

@@ -100,6 +100,12 @@ impl Plan {
         if kept.iter().any(|&number| names[number] == "index") {
             model.require_decimals()?;
         }
+        // A rate and a volatility are annual. All else is by steps.
+        if !model.spec().has_frequency
+            && (market.get().is_some() || kept.iter().any(|&number| names[number] == "volatility"))
+        {
+            model.spec().require_frequency()?;
+        }
         let shocks = Shocks::new(process.shocks(), seed, model.periods_per_year(), simulation)?;
         let (threads, isa) = (hardware.threads, hardware.isa());
         Ok(Self { shocks, start: process.start(), process, names, kept, steps, every, threads, isa })

@@ -1,6 +1,6 @@
 //! Dynamic linear models. `tests/peers` sets them against a Kalman filter and the printed recursion.
 
-use crate::regression::{THESIS_PERIOD, market, rows};
+use crate::regression::{AS_TYPED, THESIS_PERIOD, market, rows};
 use crate::support::*;
 use esgkit::Table;
 use proptest::prelude::*;
@@ -39,11 +39,18 @@ proptest! {
     }
 
     #[test]
-    fn any_discounts_down_to_a_hundredth_give_finite_results(seed: u64, alpha in 0usize..4, beta in 0usize..4, gap in 0usize..200) {
+    fn any_discounts_down_to_a_hundredth_give_finite_results_or_are_refused(seed: u64, alpha in 0usize..4, beta in 0usize..4, gap in 0usize..200) {
         let mut data = market(seed, 600, 0.01, 1);
         data.0[300..300 + gap].fill(f64::NAN);
-        let [alpha, beta] = [alpha, beta].map(|choice| [0.01, 0.1, 0.7, 1.0][choice]);
-        let model = call!("fit", rows(&data), "dlm", format!("fix.delta_alpha={alpha};fix.delta_beta={beta}"));
+        let [alpha, beta] = [alpha, beta].map(|choice| [0.01f64, 0.1, 0.7, 1.0][choice]);
+        let model = match attempt!("fit", rows(&data), "dlm", format!("fix.delta_alpha={alpha};fix.delta_beta={beta}")) {
+            Ok(model) => model,
+            Err(error) => {
+                assert!(alpha.min(beta) < 1.0 && (gap > 0 || alpha.max(beta) < 1.0), "{error}");
+                assert_mentions(&error.to_string(), &["without bound", "nearer to 1"]);
+                return Ok(());
+            }
+        };
         assert_eq!(entry(&model, "n"), (597 - gap) as f64);
         assert!(entry(&model, "state.se_beta") > 0.0 && entry(&model, "mad") < 1.0);
         assert!(column(&call!("return_forecast", model, 3, 3.5), "scale").is_sorted());
@@ -65,7 +72,7 @@ fn a_filter_small_enough_to_check_by_hand() {
     // A Cauchy density of scale 2 at its centre, then a t with 2 degrees of freedom at z^2 = 8.
     let loglik = -libm::log(2.0 * std::f64::consts::PI) - libm::log(2f64.sqrt()) - 1.5 * libm::log(10.0);
     let summary = call!("dlm_filter", "{1;3;2;6}", "", "", 0.5, "", "", "", "summary=true");
-    let model = call!("fit", "{1;3;2;6}", "dlm", "fix.delta_alpha=0.5;fix.kappa=1");
+    let model = call!("fit", "{1;3;2;6}", "dlm", format!("{AS_TYPED};fix.delta_alpha=0.5;fix.kappa=1"));
     for (name, expected) in [("n", 2.0), ("loglik", loglik), ("mse", 8.0), ("mad", 2.0)] {
         assert_near(column(&summary, name)[0], expected, 1e-13);
         assert_near(entry(&model, name), expected, 1e-13);
@@ -121,9 +128,13 @@ fn tuning_scoring_and_filtering_pass_over_the_same_gaps() {
 #[test]
 fn tied_first_yields_lengthen_the_start() {
     let data = "{0.1,3;0.2,3;0,3;0.1,3;0.3,4;0.2,5;0.1,2}";
-    let model = call!("fit", data, "dlm", STATIC);
+    let model = call!("fit", data, "dlm", format!("{STATIC};input=log_returns"));
     assert_eq!((entry(&model, "n"), entry(&model, "state.dof")), (2.0, 5.0));
-    assert_near(entry(&model, "state.beta"), entry(&call!("fit", data, "regression"), "beta"), 1e-14);
+    assert_near(
+        entry(&model, "state.beta"),
+        entry(&call!("fit", data, "regression", "input=log_returns"), "beta"),
+        1e-14,
+    );
 }
 
 #[test]
@@ -147,10 +158,11 @@ fn limits_cover_as_often_as_they_say() {
 
 #[test]
 fn mistakes_are_named() {
-    assert_mentions(&refusal!("fit", "{1;3;2;6}", "dlm", "fix.delta_alpha=0"), &["fix.delta_alpha", "0.01 to 1"]);
-    assert_mentions(&refusal!("fit", "{1;3;2;6}", "dlm", "predictor=yield"), &["no column"]);
-    assert_mentions(&refusal!("fit", "{1,1;3,2;2,3}", "dlm"), &["too few"]);
-    assert_mentions(&refusal!("fit", "{1;1;1;1}", "dlm"), &["never determine"]);
+    let refused = |data: &str, options: &str| refusal!("fit", data, "dlm", format!("{AS_TYPED};{options}"));
+    assert_mentions(&refused("{1;3;2;6}", "fix.delta_alpha=0"), &["fix.delta_alpha", "0.01 to 1"]);
+    assert_mentions(&refused("{1;3;2;6}", "predictor=yield"), &["no column"]);
+    assert_mentions(&refused("{1,1;3,2;2,3}", ""), &["too few"]);
+    assert_mentions(&refused("{1;1;1;1}", ""), &["never determine"]);
     assert_mentions(&refusal!("return_forecast", "dlm;delta_alpha=1;delta_beta=1;kappa=1", 1, 3), &["no state"]);
     assert_mentions(&refusal!("return_forecast", "hardy-tse"), &["rsln2", "not a regression"]);
     assert_mentions(&refusal!("dlm_filter", "{1;3;2;6}", "{1,0}", "{1}"), &["transition must be 2 by 2"]);

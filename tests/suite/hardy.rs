@@ -13,10 +13,11 @@ const PARAMETERS: [&str; 6] = ["mu1", "sigma1", "p12", "mu2", "sigma2", "p21"];
 fn table_1_in_decimals_and_per_cent() {
     let returns = column(&data("sp500_1956_1999.csv"), "log_return");
     let per_cent: Vec<f64> = returns.iter().map(|value| 100.0 * value).collect();
-    let fit = call!("fit", returns, "rsln2");
+    let fit = call!("fit", log_returns(&returns), "rsln2");
     assert_near(entry(&fit, "loglik"), 951.610, 5e-4);
     assert_eq!(entry(&fit, "converged"), 1.0);
-    let (declared, as_given) = (call!("fit", per_cent, "rsln2", "units=percent"), call!("fit", per_cent, "rsln2"));
+    let per_cent = log_returns(&per_cent);
+    let [declared, as_given] = ["units=percent", "units=decimal"].map(|units| call!("fit", per_cent, "rsln2", units));
     assert_near(entry(&as_given, "loglik") + 527.0 * log(100.0), entry(&fit, "loglik"), 1e-8);
     for (name, optimum) in PARAMETERS.into_iter().zip([0.0126, 0.0350, 0.0394, -0.0185, 0.0750, 0.378]) {
         let (ours, unit) = (entry(&fit, name), if name.starts_with('p') { 1.0 } else { 100.0 });
@@ -25,7 +26,7 @@ fn table_1_in_decimals_and_per_cent() {
         assert_near(entry(&declared, name), ours, 1e-8);
         assert_near(entry(&as_given, name) / unit, ours, 1e-8);
     }
-    assert_mentions(&refusal!("put_price", as_given, 100, 100, 1, 0), &["per cent", "units=percent"]);
+    assert_mentions(&refusal!("fit", per_cent, "rsln2"), &["units=percent", "units=decimal"]);
 }
 
 #[test]
@@ -167,7 +168,8 @@ fn a_part_of_a_month_is_priced_exactly() {
 /// Asserts that a fit to one long path lies within four standard errors of the model that made it.
 pub fn assert_recovers(model: &str, steps: i32, options: &str) {
     let (name, parameters) = model.split_once(';').unwrap();
-    let fit = call!("fit", call!("simulate_path", model, 1, 0, steps, "series=log_return"), name, options);
+    let returns = call!("simulate_path", model, 1, 0, steps, "series=log_return");
+    let fit = call!("fit", returns, name, format!("{MONTHLY};{options}"));
     assert_eq!(call!("model_get", fit, "status"), Table::from("converged"), "{model}");
     for (parameter, truth) in
         parameters.split(';').filter_map(|pair| pair.split_once('=')).filter(|pair| pair.0 != "dist")
@@ -207,7 +209,7 @@ fn smoothing_equals_the_enumeration_of_regime_paths() {
         };
         total(true) / total(false)
     };
-    let table = call!("regime_probabilities", "hardy-tse", returns);
+    let table = call!("regime_probabilities", "hardy-tse", log_returns(&returns));
     for t in 0..6 {
         assert_near(column(&table, "filtered_2")[t], wild(t, t + 1), 1e-13);
         assert_near(column(&table, "smoothed_2")[t], wild(t, 6), 1e-13);
@@ -231,12 +233,12 @@ fn forecasts_start_from_the_regime_at_the_end_of_the_data() {
 fn a_crash_is_survived_and_a_collapse_is_reported() {
     let mut returns = column(&call!("simulate_path", "hardy-tse", 3, 0, 400, "series=log_return"), "log_return");
     returns[200] = log(0.05);
-    assert_eq!(column(&call!("regime_probabilities", "hardy-tse", returns), "filtered_2")[200], 1.0);
-    assert!(column(&call!("compare", returns), "loglik").iter().all(|loglik| loglik.is_finite()));
+    assert_eq!(column(&call!("regime_probabilities", "hardy-tse", log_returns(&returns)), "filtered_2")[200], 1.0);
+    assert!(column(&call!("compare", log_returns(&returns)), "loglik").iter().all(|loglik| loglik.is_finite()));
     // Stale prices: most returns are exactly zero.
     returns.iter_mut().enumerate().filter(|(t, _)| t % 3 > 0 || *t == 200).for_each(|(_, value)| *value = 0.0);
     assert_mentions(
-        &call!("model_get", call!("fit", returns, "mixture2"), "status").cells()[0].to_string(),
+        &call!("model_get", call!("fit", log_returns(&returns), "mixture2"), "status").cells()[0].to_string(),
         &["sigma1", "bound"],
     );
 }
@@ -246,8 +248,8 @@ fn unusable_series_are_refused_by_name() {
     let prices = column(&call!("simulate_path", "hardy-tse", 3, 0, 100), "index");
     for model in ["iln", "rsln2", "gjr"] {
         assert_mentions(&refusal!("fit", prices, model), &["prices", "input=prices"]);
-        assert_mentions(&refusal!("fit", [0.01; 100], model), &["constant"]);
-        assert_mentions(&refusal!("fit", [0.01, -0.02, 0.03], model), &["too few observations"]);
+        assert_mentions(&refusal!("fit", log_returns(&[0.01; 100]), model), &["constant"]);
+        assert_mentions(&refusal!("fit", log_returns(&[0.01, -0.02, 0.03]), model), &["too few observations"]);
     }
     assert_mentions(&refusal!("fit", "sample:us_market", "rsln2", "fix.p22=0.5"), &["p22", "did you mean"]);
     assert_mentions(&refusal!("fit", "sample:us_market", "rsln2", "dist=t"), &["dist", "no effect"]);

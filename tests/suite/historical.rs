@@ -31,8 +31,12 @@ fn bars(days: usize, overnight_share: f64) -> Table {
 #[test]
 fn each_estimator_recovers_the_volatility_of_intraday_paths() {
     for (overnight_share, options) in [(0.0, ""), (0.3, ""), (0.0, "return_periods=3;overlapping=true;")] {
-        let found =
-            call!("historical_volatility", bars(8000, overnight_share), "all", format!("{options}decay=0.9999"));
+        let found = call!(
+            "historical_volatility",
+            bars(8000, overnight_share),
+            "all",
+            format!("{options}decay=0.9999;{DAILY}")
+        );
         for name in ["classical", "realised", "ewma"] {
             assert_near(lookup(&found, name, "volatility"), 0.25, 0.006);
         }
@@ -72,16 +76,19 @@ fn a_rolling_window_is_the_whole_sample_of_its_rows() {
 #[test]
 fn returns_of_any_term_match_their_definition() {
     let prices = lognormal(0.2, 252.0, 4, 500);
-    for (options, stride) in [("return_periods=10", 10), ("return_periods=10;overlapping=true", 1)] {
+    for (options, stride) in [("return_periods=10", 10), ("return_periods=10;overlapping=true;unbiased=false", 1)] {
         let returns: Vec<f64> =
             logs(&prices).windows(11).step_by(stride).map(|window| window[10] - window[0]).collect();
-        let found = call!("historical_volatility", prices, "classical", options);
+        let found = call!("historical_volatility", prices, "classical", format!("{DAILY};{options}"));
         assert_near(lookup(&found, "classical", "volatility"), std_dev(&returns) * 25.2f64.sqrt(), 1e-13);
         assert_eq!(lookup(&found, "classical", "n"), returns.len() as f64);
     }
-    assert_mentions(&refusal!("historical_volatility", prices, "all", "return_periods=251"), &["too few"]);
+    assert_mentions(
+        &refusal!("historical_volatility", prices, "all", format!("{DAILY};return_periods=251")),
+        &["too few"],
+    );
     assert_mentions(&refusal!("historical_volatility", prices, "parkinsen"), &["did you mean parkinson?"]);
-    assert_mentions(&refusal!("rolling_volatility", prices, 3), &["needs 756 returns"]);
+    assert_mentions(&refusal!("rolling_volatility", prices, 3, "", DAILY), &["needs 756 returns"]);
 }
 
 #[test]
@@ -107,20 +114,20 @@ fn zero_opens_are_named_and_the_other_estimators_still_work() {
 fn a_high_below_a_low_is_named_by_row() {
     let prices = "{open,high,low,close;10,11,9,10;10,9,11,10.5;10,11,9,9.5;10,11,9,10}";
     for name in NEED_AN_OPEN.into_iter().chain(["parkinson"]) {
-        assert_mentions(&refusal!("historical_volatility", prices, name), &["row 3", "high below its low"]);
+        assert_mentions(&refusal!("historical_volatility", prices, name, DAILY), &["row 3", "high below its low"]);
     }
-    let all = call!("historical_volatility", prices);
+    let all = call!("historical_volatility", prices, "all", DAILY);
     assert!(lookup(&all, "parkinson", "volatility").is_nan() && lookup(&all, "classical", "volatility") > 0.0);
     let outside = "{open,high,low,close;10,11,9,10;10,11,9,12;10,11,9,10}";
-    assert_mentions(&refusal!("rolling_volatility", outside, 1, "rogers_satchell"), &["row 3", "close of 12"]);
-    let estimate = |prices: &str| call!("historical_volatility", prices, "rogers_satchell");
+    assert_mentions(&refusal!("rolling_volatility", outside, 1, "rogers_satchell", DAILY), &["row 3", "close of 12"]);
+    let estimate = |prices: &str| call!("historical_volatility", prices, "rogers_satchell", DAILY);
     assert_eq!(estimate("{10,11,9,10;10,11,9,11.1}"), estimate("{10,11,9,10;10,11.1,9,11.1}"));
 }
 
 #[test]
 fn a_curve_is_linear_in_rate_times_term() {
     for curve in ["{term,rate;1,0.02;3,0.04}", "{date,12m,3_year;2020-01,0.1,0.1;2020-02,0.02,0.04}"] {
-        let found = call!("yield_curve", curve, "0.5,2,4");
+        let found = call!("yield_curve", curve, "0.5,2,4", "instrument=zero");
         let expected = [
             ("rate", [0.02, 0.035, 0.0425]),
             ("forward_rate", [0.02, 0.05, 0.05]),
@@ -140,7 +147,7 @@ fn forwards_and_their_volatilities_match_their_definitions() {
         assert_near(column(&series, "constant_term")[month], market.forward(month, 24), 1e-14);
         assert_near(column(&series, "floating_term")[month], market.forward(month, left), 1e-14);
     }
-    let found = call!("forward_volatility", market.table(), "5,1", "", Market::OPTIONS);
+    let found = call!("forward_volatility", market.table(), "5,1", "", format!("{};unbiased=false", Market::OPTIONS));
     for (row, months) in [60, 12].into_iter().enumerate() {
         let growth = |t: usize| libm::log(market.forward(t + months, months) / market.forward(t, months));
         let terminal: Vec<f64> = (0..=100 - months).map(growth).collect();
@@ -159,7 +166,8 @@ fn forwards_and_their_volatilities_match_their_definitions() {
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn us_forwards_reach_thirty_years_and_reduce_to_the_spot_at_flat_rates() {
     let prices = data("us_monthly.csv");
-    let found = call!("forward_volatility", prices, "1:30", data("us_yield_curves_monthly.csv"));
+    let curves = data("us_yield_curves_monthly.csv");
+    let found = call!("forward_volatility", prices, "1:30", curves, "instrument=zero;unbiased=false");
     assert_eq!(column(&found, "windows")[29], 441.0);
     assert!([column(&found, "ctf"), column(&found, "ftf")].concat().iter().all(|value| (0.05..0.5).contains(value)));
     // Changes in rates add to the volatility of a long forward.
@@ -182,22 +190,24 @@ fn each_price_takes_the_latest_curve_by_its_date() {
         110.0 * libm::exp(0.2) / libm::pow(112.0 / 110.0, 5.0),
         120.0 * libm::exp(0.15) / libm::pow(1.025, 5.0),
     ];
-    let found = column(&call!("forward_series", prices, 5, curves), "constant_term");
+    let found = column(&call!("forward_series", prices, 5, curves, "instrument=zero"), "constant_term");
     assert_eq!(found.len(), 3);
     found.into_iter().zip(expected).for_each(|(found, expected)| assert_near(found, expected, 1e-12));
     assert_mentions(
-        &refusal!("forward_series", prices, 5, "{date,1y;2010-01,0.02;2010-02,0.02}"),
+        &refusal!("forward_series", prices, 5, "{date,1y;2010-01,0.02;2010-02,0.02}", "instrument=zero"),
         &["curves", "overlap"],
     );
-    assert_mentions(&refusal!("forward_series", prices, 5, "{date,1y;2000-01,2;2000-02,3}"), &["curves", "per cent"]);
+    assert_mentions(
+        &refusal!("forward_series", prices, 5, "{date,1y;2000-01,2;2000-02,3}", "instrument=zero"),
+        &["curves", "per cent"],
+    );
     assert_mentions(&refusal!("forward_series", prices, 5, curves, "rate=0.03"), &["not both"]);
 }
 
 #[test]
 fn ratios_use_only_the_prices_known_at_their_dates() {
-    let terminal = |term: f64, options: &str| {
-        column(&call!("forward_volatility", "sample:sp500", term, "", format!("unbiased=true;{options}")), "ctf")[0]
-    };
+    let terminal =
+        |term: f64, options: &str| column(&call!("forward_volatility", "sample:sp500", term, "", options), "ctf")[0];
     let implied = "{date,6m,1y;1999-03,0.3,0.3;2005-12,0.2,0.25;2012-06,0.22,}";
     let expected =
         [0.2 / terminal(0.5, "to=2005"), 0.22 / terminal(0.5, "to=2012-06"), 0.25 / terminal(1.0, "to=2005")];

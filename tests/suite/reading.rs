@@ -72,7 +72,10 @@ fn results_and_losses_are_not_taken_for_dates() {
     assert_reads("date,strike / 2002-07-05,90 / 2002-07-05,110", "", "1,90 / 2,110");
     let path = call!("simulate_path", "hardy-tse", 1, 0, 30, "series=log_return");
     assert_eq!(column(&call!("log_returns", path), "log_return"), column(&path, "log_return"));
-    assert_eq!(lines(&call!("log_returns", file("index,r / 1,0.1 / 2,-0.1 / 3,0.2"))), "1,0.1 / 2,-0.1 / 3,0.2");
+    assert_eq!(
+        lines(&call!("log_returns", file("index,r / 1,0.1 / 2,-0.1 / 3,0.2"), "input=log_returns")),
+        "1,0.1 / 2,-0.1 / 3,0.2"
+    );
 }
 
 #[test]
@@ -124,7 +127,11 @@ fn per_cent_is_applied_once() {
         "2000,0.5 / 2001,0.25",
     );
     assert_reads("year,95% / 2000,50 / 2001,25", "", "2000,50 / 2001,25");
-    assert_refused("year,Return % / 2000,0.05 / 2001,-0.02", "", &["headed per cent", "units=decimal"]);
+    assert_refused(
+        "year,Return % / 2000,0.05 / 2001,-0.02",
+        "input=log_returns",
+        &["headed per cent", "units=decimal"],
+    );
     assert_refused("year,r / 2000,5% / 2001,-2% / 2002,3", "", &["row 4", "per cent signs"]);
     assert_refused("year,total_return / 2000,0.05 / 2001,-0.02", "", &["input=simple_returns"]);
 }
@@ -158,7 +165,8 @@ fn tables_are_joined_only_across_a_page_break() {
     assert_reads(&format!("{first} / Rebased from here / 2020-03,3"), "", "2020-01,1 / 2020-02,2 / 2020-03,3");
     assert_reads(&format!("{first} / Total,3"), "", "2020-01,1 / 2020-02,2");
     let stacked = format!("{first} /  / Equal weights / month,x / 2020-01,8 / 2020-02,9");
-    assert_reads(&stacked, "", "2020-01,1 / 2020-02,2");
+    assert_refused(&stacked, "", &["2 tables", "table_number=1"]);
+    assert_reads(&format!("{first} /  / Yearly / year,x / 2020,8 / 2021,9"), "", "2020-01,1 / 2020-02,2");
     assert_reads(&stacked, "table_number=2", "2020-01,8 / 2020-02,9");
     assert_refused(&format!("{first} /  / month,y / 2020-03,3"), "", &["2 tables", "table_number=1"]);
     assert_refused("a / 1 / 2 /  / b / 3 / 4", "", &["2 tables", "row 2 and row 6"]);

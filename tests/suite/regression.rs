@@ -7,6 +7,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand_distr::{Distribution, StandardNormal};
 
 pub const THESIS_PERIOD: &str = "from=1960-01;to=1992-12";
+/// How to read the small tables that are worked by hand.
+pub const AS_TYPED: &str = "input=log_returns;units=decimal";
+const LINE: &str = "{1,1;3,2;2,3;6,4}";
 
 /// Returns that sum `overlap` periods, beside a persistent yield in per cent that rises when prices fall.
 pub fn market(seed: u64, count: usize, slope: f64, overlap: usize) -> (Vec<f64>, Vec<f64>) {
@@ -23,7 +26,7 @@ pub fn market(seed: u64, count: usize, slope: f64, overlap: usize) -> (Vec<f64>,
 }
 
 pub fn rows((returns, yields): &(Vec<f64>, Vec<f64>)) -> Table {
-    table_of(&[("return", returns), ("yield", yields)])
+    table_of(&[("log_return", returns), ("yield", yields)])
 }
 
 #[test]
@@ -43,7 +46,7 @@ fn four_year_tse_returns_give_table_2_1_by_every_route() {
     let returns = call!("horizon_returns", tse, 48, THESIS_PERIOD);
     assert_eq!([&returns.row(1)[0], &returns.row(29)[0]], [&Cell::from("1960-12"), &Cell::from("1988-12")]);
     let from_prices = call!("fit", tse, "regression", format!("{THESIS_PERIOD};horizon=48"));
-    for model in [from_prices, call!("fit", returns, "regression", "overlap=4")] {
+    for model in [from_prices, call!("fit", returns, "regression")] {
         assert_eq!(entry(&model, "n"), 29.0);
         for (name, expected) in [("beta", 0.17725), ("se_ols.beta", 0.05372), ("se.beta", 0.07336)] {
             assert_near(entry(&model, name), expected, 5e-6);
@@ -83,8 +86,8 @@ fn a_slope_is_per_unit_of_the_yield_as_given_and_the_study_is_per_point() {
     let decimals: Vec<f64> = percent.iter().map(|value| value / 100.0).collect();
     let in_decimals = table_of(&[("price", &prices), ("yield", &decimals), ("cpi", &cpi)]);
     let per_point = entry(&call!("fit", sample, "regression"), "beta");
-    assert_near(entry(&call!("fit", in_decimals, "regression"), "beta"), 100.0 * per_point, 1e-11);
-    let study = call!("dividend_study", in_decimals, 1, "table=2.1;replicates=9");
+    assert_near(entry(&call!("fit", in_decimals, "regression", MONTHLY), "beta"), 100.0 * per_point, 1e-11);
+    let study = call!("dividend_study", in_decimals, 1, "table=2.1;replicates=9;periods_per_year=12");
     assert_near(column(&study, "slope_per_point")[0], per_point, 1e-13);
     let unlabelled = table_of(&[("price", &prices), ("yield", &percent)]);
     assert_mentions(&refusal!("fit", unlabelled, "regression"), &["looks like per cent"]);
@@ -92,7 +95,7 @@ fn a_slope_is_per_unit_of_the_yield_as_given_and_the_study_is_per_point() {
 
 #[test]
 fn a_line_small_enough_to_check_by_hand() {
-    let model = call!("fit", "{1,1;3,2;2,3;6,4}", "regression");
+    let model = call!("fit", LINE, "regression", AS_TYPED);
     for (name, expected) in [("alpha", -0.5), ("beta", 1.4), ("residual_variance", 2.1), ("r2", 0.7)] {
         assert_near(entry(&model, name), expected, 1e-14);
     }
@@ -100,8 +103,12 @@ fn a_line_small_enough_to_check_by_hand() {
     let forecast = call!("return_forecast", model, 1, 5);
     assert_near(column(&forecast, "forecast")[0], 6.5, 1e-14);
     assert_near(column(&forecast, "upper")[0], 6.5 + 4.302_652_729_749 * (2.1f64 * 2.5).sqrt(), 1e-9);
-    assert_near(entry(&call!("fit", "{1,1;3,2;2,3;6,4}", "regression", "fix.alpha=0"), "beta"), 37.0 / 30.0, 1e-14);
-    let flat = call!("fit", "{1,1;3,2;2,3;6,4}", "regression", "fix.beta=0");
+    assert_near(
+        entry(&call!("fit", LINE, "regression", format!("{AS_TYPED};fix.alpha=0")), "beta"),
+        37.0 / 30.0,
+        1e-14,
+    );
+    let flat = call!("fit", LINE, "regression", format!("{AS_TYPED};fix.beta=0"));
     assert_near(entry(&flat, "se.alpha"), (14.0f64 / 12.0).sqrt(), 1e-14);
 }
 
@@ -168,7 +175,7 @@ fn a_study_of_several_portfolios_agrees_with_the_single_functions() {
         [("all_price", &prices), ("all_yield_pct", &yields), ("new_close", &late), ("new_yield_pct", &yields)];
     let both =
         table_of(&[columns.map(|(name, values)| (name, values.as_slice())).as_slice(), &[("cpi", &cpi)]].concat());
-    let study = call!("dividend_study", both, 24);
+    let study = call!("dividend_study", both, 24, MONTHLY);
     assert_eq!((lookup(&study, "all", "n"), lookup(&study, "new", "n")), (49.0, 14.0));
     assert!(lookup(&study, "new", "r2_out").is_nan() && lookup(&study, "new", "loglik_gain").is_finite());
 
@@ -191,22 +198,25 @@ fn a_study_of_several_portfolios_agrees_with_the_single_functions() {
 
 #[test]
 fn data_that_cannot_give_a_slope_are_refused() {
-    let refused = |data: &str, options: &str| refusal!("fit", data, "regression", options);
+    let refused = |data: &str, options: &str| {
+        let reading = if data.starts_with('{') { "input=log_returns;units=decimal;periods_per_year=12" } else { "" };
+        refusal!("fit", data, "regression", format!("{reading};{options}"))
+    };
     assert_mentions(&refused("{1,2;3,2;2,2;6,2}", ""), &["yield is constant"]);
     assert_mentions(&refused("{1,1;2,2;3,3;4,4}", ""), &["exactly on a line"]);
     assert_mentions(&refused("{1,1;3,2}", ""), &["too few"]);
     assert_mentions(&refused("{1,1;3,2;,3;6,4}", ""), &["row 3", "missing"]);
-    assert_mentions(&refused("{1,1;3,2;2,3;6,4}", "overlap=4"), &["overlap of 4"]);
-    assert_mentions(&refused("{1,1;3,2;2,3;6,4}", "horizon=3"), &["too few"]);
-    assert_mentions(&refused("{1,1;3,2;2,3;6,4}", "horizon=1;overlap=2"), &["overlap", "no effect"]);
-    assert_mentions(&refused("{101,1;103,2;102,3;106,4}", ""), &["looks like prices"]);
+    assert_mentions(&refused(LINE, "overlap=4"), &["overlap of 4"]);
+    assert_mentions(&refused(LINE, "horizon=3"), &["too few"]);
+    assert_mentions(&refused(LINE, "horizon=1;overlap=2"), &["overlap", "no effect"]);
+    assert_mentions(&refusal!("fit", "{101,1;103,2;102,3;106,4}", "regression"), &["input=prices"]);
     assert_mentions(&refused("sample:us_market", ""), &["no column", "yield"]);
     assert_mentions(&refused("sample:dividends", "horizon=1e18"), &["limit"]);
     assert_mentions(&refused("sample:dividends", "window=600"), &["window of 600"]);
-    assert_mentions(&refusal!("horizon_returns", "{100,0.03;101,0.03}", 1, "returns=real"), &["cpi"]);
-    assert_mentions(&refusal!("dividend_study", "sample:dividends", 900), &["horizon 900", "too few"]);
     assert_mentions(
-        &refusal!("return_forecast", call!("fit", "{1,1;3,2;2,3;6,4}", "regression")),
-        &["yields is needed"],
+        &refusal!("horizon_returns", "{100,0.03;101,0.03}", 1, "returns=real;periods_per_year=12"),
+        &["cpi"],
     );
+    assert_mentions(&refusal!("dividend_study", "sample:dividends", 900), &["horizon 900", "too few"]);
+    assert_mentions(&refusal!("return_forecast", call!("fit", LINE, "regression", AS_TYPED)), &["yields is needed"]);
 }

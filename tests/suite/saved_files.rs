@@ -255,6 +255,20 @@ fn workbooks_read_the_same() {
 }
 
 #[test]
+fn plain_day_numbers_count_from_the_year_that_their_workbook_states() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("book.xlsx");
+    for clean in Clean::all() {
+        let unformatted = sheet(&clean, 1462).replace(r#" s="1""#, "");
+        std::fs::write(&path, workbook(&[("Data", unformatted)], true)).unwrap();
+        clean.assert_read(attempt!("tidy", decode::file(&path).unwrap()), &"as a file");
+        // A host keeps only the cells of what `read` gives.
+        let cells = call!("read", path.to_str().unwrap());
+        clean.assert_read(attempt!("tidy", Table::new(cells.columns(), cells.cells().to_vec())), &"as cells");
+    }
+}
+
+#[test]
 fn a_sheet_is_chosen_by_name_and_keeps_its_row_numbers() {
     let [mut returns, prices, _] = Clean::all();
     returns.rows[2][1] = "tbc".into();

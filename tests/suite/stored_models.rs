@@ -34,9 +34,12 @@ fn format_1_opens_whole() {
         "fit": {"loglik": 13510.4, "n": 4461.0, "k": 6.0, "converged": 1.0, "status": "converged", "se.mu": 0.0002, "se.nu": 1.1,
                 "cov.mu.mu": 4e-8, "cov.mu.nu": 1e-6, "cov.nu.nu": 1.21}}"#;
     let parse = |text: &str| text.parse::<serde_json::Value>().unwrap();
-    assert_eq!(parse(call!("model_json", json).cells()[0].text().unwrap()), parse(json));
+    let mut written = parse(call!("model_json", json).cells()[0].text().unwrap());
+    assert!(written["format"] == 3 && written["fit"].as_object_mut().unwrap().remove("checksum").is_some());
+    written["format"] = 1.into();
+    assert_eq!(written, parse(json));
     assert_eq!(entry(&json.into(), "cov.nu.mu"), 1e-6);
-    assert_mentions(&refusal!("model", json.replace("\"format\": 1", "\"format\": 3")), &["format", "upgrade"]);
+    assert_mentions(&refusal!("model", json.replace("\"format\": 1", "\"format\": 4")), &["format", "upgrade"]);
 }
 
 #[test]

@@ -120,6 +120,15 @@ pub fn table_of(columns: &[(&str, &[f64])]) -> Table {
     Table::new(columns.len(), columns.iter().map(|&(name, _)| name.into()).chain(body).collect())
 }
 
+/// A column of log returns under a header that says so.
+pub fn log_returns(values: &[f64]) -> Table {
+    table_of(&[("log_return", values)])
+}
+
+/// The frequency of undated daily prices.
+pub const DAILY: &str = "periods_per_year=252";
+pub const MONTHLY: &str = "periods_per_year=12";
+
 /// An entry of a model.
 #[track_caller]
 pub fn entry(model: &Table, name: &str) -> f64 {

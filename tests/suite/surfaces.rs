@@ -82,8 +82,9 @@ fn the_top40_has_its_break_even_smiles() {
 fn per_window_is_the_mean_of_each_windows_own_solution() {
     let prices = lognormal(0.2, 252.0, 2, 252 + 4 * 21);
     for profit in ["profit=gamma", "profit=hedge"] {
-        let solve =
-            |prices: &[f64], options: &str| column(&call!("bev_surface", prices, 1, 0.9, "", options), "0.9")[0];
+        let solve = |prices: &[f64], options: &str| {
+            column(&call!("bev_surface", prices, 1, 0.9, "", format!("{DAILY};{options}")), "0.9")[0]
+        };
         let each: Vec<f64> = (0..5).map(|window| solve(&prices[21 * window..][..253], profit)).collect();
         assert_near(solve(&prices, &format!("{profit};aggregate=per_window")), mean(&each), 1e-12);
     }
@@ -94,8 +95,8 @@ fn both_surfaces_recover_a_constant_volatility() {
     let prices = lognormal(0.2, 252.0, 3, 60_000);
     let canonical =
         call!("cv_surface", lognormal(0.2, 12.0, 3, 60_000), "0.25,1", "0.9,1,1.1", "", "", "periods_per_year=12");
-    let surfaces =
-        ["", "profit=hedge", "step=7"].map(|options| call!("bev_surface", prices, "0.25,1", "0.9,1,1.1", "", options));
+    let surfaces = ["", "profit=hedge", "step=7"]
+        .map(|options| call!("bev_surface", prices, "0.25,1", "0.9,1,1.1", "", format!("{DAILY};{options}")));
     for surface in surfaces.into_iter().chain([canonical]) {
         ["0.9", "1", "1.1"]
             .iter()
@@ -119,8 +120,8 @@ fn the_correction_removes_the_bias_of_overlapping_returns() {
         };
         mean(&(0..2000).map(estimate).collect::<Vec<_>>())
     };
-    assert_near(variance("unbiased=true"), 0.04, 0.0025);
-    assert!(variance("") < 0.01);
+    assert_near(variance(""), 0.04, 0.0025);
+    assert!(variance("unbiased=false") < 0.01);
 }
 
 #[test]
@@ -225,7 +226,10 @@ fn a_basket_prices_every_forward_and_diversifies() {
     ["equity", "gold"].iter().for_each(|name| assert_near(expectation(&weights, name, |x| x), 1.0, 1e-12));
     assert_near(expectation(&weights, "equity", |x| (x - 1.0).max(0.0)), black(1.0, 1.0, 0.11).0, 1e-12);
     assert_near(column(&call!("cv_surface", prices, 0.25, 1, "", "", options), "1")[0], 0.2 / 2f64.sqrt(), 0.005);
-    assert_mentions(&refusal!("cv_surface", prices, 1, 1, "", "", "basket=equity:60,gold:40"), &["add up to 100"]);
+    assert_mentions(
+        &refusal!("cv_surface", prices, 1, 1, "", "", "periods_per_year=12;basket=equity:60,gold:40"),
+        &["add up to 100"],
+    );
 }
 
 #[test]
@@ -284,7 +288,7 @@ fn the_bands_cover_a_known_volatility_even_with_few_windows() {
 fn the_bands_depend_on_the_seed_alone() {
     let prices = lognormal(0.2, 252.0, 1, 1000);
     let bands = |options: &str| {
-        call!("long_term_volatility", prices, 1, "", "", format!("layout=long;replicates=20;{options}"))
+        call!("long_term_volatility", prices, 1, "", "", format!("{DAILY};layout=long;replicates=20;{options}"))
     };
     assert_eq!(bands("threads=1"), bands("threads=3"));
     assert_ne!(bands("seed=1"), bands("seed=2"));
@@ -293,12 +297,17 @@ fn the_bands_depend_on_the_seed_alone() {
 #[test]
 fn histories_that_cannot_give_a_volatility_are_refused() {
     let (still, short) = ([5.0; 300], lognormal(0.2, 252.0, 1, 100));
+    let refused = |function: &str, prices: &[f64], term: f64| match function {
+        "forward_volatility" => refusal!(function, prices, term, "", DAILY),
+        "cv_surface" => refusal!(function, prices, term, "", "", "", DAILY),
+        _ => refusal!(function, prices, term, "", "", DAILY),
+    };
     for function in ["bev_surface", "cv_surface", "long_term_volatility"] {
-        assert_mentions(&refusal!(function, still, 1), &["no volatility"]);
-        assert_mentions(&refusal!(function, [1.0, 0.0, 2.0], 1), &["row 2"]);
-        assert_mentions(&refusal!(function, short, 0.001), &["shorter than one period"]);
+        assert_mentions(&refused(function, &still, 1.0), &["no volatility"]);
+        assert_mentions(&refused(function, &[1.0, 0.0, 2.0], 1.0), &["row 2"]);
+        assert_mentions(&refused(function, &short, 0.001), &["shorter than one period"]);
     }
     for function in ["bev_surface", "cv_surface", "forward_volatility"] {
-        assert_mentions(&refusal!(function, short, 1e300), &["only 100"]);
+        assert_mentions(&refused(function, &short, 1e300), &["only 100"]);
     }
 }

@@ -16,7 +16,7 @@ pub const OVERLAP: Key = Key::new(
 );
 
 /// How many rows each return spans, as the option or a column of that name says.
-fn overlap(data: &Frame, options: &Options) -> Result<usize> {
+fn overlap_from_options(data: &Frame, options: &Options) -> Result<usize> {
     let Some(column) = data.find(&[OVERLAP.name]).filter(|_| !options.has(&OVERLAP)) else {
         return options.count(&OVERLAP);
     };
@@ -37,7 +37,7 @@ impl Observations {
             }
             false if options.has(&HORIZON) => History::of_returns(data, &Sampling::from_options(options)?, gaps)?
                 .observations(options.count(&HORIZON)?)?,
-            false => Self::from_rows(data, overlap(data, options)?, gaps)?,
+            false => Self::from_rows(data, overlap_from_options(data, options)?, gaps)?,
         };
         data.notes.settled()?;
         for (name, values) in [("returns", Some(&observations.returns)), ("yields", observations.yields.as_ref())] {

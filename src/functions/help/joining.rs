@@ -1,7 +1,7 @@
 //! Joins tables on their dates.
 
 use super::tidying;
-use crate::data::{Key, Table, join};
+use crate::data::{Frame, Key, Table, join};
 use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
@@ -41,7 +41,10 @@ pub static FUNCTIONS: &[Function] = &[Function {
 
 fn run(call: &Call) -> Result<Table> {
     let tables = ARGUMENTS.iter().filter(|it| it.kind == Kind::Data && call.optional(it.name).is_some());
-    let frame = |table: &Argument| Ok((table.name, call.frame(table.name).map_err(|error| error.within(table.name))?));
+    let frame = |&Argument { name, .. }: &Argument| {
+        let frame = Frame::from_table(call.table(name)?, &call.options, call.notes.within(name));
+        Ok((name, frame.map_err(|error| error.within(name))?))
+    };
     let frames = tables.map(frame).collect::<Result<Vec<_>>>()?;
     let names = call.options.words(&NAMES).unwrap_or_default();
     join(&frames, &names, call.options.choice(&KEEP)? == "shared", &call.notes)

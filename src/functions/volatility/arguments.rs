@@ -69,7 +69,7 @@ pub fn secondary(call: &Call, name: &str) -> Result<Option<Frame>> {
         options =
             remedies.fold(options, |options, key| options.or_else(key, call.options.text(key).unwrap_or_default()));
     }
-    frame(table, &options, &call.notes).map(Some).map_err(|error| error.within(name))
+    frame(table, &options, &call.notes.within(name)).map(Some).map_err(|error| error.within(name))
 }
 
 pub fn inputs(call: &Call) -> Result<Inputs> {

@@ -39,25 +39,31 @@ fn days_with_no_range_give_no_range_estimate() {
         assert_mentions(&refusal!("historical_volatility", flat, name), &["30 of 30 rows have no range"]);
     }
     assert_near(lookup(&all, "yang_zhang", "volatility"), 0.134_395, 1e-6);
-    assert_warns(warnings!("historical_volatility", flat), &["30 of 30 rows", "classical, realised or ewma"]);
-    assert_silent(warnings!("historical_volatility", flat, "classical,realised,ewma"));
+    assert_silent(warnings!("historical_volatility", flat));
 }
 
 #[test]
-fn some_days_with_no_range_warn_if_they_are_many_or_together() {
-    assert_warns(warnings!("historical_volatility", bars(1.001, |row| row % 20 == 0)), &["100 of 2000"]);
-    assert_warns(
-        warnings!("rolling_volatility", bars(1.001, |row| (50..62).contains(&row)), 0.1),
-        &["row 52", "row 63"],
-    );
-    assert_silent(warnings!("historical_volatility", bars(1.001, |row| row % 500 == 0)));
+fn an_estimate_is_missing_where_over_a_hundredth_of_its_days_have_no_range() {
+    let estimate = |is_flat: fn(usize) -> bool, name: &str| {
+        lookup(&call!("historical_volatility", bars(1.001, is_flat), name, DAILY), name, "volatility")
+    };
+    for name in ["parkinson", "garman_klass", "rogers_satchell"] {
+        assert!(estimate(|row| row % 20 == 0, name).is_nan());
+        assert_near(estimate(|row| row % 500 == 0, name) / estimate(|_| false, name), 1.0, 0.005);
+    }
+    let rolling =
+        |bars: Table| column(&call!("rolling_volatility", bars, 1, "parkinson", "periods_per_year=20"), "parkinson");
+    let (patchy, whole) = (rolling(bars(1.001, |row| (50..62).contains(&row))), rolling(bars(1.001, |_| false)));
+    for (start, (patchy, whole)) in patchy.into_iter().zip(whole).enumerate() {
+        assert!(if (31..62).contains(&start) { patchy.is_nan() } else { (patchy - whole).abs() < 1e-12 }, "{start}");
+    }
 }
 
 #[test]
 fn opens_that_copy_the_last_close_warn() {
     let stale = bars(1.0, |_| false);
-    assert_warns(warnings!("historical_volatility", stale), &["1999 of 2000 opens", "parkinson"]);
-    assert_silent(warnings!("historical_volatility", stale, "classical,realised,ewma,parkinson"));
+    assert_warns(warnings!("historical_volatility", stale, "all", DAILY), &["1999 of 2000 opens", "parkinson"]);
+    assert_silent(warnings!("historical_volatility", stale, "classical,realised,ewma,parkinson", DAILY));
     assert_silent(warnings!("historical_volatility", "sample:sp500", "all", "from=2007"));
 }
 
@@ -67,29 +73,33 @@ fn the_close_goes_by_its_usual_names() {
     assert_near(column(&call!("historical_volatility", nasdaq, "yang_zhang"), "volatility")[0], 0.169_293, 1e-6);
     let named = |close: &str, options: &str| {
         let prices = format!("{{open,high,low,{close};10,11,9,10.5;10.6,11,10,10.2;10.1,10.9,10,10.8}}");
-        call!("historical_volatility", prices, "garman_klass", options)
+        call!("historical_volatility", prices, "garman_klass", format!("{DAILY};{options}"))
     };
     assert_eq!(named("PX_LAST", ""), named("close", ""));
     assert_eq!(named("settle", "column=settle"), named("close", ""));
 }
 
 #[test]
-fn a_dividend_yield_too_high_to_believe_warns_and_stays_with_the_model() {
+fn dividends_must_say_what_they_are() {
     let annual = fault("annual_rate_dividend.csv");
-    assert_warns(warnings!("horizon_returns", annual, 12), &["47% a year", "dividends=annual_rate"]);
-    assert_mentions(&warnings!("return_forecast", call!("fit", annual, "regression"))[0], &["dividends=annual_rate"]);
-    let beside = "{price,dividend,yield;100,0.5,0.005;101,0.5,0.005;102,0.5,0.005}";
-    assert_warns(warnings!("horizon_returns", beside), &["6% a year", "dividends=annual_rate"]);
-    let unread = "{price,dividends;100,0.3;101,0.3;102,0.3}";
-    assert_warns(warnings!("horizon_returns", unread), &["no dividends", "column.dividend=dividends"]);
-    let paid = call!("horizon_returns", unread, 1, "column.dividend=dividends;periods_per_year=1");
-    assert_near(column(&paid, "return")[0], libm::log(1.013), 1e-15);
-    let small = "{price,yield;100,0.4;101,0.45;102,0.42}";
-    assert_warns(warnings!("horizon_returns", small), &["42% a year", "units=percent"]);
-    assert_silent(warnings!("horizon_returns", small, 1, "units=percent"));
+    assert_mentions(&refusal!("horizon_returns", annual, 12), &["dividends=annual_rate", "dividends=per_period"]);
+    let yields = column(&call!("horizon_returns", annual, 12, "dividends=annual_rate"), "yield");
+    assert_near(yields[0], 0.03895, 5e-6);
+    assert_warns(warnings!("horizon_returns", annual, 12, "dividends=per_period"), &["47% a year"]);
+    let quarterly = "{month,price,dividend,yield;2001-01,100,0,0.04;2001-02,100,1,0.04;2001-03,100,0,0.04}";
+    assert_near(column(&call!("horizon_returns", quarterly), "return")[0], libm::log(1.01), 1e-15);
+    let unread = "{year,price,dividends;2001,100,0.3;2002,101,0.3;2003,102,0.3}";
+    assert_mentions(&refusal!("horizon_returns", unread), &["column.dividend=dividends", "ignore=dividends"]);
+    for (remedy, growth) in [("column.dividend=dividends", 1.013), ("ignore=dividends", 1.01)] {
+        assert_near(column(&call!("horizon_returns", unread, 1, remedy), "return")[0], libm::log(growth), 1e-15);
+    }
+    let small = "{year,price,yield;2001,100,0.4;2002,101,0.45;2003,102,0.42}";
+    assert_mentions(&refusal!("horizon_returns", small), &["42% a year", "units.yield=percent"]);
+    let returns = column(&call!("horizon_returns", small, 1, "units.yield=percent"), "return");
+    assert_near(returns[0], libm::log(1.01 * 1.0045), 1e-15);
     let forwards =
         |given: &str| warnings!("forward_volatility", "sample:sp500", 1, "", format!("dividend_yield={given}"));
-    assert_warns(forwards("0.5"), &["50% a year", "dividend_yield=0.005"]);
+    assert_warns(forwards("0.5"), &["50% a year", "0.005"]);
     assert_silent(forwards("0.005"));
 }
 
@@ -158,43 +168,34 @@ fn an_explosive_forecast_warns_until_it_is_given_a_long_run() {
     );
     let swelling: Vec<f64> =
         returns.iter().zip(0..).map(|(value, time)| value * libm::exp(f64::from(time) / 70.0) / 30.0).collect();
-    let warnings =
-        |options: &str| warnings!("volatility_term_structure", call!("fit", swelling, "garch", options), 1).join("\n");
+    let warnings = |options: &str| {
+        warnings!(
+            "volatility_term_structure",
+            call!("fit", log_returns(&swelling), "garch", format!("{MONTHLY};{options}")),
+            1
+        )
+        .join("\n")
+    };
     assert_mentions(&warnings(""), &["not stationary", "long_run_volatility"]);
     assert!(!warnings("long_run_volatility=0.3").contains("not stationary"));
 }
 
 #[test]
-fn curves_that_cover_little_of_the_prices_warn() {
-    let curves = "{date,1y;2000-01,0.02;2000-07,0.03;2001-01,0.02;2001-07,0.03}";
-    assert_warns(
-        warnings!("forward_volatility", "sample:sp500", 0.25, curves, "instrument=zero"),
-        &["2000-01-03 to 2001-07-31", "from and to"],
-    );
-    assert_silent(warnings!(
-        "forward_volatility",
-        "sample:sp500",
-        0.25,
-        curves,
-        "instrument=zero;from=2000;to=2001-07"
-    ));
+fn curves_that_cover_little_of_the_prices_need_the_period_stated() {
+    let (curves, period) =
+        ("{date,1y;2000-01,0.02;2000-07,0.03;2001-01,0.02;2001-07,0.03}", "from=2000-01-03;to=2001-07-31");
+    assert_mentions(&refusal!("forward_volatility", "sample:sp500", 0.25, curves, "instrument=zero"), &[period]);
+    assert_silent(warnings!("forward_volatility", "sample:sp500", 0.25, curves, format!("instrument=zero;{period}")));
 }
 
 #[test]
-fn yields_in_other_units_and_runaway_discounts_warn() {
+fn yields_in_other_units_warn_and_runaway_discounts_are_refused() {
     assert_warns(warnings!("return_forecast", "sample:dividends_dlm", 2, "3.5,0.035"), &["its units"]);
     assert_silent(warnings!("return_forecast", "sample:dividends_dlm", 2, "3.5,3.5"));
-    for (function, model) in [("dlm_path", None), ("fit", Some("dlm"))] {
-        let warnings = |discount: f64| {
-            let options = format!("fix.delta_alpha={discount};fix.delta_beta={discount}");
-            match model {
-                Some(model) => warnings!(function, "sample:dividends", model, options),
-                None => warnings!(function, "sample:dividends", options),
-            }
-        };
-        assert_warns(warnings(0.01), &["ceiling", "nearer to 1"]);
-        assert_silent(warnings(0.99));
-    }
+    let runaway = "fix.delta_alpha=0.01;fix.delta_beta=0.01";
+    assert_mentions(&refusal!("dlm_path", "sample:dividends", runaway), &["nearer to 1"]);
+    assert_mentions(&refusal!("fit", "sample:dividends", "dlm", runaway), &["nearer to 1"]);
+    assert_silent(warnings!("fit", "sample:dividends", "dlm", runaway.replace("0.01", "0.99")));
 }
 
 #[test]
@@ -213,7 +214,10 @@ fn advice_on_reading_works_for_quotes_and_for_the_filter() {
 
 #[test]
 fn advice_on_reading_works_for_curves_and_quotes_beside_the_prices() {
-    let forward = |curves: &str, options: &str| attempt!("forward_series", "sample:sp500", 1, curves, options);
+    let forward = |curves: &str, options: &str| {
+        let period = if curves.contains("2000-09") { "from=2000;to=2000-09" } else { "from=2000-02;to=2000-03" };
+        attempt!("forward_series", "sample:sp500", 1, curves, format!("instrument=zero;{period};{options}"))
+    };
     let plain = forward("{date,1y;2000-02-01,0.02;2000-03-01,0.03;2000-04-01,0.02}", "").unwrap();
     let ambiguous = "{date,1y;01/02/2000,0.02;01/03/2000,0.03;01/04/2000,0.02}";
     assert_eq!(forward(ambiguous, "date_order=day_first").unwrap(), plain);
@@ -231,13 +235,25 @@ fn the_advice_of_each_other_refusal_works() {
     let no_open =
         "{date,open,high,low,close;2001-01,0,11,9,10;2001-02,10,12,9,11;2001-03,10,12,9,10;2001-04,9,12,9,11}";
     let paid = "{log_return,dividends_12m;0.01,2;-0.02,2;0.03,2;0.01,2}";
-    let yields = "{return,dy;0.01,0.03;-0.02,0.02;0.03,0.04;0.02,0.03}";
+    let yields = "{log_return,dy;0.01,0.03;-0.02,0.02;0.03,0.04;0.02,0.03}";
     let quotes = "{years,implied_vol;1,0.2;2,0.22}";
     for (function, arguments, options, advice, mended) in [
         ("historical_volatility", &[no_open, "garman_klass"][..], "", "option from", "from=2001-02"),
-        ("forward_series", &[paid, "1", ""], "rate=0.03", "dividend_yield", "rate=0.03;dividend_yield=0"),
+        (
+            "forward_series",
+            &[paid, "1", ""],
+            "rate=0.03;periods_per_year=12",
+            "dividend_yield",
+            "rate=0.03;periods_per_year=12;dividend_yield=0",
+        ),
         ("fit", &[yields, "regression"], "", "column.yield=", "column.yield=dy"),
-        ("fit", &["{101,0.01;103,0.02;102,0.03;106,0.04;104,0.02}", "regression"], "", "input=prices", "input=prices"),
+        (
+            "fit",
+            &["{101,0.01;103,0.02;102,0.03;106,0.04;104,0.02}", "regression"],
+            "",
+            "input=prices",
+            "input=prices;periods_per_year=12",
+        ),
         (
             "fit",
             &["{1,1;-3,2;2,3;6,4}", "regression"],

@@ -22,8 +22,8 @@ fn figure_8_averages_the_ratios_by_year_and_without_a_crisis() {
     let scaled = call!("scaled_volatility", "sample:sp500", IMPLIED, 5, "", "exclude=2008-09,2009-03");
     assert_near(column(&scaled, "ratio")[0], mean(&expected[8..]), 1e-14);
     assert_eq!(call!("implied_ratios", "sample:sp500", IMPLIED, "", "exclude=2009").rows(), 7);
-    assert_mentions(&warnings!("implied_ratios", "sample:sp500", IMPLIED, "", "exclude=1987")[0], &["exclude"]);
     for (implied, options, words) in [
+        (IMPLIED, "exclude=1987", "leave it out"),
         (IMPLIED, "exclude=2008:2010", "no ratio"),
         (IMPLIED, "exclude=2010:2008", "must be like"),
         ("sample:option_quotes", "by=year", "each date"),
@@ -64,7 +64,7 @@ fn the_comparison_ends_with_the_scaled_joined_and_constant_term_lines() {
         let carry = libm::hypot(column(&parts, "yield_part")[row], column(&parts, "dividend_part")[row]);
         assert_near(of("garch_forward"), libm::hypot(of("garch"), carry), 1e-12);
     }
-    let plain = call!("forward_volatility", prices, 5, "", options);
+    let plain = call!("forward_volatility", prices, 5, "", format!("{options};unbiased=false"));
     for (part, rate) in [("yield_part", "short"), ("dividend_part", "dividend_yield")] {
         let changes: Vec<f64> =
             column(&prices, rate).windows(61).map(|window| 5.0 * (window[60] - window[0])).collect();
@@ -124,11 +124,13 @@ fn figures_16_and_17_recover_each_dates_heston_model() {
 }
 
 #[test]
-fn a_date_that_cannot_be_fitted_is_missing_and_warns() {
+fn a_date_that_cannot_be_fitted_is_missing() {
     let quotes = "{date,years,implied_vol;2012-12,1,0.2;2013-03,1,0.2;2013-03,2,0.22;2013-03,5,0.24}";
     let fitted = column(&call!("calibration_history", quotes, "barrie-hibbert"), "volatility_5");
     assert!(fitted[0].is_nan() && (fitted[1] - 0.24).abs() < 1e-8);
-    assert_mentions(&warnings!("calibration_history", quotes, "barrie-hibbert")[0], &["2012-12", "too few quotes"]);
+    let function = esgkit::internal::find("calibration_history").unwrap();
+    let notes = function.call(&[&quotes.into(), &"barrie-hibbert".into()]).unwrap().notes;
+    assert_mentions(&notes.join(" "), &["2012-12", "too few quotes"]);
     assert_mentions(&refusal!("calibration_history", quotes, "heston"), &["too few quotes"]);
     assert_mentions(&refusal!("calibration_history", quotes, "garch"), &["not fitted to option quotes"]);
     assert_mentions(&refusal!("calibration_history", "sample:option_quotes", "heston"), &["\"date\""]);

@@ -37,33 +37,25 @@ fn every_volatility_is_the_same_from_prices_and_from_each_kind_of_return() {
         ]
         .concat()
     };
-    let expected = figures(&prices.as_table(), "periods_per_year=12");
+    let expected = figures(&prices.as_table(), MONTHLY);
     for (data, options) in [
         (table_of(&[("log_return", &returns)]), ""),
         (returns.as_table(), "input=log_returns"),
         (table_of(&[("fund", &per_cent)]), "input=simple_returns;units=percent"),
     ] {
-        assert_all_near(&figures(&data, options), &expected, 1e-9);
+        assert_all_near(&figures(&data, &format!("{MONTHLY};{options}")), &expected, 1e-9);
     }
-    assert_mentions(&refusal!("historical_volatility", returns), &["no prices", "input=log_returns"]);
-    let undeclared = |options: &str| {
-        warnings!(
-            "historical_volatility",
-            table_of(&[("simple_return", &per_cent.iter().map(|x| x.max(-0.99)).collect::<Vec<_>>())]),
-            "all",
-            options
-        )
-    };
-    assert_mentions(&undeclared("")[0], &["units=percent"]);
-    assert!(undeclared("units=percent").is_empty() && undeclared("units=decimal").is_empty());
+    assert_mentions(&refusal!("historical_volatility", returns), &["input=log_returns", MONTHLY]);
 }
 
 #[test]
-fn a_total_return_index_is_still_a_price() {
+fn a_column_of_total_returns_above_zero_may_be_an_index() {
     let prices = lognormal(0.2, 252.0, 5, 100);
+    let total = table_of(&[("total_return", &prices)]);
+    assert_mentions(&refusal!("historical_volatility", total, "all", DAILY), &["input=prices"]);
     assert_eq!(
-        call!("historical_volatility", table_of(&[("total_return", &prices)])),
-        call!("historical_volatility", prices)
+        call!("historical_volatility", total, "all", format!("{DAILY};input=prices")),
+        call!("historical_volatility", prices, "all", DAILY)
     );
 }
 
@@ -87,23 +79,29 @@ fn dated_returns_keep_their_dates_beside_quotes() {
 fn single_returns_compound_to_longer_horizons_beside_their_yields() {
     let monthly = call!("horizon_returns", "sample:dividends", 1);
     let (returns, yields) = (column(&monthly, "return"), column(&monthly, "yield_pct"));
-    let rows = table_of(&[("return", &returns), ("yield", &yields.iter().map(|it| it / 100.0).collect::<Vec<_>>())]);
-    let long = call!("horizon_returns", rows, 24);
+    let rows =
+        table_of(&[("log_return", &returns), ("yield", &yields.iter().map(|it| it / 100.0).collect::<Vec<_>>())]);
+    let long = call!("horizon_returns", rows, 24, MONTHLY);
     let sums: Vec<f64> = returns.windows(24).step_by(12).map(|window| window.iter().sum()).collect();
     assert_all_near(&column(&long, "return"), &sums, 1e-12);
     assert_near(column(&long, "yield")[3], yields[36] / 100.0, 1e-15);
     let (direct, by_hand) =
-        (call!("fit", rows, "regression", "horizon=24"), call!("fit", long, "regression", "overlap=2"));
+        (call!("fit", rows, "regression", "horizon=24;periods_per_year=12"), call!("fit", long, "regression"));
     assert_all_near(
         &["beta", "se.beta"].map(|name| entry(&direct, name)),
         &["beta", "se.beta"].map(|name| entry(&by_hand, name)),
         1e-10,
     );
-    let slope = |data: &Table| column(&call!("dividend_study", data, 1, "table=2.1;replicates=20"), "slope_per_point");
-    assert_all_near(&slope(&rows), &slope(&"sample:dividends".into()), 1e-12);
-    assert_all_near(&slope(&table_of(&[("return", &returns), ("yield", &yields)])), &slope(&rows), 1e-12);
-    let per_cent =
-        table_of(&[("return", &returns.iter().map(|it| it * 100.0).collect::<Vec<_>>()), ("yield", &yields)]);
-    assert_mentions(&warnings!("dlm_path", per_cent, "predictor=none")[0], &["units=percent"]);
-    assert!(warnings!("dlm_path", per_cent, "predictor=none;units=percent").is_empty());
+    let study = |data: &Table, options: &str| {
+        attempt!("dividend_study", data, 1, format!("{MONTHLY};table=2.1;replicates=20;{options}"))
+    };
+    let slope = |data: &Table, options: &str| column(&study(data, options).unwrap(), "slope_per_point");
+    assert_all_near(&slope(&rows, ""), &slope(&"sample:dividends".into(), ""), 1e-12);
+    let mixed = table_of(&[("log_return", &returns), ("yield", &yields)]);
+    assert_mentions(&study(&mixed, "").map(drop).unwrap_err().to_string(), &["units.yield=percent"]);
+    assert_all_near(&slope(&mixed, "units.yield=percent"), &slope(&rows, ""), 1e-12);
+    let returns: Vec<f64> = returns.iter().map(|it| it * 100.0).collect();
+    let per_cent = table_of(&[("log_return", &returns), ("yield", &yields)]);
+    assert_mentions(&study(&per_cent, "").map(drop).unwrap_err().to_string(), &["units=percent"]);
+    assert_all_near(&slope(&per_cent, "units=percent"), &slope(&rows, ""), 1e-12);
 }

@@ -81,7 +81,7 @@ const RETURNS: &[Case] = &[
     ("x / 1 / 2 / 4", "", &[("input=prices", "2,0.6931471806 / 3,0.6931471806")]),
     (
         "total_return / 1 / -0.5",
-        "",
+        "units=decimal",
         &[("input=simple_returns", "1,0.6931471806 / 2,-0.6931471806"), ("input=log_returns", "1,1 / 2,-0.5")],
     ),
     ("simple_return / 100 / -50", "", &[("units=percent", "1,0.6931471806 / 2,-0.6931471806")]),
@@ -92,7 +92,7 @@ const RETURNS: &[Case] = &[
     ),
     ("year,close / 2000,1 / 2001, / 2002,2", "", &[("gaps=skip", "2002,0.6931471806")]),
     ("year,close / 2000,1 / 2001,2 / 2003,4", "", &[("gaps=skip", "2001,0.6931471806 / 2003,0.6931471806")]),
-    ("0.1,0.3 / -0.2,-0.4 / 0.1,0.2", "", &[("cells=B:B", "1,0.3 / 2,-0.4 / 3,0.2")]),
+    ("0.1,0.3 / -0.2,-0.4 / 0.1,0.2", "input=log_returns;units=decimal", &[("cells=B:B", "1,0.3 / 2,-0.4 / 3,0.2")]),
 ];
 
 /// Remedies that name an option and leave its value to the user: the file, the options, the words, and the rest.
@@ -146,9 +146,9 @@ fn options_that_a_refusal_spells_out_work() {
 #[test]
 fn options_that_a_refusal_names_work() {
     for (text, options, words, remedy, expected) in OPEN {
-        let Err(error) = attempt!("log_returns", file(text), **options) else { panic!("{text} should be refused") };
-        assert_mentions(&error.to_string(), &[words]);
-        assert_eq!(body("log_returns", text, remedy), *expected, "{text} with {remedy}");
+        let reading = if options.contains("input=") { "" } else { "input=log_returns;units=decimal" };
+        assert_mentions(&refusal!("log_returns", file(text), format!("{reading};{options}")), &[words]);
+        assert_eq!(body("log_returns", text, &format!("{reading};{remedy}")), *expected, "{text} with {remedy}");
     }
 }
 

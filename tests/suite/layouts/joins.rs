@@ -27,7 +27,7 @@ fn a_joined_series_is_read_as_it_was_alone() {
 }
 
 #[test]
-fn what_cannot_be_matched_is_refused_or_doubted() {
+fn what_cannot_be_matched_is_refused() {
     let (a, b) = (file("year,a / 2000,1 / 2001,2"), file("year,b / 2001,1 / 2002,2"));
     assert_mentions(&refusal!("join", a, file("b / 1 / 2")), &["second needs a column"]);
     assert_mentions(&refusal!("join", a, file("year,b / 2010,1 / 2011,2")), &["share no date"]);
@@ -37,10 +37,10 @@ fn what_cannot_be_matched_is_refused_or_doubted() {
     assert_mentions(&refusal!("join", a, b, "keep=shared", c), &["keep=all"]);
     assert_eq!(call!("join", a, b, "keep=all", c).rows(), 5);
     let (junes, decembers) = (file("date,a / 2000-06,1 / 2001-06,2"), file("date,b / 2000-12,1 / 2001-12,2"));
-    assert_mentions(&warnings!("join", junes, decembers)[0], &["different months"]);
+    assert_mentions(&refusal!("join", junes, decembers), &["different months", "as years"]);
     let returns = file("date,r / 2024-03-04,0.01 / 2024-03-05,-0.02 / 2024-03-06,0.03");
     let prices = file("date,close / 2024-03-04,1 / 2024-03-06,2");
-    assert_mentions(&warnings!("join", returns, prices, "keep=shared")[0], &["loses 1", "keep=all"]);
+    assert_mentions(&refusal!("join", returns, prices, "keep=shared"), &["lose 1", "keep=all"]);
     assert!(warnings!("join", returns, prices, "keep=all").is_empty());
 }
 

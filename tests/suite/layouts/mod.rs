@@ -1,12 +1,12 @@
 //! Tables as publishers lay them out.
 
 mod advice;
-mod doubts;
 mod faults;
 mod joins;
 mod listings;
 mod mixtures;
 mod publishers;
+mod questions;
 mod weeks;
 mod workbooks;
 

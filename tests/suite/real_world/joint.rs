@@ -9,6 +9,7 @@ use esgkit::Table;
 use libm::{exp, log};
 
 const FOUR: &str = "input=simple_returns;from=1956;funds=sp500,small_value,long_government,long_corporate";
+const LOGS: &str = "input=log_returns";
 
 fn returns_of(model: &str, scenario: u64, periods: usize) -> [Vec<f64>; 2] {
     let values = simulate(&Handle::new(model), 1, scenario, 1, periods, "series=a.log_return,b.log_return");
@@ -22,7 +23,7 @@ fn history(model: &str, scenario: u64, periods: usize) -> Table {
 
 /// The errors of a fit to one simulated history, in standard errors.
 fn standard_errors_off(truth: &str, scenario: u64, periods: usize) -> Vec<f64> {
-    let fit = call!("fit", history(truth, scenario, periods), truth.split(';').next().unwrap());
+    let fit = call!("fit", history(truth, scenario, periods), truth.split(';').next().unwrap(), LOGS);
     let true_value = |name: String| {
         let spellings = [name.replace(".a.b", ".b.a"), name];
         spellings.iter().find_map(|name| attempt!("model_get", truth, name).ok()).map_or(0.0, |it| scalar(&it))
@@ -125,7 +126,7 @@ fn the_smoother_sums_over_every_path_of_regimes() {
         let moves = (1..10).map(|t| [[0.96, 0.04], [0.2, 0.8]][path >> (t - 1) & 1][path >> t & 1]);
         [0.2, 0.04][path & 1] * moves.chain((0..10).map(|t| density(path >> t & 1, t))).product::<f64>()
     };
-    let smoothed = column(&call!("regime_probabilities", PAIR, table_of(&[("b", &b), ("a", &a)])), "smoothed_2");
+    let smoothed = column(&call!("regime_probabilities", PAIR, table_of(&[("b", &b), ("a", &a)]), LOGS), "smoothed_2");
     for (t, ours) in smoothed.into_iter().enumerate() {
         assert_near(
             ours,
@@ -167,9 +168,9 @@ fn awkward_data_and_entries_get_a_clear_outcome() {
         (a.iter().zip(&b).map(|(a, b)| a + b).collect(), [vec![f64::NAN; 24], b[24..].to_vec()].concat());
     let months: Vec<f64> = (0..240).map(|t| f64::from(200_001 + t / 12 * 100 + t % 12)).collect();
     let ragged = table_of(&[("date", &months), ("a", &a), ("b", &late)]);
-    assert_mentions(&warnings!("fit", ragged, "joint-iln")[0], &["2002-01", "returns of a", "from and to"]);
-    assert!(warnings!("fit", ragged, "joint-iln", "from=2002-01;to=2019-12").is_empty());
-    assert_eq!(entry(&call!("fit", ragged, "joint-iln"), "n"), 216.0);
+    let period = "from=2001-12;to=2019-12";
+    assert_mentions(&refusal!("fit", ragged, "joint-iln", LOGS), &["2002-01", "returns of a", period]);
+    assert_eq!(entry(&call!("fit", ragged, "joint-iln", format!("{LOGS};{period}")), "n"), 216.0);
     let repeated = table_of(&[("a", &a), ("b", &b), ("copy", &a), ("both", &sum), ("flat", &[0.001; 240])]);
     for (funds, cause) in [
         ("a,b,copy", "copy repeat a"),
@@ -178,13 +179,13 @@ fn awkward_data_and_entries_get_a_clear_outcome() {
         ("a,a", "named twice"),
         ("a,bb", "did you mean b?"),
     ] {
-        assert_mentions(&refusal!("fit", repeated, "joint-rsln2", format!("funds={funds}")), &[cause]);
+        assert_mentions(&refusal!("fit", repeated, "joint-rsln2", format!("{LOGS};funds={funds}")), &[cause]);
     }
-    assert_eq!(entry(&call!("fit", repeated, "joint-rsln2", "funds=a,b"), "converged"), 1.0);
-    assert_mentions(&refusal!("fit", history(PAIR, 0, 17), "joint-rsln2"), &["at least 18", "fewer"]);
-    assert_eq!(entry(&call!("fit", history(PAIR, 0, 17), "joint-iln"), "n"), 17.0);
+    assert_eq!(entry(&call!("fit", repeated, "joint-rsln2", "input=log_returns;funds=a,b"), "converged"), 1.0);
+    assert_mentions(&refusal!("fit", history(PAIR, 0, 17), "joint-rsln2", LOGS), &["at least 18", "fewer"]);
+    assert_eq!(entry(&call!("fit", history(PAIR, 0, 17), "joint-iln", LOGS), "n"), 17.0);
     let per_cent = table_of(&[("a", &a.iter().map(|it| 100.0 * it).collect::<Vec<_>>()), ("b", &b)]);
-    assert_mentions(&refusal!("simulate_path", call!("fit", per_cent, "joint-iln"), 1, 0, 1), &["per cent"]);
+    assert_mentions(&refusal!("fit", per_cent, "joint-iln", LOGS), &["units.a=percent"]);
     let third = "mu1.c=0;sigma1.c=0.01;mu2.c=0;sigma2.c=0.01";
     for (entries, cause) in [
         ("mu1.c=0", "sigma1.c"),

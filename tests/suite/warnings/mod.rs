@@ -16,7 +16,7 @@ fn assert_only(mut raised: Vec<(String, String)>, deserved: &[(&str, &str)]) {
 }
 
 #[test]
-fn the_catalogues_examples_raise_only_what_they_deserve() {
+fn the_catalogues_examples_raise_none() {
     let mut raised = Vec::new();
     for function in catalogue() {
         let arguments: Vec<Table> = function.arguments.iter().map(|argument| argument.example.into()).collect();
@@ -25,7 +25,7 @@ fn the_catalogues_examples_raise_only_what_they_deserve() {
             notes.into_iter().filter(|note| note.starts_with(WARNING)).map(|note| (function.name.into(), note)),
         );
     }
-    assert_only(raised, &[("cv_weights", "29 of 502 windows")]);
+    assert_only(raised, &[]);
 }
 
 #[test]
