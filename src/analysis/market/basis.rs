@@ -105,10 +105,19 @@ impl<'a> Basis<'a> {
         }
     }
 
+    fn fund_model(&self, fund: &str) -> Option<&Model> {
+        self.valuation().map_or(Some(self.model), |valuation| valuation.fund_model(fund))
+    }
+
+    /// Whether a fund was calibrated to options, and yet keeps no quote at the money.
+    pub fn lacks_quotes(&self, fund: &str) -> bool {
+        self.fund_model(fund).is_some_and(|model| model.spec().reported("rmse").is_some())
+            && self.quotes(fund).is_empty()
+    }
+
     /// The at-the-money volatilities that a fund was calibrated to, by rising term.
     pub fn quotes(&self, fund: &str) -> Vec<(f64, f64)> {
-        let model = self.valuation().map_or(Some(self.model), |valuation| valuation.fund_model(fund));
-        let named = model.into_iter().flat_map(|model| calibration::quotes(model.spec()));
+        let named = self.fund_model(fund).into_iter().flat_map(|model| calibration::quotes(model.spec()));
         let mut quotes: Vec<(f64, f64)> =
             named.filter_map(|(term, volatility)| Some((term.parse().ok()?, volatility))).collect();
         quotes.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -59,6 +59,10 @@ pub struct Shown {
 }
 
 impl Quantity {
+    pub fn is_option(&self) -> bool {
+        matches!(self, Self::Swaption { .. } | Self::Put { .. })
+    }
+
     /// An option's price is shown as its implied volatility, if it has one.
     pub fn shown(&self, figure: f64, years: f64) -> Option<Shown> {
         let shown = match *self {
@@ -92,7 +96,7 @@ pub struct Check {
     pub term: f64,
     /// The market's figure, as it is shown.
     pub market: Option<f64>,
-    /// Whether that is a quote, against which the model is judged.
+    /// Whether the model is judged against that figure, as it is a quote.
     pub is_quoted: bool,
     /// The model's figure. Without a formula, it is taken from further scenarios of the model.
     pub exact: Option<f64>,

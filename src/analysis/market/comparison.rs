@@ -53,8 +53,8 @@ impl Sample {
         let count = own.len();
         let centre = sample::mean(own);
         let largest_share = own.iter().map(|value| (value - centre).abs()).fold(0.0, f64::max) / count as f64;
-        let is_option = matches!(quantity, Quantity::Swaption { .. } | Quantity::Put { .. });
-        let is_rarely_paid = is_option && figures.iter().filter(|&&value| value != 0.0).count() < LEAST_PAYING;
+        let is_rarely_paid =
+            quantity.is_option() && figures.iter().filter(|&&value| value != 0.0).count() < LEAST_PAYING;
         let unseen = if matches!(quantity, Quantity::Martingale) { lognormal_skewness(own) } else { 0.0 };
         // Antithetic pairs that the user did not declare would make some errors seem too small.
         let if_paired = Draws::new(own, true).ok().filter(|_| observed.group() == 1);

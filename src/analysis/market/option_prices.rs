@@ -113,6 +113,11 @@ pub fn fund_options(subject: &Subject, fund: &str, moneyness: &[f64], quotes: &[
     Ok(checks)
 }
 
+/// The row that says that a fund's fit cannot be tested.
+pub fn missing_quotes(subject: &Subject, fund: &str) -> Result<Check> {
+    Ok(Check { is_quoted: true, is_further: true, ..put(subject, fund, 1.0, subject.horizon().years, None)? })
+}
+
 /// The put of a quote that the scenarios do not reach.
 ///
 /// A model with no formula is simulated, to the nearest step at which the quotes can be interpolated.

@@ -24,6 +24,7 @@ pub enum Reason {
     LacksSeries(String),
     LacksStep(Reading),
     NoPrice,
+    NoQuotes,
     NoMean,
 }
 
@@ -38,6 +39,7 @@ impl fmt::Display for Reason {
             Self::LacksSeries(name) => write!(f, "the set lacks {name}"),
             Self::LacksStep((name, step)) => write!(f, "the set lacks {name} at step {step}"),
             Self::NoPrice => write!(f, "the model has no price here"),
+            Self::NoQuotes => write!(f, "the fit kept no quotes at the money"),
             Self::NoMean => write!(f, "the fund has no mean"),
         }
     }
@@ -98,7 +100,10 @@ impl Outcomes {
         }
         let Some(first) = self.rows.iter().find(|row| row.verdict == self.verdict() && row.verdict != Verdict::Pass)
         else {
-            return summary;
+            let has_options = self.rows.iter().any(|row| row.check.quantity.is_option());
+            let has_quotes = self.rows.iter().any(|row| row.check.is_quoted);
+            return summary
+                + if has_options && !has_quotes { ". No option is tested against a market quote" } else { "" };
         };
         let Check { kind, of, term, .. } = &first.check;
         summary +=
@@ -144,6 +149,9 @@ impl Outcomes {
         if self.rows.iter().any(|row| matches!(row.reason, Reason::LacksStep(_))) && !self.held_terms.is_empty() {
             let terms: Vec<String> = self.held_terms.iter().map(|&term| show(term)).collect();
             remedies += &format!(". The set has steps for terms={}", terms.join(","));
+        }
+        if self.rows.iter().any(|row| row.reason == Reason::NoQuotes) {
+            remedies += ". Fit the fund again, to quotes that include some near the money";
         }
         remedies
     }

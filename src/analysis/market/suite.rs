@@ -74,6 +74,9 @@ impl<'a> Suite<'a> {
         for fund in basis.funds.iter().filter(|_| kinds.contains(&"fund_option")) {
             let quotes = if request.has_fund_quotes { basis.quotes(fund) } else { Vec::new() };
             checks.extend(option_prices::fund_options(&subject, fund, moneyness, &quotes)?);
+            if request.has_fund_quotes && basis.lacks_quotes(fund) {
+                checks.push(option_prices::missing_quotes(&subject, fund)?);
+            }
         }
         checks.retain(|check| kinds.contains(&check.kind));
         ensure!(
@@ -193,6 +196,7 @@ fn outcome(check: Check, evidence: &Evidence, judge: &Judge) -> Result<Outcome> 
 
     let mut shortfall = 0.0;
     let (mut verdict, mut reason) = match (target.zip(tolerance), sample) {
+        _ if check.is_quoted && check.market.is_none() => (Verdict::Untested, Reason::NoQuotes),
         (None, _) => (Verdict::Untested, Reason::NoPrice),
         (Some((target, tolerance)), Some(sample)) => {
             let judgement = judge.scenarios(&sample, &target, tolerance)?;

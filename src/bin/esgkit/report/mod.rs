@@ -165,7 +165,10 @@ impl Report<'_> {
     fn show_verdict(&mut self) -> Option<String> {
         let rank = |finding: &&Finding| VERDICTS.iter().position(|&verdict| verdict == finding.verdict);
         let worst = self.findings.iter().max_by_key(rank)?;
-        let sentence = |finding: &Finding| format!("{}: {}", finding.subject, finding.summary);
+        let sentence = |finding: &Finding| {
+            let (_, counts) = finding.summary.split_once(": ").unwrap_or_default();
+            format!("{}: {counts}", finding.subject)
+        };
         self.page.verdict(worst.verdict, &self.findings.iter().map(sentence).collect::<Vec<_>>());
         (worst.verdict != "pass").then(|| worst.summary.clone())
     }

@@ -35,6 +35,17 @@ fn a_heston_fund_that_was_fitted_outside_its_economy_fails() {
 }
 
 #[test]
+fn a_fit_that_kept_no_quotes_is_untested() {
+    let stored = r#"{"model": "heston", "params": {"v0": 0.04, "kappa": 1.5, "theta": 0.04, "eta": 0.3, "rho": -0.7},
+        "fit": {"rmse": 0.001}}"#;
+    let tests = call!("market_test", stored, 1, "", "rate=0.03;scenarios=1000");
+    assert_eq!(
+        (overall(&tests), rows_that(&tests, "untested")),
+        ("untested".into(), vec!["fund_option index 1".into()])
+    );
+}
+
+#[test]
 fn a_swaption_that_the_model_misses_fails_unless_the_user_tolerates_it() {
     let quotes = "{expiry,tenor,volatility;0.1,1,0.0033;1,5,0.0066;2,5,0.0066;5,5,0.0066;5,10,0.0066;10,10,0.0066}";
     let model = call!("fit", quotes, "hull-white", "rate=0.03;quote=normal;fix.a=0.001");
