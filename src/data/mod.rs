@@ -29,6 +29,7 @@ mod series;
 mod spelling;
 mod tidy;
 mod unit;
+mod unread;
 mod words;
 
 pub use ambiguity::HIGHEST_YIELD;

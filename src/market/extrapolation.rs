@@ -1,7 +1,7 @@
 //! How far past a curve's last quote a payment may fall before the user must choose how the curve goes on.
 
 use super::Curve;
-use crate::data::Key;
+use crate::data::{Key, Options};
 use crate::error::Result;
 use crate::numerics::check::show;
 
@@ -23,8 +23,20 @@ impl Curve {
     }
 
     /// Whether this is the last term, as closely as a message shows it.
-    pub fn ends_at(&self, term: f64) -> bool {
+    fn ends_at(&self, term: f64) -> bool {
         (term - self.last_term()).abs() < 1e-3
+    }
+
+    /// The option `extrapolate_from`, which must name this curve's last term.
+    pub fn extrapolation_from_options(&self, options: &Options) -> Result<Option<f64>> {
+        let from = options.optional_number(&EXTRAPOLATE_FROM)?;
+        ensure!(
+            from.is_none_or(|from| self.ends_at(from)),
+            Argument,
+            "the option must name the curve's last term: give extrapolate_from={}",
+            rounded(self.last_term())
+        );
+        Ok(from)
     }
 
     fn shortfall(&self, term: f64) -> String {

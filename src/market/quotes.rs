@@ -1,12 +1,12 @@
 //! Option quotes as implied volatilities.
 
 use super::black::{self, Contract, Right};
+use super::terms;
 use crate::data::{Column, Frame, Series};
 use crate::error::Result;
 use crate::numerics::check::{self, show};
 use crate::numerics::limits;
 
-const YEARS: &[&str] = &["years", "term"];
 const VOLATILITY: &[&str] = &["implied_vol", "implied_volatility", "volatility", "iv", "vol"];
 const SPOT: &[&str] = &["spot", "underlying_price", "underlying_last"];
 
@@ -38,6 +38,11 @@ pub struct Quotes(Vec<Quote>);
 impl Quotes {
     /// Reads rows with a strike, with a moneyness or at the money, or a surface with a column for each moneyness.
     pub fn read(data: &Frame) -> Result<Self> {
+        Self::read_beside(data, "ignore")
+    }
+
+    /// The same for quotes that are not the main data, so that another option leaves their columns out.
+    pub fn read_beside(data: &Frame, ignore: &str) -> Result<Self> {
         // A slice notes nothing, so that one note can stand for all its columns.
         let (notes, data) = (&data.notes, data.slice(0..data.rows()));
         let data = &data.or_named(match data.columns().len() {
@@ -54,7 +59,11 @@ impl Quotes {
             data.columns().len()
         );
         let is_surface = data.columns().iter().any(|column| column.name.parse::<f64>().is_ok());
-        let mut quotes = if is_surface { from_surface(data)? } else { from_rows(data)? };
+        let term_column = terms::column_of(data).map_or_else(|| data.require(&["years", "term"]), Ok)?;
+        let years = terms::years(data, term_column)?;
+        let (mut quotes, mut read) = if is_surface { from_surface(data, &years)? } else { from_rows(data, &years)? };
+        read.push(term_column);
+        data.ask_about_unread(&read, "the quotes", ignore);
         ensure!(limits::QUOTES.check(quotes.len())? > 0, Data, "the surface holds no volatilities");
         if !is_surface && quotes.len() < data.rows() {
             notes.add(format!("left out {} rows that have expired or have no volatility", data.rows() - quotes.len()));
@@ -87,9 +96,14 @@ impl Quotes {
             };
             Some((smile[0].years, volatility))
         };
-        let levels: Vec<_> = self.smiles().filter_map(level).collect();
-        ensure!(!levels.is_empty(), Data, "no term has a quote within 5% of the forward, or one on each side of it");
-        Ok(levels)
+        let lacking = |smile: &[Quote]| {
+            error!(
+                Data,
+                "the term of {:.2} years has no quote within 5% of the forward, or one on each side of it; add one, or leave the term out",
+                smile[0].years
+            )
+        };
+        self.smiles().map(|smile| level(smile).ok_or_else(|| lacking(smile))).collect()
     }
 }
 
@@ -108,14 +122,14 @@ fn checked(quote: Quote) -> Result<Quote> {
     volatility("the implied volatility", quote.volatility).map(|_| quote)
 }
 
-fn from_rows(data: &Frame) -> Result<Vec<Quote>> {
+/// The quotes, and the columns that they were read from.
+fn from_rows<'a>(data: &'a Frame, years: &[f64]) -> Result<(Vec<Quote>, Vec<&'a Column>)> {
     let numbers = |names: &[&str]| data.complete(data.require(names)?);
     let decimals = |names: &[&str]| -> Result<Series> {
         let (mut series, unit) = (numbers(names)?, data.stated_unit(data.require(names)?)?);
         series.values.iter_mut().for_each(|value| *value *= unit.unwrap_or(1.0));
         Ok(series)
     };
-    let years = numbers(YEARS)?.values;
     // A chain may have a call and a put in each row, with a blank or 0 for one that has no volatility.
     let side = |column: &Column| -> Result<Vec<f64>> {
         let unit = data.stated_unit(column)?.unwrap_or(1.0);
@@ -126,7 +140,13 @@ fn from_rows(data: &Frame) -> Result<Vec<Quote>> {
         Some((calls, puts)) => (side(calls)?, side(puts)?),
         None => decimals(VOLATILITY).map(|series| (series.values.clone(), series.values))?,
     };
-    let moneyness = data.find(&["moneyness"]).map(|column| data.complete(column)).transpose()?;
+    let mut read: Vec<&Column> = match sides {
+        // The rest of each side is its symbol, its prices and what follows from them.
+        Some(_) => data.columns().iter().filter(|column| is_of_a_side(&column.name)).collect(),
+        None => vec![data.require(VOLATILITY)?],
+    };
+    let moneyness = data.find(&["moneyness"]).map(|column| ratios(data, column)).transpose()?;
+    read.extend(data.find(&["moneyness"]));
     let market = if moneyness.is_none() && data.find(&["strike"]).is_some() {
         let yields = data.find(&["dividend_yield"]).map(|_| decimals(&["dividend_yield"])).transpose()?;
         let lacking = [SPOT, &["rate"]].into_iter().find(|names| data.find(names).is_none());
@@ -136,12 +156,13 @@ fn from_rows(data: &Frame) -> Result<Vec<Quote>> {
                 "the data have no column \"{name}\", which strikes need; add it, or give the option constant.{name}"
             );
         }
-        Some((numbers(SPOT)?, numbers(&["strike"])?, decimals(&["rate"])?, yields))
+        read.extend([SPOT, &["strike"], &["rate"], &["dividend_yield"]].iter().filter_map(|names| data.find(names)));
+        Some((numbers(SPOT)?, strikes(data)?, decimals(&["rate"])?, yields))
     } else {
         None
     };
     let quote = |row: usize| {
-        let moneyness = moneyness.as_ref().map_or(1.0, |series| series.values[row]);
+        let moneyness = moneyness.as_ref().map_or(1.0, |ratios| ratios[row]);
         let mut quote = Quote { years: years[row], moneyness, volatility: f64::NAN, scale: 1.0 };
         if let Some((spots, strikes, rates, yields)) = &market {
             let dividend_yield = yields.as_ref().map_or(0.0, |series| series.values[row]);
@@ -154,19 +175,43 @@ fn from_rows(data: &Frame) -> Result<Vec<Quote>> {
         is_quoted.then(|| checked(quote)).transpose()
     };
     let unexpired = (0..data.rows()).filter(|&row| sides.is_none() || years[row] != 0.0);
-    unexpired.filter_map(|row| quote(row).map_err(|error| error.within(data.place(row))).transpose()).collect()
+    let quotes = unexpired.filter_map(|row| quote(row).map_err(|error| error.within(data.place(row))).transpose());
+    Ok((quotes.collect::<Result<_>>()?, read))
 }
 
-fn from_surface(data: &Frame) -> Result<Vec<Quote>> {
-    let years = data.complete(data.require(YEARS)?)?.values;
+fn is_of_a_side(name: &str) -> bool {
+    terms::words(name).next().is_some_and(|word| ["call", "calls", "put", "puts"].contains(&word))
+}
+
+/// A column of moneyness, which only its own heading can put in per cent.
+fn ratios(data: &Frame, column: &Column) -> Result<Vec<f64>> {
+    let unit = if column.name.ends_with("_pct") { data.stated_unit(column)?.unwrap_or(1.0) } else { 1.0 };
+    Ok(data.complete(column)?.values.iter().map(|ratio| ratio * unit).collect())
+}
+
+fn strikes(data: &Frame) -> Result<Series> {
+    let column = data.require(&["strike"])?;
+    ensure!(
+        !terms::words(&column.name).any(|word| word == "pct"),
+        Data,
+        "{} must be in money, as the spot is; head a share of the forward moneyness (%)",
+        column.title()
+    );
+    data.complete(column)
+}
+
+fn from_surface<'a>(data: &'a Frame, years: &[f64]) -> Result<(Vec<Quote>, Vec<&'a Column>)> {
     let mut quotes = Vec::new();
+    // A canonical surface says how many returns stand behind each term.
+    let mut read = Vec::from_iter(data.find(&["effective_size"]));
     for column in data.columns() {
         let Ok(moneyness) = column.name.parse() else { continue };
+        read.push(column);
         let unit = data.stated_unit(column)?.unwrap_or(1.0);
         for (row, &volatility) in data.with_gaps(column)?.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
             let quote = checked(Quote { years: years[row], moneyness, volatility: volatility * unit, scale: 1.0 });
             quotes.push(quote.map_err(|error| error.within(format!("{} of {}", data.place(row), column.title())))?);
         }
     }
-    Ok(quotes)
+    Ok((quotes, read))
 }

@@ -26,7 +26,7 @@ const DIVIDEND_YIELD: Key = Key::new(
 
 /// The options of every function that reads a [`History`].
 pub fn options() -> Vec<&'static Key> {
-    [&[&RATE, &DIVIDEND_YIELD], curves::OPTIONS, keys::DATA].concat()
+    [&[&RATE, &DIVIDEND_YIELD], curves::OPTIONS, &curves::CURVES.all(), keys::DATA].concat()
 }
 
 /// What the user gave.
@@ -59,7 +59,7 @@ impl Inputs {
         Ok(Self {
             prices,
             curves: curves.map(|curves| curves.read_as(options)),
-            quoting: Quoting::from_options(options)?,
+            quoting: Quoting::from_options(Some(&curves::CURVES), options)?,
             rate,
             dividend_yield,
         })

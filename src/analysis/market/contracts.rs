@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::families::economy::Valuation;
 use crate::market::black::{self, Right};
 use crate::market::swap::{Convention, Swap};
-use crate::market::terms::term_at;
+use crate::market::{coupons_per_year, terms};
 use crate::model::{Model, Opening};
 use crate::numerics::{check, limits, progress};
 use crate::scenarios::Simulation;
@@ -46,6 +46,8 @@ pub struct Contract {
     pub expiry: f64,
     pub tenor: Option<f64>,
     pub strike: Option<f64>,
+    /// Of a swaption's fixed leg.
+    pub coupons_per_year: f64,
 }
 
 pub struct Priced {
@@ -57,32 +59,88 @@ pub struct Priced {
     pub volatility: Option<f64>,
 }
 
+/// The columns of a table of contracts.
+pub struct Columns {
+    contract: usize,
+    fund: Option<usize>,
+    expiry: Option<usize>,
+    tenor: Option<usize>,
+    strike: Option<usize>,
+    moneyness: Option<usize>,
+    coupons: Option<usize>,
+}
+
+impl Columns {
+    pub fn of(listing: &Listing) -> Result<Self> {
+        Ok(Self {
+            contract: listing.require(&["contract"])?,
+            fund: listing.find(&["fund"]),
+            expiry: terms::find(listing, &["expiry"]).or_else(|| listing.find(&["years", "term"])),
+            tenor: terms::find(listing, &["tenor"]),
+            strike: listing.find(&["strike"]),
+            moneyness: listing.find(&["moneyness"]),
+            coupons: listing.find(&["coupons_per_year"]),
+        })
+    }
+
+    pub fn all(&self) -> Vec<usize> {
+        [Some(self.contract), self.expiry].into_iter().chain(self.optional()).flatten().collect()
+    }
+
+    fn optional(&self) -> [Option<usize>; 5] {
+        [self.fund, self.tenor, self.strike, self.moneyness, self.coupons]
+    }
+
+    /// Refuses a cell that a contract has no use for, and a missing value where a blank would have a meaning.
+    fn check_cells(&self, listing: &Listing, row: usize, name: &str, underlying: Underlying) -> Result<()> {
+        let used = match underlying {
+            Underlying::Fund => vec![self.fund, self.strike, self.moneyness],
+            Underlying::SwapRate => vec![self.tenor, self.strike, self.moneyness, self.coupons],
+            Underlying::ZeroBond | Underlying::ZeroYield => vec![self.tenor, self.strike, self.moneyness],
+            Underlying::Curve => Vec::new(),
+        };
+        for column in self.optional().into_iter().flatten().filter(|&column| !listing.cell(row, column).is_blank()) {
+            let heading = listing.name(column);
+            match (used.contains(&Some(column)), listing.is_marked_missing(row, column)) {
+                (true, true) => fail!(Data, "its {heading} is missing; give one, or leave the cell blank"),
+                (false, false) => fail!(Data, "{name} has no {heading}; leave the cell blank"),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Contract {
     fn read(
         listing: &Listing,
+        columns: &Columns,
         row: usize,
         valuation: &Valuation,
         default_fund: impl Fn() -> Result<String>,
     ) -> Result<Self> {
-        let wanted = listing.word(row, listing.require(&["contract"])?).replace([' ', '-'], "_");
+        let wanted = listing.word(row, columns.contract).replace([' ', '-'], "_");
         let unknown =
             || error!(Data, "unknown contract {}; {}", quoted(&wanted), suggest(&wanted, CONTRACTS.map(|it| it.0)));
         let (name, underlying, right) = *CONTRACTS.iter().find(|it| it.0 == wanted).ok_or_else(unknown)?;
-        let term = |names: &[&str]| listing.find(names).map_or(Ok(None), |column| term_at(listing, row, column));
-        let number = |name: &str| listing.find(&[name]).map_or(Ok(None), |column| listing.number(row, column));
-        let expiry = term(&["expiry", "years", "term"])?.ok_or_else(|| error!(Data, "{name} needs an expiry"))?;
-        let mut contract = Self { name, underlying, right, fund: None, expiry, tenor: None, strike: None };
-        let (rates, tenor) =
-            (valuation.rates, || term(&["tenor"])?.ok_or_else(|| error!(Data, "{name} needs a tenor")));
+        columns.check_cells(listing, row, name, underlying)?;
+        let term = |column: Option<usize>| column.map_or(Ok(None), |column| terms::term_at(listing, row, column));
+        let number = |column: Option<usize>| column.map_or(Ok(None), |column| decimal(listing, row, column));
+        let expiry = term(columns.expiry)?.ok_or_else(|| error!(Data, "{name} needs an expiry"))?;
+        let rates = valuation.rates;
+        let coupons_per_year =
+            coupons_per_year("coupons_per_year", number(columns.coupons)?.unwrap_or(rates.coupons_per_year))?;
+        let mut contract =
+            Self { name, underlying, right, fund: None, expiry, tenor: None, strike: None, coupons_per_year };
         let forward = match underlying {
             Underlying::Curve => return Ok(contract),
             Underlying::Fund => {
-                let named =
-                    listing.find(&["fund"]).map(|column| listing.word(row, column)).filter(|fund| !fund.is_empty());
+                let named = columns.fund.map(|column| listing.word(row, column)).filter(|fund| !fund.is_empty());
                 valuation.forward(contract.fund.insert(named.map_or_else(default_fund, Ok)?), expiry)
             }
             _ => {
-                let Swap { forward, tenor, .. } = Swap::new(&rates.curve, expiry, *contract.tenor.insert(tenor()?))?;
+                contract.tenor = Some(term(columns.tenor)?.ok_or_else(|| error!(Data, "{name} needs a tenor"))?);
+                let Swap { forward, tenor, .. } = contract.swap(valuation)?;
                 match underlying {
                     Underlying::SwapRate => forward,
                     Underlying::ZeroBond => libm::exp(-tenor * rates.forward_yield(expiry, tenor)),
@@ -90,8 +148,11 @@ impl Contract {
                 }
             }
         };
-        let strike = match (number("strike")?, number("moneyness")?) {
+        let strike = match (number(columns.strike)?, number(columns.moneyness)?) {
             (Some(_), Some(_)) => fail!(Data, "give a strike or a moneyness, not both"),
+            (None, Some(ratio)) if ratio > 20.0 => {
+                fail!(Data, "the moneyness is {ratio}; give the strike over the forward, such as 0.9")
+            }
             (strike, moneyness) => strike.unwrap_or(forward * moneyness.unwrap_or(1.0)),
         };
         let is_price = matches!(underlying, Underlying::Fund | Underlying::ZeroBond);
@@ -110,7 +171,7 @@ impl Contract {
     }
 
     fn swap(&self, valuation: &Valuation) -> Result<Swap> {
-        Swap::new(&valuation.rates.curve, self.expiry, self.terms().1)
+        Swap::paying(&valuation.rates.curve, self.expiry, self.terms().1, self.coupons_per_year)
     }
 
     fn exact(&self, valuation: &Valuation, opening: &Opening) -> Result<Option<f64>> {
@@ -162,13 +223,31 @@ impl Contract {
     }
 }
 
+/// A number in decimals. Its heading may state per cent or basis points, and nothing else.
+fn decimal(listing: &Listing, row: usize, column: usize) -> Result<Option<f64>> {
+    let is_unit = |remark: &String| {
+        ["%", "pct", "percent", "per cent", "bp", "bps", "basis points", "decimal"].contains(&remark.as_str())
+    };
+    if let Some(remark) = listing.remark(column).filter(|remark| !is_unit(remark)) {
+        fail!(
+            Data,
+            "the unit {} of the column {} is not known; give decimals, or head it (%)",
+            quoted(&remark),
+            listing.name(column)
+        );
+    }
+    Ok(listing.number(row, column)?.map(|value| value * listing.stated_scale(column).unwrap_or(1.0)))
+}
+
 pub fn prices(model: &Model, listing: &Listing, prefers_exact: bool, simulation: &Simulation) -> Result<Vec<Priced>> {
     let valuation = Valuation::of(model)?;
+    let columns = Columns::of(listing)?;
     let mut cases = Vec::new();
     for row in 0..limits::CONTRACTS.check(listing.rows())? {
         progress::report(0.0)?;
         let case = || {
-            let contract = Contract::read(listing, row, &valuation, || one_index(model, simulation))?;
+            let contract = Contract::read(listing, &columns, row, &valuation, || one_index(model, simulation))?;
+            valuation.require_curve_to(contract.expiry + contract.tenor.unwrap_or(0.0))?;
             let exact = if prefers_exact { contract.exact(&valuation, &simulation.opening)? } else { None };
             let payoff = exact.is_none().then(|| contract.payoff(&valuation, model.periods_per_year())).transpose()?;
             Ok((contract, exact, payoff))

@@ -1,6 +1,7 @@
 //! A lognormal fund's own volatility, term by term, from implied volatilities that include the interest rates' share.
 
 use super::valuation::Valuation;
+use crate::data::quoted;
 use crate::error::Result;
 use crate::market::Stepwise;
 use crate::model::calibration::QUOTE;
@@ -10,14 +11,18 @@ use crate::numerics::check::show;
 /// The economy with a fund that has these at-the-money volatilities, given by rising term.
 pub fn fit_fund(economy: &Model, fund: &str, levels: &[(f64, f64)]) -> Result<Spec> {
     let valuation = Valuation::of(economy)?;
-    let names = || {
-        economy.spec().parts.iter().filter(|(_, part)| part.family.name == "lognormal").map(|(name, _)| name.as_str())
+    let Some((_, part)) = economy.spec().parts.iter().find(|(name, _)| name == fund) else {
+        fail!(
+            Argument,
+            "the economy has no part named {}; add a lognormal one, with any sigma, and its correlations",
+            quoted(fund)
+        )
     };
     ensure!(
-        names().any(|name| name == fund),
-        Argument,
-        "the economy has no lognormal part named {}; add one, with any sigma, and its correlations",
-        crate::data::quoted(fund)
+        part.family.name == "lognormal",
+        Unsupported,
+        "the part {fund} is {}, and only a lognormal fund can be calibrated net of an economy's rates; make it lognormal, with any sigma",
+        part.family.name
     );
     let mut points: Vec<(f64, f64)> = Vec::new();
     for &(term, implied) in levels {

@@ -118,6 +118,9 @@ impl<'a> Valuation<'a> {
 
     /// What a series that starts at 1 is expected to be, under the forward measure. A price index lacks its dividends.
     pub fn forward(&self, series: &str, years: f64) -> f64 {
+        if let Some(inflation) = self.economy.and_then(Economy::inflation).filter(|_| series == "cpi") {
+            return libm::exp(inflation.breakeven.growth(years));
+        }
         let paid =
             series.strip_suffix(".price").and_then(|fund| self.part(fund)?.1.model.spec().optional("dividend_yield"));
         libm::exp(self.rates.curve.growth(years) - paid.unwrap_or(0.0) * years)

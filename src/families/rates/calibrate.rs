@@ -1,13 +1,16 @@
-//! Calibration to at-the-money swaptions, by least squares in normal volatility, and to inflation swaps.
+//! Calibration to at-the-money swaptions, by least squares in normal volatility.
 //!
 //! Every start is first followed with the swap rate taken as normal. The best ends are then polished with exact prices.
 
 use super::misfit::{Form, Misfit};
 use super::nominal::MOST_SIGMA;
-use crate::data::{Frame, Key, Options, keys, list};
+use super::short_end::ShortEnd;
+use crate::data::{Key, Notes, Options, keys, list};
 use crate::error::Result;
-use crate::market::swaptions::{self, Reading, Swaption};
-use crate::market::{Curve, terms};
+use crate::market::curves::COUPONS;
+use crate::market::extrapolation::EXTRAPOLATE_FROM;
+use crate::market::swaptions::{self, Swaption};
+use crate::market::{Curve, coupons_per_year};
 use crate::model::calibration::{self, QUOTE};
 use crate::model::{Family, MarketData, Name, Settings, Spec};
 use crate::numerics::check::show;
@@ -22,8 +25,16 @@ pub const CURVE_TEXT: Key = Key::new(
     "For hull-white and g2, in place of curve: a flat zero rate such as 0.03, or rates by term such as 1:0.02,10:0.03.",
 );
 pub const BY_TERM: Key = Key::flag("sigma_by_term", "For hull-white: fits a volatility up to each expiry.");
-pub const OPTIONS: &[&Key] =
-    &[&swaptions::QUOTE, &swaptions::SHIFT, &swaptions::EXPIRIES, &swaptions::TENORS, &CURVE_TEXT, &BY_TERM];
+pub const OPTIONS: &[&Key] = &[
+    &swaptions::QUOTE,
+    &swaptions::SHIFT,
+    &swaptions::EXPIRIES,
+    &swaptions::TENORS,
+    &CURVE_TEXT,
+    &BY_TERM,
+    &swaptions::MATRIX_ROWS,
+    &swaptions::WEIGHTS_IGNORE,
+];
 
 const SPEEDS: (f64, f64) = (0.0, 5.0);
 /// Speeds are searched in the logarithm of themselves plus this, so that 0 is within reach.
@@ -42,6 +53,8 @@ const TWO_FACTOR_STARTS: [[f64; 4]; 8] = [
 ];
 /// A rough end this near to the best, as a share of its sum of squares, may still win with exact prices.
 const CONTENDER: f64 = 0.15;
+/// If holding the short end multiplies the error by more than this, the quotes do decide it, and it is left free.
+const MOST_COST: f64 = 2.0;
 
 /// A parameter, and the scale on which it is searched.
 struct Variable {
@@ -88,14 +101,30 @@ pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> R
         false if options.flag(&BY_TERM)? => Form::ByTerm,
         false => Form::OneFactor,
     };
-    let swaptions = Reading::from_options(options)?.swaptions(market.quotes, market.weights, &curve, &options.notes)?;
+    let coupons = coupons_per_year("option coupons_per_year", options.optional_number(&COUPONS)?.unwrap_or(1.0))?;
+    let extrapolate_from = curve.extrapolation_from_options(options)?;
+    let require_curve_to = |term: f64| {
+        curve
+            .question_at(term, extrapolate_from, "the option extrapolate_from")
+            .inspect(|question| options.notes.ask(question));
+    };
+    let swaptions = swaptions::from_options(market.quotes, market.weights, &curve, coupons, require_curve_to, options)?;
     let misfit = Misfit::new(form, &swaptions, &curve, keys::isa(options)?);
-    calibrate(&mut spec, form, &misfit, &swaptions, &Fixed::from_options(options)?)?;
+    calibrate(&mut spec, form, &misfit, &swaptions, &Fixed::from_options(options)?, &options.notes)?;
     spec.params.extend(curve.points().map(|(term, rate)| (format!("curve.{}", show(term)).into(), rate)));
+    spec.params.push((COUPONS.name.into(), coupons));
+    spec.params.extend(extrapolate_from.map(|term| (EXTRAPOLATE_FROM.name.into(), term)));
     Ok(spec)
 }
 
-fn calibrate(spec: &mut Spec, form: Form, misfit: &Misfit, swaptions: &[Swaption], fixed: &Fixed) -> Result<()> {
+fn calibrate(
+    spec: &mut Spec,
+    form: Form,
+    misfit: &Misfit,
+    swaptions: &[Swaption],
+    fixed: &Fixed,
+    notes: &Notes,
+) -> Result<()> {
     let names: Vec<Name> = match form {
         Form::OneFactor => vec!["a".into(), "sigma".into()],
         Form::ByTerm => ["a".into()]
@@ -121,8 +150,30 @@ fn calibrate(spec: &mut Spec, form: Form, misfit: &Misfit, swaptions: &[Swaption
             .collect(),
         _ => [0.02, 0.4].map(|a| [vec![a], vec![level; variables.len() - 1]].concat()).into(),
     };
-    let peak = search(misfit, &variables, &starts, &bounds)?;
-    let mut values: Vec<f64> = variables.iter().zip(&peak.point).map(|(it, &searched)| it.settled(searched)).collect();
+    let values_at = |peak: &Peak| -> Vec<f64> {
+        variables.iter().zip(&peak.point).map(|(it, &searched)| it.settled(searched)).collect()
+    };
+    let rmse_at = |peak: &Peak| (-peak.value / swaptions.len() as f64).sqrt();
+    let mut peak = search(misfit, None, &variables, &starts, &bounds)?;
+    let short_end = ShortEnd::of(swaptions);
+    if form == Form::TwoFactors && !short_end.allows(&values_at(&peak)) {
+        let held = search(misfit, Some(&short_end), &variables, &starts, &bounds)?;
+        let [free_error, held_error] = [&peak, &held].map(|peak| 1e4 * rmse_at(peak));
+        let [free_volatility, held_volatility] =
+            [&peak, &held].map(|peak| 1e4 * ShortEnd::volatility(&values_at(peak)));
+        if held_error <= MOST_COST * free_error && short_end.allows(&values_at(&held)) {
+            notes.add(format!(
+                "the short rate's volatility was held to {held_volatility:.0} basis points, near the shortest quote; \
+                 left free it is {free_volatility:.0}, and the rmse is {free_error:.2} basis points in place of {held_error:.2}"
+            ));
+            peak = held;
+        } else {
+            spec.warn(format!(
+                "the quotes and the fixed values give the short rate a volatility of {free_volatility:.0} basis points, far from the shortest quote's"
+            ));
+        }
+    }
+    let mut values = values_at(&peak);
     if form == Form::TwoFactors && is_free && values[0] < values[2] {
         values[..4].rotate_left(2);
     }
@@ -131,7 +182,7 @@ fn calibrate(spec: &mut Spec, form: Form, misfit: &Misfit, swaptions: &[Swaption
         free().filter(|(it, value)| [it.bounds.0, it.bounds.1].contains(value)).map(|(it, _)| &it.name).collect();
     let bound_words =
         if on_bound.is_empty() { String::new() } else { format!(", with {} on a bound", list(on_bound, "and")) };
-    let rmse = (-peak.value / swaptions.len() as f64).sqrt();
+    let rmse = rmse_at(&peak);
     spec.add_report("sse", -peak.value);
     spec.add_report("rmse", rmse);
     spec.add_report("n", swaptions.len());
@@ -149,7 +200,13 @@ fn calibrate(spec: &mut Spec, form: Form, misfit: &Misfit, swaptions: &[Swaption
     Ok(())
 }
 
-fn search(misfit: &Misfit, variables: &[Variable], starts: &[Vec<f64>], bounds: &[(f64, f64)]) -> Result<Peak> {
+fn search(
+    misfit: &Misfit,
+    short_end: Option<&ShortEnd>,
+    variables: &[Variable],
+    starts: &[Vec<f64>],
+    bounds: &[(f64, f64)],
+) -> Result<Peak> {
     let descend = |start: &[f64], is_exact: bool| {
         let evaluate = |point: &[f64]| {
             let values: Vec<f64> = variables.iter().zip(point).map(|(it, &searched)| it.outward(searched)).collect();
@@ -158,7 +215,10 @@ fn search(misfit: &Misfit, variables: &[Variable], starts: &[Vec<f64>], bounds: 
                 values[index] = variables[index].outward(point[index] + STEP);
                 values
             };
-            Some(misfit.squares(&values, &(0..values.len()).map(nudged).collect::<Vec<_>>(), STEP, is_exact))
+            let nudged: Vec<Vec<f64>> = (0..values.len()).map(nudged).collect();
+            let mut squares = misfit.squares(&values, &nudged, STEP, is_exact);
+            short_end.inspect(|short_end| short_end.penalise(&mut squares, &values, &nudged, STEP));
+            Some(squares)
         };
         least_squares::descend_for(if is_exact { 1000 } else { 40 }, evaluate, start, bounds, 1.0)
     };
@@ -177,44 +237,4 @@ fn search(misfit: &Misfit, variables: &[Variable], starts: &[Vec<f64>], bounds: 
     least_squares::best(polished).ok_or_else(|| {
         error!(NoSolution, "the swaptions cannot be priced from any starting point; check the fixed values")
     })
-}
-
-/// Swaps decide the real curve alone. The other parameters are the user's, or else these.
-const ASSUMED: [(&str, f64); 4] = [("a", 0.1), ("sigma", 0.005), ("sigma_cpi", 0.01), ("rho", 0.0)];
-
-pub fn fit_inflation(family: &'static Family, market: &MarketData, options: &Options) -> Result<Spec> {
-    ensure!(
-        market.weights.is_none(),
-        Argument,
-        "every inflation swap is repriced exactly, so weights have no effect; leave them out"
-    );
-    if market.curve.is_some() {
-        options
-            .notes
-            .add("the curve was not used: the real curve is the economy's nominal one less the swap rates".into());
-    }
-    let data = Frame::from_table(&terms::in_years(market.quotes)?, options, options.notes.clone())?
-        .or_named(&["term", "rate"]);
-    let (terms, rates) = (data.require(&["term", "years"])?, data.require(&["rate", "swap_rate"])?);
-    let swaps = data.complete(terms)?.values.into_iter().zip(data.decimal_rates(rates, data.complete(rates)?)?.values);
-    let fixed = Fixed::from_options(options)?.values(&ASSUMED.map(|it| it.0))?;
-    let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
-    spec.params
-        .extend(ASSUMED.iter().zip(&fixed).map(|(&(name, assumed), fixed)| (name.into(), fixed.unwrap_or(assumed))));
-    let assumed: Vec<String> = ASSUMED
-        .iter()
-        .zip(&fixed)
-        .filter(|(_, fixed)| fixed.is_none())
-        .map(|((name, value), _)| format!("fix.{name}={value}"))
-        .collect();
-    if !assumed.is_empty() {
-        spec.warn(format!(
-            "inflation swaps say nothing of volatility, so it was assumed; give your own values for the options {}",
-            list(assumed, "and")
-        ));
-    }
-    let swaps: Vec<(f64, f64)> = swaps.collect();
-    Curve::new(swaps.iter().copied())?;
-    spec.params.extend(swaps.into_iter().map(|(term, rate)| (format!("swap.{}", show(term)).into(), rate)));
-    Ok(spec)
 }

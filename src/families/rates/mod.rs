@@ -12,9 +12,11 @@ mod drift;
 pub mod exercise;
 pub mod gaussian;
 pub mod inflation;
+mod inflation_fit;
 mod misfit;
 mod nominal;
 mod prices;
+mod short_end;
 pub mod simulate;
 
 pub use nominal::Nominal;
@@ -62,7 +64,7 @@ pub static JARROW_YILDIRIM: Family = Family {
         vec![SPEED, SIGMA, SIGMA.named("sigma_cpi"), Parameter::any("rho"), TERM_PREMIUM, swaps]
     },
     is_continuous: true,
-    calibrate: Some(calibrate::fit_inflation),
+    calibrate: Some(inflation_fit::fit),
     build: |spec| Ok(Box::new(Inflation::new(spec)?)),
     ..Family::PLAIN
 };

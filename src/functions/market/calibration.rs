@@ -1,13 +1,13 @@
 //! An economy's funds calibrated to the market.
 
-use super::curves::by_term;
+use super::curve_arguments::by_term;
 use crate::data::{Key, Listing, Options, Table, keys, list};
 use crate::error::Result;
 use crate::families::{economy, registry};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
 use crate::market::quotes::{self, Quotes};
-use crate::market::terms::term_at;
+use crate::market::terms::{self, term_at};
 use crate::model::Model;
 use crate::numerics::check::show;
 
@@ -35,7 +35,15 @@ pub static FUNCTIONS: &[Function] = &[
 
 fn fit_fund(call: &Call) -> Result<Table> {
     let (model, fund) = (registry::read(call.table("model")?)?, call.text("fund")?.to_lowercase());
-    let mut levels = Quotes::read(&by_term(call, call.table("quotes")?, &call.options)?)?.at_the_money()?;
+    let quotes = Quotes::read(&by_term(call, "quotes")?)?;
+    let mut levels = quotes.at_the_money()?;
+    if quotes.all().len() > levels.len() {
+        call.notes.add(format!(
+            "a lognormal fund has no smile, so it meets only the {} at-the-money volatilities that the {} quotes give",
+            levels.len(),
+            quotes.all().len()
+        ));
+    }
     let last = levels[levels.len() - 1].0;
     match call.optional("long_term") {
         Some(table) => {
@@ -57,23 +65,32 @@ fn fit_fund(call: &Call) -> Result<Table> {
 /// The volatilities of one method after a term, from a table with a column or with rows for each method.
 fn long_end(table: &Table, after: f64, options: &Options) -> Result<Vec<(f64, f64)>> {
     let listing = Listing::read(table, &["term", "years"], &options.notes)?;
-    let (terms, of_rows) = (listing.require(&["term", "years"])?, listing.find(&["method"]));
+    let terms = terms::find(&listing, &["term", "years"]).map_or_else(|| listing.require(&["term"]), Ok)?;
+    let of_rows = listing.find(&["method"]);
+    let is_method = |&column: &usize| {
+        let name = listing.name(column);
+        !["independent_windows", "std_error", "lower", "upper"].contains(&name)
+            && !name.ends_with("_lower")
+            && !name.ends_with("_upper")
+    };
+    let columns: Vec<usize> = listing.unread(&[terms]).into_iter().filter(is_method).collect();
     let method = options.text(&LONG_METHOD).map(|name| name.to_lowercase().replace('-', "_"));
     let values = match (&method, of_rows, listing.find(&["volatility", "implied_vol", "vol"])) {
-        (Some(_), Some(_), Some(values)) | (None, None, Some(values)) => values,
-        (Some(method), None, _) => listing.require(&[method])?,
+        (Some(_), Some(_), Some(values)) => values,
+        (None, None, Some(values)) if columns == [values] => values,
+        (Some(method), None, _) => listing.chosen(method)?,
         _ => {
-            let is_method = |name: &&str| {
-                !["term", "independent_windows"].contains(name)
-                    && !name.ends_with("_lower")
-                    && !name.ends_with("_upper")
-            };
             let mut methods: Vec<String> = of_rows.map_or_else(
-                || listing.names().filter(is_method).map(String::from).collect(),
+                || columns.iter().map(|&column| listing.label(column)).collect(),
                 |column| (0..listing.rows()).map(|row| listing.word(row, column)).collect(),
             );
             methods.dedup();
-            fail!(Argument, "choose {} with the option method", list(methods.iter().take(20), "or"))
+            let first = methods.first().ok_or_else(|| error!(Data, "it needs a column volatility"))?;
+            fail!(
+                Argument,
+                "choose {} with the option method, as in method={first}",
+                list(methods.iter().take(20), "or")
+            )
         }
     };
     let mut levels = Vec::new();

@@ -1,24 +1,16 @@
 //! Yield curves from quotes.
 
-use crate::data::{Frame, Key, Options, Table, keys};
+use super::curve_arguments::by_term;
+use crate::data::{Cell, Key, Options, Table, keys};
 use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::market::Curve;
 use crate::market::curves::{self, Instrument, Quoting};
 use crate::market::smith_wilson::{Instruments, SmithWilson};
-use crate::market::{Curve, terms};
 use crate::numerics::check::{self, show};
 use crate::numerics::progress;
 
-pub const CURVE: Argument = Argument::new(
-    "curve",
-    Kind::Data,
-    "The starting curve: the columns term and rate, or term and discount. The option instrument says what the rates are.",
-    "",
-)
-.or("");
-
-const INSTRUMENT: Key = Key { default: "par", ..curves::INSTRUMENT };
 const CREDIT: Key = Key::new(
     "credit_adjustment",
     "0",
@@ -42,25 +34,24 @@ pub static FUNCTIONS: &[Function] = &[Function {
     category: category::MARKET,
     help: "A curve through every quote that tends to an ultimate forward rate, by Smith and Wilson's method as EIOPA applies it. The result serves wherever a curve is asked for.",
     arguments: &[
-        Argument::new("quotes", Kind::Data, "The columns term and rate.", "sample:par_swaps"),
+        Argument::new(
+            "quotes",
+            Kind::Data,
+            "The columns term and rate, with the option instrument to say what the rates are; or term and discount.",
+            "sample:par_swaps",
+        ),
         Argument::new("terms", Kind::List, "The terms in years.", "1:60"),
         Argument::new("ufr", Kind::Number, "The ultimate forward rate, compounded annually, as a decimal.", "0.033"),
         Argument::options("credit_adjustment=0.001"),
     ],
-    options: || [&[&INSTRUMENT, &curves::COUPONS, &CREDIT, &CONVERGENCE, &ALPHA, &VOLATILITY], keys::DATA].concat(),
+    options: || [curves::OPTIONS, &[&CREDIT, &CONVERGENCE, &ALPHA, &VOLATILITY], keys::DATA].concat(),
     has_chart: true,
     run: smith_wilson,
 }];
 
-/// A table of terms and figures as a frame, whether its terms are years or labels.
-pub fn by_term(call: &Call, table: &Table, options: &Options) -> Result<Frame> {
-    Frame::from_table(&terms::in_years(table)?, options, call.notes.clone())
-}
-
-/// The argument [`CURVE`], where it is not the function's main data.
-pub fn given_curve(call: &Call) -> Result<Option<Curve>> {
-    let read = |table| Quoting::from_options(&call.options)?.last_curve(&by_term(call, table, &Options::default())?);
-    call.optional("curve").map(read).transpose().map_err(|error| error.within("curve"))
+/// The last column of a table of discount factors, which carries swaps that are not annual on to a calibration.
+pub fn coupons_column(coupons_per_year: Option<f64>) -> (Option<&'static str>, Option<Cell>) {
+    coupons_per_year.filter(|&count| count != 1.0).map(|count| (curves::COUPONS.name, count.into())).unzip()
 }
 
 /// An option that is a spread, and so is never more than a few per cent.
@@ -77,8 +68,11 @@ fn spread(options: &Options, key: &Key) -> Result<f64> {
 }
 
 fn smith_wilson(call: &Call) -> Result<Table> {
-    let (options, quoting, terms) = (&call.options, Quoting::from_options(&call.options)?, call.list("terms")?);
-    let (mut quotes, instrument) = quoting.quotes(&by_term(call, call.table("quotes")?, options)?)?;
+    let options = &call.options;
+    let terms = call.list("terms")?;
+    let given = Quoting::from_options(None, options)?.quotes(&by_term(call, "quotes")?)?;
+    call.notes.settled()?;
+    let mut quotes = given.points.clone();
     let (credit, adjustment) = (spread(options, &CREDIT)?, spread(options, &VOLATILITY)?);
     quotes.iter_mut().for_each(|quote| quote.1 -= credit);
     let last = Curve::new(quotes.iter().copied())?.points().last().map_or(0.0, |point| point.0);
@@ -102,13 +96,9 @@ fn smith_wilson(call: &Call) -> Result<Table> {
             instruments.converging(ultimate, term)
         }
     };
-    let annual = |rates: &[(f64, f64)]| {
-        Instruments::zeros(&rates.iter().map(|&(term, rate)| (term, libm::log1p(rate))).collect::<Vec<_>>())
-    };
-    let mut curve = fit(match instrument.unwrap_or(Instrument::Par) {
-        Instrument::Par => Instruments::pars(&quotes, quoting.coupons_per_year()),
-        Instrument::Annual => annual(&quotes),
-        Instrument::Zero => Instruments::zeros(&quotes),
+    let mut curve = fit(match given.instrument {
+        Instrument::Par(coupons_per_year) => Instruments::pars(&quotes, coupons_per_year),
+        zero => Instruments::zeros(&zero.continuous(&quotes)?),
     }?)?;
     let rate_at = |curve: &SmithWilson, term: f64| {
         let (discount, forward) = curve.at(check::positive("a term", term)?);
@@ -126,13 +116,18 @@ fn smith_wilson(call: &Call) -> Result<Table> {
     quotes.iter().try_for_each(|quote| rate_at(&curve, quote.0).map(drop))?;
     if adjustment != 0.0 {
         let adjusted = |year: u32| Ok((f64::from(year), libm::expm1(rate_at(&curve, year.into())?.0) + adjustment));
-        curve = fit(annual(&(1..=(last as u32).max(1)).map(adjusted).collect::<Result<Vec<_>>>()?)?)?;
+        let rates = (1..=(last as u32).max(1)).map(adjusted).collect::<Result<Vec<_>>>()?;
+        curve = fit(Instruments::zeros(&Instrument::Compounded(1.0).continuous(&rates)?)?)?;
     }
-    let mut table = call.result(["term", "rate", "discount", "forward_rate", "annual_rate", "alpha"], terms.len())?;
+    let (coupons_name, coupons) = coupons_column(given.coupons_per_year());
+    let header = ["term", "rate", "discount", "forward_rate", "annual_rate", "alpha"];
+    let mut table = call.result(header.into_iter().chain(coupons_name), terms.len())?;
     for &term in &terms {
         progress::report(1.0)?;
         let (rate, discount, forward) = rate_at(&curve, term)?;
-        table.push(row![term, rate, discount, forward, libm::expm1(rate), curve.alpha]);
+        table.push(
+            row![term, rate, discount, forward, libm::expm1(rate), curve.alpha].into_iter().chain(coupons.clone()),
+        );
     }
     call.chart(Chart::lines("Smith-Wilson curve", "rate", [1, 3]));
     Ok(table)

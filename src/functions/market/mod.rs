@@ -2,6 +2,7 @@
 
 mod calibration;
 mod contracts;
+pub mod curve_arguments;
 pub mod curves;
 mod rate_options;
 mod stress;

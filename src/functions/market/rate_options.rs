@@ -1,15 +1,15 @@
 //! Exact prices of options on interest rates, and their volatilities.
 
-use super::curves::{CURVE, given_curve};
+use super::curve_arguments::{self, CURVE, curve_argument};
 use crate::data::{Key, Table};
 use crate::error::Result;
 use crate::families::economy::Valuation;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
 use crate::market::black::Right;
-use crate::market::curves;
 use crate::market::swap::{Convention, Swap};
 use crate::market::swaptions::SHIFT;
+use crate::market::{coupons_per_year, curves};
 use crate::numerics::check;
 
 const MODEL: Argument =
@@ -32,26 +32,25 @@ const GIVEN: Key = Key {
     default: "normal",
     ..Key::choice("given", CONVENTIONS, "Whether value is a price for each unit of notional, or a volatility.")
 };
-const RESETS: Key = Key::new("resets_per_year", "1", "The number of caplets or floorlets in a year.");
+const RESETS: Key =
+    Key::new("resets_per_year", "", "The number of caplets or floorlets in a year, which must be given.");
+const SWAP_COUPONS: Key = Key {
+    help: "The payments in a year of the fixed leg. Without it, the model's entry coupons_per_year, or else 1.",
+    ..curves::COUPONS
+};
+const BOND_COUPONS: Key =
+    Key { default: "1", help: "The payments in a year into which the coupon is divided.", ..curves::COUPONS };
 const COUPON: Key = Key::new("coupon", "0", "The bond's annual coupon, as a decimal.");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "swaption_price",
         category: category::MARKET,
-        help: "The exact price of a European swaption with an annual fixed leg, for each unit of notional, or its volatility.",
+        help: "The exact price of a European swaption, for each unit of notional, or its volatility.",
         arguments: &[MODEL, EXPIRY, TENOR, STRIKE, Argument::options("")],
-        options: || vec![&SWAPTION_RIGHT, &RELATIVE, &QUOTE, &SHIFT],
+        options: || vec![&SWAPTION_RIGHT, &RELATIVE, &QUOTE, &SHIFT, &SWAP_COUPONS],
         has_chart: false,
-        run: |call| {
-            let (model, terms) = (call.model()?, Swaptions::of(call)?);
-            let rates = Valuation::of(&model)?.rates;
-            call.each(|[expiry, tenor, strike]| {
-                let swap = Swap::new(&rates.curve, expiry, tenor)?;
-                let strike = terms.strike(&swap, strike)?;
-                swap.quote(terms.right, strike, rates.swaption(terms.right, &swap, strike)?, terms.quote)
-            })
-        },
+        run: swaption_price,
     },
     Function {
         name: "swaption_quote",
@@ -63,9 +62,9 @@ pub static FUNCTIONS: &[Function] = &[
             TENOR,
             STRIKE.shown_as("0"),
             Argument::new("value", Kind::Array, "The price or volatility to convert, as a decimal.", "0.007"),
-            Argument::options("instrument=par;relative=true;quote=lognormal"),
+            Argument::options("relative=true;quote=lognormal"),
         ],
-        options: || [&[&GIVEN, &QUOTE, &SWAPTION_RIGHT, &RELATIVE, &SHIFT], curves::OPTIONS].concat(),
+        options: || [vec![&GIVEN, &QUOTE, &SWAPTION_RIGHT, &RELATIVE, &SHIFT], curve_arguments::options()].concat(),
         has_chart: false,
         run: swaption_quote,
     },
@@ -82,12 +81,7 @@ pub static FUNCTIONS: &[Function] = &[
         ],
         options: || vec![&CAP_RIGHT, &RESETS],
         has_chart: false,
-        run: |call| {
-            let (model, resets) = (call.model()?, call.options.count(&RESETS)?);
-            ensure!(resets <= 52, Argument, "option resets_per_year may be at most 52, not {resets}");
-            let (rates, right) = (Valuation::of(&model)?.rates, first_is(call, &CAP_RIGHT, Right::Call)?);
-            call.each(|[start, tenor, strike]| rates.cap(right, start, tenor, resets as f64, strike))
-        },
+        run: cap_price,
     },
     Function {
         name: "bond_option_price",
@@ -100,16 +94,9 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("strike", Kind::Array, "The price at which the bond may be sold or bought.", "0.75"),
             Argument::options(""),
         ],
-        options: || vec![&BOND_RIGHT, &COUPON],
+        options: || vec![&BOND_RIGHT, &COUPON, &BOND_COUPONS],
         has_chart: false,
-        run: |call| {
-            let (model, coupon) = (call.model()?, check::rate("option coupon", call.options.number(&COUPON)?)?);
-            let (rates, right) = (Valuation::of(&model)?.rates, first_is(call, &BOND_RIGHT, Right::Put)?);
-            call.each(|[expiry, tenor, strike]| {
-                ensure!(strike < 20.0, Argument, "strike is {strike}, but the bond repays 1; give 0.95 for 95%");
-                rates.bond_option(right, expiry, &Swap::new(&rates.curve, expiry, tenor)?.fixed_leg(coupon), strike)
-            })
-        },
+        run: bond_option_price,
     },
 ];
 
@@ -147,17 +134,76 @@ impl Swaptions {
     }
 }
 
+/// The number of coupons in a year that an option gives, or else `usual`.
+fn coupons(call: &Call, key: &Key, usual: f64) -> Result<f64> {
+    coupons_per_year("option coupons_per_year", call.options.optional_number(key)?.unwrap_or(usual))
+}
+
+fn swaption_price(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let terms = Swaptions::of(call)?;
+    let valuation = Valuation::of(&model)?;
+    let rates = valuation.rates;
+    let coupons = coupons(call, &SWAP_COUPONS, rates.coupons_per_year)?;
+    call.each(|[expiry, tenor, strike]| {
+        let swap = Swap::paying(&rates.curve, expiry, tenor, coupons)?;
+        valuation.require_curve_to(expiry + tenor)?;
+        let strike = terms.strike(&swap, strike)?;
+        swap.quote(terms.right, strike, rates.swaption(terms.right, &swap, strike)?, terms.quote)
+    })
+}
+
 fn swaption_quote(call: &Call) -> Result<Table> {
-    let curve = given_curve(call)?.ok_or_else(|| error!(Argument, "curve is needed here"))?;
-    let (terms, given) = (Swaptions::of(call)?, convention(call, &GIVEN)?);
+    let market = curve_argument(call, &curves::CURVE)?.ok_or_else(|| error!(Argument, "curve is needed here"))?;
+    let coupons = market.swap_coupons(&call.options)?;
+    let extrapolate_from = market.curve.extrapolation_from_options(&call.options)?;
+    let terms = Swaptions::of(call)?;
+    let given = convention(call, &GIVEN)?;
     call.each(|[expiry, tenor, strike, value]| {
         if given == Convention::Normal && value > 0.05 {
             call.notes.warn(
                 "a normal volatility above 0.05 is 500 basis points; give it as a decimal, or give given=lognormal",
             );
         }
-        let swap = Swap::new(&curve, expiry, tenor)?;
+        let swap = Swap::paying(&market.curve, expiry, tenor, coupons)?;
+        if let Some(question) =
+            market.curve.question_at(expiry + tenor, extrapolate_from, "the option extrapolate_from")
+        {
+            call.notes.ask(question);
+            call.notes.settled()?;
+        }
         let strike = terms.strike(&swap, strike)?;
         swap.quote(terms.right, strike, swap.price(terms.right, strike, value, given)?, terms.quote)
+    })
+}
+
+fn cap_price(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let Some(resets) = call.options.optional_count(&RESETS)? else {
+        fail!(
+            Argument,
+            "say how often the rate is set: give resets_per_year=4 for a three-month rate, or resets_per_year=2 for a six-month one"
+        )
+    };
+    ensure!(resets <= 52, Argument, "option resets_per_year may be at most 52, not {resets}");
+    let valuation = Valuation::of(&model)?;
+    let right = first_is(call, &CAP_RIGHT, Right::Call)?;
+    call.each(|[start, tenor, strike]| {
+        let price = valuation.rates.cap(right, start, tenor, resets as f64, strike)?;
+        valuation.require_curve_to(start + tenor).map(|()| price)
+    })
+}
+
+fn bond_option_price(call: &Call) -> Result<Table> {
+    let model = call.model()?;
+    let coupon = check::rate("option coupon", call.options.number(&COUPON)?)?;
+    let coupons = if coupon == 0.0 { 1.0 } else { coupons(call, &BOND_COUPONS, 1.0)? };
+    let valuation = Valuation::of(&model)?;
+    let right = first_is(call, &BOND_RIGHT, Right::Put)?;
+    call.each(|[expiry, tenor, strike]| {
+        ensure!(strike < 20.0, Argument, "strike is {strike}, but the bond repays 1; give 0.95 for 95%");
+        let bond = Swap::paying(&valuation.rates.curve, expiry, tenor, coupons)?.fixed_leg(coupon);
+        valuation.require_curve_to(expiry + tenor)?;
+        valuation.rates.bond_option(right, expiry, &bond, strike)
     })
 }

@@ -1,16 +1,14 @@
 //! Functions that put an economy together.
 
-use super::fitting::curve_entries;
 use super::parts;
 use crate::data::{Key, Table, keys, quoted};
 use crate::error::Result;
 use crate::families::economy::{self, CORRELATION, MEASURE};
 use crate::families::registry;
 use crate::functions::call::Call;
-use crate::functions::market::curves::CURVE;
+use crate::functions::market::curve_arguments::{self, CURVE, curve_entries};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::market::correlation::Labelled;
-use crate::market::curves;
 use crate::model::Model;
 use crate::stats::correlation;
 
@@ -37,7 +35,7 @@ pub static FUNCTIONS: &[Function] = &[
             CURVE,
             Argument::options(""),
         ],
-        options: || [&[&MEASURE, &STEPS, &REPAIR], curves::OPTIONS].concat(),
+        options: || [vec![&MEASURE, &STEPS, &REPAIR], curve_arguments::options()].concat(),
         has_chart: false,
         run: economy,
     },

@@ -1,15 +1,15 @@
 //! Functions that make a model or look inside one.
 
-use crate::data::{Cell, Key, Table, keys, pairs};
+use crate::data::{Key, Table, keys, pairs};
 use crate::error::Result;
 use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::declare::UNLISTED;
-use crate::functions::market::curves::{CURVE, given_curve};
+use crate::functions::market::curve_arguments::{self, CURVE, curve_argument, curve_entries};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::market::curves;
-use crate::model::entries::{self, Entries};
-use crate::model::{MarketData, Model, Settings};
+use crate::model::entries;
+use crate::model::{MarketData, Model};
 use crate::stats::estimate::{ERRORS, FIX};
 
 pub const DATA: Argument = Argument::new(
@@ -20,22 +20,6 @@ pub const DATA: Argument = Argument::new(
 );
 pub const MODEL_NAME: Argument =
     Argument::new("model", Kind::Text, "The name of the model to fit, such as rsln2.", "rsln2");
-
-/// The argument `curve` as overrides of the model of rates among these entries.
-pub fn curve_entries(call: &Call, entries: &Entries) -> Result<Entries> {
-    let Some(curve) = given_curve(call)? else { return Ok(Entries::new()) };
-    let points: Vec<String> = curve.points().map(|(term, rate)| format!("{term}:{rate}")).collect();
-    let has_curve = |model: &Cell| {
-        let name =
-            entries::read(&model.clone().into()).ok().and_then(|own| own.into_iter().find(|entry| entry.0 == "model"));
-        let found = name.and_then(|(_, name)| registry::lookup(&name.to_string()).ok());
-        found.is_some_and(|(family, _)| family.required(&Settings::defaults(family)).contains(&"curve.<term>"))
-    };
-    let owner = entries.iter().rfind(|(name, model)| !name.contains('.') && has_curve(model));
-    let (owner, _) =
-        owner.ok_or_else(|| error!(Argument, "curve is for hull-white and g2, and this model has neither"))?;
-    Ok(vec![(if owner == "model" { "curve".into() } else { format!("{owner}.curve") }, points.join(",").into())])
-}
 
 pub fn fit_options() -> Vec<&'static Key> {
     with_common(&registry::fit_options())
@@ -62,7 +46,7 @@ pub static FUNCTIONS: &[Function] = &[
             CURVE,
             Argument::new("weights", Kind::Data, "For swaptions: the weight of each, laid out as they are.", "").or(""),
         ],
-        options: || [fit_options(), registry::calibration_options(), curves::OPTIONS.to_vec()].concat(),
+        options: || [fit_options(), registry::calibration_options(), curve_arguments::options()].concat(),
         has_chart: false,
         run: fit,
     },
@@ -82,7 +66,7 @@ pub static FUNCTIONS: &[Function] = &[
             CURVE,
             Argument::options(""),
         ],
-        options: || curves::OPTIONS.to_vec(),
+        options: curve_arguments::options,
         has_chart: false,
         run: |call| {
             let entries = entries::read(call.table("model")?)?;
@@ -131,11 +115,17 @@ pub static FUNCTIONS: &[Function] = &[
 
 fn fit(call: &Call) -> Result<Table> {
     let name = call.text("model")?;
-    let market =
-        MarketData { quotes: call.table("data")?, curve: given_curve(call)?, weights: call.optional("weights") };
+    let given = curve_argument(call, &curves::CURVE)?;
     let (family, _) = registry::lookup(&name)?;
-    Ok(call.block(match family.calibrate.is_some() || market.curve.is_some() || market.weights.is_some() {
-        true => registry::fit_market(family, &market, &call.options)?,
-        false => registry::fit(&name, &call.frame("data")?, &call.options)?,
-    }))
+    let weights = call.optional("weights");
+    if family.calibrate.is_none() && given.is_none() && weights.is_none() {
+        return Ok(call.block(registry::fit(&name, &call.frame("data")?, &call.options)?));
+    }
+    // Swaptions are on the swaps that made the curve, unless the option says otherwise.
+    let options = match given.as_ref().and_then(|given| given.coupons_per_year) {
+        Some(count) => call.options.or_else(&curves::COUPONS, &count.to_string()),
+        None => call.options.clone(),
+    };
+    let market = MarketData { quotes: call.table("data")?, curve: given.map(|given| given.curve), weights };
+    Ok(call.block(registry::fit_market(family, &market, &options)?))
 }

@@ -27,7 +27,7 @@ pub fn option_quotes() -> Result<Table> {
 /// Monthly curves over the years of `sample:sp500`, from a level and a slope that each revert to a mean.
 pub fn yield_curves() -> Result<Table> {
     let (mut stream, mut level, mut slope) = (Stream::new(1999, 0), 0.055, -0.01);
-    let mut table = Table::with_header(["month", "3m", "1y", "2y", "5y", "10y", "30y"]);
+    let mut table = Table::with_header(["month", "3m_zero", "1y_zero", "2y_zero", "5y_zero", "10y_zero", "30y_zero"]);
     for month in 0..240 {
         let rate = |years: f64| level + slope * (1.0 - libm::exp(-0.5 * years)) / (0.5 * years);
         let rates = [0.25, 1.0, 2.0, 5.0, 10.0, 30.0].map(|years| Cell::from((rate(years) * 1e4).round() / 1e4));
@@ -40,33 +40,34 @@ pub fn yield_curves() -> Result<Table> {
 
 const TERMS: [f64; 10] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0];
 
-/// A rate that rises from its first level towards its last, to a tenth of a basis point.
-fn rising(first: f64, last: f64) -> Table {
-    let rate = |term: f64| ((last + (first - last) * libm::exp(-0.2 * term)) * 1e5).round() / 1e5;
-    Table::listing(["term", "rate"], TERMS.map(|term| row![term, rate(term)]))
+/// Each term with a rate that rises from its first level towards its last, to a tenth of a basis point.
+fn rising(first: f64, last: f64) -> [(f64, f64); 10] {
+    TERMS.map(|term| (term, ((last + (first - last) * libm::exp(-0.2 * term)) * 1e5).round() / 1e5))
+}
+
+fn par_rates() -> [(f64, f64); 10] {
+    rising(0.018, 0.03)
 }
 
 pub fn par_swaps() -> Result<Table> {
-    Ok(rising(0.018, 0.03))
+    Ok(Table::listing(["term", "par_rate", "coupons_per_year"], par_rates().map(|(term, rate)| row![term, rate, 1.0])))
 }
 
 pub fn inflation_swaps() -> Result<Table> {
-    Ok(rising(0.017, 0.022))
+    Ok(Table::listing(["term", "rate"], rising(0.017, 0.022).map(|(term, rate)| row![term, rate])))
 }
 
 /// The volatilities of a two-factor model, each off by about 1%.
 pub fn swaptions() -> Result<Table> {
-    let quotes: Vec<(f64, f64)> =
-        par_swaps()?.iter_rows().filter_map(|row| row[0].number().zip(row[1].number())).collect();
     let factors = [(0.6, 0.011), (0.035, 0.009)].map(|(speed, sigma)| (speed, Stepwise::constant(sigma)));
-    let (rates, mut stream) = (Gaussian::new(par::bootstrap(&quotes, 1.0)?, &factors, -0.7), Stream::new(2025, 0));
+    let (rates, mut stream) = (Gaussian::new(par::bootstrap(&par_rates(), 1.0)?, &factors, -0.7), Stream::new(2025, 0));
     let tenors = [1.0, 2.0, 5.0, 10.0, 20.0, 30.0];
     let mut table =
         Table::with_header(row!["expiry"].into_iter().chain(tenors.map(|tenor| format!("{tenor}Y").into())));
     for expiry in [1.0, 2.0, 5.0, 10.0, 15.0, 20.0] {
         let mut cells = vec![Cell::from(format!("{expiry}Y"))];
         for tenor in tenors {
-            let swap = Swap::new(&rates.curve, expiry, tenor)?;
+            let swap = Swap::paying(&rates.curve, expiry, tenor, 1.0)?;
             let volatility = rates.swaption(Right::Call, &swap, swap.forward)? / swap.normal_vega();
             cells.push(((volatility * (1.0 + 0.01 * stream.normal()) * 1e5).round() / 1e5).into());
         }

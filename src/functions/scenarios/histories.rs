@@ -4,10 +4,11 @@ use crate::data::{Key, Table, keys};
 use crate::error::Result;
 use crate::families::cascade;
 use crate::functions::call::Call;
+use crate::functions::market::curve_arguments::curve_argument;
 use crate::functions::models::fitting::DATA;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::market::Curve;
-use crate::market::curves::{self, Quoting};
+use crate::market::curves::{self, ArgumentKeys};
 use crate::numerics::check::{self, show};
 
 const INFLATION_PREMIUM: Key = Key::new(
@@ -34,14 +35,14 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new(
                 "nominal",
                 Kind::Data,
-                "Nominal zero rates: the columns term and rate, continuously compounded, or term and discount.",
-                "{term,rate;1,0.075;10,0.09;30,0.097}",
+                "The nominal curve: the columns term and discount, or term and rate with the option instrument to say what the rates are.",
+                "{term,zero_rate;1,0.075;10,0.09;30,0.097}",
             ),
             Argument::new(
                 "real",
                 Kind::Data,
-                "Real zero rates, in the same form.",
-                "{term,rate;1,0.028;10,0.035;30,0.037}",
+                "The real curve, in the same form.",
+                "{term,zero_rate;1,0.028;10,0.035;30,0.037}",
             ),
             Argument::new("terms", Kind::List, "The terms in years.", "10,20"),
             Argument::new(
@@ -53,7 +54,7 @@ pub static FUNCTIONS: &[Function] = &[
             .or(""),
             Argument::options(""),
         ],
-        options: || [&[&INFLATION_PREMIUM], curves::OPTIONS].concat(),
+        options: || [&[&INFLATION_PREMIUM], curves::OPTIONS, &curves::NOMINAL.all(), &curves::REAL.all()].concat(),
         has_chart: false,
         run: implied_inflation,
     },
@@ -67,11 +68,10 @@ fn cascade_residuals(call: &Call) -> Result<Table> {
 }
 
 fn implied_inflation(call: &Call) -> Result<Table> {
-    let curve = |name: &str| -> Result<Curve> {
-        let table = call.other_frame(name)?.ok_or_else(|| error!(Argument, "{name} is needed here"))?;
-        Quoting::from_options(&call.options)?.last_curve(&table).map_err(|error| error.within(name))
+    let curve = |keys: &ArgumentKeys| -> Result<Curve> {
+        Ok(curve_argument(call, keys)?.ok_or_else(|| error!(Argument, "{} is needed here", keys.argument))?.curve)
     };
-    let (nominal, real, terms) = (curve("nominal")?, curve("real")?, call.list("terms")?);
+    let (nominal, real, terms) = (curve(&curves::NOMINAL)?, curve(&curves::REAL)?, call.list("terms")?);
     let model = call.optional("model").map(|_| call.model()).transpose()?;
     let premium = check::rate("option inflation_premium", call.options.number(&INFLATION_PREMIUM)?)?;
     let mut table = call.result(["term", "nominal", "real", "break_even", "mu_q"], terms.len())?;

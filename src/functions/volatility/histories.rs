@@ -4,7 +4,8 @@ use super::arguments::{CURVES, PRICES, QUOTES, TERMS, YEARS, inputs, quotes, tab
 use crate::data::{Cell, Key, Table};
 use crate::error::Result;
 use crate::functions::call::Call;
-use crate::functions::market;
+use crate::functions::market::curve_arguments::{self, GivenCurve};
+use crate::functions::market::curves::coupons_column;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::market::curves::{self, Quoting};
 use crate::numerics::{check, progress};
@@ -80,7 +81,7 @@ pub static FUNCTIONS: &[Function] = &[
                 "curve",
                 Kind::Data,
                 "The columns term and rate, or term and discount; or a history of curves, whose last is taken. The option instrument says what the rates are.",
-                "{term,rate;0.25,0.05;5,0.065;30,0.08}",
+                "{term,zero_rate;0.25,0.05;5,0.065;30,0.08}",
             ),
             TERMS.shown_as("1,2,5,10,20,30"),
             Argument::options(""),
@@ -93,12 +94,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "forward_series",
         category: category::VOLATILITY,
         help: "The constant-term forward at each price, and the floating-term forward of a contract that starts at the first price and is renewed when it expires.",
-        arguments: &[
-            PRICES,
-            YEARS.shown_as("5"),
-            SAMPLE_CURVES,
-            Argument::options("instrument=zero;dividend_yield=0.02"),
-        ],
+        arguments: &[PRICES, YEARS.shown_as("5"), SAMPLE_CURVES, Argument::options("dividend_yield=0.02")],
         options: history::options,
         has_chart: true,
         run: forward_series,
@@ -107,7 +103,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "forward_volatility",
         category: category::VOLATILITY,
         help: "Two term structures: the terminal volatility of constant-term forwards (ctf) and the mean realised volatility of floating-term ones (ftf), beside the same figures for the spot.",
-        arguments: &[PRICES, TERMS, SAMPLE_CURVES, Argument::options("instrument=zero;dividend_yield=0.02")],
+        arguments: &[PRICES, TERMS, SAMPLE_CURVES, Argument::options("dividend_yield=0.02")],
         options: || [vec![&UNBIASED, &forwards::DEMEAN], history::options()].concat(),
         has_chart: true,
         run: forward_volatility,
@@ -200,18 +196,24 @@ fn rolling_volatility(call: &Call) -> Result<Table> {
 }
 
 fn yield_curve(call: &Call) -> Result<Table> {
-    let (curve, terms) = (
-        Quoting::from_options(&call.options)?.last_curve(&market::curves::by_term(
-            call,
-            call.table("curve")?,
-            &call.options,
-        )?)?,
-        terms(call)?,
-    );
-    let mut table = call.result(["term", "rate", "discount", "forward_rate"], terms.len())?;
+    let given =
+        GivenCurve::read(&curve_arguments::by_term(call, "curve")?, &Quoting::from_options(None, &call.options)?)?;
+    let curve = &given.curve;
+    let terms = terms(call)?;
+    if curve.points().count() > 1 && terms.iter().any(|&term| term > curve.last_term()) {
+        call.notes.add(format!(
+            "the curve ends at {} years, and its last forward rate continues",
+            check::show(curve.last_term())
+        ));
+    }
+    let (coupons_name, coupons) = coupons_column(given.coupons_per_year);
+    let mut table =
+        call.result(["term", "rate", "discount", "forward_rate"].into_iter().chain(coupons_name), terms.len())?;
     for term in terms {
         let growth = curve.growth(term);
-        table.push(row![term, growth / term, libm::exp(-growth), curve.forward_rate(term)]);
+        table.push(
+            row![term, growth / term, libm::exp(-growth), curve.forward_rate(term)].into_iter().chain(coupons.clone()),
+        );
     }
     call.chart(Chart::lines("Yield curve", "rate", [1, 3]));
     Ok(table)
