@@ -7,6 +7,5 @@ mod quoting;
 mod tables;
 
 pub use instrument::{Instrument, name_instrument_column};
-pub use keys::{ArgumentKeys, COUPONS, CURVE, CURVES, INSTRUMENT, NOMINAL, OPTIONS, REAL};
+pub use keys::{ArgumentKeys, COUPONS, CURVE, CURVES, NOMINAL, OPTIONS, REAL};
 pub use quoting::Quoting;
-pub use tables::CurveQuotes;

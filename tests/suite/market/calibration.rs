@@ -76,7 +76,7 @@ fn known_parameters_are_recovered_from_their_own_prices() {
 
 #[test]
 fn basis_points_gaps_and_weights_are_understood() {
-    let (options, points) = (format!("rate={CURVE}"), matrix(HULL_WHITE, 1e4));
+    let (options, points) = (format!("rate={CURVE};quote=normal"), matrix(HULL_WHITE, 1e4));
     let gappy = call!("fit", edited(&points, 2, 3, Cell::Empty), "hull-white", options);
     assert_near(entry(&gappy, "sigma"), 0.008, 1e-8);
     assert_eq!(entry(&gappy, "n"), 59.0);

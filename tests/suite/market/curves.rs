@@ -54,7 +54,8 @@ fn discounts(curve: &Table, options: &str, years: usize) -> Vec<f64> {
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn par_swaps_give_the_reference_discount_factors() {
     for date in ["2012-11-14", "2016-02-05", "2025-02-10"] {
-        let found = discounts(&data(&format!("market/eur_{date}_par_swaps.csv")), "instrument=par", 100);
+        let found =
+            discounts(&data(&format!("market/eur_{date}_par_swaps.csv")), "instrument=par;coupons_per_year=1", 100);
         let expected = column(&data(&format!("market/eur_{date}_discount.csv")), "discount");
         found.iter().zip(expected).for_each(|(&found, expected)| assert_near(found, expected, 1e-11));
     }
@@ -68,9 +69,9 @@ proptest! {
         let terms = [1.0, 2.0, 4.0, 7.0, 10.0, 20.0];
         let rates = terms.map(|term: f64| short + slope * (1.0 - exp(-0.3 * term)));
         let quotes = table_of(&[("term", &terms), ("rate", &rates)]);
-        let smooth = call!("smith_wilson", quotes, "1:60", ufr);
+        let smooth = call!("smith_wilson", quotes, "1:60", ufr, "instrument=par;coupons_per_year=1");
         prop_assert!((column(&smooth, "forward_rate")[59] - log(1.0 + ufr)).abs() <= 1e-4);
-        for discounts in [discounts(&quotes, "instrument=par", 20), discounts(&smooth, "", 20)] {
+        for discounts in [discounts(&quotes, "instrument=par;coupons_per_year=1", 20), discounts(&smooth, "", 20)] {
             for (term, rate) in terms.into_iter().zip(rates) {
                 let paid = &discounts[..term as usize];
                 prop_assert!((rate * paid.iter().sum::<f64>() + paid[paid.len() - 1] - 1.0).abs() < 1e-10);
@@ -83,7 +84,7 @@ proptest! {
 fn each_way_to_quote_a_curve_gives_the_same_one() {
     for (quotes, options) in [
         ("{term,rate;1Y,0.04;10Y,0.04}", "instrument=annual"),
-        ("{term,rate;1,0.04;10,0.04}", "instrument=par"),
+        ("{term,rate;1,0.04;10,0.04}", "instrument=par;coupons_per_year=1"),
         (&format!("{{term,rate;6M,{0};10Y,{0}}}", log(1.04)), "instrument=zero"),
         (&format!("{{term,rate;2,{0};10,{0}}}", 2.0 * (1.04f64.sqrt() - 1.0)), "instrument=par;coupons_per_year=2"),
         (&format!("{{term,discount;1,{}}}", 1.0 / 1.04), ""),
@@ -94,11 +95,8 @@ fn each_way_to_quote_a_curve_gives_the_same_one() {
 
 #[test]
 fn a_quote_that_makes_a_negative_discount_factor_is_named() {
-    let quotes = "{term,rate;1,0.02;10,0.03;30,0.3}";
-    assert_mentions(
-        &refusal!("model", HULL_WHITE, "", quotes, "instrument=par"),
-        &["negative discount factor", "0.3", "30 years"],
-    );
+    let quotes = "{term,par_rate,coupons_per_year;1,0.02,1;10,0.03,1;30,0.3,1}";
+    assert_mentions(&refusal!("model", HULL_WHITE, "", quotes), &["negative discount factor", "0.3", "30 years"]);
     assert_mentions(
         &refusal!("smith_wilson", quotes, "1:40", 0.03, "alpha=0.1"),
         &["negative discount factor", "0.3", "30 years"],
@@ -107,14 +105,11 @@ fn a_quote_that_makes_a_negative_discount_factor_is_named() {
 
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
-fn treasury_yields_are_converted_from_par_as_the_warning_advises() {
+fn treasury_yields_are_converted_from_par_as_the_refusal_advises() {
     let (prices, curves) = (data("us_monthly.csv"), data("us_yield_curves_monthly.csv"));
-    let advice = "instrument=par, with coupons_per_year=2";
-    assert_mentions(&warnings!("forward_volatility", prices, 30, curves).concat(), &[advice]);
-    let options = advice.replace(", with ", ";");
-    assert!(!warnings!("forward_volatility", prices, 30, curves, options).concat().contains("par"));
-    let [as_zero, as_par] =
-        ["instrument=zero", &options].map(|options| call!("forward_volatility", prices, 30, curves, options));
+    assert_mentions(&refusal!("forward_volatility", prices, 30, curves), &["instrument=par", "coupons_per_year="]);
+    let [as_zero, as_par] = ["instrument=zero", "instrument=par;coupons_per_year=2"]
+        .map(|options| call!("forward_volatility", prices, 30, curves, options));
     assert_near(column(&as_zero, "ctf")[0], 0.216, 1e-3);
     assert_near(column(&as_par, "ctf")[0], 0.191, 1e-3);
 }

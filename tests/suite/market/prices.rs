@@ -46,7 +46,7 @@ proptest! {
         let swap = discount(expiry) - discount(expiry + tenor) - strike * annuity;
         let [payer, receiver] = ["payer", "receiver"].map(|right| scalar(&call!("swaption_price", model, expiry, tenor, strike, format!("right={right}"))));
         prop_assert!(payer >= 0.0 && receiver >= 0.0 && (payer - receiver - swap).abs() < 1e-11);
-        let [cap, floor] = ["cap", "floor"].map(|right| scalar(&call!("cap_price", model, expiry, tenor, strike, format!("right={right}"))));
+        let [cap, floor] = ["cap", "floor"].map(|right| scalar(&call!("cap_price", model, expiry, tenor, strike, format!("right={right};resets_per_year=1"))));
         prop_assert!((cap - floor - swap).abs() < 1e-11 && cap >= payer - 1e-11);
         let put = scalar(&call!("bond_option_price", model, expiry, tenor, 1, format!("coupon={strike}")));
         prop_assert!((put - payer).abs() < 1e-12);
@@ -94,7 +94,7 @@ fn caps_and_swaptions_are_what_the_scenarios_pay() {
         set.assert_price(
             10,
             floorlets.map(|gain| gain.max(0.0)),
-            scalar(&call!("cap_price", model, 10, 1, 0.02, "right=floor")),
+            scalar(&call!("cap_price", model, 10, 1, 0.02, "right=floor;resets_per_year=1")),
             "a floorlet",
         );
         set.assert_price(
@@ -144,10 +144,9 @@ fn a_stress_moves_what_it_names_and_keeps_the_shocks() {
 }
 
 #[test]
-fn a_stress_that_is_missing_or_in_per_cent_warns() {
+fn a_stress_in_per_cent_warns() {
     let base = economy(G2, &[("shares", "lognormal;sigma=0.2")], "");
     for (options, words) in [
-        ("", "unchanged"),
         ("shift=0.1", "basis points"),
         ("shift=1:0.01,20:0.1", "basis points"),
         ("twist=-0.1", "basis points"),
