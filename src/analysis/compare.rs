@@ -47,7 +47,7 @@ pub struct Candidate {
     /// Only candidates of one group explain the same observations.
     pub group: usize,
     pub is_reference: bool,
-    /// `None` if the model could not be fitted, and then the status says why.
+    /// `None` if the model could not be fitted or its fit failed, and then the status says why.
     pub score: Option<Score>,
     pub status: String,
 }
@@ -59,7 +59,8 @@ impl Candidate {
                 let figure = |name| spec.reported(name).and_then(Cell::number);
                 let score =
                     || Some(Score { parameters: figure("k")?, observations: figure("n")?, loglik: figure("loglik")? });
-                (score(), spec.reported("status").map(Cell::to_string).unwrap_or_default())
+                let has_failed = figure("converged") == Some(0.0);
+                (score().filter(|_| !has_failed), spec.reported("status").map(Cell::to_string).unwrap_or_default())
             }
             Err(error) if error.is_fatal() => return Err(error.within(name)),
             Err(error) => (None, format!("not fitted: {error}")),

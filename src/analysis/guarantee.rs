@@ -98,7 +98,9 @@ impl Guarantee {
             }
         }
         let steps = steps_in(self.years, model.periods_per_year())?;
-        let scenarios = ScenarioSet::run(model, steps, steps, &[one_index(model, simulation)?], simulation)?;
+        // The cost is bounded, so its mean and CTE exist whatever the tails of the index.
+        let index = [one_index(model, simulation)?];
+        let scenarios = ScenarioSet::run(model, steps, steps, &index, &simulation.allowing_overflow())?;
         Ok(Maturity::Simulated(Box::new(scenarios)))
     }
 

@@ -2,6 +2,7 @@
 
 use super::guarantee::{Guarantee, Maturity, Method};
 use crate::error::{ErrorKind, Result};
+use crate::families::equity::heston::substeps;
 use crate::families::equity::regimes::Posterior;
 use crate::market::black::{Contract, Right};
 use crate::model::{Mixture, Model};
@@ -26,6 +27,7 @@ pub struct Interval {
     pub estimate: f64,
     pub std_error: f64,
     pub lower: f64,
+    /// It is NaN where it could not be found.
     pub upper: f64,
 }
 
@@ -72,7 +74,8 @@ impl Valuation {
 
     /// Klein's suggestion. Simulated measures reuse their scenarios, so that differences show the parameters alone.
     pub fn delta_method(&self, model: &Model, confidence: f64, method: &Method) -> Result<Vec<Interval>> {
-        let spec = model.spec();
+        let mut spec = model.spec().clone();
+        substeps::pin(&mut spec)?;
         let uncertain: Vec<usize> = (0..spec.params.len())
             .filter(|&i| spec.covariance(&spec.params[i].0, &spec.params[i].0).is_some())
             .collect();
@@ -113,12 +116,24 @@ impl Valuation {
             Interval { estimate: estimate.max(0.0), std_error: interval.std_error * reach, lower, upper }
         };
         let mut intervals: Vec<Interval> = centre.iter().enumerate().map(interval).collect();
-        // The CTE is never below the quantile, though its tangent can be where both bend towards zero.
-        intervals[CTE].upper = intervals[CTE].upper.max(intervals[QUANTILE].upper);
         if intervals[QUANTILE].lower == 0.0 {
-            method.simulation.notes.add(
-                "the quantile's interval reaches the mass at zero, where the delta method is rough and the CTE's upper limit is low; guarantee_posterior is surer".into(),
-            );
+            // The CTE bends towards zero here, so its tangent is too low. Its limit is its value at the point of the
+            // parameters' confidence region at which the tangent is highest.
+            let guide = if intervals[CTE].std_error > 0.0 { CTE } else { QUANTILE };
+            let pull =
+                |i: usize| uncertain.iter().zip(&slopes).map(|(&j, it)| covariance(i, j) * it[guide]).sum::<f64>();
+            let variance: f64 = uncertain.iter().zip(&slopes).map(|(&i, it)| pull(i) * it[guide]).sum();
+            let reach = Interval::normal(0.0, 1.0, confidence).upper / variance.sqrt().max(f64::MIN_POSITIVE);
+            let mut worst = spec.clone();
+            uncertain.iter().for_each(|&i| worst.params[i].1 += reach * pull(i));
+            intervals[CTE].upper = match Model::new(worst).and_then(|model| self.signed_measures(&model, method)) {
+                Err(error) if error.kind() == ErrorKind::Model => f64::NAN,
+                measures => measures?.0[CTE].max(intervals[CTE].upper),
+            };
+        }
+        // The CTE is never below the quantile.
+        if intervals[CTE].upper < intervals[QUANTILE].upper {
+            intervals[CTE].upper = intervals[QUANTILE].upper;
         }
         Ok(intervals)
     }

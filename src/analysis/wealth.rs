@@ -1,8 +1,9 @@
 //! Percentiles of the wealth factor, the index at a term, against a table of calibration criteria.
 
 use super::guarantee::Method;
-use crate::data::Frame;
+use crate::data::{Column, Frame};
 use crate::error::{ErrorKind, Result};
+use crate::model::process::Tails;
 use crate::model::{Mixture, Model, Opening};
 use crate::numerics::check::{self, show};
 use crate::numerics::progress;
@@ -112,6 +113,10 @@ pub fn read_criteria(table: &Frame) -> Result<Vec<Criterion>> {
     };
     let by_row = table.find(&["years", "term"]).zip(table.find(&["factor", "criterion", "maximum"]));
     if let Some((terms, factors)) = by_row {
+        let is_unread = |column: &&Column| [levels, terms, factors].iter().all(|read| read.name != column.name);
+        if let Some(column) = table.columns().iter().find(is_unread) {
+            fail!(Data, "the criteria have no use for {}; leave it out", column.title());
+        }
         let points = table.complete(terms)?.values.into_iter().zip(table.complete(factors)?.values);
         points.zip(&probabilities).try_for_each(|((years, factor), &level)| add(years, level, factor))?;
     }
@@ -163,10 +168,13 @@ fn exact(law: &Mixture, test: Test) -> Result<Estimated> {
     Ok(Estimated { value, std_error: 0.0 })
 }
 
-fn estimated(draws: &Draws, test: Test) -> Result<Estimated> {
+fn estimated(draws: &Draws, tails: Tails, test: Test) -> Result<Estimated> {
+    const INFINITE: Estimated = Estimated { value: f64::INFINITY, std_error: f64::NAN };
     let mean = || draws.mean_of(|value| value);
     Ok(match test {
         Test::Percentile(probability) => draws.sorted()?.quantile(probability)?,
+        Test::LeastMean | Test::MostMean if !tails.has_mean() => INFINITE,
+        Test::LeastDeviation if !tails.has_variance() => INFINITE,
         Test::LeastMean | Test::MostMean => mean(),
         Test::LeastDeviation => {
             let centre = mean().value;
@@ -177,7 +185,8 @@ fn estimated(draws: &Draws, test: Test) -> Result<Estimated> {
     })
 }
 
-/// The model's factor at each criterion: exact where it can be, and otherwise simulated.
+/// The model's factor at each criterion: exact where it can be, and otherwise simulated. A moment that does not exist
+/// is infinite, and has NaN for its standard error.
 pub fn factors(model: &Model, criteria: &[Criterion], method: &Method) -> Result<Vec<Estimated>> {
     let simulation = &method.simulation;
     expect_real_world(model, &simulation.notes);
@@ -196,10 +205,11 @@ pub fn factors(model: &Model, criteria: &[Criterion], method: &Method) -> Result
         .map(|criterion| steps_in(criterion.years, model.periods_per_year()))
         .collect::<Result<Vec<_>>>()?;
     let (longest, every) = span(&steps);
-    let scenarios = ScenarioSet::run(model, longest, every, &[one_index(model, simulation)?], simulation)?;
+    let index = [one_index(model, simulation)?];
+    let scenarios = ScenarioSet::run(model, longest, every, &index, &simulation.allowing_overflow())?;
     let simulated = |(criterion, steps): (&Criterion, usize)| {
         progress::report(1.0)?;
-        estimated(&scenarios.draws(|path| path[steps / every - 1])?, criterion.test)
+        estimated(&scenarios.draws(|path| path[steps / every - 1])?, scenarios.plan.tails()[0], criterion.test)
     };
     criteria.iter().zip(steps).map(simulated).collect()
 }

@@ -5,9 +5,9 @@
 
 use super::Simulation;
 use super::shocks::{Grouping, Shocks};
-use crate::data::{quoted, suggest};
+use crate::data::{Notes, quoted, suggest};
 use crate::error::Result;
-use crate::model::process::{Process, Setup};
+use crate::model::process::{Process, Setup, Tails};
 use crate::model::tile::{NO_DRIFT, STRIP_ROWS, Strip, TILE_STEPS, Tile};
 use crate::model::{Model, Name};
 use crate::numerics::lanes::{self, Isa, Lookahead, Row, WIDTH, dispatch};
@@ -32,6 +32,7 @@ pub struct Plan {
     pub every: usize,
     pub threads: usize,
     isa: Isa,
+    allows_overflow: bool,
 }
 
 /// The memory behind one thread's [`Tile`].
@@ -55,13 +56,28 @@ impl Plan {
         Self::keeping(model, seed, steps, every, simulation.series.get().as_deref(), simulation)
     }
 
-    /// A plan that is made only to learn which series it gives.
+    /// A plan that is made only to learn which series it gives. Nothing is projected, so the warnings and questions
+    /// of a projection are not raised.
     pub fn for_names(model: &Model, simulation: &Simulation) -> Result<Self> {
-        Self::new(model, 0, simulation.every.get().unwrap_or(1), simulation)
+        let every = simulation.every.get().unwrap_or(1);
+        let quiet = Simulation { notes: Notes::default(), ..simulation.clone() };
+        Self::unsettled(model, 0, every, every, simulation.series.get().as_deref(), &quiet)
     }
 
     /// A plan that keeps these series, or the default ones, at every `every` steps.
     pub fn keeping(
+        model: &Model,
+        seed: u64,
+        steps: usize,
+        every: usize,
+        series: Option<&[String]>,
+        simulation: &Simulation,
+    ) -> Result<Self> {
+        simulation.notes.unless_asked(Self::unsettled(model, seed, steps, every, series, simulation))
+    }
+
+    /// As [`Plan::keeping`], but it leaves any questions in the notes.
+    fn unsettled(
         model: &Model,
         seed: u64,
         steps: usize,
@@ -76,7 +92,6 @@ impl Plan {
             "steps ({steps}) must be a multiple of the option every ({every})"
         );
         let Simulation { opening, market, hardware, notes, .. } = simulation;
-        notes.settled()?;
         model.require_estimates()?;
         model.repeat_warnings(notes);
         let plain = Setup::plain(opening, market, notes, model.periods_per_year());
@@ -108,12 +123,19 @@ impl Plan {
         }
         let shocks = Shocks::new(process.shocks(), seed, model.periods_per_year(), simulation)?;
         let (threads, isa) = (hardware.threads, hardware.isa());
-        Ok(Self { shocks, start: process.start(), process, names, kept, steps, every, threads, isa })
+        let allows_overflow =
+            simulation.allows_overflow && kept.iter().any(|&number| !process.tails(number).has_mean());
+        Ok(Self { shocks, start: process.start(), process, names, kept, steps, every, threads, isa, allows_overflow })
     }
 
     /// The names of the series that are kept, in order.
     pub fn series(&self) -> Vec<&str> {
         self.kept.iter().map(|&number| self.names[number].as_ref()).collect()
+    }
+
+    /// Which moments each series that is kept has.
+    pub fn tails(&self) -> Vec<Tails> {
+        self.kept.iter().map(|&number| self.process.tails(number)).collect()
     }
 
     /// The names of all the model's total-return indices, kept or not.
@@ -247,7 +269,8 @@ impl Plan {
             self.shocks.fill(&source, bridges, &mut tile, &mut ahead);
             self.process.advance(&mut tile);
             let (rows, target) = (tile.values.as_flattened(), &mut out[written..]);
-            if !dispatch!(self.isa, simd => lanes::transpose(simd, rows, &picks, lanes, target, path_len)) {
+            let is_finite = dispatch!(self.isa, simd => lanes::transpose(simd, rows, &picks, lanes, target, path_len));
+            if !is_finite && !self.allows_overflow {
                 return Err(self.overflow(first, out, written..written + picks.len()));
             }
             written += picks.len();
@@ -283,14 +306,15 @@ impl Plan {
         self.process.ranking_yield().map(|number| self.names[number].as_ref())
     }
 
-    /// Warns of a range that starts before a published set does.
-    pub fn warn_if_early(&self, first: u64, notes: &crate::data::Notes) {
+    /// Refuses a user's scenario from before a published set starts. `argument` is what the user calls it.
+    pub fn check_first(&self, argument: &str, first: u64) -> Result<()> {
         let own = self.first_scenario();
-        if first < own {
-            notes.warn(format!(
-                "this stream counts from {own}, and scenario {first} repeats its last; start from scenario {own}"
-            ));
-        }
+        ensure!(
+            first >= own,
+            Argument,
+            "this stream counts from {own}, so it has no scenario {first}; give {argument}={own}"
+        );
+        Ok(())
     }
 }
 

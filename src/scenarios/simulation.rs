@@ -66,6 +66,8 @@ pub struct Simulation {
     /// The seed and the number of scenarios, for a function that has no arguments for them.
     pub seed: Tracked<u64>,
     pub count: Tracked<usize>,
+    /// Whether a series with no mean may overflow without an error, for a caller that takes only its quantiles.
+    pub allows_overflow: bool,
 }
 
 impl Simulation {
@@ -82,6 +84,12 @@ impl Simulation {
             notes: options.notes.clone(),
             seed: options.tracked(keys::seed)?,
             count: options.tracked(|options| options.count(&SCENARIOS))?,
+            allows_overflow: false,
         })
+    }
+
+    /// The same, for a caller that takes no mean of a series that has none.
+    pub fn allowing_overflow(&self) -> Self {
+        Self { allows_overflow: true, ..self.clone() }
     }
 }

@@ -13,7 +13,7 @@ pub struct Realised {
     /// Whether each is an index, whose moves are log returns. Those of the others are changes.
     pub are_indices: Vec<bool>,
     /// Of each series' moves: the mean, the standard deviation, the skewness and the kurtosis. The last two are NaN for
-    /// a series that does not vary, and so are its correlations.
+    /// a series that does not vary, and so are its correlations. So is any figure that heavy tails leave undefined.
     pub moments: Vec<[f64; 4]>,
     pub correlations: DMatrix<f64>,
 }
@@ -80,9 +80,12 @@ pub fn realised(model: &Model, steps: usize, simulation: &Simulation) -> Result<
         let peaked = fourth - mean * (4.0 * third - mean * (6.0 * second - 3.0 * mean * mean));
         [origin + mean, variance.sqrt(), skewed / (variance * variance.sqrt()), peaked / (variance * variance)]
     };
-    let moments: Vec<[f64; 4]> = powers.iter().zip(&origin).map(moments_of).collect();
+    let mut moments: Vec<[f64; 4]> = powers.iter().zip(&origin).map(moments_of).collect();
+    for (moments, tails) in moments.iter_mut().zip(plan.tails()) {
+        (1..).zip(moments).filter(|(order, _)| f64::from(*order) >= tails.moves).for_each(|(_, it)| *it = f64::NAN);
+    }
     let correlation = |i: usize, j: usize, product: f64| match moments[i][1] * moments[j][1] {
-        0.0 => f64::NAN,
+        scale if scale == 0.0 || scale.is_nan() => f64::NAN,
         _ if i == j => 1.0,
         scale => ((product - powers[i][0] * powers[j][0] / count) / (count * scale)).clamp(-1.0, 1.0),
     };

@@ -1,13 +1,15 @@
 //! A model from a monthly history of Treasury curves: its last curve, and the NAIC's mean reversion point.
 
 use super::parameters::{LONG, PAR_YIELDS, TERMS};
-use crate::data::{Frame, Options, Series};
+use crate::data::{Date, Frame, Options, Series};
 use crate::error::Result;
 use crate::market::terms;
-use crate::model::{Family, Settings, Spec, named};
+use crate::model::{Family, Settings, Spec};
 use crate::numerics::check::show;
+use crate::stats::estimate::Fixed;
 use crate::stats::sample;
 
+const POINT: &str = "mean_reversion_point";
 const MEDIAN_MONTHS: usize = 600;
 /// The point is a whole number of quarters of one per cent.
 const POINTS_PER_UNIT: f64 = 400.0;
@@ -30,7 +32,7 @@ pub fn yields(data: &Frame) -> Result<Vec<Series>> {
 }
 
 fn mean_reversion_point(long_yields: &[f64]) -> f64 {
-    let last = |months: usize| &long_yields[long_yields.len().saturating_sub(months)..];
+    let last = |months: usize| &long_yields[long_yields.len() - months..];
     let median = sample::quantile_of_sorted(&sample::sorted(last(MEDIAN_MONTHS)), 0.5);
     let blend = 0.2 * median + 0.3 * sample::mean(last(120)) + 0.5 * sample::mean(last(36));
     (blend * POINTS_PER_UNIT).round() / POINTS_PER_UNIT
@@ -56,22 +58,25 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
         );
         spec.params.push((name.into(), value));
     }
-    // The point is set once a year, from the data to the December before.
-    let known = dates.partition_point(|date| date.year < dates[last].year);
-    let long_yields = &yields[LONG].values[..known];
-    let first =
-        long_yields.iter().position(|value| !value.is_nan()).unwrap_or(known).max(known.saturating_sub(MEDIAN_MONTHS));
-    ensure!(first < known, Data, "the mean reversion point needs 20-year yields from before {}", dates[last].year);
-    if let Some(row) = (first..known).find(|&row| long_yields[row].is_nan()) {
+    let fixed = Fixed::from_options(options)?.values(&[POINT])?[0];
+    let point = fixed.map_or_else(|| point_of_history(data, dates, &yields[LONG].values), Ok)?;
+    spec.params.push((POINT.into(), point));
+    Ok(spec)
+}
+
+/// The point is set once a year, from the data to the December before.
+fn point_of_history(data: &Frame, dates: &[Date], long_yields: &[f64]) -> Result<f64> {
+    let year = dates[dates.len() - 1].year;
+    let known = dates.partition_point(|date| date.year < year);
+    let months = long_yields[..known].iter().skip_while(|value| value.is_nan()).count();
+    ensure!(
+        months >= MEDIAN_MONTHS,
+        Data,
+        "the NAIC's mean reversion point takes {MEDIAN_MONTHS} months of 20-year yields before {year}, and the data have {months}; give a longer history, or the point itself, as with fix.{POINT}=0.035"
+    );
+    let rows = known - MEDIAN_MONTHS..known;
+    if let Some(row) = rows.clone().find(|&row| long_yields[row].is_nan()) {
         fail!(Data, "{} has no 20-year yield, which the mean reversion point needs; fill it in", data.place(row));
     }
-    if known - first < MEDIAN_MONTHS {
-        data.notes.warn(format!(
-            "the NAIC's mean reversion point takes {MEDIAN_MONTHS} months of 20-year yields before {}, and this one is from the {} that the data have; give a longer history",
-            dates[last].year,
-            known - first
-        ));
-    }
-    spec.params.extend(named([("mean_reversion_point", mean_reversion_point(&long_yields[first..]))]));
-    Ok(spec)
+    Ok(mean_reversion_point(&long_yields[rows]))
 }

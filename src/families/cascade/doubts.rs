@@ -1,4 +1,4 @@
-//! Warnings for parameters that describe their history well, and would still mislead in a projection.
+//! Warnings for parameters that describe their history well, and are unusual in a projection.
 
 use super::parameters::Cascade;
 use super::presets;
@@ -14,16 +14,15 @@ const DOMINANT_GROWTH: f64 = 6.9;
 const WILD_RATE: f64 = 2.0;
 const TAME_RATE: f64 = 0.75;
 
-pub fn warn(cascade: &Cascade, start: &State, setup: &Setup) {
+/// `wild_cash` is what [`wild_cash`] says of the projection.
+pub fn warn(cascade: &Cascade, wild_cash: Option<String>, setup: &Setup) {
     if let Some(inflation) = cascade.inflation.filter(|inflation| presets::is_historical_mean(inflation.mu)) {
         setup.notes.warn(format!(
             "inflation tends to {:.1}% a year, South Africa's past average, which section 10 of Şahin and Levitan's paper cautions against projecting; give the model your own mean, such as mu_q=0.045",
             100.0 * inflation.mu
         ));
     }
-    if shows_cash(cascade, setup.series)
-        && let Some(doubt) = wild_cash(cascade, start, setup.steps.div_ceil(cascade.steps_per_year))
-    {
+    if let Some(doubt) = wild_cash.filter(|_| shows_cash(cascade, setup.series)) {
         setup.notes.warn(doubt);
     }
 }
@@ -42,7 +41,7 @@ fn shows_cash(cascade: &Cascade, series: &[String]) -> bool {
 }
 
 /// Cash grows by the exponential of a lognormal rate, so rare scenarios take over its mean once that rate is volatile.
-fn wild_cash(cascade: &Cascade, start: &State, years: usize) -> Option<String> {
+pub fn wild_cash(cascade: &Cascade, start: &State, steps: usize) -> Option<String> {
     let (spread, borrowed) = (cascade.log_spread?, cascade.spread_on_long_normal);
     let usual = cascade.long_rate?.usual(cascade.inflation.map_or(0.0, |inflation| inflation.mu));
     let long_rate = usual.abs().max(start[Slot::LongRate as usize].abs());
@@ -50,7 +49,7 @@ fn wild_cash(cascade: &Cascade, start: &State, years: usize) -> Option<String> {
     // The log spread's mean, and its variance for shocks of size 1.
     let (mut mean, mut variance) = (start[Slot::LogSpread as usize], 0.0);
     let (mut wild_growth, mut tame_deviation) = (0.0, f64::INFINITY);
-    for _ in 0..years {
+    for _ in 0..steps.div_ceil(cascade.steps_per_year) {
         (mean, variance) = (spread.mu + spread.a * (mean - spread.mu), spread.a * spread.a * variance + 1.0);
         let reach = RARE * f64::sqrt(variance);
         let rare_rate = long_rate * libm::exp(reach * deviation - mean);
@@ -62,7 +61,7 @@ fn wild_cash(cascade: &Cascade, start: &State, years: usize) -> Option<String> {
         if tame_sigma > 0.0 { format!(", or give the model sigma_b={tame_sigma} or less") } else { String::new() };
     (wild_growth > DOMINANT_GROWTH).then(|| {
         format!(
-            "the short rate is so volatile that rare scenarios pass {}% a year, which puts the mean of cash far above its median; years of rates near zero in the data do this, so fit to a period without them{remedy}",
+            "the short rate is so volatile that rare scenarios pass {}% a year, so cash has no mean; years of rates near zero in the data do this, so fit to a period without them{remedy}",
             100.0 * WILD_RATE
         )
     })

@@ -30,7 +30,7 @@ mod variants;
 use crate::data::{Frame, Series};
 use crate::error::Result;
 use crate::model::process::{Process, Setup};
-use crate::model::{Dynamics, Family, Model, Observed};
+use crate::model::{Dynamics, Family, Model, Observed, Spec};
 use history::History;
 use parameters::Cascade;
 use variants::Part;
@@ -53,6 +53,14 @@ pub static WILKIE: Family = Family {
 
 fn of<'a>(model: &'a Model, needed: &str) -> Result<&'a Cascade> {
     model.downcast().ok_or_else(|| error!(Unsupported, "model {} has no {needed}; use a wilkie model", model.name()))
+}
+
+/// Drops the state entries that nothing read, with which a set of format 1 or 2 could be made.
+pub fn drop_idle_state(spec: &mut Spec) {
+    if spec.family.name == WILKIE.name {
+        let idle = parameters::idle_entries(spec);
+        spec.state.retain(|(name, _)| !idle.contains(name));
+    }
 }
 
 /// The series that the equations describe, as the data give them (Figures 2, 4 to 6 and 8 to 10).
@@ -96,8 +104,9 @@ pub fn split_long_rate(model: &Model, data: &Frame) -> Result<[Series; 3]> {
 impl Dynamics for Cascade {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         let start = state::start(self, setup.opening)?;
-        let projection = projection::Projection::new(self, start, setup)?;
-        doubts::warn(self, &start, setup);
+        let wild_cash = doubts::wild_cash(self, &start, setup.steps);
+        let projection = projection::Projection::new(self, start, wild_cash.is_some(), setup)?;
+        doubts::warn(self, wild_cash, setup);
         Ok(Box::new(projection))
     }
 

@@ -83,6 +83,8 @@ pub struct Cascade {
     pub mixes: Vec<Mix>,
     pub steps_per_year: usize,
     pub state: Vec<(Name, f64)>,
+    /// The entries of that state which no part of this model reads.
+    pub idle_state: Vec<Name>,
 }
 
 impl Cascade {
@@ -152,6 +154,23 @@ impl Cascade {
             mixes: Mix::all(spec)?,
             steps_per_year: spec.periods_per_year as usize,
             state: spec.state.clone(),
+            idle_state: idle_entries(spec),
         })
     }
+}
+
+/// The entries of a model's state that belong to a part, or to an average of inflation, that it does not have.
+pub fn idle_entries(spec: &Spec) -> Vec<Name> {
+    let reader = |entry: &str| match entry {
+        "inflation" => "sigma_q",
+        "ym" => "d_y",
+        "dm" => "d_d",
+        "cm" => "d_c",
+        "dividend_yield" | "yield_shock" => "sigma_y",
+        "dividend_shock" => "sigma_d",
+        "long_rate" => "sigma_c",
+        "short_rate" => "sigma_b",
+        _ => "sigma_r",
+    };
+    spec.state.iter().map(|(entry, _)| entry.clone()).filter(|entry| spec.optional(reader(entry)).is_none()).collect()
 }

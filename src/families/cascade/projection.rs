@@ -3,13 +3,13 @@
 use super::bridges::Bridges;
 use super::curves::Yield;
 use super::parameters::Cascade;
-use super::series::{ASSETS, CPI, INFLATION, LONG_RATE, MODELLED, REAL_YIELD, SHORT_RATE};
+use super::series::{ASSETS, CASH_RETURN, CPI, INFLATION, LONG_RATE, MODELLED, REAL_YIELD, SHORT_RATE};
 use super::simulate;
 use super::state::{self, State};
 use super::variants::Part;
 use crate::error::Result;
 use crate::model::Name;
-use crate::model::process::{Process, Setup};
+use crate::model::process::{Process, Setup, Tails};
 use crate::model::tile::Tile;
 use crate::numerics::lanes::{Backend, dispatch};
 use crate::numerics::random::Shock;
@@ -30,6 +30,8 @@ pub struct Projection {
     levels: [Option<f64>; MODELLED],
     start: Vec<f64>,
     bridges: Option<Bridges>,
+    /// Whether the short rate is so volatile that the rarest scenarios decide any average of cash.
+    has_wild_cash: bool,
 }
 
 fn own_series(cascade: &Cascade) -> Vec<Name> {
@@ -56,7 +58,7 @@ fn own_series(cascade: &Cascade) -> Vec<Name> {
 }
 
 impl Projection {
-    pub fn new(cascade: &Cascade, start: State, setup: &Setup) -> Result<Self> {
+    pub fn new(cascade: &Cascade, start: State, has_wild_cash: bool, setup: &Setup) -> Result<Self> {
         let (mut names, levels, mut start) = (own_series(cascade), state::levels(&start), start.to_vec());
         let mut derived: Vec<Derived> = ASSETS.map(Derived::Real).into();
         for (number, mix) in cascade.mixes.iter().enumerate() {
@@ -74,7 +76,7 @@ impl Projection {
         let bridges = (cascade.steps_per_year > 1).then(|| Bridges::new(cascade, &levels, setup.steps, start.len()));
         let bridges = bridges.transpose()?;
         start.extend(bridges.iter().flat_map(Bridges::start));
-        Ok(Self { cascade: cascade.clone(), names, derived, levels, start, bridges })
+        Ok(Self { cascade: cascade.clone(), names, derived, levels, start, bridges, has_wild_cash })
     }
 }
 
@@ -117,6 +119,18 @@ impl Process for Projection {
             None => self.levels[series],
             Some(Derived::Yield(rate)) => rate.at_start(&self.levels),
             Some(_) => Some(1.0),
+        }
+    }
+
+    fn tails(&self, series: usize) -> Tails {
+        match series.checked_sub(MODELLED).map(|number| &self.derived[number]) {
+            None if series == CASH_RETURN && self.has_wild_cash => Tails { values: 0.0, ..Tails::THIN },
+            Some(Derived::Real(nominal)) => self.tails(*nominal),
+            Some(Derived::Mix(mix, _)) => {
+                let held = self.cascade.mixes[*mix].holdings.iter().filter(|(_, weight)| *weight > 0.0);
+                held.fold(Tails::THIN, |tails, &(asset, _)| tails.heavier(self.tails(asset)))
+            }
+            _ => Tails::THIN,
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::parameters::Cascade;
 use super::series::{DIVIDEND_YIELD, INFLATION, LONG_RATE, MODELLED, REAL_YIELD, SHORT_RATE, is_index};
+use crate::data::list;
 use crate::error::Result;
 use crate::model::{Opening, Start};
 use crate::numerics::check::{self, show};
@@ -61,6 +62,13 @@ pub fn levels(state: &State) -> [Option<f64>; MODELLED] {
 }
 
 pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
+    let idle = cascade.idle_state.iter().map(|entry| format!("state.{entry}"));
+    ensure!(
+        cascade.idle_state.is_empty(),
+        Model,
+        "no part of this model reads {}; leave that out, or choose a model that has the part",
+        list(idle, "or")
+    );
     let choice = opening.start();
     ensure!(
         choice != Some(Start::Data) || !cascade.state.is_empty(),

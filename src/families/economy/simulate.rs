@@ -6,12 +6,13 @@
 use super::bond_fund::Sources;
 use super::part::{Part, Role};
 use super::whole::Economy;
-use crate::data::{Notes, list, quoted};
+use crate::data::{list, quoted};
 use crate::error::Result;
+use crate::families::equity::index;
 use crate::families::rates::inflation::{CPI, REAL_FACTORS};
 use crate::families::rates::simulate::{CASH, FACTORS, INTEREST};
 use crate::model::drivers::Driven;
-use crate::model::process::{Measure, Process, Setup};
+use crate::model::process::{Measure, Process, Setup, Tails};
 use crate::model::tile::{Place, Tile};
 use crate::model::{Mixer, Name};
 use crate::numerics::random::Shock;
@@ -42,7 +43,8 @@ struct Parts {
 pub fn process(economy: &Economy, setup: &Setup) -> Result<Box<dyn Process>> {
     let mut parts = Parts::default();
     for &index in &economy.order {
-        let (part, notes) = (&economy.parts[index], Notes::default());
+        let part = &economy.parts[index];
+        let notes = setup.notes.aside();
         let of_part = Setup { economy: Some(economy.measure), notes: &notes, ..*setup };
         parts.add(economy, index, &of_part).map_err(|error| part.blamed(error))?;
         notes.warnings().into_iter().for_each(|warning| setup.notes.warn(format!("part {}: {warning}", part.name)));
@@ -125,6 +127,13 @@ impl Parts {
                     Model,
                     "a risk_premium needs interest rates to be added to; add a part hull-white or g2, or give expected_return in its place"
                 );
+                if economy.measure == Measure::RealWorld && index::lacks_growth(part.model.spec()) {
+                    let name = &part.name;
+                    let premium = economy.rates().map_or(String::new(), |_| format!("{name}.risk_premium=0.04 or "));
+                    setup.notes.ask(format!(
+                        "the fund {name} has no real-world growth; give the economy an entry such as {premium}{name}.expected_return=0.08"
+                    ));
+                }
                 Ok((process, Vec::new()))
             }
         }
@@ -157,6 +166,15 @@ impl Process for Parts {
     fn starting_value(&self, series: usize) -> Option<f64> {
         let owner = self.placed.iter().find(|placed| placed.place.series.contains(&series))?;
         owner.process.starting_value(series - owner.place.series.start)
+    }
+
+    /// A mix has the tails of the heaviest fund that it holds.
+    fn tails(&self, series: usize) -> Tails {
+        let Some(owner) = self.placed.iter().find(|placed| placed.place.series.contains(&series)) else {
+            return Tails::THIN;
+        };
+        let own = owner.process.tails(series - owner.place.series.start);
+        owner.inputs.iter().fold(own, |tails, &input| tails.heavier(self.tails(input)))
     }
 
     fn require(&self, wanted: &mut [bool]) {

@@ -1,14 +1,15 @@
 //! The step from a model's log returns to its index, with the drift that its market or its economy gives it.
 
 use crate::error::Result;
-use crate::model::process::{Process, Setup};
+use crate::market::quotes::Quotes;
+use crate::model::process::{Process, Setup, Tails};
 use crate::model::tile::{Place, Tile};
-use crate::model::{Name, Parameter, Spec, Unit};
+use crate::model::{Name, Parameter, Spec, Unit, calibration};
 use crate::numerics::check;
 use crate::numerics::lanes::{Backend, Lanes, Pack, Row, dispatch, in_parts};
 use crate::numerics::random::Shock;
 
-const INDEX: usize = 0;
+pub const INDEX: usize = 0;
 const LOG_RETURN: usize = 1;
 /// The number of a return model's first series of its own.
 pub const FIRST_EXTRA: usize = 2;
@@ -47,6 +48,37 @@ impl Growth {
     }
 }
 
+/// Whether a model was calibrated to prices, and has been given no growth in the real world.
+pub fn lacks_growth(spec: &Spec) -> bool {
+    let is_growth = |name: &str| REAL_WORLD.iter().any(|it| it.name == name);
+    (spec.family.parameters)(&spec.settings).iter().any(|it| is_growth(it.name))
+        && !spec.params.iter().any(|(name, _)| is_growth(name))
+}
+
+/// States the growth with which a fund's scenarios were made for a set of format 1 or 2: interest, if there was any,
+/// plus any premium.
+pub fn state_stored_growth(spec: &mut Spec, has_interest: bool) {
+    let [expected, premium] = REAL_WORLD.map(|it| it.name);
+    if lacks_growth(spec) {
+        spec.params.push((premium.into(), 0.0));
+    }
+    for (name, _) in spec.params.iter_mut().filter(|(name, _)| name == premium && !has_interest) {
+        *name = expected.into();
+    }
+}
+
+/// Keeps the at-the-money volatilities that a model was calibrated to, so that the market tests can judge its fit.
+pub fn keep_quotes(spec: &mut Spec, quotes: &Quotes) {
+    for (term, volatility) in quotes.at_the_money().unwrap_or_default() {
+        spec.add_report(format!("{}{}", calibration::QUOTE, check::show(term)), volatility);
+    }
+}
+
+/// The tails of a series of a model whose log returns have moments only below this order, in both directions.
+pub fn tails_from(order: f64, series: usize) -> Tails {
+    if series == INDEX { Tails { values: 0.0, moves: order } } else { Tails::of_order(order) }
+}
+
 /// Adds `index` and `log_return` to a process that calls [`record`] and has a mean of its own, whatever the market.
 pub fn real_world(returns: impl Process + 'static) -> Box<dyn Process> {
     Indexed::boxed(returns, Earnings::Nothing, false)
@@ -67,18 +99,14 @@ pub fn indexed(returns: impl Process + 'static, growth: Growth, setup: &Setup) -
         (Growth::Own, _) => (Earnings::Nothing, false),
         (Growth::Expected(rate), _) => (each_step(rate), false),
         (Growth::Premium(rate), Some(_)) => (each_step(rate), true),
-        (Growth::Premium(rate), None) => {
-            setup.notes.warn("outside an economy there is no interest, so the index grows by its risk_premium alone; give the entry expected_return in its place");
-            (each_step(rate), true)
-        }
-        (Growth::Unstated, Some(_)) => {
-            setup.notes.warn(
-                "the fund has no real-world growth beyond interest; give it the entry risk_premium or expected_return",
-            );
+        (Growth::Premium(_), None) => {
+            setup.notes.ask("outside an economy there is no interest for the model's risk_premium to be added to; give it an entry such as expected_return=0.08 in its place");
             (Earnings::Nothing, true)
         }
+        // An economy asks for itself, as it knows the name of the part.
+        (Growth::Unstated, Some(_)) => (Earnings::Nothing, true),
         (Growth::Unstated, None) => {
-            setup.notes.warn("the model has no real-world growth, so its index averages 1 at every term; give it an entry such as expected_return=0.08");
+            setup.notes.ask("the model describes prices, and has no real-world growth; give it an entry such as expected_return=0.08");
             (Earnings::Nothing, true)
         }
     };
@@ -95,7 +123,7 @@ enum Earnings {
 }
 
 struct Indexed<P> {
-    /// Its `series` are only the extra ones.
+    /// Its `series` are only the extra ones, but its `tails` go by the numbers of the whole.
     returns: P,
     /// The two series after it are the discount factor and the drift.
     place: Place,
@@ -138,6 +166,10 @@ impl<P: Process> Process for Indexed<P> {
             Some(extra) if series < self.place.series.end => self.returns.starting_value(extra),
             _ => [INDEX, self.place.series.end].contains(&series).then_some(1.0),
         }
+    }
+
+    fn tails(&self, series: usize) -> Tails {
+        if series < self.place.series.end { self.returns.tails(series) } else { Tails::THIN }
     }
 
     fn earns_drift(&self) -> bool {

@@ -80,7 +80,17 @@ fn goodness_of_fit(call: &Call) -> Result<Table> {
 fn bootstrap(call: &Call, model: &Model, count: usize, bins: usize, found: &Uniformity) -> Result<[f64; 2]> {
     let replicates = limits::REPLICATES.check(call.options.count(&REFITS)?)?;
     let simulation = Simulation::from_options(&Options::default().or_else(&keys::THREADS, "1"))?;
-    let plan = Plan::keeping(model, keys::seed(&call.options)?, count, 1, Some(&["log_return".into()]), &simulation)?;
+    // These histories only stand in for the data, so no limit on how far the fit may be projected applies to them.
+    let mut truth = model.spec().clone();
+    truth.void_report();
+    let plan = Plan::keeping(
+        &Model::new(truth)?,
+        keys::seed(&call.options)?,
+        count,
+        1,
+        Some(&["log_return".into()]),
+        &simulation,
+    )?;
     let replicate = |number: usize| {
         let returns = plan.run(number as u64, 1)?;
         let fitted = refit(model.name(), model.spec().settings.get(&DIST), &returns, model.periods_per_year(), true)?;

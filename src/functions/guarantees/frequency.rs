@@ -3,7 +3,7 @@
 use super::pricer::{Pricer, european_options};
 use super::pricing::{DIVIDEND_YIELD, RATE, SPOT, STRIKE, YEARS};
 use crate::data::{Cell, Date, Frame, Series, Table, keys};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::functions::call::Call;
 use crate::functions::diagnostics::refit::refit;
 use crate::functions::models::fitting::{DATA, MODEL_NAME};
@@ -56,11 +56,15 @@ fn by_frequency(call: &Call) -> Result<Table> {
         let value = || {
             let model = refit(&name, "normal", returns, *per_year, data.returns_are_decimal()?)?;
             let mut pricer = Pricer::new(call, &model)?;
-            let price = pricer.price(Right::Put, terms)?;
+            let price = match pricer.price(Right::Put, terms) {
+                // The fit has failed, or cannot be projected so far, and its status says why.
+                Err(error) if error.kind() == ErrorKind::Model && !model.spec().warnings().is_empty() => None,
+                price => Some(price?),
+            };
             pricer.finish();
             // Each fit's doubts belong to its own row.
             let status = model.spec().reported("status").map(Cell::to_string);
-            Ok((Some(price), status.into_iter().chain(model.spec().warnings()).collect::<Vec<_>>().join("; ")))
+            Ok((price, status.into_iter().chain(model.spec().warnings()).collect::<Vec<_>>().join("; ")))
         };
         let (price, status) = match progress::part(index, samples.len(), value) {
             Err(error) if index > 0 && !error.is_fatal() => (None, format!("not fitted: {error}")),

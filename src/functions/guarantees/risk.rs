@@ -77,7 +77,7 @@ pub static FUNCTIONS: &[Function] = &[
                 keys::confidence(&call.options)?,
                 &Method::from_options(&call.options)?,
             )?) {
-                table.push(row![name, i.estimate, i.std_error, i.lower, i.upper]);
+                table.push(row![name, i.estimate, i.std_error, i.lower, Some(i.upper).filter(|it| !it.is_nan())]);
             }
             Ok(table)
         },
@@ -85,7 +85,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "posterior",
         category: category::GUARANTEES,
-        help: "The posterior of rsln2's parameters by seeded Metropolis-Hastings, with credible intervals and convergence diagnostics. r_hat should be under 1.05.",
+        help: "The posterior of rsln2's parameters by seeded Metropolis-Hastings, with credible intervals and convergence diagnostics. The estimates are missing unless every r_hat is at most 1.05.",
         arguments: &[DATA, Argument::options("from=1956;draws=2000")],
         options: posterior_options,
         has_chart: false,
@@ -139,6 +139,18 @@ fn by_parameter(posterior: &Posterior) -> impl Iterator<Item = (&'static str, Ve
     posterior.names().into_iter().enumerate().map(move |(index, name)| (name, draws(index)))
 }
 
+fn require_mixed(posterior: &Posterior) -> Result<()> {
+    for (name, chains) in by_parameter(posterior) {
+        let r_hat = Convergence::of(&chains).r_hat;
+        ensure!(
+            r_hat <= MOST_R_HAT,
+            NoSolution,
+            "the chains have not converged: r_hat of {name} is {r_hat:.3}; raise the option draws"
+        );
+    }
+    Ok(())
+}
+
 fn posterior(call: &Call) -> Result<Table> {
     let confidence = keys::confidence(&call.options)?;
     let posterior = Posterior::from_options(&call.frame("data")?, &call.options)?;
@@ -152,14 +164,15 @@ fn posterior(call: &Call) -> Result<Table> {
         "effective_draws",
         "acceptance_rate",
     ]);
+    let has_mixed = require_mixed(&posterior).inspect_err(|error| call.notes.add(error.to_string())).is_ok();
     for (name, chains) in by_parameter(&posterior) {
         let (i, convergence) = (Interval::of_draws(&chains.concat(), confidence), Convergence::of(&chains));
         table.push(row![
             name,
-            i.estimate,
-            i.std_error,
-            i.lower,
-            i.upper,
+            has_mixed.then_some(i.estimate),
+            has_mixed.then_some(i.std_error),
+            has_mixed.then_some(i.lower),
+            has_mixed.then_some(i.upper),
             convergence.r_hat,
             convergence.effective_draws.round(),
             posterior.acceptance_rate
@@ -171,14 +184,7 @@ fn posterior(call: &Call) -> Result<Table> {
 fn guarantee_posterior(call: &Call) -> Result<Table> {
     let (valuation, confidence) = (valuation(call)?, keys::confidence(&call.options)?);
     let posterior = Posterior::from_options(&call.frame("data")?, &call.options)?;
-    for (name, chains) in by_parameter(&posterior) {
-        let r_hat = Convergence::of(&chains).r_hat;
-        ensure!(
-            r_hat <= MOST_R_HAT,
-            NoSolution,
-            "the chains have not converged: r_hat of {name} is {r_hat:.3}; raise the option draws"
-        );
-    }
+    require_mixed(&posterior)?;
     let mut table = Table::with_header(["measure", "mean", "std_dev", "lower", "upper", "predictive"]);
     for (name, (i, predictive)) in
         MEASURES.into_iter().zip(valuation.bayesian(&posterior, confidence, &Method::from_options(&call.options)?)?)

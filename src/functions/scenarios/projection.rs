@@ -21,7 +21,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "funnel",
         category: category::SCENARIOS,
-        help: "The funnel of doubt: the mean and percentiles of each series at the end of each year.",
+        help: "The funnel of doubt: the mean and percentiles of each series at the end of each year. A mean that does not exist, as under fat tails, is missing.",
         arguments: &[
             Argument::model("za-2018;mu_q=0.045"),
             Argument::new("years", Kind::Number, "The horizon in years.", "10"),
@@ -60,23 +60,34 @@ pub fn yearly_stride(steps: usize, periods_per_year: f64) -> usize {
     if every as f64 == periods_per_year && steps.is_multiple_of(every) { every } else { 1 }
 }
 
+/// A quantile of a series with no mean can be too large for a double, and is then missing.
+fn unless_overflowed(quantile: f64) -> Cell {
+    quantile.is_finite().then_some(quantile).into()
+}
+
 fn funnel(call: &Call) -> Result<Table> {
     let (model, probabilities) = (call.model()?, call.list("probabilities")?);
     probabilities.iter().try_for_each(|&probability| check::level("each of probabilities", probability).map(drop))?;
     let periods_per_year = model.periods_per_year();
     let steps = steps_in(call.number("years")?, periods_per_year)?;
-    let simulation = call.simulation()?;
+    let simulation = call.simulation()?.allowing_overflow();
     let plan = Plan::thinned(&model, 0, steps, yearly_stride(steps, periods_per_year), &simulation)?;
     let (names, kept_steps) = (plan.series(), plan.kept_steps());
     let percentiles = probabilities.iter().map(|probability| format!("p{}", (probability * 1e12).round() / 1e10));
     let mut table =
         call.result(["series", "year", "mean"].map(String::from).into_iter().chain(percentiles), plan.path_len())?;
     let at_once = VALUES_AT_ONCE / kept_steps.len().saturating_mul(*simulation.count.get());
+    for (name, _) in names.iter().zip(plan.tails()).filter(|(_, tails)| !tails.has_mean()) {
+        call.notes.add(format!("the tails of {name} are too heavy for it to have a mean"));
+    }
     for group in names.chunks(at_once.max(1)) {
         let series: Vec<String> = group.iter().map(|&name| name.into()).collect();
-        let summaries = ScenarioSet::run(&model, steps, plan.every, &series, &simulation)?.summarise(|_, sorted| {
+        let scenarios = ScenarioSet::run(&model, steps, plan.every, &series, &simulation)?;
+        let tails = scenarios.plan.tails();
+        let summaries = scenarios.summarise(|place, sorted| {
+            let mean = tails[place % group.len()].has_mean().then(|| sample::mean(sorted));
             let quantiles = probabilities.iter().map(|&probability| sample::quantile_of_sorted(sorted, probability));
-            std::iter::once(sample::mean(sorted)).chain(quantiles).map(Cell::from).collect::<Vec<_>>()
+            std::iter::once(mean.into()).chain(quantiles.map(unless_overflowed)).collect::<Vec<Cell>>()
         })?;
         for (place, &name) in group.iter().enumerate() {
             for (step, summary) in kept_steps.clone().zip(summaries[place..].iter().step_by(group.len())) {
@@ -119,7 +130,7 @@ fn backtest(call: &Call) -> Result<Table> {
         Some(history) => Ok(history.funds.into_iter().zip(history.returns).flat_map(Actual::of_fund).collect()),
         None => Ok(model.observed(&data)?.into_iter().map(Actual::from).collect()),
     };
-    for outcome in backtest::backtest(&data, known, fit, actual, &call.simulation()?)? {
+    for outcome in backtest::backtest(&data, known, fit, actual, &call.simulation()?.allowing_overflow())? {
         let [lower_99, lower_95, median, upper_95, upper_99] = outcome.bands;
         let outside = match outcome.actual {
             Some(actual) if !(lower_99..=upper_99).contains(&actual) => "99% band",
@@ -133,8 +144,8 @@ fn backtest(call: &Call) -> Result<Table> {
             lower_99,
             lower_95,
             median,
-            upper_95,
-            upper_99,
+            unless_overflowed(upper_95),
+            unless_overflowed(upper_99),
             outcome.percentile,
             outside
         ]);

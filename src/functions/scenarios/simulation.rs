@@ -1,10 +1,10 @@
 //! Functions that give scenarios.
 
-use crate::data::{Cell, Key, Notes, Table};
+use crate::data::{Cell, Key, Table};
 use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::scenarios::{self, Plan, Simulation};
+use crate::scenarios::{self, Plan};
 
 pub const SEED: Argument =
     Argument::new("seed", Kind::Number, "The seed: a whole number that fixes every scenario.", "42");
@@ -57,9 +57,7 @@ pub static FUNCTIONS: &[Function] = &[
         options: scenarios::options,
         has_chart: false,
         run: |call| {
-            // Nothing is projected, so a projection's warnings are not due.
-            let simulation = Simulation { notes: Notes::default(), ..call.simulation()? };
-            let plan = Plan::for_names(&call.model()?, &simulation)?;
+            let plan = Plan::for_names(&call.model()?, &call.simulation()?)?;
             Ok(Table::new(1, plan.series().into_iter().map(Cell::from).collect()))
         },
     },
@@ -76,7 +74,7 @@ pub fn scenario_number(scenario: u64) -> Cell {
 
 fn simulate_path(call: &Call) -> Result<Table> {
     let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
-    plan.warn_if_early(call.big_count("scenario")?, &call.notes);
+    plan.check_first("scenario", call.big_count("scenario")?)?;
     let series = plan.series();
     let mut table = call.result([&["step"], series.as_slice()].concat(), plan.kept_steps().len())?;
     for (step, values) in plan.kept_steps().zip(plan.run(call.big_count("scenario")?, 1)?.chunks(series.len())) {
@@ -89,7 +87,7 @@ fn simulate_path(call: &Call) -> Result<Table> {
 fn simulate(call: &Call) -> Result<Table> {
     let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
     let (first, count, series) = (call.big_count("first_scenario")?, call.count("count")?, plan.series());
-    plan.warn_if_early(first, &call.notes);
+    plan.check_first("first_scenario", first)?;
     let is_wide = call.options.choice(&LAYOUT)? == "wide";
     call.options.finish()?;
     let rows = plan.len(first, count)? / if is_wide { plan.path_len() } else { series.len() };

@@ -6,7 +6,7 @@ use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::model::{Model, REGIME, START};
 use crate::numerics::{check, limits};
-use crate::scenarios::Plan;
+use crate::scenarios::{Plan, Simulation};
 use crate::stats::tail::Draws;
 
 const VARIANCE_SCENARIOS: Key =
@@ -33,7 +33,8 @@ pub static FUNCTIONS: &[Function] = &[Function {
 
 fn term_structure(call: &Call) -> Result<Table> {
     let (model, terms, simulation) = (call.model()?, call.list("terms")?, call.simulation()?);
-    let simulates_volatility = || Plan::keeping(&model, 0, 1, 1, Some(&["volatility".into()]), &simulation).is_ok();
+    let of_volatility = Simulation { series: Some(vec!["volatility".into()]).into(), ..simulation.clone() };
+    let simulates_volatility = || Plan::for_names(&model, &of_volatility).is_ok();
     let ratio =
         call.options.optional_number(&RATIO)?.map(|ratio| check::positive("option ratio", ratio)).transpose()?;
     if let Some(ratio) = ratio.filter(|ratio| !(0.5..=3.0).contains(ratio)) {
@@ -48,9 +49,7 @@ fn term_structure(call: &Call) -> Result<Table> {
         exact => exact?.into_iter().map(|volatility| (volatility, 0.0)).collect(),
     };
     if model.properties().iter().any(|(name, verdict)| name == "stationary" && verdict.text() != Some("yes")) {
-        call.notes.warn(
-            "the model is not stationary, so its volatility settles at no long-run level; fit it with the option long_run_volatility",
-        );
+        call.notes.warn("the model is not stationary, so its volatility settles at no long-run level");
     }
     for (&term, (volatility, error)) in terms.iter().zip(figures) {
         table.push(row![term, volatility, error].into_iter().chain(ratio.map(|ratio| (ratio * volatility).into())));

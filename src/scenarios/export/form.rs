@@ -87,13 +87,4 @@ impl Form {
             choice,
         })
     }
-
-    /// The oldest format of manifest that describes such files.
-    pub fn format(&self) -> u64 {
-        let is_first = matches!(self.layout, Layout::Long | Layout::Wide | Layout::Parquet)
-            && !self.has_step_zero
-            && self.renames.is_empty()
-            && self.choice == Choice::All;
-        if is_first { 1 } else { 2 }
-    }
 }

@@ -55,7 +55,10 @@ pub fn checksum(path: &Path) -> Result<String> {
 }
 
 fn set_from_options(manifest: &Manifest, hardware: &str, notes: &Notes) -> Result<Set> {
-    Set::from_options(manifest, &Options::parse(&format!("{};{hardware}", manifest.options), &options())?.noting(notes))
+    Set::from_options(
+        manifest,
+        &Options::parse(&format!("{};{hardware}", manifest.options()), &options())?.noting(notes),
+    )
 }
 
 /// Writes the set. A manifest that already has a checksum of the values must be matched.
@@ -77,7 +80,7 @@ fn write(mut manifest: Manifest, hardware: &str, folder: &Path, notes: &Notes) -
     ensure!(is_same, Data, "the regenerated scenarios do not match the manifest's checksum; it has been edited");
     manifest.files = names().map(String::from).zip(checksums).collect();
     (manifest.values_sha256, manifest.series) = (values, set.plan.series().join(","));
-    (manifest.format, manifest.chosen) = (set.form.format(), set.chosen.clone());
+    manifest.chosen = set.chosen.clone();
     staging.publish(names(), &manifest.to_json())?;
     Ok(manifest)
 }

@@ -6,7 +6,6 @@ use super::manifest::Manifest;
 use super::ranking;
 use crate::data::Options;
 use crate::error::Result;
-use crate::families::registry;
 use crate::model::Model;
 use crate::numerics::{limits, progress};
 use crate::scenarios::engine::check_range;
@@ -68,25 +67,23 @@ fn chosen(choice: &Choice, model: &Model, manifest: &Manifest, simulation: &Simu
 
 impl Set {
     pub fn from_options(manifest: &Manifest, options: &Options) -> Result<Self> {
-        let (model, simulation) =
-            (registry::read(&manifest.model.to_string().into())?, Simulation::from_options(options)?);
+        let model = manifest.model()?;
+        let simulation = Simulation::from_options(options)?;
         let (plan, form) =
             (Plan::new(&model, manifest.seed, manifest.steps, &simulation)?, Form::from_options(options)?);
         let (first, count) = (manifest.first_scenario, manifest.count);
         check_range(first, count)?;
-        // These files have no labels, so a reader would take each row for the scenario before it.
-        let is_unlabelled = matches!(form.layout, Layout::Academy(_)) && !matches!(form.choice, Choice::Listed(_));
-        let own_first = plan.first_scenario();
-        ensure!(
-            !is_unlabelled || first >= own_first,
-            Argument,
-            "this stream counts from {own_first}; give first_scenario {own_first}"
-        );
+        // A stored set may start at scenario 0 of a published stream, which repeats the last.
+        if !manifest.is_stored() {
+            match &form.choice {
+                Choice::Listed(listed) => listed.iter().try_for_each(|&number| plan.check_first("only", number))?,
+                _ => plan.check_first("first_scenario", first)?,
+            }
+        }
         let chosen = progress::span(0.0, 0.0, || chosen(&form.choice, &model, manifest, &simulation))?;
         if chosen.is_none() {
             plan.check_scenarios(first, count)?;
         }
-        plan.warn_if_early(chosen.iter().flatten().copied().min().unwrap_or(first), &simulation.notes);
         let steps = form.has_step_zero.then_some(0).into_iter().chain(plan.kept_steps());
         let sheets = layout::sheets(&form, &plan.series(), steps)?;
         let start = plan

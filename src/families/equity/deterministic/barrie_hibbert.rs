@@ -41,7 +41,7 @@ pub static BARRIE_HIBBERT: Family = Family {
     summary: "Implied volatility that tends exponentially to a long-run level",
     parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD].concat(),
     is_continuous: true,
-    reports: &["sse", "rmse"],
+    reports: &["sse", "rmse", "quote"],
     build: |spec| {
         let level = |name| spec.checked(name, "lie from 0 to 5 (0.2 for 20%)", |sigma| (0.0..=5.0).contains(&sigma));
         let (sigma0, alpha, sigma_inf) = (level("sigma0")?, spec.non_negative("alpha")?, level("sigma_inf")?);
@@ -126,7 +126,8 @@ impl Process for Curve {
 }
 
 fn fit(_: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
-    let mut levels = Quotes::read(data)?.at_the_money()?;
+    let quotes = Quotes::read(data)?;
+    let mut levels = quotes.at_the_money()?;
     let mut fixed = Fixed::from_options(options)?.values(&PARAMETERS.map(|it| it.name))?;
     let long_run = || quotes::volatility("option long_run_volatility", options.number(&LONG_RUN)?);
     match options.choice(&CALIBRATION)? {
@@ -141,7 +142,8 @@ fn fit(_: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
         }
         _ => {}
     }
-    let spec = calibrate(&levels, &fixed)?;
+    let mut spec = calibrate(&levels, &fixed)?;
+    index::keep_quotes(&mut spec, &quotes);
     Ok(Spec { periods_per_year: data.stated_periods_per_year()?.unwrap_or(spec.periods_per_year), ..spec })
 }
 

@@ -1,5 +1,6 @@
 //! The named models of the family, and the checks on their parameters.
 
+use super::parameters::{DATA_VOLATILITY, GROWTH};
 use super::recursion::{Form, Garch};
 use super::{DIST, fit};
 use crate::error::Result;
@@ -14,6 +15,7 @@ macro_rules! family {
             settings: &[&DIST],
             parameters: |settings| declared(&[$(stringify!($parameter)),+], $name, settings),
             state: &["variance", "return"],
+            reports: &[DATA_VOLATILITY],
             build,
             fit: Some(fit::fit),
             fit_options: &[&LONG_RUN, &RANDOM_STARTS],
@@ -31,9 +33,11 @@ family!(EGARCH, "egarch", "Exponential GARCH (Nelson)", [mu omega alpha beta gam
 family!(NGARCH, "ngarch", "Power GARCH (Higgins and Bera)", [mu omega alpha beta delta]);
 family!(APARCH, "aparch", "Asymmetric power GARCH (Ding, Granger and Engle)", [mu omega alpha beta gamma delta]);
 
+const MU: Parameter = Parameter::new("mu", Unit::MeanPerPeriod, -0.35, 0.35);
+
 fn declared(names: &[&'static str], family: &str, settings: &Settings) -> Vec<Parameter> {
     let declare = |name| match name {
-        "mu" => Parameter::new(name, Unit::MeanPerPeriod, -0.35, 0.35),
+        "mu" => MU,
         // Only where the recursion is in the variance itself is omega a variance.
         "omega" if !["egarch", "ngarch", "aparch"].contains(&family) => {
             Parameter::new(name, Unit::VariancePerPeriod, 0.0, 0.16)
@@ -41,7 +45,8 @@ fn declared(names: &[&'static str], family: &str, settings: &Settings) -> Vec<Pa
         "alpha" => Parameter::new(name, Unit::Number, -1.0, 2.0),
         _ => Parameter::any(name),
     };
-    names.iter().copied().chain((settings.get(&DIST) == "t").then_some("nu")).map(declare).collect()
+    let estimated = names.iter().copied().chain((settings.get(&DIST) == "t").then_some("nu"));
+    estimated.map(declare).chain([MU.named(GROWTH).replacing(MU.name)]).collect()
 }
 
 fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
@@ -50,7 +55,7 @@ fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
         match (name.as_ref(), model.form) {
             ("a", _) => spec.stationary(name),
             ("nu", _) => spec.checked(name, "be above 2 and at most 1000000", |nu| nu > 2.0 && nu <= 1e6),
-            ("mu", _) | (_, Form::Log) => spec.param(name),
+            ("mu" | GROWTH, _) | (_, Form::Log) => spec.param(name),
             ("omega", _) => spec.checked(name, "be above 0", |omega| omega > 0.0),
             ("delta", _) => spec.checked(name, "lie from 0.1 to 10", |delta| (0.1..=10.0).contains(&delta)),
             ("gamma", Form::Square) => spec.checked(name, "be at least -alpha", |gamma| gamma >= -model.alpha),

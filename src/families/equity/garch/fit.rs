@@ -1,16 +1,16 @@
 //! Maximum likelihood for the GARCH family: from the options to the search, and from its peak to the model.
 
 use super::layout::{Layout, Omega};
-use super::parameters::NAMES;
+use super::parameters::{GROWTH, NAMES};
 use super::recursion::Garch;
 use super::{doubts, search};
 use crate::data::{Frame, Options, keys};
 use crate::error::Result;
-use crate::families::equity::returns::{ExtraStarts, LONG_RUN, Sample};
+use crate::families::equity::returns::{ExtraStarts, LONG_RUN, Sample, qualify};
 use crate::model::{Family, Settings, Spec, named};
 use crate::numerics::check;
 use crate::numerics::lanes::Isa;
-use crate::stats::estimate::{Fixed, StandardErrors};
+use crate::stats::estimate::{Estimate, Fixed, StandardErrors};
 
 pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
     let (sample, spec) = Sample::read(family, Settings::from_options(family, options)?, data)?;
@@ -56,17 +56,32 @@ pub fn estimate(sample: &Sample, mut spec: Spec, controls: &Controls, isa: Isa) 
     let places = names.iter().filter_map(|name| NAMES.iter().position(|known| known == name)).collect();
     let (blank, variance) = (Garch::blank(&spec), sample.deviation * sample.deviation);
     let layout = Layout { blank, names, places, fixed, variance, omega, moves_falls: false };
-    let mut estimate =
-        search::estimate(&layout, sample, controls.extra_starts, controls.errors, isa, controls.threads)?;
+    let estimate = search::estimate(&layout, sample, controls.extra_starts, controls.errors, isa, controls.threads)?;
     let mut values = blank.values();
     layout.places.iter().zip(&estimate.values).for_each(|(&place, &value)| values[place] = value);
     let model = blank.with_values(values);
     let variances = model.variances(&sample.returns);
-    let flaw = doubts::flaw(&model, sample, &variances);
-    estimate.converged &= flaw.is_none();
-    spec.record(&[estimate], sample.returns.len());
-    doubts::review(&mut spec, &model, &layout, sample, flaw);
+    let flaw = doubts::flaw(&model, &layout, sample, &variances, estimate.converged);
+    spec.record(&[Estimate { converged: estimate.converged && flaw.is_none(), ..estimate }], sample.returns.len());
+    if layout.fixed_at("mu").is_none() {
+        record_growth(&mut spec, &model, sample);
+    }
+    match flaw {
+        Some(flaw) => qualify(&mut spec, flaw.status, flaw.explanation.into()),
+        None if controls.long_run_volatility.is_none() => doubts::review_level(&mut spec, &model, sample),
+        None => {}
+    }
     let last = [variances.last(), sample.returns.last()].into_iter().flatten().copied();
     spec.state = named(["variance", "return"].into_iter().zip(last));
     Ok(spec)
+}
+
+/// The likelihood weights calm periods most, and markets rise in those, so `mu` outgrows the data. Projections take the
+/// data's own mean, which has the standard error of a mean.
+fn record_growth(spec: &mut Spec, model: &Garch, sample: &Sample) {
+    let clustering = (1.0 + model.a) / (1.0 - model.a);
+    let variance = clustering * sample.deviation * sample.deviation / sample.returns.len() as f64;
+    spec.params.push((GROWTH.into(), sample.mean));
+    spec.add_report(format!("se.{GROWTH}"), variance.sqrt());
+    spec.add_report(format!("cov.{GROWTH}.{GROWTH}"), variance);
 }

@@ -30,14 +30,19 @@ impl Garch {
         (persistence.abs() < 1.0).then(|| self.omega / (1.0 - persistence))
     }
 
-    pub(super) fn long_run_volatility(&self, periods_per_year: f64) -> Option<f64> {
+    pub(super) fn long_run_volatility(&self) -> Option<f64> {
         let level = self.long_run_level()?;
-        Some((self.variance_at(level) * self.long_run_multiplier() * periods_per_year).sqrt())
+        Some((self.variance_at(level) * self.long_run_multiplier() * self.periods_per_year).sqrt())
     }
 
     /// Whether the expected variance has a closed form. Under `egarch` with t innovations it is not even finite.
     pub(super) fn has_closed_form(&self) -> bool {
         if self.form == Form::Log { self.nu.is_none() } else { self.delta == 2.0 }
+    }
+
+    /// Whether the variance grows with the exponential of a Student t shock, which has no moments.
+    pub(super) fn has_exponential_of_t(&self) -> bool {
+        self.form == Form::Log && self.nu.is_some() && self.alpha + self.gamma.abs() > 0.0
     }
 
     /// `ln E[exp(weight * news)]` for `egarch` with normal innovations.
@@ -69,6 +74,12 @@ impl Garch {
 
     /// The variance of the cumulative log return to each horizon, per period.
     pub(super) fn mean_variances(&self, periods: &[f64], from_data: bool) -> Result<Vec<f64>> {
+        self.check_horizon(periods.iter().copied().fold(0.0, f64::max))?;
+        ensure!(
+            !self.has_exponential_of_t(),
+            NoSolution,
+            "egarch with t innovations has an infinite expected variance, so it has no volatility by term; fit it with dist=normal, or fit gjr with dist=t"
+        );
         ensure!(self.has_closed_form(), Unsupported, "has no closed form for its expected variance; simulate it");
         let (mut level, _, mut mean_square) = self.opening(from_data)?;
         let news =
@@ -93,9 +104,9 @@ impl Garch {
         })
     }
 
-    pub(super) fn describe(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
+    pub(super) fn describe(&self) -> Vec<(String, Cell)> {
         let (persistence, level) = (self.persistence(), self.long_run_level());
-        let volatility = self.long_run_volatility(periods_per_year);
+        let volatility = self.long_run_volatility();
         let half_life = level.map(|_| log(0.5) / log(persistence.abs()));
         let verdict = if level.is_some() { "yes" } else { "no: the variance does not return to a long-run level" };
         let mut rows: Vec<(&str, Cell)> = vec![
@@ -108,7 +119,8 @@ impl Garch {
             ),
         ];
         rows.extend(
-            self.end_of_data.map(|(variance, _)| ("current_volatility", (variance * periods_per_year).sqrt().into())),
+            self.end_of_data
+                .map(|(variance, _)| ("current_volatility", (variance * self.periods_per_year).sqrt().into())),
         );
         rows.into_iter().map(|(name, value)| (name.into(), value)).collect()
     }

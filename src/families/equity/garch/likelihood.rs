@@ -1,6 +1,9 @@
 //! The GARCH likelihoods with analytic gradients, for eight parameter vectors at once.
 //!
 //! The level's derivative by each parameter follows the same recursion as the level.
+//!
+//! `egarch` is invertible where an error in its variance dies away along the data. At any other point the variances
+//! depend for ever on their arbitrary start, and the likelihood is a thicket of spikes, so it is given no value there.
 
 use super::recursion::{Form, Garch, MEAN_ABSOLUTE};
 use crate::families::equity::batch::{Batch, Sums, can_halve, first_four, gather};
@@ -59,6 +62,8 @@ impl Likelihood for GarchLikelihood<'_> {
 struct Level<S: Backend> {
     value: Batch<S>,
     slope: [Batch<S>; 8],
+    /// Its derivative by the level before it.
+    memory: Batch<S>,
 }
 
 impl<S: Backend> Level<S> {
@@ -94,7 +99,7 @@ impl<S: Backend> Level<S> {
         if FORM == POWER {
             own[DELTA] = self.slope[DELTA].mul_add(memory, own[DELTA]);
         }
-        Self { value: self.value.mul_add(p[BETA], p[OMEGA] + news), slope: own }
+        Self { value: self.value.mul_add(p[BETA], p[OMEGA] + news), slope: own, memory }
     }
 
     /// The first period's level, as [`Garch::variances`] defines it.
@@ -104,7 +109,7 @@ impl<S: Backend> Level<S> {
         let zero = Batch::splat(offset.simd(), 0.0);
         let mean_square = offset.mul_add(offset, sample.deviation * sample.deviation);
         let (log_square, log_slope) = (mean_square.ln(), (offset + offset) / mean_square);
-        let mut before = Self { value: log_square, slope: [zero; 8] };
+        let mut before = Self { value: log_square, slope: [zero; 8], memory: zero };
         if FORM == LOG {
             before.value = log_square.mul_add(p[BETA], p[OMEGA]);
             (before.slope[MU], before.slope[OMEGA], before.slope[BETA]) = (log_slope * p[BETA], zero + 1.0, log_square);
@@ -113,7 +118,7 @@ impl<S: Backend> Level<S> {
         before.value = if FORM == POWER { (log_square * p[DELTA] * 0.5).exp() } else { mean_square };
         (before.slope[MU], before.slope[DELTA]) =
             (before.value * p[DELTA] * log_slope * 0.5, before.value * log_square * 0.5);
-        let mut first = Self { value: zero, slope: [zero; 8] };
+        let mut first = Self { value: zero, slope: [zero; 8], memory: zero };
         for sign in [1.0, -1.0] {
             let shock = mean_square.sqrt() * sign;
             let side = before.next::<FORM>(p, shock, offset / shock, zero);
@@ -168,7 +173,9 @@ impl GarchLikelihood<'_> {
         let mut sums = Sums::<S, 8>::new(simd, with_outer);
         let (mut level, mut previous) = (Level::first::<FORM>(&p, sample), sample.mean - p[MU]);
         let (mut least_level, mut log_variances, mut penalties) = (one, zero, zero);
+        let mut log_memory = zero;
         for run in sample.returns.chunks(RUN) {
+            let mut memory_product = one;
             let (mut variance_product, mut tail_product) = (one, one);
             for &observed in run {
                 let e = observed - p[MU];
@@ -220,6 +227,12 @@ impl GarchLikelihood<'_> {
                 }
                 sums.add_score(if HALF && with_outer { first_four(score) } else { score }, has);
                 (level, previous) = (level.next::<FORM>(&p, e, -one, precision), e);
+                if FORM == LOG {
+                    memory_product = memory_product * level.memory;
+                }
+            }
+            if FORM == LOG {
+                log_memory += memory_product.abs().at_least(1e-300).ln();
             }
             if FORM == SQUARE {
                 log_variances += variance_product.ln();
@@ -237,7 +250,8 @@ impl GarchLikelihood<'_> {
         }
         let value =
             (if is_t { penalties * t_power } else { penalties } + log_variances).mul_add(-0.5, constant * count);
-        sums.value = least_level.above(0.0).select(value, f64::NAN);
+        let is_feasible = if FORM == LOG { log_memory.below(0.0) } else { least_level.above(0.0) };
+        sums.value = is_feasible.select(value, f64::NAN);
         if HALF {
             sums.keep_first_four();
         }
@@ -271,6 +285,9 @@ mod tests {
                 delta: 2.0,
                 nu,
                 end_of_data: None,
+                growth: None,
+                data_volatility: None,
+                periods_per_year: 12.0,
             };
             let likelihood = GarchLikelihood { sample: &sample, blank, has_a: true, isa: Isa::best() };
             let plain = blank.with_values(point).filter(&sample.returns).unwrap().loglik;

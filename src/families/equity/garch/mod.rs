@@ -10,6 +10,8 @@
 //!
 //! `z` is normal, or Student's t with `nu` degrees of freedom scaled to variance 1. A model that lacks a parameter has
 //! it at 0, or `delta` at 2. The left-hand side is called the level here.
+//!
+//! A real-world projection of a model with the entry `growth` adds `growth - mu` to each return, and keeps its variances.
 
 mod doubts;
 mod families;
@@ -71,7 +73,7 @@ impl Dynamics for Garch {
         self.mean_variances(periods, opening.is_from_data(self.end_of_data.is_some()))
     }
 
-    fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
-        self.describe(periods_per_year)
+    fn properties(&self, _: f64) -> Vec<(String, Cell)> {
+        self.describe()
     }
 }

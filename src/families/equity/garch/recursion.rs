@@ -30,6 +30,11 @@ pub struct Garch {
     pub(super) nu: Option<f64>,
     /// The variance of the period after the data, and the last return.
     pub(super) end_of_data: Option<(f64, f64)>,
+    /// The mean log return of real-world projections, where that is not `mu`.
+    pub(super) growth: Option<f64>,
+    /// The annual volatility of the data, which a fit records if its own long-run level is nowhere near that.
+    pub(super) data_volatility: Option<f64>,
+    pub(super) periods_per_year: f64,
 }
 
 impl Garch {

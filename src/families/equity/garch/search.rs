@@ -2,14 +2,13 @@
 //!
 //! Some starts hold a parameter where it drops out, so that no model fits worse than one that it contains.
 
-use super::doubts;
 use super::layout::{Layout, MOST_NU};
 use super::likelihood::GarchLikelihood;
 use super::recursion::Form;
 use crate::error::Result;
 use crate::families::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample, Scatter};
 use crate::numerics::lanes::Isa;
-use crate::numerics::optimise::{Likelihood, Peak, Start};
+use crate::numerics::optimise::{Likelihood, Peak, Start, climb};
 use crate::stats::estimate::{Estimate, Mapped, Problem, SAME_HEIGHT, StandardErrors, product};
 use crate::stats::sample;
 
@@ -58,9 +57,11 @@ pub fn estimate(
         }
         peak
     };
+    // A climb in egarch's likelihood that does not converge has run into the edge of the invertible points.
+    let is_usable = is_valid && (best.converged || layout.blank.form != Form::Log);
     match wide.highest(peaks.iter().chain([&best]).map(moved).collect(), extra)? {
         Some(peak)
-            if !is_valid || peak.value > best.value + if best.converged { SAME_HEIGHT } else { -SAME_HEIGHT } =>
+            if !is_usable || peak.value > best.value + if best.converged { SAME_HEIGHT } else { -SAME_HEIGHT } =>
         {
             wide.estimate(&peak, errors)
         }
@@ -172,12 +173,6 @@ impl<'a> Search<'a> {
         let mut starts: Vec<Start> = draws.map(|draw| self.scattered(draw, &sorted)).collect();
         starts.extend(self.on_ties(&starts, &sorted));
         let mut peaks = self.problem.survey(&starts, found)?;
-        // Where egarch's filter does not forget its start, the likelihood is a thicket of spikes that estimate nothing.
-        let is_admissible = |peak: &Peak| {
-            let model = self.layout.model(&peak.point);
-            model.form != Form::Log
-                || peak.converged && doubts::forgets(&model, self.sample, &model.variances(&self.sample.returns))
-        };
         let mut height = f64::NEG_INFINITY;
         while self.layout.blank.form != Form::Square && peaks.first().is_some_and(|peak| peak.value > height + 1e-3) {
             height = peaks[0].value;
@@ -188,7 +183,21 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        Ok(peaks.into_iter().find(is_admissible))
+        if let Some(stalled) = peaks.first_mut().filter(|peak| !peak.converged) {
+            *stalled = self.settled_on_corner(stalled, &sorted)?;
+        }
+        Ok(peaks.into_iter().find(|peak| peak.converged || self.layout.blank.form != Form::Log))
+    }
+
+    /// A climb that frees `mu` stalls just beside a corner. The corner itself is the peak, if it is as high.
+    fn settled_on_corner(&self, stalled: &Peak, sorted: &[f64]) -> Result<Peak> {
+        let distance = |value: &&f64| (**value - stalled.point[0]).abs();
+        let nearest = sorted.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let can_be_corner = self.layout.blank.form != Form::Square && self.layout.fixed_at("mu").is_none();
+        let starts = nearest.filter(|_| can_be_corner).map(|&mu| self.holding(stalled.point.clone(), &[(0, mu)]));
+        let ends = climb(self.problem.likelihood, starts.as_slice())?;
+        let is_peak = |end: &Peak| end.converged && end.value > stalled.value - 1e-3;
+        Ok(ends.into_iter().find(is_peak).unwrap_or_else(|| stalled.clone()))
     }
 
     /// Some of the same starts with `mu` held at the commonest return, and as many whose variance collapses onto it.

@@ -7,7 +7,7 @@ use super::recursion::{Form, Garch, MEAN_ABSOLUTE};
 use crate::error::Result;
 use crate::families::equity::index::{self, FIRST_EXTRA, Growth};
 use crate::model::Name;
-use crate::model::process::{Process, Setup};
+use crate::model::process::{Process, Setup, Tails};
 use crate::model::tile::Tile;
 use crate::numerics::lanes::{Backend, dispatch};
 use crate::numerics::random::Shock;
@@ -26,7 +26,8 @@ pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
         if setup.economy.is_some() { ", or give the economy measure=real_world" } else { "" }
     );
     let (level, deviation, _) = model.opening(setup.opening.is_from_data(model.end_of_data.is_some()))?;
-    model.doubt(setup.periods_per_year).inspect(|doubt| setup.notes.warn(doubt));
+    model.check_horizon(setup.steps as f64)?;
+    model.doubt().inspect(|doubt| setup.notes.warn(doubt));
     let recursion = Recursion {
         model: *model,
         start: [level, deviation],
@@ -60,6 +61,11 @@ impl Process for Recursion {
         }
     }
 
+    fn tails(&self, series: usize) -> Tails {
+        let Some(nu) = self.model.nu else { return Tails::THIN };
+        index::tails_from(if self.model.has_exponential_of_t() { 0.0 } else { nu }, series)
+    }
+
     fn start(&self) -> Vec<f64> {
         self.start.into()
     }
@@ -87,6 +93,7 @@ impl Recursion {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let Garch { form, mu, a, omega, alpha, beta, gamma, delta, .. } = self.model;
+        let growth = self.model.growth.unwrap_or(mu);
         let (mut level, mut e) = (tile.state(simd, 0), tile.state(simd, 1));
         for step in 0..tile.steps {
             let mut z = tile.shock(simd, 0, step);
@@ -108,7 +115,7 @@ impl Recursion {
                 }
             } else {
                 e = deviation.mul_add(z, e * a);
-                index::record(tile, step, e + mu);
+                index::record(tile, step, e + growth);
             }
             tile.set_value(VOLATILITY, step, deviation * self.annualiser);
             let news = match form {

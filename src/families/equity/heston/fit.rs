@@ -4,6 +4,7 @@ use super::errors::Errors;
 use super::parameters::{DIFFUSION, Heston, PARAMETERS};
 use crate::data::{Frame, Key, Options, keys};
 use crate::error::Result;
+use crate::families::equity::index::keep_quotes;
 use crate::families::equity::returns::LONG_RUN;
 use crate::market::quotes::{self, Quote, Quotes};
 use crate::model::{Family, Settings, Spec, calibration, named};
@@ -38,7 +39,8 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
         threads: keys::threads(options)?,
         isa: keys::isa(options)?,
     };
-    let spec = calibrate(family, &quotes, &controls)?;
+    let mut spec = calibrate(family, &quotes, &controls)?;
+    keep_quotes(&mut spec, &quotes);
     Ok(Spec { periods_per_year: data.stated_periods_per_year()?.unwrap_or(spec.periods_per_year), ..spec })
 }
 

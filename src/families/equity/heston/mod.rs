@@ -46,10 +46,11 @@ const WITHOUT_JUMPS: Family = Family {
     summary: "Heston's stochastic volatility, calibrated to option quotes",
     parameters: |_| [&PARAMETERS[..DIFFUSION], &REAL_WORLD, &[SUBSTEPS]].concat(),
     is_continuous: true,
-    reports: &["sse", "rmse", "feller", "feller_margin"],
+    reports: &["sse", "rmse", "feller", "feller_margin", "quote"],
     build: |spec| Ok(Box::new(Heston::from_spec(spec)?)),
     fit: Some(fit::fit),
     fit_options: &[&fit::OBJECTIVE, &super::returns::LONG_RUN],
+    migrate: Some(|spec, _| substeps::migrated(spec, 1.0)),
     ..Family::PLAIN
 };
 
@@ -70,8 +71,9 @@ impl Dynamics for Heston {
     }
 
     fn properties(&self, _: f64) -> Vec<(String, Cell)> {
+        let substeps = substeps::property(simulate::substep_count(self));
         let volatility = (self.theta + self.jump_variance()).sqrt();
-        [("long_run_volatility".into(), volatility.into())].into_iter().chain(self.feller()).collect()
+        [("long_run_volatility".into(), volatility.into())].into_iter().chain(self.feller()).chain([substeps]).collect()
     }
 
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {

@@ -49,7 +49,8 @@ pub struct Heston {
     pub eta: f64,
     pub rho: f64,
     pub jumps: Option<Jumps>,
-    pub substeps: usize,
+    /// The number of sub-steps, if the user states it.
+    pub substeps: Option<usize>,
     pub periods_per_year: f64,
     pub growth: Growth,
 }
@@ -62,7 +63,7 @@ impl Heston {
     pub fn new(values: &[f64], periods_per_year: f64) -> Self {
         let [v0, kappa, theta, eta, rho] = std::array::from_fn(|i| values[i]);
         let jumps = values[DIFFUSION..].first_chunk().map(|&[lambda, nu, delta]| Jumps { lambda, nu, delta });
-        Self { v0, kappa, theta, eta, rho, jumps, substeps: 1, periods_per_year, growth: Growth::Unstated }
+        Self { v0, kappa, theta, eta, rho, jumps, substeps: None, periods_per_year, growth: Growth::Unstated }
     }
 
     pub fn from_spec(spec: &Spec) -> Result<Self> {
@@ -83,7 +84,7 @@ impl Heston {
                 spec.checked("delta", "lie from 0 to 2 (0.1 for 10%)", |delta| (0.0..=2.0).contains(&delta))?,
             ]);
         }
-        let (growth, substeps) = (Growth::of(spec)?, substeps::count(spec, 1)?);
+        let (growth, substeps) = (Growth::of(spec)?, substeps::stated(spec)?);
         Ok(Self { growth, substeps, ..Self::new(&values, spec.periods_per_year) })
     }
 
@@ -111,6 +112,21 @@ impl Heston {
             expected * (1.0 - self.rho * g + 0.25 * g * g) * gone * left * 3.0 * libm::cosh(t) / 32.0
         };
         (-104..=104).map(node).sum::<f64>() + self.jump_variance()
+    }
+
+    /// The term from which the variance of the index is infinite (Andersen and Piterbarg, *Moment explosions in
+    /// stochastic volatility models*).
+    pub fn second_moment_years(&self) -> f64 {
+        let push = 2.0 * self.rho * self.eta - self.kappa;
+        let discriminant = push * push - 2.0 * self.eta * self.eta;
+        let root = discriminant.abs().sqrt();
+        if discriminant < 0.0 {
+            2.0 * libm::atan2(root, push) / root
+        } else if push > 0.0 {
+            2.0 * libm::atanh(root / push) / root
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// Feller's condition, which keeps the variance off zero, holds if `2 kappa theta - eta^2` is not negative.

@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::families::equity::index::{self, FIRST_EXTRA};
 use crate::model::Name;
 use crate::model::drivers::{Driven, Drivers, Kernel};
-use crate::model::process::{Process, Setup};
+use crate::model::process::{Process, Setup, Tails};
 use crate::model::tile::Tile;
 use crate::numerics::lanes::{Backend, Pack, dispatch};
 use crate::numerics::random::Shock;
@@ -44,29 +44,46 @@ pub fn drivers(model: &Heston) -> Drivers {
     )
 }
 
-/// Above 1, a step of this length may leave puts wrong by more than about 1.5%. The error grows with the variance's own
-/// variance over a step, and with its reversion once that is large. The weights were set by simulation.
-fn coarseness(model: &Heston, length: f64) -> f64 {
-    let noise = model.eta * model.eta * length / model.mean_variance(1.0);
-    if model.mean_variance(1.0) > 0.0 { noise / 3.0 + model.kappa * length * noise.min(1.0) } else { 0.0 }
+/// The sub-steps that keep the error of a put within about half the standard error of 100,000 scenarios, even at a
+/// term of one step. It grows with the variance's own variance over a step, and with its reversion. The weights were
+/// set by simulation.
+fn needed_substeps(model: &Heston) -> f64 {
+    let length = 1.0 / model.periods_per_year;
+    let variance = model.mean_variance(length).min(model.mean_variance(length.max(1.0)));
+    if model.eta <= 1e-100 || variance <= 0.0 {
+        return 1.0;
+    }
+    let noise = model.eta * model.eta * length / variance;
+    let for_noise = (2.5 * noise).min(4.5 * noise.sqrt());
+    for_noise.max(5.0 * model.kappa * length).ceil().max(1.0)
 }
 
-fn warn_if_coarse(model: &Heston, setup: &Setup) {
-    let is_coarse = |count: usize| coarseness(model, setup.time(1) / count as f64) > 1.0;
-    if !is_coarse(model.substeps) {
+/// The number of sub-steps that its scenarios take.
+pub fn substep_count(model: &Heston) -> usize {
+    model.substeps.unwrap_or_else(|| needed_substeps(model).min(substeps::MOST as f64) as usize)
+}
+
+/// Half of the sub-steps that are needed still leave an error that is hard to detect.
+fn review_substeps(model: &Heston, setup: &Setup) {
+    let needed = needed_substeps(model);
+    if needed <= 2.0 * substep_count(model) as f64 {
         return;
     }
-    let ample = (2.0 * coarseness(model, setup.time(1))).ceil().min(substeps::MOST as f64) as usize;
-    let remedy =
-        if is_coarse(ample) { "check their units".into() } else { format!("give it the entry substeps={ample}") };
-    setup.notes.warn(format!(
-        "the model's steps are too long for its eta and kappa, so its scenarios may misprice options by 2% or more; {remedy}"
-    ));
+    let remedy = match needed <= substeps::MOST as f64 {
+        true => format!("give it the entry substeps={needed}"),
+        false => "check their units, or raise periods_per_year".into(),
+    };
+    let cause = "the model's steps are too long for its eta and kappa, so its scenarios misprice options";
+    match model.substeps {
+        Some(count) => setup.notes.warn(format!("with substeps={count} {cause}; {remedy}")),
+        None => setup.notes.ask(format!("{cause}; {remedy}")),
+    }
 }
 
 pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
     let Heston { v0, kappa, theta, eta, .. } = *model;
-    let (dt, rho) = (1.0 / setup.periods_per_year / model.substeps as f64, leverage_correlation(model));
+    let substeps = substep_count(model);
+    let (dt, rho) = (1.0 / setup.periods_per_year / substeps as f64, leverage_correlation(model));
     let reversion = kappa * dt;
     let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
     let dispersion = eta * eta * lost / kappa;
@@ -77,7 +94,7 @@ pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
         Model,
         "steps this long have no martingale correction with this eta and a positive rho; raise the model's substeps or periods_per_year"
     );
-    warn_if_coarse(model, setup);
+    review_substeps(model, setup);
     // The weight on the step's end that makes the integrated variance right on average. It tends to Andersen's 1/2.
     let late = if reversion < 1e-4 { 0.5 + reversion / 12.0 } else { 1.0 / lost - 1.0 / reversion };
     let own = (1.0 - rho * rho) * dt;
@@ -85,7 +102,7 @@ pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
     let diffusing = if setup.economy.is_some() { 2 } else { 3 };
     let mut shocks = [Shock::Normal, Shock::Normal, Shock::Uniform][..diffusing].to_vec();
     shocks.extend(jumping.iter().flat_map(|_| [Shock::Uniform, Shock::Normal]));
-    let bridge = Bridge::new(model.substeps, shocks.len());
+    let bridge = Bridge::new(substeps, shocks.len());
     shocks.extend(bridge.shocks());
     let scheme = Scheme {
         v0,
@@ -93,11 +110,12 @@ pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
         spread: [dispersion * kept, 0.5 * dispersion * theta * lost],
         leverage,
         weights: [own * (1.0 - late), own * late],
-        has_one_driver: setup.economy.is_some() || model.substeps > 1,
-        substeps: model.substeps,
+        has_one_driver: setup.economy.is_some() || substeps > 1,
+        substeps,
         bridge,
         jumping: jumping.map(|jumping| (jumping, diffusing)),
         shocks,
+        has_variance: setup.time(setup.steps) < model.second_moment_years(),
     };
     Ok(index::indexed(scheme, model.growth, setup))
 }
@@ -118,6 +136,8 @@ struct Scheme {
     /// With the first of their channels.
     jumping: Option<(Jumping, usize)>,
     shocks: Vec<Shock>,
+    /// Whether the index has a finite variance until the last step.
+    has_variance: bool,
 }
 
 impl Process for Scheme {
@@ -127,6 +147,10 @@ impl Process for Scheme {
 
     fn shocks(&self) -> Vec<Shock> {
         self.shocks.clone()
+    }
+
+    fn tails(&self, series: usize) -> Tails {
+        if series == index::INDEX && !self.has_variance { Tails { values: 2.0, ..Tails::THIN } } else { Tails::THIN }
     }
 
     fn start(&self) -> Vec<f64> {

@@ -2,22 +2,49 @@
 //!
 //! A step's shock is shared out by a Brownian bridge, so it keeps its correlations with the other parts of an economy.
 
+use crate::data::Cell;
 use crate::error::Result;
 use crate::model::tile::Tile;
-use crate::model::{Parameter, Spec};
+use crate::model::{Model, Parameter, Spec};
 use crate::numerics::lanes::{Backend, Pack};
 use crate::numerics::random::Shock;
 
 pub const SUBSTEPS: Parameter = Parameter::any("substeps").optional();
 pub const MOST: usize = 500;
 
-/// The model's entry, or the default.
-pub fn count(spec: &Spec, default: usize) -> Result<usize> {
-    if spec.optional(SUBSTEPS.name).is_none() {
-        return Ok(default);
-    }
+/// The model's entry, if it has one. Otherwise its family chooses.
+pub fn stated(spec: &Spec) -> Result<Option<usize>> {
     let is_whole = |count: f64| count.fract() == 0.0 && (1.0..=MOST as f64).contains(&count);
-    Ok(spec.checked(SUBSTEPS.name, &format!("be a whole number from 1 to {MOST}"), is_whole)? as usize)
+    let checked = |_| spec.checked(SUBSTEPS.name, &format!("be a whole number from 1 to {MOST}"), is_whole);
+    Ok(spec.optional(SUBSTEPS.name).map(checked).transpose()?.map(|count| count as usize))
+}
+
+/// The row of a model's properties that shows how many it takes.
+pub fn property(count: usize) -> (String, Cell) {
+    (SUBSTEPS.name.into(), count.into())
+}
+
+/// The number that a model's family chooses for it, unless it has no sub-steps or states their number.
+fn chosen(spec: &Spec) -> Result<Option<f64>> {
+    let has_substeps = (spec.family.parameters)(&spec.settings).iter().any(|it| it.name == SUBSTEPS.name);
+    if !has_substeps || spec.optional(SUBSTEPS.name).is_some() {
+        return Ok(None);
+    }
+    let properties = Model::new(spec.clone())?.properties();
+    Ok(properties.iter().find(|(name, _)| name == SUBSTEPS.name).and_then(|(_, count)| count.number()))
+}
+
+/// Writes the chosen number into a model, so that it keeps its shocks when its parameters are moved.
+pub fn pin(spec: &mut Spec) -> Result<()> {
+    let entry = chosen(spec)?.map(|count| (SUBSTEPS.name.into(), count));
+    spec.params.extend(entry);
+    Ok(())
+}
+
+/// The entry with which a model stored in format 1 or 2 keeps the number that every model of its family then had.
+pub fn migrated(spec: &Spec, former: f64) -> Vec<(&'static str, Cell)> {
+    let has_changed = chosen(spec).is_ok_and(|count| count.is_some_and(|count| count != former));
+    Vec::from_iter(has_changed.then(|| (SUBSTEPS.name, former.into())))
 }
 
 pub struct Bridge {

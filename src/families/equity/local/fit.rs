@@ -6,6 +6,7 @@
 use super::surface::{MOST_GAMMA, MOST_RHO, Shape, most_eta};
 use crate::data::{Frame, Options};
 use crate::error::Result;
+use crate::families::equity::index::keep_quotes;
 use crate::families::equity::returns::LONG_RUN;
 use crate::market::quotes::{self, Quote, Quotes};
 use crate::model::{Family, Settings, Spec, calibration, named};
@@ -53,6 +54,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     calibration::record(&mut spec, &peak, &bounds, &(squares.curvature * spare), count);
     spec.report.iter_mut().filter(|(name, _)| name == "k").for_each(|entry| entry.1 = (free + pools.len()).into());
     add_volatilities(&mut spec, quotes.all(), &pools, long_run.transpose()?);
+    keep_quotes(&mut spec, &quotes);
     Ok(spec)
 }
 

@@ -13,26 +13,28 @@ mod fit;
 mod simulate;
 mod surface;
 
-use super::heston::substeps::SUBSTEPS;
+use super::heston::substeps::{self, SUBSTEPS};
 use super::index::REAL_WORLD;
 use super::returns::LONG_RUN;
+use crate::data::Cell;
 use crate::error::Result;
 use crate::market::Stepwise;
 use crate::market::black::{self, Contract};
 use crate::model::drivers::Drivers;
 use crate::model::process::{Process, Setup};
 use crate::model::{Dynamics, Family, Opening};
-use surface::{PARAMETERS, Ssvi};
+use surface::{PARAMETERS, Ssvi, USUAL_SUBSTEPS};
 
 pub static SSVI: Family = Family {
     name: "ssvi",
     summary: "Local volatility from an arbitrage-free SSVI surface, calibrated to option quotes",
     parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD, &[SUBSTEPS]].concat(),
     is_continuous: true,
-    reports: &["sse", "rmse"],
+    reports: &["sse", "rmse", "quote"],
     build: |spec| Ok(Box::new(Ssvi::from_spec(spec)?)),
     fit: Some(fit::fit),
     fit_options: &[&LONG_RUN],
+    migrate: Some(|spec, _| substeps::migrated(spec, USUAL_SUBSTEPS as f64)),
     ..Family::PLAIN
 };
 
@@ -43,6 +45,10 @@ impl Dynamics for Ssvi {
 
     fn drivers(&self) -> Option<Drivers> {
         Some(Drivers::single(Stepwise::constant(1.0)))
+    }
+
+    fn properties(&self, _: f64) -> Vec<(String, Cell)> {
+        vec![substeps::property(self.substeps)]
     }
 
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {

@@ -12,7 +12,9 @@ pub const PARAMETERS: [Parameter; 5] =
     [Parameter::any("rho"), Parameter::any("eta"), Parameter::any("gamma"), SIGMA, SIGMA.named("sigma.<term>")];
 pub const MOST_RHO: f64 = 0.999;
 pub const MOST_GAMMA: f64 = 0.5;
-const DEFAULT_SUBSTEPS: usize = 8;
+pub const USUAL_SUBSTEPS: usize = 8;
+/// A smile whose `eta` passes this share of its bound takes twice the usual sub-steps.
+const STEEP: f64 = 0.85;
 
 /// The highest `eta` that is sure to leave no butterfly arbitrage.
 pub fn most_eta(rho: f64) -> f64 {
@@ -81,8 +83,10 @@ impl Ssvi {
             periods.push([start, theta, sigma * sigma]);
             (start, theta) = (end, theta + sigma * sigma * (end - start));
         }
-        let substeps = substeps::count(spec, DEFAULT_SUBSTEPS)?;
-        Ok(Self { shape: Shape::from_spec(spec)?, periods, substeps, growth: Growth::of(spec)? })
+        let shape = Shape::from_spec(spec)?;
+        let needed = if shape.eta > STEEP * most_eta(shape.rho) { 2 * USUAL_SUBSTEPS } else { USUAL_SUBSTEPS };
+        let substeps = substeps::stated(spec)?.unwrap_or(needed);
+        Ok(Self { shape, periods, substeps, growth: Growth::of(spec)? })
     }
 
     /// The total variance at the money.

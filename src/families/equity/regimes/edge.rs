@@ -3,6 +3,7 @@
 //! There its two chances of leaving add up to one, which is no bound of either, so every step along that edge is cut
 //! off. As a chance of leaving and a share of it, the edge is a bound.
 
+use super::Regimes;
 use super::parameters::Role;
 use crate::error::Result;
 use crate::numerics::optimise::{BATCH, Peak, Start, clamped, climb};
@@ -12,7 +13,12 @@ use nalgebra::DMatrix;
 /// A chance that moves less than this keeps its value, and so its place on a bound.
 const UNMOVED: f64 = 1e-8;
 
-/// Raises the highest unconverged peaks. They stay unconverged, since standard errors do not allow for the edge.
+/// Whether one of three regimes never stays.
+pub(super) fn holds(model: &Regimes) -> bool {
+    model.count == 3 && (0..model.count).any(|k| model.transition[k][k] < 1e-6)
+}
+
+/// Raises the highest unconverged peaks, and marks those that converge along the edge.
 pub(super) fn follow(problem: &Problem, roles: &[Role], mut peaks: Vec<Peak>) -> Result<Vec<Peak>> {
     let is_free_chance =
         |i: usize| matches!(roles[i], Role::Transition(..)) && problem.bounds[i].0 < problem.bounds[i].1;
@@ -41,6 +47,7 @@ pub(super) fn follow(problem: &Problem, roles: &[Role], mut peaks: Vec<Peak>) ->
         if value > peak.value + SAME_HEIGHT {
             (peak.point, peak.value) = (point, value);
         }
+        peak.converged = end.converged && (end.value - peak.value).abs() < 1e-3;
     }
     problem.ranked(peaks)
 }

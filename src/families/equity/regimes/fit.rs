@@ -1,13 +1,13 @@
 //! Maximum likelihood for the regime models: from the options to the search, and from its peak to the model.
 
-use super::Regimes;
 use super::parameters::{PROBABILITY_STATES, Role};
 use super::search::Search;
+use super::{Regimes, edge};
 use crate::data::{Frame, Options, keys};
 use crate::error::Result;
 use crate::families::equity::returns::{ExtraStarts, Sample, qualify, rounded};
 use crate::model::{Family, Settings, Spec, named};
-use crate::stats::estimate::{Fixed, Problem, StandardErrors};
+use crate::stats::estimate::{Estimate, Fixed, Problem, StandardErrors};
 
 /// A regime this much narrower than the data's typical deviation is more likely a chance cluster than a calm market.
 const NARROW: f64 = 0.2;
@@ -20,10 +20,17 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let fixed = Fixed::from_options(options)?.values(&search.names)?;
     let problem = Problem { threads: keys::threads(options)?, ..search.problem(&fixed) };
     let extra = if search.count() > 1 { ExtraStarts::from_options(options)? } else { ExtraStarts::default() };
-    let mut estimate = problem.estimate(&search.best(&problem, extra)?, StandardErrors::from_options(options)?)?;
+    let peak = search.best(&problem, extra)?;
+    let mut estimate = problem.estimate(&peak, StandardErrors::from_options(options)?)?;
     let model = Regimes::from_values(&search.roles, &estimate.values);
+    if peak.converged && !estimate.converged && edge::holds(&model) {
+        // The curvature takes no account of the edge, so it can neither confirm the peak nor give standard errors.
+        estimate = Estimate { converged: true, covariance: None, ..estimate };
+    }
     let has_idle_regime = fixed.iter().all(Option::is_none) && search.has_idle_regime(&model);
-    estimate.converged &= !has_idle_regime;
+    let is_collapsed = |(role, fixed): (&Role, &Option<f64>)| matches!(*role, Role::Sigma(k) if fixed.is_none() && model.sigma[k] <= search.sigma_floor);
+    let has_collapsed_regime = model.count > 1 && search.roles.iter().zip(&fixed).any(is_collapsed);
+    estimate.converged &= !has_idle_regime && !has_collapsed_regime;
     spec.record(&[estimate], sample.returns.len());
     if has_idle_regime {
         let warning =
@@ -40,7 +47,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     Ok(spec)
 }
 
-/// Warns of each regime that describes a few returns and not the market, unless the user holds its deviation.
+/// Explains each regime that describes a few returns and not the market, unless the user holds its deviation.
 fn review(spec: &mut Spec, model: &Regimes, search: &Search, fixed: &[Option<f64>]) {
     let visits = search.visits(model);
     for (role, _) in search.roles.iter().zip(fixed).filter(|(_, fixed)| fixed.is_none()) {

@@ -45,8 +45,9 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     if best.point[0] == 2.0 && fixed[1].is_none() {
         (best.point[1], problem.bounds[1]) = (0.0, (0.0, if fixed[0].is_some() { 0.0 } else { 1.0 }));
     }
-    let estimate = problem.estimate(&best, StandardErrors::from_options(options)?)?;
+    let mut estimate = problem.estimate(&best, StandardErrors::from_options(options)?)?;
     let is_collapsed = estimate.on_bound.contains(&"scale");
+    estimate.converged &= !is_collapsed;
     spec.record(&[estimate], sample.returns.len());
     if is_collapsed {
         let warning = "the scale has collapsed onto returns that are all but equal, as stale prices give; leave those out, or fit iln";

@@ -90,15 +90,14 @@ impl Law for Index {
     }
 
     fn moments(&self) -> Result<[[Option<f64>; 4]; 2]> {
-        let Some(convexity) = self.of.convexity(1.0) else {
-            fail!(NoSolution, "model log-stable has no moments, because {NO_MEAN}; use rsln_quantile")
-        };
+        let of_logarithm = [Some(self.of.location), None, None, None];
+        let Some(convexity) = self.of.convexity(1.0) else { return Ok([[None; 4], of_logarithm]) };
         // The excess over 1 of each moment of the index over its mean.
         let [second, third, fourth] =
             [2.0, 3.0, 4.0].map(|power: f64| libm::expm1(convexity * (pow(power, self.of.alpha) - power)));
         let mean = exp(self.of.location + convexity);
         let skewness = (third - 3.0 * second) / (second * second.sqrt());
         let kurtosis = (fourth - 4.0 * third + 6.0 * second) / (second * second);
-        Ok([[mean, mean * second.sqrt(), skewness, kurtosis].map(Some), [Some(self.of.location), None, None, None]])
+        Ok([[mean, mean * second.sqrt(), skewness, kurtosis].map(Some), of_logarithm])
     }
 }

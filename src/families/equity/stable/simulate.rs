@@ -4,7 +4,7 @@ use super::law::{NO_MEAN, Stable};
 use crate::error::Result;
 use crate::families::equity::index::{self, Growth};
 use crate::model::Name;
-use crate::model::process::{Process, Setup};
+use crate::model::process::{Process, Setup, Tails};
 use crate::model::tile::Tile;
 use crate::numerics::lanes::{Backend, Pack, dispatch};
 use crate::numerics::random::Shock;
@@ -15,16 +15,12 @@ pub fn process(model: &Stable, setup: &Setup) -> Result<Box<dyn Process>> {
     let Stable { alpha, beta, scale, location } = match (model.with_unit_mean(), setup.is_risk_neutral()) {
         (Some(fair), true) => fair,
         (None, true) => fail!(Unsupported, "has no risk-neutral scenarios, because {NO_MEAN}"),
-        (Some(_), false) => *model,
-        (None, false) => {
-            setup.notes.warn(format!(
-                "averages of a log-stable index never settle, because {NO_MEAN}; use its quantiles, or its log_return"
-            ));
-            *model
-        }
+        (_, false) => *model,
     };
     let tilt = -atan(beta * tan(FRAC_PI_2 * (2.0 - alpha)));
-    let returns = Returns { alpha, tilt: tilt / FRAC_PI_2, scale: scale * pow(cos(tilt), -1.0 / alpha), location };
+    let has_mean = model.with_unit_mean().is_some();
+    let returns =
+        Returns { alpha, tilt: tilt / FRAC_PI_2, scale: scale * pow(cos(tilt), -1.0 / alpha), location, has_mean };
     Ok(index::indexed(returns, Growth::Own, setup))
 }
 
@@ -34,11 +30,23 @@ struct Returns {
     tilt: f64,
     scale: f64,
     location: f64,
+    /// Whether the right tail is thin, so that the index has every moment.
+    has_mean: bool,
 }
 
 impl Process for Returns {
     fn series(&self) -> Vec<Name> {
         Vec::new()
+    }
+
+    fn tails(&self, series: usize) -> Tails {
+        if self.alpha == 2.0 {
+            Tails::THIN
+        } else if self.has_mean && series == index::INDEX {
+            Tails { moves: self.alpha, ..Tails::THIN }
+        } else {
+            index::tails_from(self.alpha, series)
+        }
     }
 
     fn shocks(&self) -> Vec<Shock> {

@@ -57,7 +57,8 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let last = periods(&estimate.values)?.last().map(|period| ("p1", period.after[0]));
     let (bounded, [a, b]) = (estimate.on_bound.clone(), [estimate.values[2], estimate.values[5]]);
     let is_idle = fixed.iter().all(Option::is_none) && a.min(b) / (a + b) * (sample.returns.len() as f64) < 0.01;
-    estimate.converged &= !is_idle;
+    let is_collapsed = bounded.iter().any(|name| name.starts_with("sigma"));
+    estimate.converged &= !is_idle && !is_collapsed;
     spec.record(&[estimate], sample.returns.len());
     if is_idle || !bounded.is_empty() {
         let warning =

@@ -1,8 +1,11 @@
 //! `manifest.json`: all that is needed to regenerate a scenario set, and the checksums to verify it.
 
+mod migration;
+
 use super::rows::file_error;
 use crate::data::decode;
 use crate::error::Result;
+use crate::families::registry;
 use crate::model::Model;
 use crate::numerics::limits;
 use crate::numerics::random::STREAM_VERSION;
@@ -10,20 +13,20 @@ use serde_json::{Map, Value, json};
 use std::path::Path;
 
 pub const FILE_NAME: &str = "manifest.json";
-/// The newest format. A set that an earlier one describes is written in that.
-const FORMAT: u64 = 2;
+/// The format of new sets. A regenerated set keeps its own.
+const FORMAT: u64 = 3;
 
 /// The record of a scenario set.
 pub struct Manifest {
-    pub(super) format: u64,
-    pub(super) model: Value,
+    format: u64,
+    model: Value,
     pub(super) seed: u64,
     pub(super) first_scenario: u64,
     pub(super) count: usize,
     /// The scenarios in the files, if they are not the whole range.
     pub(super) chosen: Option<Vec<u64>>,
     pub(super) steps: usize,
-    pub(super) options: String,
+    options: String,
     pub(super) series: String,
     pub(super) values_sha256: String,
     /// Each file's name and SHA-256.
@@ -54,6 +57,25 @@ impl Manifest {
             values_sha256: String::new(),
             files: Vec::new(),
         })
+    }
+
+    /// Whether the set has been made before, and so is being verified or regenerated.
+    pub(super) fn is_stored(&self) -> bool {
+        !self.values_sha256.is_empty()
+    }
+
+    /// The model that gives the set's scenarios.
+    pub(super) fn model(&self) -> Result<Model> {
+        if self.format < FORMAT {
+            migration::model(&self.model)
+        } else {
+            registry::read(&self.model.to_string().into())
+        }
+    }
+
+    /// The options that give the set's scenarios and files.
+    pub(super) fn options(&self) -> String {
+        if self.format < FORMAT { migration::options(&self.options, &self.series) } else { self.options.clone() }
     }
 
     /// One line on what the set holds.
