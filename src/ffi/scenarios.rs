@@ -41,7 +41,7 @@ pub unsafe extern "C" fn esg_simulate(
     guard_noting(|notes| unsafe {
         let options = pointers::options("simulate_path", options, notes)?;
         let plan = Plan::new(model_at(model)?, seed, steps, &Simulation::from_options(&options)?)?;
-        plan.warn_if_early(first_scenario, notes);
+        plan.check_first("first_scenario", first_scenario)?;
         options.finish()?;
         pointers::fill(out, out_len, plan.len(first_scenario, count)?, |out| plan.fill(first_scenario, out))
     })
