@@ -56,7 +56,7 @@ def quantlib_sse(quotes: Array, start: Callable[..., tuple[Any, Any]]) -> float:
 
 def jobs() -> Iterator[Job]:
     ql.Settings.instance().evaluationDate = TODAY
-    heston = model("heston;v0=0.03;kappa=1.5;theta=0.06;eta=0.6;rho=-0.7")
+    heston = model("heston;v0=0.03;kappa=1.5;theta=0.06;eta=0.6;rho=-0.7;substeps=1")
     yield Job(
         "`heston` QE paths, 10,000 x 360, one thread",
         "QuantLib",

@@ -58,12 +58,13 @@ fn a_long_run_level_pulls_the_barrie_hibbert_curve() {
 
 #[test]
 fn barrie_hibbert_scenarios_have_the_curves_volatility() {
-    let ends = call!("simulate", "barrie-hibbert;sigma0=0.15;alpha=0.4;sigma_inf=0.3", 3, 0, 40_000, 36, "every=36");
+    let ends =
+        call!("simulate", "barrie-hibbert;sigma0=0.15;alpha=0.4;sigma_inf=0.3", 3, 0, 40_000, 36, "every=36;rate=0");
     let logs: Vec<f64> = column(&ends, "index").into_iter().map(libm::log).collect();
     assert_near(std_dev(&logs) / 3f64.sqrt(), barrie_hibbert([0.15, 0.4, 0.3], 3.0), 0.003);
     assert_near(mean(&column(&ends, "index")), 1.0, 0.007);
     let steep = "barrie-hibbert;sigma0=0.8;alpha=1;sigma_inf=0.2";
-    assert_mentions(&refusal!("simulate_path", steep, 1, 0, 3), &["forward variance"]);
+    assert_mentions(&refusal!("simulate_path", steep, 1, 0, 3, "rate=0"), &["forward variance"]);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 /// A model of every recursion and every kind of shock, with the fingerprint of its scenarios under stream version 1.
 const GOLDEN: [(&str, &str, u64); 14] = [
-    ("heston;v0=0.16;kappa=1;theta=0.16;eta=2;rho=-0.8", "", 0x663133874481589d),
+    ("heston;v0=0.16;kappa=1;theta=0.16;eta=2;rho=-0.8;substeps=1;expected_return=0", "", 0x663133874481589d),
     ("barrie-hibbert;sigma0=0.2;sigma_inf=0.26;alpha=0.3", "rate=0.03", 0xafd7c943ae745d98),
     ("iln;mu=0.008;sigma=0.045", "", 0x507ab07e61862c21),
     ("hardy-tse", "", 0x12b405ca47e1965c),

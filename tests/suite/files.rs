@@ -129,7 +129,7 @@ fn series_are_renamed_and_step_0_is_added_in_every_layout() {
     let rows = format!("0,0,1.0,\n0,12,{index},{log_return}\n0,24,");
     let long = shaped("long", "Fund(A,1)");
     assert!(long("scenarios.csv").starts_with(&format!("Trial,step,\"Fund(A,1)\",log_return\n{rows}")));
-    assert_mentions(&long("manifest.json"), &["\"format\": 2"]);
+    assert_mentions(&long("manifest.json"), &["\"format\": 3"]);
     let keyed = format!("2\n!3,Trial,step,EQ,log_return\n*,{}", rows.replace('\n', "\n*,"));
     assert!(shaped("keyed", "EQ")("scenarios.txt").starts_with(&keyed));
     let wide = shaped("wide", "EQ");
@@ -193,6 +193,6 @@ fn a_form_that_cannot_be_written_is_refused() {
         assert_mentions(&complaint(run(folder.path(), &format!("{HARDY} {options} -o set"))), &[cause]);
     }
     let unlabelled = "export airg-2019-12 --stream academy --seed 0 --count 10 --steps 1 --layout academy -o set";
-    assert_mentions(&complaint(run(folder.path(), unlabelled)), &["first_scenario 1"]);
+    assert_mentions(&complaint(run(folder.path(), unlabelled)), &["first_scenario=1"]);
     assert!(names(folder.path()).is_empty());
 }

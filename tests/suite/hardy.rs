@@ -234,7 +234,11 @@ fn a_crash_is_survived_and_a_collapse_is_reported() {
     let mut returns = column(&call!("simulate_path", "hardy-tse", 3, 0, 400, "series=log_return"), "log_return");
     returns[200] = log(0.05);
     assert_eq!(column(&call!("regime_probabilities", "hardy-tse", log_returns(&returns)), "filtered_2")[200], 1.0);
-    assert!(column(&call!("compare", log_returns(&returns)), "loglik").iter().all(|loglik| loglik.is_finite()));
+    for row in body(&call!("compare", returns, "", "input=log_returns;periods_per_year=12")) {
+        // A fit that collapses onto the crash has failed, and so has no figures.
+        assert_eq!(row[3].number().is_some(), row[8].to_string().starts_with("converged"), "{row:?}");
+        assert!(!row[8].to_string().starts_with("not fitted"), "{row:?}");
+    }
     // Stale prices: most returns are exactly zero.
     returns.iter_mut().enumerate().filter(|(t, _)| t % 3 > 0 || *t == 200).for_each(|(_, value)| *value = 0.0);
     assert_mentions(

@@ -142,17 +142,22 @@ fn the_term_structure_is_the_variance_of_the_log_return() {
     let (once, twice) = (1.0 - libm::exp(-10.0), 0.5 * (1.0 - libm::exp(-20.0)));
     let total = 0.16 * (10.0 + 1.6 * (10.0 - once) + (10.0 - 2.0 * once + twice));
     assert_near(volatility(WILD, 10.0), (total / 10.0).sqrt(), 1e-13);
-    let ends =
-        column(&call!("simulate", format!("{LEWIS};periods_per_year=48"), 2, 0, 50_000, 48, "every=48"), "index");
+    let ends = column(
+        &call!("simulate", format!("{LEWIS};periods_per_year=48"), 2, 0, 50_000, 48, "every=48;rate=0"),
+        "index",
+    );
     assert_near(std_dev(&ends.into_iter().map(libm::log).collect::<Vec<_>>()), volatility(LEWIS, 1.0), 0.005);
 }
 
 #[test]
 fn the_martingale_correction_holds_at_annual_steps() {
-    let index = column(&call!("simulate", format!("{WILD};periods_per_year=1"), 5, 0, 200_000, 3, "every=3"), "index");
+    let index = column(
+        &call!("simulate", format!("{WILD};periods_per_year=1;substeps=1"), 5, 0, 200_000, 3, "every=3;rate=0"),
+        "index",
+    );
     assert_near(mean(&index), 1.0, 3.0 * std_dev(&index) / 200_000f64.sqrt());
-    let explosive = "heston;v0=0.1;kappa=2;theta=0.1;eta=5;rho=0.9;periods_per_year=1";
-    assert_mentions(&refusal!("simulate_path", explosive, 1, 0, 3), &["martingale", "periods_per_year"]);
+    let explosive = "heston;v0=0.1;kappa=2;theta=0.1;eta=5;rho=0.9;periods_per_year=1;substeps=1";
+    assert_mentions(&refusal!("simulate_path", explosive, 1, 0, 3, "rate=0"), &["martingale", "periods_per_year"]);
 }
 
 #[test]
@@ -163,7 +168,8 @@ fn scenarios_are_exact_without_volatility() {
     let lognormal = path("barrie-hibbert;sigma0=0.2;alpha=1;sigma_inf=0.2");
     assert_near(path(&model([0.04, 1.0, 0.04, 0.0, -0.7])), lognormal, 1e-13);
     // A pair of mirrored scenarios shows the drift alone, which is minus half the integrated variance.
-    let pair = call!("simulate", model([0.04, 3.0, 0.09, 0.0, 0.5]), 1, 0, 2, 12, "antithetic=true;series=log_return");
+    let pair =
+        call!("simulate", model([0.04, 3.0, 0.09, 0.0, 0.5]), 1, 0, 2, 12, "antithetic=true;series=log_return;rate=0");
     assert_near(-column(&pair, "log_return").iter().sum::<f64>(), 0.09 - 0.05 * (1.0 - libm::exp(-3.0)) / 3.0, 1e-14);
 }
 

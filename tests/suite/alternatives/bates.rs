@@ -46,8 +46,8 @@ fn without_jumps_it_is_heston_to_the_bit() {
         call!("put_price", heston, 100, "70,100,130", 3, 0.02)
     );
     assert_eq!(
-        call!("simulate_path", bates, 1, 5, 40, "rate=0.02"),
-        call!("simulate_path", heston, 1, 5, 40, "rate=0.02")
+        call!("simulate_path", format!("{bates};substeps=1"), 1, 5, 40, "rate=0.02"),
+        call!("simulate_path", format!("{heston};substeps=1"), 1, 5, 40, "rate=0.02")
     );
 }
 
@@ -87,7 +87,7 @@ fn scenarios_reprice_options_and_have_the_stated_volatility() {
     assert_reprices(BATES, 100_000, 24, &[0.6, 1.0, 1.3]);
     assert_reprices(&format!("{BATES};lambda=30;nu=-0.02;delta=0.03;substeps=2"), 50_000, 3, &[0.8, 1.0]);
     let logs: Vec<f64> =
-        simulate(&Handle::new(BATES), 2, 0, 200_000, 12, "every=12").into_iter().map(libm::log).collect();
+        simulate(&Handle::new(BATES), 2, 0, 200_000, 12, "every=12;rate=0").into_iter().map(libm::log).collect();
     assert_near(std_dev(&logs), column(&call!("volatility_term_structure", BATES, 1), "volatility")[0], 0.003);
     let grown = simulate(&Handle::new(&format!("{BATES};expected_return=0.07")), 2, 0, 50_000, 12, "every=12");
     assert_mean(grown.into_iter(), libm::exp(0.07));
@@ -105,7 +105,7 @@ fn bad_jumps_are_named() {
     for (entry, words) in [("lambda=-1", "jumps a year"), ("nu=-15", "-0.1 for a fall"), ("delta=12", "0.1 for 10%")] {
         assert_mentions(&refusal!("put_price", format!("{BATES};{entry}"), 1, 1, 1, 0), &[words]);
     }
-    let crowded = format!("{BATES};eta=0;lambda=50;periods_per_year");
+    let crowded = format!("{BATES};expected_return=0;eta=0;lambda=50;periods_per_year");
     assert_mentions(&refusal!("simulate_path", format!("{crowded}=0.1"), 1, 0, 2), &["500 jumps", "periods_per_year"]);
     assert_eq!(call!("simulate_path", format!("{crowded}=1"), 1, 0, 2).rows(), 3);
 }

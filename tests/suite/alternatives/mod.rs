@@ -57,9 +57,9 @@ fn correlation_in_an_economy(model: &str) -> f64 {
 #[test]
 fn a_seed_keeps_its_scenarios_with_jumps_substeps_and_local_volatility() {
     crate::engine::assert_fingerprints(&[
-        (bates::BATES, "rate=0.03", 0x4317b368d633b230),
-        (&format!("{};substeps=3", bates::BATES), "antithetic=true", 0x9eae67fe45a9edaa),
-        (&format!("{};substeps=5", substeps::DAX), "", 0xcf969209d02c2758),
+        (&format!("{};substeps=1", bates::BATES), "rate=0.03", 0x4317b368d633b230),
+        (&format!("{};substeps=3;expected_return=0", bates::BATES), "antithetic=true", 0x9eae67fe45a9edaa),
+        (&format!("{};substeps=5;expected_return=0", substeps::DAX), "", 0xcf969209d02c2758),
         (local::SSVI, "rate=0.03", 0x784baf23d422fcfc),
     ]);
 }

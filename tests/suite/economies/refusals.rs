@@ -73,12 +73,15 @@ fn each_unsound_combination_gives_its_reason() {
 fn a_call_must_suit_the_economy() {
     assert_mentions(&refusal!("simulate_path", everything(""), 1, 0, 3, "rate=0.03"), &["rate has no effect"]);
     assert_mentions(&refusal!("simulate_path", everything(""), 1, 0, 3, "series=zero.0"), &["needs a term"]);
-    assert_mentions(&refusal!("guarantee_risk", everything(""), 100, 100, 1), &["several funds", "balanced"]);
+    assert_mentions(
+        &refusal!("guarantee_risk", everything("measure=real_world"), 100, 100, 1),
+        &["several funds", "balanced"],
+    );
     assert_mentions(&refusal!("simulate_path", "bond-fund;term=5", 1, 0, 3), &["part of an economy"]);
     let risk =
-        |more: &str| warnings!("guarantee_risk", everything(more), 100, 100, 1, 0, 0.9, "series=shares;scenarios=100");
-    assert_mentions(&risk("")[0], &["risk-neutral", "measure=real_world"]);
-    assert_eq!(risk("measure=real_world"), [""; 0]);
+        |more: &str| attempt!("guarantee_risk", everything(more), 100, 100, 1, 0, 0.9, "series=shares;scenarios=100");
+    assert_mentions(&risk("").unwrap_err().to_string(), &["risk-neutral", "measure=real_world"]);
+    assert!(risk("measure=real_world").is_ok());
 }
 
 #[test]
@@ -87,7 +90,7 @@ fn no_model_is_made_that_could_not_be_read_back() {
     assert_mentions(&refusal!("model", "hull-white;a=0.1;sigma=0.01;curve=1:0.02,3650:0.03"), &too_long);
     assert_mentions(&refusal!("model", "economy;r=hull-white;r.a=0.1;r.sigma=0.01;r.curve=3650:0.03"), &too_long);
     let fit = |curve: &str| refusal!("fit", "sample:swaptions", "hull-white", "", curve);
-    assert_mentions(&fit("{term,rate;30,0.02;3650,0.03}"), &too_long);
+    assert_mentions(&fit("{term,zero_rate;30,0.02;3650,0.03}"), &too_long);
     let daily: String = (1..=2001).map(|day| format!(";{},0.03", f64::from(day) / 365.0)).collect();
-    assert_mentions(&fit(&format!("{{term,rate{daily}}}")), &["limit of 2000"]);
+    assert_mentions(&fit(&format!("{{term,zero_rate{daily}}}")), &["limit of 2000"]);
 }

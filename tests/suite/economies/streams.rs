@@ -21,8 +21,8 @@ fn a_seed_keeps_its_scenarios_on_every_instruction_set() {
         ),
         (&format!("{G2};curve={CURVE};periods_per_year=1"), "", 0x915d43756e8b170c),
         ("lognormal;sigma.1=0.2;sigma.2=0.15;dividend_yield=0.02", "rate=0.03", 0x4d4e50023bd32ee8),
-        (&everything(""), "", 0x191c2f5fcc7abe4),
-        (&real_world(), "", 0xd00a58fc343ba171),
+        (&everything("abroad.substeps=1"), "", 0x191c2f5fcc7abe4),
+        (&format!("{};abroad.substeps=1;inflation.term_premium=0", real_world()), "", 0xd00a58fc343ba171),
     ]);
 }
 

@@ -120,10 +120,10 @@ fn the_rule_of_2016_is_those_equations_also_at_its_bounds() {
 
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
-fn every_mean_reversion_point_from_1954() {
+fn every_mean_reversion_point_with_600_months_behind_it() {
     let history = data("real_world/airg_history.csv");
     let (years, months, points) = (column(&history, "year"), column(&history, "month"), column(&history, "mrp"));
-    for row in (0..points.len()).filter(|&row| years[row] >= 1954.0) {
+    for row in (0..points.len()).filter(|&row| years[row] >= 2004.0) {
         let so_far = Table::new(history.columns(), history.cells()[..(row + 2) * history.columns()].to_vec());
         assert_eq!(
             entry(&call!("fit", so_far, "airg"), "mean_reversion_point"),
@@ -133,7 +133,7 @@ fn every_mean_reversion_point_from_1954() {
             months[row]
         );
     }
-    assert_mentions(&warnings!("fit", history, "airg", "from=1990")[0], &["600 months", "288"]);
+    assert_mentions(&refusal!("fit", history, "airg", "from=1990"), &["600 months", "288"]);
     assert!(warnings!("fit", history, "airg").is_empty());
     assert_mentions(&refusal!("fit", history, "airg", "to=1953"), &["before 1953"]);
     let backtest = call!("backtest", history, "airg", 2012, "series=par.10;scenarios=1000");
@@ -242,7 +242,7 @@ fn the_stream_is_an_entry_or_an_option_and_knows_its_range() {
     assert_mentions(&refusal!("funnel", entry, 1), &["seed must be 0"]);
     assert_mentions(&refusal!("funnel", entry, 1, "", "seed=0"), &["scenarios=10000"]);
     assert_mentions(&refusal!("simulate", entry, 0, 1, 2, 3, "antithetic=true"), &["antithetic", "no effect"]);
-    assert_mentions(&warnings!("simulate", entry, 0, 0, 2, 3)[0], &["counts from 1"]);
+    assert_mentions(&refusal!("simulate", entry, 0, 0, 2, 3), &["counts from 1", "first_scenario=1"]);
     assert!(warnings!("simulate", entry, 0, 1, 2, 3).is_empty());
     // A summary of 10,000 is one of exactly the Academy's set.
     let funnel = call!("funnel", entry, 1, 0.5, "seed=0;scenarios=10000;series=us");

@@ -24,15 +24,15 @@ fn south_africas_past_inflation_is_projected_with_a_warning() {
 
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
-fn a_mean_of_cash_far_from_its_median_has_a_warning_whose_remedies_work() {
+fn a_wild_short_rate_leaves_cash_no_mean_and_has_a_warning_whose_remedies_work() {
     let fit = |period: &str| call!("fit", data("us_annual.csv"), "wilkie", format!("long_rate_model=ar1;{period}"));
     let outcome = |model: &esgkit::Table, years: i32| {
         let funnel = call!("funnel", model, years, 0.5, format!("series=cash_total_return;every={years}"));
         (column(&funnel, "mean")[0] / column(&funnel, "p50")[0], warnings!("simulate_path", model, 1, 0, years))
     };
     let (ratio, warnings) = outcome(&fit(""), 10);
-    assert!(ratio > 100.0 && warnings.len() == 1);
-    assert!(matches!(outcome(&fit(""), 5), (2.0.., early) if early.len() == 1));
+    assert!(ratio.is_nan() && warnings.len() == 1);
+    assert!(matches!(outcome(&fit(""), 5), (ratio, early) if ratio.is_nan() && early.len() == 1));
     let remedy = warnings[0].split(' ').find(|word| word.starts_with("sigma_b=")).unwrap();
     for (model, years) in [(call!("model", fit(""), remedy), 10), (fit("to=2007"), 10), (fit(""), 4)] {
         let (ratio, warnings) = outcome(&model, years);

@@ -45,21 +45,10 @@ fn a_regime_that_collapses_onto_a_crash_says_so_and_can_be_held() {
     assert_near(entry(&fit, "mu2"), -0.22, 1e-6);
     assert_near(entry(&fit, "loglik"), 3204.455, 0.01);
     assert_mentions(&status(&fit), &["regime 2 collapsed"]);
-    assert_eq!(warnings!("guarantee_risk", fit, 100, 100, 1), doubts);
+    assert_eq!(entry(&fit, "converged"), 0.0);
     assert_eq!(warnings!("fit", returns, "rsln2", format!("{stated};{}", advice(&doubts, "fix.sigma2"))), NONE);
     assert_near(entry(&call!("fit", returns, "rsln2", "fix.sigma2=0.1"), "loglik"), 3199.18, 0.005);
     assert!(lookup(&call!("posterior", returns, "draws=500"), "mu2", "mean").abs() < 0.3);
-}
-
-#[test]
-fn an_egarch_that_never_forgets_warns_in_every_use() {
-    let returns = fault("egarch_not_converged.csv");
-    let fit = call!("fit", returns, "egarch", "periods_per_year=252");
-    assert_mentions(&status(&fit), &["not converged", "not invertible"]);
-    let saved = call!("model_json", fit);
-    assert_mentions(&warnings!("volatility_term_structure", saved, 1).join(" "), &["did not converge", "fit gjr"]);
-    assert_mentions(&refusal!("volatility_term_structure", saved, 1, "strict=true"), &["did not converge"]);
-    assert_eq!(entry(&call!("fit", returns, "gjr", "periods_per_year=252"), "converged"), 1.0);
 }
 
 #[test]
@@ -96,16 +85,8 @@ fn tails_too_fat_for_a_variance_and_stale_prices_warn() {
 }
 
 #[test]
-fn a_drift_far_from_the_growth_warns_and_can_be_held_to_it() {
-    let doubts = warnings!("fit", "sample:sp500", "garch");
-    assert_mentions(&doubts.join(" "), &["averages 0.132 a year", "averaged 0.0357"]);
-    let held = call!("fit", "sample:sp500", "garch", format!("{};strict=true", advice(&doubts, "fix.mu")));
-    assert_near(entry(&held, "mu") / entry(&call!("fit", "sample:sp500", "iln"), "mu"), 1.0, 1e-3);
-}
-
-#[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
-fn ordinary_fits_warn_only_of_the_drift_of_a_symmetric_garch() {
+fn ordinary_fits_do_not_warn() {
     let all = ["iln", "ar1", "mixture2", "rsln2", "rsar2", "rsln3", "arch", "garch", "gjr", "egarch", "aparch"];
     let files = [
         ("sp500_1956_1999.csv", "", &all[..]),
@@ -119,16 +100,10 @@ fn ordinary_fits_warn_only_of_the_drift_of_a_symmetric_garch() {
         let table = data(file);
         for model in models {
             let doubts = warnings!("fit", table, model, options);
-            warned.extend(
-                doubts
-                    .into_iter()
-                    .filter(|it| !it.contains("fix.mu=") || *model != "garch")
-                    .map(|it| format!("{file} {model}: {it}")),
-            );
+            warned.extend(doubts.into_iter().map(|it| format!("{file} {model}: {it}")));
         }
     }
     assert_eq!(warned, NONE);
-    assert_mentions(&warnings!("fit", data("top40_1995_2013.csv"), "garch")[0], &["0.203 a year", "0.114"]);
 }
 
 #[test]

@@ -12,6 +12,7 @@ fn a_quantile_of_zero_has_an_interval_like_the_posteriors() {
     assert_eq!([lookup(&delta, "quantile", "estimate"), lookup(&delta, "quantile", "lower")], [0.0; 2]);
     assert_near(lookup(&posterior, "quantile", "upper"), 47.0, 3.0);
     assert_near(lookup(&delta, "quantile", "upper"), 47.0, 8.0);
+    assert_near(lookup(&delta, "cte", "upper"), lookup(&posterior, "cte", "upper"), 8.0);
 }
 
 #[test]
@@ -30,17 +31,14 @@ fn the_quantiles_upper_limit_passes_smoothly_through_zero() {
 }
 
 #[test]
-fn a_model_calibrated_to_prices_warns_until_it_has_a_growth() {
+fn a_model_calibrated_to_prices_is_refused_until_it_has_a_growth() {
     let terms =
         table_of(&[("term", &[0.5, 1.0, 2.0, 3.0, 5.0, 7.0]), ("vol", &[0.18, 0.192, 0.2, 0.213, 0.22, 0.229])]);
     for fit in [call!("fit", "sample:option_quotes", "heston"), call!("fit", terms, "barrie-hibbert")] {
         let grown = call!("model", fit, "expected_return=0.08");
-        let doubts = |model: &esgkit::Table| {
-            warnings!("guarantee_intervals", model, 100, 100, 5, 0.06, 0, 0.95, "scenarios=2000").join(" ")
-        };
-        assert_mentions(&doubts(&fit), &["no real-world growth", "expected_return=0.08"]);
-        assert!(!doubts(&grown).contains("growth"));
-        let [flat, rising] = [&fit, &grown]
+        assert_mentions(&refusal!("guarantee_intervals", fit, 100, 100, 5, 0.06), &["expected_return=0.08"]);
+        let still = call!("model", fit, "expected_return=0");
+        let [flat, rising] = [&still, &grown]
             .map(|model| call!("guarantee_intervals", model, 100, 100, 5, 0.06, 0, 0.95, "scenarios=2000"));
         // The same scenarios, grown at 8% for five years.
         let fund = |table| 100.0 - lookup(table, "quantile", "estimate");

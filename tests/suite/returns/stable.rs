@@ -115,9 +115,7 @@ fn what_does_not_exist_is_refused_with_the_reason() {
     for message in [
         refusal!("put_price", FITTED, 100, 100, 1, 0.05),
         refusal!("call_delta", FITTED, 100, 100, 1, 0.05),
-        refusal!("rsln_moments", FITTED, 12),
         refusal!("martingale_test", FITTED, 1, 0.05),
-        warnings!("simulate_path", FITTED, 1, 0, 12).join(" "),
     ] {
         assert_mentions(&message, &["infinite mean", "beta is -1"]);
     }

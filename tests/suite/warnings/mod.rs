@@ -54,5 +54,5 @@ fn ordinary_uses_of_real_data_raise_only_what_they_deserve() {
         keep(format!("volatility of {file}"), warnings!("historical_volatility", prices));
         keep(format!("surface of {file}"), warnings!("bev_surface", prices, "1,5"));
     }
-    assert_only(raised, &[("garch on top40_1995_2013", "averages 0.203 a year")]);
+    assert_only(raised, &[]);
 }

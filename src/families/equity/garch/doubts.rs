@@ -43,7 +43,7 @@ pub fn flaw(model: &Garch, layout: &Layout, sample: &Sample, variances: &[f64], 
     } else if model.nu.is_none() && news > MOST_NEWS {
         (
             "ruled by a crash",
-            "the response to news is absurdly large, because the fit blames a crash on the return before it; fit with dist=t",
+            "the response to news is absurdly large, because the fit blames a crash on the return before it; fit with dist=t;fix.nu=4",
         )
     } else if layout.fixed_at("nu").is_none() && model.nu.is_some_and(|nu| nu < LEAST_NU + 1e-9) {
         (

@@ -183,21 +183,22 @@ impl<'a> Search<'a> {
                 break;
             }
         }
-        if let Some(stalled) = peaks.first_mut().filter(|peak| !peak.converged) {
-            *stalled = self.settled_on_corner(stalled, &sorted)?;
+        if let Some(highest) = peaks.first_mut() {
+            *highest = self.settled_on_corner(highest)?;
         }
         Ok(peaks.into_iter().find(|peak| peak.converged || self.layout.blank.form != Form::Log))
     }
 
     /// A climb that frees `mu` stalls just beside a corner. The corner itself is the peak, if it is as high.
-    fn settled_on_corner(&self, stalled: &Peak, sorted: &[f64]) -> Result<Peak> {
-        let distance = |value: &&f64| (**value - stalled.point[0]).abs();
-        let nearest = sorted.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    fn settled_on_corner(&self, peak: &Peak) -> Result<Peak> {
         let can_be_corner = self.layout.blank.form != Form::Square && self.layout.fixed_at("mu").is_none();
-        let starts = nearest.filter(|_| can_be_corner).map(|&mu| self.holding(stalled.point.clone(), &[(0, mu)]));
-        let ends = climb(self.problem.likelihood, starts.as_slice())?;
-        let is_peak = |end: &Peak| end.converged && end.value > stalled.value - 1e-3;
-        Ok(ends.into_iter().find(is_peak).unwrap_or_else(|| stalled.clone()))
+        let distance = |value: &f64| (value - peak.point[0]).abs();
+        let nearest = self.sample.returns.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let is_stalled = |mu: &f64| !peak.converged || distance(mu) < 1e-9 * self.sample.deviation;
+        let Some(mu) = nearest.filter(|mu| can_be_corner && is_stalled(mu)) else { return Ok(peak.clone()) };
+        let ends = climb(self.problem.likelihood, &[self.holding(peak.point.clone(), &[(0, mu)])])?;
+        let is_peak = |end: &Peak| end.converged && end.value > peak.value - 1e-3;
+        Ok(ends.into_iter().find(is_peak).unwrap_or_else(|| peak.clone()))
     }
 
     /// Some of the same starts with `mu` held at the commonest return, and as many whose variance collapses onto it.
@@ -272,6 +273,7 @@ impl<'a> Search<'a> {
 
     fn estimate(&self, peak: &Peak, errors: StandardErrors) -> Result<Estimate> {
         let Layout { places, fixed, blank, .. } = self.layout;
+        let peak = &self.settled_on_corner(peak)?;
         let mut problem =
             Problem { names: self.problem.names.clone(), bounds: self.problem.bounds.clone(), ..self.problem };
         // At a corner the curvature says nothing, so `mu` is reported as on a bound.

@@ -1,0 +1,40 @@
+//! Sets that release 0.1.0 wrote, each with something that a new set would compute differently or be refused for.
+
+use crate::support::*;
+use serde_json::Value;
+use std::fs;
+use std::path::Path;
+
+fn manifest(path: &Path) -> Value {
+    fs::read_to_string(path).unwrap().parse().unwrap()
+}
+
+#[test]
+fn every_stored_set_regenerates_to_the_bit_and_verifies() {
+    let folder = tempfile::tempdir().unwrap();
+    let stored = fs::read_dir(root().join("tests/suite/faults/defaults/manifests")).unwrap();
+    let paths: Vec<_> = stored.map(|entry| entry.unwrap().path()).collect();
+    assert!(paths.len() >= 15);
+    for path in paths {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        for words in [&["regenerate", path.to_str().unwrap(), "-o", name][..], &["verify", name]] {
+            let output = esgkit(folder.path(), words);
+            assert!(output.status.success(), "{name}: {}", String::from_utf8_lossy(&output.stderr));
+        }
+        let old = manifest(&path);
+        let new = manifest(&folder.path().join(name).join("manifest.json"));
+        for field in ["format", "model", "options", "values_sha256", "files_sha256"] {
+            assert_eq!(old[field], new[field], "{field} of {name}");
+        }
+    }
+}
+
+#[test]
+fn a_new_set_has_format_3_and_takes_no_old_default() {
+    let folder = tempfile::tempdir().unwrap();
+    let export =
+        |model: &str| esgkit(folder.path(), &["export", model, "--seed=1", "--count=2", "--steps=3", "-o", "set"]);
+    assert!(!export("lognormal;sigma=0.2").status.success());
+    stdout(export("lognormal;sigma=0.2;expected_return=0.05"));
+    assert_eq!(manifest(&folder.path().join("set/manifest.json"))["format"], 3);
+}
