@@ -53,7 +53,7 @@ fn criteria_on_moments_that_do_not_exist_have_no_factor() {
         |model: &str| column(&call!("wealth_factors", model, "", "standard=canada_2000;scenarios=1000"), "factor");
     let missing = |model: &str| factors(model).iter().filter(|factor| factor.is_nan()).count();
     assert_eq!([missing(STABLE), missing(STUDENT)], [3, 3]);
-    // The second moment explodes after 0.84 years with the first, and never with the second.
+    // The second moment explodes after 0.8 years with the first, and never with the second.
     let heston =
         |rho: f64| missing(&format!("heston;v0=0.04;kappa=0.5;theta=0.04;eta=1.8;rho={rho};expected_return=0.1"));
     assert_eq!([heston(0.8), heston(-0.9)], [1, 0]);
