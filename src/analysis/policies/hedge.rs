@@ -51,9 +51,9 @@ impl Hedger {
         };
         for step in 0..policy.steps {
             add(step + 1, in_force * policy.deaths.at(step) * f64::from(policy.on_death), strike);
-            in_force *= (1.0 - policy.deaths.at(step)) * (1.0 - policy.lapses.at(step));
-            strike *=
-                policy.rollup.filter(|&(interval, _)| policy.is_due(interval, step + 1)).map_or(1.0, |rollup| rollup.1);
+            let lapse = if policy.fund > 0.0 { policy.lapses.at(step) } else { 0.0 };
+            in_force *= (1.0 - policy.deaths.at(step)) * (1.0 - lapse);
+            strike *= policy.rollup.filter(|rollup| rollup.dates.is_due(step + 1)).map_or(1.0, |rollup| rollup.factor);
         }
         add(policy.steps, in_force * f64::from(policy.on_maturity), strike);
         puts

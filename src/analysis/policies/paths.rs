@@ -1,7 +1,9 @@
 //! What a book needs of its scenarios, with one scenario in each lane.
 
 use super::book::Book;
+use super::policy::Policy;
 use crate::error::Result;
+use crate::families::economy::Valuation;
 use crate::market::Curve;
 use crate::model::Model;
 use crate::numerics::lanes::{Row, WIDTH};
@@ -14,8 +16,16 @@ pub struct Paths {
     /// For each step: the discount factor at its end, and then what each of the book's funds is multiplied by.
     steps: Vec<Row>,
     width: usize,
-    /// For each step at which an annuity may start: the prices then of 1 after each further year.
-    bonds: Vec<(usize, Vec<Row>)>,
+    /// For each step at which an annuity may start.
+    bonds: Vec<Bonds>,
+}
+
+/// The prices, at the end of so many steps, of 1 after each further year.
+struct Bonds {
+    steps: usize,
+    prices: Vec<Row>,
+    /// The same on today's forward rates, if the model has a curve.
+    forward_prices: Vec<f64>,
 }
 
 impl Paths {
@@ -26,8 +36,16 @@ impl Paths {
         (&rows[0], &rows[1..])
     }
 
+    fn bonds_at(&self, steps: usize) -> &Bonds {
+        &self.bonds[self.bonds.partition_point(|bonds| bonds.steps < steps)]
+    }
+
     pub fn bonds(&self, steps: usize) -> &[Row] {
-        &self.bonds[self.bonds.partition_point(|date| date.0 < steps)].1
+        &self.bonds_at(steps).prices
+    }
+
+    pub fn forward_bonds(&self, steps: usize) -> &[f64] {
+        &self.bonds_at(steps).forward_prices
     }
 }
 
@@ -35,8 +53,7 @@ impl Paths {
 enum Yields {
     Simulated(Box<Plan>),
     /// Rates are certain, so they follow today's forward rates.
-    Forward(Curve),
-    None,
+    Forward,
 }
 
 pub struct Source {
@@ -44,6 +61,8 @@ pub struct Source {
     /// Each step's discount factor, where that is not the scenarios' own.
     discounts: Option<Vec<f64>>,
     yields: Yields,
+    /// Today's curve, if there are annuities and the model has one.
+    curve: Option<Curve>,
     /// Each step at which an annuity may start, and its most years.
     annuities: Vec<(usize, usize)>,
     funds: usize,
@@ -64,8 +83,7 @@ impl Source {
         annuities.sort_unstable_by_key(|&(step, years)| (step, std::cmp::Reverse(years)));
         annuities.dedup_by_key(|date| date.0);
         let yields = match (annuities.iter().map(|date| date.1).max(), simulation.market.get()) {
-            (None, _) => Yields::None,
-            (_, Some(market)) => Yields::Forward(market.curve.clone()),
+            (None, _) | (_, Some(_)) => Yields::Forward,
             (Some(years), None) => {
                 let (last, every) = span(&annuities.iter().map(|date| date.0).collect::<Vec<_>>());
                 let zeros: Vec<String> = (1..=years).map(|term| format!("zero.{term}")).collect();
@@ -77,7 +95,23 @@ impl Source {
                 Yields::Simulated(Box::new(plan(last, every, &zeros).map_err(lacking)?))
             }
         };
+        let curve = match simulation.market.get() {
+            _ if annuities.is_empty() => None,
+            Some(market) => Some(market.curve.clone()),
+            None => Valuation::of(model).ok().map(|valuation| valuation.rates.curve.clone()),
+        };
+        let is_dynamic = |policy: &&Policy| policy.annuity.is_some() && policy.lapse_sensitivity > 0.0;
+        if let Some(policy) = book.policies.iter().find(is_dynamic).filter(|_| curve.is_none()) {
+            fail!(
+                Unsupported,
+                "the lapse_sensitivity of the annuity with id {} needs today's forward rates, which model {} lacks; use \
+                 an economy with interest rates",
+                policy.id,
+                model.name()
+            );
+        }
         Ok(Self {
+            curve,
             plan: plan(steps, 1, &series)?,
             discounts: discounting
                 .map(|curve| (1..=steps).map(|step| curve.discount(step as f64 / per_year)).collect()),
@@ -127,21 +161,22 @@ impl Source {
         Ok(rows)
     }
 
-    fn bonds(&self, yields: &[f64], scenarios: [usize; WIDTH]) -> Vec<(usize, Vec<Row>)> {
-        let price = |step: usize, year: usize| match &self.yields {
-            Yields::Simulated(plan) => {
-                let place = (step / plan.every - 1) * (plan.path_len() / plan.kept_steps().len()) + year - 1;
-                Row(scenarios.map(|scenario| libm::exp(-yields[scenario * plan.path_len() + place] * year as f64)))
-            }
-            Yields::Forward(curve) => {
-                let time = step as f64 / self.per_year;
-                Row([curve.discount(time + year as f64) / curve.discount(time); WIDTH])
-            }
-            Yields::None => Row::default(),
+    fn bonds(&self, yields: &[f64], scenarios: [usize; WIDTH]) -> Vec<Bonds> {
+        let at_date = |&(steps, years): &(usize, usize)| {
+            let time = steps as f64 / self.per_year;
+            let forward = |curve: &Curve| {
+                (1..=years).map(|year| curve.discount(time + year as f64) / curve.discount(time)).collect()
+            };
+            let forward_prices: Vec<f64> = self.curve.as_ref().map(forward).unwrap_or_default();
+            let price = |year: usize| match &self.yields {
+                Yields::Simulated(plan) => {
+                    let place = (steps / plan.every - 1) * (plan.path_len() / plan.kept_steps().len()) + year - 1;
+                    Row(scenarios.map(|scenario| libm::exp(-yields[scenario * plan.path_len() + place] * year as f64)))
+                }
+                Yields::Forward => Row([forward_prices[year - 1]; WIDTH]),
+            };
+            Bonds { steps, prices: (1..=years).map(price).collect(), forward_prices }
         };
-        self.annuities
-            .iter()
-            .map(|&(step, years)| (step, (1..=years).map(|year| price(step, year)).collect()))
-            .collect()
+        self.annuities.iter().map(at_date).collect()
     }
 }

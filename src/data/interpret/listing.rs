@@ -123,27 +123,25 @@ impl<'a> Listing<'a> {
             .collect()
     }
 
-    /// The option `key` as it must be given to leave out these columns too.
-    pub fn ignore_option(&self, columns: &[usize], options: &Options, key: &Key) -> String {
+    /// The option `key` as it must be given to leave out these columns, as well as those already `ignored`.
+    pub fn ignore_option(&self, columns: &[usize], ignored: &[String], key: &Key) -> String {
         let labels = columns.iter().take(MOST_NAMED).map(|&column| self.label(column));
-        let names: Vec<String> = options.words(key).unwrap_or_default().into_iter().chain(labels).collect();
-        format!("{}={}", key.name, names.join(","))
+        format!("{}={}", key.name, ignored.iter().cloned().chain(labels).collect::<Vec<_>>().join(","))
+    }
+
+    /// Says that these columns of a `table`, such as "the contracts", would not be read.
+    pub fn unread_sentence(&self, columns: &[usize], table: &str) -> String {
+        let names = list(columns.iter().take(MOST_NAMED).map(|&column| quoted(&self.label(column))), "and");
+        format!("the {} {names} of {table} would not be read", if columns.len() == 1 { "column" } else { "columns" })
     }
 
     /// Asks about every column that is not among those `read`, and offers the option `key` to leave them out.
-    ///
-    /// `table` is what the message calls the table, such as "the contracts".
     pub fn ask_about_unread(&self, read: &[usize], table: &str, options: &Options, key: &Key) {
         let unread = self.unread(read);
-        if unread.is_empty() {
-            return;
+        if !unread.is_empty() {
+            let option = self.ignore_option(&unread, &options.words(key).unwrap_or_default(), key);
+            options.notes.ask(format!("{}; to go without, give {option}", self.unread_sentence(&unread, table)));
         }
-        let names = list(unread.iter().take(MOST_NAMED).map(|&column| quoted(&self.label(column))), "and");
-        let (noun, pronoun) = if unread.len() == 1 { ("column", "it") } else { ("columns", "them") };
-        let option = self.ignore_option(&unread, options, key);
-        options
-            .notes
-            .ask(format!("the {noun} {names} of {table} would not be read; to leave {pronoun} out, give {option}"));
     }
 
     /// What a heading has in brackets, in lower case: `months` for `Expiry (Months)`.
@@ -173,9 +171,12 @@ impl<'a> Listing<'a> {
         self.frame.columns[column].largest()
     }
 
-    /// Whether a cell holds words or a date.
-    pub fn is_text(&self, row: usize, column: usize) -> bool {
-        matches!(self.records.fields[column].classes[row], Class::Word | Class::Date)
+    /// As [`Listing::number`], for a function that has no option `missing` to offer for a cell of words.
+    pub fn typed_number(&self, row: usize, column: usize) -> Result<Option<f64>> {
+        let field = &self.records.fields[column];
+        let is_text = matches!(field.classes[row], Class::Word | Class::Date);
+        ensure!(!is_text, Data, "the column {} holds {}, not a number", quoted(field.name()), quoted(&field.text(row)));
+        self.number(row, column)
     }
 
     /// Whether a cell has a mark for a missing value, such as `#N/A`, which a blank is not.
