@@ -25,6 +25,7 @@ def plain_loop(book: Array, deaths: Array, discounts: Array, growths: Array) -> 
         claims = fees = 0.0
         for scenario in range(len(discounts)):
             fund, guarantee, in_force, discount = 100.0, first_guarantee, 1.0, 1.0
+            instalment = first_guarantee * 12 / MONTHS
             for month in range(MONTHS):
                 fees += discount * in_force * fund * charge
                 growth = in_shares * growths[scenario, month, 0] + (1 - in_shares) * growths[scenario, month, 1]
@@ -34,11 +35,12 @@ def plain_loop(book: Array, deaths: Array, discounts: Array, growths: Array) -> 
                     claims += discount * in_force * death * max(guarantee - fund, 0)
                 if sensitivity > 0:
                     factor = min(max(1 - sensitivity * (guarantee / max(fund, 1e-100) - 1), 0), 2)
-                in_force *= (1 - death) * (1 - factor * lapse)
+                in_force *= (1 - death) * (1 - factor * lapse * (fund > 0))
                 if kind == 3 and month % 12 == 11:
-                    amount = first_guarantee * 12 / MONTHS
+                    instalment = max(instalment, guarantee * 12 / MONTHS)
+                    amount = min(instalment, guarantee)
                     claims += discount * in_force * max(amount - fund, 0)
-                    fund, guarantee = max(fund - amount, 0), max(guarantee - amount, 0)
+                    fund, guarantee = max(fund - amount, 0), guarantee - amount
                 if ratchets and month % 12 == 11:
                     guarantee = max(guarantee, fund)
             if kind in (0, 2):

@@ -1,6 +1,6 @@
 //! Small tables written as text, so that a shell or an example can pass what a sheet passes as a range.
 
-use crate::data::{Cell, Table, quoted};
+use crate::data::{Cell, Listing, Table, quoted};
 use crate::error::Result;
 use crate::numerics::{check, limits};
 
@@ -16,8 +16,12 @@ pub fn array_constant(text: &str) -> Result<Table> {
         "the rows of {} differ in length",
         quoted(text)
     );
-    let cell = |field: &str| field.trim().parse().map_or_else(|_| field.trim().trim_matches('"').into(), Cell::Number);
-    Ok(Table::new(columns, rows.iter().flat_map(|row| row.split(',')).map(cell).collect()))
+    let has_ids: Vec<bool> = rows[0].split(',').map(Listing::is_id_heading).collect();
+    let cell = |(field, &is_id): (&str, &bool)| {
+        let number = field.trim().parse().ok().filter(|_| !is_id);
+        number.map_or_else(|| field.trim().trim_matches('"').into(), Cell::Number)
+    };
+    Ok(Table::new(columns, rows.iter().flat_map(|row| row.split(',').zip(&has_ids)).map(cell).collect()))
 }
 
 /// A row of numbers from `0.8,1,1.2`, where an item may be a range, `1:10` or `0.8:1.2:0.05`.

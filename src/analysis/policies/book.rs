@@ -90,7 +90,9 @@ impl Book {
             let is_new = id.is_blank() || ids.insert(id.to_string().trim().to_owned());
             match reader.policy(row, id.clone()) {
                 Ok(policy) if is_new => policies.push(policy),
-                Ok(_) => bad_rows.add(place, "it repeats an earlier id; give each its own, or use the column count".into()),
+                Ok(_) => {
+                    bad_rows.add(place, "it repeats an earlier id; give each its own, or use the column count".into())
+                }
                 Err(error) if matches!(error.kind(), ErrorKind::Data | ErrorKind::Argument) => {
                     bad_rows.add(place, error.to_string());
                 }

@@ -166,7 +166,9 @@ impl Decrements {
         if self.has_lapses() && !policies.iter().any(|policy| self.gives_lapses_to(policy)) {
             let is_monthly = matches!(self.mortality, Mortality::Monthly { lapses: Some(_), .. });
             let source = if is_monthly { "monthly table's lapses have" } else { "option lapse has" };
-            notes.ask(format!("the {source} no effect, as every policy has its own lapse rate; leave one of the two out"));
+            notes.ask(format!(
+                "the {source} no effect, as every policy has its own lapse rate; leave one of the two out"
+            ));
         }
     }
 

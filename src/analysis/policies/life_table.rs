@@ -108,7 +108,8 @@ impl Reader<'_> {
             Data,
             "it needs a column age and one of death rates; or month and death_probability; or one row of a, b and c for the law a + b c^age"
         );
-        let mut value = |column: Option<usize>| match column.filter(|&column| !self.listing.cell(0, column).is_blank()) {
+        let mut value = |column: Option<usize>| match column.filter(|&column| !self.listing.cell(0, column).is_blank())
+        {
             Some(column) => self.quantities(column, Quantity::Number).map(|values| values[0]),
             None => Ok(0.0),
         };

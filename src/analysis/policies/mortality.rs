@@ -24,12 +24,22 @@ pub struct NamedTable {
 pub enum Mortality {
     None,
     /// The force of mortality is `a + b c^age`.
-    Law { a: f64, b: f64, c: f64 },
+    Law {
+        a: f64,
+        b: f64,
+        c: f64,
+    },
     Tables(Vec<NamedTable>),
     /// `select` has each year since entry, by the age at entry.
-    Select { select: Vec<ByAge>, ultimate: ByAge },
+    Select {
+        select: Vec<ByAge>,
+        ultimate: ByAge,
+    },
     /// For each month: the chance of death, and that of a lapse by those who live, if it is given.
-    Monthly { deaths: Vec<f64>, lapses: Option<Vec<f64>> },
+    Monthly {
+        deaths: Vec<f64>,
+        lapses: Option<Vec<f64>>,
+    },
 }
 
 /// The words of a name that tell one table from another: `male` for `qx (Males)`, and for `M`.

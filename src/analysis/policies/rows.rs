@@ -112,7 +112,11 @@ impl<'a> Reader<'a> {
         for (names, _, needed) in needs.into_iter().filter(|(_, is_met, _)| !is_met) {
             for name in names {
                 let is_absent = self.unless_zero(name)?.is_none();
-                ensure!(is_absent, Data, "its {name} has no effect without {needed}; add that, or leave the cell blank");
+                ensure!(
+                    is_absent,
+                    Data,
+                    "its {name} has no effect without {needed}; add that, or leave the cell blank"
+                );
             }
         }
         Ok(())

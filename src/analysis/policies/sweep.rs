@@ -61,6 +61,11 @@ impl<'a> Sweep<'a> {
         self.grouping.spares.clear();
     }
 
+    /// The number of independent groups of scenarios behind a standard error.
+    pub fn groups(&self) -> usize {
+        self.count / self.grouping.size + self.grouping.spares.len()
+    }
+
     pub fn estimate(&self, tally: &Tally) -> Estimated {
         tally.estimate(self.count, self.grouping.size, self.grouping.spares.len())
     }

@@ -9,13 +9,25 @@ const YEARLY: [&str; 9] = ["per", "a", "p.a", "pa", "annum", "annual", "annually
 const OF_FUND: [&str; 3] = ["of", "the", "fund"];
 const OF_AGE: [&str; 7] = ["exact", "attained", "last", "nearest", "birthday", "alb", "anb"];
 const CURRENCIES: [&str; 24] = [
-    "$", "€", "£", "¥", "r", "rand", "aud", "brl", "cad", "chf", "cny", "dkk", "eur", "gbp", "hkd", "inr", "jpy", "krw",
-    "nok", "nzd", "sek", "sgd", "usd", "zar",
+    "$", "€", "£", "¥", "r", "rand", "aud", "brl", "cad", "chf", "cny", "dkk", "eur", "gbp", "hkd", "inr", "jpy",
+    "krw", "nok", "nzd", "sek", "sgd", "usd", "zar",
 ];
 /// Words that state a unit even outside brackets, as in `term_months`.
 const UNIT_WORDS: [&str; 14] = [
-    "months", "month", "monthly", "quarters", "quarterly", "weeks", "weekly", "days", "daily", "000", "000s",
-    "thousands", "millions", "bps",
+    "months",
+    "month",
+    "monthly",
+    "quarters",
+    "quarterly",
+    "weeks",
+    "weekly",
+    "days",
+    "daily",
+    "000",
+    "000s",
+    "thousands",
+    "millions",
+    "bps",
 ];
 
 /// What a column holds, which decides the units that it may have.

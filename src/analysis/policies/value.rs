@@ -1,5 +1,6 @@
 //! The risk-neutral value of a book, its sensitivities, and the fees that would pay for it.
 
+use super::balance::Balance;
 use super::book::Book;
 use super::paths::{Paths, Source};
 use super::policy::Policy;
@@ -7,7 +8,7 @@ use super::projection::Terms;
 use super::sweep::{Sampling, Sweep, accumulate, difference};
 use super::tally::{Lot, Tally};
 use crate::error::Result;
-use crate::families::economy::{Change, Stress};
+use crate::families::economy::{Stress, VolatilityMove, revaluation};
 use crate::model::Model;
 use crate::model::process::Market;
 use crate::numerics::lanes::Row;
@@ -17,10 +18,9 @@ use crate::stats::tail::Estimated;
 
 /// What a valuation gives for a policy, times its count. `net` is the claims less the fees.
 pub const FIGURES: [&str; 4] = ["claims", "fees", "net", "payouts"];
-/// What `net` gains from 1% on the funds, a point on their volatilities and a basis point on the curve.
+/// What `net` gains from 1% on the funds, a point on their implied volatilities and a basis point on the curve.
 pub const GREEKS: [&str; 3] = ["delta", "vega", "rho"];
 const FUND_BUMP: f64 = 0.01;
-const VOLATILITY_BUMP: f64 = 0.01;
 /// Ten basis points, so that the kinks of single scenarios are smoothed.
 const RATE_BUMP: f64 = 1e-3;
 
@@ -33,35 +33,34 @@ pub struct Valued {
     pub scenarios: Vec<f64>,
 }
 
-/// The model as it is, and then with its volatilities and its curve each moved up and down.
-fn sources(model: &Model, book: &Book, has_greeks: bool, simulation: &Simulation) -> Result<Vec<Source>> {
-    let mut sources = vec![Source::new(model, book, None, simulation)?];
-    if !has_greeks {
-        return Ok(sources);
+/// What the Greeks need to know of the moved models.
+struct Bumps {
+    volatility: VolatilityMove,
+    /// The revaluation of each of the book's funds with the curve up and down, and with the curve as it is.
+    revaluations: Vec<Vec<f64>>,
+    unmoved: Vec<f64>,
+}
+
+impl Bumps {
+    /// Adds to `sources` the model with its volatilities up and down, and then with its curve up and down.
+    fn new(model: &Model, book: &Book, simulation: &Simulation, sources: &mut Vec<Source>) -> Result<Self> {
+        let volatility = VolatilityMove::new(model, &book.funds, book.years() as f64, &simulation.opening)
+            .map_err(|error| error.within("vega"))?;
+        for moved in [&volatility.up, &volatility.down] {
+            sources.push(Source::new(moved, book, None, simulation)?);
+        }
+        let of_funds = |model: &Model| book.funds.iter().map(|fund| revaluation(model, fund)).collect();
+        let mut revaluations = Vec::new();
+        for shift in [RATE_BUMP, -RATE_BUMP] {
+            let stress = Stress { shifts: vec![(1.0, shift)], ..Stress::default() };
+            let shifted = |market: &Market| stress.curve(&market.curve).map(|curve| Market { curve, ..market.clone() });
+            let market = simulation.market.get().as_ref().map(shifted).transpose()?.into();
+            let moved = stress.where_it_applies(model)?;
+            sources.push(Source::new(&moved, book, None, &Simulation { market, ..simulation.clone() })?);
+            revaluations.push(of_funds(&moved));
+        }
+        Ok(Self { volatility, revaluations, unmoved: of_funds(model) })
     }
-    for points in [VOLATILITY_BUMP, -VOLATILITY_BUMP] {
-        // A model of bonds and cash alone has no vega.
-        let stress = Stress { fund_volatility: Some(Change::Plus(points)), ..Stress::default() };
-        sources.push(Source::new(
-            &stress.where_it_applies(model).map_err(|error| error.within("vega"))?,
-            book,
-            None,
-            simulation,
-        )?);
-    }
-    for shift in [RATE_BUMP, -RATE_BUMP] {
-        let stress = Stress { shifts: vec![(1.0, shift)], ..Stress::default() };
-        let moved =
-            |market: &Market| Ok::<_, crate::Error>(Market { curve: stress.curve(&market.curve)?, ..market.clone() });
-        let market = simulation.market.get().as_ref().map(moved).transpose()?.into();
-        sources.push(Source::new(
-            &stress.where_it_applies(model)?,
-            book,
-            None,
-            &Simulation { market, ..simulation.clone() },
-        )?);
-    }
-    Ok(sources)
 }
 
 fn net(terms: Terms, sweep: &Sweep, paths: &Paths) -> Row {
@@ -76,7 +75,9 @@ pub fn value(
     keeps_scenarios: bool,
     sampling: &Sampling,
 ) -> Result<Valued> {
-    let sweep = Sweep::new(book, sources(model, book, has_greeks, &sampling.simulation)?, sampling)?;
+    let mut sources = vec![Source::new(model, book, None, &sampling.simulation)?];
+    let bumps = has_greeks.then(|| Bumps::new(model, book, &sampling.simulation, &mut sources)).transpose()?;
+    let sweep = Sweep::new(book, sources, sampling)?;
     let width = FIGURES.len() + if has_greeks { GREEKS.len() } else { 0 };
     let mut tallies = limits::filled(Tally::default(), width * book.policies.len())?;
     let work = |policy: &Policy, tallies: &mut &mut [Tally], paths: &[&Paths], lot: Lot, sums: &mut [Row]| {
@@ -88,12 +89,17 @@ pub fn value(
         };
         let figures = [&flows.claims, &flows.fees, &difference(1.0, &flows.claims, &flows.fees), &flows.payouts];
         figures.into_iter().enumerate().for_each(|(figure, values)| record(figure, values));
-        if has_greeks {
+        if let Some(bumps) = &bumps {
             let with_fund = |bump: f64| net(Terms { fund: policy.fund * (1.0 + bump), ..terms }, &sweep, paths[0]);
             let under = |source: usize| net(terms, &sweep, paths[source]);
+            let repriced = |side: usize| {
+                let change = policy.over_mix(&bumps.revaluations[side]) / policy.over_mix(&bumps.unmoved);
+                net(Terms { fund: policy.fund * change, ..terms }, &sweep, paths[3 + side])
+            };
+            let per_point = bumps.volatility.per_point(&policy.mix, policy.steps as f64 / book.per_year as f64);
             record(FIGURES.len(), &difference(0.5, &with_fund(FUND_BUMP), &with_fund(-FUND_BUMP)));
-            record(FIGURES.len() + 1, &difference(0.5, &under(1), &under(2)));
-            record(FIGURES.len() + 2, &difference(0.5e-4 / RATE_BUMP, &under(3), &under(4)));
+            record(FIGURES.len() + 1, &difference(per_point, &under(1), &under(2)));
+            record(FIGURES.len() + 2, &difference(0.5e-4 / RATE_BUMP, &repriced(0), &repriced(1)));
         }
     };
     let (mut of_book, mut scenarios) = (
@@ -106,11 +112,19 @@ pub fn value(
             scenarios.extend((0..lot.lanes).flat_map(|lane| sums.iter().map(move |sum| sum[lane])));
         }
     })?;
+    let balance = Balance::new(book, sweep.groups())?;
+    for (policy, tallies) in book.policies.iter().zip(tallies.chunks(width)) {
+        let [claims, fees, _, payouts] = std::array::from_fn(|figure| sweep.estimate(&tallies[figure]));
+        // The sum of the errors is the most that the error of the sum can be.
+        let returned = Estimated { value: fees.value + payouts.value, std_error: fees.std_error + payouts.std_error };
+        balance.check(policy, claims.value, returned)?;
+    }
     let scaled = |(index, tally): (usize, &Tally)| {
         let (each, count) = (sweep.estimate(tally), book.policies[index / width].count);
         Estimated { value: count * each.value, std_error: count * each.std_error }
     };
-    let policies: Vec<Estimated> = tallies.iter().enumerate().map(scaled).collect();
+    let mut policies = limits::reserved(tallies.len())?;
+    policies.extend(tallies.iter().enumerate().map(scaled));
     let total = |figure: usize| Estimated {
         value: policies[figure..].iter().step_by(width).map(|it| it.value).sum(),
         ..sweep.estimate(&of_book[figure])
@@ -124,6 +138,8 @@ struct Search {
     fee: f64,
     /// Of the net cost at that fee, and at a slightly higher one.
     tallies: [Tally; 2],
+    /// Of the fees and payouts together, at that fee.
+    returned: Tally,
     /// Once it has ended: the fee, if there is one.
     outcome: Option<Option<Estimated>>,
 }
@@ -134,22 +150,27 @@ struct Search {
 pub fn fair_fees(model: &Model, book: &Book, sampling: &Sampling) -> Result<Vec<Option<Estimated>>> {
     const NUDGE: f64 = 1e-6;
     const MOST_PASSES: usize = 25;
-    let sweep = Sweep::new(book, sources(model, book, false, &sampling.simulation)?, sampling)?;
+    let sweep = Sweep::new(book, vec![Source::new(model, book, None, &sampling.simulation)?], sampling)?;
     let mut searches = limits::filled(Search::default(), book.policies.len())?;
     let work = |policy: &Policy, search: &mut Search, paths: &[&Paths], lot: Lot, _: &mut [Row]| {
-        for (tally, nudge) in search.tallies.iter_mut().zip([0.0, NUDGE]).filter(|_| search.outcome.is_none()) {
-            tally.add(
-                lot,
-                &net(Terms { fee: search.fee + nudge, ..Terms::of(policy, book.per_year) }, &sweep, paths[0]),
-            );
+        if search.outcome.is_some() {
+            return;
         }
+        let terms = Terms { fee: search.fee, ..Terms::of(policy, book.per_year) };
+        let mut flows = terms.project(sweep.isa, paths[0], &mut []);
+        search.tallies[0].add(lot, &difference(1.0, &flows.claims, &flows.fees));
+        search.tallies[1].add(lot, &net(Terms { fee: search.fee + NUDGE, ..terms }, &sweep, paths[0]));
+        accumulate(&mut flows.payouts, 1.0, &flows.fees);
+        search.returned.add(lot, &flows.payouts);
     };
+    let balance = Balance::new(book, sweep.groups())?;
     for pass in 0..MOST_PASSES {
         if searches.iter().all(|search| search.outcome.is_some()) {
             break;
         }
         progress::part(pass.min(5), 6, || sweep.run(&mut searches, 0, work, |_, _| {}))?;
-        for search in searches.iter_mut().filter(|search| search.outcome.is_none()) {
+        for (policy, search) in book.policies.iter().zip(&mut searches).filter(|it| it.1.outcome.is_none()) {
+            let returned = sweep.estimate(&std::mem::take(&mut search.returned));
             let [here, there] = std::mem::take(&mut search.tallies).map(|tally| sweep.estimate(&tally));
             let fall = (here.value - there.value) / NUDGE;
             let step = if here.value == 0.0 { 0.0 } else { here.value / fall };
@@ -161,6 +182,9 @@ pub fn fair_fees(model: &Model, book: &Book, sampling: &Sampling) -> Result<Vec<
                 }));
             } else if !(fall > 0.0 && (0.0..1.0).contains(&search.fee)) {
                 search.outcome = Some(None);
+            }
+            if search.outcome.is_some() {
+                balance.check(policy, here.value.max(0.0), returned)?;
             }
         }
     }

@@ -4,7 +4,7 @@ use crate::data::Key;
 use crate::error::Result;
 use crate::families::rates::bonds::Bonds;
 use crate::families::rates::gaussian::Gaussian;
-use crate::market::schedule;
+use crate::market::{Curve, schedule};
 use crate::model::process::{Process, Setup};
 use crate::model::tile::Tile;
 use crate::model::{Dynamics, Family, Name, Parameter, Spec, Unit};
@@ -23,12 +23,15 @@ const LINKAGE: Key = Key::choice(
     "Whether a bond-fund's payments grow with the economy's price index.",
 );
 
+/// What a holding of 1 is worth after a stress of the curve. A book of policies applies it; the index still starts at 1.
+pub const REVALUATION: Parameter = Parameter::any("revaluation").optional();
+
 pub static BOND_FUND: Family = Family {
     name: "bond-fund",
     summary: "Bonds of a constant term, as a part of an economy",
     settings: &[&COUPON, &LINKAGE],
     has_free_settings: true,
-    parameters: |_| vec![Parameter::new("term", Unit::Number, 0.0, 50.0)],
+    parameters: |_| vec![Parameter::new("term", Unit::Number, 0.0, 50.0), REVALUATION],
     is_continuous: true,
     build: |spec| Ok(Box::new(BondFund::new(spec)?)),
     ..Family::PLAIN
@@ -38,6 +41,7 @@ pub struct BondFund {
     pub term: f64,
     pub has_coupon: bool,
     pub is_index_linked: bool,
+    pub revaluation: f64,
 }
 
 impl Dynamics for BondFund {
@@ -57,7 +61,22 @@ impl BondFund {
     fn new(spec: &Spec) -> Result<Self> {
         let term = spec.checked("term", "lie above 0 and up to 200 years", |term| term > 0.0 && term <= 200.0)?;
         let is_index_linked = spec.settings.get(&LINKAGE) == "index_linked";
-        Ok(Self { term, has_coupon: spec.settings.get(&COUPON) == "par", is_index_linked })
+        let revaluation = match spec.optional(REVALUATION.name) {
+            Some(_) => spec.checked(REVALUATION.name, "be above 0", |factor| factor > 0.0)?,
+            None => 1.0,
+        };
+        Ok(Self { term, has_coupon: spec.settings.get(&COUPON) == "par", is_index_linked, revaluation })
+    }
+
+    /// What 1 of the bond that was bought on one curve is worth on another. A `step` is in years.
+    pub fn repricing(&self, bought_on: &Curve, valued_on: &Curve, step: f64) -> f64 {
+        if !self.has_coupon {
+            return valued_on.discount(self.term) / bought_on.discount(self.term);
+        }
+        let coupons = schedule(self.term, 1.0, step);
+        let annuity = |curve: &Curve| coupons.iter().map(|&(date, period)| period * curve.discount(date)).sum::<f64>();
+        let coupon = (1.0 - bought_on.discount(self.term)) / annuity(bought_on);
+        coupon * annuity(valued_on) + valued_on.discount(self.term)
     }
 
     /// `rates` are the real ones for an index-linked fund.

@@ -14,7 +14,7 @@ pub use bond_fund::BOND_FUND;
 pub use fund_fit::fit_fund;
 pub use mix::MIX;
 pub use shocks::PREFIX as CORRELATION;
-pub use stress::{Change, Stress};
+pub use stress::{Stress, VolatilityMove, revaluation};
 pub use valuation::{Valuation, Witness};
 pub use whole::MEASURE;
 

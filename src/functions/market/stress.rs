@@ -3,7 +3,7 @@
 use super::calibration::ECONOMY;
 use crate::data::{Key, Table};
 use crate::error::Result;
-use crate::families::economy::{Change, Stress};
+use crate::families::economy::Stress;
 use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, category};
@@ -22,8 +22,11 @@ const TWIST: Key = Key::new(
 );
 const RATE_VOLATILITY: Key =
     Key::new("rate_volatility", "", "What multiplies the volatilities of interest rates and inflation, such as 1.25.");
-const FUND_VOLATILITY: Key =
-    Key::new("fund_volatility", "", "What multiplies the funds' own volatilities, such as 1.25.");
+const FUND_VOLATILITY: Key = Key::new(
+    "fund_volatility",
+    "",
+    "What multiplies the funds' own volatilities, with the sizes of any jumps, such as 1.25.",
+);
 
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "stress",
@@ -43,7 +46,8 @@ fn stress(call: &Call) -> Result<Table> {
             .map(|factor| check::non_negative(&format!("option {}", key.name), factor))
             .transpose()?;
         if factor.is_some_and(|factor| factor > 0.0 && factor < 0.4 || factor > 5.0) {
-            call.notes.warn(format!("{} multiplies the volatilities; give 1.25 to raise them by a quarter", key.name));
+            call.notes
+                .warn(format!("{} multiplies the volatilities by an unusual factor (1.25 adds a quarter)", key.name));
         }
         Ok::<_, crate::Error>(factor)
     };
@@ -56,16 +60,18 @@ fn stress(call: &Call) -> Result<Table> {
     );
     let twist = check::rate("option twist", options.number(&TWIST)?)?;
     if shifts.iter().map(|shift| shift.1).chain([twist]).any(|change| change.abs() >= 0.1) {
-        call.notes.warn("the stress moves rates by 10 points or more; it is a decimal, so 0.001 is 10 basis points");
+        call.notes.warn("the stress moves rates by 10 points or more, which is unusual (0.001 is 10 basis points)");
     }
-    if ![&SHIFT, &TWIST, &RATE_VOLATILITY, &FUND_VOLATILITY].iter().any(|key| options.has(key)) {
-        call.notes.warn("the model is unchanged; give shift, twist, rate_volatility or fund_volatility");
-    }
+    ensure!(
+        [&SHIFT, &TWIST, &RATE_VOLATILITY, &FUND_VOLATILITY].iter().any(|key| options.has(key)),
+        Argument,
+        "the model would be unchanged; give the option shift, twist, rate_volatility or fund_volatility"
+    );
     let stress = Stress {
         shifts,
         twist,
         rate_volatility: factor(&RATE_VOLATILITY)?,
-        fund_volatility: factor(&FUND_VOLATILITY)?.map(Change::Times),
+        fund_volatility: factor(&FUND_VOLATILITY)?,
     };
     Ok(call.block(stress.model(&registry::read(call.table("model")?)?)?))
 }

@@ -1,8 +1,9 @@
 //! What every function of a book takes.
 
-use crate::analysis::policies::{Book, Decrements, LAPSE, Mortality, Sampling};
-use crate::data::{Cell, Key, Listing};
+use crate::analysis::policies::{self, Book, Columns, Decrements, Mortality, Sampling};
+use crate::data::{Cell, Key};
 use crate::error::Result;
+use crate::families::economy::{Valuation, revaluation};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Kind};
 use crate::model::Model;
@@ -31,7 +32,7 @@ const SERIES: Key = Key::new("series", "", "The fund of any policy that names no
 pub fn options(own: &[&'static Key], is_risk_neutral: bool) -> Vec<&'static Key> {
     let is_kept =
         |key: &&Key| !["dividend_yield", SERIES.name].contains(&key.name) && (is_risk_neutral || key.name != "rate");
-    [own, &[&COUNT, &SCENARIOS, &LAPSE, &SERIES]]
+    [own, &[&COUNT, &SCENARIOS, &SERIES], &policies::options()]
         .concat()
         .into_iter()
         .chain(sampling::options().into_iter().filter(is_kept))
@@ -47,8 +48,10 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    pub fn of(call: &Call) -> Result<Self> {
-        let (model, simulation, options) = (call.model()?, call.simulation()?, &call.options);
+    /// Fails with every question about the call so far, and about its tables.
+    pub fn of(call: &Call, model: Model) -> Result<Self> {
+        let simulation = call.simulation()?;
+        let options = &call.options;
         let count = if options.has(&SCENARIOS) && !options.has(&COUNT) {
             options.count(&SCENARIOS)
         } else {
@@ -60,21 +63,24 @@ impl Inputs {
         };
         let funds: Vec<String> = plan.series().into_iter().filter(is_fund).map(String::from).collect();
         ensure!(!funds.is_empty(), Unsupported, "model {} has no fund for a policy to hold", model.name());
-        let mortality = call.optional("mortality").map_or(Ok(Mortality::None), |table| {
-            Mortality::read(&Listing::read(table, &["age", "month", "b"], &call.notes)?)
-        });
-        let decrements = Decrements::from_options(
-            mortality.map_err(|error| error.within("mortality"))?,
-            model.periods_per_year(),
-            options,
-        )?;
-        let book = Book::read(
-            &Listing::read(call.table("policies")?, &["benefit"], &call.notes)?,
-            &funds,
-            || one_index(&model, &simulation),
-            decrements,
-            &call.notes,
-        )?;
+        let columns = Columns::from_options(call.table("policies")?, options)?;
+        let mortality = call.optional("mortality").map(|table| Mortality::from_options(table, options));
+        let mortality = match mortality.unwrap_or(Ok(Mortality::None)) {
+            Err(error) if !error.is_fatal() => {
+                call.notes.ask(error.clone().within("mortality"));
+                columns.ask_about_unread(&call.notes);
+                return Err(error);
+            }
+            read => read.map_err(|error| error.within("mortality"))?,
+        };
+        let decrements = Decrements::from_options(mortality, model.periods_per_year(), options)?;
+        let mut book = Book::read(columns, &funds, || one_index(&model, &simulation), decrements, &call.notes)?;
+        book.revalue(&book.funds.iter().map(|fund| revaluation(&model, fund)).collect::<Vec<_>>());
+        if let Ok(valuation) = Valuation::of(&model) {
+            valuation.require_curve_to(book.years_of_flows())?;
+        } else if let Some(market) = simulation.market.get() {
+            market.curve.require_typed_to("rate", book.years_of_flows())?;
+        }
         call.notes.add(format!(
             "read {} policies, and took {count} scenarios of {} steps",
             book.policies.len(),

@@ -86,7 +86,9 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn real_world(call: &Call) -> Result<Inputs> {
-    Inputs::of(call).inspect(|inputs| expect_real_world(&inputs.model, &call.notes))
+    let model = call.model()?;
+    expect_real_world(&model, &call.notes);
+    Inputs::of(call, model)
 }
 
 /// The option `discount_rate`, which only a model with its own cash may go without.
@@ -98,6 +100,8 @@ fn discounting(call: &Call, inputs: &Inputs) -> Result<Option<Curve>> {
         "model {} has no deflator; give the option discount_rate, such as 0.04",
         inputs.model.name()
     );
+    let years = inputs.book.steps() as f64 / inputs.book.per_year as f64;
+    curve.iter().try_for_each(|curve| curve.require_typed_to("discount_rate", years))?;
     Ok(curve)
 }
 

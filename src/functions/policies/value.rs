@@ -16,7 +16,7 @@ const MODEL: Argument = Argument {
 };
 const WITH_GREEKS: Key = Key::flag(
     "greeks",
-    "Adds what the net cost gains from 1% on the funds, a point on their volatilities and a basis point on the curve.",
+    "Adds what the net cost gains from 1% on the funds, a point on their implied volatilities and a basis point on the curve.",
 );
 const BY: Key = Key::choice(
     "by",
@@ -46,7 +46,7 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn risk_neutral(call: &Call) -> Result<Inputs> {
-    let inputs = Inputs::of(call)?;
+    let inputs = Inputs::of(call, call.model()?)?;
     require_risk_neutral(&inputs.model)?;
     let name = inputs.model.name();
     ensure!(
@@ -94,7 +94,9 @@ fn fair_fee(call: &Call) -> Result<Table> {
     let fees = value::fair_fees(&inputs.model, &inputs.book, &inputs.sampling)?;
     if let Some(first) = fees.iter().position(Option::is_none) {
         let (count, id) = (fees.iter().filter(|fee| fee.is_none()).count(), &inputs.book.policies[first].id);
-        call.notes.warn(format!("no fee pays for the claims of {count} of the policies, as a higher one only drains the fund; the first has id {id}"));
+        call.notes.add(format!(
+            "the fee is missing for {count} of the policies, as none pays for their claims; the first has id {id}"
+        ));
     }
     for (id, fee) in inputs.ids().zip(fees) {
         table.push([id, fee.map(|it| it.value).into(), fee.map(|Estimated { std_error, .. }| std_error).into()]);
