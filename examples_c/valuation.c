@@ -50,34 +50,32 @@ static esg_table *calibrated_economy(void) {
     return economy;
 }
 
-static size_t failures(esg_table *tests) {
-    size_t rows, columns, failed = 0;
+/* The last column has the verdict on the whole: pass, fail, inconclusive or untested. */
+static int is_passed(esg_table *tests) {
+    size_t rows, columns;
+    char verdict[16];
     CHECK(esg_table_shape(tests, &rows, &columns, NULL));
-    for (size_t row = 1; row < rows; row++) {
-        char result[8];
-        CHECK(esg_table_text(tests, row, columns - 1, result, sizeof result, NULL));
-        failed += strcmp(result, "pass") != 0;
-    }
-    printf("%zu of %zu tests of market consistency fail\n", failed, rows - 1);
+    CHECK(esg_table_text(tests, 1, columns - 1, verdict, sizeof verdict, NULL));
+    printf("the verdict on %zu tests of market consistency: %s\n", rows - 1, verdict);
     esg_table_free(tests);
-    return failed;
+    return strcmp(verdict, "pass") == 0;
 }
 
 /* Give the name of a new folder to have the scenarios written there. */
 int main(int count, char **words) {
-    const char *tests[] = {"1,5,10", "", "scenarios=512;seed=1;antithetic=true", NULL};
-    const char *book[] = {"sample:policies", "sample:mortality", "scenarios=512;seed=1;antithetic=true", NULL};
+    const char *sampling = "scenarios=4096;seed=1;sampling=sobol";
+    const char *tests[] = {"1,5,10", "", sampling, NULL}, *book[] = {"sample:policies", "sample:mortality", sampling, NULL};
     esg_table *economy = calibrated_economy();
-    size_t failed = failures(call_with("market_test", economy, tests));
+    int has_passed = is_passed(call_with("market_test", economy, tests));
     print_table(call_with("value_policies", economy, book));
 
-    if (failed == 0 && count > 1) {
+    if (has_passed && count > 1) {
         esg_model *model;
         CHECK(esg_model_from_table(economy, &model));
-        CHECK(esg_export(model, 1, 0, 512, 360, "antithetic=true;every=12", words[1]));
+        CHECK(esg_export(model, 1, 0, 4096, 360, "sampling=sobol;every=12", words[1]));
         CHECK(esg_verify(words[1]));
         esg_model_free(model);
     }
     esg_table_free(economy);
-    return failed == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+    return has_passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

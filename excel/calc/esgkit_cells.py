@@ -15,7 +15,8 @@ if TYPE_CHECKING or __package__:
     from esgkit._binding import Argument, EsgError, Function
     from esgkit._binding import Library as Library
 else:
-    from esgkit_binding import WARNING, Argument, EsgError, Function, Library
+    from esgkit_binding import WARNING as WARNING
+    from esgkit_binding import Argument, EsgError, Function, Library
 
 SERVICE = "org.esgkit.Functions"
 INTERFACE = "org.esgkit.XFunctions"
@@ -84,7 +85,7 @@ def date_system(day_zero: tuple[int, int, int]) -> int:
 
 
 def locate(source: str, folder: str) -> str:
-    """The path that ESG.READ should open. A relative one starts in the document's folder, which is "" if it has none."""
+    """The path that ESG.READ should open. A relative one starts in the document's folder, which may be empty."""
     source = source.strip()
     if source.startswith("sample:") or os.path.isabs(source):
         return source

@@ -1,8 +1,8 @@
 """Runs under Debian's Python, which has LibreOffice's bridge: office.py PROFILE < job.json > answer.json
 
-The job gives a `workbook` to recalculate from scratch, perhaps `changes` to its inputs and a `pdf` to render, or else
-`cells` to put in a new sheet, whose `day_zero` may be set. The answer has each sheet's values, and the errors that its
-cells show.
+The job gives a `workbook` to recalculate from scratch, perhaps with `new_rows` to insert, `changes` to its inputs and a
+`pdf` to render; or else `cells` to put in a new sheet, whose `day_zero` may be set. The answer has each sheet's values,
+and the errors that its cells show.
 """
 
 import contextlib
@@ -64,6 +64,8 @@ def work(desktop: Any, job: dict[str, Any]) -> dict[str, Any]:
         document.NullDate = Date(*reversed(job["day_zero"]))
     enter(document.Sheets[0], job.get("cells", {}))
     document.calculateAll()
+    for name, row in job.get("new_rows", {}).items():
+        document.Sheets[name].Rows.insertByIndex(row - 1, 1)
     for name, cells in job.get("changes", {}).items():
         enter(document.Sheets[name], cells)
     if "save_and_reopen" in job:

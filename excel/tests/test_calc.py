@@ -64,10 +64,10 @@ def blanked(calc, book):
     ("book", "without_charts"),
     [
         ("examples", ("Start", "Data", "Functions")),
-        ("valuation", ("Start", "Quotes", "Calibration", "Policies", "Files")),
+        ("valuation", ("Start", "Quotes", "Calibration", "Policies", "Mortality", "Files")),
     ],
 )
-def test_the_workbook_recalculates_to_the_librarys_values(calc, book, without_charts):
+def test_the_workbook_recalculates_to_the_librarys_values_with_no_warning(calc, book, without_charts):
     sheets = calc.run(workbook=blanked(calc, book), pdf=str(calc.folder / f"{book}.pdf"))
     pictures = WORK / book
     shutil.rmtree(pictures, ignore_errors=True)
@@ -81,6 +81,8 @@ def test_the_workbook_recalculates_to_the_librarys_values(calc, book, without_ch
     for sheet in cached:
         recalculated = sheets[sheet.title]
         assert not recalculated["errors"], sheet.title
+        texts = [cell for row in recalculated["values"] for cell in row if isinstance(cell, str)]
+        assert not [text for text in texts if re.search("(^|  )warning: |no record", text)], sheet.title
         assert recalculated["charts"] > 0 or sheet.title in without_charts
         for cell in (cell for row in sheet.iter_rows() for cell in row if cell.value not in (None, "")):
             expected = openpyxl.utils.datetime.to_excel(cell.value) if cell.is_date else cell.value
@@ -88,6 +90,31 @@ def test_the_workbook_recalculates_to_the_librarys_values(calc, book, without_ch
             assert recalculated["values"][cell.row - 1][cell.column - 1] == wanted, f"{sheet.title}!{cell.coordinate}"
             compared += 1
     print(f"{compared} cells and {sum(sheet['charts'] for sheet in sheets.values())} charts on {len(sheets)} sheets")
+
+
+def test_the_valuation_takes_in_policies_that_are_inserted_or_added(calc, library):
+    header, *policies = library.call("read", "sample:policies").rows
+    added = [[f"new_{place}", *policies[place % len(policies)][1:]] for place in range(41)]
+    rows, last = [["" if cell is None else cell for cell in row] for row in added], get_column_letter(len(header) + 1)
+    # One policy goes above the first, and the rest under the last.
+    below = len(policies) + 8
+    changes = {
+        "Tests": {"C8": [[1024]]},
+        "Policies": {f"B7:{last}7": rows[:1], f"B{below}:{last}{below + 39}": rows[1:]},
+    }
+    sheets = calc.run(workbook=blanked(calc, "valuation"), new_rows={"Policies": 7}, changes=changes)
+    model, book = sheets["Files"]["values"][15][1], [header, added[0], *policies, *added[1:]]
+
+    def net(economy):
+        valued = library.call(
+            "value_policies", economy, book, "sample:mortality", "seed=1;sampling=sobol;scenarios=1024"
+        )
+        return valued.rows[-1][valued.rows[0].index("net")]
+
+    base = net(model)
+    assert sheets["Reserve"]["values"][5][1] == pytest.approx(base, rel=1e-9)
+    for _, _, options, _, change, *_ in sheets["Stresses"]["values"][6:11]:
+        assert change == pytest.approx(net(library.call("stress", model, options)) - base, rel=1e-9), options
 
 
 def test_a_changed_input_flows_through_after_saving_and_reopening(calc, library):
@@ -125,8 +152,8 @@ def test_ranges_errors_and_their_reasons(calc, library):
     gap, text = ([*returns[:8], [value], *returns[9:]] for value in ("", "=1+1"))
     formulas = [
         '=ESG.MODEL_GET(ESG.FIT(D1:D1048576;"iln");"n")',
-        '=ESG.FIT(E1:E60;"iln")',
-        '=ESG.FIT(F1:F60;"iln")',
+        '=ESG.FIT(E1:E60;"iln";"input=log_returns")',
+        '=ESG.FIT(F1:F60;"iln";"input=log_returns")',
         '=ESG.PUT_PRICE(ESG.MODEL("no;such(model");100;100;1;0)',
         '=ESG.PUT_PRICE("hardy-tse";100;-1;1;0)',
         '=ESG.PUT_PRICE("hardy-tse";100;-2;2*0.5;0)',
@@ -179,7 +206,7 @@ def test_a_document_that_counts_from_1904_has_its_own_dates(calc):
 
 
 def test_an_economy_and_a_relative_path_survive_saving_and_reopening(calc, library):
-    rates, curve = "hull-white;a=0.03;sigma=0.008", [["term", "rate"], [1, 0.02], [10, 0.03]]
+    rates, curve = "hull-white;a=0.03;sigma=0.008", [["term", "zero_rate"], [1, 0.02], [10, 0.03]]
     matrix = [["", "rates", "shares"], ["rates", 1, ""], ["shares", 0.2, 1]]
     shares = library.call("fit", "sample:us_market", "rsln2")
     economy = library.call(

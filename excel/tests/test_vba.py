@@ -102,13 +102,14 @@ def test_every_wrapper_runs_its_example(library, examples, monkeypatch):
 
 def test_ranges_arrays_and_left_out_arguments(office, library):
     returns = [row[1] for row in library.call("read", "sample:us_market").rows[1:61]]
+    monthly = "input=log_returns;periods_per_year=12"
     sheet = office.app.sheet(1)
     for row, value in enumerate(["log_return", *returns], 1):
         sheet.set_value(f"B{row}", value)
     sheet.set_value("D90", "a note further down")
-    fitted = library.call("fit", returns, "iln")
-    assert bits(rows(office.run('answer = EsgFit(Range("B:B"), "iln")'))) == bits(fitted.rows)
-    prices = office.run('answer = EsgPutPrice(EsgFit(Range("B2:B80"), "iln"), 100, Array(90, 110), 2, 0.05)')
+    fitted = library.call("fit", returns, "iln", monthly)
+    assert bits(rows(office.run('answer = EsgFit(Range("B:B"), "iln", "periods_per_year=12")'))) == bits(fitted.rows)
+    prices = office.run(f'answer = EsgPutPrice(EsgFit(Range("B2:B80"), "iln", "{monthly}"), 100, Array(90, 110), 2, 0.05)')
     assert bits(rows(prices)) == bits(library.call("put_price", fitted, 100, [90, 110], 2, 0.05).rows)
     paths = office.run('answer = EsgSimulate("za-2018", CDec("9007199254740993"), , 2, 3)')
     assert bits(rows(paths)) == bits(library.call("simulate", "za-2018", 2**53 + 1, None, 2, 3).rows)
@@ -171,9 +172,8 @@ def test_warnings_and_notes_follow_each_call(office):
     assert office.run('answer = EsgLastWarnings() & "|" & EsgLastNotes()').startswith("|read column")
     assert "strict" in failure(office, f'answer = EsgSimulateDoubles({odd}, 1, 0, 2, 3, "strict=true")')[1]
     office.app.sheet(1).set_value("A1", "'2,5")
-    for strike, expected in (('Range("A1")', True), ('"2,5"', False)):
-        warnings = office.run(f'answer = EsgPutPrice("hardy-tse", 100, {strike}, 1, 0)\nanswer = EsgLastWarnings()')
-        assert ("read as a list" in warnings) == expected
+    assert "or a list" in failure(office, 'answer = EsgPutPrice("hardy-tse", 100, Range("A1"), 1, 0)')[1]
+    assert len(rows(office.run('answer = EsgPutPrice("hardy-tse", 100, "2,5", 1, 0)'))[0]) == 2
 
 
 def test_a_workbook_that_counts_from_1904_has_its_own_dates(office):
@@ -187,13 +187,13 @@ def test_a_workbook_that_counts_from_1904_has_its_own_dates(office):
 def test_an_economy_is_put_together_simulated_and_written_to_files(office, library, tmp_path):
     rates, shares = "hull-white;a=0.03;sigma=0.008", library.call("fit", "sample:us_market", "iln")
     parts = {"rates": rates, "shares": library.call("model_json", shares).rows[0][0]}
-    economy = library.call("economy", parts, "{x,rates,shares;rates,1,0.2;shares,0.2,1}", "{term,rate;1,0.02;10,0.03}")
+    economy = library.call("economy", parts, "{x,rates,shares;rates,1,0.2;shares,0.2,1}", "{term,zero_rate;1,0.02;10,0.03}")
     office.save_in(tmp_path)
     paths = office.run(
         f"""Dim parts, matrix, curve, economy
         parts = EsgParts("rates", "{rates}", "shares", EsgFit("sample:us_market", "iln"))
         matrix = Array(Array("", "rates", "shares"), Array("rates", 1), Array("shares", 0.2, 1))
-        curve = Array(Array("term", "rate"), Array(1, 0.02), Array(10, 0.03))
+        curve = Array(Array("term", "zero_rate"), Array(1, 0.02), Array(10, 0.03))
         economy = EsgEconomy(parts, matrix, curve)
         EsgVerify EsgRegenerate(EsgExport(economy, "set", "18446744073709551615", 5, 2, 3) & "/manifest.json", "again")
         answer = EsgSimulateDoubles(economy, "18446744073709551615", 5, 2, 3)"""
@@ -216,7 +216,8 @@ def test_the_valuation_macro_writes_the_workbooks_scenarios(office, library, tmp
     assert sheet.value("B18").startswith("Written and verified")
     written = library.call("read", str(tmp_path / "scenarios" / "scenarios.csv")).rows
     first = library.call("simulate", stored["B16"].value, 1, 0, 2, 360, "sampling=sobol;every=12").rows
-    assert len(written) == 1 + 1024 * 30 and bits(written[: len(first)]) == bits(first)
+    assert len(written) == 1 + 4096 * 30
+    assert bits([row[: len(first[0])] for row in written[: len(first)]]) == bits(first)
 
 
 def test_the_example_macro_values_the_guarantee(office, library):

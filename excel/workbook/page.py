@@ -9,7 +9,7 @@ from typing import Any
 
 import xlsxwriter
 from esgkit._binding import WARNING, Library, Table
-from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
 
 Value = float | str | None
 Position = tuple[int, int]
@@ -31,6 +31,8 @@ ALIGNMENTS: dict[str, dict[str, object]] = {
     "indented": {"align": "left", "indent": 1},
 }
 COLUMN_PIXELS, ROW_PIXELS, PRINTED_ROWS, PRINTED_COLUMNS = 120, 20, 58, 16
+# How wide an open-ended table may grow, and how many blank rows it may hold.
+MOST_COLUMNS, MOST_GAPS = 50, 1000
 # Excel recalculates a file from an earlier version as it opens, which without the add-in would replace every value.
 CALCULATED_BY = 191029
 
@@ -45,6 +47,8 @@ class Block:
     values: list[list[Value]]
     # Blank rows that a reference also covers, so that a spill may grow.
     spare_rows: int = 0
+    # The workbook's name for the cells, if formulas refer to them by one.
+    name: str = ""
 
     @property
     def bottom(self) -> int:
@@ -64,6 +68,8 @@ class Block:
         return self.top - 1, self.right + 2
 
     def reference(self, seen_from: str = "") -> str:
+        if self.name:
+            return self.name
         prefix = "" if seen_from == self.sheet else f"{quote_sheetname(self.sheet)}!"
         return f"{prefix}{xl_range_abs(self.top, self.left, self.bottom, self.right)}"
 
@@ -233,6 +239,27 @@ class Page:
         self.claim(*at, 1, 1)
         align = "left" if isinstance(value, str) else "right"
         self.sheet.write_formula(*at, formula, self.format(style, number_format, align), value)
+
+    def open_ended(self, name: str, table: Block) -> Block:
+        """Names a table that is alone on its sheet, so that formulas take in whatever rows and columns are added."""
+        sheet = quote_sheetname(self.name)
+        area = f"{sheet}!${xl_col_to_name(table.left)}:${xl_col_to_name(table.left + MOST_COLUMNS - 1)}"
+        # Calc would pass on every row of a whole column. No table has more rows than filled cells, gaps aside.
+        last_row = f"MIN(ROWS({area}),COUNTA({area})+{MOST_GAPS})"
+        corner = xl_rowcol_to_cell(table.top, table.left, row_abs=True, col_abs=True)
+        self.workbook.define_name(name, f"={sheet}!{corner}:INDEX({area},{last_row},COLUMNS({area}))")
+        return replace(table, name=name)
+
+    def lookup(self, at: Position, call: Call, row: str, column: str, header: Block, number_format: str) -> Block:
+        """One number of a result of any size, by the names of its row and column. `header` is that of such a result."""
+        values = call.result(self.library).rows
+        value = next(cells for cells in values if cells[0] == row)[values[0].index(column)]
+        # Calc finds text in an add-in's result only by a pattern, or once it is joined to other text.
+        place = f'MATCH("{column}",{header.reference(self.name)}&"",0)'
+        formula = f'{{=VLOOKUP("{row}",{call.formula(self.name)},{place},FALSE)}}'
+        self.claim(*at, 1, 1)
+        self.sheet.write_array_formula(*at, *at, formula, self.format("plain", number_format, "right"), value)
+        return Block(self.name, *at, [[value]])
 
     def contents(self, pages: Sequence["Page"]) -> int:
         """Lists other sheets with their questions, and gives the row after them."""

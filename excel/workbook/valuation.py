@@ -1,14 +1,27 @@
 """The valuation workbook: from quotes on its first sheet to reserves and scenario files on its last."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from esgkit._binding import Library
+from esgkit._binding import WARNING, Library
 
 from .charts import BLUE, ORANGE, Axis, Line, bar_chart, columns, line_chart
-from .page import NAVY, Block, Page, Position, Value, esg, new_workbook
+from .page import NAVY, Block, Call, Page, Position, Value, esg, new_workbook
 
-SHEETS = ["Start", "Quotes", "Curve", "Calibration", "Economy", "Tests", "Policies", "Reserve", "Stresses", "Files"]
+SHEETS = [
+    "Start",
+    "Quotes",
+    "Curve",
+    "Calibration",
+    "Economy",
+    "Tests",
+    "Policies",
+    "Mortality",
+    "Reserve",
+    "Stresses",
+    "Files",
+]
 STEPS = [
     "Load the add-in, paste your own figures over the yellow cells, and read the sheets from left to right.",
     "A heading turns red, and says why, if its result carries a warning. ESG.WHY(cell) explains an error.",
@@ -27,6 +40,8 @@ STRESSES = [
     ("fund volatility", "fund_volatility=1.25"),
 ]
 MONEY = "#,##0"
+# The rows under a table of quotes that formulas also read.
+SPARE_ROWS = 2000
 YEARS = Axis("Years", "0")
 
 
@@ -60,16 +75,21 @@ def covering(blocks: Sequence[Block]) -> Block:
 
 
 def quotes(page: Page) -> dict[str, Block]:
-    page.introduce("What does the market say today?", "Invented quotes, as decimals. Swaption volatilities are normal.")
-    swaps = sample(page, "B5", "Par swaps", "par_swaps", "0", "0.000%")
-    inflation = sample(page, swaps.below, "Inflation swaps", "inflation_swaps", "0", "0.000%")
-    swaptions = sample(page, swaps.beside, "Swaptions, by expiry and tenor", "swaptions", "General", "0.000%")
+    page.introduce(
+        "What does the market say today?",
+        "Invented quotes, as decimals. Swaption volatilities are normal. Add rows under any table. "
+        "ESG.LONG_TERM_VOLATILITY estimates the long end from history.",
+    )
+    swaps = sample(page, "B5", "Par swaps", "par_swaps", "0", "0.000%", "0")
+    inflation = sample(page, swaps.beside, "Inflation swaps", "inflation_swaps", "0", "0.000%")
     levels: list[list[Value]] = [["term", "volatility"], [0.5, 0.165], [1, 0.17], [2, 0.178], [3, 0.183]]
-    options = typed(page, page.heading(swaptions.below, "Share options"), levels, "0.0", "0.0%")
+    options = typed(page, page.heading(inflation.beside, "Share options"), levels, "0.0", "0.0%")
     later: list[list[Value]] = [["term", "volatility"], [10, 0.21], [30, 0.24]]
     long_end = typed(page, page.heading(options.beside, "Their long end"), later, "0", "0.0%")
-    page.write(long_end.below, "ESG.LONG_TERM_VOLATILITY estimates it from history.", "note")
-    return {"swaps": swaps, "inflation": inflation, "swaptions": swaptions, "options": options, "long_end": long_end}
+    swaptions = sample(page, long_end.beside, "Swaptions, by expiry and tenor", "swaptions", "General", "0.000%")
+    narrow = {"swaps": swaps, "inflation": inflation, "options": options, "long_end": long_end}
+    tables = {name: replace(table, spare_rows=SPARE_ROWS) for name, table in narrow.items()}
+    return tables | {"swaptions": page.open_ended("Swaptions", swaptions)}
 
 
 def curve(page: Page, swaps: Block) -> Block:
@@ -134,7 +154,7 @@ def economy(page: Page, parts: Block, market: dict[str, Block]) -> Block:
 def tests(page: Page, model: Block) -> Block:
     page.introduce(
         "Do the scenarios reprice the market?",
-        "Market against model is the error of the fit. Only simulated against model, the sampling error, is judged.",
+        "The scenarios are judged against the model, and the model against the market.",
     )
     page.widen(2, 200)
     inputs = page.inputs(
@@ -142,7 +162,7 @@ def tests(page: Page, model: Block) -> Block:
         "The scenarios of every later sheet",
         ("seed", 1, "0", ""),
         ("sampling", "sobol", "General", "Or random"),
-        ("scenarios", 1024, "0", ""),
+        ("scenarios", 4096, "0", ""),
     )
     table = page.table(
         "B29",
@@ -153,13 +173,10 @@ def tests(page: Page, model: Block) -> Block:
         "0.0#",
         *["0.00000"] * 4,
         "0.0",
+        "General",
     )
-    results = table.column("result")
-    verdict = f"{results.values.count(['pass'])} of {len(results.values)} tests pass"
-    # In Calc, COUNTIF and = match no text in an add-in's array.
-    cells = results.reference(page.name)
-    formula = f'SUMPRODUCT(--ISNUMBER(FIND("pass",{cells})))&" of "&ROWS({cells})&" tests pass"'
-    page.formula((5, 5), formula, verdict, "heading")
+    page.write((4, 5), "Verdict", "heading")
+    page.repeat((5, 5), table.column("overall").part(slice(1)), "heading", "General")
     for at, test, title, number_format in (
         ("B11", ["swaption", "tenor 10"], "Normal volatility of ten-year swaps", "0.00%"),
         ("G11", ["fund_option", "shares"], "Implied volatility of shares", "0%"),
@@ -176,51 +193,68 @@ def tests(page: Page, model: Block) -> Block:
     return inputs
 
 
-def policies(page: Page) -> tuple[Block, Block]:
+def policies(page: Page) -> Block:
     page.introduce(
-        "What has been promised?", "An invented book. The manual gives each column, and the timing of each cash flow."
+        "What has been promised?",
+        "An invented book. Add any number of rows. The manual gives each column, and the timing of each cash flow.",
     )
     page.widen(9, 220)
-    book = sample(page, "B5", "Policies", "policies", "General")
-    return book, sample(page, book.below, "Mortality", "mortality", "0", "0.000000")
+    return page.open_ended("Book", sample(page, "B5", "Policies", "policies", "General"))
+
+
+def mortality(page: Page) -> Block:
+    page.introduce("Who will live to claim?", "Invented death rates. Add or paste any number of rows and columns.")
+    return page.open_ended("DeathRates", sample(page, "B5", "Mortality", "mortality", "0", "0.000000"))
 
 
 def reserve(page: Page, model: Block, book: tuple[Block, Block], sampling: Block) -> Block:
+    """Gives the header of the policies' values."""
     page.introduce(
         "What is the book worth, and how bad may it get?",
         "Net is claims less fees. The value is risk-neutral, and the tail and the cash flows are real-world.",
     )
     real_world = esg("model", model, "measure=real_world")
-    values = page.table("B5", "Value", esg("value_policies", model, *book, sampling), MONEY)
-    risk = page.table(
-        values.below, "Tail", esg("policy_risk", real_world, *book, "0.7,0.95", sampling), MONEY, "0%", MONEY
+    risk = page.table("B8", "Tail", esg("policy_risk", real_world, *book, "0.7,0.95", sampling), MONEY, "0%", MONEY)
+    flows = page.table(
+        (risk.below[0] + 18, 1), "Cash flows", esg("policy_cash_flows", real_world, *book, sampling), MONEY
     )
-    flows = page.table(risk.below, "Cash flows", esg("policy_cash_flows", real_world, *book, sampling), MONEY)
     lines = columns(flows, "claims", "fees")
-    page.chart("I24", line_chart(page, "Expected cash flows", flows.column("year"), lines, YEARS, Axis("", MONEY)))
-    return values.column("net").part(slice(-1, None))
+    chart = line_chart(page, "Expected cash flows", flows.column("year"), lines, YEARS, Axis("", MONEY))
+    page.chart(f"B{risk.below[0] + 1}", chart)
+    # These two tables grow with the book, so nothing lies under either.
+    valued = esg("value_policies", model, *book, sampling)
+    header = page.table((4, max(risk.right, flows.right) + 2), "Value", valued, MONEY).part(slice(1))
+    page.lookup(page.heading("B5", "Net value of the book"), valued, "total", "net", header, MONEY)
+    return header
 
 
-def stresses(page: Page, model: Block, book: tuple[Block, Block], sampling: Block, base: Block) -> None:
+def stresses(page: Page, model: Block, book: tuple[Block, Block], sampling: Block, header: Block) -> None:
     page.introduce("What if the market moves?", "Each stress has the same shocks, so a change is almost free of noise.")
     page.widen(2, 160)
     listed = typed(page, page.heading("B5", "Stresses"), [["stress", "options"], *STRESSES], "General")
-    for offset, name in enumerate(["net", "change"], 1):
-        page.write((listed.top, listed.right + offset), name, "header", is_right=True)
-    at: str | Position = "B24"
+    left = listed.right + 1
+    for offset, name in enumerate(["net", "change", "warnings"]):
+        page.write((listed.top, left + offset), name, "header", is_right=True)
+
+    def net_value(row: int, valued_in: Block | Call) -> Block:
+        call = esg("value_policies", valued_in, *book, sampling)
+        net = page.lookup((row, left), call, "total", "net", header, MONEY)
+        warnings = " | ".join(line for line in call.result(page.library).notes if line.startswith(WARNING))
+        page.formula((row, left + 2), f"_xll.ESG.NOTES({net.reference(page.name)},TRUE)", warnings, "plain")
+        return net
+
+    page.write((listed.bottom + 1, listed.left), "no stress", is_right=True)
+    base = net_value(listed.bottom + 1, model)
     changes: list[list[Value]] = []
     for row, (name, _) in enumerate(STRESSES, listed.top + 1):
-        stressed = esg("stress", model, listed.entry(name))
-        values = page.table(at, name.capitalize(), esg("value_policies", stressed, *book, sampling), MONEY)
-        net, at = values.column("net").part(slice(-1, None)), values.below
-        page.repeat((row, listed.right + 1), net, "plain", MONEY)
+        net = net_value(row, esg("stress", model, listed.entry(name)))
         changes.append([float(str(net.values[0][0])) - float(str(base.values[0][0]))])
         page.formula(
-            (row, listed.right + 2), f"{net.reference(page.name)}-{base.reference()}", changes[-1][0], "plain", MONEY
+            (row, left + 1), f"{net.reference(page.name)}-{base.reference(page.name)}", changes[-1][0], "plain", MONEY
         )
-    moved = Block(page.name, listed.top + 1, listed.right + 2, changes)
+    moved = Block(page.name, listed.top + 1, left + 1, changes)
     page.chart(
-        "G5", bar_chart(page, "Change in the net cost", listed.column("stress"), moved, Axis(""), Axis("", MONEY)), 4
+        "B14", bar_chart(page, "Change in the net cost", listed.column("stress"), moved, Axis(""), Axis("", MONEY))
     )
 
 
@@ -250,7 +284,8 @@ def write_valuation(path: Path, library: Library) -> None:
         market = quotes(pages["Quotes"])
         parts = calibration(pages["Calibration"], market, curve(pages["Curve"], market["swaps"]))
         model = economy(pages["Economy"], parts, market)
-        sampling, book = tests(pages["Tests"], model), policies(pages["Policies"])
+        sampling = tests(pages["Tests"], model)
+        book = policies(pages["Policies"]), mortality(pages["Mortality"])
         stresses(pages["Stresses"], model, book, sampling, reserve(pages["Reserve"], model, book, sampling))
         files(pages["Files"], model, sampling)
         start = pages.pop("Start")

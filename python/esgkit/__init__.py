@@ -2,7 +2,7 @@
 
 Every function of the catalogue is here under its own name, with its options as keywords:
 
-    model = esgkit.fit(returns, "rsln2")
+    model = esgkit.fit(returns, "rsln2", input="log_returns", periods_per_year=12)
     paths = esgkit.simulate(model, seed=42, count=10_000, steps=120)
 """
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import json
+import math
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -129,6 +130,9 @@ def _cells(values: Any) -> list[Any]:
         array = array.astype(str if np.datetime_data(array.dtype)[0] in "YM" else "datetime64[D]")
     if array.ndim > 2:
         raise ValueError(f"an argument can have rows and columns, but this one has {array.ndim} dimensions")
+    if array.dtype == object:
+        # The missing value of pandas' own types is no number.
+        array = np.frompyfunc(lambda cell: math.nan if type(cell).__name__ == "NAType" else cell, 1, 1)(array)
     return list(np.atleast_1d(array).tolist())
 
 
@@ -138,11 +142,13 @@ def _data(value: Any) -> Any:
     if hasattr(value, "to_frame") and hasattr(value, "index"):
         value = value.to_frame(value.name or "value")
     if hasattr(value, "columns") and hasattr(value, "index"):
-        # A pandas frame. Its index counts only if that holds dates.
+        # A pandas frame. Its index counts if that holds dates, or has a name.
         dates = {"date": value.index.astype(str).str[:10]} if hasattr(value.index, "year") else {}
         is_square = len(value.columns) > 1 and set(value.index) == set(value.columns)
         if not dates and is_square and all(isinstance(name, str) for name in value.index):
             dates = {"name": value.index}  # The row names of a labelled matrix.
+        if not dates and any(name is not None and name not in value.columns for name in value.index.names):
+            value = value.reset_index()
         if not dates and not any(isinstance(name, str) for name in value.columns):
             return _cells(value)
         value = dates | {name: value[name] for name in value.columns}
@@ -152,6 +158,18 @@ def _data(value: Any) -> Any:
     if len(set(map(len, columns))) > 1:
         raise ValueError("the columns differ in length")
     return list(zip(*columns, strict=True))
+
+
+def _book(value: Any) -> Any:
+    """In a book a blank leaves a feature out, and NaN is the only blank that an array of floats has."""
+    rows = _data(value)
+    if not isinstance(rows, list):
+        return rows
+    return [[None if _is_nan(cell) else cell for cell in row] if isinstance(row, list | tuple) else row for row in rows]
+
+
+def _is_nan(cell: object) -> bool:
+    return isinstance(cell, float) and math.isnan(cell)
 
 
 def _plain(value: Any) -> Any:
@@ -166,11 +184,14 @@ def _plain(value: Any) -> Any:
 
 @functools.cache
 def _kinds(function: str) -> list[str]:
-    return [str(row[1]) for row in library().call("arguments", function).rows[1:]]
+    """The kind of each argument, with a kind of its own for a book of policies."""
+    listed = library().call("arguments", function).rows[1:]
+    return ["book" if name == "policies" else str(kind) for name, kind, *_ in listed]
 
 
 def _run(function: str, arguments: Iterable[Any]) -> _binding.Table:
-    readers = iter([{"model": _model, "data": _data, "parts": _parts}.get(kind, _plain) for kind in _kinds(function)])
+    by_kind = {"model": _model, "data": _data, "book": _book, "parts": _parts}
+    readers = iter([by_kind.get(kind, _plain) for kind in _kinds(function)])
     result = library().call(function, *(next(readers, _plain)(argument) for argument in arguments))
     announce(result.notes)
     return result

@@ -14,7 +14,7 @@ _this_thread = threading.local()
 
 
 class EsgWarning(UserWarning):
-    """The answer is probably not what was wanted. The option `strict=True` raises `EsgError` in its place."""
+    """The input is unusual, and was computed as asked. The option `strict=True` raises `EsgError` in its place."""
 
 
 def last_notes() -> list[str]:

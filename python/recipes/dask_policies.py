@@ -13,6 +13,7 @@ from dask.distributed import Client
 from numpy.typing import NDArray
 
 Columns = dict[str, NDArray[Any]]
+WARNING = "warning: "
 
 
 def value_book(
@@ -32,18 +33,16 @@ def value_book(
     if len(set(columns["id"])) < len(columns["id"]):
         raise ValueError("an id is repeated")
 
-    def value(book: Columns) -> tuple[Columns, list[Warning]]:
-        # A warning on a worker would reach only its log.
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            table = esgkit.value_policies(model, book, mortality, **{"threads": 1, **options})
-        return {name: table[name][:-1] for name in table}, [esgkit.EsgWarning(str(it.message)) for it in caught]
+    def value(book: Columns) -> tuple[Columns, list[str]]:
+        table = esgkit.value_policies(model, book, mortality, **{"threads": 1, **options})
+        # A warning on a worker would reach only its log. Unlike Python's record of warnings, the notes are per thread.
+        return {name: table[name][:-1] for name in table}, esgkit.last_notes()
 
     starts = range(0, len(columns["id"]), shard_size)
     books = [{name: cells[start : start + shard_size] for name, cells in columns.items()} for start in starts]
     shards = [shard.result() for shard in client.map(value, books, pure=False)]
-    for warning in {str(warning): warning for _, raised in shards for warning in raised}.values():
-        warnings.warn(warning, stacklevel=2)
+    for line in dict.fromkeys(line for _, notes in shards for line in notes if line.startswith(WARNING)):
+        warnings.warn(line.removeprefix(WARNING), esgkit.EsgWarning, stacklevel=2)
     rows = {name: np.concatenate([shard[name] for shard, _ in shards]) for name in shards[0][0]}
     # In the book's order, as the single run adds them.
-    return rows, {name: float(np.cumsum(rows[name])[-1]) for name in list(rows)[1::2]}
+    return rows, {name: float(np.cumsum(rows[name])[-1]) for name in rows if f"{name}_std_error" in rows}

@@ -27,7 +27,8 @@ static void models() {
     assert(std::vector<double>(batch.begin() + 24, batch.end()) == hardy.simulate_path(42, 7, 12));
 
     const std::vector<double> returns = esgkit::call("read", {"sample:us_market"}).column("log_return");
-    assert(Model::fit("iln", returns).get("sigma") == Model::from_block(esgkit::call("fit", {returns, "iln"})).get("sigma"));
+    const Table block = esgkit::call("fit", {returns, "iln", "input=log_returns"});
+    assert(Model::fit("iln", returns).get("sigma") == Model::from_block(block).get("sigma"));
 
     const esgkit::Error unknown = failure([] { Model("hardy-tsx"); });
     assert(unknown.status() == ESG_ERROR_MODEL && std::string(unknown.what()).find("hardy-tse") != std::string::npos);

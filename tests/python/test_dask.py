@@ -11,13 +11,13 @@ from dask_policies import value_book
 from dask_scenarios import join, submit_shards, value_guarantee
 
 LOOPBACK = "127.0.0.1"
+PLACES = {"host": LOOPBACK, "dashboard_address": f"{LOOPBACK}:0", "worker_dashboard_address": f"{LOOPBACK}:0"}
 
 
 @pytest.fixture(scope="module")
 def client():
-    places = {"host": LOOPBACK, "dashboard_address": f"{LOOPBACK}:0", "worker_dashboard_address": f"{LOOPBACK}:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **places) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **PLACES) as cluster,
         Client(cluster) as client,
     ):
         yield client
@@ -55,6 +55,25 @@ def test_warnings_reach_the_client(client):
         model = esgkit.Model("iln;mu=0.08;sigma=0.04")
     with pytest.warns(esgkit.EsgWarning, match="mu is 0.08"):
         join(submit_shards(client, model, 7, 10, 12))
+
+
+def test_workers_with_several_threads_lose_no_warning():
+    # Each shard has one policy, whose fee is unusual.
+    fees = [0.11 + 0.01 * place for place in range(24)]
+    alike = {"benefit": "maturity", "fund": 100, "guarantee": 100, "years": 10}
+    book = {"id": range(len(fees)), "fee": fees} | {name: [value] * len(fees) for name, value in alike.items()}
+    model, options = esgkit.Model("hardy-tse"), {"rate": 0.03, "count": 2000}
+    with pytest.warns(esgkit.EsgWarning) as alone:
+        for place in range(len(fees)):
+            esgkit.value_policies(model, {name: [cells[place]] for name, cells in book.items()}, **options)
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=4, processes=True, **PLACES) as cluster,
+        Client(cluster, set_as_default=False) as threaded,
+        pytest.warns(esgkit.EsgWarning) as split,
+    ):
+        value_book(threaded, model, book, shard_size=1, **options)
+    expected = {str(each.message) for each in alone}
+    assert len(expected) >= len(fees) and expected <= {str(each.message) for each in split}
 
 
 def test_the_guarantee_is_near_its_exact_price(client):

@@ -19,6 +19,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 HARDY = esgkit.Model("hardy-tse")
+MONTHLY = {"input": "log_returns", "periods_per_year": 12}
 
 
 def long_work(count=20_000):
@@ -78,9 +79,9 @@ def test_every_form_of_data_gives_the_same_fit(tmp_path):
         pd.Series(plain),
         pd.DataFrame(plain),
     ]:
-        assert esgkit.fit(data, "iln") == expected
+        assert esgkit.fit(data, "iln", **MONTHLY) == expected
     with pytest.raises(esgkit.EsgError, match=r"row 4.*missing"):
-        esgkit.fit(np.ma.masked_array(plain, np.arange(480) == 3), "iln")
+        esgkit.fit(np.ma.masked_array(plain, np.arange(480) == 3), "iln", **MONTHLY)
 
 
 def test_a_model_is_a_value(tmp_path):
@@ -124,7 +125,7 @@ def test_each_warning_comes_once_from_the_callers_line(tmp_path):
     calls = [
         lambda: esgkit.Model("iln;mu=0;sigma=0.04", mu=0.08),
         lambda: esgkit.model(odd),
-        lambda: esgkit.fit(returns, "iln"),
+        lambda: esgkit.fit(returns, "iln", **MONTHLY),
         lambda: esgkit.put_price(model, 100, [90, 100], 1, 0.05),
         lambda: esgkit.call("rsln_moments", odd, 12),
         lambda: esgkit.simulate(odd, 1, count=2, steps=3),
@@ -173,7 +174,7 @@ def test_an_economy_is_made_of_a_dict_and_frames():
     }
     names = ["rates", "shares", "property"]
     matrix = pd.DataFrame([[1, 0.2, 0], [0.2, 1, 0.5], [0, 0.5, 1]], names, names)
-    curve = pd.DataFrame({"term": [1, 10], "rate": [0.02, 0.03]})
+    curve = pd.DataFrame({"term": [1, 10], "zero_rate": [0.02, 0.03]})
     economy = esgkit.economy(parts, matrix, curve)
     assert economy["shares.sigma1"] == shares["sigma1"] and economy["correlation.property.shares"] == 0.5
     lower = matrix.where(np.tri(3, dtype=bool))
@@ -188,6 +189,18 @@ def test_an_economy_is_made_of_a_dict_and_frames():
     assert_array_equal(base[:, 0], moved[:, 0])
     assert base[:, 0].mean() == pytest.approx(np.exp(-0.3), abs=0.007)
     assert np.log(moved.prod(axis=1)).std() == pytest.approx(0.25 * np.sqrt(10), rel=0.04)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_book_from_pandas_keeps_its_blanks_and_its_index():
+    def valued(book, **options):
+        return np.asarray(esgkit.value_policies("sample:economy", book, "sample:mortality", count=64, **options))
+
+    frame, expected = pd.read_csv(Path(__file__).parents[2] / "samples" / "policies.csv"), valued("sample:policies")
+    for book in [frame, frame.convert_dtypes(), frame.set_index("id"), dict(frame)]:
+        assert_array_equal(valued(book), expected)
+    extract = frame.rename(columns={"count": "holders"}).assign(branch="north")
+    assert_array_equal(valued(extract, **{"policies.ignore": ["branch"]}, column={"count": "holders"}), expected)
 
 
 def test_progress_reports_cancels_and_nests():

@@ -42,7 +42,7 @@ fn the_demo_does_the_whole_job_and_its_funnel_is_the_readmes() {
     let demo = esgkit(folder.path(), &["demo"]);
     assert!(!String::from_utf8_lossy(&demo.stderr).contains("warning"));
     let shown = stdout(demo);
-    assert_mentions(&shown, &["invented", "104 of 104 tests pass", "converged", "5. Break-even"]);
+    assert_mentions(&shown, &["invented", "The verdict is pass", "converged", "5. Break-even"]);
     #[cfg(unix)]
     {
         let commands: Vec<&str> = shown.lines().filter_map(|line| line.strip_prefix("$ ")).collect();

@@ -1,20 +1,23 @@
 //! Every function of the catalogue, with odd values for each argument and option. A call may succeed or be refused,
 //! but it may not panic, hang or report a fault of its own.
 //!
-//! A usual run tries a seeded share of the cases. `ESGKIT_THOROUGH=1` tries far more and lets calls run for longer, and
+//! Each call runs to its end, except one that is given a million of something, which may rightly take hours. That is
+//! cancelled if it is slow, and then counts as not tried: another case takes its place.
+//!
+//! A usual run tries a seeded share of the cases. `ESGKIT_THOROUGH=1` tries far more, and
 //! `ESGKIT_THOROUGH=fit,quantile` does so for those functions alone.
 
 #![allow(unsafe_code)]
 
+use crate::examples::{Example, spelt_out};
 use esgkit::internal::{Argument, Function, Key, Kind, catalogue};
 use esgkit::{Cell, ErrorKind, Table};
-use std::collections::HashMap;
 use std::ffi::c_void;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::LazyLock;
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
-use std::sync::{LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
 const NUMBERS: [f64; 17] = [
@@ -40,20 +43,13 @@ const TEXTS: [&str; 13] =
     [" ", "?", "é\u{0}\u{202e}", ",", "1,1", "2,1", "0:1e18", "1:0", "0:0", "{", "{1,2;3}", "sample:", "1987-10"];
 const PREFIXED_NAMES: [&str; 8] = ["mu", "sigma", "p12", "beta", "mu_q", "close", "date", ""];
 const SHARDS: usize = 4;
+/// How the words for a case spell the one odd value that is both large and within the limits.
+const MILLION: &str = "1e6";
 
 static IS_THOROUGH: LazyLock<bool> = LazyLock::new(|| std::env::var_os("ESGKIT_THOROUGH").is_some());
 
 /// A value with words for it.
 type Odd = (String, Table);
-
-/// An example's value, with a sample fetched or fitted only once.
-fn example(text: &'static str) -> Table {
-    static SAMPLES: LazyLock<Mutex<HashMap<&str, Table>>> = LazyLock::new(Mutex::default);
-    if !text.starts_with("sample:") {
-        return text.into();
-    }
-    SAMPLES.lock().unwrap().entry(text).or_insert_with(|| call!("read", text)).clone()
-}
 
 fn scalars() -> Vec<Odd> {
     let shapes = [
@@ -70,18 +66,7 @@ fn scalars() -> Vec<Odd> {
 }
 
 /// The example's data, cut short, flattened, rescaled or with one odd cell.
-fn odd_data(example: &Table) -> Vec<Odd> {
-    let data = match example.cells() {
-        [Cell::Text(text)] if text.starts_with('{') => {
-            let rows = text.trim_matches(['{', '}']).split(';');
-            let cell = |field: &str| field.parse::<f64>().map_or(field.into(), Cell::from);
-            Table::new(
-                rows.clone().next().unwrap().split(',').count(),
-                rows.flat_map(|row| row.split(',')).map(cell).collect(),
-            )
-        }
-        _ => example.clone(),
-    };
+fn odd_data(data: &Table) -> Vec<Odd> {
     let (width, cells) = (data.columns().max(1), data.cells());
     let changed = |change: &dyn Fn(usize, f64) -> f64| {
         let is_year = |at: usize| ["year", "date"].contains(&cells[at % width].to_string().as_str());
@@ -124,7 +109,7 @@ fn model_names() -> (Vec<String>, Vec<String>) {
 static MODELS: LazyLock<Vec<Odd>> = LazyLock::new(|| {
     let (families, ready) = model_names();
     let fit =
-        |name: String| Some((name.clone(), attempt!("fit", example("sample:us_market"), *name, "from=2003").ok()?));
+        |name: String| Some((name.clone(), attempt!("fit", spelt_out("sample:us_market"), *name, "from=2003").ok()?));
     let load = |name: String| Some((name.clone(), attempt!("model", *name).ok()?));
     families.into_iter().filter_map(fit).chain(ready.into_iter().filter_map(load)).collect()
 });
@@ -143,16 +128,13 @@ fn odd_entries((name, block): &Odd) -> Vec<Odd> {
 }
 
 /// The example's options, with one of them set to each odd value and each of its choices.
-fn odd_options(argument: &Argument, key: &Key) -> Vec<Odd> {
+fn odd_options(example: &Example, key: &Key) -> Vec<Odd> {
     let names = key
         .prefix()
         .map_or(vec![key.name.into()], |prefix| PREFIXED_NAMES.map(|name| format!("{prefix}{name}")).into());
     let texts = TEXTS.iter().chain(key.choices).map(ToString::to_string);
     let values: Vec<String> = NUMBERS.iter().map(|number| format!("{number:e}")).chain(texts).collect();
-    let with = |name: &String, value: &String| {
-        let others = argument.example.split(';').filter(|option| !option.starts_with(&format!("{name}=")));
-        (format!("{name}={value:?}"), format!("{};{name}={value}", others.collect::<Vec<_>>().join(";")).into())
-    };
+    let with = |name: &String, value: &String| (format!("{name}={value:?}"), example.options_with(name, value));
     names.iter().flat_map(|name| values.iter().map(|value| with(name, value))).collect()
 }
 
@@ -162,28 +144,33 @@ unsafe extern "C" fn is_past(_done: f64, deadline: *mut c_void) -> i32 {
 }
 
 struct Trial {
-    function: &'static Function,
-    arguments: Vec<Table>,
+    example: Example,
     watchdog: Sender<String>,
-    calls: usize,
+    finished: usize,
+    cancelled: usize,
     faults: Vec<String>,
 }
 
 impl Trial {
-    /// Tries the values in one argument: a few picked by a hash, or many in a thorough run.
+    /// Tries the values in one argument until enough calls have finished: a few picked by a hash, or many in a thorough run.
     fn vary(&mut self, index: usize, mut values: Vec<Odd>, [few, many]: [usize; 2], context: &str) {
-        let place = format!("{}{context}, {}", self.function.name, self.function.arguments[index].name);
+        let function = self.example.function;
+        let place = format!("{}{context}, {}", function.name, function.arguments[index].name);
         values.sort_by_cached_key(|(words, _)| {
             let mut hasher = DefaultHasher::new();
             (&place, words).hash(&mut hasher);
             hasher.finish()
         });
-        let usual = self.arguments[index].clone();
-        for (words, value) in values.into_iter().take(if *IS_THOROUGH { many } else { few }) {
-            self.arguments[index] = value;
+        let usual = self.example.arguments[index].clone();
+        let enough = self.finished + if *IS_THOROUGH { many } else { few };
+        for (words, value) in values {
+            if self.finished == enough {
+                break;
+            }
+            self.example.arguments[index] = value;
             self.run(format!("{place}: {words}"));
         }
-        self.arguments[index] = usual;
+        self.example.arguments[index] = usual;
     }
 
     fn run(&mut self, case: String) {
@@ -191,15 +178,18 @@ impl Trial {
         if *IS_THOROUGH {
             eprintln!("{case}");
         }
-        let mut deadline = Instant::now() + Duration::from_millis(if *IS_THOROUGH { 50 } else { 5 });
+        let started = Instant::now();
+        let may_be_long = case.contains(MILLION);
+        let mut deadline = Instant::now() + Duration::from_millis(if may_be_long { 20 } else { 3000 });
         // SAFETY: the callback is cleared below, while `deadline` is still alive.
         unsafe { esgkit::ffi::esg_set_progress_callback(Some(is_past), (&raw mut deadline).cast()) };
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.function.call(&self.arguments.iter().collect::<Vec<_>>())));
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.example.call()));
         // SAFETY: a null callback is allowed.
         unsafe { esgkit::ffi::esg_set_progress_callback(None, std::ptr::null_mut()) };
-        self.calls += 1;
+        eprintln!("TIME {} {case}", started.elapsed().as_micros());
         let is_finite = |cell: &Cell| !matches!(cell, Cell::Number(value) if !value.is_finite());
         match outcome {
+            Ok(Err(error)) if error.kind() == ErrorKind::Cancelled => return self.cancelled += 1,
             Err(_) => self.faults.push(format!("{case} panicked")),
             Ok(Err(error)) if error.kind() == ErrorKind::Internal => self.faults.push(format!("{case} gave {error}")),
             Ok(Ok(answer)) if !answer.table.cells().iter().all(is_finite) => {
@@ -207,10 +197,11 @@ impl Trial {
             }
             Ok(_) => {}
         }
+        self.finished += 1;
     }
 
     fn try_argument(&mut self, index: usize) {
-        let argument = &self.function.arguments[index];
+        let argument = &self.example.function.arguments[index];
         self.vary(
             index,
             scalars(),
@@ -218,10 +209,10 @@ impl Trial {
             "",
         );
         match argument.kind {
-            Kind::Data => self.vary(index, odd_data(&self.arguments[index]), [10, 40], ""),
+            Kind::Data => self.vary(index, odd_data(&self.example.arguments[index]), [10, 40], ""),
             Kind::Model => {
                 self.vary(index, MODELS.clone(), [4, 40], "");
-                if let Ok(own) = attempt!("model", self.arguments[index]) {
+                if let Ok(own) = attempt!("model", self.example.arguments[index]) {
                     self.vary(index, odd_entries(&(argument.example.into(), own)), [8, 60], "");
                 }
                 if *IS_THOROUGH {
@@ -229,7 +220,11 @@ impl Trial {
                 }
             }
             Kind::Options if argument.name == "options" => {
-                self.function.keys().iter().for_each(|key| self.vary(index, odd_options(argument, key), [2, 10], ""));
+                self.example
+                    .function
+                    .keys()
+                    .iter()
+                    .for_each(|key| self.vary(index, odd_options(&self.example, key), [2, 10], ""));
             }
             _ => {}
         }
@@ -237,20 +232,20 @@ impl Trial {
 
     /// For a function that fits a model by name: every family on odd data.
     fn try_families(&mut self) {
-        let position = |test: fn(&Argument) -> bool| self.function.arguments.iter().position(test);
+        let position = |test: fn(&Argument) -> bool| self.example.function.arguments.iter().position(test);
         let model = position(|argument| argument.kind == Kind::Text && argument.name == "model");
         let Some((model, data)) = model.zip(position(|argument| argument.kind == Kind::Data)) else { return };
         if let Some(options) = position(|argument| argument.name == "options") {
-            self.arguments[options] = Table::default();
+            self.example.arguments[options] = Table::default();
         }
         for family in model_names().0 {
-            self.arguments[model] = family.as_str().into();
-            self.vary(data, odd_data(&self.arguments[data]), [1, 15], &format!(" of {family}"));
+            self.example.arguments[model] = family.as_str().into();
+            self.vary(data, odd_data(&self.example.arguments[data]), [1, 15], &format!(" of {family}"));
         }
     }
 }
 
-/// Ends the test program with the name of a case that neither returns nor heeds its cancellation.
+/// Ends the test program with the name of a case that does not return.
 fn watchdog() -> Sender<String> {
     let (sender, cases) = channel::<String>();
     std::thread::spawn(move || {
@@ -271,19 +266,23 @@ fn watchdog() -> Sender<String> {
 }
 
 fn try_shard(shard: usize) {
-    let (watchdog, mut calls, mut faults) = (watchdog(), 0, Vec::new());
+    let watchdog = watchdog();
+    let mut calls = 0;
+    let mut cancelled = 0;
+    let mut faults = Vec::new();
     let only = std::env::var("ESGKIT_THOROUGH").ok().filter(|names| names != "1");
     let is_wanted =
         |function: &&&Function| only.as_ref().is_none_or(|names| names.split(',').any(|name| name == function.name));
     for &function in catalogue().iter().skip(shard).step_by(SHARDS).filter(is_wanted) {
-        let arguments = function.arguments.iter().map(|argument| example(argument.example)).collect();
-        let mut trial = Trial { function, arguments, watchdog: watchdog.clone(), calls: 0, faults: Vec::new() };
+        let example = Example::small(function);
+        let mut trial = Trial { example, watchdog: watchdog.clone(), finished: 0, cancelled: 0, faults: Vec::new() };
         (0..function.arguments.len()).for_each(|index| trial.try_argument(index));
         trial.try_families();
-        calls += trial.calls;
+        calls += trial.finished;
+        cancelled += trial.cancelled;
         faults.append(&mut trial.faults);
     }
-    println!("{calls} calls");
+    println!("{calls} calls finished, and {cancelled} more were cancelled");
     assert!(calls > 0 || only.is_some());
     assert!(faults.is_empty(), "{} of {calls} calls went wrong:\n{}", faults.len(), faults.join("\n"));
 }

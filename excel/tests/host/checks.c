@@ -40,7 +40,9 @@ static XLOPER12 returns(int rows, int columns, int first) {
     return data;
 }
 
-static XLOPER12 fit(XLOPER12 data) { return CALL(L"ESG.FIT", data, text(L"rsln2")); }
+static XLOPER12 fit(XLOPER12 data) {
+    return CALL(L"ESG.FIT", data, text(L"rsln2"), text(L"input=log_returns;periods_per_year=12"));
+}
 
 static void registration(void) {
     XLOPER12 listing = call(L"ESG.FUNCTIONS", 0, NULL), one = number(1), two = number(2);
