@@ -4,8 +4,9 @@
  * Conventions
  * - A call that can fail returns an esg_status. Any but ESG_OK has a sentence, which esg_last_error gives.
  *   After a failure a single number is NaN, an object is NULL, and a buffer's contents are unspecified.
- * - A call that succeeds may still warn that its answer is probably not what was wanted: see esg_last_notes. The
- *   option strict=true makes any warning a failure.
+ * - A call that succeeds may warn that its input was unusual: see esg_last_notes. The option strict=true makes any
+ *   warning a failure.
+ * - Each call sets the floating-point state that it needs, and restores the caller's when it returns or calls back.
  * - Every call may be made from any thread. A call's own threads end before it returns, so the host may fork or
  *   unload the library between calls.
  * - The caller owns every buffer, and an output must not overlap an input. out_len counts doubles. Arrays are
@@ -142,7 +143,7 @@ extern "C" {
 
 /**
  * Sets the callback for the calls that this thread makes from now on, or clears it if `callback` is null.
- * It is only ever called on this thread, from inside such a call.
+ * It is only ever called on this thread, from inside such a call, and in the caller's own floating-point state.
  */
 void esg_set_progress_callback(esg_progress_callback callback, void *context);
 
@@ -228,8 +229,9 @@ esg_status esg_model_new(const char *preset_or_json, struct esg_model **out);
 esg_status esg_model_from_table(const struct esg_table *block, struct esg_model **out);
 
 /**
- * Fits the named model to `rows` by `columns` of data. Return models take one column of log returns; the option
- * `columns` names the columns of the others. Read `"converged"` from the result to learn whether the fit did.
+ * Fits the named model to `rows` by `columns` of data. Return models take one column of log returns in decimals,
+ * which are monthly unless `periods_per_year` says otherwise; the option `columns` names the columns of the others.
+ * Read `"converged"` from the result to learn whether the fit did: one that did not gives no prices or scenarios.
  */
 esg_status esg_fit(const char *model_name,
                    const double *data,
@@ -314,7 +316,7 @@ esg_status esg_tail_risk(const double *losses,
 
 /**
  * Says that the arguments of this thread's `esg_call` come from a sheet whose `date_system` is 1900 or 1904, or with 0
- * that they do not. In a sheet, a list such as `2,5` that could be one number gets a warning.
+ * that they do not. In a sheet, a list such as `2,5` that could be one number is refused.
  */
 esg_status esg_set_sheet(int32_t date_system);
 

@@ -123,13 +123,14 @@ def fit(
     model: The name of the model to fit, such as rsln2.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
         random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
         short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
         overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd, quote,
-        shift, expiries, tenors, rate, sigma_by_term, instrument, coupons_per_year, strict.
-    curve: The starting curve: the columns term and rate, or term and discount. The option instrument says what the
-        rates are.
+        shift, expiries, tenors, rate, sigma_by_term, matrix_rows, weights.ignore, instrument, coupons_per_year,
+        extrapolate_from, curve.instrument, curve.coupons_per_year, curve.units, curve.ignore, strict.
+    curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
+        the rates are.
     weights: For swaptions: the weight of each, laid out as they are.
     """
     return _core.call_for_model("fit", data, model, options, curve, weights)
@@ -145,9 +146,10 @@ def model(
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     overrides: Entries to replace: name=value;name=value, or a range of names and values.
-    curve: The starting curve: the columns term and rate, or term and discount. The option instrument says what the
-        rates are.
-    options: instrument, coupons_per_year, strict.
+    curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
+        the rates are.
+    options: instrument, coupons_per_year, extrapolate_from, curve.instrument, curve.coupons_per_year, curve.units,
+        curve.ignore, strict.
     """
     return _core.call_for_model("model", model, overrides, curve, options)
 
@@ -189,9 +191,10 @@ def economy(parts: Parts, correlations: Data | None = None, curve: Data | None =
     parts: Each part's name and model: blocks that stand under their names, or names beside presets, model text or
         JSON.
     correlations: A matrix with the names of shocks along its top and down its side. One triangle is enough.
-    curve: The starting curve: the columns term and rate, or term and discount. The option instrument says what the
-        rates are.
-    options: measure, periods_per_year, repair, instrument, coupons_per_year, strict.
+    curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
+        the rates are.
+    options: measure, periods_per_year, repair, instrument, coupons_per_year, extrapolate_from, curve.instrument,
+        curve.coupons_per_year, curve.units, curve.ignore, strict.
     """
     return _core.call_for_model("economy", parts, correlations, curve, options)
 
@@ -214,7 +217,7 @@ def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
         compare its variants. Default iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
         random_starts, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
         short_rate_model, real_yield_model, funds, reference, threads, simd, strict.
     """
@@ -229,7 +232,7 @@ def stability(data: Data, model: Text, **options: Option) -> Table:
     model: The name of the model to fit, such as rsln2.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
         random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
         short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
         overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd, shortest,
@@ -245,7 +248,7 @@ def regime_probabilities(model: ModelLike, data: Data, **options: Option) -> Tab
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("regime_probabilities", model, data, options)
 
@@ -258,7 +261,7 @@ def conditional_volatility(model: ModelLike, data: Data, **options: Option) -> T
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, window, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, window, strict.
     """
     return _core.call_for_table("conditional_volatility", model, data, options)
 
@@ -271,7 +274,7 @@ def long_rate_split(model: ModelLike, data: Data, **options: Option) -> Table:
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("long_rate_split", model, data, options)
 
@@ -283,7 +286,7 @@ def describe(data: Data, **options: Option) -> Table:
     data: The series, taken as it is unless the option input asks for its log returns.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("describe", data, options)
 
@@ -296,7 +299,7 @@ def autocorrelation(data: Data, lags: float | None = None, **options: Option) ->
     lags: The longest lag. Default 10.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("autocorrelation", data, lags, options)
 
@@ -316,7 +319,7 @@ def cross_correlation(
     lags: The longest lag. Default 10.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("cross_correlation", data, first, second, lags, options)
 
@@ -329,7 +332,7 @@ def kpss(data: Data, lags: float | None = None, **options: Option) -> Table:
     lags: The lags of the long-run variance. By default 4 (n / 100)^(1/4), rounded down.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, around, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, around, strict.
     """
     return _core.call_for_table("kpss", data, lags, options)
 
@@ -342,8 +345,8 @@ def goodness_of_fit(model: ModelLike, data: Data, **options: Option) -> Table:
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, bins, replicates, seed, threads,
-        strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, bins, replicates, seed,
+        threads, strict.
     """
     return _core.call_for_table("goodness_of_fit", model, data, options)
 
@@ -356,7 +359,7 @@ def quantile_plot(model: ModelLike, data: Data, **options: Option) -> Table:
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, confidence, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, confidence, strict.
     """
     return _core.call_for_table("quantile_plot", model, data, options)
 
@@ -372,7 +375,8 @@ def series_names(model: ModelLike, **options: Option) -> Any:
 
 
 def funnel(model: ModelLike, years: float, probabilities: Numbers | str | None = None, **options: Option) -> Table:
-    """The funnel of doubt: the mean and percentiles of each series at the end of each year.
+    """The funnel of doubt: the mean and percentiles of each series at the end of each year. A mean that does not
+    exist, as under fat tails, is missing.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     years: The horizon in years.
@@ -392,7 +396,7 @@ def backtest(data: Data, model: Text, cutoff: Text, **options: Option) -> Table:
     cutoff: The last year, month or day to fit, or the number of rows if the data have no dates.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
         random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
         short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
         overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd,
@@ -434,7 +438,7 @@ def cascade_residuals(model: ModelLike, data: Data, **options: Option) -> Table:
     data: Log returns or prices for a return model; named columns for the others.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("cascade_residuals", model, data, options)
 
@@ -449,11 +453,13 @@ def implied_inflation(
     """Break-even inflation from curves of nominal and real zero rates, and the mu_q at which a wilkie model expects
     that average over each term.
 
-    nominal: Nominal zero rates: the columns term and rate, continuously compounded, or term and discount.
-    real: Real zero rates, in the same form.
+    nominal: The nominal curve: the columns term and discount, or term and rate with the option instrument to say
+        what the rates are.
+    real: The real curve, in the same form.
     terms: The terms in years.
     model: A wilkie model, whose state.inflation then counts. Without one, inflation starts at its mean.
-    options: inflation_premium, instrument, coupons_per_year, strict.
+    options: inflation_premium, instrument, coupons_per_year, nominal.instrument, nominal.coupons_per_year,
+        nominal.units, nominal.ignore, real.instrument, real.coupons_per_year, real.units, real.ignore, strict.
     """
     return _core.call_for_table("implied_inflation", nominal, real, terms, model, options)
 
@@ -465,15 +471,16 @@ def martingale_test(
     dividend_yield: float | None = None,
     **options: Option,
 ) -> Table:
-    """Tests that the discounted index of risk-neutral scenarios averages 1 at each term, within sampling error.
+    """Tests that the discounted index of risk-neutral scenarios averages 1 at each term. These are the martingale
+    rows of market_test, with its verdicts.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years.
     rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045; or own, for a model that
         has its own curve.
     dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
-    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, strict.
+    options: measure, confidence, martingale_tolerance, scenarios, seed, antithetic, start, regime, threads, simd,
+        stream, sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("martingale_test", model, terms, rate, dividend_yield, options)
 
@@ -486,7 +493,8 @@ def repricing_test(
     dividend_yield: float | None = None,
     **options: Option,
 ) -> Table:
-    """Tests that risk-neutral scenarios give the model's exact put prices, on an index of 1, within sampling error.
+    """Tests that risk-neutral scenarios give the model's exact put prices, on an index of 1. These are the option
+    rows of market_test, with its verdicts.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years.
@@ -494,7 +502,8 @@ def repricing_test(
     rate: A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045; or own, for a model that
         has its own curve.
     dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
-    options: measure, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, sampling,
+    options: measure, confidence, volatility_tolerance, correlation_tolerance, swaption_fit_tolerance,
+        fund_fit_tolerance, scenarios, seed, antithetic, start, regime, threads, simd, stream, sampling,
         bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("repricing_test", model, terms, moneyness, rate, dividend_yield, options)
@@ -502,7 +511,8 @@ def repricing_test(
 
 def wealth_factors(model: ModelLike, criteria: Data | None = None, **options: Option) -> Table:
     """Compares percentiles of the index, or of the fund that series names, with calibration criteria: by default the
-    American Academy of Actuaries' points of 2005. A pass is no regulatory approval.
+    American Academy of Actuaries' points of 2005. A criterion that is not met is a failure. A pass is no regulatory
+    approval.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
@@ -519,7 +529,7 @@ def tail_risk(losses: Data, levels: Numbers | str | None = None, **options: Opti
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
     options: antithetic, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
         gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("tail_risk", losses, levels, options)
 
@@ -555,8 +565,8 @@ def fit_to_criteria(data: Data, model: Text, criteria: Data | None = None, **opt
     criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, fix.<parameter>, errors, standard,
-        random_starts, start, regime, threads, simd, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
+        standard, random_starts, start, regime, threads, simd, strict.
     """
     return _core.call_for_model("fit_to_criteria", data, model, criteria, options)
 
@@ -567,14 +577,15 @@ def market_test(
     set: Data | None = None,
     **options: Option,
 ) -> Table:
-    """Tests that an economy's scenarios reprice its curves, bonds, funds, swaptions and options, and have its
-    correlations. The market's, the model's and the simulated figure stand side by side.
+    """Tests that scenarios reprice a model's curves, bonds, funds and options, and that the model meets its quotes.
+    Each row, and the whole, is pass, fail, inconclusive or untested.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years. Default 1,2,3,5,7,10,15,20,25,30.
     set: Scenarios to test in place of new ones: the columns scenario and step, and one for each series.
-    options: tests, confidence, scenarios, seed, antithetic, start, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, strict.
+    options: tests, confidence, martingale_tolerance, volatility_tolerance, correlation_tolerance,
+        swaption_fit_tolerance, fund_fit_tolerance, measure, ignore, scenarios, seed, antithetic, start, rate,
+        dividend_yield, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("market_test", model, terms, set, options)
 
@@ -966,13 +977,13 @@ def guarantee_intervals(
 
 def posterior(data: Data, **options: Option) -> Table:
     """The posterior of rsln2's parameters by seeded Metropolis-Hastings, with credible intervals and convergence
-    diagnostics. r_hat should be under 1.05.
+    diagnostics. The estimates are missing unless every r_hat is at most 1.05.
 
     data: Log returns or prices for a return model; named columns for the others.
     options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
         frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
-        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads,
-        simd, strict.
+        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore,
+        threads, simd, strict.
     """
     return _core.call_for_table("posterior", data, options)
 
@@ -999,8 +1010,8 @@ def guarantee_posterior(
     level: The level of the quantile and the CTE. Default 0.95.
     options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
         frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
-        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads,
-        simd, strict.
+        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore,
+        threads, simd, strict.
     """
     return _core.call_for_table("guarantee_posterior", data, fund, guarantee, years, rate, fee, level, options)
 
@@ -1027,8 +1038,8 @@ def put_by_frequency(
     model: The name of the model to fit, such as rsln2. Default rsln2.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, start, regime, scenarios, seed,
-        threads, simd, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, start, regime, scenarios,
+        seed, threads, simd, strict.
     """
     return _core.call_for_table("put_by_frequency", data, spot, strike, years, rate, dividend_yield, model, options)
 
@@ -1049,11 +1060,12 @@ def long_term_volatility(
         term and rate.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: layout, long_run_volatility, extrapolation, unbiased, replicates, block_years, confidence, seed, step,
-        profit, aggregate, rate, dividend_yield, instrument, coupons_per_year, column, column.<name>, columns, input,
-        units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, threads, simd, strict.
+    options: layout, quotes.ignore, long_run_volatility, extrapolation, unbiased, replicates, block_years,
+        confidence, seed, step, profit, aggregate, rate, dividend_yield, instrument, coupons_per_year,
+        curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column, column.<name>, columns,
+        input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
+        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, ignore, threads, simd, strict.
     """
     return _core.call_for_table("long_term_volatility", prices, terms, curves, quotes, options)
 
@@ -1067,7 +1079,7 @@ def historical_volatility(prices: Data, estimators: Text | None = None, **option
     options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
         periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
         units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, strict.
+        constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("historical_volatility", prices, estimators, options)
 
@@ -1082,7 +1094,7 @@ def rolling_volatility(prices: Data, years: float, estimators: Text | None = Non
     options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
         periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
         units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, strict.
+        constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("rolling_volatility", prices, years, estimators, options)
 
@@ -1095,7 +1107,7 @@ def yield_curve(curve: Data, terms: Numbers | str, **options: Option) -> Table:
     terms: The terms in years.
     options: column.<name>, columns, units, from_, to, frequency, month, gaps, missing, date_order, decimal,
         table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, instrument, coupons_per_year, strict.
+        valuation_date, constant.<name>, date_system, ignore, instrument, coupons_per_year, strict.
     """
     return _core.call_for_table("yield_curve", curve, terms, options)
 
@@ -1108,10 +1120,11 @@ def forward_series(prices: Data, years: float, curves: Data | None = None, **opt
     years: The term in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: rate, dividend_yield, instrument, coupons_per_year, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, strict.
+    options: rate, dividend_yield, instrument, coupons_per_year, curves.instrument, curves.coupons_per_year,
+        curves.units, curves.ignore, column, column.<name>, columns, input, units, periods_per_year, from_, to,
+        frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
+        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore,
+        strict.
     """
     return _core.call_for_table("forward_series", prices, years, curves, options)
 
@@ -1124,10 +1137,11 @@ def forward_volatility(prices: Data, terms: Numbers | str, curves: Data | None =
     terms: The terms in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: unbiased, demean, rate, dividend_yield, instrument, coupons_per_year, column, column.<name>, columns,
-        input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
-        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, strict.
+    options: unbiased, demean, rate, dividend_yield, instrument, coupons_per_year, curves.instrument,
+        curves.coupons_per_year, curves.units, curves.ignore, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
+        constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("forward_volatility", prices, terms, curves, options)
 
@@ -1141,10 +1155,11 @@ def implied_ratios(prices: Data, implied: Data, curves: Data | None = None, **op
         each term, named like 3m or 1y.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: by, window_years, unbiased, exclude, rate, dividend_yield, instrument, coupons_per_year, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+    options: by, window_years, unbiased, exclude, implied.ignore, rate, dividend_yield, instrument, coupons_per_year,
+        curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column, column.<name>, columns,
+        input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
+        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
+        valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("implied_ratios", prices, implied, curves, options)
 
@@ -1165,10 +1180,11 @@ def scaled_volatility(
     terms: The terms in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: extrapolation, window_years, unbiased, exclude, rate, dividend_yield, instrument, coupons_per_year,
-        column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+    options: extrapolation, window_years, unbiased, exclude, implied.ignore, rate, dividend_yield, instrument,
+        coupons_per_year, curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
         date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("scaled_volatility", prices, implied, terms, curves, options)
 
@@ -1199,10 +1215,11 @@ def bev_surface(
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: step, profit, aggregate, rate, dividend_yield, instrument, coupons_per_year, column, column.<name>,
-        columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
-        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, threads, simd, strict.
+    options: step, profit, aggregate, rate, dividend_yield, instrument, coupons_per_year, curves.instrument,
+        curves.coupons_per_year, curves.units, curves.ignore, column, column.<name>, columns, input, units,
+        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
+        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
+        constant.<name>, date_system, ignore, threads, simd, strict.
     """
     return _core.call_for_table("bev_surface", prices, terms, moneyness, curves, options)
 
@@ -1226,9 +1243,11 @@ def cv_surface(
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
     options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, instrument,
-        coupons_per_year, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency,
-        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
-        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads, strict.
+        coupons_per_year, curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, threads, quotes.ignore,
+        strict.
     """
     return _core.call_for_table("cv_surface", prices, terms, moneyness, curves, quotes, options)
 
@@ -1254,9 +1273,11 @@ def cv_price(
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
     options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, instrument,
-        coupons_per_year, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency,
-        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
-        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads, strict.
+        coupons_per_year, curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, threads, quotes.ignore,
+        strict.
     """
     return _core.call_for_table("cv_price", prices, spot, strikes, years, curves, quotes, options)
 
@@ -1278,9 +1299,11 @@ def cv_weights(
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
     options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, instrument,
-        coupons_per_year, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency,
-        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
-        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads, strict.
+        coupons_per_year, curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, threads, quotes.ignore,
+        strict.
     """
     return _core.call_for_table("cv_weights", prices, years, curves, quotes, options)
 
@@ -1309,7 +1332,7 @@ def safex_skews(quotes: Data, **options: Option) -> Table:
         and implied_vol; or a surface.
     options: column.<name>, columns, units, from_, to, frequency, month, gaps, missing, date_order, decimal,
         table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, strict.
+        valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("safex_skews", quotes, options)
 
@@ -1329,9 +1352,9 @@ def safex_blend(
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: surfaces, exchange_term, point, column.<name>, columns, units, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+    options: surfaces, quotes.ignore, exchange_term, point, column.<name>, columns, units, from_, to, frequency,
+        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
+        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("safex_blend", parameters, terms, moneyness, quotes, options)
 
@@ -1343,7 +1366,7 @@ def arbitrage_check(surface: Data, **options: Option) -> Table:
     surface: A surface as the other functions give it, with its header, or option quotes.
     options: column.<name>, columns, units, from_, to, frequency, month, gaps, missing, date_order, decimal,
         table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, strict.
+        valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("arbitrage_check", surface, options)
 
@@ -1371,7 +1394,7 @@ def dividend_study(data: Data, horizons: Numbers | str | None = None, **options:
     options: table, window_years, training, lags, replicates, seed, step, returns, column, column.<name>, columns,
         input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
         table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, threads, simd, strict.
+        valuation_date, constant.<name>, date_system, ignore, threads, simd, strict.
     """
     return _core.call_for_table("dividend_study", data, horizons, options)
 
@@ -1385,7 +1408,8 @@ def horizon_returns(data: Data, horizon: float | None = None, **options: Option)
     horizon: The periods that each return covers. Default 1.
     options: plot, step, returns, column, column.<name>, columns, input, units, periods_per_year, from_, to,
         frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
-        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore,
+        strict.
     """
     return _core.call_for_table("horizon_returns", data, horizon, options)
 
@@ -1400,7 +1424,7 @@ def rolling_regression(data: Data, window: float, **options: Option) -> Table:
     options: shift, plot, confidence, horizon, overlap, step, returns, column, column.<name>, columns, input, units,
         periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
         units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, strict.
+        constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("rolling_regression", data, window, options)
 
@@ -1414,7 +1438,7 @@ def regression_backtest(data: Data, window: float, **options: Option) -> Table:
     options: training, confidence, horizon, overlap, step, returns, column, column.<name>, columns, input, units,
         periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
         units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, strict.
+        constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("regression_backtest", data, window, options)
 
@@ -1427,7 +1451,7 @@ def dlm_path(data: Data, **options: Option) -> Table:
     options: predictor, fix.<parameter>, training, confidence, horizon, overlap, step, returns, column,
         column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
         date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, threads, simd, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, threads, simd, strict.
     """
     return _core.call_for_table("dlm_path", data, options)
 
@@ -1476,7 +1500,7 @@ def dlm_filter(
     options: variance, kappa, prior_variance, prior_dof, components, ahead, summary, confidence, column,
         column.<name>, columns, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
         units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, strict.
+        constant.<name>, date_system, ignore, strict.
     variances: A known V for each observation and for any steps ahead, in place of the option variance.
     """
     return _core.call_for_table("dlm_filter", data, design, transition, discounts, evolution, prior_mean,
@@ -1490,7 +1514,7 @@ def tidy(data: Data, **options: Option) -> Table:
     data: A table as it was downloaded or typed.
     options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
         decimal, table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, show, strict.
+        valuation_date, constant.<name>, date_system, ignore, show, strict.
     """
     return _core.call_for_table("tidy", data, options)
 
@@ -1501,7 +1525,7 @@ def log_returns(data: Data, **options: Option) -> Table:
     data: A table as it was downloaded or typed.
     options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
         decimal, table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, strict.
+        valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("log_returns", data, options)
 
@@ -1524,7 +1548,7 @@ def join(
     second: Another table with dates.
     options: names, keep, column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing,
         date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     third: A further table.
     fourth: A further table.
     fifth: A further table.
@@ -1587,13 +1611,13 @@ def smith_wilson(quotes: Data, terms: Numbers | str, ufr: float, **options: Opti
     """A curve through every quote that tends to an ultimate forward rate, by Smith and Wilson's method as EIOPA
     applies it. The result serves wherever a curve is asked for.
 
-    quotes: The columns term and rate.
+    quotes: The columns term and rate, with the option instrument to say what the rates are; or term and discount.
     terms: The terms in years.
     ufr: The ultimate forward rate, compounded annually, as a decimal.
     options: instrument, coupons_per_year, credit_adjustment, convergence_term, alpha, volatility_adjustment, column,
         column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
         date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_table("smith_wilson", quotes, terms, ufr, options)
 
@@ -1603,13 +1627,13 @@ def swaption_price(model: ModelLike, expiry: float, tenor: float, strike: float,
 @overload
 def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Array: ...
 def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
-    """The exact price of a European swaption with an annual fixed leg, for each unit of notional, or its volatility.
+    """The exact price of a European swaption, for each unit of notional, or its volatility.
 
     model: A model hull-white or g2, or an economy that has one.
     expiry: The years to the option's expiry.
     tenor: The years from the expiry to the last payment.
     strike: The fixed rate, as a decimal.
-    options: right, relative, quote, shift, strict.
+    options: right, relative, quote, shift, coupons_per_year, strict.
     """
     return _core.call_elementwise("swaption_price", model, expiry, tenor, strike, options)
 
@@ -1642,13 +1666,14 @@ def swaption_quote(
 ) -> Any:
     """Converts between a swaption's price, its normal volatility and its lognormal volatility.
 
-    curve: The starting curve: the columns term and rate, or term and discount. The option instrument says what the
-        rates are.
+    curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
+        the rates are.
     expiry: The years to the option's expiry.
     tenor: The years from the expiry to the last payment.
     strike: The fixed rate, as a decimal.
     value: The price or volatility to convert, as a decimal.
-    options: given, quote, right, relative, shift, instrument, coupons_per_year, strict.
+    options: given, quote, right, relative, shift, instrument, coupons_per_year, extrapolate_from, curve.instrument,
+        curve.coupons_per_year, curve.units, curve.ignore, strict.
     """
     return _core.call_elementwise("swaption_quote", curve, expiry, tenor, strike, value, options)
 
@@ -1687,7 +1712,7 @@ def bond_option_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike:
     expiry: The years to the option's expiry.
     tenor: The years from the expiry to the last payment.
     strike: The price at which the bond may be sold or bought.
-    options: right, coupon, strict.
+    options: right, coupon, coupons_per_year, strict.
     """
     return _core.call_elementwise("bond_option_price", model, expiry, tenor, strike, options)
 
@@ -1703,7 +1728,7 @@ def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None 
         and volatility.
     options: method, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
         gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, strict.
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
     """
     return _core.call_for_model("fit_fund", model, fund, quotes, long_term, options)
 
@@ -1723,8 +1748,9 @@ def contract_prices(model: ModelLike, contracts: Data, **options: Option) -> Tab
     formula, and otherwise simulated, with standard errors.
 
     model: An economy: its block, its JSON or its text.
-    contracts: A row for each, with contract, expiry, and as needed fund, tenor, and strike or moneyness.
-    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
+    contracts: A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness, and
+        coupons_per_year.
+    options: method, ignore, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
         bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("contract_prices", model, contracts, options)
@@ -1739,8 +1765,9 @@ def value_policies(model: ModelLike, policies: Data, mortality: Data | None = No
         age, mix and ratchet_years.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: greeks, by, count, scenarios, lapse, series, seed, antithetic, start, rate, regime, threads, simd,
-        stream, sampling, bridge_years, sobol_points, strict.
+    options: greeks, by, count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>,
+        column.<name>, policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed,
+        antithetic, start, rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("value_policies", model, policies, mortality, options)
 
@@ -1754,8 +1781,9 @@ def fair_fee(model: ModelLike, policies: Data, mortality: Data | None = None, **
         age, mix and ratchet_years.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: count, scenarios, lapse, series, seed, antithetic, start, rate, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, strict.
+    options: count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>, column.<name>,
+        policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start,
+        rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("fair_fee", model, policies, mortality, options)
 
@@ -1776,8 +1804,10 @@ def policy_risk(
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: discount_rate, by, count, scenarios, lapse, series, seed, antithetic, start, regime, threads, simd,
-        stream, sampling, bridge_years, sobol_points, strict.
+    options: discount_rate, by, count, scenarios, series, lapse, deaths, policies.ignore, ignore,
+        policies.column.<name>, column.<name>, policies.units.<column>, cells, decimal, mortality.ignore,
+        mortality.units.<column>, seed, antithetic, start, regime, threads, simd, stream, sampling, bridge_years,
+        sobol_points, strict.
     """
     return _core.call_for_table("policy_risk", model, policies, mortality, levels, options)
 
@@ -1791,8 +1821,9 @@ def policy_cash_flows(model: ModelLike, policies: Data, mortality: Data | None =
         age, mix and ratchet_years.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: count, scenarios, lapse, series, seed, antithetic, start, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, strict.
+    options: count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>, column.<name>,
+        policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start,
+        regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("policy_cash_flows", model, policies, mortality, options)
 
@@ -1813,7 +1844,9 @@ def hedge_cost(
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, lapse, series,
-        seed, antithetic, start, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
+    options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, series, lapse,
+        deaths, policies.ignore, ignore, policies.column.<name>, column.<name>, policies.units.<column>, cells,
+        decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start, regime, threads, simd, stream,
+        sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("hedge_cost", model, policies, mortality, levels, options)

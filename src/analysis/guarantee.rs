@@ -89,7 +89,7 @@ impl Guarantee {
         let simulation = &method.simulation;
         expect_real_world(model, &simulation.notes);
         if method.prefers_exact {
-            match model.law(self.years * model.periods_per_year(), &simulation.opening) {
+            match model.law(self.years * model.periods_per_year()?, &simulation.opening) {
                 Err(error) if error.kind() == ErrorKind::Unsupported => {}
                 Err(error) if error.kind() == ErrorKind::Limit => {
                     simulation.notes.add(format!("simulated, because {error}"));
@@ -97,7 +97,7 @@ impl Guarantee {
                 index => return index.map(Maturity::Exact),
             }
         }
-        let steps = steps_in(self.years, model.periods_per_year())?;
+        let steps = steps_in(self.years, model.periods_per_year()?)?;
         // The cost is bounded, so its mean and CTE exist whatever the tails of the index.
         let index = [one_index(model, simulation)?];
         let scenarios = ScenarioSet::run(model, steps, steps, &index, &simulation.allowing_overflow())?;

@@ -142,7 +142,7 @@ impl Valuation {
     pub fn bayesian(&self, posterior: &Posterior, confidence: f64, method: &Method) -> Result<Vec<(Interval, f64)>> {
         let all = posterior.chains.concat();
         let draws: Vec<_> = all.iter().step_by(all.len().div_ceil(VALUED_DRAWS)).collect();
-        let periods = self.guarantee.years * posterior.model(draws[0])?.periods_per_year();
+        let periods = self.guarantee.years * posterior.model(draws[0])?.periods_per_year()?;
         limits::POSTERIOR_STEPS.check(periods as usize)?;
         let valued = parallel::map(method.simulation.hardware.threads, draws.len(), |index| {
             let model = posterior.model(draws[index])?;

@@ -153,7 +153,7 @@ pub fn exact_laws(model: &Model, criteria: &[Criterion], opening: &Opening) -> R
     // The longest comes first, so that no work is done before a limit is met.
     terms.sort_by(|a, b| b.total_cmp(a));
     terms.dedup();
-    let law = |years: f64| Ok((years, model.distribution(years * model.periods_per_year(), opening)?));
+    let law = |years: f64| Ok((years, model.distribution(years * model.periods_per_year()?, opening)?));
     let mut laws = terms.into_iter().map(law).collect::<Result<Vec<_>>>()?;
     laws.reverse();
     Ok(Laws(laws))
@@ -202,7 +202,7 @@ pub fn factors(model: &Model, criteria: &[Criterion], method: &Method) -> Result
     }
     let steps = criteria
         .iter()
-        .map(|criterion| steps_in(criterion.years, model.periods_per_year()))
+        .map(|criterion| steps_in(criterion.years, model.periods_per_year()?))
         .collect::<Result<Vec<_>>>()?;
     let (longest, every) = span(&steps);
     let index = [one_index(model, simulation)?];

@@ -148,6 +148,13 @@ impl Frame {
         Self { options: options.clone(), ..self }
     }
 
+    /// The same data in the units that these options state, unless the data were given units of their own.
+    pub fn in_units_of(self, options: &Options) -> Self {
+        let applies =
+            (options.has(&keys::UNITS) || options.has(&keys::COLUMN_UNITS)) && !self.options.has(&keys::UNITS);
+        if applies { self.read_as(options) } else { self }
+    }
+
     /// The option `periods_per_year`, if it was given.
     pub fn stated_periods_per_year(&self) -> Result<Option<f64>> {
         self.options.optional_number(&keys::PERIODS_PER_YEAR)?.map(keys::periods_per_year).transpose()

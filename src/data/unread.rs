@@ -15,7 +15,7 @@ impl Frame {
             self.options.prefixed_texts(&keys::WHERE).iter().map(|filter| tidy_name(filter.0)).collect();
         let is_unread = |column: &&Column| {
             let is_read = read.iter().any(|other| other.name == column.name) || filters.contains(&column.name);
-            !is_read && column.filled_rows().is_some() && !column.counts_rows()
+            !is_read && column.filled_rows().is_some() && !column.counts_rows() && column.name != self.label_name()
         };
         let unread: Vec<&str> =
             self.columns.iter().filter(is_unread).take(MOST_NAMED).map(|column| column.name.as_str()).collect();

@@ -23,7 +23,7 @@ impl Curve {
     }
 
     /// Whether this is the last term, as closely as a message shows it.
-    fn ends_at(&self, term: f64) -> bool {
+    pub fn ends_at(&self, term: f64) -> bool {
         (term - self.last_term()).abs() < 1e-3
     }
 

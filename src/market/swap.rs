@@ -29,11 +29,7 @@ pub struct Swap {
 }
 
 impl Swap {
-    pub fn new(curve: &Curve, expiry: f64, tenor: f64) -> Result<Self> {
-        Self::paying(curve, expiry, tenor, 1.0)
-    }
-
-    pub fn paying(curve: &Curve, expiry: f64, tenor: f64, coupons_per_year: f64) -> Result<Self> {
+    pub fn new(curve: &Curve, expiry: f64, tenor: f64, coupons_per_year: f64) -> Result<Self> {
         let (expiry, tenor) = (check::non_negative("expiry", expiry)?, check::positive("tenor", tenor)?);
         ensure!(
             expiry <= LONGEST && (1e-3..=LONGEST).contains(&tenor),

@@ -82,8 +82,11 @@ pub(super) fn check_unmarked(spec: &Spec) -> Result<()> {
     let named = |prefix: &'static str| spec.report.iter().filter_map(move |(name, _)| name.strip_prefix(prefix));
     let is_fitted = spec.reported("loglik").is_some() || named("se.").next().is_some();
     let has_covariances = named("cov.").next().is_some();
-    let lacks_state = is_fitted && !has_covariances && spec.state.is_empty() && !spec.family.state.is_empty();
-    let lacks_status = is_fitted && spec.reported("status").is_none();
+    // The state comes before the covariances, which every converged estimate has.
+    let is_above_zero = |name: &str| spec.reported(name).and_then(Cell::number).is_some_and(|value| value > 0.0);
+    let is_partial = spec.state.is_empty() || is_above_zero("k") && is_above_zero("converged");
+    let lacks_state = is_fitted && !has_covariances && is_partial && spec.state.len() < spec.family.state.len();
+    let lacks_status = is_fitted && !has_covariances && spec.reported("status").is_none();
     let lacks_variance = |name: &str| spec.optional(name).is_some() && spec.covariance(name, name).is_none();
     let uncertain = named("se.").chain(named("cov.").filter_map(|pair| Some(pair.split_once('.')?.1)));
     let lacks_covariances = has_covariances && uncertain.into_iter().any(lacks_variance);

@@ -71,8 +71,9 @@ impl Model {
         self.spec.family.name
     }
 
-    pub(crate) fn periods_per_year(&self) -> f64 {
-        self.spec.periods_per_year
+    /// Fails for a fit to undated data, which can count only in steps.
+    pub(crate) fn periods_per_year(&self) -> Result<f64> {
+        self.spec.require_frequency().map(|()| self.spec.periods_per_year)
     }
 
     /// The family's own type, for what only it can do. Code that serves every model asks for a method instead.
@@ -178,17 +179,15 @@ impl Model {
     pub(crate) fn price(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
         self.require_estimates()?;
         self.require_decimals()?;
-        self.spec.require_frequency()?;
         let price =
-            self.dynamics.price(contract, self.periods_per_year(), opening).map_err(|error| self.named(error))?;
+            self.dynamics.price(contract, self.periods_per_year()?, opening).map_err(|error| self.named(error))?;
         check::result("the price", price)
     }
 
     /// Exact where the distribution is, and otherwise a central difference of the price.
     pub(crate) fn delta(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
         const STEP: f64 = 1e-4;
-        self.spec.require_frequency()?;
-        match self.distribution(contract.years * self.periods_per_year(), opening) {
+        match self.distribution(contract.years * self.periods_per_year()?, opening) {
             Err(error) if error.kind() == ErrorKind::Unsupported => {
                 let moved = |by: f64| {
                     self.price(
@@ -214,14 +213,24 @@ impl Model {
     /// The annual volatility of the cumulative log return to each term.
     pub(crate) fn term_structure(&self, years: &[f64], opening: &Opening) -> Result<Vec<f64>> {
         self.require_estimates()?;
-        self.spec.require_frequency()?;
-        let periods = years.iter().map(|&term| Ok(check::positive("a term", term)? * self.periods_per_year()));
+        let per_year = self.periods_per_year()?;
+        let periods = years.iter().map(|&term| Ok(check::positive("a term", term)? * per_year));
         let variances = self.dynamics.term_structure(&periods.collect::<Result<Vec<_>>>()?, opening);
-        Ok(variances.map_err(|error| self.named(error))?.iter().map(|v| (v * self.periods_per_year()).sqrt()).collect())
+        Ok(variances.map_err(|error| self.named(error))?.iter().map(|v| (v * per_year).sqrt()).collect())
     }
 
+    /// Without a frequency, the properties that depend on one are missing.
     pub(crate) fn properties(&self) -> Vec<(String, Cell)> {
-        self.dynamics.properties(self.periods_per_year())
+        let mut properties = self.dynamics.properties(self.spec.periods_per_year);
+        if !self.spec.has_frequency {
+            let at_another = self.dynamics.properties(2.0 * self.spec.periods_per_year);
+            properties
+                .iter_mut()
+                .zip(at_another)
+                .filter(|(own, other)| *own != other)
+                .for_each(|(own, _)| own.1 = Cell::Missing);
+        }
+        properties
     }
 
     pub(crate) fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {

@@ -6,7 +6,7 @@ use crate::error::Result;
 pub const START: Key = Key::open_choice(
     "start",
     &["long_run", "data"],
-    "Start from the long-run position or from the end of the fitted data. By default the regime models start from the long run, and the others from their state if they have one.",
+    "Start from the long-run position or from the end of the fitted data. By default a fitted regime model starts from the long run, and any other model from its state if it has one.",
 );
 pub const REGIME: Key =
     Key::new("regime", "", "The regime of the first period, in place of the long-run probabilities.");
@@ -49,6 +49,11 @@ impl Opening {
     /// Whether to start from the end of the data: as the user asks, or else as `by_default` says.
     pub fn is_from_data(&self, by_default: bool) -> bool {
         self.start().map_or(by_default, |start| start == Start::Data)
+    }
+
+    /// The same for a model with regimes, whose own state gives way to the option `regime`.
+    pub fn is_from_regime_state(&self, starts_from_state: bool) -> bool {
+        self.start().map_or_else(|| starts_from_state && self.regime().is_none(), |start| start == Start::Data)
     }
 
     /// The regime of the first period, from 1.

@@ -56,9 +56,10 @@ impl Plan {
         Self::keeping(model, seed, steps, every, simulation.series.get().as_deref(), simulation)
     }
 
-    /// A plan that is made only to learn which series it gives. Nothing is projected, so the warnings and questions
-    /// of a projection are not raised.
+    /// A plan that is made only to learn which series it gives. Nothing is projected, so it repeats the model's own
+    /// warnings, but raises none of a projection's warnings or questions.
     pub fn for_names(model: &Model, simulation: &Simulation) -> Result<Self> {
+        model.repeat_warnings(&simulation.notes);
         let every = simulation.every.get().unwrap_or(1);
         let quiet = Simulation { notes: Notes::default(), ..simulation.clone() };
         Self::unsettled(model, 0, every, every, simulation.series.get().as_deref(), &quiet)
@@ -94,7 +95,7 @@ impl Plan {
         let Simulation { opening, market, hardware, notes, .. } = simulation;
         model.require_estimates()?;
         model.repeat_warnings(notes);
-        let plain = Setup::plain(opening, market, notes, model.periods_per_year());
+        let plain = Setup::plain(opening, market, notes, model.spec().periods_per_year);
         let (series_asked, stream) = (series.unwrap_or_default(), Some(&simulation.stream));
         let process = model.process(&Setup { steps, every, series: series_asked, seed, stream, ..plain })?;
         let names = process.series();
@@ -121,7 +122,7 @@ impl Plan {
         {
             model.spec().require_frequency()?;
         }
-        let shocks = Shocks::new(process.shocks(), seed, model.periods_per_year(), simulation)?;
+        let shocks = Shocks::new(process.shocks(), seed, model.spec().periods_per_year, simulation)?;
         let (threads, isa) = (hardware.threads, hardware.isa());
         let allows_overflow =
             simulation.allows_overflow && kept.iter().any(|&number| !process.tails(number).has_mean());

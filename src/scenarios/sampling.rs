@@ -1,7 +1,7 @@
 //! A set of scenarios held in memory, from which summaries are taken across scenarios.
 
 use super::{Grouping, Plan, SCENARIOS, Simulation};
-use crate::data::{Key, Notes, Options, keys, list};
+use crate::data::{Key, Notes, keys, list};
 use crate::error::Result;
 use crate::families::economy::Valuation;
 use crate::model::Model;
@@ -78,11 +78,11 @@ pub fn expect_real_world(model: &Model, notes: &Notes) {
 
 /// What an export of a risk-neutral model holds unless the user chooses: its default series, and then the others that
 /// the market tests read. Any other model has no such list.
-pub fn series_to_export(model: &Model) -> Result<Option<Vec<String>>> {
+pub fn series_to_export(model: &Model, simulation: &Simulation) -> Result<Option<Vec<String>>> {
     if !model.is_risk_neutral() {
         return Ok(None);
     }
-    let plan = Plan::for_names(model, &Simulation::from_options(&Options::default())?)?;
+    let plan = Plan::for_names(model, simulation)?;
     let witnesses = Valuation::of(model)?.witnesses();
     let factors = witnesses.into_iter().filter(|witness| !witness.is_index).map(|witness| witness.series);
     Ok(Some(plan.series().into_iter().chain(["zero.10"]).map(String::from).chain(factors).collect()))

@@ -58,7 +58,7 @@ impl Inputs {
         };
         Ok(Self {
             prices,
-            curves: curves.map(|curves| curves.read_as(options)),
+            curves: curves.map(|curves| curves.in_units_of(options)),
             quoting: Quoting::from_options(Some(&curves::CURVES), options)?,
             rate,
             dividend_yield,

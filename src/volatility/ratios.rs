@@ -26,8 +26,11 @@ pub const EXTRAPOLATION: Key = Key::choice(
     "Carries the ratios to other terms as their mean, or as a power of the term fitted to them.",
 );
 
+pub const IMPLIED_IGNORE: Key =
+    Key::new("implied.ignore", "", "The columns of the argument implied to leave out, separated by commas.");
+
 pub fn options() -> Vec<&'static Key> {
-    [vec![&WINDOW, &UNBIASED, &EXCLUDE], super::history::options()].concat()
+    [vec![&WINDOW, &UNBIASED, &EXCLUDE, &IMPLIED_IGNORE], super::history::options()].concat()
 }
 
 /// How ratios are measured, and carried to other terms.
@@ -84,7 +87,7 @@ pub fn observe(inputs: &Inputs, history: &History, implied: &Frame, method: &Met
             Argument,
             "option exclude needs implied volatilities with a row for each date"
         );
-        let levels = Quotes::read(implied).and_then(|quotes| quotes.at_the_money());
+        let levels = Quotes::read_beside(implied, IMPLIED_IGNORE.name).and_then(|quotes| quotes.at_the_money());
         return latest(inputs, history, &levels.map_err(|error| error.within("implied"))?, method);
     };
     let undated = || error!(Data, "a history of implied volatilities needs prices with dates");

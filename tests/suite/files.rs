@@ -144,10 +144,9 @@ fn series_are_renamed_and_step_0_is_added_in_every_layout() {
 }
 
 #[test]
-fn what_format_1_can_describe_is_written_in_it() {
+fn two_spellings_of_a_request_give_one_manifest() {
     let manifest = exported(&format!("{HARDY} --step-zero=false"))("manifest.json");
     assert_eq!(manifest, exported(&HARDY.replace("--year-ends", "--every 12"))("manifest.json"));
-    assert_mentions(&manifest, &["\"format\": 1"]);
 }
 
 #[test]

@@ -5,6 +5,8 @@ use crate::hardy::assert_recovers;
 use crate::support::*;
 use esgkit::Table;
 
+/// Log returns in per cent are fitted as they stand.
+const AS_GIVEN: &str = "input=log_returns;units=decimal";
 const FAMILY: &str = "garch,gjr,egarch,ngarch,aparch,garch-t,gjr-t,egarch-t,ngarch-t,aparch-t";
 
 #[test]
@@ -12,7 +14,7 @@ const FAMILY: &str = "garch,gjr,egarch,ngarch,aparch,garch-t,gjr-t,egarch-t,ngar
 fn the_benchmark_of_fiorentini_calzolari_and_panattoni() {
     let published = data("dem_gbp_garch_estimates.csv");
     for (options, errors) in [("", "std_error_h"), ("errors=sandwich", "std_error_qmle")] {
-        let fit = call!("fit", data("dem_gbp_returns.csv"), "garch", options);
+        let fit = call!("fit", data("dem_gbp_returns.csv"), "garch", format!("{AS_GIVEN};{options}"));
         for (name, row) in [("mu", "mu"), ("omega", "omega"), ("alpha", "alpha1"), ("beta", "beta1")] {
             assert_near(entry(&fit, name) / lookup(&published, row, "coefficient"), 1.0, 1e-5);
             assert_near(entry(&fit, &format!("se.{name}")) / lookup(&published, row, errors), 1.0, 1e-5);
@@ -38,7 +40,7 @@ fn assert_no_model_beats_one_that_contains_it(table: &Table) {
 fn all_ten_converge_on_the_top40_in_any_units() {
     let prices = column(&data("top40_1995_2013.csv"), "close");
     let compare = |unit: f64| {
-        call!("compare", prices.windows(2).map(|p| unit * libm::log(p[1] / p[0])).collect::<Vec<_>>(), FAMILY)
+        call!("compare", prices.windows(2).map(|p| unit * libm::log(p[1] / p[0])).collect::<Vec<_>>(), FAMILY, AS_GIVEN)
     };
     let (decimal, per_cent) = (compare(1.0), compare(100.0));
     for row in 1..=10 {

@@ -106,7 +106,7 @@ fn describe(page: &mut String, function: &Function, shared: &[Shared]) {
         if a.example.is_empty() || a.example.parse::<f64>().is_ok() {
             a.example.into()
         } else {
-            format!("\"{}\"", a.example)
+            format!("\"{}\"", a.example_in_a_cell())
         }
     };
     let formula = function.arguments.iter().map(literal).collect::<Vec<String>>().join(",");

@@ -154,7 +154,7 @@ fn a_missing_value_is_never_a_number_and_never_dropped_unsaid() {
     assert_refused("r / 0.1 / not yet known / -0.2", "", &["row 3", "not a number"]);
     assert_reads("year,x,basis / 2020,1, / 2021,2,average", "", "2020,1 / 2021,2");
     assert_refused("r / 0.1 / \"\" / -0.2", "", &["row 3", "missing"]);
-    assert_mentions(&notes(&file("r / 0.1 /  / -0.2"), ""), &["blank", "row 3", "2 rows"]);
+    assert_mentions(&notes(&file("log_return / 0.1 /  / -0.2"), ""), &["blank", "row 3", "2 rows"]);
     assert_mentions(&refusal!("log_returns", table_of(&[("r", &[0.1, f64::NAN, -0.2])])), &["row 3", "missing"]);
 }
 

@@ -125,6 +125,28 @@ pub fn log_returns(values: &[f64]) -> Table {
     table_of(&[("log_return", values)])
 }
 
+/// Log returns, which go into a call under a header that says so.
+pub struct Returns(pub Vec<f64>);
+
+impl AsTable for Returns {
+    fn as_table(&self) -> Table {
+        log_returns(&self.0)
+    }
+}
+
+impl std::ops::Deref for Returns {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+/// One simulated history of a model.
+pub fn returns_of(model: &str, seed: i32, steps: i32) -> Returns {
+    Returns(column(&call!("simulate_path", model, seed, 0, steps, "series=log_return"), "log_return"))
+}
+
 /// The frequency of undated daily prices.
 pub const DAILY: &str = "periods_per_year=252";
 pub const MONTHLY: &str = "periods_per_year=12";

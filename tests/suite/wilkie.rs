@@ -171,7 +171,9 @@ fn a_projection_continues_the_data_that_it_was_fitted_to() {
     for variant in VARIANTS {
         // With every parameter fixed at the truth, the fit only recovers the state.
         let truth = call!("model", format!("za-2018;{variant};mu_q=0.14"));
-        let rows = (7..truth.rows() - 1).map(|row| truth.row(row)).filter(|row| row[1].text().is_none());
+        let rows = (7..truth.rows() - 1)
+            .map(|row| truth.row(row))
+            .filter(|row| row[1].text().is_none() && row[0].text() != Some("periods_per_year"));
         let fixed: String = rows.map(|row| format!(";fix.{}={}", row[0], row[1])).collect();
         let history = call!("simulate_path", truth, 8, 0, 301, DATA_SERIES);
         let first_300 = Table::new(history.columns(), history.cells()[..301 * history.columns()].to_vec());

@@ -19,7 +19,10 @@ pub struct Basis<'a> {
     pub interest: Interest<'a>,
     pub simulation: Simulation,
     pub is_risk_neutral: bool,
+    pub periods_per_year: f64,
     pub funds: Vec<String>,
+    /// The series whose tails are too heavy for them to have a mean.
+    pub without_mean: Vec<String>,
     /// The series that the model gives, apart from yields of unusual terms.
     pub series: Vec<String>,
 }
@@ -46,8 +49,11 @@ impl<'a> Basis<'a> {
     fn new(model: &'a Model, interest: Interest<'a>, is_risk_neutral: bool, simulation: Simulation) -> Result<Self> {
         let plan = Plan::keeping(model, 0, 1, 1, Some(&["all".into()]), &simulation)?;
         let funds = plan.funds().into_iter().map(String::from).collect();
-        let series = plan.series().into_iter().map(String::from).collect();
-        Ok(Self { model, interest, simulation, is_risk_neutral, funds, series })
+        let series: Vec<String> = plan.series().into_iter().map(String::from).collect();
+        let heavy = series.iter().zip(plan.tails()).filter(|(_, tails)| !tails.has_mean());
+        let without_mean = heavy.map(|(name, _)| name.clone()).collect();
+        let periods_per_year = model.periods_per_year()?;
+        Ok(Self { model, interest, simulation, is_risk_neutral, periods_per_year, funds, without_mean, series })
     }
 
     pub fn valuation(&self) -> Option<&Valuation<'a>> {
@@ -66,7 +72,7 @@ impl<'a> Basis<'a> {
 
     /// The years to the end of a step.
     pub fn time(&self, step: usize) -> f64 {
-        step as f64 / self.model.periods_per_year()
+        step as f64 / self.periods_per_year
     }
 
     /// What a fund that starts at 1 is expected to be, under the forward measure.

@@ -142,7 +142,7 @@ impl Subject<'_> {
 
     /// The step on which a quote's term falls, if there is one within the horizon.
     pub fn on_step(&self, years: f64) -> Option<Term> {
-        let steps = years * self.basis.model.periods_per_year();
+        let steps = years * self.basis.periods_per_year;
         let step = steps.round() as usize;
         let is_on_step = (steps - step as f64).abs() < 1e-4 && (1..=self.horizon().step).contains(&step);
         is_on_step.then(|| Term { years: self.basis.time(step), step })

@@ -171,7 +171,7 @@ impl Contract {
     }
 
     fn swap(&self, valuation: &Valuation) -> Result<Swap> {
-        Swap::paying(&valuation.rates.curve, self.expiry, self.terms().1, self.coupons_per_year)
+        Swap::new(&valuation.rates.curve, self.expiry, self.terms().1, self.coupons_per_year)
     }
 
     fn exact(&self, valuation: &Valuation, opening: &Opening) -> Result<Option<f64>> {
@@ -249,7 +249,7 @@ pub fn prices(model: &Model, listing: &Listing, prefers_exact: bool, simulation:
             let contract = Contract::read(listing, &columns, row, &valuation, || one_index(model, simulation))?;
             valuation.require_curve_to(contract.expiry + contract.tenor.unwrap_or(0.0))?;
             let exact = if prefers_exact { contract.exact(&valuation, &simulation.opening)? } else { None };
-            let payoff = exact.is_none().then(|| contract.payoff(&valuation, model.periods_per_year())).transpose()?;
+            let payoff = exact.is_none().then(|| contract.payoff(&valuation, model.periods_per_year()?)).transpose()?;
             Ok((contract, exact, payoff))
         };
         cases.push(case().map_err(|error: crate::Error| error.within(listing.place(row)))?);

@@ -126,7 +126,7 @@ fn fit(subject: &Subject, fund: &str, (years, volatility): (f64, f64), quotes: &
     if at_own_term.exact.is_some() {
         return Ok(at_own_term);
     }
-    let steps = years * subject.basis.model.periods_per_year();
+    let steps = years * subject.basis.periods_per_year;
     let quoted_at = |step: f64| {
         let years = subject.basis.time(step as usize);
         let market = if (step - steps).abs() < 1e-4 { Some(volatility) } else { levels::between(quotes, years) };

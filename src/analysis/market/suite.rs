@@ -56,7 +56,7 @@ impl<'a> Suite<'a> {
         let Request { kinds, moneyness, .. } = request;
         ensure!(!request.terms.is_empty(), Argument, "at least one term is needed");
         limits::CONTRACTS.check_product(&[request.terms.len() + request.further_terms.len(), moneyness.len()])?;
-        let on_step = |&years: &f64| Ok(Term { years, step: steps_in(years, basis.model.periods_per_year())? });
+        let on_step = |&years: &f64| Ok(Term { years, step: steps_in(years, basis.periods_per_year)? });
         let mut terms = request.terms.iter().chain(request.further_terms).map(on_step).collect::<Result<Vec<_>>>()?;
         terms.sort_by_key(|term| term.step);
         terms.dedup_by_key(|term| term.step);
@@ -98,7 +98,11 @@ impl<'a> Suite<'a> {
         let held_terms = self.terms.iter().filter(is_held).map(|term| term.years).collect();
         let evidence = self.evidence()?;
         let judge = Judge::new(tolerances, self.checks.len(), self.terms[self.terms.len() - 1].years);
-        let rows = self.checks.into_iter().map(|check| outcome(check, &evidence, &judge)).collect::<Result<_>>()?;
+        let rows = self
+            .checks
+            .into_iter()
+            .map(|check| outcome(check, self.basis, &evidence, &judge))
+            .collect::<Result<_>>()?;
         let tested = &evidence.tested;
         Ok(Outcomes {
             rows,
@@ -177,7 +181,7 @@ fn independent(simulation: &Simulation, count: usize) -> Simulation {
     Simulation { sobol: sobol.into(), count: count.max(least).into(), seed: seed.into(), ..simulation.clone() }
 }
 
-fn outcome(check: Check, evidence: &Evidence, judge: &Judge) -> Result<Outcome> {
+fn outcome(check: Check, basis: &Basis, evidence: &Evidence, judge: &Judge) -> Result<Outcome> {
     progress::report(1.0)?;
     let sample_of = |observed: Option<&Observed>| match observed.zip(check.figure.as_ref()) {
         Some((observed, figure)) => Sample::of(observed, figure, &check.quantity),
@@ -197,6 +201,7 @@ fn outcome(check: Check, evidence: &Evidence, judge: &Judge) -> Result<Outcome> 
     let mut shortfall = 0.0;
     let (mut verdict, mut reason) = match (target.zip(tolerance), sample) {
         _ if check.is_quoted && check.market.is_none() => (Verdict::Untested, Reason::NoQuotes),
+        _ if !check.quantity.is_option() && basis.without_mean.contains(&check.of) => (Verdict::Fail, Reason::NoMean),
         (None, _) => (Verdict::Untested, Reason::NoPrice),
         (Some((target, tolerance)), Some(sample)) => {
             let judgement = judge.scenarios(&sample, &target, tolerance)?;

@@ -50,7 +50,7 @@ impl<'a> Valuation<'a> {
 
     /// A forward swap whose fixed leg has the model's frequency, as have those that it was calibrated to.
     pub fn swap(&self, expiry: f64, tenor: f64) -> Result<Swap> {
-        Swap::paying(&self.rates.curve, expiry, tenor, self.rates.coupons_per_year)
+        Swap::new(&self.rates.curve, expiry, tenor, self.rates.coupons_per_year)
     }
 
     /// Refuses to value a payment well beyond the curve's last term, unless the model says how the curve goes on.

@@ -33,10 +33,10 @@ impl Gaussian {
     /// A cap, for a call, or a floor: an option on each period's simple rate, which is set at its start and paid at its end.
     pub fn cap(&self, right: Right, start: f64, tenor: f64, periods_per_year: f64, strike: f64) -> Result<f64> {
         let caplet = |(end, period): (f64, f64)| {
-            self.swaption(right, &Swap::paying(&self.curve, (start + end - period).max(0.0), period, 1.0)?, strike)
+            self.swaption(right, &Swap::new(&self.curve, (start + end - period).max(0.0), period, 1.0)?, strike)
         };
         // Checks the dates.
-        Swap::paying(&self.curve, start, tenor, 1.0)?;
+        Swap::new(&self.curve, start, tenor, 1.0)?;
         schedule(tenor, periods_per_year, 0.0).into_iter().map(caplet).sum()
     }
 

@@ -93,7 +93,8 @@ fn bootstrap(call: &Call, model: &Model, count: usize, bins: usize, found: &Unif
     )?;
     let replicate = |number: usize| {
         let returns = plan.run(number as u64, 1)?;
-        let fitted = refit(model.name(), model.spec().settings.get(&DIST), &returns, model.periods_per_year(), true)?;
+        let fitted =
+            refit(model.name(), model.spec().settings.get(&DIST), &returns, model.spec().periods_per_year, true)?;
         Ok(Uniformity::of_scores(&fitted.filter(&returns)?.residuals, bins))
     };
     let outcomes = parallel::map(keys::threads(&call.options)?, replicates, |number| match replicate(number) {

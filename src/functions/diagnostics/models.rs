@@ -181,14 +181,21 @@ fn stability(call: &Call) -> Result<Table> {
     Ok(table)
 }
 
-pub fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)> {
-    let data = call.frame("data")?;
-    let (own, given) = (model.periods_per_year(), data.periods_per_year_or(model.periods_per_year())?);
+/// A model or data with no frequency takes the other's.
+fn require_same_frequency(model: &Model, data: &Frame) -> Result<()> {
+    let own = model.spec().periods_per_year;
+    let given = data.periods_per_year_or(own)?;
     ensure!(
         own == given || !model.spec().has_frequency,
         Data,
         "the model has {own} periods a year and the data have {given}"
     );
+    Ok(())
+}
+
+pub fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)> {
+    let data = call.frame("data")?;
+    require_same_frequency(model, &data)?;
     let returns = data.returns()?;
     let filtered = model.filter(&returns.values)?;
     call.notes.add(format!("log-likelihood of these data: {:.3}", filtered.loglik));
@@ -203,12 +210,7 @@ fn joint_regimes(call: &Call, model: &Model) -> Result<(Frame, Series, Vec<Chanc
     let data = call.frame("data")?;
     let history = joint::history_from_options(model, &data, &call.options)?;
     let mut history = history.ok_or_else(|| error!(Unsupported, "model {} has no regimes", model.name()))?;
-    let (own, given) = (model.periods_per_year(), data.periods_per_year_or(model.periods_per_year())?);
-    ensure!(
-        own == given || !model.spec().has_frequency,
-        Data,
-        "the model has {own} periods a year and the data have {given}"
-    );
+    require_same_frequency(model, &data)?;
     let chances = joint::probabilities(model, &history, Isa::named("auto")?)?;
     call.notes.add(format!("log-likelihood of these data: {:.3}", chances.loglik));
     let of_regime =
@@ -256,7 +258,7 @@ fn conditional_volatility(call: &Call) -> Result<Table> {
     );
     let header = [data.label_name(), "log_return", "volatility", "residual"];
     let mut table = call.result(header.into_iter().chain(window.map(|_| "moving_volatility")), count)?;
-    let per_year = model.periods_per_year();
+    let per_year = model.periods_per_year().or_else(|_| data.periods_per_year())?;
     for (t, row) in returns.rows().enumerate() {
         progress::report(t as f64 / count as f64)?;
         let moving = |window| (t + 1).checked_sub(window).map(|first| sample::std_dev(&returns.values[first..=t]));

@@ -129,7 +129,7 @@ impl<'a> Pricer<'a> {
             if self.simulated.iter().map(|(_, values)| values.len()).sum::<usize>() > KEPT_VALUES {
                 self.simulated.clear();
             }
-            let steps = steps_in(years, self.model.periods_per_year())?;
+            let steps = steps_in(years, self.model.periods_per_year()?)?;
             let scenarios = ScenarioSet::run(self.model, steps, steps, &["index".into()], &self.risk_neutral(terms)?)?;
             place = Some(self.simulated.len());
             self.simulated.push((key, scenarios.each(|path| path[0])?));

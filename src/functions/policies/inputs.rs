@@ -73,7 +73,7 @@ impl Inputs {
             }
             read => read.map_err(|error| error.within("mortality"))?,
         };
-        let decrements = Decrements::from_options(mortality, model.periods_per_year(), options)?;
+        let decrements = Decrements::from_options(mortality, model.periods_per_year()?, options)?;
         let mut book = Book::read(columns, &funds, || one_index(&model, &simulation), decrements, &call.notes)?;
         book.revalue(&book.funds.iter().map(|fund| revaluation(&model, fund)).collect::<Vec<_>>());
         if let Ok(valuation) = Valuation::of(&model) {

@@ -174,7 +174,7 @@ fn hedge_cost(call: &Call) -> Result<Table> {
         curve: discounting.clone().map_or_else(|| Valuation::of(model).map(|it| it.rates.curve.clone()), Ok)?,
         interval: options
             .optional_number(&REBALANCE)?
-            .map_or(Ok(1), |years| steps_in(years, model.periods_per_year()))?,
+            .map_or(Ok(1), |years| steps_in(years, model.periods_per_year()?))?,
         transaction_cost,
     };
     let mut table = call.result(SUMMARY.into_iter().chain(["std_dev"]), COSTS.len() * levels.len())?;

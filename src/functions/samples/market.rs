@@ -67,7 +67,7 @@ pub fn swaptions() -> Result<Table> {
     for expiry in [1.0, 2.0, 5.0, 10.0, 15.0, 20.0] {
         let mut cells = vec![Cell::from(format!("{expiry}Y"))];
         for tenor in tenors {
-            let swap = Swap::paying(&rates.curve, expiry, tenor, 1.0)?;
+            let swap = Swap::new(&rates.curve, expiry, tenor, 1.0)?;
             let volatility = rates.swaption(Right::Call, &swap, swap.forward)? / swap.normal_vega();
             cells.push(((volatility * (1.0 + 0.01 * stream.normal()) * 1e5).round() / 1e5).into());
         }

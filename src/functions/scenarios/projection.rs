@@ -68,7 +68,7 @@ fn unless_overflowed(quantile: f64) -> Cell {
 fn funnel(call: &Call) -> Result<Table> {
     let (model, probabilities) = (call.model()?, call.list("probabilities")?);
     probabilities.iter().try_for_each(|&probability| check::level("each of probabilities", probability).map(drop))?;
-    let periods_per_year = model.periods_per_year();
+    let periods_per_year = model.periods_per_year()?;
     let steps = steps_in(call.number("years")?, periods_per_year)?;
     let simulation = call.simulation()?.allowing_overflow();
     let plan = Plan::thinned(&model, 0, steps, yearly_stride(steps, periods_per_year), &simulation)?;

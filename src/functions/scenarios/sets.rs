@@ -46,7 +46,7 @@ fn simulation(call: &Call) -> Result<Simulation> {
 
 fn realised_correlations(call: &Call) -> Result<Table> {
     let model = call.model()?;
-    let periods_per_year = model.periods_per_year();
+    let periods_per_year = model.periods_per_year()?;
     let set = correlations::realised(&model, steps_in(call.number("years")?, periods_per_year)?, &simulation(call)?)?;
     let header = ["series", "of", "mean", "volatility", "skewness", "kurtosis"];
     let mut table = call.result(header.into_iter().chain(set.names.iter().map(String::as_str)), set.names.len())?;
@@ -66,7 +66,7 @@ fn realised_correlations(call: &Call) -> Result<Table> {
 
 fn yield_curve_statistics(call: &Call) -> Result<Table> {
     let model = call.model()?;
-    let periods_per_year = model.periods_per_year();
+    let periods_per_year = model.periods_per_year()?;
     let steps = steps_in(call.number("years")?, periods_per_year)?;
     let every = super::projection::yearly_stride(steps, periods_per_year);
     let low = check::rate("option low_yield", call.options.number(&LOW_YIELD)?)?;

@@ -4,6 +4,7 @@ use crate::data::{Cell, Frame, Key, Notes, Options, Table, keys};
 use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Kind};
+use crate::market::curves;
 use crate::market::quotes::Quotes;
 use crate::volatility::{self, Grid, Inputs};
 
@@ -25,6 +26,8 @@ pub const QUOTES: Argument = Argument::new(
     "sample:option_quotes",
 );
 pub const SOME_QUOTES: Argument = QUOTES.shown_as("").or("");
+pub const QUOTES_IGNORE: Key =
+    Key::new("quotes.ignore", "", "The columns of the argument quotes to leave out, separated by commas.");
 pub const MONEYNESS: Argument =
     Argument::new("moneyness", Kind::List, "The strikes, each over the forward.", "").or("0.8,0.9,1,1.1,1.2");
 
@@ -54,31 +57,41 @@ pub fn frame(table: &Table, options: &Options, notes: &Notes) -> Result<Frame> {
 
 /// Data besides the function's main data, to which the options on columns and dates do not apply. Those that errors
 /// advise do apply, but only to a table that cannot be read without them.
-pub fn secondary(call: &Call, name: &str) -> Result<Option<Frame>> {
+/// `reading` holds the options that were given under the argument's own name.
+pub fn secondary(call: &Call, name: &str, mut reading: Options) -> Result<Option<Frame>> {
     let Some(table) = call.optional(name) else { return Ok(None) };
     let remedies = [&keys::GAPS, &keys::DATE_ORDER, &keys::DECIMAL].into_iter().filter(|key| call.options.has(key));
     let is_readable = |data: Frame| match data.find(&["implied_vol", "implied_volatility", "volatility", "vol"]) {
         Some(_) => Quotes::read(&data).is_ok(),
         None => data.columns().iter().any(|column| data.with_gaps(column).is_ok()),
     };
-    let mut options = Options::default();
     let trial = Notes::default();
     if remedies.clone().next().is_some()
-        && !(frame(table, &options, &trial).is_ok_and(is_readable) && trial.settled().is_ok())
+        && !(frame(table, &reading, &trial).is_ok_and(is_readable) && trial.settled().is_ok())
     {
-        options =
-            remedies.fold(options, |options, key| options.or_else(key, call.options.text(key).unwrap_or_default()));
+        reading =
+            remedies.fold(reading, |reading, key| reading.or_else(key, call.options.text(key).unwrap_or_default()));
     }
-    frame(table, &options, &call.notes.within(name)).map(Some).map_err(|error| error.within(name))
+    frame(table, &reading, &call.notes.within(name)).map(Some).map_err(|error| error.within(name))
+}
+
+/// The options for reading a table without the columns that this option lists.
+pub fn ignoring(call: &Call, key: &Key) -> Options {
+    call.options.text(key).map_or_else(Options::default, |names| Options::default().or_else(&keys::IGNORE, names))
 }
 
 pub fn inputs(call: &Call) -> Result<Inputs> {
-    Inputs::from_options(call.frame("prices")?, secondary(call, "curves")?, &call.options)
+    let read = |_| secondary(call, "curves", curves::CURVES.reading_from_options(&call.options)?);
+    let curves = call.optional("curves").map(read).transpose()?.flatten();
+    Inputs::from_options(call.frame("prices")?, curves, &call.options)
 }
 
 pub fn quotes(call: &Call) -> Result<Option<Quotes>> {
-    let read = |frame: Frame| Quotes::read(&frame).map_err(|error| error.within("quotes"));
-    secondary(call, "quotes")?.map(read).transpose()
+    let read = |_| secondary(call, "quotes", ignoring(call, &QUOTES_IGNORE));
+    let frame = call.optional("quotes").map(read).transpose()?.flatten();
+    frame
+        .map(|frame| Quotes::read_beside(&frame, QUOTES_IGNORE.name).map_err(|error| error.within("quotes")))
+        .transpose()
 }
 
 /// `estimate` gives the cells, and each term's values of the `extra` columns.

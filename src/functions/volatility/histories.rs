@@ -1,6 +1,6 @@
 //! Volatility measured on a price history and on its forwards, and every method side by side.
 
-use super::arguments::{CURVES, PRICES, QUOTES, TERMS, YEARS, inputs, quotes, table_options, terms};
+use super::arguments::{CURVES, PRICES, QUOTES, QUOTES_IGNORE, TERMS, YEARS, inputs, quotes, table_options, terms};
 use crate::data::{Cell, Key, Table};
 use crate::error::Result;
 use crate::functions::call::Call;
@@ -45,7 +45,7 @@ pub static FUNCTIONS: &[Function] = &[
             QUOTES.or(""),
             Argument::options("replicates=50"),
         ],
-        options: || [vec![&LAYOUT], comparison::options()].concat(),
+        options: || [vec![&LAYOUT, &QUOTES_IGNORE], comparison::options()].concat(),
         has_chart: true,
         run: long_term_volatility,
     },

@@ -1,6 +1,6 @@
 //! Functions of quoted surfaces: the Safex formulas, and arbitrage.
 
-use super::arguments::{MONEYNESS, QUOTES, SOME_QUOTES, TERMS, frame, quotes, surface, table_options};
+use super::arguments::{MONEYNESS, QUOTES, QUOTES_IGNORE, SOME_QUOTES, TERMS, frame, quotes, surface, table_options};
 use crate::data::{Cell, Key, Table};
 use crate::error::Result;
 use crate::families::equity::deterministic::safex::{self, PowerLaw};
@@ -41,7 +41,7 @@ pub static FUNCTIONS: &[Function] = &[
             SOME_QUOTES,
             Argument::options(""),
         ],
-        options: || [vec![&SURFACES], blend::options(), table_options()].concat(),
+        options: || [vec![&SURFACES, &QUOTES_IGNORE], blend::options(), table_options()].concat(),
         has_chart: true,
         run: safex_blend,
     },

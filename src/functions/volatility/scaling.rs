@@ -1,6 +1,6 @@
 //! Ratios of implied to historical volatility, and history scaled by them.
 
-use super::arguments::{CURVES, PRICES, TERMS, inputs, secondary, terms};
+use super::arguments::{CURVES, PRICES, TERMS, ignoring, inputs, secondary, terms};
 use crate::data::{Cell, Key, Table};
 use crate::error::Result;
 use crate::functions::call::Call;
@@ -45,9 +45,10 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn observed_ratios(call: &Call, inputs: &Inputs, history: &History) -> Result<Vec<Ratio>> {
-    let implied = secondary(call, "implied")?.ok_or_else(|| error!(Argument, "implied is needed here"))?;
+    let implied = secondary(call, "implied", ignoring(call, &ratios::IMPLIED_IGNORE))?
+        .ok_or_else(|| error!(Argument, "implied is needed here"))?;
     // The option units speaks for a dated table of terms, but not for quotes.
-    let implied = if implied.dates().is_some() { implied.read_as(&call.options) } else { implied };
+    let implied = if implied.dates().is_some() { implied.in_units_of(&call.options) } else { implied };
     ratios::observe(inputs, history, &implied, &ratios::Method::from_options(&call.options)?)
 }
 

@@ -63,7 +63,7 @@ fn term_structure(call: &Call) -> Result<Table> {
 fn simulated_volatilities(call: &Call, model: &Model, terms: &[f64]) -> Result<Vec<(f64, f64)>> {
     let lengths = terms
         .iter()
-        .map(|&term| Ok((check::positive("a term", term)? * model.periods_per_year()).round().max(1.0) as usize));
+        .map(|&term| Ok((check::positive("a term", term)? * model.periods_per_year()?).round().max(1.0) as usize));
     let lengths = lengths.collect::<Result<Vec<_>>>()?;
     let longest = lengths.iter().copied().max().unwrap_or(1);
     let plan = Plan::keeping(

@@ -54,7 +54,7 @@ pub fn from_options(
     require_curve_to(figures.iter().map(|figure| figure.expiry + figure.tenor).fold(0.0, f64::max));
     options.notes.settled()?;
     let swaption = |(figure, volatility): (&Figure, f64)| {
-        let swap = Swap::paying(curve, figure.expiry, figure.tenor, coupons_per_year)?;
+        let swap = Swap::new(curve, figure.expiry, figure.tenor, coupons_per_year)?;
         let quote = || format!("{} has the volatility {}", swap.name(), show(figure.value));
         ensure!(volatility > 0.0, Data, "{}; leave a missing one blank", quote());
         let normal_volatility = swap.price(Right::Call, swap.forward, volatility, convention)? / swap.normal_vega();

@@ -112,7 +112,7 @@ fn texts_from_options(text: &str, model: &Model) -> Result<(String, String)> {
     );
     given.retain(|(name, _)| !is(name, &YEAR_ENDS) && (has_step_zero || !is(name, &form::STEP_ZERO)));
     if options.flag(&YEAR_ENDS)? {
-        let periods_per_year = model.periods_per_year();
+        let periods_per_year = model.periods_per_year()?;
         ensure!(
             given.iter().all(|(name, _)| name != "every"),
             Argument,
@@ -130,7 +130,8 @@ fn texts_from_options(text: &str, model: &Model) -> Result<(String, String)> {
     // A risk-neutral set also holds what its market tests read.
     if given.iter().all(|(name, _)| name != "series")
         && !matches!(layout, form::Layout::Academy(_))
-        && let Some(series) = super::sampling::series_to_export(model)?
+        && let Some(series) =
+            super::sampling::series_to_export(model, &super::Simulation::from_options(&Options::default())?)?
     {
         given.push(("series".into(), series.join(",").into()));
     }

@@ -37,6 +37,7 @@ pub fn representatives(
     };
     let series = series.map_or_else(|| one_index(model, simulation), Ok)?;
     let is_yield = series.starts_with("par.") || series.starts_with("zero.");
+    let per_year = is_yield.then(|| model.periods_per_year()).transpose()?;
     let plan = Plan::keeping(model, seed, steps, 1, Some(&[series]), simulation)?;
     let mut ranked = limits::reserved(limits::CELLS.check(count)?)?;
     plan.stream(first.unwrap_or(plan.first_scenario()), count, |first, paths| {
@@ -45,7 +46,7 @@ pub fn representatives(
             Argument,
             "the series must be an index, which stays above 0, or a yield such as par.20"
         );
-        let significance = |path| if is_yield { of_yield(path, model.periods_per_year()) } else { of_index(path) };
+        let significance = |path| per_year.map_or_else(|| of_index(path), |per_year| of_yield(path, per_year));
         ranked
             .extend(paths.chunks(steps).enumerate().map(|(offset, path)| (first + offset as u64, significance(path))));
         Ok(())

@@ -29,8 +29,7 @@ fn blocks_and_json_give_back_the_same_economy() {
     assert_eq!(call!("model", json(&whole)), whole);
     assert_eq!(call!("model", whole), whole);
     assert_eq!(json(&json(&whole).into()), json(&whole));
-    assert!(json(&whole).contains("\"format\": 2"));
-    assert!(json(&format!("{G2};curve={CURVE}").into()).contains("\"format\": 1"));
+    assert!(json(&whole).contains("\"format\": 3"));
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn a_stacked_header_keeps_its_dates_and_its_columns_apart() {
 fn a_unit_in_the_title_is_not_ignored() {
     let data = saved("unit_in_title.csv");
     assert_mentions(&refusal!("yield_curve", data, "1,10"), &["per cent", "units=percent"]);
-    let curve = call!("yield_curve", data, "1,10", "units=percent");
+    let curve = call!("yield_curve", data, "1,10", "units=percent;instrument=zero");
     assert_near(lookup(&curve, "1", "rate"), -0.00086, 1e-12);
     assert_near(lookup(&curve, "10", "discount"), 0.98118, 5e-6);
 }

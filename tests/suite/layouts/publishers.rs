@@ -126,7 +126,14 @@ fn long_tables_are_filtered_or_spread() {
     assert_reads(stacked, "spread_by=ticker;column=B", "date,open,close / 2020-01,7,8 / 2020-02,5,6");
     let curves = "date,term,rate / 2020-01,1,0.01 / 2020-01,10,0.02 / 2020-02,1,0.03 / 2020-02,10,0.04";
     assert_mentions(&refusal!("tidy", file(curves)), &["spread_by=term"]);
-    assert_eq!(lookup(&call!("yield_curve", call!("tidy", file(curves), "spread_by=term"), 10), "10", "rate"), 0.04);
+    assert_eq!(
+        lookup(
+            &call!("yield_curve", call!("tidy", file(curves), "spread_by=term"), 10, "instrument=zero"),
+            "10",
+            "rate"
+        ),
+        0.04
+    );
     assert_reads("Series ID,Year,Period,Value / X,2019,M12,1 / X,2020,M01,2", "", "date,value / 2019-12,1 / 2020-01,2");
 }
 

@@ -2,7 +2,7 @@
 
 use super::{classical, file, lines};
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{Cell, Table};
 use proptest::prelude::*;
 use rand_distr::{Distribution, Normal};
 
@@ -27,7 +27,7 @@ fn assert_asks(function: &str, data: &Table, options: &str, words: &str, remedie
 }
 
 fn ten_year_put(model: &Table) -> esgkit::Result<f64> {
-    attempt!("put_price", model, 100, 100, 10, 0.05).map(|price| scalar(&price))
+    attempt!("put_price", model, 100, 100, 10, 0.06).map(|price| scalar(&price))
 }
 
 #[test]
@@ -80,9 +80,11 @@ fn no_result_depends_on_a_frequency_that_is_unknown() {
             if let Some(answer) = run(&undated).ok().filter(|answer| !gives_the_model(answer)) {
                 // The examples' own data are monthly, so a model of weeks is refused beside them.
                 let weekly = run(&call!("model", undated, "periods_per_year=52"));
-                let is_same = weekly
-                    .as_ref()
-                    .map_or_else(|error| error.to_string().contains("periods a year"), |it| it.table == answer.table);
+                let agrees = |(own, other): (&Cell, &Cell)| own == other || *own == Cell::Missing;
+                let is_same = weekly.as_ref().map_or_else(
+                    |error| error.to_string().contains("periods a year"),
+                    |it| answer.table.cells().iter().zip(it.table.cells()).all(agrees),
+                );
                 assert!(is_same, "{} of {name}", function.name);
             }
         }

@@ -20,9 +20,16 @@ fn both_models_reach_the_least_error_on_three_dates() {
             data(&format!("market/eur_{date}_discount.csv")),
         );
         for (name, least) in ["hull-white", "g2"].into_iter().zip(least) {
-            let model = call!("fit", matrix, name, format!("{CHOSEN};quote={quote}"), curve);
+            let arguments = [&matrix, &name.into(), &format!("{CHOSEN};quote={quote}").into(), &curve];
+            let answer = esgkit::internal::find("fit").unwrap().call(&arguments).unwrap();
+            let model = answer.table;
             let error = 1e4 * entry(&model, "rmse");
-            assert!(error <= least + 0.001 && error > least - 0.01, "{name} on {date}: {error}");
+            // Where the least error needs an absurd short rate, the fit holds that back and reports what it gave up.
+            let is_held = name == "g2" && date != "2016-02-05";
+            let cost = format!("the rmse is {least:.2} basis points in place of {error:.2}");
+            assert_eq!(answer.notes.concat().contains(&cost), is_held, "{name} on {date}: {:?}", answer.notes);
+            let most = if is_held { least + 0.05 } else { least + 0.001 };
+            assert!(error <= most && error > least - 0.01, "{name} on {date}: {error}");
             assert_eq!((entry(&model, "n"), entry(&model, "converged")), (100.0, 1.0));
             assert!(name != "g2" || entry(&model, "a") > 10.0 * entry(&model, "b"), "one factor on {date}");
         }

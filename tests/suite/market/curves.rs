@@ -109,7 +109,7 @@ fn treasury_yields_are_converted_from_par_as_the_refusal_advises() {
     let (prices, curves) = (data("us_monthly.csv"), data("us_yield_curves_monthly.csv"));
     assert_mentions(&refusal!("forward_volatility", prices, 30, curves), &["instrument=par", "coupons_per_year="]);
     let [as_zero, as_par] = ["instrument=zero", "instrument=par;coupons_per_year=2"]
-        .map(|options| call!("forward_volatility", prices, 30, curves, options));
+        .map(|options| call!("forward_volatility", prices, 30, curves, format!("unbiased=false;{options}")));
     assert_near(column(&as_zero, "ctf")[0], 0.216, 1e-3);
     assert_near(column(&as_par, "ctf")[0], 0.191, 1e-3);
 }

@@ -33,7 +33,7 @@ fn tables_laws_and_lapse_rates_are_followed() {
     assert_near(1.0 - in_force("age", "65", LAW, "")[0], 0.005915, 5e-7);
     assert_leaving(in_force("duration", "0", "", "lapse=0.1,0.05"), [0.1, 0.05, 0.05]);
     assert_leaving(in_force("duration", "1", "", "lapse=0.2,0.1,0.05"), [0.1, 0.05, 0.05]);
-    assert_leaving(in_force("lapse", "0.03", "", "lapse=0.2"), [0.03; 3]);
+    assert_leaving(in_force("lapse", "0.03", "", ""), [0.03; 3]);
 }
 
 fn xtbml(content: &str, tables: &[&str]) -> String {

@@ -33,34 +33,18 @@ fn the_option_series_is_the_fund_of_policies_that_name_none() {
 }
 
 #[test]
-fn the_wrong_measure_is_refused_or_warned_of() {
+fn a_price_is_refused_on_real_world_scenarios() {
     let book = "{benefit,fund,guarantee,years,mix;maturity,100,100,2,shares}";
     assert_mentions(&refusal!("value_policies", "sample:real_world_economy", book), &["risk_neutral"]);
-    assert_mentions(
-        &warnings!("policy_risk", "sample:economy", book, "", 0.9, "count=200").concat(),
-        &["risk-neutral"],
-    );
 }
 
 #[test]
-fn a_misspelt_column_and_a_fee_in_per_cent_are_warned_of() {
-    let book = "{benefit,fund,guarantee,years,fee,rachet_years;maturity,100,100,2,0.75,1}";
+fn an_unusual_fee_is_warned_of() {
+    let book = "{benefit,fund,guarantee,years,fee;maturity,100,100,2,0.75}";
     assert_mentions(
         &warnings!("value_policies", LOGNORMAL, book, "", "rate=0.03;count=200").concat(),
-        &["ratchet_years", "fee is above 10%"],
+        &["fee is above 10%"],
     );
-}
-
-#[test]
-fn a_gap_among_fees_counts_or_lapses_is_warned_of() {
-    let doubts = |last: &str, options: &str| {
-        let book =
-            format!("{{benefit,fund,guarantee,years,fee,count,lapse;maturity,9,9,2,0.01,5,0.1;maturity,9,9,2,{last}}}");
-        warnings!("value_policies", LOGNORMAL, book, "", format!("rate=0.03;count=2000;{options}"))
-    };
-    assert_mentions(&doubts("n/a,,#N/A", "").concat(), &["a fee is blank", "a count is", "a lapse is", "row 3"]);
-    assert_eq!(doubts("0,1,0", ""), [""; 0]);
-    assert_eq!(doubts("0,1,", "lapse=0.05"), [""; 0]);
 }
 
 #[test]

@@ -182,7 +182,7 @@ fn residuals_are_the_shocks_behind_the_fit_and_can_be_cross_correlated() {
 
 #[test]
 fn inflation_from_the_curves_makes_the_model_expect_the_break_even_rate() {
-    let (nominal, real) = ("{term,rate;1,0.075;10,0.09}", "{term,rate;1,0.028;10,0.035}");
+    let (nominal, real) = ("{term,zero_rate;1,0.075;10,0.09}", "{term,zero_rate;1,0.028;10,0.035}");
     assert_near(column(&call!("implied_inflation", nominal, real, 10), "mu_q")[0], 0.055, 1e-15);
     let today = "za-2018;state.inflation=0.03;sigma_q=0";
     let table = call!("implied_inflation", nominal, real, 10, today, "inflation_premium=0.005");

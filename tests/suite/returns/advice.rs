@@ -1,6 +1,6 @@
 //! The remedies that refusals offer, each followed.
 
-use super::{advice, returns_of};
+use super::advice;
 use crate::support::*;
 
 #[test]
@@ -8,7 +8,10 @@ fn a_start_that_does_not_exist_names_one_that_does() {
     for apart in ["hardy-tse;p12=0;p21=0".into(), format!("{};rate12=0;rate21=0", super::continuous::MODEL)] {
         assert_mentions(&refusal!("rsln_cdf", apart, 12, 1), &["option regime"]);
         assert!(scalar(&call!("rsln_cdf", apart, 12, 1, "regime=2")) > 0.5);
-        assert_mentions(&refusal!("regime_probabilities", apart, [0.01, -0.02, 0.03]), &["must reach each other"]);
+        assert_mentions(
+            &refusal!("regime_probabilities", apart, log_returns(&[0.01, -0.02, 0.03])),
+            &["must reach each other"],
+        );
     }
     let explosive = "garch;mu=0;omega=1e-5;alpha=0.11;beta=0.9";
     assert_mentions(&refusal!("simulate_path", explosive, 1, 0, 3), &["entry state.variance"]);
@@ -19,15 +22,15 @@ fn a_start_that_does_not_exist_names_one_that_does() {
 
 #[test]
 fn returns_in_per_cent_can_be_declared_either_way() {
-    let per_cent: Vec<f64> = returns_of("hardy-tse", 1, 500).iter().map(|value| 100.0 * value).collect();
+    let per_cent = Returns(returns_of("hardy-tse", 1, 500).iter().map(|value| 100.0 * value).collect());
     for model in ["iln", "garch", "log-stable", "rsln2-continuous"] {
-        assert_mentions(&warnings!("fit", per_cent, model).join(" "), &["units=percent", "units=decimal"]);
+        assert_mentions(&refusal!("fit", per_cent, model, MONTHLY), &["units=percent", "units=decimal"]);
         for units in ["units=percent", "units=decimal"] {
-            assert!(!warnings!("fit", per_cent, model, units).join(" ").contains("per cent"));
+            assert!(!warnings!("fit", per_cent, model, format!("{MONTHLY};{units}")).join(" ").contains("per cent"));
         }
     }
     assert_mentions(&refusal!("put_by_frequency", per_cent, 100, 100, 10, 0.05, 0, "iln"), &["units=percent"]);
-    call!("put_by_frequency", per_cent, 100, 100, 10, 0.05, 0, "iln", "units=percent");
+    call!("put_by_frequency", per_cent, 100, 100, 10, 0.05, 0, "iln", format!("{MONTHLY};units=percent"));
 }
 
 #[test]
@@ -41,8 +44,19 @@ fn studies_name_the_option_that_lets_them_run() {
     assert_mentions(&refusal!("compare", long, "gjr", "dist=t"), &["gjr-t"]);
     assert_eq!(lookup(&call!("compare", long, "gjr-t"), "gjr-t", "k"), 6.0);
 
-    let posterior =
-        |draws: i32| attempt!("guarantee_posterior", long[..500], 100, 100, 1, 0.05, 0, 0.95, format!("draws={draws}"));
+    let posterior = |draws: i32| {
+        attempt!(
+            "guarantee_posterior",
+            log_returns(&long[..500]),
+            100,
+            100,
+            1,
+            0.05,
+            0,
+            0.95,
+            format!("{MONTHLY};draws={draws}")
+        )
+    };
     assert_mentions(&posterior(100).map(drop).unwrap_err().to_string(), &["raise the option draws"]);
     assert!(posterior(20_000).is_ok());
 }

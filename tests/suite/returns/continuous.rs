@@ -1,6 +1,6 @@
 //! Regimes in continuous time: the limit of short steps, and the same model at every step.
 
-use super::{assert_martingale, returns_of};
+use super::assert_martingale;
 use crate::hardy::assert_recovers;
 use crate::support::*;
 use proptest::prelude::*;
@@ -54,8 +54,8 @@ fn it_recovers_its_parameters_and_filters_its_regimes() {
 #[test]
 fn a_series_with_one_regime_is_not_resolved() {
     let mut returns = returns_of("iln;mu=0.005;sigma=0.03", 1, 200);
-    returns[50] = -0.6;
-    assert_mentions(&warnings!("fit", returns, "rsln2-continuous").join(" "), &["fit rsln2 or iln"]);
+    returns.0[50] = -0.6;
+    assert_mentions(&warnings!("fit", returns, "rsln2-continuous", MONTHLY).join(" "), &["fit rsln2 or iln"]);
 }
 
 #[test]

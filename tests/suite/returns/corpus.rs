@@ -76,11 +76,11 @@ impl Corpus {
     }
 
     /// One series in ten is long enough that the fit must judge for itself whether it is hard.
-    fn series(&self, number: usize) -> Vec<f64> {
+    fn series(&self, number: usize) -> Returns {
         let mut random = Random(log(number as f64 + 2.0).to_bits());
         let length = if number % 10 == 9 { 400 + random.below(200) } else { 60 + random.below(120) };
         let persistence = (number % 2 == 1).then(|| random.between(0.7, 0.97));
-        match KINDS[number % KINDS.len()] {
+        Returns(match KINDS[number % KINDS.len()] {
             "short" => random.market(56 + length / 10, 1e6, persistence),
             "fat-tailed" => {
                 let nu = random.between(2.3, 5.0);
@@ -106,7 +106,7 @@ impl Corpus {
                 let history = if kind == "monthly window" { &self.monthly } else { &self.daily };
                 history[random.below(history.len() - length)..][..length].to_vec()
             }
-        }
+        })
     }
 }
 

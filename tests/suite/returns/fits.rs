@@ -1,6 +1,6 @@
 //! Fits that once stopped short of the peak, and the warnings of those that reach a useless one.
 
-use super::{advice, fault, returns_of, status};
+use super::{advice, fault, status};
 use crate::support::*;
 use esgkit::Table;
 use esgkit::internal::{Observer, observe};
@@ -57,9 +57,9 @@ fn an_explosive_fit_warns_and_a_long_run_level_mends_it() {
     assert_mentions(&warnings!("simulate_path", explosive, 1, 0, 12).join(" "), &["not stationary", "1.0300"]);
     let mut warned = 0;
     for returns in (0..8).map(|seed| returns_of(explosive, seed, 150)) {
-        let doubts = warnings!("fit", returns, "garch");
+        let doubts = warnings!("fit", returns, "garch", MONTHLY);
         if doubts.iter().any(|doubt| doubt.contains("long_run_volatility=")) {
-            let held = call!("fit", returns, "garch", advice(&doubts, "long_run_volatility="));
+            let held = call!("fit", returns, "garch", format!("{MONTHLY};{}", advice(&doubts, "long_run_volatility=")));
             assert_eq!(entry(&held, "converged"), 1.0, "{doubts:?}");
             assert!(!warnings!("model", held).join(" ").contains("long_run_volatility"));
             warned += usize::from(status(&call!("fit", returns, "garch")).contains("not stationary"));
@@ -75,7 +75,7 @@ fn tails_too_fat_for_a_variance_and_stale_prices_warn() {
     assert!(!warnings!("fit", wild, "garch", format!("dist=t;{held}")).join(" ").contains("nu is"));
 
     let lively = returns_of("hardy-tse", 1, 100);
-    let stale = [&lively[..], &[0.0; 30]].concat();
+    let stale = Returns([&lively[..], &[0.0; 30]].concat());
     let fit = call!("fit", stale, "garch");
     assert_mentions(&status(&fit), &["not converged", "collapsed"]);
     assert_eq!(

@@ -1,6 +1,5 @@
 //! Tests of fit, the quantile plot and Hardy's Figures 1 and 2.
 
-use super::returns_of;
 use crate::support::*;
 
 #[test]

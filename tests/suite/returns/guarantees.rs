@@ -76,7 +76,7 @@ fn the_put_at_each_frequency_is_that_of_the_resampled_fit() {
     assert_eq!(column(&daily, "periods_per_year"), [252.0, 52.0, 12.0, 4.0, 1.0]);
 
     // Without dates the periods are runs of rows, and independent returns give one volatility at every frequency.
-    let returns = super::returns_of("iln;mu=0;sigma=0.01;periods_per_year=260", 1, 52_000);
+    let returns = returns_of("iln;mu=0;sigma=0.01;periods_per_year=260", 1, 52_000);
     let undated = call!("put_by_frequency", returns, 100, 100, 10, 0.06, 0, "iln", "periods_per_year=260");
     for (volatility, n) in column(&undated, "implied_volatility").into_iter().zip(column(&undated, "n")) {
         assert_near(volatility / (0.01 * 260f64.sqrt()), 1.0, 3.0 / (2.0 * n).sqrt());

@@ -18,10 +18,6 @@ fn fault(name: &str) -> Table {
     call!("read", root().join("tests/suite/returns/faults").join(name).to_str().unwrap())
 }
 
-fn returns_of(model: &str, seed: i32, steps: i32) -> Vec<f64> {
-    column(&call!("simulate_path", model, seed, 0, steps, "series=log_return"), "log_return")
-}
-
 fn status(fit: &Table) -> String {
     call!("model_get", fit, "status").cells()[0].to_string()
 }

@@ -1,6 +1,6 @@
 //! The log-stable model against SciPy, its own simulation and its normal limit.
 
-use super::{assert_martingale, returns_of};
+use super::assert_martingale;
 use crate::hardy::assert_recovers;
 use crate::support::*;
 use libm::exp;
@@ -93,7 +93,7 @@ fn with_alpha_2_it_is_lognormal() {
     figures(&near).into_iter().zip(figures(&held)).for_each(|(own, expected)| assert_near(own, expected, 1e-4));
 
     let thin: Vec<f64> = (0..100).map(|t| f64::from(t * 37 % 100) * 1e-3 - 0.045).collect();
-    let fit = call!("fit", thin, "log-stable");
+    let fit = call!("fit", log_returns(&thin), "log-stable");
     assert_eq!([entry(&fit, "alpha"), entry(&fit, "beta"), entry(&fit, "converged")], [2.0, 0.0, 1.0]);
 }
 

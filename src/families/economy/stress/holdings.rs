@@ -46,7 +46,7 @@ pub fn repriced(before: &Model, after: Model) -> Result<Model> {
             let real = valuation.real_curve().filter(|_| fund.is_index_linked);
             Ok::<_, crate::Error>(real.unwrap_or_else(|| valuation.rates.curve.clone()))
         };
-        let factor = fund.repricing(&curve_of(before)?, &curve_of(&after)?, 1.0 / before.periods_per_year());
+        let factor = fund.repricing(&curve_of(before)?, &curve_of(&after)?, 1.0 / before.periods_per_year()?);
         stressed.params.retain(|(name, _)| *name != REVALUATION.name);
         stressed.params.push((REVALUATION.name.into(), fund.revaluation * factor));
     }

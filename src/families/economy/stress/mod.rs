@@ -7,7 +7,9 @@ pub use holdings::revaluation;
 pub use vega::VolatilityMove;
 
 use crate::error::Result;
-use crate::market::{Curve, EXTRAPOLATE_FROM};
+use crate::families::equity::heston::substeps;
+use crate::market::Curve;
+use crate::market::extrapolation::EXTRAPOLATE_FROM;
 use crate::model::{Model, Name, Spec, Unit};
 use crate::numerics::check::show;
 
@@ -142,7 +144,7 @@ impl Stress {
 
 /// Scales a fund's volatility, with the sizes of any jumps, and says whether it has one above 0.
 fn scale_fund(spec: &mut Spec, factor: f64) -> Result<bool> {
-    //PIN
+    substeps::pin(spec)?;
     let scaled = scale(spec, factor);
     ensure!(!scaled.is_empty(), Unsupported, "model {} has no parameter that scales its volatility", spec.family.name);
     Ok(scaled.contains(&true))

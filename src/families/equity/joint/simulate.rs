@@ -43,7 +43,7 @@ pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
     }
     let (chain, is_risk_neutral) = (&model.chain, setup.is_risk_neutral());
     let regimes = chain.regimes.len();
-    let first = if setup.opening.is_from_data(model.starts_from_state) {
+    let first = if setup.opening.is_from_regime_state(model.starts_from_state) {
         let last =
             model.end_of_data.ok_or_else(|| error!(Model, "start=data needs a fitted model, or its state entries"))?;
         std::array::from_fn(|to| (0..regimes).map(|from| last[from] * chain.transition[from][to]).sum())

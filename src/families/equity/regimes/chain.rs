@@ -18,6 +18,8 @@ pub struct Regimes {
     pub transition: [PerRegime; MOST],
     /// The regime probabilities of the last observed period, and its return.
     pub(super) end_of_data: Option<(PerRegime, f64)>,
+    /// Whether the user gave that state, so that it is where a projection starts by default.
+    pub(super) starts_from_state: bool,
 }
 
 impl Regimes {
@@ -45,7 +47,7 @@ impl Regimes {
 
     /// The regime probabilities of the first period, and the return before it.
     pub(super) fn opening(&self, opening: &Opening) -> Result<(PerRegime, f64)> {
-        let probabilities = if opening.is_from_data(false) {
+        let probabilities = if opening.is_from_regime_state(self.starts_from_state) {
             let (last, last_return) = self
                 .end_of_data
                 .ok_or_else(|| error!(Model, "start=data needs a fitted model, or its state entries"))?;

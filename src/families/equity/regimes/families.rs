@@ -108,6 +108,7 @@ fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
         );
         let usual_return = last.iter().zip(model.mu).map(|(p, mu)| p * mu).sum();
         model.end_of_data = Some((last, spec.state("return").unwrap_or(usual_return)));
+        model.starts_from_state = spec.starts_from_state();
     }
     Ok(Box::new(model))
 }

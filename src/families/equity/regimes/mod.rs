@@ -68,7 +68,7 @@ pub fn early_premium(
     let Some(chain) = model.downcast::<Regimes>() else {
         fail!(Unsupported, "early exercise is valued under iln and the regime models, not {}", model.name())
     };
-    exercise::premium(chain, (chain.opening(opening)?.0, model.periods_per_year()), contract, exercise, isa)
+    exercise::premium(chain, (chain.opening(opening)?.0, model.periods_per_year()?), contract, exercise, isa)
 }
 
 impl Dynamics for Regimes {

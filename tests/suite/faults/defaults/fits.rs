@@ -44,7 +44,7 @@ fn a_peak_on_a_corner_of_the_likelihood_has_converged() {
 #[test]
 fn a_fit_that_collapses_has_failed_and_is_neither_ranked_nor_priced() {
     let mut stale = returns_of("hardy-tse", 1, 150);
-    stale[30..].fill(0.0);
+    stale.0[30..].fill(0.0);
     for name in ["rsln2", "mixture2", "rsln2-continuous", "garch", "log-stable"] {
         assert_eq!(entry(&call!("fit", stale, name, MONTHLY), "converged"), 0.0, "{name}");
     }

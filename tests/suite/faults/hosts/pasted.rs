@@ -50,7 +50,8 @@ fn each_spelling_gives_the_librarys_result() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     let options = "from=1990;fix.mu=0.005;column.date=month";
-    let expected = call!("model_json", call!("fit", "sample:us_market", "iln", options)).cells()[0].to_string();
+    let parsed = |json: String| json.parse::<serde_json::Value>().unwrap();
+    let expected = parsed(call!("model_json", call!("fit", "sample:us_market", "iln", options)).cells()[0].to_string());
     stdout(run(folder, "read sample:us_market -o to=2018.csv"));
     for words in [
         "sample:us_market iln from=1990 fix.mu=0.005 column.date=month",
@@ -58,7 +59,7 @@ fn each_spelling_gives_the_librarys_result() {
         "sample:us_market --fix mu=0.005 --from 1990 iln --column date=month",
         "sample:us_market iln --fix.mu 0.005 --options from=1990 --options column.date=month",
     ] {
-        assert_eq!(stdout(run(folder, &format!("fit {words} --format json"))).trim(), expected.trim(), "{words}");
+        assert_eq!(parsed(stdout(run(folder, &format!("fit {words} --format json")))), expected, "{words}");
     }
     assert_mentions(&refused(run(folder, "fit sample:us_market iln from=1990;tu=2000")), &["unknown option \"tu\""]);
     let economy = stdout(run(folder, "economy curve=sample:hull_white shares=lognormal;sigma=0.2 periods_per_year=4"));

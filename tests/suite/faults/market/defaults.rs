@@ -41,7 +41,10 @@ fn real_world_rates_follow_todays_forwards_unless_a_premium_is_stated() {
     let loading = -libm::expm1(-0.2) / 0.02;
     let variance = 0.008 * 0.008 * -libm::expm1(-2.4) / 0.04;
     assert_near(ten_year_yield(flat), 0.03 + 0.5 * loading * loading * variance / 10.0, 1e-12);
-    assert_near(ten_year_yield(&format!("{flat};rates.term_premium=0")), 0.072, 5e-4);
+    // A premium of 0 is the risk-neutral drift, which carries the yield to 7.1%.
+    let drift = 0.5 * libm::pow(0.008 * -libm::expm1(-1.2) / 0.02, 2.0);
+    let risk_neutral = 0.03 + (0.5 * loading * variance + drift) * loading / 10.0;
+    assert_near(ten_year_yield(&format!("{flat};rates.term_premium=0")), risk_neutral, 1e-12);
 }
 
 #[test]

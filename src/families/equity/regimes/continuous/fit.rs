@@ -19,7 +19,8 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let fixed = Fixed::from_options(options)?.values(&names)?;
     let periods = |point: &[f64]| {
         let [mu, sigma, rates] = [0, 1, 2].map(|first| [point[first], point[first + 3]]);
-        Continuous { mu, sigma, rates, step: 1.0 / per_year, end_of_data: None }.periods(&sample.returns, isa)
+        Continuous { mu, sigma, rates, step: 1.0 / per_year, end_of_data: None, starts_from_state: false }
+            .periods(&sample.returns, isa)
     };
     let (anywhere, size) = ((f64::NEG_INFINITY, f64::INFINITY), sample.deviation * per_year);
     let likelihood = Differenced {

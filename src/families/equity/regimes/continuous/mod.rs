@@ -52,6 +52,7 @@ fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
         rates: [rate("rate12")?, rate("rate21")?],
         step: 1.0 / spec.periods_per_year,
         end_of_data,
+        starts_from_state: spec.starts_from_state(),
     }))
 }
 

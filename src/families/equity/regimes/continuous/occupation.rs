@@ -25,6 +25,8 @@ pub struct Continuous {
     pub(super) step: f64,
     /// The chance of regime 1 when the data end.
     pub(super) end_of_data: Option<f64>,
+    /// Whether the user gave that state, so that it is where a projection starts by default.
+    pub(super) starts_from_state: bool,
 }
 
 /// One way to share a term between the regimes, and the normal return that it gives.
@@ -48,7 +50,7 @@ impl Continuous {
 
     /// The regime probabilities at the start.
     pub fn opening(&self, opening: &Opening) -> Result<[f64; 2]> {
-        if opening.is_from_data(false) {
+        if opening.is_from_regime_state(self.starts_from_state) {
             let calm = self.end_of_data.ok_or_else(|| error!(Model, "start=data needs a fitted model, or state.p1"))?;
             return Ok([calm, 1.0 - calm]);
         }

@@ -1,1 +1,0 @@
-//! Books of policies and their mortality.

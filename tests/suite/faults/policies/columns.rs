@@ -1,0 +1,86 @@
+//! Every column and cell of a book is read as it is stated, or refused.
+
+use super::*;
+
+#[test]
+fn usual_other_headings_are_read() {
+    let valued = call!("value_policies", LOGNORMAL, file("misnamed.csv"), "", AT_3_PER_CENT);
+    assert_near(column(&valued, "net")[0], 7024.0, 3.0 * column(&valued, "net_std_error")[0] + 70.0);
+}
+
+#[test]
+fn an_unknown_column_is_refused_until_it_is_ignored() {
+    let book = "{benefit,fund,guarantee,years,premium,branch;maturity,100,100,2,5,north}";
+    let message = refusal!("value_policies", LOGNORMAL, book, "", BRIEFLY);
+    assert_mentions(&message, &["premium", "branch"]);
+    assert_eq!(
+        call!("value_policies", LOGNORMAL, book, "", format!("{BRIEFLY};{}", remedy(&message, "policies.ignore="))),
+        call!("value_policies", LOGNORMAL, "{benefit,fund,guarantee,years;maturity,100,100,2}", "", BRIEFLY)
+    );
+}
+
+#[test]
+fn a_misspelt_column_is_refused_until_it_is_mapped() {
+    let book = |heading: &str| format!("{{benefit,fund,guarantee,years,{heading};maturity,100,100,2,1}}");
+    let message = refusal!("value_policies", LOGNORMAL, book("rachet_years"), "", BRIEFLY);
+    let options = format!("{BRIEFLY};{}", remedy(&message, "policies.column.ratchet_years="));
+    assert_eq!(
+        call!("value_policies", LOGNORMAL, book("rachet_years"), "", options),
+        call!("value_policies", LOGNORMAL, book("ratchet_years"), "", BRIEFLY)
+    );
+}
+
+#[test]
+fn every_row_with_a_gap_is_named_in_one_refusal() {
+    let message = refusal!("value_policies", LOGNORMAL, file("gaps.csv"), "", BRIEFLY);
+    assert_mentions(&message, &["id count_na", "id fee_na", "id lapse_na", "id rollup_na"]);
+    assert!(!message.contains("id ok"), "{message}");
+}
+
+#[test]
+fn a_blank_among_fees_counts_or_lapses_is_refused() {
+    let book = |last: &str| {
+        format!("{{benefit,fund,guarantee,years,fee,count,lapse;maturity,9,9,2,0.01,5,0.1;maturity,9,9,2,{last}}}")
+    };
+    for (last, name) in [(",1,0", "fee"), ("0,,0", "count"), ("0,1,", "lapse")] {
+        let message = refusal!("value_policies", LOGNORMAL, book(last), "", BRIEFLY);
+        assert_mentions(&message, &["row 3", &format!("its {name} is blank")]);
+    }
+    let by_option = call!("value_policies", LOGNORMAL, book("0,1,"), "", format!("{BRIEFLY};lapse=0.05"));
+    let by_column = call!("value_policies", LOGNORMAL, book("0,1,0.05"), "", BRIEFLY);
+    assert_near(column(&by_option, "claims")[1], column(&by_column, "claims")[1], 1e-12);
+}
+
+#[test]
+fn a_value_that_could_have_no_effect_is_refused() {
+    for (columns, values, cause) in [
+        ("age", "60", "no mortality was given"),
+        ("annuity_rate", "0.06", "without the benefit annuity"),
+        ("withdrawal", "5", "without the benefit withdrawal"),
+        ("rollup_years", "1", "without a rollup"),
+        ("lapse_sensitivity", "1", "without a lapse rate"),
+        ("duration", "3", "has no effect"),
+    ] {
+        let book = format!("{{benefit,fund,guarantee,years,{columns};maturity,100,100,2,{values}}}");
+        assert_mentions(&refusal!("value_policies", LOGNORMAL, book, "", BRIEFLY), &[cause]);
+    }
+}
+
+#[test]
+fn ids_stay_as_they_were_written() {
+    let text = std::fs::read_to_string(path("ids.csv")).unwrap();
+    let written: Vec<&str> = text.lines().skip(1).map(|row| row.split(',').next().unwrap().trim_matches('"')).collect();
+    let valued = call!("value_policies", LOGNORMAL, file("ids.csv"), "", BRIEFLY);
+    let ids: Vec<String> = body(&valued).map(|row| row[0].to_string()).collect();
+    assert_eq!(ids, [written.as_slice(), &["total"]].concat());
+}
+
+#[test]
+fn a_unit_in_a_heading_is_applied_or_refused() {
+    let value = |book: &Table| call!("value_policies", LOGNORMAL, book, "", BRIEFLY);
+    let plain = value(&"{benefit,fund,guarantee,years;maturity,1000,900,10}".into());
+    assert_eq!(value(&file("guarantee_pct.csv")), plain);
+    assert_eq!(value(&"{benefit,fund (000s),guarantee,years (months);maturity,1,900,120}".into()), plain);
+    let book = "{benefit,fund,guarantee,years (days);maturity,1000,900,3650}";
+    assert_mentions(&refusal!("value_policies", LOGNORMAL, book, "", BRIEFLY), &["unit that cannot be used"]);
+}
