@@ -109,7 +109,9 @@ def test_ranges_arrays_and_left_out_arguments(office, library):
     sheet.set_value("D90", "a note further down")
     fitted = library.call("fit", returns, "iln", monthly)
     assert bits(rows(office.run('answer = EsgFit(Range("B:B"), "iln", "periods_per_year=12")'))) == bits(fitted.rows)
-    prices = office.run(f'answer = EsgPutPrice(EsgFit(Range("B2:B80"), "iln", "{monthly}"), 100, Array(90, 110), 2, 0.05)')
+    prices = office.run(
+        f'answer = EsgPutPrice(EsgFit(Range("B2:B80"), "iln", "{monthly}"), 100, Array(90, 110), 2, 0.05)'
+    )
     assert bits(rows(prices)) == bits(library.call("put_price", fitted, 100, [90, 110], 2, 0.05).rows)
     paths = office.run('answer = EsgSimulate("za-2018", CDec("9007199254740993"), , 2, 3)')
     assert bits(rows(paths)) == bits(library.call("simulate", "za-2018", 2**53 + 1, None, 2, 3).rows)
@@ -187,7 +189,9 @@ def test_a_workbook_that_counts_from_1904_has_its_own_dates(office):
 def test_an_economy_is_put_together_simulated_and_written_to_files(office, library, tmp_path):
     rates, shares = "hull-white;a=0.03;sigma=0.008", library.call("fit", "sample:us_market", "iln")
     parts = {"rates": rates, "shares": library.call("model_json", shares).rows[0][0]}
-    economy = library.call("economy", parts, "{x,rates,shares;rates,1,0.2;shares,0.2,1}", "{term,zero_rate;1,0.02;10,0.03}")
+    economy = library.call(
+        "economy", parts, "{x,rates,shares;rates,1,0.2;shares,0.2,1}", "{term,zero_rate;1,0.02;10,0.03}"
+    )
     office.save_in(tmp_path)
     paths = office.run(
         f"""Dim parts, matrix, curve, economy

@@ -217,7 +217,7 @@ def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
         compare its variants. Default iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>,
         random_starts, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
         short_rate_model, real_yield_model, funds, reference, threads, simd, strict.
     """
@@ -396,7 +396,7 @@ def backtest(data: Data, model: Text, cutoff: Text, **options: Option) -> Table:
     cutoff: The last year, month or day to fit, or the number of rows if the data have no dates.
     options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
         missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>,
         random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
         short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
         overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd,

@@ -57,13 +57,18 @@ impl Frame {
 
     /// Applies `constant.<name>`.
     fn add_constants(&mut self, options: &Options) -> Result<()> {
-        for (name, value) in options.prefixed(&keys::CONSTANT)? {
+        for (name, text) in options.prefixed_lazily(&keys::CONSTANT) {
+            let value = super::options::number(&format!("constant.{name}"), text.peek())?;
             let name = tidy_name(name);
             ensure!(!name.is_empty(), Argument, "option constant.<name> needs a name, as in constant.spot=100");
             ensure!(self.find(&[&name]).is_none(), Argument, "the data have a column {} already", quoted(&name));
             Self::make_room(self.rows(), self.columns.len() + 1)?;
             // Like any number in an option, it is a decimal whatever the table's units.
-            self.columns.push(Column { unit: Unit::Converted, ..Column::new(&name, vec![value; self.rows()]) });
+            self.columns.push(Column {
+                unit: Unit::Converted,
+                option: text.token(),
+                ..Column::new(&name, vec![value; self.rows()])
+            });
         }
         Ok(())
     }
@@ -101,8 +106,9 @@ impl Frame {
     /// Applies `column.<name>`. A column that had the name before gives way.
     fn rename(&mut self, options: &Options) -> Result<()> {
         let (mut sources, mut renamed) = (Vec::new(), Vec::new());
-        for (name, source) in options.prefixed_texts(&keys::RENAME) {
+        for (name, source) in options.prefixed_lazily(&keys::RENAME) {
             if name == "date" {
+                let source = source.get();
                 let is_used = self.dates.is_some() || source.eq_ignore_ascii_case("none");
                 ensure!(is_used, Data, "option column.date names {}, which holds no dates", quoted(source));
                 continue;
@@ -113,7 +119,7 @@ impl Frame {
                 "option column.<name> needs a name, as in column.close=Last"
             );
             Self::make_room(self.rows(), renamed.len() + 1)?;
-            let mut column = self.asked_for(source)?.clone();
+            let mut column = Column { option: source.token(), ..self.asked_for(source.peek())?.clone() };
             sources.push(column.name.clone());
             column.rename(name);
             renamed.push(column);

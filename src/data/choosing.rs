@@ -17,7 +17,8 @@ impl Frame {
 
     /// The column with the first of these names that the data have. A `_pct` at the end of its name is ignored.
     pub fn find(&self, names: &[&str]) -> Option<&Column> {
-        names.iter().chain(names.iter().flat_map(|name| synonyms(name))).find_map(|name| self.called(name))
+        let found = names.iter().chain(names.iter().flat_map(|name| synonyms(name))).find_map(|name| self.called(name));
+        found.inspect(|column| *column.option.get())
     }
 
     pub fn require(&self, names: &[&str]) -> Result<&Column> {

@@ -1,5 +1,6 @@
 //! One column of a frame, and what its name says about it.
 
+use super::Tracked;
 use super::names::{LOG_PRICE_NAMES, PRICE_NAMES, has_word, squeezed, tidy_name};
 use super::quoted;
 use super::unit::Unit;
@@ -36,6 +37,8 @@ pub struct Column {
     pub(super) is_year_on_year: bool,
     /// Whether resampling took its last value in each period, which is wrong for returns.
     pub(super) is_sampled: bool,
+    /// The option that named or made it, which has no effect unless the column is used.
+    pub(super) option: Tracked<()>,
 }
 
 impl Column {
@@ -68,6 +71,7 @@ impl Column {
             faults: self.faults.clone(),
             flaw: self.flaw.clone(),
             question: self.question.clone(),
+            option: self.option.clone(),
             ..*self
         }
     }

@@ -234,6 +234,7 @@ impl Frame {
 
     /// The column's numbers and gaps, whatever the dates.
     pub(super) fn numbers<'a>(&self, column: &'a Column) -> Result<&'a [f64]> {
+        column.option.get();
         if let Some(flaw) = &column.flaw {
             fail!(Data, "{} {flaw}", column.title());
         }

@@ -111,6 +111,16 @@ impl<T> Tracked<T> {
         self.sources.iter().for_each(|was_read| was_read.store(true, Ordering::Relaxed));
         &self.value
     }
+
+    /// The value, for a look that does not count as a use.
+    pub(super) fn peek(&self) -> &T {
+        &self.value
+    }
+
+    /// What counts the same options as read once it is used.
+    pub(super) fn token(&self) -> Tracked<()> {
+        Tracked { value: (), sources: self.sources.clone() }
+    }
 }
 
 impl<T> From<T> for Tracked<T> {
@@ -246,15 +256,15 @@ impl Options {
 
     /// Every `prefix.name=text` of such a key, without the prefix.
     pub(crate) fn prefixed_texts(&self, key: &Key) -> Vec<(&str, &str)> {
+        self.prefixed_lazily(key).into_iter().map(|(name, text)| (name, *text.get())).collect()
+    }
+
+    /// The same, where each counts as read only once its text is taken.
+    pub(super) fn prefixed_lazily(&self, key: &Key) -> Vec<(&str, Tracked<&str>)> {
         let prefix = key.prefix().unwrap_or(key.name);
-        let mut values = Vec::new();
-        for entry in &self.entries {
-            if let Some(name) = entry.name.strip_prefix(prefix) {
-                entry.was_read.store(true, Ordering::Relaxed);
-                values.push((name, entry.value.as_str()));
-            }
-        }
-        values
+        let tracked = |entry: &'_ Entry| vec![entry.was_read.clone()];
+        let named = self.entries.iter().filter_map(|entry| Some((entry.name.strip_prefix(prefix)?, entry)));
+        named.map(|(name, entry)| (name, Tracked { value: entry.value.as_str(), sources: tracked(entry) })).collect()
     }
 
     /// The choice of the first `prefix.name=choice` whose name passes the test. No other counts as used.
@@ -293,7 +303,7 @@ impl Options {
     }
 }
 
-fn number(name: &str, text: &str) -> Result<f64> {
+pub(super) fn number(name: &str, text: &str) -> Result<f64> {
     let value = text.parse().ok().filter(|value: &f64| value.is_finite());
     value.ok_or_else(|| {
         error!(Argument, "option {name} must be a finite number with a decimal point, not {}", quoted(text))

@@ -34,6 +34,6 @@ impl Frame {
 
     /// Whether an option such as `column.rate=EUR` picked the column of this name from among others.
     pub fn has_picked(&self, name: &str) -> bool {
-        self.options.prefixed_texts(&keys::RENAME).iter().any(|(given, _)| *given == name)
+        self.options.prefixed_lazily(&keys::RENAME).iter().any(|(given, _)| *given == name)
     }
 }

@@ -220,17 +220,18 @@ impl Model {
     }
 
     /// Without a frequency, the properties that depend on one are missing.
-    pub(crate) fn properties(&self) -> Vec<(String, Cell)> {
+    pub(crate) fn properties(&self) -> Result<Vec<(String, Cell)>> {
         let mut properties = self.dynamics.properties(self.spec.periods_per_year);
         if !self.spec.has_frequency {
-            let at_another = self.dynamics.properties(2.0 * self.spec.periods_per_year);
+            let other = Spec { periods_per_year: 2.0 * self.spec.periods_per_year, ..self.spec().clone() };
+            let at_another = (other.family.build)(&other)?.properties(other.periods_per_year);
             properties
                 .iter_mut()
                 .zip(at_another)
                 .filter(|(own, other)| *own != other)
                 .for_each(|(own, _)| own.1 = Cell::Missing);
         }
-        properties
+        Ok(properties)
     }
 
     pub(crate) fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {

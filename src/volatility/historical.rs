@@ -48,9 +48,10 @@ pub struct Method {
 
 impl Method {
     pub fn from_options(options: &Options) -> Result<Self> {
+        let return_periods = options.count(&RETURN_PERIODS)?;
         Ok(Self {
-            return_periods: options.count(&RETURN_PERIODS)?,
-            overlaps: options.flag(&OVERLAPPING)?,
+            return_periods,
+            overlaps: return_periods > 1 && options.flag(&OVERLAPPING)?,
             decay: options.tracked(|options| check::level("option decay", options.number(&DECAY)?))?,
             unbiased: options.tracked(|options| options.flag(&UNBIASED))?,
         })

@@ -61,7 +61,7 @@ def test_two_regimes_with_their_standard_errors():
 )
 def test_garch_optima(name, form, dist):
     returns = 100 * MARKET
-    ours = run("fit", "-", name, "--dist", dist, stdin=csv(x=returns))
+    ours = run("fit", "-", name, "--dist", dist, "--units", "decimal", stdin=csv(log_return=returns))
     backcast = np.mean((returns - ours["params"]["mu"]) ** 2)
     theirs = arch_model(returns, dist=dist, **form).fit(disp="off", backcast=backcast)
     assert ours["fit"]["loglik"] == pytest.approx(theirs.loglikelihood, abs=0.002)

@@ -21,7 +21,7 @@ def market(count, overlap=1, seed=3):
 
 
 def rows(returns, yields):
-    return csv(**{"return": returns, "yield": yields})
+    return csv(**{"log_return": returns, "yield": yields})
 
 
 def braces(matrix):

@@ -19,6 +19,7 @@ const SMALL_ARGUMENTS: &[(&str, &str, &str)] = &[
     ("guarantee_posterior", "years", "0.5"),
     ("long_term_volatility", "terms", "1,2"),
     ("market_test", "terms", "1"),
+    ("market_test", "options", "sampling=sobol;sobol_points=32"),
     ("posterior", "options", "from=2009"),
     ("put_by_frequency", "years", "1"),
     ("representative_scenarios", "count", "200"),
@@ -47,7 +48,8 @@ impl Example {
     pub fn small(function: &'static Function) -> Self {
         let value = |argument: &esgkit::internal::Argument| {
             let small = SMALL_ARGUMENTS.iter().find(|small| (small.0, small.1) == (function.name, argument.name));
-            spelt_out(small.map_or(argument.example, |small| small.2))
+            let text = small.map_or(argument.example, |small| small.2);
+            if argument.kind == Kind::Text { text.into() } else { spelt_out(text) }
         };
         let mut example = Self { function, arguments: function.arguments.iter().map(value).collect() };
         let mut wanted = Vec::from(SMALL_OPTIONS);

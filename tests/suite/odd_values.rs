@@ -178,15 +178,14 @@ impl Trial {
         if *IS_THOROUGH {
             eprintln!("{case}");
         }
-        let started = Instant::now();
-        let may_be_long = case.contains(MILLION);
-        let mut deadline = Instant::now() + Duration::from_millis(if may_be_long { 20 } else { 3000 });
-        // SAFETY: the callback is cleared below, while `deadline` is still alive.
-        unsafe { esgkit::ffi::esg_set_progress_callback(Some(is_past), (&raw mut deadline).cast()) };
+        let mut deadline = Instant::now() + Duration::from_millis(20);
+        if case.contains(MILLION) {
+            // SAFETY: the callback is cleared below, while `deadline` is still alive.
+            unsafe { esgkit::ffi::esg_set_progress_callback(Some(is_past), (&raw mut deadline).cast()) };
+        }
         let outcome = catch_unwind(AssertUnwindSafe(|| self.example.call()));
         // SAFETY: a null callback is allowed.
         unsafe { esgkit::ffi::esg_set_progress_callback(None, std::ptr::null_mut()) };
-        eprintln!("TIME {} {case}", started.elapsed().as_micros());
         let is_finite = |cell: &Cell| !matches!(cell, Cell::Number(value) if !value.is_finite());
         match outcome {
             Ok(Err(error)) if error.kind() == ErrorKind::Cancelled => return self.cancelled += 1,

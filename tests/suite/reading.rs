@@ -178,7 +178,7 @@ fn tables_are_joined_only_across_a_page_break() {
 #[test]
 fn columns_are_chosen_by_name() {
     assert_reads("Date,Close,AdjClose / 2000,1,3 / 2001,2,4", "column=adj close", "2000,3 / 2001,4");
-    assert_reads("year,a,b / 2000,1,3 / 2001,2,4", "column.a=b;column.b=a;column=a", "2000,3 / 2001,4");
+    assert_reads("year,a,b / 2000,1,3 / 2001,2,4", "column.a=b;column=a", "2000,3 / 2001,4");
     assert_reads("2000,1,3 / 2001,2,4", "columns=year,a,b;column=b", "2000,3 / 2001,4");
     assert_reads("date,1,5 / 2020-01,2,3 / 2020-02,4,6", "column=5", "2020-01,3 / 2020-02,6");
     assert_reads(

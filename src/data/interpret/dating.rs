@@ -74,8 +74,8 @@ impl<'a> Dating<'a> {
         let fields = &self.records.fields;
         let first = |test: &dyn Fn(&Field) -> bool| fields.iter().position(test).map(|column| vec![column]);
         let named = |test: fn(&Field) -> bool| first(&|field| is_date_name(field.name()) && test(field));
-        let stated = self.options.prefixed_texts(&keys::RENAME).into_iter().find(|(name, _)| *name == "date");
-        let (columns, reason) = if let Some((_, name)) = stated {
+        let stated = self.options.prefixed_lazily(&keys::RENAME).into_iter().find(|(name, _)| *name == "date");
+        let (columns, reason) = if let Some(name) = stated.map(|(_, source)| *source.get()) {
             let is_none = name.eq_ignore_ascii_case("none") && self.records.position("none").is_none();
             (if is_none { vec![] } else { vec![self.records.require(name)?] }, "the option column.date says so")
         } else if let Some(expiry) = expiry {

@@ -19,7 +19,7 @@ const FEWEST_DATES: usize = 3;
 
 /// Whether an option asks for one of these headings as a column, so that the table must stay as it stands.
 fn is_asked_for(options: &Options, mut headings: impl Iterator<Item = String>) -> bool {
-    let sources = options.prefixed_texts(&keys::RENAME).into_iter().map(|(_, source)| source);
+    let sources = options.prefixed_lazily(&keys::RENAME).into_iter().map(|(_, source)| *source.peek());
     let asked: Vec<String> = sources.chain(options.peek(&keys::COLUMN)).map(tidy_name).collect();
     !asked.is_empty() && headings.any(|heading| asked.contains(&tidy_name(&heading)))
 }

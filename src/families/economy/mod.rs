@@ -63,7 +63,7 @@ impl Dynamics for Economy {
 
     fn properties(&self, _: f64) -> Vec<(String, Cell)> {
         let of_parts = self.parts.iter().flat_map(|part| {
-            part.model.properties().into_iter().map(|(name, value)| (format!("{}.{name}", part.name), value))
+            part.model.properties().into_iter().flatten().map(|(name, value)| (format!("{}.{name}", part.name), value))
         });
         [("shocks".into(), self.shocks.names.join(",").into())].into_iter().chain(of_parts).collect()
     }

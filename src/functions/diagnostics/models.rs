@@ -9,7 +9,7 @@ use crate::families::equity::garch::DIST;
 use crate::families::equity::joint;
 use crate::families::{cascade, registry};
 use crate::functions::call::Call;
-use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options, narrowed_fit_options};
+use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options, narrowed_fit_options, without_errors};
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::model::{Family, Filtered, Model};
 use crate::numerics::lanes::Isa;
@@ -38,7 +38,8 @@ pub static FUNCTIONS: &[Function] = &[
         options: || {
             let of_fits = registry::fit_options_of(|family| family.fit_variants.is_some() || compare::accepts(family));
             // The name of each model says whether it has t innovations.
-            narrowed_fit_options(&Vec::from_iter(of_fits.into_iter().filter(|&key| *key != DIST).chain([&REFERENCE])))
+            let listed = Vec::from_iter(of_fits.into_iter().filter(|&key| *key != DIST).chain([&REFERENCE]));
+            without_errors(narrowed_fit_options(&listed))
         },
         has_chart: false,
         run: compare,

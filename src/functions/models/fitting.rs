@@ -30,6 +30,12 @@ pub fn narrowed_fit_options(listed: &[&'static Key]) -> Vec<&'static Key> {
     [with_common(listed), vec![&UNLISTED], registry::fit_options()].concat()
 }
 
+/// The options of a function whose result holds no standard errors of its fits.
+pub fn without_errors(mut options: Vec<&'static Key>) -> Vec<&'static Key> {
+    options.retain(|&key| *key != ERRORS);
+    options
+}
+
 fn with_common(own: &[&'static Key]) -> Vec<&'static Key> {
     [keys::DATA, &[&FIX, &ERRORS], own, keys::HARDWARE].concat()
 }
@@ -97,7 +103,7 @@ pub static FUNCTIONS: &[Function] = &[
         has_chart: false,
         run: |call| {
             let model = call.model()?;
-            let properties = model.properties();
+            let properties = model.properties()?;
             ensure!(!properties.is_empty(), Unsupported, "model {} has no properties beyond its block", model.name());
             Ok(Table::named_values(properties))
         },

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::families::equity::joint;
 use crate::families::registry;
 use crate::functions::call::Call;
-use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options};
+use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options, without_errors};
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::model::Model;
 use crate::numerics::check;
@@ -48,7 +48,7 @@ pub static FUNCTIONS: &[Function] = &[
             ),
             Argument::options("series=index;scenarios=10000"),
         ],
-        options: || [fit_options(), sampling::options()].concat(),
+        options: || [without_errors(fit_options()), sampling::options()].concat(),
         has_chart: true,
         run: backtest,
     },

@@ -48,7 +48,7 @@ fn term_structure(call: &Call) -> Result<Table> {
         }
         exact => exact?.into_iter().map(|volatility| (volatility, 0.0)).collect(),
     };
-    if model.properties().iter().any(|(name, verdict)| name == "stationary" && verdict.text() != Some("yes")) {
+    if model.properties()?.iter().any(|(name, verdict)| name == "stationary" && verdict.text() != Some("yes")) {
         call.notes.warn("the model is not stationary, so its volatility settles at no long-run level");
     }
     for (&term, (volatility, error)) in terms.iter().zip(figures) {

@@ -100,19 +100,11 @@ fn is_among(name: &str, words: &str) -> bool {
 
 #[test]
 fn each_column_entry_and_option_moves_the_result_or_is_refused() {
-    let queue =
-        Mutex::new(catalogue().iter().filter(|f| std::env::var("ONLY").ok().is_none_or(|o| is_among(f.name, &o))));
+    let queue = Mutex::new(catalogue().iter());
     let work = || {
         let functions = std::iter::from_fn(|| queue.lock().unwrap().next());
         let named = |&function: &&'static Function| {
-            let started = std::time::Instant::now();
-            let found = effects(function);
-            eprintln!("TIME {} {}", started.elapsed().as_millis(), function.name);
-            found
-                .iter()
-                .filter(|it| it.1 == Effect::None)
-                .for_each(|it| eprintln!("{}: the {} has no effect", function.name, it.0));
-            found.into_iter().map(move |(name, effect)| (function.name, name, effect))
+            effects(function).into_iter().map(move |(name, effect)| (function.name, name, effect))
         };
         functions.flat_map(named).collect::<Vec<_>>()
     };

@@ -223,10 +223,12 @@ fn one_days_prices_run_forward_in_time_and_need_a_frequency() {
 fn real_series_give_their_right_values_or_are_refused() {
     let closes =
         |options: &str| table_of(&[("close", &column(&call!("tidy", data("top40_1995_2013.csv"), options), "close"))]);
-    for (options, frequency, put) in [("frequency=weekly", "periods_per_year=52", 5.27), ("", DAILY, 5.41)] {
+    for (options, frequency, put) in [("frequency=weekly", "periods_per_year=52", 5.37), ("", DAILY, 5.41)] {
         let undated = call!("fit", closes(options), "iln");
         assert!(ten_year_put(&undated).is_err());
-        assert_near(ten_year_put(&call!("model", undated, frequency)).unwrap(), put, 0.005);
+        let stated = ten_year_put(&call!("model", undated, frequency)).unwrap();
+        assert_eq!(Ok(stated), ten_year_put(&call!("fit", data("top40_1995_2013.csv"), "iln", options)));
+        assert_near(stated, put, 0.005);
     }
     let assets = data("real_world/us_assets_monthly.csv");
     assert_asks("log_returns", &assets, "column=sp500", "say what", &["input=simple_returns"]);

@@ -30,7 +30,7 @@ fn chosen(spec: &Spec) -> Result<Option<f64>> {
     if !has_substeps || spec.optional(SUBSTEPS.name).is_some() {
         return Ok(None);
     }
-    let properties = Model::new(spec.clone())?.properties();
+    let properties = Model::new(spec.clone())?.properties()?;
     Ok(properties.iter().find(|(name, _)| name == SUBSTEPS.name).and_then(|(_, count)| count.number()))
 }
 

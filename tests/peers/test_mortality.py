@@ -1,0 +1,27 @@
+"""The Society of Actuaries' tables that are laid out otherwise than their axes say, from the package pymort."""
+
+from importlib.resources import files
+
+import pytest
+from command import run
+
+
+def death_rates(table, age, years):
+    """The chance of death in each policy year of a life that enters at this age."""
+    book = f"{{benefit,fund,guarantee,years,age,duration;maturity,100,100,{years + 1},{age},0}}"
+    mortality = files("pymort") / "table_xml" / f"t{table}.xml"
+    flows = run("policy-cash-flows", "iln;mu=0;sigma=0.01", book, "--mortality", mortality, "--count", 2)
+    in_force = [1.0] + [row["in_force"] for row in flows[:years]]
+    return [1 - after / before for before, after in zip(in_force, in_force[1:], strict=False)]
+
+
+def test_am92_has_its_select_rates_by_age_attained():
+    # A life that enters at 60 has the file's first rate at 60, its second at 61, and the ultimate one at 62.
+    assert death_rates(2360, 60, 3) == pytest.approx([0.005774, 0.008680, 0.010112], abs=1e-9)
+
+
+def test_ultimate_rates_by_age_at_entry_follow_on_from_the_select_ones():
+    assert any(death_rates(table, 45, 16)[15] == pytest.approx(0.01189, abs=1e-9) for table in range(3601, 3605))
+    for table in range(3601, 3605):
+        *_, last_select, first_ultimate = death_rates(table, 45, 16)
+        assert 1 < first_ultimate / last_select < 1.5
