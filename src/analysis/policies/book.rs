@@ -13,8 +13,11 @@ use crate::numerics::{limits, progress};
 use std::cell::LazyCell;
 use std::collections::HashSet;
 
+/// A test of a policy, given the steps in a year.
+type Test = fn(&Policy, usize) -> bool;
+
 /// What is unusual in a policy, though it is valued as it stands.
-const UNUSUAL: [(fn(&Policy, usize) -> bool, &str); 3] = [
+const UNUSUAL: [(Test, &str); 3] = [
     (|policy, _| policy.fee > 0.1, "a fee is above 10% a year, which is unusual (0.015 is 1.5%)"),
     (
         |policy, per_year| policy.yearly_rollup(per_year) > 0.2 + 1e-9,

@@ -73,8 +73,8 @@ pub struct Annuity {
 impl Annuity {
     /// The value at maturity of what one unit buys, given the price then of 1 after each further year.
     pub fn value(&self, prices: &[f64]) -> f64 {
-        let payments = self.survival.iter().zip(prices).map(|(alive, price)| alive * price);
-        self.rate * payments.clone().sum::<f64>() + self.refund * payments.last().unwrap_or(0.0)
+        let mut payments = self.survival.iter().zip(prices).map(|(alive, price)| alive * price);
+        self.rate * payments.clone().sum::<f64>() + self.refund * payments.next_back().unwrap_or(0.0)
     }
 }
 

@@ -62,6 +62,9 @@ impl Unit {
     pub const UNKNOWN: Self = Self { scale: f64::NAN, is_of_fund: false, currency: None };
 }
 
+/// What a word of a heading multiplies its column by, if it names a unit.
+type Factor = fn(&str) -> Option<f64>;
+
 fn multiple(word: &str) -> Option<f64> {
     match word {
         "000" | "000s" | "1000" | "1000s" | "k" | "thousand" | "thousands" => Some(1e3),
@@ -172,7 +175,7 @@ impl<'a> Units<'a> {
         let has = |wanted: &str| words.iter().any(|word| word == wanted);
         let is_of_fund = quantity == Guarantee && has("fund") && words.iter().any(|word| ratio(word).is_some());
         let is_ratio = is_of_fund || matches!(quantity, YearlyRate | Share);
-        let (factor_of, padding, expected): (fn(&str) -> Option<f64>, &[&[&str]], _) = match quantity {
+        let (factor_of, padding, expected): (Factor, &[&[&str]], _) = match quantity {
             _ if is_of_fund => (ratio, &[&OF_FUND], "amounts"),
             Money | Guarantee => (multiple, &[&CURRENCIES], "amounts"),
             YearlyMoney => (multiple, &[&CURRENCIES, &YEARLY], "yearly amounts"),

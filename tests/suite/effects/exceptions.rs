@@ -48,7 +48,7 @@ pub const EXCEPTIONS: &[Exception] = &[
     ),
     entry("A volatility does not depend on the mean.", "volatility_term_structure", "mu growth"),
     entry("The time in a regime depends only on the chances of switching.", "sojourn", "mu* sigma*"),
-    entry("This short path never leaves its second regime differently.", "simulate_path", "p21"),
+    entry("No draw of this short path falls between the two probabilities.", "simulate_path", "p21"),
     entry(
         "The example asks for some series of the cascade, or for figures that need only some of its equations.",
         "funnel simulate series_names implied_inflation long_rate_split cascade_residuals",

@@ -4,11 +4,14 @@ use super::{refused, run};
 use crate::support::*;
 use esgkit::internal::{Key, catalogue, export};
 
+/// The words that give an option on a command line.
+type Spelling<'a> = &'a dyn Fn(&Key) -> Vec<String>;
+
 /// The flags of every option of a command in each of their spellings. Each option is given twice, so the library must
 /// name the first of them as repeated, and the command line must be accepted as far as that.
 fn assert_every_option_arrives(command: &[&str], keys: &[&Key]) {
     let name = |key: &Key| key.prefix().map_or(key.name.to_owned(), |prefix| format!("{prefix}a_b"));
-    let spellings: [&dyn Fn(&Key) -> Vec<String>; 3] = [
+    let spellings: [Spelling; 3] = [
         &|key| vec![format!("{}=1", name(key))],
         &|key| vec![format!("--{}=1", name(key))],
         &|key| match key.choices {
