@@ -1,24 +1,9 @@
-//! Chooses the instruction sets, and tells the tests whether the acceptance data are here.
+//! Tells the tests whether the acceptance data are here, so that those that need them are otherwise reported as ignored.
 
-fn main() -> Result<(), std::env::VarError> {
-    // Tests that need the acceptance data are reported as ignored without them.
+fn main() {
     println!("cargo::rerun-if-env-changed=ESGKIT_DATA");
     println!("cargo::rustc-check-cfg=cfg(acceptance_data)");
     if std::env::var_os("ESGKIT_DATA").is_some() {
         println!("cargo::rustc-cfg=acceptance_data");
     }
-    choose_instruction_sets()
-}
-
-/// Each set compiles every kernel again, so a developer may name one in `ESGKIT_ONLY_SIMD` for a quicker build.
-fn choose_instruction_sets() -> Result<(), std::env::VarError> {
-    println!("cargo::rerun-if-env-changed=ESGKIT_ONLY_SIMD");
-    println!(r#"cargo::rustc-check-cfg=cfg(simd, values("avx512", "avx2", "portable"))"#);
-    let is_x86 = std::env::var("CARGO_CFG_TARGET_ARCH")?.starts_with("x86");
-    let sets: &[&str] = if is_x86 { &["avx512", "avx2", "portable"] } else { &["portable"] };
-    let only = std::env::var("ESGKIT_ONLY_SIMD").ok().filter(|only| sets.contains(&only.as_str()));
-    for set in sets.iter().filter(|set| only.as_ref().is_none_or(|only| only == *set)) {
-        println!(r#"cargo::rustc-cfg=simd="{set}""#);
-    }
-    Ok(())
 }

@@ -10,29 +10,20 @@
 //! # Ok::<(), esgkit::Error>(())
 //! ```
 
+#![warn(missing_docs)]
+
 #[macro_use]
-mod error;
-mod numerics;
+extern crate esgkit_numerics;
 #[macro_use]
-mod data;
-mod stats;
-
-mod market;
-mod model;
-
-mod families;
-mod volatility;
-
-mod scenarios;
-
-mod analysis;
+extern crate esgkit_table;
 
 mod functions;
+mod registry;
 
 pub mod ffi;
 
-pub use data::{Cell, Table};
-pub use error::{Error, ErrorKind, Result};
+pub use esgkit_numerics::{Error, ErrorKind, Result};
+pub use esgkit_table::{Cell, Table};
 
 /// Calls a function of the catalogue. Arguments left out at the end, and blank ones, take their defaults.
 pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
@@ -42,20 +33,22 @@ pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
 /// What the `esgkit` command and the project's own tests need. It is not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::data::{Date, Key, Notes, Options, WARNING, decode};
-    pub use crate::families::registry::read as read_model;
     pub use crate::functions::{Answer, Argument, CATEGORIES, Chart, Function, Kind, catalogue, find, number_list};
     pub use crate::functions::{OptionGroup, grouped, option_groups};
-    pub use crate::model::Model;
-    pub use crate::numerics::progress::{Observer, observe};
+    pub use crate::registry::read as read_model;
+    pub use esgkit_core::model::Model;
+    pub use esgkit_import::decode;
+    pub use esgkit_numerics::progress::{Observer, observe};
+    pub use esgkit_table::{Date, Key, Notes, Options, WARNING};
 
     /// Scenario sets on disk.
     pub mod export {
-        pub use crate::scenarios::export::{checksum, export, is_formula, options, patiently, regenerate, verify};
+        pub use crate::registry::files;
+        pub use esgkit_sets::export::{checksum, is_formula, options, patiently};
     }
 
     /// The floating-point state, which the add-in sets around its own code too.
     pub mod float_state {
-        pub use crate::numerics::float_state::{in_default, in_hosts};
+        pub use esgkit_numerics::float_state::{in_default, in_hosts};
     }
 }

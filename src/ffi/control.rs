@@ -1,8 +1,8 @@
 //! Settings of the calling thread: progress, cancellation and the room for results.
 
 use crate::functions;
-use crate::numerics::float_state;
-use crate::numerics::progress::{self, Observer};
+use esgkit_numerics::float_state;
+use esgkit_numerics::progress::{self, Observer};
 use libc::{c_void, size_t};
 
 /// Hears `done`, the share of the current stage that is finished, from 0 to 1. Returns 0 to go on, or anything else

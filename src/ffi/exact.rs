@@ -4,9 +4,9 @@ use super::models::{esg_model, model_at};
 use super::notes::guard_noting;
 use super::pointers::deliver;
 use super::status::esg_status;
-use crate::error::Result;
-use crate::market::black::{Contract, Right};
-use crate::model::{Model, Opening};
+use esgkit_core::market::black::{Contract, Right};
+use esgkit_core::model::{Model, Opening};
+use esgkit_numerics::Result;
 use libc::size_t;
 
 /// Gives one number from a model, from its default start.

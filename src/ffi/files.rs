@@ -4,7 +4,6 @@ use super::models::{esg_model, model_at};
 use super::notes::guard_noting;
 use super::pointers::text;
 use super::status::esg_status;
-use crate::scenarios::export;
 use libc::{c_char, size_t};
 
 /// Writes scenarios and their manifest into the new folder `folder`, which appears only when it is complete.
@@ -22,16 +21,9 @@ pub unsafe extern "C" fn esg_export(
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe {
         let options = if options.is_null() { "" } else { text("options", options)? };
-        export::export(
-            model_at(model)?,
-            seed,
-            (first_scenario, count),
-            steps,
-            options,
-            text("folder", folder)?.as_ref(),
-            notes,
-        )
-        .map(drop)
+        crate::registry::files(notes)
+            .export(model_at(model)?, seed, (first_scenario, count), steps, options, text("folder", folder)?.as_ref())
+            .map(drop)
     })
 }
 
@@ -39,7 +31,7 @@ pub unsafe extern "C" fn esg_export(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_verify(folder: *const c_char) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard_noting(|notes| export::verify(unsafe { text("folder", folder) }?.as_ref(), notes).map(drop))
+    guard_noting(|notes| crate::registry::files(notes).verify(unsafe { text("folder", folder) }?.as_ref()).map(drop))
 }
 
 /// Writes the scenarios that the file `manifest` describes into the new folder `folder`.
@@ -47,6 +39,8 @@ pub unsafe extern "C" fn esg_verify(folder: *const c_char) -> esg_status {
 pub unsafe extern "C" fn esg_regenerate(manifest: *const c_char, folder: *const c_char) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe {
-        export::regenerate(text("manifest", manifest)?.as_ref(), text("folder", folder)?.as_ref(), notes).map(drop)
+        crate::registry::files(notes)
+            .regenerate(text("manifest", manifest)?.as_ref(), text("folder", folder)?.as_ref())
+            .map(drop)
     })
 }

@@ -4,12 +4,11 @@ use super::notes::guard_noting;
 use super::pointers::{self, deliver, deliver_new, object, text};
 use super::status::{esg_status, guard};
 use super::tables::{esg_table, table_at};
-use crate::data::{Frame, Notes, Table};
-use crate::error::Result;
-use crate::families::registry;
 use crate::functions::samples;
-use crate::model::Model;
-use crate::numerics::limits;
+use crate::registry;
+use esgkit_core::model::Model;
+use esgkit_numerics::{Result, limits};
+use esgkit_table::{Frame, Notes, Table};
 use libc::{c_char, size_t};
 
 /// A model. It never changes, so threads may share it.

@@ -2,8 +2,8 @@
 
 use super::pointers;
 use super::status::{esg_status, guard};
-use crate::data::{Notes, Options, STRICT, WARNING};
-use crate::error::Result;
+use esgkit_numerics::Result;
+use esgkit_table::{Notes, Options, STRICT, WARNING};
 use libc::{c_char, size_t};
 use std::cell::RefCell;
 

@@ -1,9 +1,8 @@
 //! Every conversion from a C pointer. Each checks what can be checked, and names the argument if it fails.
 
-use crate::data::{Notes, Options};
-use crate::error::Result;
 use crate::functions;
-use crate::numerics::limits;
+use esgkit_numerics::{Result, limits};
+use esgkit_table::{Notes, Options};
 use libc::c_char;
 use std::borrow::Cow;
 use std::ffi::CStr;

@@ -4,9 +4,8 @@ use super::models::{esg_model, model_at};
 use super::notes::{enforce_strict, guard_noting};
 use super::pointers;
 use super::status::{esg_status, guard};
-use crate::data::{Frame, Notes};
-use crate::scenarios::{Plan, Simulation};
-use crate::stats::tail;
+use esgkit_core::scenarios::{Plan, Simulation};
+use esgkit_table::{Frame, Notes};
 use libc::{c_char, size_t};
 
 /// Simulates one scenario into `out`, as `[step 1..steps][series]`. It has the same bits as that row of any batch.
@@ -97,10 +96,10 @@ pub unsafe extern "C" fn esg_tail_risk(
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe {
         let options = pointers::options("tail_risk", options, notes)?;
-        let figures = tail::of_losses(
+        let figures = crate::functions::tail_risk(
             &Frame::from_numbers(&pointers::slice("losses", losses, n)?, 1, &options)?,
             &[level],
-            options.flag(&tail::PAIRED)?,
+            &options,
         )?;
         pointers::fill(out, out_len, 4, |out| options.finish().map(|()| out.copy_from_slice(&figures[0])))
     })

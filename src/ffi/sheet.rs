@@ -1,9 +1,9 @@
 //! What `esg_call` does differently when its arguments are the cells of a sheet.
 
 use super::status::{esg_status, guard};
-use crate::data::{Cell, Notes, Table, pairs, quoted};
-use crate::error::Result;
 use crate::functions::{Answer, Function, Kind};
+use esgkit_numerics::Result;
+use esgkit_table::{Cell, Notes, Table, pairs, quoted};
 
 const DATE_SYSTEM: &str = "date_system";
 

@@ -1,8 +1,7 @@
 //! Status codes, the last error, and the guard that stands between the host and every call.
 
 use super::pointers;
-use crate::error::{ErrorKind, Result};
-use crate::numerics::float_state;
+use esgkit_numerics::{ErrorKind, Result, float_state};
 use libc::{c_char, size_t};
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -73,7 +72,7 @@ pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> esg_status {
         ErrorKind::Memory => ESG_ERROR_MEMORY,
         ErrorKind::Cancelled => ESG_ERROR_CANCELLED,
         ErrorKind::File => ESG_ERROR_FILE,
-        ErrorKind::Internal => ESG_ERROR_INTERNAL,
+        _ => ESG_ERROR_INTERNAL,
     }
 }
 

@@ -3,9 +3,9 @@
 use super::notes::guard_noting;
 use super::pointers::{self, slice};
 use super::status::esg_status;
-use crate::data::{Frame, Options, keys};
-use crate::error::Result;
-use crate::volatility::{Grid, Inputs, break_even, canonical};
+use esgkit_numerics::Result;
+use esgkit_studies::volatility::{Grid, Inputs, break_even, canonical};
+use esgkit_table::{Frame, Options, keys};
 use libc::{c_char, size_t};
 
 type Estimate = fn(&Inputs, &Grid, &Options) -> Result<Vec<Option<f64>>>;

@@ -4,10 +4,9 @@ use super::notes::guard_noting;
 use super::pointers::{self, deliver, deliver_new, object, object_mut, text};
 use super::sheet;
 use super::status::{esg_status, guard};
-use crate::data::{Cell, Table};
-use crate::error::Result;
 use crate::functions;
-use crate::numerics::limits;
+use esgkit_numerics::{Result, limits};
+use esgkit_table::{Cell, Table};
 use libc::{c_char, size_t};
 use std::borrow::Cow;
 
@@ -168,7 +167,7 @@ pub unsafe extern "C" fn esg_table_kind(
         Cell::Empty => ESG_CELL_EMPTY,
         Cell::Number(_) => ESG_CELL_NUMBER,
         Cell::Text(_) => ESG_CELL_TEXT,
-        Cell::Missing => ESG_CELL_MISSING,
+        _ => ESG_CELL_MISSING,
     };
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe { deliver(out, ESG_CELL_MISSING, || cell(table, row, column).map(kind)) })

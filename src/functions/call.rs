@@ -2,11 +2,10 @@
 
 use super::literals::{array_constant, number_list};
 use super::{Argument, Chart, Kind, recent, samples};
-use crate::data::{Cell, Frame, Key, Notes, Options, STRICT, Series, Table, keys, quoted};
-use crate::error::Result;
-use crate::model::{Model, Opening};
-use crate::numerics::{check, limits, progress};
-use crate::scenarios::Simulation;
+use esgkit_core::model::{Model, Opening};
+use esgkit_core::scenarios::Simulation;
+use esgkit_numerics::{Result, check, limits, progress};
+use esgkit_table::{Cell, Frame, Key, Notes, Options, STRICT, Series, Table, keys, quoted};
 use std::borrow::Cow;
 use std::cell::RefCell;
 
@@ -194,13 +193,13 @@ impl<'a> Call<'a> {
 
     /// The function's main data, to which the options on columns and dates apply.
     pub fn frame(&self, name: &str) -> Result<Frame> {
-        Frame::from_table(self.table(name)?, &self.options, self.notes.clone())
+        esgkit_import::frame(self.table(name)?, &self.options, &self.notes)
     }
 
     /// Other data, to which those options do not apply.
     pub fn other_frame(&self, name: &str) -> Result<Option<Frame>> {
         let notes = self.notes.within(format!("{name}, which takes options only by way of tidy"));
-        let read = |table| Frame::from_table(table, &Options::default(), notes);
+        let read = |table| esgkit_import::frame(table, &Options::default(), &notes);
         self.optional(name).map(read).transpose().map_err(|error| error.within(name))
     }
 
@@ -280,7 +279,7 @@ impl<'a> Call<'a> {
                 }
                 value(numbers)
             };
-            let located = |error: crate::Error| {
+            let located = |error: esgkit_numerics::Error| {
                 if rows * columns > 1 { error.within(format!("row {}, column {}", row + 1, column + 1)) } else { error }
             };
             *cell = progress::part(index, rows * columns, element).map_err(located)?.into();

@@ -1,10 +1,10 @@
 //! The list of every function, and the functions that describe that list.
 
 use super::{Argument, Function, Kind, category};
-use crate::data::{Table, quoted, suggest};
-use crate::error::Result;
-use crate::numerics::lanes::Isa;
-use crate::numerics::random::STREAM_VERSION;
+use esgkit_numerics::Result;
+use esgkit_numerics::lanes::Isa;
+use esgkit_numerics::random::STREAM_VERSION;
+use esgkit_table::{Table, quoted, suggest};
 use once_cell::sync::Lazy;
 
 /// Every function, grouped by category.

@@ -2,8 +2,8 @@
 
 use super::call::Call;
 use super::{Answer, Argument};
-use crate::data::{Key, STRICT, Table};
-use crate::error::Result;
+use esgkit_numerics::Result;
+use esgkit_table::{Key, STRICT, Table};
 
 /// In a function's options, those after this are part of its interface but never apply, so help leaves them out.
 pub(super) const UNLISTED: Key = Key::new("", "", "");

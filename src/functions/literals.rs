@@ -1,8 +1,7 @@
 //! Small tables written as text, so that a shell or an example can pass what a sheet passes as a range.
 
-use crate::data::{Cell, Listing, Table, quoted};
-use crate::error::Result;
-use crate::numerics::{check, limits};
+use esgkit_numerics::{Result, check, limits};
+use esgkit_table::{Cell, Listing, Table, quoted};
 
 /// A small table written as in Excel: `{term,vol;1,0.2;2,0.21}`.
 pub fn array_constant(text: &str) -> Result<Table> {

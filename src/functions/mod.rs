@@ -31,3 +31,4 @@ pub use chart::Chart;
 pub use declare::Function;
 pub use literals::number_list;
 pub use option_groups::{OptionGroup, grouped, option_groups};
+pub use validation::real_world::tail_risk;

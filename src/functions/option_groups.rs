@@ -1,8 +1,8 @@
 //! The sets of options that many functions take, which help and the reference list apart from a function's own.
 
-use crate::data::{Key, STRICT, keys};
-use crate::families::registry;
-use crate::scenarios;
+use crate::registry;
+use esgkit_core::scenarios;
+use esgkit_table::{Key, STRICT, keys};
 
 /// Options that go together.
 pub struct OptionGroup {

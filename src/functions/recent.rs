@@ -1,9 +1,9 @@
 //! The models that were read last. A sheet passes one block to thousands of formulas, and reading it costs more than a price.
 
-use crate::data::{Cell, Table};
-use crate::error::Result;
-use crate::families::registry;
-use crate::model::Model;
+use crate::registry;
+use esgkit_core::model::Model;
+use esgkit_numerics::Result;
+use esgkit_table::{Cell, Table};
 use std::sync::RwLock;
 
 const MOST_MODELS: usize = 32;

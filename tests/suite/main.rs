@@ -22,7 +22,6 @@ mod generated_bindings;
 mod hardy;
 mod heston;
 mod historical;
-mod layers;
 mod layouts;
 mod limits;
 mod manual;

@@ -5,6 +5,7 @@
 //! [`oper`], [`convert`] and [`library`] need no Excel, so they can be fuzzed on any system.
 
 #![allow(unsafe_code)]
+#![warn(missing_docs)]
 
 mod blocks;
 mod cells;

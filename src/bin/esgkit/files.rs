@@ -47,14 +47,14 @@ pub fn run(name: &str, matches: &ArgMatches) -> Outcome {
     let path = |name: &str| matches.get_one::<PathBuf>(name).cloned().unwrap_or_default();
     let notes = Notes::default();
     let (done, manifest) = match name {
-        "verify" => ("verified", export::verify(&path("folder"), &notes)?),
-        "regenerate" => ("regenerated", export::regenerate(&path("manifest"), &path("output"), &notes)?),
+        "verify" => ("verified", export::files(&notes).verify(&path("folder"))?),
+        "regenerate" => ("regenerated", export::files(&notes).regenerate(&path("manifest"), &path("output"))?),
         _ => {
             let model = read_model(&inputs::model(matches.get_one::<String>("model").map_or("", String::as_str))?)?;
             let (seed, first) = (whole(matches, "seed")?, whole(matches, "first_scenario")?);
             let (count, steps, options) =
                 (whole(matches, "count")?, whole(matches, "steps")?, flags::option_text(&export::options(), matches));
-            ("wrote", export::export(&model, seed, (first, count), steps, &options, &path("output"), &notes)?)
+            ("wrote", export::files(&notes).export(&model, seed, (first, count), steps, &options, &path("output"))?)
         }
     };
     notes.take().iter().for_each(|note| crate::progress::note(note));

@@ -5,16 +5,15 @@
 
 use super::models::filtered;
 use super::refit::refit;
-use crate::data::{Cell, Key, Options, Table, keys};
-use crate::error::Result;
-use crate::families::equity::garch::DIST;
 use crate::functions::call::Call;
 use crate::functions::models::fitting::DATA;
 use crate::functions::{Argument, Chart, Function, category};
-use crate::model::Model;
-use crate::numerics::{limits, normal, parallel};
-use crate::scenarios::{Plan, Simulation};
-use crate::stats::diagnostics::{self, Uniformity};
+use esgkit_core::model::Model;
+use esgkit_core::scenarios::{Plan, Simulation};
+use esgkit_models::equity::garch::DIST;
+use esgkit_numerics::stats::diagnostics::{self, Uniformity};
+use esgkit_numerics::{Result, limits, normal, parallel};
+use esgkit_table::{Cell, Key, Options, Table, keys};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 const BINS: Key = Key::new("bins", "", "The chi-squared test's equally likely classes. By default 2 n^0.4, rounded.");
@@ -98,7 +97,7 @@ fn bootstrap(call: &Call, model: &Model, count: usize, bins: usize, found: &Unif
         Ok(Uniformity::of_scores(&fitted.filter(&returns)?.residuals, bins))
     };
     let outcomes = parallel::map(keys::threads(&call.options)?, replicates, |number| match replicate(number) {
-        Err::<_, crate::Error>(error) if error.is_fatal() => Err(error),
+        Err::<_, esgkit_numerics::Error>(error) if error.is_fatal() => Err(error),
         outcome => Ok(outcome.ok()),
     })?;
     let outcomes: Vec<Uniformity> = outcomes.into_iter().flatten().collect();

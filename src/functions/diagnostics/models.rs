@@ -1,20 +1,20 @@
 //! Functions that test a model against its data.
 
-use crate::analysis::compare::{self, Candidate, REFERENCE};
-use crate::analysis::stability::{self, SHIFT, SHORTEST, Schedule};
-use crate::analysis::uncertainty::Interval;
-use crate::data::{Cell, Frame, Key, Options, Series, Table, keys};
-use crate::error::Result;
-use crate::families::equity::garch::DIST;
-use crate::families::equity::joint;
-use crate::families::{cascade, registry};
 use crate::functions::call::Call;
 use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options, narrowed_fit_options, without_errors};
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::model::{Family, Filtered, Model};
-use crate::numerics::lanes::Isa;
-use crate::numerics::progress;
-use crate::stats::sample;
+use crate::registry;
+use esgkit_core::model::{Family, Filtered, Model};
+use esgkit_models::cascade;
+use esgkit_models::equity::garch::DIST;
+use esgkit_models::equity::joint;
+use esgkit_numerics::lanes::Isa;
+use esgkit_numerics::stats::sample;
+use esgkit_numerics::{Result, progress};
+use esgkit_studies::uncertainty::Interval;
+use esgkit_studies::validation::compare::{self, Candidate, REFERENCE};
+use esgkit_studies::validation::stability::{self, SHIFT, SHORTEST, Schedule};
+use esgkit_table::{Cell, Frame, Key, Options, Series, Table, keys};
 
 const WINDOW: Key =
     Key::new("window", "", "Adds the annual volatility of the latest so many returns, such as 12, beside the model's.");
@@ -94,7 +94,7 @@ fn candidates(names: &[String], data: &Frame, options: &Options) -> Result<Vec<C
         return fit(family, data, options)?.into_iter().map(Candidate::new).collect();
     }
     // The names come first, since no choice of column would mend a wrong one.
-    let families = compare::families(names)?;
+    let families = compare::families(names, registry::REGISTRY)?;
     ensure!(!options.has(&DIST), Argument, "in a comparison, ask for t innovations by name, as in gjr-t");
     data.returns()?;
     let with_t = options.or_else(&DIST, "t");

@@ -1,10 +1,10 @@
 //! A fit to returns that a function made itself, by resampling or simulation.
 
-use crate::data::{Frame, Options, keys};
-use crate::error::Result;
-use crate::families::equity::garch::DIST;
-use crate::families::registry;
-use crate::model::Model;
+use crate::registry;
+use esgkit_core::model::Model;
+use esgkit_models::equity::garch::DIST;
+use esgkit_numerics::Result;
+use esgkit_table::{Frame, Options, keys};
 
 /// Its notes stay with the model, and `dist` is ignored by a model that has no choice of it. It does not see the
 /// user's option `threads`, so it keeps to one.

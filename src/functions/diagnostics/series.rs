@@ -1,12 +1,11 @@
 //! Functions that test a series on its own: normality, correlation and stationarity.
 
-use crate::data::{Key, Table, keys};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::numerics::limits;
-use crate::stats::diagnostics::{self, Kpss};
-use crate::stats::sample;
+use esgkit_numerics::stats::diagnostics::{self, Kpss};
+use esgkit_numerics::stats::sample;
+use esgkit_numerics::{Result, limits};
+use esgkit_table::{Key, Table, keys};
 
 const SERIES: Argument = Argument::new(
     "data",

@@ -1,12 +1,11 @@
 //! Exact results for the index under the lognormal, regime-switching and log-stable models.
 
-use crate::data::{Cell, Table};
-use crate::error::Result;
-use crate::families::equity::regimes;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::model::{Law, Mixture, Opening};
-use crate::numerics::check;
+use esgkit_core::model::{Law, Mixture, Opening};
+use esgkit_models::equity::regimes;
+use esgkit_numerics::{Result, check};
+use esgkit_table::{Cell, Table};
 
 const MODEL: Argument = Argument::model("hardy-tse");
 const STEPS: Argument = Argument::new("steps", Kind::Array, "The horizon, in periods of the model.", "120");

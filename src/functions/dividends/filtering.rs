@@ -1,13 +1,12 @@
 //! The general dynamic linear model, and the table of any such model's course.
 
 use super::forecasts::{Path, forecast_chart, state_figures};
-use crate::data::keys::{self, CONFIDENCE};
-use crate::data::{Cell, Key, Table, quoted};
-use crate::error::Result;
-use crate::families::dividends::dlm::{Data, Matrix, Run, Start, State, System, Triangle, discount, identity};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
-use crate::numerics::{check, limits, progress};
+use esgkit_numerics::{Result, check, limits, progress};
+use esgkit_studies::dividends::dlm::{Data, Matrix, Run, Start, State, System, Triangle, discount, identity};
+use esgkit_table::keys::{self, CONFIDENCE};
+use esgkit_table::{Cell, Key, Table, quoted};
 
 const VARIANCE: Key =
     Key::new("variance", "", "The variance of an observation, if it is known. Without it, it is learned.");

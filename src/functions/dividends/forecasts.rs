@@ -1,12 +1,11 @@
 //! Forecasts as rows of a result.
 
-use crate::data::{Cell, Table};
-use crate::error::Result;
-use crate::families::dividends::dlm::Run;
 use crate::functions::Chart;
 use crate::functions::call::Call;
-use crate::numerics::progress;
-use crate::stats::student::{Intervals, Student};
+use esgkit_numerics::stats::student::{Intervals, Student};
+use esgkit_numerics::{Result, progress};
+use esgkit_studies::dividends::dlm::Run;
+use esgkit_table::{Cell, Table};
 
 /// The columns that every table of forecasts has, after its label and one other.
 pub const FORECAST: [&str; 5] = ["forecast", "lower", "upper", "scale", "dof"];
@@ -37,7 +36,7 @@ impl Path {
         let states = states.iter().flat_map(|name| [name.as_ref().into(), format!("se_{}", name.as_ref())]);
         let header = leading.into_iter().chain(FORECAST).chain(["log_density"]).map(String::from);
         let table = call.result(header.chain(states).chain(["variance".into()]), rows)?;
-        Ok(Self { table, intervals: Intervals::from_options(&call.options)? })
+        Ok(Self { table, intervals: Intervals::new(esgkit_table::keys::confidence(&call.options)?) })
     }
 
     pub fn add(&mut self, label: Cell, value: f64, forecast: Option<&Student>, state: Vec<f64>) -> Result<()> {

@@ -1,21 +1,20 @@
 //! Dividend yields as predictors of returns.
 
 use super::forecasts::{FORECAST, Path, forecast_cells, forecast_chart, known};
-use crate::data::keys::{self, CONFIDENCE};
-use crate::data::{Cell, Frame, Key, Table};
-use crate::error::Result;
-use crate::families::dividends::regression::windows::{Backtest, rolling};
-use crate::families::dividends::regression::{LAGS, Regression, bootstrap};
-use crate::families::dividends::study::{Controls, PARTS, Study, WINDOW_YEARS};
-use crate::families::dividends::{
-    Forecaster, Gaps, HORIZON, History, OVERLAP, Observations, RETURNS, STEP, Sampling, TRAINING, Training, dlm,
-};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::model::Model;
-use crate::numerics::{check, limits, progress};
-use crate::stats::estimate::FIX;
-use crate::stats::student::{Intervals, Student};
+use esgkit_core::estimate::FIX;
+use esgkit_core::model::Model;
+use esgkit_numerics::stats::student::{Intervals, Student};
+use esgkit_numerics::{Result, check, limits, progress};
+use esgkit_studies::dividends::regression::windows::{Backtest, rolling};
+use esgkit_studies::dividends::regression::{LAGS, Regression, bootstrap};
+use esgkit_studies::dividends::study::{Controls, PARTS, Study, WINDOW_YEARS};
+use esgkit_studies::dividends::{
+    Forecaster, Gaps, HORIZON, History, OVERLAP, Observations, RETURNS, STEP, Sampling, TRAINING, Training, dlm,
+};
+use esgkit_table::keys::{self, CONFIDENCE};
+use esgkit_table::{Cell, Frame, Key, Table};
 
 const SHIFT: Key = Key::new("shift", "1", "Observations from one window to the next.");
 const PLOT: Key = Key::choice("plot", &["beta", "alpha", "sigma"], "The estimate that the chart shows.");
@@ -231,7 +230,7 @@ fn observations(call: &Call) -> Result<(Frame, Observations)> {
 
 fn rolling_regression(call: &Call) -> Result<Table> {
     let (data, observations) = observations(call)?;
-    let mut intervals = Intervals::from_options(&call.options)?;
+    let mut intervals = Intervals::new(esgkit_table::keys::confidence(&call.options)?);
     let names = ["alpha", "beta", "sigma"];
     let banded = names.iter().flat_map(|name| ["", "_lower", "_upper"].map(|end| format!("{name}{end}")));
     let header = [data.label_name().into()].into_iter().chain(banded).chain(["r2".into()]);
@@ -255,7 +254,7 @@ fn rolling_regression(call: &Call) -> Result<Table> {
 
 fn regression_backtest(call: &Call) -> Result<Table> {
     let (data, observations) = observations(call)?;
-    let mut intervals = Intervals::from_options(&call.options)?;
+    let mut intervals = Intervals::new(esgkit_table::keys::confidence(&call.options)?);
     let backtest =
         Backtest::run(&observations, call.count("window")?, observations.lag(Training::from_options(&call.options)?))?;
     if let Ok(r2) = backtest.r2(&observations.returns) {
@@ -311,7 +310,7 @@ fn return_forecast(call: &Call) -> Result<Table> {
     let mut table = call.result(["step", "yield"].into_iter().chain(FORECAST), steps)?;
     yields.resize(steps, yields[yields.len() - 1]);
     let forecasts = forecaster.forecasts(&yields)?;
-    let mut intervals = Intervals::from_options(&call.options)?;
+    let mut intervals = Intervals::new(esgkit_table::keys::confidence(&call.options)?);
     for (step, (forecast, &x)) in (1usize..).zip(forecasts.iter().zip(&yields)) {
         table.push([step.into(), known(x)].into_iter().chain(forecast_cells(Some(forecast), &mut intervals)?));
     }

@@ -2,15 +2,14 @@
 
 use super::pricer::{Pricer, european_options};
 use super::pricing::{DIVIDEND_YIELD, RATE, SPOT, STRIKE, YEARS};
-use crate::data::{Cell, Date, Frame, Series, Table, keys};
-use crate::error::{ErrorKind, Result};
 use crate::functions::call::Call;
 use crate::functions::diagnostics::refit::refit;
 use crate::functions::models::fitting::{DATA, MODEL_NAME};
 use crate::functions::{Argument, Function, Kind, category};
-use crate::market::black::{Contract, Right};
-use crate::numerics::progress;
 use chrono::{Datelike, NaiveDate};
+use esgkit_core::market::black::{Contract, Right};
+use esgkit_numerics::{ErrorKind, Result, progress};
+use esgkit_table::{Cell, Date, Frame, Series, Table, keys};
 
 const FREQUENCIES: [(&str, f64); 4] = [("weekly", 52.0), ("monthly", 12.0), ("quarterly", 4.0), ("annual", 1.0)];
 

@@ -1,16 +1,16 @@
 //! Option prices by whatever means the model has: exactly, on a lattice for early exercise, or from its scenarios.
 
-use crate::data::{Key, Tracked, keys};
-use crate::error::{ErrorKind, Result};
-use crate::families::equity::regimes::{self, Exercise, Premium};
 use crate::functions::call::Call;
-use crate::market::black::{Contract, Right};
-use crate::model::process::Market;
-use crate::model::{Model, Opening};
-use crate::scenarios::sampling::{ScenarioSet, steps_in};
-use crate::scenarios::{Plan, SCENARIOS, Simulation};
-use crate::stats::sample;
-use crate::stats::tail::Draws;
+use esgkit_core::market::black::{Contract, Right};
+use esgkit_core::model::process::Market;
+use esgkit_core::model::{Model, Opening};
+use esgkit_core::scenarios::sampling::{ScenarioSet, steps_in};
+use esgkit_core::scenarios::{Plan, SCENARIOS, Simulation};
+use esgkit_models::equity::regimes::{self, Exercise, Premium};
+use esgkit_numerics::stats::sample;
+use esgkit_numerics::stats::tail::Draws;
+use esgkit_numerics::{ErrorKind, Result};
+use esgkit_table::{Key, Tracked, keys};
 
 const EXERCISE: Key = Key::choice(
     "exercise",
@@ -106,7 +106,7 @@ impl<'a> Pricer<'a> {
     }
 
     /// Whether the model lacks an exact price, but has risk-neutral scenarios of one index.
-    fn falls_back(&self, error: &crate::Error, terms: [f64; 5]) -> Result<bool> {
+    fn falls_back(&self, error: &esgkit_numerics::Error, terms: [f64; 5]) -> Result<bool> {
         if error.kind() != ErrorKind::Unsupported || self.exercise.is_some() {
             return Ok(false);
         }

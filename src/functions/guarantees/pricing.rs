@@ -1,11 +1,11 @@
 //! Options under any model that prices them.
 
 use super::pricer::{self, Pricer};
-use crate::data::{Key, Table};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
-use crate::market::black::{Contract, Right};
+use esgkit_core::market::black::{Contract, Right};
+use esgkit_numerics::Result;
+use esgkit_table::{Key, Table};
 
 pub const SPOT: Argument = Argument::new("spot", Kind::Array, "Today's level of the index.", "100");
 pub const STRIKE: Argument = Argument::new("strike", Kind::Array, "The strike.", "100,180,260");

@@ -1,17 +1,16 @@
 //! The risk of a maturity guarantee, and how sure one can be of it.
 
 use super::pricing::RATE;
-use crate::analysis::guarantee::{Guarantee, METHOD, Method};
-use crate::analysis::uncertainty::{Interval, MEASURES, Valuation};
-use crate::data::{Key, Table, keys};
-use crate::error::Result;
-use crate::families::equity::regimes::{DRAWS, Posterior};
 use crate::functions::call::Call;
 use crate::functions::models::fitting::DATA;
 use crate::functions::{Argument, Function, Kind, category};
-use crate::numerics::check;
-use crate::scenarios::sampling;
-use crate::stats::chains::Convergence;
+use esgkit_core::scenarios::sampling;
+use esgkit_models::equity::regimes::{DRAWS, Posterior};
+use esgkit_numerics::stats::chains::Convergence;
+use esgkit_numerics::{Result, check};
+use esgkit_studies::guarantee::{Guarantee, METHOD, Method};
+use esgkit_studies::uncertainty::{Interval, MEASURES, Valuation};
+use esgkit_table::{Key, Table, keys};
 
 const FUND: Argument = Argument::new("fund", Kind::Number, "The fund today.", "100");
 const GUARANTEE: Argument = Argument::new("guarantee", Kind::Number, "The amount guaranteed at maturity.", "100");

@@ -1,11 +1,12 @@
 //! Functions that fetch data, and list the samples and the models.
 
-use crate::data::{Table, decode};
-use crate::error::Result;
-use crate::families::registry::FAMILIES;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category, samples};
-use crate::model::Settings;
+use crate::registry::FAMILIES;
+use esgkit_core::model::Settings;
+use esgkit_import::decode;
+use esgkit_numerics::Result;
+use esgkit_table::Table;
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
@@ -22,7 +23,7 @@ pub static FUNCTIONS: &[Function] = &[
         has_chart: false,
         run: |call| match call.text("source")? {
             name if name.starts_with("sample:") => samples::table(&name),
-            path => decode::file(path.as_ref()).map(crate::data::with_dates_as_text),
+            path => decode::file(path.as_ref()).map(esgkit_import::with_dates_as_text),
         },
     },
     Function {

@@ -1,10 +1,10 @@
 //! Joins tables on their dates.
 
 use super::tidying;
-use crate::data::{Frame, Key, Table, join};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
+use esgkit_numerics::Result;
+use esgkit_table::{Key, Table, join};
 
 const NAMES: Key = Key::new(
     "names",
@@ -42,7 +42,7 @@ pub static FUNCTIONS: &[Function] = &[Function {
 fn run(call: &Call) -> Result<Table> {
     let tables = ARGUMENTS.iter().filter(|it| it.kind == Kind::Data && call.optional(it.name).is_some());
     let frame = |&Argument { name, .. }: &Argument| {
-        let frame = Frame::from_table(call.table(name)?, &call.options, call.notes.within(name));
+        let frame = esgkit_import::frame(call.table(name)?, &call.options, &call.notes.within(name));
         Ok((name, frame.map_err(|error| error.within(name))?))
     };
     let frames = tables.map(frame).collect::<Result<Vec<_>>>()?;

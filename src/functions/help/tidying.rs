@@ -1,10 +1,11 @@
 //! Functions that show data as the others read them.
 
-use crate::data::{Key, Listing, Table, decisions, keys};
-use crate::error::Result;
-use crate::families::cascade;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
+use esgkit_import::decisions;
+use esgkit_models::cascade;
+use esgkit_numerics::Result;
+use esgkit_table::{Key, Table, keys};
 
 const DATA: Argument = Argument::new("data", Kind::Data, "A table as it was downloaded or typed.", "sample:sp500");
 
@@ -42,7 +43,7 @@ pub static FUNCTIONS: &[Function] = &[
 fn tidy(call: &Call) -> Result<Table> {
     let (data, notes) = (call.table("data")?, call.notes.clone());
     let table = match call.options.choice(&SHOW)? {
-        "records" => return Listing::from_table(data, &["id", "benefit", "expiry"], &call.options, notes)?.tidy(),
+        "records" => return esgkit_import::listing(data, &["id", "benefit", "expiry"], &call.options, &notes)?.tidy(),
         "decisions" => return decisions(data, &call.options, notes),
         "cascade" => {
             let data = call.frame("data")?;

@@ -1,15 +1,16 @@
 //! An economy's funds calibrated to the market.
 
 use super::curve_arguments::by_term;
-use crate::data::{Key, Listing, Options, Table, keys, list};
-use crate::error::Result;
-use crate::families::{economy, registry};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
-use crate::market::quotes::{self, Quotes};
-use crate::market::terms::{self, term_at};
-use crate::model::Model;
-use crate::numerics::check::show;
+use crate::registry;
+use esgkit_core::market::quotes::{self, Quotes};
+use esgkit_core::market::terms::{self, term_at};
+use esgkit_core::model::Model;
+use esgkit_models::economy;
+use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
+use esgkit_table::{Key, Options, Table, keys, list};
 
 pub const ECONOMY: Argument =
     Argument { help: "An economy: its block, its JSON or its text.", ..Argument::model("sample:economy") };
@@ -64,7 +65,7 @@ fn fit_fund(call: &Call) -> Result<Table> {
 
 /// The volatilities of one method after a term, from a table with a column or with rows for each method.
 fn long_end(table: &Table, after: f64, options: &Options) -> Result<Vec<(f64, f64)>> {
-    let listing = Listing::read(table, &["term", "years"], &options.notes)?;
+    let listing = esgkit_import::listing(table, &["term", "years"], &esgkit_table::Options::default(), &options.notes)?;
     let terms = terms::find(&listing, &["term", "years"]).map_or_else(|| listing.require(&["term"]), Ok)?;
     let of_rows = listing.find(&["method"]);
     let is_method = |&column: &usize| {

@@ -1,14 +1,14 @@
 //! The prices that an economy gives to a table of contracts.
 
 use super::calibration::ECONOMY;
-use crate::analysis::guarantee::METHOD;
-use crate::analysis::market::contracts::{self, Columns, Priced};
-use crate::data::{Cell, Listing, Table, keys};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::real_world_options;
 use crate::functions::{Argument, Function, Kind, category};
-use crate::scenarios::sampling::require_risk_neutral;
+use esgkit_core::scenarios::sampling::require_risk_neutral;
+use esgkit_numerics::Result;
+use esgkit_studies::guarantee::METHOD;
+use esgkit_studies::validation::market::contracts::{self, Columns, Priced};
+use esgkit_table::{Cell, Table, keys};
 
 /// What a result adds to its contracts, and so passes over when it is priced again.
 const RESULTS: [&str; 4] = ["value", "std_error", "method", "implied_vol"];
@@ -34,8 +34,13 @@ pub static FUNCTIONS: &[Function] = &[Function {
 
 fn contract_prices(call: &Call) -> Result<Table> {
     let model = call.model()?;
-    let listing =
-        Listing::read(call.table("contracts")?, &["contract"], &call.notes)?.ignoring(&call.options, &keys::IGNORE)?;
+    let listing = esgkit_import::listing(
+        call.table("contracts")?,
+        &["contract"],
+        &esgkit_table::Options::default(),
+        &call.notes,
+    )?
+    .ignoring(&call.options, &keys::IGNORE)?;
     let results: Option<Vec<usize>> = RESULTS.iter().map(|name| listing.position(name)).collect();
     let read = [Columns::of(&listing)?.all(), results.unwrap_or_default()].concat();
     listing.ask_about_unread(&read, "the contracts", &call.options, &keys::IGNORE);

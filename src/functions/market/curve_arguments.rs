@@ -1,15 +1,15 @@
 //! Reads a curve that is given as an argument, and puts it into a model.
 
-use crate::data::{Cell, Frame, Key, Options, Table, keys};
-use crate::error::{Error, Result};
-use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Kind};
-use crate::market::curves::{self, ArgumentKeys, COUPONS, Quoting};
-use crate::market::extrapolation::EXTRAPOLATE_FROM;
-use crate::market::{Curve, coupons_per_year, terms};
-use crate::model::Settings;
-use crate::model::entries::{self, Entries};
+use crate::registry;
+use esgkit_core::market::curves::{self, ArgumentKeys, COUPONS, Quoting};
+use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
+use esgkit_core::market::{Curve, coupons_per_year, terms};
+use esgkit_core::model::Settings;
+use esgkit_core::model::entries::{self, Entries};
+use esgkit_numerics::{Error, Result};
+use esgkit_table::{Cell, Frame, Key, Options, Table, keys};
 
 pub const CURVE: Argument = Argument::new(
     "curve",
@@ -56,7 +56,7 @@ pub fn in_numbers(table: &Table) -> Table {
 
 /// The function's main data as a frame, for a table by term.
 pub fn by_term(call: &Call, name: &str) -> Result<Frame> {
-    Frame::from_table(&in_numbers(call.table(name)?), &call.options, call.notes.clone())
+    esgkit_import::frame(&in_numbers(call.table(name)?), &call.options, &call.notes)
 }
 
 /// A curve that is not the function's main data, if it was given.
@@ -64,7 +64,7 @@ pub fn curve_argument(call: &Call, keys: &ArgumentKeys) -> Result<Option<GivenCu
     let Some(table) = call.optional(keys.argument) else { return Ok(None) };
     let quoting = Quoting::from_options(Some(keys), &call.options)?;
     let reading = keys.reading_from_options(&call.options)?;
-    let read = Frame::from_table(&in_numbers(table), &reading, call.notes.clone())
+    let read = esgkit_import::frame(&in_numbers(table), &reading, &call.notes)
         .and_then(|data| GivenCurve::read(&data, &quoting));
     read.map(Some).map_err(|error| through_tidy(error).within(keys.argument))
 }

@@ -1,15 +1,14 @@
 //! Yield curves from quotes.
 
 use super::curve_arguments::by_term;
-use crate::data::{Cell, Key, Options, Table, keys};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::market::Curve;
-use crate::market::curves::{self, Instrument, Quoting};
-use crate::market::smith_wilson::{Instruments, SmithWilson};
-use crate::numerics::check::{self, show};
-use crate::numerics::progress;
+use esgkit_core::market::Curve;
+use esgkit_core::market::curves::{self, Instrument, Quoting};
+use esgkit_core::market::smith_wilson::{Instruments, SmithWilson};
+use esgkit_numerics::check::{self, show};
+use esgkit_numerics::{Result, progress};
+use esgkit_table::{Cell, Key, Options, Table, keys};
 
 const CREDIT: Key = Key::new(
     "credit_adjustment",

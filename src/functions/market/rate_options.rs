@@ -1,16 +1,15 @@
 //! Exact prices of options on interest rates, and their volatilities.
 
 use super::curve_arguments::{self, CURVE, curve_argument};
-use crate::data::{Key, Table};
-use crate::error::Result;
-use crate::families::economy::Valuation;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
-use crate::market::black::Right;
-use crate::market::swap::{Convention, Swap};
-use crate::market::swaptions::SHIFT;
-use crate::market::{coupons_per_year, curves};
-use crate::numerics::check;
+use esgkit_core::market::black::Right;
+use esgkit_core::market::swap::{Convention, Swap};
+use esgkit_core::market::swaptions::SHIFT;
+use esgkit_core::market::{coupons_per_year, curves};
+use esgkit_models::economy::Valuation;
+use esgkit_numerics::{Result, check};
+use esgkit_table::{Key, Table};
 
 const MODEL: Argument =
     Argument { help: "A model hull-white or g2, or an economy that has one.", ..Argument::model("sample:hull_white") };

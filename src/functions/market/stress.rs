@@ -1,14 +1,13 @@
 //! A model with its curve or its volatilities stressed.
 
 use super::calibration::ECONOMY;
-use crate::data::{Key, Table};
-use crate::error::Result;
-use crate::families::economy::Stress;
-use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, category};
-use crate::market::Curve;
-use crate::numerics::check;
+use crate::registry;
+use esgkit_core::market::Curve;
+use esgkit_models::economy::Stress;
+use esgkit_numerics::{Result, check};
+use esgkit_table::{Key, Table};
 
 const SHIFT: Key = Key::new(
     "shift",
@@ -49,7 +48,7 @@ fn stress(call: &Call) -> Result<Table> {
             call.notes
                 .warn(format!("{} multiplies the volatilities by an unusual factor (1.25 adds a quarter)", key.name));
         }
-        Ok::<_, crate::Error>(factor)
+        Ok::<_, esgkit_numerics::Error>(factor)
     };
     let shifts =
         options.text(&SHIFT).map(|text| Curve::points_in("option shift", text)).transpose()?.unwrap_or_default();

@@ -1,16 +1,16 @@
 //! Functions that put an economy together.
 
 use super::parts;
-use crate::data::{Key, Table, keys, quoted};
-use crate::error::Result;
-use crate::families::economy::{self, CORRELATION, MEASURE};
-use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::market::curve_arguments::{self, CURVE, curve_entries};
 use crate::functions::{Argument, Function, Kind, category};
-use crate::market::correlation::Labelled;
-use crate::model::Model;
-use crate::stats::correlation;
+use crate::registry;
+use esgkit_core::market::correlation::Labelled;
+use esgkit_core::model::Model;
+use esgkit_models::economy::{self, CORRELATION, MEASURE};
+use esgkit_numerics::Result;
+use esgkit_numerics::stats::correlation;
+use esgkit_table::{Key, Table, keys, quoted};
 
 const STEPS: Key = Key { default: "12", help: "The economy's steps in a year.", ..keys::PERIODS_PER_YEAR };
 const REPAIR: Key =

@@ -1,16 +1,16 @@
 //! Functions that make a model or look inside one.
 
-use crate::data::{Key, Table, keys, pairs};
-use crate::error::Result;
-use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::declare::UNLISTED;
 use crate::functions::market::curve_arguments::{self, CURVE, curve_argument, curve_entries};
 use crate::functions::{Argument, Function, Kind, category};
-use crate::market::curves;
-use crate::model::entries;
-use crate::model::{MarketData, Model};
-use crate::stats::estimate::{ERRORS, FIX};
+use crate::registry;
+use esgkit_core::estimate::{ERRORS, FIX};
+use esgkit_core::market::curves;
+use esgkit_core::model::{MarketData, Model, entries};
+use esgkit_import::Given;
+use esgkit_numerics::Result;
+use esgkit_table::{Key, Source, Table, keys, pairs};
 
 pub const DATA: Argument = Argument::new(
     "data",
@@ -132,6 +132,11 @@ fn fit(call: &Call) -> Result<Table> {
         Some(count) => call.options.or_else(&curves::COUPONS, &count.to_string()),
         None => call.options.clone(),
     };
-    let market = MarketData { quotes: call.table("data")?, curve: given.map(|given| given.curve), weights };
+    let weights = weights.map(Given);
+    let market = MarketData {
+        quotes: &Given(call.table("data")?),
+        curve: given.map(|given| given.curve),
+        weights: weights.as_ref().map(|weights| weights as &dyn Source),
+    };
     Ok(call.block(registry::fit_market(family, &market, &options)?))
 }

@@ -1,9 +1,9 @@
 //! The parts of an economy as a user lays them out: names beside their models, or blocks under their names.
 
-use crate::data::{Cell, Table, pairs, quoted};
-use crate::error::Result;
 use crate::functions::samples;
-use crate::model::entries::{self, Entries};
+use esgkit_core::model::entries::{self, Entries};
+use esgkit_numerics::Result;
+use esgkit_table::{Cell, Table, pairs, quoted};
 
 /// The entries of the economy that these parts make, without its own name.
 pub fn read(table: &Table) -> Result<Entries> {

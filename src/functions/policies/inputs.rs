@@ -1,14 +1,16 @@
 //! What every function of a book takes.
 
-use crate::analysis::policies::{self, Book, Columns, Decrements, Mortality, Sampling};
-use crate::data::{Cell, Key};
-use crate::error::Result;
-use crate::families::economy::{Valuation, revaluation};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Kind};
-use crate::model::Model;
-use crate::scenarios::sampling::{self, one_index};
-use crate::scenarios::{self, Plan};
+use esgkit_core::model::Model;
+use esgkit_core::scenarios::Plan;
+use esgkit_core::scenarios::sampling::one_index;
+use esgkit_core::scenarios::{self, sampling};
+use esgkit_import::Given;
+use esgkit_models::economy::{Valuation, revaluation};
+use esgkit_numerics::Result;
+use esgkit_policies::{Book, Columns, Decrements, Mortality, Sampling};
+use esgkit_table::{Cell, Key};
 
 pub const POLICIES: Argument = Argument::new(
     "policies",
@@ -32,7 +34,7 @@ const SERIES: Key = Key::new("series", "", "The fund of any policy that names no
 pub fn options(own: &[&'static Key], is_risk_neutral: bool) -> Vec<&'static Key> {
     let is_kept =
         |key: &&Key| !["dividend_yield", SERIES.name].contains(&key.name) && (is_risk_neutral || key.name != "rate");
-    [own, &[&COUNT, &SCENARIOS, &SERIES], &policies::options()]
+    [own, &[&COUNT, &SCENARIOS, &SERIES], &esgkit_policies::options()]
         .concat()
         .into_iter()
         .chain(sampling::options().into_iter().filter(is_kept))
@@ -63,8 +65,9 @@ impl Inputs {
         };
         let funds: Vec<String> = plan.series().into_iter().filter(is_fund).map(String::from).collect();
         ensure!(!funds.is_empty(), Unsupported, "model {} has no fund for a policy to hold", model.name());
-        let columns = Columns::from_options(call.table("policies")?, options)?;
-        let mortality = call.optional("mortality").map(|table| Mortality::from_options(table, options));
+        let policies = Given(call.table("policies")?);
+        let columns = Columns::from_options(&policies, options)?;
+        let mortality = call.optional("mortality").map(|table| Mortality::from_options(&Given(table), options));
         let mortality = match mortality.unwrap_or(Ok(Mortality::None)) {
             Err(error) if !error.is_fatal() => {
                 call.notes.ask(error.clone().within("mortality"));

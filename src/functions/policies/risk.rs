@@ -1,19 +1,18 @@
 //! A book in the real world.
 
 use super::inputs::{self, Inputs, MORTALITY, POLICIES};
-use crate::analysis::policies::TOTAL;
-use crate::analysis::policies::hedge::{COSTS, Hedger};
-use crate::analysis::policies::risk::{self, MEASURES, Risk, Summary};
-use crate::data::{Cell, Key, Table};
-use crate::error::Result;
-use crate::families::economy::Valuation;
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::LEVELS;
 use crate::functions::{Argument, Chart, Function, category};
-use crate::market::{Curve, quotes};
-use crate::numerics::check;
-use crate::scenarios::sampling::{expect_real_world, steps_in};
-use crate::stats::sample;
+use esgkit_core::market::{Curve, quotes};
+use esgkit_core::scenarios::sampling::{expect_real_world, steps_in};
+use esgkit_models::economy::Valuation;
+use esgkit_numerics::stats::sample;
+use esgkit_numerics::{Result, check};
+use esgkit_policies::TOTAL;
+use esgkit_policies::hedge::{COSTS, Hedger};
+use esgkit_policies::risk::{self, MEASURES, Risk, Summary};
+use esgkit_table::{Cell, Key, Table};
 
 const MODEL: Argument = Argument {
     help: "A real-world economy, or any model with a fund.",

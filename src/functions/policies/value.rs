@@ -1,14 +1,14 @@
 //! A book's risk-neutral value.
 
 use super::inputs::{self, Inputs, MORTALITY, POLICIES};
-use crate::analysis::policies::TOTAL;
-use crate::analysis::policies::value::{self, FIGURES, GREEKS};
-use crate::data::{Cell, Key, Table};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, category};
-use crate::scenarios::sampling::require_risk_neutral;
-use crate::stats::tail::Estimated;
+use esgkit_core::scenarios::sampling::require_risk_neutral;
+use esgkit_numerics::Result;
+use esgkit_numerics::stats::tail::Estimated;
+use esgkit_policies::TOTAL;
+use esgkit_policies::value::{self, FIGURES, GREEKS};
+use esgkit_table::{Cell, Key, Table};
 
 const MODEL: Argument = Argument {
     help: "A risk-neutral economy, or a model of returns with the option rate.",
@@ -50,7 +50,7 @@ fn risk_neutral(call: &Call) -> Result<Inputs> {
     require_risk_neutral(&inputs.model)?;
     let name = inputs.model.name();
     ensure!(
-        inputs.has_discount || !call.options.has(&crate::model::process::RATE),
+        inputs.has_discount || !call.options.has(&esgkit_core::model::process::RATE),
         Unsupported,
         "model {name} has no risk-neutral scenarios; policy_risk takes its real-world ones"
     );

@@ -1,14 +1,14 @@
 //! Simulated market data for the examples. None of it was ever quoted.
 
-use crate::data::{Cell, Table};
-use crate::error::Result;
-use crate::families::rates::gaussian::Gaussian;
-use crate::families::registry;
-use crate::market::black::Right;
-use crate::market::swap::Swap;
-use crate::market::{Stepwise, par};
-use crate::model::Opening;
-use crate::numerics::random::Stream;
+use crate::registry;
+use esgkit_core::market::black::Right;
+use esgkit_core::market::swap::Swap;
+use esgkit_core::market::{Stepwise, par};
+use esgkit_core::model::Opening;
+use esgkit_models::rates::gaussian::Gaussian;
+use esgkit_numerics::Result;
+use esgkit_numerics::random::Stream;
+use esgkit_table::{Cell, Table};
 
 /// Heston's implied volatilities to two years, rounded as a broker would quote them.
 pub fn option_quotes() -> Result<Table> {

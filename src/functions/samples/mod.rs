@@ -2,12 +2,12 @@
 
 mod market;
 
-use crate::data::pairs;
-use crate::data::{Frame, Notes, Options, Table, decode, quoted, suggest};
-use crate::error::Result;
-use crate::families::registry;
-use crate::model::{Model, entries};
-use crate::scenarios::{Plan, Simulation};
+use crate::registry;
+use esgkit_core::model::{Model, entries};
+use esgkit_core::scenarios::{Plan, Simulation};
+use esgkit_import::decode;
+use esgkit_numerics::Result;
+use esgkit_table::{Notes, Options, Table, pairs, quoted, suggest};
 
 const ECONOMY: &str = "economy;\
     rates=g2;rates.a=0.5;rates.sigma=0.012;rates.b=0.04;rates.eta=0.01;rates.rho=-0.75;rates.term_premium=0.005;\
@@ -49,7 +49,7 @@ pub static SAMPLES: &[Sample] = &[
     Sample {
         name: "sample:dividends",
         contents: "Simulated monthly prices, dividend yields in per cent and cpi, 50 years: no real market",
-        table: || Ok(crate::families::dividends::simulated_market()),
+        table: || Ok(esgkit_studies::dividends::simulated_market()),
     },
     Sample {
         name: "sample:dividends_dlm",
@@ -127,7 +127,7 @@ pub fn table(name: &str) -> Result<Table> {
 
 fn fitted(data: &str, model: &str, options: &str) -> Result<Table> {
     let options = Options::parse(options, &registry::fit_options())?;
-    Ok(registry::fit(model, &Frame::from_table(&table(data)?, &options, Notes::default())?, &options)?.block())
+    Ok(registry::fit(model, &esgkit_import::frame(&table(data)?, &options, &Notes::default())?, &options)?.block())
 }
 
 fn simulated_cascade() -> Result<Table> {

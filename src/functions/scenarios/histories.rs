@@ -1,15 +1,15 @@
 //! What the real-world models make of market data: the cascade's residuals, and inflation from bond curves.
 
-use crate::data::{Key, Table, keys};
-use crate::error::Result;
-use crate::families::cascade;
 use crate::functions::call::Call;
 use crate::functions::market::curve_arguments::curve_argument;
 use crate::functions::models::fitting::DATA;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::market::Curve;
-use crate::market::curves::{self, ArgumentKeys};
-use crate::numerics::check::{self, show};
+use esgkit_core::market::Curve;
+use esgkit_core::market::curves::{self, ArgumentKeys};
+use esgkit_models::cascade;
+use esgkit_numerics::Result;
+use esgkit_numerics::check::{self, show};
+use esgkit_table::{Key, Table, keys};
 
 const INFLATION_PREMIUM: Key = Key::new(
     "inflation_premium",

@@ -1,18 +1,17 @@
 //! Summaries of scenarios over time.
 
-use crate::analysis::backtest::{self, Actual};
-use crate::data::{Cell, Frame, Table};
-use crate::error::Result;
-use crate::families::equity::joint;
-use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options, without_errors};
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::model::Model;
-use crate::numerics::check;
-use crate::scenarios::sampling::{self, ScenarioSet, steps_in};
-use crate::scenarios::{self, Plan};
-use crate::stats::sample;
+use crate::registry;
+use esgkit_core::model::Model;
+use esgkit_core::scenarios::sampling::{self, ScenarioSet, steps_in};
+use esgkit_core::scenarios::{self, Plan};
+use esgkit_models::equity::joint;
+use esgkit_numerics::stats::sample;
+use esgkit_numerics::{Result, check};
+use esgkit_studies::validation::backtest::{self, Actual};
+use esgkit_table::{Cell, Frame, Table};
 
 /// About how many simulated values a funnel holds at a time, unless one series has more.
 const VALUES_AT_ONCE: usize = 1 << 24;

@@ -1,13 +1,12 @@
 //! Summaries of real-world sets of several funds and a yield curve.
 
-use crate::analysis::real_world::{correlations, curves};
-use crate::data::{Cell, Key, Table};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::numerics::check;
-use crate::scenarios::Simulation;
-use crate::scenarios::sampling::{self, steps_in};
+use esgkit_core::scenarios::Simulation;
+use esgkit_core::scenarios::sampling::{self, steps_in};
+use esgkit_numerics::{Result, check};
+use esgkit_studies::validation::real_world::{correlations, curves};
+use esgkit_table::{Cell, Key, Table};
 
 const SCENARIOS: Key = Key::new("scenarios", "10000", "The number of scenarios.");
 const LOW_YIELD: Key = Key::new("low_yield", "0.02", "The average long yield below which a scenario is low for long.");

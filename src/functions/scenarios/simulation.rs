@@ -1,10 +1,10 @@
 //! Functions that give scenarios.
 
-use crate::data::{Cell, Key, Table};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::scenarios::{self, Plan};
+use esgkit_core::scenarios::{self, Plan};
+use esgkit_numerics::Result;
+use esgkit_table::{Cell, Key, Table};
 
 pub const SEED: Argument =
     Argument::new("seed", Kind::Number, "The seed: a whole number that fixes every scenario.", "42");

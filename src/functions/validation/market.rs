@@ -1,21 +1,21 @@
 //! Evidence that scenarios are consistent with the market: `market_test`, and two views of it.
 
 use super::verdicts;
-use crate::analysis::market::Observed;
-use crate::analysis::market::basis::Basis;
-use crate::analysis::market::checks::KINDS;
-use crate::analysis::market::outcomes::Outcomes;
-use crate::analysis::market::suite::{Request, Suite};
-use crate::analysis::market::verdict::{self, CONFIDENCE, MARTINGALE_TOLERANCE, Tolerances};
-use crate::data::{Key, Table, list, quoted, suggest};
-use crate::error::Result;
-use crate::families::economy::Valuation;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::model::Model;
-use crate::model::process::Market;
-use crate::scenarios::sampling;
-use crate::volatility::Grid;
+use esgkit_core::model::Model;
+use esgkit_core::model::process::Market;
+use esgkit_core::scenarios::sampling;
+use esgkit_models::economy::Valuation;
+use esgkit_numerics::Result;
+use esgkit_studies::validation::market::Observed;
+use esgkit_studies::validation::market::basis::Basis;
+use esgkit_studies::validation::market::checks::KINDS;
+use esgkit_studies::validation::market::outcomes::Outcomes;
+use esgkit_studies::validation::market::suite::{Request, Suite};
+use esgkit_studies::validation::market::verdict::{self, CONFIDENCE, MARTINGALE_TOLERANCE, Tolerances};
+use esgkit_studies::volatility::Grid;
+use esgkit_table::{Key, Table, list, quoted, suggest};
 
 const MODEL: Argument = Argument::model("hardy-tse");
 const TERMS: Argument = Argument::new("terms", Kind::List, "The terms in years.", "1,5,10");

@@ -1,7 +1,7 @@
 //! Evidence about scenarios.
 
 mod market;
-mod real_world;
+pub mod real_world;
 mod verdicts;
 
 use super::Function;

@@ -1,20 +1,21 @@
 //! Evidence about real-world scenarios, and measures of an engine's own results.
 
-use crate::analysis::guarantee::{METHOD, Method};
-use crate::analysis::real_world::held;
-use crate::analysis::wealth::{self, Criterion};
-use crate::data::{Cell, Key, Table, keys};
-use crate::error::Result;
-use crate::families::equity::returns::RANDOM_STARTS;
-use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::{LEVELS, real_world_options};
 use crate::functions::models::fitting::{DATA, MODEL_NAME, narrowed_fit_options};
 use crate::functions::scenarios::simulation::{SEED, STEPS};
 use crate::functions::{Argument, Function, Kind, category};
-use crate::model::Opening;
-use crate::scenarios::export::ranking;
-use crate::stats::tail::{self, PAIRED};
+use crate::registry;
+use esgkit_core::model::Opening;
+use esgkit_models::equity::returns::RANDOM_STARTS;
+use esgkit_numerics::Result;
+use esgkit_numerics::stats::tail;
+use esgkit_sets::export::ranking;
+use esgkit_studies::guarantee::{METHOD, Method};
+use esgkit_studies::validation::real_world::held;
+use esgkit_studies::validation::wealth::{self, Criterion};
+use esgkit_table::{Cell, Key, Table, keys};
+use esgkit_table::{Frame, Options};
 
 const STANDARD: Key = Key::choice(
     "standard",
@@ -29,6 +30,14 @@ const CRITERIA: Argument = Argument::new(
     "",
 )
 .or("");
+
+const PAIRED: Key =
+    Key::flag("antithetic", "Says that the values come in antithetic pairs, which the standard errors then respect.");
+
+/// For each level: the quantile and the CTE of a column of losses, and then their standard errors.
+pub fn tail_risk(data: &Frame, levels: &[f64], options: &Options) -> Result<Vec<[f64; 4]>> {
+    tail::of_losses(&data.single(data.chosen(&["loss", "losses"])?)?.values, levels, options.flag(&PAIRED)?)
+}
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
@@ -55,7 +64,7 @@ pub static FUNCTIONS: &[Function] = &[
             let (data, levels) = (call.frame("losses")?, call.list("levels")?);
             let mut table =
                 call.result(["level", "quantile", "cte", "quantile_std_error", "cte_std_error"], levels.len())?;
-            for (&level, figures) in levels.iter().zip(tail::of_losses(&data, &levels, call.options.flag(&PAIRED)?)?) {
+            for (&level, figures) in levels.iter().zip(tail_risk(&data, &levels, &call.options)?) {
                 table.push(row![level].into_iter().chain(figures.map(Cell::from)));
             }
             Ok(table)
@@ -73,7 +82,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("size", Kind::Number, "The number of scenarios to choose.", "10"),
             Argument::options(""),
         ],
-        options: || crate::scenarios::options().into_iter().filter(|key| key.name != "every").collect(),
+        options: || esgkit_core::scenarios::options().into_iter().filter(|key| key.name != "every").collect(),
         has_chart: false,
         run: |call| {
             let (count, steps, size) = (call.count("count")?, call.count("steps")?, call.count("size")?);

@@ -1,12 +1,12 @@
 //! The outcomes of the market tests as tables, and their verdict as the call's.
 
-use crate::analysis::market::checks::Quantity;
-use crate::analysis::market::outcomes::{Outcome, Outcomes};
-use crate::analysis::market::verdict::Verdict;
-use crate::data::Table;
-use crate::error::Result;
 use crate::functions::Chart;
 use crate::functions::call::Call;
+use esgkit_numerics::Result;
+use esgkit_studies::validation::market::checks::Quantity;
+use esgkit_studies::validation::market::outcomes::{Outcome, Outcomes};
+use esgkit_studies::validation::market::verdict::Verdict;
+use esgkit_table::Table;
 
 const IN_FULL: [&str; 12] = [
     "test",

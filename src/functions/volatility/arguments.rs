@@ -1,12 +1,12 @@
 //! The arguments that the functions of volatility share, and the table of a surface.
 
-use crate::data::{Cell, Frame, Key, Notes, Options, Table, keys};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Kind};
-use crate::market::curves;
-use crate::market::quotes::Quotes;
-use crate::volatility::{self, Grid, Inputs};
+use esgkit_core::market::curves;
+use esgkit_core::market::quotes::Quotes;
+use esgkit_numerics::Result;
+use esgkit_studies::volatility::{self, Grid, Inputs};
+use esgkit_table::{Cell, Frame, Key, Notes, Options, Table, keys};
 
 pub const PRICES: Argument =
     Argument::new("prices", Kind::Data, "The price history, or its returns, oldest first.", "sample:sp500");
@@ -47,12 +47,12 @@ pub fn frame(table: &Table, options: &Options, notes: &Notes) -> Result<Frame> {
     let is_surface = !table.has_header()
         && matches!(table.row(0), [first, second, ..] if first.text() == Some("term") && second.number().is_some());
     if !is_surface {
-        return Frame::from_table(table, options, notes.clone());
+        return esgkit_import::frame(table, options, &notes);
     }
     let mut headed = Table::with_header(table.row(0).iter().cloned());
     headed.reserve(table.rows() - 1)?;
     table.iter_rows().skip(1).filter(|row| !row[0].is_blank()).for_each(|row| headed.push(row.iter().cloned()));
-    Frame::from_table(&headed, options, notes.clone())
+    esgkit_import::frame(&headed, options, &notes)
 }
 
 /// Data besides the function's main data, to which the options on columns and dates do not apply. Those that errors

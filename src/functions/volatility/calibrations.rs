@@ -1,18 +1,17 @@
 //! One model calibrated to the quotes of many dates.
 
 use super::arguments::{TERMS, frame, terms};
-use crate::data::{Cell, Frame, Key, Notes, Options, Table, keys, list};
-use crate::error::Result;
-use crate::families::equity::deterministic::{barrie_hibbert, safex};
-use crate::families::equity::{heston, local};
-use crate::families::registry;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::model::{Family, Model, Opening};
-use crate::numerics::check::show;
-use crate::numerics::limits::Limit;
-use crate::numerics::progress;
-use crate::stats::estimate::FIX;
+use crate::registry;
+use esgkit_core::estimate::FIX;
+use esgkit_core::model::{Family, Model, Opening};
+use esgkit_models::equity::deterministic::{barrie_hibbert, safex};
+use esgkit_models::equity::{heston, local};
+use esgkit_numerics::check::show;
+use esgkit_numerics::limits::Limit;
+use esgkit_numerics::{Result, progress};
+use esgkit_table::{Cell, Key, Notes, Options, Table, keys, list};
 use std::collections::HashMap;
 
 const DATES: Limit = Limit { most: 20_000, of: "dates in one history of calibrations" };
@@ -77,7 +76,7 @@ fn by_date(call: &Call) -> Result<Vec<(Cell, Table)>> {
     let uneven = Options::default().or_else(&keys::GAPS, "skip");
     let options =
         call.options.text(&keys::DATE_ORDER).map_or(uneven.clone(), |order| uneven.or_else(&keys::DATE_ORDER, order));
-    let dated = Frame::from_table(&dates, &options, Notes::default())
+    let dated = esgkit_import::frame(&dates, &options, &Notes::default())
         .map_err(|error| error.within("the list of distinct dates"))?;
     ensure!(dated.dates().is_some(), Data, "column \"date\" must hold different dates, such as 2013-03-19");
     let places = dated.complete(dated.require(&["group"])?)?.values;

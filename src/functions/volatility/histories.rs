@@ -1,17 +1,16 @@
 //! Volatility measured on a price history and on its forwards, and every method side by side.
 
 use super::arguments::{CURVES, PRICES, QUOTES, QUOTES_IGNORE, TERMS, YEARS, inputs, quotes, table_options, terms};
-use crate::data::{Cell, Key, Table};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::market::curve_arguments::{self, GivenCurve};
 use crate::functions::market::curves::coupons_column;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::market::curves::{self, Quoting};
-use crate::numerics::{check, progress};
-use crate::volatility::comparison::{self, Comparison, Line};
-use crate::volatility::historical::{self, UNBIASED};
-use crate::volatility::{History, forwards, history};
+use esgkit_core::market::curves::{self, Quoting};
+use esgkit_numerics::{Result, check, progress};
+use esgkit_studies::volatility::comparison::{self, Comparison, Line};
+use esgkit_studies::volatility::historical::{self, UNBIASED};
+use esgkit_studies::volatility::{History, forwards, history};
+use esgkit_table::{Cell, Key, Table};
 
 const BARS: Argument = Argument::new(
     "prices",

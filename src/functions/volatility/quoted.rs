@@ -1,13 +1,13 @@
 //! Functions of quoted surfaces: the Safex formulas, and arbitrage.
 
 use super::arguments::{MONEYNESS, QUOTES, QUOTES_IGNORE, SOME_QUOTES, TERMS, frame, quotes, surface, table_options};
-use crate::data::{Cell, Key, Table};
-use crate::error::Result;
-use crate::families::equity::deterministic::safex::{self, PowerLaw};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::market::quotes::Quotes;
-use crate::volatility::{Grid, arbitrage, blend};
+use esgkit_core::market::quotes::Quotes;
+use esgkit_models::equity::deterministic::safex::{self, PowerLaw};
+use esgkit_numerics::Result;
+use esgkit_studies::volatility::{Grid, arbitrage, blend};
+use esgkit_table::{Cell, Key, Table};
 
 const SURFACES: Key = Key::choice(
     "surfaces",

@@ -1,14 +1,13 @@
 //! Ratios of implied to historical volatility, and history scaled by them.
 
 use super::arguments::{CURVES, PRICES, TERMS, ignoring, inputs, secondary, terms};
-use crate::data::{Cell, Key, Table};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::numerics::progress;
-use crate::volatility::historical::UNBIASED;
-use crate::volatility::ratios::{self, Ratio};
-use crate::volatility::{History, Inputs, forwards};
+use esgkit_numerics::{Result, progress};
+use esgkit_studies::volatility::historical::UNBIASED;
+use esgkit_studies::volatility::ratios::{self, Ratio};
+use esgkit_studies::volatility::{History, Inputs, forwards};
+use esgkit_table::{Cell, Key, Table};
 use std::collections::BTreeSet;
 
 const IMPLIED: Argument = Argument::new(

@@ -1,15 +1,14 @@
 //! Volatility surfaces from a price history or from a model.
 
 use super::arguments::{CURVES, MONEYNESS, PRICES, QUOTES_IGNORE, SOME_QUOTES, TERMS, YEARS, inputs, quotes, surface};
-use crate::data::{Table, keys};
-use crate::error::Result;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::market::black::{Contract, Right};
-use crate::model::Opening;
-use crate::numerics::{check, progress};
-use crate::volatility::canonical::{self, Valuation};
-use crate::volatility::{Grid, break_even};
+use esgkit_core::market::black::{Contract, Right};
+use esgkit_core::model::Opening;
+use esgkit_numerics::{Result, check, progress};
+use esgkit_studies::volatility::canonical::{self, Valuation};
+use esgkit_studies::volatility::{Grid, break_even};
+use esgkit_table::{Table, keys};
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
@@ -91,7 +90,7 @@ fn implied(call: &Call, grid: &Grid) -> Result<Vec<Option<f64>>> {
         match progress::part(index, grid.cells(), || {
             model.implied_volatility([1.0, moneyness, years, 0.0, 0.0], &opening)
         }) {
-            Err(error) if error.kind() == crate::ErrorKind::NoSolution => {
+            Err(error) if error.kind() == esgkit_numerics::ErrorKind::NoSolution => {
                 call.notes.add("a cell is missing where the model's price implies no volatility".into());
                 Ok(None)
             }

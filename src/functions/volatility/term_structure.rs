@@ -1,13 +1,12 @@
 //! The volatility that a model implies for each term.
 
-use crate::data::{Key, Table, keys};
-use crate::error::{ErrorKind, Result};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use crate::model::{Model, REGIME, START};
-use crate::numerics::{check, limits};
-use crate::scenarios::{Plan, Simulation};
-use crate::stats::tail::Draws;
+use esgkit_core::model::{Model, REGIME, START};
+use esgkit_core::scenarios::{Plan, Simulation};
+use esgkit_numerics::stats::tail::Draws;
+use esgkit_numerics::{ErrorKind, Result, check, limits};
+use esgkit_table::{Key, Table, keys};
 
 const VARIANCE_SCENARIOS: Key =
     Key::new("scenarios", "4000", "The number of scenarios, where the model has no closed form.");

@@ -1,0 +1,55 @@
+//! The checks on a calibration to quotes, and its report.
+
+use super::Spec;
+use crate::estimate::Estimate;
+use esgkit_numerics::Result;
+use esgkit_numerics::optimise::Peak;
+use nalgebra::DMatrix;
+
+/// What the entries start with in which a model keeps the volatilities that it was calibrated to.
+pub const QUOTE: &str = "quote.";
+
+/// The rest of each such entry's name, and its volatility.
+pub fn quotes(spec: &Spec) -> impl Iterator<Item = (&str, f64)> {
+    spec.report.iter().filter_map(|(name, value)| Some((name.strip_prefix(QUOTE)?, value.number()?)))
+}
+
+/// Refuses a calibration with more free parameters than quotes.
+pub fn require_enough(spec: &Spec, quotes: usize, bounds: &[(f64, f64)]) -> Result<()> {
+    let (name, free) = (spec.family.name, bounds.iter().filter(|(low, high)| low < high).count());
+    ensure!(
+        quotes >= free,
+        Data,
+        "too few quotes: {name} has {free} parameters to fit and {quotes} quotes to fit them to; add quotes or fix some"
+    );
+    Ok(())
+}
+
+/// Takes the parameters and the report from a least-squares fit, given its Jacobian's transpose times itself.
+pub fn record(spec: &mut Spec, peak: &Peak, bounds: &[(f64, f64)], curvature: &DMatrix<f64>, quotes: usize) {
+    let (names, sse) = (spec.family.required(&spec.settings), -peak.value);
+    let free = (0..names.len()).filter(|&i| bounds[i].0 < bounds[i].1);
+    let (interior, on_bound): (Vec<usize>, Vec<usize>) =
+        free.partition(|&i| bounds[i].0 < peak.point[i] && peak.point[i] < bounds[i].1);
+    let estimated = interior.len() + on_bound.len();
+    let variance = if quotes > estimated { sse / (quotes - estimated) as f64 } else { 0.0 };
+    let inside = |i: usize, j: usize| f64::from(u8::from(interior.contains(&i) && interior.contains(&j)));
+    let padded =
+        curvature.map_with_location(|i, j, entry| if inside(i, j) > 0.0 { entry } else { f64::from(u8::from(i == j)) });
+    let covariance = padded
+        .cholesky()
+        .map(|factor| factor.inverse().map_with_location(|i, j, entry| entry * variance * inside(i, j)));
+    let estimate = Estimate {
+        on_bound: on_bound.iter().map(|&i| names[i]).collect(),
+        names,
+        values: peak.point.clone(),
+        loglik: 0.0,
+        estimated,
+        covariance: covariance.filter(|covariance| covariance.iter().all(|entry| entry.is_finite())),
+        converged: peak.converged,
+    };
+    spec.add_report("sse", sse);
+    spec.add_report("rmse", (sse / quotes as f64).sqrt());
+    spec.record(&[estimate], quotes);
+    spec.report.retain(|(name, _)| name != "loglik");
+}

@@ -1,0 +1,126 @@
+//! A set of scenarios held in memory, from which summaries are taken across scenarios.
+
+use super::{Grouping, Plan, SCENARIOS, Simulation};
+use crate::model::Model;
+use crate::model::process::Measure;
+use esgkit_numerics::stats::tail::Draws;
+use esgkit_numerics::{Result, limits, parallel};
+use esgkit_table::{Key, Notes, keys, list};
+use once_cell::sync::OnceCell;
+
+/// The options of a function that summarises a simulation and chooses the steps itself.
+pub fn options() -> Vec<&'static Key> {
+    let mut all = [vec![&SCENARIOS, &keys::SEED], super::options()].concat();
+    all.retain(|key| key.name != "every");
+    all
+}
+
+/// The steps in a term, which must be a whole number of them.
+pub fn steps_in(years: f64, periods_per_year: f64) -> Result<usize> {
+    let steps = esgkit_numerics::check::positive("years", years)? * periods_per_year;
+    ensure!(
+        (steps - steps.round()).abs() <= 1e-9 * steps,
+        Argument,
+        "simulation needs a whole number of steps, but {years} years are {steps}"
+    );
+    limits::STEPS.check(steps.round() as usize)
+}
+
+/// The longest of these horizons, and the longest stride that lands on every one.
+pub fn span(steps: &[usize]) -> (usize, usize) {
+    fn divisor(a: usize, b: usize) -> usize {
+        if b == 0 { a } else { divisor(b, a % b) }
+    }
+    steps.iter().fold((0, 0), |(longest, every), &steps| (steps.max(longest), divisor(every, steps)))
+}
+
+/// The one series that stands for the market: the option `series`, or else the model's main one or its only fund.
+pub fn one_index(model: &Model, simulation: &Simulation) -> Result<String> {
+    match (simulation.series.get().as_deref(), model.main_series()) {
+        (Some([name]), _) if name != "all" => Ok(name.clone()),
+        (Some(_), _) => fail!(Argument, "option series must name one index here"),
+        (None, Some(main)) => Ok(main.into()),
+        (None, None) => match Plan::keeping(model, 0, 1, 1, None, simulation)?.funds()[..] {
+            [only] => Ok(only.into()),
+            [] => fail!(Unsupported, "model {} has no fund; choose an index with the option series", model.name()),
+            ref funds => {
+                fail!(Argument, "the model has several funds; choose {} with the option series", list(funds, "or"))
+            }
+        },
+    }
+}
+
+/// Refuses a model whose scenarios would give a price that is no price.
+pub fn require_risk_neutral(model: &Model) -> Result<()> {
+    let remedy = if model.spec().parts.is_empty() { "term_premium=0" } else { "measure=risk_neutral" };
+    ensure!(
+        model.measure() != Some(Measure::RealWorld),
+        Model,
+        "prices need risk-neutral scenarios, and this model's are real-world; give it the entry {remedy}"
+    );
+    Ok(())
+}
+
+/// Refuses the call if a figure that is meant for the real world would be taken from risk-neutral scenarios.
+pub fn expect_real_world(model: &Model, notes: &Notes) {
+    if model.measure() == Some(Measure::RiskNeutral) {
+        let remedy = match model.spec().parts.is_empty() {
+            true => "an entry such as term_premium=0.005",
+            false => "the entry measure=real_world",
+        };
+        notes.ask(format!(
+            "this figure needs real-world scenarios, and this model's are risk-neutral; give it {remedy}"
+        ));
+    }
+}
+
+pub struct ScenarioSet {
+    pub plan: Plan,
+    values: Vec<f64>,
+    /// The further scrambles that a standard error needs, once one is asked for.
+    spares: OnceCell<Vec<f64>>,
+}
+
+impl ScenarioSet {
+    /// Runs as many scenarios as the user asks for, and keeps these series at every `every` steps.
+    pub fn run(model: &Model, steps: usize, every: usize, series: &[String], simulation: &Simulation) -> Result<Self> {
+        let plan = Plan::keeping(model, *simulation.seed.get(), steps, every, Some(series), simulation)?;
+        Ok(Self { values: plan.run(0, *simulation.count.get())?, plan, spares: OnceCell::new() })
+    }
+
+    pub fn paths(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.values.chunks(self.plan.path_len())
+    }
+
+    /// A figure from each scenario's path.
+    pub fn each(&self, figure: impl Fn(&[f64]) -> f64) -> Result<Vec<f64>> {
+        let mut figures = limits::reserved(self.paths().len())?;
+        figures.extend(self.paths().map(figure));
+        Ok(figures)
+    }
+
+    /// A figure from each scenario's path, with what its sampling error needs.
+    pub fn draws(&self, figure: impl Fn(&[f64]) -> f64) -> Result<Draws<'static>> {
+        let Grouping { size, spares } = self.plan.grouping(self.paths().len());
+        let spares = self.spares.get_or_try_init(|| {
+            let (length, count) = (self.plan.len(0, size)?, spares.len());
+            let mut values = limits::filled(0.0, limits::STORED_VALUES.check_product(&[length, count])?)?;
+            spares
+                .iter()
+                .zip(values.chunks_mut(length))
+                .try_for_each(|(group, out)| self.plan.fill(group.start, out))?;
+            Ok::<_, esgkit_numerics::Error>(values)
+        })?;
+        let spares = spares.chunks(self.plan.path_len()).map(&figure).collect();
+        Draws::grouped(self.each(figure)?.into(), size, spares)
+    }
+
+    /// A summary of each place in the path, `[step][series]`, from its values across scenarios in rising order.
+    pub fn summarise<T: Send>(&self, summary: impl Fn(usize, &[f64]) -> T + Sync) -> Result<Vec<T>> {
+        parallel::map(self.plan.threads, self.plan.path_len(), |place| {
+            let mut values = self.each(|path| path[place])?;
+            values.sort_unstable_by(f64::total_cmp);
+            Ok(summary(place, &values))
+        })
+    }
+}

@@ -1,0 +1,94 @@
+//! What a user asks of a simulation.
+
+use crate::model::process::{self, Market};
+use crate::model::{Opening, REGIME, START};
+use esgkit_numerics::{Result, check};
+use esgkit_table::{Hardware, Key, Notes, Options, Tracked, keys};
+
+const SERIES: Key = Key::new(
+    "series",
+    "",
+    "The series to give, separated by commas, or all. The default is index for a return model, and the main series of the others.",
+);
+const EVERY: Key = Key::new("every", "", "Keeps only every so many steps: 12 gives the year-ends of a monthly model.");
+const ANTITHETIC: Key = Key::flag("antithetic", "Makes each odd scenario the mirror image of the even one before it.");
+pub const SCENARIOS: Key =
+    Key::new("scenarios", "100000", "The number of scenarios, where the result comes from simulation.");
+
+const SAMPLING: Key = Key::choice(
+    "sampling",
+    &["random", "sobol"],
+    "sobol spreads the normal shocks evenly, by scrambled Sobol points and a Brownian bridge, which cuts the sampling error.",
+);
+const BRIDGE_YEARS: Key =
+    Key::new("bridge_years", "30", "For sobol: the years that the bridge covers. Later steps are pseudo-random.");
+const SOBOL_POINTS: Key =
+    Key::new("sobol_points", "1024", "For sobol: the scenarios in each independent scramble, a power of 2.");
+
+/// The options of every function that simulates.
+pub fn options() -> Vec<&'static Key> {
+    let common = [&SERIES, &EVERY, &ANTITHETIC, &START, &process::RATE, &process::DIVIDEND_YIELD, &REGIME];
+    [&common, keys::HARDWARE, &[&process::STREAM, &SAMPLING, &BRIDGE_YEARS, &SOBOL_POINTS]].concat()
+}
+
+/// How Sobol's points are laid over scenarios and time.
+#[derive(Clone, Copy)]
+pub struct SobolLayout {
+    pub points: usize,
+    pub bridge_years: f64,
+}
+
+impl SobolLayout {
+    fn from_options(options: &Options) -> Result<Option<Self>> {
+        if options.choice(&SAMPLING)? != "sobol" {
+            return Ok(None);
+        }
+        let points = options.count(&SOBOL_POINTS)?;
+        let is_usable = points.is_power_of_two() && (32..=1 << 24).contains(&points);
+        ensure!(is_usable, Argument, "option sobol_points must be a power of 2 from 32 to 16777216, not {points}");
+        Ok(Some(Self { points, bridge_years: check::positive("option bridge_years", options.number(&BRIDGE_YEARS)?)? }))
+    }
+}
+
+/// A function that is exact for this model uses none of it but the opening, and the rest is then refused.
+#[derive(Clone)]
+pub struct Simulation {
+    pub opening: Opening,
+    pub market: Tracked<Option<Market>>,
+    pub series: Tracked<Option<Vec<String>>>,
+    pub every: Tracked<Option<usize>>,
+    pub antithetic: Tracked<bool>,
+    pub stream: Tracked<Option<&'static str>>,
+    pub sobol: Tracked<Option<SobolLayout>>,
+    pub hardware: Hardware,
+    pub notes: Notes,
+    /// The seed and the number of scenarios, for a function that has no arguments for them.
+    pub seed: Tracked<u64>,
+    pub count: Tracked<usize>,
+    /// Whether a series with no mean may overflow without an error, for a caller that takes only its quantiles.
+    pub allows_overflow: bool,
+}
+
+impl Simulation {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self {
+            opening: Opening::from_options(options)?,
+            market: options.tracked(Market::from_options)?,
+            series: options.tracked(|options| Ok(options.words(&SERIES)))?,
+            every: options.tracked(|options| options.optional_count(&EVERY))?,
+            antithetic: options.tracked(|options| options.flag(&ANTITHETIC))?,
+            stream: options.tracked(|options| options.optional_choice(&process::STREAM))?,
+            sobol: options.tracked(SobolLayout::from_options)?,
+            hardware: Hardware::from_options(options)?,
+            notes: options.notes.clone(),
+            seed: options.tracked(keys::seed)?,
+            count: options.tracked(|options| options.count(&SCENARIOS))?,
+            allows_overflow: false,
+        })
+    }
+
+    /// The same, for a caller that takes no mean of a series that has none.
+    pub fn allowing_overflow(&self) -> Self {
+        Self { allows_overflow: true, ..self.clone() }
+    }
+}

@@ -1,0 +1,131 @@
+//! Reads files into tables, cell for cell: row 7 of the table is line 7 of the file, or row 7 of the sheet.
+
+mod delimited;
+mod encoding;
+mod open_document;
+mod workbook;
+mod xtbml;
+
+use esgkit_numerics::{Result, limits};
+use esgkit_table::names::tidy_name;
+use esgkit_table::{Cell, Table, quoted};
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+
+/// Reads no further than the limit, since a pipe or a device may never end.
+fn contents(source: impl Read, expected: usize) -> Result<Vec<u8>> {
+    let mut bytes = limits::reserved(limits::FILE.check(expected)?)?;
+    source.take(limits::FILE.most as u64 + 1).read_to_end(&mut bytes).map_err(|cause| match cause.kind() {
+        ErrorKind::OutOfMemory => error!(Memory, "there is not enough memory to hold the file"),
+        _ => error!(File, "{cause}"),
+    })?;
+    limits::FILE.check(bytes.len())?;
+    Ok(bytes)
+}
+
+/// Passes a file's contents to `read`, with the sheet if the path is like `book.xlsx#Prices`.
+fn open<T>(path: &Path, read: impl FnOnce(&[u8], Option<&str>) -> Result<T>) -> Result<T> {
+    let with_sheet = path.to_str().filter(|_| !path.exists()).and_then(|path| {
+        let mut splits = path.match_indices('#').map(|(at, _)| (Path::new(&path[..at]), Some(&path[at + 1..])));
+        splits.by_ref().take(20).find(|(book, _)| book.is_file())
+    });
+    let (path, sheet) = with_sheet.unwrap_or((path, None));
+    let bytes = File::open(path).map_err(|cause| error!(File, "{cause}")).and_then(|file| {
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        contents(file, usize::try_from(size).unwrap_or(usize::MAX))
+    });
+    let name: String = path.to_string_lossy().chars().take(300).collect();
+    read(&bytes.map_err(|error| error.within(format!("cannot read {name}")))?, sheet)
+        .map_err(|error| error.within(name))
+}
+
+/// The text of a file, in whichever encoding it was saved.
+pub fn text(path: &Path) -> Result<String> {
+    open(path, |bytes, _| {
+        limits::headroom(bytes.len())?;
+        Ok(encoding::decode(bytes)?.into_owned())
+    })
+}
+
+/// The cells of a file.
+pub fn file(path: &Path) -> Result<Table> {
+    open(path, cells)
+}
+
+/// A model's file: its JSON or its line of text as one cell, or else the cells of its block.
+pub fn model(path: &Path) -> Result<Table> {
+    open(path, |bytes, sheet| {
+        if workbook::is_one(bytes) {
+            return Ok(block(cells(bytes, sheet)?));
+        }
+        let text = encoding::decode(bytes)?;
+        limits::TEXT.check(text.len())?;
+        let text = unfenced(text.trim());
+        let is_json = text.starts_with(['{', '[']);
+        let should_be = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+        ensure!(!text.is_empty(), Model, "the file is empty");
+        ensure!(
+            is_json || !should_be,
+            Model,
+            "model JSON must start with {{ and have no comments, but this starts with {}",
+            quoted(text.lines().next().unwrap_or_default())
+        );
+        if is_json || !text.contains(['\n', '\r']) { Ok(text.into()) } else { table(text.as_bytes()).map(block) }
+    })
+}
+
+/// Text without the Markdown fence that it was copied in.
+fn unfenced(text: &str) -> &str {
+    let inside = text.strip_prefix("```").and_then(|text| text.strip_suffix("```")?.split_once(['\n', '\r']));
+    inside.map_or(text, |(_, inside)| inside.trim())
+}
+
+/// A model's block as esgkit writes it, wherever in the table its header stands and however that is spelt.
+fn block(table: Table) -> Table {
+    let column =
+        |row: &[Cell], name: &str| row.iter().position(|cell| cell.text().is_some_and(|text| tidy_name(text) == name));
+    let is_header = |row: &[Cell]| column(row, "name").is_some() && column(row, "value").is_some();
+    let Some(top) = table.iter_rows().take(100).position(is_header) else { return table };
+    let names = ["name", "value", "std_error"].into_iter();
+    let columns: Vec<(&str, usize)> = names.filter_map(|name| Some((name, column(table.row(top), name)?))).collect();
+    // Beyond the limit on a model's text, the rest is not needed for the refusal.
+    let rows = table.iter_rows().skip(top + 1).filter(|row| !row.iter().all(Cell::is_blank)).take(limits::TEXT.most);
+    let body = rows.flat_map(|row| columns.iter().map(|&(_, at)| row[at].clone()));
+    Table::new(columns.len(), columns.iter().map(|&(name, _)| name.into()).chain(body).collect())
+}
+
+/// The cells of a stream, such as standard input.
+pub fn stream(source: impl Read) -> Result<Table> {
+    table(&contents(source, 0)?)
+}
+
+/// The cells of a file's contents.
+pub fn table(bytes: &[u8]) -> Result<Table> {
+    cells(bytes, None)
+}
+
+fn cells(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
+    limits::FILE.check(bytes.len())?;
+    if workbook::is_one(bytes) {
+        return workbook::read(bytes, sheet);
+    }
+    ensure!(sheet.is_none(), Argument, "the file is not a workbook, so it has no sheets");
+    let text = encoding::decode(bytes)?;
+    if xtbml::is_one(&text) {
+        return xtbml::read(&text);
+    }
+    let start = text.trim_start().chars().take(9).collect::<String>().to_lowercase();
+    let is_markup = ["<!doctype", "<html", "<?xml", "<table"].iter().any(|tag| start.starts_with(tag));
+    ensure!(
+        !is_markup,
+        Data,
+        "the file is a web page or XML, not a table; download it again, or save it as CSV or .xlsx"
+    );
+    let table = delimited::read(&text)?;
+    ensure!(!table.cells().iter().all(Cell::is_blank), Data, "the file is empty");
+    if let Some(text) = table.as_text() {
+        fail!(Data, "the file holds no numbers, only the text {}", quoted(text));
+    }
+    Ok(table.of_lines())
+}

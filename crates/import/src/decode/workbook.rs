@@ -1,0 +1,217 @@
+//! One sheet of a workbook: .xlsx, .xlsb, .xls or .ods.
+
+use super::open_document;
+use calamine::{CellErrorType, Data, DataRef, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
+use esgkit_numerics::{Error, Result, limits};
+use esgkit_table::class::Class;
+use esgkit_table::{Cell, Table, list, quoted, suggest};
+use std::io::{Cursor, Read};
+
+type Book<'a> = Sheets<Cursor<&'a [u8]>>;
+type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
+
+/// How an .xls file starts, and so does any other workbook that has a password.
+const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
+
+pub fn is_one(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(COMPOUND_FILE)
+}
+
+fn damaged(cause: impl ToString) -> Error {
+    error!(
+        Data,
+        "the file is not a readable .xlsx, .xlsb, .xls or .ods workbook ({}); save it again as CSV, or as .xlsx with \
+         no password",
+        quoted(&cause.to_string())
+    )
+}
+
+/// The named sheet, or else the only visible one that holds data.
+pub fn read(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
+    // The parser indexes by numbers that it reads from the file.
+    std::panic::catch_unwind(|| choose(open(bytes)?, sheet)).unwrap_or_else(|_| Err(damaged("its parts do not agree")))
+}
+
+fn open(bytes: &[u8]) -> Result<Book<'_>> {
+    let source = Cursor::new(bytes);
+    if bytes.starts_with(COMPOUND_FILE) {
+        // Its sheets are held whole, and six bytes of it make a cell.
+        limits::headroom(bytes.len().saturating_mul(24))?;
+        return Xls::new(source).map(Sheets::Xls).map_err(damaged);
+    }
+    limits::headroom(bytes.len().saturating_mul(4))?;
+    let mut archive = Archive::new(source.clone()).map_err(damaged)?;
+    check_unpacked_size(&mut archive)?;
+    let has = |part: &str| archive.index_for_name(part).is_some();
+    if has("xl/workbook.bin") {
+        Xlsb::new(source).map(Sheets::Xlsb).map_err(damaged)
+    } else if has("content.xml") {
+        open_document::check_size(archive.by_name("content.xml").map_err(damaged)?)?;
+        Ods::new(source).map(Sheets::Ods).map_err(damaged)
+    } else {
+        let is_office = has("_rels/.rels") || has("[Content_Types].xml") || has("xl/workbook.xml");
+        Xlsx::new(source).map(Sheets::Xlsx).map_err(|cause| match is_office {
+            true => damaged(cause),
+            false => error!(Data, "the file is a zip archive, not a workbook; unpack it, and give the file inside"),
+        })
+    }
+}
+
+/// Shows `visit` the cells of a sheet with their rows and columns, for as long as it answers true.
+fn each_cell(book: &mut Book, sheet: &str, mut visit: impl FnMut((u32, u32), Cell) -> Result<bool>) -> Result<()> {
+    match book {
+        Sheets::Xlsx(book) => {
+            let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
+            while let Some(found) = reader.next_cell().map_err(damaged)?
+                && visit(found.get_position(), cell(found.get_value()))?
+            {}
+        }
+        Sheets::Xlsb(book) => {
+            let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
+            while let Some(found) = reader.next_cell().map_err(damaged)?
+                && visit(found.get_position(), cell(found.get_value()))?
+            {}
+        }
+        _ => {
+            let range = book.worksheet_range(sheet).map_err(damaged)?;
+            let (top, left) = range.start().unwrap_or_default();
+            for (row, column, value) in range.used_cells() {
+                if !visit((top + row as u32, left + column as u32), cell(&borrowed(value)))? {
+                    break;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Unpacks every part once and keeps nothing, since the sizes that an archive declares may be false.
+fn check_unpacked_size(archive: &mut Archive) -> Result<()> {
+    let (mut total, mut held) = (0, 0);
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        limits::UNPACKED.check(usize::try_from(part.size()).unwrap_or(usize::MAX).saturating_add(total))?;
+        let is_sheet = part.name_raw().starts_with(b"xl/worksheets/");
+        let room = (limits::UNPACKED.most - total) as u64 + 1;
+        let size = std::io::copy(&mut part.take(room), &mut std::io::sink()).map_err(damaged)? as usize;
+        total = limits::UNPACKED.check(total + size)?;
+        // Sheets are streamed, though one cell may be long. Strings and styles are held whole.
+        held += size.saturating_mul(if is_sheet { 2 } else { 8 });
+    }
+    limits::headroom(held)
+}
+
+fn choose(mut book: Book, wanted: Option<&str>) -> Result<Table> {
+    let sheets: Vec<_> =
+        book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).take(1000).cloned().collect();
+    if let Some(wanted) = wanted {
+        let Some(sheet) = sheets.iter().find(|sheet| sheet.name.to_lowercase() == wanted.to_lowercase()) else {
+            let known = sheets.iter().take(50).map(|sheet| sheet.name.as_str());
+            fail!(Argument, "the workbook has no sheet {}; {}", quoted(wanted), suggest(wanted, known));
+        };
+        return cells(&mut book, &sheet.name);
+    }
+    let mut with_data = Vec::new();
+    let mut with_any = Vec::new();
+    for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
+        match count_numbers(&mut book, &sheet.name)? {
+            0 => {}
+            1..FEW_NUMBERS => with_any.push(sheet.name.as_str()),
+            _ => with_data.push(sheet.name.as_str()),
+        }
+    }
+    match if with_data.is_empty() { &with_any[..] } else { &with_data[..] } {
+        [] => fail!(Data, "no visible sheet of the workbook holds numbers"),
+        [name] => cells(&mut book, name),
+        names => fail!(
+            Data,
+            "the sheets {} all hold data; choose one by adding its name to the path, as in {}",
+            list(names.iter().take(20).map(|name| quoted(name)), "and"),
+            quoted(&format!("book.xlsx#{}", names[0]))
+        ),
+    }
+}
+
+/// A cover sheet may have fewer numbers than this, such as a year and a version.
+const FEW_NUMBERS: usize = 5;
+
+/// Counts a sheet's numbers, until there are clearly more than a few.
+fn count_numbers(book: &mut Book, sheet: &str) -> Result<usize> {
+    let mut count = 0;
+    each_cell(book, sheet, |_, cell| {
+        count += usize::from(Class::of(&cell, &[]) == Class::Number);
+        Ok(count < FEW_NUMBERS)
+    })?;
+    Ok(count)
+}
+
+fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
+    let mut found: Vec<((u32, u32), Cell)> = Vec::new();
+    let (mut rows, mut columns, mut text_bytes, mut assured_bytes) = (0, 0, 0, 0);
+    each_cell(book, sheet, |position, cell| {
+        if cell.is_blank() {
+            return Ok(true);
+        }
+        rows = rows.max(limits::ROWS.check(position.0 as usize)? + 1);
+        columns = columns.max(limits::COLUMNS.check(position.1 as usize)? + 1);
+        limits::CELLS.check_product(&[rows, columns])?;
+        limits::CELLS.check(found.len() + 1)?;
+        // Many cells may share one long string.
+        text_bytes = limits::UNPACKED.check(text_bytes + cell.text().map_or(0, |text| text.len() + 32))?;
+        if text_bytes > assured_bytes + (1 << 20) {
+            limits::headroom(8 << 20)?;
+            assured_bytes = text_bytes;
+        }
+        found.try_reserve(1).map_err(|_| error!(Memory, "there is not enough memory to hold the sheet"))?;
+        found.push((position, cell));
+        Ok(true)
+    })?;
+    ensure!(rows > 0, Data, "the sheet {} is empty", quoted(sheet));
+    let mut table = Table::blank(rows, columns)?;
+    for ((row, column), cell) in found {
+        table.cells_mut()[row as usize * columns + column as usize] = cell;
+    }
+    table.counts_from_1904 = match book {
+        Sheets::Xls(book) => book.has_1904_epoch(),
+        Sheets::Xlsx(book) => book.has_1904_epoch(),
+        Sheets::Xlsb(book) => book.has_1904_epoch(),
+        Sheets::Ods(_) => false,
+    };
+    Ok(table)
+}
+
+fn borrowed(value: &Data) -> DataRef<'_> {
+    match value {
+        Data::Empty => DataRef::Empty,
+        Data::Int(number) => DataRef::Int(*number),
+        Data::Float(number) => DataRef::Float(*number),
+        Data::DateTime(time) => DataRef::DateTime(*time),
+        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => DataRef::SharedString(text),
+        Data::Bool(flag) => DataRef::Bool(*flag),
+        Data::Error(error) => DataRef::Error(error.clone()),
+    }
+}
+
+/// Dates become text, which means the same in workbooks that count from 1900 and from 1904.
+fn cell(value: &DataRef) -> Cell {
+    match value {
+        DataRef::Empty => Cell::Empty,
+        DataRef::Int(number) => (*number as f64).into(),
+        DataRef::Float(number) if number.is_finite() => (*number).into(),
+        DataRef::Float(_) => "#NUM!".into(),
+        DataRef::DateTime(time) if time.is_datetime() && (1.0..2_958_466.0).contains(&time.as_f64()) => {
+            match time.to_ymd_hms_milli() {
+                (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}").into(),
+                (year, month, day, hour, minute, second, _) => {
+                    format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}").into()
+                }
+            }
+        }
+        DataRef::DateTime(time) => cell(&DataRef::Float(time.as_f64())),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.as_str().into(),
+        DataRef::SharedString(text) => (*text).into(),
+        DataRef::Bool(flag) => flag.to_string().into(),
+        DataRef::Error(CellErrorType::NA) => Cell::Missing,
+        DataRef::Error(error) => error.to_string().into(),
+    }
+}

@@ -1,0 +1,151 @@
+//! The used part of a table, with each cell classed.
+
+use super::calendar;
+use esgkit_numerics::{Result, limits};
+use esgkit_table::class::Class;
+use esgkit_table::{Cell, Options, Table, keys, quoted};
+use std::ops::Range;
+
+pub struct Grid<'a> {
+    table: &'a Table,
+    /// The table's first used row and column.
+    corner: (usize, usize),
+    /// Whether the table's columns are the rows here.
+    pub runs_across: bool,
+    pub rows: usize,
+    pub columns: usize,
+    classes: Vec<Class>,
+}
+
+/// Rows and columns, counted from 0.
+type Area = (Range<usize>, Range<usize>);
+
+/// Reads `B5:F200`, in which any letters or numbers may be left out.
+fn area(text: &str) -> Option<Area> {
+    let corner = |text: &str| {
+        let text = text.trim().replace('$', "").to_ascii_uppercase();
+        let (letters, digits) = text.split_at(text.find(|sign: char| !sign.is_ascii_uppercase()).unwrap_or(text.len()));
+        let row = if digits.is_empty() { None } else { Some(digits.parse::<usize>().ok().filter(|&row| row > 0)?) };
+        let column = || letters.bytes().fold(0, |column, letter| 26 * column + usize::from(letter - b'@'));
+        (letters.len() <= 3 && !text.is_empty()).then(|| (row, (!letters.is_empty()).then(column)))
+    };
+    let (first, last) = text.split_once(':')?;
+    let ((top, left), (bottom, right)) = (corner(first)?, corner(last)?);
+    let span = |first: Option<usize>, last: Option<usize>| {
+        Some(first.unwrap_or(1) - 1..last.unwrap_or(usize::MAX)).filter(|span| !span.is_empty())
+    };
+    span(top, bottom).zip(span(left, right))
+}
+
+/// The rows and columns of an area that hold anything.
+fn used(table: &Table, (rows, columns): Area) -> Option<Area> {
+    let is_used = |cell: &Cell| !cell.is_blank();
+    let columns = columns.start.min(table.columns())..columns.end.min(table.columns());
+    let part = |row: usize| table.row(row)[columns.clone()].iter();
+    let mut rows = (rows.start..rows.end.min(table.rows())).filter(|&row| part(row).any(is_used));
+    let top = rows.next()?;
+    let bottom = rows.next_back().unwrap_or(top);
+    let left = (top..=bottom).filter_map(|row| part(row).position(is_used)).min()?;
+    let right = (top..=bottom).filter_map(|row| part(row).rposition(is_used)).max()?;
+    Some((top..bottom + 1, columns.start + left..columns.start + right + 1))
+}
+
+/// A column's letters, from its number.
+pub fn letters(column: usize) -> String {
+    if column == 0 {
+        String::new()
+    } else {
+        format!("{}{}", letters((column - 1) / 26), char::from(b'A' + ((column - 1) % 26) as u8))
+    }
+}
+
+impl<'a> Grid<'a> {
+    /// If it `may_turn`, one row, or a few under a row of dates, are read as columns.
+    pub fn new(table: &'a Table, options: &Options, may_turn: bool) -> Result<Self> {
+        let (rows, columns) = match options.text(&keys::CELLS) {
+            None => used(table, (0..usize::MAX, 0..usize::MAX)).ok_or_else(|| error!(Data, "the data are empty"))?,
+            Some(text) => {
+                let area = area(text).ok_or_else(|| {
+                    error!(Argument, "option cells must be like B5:F200, B:F or 5:200, not {}", quoted(text))
+                })?;
+                used(table, area).ok_or_else(|| error!(Data, "the cells {} are empty", quoted(text)))?
+            }
+        };
+        let top_row = &table.row(rows.start)[columns.clone()];
+        limits::ROWS.check(rows.len().max(columns.len()) - 1)?;
+        limits::headroom(64 * rows.len().max(columns.len()))?;
+        let is_wide = may_turn && columns.len() > rows.len() && !table.has_header();
+        let runs_across = is_wide && (rows.len() == 1 || calendar::is_row_of_dates(top_row));
+        let corner = (rows.start, columns.start);
+        let (rows, columns) = if runs_across { (columns.len(), rows.len()) } else { (rows.len(), columns.len()) };
+        let mut classes = limits::reserved(limits::CELLS.check_product(&[rows, limits::COLUMNS.check(columns)?])?)?;
+        let grid = Self { table, corner, runs_across, rows, columns, classes: Vec::new() };
+        let mut gap_marks = options.words(&keys::MISSING).unwrap_or_default();
+        gap_marks.sort();
+        classes.extend((0..rows * columns).map(|at| Class::of(grid.cell(at / columns, at % columns), &gap_marks)));
+        Ok(Self { classes, ..grid })
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> &'a Cell {
+        let (down, along) = if self.runs_across { (column, row) } else { (row, column) };
+        &self.table.row(self.corner.0 + down)[self.corner.1 + along]
+    }
+
+    /// A cell as a heading, which is empty for a blank and for `#N/A`.
+    pub fn text(&self, row: usize, column: usize) -> String {
+        match self.cell(row, column) {
+            Cell::Missing => String::new(),
+            cell => cell.to_string().trim().to_owned(),
+        }
+    }
+
+    pub fn classes(&self, row: usize) -> &[Class] {
+        &self.classes[row * self.columns..][..self.columns]
+    }
+
+    pub fn count(&self, row: usize, class: Class) -> usize {
+        self.classes(row).iter().filter(|&&found| found == class).count()
+    }
+
+    /// The count of a row's cells that are not blank.
+    pub fn filled(&self, row: usize) -> usize {
+        self.columns - self.count(row, Class::Blank)
+    }
+
+    pub fn is_blank(&self, row: usize) -> bool {
+        self.classes(row).iter().all(|&class| class == Class::Blank)
+    }
+
+    /// The cells of a row that are words.
+    pub fn words(&self, row: usize) -> impl Iterator<Item = &'a str> {
+        let columns = (0..self.columns).filter(move |&column| self.classes(row)[column] == Class::Word);
+        columns.filter_map(move |column| self.cell(row, column).text()).map(str::trim)
+    }
+
+    /// Whether the table is a result, whose first row is known to be its header.
+    pub fn has_header(&self) -> bool {
+        self.table.has_header() && self.corner.0 == 0
+    }
+
+    /// Whether the rows are the lines of a text file.
+    pub fn has_lines(&self) -> bool {
+        self.table.has_lines
+    }
+
+    /// The user's number for a row.
+    pub fn source_row(&self, row: usize) -> usize {
+        row + 1 + if self.runs_across { self.corner.1 } else { self.corner.0 }
+    }
+
+    pub fn source_column(&self, column: usize) -> usize {
+        column + 1 + if self.runs_across { self.corner.0 } else { self.corner.1 }
+    }
+
+    pub fn row_word(&self) -> &'static str {
+        if self.runs_across { "column" } else { "row" }
+    }
+
+    pub fn place(&self, row: usize) -> String {
+        format!("{} {}", self.row_word(), self.source_row(row))
+    }
+}

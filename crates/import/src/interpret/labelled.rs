@@ -1,0 +1,44 @@
+//! Finds the rows under a known header, which may be mostly text, such as policies or countries.
+
+use super::lines::{Lines, opens_remark};
+use super::regions::{Block, note_left_out};
+use super::stack::Stack;
+use super::trail::Trail;
+use esgkit_numerics::Result;
+use esgkit_table::class::Class;
+
+/// The table under a header. It ends at its last record, and leaves out blank rows, remarks and page breaks.
+///
+/// Among series a row of totals is one more, so the caller says whether it `keeps_totals`.
+pub fn under(lines: &Lines, header: usize, keeps_totals: bool, trail: &Trail) -> Result<Block> {
+    let grid = lines.grid;
+    let is_above = |&row: &usize| grid.is_blank(row) || lines.is_units(row) || lines.is_labelled_units(row);
+    let first = (header + 1..grid.rows).find(|row| !is_above(row)).unwrap_or(grid.rows);
+    let width = grid.filled(header);
+    let is_page_break =
+        |row: usize| (0..grid.columns).all(|column| grid.cell(row, column) == grid.cell(header, column));
+    let is_empty = |row: usize| grid.count(row, Class::Gap) == grid.filled(row);
+    let may_be_record = |&row: &usize| !is_empty(row) && !is_page_break(row) && !is_remark(lines, row, keeps_totals);
+    let is_record = |row: &usize| {
+        let has_values = grid.count(*row, Class::Number) + grid.count(*row, Class::Gap) > 0;
+        may_be_record(row) && (has_values && grid.filled(*row) > 1 || grid.filled(*row) >= width)
+    };
+    let Some(last) = (first..grid.rows).rfind(is_record) else {
+        fail!(Data, "the data have no rows under their header in {}", grid.place(header));
+    };
+    // A short row among the records may be a mistake, which whoever reads it must see.
+    let rows = (first..=last).filter(may_be_record).collect();
+    let block = Block { stack: Stack::around(lines, header, first), rows, period: None };
+    note_left_out(grid, &block, first..grid.rows, trail);
+    Ok(block)
+}
+
+/// Whether a row is a total or a remark. A policy may be called "Max 1", and a series "Total return", but those are
+/// beside numbers.
+fn is_remark(lines: &Lines, row: usize, keeps_totals: bool) -> bool {
+    let grid = lines.grid;
+    let Some(label) = (0..grid.columns).find(|&column| grid.classes(row)[column] != Class::Blank) else { return false };
+    let text = grid.text(row, label).to_lowercase();
+    let is_total = ["total", "totals", "grand total"].contains(&text.trim_end_matches(':')) && !keeps_totals;
+    is_total || grid.classes(row)[label] == Class::Word && grid.count(row, Class::Number) == 0 && opens_remark(&text)
+}

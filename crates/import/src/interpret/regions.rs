@@ -1,0 +1,228 @@
+//! Finds the table among titles, footers and other tables.
+
+use super::calendar::{self, Period};
+use super::grid::Grid;
+use super::lines::Lines;
+use super::stack::{HEADER_ROWS, Stack};
+use super::trail::Trail;
+use esgkit_numerics::Result;
+use esgkit_table::class::Class;
+use esgkit_table::{Options, keys, list, quoted};
+use std::ops::Range;
+
+/// The rows of one table, and the text above them.
+#[derive(Clone, Default)]
+pub struct Block {
+    pub stack: Stack,
+    pub rows: Vec<usize>,
+    /// How often it is observed, if it is one of several frequencies under one header.
+    pub period: Option<Period>,
+}
+
+/// The rows that the option `header_rows` gives, which are none for `none`.
+pub fn stated_header(grid: &Grid, options: &Options) -> Result<Option<Range<usize>>> {
+    let Some(text) = options.text(&keys::HEADER_ROWS) else { return Ok(None) };
+    if text.eq_ignore_ascii_case("none") {
+        return Ok(Some(0..0));
+    }
+    let (first, last) = text.split_once([':', '-']).unwrap_or((text, text));
+    let span = first.trim().parse::<usize>().ok().zip(last.trim().parse::<usize>().ok());
+    let Some((first, last)) = span.filter(|&(first, last)| (1..=last).contains(&first) && last - first < HEADER_ROWS)
+    else {
+        fail!(
+            Argument,
+            "option header_rows must be like 4, 1:4 or none, and span at most 12 rows, not {}",
+            quoted(text)
+        );
+    };
+    let (top, bottom) = (grid.source_row(0), grid.source_row(grid.rows - 1));
+    ensure!(
+        (top..bottom).contains(&last),
+        Argument,
+        "option header_rows must end above the last row of the data, which run from row {top} to row {bottom}"
+    );
+    Ok(Some(first.saturating_sub(top)..last + 1 - top))
+}
+
+/// The table that the options choose.
+pub fn find(lines: &Lines, stated: Option<Range<usize>>, options: &Options, trail: &Trail) -> Result<Block> {
+    let grid = lines.grid;
+    let mut blocks = match (stated, grid.has_header()) {
+        (None, true) => vec![Block { stack: Stack::around(lines, 0, 1), rows: (1..grid.rows).collect(), period: None }],
+        (stated, _) => blocks(lines, stated),
+    };
+    blocks.retain(|block| block.rows.iter().any(|&row| grid.count(row, Class::Number) > 0));
+    // A year or a count among the titles is no table.
+    if matches!(&blocks[..], [first, next, ..] if first.stack.header.is_none() && first.rows.len() <= 2 && next.stack.header.is_some() && next.rows.len() > 10)
+        && !options.has(&keys::HEADER_ROWS)
+    {
+        blocks.remove(0);
+    }
+    let mut blocks: Vec<Block> = blocks.into_iter().flat_map(|block| by_frequency(lines, block)).collect();
+    if blocks.is_empty() {
+        let first = grid.words(0).next().map_or(String::new(), |word| format!("; they start with {}", quoted(word)));
+        fail!(Data, "the data hold no numbers{first}");
+    }
+    let index = choose(lines, &blocks, options, trail)?;
+    let is_last = index + 1 == blocks.len();
+    let block = blocks.swap_remove(index);
+    let (first, last) = (block.rows[0], block.rows[block.rows.len() - 1]);
+    let reason = format!("column {} holds dates or numbers there", grid.source_column(lines.key));
+    trail.decide("region", format!("the table runs from {} to {}", grid.place(first), grid.place(last)), reason);
+    note_left_out(grid, &block, first..if is_last { grid.rows } else { last }, trail);
+    Ok(block)
+}
+
+fn choose(lines: &Lines, blocks: &[Block], options: &Options, trail: &Trail) -> Result<usize> {
+    let (count, stated) = (blocks.len(), options.optional_count(&keys::TABLE_NUMBER)?);
+    ensure!(stated.unwrap_or(1) <= count, Argument, "option table_number must be at most {count} for these data");
+    if count == 1 {
+        return Ok(0);
+    }
+    let starts = list(blocks.iter().take(12).map(|block| lines.grid.place(block.rows[0])), "and");
+    // Years that end in June need the months, whatever the frequency asked for.
+    let wanted = match options.optional_choice(&keys::FREQUENCY)? {
+        _ if options.has(&keys::MONTH) => Some(Period::Month),
+        Some("monthly") => Some(Period::Month),
+        Some("quarterly") => Some(Period::Quarter),
+        _ => None,
+    };
+    let fitting = blocks.iter().position(|block| block.period.is_some() && block.period >= wanted);
+    // Tables of other frequencies repeat the first, as the annual factors under Kenneth French's monthly ones do.
+    let precision = |block: &Block| calendar::precision(lines.grid.cell(block.rows[0], lines.key));
+    let is_another_frequency = |block: &Block| {
+        block.period.is_some()
+            || continues(lines, &blocks[0], block).is_some() && precision(block) != precision(&blocks[0])
+    };
+    let (index, reason) = match (stated, fitting.filter(|_| blocks[0].period.is_some())) {
+        (Some(number), _) => (number - 1, "the option table_number says so"),
+        (None, Some(index)) => (index, "it is the first that is frequent enough"),
+        _ if blocks[1..].iter().all(is_another_frequency) => (0, "the others have another frequency"),
+        _ => fail!(
+            Data,
+            "the data hold {count} tables, which start at {starts}; choose one with an option such as table_number=1"
+        ),
+    };
+    let decision = format!("read table {} of the {count} that start at {starts}", index + 1);
+    trail.notes.add(format!("{decision}; the option table_number chooses"));
+    trail.decide("region", decision, reason);
+    Ok(index)
+}
+
+pub fn note_left_out(grid: &Grid, block: &Block, rows: Range<usize>, trail: &Trail) {
+    let mut left_out = rows.filter(|row| !grid.is_blank(*row) && block.rows.binary_search(row).is_err());
+    let Some(row) = left_out.next() else { return };
+    let text = grid.words(row).next().map_or(String::new(), |word| format!(" ({})", quoted(word)));
+    let more =
+        Some(left_out.count()).filter(|&more| more > 0).map_or(String::new(), |more| format!(" and {more} more"));
+    trail.announce("region", format!("left out {}{text}{more}", grid.place(row)), "not part of the table");
+}
+
+/// Every run of data, with the text above it.
+fn blocks(lines: &Lines, stated: Option<Range<usize>>) -> Vec<Block> {
+    let grid = lines.grid;
+    let mut blocks: Vec<Block> = Vec::new();
+    // The first row that no block has taken.
+    let mut free = stated.as_ref().map_or(0, |rows| rows.end);
+    for row in (free..grid.rows).filter(|&row| lines.is_data(row)) {
+        let first_text = (free..row).find(|&between| !grid.is_blank(between));
+        let is_break = first_text.is_some_and(|text| {
+            text > free || lines.is_heading(text) || !lines.is_lone_column && lines.is_remark(text)
+        });
+        match blocks.last_mut() {
+            Some(block) if !is_break => block.rows.extend(free..=row),
+            Some(block) => {
+                let start = close(lines, block, free..row);
+                blocks.push(open(lines, Stack::find(lines, start..row)));
+            }
+            None => blocks.push(open(
+                lines,
+                match stated.clone() {
+                    None => Stack::find(lines, 0..row),
+                    Some(rows) if rows.is_empty() => Stack { rows: 0..row, ..Stack::default() },
+                    Some(rows) => Stack { stated: Some(rows.clone()), ..Stack::around(lines, rows.end - 1, row) },
+                },
+            )),
+        }
+        free = row + 1;
+    }
+    if let Some(block) = blocks.last_mut() {
+        close(lines, block, free..grid.rows);
+    }
+    let mut joined: Vec<Block> = Vec::new();
+    for block in blocks {
+        match joined.last_mut() {
+            Some(last) if continues(lines, last, &block) == Some(true) && shares_header(grid, last, &block) => {
+                last.rows.extend(block.rows);
+            }
+            _ => joined.push(block),
+        }
+    }
+    joined
+}
+
+/// Starts a block under its stack, with any faulty rows at its top, so that they are reported.
+fn open(lines: &Lines, stack: Stack) -> Block {
+    let first = stack.rows.end;
+    let is_faulty = |&row: &usize| lines.has_figures(row) && !lines.is_detail(row);
+    let faulty = (stack.header.map_or(first, |header| header + 1)..first).filter(is_faulty);
+    Block { rows: faulty.chain([first]).collect(), stack, period: None }
+}
+
+/// Adds the faulty rows that follow a block, so that they are reported, and gives the first row after them.
+fn close(lines: &Lines, block: &mut Block, after: Range<usize>) -> usize {
+    let is_faulty = |&row: &usize| !lines.grid.is_blank(row) && !lines.is_remark(row) && !lines.is_heading(row);
+    let end = after.clone().find(|row| !is_faulty(row)).unwrap_or(after.end);
+    block.rows.extend(after.start..end);
+    end
+}
+
+/// The ONS lists a series by years, then again by quarters and by months, with nothing between.
+fn by_frequency(lines: &Lines, block: Block) -> Vec<Block> {
+    let date = |row: &usize| calendar::period_and_year(lines.grid.cell(*row, lines.key));
+    let period = |row: &usize| date(row).map(|(period, _)| period);
+    let ends = [block.rows[0], block.rows[block.rows.len() - 1]];
+    if period(&ends[0]) == period(&ends[1]) || ends.iter().all(|&row| lines.grid.classes(row)[lines.key] != Class::Date)
+    {
+        return vec![block];
+    }
+    let rows: Vec<usize> = block.rows.iter().copied().filter(|&row| !lines.grid.is_blank(row)).collect();
+    let runs: Vec<&[usize]> = rows.chunk_by(|a, b| period(a) == period(b)).collect();
+    let years = |run: &[usize]| {
+        let (first, last) = (date(&run[0])?.1, date(&run[run.len() - 1])?.1);
+        (run.len() > 1).then_some((first.min(last), first.max(last)))
+    };
+    // Runs that cover different years are one history whose frequency changes, or a mistake.
+    let overlap = |pair: &[&[usize]]| years(pair[0]).zip(years(pair[1])).is_some_and(|(a, b)| a.0 <= b.1 && b.0 <= a.1);
+    if runs.len() > 4 || !runs.windows(2).all(overlap) {
+        return vec![block];
+    }
+    runs.iter().map(|run| Block { stack: block.stack.clone(), rows: run.to_vec(), period: period(&run[0]) }).collect()
+}
+
+/// Whether the dates of `next` could carry on from those of `block`, or `None` if they have no dates.
+fn continues(lines: &Lines, block: &Block, next: &Block) -> Option<bool> {
+    let grid = lines.grid;
+    let is_unnamed = |header: usize| grid.classes(header)[lines.key] == Class::Blank;
+    if !lines.key_is_dates && !block.stack.header.is_some_and(|header| is_unnamed(header) || lines.is_heading(header)) {
+        return None;
+    }
+    let ends = |block: &Block| [block.rows[0], block.rows[block.rows.len() - 1]].map(|row| grid.cell(row, lines.key));
+    let ([first, last], [next_first, next_last]) = (ends(block), ends(next));
+    let has_numbers =
+        block.rows.iter().take(100).any(|&row| grid.count(row, Class::Number) > 0) || block.rows.len() > 2;
+    Some(
+        calendar::precision(first)? == calendar::precision(next_first)?
+            && first != next_first
+            && last != next_last
+            && has_numbers,
+    )
+}
+
+/// Whether only a remark or the same header again, as at a page break, parts two blocks.
+fn shares_header(grid: &Grid, block: &Block, next: &Block) -> bool {
+    let Some(header) = next.stack.header else { return true };
+    let is_same = |own| (0..grid.columns).all(|column| grid.cell(own, column) == grid.cell(header, column));
+    let is_remark = grid.filled(header) == 1 && grid.classes(header)[0] == Class::Word;
+    is_remark || block.stack.header.is_some_and(is_same)
+}

@@ -1,0 +1,166 @@
+//! The generator as a process. Channels 0 to 2 move the rates, and 3 to 13 the funds.
+
+use super::funds::{self, Factor, Seat, Shares};
+use super::parameters::{Airg, Bond, FUNDS, LONG, PAR_YIELDS, TERMS};
+use super::rates::{self, Factors, Yield};
+use esgkit_core::market::terms;
+use esgkit_core::model::Name;
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::tile::Tile;
+use esgkit_numerics::Result;
+use esgkit_numerics::lanes::dispatch;
+use esgkit_numerics::random::Shock;
+
+pub const CHANNELS: usize = rates::CHANNELS + funds::CHANNELS;
+
+/// The series are the ten yields, the nine funds, the two factors of the curve, and then those made to order.
+const FIRST_FUND: usize = TERMS.len();
+const FIRST_BOND: usize = FIRST_FUND + 4;
+const FIXED: usize = FIRST_BOND + 3;
+const BALANCED: usize = FIXED + 1;
+const FACTORS: usize = FIRST_FUND + FUNDS.len();
+const FIRST_ORDERED: usize = FACTORS + 2;
+
+/// The yield that each bond fund follows: of three months, seven years and ten years.
+const FOLLOWED: [usize; 3] = [0, 6, 7];
+const BLENDS: [(usize, [(usize, f64); 2]); 2] =
+    [(FIXED, [(FIRST_BOND + 1, 0.65), (FIRST_BOND + 2, 0.35)]), (BALANCED, [(FIRST_FUND, 0.6), (FIXED, 0.4)])];
+/// The rates' independent normals, which are series only for those who name them.
+const NORMALS: [&str; rates::CHANNELS] = ["n1", "n2", "n3"];
+
+/// The state is the rates', then one slot for each fund that is no blend, and then every fund's index.
+const FIRST_INDEX_SLOT: usize = rates::SLOTS + FIXED - FIRST_FUND;
+
+pub struct Generator {
+    factors: Factors,
+    /// Each with the number of its series.
+    yields: Vec<(usize, Yield)>,
+    normals: Vec<(usize, usize)>,
+    ordered: Vec<String>,
+    factor: Factor,
+    shares: Vec<Shares>,
+    bonds: Vec<Bond>,
+    is_test: bool,
+}
+
+fn seat(series: usize) -> Seat {
+    let fund = series - FIRST_FUND;
+    Seat { series, channel: rates::CHANNELS + fund + fund.min(FIRST_BOND - FIRST_FUND), slot: rates::SLOTS + fund }
+}
+
+impl Generator {
+    /// With `is_test`, the funds take their shocks as the exclusion tests give them.
+    pub fn new(model: &Airg, is_test: bool, setup: &Setup) -> Result<Self> {
+        let mut yields: Vec<_> = TERMS.map(|term| Yield::new(&model.curve, term)).into_iter().enumerate().collect();
+        let (mut normals, mut ordered) = (Vec::new(), Vec::new());
+        for name in setup.series.iter().filter(|name| !PAR_YIELDS.contains(&name.as_str())) {
+            let series = FIRST_ORDERED + ordered.len();
+            if let Some(term) = name.strip_prefix("par.") {
+                let term = terms::term_of(term).filter(|term| (TERMS[0]..=TERMS[9]).contains(term));
+                let term =
+                    term.ok_or_else(|| error!(Argument, "the series {name} needs a term from 3m to 30 years"))?;
+                yields.push((series, Yield::new(&model.curve, term)));
+            } else if let Some(channel) = NORMALS.iter().position(|normal| normal == name) {
+                normals.push((series, channel));
+            } else {
+                continue;
+            }
+            ordered.push(name.clone());
+        }
+        Ok(Self {
+            factors: Factors::new(model),
+            yields,
+            normals,
+            ordered,
+            factor: Factor::published(),
+            shares: model.equities.iter().copied().map(Shares::new).collect(),
+            bonds: model.bonds.clone(),
+            is_test,
+        })
+    }
+
+    fn advance_funds(&self, tile: &mut Tile) {
+        let wanted = tile.wanted;
+        let Some(last) = (FIRST_FUND..FIXED).rfind(|&series| wanted[series]) else { return };
+        if !self.is_test {
+            let count = seat(last + 1).channel - rates::CHANNELS;
+            dispatch!(tile.isa, simd => self.factor.correlate(simd, rates::CHANNELS, count, tile));
+        }
+        for (series, shares) in (FIRST_FUND..).zip(&self.shares).filter(|fund| wanted[fund.0]) {
+            match self.is_test {
+                true => dispatch!(tile.isa, simd => shares.test_steps(simd, seat(series), tile)),
+                false => dispatch!(tile.isa, simd => shares.steps(simd, seat(series), tile)),
+            }
+        }
+        for (series, (bond, followed)) in
+            (FIRST_BOND..).zip(self.bonds.iter().zip(FOLLOWED)).filter(|fund| wanted[fund.0])
+        {
+            dispatch!(tile.isa, simd => bond.steps(simd, seat(series), followed, tile));
+        }
+        for (series, holdings) in BLENDS.into_iter().filter(|blend| wanted[blend.0]) {
+            dispatch!(tile.isa, simd => funds::blend(simd, series, holdings, tile));
+        }
+        for (slot, series) in (FIRST_INDEX_SLOT..).zip(FIRST_FUND..FACTORS).filter(|fund| wanted[fund.1]) {
+            dispatch!(tile.isa, simd => funds::compound(simd, series, slot, tile));
+        }
+    }
+
+    /// Whether any of the wanted series depends on the rates' shocks, and on the funds'.
+    pub fn needs(&self, wanted: &[bool]) -> [bool; 2] {
+        [wanted[FACTORS] || !self.normals.is_empty(), wanted[FIRST_FUND..FACTORS].contains(&true)]
+    }
+}
+
+impl Process for Generator {
+    fn series(&self) -> Vec<Name> {
+        let own = PAR_YIELDS.into_iter().chain(FUNDS).chain(["", ""]).map(Name::from);
+        own.chain(self.ordered.iter().cloned().map(Name::from)).collect()
+    }
+
+    fn funds(&self) -> Vec<usize> {
+        (FIRST_FUND..FACTORS).collect()
+    }
+
+    fn require(&self, wanted: &mut [bool]) {
+        for (blend, holdings) in BLENDS.into_iter().rev() {
+            holdings.into_iter().for_each(|(fund, _)| wanted[fund] |= wanted[blend]);
+        }
+        (FIRST_BOND..).zip(FOLLOWED).for_each(|(fund, followed)| wanted[followed] |= wanted[fund]);
+        wanted[FACTORS] = self.yields.iter().any(|(series, _)| wanted[*series]);
+    }
+
+    fn ranking_yield(&self) -> Option<usize> {
+        Some(LONG)
+    }
+
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        let of_yield = self.yields.iter().find(|(own, _)| *own == series).map(|(_, rate)| rate.start);
+        of_yield.or((FIRST_FUND..FACTORS).contains(&series).then_some(1.0))
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        vec![Shock::Normal; CHANNELS]
+    }
+
+    fn start(&self) -> Vec<f64> {
+        let of_funds =
+            self.shares.iter().map(|shares| shares.start).chain(FOLLOWED.map(|place| self.yields[place].1.start));
+        self.factors.start.into_iter().chain(of_funds).chain([1.0; FUNDS.len()]).collect()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        let wanted = tile.wanted;
+        if wanted[FACTORS] {
+            dispatch!(tile.isa, simd => self.factors.steps(simd, FACTORS, tile));
+        }
+        for (series, rate) in self.yields.iter().filter(|(series, _)| wanted[*series]) {
+            dispatch!(tile.isa, simd => for step in 0..tile.steps {
+                tile.set_value(*series, step, rate.at(simd, FACTORS, tile, step));
+            });
+        }
+        for &(series, channel) in &self.normals {
+            tile.values[series] = tile.shocks[channel];
+        }
+        self.advance_funds(tile);
+    }
+}

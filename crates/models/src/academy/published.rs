@@ -1,0 +1,141 @@
+//! The generator on the Academy's own shocks. It draws them itself, into series that have no name.
+//!
+//! The Academy counts from 1. Summaries take scenarios from 0, so scenario 0 repeats the last: a summary of as many
+//! scenarios as the set has is then one of exactly that set.
+
+use super::generator::{CHANNELS, Generator};
+use super::{exclusion, rates, stream};
+use esgkit_core::model::Name;
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::tile::{Strip, Tile};
+use esgkit_numerics::Result;
+use esgkit_numerics::lanes::{Row, dispatch};
+use esgkit_numerics::random::Shock;
+
+/// What a scenario's number is raised by, to seed its rates and its funds.
+const SEED_OFFSETS: [u64; 2] = [199, 10_199];
+/// The channels of the four equity funds' returns.
+const EQUITY_CHANNELS: [usize; 4] = [4, 6, 8, 10];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Set {
+    Stochastic,
+    ExclusionTests,
+}
+
+impl Set {
+    /// Past 10,000, the seeds of the rates would repeat those of the funds.
+    fn size(self) -> u64 {
+        if self == Self::Stochastic { 10_000 } else { 16 }
+    }
+
+    fn name(self) -> &'static str {
+        if self == Self::Stochastic { "stream=academy" } else { "stream=exclusion_tests" }
+    }
+}
+
+pub struct Published {
+    generator: Generator,
+    set: Set,
+    /// The numbers of the generator's own series and slots.
+    series: usize,
+    slots: usize,
+}
+
+impl Published {
+    pub fn new(generator: Generator, set: Set, setup: &Setup) -> Result<Self> {
+        ensure!(
+            setup.seed == 0,
+            Argument,
+            "{} has its own fixed shocks, so the seed must be 0, not {}",
+            set.name(),
+            setup.seed
+        );
+        Ok(Self { series: generator.series().len(), slots: generator.start().len(), generator, set })
+    }
+
+    /// The Academy's number of the scenario in a lane.
+    fn number(&self, tile: &Tile, lane: usize) -> u64 {
+        let size = self.set.size();
+        (tile.first_scenario % size + lane as u64 + size - 1) % size + 1
+    }
+
+    fn draw(&self, streams: &mut [Row], tile: &mut Tile) {
+        let needs = self.generator.needs(tile.wanted);
+        for (which, state) in streams.chunks_mut(stream::SLOTS).enumerate().filter(|(which, _)| needs[*which]) {
+            if tile.first_step == 0 {
+                let seeds = Row(std::array::from_fn(|lane| (self.number(tile, lane) + SEED_OFFSETS[which]) as f64));
+                dispatch!(tile.isa, simd => stream::seed(simd, &seeds, state));
+            }
+            let channels = &mut tile.shocks[if which == 0 { 0..rates::CHANNELS } else { rates::CHANNELS..CHANNELS }];
+            dispatch!(tile.isa, simd => stream::draw(simd, state, channels, tile.steps));
+        }
+    }
+
+    fn prescribe(&self, tile: &mut Tile) {
+        tile.shocks.fill(Strip::default());
+        for step in 0..tile.steps {
+            for lane in 0..Row::default().len() {
+                let [long, spread, equity] = exclusion::shocks(self.number(tile, lane), tile.first_step + step + 1);
+                (tile.shocks[0][step][lane], tile.shocks[1][step][lane]) = (long, spread);
+                EQUITY_CHANNELS.into_iter().for_each(|channel| tile.shocks[channel][step][lane] = equity);
+            }
+        }
+    }
+}
+
+impl Process for Published {
+    fn series(&self) -> Vec<Name> {
+        [self.generator.series(), vec![Name::default(); CHANNELS]].concat()
+    }
+
+    fn funds(&self) -> Vec<usize> {
+        self.generator.funds()
+    }
+
+    fn require(&self, wanted: &mut [bool]) {
+        self.generator.require(wanted);
+    }
+
+    fn check_scenarios(&self, first: u64, count: usize) -> Result<()> {
+        let (name, size) = (self.set.name(), self.set.size());
+        ensure!(
+            count as u64 <= size && first.saturating_add(count as u64) <= size + 1,
+            Argument,
+            "{name} has only the scenarios 1 to {size}, and {count} from number {first} were asked for; keep within them (in a summary, with scenarios={size}), or give stream=esgkit"
+        );
+        Ok(())
+    }
+
+    fn first_scenario(&self) -> u64 {
+        1
+    }
+
+    fn ranking_yield(&self) -> Option<usize> {
+        self.generator.ranking_yield()
+    }
+
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        self.generator.starting_value(series)
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        Vec::new()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        let streams = if self.set == Set::Stochastic { SEED_OFFSETS.len() } else { 0 };
+        [self.generator.start(), vec![0.0; streams * stream::SLOTS]].concat()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        let (values, shocks) = tile.values.split_at_mut(self.series);
+        let (state, streams) = tile.state.split_at_mut(self.slots);
+        let inner = &mut Tile { shocks, state, values, ..*tile };
+        match self.set {
+            Set::Stochastic => self.draw(streams, inner),
+            Set::ExclusionTests => self.prescribe(inner),
+        }
+        self.generator.advance(inner);
+    }
+}

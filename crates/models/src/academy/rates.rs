@@ -1,0 +1,108 @@
+//! The rate model. `L` is the log of the 20-year yield, `s` its excess over the 1-year yield, and a prime marks last month.
+//!
+//! ```text
+//! v = v' + beta3 (ln tau3 - v') + sigma3 n3
+//! L = clamp(L' + beta1 (ln M - L') + psi (tau2 - s'), ln long_min, ln long_max) + exp(v) n1
+//! s = s' + beta2 (tau2 - s') + phi (L' - ln M) + sigma2 exp(L') (rho12 n1 + sqrt(1 - rho12^2) n2)
+//! ```
+//!
+//! The rule of 2014 clamps `L'` instead, wherever a drift uses it. Other terms lie on a Nelson-Siegel curve through the
+//! two yields, and the starting curve's misfit fades over the first year.
+
+use super::parameters::{Airg, LONG, Rates, SHORT, TERMS};
+use esgkit_core::model::tile::Tile;
+use esgkit_numerics::lanes::{Backend, Pack};
+use libm::log;
+
+/// The slots of the state, which come first, and the channels of `n1`, `n2` and `n3`.
+pub const SLOTS: usize = 4;
+pub const CHANNELS: usize = 3;
+
+const DECAY: f64 = 0.4;
+const FADE_MONTHS: usize = 12;
+const LEAST_YIELD: f64 = 0.0001;
+
+pub struct Factors {
+    rates: Rates,
+    bounds_come_first: bool,
+    log_target: f64,
+    log_bounds: (f64, f64),
+    log_usual_volatility: f64,
+    pub start: [f64; SLOTS],
+}
+
+impl Factors {
+    pub fn new(model: &Airg) -> Self {
+        let (rates, long) = (model.rates, model.curve[LONG]);
+        Self {
+            rates,
+            bounds_come_first: model.bounds_come_first,
+            log_target: log(model.mean_reversion_point),
+            log_bounds: (log(rates.long_min), log(rates.long_max)),
+            log_usual_volatility: log(rates.tau3),
+            start: [log(long), long, long - model.curve[SHORT], log(rates.vol_0)],
+        }
+    }
+
+    /// Writes the floored 20-year yield to the series `first`, and to the next what the floored 1-year yield adds to it.
+    #[inline(always)]
+    pub fn steps<S: Backend>(&self, simd: S, first: usize, tile: &mut Tile) {
+        let Rates { beta1, psi, tau2, beta2, phi, sigma2, beta3, sigma3, rho12, short_min, .. } = self.rates;
+        let ((low, high), own_share) = (self.log_bounds, (1.0 - rho12 * rho12).sqrt());
+        let (mut log_long, mut long) = (tile.state(simd, 0), tile.state(simd, 1));
+        let (mut spread, mut log_volatility) = (tile.state(simd, 2), tile.state(simd, 3));
+        for step in 0..tile.steps {
+            let pulled = (self.log_usual_volatility - log_volatility).mul_add(beta3, log_volatility);
+            log_volatility = tile.shock(simd, 2, step).mul_add(sigma3, pulled);
+            let level = if self.bounds_come_first { log_long.at_least(low).at_most(high) } else { log_long };
+            let (shortfall, flatness) = (self.log_target - level, tau2 - spread);
+            let drifted = flatness.mul_add(psi, shortfall.mul_add(beta1, level));
+            let drifted = if self.bounds_come_first { drifted } else { drifted.at_least(low).at_most(high) };
+            let shock = tile.shock(simd, 0, step);
+            let spread_shock = tile.shock(simd, 1, step).mul_add(own_share, shock * rho12);
+            spread = (long * sigma2).mul_add(spread_shock, shortfall.mul_add(-phi, flatness.mul_add(beta2, spread)));
+            log_long = log_volatility.exp().mul_add(shock, drifted);
+            long = log_long.exp();
+            let floored = long.at_least(LEAST_YIELD);
+            tile.set_value(first, step, floored);
+            tile.set_value(first + 1, step, (long - spread).at_least(short_min) - floored);
+        }
+        for (slot, value) in [log_long, long, spread, log_volatility].into_iter().enumerate() {
+            tile.set_state(slot, value);
+        }
+    }
+}
+
+/// One point of the curve.
+pub struct Yield {
+    /// The weight of the 1-year yield.
+    weight: f64,
+    misfit: f64,
+    pub start: f64,
+}
+
+impl Yield {
+    /// At a term within the [`TERMS`]. Between two of them, the misfit is interpolated.
+    pub fn new(curve: &[f64; 10], term: f64) -> Self {
+        let loading = |term: f64| -libm::expm1(-DECAY * term) / (DECAY * term);
+        let weight =
+            |term: f64| (loading(term) - loading(TERMS[LONG])) / (loading(TERMS[SHORT]) - loading(TERMS[LONG]));
+        let fitted = |term: f64| curve[LONG] + weight(term) * (curve[SHORT] - curve[LONG]);
+        let misfit = |place: usize| curve[place] - fitted(TERMS[place]);
+        let next = TERMS.partition_point(|&known| known < term);
+        if TERMS[next] == term {
+            return Self { weight: weight(term), misfit: misfit(next), start: curve[next] };
+        }
+        let share = (term - TERMS[next - 1]) / (TERMS[next] - TERMS[next - 1]);
+        let misfit = misfit(next - 1) + share * (misfit(next) - misfit(next - 1));
+        Self { weight: weight(term), misfit, start: fitted(term) + misfit }
+    }
+
+    /// From the two series that [`Factors::steps`] wrote.
+    #[inline(always)]
+    pub fn at<S: Backend>(&self, simd: S, factors: usize, tile: &Tile, step: usize) -> Pack<S> {
+        let left = FADE_MONTHS.saturating_sub(tile.first_step + step + 1) as f64 / FADE_MONTHS as f64;
+        let level = tile.value(simd, factors, step) + left * self.misfit;
+        tile.value(simd, factors + 1, step).mul_add(self.weight, level).at_least(LEAST_YIELD)
+    }
+}

@@ -1,0 +1,120 @@
+//! Şahin and Levitan, *A stochastic investment model for actuarial use in South Africa*: an annual cascade.
+//!
+//! ```text
+//! inflation        q = mu_q + a_q (q' - mu_q) + e_q                      (' is last year's value)
+//! its averages    xm = d_x q + (1 - d_x) xm',   xq = w_x xm + (1 - w_x) q     for x = y, d, c
+//! dividend yield  ln y = yq + mu_y + a_y ln y' + e_y                     (y in per cent)
+//! dividend growth  d = dq + mu_d + y_d e_y' + k_d e_d' + e_d
+//! long rate        c = w_c cm + exp(ln_mu_c + cn),   cn = a_c cn' + e_c
+//! short rate       b = c exp(-bd),   bd = mu_b + a_b (bd' - mu_b) + e_b
+//! real yield       r = mu_r + a_r (r' - mu_r) + c_r c + b_r b + e_r
+//! ```
+//!
+//! Each `e_x` is normal with deviation `sigma_x`. `variants.rs` lists the other forms of each part.
+
+mod bridges;
+mod curves;
+mod doubts;
+mod equation;
+mod fit;
+mod history;
+mod mixes;
+mod parameters;
+mod presets;
+mod projection;
+mod series;
+mod simulate;
+mod state;
+mod variants;
+
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::{Dynamics, Family, Model, Observed, Spec};
+use esgkit_numerics::Result;
+use esgkit_table::{Frame, Series};
+use history::History;
+use parameters::Cascade;
+use variants::Part;
+
+pub static WILKIE: Family = Family {
+    name: "wilkie",
+    summary: "An annual cascade from inflation to shares, interest rates and index-linked yields",
+    periods_per_year: 1.0,
+    settings: &variants::SETTINGS,
+    parameters: variants::declared,
+    state: &state::NAMES,
+    reports: &variants::SERIES,
+    presets: &[presets::ZA_2018, presets::ZA_2008, presets::CANADA, presets::US],
+    build: |spec| Ok(Box::new(Cascade::new(spec)?)),
+    fit: Some(|family, data, options| fit::fit(family, data, 0, options)),
+    fit_from_row: Some(fit::fit),
+    fit_variants: Some(fit::fit_variants),
+    ..Family::PLAIN
+};
+
+fn of<'a>(model: &'a Model, needed: &str) -> Result<&'a Cascade> {
+    model.downcast().ok_or_else(|| error!(Unsupported, "model {} has no {needed}; use a wilkie model", model.name()))
+}
+
+/// Drops the state entries that nothing read, with which a set of format 1 or 2 could be made.
+pub fn drop_idle_state(spec: &mut Spec) {
+    if spec.family.name == WILKIE.name {
+        let idle = parameters::idle_entries(spec);
+        spec.state.retain(|(name, _)| !idle.contains(name));
+    }
+}
+
+/// The series that the equations describe, as the data give them (Figures 2, 4 to 6 and 8 to 10).
+pub fn series(data: &Frame) -> Result<Vec<(&'static str, Series)>> {
+    let history = History::read(data)?;
+    let rates = history.of(Part::LongRate).zip(history.of(Part::ShortRate));
+    // NaN marks a year in which a rate is not positive, and so has no logarithm.
+    let spread = |long: f64, short: f64| if long.min(short) > 0.0 { libm::log(long / short) } else { f64::NAN };
+    let log_spread = rates.map(|(long, short)| ("log_spread", history::combined(long, short, spread)));
+    Ok(history.observed().into_iter().map(|observed| (observed.name, observed.series)).chain(log_spread).collect())
+}
+
+/// The shocks that the model finds in the data, by the name of each series (section 6.2).
+pub fn residuals(model: &Model, data: &Frame) -> Result<Vec<(&'static str, Series)>> {
+    of(model, "cascade of equations")?;
+    let residuals = fit::residuals(model.spec(), &History::read(data)?)?;
+    ensure!(!residuals.is_empty(), Data, "the data have the series of none of the model's parts");
+    Ok(residuals)
+}
+
+/// The `mu_q` at which the model, from its own start, expects this average inflation over a term (section 10.3).
+pub fn mean_inflation_for(model: &Model, average: f64, years: f64) -> Result<f64> {
+    let cascade = of(model, "mean inflation")?;
+    let inflation = cascade.inflation.ok_or_else(|| error!(Unsupported, "the model has inflation_model=none"))?;
+    let share = curves::lasting_share(inflation.a, years);
+    Ok(model.spec().state("inflation").map_or(average, |today| (average - share * today) / (1.0 - share)))
+}
+
+/// Fisher's relation (section 6.6): the inflation, the long rate and the part of it that is expected inflation.
+pub fn split_long_rate(model: &Model, data: &Frame) -> Result<[Series; 3]> {
+    let cascade = of(model, "long rate")?;
+    let effect = cascade.long_rate.and_then(|part| part.effect);
+    let effect =
+        effect.ok_or_else(|| error!(Unsupported, "the split needs a model with long_rate_model=moving_average"))?;
+    let history = History::read(data)?;
+    let inflation = history.require(Part::Inflation)?;
+    let expected = equation::expected_inflation(inflation, effect.on_average, effect.d);
+    Ok([inflation.clone(), history.require(Part::LongRate)?.clone(), expected])
+}
+
+impl Dynamics for Cascade {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        let start = state::start(self, setup.opening)?;
+        let wild_cash = doubts::wild_cash(self, &start, setup.steps);
+        let projection = projection::Projection::new(self, start, wild_cash.is_some(), setup)?;
+        doubts::warn(self, wild_cash, setup);
+        Ok(Box::new(projection))
+    }
+
+    fn main_series(&self) -> Option<&str> {
+        Some("share_total_return")
+    }
+
+    fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {
+        Ok(History::read(data)?.observed())
+    }
+}

@@ -1,0 +1,70 @@
+//! An economy: interest rates, inflation and funds as named parts of one model, with a correlation between any two shocks.
+
+mod bond_fund;
+mod fund_fit;
+mod mix;
+mod part;
+mod shocks;
+mod simulate;
+mod stress;
+mod valuation;
+mod whole;
+
+pub use bond_fund::BOND_FUND;
+pub use fund_fit::fit_fund;
+pub use mix::MIX;
+pub use shocks::PREFIX as CORRELATION;
+pub use stress::{Stress, VolatilityMove, revaluation};
+pub use valuation::{Valuation, Witness};
+pub use whole::MEASURE;
+
+use esgkit_core::model::process::{Measure, Process, Setup};
+use esgkit_core::model::{Dynamics, Family, Opening, Parameter, Spec};
+use esgkit_numerics::Result;
+use esgkit_table::{Cell, Notes, Tracked};
+use whole::Economy;
+
+pub static ECONOMY: Family = Family {
+    name: "economy",
+    summary: "Interest rates, inflation and correlated funds, as named parts",
+    settings: &[&MEASURE],
+    has_free_settings: true,
+    parameters: |_| vec![Parameter::any("correlation.<shock>.<shock>").optional()],
+    has_parts: true,
+    build,
+    ..Family::PLAIN
+};
+
+fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
+    let economy = Economy::unchecked(spec)?;
+    economy.shocks.check()?;
+    // One step shows whether the parts can be simulated together, so that no economy is stored that cannot.
+    let (opening, market, notes) = (&Opening::default(), &Tracked::default(), &Notes::default());
+    economy.process(&Setup::plain(opening, market, notes, spec.periods_per_year))?;
+    Ok(Box::new(economy))
+}
+
+/// Gives an economy the nearest valid correlations, with a warning if they are not its own.
+pub fn repair(spec: &mut Spec) -> Result<()> {
+    if let Some(change) = Economy::unchecked(spec)?.shocks.repair(spec)? {
+        spec.warn(change);
+    }
+    Ok(())
+}
+
+impl Dynamics for Economy {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        simulate::process(self, setup)
+    }
+
+    fn measure(&self) -> Option<Measure> {
+        Some(self.measure)
+    }
+
+    fn properties(&self, _: f64) -> Vec<(String, Cell)> {
+        let of_parts = self.parts.iter().flat_map(|part| {
+            part.model.properties().into_iter().flatten().map(|(name, value)| (format!("{}.{name}", part.name), value))
+        });
+        [("shocks".into(), self.shocks.names.join(",").into())].into_iter().chain(of_parts).collect()
+    }
+}

@@ -1,0 +1,165 @@
+//! Barrie and Hibbert's term structure of implied volatility (section 5.3, equation 17), the same at every strike:
+//!
+//! ```text
+//! sigma(t) = sigma0 exp(-alpha t) + sigma_inf (1 - exp(-alpha t))
+//! ```
+
+use crate::equity::index::{self, Growth, REAL_WORLD};
+use crate::equity::returns::LONG_RUN;
+use esgkit_core::estimate::Fixed;
+use esgkit_core::market::Stepwise;
+use esgkit_core::market::black::Contract;
+use esgkit_core::market::quotes::{self, Quotes};
+use esgkit_core::model::drivers::Drivers;
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::tile::Tile;
+use esgkit_core::model::{Dynamics, Family, Name, Opening, Parameter, Settings, Spec, Unit};
+use esgkit_numerics::lanes::dispatch;
+use esgkit_numerics::least_squares::Squares;
+use esgkit_numerics::random::Shock;
+use esgkit_numerics::{Result, check};
+use esgkit_table::{Frame, Key, Options};
+use libm::exp;
+
+const CALIBRATION: Key = Key::choice(
+    "calibration",
+    &["basic", "dummy", "standard"],
+    "For barrie-hibbert: basic fits the quotes alone, dummy adds a quote of long_run_volatility at dummy_term, and standard holds sigma_inf at that level.",
+);
+const DUMMY_TERM: Key = Key::new("dummy_term", "15", "The term in years of the dummy calibration's added quote.");
+
+/// The least usual `sigma_inf` is above the variance of most markets, so that one typed in its place is doubted.
+const PARAMETERS: [Parameter; 3] = [
+    Parameter::new("sigma0", Unit::Decimal, 0.0, 1.2),
+    Parameter::any("alpha"),
+    Parameter::new("sigma_inf", Unit::Decimal, 0.07, 0.7),
+];
+
+pub static BARRIE_HIBBERT: Family = Family {
+    name: "barrie-hibbert",
+    summary: "Implied volatility that tends exponentially to a long-run level",
+    parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD].concat(),
+    is_continuous: true,
+    reports: &["sse", "rmse", "quote"],
+    build: |spec| {
+        let level = |name| spec.checked(name, "lie from 0 to 5 (0.2 for 20%)", |sigma| (0.0..=5.0).contains(&sigma));
+        let (sigma0, alpha, sigma_inf) = (level("sigma0")?, spec.non_negative("alpha")?, level("sigma_inf")?);
+        Ok(Box::new(Curve {
+            sigma0,
+            alpha,
+            sigma_inf,
+            periods_per_year: spec.periods_per_year,
+            growth: Growth::of(spec)?,
+        }))
+    },
+    fit: Some(fit),
+    fit_options: &[&CALIBRATION, &LONG_RUN, &DUMMY_TERM],
+    ..Family::PLAIN
+};
+
+#[derive(Clone, Copy)]
+struct Curve {
+    sigma0: f64,
+    alpha: f64,
+    sigma_inf: f64,
+    periods_per_year: f64,
+    growth: Growth,
+}
+
+impl Curve {
+    fn volatility(&self, years: f64) -> f64 {
+        self.sigma_inf + (self.sigma0 - self.sigma_inf) * exp(-self.alpha * years)
+    }
+
+    fn total_variance(&self, periods: f64) -> f64 {
+        let years = periods / self.periods_per_year;
+        self.volatility(years) * self.volatility(years) * years
+    }
+}
+
+impl Dynamics for Curve {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        // The forward variance is lowest for its level where `alpha t` is 3/2.
+        ensure!(
+            self.alpha == 0.0 || self.sigma_inf >= 2.0 * exp(-1.5) * (self.sigma0 - self.sigma_inf),
+            Model,
+            "the volatility falls so fast that forward variance is negative; sigma0 may be at most 3.24 times sigma_inf"
+        );
+        Ok(index::indexed(*self, self.growth, setup))
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        Some(Drivers::single(Stepwise::constant(1.0)))
+    }
+
+    fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+        Ok(periods.iter().map(|&count| self.total_variance(count) / count).collect())
+    }
+
+    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+        super::price(contract, self.volatility(contract.years))
+    }
+}
+
+/// Lognormal returns, each with its period's forward variance.
+impl Process for Curve {
+    fn series(&self) -> Vec<Name> {
+        Vec::new()
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        vec![Shock::Normal]
+    }
+
+    fn start(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        for step in 0..tile.steps {
+            let period = (tile.first_step + step) as f64;
+            let variance = (self.total_variance(period + 1.0) - self.total_variance(period)).max(0.0);
+            dispatch!(tile.isa, simd => index::record(tile, step, tile.shock(simd, 0, step) * variance.sqrt() - 0.5 * variance));
+        }
+    }
+}
+
+fn fit(_: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
+    let quotes = Quotes::read(data)?;
+    let mut levels = quotes.at_the_money()?;
+    let mut fixed = Fixed::from_options(options)?.values(&PARAMETERS.map(|it| it.name))?;
+    let long_run = || quotes::volatility("option long_run_volatility", options.number(&LONG_RUN)?);
+    match options.choice(&CALIBRATION)? {
+        "dummy" => levels.push((check::positive("option dummy_term", options.number(&DUMMY_TERM)?)?, long_run()?)),
+        "standard" => {
+            ensure!(
+                fixed[2].is_none(),
+                Argument,
+                "calibration=standard holds sigma_inf at long_run_volatility; do not fix it too"
+            );
+            fixed[2] = Some(long_run()?);
+        }
+        _ => {}
+    }
+    let mut spec = calibrate(&levels, &fixed)?;
+    index::keep_quotes(&mut spec, &quotes);
+    Ok(Spec { periods_per_year: data.stated_periods_per_year()?.unwrap_or(spec.periods_per_year), ..spec })
+}
+
+/// Fits terms and their volatilities.
+pub fn calibrate(levels: &[(f64, f64)], fixed: &[Option<f64>]) -> Result<Spec> {
+    let family = &BARRIE_HIBBERT;
+    let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
+    let evaluate = |point: &[f64]| {
+        let (sigma0, alpha, sigma_inf) = (point[0], point[1], point[2]);
+        Squares::of(levels.iter().map(|&(years, volatility)| {
+            let (kept, gap) = (exp(-alpha * years), sigma0 - sigma_inf);
+            (sigma_inf + gap * kept - volatility, [kept, -years * gap * kept, 1.0 - kept])
+        }))
+    };
+    let (first, last) = (levels[0].1, levels[levels.len() - 1].1);
+    let starts = [0.05, 0.3, 1.5, 8.0].map(|alpha| vec![first, alpha, last]);
+    let bounds = super::narrowed(&[(0.0, 5.0), (1e-3, 100.0), (0.0, 5.0)], fixed);
+    super::calibrate(&mut spec, evaluate, &starts, &bounds, levels.len())?;
+    Ok(spec)
+}

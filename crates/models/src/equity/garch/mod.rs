@@ -1,0 +1,78 @@
+//! The GARCH family: Hardy's section 5.1, and section 4 of the volatility paper.
+//!
+//! ```text
+//! y(t) = mu + a (y(t-1) - mu) + s(t) z(t),     e = y(t-1) - mu,     s' = s(t-1)
+//!
+//! arch, garch, gjr    s^2     = omega + (alpha + gamma [e < 0]) e^2 + beta s'^2
+//! ngarch, aparch      s^delta = omega + alpha (|e| - gamma e)^delta + beta s'^delta
+//! egarch              ln s^2  = omega + alpha (|e / s'| - sqrt(2 / pi)) + gamma e / s' + beta ln s'^2
+//! ```
+//!
+//! `z` is normal, or Student's t with `nu` degrees of freedom scaled to variance 1. A model that lacks a parameter has
+//! it at 0, or `delta` at 2. The left-hand side is called the level here.
+//!
+//! A real-world projection of a model with the entry `growth` adds `growth - mu` to each return, and keeps its variances.
+
+mod doubts;
+mod families;
+mod fit;
+mod forecast;
+mod layout;
+mod likelihood;
+mod parameters;
+mod recursion;
+mod search;
+mod simulate;
+
+pub use families::{APARCH, AR_ARCH, AR_GARCH, ARCH, EGARCH, GARCH, GJR, NGARCH};
+pub use fit::{Controls, estimate};
+pub use parameters::DIST;
+
+use esgkit_core::market::Stepwise;
+use esgkit_core::market::black::Contract;
+use esgkit_core::model::drivers::Drivers;
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::{Dynamics, Filtered, Opening};
+use esgkit_numerics::stats::sample;
+use esgkit_numerics::{Result, normal, student};
+use esgkit_table::Cell;
+use libm::log;
+use recursion::Garch;
+
+impl Dynamics for Garch {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        simulate::process(self, setup)
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        Some(Drivers::single(Stepwise::constant(1.0)))
+    }
+
+    fn price(&self, _: &Contract, _: f64, _: &Opening) -> Result<f64> {
+        ensure!(self.nu.is_none(), Unsupported, "has no option prices, because {}", simulate::NO_MEAN);
+        fail!(Unsupported, "has no exact option prices; the catalogue's put_price and call_price simulate them")
+    }
+
+    fn filter(&self, returns: &[f64]) -> Result<Filtered> {
+        let mut variances = self.variances(returns);
+        variances.pop();
+        let previous = std::iter::once(sample::mean(returns)).chain(returns.iter().copied());
+        let shocks =
+            returns.iter().zip(previous).map(|(observed, previous)| observed - self.mu - self.a * (previous - self.mu));
+        let standard: Vec<f64> = shocks.zip(&variances).map(|(shock, variance)| shock / variance.sqrt()).collect();
+        let loglik =
+            standard.iter().zip(&variances).map(|(&z, &variance)| self.log_density(z) - 0.5 * log(variance)).sum();
+        let as_normal = |&z: &f64| {
+            self.nu.map_or(z, |nu| -z.signum() * normal::quantile(student::lower_tail(-z.abs(), nu).max(1e-300)))
+        };
+        Ok(Filtered { loglik, variances, residuals: standard.iter().map(as_normal).collect(), regimes: Vec::new() })
+    }
+
+    fn term_structure(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
+        self.mean_variances(periods, opening.is_from_data(self.end_of_data.is_some()))
+    }
+
+    fn properties(&self, _: f64) -> Vec<(String, Cell)> {
+        self.describe()
+    }
+}

@@ -1,0 +1,56 @@
+//! The parameters by name, and as the likelihood orders them.
+
+use super::recursion::{Form, Garch};
+use esgkit_core::model::Spec;
+use esgkit_table::{Cell, Key};
+
+pub const DIST: Key = Key::choice("dist", &["normal", "t"], "The distribution of a GARCH-family model's innovations.");
+
+/// The entry that gives real-world projections their mean.
+pub(super) const GROWTH: &str = "growth";
+/// The figure that a fit reports if it cannot be projected far.
+pub(super) const DATA_VOLATILITY: &str = "data_volatility";
+
+/// The order of the parameters in the likelihood.
+pub(super) const NAMES: [&str; 8] = ["mu", "a", "omega", "alpha", "beta", "gamma", "delta", "nu"];
+
+impl Garch {
+    /// The family's recursion, with every parameter at the value that leaves it out.
+    pub(super) fn blank(spec: &Spec) -> Self {
+        let form = match spec.family.name {
+            "egarch" => Form::Log,
+            "ngarch" | "aparch" => Form::Power,
+            _ => Form::Square,
+        };
+        let nu = (spec.settings.get(&DIST) == "t").then_some(8.0);
+        Self {
+            form,
+            mu: 0.0,
+            a: 0.0,
+            omega: 0.0,
+            alpha: 0.0,
+            beta: 0.0,
+            gamma: 0.0,
+            delta: 2.0,
+            nu,
+            end_of_data: None,
+            growth: None,
+            data_volatility: None,
+            periods_per_year: spec.periods_per_year,
+        }
+    }
+
+    pub(super) fn values(&self) -> [f64; 8] {
+        [self.mu, self.a, self.omega, self.alpha, self.beta, self.gamma, self.delta, self.nu.unwrap_or(0.0)]
+    }
+
+    pub(super) fn with_values(&self, [mu, a, omega, alpha, beta, gamma, delta, nu]: [f64; 8]) -> Self {
+        Self { mu, a, omega, alpha, beta, gamma, delta, nu: self.nu.and(Some(nu)), ..*self }
+    }
+
+    pub(super) fn from_spec(spec: &Spec) -> Self {
+        let data_volatility = spec.reported(DATA_VOLATILITY).and_then(Cell::number);
+        let blank = Self { growth: spec.optional(GROWTH), data_volatility, ..Self::blank(spec) };
+        blank.with_values(std::array::from_fn(|i| spec.optional(NAMES[i]).unwrap_or(blank.values()[i])))
+    }
+}

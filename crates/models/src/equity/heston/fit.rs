@@ -1,0 +1,117 @@
+//! Calibration to option quotes by least squares. The search is in the logs of all parameters but `rho` and `nu`.
+
+use super::errors::Errors;
+use super::parameters::{DIFFUSION, Heston, PARAMETERS};
+use crate::equity::index::keep_quotes;
+use crate::equity::returns::LONG_RUN;
+use esgkit_core::estimate::Fixed;
+use esgkit_core::market::quotes::{self, Quote, Quotes};
+use esgkit_core::model::{Family, Settings, Spec, calibration, named};
+use esgkit_numerics::lanes::Isa;
+use esgkit_numerics::optimise::Peak;
+use esgkit_numerics::{Result, least_squares, parallel};
+use esgkit_table::{Frame, Key, Options, keys};
+use libm::{exp, log};
+
+pub const OBJECTIVE: Key = Key::choice(
+    "objective",
+    &["price", "vol"],
+    "Whether heston or bates minimises the squared errors of prices or of implied volatilities.",
+);
+
+const BOUNDS: [(f64, f64); 8] =
+    [(1e-6, 25.0), (1e-3, 100.0), (1e-6, 25.0), (1e-3, 20.0), (-0.999, 0.999), (1e-4, 50.0), (-2.0, 2.0), (1e-3, 2.0)];
+const THETA: usize = 2;
+/// `rho` and `nu`.
+const SIGNED: [usize; 2] = [4, 6];
+/// `kappa`, `eta` over the volatility, and `rho`: an equity skew that fades slowly or fast, and a mild smile.
+const STARTS: [[f64; 3]; 4] = [[2.0, 4.0, -0.6], [8.0, 8.0, -0.5], [0.4, 2.0, -0.7], [1.5, 3.0, 0.2]];
+/// What goes with each for Bates's model: `lambda`, and `nu` and `delta` over the volatility.
+const JUMP_STARTS: [[f64; 3]; 4] = [[0.3, -0.7, 0.6], [0.1, -1.0, 1.0], [1.5, -0.3, 0.3], [0.5, -0.2, 0.5]];
+
+pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
+    let quotes = Quotes::read(data)?;
+    let controls = Controls {
+        fixed: Fixed::from_options(options)?,
+        long_run_volatility: options.optional_number(&LONG_RUN)?,
+        in_volatility: options.choice(&OBJECTIVE)? == "vol",
+        threads: keys::threads(options)?,
+        isa: keys::isa(options)?,
+    };
+    let mut spec = calibrate(family, &quotes, &controls)?;
+    keep_quotes(&mut spec, &quotes);
+    Ok(Spec { periods_per_year: data.stated_periods_per_year()?.unwrap_or(spec.periods_per_year), ..spec })
+}
+
+pub struct Controls {
+    pub fixed: Fixed,
+    pub long_run_volatility: Option<f64>,
+    /// Whether the errors are those of implied volatilities, or of prices.
+    pub in_volatility: bool,
+    pub threads: usize,
+    pub isa: Isa,
+}
+
+/// Of `heston` or `bates`.
+pub fn calibrate(family: &'static Family, quotes: &Quotes, controls: &Controls) -> Result<Spec> {
+    let spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
+    match family.required(&spec.settings).len() {
+        DIFFUSION => search::<DIFFUSION>(spec, quotes, controls),
+        _ => search::<{ PARAMETERS.len() }>(spec, quotes, controls),
+    }
+}
+
+fn search<const P: usize>(mut spec: Spec, quotes: &Quotes, controls: &Controls) -> Result<Spec> {
+    let names = spec.family.required(&spec.settings);
+    let mut fixed = controls.fixed.values(&names)?;
+    if let Some(given) = controls.long_run_volatility {
+        let level = quotes::volatility("option long_run_volatility", given)?;
+        let earlier = fixed[THETA].replace(level * level);
+        ensure!(earlier.is_none(), Argument, "fix.theta and long_run_volatility each decide theta; give only one");
+    }
+    let bounds: Vec<_> = BOUNDS.iter().zip(&fixed).map(|(&free, fixed)| fixed.map_or(free, |at| (at, at))).collect();
+    Heston::from_spec(&Spec {
+        params: named(names.into_iter().zip(bounds.iter().map(|bounds| bounds.0))),
+        ..spec.clone()
+    })?;
+    calibration::require_enough(&spec, quotes.all().len(), &bounds)?;
+    let errors = Errors::new(quotes, controls.in_volatility, controls.isa);
+
+    let inward = |i: usize, value: f64| if SIGNED.contains(&i) { value } else { log(value.max(f64::MIN_POSITIVE)) };
+    let searched: Vec<_> = (0..P).map(|i| (inward(i, bounds[i].0), inward(i, bounds[i].1))).collect();
+    let outward = |point: &[f64]| -> [f64; P] {
+        std::array::from_fn(|i| match point[i] {
+            value if value <= searched[i].0 => bounds[i].0,
+            value if value >= searched[i].1 => bounds[i].1,
+            value if SIGNED.contains(&i) => value,
+            value => exp(value),
+        })
+    };
+    let evaluate = |point: &[f64]| {
+        let values = outward(point);
+        errors.squares(values, std::array::from_fn(|i| if SIGNED.contains(&i) { 1.0 } else { values[i] }))
+    };
+    let levels: Vec<f64> = quotes.smiles().map(nearest_the_money).collect();
+    let (short, long) = (levels[0], levels[levels.len() - 1]);
+    let peaks = parallel::map(controls.threads, STARTS.len(), |index| {
+        let ([kappa, eta, rho], [lambda, nu, delta]) = (STARTS[index], JUMP_STARTS[index]);
+        // The jumps take their share of the variance.
+        let left = if P == DIFFUSION { 1.0 } else { 1.0 - lambda * (nu * nu + delta * delta) };
+        let start = [left * short * short, kappa, left * long * long, eta * long, rho, lambda, nu * long, delta * long];
+        least_squares::descend(evaluate, &std::array::from_fn::<_, P, _>(|i| inward(i, start[i])), &searched, 1.0)
+    })?;
+    let unpriced = || error!(NoSolution, "the quotes cannot be priced from any starting point; check the fixed values");
+    let peak = least_squares::best(peaks).ok_or_else(unpriced)?;
+
+    let values = outward(&peak.point);
+    let squares = errors.squares(values, [1.0; P]).ok_or_else(unpriced)?;
+    let peak = Peak { point: values.to_vec(), value: -squares.sum * errors.unit(), ..peak };
+    calibration::record(&mut spec, &peak, &bounds, &(squares.curvature * errors.unit()), quotes.all().len());
+    spec.report.extend(Heston::new(&values, 1.0).feller());
+    Ok(spec)
+}
+
+fn nearest_the_money(smile: &[Quote]) -> f64 {
+    let distance = |quote: &&Quote| (quote.moneyness - 1.0).abs();
+    smile.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(&smile[0]).volatility
+}

@@ -1,0 +1,245 @@
+//! The step from a model's log returns to its index, with the drift that its market or its economy gives it.
+
+use esgkit_core::market::quotes::Quotes;
+use esgkit_core::model::process::{Process, Setup, Tails};
+use esgkit_core::model::tile::{Place, Tile};
+use esgkit_core::model::{Name, Parameter, Spec, Unit, calibration};
+use esgkit_numerics::lanes::{Backend, Lanes, Pack, Row, dispatch, in_parts};
+use esgkit_numerics::random::Shock;
+use esgkit_numerics::{Result, check};
+
+pub const INDEX: usize = 0;
+const LOG_RETURN: usize = 1;
+/// The number of a return model's first series of its own.
+pub const FIRST_EXTRA: usize = 2;
+
+/// What gives a model that was calibrated to prices its growth in the real world.
+pub const REAL_WORLD: [Parameter; 2] = [
+    Parameter::new("expected_return", Unit::Decimal, -0.05, 0.25).optional(),
+    Parameter::new("risk_premium", Unit::Decimal, -0.03, 0.15).optional(),
+];
+
+/// Where an index's growth comes from in the real world.
+#[derive(Clone, Copy, Debug)]
+pub enum Growth {
+    /// The returns have a mean of their own.
+    Own,
+    /// The returns have `E[exp(return)] = 1`, and the index is expected to grow at this annual rate.
+    Expected(f64),
+    /// The same, but at this much over an economy's interest.
+    Premium(f64),
+    Unstated,
+}
+
+impl Growth {
+    /// Of a family that has the parameters [`REAL_WORLD`].
+    pub fn of(spec: &Spec) -> Result<Self> {
+        let [expected, premium] =
+            REAL_WORLD.map(|it| spec.optional(it.name).map(|value| check::rate(it.name, value)).transpose());
+        Ok(match (expected?, premium?) {
+            (Some(_), Some(_)) => {
+                fail!(Model, "expected_return and risk_premium each decide the growth; give only one")
+            }
+            (Some(rate), None) => Self::Expected(rate),
+            (None, Some(rate)) => Self::Premium(rate),
+            (None, None) => Self::Unstated,
+        })
+    }
+}
+
+/// Whether a model was calibrated to prices, and has been given no growth in the real world.
+pub fn lacks_growth(spec: &Spec) -> bool {
+    let is_growth = |name: &str| REAL_WORLD.iter().any(|it| it.name == name);
+    (spec.family.parameters)(&spec.settings).iter().any(|it| is_growth(it.name))
+        && !spec.params.iter().any(|(name, _)| is_growth(name))
+}
+
+/// States the growth with which a fund's scenarios were made for a set of format 1 or 2: interest, if there was any,
+/// plus any premium.
+pub fn state_stored_growth(spec: &mut Spec, has_interest: bool) {
+    let [expected, premium] = REAL_WORLD.map(|it| it.name);
+    if lacks_growth(spec) {
+        spec.params.push((premium.into(), 0.0));
+    }
+    for (name, _) in spec.params.iter_mut().filter(|(name, _)| name == premium && !has_interest) {
+        *name = expected.into();
+    }
+}
+
+/// Keeps the at-the-money volatilities that a model was calibrated to, so that the market tests can judge its fit.
+pub fn keep_quotes(spec: &mut Spec, quotes: &Quotes) {
+    for (term, volatility) in quotes.at_the_money().unwrap_or_default() {
+        spec.add_report(format!("{}{}", calibration::QUOTE, check::show(term)), volatility);
+    }
+}
+
+/// The tails of a series of a model whose log returns have moments only below this order, in both directions.
+pub fn tails_from(order: f64, series: usize) -> Tails {
+    if series == INDEX { Tails { values: 0.0, moves: order } } else { Tails::of_order(order) }
+}
+
+/// Adds `index` and `log_return` to a process that calls [`record`] and has a mean of its own, whatever the market.
+pub fn real_world(returns: impl Process + 'static) -> Box<dyn Process> {
+    Indexed::boxed(returns, Earnings::Nothing, false)
+}
+
+/// The same, with `discount` too if there is a market. Where [`Setup::is_risk_neutral`], or the growth is not
+/// [`Growth::Own`], the returns must have `E[exp(return)] = 1`.
+pub fn indexed(returns: impl Process + 'static, growth: Growth, setup: &Setup) -> Box<dyn Process> {
+    if let Some(market) = setup.market() {
+        let growth = |steps: usize| market.curve.growth(setup.time(steps));
+        let paid = market.dividend_yield / setup.periods_per_year;
+        let of_step = |step| [libm::exp(-growth(step + 1)), growth(step + 1) - growth(step) - paid];
+        return Indexed::boxed(returns, Earnings::Market((0..setup.steps).map(of_step).collect()), false);
+    }
+    let each_step = |rate: f64| Earnings::Extra(rate / setup.periods_per_year);
+    let (earnings, earns_drift) = match (growth, setup.economy) {
+        _ if setup.is_risk_neutral() => (Earnings::Nothing, true),
+        (Growth::Own, _) => (Earnings::Nothing, false),
+        (Growth::Expected(rate), _) => (each_step(rate), false),
+        (Growth::Premium(rate), Some(_)) => (each_step(rate), true),
+        (Growth::Premium(_), None) => {
+            setup.notes.ask("outside an economy there is no interest for the model's risk_premium to be added to; give it an entry such as expected_return=0.08 in its place");
+            (Earnings::Nothing, true)
+        }
+        // An economy asks for itself, as it knows the name of the part.
+        (Growth::Unstated, Some(_)) => (Earnings::Nothing, true),
+        (Growth::Unstated, None) => {
+            setup.notes.ask("the model describes prices, and has no real-world growth; give it an entry such as expected_return=0.08");
+            (Earnings::Nothing, true)
+        }
+    };
+    Indexed::boxed(returns, earnings, earns_drift)
+}
+
+/// What the index earns beyond the tile's drift.
+enum Earnings {
+    Nothing,
+    /// So much each step.
+    Extra(f64),
+    /// Each step's discount factor and drift.
+    Market(Vec<[f64; 2]>),
+}
+
+struct Indexed<P> {
+    /// Its `series` are only the extra ones, but its `tails` go by the numbers of the whole.
+    returns: P,
+    /// The two series after it are the discount factor and the drift.
+    place: Place,
+    earnings: Earnings,
+    earns_drift: bool,
+}
+
+impl<P: Process + 'static> Indexed<P> {
+    fn boxed(returns: P, earnings: Earnings, earns_drift: bool) -> Box<dyn Process> {
+        let place = Place {
+            channels: 0..returns.shocks().len(),
+            state: 0..returns.start().len() + 1,
+            series: 0..FIRST_EXTRA + returns.series().len(),
+        };
+        Box::new(Self { returns, place, earnings, earns_drift })
+    }
+}
+
+impl<P: Process> Process for Indexed<P> {
+    fn series(&self) -> Vec<Name> {
+        let earned: &[&'static str] = match self.earnings {
+            Earnings::Nothing => &[],
+            Earnings::Extra(_) => &["", ""],
+            Earnings::Market(_) => &["discount", ""],
+        };
+        let own = ["index", "log_return"].map(Name::from).into_iter().chain(self.returns.series());
+        own.chain(earned.iter().map(|&name| name.into())).collect()
+    }
+
+    fn is_default(&self, series: usize) -> bool {
+        series == INDEX
+    }
+
+    fn funds(&self) -> Vec<usize> {
+        vec![INDEX]
+    }
+
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        match series.checked_sub(FIRST_EXTRA) {
+            Some(extra) if series < self.place.series.end => self.returns.starting_value(extra),
+            _ => [INDEX, self.place.series.end].contains(&series).then_some(1.0),
+        }
+    }
+
+    fn tails(&self, series: usize) -> Tails {
+        if series < self.place.series.end { self.returns.tails(series) } else { Tails::THIN }
+    }
+
+    fn earns_drift(&self) -> bool {
+        self.earns_drift
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        self.returns.shocks()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        [self.returns.start(), vec![1.0]].concat()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        let (discount, drift) = (self.place.series.end, self.place.series.end + 1);
+        match &self.earnings {
+            Earnings::Nothing => {}
+            Earnings::Extra(extra) => add_to_drift(tile, *extra, drift),
+            Earnings::Market(figures) => {
+                for (step, figures) in figures[tile.first_step..][..tile.steps].iter().enumerate() {
+                    tile.values[discount][step].fill(figures[0]);
+                    tile.values[drift][step].fill(figures[1]);
+                }
+            }
+        }
+        let earning = (!matches!(self.earnings, Earnings::Nothing)).then_some(drift);
+        self.returns.advance(&mut tile.part(&self.place, earning));
+        if tile.wanted[INDEX] {
+            compound(tile, self.place.state.end - 1);
+        }
+    }
+}
+
+fn add_to_drift(tile: &mut Tile, extra: f64, series: usize) {
+    dispatch!(tile.isa, simd => for step in 0..tile.steps {
+        tile.set_value(series, step, tile.drift(simd, step) + extra);
+    })
+}
+
+/// Turns the tile's log returns into its index, which is kept in this slot of the state.
+fn compound(tile: &mut Tile, slot: usize) {
+    let [indices, log_returns, ..] = tile.values else { unreachable!("INDEX and LOG_RETURN come first") };
+    let (last, steps) = (&mut tile.state[slot], tile.steps);
+    dispatch!(tile.isa, simd => {
+        let mut before = &*last;
+        for (index, log_return) in indices.iter_mut().zip(log_returns.iter()).take(steps) {
+            grow(simd, before, log_return, index);
+            before = index;
+        }
+        *last = *before;
+    })
+}
+
+#[inline(always)]
+fn grow<S: Backend>(simd: S, before: &Row, log_return: &Row, index: &mut Row) {
+    in_parts!(S, lane, N = 2 => {
+        let growth = Lanes::<S, N>::load(simd, &log_return[lane..]).exp_of_rate();
+        (growth * Lanes::load(simd, &before[lane..])).store(&mut index[lane..]);
+    });
+}
+
+/// Takes a step's log return into the tile's series.
+#[inline(always)]
+pub fn record<S: Backend>(tile: &mut Tile, step: usize, log_return: Pack<S>) {
+    record_from(tile, step, 0, log_return);
+}
+
+/// The same for some of the scenarios, from this lane.
+#[inline(always)]
+pub fn record_from<S: Backend, const N: usize>(tile: &mut Tile, step: usize, lane: usize, log_return: Lanes<S, N>) {
+    let drift = Lanes::load(log_return.simd(), &tile.drift[step][lane..]);
+    (log_return + drift).store(&mut tile.values[LOG_RETURN][step][lane..]);
+}

@@ -1,0 +1,106 @@
+//! Hardy's model for several funds: one Markov chain picks the regime `k`, and the log returns are jointly normal, with
+//! means `mu_k.<fund>`, deviations `sigma_k.<fund>` and correlations `rho_k.<fund>.<fund>`.
+
+mod chain;
+mod curvature;
+mod fit;
+mod history;
+mod likelihood;
+mod parameters;
+mod search;
+mod simulate;
+mod starts;
+
+use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::{Dynamics, Family, Model};
+use esgkit_numerics::Result;
+use esgkit_numerics::lanes::Isa;
+use esgkit_table::{Cell, Frame, Options};
+use history::{FUNDS, History};
+use likelihood::{Probabilities, Sample};
+use parameters::Joint;
+
+pub static ONE_REGIME: Family = Family {
+    name: "joint-iln",
+    summary: "Correlated lognormal returns of several funds",
+    parameters: |_| parameters::declared(1),
+    state: &[],
+    ..COMMON
+};
+
+pub static TWO_REGIMES: Family = Family {
+    name: "joint-rsln2",
+    summary: "Several funds that switch together between two regimes",
+    parameters: |_| parameters::declared(2),
+    state: &["p1", "p2"],
+    ..COMMON
+};
+
+pub static THREE_REGIMES: Family = Family {
+    name: "joint-rsln3",
+    summary: "Several funds that switch together between three regimes",
+    parameters: |_| parameters::declared(3),
+    state: &["p1", "p2", "p3"],
+    ..COMMON
+};
+
+const COMMON: Family = Family {
+    build: |spec| Ok(Box::new(Joint::new(spec)?)),
+    fit: Some(fit::fit),
+    fit_options: &[&FUNDS],
+    fit_variants: Some(|family, data, options| {
+        fit::fit_each(&[&ONE_REGIME, &TWO_REGIMES, &THREE_REGIMES], family, data, options)
+    }),
+    ..Family::PLAIN
+};
+
+/// The funds' log returns in the data, if the model is a joint one.
+pub fn history_from_options(model: &Model, data: &Frame, options: &Options) -> Result<Option<History>> {
+    model.downcast::<Joint>().map(|joint| History::named_from_options(data, &joint.funds, options)).transpose()
+}
+
+/// The chance of each regime in each period of a history of the model's funds.
+pub fn probabilities(model: &Model, history: &History, isa: Isa) -> Result<Probabilities> {
+    let joint = model.downcast::<Joint>().filter(|joint| joint.chain.regimes.len() > 1);
+    let chain = &joint.ok_or_else(|| error!(Unsupported, "model {} has no regimes", model.name()))?.chain;
+    chain.long_run()?;
+    let sample = Sample::new(&history.returns, isa);
+    sample.probabilities(&sample.standardised(chain))
+}
+
+impl Dynamics for Joint {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        simulate::process(self, setup)
+    }
+
+    /// Each fund's shock has its long-run correlations with the others, which the process then turns into the regime's.
+    fn drivers(&self) -> Option<Drivers> {
+        let driven = |fund| Driven::standard(simulate::channel(fund), vec![Kernel::flat(fund, 1.0)]);
+        Some(Drivers {
+            suffixes: self.funds.iter().map(|fund| format!("_{fund}").into()).collect(),
+            correlations: self.chain.usual_correlation(),
+            driven: (0..self.funds.len()).map(driven).collect(),
+        })
+    }
+
+    fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
+        let (regimes, shares) = (&self.chain.regimes, self.chain.long_run().ok());
+        let mut rows = Vec::new();
+        for (k, regime) in regimes.iter().enumerate() {
+            let lead = if regimes.len() > 1 { format!("regime{}.", k + 1) } else { String::new() };
+            if regimes.len() > 1 {
+                let run = Some(1.0 / (1.0 - self.chain.transition[k][k])).filter(|run| run.is_finite());
+                rows.push((format!("{lead}long_run_probability"), shares.map(|shares| shares[k]).into()));
+                rows.push((format!("{lead}expected_run_periods"), run.into()));
+            }
+            let volatilities = self.funds.iter().zip(&regime.sigma);
+            rows.extend(
+                volatilities.map(|(fund, sigma)| {
+                    (format!("{lead}volatility.{fund}"), (sigma * periods_per_year.sqrt()).into())
+                }),
+            );
+        }
+        rows
+    }
+}

@@ -1,0 +1,192 @@
+//! The joint models' recursion. Channel 1 picks the regimes as it does for one fund, and the others are the funds' normals,
+//! so that one fund has the scenarios of `rsln2`.
+
+use super::chain::{MOST, PerRegime, Transitions, invert_lower};
+use super::parameters::Joint;
+use esgkit_core::model::Name;
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::tile::Tile;
+use esgkit_numerics::Result;
+use esgkit_numerics::lanes::{Backend, Pack, dispatch};
+use esgkit_numerics::random::Shock;
+use esgkit_numerics::stats::correlation::lower_factor;
+use esgkit_numerics::stats::correlation::product;
+
+const REGIME_CHANNEL: usize = 1;
+
+pub fn channel(fund: usize) -> usize {
+    fund + usize::from(fund >= REGIME_CHANNEL)
+}
+
+/// A fund's mean in each regime, and the weights there of its own normal and those before it.
+struct Fund {
+    mu: PerRegime,
+    weights: Vec<PerRegime>,
+}
+
+/// The series are each fund's index, each one's log return, the regime and the discount factor. The state is each index,
+/// and the chances that the next regime is at most 1 and at most 2.
+struct Switching {
+    names: Vec<String>,
+    funds: Vec<Fund>,
+    regimes: usize,
+    transition: Transitions,
+    first: PerRegime,
+    is_risk_neutral: bool,
+    /// Each step's discount factor and drift, if the option `rate` gives them.
+    market: Vec<[f64; 2]>,
+}
+
+pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
+    if let Some(doubt) = &model.doubted_units {
+        fail!(Model, "the model cannot give index values, because {doubt}");
+    }
+    let (chain, is_risk_neutral) = (&model.chain, setup.is_risk_neutral());
+    let regimes = chain.regimes.len();
+    let first = if setup.opening.is_from_regime_state(model.starts_from_state) {
+        let last =
+            model.end_of_data.ok_or_else(|| error!(Model, "start=data needs a fitted model, or its state entries"))?;
+        std::array::from_fn(|to| (0..regimes).map(|from| last[from] * chain.transition[from][to]).sum())
+    } else if let Some(regime) = setup.opening.regime() {
+        ensure!(regime <= regimes, Argument, "option regime is {regime}, but the model has {regimes}");
+        std::array::from_fn(|k| f64::from(k + 1 == regime))
+    } else {
+        chain.long_run()?
+    };
+    // An economy has already given the normals their usual correlations.
+    let undoing = setup.economy.map(|_| invert_lower(&lower_factor(&chain.usual_correlation())));
+    let factors = chain.regimes.iter().map(|regime| regime.factor());
+    let factors: Vec<_> =
+        factors.map(|factor| undoing.as_ref().map_or(factor.clone(), |undoing| product(&factor, undoing))).collect();
+    let each = |value: &dyn Fn(usize) -> f64| -> PerRegime { std::array::from_fn(|k| value(k.min(regimes - 1))) };
+    let fund = |i: usize| Fund {
+        mu: each(&|k| {
+            let regime = &chain.regimes[k];
+            if is_risk_neutral { -0.5 * regime.sigma[i] * regime.sigma[i] } else { regime.mu[i] }
+        }),
+        weights: (0..=i).map(|j| each(&|k| factors[k][(i, j)])).collect(),
+    };
+    let market = setup.market().map_or(Vec::new(), |market| {
+        let (growth, paid) =
+            (|steps| market.curve.growth(setup.time(steps)), market.dividend_yield / setup.periods_per_year);
+        (0..setup.steps).map(|step| [libm::exp(-growth(step + 1)), growth(step + 1) - growth(step) - paid]).collect()
+    });
+    let (names, funds) = (model.funds.clone(), (0..model.funds.len()).map(fund).collect());
+    Ok(Box::new(Switching { names, funds, regimes, transition: chain.transition, first, is_risk_neutral, market }))
+}
+
+impl Switching {
+    fn regime_series(&self) -> usize {
+        2 * self.funds.len()
+    }
+
+    /// One uniform picks four steps' regimes, by cutting the piece of the unit interval that holds it again and again.
+    #[inline(always)]
+    fn pick_regimes<S: Backend>(&self, simd: S, tile: &mut Tile) {
+        let (to_first, to_first_two) = (self.transition.map(|row| row[0]), self.transition.map(|row| row[0] + row[1]));
+        let slot = self.funds.len();
+        let mut chances = [tile.state(simd, slot), tile.state(simd, slot + 1)];
+        for first_step in (0..tile.steps).step_by(4) {
+            let draw = tile.shock(simd, REGIME_CHANNEL, first_step);
+            let (mut low, mut high) = (Pack::splat(simd, 0.0), Pack::splat(simd, 1.0));
+            for step in first_step..tile.steps.min(first_step + 4) {
+                let lower = chances[0].mul_add(high - low, low);
+                let upper = if self.regimes > 2 { chances[1].mul_add(high - low, low) } else { high };
+                let (is_first, is_early) = (draw.below(lower), draw.below(upper));
+                macro_rules! pick {
+                    ($values:expr) => {
+                        is_first.select($values[0], is_early.select($values[1], $values[2]))
+                    };
+                }
+                (low, high) = (pick!([low, lower, upper]), pick!([lower, upper, high]));
+                chances = [pick!(to_first), pick!(to_first_two)];
+                tile.set_value(self.regime_series(), step, pick!([1.0, 2.0, 3.0]));
+            }
+        }
+        tile.set_state(slot, chances[0]);
+        tile.set_state(slot + 1, chances[1]);
+    }
+
+    #[inline(always)]
+    fn grow<S: Backend, const K: usize>(&self, simd: S, number: usize, tile: &mut Tile) {
+        let (fund, mut index) = (&self.funds[number], tile.state(simd, number));
+        for step in 0..tile.steps {
+            let mut returns = [Pack::splat(simd, fund.mu[0]); K];
+            for (own, &mu) in returns.iter_mut().zip(&fund.mu) {
+                *own = Pack::splat(simd, mu);
+            }
+            for (source, weights) in fund.weights.iter().enumerate() {
+                let normal = tile.shock(simd, channel(source), step);
+                for (own, &weight) in returns.iter_mut().zip(weights) {
+                    *own = normal.mul_add(weight, *own);
+                }
+            }
+            let mut log_return = returns[0];
+            for (k, &own) in returns.iter().enumerate().skip(1) {
+                log_return = tile.value(simd, self.regime_series(), step).above(k as f64).select(own, log_return);
+            }
+            log_return = match self.market.get(tile.first_step + step) {
+                Some(figures) => log_return + figures[1],
+                None => log_return + tile.drift(simd, step),
+            };
+            index = index * log_return.exp_of_rate();
+            tile.set_value(number, step, index);
+            if tile.wanted[self.funds.len() + number] {
+                tile.set_value(self.funds.len() + number, step, log_return);
+            }
+        }
+        tile.set_state(number, index);
+    }
+}
+
+impl Process for Switching {
+    fn series(&self) -> Vec<Name> {
+        let returns = self.names.iter().map(|fund| format!("{fund}.log_return"));
+        let others = [("regime", self.regimes > 1), ("discount", !self.market.is_empty())];
+        let others = others.map(|(name, is_offered)| Name::from(if is_offered { name } else { "" }));
+        self.names.iter().cloned().chain(returns).map(Name::from).chain(others).collect()
+    }
+
+    fn is_default(&self, series: usize) -> bool {
+        series < self.funds.len()
+    }
+
+    fn funds(&self) -> Vec<usize> {
+        (0..self.funds.len()).collect()
+    }
+
+    fn earns_drift(&self) -> bool {
+        self.is_risk_neutral
+    }
+
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        (series < self.funds.len() || series > self.regime_series()).then_some(1.0)
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        let mut shocks = vec![Shock::Normal; self.funds.len()];
+        shocks.insert(REGIME_CHANNEL, Shock::UniformPerFourSteps);
+        shocks
+    }
+
+    fn start(&self) -> Vec<f64> {
+        [vec![1.0; self.funds.len()], vec![self.first[0], self.first[0] + self.first[1]]].concat()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        if self.regimes > 1 {
+            dispatch!(tile.isa, simd => self.pick_regimes(simd, tile));
+        }
+        let (count, wanted) = (self.funds.len(), tile.wanted);
+        for fund in (0..count).filter(|&fund| wanted[fund] || wanted[count + fund]) {
+            match self.regimes {
+                1 => dispatch!(tile.isa, simd => self.grow::<_, 1>(simd, fund, tile)),
+                2 => dispatch!(tile.isa, simd => self.grow::<_, 2>(simd, fund, tile)),
+                _ => dispatch!(tile.isa, simd => self.grow::<_, MOST>(simd, fund, tile)),
+            }
+        }
+        for (step, figures) in self.market.iter().skip(tile.first_step).take(tile.steps).enumerate() {
+            tile.values[self.regime_series() + 1][step].fill(figures[0]);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Local volatility, from the SSVI surface of Gatheral and Jacquier, *Arbitrage-free SVI volatility surfaces*.
+//!
+//! With `k` the log of the strike over the forward and `theta` the total variance at the money, the total variance is
+//!
+//! ```text
+//! w = theta / 2 (1 + rho phi k + sqrt((phi k + rho)^2 + 1 - rho^2)),    phi = eta / (theta^gamma (1 + theta)^(1 - gamma))
+//! ```
+//!
+//! `theta` is the integral of `sigma^2`, so it never falls. With `gamma <= 1/2` and `eta^2 (1 + |rho|) <= 4` there is then
+//! no arbitrage, and Dupire's formula gives the one diffusion that has these prices.
+
+mod fit;
+mod simulate;
+mod surface;
+
+use super::heston::substeps::{self, SUBSTEPS};
+use super::index::REAL_WORLD;
+use super::returns::LONG_RUN;
+use esgkit_core::market::Stepwise;
+use esgkit_core::market::black::{self, Contract};
+use esgkit_core::model::drivers::Drivers;
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::{Dynamics, Family, Opening};
+use esgkit_numerics::Result;
+use esgkit_table::Cell;
+use surface::{PARAMETERS, Ssvi, USUAL_SUBSTEPS};
+
+pub static SSVI: Family = Family {
+    name: "ssvi",
+    summary: "Local volatility from an arbitrage-free SSVI surface, calibrated to option quotes",
+    parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD, &[SUBSTEPS]].concat(),
+    is_continuous: true,
+    reports: &["sse", "rmse", "quote"],
+    build: |spec| Ok(Box::new(Ssvi::from_spec(spec)?)),
+    fit: Some(fit::fit),
+    fit_options: &[&LONG_RUN],
+    migrate: Some(|spec, _| substeps::migrated(spec, USUAL_SUBSTEPS as f64)),
+    ..Family::PLAIN
+};
+
+impl Dynamics for Ssvi {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        Ok(simulate::process(self, setup))
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        Some(Drivers::single(Stepwise::constant(1.0)))
+    }
+
+    fn properties(&self, _: f64) -> Vec<(String, Cell)> {
+        vec![substeps::property(self.substeps)]
+    }
+
+    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+        let Contract { right, strike, years, forward, discount, .. } = *contract;
+        let slice = self.shape.slice(self.theta(years));
+        let variance = slice.map_or(0.0, |slice| slice.variance(libm::log(strike / forward)).0);
+        Ok(discount * black::value(right, forward, strike, variance.sqrt()))
+    }
+}

@@ -1,0 +1,97 @@
+//! The parameters, and the smile that they give at each level of total variance.
+
+use crate::equity::heston::substeps;
+use crate::equity::index::Growth;
+use esgkit_core::model::{Parameter, Spec, Unit};
+use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
+use libm::pow;
+
+const SIGMA: Parameter = Parameter::new("sigma", Unit::Decimal, 0.0, 1.2).optional();
+pub const PARAMETERS: [Parameter; 5] =
+    [Parameter::any("rho"), Parameter::any("eta"), Parameter::any("gamma"), SIGMA, SIGMA.named("sigma.<term>")];
+pub const MOST_RHO: f64 = 0.999;
+pub const MOST_GAMMA: f64 = 0.5;
+pub const USUAL_SUBSTEPS: usize = 8;
+/// A smile whose `eta` passes this share of its bound takes twice the usual sub-steps.
+const STEEP: f64 = 0.85;
+
+/// The highest `eta` that is sure to leave no butterfly arbitrage.
+pub fn most_eta(rho: f64) -> f64 {
+    2.0 / (1.0 + rho.abs()).sqrt()
+}
+
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub rho: f64,
+    pub eta: f64,
+    pub gamma: f64,
+}
+
+impl Shape {
+    pub fn from_spec(spec: &Spec) -> Result<Self> {
+        let rho = spec.checked("rho", "lie from -0.999 to 0.999", |rho| rho.abs() <= MOST_RHO)?;
+        let most = show((1e4 * most_eta(rho)).floor() / 1e4);
+        // A block that was rounded for print may pass the bound by a little, which the bound has room for.
+        let is_sound = |eta: f64| (0.0..=most_eta(rho) * (1.0 + 1e-5)).contains(&eta);
+        let eta =
+            spec.checked("eta", &format!("lie from 0 to {most} with this rho, to rule out arbitrage"), is_sound)?;
+        let gamma = spec.checked("gamma", "lie from 0 to 0.5", |gamma| (0.0..=MOST_GAMMA).contains(&gamma))?;
+        Ok(Self { rho, eta, gamma })
+    }
+
+    /// `None` where there is no variance to speak of.
+    pub fn slice(&self, theta: f64) -> Option<Slice> {
+        let Self { rho, eta, gamma } = *self;
+        let phi = eta * pow((1.0 + theta) / theta, gamma) / (1.0 + theta);
+        (theta > 1e-20).then_some(Slice { theta, rho, phi, elasticity: -(gamma + theta) / (1.0 + theta) })
+    }
+}
+
+/// The smile of one term.
+#[derive(Clone, Copy)]
+pub struct Slice {
+    pub theta: f64,
+    pub rho: f64,
+    pub phi: f64,
+    /// The derivative of `ln phi` by `ln theta`.
+    pub elasticity: f64,
+}
+
+impl Slice {
+    /// The total variance at a log strike, and its derivatives by `phi k` and by `rho`.
+    pub fn variance(&self, k: f64) -> (f64, [f64; 2]) {
+        let (rho, x, half) = (self.rho, self.phi * k, 0.5 * self.theta);
+        let root = ((x + rho) * (x + rho) + (1.0 - rho) * (1.0 + rho)).sqrt();
+        (half * (1.0 + rho * x + root), [half * (rho + (x + rho) / root), half * x * (1.0 + 1.0 / root)])
+    }
+}
+
+pub struct Ssvi {
+    pub shape: Shape,
+    /// Each period's start, `theta` then, and `sigma^2` through it.
+    periods: Vec<[f64; 3]>,
+    pub substeps: usize,
+    pub growth: Growth,
+}
+
+impl Ssvi {
+    pub fn from_spec(spec: &Spec) -> Result<Self> {
+        spec.volatility("sigma", 5.0)?;
+        let (mut periods, mut start, mut theta) = (Vec::new(), 0.0, 0.0);
+        for (end, sigma) in spec.optional("sigma").map_or_else(|| spec.by_term("sigma."), |sigma| vec![(1.0, sigma)]) {
+            periods.push([start, theta, sigma * sigma]);
+            (start, theta) = (end, theta + sigma * sigma * (end - start));
+        }
+        let shape = Shape::from_spec(spec)?;
+        let needed = if shape.eta > STEEP * most_eta(shape.rho) { 2 * USUAL_SUBSTEPS } else { USUAL_SUBSTEPS };
+        let substeps = substeps::stated(spec)?.unwrap_or(needed);
+        Ok(Self { shape, periods, substeps, growth: Growth::of(spec)? })
+    }
+
+    /// The total variance at the money.
+    pub fn theta(&self, years: f64) -> f64 {
+        let [start, theta, variance] = self.periods[self.periods[1..].partition_point(|period| period[0] < years)];
+        theta + variance * (years - start)
+    }
+}

@@ -1,0 +1,115 @@
+//! A lognormal fund with annual parameters, whose volatility `v` may differ by term:
+//!
+//! ```text
+//! dS / S = (interest + risk_premium) dt + v(t) dW
+//! ```
+//!
+//! `S` is the total-return index. The series `price` also loses the dividend yield.
+
+use super::index::{self, FIRST_EXTRA, Growth, REAL_WORLD};
+use esgkit_core::market::black::{self, Contract};
+use esgkit_core::model::drivers::{self, Drivers};
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::tile::Tile;
+use esgkit_core::model::{Dynamics, Family, Name, Opening, Parameter, Unit};
+use esgkit_numerics::lanes::{Backend, dispatch};
+use esgkit_numerics::random::Shock;
+use esgkit_numerics::{Result, check};
+
+const SIGMA: Parameter = Parameter::new("sigma", Unit::Decimal, 0.0, 0.8).optional();
+const DIVIDEND_YIELD: Parameter = Parameter::new("dividend_yield", Unit::Decimal, 0.0, 0.15).optional();
+const PRICE: usize = FIRST_EXTRA;
+
+pub static LOGNORMAL: Family = Family {
+    name: "lognormal",
+    summary: "A fund with an annual volatility, constant or by term",
+    parameters: |_| [&[SIGMA, SIGMA.named("sigma.<term>"), DIVIDEND_YIELD], REAL_WORLD.as_slice()].concat(),
+    is_continuous: true,
+    reports: &["quote"],
+    build: |spec| {
+        Ok(Box::new(Lognormal {
+            drivers: Drivers::single(spec.volatility("sigma", 5.0)?),
+            dividend_yield: check::rate("dividend_yield", spec.optional("dividend_yield").unwrap_or(0.0))?,
+            growth: Growth::of(spec)?,
+            periods_per_year: spec.periods_per_year,
+        }))
+    },
+    ..Family::PLAIN
+};
+
+struct Lognormal {
+    drivers: Drivers,
+    dividend_yield: f64,
+    growth: Growth,
+    periods_per_year: f64,
+}
+
+impl Lognormal {
+    fn variance(&self, from: f64, length: f64) -> f64 {
+        let kernels = &self.drivers.driven[0].kernels;
+        drivers::covariance(kernels, kernels, &self.drivers.correlations, from, length)
+    }
+}
+
+impl Dynamics for Lognormal {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        let deviations = (0..setup.steps).map(|step| self.variance(setup.time(step), setup.time(1)).sqrt()).collect();
+        Ok(index::indexed(Returns { deviations, paid: self.dividend_yield * setup.time(1) }, self.growth, setup))
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        Some(self.drivers.clone())
+    }
+
+    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+        let Contract { right, strike, years, forward, discount, .. } = *contract;
+        Ok(discount * black::value(right, forward, strike, self.variance(0.0, years).sqrt()))
+    }
+
+    fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+        Ok(periods.iter().map(|count| self.variance(0.0, count / self.periods_per_year) / count).collect())
+    }
+}
+
+/// The state is the price.
+struct Returns {
+    deviations: Vec<f64>,
+    paid: f64,
+}
+
+impl Process for Returns {
+    fn series(&self) -> Vec<Name> {
+        vec!["price".into()]
+    }
+
+    fn starting_value(&self, _: usize) -> Option<f64> {
+        Some(1.0)
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        vec![Shock::Normal]
+    }
+
+    fn start(&self) -> Vec<f64> {
+        vec![1.0]
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        dispatch!(tile.isa, simd => self.steps(simd, tile));
+    }
+}
+
+impl Returns {
+    #[inline(always)]
+    fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
+        for (step, &deviation) in self.deviations[tile.first_step..][..tile.steps].iter().enumerate() {
+            let excess = tile.shock(simd, 0, step).mul_add(deviation, -0.5 * deviation * deviation);
+            index::record(tile, step, excess);
+            if tile.wanted[PRICE] {
+                let price = tile.state(simd, 0) * (excess + tile.drift(simd, step) - self.paid).exp_of_rate();
+                tile.set_state(0, price);
+                tile.set_value(PRICE, step, price);
+            }
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Two regimes that switch in continuous time, as Klein's discussion of Hardy proposes. The parameters are annual:
+//!
+//! ```text
+//! d ln S = mu_k dt + sigma_k dW,      and regime 1 is left at the rate rate12, and regime 2 at rate21
+//! ```
+//!
+//! Given the time spent in each regime the return is normal, so one model serves steps of any length, exactly.
+
+mod filter;
+mod fit;
+mod occupation;
+mod simulate;
+
+pub use occupation::Continuous;
+
+use esgkit_core::market::Stepwise;
+use esgkit_core::model::drivers::Drivers;
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::{Component, Dynamics, Family, Filtered, Mixture, Opening, Parameter, Spec, Unit};
+use esgkit_numerics::Result;
+use esgkit_table::Cell;
+use occupation::MOST_RATE;
+
+pub static RSLN2_CONTINUOUS: Family = Family {
+    name: "rsln2-continuous",
+    summary: "Lognormal returns that switch between two regimes in continuous time, with annual parameters",
+    parameters: |_| {
+        vec![
+            Parameter::new("mu1", Unit::Decimal, -0.8, 0.8),
+            Parameter::new("sigma1", Unit::Decimal, 0.0, 0.4),
+            Parameter::any("rate12"),
+            Parameter::new("mu2", Unit::Decimal, -5.0, 3.0),
+            Parameter::new("sigma2", Unit::Decimal, 0.0, 1.0),
+            Parameter::any("rate21"),
+        ]
+    },
+    is_continuous: true,
+    state: &["p1", "return"],
+    build,
+    fit: Some(fit::fit),
+    ..Family::PLAIN
+};
+
+fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
+    let must = format!("lie from 0 to {MOST_RATE} switches a year");
+    let rate = |name| spec.checked(name, &must, |rate| (0.0..=MOST_RATE).contains(&rate));
+    let end_of_data = spec.state("p1");
+    ensure!(end_of_data.is_none_or(|p| (0.0..=1.0).contains(&p)), Model, "state.p1 must lie from 0 to 1");
+    Ok(Box::new(Continuous {
+        mu: [spec.param("mu1")?, spec.param("mu2")?],
+        sigma: [spec.non_negative("sigma1")?, spec.non_negative("sigma2")?],
+        rates: [rate("rate12")?, rate("rate21")?],
+        step: 1.0 / spec.periods_per_year,
+        end_of_data,
+        starts_from_state: spec.starts_from_state(),
+    }))
+}
+
+impl Dynamics for Continuous {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        simulate::process(self, setup)
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        Some(Drivers::single(Stepwise::constant(1.0)))
+    }
+
+    fn distribution(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
+        let first = self.opening(opening)?;
+        let components = self.outcomes(periods * self.step)?.into_iter().map(|outcome| {
+            let weight = (0..2).map(|from| first[from] * (outcome.chances[from][0] + outcome.chances[from][1])).sum();
+            Component { weight, mean: outcome.mean, deviation: outcome.deviation }
+        });
+        Ok(Mixture(components.filter(|component| component.weight > 0.0).collect()))
+    }
+
+    fn filter(&self, returns: &[f64]) -> Result<Filtered> {
+        self.filtered(returns)
+    }
+
+    fn term_structure(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
+        let variance = |&count: &f64| {
+            let [_, [_, deviation, ..]] = self.distribution(count, opening)?.moments();
+            Ok(deviation * deviation / count)
+        };
+        periods.iter().map(variance).collect()
+    }
+
+    fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
+        let (Self { mu, sigma, rates, .. }, shares) = (*self, self.invariant().ok());
+        let variance = |[p, q]: [f64; 2]| {
+            let switching = 2.0 * p * q * (mu[0] - mu[1]) * (mu[0] - mu[1]) / (rates[0] + rates[1]);
+            p * sigma[0] * sigma[0] + q * sigma[1] * sigma[1] + switching
+        };
+        let mut rows = vec![("long_run_volatility".to_owned(), shares.map(|shares| variance(shares).sqrt()).into())];
+        for k in 0..2 {
+            let figures = [
+                ("long_run_probability", shares.map(|shares| shares[k])),
+                ("expected_run_periods", Some(periods_per_year / rates[k]).filter(|length| length.is_finite())),
+                ("volatility", Some(sigma[k])),
+            ];
+            rows.extend(figures.map(|(name, value)| (format!("regime{}.{name}", k + 1), value.into())));
+        }
+        rows
+    }
+}

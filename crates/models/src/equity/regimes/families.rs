@@ -1,0 +1,114 @@
+//! The named models, their published parameters, and the checks on parameters.
+
+use super::parameters::{AUTOREGRESSIVE, LOGNORMAL, MIXTURE, PROBABILITY_STATES, Role, TWO_REGIMES, declared};
+use super::{Regimes, fit};
+use crate::equity::returns::RANDOM_STARTS;
+use esgkit_core::model::{Dynamics, Family, Name, Preset, Spec};
+use esgkit_numerics::Result;
+
+pub static ILN: Family = Family {
+    name: "iln",
+    summary: "Independent lognormal returns",
+    parameters: |_| declared(&LOGNORMAL),
+    state: &["return"],
+    ..COMMON
+};
+
+pub static AR1: Family = Family {
+    name: "ar1",
+    summary: "First-order autoregressive log returns",
+    parameters: |_| declared(&AUTOREGRESSIVE),
+    state: &["return"],
+    ..COMMON
+};
+
+pub static RSLN2: Family = Family {
+    name: "rsln2",
+    summary: "Lognormal returns that switch between two regimes",
+    presets: &[
+        Preset {
+            name: "hardy-tse",
+            source: "Hardy's Table 1: TSE 300 total returns, 1956 to 1999",
+            settings: &[],
+            values: |_| TWO_REGIMES.into_iter().zip([0.0123, 0.0347, 0.0371, -0.0157, 0.0778, 0.2101]).collect(),
+        },
+        Preset {
+            name: "hardy-sp500",
+            source: "Hardy's Table 1: S&P 500 total returns, 1956 to 1999",
+            settings: &[],
+            values: |_| TWO_REGIMES.into_iter().zip([0.0126, 0.0350, 0.0398, -0.0185, 0.0748, 0.3798]).collect(),
+        },
+    ],
+    ..COMMON
+};
+
+pub static RSLN3: Family = Family {
+    name: "rsln3",
+    summary: "Lognormal returns that switch between three regimes",
+    parameters: |_| {
+        declared(&["mu1", "sigma1", "p12", "p13", "mu2", "sigma2", "p21", "p23", "mu3", "sigma3", "p31", "p32"])
+    },
+    state: &["p1", "p2", "p3", "return"],
+    ..COMMON
+};
+
+pub static RSAR2: Family = Family {
+    name: "rsar2",
+    summary: "Autoregressive log returns that switch between two regimes",
+    parameters: |_| declared(&["mu1", "a1", "sigma1", "p12", "mu2", "a2", "sigma2", "p21"]),
+    ..COMMON
+};
+
+pub static MIXTURE2: Family = Family {
+    name: "mixture2",
+    summary: "Independent log returns from a mixture of two normals",
+    parameters: |_| declared(&MIXTURE),
+    ..COMMON
+};
+
+const COMMON: Family = Family {
+    parameters: |_| declared(&TWO_REGIMES),
+    state: &["p1", "p2", "return"],
+    build,
+    fit: Some(fit::fit),
+    fit_options: &[&RANDOM_STARTS],
+    ..Family::PLAIN
+};
+
+fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
+    let roles: Vec<Role> = spec.params.iter().map(|(name, _)| Role::of(name)).collect();
+    let checked = |((name, _), role): (&(Name, f64), &Role)| match role {
+        Role::Mu(_) => spec.param(name),
+        Role::Sigma(_) => spec.non_negative(name),
+        Role::A(_) => spec.stationary(name),
+        Role::Transition(..) | Role::Weight => spec.probability(name),
+    };
+    let mut model =
+        Regimes::from_values(&roles, &spec.params.iter().zip(&roles).map(checked).collect::<Result<Vec<_>>>()?);
+    for k in 0..model.count {
+        ensure!(
+            model.transition[k][k] > -1e-12,
+            Model,
+            "the chances of leaving regime {} add up to more than 1",
+            k + 1
+        );
+        model.transition[k][k] = model.transition[k][k].max(0.0);
+    }
+    if !spec.state.is_empty() {
+        let last = if model.count == 1 {
+            [1.0, 0.0, 0.0]
+        } else {
+            PROBABILITY_STATES.map(|name| spec.state(name).unwrap_or(0.0))
+        };
+        let is_distribution = last.iter().all(|&p| p >= 0.0) && (last.iter().sum::<f64>() - 1.0).abs() < 1e-6;
+        ensure!(
+            is_distribution,
+            Model,
+            "state.p1 and the other regime probabilities must be 0 or more and add up to 1"
+        );
+        let usual_return = last.iter().zip(model.mu).map(|(p, mu)| p * mu).sum();
+        model.end_of_data = Some((last, spec.state("return").unwrap_or(usual_return)));
+        model.starts_from_state = spec.starts_from_state();
+    }
+    Ok(Box::new(model))
+}

@@ -1,0 +1,82 @@
+//! Hamilton's filter and Kim's smoother, written plainly. The filter is also the check on the fast likelihood.
+
+use super::Regimes;
+use super::chain::{MOST, NO_OPENING, PerRegime};
+use esgkit_core::model::Filtered;
+use esgkit_numerics::normal::{self, LN_SQRT_TAU};
+use esgkit_numerics::stats::sample;
+use esgkit_numerics::{Result, limits};
+use libm::{exp, log};
+
+/// What is known in one period, before and after its return is seen.
+struct Period {
+    predicted: PerRegime,
+    means: PerRegime,
+    filtered: PerRegime,
+}
+
+impl Regimes {
+    /// Starts from the invariant distribution, with the sample mean as the return before the first.
+    fn periods(&self, returns: &[f64]) -> Result<(Vec<Period>, f64)> {
+        ensure!(
+            self.sigma[..self.count].iter().all(|&sigma| sigma > 0.0),
+            Model,
+            "filtering needs every sigma above 0"
+        );
+        let first = self.invariant().map_err(|_| error!(Model, "{NO_OPENING}"))?;
+        let (mut predicted, mut previous) = (first, sample::mean(returns));
+        let (mut periods, mut loglik) = (limits::reserved(returns.len())?, 0.0);
+        for &observed in returns {
+            let means: PerRegime = std::array::from_fn(|k| self.mu[k] + self.a[k] * (previous - self.mu[k]));
+            // In logs, because a crash can be too many deviations out for any regime's density.
+            let mut joint = [f64::NEG_INFINITY; MOST];
+            for k in 0..self.count {
+                let z = (observed - means[k]) / self.sigma[k];
+                joint[k] = log(predicted[k] / self.sigma[k]) - 0.5 * z * z - LN_SQRT_TAU;
+            }
+            let largest = joint.into_iter().fold(f64::NEG_INFINITY, f64::max);
+            let scaled = joint.map(|value| exp(value - largest));
+            let total: f64 = scaled.iter().sum();
+            let filtered = scaled.map(|value| value / total);
+            loglik += largest + log(total);
+            periods.push(Period { predicted, means, filtered });
+            (predicted, previous) = (self.step(&filtered), observed);
+        }
+        ensure!(loglik.is_finite(), NoSolution, "the returns are impossible under this model; check their units");
+        Ok((periods, loglik))
+    }
+
+    pub(super) fn last_probabilities(&self, returns: &[f64]) -> Result<PerRegime> {
+        Ok(self.periods(returns)?.0.last().map_or(PerRegime::default(), |period| period.filtered))
+    }
+
+    pub(super) fn filtered(&self, returns: &[f64]) -> Result<Filtered> {
+        let (periods, loglik) = self.periods(returns)?;
+        let forecast = |(Period { predicted, means, .. }, &observed): (&Period, &f64)| {
+            let expect = |value: &dyn Fn(usize) -> f64| (0..self.count).map(|k| predicted[k] * value(k)).sum::<f64>();
+            let centre = expect(&|k| means[k]);
+            let variance = expect(&|k| self.sigma[k] * self.sigma[k] + (means[k] - centre) * (means[k] - centre));
+            let side = if observed < centre { 1.0 } else { -1.0 };
+            let tail = expect(&|k| normal::cdf(side * (observed - means[k]) / self.sigma[k]));
+            (variance, side * normal::quantile(tail.clamp(1e-300, 1.0 - 1e-16)))
+        };
+        let (variances, residuals) = periods.iter().zip(returns).map(forecast).unzip();
+        let filtered: Vec<PerRegime> = periods.iter().map(|period| period.filtered).collect();
+        let smoothed = smooth(self, &filtered);
+        let of_regime = |k: usize| [&filtered, &smoothed].map(|series| series.iter().map(|p| p[k]).collect());
+        Ok(Filtered { loglik, variances, residuals, regimes: (0..self.count).map(of_regime).collect() })
+    }
+}
+
+fn smooth(model: &Regimes, filtered: &[PerRegime]) -> Vec<PerRegime> {
+    let mut smoothed = filtered.to_vec();
+    for t in (1..filtered.len()).rev() {
+        let predicted = model.step(&filtered[t - 1]);
+        let later = smoothed[t];
+        let reachable = || (0..MOST).filter(|&to| predicted[to] > 0.0);
+        smoothed[t - 1] = std::array::from_fn(|from| {
+            reachable().map(|to| filtered[t - 1][from] * model.transition[from][to] / predicted[to] * later[to]).sum()
+        });
+    }
+    smoothed
+}

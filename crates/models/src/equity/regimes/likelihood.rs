@@ -1,0 +1,189 @@
+//! The likelihood of Hardy's section 4.1 with its analytic gradient, for eight parameter vectors at once.
+//!
+//! The derivatives of the regime probabilities are carried forward with the filter, which gives each period's score.
+
+use super::batched::{Chains, Densities, Density, Opening, RUN};
+use super::parameters::Role;
+use super::{Regimes, backward};
+use crate::equity::batch::{Batch, Sums, can_halve, gather};
+use crate::equity::returns::Sample;
+use esgkit_numerics::lanes::{Backend, Isa, dispatch};
+use esgkit_numerics::optimise::{Evaluation, Likelihood};
+
+/// The parameters are, for each regime in turn: `mu`, `a` if there is one, `sigma` and the chances of leaving.
+pub struct RegimeLikelihood<'a> {
+    pub sample: &'a Sample,
+    pub roles: Vec<Role>,
+    pub isa: Isa,
+}
+
+impl Likelihood for RegimeLikelihood<'_> {
+    fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
+        let models: Vec<Regimes> = points.iter().map(|point| Regimes::from_values(&self.roles, point)).collect();
+        let openings: Vec<Opening> = models.iter().map(|model| Opening::new(model, &self.roles)).collect();
+        macro_rules! run {
+            ($regimes:literal, $parameters:literal) => {
+                dispatch!(self.isa, simd => filter::<_, $regimes, $parameters, false>(simd, self.sample, &models, &openings, with_outer))
+            };
+        }
+        let mut evaluations = match self.roles.len() {
+            2 => run!(1, 2),
+            3 => run!(1, 3),
+            6 if !with_outer => dispatch!(self.isa, simd => usual_pass(simd, self.sample, &models, &openings)),
+            6 => run!(2, 6),
+            8 => run!(2, 8),
+            _ if !with_outer && self.sample.returns.len() <= backward::LONGEST => {
+                dispatch!(self.isa, simd => backward::evaluate(simd, self.sample, &models, &openings))
+            }
+            _ => run!(3, 12),
+        };
+        for (evaluation, model) in evaluations.iter_mut().zip(&models) {
+            if !(0..model.count).all(|k| model.transition[k].iter().all(|&p| p >= 0.0) && model.sigma[k] > 0.0) {
+                evaluation.value = f64::NAN;
+            }
+        }
+        evaluations
+    }
+}
+
+/// Most passes are of two regimes and need no outer product, so they have loops of their own.
+#[inline(always)]
+fn usual_pass<S: Backend>(simd: S, sample: &Sample, models: &[Regimes], openings: &[Opening]) -> Vec<Evaluation> {
+    if const { can_halve::<S>() } && models.len() <= 4 {
+        filter::<S, 2, 6, true>(simd, sample, models, openings, false)
+    } else {
+        filter::<S, 2, 6, false>(simd, sample, models, openings, false)
+    }
+}
+
+#[inline(always)]
+#[allow(clippy::needless_range_loop)]
+fn filter<S: Backend, const K: usize, const P: usize, const HALF: bool>(
+    simd: S,
+    sample: &Sample,
+    models: &[Regimes],
+    openings: &[Opening],
+    with_outer: bool,
+) -> Vec<Evaluation> {
+    let per_regime = P / K;
+    let has_a = per_regime == K + 2;
+    let sigma_offset = 1 + usize::from(has_a);
+    let zero = Batch::splat(simd, 0.0);
+    let (chains, mut predicted_slope) = (Chains::<S, K>::new(simd, models, openings), [[zero; P]; K]);
+    let Chains { mu, a, precision, transition, opening: mut predicted } = chains;
+    for k in 0..K {
+        for p in 0..P {
+            predicted_slope[k][p] = gather(simd, openings, |opening| opening.slopes[p][k]);
+        }
+    }
+    let mut sums = Sums::<S, P>::new(simd, with_outer);
+    let (mut previous, mut densities) = (sample.mean, Densities::<S, K, HALF>::new(&chains, sample));
+    for run in sample.returns.chunks(RUN) {
+        let mut product = zero + 1.0;
+        densities.read(run, has_a);
+        for (place, &observed) in run.iter().enumerate() {
+            let Density { z, relative: mut density, log_nearest } = densities.at(place);
+            sums.value += log_nearest;
+            let mut total = zero;
+            for k in 0..K {
+                density[k] = density[k] * precision[k];
+                total = predicted[k].mul_add(density[k], total);
+            }
+            product = product * (total * sample.deviation);
+            let inverse = 1.0 / total;
+            // `own` is the slope of each regime's log density by that regime's parameters.
+            let (mut weight, mut posterior, mut own) = ([zero; K], [zero; K], [zero; P]);
+            for k in 0..K {
+                weight[k] = density[k] * inverse;
+                posterior[k] = predicted[k] * weight[k];
+                let (first, scaled) = (k * per_regime, precision[k] * z[k]);
+                own[first] = if has_a { scaled * (1.0 - a[k]) } else { scaled };
+                if has_a {
+                    own[first + 1] = scaled * (previous - mu[k]);
+                }
+                own[first + sigma_offset] = scaled.mul_add(z[k], -precision[k]);
+            }
+            for to in 0..K {
+                predicted[to] = posterior[0] * transition[0][to];
+                for from in 1..K {
+                    predicted[to] = posterior[from].mul_add(transition[from][to], predicted[to]);
+                }
+            }
+            let mut score = [zero; P];
+            if K == 2 {
+                // The second regime's slopes are minus the first's, so only those are carried.
+                let (slope, persistence) = (&mut predicted_slope[0], transition[0][0] - transition[1][0]);
+                let (gap, carried) = (weight[0] - weight[1], weight[0] * weight[1] * persistence);
+                let both = posterior[0] * posterior[1] * persistence;
+                for p in 0..P {
+                    let (k, is_chance) = (p / per_regime, p % per_regime > sigma_offset);
+                    let (by_density, by_chance) = if k == 0 { (both, -posterior[0]) } else { (-both, posterior[1]) };
+                    score[p] = if is_chance { slope[p] * gap } else { slope[p].mul_add(gap, posterior[k] * own[p]) };
+                    slope[p] = slope[p].mul_add(carried, if is_chance { by_chance } else { by_density * own[p] });
+                }
+            } else {
+                let mut slope = [[zero; P]; K];
+                for k in 0..K {
+                    for p in 0..P {
+                        slope[k][p] = predicted_slope[k][p] * weight[k];
+                        if p / per_regime == k && p % per_regime <= sigma_offset {
+                            slope[k][p] = posterior[k].mul_add(own[p], slope[k][p]);
+                        }
+                        score[p] = if k == 0 { slope[k][p] } else { score[p] + slope[k][p] };
+                    }
+                }
+                predicted_slope = [[zero; P]; K];
+                for from in 0..K {
+                    for p in 0..P {
+                        slope[from][p] = (-posterior[from]).mul_add(score[p], slope[from][p]);
+                    }
+                    for to in 0..K {
+                        for p in 0..P {
+                            predicted_slope[to][p] =
+                                slope[from][p].mul_add(transition[from][to], predicted_slope[to][p]);
+                        }
+                        if to != from {
+                            let p = from * per_regime + sigma_offset + to + usize::from(to < from);
+                            predicted_slope[to][p] += posterior[from];
+                            predicted_slope[from][p] += -posterior[from];
+                        }
+                    }
+                }
+            }
+            sums.add_score(score, [true; P]);
+            previous = observed;
+        }
+        sums.value += product.ln();
+    }
+    if HALF {
+        sums.keep_first_four();
+    }
+    sums.finish(models.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::equity::batch::{assert_gradient, sample_with_crash};
+    use crate::equity::regimes::{AR1, ILN, RSAR2, RSLN2, RSLN3};
+    use esgkit_core::model::{Dynamics, Settings};
+
+    #[test]
+    fn agrees_with_the_plain_filter_and_with_finite_differences_through_a_crash() {
+        let sample = sample_with_crash();
+        let cases: [(_, &[f64]); 5] = [
+            (&ILN, &[0.01, 0.05]),
+            (&AR1, &[0.01, 0.2, 0.05]),
+            (&RSLN2, &[0.012, 0.035, 0.04, -0.02, 0.07, 0.3]),
+            (&RSAR2, &[0.012, 0.1, 0.035, 0.04, -0.02, -0.2, 0.07, 0.3]),
+            (&RSLN3, &[0.01, 0.02, 0.1, 0.05, 0.005, 0.04, 0.07, 0.03, -0.02, 0.07, 0.1, 0.2]),
+        ];
+        for (family, point) in cases {
+            let roles: Vec<Role> = family.required(&Settings::defaults(family)).into_iter().map(Role::of).collect();
+            let plain = Regimes::from_values(&roles, point).filter(&sample.returns).unwrap().loglik;
+            let likelihood = RegimeLikelihood { sample: &sample, roles, isa: Isa::best() };
+            assert!((likelihood.evaluate(&[point], false)[0].value - plain).abs() < 1e-9, "{}", family.name);
+            assert_gradient(&likelihood, point, |_| true);
+        }
+    }
+}

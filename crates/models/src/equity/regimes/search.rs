@@ -1,0 +1,296 @@
+//! The search for the highest peak: a few fixed starts, and many more where the series shows signs of being hard.
+//!
+//! The starts include the fit of each model that this one contains, so that it fits no worse than they do.
+
+use super::chain::PerRegime;
+use super::likelihood::RegimeLikelihood;
+use super::parameters::{AUTOREGRESSIVE, MIXTURE, Role, TWO_REGIMES};
+use super::{Regimes, edge, starts};
+use crate::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample, Scatter};
+use esgkit_core::estimate::{Mapped, Problem, SAME_HEIGHT};
+use esgkit_numerics::Result;
+use esgkit_numerics::lanes::Isa;
+use esgkit_numerics::normal::LN_SQRT_TAU;
+use esgkit_numerics::optimise::{Climb, Likelihood, Peak, Start, clamped};
+use esgkit_numerics::random::Stream;
+use esgkit_numerics::stats::sample;
+use nalgebra::DMatrix;
+
+/// A regime whose `sigma` falls to this share of the data's typical deviation has collapsed onto a few points.
+const SIGMA_FLOOR: f64 = 0.05;
+/// Keeps every regime within reach, so that the invariant distribution exists.
+const LEAST_CHANCE: f64 = 1e-9;
+/// Any return can draw a regime onto itself for a few points of likelihood. A collapse must gain more than this.
+const COLLAPSE_MARGIN: f64 = 10.0;
+/// A regime that expects fewer of the sample's returns than this is dead.
+const LEAST_VISITS: f64 = 0.3;
+/// A third regime that gains less fails a likelihood-ratio test at 1%, and a chance cluster of returns may beat it.
+const CLEAR_THIRD: f64 = 8.4;
+/// The starts in each round of variations on the best peaks, and the most rounds.
+const VARIED: usize = 256;
+const MOST_VARIATIONS: usize = 8;
+
+pub(super) struct Search<'a> {
+    sample: &'a Sample,
+    sorted: Vec<f64>,
+    isa: Isa,
+    pub names: Vec<&'static str>,
+    pub roles: Vec<Role>,
+    likelihood: Box<dyn Likelihood + 'a>,
+    pub typical_deviation: f64,
+    pub sigma_floor: f64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(names: &[&'static str], sample: &'a Sample, isa: Isa) -> Self {
+        Self::on_sorted(names, sample, sample::sorted(&sample.returns), isa)
+    }
+
+    fn on_sorted(names: &[&'static str], sample: &'a Sample, sorted: Vec<f64>, isa: Isa) -> Self {
+        let roles: Vec<Role> = names.iter().map(|name| Role::of(name)).collect();
+        let likelihood: Box<dyn Likelihood> = if roles.contains(&Role::Weight) {
+            let roles = TWO_REGIMES.into_iter().map(Role::of).collect();
+            Box::new(Mapped(RegimeLikelihood { sample, roles, isa }, mixture_as_chain))
+        } else {
+            Box::new(RegimeLikelihood { sample, roles: roles.clone(), isa })
+        };
+        let typical_deviation = sample.typical_deviation(&sorted);
+        let sigma_floor = SIGMA_FLOOR * typical_deviation;
+        Self { sample, sorted, isa, names: names.to_vec(), roles, likelihood, typical_deviation, sigma_floor }
+    }
+
+    pub fn count(&self) -> usize {
+        self.roles.iter().filter(|role| matches!(role, Role::Mu(_))).count()
+    }
+
+    fn has_a(&self) -> bool {
+        self.roles.contains(&Role::A(0))
+    }
+
+    /// A regime's mean and deviation are those of some of the returns, so no peak lies far outside their range.
+    pub fn problem(&self, fixed: &[Option<f64>]) -> Problem<'_> {
+        let (least, most) = (self.sorted[0], self.sorted[self.sorted.len() - 1]);
+        self.problem_within(if self.count() == 1 { f64::INFINITY } else { most - least }, fixed)
+    }
+
+    fn problem_within(&self, reach: f64, fixed: &[Option<f64>]) -> Problem<'_> {
+        let bound = |role: &Role| match role {
+            Role::Mu(_) => (self.sample.mean - reach, self.sample.mean + reach),
+            Role::Sigma(_) if self.count() == 1 => (1e-6 * self.sigma_floor, reach),
+            Role::Sigma(_) => (self.sigma_floor, reach),
+            Role::A(_) => (-0.9999, 0.9999),
+            Role::Transition(..) | Role::Weight => (LEAST_CHANCE, 1.0 - LEAST_CHANCE),
+        };
+        Problem::new(self.likelihood.as_ref(), &self.names, &self.roles.iter().map(bound).collect::<Vec<_>>(), fixed)
+    }
+
+    /// The highest peak, with the calmest regime first.
+    pub fn best(&self, problem: &Problem, extra: ExtraStarts) -> Result<Peak> {
+        let peaks = self.first_peaks(problem)?;
+        let first = self.choose(&peaks).clone();
+        if self.count() == 1
+            || !(extra.are_wanted()
+                || self.is_hard(problem, &first, &peaks)
+                || self.has_better_third(problem, &first)?)
+        {
+            return Ok(self.relabelled(problem, first));
+        }
+        let mut peaks = problem.survey(&self.wide_starts(problem, extra)?, peaks)?;
+        ensure!(!peaks.is_empty(), NoSolution, "the likelihood is not finite at any plausible point; check the data");
+        // The larger models have too many peaks to scatter starts over, so the best are varied until none improves.
+        // A crash takes a regime for itself, and leaves many peaks of nearly one height.
+        let effort = if self.count() == 3 && self.sample.is_ruled_by_one_return() { 3 } else { 1 };
+        let (patience, mut idle_rounds) = (effort * (self.count() - 1), 0);
+        let mut draws = (0..).map(|index| Scatter(Stream::new(2, index)));
+        for _ in (0..effort * MOST_VARIATIONS).filter(|_| self.names.len() > TWO_REGIMES.len()) {
+            let before = self.choose(&peaks).clone();
+            let parents: Vec<Regimes> =
+                [&before].into_iter().cycle().take(3).chain(&peaks).take(12).map(|it| self.model(it)).collect();
+            let varied = parents.iter().cycle().zip(draws.by_ref()).take(VARIED).map(|(parent, draw)| {
+                problem.start(starts::varied(parent, self.sample, self.has_a(), draw).to_values(&self.roles))
+            });
+            peaks = problem.survey(&varied.collect::<Vec<_>>(), peaks)?;
+            idle_rounds = if (self.choose(&peaks).value - before.value).abs() < 1e-3 { idle_rounds + 1 } else { 0 };
+            if idle_rounds == patience {
+                break;
+            }
+        }
+        if self.count() == 3 && !self.choose(&peaks).converged {
+            peaks = edge::follow(problem, &self.roles, peaks)?;
+        }
+        let wide = self.choose(&peaks);
+        let is_same = (wide.value - first.value).abs() < SAME_HEIGHT && first.converged;
+        Ok(self.relabelled(problem, if is_same && problem.contains(&first.point) { first } else { wide.clone() }))
+    }
+
+    /// The peak of the fixed starts if it is usable: a broad one, where the highest may be a narrow cluster's.
+    pub fn usual(&self, problem: &Problem) -> Result<Peak> {
+        let first = self.choose(&self.first_peaks(problem)?).clone();
+        if problem.contains(&first.point) && !self.has_idle_regime(&self.model(&first)) {
+            return Ok(self.relabelled(problem, first));
+        }
+        self.best(problem, ExtraStarts::default())
+    }
+
+    fn model(&self, peak: &Peak) -> Regimes {
+        Regimes::from_values(&self.roles, &peak.point)
+    }
+
+    /// These climbs are not held to the returns' range: cutting their steps would move ordinary fits in their last bits.
+    fn first_peaks(&self, problem: &Problem) -> Result<Vec<Peak>> {
+        let fixed: Vec<_> = problem.bounds.iter().map(|&(low, high)| (low == high).then_some(low)).collect();
+        let open = self.problem_within(f64::INFINITY, &fixed);
+        let contained = |names| self.of_contained(names).first_model();
+        let starts_at =
+            |models: &[Regimes]| Vec::from_iter(models.iter().map(|model| open.start(model.to_values(&self.roles))));
+        let single = starts::single(self.sample);
+        let models = match self.names.len() {
+            _ if self.count() == 1 => vec![single],
+            5 => starts::usual(self.sample, [single]),
+            6 => {
+                // The mixture is such a chain too, so the two fits share their passes over the data.
+                let usual = starts_at(&starts::usual(self.sample, []));
+                let climb = Climb::new(open.likelihood, &usual);
+                let likelihood = Box::new(Mapped(&climb, mixture_as_chain));
+                let mixture = Search { likelihood, ..self.of_contained(&MIXTURE) }.first_model()?;
+                return open.ranked(climb.with(&starts_at(&[mixture])).finish()?);
+            }
+            8 => {
+                let autoregression = Regimes { a: [contained(&AUTOREGRESSIVE)?.a[0]; 3], ..single };
+                starts::usual(self.sample, [contained(&TWO_REGIMES)?, autoregression])
+            }
+            _ => starts::three_from(&contained(&TWO_REGIMES)?, self.sample),
+        };
+        open.peaks(&starts_at(&models))
+    }
+
+    fn first_peak(&self) -> Result<Peak> {
+        let problem = self.problem_within(f64::INFINITY, &vec![None; self.names.len()]);
+        let peak = self.choose(&self.first_peaks(&problem)?).clone();
+        Ok(self.relabelled(&problem, peak))
+    }
+
+    fn first_model(&self) -> Result<Regimes> {
+        Ok(self.model(&self.first_peak()?))
+    }
+
+    fn of_contained(&self, names: &[&'static str]) -> Self {
+        Self::on_sorted(names, self.sample, self.sorted.clone(), self.isa)
+    }
+
+    /// The number of the sample's returns that each regime expects.
+    pub fn visits(&self, model: &Regimes) -> PerRegime {
+        model.invariant().unwrap_or_default().map(|share| share * self.sample.returns.len() as f64)
+    }
+
+    /// Whether the point is only a smaller model, because a regime is dead or two are alike.
+    pub fn has_idle_regime(&self, model: &Regimes) -> bool {
+        let Regimes { mu, sigma, a, count, .. } = *model;
+        let gap =
+            |i: usize, j: usize| ((mu[i] - mu[j]).abs() + (sigma[i] - sigma[j]).abs()) / sigma[i] + (a[i] - a[j]).abs();
+        let visits = self.visits(model);
+        (0..count).any(|i| visits[i] < LEAST_VISITS || (0..i).any(|j| gap(i, j) <= 1e-3))
+    }
+
+    fn is_collapsed(&self, model: &Regimes) -> bool {
+        model.sigma[..model.count].contains(&self.sigma_floor)
+    }
+
+    /// Of peaks in falling order, the first whose regimes are all sound, unless a collapse is far higher.
+    fn choose<'p>(&self, peaks: &'p [Peak]) -> &'p Peak {
+        let near = || peaks.iter().take_while(|peak| peak.value > peaks[0].value - COLLAPSE_MARGIN);
+        let is_busy = |peak: &&Peak| !self.has_idle_regime(&self.model(peak));
+        let is_sound = |peak: &&Peak| peak.converged && !self.is_collapsed(&self.model(peak));
+        near().filter(is_busy).find(is_sound).or_else(|| near().find(is_busy)).unwrap_or(&peaks[0])
+    }
+
+    /// Whether the series is short or shows its regimes weakly, or the first starts disagree or end somewhere odd.
+    fn is_hard(&self, problem: &Problem, best: &Peak, peaks: &[Peak]) -> bool {
+        let (model, count) = (self.model(best), self.sample.returns.len());
+        let one_regime = -(count as f64) * (libm::log(self.sample.deviation) + 0.5 + LN_SQRT_TAU);
+        // A regime that collapses onto equal returns gains about 3 for each, and more if they come in a run.
+        let ties = self.sorted.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(1);
+        count < SHORT_SAMPLE
+            || best.value - one_regime < (4.0 * ties as f64).max(15.0)
+            || self.visits(&model)[..model.count].iter().any(|&visits| visits < 20.0)
+            || !(best.converged && problem.contains(&best.point))
+            || self.is_collapsed(&model)
+            || peaks.iter().filter(|peak| (peak.value - best.value).abs() < 1e-3).count() < 3
+    }
+
+    /// Whether the peak's third regime is weak, and some cluster of the returns makes a better one.
+    fn has_better_third(&self, problem: &Problem, best: &Peak) -> Result<bool> {
+        if self.count() < 3 {
+            return Ok(false);
+        }
+        let smaller = self.of_contained(&TWO_REGIMES);
+        let pair = smaller.first_peak()?;
+        if best.value - pair.value >= CLEAR_THIRD {
+            return Ok(false);
+        }
+        let pair = smaller.model(&pair);
+        let start = |cluster| problem.start(starts::with_third(&pair, &cluster).to_values(&self.roles));
+        let starts = Vec::from_iter(starts::clusters(self.sample, self.sigma_floor).into_iter().map(start));
+        Ok(self.choose(&problem.survey(&starts, vec![best.clone()])?).value > best.value + SAME_HEIGHT)
+    }
+
+    fn wide_starts(&self, problem: &Problem, extra: ExtraStarts) -> Result<Vec<Start>> {
+        let mut models = starts::clusters(self.sample, self.sigma_floor);
+        let smaller: &[&'static str] = if self.names.len() == TWO_REGIMES.len() { &MIXTURE } else { &TWO_REGIMES };
+        if self.names.len() > MIXTURE.len() {
+            let search = self.of_contained(smaller);
+            let pair = search.model(&search.best(&search.problem(&vec![None; smaller.len()]), ExtraStarts::default())?);
+            if self.count() == 3 {
+                let usual = search.model(&search.usual(&search.problem(&[None; 6]))?);
+                let third = |base| models.iter().map(move |cluster| starts::with_third(base, cluster));
+                models = third(&pair).chain(third(&usual)).chain(starts::three_from(&pair, self.sample)).collect();
+            } else {
+                models.push(pair);
+            }
+        }
+        // A fixed value belongs to one label, so the other labelling is a different start.
+        if self.count() == 2 && problem.bounds.iter().any(|(low, high)| low == high) {
+            models.extend(models.clone().iter().map(|model| reordered(model, [1, 0, 2])));
+        }
+        let own = match self.names.len() {
+            5 => 32,
+            6 => 96,
+            8 => 256,
+            _ => 1280,
+        };
+        models.extend(extra.draws(own).map(|draw| starts::scattered(self.sample, self.count(), self.has_a(), draw)));
+        Ok(models.iter().map(|model| problem.start(model.to_values(&self.roles))).collect())
+    }
+
+    /// Calmest first, except that a regime which has collapsed onto a crash is no calm one.
+    fn relabelled(&self, problem: &Problem, mut peak: Peak) -> Peak {
+        // Relabelling would move a fixed value to another name.
+        if problem.bounds.iter().all(|(low, high)| low < high) {
+            let (model, mut order) = (self.model(&peak), [0, 1, 2]);
+            let visits = self.visits(&model);
+            let is_crash = |k: usize| model.sigma[k] == self.sigma_floor && visits[k] < 2.5;
+            let width = |k: usize| if is_crash(k) { f64::INFINITY } else { model.sigma[k] };
+            order[..model.count].sort_by(|&i, &j| width(i).total_cmp(&width(j)));
+            let values = reordered(&model, order).to_values(&self.roles);
+            peak.point = clamped(&values, &problem.bounds);
+        }
+        peak
+    }
+}
+
+/// `mixture2` as the chain whose two rows are the same.
+fn mixture_as_chain(point: &[f64]) -> (Vec<f64>, DMatrix<f64>) {
+    let mut jacobian = DMatrix::identity(6, 5);
+    (jacobian[(2, 2)], jacobian[(5, 2)]) = (-1.0, 1.0);
+    (vec![point[0], point[1], 1.0 - point[2], point[3], point[4], point[2]], jacobian)
+}
+
+fn reordered(model: &Regimes, order: [usize; 3]) -> Regimes {
+    Regimes {
+        mu: order.map(|k| model.mu[k]),
+        sigma: order.map(|k| model.sigma[k]),
+        a: order.map(|k| model.a[k]),
+        transition: order.map(|from| order.map(|to| model.transition[from][to])),
+        ..model.clone()
+    }
+}

@@ -1,0 +1,10 @@
+//! The families of models. Each supplies its parameters, a fit and its behaviour.
+
+#[macro_use]
+extern crate esgkit_numerics;
+
+pub mod academy;
+pub mod cascade;
+pub mod economy;
+pub mod equity;
+pub mod rates;

@@ -1,0 +1,239 @@
+//! Calibration to at-the-money swaptions, by least squares in normal volatility.
+//!
+//! Every start is first followed with the swap rate taken as normal. The best ends are then polished with exact prices.
+
+use super::misfit::{Form, Misfit};
+use super::nominal::MOST_SIGMA;
+use super::short_end::ShortEnd;
+use esgkit_core::estimate::Fixed;
+use esgkit_core::market::curves::COUPONS;
+use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
+use esgkit_core::market::swaptions::{self, Swaption};
+use esgkit_core::market::{Curve, coupons_per_year};
+use esgkit_core::model::calibration::{self, QUOTE};
+use esgkit_core::model::{Family, MarketData, Name, Settings, Spec};
+use esgkit_numerics::check::show;
+use esgkit_numerics::optimise::Peak;
+use esgkit_numerics::{Result, least_squares};
+use esgkit_table::{Key, Notes, Options, keys, list};
+use libm::{exp, log};
+
+pub const CURVE_TEXT: Key = Key::new(
+    "rate",
+    "",
+    "For hull-white and g2, in place of curve: a flat zero rate such as 0.03, or rates by term such as 1:0.02,10:0.03.",
+);
+pub const BY_TERM: Key = Key::flag("sigma_by_term", "For hull-white: fits a volatility up to each expiry.");
+pub const OPTIONS: &[&Key] = &[
+    &swaptions::QUOTE,
+    &swaptions::SHIFT,
+    &swaptions::EXPIRIES,
+    &swaptions::TENORS,
+    &CURVE_TEXT,
+    &BY_TERM,
+    &swaptions::MATRIX_ROWS,
+    &swaptions::WEIGHTS_IGNORE,
+];
+
+const SPEEDS: (f64, f64) = (0.0, 5.0);
+/// Speeds are searched in the logarithm of themselves plus this, so that 0 is within reach.
+const SPEED_OFFSET: f64 = 0.02;
+const STEP: f64 = 1e-7;
+/// `a`, `b`, `rho`, and the first factor's volatility over the second's: humped and falling curves of volatility.
+const TWO_FACTOR_STARTS: [[f64; 4]; 8] = [
+    [0.5, 0.03, -0.8, 1.5],
+    [1.5, 0.03, -0.9, 3.0],
+    [0.15, 0.05, -0.95, 1.0],
+    [4.0, 0.02, -0.5, 2.0],
+    [0.3, 0.01, -0.3, 0.7],
+    [2.0, 0.02, 0.3, 1.5],
+    [0.1, 0.0, 0.0, 1.0],
+    [0.8, 0.2, -0.98, 1.2],
+];
+/// A rough end this near to the best, as a share of its sum of squares, may still win with exact prices.
+const CONTENDER: f64 = 0.15;
+/// If holding the short end multiplies the error by more than this, the quotes do decide it, and it is left free.
+const MOST_COST: f64 = 2.0;
+
+/// A parameter, and the scale on which it is searched.
+struct Variable {
+    name: Name,
+    bounds: (f64, f64),
+    /// The search is in the logarithm of the value plus this, or else in the value.
+    offset: Option<f64>,
+}
+
+impl Variable {
+    fn new(name: Name, fixed: &Fixed) -> Self {
+        let (bounds, offset) = match name.as_ref() {
+            "a" | "b" => (SPEEDS, Some(SPEED_OFFSET)),
+            "rho" => ((-0.9999, 0.9999), None),
+            _ => ((1e-6, MOST_SIGMA), Some(1e-4)),
+        };
+        Self { bounds: fixed.get(&name).map_or(bounds, |value| (value, value)), name, offset }
+    }
+
+    fn inward(&self, value: f64) -> f64 {
+        self.offset.map_or(value, |offset| log(value + offset))
+    }
+
+    fn outward(&self, searched: f64) -> f64 {
+        self.offset.map_or(searched, |offset| exp(searched) - offset)
+    }
+
+    /// The value at the end of a search, exactly on any bound that it has reached.
+    fn settled(&self, searched: f64) -> f64 {
+        let (low, high) = self.bounds;
+        [low, high].into_iter().find(|&bound| self.inward(bound) == searched).unwrap_or(self.outward(searched))
+    }
+}
+
+pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> Result<Spec> {
+    let curve = match (&market.curve, options.text(&CURVE_TEXT)) {
+        (Some(curve), None) => curve.clone(),
+        (None, Some(text)) => Curve::parse("option rate", text)?,
+        _ => fail!(Argument, "model {} needs one starting curve: the argument curve, or the option rate", family.name),
+    };
+    let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
+    let form = match family.required(&spec.settings).contains(&"b") {
+        true => Form::TwoFactors,
+        false if options.flag(&BY_TERM)? => Form::ByTerm,
+        false => Form::OneFactor,
+    };
+    let coupons = coupons_per_year("option coupons_per_year", options.optional_number(&COUPONS)?.unwrap_or(1.0))?;
+    let extrapolate_from = curve.extrapolation_from_options(options)?;
+    let require_curve_to = |term: f64| {
+        curve
+            .question_at(term, extrapolate_from, "the option extrapolate_from")
+            .inspect(|question| options.notes.ask(question));
+    };
+    let swaptions = swaptions::from_options(market.quotes, market.weights, &curve, coupons, require_curve_to, options)?;
+    let misfit = Misfit::new(form, &swaptions, &curve, keys::isa(options)?);
+    calibrate(&mut spec, form, &misfit, &swaptions, &Fixed::from_options(options)?, &options.notes)?;
+    spec.params.extend(curve.points().map(|(term, rate)| (format!("curve.{}", show(term)).into(), rate)));
+    spec.params.push((COUPONS.name.into(), coupons));
+    spec.params.extend(extrapolate_from.map(|term| (EXTRAPOLATE_FROM.name.into(), term)));
+    Ok(spec)
+}
+
+fn calibrate(
+    spec: &mut Spec,
+    form: Form,
+    misfit: &Misfit,
+    swaptions: &[Swaption],
+    fixed: &Fixed,
+    notes: &Notes,
+) -> Result<()> {
+    let names: Vec<Name> = match form {
+        Form::OneFactor => vec!["a".into(), "sigma".into()],
+        Form::ByTerm => ["a".into()]
+            .into_iter()
+            .chain(misfit.expiries.iter().map(|&expiry| format!("sigma.{}", show(expiry)).into()))
+            .collect(),
+        Form::TwoFactors => ["a", "sigma", "b", "eta", "rho"].map(Name::from).into(),
+    };
+    let is_free = fixed.values(&names.iter().map(Name::as_ref).collect::<Vec<_>>())?.iter().all(Option::is_none);
+    let variables: Vec<Variable> = names.into_iter().map(|name| Variable::new(name, fixed)).collect();
+    let bounds: Vec<(f64, f64)> = variables.iter().map(|it| (it.inward(it.bounds.0), it.inward(it.bounds.1))).collect();
+    ensure!(
+        bounds.iter().all(|bound| bound.0.is_finite()),
+        Argument,
+        "a speed or a volatility cannot be fixed below 0"
+    );
+    calibration::require_enough(spec, swaptions.len(), &bounds)?;
+    let level = swaptions.iter().map(|it| it.normal_volatility).sum::<f64>() / swaptions.len() as f64;
+    let starts: Vec<Vec<f64>> = match form {
+        Form::TwoFactors => TWO_FACTOR_STARTS
+            .iter()
+            .map(|&[a, b, rho, ratio]| vec![a, 1.3 * level * ratio, b, 1.3 * level, rho])
+            .collect(),
+        _ => [0.02, 0.4].map(|a| [vec![a], vec![level; variables.len() - 1]].concat()).into(),
+    };
+    let values_at = |peak: &Peak| -> Vec<f64> {
+        variables.iter().zip(&peak.point).map(|(it, &searched)| it.settled(searched)).collect()
+    };
+    let rmse_at = |peak: &Peak| (-peak.value / swaptions.len() as f64).sqrt();
+    let mut peak = search(misfit, None, &variables, &starts, &bounds)?;
+    let short_end = ShortEnd::of(swaptions);
+    if form == Form::TwoFactors && !short_end.allows(&values_at(&peak)) {
+        let held = search(misfit, Some(&short_end), &variables, &starts, &bounds)?;
+        let [free_error, held_error] = [&peak, &held].map(|peak| 1e4 * rmse_at(peak));
+        let [free_volatility, held_volatility] =
+            [&peak, &held].map(|peak| 1e4 * ShortEnd::volatility(&values_at(peak)));
+        if held_error <= MOST_COST * free_error && short_end.allows(&values_at(&held)) {
+            notes.add(format!(
+                "the short rate's volatility was held to {held_volatility:.0} basis points, near the shortest quote; \
+                 left free it is {free_volatility:.0}, and the rmse is {free_error:.2} basis points in place of {held_error:.2}"
+            ));
+            peak = held;
+        } else {
+            spec.warn(format!(
+                "the quotes and the fixed values give the short rate a volatility of {free_volatility:.0} basis points, far from the shortest quote's"
+            ));
+        }
+    }
+    let mut values = values_at(&peak);
+    if form == Form::TwoFactors && is_free && values[0] < values[2] {
+        values[..4].rotate_left(2);
+    }
+    let free = || variables.iter().zip(&values).filter(|(it, _)| it.bounds.0 < it.bounds.1);
+    let on_bound: Vec<&Name> =
+        free().filter(|(it, value)| [it.bounds.0, it.bounds.1].contains(value)).map(|(it, _)| &it.name).collect();
+    let bound_words =
+        if on_bound.is_empty() { String::new() } else { format!(", with {} on a bound", list(on_bound, "and")) };
+    let rmse = rmse_at(&peak);
+    spec.add_report("sse", -peak.value);
+    spec.add_report("rmse", rmse);
+    spec.add_report("n", swaptions.len());
+    spec.add_report("k", free().count());
+    spec.add_report("converged", usize::from(peak.converged));
+    spec.add_report("status", format!("{}converged{bound_words}", if peak.converged { "" } else { "not " }));
+    for Swaption { swap, normal_volatility, .. } in swaptions {
+        spec.add_report(format!("{QUOTE}{}x{}", show(swap.expiry), show(swap.tenor)), *normal_volatility);
+    }
+    if rmse > 0.25 * level {
+        let share = 100.0 * rmse / level;
+        spec.warn(format!("the swaption volatilities are missed by {share:.0}% of their mean; look for a wrong quote, or narrow the options expiries and tenors"));
+    }
+    spec.params = variables.into_iter().map(|it| it.name).zip(values).collect();
+    Ok(())
+}
+
+fn search(
+    misfit: &Misfit,
+    short_end: Option<&ShortEnd>,
+    variables: &[Variable],
+    starts: &[Vec<f64>],
+    bounds: &[(f64, f64)],
+) -> Result<Peak> {
+    let descend = |start: &[f64], is_exact: bool| {
+        let evaluate = |point: &[f64]| {
+            let values: Vec<f64> = variables.iter().zip(point).map(|(it, &searched)| it.outward(searched)).collect();
+            let nudged = |index: usize| {
+                let mut values = values.clone();
+                values[index] = variables[index].outward(point[index] + STEP);
+                values
+            };
+            let nudged: Vec<Vec<f64>> = (0..values.len()).map(nudged).collect();
+            let mut squares = misfit.squares(&values, &nudged, STEP, is_exact);
+            short_end.inspect(|short_end| short_end.penalise(&mut squares, &values, &nudged, STEP));
+            Some(squares)
+        };
+        least_squares::descend_for(if is_exact { 1000 } else { 40 }, evaluate, start, bounds, 1.0)
+    };
+    let mut rough = Vec::new();
+    for start in starts {
+        rough.extend(descend(
+            &variables.iter().zip(start).map(|(it, &value)| it.inward(value)).collect::<Vec<_>>(),
+            false,
+        )?);
+    }
+    rough.sort_by(|a, b| b.value.total_cmp(&a.value));
+    let best = rough.first().map_or(0.0, |peak| peak.value);
+    rough.retain(|peak| peak.value >= best * (1.0 + CONTENDER) - 1e-10);
+    rough.dedup_by(|later, earlier| earlier.value - later.value <= -1e-3 * earlier.value);
+    let polished = rough.iter().take(3).map(|peak| descend(&peak.point, true)).collect::<Result<Vec<_>>>()?;
+    least_squares::best(polished).ok_or_else(|| {
+        error!(NoSolution, "the swaptions cannot be priced from any starting point; check the fixed values")
+    })
+}

@@ -1,0 +1,148 @@
+//! Jarrow and Yildirim's inflation: a Hull-White real rate, and a price index that is the exchange rate between real and
+//! nominal money.
+//!
+//! ```text
+//! real curve     P(t) (1 + swap(t))^t
+//! real factor    dx = (-a x - rho sigma sigma_cpi) dt + sigma dW_real
+//! price index    dI / I = (nominal rate - real rate) dt + sigma_cpi dW_cpi,      corr(dW_real, dW_cpi) = rho
+//! ```
+//!
+//! Indexation lags and seasons are ignored.
+
+use super::drift::{self, Drift};
+use super::gaussian::Gaussian;
+use super::nominal::{self, MOST_SIGMA, TERM_PREMIUM};
+use super::simulate::{FACTORS, INTEREST, Rates};
+use esgkit_core::market::{Curve, Stepwise};
+use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::tile::{Place, Tile};
+use esgkit_core::model::{Dynamics, Name, Spec};
+use esgkit_numerics::lanes::{Backend, dispatch};
+use esgkit_numerics::random::Shock;
+use esgkit_numerics::{Result, check};
+
+pub const CPI: usize = 0;
+/// The real rate's series follow the index.
+pub const REAL_FACTORS: [usize; 2] = [FACTORS[0] + 1, FACTORS[1] + 1];
+const CPI_CHANNEL: usize = 2;
+
+pub struct Inflation {
+    /// The swap rates, continuously compounded.
+    pub breakeven: Curve,
+    speed: f64,
+    sigma: f64,
+    pub sigma_cpi: f64,
+    rho: f64,
+    term_premium: Option<f64>,
+}
+
+impl Inflation {
+    pub fn new(spec: &Spec) -> Result<Self> {
+        let volatility =
+            |name| spec.checked(name, "lie from 0 to 0.5 (0.01 for 1%)", |sigma| (0.0..=MOST_SIGMA).contains(&sigma));
+        let continuous = |(term, rate)| Ok((term, libm::log1p(check::rate("an inflation swap rate", rate)?)));
+        Ok(Self {
+            breakeven: Curve::new(spec.by_term("swap.").into_iter().map(continuous).collect::<Result<Vec<_>>>()?)?,
+            speed: nominal::speed(spec, "a")?,
+            sigma: volatility("sigma")?,
+            sigma_cpi: volatility("sigma_cpi")?,
+            rho: nominal::correlation(spec)?,
+            term_premium: spec.optional(TERM_PREMIUM.name),
+        })
+    }
+
+    pub fn real_rates(&self, nominal: &Curve) -> Gaussian {
+        Gaussian::new(nominal.less(&self.breakeven), &[(self.speed, Stepwise::constant(self.sigma))], 0.0)
+    }
+
+    /// Its tile's drift must be the nominal interest.
+    pub fn process_over(&self, nominal: &Gaussian, setup: &Setup) -> Result<Box<dyn Process>> {
+        let real = self.real_rates(&nominal.curve);
+        // Inflation is the gap between the two rates, so the real one keeps its convexity wherever the nominal one does.
+        let premium =
+            if setup.is_risk_neutral() { Some(0.0) } else { self.term_premium.or(nominal.term_premium.and(Some(0.0))) };
+        let drift = match premium {
+            Some(premium) => {
+                Drift::Pulled([drift::premium_pull(&real, premium)?[0] + self.rho * self.sigma * self.sigma_cpi, 0.0])
+            }
+            None => Drift::Forwards,
+        };
+        let own = |name: &String| Some(if name == "all" { name } else { name.strip_prefix("real_")? }.into());
+        let series: Vec<String> = setup.series.iter().filter_map(own).collect();
+        let real = Rates::new(&real, drift, &Setup { series: &series, ..*setup })?;
+        let place =
+            Place { channels: 0..CPI_CHANNEL, state: 1..1 + real.start().len(), series: 1..1 + real.series().len() };
+        Ok(Box::new(Prices { real, place, deviation: self.sigma_cpi * setup.time(1).sqrt() }))
+    }
+}
+
+impl Dynamics for Inflation {
+    fn process(&self, _: &Setup) -> Result<Box<dyn Process>> {
+        fail!(Unsupported, "needs nominal interest rates, so it must be a part of an economy")
+    }
+
+    fn drivers(&self) -> Option<Drivers> {
+        let mut driven = self.real_rates(&self.breakeven).drivers.driven;
+        driven.push(Driven::standard(CPI_CHANNEL, vec![Kernel::flat(1, 1.0)]));
+        Some(Drivers::pair(["_real", "_cpi"], self.rho, driven))
+    }
+}
+
+/// The state is the price index, and then the real rate's.
+struct Prices {
+    real: Rates,
+    place: Place,
+    deviation: f64,
+}
+
+impl Prices {
+    #[inline(always)]
+    fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
+        let mut index = tile.state(simd, 0);
+        for step in 0..tile.steps {
+            let expected = tile.drift(simd, step) - tile.value(simd, self.place.series.start + INTEREST, step);
+            let surprise =
+                tile.shock(simd, CPI_CHANNEL, step).mul_add(self.deviation, -0.5 * self.deviation * self.deviation);
+            index = index * (expected + surprise).exp_of_rate();
+            tile.set_value(CPI, step, index);
+        }
+        tile.set_state(0, index);
+    }
+}
+
+impl Process for Prices {
+    fn series(&self) -> Vec<Name> {
+        let real = |name: Name| if name.contains('.') { format!("real_{name}").into() } else { Name::default() };
+        ["cpi".into()].into_iter().chain(self.real.series().into_iter().map(real)).collect()
+    }
+
+    fn is_default(&self, series: usize) -> bool {
+        series == CPI
+    }
+
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        series.checked_sub(self.place.series.start).map_or(Some(1.0), |real| self.real.starting_value(real))
+    }
+
+    fn require(&self, wanted: &mut [bool]) {
+        self.real.require(&mut wanted[self.place.series.clone()]);
+    }
+
+    fn earns_drift(&self) -> bool {
+        true
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        vec![Shock::Normal; CPI_CHANNEL + 1]
+    }
+
+    fn start(&self) -> Vec<f64> {
+        [vec![1.0], self.real.start()].concat()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        self.real.advance(&mut tile.part(&self.place, None));
+        dispatch!(tile.isa, simd => self.steps(simd, tile));
+    }
+}

@@ -1,0 +1,61 @@
+//! Jarrow and Yildirim's model from zero-coupon inflation swaps, which decide its real curve and nothing else.
+
+use esgkit_core::estimate::Fixed;
+use esgkit_core::market::{Curve, terms};
+use esgkit_core::model::{Family, MarketData, Settings, Spec};
+use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
+use esgkit_table::{Frame, Options, list};
+
+/// The parameters that the user must fix, each with a value for the message to show.
+const FIXED: [(&str, f64); 4] = [("a", 0.1), ("sigma", 0.005), ("sigma_cpi", 0.01), ("rho", 0.0)];
+
+pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> Result<Spec> {
+    ensure!(
+        market.weights.is_none(),
+        Argument,
+        "every inflation swap is repriced exactly, so weights have no effect; leave them out"
+    );
+    ensure!(
+        market.curve.is_none(),
+        Argument,
+        "the real curve is the economy's nominal one less the swap rates, so curve has no effect here; leave it out"
+    );
+    let fixed = Fixed::from_options(options)?.values(&FIXED.map(|it| it.0))?;
+    let lacking: Vec<_> =
+        FIXED.iter().zip(&fixed).filter(|(_, fixed)| fixed.is_none()).map(|(example, _)| example).collect();
+    if !lacking.is_empty() {
+        let examples: Vec<String> = lacking.iter().map(|(name, value)| format!("fix.{name}={value}")).collect();
+        options.notes.ask(format!(
+            "inflation swaps say nothing of volatility, so give your own {}, in the form {}",
+            list(lacking.iter().map(|it| it.0), "and"),
+            examples.join(";")
+        ));
+    }
+    let swaps =
+        swaps(&market.quotes.frame(terms::replace_labels, options, &options.notes)?.or_named(&["term", "rate"]))?;
+    options.notes.settled()?;
+    let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
+    spec.params.extend(FIXED.iter().zip(fixed).filter_map(|(&(name, _), value)| Some((name.into(), value?))));
+    spec.params.extend(swaps.into_iter().map(|(term, rate)| (format!("swap.{}", show(term)).into(), rate)));
+    Ok(spec)
+}
+
+/// The terms and the rates, which every market compounds annually.
+fn swaps(data: &Frame) -> Result<Vec<(f64, f64)>> {
+    let terms = terms::column_of(data).map_or_else(|| data.require(&["term", "years"]), Ok)?;
+    let rates = data.require(&["rate", "swap_rate", "annual_rate"])?;
+    ensure!(
+        !terms::words(&rates.name).any(|word| word.starts_with("continuous")),
+        Data,
+        "{} must be compounded annually, as inflation swaps are quoted",
+        rates.title()
+    );
+    if !data.has_picked("rate") {
+        data.ask_about_unread(&[terms, rates], "the inflation swaps", "ignore");
+    }
+    let values = data.decimal_rates(rates, data.complete(rates)?)?.values;
+    let swaps: Vec<(f64, f64)> = terms::years(data, terms)?.into_iter().zip(values).collect();
+    Curve::new(swaps.iter().copied())?;
+    Ok(swaps)
+}

@@ -1,0 +1,70 @@
+//! Gaussian interest rates that fit any starting curve, and inflation over them.
+//!
+//! ```text
+//! r = x + y + phi(t),    dx = -a x dt + sigma dW1,    dy = -b y dt + eta dW2,    corr(dW1, dW2) = rho
+//! ```
+//!
+//! `phi` is whatever makes the model reprice the curve. `g2` has both factors, and `hull-white` only the first.
+
+pub mod bonds;
+mod calibrate;
+mod drift;
+pub mod exercise;
+pub mod gaussian;
+pub mod inflation;
+mod inflation_fit;
+mod misfit;
+mod nominal;
+mod prices;
+mod short_end;
+pub mod simulate;
+
+pub use nominal::Nominal;
+
+use esgkit_core::model::{Family, Parameter, Unit};
+use inflation::Inflation;
+use nominal::{COUPONS, CURVE, EXTRAPOLATE_FROM, SIGMA, SPEED, TERM_PREMIUM};
+
+/// The entries that follow the factors' own.
+const SHARED: &[Parameter] = &[TERM_PREMIUM, CURVE, COUPONS, EXTRAPOLATE_FROM];
+
+pub static HULL_WHITE: Family = Family {
+    name: "hull-white",
+    summary: "One Gaussian factor of interest rates on a starting curve",
+    parameters: |_| [&[SPEED, SIGMA.optional(), SIGMA.named("sigma.<term>").optional()], SHARED].concat(),
+    ..NOMINAL
+};
+
+pub static G2: Family = Family {
+    name: "g2",
+    summary: "Two correlated Gaussian factors of interest rates on a starting curve",
+    parameters: |_| {
+        // A factor that reverts fast, or that the other offsets, may need much more volatility than any rate has.
+        let sigma = Parameter::new("sigma", Unit::Decimal, 0.0, 0.15);
+        [&[SPEED, sigma, SPEED.named("b"), sigma.named("eta"), Parameter::any("rho")], SHARED].concat()
+    },
+    ..NOMINAL
+};
+
+const NOMINAL: Family = Family {
+    is_continuous: true,
+    reports: &["sse", "rmse", "quote"],
+    calibrate: Some(calibrate::fit),
+    fit_options: calibrate::OPTIONS,
+    build: |spec| Ok(Box::new(Nominal::new(spec)?)),
+    migrate: Some(drift::migrate),
+    ..Family::PLAIN
+};
+
+pub static JARROW_YILDIRIM: Family = Family {
+    name: "jarrow-yildirim",
+    summary: "Real interest rates and a price index that reprice inflation swaps, as a part of an economy",
+    parameters: |_| {
+        let swaps = Parameter::new("swap.<term>", Unit::Decimal, -0.03, 0.15);
+        vec![SPEED, SIGMA, SIGMA.named("sigma_cpi"), Parameter::any("rho"), TERM_PREMIUM, swaps]
+    },
+    is_continuous: true,
+    calibrate: Some(inflation_fit::fit),
+    build: |spec| Ok(Box::new(Inflation::new(spec)?)),
+    ..Family::PLAIN
+};

@@ -1,0 +1,54 @@
+//! Exact prices of options on bonds and rates, for each unit of notional.
+
+use super::exercise::{self, MANY_NODES, ONE_NODE, Payment};
+use super::gaussian::{Gaussian, dot};
+use esgkit_core::market::black::Right;
+use esgkit_core::market::swap::Swap;
+use esgkit_core::market::{bachelier, schedule};
+use esgkit_numerics::lanes::Isa;
+use esgkit_numerics::{Result, check};
+
+impl Gaussian {
+    /// An option on a bond, given as each payment's time after the expiry and its amount.
+    pub fn bond_option(&self, right: Right, expiry: f64, bond: &[(f64, f64)], strike: f64) -> Result<f64> {
+        let (strike, discount) = (check::positive("a bond's strike", strike)?, self.curve.discount(expiry));
+        let of_factors = exercise::exposures(self.moments(0.0, expiry).factors);
+        let payment = |&(after, amount): &(f64, f64)| Payment {
+            amount: amount * self.curve.discount(expiry + after) / (discount * strike),
+            exposure: exercise::exposure(of_factors, self.loadings(after)),
+        };
+        let payments: Vec<Payment> = bond.iter().map(payment).collect();
+        let nodes = if self.speeds.len() == 1 || bond.len() == 1 { ONE_NODE } else { &MANY_NODES };
+        let put = exercise::put(Isa::named("auto")?, &payments, nodes, &mut Vec::new());
+        let parity = if right == Right::Call { payments.iter().map(|it| it.amount).sum::<f64>() - 1.0 } else { 0.0 };
+        check::result("the price", discount * strike * (put + parity).max(0.0))
+    }
+
+    /// A call on the rate is a payer swaption, and a put on the fixed leg.
+    pub fn swaption(&self, right: Right, swap: &Swap, strike: f64) -> Result<f64> {
+        self.bond_option(right.opposite(), swap.expiry, &swap.fixed_leg(check::rate("strike", strike)?), 1.0)
+    }
+
+    /// A cap, for a call, or a floor: an option on each period's simple rate, which is set at its start and paid at its end.
+    pub fn cap(&self, right: Right, start: f64, tenor: f64, periods_per_year: f64, strike: f64) -> Result<f64> {
+        let caplet = |(end, period): (f64, f64)| {
+            self.swaption(right, &Swap::new(&self.curve, (start + end - period).max(0.0), period, 1.0)?, strike)
+        };
+        // Checks the dates.
+        Swap::new(&self.curve, start, tenor, 1.0)?;
+        schedule(tenor, periods_per_year, 0.0).into_iter().map(caplet).sum()
+    }
+
+    /// The continuously compounded forward rate from the expiry for a tenor.
+    pub fn forward_yield(&self, expiry: f64, tenor: f64) -> f64 {
+        (self.curve.growth(expiry + tenor) - self.curve.growth(expiry)) / tenor
+    }
+
+    /// An option that pays, at its expiry, the gap between the strike and the zero yield of this tenor.
+    pub fn yield_option(&self, right: Right, expiry: f64, tenor: f64, strike: f64) -> f64 {
+        let loadings = self.loadings(tenor);
+        let variance = dot(loadings, self.moments(0.0, expiry).with_sum(loadings)).max(0.0);
+        let mean = self.forward_yield(expiry, tenor) + 0.5 * variance / tenor;
+        self.curve.discount(expiry) * bachelier::value(right, mean, strike, variance.sqrt() / tenor)
+    }
+}

@@ -1,0 +1,148 @@
+//! Least squares within bounds, by Levenberg and Marquardt's method.
+
+use super::newton;
+use super::optimise::Peak;
+use super::progress;
+use crate::Result;
+use nalgebra::{DMatrix, DVector};
+
+const MAX_STEPS: usize = 1000;
+/// A search has converged when an undamped step promises less than this share of the sum of squares.
+const TOLERANCE: f64 = 1e-11;
+/// What rounding in the errors may leave unclaimed at a converged point.
+const NOISE_TOLERANCE: f64 = 1e-5;
+/// Errors of order 1 that are this small on average are a perfect fit.
+const PERFECT: f64 = 1e-10;
+
+/// The normal equations at one point.
+pub struct Squares {
+    pub sum: f64,
+    count: usize,
+    /// Minus half the gradient of the sum.
+    descent: DVector<f64>,
+    /// The Jacobian's transpose times itself.
+    pub curvature: DMatrix<f64>,
+}
+
+impl Squares {
+    /// From each error and its derivatives by the parameters.
+    pub fn of<const P: usize>(errors: impl IntoIterator<Item = (f64, [f64; P])>) -> Self {
+        let (mut sum, mut count, mut descent, mut curvature) = (0.0, 0, [0.0; P], [[0.0; P]; P]);
+        for (error, slopes) in errors {
+            (sum, count) = (sum + error * error, count + 1);
+            for i in 0..P {
+                descent[i] -= error * slopes[i];
+                curvature[i].iter_mut().zip(slopes).for_each(|(entry, slope)| *entry += slopes[i] * slope);
+            }
+        }
+        let curvature = DMatrix::from_fn(P, P, |i, j| curvature[i][j]);
+        Self { sum, count, descent: DVector::from_row_slice(&descent), curvature }
+    }
+
+    /// Of no errors yet, for a number of parameters that only the data decide.
+    pub fn empty(parameters: usize) -> Self {
+        Self {
+            sum: 0.0,
+            count: 0,
+            descent: DVector::zeros(parameters),
+            curvature: DMatrix::zeros(parameters, parameters),
+        }
+    }
+
+    pub fn add(&mut self, error: f64, slopes: &[f64]) {
+        (self.sum, self.count) = (self.sum + error * error, self.count + 1);
+        let columns = self.curvature.as_mut_slice().chunks_mut(slopes.len());
+        for ((column, descent), own) in columns.zip(self.descent.iter_mut()).zip(slopes) {
+            *descent -= error * own;
+            column.iter_mut().zip(slopes).for_each(|(entry, slope)| *entry += own * slope);
+        }
+    }
+
+    fn promise(&self, step: &DVector<f64>, free: &[usize]) -> f64 {
+        let pull = |i: usize| free.iter().map(|&j| self.curvature[(i, j)] * step[j]).sum::<f64>();
+        free.iter().map(|&i| step[i] * (2.0 * self.descent[i] - pull(i))).sum()
+    }
+}
+
+/// Descends from `start`. Equal bounds fix a parameter, and `evaluate` gives `None` where a point is infeasible.
+///
+/// The peak's value is minus the sum of squares. No step moves a parameter by more than `stride`.
+pub fn descend(
+    evaluate: impl Fn(&[f64]) -> Option<Squares>,
+    start: &[f64],
+    bounds: &[(f64, f64)],
+    stride: f64,
+) -> Result<Option<Peak>> {
+    descend_for(MAX_STEPS, evaluate, start, bounds, stride)
+}
+
+/// As [`descend`], for at most so many steps.
+pub fn descend_for(
+    steps: usize,
+    evaluate: impl Fn(&[f64]) -> Option<Squares>,
+    start: &[f64],
+    bounds: &[(f64, f64)],
+    stride: f64,
+) -> Result<Option<Peak>> {
+    let evaluate = |point: &[f64]| evaluate(point).filter(|squares| squares.sum.is_finite());
+    let within = |i: usize, value: f64| value.clamp(bounds[i].0, bounds[i].1);
+    let mut point: Vec<f64> = start.iter().enumerate().map(|(i, &value)| within(i, value)).collect();
+    let Some(mut here) = evaluate(&point) else { return Ok(None) };
+    let (mut damping, mut growth, mut unclaimed) = (1e-3, 2.0, f64::INFINITY);
+    let mut scales = vec![0.0f64; point.len()];
+    for round in 0..steps {
+        progress::report(round as f64 / steps as f64)?;
+        let is_held = |i: usize| {
+            let (low, high) = bounds[i];
+            low == high || (point[i] <= low && here.descent[i] <= 0.0) || (point[i] >= high && here.descent[i] >= 0.0)
+        };
+        let free: Vec<usize> = (0..point.len()).filter(|&i| !is_held(i) && here.curvature[(i, i)] != 0.0).collect();
+        let Some(whole) = newton::direction(&here.curvature, &here.descent, &free) else { break };
+        unclaimed = here.promise(&whole, &free);
+        if unclaimed <= TOLERANCE * here.sum || here.sum < 1e-30 || damping > 1e8 {
+            break;
+        }
+        // Damping by the largest curvature yet seen keeps a parameter that has lost its effect from running away.
+        let mut damped = here.curvature.clone();
+        for &i in &free {
+            scales[i] = scales[i].max(here.curvature[(i, i)]);
+            damped[(i, i)] += damping * scales[i];
+        }
+        let Some(mut step) = newton::direction(&damped, &here.descent, &free) else { break };
+        step *= (stride / step.amax()).min(1.0);
+        let trial: Vec<f64> = (0..point.len()).map(|i| within(i, point[i] + step[i])).collect();
+        match evaluate(&trial).filter(|there| there.sum < here.sum) {
+            Some(there) => {
+                // Nielsen's rule: the better the gain was foreseen, the less damping.
+                let surprise = 2.0 * (here.sum - there.sum) / here.promise(&step, &free) - 1.0;
+                (damping, growth) = (damping * (1.0 - surprise * surprise * surprise).max(0.1), 2.0);
+                (point, here) = (trial, there);
+            }
+            None if unclaimed <= 1e3 * TOLERANCE * here.sum => break,
+            None => (damping, growth) = (damping.max(1e-12) * growth, 2.0 * growth),
+        }
+    }
+    let converged = unclaimed <= NOISE_TOLERANCE * here.sum || here.sum <= here.count as f64 * PERFECT * PERFECT;
+    Ok(Some(Peak { point, value: -here.sum, converged }))
+}
+
+/// The first of the best peaks.
+pub fn best(peaks: impl IntoIterator<Item = Option<Peak>>) -> Option<Peak> {
+    peaks.into_iter().flatten().reduce(|best, peak| if peak.value > best.value { peak } else { best })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_the_free_bounded_and_fixed_minima_of_rosenbrocks_valley() {
+        let errors = |p: &[f64]| {
+            Some(Squares::of([(1.0 - p[0], [-1.0, 0.0]), (10.0 * (p[1] - p[0] * p[0]), [-20.0 * p[0], 10.0])]))
+        };
+        for (bounds, [x, y]) in [((-9.0, 9.0), [1.0, 1.0]), ((-9.0, 0.5), [0.5, 0.25]), ((2.0, 2.0), [2.0, 4.0])] {
+            let peak = descend(errors, &[-1.2, 1.0], &[bounds, (-9.0, 9.0)], 10.0).unwrap().unwrap();
+            assert!(peak.converged && (peak.point[0] - x).abs() < 1e-6 && (peak.point[1] - y).abs() < 1e-6);
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Mathematics that knows nothing of finance: lanes, random streams, special functions, solvers and statistics.
+//!
+//! The one error type is here too, since every other crate builds on this one.
+
+#[macro_use]
+mod error;
+
+pub mod check;
+pub mod decay;
+pub mod dual;
+pub mod float_state;
+pub mod lanes;
+pub mod least_squares;
+pub mod limits;
+pub mod newton;
+pub mod normal;
+pub mod optimise;
+pub mod parallel;
+pub mod progress;
+pub mod random;
+pub mod roots;
+pub mod stats;
+pub mod student;
+
+pub use error::{Error, ErrorKind, Result};

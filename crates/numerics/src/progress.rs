@@ -1,0 +1,52 @@
+//! Progress reports and cancellation. The observer belongs to the calling thread, and only that thread calls it.
+
+use crate::Result;
+use std::cell::Cell;
+
+/// Hears the share of the current stage that is done, and returns whether to go on.
+#[derive(Clone, Copy)]
+pub struct Observer {
+    /// Takes the context and the share done.
+    pub report: fn(context: [usize; 2], done: f64) -> bool,
+    /// Whatever the observer needs.
+    pub context: [usize; 2],
+}
+
+thread_local! {
+    // Plain data only: a thread-local with a destructor would keep the library from unloading.
+    static OBSERVER: Cell<Option<Observer>> = const { Cell::new(None) };
+    static STAGE: Cell<(f64, f64)> = const { Cell::new((0.0, 1.0)) };
+}
+
+/// Sets or clears this thread's observer.
+pub fn observe(observer: Option<Observer>) {
+    OBSERVER.set(observer);
+}
+
+/// Reports the share done, and fails if the observer wants the call stopped.
+pub fn report(done: f64) -> Result<()> {
+    let Some(observer) = OBSERVER.get() else { return Ok(()) };
+    let (from, width) = STAGE.get();
+    ensure!((observer.report)(observer.context, from + width * done), Cancelled, "the call was cancelled");
+    Ok(())
+}
+
+/// Runs part `index` of `count` equal parts, so that reports from inside it count towards the whole.
+pub fn part<T>(index: usize, count: usize, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    span(index as f64 / count as f64, 1.0 / count as f64, work)
+}
+
+/// Runs work that takes `share` of the current stage, after `done` of it.
+pub fn span<T>(done: f64, share: f64, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    struct Restore((f64, f64));
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            STAGE.set(self.0);
+        }
+    }
+    let (from, width) = STAGE.get();
+    let _restore = Restore((from, width));
+    STAGE.set((from + width * done, width * share));
+    report(0.0)?;
+    work()
+}

@@ -1,0 +1,131 @@
+//! A mortality basis: a table by age, a select table, a Gompertz-Makeham law or monthly probabilities.
+
+use esgkit_numerics::Result;
+use esgkit_table::{list, quoted};
+use std::collections::BTreeSet;
+
+/// Nobody is projected beyond this age.
+pub const OLDEST: usize = 200;
+/// A law is followed to this age, and a table that reaches this other is taken to end with everyone's death.
+const END_OF_LAW: usize = 130;
+pub const END_OF_LIFE: usize = 100;
+
+/// A yearly chance of death for each whole age, or NaN.
+pub type ByAge = Vec<f64>;
+
+/// One of the tables among which a policy's `table` or `sex` chooses.
+pub struct NamedTable {
+    pub name: String,
+    /// What its name says of whose table it is.
+    pub labels: BTreeSet<String>,
+    pub rates: ByAge,
+}
+
+pub enum Mortality {
+    None,
+    /// The force of mortality is `a + b c^age`.
+    Law {
+        a: f64,
+        b: f64,
+        c: f64,
+    },
+    Tables(Vec<NamedTable>),
+    /// `select` has each year since entry, by the age at entry.
+    Select {
+        select: Vec<ByAge>,
+        ultimate: ByAge,
+    },
+    /// For each month: the chance of death, and that of a lapse by those who live, if it is given.
+    Monthly {
+        deaths: Vec<f64>,
+        lapses: Option<Vec<f64>>,
+    },
+}
+
+/// The words of a name that tell one table from another: `male` for `qx (Males)`, and for `M`.
+pub fn labels(name: &str) -> BTreeSet<String> {
+    let label = |word: &str| match word {
+        "" | "q" | "qx" | "p" | "px" | "x" | "pct" => None,
+        "m" | "males" | "man" | "men" => Some("male".to_owned()),
+        "f" | "females" | "woman" | "women" => Some("female".to_owned()),
+        word => Some(word.to_owned()),
+    };
+    name.split(|sign: char| !sign.is_alphanumeric()).filter_map(label).collect()
+}
+
+/// The chance of leaving within a share of the period that this chance is for, at a constant force.
+pub fn part_of(chance: f64, share: f64) -> f64 {
+    -libm::expm1(share * libm::log1p(-chance))
+}
+
+fn known(rates: &ByAge, age: usize) -> Option<f64> {
+    rates.get(age).copied().filter(|rate| !rate.is_nan())
+}
+
+impl Mortality {
+    /// Whether a policy's sex chooses its table, or could contradict the only one.
+    pub fn depends_on_sex(&self) -> bool {
+        let is_of_one_sex = |table: &NamedTable| table.labels.contains("male") != table.labels.contains("female");
+        matches!(self, Self::Tables(tables) if tables.len() > 1 || is_of_one_sex(&tables[0]))
+    }
+
+    /// The place of the table that a policy's columns `table` and `sex` describe.
+    pub fn table_for(&self, table: Option<&str>, sex: Option<&str>) -> Result<usize> {
+        let Self::Tables(tables) = self else { return Ok(0) };
+        let names = || tables.iter().map(|table| table.name.as_str());
+        let given = || table.into_iter().chain(sex);
+        if given().next().is_none() {
+            ensure!(
+                tables.len() == 1,
+                Data,
+                "the mortality has the tables {}; choose with a column sex or table, or list all but one in the option \
+                 mortality.ignore",
+                list(names(), "and")
+            );
+            return Ok(0);
+        }
+        let wanted: BTreeSet<String> = given().flat_map(labels).collect();
+        let only = |is_meant: &dyn Fn(&NamedTable) -> bool| {
+            let mut places = (0..tables.len()).filter(|&place| is_meant(&tables[place]));
+            places.next().filter(|_| places.next().is_none())
+        };
+        only(&|own| given().all(|name| name == own.name))
+            .or_else(|| only(&|own| own.labels == wanted && !wanted.is_empty()))
+            .or_else(|| only(&|own| own.labels.is_superset(&wanted) && !wanted.is_empty()))
+            .ok_or_else(|| {
+                let given = list(given().map(quoted), "and");
+                error!(Data, "the mortality has no one table for {given}; it has {}", list(names(), "and"))
+            })
+    }
+
+    /// The first age of the unbroken run of a table's rates that holds this one. All lives in it share a profile.
+    pub fn start_of_run(&self, table: usize, age: usize) -> usize {
+        let Self::Tables(tables) = self else { return 0 };
+        (0..age).rfind(|&younger| known(&tables[table].rates, younger).is_none()).map_or(0, |gap| gap + 1)
+    }
+
+    /// The chance of death in each step from an entry at so many steps of age, for as long as the basis has one.
+    pub fn profile(&self, table: usize, entry: usize, per_year: usize) -> impl Iterator<Item = f64> {
+        let length = 1.0 / per_year as f64;
+        let of_step = move |step: usize| match self {
+            Self::Law { a, b, c } => {
+                let age = (entry + step) as f64 * length;
+                let growth = libm::log(*c);
+                let force = a * length + b * libm::exp(growth * age) * libm::expm1(growth * length) / growth;
+                Some(if age < END_OF_LAW as f64 { -libm::expm1(-force) } else { 1.0 })
+            }
+            Self::Tables(tables) => {
+                known(&tables[table].rates, (entry + step) / per_year).map(|rate| part_of(rate, length))
+            }
+            // The rate changes on birthdays as well as on anniversaries: it is that for this age in this policy year.
+            Self::Select { select, ultimate } => {
+                let age = (entry + step) / per_year;
+                let year = step / per_year;
+                let rate = select.get(year).and_then(|rates| known(rates, age - year)).or(known(ultimate, age));
+                rate.map(|rate| part_of(rate, length))
+            }
+            Self::None | Self::Monthly { .. } => None,
+        };
+        (0..(OLDEST * per_year).saturating_sub(entry)).map_while(of_step)
+    }
+}

@@ -1,0 +1,156 @@
+//! Scenario rows as lines of text. NaN stands for a blank.
+
+use super::layout::Sheet;
+use super::rows::{Checker, file_error, mismatch};
+use super::set::{Batch, Set};
+use super::summed::Summed;
+use super::writing::Format;
+use esgkit_numerics::Result;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+/// The fewest digits that read back to the same bits.
+fn push_exact(text: &mut String, value: f64) {
+    let mut buffer = zmij::Buffer::new();
+    let digits = buffer.format_finite(value);
+    // Files have always had 1e16 for 1e+16.
+    if value.abs() < 1e16 { text.push_str(digits) } else { text.extend(digits.split('+')) }
+}
+
+/// As Visual Basic writes a rounded number: with no zero before the point, and none at the end.
+fn push_rounded(text: &mut String, value: f64, decimals: usize) {
+    let units = (value.abs() * (0..decimals).fold(1.0, |scale, _| 10.0 * scale)).round_ties_even();
+    if units == 0.0 {
+        return text.push('0');
+    }
+    if units >= 1e18 {
+        return push_exact(text, value);
+    }
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(units as u64);
+    let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
+    text.extend([if value < 0.0 { "-" } else { "" }, whole]);
+    if fraction.bytes().any(|digit| digit != b'0') {
+        text.push('.');
+        text.extend(std::iter::repeat_n('0', decimals - fraction.len()));
+        text.push_str(fraction.trim_end_matches('0'));
+    }
+}
+
+/// How a file's rows are spelt.
+#[derive(Clone, Copy)]
+struct Spelling {
+    lead: Option<&'static str>,
+    decimals: Option<usize>,
+}
+
+impl Spelling {
+    fn of(sheet: &Sheet) -> Self {
+        Self { lead: sheet.lead, decimals: sheet.decimals }
+    }
+
+    #[inline]
+    fn push_line(self, text: &mut String, labels: &[u64], values: &[f64]) {
+        if let Some(lead) = self.lead {
+            text.push_str(lead);
+            for &label in labels {
+                text.push_str(itoa::Buffer::new().format(label));
+                text.push(',');
+            }
+        }
+        for (place, &value) in (1..).zip(values) {
+            match self.decimals {
+                _ if value.is_nan() => {}
+                Some(decimals) => push_rounded(text, value, decimals),
+                None => push_exact(text, value),
+            }
+            text.push(if place == values.len() { '\n' } else { ',' });
+        }
+    }
+}
+
+pub struct Text;
+
+impl Format for Text {
+    const VALUES_PER_BATCH: usize = 1 << 17;
+    const BYTES_PER_VALUE: usize = 64;
+    type Piece = String;
+    type File = BufWriter<Summed>;
+
+    fn create(_: &Set, sheet: &Sheet, path: &Path) -> io::Result<Self::File> {
+        let mut file = Summed::create(path)?;
+        file.write_all(sheet.head.as_bytes())?;
+        Ok(file)
+    }
+
+    fn encode(set: &Set, sheet: &Sheet, batch: &Batch, text: &mut String) -> io::Result<()> {
+        let spelling = Spelling::of(sheet);
+        text.clear();
+        set.rows(sheet, batch, |labels, values| {
+            spelling.push_line(text, labels, values);
+            Ok(())
+        })
+    }
+
+    fn append(file: &mut Self::File, text: &mut String) -> io::Result<()> {
+        file.write_all(text.as_bytes())
+    }
+
+    fn finish(file: Self::File) -> io::Result<String> {
+        Summed::checksum(file)
+    }
+}
+
+pub fn checker(path: &Path, sheet: &Sheet) -> Result<Box<dyn Checker>> {
+    let mut file = BufReader::new(File::open(path).map_err(|cause| file_error(path, cause))?);
+    let mut head = vec![0; sheet.head.len()];
+    let is_expected = file.read_exact(&mut head).is_ok() && head == sheet.head.as_bytes();
+    ensure!(is_expected, Data, "{} does not have the columns that its manifest implies", path.display());
+    Ok(Box::new(Lines {
+        file,
+        spelling: Spelling::of(sheet),
+        expected: String::new(),
+        found: String::new(),
+        path: path.into(),
+    }))
+}
+
+struct Lines {
+    file: BufReader<File>,
+    spelling: Spelling,
+    expected: String,
+    found: String,
+    path: PathBuf,
+}
+
+/// Whether two lines hold the same values, though another version may have spelt them differently.
+fn is_same(found: &str, expected: &str) -> bool {
+    let is_label = |field: &str| field.bytes().all(|byte| byte.is_ascii_digit());
+    let is_equal = |(a, b): (&str, &str)| a == b || !is_label(b) && a.parse::<f64>().is_ok_and(|a| b.parse() == Ok(a));
+    let (found, expected) = (found.trim_end().split(','), expected.trim_end().split(','));
+    found.clone().count() == expected.clone().count() && found.zip(expected).all(is_equal)
+}
+
+impl Checker for Lines {
+    fn row(&mut self, labels: &[u64], values: &[f64]) -> Result<()> {
+        self.expected.clear();
+        self.spelling.push_line(&mut self.expected, labels, values);
+        let expected = self.expected.as_str();
+        self.found.clear();
+        // A file with no line ends must not be read whole.
+        let mut file = self.file.by_ref().take(4 * expected.len() as u64 + 100);
+        file.read_line(&mut self.found).map_err(|cause| file_error(&self.path, cause))?;
+        if self.found == expected || is_same(&self.found, expected) {
+            Ok(())
+        } else {
+            Err(mismatch(&self.path, labels))
+        }
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        let rest = self.file.fill_buf().map_err(|cause| file_error(&self.path, cause))?;
+        ensure!(rest.is_empty(), Data, "{} has more rows than its manifest implies", self.path.display());
+        Ok(())
+    }
+}

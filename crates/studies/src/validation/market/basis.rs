@@ -1,0 +1,132 @@
+//! What scenarios are tested against: a model, with its own interest rates or on a fixed curve.
+
+use super::payoff::Payoff;
+use esgkit_core::market::Curve;
+use esgkit_core::market::black::{Contract, Right};
+use esgkit_core::model::process::Market;
+use esgkit_core::model::{Model, calibration};
+use esgkit_core::scenarios::{Plan, Simulation};
+use esgkit_models::economy::Valuation;
+use esgkit_numerics::{ErrorKind, Result};
+
+pub enum Interest<'a> {
+    Own(Valuation<'a>),
+    Fixed(Market),
+}
+
+pub struct Basis<'a> {
+    pub model: &'a Model,
+    pub interest: Interest<'a>,
+    pub simulation: Simulation,
+    pub is_risk_neutral: bool,
+    pub periods_per_year: f64,
+    pub funds: Vec<String>,
+    /// The series whose tails are too heavy for them to have a mean.
+    pub without_mean: Vec<String>,
+    /// The series that the model gives, apart from yields of unusual terms.
+    pub series: Vec<String>,
+}
+
+impl<'a> Basis<'a> {
+    /// A model with interest rates of its own.
+    pub fn own(model: &'a Model, simulation: Simulation) -> Result<Self> {
+        Self::new(model, Interest::Own(Valuation::of(model)?), model.is_risk_neutral(), simulation)
+    }
+
+    /// Any other model. Real-world scenarios keep their own drift, and are discounted on the market's curve.
+    pub fn fixed(model: &'a Model, market: Market, is_risk_neutral: bool, simulation: Simulation) -> Result<Self> {
+        let simulation = Simulation { market: is_risk_neutral.then(|| market.clone()).into(), ..simulation };
+        let basis = Self::new(model, Interest::Fixed(market), is_risk_neutral, simulation)?;
+        ensure!(
+            !is_risk_neutral || model.measure().is_none() && basis.series.iter().any(|name| name == "discount"),
+            Unsupported,
+            "model {} has no risk-neutral scenarios; give measure=real_world to test its own drift",
+            model.name()
+        );
+        Ok(basis)
+    }
+
+    fn new(model: &'a Model, interest: Interest<'a>, is_risk_neutral: bool, simulation: Simulation) -> Result<Self> {
+        let plan = Plan::keeping(model, 0, 1, 1, Some(&["all".into()]), &simulation)?;
+        let funds = plan.funds().into_iter().map(String::from).collect();
+        let series: Vec<String> = plan.series().into_iter().map(String::from).collect();
+        let heavy = series.iter().zip(plan.tails()).filter(|(_, tails)| !tails.has_mean());
+        let without_mean = heavy.map(|(name, _)| name.clone()).collect();
+        let periods_per_year = model.periods_per_year()?;
+        Ok(Self { model, interest, simulation, is_risk_neutral, periods_per_year, funds, without_mean, series })
+    }
+
+    pub fn valuation(&self) -> Option<&Valuation<'a>> {
+        match &self.interest {
+            Interest::Own(valuation) => Some(valuation),
+            Interest::Fixed(_) => None,
+        }
+    }
+
+    pub fn curve(&self) -> &Curve {
+        match &self.interest {
+            Interest::Own(valuation) => &valuation.rates.curve,
+            Interest::Fixed(market) => &market.curve,
+        }
+    }
+
+    /// The years to the end of a step.
+    pub fn time(&self, step: usize) -> f64 {
+        step as f64 / self.periods_per_year
+    }
+
+    /// What a fund that starts at 1 is expected to be, under the forward measure.
+    pub fn forward(&self, fund: &str, years: f64) -> f64 {
+        match &self.interest {
+            Interest::Own(valuation) => valuation.forward(fund, years),
+            Interest::Fixed(market) => libm::exp(market.curve.growth(years) - market.dividend_yield * years),
+        }
+    }
+
+    /// The same payoff on funds that reinvest their dividends, as an economy's already do.
+    pub fn reinvesting(&self, payoff: Payoff) -> Payoff {
+        let Interest::Fixed(Market { dividend_yield, .. }) = self.interest else { return payoff };
+        let Payoff { readings, rule } = payoff;
+        let growth =
+            |name: &str, step| if name == "discount" { 1.0 } else { libm::exp(dividend_yield * self.time(step)) };
+        let factors: Vec<f64> = readings.iter().map(|(name, step)| growth(name, *step)).collect();
+        let reinvested = move |values: &[f64]| {
+            rule(&values.iter().zip(&factors).map(|(value, factor)| value * factor).collect::<Vec<_>>())
+        };
+        Payoff { readings, rule: Box::new(reinvested) }
+    }
+
+    /// The price of a put on a fund, if the model has a formula for it.
+    pub fn put(&self, fund: &str, strike: f64, years: f64) -> Result<Option<f64>> {
+        let opening = &self.simulation.opening;
+        let market = match &self.interest {
+            Interest::Own(valuation) => return valuation.fund_option(fund, Right::Put, strike, years, opening),
+            Interest::Fixed(market) => market,
+        };
+        let rate = market.curve.growth(years) / years;
+        let contract = Contract::new(Right::Put, [1.0, strike, years, rate, market.dividend_yield])?;
+        match self.model.price(&contract, opening) {
+            Err(error) if error.kind() == ErrorKind::Unsupported => Ok(None),
+            price => price.map(Some),
+        }
+    }
+
+    fn fund_model(&self, fund: &str) -> Option<&Model> {
+        self.valuation().map_or(Some(self.model), |valuation| valuation.fund_model(fund))
+    }
+
+    /// Whether a fund was calibrated to options, and yet keeps no quote at the money.
+    pub fn lacks_quotes(&self, fund: &str) -> bool {
+        self.fund_model(fund).is_some_and(|model| model.spec().reported("rmse").is_some())
+            && self.quotes(fund).is_empty()
+    }
+
+    /// The at-the-money volatilities that a fund was calibrated to, by rising term.
+    pub fn quotes(&self, fund: &str) -> Vec<(f64, f64)> {
+        let named = self.fund_model(fund).into_iter().flat_map(|model| calibration::quotes(model.spec()));
+        let mut quotes: Vec<(f64, f64)> =
+            named.filter_map(|(term, volatility)| Some((term.parse().ok()?, volatility))).collect();
+        quotes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        quotes
+    }
+}

@@ -1,0 +1,155 @@
+//! One test of market consistency, and what the builders of such tests share.
+
+use super::Observed;
+use super::basis::Basis;
+use super::payoff::{Payoff, Reading};
+use esgkit_core::market::black::{self, Right};
+use esgkit_numerics::normal;
+
+pub const KINDS: [&str; 9] =
+    ["curve", "bond", "fund", "leakage", "real_curve", "swaption", "fund_option", "correlation", "inflation_option"];
+
+/// The term of the bonds that are repriced on their way, whose yield an export holds.
+pub const BOND_TERM: f64 = 10.0;
+pub const BOND_YIELD: &str = "zero.10";
+pub const REAL_BOND_YIELD: &str = "real_zero.10";
+
+#[derive(Clone, Copy)]
+pub struct Term {
+    pub years: f64,
+    pub step: usize,
+}
+
+/// What is measured on the scenarios.
+pub enum Figure {
+    Mean(Payoff),
+    Correlation([Payoff; 2]),
+}
+
+impl Figure {
+    pub fn readings(&self) -> impl Iterator<Item = &Reading> {
+        let payoffs = match self {
+            Self::Mean(payoff) => std::slice::from_ref(payoff),
+            Self::Correlation(both) => both,
+        };
+        payoffs.iter().flat_map(|payoff| &payoff.readings)
+    }
+}
+
+/// What a figure is, which decides its tolerance and how it is shown.
+pub enum Quantity {
+    Martingale,
+    /// At the money, where the price is the vega times the normal volatility.
+    Swaption {
+        vega: f64,
+    },
+    /// The forward is discounted to today.
+    Put {
+        moneyness: f64,
+        forward: f64,
+    },
+    Correlation,
+}
+
+/// A figure as it is shown, and what one more unit of that is worth.
+#[derive(Clone, Copy)]
+pub struct Shown {
+    pub value: f64,
+    pub unit: f64,
+}
+
+impl Quantity {
+    pub fn is_option(&self) -> bool {
+        matches!(self, Self::Swaption { .. } | Self::Put { .. })
+    }
+
+    /// An option's price is shown as its implied volatility, if it has one.
+    pub fn shown(&self, figure: f64, years: f64) -> Option<Shown> {
+        let shown = match *self {
+            Self::Martingale | Self::Correlation => Shown { value: figure, unit: 1.0 },
+            Self::Swaption { vega } => Shown { value: figure.max(0.0) / vega, unit: vega },
+            Self::Put { moneyness, forward } => {
+                let deviation = black::implied_deviation(Right::Put, 1.0, moneyness, figure / forward).ok()?;
+                let score = if moneyness == 1.0 { 0.0 } else { libm::log(moneyness) / deviation };
+                let unit = forward * years.sqrt() * normal::density(0.5 * deviation - score);
+                Shown { value: deviation / years.sqrt(), unit }
+            }
+        };
+        (shown.value.is_finite() && shown.unit > 0.0).then_some(shown)
+    }
+}
+
+/// Whether a test looks at the scenarios, besides the model's fit.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scope {
+    /// It is untested if a set lacks what it reads.
+    Scenarios,
+    /// It is a quote at none of the user's terms, so a set need not have its step.
+    ScenariosIfHeld,
+    /// It is a quote between steps or beyond the horizon.
+    FitOnly,
+}
+
+pub struct Check {
+    pub kind: &'static str,
+    pub of: String,
+    pub term: f64,
+    /// The market's figure, as it is shown.
+    pub market: Option<f64>,
+    /// Whether the model is judged against that figure, as it is a quote.
+    pub is_quoted: bool,
+    /// The model's figure. Without a formula, it is taken from further scenarios of the model.
+    pub exact: Option<f64>,
+    /// A quote that the model can price neither way has none.
+    pub figure: Option<Figure>,
+    pub quantity: Quantity,
+    pub scope: Scope,
+    /// Whether its row follows those of the main tests.
+    pub is_further: bool,
+}
+
+impl Check {
+    /// A test of the mean of a payoff, which the model prices as the market does.
+    pub fn martingale(kind: &'static str, of: &str, term: f64, price: f64, payoff: Payoff) -> Self {
+        Self {
+            kind,
+            of: of.into(),
+            term,
+            market: Some(price),
+            is_quoted: false,
+            exact: Some(price),
+            figure: Some(Figure::Mean(payoff)),
+            quantity: Quantity::Martingale,
+            scope: Scope::Scenarios,
+            is_further: false,
+        }
+    }
+}
+
+/// What is to be tested.
+pub struct Subject<'a> {
+    pub basis: &'a Basis<'a>,
+    /// The user's own scenarios, if they take the place of new ones.
+    pub set: Option<&'a Observed>,
+    /// In rising order. There is at least one.
+    pub terms: Vec<Term>,
+}
+
+impl Subject<'_> {
+    pub fn horizon(&self) -> Term {
+        self.terms[self.terms.len() - 1]
+    }
+
+    /// The step on which a quote's term falls, if there is one within the horizon.
+    pub fn on_step(&self, years: f64) -> Option<Term> {
+        let steps = years * self.basis.periods_per_year;
+        let step = steps.round() as usize;
+        let is_on_step = (steps - step as f64).abs() < 1e-4 && (1..=self.horizon().step).contains(&step);
+        is_on_step.then(|| Term { years: self.basis.time(step), step })
+    }
+
+    /// The scope of a test at this step.
+    pub fn scope(&self, step: usize) -> Scope {
+        if self.terms.iter().any(|term| term.step == step) { Scope::Scenarios } else { Scope::ScenariosIfHeld }
+    }
+}

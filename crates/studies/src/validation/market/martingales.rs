@@ -1,0 +1,127 @@
+//! The tests that deflated prices are martingales, and that factors have their correlations.
+
+use super::checks::{BOND_TERM, BOND_YIELD, Check, Figure, Quantity, REAL_BOND_YIELD, Scope, Subject, Term};
+use super::payoff::Payoff;
+use esgkit_models::economy::{Valuation, Witness};
+use esgkit_models::rates::gaussian::{Pair, dot};
+use esgkit_numerics::check::show;
+
+/// What a fund pays out at each term of the leakage test.
+const WITHDRAWN: f64 = 0.1;
+
+pub fn curves(subject: &Subject) -> Vec<Check> {
+    let curve = subject.basis.curve();
+    let valuation = subject.basis.valuation();
+    // A fixed curve is worth testing only in a set that has its own copy.
+    let has_discount = valuation.is_some() || subject.set.is_some_and(|set| set.has_series("discount"));
+    let mut checks = Vec::new();
+    for &Term { years, step } in subject.terms.iter().filter(|_| has_discount) {
+        checks.push(Check::martingale(
+            "curve",
+            "discount",
+            years,
+            curve.discount(years),
+            Payoff::at(step, [], |_| 1.0),
+        ));
+        if let Some(valuation) = valuation {
+            let bond = on_bond(subject, valuation, step, vec![(BOND_TERM, 1.0)], |price| price);
+            checks.push(Check::martingale("bond", BOND_YIELD, years, curve.discount(years + BOND_TERM), bond));
+        }
+    }
+    let Some(real) = valuation.and_then(Valuation::real_curve) else { return checks };
+    for &Term { years, step } in &subject.terms {
+        checks.push(Check::martingale("real_curve", "cpi", years, real.discount(years), Payoff::series(step, "cpi")));
+    }
+    for &Term { years, step } in &subject.terms {
+        let series = ["cpi", REAL_BOND_YIELD].map(String::from);
+        let bond = Payoff::at(step, series, |values| values[0] * libm::exp(-BOND_TERM * values[1]));
+        checks.push(Check::martingale("real_curve", REAL_BOND_YIELD, years, real.discount(years + BOND_TERM), bond));
+    }
+    checks
+}
+
+pub fn funds(subject: &Subject) -> Vec<Check> {
+    let basis = subject.basis;
+    let at_term = |fund: &str, term: &Term| {
+        Check::martingale("fund", fund, term.years, 1.0, basis.reinvesting(Payoff::series(term.step, fund)))
+    };
+    let steps: Vec<usize> = subject.terms.iter().map(|term| term.step).collect();
+    let mut checks = Vec::new();
+    for fund in &basis.funds {
+        checks.extend(subject.terms.iter().map(|term| at_term(fund, term)));
+        let withdrawals = basis.reinvesting(Payoff::withdrawals(fund, &steps, WITHDRAWN));
+        checks.push(Check::martingale("leakage", fund, subject.horizon().years, 1.0, withdrawals));
+    }
+    if basis.valuation().is_some() && subject.set.is_none_or(|set| set.has_series("cash")) {
+        checks.extend(subject.terms.iter().map(|term| Check { is_further: true, ..at_term("cash", term) }));
+    }
+    checks
+}
+
+/// A function of the price of a bond, given as each payment's time after the step and its amount.
+///
+/// A payment is discounted at the scenarios' own yield where they hold it, and otherwise at the one that their factors give.
+pub fn on_bond(
+    subject: &Subject,
+    valuation: &Valuation,
+    step: usize,
+    bond: Vec<(f64, f64)>,
+    paid: impl Fn(f64) -> f64 + 'static,
+) -> Payoff {
+    let is_factor = |witness: &Witness| !witness.is_index && witness.series != REAL_BOND_YIELD;
+    let factors: Vec<String> = valuation.witnesses().into_iter().filter(is_factor).map(|it| it.series).collect();
+    let has_factors = subject.set.is_none_or(|set| factors.iter().all(|factor| set.has_series(factor)));
+    let name = |after: f64| format!("zero.{}", show(after));
+    let is_held = |after: f64| subject.set.map_or(after == BOND_TERM, |set| set.has_series(&name(after)));
+    if !has_factors || bond.iter().all(|payment| is_held(payment.0)) {
+        return Payoff::on_bond(step, bond, paid);
+    }
+    let (held, derived): (Vec<_>, Vec<_>) = bond.into_iter().partition(|payment| is_held(payment.0));
+    let rates = valuation.rates;
+    let time = subject.basis.time(step);
+    let moments = rates.moments(0.0, time);
+    // Each is a payment's value when the factors are 0, and its loadings on them.
+    let exposed = |&(after, amount): &(f64, f64)| {
+        let loadings = rates.loadings(after);
+        (amount * libm::exp(rates.log_bond(time, &moments, after, loadings)), loadings)
+    };
+    let derived: Vec<(f64, Pair)> = derived.iter().map(exposed).collect();
+    let factor_count = factors.len();
+    let series: Vec<String> = factors.into_iter().chain(held.iter().map(|payment| name(payment.0))).collect();
+    Payoff::at(step, series, move |values| {
+        let (factors, yields) = values.split_at(factor_count);
+        let state = [factors[0], factors.get(1).copied().unwrap_or(0.0)];
+        let by_factors = derived.iter().map(|&(value, loadings)| value * libm::exp(-dot(loadings, state)));
+        let by_yields = held.iter().zip(yields).map(|(&(after, amount), rate)| amount * libm::exp(-rate * after));
+        paid(by_factors.chain(by_yields).sum())
+    })
+}
+
+/// Of each pair of factors and lognormal funds, at the first term.
+pub fn correlations(subject: &Subject, valuation: &Valuation) -> Vec<Check> {
+    let Term { years, step } = subject.terms[0];
+    let witnesses = valuation.witnesses();
+    let reading = |witness: &Witness| match witness.is_index {
+        true => Payoff { rule: Box::new(|it| libm::log(it[0] * it[1])), ..Payoff::series(step, &witness.series) },
+        false => Payoff { rule: Box::new(|it| it[1]), ..Payoff::series(step, &witness.series) },
+    };
+    let mut checks = Vec::new();
+    for (index, first) in witnesses.iter().enumerate() {
+        for second in &witnesses[..index] {
+            let Some((given, exact)) = valuation.correlation(first, second, years) else { continue };
+            checks.push(Check {
+                kind: "correlation",
+                of: format!("{}.{}", first.shock.0, second.shock.0),
+                term: years,
+                market: Some(given),
+                is_quoted: false,
+                exact: Some(exact),
+                figure: Some(Figure::Correlation([first, second].map(reading))),
+                quantity: Quantity::Correlation,
+                scope: Scope::Scenarios,
+                is_further: false,
+            });
+        }
+    }
+    checks
+}

@@ -1,0 +1,160 @@
+//! The scenarios that are put to a test: simulated for it, or given as a table.
+
+use super::payoff::{Payoff, Reading};
+use esgkit_core::model::Model;
+use esgkit_core::scenarios::sampling::span;
+use esgkit_core::scenarios::{Grouping, Plan, Simulation};
+use esgkit_numerics::check::{self, show};
+use esgkit_numerics::stats::tail::Draws;
+use esgkit_numerics::{Result, limits};
+use esgkit_table::Frame;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Some readings of each scenario, and then of the spare ones that a standard error needs.
+pub struct Observed {
+    readings: BTreeMap<Reading, Vec<f64>>,
+    count: usize,
+    group: usize,
+}
+
+impl Observed {
+    /// Keeps only the readings that these payoffs need, so that memory does not grow with the horizon.
+    pub fn simulate<'a>(
+        model: &Model,
+        payoffs: impl Iterator<Item = &'a Payoff>,
+        simulation: &Simulation,
+    ) -> Result<Self> {
+        Self::of_readings(model, payoffs.flat_map(|payoff| &payoff.readings), simulation)
+    }
+
+    pub fn of_readings<'a>(
+        model: &Model,
+        readings: impl Iterator<Item = &'a Reading>,
+        simulation: &Simulation,
+    ) -> Result<Self> {
+        let mut readings: BTreeMap<Reading, Vec<f64>> = readings.map(|it| (it.clone(), Vec::new())).collect();
+        let mut names: Vec<String> = readings.keys().map(|it| it.0.clone()).collect();
+        names.dedup();
+        let (longest, every) = span(&readings.keys().map(|it| it.1).collect::<Vec<_>>());
+        let plan = Plan::keeping(model, *simulation.seed.get(), longest, every, Some(&names), simulation)?;
+        let count = *simulation.count.get();
+        let Grouping { size, spares } = plan.grouping(count);
+        let stored = count.saturating_add(size * spares.len());
+        limits::STORED_VALUES.check_product(&[stored, readings.len()])?;
+        readings.values_mut().try_for_each(|values| limits::reserved(stored).map(|room| *values = room))?;
+        for scenarios in std::iter::once(0..count as u64).chain(spares) {
+            plan.stream(scenarios.start, (scenarios.end - scenarios.start) as usize, |_, paths| {
+                for ((name, step), values) in &mut readings {
+                    let place = (step / every - 1) * names.len() + names.partition_point(|known| known < name);
+                    values.extend(paths[place..].iter().step_by(plan.path_len()));
+                }
+                Ok(())
+            })?;
+        }
+        Ok(Self { readings, count, group: size })
+    }
+
+    /// A table with the columns `scenario` and `step`, and one for each series, as `simulate` and `export` give.
+    ///
+    /// `simulation` says how the scenarios were drawn, and the columns in `ignored` are left out.
+    pub fn from_table(table: &Frame, ignored: &[String], simulation: &Simulation) -> Result<Self> {
+        let column = |name: &str| Ok::<_, esgkit_numerics::Error>(table.complete(table.require(&[name])?)?.values);
+        let (scenarios, steps) = (column("scenario")?, column("step")?);
+        let length = scenarios.iter().take_while(|&&scenario| scenario == scenarios[0]).count();
+        let is_regular =
+            |row: usize| steps[row] == steps[row % length] && scenarios[row] == scenarios[row - row % length];
+        if let Some(row) =
+            (0..steps.len()).find(|&row| !is_regular(row)).or((steps.len() % length != 0).then_some(steps.len() - 1))
+        {
+            fail!(
+                Data,
+                "{}: each scenario must have the first one's steps, together and in order, but {} does not",
+                table.place(row),
+                show(scenarios[row])
+            );
+        }
+        let mut readings = BTreeMap::new();
+        let is_series = |name: &String| !["scenario", "step"].contains(&name.as_str()) && !ignored.contains(name);
+        for series in table.columns().iter().filter(|column| is_series(&column.name)) {
+            let values = table.with_gaps(series)?;
+            for (at, &step) in steps[..length].iter().enumerate() {
+                let of_step: Vec<f64> = values[at..].iter().step_by(length).copied().collect();
+                if of_step.iter().all(|value| value.is_finite()) {
+                    readings.insert((series.name.replace('.', "_"), check::whole("a step", step)?), of_step);
+                }
+            }
+        }
+        let count = steps.len() / length;
+        let group = match simulation.sobol.get() {
+            Some(layout) => layout.points.min(count),
+            None => 1 + usize::from(*simulation.antithetic.get()),
+        };
+        Ok(Self { readings, count, group })
+    }
+
+    /// Gives every scenario this value at a reading that they lack.
+    pub fn assume(&mut self, reading: &Reading, value: f64) -> Result<()> {
+        if !self.has(reading) {
+            let stored = self.readings.values().next().map_or(self.count, Vec::len);
+            self.readings.insert(reading.clone(), limits::filled(value, stored)?);
+        }
+        Ok(())
+    }
+
+    /// The number of scenarios, without the spare ones.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The number of scenarios in each independent group.
+    pub fn group(&self) -> usize {
+        self.group
+    }
+
+    /// Takes the scenarios as independent, where others must give their sampling error.
+    pub fn forget_groups(&mut self) {
+        self.group = 1;
+    }
+
+    pub fn has(&self, reading: &Reading) -> bool {
+        self.values(reading).is_some()
+    }
+
+    pub fn has_series(&self, name: &str) -> bool {
+        let in_table = name.replace('.', "_");
+        self.readings.keys().any(|(held, _)| held == name || *held == in_table)
+    }
+
+    /// The steps at which any series is held.
+    pub fn steps(&self) -> BTreeSet<usize> {
+        self.readings.keys().map(|reading| reading.1).collect()
+    }
+
+    fn values(&self, (name, step): &Reading) -> Option<&[f64]> {
+        // A table's reader may have put an underscore for the dot.
+        let found =
+            self.readings.get(&(name.clone(), *step)).or_else(|| self.readings.get(&(name.replace('.', "_"), *step)));
+        found.map(Vec::as_slice)
+    }
+
+    /// A payoff on every scenario, the spare ones too, unless a reading is missing.
+    pub fn each(&self, payoff: &Payoff) -> Option<Vec<f64>> {
+        let columns: Vec<&[f64]> = payoff.readings.iter().map(|reading| self.values(reading)).collect::<Option<_>>()?;
+        let mut values = vec![0.0; columns.len()];
+        let on_scenario = |scenario: usize| {
+            values.iter_mut().zip(&columns).for_each(|(value, column)| *value = column[scenario]);
+            (payoff.rule)(&values)
+        };
+        Some((0..columns[0].len()).map(on_scenario).collect())
+    }
+
+    /// The figures of the set itself, out of those of [`Observed::each`].
+    pub fn own<'a>(&self, figures: &'a [f64]) -> &'a [f64] {
+        &figures[..self.count]
+    }
+
+    pub fn draws(&self, mut figures: Vec<f64>) -> Result<Draws<'static>> {
+        let spares = figures.split_off(self.count);
+        Draws::grouped(figures.into(), self.group, spares)
+    }
+}

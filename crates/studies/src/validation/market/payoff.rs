@@ -1,0 +1,64 @@
+//! What a contract pays on a scenario, in terms of the scenario's series.
+
+use esgkit_core::market::black::Right;
+use esgkit_numerics::check::show;
+
+/// A series at a step.
+pub type Reading = (String, usize);
+
+type Rule = Box<dyn Fn(&[f64]) -> f64>;
+
+/// A deflated payment, as a function of some readings.
+pub struct Payoff {
+    pub readings: Vec<Reading>,
+    pub rule: Rule,
+}
+
+fn zero(term: f64) -> String {
+    format!("zero.{}", show(term))
+}
+
+impl Payoff {
+    /// `paid` is given the series' values at the step.
+    pub fn at(step: usize, series: impl IntoIterator<Item = String>, paid: impl Fn(&[f64]) -> f64 + 'static) -> Self {
+        let readings = ["discount".to_owned()].into_iter().chain(series).map(|name| (name, step)).collect();
+        Self { readings, rule: Box::new(move |values| values[0] * paid(&values[1..])) }
+    }
+
+    pub fn series(step: usize, name: &str) -> Self {
+        Self::at(step, [name.into()], |values| values[0])
+    }
+
+    pub fn option(step: usize, name: &str, right: Right, strike: f64) -> Self {
+        Self::at(step, [name.into()], move |values| (right.sign() * (values[0] - strike)).max(0.0))
+    }
+
+    pub fn yield_option(step: usize, tenor: f64, right: Right, strike: f64) -> Self {
+        Self::option(step, &zero(tenor), right, strike)
+    }
+
+    /// A function of the price of a bond, given as each payment's time after the step and its amount.
+    pub fn on_bond(step: usize, bond: Vec<(f64, f64)>, paid: impl Fn(f64) -> f64 + 'static) -> Self {
+        let yields: Vec<String> = bond.iter().map(|payment| zero(payment.0)).collect();
+        Self::at(step, yields, move |rates| {
+            paid(bond.iter().zip(rates).map(|(&(after, amount), rate)| amount * libm::exp(-rate * after)).sum())
+        })
+    }
+
+    pub fn bond_option(step: usize, bond: Vec<(f64, f64)>, right: Right, strike: f64) -> Self {
+        Self::on_bond(step, bond, move |price| (right.sign() * (price - strike)).max(0.0))
+    }
+
+    /// A fund that pays out a share of itself at each of these steps, and the rest at the last.
+    pub fn withdrawals(name: &str, steps: &[usize], share: f64) -> Self {
+        let readings = steps.iter().flat_map(|&step| [("discount".into(), step), (name.into(), step)]).collect();
+        let rule = move |values: &[f64]| {
+            let (mut units, mut paid) = (1.0, 0.0);
+            for pair in values.chunks(2) {
+                (paid, units) = (paid + share * units * pair[0] * pair[1], units * (1.0 - share));
+            }
+            paid + units * values[values.len() - 2] * values[values.len() - 1]
+        };
+        Self { readings, rule: Box::new(rule) }
+    }
+}

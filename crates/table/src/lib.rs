@@ -1,0 +1,52 @@
+//! The vocabulary of every call: tables of cells, options, notes, dates, and the frames of numbers that models are fitted to.
+//!
+//! Nothing here reads a file, or finds a table among titles and footers: `esgkit-import` does that.
+
+#[macro_use]
+extern crate esgkit_numerics;
+
+#[macro_use]
+mod table;
+
+pub mod ambiguity;
+mod arrange;
+mod changes;
+mod choosing;
+pub mod class;
+pub mod column;
+mod date;
+mod frame;
+pub mod frequency;
+mod join;
+pub mod keys;
+mod listing;
+pub mod names;
+mod notes;
+pub mod numerals;
+mod options;
+mod reading;
+pub mod records;
+mod resample;
+pub mod scaling;
+mod series;
+mod source;
+pub mod spelling;
+mod tidy;
+pub mod unit;
+mod unread;
+mod words;
+
+pub use ambiguity::HIGHEST_YIELD;
+pub use class::plain_number;
+pub use column::Column;
+pub use date::Date;
+pub use frame::Frame;
+pub use join::join;
+pub use keys::Hardware;
+pub use listing::Listing;
+pub use notes::{Notes, WARNING};
+pub use options::{Key, Options, STRICT, Tracked, pairs};
+pub use series::Series;
+pub use source::Source;
+pub use table::{Cell, Table};
+pub use words::{list, quoted, suggest};

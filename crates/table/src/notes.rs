@@ -1,0 +1,95 @@
+//! What a call tells its user besides the result.
+//!
+//! A note says what was read. A warning says that unusual input was computed as asked. A question is something that the
+//! input leaves open and that changes the answer: the call is refused, with all of its questions in one message.
+
+use esgkit_numerics::Result;
+use std::fmt::Display;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// What a warning starts with, in every front end.
+pub const WARNING: &str = "warning: ";
+
+/// A list that holds each sentence once. Clones share it.
+#[derive(Clone, Default)]
+struct Sentences(Arc<Mutex<Vec<String>>>);
+
+impl Sentences {
+    fn lock(&self) -> MutexGuard<'_, Vec<String>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn add(&self, sentence: String) {
+        let mut sentences = self.lock();
+        if !sentences.contains(&sentence) {
+            sentences.push(sentence);
+        }
+    }
+}
+
+/// The notes, warnings and questions of one call. Clones share them.
+#[derive(Clone, Default)]
+pub struct Notes {
+    lines: Sentences,
+    questions: Sentences,
+    /// What goes before each question, such as the name of the argument that raised it.
+    lead: Arc<str>,
+}
+
+impl Notes {
+    /// Adds a note.
+    pub fn add(&self, note: String) {
+        self.lines.add(note);
+    }
+
+    /// Adds a warning. Any remedy that it offers must work.
+    pub fn warn(&self, warning: impl Display) {
+        self.add(format!("{WARNING}{warning}"));
+    }
+
+    /// Records something that the user must settle, with the options that would settle it.
+    ///
+    /// The call can no longer succeed. The caller goes on with any one reading, only so that later questions are found.
+    pub fn ask(&self, question: impl Display) {
+        self.questions.add(format!("{}{question}", self.lead));
+    }
+
+    /// Fails with every question so far. Call it once the input is read, before any long work.
+    pub fn settled(&self) -> Result<()> {
+        match &self.questions.lock()[..] {
+            [] => Ok(()),
+            [question] => fail!(Data, "{question}"),
+            questions => {
+                let numbered = questions.iter().zip(1..).map(|(question, number)| format!("({number}) {question}"));
+                fail!(Data, "{} things must be settled: {}", questions.len(), numbered.collect::<Vec<_>>().join(". "))
+            }
+        }
+    }
+
+    /// The outcome of a call, unless it raised questions: any other failure may only follow from a reading that was open.
+    pub fn unless_asked<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.settled().and(outcome)
+    }
+
+    /// Notes that are kept apart from these, though their questions are still the call's.
+    pub fn aside(&self) -> Self {
+        Self { lines: Sentences::default(), ..self.clone() }
+    }
+
+    /// The same notes, for reading something whose name is to go before its questions.
+    pub fn within(&self, place: impl Display) -> Self {
+        Self { lead: format!("{}{place}: ", self.lead).into(), ..self.clone() }
+    }
+
+    /// The warnings so far, without their lead.
+    pub fn warnings(&self) -> Vec<String> {
+        self.lines.lock().iter().filter_map(|line| line.strip_prefix(WARNING)).map(String::from).collect()
+    }
+
+    /// Empties the list of notes and warnings, and gives its lines with the warnings first.
+    pub fn take(&self) -> Vec<String> {
+        let mut lines = std::mem::take(&mut *self.lines.lock());
+        lines.sort_by_key(|line| !line.starts_with(WARNING));
+        lines
+    }
+}

@@ -1,0 +1,310 @@
+//! Options: `key=value;key=value`, or two columns of names and values.
+
+use super::{Cell, Notes, Table, list, quoted, suggest};
+use esgkit_numerics::{Result, check, limits};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub const STRICT: Key = Key::flag("strict", "Makes any warning an error.");
+
+/// An option, declared once beside the code that reads it.
+#[derive(Debug, PartialEq)]
+pub struct Key {
+    /// The name. One such as `fix.<parameter>` stands for every key with that prefix.
+    pub name: &'static str,
+    /// The default as a user would write it, or "" if the help explains what happens without the option.
+    pub default: &'static str,
+    /// The values it may take, if they are a fixed set.
+    pub choices: &'static [&'static str],
+    /// One sentence for the user.
+    pub help: &'static str,
+}
+
+impl Key {
+    pub const fn new(name: &'static str, default: &'static str, help: &'static str) -> Self {
+        Self { name, default, choices: &[], help }
+    }
+
+    /// An option whose default is its first choice.
+    pub const fn choice(name: &'static str, choices: &'static [&'static str], help: &'static str) -> Self {
+        Self { name, default: choices[0], choices, help }
+    }
+
+    /// A choice whose default depends on the model or the data.
+    pub const fn open_choice(name: &'static str, choices: &'static [&'static str], help: &'static str) -> Self {
+        Self { name, default: "", choices, help }
+    }
+
+    pub const fn flag(name: &'static str, help: &'static str) -> Self {
+        Self::choice(name, &["false", "true"], help)
+    }
+
+    /// `fix.` for `fix.<parameter>`.
+    pub fn prefix(&self) -> Option<&'static str> {
+        self.name.split_once('<').map(|(prefix, _)| prefix)
+    }
+
+    fn matches(&self, name: &str) -> bool {
+        self.prefix().map_or(name == self.name, |prefix| name.starts_with(prefix))
+    }
+
+    /// The choice that the user's text names.
+    pub fn choose(&self, text: &str) -> Option<&'static str> {
+        if let Some(&exact) = self.choices.iter().find(|&&choice| choice == text) {
+            return Some(exact);
+        }
+        let text = text.trim().to_lowercase().replace('-', "_");
+        let text = match (self.choices.contains(&"true"), text.as_str()) {
+            (true, "1" | "yes") => "true",
+            (true, "0" | "no") => "false",
+            _ => &text,
+        };
+        self.choices.iter().copied().find(|choice| choice.replace('-', "_") == text)
+    }
+}
+
+/// The name and value pairs of a table: each row is a name beside its value, or one cell of `name=value;...`.
+///
+/// Names are put in lower case. A part with no `=` comes back with an empty name.
+pub fn pairs(table: &Table) -> Result<Vec<(String, Cell)>> {
+    let mut pairs = Vec::new();
+    let mut length = 0;
+    for row in table.iter_rows().filter(|row| !row.iter().all(Cell::is_blank)) {
+        let text = row[0].to_string();
+        length = limits::TEXT.check(length + text.len() + 1)?;
+        if row.len() > 1 && !text.contains('=') {
+            length = limits::TEXT.check(length + row[1].text().map_or(0, str::len))?;
+            pairs.push((text.trim().to_lowercase(), row[1].clone()));
+            continue;
+        }
+        let mut line = text;
+        for cell in row[1..].iter().filter(|cell| !cell.is_blank()) {
+            let text = cell.to_string();
+            length = limits::TEXT.check(length + text.len() + 1)?;
+            line.extend([";", &text]);
+        }
+        for part in line.split(';').filter(|part| !part.trim().is_empty()) {
+            let (name, value) = part.split_once('=').unwrap_or(("", part));
+            pairs.push((name.trim().to_lowercase(), value.trim().into()));
+        }
+    }
+    Ok(pairs)
+}
+
+#[derive(Clone)]
+struct Entry {
+    name: String,
+    value: String,
+    was_read: Arc<AtomicBool>,
+}
+
+/// A typed value made from options, which count as read only once it is used.
+#[derive(Clone, Default)]
+pub struct Tracked<T> {
+    value: T,
+    sources: Vec<Arc<AtomicBool>>,
+}
+
+impl<T> Tracked<T> {
+    pub fn get(&self) -> &T {
+        self.sources.iter().for_each(|was_read| was_read.store(true, Ordering::Relaxed));
+        &self.value
+    }
+
+    /// The value, for a look that does not count as a use.
+    pub fn peek(&self) -> &T {
+        &self.value
+    }
+
+    /// What counts the same options as read once it is used.
+    pub fn token(&self) -> Tracked<()> {
+        Tracked { value: (), sources: self.sources.clone() }
+    }
+}
+
+impl<T> From<T> for Tracked<T> {
+    fn from(value: T) -> Self {
+        Self { value, sources: Vec::new() }
+    }
+}
+
+/// The options of one call. It remembers which were read, so that none is ignored in silence. Clones share that record.
+#[derive(Clone, Default)]
+pub struct Options {
+    entries: Vec<Entry>,
+    /// The notes of the call, which the option `strict` judges.
+    pub notes: Notes,
+}
+
+impl Options {
+    /// Reads `key=value;key=value`, accepting only `strict` and the keys in `known`.
+    pub fn parse(text: &str, known: &[&Key]) -> Result<Self> {
+        Self::from_table(&Table::from(text), known)
+    }
+
+    pub fn from_table(table: &Table, known: &[&Key]) -> Result<Self> {
+        let mut entries: Vec<Entry> = Vec::new();
+        for (name, value) in pairs(table)? {
+            let (name, value) = (name.replace('-', "_"), value.to_string().trim().to_owned());
+            ensure!(!name.is_empty(), Argument, "option {} has no name; write key=value;key=value", quoted(&value));
+            let Some(key) = known.iter().chain([&&STRICT]).find(|key| key.matches(&name)) else {
+                fail!(Argument, "unknown option {}; {}", quoted(&name), suggest(&name, known.iter().map(|k| k.name)));
+            };
+            ensure!(!value.is_empty(), Argument, "option {} has no value", quoted(&name));
+            ensure!(
+                entries.iter().all(|entry| entry.name != name),
+                Argument,
+                "option {} is given twice",
+                quoted(&name)
+            );
+            limits::OPTIONS.check(entries.len() + 1)?;
+            // A thread count never changes a result, and an add-in gives the date system unasked, so both may go unread.
+            let was_read = Arc::new(AtomicBool::new(matches!(key.name, "threads" | "date_system")));
+            entries.push(Entry { name, value, was_read });
+        }
+        Ok(Self { entries, notes: Notes::default() })
+    }
+
+    /// The same options, for a call that keeps its notes in `notes`.
+    pub fn noting(self, notes: &Notes) -> Self {
+        Self { notes: notes.clone(), ..self }
+    }
+
+    /// The same options with another default for one key. What is read from the copy counts as read here.
+    pub fn or_else(&self, key: &Key, value: &str) -> Self {
+        let default = Entry { name: key.name.into(), value: value.into(), was_read: Arc::default() };
+        Self { entries: self.entries.iter().cloned().chain([default]).collect(), notes: self.notes.clone() }
+    }
+
+    /// Reads a value that the call may or may not come to use.
+    pub fn tracked<T>(&self, read: impl FnOnce(&Self) -> Result<T>) -> Result<Tracked<T>> {
+        if self.entries.is_empty() {
+            return read(self).map(Tracked::from);
+        }
+        let entries = self.entries.iter().map(|entry| Entry { was_read: Arc::default(), ..entry.clone() }).collect();
+        let unread = Self { entries, notes: self.notes.clone() };
+        let value = read(&unread)?;
+        let read = self.entries.iter().zip(unread.entries).filter(|(_, copy)| copy.was_read.load(Ordering::Relaxed));
+        Ok(Tracked { value, sources: read.map(|(entry, _)| entry.was_read.clone()).collect() })
+    }
+
+    /// Whether the user gave this option.
+    pub fn has(&self, key: &Key) -> bool {
+        self.entries.iter().any(|entry| key.matches(&entry.name))
+    }
+
+    /// The value as given, or the default. It is `None` only for a key with no default.
+    pub fn text(&self, key: &Key) -> Option<&str> {
+        let entry = self.entries.iter().find(|entry| entry.name == key.name);
+        entry.inspect(|entry| entry.was_read.store(true, Ordering::Relaxed));
+        entry.map(|entry| entry.value.as_str()).or((!key.default.is_empty()).then_some(key.default))
+    }
+
+    fn needed<T>(key: &Key, value: Option<T>) -> Result<T> {
+        value.ok_or_else(|| error!(Argument, "option {} is needed here. {}", key.name, key.help))
+    }
+
+    pub fn optional_number(&self, key: &Key) -> Result<Option<f64>> {
+        self.text(key).map(|text| number(key.name, text)).transpose()
+    }
+
+    pub fn number(&self, key: &Key) -> Result<f64> {
+        Self::needed(key, self.optional_number(key)?)
+    }
+
+    /// A whole number, 1 or more.
+    pub fn optional_count(&self, key: &Key) -> Result<Option<usize>> {
+        let count = |value: f64| {
+            let name = ["option ", key.name].concat();
+            check::whole(&name, check::positive(&name, value)?)
+        };
+        self.optional_number(key)?.map(count).transpose()
+    }
+
+    /// A whole number, 1 or more.
+    pub fn count(&self, key: &Key) -> Result<usize> {
+        Self::needed(key, self.optional_count(key)?)
+    }
+
+    pub fn optional_choice(&self, key: &Key) -> Result<Option<&'static str>> {
+        let Some(text) = self.text(key) else { return Ok(None) };
+        let unknown =
+            || error!(Argument, "option {} must be {}, not {}", key.name, list(key.choices, "or"), quoted(text));
+        key.choose(text).map(Some).ok_or_else(unknown)
+    }
+
+    pub fn choice(&self, key: &Key) -> Result<&'static str> {
+        Self::needed(key, self.optional_choice(key)?)
+    }
+
+    pub fn flag(&self, key: &Key) -> Result<bool> {
+        Ok(self.choice(key)? == "true")
+    }
+
+    /// The comma-separated words of an option, in lower case.
+    pub fn words(&self, key: &Key) -> Option<Vec<String>> {
+        self.text(key).map(|text| text.split(',').map(|word| word.trim().to_lowercase()).collect())
+    }
+
+    /// Every `prefix.name=number` of a key such as `fix.<parameter>`, without the prefix.
+    pub fn prefixed(&self, key: &Key) -> Result<Vec<(&str, f64)>> {
+        let prefix = key.prefix().unwrap_or(key.name);
+        let value = |(name, text)| Ok((name, number(&format!("{prefix}{name}"), text)?));
+        self.prefixed_texts(key).into_iter().map(value).collect()
+    }
+
+    /// Every `prefix.name=text` of such a key, without the prefix.
+    pub fn prefixed_texts(&self, key: &Key) -> Vec<(&str, &str)> {
+        self.prefixed_lazily(key).into_iter().map(|(name, text)| (name, *text.get())).collect()
+    }
+
+    /// The same, where each counts as read only once its text is taken.
+    pub fn prefixed_lazily(&self, key: &Key) -> Vec<(&str, Tracked<&str>)> {
+        let prefix = key.prefix().unwrap_or(key.name);
+        let tracked = |entry: &'_ Entry| vec![entry.was_read.clone()];
+        let named = self.entries.iter().filter_map(|entry| Some((entry.name.strip_prefix(prefix)?, entry)));
+        named.map(|(name, entry)| (name, Tracked { value: entry.value.as_str(), sources: tracked(entry) })).collect()
+    }
+
+    /// The choice of the first `prefix.name=choice` whose name passes the test. No other counts as used.
+    pub fn prefixed_choice(&self, key: &Key, test: impl Fn(&str) -> bool) -> Result<Option<&'static str>> {
+        let prefix = key.prefix().unwrap_or(key.name);
+        let is_meant = |entry: &&Entry| entry.name.strip_prefix(prefix).is_some_and(&test);
+        let Some(Entry { name, value, was_read }) = self.entries.iter().find(is_meant) else { return Ok(None) };
+        was_read.store(true, Ordering::Relaxed);
+        let unknown = || error!(Argument, "option {name} must be {}, not {}", list(key.choices, "or"), quoted(value));
+        key.choose(value).map(Some).ok_or_else(unknown)
+    }
+
+    /// The value as given, without counting the option as used.
+    pub fn peek(&self, key: &Key) -> Option<&str> {
+        self.entries.iter().find(|entry| entry.name == key.name).map(|entry| entry.value.as_str())
+    }
+
+    /// Fails if a question is open, if an option was given that nothing read, or if the call is strict and has warned.
+    pub fn finish(&self) -> Result<()> {
+        self.notes.settled()?;
+        if self.flag(&STRICT)? {
+            let warnings = self.notes.warnings();
+            ensure!(
+                warnings.is_empty(),
+                Data,
+                "strict=true makes this warning an error: {}",
+                warnings.join(". Also, ")
+            );
+        }
+        match self.entries.iter().find(|entry| !entry.was_read.load(Ordering::Relaxed)) {
+            Some(entry) => {
+                fail!(Argument, "option {} has no effect with this model, data or method; leave it out", entry.name)
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+pub fn number(name: &str, text: &str) -> Result<f64> {
+    let value = text.parse().ok().filter(|value: &f64| value.is_finite());
+    value.ok_or_else(|| {
+        error!(Argument, "option {name} must be a finite number with a decimal point, not {}", quoted(text))
+    })
+}

@@ -1,0 +1,159 @@
+//! The list of model families. A new model is its own file and one line here.
+
+use esgkit_core::market::terms;
+use esgkit_core::model::Registry;
+use esgkit_core::model::entries::Entries;
+use esgkit_core::model::{Family, MarketData, Model, Preset, Spec, assembly};
+use esgkit_import::Given;
+use esgkit_models::equity::deterministic::{barrie_hibbert, safex};
+use esgkit_models::equity::{garch, heston, joint, local, lognormal, regimes, stable};
+use esgkit_models::{academy, cascade, economy, rates};
+use esgkit_numerics::Result;
+use esgkit_sets::export::Files;
+use esgkit_studies::dividends::{dlm, regression};
+use esgkit_table::{Cell, Frame, Key, Notes, Options, Table};
+use std::ops::Range;
+
+/// Listings show them in this order, so a new one goes at the end.
+pub static FAMILIES: &[&Family] = &[
+    &regimes::ILN,
+    &regimes::AR1,
+    &regimes::RSLN2,
+    &regimes::RSLN3,
+    &regimes::RSAR2,
+    &regimes::MIXTURE2,
+    &garch::ARCH,
+    &garch::AR_ARCH,
+    &garch::GARCH,
+    &garch::AR_GARCH,
+    &garch::GJR,
+    &garch::EGARCH,
+    &garch::NGARCH,
+    &garch::APARCH,
+    &cascade::WILKIE,
+    &heston::HESTON,
+    &barrie_hibbert::BARRIE_HIBBERT,
+    &safex::SAFEX,
+    &regression::REGRESSION,
+    &dlm::DLM,
+    &rates::HULL_WHITE,
+    &rates::G2,
+    &rates::JARROW_YILDIRIM,
+    &lognormal::LOGNORMAL,
+    &economy::BOND_FUND,
+    &economy::MIX,
+    &economy::ECONOMY,
+    &academy::AIRG,
+    &joint::ONE_REGIME,
+    &joint::TWO_REGIMES,
+    &joint::THREE_REGIMES,
+    &stable::LOG_STABLE,
+    &regimes::RSLN2_CONTINUOUS,
+    &heston::BATES,
+    &local::SSVI,
+];
+
+pub static REGISTRY: Registry = Registry(FAMILIES);
+
+/// The family that a model or preset name belongs to, with the preset if it is one.
+pub fn lookup(name: &str) -> Result<(&'static Family, Option<&'static Preset>)> {
+    REGISTRY.lookup(name)
+}
+
+/// Reads a preset's name, `name;key=value` text, JSON or a block.
+pub fn read(table: &Table) -> Result<Model> {
+    REGISTRY.read(table)
+}
+
+/// A model with some entries replaced, not yet checked. `sigma` replaces every `sigma.<term>` too.
+pub fn overridden(mut entries: Entries, overrides: Entries) -> Result<Spec> {
+    let is_point_of = |entry: &str, whole: &str| {
+        entry.strip_prefix(whole).and_then(|rest| rest.strip_prefix('.')).and_then(terms::term_of).is_some()
+    };
+    let before = entries.len();
+    entries.retain(|(entry, _)| overrides.iter().all(|(name, _)| !is_point_of(entry, name)));
+    let is_changed = entries.len() < before;
+    entries.extend(overrides);
+    let mut spec = assembly::to_spec(FAMILIES, &entries)?;
+    if is_changed && spec.parts.is_empty() {
+        spec.void_report();
+    }
+    Ok(spec)
+}
+
+pub fn fit(name: &str, data: &Frame, options: &Options) -> Result<Model> {
+    let (family, preset) = lookup(name)?;
+    ensure!(preset.is_none(), Model, "{name} is a preset, not a model to fit; fit {}", family.name);
+    if family.calibrate.is_some() {
+        return fit_market(family, &MarketData { quotes: &Given(&cells(data)?), curve: None, weights: None }, options);
+    }
+    let fit = family
+        .fit
+        .ok_or_else(|| error!(Unsupported, "model {} is not fitted to data; give its entries", family.name))?;
+    finished(fit(family, data, options)?, &data.notes)
+}
+
+pub fn fit_market(family: &'static Family, market: &MarketData, options: &Options) -> Result<Model> {
+    let fit = family
+        .calibrate
+        .ok_or_else(|| error!(Argument, "curve and weights are for hull-white and g2, not {}", family.name))?;
+    finished(fit(family, market, options)?, &options.notes)
+}
+
+/// A frame's numbers, under their names if they have any.
+fn cells(data: &Frame) -> Result<Table> {
+    let columns = data.columns().iter().map(|column| data.with_gaps(column)).collect::<Result<Vec<_>>>()?;
+    let names =
+        data.columns().iter().filter(|_| !data.columns()[0].name.is_empty()).map(|column| column.name.as_str().into());
+    let body = (0..data.rows())
+        .flat_map(|row| columns.iter().map(move |column| Some(column[row]).filter(|value| !value.is_nan()).into()));
+    Ok(Table::new(columns.len(), names.chain(body).collect()))
+}
+
+fn finished(mut spec: Spec, notes: &Notes) -> Result<Model> {
+    let family = spec.family;
+    // What was doubted in the data stays in doubt wherever the model is used.
+    notes.warnings().into_iter().for_each(|warning| spec.warn(warning));
+    let status = spec.reported("status").and_then(Cell::text).filter(|status| *status != "converged");
+    status.inspect(|status| notes.add(format!("{} status: {status}", family.name)));
+    notes.settled()?;
+    if spec.has_failed() && spec.warnings().is_empty() {
+        notes.warn(format!("the fit of {} failed, so its block can be read but gives no results", family.name));
+    }
+    let model = Model::new(spec)?;
+    model.repeat_warnings(notes);
+    Ok(model)
+}
+
+/// Fits to some of the rows, as for a sub-period.
+pub fn fit_rows(name: &str, data: &Frame, rows: Range<usize>, options: &Options) -> Result<Model> {
+    let (family, _) = lookup(name)?;
+    match family.fit_from_row {
+        Some(fit) => Model::new(fit(family, &data.slice(0..rows.end), rows.start, options)?),
+        None => fit(name, &data.slice(rows), options),
+    }
+}
+
+/// The options that some family's fit reads.
+pub fn fit_options() -> Vec<&'static Key> {
+    fit_options_of(|_| true)
+}
+
+/// The same, of the families that `is_wanted` picks.
+pub fn fit_options_of(is_wanted: fn(&Family) -> bool) -> Vec<&'static Key> {
+    FAMILIES
+        .iter()
+        .filter(|family| family.fit.is_some() && is_wanted(family))
+        .flat_map(|family| [family.settings, family.fit_options].concat())
+        .collect()
+}
+
+/// The options that some family's calibration to the market reads.
+pub fn calibration_options() -> Vec<&'static Key> {
+    FAMILIES.iter().filter(|family| family.calibrate.is_some()).flat_map(|family| family.fit_options).copied().collect()
+}
+
+/// What writes and checks sets of any model.
+pub fn files(notes: &Notes) -> Files<'_> {
+    Files { registry: REGISTRY, notes }
+}
