@@ -1,6 +1,7 @@
 """The Society of Actuaries' tables that are laid out otherwise than their axes say, from the package pymort."""
 
 from importlib.resources import files
+from itertools import pairwise
 
 import pytest
 from command import run
@@ -12,7 +13,7 @@ def death_rates(table, age, years):
     mortality = files("pymort") / "table_xml" / f"t{table}.xml"
     flows = run("policy-cash-flows", "iln;mu=0;sigma=0.01", book, "--mortality", mortality, "--count", 2)
     in_force = [1.0] + [row["in_force"] for row in flows[:years]]
-    return [1 - after / before for before, after in zip(in_force, in_force[1:], strict=False)]
+    return [1 - after / before for before, after in pairwise(in_force)]
 
 
 def test_am92_has_its_select_rates_by_age_attained():
