@@ -16,7 +16,7 @@ program exercise
   use esgkit
   implicit none
 
-  type(c_ptr) :: model, arguments(2), answer
+  type(c_ptr) :: model, arguments(3), answer
   procedure(esg_progress_callback), pointer :: callback
   character(64) :: names
   integer(c_size_t) :: length
@@ -28,7 +28,8 @@ program exercise
 
   call esg_check(esg_table_from_numbers([1d0, 1d0, 3d0, 2d0, 2d0, 3d0, 6d0, 4d0], 4_c_size_t, 2_c_size_t, arguments(1)))
   call esg_check(esg_table_from_text(esg_text("regression"), arguments(2)))
-  call esg_check(esg_call(esg_text("fit"), arguments, 2_c_size_t, answer))
+  call esg_check(esg_table_from_text(esg_text("input=log_returns;units=decimal"), arguments(3)))
+  call esg_check(esg_call(esg_text("fit"), arguments, 3_c_size_t, answer))
   call esg_check(esg_table_number(answer, 3_c_size_t, 1_c_size_t, slope))
   if (abs(slope - 1.4d0) > 1d-12) error stop "slope"
 

@@ -115,7 +115,7 @@ impl Book {
         notes.settled()?;
         for (is_unusual, sentence) in UNUSUAL {
             if let Some(row) = policies.iter().position(|policy| is_unusual(policy, per_year)) {
-                notes.warn(format!("{sentence}, first in {} of the policies", columns.listing.place(row)));
+                notes.warn(format!("{sentence}, first in the policy with id {:.60}", policies[row].id.to_string()));
             }
         }
         Ok(Self { policies, funds, per_year })
