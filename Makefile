@@ -14,7 +14,7 @@ DIST ?= dist
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml | head -n 1)
 ABI := $(shell sed -n 's/^.define ESG_ABI_VERSION //p' include/esgkit.h)
 EXPORTS := ${shell sed -n 's/^[a-z].*[ *]\(esg_[a-z0-9_]*\)[(].*/\1/p' include/esgkit.h}
-SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src samples -type f)
+SOURCES := Cargo.toml Cargo.lock build.rs $(shell find src crates samples -type f)
 SYSTEM_LIBS := -lm -lpthread -ldl
 HEADERS := esgkit.h esgkit.hpp esgkit.f90
 
@@ -31,7 +31,7 @@ all: $(STAGE)/$(SHARED) $(STAGE)/libesgkit.a
 # One object in which only the header's functions are global, so that it links beside any other Rust library.
 # It also stands for the command, so that `sudo make install` after `make` does not need cargo.
 $(STAGE)/esgkit.o: $(SOURCES) include/esgkit.h Makefile
-	$(CARGO) build --release --locked --target-dir $(CARGO_TARGET_DIR)
+	$(CARGO) build --package esgkit --release --locked --target-dir $(CARGO_TARGET_DIR)
 	mkdir -p $(STAGE)
 	$(LD) -r --gc-sections --force-group-allocation $(EXPORTS:%=--require-defined=%) $(RELEASE)/libesgkit.a -o $@
 	$(OBJCOPY) --strip-unneeded --remove-section=.llvmbc --remove-section=.llvmcmd $(EXPORTS:%=-G %) $@
@@ -70,8 +70,8 @@ uninstall:
 		$(foreach file,APACHE MIT,"$(DESTDIR)$(DOCDIR)/LICENSE-$(file)")
 	-rmdir "$(DESTDIR)$(LIBDIR)/cmake/esgkit" "$(DESTDIR)$(DOCDIR)"
 
-# The crate, a source archive that serves make and pip alike, and a wheel.
+# The crates, a source archive that serves make and pip alike, and a wheel.
 dist:
-	$(CARGO) package --package esgkit --locked --no-verify --allow-dirty --target-dir $(CARGO_TARGET_DIR)
+	$(CARGO) package --locked --no-verify --allow-dirty --target-dir $(CARGO_TARGET_DIR)
 	$(PYTHON) -m build --sdist --wheel --outdir "$(DIST)"
-	cp $(CARGO_TARGET_DIR)/package/esgkit-$(VERSION).crate "$(DIST)"
+	cp $(CARGO_TARGET_DIR)/package/esgkit-*$(VERSION).crate "$(DIST)"

@@ -141,7 +141,7 @@ class Table;
 /// A model. It never changes, so copies are cheap and threads may share it.
 class Model {
 public:
-    /// From a preset's name, "name;key=value" text or JSON.
+    /// From a preset's name, "name;key=value" text, JSON or the folder of a set.
     explicit Model(const std::string &preset_or_json)
         : Model(detail::get<esg_model *>(esg_model_new, preset_or_json.c_str())) {}
 
@@ -195,6 +195,11 @@ public:
         check(esg_simulate(handle(), seed, first_scenario, count, steps, options.c_str(), out, out_len));
     }
 
+    /// The model as it stands after `steps` steps of one scenario.
+    Model roll_forward(uint64_t seed, uint64_t scenario, size_t steps, const std::string &options = "") const {
+        return Model(detail::get<esg_model *>(esg_roll_forward, handle(), seed, scenario, steps, options.c_str()));
+    }
+
     /// Writes scenario files into a new folder. `export` is a keyword.
     void export_scenarios(uint64_t seed, uint64_t first_scenario, size_t count, size_t steps,
                           const std::string &options, const std::string &folder) const {
@@ -222,6 +227,31 @@ public:
 private:
     explicit Model(esg_model *owned) : handle_(owned, esg_model_free) {}
     std::shared_ptr<const esg_model> handle_;
+};
+
+/// A simulation that is ready for one scenario at a time. Threads may share it, but are fastest with one each.
+class Simulator {
+public:
+    Simulator(const Model &model, uint64_t seed, size_t steps, const std::string &options = "")
+        : length_(model.path_length(steps, options)),
+          handle_(detail::get<esg_simulator *>(esg_simulator_new, model.handle(), seed, steps, options.c_str()),
+                  esg_simulator_free) {}
+
+    size_t path_length() const noexcept { return length_; }
+
+    /// [step][series].
+    std::vector<double> path(uint64_t scenario) const {
+        return detail::numbers(1, length_, esg_simulator_path, handle_.get(), scenario);
+    }
+
+    /// The same, into a buffer that the caller reuses.
+    void path(uint64_t scenario, double *out, size_t out_len) const {
+        check(esg_simulator_path(handle_.get(), scenario, out, out_len));
+    }
+
+private:
+    size_t length_;
+    std::shared_ptr<const esg_simulator> handle_;
 };
 
 /// An argument or result of the catalogue. Copies share their cells until one is changed.

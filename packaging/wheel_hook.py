@@ -14,7 +14,8 @@ class LibraryHook(BuildHookInterface):  # type: ignore[misc, unused-ignore]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if shutil.which("cargo") is None:
             raise OSError("building esgkit from source needs Rust, and cargo is not on the PATH")
-        command = ["cargo", "build", "--release", "--locked", "--lib", "--message-format", "json-render-diagnostics"]
+        command = ["cargo", "build", "--release", "--locked", "--package", "esgkit", "--lib"]
+        command += ["--message-format", "json-render-diagnostics"]
         messages = subprocess.run(command, cwd=self.root, stdout=subprocess.PIPE, check=True).stdout.splitlines()
         built = (Path(name) for message in messages for name in json.loads(message).get("filenames", []))
         library = next(path for path in built if path.name in ("libesgkit.so", "libesgkit.dylib", "esgkit.dll"))

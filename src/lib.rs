@@ -35,7 +35,7 @@ pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
 pub mod internal {
     pub use crate::functions::{Answer, Argument, CATEGORIES, Chart, Function, Kind, catalogue, find, number_list};
     pub use crate::functions::{OptionGroup, grouped, option_groups};
-    pub use crate::registry::read as read_model;
+    pub use crate::functions::find_model;
     pub use esgkit_core::model::Model;
     pub use esgkit_import::decode;
     pub use esgkit_numerics::progress::{Observer, observe};
@@ -44,7 +44,8 @@ pub mod internal {
     /// Scenario sets on disk.
     pub mod export {
         pub use crate::registry::files;
-        pub use esgkit_sets::export::{checksum, is_formula, options, patiently};
+        pub use esgkit_sets::export::{is_formula, options};
+        pub use esgkit_sets::{checksum, is_set, patiently};
     }
 
     /// The floating-point state, which the add-in sets around its own code too.

@@ -10,11 +10,12 @@ use esgkit_models::equity::{garch, heston, joint, local, lognormal, regimes, sta
 use esgkit_models::{academy, cascade, economy, rates};
 use esgkit_numerics::Result;
 use esgkit_sets::export::Files;
+use esgkit_sets::stored;
 use esgkit_studies::dividends::{dlm, regression};
 use esgkit_table::{Cell, Frame, Key, Notes, Options, Table};
 use std::ops::Range;
 
-/// Listings show them in this order, so a new one goes at the end.
+/// Listings show them in this order.
 pub static FAMILIES: &[&Family] = &[
     &regimes::ILN,
     &regimes::AR1,
@@ -51,13 +52,27 @@ pub static FAMILIES: &[&Family] = &[
     &regimes::RSLN2_CONTINUOUS,
     &heston::BATES,
     &local::SSVI,
+    &SET,
 ];
+
+/// A stored set. Its manifest may hold a model of any family.
+pub static SET: Family = Family {
+    complete: Some(|spec| stored::complete(spec, REGISTRY)),
+    build: |spec| stored::build(spec, REGISTRY),
+    ..stored::FAMILY
+};
 
 pub static REGISTRY: Registry = Registry(FAMILIES);
 
 /// The family that a model or preset name belongs to, with the preset if it is one.
 pub fn lookup(name: &str) -> Result<(&'static Family, Option<&'static Preset>)> {
     REGISTRY.lookup(name)
+}
+
+/// Whether this is the name of a family or a preset.
+pub fn is_name(name: &str) -> bool {
+    let is_it = |known: &str| known.eq_ignore_ascii_case(name.trim());
+    FAMILIES.iter().any(|family| is_it(family.name) || family.presets.iter().any(|preset| is_it(preset.name)))
 }
 
 /// Reads a preset's name, `name;key=value` text, JSON or a block.

@@ -76,9 +76,10 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: igno
         tables = [cells.argument_rows(value) for value in values]
         fingerprints, system = tuple(map(fingerprint, tables)), 1900
         try:
-            if function.name == "read" and tables[0] and isinstance(values[0], str):
-                tables = [((cells.locate(values[0], folder_of(document)),),), *tables[1:]]
-            elif document is not None:
+            for place in range(cells.PATHS.get(function.name, 0)):
+                if tables[place] and isinstance(values[place], str):
+                    tables[place] = ((cells.locate(values[place], folder_of(document)),),)
+            if document is not None and function.name not in cells.PATHS:
                 day_zero = document.getPropertyValue("NullDate")
                 system = cells.date_system((day_zero.Year, day_zero.Month, day_zero.Day))
             rows, lines = cells.evaluate(self.library, function, tables, system)

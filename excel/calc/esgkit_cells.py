@@ -71,9 +71,13 @@ def method_name(function: str) -> str:
     return f"esg_{function}"
 
 
+# The functions whose first arguments are paths, and how many those are.
+PATHS = {"read": 1, "import": 2}
+
+
 def needs_document(function: Function) -> bool:
     """Whether it reads dates or a file, and so takes the calling document first, which Calc passes unseen."""
-    return function.name == "read" or any(argument.kind == "data" for argument in function.arguments)
+    return function.name in PATHS or any(argument.kind == "data" for argument in function.arguments)
 
 
 def date_system(day_zero: tuple[int, int, int]) -> int:
@@ -85,7 +89,7 @@ def date_system(day_zero: tuple[int, int, int]) -> int:
 
 
 def locate(source: str, folder: str) -> str:
-    """The path that ESG.READ should open. A relative one starts in the document's folder, which may be empty."""
+    """The path that ESG.READ or ESG.IMPORT should use. A relative one starts in the document's folder, which may be empty."""
     source = source.strip()
     if source.startswith("sample:") or os.path.isabs(source):
         return source

@@ -57,10 +57,10 @@ def test_static_checkers_pass(tmp_path):
 
 def test_awkward_names_in_the_catalogue_are_made_safe_or_refused(tmp_path):
     arguments = tuple(Argument(name, "text", name != "to", "", "", "") for name in ("date", "to", "step", "function"))
-    (tmp_path / "Esgkit.bas").write_text(vba.module(HEADER.read_text(), [Function("new", "", "New.", arguments, ())]))
+    (tmp_path / "Esgkit.bas").write_text(vba.module([Function("new", "", "New.", arguments, ())]))
     check_statically(tmp_path)
     with pytest.raises(ValueError, match="second EsgLoad"):
-        vba.module(HEADER.read_text(), [Function("load", "", "", (), ())])
+        vba.module([Function("load", "", "", (), ())])
 
 
 @pytest.mark.parametrize("width", [64, 32])

@@ -31,7 +31,7 @@ def library() -> _binding.Library:
 
 
 class Model:
-    """An immutable model, from a preset's name, `name;key=value` text, JSON or the `Path` of a JSON file.
+    """An immutable model, from a preset's name, `name;key=value` text, JSON, or the `Path` of its JSON or of a set.
 
     Keywords replace entries: `Model("za-2018", mu_q=0.045)`, or `Model(economy, shares={"sigma": 0.25})` for those of a
     part. It can be compared, hashed and pickled.
@@ -84,7 +84,8 @@ Parts: TypeAlias = Mapping[str, ModelLike | Mapping[str, Option]] | ModelLike
 
 def _model(value: Any) -> Any:
     if isinstance(value, os.PathLike):
-        return Path(value).read_text("utf-8")
+        is_set = Path(value).is_dir() or Path(value).name == "manifest.json"
+        return os.path.abspath(value) if is_set else Path(value).read_text("utf-8")
     return value.to_json() if isinstance(value, Model) else value
 
 

@@ -4,7 +4,7 @@ use super::notes::guard_noting;
 use super::pointers::{self, deliver, deliver_new, object, text};
 use super::status::{esg_status, guard};
 use super::tables::{esg_table, table_at};
-use crate::functions::samples;
+use crate::functions::find_model;
 use crate::registry;
 use esgkit_core::model::Model;
 use esgkit_numerics::{Result, limits};
@@ -12,7 +12,7 @@ use esgkit_table::{Frame, Notes, Table};
 use libc::{c_char, size_t};
 
 /// A model. It never changes, so threads may share it.
-pub struct esg_model(Model);
+pub struct esg_model(pub(super) Model);
 
 pub(super) unsafe fn model_at<'a>(model: *const esg_model) -> Result<&'a Model> {
     // SAFETY: the caller's promise is passed on.
@@ -20,15 +20,13 @@ pub(super) unsafe fn model_at<'a>(model: *const esg_model) -> Result<&'a Model> 
 }
 
 fn read(table: &Table, notes: &Notes) -> Result<esg_model> {
-    let model = match table.as_text().filter(|text| text.starts_with("sample:")) {
-        Some(sample) => registry::read(&samples::table(sample)?)?,
-        None => registry::read(table)?,
-    };
+    let model = find_model(table)?;
     model.repeat_warnings(notes);
     Ok(esg_model(model))
 }
 
-/// Makes a model from a preset's name (`"hardy-tse"`), a name with values (`"za-2018;mu_q=0.045"`) or JSON.
+/// Makes a model from a preset's name (`"hardy-tse"`), a name with values (`"za-2018;mu_q=0.045"`), JSON or
+/// the folder of a scenario set.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_model_new(preset_or_json: *const c_char, out: *mut *mut esg_model) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.

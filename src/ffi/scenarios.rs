@@ -40,9 +40,9 @@ pub unsafe extern "C" fn esg_simulate(
     guard_noting(|notes| unsafe {
         let options = pointers::options("simulate_path", options, notes)?;
         let plan = Plan::new(model_at(model)?, seed, steps, &Simulation::from_options(&options)?)?;
-        plan.check_first("first_scenario", first_scenario)?;
+        let first = plan.extent.place_of("first_scenario", first_scenario)?;
         options.finish()?;
-        pointers::fill(out, out_len, plan.len(first_scenario, count)?, |out| plan.fill(first_scenario, out))
+        pointers::fill(out, out_len, plan.len(first, count)?, |out| plan.fill(first, out))
     })
 }
 

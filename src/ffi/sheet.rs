@@ -1,7 +1,7 @@
 //! What `esg_call` does differently when its arguments are the cells of a sheet.
 
 use super::status::{esg_status, guard};
-use crate::functions::{Answer, Function, Kind};
+use crate::functions::{Answer, Function, Kind, import_paths, set_folder};
 use esgkit_numerics::Result;
 use esgkit_table::{Cell, Notes, Table, pairs, quoted};
 
@@ -54,6 +54,22 @@ fn ask_about_commas(function: &Function, arguments: &[&Table], notes: &Notes) {
     }
 }
 
+/// A sheet's current folder changes, so a relative path could come to name another set, or to make one somewhere else.
+fn refuse_relative_folders(function: &Function, arguments: &[&Table]) -> Result<()> {
+    for (argument, table) in function.arguments.iter().zip(arguments) {
+        let may_name_set = argument.kind == Kind::Model || argument.name == "set";
+        let paths = match argument.name {
+            "files" | "folder" => import_paths(table),
+            _ if may_name_set => set_folder(table).into_iter().collect(),
+            _ => continue,
+        };
+        if let Some(path) = paths.iter().find(|path| !path.has_root()) {
+            fail!(Argument, "{} names {}, and in a sheet that needs its full path", argument.name, quoted(&path.to_string_lossy()));
+        }
+    }
+    Ok(())
+}
+
 /// The options with `date_system=1904` under them, unless they name a system already.
 fn counting_from_1904(options: &Table) -> Result<Table> {
     let mut cells = options.cells().to_vec();
@@ -69,6 +85,7 @@ pub(super) fn call(function: &Function, arguments: &[&Table], notes: &Notes) -> 
     if first_year != 0 {
         ask_about_commas(function, arguments, notes);
         notes.settled()?;
+        refuse_relative_folders(function, arguments)?;
     }
     let position = function.arguments.iter().position(|argument| argument.name == "options");
     let needs_system = first_year == 1904 && function.keys().iter().any(|key| key.name == DATE_SYSTEM);

@@ -1,7 +1,9 @@
 //! One call of a function: its arguments turned into numbers, models and frames, and the checks on its result.
 
+use esgkit_core::model::entries::{self, Entries};
 use super::literals::{array_constant, number_list};
-use super::{Argument, Chart, Kind, recent, samples};
+use super::models::finding;
+use super::{Argument, Chart, Kind, samples};
 use esgkit_core::model::{Model, Opening};
 use esgkit_core::scenarios::Simulation;
 use esgkit_numerics::{Result, check, limits, progress};
@@ -36,6 +38,8 @@ pub struct Call<'a> {
     arguments: &'static [Argument],
     /// `None` for an optional argument that was left out and has no default.
     values: Vec<Option<Cow<'a, Table>>>,
+    /// The argument `model`, if it was given.
+    given_model: Option<Result<Model>>,
     pub options: Options,
     pub notes: Notes,
     chart: RefCell<Option<Chart>>,
@@ -51,7 +55,8 @@ fn resolve<'a>(argument: &Argument, given: Option<&'a Table>) -> Result<Option<C
         (None, None) => fail!(Argument, "{} is missing or empty. {}", argument.name, argument.help),
     };
     let expanded = match (argument.kind, table.as_text().map(str::trim)) {
-        (Kind::Data | Kind::Model, Some(text)) if text.starts_with("sample:") => samples::table(text)?,
+        (Kind::Data, Some(text)) if text.starts_with("sample:") => samples::table(text)?,
+        (Kind::Data, Some(_)) if argument.name == "set" && finding::set_folder(&table).is_some() => return Ok(Some(table)),
         (Kind::Data, Some(text)) if text.starts_with('{') => array_constant(text)?,
         (Kind::Data, Some(text)) => {
             fail!(
@@ -83,13 +88,22 @@ impl<'a> Call<'a> {
         let values = arguments.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?;
         let position =
             arguments.iter().position(|argument| argument.kind == Kind::Options && argument.name == "options");
-        let options = match position.and_then(|position| values[position].as_ref()) {
+        let mut options = match position.and_then(|position| values[position].as_ref()) {
             Some(table) => Options::from_table(table, &keys())?,
             None => Options::default(),
         };
+        let model = arguments.iter().position(|argument| argument.kind == Kind::Model && argument.name == "model");
+        let given_model = model.and_then(|position| values[position].as_deref()).map(finding::model);
+        // A summary of a set takes all of its scenarios.
+        if let Some(set) = given_model.iter().flatten().find_map(Model::stored) {
+            let contents = set.contents();
+            options.set_default("seed", contents.seed);
+            ["scenarios", "count"].into_iter().for_each(|name| options.set_default(name, contents.numbers.count()));
+        }
         Ok(Self {
             arguments,
             values,
+            given_model,
             notes: options.notes.clone(),
             options,
             chart: None.into(),
@@ -180,7 +194,24 @@ impl<'a> Call<'a> {
 
     /// The argument `model`, even if its fit failed. Its warnings become the call's.
     pub fn model_to_inspect(&self) -> Result<Model> {
-        recent::model(self.table("model")?).inspect(|model| model.repeat_warnings(&self.notes))
+        let model = self.given_model.clone().unwrap_or_else(|| finding::model(self.table("model")?))?;
+        model.repeat_warnings(&self.notes);
+        Ok(model)
+    }
+
+    /// The argument `model`, for a function that reads every step. A set that lacks some has longer, even steps.
+    pub fn model_on_even_steps(&self) -> Result<Model> {
+        self.model()?.on_even_steps(&self.notes)
+    }
+
+    /// The entries of the argument `model`, which need not make a whole model yet.
+    pub fn model_entries(&self) -> Result<Entries> {
+        entries::read(&*finding::entries(self.table("model")?)?)
+    }
+
+    /// An argument of data, if it is a stored set.
+    pub fn set(&self, name: &str) -> Result<Option<Model>> {
+        self.optional(name).filter(|table| finding::set_folder(table).is_some()).map(finding::model).transpose()
     }
 
     pub fn opening(&self) -> Result<Opening> {

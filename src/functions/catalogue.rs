@@ -12,24 +12,20 @@ pub fn catalogue() -> &'static [&'static Function] {
     static CATALOGUE: Lazy<Vec<&Function>> = Lazy::new(|| {
         let categories = [
             super::models::GROUPS,
+            super::market::GROUPS,
             super::diagnostics::GROUPS,
             super::scenarios::GROUPS,
             super::validation::GROUPS,
-            super::distributions::GROUPS,
+            super::policies::GROUPS,
             super::guarantees::GROUPS,
+            super::distributions::GROUPS,
             super::volatility::GROUPS,
             super::dividends::GROUPS,
             super::help::GROUPS,
         ];
-        let later = [super::market::GROUPS, super::policies::GROUPS];
-        categories
-            .into_iter()
-            .flatten()
-            .copied()
-            .flatten()
-            .chain(SELF_DESCRIPTION)
-            .chain(later.into_iter().flatten().copied().flatten())
-            .collect()
+        let mut all: Vec<&Function> = categories.into_iter().flatten().copied().flatten().chain(SELF_DESCRIPTION).collect();
+        all.sort_by_key(|function| category::CATEGORIES.iter().position(|&category| category == function.category));
+        all
     });
     &CATALOGUE
 }

@@ -12,7 +12,7 @@ pub const VOLATILITY: &str = "Long-term volatility";
 pub const DIVIDENDS: &str = "Dividend yields";
 pub const HELP: &str = "Data and help";
 
-/// The headings in the order of a valuation. The catalogue's own order is fixed, since sheets index its listing.
+/// The headings in the order of a valuation.
 pub const CATEGORIES: [&str; 11] = [
     MODELS,
     MARKET,

@@ -4,9 +4,7 @@ use super::call::Call;
 use super::{Answer, Argument};
 use esgkit_numerics::Result;
 use esgkit_table::{Key, STRICT, Table};
-
-/// In a function's options, those after this are part of its interface but never apply, so help leaves them out.
-pub(super) const UNLISTED: Key = Key::new("", "", "");
+use std::path::Path;
 
 /// A function of the catalogue.
 pub struct Function {
@@ -35,17 +33,18 @@ impl Function {
         call.finish(table)
     }
 
+    /// The arguments of its worked example. Any folder that the example makes lies within `scratch`.
+    pub fn example(&self, scratch: &Path) -> Vec<Table> {
+        let value = |argument: &Argument| match argument.name {
+            "folder" => Table::from(scratch.join(argument.example).to_string_lossy().as_ref()),
+            _ => argument.example.into(),
+        };
+        self.arguments.iter().map(value).collect()
+    }
+
     /// The options that it accepts, each once.
     pub fn keys(&self) -> Vec<&'static Key> {
-        self.distinct((self.options)().into_iter().filter(|&key| *key != UNLISTED).collect())
-    }
-
-    /// Those of them that its help shows.
-    pub fn listed_keys(&self) -> Vec<&'static Key> {
-        self.distinct((self.options)().into_iter().take_while(|&key| *key != UNLISTED).collect())
-    }
-
-    fn distinct(&self, mut keys: Vec<&'static Key>) -> Vec<&'static Key> {
+        let mut keys = (self.options)();
         keys.extend(self.arguments.iter().any(|argument| argument.name == "options").then_some(&STRICT));
         (0..keys.len())
             .filter(|&i| keys[..i].iter().all(|earlier| earlier.name != keys[i].name))

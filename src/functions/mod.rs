@@ -8,7 +8,6 @@ mod chart;
 mod declare;
 mod literals;
 mod option_groups;
-mod recent;
 pub mod samples;
 
 mod diagnostics;
@@ -30,5 +29,7 @@ pub use category::CATEGORIES;
 pub use chart::Chart;
 pub use declare::Function;
 pub use literals::number_list;
+pub use models::finding::{model as find_model, set_folder};
+pub use scenarios::importing::paths as import_paths;
 pub use option_groups::{OptionGroup, grouped, option_groups};
 pub use validation::real_world::tail_risk;

@@ -18,7 +18,6 @@ mod faults;
 mod files;
 mod garch;
 mod generated;
-mod generated_bindings;
 mod hardy;
 mod heston;
 mod historical;

@@ -81,32 +81,36 @@ impl Source {
             book.policies.iter().filter_map(|it| Some((it.steps, it.annuity.as_ref()?.survival.len()))).collect();
         annuities.sort_unstable_by_key(|&(step, years)| (step, std::cmp::Reverse(years)));
         annuities.dedup_by_key(|date| date.0);
-        let yields = match (annuities.iter().map(|date| date.1).max(), simulation.market.get()) {
+        // A set that esgkit made still knows the curve on which it was simulated.
+        let market = model.stored().and_then(|set| set.origin()).map_or(simulation.market.get(), |origin| &origin.market);
+        let yields = match (annuities.iter().map(|date| date.1).max(), market) {
             (None, _) | (_, Some(_)) => Yields::Forward,
             (Some(years), None) => {
                 let (last, every) = span(&annuities.iter().map(|date| date.0).collect::<Vec<_>>());
                 let zeros: Vec<String> = (1..=years).map(|term| format!("zero.{term}")).collect();
                 let lacking = |error: esgkit_numerics::Error| {
-                    error.within(
-                        "an annuity is priced on each scenario's zero yields, which an economy with interest rates has",
-                    )
+                    let remedy = match model.stored() {
+                        Some(_) => format!("so the set must hold zero.1:{years}"),
+                        None => "which an economy with interest rates has".into(),
+                    };
+                    error.within(format!("an annuity is priced on each scenario's zero yields, {remedy}"))
                 };
                 Yields::Simulated(Box::new(plan(last, every, &zeros).map_err(lacking)?))
             }
         };
-        let curve = match simulation.market.get() {
+        let curve = match market {
             _ if annuities.is_empty() => None,
             Some(market) => Some(market.curve.clone()),
-            None => Valuation::of(model).ok().map(|valuation| valuation.rates.curve.clone()),
+            None => Valuation::if_any(model.underlying())?.map(|valuation| valuation.rates.curve().clone()),
         };
         let is_dynamic = |policy: &&Policy| policy.annuity.is_some() && policy.lapse_sensitivity > 0.0;
         if let Some(policy) = book.policies.iter().find(is_dynamic).filter(|_| curve.is_none()) {
             fail!(
                 Unsupported,
-                "the lapse_sensitivity of the annuity with id {} needs today's forward rates, which model {} lacks; use \
+                "the lapse_sensitivity of the annuity with id {} needs today's forward rates, which {} lacks; use \
                  an economy with interest rates",
                 policy.id,
-                model.name()
+                model.title()
             );
         }
         Ok(Self {
@@ -142,12 +146,12 @@ impl Source {
     }
 
     fn steps(&self, values: &[f64], scenarios: [usize; WIDTH]) -> Result<Vec<Row>> {
-        let (length, width) = (self.plan.path_len(), self.plan.path_len() / self.plan.steps);
+        let (length, width) = (self.plan.path_len(), self.plan.path_len() / self.plan.steps());
         let at =
             |step: usize, series: usize| scenarios.map(|scenario| values[scenario * length + step * width + series]);
         let (mut rows, mut levels) =
-            (limits::reserved(self.plan.steps * (self.funds + 1))?, vec![[1.0; WIDTH]; self.funds]);
-        for step in 0..self.plan.steps {
+            (limits::reserved(self.plan.steps() * (self.funds + 1))?, vec![[1.0; WIDTH]; self.funds]);
+        for step in 0..self.plan.steps() {
             rows.push(Row(self
                 .discounts
                 .as_ref()
@@ -169,7 +173,7 @@ impl Source {
             let forward_prices: Vec<f64> = self.curve.as_ref().map(forward).unwrap_or_default();
             let price = |year: usize| match &self.yields {
                 Yields::Simulated(plan) => {
-                    let place = (steps / plan.every - 1) * (plan.path_len() / plan.kept_steps().len()) + year - 1;
+                    let place = (steps / plan.every() - 1) * (plan.path_len() / plan.kept_steps().len()) + year - 1;
                     Row(scenarios.map(|scenario| libm::exp(-yields[scenario * plan.path_len() + place] * year as f64)))
                 }
                 Yields::Forward => Row([forward_prices[year - 1]; WIDTH]),

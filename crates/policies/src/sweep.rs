@@ -50,7 +50,7 @@ impl<'a> Sweep<'a> {
     pub fn new(book: &'a Book, sources: Vec<Source>, sampling: &Sampling) -> Result<Self> {
         let (count, hardware) = (sampling.count, &sampling.simulation.hardware);
         sources[0].plan.len(0, count)?;
-        let grouping = sources[0].plan.grouping(count);
+        let grouping = sources[0].plan.grouping(count)?;
         tail::check_groups(count, grouping.size, grouping.spares.len() * grouping.size)?;
         Ok(Self { book, sources, count, grouping, threads: hardware.threads, isa: hardware.isa() })
     }

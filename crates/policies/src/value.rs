@@ -48,7 +48,7 @@ impl Bumps {
         for moved in [&volatility.up, &volatility.down] {
             sources.push(Source::new(moved, book, None, simulation)?);
         }
-        let of_funds = |model: &Model| book.funds.iter().map(|fund| revaluation(model, fund)).collect();
+        let of_funds = |model: &Model| book.funds.iter().map(|fund| revaluation(model, fund)).collect::<Result<Vec<_>>>();
         let mut revaluations = Vec::new();
         for shift in [RATE_BUMP, -RATE_BUMP] {
             let stress = Stress { shifts: vec![(1.0, shift)], ..Stress::default() };
@@ -56,9 +56,9 @@ impl Bumps {
             let market = simulation.market.get().as_ref().map(shifted).transpose()?.into();
             let moved = stress.where_it_applies(model)?;
             sources.push(Source::new(&moved, book, None, &Simulation { market, ..simulation.clone() })?);
-            revaluations.push(of_funds(&moved));
+            revaluations.push(of_funds(&moved)?);
         }
-        Ok(Self { volatility, revaluations, unmoved: of_funds(model) })
+        Ok(Self { volatility, revaluations, unmoved: of_funds(model)? })
     }
 }
 

@@ -1,6 +1,25 @@
-//! Sets of scenarios in files.
+//! Scenario sets on disk: written from a model, imported from another generator's files, and read back as a model.
 
 #[macro_use]
 extern crate esgkit_numerics;
 
+mod checksum;
 pub mod export;
+pub mod import;
+mod manifest;
+mod rows;
+mod staging;
+pub mod stored;
+mod summed;
+
+pub use checksum::checksum;
+pub use manifest::is_set;
+pub use staging::patiently;
+
+use esgkit_numerics::Error;
+use std::fmt::Display;
+use std::path::Path;
+
+fn file_error(path: &Path, cause: impl Display) -> Error {
+    error!(File, "{}: {cause}", path.display())
+}

@@ -87,9 +87,8 @@ impl Guarantee {
     pub fn maturity(&self, model: &Model, method: &Method) -> Result<Maturity> {
         let simulation = &method.simulation;
         expect_real_world(model, &simulation.notes);
-        if method.prefers_exact {
+        if method.prefers_exact && model.abilities().distributed.is_ok() {
             match model.law(self.years * model.periods_per_year()?, &simulation.opening) {
-                Err(error) if error.kind() == ErrorKind::Unsupported => {}
                 Err(error) if error.kind() == ErrorKind::Limit => {
                     simulation.notes.add(format!("simulated, because {error}"));
                 }

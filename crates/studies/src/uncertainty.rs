@@ -49,10 +49,9 @@ impl Valuation {
         let Guarantee { fund, amount, years, fee } = self.guarantee;
         let risk = self.guarantee.risks_of(maturity, &[self.level])?.remove(0);
         let mut measures = vec![risk.no_cost.value, risk.quantile.value, risk.cte.value];
-        for right in [Right::Put, Right::Call] {
+        for right in [Right::Put, Right::Call].into_iter().filter(|_| model.abilities().priced.is_ok()) {
             match model.price(&Contract::new(right, [fund, amount, years, self.rate, fee])?, &method.simulation.opening)
             {
-                Err(error) if error.kind() == ErrorKind::Unsupported => break,
                 Err(error) if error.kind() == ErrorKind::Limit => {
                     method.simulation.notes.add(format!("the prices are left out, because {error}"));
                     break;
@@ -73,6 +72,7 @@ impl Valuation {
 
     /// Klein's suggestion. Simulated measures reuse their scenarios, so that differences show the parameters alone.
     pub fn delta_method(&self, model: &Model, confidence: f64, method: &Method) -> Result<Vec<Interval>> {
+        model.require_equations("the uncertainty of parameters")?;
         let mut spec = model.spec().clone();
         substeps::pin(&mut spec)?;
         let uncertain: Vec<usize> = (0..spec.params.len())

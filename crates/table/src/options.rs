@@ -132,6 +132,8 @@ impl<T> From<T> for Tracked<T> {
 #[derive(Clone, Default)]
 pub struct Options {
     entries: Vec<Entry>,
+    /// Defaults that take the place of those of the keys, the first of a name before any other.
+    defaults: Vec<(&'static str, String)>,
     /// The notes of the call, which the option `strict` judges.
     pub notes: Notes,
 }
@@ -162,7 +164,7 @@ impl Options {
             let was_read = Arc::new(AtomicBool::new(matches!(key.name, "threads" | "date_system")));
             entries.push(Entry { name, value, was_read });
         }
-        Ok(Self { entries, notes: Notes::default() })
+        Ok(Self { entries, ..Self::default() })
     }
 
     /// The same options, for a call that keeps its notes in `notes`.
@@ -170,10 +172,16 @@ impl Options {
         Self { notes: notes.clone(), ..self }
     }
 
-    /// The same options with another default for one key. What is read from the copy counts as read here.
+    /// Gives the option of this name another default, unless it has been given one already.
+    pub fn set_default(&mut self, name: &'static str, value: impl ToString) {
+        self.defaults.push((name, value.to_string()));
+    }
+
+    /// The same options, as if the user had given this one where they have not. What is read from the copy counts as
+    /// read here.
     pub fn or_else(&self, key: &Key, value: &str) -> Self {
         let default = Entry { name: key.name.into(), value: value.into(), was_read: Arc::default() };
-        Self { entries: self.entries.iter().cloned().chain([default]).collect(), notes: self.notes.clone() }
+        Self { entries: self.entries.iter().cloned().chain([default]).collect(), ..self.clone() }
     }
 
     /// Reads a value that the call may or may not come to use.
@@ -182,7 +190,7 @@ impl Options {
             return read(self).map(Tracked::from);
         }
         let entries = self.entries.iter().map(|entry| Entry { was_read: Arc::default(), ..entry.clone() }).collect();
-        let unread = Self { entries, notes: self.notes.clone() };
+        let unread = Self { entries, defaults: self.defaults.clone(), notes: self.notes.clone() };
         let value = read(&unread)?;
         let read = self.entries.iter().zip(unread.entries).filter(|(_, copy)| copy.was_read.load(Ordering::Relaxed));
         Ok(Tracked { value, sources: read.map(|(entry, _)| entry.was_read.clone()).collect() })
@@ -197,7 +205,8 @@ impl Options {
     pub fn text(&self, key: &Key) -> Option<&str> {
         let entry = self.entries.iter().find(|entry| entry.name == key.name);
         entry.inspect(|entry| entry.was_read.store(true, Ordering::Relaxed));
-        entry.map(|entry| entry.value.as_str()).or((!key.default.is_empty()).then_some(key.default))
+        let default = || self.defaults.iter().find(|(name, _)| *name == key.name).map(|(_, value)| value.as_str());
+        entry.map(|entry| entry.value.as_str()).or_else(default).or((!key.default.is_empty()).then_some(key.default))
     }
 
     fn needed<T>(key: &Key, value: Option<T>) -> Result<T> {
@@ -274,6 +283,19 @@ impl Options {
         was_read.store(true, Ordering::Relaxed);
         let unknown = || error!(Argument, "option {name} must be {}, not {}", list(key.choices, "or"), quoted(value));
         key.choose(value).map(Some).ok_or_else(unknown)
+    }
+
+    /// The options as the user gave them, in order of name, without `strict`.
+    pub fn as_text(&self) -> String {
+        let given = self.entries.iter().filter(|entry| entry.name != STRICT.name);
+        let mut texts: Vec<String> = given.map(|entry| format!("{}={}", entry.name, entry.value)).collect();
+        texts.sort();
+        texts.join(";")
+    }
+
+    /// Counts every option as read, for a call that finds its work already done with these same options.
+    pub fn take_as_read(&self) {
+        self.entries.iter().for_each(|entry| entry.was_read.store(true, Ordering::Relaxed));
     }
 
     /// The value as given, without counting the option as used.

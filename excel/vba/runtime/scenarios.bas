@@ -64,6 +64,29 @@ Failed:
     Resume Release
 End Function
 
+' Prepares a simulation for EsgSimulatorPath, and sets pathLength to the number of values in a scenario.
+' Free it with esg_simulator_free.
+Public Function EsgNewSimulator(model As Variant, ByVal seed As Variant, ByVal steps As Long, _
+        ByRef pathLength As Long, Optional ByVal options As String = "") As LongPtr
+    Dim handle As LongPtr, simulator As LongPtr, length As LongPtr, encoded() As Byte, status As Long, start As Variant
+    If steps < 1 Then Fail ESG_ERROR_ARGUMENT, "steps must be 1 or more"
+    encoded = EsgUtf8(options)
+    start = EsgUInt64(seed)
+    handle = EsgNewModelHandle(model)
+    status = esg_path_length(handle, steps, encoded(0), length)
+    If status = ESG_OK Then status = esg_simulator_new(handle, start, steps, encoded(0), simulator)
+    esg_model_free handle
+    EsgRaiseOnError status
+    pathLength = CLng(length)
+    EsgNewSimulator = simulator
+End Function
+
+' Puts one scenario into path, which needs room for pathLength values: the series of the first step, and so on.
+Public Sub EsgSimulatorPath(ByVal simulator As LongPtr, ByVal scenario As Variant, path() As Double)
+    EsgRaiseOnError esg_simulator_path(simulator, EsgUInt64(scenario), path(LBound(path)), _
+        UBound(path) - LBound(path) + 1)
+End Sub
+
 ' A model for the declared calls, from a preset, a block or text. Free it with esg_model_free.
 Public Function EsgNewModelHandle(model As Variant) As LongPtr
     Dim json() As Byte, handle As LongPtr

@@ -3,37 +3,31 @@
 use crate::convert::{self, SHEET_COLUMNS, SHEET_ROWS};
 use crate::library::{self, Argument, Failure, Function, Table};
 use crate::oper::{Oper, Owned, View, xlerr};
-use crate::{blocks, excel, interrupt, notes, ranges, why, workbook};
+use crate::{excel, interrupt, notes, ranges, why, workbook};
 use esgkit::ffi::{esg_set_result_limit, esg_set_sheet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::time::Instant;
 
-unsafe fn table(argument: &Argument, given: &Oper) -> Result<Option<Arc<Table>>, Failure> {
+unsafe fn table(argument: &Argument, given: &Oper) -> Result<Option<Table>, Failure> {
     // SAFETY: the caller's promise is passed on, and Excel wrote the values.
     unsafe {
         let values = ranges::values(&argument.name, given)?;
-        let value = values.as_ref().map_or(given, excel::Reply::oper);
-        if argument.kind == "model" {
-            blocks::to_table(&argument.name, value)
-        } else {
-            Ok(convert::to_table(&argument.name, value)?.map(Arc::new))
-        }
+        convert::to_table(&argument.name, values.as_ref().map_or(given, excel::Reply::oper))
     }
 }
 
 /// The result, and its warnings and notes.
 unsafe fn evaluate(function: &Function, values: &[&Oper]) -> Result<(Owned, Vec<String>), Failure> {
-    // SAFETY: the caller's promise is passed on.
-    let located = values.first().filter(|_| function.reads_file()).and_then(|source| match unsafe { source.view() } {
-        View::Text(units) => Some(workbook::locate(&String::from_utf16_lossy(units))),
-        _ => None,
-    });
-    let path = located.transpose()?.map(|path| Owned::text(&path));
     let mut tables = Vec::with_capacity(values.len());
-    for (index, (argument, &value)) in function.arguments.iter().zip(values).enumerate() {
+    for (argument, &value) in function.arguments.iter().zip(values) {
+        // SAFETY: the caller's promise is passed on.
+        let path = match unsafe { value.view() } {
+            View::Text(units) if function.takes_path(argument) => Some(workbook::locate(&String::from_utf16_lossy(units))?),
+            _ => None,
+        };
+        let path = path.map(|path| Owned::text(&path));
         // SAFETY: as above, and the path was made here.
-        tables.push(unsafe { table(argument, path.as_ref().filter(|_| index == 0).map_or(value, Owned::oper)) }?);
+        tables.push(unsafe { table(argument, path.as_ref().map_or(value, Owned::oper)) }?);
     }
     let has_data = function.arguments.iter().any(|argument| argument.kind == "data");
     // These settings belong to the thread, which VBA may share.

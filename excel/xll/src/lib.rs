@@ -7,7 +7,6 @@
 #![allow(unsafe_code)]
 #![warn(missing_docs)]
 
-mod blocks;
 mod cells;
 pub mod convert;
 mod excel;
@@ -24,5 +23,5 @@ mod workbook;
 /// `vba_esg_put_price` and so on: the header's calls, as stdcall.
 #[allow(unused_unsafe, clippy::too_many_arguments, clippy::undocumented_unsafe_blocks, clippy::unused_unit)]
 mod stdcall {
-    include!(concat!(env!("OUT_DIR"), "/stdcall.rs"));
+    include!("stdcall.rs");
 }

@@ -4,7 +4,6 @@ use crate::oper::xlerr;
 use esgkit::ffi::{self, esg_status, esg_table};
 use std::ffi::{CStr, CString, c_char};
 use std::ptr::{null, null_mut};
-use std::sync::Arc;
 
 /// Why a cell shows an error.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -138,7 +137,7 @@ impl Drop for Table {
 }
 
 /// Calls a function of the catalogue. `None` takes an argument's default.
-pub fn call(function: &CStr, arguments: &[Option<Arc<Table>>]) -> Result<Table, Failure> {
+pub fn call(function: &CStr, arguments: &[Option<Table>]) -> Result<Table, Failure> {
     let tables: Vec<*const esg_table> =
         arguments.iter().map(|table| table.as_ref().map_or(null(), |table| table.0.cast_const())).collect();
     let mut result = null_mut();
@@ -170,9 +169,9 @@ impl Argument {
 }
 
 impl Function {
-    /// Whether its argument is the path of a file.
-    pub fn reads_file(&self) -> bool {
-        *self.name == *c"read"
+    /// Whether one of its arguments is the path of a file or a folder.
+    pub fn takes_path(&self, argument: &Argument) -> bool {
+        matches!((self.name.to_bytes(), argument.name.as_str()), (b"read", "source") | (b"import", "files" | "folder"))
     }
 
     pub fn sheet_name(&self) -> String {

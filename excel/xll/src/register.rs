@@ -2,7 +2,7 @@
 
 use crate::library::{Argument, Function};
 use crate::oper::{Oper, Owned, View, xlerr, xltype};
-use crate::{blocks, excel, notes, slots, why};
+use crate::{excel, notes, slots, why};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -163,7 +163,6 @@ extern "system" fn xlAutoClose() -> i32 {
         if let Some(path) = unsafe { excel::call(excel::GET_NAME, &[]) } {
             registered.iter().for_each(|(name, _)| remove_from_wizard(path.oper(), name));
         }
-        blocks::forget_all();
         notes::forget_all();
         why::forget_all();
     }

@@ -26,7 +26,7 @@ fn folder() -> Option<PathBuf> {
     Some(PathBuf::from(&name[..=name.rfind(['\\', '/'])?])).filter(|folder| folder.is_absolute())
 }
 
-/// The path that `ESG.READ` should open. A relative one starts beside the workbook, since Excel's current folder changes.
+/// The path that `ESG.READ` or `ESG.IMPORT` should use. A relative one starts beside the workbook, since Excel's current folder changes.
 pub fn locate(source: &str) -> Result<String, Failure> {
     let source = source.trim();
     if source.is_empty() || source.starts_with("sample:") || Path::new(source).has_root() {

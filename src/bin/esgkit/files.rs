@@ -2,7 +2,7 @@
 
 use crate::{Outcome, flags, inputs};
 use clap::{Arg, ArgMatches, Command, value_parser};
-use esgkit::internal::{Notes, export, find, read_model};
+use esgkit::internal::{Notes, export, find, find_model};
 use std::path::PathBuf;
 
 fn path(name: &'static str, help: &'static str) -> Arg {
@@ -29,7 +29,7 @@ pub fn commands() -> [Command; 3] {
             .after_help("Example:\n  esgkit export hardy-tse --seed 42 --count 1000 --steps 360 --layout wide --output scenarios"),
         Command::new("verify")
             .about("Checks exported files against their manifest, and every value against a fresh simulation.")
-            .arg(path("folder", "A folder that export wrote."))
+            .arg(path("folder", "A folder that export or import wrote."))
             .after_help("Example:\n  esgkit verify scenarios"),
         Command::new("regenerate")
             .about("Writes the scenarios that a manifest describes.")
@@ -46,11 +46,11 @@ fn whole<T: std::str::FromStr>(matches: &ArgMatches, name: &str) -> Outcome<T> {
 pub fn run(name: &str, matches: &ArgMatches) -> Outcome {
     let path = |name: &str| matches.get_one::<PathBuf>(name).cloned().unwrap_or_default();
     let notes = Notes::default();
-    let (done, manifest) = match name {
+    let (done, summary) = match name {
         "verify" => ("verified", export::files(&notes).verify(&path("folder"))?),
         "regenerate" => ("regenerated", export::files(&notes).regenerate(&path("manifest"), &path("output"))?),
         _ => {
-            let model = read_model(&inputs::model(matches.get_one::<String>("model").map_or("", String::as_str))?)?;
+            let model = find_model(&inputs::model(matches.get_one::<String>("model").map_or("", String::as_str))?)?;
             let (seed, first) = (whole(matches, "seed")?, whole(matches, "first_scenario")?);
             let (count, steps, options) =
                 (whole(matches, "count")?, whole(matches, "steps")?, flags::option_text(&export::options(), matches));
@@ -58,6 +58,6 @@ pub fn run(name: &str, matches: &ArgMatches) -> Outcome {
         }
     };
     notes.take().iter().for_each(|note| crate::progress::note(note));
-    crate::progress::note(&format!("{done} {}", manifest.summary()));
+    crate::progress::note(&format!("{done} {summary}"));
     Ok(())
 }

@@ -94,14 +94,6 @@ pub fn of_options(keys: &[&'static Key]) -> Vec<Arg> {
     flags
 }
 
-/// The same for a function, with hidden flags for the options that it accepts but does not list.
-pub fn of_function(function: &Function) -> Vec<Arg> {
-    let (keys, listed) = (function.keys(), function.listed_keys());
-    let is_shown = |key: &Key| listed.iter().any(|shown| flag_name(shown) == flag_name(key));
-    let hidden = keys.iter().filter(|key| !is_shown(key) && has_own_flag(&keys, key));
-    of_options(&listed).into_iter().chain(hidden.map(|key| flag(&keys, key).hide(true))).collect()
-}
-
 /// The option text that those flags amount to.
 pub fn option_text(keys: &[&'static Key], matches: &ArgMatches) -> String {
     let mut parts: Vec<String> = matches.get_many::<String>("options").into_iter().flatten().cloned().collect();

@@ -50,7 +50,7 @@ pub fn command(function: &Function) -> Command {
     }
     for argument in function.arguments {
         command = match argument.name {
-            "options" => command.args(flags::of_function(function)),
+            "options" => command.args(flags::of_options(&function.keys())),
             _ => command.arg(flag(argument)),
         };
     }

@@ -2,7 +2,7 @@
 
 use crate::Outcome;
 use esgkit::Table;
-use esgkit::internal::{Kind, decode};
+use esgkit::internal::{Kind, decode, export};
 use std::path::{Path, PathBuf};
 
 /// A file, `-` for standard input, a sample's name or a table in braces.
@@ -14,14 +14,20 @@ pub fn data(word: &str) -> Outcome<Table> {
 }
 
 fn is_data_file(word: &str) -> bool {
-    !word.starts_with("sample:") && !word.starts_with('{')
+    !word.starts_with("sample:") && !word.starts_with('{') && !names_a_set(word)
+}
+
+/// Whether a word is a set's folder, with any overrides, or `set;folder=PATH`.
+fn names_a_set(word: &str) -> bool {
+    let name = word.split(';').next().unwrap_or_default();
+    name == "set" && word.contains(';') || [word, name].iter().any(|path| export::is_set(path.as_ref()))
 }
 
 /// The name of a model's file and the overrides that follow it, if the word is not the model's own text.
 fn model_file(word: &str) -> Option<(&str, &str)> {
     let (name, overrides) = word.split_once(';').unwrap_or((word, ""));
     let is_path = name.contains(['.', '/', '\\']) && (!name.contains('=') || Path::new(name).is_file());
-    (is_path && !word.trim_start().starts_with('{')).then_some((name, overrides))
+    (is_path && !word.trim_start().starts_with('{') && !names_a_set(word)).then_some((name, overrides))
 }
 
 /// A part's name, which is `model` if the word has none, and the rest of the word.

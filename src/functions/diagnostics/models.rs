@@ -1,7 +1,7 @@
 //! Functions that test a model against its data.
 
 use crate::functions::call::Call;
-use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options, narrowed_fit_options, without_errors};
+use crate::functions::models::fitting::{DATA, MODEL_NAME, fit_options, with_common, without_errors};
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::registry;
 use esgkit_core::model::{Family, Filtered, Model};
@@ -39,7 +39,7 @@ pub static FUNCTIONS: &[Function] = &[
             let of_fits = registry::fit_options_of(|family| family.fit_variants.is_some() || compare::accepts(family));
             // The name of each model says whether it has t innovations.
             let listed = Vec::from_iter(of_fits.into_iter().filter(|&key| *key != DIST).chain([&REFERENCE]));
-            without_errors(narrowed_fit_options(&listed))
+            without_errors(with_common(&listed))
         },
         has_chart: false,
         run: compare,
@@ -221,7 +221,7 @@ fn joint_regimes(call: &Call, model: &Model) -> Result<(Frame, Series, Vec<Chanc
 
 fn regime_probabilities(call: &Call) -> Result<Table> {
     let model = call.model()?;
-    let (data, returns, regimes) = match model.name().starts_with("joint-") {
+    let (data, returns, regimes) = match joint::is_joint(&model) {
         true => joint_regimes(call, &model)?,
         false => filtered(call, &model).map(|(data, returns, filtered)| (data, returns, filtered.regimes))?,
     };

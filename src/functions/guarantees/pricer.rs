@@ -1,5 +1,6 @@
 //! Option prices by whatever means the model has: exactly, on a lattice for early exercise, or from its scenarios.
 
+use esgkit_models::equity::joint;
 use crate::functions::call::Call;
 use esgkit_core::market::black::{Contract, Right};
 use esgkit_core::model::process::Market;
@@ -53,9 +54,9 @@ impl<'a> Pricer<'a> {
     pub fn price(&mut self, right: Right, terms: [f64; 5]) -> Result<f64> {
         let contract = Contract::new(right, terms)?;
         let premium = self.premium(&contract)?.price;
-        let price = match self.model.price(&contract, &self.simulation.opening) {
-            Err(error) if self.falls_back(&error, terms)? => self.simulated_price(&contract, terms)?,
-            exact => exact? + premium,
+        let price = match self.must_simulate() {
+            true => self.simulated_price(&contract, terms)?,
+            false => self.model.price(&contract, &self.simulation.opening)? + premium,
         };
         let at_once = right.sign() * (contract.spot - contract.strike);
         Ok(if self.exercise == Some(Exercise::American) { price.max(at_once) } else { price })
@@ -65,24 +66,20 @@ impl<'a> Pricer<'a> {
         const STEP: f64 = 1e-3;
         let contract = Contract::new(right, terms)?;
         let premium = self.premium(&contract)?.delta;
-        match self.model.delta(&contract, &self.simulation.opening) {
-            Err(error) if self.falls_back(&error, terms)? => {
-                let mut moved = |by: f64| self.price(right, [terms[0] * by, terms[1], terms[2], terms[3], terms[4]]);
-                Ok((moved(1.0 + STEP)? - moved(1.0 - STEP)?) / (2.0 * STEP * terms[0]))
-            }
-            exact => Ok(exact? + premium),
+        if !self.must_simulate() {
+            return Ok(self.model.delta(&contract, &self.simulation.opening)? + premium);
         }
+        let mut moved = |by: f64| self.price(right, [terms[0] * by, terms[1], terms[2], terms[3], terms[4]]);
+        Ok((moved(1.0 + STEP)? - moved(1.0 - STEP)?) / (2.0 * STEP * terms[0]))
     }
 
     pub fn implied_volatility(&mut self, terms: [f64; 5]) -> Result<f64> {
         let mut contract = Contract::new(Right::Put, terms)?;
-        match self.model.implied_volatility(terms, &self.simulation.opening) {
-            Err(error) if self.falls_back(&error, terms)? => {
-                contract.right = Right::out_of_the_money(contract.forward, contract.strike);
-                contract.implied_volatility(self.simulated_price(&contract, terms)?)
-            }
-            exact => exact,
+        if !self.must_simulate() {
+            return self.model.implied_volatility(terms, &self.simulation.opening);
         }
+        contract.right = Right::out_of_the_money(contract.forward, contract.strike);
+        contract.implied_volatility(self.simulated_price(&contract, terms)?)
     }
 
     /// Says how sure the simulated prices are, if there were any.
@@ -106,14 +103,10 @@ impl<'a> Pricer<'a> {
     }
 
     /// Whether the model lacks an exact price, but has risk-neutral scenarios of one index.
-    fn falls_back(&self, error: &esgkit_numerics::Error, terms: [f64; 5]) -> Result<bool> {
-        if error.kind() != ErrorKind::Unsupported || self.exercise.is_some() {
-            return Ok(false);
-        }
-        match Plan::keeping(self.model, 0, 1, 1, Some(&["all".into()]), &self.risk_neutral(terms)?) {
-            Err(error) if error.kind() == ErrorKind::Unsupported => Ok(false),
-            plan => plan.map(|plan| ["index", "discount"].iter().all(|name| plan.series().contains(name))),
-        }
+    fn must_simulate(&self) -> bool {
+        let abilities = self.model.abilities();
+        let is_one_fund = self.model.simulated().is_ok() && !joint::is_joint(self.model);
+        abilities.priced.is_err() && abilities.risk_neutral_form.is_ok() && is_one_fund && self.exercise.is_none()
     }
 
     /// The index is a control variate, so that puts and calls keep their parity.

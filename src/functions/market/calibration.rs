@@ -1,5 +1,6 @@
 //! An economy's funds calibrated to the market.
 
+use crate::functions::models::finding;
 use super::curve_arguments::by_term;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
@@ -35,7 +36,7 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn fit_fund(call: &Call) -> Result<Table> {
-    let (model, fund) = (registry::read(call.table("model")?)?, call.text("fund")?.to_lowercase());
+    let (model, fund) = (finding::model(call.table("model")?)?, call.text("fund")?.to_lowercase());
     let quotes = Quotes::read(&by_term(call, "quotes")?)?;
     let mut levels = quotes.at_the_money()?;
     if quotes.all().len() > levels.len() {

@@ -143,9 +143,9 @@ fn swaption_price(call: &Call) -> Result<Table> {
     let terms = Swaptions::of(call)?;
     let valuation = Valuation::of(&model)?;
     let rates = valuation.rates;
-    let coupons = coupons(call, &SWAP_COUPONS, rates.coupons_per_year)?;
+    let coupons = coupons(call, &SWAP_COUPONS, rates.coupons_per_year())?;
     call.each(|[expiry, tenor, strike]| {
-        let swap = Swap::new(&rates.curve, expiry, tenor, coupons)?;
+        let swap = Swap::new(rates.curve(), expiry, tenor, coupons)?;
         valuation.require_curve_to(expiry + tenor)?;
         let strike = terms.strike(&swap, strike)?;
         swap.quote(terms.right, strike, rates.swaption(terms.right, &swap, strike)?, terms.quote)
@@ -201,7 +201,7 @@ fn bond_option_price(call: &Call) -> Result<Table> {
     let right = first_is(call, &BOND_RIGHT, Right::Put)?;
     call.each(|[expiry, tenor, strike]| {
         ensure!(strike < 20.0, Argument, "strike is {strike}, but the bond repays 1; give 0.95 for 95%");
-        let bond = Swap::new(&valuation.rates.curve, expiry, tenor, coupons)?.fixed_leg(coupon);
+        let bond = Swap::new(valuation.rates.curve(), expiry, tenor, coupons)?.fixed_leg(coupon);
         valuation.require_curve_to(expiry + tenor)?;
         valuation.rates.bond_option(right, expiry, &bond, strike)
     })

@@ -1,5 +1,6 @@
 //! A model with its curve or its volatilities stressed.
 
+use crate::functions::models::finding;
 use super::calibration::ECONOMY;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, category};
@@ -72,5 +73,5 @@ fn stress(call: &Call) -> Result<Table> {
         rate_volatility: factor(&RATE_VOLATILITY)?,
         fund_volatility: factor(&FUND_VOLATILITY)?,
     };
-    Ok(call.block(stress.model(&registry::read(call.table("model")?)?)?))
+    Ok(call.block(stress.model(&finding::model(call.table("model")?)?)?))
 }

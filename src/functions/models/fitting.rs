@@ -1,7 +1,6 @@
 //! Functions that make a model or look inside one.
 
 use crate::functions::call::Call;
-use crate::functions::declare::UNLISTED;
 use crate::functions::market::curve_arguments::{self, CURVE, curve_argument, curve_entries};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::registry;
@@ -25,18 +24,14 @@ pub fn fit_options() -> Vec<&'static Key> {
     with_common(&registry::fit_options())
 }
 
-/// For a function that fits only some families: these options beyond the common ones, and the other fits' unlisted.
-pub fn narrowed_fit_options(listed: &[&'static Key]) -> Vec<&'static Key> {
-    [with_common(listed), vec![&UNLISTED], registry::fit_options()].concat()
-}
-
 /// The options of a function whose result holds no standard errors of its fits.
 pub fn without_errors(mut options: Vec<&'static Key>) -> Vec<&'static Key> {
     options.retain(|&key| *key != ERRORS);
     options
 }
 
-fn with_common(own: &[&'static Key]) -> Vec<&'static Key> {
+/// The options of any fit, with those of the families that a function fits.
+pub fn with_common(own: &[&'static Key]) -> Vec<&'static Key> {
     [keys::DATA, &[&FIX, &ERRORS], own, keys::HARDWARE].concat()
 }
 
@@ -75,7 +70,7 @@ pub static FUNCTIONS: &[Function] = &[
         options: curve_arguments::options,
         has_chart: false,
         run: |call| {
-            let entries = entries::read(call.table("model")?)?;
+            let entries = call.model_entries()?;
             let mut overrides = curve_entries(call, &entries)?;
             overrides.extend(call.optional("overrides").map(pairs).transpose()?.unwrap_or_default());
             Ok(call.block(Model::new(registry::overridden(entries, overrides)?)?))

@@ -1,6 +1,7 @@
 //! Making a model, and looking inside one.
 
 mod economies;
+pub mod finding;
 pub mod fitting;
 mod parts;
 

@@ -1,9 +1,12 @@
 //! What every function of a book takes.
 
+use esgkit_core::model::series::SeriesKey;
+use esgkit_core::model::Extent;
+use crate::functions::scenarios::simulation::scenario_number;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Kind};
 use esgkit_core::model::Model;
-use esgkit_core::scenarios::Plan;
+use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_core::scenarios::sampling::one_index;
 use esgkit_core::scenarios::{self, sampling};
 use esgkit_import::Given;
@@ -45,8 +48,9 @@ pub struct Inputs {
     pub model: Model,
     pub book: Book,
     pub sampling: Sampling,
-    /// Whether the scenarios have a deflator.
+    /// Whether the scenarios have a deflator, or rates of their own that give one.
     pub has_discount: bool,
+    extent: Extent,
 }
 
 impl Inputs {
@@ -60,11 +64,12 @@ impl Inputs {
             options.count(&COUNT)
         }?;
         let plan = Plan::keeping(&model, *simulation.seed.get(), 1, 1, Some(&["all".into()]), &simulation)?;
-        let is_fund = |name: &&str| {
-            plan.funds().contains(name) || *name == "cash" || name.ends_with("total_return") || name.ends_with(".price")
-        };
+        let is_fund = |name: &&str| plan.funds().contains(name) || SeriesKey::of(name).can_be_held();
         let funds: Vec<String> = plan.series().into_iter().filter(is_fund).map(String::from).collect();
-        ensure!(!funds.is_empty(), Unsupported, "model {} has no fund for a policy to hold", model.name());
+        ensure!(!funds.is_empty(), Unsupported, "{} has no fund for a policy to hold", model.title());
+        if model.stored().is_some() {
+            plan.extent.check(0, count)?;
+        }
         let policies = Given(call.table("policies")?);
         let columns = Columns::from_options(&policies, options)?;
         let mortality = call.optional("mortality").map(|table| Mortality::from_options(&Given(table), options));
@@ -78,8 +83,8 @@ impl Inputs {
         };
         let decrements = Decrements::from_options(mortality, model.periods_per_year()?, options)?;
         let mut book = Book::read(columns, &funds, || one_index(&model, &simulation), decrements, &call.notes)?;
-        book.revalue(&book.funds.iter().map(|fund| revaluation(&model, fund)).collect::<Vec<_>>());
-        if let Ok(valuation) = Valuation::of(&model) {
+        book.revalue(&book.funds.iter().map(|fund| revaluation(model.underlying(), fund)).collect::<Result<Vec<_>>>()?);
+        if let Some(valuation) = Valuation::if_any(model.underlying())? {
             valuation.require_curve_to(book.years_of_flows())?;
         } else if let Some(market) = simulation.market.get() {
             market.curve.require_typed_to("rate", book.years_of_flows())?;
@@ -89,12 +94,20 @@ impl Inputs {
             book.policies.len(),
             book.steps()
         ));
+        let unspread = Simulation { discount_spread: None.into(), ..simulation.clone() };
+        let discount = Plan::keeping(&model, 0, 1, 1, Some(&[SeriesKey::Discount.to_string()]), &unspread);
         Ok(Self {
-            has_discount: plan.series().contains(&"discount"),
+            has_discount: discount.is_ok(),
+            extent: plan.extent,
             model,
             book,
             sampling: Sampling { simulation, count },
         })
+    }
+
+    /// The number of the scenario at a place.
+    pub fn scenario(&self, place: usize) -> Cell {
+        scenario_number(self.extent.number_at(place as u64))
     }
 
     pub fn ids(&self) -> impl Iterator<Item = Cell> {

@@ -1,5 +1,6 @@
 //! A book in the real world.
 
+use esgkit_core::scenarios::DISCOUNT_SPREAD;
 use super::inputs::{self, Inputs, MORTALITY, POLICIES};
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::LEVELS;
@@ -21,7 +22,7 @@ const MODEL: Argument = Argument {
 const DISCOUNT_RATE: Key = Key::new(
     "discount_rate",
     "",
-    "A flat rate such as 0.04, or zero rates by term such as 1:0.03,10:0.045. Without it, each scenario's own cash discounts.",
+    "A flat rate such as 0.04, or zero rates by term such as 1:0.03,10:0.045. Without it, each scenario's own cash or short rate discounts.",
 );
 const BY: Key = Key::choice(
     "by",
@@ -46,7 +47,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::POLICIES,
         help: "The real-world quantile and CTE of a book's discounted claims less fees, and of the greatest deficiency that they accumulate to; or each policy's share of those CTEs.",
         arguments: &[MODEL, POLICIES, MORTALITY, LEVELS.shown_as("0.7,0.95"), Argument::options("count=1000")],
-        options: || inputs::options(&[&DISCOUNT_RATE, &BY], false),
+        options: || inputs::options(&[&DISCOUNT_RATE, &DISCOUNT_SPREAD, &BY], false),
         has_chart: false,
         run: policy_risk,
     },
@@ -85,7 +86,7 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn real_world(call: &Call) -> Result<Inputs> {
-    let model = call.model()?;
+    let model = call.model_on_even_steps()?;
     expect_real_world(&model, &call.notes);
     Inputs::of(call, model)
 }
@@ -96,8 +97,8 @@ fn discounting(call: &Call, inputs: &Inputs) -> Result<Option<Curve>> {
     ensure!(
         curve.is_some() || inputs.has_discount,
         Argument,
-        "model {} has no deflator; give the option discount_rate, such as 0.04",
-        inputs.model.name()
+        "{} has no deflator, cash or short yield; give the option discount_rate, such as 0.04",
+        inputs.model.title()
     );
     let years = inputs.book.steps() as f64 / inputs.book.per_year as f64;
     curve.iter().try_for_each(|curve| curve.require_typed_to("discount_rate", years))?;
@@ -129,7 +130,7 @@ fn policy_risk(call: &Call) -> Result<Table> {
     if by == "scenario" {
         risk.scenarios()
             .enumerate()
-            .for_each(|(scenario, (cost, deficiency))| table.push(row![scenario, cost, deficiency]));
+            .for_each(|(scenario, (cost, deficiency))| table.push(row![inputs.scenario(scenario), cost, deficiency]));
         return Ok(table);
     }
     let summaries = risk.summaries(&levels)?;
@@ -168,9 +169,11 @@ fn hedge_cost(call: &Call) -> Result<Table> {
         Argument,
         "option transaction_cost must lie from 0 to 0.1 (0.002 for 0.2%)"
     );
+    let own_curve = Valuation::if_any(model.underlying())?.map(|valuation| valuation.rates.curve().clone());
+    let no_curve = || error!(Argument, "{} has no curve on which to price the hedge; give the option discount_rate, such as 0.04", model.title());
     let hedger = Hedger {
         volatility: quotes::volatility("option hedge_volatility", volatility)?,
-        curve: discounting.clone().map_or_else(|| Valuation::of(model).map(|it| it.rates.curve.clone()), Ok)?,
+        curve: discounting.clone().or(own_curve).ok_or_else(no_curve)?,
         interval: options
             .optional_number(&REBALANCE)?
             .map_or(Ok(1), |years| steps_in(years, model.periods_per_year()?))?,

@@ -46,24 +46,22 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn risk_neutral(call: &Call) -> Result<Inputs> {
-    let inputs = Inputs::of(call, call.model()?)?;
+    let inputs = Inputs::of(call, call.model_on_even_steps()?)?;
     require_risk_neutral(&inputs.model)?;
-    let name = inputs.model.name();
     ensure!(
-        inputs.has_discount || !call.options.has(&esgkit_core::model::process::RATE),
-        Unsupported,
-        "model {name} has no risk-neutral scenarios; policy_risk takes its real-world ones"
-    );
-    ensure!(
-        inputs.has_discount,
+        inputs.model.is_risk_neutral() || inputs.sampling.simulation.market.get().is_some(),
         Argument,
         "a value needs risk-neutral scenarios; give the option rate, or use an economy"
     );
+    ensure!(inputs.has_discount, Argument, "a value needs a deflator, and the set has no series discount or cash; use a set that has one");
     Ok(inputs)
 }
 
 fn value_policies(call: &Call) -> Result<Table> {
     let (inputs, has_greeks) = (risk_neutral(call)?, call.options.flag(&WITH_GREEKS)?);
+    if has_greeks {
+        inputs.model.require_equations("the option greeks")?;
+    }
     let is_by_scenario = call.options.choice(&BY)? == "scenario";
     let names: Vec<&str> = FIGURES.into_iter().chain(GREEKS.into_iter().filter(|_| has_greeks)).collect();
     let mut table = match is_by_scenario {
@@ -76,7 +74,7 @@ fn value_policies(call: &Call) -> Result<Table> {
     let valued = value::value(&inputs.model, &inputs.book, has_greeks, is_by_scenario, &inputs.sampling)?;
     if is_by_scenario {
         for (scenario, figures) in valued.scenarios.chunks(names.len()).enumerate() {
-            table.push(row![scenario].into_iter().chain(figures.iter().map(|&figure| Cell::from(figure))));
+            table.push([inputs.scenario(scenario)].into_iter().chain(figures.iter().map(|&figure| Cell::from(figure))));
         }
         return Ok(table);
     }

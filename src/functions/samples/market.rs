@@ -3,9 +3,9 @@
 use crate::registry;
 use esgkit_core::market::black::Right;
 use esgkit_core::market::swap::Swap;
-use esgkit_core::market::{Stepwise, par};
-use esgkit_core::model::Opening;
-use esgkit_models::rates::gaussian::Gaussian;
+use esgkit_core::market::par;
+use esgkit_core::model::{Model, Opening};
+use esgkit_models::economy::Valuation;
 use esgkit_numerics::Result;
 use esgkit_numerics::random::Stream;
 use esgkit_table::{Cell, Table};
@@ -59,15 +59,17 @@ pub fn inflation_swaps() -> Result<Table> {
 
 /// The volatilities of a two-factor model, each off by about 1%.
 pub fn swaptions() -> Result<Table> {
-    let factors = [(0.6, 0.011), (0.035, 0.009)].map(|(speed, sigma)| (speed, Stepwise::constant(sigma)));
-    let (rates, mut stream) = (Gaussian::new(par::bootstrap(&par_rates(), 1.0)?, &factors, -0.7), Stream::new(2025, 0));
+    let mut spec = registry::read(&"g2;a=0.6;sigma=0.011;b=0.035;eta=0.009;rho=-0.7;curve=0".into())?.spec().clone();
+    spec.set_by_term("curve.", par::bootstrap(&par_rates(), 1.0)?.points());
+    let model = Model::new(spec)?;
+    let (rates, mut stream) = (Valuation::of(&model)?.rates, Stream::new(2025, 0));
     let tenors = [1.0, 2.0, 5.0, 10.0, 20.0, 30.0];
     let mut table =
         Table::with_header(row!["expiry"].into_iter().chain(tenors.map(|tenor| format!("{tenor}Y").into())));
     for expiry in [1.0, 2.0, 5.0, 10.0, 15.0, 20.0] {
         let mut cells = vec![Cell::from(format!("{expiry}Y"))];
         for tenor in tenors {
-            let swap = Swap::new(&rates.curve, expiry, tenor, 1.0)?;
+            let swap = Swap::new(rates.curve(), expiry, tenor, 1.0)?;
             let volatility = rates.swaption(Right::Call, &swap, swap.forward)? / swap.normal_vega();
             cells.push(((volatility * (1.0 + 0.01 * stream.normal()) * 1e5).round() / 1e5).into());
         }

@@ -102,6 +102,11 @@ pub static SAMPLES: &[Sample] = &[
         table: || Ok(registry::read(&format!("{ECONOMY};measure=real_world").into())?.block()),
     },
     Sample {
+        name: "sample:scenarios",
+        contents: "A hundred yearly scenarios of sample:economy over ten years, as a table to import: no real market",
+        table: simulated_economy,
+    },
+    Sample {
         name: "sample:policies",
         contents: "An invented book with each kind of guarantee, on the funds of sample:economy: no real policies",
         table: || decode::table(include_bytes!("../../../samples/policies.csv")),
@@ -137,6 +142,20 @@ fn simulated_cascade() -> Result<Table> {
     let mut table = Table::with_header(["year"].into_iter().chain(series));
     for (year, values) in (1959usize..).zip(path.chunks(series.len())) {
         table.push(row![year].into_iter().chain(values.iter().map(|&value| value.into())));
+    }
+    Ok(table)
+}
+
+fn simulated_economy() -> Result<Table> {
+    let series = ["discount", "shares", "zero.10"];
+    let model = registry::read(&format!("{ECONOMY};periods_per_year=1").into())?;
+    let plan = Plan::keeping(&model, 1, 10, 1, Some(&series.map(String::from)), &Simulation::from_options(&Options::default())?)?;
+    let start: Vec<f64> = plan.starting_values().into_iter().flatten().collect();
+    let mut table = Table::with_header(["scenario", "step"].into_iter().chain(series));
+    for (scenario, path) in (1usize..).zip(plan.run(0, 100)?.chunks(plan.path_len())) {
+        for (step, values) in start.chunks(series.len()).chain(path.chunks(series.len())).enumerate() {
+            table.push(row![scenario, step].into_iter().chain(values.iter().map(|&value| value.into())));
+        }
     }
     Ok(table)
 }

@@ -1,6 +1,7 @@
 //! Scenarios and their summaries.
 
 mod histories;
+pub mod importing;
 pub mod projection;
 mod sets;
 pub mod simulation;
@@ -8,4 +9,4 @@ pub mod simulation;
 use super::Function;
 
 pub static GROUPS: &[&[Function]] =
-    &[simulation::FUNCTIONS, projection::FUNCTIONS, sets::FUNCTIONS, histories::FUNCTIONS];
+    &[simulation::FUNCTIONS, importing::FUNCTIONS, projection::FUNCTIONS, sets::FUNCTIONS, histories::FUNCTIONS];

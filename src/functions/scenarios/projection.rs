@@ -65,7 +65,7 @@ fn unless_overflowed(quantile: f64) -> Cell {
 }
 
 fn funnel(call: &Call) -> Result<Table> {
-    let (model, probabilities) = (call.model()?, call.list("probabilities")?);
+    let (model, probabilities) = (call.model_on_even_steps()?, call.list("probabilities")?);
     probabilities.iter().try_for_each(|&probability| check::level("each of probabilities", probability).map(drop))?;
     let periods_per_year = model.periods_per_year()?;
     let steps = steps_in(call.number("years")?, periods_per_year)?;
@@ -81,7 +81,7 @@ fn funnel(call: &Call) -> Result<Table> {
     }
     for group in names.chunks(at_once.max(1)) {
         let series: Vec<String> = group.iter().map(|&name| name.into()).collect();
-        let scenarios = ScenarioSet::run(&model, steps, plan.every, &series, &simulation)?;
+        let scenarios = ScenarioSet::run(&model, steps, plan.every(), &series, &simulation)?;
         let tails = scenarios.plan.tails();
         let summaries = scenarios.summarise(|place, sorted| {
             let mean = tails[place % group.len()].has_mean().then(|| sample::mean(sorted));

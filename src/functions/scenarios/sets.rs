@@ -40,11 +40,13 @@ pub static FUNCTIONS: &[Function] = &[
 
 /// These use every step of every scenario, so they need fewer than a percentile does.
 fn simulation(call: &Call) -> Result<Simulation> {
-    Simulation::from_options(&call.options.or_else(&SCENARIOS, SCENARIOS.default))
+    let mut options = call.options.clone();
+    options.set_default(SCENARIOS.name, SCENARIOS.default);
+    Simulation::from_options(&options)
 }
 
 fn realised_correlations(call: &Call) -> Result<Table> {
-    let model = call.model()?;
+    let model = call.model_on_even_steps()?;
     let periods_per_year = model.periods_per_year()?;
     let set = correlations::realised(&model, steps_in(call.number("years")?, periods_per_year)?, &simulation(call)?)?;
     let header = ["series", "of", "mean", "volatility", "skewness", "kurtosis"];
@@ -64,7 +66,7 @@ fn realised_correlations(call: &Call) -> Result<Table> {
 }
 
 fn yield_curve_statistics(call: &Call) -> Result<Table> {
-    let model = call.model()?;
+    let model = call.model_on_even_steps()?;
     let periods_per_year = model.periods_per_year()?;
     let steps = steps_in(call.number("years")?, periods_per_year)?;
     let every = super::projection::yearly_stride(steps, periods_per_year);

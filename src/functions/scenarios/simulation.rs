@@ -11,6 +11,8 @@ pub const SEED: Argument =
 pub const STEPS: Argument =
     Argument::new("steps", Kind::Number, "The number of periods: months for a monthly model, years for wilkie.", "12");
 
+const SCENARIO: Argument = Argument::new("scenario", Kind::Number, "The scenario's number, from 0.", "7");
+
 const LAYOUT: Key = Key::choice(
     "layout",
     &["long", "wide"],
@@ -25,7 +27,7 @@ pub static FUNCTIONS: &[Function] = &[
         arguments: &[
             Argument::model("hardy-tse"),
             SEED,
-            Argument::new("scenario", Kind::Number, "The scenario's number, from 0.", "7"),
+            SCENARIO,
             STEPS,
             Argument::options("series=index,regime"),
         ],
@@ -48,6 +50,28 @@ pub static FUNCTIONS: &[Function] = &[
         options: || [scenarios::options(), vec![&LAYOUT]].concat(),
         has_chart: false,
         run: simulate,
+    },
+    Function {
+        name: "roll_forward",
+        category: category::SCENARIOS,
+        help: "The model as it stands after some steps of one scenario, with all its state, such as its curve, regime or volatility. Its indices start again from 1.",
+        arguments: &[
+            Argument::model("hardy-tse"),
+            SEED,
+            SCENARIO,
+            STEPS,
+            Argument::options(""),
+        ],
+        options: || {
+            let is_of_series = |key: &&Key| ["series", "every", scenarios::DISCOUNT_SPREAD.name].contains(&key.name);
+            scenarios::options().into_iter().filter(|key| !is_of_series(key)).collect()
+        },
+        has_chart: false,
+        run: |call| {
+            let (seed, scenario) = (call.big_count("seed")?, call.big_count("scenario")?);
+            let rolled = scenarios::roll_forward(&call.model()?, seed, scenario, call.count("steps")?, &call.simulation()?)?;
+            Ok(call.block(rolled))
+        },
     },
     Function {
         name: "series_names",
@@ -74,20 +98,23 @@ pub fn scenario_number(scenario: u64) -> Cell {
 
 fn simulate_path(call: &Call) -> Result<Table> {
     let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
-    plan.check_first("scenario", call.big_count("scenario")?)?;
+    let place = plan.extent.place_of("scenario", call.big_count("scenario")?)?;
     let series = plan.series();
     let mut table = call.result([&["step"], series.as_slice()].concat(), plan.kept_steps().len())?;
-    for (step, values) in plan.kept_steps().zip(plan.run(call.big_count("scenario")?, 1)?.chunks(series.len())) {
+    for (step, values) in plan.kept_steps().zip(plan.run(place, 1)?.chunks(series.len())) {
         table.push(row![step].into_iter().chain(numbers(values)));
     }
     call.chart(Chart::lines("One scenario", "value", 1..=series.len()));
     Ok(table)
 }
 
+fn first_place(call: &Call, plan: &Plan) -> Result<u64> {
+    plan.extent.place_of("first_scenario", call.big_count("first_scenario")?)
+}
+
 fn simulate(call: &Call) -> Result<Table> {
     let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
-    let (first, count, series) = (call.big_count("first_scenario")?, call.count("count")?, plan.series());
-    plan.check_first("first_scenario", first)?;
+    let (first, count, series) = (first_place(call, &plan)?, call.count("count")?, plan.series());
     let is_wide = call.options.choice(&LAYOUT)? == "wide";
     call.options.finish()?;
     let rows = plan.len(first, count)? / if is_wide { plan.path_len() } else { series.len() };
@@ -98,7 +125,7 @@ fn simulate(call: &Call) -> Result<Table> {
         call.result([&["scenario", "step"], series.as_slice()].concat(), rows)?
     };
     for (offset, path) in plan.run(first, count)?.chunks(plan.path_len()).enumerate() {
-        let scenario = scenario_number(first + offset as u64);
+        let scenario = scenario_number(plan.extent.number_at(first + offset as u64));
         if is_wide {
             table.push([scenario].into_iter().chain(numbers(path)));
             continue;

@@ -1,6 +1,9 @@
 //! Evidence that scenarios are consistent with the market: `market_test`, and two views of it.
 
-use super::verdicts;
+use esgkit_core::model::stored::Origin;
+use esgkit_core::scenarios::Simulation;
+use esgkit_studies::validation::market::quoted::MarketQuotes;
+use super::{market_inputs, verdicts};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::model::Model;
@@ -43,7 +46,6 @@ const MEASURE: Key = Key::choice(
     &["risk_neutral", "real_world"],
     "real_world keeps the model's own drift, which should fail the test unless it is the market's.",
 );
-const IGNORE: Key = Key::new("ignore", "", "The columns of set to leave out, separated by commas.");
 const OF_OPTIONS: [&Key; 4] = [
     &verdict::VOLATILITY_TOLERANCE,
     &verdict::CORRELATION_TOLERANCE,
@@ -93,22 +95,19 @@ pub static FUNCTIONS: &[Function] = &[
 pub static OF_ECONOMIES: &[Function] = &[Function {
     name: "market_test",
     category: category::VALIDATION,
-    help: "Tests that scenarios reprice a model's curves, bonds, funds and options, and that the model meets its quotes. Each row, and the whole, is pass, fail, inconclusive or untested.",
+    help: "Tests that scenarios reprice a model's curves, bonds, funds and options, and that the model meets its quotes. A set needs only a curve and quotes. Each row, and the whole, is pass, fail, inconclusive or untested.",
     arguments: &[
         Argument::model("sample:economy"),
         TERMS.or("1,2,3,5,7,10,15,20,25,30"),
-        Argument::new(
-            "set",
-            Kind::Data,
-            "Scenarios to test in place of new ones: the columns scenario and step, and one for each series.",
-            "",
-        )
-        .or(""),
+        market_inputs::SET,
         Argument::options("scenarios=4096;sampling=sobol"),
+        market_inputs::CURVE,
+        market_inputs::SWAPTIONS,
+        market_inputs::QUOTES,
     ],
     options: || {
-        let own = [[&TESTS, &CONFIDENCE, &MARTINGALE_TOLERANCE].as_slice(), &OF_OPTIONS, &[&MEASURE, &IGNORE]].concat();
-        with_simulation(&own, &[])
+        let own = [[&TESTS, &CONFIDENCE, &MARTINGALE_TOLERANCE].as_slice(), &OF_OPTIONS, &[&MEASURE]].concat();
+        [with_simulation(&own, &[]), market_inputs::options()].concat()
     },
     has_chart: true,
     run: market_test,
@@ -117,7 +116,16 @@ pub static OF_ECONOMIES: &[Function] = &[Function {
 /// The model on its own curve, or on the market's. `remedies` say how to give none and how to give one.
 fn basis<'a>(call: &Call, model: &'a Model, market: Option<Market>, remedies: [&str; 2]) -> Result<Basis<'a>> {
     let [without_rate, with_rate] = remedies;
-    match (Valuation::of(model).is_ok(), market) {
+    if let Some(set) = model.stored() {
+        // A set that esgkit made is tested against its own model, unless the user gives a market.
+        return match (set.origin(), market) {
+            (Some(Origin { model, market: Some(market) }), None) => Basis::fixed(model, market.clone(), true, call.simulation()?),
+            (Some(Origin { model, .. }), None) if Valuation::if_any(model)?.is_some() => Basis::own(model, call.simulation()?),
+            (_, Some(market)) => Basis::quoted(model, market, MarketQuotes::default(), Simulation { market: None.into(), ..call.simulation()? }),
+            (_, None) => fail!(Argument, "the set has no curve of its own; {with_rate}"),
+        };
+    }
+    match (Valuation::if_any(model)?.is_some(), market) {
         (true, None) => Basis::own(model, call.simulation()?),
         (true, Some(_)) => fail!(Argument, "model {} has its own curve; {without_rate}", model.name()),
         (false, None) => fail!(Argument, "model {} has no curve of its own; {with_rate}", model.name()),
@@ -141,8 +149,13 @@ fn basis_of_view<'a>(call: &Call, model: &'a Model) -> Result<Basis<'a>> {
 }
 
 /// Whether a view gives the short table of one index on a fixed curve.
-fn is_one_index(basis: &Basis) -> bool {
-    basis.valuation().is_none() && basis.funds.len() == 1
+fn is_one_index(model: &Model, basis: &Basis) -> bool {
+    basis.valuation().is_none() && basis.funds.len() == 1 && model.stored().is_none()
+}
+
+/// The model's own scenarios, if it is a stored set.
+fn own_set(model: &Model, basis: &Basis) -> Result<Option<Observed>> {
+    model.stored().map(|_| Observed::of_set(model, basis, Some(*basis.simulation.count.get()))).transpose()
 }
 
 fn run(call: &Call, suite: Suite) -> Result<Outcomes> {
@@ -158,9 +171,9 @@ fn martingale_test(call: &Call) -> Result<Table> {
     let model = call.model()?;
     let terms = call.list("terms")?;
     let basis = basis_of_view(call, &model)?;
-    let kinds = if is_one_index(&basis) { &["fund"] } else { &KINDS[..5] };
-    let outcomes = run(call, Suite::new(&basis, Request::new(kinds, &terms))?)?;
-    if !is_one_index(&basis) {
+    let kinds = if is_one_index(&model, &basis) { &["fund"] } else { &KINDS[..5] };
+    let outcomes = run(call, Suite::new(&basis, Request { set: own_set(&model, &basis)?, ..Request::new(kinds, &terms) })?)?;
+    if !is_one_index(&model, &basis) {
         return verdicts::in_full(call, &outcomes);
     }
     call.chart(Chart::lines("Martingale test", "mean discounted index", [1, 2]));
@@ -173,10 +186,13 @@ fn repricing_test(call: &Call) -> Result<Table> {
     let moneyness = call.list("moneyness")?;
     let grid = Grid::new(&terms, &moneyness)?;
     let basis = basis_of_view(call, &model)?;
-    let has_fund_quotes = !is_one_index(&basis);
-    let suite =
-        Suite::new(&basis, Request { moneyness: &moneyness, has_fund_quotes, ..Request::new(&KINDS[5..], &terms) })?;
-    if !is_one_index(&basis) {
+    let has_fund_quotes = !is_one_index(&model, &basis);
+    if basis.quotes.is_some() {
+        model.require_equations("an exact price")?;
+    }
+    let set = own_set(&model, &basis)?;
+    let suite = Suite::new(&basis, Request { moneyness: &moneyness, has_fund_quotes, set, ..Request::new(&KINDS[5..], &terms) })?;
+    if !is_one_index(&model, &basis) {
         return verdicts::in_full(call, &run(call, suite)?);
     }
     ensure!(
@@ -192,11 +208,29 @@ fn market_test(call: &Call) -> Result<Table> {
     let model = call.model()?;
     let terms = call.list("terms")?;
     let market = Market::from_options(&call.options)?;
-    let basis = basis(call, &model, market, ["leave out the option rate", "give one, such as rate=0.03"])?;
+    let basis = if market_inputs::are_given(call) {
+        ensure!(
+            model.stored().is_some(),
+            Argument,
+            "curve, swaptions and quotes are for a set, and a model is tested against those that it was fitted to; leave them out"
+        );
+        market_inputs::quoted_basis(call, &model, market)?
+    } else {
+        let with_rate = if model.stored().is_some() { "give the argument curve, or an option such as rate=0.03" } else { "give one, such as rate=0.03" };
+        basis(call, &model, market, ["leave out the option rate", with_rate])?
+    };
     let chosen = chosen_kinds(call)?;
-    let set = read_set(call, &basis)?;
-    let further_terms =
-        set.as_ref().filter(|_| terms == USUAL_TERMS).map_or(Vec::new(), |set| longer_terms(set, &basis));
+    let set = match own_set(&model, &basis)? {
+        Some(_) if call.optional("set").is_some() => fail!(Argument, "the model is a set already; leave out the argument set"),
+        Some(set) => Some(set),
+        None => market_inputs::given_set(call, &basis)?,
+    };
+    let is_usual = terms == USUAL_TERMS;
+    let further_terms = set.as_ref().filter(|_| is_usual).map_or(Vec::new(), |set| longer_terms(set, &basis));
+    let terms = match set.as_ref().filter(|set| is_usual && set.is_stored()) {
+        Some(set) => held_terms(set, &basis),
+        None => terms,
+    };
     let request = Request::new(chosen.as_deref().unwrap_or(&KINDS), &terms);
     let suite = Suite::new(&basis, Request { further_terms: &further_terms, set, ..request })?;
     if let Some(idle) = chosen.iter().flatten().find(|&&kind| suite.checks.iter().all(|check| check.kind != kind)) {
@@ -213,33 +247,11 @@ fn chosen_kinds(call: &Call) -> Result<Option<Vec<&'static str>>> {
     call.options.words(&TESTS).map(|names| names.iter().map(kind).collect()).transpose()
 }
 
-/// The user's own scenarios. A column that is no series of the model cannot be tested, and is refused.
-fn read_set(call: &Call, basis: &Basis) -> Result<Option<Observed>> {
-    let Some(table) = call.other_frame("set")? else { return Ok(None) };
-    let names = || table.columns().iter().map(|column| column.name.as_str());
-    let mut ignored = call.options.words(&IGNORE).unwrap_or_default();
-    if let Some(name) = ignored.iter().find(|name| names().all(|column| column != *name)) {
-        fail!(Argument, "set has no column {} to ignore; {}", quoted(name), suggest(name, names()));
-    }
-    let is_known = |column: &str| {
-        let column = column.replace('.', "_");
-        let is_yield = ["zero_", "par_"].iter().any(|kind| column.trim_start_matches("real_").starts_with(kind));
-        ["scenario", "step", "discount"].contains(&column.as_str())
-            || is_yield && basis.valuation().is_some()
-            || basis.series.iter().any(|series| series.replace('.', "_") == column)
-    };
-    let set = Observed::from_table(&table, &ignored, &basis.simulation).map_err(|error| error.within("set"))?;
-    let is_stray = |column: &&str| !is_known(column) && ignored.iter().all(|name| name != column);
-    let strays: Vec<String> = names().filter(is_stray).map(String::from).collect();
-    if !strays.is_empty() {
-        let strange = list(&strays, "or");
-        ignored.extend(strays);
-        call.notes.ask(format!(
-            "the model has no series {strange}, so these columns of set cannot be tested; rename them, or give ignore={}",
-            ignored.join(",")
-        ));
-    }
-    Ok(Some(set))
+/// The usual terms at which a stored set has a step, and its last if that comes before the longest of them.
+fn held_terms(set: &Observed, basis: &Basis) -> Vec<f64> {
+    let (steps, longest) = (set.steps(), USUAL_TERMS[USUAL_TERMS.len() - 1]);
+    let is_wanted = |&&step: &&usize| USUAL_TERMS.contains(&basis.time(step)) || Some(&step) == steps.last() && basis.time(step) < longest;
+    steps.iter().filter(is_wanted).map(|&step| basis.time(step)).collect()
 }
 
 /// Every tenth year of a set after the usual terms, and its last step.

@@ -1,6 +1,7 @@
 //! Evidence about scenarios.
 
 mod market;
+mod market_inputs;
 pub mod real_world;
 mod verdicts;
 

@@ -2,8 +2,8 @@
 
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::{LEVELS, real_world_options};
-use crate::functions::models::fitting::{DATA, MODEL_NAME, narrowed_fit_options};
-use crate::functions::scenarios::simulation::{SEED, STEPS};
+use crate::functions::models::fitting::{DATA, MODEL_NAME, with_common};
+use crate::functions::scenarios::simulation::{SEED, STEPS, scenario_number};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::registry;
 use esgkit_core::model::Opening;
@@ -82,7 +82,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("size", Kind::Number, "The number of scenarios to choose.", "10"),
             Argument::options(""),
         ],
-        options: || esgkit_core::scenarios::options().into_iter().filter(|key| key.name != "every").collect(),
+        options: || esgkit_core::scenarios::options().into_iter().filter(|key| !["every", "discount_spread"].contains(&key.name)).collect(),
         has_chart: false,
         run: |call| {
             let (count, steps, size) = (call.count("count")?, call.count("steps")?, call.count("size")?);
@@ -95,7 +95,7 @@ pub static FUNCTIONS: &[Function] = &[
                 size,
                 &call.simulation()?,
             )? {
-                table.push(row![scenario as f64, 1.0 / size as f64, significance]);
+                table.push(row![scenario_number(scenario), 1.0 / size as f64, significance]);
             }
             Ok(table)
         },
@@ -105,7 +105,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::VALIDATION,
         help: "Fits iln, rsln2, rsln3 or mixture2 so that it passes the criteria of wealth_factors, at the least cost in likelihood. Its status gives that cost.",
         arguments: &[DATA, MODEL_NAME, CRITERIA, Argument::options("from=1956-02;to=1999-12")],
-        options: || narrowed_fit_options(&[vec![&STANDARD, &RANDOM_STARTS], Opening::keys()].concat()),
+        options: || with_common(&[vec![&STANDARD, &RANDOM_STARTS], Opening::keys()].concat()),
         has_chart: false,
         run: |call| {
             let (data, criteria) = (call.frame("data")?, criteria(call)?);

@@ -41,13 +41,12 @@ fn term_structure(call: &Call) -> Result<Table> {
     }
     let header = ["term", "volatility", "std_error"].into_iter().chain(ratio.map(|_| "scaled"));
     let mut table = call.result(header, terms.len())?;
-    let figures = match model.term_structure(&terms, &simulation.opening) {
-        Err(error) if error.kind() == ErrorKind::Unsupported && simulates_volatility() => {
-            simulated_volatilities(call, &model, &terms)?
-        }
-        exact => exact?.into_iter().map(|volatility| (volatility, 0.0)).collect(),
+    let figures = if model.abilities().volatility_by_term.is_err() && simulates_volatility() {
+        simulated_volatilities(call, &model, &terms)?
+    } else {
+        model.term_structure(&terms, &simulation.opening)?.into_iter().map(|volatility| (volatility, 0.0)).collect()
     };
-    if model.properties()?.iter().any(|(name, verdict)| name == "stationary" && verdict.text() != Some("yes")) {
+    if !model.abilities().is_stationary {
         call.notes.warn("the model is not stationary, so its volatility settles at no long-run level");
     }
     for (&term, (volatility, error)) in terms.iter().zip(figures) {

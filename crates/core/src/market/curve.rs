@@ -74,6 +74,11 @@ impl Curve {
         low + (high - low) * (term - from) / (to - from)
     }
 
+    /// The continuously compounded forward rate from one term for a tenor.
+    pub fn forward_yield(&self, from: f64, tenor: f64) -> f64 {
+        (self.growth(from + tenor) - self.growth(from)) / tenor
+    }
+
     /// The instantaneous forward rate just before the term.
     pub fn forward_rate(&self, term: f64) -> f64 {
         let [(from, low), (to, high)] = self.around(term);

@@ -16,10 +16,14 @@ pub const EXTRAPOLATE_FROM: Key = Key::new(
 const LONG_CURVE: f64 = 30.0;
 
 impl Curve {
-    /// Whether the curve can discount a payment at this term unaided. A curve of one point is flat, and so has no end.
-    fn reaches(&self, term: f64) -> bool {
+    /// The longest term at which the curve can discount a payment unaided. A curve of one point is flat, and so has no end.
+    pub fn reach(&self) -> f64 {
         let multiple = if self.last_term() < LONG_CURVE { 1.5 } else { 2.0 };
-        self.points().count() == 1 || term <= multiple * self.last_term()
+        if self.points().count() == 1 { f64::INFINITY } else { multiple * self.last_term() }
+    }
+
+    fn reaches(&self, term: f64) -> bool {
+        term <= self.reach()
     }
 
     /// Whether this is the last term, as closely as a message shows it.

@@ -98,6 +98,8 @@ fn plain(family: &'static Family, preset: Option<&Preset>, entries: &Entries, pe
     for (name, value) in entries {
         if let Some(changed) = set_parameter(&mut spec, &declared, name, value)? {
             history.is_edited |= changed;
+        } else if let Some(&known) = family.texts.iter().find(|known| **known == name) {
+            set(&mut spec.texts, known, value.to_string());
         } else if name == "format" {
             put_in_order(&mut spec, &declared);
             history.end_of_stored(&mut spec, format::number(value)?)?;
@@ -225,13 +227,13 @@ fn set_other(spec: &mut Spec, declared: &[Parameter], name: &str, value: &Cell) 
     } else {
         let name = if name.is_empty() { value.to_string() } else { name.into() };
         let known = declared.iter().map(|it| it.name).chain(family.settings.iter().map(|key| key.name));
-        let hint = suggest(&name, known.chain(["periods_per_year"]));
+        let hint = suggest(&name, known.chain(family.texts.iter().copied()).chain(["periods_per_year"]));
         fail!(Model, "model {} has no parameter {}; {hint}", family.name, quoted(&name))
     }
 }
 
 /// Puts the parameters in the family's order, and each curve in order of term. Gives the names of those that are missing.
-fn put_in_order(spec: &mut Spec, declared: &[Parameter]) -> Vec<&'static str> {
+pub(super) fn put_in_order(spec: &mut Spec, declared: &[Parameter]) -> Vec<&'static str> {
     let mut ordered = Vec::with_capacity(spec.params.len());
     let mut missing = Vec::new();
     for parameter in declared {

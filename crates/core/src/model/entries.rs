@@ -31,6 +31,7 @@ pub fn from_spec(spec: &Spec) -> Entries {
     let number = |name: String, value: f64| (name, Cell::from(value));
     let mut entries = vec![("model".to_owned(), spec.family.name.into())];
     entries.extend(spec.settings.0.iter().map(|&(name, choice)| (name.into(), choice.into())));
+    entries.extend(spec.texts.iter().map(|(name, text)| ((*name).into(), text.as_str().into())));
     let mut params: Entries = spec.params.iter().map(|(name, value)| number(name.to_string(), *value)).collect();
     let replacements = spec.replacements();
     let replacements: Entries = params.extract_if(.., |(name, _)| replacements.contains(&name.as_str())).collect();

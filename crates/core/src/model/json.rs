@@ -34,7 +34,7 @@ fn fields(spec: &Spec, format: Option<usize>) -> Value {
     let values = [
         json!(format),
         json!(spec.family.name),
-        object(spec.settings.0.iter().copied()),
+        object(spec.settings.0.iter().copied().chain(spec.texts.iter().map(|(name, text)| (*name, text.as_str())))),
         object(spec.params.iter().cloned()),
         figure(&spec.frequency_entry()),
         object(spec.state.iter().cloned()),

@@ -1,12 +1,15 @@
 //! What any model is: plain data, the forms in which they are stored, and what a valid one can do. No family is named here.
 
+mod abilities;
 pub mod assembly;
 mod block;
 pub mod calibration;
 pub mod drivers;
-mod dynamics;
+pub mod economy;
 mod edits;
 pub mod entries;
+mod extent;
+mod fixed_curve;
 mod format;
 mod json;
 mod mixer;
@@ -16,13 +19,18 @@ mod opening;
 mod parameter;
 pub mod parts;
 pub mod process;
+pub mod rates;
 mod registry;
 mod report;
+pub mod series;
 mod spec;
+pub mod stored;
 pub mod tile;
 mod warnings;
 
-pub use dynamics::{Dynamics, Filtered, Observed};
+pub use abilities::{Abilities, Ability, Described, Distributed, Filtered, Filtering, Lack, LognormalMixture, Observed};
+pub use abilities::{Priced, PublishedSets, ShortRate, Simulated, Source, VolatilityByTerm};
+pub use extent::{Extent, Numbers, check_range};
 pub use mixer::Mixer;
 pub use mixture::{Component, Law, Mixture};
 pub use name::{Name, named};
@@ -32,18 +40,17 @@ pub use registry::Registry;
 pub use spec::{Family, MarketData, Preset, Settings, Spec, Variant};
 
 use crate::market::black::{Contract, Right};
-use drivers::Drivers;
-use esgkit_numerics::{Error, ErrorKind, Result, check};
+use esgkit_numerics::{Result, check};
 use esgkit_table::{Cell, Frame, Notes, Table, quoted, suggest};
-use process::{Measure, Process, Setup};
-use std::any::Any;
+use process::{Measure, Position};
+use stored::StoredSet;
 use std::sync::Arc;
 
 /// A model that has passed its family's checks: an immutable value that threads may share.
 #[derive(Clone)]
 pub struct Model {
     spec: Arc<Spec>,
-    dynamics: Arc<dyn Dynamics>,
+    abilities: Arc<Abilities>,
 }
 
 impl Model {
@@ -54,9 +61,10 @@ impl Model {
         {
             check::result(name, value)?;
         }
+        spec.family.complete.map(|complete| complete(&mut spec)).transpose()?;
         spec.review();
         assembly::check_readable(&spec)?;
-        Ok(Self { dynamics: (spec.family.build)(&spec)?.into(), spec: spec.into() })
+        Ok(Self { abilities: (spec.family.build)(&spec)?.into(), spec: spec.into() })
     }
 
     /// Every use of a model repeats its warnings.
@@ -77,9 +85,18 @@ impl Model {
         self.spec.require_frequency().map(|()| self.spec.periods_per_year)
     }
 
-    /// The family's own type, for what only it can do. Code that serves every model asks for a method instead.
-    pub fn downcast<T: Dynamics>(&self) -> Option<&T> {
-        (self.dynamics.as_ref() as &dyn Any).downcast_ref()
+    /// What a message calls it, as the subject of a sentence.
+    pub fn title(&self) -> String {
+        if self.stored().is_some() { "the set".into() } else { format!("model {}", self.name()) }
+    }
+
+    pub fn abilities(&self) -> &Abilities {
+        &self.abilities
+    }
+
+    /// One of its abilities, or a refusal that says why it lacks it.
+    fn able<'a, T>(&self, ability: &'a std::result::Result<T, Lack>) -> Result<&'a T> {
+        ability.as_ref().map_err(|lack| error!(Unsupported, "{} {lack}", self.title()))
     }
 
     /// The versioned JSON that reads back to the same bits.
@@ -129,27 +146,73 @@ impl Model {
 
     /// Refuses a model whose fit doubted its units, before its returns are compounded.
     pub fn require_decimals(&self) -> Result<()> {
-        match self.spec.reported("warning") {
+        match self.spec.doubt_of_units() {
             Some(warning) => fail!(Model, "the model cannot give index values or prices, because {warning}"),
             None => Ok(()),
         }
     }
 
-    /// Makes a sentence of what the dynamics cannot do.
-    fn named(&self, error: Error) -> Error {
-        if error.kind() == ErrorKind::Unsupported {
-            error!(Unsupported, "model {} {error}", self.name())
-        } else {
-            error
+    /// Its scenarios, if they are read from files.
+    pub fn stored(&self) -> Option<&Arc<dyn StoredSet>> {
+        if let Ok(Source::Stored(set)) = &self.abilities.scenarios { Some(set) } else { None }
+    }
+
+    /// Refuses a stored set, which has none of the equations that `purpose` needs.
+    pub fn require_equations(&self, purpose: &str) -> Result<()> {
+        ensure!(
+            self.stored().is_none(),
+            Unsupported,
+            "a set holds only scenarios, and {purpose} needs the model behind them; give that model in its place"
+        );
+        Ok(())
+    }
+
+    /// The model behind a set that esgkit made, and otherwise this one.
+    pub fn underlying(&self) -> &Model {
+        self.stored().and_then(|set| set.origin()).map_or(self, |origin| &origin.model)
+    }
+
+    /// The same model, unless it is a set that lacks some steps. That becomes one with the longer, even steps that it has.
+    pub fn on_even_steps(&self, notes: &Notes) -> Result<Model> {
+        let stride = self.stored().and_then(|set| set.contents().stride()).filter(|&stride| stride > 1);
+        let Some(stride) = stride else { return Ok(self.clone()) };
+        notes.add(format!("the set is whole only at every {stride} steps, so those are taken as one"));
+        Model::new(Spec { periods_per_year: self.spec.periods_per_year / stride as f64, ..self.spec().clone() })
+    }
+
+    /// What makes its scenarios, when it stands alone.
+    pub fn simulated(&self) -> Result<&dyn Simulated> {
+        if let Some(need) = self.abilities.part.as_ref().and_then(|part| part.needs.first()) {
+            fail!(Unsupported, "{} needs {}, so it must be a part of an economy", self.title(), need.name());
+        }
+        self.simulated_as_part()
+    }
+
+    /// What makes its scenarios, once its needs are met.
+    pub fn simulated_as_part(&self) -> Result<&dyn Simulated> {
+        self.require_equations("a restart")?;
+        match self.able(&self.abilities.scenarios)? {
+            Source::Simulated(simulated) => Ok(simulated.as_ref()),
+            Source::Stored(_) => unreachable!("a set has no equations"),
         }
     }
 
-    pub fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
-        self.dynamics.process(setup).map_err(|error| self.named(error))
+    pub fn require_risk_neutral_form(&self) -> Result<()> {
+        self.able(&self.abilities.risk_neutral_form).copied()
     }
 
-    pub fn drivers(&self) -> Option<Drivers> {
-        self.dynamics.drivers()
+    /// The entries of the model that starts from this position of its process.
+    pub fn restarted(&self, position: &Position) -> Result<Spec> {
+        let mut spec = Spec { state: Vec::new(), ..self.spec().clone() };
+        spec.void_report();
+        spec.report.retain(|(name, _)| name != "start");
+        self.simulated_as_part()?.restart(&mut spec, position)?;
+        if !spec.state.is_empty() {
+            spec.add_report("start", "data");
+        }
+        let declared = (spec.family.parameters)(&spec.settings);
+        assembly::put_in_order(&mut spec, &declared);
+        Ok(spec)
     }
 
     /// Whether it has a curve of its own that its scenarios reprice.
@@ -158,48 +221,44 @@ impl Model {
     }
 
     pub fn measure(&self) -> Option<Measure> {
-        self.dynamics.measure()
+        self.abilities.measure
     }
 
     pub fn main_series(&self) -> Option<&str> {
-        self.dynamics.main_series()
+        self.abilities.main_series.as_deref()
     }
 
+    /// The index after some periods, as a mixture of lognormals.
     pub fn distribution(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
         self.require_estimates()?;
         self.require_decimals()?;
-        self.dynamics.distribution(periods, opening).map_err(|error| self.named(error))
+        self.able(&self.abilities.mixture)?.mixture(periods, opening)
     }
 
     pub fn law(&self, periods: f64, opening: &Opening) -> Result<Box<dyn Law>> {
         self.require_estimates()?;
         self.require_decimals()?;
-        self.dynamics.law(periods, opening).map_err(|error| self.named(error))
+        self.able(&self.abilities.distributed)?.law(periods, opening)
     }
 
     pub fn price(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
         self.require_estimates()?;
         self.require_decimals()?;
-        let price =
-            self.dynamics.price(contract, self.periods_per_year()?, opening).map_err(|error| self.named(error))?;
-        check::result("the price", price)
+        let periods_per_year = self.periods_per_year()?;
+        check::result("the price", self.able(&self.abilities.priced)?.price(contract, periods_per_year, opening)?)
     }
 
-    /// Exact where the distribution is, and otherwise a central difference of the price.
+    /// Exact where the distribution is a mixture, and otherwise a central difference of the price.
     pub fn delta(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
         const STEP: f64 = 1e-4;
-        match self.distribution(contract.years * self.periods_per_year()?, opening) {
-            Err(error) if error.kind() == ErrorKind::Unsupported => {
-                let moved = |by: f64| {
-                    self.price(
-                        &Contract { spot: contract.spot * by, forward: contract.forward * by, ..*contract },
-                        opening,
-                    )
-                };
-                Ok((moved(1.0 + STEP)? - moved(1.0 - STEP)?) / (2.0 * STEP * contract.spot))
-            }
-            distribution => check::result("delta", distribution?.delta(contract)),
+        if self.abilities.mixture.is_ok() {
+            let distribution = self.distribution(contract.years * self.periods_per_year()?, opening)?;
+            return check::result("delta", distribution.delta(contract));
         }
+        let moved = |by: f64| {
+            self.price(&Contract { spot: contract.spot * by, forward: contract.forward * by, ..*contract }, opening)
+        };
+        Ok((moved(1.0 + STEP)? - moved(1.0 - STEP)?) / (2.0 * STEP * contract.spot))
     }
 
     pub fn quantile(&self, steps: usize, probability: f64, opening: &Opening) -> Result<f64> {
@@ -208,7 +267,7 @@ impl Model {
 
     pub fn filter(&self, returns: &[f64]) -> Result<Filtered> {
         ensure!(!returns.is_empty(), Data, "the data hold no returns");
-        self.dynamics.filter(returns).map_err(|error| self.named(error))
+        self.able(&self.abilities.filtering)?.filter(returns)
     }
 
     /// The annual volatility of the cumulative log return to each term.
@@ -216,16 +275,20 @@ impl Model {
         self.require_estimates()?;
         let per_year = self.periods_per_year()?;
         let periods = years.iter().map(|&term| Ok(check::positive("a term", term)? * per_year));
-        let variances = self.dynamics.term_structure(&periods.collect::<Result<Vec<_>>>()?, opening);
-        Ok(variances.map_err(|error| self.named(error))?.iter().map(|v| (v * per_year).sqrt()).collect())
+        let periods = periods.collect::<Result<Vec<_>>>()?;
+        let variances = self.able(&self.abilities.volatility_by_term)?.variances_to(&periods, opening)?;
+        Ok(variances.iter().map(|variance| (variance * per_year).sqrt()).collect())
     }
 
     /// Without a frequency, the properties that depend on one are missing.
     pub fn properties(&self) -> Result<Vec<(String, Cell)>> {
-        let mut properties = self.dynamics.properties(self.spec.periods_per_year);
+        let of = |abilities: &Abilities, periods_per_year| {
+            abilities.described.as_ref().map_or(Vec::new(), |model| model.properties(periods_per_year))
+        };
+        let mut properties = of(&self.abilities, self.spec.periods_per_year);
         if !self.spec.has_frequency {
             let other = Spec { periods_per_year: 2.0 * self.spec.periods_per_year, ..self.spec().clone() };
-            let at_another = (other.family.build)(&other)?.properties(other.periods_per_year);
+            let at_another = of(&(other.family.build)(&other)?, other.periods_per_year);
             properties
                 .iter_mut()
                 .zip(at_another)
@@ -236,7 +299,7 @@ impl Model {
     }
 
     pub fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {
-        self.dynamics.observed(data)
+        (self.abilities.observed)(data)
     }
 
     /// `terms` are the spot, strike, years, rate and dividend yield.

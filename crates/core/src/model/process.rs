@@ -1,11 +1,12 @@
 //! What the simulation engine asks of a model: a recursion that advances a row of scenarios by a few steps.
 
+use super::economy::Supplied;
 use super::tile::Tile;
 use super::{Name, Opening};
 use crate::market::Curve;
 use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
-use esgkit_table::{Key, Notes, Options, Tracked};
+use esgkit_table::{Key, Notes, Options};
 
 pub const RATE: Key = Key::new(
     "rate",
@@ -13,12 +14,6 @@ pub const RATE: Key = Key::new(
     "Makes the scenarios risk-neutral: a flat rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.",
 );
 pub const DIVIDEND_YIELD: Key = Key::new("dividend_yield", "0", "The dividend yield of risk-neutral scenarios.");
-
-pub const STREAM: Key = Key::open_choice(
-    "stream",
-    &["esgkit", "academy", "exclusion_tests"],
-    "For airg: our own random stream, the Academy's 10,000 scenarios, or its 16 exclusion tests.",
-);
 
 /// The rates that risk-neutral scenarios earn.
 #[derive(Clone)]
@@ -50,55 +45,49 @@ pub enum Measure {
 #[derive(Clone, Copy)]
 pub struct Setup<'a> {
     pub opening: &'a Opening,
-    pub market: &'a Tracked<Option<Market>>,
-    /// The economy's measure, for a model that is one of its parts.
-    pub economy: Option<Measure>,
+    /// Whether funds must earn only the interest that they are given, by the option `rate` or by an economy.
+    pub is_risk_neutral: bool,
+    /// What its economy gives a model that is one of its parts.
+    pub economy: Option<&'a Supplied<'a>>,
     pub periods_per_year: f64,
     pub steps: usize,
     /// Only every so many steps are kept, so a series that nothing else uses need not be made at the others.
     pub every: usize,
     /// The names that the user chose, for a model that makes series to order.
     pub series: &'a [String],
-    pub seed: u64,
-    /// The option `stream`, for a model that can draw shocks of its own.
-    pub stream: Option<&'a Tracked<Option<&'static str>>>,
     pub notes: &'a Notes,
 }
 
 impl<'a> Setup<'a> {
-    /// One step of the default series.
-    pub fn plain(
-        opening: &'a Opening,
-        market: &'a Tracked<Option<Market>>,
-        notes: &'a Notes,
-        periods_per_year: f64,
-    ) -> Self {
-        Self {
-            opening,
-            market,
-            economy: None,
-            periods_per_year,
-            steps: 1,
-            every: 1,
-            series: &[],
-            seed: 0,
-            stream: None,
-            notes,
-        }
-    }
-
-    /// The market, if the user asked for risk-neutral scenarios. A model that cannot give them does not ask.
-    pub fn market(&self) -> Option<&Market> {
-        self.economy.map_or_else(|| self.market.get().as_ref(), |_| None)
-    }
-
-    pub fn is_risk_neutral(&self) -> bool {
-        self.economy == Some(Measure::RiskNeutral) || self.market().is_some()
+    /// One real-world step of the default series.
+    pub fn plain(opening: &'a Opening, notes: &'a Notes, periods_per_year: f64) -> Self {
+        Self { opening, is_risk_neutral: false, economy: None, periods_per_year, steps: 1, every: 1, series: &[], notes }
     }
 
     /// The time in years after so many steps.
     pub fn time(&self, steps: usize) -> f64 {
         steps as f64 / self.periods_per_year
+    }
+}
+
+/// Where one scenario of a process stands after the last step of its setup.
+#[derive(Clone, Copy)]
+pub struct Position<'a> {
+    pub setup: &'a Setup<'a>,
+    /// The process's state, by its own slots.
+    pub state: &'a [f64],
+    /// The last value of each of its series that has a name, by their numbers.
+    pub values: &'a [f64],
+    /// The same for the series before its own in an economy.
+    pub earlier: &'a [f64],
+    /// The economy's nominal curve at that point, for a part that follows the rates.
+    pub nominal_curve: Option<&'a Curve>,
+}
+
+impl Position<'_> {
+    /// The years since the start.
+    pub fn years(&self) -> f64 {
+        self.setup.time(self.setup.steps)
     }
 }
 
@@ -155,19 +144,9 @@ pub trait Process: Send + Sync {
         false
     }
 
-    /// Refuses a range of scenarios that a process with its own shocks does not have.
-    fn check_scenarios(&self, _first: u64, _count: usize) -> Result<()> {
-        Ok(())
-    }
-
-    /// The number of the first scenario, where a published set does not count from 0.
-    fn first_scenario(&self) -> u64 {
-        0
-    }
-
-    /// The yield by which a representative subset is chosen, for a model that has a rule of its own.
-    fn ranking_yield(&self) -> Option<usize> {
-        None
+    /// The series of earlier parts of its economy that it reads.
+    fn inputs(&self) -> Vec<usize> {
+        Vec::new()
     }
 
     /// A series' value at step 0, which every scenario shares. One that describes a step, such as a return, has none.

@@ -1,6 +1,6 @@
 //! A model as plain data, and the family that says what those data may hold.
 
-use super::{Dynamics, Name, Parameter};
+use super::{Abilities, Name, Parameter};
 use crate::market::{Curve, Stepwise};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
@@ -20,6 +20,8 @@ pub struct Family {
     /// Whether a setting may be overridden, because no parameter changes its meaning with it.
     pub has_free_settings: bool,
     pub parameters: fn(&Settings) -> Vec<Parameter>,
+    /// The names of its entries that hold any text, such as a path.
+    pub texts: &'static [&'static str],
     /// Whether its parameters hold for steps of any length.
     pub is_continuous: bool,
     /// Whether it is made of other models, each under a name of the user's.
@@ -29,8 +31,10 @@ pub struct Family {
     /// What its fits report beyond the common figures. A name also covers those that extend it with a dot.
     pub reports: &'static [&'static str],
     pub presets: &'static [Preset],
-    /// Checks the parameters and gives the model's behaviour.
-    pub build: fn(&Spec) -> Result<Box<dyn Dynamics>>,
+    /// Fills in the entries that follow from the others, for a family that has any.
+    pub complete: Option<fn(&mut Spec) -> Result<()>>,
+    /// Checks the parameters and says what the model can do.
+    pub build: fn(&Spec) -> Result<Abilities>,
     pub fit: Option<Fit>,
     /// In place of `fit`, for a family whose quotes are not a series.
     pub calibrate: Option<FitToMarket>,
@@ -68,12 +72,14 @@ impl Family {
         settings: &[],
         has_free_settings: false,
         parameters: |_| Vec::new(),
+        texts: &[],
         is_continuous: false,
         has_parts: false,
         state: &[],
         reports: &[],
         presets: &[],
-        build: |spec| fail!(Internal, "model {} has no dynamics", spec.family.name),
+        complete: None,
+        build: |_| Ok(Abilities::none()),
         fit: None,
         calibrate: None,
         fit_options: &[],
@@ -138,6 +144,7 @@ impl Settings {
 pub struct Spec {
     pub family: &'static Family,
     pub settings: Settings,
+    pub texts: Vec<(&'static str, String)>,
     /// In the family's order.
     pub params: Vec<(Name, f64)>,
     pub periods_per_year: f64,
@@ -155,6 +162,7 @@ impl Spec {
         Self {
             family,
             settings,
+            texts: Vec::new(),
             params: Vec::new(),
             periods_per_year,
             has_frequency: true,
@@ -168,6 +176,42 @@ impl Spec {
     pub fn of_frequency(family: &'static Family, settings: Settings, periods_per_year: Option<f64>) -> Self {
         let spec = Self::new(family, settings, periods_per_year.unwrap_or(family.periods_per_year));
         Self { has_frequency: periods_per_year.is_some(), ..spec }
+    }
+
+    /// Whether the model is of this family.
+    pub fn is_a(&self, family: &Family) -> bool {
+        std::ptr::eq(self.family, family)
+    }
+
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.texts.iter().find(|(known, _)| *known == name).map(|(_, text)| text.as_str())
+    }
+
+    /// Gives a parameter a new value, or adds it.
+    pub fn set(&mut self, name: impl Into<Name>, value: f64) {
+        let name = name.into();
+        match self.params.iter_mut().find(|(known, _)| *known == name) {
+            Some(parameter) => parameter.1 = value,
+            None => self.params.push((name, value)),
+        }
+    }
+
+    /// Replaces the entries such as `curve.10` that start with `prefix`.
+    pub fn set_by_term(&mut self, prefix: &str, points: impl IntoIterator<Item = (f64, f64)>) {
+        self.params.retain(|(name, _)| !name.starts_with(prefix));
+        self.params.extend(points.into_iter().map(|(term, value)| (format!("{prefix}{}", show(term)).into(), value)));
+    }
+
+    /// Moves a volatility that is given up to each term, as `name.<term>`, on by so many years.
+    pub fn age_volatility(&mut self, name: &str, years: f64) {
+        let prefix = format!("{name}.");
+        let points = self.by_term(&prefix);
+        let Some(&(_, last)) = points.last() else { return };
+        let ahead: Vec<_> = points.iter().map(|&(term, value)| (term - years, value)).filter(|it| it.0 >= 1e-6).collect();
+        if ahead.is_empty() {
+            self.set(name.to_owned(), last);
+        }
+        self.set_by_term(&prefix, ahead);
     }
 
     /// The value of the entry `periods_per_year`.

@@ -7,6 +7,8 @@ use super::{Parameter, Spec};
 use esgkit_table::Cell;
 
 const LEAD: &str = "warning.";
+/// The entry that says why a fit's returns may not be decimals.
+const UNITS_IN_DOUBT: &str = "warning";
 /// The status of a model that has a fitted state, but no longer the parameters of that fit.
 const EDITED: &str = "edited since its fit";
 
@@ -19,6 +21,15 @@ fn is_of_fit(entry: &str) -> bool {
 }
 
 impl Spec {
+    /// Why the returns of its fit may not have been decimals, if they may not. They then cannot be compounded.
+    pub fn doubt_of_units(&self) -> Option<&Cell> {
+        self.reported(UNITS_IN_DOUBT)
+    }
+
+    pub fn doubt_units(&mut self, reason: &str) {
+        self.add_report(UNITS_IN_DOUBT, reason);
+    }
+
     /// Adds a warning that every later use of the model repeats.
     pub fn warn(&mut self, warning: impl Into<String>) {
         let warning = Cell::from(warning.into());
@@ -32,7 +43,7 @@ impl Spec {
     /// failure, and where its state came from.
     pub fn void_report(&mut self) {
         let has_failed = self.has_failed();
-        let is_kept = |name: &str| matches!(name, "warning" | "start") || is_of_fit(name);
+        let is_kept = |name: &str| matches!(name, UNITS_IN_DOUBT | "start") || is_of_fit(name);
         self.report.retain(|(name, _)| is_kept(name) || has_failed && matches!(name.as_str(), "converged" | "status"));
         self.mark_state_as_fitted();
     }
@@ -53,7 +64,7 @@ impl Spec {
     pub(super) fn review(&mut self) {
         self.parts.iter_mut().for_each(|(_, part)| part.review());
         self.report.retain(|(name, _)| !is_listed(name) || is_of_fit(name));
-        if self.reported("warning").is_some() {
+        if self.doubt_of_units().is_some() {
             return;
         }
         let was_fitted = self.reported("n").is_some();
@@ -73,7 +84,7 @@ impl Spec {
 
     /// Every warning of the model and its parts.
     pub fn warnings(&self) -> Vec<String> {
-        let own = self.report.iter().filter(|(name, _)| name == "warning" || is_listed(name));
+        let own = self.report.iter().filter(|(name, _)| name == UNITS_IN_DOUBT || is_listed(name));
         let of_parts = self
             .parts
             .iter()

@@ -1,10 +1,18 @@
-//! The simulation engine, and sets of its scenarios in memory.
+//! Scenarios from a model or a stored set: the engine, plans that choose from it, and sets in memory.
 
+mod derived;
 mod engine;
+mod plan;
+mod roll;
 pub mod sampling;
+mod selection;
 mod shocks;
 mod simulation;
+mod simulator;
+mod source;
 
-pub use engine::{Plan, check_range};
-pub use shocks::Grouping;
-pub use simulation::{SCENARIOS, Simulation, options};
+pub use crate::model::stored::Grouping;
+pub use plan::Plan;
+pub use roll::roll_forward;
+pub use simulation::{DISCOUNT_SPREAD, SCENARIOS, Simulation, options};
+pub use simulator::Simulator;

@@ -11,7 +11,7 @@ use once_cell::sync::OnceCell;
 /// The options of a function that summarises a simulation and chooses the steps itself.
 pub fn options() -> Vec<&'static Key> {
     let mut all = [vec![&SCENARIOS, &keys::SEED], super::options()].concat();
-    all.retain(|key| key.name != "every");
+    all.retain(|key| !["every", super::DISCOUNT_SPREAD.name].contains(&key.name));
     all
 }
 
@@ -42,7 +42,7 @@ pub fn one_index(model: &Model, simulation: &Simulation) -> Result<String> {
         (None, Some(main)) => Ok(main.into()),
         (None, None) => match Plan::keeping(model, 0, 1, 1, None, simulation)?.funds()[..] {
             [only] => Ok(only.into()),
-            [] => fail!(Unsupported, "model {} has no fund; choose an index with the option series", model.name()),
+            [] => fail!(Unsupported, "{} has no fund; choose an index with the option series", model.title()),
             ref funds => {
                 fail!(Argument, "the model has several funds; choose {} with the option series", list(funds, "or"))
             }
@@ -52,6 +52,11 @@ pub fn one_index(model: &Model, simulation: &Simulation) -> Result<String> {
 
 /// Refuses a model whose scenarios would give a price that is no price.
 pub fn require_risk_neutral(model: &Model) -> Result<()> {
+    ensure!(
+        model.stored().is_none() || model.is_risk_neutral(),
+        Model,
+        "prices need risk-neutral scenarios, and the set's are real-world; use a risk-neutral set"
+    );
     let remedy = if model.spec().parts.is_empty() { "term_premium=0" } else { "measure=risk_neutral" };
     ensure!(
         model.measure() != Some(Measure::RealWorld),
@@ -63,7 +68,9 @@ pub fn require_risk_neutral(model: &Model) -> Result<()> {
 
 /// Refuses the call if a figure that is meant for the real world would be taken from risk-neutral scenarios.
 pub fn expect_real_world(model: &Model, notes: &Notes) {
-    if model.measure() == Some(Measure::RiskNeutral) {
+    if model.is_risk_neutral() && model.stored().is_some() {
+        notes.ask("this figure needs real-world scenarios, and the set's are risk-neutral; use a real-world set");
+    } else if model.is_risk_neutral() {
         let remedy = match model.spec().parts.is_empty() {
             true => "an entry such as term_premium=0.005",
             false => "the entry measure=real_world",
@@ -101,7 +108,7 @@ impl ScenarioSet {
 
     /// A figure from each scenario's path, with what its sampling error needs.
     pub fn draws(&self, figure: impl Fn(&[f64]) -> f64) -> Result<Draws<'static>> {
-        let Grouping { size, spares } = self.plan.grouping(self.paths().len());
+        let Grouping { size, spares } = self.plan.grouping(self.paths().len())?;
         let spares = self.spares.get_or_try_init(|| {
             let (length, count) = (self.plan.len(0, size)?, spares.len());
             let mut values = limits::filled(0.0, limits::STORED_VALUES.check_product(&[length, count])?)?;

@@ -1,11 +1,11 @@
 //! Where a plan's shocks come from, and which scenarios are independent of which.
 
 use super::Simulation;
+use crate::model::stored::Grouping;
 use crate::model::tile::Tile;
 use esgkit_numerics::lanes::{Isa, Lookahead, Row};
 use esgkit_numerics::random::{Shock, Sobol, Source};
 use esgkit_numerics::{Result, limits};
-use std::ops::Range;
 
 /// The fewest independent scrambles that a standard error is taken from.
 const LEAST_SCRAMBLES: usize = 32;
@@ -15,13 +15,6 @@ pub struct Shocks {
     seed: u64,
     antithetic: bool,
     sobol: Option<Sobol>,
-}
-
-/// How a set of scenarios falls into independent groups.
-pub struct Grouping {
-    pub size: usize,
-    /// Further groups that only help to measure the sampling error, by their scenarios' numbers.
-    pub spares: Vec<Range<u64>>,
 }
 
 impl Shocks {

@@ -8,12 +8,23 @@ use esgkit_table::{Hardware, Key, Notes, Options, Tracked, keys};
 const SERIES: Key = Key::new(
     "series",
     "",
-    "The series to give, separated by commas, or all. The default is index for a return model, and the main series of the others.",
+    "The series to give, separated by commas, or all; bond.1:30 is a range of terms. The default is index for a return model, and the main series of the others.",
 );
 const EVERY: Key = Key::new("every", "", "Keeps only every so many steps: 12 gives the year-ends of a monthly model.");
 const ANTITHETIC: Key = Key::flag("antithetic", "Makes each odd scenario the mirror image of the even one before it.");
 pub const SCENARIOS: Key =
     Key::new("scenarios", "100000", "The number of scenarios, where the result comes from simulation.");
+
+pub const DISCOUNT_SPREAD: Key = Key::new(
+    "discount_spread",
+    "",
+    "What is added to the rate at which real-world scenarios discount on their own rates, such as 0.005.",
+);
+const STREAM: Key = Key::open_choice(
+    "stream",
+    &["esgkit", "academy", "exclusion_tests"],
+    "For airg: our own random stream, the Academy's 10,000 scenarios, or its 16 exclusion tests.",
+);
 
 const SAMPLING: Key = Key::choice(
     "sampling",
@@ -28,7 +39,7 @@ const SOBOL_POINTS: Key =
 /// The options of every function that simulates.
 pub fn options() -> Vec<&'static Key> {
     let common = [&SERIES, &EVERY, &ANTITHETIC, &START, &process::RATE, &process::DIVIDEND_YIELD, &REGIME];
-    [&common, keys::HARDWARE, &[&process::STREAM, &SAMPLING, &BRIDGE_YEARS, &SOBOL_POINTS]].concat()
+    [&common, keys::HARDWARE, &[&STREAM, &SAMPLING, &BRIDGE_YEARS, &SOBOL_POINTS, &DISCOUNT_SPREAD]].concat()
 }
 
 /// How Sobol's points are laid over scenarios and time.
@@ -60,6 +71,7 @@ pub struct Simulation {
     pub antithetic: Tracked<bool>,
     pub stream: Tracked<Option<&'static str>>,
     pub sobol: Tracked<Option<SobolLayout>>,
+    pub discount_spread: Tracked<Option<f64>>,
     pub hardware: Hardware,
     pub notes: Notes,
     /// The seed and the number of scenarios, for a function that has no arguments for them.
@@ -77,8 +89,12 @@ impl Simulation {
             series: options.tracked(|options| Ok(options.words(&SERIES)))?,
             every: options.tracked(|options| options.optional_count(&EVERY))?,
             antithetic: options.tracked(|options| options.flag(&ANTITHETIC))?,
-            stream: options.tracked(|options| options.optional_choice(&process::STREAM))?,
+            stream: options.tracked(|options| options.optional_choice(&STREAM))?,
             sobol: options.tracked(SobolLayout::from_options)?,
+            discount_spread: options.tracked(|options| {
+                let spread = options.optional_number(&DISCOUNT_SPREAD)?;
+                spread.map(|spread| check::rate("option discount_spread", spread)).transpose()
+            })?,
             hardware: Hardware::from_options(options)?,
             notes: options.notes.clone(),
             seed: options.tracked(keys::seed)?,

@@ -6,6 +6,8 @@ mod open_document;
 mod workbook;
 mod xtbml;
 
+pub use workbook::{each_row, is_one as is_workbook};
+
 use esgkit_numerics::{Result, limits};
 use esgkit_table::names::tidy_name;
 use esgkit_table::{Cell, Table, quoted};

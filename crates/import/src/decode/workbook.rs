@@ -5,10 +5,14 @@ use calamine::{CellErrorType, Data, DataRef, Ods, Reader, SheetType, SheetVisibl
 use esgkit_numerics::{Error, Result, limits};
 use esgkit_table::class::Class;
 use esgkit_table::{Cell, Table, list, quoted, suggest};
-use std::io::{Cursor, Read};
+use esgkit_numerics::limits::Limit;
+use std::fs::File;
+use std::io::{BufReader, Cursor, Read, Seek};
+use std::panic::AssertUnwindSafe;
+use std::path::Path;
+use zip::ZipArchive;
 
 type Book<'a> = Sheets<Cursor<&'a [u8]>>;
-type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
 
 /// How an .xls file starts, and so does any other workbook that has a password.
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
@@ -40,8 +44,8 @@ fn open(bytes: &[u8]) -> Result<Book<'_>> {
         return Xls::new(source).map(Sheets::Xls).map_err(damaged);
     }
     limits::headroom(bytes.len().saturating_mul(4))?;
-    let mut archive = Archive::new(source.clone()).map_err(damaged)?;
-    check_unpacked_size(&mut archive)?;
+    let mut archive = ZipArchive::new(source.clone()).map_err(damaged)?;
+    limits::headroom(check_unpacked_size(&mut archive, &limits::UNPACKED, 2)?)?;
     let has = |part: &str| archive.index_for_name(part).is_some();
     if has("xl/workbook.bin") {
         Xlsb::new(source).map(Sheets::Xlsb).map_err(damaged)
@@ -85,20 +89,53 @@ fn each_cell(book: &mut Book, sheet: &str, mut visit: impl FnMut((u32, u32), Cel
     Ok(())
 }
 
-/// Unpacks every part once and keeps nothing, since the sizes that an archive declares may be false.
-fn check_unpacked_size(archive: &mut Archive) -> Result<()> {
-    let (mut total, mut held) = (0, 0);
+/// Unpacks every part once and keeps nothing, since the sizes that an archive declares may be false. Gives the memory
+/// that reading will take, if each byte of a sheet takes `per_sheet_byte`.
+fn check_unpacked_size(archive: &mut ZipArchive<impl Read + Seek>, limit: &Limit, per_sheet_byte: usize) -> Result<usize> {
+    let (mut total, mut held) = (0, 0usize);
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
-        limits::UNPACKED.check(usize::try_from(part.size()).unwrap_or(usize::MAX).saturating_add(total))?;
+        limit.check(usize::try_from(part.size()).unwrap_or(usize::MAX).saturating_add(total))?;
         let is_sheet = part.name_raw().starts_with(b"xl/worksheets/");
-        let room = (limits::UNPACKED.most - total) as u64 + 1;
+        let room = (limit.most - total) as u64 + 1;
         let size = std::io::copy(&mut part.take(room), &mut std::io::sink()).map_err(damaged)? as usize;
-        total = limits::UNPACKED.check(total + size)?;
+        total = limit.check(total + size)?;
         // Sheets are streamed, though one cell may be long. Strings and styles are held whole.
-        held += size.saturating_mul(if is_sheet { 2 } else { 8 });
+        held = held.saturating_add(size.saturating_mul(if is_sheet { per_sheet_byte } else { 8 }));
     }
-    limits::headroom(held)
+    Ok(held)
+}
+
+/// Shows `visit` each row of each sheet of an .xlsx file, with the sheet's name and the row's number from 1, and holds
+/// none. It leaves a sheet once `visit` answers false.
+pub fn each_row(path: &Path, mut visit: impl FnMut(&str, u64, &[Cell]) -> Result<bool>) -> Result<()> {
+    const STREAMED: Limit = Limit { most: 2_000_000_000, of: "bytes in one unpacked workbook of scenarios" };
+    let open = || File::open(path).map(BufReader::new).map_err(|cause| error!(File, "{cause}"));
+    let read = || {
+        limits::headroom(check_unpacked_size(&mut ZipArchive::new(open()?).map_err(damaged)?, &STREAMED, 0)?)?;
+        let mut book = Xlsx::new(open()?).map_err(damaged)?;
+        for sheet in book.sheet_names() {
+            let mut reader = book.worksheet_cells_reader(&sheet).map_err(damaged)?;
+            let (mut row, mut cells) = (0, Vec::new());
+            loop {
+                let found = reader.next_cell().map_err(damaged)?.map(|found| (found.get_position(), cell(found.get_value())));
+                if !cells.is_empty() && found.as_ref().is_none_or(|((next, _), _)| *next != row) {
+                    if !visit(&sheet, u64::from(row) + 1, &cells)? {
+                        break;
+                    }
+                    cells.clear();
+                }
+                let Some(((next, column), found)) = found else { break };
+                if !found.is_blank() {
+                    row = next;
+                    cells.resize(cells.len().max(limits::COLUMNS.check(column as usize)? + 1), Cell::Empty);
+                    cells[column as usize] = found;
+                }
+            }
+        }
+        Ok(())
+    };
+    std::panic::catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("its parts do not agree")))
 }
 
 fn choose(mut book: Book, wanted: Option<&str>) -> Result<Table> {

@@ -1,5 +1,7 @@
 //! The generator as a process. Channels 0 to 2 move the rates, and 3 to 13 the funds.
 
+use esgkit_core::model::process::Position;
+use esgkit_core::model::Spec;
 use super::funds::{self, Factor, Seat, Shares};
 use super::parameters::{Airg, Bond, FUNDS, LONG, PAR_YIELDS, TERMS};
 use super::rates::{self, Factors, Yield};
@@ -48,10 +50,23 @@ fn seat(series: usize) -> Seat {
     Seat { series, channel: rates::CHANNELS + fund + fund.min(FIRST_BOND - FIRST_FUND), slot: rates::SLOTS + fund }
 }
 
+/// Gives the model the curve, the volatilities and the spread that a scenario has reached.
+pub fn restart(model: &Airg, spec: &mut Spec, position: &Position) {
+    for (name, &value) in PAR_YIELDS.into_iter().zip(position.values) {
+        spec.set(name, value);
+    }
+    spec.set("vol_0", libm::exp(position.state[rates::VOLATILITY_SLOT]));
+    for series in FIRST_FUND..FIRST_BOND {
+        spec.set(format!("{}.sigma_0", FUNDS[series - FIRST_FUND]), libm::exp(position.state[seat(series).slot]));
+    }
+    let months = (model.months + position.setup.steps) as f64;
+    spec.state.extend([("spread".into(), position.state[rates::SPREAD_SLOT]), ("months".into(), months)]);
+}
+
 impl Generator {
     /// With `is_test`, the funds take their shocks as the exclusion tests give them.
     pub fn new(model: &Airg, is_test: bool, setup: &Setup) -> Result<Self> {
-        let mut yields: Vec<_> = TERMS.map(|term| Yield::new(&model.curve, term)).into_iter().enumerate().collect();
+        let mut yields: Vec<_> = TERMS.map(|term| Yield::new(model, term)).into_iter().enumerate().collect();
         let (mut normals, mut ordered) = (Vec::new(), Vec::new());
         for name in setup.series.iter().filter(|name| !PAR_YIELDS.contains(&name.as_str())) {
             let series = FIRST_ORDERED + ordered.len();
@@ -59,7 +74,7 @@ impl Generator {
                 let term = terms::term_of(term).filter(|term| (TERMS[0]..=TERMS[9]).contains(term));
                 let term =
                     term.ok_or_else(|| error!(Argument, "the series {name} needs a term from 3m to 30 years"))?;
-                yields.push((series, Yield::new(&model.curve, term)));
+                yields.push((series, Yield::new(model, term)));
             } else if let Some(channel) = NORMALS.iter().position(|normal| normal == name) {
                 normals.push((series, channel));
             } else {
@@ -127,10 +142,6 @@ impl Process for Generator {
         }
         (FIRST_BOND..).zip(FOLLOWED).for_each(|(fund, followed)| wanted[followed] |= wanted[fund]);
         wanted[FACTORS] = self.yields.iter().any(|(series, _)| wanted[*series]);
-    }
-
-    fn ranking_yield(&self) -> Option<usize> {
-        Some(LONG)
     }
 
     fn starting_value(&self, series: usize) -> Option<f64> {

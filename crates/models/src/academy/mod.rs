@@ -11,12 +11,13 @@ mod published;
 mod rates;
 mod stream;
 
-use esgkit_core::model::process::{Measure, Process, Setup};
-use esgkit_core::model::{Dynamics, Family, Observed, Preset};
+use esgkit_core::model::process::{Measure, Position, Process, Setup};
+use esgkit_core::model::{Abilities, Extent, Family, Observed, Preset, PublishedSets, ShortRate, Simulated, Spec};
+use std::sync::Arc;
 use esgkit_numerics::Result;
 use esgkit_table::Frame;
 use generator::Generator;
-use parameters::{Airg, BOUNDS, PAR_YIELDS, STREAM};
+use parameters::{Airg, BOUNDS, LONG, PAR_YIELDS, STREAM};
 use published::{Published, Set};
 
 pub static AIRG: Family = Family {
@@ -34,31 +35,49 @@ pub static AIRG: Family = Family {
             PAR_YIELDS.into_iter().zip(curve).chain([("mean_reversion_point", 0.035)]).collect()
         },
     }],
-    build: |spec| Ok(Box::new(Airg::new(spec)?)),
+    state: &["spread", "months"],
+    build,
     fit: Some(history::fit),
     ..Family::PLAIN
 };
 
-impl Dynamics for Airg {
+fn build(spec: &Spec) -> Result<Abilities> {
+    let model = Arc::new(Airg::new(spec)?);
+    Ok(Abilities {
+        published: Some(model.clone()),
+        observed,
+        measure: Some(Measure::RealWorld),
+        main_series: Some("us".into()),
+        ranking_yield: Some(PAR_YIELDS[LONG].into()),
+        short_rate: Some(ShortRate { series: PAR_YIELDS[0].into(), compounding: Some(2.0) }),
+        ..Abilities::simulating(model)
+    })
+}
+
+fn observed(data: &Frame) -> Result<Vec<Observed>> {
+    let yields = PAR_YIELDS.into_iter().zip(history::yields(data)?);
+    Ok(yields.map(|(name, series)| Observed { name, series, is_index: false }).collect())
+}
+
+impl Simulated for Airg {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
-        let set = match setup.stream.and_then(|stream| *stream.get()).unwrap_or(self.stream) {
+        Ok(Box::new(Generator::new(self, false, setup)?))
+    }
+
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        generator::restart(self, spec, position);
+        Ok(())
+    }
+}
+
+impl PublishedSets for Airg {
+    fn published(&self, stream: Option<&str>, setup: &Setup) -> Result<Option<(Box<dyn Process>, Extent)>> {
+        let set = match stream.unwrap_or(self.stream) {
             "academy" => Set::Stochastic,
             "exclusion_tests" => Set::ExclusionTests,
-            _ => return Ok(Box::new(Generator::new(self, false, setup)?)),
+            _ => return Ok(None),
         };
-        Ok(Box::new(Published::new(Generator::new(self, set == Set::ExclusionTests, setup)?, set, setup)?))
-    }
-
-    fn measure(&self) -> Option<Measure> {
-        Some(Measure::RealWorld)
-    }
-
-    fn main_series(&self) -> Option<&str> {
-        Some("us")
-    }
-
-    fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {
-        let yields = PAR_YIELDS.into_iter().zip(history::yields(data)?);
-        Ok(yields.map(|(name, series)| Observed { name, series, is_index: false }).collect())
+        let generator = Generator::new(self, set == Set::ExclusionTests, setup)?;
+        Ok(Some((Box::new(Published::new(generator, set)), set.extent())))
     }
 }

@@ -2,7 +2,7 @@
 
 use esgkit_core::model::{Parameter, Spec, Unit};
 use esgkit_numerics::Result;
-use esgkit_numerics::check::show;
+use esgkit_numerics::check::{self, show};
 use esgkit_table::{Key, list, quoted, suggest};
 
 pub const BOUNDS: Key = Key::choice(
@@ -149,6 +149,10 @@ from_column!(Bond: spread duration sigma);
 pub struct Airg {
     /// Par yields with half-yearly coupons, at the [`TERMS`].
     pub curve: [f64; 10],
+    /// The excess of the 20-year yield over the 1-year, before any floor, where that is not the curve's.
+    pub spread: Option<f64>,
+    /// The months since the curve was observed in the market.
+    pub months: usize,
     pub mean_reversion_point: f64,
     /// Whether the long rate is held within its bounds before its drift, by the rule of 2014.
     pub bounds_come_first: bool,
@@ -185,6 +189,8 @@ impl Airg {
         let bond = |(at, fund): (usize, &&str)| column(spec, &format!("{fund}."), &BONDS, at).map(Bond::new);
         Ok(Self {
             curve,
+            spread: spec.state("spread").map(|spread| check::rate("state.spread", spread)).transpose()?,
+            months: check::whole("state.months", spec.state("months").unwrap_or(0.0))?,
             mean_reversion_point: within(spec, "mean_reversion_point", 1e-4, 0.5)?,
             bounds_come_first: spec.settings.get(&BOUNDS) == "2014",
             stream: spec.settings.get(&STREAM),

@@ -1,11 +1,8 @@
 //! The generator on the Academy's own shocks. It draws them itself, into series that have no name.
-//!
-//! The Academy counts from 1. Summaries take scenarios from 0, so scenario 0 repeats the last: a summary of as many
-//! scenarios as the set has is then one of exactly that set.
 
 use super::generator::{CHANNELS, Generator};
 use super::{exclusion, rates, stream};
-use esgkit_core::model::Name;
+use esgkit_core::model::{Extent, Name};
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::{Strip, Tile};
 use esgkit_numerics::Result;
@@ -29,8 +26,9 @@ impl Set {
         if self == Self::Stochastic { 10_000 } else { 16 }
     }
 
-    fn name(self) -> &'static str {
-        if self == Self::Stochastic { "stream=academy" } else { "stream=exclusion_tests" }
+    pub fn extent(self) -> Extent {
+        let option = if self == Self::Stochastic { "stream=academy" } else { "stream=exclusion_tests" };
+        Extent::Published { option, count: self.size() }
     }
 }
 
@@ -43,15 +41,8 @@ pub struct Published {
 }
 
 impl Published {
-    pub fn new(generator: Generator, set: Set, setup: &Setup) -> Result<Self> {
-        ensure!(
-            setup.seed == 0,
-            Argument,
-            "{} has its own fixed shocks, so the seed must be 0, not {}",
-            set.name(),
-            setup.seed
-        );
-        Ok(Self { series: generator.series().len(), slots: generator.start().len(), generator, set })
+    pub fn new(generator: Generator, set: Set) -> Self {
+        Self { series: generator.series().len(), slots: generator.start().len(), generator, set }
     }
 
     /// The Academy's number of the scenario in a lane.
@@ -95,24 +86,6 @@ impl Process for Published {
 
     fn require(&self, wanted: &mut [bool]) {
         self.generator.require(wanted);
-    }
-
-    fn check_scenarios(&self, first: u64, count: usize) -> Result<()> {
-        let (name, size) = (self.set.name(), self.set.size());
-        ensure!(
-            count as u64 <= size && first.saturating_add(count as u64) <= size + 1,
-            Argument,
-            "{name} has only the scenarios 1 to {size}, and {count} from number {first} were asked for; keep within them (in a summary, with scenarios={size}), or give stream=esgkit"
-        );
-        Ok(())
-    }
-
-    fn first_scenario(&self) -> u64 {
-        1
-    }
-
-    fn ranking_yield(&self) -> Option<usize> {
-        self.generator.ranking_yield()
     }
 
     fn starting_value(&self, series: usize) -> Option<f64> {

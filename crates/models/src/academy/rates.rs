@@ -17,6 +17,8 @@ use libm::log;
 /// The slots of the state, which come first, and the channels of `n1`, `n2` and `n3`.
 pub const SLOTS: usize = 4;
 pub const CHANNELS: usize = 3;
+pub const SPREAD_SLOT: usize = 2;
+pub const VOLATILITY_SLOT: usize = 3;
 
 const DECAY: f64 = 0.4;
 const FADE_MONTHS: usize = 12;
@@ -40,7 +42,7 @@ impl Factors {
             log_target: log(model.mean_reversion_point),
             log_bounds: (log(rates.long_min), log(rates.long_max)),
             log_usual_volatility: log(rates.tau3),
-            start: [log(long), long, long - model.curve[SHORT], log(rates.vol_0)],
+            start: [log(long), long, model.spread.unwrap_or(long - model.curve[SHORT]), log(rates.vol_0)],
         }
     }
 
@@ -78,12 +80,15 @@ pub struct Yield {
     /// The weight of the 1-year yield.
     weight: f64,
     misfit: f64,
+    /// The months until the misfit has faded.
+    fade_months: usize,
     pub start: f64,
 }
 
 impl Yield {
     /// At a term within the [`TERMS`]. Between two of them, the misfit is interpolated.
-    pub fn new(curve: &[f64; 10], term: f64) -> Self {
+    pub fn new(model: &Airg, term: f64) -> Self {
+        let (curve, fade_months) = (&model.curve, FADE_MONTHS.saturating_sub(model.months));
         let loading = |term: f64| -libm::expm1(-DECAY * term) / (DECAY * term);
         let weight =
             |term: f64| (loading(term) - loading(TERMS[LONG])) / (loading(TERMS[SHORT]) - loading(TERMS[LONG]));
@@ -91,17 +96,17 @@ impl Yield {
         let misfit = |place: usize| curve[place] - fitted(TERMS[place]);
         let next = TERMS.partition_point(|&known| known < term);
         if TERMS[next] == term {
-            return Self { weight: weight(term), misfit: misfit(next), start: curve[next] };
+            return Self { weight: weight(term), misfit: misfit(next), fade_months, start: curve[next] };
         }
         let share = (term - TERMS[next - 1]) / (TERMS[next] - TERMS[next - 1]);
         let misfit = misfit(next - 1) + share * (misfit(next) - misfit(next - 1));
-        Self { weight: weight(term), misfit, start: fitted(term) + misfit }
+        Self { weight: weight(term), misfit, fade_months, start: fitted(term) + misfit }
     }
 
     /// From the two series that [`Factors::steps`] wrote.
     #[inline(always)]
     pub fn at<S: Backend>(&self, simd: S, factors: usize, tile: &Tile, step: usize) -> Pack<S> {
-        let left = FADE_MONTHS.saturating_sub(tile.first_step + step + 1) as f64 / FADE_MONTHS as f64;
+        let left = self.fade_months.saturating_sub(tile.first_step + step + 1) as f64 / self.fade_months.max(1) as f64;
         let level = tile.value(simd, factors, step) + left * self.misfit;
         tile.value(simd, factors + 1, step).mul_add(self.weight, level).at_least(LEAST_YIELD)
     }

@@ -27,8 +27,10 @@ mod simulate;
 mod state;
 mod variants;
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Dynamics, Family, Model, Observed, Spec};
+use esgkit_core::model::{Abilities, Simulated, Family, Model, Observed, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::{Frame, Series};
 use history::History;
@@ -44,20 +46,27 @@ pub static WILKIE: Family = Family {
     state: &state::NAMES,
     reports: &variants::SERIES,
     presets: &[presets::ZA_2018, presets::ZA_2008, presets::CANADA, presets::US],
-    build: |spec| Ok(Box::new(Cascade::new(spec)?)),
+    build: |spec| {
+        Ok(Abilities {
+            observed: |data| Ok(History::read(data)?.observed()),
+            main_series: Some("share_total_return".into()),
+            ..Abilities::simulating(Arc::new(Cascade::new(spec)?))
+        })
+    },
     fit: Some(|family, data, options| fit::fit(family, data, 0, options)),
     fit_from_row: Some(fit::fit),
     fit_variants: Some(fit::fit_variants),
     ..Family::PLAIN
 };
 
-fn of<'a>(model: &'a Model, needed: &str) -> Result<&'a Cascade> {
-    model.downcast().ok_or_else(|| error!(Unsupported, "model {} has no {needed}; use a wilkie model", model.name()))
+fn of(model: &Model, needed: &str) -> Result<Cascade> {
+    ensure!(model.spec().is_a(&WILKIE), Unsupported, "{} has no {needed}; use a wilkie model", model.title());
+    Cascade::new(model.spec())
 }
 
 /// Drops the state entries that nothing read, with which a set of format 1 or 2 could be made.
 pub fn drop_idle_state(spec: &mut Spec) {
-    if spec.family.name == WILKIE.name {
+    if spec.is_a(&WILKIE) {
         let idle = parameters::idle_entries(spec);
         spec.state.retain(|(name, _)| !idle.contains(name));
     }
@@ -101,7 +110,7 @@ pub fn split_long_rate(model: &Model, data: &Frame) -> Result<[Series; 3]> {
     Ok([inflation.clone(), history.require(Part::LongRate)?.clone(), expected])
 }
 
-impl Dynamics for Cascade {
+impl Simulated for Cascade {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         let start = state::start(self, setup.opening)?;
         let wild_cash = doubts::wild_cash(self, &start, setup.steps);
@@ -110,11 +119,16 @@ impl Dynamics for Cascade {
         Ok(Box::new(projection))
     }
 
-    fn main_series(&self) -> Option<&str> {
-        Some("share_total_return")
-    }
-
-    fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {
-        Ok(History::read(data)?.observed())
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        let (steps, per_year) = (position.setup.steps, self.steps_per_year);
+        ensure!(
+            steps.is_multiple_of(per_year),
+            Argument,
+            "the cascade moves by years, and its steps within one already depend on that year's end; give steps={}",
+            steps.next_multiple_of(per_year)
+        );
+        spec.state = state::entries(self, position.state);
+        drop_idle_state(spec);
+        Ok(())
     }
 }

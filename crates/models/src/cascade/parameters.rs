@@ -168,8 +168,8 @@ pub fn idle_entries(spec: &Spec) -> Vec<Name> {
         "cm" => "d_c",
         "dividend_yield" | "yield_shock" => "sigma_y",
         "dividend_shock" => "sigma_d",
-        "long_rate" => "sigma_c",
-        "short_rate" => "sigma_b",
+        "long_rate" | "long_process" => "sigma_c",
+        "short_rate" | "log_spread" => "sigma_b",
         _ => "sigma_r",
     };
     spec.state.iter().map(|(entry, _)| entry.clone()).filter(|entry| spec.optional(reader(entry)).is_none()).collect()

@@ -2,13 +2,13 @@
 
 use super::parameters::Cascade;
 use super::series::{DIVIDEND_YIELD, INFLATION, LONG_RATE, MODELLED, REAL_YIELD, SHORT_RATE, is_index};
-use esgkit_core::model::{Opening, Start};
+use esgkit_core::model::{Name, Opening, Start, named};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::{self, show};
 use esgkit_table::list;
 use libm::log;
 
-pub const NAMES: [&str; 10] = [
+pub const NAMES: [&str; 12] = [
     "inflation",
     "ym",
     "dm",
@@ -19,6 +19,8 @@ pub const NAMES: [&str; 10] = [
     "long_rate",
     "short_rate",
     "real_yield",
+    "long_process",
+    "log_spread",
 ];
 
 /// What each scenario carries from one year to the next.
@@ -59,6 +61,33 @@ pub fn levels(state: &State) -> [Option<f64>; MODELLED] {
         REAL_YIELD => Some(of(Slot::RealYield)),
         _ => is_index(series).then_some(1.0),
     })
+}
+
+/// The entries from which [`start`] gives this state again.
+pub fn entries(cascade: &Cascade, state: &[f64]) -> Vec<(Name, f64)> {
+    let of = |slot: Slot| state[slot as usize];
+    let (unfloored, floor) = cascade.long_rate.map_or((0.0, 0.0), |part| {
+        let process = of(Slot::LongProcess);
+        (part.effect.map_or(process, |effect| effect.at(of(Slot::LongAverage), 0.0) + libm::exp(process)), part.floor)
+    });
+    let long_rate = unfloored.max(floor);
+    let levels = [
+        ("inflation", of(Slot::Inflation)),
+        ("ym", of(Slot::YieldAverage)),
+        ("dm", of(Slot::DividendAverage)),
+        ("cm", of(Slot::LongAverage)),
+        ("dividend_yield", 0.01 * libm::exp(of(Slot::LogYield))),
+        ("yield_shock", of(Slot::YieldShock)),
+        ("dividend_shock", of(Slot::DividendShock)),
+        ("long_rate", long_rate),
+        ("real_yield", of(Slot::RealYield)),
+    ];
+    // A long rate on its floor no longer shows the processes behind it and the short rate.
+    let rates = match unfloored < floor {
+        true => vec![("long_process", of(Slot::LongProcess)), ("log_spread", of(Slot::LogSpread))],
+        false => vec![("short_rate", long_rate * libm::exp(-of(Slot::LogSpread)))],
+    };
+    named(levels.into_iter().chain(rates))
 }
 
 pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
@@ -105,7 +134,10 @@ pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
     if let Some(part) = &cascade.long_rate {
         let mut process = rate("long_rate")?.unwrap_or(part.process.mu);
         long_rate = process;
-        if let Some(effect) = part.effect {
+        if let Some(hidden) = given("long_process") {
+            ensure!(given("long_rate").is_some(), Model, "state.long_process needs state.long_rate too");
+            process = hidden;
+        } else if let Some(effect) = part.effect {
             let expected = effect.at(average("cm")?, 0.0);
             match rate("long_rate")? {
                 Some(given) if given > expected => process = log(given - expected),
@@ -123,7 +155,12 @@ pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
         set(Slot::LongRate, long_rate);
     }
     if let Some(part) = &cascade.log_spread {
-        let log_spread = rate("short_rate")?.map_or(part.mu, |given| log(long_rate / given));
+        ensure!(
+            given("short_rate").and(given("log_spread")).is_none(),
+            Model,
+            "state.short_rate and state.log_spread each decide the short rate; give one"
+        );
+        let log_spread = rate("short_rate")?.map(|given| log(long_rate / given)).or(given("log_spread")).unwrap_or(part.mu);
         ensure!(
             log_spread.is_finite(),
             Model,

@@ -1,5 +1,6 @@
 //! A lognormal fund's own volatility, term by term, from implied volatilities that include the interest rates' share.
 
+use crate::equity::lognormal::LOGNORMAL;
 use super::valuation::Valuation;
 use esgkit_core::market::Stepwise;
 use esgkit_core::model::calibration::QUOTE;
@@ -19,7 +20,7 @@ pub fn fit_fund(economy: &Model, fund: &str, levels: &[(f64, f64)]) -> Result<Sp
         )
     };
     ensure!(
-        part.family.name == "lognormal",
+        part.is_a(&LOGNORMAL),
         Unsupported,
         "the part {fund} is {}, and only a lognormal fund can be calibrated net of an economy's rates; make it lognormal, with any sigma",
         part.family.name

@@ -15,13 +15,14 @@ pub use fund_fit::fit_fund;
 pub use mix::MIX;
 pub use shocks::PREFIX as CORRELATION;
 pub use stress::{Stress, VolatilityMove, revaluation};
-pub use valuation::{Valuation, Witness};
+pub use valuation::{NormalShock, Valuation};
 pub use whole::MEASURE;
 
-use esgkit_core::model::process::{Measure, Process, Setup};
-use esgkit_core::model::{Dynamics, Family, Opening, Parameter, Spec};
+use esgkit_core::model::process::{Position, Process, Setup};
+use esgkit_core::model::{Abilities, Described, Family, Opening, Parameter, Simulated, Spec};
 use esgkit_numerics::Result;
-use esgkit_table::{Cell, Notes, Tracked};
+use esgkit_table::{Cell, Notes};
+use std::sync::Arc;
 use whole::Economy;
 
 pub static ECONOMY: Family = Family {
@@ -35,13 +36,18 @@ pub static ECONOMY: Family = Family {
     ..Family::PLAIN
 };
 
-fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
-    let economy = Economy::unchecked(spec)?;
+fn build(spec: &Spec) -> Result<Abilities> {
+    let economy = Arc::new(Economy::unchecked(spec)?);
     economy.shocks.check()?;
     // One step shows whether the parts can be simulated together, so that no economy is stored that cannot.
-    let (opening, market, notes) = (&Opening::default(), &Tracked::default(), &Notes::default());
-    economy.process(&Setup::plain(opening, market, notes, spec.periods_per_year))?;
-    Ok(Box::new(economy))
+    economy.process(&Setup::plain(&Opening::default(), &Notes::default(), spec.periods_per_year))?;
+    Ok(Abilities {
+        parts: economy.parts.iter().map(|part| part.model.clone()).collect(),
+        measure: Some(economy.measure),
+        risk_neutral_form: Err("has a measure of its own, so the option rate has no effect; leave it out".into()),
+        described: Some(economy.clone()),
+        ..Abilities::simulating(economy)
+    })
 }
 
 /// Gives an economy the nearest valid correlations, with a warning if they are not its own.
@@ -52,15 +58,17 @@ pub fn repair(spec: &mut Spec) -> Result<()> {
     Ok(())
 }
 
-impl Dynamics for Economy {
+impl Simulated for Economy {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
     }
 
-    fn measure(&self) -> Option<Measure> {
-        Some(self.measure)
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        simulate::restart(self, spec, position)
     }
+}
 
+impl Described for Economy {
     fn properties(&self, _: f64) -> Vec<(String, Cell)> {
         let of_parts = self.parts.iter().flat_map(|part| {
             part.model.properties().into_iter().flatten().map(|(name, value)| (format!("{}.{name}", part.name), value))

@@ -26,7 +26,7 @@ impl Shocks {
         let mut shocks =
             Self { names: Vec::new(), owners: Vec::new(), correlations: DMatrix::zeros(0, 0), driven: Vec::new() };
         for (owner, part) in parts.iter().enumerate() {
-            let Some(mut drivers) = part.model.drivers() else {
+            let Some(mut drivers) = part.declared().drivers.clone() else {
                 shocks.driven.push(Vec::new());
                 continue;
             };
@@ -50,6 +50,11 @@ impl Shocks {
             shocks.set(parts, pair, value).map_err(|error| error.within(format!("{PREFIX}{pair}")))?;
         }
         Ok(shocks)
+    }
+
+    /// The economy's number of a part's first motion.
+    pub fn first_motion(&self, part: usize) -> usize {
+        self.owners.partition_point(|&owner| owner < part)
     }
 
     fn position(&self, parts: &[Part], name: &str) -> Result<usize> {

@@ -3,16 +3,16 @@
 //! Channels go to the parts in the order in which they were given, so a part added at the end changes no other's shocks.
 //! State and series go to them in working order, so that each part can read those that it follows.
 
-use super::bond_fund::Sources;
-use super::part::{Part, Role};
+use super::part::Part;
 use super::whole::Economy;
 use crate::equity::index;
-use crate::rates::inflation::{CPI, REAL_FACTORS};
-use crate::rates::simulate::{CASH, FACTORS, INTEREST};
+use esgkit_core::market::Curve;
 use esgkit_core::model::drivers::Driven;
-use esgkit_core::model::process::{Measure, Process, Setup, Tails};
+use esgkit_core::model::economy::{Need, Offer, Supplied, Supplier};
+use esgkit_core::model::process::{Measure, Position, Process, Setup, Tails};
+use esgkit_core::model::rates::{CASH, INTEREST};
 use esgkit_core::model::tile::{Place, Tile};
-use esgkit_core::model::{Mixer, Name};
+use esgkit_core::model::{Mixer, Name, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::random::Shock;
 use esgkit_table::{list, quoted};
@@ -36,19 +36,10 @@ struct Parts {
     funds: Vec<usize>,
     shocks: Vec<Shock>,
     start: Vec<f64>,
-    /// The number of the inflation part's first series.
-    inflation: usize,
 }
 
 pub fn process(economy: &Economy, setup: &Setup) -> Result<Box<dyn Process>> {
-    let mut parts = Parts::default();
-    for &index in &economy.order {
-        let part = &economy.parts[index];
-        let notes = setup.notes.aside();
-        let of_part = Setup { economy: Some(economy.measure), notes: &notes, ..*setup };
-        parts.add(economy, index, &of_part).map_err(|error| part.blamed(error))?;
-        notes.warnings().into_iter().for_each(|warning| setup.notes.warn(format!("part {}: {warning}", part.name)));
-    }
+    let mut parts = Parts::new(economy, setup)?;
     let mut driven = Vec::new();
     for (index, own) in economy.shocks.driven.iter().enumerate() {
         for placed in parts.placed.iter_mut().filter(|placed| placed.part == index) {
@@ -61,93 +52,117 @@ pub fn process(economy: &Economy, setup: &Setup) -> Result<Box<dyn Process>> {
     Ok(Mixer::new(&driven, &economy.shocks.correlations, setup)?.before(Box::new(parts)))
 }
 
+/// Restarts each part from its own share of the position.
+pub fn restart(economy: &Economy, spec: &mut Spec, position: &Position) -> Result<()> {
+    let parts = Parts::new(economy, position.setup)?;
+    let mut nominal_curve: Option<Curve> = None;
+    for Placed { part: index, place, .. } in &parts.placed {
+        let part = &economy.parts[*index];
+        let supplied = parts.supply(economy, part)?;
+        let own = Position {
+            setup: &of_part(economy, &supplied, position.setup),
+            state: &position.state[place.state.clone()],
+            values: &position.values[place.series.clone()],
+            earlier: &position.values[..place.series.start],
+            nominal_curve: nominal_curve.as_ref(),
+        };
+        let restarted = part.model.restarted(&own).map_err(|error| part.blamed(error))?;
+        if part.meets(&Need::Rates) {
+            nominal_curve = Some(Curve::new(restarted.by_term("curve."))?);
+        }
+        spec.parts[*index].1 = restarted;
+    }
+    Ok(())
+}
+
+fn of_part<'a>(economy: &Economy, supplied: &'a Supplied, setup: &Setup<'a>) -> Setup<'a> {
+    Setup { economy: Some(supplied), is_risk_neutral: economy.measure == Measure::RiskNeutral, ..*setup }
+}
+
 impl Parts {
+    fn new(economy: &Economy, setup: &Setup) -> Result<Self> {
+        let mut parts = Self::default();
+        for &index in &economy.order {
+            let part = &economy.parts[index];
+            let notes = setup.notes.aside();
+            parts.add(economy, index, &Setup { notes: &notes, ..*setup }).map_err(|error| part.blamed(error))?;
+            notes.warnings().into_iter().for_each(|warning| setup.notes.warn(format!("part {}: {warning}", part.name)));
+        }
+        Ok(parts)
+    }
+
     fn add(&mut self, economy: &Economy, index: usize, setup: &Setup) -> Result<()> {
         let (part, first) = (&economy.parts[index], self.names.len());
-        let (process, inputs) = self.process_of(economy, part, setup)?;
-        if matches!(part.role(), Role::Inflation(_)) {
-            self.inflation = first;
-        }
+        let supplied = self.supply(economy, part)?;
+        let setup = of_part(economy, &supplied, setup);
+        let process = match part.offers() {
+            Offer::Returns => fund_process(economy, part, &setup),
+            _ => part.model.simulated_as_part()?.process(&setup),
+        }?;
         let (names, first_slot) = (process.series(), self.start.len());
         self.is_default.extend((0..names.len()).map(|series| process.is_default(series)));
-        self.names.extend(names.into_iter().map(|name| series_name(part, name)));
+        self.names.extend(names.iter().map(|name| Name::from(part.series_name(name))));
         self.funds.extend(process.funds().into_iter().map(|series| first + series));
         self.start.extend(process.start());
         let place = Place { channels: 0..0, state: first_slot..self.start.len(), series: first..self.names.len() };
         let earning = (process.earns_drift() && economy.rates().is_some()).then_some(INTEREST);
-        self.placed.push(Placed { part: index, process, place, earning, inputs });
+        self.placed.push(Placed { part: index, inputs: process.inputs(), process, place, earning });
         Ok(())
     }
 
-    /// A part's process, and the series that it reads.
-    fn process_of(&self, economy: &Economy, part: &Part, setup: &Setup) -> Result<(Box<dyn Process>, Vec<usize>)> {
-        let nominal =
-            || economy.rates().ok_or_else(|| error!(Model, "it needs interest rates; add a part hull-white or g2"));
-        match part.role() {
-            Role::Rates(_) => Ok((part.model.process(setup)?, Vec::new())),
-            Role::Inflation(inflation) => Ok((inflation.process_over(nominal()?, setup)?, Vec::new())),
-            Role::Bonds(fund) => {
-                let (rates, sources) = match (fund.is_index_linked, economy.inflation()) {
-                    (false, _) => (nominal()?.clone(), Sources { factors: FACTORS, cpi: None }),
-                    (true, Some(inflation)) => {
-                        let factors = REAL_FACTORS.map(|series| self.inflation + series);
-                        (inflation.real_rates(&nominal()?.curve), Sources { factors, cpi: Some(self.inflation + CPI) })
-                    }
-                    (true, None) => fail!(Model, "index-linked bonds need a price index; add a part jarrow-yildirim"),
-                };
-                Ok((
-                    fund.process_over(&rates, sources, setup)?,
-                    sources.factors.into_iter().chain(sources.cpi).collect(),
-                ))
-            }
-            Role::Mix(mix) => {
-                let offered: Vec<usize> = self.funds.iter().copied().chain(economy.rates().map(|_| CASH)).collect();
-                let find = |(name, _): &(String, f64)| {
-                    let known = || list(offered.iter().map(|&series| &self.names[series]), "or");
-                    let found = offered.iter().copied().find(|&series| self.names[series] == **name);
-                    found.ok_or_else(|| {
-                        error!(Model, "the economy has no fund {} to hold; use {}", quoted(name), known())
-                    })
-                };
-                let funds = mix.weights.iter().map(find).collect::<Result<Vec<_>>>()?;
-                Ok((mix.process_over(&funds, setup)?, funds))
-            }
-            Role::Fund => {
-                part.model.require_decimals()?;
-                let process = part.model.process(&Setup { series: &[], ..*setup })?;
-                ensure!(
-                    process.earns_drift() || economy.measure == Measure::RealWorld,
-                    Model,
-                    "model {} has no risk-neutral scenarios; give the economy measure=real_world, or use another model",
-                    part.model.name()
-                );
-                let has_premium = part.model.spec().optional("risk_premium").is_some();
-                ensure!(
-                    !process.earns_drift() || economy.rates().is_some() || !has_premium,
-                    Model,
-                    "a risk_premium needs interest rates to be added to; add a part hull-white or g2, or give expected_return in its place"
-                );
-                if economy.measure == Measure::RealWorld && index::lacks_growth(part.model.spec()) {
-                    let name = &part.name;
-                    let premium = economy.rates().map_or(String::new(), |_| format!("{name}.risk_premium=0.04 or "));
-                    setup.notes.ask(format!(
-                        "the fund {name} has no real-world growth; give the economy an entry such as {premium}{name}.expected_return=0.08"
-                    ));
+    /// Meets a part's needs from the parts before it.
+    fn supply<'a>(&self, economy: &'a Economy, part: &Part) -> Result<Supplied<'a>> {
+        let mut supplied = Supplied::default();
+        for need in &part.declared().needs {
+            let supplier = self.placed.iter().find(|placed| economy.parts[placed.part].meets(need));
+            let first_series = supplier.map_or(0, |placed| placed.place.series.start);
+            match need {
+                Need::Rates => {
+                    let lacking = || error!(Model, "it needs interest rates; add a part hull-white or g2");
+                    supplied.rates = Some(Supplier { model: economy.rates().ok_or_else(lacking)?, first_series });
                 }
-                Ok((process, Vec::new()))
+                Need::PriceIndex => {
+                    let lacking = || error!(Model, "index-linked bonds need a price index; add a part jarrow-yildirim");
+                    let model = economy.price_index().ok_or_else(lacking)?;
+                    supplied.price_index = Some(Supplier { model, first_series });
+                }
+                Need::Fund(name) => supplied.funds.push(self.fund(economy, name)?),
             }
         }
+        Ok(supplied)
+    }
+
+    /// The series of a fund that another may hold.
+    fn fund(&self, economy: &Economy, name: &str) -> Result<usize> {
+        let offered = || self.funds.iter().copied().chain(economy.rates().map(|_| CASH));
+        offered().find(|&series| self.names[series] == name).ok_or_else(|| {
+            let known = list(offered().map(|series| &self.names[series]), "or");
+            error!(Model, "the economy has no fund {} to hold; use {known}", quoted(name))
+        })
     }
 }
 
-/// What the economy calls one of a part's series. Those of its rates and its inflation are the whole economy's.
-fn series_name(part: &Part, own: Name) -> Name {
-    match (part.role(), own.as_ref()) {
-        (_, "") | (Role::Inflation(_), _) => own,
-        (Role::Rates(_), name) if !matches!(name, "x" | "y") => own,
-        (_, "index") => part.name.clone().into(),
-        _ => format!("{}.{own}", part.name).into(),
+/// The process of a model of returns, which must know what it earns under the economy's measure.
+fn fund_process(economy: &Economy, part: &Part, setup: &Setup) -> Result<Box<dyn Process>> {
+    let (model, name) = (&part.model, &part.name);
+    model.require_decimals()?;
+    if setup.is_risk_neutral {
+        let with_remedy = |error| error!(Unsupported, "{error}, or give the economy measure=real_world");
+        model.require_risk_neutral_form().map_err(with_remedy)?;
     }
+    let process = model.simulated()?.process(&Setup { series: &[], ..*setup })?;
+    ensure!(
+        !process.earns_drift() || economy.rates().is_some() || model.spec().optional("risk_premium").is_none(),
+        Model,
+        "a risk_premium needs interest rates to be added to; add a part hull-white or g2, or give expected_return in its place"
+    );
+    if !setup.is_risk_neutral && index::lacks_growth(model.spec()) {
+        let premium = economy.rates().map_or(String::new(), |_| format!("{name}.risk_premium=0.04 or "));
+        setup.notes.ask(format!(
+            "the fund {name} has no real-world growth; give the economy an entry such as {premium}{name}.expected_return=0.08"
+        ));
+    }
+    Ok(process)
 }
 
 impl Process for Parts {

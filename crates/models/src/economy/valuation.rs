@@ -1,128 +1,156 @@
 //! What a model with its own interest rates can value exactly: its curves, and options on its funds.
 
-use super::part::{Part, Role};
+use super::part::Part;
 use super::whole::Economy;
-use crate::rates::Nominal;
+use crate::rates::CURVE_REACH;
 use crate::rates::exercise::MANY_NODES;
-use crate::rates::gaussian::Gaussian;
 use esgkit_core::market::black::{self, Contract, Right};
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
 use esgkit_core::market::swap::Swap;
 use esgkit_core::market::{Curve, Stepwise};
 use esgkit_core::model::drivers::{self, Kernel};
+use esgkit_core::model::economy::{Need, NormalSeries, Offer};
+use esgkit_core::model::rates::InterestRates;
+use esgkit_core::model::series::SeriesKey;
 use esgkit_core::model::{Model, Opening, Spec};
+use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
 use esgkit_numerics::decay::Shape;
-use esgkit_numerics::{ErrorKind, Result};
 use nalgebra::DMatrix;
 
-/// A series that is normal at any date, or whose deflated logarithm is.
-pub struct Witness {
+/// A shock, and the normal series by which scenarios show it.
+pub struct NormalShock {
+    pub name: String,
     pub series: String,
     pub is_index: bool,
-    /// The shock that it shows, by name and number.
-    pub shock: (String, usize),
+    /// On the economy's motions. The first is the shock's own.
     kernels: Vec<Kernel>,
 }
 
 /// A model of interest rates, alone or in an economy.
 pub struct Valuation<'a> {
-    pub rates: &'a Gaussian,
+    pub rates: &'a dyn InterestRates,
     /// The model of the rates, with the quotes that it was calibrated to.
     pub rates_spec: &'a Spec,
-    economy: Option<&'a Economy>,
+    /// The rates' own correlations and normal series, which are all that there are outside an economy.
+    own_correlations: DMatrix<f64>,
+    own_series: &'a [NormalSeries],
+    economy: Option<Economy>,
+}
+
+/// The same kernels, on motions that are numbered from `first`.
+fn renumbered(kernels: &[Kernel], first: usize) -> Vec<Kernel> {
+    kernels.iter().map(|kernel| Kernel { motion: first + kernel.motion, ..kernel.clone() }).collect()
 }
 
 impl<'a> Valuation<'a> {
+    /// The valuation of a model that has interest rates.
+    pub fn if_any(model: &'a Model) -> Result<Option<Self>> {
+        for candidate in model.abilities().parts.iter().chain([model]) {
+            if let Some(part) = &candidate.abilities().part
+                && let Offer::Rates(rates) = &part.offers
+            {
+                return Ok(Some(Self {
+                    rates: rates.as_ref(),
+                    rates_spec: candidate.spec(),
+                    own_correlations: part.drivers.as_ref().map(|it| it.correlations.clone()).unwrap_or_default(),
+                    own_series: &part.normal_series,
+                    economy: Economy::of(model)?,
+                }));
+            }
+        }
+        Ok(None)
+    }
+
     pub fn of(model: &'a Model) -> Result<Self> {
-        let economy = model.downcast::<Economy>();
-        let mut models = economy.into_iter().flat_map(|economy| &economy.parts).map(|part| &part.model).chain([model]);
-        let found = models.find_map(|model| Some((&model.downcast::<Nominal>()?.gaussian, model.spec())));
-        let (rates, rates_spec) = found.ok_or_else(|| {
-            error!(
-                Unsupported,
-                "model {} has no model of interest rates; use hull-white, g2 or an economy with one",
-                model.name()
-            )
-        })?;
-        Ok(Self { rates, rates_spec, economy })
+        model.require_equations("a price by formula")?;
+        Self::if_any(model)?.ok_or_else(|| {
+            let name = model.name();
+            error!(Unsupported, "model {name} has no model of interest rates; use hull-white, g2 or an economy with one")
+        })
     }
 
     /// A forward swap whose fixed leg has the model's frequency, as have those that it was calibrated to.
     pub fn swap(&self, expiry: f64, tenor: f64) -> Result<Swap> {
-        Swap::new(&self.rates.curve, expiry, tenor, self.rates.coupons_per_year)
+        Swap::new(self.rates.curve(), expiry, tenor, self.rates.coupons_per_year())
     }
 
     /// Refuses to value a payment well beyond the curve's last term, unless the model says how the curve goes on.
     pub fn require_curve_to(&self, years: f64) -> Result<()> {
-        let mut parts = self.economy.into_iter().flat_map(|economy| &economy.parts);
-        let owner = parts.find(|part| matches!(part.role(), Role::Rates(_)));
+        let owner = self.economy.as_ref().and_then(|economy| Some(&economy.parts[economy.supplier(&Need::Rates)?]));
         let prefix = owner.map_or(String::new(), |part| format!("{}.", part.name));
         let remedy = format!("the model the entry {prefix}{}", EXTRAPOLATE_FROM.name);
-        match self.rates.curve.question_at(years, self.rates_spec.optional(EXTRAPOLATE_FROM.name), &remedy) {
-            Some(question) => fail!(Model, "{question}"),
-            None => Ok(()),
+        let (curve, extrapolate_from) = (self.rates.curve(), self.rates_spec.optional(EXTRAPOLATE_FROM.name));
+        if let Some(question) = curve.question_at(years, extrapolate_from, &remedy) {
+            fail!(Model, "{question}");
         }
+        ensure!(
+            self.rates_spec.optional(CURVE_REACH.name).is_none_or(|reach| years <= reach)
+                || extrapolate_from.is_some_and(|from| curve.ends_at(from)),
+            Model,
+            "payments run to {} years, well beyond the curve from which this model was rolled forward; roll a longer curve, or give {remedy}={} to use this one as it is",
+            show((years * 1e4).round() / 1e4),
+            show(curve.last_term())
+        );
+        Ok(())
+    }
+
+    fn breakeven(&self) -> Option<&Curve> {
+        Some(self.economy.as_ref()?.price_index()?.breakeven())
     }
 
     pub fn real_curve(&self) -> Option<Curve> {
-        Some(self.rates.curve.less(&self.economy?.inflation()?.breakeven))
+        Some(self.rates.curve().less(self.breakeven()?))
     }
 
-    fn part(&self, name: &str) -> Option<(usize, &'a Part)> {
-        self.economy?.parts.iter().enumerate().find(|(_, part)| part.name == name)
+    /// A part that has funds with shocks of their own, and the economy's number of its first motion.
+    fn fund(&self, name: &str) -> Option<(&Part, usize)> {
+        let economy = self.economy.as_ref()?;
+        let index = economy.parts.iter().position(|part| part.name == name && matches!(part.offers(), Offer::Returns))?;
+        Some((&economy.parts[index], economy.shocks.first_motion(index)))
     }
 
     /// The model of a fund that has shocks of its own.
-    pub fn fund_model(&self, fund: &str) -> Option<&'a Model> {
-        self.part(fund).filter(|(_, part)| matches!(part.role(), Role::Fund)).map(|(_, part)| &part.model)
+    pub fn fund_model(&self, fund: &str) -> Option<&Model> {
+        self.fund(fund).map(|(part, _)| &part.model)
     }
 
-    /// The kernels of the integral of the short rate, among the economy's motions.
-    fn interest(&self) -> &[Kernel] {
-        let of_economy = self.economy.and_then(|economy| economy.shocks.driven[economy.order[0]].last());
-        of_economy.map_or(self.rates.integral(), |driven| &driven.kernels)
+    /// The kernels of the integral of the short rate among the economy's motions, if it is normal.
+    fn interest(&self) -> Option<Vec<Kernel>> {
+        let first_motion = |economy: &Economy| Some(economy.shocks.first_motion(economy.supplier(&Need::Rates)?));
+        let first = self.economy.as_ref().and_then(first_motion).unwrap_or(0);
+        Some(renumbered(self.rates.normal()?.interest_kernels(), first))
     }
 
     fn correlations(&self) -> &DMatrix<f64> {
-        self.economy.map_or(&self.rates.drivers.correlations, |economy| &economy.shocks.correlations)
-    }
-
-    /// The kernel of a fund with this volatility on the part's own shock.
-    fn with_volatility(&self, part: usize, scale: Stepwise) -> Option<Kernel> {
-        let motion = self.economy?.shocks.driven[part].first()?.kernels.first()?.motion;
-        Some(Kernel { motion, scale, shape: Shape::FLAT })
+        self.economy.as_ref().map_or(&self.own_correlations, |economy| &economy.shocks.correlations)
     }
 
     /// The kernel of a lognormal fund's deflated logarithm.
     fn lognormal(&self, fund: &str) -> Option<Kernel> {
-        let (index, part) = self.part(fund)?;
-        let spec = part.model.spec();
-        let volatility = match part.model.name() {
-            "lognormal" => spec.volatility("sigma", f64::INFINITY).ok()?,
-            "iln" => Stepwise::constant(spec.optional("sigma")? * spec.periods_per_year.sqrt()),
-            _ => return None,
-        };
-        self.with_volatility(index, volatility)
+        let (part, first_motion) = self.fund(fund)?;
+        renumbered(&part.declared().normal_series.first()?.kernels, first_motion).pop()
     }
 
-    fn variance(&self, fund: Option<Kernel>, years: f64) -> f64 {
-        let kernels: Vec<Kernel> = self.interest().iter().cloned().chain(fund).collect();
-        drivers::covariance(&kernels, &kernels, self.correlations(), 0.0, years).max(0.0)
+    /// The variance of the logarithm of cash, or of a fund whose deflated logarithm has this kernel.
+    fn variance(&self, fund: Option<Kernel>, years: f64) -> Option<f64> {
+        let kernels: Vec<Kernel> = self.interest()?.into_iter().chain(fund).collect();
+        Some(drivers::covariance(&kernels, &kernels, self.correlations(), 0.0, years).max(0.0))
     }
 
     /// The variance of the logarithm of a fund at a term, if its own volatility were this.
     pub fn total_variance(&self, fund: &str, volatility: Stepwise, years: f64) -> Option<f64> {
-        Some(self.variance(Some(self.with_volatility(self.part(fund)?.0, volatility)?), years))
+        self.variance(Some(Kernel { motion: self.fund(fund)?.1, scale: volatility, shape: Shape::FLAT }), years)
     }
 
     /// What a series that starts at 1 is expected to be, under the forward measure. A price index lacks its dividends.
     pub fn forward(&self, series: &str, years: f64) -> f64 {
-        if let Some(inflation) = self.economy.and_then(Economy::inflation).filter(|_| series == "cpi") {
-            return libm::exp(inflation.breakeven.growth(years));
-        }
-        let paid =
-            series.strip_suffix(".price").and_then(|fund| self.part(fund)?.1.model.spec().optional("dividend_yield"));
-        libm::exp(self.rates.curve.growth(years) - paid.unwrap_or(0.0) * years)
+        let dividend_yield = match (SeriesKey::of(series), self.breakeven()) {
+            (SeriesKey::Cpi, Some(breakeven)) => return libm::exp(breakeven.growth(years)),
+            (SeriesKey::Price(fund), _) => self.fund_model(fund).and_then(|it| it.spec().optional("dividend_yield")),
+            _ => None,
+        };
+        libm::exp(self.rates.curve().growth(years) - dividend_yield.unwrap_or(0.0) * years)
     }
 
     /// A European option on a series, if it is lognormal, or has prices of its own and is independent of interest rates.
@@ -134,83 +162,56 @@ impl<'a> Valuation<'a> {
         years: f64,
         opening: &Opening,
     ) -> Result<Option<f64>> {
-        let (fund, forward) = (series.strip_suffix(".price").unwrap_or(series), self.forward(series, years));
-        let discount = self.rates.curve.discount(years);
-        if let Some(kernel) = self.lognormal(fund).map(Some).or((series == "cash").then_some(None)) {
-            return Ok(Some(discount * black::value(right, forward, strike, self.variance(kernel, years).sqrt())));
+        let key = SeriesKey::of(series);
+        let fund = if let SeriesKey::Price(fund) = key { fund } else { series };
+        let (forward, discount) = (self.forward(series, years), self.rates.curve().discount(years));
+        let kernel = self.lognormal(fund);
+        let is_lognormal = kernel.is_some() || key == SeriesKey::Cash;
+        let (Some(variance), Some(interest)) = (self.variance(kernel, years), self.interest()) else { return Ok(None) };
+        if is_lognormal {
+            return Ok(Some(discount * black::value(right, forward, strike, variance.sqrt())));
         }
-        let Some(((index, part), economy)) =
-            self.part(fund).filter(|(_, part)| matches!(part.role(), Role::Fund)).zip(self.economy)
-        else {
+        let Some((part, first_motion)) = self.fund(fund).filter(|(part, _)| part.model.abilities().priced.is_ok()) else {
             return Ok(None);
         };
-        let mut motions = economy.shocks.driven[index].iter().flat_map(|it| &it.kernels).map(|kernel| kernel.motion);
-        if motions.any(|own| self.interest().iter().any(|rate| self.correlations()[(own, rate.motion)] != 0.0)) {
+        let own = part.declared().drivers.iter().flat_map(|drivers| &drivers.driven).flat_map(|it| &it.kernels);
+        let mut motions = own.map(|kernel| first_motion + kernel.motion);
+        if motions.any(|own| interest.iter().any(|rate| self.correlations()[(own, rate.motion)] != 0.0)) {
             return Ok(None);
         }
         // Interest then multiplies the fund by a lognormal factor of its own.
-        let (deviation, mut price) = (self.variance(None, years).sqrt(), 0.0);
+        let (deviation, mut price) = (variance.sqrt(), 0.0);
         for &(node, weight) in MANY_NODES.iter() {
             let forward = forward * libm::exp(deviation * (node - 0.5 * deviation));
-            match part
-                .model
-                .price(&Contract { right, spot: forward * discount, strike, years, forward, discount }, opening)
-            {
-                Err(error) if error.kind() == ErrorKind::Unsupported => return Ok(None),
-                given => price += weight * given?,
-            }
+            let contract = Contract { right, spot: forward * discount, strike, years, forward, discount };
+            price += weight * part.model.price(&contract, opening)?;
         }
         Ok(Some(price))
     }
 
-    /// The series whose correlations are known exactly.
-    pub fn witnesses(&self) -> Vec<Witness> {
-        let Some(economy) = self.economy else {
-            let factor = |(index, name): (usize, &str)| Witness {
-                series: name.into(),
-                is_index: false,
-                shock: (name.into(), index),
-                kernels: self.rates.drivers.driven[index].kernels.clone(),
-            };
-            return ["x", "y"].into_iter().take(self.rates.speeds.len()).enumerate().map(factor).collect();
+    /// The shocks whose correlations the scenarios show exactly.
+    pub fn normal_shocks(&self) -> Vec<NormalShock> {
+        let Some(economy) = &self.economy else {
+            let own = |NormalSeries { series, is_index, kernels }| NormalShock { name: String::clone(&series), series, is_index, kernels };
+            return self.own_series.iter().cloned().map(own).collect();
         };
-        let mut witnesses = Vec::new();
-        for (part, driven) in economy.parts.iter().zip(&economy.shocks.driven) {
-            let mut add = |series: String, is_index: bool, kernels: Vec<Kernel>| {
-                let motion = kernels[0].motion;
-                witnesses.push(Witness {
-                    series,
-                    is_index,
-                    shock: (economy.shocks.names[motion].clone(), motion),
-                    kernels,
-                });
-            };
-            match part.role() {
-                Role::Rates(_) => ["x", "y"]
-                    .iter()
-                    .zip(&driven[..driven.len() - 1])
-                    .for_each(|(name, it)| add(format!("{}.{name}", part.name), false, it.kernels.clone())),
-                Role::Inflation(inflation) => {
-                    let (real_interest, own) = (&driven[1].kernels[0], driven[2].kernels[0].motion);
-                    let paid_away =
-                        Kernel { scale: Stepwise::constant(-real_interest.scale.at(0.0)), ..real_interest.clone() };
-                    add("real_zero.10".into(), false, driven[0].kernels.clone());
-                    add("cpi".into(), true, vec![Kernel::flat(own, inflation.sigma_cpi), paid_away]);
-                }
-                _ => {
-                    self.lognormal(&part.name).into_iter().for_each(|kernel| add(part.name.clone(), true, vec![kernel]))
-                }
+        let mut shocks = Vec::new();
+        for (index, part) in economy.parts.iter().enumerate() {
+            for normal in &part.declared().normal_series {
+                let kernels = renumbered(&normal.kernels, economy.shocks.first_motion(index));
+                let name = economy.shocks.names[kernels[0].motion].clone();
+                shocks.push(NormalShock { name, series: part.series_name(&normal.series), is_index: normal.is_index, kernels });
             }
         }
-        witnesses
+        shocks
     }
 
-    /// The correlation of two witnesses' shocks, and that of the witnesses themselves at a date, if both vary.
-    pub fn correlation(&self, first: &Witness, second: &Witness, years: f64) -> Option<(f64, f64)> {
-        let of =
-            |a: &Witness, b: &Witness| drivers::covariance(&a.kernels, &b.kernels, self.correlations(), 0.0, years);
-        let (own, other) = (of(first, first), of(second, second));
-        (own.min(other) > 1e-16)
-            .then(|| (self.correlations()[(first.shock.1, second.shock.1)], of(first, second) / (own * other).sqrt()))
+    /// The correlation of two shocks, and that of their series at a date, if both vary.
+    pub fn correlation(&self, first: &NormalShock, second: &NormalShock, years: f64) -> Option<(f64, f64)> {
+        let covariance =
+            |a: &NormalShock, b: &NormalShock| drivers::covariance(&a.kernels, &b.kernels, self.correlations(), 0.0, years);
+        let (own, other) = (covariance(first, first), covariance(second, second));
+        let of_shocks = self.correlations()[(first.kernels[0].motion, second.kernels[0].motion)];
+        (own.min(other) > 1e-16).then(|| (of_shocks, covariance(first, second) / (own * other).sqrt()))
     }
 }

@@ -1,10 +1,10 @@
 //! An economy's parts together, and the checks on their combination.
 
-use super::part::{Part, Role, working_order};
+use super::part::{Part, working_order};
 use super::shocks::Shocks;
-use crate::rates::gaussian::Gaussian;
-use crate::rates::inflation::Inflation;
-use esgkit_core::model::Spec;
+use esgkit_core::model::economy::{Need, Offer};
+use esgkit_core::model::rates::{InterestRates, PriceIndex};
+use esgkit_core::model::{Model, Spec};
 use esgkit_core::model::process::Measure;
 use esgkit_numerics::Result;
 use esgkit_table::{Key, list};
@@ -34,8 +34,19 @@ impl Economy {
             Part::new(name, part, spec.periods_per_year).map_err(|error| error.within(format!("part {name}")))
         };
         let parts = spec.parts.iter().map(part).collect::<Result<Vec<_>>>()?;
-        let only_one = |what: &str, is_one: fn(&Role) -> bool| {
-            let names: Vec<&String> = parts.iter().filter(|part| is_one(&part.role())).map(|part| &part.name).collect();
+        Self::of_parts(parts, spec)
+    }
+
+    /// The economy that a model is, if it is one.
+    pub fn of(model: &Model) -> Result<Option<Self>> {
+        let named = model.spec().parts.iter().zip(&model.abilities().parts);
+        let parts: Vec<Part> = named.map(|((name, _), model)| Part { name: name.clone(), model: model.clone() }).collect();
+        (!parts.is_empty()).then(|| Self::of_parts(parts, model.spec())).transpose()
+    }
+
+    fn of_parts(parts: Vec<Part>, spec: &Spec) -> Result<Self> {
+        let only_one = |what: &str, need: Need| {
+            let names: Vec<&String> = parts.iter().filter(|part| part.meets(&need)).map(|part| &part.name).collect();
             ensure!(
                 names.len() < 2,
                 Model,
@@ -44,8 +55,8 @@ impl Economy {
             );
             Ok(())
         };
-        only_one("interest rates", |role| matches!(role, Role::Rates(_)))?;
-        only_one("inflation", |role| matches!(role, Role::Inflation(_)))?;
+        only_one("interest rates", Need::Rates)?;
+        only_one("inflation", Need::PriceIndex)?;
         let measure =
             if spec.settings.get(&MEASURE) == "real_world" { Measure::RealWorld } else { Measure::RiskNeutral };
         let economy = Self { measure, order: working_order(&parts)?, shocks: Shocks::new(&parts, spec)?, parts };
@@ -57,13 +68,16 @@ impl Economy {
         Ok(economy)
     }
 
-    pub fn rates(&self) -> Option<&Gaussian> {
-        self.parts
-            .iter()
-            .find_map(|part| if let Role::Rates(rates) = part.role() { Some(&rates.gaussian) } else { None })
+    /// The place of the part that meets a need.
+    pub fn supplier(&self, need: &Need) -> Option<usize> {
+        self.parts.iter().position(|part| part.meets(need))
     }
 
-    pub fn inflation(&self) -> Option<&Inflation> {
-        self.parts.iter().find_map(|part| part.model.downcast())
+    pub fn rates(&self) -> Option<&dyn InterestRates> {
+        self.parts.iter().find_map(|part| if let Offer::Rates(rates) = part.offers() { Some(rates.as_ref()) } else { None })
+    }
+
+    pub fn price_index(&self) -> Option<&dyn PriceIndex> {
+        self.parts.iter().find_map(|part| if let Offer::PriceIndex(it) = part.offers() { Some(it.as_ref()) } else { None })
     }
 }

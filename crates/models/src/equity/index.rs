@@ -1,4 +1,4 @@
-//! The step from a model's log returns to its index, with the drift that its market or its economy gives it.
+//! The step from a model's log returns to its index, with the drift that the option `rate` or an economy gives it.
 
 use esgkit_core::market::quotes::Quotes;
 use esgkit_core::model::process::{Process, Setup, Tails};
@@ -9,7 +9,7 @@ use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
 
 pub const INDEX: usize = 0;
-const LOG_RETURN: usize = 1;
+pub const LOG_RETURN: usize = 1;
 /// The number of a return model's first series of its own.
 pub const FIRST_EXTRA: usize = 2;
 
@@ -83,18 +83,12 @@ pub fn real_world(returns: impl Process + 'static) -> Box<dyn Process> {
     Indexed::boxed(returns, Earnings::Nothing, false)
 }
 
-/// The same, with `discount` too if there is a market. Where [`Setup::is_risk_neutral`], or the growth is not
+/// The same for a process that can earn interest. Where [`Setup::is_risk_neutral`], or the growth is not
 /// [`Growth::Own`], the returns must have `E[exp(return)] = 1`.
 pub fn indexed(returns: impl Process + 'static, growth: Growth, setup: &Setup) -> Box<dyn Process> {
-    if let Some(market) = setup.market() {
-        let growth = |steps: usize| market.curve.growth(setup.time(steps));
-        let paid = market.dividend_yield / setup.periods_per_year;
-        let of_step = |step| [libm::exp(-growth(step + 1)), growth(step + 1) - growth(step) - paid];
-        return Indexed::boxed(returns, Earnings::Market((0..setup.steps).map(of_step).collect()), false);
-    }
     let each_step = |rate: f64| Earnings::Extra(rate / setup.periods_per_year);
     let (earnings, earns_drift) = match (growth, setup.economy) {
-        _ if setup.is_risk_neutral() => (Earnings::Nothing, true),
+        _ if setup.is_risk_neutral => (Earnings::Nothing, true),
         (Growth::Own, _) => (Earnings::Nothing, false),
         (Growth::Expected(rate), _) => (each_step(rate), false),
         (Growth::Premium(rate), Some(_)) => (each_step(rate), true),
@@ -117,14 +111,12 @@ enum Earnings {
     Nothing,
     /// So much each step.
     Extra(f64),
-    /// Each step's discount factor and drift.
-    Market(Vec<[f64; 2]>),
 }
 
 struct Indexed<P> {
     /// Its `series` are only the extra ones, but its `tails` go by the numbers of the whole.
     returns: P,
-    /// The two series after it are the discount factor and the drift.
+    /// The series after it is the drift, with any extra earnings.
     place: Place,
     earnings: Earnings,
     earns_drift: bool,
@@ -143,13 +135,8 @@ impl<P: Process + 'static> Indexed<P> {
 
 impl<P: Process> Process for Indexed<P> {
     fn series(&self) -> Vec<Name> {
-        let earned: &[&'static str] = match self.earnings {
-            Earnings::Nothing => &[],
-            Earnings::Extra(_) => &["", ""],
-            Earnings::Market(_) => &["discount", ""],
-        };
         let own = ["index", "log_return"].map(Name::from).into_iter().chain(self.returns.series());
-        own.chain(earned.iter().map(|&name| name.into())).collect()
+        own.chain(matches!(self.earnings, Earnings::Extra(_)).then(Name::default)).collect()
     }
 
     fn is_default(&self, series: usize) -> bool {
@@ -163,7 +150,7 @@ impl<P: Process> Process for Indexed<P> {
     fn starting_value(&self, series: usize) -> Option<f64> {
         match series.checked_sub(FIRST_EXTRA) {
             Some(extra) if series < self.place.series.end => self.returns.starting_value(extra),
-            _ => [INDEX, self.place.series.end].contains(&series).then_some(1.0),
+            _ => (series == INDEX).then_some(1.0),
         }
     }
 
@@ -184,18 +171,13 @@ impl<P: Process> Process for Indexed<P> {
     }
 
     fn advance(&self, tile: &mut Tile) {
-        let (discount, drift) = (self.place.series.end, self.place.series.end + 1);
-        match &self.earnings {
-            Earnings::Nothing => {}
-            Earnings::Extra(extra) => add_to_drift(tile, *extra, drift),
-            Earnings::Market(figures) => {
-                for (step, figures) in figures[tile.first_step..][..tile.steps].iter().enumerate() {
-                    tile.values[discount][step].fill(figures[0]);
-                    tile.values[drift][step].fill(figures[1]);
-                }
+        let earning = match self.earnings {
+            Earnings::Nothing => None,
+            Earnings::Extra(extra) => {
+                add_to_drift(tile, extra, self.place.series.end);
+                Some(self.place.series.end)
             }
-        }
-        let earning = (!matches!(self.earnings, Earnings::Nothing)).then_some(drift);
+        };
         self.returns.advance(&mut tile.part(&self.place, earning));
         if tile.wanted[INDEX] {
             compound(tile, self.place.state.end - 1);

@@ -6,12 +6,15 @@
 //!
 //! `S` is the total-return index. The series `price` also loses the dividend yield.
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
+use esgkit_core::model::economy::Part;
 use super::index::{self, FIRST_EXTRA, Growth, REAL_WORLD};
 use esgkit_core::market::black::{self, Contract};
 use esgkit_core::model::drivers::{self, Drivers};
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::Tile;
-use esgkit_core::model::{Dynamics, Family, Name, Opening, Parameter, Unit};
+use esgkit_core::model::{Abilities, Priced, Simulated, Spec, VolatilityByTerm, Family, Name, Opening, Parameter, Unit};
 use esgkit_numerics::lanes::{Backend, dispatch};
 use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
@@ -26,16 +29,21 @@ pub static LOGNORMAL: Family = Family {
     parameters: |_| [&[SIGMA, SIGMA.named("sigma.<term>"), DIVIDEND_YIELD], REAL_WORLD.as_slice()].concat(),
     is_continuous: true,
     reports: &["quote"],
-    build: |spec| {
-        Ok(Box::new(Lognormal {
-            drivers: Drivers::single(spec.volatility("sigma", 5.0)?),
-            dividend_yield: check::rate("dividend_yield", spec.optional("dividend_yield").unwrap_or(0.0))?,
-            growth: Growth::of(spec)?,
-            periods_per_year: spec.periods_per_year,
-        }))
-    },
+    build,
     ..Family::PLAIN
 };
+
+fn build(spec: &Spec) -> Result<Abilities> {
+    let volatility = spec.volatility("sigma", 5.0)?;
+    let model = Arc::new(Lognormal {
+        drivers: Drivers::single(volatility.clone()),
+        dividend_yield: check::rate("dividend_yield", spec.optional("dividend_yield").unwrap_or(0.0))?,
+        growth: Growth::of(spec)?,
+        periods_per_year: spec.periods_per_year,
+    });
+    let part = Part::returns(model.drivers.clone()).lognormal(volatility);
+    Ok(Abilities { priced: Ok(model.clone()), volatility_by_term: Ok(model.clone()), ..Abilities::fund(model, part) })
+}
 
 struct Lognormal {
     drivers: Drivers,
@@ -51,22 +59,27 @@ impl Lognormal {
     }
 }
 
-impl Dynamics for Lognormal {
+impl Simulated for Lognormal {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         let deviations = (0..setup.steps).map(|step| self.variance(setup.time(step), setup.time(1)).sqrt()).collect();
         Ok(index::indexed(Returns { deviations, paid: self.dividend_yield * setup.time(1) }, self.growth, setup))
     }
 
-    fn drivers(&self) -> Option<Drivers> {
-        Some(self.drivers.clone())
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        spec.age_volatility("sigma", position.years());
+        Ok(())
     }
+}
 
+impl Priced for Lognormal {
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
         Ok(discount * black::value(right, forward, strike, self.variance(0.0, years).sqrt()))
     }
+}
 
-    fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+impl VolatilityByTerm for Lognormal {
+    fn variances_to(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
         Ok(periods.iter().map(|count| self.variance(0.0, count / self.periods_per_year) / count).collect())
     }
 }

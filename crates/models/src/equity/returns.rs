@@ -91,7 +91,7 @@ impl Sample {
         let mut spec = Spec::of_frequency(family, settings, frequency);
         let sample = Self::new(returns.values, &spec)?;
         if !data.returns_are_decimal()? && sample.deviation * spec.periods_per_year.sqrt() > 1.5 {
-            spec.add_report("warning", "the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
+            spec.doubt_units("the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
         }
         Ok((sample, spec))
     }

@@ -9,15 +9,20 @@
 //!
 //! Indexation lags and seasons are ignored.
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
+use esgkit_core::model::economy::{Need, NormalSeries, Offer, Part, Supplied};
+use esgkit_core::model::rates::{BondHolding, INTEREST, InterestRates, PriceIndex};
 use super::drift::{self, Drift};
 use super::gaussian::Gaussian;
 use super::nominal::{self, MOST_SIGMA, TERM_PREMIUM};
-use super::simulate::{FACTORS, INTEREST, Rates};
+use super::rolling::{self, Sources};
+use super::simulate::{FACTORS, Rates};
 use esgkit_core::market::{Curve, Stepwise};
 use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::{Place, Tile};
-use esgkit_core::model::{Dynamics, Name, Spec};
+use esgkit_core::model::{Abilities, Simulated, Name, Spec};
 use esgkit_numerics::lanes::{Backend, dispatch};
 use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
@@ -55,13 +60,38 @@ impl Inflation {
     pub fn real_rates(&self, nominal: &Curve) -> Gaussian {
         Gaussian::new(nominal.less(&self.breakeven), &[(self.speed, Stepwise::constant(self.sigma))], 0.0)
     }
+}
 
+pub fn build(spec: &Spec) -> Result<Abilities> {
+    let model = Arc::new(Inflation::new(spec)?);
+    let mut driven = model.real_rates(&model.breakeven).drivers.driven;
+    let real_interest = &driven[1].kernels[0];
+    let paid_away = Kernel { scale: Stepwise::constant(-real_interest.scale.at(0.0)), ..real_interest.clone() };
+    let normal_series = vec![
+        NormalSeries { series: "real_zero.10".into(), is_index: false, kernels: driven[0].kernels.clone() },
+        NormalSeries { series: "cpi".into(), is_index: true, kernels: vec![Kernel::flat(1, model.sigma_cpi), paid_away] },
+    ];
+    driven.push(Driven::standard(CPI_CHANNEL, vec![Kernel::flat(1, 1.0)]));
+    let drivers = Some(Drivers::pair(["_real", "_cpi"], model.rho, driven));
+    let part = Part { offers: Offer::PriceIndex(model.clone()), needs: vec![Need::Rates], drivers, normal_series };
+    Ok(Abilities::fund(model, part))
+}
+
+fn nominal_rates<'a>(setup: &Setup<'a>) -> Result<&'a dyn InterestRates> {
+    match setup.economy {
+        Some(Supplied { rates: Some(rates), .. }) => Ok(rates.model),
+        _ => fail!(Internal, "a price index was given no interest rates"),
+    }
+}
+
+impl Simulated for Inflation {
     /// Its tile's drift must be the nominal interest.
-    pub fn process_over(&self, nominal: &Gaussian, setup: &Setup) -> Result<Box<dyn Process>> {
-        let real = self.real_rates(&nominal.curve);
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        let nominal = nominal_rates(setup)?;
+        let real = self.real_rates(nominal.curve());
         // Inflation is the gap between the two rates, so the real one keeps its convexity wherever the nominal one does.
         let premium =
-            if setup.is_risk_neutral() { Some(0.0) } else { self.term_premium.or(nominal.term_premium.and(Some(0.0))) };
+            if setup.is_risk_neutral { Some(0.0) } else { self.term_premium.or(nominal.term_premium().and(Some(0.0))) };
         let drift = match premium {
             Some(premium) => {
                 Drift::Pulled([drift::premium_pull(&real, premium)?[0] + self.rho * self.sigma * self.sigma_cpi, 0.0])
@@ -75,17 +105,31 @@ impl Inflation {
             Place { channels: 0..CPI_CHANNEL, state: 1..1 + real.start().len(), series: 1..1 + real.series().len() };
         Ok(Box::new(Prices { real, place, deviation: self.sigma_cpi * setup.time(1).sqrt() }))
     }
+
+    /// The new swap rates are the gap between the nominal and the real curves at that point.
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        let nominal = position.nominal_curve.ok_or_else(|| error!(Internal, "a price index was given no curve"))?;
+        let real = self.real_rates(nominal_rates(position.setup)?.curve());
+        let breakeven = nominal.less(&real.curve_after(position.years(), &position.state[1..])?);
+        spec.set_by_term("swap.", breakeven.points().map(|(term, rate)| (term, libm::expm1(rate))));
+        Ok(())
+    }
 }
 
-impl Dynamics for Inflation {
-    fn process(&self, _: &Setup) -> Result<Box<dyn Process>> {
-        fail!(Unsupported, "needs nominal interest rates, so it must be a part of an economy")
+impl PriceIndex for Inflation {
+    fn breakeven(&self) -> &Curve {
+        &self.breakeven
     }
 
-    fn drivers(&self) -> Option<Drivers> {
-        let mut driven = self.real_rates(&self.breakeven).drivers.driven;
-        driven.push(Driven::standard(CPI_CHANNEL, vec![Kernel::flat(1, 1.0)]));
-        Some(Drivers::pair(["_real", "_cpi"], self.rho, driven))
+    fn bond_fund(
+        &self,
+        holding: &BondHolding,
+        nominal: &Curve,
+        first_series: usize,
+        setup: &Setup,
+    ) -> Result<Box<dyn Process>> {
+        let sources = Sources { factors: REAL_FACTORS.map(|series| first_series + series), cpi: Some(first_series + CPI) };
+        rolling::process(&self.real_rates(nominal), holding, sources, setup)
     }
 }
 

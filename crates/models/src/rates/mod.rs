@@ -6,27 +6,28 @@
 //!
 //! `phi` is whatever makes the model reprice the curve. `g2` has both factors, and `hull-white` only the first.
 
-pub mod bonds;
+mod bonds;
 mod calibrate;
 mod drift;
 pub mod exercise;
-pub mod gaussian;
-pub mod inflation;
+mod gaussian;
+mod inflation;
 mod inflation_fit;
 mod misfit;
 mod nominal;
 mod prices;
+mod restart;
+mod rolling;
 mod short_end;
-pub mod simulate;
+mod simulate;
 
-pub use nominal::Nominal;
+pub use nominal::CURVE_REACH;
 
 use esgkit_core::model::{Family, Parameter, Unit};
-use inflation::Inflation;
 use nominal::{COUPONS, CURVE, EXTRAPOLATE_FROM, SIGMA, SPEED, TERM_PREMIUM};
 
 /// The entries that follow the factors' own.
-const SHARED: &[Parameter] = &[TERM_PREMIUM, CURVE, COUPONS, EXTRAPOLATE_FROM];
+const SHARED: &[Parameter] = &[TERM_PREMIUM, CURVE, COUPONS, EXTRAPOLATE_FROM, CURVE_REACH];
 
 pub static HULL_WHITE: Family = Family {
     name: "hull-white",
@@ -51,7 +52,7 @@ const NOMINAL: Family = Family {
     reports: &["sse", "rmse", "quote"],
     calibrate: Some(calibrate::fit),
     fit_options: calibrate::OPTIONS,
-    build: |spec| Ok(Box::new(Nominal::new(spec)?)),
+    build: nominal::build,
     migrate: Some(drift::migrate),
     ..Family::PLAIN
 };
@@ -65,6 +66,6 @@ pub static JARROW_YILDIRIM: Family = Family {
     },
     is_continuous: true,
     calibrate: Some(inflation_fit::fit),
-    build: |spec| Ok(Box::new(Inflation::new(spec)?)),
+    build: inflation::build,
     ..Family::PLAIN
 };

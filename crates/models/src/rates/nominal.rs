@@ -2,12 +2,17 @@
 
 use super::drift::{self, Drift};
 use super::gaussian::{Gaussian, Pair};
-use super::simulate::Rates;
+use super::rolling::{self, Sources};
+use super::simulate::{FACTORS, Rates};
+use esgkit_core::market::black::Right;
 use esgkit_core::market::{Curve, coupons_per_year, extrapolation};
-use esgkit_core::model::drivers::Drivers;
-use esgkit_core::model::process::{Measure, Process, Setup};
-use esgkit_core::model::{Dynamics, Mixer, Parameter, Spec, Unit};
+use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
+use esgkit_core::model::economy::{NormalSeries, Offer, Part};
+use esgkit_core::model::process::{Measure, Position, Process, Setup};
+use esgkit_core::model::rates::{BondExposure, BondHolding, InterestRates, NormalRates};
+use esgkit_core::model::{Abilities, Mixer, Parameter, Simulated, Spec, Unit};
 use esgkit_numerics::Result;
+use std::sync::Arc;
 
 pub const SPEED: Parameter = Parameter::any("a");
 pub const SIGMA: Parameter = Parameter::new("sigma", Unit::Decimal, 0.0, 0.05);
@@ -15,6 +20,8 @@ pub const CURVE: Parameter = Parameter::new("curve.<term>", Unit::Decimal, -0.03
 pub const TERM_PREMIUM: Parameter = Parameter::new("term_premium", Unit::Decimal, -0.02, 0.04).optional();
 pub const COUPONS: Parameter = Parameter::any("coupons_per_year").optional();
 pub const EXTRAPOLATE_FROM: Parameter = Parameter::any(extrapolation::EXTRAPOLATE_FROM.name).optional();
+/// The longest term that the curve may value unaided, where a restart has carried it beyond the market's.
+pub const CURVE_REACH: Parameter = Parameter::any("curve_reach").optional();
 
 pub const MOST_SIGMA: f64 = 0.5;
 
@@ -48,11 +55,33 @@ impl Nominal {
     }
 }
 
-impl Dynamics for Nominal {
+pub fn build(spec: &Spec) -> Result<Abilities> {
+    let model = Arc::new(Nominal::new(spec)?);
+    let Gaussian { drivers, speeds, .. } = &model.gaussian;
+    let factor = |(name, driven): (&str, &Driven)| NormalSeries {
+        series: name.into(),
+        is_index: false,
+        kernels: driven.kernels.clone(),
+    };
+    let part = Part {
+        offers: Offer::Rates(model.clone()),
+        needs: Vec::new(),
+        drivers: Some(drivers.clone()),
+        normal_series: ["x", "y"].into_iter().zip(&drivers.driven).take(speeds.len()).map(factor).collect(),
+    };
+    Ok(Abilities {
+        part: Some(part),
+        measure: Some(if model.premium_pull == [0.0; 2] { Measure::RiskNeutral } else { Measure::RealWorld }),
+        risk_neutral_form: Err("has interest rates of its own, so the option rate has no effect; leave it out".into()),
+        ..Abilities::simulating(model)
+    })
+}
+
+impl Simulated for Nominal {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         let drift = match (setup.economy, self.gaussian.term_premium) {
-            (Some(Measure::RiskNeutral), _) => Drift::RISK_NEUTRAL,
-            (Some(Measure::RealWorld), None) => Drift::Forwards,
+            _ if setup.is_risk_neutral => Drift::RISK_NEUTRAL,
+            (Some(_), None) => Drift::Forwards,
             _ => Drift::Pulled(self.premium_pull),
         };
         let rates = Box::new(Rates::new(&self.gaussian, drift, setup)?);
@@ -61,11 +90,66 @@ impl Dynamics for Nominal {
         Ok(if setup.economy.is_some() { rates } else { Mixer::new(driven, correlations, setup)?.before(rates) })
     }
 
-    fn drivers(&self) -> Option<Drivers> {
-        Some(self.gaussian.drivers.clone())
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        let (first, years) = (&self.gaussian.curve, position.years());
+        let curve = self.gaussian.curve_after(years, position.state)?;
+        let reach = match spec.optional(EXTRAPOLATE_FROM.name) {
+            Some(from) if first.ends_at(from) => f64::INFINITY,
+            _ => spec.optional(CURVE_REACH.name).unwrap_or(first.reach()),
+        };
+        spec.params.retain(|(name, _)| ![EXTRAPOLATE_FROM.name, CURVE_REACH.name].contains(&name.as_ref()));
+        if reach.is_finite() {
+            spec.set(CURVE_REACH.name, (reach - years).max(0.0));
+        }
+        spec.set_by_term("curve.", curve.points());
+        spec.age_volatility("sigma", years);
+        Ok(())
+    }
+}
+
+impl InterestRates for Nominal {
+    fn curve(&self) -> &Curve {
+        &self.gaussian.curve
     }
 
-    fn measure(&self) -> Option<Measure> {
-        Some(if self.premium_pull == [0.0; 2] { Measure::RiskNeutral } else { Measure::RealWorld })
+    fn coupons_per_year(&self) -> f64 {
+        self.gaussian.coupons_per_year
+    }
+
+    fn term_premium(&self) -> Option<f64> {
+        self.gaussian.term_premium
+    }
+
+    fn bond_fund(&self, holding: &BondHolding, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>> {
+        let sources = Sources { factors: FACTORS.map(|series| first_series + series), cpi: None };
+        rolling::process(&self.gaussian, holding, sources, setup)
+    }
+
+    fn bond_option(&self, right: Right, expiry: f64, bond: &[(f64, f64)], strike: f64) -> Result<f64> {
+        self.gaussian.bond_option(right, expiry, bond, strike)
+    }
+
+    fn yield_option(&self, right: Right, expiry: f64, tenor: f64, strike: f64) -> f64 {
+        self.gaussian.yield_option(right, expiry, tenor, strike)
+    }
+
+    fn normal(&self) -> Option<&dyn NormalRates> {
+        Some(&self.gaussian)
+    }
+}
+
+impl NormalRates for Gaussian {
+    fn interest_kernels(&self) -> &[Kernel] {
+        self.integral()
+    }
+
+    fn exposures(&self, time: f64, terms: &[f64]) -> Vec<BondExposure> {
+        let moments = self.moments(0.0, time);
+        let exposure = |&term: &f64| {
+            let loadings = self.loadings(term);
+            let log_price = self.log_bond(time, &moments, term, loadings);
+            BondExposure { log_price, loadings: loadings[..self.speeds.len()].into() }
+        };
+        terms.iter().map(exposure).collect()
     }
 }

@@ -3,8 +3,7 @@
 use super::exercise::{self, MANY_NODES, ONE_NODE, Payment};
 use super::gaussian::{Gaussian, dot};
 use esgkit_core::market::black::Right;
-use esgkit_core::market::swap::Swap;
-use esgkit_core::market::{bachelier, schedule};
+use esgkit_core::market::bachelier;
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::{Result, check};
 
@@ -24,31 +23,11 @@ impl Gaussian {
         check::result("the price", discount * strike * (put + parity).max(0.0))
     }
 
-    /// A call on the rate is a payer swaption, and a put on the fixed leg.
-    pub fn swaption(&self, right: Right, swap: &Swap, strike: f64) -> Result<f64> {
-        self.bond_option(right.opposite(), swap.expiry, &swap.fixed_leg(check::rate("strike", strike)?), 1.0)
-    }
-
-    /// A cap, for a call, or a floor: an option on each period's simple rate, which is set at its start and paid at its end.
-    pub fn cap(&self, right: Right, start: f64, tenor: f64, periods_per_year: f64, strike: f64) -> Result<f64> {
-        let caplet = |(end, period): (f64, f64)| {
-            self.swaption(right, &Swap::new(&self.curve, (start + end - period).max(0.0), period, 1.0)?, strike)
-        };
-        // Checks the dates.
-        Swap::new(&self.curve, start, tenor, 1.0)?;
-        schedule(tenor, periods_per_year, 0.0).into_iter().map(caplet).sum()
-    }
-
-    /// The continuously compounded forward rate from the expiry for a tenor.
-    pub fn forward_yield(&self, expiry: f64, tenor: f64) -> f64 {
-        (self.curve.growth(expiry + tenor) - self.curve.growth(expiry)) / tenor
-    }
-
     /// An option that pays, at its expiry, the gap between the strike and the zero yield of this tenor.
     pub fn yield_option(&self, right: Right, expiry: f64, tenor: f64, strike: f64) -> f64 {
         let loadings = self.loadings(tenor);
         let variance = dot(loadings, self.moments(0.0, expiry).with_sum(loadings)).max(0.0);
-        let mean = self.forward_yield(expiry, tenor) + 0.5 * variance / tenor;
+        let mean = self.curve.forward_yield(expiry, tenor) + 0.5 * variance / tenor;
         self.curve.discount(expiry) * bachelier::value(right, mean, strike, variance.sqrt() / tenor)
     }
 }

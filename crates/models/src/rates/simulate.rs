@@ -6,6 +6,7 @@
 //!
 //! Each factor has a channel, and the integral's shock has the next.
 
+use esgkit_core::model::rates::{CASH, DISCOUNT, INTEREST};
 use super::bonds::Bonds;
 use super::drift::Drift;
 use super::gaussian::{Gaussian, Pair, dot};
@@ -18,16 +19,14 @@ use esgkit_numerics::decay::Shape;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 use esgkit_numerics::random::Shock;
 
-const DISCOUNT: usize = 0;
-pub const CASH: usize = 1;
-/// The log of what cash gains in the step.
-pub const INTEREST: usize = 2;
 pub const FACTORS: [usize; 2] = [3, 4];
 const FIRST_YIELD: usize = 5;
+/// Where the state keeps the factors.
+pub const FACTOR_SLOTS: [usize; 2] = [1, 2];
 
 /// The yields that `series=all` includes.
 const USUAL_YIELDS: [&str; 4] = ["zero.1", "zero.10", "zero.30", "par.10"];
-const LONGEST_TERM: f64 = 200.0;
+pub const LONGEST_TERM: f64 = 200.0;
 
 struct Yield {
     name: String,

@@ -1,9 +1,10 @@
 //! Scenario rows as lines of text. NaN stands for a blank.
 
 use super::layout::Sheet;
-use super::rows::{Checker, file_error, mismatch};
-use super::set::{Batch, Set};
-use super::summed::Summed;
+use super::checker::{Checker, mismatch};
+use crate::file_error;
+use super::set::{Batch, Row, Set};
+use crate::summed::Summed;
 use super::writing::Format;
 use esgkit_numerics::Result;
 use std::fs::File;
@@ -18,8 +19,8 @@ fn push_exact(text: &mut String, value: f64) {
     if value.abs() < 1e16 { text.push_str(digits) } else { text.extend(digits.split('+')) }
 }
 
-/// As Visual Basic writes a rounded number: with no zero before the point, and none at the end.
-fn push_rounded(text: &mut String, value: f64, decimals: usize) {
+/// A rounded number with no zero at its end. `zero` stands before the point of one below 1.
+fn push_rounded(text: &mut String, value: f64, decimals: usize, zero: &str) {
     let units = (value.abs() * (0..decimals).fold(1.0, |scale, _| 10.0 * scale)).round_ties_even();
     if units == 0.0 {
         return text.push('0');
@@ -30,7 +31,7 @@ fn push_rounded(text: &mut String, value: f64, decimals: usize) {
     let mut buffer = itoa::Buffer::new();
     let digits = buffer.format(units as u64);
     let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
-    text.extend([if value < 0.0 { "-" } else { "" }, whole]);
+    text.extend([if value < 0.0 { "-" } else { "" }, if whole.is_empty() { zero } else { whole }]);
     if fraction.bytes().any(|digit| digit != b'0') {
         text.push('.');
         text.extend(std::iter::repeat_n('0', decimals - fraction.len()));
@@ -43,15 +44,16 @@ fn push_rounded(text: &mut String, value: f64, decimals: usize) {
 struct Spelling {
     lead: Option<&'static str>,
     decimals: Option<usize>,
+    leading_zero: &'static str,
 }
 
 impl Spelling {
     fn of(sheet: &Sheet) -> Self {
-        Self { lead: sheet.lead, decimals: sheet.decimals }
+        Self { lead: sheet.lead, decimals: sheet.decimals, leading_zero: sheet.leading_zero }
     }
 
     #[inline]
-    fn push_line(self, text: &mut String, labels: &[u64], values: &[f64]) {
+    fn push_line(self, text: &mut String, Row { labels, keys, values }: Row) {
         if let Some(lead) = self.lead {
             text.push_str(lead);
             for &label in labels {
@@ -59,10 +61,11 @@ impl Spelling {
                 text.push(',');
             }
         }
+        text.push_str(keys);
         for (place, &value) in (1..).zip(values) {
             match self.decimals {
                 _ if value.is_nan() => {}
-                Some(decimals) => push_rounded(text, value, decimals),
+                Some(decimals) => push_rounded(text, value, decimals, self.leading_zero),
                 None => push_exact(text, value),
             }
             text.push(if place == values.len() { '\n' } else { ',' });
@@ -87,8 +90,8 @@ impl Format for Text {
     fn encode(set: &Set, sheet: &Sheet, batch: &Batch, text: &mut String) -> io::Result<()> {
         let spelling = Spelling::of(sheet);
         text.clear();
-        set.rows(sheet, batch, |labels, values| {
-            spelling.push_line(text, labels, values);
+        set.rows(sheet, batch, |row| {
+            spelling.push_line(text, row);
             Ok(())
         })
     }
@@ -133,9 +136,9 @@ fn is_same(found: &str, expected: &str) -> bool {
 }
 
 impl Checker for Lines {
-    fn row(&mut self, labels: &[u64], values: &[f64]) -> Result<()> {
+    fn row(&mut self, row: Row) -> Result<()> {
         self.expected.clear();
-        self.spelling.push_line(&mut self.expected, labels, values);
+        self.spelling.push_line(&mut self.expected, row);
         let expected = self.expected.as_str();
         self.found.clear();
         // A file with no line ends must not be read whole.
@@ -144,7 +147,7 @@ impl Checker for Lines {
         if self.found == expected || is_same(&self.found, expected) {
             Ok(())
         } else {
-            Err(mismatch(&self.path, labels))
+            Err(mismatch(&self.path, row.labels))
         }
     }
 

@@ -1,7 +1,7 @@
 //! What a user asks of the files, as opposed to the scenarios in them.
 
 use esgkit_numerics::{Result, check};
-use esgkit_table::{Key, Options, keys};
+use esgkit_table::{Date, Key, Options, keys, quoted};
 
 pub const LAYOUT: Key = Key::choice(
     "layout",
@@ -16,15 +16,18 @@ const RENAME: Key = Key::new(
     "",
     "The name that the files give a series, or the column scenario or step, such as rename.index=EQUITY.",
 );
-const DECIMALS: Key = Key::new("decimals", "5", "The decimal places of layout=academy.");
+const DECIMALS: Key = Key::new("decimals", "", "Rounds a text layout to so many decimal places. Without it, academy has 5 and the others every digit.");
+const TIME_ACROSS: Key = Key::flag("time_across", "For keyed: gives each series a row, under its economy, class, measure and term, with time across from step 0.");
+const ECONOMY: Key = Key::new("economy", "BASE", "For time_across: the name of the economy.");
+const VALUATION_DATE: Key = Key::new("valuation_date", "", "For time_across: the date of step 0, so that the headings are months such as 202512 and not steps.");
 const SUBSET: Key =
     Key::new("subset", "", "Writes only a representative subset of this many scenarios, in order of their numbers.");
 const RANK_BY: Key =
     Key::new("rank_by", "", "The index or yield by which a subset is chosen, where the model's own will not do.");
 const ONLY: Key = Key::new("only", "", "Writes only these scenarios of the range, separated by commas.");
 
-/// Those that came after the layout.
-pub const KEYS: [&Key; 7] = [&RENAME, &YEAR_ENDS, &STEP_ZERO, &DECIMALS, &SUBSET, &RANK_BY, &ONLY];
+pub const KEYS: &[&Key] =
+    &[&LAYOUT, &RENAME, &YEAR_ENDS, &STEP_ZERO, &DECIMALS, &TIME_ACROSS, &ECONOMY, &VALUATION_DATE, &SUBSET, &RANK_BY, &ONLY];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {
@@ -32,8 +35,30 @@ pub enum Layout {
     Wide,
     Parquet,
     Keyed,
-    /// With so many decimal places.
-    Academy(usize),
+    Academy,
+}
+
+/// The keyed table with time across.
+pub struct Across {
+    pub economy: String,
+    pub valuation_date: Option<Date>,
+}
+
+impl Across {
+    fn from_options(options: &Options) -> Result<Self> {
+        let economy = options.text(&ECONOMY).unwrap_or_default();
+        ensure!(
+            economy.chars().all(|sign| sign.is_alphanumeric() || sign == '_'),
+            Argument,
+            "option economy must be letters, digits and _, not {}",
+            quoted(economy)
+        );
+        let date = |text: &str| {
+            let date = Date::parse(text).filter(|date| date.month > 0);
+            date.ok_or_else(|| error!(Argument, "option valuation_date must be like 2025-12-31, not {}", quoted(text)))
+        };
+        Ok(Self { economy: economy.into(), valuation_date: options.text(&VALUATION_DATE).map(date).transpose()? })
+    }
 }
 
 /// Which scenarios of the range are written.
@@ -47,6 +72,9 @@ pub enum Choice {
 
 pub struct Form {
     pub layout: Layout,
+    pub across: Option<Across>,
+    /// Without them, a number has the digits that read back to its bits.
+    pub decimals: Option<usize>,
     pub has_step_zero: bool,
     /// Each series or label, and what the files call it.
     pub renames: Vec<(String, String)>,
@@ -59,18 +87,16 @@ impl Form {
             "long" => Layout::Long,
             "wide" => Layout::Wide,
             "keyed" => Layout::Keyed,
-            "academy" => {
-                let decimals = check::whole("option decimals", options.number(&DECIMALS)?)?;
-                ensure!(
-                    (1..=15).contains(&decimals),
-                    Argument,
-                    "option decimals must lie from 1 to 15, not {decimals}"
-                );
-                Layout::Academy(decimals)
-            }
+            "academy" => Layout::Academy,
             _ if cfg!(feature = "parquet") => Layout::Parquet,
             _ => fail!(Unsupported, "this build has no Parquet; build it with the feature parquet"),
         };
+        let decimals = if layout == Layout::Parquet { None } else { options.optional_number(&DECIMALS)? };
+        let decimals = decimals.map(|decimals| check::whole("option decimals", decimals)).transpose()?;
+        if let Some(decimals) = decimals.filter(|decimals| !(1..=15).contains(decimals)) {
+            fail!(Argument, "option decimals must lie from 1 to 15, not {decimals}");
+        }
+        let is_across = layout == Layout::Keyed && options.flag(&TIME_ACROSS)?;
         let choice = match (options.optional_count(&SUBSET)?, options.words(&ONLY)) {
             (None, None) => Choice::All,
             (Some(size), None) => Choice::Subset(size, options.text(&RANK_BY).map(str::to_lowercase)),
@@ -81,7 +107,9 @@ impl Form {
         };
         Ok(Self {
             layout,
-            has_step_zero: options.flag(&STEP_ZERO)? || matches!(layout, Layout::Academy(_)),
+            across: is_across.then(|| Across::from_options(options)).transpose()?,
+            decimals: decimals.or((layout == Layout::Academy).then_some(5)),
+            has_step_zero: options.flag(&STEP_ZERO)? || layout == Layout::Academy || is_across,
             renames: options.prefixed_texts(&RENAME).into_iter().map(|(own, name)| (own.into(), name.into())).collect(),
             choice,
         })

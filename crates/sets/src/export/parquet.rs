@@ -1,9 +1,10 @@
 //! Scenario rows as Parquet. The values are not compressed, since random doubles do not shrink.
 
 use super::layout::Sheet;
-use super::rows::{Checker, file_error, mismatch};
-use super::set::{Batch, Set};
-use super::summed::Summed;
+use super::checker::{Checker, mismatch};
+use crate::file_error;
+use super::set::{Batch, Row, Set};
+use crate::summed::Summed;
 use super::writing::Format;
 use bytes::Bytes;
 use esgkit_numerics::Result;
@@ -161,7 +162,7 @@ struct Records {
 }
 
 impl Checker for Records {
-    fn row(&mut self, labels: &[u64], values: &[f64]) -> Result<()> {
+    fn row(&mut self, Row { labels, values, .. }: Row) -> Result<()> {
         let row = self.rows.next().transpose().map_err(|cause| file_error(&self.path, cause))?;
         let field = |&value: &f64| if value.is_nan() { Field::Null } else { Field::Double(value) };
         let expected = labels.iter().map(|&label| Field::ULong(label)).chain(values.iter().map(field));

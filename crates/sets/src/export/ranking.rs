@@ -1,6 +1,7 @@
 //! A representative subset of scenarios, by Chueh's significance method.
 
 use esgkit_core::model::Model;
+use esgkit_core::model::series::SeriesKey;
 use esgkit_core::scenarios::sampling::one_index;
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_numerics::{Result, limits};
@@ -20,7 +21,7 @@ fn of_yield(path: &[f64], periods_per_year: f64) -> f64 {
 }
 
 /// Ranks a range of scenarios by their significance, and takes the middle one of each of `size` equal strata. Gives each
-/// with its significance, in rising order. Without a first scenario, the range starts where the stream does.
+/// with its significance, in rising order. Without the place of its first scenario, the range starts where the stream does.
 pub fn representatives(
     model: &Model,
     seed: u64,
@@ -30,16 +31,13 @@ pub fn representatives(
     simulation: &Simulation,
 ) -> Result<Vec<(u64, f64)>> {
     ensure!((1..=count).contains(&size), Argument, "size must lie from 1 to count ({count}), not {size}");
-    let series = match simulation.series.get() {
-        None => Plan::keeping(model, seed, 1, 1, None, simulation)?.ranking_yield().map(String::from),
-        Some(_) => None,
-    };
-    let series = series.map_or_else(|| one_index(model, simulation), Ok)?;
-    let is_yield = series.starts_with("par.") || series.starts_with("zero.");
+    let own = model.abilities().ranking_yield.as_deref().filter(|_| simulation.series.get().is_none());
+    let series = own.map_or_else(|| one_index(model, simulation), |own| Ok(own.into()))?;
+    let is_yield = SeriesKey::of(&series).is_nominal_yield();
     let per_year = is_yield.then(|| model.periods_per_year()).transpose()?;
     let plan = Plan::keeping(model, seed, steps, 1, Some(&[series]), simulation)?;
     let mut ranked = limits::reserved(limits::CELLS.check(count)?)?;
-    plan.stream(first.unwrap_or(plan.first_scenario()), count, |first, paths| {
+    plan.stream(first.map_or_else(|| plan.extent.place_of("first", plan.extent.first()), Ok)?, count, |first, paths| {
         ensure!(
             paths.iter().all(|&value| value > if is_yield { -2.0 } else { 0.0 }),
             Argument,
@@ -47,7 +45,7 @@ pub fn representatives(
         );
         let significance = |path| per_year.map_or_else(|| of_index(path), |per_year| of_yield(path, per_year));
         ranked
-            .extend(paths.chunks(steps).enumerate().map(|(offset, path)| (first + offset as u64, significance(path))));
+            .extend(paths.chunks(steps).enumerate().map(|(offset, path)| (plan.extent.number_at(first + offset as u64), significance(path))));
         Ok(())
     })?;
     ranked.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));

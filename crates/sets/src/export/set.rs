@@ -1,11 +1,11 @@
 //! A request for scenarios, and the rows that it gives each of its files.
 
 use super::form::{Choice, Form, Layout};
-use super::layout::{self, Sheet};
-use super::manifest::Manifest;
+use super::layout::{self, RowsAre, Sheet};
 use super::ranking;
-use esgkit_core::model::Model;
-use esgkit_core::scenarios::check_range;
+use crate::manifest::Export;
+use crate::manifest::facts::Facts;
+use esgkit_core::model::{Extent, Model, Numbers, check_range};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_numerics::{Result, limits, progress};
 use esgkit_table::Options;
@@ -15,12 +15,25 @@ pub struct Set {
     pub plan: Plan,
     pub form: Form,
     pub sheets: Vec<Sheet>,
+    pub facts: Facts,
+    /// The place in the plan of the range's first scenario.
     first: u64,
     count: usize,
-    /// The scenarios that are written, if they are not the whole range.
+    /// The numbers of the scenarios that are written, if they are not the whole range.
     pub chosen: Option<Vec<u64>>,
     /// Each series at step 0, with NaN for none. It is empty if that step is not written.
     pub start: Vec<f64>,
+}
+
+/// One row of a file.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    /// The scenario's number and, unless time runs across, the step.
+    pub labels: &'a [u64],
+    /// Any fields between those and the values, with their commas.
+    pub keys: &'a str,
+    /// NaN is a blank.
+    pub values: &'a [f64],
 }
 
 /// Some consecutive scenarios of a set.
@@ -32,12 +45,37 @@ pub struct Batch {
     pub values: Vec<f64>,
 }
 
-fn chosen(choice: &Choice, model: &Model, manifest: &Manifest, simulation: &Simulation) -> Result<Option<Vec<u64>>> {
-    let &Manifest { seed, first_scenario: first, count, steps, .. } = manifest;
+/// The place of a scenario in a plan. A set from an earlier release may start at scenario 0 of a published stream.
+fn place_of(plan: &Plan, argument: &str, number: u64) -> Result<u64> {
+    if matches!(plan.extent, Extent::Stored(_)) { plan.extent.place_of(argument, number) } else { Ok(number) }
+}
+
+/// The numbers of the scenarios that a request writes.
+pub fn numbers(request: &Export, chosen: Option<&[u64]>, plan: &Plan) -> Result<Numbers> {
+    let mut listed = match (chosen, &plan.extent) {
+        (Some(chosen), _) => chosen.to_vec(),
+        (None, Extent::Stored(Numbers::Listed(_))) => {
+            let first = place_of(plan, "first_scenario", request.first_scenario)?;
+            (first..first + request.count as u64).map(|place| plan.extent.number_at(place)).collect()
+        }
+        (None, _) => {
+            check_range(request.first_scenario, request.count)?;
+            return Ok(Numbers::Run { first: request.first_scenario, count: request.count });
+        }
+    };
+    listed.sort_unstable();
+    listed.dedup();
+    Ok(Numbers::of_sorted(listed))
+}
+
+fn chosen(choice: &Choice, model: &Model, request: &Export, plan: &Plan, simulation: &Simulation) -> Result<Option<Vec<u64>>> {
+    let &Export { seed, first_scenario: first, count, steps, .. } = request;
+    let place = place_of(plan, "first_scenario", first)?;
     match choice {
         Choice::All => Ok(None),
         Choice::Listed(listed) => {
-            let (range, mut seen) = (first..=first + (count as u64 - 1), std::collections::HashSet::new());
+            let last = plan.extent.number_at((place + (count as u64 - 1)).min(plan.extent.end() - 1));
+            let (range, mut seen) = (first..=last.max(first + (count as u64 - 1)), std::collections::HashSet::new());
             for scenario in listed {
                 ensure!(
                     range.contains(scenario),
@@ -51,7 +89,7 @@ fn chosen(choice: &Choice, model: &Model, manifest: &Manifest, simulation: &Simu
         }
         Choice::Subset(size, series) => {
             let simulation = Simulation { series: series.clone().map(|name| vec![name]).into(), ..simulation.clone() };
-            let subset = ranking::representatives(model, seed, (Some(first), count), steps, *size, &simulation);
+            let subset = ranking::representatives(model, seed, (Some(place), count), steps, *size, &simulation);
             // Here the option series chooses what is written.
             let reworded = |error: esgkit_numerics::Error| {
                 esgkit_numerics::Error::new(error.kind(), error.to_string().replace("option series", "option rank_by"))
@@ -65,25 +103,29 @@ fn chosen(choice: &Choice, model: &Model, manifest: &Manifest, simulation: &Simu
 }
 
 impl Set {
-    pub fn from_options(model: &Model, manifest: &Manifest, options: &Options) -> Result<Self> {
+    /// `is_new` is false for a set that is being verified or regenerated.
+    pub fn from_options(model: &Model, request: &Export, is_new: bool, options: &Options) -> Result<Self> {
         let simulation = Simulation::from_options(options)?;
-        let (plan, form) =
-            (Plan::new(model, manifest.seed, manifest.steps, &simulation)?, Form::from_options(options)?);
-        let (first, count) = (manifest.first_scenario, manifest.count);
-        check_range(first, count)?;
-        // A stored set may start at scenario 0 of a published stream, which repeats the last.
-        if !manifest.is_stored() {
-            match &form.choice {
-                Choice::Listed(listed) => listed.iter().try_for_each(|&number| plan.check_first("only", number))?,
-                _ => plan.check_first("first_scenario", first)?,
-            }
+        let plan = Plan::new(model, request.seed, request.steps, &simulation)?;
+        let form = Form::from_options(options)?;
+        let count = request.count;
+        check_range(request.first_scenario, count)?;
+        match &form.choice {
+            _ if !is_new => {}
+            Choice::Listed(listed) => listed.iter().try_for_each(|&number| plan.extent.place_of("only", number).map(drop))?,
+            _ => drop(plan.extent.place_of("first_scenario", request.first_scenario)?),
         }
-        let chosen = progress::span(0.0, 0.0, || chosen(&form.choice, model, manifest, &simulation))?;
+        let first = place_of(&plan, "first_scenario", request.first_scenario)?;
+        let chosen = progress::span(0.0, 0.0, || chosen(&form.choice, model, request, &plan, &simulation))?;
         if chosen.is_none() {
-            plan.check_scenarios(first, count)?;
+            plan.extent.check(first, count)?;
         }
+        if form.across.as_ref().is_some_and(|across| across.valuation_date.is_some()) {
+            model.periods_per_year()?;
+        }
+        let facts = Facts::of(model, &plan, &simulation, request.seed, numbers(request, chosen.as_deref(), &plan)?);
         let steps = form.has_step_zero.then_some(0).into_iter().chain(plan.kept_steps());
-        let sheets = layout::sheets(&form, &plan.series(), steps)?;
+        let sheets = layout::sheets(&form, plan.descriptions(), steps, facts.contents.periods_per_year)?;
         let start = plan
             .starting_values()
             .into_iter()
@@ -91,7 +133,7 @@ impl Set {
             .map(|value| value.unwrap_or(f64::NAN))
             .collect();
         options.finish()?;
-        Ok(Self { plan, form, sheets, first, count, chosen, start })
+        Ok(Self { plan, form, sheets, facts, first, count, chosen, start })
     }
 
     /// The places of the written scenarios, in runs of about so many values.
@@ -105,24 +147,27 @@ impl Set {
         if batch.values.len() != places.len() * path_len {
             batch.values = limits::filled(0.0, places.len() * path_len)?;
         }
-        let number = |place: usize| self.chosen.as_ref().map_or(self.first + place as u64, |chosen| chosen[place]);
+        let number = |place: usize| match &self.chosen {
+            Some(chosen) => chosen[place],
+            None => self.plan.extent.number_at(self.first + place as u64),
+        };
         // The Academy's files count from 1, and number a subset afresh.
         let label = |place: usize| match self.form.layout {
-            Layout::Academy(_) if self.chosen.is_some() => place as u64 + 1,
-            Layout::Academy(_) => number(place).wrapping_add(1).wrapping_sub(self.plan.first_scenario()),
+            Layout::Academy if self.chosen.is_some() || matches!(self.plan.extent, Extent::Stored(_)) => place as u64 + 1,
+            Layout::Academy => number(place).wrapping_add(1).wrapping_sub(self.plan.extent.first()),
             _ => number(place),
         };
         batch.labels = places.clone().map(label).collect();
         let run = if self.chosen.is_some() { path_len } else { batch.values.len() };
-        batch.values.chunks_mut(run).zip(places).try_for_each(|(values, place)| self.plan.fill(number(place), values))
+        batch.values.chunks_mut(run).zip(places).try_for_each(|(values, place)| self.plan.fill(place_of(&self.plan, "only", number(place))?, values))
     }
 
-    /// Gives `take` the labels and the values of each row that a batch has in one file.
+    /// Gives `take` each row that a batch has in one file.
     pub fn rows<E>(
         &self,
         sheet: &Sheet,
         batch: &Batch,
-        mut take: impl FnMut(&[u64], &[f64]) -> Result<(), E>,
+        mut take: impl FnMut(Row) -> Result<(), E>,
     ) -> Result<(), E> {
         let (width, mut row) = (self.plan.series().len(), Vec::new());
         for (&label, path) in batch.labels.iter().zip(batch.values.chunks(self.plan.path_len())) {
@@ -131,16 +176,18 @@ impl Set {
                 .chunks(width)
                 .map(|values| (0, values))
                 .chain(self.plan.kept_steps().zip(path.chunks(width)));
-            if !sheet.is_long {
-                row.clear();
-                row.extend(steps.map(|(_, values)| values[sheet.series[0]]));
-                take(&[label], &row)?;
+            if let RowsAre::Series(keys) = &sheet.rows_are {
+                for (&series, keys) in sheet.series.iter().zip(keys) {
+                    row.clear();
+                    row.extend(steps.clone().map(|(_, values)| values[series]));
+                    take(Row { labels: &[label], keys, values: &row })?;
+                }
                 continue;
             }
             steps.try_for_each(|(step, values)| {
                 row.clear();
                 row.extend(sheet.series.iter().map(|&series| values[series]));
-                take(&[label, step as u64], &row)
+                take(Row { labels: &[label, step as u64], keys: "", values: &row })
             })?;
         }
         Ok(())

@@ -1,20 +1,23 @@
 //! Forecasts of returns from either model.
 
-use super::dlm::Dlm;
-use super::regression::Regression;
+use super::dlm::{DLM, Dlm};
+use super::regression::{REGRESSION, Regression};
 use esgkit_core::model::Model;
 use esgkit_numerics::Result;
 use esgkit_numerics::stats::student::Student;
 
-pub enum Forecaster<'a> {
-    Regression(&'a Regression),
-    Dlm(&'a Dlm),
+pub enum Forecaster {
+    Regression(Regression),
+    Dlm(Dlm),
 }
 
-impl<'a> Forecaster<'a> {
-    pub fn of(model: &'a Model) -> Result<Self> {
-        let found = model.downcast().map(Self::Regression).or(model.downcast().map(Self::Dlm));
-        found.ok_or_else(|| error!(Unsupported, "model {} is not a regression or a dlm", model.name()))
+impl Forecaster {
+    pub fn of(model: &Model) -> Result<Self> {
+        match model.spec() {
+            spec if spec.is_a(&REGRESSION) => Regression::new(spec).map(Self::Regression),
+            spec if spec.is_a(&DLM) => Dlm::new(spec).map(Self::Dlm),
+            _ => fail!(Unsupported, "{} is not a regression or a dlm", model.title()),
+        }
     }
 
     pub fn has_predictor(&self) -> bool {

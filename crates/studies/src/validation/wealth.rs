@@ -189,13 +189,12 @@ fn estimated(draws: &Draws, tails: Tails, test: Test) -> Result<Estimated> {
 pub fn factors(model: &Model, criteria: &[Criterion], method: &Method) -> Result<Vec<Estimated>> {
     let simulation = &method.simulation;
     expect_real_world(model, &simulation.notes);
-    if method.prefers_exact {
+    if method.prefers_exact && model.abilities().mixture.is_ok() {
         match exact_laws(model, criteria, &simulation.opening) {
             Ok(laws) => return criteria.iter().map(|criterion| exact(laws.of(criterion), criterion.test)).collect(),
             Err(error) if error.kind() == ErrorKind::Limit => {
                 simulation.notes.add(format!("simulated, because {error}"))
             }
-            Err(error) if error.kind() == ErrorKind::Unsupported => {}
             Err(error) => return Err(error),
         }
     }

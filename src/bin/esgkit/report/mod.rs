@@ -10,7 +10,7 @@ use crate::page::Page;
 use crate::{NotPassed, Outcome, chart, destination, flags, inputs, output, progress};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
-use esgkit::internal::{Answer, Key, Kind, WARNING, export, find, read_model};
+use esgkit::internal::{Answer, Key, Kind, WARNING, export, find, find_model};
 use esgkit::{ErrorKind, Table};
 use options::Options;
 use std::path::Path;
@@ -100,7 +100,7 @@ impl Request<'_> {
             // A bare name with no parameters is a model to fit.
             is_fitted_here: !self.data.is_empty()
                 && !self.model.contains([';', '.', '{', ':'])
-                && read_model(&model).is_err(),
+                && find_model(&model).is_err(),
             model,
             name: String::new(),
             has_own_curve: false,
@@ -146,7 +146,7 @@ impl Report<'_> {
         };
         self.model = answer.table;
         self.name = esgkit::call("model_get", &[&self.model, &"model".into()])?.cells()[0].to_string();
-        self.has_own_curve = read_model(&self.model)?.is_risk_neutral();
+        self.has_own_curve = find_model(&self.model)?.is_risk_neutral();
         answer.notes.iter().filter(|note| !note.starts_with(WARNING)).for_each(|note| self.page.text("p", note));
         Ok(())
     }
@@ -236,7 +236,7 @@ impl Report<'_> {
         }
         self.page.text("pre", &self.commands.join("\n"));
         self.page.text("p", &format!("This is {MODEL_FILE}:"));
-        self.page.text("pre", &read_model(&self.model)?.to_json());
+        self.page.text("pre", &find_model(&self.model)?.to_json());
         Ok(())
     }
 }

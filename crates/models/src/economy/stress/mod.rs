@@ -6,6 +6,8 @@ mod vega;
 pub use holdings::revaluation;
 pub use vega::VolatilityMove;
 
+use crate::equity::stable::LOG_STABLE;
+use esgkit_core::model::economy::Offer;
 use crate::equity::heston::substeps;
 use esgkit_core::market::Curve;
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
@@ -95,6 +97,7 @@ impl Stress {
     }
 
     fn applied(&self, model: &Model) -> Result<(Model, Found)> {
+        model.require_equations("a stress")?;
         let mut spec = model.spec().clone();
         let mut found = Found::default();
         match spec.parts.is_empty() {
@@ -109,15 +112,17 @@ impl Stress {
 
     fn part(&self, spec: &mut Spec, found: &mut Found) -> Result<()> {
         let before = spec.params.clone();
-        let has_curve = !spec.by_term("curve.").is_empty();
+        let model = Model::new(spec.clone())?;
+        let offer = model.abilities().part.as_ref().map(|part| &part.offers);
+        let has_curve = matches!(offer, Some(Offer::Rates(_)));
         found.curve |= has_curve;
         if has_curve && self.moves_curve() {
             self.move_curve(spec)?;
         }
-        if has_curve || !spec.by_term("swap.").is_empty() {
+        if has_curve || matches!(offer, Some(Offer::PriceIndex(_))) {
             found.rate_volatility |= scale(spec, self.rate_volatility.unwrap_or(1.0)).contains(&true);
         } else if let Some(factor) = self.fund_volatility {
-            let is_fund = Model::new(spec.clone())?.drivers().is_some() || spec.optional("scale").is_some();
+            let is_fund = matches!(offer, Some(Offer::Returns)) || spec.is_a(&LOG_STABLE);
             found.fund_volatility |= is_fund && scale_fund(spec, factor)?;
         }
         if spec.params != before {
@@ -131,8 +136,7 @@ impl Stress {
         let moved = self.curve(&curve)?;
         let is_endless =
             curve.points().count() == 1 || spec.optional(EXTRAPOLATE_FROM.name).is_some_and(|from| curve.ends_at(from));
-        spec.params.retain(|(name, _)| !name.starts_with("curve."));
-        spec.params.extend(moved.points().map(|(term, rate)| (Name::from(format!("curve.{}", show(term))), rate)));
+        spec.set_by_term("curve.", moved.points());
         // A curve that could be used at any term still can, though the stress has given it a later last point.
         if is_endless && moved.points().count() > curve.points().count() {
             spec.params.retain(|(name, _)| *name != EXTRAPOLATE_FROM.name);

@@ -5,7 +5,8 @@
 
 use super::holdings::holdings;
 use super::{between, scale_fund};
-use crate::economy::part::Role;
+use crate::equity::lognormal::LOGNORMAL;
+use esgkit_core::model::economy::Offer;
 use crate::economy::whole::Economy;
 use esgkit_core::model::{Model, Name, Opening, Spec};
 use esgkit_numerics::Result;
@@ -62,7 +63,7 @@ fn shifted(fund: &Model, change: f64) -> Result<Spec> {
 }
 
 fn moved(fund: &Model, change: f64, opening: &Opening) -> Result<Model> {
-    if fund.name() == "lognormal" {
+    if fund.spec().is_a(&LOGNORMAL) {
         return Model::new(shifted(fund, change)?);
     }
     let volatility = at_the_money(&[fund], SCALING_TERM, opening)?[0];
@@ -97,14 +98,14 @@ impl Measured {
 impl VolatilityMove {
     /// Moves the funds behind these series and no others. The move is known up to so many years.
     pub fn new(model: &Model, series: &[String], years: f64, opening: &Opening) -> Result<Self> {
-        let Some(economy) = model.downcast::<Economy>() else {
+        let Some(economy) = Economy::of(model)? else {
             return Self::of_one(model, series, years, opening);
         };
         let mut specs = [model.spec().clone(), model.spec().clone()];
         let mut measured: Vec<Measured> = Vec::new();
         let mut held = vec![Vec::new(); series.len()];
         for (name, held) in series.iter().zip(&mut held) {
-            for (part, share) in holdings(economy, name).into_iter().filter(|it| matches!(it.0.role(), Role::Fund)) {
+            for (part, share) in holdings(&economy, name).into_iter().filter(|it| matches!(it.0.offers(), Offer::Returns)) {
                 let known = measured.iter().position(|known| known.part == part.name);
                 held.push((known.unwrap_or(measured.len()), share));
                 if known.is_some() {

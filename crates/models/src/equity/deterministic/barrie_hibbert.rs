@@ -4,6 +4,9 @@
 //! sigma(t) = sigma0 exp(-alpha t) + sigma_inf (1 - exp(-alpha t))
 //! ```
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
+use esgkit_core::model::economy::Part;
 use crate::equity::index::{self, Growth, REAL_WORLD};
 use crate::equity::returns::LONG_RUN;
 use esgkit_core::estimate::Fixed;
@@ -13,7 +16,7 @@ use esgkit_core::market::quotes::{self, Quotes};
 use esgkit_core::model::drivers::Drivers;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::Tile;
-use esgkit_core::model::{Dynamics, Family, Name, Opening, Parameter, Settings, Spec, Unit};
+use esgkit_core::model::{Abilities, Priced, Simulated, VolatilityByTerm, Family, Name, Opening, Parameter, Settings, Spec, Unit};
 use esgkit_numerics::lanes::dispatch;
 use esgkit_numerics::least_squares::Squares;
 use esgkit_numerics::random::Shock;
@@ -41,43 +44,53 @@ pub static BARRIE_HIBBERT: Family = Family {
     parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD].concat(),
     is_continuous: true,
     reports: &["sse", "rmse", "quote"],
-    build: |spec| {
-        let level = |name| spec.checked(name, "lie from 0 to 5 (0.2 for 20%)", |sigma| (0.0..=5.0).contains(&sigma));
-        let (sigma0, alpha, sigma_inf) = (level("sigma0")?, spec.non_negative("alpha")?, level("sigma_inf")?);
-        Ok(Box::new(Curve {
-            sigma0,
-            alpha,
-            sigma_inf,
-            periods_per_year: spec.periods_per_year,
-            growth: Growth::of(spec)?,
-        }))
-    },
+    state: &["years"],
+    build,
     fit: Some(fit),
     fit_options: &[&CALIBRATION, &LONG_RUN, &DUMMY_TERM],
     ..Family::PLAIN
 };
+
+fn build(spec: &Spec) -> Result<Abilities> {
+    let level = |name| spec.checked(name, "lie from 0 to 5 (0.2 for 20%)", |sigma| (0.0..=5.0).contains(&sigma));
+    let model = Arc::new(Curve {
+        sigma0: level("sigma0")?,
+        alpha: spec.non_negative("alpha")?,
+        sigma_inf: level("sigma_inf")?,
+        years: spec.state("years").unwrap_or(0.0),
+        periods_per_year: spec.periods_per_year,
+        growth: Growth::of(spec)?,
+    });
+    ensure!((0.0..=1000.0).contains(&model.years), Model, "state.years must lie from 0 to 1000");
+    let part = Part::with_one_shock();
+    Ok(Abilities { priced: Ok(model.clone()), volatility_by_term: Ok(model.clone()), ..Abilities::fund(model, part) })
+}
 
 #[derive(Clone, Copy)]
 struct Curve {
     sigma0: f64,
     alpha: f64,
     sigma_inf: f64,
+    /// The years since the term structure was quoted.
+    years: f64,
     periods_per_year: f64,
     growth: Growth,
 }
 
 impl Curve {
+    /// The volatility to a term, as it was quoted.
     fn volatility(&self, years: f64) -> f64 {
         self.sigma_inf + (self.sigma0 - self.sigma_inf) * exp(-self.alpha * years)
     }
 
+    /// The variance of the log return from now until so many periods have passed.
     fn total_variance(&self, periods: f64) -> f64 {
-        let years = periods / self.periods_per_year;
-        self.volatility(years) * self.volatility(years) * years
+        let since_quoted = |years: f64| self.volatility(years) * self.volatility(years) * years;
+        since_quoted(self.years + periods / self.periods_per_year) - since_quoted(self.years)
     }
 }
 
-impl Dynamics for Curve {
+impl Simulated for Curve {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         // The forward variance is lowest for its level where `alpha t` is 3/2.
         ensure!(
@@ -88,16 +101,22 @@ impl Dynamics for Curve {
         Ok(index::indexed(*self, self.growth, setup))
     }
 
-    fn drivers(&self) -> Option<Drivers> {
-        Some(Drivers::single(Stepwise::constant(1.0)))
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        spec.state.push(("years".into(), self.years + position.years()));
+        Ok(())
     }
+}
 
-    fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+impl VolatilityByTerm for Curve {
+    fn variances_to(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
         Ok(periods.iter().map(|&count| self.total_variance(count) / count).collect())
     }
+}
 
+impl Priced for Curve {
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
-        super::price(contract, self.volatility(contract.years))
+        let forward_volatility = || (self.total_variance(contract.years * self.periods_per_year) / contract.years).sqrt();
+        super::price(contract, if self.years == 0.0 { self.volatility(contract.years) } else { forward_volatility() })
     }
 }
 

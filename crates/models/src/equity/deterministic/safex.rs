@@ -7,10 +7,11 @@
 //! floating (equations 18 to 20):  sigma = theta / t^lambda + b_1 (K - 1) + b_2 (K^2 - 1)
 //! ```
 
+use std::sync::Arc;
 use esgkit_core::estimate::Fixed;
 use esgkit_core::market::black::Contract;
 use esgkit_core::market::quotes::{Quote, Quotes};
-use esgkit_core::model::{Dynamics, Family, Opening, Parameter, Settings, Spec, Unit};
+use esgkit_core::model::{Abilities, Priced, Family, Opening, Parameter, Settings, Spec, Unit};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_numerics::least_squares::{self, Squares};
@@ -45,7 +46,8 @@ pub static SAFEX: Family = Family {
     build: |spec| {
         let values = std::array::from_fn(|i| spec.params[i].1);
         spec.non_negative(&spec.params[0].0)?;
-        Ok(Box::new(Surface { values, is_floating: is_floating(&spec.settings) }))
+        let surface = Surface { values, is_floating: is_floating(&spec.settings) };
+        Ok(Abilities { priced: Ok(Arc::new(surface)), ..Abilities::none() })
     },
     fit: Some(fit),
     ..Family::PLAIN
@@ -79,7 +81,7 @@ impl Surface {
     }
 }
 
-impl Dynamics for Surface {
+impl Priced for Surface {
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
         super::price(contract, self.volatility(contract.years, contract.strike / contract.forward))
     }

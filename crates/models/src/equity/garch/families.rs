@@ -4,7 +4,7 @@ use super::parameters::{DATA_VOLATILITY, GROWTH};
 use super::recursion::{Form, Garch};
 use super::{DIST, fit};
 use crate::equity::returns::{LONG_RUN, RANDOM_STARTS};
-use esgkit_core::model::{Dynamics, Family, Parameter, Settings, Spec, Unit};
+use esgkit_core::model::{Abilities, Family, Parameter, Settings, Spec, Unit};
 use esgkit_numerics::Result;
 
 macro_rules! family {
@@ -49,7 +49,7 @@ fn declared(names: &[&'static str], family: &str, settings: &Settings) -> Vec<Pa
     estimated.map(declare).chain([MU.named(GROWTH).replacing(MU.name)]).collect()
 }
 
-fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
+fn build(spec: &Spec) -> Result<Abilities> {
     let mut model = Garch::from_spec(spec);
     for (name, _) in &spec.params {
         match (name.as_ref(), model.form) {
@@ -69,5 +69,5 @@ fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
             variance.ok_or_else(|| error!(Model, "state.variance, the next period's variance, must be above 0"))?;
         model.end_of_data = Some((variance, spec.state("return").unwrap_or(model.mu)));
     }
-    Ok(Box::new(model))
+    Ok(model.abilities())
 }

@@ -79,7 +79,6 @@ impl Garch {
             NoSolution,
             "egarch with t innovations has an infinite expected variance, so it has no volatility by term; fit it with dist=normal, or fit gjr with dist=t"
         );
-        ensure!(self.has_closed_form(), Unsupported, "has no closed form for its expected variance; simulate it");
         let (mut level, _, mut mean_square) = self.opening(from_data)?;
         let news =
             if self.form == Form::Square { self.alpha + 0.5 * self.gamma } else { self.alpha * self.both_signs() };

@@ -28,31 +28,58 @@ pub use families::{APARCH, AR_ARCH, AR_GARCH, ARCH, EGARCH, GARCH, GJR, NGARCH};
 pub use fit::{Controls, estimate};
 pub use parameters::DIST;
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
+use esgkit_core::model::economy::Part;
 use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::Contract;
 use esgkit_core::model::drivers::Drivers;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Dynamics, Filtered, Opening};
+use esgkit_core::model::{Abilities, Described, Filtering, Simulated, Spec, VolatilityByTerm, Filtered, Opening};
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, normal, student};
 use esgkit_table::Cell;
 use libm::log;
 use recursion::Garch;
 
-impl Dynamics for Garch {
+const NO_MEAN: &str = "with t innovations the index has an infinite mean; fit the model with dist=normal";
+
+impl Garch {
+    fn abilities(self) -> Abilities {
+        let model = Arc::new(self);
+        let mut abilities = Abilities {
+            priced: Err("has no exact option prices; the catalogue's put_price and call_price simulate them".into()),
+            filtering: Ok(model.clone()),
+            volatility_by_term: Ok(model.clone()),
+            described: Some(model.clone()),
+            is_stationary: self.long_run_level().is_some(),
+            ..Abilities::fund(model, Part::with_one_shock())
+        };
+        if self.nu.is_some() {
+            abilities.priced = Err(format!("has no option prices, because {NO_MEAN}").into());
+            abilities.risk_neutral_form = Err(format!("has no risk-neutral scenarios, because {NO_MEAN}").into());
+        }
+        // Where the expected variance is infinite, simulation could not estimate it either, and the formula says so.
+        if !self.has_closed_form() && !self.has_exponential_of_t() {
+            abilities.volatility_by_term = Err("has no closed form for its expected variance; simulate it".into());
+        }
+        abilities
+    }
+}
+
+impl Simulated for Garch {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
     }
 
-    fn drivers(&self) -> Option<Drivers> {
-        Some(Drivers::single(Stepwise::constant(1.0)))
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        let [level, deviation] = [position.state[0], position.state[1]];
+        spec.state.extend([("variance".into(), self.variance_at(level)), ("return".into(), self.mu + deviation)]);
+        Ok(())
     }
+}
 
-    fn price(&self, _: &Contract, _: f64, _: &Opening) -> Result<f64> {
-        ensure!(self.nu.is_none(), Unsupported, "has no option prices, because {}", simulate::NO_MEAN);
-        fail!(Unsupported, "has no exact option prices; the catalogue's put_price and call_price simulate them")
-    }
-
+impl Filtering for Garch {
     fn filter(&self, returns: &[f64]) -> Result<Filtered> {
         let mut variances = self.variances(returns);
         variances.pop();
@@ -67,11 +94,15 @@ impl Dynamics for Garch {
         };
         Ok(Filtered { loglik, variances, residuals: standard.iter().map(as_normal).collect(), regimes: Vec::new() })
     }
+}
 
-    fn term_structure(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
+impl VolatilityByTerm for Garch {
+    fn variances_to(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
         self.mean_variances(periods, opening.is_from_data(self.end_of_data.is_some()))
     }
+}
 
+impl Described for Garch {
     fn properties(&self, _: f64) -> Vec<(String, Cell)> {
         self.describe()
     }

@@ -15,16 +15,9 @@ use esgkit_numerics::random::Shock;
 const VOLATILITY: usize = FIRST_EXTRA;
 /// A risk-neutral return falls by half its variance, which feeds the variance. Beyond this it could run away.
 const MOST_VARIANCE: f64 = 1.0;
-pub const NO_MEAN: &str = "with t innovations the index has an infinite mean; fit the model with dist=normal";
 
 pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
-    let is_risk_neutral = setup.is_risk_neutral();
-    ensure!(
-        !is_risk_neutral || model.nu.is_none(),
-        Unsupported,
-        "has no risk-neutral scenarios, because {NO_MEAN}{}",
-        if setup.economy.is_some() { ", or give the economy measure=real_world" } else { "" }
-    );
+    let is_risk_neutral = setup.is_risk_neutral;
     let (level, deviation, _) = model.opening(setup.opening.is_from_data(model.end_of_data.is_some()))?;
     model.check_horizon(setup.steps as f64)?;
     model.doubt().inspect(|doubt| setup.notes.warn(doubt));

@@ -22,11 +22,14 @@ mod transform;
 
 pub use fit::{Controls, calibrate};
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
+use esgkit_core::model::economy::Part;
 use super::index::REAL_WORLD;
 use esgkit_core::market::black::Contract;
 use esgkit_core::model::drivers::Drivers;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Dynamics, Family, Opening};
+use esgkit_core::model::{Abilities, Described, Priced, Simulated, Spec, VolatilityByTerm, Family, Opening};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
 use parameters::{DIFFUSION, Heston, PARAMETERS};
@@ -47,35 +50,53 @@ const WITHOUT_JUMPS: Family = Family {
     parameters: |_| [&PARAMETERS[..DIFFUSION], &REAL_WORLD, &[SUBSTEPS]].concat(),
     is_continuous: true,
     reports: &["sse", "rmse", "feller", "feller_margin", "quote"],
-    build: |spec| Ok(Box::new(Heston::from_spec(spec)?)),
+    build,
     fit: Some(fit::fit),
     fit_options: &[&fit::OBJECTIVE, &super::returns::LONG_RUN],
     migrate: Some(|spec, _| substeps::migrated(spec, 1.0)),
     ..Family::PLAIN
 };
 
-impl Dynamics for Heston {
+fn build(spec: &Spec) -> Result<Abilities> {
+    let model = Arc::new(Heston::from_spec(spec)?);
+    let part = Part::returns(simulate::drivers(&model));
+    Ok(Abilities {
+        priced: Ok(model.clone()),
+        volatility_by_term: Ok(model.clone()),
+        described: Some(model.clone()),
+        ..Abilities::fund(model, part)
+    })
+}
+
+impl Simulated for Heston {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
     }
 
-    fn drivers(&self) -> Option<Drivers> {
-        Some(simulate::drivers(self))
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        spec.set("v0", position.state[0]);
+        Ok(())
     }
+}
 
-    fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+impl VolatilityByTerm for Heston {
+    fn variances_to(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
         Ok(periods
             .iter()
             .map(|count| self.log_variance(count / self.periods_per_year) / self.periods_per_year)
             .collect())
     }
+}
 
+impl Described for Heston {
     fn properties(&self, _: f64) -> Vec<(String, Cell)> {
         let substeps = substeps::property(simulate::substep_count(self));
         let volatility = (self.theta + self.jump_variance()).sqrt();
         [("long_run_volatility".into(), volatility.into())].into_iter().chain(self.feller()).chain([substeps]).collect()
     }
+}
 
+impl Priced for Heston {
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
         let unreachable = || error!(NoSolution, "the price's integral does not converge; check the parameters' units");

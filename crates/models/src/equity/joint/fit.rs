@@ -65,7 +65,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     }
     if !history.are_decimal && sample.deviations.iter().any(|deviation| deviation * spec.periods_per_year.sqrt() > 1.5)
     {
-        spec.add_report("warning", "the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
+        spec.doubt_units("the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
     }
     Ok(spec)
 }

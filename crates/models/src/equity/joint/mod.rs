@@ -11,9 +11,12 @@ mod search;
 mod simulate;
 mod starts;
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
+use esgkit_core::model::economy::Part;
 use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Dynamics, Family, Model};
+use esgkit_core::model::{Abilities, Described, Simulated, Spec, Family, Model};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::Isa;
 use esgkit_table::{Cell, Frame, Options};
@@ -46,7 +49,7 @@ pub static THREE_REGIMES: Family = Family {
 };
 
 const COMMON: Family = Family {
-    build: |spec| Ok(Box::new(Joint::new(spec)?)),
+    build,
     fit: Some(fit::fit),
     fit_options: &[&FUNDS],
     fit_variants: Some(|family, data, options| {
@@ -55,35 +58,54 @@ const COMMON: Family = Family {
     ..Family::PLAIN
 };
 
+fn build(spec: &Spec) -> Result<Abilities> {
+    let model = Arc::new(Joint::new(spec)?);
+    // Each fund's shock has its long-run correlations with the others, which the process then turns into the regime's.
+    let driven = |fund| Driven::standard(simulate::channel(fund), vec![Kernel::flat(fund, 1.0)]);
+    let drivers = Drivers {
+        suffixes: model.funds.iter().map(|fund| format!("_{fund}").into()).collect(),
+        correlations: model.chain.usual_correlation(),
+        driven: (0..model.funds.len()).map(driven).collect(),
+    };
+    Ok(Abilities { described: Some(model.clone()), ..Abilities::fund(model, Part::returns(drivers)) })
+}
+
+pub fn is_joint(model: &Model) -> bool {
+    [&ONE_REGIME, &TWO_REGIMES, &THREE_REGIMES].into_iter().any(|family| model.spec().is_a(family))
+}
+
+fn of(model: &Model) -> Result<Option<Joint>> {
+    is_joint(model).then(|| Joint::new(model.spec())).transpose()
+}
+
 /// The funds' log returns in the data, if the model is a joint one.
 pub fn history_from_options(model: &Model, data: &Frame, options: &Options) -> Result<Option<History>> {
-    model.downcast::<Joint>().map(|joint| History::named_from_options(data, &joint.funds, options)).transpose()
+    of(model)?.map(|joint| History::named_from_options(data, &joint.funds, options)).transpose()
 }
 
 /// The chance of each regime in each period of a history of the model's funds.
 pub fn probabilities(model: &Model, history: &History, isa: Isa) -> Result<Probabilities> {
-    let joint = model.downcast::<Joint>().filter(|joint| joint.chain.regimes.len() > 1);
+    let joint = of(model)?.filter(|joint| joint.chain.regimes.len() > 1);
     let chain = &joint.ok_or_else(|| error!(Unsupported, "model {} has no regimes", model.name()))?.chain;
     chain.long_run()?;
     let sample = Sample::new(&history.returns, isa);
     sample.probabilities(&sample.standardised(chain))
 }
 
-impl Dynamics for Joint {
+impl Simulated for Joint {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
     }
 
-    /// Each fund's shock has its long-run correlations with the others, which the process then turns into the regime's.
-    fn drivers(&self) -> Option<Drivers> {
-        let driven = |fund| Driven::standard(simulate::channel(fund), vec![Kernel::flat(fund, 1.0)]);
-        Some(Drivers {
-            suffixes: self.funds.iter().map(|fund| format!("_{fund}").into()).collect(),
-            correlations: self.chain.usual_correlation(),
-            driven: (0..self.funds.len()).map(driven).collect(),
-        })
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        let regime = position.values[simulate::regime_series(self.funds.len())];
+        let names = (1..).zip(spec.family.state);
+        spec.state.extend(names.map(|(number, &name)| (name.into(), f64::from(f64::from(number) == regime))));
+        Ok(())
     }
+}
 
+impl Described for Joint {
     fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
         let (regimes, shares) = (&self.chain.regimes, self.chain.long_run().ok());
         let mut rows = Vec::new();

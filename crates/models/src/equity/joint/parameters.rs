@@ -72,8 +72,6 @@ pub struct Joint {
     pub end_of_data: Option<PerRegime>,
     /// Whether the user gave those probabilities, which are then the default start.
     pub starts_from_state: bool,
-    /// Why its fit doubted the units of the returns, if it did.
-    pub doubted_units: Option<String>,
 }
 
 impl Joint {
@@ -145,7 +143,6 @@ impl Joint {
             chain,
             end_of_data,
             starts_from_state: spec.starts_from_state(),
-            doubted_units: spec.reported("warning").map(ToString::to_string),
         })
     }
 }

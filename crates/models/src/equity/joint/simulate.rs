@@ -18,13 +18,17 @@ pub fn channel(fund: usize) -> usize {
     fund + usize::from(fund >= REGIME_CHANNEL)
 }
 
+pub fn regime_series(funds: usize) -> usize {
+    2 * funds
+}
+
 /// A fund's mean in each regime, and the weights there of its own normal and those before it.
 struct Fund {
     mu: PerRegime,
     weights: Vec<PerRegime>,
 }
 
-/// The series are each fund's index, each one's log return, the regime and the discount factor. The state is each index,
+/// The series are each fund's index, each one's log return, and the regime. The state is each index,
 /// and the chances that the next regime is at most 1 and at most 2.
 struct Switching {
     names: Vec<String>,
@@ -33,15 +37,10 @@ struct Switching {
     transition: Transitions,
     first: PerRegime,
     is_risk_neutral: bool,
-    /// Each step's discount factor and drift, if the option `rate` gives them.
-    market: Vec<[f64; 2]>,
 }
 
 pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
-    if let Some(doubt) = &model.doubted_units {
-        fail!(Model, "the model cannot give index values, because {doubt}");
-    }
-    let (chain, is_risk_neutral) = (&model.chain, setup.is_risk_neutral());
+    let (chain, is_risk_neutral) = (&model.chain, setup.is_risk_neutral);
     let regimes = chain.regimes.len();
     let first = if setup.opening.is_from_regime_state(model.starts_from_state) {
         let last =
@@ -66,18 +65,13 @@ pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
         }),
         weights: (0..=i).map(|j| each(&|k| factors[k][(i, j)])).collect(),
     };
-    let market = setup.market().map_or(Vec::new(), |market| {
-        let (growth, paid) =
-            (|steps| market.curve.growth(setup.time(steps)), market.dividend_yield / setup.periods_per_year);
-        (0..setup.steps).map(|step| [libm::exp(-growth(step + 1)), growth(step + 1) - growth(step) - paid]).collect()
-    });
     let (names, funds) = (model.funds.clone(), (0..model.funds.len()).map(fund).collect());
-    Ok(Box::new(Switching { names, funds, regimes, transition: chain.transition, first, is_risk_neutral, market }))
+    Ok(Box::new(Switching { names, funds, regimes, transition: chain.transition, first, is_risk_neutral }))
 }
 
 impl Switching {
     fn regime_series(&self) -> usize {
-        2 * self.funds.len()
+        regime_series(self.funds.len())
     }
 
     /// One uniform picks four steps' regimes, by cutting the piece of the unit interval that holds it again and again.
@@ -125,10 +119,7 @@ impl Switching {
             for (k, &own) in returns.iter().enumerate().skip(1) {
                 log_return = tile.value(simd, self.regime_series(), step).above(k as f64).select(own, log_return);
             }
-            log_return = match self.market.get(tile.first_step + step) {
-                Some(figures) => log_return + figures[1],
-                None => log_return + tile.drift(simd, step),
-            };
+            log_return += tile.drift(simd, step);
             index = index * log_return.exp_of_rate();
             tile.set_value(number, step, index);
             if tile.wanted[self.funds.len() + number] {
@@ -142,9 +133,8 @@ impl Switching {
 impl Process for Switching {
     fn series(&self) -> Vec<Name> {
         let returns = self.names.iter().map(|fund| format!("{fund}.log_return"));
-        let others = [("regime", self.regimes > 1), ("discount", !self.market.is_empty())];
-        let others = others.map(|(name, is_offered)| Name::from(if is_offered { name } else { "" }));
-        self.names.iter().cloned().chain(returns).map(Name::from).chain(others).collect()
+        let regime = Name::from(if self.regimes > 1 { "regime" } else { "" });
+        self.names.iter().cloned().chain(returns).map(Name::from).chain([regime]).collect()
     }
 
     fn is_default(&self, series: usize) -> bool {
@@ -157,10 +147,6 @@ impl Process for Switching {
 
     fn earns_drift(&self) -> bool {
         self.is_risk_neutral
-    }
-
-    fn starting_value(&self, series: usize) -> Option<f64> {
-        (series < self.funds.len() || series > self.regime_series()).then_some(1.0)
     }
 
     fn shocks(&self) -> Vec<Shock> {
@@ -184,9 +170,6 @@ impl Process for Switching {
                 2 => dispatch!(tile.isa, simd => self.grow::<_, 2>(simd, fund, tile)),
                 _ => dispatch!(tile.isa, simd => self.grow::<_, MOST>(simd, fund, tile)),
             }
-        }
-        for (step, figures) in self.market.iter().skip(tile.first_step).take(tile.steps).enumerate() {
-            tile.values[self.regime_series() + 1][step].fill(figures[0]);
         }
     }
 }

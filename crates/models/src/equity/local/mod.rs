@@ -13,6 +13,9 @@ mod fit;
 mod simulate;
 mod surface;
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
+use esgkit_core::model::economy::Part;
 use super::heston::substeps::{self, SUBSTEPS};
 use super::index::REAL_WORLD;
 use super::returns::LONG_RUN;
@@ -20,7 +23,7 @@ use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::{self, Contract};
 use esgkit_core::model::drivers::Drivers;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Dynamics, Family, Opening};
+use esgkit_core::model::{Abilities, Ability, Described, Priced, Simulated, Spec, Family, Opening};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
 use surface::{PARAMETERS, Ssvi, USUAL_SUBSTEPS};
@@ -31,26 +34,41 @@ pub static SSVI: Family = Family {
     parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD, &[SUBSTEPS]].concat(),
     is_continuous: true,
     reports: &["sse", "rmse", "quote"],
-    build: |spec| Ok(Box::new(Ssvi::from_spec(spec)?)),
+    state: &["years", "log_moneyness"],
+    build,
     fit: Some(fit::fit),
     fit_options: &[&LONG_RUN],
     migrate: Some(|spec, _| substeps::migrated(spec, USUAL_SUBSTEPS as f64)),
     ..Family::PLAIN
 };
 
-impl Dynamics for Ssvi {
+fn build(spec: &Spec) -> Result<Abilities> {
+    let model = Arc::new(Ssvi::from_spec(spec)?);
+    let priced: Ability<dyn Priced> = match model.years == 0.0 {
+        true => Ok(model.clone()),
+        false => Err("has no exact prices once it is rolled forward; put_price and call_price simulate them".into()),
+    };
+    Ok(Abilities { priced, described: Some(model.clone()), ..Abilities::fund(model, Part::with_one_shock()) })
+}
+
+impl Simulated for Ssvi {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         Ok(simulate::process(self, setup))
     }
 
-    fn drivers(&self) -> Option<Drivers> {
-        Some(Drivers::single(Stepwise::constant(1.0)))
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        spec.state.extend([("years".into(), self.years + position.years()), ("log_moneyness".into(), position.state[0])]);
+        Ok(())
     }
+}
 
+impl Described for Ssvi {
     fn properties(&self, _: f64) -> Vec<(String, Cell)> {
         vec![substeps::property(self.substeps)]
     }
+}
 
+impl Priced for Ssvi {
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
         let slice = self.shape.slice(self.theta(years));

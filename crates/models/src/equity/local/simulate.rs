@@ -31,9 +31,11 @@ const MOST_BEND: f64 = 0.2;
 
 pub fn process(model: &Ssvi, setup: &Setup) -> Box<dyn Process> {
     let (mut first, mut pieces, mut starts) = (None, Vec::new(), vec![0]);
+    let theta = |steps: usize| model.theta(model.years + setup.time(steps));
+    let has_begun = model.shape.slice(theta(0)).is_some();
     for step in 0..setup.steps {
-        let (from, to) = (model.theta(setup.time(step)), model.theta(setup.time(step + 1)));
-        if first.is_none() {
+        let (from, to) = (theta(step), theta(step + 1));
+        if first.is_none() && !has_begun {
             first = model.shape.slice(to).map(|slice| (step, slice));
         } else if to > from {
             let growth = log(to / from);
@@ -44,10 +46,11 @@ pub fn process(model: &Ssvi, setup: &Setup) -> Box<dyn Process> {
         }
         starts.push(pieces.len());
     }
-    index::indexed(Scheme { first, pieces, starts, bridge: Bridge::new(model.substeps, 1) }, model.growth, setup)
+    index::indexed(Scheme { log_moneyness: model.log_moneyness, first, pieces, starts, bridge: Bridge::new(model.substeps, 1) }, model.growth, setup)
 }
 
 struct Scheme {
+    log_moneyness: f64,
     /// The first step with any variance, and the smile at its end.
     first: Option<(usize, Slice)>,
     /// Each later sub-step's smile at its middle, and its length on the clock.
@@ -67,7 +70,7 @@ impl Process for Scheme {
     }
 
     fn start(&self) -> Vec<f64> {
-        vec![0.0]
+        vec![self.log_moneyness]
     }
 
     fn advance(&self, tile: &mut Tile) {

@@ -73,6 +73,9 @@ pub struct Ssvi {
     periods: Vec<[f64; 3]>,
     pub substeps: usize,
     pub growth: Growth,
+    /// The years since the surface was quoted, and the log of the index over its forward now.
+    pub years: f64,
+    pub log_moneyness: f64,
 }
 
 impl Ssvi {
@@ -86,7 +89,15 @@ impl Ssvi {
         let shape = Shape::from_spec(spec)?;
         let needed = if shape.eta > STEEP * most_eta(shape.rho) { 2 * USUAL_SUBSTEPS } else { USUAL_SUBSTEPS };
         let substeps = substeps::stated(spec)?.unwrap_or(needed);
-        Ok(Self { shape, periods, substeps, growth: Growth::of(spec)? })
+        let [years, log_moneyness] = ["years", "log_moneyness"].map(|name| spec.state(name).unwrap_or(0.0));
+        let model = Self { shape, periods, substeps, growth: Growth::of(spec)?, years, log_moneyness };
+        ensure!((0.0..=1000.0).contains(&years), Model, "state.years must lie from 0 to 1000");
+        ensure!(
+            log_moneyness == 0.0 || shape.slice(model.theta(years)).is_some(),
+            Model,
+            "state.log_moneyness must be 0 until the index has had some variance; give state.years too"
+        );
+        Ok(model)
     }
 
     /// The total variance at the money.

@@ -1,15 +1,15 @@
 //! The named models, their published parameters, and the checks on parameters.
 
-use super::parameters::{AUTOREGRESSIVE, LOGNORMAL, MIXTURE, PROBABILITY_STATES, Role, TWO_REGIMES, declared};
+use super::parameters::{PROBABILITY_STATES, Role, TWO_REGIMES, Variant};
 use super::{Regimes, fit};
 use crate::equity::returns::RANDOM_STARTS;
-use esgkit_core::model::{Dynamics, Family, Name, Preset, Spec};
+use esgkit_core::model::{Family, Name, Preset, Spec};
 use esgkit_numerics::Result;
 
 pub static ILN: Family = Family {
     name: "iln",
     summary: "Independent lognormal returns",
-    parameters: |_| declared(&LOGNORMAL),
+    parameters: |_| Variant::Lognormal.declared(),
     state: &["return"],
     ..COMMON
 };
@@ -17,7 +17,7 @@ pub static ILN: Family = Family {
 pub static AR1: Family = Family {
     name: "ar1",
     summary: "First-order autoregressive log returns",
-    parameters: |_| declared(&AUTOREGRESSIVE),
+    parameters: |_| Variant::Autoregressive.declared(),
     state: &["return"],
     ..COMMON
 };
@@ -45,9 +45,7 @@ pub static RSLN2: Family = Family {
 pub static RSLN3: Family = Family {
     name: "rsln3",
     summary: "Lognormal returns that switch between three regimes",
-    parameters: |_| {
-        declared(&["mu1", "sigma1", "p12", "p13", "mu2", "sigma2", "p21", "p23", "mu3", "sigma3", "p31", "p32"])
-    },
+    parameters: |_| Variant::ThreeRegimes.declared(),
     state: &["p1", "p2", "p3", "return"],
     ..COMMON
 };
@@ -55,27 +53,28 @@ pub static RSLN3: Family = Family {
 pub static RSAR2: Family = Family {
     name: "rsar2",
     summary: "Autoregressive log returns that switch between two regimes",
-    parameters: |_| declared(&["mu1", "a1", "sigma1", "p12", "mu2", "a2", "sigma2", "p21"]),
+    parameters: |_| Variant::TwoAutoregressive.declared(),
     ..COMMON
 };
 
 pub static MIXTURE2: Family = Family {
     name: "mixture2",
     summary: "Independent log returns from a mixture of two normals",
-    parameters: |_| declared(&MIXTURE),
+    parameters: |_| Variant::Mixture.declared(),
     ..COMMON
 };
 
 const COMMON: Family = Family {
-    parameters: |_| declared(&TWO_REGIMES),
+    parameters: |_| Variant::TwoRegimes.declared(),
     state: &["p1", "p2", "return"],
-    build,
+    build: super::build,
     fit: Some(fit::fit),
     fit_options: &[&RANDOM_STARTS],
     ..Family::PLAIN
 };
 
-fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
+/// The chain that a model of these families has, once its entries are checked.
+pub fn checked(spec: &Spec) -> Result<Regimes> {
     let roles: Vec<Role> = spec.params.iter().map(|(name, _)| Role::of(name)).collect();
     let checked = |((name, _), role): (&(Name, f64), &Role)| match role {
         Role::Mu(_) => spec.param(name),
@@ -110,5 +109,5 @@ fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
         model.end_of_data = Some((last, spec.state("return").unwrap_or(usual_return)));
         model.starts_from_state = spec.starts_from_state();
     }
-    Ok(Box::new(model))
+    Ok(model)
 }

@@ -1,5 +1,6 @@
 //! Maximum likelihood for the regime models: from the options to the search, and from its peak to the model.
 
+use super::parameters::Variant;
 use super::parameters::{PROBABILITY_STATES, Role};
 use super::search::Search;
 use super::{Regimes, edge};
@@ -16,7 +17,8 @@ const FEW_RETURNS: f64 = 4.0;
 
 pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
     let (sample, mut spec) = Sample::read(family, Settings::from_options(family, options)?, data)?;
-    let search = Search::new(&family.required(&spec.settings), &sample, keys::isa(options)?);
+    let variant = Variant::of(family).ok_or_else(|| error!(Internal, "model {} has no regimes", family.name))?;
+    let search = Search::new(variant, &sample, keys::isa(options)?);
     let fixed = Fixed::from_options(options)?.values(&search.names)?;
     let problem = Problem { threads: keys::threads(options)?, ..search.problem(&fixed) };
     let extra = if search.count() > 1 { ExtraStarts::from_options(options)? } else { ExtraStarts::default() };

@@ -32,24 +32,45 @@ pub use exercise::{Exercise, Premium};
 pub use families::{AR1, ILN, MIXTURE2, RSAR2, RSLN2, RSLN3};
 pub use posterior::{DRAWS, Posterior};
 
-use continuous::Continuous;
+use crate::equity::index::LOG_RETURN;
 use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::Contract;
-use esgkit_core::model::drivers::Drivers;
-use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Dynamics, Filtered, Mixture, Model, Opening};
+use esgkit_core::model::economy::Part;
+use esgkit_core::model::process::{Position, Process, Setup};
+use esgkit_core::model::{Abilities, Described, Filtered, Filtering, LognormalMixture, Mixture, Model, Opening};
+use esgkit_core::model::{Simulated, Spec, VolatilityByTerm};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::Isa;
 use esgkit_table::Cell;
+use parameters::{PROBABILITY_STATES, Variant};
+use std::sync::Arc;
 
 /// The regimes of a model, for the functions that are about them alone.
-pub fn of(model: &Model) -> Result<&Regimes> {
-    model.downcast().ok_or_else(|| {
-        error!(
-            Unsupported,
-            "model {} has no regimes that last whole periods; use iln, rsln2, rsln3 or mixture2",
-            model.name()
-        )
+pub fn of(model: &Model) -> Result<Regimes> {
+    ensure!(
+        Variant::of(model.spec().family).is_some(),
+        Unsupported,
+        "{} has no regimes that last whole periods; use iln, rsln2, rsln3 or mixture2",
+        model.title()
+    );
+    families::checked(model.spec())
+}
+
+fn build(spec: &Spec) -> Result<Abilities> {
+    let model = Arc::new(families::checked(spec)?);
+    let mut part = Part::with_one_shock();
+    if spec.is_a(&ILN) {
+        part = part.lognormal(Stepwise::constant(model.sigma[0] * spec.periods_per_year.sqrt()));
+    }
+    let abilities = Abilities {
+        filtering: Ok(model.clone()),
+        volatility_by_term: Ok(model.clone()),
+        described: Some(model.clone()),
+        ..Abilities::fund(model.clone(), part)
+    };
+    Ok(match model.is_autoregressive() {
+        true => abilities.without_mixture("has no exact distribution while a is not 0; simulate it"),
+        false => abilities.with_mixture(&model),
     })
 }
 
@@ -61,38 +82,58 @@ pub fn early_premium(
     opening: &Opening,
     isa: Isa,
 ) -> Result<Premium> {
-    if let Some(continuous) = model.downcast::<Continuous>() {
+    if model.spec().is_a(&RSLN2_CONTINUOUS) {
+        let continuous = continuous::checked(model.spec())?;
         let ([calm, wild], step) = (continuous.opening(opening)?, contract.years / exercise::STEPS);
         return exercise::premium(&continuous.in_steps(step), ([calm, wild, 0.0], 1.0 / step), contract, exercise, isa);
     }
-    let Some(chain) = model.downcast::<Regimes>() else {
-        fail!(Unsupported, "early exercise is valued under iln and the regime models, not {}", model.name())
-    };
+    ensure!(
+        Variant::of(model.spec().family).is_some(),
+        Unsupported,
+        "early exercise is valued under iln and the regime models, not {}",
+        model.name()
+    );
+    let chain = &of(model)?;
     exercise::premium(chain, (chain.opening(opening)?.0, model.periods_per_year()?), contract, exercise, isa)
 }
 
-impl Dynamics for Regimes {
+impl Simulated for Regimes {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
     }
 
-    fn drivers(&self) -> Option<Drivers> {
-        Some(Drivers::single(Stepwise::constant(1.0)))
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        if self.count > 1 {
+            let regime = position.values[simulate::REGIME_SERIES];
+            let names = (1..).zip(PROBABILITY_STATES).take(self.count);
+            spec.state.extend(names.map(|(number, name)| (name.into(), f64::from(f64::from(number) == regime))));
+        }
+        if self.is_autoregressive() {
+            spec.state.push(("return".into(), position.values[LOG_RETURN]));
+        }
+        Ok(())
     }
+}
 
-    fn distribution(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
-        ensure!(!self.is_autoregressive(), Unsupported, "has no exact distribution while a is not 0; simulate it");
+impl LognormalMixture for Regimes {
+    fn mixture(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
         sojourn::distribution(self, periods, &self.opening(opening)?.0)
     }
+}
 
+impl Filtering for Regimes {
     fn filter(&self, returns: &[f64]) -> Result<Filtered> {
         self.filtered(returns)
     }
+}
 
-    fn term_structure(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
+impl VolatilityByTerm for Regimes {
+    fn variances_to(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
         self.mean_variances(periods, opening)
     }
+}
 
+impl Described for Regimes {
     fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
         self.describe(periods_per_year)
     }

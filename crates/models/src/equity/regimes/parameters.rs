@@ -1,26 +1,62 @@
 //! The names of the parameters, and what each means to the chain.
 
-use super::Regimes;
-use esgkit_core::model::{Parameter, Unit};
+use super::{AR1, ILN, MIXTURE2, RSAR2, RSLN2, RSLN3, Regimes};
+use esgkit_core::model::{Family, Parameter, Unit};
 
-/// Each parameter's unit and plausible range, as annual figures. Only the first regime need look like an ordinary market.
-///
-/// An annual mean above 3% or volatility above 12% passes the limit for a single regime if it is taken as monthly.
-pub fn declared(names: &[&'static str]) -> Vec<Parameter> {
-    let declare = |&name: &&'static str| match (Role::of(name), names.len() > AUTOREGRESSIVE.len()) {
-        (Role::Mu(_), false) => Parameter::new(name, Unit::MeanPerPeriod, -0.35, 0.35),
-        (Role::Mu(0), true) => Parameter::new(name, Unit::MeanPerPeriod, -0.8, 0.8),
-        (Role::Mu(_), true) => Parameter::new(name, Unit::MeanPerPeriod, -5.0, 3.0),
-        (Role::Sigma(0), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 0.4),
-        (Role::Sigma(_), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 1.0),
-        _ => Parameter::any(name),
-    };
-    names.iter().map(declare).collect()
+/// The models of the family, from the smallest.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Variant {
+    Lognormal,
+    Autoregressive,
+    Mixture,
+    TwoRegimes,
+    TwoAutoregressive,
+    ThreeRegimes,
 }
 
-pub const LOGNORMAL: [&str; 2] = ["mu", "sigma"];
-pub const AUTOREGRESSIVE: [&str; 3] = ["mu", "a", "sigma"];
-pub const MIXTURE: [&str; 5] = ["mu1", "sigma1", "p1", "mu2", "sigma2"];
+impl Variant {
+    pub fn of(family: &Family) -> Option<Self> {
+        let all = [
+            (&ILN, Self::Lognormal),
+            (&AR1, Self::Autoregressive),
+            (&MIXTURE2, Self::Mixture),
+            (&RSLN2, Self::TwoRegimes),
+            (&RSAR2, Self::TwoAutoregressive),
+            (&RSLN3, Self::ThreeRegimes),
+        ];
+        all.into_iter().find(|(known, _)| std::ptr::eq(*known, family)).map(|(_, variant)| variant)
+    }
+
+    pub fn names(self) -> &'static [&'static str] {
+        match self {
+            Self::Lognormal => &["mu", "sigma"],
+            Self::Autoregressive => &["mu", "a", "sigma"],
+            Self::Mixture => &["mu1", "sigma1", "p1", "mu2", "sigma2"],
+            Self::TwoRegimes => &TWO_REGIMES,
+            Self::TwoAutoregressive => &["mu1", "a1", "sigma1", "p12", "mu2", "a2", "sigma2", "p21"],
+            Self::ThreeRegimes => {
+                &["mu1", "sigma1", "p12", "p13", "mu2", "sigma2", "p21", "p23", "mu3", "sigma3", "p31", "p32"]
+            }
+        }
+    }
+
+    /// Each parameter's unit and plausible range, as annual figures. Only the first regime need look like an ordinary market.
+    ///
+    /// An annual mean above 3% or volatility above 12% passes the limit for a single regime if it is taken as monthly.
+    pub fn declared(self) -> Vec<Parameter> {
+        let has_regimes = self >= Self::Mixture;
+        let declare = |&name: &&'static str| match (Role::of(name), has_regimes) {
+            (Role::Mu(_), false) => Parameter::new(name, Unit::MeanPerPeriod, -0.35, 0.35),
+            (Role::Mu(0), true) => Parameter::new(name, Unit::MeanPerPeriod, -0.8, 0.8),
+            (Role::Mu(_), true) => Parameter::new(name, Unit::MeanPerPeriod, -5.0, 3.0),
+            (Role::Sigma(0), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 0.4),
+            (Role::Sigma(_), _) => Parameter::new(name, Unit::DeviationPerPeriod, 0.0, 1.0),
+            _ => Parameter::any(name),
+        };
+        self.names().iter().map(declare).collect()
+    }
+}
+
 pub const TWO_REGIMES: [&str; 6] = ["mu1", "sigma1", "p12", "mu2", "sigma2", "p21"];
 
 pub(super) const PROBABILITY_STATES: [&str; 3] = ["p1", "p2", "p3"];

@@ -4,6 +4,7 @@
 //! regime that is never visited leaves its parameters to them: with `m` and `s` the sample's mean and deviation,
 //! `mu ~ N(m, (3 s)^2)`, `ln sigma ~ N(ln s, 1)` and each probability uniform, restricted to `sigma1 <= sigma2`.
 
+use super::parameters::Variant;
 use super::RSLN2;
 use super::parameters::TWO_REGIMES;
 use super::search::Search;
@@ -103,7 +104,7 @@ impl Posterior {
     fn sample(data: &Frame, seed: u64, draws: usize, isa: Isa) -> Result<Self> {
         let (sample, template) = Sample::read(&RSLN2, Settings::defaults(&RSLN2), data)?;
         ensure!(draws >= 100, Argument, "option draws must be at least 100");
-        let search = Search::new(&TWO_REGIMES, &sample, isa);
+        let search = Search::new(Variant::TwoRegimes, &sample, isa);
         let problem = search.problem(&[None; 6]);
         let mut peak = search.usual(&problem)?.point;
         peak[4] = peak[4].max(peak[1]);

@@ -4,7 +4,7 @@
 
 use super::chain::PerRegime;
 use super::likelihood::RegimeLikelihood;
-use super::parameters::{AUTOREGRESSIVE, MIXTURE, Role, TWO_REGIMES};
+use super::parameters::{Role, TWO_REGIMES, Variant};
 use super::{Regimes, edge, starts};
 use crate::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample, Scatter};
 use esgkit_core::estimate::{Mapped, Problem, SAME_HEIGHT};
@@ -34,6 +34,7 @@ pub(super) struct Search<'a> {
     sample: &'a Sample,
     sorted: Vec<f64>,
     isa: Isa,
+    variant: Variant,
     pub names: Vec<&'static str>,
     pub roles: Vec<Role>,
     likelihood: Box<dyn Likelihood + 'a>,
@@ -42,13 +43,14 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(names: &[&'static str], sample: &'a Sample, isa: Isa) -> Self {
-        Self::on_sorted(names, sample, sample::sorted(&sample.returns), isa)
+    pub fn new(variant: Variant, sample: &'a Sample, isa: Isa) -> Self {
+        Self::on_sorted(variant, sample, sample::sorted(&sample.returns), isa)
     }
 
-    fn on_sorted(names: &[&'static str], sample: &'a Sample, sorted: Vec<f64>, isa: Isa) -> Self {
+    fn on_sorted(variant: Variant, sample: &'a Sample, sorted: Vec<f64>, isa: Isa) -> Self {
+        let names = variant.names();
         let roles: Vec<Role> = names.iter().map(|name| Role::of(name)).collect();
-        let likelihood: Box<dyn Likelihood> = if roles.contains(&Role::Weight) {
+        let likelihood: Box<dyn Likelihood> = if variant == Variant::Mixture {
             let roles = TWO_REGIMES.into_iter().map(Role::of).collect();
             Box::new(Mapped(RegimeLikelihood { sample, roles, isa }, mixture_as_chain))
         } else {
@@ -56,7 +58,7 @@ impl<'a> Search<'a> {
         };
         let typical_deviation = sample.typical_deviation(&sorted);
         let sigma_floor = SIGMA_FLOOR * typical_deviation;
-        Self { sample, sorted, isa, names: names.to_vec(), roles, likelihood, typical_deviation, sigma_floor }
+        Self { sample, sorted, isa, variant, names: names.to_vec(), roles, likelihood, typical_deviation, sigma_floor }
     }
 
     pub fn count(&self) -> usize {
@@ -102,7 +104,7 @@ impl<'a> Search<'a> {
         let effort = if self.count() == 3 && self.sample.is_ruled_by_one_return() { 3 } else { 1 };
         let (patience, mut idle_rounds) = (effort * (self.count() - 1), 0);
         let mut draws = (0..).map(|index| Scatter(Stream::new(2, index)));
-        for _ in (0..effort * MOST_VARIATIONS).filter(|_| self.names.len() > TWO_REGIMES.len()) {
+        for _ in (0..effort * MOST_VARIATIONS).filter(|_| self.variant > Variant::TwoRegimes) {
             let before = self.choose(&peaks).clone();
             let parents: Vec<Regimes> =
                 [&before].into_iter().cycle().take(3).chain(&peaks).take(12).map(|it| self.model(it)).collect();
@@ -140,26 +142,26 @@ impl<'a> Search<'a> {
     fn first_peaks(&self, problem: &Problem) -> Result<Vec<Peak>> {
         let fixed: Vec<_> = problem.bounds.iter().map(|&(low, high)| (low == high).then_some(low)).collect();
         let open = self.problem_within(f64::INFINITY, &fixed);
-        let contained = |names| self.of_contained(names).first_model();
+        let contained = |variant| self.of_contained(variant).first_model();
         let starts_at =
             |models: &[Regimes]| Vec::from_iter(models.iter().map(|model| open.start(model.to_values(&self.roles))));
         let single = starts::single(self.sample);
-        let models = match self.names.len() {
-            _ if self.count() == 1 => vec![single],
-            5 => starts::usual(self.sample, [single]),
-            6 => {
+        let models = match self.variant {
+            Variant::Lognormal | Variant::Autoregressive => vec![single],
+            Variant::Mixture => starts::usual(self.sample, [single]),
+            Variant::TwoRegimes => {
                 // The mixture is such a chain too, so the two fits share their passes over the data.
                 let usual = starts_at(&starts::usual(self.sample, []));
                 let climb = Climb::new(open.likelihood, &usual);
                 let likelihood = Box::new(Mapped(&climb, mixture_as_chain));
-                let mixture = Search { likelihood, ..self.of_contained(&MIXTURE) }.first_model()?;
+                let mixture = Search { likelihood, ..self.of_contained(Variant::Mixture) }.first_model()?;
                 return open.ranked(climb.with(&starts_at(&[mixture])).finish()?);
             }
-            8 => {
-                let autoregression = Regimes { a: [contained(&AUTOREGRESSIVE)?.a[0]; 3], ..single };
-                starts::usual(self.sample, [contained(&TWO_REGIMES)?, autoregression])
+            Variant::TwoAutoregressive => {
+                let autoregression = Regimes { a: [contained(Variant::Autoregressive)?.a[0]; 3], ..single };
+                starts::usual(self.sample, [contained(Variant::TwoRegimes)?, autoregression])
             }
-            _ => starts::three_from(&contained(&TWO_REGIMES)?, self.sample),
+            Variant::ThreeRegimes => starts::three_from(&contained(Variant::TwoRegimes)?, self.sample),
         };
         open.peaks(&starts_at(&models))
     }
@@ -174,8 +176,8 @@ impl<'a> Search<'a> {
         Ok(self.model(&self.first_peak()?))
     }
 
-    fn of_contained(&self, names: &[&'static str]) -> Self {
-        Self::on_sorted(names, self.sample, self.sorted.clone(), self.isa)
+    fn of_contained(&self, variant: Variant) -> Self {
+        Self::on_sorted(variant, self.sample, self.sorted.clone(), self.isa)
     }
 
     /// The number of the sample's returns that each regime expects.
@@ -223,7 +225,7 @@ impl<'a> Search<'a> {
         if self.count() < 3 {
             return Ok(false);
         }
-        let smaller = self.of_contained(&TWO_REGIMES);
+        let smaller = self.of_contained(Variant::TwoRegimes);
         let pair = smaller.first_peak()?;
         if best.value - pair.value >= CLEAR_THIRD {
             return Ok(false);
@@ -236,10 +238,10 @@ impl<'a> Search<'a> {
 
     fn wide_starts(&self, problem: &Problem, extra: ExtraStarts) -> Result<Vec<Start>> {
         let mut models = starts::clusters(self.sample, self.sigma_floor);
-        let smaller: &[&'static str] = if self.names.len() == TWO_REGIMES.len() { &MIXTURE } else { &TWO_REGIMES };
-        if self.names.len() > MIXTURE.len() {
+        let smaller = if self.variant == Variant::TwoRegimes { Variant::Mixture } else { Variant::TwoRegimes };
+        if self.variant > Variant::Mixture {
             let search = self.of_contained(smaller);
-            let pair = search.model(&search.best(&search.problem(&vec![None; smaller.len()]), ExtraStarts::default())?);
+            let pair = search.model(&search.best(&search.problem(&vec![None; smaller.names().len()]), ExtraStarts::default())?);
             if self.count() == 3 {
                 let usual = search.model(&search.usual(&search.problem(&[None; 6]))?);
                 let third = |base| models.iter().map(move |cluster| starts::with_third(base, cluster));
@@ -252,10 +254,10 @@ impl<'a> Search<'a> {
         if self.count() == 2 && problem.bounds.iter().any(|(low, high)| low == high) {
             models.extend(models.clone().iter().map(|model| reordered(model, [1, 0, 2])));
         }
-        let own = match self.names.len() {
-            5 => 32,
-            6 => 96,
-            8 => 256,
+        let own = match self.variant {
+            Variant::Mixture => 32,
+            Variant::TwoRegimes => 96,
+            Variant::TwoAutoregressive => 256,
             _ => 1280,
         };
         models.extend(extra.draws(own).map(|draw| starts::scattered(self.sample, self.count(), self.has_a(), draw)));

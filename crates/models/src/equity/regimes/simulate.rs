@@ -13,12 +13,12 @@ use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Lanes, Operand, dispatch, in_parts};
 use esgkit_numerics::random::Shock;
 
-const REGIME_SERIES: usize = FIRST_EXTRA;
+pub const REGIME_SERIES: usize = FIRST_EXTRA;
 
 pub fn process(model: &Regimes, setup: &Setup) -> Result<Box<dyn Process>> {
     let (first, previous_return) = model.opening(setup.opening)?;
     let mut model = model.clone();
-    if setup.is_risk_neutral() {
+    if setup.is_risk_neutral {
         model.mu = model.sigma.map(|sigma| -0.5 * sigma * sigma);
         model.a = PerRegime::default();
     }

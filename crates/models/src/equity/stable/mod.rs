@@ -14,10 +14,12 @@ mod fit;
 mod law;
 mod simulate;
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
 use density::Standard;
 use esgkit_core::market::black::{Contract, Right};
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Dynamics, Family, Filtered, Law, Opening, Parameter, Spec, Unit};
+use esgkit_core::model::{Abilities, Distributed, Filtering, Priced, Simulated, VolatilityByTerm, Family, Filtered, Law, Opening, Parameter, Spec, Unit};
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::{Result, normal};
 use law::{LEAST_ALPHA, NO_MEAN, Stable};
@@ -39,33 +41,61 @@ pub static LOG_STABLE: Family = Family {
     ..Family::PLAIN
 };
 
-fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
+fn build(spec: &Spec) -> Result<Abilities> {
     let must = format!("lie from {LEAST_ALPHA} to 2, so that the log return has a mean");
-    Ok(Box::new(Stable {
+    let model = Arc::new(Stable {
         alpha: spec.checked("alpha", &must, |alpha| (LEAST_ALPHA..=2.0).contains(&alpha))?,
         beta: spec.checked("beta", "lie from -1 to 1", |beta| beta.abs() <= 1.0)?,
         scale: spec.checked("scale", "be above 0", |scale| scale > 0.0)?,
         location: spec.param("location")?,
-    }))
+    });
+    let mut abilities = Abilities {
+        risk_neutral_form: Err(format!("has no risk-neutral scenarios, because {NO_MEAN}").into()),
+        distributed: Ok(model.clone()),
+        priced: Err(format!("has no option prices, because {NO_MEAN}").into()),
+        filtering: Ok(model.clone()),
+        volatility_by_term: Err("has no volatility, because its variance is infinite while alpha is below 2".into()),
+        ..Abilities::simulating(model.clone())
+    };
+    if let Some(fair) = model.with_unit_mean() {
+        abilities.risk_neutral_form = Ok(());
+        abilities.priced = Ok(Arc::new(WithUnitMean(fair)));
+    }
+    if model.alpha == 2.0 {
+        abilities.volatility_by_term = Ok(model);
+    }
+    Ok(abilities)
 }
 
-impl Dynamics for Stable {
+impl Simulated for Stable {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
     }
 
+    fn restart(&self, _: &mut Spec, _: &Position) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Distributed for Stable {
     fn law(&self, periods: f64, _: &Opening) -> Result<Box<dyn Law>> {
         self.over(periods).index()
     }
+}
 
-    /// As in Carr and Wu, *The finite moment log stable process and option pricing*, only the location changes.
+/// The model under which options are priced. As in Carr and Wu, *The finite moment log stable process and option
+/// pricing*, only the location changes.
+struct WithUnitMean(Stable);
+
+impl Priced for WithUnitMean {
     fn price(&self, contract: &Contract, periods_per_year: f64, _: &Opening) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
-        let Some(fair) = self.with_unit_mean() else { fail!(Unsupported, "has no option prices, because {NO_MEAN}") };
-        let put = forward * fair.over(years * periods_per_year).index()?.shortfall(strike / forward);
+        let put = forward * self.0.over(years * periods_per_year).index()?.shortfall(strike / forward);
         Ok(discount * if right == Right::Put { put } else { (put + forward - strike).max(0.0) })
     }
+}
 
+impl Filtering for Stable {
     fn filter(&self, returns: &[f64]) -> Result<Filtered> {
         let standard = Standard::new(self.alpha, self.beta, Isa::named("auto")?);
         let score = |&observed: &f64| {
@@ -80,13 +110,10 @@ impl Dynamics for Stable {
             regimes: Vec::new(),
         })
     }
+}
 
-    fn term_structure(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
-        ensure!(
-            self.alpha == 2.0,
-            Unsupported,
-            "has no volatility, because its variance is infinite while alpha is below 2"
-        );
+impl VolatilityByTerm for Stable {
+    fn variances_to(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
         Ok(vec![2.0 * self.scale * self.scale; periods.len()])
     }
 }

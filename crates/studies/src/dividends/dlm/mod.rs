@@ -18,7 +18,7 @@ pub use triangle::Triangle;
 
 use super::{Gaps, HORIZON, OVERLAP, Observations, RETURNS, STEP, TRAINING, Training};
 use esgkit_core::estimate::Fixed;
-use esgkit_core::model::{Dynamics, Family, Parameter, Settings, Spec, Unit, named};
+use esgkit_core::model::{Abilities, Family, Parameter, Settings, Spec, Unit, named};
 use esgkit_numerics::check::show;
 use esgkit_numerics::stats::student::Student;
 use esgkit_numerics::{Result, progress};
@@ -41,7 +41,7 @@ pub static DLM: Family = Family {
     parameters: |settings| PARAMETERS[..size(settings)].iter().copied().map(Parameter::any).chain([KAPPA]).collect(),
     state: &["alpha", "beta", "se_alpha", "se_beta", "correlation", "variance", "dof", "yield", "lead"],
     reports: &["mse", "mad", "overlap"],
-    build: |spec| Ok(Box::new(Dlm::new(spec)?)),
+    build: |spec| Dlm::new(spec).map(|_| Abilities::none()),
     fit: Some(fit),
     fit_options: &[&HORIZON, &STEP, &RETURNS, &OVERLAP, &TRAINING],
     ..Family::PLAIN
@@ -70,10 +70,8 @@ pub struct Dlm {
     lead: usize,
 }
 
-impl Dynamics for Dlm {}
-
 impl Dlm {
-    fn new(spec: &Spec) -> Result<Self> {
+    pub(super) fn new(spec: &Spec) -> Result<Self> {
         let size = size(&spec.settings);
         let checked = |name| spec.checked(name, "lie from 0.01 to 1", |value| discount(name, value).is_ok());
         let discounts = parameters(size).into_iter().map(checked).collect::<Result<Vec<_>>>()?;

@@ -12,7 +12,7 @@ pub use line::{Errors, Line, Regression};
 
 use super::{Gaps, HORIZON, OVERLAP, Observations, RETURNS, STEP, TRAINING, Training};
 use esgkit_core::estimate::{Fixed, StandardErrors};
-use esgkit_core::model::{Dynamics, Family, Parameter, Settings, Spec, Unit, named};
+use esgkit_core::model::{Abilities, Family, Parameter, Settings, Spec, Unit, named};
 use esgkit_numerics::Result;
 use esgkit_numerics::stats::diagnostics::autocorrelations;
 use esgkit_table::{Cell, Frame, Key, Options, keys};
@@ -40,16 +40,14 @@ pub static REGRESSION: Family = Family {
     },
     state: &["yield"],
     reports: &["r2", "r2_out", "residual_variance", "overlap", "se_ols", "se_hh", "se_nw", "rho", "p_value", "bias"],
-    build: |spec| Ok(Box::new(Regression::new(spec)?)),
+    build: |spec| Regression::new(spec).map(|_| Abilities::none()),
     fit: Some(fit),
     fit_options: &[&HORIZON, &STEP, &RETURNS, &OVERLAP, &LAGS, &WINDOW, &TRAINING, &bootstrap::REPLICATES, &keys::SEED],
     ..Family::PLAIN
 };
 
-impl Dynamics for Regression {}
-
 impl Regression {
-    fn new(spec: &Spec) -> Result<Self> {
+    pub(super) fn new(spec: &Spec) -> Result<Self> {
         let entry = |first, second| spec.covariance(first, second).unwrap_or(0.0);
         let covariance = line::Covariance {
             alpha: entry("alpha", "alpha"),

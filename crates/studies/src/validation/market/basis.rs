@@ -1,13 +1,14 @@
 //! What scenarios are tested against: a model, with its own interest rates or on a fixed curve.
 
 use super::payoff::Payoff;
+use super::quoted::MarketQuotes;
 use esgkit_core::market::Curve;
 use esgkit_core::market::black::{Contract, Right};
 use esgkit_core::model::process::Market;
 use esgkit_core::model::{Model, calibration};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_models::economy::Valuation;
-use esgkit_numerics::{ErrorKind, Result};
+use esgkit_numerics::Result;
 
 pub enum Interest<'a> {
     Own(Valuation<'a>),
@@ -25,6 +26,8 @@ pub struct Basis<'a> {
     pub without_mean: Vec<String>,
     /// The series that the model gives, apart from yields of unusual terms.
     pub series: Vec<String>,
+    /// What a set with no model behind it must reprice, besides the curve.
+    pub quotes: Option<MarketQuotes>,
 }
 
 impl<'a> Basis<'a> {
@@ -35,15 +38,19 @@ impl<'a> Basis<'a> {
 
     /// Any other model. Real-world scenarios keep their own drift, and are discounted on the market's curve.
     pub fn fixed(model: &'a Model, market: Market, is_risk_neutral: bool, simulation: Simulation) -> Result<Self> {
-        let simulation = Simulation { market: is_risk_neutral.then(|| market.clone()).into(), ..simulation };
-        let basis = Self::new(model, Interest::Fixed(market), is_risk_neutral, simulation)?;
         ensure!(
-            !is_risk_neutral || model.measure().is_none() && basis.series.iter().any(|name| name == "discount"),
+            !is_risk_neutral || model.abilities().risk_neutral_form.is_ok(),
             Unsupported,
-            "model {} has no risk-neutral scenarios; give measure=real_world to test its own drift",
-            model.name()
+            "{}; give measure=real_world to test its own drift",
+            model.require_risk_neutral_form().err().map_or(String::new(), |lack| lack.to_string())
         );
-        Ok(basis)
+        let simulation = Simulation { market: is_risk_neutral.then(|| market.clone()).into(), ..simulation };
+        Self::new(model, Interest::Fixed(market), is_risk_neutral, simulation)
+    }
+
+    /// A set on the market's curve. Nothing but its quotes gives an option a price.
+    pub fn quoted(set: &'a Model, market: Market, quotes: MarketQuotes, simulation: Simulation) -> Result<Self> {
+        Ok(Self { quotes: Some(quotes), ..Self::new(set, Interest::Fixed(market), false, simulation)? })
     }
 
     fn new(model: &'a Model, interest: Interest<'a>, is_risk_neutral: bool, simulation: Simulation) -> Result<Self> {
@@ -53,7 +60,7 @@ impl<'a> Basis<'a> {
         let heavy = series.iter().zip(plan.tails()).filter(|(_, tails)| !tails.has_mean());
         let without_mean = heavy.map(|(name, _)| name.clone()).collect();
         let periods_per_year = model.periods_per_year()?;
-        Ok(Self { model, interest, simulation, is_risk_neutral, periods_per_year, funds, without_mean, series })
+        Ok(Self { model, interest, simulation, is_risk_neutral, periods_per_year, funds, without_mean, series, quotes: None })
     }
 
     pub fn valuation(&self) -> Option<&Valuation<'a>> {
@@ -65,7 +72,7 @@ impl<'a> Basis<'a> {
 
     pub fn curve(&self) -> &Curve {
         match &self.interest {
-            Interest::Own(valuation) => &valuation.rates.curve,
+            Interest::Own(valuation) => valuation.rates.curve(),
             Interest::Fixed(market) => &market.curve,
         }
     }
@@ -105,10 +112,7 @@ impl<'a> Basis<'a> {
         };
         let rate = market.curve.growth(years) / years;
         let contract = Contract::new(Right::Put, [1.0, strike, years, rate, market.dividend_yield])?;
-        match self.model.price(&contract, opening) {
-            Err(error) if error.kind() == ErrorKind::Unsupported => Ok(None),
-            price => price.map(Some),
-        }
+        self.model.abilities().priced.is_ok().then(|| self.model.price(&contract, opening)).transpose()
     }
 
     fn fund_model(&self, fund: &str) -> Option<&Model> {

@@ -128,7 +128,7 @@ impl Contract {
         let expiry = term(columns.expiry)?.ok_or_else(|| error!(Data, "{name} needs an expiry"))?;
         let rates = valuation.rates;
         let coupons_per_year =
-            coupons_per_year("coupons_per_year", number(columns.coupons)?.unwrap_or(rates.coupons_per_year))?;
+            coupons_per_year("coupons_per_year", number(columns.coupons)?.unwrap_or(rates.coupons_per_year()))?;
         let mut contract =
             Self { name, underlying, right, fund: None, expiry, tenor: None, strike: None, coupons_per_year };
         let forward = match underlying {
@@ -142,8 +142,8 @@ impl Contract {
                 let Swap { forward, tenor, .. } = contract.swap(valuation)?;
                 match underlying {
                     Underlying::SwapRate => forward,
-                    Underlying::ZeroBond => libm::exp(-tenor * rates.forward_yield(expiry, tenor)),
-                    _ => rates.forward_yield(expiry, tenor),
+                    Underlying::ZeroBond => libm::exp(-tenor * rates.curve().forward_yield(expiry, tenor)),
+                    _ => rates.curve().forward_yield(expiry, tenor),
                 }
             }
         };
@@ -170,7 +170,7 @@ impl Contract {
     }
 
     fn swap(&self, valuation: &Valuation) -> Result<Swap> {
-        Swap::new(&valuation.rates.curve, self.expiry, self.terms().1, self.coupons_per_year)
+        Swap::new(valuation.rates.curve(), self.expiry, self.terms().1, self.coupons_per_year)
     }
 
     fn exact(&self, valuation: &Valuation, opening: &Opening) -> Result<Option<f64>> {
@@ -180,7 +180,7 @@ impl Contract {
             Underlying::SwapRate => rates.swaption(self.right, &self.swap(valuation)?, strike)?,
             Underlying::ZeroBond => rates.bond_option(self.right, self.expiry, &[(tenor, 1.0)], strike)?,
             Underlying::ZeroYield => rates.yield_option(self.right, self.expiry, tenor, strike),
-            Underlying::Curve => rates.curve.discount(self.expiry),
+            Underlying::Curve => rates.curve().discount(self.expiry),
         }))
     }
 
@@ -201,7 +201,7 @@ impl Contract {
         let ((fund, _, strike), years) = (self.terms(), self.expiry);
         let volatility = match self.underlying {
             Underlying::Fund => {
-                let value = price.value / valuation.rates.curve.discount(years);
+                let value = price.value / valuation.rates.curve().discount(years);
                 black::implied_deviation(self.right, valuation.forward(fund, years), strike, value)
                     .ok()
                     .map(|deviation| deviation / years.sqrt())

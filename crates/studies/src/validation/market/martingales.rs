@@ -2,8 +2,7 @@
 
 use super::checks::{BOND_TERM, BOND_YIELD, Check, Figure, Quantity, REAL_BOND_YIELD, Scope, Subject, Term};
 use super::payoff::Payoff;
-use esgkit_models::economy::{Valuation, Witness};
-use esgkit_models::rates::gaussian::{Pair, dot};
+use esgkit_models::economy::{NormalShock, Valuation};
 use esgkit_numerics::check::show;
 
 /// What a fund pays out at each term of the leakage test.
@@ -52,7 +51,7 @@ pub fn funds(subject: &Subject) -> Vec<Check> {
         let withdrawals = basis.reinvesting(Payoff::withdrawals(fund, &steps, WITHDRAWN));
         checks.push(Check::martingale("leakage", fund, subject.horizon().years, 1.0, withdrawals));
     }
-    if basis.valuation().is_some() && subject.set.is_none_or(|set| set.has_series("cash")) {
+    if (basis.valuation().is_some() || basis.quotes.is_some()) && subject.set.is_none_or(|set| set.has_series("cash")) {
         checks.extend(subject.terms.iter().map(|term| Check { is_further: true, ..at_term("cash", term) }));
     }
     checks
@@ -68,30 +67,24 @@ pub fn on_bond(
     bond: Vec<(f64, f64)>,
     paid: impl Fn(f64) -> f64 + 'static,
 ) -> Payoff {
-    let is_factor = |witness: &Witness| !witness.is_index && witness.series != REAL_BOND_YIELD;
-    let factors: Vec<String> = valuation.witnesses().into_iter().filter(is_factor).map(|it| it.series).collect();
+    let is_factor = |shock: &NormalShock| !shock.is_index && shock.series != REAL_BOND_YIELD;
+    let factors: Vec<String> = valuation.normal_shocks().into_iter().filter(is_factor).map(|it| it.series).collect();
     let has_factors = subject.set.is_none_or(|set| factors.iter().all(|factor| set.has_series(factor)));
     let name = |after: f64| format!("zero.{}", show(after));
     let is_held = |after: f64| subject.set.map_or(after == BOND_TERM, |set| set.has_series(&name(after)));
-    if !has_factors || bond.iter().all(|payment| is_held(payment.0)) {
-        return Payoff::on_bond(step, bond, paid);
-    }
+    let normal = valuation.rates.normal().filter(|_| has_factors && !bond.iter().all(|payment| is_held(payment.0)));
+    let Some(normal) = normal else { return Payoff::on_bond(step, bond, paid) };
     let (held, derived): (Vec<_>, Vec<_>) = bond.into_iter().partition(|payment| is_held(payment.0));
-    let rates = valuation.rates;
-    let time = subject.basis.time(step);
-    let moments = rates.moments(0.0, time);
+    let terms: Vec<f64> = derived.iter().map(|payment| payment.0).collect();
     // Each is a payment's value when the factors are 0, and its loadings on them.
-    let exposed = |&(after, amount): &(f64, f64)| {
-        let loadings = rates.loadings(after);
-        (amount * libm::exp(rates.log_bond(time, &moments, after, loadings)), loadings)
-    };
-    let derived: Vec<(f64, Pair)> = derived.iter().map(exposed).collect();
+    let exposed = derived.iter().zip(normal.exposures(subject.basis.time(step), &terms));
+    let derived: Vec<(f64, Vec<f64>)> = exposed.map(|(payment, it)| (payment.1 * libm::exp(it.log_price), it.loadings)).collect();
     let factor_count = factors.len();
     let series: Vec<String> = factors.into_iter().chain(held.iter().map(|payment| name(payment.0))).collect();
     Payoff::at(step, series, move |values| {
         let (factors, yields) = values.split_at(factor_count);
-        let state = [factors[0], factors.get(1).copied().unwrap_or(0.0)];
-        let by_factors = derived.iter().map(|&(value, loadings)| value * libm::exp(-dot(loadings, state)));
+        let exposure = |loadings: &[f64]| loadings.iter().zip(factors).map(|(loading, factor)| loading * factor).sum::<f64>();
+        let by_factors = derived.iter().map(|(value, loadings)| value * libm::exp(-exposure(loadings)));
         let by_yields = held.iter().zip(yields).map(|(&(after, amount), rate)| amount * libm::exp(-rate * after));
         paid(by_factors.chain(by_yields).sum())
     })
@@ -100,18 +93,18 @@ pub fn on_bond(
 /// Of each pair of factors and lognormal funds, at the first term.
 pub fn correlations(subject: &Subject, valuation: &Valuation) -> Vec<Check> {
     let Term { years, step } = subject.terms[0];
-    let witnesses = valuation.witnesses();
-    let reading = |witness: &Witness| match witness.is_index {
-        true => Payoff { rule: Box::new(|it| libm::log(it[0] * it[1])), ..Payoff::series(step, &witness.series) },
-        false => Payoff { rule: Box::new(|it| it[1]), ..Payoff::series(step, &witness.series) },
+    let shocks = valuation.normal_shocks();
+    let reading = |shock: &NormalShock| match shock.is_index {
+        true => Payoff { rule: Box::new(|it| libm::log(it[0] * it[1])), ..Payoff::series(step, &shock.series) },
+        false => Payoff { rule: Box::new(|it| it[1]), ..Payoff::series(step, &shock.series) },
     };
     let mut checks = Vec::new();
-    for (index, first) in witnesses.iter().enumerate() {
-        for second in &witnesses[..index] {
+    for (index, first) in shocks.iter().enumerate() {
+        for second in &shocks[..index] {
             let Some((given, exact)) = valuation.correlation(first, second, years) else { continue };
             checks.push(Check {
                 kind: "correlation",
-                of: format!("{}.{}", first.shock.0, second.shock.0),
+                of: format!("{}.{}", first.name, second.name),
                 term: years,
                 market: Some(given),
                 is_quoted: false,

@@ -9,6 +9,7 @@ mod observed;
 mod option_prices;
 pub mod outcomes;
 pub mod payoff;
+pub mod quoted;
 pub mod suite;
 pub mod verdict;
 

@@ -1,13 +1,14 @@
-//! The scenarios that are put to a test: simulated for it, or given as a table.
+//! The scenarios that are put to a test: simulated for it, read from a set, or given as a table.
 
+use super::basis::Basis;
 use super::payoff::{Payoff, Reading};
 use esgkit_core::model::Model;
-use esgkit_core::scenarios::sampling::span;
 use esgkit_core::scenarios::{Grouping, Plan, Simulation};
 use esgkit_numerics::check::{self, show};
 use esgkit_numerics::stats::tail::Draws;
 use esgkit_numerics::{Result, limits};
-use esgkit_table::Frame;
+use esgkit_table::{Frame, Options};
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Some readings of each scenario, and then of the spare ones that a standard error needs.
@@ -15,6 +16,24 @@ pub struct Observed {
     readings: BTreeMap<Reading, Vec<f64>>,
     count: usize,
     group: usize,
+    stored: Option<Stored>,
+}
+
+/// A stored set, whose readings are taken once the tests are known.
+struct Stored {
+    set: Model,
+    simulation: Simulation,
+    steps: BTreeSet<usize>,
+    /// Whether it has each series that has been asked about, or can derive it.
+    has_series: RefCell<BTreeMap<String, bool>>,
+}
+
+impl Stored {
+    fn has_series(&self, name: &str) -> bool {
+        let step = self.steps.first().copied().unwrap_or(1);
+        let look = || Plan::keeping(&self.set, 0, step, step, Some(&[name.into()]), &self.simulation).is_ok();
+        *self.has_series.borrow_mut().entry(name.into()).or_insert_with(look)
+    }
 }
 
 impl Observed {
@@ -35,23 +54,61 @@ impl Observed {
         let mut readings: BTreeMap<Reading, Vec<f64>> = readings.map(|it| (it.clone(), Vec::new())).collect();
         let mut names: Vec<String> = readings.keys().map(|it| it.0.clone()).collect();
         names.dedup();
-        let (longest, every) = span(&readings.keys().map(|it| it.1).collect::<Vec<_>>());
-        let plan = Plan::keeping(model, *simulation.seed.get(), longest, every, Some(&names), simulation)?;
+        let steps: BTreeSet<usize> = readings.keys().map(|it| it.1).collect();
+        let plan = Plan::at_steps(model, *simulation.seed.get(), &Vec::from_iter(steps), &names, simulation)?;
+        let kept: Vec<usize> = plan.kept_steps().collect();
         let count = *simulation.count.get();
-        let Grouping { size, spares } = plan.grouping(count);
+        let Grouping { size, spares } = plan.grouping(count)?;
         let stored = count.saturating_add(size * spares.len());
         limits::STORED_VALUES.check_product(&[stored, readings.len()])?;
         readings.values_mut().try_for_each(|values| limits::reserved(stored).map(|room| *values = room))?;
         for scenarios in std::iter::once(0..count as u64).chain(spares) {
             plan.stream(scenarios.start, (scenarios.end - scenarios.start) as usize, |_, paths| {
                 for ((name, step), values) in &mut readings {
-                    let place = (step / every - 1) * names.len() + names.partition_point(|known| known < name);
+                    let place = kept.partition_point(|kept| kept < step) * names.len() + names.partition_point(|known| known < name);
                     values.extend(paths[place..].iter().step_by(plan.path_len()));
                 }
                 Ok(())
             })?;
         }
-        Ok(Self { readings, count, group: size })
+        Ok(Self { readings, count, group: size, stored: None })
+    }
+
+    /// The first `count` scenarios of a stored set, or all of them. Nothing is read until [`Observed::read`].
+    pub fn of_set(set: &Model, basis: &Basis, count: Option<usize>) -> Result<Self> {
+        let Some(contents) = set.stored().map(|set| set.contents()) else {
+            fail!(Argument, "set must be scenarios, not the model {}", set.name())
+        };
+        let (own, theirs) = (set.periods_per_year()?, basis.periods_per_year);
+        ensure!(
+            own == theirs,
+            Data,
+            "the set has {} periods a year, and the model {}; give the model periods_per_year={0}",
+            show(own),
+            show(theirs)
+        );
+        let count = count.unwrap_or(contents.numbers.count());
+        let plain = Simulation::from_options(&Options::default())?;
+        let simulation = Simulation { count: count.into(), seed: 0.into(), hardware: basis.simulation.hardware.clone(), ..plain };
+        let steps = contents.steps.iter().copied().collect();
+        let stored = Stored { set: set.clone(), simulation, steps, has_series: RefCell::default() };
+        Ok(Self { readings: BTreeMap::new(), count, group: 1, stored: Some(stored) })
+    }
+
+    /// Takes from a stored set those of these readings that it has.
+    pub fn read<'a>(&mut self, readings: impl Iterator<Item = &'a Reading>) -> Result<()> {
+        let Some(stored) = &self.stored else { return Ok(()) };
+        let mut held = readings.filter(|(name, step)| stored.steps.contains(step) && stored.has_series(name)).peekable();
+        if held.peek().is_some() {
+            let Self { readings, group, .. } = Self::of_readings(&stored.set, held, &stored.simulation)?;
+            (self.readings, self.group) = (readings, group);
+        }
+        Ok(())
+    }
+
+    /// Whether its scenarios were drawn in a way that it knows itself, so that no option need say.
+    pub fn is_stored(&self) -> bool {
+        self.stored.is_some()
     }
 
     /// A table with the columns `scenario` and `step`, and one for each series, as `simulate` and `export` give.
@@ -89,7 +146,7 @@ impl Observed {
             Some(layout) => layout.points.min(count),
             None => 1 + usize::from(*simulation.antithetic.get()),
         };
-        Ok(Self { readings, count, group })
+        Ok(Self { readings, count, group, stored: None })
     }
 
     /// Gives every scenario this value at a reading that they lack.
@@ -121,13 +178,20 @@ impl Observed {
     }
 
     pub fn has_series(&self, name: &str) -> bool {
+        if let Some(stored) = &self.stored {
+            return stored.has_series(name);
+        }
         let in_table = name.replace('.', "_");
         self.readings.keys().any(|(held, _)| held == name || *held == in_table)
     }
 
     /// The steps at which any series is held.
     pub fn steps(&self) -> BTreeSet<usize> {
-        self.readings.keys().map(|reading| reading.1).collect()
+        self.stored.as_ref().map_or_else(|| self.readings.keys().map(|it| it.1).collect(), |stored| stored.steps.clone())
+    }
+
+    pub fn has_step(&self, step: usize) -> bool {
+        self.stored.as_ref().map_or_else(|| self.readings.keys().any(|it| it.1 == step), |it| it.steps.contains(&step))
     }
 
     fn values(&self, (name, step): &Reading) -> Option<&[f64]> {

@@ -71,7 +71,7 @@ pub fn inflation_options(subject: &Subject, valuation: &Valuation) -> Vec<Check>
         is_further: true,
     };
     let on_index = |&Term { years, step }: &Term| {
-        let strike = real.discount(years) / valuation.rates.curve.discount(years);
+        let strike = real.discount(years) / valuation.rates.curve().discount(years);
         check("cpi", years, real.discount(years), Payoff::option(step, "cpi", Right::Put, strike))
     };
     let on_real_bond = |&Term { years, step }: &Term| {

@@ -6,7 +6,7 @@ use super::comparison::Sample;
 use super::outcomes::{Outcome, Outcomes, Reason};
 use super::payoff::Reading;
 use super::verdict::{Judge, Target, Tolerances, Verdict};
-use super::{Observed, martingales, option_prices};
+use super::{Observed, martingales, option_prices, quoted};
 use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling::steps_in;
 use esgkit_numerics::stats::tail::Estimated;
@@ -70,7 +70,10 @@ impl<'a> Suite<'a> {
                 checks.extend(option_prices::swaptions(&subject, valuation)?);
             }
         }
-        for fund in basis.funds.iter().filter(|_| kinds.contains(&"fund_option")) {
+        if let Some(quotes) = &basis.quotes {
+            checks.extend(quoted::checks(&subject, quotes)?);
+        }
+        for fund in basis.funds.iter().filter(|_| kinds.contains(&"fund_option") && basis.quotes.is_none()) {
             let quotes = if request.has_fund_quotes { basis.quotes(fund) } else { Vec::new() };
             checks.extend(option_prices::fund_options(&subject, fund, moneyness, &quotes)?);
             if request.has_fund_quotes && basis.lacks_quotes(fund) {
@@ -118,8 +121,9 @@ impl<'a> Suite<'a> {
         let (tested, scrambles) = match self.set.take() {
             None => (progress::span(0.0, 0.5, || self.simulate(is_on_scenarios, simulation))?, None),
             Some(mut set) => {
+                progress::span(0.0, 0.5, || set.read(self.readings(is_on_scenarios)))?;
                 let has_few_scrambles =
-                    simulation.sobol.get().is_some() && set.count() < ENOUGH_SCRAMBLES * set.group();
+                    !set.is_stored() && simulation.sobol.get().is_some() && set.count() < ENOUGH_SCRAMBLES * set.group();
                 let alike = Simulation { count: set.count().into(), ..simulation.clone() };
                 let scrambles = || progress::span(0.0, 0.5, || self.simulate(is_on_scenarios, &alike));
                 let is_random = self.readings(is_on_scenarios).any(|reading| !self.is_fixed(reading));

@@ -27,8 +27,8 @@ pub fn realised(model: &Model, steps: usize, simulation: &Simulation) -> Result<
     ensure!(
         !series.is_empty(),
         Unsupported,
-        "model {} has no fund; choose its series with the option series",
-        model.name()
+        "{} has no fund; choose its series with the option series",
+        model.title()
     );
     let plan = Plan::keeping(model, seed, steps, 1, Some(&series), simulation)?;
     let (starts, width) = (plan.starting_values(), SERIES.check(plan.series().len())?);

@@ -1,5 +1,6 @@
 //! Maximum likelihood, from the peaks of the model that switches only between periods.
 
+use crate::equity::regimes::parameters::Variant;
 use super::occupation::{Continuous, MOST_RATE};
 use crate::equity::batch::Differenced;
 use crate::equity::regimes::parameters::TWO_REGIMES;
@@ -32,7 +33,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
         sizes: [size, 0.0, 1e-3 * per_year].repeat(2),
     };
 
-    let search = Search::new(&TWO_REGIMES, &sample, isa);
+    let search = Search::new(Variant::TwoRegimes, &sample, isa);
     let discrete = search.problem(&[None; 6]);
     let annual = |point: &[f64]| {
         let leaving = point[2] + point[5];

@@ -13,10 +13,13 @@ mod simulate;
 
 pub use occupation::Continuous;
 
+use std::sync::Arc;
+use esgkit_core::model::process::Position;
+use esgkit_core::model::economy::Part;
 use esgkit_core::market::Stepwise;
 use esgkit_core::model::drivers::Drivers;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Component, Dynamics, Family, Filtered, Mixture, Opening, Parameter, Spec, Unit};
+use esgkit_core::model::{Component, Abilities, Described, Filtering, LognormalMixture, Simulated, VolatilityByTerm, Family, Filtered, Mixture, Opening, Parameter, Spec, Unit};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
 use occupation::MOST_RATE;
@@ -41,31 +44,45 @@ pub static RSLN2_CONTINUOUS: Family = Family {
     ..Family::PLAIN
 };
 
-fn build(spec: &Spec) -> Result<Box<dyn Dynamics>> {
+fn build(spec: &Spec) -> Result<Abilities> {
+    let model = Arc::new(checked(spec)?);
+    let abilities = Abilities {
+        filtering: Ok(model.clone()),
+        volatility_by_term: Ok(model.clone()),
+        described: Some(model.clone()),
+        ..Abilities::fund(model.clone(), Part::with_one_shock())
+    };
+    Ok(abilities.with_mixture(&model))
+}
+
+pub fn checked(spec: &Spec) -> Result<Continuous> {
     let must = format!("lie from 0 to {MOST_RATE} switches a year");
     let rate = |name| spec.checked(name, &must, |rate| (0.0..=MOST_RATE).contains(&rate));
     let end_of_data = spec.state("p1");
     ensure!(end_of_data.is_none_or(|p| (0.0..=1.0).contains(&p)), Model, "state.p1 must lie from 0 to 1");
-    Ok(Box::new(Continuous {
+    Ok(Continuous {
         mu: [spec.param("mu1")?, spec.param("mu2")?],
         sigma: [spec.non_negative("sigma1")?, spec.non_negative("sigma2")?],
         rates: [rate("rate12")?, rate("rate21")?],
         step: 1.0 / spec.periods_per_year,
         end_of_data,
         starts_from_state: spec.starts_from_state(),
-    }))
+    })
 }
 
-impl Dynamics for Continuous {
+impl Simulated for Continuous {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
     }
 
-    fn drivers(&self) -> Option<Drivers> {
-        Some(Drivers::single(Stepwise::constant(1.0)))
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        spec.state.push(("p1".into(), position.state[0]));
+        Ok(())
     }
+}
 
-    fn distribution(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
+impl LognormalMixture for Continuous {
+    fn mixture(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
         let first = self.opening(opening)?;
         let components = self.outcomes(periods * self.step)?.into_iter().map(|outcome| {
             let weight = (0..2).map(|from| first[from] * (outcome.chances[from][0] + outcome.chances[from][1])).sum();
@@ -73,19 +90,25 @@ impl Dynamics for Continuous {
         });
         Ok(Mixture(components.filter(|component| component.weight > 0.0).collect()))
     }
+}
 
+impl Filtering for Continuous {
     fn filter(&self, returns: &[f64]) -> Result<Filtered> {
         self.filtered(returns)
     }
+}
 
-    fn term_structure(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
+impl VolatilityByTerm for Continuous {
+    fn variances_to(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
         let variance = |&count: &f64| {
-            let [_, [_, deviation, ..]] = self.distribution(count, opening)?.moments();
+            let [_, [_, deviation, ..]] = self.mixture(count, opening)?.moments();
             Ok(deviation * deviation / count)
         };
         periods.iter().map(variance).collect()
     }
+}
 
+impl Described for Continuous {
     fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
         let (Self { mu, sigma, rates, .. }, shares) = (*self, self.invariant().ok());
         let variance = |[p, q]: [f64; 2]| {

@@ -14,7 +14,7 @@ const REGIME_SERIES: usize = FIRST_EXTRA;
 
 pub fn process(model: &Continuous, setup: &Setup) -> Result<Box<dyn Process>> {
     let mut model = *model;
-    if setup.is_risk_neutral() {
+    if setup.is_risk_neutral {
         model.mu = model.sigma.map(|sigma| -0.5 * sigma * sigma);
     }
     let outcomes = model.outcomes(setup.time(1))?;

@@ -1,6 +1,6 @@
 //! A file that is checksummed as it is written, and sent on to the disk while the next rows are made.
 
-use super::rows::hex;
+use crate::checksum::hex;
 use sha2::{Digest, Sha256};
 use std::fs::File;
 use std::io::{self, BufWriter, Write};

@@ -1,7 +1,6 @@
 //! A folder that takes its name only when it is complete. Until then it and its files end in `.partial`.
 
-use super::manifest;
-use super::rows::file_error;
+use crate::{file_error, manifest};
 use esgkit_numerics::Result;
 use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind};
@@ -57,6 +56,10 @@ impl Staging {
             }
         }
         fail!(File, "too many unfinished copies of {} lie beside it; remove them", target.display())
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
     }
 
     pub fn partial(&self, name: &str) -> PathBuf {

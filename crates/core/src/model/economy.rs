@@ -1,0 +1,96 @@
+//! What a part of an economy offers to the others, and what it needs of them.
+
+use super::drivers::{Drivers, Kernel};
+use super::rates::{BondHolding, InterestRates, PriceIndex};
+use crate::market::Stepwise;
+use esgkit_numerics::decay::Shape;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub enum Offer {
+    /// A deflator, cash and bond prices.
+    Rates(Arc<dyn InterestRates>),
+    /// A price index and real bond prices.
+    PriceIndex(Arc<dyn PriceIndex>),
+    /// One or more funds with shocks of their own.
+    Returns,
+    /// A fund of bonds.
+    Bonds(BondHolding),
+    /// A fund of other funds: each one's series, and its share today.
+    Mix(Vec<(String, f64)>),
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Need {
+    Rates,
+    PriceIndex,
+    /// The fund with this series.
+    Fund(String),
+}
+
+impl Need {
+    /// What a message calls it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Rates => "interest rates",
+            Self::PriceIndex => "a price index",
+            Self::Fund(_) => "funds to hold",
+        }
+    }
+}
+
+/// A series that is normal at any date, or an index whose deflated logarithm is. Its correlations are known exactly.
+#[derive(Clone)]
+pub struct NormalSeries {
+    pub series: String,
+    pub is_index: bool,
+    /// The first is on the motion that the series shows.
+    pub kernels: Vec<Kernel>,
+}
+
+#[derive(Clone)]
+pub struct Part {
+    pub offers: Offer,
+    pub needs: Vec<Need>,
+    /// The Brownian motions behind its shocks, unless it only follows other parts.
+    pub drivers: Option<Drivers>,
+    /// By the part's own names of series and numbers of motions.
+    pub normal_series: Vec<NormalSeries>,
+}
+
+impl Part {
+    /// A part with no shocks of its own.
+    pub fn following(offers: Offer, needs: Vec<Need>) -> Self {
+        Self { offers, needs, drivers: None, normal_series: Vec::new() }
+    }
+
+    pub fn returns(drivers: Drivers) -> Self {
+        Self { drivers: Some(drivers), ..Self::following(Offer::Returns, Vec::new()) }
+    }
+
+    /// A fund whose first shock is a standard normal, and whose others are independent of everything.
+    pub fn with_one_shock() -> Self {
+        Self::returns(Drivers::single(Stepwise::constant(1.0)))
+    }
+
+    /// The same part, as a fund that is lognormal with this annual volatility.
+    pub fn lognormal(self, scale: Stepwise) -> Self {
+        let kernels = vec![Kernel { motion: 0, scale, shape: Shape::FLAT }];
+        Self { normal_series: vec![NormalSeries { series: "index".into(), is_index: true, kernels }], ..self }
+    }
+}
+
+/// Another part of the economy, and the number of its first series.
+pub struct Supplier<'a, T: ?Sized> {
+    pub model: &'a T,
+    pub first_series: usize,
+}
+
+/// What an economy gives a part to meet its needs.
+#[derive(Default)]
+pub struct Supplied<'a> {
+    pub rates: Option<Supplier<'a, dyn InterestRates + 'a>>,
+    pub price_index: Option<Supplier<'a, dyn PriceIndex + 'a>>,
+    /// The series of each fund that it needs, in order.
+    pub funds: Vec<usize>,
+}

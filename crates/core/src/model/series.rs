@@ -1,0 +1,146 @@
+//! What a series' name means, and what is known of a series before any scenario is made.
+
+use super::Name;
+use super::process::Tails;
+use crate::market::terms::term_of;
+use esgkit_numerics::check::show;
+use std::fmt;
+
+/// What a series says of one term of a yield curve.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quote {
+    /// The zero-coupon yield, continuously compounded.
+    Zero,
+    Par,
+    /// The price of a zero-coupon bond.
+    Bond,
+    RealZero,
+    RealPar,
+    RealBond,
+}
+
+const QUOTES: [(Quote, &str); 6] = [
+    (Quote::Zero, "zero"),
+    (Quote::Par, "par"),
+    (Quote::Bond, "bond"),
+    (Quote::RealZero, "real_zero"),
+    (Quote::RealPar, "real_par"),
+    (Quote::RealBond, "real_bond"),
+];
+
+impl Quote {
+    pub fn named(name: &str) -> Option<Self> {
+        QUOTES.iter().find(|quote| quote.1 == name).map(|quote| quote.0)
+    }
+
+    pub fn name(self) -> &'static str {
+        QUOTES[self as usize].1
+    }
+}
+
+/// The meaning of a series' name. Two spellings of one term, such as `zero.6m` and `zero.0.5`, have the same key.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SeriesKey<'a> {
+    Discount,
+    Cash,
+    Cpi,
+    /// The growth of `cpi` over the last year.
+    YearlyInflation,
+    /// A point of a curve, with its term in years.
+    Curve(Quote, f64),
+    /// A fund's index without its income.
+    Price(&'a str),
+    /// A fund's income, as an annual rate.
+    IncomeYield(&'a str),
+    /// The log return of one step, of a named fund or of the only one.
+    LogReturn(Option<&'a str>),
+    /// An index whose name says that it reinvests its income.
+    TotalReturn(&'a str),
+    /// A name that only its model explains.
+    Other(&'a str),
+}
+
+impl<'a> SeriesKey<'a> {
+    pub fn of(name: &'a str) -> Self {
+        let on_curve = |(quote, term)| Some(Self::Curve(Quote::named(quote)?, term_of(term)?));
+        match (name, name.rsplit_once('.')) {
+            ("discount", _) => Self::Discount,
+            ("cash", _) => Self::Cash,
+            ("cpi", _) => Self::Cpi,
+            ("yearly_inflation", _) => Self::YearlyInflation,
+            ("log_return", _) => Self::LogReturn(None),
+            (_, Some((fund, "price"))) => Self::Price(fund),
+            (_, Some((fund, "income_yield"))) => Self::IncomeYield(fund),
+            (_, Some((fund, "log_return"))) => Self::LogReturn(Some(fund)),
+            _ => (name.strip_suffix("_total_return").map(Self::TotalReturn))
+                .or_else(|| name.split_once('.').and_then(on_curve))
+                .unwrap_or(Self::Other(name)),
+        }
+    }
+
+    /// Whether its name alone shows that a policy can hold it.
+    pub fn can_be_held(self) -> bool {
+        matches!(self, Self::Cash | Self::Price(_) | Self::TotalReturn(_))
+    }
+
+    pub fn is_nominal_yield(self) -> bool {
+        matches!(self, Self::Curve(Quote::Zero | Quote::Par, _))
+    }
+}
+
+impl fmt::Display for SeriesKey<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Discount => f.write_str("discount"),
+            Self::Cash => f.write_str("cash"),
+            Self::Cpi => f.write_str("cpi"),
+            Self::YearlyInflation => f.write_str("yearly_inflation"),
+            Self::Curve(quote, term) => write!(f, "{}.{}", quote.name(), show(term)),
+            Self::Price(fund) => write!(f, "{fund}.price"),
+            Self::IncomeYield(fund) => write!(f, "{fund}.income_yield"),
+            Self::LogReturn(Some(fund)) => write!(f, "{fund}.log_return"),
+            Self::LogReturn(None) => f.write_str("log_return"),
+            Self::TotalReturn(asset) => write!(f, "{asset}_total_return"),
+            Self::Other(name) => f.write_str(name),
+        }
+    }
+}
+
+/// One of the series that a source of scenarios offers.
+#[derive(Clone)]
+pub struct Description {
+    pub name: Name,
+    /// Its value at step 0, which every scenario shares. One that describes a step, such as a return, has none.
+    pub start: Option<f64>,
+    pub tails: Tails,
+    /// Whether it is a total-return index from 1.
+    pub is_fund: bool,
+    /// Whether a user gets it without choosing.
+    pub is_default: bool,
+}
+
+impl Description {
+    /// A series that is no fund, and has every moment.
+    pub fn plain(name: impl Into<Name>, start: Option<f64>) -> Self {
+        Self { name: name.into(), start, tails: Tails::THIN, is_fund: false, is_default: true }
+    }
+
+    pub fn key(&self) -> SeriesKey<'_> {
+        SeriesKey::of(&self.name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Quote, SeriesKey};
+
+    #[test]
+    fn a_key_is_written_as_it_is_read() {
+        let names = "discount cash cpi yearly_inflation zero.0.5 real_bond.10 a.b.price a.income_yield log_return \
+                     a.log_return share_total_return rates.x zero.never";
+        for name in names.split_whitespace() {
+            assert_eq!(SeriesKey::of(name).to_string(), name);
+        }
+        assert!(SeriesKey::of("par.6m") == SeriesKey::Curve(Quote::Par, 0.5));
+    }
+}

@@ -1,0 +1,91 @@
+//! What the engine asks of a set of scenarios that was made earlier, by esgkit or by another generator.
+
+use super::extent::Numbers;
+use super::process::Market;
+use super::series::Description;
+use super::Model;
+use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
+
+/// What a set holds.
+#[derive(Clone)]
+pub struct Contents {
+    pub series: Vec<Description>,
+    pub periods_per_year: f64,
+    /// The steps that it has after step 0. They rise, but need not be evenly spaced.
+    pub steps: Vec<usize>,
+    pub numbers: Numbers,
+    /// The seed with which it was made, or 0 if it came from another generator.
+    pub seed: u64,
+}
+
+impl Contents {
+    pub fn last_step(&self) -> usize {
+        self.steps.last().copied().unwrap_or(0)
+    }
+
+    /// The fewest steps of which the set holds every multiple up to its end, if it has two or more such multiples or
+    /// no other step.
+    pub fn stride(&self) -> Option<usize> {
+        let last = self.last_step();
+        let is_held = |step: usize| self.steps.binary_search(&step).is_ok();
+        let divides = |&stride: &usize| last.is_multiple_of(stride) && (stride < last || self.steps.len() == 1);
+        self.steps.iter().copied().filter(divides).find(|&stride| (stride..=last).step_by(stride).all(is_held))
+    }
+
+    /// The place of each of these steps among those that are held.
+    pub fn rows(&self, steps: impl Iterator<Item = usize> + Clone) -> Result<Vec<usize>> {
+        let years = |step: usize| show((1e4 * step as f64 / self.periods_per_year).round() / 1e4);
+        let (last, needed) = (self.last_step(), steps.clone().last().unwrap_or(0));
+        ensure!(
+            needed <= last,
+            Argument,
+            "the set ends at step {last}, after {} years, and step {needed} is needed, after {} years; use a longer set",
+            years(last),
+            years(needed)
+        );
+        let row = |step: usize| {
+            self.steps.binary_search(&step).map_err(|next| {
+                let before = next.checked_sub(1).map_or(0, |row| self.steps[row]);
+                error!(
+                    Argument,
+                    "the set has no step {step}, as it goes from step {before} to step {}; use the steps that it has, or import it with interpolate=true",
+                    self.steps[next]
+                )
+            })
+        };
+        steps.map(row).collect()
+    }
+}
+
+/// What a set was simulated from, where esgkit made it.
+pub struct Origin {
+    pub model: Model,
+    /// The option `rate`, if it was given.
+    pub market: Option<Market>,
+}
+
+/// How a set of scenarios falls into independent groups.
+pub struct Grouping {
+    pub size: usize,
+    /// Further groups that only help to measure the sampling error, by their scenarios' places.
+    pub spares: Vec<std::ops::Range<u64>>,
+}
+
+/// Some series of any scenario at some steps.
+pub trait Paths: Send + Sync {
+    /// Fills `out`, as `[scenario][step][series]`, with as many whole scenarios as it holds, from the place `first`.
+    fn fill(&self, first: u64, out: &mut [f64]) -> Result<()>;
+
+    /// How the first `count` scenarios fall into independent groups.
+    fn grouping(&self, count: usize) -> Grouping;
+}
+
+pub trait StoredSet: Send + Sync {
+    fn contents(&self) -> &Contents;
+
+    fn origin(&self) -> Option<&Origin>;
+
+    /// A reader of the steps and series at these places in its contents.
+    fn reader(&self, rows: Vec<usize>, series: Vec<usize>) -> Box<dyn Paths>;
+}

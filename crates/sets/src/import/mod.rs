@@ -1,0 +1,280 @@
+//! Makes a set from another generator's files.
+//!
+//! The files' rows are gathered and sorted by scenario, the options and the layout settle what each column is, and each
+//! scenario in turn becomes esgkit's own series: indices from 1, and continuously compounded zero yields.
+
+mod convert;
+mod dnb;
+mod gather;
+mod keys;
+mod recipes;
+mod records;
+mod sources;
+mod times;
+mod vendors;
+
+pub use keys::options;
+pub use sources::Source;
+
+use crate::checksum::as_bytes;
+use crate::manifest::facts::{Facts, LISTED_SCENARIOS};
+use crate::manifest::{self, Checksums, Import, Manifest, Provenance};
+use crate::staging::Staging;
+use crate::stored::{self, values};
+use crate::summed::Summed;
+use crate::file_error;
+use convert::{Converter, Scenario};
+use esgkit_core::market::coupons_per_year;
+use esgkit_core::model::process::Measure;
+use esgkit_core::model::series::{Description, Quote, SeriesKey};
+use esgkit_core::model::stored::Contents;
+use esgkit_core::model::{Model, Numbers, Registry, ShortRate};
+use esgkit_core::scenarios::{Plan, Simulation};
+use esgkit_numerics::check::show;
+use esgkit_numerics::{Result, limits, progress};
+use esgkit_table::numerals::Mark;
+use esgkit_table::{Options, Table, list, quoted};
+use gather::Gathered;
+use keys::{ANTITHETIC, COUPONS, IGNORE, INTERPOLATE, MEASURE, SCENARIOS, STEP_ZERO};
+use records::{Records, Sorted};
+use sources::Format;
+use std::io::Write;
+use std::path::Path;
+use times::Steps;
+use vendors::Layout;
+
+/// The longest term of a yield on which a set may discount.
+const SHORT_TERM: f64 = 1.0;
+
+/// Imports the sources into a new folder. A folder that already holds this very import is kept as it is, so that a
+/// sheet can calculate again.
+pub fn import(sources: &[Source], folder: &Path, registry: Registry, options: &Options) -> Result<()> {
+    let (recorded, existing) = (options.as_text(), Manifest::read(folder, registry).ok().filter(|_| folder.is_dir()));
+    let checksums = || progress::span(0.0, 0.1, || checksums(sources));
+    if let Some(manifest) = existing
+        && let Provenance::Imported(earlier) = &manifest.provenance
+        && *earlier == (Import { sources: checksums()?, options: recorded.clone() })
+    {
+        options.take_as_read();
+        options.notes.add(format!("{} already holds this import: {}", folder.display(), manifest.summary()));
+        return Ok(());
+    }
+    let staging = Staging::beside(folder)?;
+    let provenance = Provenance::Imported(Import { sources: checksums()?, options: recorded });
+    let path = staging.partial(values::FILE_NAME);
+    let mut file = Summed::create(&path).map_err(|cause| file_error(folder, cause))?;
+    let mut write = |values: &[f64]| as_bytes(values, |bytes| file.write_all(bytes)).map_err(|cause| file_error(folder, cause));
+    let facts = progress::span(0.1, 0.9, || match exported_set(sources, registry)? {
+        Some(set) => copy(&set, options, &mut write),
+        None => read(sources, staging.folder(), options, &mut write),
+    })?;
+    options.finish()?;
+    let values_sha256 = Summed::checksum(file).map_err(|cause| file_error(folder, cause))?;
+    options.notes.add(summary(&facts));
+    let files = vec![(values::FILE_NAME.into(), values_sha256.clone())];
+    let manifest = Manifest { provenance, facts: Some(facts), values_sha256, files };
+    staging.publish([values::FILE_NAME].into_iter(), &manifest.to_json())
+}
+
+fn checksums(sources: &[Source]) -> Result<Checksums> {
+    let mut checksums = Checksums::new();
+    for (index, source) in sources.iter().enumerate() {
+        let is_repeated = checksums.iter().any(|(name, _)| *name == source.name());
+        let name = if is_repeated { format!("{} ({})", source.name(), index + 1) } else { source.name() };
+        checksums.push((name, progress::part(index, sources.len(), || source.checksum())?));
+    }
+    Ok(checksums)
+}
+
+fn summary(facts: &Facts) -> String {
+    let Contents { series, numbers, periods_per_year, .. } = &facts.contents;
+    let funds: Vec<&str> = series.iter().filter(|series| series.is_fund).map(|series| series.name.as_ref()).collect();
+    let funds = if funds.is_empty() { "none is a fund".into() } else { format!("the funds are {}", list(funds, "and")) };
+    format!(
+        "imported {} scenarios from number {}, to step {} with {} a year, of {} series; {funds}",
+        numbers.count(),
+        numbers.at(0),
+        facts.contents.last_step(),
+        show(*periods_per_year),
+        series.len()
+    )
+}
+
+/// The set whose files these are, if they are all of one that esgkit wrote and are unchanged. Its manifest then says
+/// all that options would.
+fn exported_set(sources: &[Source], registry: Registry) -> Result<Option<Model>> {
+    let Some(folder) = sources[0].path().and_then(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned())) else { return Ok(None) };
+    let Ok(manifest) = Manifest::read(&folder.join(manifest::FILE_NAME), registry) else { return Ok(None) };
+    let is_given = |(name, _): &(String, String)| sources.iter().any(|source| source.name() == *name);
+    let is_whole = manifest.files.len() == sources.len() && manifest.files.iter().all(is_given);
+    match is_whole.then(|| stored::check_files(&folder, &manifest)) {
+        Some(Err(error)) if error.is_fatal() => Err(error),
+        Some(Ok(())) => {
+            let entries = ["model", stored::FAMILY.name, stored::FOLDER, &folder.to_string_lossy()].map(Into::into);
+            registry.read(&Table::new(2, entries.into())).map(Some)
+        }
+        _ => Ok(None),
+    }
+}
+
+/// Writes a set's own values again. An option may repeat what its manifest says, but not contradict it.
+fn copy(set: &Model, options: &Options, write: &mut dyn FnMut(&[f64]) -> Result<()>) -> Result<Facts> {
+    let Some(Contents { numbers, steps, .. }) = set.stored().map(|set| set.contents()) else { fail!(Internal, "a set has no scenarios") };
+    let simulation = Simulation::from_options(&Options::default())?;
+    let plan = Plan::new(set, 0, steps[steps.len() - 1], &simulation)?;
+    let mut facts = Facts::of(set, &plan, &simulation, 0, numbers.clone());
+    facts.is_antithetic = plan.grouping(numbers.count())?.size == 2;
+    options.optional_choice(&keys::LAYOUT)?;
+    let frequency = options.optional_number(&keys::PERIODS_PER_YEAR)?;
+    ensure!(
+        measure_in(options)?.is_none_or(|given| given == facts.measure) && frequency.is_none_or(|given| given == facts.contents.periods_per_year),
+        Argument,
+        "the manifest beside these files gives another measure or periods_per_year; leave the option out"
+    );
+    let (width, mut by_series) = (plan.series().len(), Vec::new());
+    plan.stream(0, numbers.count(), |_, paths| {
+        paths.chunks(plan.path_len()).try_for_each(|path| {
+            by_series.clear();
+            (0..width).for_each(|series| by_series.extend(path[series..].iter().step_by(width)));
+            write(&by_series)
+        })
+    })?;
+    Ok(facts)
+}
+
+fn measure_in(options: &Options) -> Result<Option<Measure>> {
+    let measure = |choice| if choice == "risk_neutral" { Measure::RiskNeutral } else { Measure::RealWorld };
+    Ok(options.optional_choice(&MEASURE)?.map(measure))
+}
+
+/// Gathers every file's rows, and gives the coefficients of DNB's curves if the files have them.
+fn gather(sources: &[Source], gathered: &mut Gathered, options: &Options) -> Result<Option<dnb::Curves>> {
+    let mark = options.optional_choice(&esgkit_table::keys::DECIMAL)?.map(|it| if it == "comma" { Mark::Comma } else { Mark::Point });
+    let has_yield_files = sources.iter().any(|source| source.stem().to_lowercase().starts_with("ust_"));
+    ensure!(gathered.layout != Layout::Dnb || sources.len() == 1, Argument, "layout=dnb takes one workbook or one file of stacked sheets");
+    let mut curves = None;
+    for (index, source) in sources.iter().enumerate() {
+        let (name, stem) = (source.name(), source.stem());
+        if gathered.is_ignored(&name) {
+            continue;
+        }
+        let is_whole_curve = stem.eq_ignore_ascii_case("ust");
+        let mut read = || {
+            match (gathered.layout, source.path()) {
+                (Layout::Dnb, Some(path)) if source.format()? == Format::Workbook => curves = Some(dnb::workbook(gathered, path, &options.notes)?),
+                (Layout::Dnb, _) => curves = Some(dnb::stacked(gathered, &name, || source.rows(mark))?),
+                (Layout::Academy, _) if is_whole_curve && has_yield_files => options.notes.add(format!("{name} repeats the files of each yield, which were read in its place")),
+                (Layout::Academy, _) if !is_whole_curve => gathered.bare(source.rows(mark)?.as_mut(), &name, &stem)?,
+                _ => gathered.table(source.rows(mark)?.as_mut(), &name, &stem)?,
+            }
+            Ok(())
+        };
+        progress::part(index, sources.len(), &mut read).map_err(|error| error.within(&name))?;
+    }
+    let entries = options.words(&IGNORE).unwrap_or_default();
+    if let Some(entry) = entries.iter().find(|entry| *entry != "unmapped" && !gathered.ignored.contains(*entry)) {
+        fail!(Argument, "the files have no column {} to ignore", quoted(entry));
+    }
+    gathered.ask_about_economies()?;
+    Ok(curves)
+}
+
+fn read(sources: &[Source], scratch: &Path, options: &Options, write: &mut dyn FnMut(&[f64]) -> Result<()>) -> Result<Facts> {
+    let mut gathered = Gathered::new(Records::new(scratch)?, Layout::from_options(options)?, options);
+    let curves = progress::span(0.0, 0.7, || gather(sources, &mut gathered, options))?;
+    let layout = gathered.layout;
+    let measure = measure_in(options)?.or(layout.measure());
+    if measure.is_none() {
+        options.notes.ask("the files do not say what their scenarios are for; give measure=risk_neutral or measure=real_world");
+    }
+    let mut recipes = recipes::recipes(&gathered, options)?;
+    let mut steps = Steps::new(&gathered.times.items, layout, options)?;
+    let step_zero = if steps.of_time.contains(&0) { options.optional_choice(&STEP_ZERO)? } else { None };
+    if step_zero == Some("first_step") {
+        let first = steps.held().first().copied().unwrap_or(1);
+        steps.of_time.iter_mut().for_each(|step| *step += first);
+    }
+    if !steps.of_time.contains(&0) {
+        recipes::settle_starts(&mut recipes, options)?;
+    }
+    let held = steps.held();
+    times::ask_about_gaps(&held, recipes.iter().any(|recipe| recipe.holds.is_by_step() || recipe.income.is_some()), options)?;
+    options.notes.settled()?;
+    let Some(&last) = held.last() else { fail!(Data, "the files have no step after step 0") };
+
+    let mut scenario = Scenario::new(gathered.columns.items, &held, &steps.of_time)?;
+    let kept = if held.len() < last && options.flag(&INTERPOLATE)? { (1..=last).collect() } else { held };
+    let mut converter = Converter::new(recipes, curves, &scenario, kept, step_zero == Some("start"))?;
+    records::check_size(converter.series_count(), converter.steps.len())?;
+    let mut sorted = gathered.records.sorted()?;
+    let numbers = progress::span(0.7, 0.3, || convert_all(&mut sorted, &mut scenario, &mut converter, write))?;
+    check_count(&numbers, layout, options)?;
+
+    let series = converter.descriptions();
+    let if_held = |name: &'static str| series.iter().any(|series| series.name == name).then(|| name.into());
+    Ok(Facts {
+        has_frequency: true,
+        measure: measure.unwrap_or(Measure::RealWorld),
+        main_series: if_held("us").filter(|_| layout == Layout::Academy),
+        ranking_yield: if_held("par.20").filter(|_| layout.coupons_per_year().is_some()),
+        short_rate: short_rate(&series, layout, options)?,
+        is_antithetic: options.flag(&ANTITHETIC)?,
+        contents: Contents { series, periods_per_year: steps.periods_per_year, steps: converter.steps, numbers: Numbers::of_sorted(numbers), seed: 0 },
+    })
+}
+
+/// Writes every scenario, and gives their numbers.
+fn convert_all(sorted: &mut Sorted, scenario: &mut Scenario, converter: &mut Converter, write: &mut dyn FnMut(&[f64]) -> Result<()>) -> Result<Vec<u64>> {
+    let mut values = limits::filled(0.0, converter.series_count() * converter.steps.len())?;
+    let mut numbers = Vec::new();
+    while let Some(number) = sorted.next_scenario(|head, shape, values| scenario.take(head, shape, values))? {
+        progress::report(sorted.share_done())?;
+        scenario.number = number;
+        converter.convert(scenario, &mut values)?;
+        write(&values)?;
+        scenario.clear();
+        numbers.push(number);
+        LISTED_SCENARIOS.check(numbers.len())?;
+    }
+    ensure!(!numbers.is_empty(), Data, "the files hold no scenario");
+    Ok(numbers)
+}
+
+/// Refuses a set from which a scenario seems to be missing.
+fn check_count(numbers: &[u64], layout: Layout, options: &Options) -> Result<()> {
+    let (count, first, last) = (numbers.len(), numbers[0], numbers[numbers.len() - 1]);
+    let gap = numbers.windows(2).find(|pair| pair[1] - pair[0] > 1).map(|pair| pair[0] + 1);
+    ensure!(!options.flag(&ANTITHETIC)? || count % 2 == 0 && gap.is_none(), Data, "antithetic=true needs whole pairs, and these {count} scenarios are not");
+    // The NAIC publishes subsets that keep their numbers, and each is a small share of the whole.
+    let is_subset = layout == Layout::Goes && (count as u64) < (last - first) / 2;
+    match (options.optional_count(&SCENARIOS)?, gap) {
+        (Some(expected), _) if expected == count => Ok(()),
+        (Some(expected), None) => fail!(Data, "the files hold the {count} scenarios from {first} to {last}, not {expected}"),
+        (None, _) if is_subset => Ok(()),
+        (_, Some(missing)) => fail!(
+            Data,
+            "scenario {missing} is missing, as the files hold {count} of the numbers from {first} to {last}; mend them, or give scenarios={count} if they are a chosen subset"
+        ),
+        (None, None) => Ok(()),
+    }
+}
+
+/// The shortest yield whose compounding is known, for a set with no deflator or cash.
+fn short_rate(series: &[Description], layout: Layout, options: &Options) -> Result<Option<ShortRate>> {
+    let mut candidates = Vec::new();
+    for series in series.iter().filter(|series| series.start.is_some()) {
+        let (term, compounding) = match series.key() {
+            SeriesKey::Curve(Quote::Zero, term) => (term, None),
+            SeriesKey::Curve(Quote::Par, term) => {
+                let given = options.optional_number(&COUPONS)?.map(|it| coupons_per_year("option coupons_per_year", it));
+                let Some(coupons) = given.transpose()?.or(layout.coupons_per_year()) else { continue };
+                (term, Some(coupons))
+            }
+            _ => continue,
+        };
+        candidates.extend((term <= SHORT_TERM).then(|| (term, ShortRate { series: series.name.clone(), compounding })));
+    }
+    // At one term a zero yield comes first, as it needs no convention.
+    let rank = |(term, rate): &(f64, ShortRate)| (term.to_bits(), rate.compounding.is_some());
+    Ok(candidates.into_iter().min_by_key(rank).map(|(_, rate)| rate))
+}

@@ -1,0 +1,220 @@
+//! Sorts the rows of any files by scenario, in constant memory.
+//!
+//! Rows are gathered into runs, each of which is sorted and written to a temporary file. The runs are then merged, so
+//! that one scenario at a time comes whole, whatever order its rows were in.
+
+use crate::manifest::facts::{SCENARIO_VALUES, SERIES};
+use esgkit_numerics::{Result, limits};
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
+use std::fs::File;
+use std::hash::Hash;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+
+/// The bytes of records, and of their index, in one run.
+const RUN_BYTES: usize = 32 << 20;
+/// What all the runs' buffers hold while they are merged, unless each would then have less than a page.
+const MERGE_BYTES: usize = 16 << 20;
+/// A record starts with its scenario and line, and then the numbers of its shape and of its anchor.
+const HEAD_BYTES: usize = 24;
+
+/// Distinct things, numbered in the order in which they came.
+pub struct Numbered<T> {
+    pub items: Vec<T>,
+    numbers: HashMap<T, usize>,
+}
+
+impl<T> Default for Numbered<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), numbers: HashMap::new() }
+    }
+}
+
+impl<T: Clone + Eq + Hash> Numbered<T> {
+    pub fn number(&mut self, item: &T) -> usize {
+        self.numbers.get(item).copied().unwrap_or_else(|| {
+            self.numbers.insert(item.clone(), self.items.len());
+            self.items.push(item.clone());
+            self.items.len() - 1
+        })
+    }
+}
+
+/// What the values of a record are, by the numbers of columns and times.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Along {
+    /// These columns, at the record's anchor, which is a time.
+    Columns(Vec<usize>),
+    /// These times, of the record's anchor, which is a column.
+    Times(Vec<usize>),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Shape {
+    /// What messages call its file or sheet.
+    pub file: String,
+    pub along: Along,
+}
+
+impl Shape {
+    fn len(&self) -> usize {
+        let (Along::Columns(numbers) | Along::Times(numbers)) = &self.along;
+        numbers.len()
+    }
+}
+
+/// A row of a file, but for its values.
+#[derive(Clone, Copy)]
+pub struct Head {
+    pub scenario: u64,
+    pub line: u64,
+    pub shape: usize,
+    pub anchor: usize,
+}
+
+impl Head {
+    fn from_bytes(bytes: &[u8]) -> Self {
+        let word = |index: usize| u64::from_le_bytes(bytes.as_chunks().0[index]);
+        Self { scenario: word(0), line: word(1), shape: (word(2) >> 32) as usize, anchor: word(2) as u32 as usize }
+    }
+}
+
+fn spilling(cause: io::Error) -> esgkit_numerics::Error {
+    error!(File, "the rows cannot be sorted in a temporary file beside the new folder: {cause}")
+}
+
+pub struct Records {
+    pub shapes: Numbered<Shape>,
+    file: BufWriter<File>,
+    /// Where each finished run ends in the file.
+    ends: Vec<u64>,
+    bytes: Vec<u8>,
+    /// Each record of the current run: its scenario, and where it lies in `bytes`.
+    index: Vec<(u64, u32, u32)>,
+}
+
+/// Refuses more columns and times than a scenario may have.
+pub fn check_size(columns: usize, times: usize) -> Result<()> {
+    SERIES.check(columns)?;
+    SCENARIO_VALUES.check_product(&[columns, times]).map(drop)
+}
+
+impl Records {
+    pub fn new(folder: &Path) -> Result<Self> {
+        let file = BufWriter::with_capacity(1 << 18, tempfile::tempfile_in(folder).map_err(spilling)?);
+        limits::headroom(3 * RUN_BYTES)?;
+        Ok(Self { shapes: Numbered::default(), file, ends: Vec::new(), bytes: Vec::new(), index: Vec::new() })
+    }
+
+    pub fn push(&mut self, head: Head, values: &[f64]) -> Result<()> {
+        let start = self.bytes.len();
+        for word in [head.scenario, head.line, (head.shape as u64) << 32 | head.anchor as u64] {
+            self.bytes.extend_from_slice(&word.to_le_bytes());
+        }
+        values.iter().for_each(|value| self.bytes.extend_from_slice(&value.to_le_bytes()));
+        self.index.push((head.scenario, start as u32, self.bytes.len() as u32));
+        if self.bytes.len() + size_of_val(self.index.as_slice()) >= RUN_BYTES {
+            self.end_run().map_err(spilling)?;
+        }
+        Ok(())
+    }
+
+    fn end_run(&mut self) -> io::Result<()> {
+        self.index.sort_unstable();
+        for (_, start, end) in self.index.drain(..) {
+            self.file.write_all(&self.bytes[start as usize..end as usize])?;
+        }
+        self.ends.push(self.ends.last().unwrap_or(&0) + self.bytes.len() as u64);
+        self.bytes.clear();
+        Ok(())
+    }
+
+    pub fn sorted(mut self) -> Result<Sorted> {
+        self.end_run().map_err(spilling)?;
+        let file = self.file.into_inner().map_err(|cause| spilling(cause.into_error()))?;
+        let starts = [0].into_iter().chain(self.ends.iter().copied());
+        let run = |(next, &end)| Run { buffer: Vec::new(), taken: 0, next, end };
+        let mut sorted = Sorted {
+            runs: starts.zip(&self.ends).map(run).collect(),
+            buffer_bytes: (MERGE_BYTES / self.ends.len()).clamp(1 << 12, 1 << 20),
+            total: self.ends.last().copied().unwrap_or(0),
+            done: 0,
+            shapes: self.shapes.items,
+            waiting: BinaryHeap::new(),
+            file,
+        };
+        (0..sorted.runs.len()).try_for_each(|run| sorted.queue(run))?;
+        Ok(sorted)
+    }
+}
+
+struct Run {
+    buffer: Vec<u8>,
+    /// The bytes of the buffer that have been used.
+    taken: usize,
+    /// The part of the file that is still to be read.
+    next: u64,
+    end: u64,
+}
+
+pub struct Sorted {
+    pub shapes: Vec<Shape>,
+    file: File,
+    runs: Vec<Run>,
+    buffer_bytes: usize,
+    /// Each run that has records left, by its next scenario.
+    waiting: BinaryHeap<Reverse<(u64, usize)>>,
+    total: u64,
+    done: u64,
+}
+
+impl Sorted {
+    /// Reads until a run's buffer has so many unused bytes, or says that it has ended.
+    fn assure(&mut self, run: usize, count: usize) -> Result<bool> {
+        let Run { buffer, taken, next, end } = &mut self.runs[run];
+        if buffer.len() - *taken < count {
+            buffer.drain(..std::mem::take(taken));
+            let (kept, more) = (buffer.len(), (count.max(self.buffer_bytes) as u64).min(*end - *next));
+            buffer.resize(kept + more as usize, 0);
+            let read = self.file.seek(SeekFrom::Start(*next)).and_then(|_| self.file.read_exact(&mut buffer[kept..]));
+            read.map_err(spilling)?;
+            *next += more;
+        }
+        Ok(buffer.len() - *taken >= count)
+    }
+
+    fn head(&mut self, run: usize) -> Result<Option<Head>> {
+        Ok(self.assure(run, HEAD_BYTES)?.then(|| Head::from_bytes(&self.runs[run].buffer[self.runs[run].taken..])))
+    }
+
+    fn queue(&mut self, run: usize) -> Result<()> {
+        let next = self.head(run)?;
+        self.waiting.extend(next.map(|head| Reverse((head.scenario, run))));
+        Ok(())
+    }
+
+    pub fn share_done(&self) -> f64 {
+        self.done as f64 / self.total.max(1) as f64
+    }
+
+    /// Gives `take` each record of the next scenario, in the order in which they came, and returns its number.
+    pub fn next_scenario(&mut self, mut take: impl FnMut(Head, &Shape, &[[u8; 8]]) -> Result<()>) -> Result<Option<u64>> {
+        let Some(&Reverse((scenario, _))) = self.waiting.peek() else { return Ok(None) };
+        while let Some(&Reverse((next, run))) = self.waiting.peek()
+            && next == scenario
+        {
+            self.waiting.pop();
+            while let Some(head) = self.head(run)?.filter(|head| head.scenario == scenario) {
+                let length = HEAD_BYTES + 8 * self.shapes[head.shape].len();
+                ensure!(self.assure(run, length)?, Internal, "a temporary file lost a row");
+                let Run { buffer, taken, .. } = &mut self.runs[run];
+                take(head, &self.shapes[head.shape], buffer[*taken + HEAD_BYTES..*taken + length].as_chunks().0)?;
+                *taken += length;
+                self.done += length as u64;
+            }
+            self.queue(run)?;
+        }
+        Ok(Some(scenario))
+    }
+}

@@ -1,0 +1,74 @@
+//! A file as rows of fields, read one at a time so that memory does not grow with the file.
+
+mod cells;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod text;
+
+pub use cells::Cells;
+pub use text::Text;
+
+use esgkit_numerics::{Error, Result};
+use esgkit_table::numerals::{Mark, Numeral, is_gap};
+use esgkit_table::quoted;
+use std::borrow::Cow;
+use std::path::Path;
+
+pub trait Rows {
+    /// Moves to the next row that is not blank, and says whether there is one.
+    fn advance(&mut self) -> Result<bool>;
+
+    /// The number of the row's line, from 1.
+    fn line(&self) -> u64;
+
+    /// The number of fields in the row.
+    fn width(&self) -> usize;
+
+    /// A field without its padding. One beyond the row's end is empty.
+    fn text(&self, column: usize) -> Cow<'_, str>;
+
+    /// A field's value, which is NaN for a blank, or `None` if it is no finite number.
+    fn value(&self, column: usize) -> Option<f64>;
+
+    /// A field's value as a whole number that a double might round.
+    fn whole(&self, column: usize) -> Option<u64> {
+        let is_whole = |value: &f64| value.fract() == 0.0 && (0.0..9e15).contains(value);
+        self.text(column).parse().ok().or_else(|| self.value(column).filter(is_whole).map(|value| value as u64))
+    }
+
+    /// The share of the file that has been read.
+    fn share_read(&self) -> f64;
+
+    /// Adds the values of these columns to `out`, or gives the first column that holds no number.
+    fn values(&self, columns: &[usize], out: &mut Vec<f64>) -> Result<(), usize> {
+        columns.iter().try_for_each(|&column| self.value(column).map(|value| out.push(value)).ok_or(column))
+    }
+
+    /// The number of fields up to the last that is not blank.
+    fn filled_width(&self) -> usize {
+        (0..self.width()).rfind(|&column| !self.text(column).is_empty()).map_or(0, |last| last + 1)
+    }
+
+    /// The error for a field that holds no number.
+    fn not_a_number(&self, column: usize) -> Error {
+        let text = self.text(column);
+        let remedy = if text.contains(',') { "; if its comma is a decimal mark, give decimal=comma" } else { "" };
+        error!(Data, "line {}, column {} holds {}, which is no number{remedy}", self.line(), column + 1, quoted(&text))
+    }
+}
+
+/// The value of text that is not a plain number. A per cent sign is refused, as the options state the units.
+fn unusual_value(text: &str, mark: Option<Mark>) -> Option<f64> {
+    if text.is_empty() || is_gap(text) {
+        return Some(f64::NAN);
+    }
+    Numeral::parse(text).filter(|numeral| !numeral.is_percent)?.value(mark)
+}
+
+/// The rows of a Parquet file, the first of which is its columns' names.
+pub fn parquet(path: &Path) -> Result<Box<dyn Rows>> {
+    #[cfg(feature = "parquet")]
+    return Ok(Box::new(parquet::Parquet::open(path)?));
+    #[cfg(not(feature = "parquet"))]
+    fail!(Unsupported, "this build has no Parquet; import {} with the esgkit command, and use that set", path.display())
+}

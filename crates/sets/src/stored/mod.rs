@@ -1,0 +1,299 @@
+//! A set's folder as a model, which has scenarios and nothing else.
+//!
+//! Opening one reads only its manifest. Its files are checked against that when values are first wanted.
+
+mod exported;
+pub(crate) mod values;
+
+use crate::export::form::Form;
+use crate::manifest::facts::{Facts, SCENARIO_VALUES};
+use crate::manifest::{self, Export, Manifest, Provenance};
+use crate::{checksum, export, file_error};
+use esgkit_core::model::series::Description;
+use esgkit_core::model::stored::{Contents, Grouping, Origin, Paths, StoredSet};
+use esgkit_core::model::{Abilities, Family, Lack, Numbers, Registry, Source, Spec};
+use esgkit_core::scenarios::{Plan, Simulation};
+use esgkit_numerics::check::show;
+use esgkit_numerics::{Result, progress};
+use esgkit_table::Options;
+use once_cell::sync::OnceCell;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, Weak};
+use values::Values;
+
+pub const FOLDER: &str = "folder";
+/// The entry by which a model that names a set notices that the folder now holds another.
+const CHECKSUM: &str = "values_sha256";
+
+/// The family `set`, but for `complete` and `build`. Those need the list of all families, to read a manifest's model.
+pub const FAMILY: Family = Family {
+    name: "set",
+    summary: "The scenarios in a folder that export or import wrote",
+    // It stands for the set's own.
+    periods_per_year: 0.0,
+    texts: &[FOLDER, CHECKSUM],
+    ..Family::PLAIN
+};
+
+/// A folder, with what its manifest says.
+struct Folder {
+    path: PathBuf,
+    manifest: Manifest,
+    facts: Facts,
+    origin: Option<Origin>,
+    values: OnceCell<Values>,
+}
+
+/// The folders that some model still holds, by the text of their manifests, so that calls on one set parse it once.
+static OPEN: Mutex<Vec<(String, Weak<Folder>)>> = Mutex::new(Vec::new());
+
+fn options_of(request: &Export) -> Result<Options> {
+    Options::parse(&request.options, &export::options())
+}
+
+impl Folder {
+    fn open(path: &Path, registry: Registry) -> Result<Arc<Self>> {
+        ensure!(
+            manifest::is_set(path),
+            Model,
+            "{} is no set, as it has no {}; export or import makes one",
+            path.display(),
+            manifest::FILE_NAME
+        );
+        let path = std::path::absolute(manifest::folder_of(path)).map_err(|cause| file_error(path, cause))?;
+        let manifest = Manifest::read(&path, registry)?;
+        let key = format!("{}\n{}", path.display(), manifest.to_json());
+        let find = |open: &Vec<(String, Weak<Self>)>| open.iter().filter(|it| it.0 == key).find_map(|it| it.1.upgrade());
+        if let Some(folder) = OPEN.try_lock().ok().and_then(|open| find(&open)) {
+            return Ok(folder);
+        }
+        let folder = Arc::new(Self::new(path, manifest, registry)?);
+        if let Ok(mut open) = OPEN.try_lock() {
+            open.retain(|(_, folder)| folder.strong_count() > 0);
+            open.push((key, Arc::downgrade(&folder)));
+        }
+        Ok(folder)
+    }
+
+    fn new(path: PathBuf, manifest: Manifest, registry: Registry) -> Result<Self> {
+        let (mut facts, mut origin) = (manifest.facts.clone(), None);
+        // A set that was exported from another set stands alone, since that one may have gone.
+        if let Provenance::Exported { request, chosen } = &manifest.provenance
+            && request.model["model"] != FAMILY.name
+        {
+            let model = request.model(registry)?;
+            let simulation = Simulation::from_options(&options_of(request)?)?;
+            if facts.is_none() {
+                let plan = Plan::new(&model, request.seed, request.steps, &simulation)?;
+                let numbers = export::numbers(request, chosen.as_deref(), &plan)?;
+                facts = Some(Facts::of(&model, &plan, &simulation, request.seed, numbers));
+            }
+            origin = Some(Origin { model, market: simulation.market.get().clone() });
+        }
+        let facts = facts.ok_or_else(|| file_error(&path, "the manifest has no valid \"contents\""))?;
+        SCENARIO_VALUES.check_product(&[facts.contents.series.len(), facts.contents.steps.len()])?;
+        Ok(Self { path, manifest, facts, origin, values: OnceCell::new() })
+    }
+
+    fn values(&self) -> Result<&Values> {
+        self.values.get_or_try_init(|| {
+            let contents = &self.facts.contents;
+            let file = match &self.manifest.provenance {
+                Provenance::Imported(_) => imported_values(&self.path, contents),
+                Provenance::Exported { request, chosen } => {
+                    let form = Form::from_options(&options_of(request)?)?;
+                    progress::span(0.0, 0.8, || exported::spool(&self.path, &form, contents, chosen.as_deref()))
+                }
+            }?;
+            progress::span(0.8, 0.2, || check_files(&self.path, &self.manifest))?;
+            Ok(Values::new(file, contents.series.len(), contents.steps.len()))
+        })
+    }
+}
+
+fn imported_values(folder: &Path, contents: &Contents) -> Result<File> {
+    let path = &folder.join(values::FILE_NAME);
+    let file = File::open(path).map_err(|cause| file_error(path, cause))?;
+    let size = file.metadata().map_err(|cause| file_error(path, cause))?.len();
+    let whole = size / (8 * contents.series.len() * contents.steps.len()) as u64;
+    if whole < contents.numbers.count() as u64 {
+        fail!(Data, "{} ends within scenario {}; import the set again", path.display(), contents.numbers.at(whole));
+    }
+    Ok(file)
+}
+
+/// Refuses a set whose files are not those that its manifest records.
+pub(crate) fn check_files(folder: &Path, manifest: &Manifest) -> Result<()> {
+    ensure!(!manifest.files.is_empty(), Data, "the manifest of {} records no files", folder.display());
+    for (index, (name, recorded)) in manifest.files.iter().enumerate() {
+        let path = folder.join(name);
+        let is_plain = path.parent() == Some(folder) && path.is_file();
+        ensure!(
+            is_plain && progress::part(index, manifest.files.len(), || checksum(&path))? == *recorded,
+            Data,
+            "{} does not match its checksum in the manifest, so it has changed since it was written; write the set again, or import the file as it is",
+            path.display()
+        );
+    }
+    Ok(())
+}
+
+fn folder_of(spec: &Spec, registry: Registry) -> Result<Arc<Folder>> {
+    let path = spec.text(FOLDER).ok_or_else(|| error!(Model, "a set needs its folder, as in set;folder=scenarios"))?;
+    Folder::open(path.as_ref(), registry)
+}
+
+/// Writes the set's whole path, its checksum and its frequency into the model.
+pub fn complete(spec: &mut Spec, registry: Registry) -> Result<()> {
+    let folder = folder_of(spec, registry)?;
+    let checksum = &folder.manifest.values_sha256;
+    ensure!(
+        spec.text(CHECKSUM).is_none_or(|given| given == checksum),
+        Model,
+        "{} no longer holds the set that this model names; give the folder alone to use what it holds now",
+        folder.path.display()
+    );
+    spec.texts = vec![(FOLDER, folder.path.display().to_string()), (CHECKSUM, checksum.clone())];
+    if spec.periods_per_year == FAMILY.periods_per_year {
+        spec.periods_per_year = folder.facts.contents.periods_per_year;
+        spec.has_frequency = folder.facts.has_frequency;
+    }
+    Ok(())
+}
+
+pub fn build(spec: &Spec, registry: Registry) -> Result<Abilities> {
+    let folder = folder_of(spec, registry)?;
+    let facts = folder.facts.clone();
+    let only_scenarios = |what: &str| -> Lack {
+        format!("holds only scenarios, and {what} needs the model behind them; give that model in its place").into()
+    };
+    let view = View::new(folder, spec.periods_per_year)?;
+    let is_held = |name: &str| view.contents.series.iter().any(|series| series.name == name);
+    Ok(Abilities {
+        risk_neutral_form: Err("has earned its returns already, so the option rate has no effect; leave it out".into()),
+        mixture: Err(only_scenarios("an exact distribution")),
+        distributed: Err(only_scenarios("an exact distribution")),
+        priced: Err(only_scenarios("an exact price")),
+        filtering: Err(only_scenarios("a conditional volatility")),
+        volatility_by_term: Err(only_scenarios("a volatility by term")),
+        measure: Some(facts.measure),
+        main_series: facts.main_series,
+        ranking_yield: facts.ranking_yield,
+        short_rate: facts.short_rate.filter(|rate| is_held(&rate.series)),
+        scenarios: Ok(Source::Stored(Arc::new(view))),
+        ..Abilities::none()
+    })
+}
+
+/// A set with each of its steps, or with so many taken as one.
+struct View {
+    folder: Arc<Folder>,
+    contents: Contents,
+    /// The folder's own place of each step and series of those contents.
+    rows: Vec<usize>,
+    series: Vec<usize>,
+}
+
+impl View {
+    fn new(folder: Arc<Folder>, periods_per_year: f64) -> Result<Self> {
+        let own = &folder.facts.contents;
+        // A set with no frequency takes any as its own.
+        let ratio = if folder.facts.has_frequency { own.periods_per_year / periods_per_year } else { 1.0 };
+        let stride = ratio.round() as usize;
+        let rows: Vec<usize> = (0..own.steps.len()).filter(|&row| own.steps[row].is_multiple_of(stride)).collect();
+        ensure!(
+            (ratio - stride as f64).abs() < 1e-9 && !rows.is_empty(),
+            Model,
+            "the set has {} periods a year, and none of its steps ends one of {}; leave out periods_per_year",
+            show(own.periods_per_year),
+            show(periods_per_year)
+        );
+        // A series that describes one step would not describe a longer one.
+        let is_shown = |series: &Description| stride == 1 || series.start.is_some();
+        let series: Vec<usize> = (0..own.series.len()).filter(|&place| is_shown(&own.series[place])).collect();
+        ensure!(!series.is_empty(), Model, "each of the set's series describes one step, so none has longer steps");
+        let contents = Contents {
+            series: series.iter().map(|&place| own.series[place].clone()).collect(),
+            periods_per_year,
+            steps: rows.iter().map(|&row| own.steps[row] / stride).collect(),
+            ..own.clone()
+        };
+        Ok(Self { folder, contents, rows, series })
+    }
+}
+
+impl StoredSet for View {
+    fn contents(&self) -> &Contents {
+        &self.contents
+    }
+
+    fn origin(&self) -> Option<&Origin> {
+        self.folder.origin.as_ref()
+    }
+
+    fn reader(&self, rows: Vec<usize>, series: Vec<usize>) -> Box<dyn Paths> {
+        Box::new(Reader {
+            folder: self.folder.clone(),
+            rows: rows.into_iter().map(|row| self.rows[row]).collect(),
+            series: series.into_iter().map(|place| self.series[place]).collect(),
+            simulation: OnceCell::new(),
+        })
+    }
+}
+
+struct Reader {
+    folder: Arc<Folder>,
+    rows: Vec<usize>,
+    series: Vec<usize>,
+    /// The simulation of the same series at all the set's steps, if an unbroken run of it is what the set holds.
+    simulation: OnceCell<Option<(Plan, u64)>>,
+}
+
+impl Reader {
+    /// That simulation, and the place in it of the set's first scenario. It knows how the scenarios were drawn, and
+    /// makes the spare scrambles that the standard errors of a Sobol set need.
+    fn simulation(&self) -> Option<&(Plan, u64)> {
+        let plan = || {
+            let Folder { manifest, facts, origin, .. } = self.folder.as_ref();
+            let (Provenance::Exported { request, chosen: None }, Numbers::Run { first, .. }) = (&manifest.provenance, &facts.contents.numbers) else {
+                return None;
+            };
+            let names = self.series.iter().map(|&place| facts.contents.series[place].name.to_string());
+            let whole = Simulation::from_options(&options_of(request).ok()?).ok()?;
+            let simulation = Simulation { series: Some(names.collect()).into(), ..whole };
+            Some((Plan::new(&origin.as_ref()?.model, request.seed, request.steps, &simulation).ok()?, *first))
+        };
+        self.simulation.get_or_init(plan).as_ref()
+    }
+}
+
+impl Paths for Reader {
+    fn fill(&self, first: u64, out: &mut [f64]) -> Result<()> {
+        let count = self.folder.facts.contents.numbers.count();
+        if first < count as u64 {
+            return self.folder.values()?.fill(first, &self.rows, &self.series, out);
+        }
+        let spares = self.simulation().filter(|_| !self.grouping(count).spares.is_empty());
+        let (plan, offset) = spares.ok_or_else(|| error!(Argument, "the set has only {count} scenarios; ask for fewer"))?;
+        let width = self.series.len();
+        let mut paths = out.chunks_mut(self.rows.len() * width);
+        plan.stream(offset + first, paths.len(), |_, simulated| {
+            for (whole, path) in simulated.chunks(plan.path_len()).zip(paths.by_ref()) {
+                for (row, values) in self.rows.iter().zip(path.chunks_mut(width)) {
+                    values.copy_from_slice(&whole[row * width..][..width]);
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn grouping(&self, count: usize) -> Grouping {
+        let aligned = |(plan, first): &(Plan, u64)| {
+            let grouping = plan.grouping(count).ok()?;
+            first.is_multiple_of(grouping.size.next_power_of_two() as u64).then_some(grouping)
+        };
+        let size = 1 + usize::from(self.folder.facts.is_antithetic);
+        self.simulation().and_then(aligned).unwrap_or(Grouping { size, spares: Vec::new() })
+    }
+}

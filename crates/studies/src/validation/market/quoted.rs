@@ -1,0 +1,99 @@
+//! The tests of a set that has no model behind it, against the market's curve and quotes alone.
+
+use super::checks::{Check, Figure, Quantity, Scope, Subject, Term};
+use super::payoff::Payoff;
+use esgkit_core::market::black::{self, Right};
+use esgkit_core::market::quotes::Quote;
+use esgkit_core::market::swaptions::Swaption;
+use esgkit_core::model::series::{self, SeriesKey};
+use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
+
+/// The terms of the bonds that are repriced on their way, where the set has them.
+const BOND_TERMS: [f64; 5] = [1.0, 5.0, 10.0, 20.0, 30.0];
+
+/// The options that the market quotes.
+#[derive(Default)]
+pub struct MarketQuotes {
+    pub swaptions: Vec<Swaption>,
+    /// A fund, and its options.
+    pub fund: Option<(String, Vec<Quote>)>,
+}
+
+/// The terms of the set's zero yields that are tested: the usual ones, or else all that it has.
+fn bond_terms(subject: &Subject) -> Vec<f64> {
+    let term = |name: &String| match SeriesKey::of(name) {
+        SeriesKey::Curve(series::Quote::Zero | series::Quote::Bond, term) => Some(term),
+        _ => None,
+    };
+    let mut terms: Vec<f64> = subject.basis.series.iter().filter_map(term).collect();
+    terms.sort_by(f64::total_cmp);
+    terms.dedup();
+    if terms.iter().any(|term| BOND_TERMS.contains(term)) {
+        terms.retain(|term| BOND_TERMS.contains(term));
+    }
+    terms
+}
+
+fn bonds(subject: &Subject) -> Vec<Check> {
+    let mut checks = Vec::new();
+    for term in bond_terms(subject) {
+        let name = SeriesKey::Curve(series::Quote::Zero, term).to_string();
+        for &Term { years, step } in &subject.terms {
+            let bond = Payoff::on_bond(step, vec![(term, 1.0)], |price| price);
+            checks.push(Check::martingale("bond", &name, years, subject.basis.curve().discount(years + term), bond));
+        }
+    }
+    checks
+}
+
+/// The test that the scenarios give an option the price of its quoted volatility.
+fn option(kind: &'static str, of: String, term: Term, quantity: Quantity, (volatility, price): (f64, f64), payoff: Payoff) -> Check {
+    Check {
+        kind,
+        of,
+        term: term.years,
+        market: Some(volatility),
+        is_quoted: false,
+        exact: Some(price),
+        figure: Some(Figure::Mean(payoff)),
+        quantity,
+        scope: Scope::Scenarios,
+        is_further: false,
+    }
+}
+
+pub fn checks(subject: &Subject, quotes: &MarketQuotes) -> Result<Vec<Check>> {
+    let mut checks = bonds(subject);
+    let basis = subject.basis;
+    let mut unreached = 0;
+    let mut reached = |years: f64| {
+        let steps = years * basis.periods_per_year;
+        let step = steps.round() as usize;
+        let is_held = (steps - step as f64).abs() < 1e-4 && subject.set.is_some_and(|set| set.has_step(step));
+        unreached += usize::from(!is_held);
+        is_held.then(|| Term { years: basis.time(step), step })
+    };
+    let first_option = checks.len();
+    for Swaption { swap, normal_volatility: volatility, .. } in &quotes.swaptions {
+        let Some(term) = reached(swap.expiry) else { continue };
+        let (vega, payer) = (swap.normal_vega(), Payoff::bond_option(term.step, swap.fixed_leg(swap.forward), Right::Put, 1.0));
+        let of = format!("tenor {}", show(swap.tenor));
+        checks.push(option("swaption", of, term, Quantity::Swaption { vega }, (*volatility, vega * volatility), payer));
+    }
+    for (fund, quote) in quotes.fund.iter().flat_map(|(fund, quotes)| quotes.iter().map(move |quote| (fund, quote))) {
+        let Some(term) = reached(quote.years) else { continue };
+        let &Quote { moneyness, volatility, .. } = quote;
+        let forward = basis.forward(fund, term.years);
+        let today = forward * basis.curve().discount(term.years);
+        let price = today * black::value(Right::Put, 1.0, moneyness, volatility * term.years.sqrt());
+        let of = if moneyness == 1.0 { fund.clone() } else { format!("{fund} at {}", show((moneyness * 1e4).round() / 1e4)) };
+        let put = Payoff::option(term.step, fund, Right::Put, moneyness * forward);
+        checks.push(option("fund_option", of, term, Quantity::Put { moneyness, forward: today }, (volatility, price), put));
+    }
+    if unreached > 0 {
+        ensure!(checks.len() > first_option, Data, "no quote expires at a step of the set; give quotes that do, or leave them out");
+        basis.simulation.notes.add(format!("{unreached} of the quotes expire between the set's steps or after its end, and cannot be tested"));
+    }
+    Ok(checks)
+}

@@ -1,0 +1,115 @@
+//! What a market test takes besides its model: the user's own scenarios, and the curve and quotes that a set must meet.
+
+use crate::functions::call::Call;
+use crate::functions::market::curve_arguments::{self, curve_argument};
+use crate::functions::{Argument, Kind};
+use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
+use esgkit_core::market::quotes::Quotes;
+use esgkit_core::market::{coupons_per_year, curves, swaptions};
+use esgkit_core::model::Model;
+use esgkit_core::model::process::Market;
+use esgkit_core::scenarios::Simulation;
+use esgkit_core::scenarios::sampling::one_index;
+use esgkit_import::Given;
+use esgkit_numerics::Result;
+use esgkit_studies::validation::market::Observed;
+use esgkit_studies::validation::market::basis::Basis;
+use esgkit_studies::validation::market::quoted::MarketQuotes;
+use esgkit_table::{Key, Options, keys, list, quoted, suggest};
+
+pub const SET: Argument = Argument::new(
+    "set",
+    Kind::Data,
+    "Scenarios to test in place of new ones: a set's folder, or the columns scenario and step, and one for each series.",
+    "",
+)
+.or("");
+pub const CURVE: Argument = Argument { help: "Where the model is a set: the curve that it must reprice.", ..curve_arguments::CURVE };
+pub const SWAPTIONS: Argument =
+    Argument::new("swaptions", Kind::Data, "Where the model is a set: the at-the-money swaptions that it must reprice.", "").or("");
+pub const QUOTES: Argument =
+    Argument::new("quotes", Kind::Data, "Where the model is a set: the implied volatilities that one of its funds must reprice.", "").or("");
+
+const IGNORE: Key = Key::new("ignore", "", "The columns of set to leave out, separated by commas.");
+const QUOTES_IGNORE: Key = Key::new("quotes_ignore", "", "The columns of quotes to leave out, separated by commas.");
+const FUND: Key = Key::new("fund", "", "The fund that quotes are for, where the set has several.");
+
+pub fn options() -> Vec<&'static Key> {
+    let of_swaptions = [&swaptions::QUOTE, &swaptions::SHIFT, &swaptions::EXPIRIES, &swaptions::TENORS, &swaptions::MATRIX_ROWS];
+    [vec![&IGNORE, &FUND, &QUOTES_IGNORE], curve_arguments::options(), of_swaptions.into()].concat()
+}
+
+/// Whether the call gives any of the market's figures for a set.
+pub fn are_given(call: &Call) -> bool {
+    [CURVE, SWAPTIONS, QUOTES].iter().any(|argument| call.optional(argument.name).is_some())
+}
+
+/// A set against the curve of the argument `curve` or of the option `rate`, and any quotes.
+pub fn quoted_basis<'a>(call: &Call, set: &'a Model, rate: Option<Market>) -> Result<Basis<'a>> {
+    let options = &call.options;
+    let given = curve_argument(call, &curves::CURVE)?;
+    let coupons = given.as_ref().and_then(|given| given.coupons_per_year);
+    let market = match (given, rate) {
+        (Some(given), None) => Market { curve: given.curve, dividend_yield: 0.0 },
+        (None, Some(market)) => market,
+        _ => fail!(Argument, "the set needs one curve to be tested against: the argument curve, or an option such as rate=0.03"),
+    };
+    let extrapolate_from = market.curve.extrapolation_from_options(options)?;
+    let require_curve_to = |term: f64| {
+        let question = market.curve.question_at(term, extrapolate_from, &format!("the option {}", EXTRAPOLATE_FROM.name));
+        question.into_iter().for_each(|question| call.notes.ask(question));
+    };
+    let mut quotes = MarketQuotes::default();
+    if let Some(table) = call.optional(SWAPTIONS.name) {
+        let coupons = options.optional_number(&curves::COUPONS)?.or(coupons).unwrap_or(1.0);
+        let coupons = coupons_per_year("option coupons_per_year", coupons)?;
+        let read = swaptions::from_options(&Given(table), None, &market.curve, coupons, require_curve_to, options);
+        quotes.swaptions = read.map_err(|error| error.within(SWAPTIONS.name))?;
+    }
+    let simulation = Simulation { market: None.into(), ..call.simulation()? };
+    if let Some(table) = call.optional(QUOTES.name) {
+        let reading = options.text(&QUOTES_IGNORE).map_or_else(Options::default, |it| Options::default().or_else(&keys::IGNORE, it));
+        let read = esgkit_import::frame(&curve_arguments::in_numbers(table), &reading, &call.notes.within(QUOTES.name))
+            .and_then(|data| Quotes::read_beside(&data, QUOTES_IGNORE.name));
+        let choice = Simulation { series: options.words(&FUND).into(), ..simulation.clone() };
+        let reworded = |error: esgkit_numerics::Error| esgkit_numerics::Error::new(error.kind(), error.to_string().replace("option series", "option fund"));
+        quotes.fund = Some((one_index(set, &choice).map_err(reworded)?, read.map_err(|error| error.within(QUOTES.name))?.all().to_vec()));
+    }
+    let basis = Basis::quoted(set, market, quotes, simulation)?;
+    if let Some((fund, _)) = basis.quotes.iter().flat_map(|quotes| &quotes.fund).find(|(fund, _)| !basis.funds.contains(fund)) {
+        fail!(Argument, "the set has no fund {}; {}", quoted(fund), suggest(fund, basis.funds.iter().map(String::as_str)));
+    }
+    Ok(basis)
+}
+
+/// The scenarios of the argument `set`. A column that is no series of the model cannot be tested, and is refused.
+pub fn given_set(call: &Call, basis: &Basis) -> Result<Option<Observed>> {
+    if let Some(set) = call.set(SET.name)? {
+        return Observed::of_set(&set, basis, None).map(Some);
+    }
+    let Some(table) = call.other_frame("set")? else { return Ok(None) };
+    let names = || table.columns().iter().map(|column| column.name.as_str());
+    let mut ignored = call.options.words(&IGNORE).unwrap_or_default();
+    if let Some(name) = ignored.iter().find(|name| names().all(|column| column != *name)) {
+        fail!(Argument, "set has no column {} to ignore; {}", quoted(name), suggest(name, names()));
+    }
+    let is_known = |column: &str| {
+        let column = column.replace('.', "_");
+        let is_yield = ["zero_", "par_"].iter().any(|kind| column.trim_start_matches("real_").starts_with(kind));
+        ["scenario", "step", "discount"].contains(&column.as_str())
+            || is_yield && basis.valuation().is_some()
+            || basis.series.iter().any(|series| series.replace('.', "_") == column)
+    };
+    let set = Observed::from_table(&table, &ignored, &basis.simulation).map_err(|error| error.within("set"))?;
+    let is_stray = |column: &&str| !is_known(column) && ignored.iter().all(|name| name != column);
+    let strays: Vec<String> = names().filter(is_stray).map(String::from).collect();
+    if !strays.is_empty() {
+        let strange = list(&strays, "or");
+        ignored.extend(strays);
+        call.notes.ask(format!(
+            "the model has no series {strange}, so these columns of set cannot be tested; rename them, or give ignore={}",
+            ignored.join(",")
+        ));
+    }
+    Ok(Some(set))
+}

@@ -1,0 +1,100 @@
+//! `docs/functions.md`, from the catalogue.
+
+use crate::Result;
+use esgkit::internal::{Argument, CATEGORIES, Function, Key, catalogue, option_groups};
+use std::fmt::Write;
+use std::path::Path;
+use std::process::Command;
+
+/// `command` is the `esgkit` program, whose help has each function's example for the shell.
+pub fn page(command: &Path) -> Result<String> {
+    let mut page = String::from(
+        "# Functions\n\nGenerated from the catalogue. `put_price` is `ESG.PUT_PRICE` in a cell, `esgkit put-price` in a shell and\n\
+         `esg_call(\"put_price\", ...)` in C. Arguments in brackets may be left out. [Conventions](conventions.md) explains models,\n\
+         data, lists and options.\n",
+    );
+    let members = |category: &'static str| catalogue().iter().filter(move |function| function.category == category);
+    page += "\n| category | functions |\n|---|---|\n";
+    for category in CATEGORIES {
+        let links: Vec<String> = members(category).map(|f| format!("[{0}](#{0})", f.name)).collect();
+        writeln!(page, "| {category} | {} |", links.join(", "))?;
+    }
+    // An option that several functions share is described once, at the end.
+    let groups = option_groups();
+    let users = |key: &Key| catalogue().iter().filter(|function| function.keys().contains(&key)).count();
+    let mut others: Vec<&Key> = Vec::new();
+    for key in catalogue().iter().flat_map(|function| function.keys()) {
+        let is_grouped = groups.iter().any(|group| group.keys.iter().any(|known| known.name == key.name));
+        if users(key) > 2 && !is_grouped && others.iter().all(|known| known.name != key.name) {
+            others.push(key);
+        }
+    }
+    others.sort_by_key(|key| key.name);
+    let mut shared: Vec<Shared> = groups.map(|group| (format!("{} options", group.heading), group.keys)).into();
+    shared.push(("Other shared options".into(), others));
+    for category in CATEGORIES {
+        writeln!(page, "\n## {category}")?;
+        members(category).try_for_each(|function| describe(&mut page, function, &shared, command))?;
+    }
+    for (heading, keys) in &shared {
+        writeln!(page, "\n## {heading}")?;
+        option_table(&mut page, keys)?;
+    }
+    Ok(page)
+}
+
+/// A heading at the end of the reference, and its options.
+type Shared = (String, Vec<&'static Key>);
+
+fn describe(page: &mut String, function: &Function, shared: &[Shared], command: &Path) -> Result<()> {
+    let name = |a: &Argument| if a.default.is_some() { format!("[{}]", a.name) } else { a.name.into() };
+    let signature: Vec<String> = function.arguments.iter().map(name).collect();
+    writeln!(page, "\n### {0}\n\n`{0}({1})`\n\n{2}", function.name, signature.join(", "), function.help)?;
+    let described: Vec<&Argument> = function.arguments.iter().filter(|argument| argument.name != "options").collect();
+    if !described.is_empty() {
+        *page += "\n| argument | kind | meaning |\n|---|---|---|\n";
+    }
+    for argument in described {
+        let default = argument
+            .default
+            .filter(|text| !text.is_empty())
+            .map_or(String::new(), |text| format!(" Default `{text}`."));
+        writeln!(page, "| `{}` | {} | {}{default} |", argument.name, argument.kind.name(), argument.help)?;
+    }
+    let keys = function.keys();
+    let own: Vec<&Key> = keys.iter().copied().filter(|key| shared.iter().all(|(_, all)| !all.contains(key))).collect();
+    if !own.is_empty() {
+        option_table(page, &own)?;
+    }
+    let link = |(heading, all): &Shared| {
+        let names: Vec<String> = all.iter().filter(|key| keys.contains(key)).map(|k| format!("`{}`", k.name)).collect();
+        let which = if names.len() == all.len() { "all".into() } else { names.join(", ") };
+        (!names.is_empty()).then(|| format!("[{heading}](#{}): {which}.", heading.to_lowercase().replace(' ', "-")))
+    };
+    let links: Vec<String> = shared.iter().filter_map(link).collect();
+    if !links.is_empty() {
+        writeln!(page, "\n{}", links.join(" "))?;
+    }
+    let literal = |a: &Argument| {
+        if a.example.is_empty() || a.example.parse::<f64>().is_ok() {
+            a.example.into()
+        } else {
+            format!("\"{}\"", a.example_in_a_cell())
+        }
+    };
+    let formula = function.arguments.iter().map(literal).collect::<Vec<String>>().join(",");
+    let help = String::from_utf8(Command::new(command).args([function.name, "--help"]).output()?.stdout)?;
+    let command = help.split("Example:").nth(1).ok_or("a command's help has no example")?.split_whitespace().collect::<Vec<_>>().join(" ");
+    writeln!(page, "\n```\n=ESG.{}({})\n{command}\n```", function.name.to_uppercase(), formula.trim_end_matches(','))?;
+    Ok(())
+}
+
+fn option_table(page: &mut String, keys: &[&Key]) -> Result<()> {
+    *page += "\n| option | default | meaning |\n|---|---|---|\n";
+    for key in keys {
+        let choices =
+            if key.choices.is_empty() { String::new() } else { format!(" One of `{}`.", key.choices.join("`, `")) };
+        writeln!(page, "| `{}` | {} | {}{choices} |", key.name, key.default, key.help)?;
+    }
+    Ok(())
+}
