@@ -204,7 +204,9 @@ def test_an_economy_is_put_together_simulated_and_written_to_files(office, libra
     )
     cells = library.call("simulate", economy, 2**64 - 1, 5, 2, 3).rows
     assert paths.items == [value for row in cells[1:] for value in row[2:]]
-    assert bits(library.call("read", str(tmp_path / "again" / "scenarios.csv")).rows) == bits(cells)
+    written = library.call("read", str(tmp_path / "again" / "scenarios.csv")).rows
+    assert written[0][len(cells[0]) :] == ["zero.10", "rates.x"]
+    assert bits([row[: len(cells[0])] for row in written]) == bits(cells)
     (tmp_path / "set" / "scenarios.csv").write_text("edited")
     assert "checksum" in failure(office, 'EsgVerify "set"')[1]
     assert failure(office, 'answer = EsgExport("hardy-tse", "set", 1, 0, 2, 3)')[0] == 11

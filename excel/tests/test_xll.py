@@ -54,6 +54,8 @@ def simulating_models(library):
         for sample in ("sample:us_market", "sample:option_quotes"):
             try:
                 model = name if parameters.startswith("a preset") else library.call("fit", sample, name)
+                if "expected_return" in parameters:
+                    model = library.call("model", model, "expected_return=0.08")
                 library.call("simulate_path", model, 1, 0, 1)
             except EsgError:
                 continue

@@ -250,13 +250,13 @@ class Page:
         self.workbook.define_name(name, f"={sheet}!{corner}:INDEX({area},{last_row},COLUMNS({area}))")
         return replace(table, name=name)
 
-    def lookup(self, at: Position, call: Call, row: str, column: str, header: Block, number_format: str) -> Block:
-        """One number of a result of any size, by the names of its row and column. `header` is that of such a result."""
+    def total(self, at: Position, call: Call, column: str, header: Block, number_format: str) -> Block:
+        """The last number in a named column of a result of any size. `header` is that of such a result."""
         values = call.result(self.library).rows
-        value = next(cells for cells in values if cells[0] == row)[values[0].index(column)]
+        value = values[-1][values[0].index(column)]
         # Calc finds text in an add-in's result only by a pattern, or once it is joined to other text.
         place = f'MATCH("{column}",{header.reference(self.name)}&"",0)'
-        formula = f'{{=VLOOKUP("{row}",{call.formula(self.name)},{place},FALSE)}}'
+        formula = f'{{=LOOKUP(1E+307,INDEX({call.formula(self.name)},0,{place}))}}'
         self.claim(*at, 1, 1)
         self.sheet.write_array_formula(*at, *at, formula, self.format("plain", number_format, "right"), value)
         return Block(self.name, *at, [[value]])

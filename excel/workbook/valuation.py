@@ -224,7 +224,7 @@ def reserve(page: Page, model: Block, book: tuple[Block, Block], sampling: Block
     # These two tables grow with the book, so nothing lies under either.
     valued = esg("value_policies", model, *book, sampling)
     header = page.table((4, max(risk.right, flows.right) + 2), "Value", valued, MONEY).part(slice(1))
-    page.lookup(page.heading("B5", "Net value of the book"), valued, "total", "net", header, MONEY)
+    page.total(page.heading("B5", "Net value of the book"), valued, "net", header, MONEY)
     return header
 
 
@@ -238,7 +238,7 @@ def stresses(page: Page, model: Block, book: tuple[Block, Block], sampling: Bloc
 
     def net_value(row: int, valued_in: Block | Call) -> Block:
         call = esg("value_policies", valued_in, *book, sampling)
-        net = page.lookup((row, left), call, "total", "net", header, MONEY)
+        net = page.total((row, left), call, "net", header, MONEY)
         warnings = " | ".join(line for line in call.result(page.library).notes if line.startswith(WARNING))
         page.formula((row, left + 2), f"_xll.ESG.NOTES({net.reference(page.name)},TRUE)", warnings, "plain")
         return net

@@ -30,9 +30,9 @@ def surface(page: Page) -> None:
     canonical = page.table(
         break_even.below, "Canonical valuation", esg("cv_surface", prices, terms, moneyness), *formats
     )
-    page.table(
-        canonical.below, "The whole history, by estimator", esg("historical_volatility", prices), "0", "0.00%", "#,##0"
-    )
+    # The sample's early opens only repeat the close before, so no estimator here reads them.
+    by_estimator = esg("historical_volatility", prices, "classical,realised,ewma,parkinson")
+    page.table(canonical.below, "The whole history, by estimator", by_estimator, "0", "0.00%", "#,##0")
     page.widen(1, 170)
     for at, title, table in (("J5", "Break-even volatility", break_even), ("J23", "Canonical valuation", canonical)):
         along, x = table.part(slice(0, 1), strikes), Axis("Strike over forward", "0.0", 0.8, 1.2)

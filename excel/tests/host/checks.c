@@ -89,7 +89,7 @@ static void ranges(void) {
     expect_error(fit(whole), xlerrNA, L"#N/A");
 
     for (int i = 0; i < SHEET_ROWS; i++) *cell(whole, i, 0) = number(i % 2 ? 0.03 : -0.01);
-    XLOPER12 full = CALL(L"ESG.FIT", whole, text(L"iln"));
+    XLOPER12 full = CALL(L"ESG.FIT", whole, text(L"iln"), text(L"input=log_returns;periods_per_year=12"));
     CHECK(CALL(L"ESG.MODEL_GET", full, text(L"n")).val.num == SHEET_ROWS);
     CHECK(fabs(CALL(L"ESG.MODEL_GET", full, text(L"mu")).val.num - 0.01) < 1e-9);
 }
@@ -461,6 +461,7 @@ static void float_state(void) {
     __asm__ volatile("fnstcw %0; fldcw %1" : "=m"(x87_after) : "m"(usual_x87));
     _mm_setcsr(usual);
     CHECK(after == required_controls && x87_after == hostile_x87 && has_no_warning);
+    required_controls = 0;
     CHECK(is_same(&fitted, &fitted_again) && is_same(&paths, &paths_again));
 }
 
