@@ -227,6 +227,38 @@ module esgkit
       integer(c_int32_t), value :: date_system
     end function
 
+    integer(c_int32_t) function esg_simulator_new(model, seed, steps, options, out) bind(c)
+      import
+      type(c_ptr), value :: model
+      integer(c_int64_t), value :: seed
+      integer(c_size_t), value :: steps
+      character(kind=c_char), intent(in) :: options(*)
+      type(c_ptr), intent(out) :: out
+    end function
+
+    integer(c_int32_t) function esg_simulator_path(simulator, scenario, out, out_len) bind(c)
+      import
+      type(c_ptr), value :: simulator
+      integer(c_int64_t), value :: scenario
+      real(c_double), intent(out) :: out(*)
+      integer(c_size_t), value :: out_len
+    end function
+
+    subroutine esg_simulator_free(simulator) bind(c)
+      import
+      type(c_ptr), value :: simulator
+    end subroutine
+
+    integer(c_int32_t) function esg_roll_forward(model, seed, scenario, steps, options, out) bind(c)
+      import
+      type(c_ptr), value :: model
+      integer(c_int64_t), value :: seed
+      integer(c_int64_t), value :: scenario
+      integer(c_size_t), value :: steps
+      character(kind=c_char), intent(in) :: options(*)
+      type(c_ptr), intent(out) :: out
+    end function
+
     integer(c_int32_t) function esg_abi_version() bind(c)
       import
     end function

@@ -57,6 +57,11 @@
 typedef struct esg_model esg_model;
 
 /**
+ * A simulation that is ready for one scenario at a time. Threads may share it, but are fastest with one each.
+ */
+typedef struct esg_simulator esg_simulator;
+
+/**
  * A rectangle of cells, counted from 0. A single value is a table of one cell. Threads may share one to read it.
  */
 typedef struct esg_table esg_table;
@@ -219,7 +224,8 @@ esg_status esg_verify(const char *folder);
 esg_status esg_regenerate(const char *manifest, const char *folder);
 
 /**
- * Makes a model from a preset's name (`"hardy-tse"`), a name with values (`"za-2018;mu_q=0.045"`) or JSON.
+ * Makes a model from a preset's name (`"hardy-tse"`), a name with values (`"za-2018;mu_q=0.045"`), JSON or
+ * the folder of a scenario set.
  */
 esg_status esg_model_new(const char *preset_or_json, struct esg_model **out);
 
@@ -319,6 +325,37 @@ esg_status esg_tail_risk(const double *losses,
  * that they do not. In a sheet, a list such as `2,5` that could be one number is refused.
  */
 esg_status esg_set_sheet(int32_t date_system);
+
+/**
+ * Prepares a simulation of `steps` steps, with the options of `esg_simulate`. The model may then be freed.
+ */
+esg_status esg_simulator_new(const struct esg_model *model,
+                             uint64_t seed,
+                             size_t steps,
+                             const char *options,
+                             struct esg_simulator **out);
+
+/**
+ * Gives one scenario in `out`, as `[step 1..steps][series]`, with the bits that `esg_simulate` gives it. Scenarios that
+ * are asked for in order cost little more than they do in a batch.
+ */
+esg_status esg_simulator_path(const struct esg_simulator *simulator, uint64_t scenario, double *out, size_t out_len);
+
+/**
+ * Frees a simulator. Null is harmless.
+ */
+void esg_simulator_free(struct esg_simulator *simulator);
+
+/**
+ * Makes the model as it stands after `steps` steps of one scenario, with all its state. Its indices start again from 1.
+ * Give the scenario the options that it was simulated with, apart from `series` and `every`.
+ */
+esg_status esg_roll_forward(const struct esg_model *model,
+                            uint64_t seed,
+                            uint64_t scenario,
+                            size_t steps,
+                            const char *options,
+                            struct esg_model **out);
 
 /**
  * The `ESG_ABI_VERSION` that the library was built with.

@@ -65,7 +65,7 @@ def html_file(catalogue: list[Function], version: str) -> str:
     headings |= {WHY.name: '<h3 id="excel.errors">', NOTES.name: '<h3 id="excel.warnings-and-notes">'}
     for name, heading in headings.items():
         if heading not in body:
-            raise ValueError(f"docs has no heading for {name}; run ESGKIT_BLESS=1 cargo test generated")
+            raise ValueError(f"docs has no heading for {name}; run cargo xtask")
         body = body.replace(heading, f'<span id="{sheet_name(name)}"></span>{heading}', 1)
     groups: dict[str, list[str]] = {"Pages": [f'<a href="#{p}">{html.escape(s[0])}</a>' for p, s in sections.items()]}
     for function in [*catalogue, WHY, NOTES]:

@@ -16,6 +16,14 @@ __all__ = [
     "model_json",
     "economy",
     "nearest_correlation",
+    "smith_wilson",
+    "swaption_price",
+    "swaption_quote",
+    "cap_price",
+    "bond_option_price",
+    "fit_fund",
+    "stress",
+    "contract_prices",
     "compare",
     "stability",
     "regime_probabilities",
@@ -27,7 +35,9 @@ __all__ = [
     "kpss",
     "goodness_of_fit",
     "quantile_plot",
+    "roll_forward",
     "series_names",
+    "import_",
     "funnel",
     "backtest",
     "realised_correlations",
@@ -41,12 +51,11 @@ __all__ = [
     "representative_scenarios",
     "fit_to_criteria",
     "market_test",
-    "rsln_cdf",
-    "rsln_density",
-    "rsln_quantile",
-    "rsln_moments",
-    "sojourn",
-    "crash_probability",
+    "value_policies",
+    "fair_fee",
+    "policy_risk",
+    "policy_cash_flows",
+    "hedge_cost",
     "put_price",
     "call_price",
     "put_delta",
@@ -58,6 +67,12 @@ __all__ = [
     "posterior",
     "guarantee_posterior",
     "put_by_frequency",
+    "rsln_cdf",
+    "rsln_density",
+    "rsln_quantile",
+    "rsln_moments",
+    "sojourn",
+    "crash_probability",
     "long_term_volatility",
     "historical_volatility",
     "rolling_volatility",
@@ -93,19 +108,6 @@ __all__ = [
     "arguments",
     "options",
     "version",
-    "smith_wilson",
-    "swaption_price",
-    "swaption_quote",
-    "cap_price",
-    "bond_option_price",
-    "fit_fund",
-    "stress",
-    "contract_prices",
-    "value_policies",
-    "fair_fee",
-    "policy_risk",
-    "policy_cash_flows",
-    "hedge_cost",
 ]
 
 
@@ -206,6 +208,155 @@ def nearest_correlation(correlations: Data, **options: Option) -> Table:
     options: hold, strict.
     """
     return _core.call_for_table("nearest_correlation", correlations, options)
+
+
+def smith_wilson(quotes: Data, terms: Numbers | str, ufr: float, **options: Option) -> Table:
+    """A curve through every quote that tends to an ultimate forward rate, by Smith and Wilson's method as EIOPA
+    applies it. The result serves wherever a curve is asked for.
+
+    quotes: The columns term and rate, with the option instrument to say what the rates are; or term and discount.
+    terms: The terms in years.
+    ufr: The ultimate forward rate, compounded annually, as a decimal.
+    options: instrument, coupons_per_year, credit_adjustment, convergence_term, alpha, volatility_adjustment, column,
+        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
+        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    """
+    return _core.call_for_table("smith_wilson", quotes, terms, ufr, options)
+
+
+@overload
+def swaption_price(model: ModelLike, expiry: float, tenor: float, strike: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Array: ...
+def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
+    """The exact price of a European swaption, for each unit of notional, or its volatility.
+
+    model: A model hull-white or g2, or an economy that has one.
+    expiry: The years to the option's expiry.
+    tenor: The years from the expiry to the last payment.
+    strike: The fixed rate, as a decimal.
+    options: right, relative, quote, shift, coupons_per_year, strict.
+    """
+    return _core.call_elementwise("swaption_price", model, expiry, tenor, strike, options)
+
+
+@overload
+def swaption_quote(  # type: ignore[overload-overlap, unused-ignore]
+    curve: Data,
+    expiry: float,
+    tenor: float,
+    strike: float,
+    value: float,
+    **options: Option,
+) -> float: ...
+@overload
+def swaption_quote(
+    curve: Data,
+    expiry: Numbers,
+    tenor: Numbers,
+    strike: Numbers,
+    value: Numbers,
+    **options: Option,
+) -> Array: ...
+def swaption_quote(
+    curve: Data,
+    expiry: Numbers,
+    tenor: Numbers,
+    strike: Numbers,
+    value: Numbers,
+    **options: Option,
+) -> Any:
+    """Converts between a swaption's price, its normal volatility and its lognormal volatility.
+
+    curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
+        the rates are.
+    expiry: The years to the option's expiry.
+    tenor: The years from the expiry to the last payment.
+    strike: The fixed rate, as a decimal.
+    value: The price or volatility to convert, as a decimal.
+    options: given, quote, right, relative, shift, instrument, coupons_per_year, extrapolate_from, curve.instrument,
+        curve.coupons_per_year, curve.units, curve.ignore, strict.
+    """
+    return _core.call_elementwise("swaption_quote", curve, expiry, tenor, strike, value, options)
+
+
+@overload
+def cap_price(model: ModelLike, start: float, tenor: float, strike: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def cap_price(model: ModelLike, start: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Array: ...
+def cap_price(model: ModelLike, start: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
+    """The exact price of a cap or a floor, for each unit of notional. Each period's simple rate is set at its start
+    and paid at its end.
+
+    model: A model hull-white or g2, or an economy that has one.
+    start: The years until the first rate is set.
+    tenor: The years from the start to the last payment.
+    strike: The fixed rate, as a decimal.
+    options: right, resets_per_year, strict.
+    """
+    return _core.call_elementwise("cap_price", model, start, tenor, strike, options)
+
+
+@overload
+def bond_option_price(model: ModelLike, expiry: float, tenor: float, strike: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def bond_option_price(
+    model: ModelLike,
+    expiry: Numbers,
+    tenor: Numbers,
+    strike: Numbers,
+    **options: Option,
+) -> Array: ...
+def bond_option_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
+    """The exact price of a European option on a bond that repays 1.
+
+    model: A model hull-white or g2, or an economy that has one.
+    expiry: The years to the option's expiry.
+    tenor: The years from the expiry to the last payment.
+    strike: The price at which the bond may be sold or bought.
+    options: right, coupon, coupons_per_year, strict.
+    """
+    return _core.call_elementwise("bond_option_price", model, expiry, tenor, strike, options)
+
+
+def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None = None, **options: Option) -> Model:
+    """Calibrates a lognormal fund of an economy to at-the-money implied volatilities, allowing for what interest
+    rates add to them. Gives the economy.
+
+    model: An economy: its block, its JSON or its text.
+    fund: The name of the part.
+    quotes: The columns term, or days, and volatility; or option quotes as for heston.
+    long_term: Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term
+        and volatility.
+    options: method, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
+        gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    """
+    return _core.call_for_model("fit_fund", model, fund, quotes, long_term, options)
+
+
+def stress(model: ModelLike, **options: Option) -> Model:
+    """A model with its curve shifted or twisted and its volatilities scaled. A seed gives it the same shocks, so
+    that differences are free of noise.
+
+    model: An economy: its block, its JSON or its text.
+    options: shift, twist, rate_volatility, fund_volatility, strict.
+    """
+    return _core.call_for_model("stress", model, options)
+
+
+def contract_prices(model: ModelLike, contracts: Data, **options: Option) -> Table:
+    """Prices a table of options on funds, swaps, bonds and rates, and gives zero yields: exact where the model has a
+    formula, and otherwise simulated, with standard errors.
+
+    model: An economy: its block, its JSON or its text.
+    contracts: A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness, and
+        coupons_per_year.
+    options: method, ignore, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict.
+    """
+    return _core.call_for_table("contract_prices", model, contracts, options)
 
 
 def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
@@ -364,14 +515,42 @@ def quantile_plot(model: ModelLike, data: Data, **options: Option) -> Table:
     return _core.call_for_table("quantile_plot", model, data, options)
 
 
+def roll_forward(model: ModelLike, seed: float, scenario: float, steps: float, **options: Option) -> Model:
+    """The model as it stands after some steps of one scenario, with all its state, such as its curve, regime or
+    volatility. Its indices start again from 1.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    seed: The seed: a whole number that fixes every scenario.
+    scenario: The scenario's number, from 0.
+    steps: The number of periods: months for a monthly model, years for wilkie.
+    options: antithetic, start, rate, dividend_yield, regime, threads, simd, stream, sampling, bridge_years,
+        sobol_points, strict.
+    """
+    return _core.call_for_model("roll_forward", model, seed, scenario, steps, options)
+
+
 def series_names(model: ModelLike, **options: Option) -> Any:
     """The series that a simulation with these options gives, in order. With series=all it lists every one.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     options: series, every, antithetic, start, rate, dividend_yield, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, strict.
+        bridge_years, sobol_points, discount_spread, strict.
     """
     return _core.call("series_names", model, options)
+
+
+def import_(files: Text | list[Text], folder: Text, **options: Option) -> Model:
+    """Makes a set from another generator's files, in a new folder. Gives a block that names the set. That block, or
+    the folder, goes wherever scenarios are wanted.
+
+    files: A file, a folder of files, or several separated by semicolons or in a column; or a range that holds the
+        scenarios.
+    folder: The new folder. It appears only when it is complete.
+    options: layout, measure, periods_per_year, map.<series>, input, yields, input.<series>, income.<series>, units,
+        units.<series>, start, start.<series>, step_zero, economy, valuation_date, uneven, interpolate, scenarios,
+        antithetic, coupons_per_year, ignore, decimal, strict.
+    """
+    return _core.call_for_model("import", files, folder, options)
 
 
 def funnel(model: ModelLike, years: float, probabilities: Numbers | str | None = None, **options: Option) -> Table:
@@ -382,7 +561,7 @@ def funnel(model: ModelLike, years: float, probabilities: Numbers | str | None =
     years: The horizon in years.
     probabilities: The percentiles, as decimals. Default 0.005,0.05,0.25,0.5,0.75,0.95,0.995.
     options: scenarios, seed, series, antithetic, start, rate, dividend_yield, regime, threads, simd, stream,
-        sampling, bridge_years, sobol_points, every, strict.
+        sampling, bridge_years, sobol_points, every, discount_spread, strict.
     """
     return _core.call_for_table("funnel", model, years, probabilities, options)
 
@@ -575,99 +754,124 @@ def market_test(
     model: ModelLike,
     terms: Numbers | str | None = None,
     set: Data | None = None,
+    curve: Data | None = None,
+    swaptions: Data | None = None,
+    quotes: Data | None = None,
     **options: Option,
 ) -> Table:
     """Tests that scenarios reprice a model's curves, bonds, funds and options, and that the model meets its quotes.
-    Each row, and the whole, is pass, fail, inconclusive or untested.
+    A set needs only a curve and quotes. Each row, and the whole, is pass, fail, inconclusive or untested.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years. Default 1,2,3,5,7,10,15,20,25,30.
-    set: Scenarios to test in place of new ones: the columns scenario and step, and one for each series.
+    set: Scenarios to test in place of new ones: a set's folder, or the columns scenario and step, and one for each
+        series.
     options: tests, confidence, martingale_tolerance, volatility_tolerance, correlation_tolerance,
-        swaption_fit_tolerance, fund_fit_tolerance, measure, ignore, scenarios, seed, antithetic, start, rate,
-        dividend_yield, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
+        swaption_fit_tolerance, fund_fit_tolerance, measure, scenarios, seed, antithetic, start, rate,
+        dividend_yield, regime, threads, simd, stream, sampling, bridge_years, sobol_points, ignore, fund,
+        quotes_ignore, instrument, coupons_per_year, extrapolate_from, curve.instrument, curve.coupons_per_year,
+        curve.units, curve.ignore, quote, shift, expiries, tenors, matrix_rows, strict.
+    curve: Where the model is a set: the curve that it must reprice.
+    swaptions: Where the model is a set: the at-the-money swaptions that it must reprice.
+    quotes: Where the model is a set: the implied volatilities that one of its funds must reprice.
     """
-    return _core.call_for_table("market_test", model, terms, set, options)
+    return _core.call_for_table("market_test", model, terms, set, options, curve, swaptions, quotes)
 
 
-@overload
-def rsln_cdf(model: ModelLike, steps: float, x: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
-@overload
-def rsln_cdf(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Array: ...
-def rsln_cdf(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Any:
-    """The probability that the index is at most x after some steps. It is also the percentile of a realised outcome.
+def value_policies(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
+    """The risk-neutral value of each policy's claims and fees, and of the whole book's in the last row, with
+    standard errors.
 
-    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
-    steps: The horizon, in periods of the model.
-    x: The level of the index, which starts at 1.
-    options: start, regime, strict.
+    model: A risk-neutral economy, or a model of returns with the option rate.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    options: greeks, by, count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>,
+        column.<name>, policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed,
+        antithetic, start, rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
     """
-    return _core.call_elementwise("rsln_cdf", model, steps, x, options)
+    return _core.call_for_table("value_policies", model, policies, mortality, options)
 
 
-@overload
-def rsln_density(model: ModelLike, steps: float, x: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
-@overload
-def rsln_density(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Array: ...
-def rsln_density(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Any:
-    """The density of the index after some steps.
+def fair_fee(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
+    """The fee at which each policy's fees are worth its claims: annual, continuously compounded, with its standard
+    error.
 
-    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
-    steps: The horizon, in periods of the model.
-    x: The level of the index, which starts at 1.
-    options: start, regime, strict.
+    model: A risk-neutral economy, or a model of returns with the option rate.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    options: count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>, column.<name>,
+        policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start,
+        rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
     """
-    return _core.call_elementwise("rsln_density", model, steps, x, options)
+    return _core.call_for_table("fair_fee", model, policies, mortality, options)
 
 
-@overload
-def rsln_quantile(model: ModelLike, steps: float, probability: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
-@overload
-def rsln_quantile(model: ModelLike, steps: Numbers, probability: Numbers, **options: Option) -> Array: ...
-def rsln_quantile(model: ModelLike, steps: Numbers, probability: Numbers, **options: Option) -> Any:
-    """The level that the index, which starts at 1, does not exceed with this probability after some steps.
+def policy_risk(
+    model: ModelLike,
+    policies: Data,
+    mortality: Data | None = None,
+    levels: Numbers | str | None = None,
+    **options: Option,
+) -> Table:
+    """The real-world quantile and CTE of a book's discounted claims less fees, and of the greatest deficiency that
+    they accumulate to; or each policy's share of those CTEs.
 
-    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
-    steps: The horizon, in periods of the model.
-    probability: The probability, as a decimal.
-    options: start, regime, strict.
+    model: A real-world economy, or any model with a fund.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
+    options: discount_rate, discount_spread, by, count, scenarios, series, lapse, deaths, policies.ignore, ignore,
+        policies.column.<name>, column.<name>, policies.units.<column>, cells, decimal, mortality.ignore,
+        mortality.units.<column>, seed, antithetic, start, regime, threads, simd, stream, sampling, bridge_years,
+        sobol_points, strict.
     """
-    return _core.call_elementwise("rsln_quantile", model, steps, probability, options)
+    return _core.call_for_table("policy_risk", model, policies, mortality, levels, options)
 
 
-def rsln_moments(model: ModelLike, steps: float, **options: Option) -> Table:
-    """The mean, standard deviation, skewness and kurtosis of the index and of its logarithm after some steps.
+def policy_cash_flows(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
+    """A book's expected claims, fees and payouts from its funds in each year, not discounted, and the policies in
+    force at its end.
 
-    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
-    steps: The horizon, in periods of the model.
-    options: start, regime, strict.
+    model: A real-world economy, or any model with a fund.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    options: count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>, column.<name>,
+        policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start,
+        regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
     """
-    return _core.call_for_table("rsln_moments", model, steps, options)
+    return _core.call_for_table("policy_cash_flows", model, policies, mortality, options)
 
 
-def sojourn(model: ModelLike, steps: float, **options: Option) -> Table:
-    """The probability of spending each number of periods in each regime.
+def hedge_cost(
+    model: ModelLike,
+    policies: Data,
+    mortality: Data | None = None,
+    levels: Numbers | str | None = None,
+    **options: Option,
+) -> Table:
+    """The real-world cost of a book's maturity and death guarantees, unhedged and delta-hedged, with the hedge's
+    price, its error and its transaction costs.
 
-    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
-    steps: The horizon, in periods of the model.
-    options: start, regime, strict.
+    model: A real-world economy, or any model with a fund.
+    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
+        age, mix and ratchet_years.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
+    options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, series, lapse,
+        deaths, policies.ignore, ignore, policies.column.<name>, column.<name>, policies.units.<column>, cells,
+        decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start, regime, threads, simd, stream,
+        sampling, bridge_years, sobol_points, strict.
     """
-    return _core.call_for_table("sojourn", model, steps, options)
-
-
-@overload
-def crash_probability(model: ModelLike, steps: float, log_return: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
-@overload
-def crash_probability(model: ModelLike, steps: Numbers, log_return: Numbers, **options: Option) -> Array: ...
-def crash_probability(model: ModelLike, steps: Numbers, log_return: Numbers, **options: Option) -> Any:
-    """The probability that at least one period in some steps has a log return this low or lower.
-
-    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
-    steps: The horizon, in periods of the model.
-    log_return: The log return that counts as a crash.
-    options: start, regime, strict.
-    """
-    return _core.call_elementwise("crash_probability", model, steps, log_return, options)
+    return _core.call_for_table("hedge_cost", model, policies, mortality, levels, options)
 
 
 @overload
@@ -1042,6 +1246,86 @@ def put_by_frequency(
         seed, threads, simd, strict.
     """
     return _core.call_for_table("put_by_frequency", data, spot, strike, years, rate, dividend_yield, model, options)
+
+
+@overload
+def rsln_cdf(model: ModelLike, steps: float, x: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def rsln_cdf(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Array: ...
+def rsln_cdf(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Any:
+    """The probability that the index is at most x after some steps. It is also the percentile of a realised outcome.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    x: The level of the index, which starts at 1.
+    options: start, regime, strict.
+    """
+    return _core.call_elementwise("rsln_cdf", model, steps, x, options)
+
+
+@overload
+def rsln_density(model: ModelLike, steps: float, x: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def rsln_density(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Array: ...
+def rsln_density(model: ModelLike, steps: Numbers, x: Numbers, **options: Option) -> Any:
+    """The density of the index after some steps.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    x: The level of the index, which starts at 1.
+    options: start, regime, strict.
+    """
+    return _core.call_elementwise("rsln_density", model, steps, x, options)
+
+
+@overload
+def rsln_quantile(model: ModelLike, steps: float, probability: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def rsln_quantile(model: ModelLike, steps: Numbers, probability: Numbers, **options: Option) -> Array: ...
+def rsln_quantile(model: ModelLike, steps: Numbers, probability: Numbers, **options: Option) -> Any:
+    """The level that the index, which starts at 1, does not exceed with this probability after some steps.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    probability: The probability, as a decimal.
+    options: start, regime, strict.
+    """
+    return _core.call_elementwise("rsln_quantile", model, steps, probability, options)
+
+
+def rsln_moments(model: ModelLike, steps: float, **options: Option) -> Table:
+    """The mean, standard deviation, skewness and kurtosis of the index and of its logarithm after some steps.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    options: start, regime, strict.
+    """
+    return _core.call_for_table("rsln_moments", model, steps, options)
+
+
+def sojourn(model: ModelLike, steps: float, **options: Option) -> Table:
+    """The probability of spending each number of periods in each regime.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    options: start, regime, strict.
+    """
+    return _core.call_for_table("sojourn", model, steps, options)
+
+
+@overload
+def crash_probability(model: ModelLike, steps: float, log_return: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
+@overload
+def crash_probability(model: ModelLike, steps: Numbers, log_return: Numbers, **options: Option) -> Array: ...
+def crash_probability(model: ModelLike, steps: Numbers, log_return: Numbers, **options: Option) -> Any:
+    """The probability that at least one period in some steps has a log return this low or lower.
+
+    model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
+    steps: The horizon, in periods of the model.
+    log_return: The log return that counts as a crash.
+    options: start, regime, strict.
+    """
+    return _core.call_elementwise("crash_probability", model, steps, log_return, options)
 
 
 def long_term_volatility(
@@ -1605,248 +1889,3 @@ def version() -> Table:
     """The versions of the library and of its random stream, and the instruction sets that this processor offers.
     """
     return _core.call_for_table("version")
-
-
-def smith_wilson(quotes: Data, terms: Numbers | str, ufr: float, **options: Option) -> Table:
-    """A curve through every quote that tends to an ultimate forward rate, by Smith and Wilson's method as EIOPA
-    applies it. The result serves wherever a curve is asked for.
-
-    quotes: The columns term and rate, with the option instrument to say what the rates are; or term and discount.
-    terms: The terms in years.
-    ufr: The ultimate forward rate, compounded annually, as a decimal.
-    options: instrument, coupons_per_year, credit_adjustment, convergence_term, alpha, volatility_adjustment, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
-    """
-    return _core.call_for_table("smith_wilson", quotes, terms, ufr, options)
-
-
-@overload
-def swaption_price(model: ModelLike, expiry: float, tenor: float, strike: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
-@overload
-def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Array: ...
-def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
-    """The exact price of a European swaption, for each unit of notional, or its volatility.
-
-    model: A model hull-white or g2, or an economy that has one.
-    expiry: The years to the option's expiry.
-    tenor: The years from the expiry to the last payment.
-    strike: The fixed rate, as a decimal.
-    options: right, relative, quote, shift, coupons_per_year, strict.
-    """
-    return _core.call_elementwise("swaption_price", model, expiry, tenor, strike, options)
-
-
-@overload
-def swaption_quote(  # type: ignore[overload-overlap, unused-ignore]
-    curve: Data,
-    expiry: float,
-    tenor: float,
-    strike: float,
-    value: float,
-    **options: Option,
-) -> float: ...
-@overload
-def swaption_quote(
-    curve: Data,
-    expiry: Numbers,
-    tenor: Numbers,
-    strike: Numbers,
-    value: Numbers,
-    **options: Option,
-) -> Array: ...
-def swaption_quote(
-    curve: Data,
-    expiry: Numbers,
-    tenor: Numbers,
-    strike: Numbers,
-    value: Numbers,
-    **options: Option,
-) -> Any:
-    """Converts between a swaption's price, its normal volatility and its lognormal volatility.
-
-    curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
-        the rates are.
-    expiry: The years to the option's expiry.
-    tenor: The years from the expiry to the last payment.
-    strike: The fixed rate, as a decimal.
-    value: The price or volatility to convert, as a decimal.
-    options: given, quote, right, relative, shift, instrument, coupons_per_year, extrapolate_from, curve.instrument,
-        curve.coupons_per_year, curve.units, curve.ignore, strict.
-    """
-    return _core.call_elementwise("swaption_quote", curve, expiry, tenor, strike, value, options)
-
-
-@overload
-def cap_price(model: ModelLike, start: float, tenor: float, strike: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
-@overload
-def cap_price(model: ModelLike, start: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Array: ...
-def cap_price(model: ModelLike, start: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
-    """The exact price of a cap or a floor, for each unit of notional. Each period's simple rate is set at its start
-    and paid at its end.
-
-    model: A model hull-white or g2, or an economy that has one.
-    start: The years until the first rate is set.
-    tenor: The years from the start to the last payment.
-    strike: The fixed rate, as a decimal.
-    options: right, resets_per_year, strict.
-    """
-    return _core.call_elementwise("cap_price", model, start, tenor, strike, options)
-
-
-@overload
-def bond_option_price(model: ModelLike, expiry: float, tenor: float, strike: float, **options: Option) -> float: ...  # type: ignore[overload-overlap, unused-ignore]
-@overload
-def bond_option_price(
-    model: ModelLike,
-    expiry: Numbers,
-    tenor: Numbers,
-    strike: Numbers,
-    **options: Option,
-) -> Array: ...
-def bond_option_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
-    """The exact price of a European option on a bond that repays 1.
-
-    model: A model hull-white or g2, or an economy that has one.
-    expiry: The years to the option's expiry.
-    tenor: The years from the expiry to the last payment.
-    strike: The price at which the bond may be sold or bought.
-    options: right, coupon, coupons_per_year, strict.
-    """
-    return _core.call_elementwise("bond_option_price", model, expiry, tenor, strike, options)
-
-
-def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None = None, **options: Option) -> Model:
-    """Calibrates a lognormal fund of an economy to at-the-money implied volatilities, allowing for what interest
-    rates add to them. Gives the economy.
-
-    model: An economy: its block, its JSON or its text.
-    fund: The name of the part.
-    quotes: The columns term, or days, and volatility; or option quotes as for heston.
-    long_term: Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term
-        and volatility.
-    options: method, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
-        gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
-    """
-    return _core.call_for_model("fit_fund", model, fund, quotes, long_term, options)
-
-
-def stress(model: ModelLike, **options: Option) -> Model:
-    """A model with its curve shifted or twisted and its volatilities scaled. A seed gives it the same shocks, so
-    that differences are free of noise.
-
-    model: An economy: its block, its JSON or its text.
-    options: shift, twist, rate_volatility, fund_volatility, strict.
-    """
-    return _core.call_for_model("stress", model, options)
-
-
-def contract_prices(model: ModelLike, contracts: Data, **options: Option) -> Table:
-    """Prices a table of options on funds, swaps, bonds and rates, and gives zero yields: exact where the model has a
-    formula, and otherwise simulated, with standard errors.
-
-    model: An economy: its block, its JSON or its text.
-    contracts: A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness, and
-        coupons_per_year.
-    options: method, ignore, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, strict.
-    """
-    return _core.call_for_table("contract_prices", model, contracts, options)
-
-
-def value_policies(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
-    """The risk-neutral value of each policy's claims and fees, and of the whole book's in the last row, with
-    standard errors.
-
-    model: A risk-neutral economy, or a model of returns with the option rate.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
-    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
-        b c^age.
-    options: greeks, by, count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>,
-        column.<name>, policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed,
-        antithetic, start, rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
-    """
-    return _core.call_for_table("value_policies", model, policies, mortality, options)
-
-
-def fair_fee(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
-    """The fee at which each policy's fees are worth its claims: annual, continuously compounded, with its standard
-    error.
-
-    model: A risk-neutral economy, or a model of returns with the option rate.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
-    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
-        b c^age.
-    options: count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>, column.<name>,
-        policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start,
-        rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
-    """
-    return _core.call_for_table("fair_fee", model, policies, mortality, options)
-
-
-def policy_risk(
-    model: ModelLike,
-    policies: Data,
-    mortality: Data | None = None,
-    levels: Numbers | str | None = None,
-    **options: Option,
-) -> Table:
-    """The real-world quantile and CTE of a book's discounted claims less fees, and of the greatest deficiency that
-    they accumulate to; or each policy's share of those CTEs.
-
-    model: A real-world economy, or any model with a fund.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
-    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
-        b c^age.
-    levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: discount_rate, by, count, scenarios, series, lapse, deaths, policies.ignore, ignore,
-        policies.column.<name>, column.<name>, policies.units.<column>, cells, decimal, mortality.ignore,
-        mortality.units.<column>, seed, antithetic, start, regime, threads, simd, stream, sampling, bridge_years,
-        sobol_points, strict.
-    """
-    return _core.call_for_table("policy_risk", model, policies, mortality, levels, options)
-
-
-def policy_cash_flows(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
-    """A book's expected claims, fees and payouts from its funds in each year, not discounted, and the policies in
-    force at its end.
-
-    model: A real-world economy, or any model with a fund.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
-    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
-        b c^age.
-    options: count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>, column.<name>,
-        policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start,
-        regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
-    """
-    return _core.call_for_table("policy_cash_flows", model, policies, mortality, options)
-
-
-def hedge_cost(
-    model: ModelLike,
-    policies: Data,
-    mortality: Data | None = None,
-    levels: Numbers | str | None = None,
-    **options: Option,
-) -> Table:
-    """The real-world cost of a book's maturity and death guarantees, unhedged and delta-hedged, with the hedge's
-    price, its error and its transaction costs.
-
-    model: A real-world economy, or any model with a fund.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
-    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
-        b c^age.
-    levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, series, lapse,
-        deaths, policies.ignore, ignore, policies.column.<name>, column.<name>, policies.units.<column>, cells,
-        decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start, regime, threads, simd, stream,
-        sampling, bridge_years, sobol_points, strict.
-    """
-    return _core.call_for_table("hedge_cost", model, policies, mortality, levels, options)

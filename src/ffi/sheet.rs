@@ -64,7 +64,12 @@ fn refuse_relative_folders(function: &Function, arguments: &[&Table]) -> Result<
             _ => continue,
         };
         if let Some(path) = paths.iter().find(|path| !path.has_root()) {
-            fail!(Argument, "{} names {}, and in a sheet that needs its full path", argument.name, quoted(&path.to_string_lossy()));
+            fail!(
+                Argument,
+                "{} names {}, and in a sheet that needs its full path",
+                argument.name,
+                quoted(&path.to_string_lossy())
+            );
         }
     }
     Ok(())

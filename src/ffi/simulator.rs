@@ -67,7 +67,8 @@ pub unsafe extern "C" fn esg_roll_forward(
     guard_noting(|notes| unsafe {
         deliver_new(out, || {
             let options = pointers::options("roll_forward", options, notes)?;
-            let rolled = scenarios::roll_forward(model_at(model)?, seed, scenario, steps, &Simulation::from_options(&options)?)?;
+            let rolled =
+                scenarios::roll_forward(model_at(model)?, seed, scenario, steps, &Simulation::from_options(&options)?)?;
             rolled.repeat_warnings(notes);
             options.finish().map(|()| esg_model(rolled))
         })

@@ -1,9 +1,9 @@
 //! One call of a function: its arguments turned into numbers, models and frames, and the checks on its result.
 
-use esgkit_core::model::entries::{self, Entries};
 use super::literals::{array_constant, number_list};
 use super::models::finding;
 use super::{Argument, Chart, Kind, samples};
+use esgkit_core::model::entries::{self, Entries};
 use esgkit_core::model::{Model, Opening};
 use esgkit_core::scenarios::Simulation;
 use esgkit_numerics::{Result, check, limits, progress};
@@ -56,7 +56,9 @@ fn resolve<'a>(argument: &Argument, given: Option<&'a Table>) -> Result<Option<C
     };
     let expanded = match (argument.kind, table.as_text().map(str::trim)) {
         (Kind::Data, Some(text)) if text.starts_with("sample:") => samples::table(text)?,
-        (Kind::Data, Some(_)) if argument.name == "set" && finding::set_folder(&table).is_some() => return Ok(Some(table)),
+        (Kind::Data, Some(_)) if argument.name == "set" && finding::set_folder(&table).is_some() => {
+            return Ok(Some(table));
+        }
         (Kind::Data, Some(text)) if text.starts_with('{') => array_constant(text)?,
         (Kind::Data, Some(text)) => {
             fail!(

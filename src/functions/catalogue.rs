@@ -23,7 +23,8 @@ pub fn catalogue() -> &'static [&'static Function] {
             super::dividends::GROUPS,
             super::help::GROUPS,
         ];
-        let mut all: Vec<&Function> = categories.into_iter().flatten().copied().flatten().chain(SELF_DESCRIPTION).collect();
+        let mut all: Vec<&Function> =
+            categories.into_iter().flatten().copied().flatten().chain(SELF_DESCRIPTION).collect();
         all.sort_by_key(|function| category::CATEGORIES.iter().position(|&category| category == function.category));
         all
     });

@@ -30,6 +30,6 @@ pub use chart::Chart;
 pub use declare::Function;
 pub use literals::number_list;
 pub use models::finding::{model as find_model, set_folder};
-pub use scenarios::importing::paths as import_paths;
 pub use option_groups::{OptionGroup, grouped, option_groups};
+pub use scenarios::importing::paths as import_paths;
 pub use validation::real_world::tail_risk;

@@ -167,7 +167,7 @@ pub fn compiled(source: &Path, folder: &Path) -> PathBuf {
         "-Iexamples_c",
     ]);
     compile.arg(source).arg("-L").arg(&libraries).arg(format!("-Wl,-rpath,{}", libraries.display()));
-    stdout(compile.args(["-lesgkit", "-lm", "-o"]).arg(&program).output().unwrap());
+    stdout(compile.args(["-lesgkit", "-lm", "-pthread", "-o"]).arg(&program).output().unwrap());
     program
 }
 

@@ -8,7 +8,8 @@ use std::process::Command;
 #[test]
 fn every_example_runs_and_draws_what_it_promises() {
     for function in catalogue() {
-        let arguments: Vec<Table> = function.arguments.iter().map(|argument| argument.example.into()).collect();
+        let scratch = tempfile::tempdir().unwrap();
+        let arguments = function.example(scratch.path());
         let answer = function.call(&arguments.iter().collect::<Vec<_>>());
         let answer = answer.unwrap_or_else(|error| panic!("{}: {error}", function.name));
         assert!(answer.table.rows() > usize::from(answer.table.has_header()), "{} gave nothing", function.name);

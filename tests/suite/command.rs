@@ -1,6 +1,5 @@
 //! The command line: its formats, model files, the demo and the report.
 
-use crate::generated::assert_current;
 use crate::support::*;
 use std::fs;
 
@@ -58,7 +57,12 @@ fn the_demo_does_the_whole_job_and_its_funnel_is_the_readmes() {
     assert!(!page.contains("<script") && !page.contains("src=") && !page.contains("href="));
     let funnel =
         page.split("<svg").find(|chart| chart.contains("Funnel of doubt")).unwrap().split("</svg>").next().unwrap();
-    assert_current("docs/funnel.svg", &format!("<svg{funnel}</svg>\n"));
+    let (picture, drawn) = (root().join("docs/funnel.svg"), format!("<svg{funnel}</svg>\n"));
+    if std::env::var_os("ESGKIT_BLESS").is_some() {
+        fs::write(&picture, &drawn).unwrap();
+    }
+    let is_current = fs::read_to_string(picture).unwrap().replace("\r\n", "\n") == drawn;
+    assert!(is_current, "docs/funnel.svg is stale; run this test with ESGKIT_BLESS=1");
 }
 
 #[test]

@@ -63,8 +63,21 @@ impl Example {
         example
     }
 
+    /// A folder that the call makes is a temporary one, which the answer does not name.
     pub fn call(&self) -> esgkit::Result<Answer> {
-        self.function.call(&self.arguments.iter().collect::<Vec<_>>())
+        let Some(index) = self.function.arguments.iter().position(|argument| argument.name == "folder") else {
+            return self.function.call(&self.arguments.iter().collect::<Vec<_>>());
+        };
+        let scratch = tempfile::tempdir().unwrap();
+        let name = self.arguments[index].cells().first().map(Cell::to_string).unwrap_or_default();
+        let within = self.with_argument(index, scratch.path().join(name).to_str().unwrap().into());
+        let mut answer = self.function.call(&within.arguments.iter().collect::<Vec<_>>())?;
+        let unnamed = |cell: &Cell| match cell.text() {
+            Some(text) if text.starts_with(scratch.path().to_str().unwrap()) => Cell::Empty,
+            _ => cell.clone(),
+        };
+        answer.table = Table::new(answer.table.columns(), answer.table.cells().iter().map(unnamed).collect());
+        Ok(answer)
     }
 
     pub fn with_argument(&self, index: usize, value: Table) -> Self {

@@ -29,8 +29,11 @@ fn parameter(declared: &Declared, next: Option<&Declared>) -> Result<String> {
 }
 
 fn interface(call: &Call) -> Result<String> {
-    let (result, unit) =
-        if call.returns_nothing() { (String::new(), "subroutine") } else { (format!("{} ", scalar(&call.result)?), "function") };
+    let (result, unit) = if call.returns_nothing() {
+        (String::new(), "subroutine")
+    } else {
+        (format!("{} ", scalar(&call.result)?), "function")
+    };
     let names: Vec<&str> = call.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
     let heading = format!("{result}{unit} {}({}) bind(c)", call.name(), names.join(", "));
     let mut text = wrapped("    ", &heading, "        ", " &") + "\n      import\n";
@@ -48,5 +51,7 @@ pub fn module(header: &Header) -> Result<String> {
         writeln!(constants, "  integer(c_int32_t), parameter :: {name} = {value}")?;
     }
     let interfaces = header.calls.iter().map(interface).collect::<Result<Vec<_>>>()?;
-    Ok(committed("packaging/esgkit.f90.in").replace("@CONSTANTS@", &constants).replace("@INTERFACES@", &interfaces.join("\n\n")))
+    Ok(committed("packaging/esgkit.f90.in")
+        .replace("@CONSTANTS@", &constants)
+        .replace("@INTERFACES@", &interfaces.join("\n\n")))
 }

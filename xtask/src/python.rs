@@ -8,7 +8,8 @@ use std::fmt::Write;
 const WRITTEN_BY_HAND: [&str; 2] = ["simulate", "simulate_path"];
 
 fn python_name(name: &str) -> String {
-    let is_keyword = ["from", "yield", "return", "lambda", "in", "is", "as", "class", "global", "with", "import"].contains(&name);
+    let is_keyword =
+        ["from", "yield", "return", "lambda", "in", "is", "as", "class", "global", "with", "import"].contains(&name);
     format!("{name}{}", if is_keyword { "_" } else { "" })
 }
 
@@ -74,7 +75,8 @@ fn python_function((function, answer): &Example) -> Result<String> {
 
 pub fn module(examples: &[Example]) -> Result<String> {
     let functions = examples.iter().filter(|(function, _)| !WRITTEN_BY_HAND.contains(&function.name));
-    let names: String = functions.clone().map(|(function, _)| format!("    \"{}\",\n", python_name(function.name))).collect();
+    let names: String =
+        functions.clone().map(|(function, _)| format!("    \"{}\",\n", python_name(function.name))).collect();
     let definitions = functions.map(python_function).collect::<Result<Vec<_>>>()?;
     Ok(format!(
         "\"\"\"The catalogue as typed functions. Generated from it; do not edit.\"\"\"\n\n\

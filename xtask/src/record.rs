@@ -37,7 +37,9 @@ pub fn text(header: &Header, examples: &[Example]) -> Result<String> {
         writeln!(text, "  {} {}({})", call.result.spelling, call.name(), types_of(&call.parameters))?;
     }
     text += "\nmodels\n";
-    listing("models")?.iter().try_for_each(|model| writeln!(text, "  {}", format!("{}: {}", model[0], model[2]).trim_end()))?;
+    listing("models")?
+        .iter()
+        .try_for_each(|model| writeln!(text, "  {}", format!("{}: {}", model[0], model[2]).trim_end()))?;
     text += "\nsamples\n";
     listing("samples")?.iter().try_for_each(|sample| writeln!(text, "  {}", sample[0]))?;
 
@@ -47,7 +49,11 @@ pub fn text(header: &Header, examples: &[Example]) -> Result<String> {
         let arguments: Vec<String> = function.arguments.iter().map(argument).collect();
         writeln!(text, "{}\n  arguments ({})", function.name, arguments.join("; "))?;
         if answer.table.has_header() {
-            writeln!(text, "  columns ({})", answer.table.row(0).iter().map(Cell::to_string).collect::<Vec<_>>().join("; "))?;
+            writeln!(
+                text,
+                "  columns ({})",
+                answer.table.row(0).iter().map(Cell::to_string).collect::<Vec<_>>().join("; ")
+            )?;
         }
         for key in function.keys() {
             let choices = if key.choices.is_empty() { String::new() } else { format!(" ({})", key.choices.join("; ")) };
@@ -68,14 +74,17 @@ pub fn text(header: &Header, examples: &[Example]) -> Result<String> {
 /// The single promises of one fact. A list is split, so that it may grow.
 fn promises_of(fact: &str) -> Vec<String> {
     let listed = fact.strip_suffix(')').and_then(|fact| fact.split_once(" ("));
-    let Some((kind, items)) = listed.filter(|(kind, _)| ["arguments", "columns"].contains(kind) || kind.starts_with("option ")) else {
+    let Some((kind, items)) =
+        listed.filter(|(kind, _)| ["arguments", "columns"].contains(kind) || kind.starts_with("option "))
+    else {
         return vec![fact.into()];
     };
     let items = items.split("; ").filter(|item| !item.is_empty());
     if kind.starts_with("option ") {
         return items.map(|choice| format!("{kind} accepts {choice}")).chain([kind.into()]).collect();
     }
-    let mut promises: Vec<String> = items.clone().zip(1..).map(|(item, place)| format!("{kind}, number {place}: {item}")).collect();
+    let mut promises: Vec<String> =
+        items.clone().zip(1..).map(|(item, place)| format!("{kind}, number {place}: {item}")).collect();
     if kind == "arguments" {
         // A new argument must be optional, and this is the promise that any other would break.
         promises.push(format!("requires {} arguments", items.filter(|item| !item.starts_with('[')).count()));
@@ -114,7 +123,10 @@ mod tests {
     #[test]
     fn the_catalogue_may_grow() {
         let grown = RECORD.replace("iln])", "iln]; [curve: data])").replace("value)", "value; std_error)");
-        assert_eq!(broken(RECORD, &grown.replace("sandwich", "sandwich; bootstrap").replace("compare", "compare new")), [""; 0]);
+        assert_eq!(
+            broken(RECORD, &grown.replace("sandwich", "sandwich; bootstrap").replace("compare", "compare new")),
+            [""; 0]
+        );
     }
 
     #[test]

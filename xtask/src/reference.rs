@@ -84,7 +84,13 @@ fn describe(page: &mut String, function: &Function, shared: &[Shared], command: 
     };
     let formula = function.arguments.iter().map(literal).collect::<Vec<String>>().join(",");
     let help = String::from_utf8(Command::new(command).args([function.name, "--help"]).output()?.stdout)?;
-    let command = help.split("Example:").nth(1).ok_or("a command's help has no example")?.split_whitespace().collect::<Vec<_>>().join(" ");
+    let command = help
+        .split("Example:")
+        .nth(1)
+        .ok_or("a command's help has no example")?
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
     writeln!(page, "\n```\n=ESG.{}({})\n{command}\n```", function.name.to_uppercase(), formula.trim_end_matches(','))?;
     Ok(())
 }

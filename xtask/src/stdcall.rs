@@ -19,7 +19,8 @@ fn rust_type(declared: &Declared) -> Result<&'static str> {
 }
 
 pub fn twins(header: &Header) -> Result<String> {
-    let mut twins = String::from("// Generated from the header by `cargo xtask`; do not edit.\n\nuse std::ffi::c_void;\n");
+    let mut twins =
+        String::from("// Generated from the header by `cargo xtask`; do not edit.\n\nuse std::ffi::c_void;\n");
     for call in header.calls.iter().filter(|call| call.suits_vba()) {
         let (mut declared, mut passed) = (Vec::new(), Vec::new());
         for parameter in &call.parameters {
@@ -27,7 +28,11 @@ pub fn twins(header: &Header) -> Result<String> {
             passed.push(format!("{}{}", parameter.name, if parameter.stars > 0 { ".cast()" } else { "" }));
         }
         let (name, result) = (call.name(), rust_type(&call.result)?);
-        writeln!(twins, "\n#[unsafe(no_mangle)]\nunsafe extern \"system\" fn vba_{name}({}) -> {result} {{", declared.join(", "))?;
+        writeln!(
+            twins,
+            "\n#[unsafe(no_mangle)]\nunsafe extern \"system\" fn vba_{name}({}) -> {result} {{",
+            declared.join(", ")
+        )?;
         writeln!(twins, "    unsafe {{ esgkit::ffi::{name}({}) }}\n}}", passed.join(", "))?;
     }
     Ok(twins)

@@ -27,10 +27,16 @@ fn parameter(declared: &Declared, bits: u32) -> Result<String> {
 fn of_width(text: &mut String, header: &Header, bits: u32) -> Result<()> {
     writeln!(text, "Private Const DLL_NAME As String = \"esgkit{bits}.dll\"")?;
     for call in header.calls.iter().filter(|call| call.suits_vba()) {
-        let (kind, result) = if call.returns_nothing() { ("Sub", String::new()) } else { ("Function", format!(" As {}", vba_type(&call.result, bits)?)) };
-        let parameters = call.parameters.iter().map(|declared| parameter(declared, bits)).collect::<Result<Vec<_>>>()?;
+        let (kind, result) = if call.returns_nothing() {
+            ("Sub", String::new())
+        } else {
+            ("Function", format!(" As {}", vba_type(&call.result, bits)?))
+        };
+        let parameters =
+            call.parameters.iter().map(|declared| parameter(declared, bits)).collect::<Result<Vec<_>>>()?;
         let name = call.name();
-        let statement = format!("{kind} {name} Lib \"esgkit{bits}.dll\" Alias \"vba_{name}\" ({}){result}", parameters.join(", "));
+        let statement =
+            format!("{kind} {name} Lib \"esgkit{bits}.dll\" Alias \"vba_{name}\" ({}){result}", parameters.join(", "));
         // A parameter's own spaces are no-break ones until the lines are made.
         writeln!(text, "{}", wrapped("Public Declare PtrSafe ", &statement, "        ", " _").replace('\u{a0}', " "))?;
     }

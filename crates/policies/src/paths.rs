@@ -82,7 +82,8 @@ impl Source {
         annuities.sort_unstable_by_key(|&(step, years)| (step, std::cmp::Reverse(years)));
         annuities.dedup_by_key(|date| date.0);
         // A set that esgkit made still knows the curve on which it was simulated.
-        let market = model.stored().and_then(|set| set.origin()).map_or(simulation.market.get(), |origin| &origin.market);
+        let market =
+            model.stored().and_then(|set| set.origin()).map_or(simulation.market.get(), |origin| &origin.market);
         let yields = match (annuities.iter().map(|date| date.1).max(), market) {
             (None, _) | (_, Some(_)) => Yields::Forward,
             (Some(years), None) => {

@@ -48,7 +48,8 @@ impl Bumps {
         for moved in [&volatility.up, &volatility.down] {
             sources.push(Source::new(moved, book, None, simulation)?);
         }
-        let of_funds = |model: &Model| book.funds.iter().map(|fund| revaluation(model, fund)).collect::<Result<Vec<_>>>();
+        let of_funds =
+            |model: &Model| book.funds.iter().map(|fund| revaluation(model, fund)).collect::<Result<Vec<_>>>();
         let mut revaluations = Vec::new();
         for shift in [RATE_BUMP, -RATE_BUMP] {
             let stress = Stress { shifts: vec![(1.0, shift)], ..Stress::default() };

@@ -22,7 +22,9 @@ unsafe fn evaluate(function: &Function, values: &[&Oper]) -> Result<(Owned, Vec<
     for (argument, &value) in function.arguments.iter().zip(values) {
         // SAFETY: the caller's promise is passed on.
         let path = match unsafe { value.view() } {
-            View::Text(units) if function.takes_path(argument) => Some(workbook::locate(&String::from_utf16_lossy(units))?),
+            View::Text(units) if function.takes_path(argument) => {
+                Some(workbook::locate(&String::from_utf16_lossy(units))?)
+            }
             _ => None,
         };
         let path = path.map(|path| Owned::text(&path));

@@ -43,7 +43,7 @@ fn describe((export, function): (String, &Function)) -> Registration {
     Registration {
         export,
         // Finding the workbook's folder takes CELL, which is not always thread-safe.
-        types: format!("Q{types}{}", if function.reads_file() { "" } else { "$" }),
+        types: format!("Q{types}{}", if function.arguments.iter().any(|a| function.takes_path(a)) { "" } else { "$" }),
         name: function.sheet_name(),
         argument_names: function.arguments.iter().map(name).collect::<Vec<_>>().join(","),
         category: format!("ESG {}", function.category),

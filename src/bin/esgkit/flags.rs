@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use esgkit::internal::{Function, Key, OptionGroup, grouped};
+use esgkit::internal::{Key, OptionGroup, grouped};
 use std::ffi::OsStr;
 
 pub fn dashed(name: &str) -> String {

@@ -1,16 +1,16 @@
 //! Option prices by whatever means the model has: exactly, on a lattice for early exercise, or from its scenarios.
 
-use esgkit_models::equity::joint;
 use crate::functions::call::Call;
 use esgkit_core::market::black::{Contract, Right};
 use esgkit_core::model::process::Market;
 use esgkit_core::model::{Model, Opening};
 use esgkit_core::scenarios::sampling::{ScenarioSet, steps_in};
-use esgkit_core::scenarios::{Plan, SCENARIOS, Simulation};
+use esgkit_core::scenarios::{SCENARIOS, Simulation};
+use esgkit_models::equity::joint;
 use esgkit_models::equity::regimes::{self, Exercise, Premium};
+use esgkit_numerics::Result;
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::stats::tail::Draws;
-use esgkit_numerics::{ErrorKind, Result};
 use esgkit_table::{Key, Tracked, keys};
 
 const EXERCISE: Key = Key::choice(

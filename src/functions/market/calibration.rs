@@ -1,10 +1,9 @@
 //! An economy's funds calibrated to the market.
 
-use crate::functions::models::finding;
 use super::curve_arguments::by_term;
 use crate::functions::call::Call;
+use crate::functions::models::finding;
 use crate::functions::{Argument, Function, Kind, category};
-use crate::registry;
 use esgkit_core::market::quotes::{self, Quotes};
 use esgkit_core::market::terms::{self, term_at};
 use esgkit_core::model::Model;

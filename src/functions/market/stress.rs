@@ -1,10 +1,9 @@
 //! A model with its curve or its volatilities stressed.
 
-use crate::functions::models::finding;
 use super::calibration::ECONOMY;
 use crate::functions::call::Call;
+use crate::functions::models::finding;
 use crate::functions::{Argument, Function, category};
-use crate::registry;
 use esgkit_core::market::Curve;
 use esgkit_models::economy::Stress;
 use esgkit_numerics::{Result, check};

@@ -3,11 +3,11 @@
 use crate::functions::samples;
 use crate::registry;
 use esgkit_core::model::{Model, entries as model_entries};
-use std::path::PathBuf;
 use esgkit_numerics::Result;
 use esgkit_sets::stored;
 use esgkit_table::{Cell, Table, pairs};
 use std::borrow::Cow;
+use std::path::PathBuf;
 use std::sync::RwLock;
 
 /// The entries that a sample's name or a set's folder stands for. Either may be followed by `;name=value` overrides.
@@ -40,7 +40,9 @@ pub fn set_folder(table: &Table) -> Option<PathBuf> {
     };
     let read = model_entries::read(&*entries(may_be_set.then_some(table)?).ok()?).ok()?;
     let entry = |wanted: &str| read.iter().rfind(|(name, _)| name == wanted).map(|(_, value)| value.to_string());
-    entry(stored::FOLDER).filter(|_| entry("model").is_some_and(|name| name.eq_ignore_ascii_case(registry::SET.name))).map(PathBuf::from)
+    entry(stored::FOLDER)
+        .filter(|_| entry("model").is_some_and(|name| name.eq_ignore_ascii_case(registry::SET.name)))
+        .map(PathBuf::from)
 }
 
 /// The model that a table stands for.

@@ -6,7 +6,7 @@ use crate::functions::{Argument, Function, Kind, category};
 use crate::registry;
 use esgkit_core::estimate::{ERRORS, FIX};
 use esgkit_core::market::curves;
-use esgkit_core::model::{MarketData, Model, entries};
+use esgkit_core::model::{MarketData, Model};
 use esgkit_import::Given;
 use esgkit_numerics::Result;
 use esgkit_table::{Key, Source, Table, keys, pairs};

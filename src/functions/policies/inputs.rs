@@ -1,14 +1,14 @@
 //! What every function of a book takes.
 
-use esgkit_core::model::series::SeriesKey;
-use esgkit_core::model::Extent;
-use crate::functions::scenarios::simulation::scenario_number;
 use crate::functions::call::Call;
+use crate::functions::scenarios::simulation::scenario_number;
 use crate::functions::{Argument, Kind};
+use esgkit_core::model::Extent;
 use esgkit_core::model::Model;
-use esgkit_core::scenarios::{Plan, Simulation};
+use esgkit_core::model::series::SeriesKey;
 use esgkit_core::scenarios::sampling::one_index;
 use esgkit_core::scenarios::{self, sampling};
+use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_import::Given;
 use esgkit_models::economy::{Valuation, revaluation};
 use esgkit_numerics::Result;

@@ -1,11 +1,11 @@
 //! A book in the real world.
 
-use esgkit_core::scenarios::DISCOUNT_SPREAD;
 use super::inputs::{self, Inputs, MORTALITY, POLICIES};
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::LEVELS;
 use crate::functions::{Argument, Chart, Function, category};
 use esgkit_core::market::{Curve, quotes};
+use esgkit_core::scenarios::DISCOUNT_SPREAD;
 use esgkit_core::scenarios::sampling::{expect_real_world, steps_in};
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::stats::sample;
@@ -170,7 +170,13 @@ fn hedge_cost(call: &Call) -> Result<Table> {
         "option transaction_cost must lie from 0 to 0.1 (0.002 for 0.2%)"
     );
     let own_curve = Valuation::if_any(model.underlying())?.map(|valuation| valuation.rates.curve().clone());
-    let no_curve = || error!(Argument, "{} has no curve on which to price the hedge; give the option discount_rate, such as 0.04", model.title());
+    let no_curve = || {
+        error!(
+            Argument,
+            "{} has no curve on which to price the hedge; give the option discount_rate, such as 0.04",
+            model.title()
+        )
+    };
     let hedger = Hedger {
         volatility: quotes::volatility("option hedge_volatility", volatility)?,
         curve: discounting.clone().or(own_curve).ok_or_else(no_curve)?,

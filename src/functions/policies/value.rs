@@ -53,7 +53,11 @@ fn risk_neutral(call: &Call) -> Result<Inputs> {
         Argument,
         "a value needs risk-neutral scenarios; give the option rate, or use an economy"
     );
-    ensure!(inputs.has_discount, Argument, "a value needs a deflator, and the set has no series discount or cash; use a set that has one");
+    ensure!(
+        inputs.has_discount,
+        Argument,
+        "a value needs a deflator, and the set has no series discount or cash; use a set that has one"
+    );
     Ok(inputs)
 }
 

@@ -2,8 +2,8 @@
 
 use crate::registry;
 use esgkit_core::market::black::Right;
-use esgkit_core::market::swap::Swap;
 use esgkit_core::market::par;
+use esgkit_core::market::swap::Swap;
 use esgkit_core::model::{Model, Opening};
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::Result;

@@ -149,7 +149,14 @@ fn simulated_cascade() -> Result<Table> {
 fn simulated_economy() -> Result<Table> {
     let series = ["discount", "shares", "zero.10"];
     let model = registry::read(&format!("{ECONOMY};periods_per_year=1").into())?;
-    let plan = Plan::keeping(&model, 1, 10, 1, Some(&series.map(String::from)), &Simulation::from_options(&Options::default())?)?;
+    let plan = Plan::keeping(
+        &model,
+        1,
+        10,
+        1,
+        Some(&series.map(String::from)),
+        &Simulation::from_options(&Options::default())?,
+    )?;
     let start: Vec<f64> = plan.starting_values().into_iter().flatten().collect();
     let mut table = Table::with_header(["scenario", "step"].into_iter().chain(series));
     for (scenario, path) in (1usize..).zip(plan.run(0, 100)?.chunks(plan.path_len())) {

@@ -24,13 +24,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "simulate_path",
         category: category::SCENARIOS,
         help: "One scenario, with a row for each step. It has the same bits as that scenario in any batch.",
-        arguments: &[
-            Argument::model("hardy-tse"),
-            SEED,
-            SCENARIO,
-            STEPS,
-            Argument::options("series=index,regime"),
-        ],
+        arguments: &[Argument::model("hardy-tse"), SEED, SCENARIO, STEPS, Argument::options("series=index,regime")],
         options: scenarios::options,
         has_chart: true,
         run: simulate_path,
@@ -55,13 +49,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "roll_forward",
         category: category::SCENARIOS,
         help: "The model as it stands after some steps of one scenario, with all its state, such as its curve, regime or volatility. Its indices start again from 1.",
-        arguments: &[
-            Argument::model("hardy-tse"),
-            SEED,
-            SCENARIO,
-            STEPS,
-            Argument::options(""),
-        ],
+        arguments: &[Argument::model("hardy-tse"), SEED, SCENARIO, STEPS, Argument::options("")],
         options: || {
             let is_of_series = |key: &&Key| ["series", "every", scenarios::DISCOUNT_SPREAD.name].contains(&key.name);
             scenarios::options().into_iter().filter(|key| !is_of_series(key)).collect()
@@ -69,7 +57,8 @@ pub static FUNCTIONS: &[Function] = &[
         has_chart: false,
         run: |call| {
             let (seed, scenario) = (call.big_count("seed")?, call.big_count("scenario")?);
-            let rolled = scenarios::roll_forward(&call.model()?, seed, scenario, call.count("steps")?, &call.simulation()?)?;
+            let rolled =
+                scenarios::roll_forward(&call.model()?, seed, scenario, call.count("steps")?, &call.simulation()?)?;
             Ok(call.block(rolled))
         },
     },

@@ -1,13 +1,12 @@
 //! Evidence that scenarios are consistent with the market: `market_test`, and two views of it.
 
-use esgkit_core::model::stored::Origin;
-use esgkit_core::scenarios::Simulation;
-use esgkit_studies::validation::market::quoted::MarketQuotes;
 use super::{market_inputs, verdicts};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::model::Model;
 use esgkit_core::model::process::Market;
+use esgkit_core::model::stored::Origin;
+use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling;
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::Result;
@@ -15,10 +14,11 @@ use esgkit_studies::validation::market::Observed;
 use esgkit_studies::validation::market::basis::Basis;
 use esgkit_studies::validation::market::checks::KINDS;
 use esgkit_studies::validation::market::outcomes::Outcomes;
+use esgkit_studies::validation::market::quoted::MarketQuotes;
 use esgkit_studies::validation::market::suite::{Request, Suite};
 use esgkit_studies::validation::market::verdict::{self, CONFIDENCE, MARTINGALE_TOLERANCE, Tolerances};
 use esgkit_studies::volatility::Grid;
-use esgkit_table::{Key, Table, list, quoted, suggest};
+use esgkit_table::{Key, Table, quoted, suggest};
 
 const MODEL: Argument = Argument::model("hardy-tse");
 const TERMS: Argument = Argument::new("terms", Kind::List, "The terms in years.", "1,5,10");
@@ -119,9 +119,18 @@ fn basis<'a>(call: &Call, model: &'a Model, market: Option<Market>, remedies: [&
     if let Some(set) = model.stored() {
         // A set that esgkit made is tested against its own model, unless the user gives a market.
         return match (set.origin(), market) {
-            (Some(Origin { model, market: Some(market) }), None) => Basis::fixed(model, market.clone(), true, call.simulation()?),
-            (Some(Origin { model, .. }), None) if Valuation::if_any(model)?.is_some() => Basis::own(model, call.simulation()?),
-            (_, Some(market)) => Basis::quoted(model, market, MarketQuotes::default(), Simulation { market: None.into(), ..call.simulation()? }),
+            (Some(Origin { model, market: Some(market) }), None) => {
+                Basis::fixed(model, market.clone(), true, call.simulation()?)
+            }
+            (Some(Origin { model, .. }), None) if Valuation::if_any(model)?.is_some() => {
+                Basis::own(model, call.simulation()?)
+            }
+            (_, Some(market)) => Basis::quoted(
+                model,
+                market,
+                MarketQuotes::default(),
+                Simulation { market: None.into(), ..call.simulation()? },
+            ),
             (_, None) => fail!(Argument, "the set has no curve of its own; {with_rate}"),
         };
     }
@@ -172,7 +181,8 @@ fn martingale_test(call: &Call) -> Result<Table> {
     let terms = call.list("terms")?;
     let basis = basis_of_view(call, &model)?;
     let kinds = if is_one_index(&model, &basis) { &["fund"] } else { &KINDS[..5] };
-    let outcomes = run(call, Suite::new(&basis, Request { set: own_set(&model, &basis)?, ..Request::new(kinds, &terms) })?)?;
+    let outcomes =
+        run(call, Suite::new(&basis, Request { set: own_set(&model, &basis)?, ..Request::new(kinds, &terms) })?)?;
     if !is_one_index(&model, &basis) {
         return verdicts::in_full(call, &outcomes);
     }
@@ -191,7 +201,10 @@ fn repricing_test(call: &Call) -> Result<Table> {
         model.require_equations("an exact price")?;
     }
     let set = own_set(&model, &basis)?;
-    let suite = Suite::new(&basis, Request { moneyness: &moneyness, has_fund_quotes, set, ..Request::new(&KINDS[5..], &terms) })?;
+    let suite = Suite::new(
+        &basis,
+        Request { moneyness: &moneyness, has_fund_quotes, set, ..Request::new(&KINDS[5..], &terms) },
+    )?;
     if !is_one_index(&model, &basis) {
         return verdicts::in_full(call, &run(call, suite)?);
     }
@@ -216,12 +229,18 @@ fn market_test(call: &Call) -> Result<Table> {
         );
         market_inputs::quoted_basis(call, &model, market)?
     } else {
-        let with_rate = if model.stored().is_some() { "give the argument curve, or an option such as rate=0.03" } else { "give one, such as rate=0.03" };
+        let with_rate = if model.stored().is_some() {
+            "give the argument curve, or an option such as rate=0.03"
+        } else {
+            "give one, such as rate=0.03"
+        };
         basis(call, &model, market, ["leave out the option rate", with_rate])?
     };
     let chosen = chosen_kinds(call)?;
     let set = match own_set(&model, &basis)? {
-        Some(_) if call.optional("set").is_some() => fail!(Argument, "the model is a set already; leave out the argument set"),
+        Some(_) if call.optional("set").is_some() => {
+            fail!(Argument, "the model is a set already; leave out the argument set")
+        }
         Some(set) => Some(set),
         None => market_inputs::given_set(call, &basis)?,
     };
@@ -250,7 +269,9 @@ fn chosen_kinds(call: &Call) -> Result<Option<Vec<&'static str>>> {
 /// The usual terms at which a stored set has a step, and its last if that comes before the longest of them.
 fn held_terms(set: &Observed, basis: &Basis) -> Vec<f64> {
     let (steps, longest) = (set.steps(), USUAL_TERMS[USUAL_TERMS.len() - 1]);
-    let is_wanted = |&&step: &&usize| USUAL_TERMS.contains(&basis.time(step)) || Some(&step) == steps.last() && basis.time(step) < longest;
+    let is_wanted = |&&step: &&usize| {
+        USUAL_TERMS.contains(&basis.time(step)) || Some(&step) == steps.last() && basis.time(step) < longest
+    };
     steps.iter().filter(is_wanted).map(|&step| basis.time(step)).collect()
 }
 

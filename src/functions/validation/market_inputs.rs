@@ -24,18 +24,30 @@ pub const SET: Argument = Argument::new(
     "",
 )
 .or("");
-pub const CURVE: Argument = Argument { help: "Where the model is a set: the curve that it must reprice.", ..curve_arguments::CURVE };
-pub const SWAPTIONS: Argument =
-    Argument::new("swaptions", Kind::Data, "Where the model is a set: the at-the-money swaptions that it must reprice.", "").or("");
-pub const QUOTES: Argument =
-    Argument::new("quotes", Kind::Data, "Where the model is a set: the implied volatilities that one of its funds must reprice.", "").or("");
+pub const CURVE: Argument =
+    Argument { help: "Where the model is a set: the curve that it must reprice.", ..curve_arguments::CURVE };
+pub const SWAPTIONS: Argument = Argument::new(
+    "swaptions",
+    Kind::Data,
+    "Where the model is a set: the at-the-money swaptions that it must reprice.",
+    "",
+)
+.or("");
+pub const QUOTES: Argument = Argument::new(
+    "quotes",
+    Kind::Data,
+    "Where the model is a set: the implied volatilities that one of its funds must reprice.",
+    "",
+)
+.or("");
 
 const IGNORE: Key = Key::new("ignore", "", "The columns of set to leave out, separated by commas.");
 const QUOTES_IGNORE: Key = Key::new("quotes_ignore", "", "The columns of quotes to leave out, separated by commas.");
 const FUND: Key = Key::new("fund", "", "The fund that quotes are for, where the set has several.");
 
 pub fn options() -> Vec<&'static Key> {
-    let of_swaptions = [&swaptions::QUOTE, &swaptions::SHIFT, &swaptions::EXPIRIES, &swaptions::TENORS, &swaptions::MATRIX_ROWS];
+    let of_swaptions =
+        [&swaptions::QUOTE, &swaptions::SHIFT, &swaptions::EXPIRIES, &swaptions::TENORS, &swaptions::MATRIX_ROWS];
     [vec![&IGNORE, &FUND, &QUOTES_IGNORE], curve_arguments::options(), of_swaptions.into()].concat()
 }
 
@@ -52,11 +64,15 @@ pub fn quoted_basis<'a>(call: &Call, set: &'a Model, rate: Option<Market>) -> Re
     let market = match (given, rate) {
         (Some(given), None) => Market { curve: given.curve, dividend_yield: 0.0 },
         (None, Some(market)) => market,
-        _ => fail!(Argument, "the set needs one curve to be tested against: the argument curve, or an option such as rate=0.03"),
+        _ => fail!(
+            Argument,
+            "the set needs one curve to be tested against: the argument curve, or an option such as rate=0.03"
+        ),
     };
     let extrapolate_from = market.curve.extrapolation_from_options(options)?;
     let require_curve_to = |term: f64| {
-        let question = market.curve.question_at(term, extrapolate_from, &format!("the option {}", EXTRAPOLATE_FROM.name));
+        let question =
+            market.curve.question_at(term, extrapolate_from, &format!("the option {}", EXTRAPOLATE_FROM.name));
         question.into_iter().for_each(|question| call.notes.ask(question));
     };
     let mut quotes = MarketQuotes::default();
@@ -68,16 +84,30 @@ pub fn quoted_basis<'a>(call: &Call, set: &'a Model, rate: Option<Market>) -> Re
     }
     let simulation = Simulation { market: None.into(), ..call.simulation()? };
     if let Some(table) = call.optional(QUOTES.name) {
-        let reading = options.text(&QUOTES_IGNORE).map_or_else(Options::default, |it| Options::default().or_else(&keys::IGNORE, it));
+        let reading = options
+            .text(&QUOTES_IGNORE)
+            .map_or_else(Options::default, |it| Options::default().or_else(&keys::IGNORE, it));
         let read = esgkit_import::frame(&curve_arguments::in_numbers(table), &reading, &call.notes.within(QUOTES.name))
             .and_then(|data| Quotes::read_beside(&data, QUOTES_IGNORE.name));
         let choice = Simulation { series: options.words(&FUND).into(), ..simulation.clone() };
-        let reworded = |error: esgkit_numerics::Error| esgkit_numerics::Error::new(error.kind(), error.to_string().replace("option series", "option fund"));
-        quotes.fund = Some((one_index(set, &choice).map_err(reworded)?, read.map_err(|error| error.within(QUOTES.name))?.all().to_vec()));
+        let reworded = |error: esgkit_numerics::Error| {
+            esgkit_numerics::Error::new(error.kind(), error.to_string().replace("option series", "option fund"))
+        };
+        quotes.fund = Some((
+            one_index(set, &choice).map_err(reworded)?,
+            read.map_err(|error| error.within(QUOTES.name))?.all().to_vec(),
+        ));
     }
     let basis = Basis::quoted(set, market, quotes, simulation)?;
-    if let Some((fund, _)) = basis.quotes.iter().flat_map(|quotes| &quotes.fund).find(|(fund, _)| !basis.funds.contains(fund)) {
-        fail!(Argument, "the set has no fund {}; {}", quoted(fund), suggest(fund, basis.funds.iter().map(String::as_str)));
+    if let Some((fund, _)) =
+        basis.quotes.iter().flat_map(|quotes| &quotes.fund).find(|(fund, _)| !basis.funds.contains(fund))
+    {
+        fail!(
+            Argument,
+            "the set has no fund {}; {}",
+            quoted(fund),
+            suggest(fund, basis.funds.iter().map(String::as_str))
+        );
     }
     Ok(basis)
 }

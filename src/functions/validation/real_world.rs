@@ -82,7 +82,12 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("size", Kind::Number, "The number of scenarios to choose.", "10"),
             Argument::options(""),
         ],
-        options: || esgkit_core::scenarios::options().into_iter().filter(|key| !["every", "discount_spread"].contains(&key.name)).collect(),
+        options: || {
+            esgkit_core::scenarios::options()
+                .into_iter()
+                .filter(|key| !["every", "discount_spread"].contains(&key.name))
+                .collect()
+        },
         has_chart: false,
         run: |call| {
             let (count, steps, size) = (call.count("count")?, call.count("steps")?, call.count("size")?);

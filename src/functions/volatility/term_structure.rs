@@ -5,7 +5,7 @@ use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::model::{Model, REGIME, START};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_numerics::stats::tail::Draws;
-use esgkit_numerics::{ErrorKind, Result, check, limits};
+use esgkit_numerics::{Result, check, limits};
 use esgkit_table::{Key, Table, keys};
 
 const VARIANCE_SCENARIOS: Key =

@@ -71,7 +71,8 @@ fn no_result_depends_on_a_frequency_that_is_unknown() {
                 continue;
             };
             let run = |model: &Table| {
-                let mut arguments: Vec<Table> = function.arguments.iter().map(|it| it.example.into()).collect();
+                let scratch = tempfile::tempdir().unwrap();
+                let mut arguments = function.example(scratch.path());
                 arguments[place] = model.clone();
                 function.call(&arguments.iter().collect::<Vec<_>>())
             };

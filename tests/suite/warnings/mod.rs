@@ -19,7 +19,8 @@ fn assert_only(mut raised: Vec<(String, String)>, deserved: &[(&str, &str)]) {
 fn the_catalogues_examples_raise_none() {
     let mut raised = Vec::new();
     for function in catalogue() {
-        let arguments: Vec<Table> = function.arguments.iter().map(|argument| argument.example.into()).collect();
+        let scratch = tempfile::tempdir().unwrap();
+        let arguments = function.example(scratch.path());
         let notes = function.call(&arguments.iter().collect::<Vec<_>>()).unwrap().notes;
         raised.extend(
             notes.into_iter().filter(|note| note.starts_with(WARNING)).map(|note| (function.name.into(), note)),

@@ -48,7 +48,10 @@ pub enum Extent {
     /// A random stream, which has a scenario for every number.
     Endless,
     /// A published set that counts from 1. Summaries start at place 0, which therefore repeats the last scenario.
-    Published { option: &'static str, count: u64 },
+    Published {
+        option: &'static str,
+        count: u64,
+    },
     Stored(Numbers),
 }
 

@@ -28,7 +28,9 @@ pub mod stored;
 pub mod tile;
 mod warnings;
 
-pub use abilities::{Abilities, Ability, Described, Distributed, Filtered, Filtering, Lack, LognormalMixture, Observed};
+pub use abilities::{
+    Abilities, Ability, Described, Distributed, Filtered, Filtering, Lack, LognormalMixture, Observed,
+};
 pub use abilities::{Priced, PublishedSets, ShortRate, Simulated, Source, VolatilityByTerm};
 pub use extent::{Extent, Numbers, check_range};
 pub use mixer::Mixer;
@@ -43,8 +45,8 @@ use crate::market::black::{Contract, Right};
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Cell, Frame, Notes, Table, quoted, suggest};
 use process::{Measure, Position};
-use stored::StoredSet;
 use std::sync::Arc;
+use stored::StoredSet;
 
 /// A model that has passed its family's checks: an immutable value that threads may share.
 #[derive(Clone)]

@@ -61,7 +61,16 @@ pub struct Setup<'a> {
 impl<'a> Setup<'a> {
     /// One real-world step of the default series.
     pub fn plain(opening: &'a Opening, notes: &'a Notes, periods_per_year: f64) -> Self {
-        Self { opening, is_risk_neutral: false, economy: None, periods_per_year, steps: 1, every: 1, series: &[], notes }
+        Self {
+            opening,
+            is_risk_neutral: false,
+            economy: None,
+            periods_per_year,
+            steps: 1,
+            every: 1,
+            series: &[],
+            notes,
+        }
     }
 
     /// The time in years after so many steps.

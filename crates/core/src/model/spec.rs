@@ -207,7 +207,8 @@ impl Spec {
         let prefix = format!("{name}.");
         let points = self.by_term(&prefix);
         let Some(&(_, last)) = points.last() else { return };
-        let ahead: Vec<_> = points.iter().map(|&(term, value)| (term - years, value)).filter(|it| it.0 >= 1e-6).collect();
+        let ahead: Vec<_> =
+            points.iter().map(|&(term, value)| (term - years, value)).filter(|it| it.0 >= 1e-6).collect();
         if ahead.is_empty() {
             self.set(name.to_owned(), last);
         }

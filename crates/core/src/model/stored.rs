@@ -1,9 +1,9 @@
 //! What the engine asks of a set of scenarios that was made earlier, by esgkit or by another generator.
 
+use super::Model;
 use super::extent::Numbers;
 use super::process::Market;
 use super::series::Description;
-use super::Model;
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 

@@ -37,7 +37,8 @@ pub struct Rule {
 impl Rule {
     /// The ways in which a series could be made, best first. A source that has it needs none.
     pub fn candidates(name: &str, model: &Model) -> Vec<Self> {
-        let from = |formula, inputs: &[SeriesKey]| Self { formula, inputs: inputs.iter().map(|it| it.to_string()).collect() };
+        let from =
+            |formula, inputs: &[SeriesKey]| Self { formula, inputs: inputs.iter().map(|it| it.to_string()).collect() };
         match SeriesKey::of(name) {
             SeriesKey::Curve(quote, term) => {
                 let (formula, input) = match quote {
@@ -50,7 +51,8 @@ impl Rule {
                 vec![from(formula, &[SeriesKey::Curve(input, term)])]
             }
             SeriesKey::Discount => {
-                let of_cash = [SeriesKey::Cash, SeriesKey::TotalReturn("cash")].map(|it| from(Formula::Reciprocal, &[it]));
+                let of_cash =
+                    [SeriesKey::Cash, SeriesKey::TotalReturn("cash")].map(|it| from(Formula::Reciprocal, &[it]));
                 let of_yield = |ShortRate { series, compounding }: &ShortRate| {
                     from(Formula::Discounting(*compounding), &[SeriesKey::Other(series)])
                 };
@@ -122,11 +124,17 @@ impl Derived {
     ) -> Result<Self> {
         let input_steps: Vec<usize> = input_grid.kept().collect();
         let row = |step: usize, what: &str| {
-            input_steps.binary_search(&step).map_err(|_| error!(Argument, "the set has no step {step}, which {what} needs"))
+            input_steps
+                .binary_search(&step)
+                .map_err(|_| error!(Argument, "the set has no step {step}, which {what} needs"))
         };
         let mut year_before = Vec::new();
         if columns.iter().any(|column| column.rule.formula == Formula::YearlyInflation) {
-            ensure!(periods_per_year.fract() == 0.0, Argument, "yearly_inflation needs a whole number of steps in a year");
+            ensure!(
+                periods_per_year.fract() == 0.0,
+                Argument,
+                "yearly_inflation needs a whole number of steps in a year"
+            );
             let earlier = |step: usize| step.checked_sub(periods_per_year as usize).filter(|&step| step > 0);
             let place = |step| earlier(step).map(|step| row(step, "yearly_inflation")).transpose();
             year_before = grid.kept().map(place).collect::<Result<_>>()?;

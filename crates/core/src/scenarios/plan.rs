@@ -28,7 +28,8 @@ pub struct Plan {
 impl Plan {
     /// A plan that keeps the series and steps that the user asks for.
     pub fn new(model: &Model, seed: u64, steps: usize, simulation: &Simulation) -> Result<Self> {
-        let grid = simulation.every.get().map_or_else(|| Grid::finest(model, steps), |every| Grid::even(steps, every))?;
+        let grid =
+            simulation.every.get().map_or_else(|| Grid::finest(model, steps), |every| Grid::even(steps, every))?;
         Self::settled(model, seed, grid, simulation.series.get().as_deref(), simulation)
     }
 
@@ -60,16 +61,34 @@ impl Plan {
     }
 
     /// A plan that keeps these series at these rising steps, and at any others that it must to land on them all.
-    pub fn at_steps(model: &Model, seed: u64, steps: &[usize], series: &[String], simulation: &Simulation) -> Result<Self> {
+    pub fn at_steps(
+        model: &Model,
+        seed: u64,
+        steps: &[usize],
+        series: &[String],
+        simulation: &Simulation,
+    ) -> Result<Self> {
         Self::settled(model, seed, Grid::landing_on(model, steps)?, Some(series), simulation)
     }
 
-    fn settled(model: &Model, seed: u64, grid: Grid, series: Option<&[String]>, simulation: &Simulation) -> Result<Self> {
+    fn settled(
+        model: &Model,
+        seed: u64,
+        grid: Grid,
+        series: Option<&[String]>,
+        simulation: &Simulation,
+    ) -> Result<Self> {
         simulation.notes.unless_asked(Self::unsettled(model, seed, grid, series, simulation))
     }
 
     /// Leaves any questions in the notes.
-    fn unsettled(model: &Model, seed: u64, grid: Grid, series: Option<&[String]>, simulation: &Simulation) -> Result<Self> {
+    fn unsettled(
+        model: &Model,
+        seed: u64,
+        grid: Grid,
+        series: Option<&[String]>,
+        simulation: &Simulation,
+    ) -> Result<Self> {
         model.require_estimates()?;
         model.repeat_warnings(&simulation.notes);
         let request = Request { seed, grid: &grid, series: series.unwrap_or_default(), simulation };

@@ -19,5 +19,11 @@ pub fn roll_forward(model: &Model, seed: u64, scenario: u64, steps: usize, simul
     engine.extent().check(place, 1)?;
     let (state, values) = engine.arrival(place)?;
     let setup = &engine::setup(model, &request);
-    Model::new(model.restarted(&Position { setup, state: &state, values: &values, earlier: &[], nominal_curve: None })?)
+    Model::new(model.restarted(&Position {
+        setup,
+        state: &state,
+        values: &values,
+        earlier: &[],
+        nominal_curve: None,
+    })?)
 }

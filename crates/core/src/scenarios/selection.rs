@@ -28,7 +28,8 @@ fn expanded(names: &[String]) -> Result<Vec<String>> {
             all.push(name.clone());
             continue;
         };
-        let ends = terms.split_once(':').and_then(|(from, to)| Some((from.parse::<u16>().ok()?, to.parse::<u16>().ok()?)));
+        let ends =
+            terms.split_once(':').and_then(|(from, to)| Some((from.parse::<u16>().ok()?, to.parse::<u16>().ok()?)));
         let Some((from, to)) = ends.filter(|(from, to)| (1..=*to).contains(from)) else {
             fail!(Argument, "the series {} must run over whole years, as {}.1:30 does", quoted(name), quote.name())
         };
@@ -70,7 +71,8 @@ pub fn select(model: &Model, request: &Request, is_chosen: bool) -> Result<Selec
         return Ok(Selection { paths, kept, funds, extent });
     };
     let mut described: Vec<Description> = kept.iter().map(|&number| offered[number].clone()).collect();
-    if request.simulation.discount_spread.peek().is_some() && described.iter().any(|it| it.key() == SeriesKey::Discount) {
+    if request.simulation.discount_spread.peek().is_some() && described.iter().any(|it| it.key() == SeriesKey::Discount)
+    {
         let names: Vec<String> = described.iter().map(|series| series.name.to_string()).collect();
         let (paths, kept) = derive(model, &Request { series: &names, ..request }, offered)?;
         return Ok(Selection { paths, kept, funds, extent });
@@ -104,7 +106,8 @@ fn derive(model: &Model, request: &Request, offered: &[Description]) -> Result<(
 
     let (mut inputs, mut columns, mut kept) = (Vec::new(), Vec::new(), Vec::new());
     for (name, ways) in request.series.iter().zip(ways) {
-        let usable = |rule: Rule| Some((rule.inputs.iter().map(|it| find(offered, it)).collect::<Option<Vec<_>>>()?, rule));
+        let usable =
+            |rule: Rule| Some((rule.inputs.iter().map(|it| find(offered, it)).collect::<Option<Vec<_>>>()?, rule));
         let (numbers, rule) = ways.into_iter().find_map(usable).ok_or_else(|| unknown(model, offered, name))?;
         kept.push(rule.describe(name, &offered[numbers[0]]));
         let mut place = |number: usize| {
@@ -117,7 +120,8 @@ fn derive(model: &Model, request: &Request, offered: &[Description]) -> Result<(
         columns.push(Column { rule, inputs: numbers.into_iter().map(&mut place).collect(), spread });
     }
     let described = inputs.iter().map(|&number| offered[number].clone()).collect();
-    let derived = Derived::new(scenarios.keeping(inputs), described, &grid, request.grid, columns, model.periods_per_year()?);
+    let derived =
+        Derived::new(scenarios.keeping(inputs), described, &grid, request.grid, columns, model.periods_per_year()?);
     Ok((Box::new(derived?), kept))
 }
 

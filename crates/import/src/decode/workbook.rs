@@ -2,10 +2,10 @@
 
 use super::open_document;
 use calamine::{CellErrorType, Data, DataRef, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
+use esgkit_numerics::limits::Limit;
 use esgkit_numerics::{Error, Result, limits};
 use esgkit_table::class::Class;
 use esgkit_table::{Cell, Table, list, quoted, suggest};
-use esgkit_numerics::limits::Limit;
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read, Seek};
 use std::panic::AssertUnwindSafe;
@@ -91,7 +91,11 @@ fn each_cell(book: &mut Book, sheet: &str, mut visit: impl FnMut((u32, u32), Cel
 
 /// Unpacks every part once and keeps nothing, since the sizes that an archive declares may be false. Gives the memory
 /// that reading will take, if each byte of a sheet takes `per_sheet_byte`.
-fn check_unpacked_size(archive: &mut ZipArchive<impl Read + Seek>, limit: &Limit, per_sheet_byte: usize) -> Result<usize> {
+fn check_unpacked_size(
+    archive: &mut ZipArchive<impl Read + Seek>,
+    limit: &Limit,
+    per_sheet_byte: usize,
+) -> Result<usize> {
     let (mut total, mut held) = (0, 0usize);
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
@@ -118,7 +122,8 @@ pub fn each_row(path: &Path, mut visit: impl FnMut(&str, u64, &[Cell]) -> Result
             let mut reader = book.worksheet_cells_reader(&sheet).map_err(damaged)?;
             let (mut row, mut cells) = (0, Vec::new());
             loop {
-                let found = reader.next_cell().map_err(damaged)?.map(|found| (found.get_position(), cell(found.get_value())));
+                let found =
+                    reader.next_cell().map_err(damaged)?.map(|found| (found.get_position(), cell(found.get_value())));
                 if !cells.is_empty() && found.as_ref().is_none_or(|((next, _), _)| *next != row) {
                     if !visit(&sheet, u64::from(row) + 1, &cells)? {
                         break;

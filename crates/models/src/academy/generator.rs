@@ -1,12 +1,12 @@
 //! The generator as a process. Channels 0 to 2 move the rates, and 3 to 13 the funds.
 
-use esgkit_core::model::process::Position;
-use esgkit_core::model::Spec;
 use super::funds::{self, Factor, Seat, Shares};
 use super::parameters::{Airg, Bond, FUNDS, LONG, PAR_YIELDS, TERMS};
 use super::rates::{self, Factors, Yield};
 use esgkit_core::market::terms;
 use esgkit_core::model::Name;
+use esgkit_core::model::Spec;
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;

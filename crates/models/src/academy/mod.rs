@@ -13,12 +13,12 @@ mod stream;
 
 use esgkit_core::model::process::{Measure, Position, Process, Setup};
 use esgkit_core::model::{Abilities, Extent, Family, Observed, Preset, PublishedSets, ShortRate, Simulated, Spec};
-use std::sync::Arc;
 use esgkit_numerics::Result;
 use esgkit_table::Frame;
 use generator::Generator;
 use parameters::{Airg, BOUNDS, LONG, PAR_YIELDS, STREAM};
 use published::{Published, Set};
+use std::sync::Arc;
 
 pub static AIRG: Family = Family {
     name: "airg",

@@ -27,14 +27,14 @@ mod simulate;
 mod state;
 mod variants;
 
-use std::sync::Arc;
 use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Abilities, Simulated, Family, Model, Observed, Spec};
+use esgkit_core::model::{Abilities, Family, Model, Observed, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::{Frame, Series};
 use history::History;
 use parameters::Cascade;
+use std::sync::Arc;
 use variants::Part;
 
 pub static WILKIE: Family = Family {

@@ -160,7 +160,8 @@ pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
             Model,
             "state.short_rate and state.log_spread each decide the short rate; give one"
         );
-        let log_spread = rate("short_rate")?.map(|given| log(long_rate / given)).or(given("log_spread")).unwrap_or(part.mu);
+        let log_spread =
+            rate("short_rate")?.map(|given| log(long_rate / given)).or(given("log_spread")).unwrap_or(part.mu);
         ensure!(
             log_spread.is_finite(),
             Model,

@@ -1,7 +1,7 @@
 //! A lognormal fund's own volatility, term by term, from implied volatilities that include the interest rates' share.
 
-use crate::equity::lognormal::LOGNORMAL;
 use super::valuation::Valuation;
+use crate::equity::lognormal::LOGNORMAL;
 use esgkit_core::market::Stepwise;
 use esgkit_core::model::calibration::QUOTE;
 use esgkit_core::model::{Model, Name, Spec};

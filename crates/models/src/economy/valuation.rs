@@ -66,7 +66,10 @@ impl<'a> Valuation<'a> {
         model.require_equations("a price by formula")?;
         Self::if_any(model)?.ok_or_else(|| {
             let name = model.name();
-            error!(Unsupported, "model {name} has no model of interest rates; use hull-white, g2 or an economy with one")
+            error!(
+                Unsupported,
+                "model {name} has no model of interest rates; use hull-white, g2 or an economy with one"
+            )
         })
     }
 
@@ -106,7 +109,8 @@ impl<'a> Valuation<'a> {
     /// A part that has funds with shocks of their own, and the economy's number of its first motion.
     fn fund(&self, name: &str) -> Option<(&Part, usize)> {
         let economy = self.economy.as_ref()?;
-        let index = economy.parts.iter().position(|part| part.name == name && matches!(part.offers(), Offer::Returns))?;
+        let index =
+            economy.parts.iter().position(|part| part.name == name && matches!(part.offers(), Offer::Returns))?;
         Some((&economy.parts[index], economy.shocks.first_motion(index)))
     }
 
@@ -171,7 +175,8 @@ impl<'a> Valuation<'a> {
         if is_lognormal {
             return Ok(Some(discount * black::value(right, forward, strike, variance.sqrt())));
         }
-        let Some((part, first_motion)) = self.fund(fund).filter(|(part, _)| part.model.abilities().priced.is_ok()) else {
+        let Some((part, first_motion)) = self.fund(fund).filter(|(part, _)| part.model.abilities().priced.is_ok())
+        else {
             return Ok(None);
         };
         let own = part.declared().drivers.iter().flat_map(|drivers| &drivers.driven).flat_map(|it| &it.kernels);
@@ -192,7 +197,12 @@ impl<'a> Valuation<'a> {
     /// The shocks whose correlations the scenarios show exactly.
     pub fn normal_shocks(&self) -> Vec<NormalShock> {
         let Some(economy) = &self.economy else {
-            let own = |NormalSeries { series, is_index, kernels }| NormalShock { name: String::clone(&series), series, is_index, kernels };
+            let own = |NormalSeries { series, is_index, kernels }| NormalShock {
+                name: String::clone(&series),
+                series,
+                is_index,
+                kernels,
+            };
             return self.own_series.iter().cloned().map(own).collect();
         };
         let mut shocks = Vec::new();
@@ -200,7 +210,12 @@ impl<'a> Valuation<'a> {
             for normal in &part.declared().normal_series {
                 let kernels = renumbered(&normal.kernels, economy.shocks.first_motion(index));
                 let name = economy.shocks.names[kernels[0].motion].clone();
-                shocks.push(NormalShock { name, series: part.series_name(&normal.series), is_index: normal.is_index, kernels });
+                shocks.push(NormalShock {
+                    name,
+                    series: part.series_name(&normal.series),
+                    is_index: normal.is_index,
+                    kernels,
+                });
             }
         }
         shocks
@@ -208,8 +223,9 @@ impl<'a> Valuation<'a> {
 
     /// The correlation of two shocks, and that of their series at a date, if both vary.
     pub fn correlation(&self, first: &NormalShock, second: &NormalShock, years: f64) -> Option<(f64, f64)> {
-        let covariance =
-            |a: &NormalShock, b: &NormalShock| drivers::covariance(&a.kernels, &b.kernels, self.correlations(), 0.0, years);
+        let covariance = |a: &NormalShock, b: &NormalShock| {
+            drivers::covariance(&a.kernels, &b.kernels, self.correlations(), 0.0, years)
+        };
         let (own, other) = (covariance(first, first), covariance(second, second));
         let of_shocks = self.correlations()[(first.kernels[0].motion, second.kernels[0].motion)];
         (own.min(other) > 1e-16).then(|| (of_shocks, covariance(first, second) / (own * other).sqrt()))

@@ -3,9 +3,9 @@
 use super::part::{Part, working_order};
 use super::shocks::Shocks;
 use esgkit_core::model::economy::{Need, Offer};
+use esgkit_core::model::process::Measure;
 use esgkit_core::model::rates::{InterestRates, PriceIndex};
 use esgkit_core::model::{Model, Spec};
-use esgkit_core::model::process::Measure;
 use esgkit_numerics::Result;
 use esgkit_table::{Key, list};
 
@@ -40,7 +40,8 @@ impl Economy {
     /// The economy that a model is, if it is one.
     pub fn of(model: &Model) -> Result<Option<Self>> {
         let named = model.spec().parts.iter().zip(&model.abilities().parts);
-        let parts: Vec<Part> = named.map(|((name, _), model)| Part { name: name.clone(), model: model.clone() }).collect();
+        let parts: Vec<Part> =
+            named.map(|((name, _), model)| Part { name: name.clone(), model: model.clone() }).collect();
         (!parts.is_empty()).then(|| Self::of_parts(parts, model.spec())).transpose()
     }
 
@@ -74,10 +75,14 @@ impl Economy {
     }
 
     pub fn rates(&self) -> Option<&dyn InterestRates> {
-        self.parts.iter().find_map(|part| if let Offer::Rates(rates) = part.offers() { Some(rates.as_ref()) } else { None })
+        self.parts
+            .iter()
+            .find_map(|part| if let Offer::Rates(rates) = part.offers() { Some(rates.as_ref()) } else { None })
     }
 
     pub fn price_index(&self) -> Option<&dyn PriceIndex> {
-        self.parts.iter().find_map(|part| if let Offer::PriceIndex(it) = part.offers() { Some(it.as_ref()) } else { None })
+        self.parts
+            .iter()
+            .find_map(|part| if let Offer::PriceIndex(it) = part.offers() { Some(it.as_ref()) } else { None })
     }
 }

@@ -6,18 +6,20 @@
 //!
 //! `S` is the total-return index. The series `price` also loses the dividend yield.
 
-use std::sync::Arc;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::economy::Part;
 use super::index::{self, FIRST_EXTRA, Growth, REAL_WORLD};
 use esgkit_core::market::black::{self, Contract};
 use esgkit_core::model::drivers::{self, Drivers};
+use esgkit_core::model::economy::Part;
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::Tile;
-use esgkit_core::model::{Abilities, Priced, Simulated, Spec, VolatilityByTerm, Family, Name, Opening, Parameter, Unit};
+use esgkit_core::model::{
+    Abilities, Family, Name, Opening, Parameter, Priced, Simulated, Spec, Unit, VolatilityByTerm,
+};
 use esgkit_numerics::lanes::{Backend, dispatch};
 use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
+use std::sync::Arc;
 
 const SIGMA: Parameter = Parameter::new("sigma", Unit::Decimal, 0.0, 0.8).optional();
 const DIVIDEND_YIELD: Parameter = Parameter::new("dividend_yield", Unit::Decimal, 0.0, 0.15).optional();

@@ -9,10 +9,6 @@
 //!
 //! Indexation lags and seasons are ignored.
 
-use std::sync::Arc;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::economy::{Need, NormalSeries, Offer, Part, Supplied};
-use esgkit_core::model::rates::{BondHolding, INTEREST, InterestRates, PriceIndex};
 use super::drift::{self, Drift};
 use super::gaussian::Gaussian;
 use super::nominal::{self, MOST_SIGMA, TERM_PREMIUM};
@@ -20,12 +16,16 @@ use super::rolling::{self, Sources};
 use super::simulate::{FACTORS, Rates};
 use esgkit_core::market::{Curve, Stepwise};
 use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
+use esgkit_core::model::economy::{Need, NormalSeries, Offer, Part, Supplied};
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::rates::{BondHolding, INTEREST, InterestRates, PriceIndex};
 use esgkit_core::model::tile::{Place, Tile};
-use esgkit_core::model::{Abilities, Simulated, Name, Spec};
+use esgkit_core::model::{Abilities, Name, Simulated, Spec};
 use esgkit_numerics::lanes::{Backend, dispatch};
 use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
+use std::sync::Arc;
 
 pub const CPI: usize = 0;
 /// The real rate's series follow the index.
@@ -69,7 +69,11 @@ pub fn build(spec: &Spec) -> Result<Abilities> {
     let paid_away = Kernel { scale: Stepwise::constant(-real_interest.scale.at(0.0)), ..real_interest.clone() };
     let normal_series = vec![
         NormalSeries { series: "real_zero.10".into(), is_index: false, kernels: driven[0].kernels.clone() },
-        NormalSeries { series: "cpi".into(), is_index: true, kernels: vec![Kernel::flat(1, model.sigma_cpi), paid_away] },
+        NormalSeries {
+            series: "cpi".into(),
+            is_index: true,
+            kernels: vec![Kernel::flat(1, model.sigma_cpi), paid_away],
+        },
     ];
     driven.push(Driven::standard(CPI_CHANNEL, vec![Kernel::flat(1, 1.0)]));
     let drivers = Some(Drivers::pair(["_real", "_cpi"], model.rho, driven));
@@ -128,7 +132,8 @@ impl PriceIndex for Inflation {
         first_series: usize,
         setup: &Setup,
     ) -> Result<Box<dyn Process>> {
-        let sources = Sources { factors: REAL_FACTORS.map(|series| first_series + series), cpi: Some(first_series + CPI) };
+        let sources =
+            Sources { factors: REAL_FACTORS.map(|series| first_series + series), cpi: Some(first_series + CPI) };
         rolling::process(&self.real_rates(nominal), holding, sources, setup)
     }
 }

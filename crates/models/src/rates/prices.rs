@@ -2,8 +2,8 @@
 
 use super::exercise::{self, MANY_NODES, ONE_NODE, Payment};
 use super::gaussian::{Gaussian, dot};
-use esgkit_core::market::black::Right;
 use esgkit_core::market::bachelier;
+use esgkit_core::market::black::Right;
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::{Result, check};
 

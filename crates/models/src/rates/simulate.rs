@@ -6,13 +6,13 @@
 //!
 //! Each factor has a channel, and the integral's shock has the next.
 
-use esgkit_core::model::rates::{CASH, DISCOUNT, INTEREST};
 use super::bonds::Bonds;
 use super::drift::Drift;
 use super::gaussian::{Gaussian, Pair, dot};
 use esgkit_core::market::{schedule, terms};
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::rates::{CASH, DISCOUNT, INTEREST};
 use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;
 use esgkit_numerics::decay::Shape;

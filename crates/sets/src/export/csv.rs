@@ -1,11 +1,11 @@
 //! Scenario rows as lines of text. NaN stands for a blank.
 
-use super::layout::Sheet;
 use super::checker::{Checker, mismatch};
-use crate::file_error;
+use super::layout::Sheet;
 use super::set::{Batch, Row, Set};
-use crate::summed::Summed;
 use super::writing::Format;
+use crate::file_error;
+use crate::summed::Summed;
 use esgkit_numerics::Result;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};

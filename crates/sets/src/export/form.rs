@@ -16,18 +16,40 @@ const RENAME: Key = Key::new(
     "",
     "The name that the files give a series, or the column scenario or step, such as rename.index=EQUITY.",
 );
-const DECIMALS: Key = Key::new("decimals", "", "Rounds a text layout to so many decimal places. Without it, academy has 5 and the others every digit.");
-const TIME_ACROSS: Key = Key::flag("time_across", "For keyed: gives each series a row, under its economy, class, measure and term, with time across from step 0.");
+const DECIMALS: Key = Key::new(
+    "decimals",
+    "",
+    "Rounds a text layout to so many decimal places. Without it, academy has 5 and the others every digit.",
+);
+const TIME_ACROSS: Key = Key::flag(
+    "time_across",
+    "For keyed: gives each series a row, under its economy, class, measure and term, with time across from step 0.",
+);
 const ECONOMY: Key = Key::new("economy", "BASE", "For time_across: the name of the economy.");
-const VALUATION_DATE: Key = Key::new("valuation_date", "", "For time_across: the date of step 0, so that the headings are months such as 202512 and not steps.");
+const VALUATION_DATE: Key = Key::new(
+    "valuation_date",
+    "",
+    "For time_across: the date of step 0, so that the headings are months such as 202512 and not steps.",
+);
 const SUBSET: Key =
     Key::new("subset", "", "Writes only a representative subset of this many scenarios, in order of their numbers.");
 const RANK_BY: Key =
     Key::new("rank_by", "", "The index or yield by which a subset is chosen, where the model's own will not do.");
 const ONLY: Key = Key::new("only", "", "Writes only these scenarios of the range, separated by commas.");
 
-pub const KEYS: &[&Key] =
-    &[&LAYOUT, &RENAME, &YEAR_ENDS, &STEP_ZERO, &DECIMALS, &TIME_ACROSS, &ECONOMY, &VALUATION_DATE, &SUBSET, &RANK_BY, &ONLY];
+pub const KEYS: &[&Key] = &[
+    &LAYOUT,
+    &RENAME,
+    &YEAR_ENDS,
+    &STEP_ZERO,
+    &DECIMALS,
+    &TIME_ACROSS,
+    &ECONOMY,
+    &VALUATION_DATE,
+    &SUBSET,
+    &RANK_BY,
+    &ONLY,
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {

@@ -118,7 +118,11 @@ fn across_head(across: &Across, steps: &[usize], periods_per_year: f64) -> Resul
     let heading = |&step: &usize| {
         let Some(date) = across.valuation_date else { return Ok(step.to_string()) };
         let months = 12.0 * step as f64 / periods_per_year;
-        ensure!(months.fract() == 0.0, Argument, "step {step} ends no month, so it has no date; leave out valuation_date");
+        ensure!(
+            months.fract() == 0.0,
+            Argument,
+            "step {step} ends no month, so it has no date; leave out valuation_date"
+        );
         let Date { year, month, .. } = Date::of_months(date.in_months() + months.min(1e6) as i32);
         ensure!(year < 3000, Argument, "step {step} falls after the year 2999; leave out valuation_date");
         Ok(format!("{year}{month:02}"))
@@ -139,7 +143,12 @@ fn across_keys(across: &Across, series: &Description, name: &str) -> String {
     line(&[across.economy.clone(), class, measure.into(), show(term)]).replace('\n', ",")
 }
 
-pub fn sheets(form: &Form, described: &[Description], steps: impl Iterator<Item = usize>, periods_per_year: f64) -> Result<Vec<Sheet>> {
+pub fn sheets(
+    form: &Form,
+    described: &[Description],
+    steps: impl Iterator<Item = usize>,
+    periods_per_year: f64,
+) -> Result<Vec<Sheet>> {
     let series: &[&str] = &described.iter().map(|series| series.name.as_ref()).collect::<Vec<_>>();
     let steps: Vec<usize> = steps.collect();
     let names = names(form, series)?;
@@ -166,7 +175,8 @@ pub fn sheets(form: &Form, described: &[Description], steps: impl Iterator<Item 
         (Layout::Parquet, _) => vec![long("scenarios.parquet")],
         (Layout::Wide, _) => (0..series.len()).map(wide).collect(),
         (Layout::Keyed, Some(across)) => {
-            let keys = described.iter().zip(&names[LABELS.len()..]).map(|(series, name)| across_keys(across, series, name));
+            let keys =
+                described.iter().zip(&names[LABELS.len()..]).map(|(series, name)| across_keys(across, series, name));
             let head = across_head(across, &steps, periods_per_year)?;
             vec![Sheet { head, lead: Some("*,"), rows_are: RowsAre::Series(keys.collect()), ..long("scenarios.txt") }]
         }
@@ -179,11 +189,7 @@ pub fn sheets(form: &Form, described: &[Description], steps: impl Iterator<Item 
             let (yields, terms): (Vec<usize>, Vec<String>) =
                 series.iter().enumerate().filter_map(|(place, name)| Some((place, show(par_term(name)?)))).unzip();
             let head = format!("\"// Scenario\",\"Month\",{}", line(&terms));
-            let curves = (!yields.is_empty()).then(|| Sheet {
-                series: yields,
-                head,
-                ..long("UST.csv")
-            });
+            let curves = (!yields.is_empty()).then(|| Sheet { series: yields, head, ..long("UST.csv") });
             (0..series.len()).map(bare).chain(curves).collect()
         }
     };

@@ -54,7 +54,8 @@ impl Files<'_> {
         folder: &Path,
     ) -> Result<String> {
         let (options, hardware) = texts_from_options(options, model)?;
-        let request = Export { model: manifest::model_json(model)?, seed, first_scenario: first, count, steps, options };
+        let request =
+            Export { model: manifest::model_json(model)?, seed, first_scenario: first, count, steps, options };
         self.write(request, None, &hardware, folder)
     }
 
@@ -80,7 +81,11 @@ impl Files<'_> {
             ensure!(manifest.files.contains(&found), Data, "{name} does not match its checksum in the manifest");
         }
         let values = progress::span(0.1, 0.9, || compare(&set, folder))?;
-        ensure!(values == manifest.values_sha256, Data, "the scenarios do not match the manifest's checksum of their values");
+        ensure!(
+            values == manifest.values_sha256,
+            Data,
+            "the scenarios do not match the manifest's checksum of their values"
+        );
         ensure!(
             manifest.facts.as_ref().is_none_or(|facts| facts.to_json() == set.facts.to_json()),
             Data,

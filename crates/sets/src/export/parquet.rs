@@ -1,11 +1,11 @@
 //! Scenario rows as Parquet. The values are not compressed, since random doubles do not shrink.
 
-use super::layout::Sheet;
 use super::checker::{Checker, mismatch};
-use crate::file_error;
+use super::layout::Sheet;
 use super::set::{Batch, Row, Set};
-use crate::summed::Summed;
 use super::writing::Format;
+use crate::file_error;
+use crate::summed::Summed;
 use bytes::Bytes;
 use esgkit_numerics::Result;
 use parquet::basic::Encoding;

@@ -37,17 +37,25 @@ pub fn representatives(
     let per_year = is_yield.then(|| model.periods_per_year()).transpose()?;
     let plan = Plan::keeping(model, seed, steps, 1, Some(&[series]), simulation)?;
     let mut ranked = limits::reserved(limits::CELLS.check(count)?)?;
-    plan.stream(first.map_or_else(|| plan.extent.place_of("first", plan.extent.first()), Ok)?, count, |first, paths| {
-        ensure!(
-            paths.iter().all(|&value| value > if is_yield { -2.0 } else { 0.0 }),
-            Argument,
-            "the series must be an index, which stays above 0, or a yield such as par.20"
-        );
-        let significance = |path| per_year.map_or_else(|| of_index(path), |per_year| of_yield(path, per_year));
-        ranked
-            .extend(paths.chunks(steps).enumerate().map(|(offset, path)| (plan.extent.number_at(first + offset as u64), significance(path))));
-        Ok(())
-    })?;
+    plan.stream(
+        first.map_or_else(|| plan.extent.place_of("first", plan.extent.first()), Ok)?,
+        count,
+        |first, paths| {
+            ensure!(
+                paths.iter().all(|&value| value > if is_yield { -2.0 } else { 0.0 }),
+                Argument,
+                "the series must be an index, which stays above 0, or a yield such as par.20"
+            );
+            let significance = |path| per_year.map_or_else(|| of_index(path), |per_year| of_yield(path, per_year));
+            ranked.extend(
+                paths
+                    .chunks(steps)
+                    .enumerate()
+                    .map(|(offset, path)| (plan.extent.number_at(first + offset as u64), significance(path))),
+            );
+            Ok(())
+        },
+    )?;
     ranked.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
     Ok((0..size as u64)
         .map(|stratum| ranked[((2 * stratum + 1) * count as u64 / (2 * size as u64)) as usize])

@@ -68,7 +68,13 @@ pub fn numbers(request: &Export, chosen: Option<&[u64]>, plan: &Plan) -> Result<
     Ok(Numbers::of_sorted(listed))
 }
 
-fn chosen(choice: &Choice, model: &Model, request: &Export, plan: &Plan, simulation: &Simulation) -> Result<Option<Vec<u64>>> {
+fn chosen(
+    choice: &Choice,
+    model: &Model,
+    request: &Export,
+    plan: &Plan,
+    simulation: &Simulation,
+) -> Result<Option<Vec<u64>>> {
     let &Export { seed, first_scenario: first, count, steps, .. } = request;
     let place = place_of(plan, "first_scenario", first)?;
     match choice {
@@ -112,7 +118,9 @@ impl Set {
         check_range(request.first_scenario, count)?;
         match &form.choice {
             _ if !is_new => {}
-            Choice::Listed(listed) => listed.iter().try_for_each(|&number| plan.extent.place_of("only", number).map(drop))?,
+            Choice::Listed(listed) => {
+                listed.iter().try_for_each(|&number| plan.extent.place_of("only", number).map(drop))?
+            }
             _ => drop(plan.extent.place_of("first_scenario", request.first_scenario)?),
         }
         let first = place_of(&plan, "first_scenario", request.first_scenario)?;
@@ -153,22 +161,23 @@ impl Set {
         };
         // The Academy's files count from 1, and number a subset afresh.
         let label = |place: usize| match self.form.layout {
-            Layout::Academy if self.chosen.is_some() || matches!(self.plan.extent, Extent::Stored(_)) => place as u64 + 1,
+            Layout::Academy if self.chosen.is_some() || matches!(self.plan.extent, Extent::Stored(_)) => {
+                place as u64 + 1
+            }
             Layout::Academy => number(place).wrapping_add(1).wrapping_sub(self.plan.extent.first()),
             _ => number(place),
         };
         batch.labels = places.clone().map(label).collect();
         let run = if self.chosen.is_some() { path_len } else { batch.values.len() };
-        batch.values.chunks_mut(run).zip(places).try_for_each(|(values, place)| self.plan.fill(place_of(&self.plan, "only", number(place))?, values))
+        batch
+            .values
+            .chunks_mut(run)
+            .zip(places)
+            .try_for_each(|(values, place)| self.plan.fill(place_of(&self.plan, "only", number(place))?, values))
     }
 
     /// Gives `take` each row that a batch has in one file.
-    pub fn rows<E>(
-        &self,
-        sheet: &Sheet,
-        batch: &Batch,
-        mut take: impl FnMut(Row) -> Result<(), E>,
-    ) -> Result<(), E> {
+    pub fn rows<E>(&self, sheet: &Sheet, batch: &Batch, mut take: impl FnMut(Row) -> Result<(), E>) -> Result<(), E> {
         let (width, mut row) = (self.plan.series().len(), Vec::new());
         for (&label, path) in batch.labels.iter().zip(batch.values.chunks(self.plan.path_len())) {
             let mut steps = self

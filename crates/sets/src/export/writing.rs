@@ -1,9 +1,9 @@
 //! Writes a set in rounds. In each, some threads simulate and encode new batches while others store the last round's.
 
 use super::layout::Sheet;
+use super::set::{Batch, Set};
 use crate::checksum::{add_values, hex};
 use crate::file_error;
-use super::set::{Batch, Set};
 use esgkit_numerics::{Result, limits, parallel, progress};
 use sha2::{Digest, Sha256};
 use std::io;

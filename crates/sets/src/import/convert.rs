@@ -32,7 +32,14 @@ impl Scenario {
         let steps: Vec<usize> = [0].into_iter().chain(held.iter().copied()).collect();
         let rows = of_time.iter().map(|step| steps.partition_point(|held| held < step)).collect();
         let size = headings.len() * steps.len();
-        Ok(Self { headings, steps, rows, values: limits::filled(f64::NAN, size)?, lines: limits::filled(0, size)?, number: 0 })
+        Ok(Self {
+            headings,
+            steps,
+            rows,
+            values: limits::filled(f64::NAN, size)?,
+            lines: limits::filled(0, size)?,
+            number: 0,
+        })
     }
 
     pub fn clear(&mut self) {
@@ -69,7 +76,10 @@ impl Scenario {
         let Some(row) = (1..values.len()).find(|&row| values[row].is_nan()) else { return Ok(values) };
         let (heading, number, step) = (quoted(&self.headings[column]), self.number, self.steps[row]);
         match self.lines[column * self.steps.len() + row] {
-            0 => fail!(Data, "scenario {number} has no step {step} of {heading}, so a row is missing or a file is cut off"),
+            0 => fail!(
+                Data,
+                "scenario {number} has no step {step} of {heading}, so a row is missing or a file is cut off"
+            ),
             line => fail!(Data, "line {line} has no value of {heading} for scenario {number} at step {step}"),
         }
     }
@@ -78,7 +88,10 @@ impl Scenario {
     fn impossible(&self, column: usize, row: usize, reason: &str) -> esgkit_numerics::Error {
         let place = column * self.steps.len() + row;
         let (line, heading, value) = (self.lines[place], quoted(&self.headings[column]), show(self.values[place]));
-        error!(Data, "line {line} gives {heading} as {value} for scenario {} at step {}, {reason}", self.number, self.steps[row])
+        error!(
+            Data,
+            "line {line} gives {heading} as {value} for scenario {} at step {}, {reason}", self.number, self.steps[row]
+        )
     }
 
     /// Refuses returns at step 0, which are either past or the first step's.
@@ -97,7 +110,8 @@ impl Scenario {
     /// An index from 1, into `out` from step 0.
     fn accumulate(&self, recipe: &Recipe, out: &mut [f64]) -> Result<()> {
         let own = self.column(recipe.column)?;
-        let income = recipe.income.map(|(column, scale)| self.column(column).map(|values| (values, scale))).transpose()?;
+        let income =
+            recipe.income.map(|(column, scale)| self.column(column).map(|values| (values, scale))).transpose()?;
         let base = if own[0].is_nan() { recipe.start.unwrap_or(f64::NAN) } else { own[0] };
         ensure!(
             recipe.holds != Holds::Index || base > 0.0,
@@ -121,7 +135,11 @@ impl Scenario {
                 Some((income, scale)) => out[row - 1] * (growth + scale * income[row]),
             };
             if !(out[row] > 0.0 && out[row].is_finite()) {
-                return Err(self.impossible(recipe.column, row, "which leaves its index no finite value above 0; check the options input and units"));
+                return Err(self.impossible(
+                    recipe.column,
+                    row,
+                    "which leaves its index no finite value above 0; check the options input and units",
+                ));
             }
         }
         Ok(())
@@ -142,7 +160,11 @@ impl Scenario {
             // A scenario may stray far later on, but no market starts so high.
             let most = if row <= 1 && is_yield { 1.0 } else { f64::MAX };
             if !given.is_nan() && (out.is_nan() || out.abs() > most) {
-                return Err(self.impossible(recipe.column, row, "which gives no yield within 100%; check the options yields and units"));
+                return Err(self.impossible(
+                    recipe.column,
+                    row,
+                    "which gives no yield within 100%; check the options yields and units",
+                ));
             }
         }
         Ok(())
@@ -165,7 +187,13 @@ pub struct Converter {
 }
 
 impl Converter {
-    pub fn new(recipes: Vec<Recipe>, curves: Option<Curves>, scenario: &Scenario, steps: Vec<usize>, has_past_returns: bool) -> Result<Self> {
+    pub fn new(
+        recipes: Vec<Recipe>,
+        curves: Option<Curves>,
+        scenario: &Scenario,
+        steps: Vec<usize>,
+        has_past_returns: bool,
+    ) -> Result<Self> {
         let with_states = |curves: Curves| {
             let column = |state: &str| scenario.headings.iter().position(|heading| heading == state);
             let [Some(first), Some(second), Some(third)] = STATES.map(column) else {
@@ -219,7 +247,13 @@ impl Converter {
                 for (row, out) in self.own.iter_mut().enumerate() {
                     let exposure: f64 = psi[term].iter().zip(states).map(|(loading, state)| loading * state[row]).sum();
                     *out = -(phi[term][scenario.steps[row]] + exposure) / (term + 1) as f64;
-                    ensure!(row == 0 || out.is_finite(), Data, "scenario {} has no finite curve at year {}", scenario.number, scenario.steps[row]);
+                    ensure!(
+                        row == 0 || out.is_finite(),
+                        Data,
+                        "scenario {} has no finite curve at year {}",
+                        scenario.number,
+                        scenario.steps[row]
+                    );
                 }
                 Ok(())
             }
@@ -241,7 +275,9 @@ impl Converter {
         }
         let (first, shared) = self.starts.get_or_insert_with(|| (scenario.number, starts.clone()));
         let is_same = |a: f64, b: f64| (a - b).abs() <= SAME_START * a.abs().max(1e-3) || a.is_nan() && b.is_nan();
-        let Some(place) = (0..starts.len()).find(|&place| !is_same(shared[place], starts[place])) else { return Ok(()) };
+        let Some(place) = (0..starts.len()).find(|&place| !is_same(shared[place], starts[place])) else {
+            return Ok(());
+        };
         let shown = |value: f64| if value.is_nan() { "nothing".into() } else { show(value) };
         let (first, theirs) = (*first, shown(shared[place]));
         fail!(
@@ -260,7 +296,8 @@ fn interpolate(steps: &[usize], values: &[f64], is_index: bool, out: &mut [f64])
         let (before, after) = (if values[0].is_nan() { values[1] } else { values[0] }, values[1]);
         for step in ends[0] + 1..ends[1] {
             let share = (step - ends[0]) as f64 / (ends[1] - ends[0]) as f64;
-            out[step - 1] = if is_index { before * exp(share * log(after / before)) } else { before + share * (after - before) };
+            out[step - 1] =
+                if is_index { before * exp(share * log(after / before)) } else { before + share * (after - before) };
         }
         out[ends[1] - 1] = after;
     }

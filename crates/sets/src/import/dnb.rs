@@ -33,9 +33,17 @@ struct Sheets {
 
 impl Sheets {
     /// Takes a row, from 1, of the sheet with this number. `file` and `line` are what messages call it.
-    fn row(&mut self, gathered: &mut Gathered, sheet: usize, row: u64, (file, line): (&str, u64), values: &[f64]) -> Result<()> {
+    fn row(
+        &mut self,
+        gathered: &mut Gathered,
+        sheet: usize,
+        row: u64,
+        (file, line): (&str, u64),
+        values: &[f64],
+    ) -> Result<()> {
         progress::report(0.0)?;
-        if let Some(coefficients) = [&mut self.curves.phi, &mut self.curves.psi].into_iter().nth(sheet.wrapping_sub(7)) {
+        if let Some(coefficients) = [&mut self.curves.phi, &mut self.curves.psi].into_iter().nth(sheet.wrapping_sub(7))
+        {
             let is_whole = row == coefficients.len() as u64 + 1 && values.iter().all(|value| value.is_finite());
             ensure!(is_whole, Data, "{file} lacks a number in or before line {line}");
             ensure!(coefficients.len() < MOST_TERMS, Limit, "{file} has more than the limit of {MOST_TERMS} terms");
@@ -45,18 +53,35 @@ impl Sheets {
         if self.current.is_none_or(|current| current.0 != sheet) {
             let first_year = usize::from(sheet > STATES.len());
             let shape = gathered.across(file, first_year..first_year + values.len())?;
-            self.current = Some((sheet, values.len(), shape, gathered.column([STATES, RETURNS].as_flattened()[sheet - 1])?));
+            self.current =
+                Some((sheet, values.len(), shape, gathered.column([STATES, RETURNS].as_flattened()[sheet - 1])?));
         }
         let Some((_, length, shape, Some(anchor))) = self.current else { return Ok(()) };
-        ensure!(values.len() == length, Data, "line {line} of {file} has {} years, and its first has {length}", values.len());
+        ensure!(
+            values.len() == length,
+            Data,
+            "line {line} of {file} has {} years, and its first has {length}",
+            values.len()
+        );
         gathered.records.push(Head { scenario: row, line, shape, anchor }, values)
     }
 
     fn finish(self) -> Result<Curves> {
         let Curves { phi, psi } = &self.curves;
-        ensure!(!phi.is_empty() && phi.len() == psi.len(), Data, "sheets 7 and 8 must each have a row for every term, and have {} and {}", phi.len(), psi.len());
+        ensure!(
+            !phi.is_empty() && phi.len() == psi.len(),
+            Data,
+            "sheets 7 and 8 must each have a row for every term, and have {} and {}",
+            phi.len(),
+            psi.len()
+        );
         if let Some(term) = psi.iter().position(|loadings| loadings.len() != STATES.len()) {
-            fail!(Data, "sheet 8 must have a column for each of the 3 states, and its row {} has {}", term + 1, psi[term].len());
+            fail!(
+                Data,
+                "sheet 8 must have a column for each of the 3 states, and its row {} has {}",
+                term + 1,
+                psi[term].len()
+            );
         }
         Ok(self.curves)
     }
@@ -78,19 +103,28 @@ pub fn workbook(gathered: &mut Gathered, path: &Path, notes: &Notes) -> Result<C
         values.clear();
         for (column, cell) in cells.iter().enumerate() {
             let value = if matches!(cell, Cell::Empty) { Some(f64::NAN) } else { cell.number() };
-            values.push(value.ok_or_else(|| error!(Data, "sheet {name}, row {row}, column {} holds no number", column + 1))?);
+            values.push(
+                value.ok_or_else(|| error!(Data, "sheet {name}, row {row}, column {} holds no number", column + 1))?,
+            );
         }
         sheets.row(gathered, sheet, row, (&format!("sheet {name}"), row), &values).map(|()| true)
     })?;
     if !unread.is_empty() {
         let all: Vec<String> = gathered.ignored.iter().cloned().chain(unread).collect();
-        notes.ask(format!("only sheets 1 to 8 can be read, as the layout of the others is unconfirmed; give ignore={}", all.join(",")));
+        notes.ask(format!(
+            "only sheets 1 to 8 can be read, as the layout of the others is unconfirmed; give ignore={}",
+            all.join(",")
+        ));
     }
     sheets.finish()
 }
 
 /// `open` gives the rows afresh: they are counted first, as nothing marks where a sheet ends.
-pub fn stacked<'a>(gathered: &mut Gathered, file: &str, open: impl Fn() -> Result<Box<dyn Rows + 'a>>) -> Result<Curves> {
+pub fn stacked<'a>(
+    gathered: &mut Gathered,
+    file: &str,
+    open: impl Fn() -> Result<Box<dyn Rows + 'a>>,
+) -> Result<Curves> {
     let (mut rows, mut total) = (open()?, 0usize);
     while rows.advance()? {
         progress::report(0.0)?;

@@ -11,8 +11,19 @@ use esgkit_table::{Options, list, quoted};
 use std::collections::{BTreeSet, HashMap};
 
 /// The usual headings of the scenarios' numbers, and of a column that names each row's series.
-const SCENARIO: [&str; 11] =
-    ["scenario", "scen", "scen_id", "scenario_id", "scenario_number", "trial", "simulation", "sim", "path", "iteration", "run"];
+const SCENARIO: [&str; 11] = [
+    "scenario",
+    "scen",
+    "scen_id",
+    "scenario_id",
+    "scenario_number",
+    "trial",
+    "simulation",
+    "sim",
+    "path",
+    "iteration",
+    "run",
+];
 const SERIES: [&str; 4] = ["series", "variable", "parameter", "name"];
 /// The most lines of titles above a header.
 const TITLE_LINES: usize = 50;
@@ -51,8 +62,10 @@ pub fn is_same_name(first: &str, second: &str) -> bool {
 impl Header {
     /// The row as a header, if it has a column of scenarios.
     fn of(rows: &dyn Rows, options: &Options) -> Result<Option<Self>> {
-        let headings: Vec<String> = (0..limits::COLUMNS.check(rows.filled_width())?).map(|column| rows.text(column).into()).collect();
-        let mapped = |key: &str| options.prefixed_lazily(&MAP).into_iter().find(|(name, _)| *name == key).map(|it| it.1);
+        let headings: Vec<String> =
+            (0..limits::COLUMNS.check(rows.filled_width())?).map(|column| rows.text(column).into()).collect();
+        let mapped =
+            |key: &str| options.prefixed_lazily(&MAP).into_iter().find(|(name, _)| *name == key).map(|it| it.1);
         let find = |test: &dyn Fn(&str) -> bool| headings.iter().position(|heading| test(heading));
         let scenario = match mapped("scenario") {
             Some(name) => find(&|heading| is_same_name(heading, name.get())),
@@ -69,7 +82,8 @@ impl Header {
         let economy = find(&|heading| tidy_name(heading) == "economy");
         // A keyed table's first column only marks its rows, and pandas writes its own row numbers under no heading.
         let is_key = |column: usize| {
-            [Some(scenario), time, economy].contains(&Some(column)) || column == 0 && (headings[0].starts_with('!') || headings[0].is_empty())
+            [Some(scenario), time, economy].contains(&Some(column))
+                || column == 0 && (headings[0].starts_with('!') || headings[0].is_empty())
         };
         let others = (0..headings.len()).filter(|&column| !is_key(column));
         let names_rows = |&column: &usize| match time {
@@ -168,11 +182,19 @@ impl<'a> Gathered<'a> {
         let held = || list(self.economies.iter().take(50), "and");
         match self.options.peek(&ECONOMY) {
             Some(chosen) if !self.economies.is_empty() => {
-                ensure!(self.economies.contains(&chosen.to_uppercase()), Argument, "the files have no economy {}, only {}", quoted(chosen), held());
+                ensure!(
+                    self.economies.contains(&chosen.to_uppercase()),
+                    Argument,
+                    "the files have no economy {}, only {}",
+                    quoted(chosen),
+                    held()
+                );
             }
             None if self.economies.len() > 1 => {
                 let first = self.economies.first().map_or("", String::as_str);
-                self.options.notes.ask(format!("the files hold the economies {}; choose one, as with economy={first}", held()));
+                self.options
+                    .notes
+                    .ask(format!("the files hold the economies {}; choose one, as with economy={first}", held()));
             }
             _ => {}
         }
@@ -222,7 +244,11 @@ impl<'a> Gathered<'a> {
 fn check_width(rows: &dyn Rows, width: usize) -> Result<()> {
     let (line, found) = (rows.line(), rows.width());
     ensure!(found >= width, Data, "line {line} has only {found} of {width} fields, so it is cut off or damaged");
-    ensure!(found == width || rows.filled_width() <= width, Data, "line {line} has more than the {width} fields of the first");
+    ensure!(
+        found == width || rows.filled_width() <= width,
+        Data,
+        "line {line} has more than the {width} fields of the first"
+    );
     Ok(())
 }
 
@@ -269,7 +295,9 @@ impl Reading<'_> {
             }
             (Along::Columns(columns), 0, fields)
         } else {
-            let Some(column) = gathered.column(if naming.is_empty() { self.stem } else { &self.name })? else { return Ok(None) };
+            let Some(column) = gathered.column(if naming.is_empty() { self.stem } else { &self.name })? else {
+                return Ok(None);
+            };
             let time = |&field: &usize| {
                 let heading = &headings[field];
                 let time = Time::in_heading(heading, heading.replace(',', ".").parse().ok());
@@ -283,9 +311,18 @@ impl Reading<'_> {
 
     fn time(&mut self, gathered: &mut Gathered, rows: &dyn Rows, (column, unit): (usize, Unit)) -> Result<usize> {
         let value = rows.value(column).filter(|value| !value.is_nan());
-        let time = if value.is_some() { Time::in_field("", value, unit) } else { Time::in_field(&rows.text(column), None, unit) };
+        let time = if value.is_some() {
+            Time::in_field("", value, unit)
+        } else {
+            Time::in_field(&rows.text(column), None, unit)
+        };
         let Some(time) = time else {
-            fail!(Data, "line {} has {} for its step, which is no number from 0 and no date such as 2025-12-31", rows.line(), quoted(&rows.text(column)))
+            fail!(
+                Data,
+                "line {} has {} for its step, which is no number from 0 and no date such as 2025-12-31",
+                rows.line(),
+                quoted(&rows.text(column))
+            )
         };
         let next = self.last_time.map_or(0, |last| last + 1);
         let number = if gathered.times.items.get(next) == Some(&time) { next } else { gathered.time(time)? };
@@ -301,7 +338,12 @@ impl Reading<'_> {
             return Ok(());
         }
         let Some(scenario) = rows.whole(self.header.scenario) else {
-            fail!(Data, "line {} has {} for its scenario, which is no whole number", rows.line(), quoted(&rows.text(self.header.scenario)))
+            fail!(
+                Data,
+                "line {} has {} for its scenario, which is no whole number",
+                rows.line(),
+                quoted(&rows.text(self.header.scenario))
+            )
         };
         self.header.name_in(rows, &mut self.name);
         if !self.kinds.contains_key(&self.name) {

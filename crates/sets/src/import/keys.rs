@@ -34,7 +34,17 @@ pub const YIELDS: Key = Key::open_choice(
 );
 pub const INPUT_OF: Key = Key::open_choice(
     "input.<series>",
-    &["index", "simple_returns", "log_returns", "factors", "values", "continuous", "annual", "semiannual", "bond_prices"],
+    &[
+        "index",
+        "simple_returns",
+        "log_returns",
+        "factors",
+        "values",
+        "continuous",
+        "annual",
+        "semiannual",
+        "bond_prices",
+    ],
     "The same as input or yields, for one series.",
 );
 pub const INCOME: Key = Key::new(
@@ -42,30 +52,63 @@ pub const INCOME: Key = Key::new(
     "",
     "The column of a fund's income in each step, as a share of its last price. The fund's own column is then its price alone.",
 );
-pub const UNITS: Key = Key { help: "The units of returns and yields, where the layout and the headings do not say.", ..keys::UNITS };
+pub const UNITS: Key =
+    Key { help: "The units of returns and yields, where the layout and the headings do not say.", ..keys::UNITS };
 pub const UNITS_OF: Key = Key::open_choice("units.<series>", UNITS.choices, "The same for one series.");
 pub const START: Key = Key::new("start", "", "The level at which each index starts, where the files have no step 0.");
-pub const START_OF: Key = Key::new("start.<series>", "", "The same for one index, or today's value of a yield, as the file would hold it.");
+pub const START_OF: Key =
+    Key::new("start.<series>", "", "The same for one index, or today's value of a yield, as the file would hold it.");
 pub const STEP_ZERO: Key = Key::open_choice(
     "step_zero",
     &["start", "first_step"],
     "Where step 0 has returns: whether it is the start, so that they are past, or the first step of the projection.",
 );
 pub const ECONOMY: Key = Key::new("economy", "", "The economy to import, where the files hold several, such as EUR.");
-pub const VALUATION_DATE: Key = Key::new("valuation_date", "", "The date of step 0, where the files have dates for steps.");
+pub const VALUATION_DATE: Key =
+    Key::new("valuation_date", "", "The date of step 0, where the files have dates for steps.");
 pub const UNEVEN: Key = Key::flag("uneven", "Says that no step is missing, though the steps differ in length.");
 pub const INTERPOLATE: Key = Key::flag(
     "interpolate",
     "Fills in the steps between those of the files: an index at a steady rate of growth, and anything else along a line.",
 );
-pub const SCENARIOS: Key = Key::new("scenarios", "", "The number of scenarios that the files must hold. Their numbers may then have gaps.");
-pub const ANTITHETIC: Key = Key::flag("antithetic", "Says that the scenarios come in antithetic pairs, which standard errors then respect.");
-pub const COUPONS: Key = Key::new("coupons_per_year", "", "The coupons of par yields, so that a set with no deflator or cash can discount on its shortest.");
-pub const IGNORE: Key = Key::new("ignore", "", "Columns, files or sheets to leave out, separated by commas. unmapped leaves out all that the options do not name.");
+pub const SCENARIOS: Key =
+    Key::new("scenarios", "", "The number of scenarios that the files must hold. Their numbers may then have gaps.");
+pub const ANTITHETIC: Key =
+    Key::flag("antithetic", "Says that the scenarios come in antithetic pairs, which standard errors then respect.");
+pub const COUPONS: Key = Key::new(
+    "coupons_per_year",
+    "",
+    "The coupons of par yields, so that a set with no deflator or cash can discount on its shortest.",
+);
+pub const IGNORE: Key = Key::new(
+    "ignore",
+    "",
+    "Columns, files or sheets to leave out, separated by commas. unmapped leaves out all that the options do not name.",
+);
 
 pub fn options() -> Vec<&'static Key> {
     vec![
-        &LAYOUT, &MEASURE, &PERIODS_PER_YEAR, &MAP, &INPUT, &YIELDS, &INPUT_OF, &INCOME, &UNITS, &UNITS_OF, &START, &START_OF,
-        &STEP_ZERO, &ECONOMY, &VALUATION_DATE, &UNEVEN, &INTERPOLATE, &SCENARIOS, &ANTITHETIC, &COUPONS, &IGNORE, &keys::DECIMAL,
+        &LAYOUT,
+        &MEASURE,
+        &PERIODS_PER_YEAR,
+        &MAP,
+        &INPUT,
+        &YIELDS,
+        &INPUT_OF,
+        &INCOME,
+        &UNITS,
+        &UNITS_OF,
+        &START,
+        &START_OF,
+        &STEP_ZERO,
+        &ECONOMY,
+        &VALUATION_DATE,
+        &UNEVEN,
+        &INTERPOLATE,
+        &SCENARIOS,
+        &ANTITHETIC,
+        &COUPONS,
+        &IGNORE,
+        &keys::DECIMAL,
     ]
 }

@@ -17,12 +17,12 @@ pub use keys::options;
 pub use sources::Source;
 
 use crate::checksum::as_bytes;
+use crate::file_error;
 use crate::manifest::facts::{Facts, LISTED_SCENARIOS};
 use crate::manifest::{self, Checksums, Import, Manifest, Provenance};
 use crate::staging::Staging;
 use crate::stored::{self, values};
 use crate::summed::Summed;
-use crate::file_error;
 use convert::{Converter, Scenario};
 use esgkit_core::market::coupons_per_year;
 use esgkit_core::model::process::Measure;
@@ -63,7 +63,8 @@ pub fn import(sources: &[Source], folder: &Path, registry: Registry, options: &O
     let provenance = Provenance::Imported(Import { sources: checksums()?, options: recorded });
     let path = staging.partial(values::FILE_NAME);
     let mut file = Summed::create(&path).map_err(|cause| file_error(folder, cause))?;
-    let mut write = |values: &[f64]| as_bytes(values, |bytes| file.write_all(bytes)).map_err(|cause| file_error(folder, cause));
+    let mut write =
+        |values: &[f64]| as_bytes(values, |bytes| file.write_all(bytes)).map_err(|cause| file_error(folder, cause));
     let facts = progress::span(0.1, 0.9, || match exported_set(sources, registry)? {
         Some(set) => copy(&set, options, &mut write),
         None => read(sources, staging.folder(), options, &mut write),
@@ -89,7 +90,8 @@ fn checksums(sources: &[Source]) -> Result<Checksums> {
 fn summary(facts: &Facts) -> String {
     let Contents { series, numbers, periods_per_year, .. } = &facts.contents;
     let funds: Vec<&str> = series.iter().filter(|series| series.is_fund).map(|series| series.name.as_ref()).collect();
-    let funds = if funds.is_empty() { "none is a fund".into() } else { format!("the funds are {}", list(funds, "and")) };
+    let funds =
+        if funds.is_empty() { "none is a fund".into() } else { format!("the funds are {}", list(funds, "and")) };
     format!(
         "imported {} scenarios from number {}, to step {} with {} a year, of {} series; {funds}",
         numbers.count(),
@@ -103,7 +105,10 @@ fn summary(facts: &Facts) -> String {
 /// The set whose files these are, if they are all of one that esgkit wrote and are unchanged. Its manifest then says
 /// all that options would.
 fn exported_set(sources: &[Source], registry: Registry) -> Result<Option<Model>> {
-    let Some(folder) = sources[0].path().and_then(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned())) else { return Ok(None) };
+    let Some(folder) = sources[0].path().and_then(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned()))
+    else {
+        return Ok(None);
+    };
     let Ok(manifest) = Manifest::read(&folder.join(manifest::FILE_NAME), registry) else { return Ok(None) };
     let is_given = |(name, _): &(String, String)| sources.iter().any(|source| source.name() == *name);
     let is_whole = manifest.files.len() == sources.len() && manifest.files.iter().all(is_given);
@@ -119,7 +124,9 @@ fn exported_set(sources: &[Source], registry: Registry) -> Result<Option<Model>>
 
 /// Writes a set's own values again. An option may repeat what its manifest says, but not contradict it.
 fn copy(set: &Model, options: &Options, write: &mut dyn FnMut(&[f64]) -> Result<()>) -> Result<Facts> {
-    let Some(Contents { numbers, steps, .. }) = set.stored().map(|set| set.contents()) else { fail!(Internal, "a set has no scenarios") };
+    let Some(Contents { numbers, steps, .. }) = set.stored().map(|set| set.contents()) else {
+        fail!(Internal, "a set has no scenarios")
+    };
     let simulation = Simulation::from_options(&Options::default())?;
     let plan = Plan::new(set, 0, steps[steps.len() - 1], &simulation)?;
     let mut facts = Facts::of(set, &plan, &simulation, 0, numbers.clone());
@@ -127,7 +134,8 @@ fn copy(set: &Model, options: &Options, write: &mut dyn FnMut(&[f64]) -> Result<
     options.optional_choice(&keys::LAYOUT)?;
     let frequency = options.optional_number(&keys::PERIODS_PER_YEAR)?;
     ensure!(
-        measure_in(options)?.is_none_or(|given| given == facts.measure) && frequency.is_none_or(|given| given == facts.contents.periods_per_year),
+        measure_in(options)?.is_none_or(|given| given == facts.measure)
+            && frequency.is_none_or(|given| given == facts.contents.periods_per_year),
         Argument,
         "the manifest beside these files gives another measure or periods_per_year; leave the option out"
     );
@@ -149,9 +157,15 @@ fn measure_in(options: &Options) -> Result<Option<Measure>> {
 
 /// Gathers every file's rows, and gives the coefficients of DNB's curves if the files have them.
 fn gather(sources: &[Source], gathered: &mut Gathered, options: &Options) -> Result<Option<dnb::Curves>> {
-    let mark = options.optional_choice(&esgkit_table::keys::DECIMAL)?.map(|it| if it == "comma" { Mark::Comma } else { Mark::Point });
+    let mark = options
+        .optional_choice(&esgkit_table::keys::DECIMAL)?
+        .map(|it| if it == "comma" { Mark::Comma } else { Mark::Point });
     let has_yield_files = sources.iter().any(|source| source.stem().to_lowercase().starts_with("ust_"));
-    ensure!(gathered.layout != Layout::Dnb || sources.len() == 1, Argument, "layout=dnb takes one workbook or one file of stacked sheets");
+    ensure!(
+        gathered.layout != Layout::Dnb || sources.len() == 1,
+        Argument,
+        "layout=dnb takes one workbook or one file of stacked sheets"
+    );
     let mut curves = None;
     for (index, source) in sources.iter().enumerate() {
         let (name, stem) = (source.name(), source.stem());
@@ -161,9 +175,13 @@ fn gather(sources: &[Source], gathered: &mut Gathered, options: &Options) -> Res
         let is_whole_curve = stem.eq_ignore_ascii_case("ust");
         let mut read = || {
             match (gathered.layout, source.path()) {
-                (Layout::Dnb, Some(path)) if source.format()? == Format::Workbook => curves = Some(dnb::workbook(gathered, path, &options.notes)?),
+                (Layout::Dnb, Some(path)) if source.format()? == Format::Workbook => {
+                    curves = Some(dnb::workbook(gathered, path, &options.notes)?)
+                }
                 (Layout::Dnb, _) => curves = Some(dnb::stacked(gathered, &name, || source.rows(mark))?),
-                (Layout::Academy, _) if is_whole_curve && has_yield_files => options.notes.add(format!("{name} repeats the files of each yield, which were read in its place")),
+                (Layout::Academy, _) if is_whole_curve && has_yield_files => {
+                    options.notes.add(format!("{name} repeats the files of each yield, which were read in its place"))
+                }
                 (Layout::Academy, _) if !is_whole_curve => gathered.bare(source.rows(mark)?.as_mut(), &name, &stem)?,
                 _ => gathered.table(source.rows(mark)?.as_mut(), &name, &stem)?,
             }
@@ -179,13 +197,20 @@ fn gather(sources: &[Source], gathered: &mut Gathered, options: &Options) -> Res
     Ok(curves)
 }
 
-fn read(sources: &[Source], scratch: &Path, options: &Options, write: &mut dyn FnMut(&[f64]) -> Result<()>) -> Result<Facts> {
+fn read(
+    sources: &[Source],
+    scratch: &Path,
+    options: &Options,
+    write: &mut dyn FnMut(&[f64]) -> Result<()>,
+) -> Result<Facts> {
     let mut gathered = Gathered::new(Records::new(scratch)?, Layout::from_options(options)?, options);
     let curves = progress::span(0.0, 0.7, || gather(sources, &mut gathered, options))?;
     let layout = gathered.layout;
     let measure = measure_in(options)?.or(layout.measure());
     if measure.is_none() {
-        options.notes.ask("the files do not say what their scenarios are for; give measure=risk_neutral or measure=real_world");
+        options
+            .notes
+            .ask("the files do not say what their scenarios are for; give measure=risk_neutral or measure=real_world");
     }
     let mut recipes = recipes::recipes(&gathered, options)?;
     let mut steps = Steps::new(&gathered.times.items, layout, options)?;
@@ -198,7 +223,11 @@ fn read(sources: &[Source], scratch: &Path, options: &Options, write: &mut dyn F
         recipes::settle_starts(&mut recipes, options)?;
     }
     let held = steps.held();
-    times::ask_about_gaps(&held, recipes.iter().any(|recipe| recipe.holds.is_by_step() || recipe.income.is_some()), options)?;
+    times::ask_about_gaps(
+        &held,
+        recipes.iter().any(|recipe| recipe.holds.is_by_step() || recipe.income.is_some()),
+        options,
+    )?;
     options.notes.settled()?;
     let Some(&last) = held.last() else { fail!(Data, "the files have no step after step 0") };
 
@@ -219,12 +248,23 @@ fn read(sources: &[Source], scratch: &Path, options: &Options, write: &mut dyn F
         ranking_yield: if_held("par.20").filter(|_| layout.coupons_per_year().is_some()),
         short_rate: short_rate(&series, layout, options)?,
         is_antithetic: options.flag(&ANTITHETIC)?,
-        contents: Contents { series, periods_per_year: steps.periods_per_year, steps: converter.steps, numbers: Numbers::of_sorted(numbers), seed: 0 },
+        contents: Contents {
+            series,
+            periods_per_year: steps.periods_per_year,
+            steps: converter.steps,
+            numbers: Numbers::of_sorted(numbers),
+            seed: 0,
+        },
     })
 }
 
 /// Writes every scenario, and gives their numbers.
-fn convert_all(sorted: &mut Sorted, scenario: &mut Scenario, converter: &mut Converter, write: &mut dyn FnMut(&[f64]) -> Result<()>) -> Result<Vec<u64>> {
+fn convert_all(
+    sorted: &mut Sorted,
+    scenario: &mut Scenario,
+    converter: &mut Converter,
+    write: &mut dyn FnMut(&[f64]) -> Result<()>,
+) -> Result<Vec<u64>> {
     let mut values = limits::filled(0.0, converter.series_count() * converter.steps.len())?;
     let mut numbers = Vec::new();
     while let Some(number) = sorted.next_scenario(|head, shape, values| scenario.take(head, shape, values))? {
@@ -244,12 +284,18 @@ fn convert_all(sorted: &mut Sorted, scenario: &mut Scenario, converter: &mut Con
 fn check_count(numbers: &[u64], layout: Layout, options: &Options) -> Result<()> {
     let (count, first, last) = (numbers.len(), numbers[0], numbers[numbers.len() - 1]);
     let gap = numbers.windows(2).find(|pair| pair[1] - pair[0] > 1).map(|pair| pair[0] + 1);
-    ensure!(!options.flag(&ANTITHETIC)? || count % 2 == 0 && gap.is_none(), Data, "antithetic=true needs whole pairs, and these {count} scenarios are not");
+    ensure!(
+        !options.flag(&ANTITHETIC)? || count % 2 == 0 && gap.is_none(),
+        Data,
+        "antithetic=true needs whole pairs, and these {count} scenarios are not"
+    );
     // The NAIC publishes subsets that keep their numbers, and each is a small share of the whole.
     let is_subset = layout == Layout::Goes && (count as u64) < (last - first) / 2;
     match (options.optional_count(&SCENARIOS)?, gap) {
         (Some(expected), _) if expected == count => Ok(()),
-        (Some(expected), None) => fail!(Data, "the files hold the {count} scenarios from {first} to {last}, not {expected}"),
+        (Some(expected), None) => {
+            fail!(Data, "the files hold the {count} scenarios from {first} to {last}, not {expected}")
+        }
         (None, _) if is_subset => Ok(()),
         (_, Some(missing)) => fail!(
             Data,
@@ -266,7 +312,8 @@ fn short_rate(series: &[Description], layout: Layout, options: &Options) -> Resu
         let (term, compounding) = match series.key() {
             SeriesKey::Curve(Quote::Zero, term) => (term, None),
             SeriesKey::Curve(Quote::Par, term) => {
-                let given = options.optional_number(&COUPONS)?.map(|it| coupons_per_year("option coupons_per_year", it));
+                let given =
+                    options.optional_number(&COUPONS)?.map(|it| coupons_per_year("option coupons_per_year", it));
                 let Some(coupons) = given.transpose()?.or(layout.coupons_per_year()) else { continue };
                 (term, Some(coupons))
             }

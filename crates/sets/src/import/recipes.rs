@@ -68,7 +68,9 @@ pub struct Recipe {
 impl Recipe {
     pub fn is_fund(&self) -> bool {
         let is_of_prices = self.series.starts_with("cpi_");
-        self.holds.accumulates() && !is_of_prices && matches!(SeriesKey::of(&self.series), SeriesKey::Other(_) | SeriesKey::TotalReturn(_))
+        self.holds.accumulates()
+            && !is_of_prices
+            && matches!(SeriesKey::of(&self.series), SeriesKey::Other(_) | SeriesKey::TotalReturn(_))
     }
 }
 
@@ -85,11 +87,25 @@ fn named_columns(key: &Key, headings: &[String], options: &Options) -> Result<Ve
     let of_series = options.prefixed_lazily(key).into_iter().filter(|(name, _)| !["scenario", "step"].contains(name));
     let find = |(series, heading): (&str, esgkit_table::Tracked<&str>)| {
         let heading = *heading.get();
-        let stem = heading.rsplit_once('.').filter(|(_, ending)| ending.eq_ignore_ascii_case("csv")).map_or(heading, |it| it.0);
-        let column = headings.iter().position(|known| known == heading).or_else(|| headings.iter().position(|known| is_same_name(known, stem)));
+        let stem = heading
+            .rsplit_once('.')
+            .filter(|(_, ending)| ending.eq_ignore_ascii_case("csv"))
+            .map_or(heading, |it| it.0);
+        let column = headings
+            .iter()
+            .position(|known| known == heading)
+            .or_else(|| headings.iter().position(|known| is_same_name(known, stem)));
         let hint = || suggest(heading, headings.iter().map(String::as_str));
-        ensure!(tidy_name(series) == series, Argument, "{} cannot name a series; use letters, digits, _ and dots", quoted(series));
-        Ok((series.to_owned(), column.ok_or_else(|| error!(Argument, "the files have no column {}; {}", quoted(heading), hint()))?))
+        ensure!(
+            tidy_name(series) == series,
+            Argument,
+            "{} cannot name a series; use letters, digits, _ and dots",
+            quoted(series)
+        );
+        Ok((
+            series.to_owned(),
+            column.ok_or_else(|| error!(Argument, "the files have no column {}; {}", quoted(heading), hint()))?,
+        ))
     };
     of_series.map(find).collect()
 }
@@ -112,7 +128,10 @@ fn holds(known: &Known, options: &Options, unstated: &mut Unstated) -> Result<Ho
         (Some(holds), _) => return Ok(holds),
         (_, SeriesKey::Discount) => return Ok(Holds::Index),
         _ if is_zero_yield => (&YIELDS, &mut unstated.yields),
-        (_, SeriesKey::Curve(..) | SeriesKey::IncomeYield(_) | SeriesKey::YearlyInflation | SeriesKey::LogReturn(_)) => return Ok(Holds::Values),
+        (
+            _,
+            SeriesKey::Curve(..) | SeriesKey::IncomeYield(_) | SeriesKey::YearlyInflation | SeriesKey::LogReturn(_),
+        ) => return Ok(Holds::Values),
         _ => (&INPUT, &mut unstated.funds),
     };
     let choice = options.optional_choice(general)?;
@@ -144,7 +163,9 @@ fn name_columns(gathered: &Gathered, options: &Options) -> Result<Vec<(usize, Kn
     let defaults: Vec<Known> = headings.iter().map(|heading| layout.knows(heading, headings, economy)).collect();
     let mut named = Vec::new();
     for (column, default) in defaults.iter().enumerate() {
-        let of_column = |entries: &[(String, usize)]| -> Vec<String> { entries.iter().filter(|it| it.1 == column).map(|it| it.0.clone()).collect() };
+        let of_column = |entries: &[(String, usize)]| -> Vec<String> {
+            entries.iter().filter(|it| it.1 == column).map(|it| it.0.clone()).collect()
+        };
         let (mut series, mut funds) = (of_column(&mapped), of_column(&incomes));
         if default.is_income && series.is_empty() && funds.is_empty() {
             // A fund's income follows its price to any new name.
@@ -158,7 +179,10 @@ fn name_columns(gathered: &Gathered, options: &Options) -> Result<Vec<(usize, Kn
         for name in series {
             // Under a name with another meaning, only a conversion that the layout knows still holds.
             let is_renamed = name != default.series && default.holds == Some(Holds::Values);
-            named.push((column, Known { series: name, holds: default.holds.filter(|_| !is_renamed), is_income: false, ..*default }));
+            named.push((
+                column,
+                Known { series: name, holds: default.holds.filter(|_| !is_renamed), is_income: false, ..*default },
+            ));
         }
         named.extend(funds.into_iter().map(|series| (column, Known { series, is_income: true, ..*default })));
     }
@@ -170,7 +194,12 @@ pub fn recipes(gathered: &Gathered, options: &Options) -> Result<Vec<Recipe>> {
     let (mut recipes, mut unstated) = (Vec::new(), Unstated::default());
     for (column, known) in named.iter().filter(|(_, known)| !known.is_income) {
         let (series, heading) = (&known.series, &headings[*column]);
-        ensure!(!["", "all", "scenario", "step"].contains(&series.as_str()), Argument, "the column {} needs a name; give one with map.<series>", quoted(heading));
+        ensure!(
+            !["", "all", "scenario", "step"].contains(&series.as_str()),
+            Argument,
+            "the column {} needs a name; give one with map.<series>",
+            quoted(heading)
+        );
         let holds = holds(known, options, &mut unstated)?;
         let has_units = match holds {
             Holds::SimpleReturns | Holds::LogReturns | Holds::Compounded(_) => true,
@@ -192,26 +221,47 @@ pub fn recipes(gathered: &Gathered, options: &Options) -> Result<Vec<Recipe>> {
             starts_at_one: known.holds == Some(Holds::Index) || SeriesKey::of(series) == SeriesKey::Discount,
         };
         if let Some((column, income)) = named.iter().find(|(_, other)| other.is_income && other.series == *series) {
-            ensure!(holds.accumulates() || unstated.funds.contains(series), Argument, "{series} is no index, so it can have no income");
+            ensure!(
+                holds.accumulates() || unstated.funds.contains(series),
+                Argument,
+                "{series} is no index, so it can have no income"
+            );
             let income = Some((*column, scale_of(income, &headings[*column], &mut unstated)?));
-            recipes.extend([Recipe { income, ..recipe.clone() }, Recipe { series: SeriesKey::Price(series).to_string(), ..recipe }]);
+            recipes.extend([
+                Recipe { income, ..recipe.clone() },
+                Recipe { series: SeriesKey::Price(series).to_string(), ..recipe },
+            ]);
         } else {
             recipes.push(recipe);
         }
     }
-    if let Some((_, income)) = named.iter().find(|(_, known)| known.is_income && recipes.iter().all(|it| it.series != known.series)) {
-        fail!(Argument, "the files have the income of {0}, but no price for it; give map.{0} with that column", income.series);
+    if let Some((_, income)) =
+        named.iter().find(|(_, known)| known.is_income && recipes.iter().all(|it| it.series != known.series))
+    {
+        fail!(
+            Argument,
+            "the files have the income of {0}, but no price for it; give map.{0} with that column",
+            income.series
+        );
     }
     if gathered.layout == Layout::Goes {
         recipes.extend(zero_yields(&recipes, options)?);
     }
     for (place, recipe) in recipes.iter().enumerate() {
-        if let Some(other) = recipes[..place].iter().find(|other| SeriesKey::of(&other.series) == SeriesKey::of(&recipe.series)) {
+        if let Some(other) =
+            recipes[..place].iter().find(|other| SeriesKey::of(&other.series) == SeriesKey::of(&recipe.series))
+        {
             let (first, second) = (quoted(&headings[other.column]), quoted(&headings[recipe.column]));
-            fail!(Argument, "the columns {first} and {second} would both be the series {}; give one another name with map.<series>, or leave it out with ignore", recipe.series);
+            fail!(
+                Argument,
+                "the columns {first} and {second} would both be the series {}; give one another name with map.<series>, or leave it out with ignore",
+                recipe.series
+            );
         }
     }
-    if let Some((name, _)) = options.prefixed(&START_OF)?.iter().find(|(name, _)| recipes.iter().all(|it| it.series != *name)) {
+    if let Some((name, _)) =
+        options.prefixed(&START_OF)?.iter().find(|(name, _)| recipes.iter().all(|it| it.series != *name))
+    {
         fail!(Argument, "the files have no series {} to start", quoted(name));
     }
     ensure!(!recipes.is_empty(), Data, "the files hold no series that is not left out");
@@ -237,7 +287,10 @@ pub fn settle_starts(recipes: &mut [Recipe], options: &Options) -> Result<()> {
         unknown.extend(recipe.start.is_none().then(|| recipe.series.clone()));
     }
     if !unknown.is_empty() {
-        options.notes.ask(format!("the files have no step 0, so the starting level of {} is unknown; give start=1, or another level", some_of(&unknown)));
+        options.notes.ask(format!(
+            "the files have no step 0, so the starting level of {} is unknown; give start=1, or another level",
+            some_of(&unknown)
+        ));
     }
     Ok(())
 }
@@ -263,7 +316,10 @@ impl Unstated {
             ));
         }
         if !self.units.is_empty() {
-            options.notes.ask(format!("the files do not give the units of {}; give units=decimal or units=percent", some_of(&self.units)));
+            options.notes.ask(format!(
+                "the files do not give the units of {}; give units=decimal or units=percent",
+                some_of(&self.units)
+            ));
         }
     }
 }

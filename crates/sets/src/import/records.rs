@@ -199,7 +199,10 @@ impl Sorted {
     }
 
     /// Gives `take` each record of the next scenario, in the order in which they came, and returns its number.
-    pub fn next_scenario(&mut self, mut take: impl FnMut(Head, &Shape, &[[u8; 8]]) -> Result<()>) -> Result<Option<u64>> {
+    pub fn next_scenario(
+        &mut self,
+        mut take: impl FnMut(Head, &Shape, &[[u8; 8]]) -> Result<()>,
+    ) -> Result<Option<u64>> {
         let Some(&Reverse((scenario, _))) = self.waiting.peek() else { return Ok(None) };
         while let Some(&Reverse((next, run))) = self.waiting.peek()
             && next == scenario

@@ -81,14 +81,18 @@ impl<'a> Source<'a> {
             Self::Cells(table) => table,
         };
         let mut hash = Sha256::new();
-        table.iter_rows().for_each(|row| hash.update(row.iter().map(|cell| format!("{cell}\t")).collect::<String>() + "\n"));
+        table
+            .iter_rows()
+            .for_each(|row| hash.update(row.iter().map(|cell| format!("{cell}\t")).collect::<String>() + "\n"));
         Ok(hex(hash))
     }
 
     pub fn format(&self) -> Result<Format> {
         let Self::File(path) = self else { return Ok(Format::Text) };
         let mut start = Vec::new();
-        File::open(path).and_then(|file| file.take(4).read_to_end(&mut start)).map_err(|cause| error!(File, "{cause}"))?;
+        File::open(path)
+            .and_then(|file| file.take(4).read_to_end(&mut start))
+            .map_err(|cause| error!(File, "{cause}"))?;
         Ok(match start.as_slice() {
             b"PAR1" => Format::Parquet,
             _ if decode::is_workbook(&start) => Format::Workbook,

@@ -85,7 +85,11 @@ pub struct Steps {
 fn first_month(times: &[Time], layout: Layout, options: &Options) -> Result<Option<i32>> {
     let months = times.iter().filter_map(|time| if let Time::Month(month) = time { Some(*month) } else { None });
     let Some(earliest) = months.clone().min() else { return Ok(None) };
-    ensure!(months.count() == times.len(), Data, "the files give some times as dates and some as numbers; give one kind");
+    ensure!(
+        months.count() == times.len(),
+        Data,
+        "the files give some times as dates and some as numbers; give one kind"
+    );
     let Some(text) = options.text(&VALUATION_DATE) else {
         if layout != Layout::Keyed {
             let first = Date::of_months(earliest);
@@ -95,23 +99,33 @@ fn first_month(times: &[Time], layout: Layout, options: &Options) -> Result<Opti
         }
         return Ok(Some(earliest));
     };
-    let date = date_in(text).ok_or_else(|| error!(Argument, "option valuation_date must be like 2025-12-31, not {}", quoted(text)))?;
-    ensure!(month_of(date) <= earliest, Argument, "the files start in {}, before valuation_date", Date::of_months(earliest));
+    let date = date_in(text)
+        .ok_or_else(|| error!(Argument, "option valuation_date must be like 2025-12-31, not {}", quoted(text)))?;
+    ensure!(
+        month_of(date) <= earliest,
+        Argument,
+        "the files start in {}, before valuation_date",
+        Date::of_months(earliest)
+    );
     Ok(Some(month_of(date)))
 }
 
 impl Steps {
     pub fn new(times: &[Time], layout: Layout, options: &Options) -> Result<Self> {
         let first_month = first_month(times, layout, options)?;
-        let has_fractions = times.iter().any(|time| matches!(time, Time::Count(bits, _) if f64::from_bits(*bits).fract() != 0.0));
+        let has_fractions =
+            times.iter().any(|time| matches!(time, Time::Count(bits, _) if f64::from_bits(*bits).fract() != 0.0));
         // Each time as a count, and how many of that count make a year, unless it counts steps.
         let measured = |time: &Time| match *time {
             Time::Month(month) => (f64::from(month - first_month.unwrap_or(0)), Some(12.0)),
-            Time::Count(bits, unit) => (f64::from_bits(bits), match unit {
-                Unit::Months => Some(12.0),
-                Unit::Years => Some(1.0),
-                _ => has_fractions.then_some(1.0).or(layout.periods_per_year()),
-            }),
+            Time::Count(bits, unit) => (
+                f64::from_bits(bits),
+                match unit {
+                    Unit::Months => Some(12.0),
+                    Unit::Years => Some(1.0),
+                    _ => has_fractions.then_some(1.0).or(layout.periods_per_year()),
+                },
+            ),
         };
         let implied = times.iter().filter_map(|time| measured(time).1).reduce(f64::max).filter(|_| !has_fractions);
         let given = options.optional_number(&PERIODS_PER_YEAR)?.map(keys::periods_per_year).transpose()?;

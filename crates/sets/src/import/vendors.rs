@@ -48,7 +48,11 @@ impl Known {
     pub fn by_own_name(heading: &str) -> Self {
         let series = tidy_name(heading);
         let holds = match SeriesKey::of(&series) {
-            SeriesKey::Discount | SeriesKey::Cash | SeriesKey::Cpi | SeriesKey::Price(_) | SeriesKey::TotalReturn(_) => Some(Holds::Index),
+            SeriesKey::Discount
+            | SeriesKey::Cash
+            | SeriesKey::Cpi
+            | SeriesKey::Price(_)
+            | SeriesKey::TotalReturn(_) => Some(Holds::Index),
             SeriesKey::Other("index") => Some(Holds::Index),
             SeriesKey::Other(_) => None,
             _ => Some(Holds::Values),
@@ -164,9 +168,14 @@ fn moodys(heading: &str, headings: &[String], economy: Option<&str>) -> Option<K
         [.., "RealZCBP"] => on_curve(Quote::RealZero, Holds::BondPrices),
         [.., "NominalSpotRate" | "SpotRate"] if !path.contains("Real") => on_curve(Quote::Zero, Holds::Compounded(1.0)),
         // Where there are several economies, an asset that is not named for this one may be in other money.
-        [.., class, asset, "TotalReturnIndex"] if economy.is_none_or(|economy| asset.to_uppercase().ends_with(&economy.to_uppercase())) => {
-            let is_of_class = |other: &&String| other.contains(&format!(".{class}.")) && other.ends_with(".TotalReturnIndex");
-            let of_class = class.strip_suffix("Assets").filter(|it| !it.is_empty() && headings.iter().filter(is_of_class).count() == 1);
+        [.., class, asset, "TotalReturnIndex"]
+            if economy.is_none_or(|economy| asset.to_uppercase().ends_with(&economy.to_uppercase())) =>
+        {
+            let is_of_class =
+                |other: &&String| other.contains(&format!(".{class}.")) && other.ends_with(".TotalReturnIndex");
+            let of_class = class
+                .strip_suffix("Assets")
+                .filter(|it| !it.is_empty() && headings.iter().filter(is_of_class).count() == 1);
             Some(Known::new(tidy_name(of_class.unwrap_or(asset)), Holds::Index))
         }
         _ => None,

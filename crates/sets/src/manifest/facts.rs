@@ -173,7 +173,9 @@ mod tests {
 
     #[test]
     fn runs_of_numbers_read_back() {
-        for (numbers, text) in [(&[7][..], "7"), (&[1, 2, 3, 15, 27, 39, 40], "1:3,15:39:12,40"), (&[17, 204], "17:204:187")] {
+        for (numbers, text) in
+            [(&[7][..], "7"), (&[1, 2, 3, 15, 27, 39, 40], "1:3,15:39:12,40"), (&[17, 204], "17:204:187")]
+        {
             assert_eq!(runs(numbers.iter().copied()), text);
             assert_eq!(numbers_in(text, 10).unwrap(), numbers);
         }

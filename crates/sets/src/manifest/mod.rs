@@ -80,7 +80,9 @@ impl Manifest {
     /// One line on what the set holds.
     pub fn summary(&self) -> String {
         let (count, steps) = match (&self.provenance, &self.facts) {
-            (Provenance::Exported { request, chosen }, _) => (chosen.as_ref().map_or(request.count, Vec::len), request.steps),
+            (Provenance::Exported { request, chosen }, _) => {
+                (chosen.as_ref().map_or(request.count, Vec::len), request.steps)
+            }
             (_, facts) => facts.as_ref().map_or((0, 0), |it| (it.contents.numbers.count(), it.contents.last_step())),
         };
         let names: Vec<&str> = self.files.iter().map(|(name, _)| name.as_str()).collect();
@@ -91,7 +93,8 @@ impl Manifest {
         let object = |checksums: &Checksums| -> Map<String, Value> {
             checksums.iter().map(|(name, checksum)| (name.clone(), json!(checksum))).collect()
         };
-        let mut fields = vec![("format", json!(FORMAT)), ("written_by", json!(concat!("esgkit ", env!("CARGO_PKG_VERSION"))))];
+        let mut fields =
+            vec![("format", json!(FORMAT)), ("written_by", json!(concat!("esgkit ", env!("CARGO_PKG_VERSION"))))];
         let series = self.facts.iter().flat_map(|facts| &facts.contents.series).map(|series| series.name.as_ref());
         match &self.provenance {
             // The 64-bit numbers are text, which no JSON reader rounds.
@@ -134,11 +137,18 @@ impl Manifest {
                 request.model = model_json(&migration::model(&request.model, registry)?)?;
                 request.options = migration::options(&request.options, &fields.text("series")?);
             }
-            let listed = |list: &str| list.split(',').map(|word| word.parse().map_err(|_| fields.lacks("scenarios"))).collect();
+            let listed =
+                |list: &str| list.split(',').map(|word| word.parse().map_err(|_| fields.lacks("scenarios"))).collect();
             let seed = request.seed;
             (Provenance::Exported { request, chosen: fields.json["scenarios"].as_str().map(listed).transpose()? }, seed)
         } else {
-            (Provenance::Imported(Import { sources: fields.checksums("sources_sha256")?, options: fields.text("options")? }), 0)
+            (
+                Provenance::Imported(Import {
+                    sources: fields.checksums("sources_sha256")?,
+                    options: fields.text("options")?,
+                }),
+                0,
+            )
         };
         let needs_facts = matches!(provenance, Provenance::Imported(_)) || !fields.json["contents"].is_null();
         let facts = || Facts::from_json(&fields.json["contents"], seed).ok_or_else(|| fields.lacks("contents"));

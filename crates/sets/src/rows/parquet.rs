@@ -36,8 +36,14 @@ pub struct Parquet {
 
 /// The reader indexes by numbers that it finds in the file.
 fn guarded<T>(read: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
-    let outcome = catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(ParquetError::General("its parts do not agree".into())));
-    outcome.map_err(|cause| error!(Data, "the file is cut off, damaged or no plain Parquet ({cause}); write it again with snappy or no compression"))
+    let outcome = catch_unwind(AssertUnwindSafe(read))
+        .unwrap_or_else(|_| Err(ParquetError::General("its parts do not agree".into())));
+    outcome.map_err(|cause| {
+        error!(
+            Data,
+            "the file is cut off, damaged or no plain Parquet ({cause}); write it again with snappy or no compression"
+        )
+    })
 }
 
 fn batch<T: DataType>(
@@ -61,8 +67,15 @@ impl Parquet {
         let columns = file.metadata().file_metadata().schema_descr().columns();
         limits::COLUMNS.check(columns.len())?;
         for column in columns {
-            let is_flat = column.path().parts().len() == 1 && column.self_type().get_basic_info().repetition() != Repetition::REPEATED;
-            let is_scaled = matches!(column.converted_type(), ConvertedType::DECIMAL | ConvertedType::DATE | ConvertedType::TIMESTAMP_MILLIS | ConvertedType::TIMESTAMP_MICROS);
+            let is_flat = column.path().parts().len() == 1
+                && column.self_type().get_basic_info().repetition() != Repetition::REPEATED;
+            let is_scaled = matches!(
+                column.converted_type(),
+                ConvertedType::DECIMAL
+                    | ConvertedType::DATE
+                    | ConvertedType::TIMESTAMP_MILLIS
+                    | ConvertedType::TIMESTAMP_MICROS
+            );
             ensure!(is_flat && !is_scaled, Data, "the column {} must hold plain numbers or text", column.name());
         }
         ensure!(!columns.is_empty(), Data, "the file has no columns");
@@ -97,7 +110,8 @@ impl Parquet {
 
     fn open_next_group(&mut self) -> Result<(), ParquetError> {
         let group = self.file.get_row_group(self.next_group)?;
-        self.readers = (0..self.columns.len()).map(|column| group.get_column_reader(column)).collect::<Result<_, _>>()?;
+        self.readers =
+            (0..self.columns.len()).map(|column| group.get_column_reader(column)).collect::<Result<_, _>>()?;
         self.next_group += 1;
         Ok(())
     }

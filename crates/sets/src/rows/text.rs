@@ -28,7 +28,9 @@ impl Read for Watched<'_> {
         self.has_ended = count == 0;
         self.last_byte = buffer[..count].last().copied().unwrap_or(self.last_byte);
         if self.pending > LONGEST_LINE {
-            return Err(io::Error::other(format!("a line is longer than the limit of {LONGEST_LINE} bytes, or a quote is never closed")));
+            return Err(io::Error::other(format!(
+                "a line is longer than the limit of {LONGEST_LINE} bytes, or a quote is never closed"
+            )));
         }
         Ok(count)
     }
@@ -58,7 +60,8 @@ impl<'a> Text<'a> {
         text.by_ref().take(SAMPLE).read_to_end(&mut sample).map_err(|cause| error!(File, "{cause}"))?;
         ensure!(!sample.contains(&0), Data, "the file is not text; give CSV, a workbook or Parquet");
         let separator = separator(&sample);
-        let text = Watched { text: Box::new(Cursor::new(sample).chain(text)), pending: 0, last_byte: b'\n', has_ended: false };
+        let text =
+            Watched { text: Box::new(Cursor::new(sample).chain(text)), pending: 0, last_byte: b'\n', has_ended: false };
         let mut builder = ReaderBuilder::new();
         builder.delimiter(separator).has_headers(false).flexible(true).buffer_capacity(1 << 16);
         // A sheet is saved with semicolons where the comma is its decimal mark, and then has no marks for thousands.
@@ -75,7 +78,10 @@ impl<'a> Text<'a> {
         let Watched { has_ended, last_byte, .. } = *self.reader.get_ref();
         let length = self.field(self.record.len() - 1).len();
         ensure!(
-            !has_ended || b"\r\n".contains(&last_byte) || length > 0 && length + 2 >= self.previous_length || length == self.previous_length,
+            !has_ended
+                || b"\r\n".contains(&last_byte)
+                || length > 0 && length + 2 >= self.previous_length
+                || length == self.previous_length,
             Data,
             "line {} seems to be cut off, as it has no end and its last field is short; copy the file again, or if it is whole, add a line break",
             self.line()

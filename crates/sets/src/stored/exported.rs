@@ -31,19 +31,27 @@ impl<'a> Reader<'a> {
             rows.advance()?;
         }
         let first = sheet.key_columns();
-        let count = if sheet.rows_are == RowsAre::Steps { sheet.series.len() } else { steps + usize::from(form.has_step_zero) };
+        let count =
+            if sheet.rows_are == RowsAre::Steps { sheet.series.len() } else { steps + usize::from(form.has_step_zero) };
         Ok(Self { sheet, rows, columns: (first..first + count).collect() })
     }
 
     /// The values of the next row, which must have these labels if the layout has any.
     fn next(&mut self, labels: &[u64], values: &mut Vec<f64>) -> Result<()> {
-        let place = || format!("scenario {}{}", labels[0], labels.get(1).map_or(String::new(), |step| format!(", step {step}")));
+        let place = || {
+            format!("scenario {}{}", labels[0], labels.get(1).map_or(String::new(), |step| format!(", step {step}")))
+        };
         ensure!(self.rows.advance()?, Data, "the file ends before {}", place());
         let first_label = usize::from(self.sheet.lead.is_some_and(|lead| !lead.is_empty()));
         let is_due = self.sheet.lead.is_none()
             || (first_label..).zip(labels).all(|(column, &label)| self.rows.whole(column) == Some(label));
         ensure!(is_due, Data, "line {} should hold {}", self.rows.line(), place());
-        ensure!(self.rows.width() == self.columns[0] + self.columns.len(), Data, "line {} is not whole", self.rows.line());
+        ensure!(
+            self.rows.width() == self.columns[0] + self.columns.len(),
+            Data,
+            "line {} is not whole",
+            self.rows.line()
+        );
         values.clear();
         self.rows.values(&self.columns, values).map_err(|column| self.rows.not_a_number(column))
     }
@@ -83,17 +91,21 @@ pub fn spool(folder: &Path, form: &Form, contents: &Contents, written: Option<&[
     let open = |sheet| Reader::open(folder, sheet, form, steps.len()).map_err(within(sheet));
     let mut readers = sheets.iter().map(open).collect::<Result<Vec<_>>>()?;
     let temporary = &std::env::temp_dir();
-    let mut spool = BufWriter::with_capacity(1 << 18, tempfile::tempfile().map_err(|cause| file_error(temporary, cause))?);
+    let mut spool =
+        BufWriter::with_capacity(1 << 18, tempfile::tempfile().map_err(|cause| file_error(temporary, cause))?);
     let mut scenario = limits::filled(0.0, contents.series.len() * steps.len())?;
     for order in 0..numbers.count() {
         progress::report(order as f64 / numbers.count() as f64)?;
-        let number = written.and_then(|written| written.get(order).copied()).unwrap_or_else(|| numbers.at(order as u64));
+        let number =
+            written.and_then(|written| written.get(order).copied()).unwrap_or_else(|| numbers.at(order as u64));
         for reader in &mut readers {
             let sheet = reader.sheet;
             reader.scenario(number, steps, form.has_step_zero, &mut scenario).map_err(|error| within(sheet)(error))?;
         }
         if let Some(place) = written.and_then(|_| numbers.place_of(number)) {
-            spool.seek(SeekFrom::Start(8 * place * scenario.len() as u64)).map_err(|cause| file_error(temporary, cause))?;
+            spool
+                .seek(SeekFrom::Start(8 * place * scenario.len() as u64))
+                .map_err(|cause| file_error(temporary, cause))?;
         }
         as_bytes(&scenario, |bytes| spool.write_all(bytes)).map_err(|cause| file_error(temporary, cause))?;
     }

@@ -64,7 +64,8 @@ impl Folder {
         let path = std::path::absolute(manifest::folder_of(path)).map_err(|cause| file_error(path, cause))?;
         let manifest = Manifest::read(&path, registry)?;
         let key = format!("{}\n{}", path.display(), manifest.to_json());
-        let find = |open: &Vec<(String, Weak<Self>)>| open.iter().filter(|it| it.0 == key).find_map(|it| it.1.upgrade());
+        let find =
+            |open: &Vec<(String, Weak<Self>)>| open.iter().filter(|it| it.0 == key).find_map(|it| it.1.upgrade());
         if let Some(folder) = OPEN.try_lock().ok().and_then(|open| find(&open)) {
             return Ok(folder);
         }
@@ -256,7 +257,9 @@ impl Reader {
     fn simulation(&self) -> Option<&(Plan, u64)> {
         let plan = || {
             let Folder { manifest, facts, origin, .. } = self.folder.as_ref();
-            let (Provenance::Exported { request, chosen: None }, Numbers::Run { first, .. }) = (&manifest.provenance, &facts.contents.numbers) else {
+            let (Provenance::Exported { request, chosen: None }, Numbers::Run { first, .. }) =
+                (&manifest.provenance, &facts.contents.numbers)
+            else {
                 return None;
             };
             let names = self.series.iter().map(|&place| facts.contents.series[place].name.to_string());
@@ -275,7 +278,8 @@ impl Paths for Reader {
             return self.folder.values()?.fill(first, &self.rows, &self.series, out);
         }
         let spares = self.simulation().filter(|_| !self.grouping(count).spares.is_empty());
-        let (plan, offset) = spares.ok_or_else(|| error!(Argument, "the set has only {count} scenarios; ask for fewer"))?;
+        let (plan, offset) =
+            spares.ok_or_else(|| error!(Argument, "the set has only {count} scenarios; ask for fewer"))?;
         let width = self.series.len();
         let mut paths = out.chunks_mut(self.rows.len() * width);
         plan.stream(offset + first, paths.len(), |_, simulated| {

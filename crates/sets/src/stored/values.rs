@@ -56,7 +56,10 @@ impl Values {
             let bytes = &mut bytes[..8 * scenario_len * (paths.len() / path_len)];
             self.read_at(start, bytes)?;
             for (scenario, path) in bytes.chunks(8 * scenario_len).zip(paths.chunks_mut(path_len)) {
-                series.iter().enumerate().for_each(|(place, number)| scatter(&scenario[8 * number * self.steps..], place, path));
+                series
+                    .iter()
+                    .enumerate()
+                    .for_each(|(place, number)| scatter(&scenario[8 * number * self.steps..], place, path));
             }
         }
         Ok(())

@@ -1,10 +1,10 @@
 //! What a fund of an economy holds today, and what a move of the curve does to its bonds.
 
-use esgkit_core::model::economy::Offer;
 use crate::economy::bond_fund::REVALUATION;
 use crate::economy::part::Part;
 use crate::economy::valuation::Valuation;
 use crate::economy::whole::Economy;
+use esgkit_core::model::economy::Offer;
 use esgkit_core::model::{Model, Spec};
 use esgkit_numerics::Result;
 

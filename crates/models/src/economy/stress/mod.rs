@@ -6,11 +6,11 @@ mod vega;
 pub use holdings::revaluation;
 pub use vega::VolatilityMove;
 
-use crate::equity::stable::LOG_STABLE;
-use esgkit_core::model::economy::Offer;
 use crate::equity::heston::substeps;
+use crate::equity::stable::LOG_STABLE;
 use esgkit_core::market::Curve;
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
+use esgkit_core::model::economy::Offer;
 use esgkit_core::model::{Model, Name, Spec, Unit};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;

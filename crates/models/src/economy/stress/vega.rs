@@ -5,9 +5,9 @@
 
 use super::holdings::holdings;
 use super::{between, scale_fund};
+use crate::economy::whole::Economy;
 use crate::equity::lognormal::LOGNORMAL;
 use esgkit_core::model::economy::Offer;
-use crate::economy::whole::Economy;
 use esgkit_core::model::{Model, Name, Opening, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
@@ -105,7 +105,9 @@ impl VolatilityMove {
         let mut measured: Vec<Measured> = Vec::new();
         let mut held = vec![Vec::new(); series.len()];
         for (name, held) in series.iter().zip(&mut held) {
-            for (part, share) in holdings(&economy, name).into_iter().filter(|it| matches!(it.0.offers(), Offer::Returns)) {
+            for (part, share) in
+                holdings(&economy, name).into_iter().filter(|it| matches!(it.0.offers(), Offer::Returns))
+            {
                 let known = measured.iter().position(|known| known.part == part.name);
                 held.push((known.unwrap_or(measured.len()), share));
                 if known.is_some() {

@@ -4,9 +4,6 @@
 //! sigma(t) = sigma0 exp(-alpha t) + sigma_inf (1 - exp(-alpha t))
 //! ```
 
-use std::sync::Arc;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::economy::Part;
 use crate::equity::index::{self, Growth, REAL_WORLD};
 use crate::equity::returns::LONG_RUN;
 use esgkit_core::estimate::Fixed;
@@ -14,15 +11,20 @@ use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::Contract;
 use esgkit_core::market::quotes::{self, Quotes};
 use esgkit_core::model::drivers::Drivers;
+use esgkit_core::model::economy::Part;
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::Tile;
-use esgkit_core::model::{Abilities, Priced, Simulated, VolatilityByTerm, Family, Name, Opening, Parameter, Settings, Spec, Unit};
+use esgkit_core::model::{
+    Abilities, Family, Name, Opening, Parameter, Priced, Settings, Simulated, Spec, Unit, VolatilityByTerm,
+};
 use esgkit_numerics::lanes::dispatch;
 use esgkit_numerics::least_squares::Squares;
 use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Frame, Key, Options};
 use libm::exp;
+use std::sync::Arc;
 
 const CALIBRATION: Key = Key::choice(
     "calibration",
@@ -115,7 +117,8 @@ impl VolatilityByTerm for Curve {
 
 impl Priced for Curve {
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
-        let forward_volatility = || (self.total_variance(contract.years * self.periods_per_year) / contract.years).sqrt();
+        let forward_volatility =
+            || (self.total_variance(contract.years * self.periods_per_year) / contract.years).sqrt();
         super::price(contract, if self.years == 0.0 { self.volatility(contract.years) } else { forward_volatility() })
     }
 }

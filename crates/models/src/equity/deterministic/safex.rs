@@ -7,16 +7,16 @@
 //! floating (equations 18 to 20):  sigma = theta / t^lambda + b_1 (K - 1) + b_2 (K^2 - 1)
 //! ```
 
-use std::sync::Arc;
 use esgkit_core::estimate::Fixed;
 use esgkit_core::market::black::Contract;
 use esgkit_core::market::quotes::{Quote, Quotes};
-use esgkit_core::model::{Abilities, Priced, Family, Opening, Parameter, Settings, Spec, Unit};
+use esgkit_core::model::{Abilities, Family, Opening, Parameter, Priced, Settings, Spec, Unit};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_numerics::least_squares::{self, Squares};
 use esgkit_table::{Frame, Key, Options};
 use libm::{exp, log};
+use std::sync::Arc;
 
 pub const FORM: Key = Key::choice(
     "form",

@@ -263,7 +263,7 @@ impl GarchLikelihood<'_> {
 mod tests {
     use super::*;
     use crate::equity::batch::{assert_gradient, sample_with_crash};
-    use esgkit_core::model::Dynamics;
+    use esgkit_core::model::Filtering;
 
     #[test]
     fn agrees_with_the_plain_recursion_and_with_finite_differences() {

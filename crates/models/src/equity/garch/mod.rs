@@ -28,19 +28,19 @@ pub use families::{APARCH, AR_ARCH, AR_GARCH, ARCH, EGARCH, GARCH, GJR, NGARCH};
 pub use fit::{Controls, estimate};
 pub use parameters::DIST;
 
-use std::sync::Arc;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::economy::Part;
 use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::Contract;
 use esgkit_core::model::drivers::Drivers;
+use esgkit_core::model::economy::Part;
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Abilities, Described, Filtering, Simulated, Spec, VolatilityByTerm, Filtered, Opening};
+use esgkit_core::model::{Abilities, Described, Filtered, Filtering, Opening, Simulated, Spec, VolatilityByTerm};
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, normal, student};
 use esgkit_table::Cell;
 use libm::log;
 use recursion::Garch;
+use std::sync::Arc;
 
 const NO_MEAN: &str = "with t innovations the index has an infinite mean; fit the model with dist=normal";
 

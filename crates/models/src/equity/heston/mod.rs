@@ -22,17 +22,17 @@ mod transform;
 
 pub use fit::{Controls, calibrate};
 
-use std::sync::Arc;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::economy::Part;
 use super::index::REAL_WORLD;
 use esgkit_core::market::black::Contract;
 use esgkit_core::model::drivers::Drivers;
+use esgkit_core::model::economy::Part;
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Abilities, Described, Priced, Simulated, Spec, VolatilityByTerm, Family, Opening};
+use esgkit_core::model::{Abilities, Described, Family, Opening, Priced, Simulated, Spec, VolatilityByTerm};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
 use parameters::{DIFFUSION, Heston, PARAMETERS};
+use std::sync::Arc;
 use substeps::SUBSTEPS;
 
 pub static HESTON: Family = WITHOUT_JUMPS;

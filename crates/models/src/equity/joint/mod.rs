@@ -11,18 +11,18 @@ mod search;
 mod simulate;
 mod starts;
 
-use std::sync::Arc;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::economy::Part;
 use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
+use esgkit_core::model::economy::Part;
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Abilities, Described, Simulated, Spec, Family, Model};
+use esgkit_core::model::{Abilities, Described, Family, Model, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::Isa;
 use esgkit_table::{Cell, Frame, Options};
 use history::{FUNDS, History};
 use likelihood::{Probabilities, Sample};
 use parameters::Joint;
+use std::sync::Arc;
 
 pub static ONE_REGIME: Family = Family {
     name: "joint-iln",

@@ -138,11 +138,6 @@ impl Joint {
             "state.p1 and the other regime probabilities must be 0 or more and add up to 1"
         );
         let end_of_data = if regimes == 1 { Some([1.0, 0.0, 0.0]) } else { is_distribution.then_some(last) };
-        Ok(Self {
-            funds,
-            chain,
-            end_of_data,
-            starts_from_state: spec.starts_from_state(),
-        })
+        Ok(Self { funds, chain, end_of_data, starts_from_state: spec.starts_from_state() })
     }
 }

@@ -13,19 +13,19 @@ mod fit;
 mod simulate;
 mod surface;
 
-use std::sync::Arc;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::economy::Part;
 use super::heston::substeps::{self, SUBSTEPS};
 use super::index::REAL_WORLD;
 use super::returns::LONG_RUN;
 use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::{self, Contract};
 use esgkit_core::model::drivers::Drivers;
+use esgkit_core::model::economy::Part;
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Abilities, Ability, Described, Priced, Simulated, Spec, Family, Opening};
+use esgkit_core::model::{Abilities, Ability, Described, Family, Opening, Priced, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
+use std::sync::Arc;
 use surface::{PARAMETERS, Ssvi, USUAL_SUBSTEPS};
 
 pub static SSVI: Family = Family {
@@ -57,7 +57,8 @@ impl Simulated for Ssvi {
     }
 
     fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
-        spec.state.extend([("years".into(), self.years + position.years()), ("log_moneyness".into(), position.state[0])]);
+        spec.state
+            .extend([("years".into(), self.years + position.years()), ("log_moneyness".into(), position.state[0])]);
         Ok(())
     }
 }

@@ -46,7 +46,11 @@ pub fn process(model: &Ssvi, setup: &Setup) -> Box<dyn Process> {
         }
         starts.push(pieces.len());
     }
-    index::indexed(Scheme { log_moneyness: model.log_moneyness, first, pieces, starts, bridge: Bridge::new(model.substeps, 1) }, model.growth, setup)
+    index::indexed(
+        Scheme { log_moneyness: model.log_moneyness, first, pieces, starts, bridge: Bridge::new(model.substeps, 1) },
+        model.growth,
+        setup,
+    )
 }
 
 struct Scheme {

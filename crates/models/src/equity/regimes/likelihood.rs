@@ -166,7 +166,7 @@ mod tests {
     use super::*;
     use crate::equity::batch::{assert_gradient, sample_with_crash};
     use crate::equity::regimes::{AR1, ILN, RSAR2, RSLN2, RSLN3};
-    use esgkit_core::model::{Dynamics, Settings};
+    use esgkit_core::model::{Filtering, Settings};
 
     #[test]
     fn agrees_with_the_plain_filter_and_with_finite_differences_through_a_crash() {

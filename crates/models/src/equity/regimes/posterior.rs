@@ -4,9 +4,9 @@
 //! regime that is never visited leaves its parameters to them: with `m` and `s` the sample's mean and deviation,
 //! `mu ~ N(m, (3 s)^2)`, `ln sigma ~ N(ln s, 1)` and each probability uniform, restricted to `sigma1 <= sigma2`.
 
-use super::parameters::Variant;
 use super::RSLN2;
 use super::parameters::TWO_REGIMES;
+use super::parameters::Variant;
 use super::search::Search;
 use crate::equity::returns::Sample;
 use esgkit_core::model::{Model, Settings, Spec, named};

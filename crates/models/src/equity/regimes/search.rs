@@ -241,7 +241,8 @@ impl<'a> Search<'a> {
         let smaller = if self.variant == Variant::TwoRegimes { Variant::Mixture } else { Variant::TwoRegimes };
         if self.variant > Variant::Mixture {
             let search = self.of_contained(smaller);
-            let pair = search.model(&search.best(&search.problem(&vec![None; smaller.names().len()]), ExtraStarts::default())?);
+            let pair = search
+                .model(&search.best(&search.problem(&vec![None; smaller.names().len()]), ExtraStarts::default())?);
             if self.count() == 3 {
                 let usual = search.model(&search.usual(&search.problem(&[None; 6]))?);
                 let third = |base| models.iter().map(move |cluster| starts::with_third(base, cluster));

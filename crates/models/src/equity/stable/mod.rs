@@ -14,15 +14,18 @@ mod fit;
 mod law;
 mod simulate;
 
-use std::sync::Arc;
-use esgkit_core::model::process::Position;
 use density::Standard;
 use esgkit_core::market::black::{Contract, Right};
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Abilities, Distributed, Filtering, Priced, Simulated, VolatilityByTerm, Family, Filtered, Law, Opening, Parameter, Spec, Unit};
+use esgkit_core::model::{
+    Abilities, Distributed, Family, Filtered, Filtering, Law, Opening, Parameter, Priced, Simulated, Spec, Unit,
+    VolatilityByTerm,
+};
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::{Result, normal};
 use law::{LEAST_ALPHA, NO_MEAN, Stable};
+use std::sync::Arc;
 
 pub static LOG_STABLE: Family = Family {
     name: "log-stable",

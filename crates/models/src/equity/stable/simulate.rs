@@ -12,7 +12,8 @@ use libm::{atan, cos, pow, tan};
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
 pub fn process(model: &Stable, setup: &Setup) -> Result<Box<dyn Process>> {
-    let Stable { alpha, beta, scale, location } = model.with_unit_mean().filter(|_| setup.is_risk_neutral).unwrap_or(*model);
+    let Stable { alpha, beta, scale, location } =
+        model.with_unit_mean().filter(|_| setup.is_risk_neutral).unwrap_or(*model);
     let tilt = -atan(beta * tan(FRAC_PI_2 * (2.0 - alpha)));
     let has_mean = model.with_unit_mean().is_some();
     let returns =

@@ -60,7 +60,17 @@ impl<'a> Basis<'a> {
         let heavy = series.iter().zip(plan.tails()).filter(|(_, tails)| !tails.has_mean());
         let without_mean = heavy.map(|(name, _)| name.clone()).collect();
         let periods_per_year = model.periods_per_year()?;
-        Ok(Self { model, interest, simulation, is_risk_neutral, periods_per_year, funds, without_mean, series, quotes: None })
+        Ok(Self {
+            model,
+            interest,
+            simulation,
+            is_risk_neutral,
+            periods_per_year,
+            funds,
+            without_mean,
+            series,
+            quotes: None,
+        })
     }
 
     pub fn valuation(&self) -> Option<&Valuation<'a>> {

@@ -78,12 +78,14 @@ pub fn on_bond(
     let terms: Vec<f64> = derived.iter().map(|payment| payment.0).collect();
     // Each is a payment's value when the factors are 0, and its loadings on them.
     let exposed = derived.iter().zip(normal.exposures(subject.basis.time(step), &terms));
-    let derived: Vec<(f64, Vec<f64>)> = exposed.map(|(payment, it)| (payment.1 * libm::exp(it.log_price), it.loadings)).collect();
+    let derived: Vec<(f64, Vec<f64>)> =
+        exposed.map(|(payment, it)| (payment.1 * libm::exp(it.log_price), it.loadings)).collect();
     let factor_count = factors.len();
     let series: Vec<String> = factors.into_iter().chain(held.iter().map(|payment| name(payment.0))).collect();
     Payoff::at(step, series, move |values| {
         let (factors, yields) = values.split_at(factor_count);
-        let exposure = |loadings: &[f64]| loadings.iter().zip(factors).map(|(loading, factor)| loading * factor).sum::<f64>();
+        let exposure =
+            |loadings: &[f64]| loadings.iter().zip(factors).map(|(loading, factor)| loading * factor).sum::<f64>();
         let by_factors = derived.iter().map(|(value, loadings)| value * libm::exp(-exposure(loadings)));
         let by_yields = held.iter().zip(yields).map(|(&(after, amount), rate)| amount * libm::exp(-rate * after));
         paid(by_factors.chain(by_yields).sum())

@@ -65,7 +65,8 @@ impl Observed {
         for scenarios in std::iter::once(0..count as u64).chain(spares) {
             plan.stream(scenarios.start, (scenarios.end - scenarios.start) as usize, |_, paths| {
                 for ((name, step), values) in &mut readings {
-                    let place = kept.partition_point(|kept| kept < step) * names.len() + names.partition_point(|known| known < name);
+                    let place = kept.partition_point(|kept| kept < step) * names.len()
+                        + names.partition_point(|known| known < name);
                     values.extend(paths[place..].iter().step_by(plan.path_len()));
                 }
                 Ok(())
@@ -89,7 +90,8 @@ impl Observed {
         );
         let count = count.unwrap_or(contents.numbers.count());
         let plain = Simulation::from_options(&Options::default())?;
-        let simulation = Simulation { count: count.into(), seed: 0.into(), hardware: basis.simulation.hardware.clone(), ..plain };
+        let simulation =
+            Simulation { count: count.into(), seed: 0.into(), hardware: basis.simulation.hardware.clone(), ..plain };
         let steps = contents.steps.iter().copied().collect();
         let stored = Stored { set: set.clone(), simulation, steps, has_series: RefCell::default() };
         Ok(Self { readings: BTreeMap::new(), count, group: 1, stored: Some(stored) })
@@ -98,7 +100,8 @@ impl Observed {
     /// Takes from a stored set those of these readings that it has.
     pub fn read<'a>(&mut self, readings: impl Iterator<Item = &'a Reading>) -> Result<()> {
         let Some(stored) = &self.stored else { return Ok(()) };
-        let mut held = readings.filter(|(name, step)| stored.steps.contains(step) && stored.has_series(name)).peekable();
+        let mut held =
+            readings.filter(|(name, step)| stored.steps.contains(step) && stored.has_series(name)).peekable();
         if held.peek().is_some() {
             let Self { readings, group, .. } = Self::of_readings(&stored.set, held, &stored.simulation)?;
             (self.readings, self.group) = (readings, group);
@@ -187,7 +190,9 @@ impl Observed {
 
     /// The steps at which any series is held.
     pub fn steps(&self) -> BTreeSet<usize> {
-        self.stored.as_ref().map_or_else(|| self.readings.keys().map(|it| it.1).collect(), |stored| stored.steps.clone())
+        self.stored
+            .as_ref()
+            .map_or_else(|| self.readings.keys().map(|it| it.1).collect(), |stored| stored.steps.clone())
     }
 
     pub fn has_step(&self, step: usize) -> bool {

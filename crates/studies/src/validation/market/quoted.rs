@@ -48,7 +48,14 @@ fn bonds(subject: &Subject) -> Vec<Check> {
 }
 
 /// The test that the scenarios give an option the price of its quoted volatility.
-fn option(kind: &'static str, of: String, term: Term, quantity: Quantity, (volatility, price): (f64, f64), payoff: Payoff) -> Check {
+fn option(
+    kind: &'static str,
+    of: String,
+    term: Term,
+    quantity: Quantity,
+    (volatility, price): (f64, f64),
+    payoff: Payoff,
+) -> Check {
     Check {
         kind,
         of,
@@ -77,7 +84,8 @@ pub fn checks(subject: &Subject, quotes: &MarketQuotes) -> Result<Vec<Check>> {
     let first_option = checks.len();
     for Swaption { swap, normal_volatility: volatility, .. } in &quotes.swaptions {
         let Some(term) = reached(swap.expiry) else { continue };
-        let (vega, payer) = (swap.normal_vega(), Payoff::bond_option(term.step, swap.fixed_leg(swap.forward), Right::Put, 1.0));
+        let (vega, payer) =
+            (swap.normal_vega(), Payoff::bond_option(term.step, swap.fixed_leg(swap.forward), Right::Put, 1.0));
         let of = format!("tenor {}", show(swap.tenor));
         checks.push(option("swaption", of, term, Quantity::Swaption { vega }, (*volatility, vega * volatility), payer));
     }
@@ -87,13 +95,30 @@ pub fn checks(subject: &Subject, quotes: &MarketQuotes) -> Result<Vec<Check>> {
         let forward = basis.forward(fund, term.years);
         let today = forward * basis.curve().discount(term.years);
         let price = today * black::value(Right::Put, 1.0, moneyness, volatility * term.years.sqrt());
-        let of = if moneyness == 1.0 { fund.clone() } else { format!("{fund} at {}", show((moneyness * 1e4).round() / 1e4)) };
+        let of = if moneyness == 1.0 {
+            fund.clone()
+        } else {
+            format!("{fund} at {}", show((moneyness * 1e4).round() / 1e4))
+        };
         let put = Payoff::option(term.step, fund, Right::Put, moneyness * forward);
-        checks.push(option("fund_option", of, term, Quantity::Put { moneyness, forward: today }, (volatility, price), put));
+        checks.push(option(
+            "fund_option",
+            of,
+            term,
+            Quantity::Put { moneyness, forward: today },
+            (volatility, price),
+            put,
+        ));
     }
     if unreached > 0 {
-        ensure!(checks.len() > first_option, Data, "no quote expires at a step of the set; give quotes that do, or leave them out");
-        basis.simulation.notes.add(format!("{unreached} of the quotes expire between the set's steps or after its end, and cannot be tested"));
+        ensure!(
+            checks.len() > first_option,
+            Data,
+            "no quote expires at a step of the set; give quotes that do, or leave them out"
+        );
+        basis.simulation.notes.add(format!(
+            "{unreached} of the quotes expire between the set's steps or after its end, and cannot be tested"
+        ));
     }
     Ok(checks)
 }

@@ -122,8 +122,9 @@ impl<'a> Suite<'a> {
             None => (progress::span(0.0, 0.5, || self.simulate(is_on_scenarios, simulation))?, None),
             Some(mut set) => {
                 progress::span(0.0, 0.5, || set.read(self.readings(is_on_scenarios)))?;
-                let has_few_scrambles =
-                    !set.is_stored() && simulation.sobol.get().is_some() && set.count() < ENOUGH_SCRAMBLES * set.group();
+                let has_few_scrambles = !set.is_stored()
+                    && simulation.sobol.get().is_some()
+                    && set.count() < ENOUGH_SCRAMBLES * set.group();
                 let alike = Simulation { count: set.count().into(), ..simulation.clone() };
                 let scrambles = || progress::span(0.0, 0.5, || self.simulate(is_on_scenarios, &alike));
                 let is_random = self.readings(is_on_scenarios).any(|reading| !self.is_fixed(reading));

@@ -24,12 +24,7 @@ pub fn realised(model: &Model, steps: usize, simulation: &Simulation) -> Result<
     let funds =
         || Ok(Plan::keeping(model, seed, 1, 1, None, simulation)?.funds().into_iter().map(String::from).collect());
     let series: Vec<String> = simulation.series.get().clone().map_or_else(funds, Ok::<_, esgkit_numerics::Error>)?;
-    ensure!(
-        !series.is_empty(),
-        Unsupported,
-        "{} has no fund; choose its series with the option series",
-        model.title()
-    );
+    ensure!(!series.is_empty(), Unsupported, "{} has no fund; choose its series with the option series", model.title());
     let plan = Plan::keeping(model, seed, steps, 1, Some(&series), simulation)?;
     let (starts, width) = (plan.starting_values(), SERIES.check(plan.series().len())?);
     let are_indices: Vec<bool> = starts.iter().map(|&start| start == Some(1.0)).collect();

@@ -1,9 +1,9 @@
 //! Maximum likelihood, from the peaks of the model that switches only between periods.
 
-use crate::equity::regimes::parameters::Variant;
 use super::occupation::{Continuous, MOST_RATE};
 use crate::equity::batch::Differenced;
 use crate::equity::regimes::parameters::TWO_REGIMES;
+use crate::equity::regimes::parameters::Variant;
 use crate::equity::regimes::search::Search;
 use crate::equity::returns::{ExtraStarts, Sample, qualify};
 use esgkit_core::estimate::{Fixed, Problem, StandardErrors};

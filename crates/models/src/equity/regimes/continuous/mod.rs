@@ -13,16 +13,19 @@ mod simulate;
 
 pub use occupation::Continuous;
 
-use std::sync::Arc;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::economy::Part;
 use esgkit_core::market::Stepwise;
 use esgkit_core::model::drivers::Drivers;
+use esgkit_core::model::economy::Part;
+use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Component, Abilities, Described, Filtering, LognormalMixture, Simulated, VolatilityByTerm, Family, Filtered, Mixture, Opening, Parameter, Spec, Unit};
+use esgkit_core::model::{
+    Abilities, Component, Described, Family, Filtered, Filtering, LognormalMixture, Mixture, Opening, Parameter,
+    Simulated, Spec, Unit, VolatilityByTerm,
+};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
 use occupation::MOST_RATE;
+use std::sync::Arc;
 
 pub static RSLN2_CONTINUOUS: Family = Family {
     name: "rsln2-continuous",
