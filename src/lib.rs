@@ -33,10 +33,11 @@ pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
 /// What the `esgkit` command and the project's own tests need. It is not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::functions::find_model;
     pub use crate::functions::{Answer, Argument, CATEGORIES, Chart, Function, Kind, catalogue, find, number_list};
     pub use crate::functions::{OptionGroup, grouped, option_groups};
+    pub use crate::functions::{find_model, import_paths};
     pub use esgkit_core::model::Model;
+    pub use esgkit_core::model::stored::Contents;
     pub use esgkit_import::decode;
     pub use esgkit_numerics::progress::{Observer, observe};
     pub use esgkit_table::{Date, Key, Notes, Options, WARNING};

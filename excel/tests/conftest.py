@@ -23,6 +23,8 @@ def library(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def examples(library):
-    """Each function, the arguments of its worked example, and the library's result."""
-    given = [(function, [argument.example for argument in function.arguments]) for function in library.catalogue()]
+    """Each function, the arguments of its worked example, and the library's result. Those that make a folder have
+    their own tests, as a host spells its path in its own way."""
+    functions = [it for it in library.catalogue() if all(argument.name != "folder" for argument in it.arguments)]
+    given = [(function, [argument.example for argument in function.arguments]) for function in functions]
     return [(function, values, library.call(function.name, *values).rows) for function, values in given]

@@ -50,11 +50,11 @@ def test_every_example_gives_the_librarys_bits(host, examples):
 
 def simulating_models(library):
     """Every preset, and every model that can be fitted to returns or to option quotes, if it gives scenarios."""
-    for name, _, parameters, *_ in library.call("models").rows[1:]:
+    for name, _, parameters, *settings in library.call("models").rows[1:]:
         for sample in ("sample:us_market", "sample:option_quotes"):
             try:
                 model = name if parameters.startswith("a preset") else library.call("fit", sample, name)
-                if "expected_return" in parameters:
+                if "expected_return" in str([parameters, *settings]):
                     model = library.call("model", model, "expected_return=0.08")
                 library.call("simulate_path", model, 1, 0, 1)
             except EsgError:

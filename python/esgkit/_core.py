@@ -138,6 +138,8 @@ def _cells(values: Any) -> list[Any]:
 
 
 def _data(value: Any) -> Any:
+    if isinstance(value, Model) or (isinstance(value, str | os.PathLike) and os.path.isdir(value)):
+        return _model(value)  # A set of scenarios.
     if isinstance(value, os.PathLike) or (isinstance(value, str) and not value.startswith(("sample:", "{"))):
         return library().call("read", os.fspath(value))
     if hasattr(value, "to_frame") and hasattr(value, "index"):

@@ -41,7 +41,7 @@ def test_every_function_runs_its_example_and_gives_the_type_that_it_declares(nam
             arguments[argument + "_" * keyword.iskeyword(argument)] = (
                 json.loads(example) if kind == "number" else example
             )
-    function = getattr(esgkit, name)
+    function = getattr(esgkit, name + "_" * keyword.iskeyword(name))
     result, declared = function(**arguments), inspect.signature(function).return_annotation
     assert isinstance(result, declared if declared in (esgkit.Model, esgkit.Table) else float | str | np.ndarray)
     if declared is esgkit.Table:

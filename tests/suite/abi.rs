@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::ptr::{null, null_mut};
 
-pub struct Handle(*mut esg_model);
+pub struct Handle(pub *mut esg_model);
 
 impl Handle {
     pub fn new(text: &str) -> Self {

@@ -1,7 +1,6 @@
 //! Rules that hold for every function of the catalogue.
 
 use crate::support::*;
-use esgkit::Table;
 use esgkit::internal::{Kind, catalogue};
 use std::process::Command;
 

@@ -141,7 +141,7 @@ fn the_overview_lists_every_command_once_under_a_heading() {
 }
 
 #[test]
-fn help_leaves_out_the_options_of_models_that_a_function_refuses() {
+fn a_function_has_no_options_of_the_models_that_it_refuses() {
     for (command, model, shown, hidden) in [
         ("fit-to-criteria", "iln", ["--standard", "--random-starts"], ["--yield-model", "--dist", "--dummy-term"]),
         ("compare", "--models=iln", ["--reference", "--yield-model"], ["--horizon", "--dist", "--dummy-term"]),
@@ -150,7 +150,7 @@ fn help_leaves_out_the_options_of_models_that_a_function_refuses() {
         assert_mentions(&help, &shown);
         assert!(hidden.iter().all(|flag| !help.contains(flag)), "{help}");
         let refused = esgkit(root(), &[command, "sample:us_market", model, "--dummy-term", "10"]);
-        assert_mentions(&String::from_utf8_lossy(&refused.stderr), &["dummy_term has no effect"]);
+        assert_mentions(&String::from_utf8_lossy(&refused.stderr), &["unexpected argument '--dummy-term'"]);
     }
 }
 

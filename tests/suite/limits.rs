@@ -117,8 +117,10 @@ fn contents(path: &std::path::Path, extension: &str) -> String {
 
 #[test]
 fn the_manual_states_every_limit() {
-    let (source, manual) =
-        (contents(&root().join("src"), "rs"), std::fs::read_to_string(root().join("docs/limits.md")).unwrap());
+    let (source, manual) = (
+        contents(&root().join("src"), "rs") + &contents(&root().join("crates"), "rs"),
+        std::fs::read_to_string(root().join("docs/limits.md")).unwrap(),
+    );
     let limits: Vec<&str> = source.split("Limit { most: ").skip(1).collect();
     assert!(limits.len() > 10);
     for limit in limits {

@@ -3,7 +3,7 @@
 use crate::flags::{self, dashed};
 use crate::{NotPassed, Outcome, chart, destination, inputs, is_closed_pipe, output};
 use clap::{Arg, ArgMatches, Command};
-use esgkit::internal::{Argument, Chart, Function, Kind, number_list};
+use esgkit::internal::{Argument, Chart, Function, Kind, import_paths, number_list};
 use esgkit::{Cell, Table};
 use std::path::{Path, PathBuf};
 
@@ -102,7 +102,13 @@ fn input_files(function: &Function, matches: &ArgMatches) -> Vec<PathBuf> {
             .flat_map(move |word| [word, word.trim()].map(|word| inputs::file(kind, word)))
             .flatten()
     };
-    function.arguments.iter().flat_map(files).collect()
+    let imported =
+        matches.try_get_one::<String>("files").ok().flatten().map(|word| import_paths(&word.as_str().into()));
+    let within = |path: PathBuf| match path.read_dir() {
+        Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
+        Err(_) => vec![path],
+    };
+    function.arguments.iter().flat_map(files).chain(imported.into_iter().flatten().flat_map(within)).collect()
 }
 
 pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {

@@ -84,5 +84,11 @@ pub const EXCEPTIONS: &[Exception] = &[
     option("The example's correlations need no repair.", "economy", "repair"),
     option("At the money a payer and a receiver have one price.", "swaption_quote", "right"),
     option("The names of the series do not depend on how they are drawn.", "series_names", "antithetic every sampling"),
+    option(
+        "The example's scenario is in the same regime however it starts or is drawn.",
+        "roll_forward",
+        "antithetic rate regime sampling",
+    ),
+    option("It is recorded in the manifest, or names what the table shows.", "import", "layout measure antithetic"),
     option("The function reads no rate from that column.", "long_rate_split", "units.real_yield"),
 ];

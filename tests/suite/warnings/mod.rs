@@ -1,7 +1,6 @@
 //! No false alarms: ordinary use is silent, but for the few warnings that are listed here as deserved.
 
 use crate::support::*;
-use esgkit::Table;
 use esgkit::internal::{WARNING, catalogue};
 
 /// Asserts that the warnings are these and no others, each known by its call and some of its words.

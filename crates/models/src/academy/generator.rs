@@ -1,7 +1,7 @@
 //! The generator as a process. Channels 0 to 2 move the rates, and 3 to 13 the funds.
 
 use super::funds::{self, Factor, Seat, Shares};
-use super::parameters::{Airg, Bond, FUNDS, LONG, PAR_YIELDS, TERMS};
+use super::parameters::{Airg, Bond, FUNDS, PAR_YIELDS, TERMS};
 use super::rates::{self, Factors, Yield};
 use esgkit_core::market::terms;
 use esgkit_core::model::Name;

@@ -2,10 +2,9 @@
 
 use super::generator::{CHANNELS, Generator};
 use super::{exclusion, rates, stream};
-use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::process::Process;
 use esgkit_core::model::tile::{Strip, Tile};
 use esgkit_core::model::{Extent, Name};
-use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Row, dispatch};
 use esgkit_numerics::random::Shock;
 

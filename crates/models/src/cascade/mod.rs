@@ -29,7 +29,7 @@ mod variants;
 
 use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::{Abilities, Family, Model, Observed, Simulated, Spec};
+use esgkit_core::model::{Abilities, Family, Model, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::{Frame, Series};
 use history::History;

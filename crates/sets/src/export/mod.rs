@@ -140,7 +140,7 @@ fn texts_from_options(text: &str, model: &Model) -> Result<(String, String)> {
         Argument,
         "this layout always has step 0; leave out step_zero=false"
     );
-    given.retain(|(name, _)| !is(name, &YEAR_ENDS));
+    given.retain(|(name, _)| !is(name, &YEAR_ENDS) && (form.has_step_zero || !is(name, &form::STEP_ZERO)));
     if options.flag(&YEAR_ENDS)? {
         let periods_per_year = model.periods_per_year()?;
         ensure!(

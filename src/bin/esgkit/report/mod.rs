@@ -10,7 +10,7 @@ use crate::page::Page;
 use crate::{NotPassed, Outcome, chart, destination, flags, inputs, output, progress};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
-use esgkit::internal::{Answer, Key, Kind, WARNING, export, find, find_model};
+use esgkit::internal::{Answer, Contents, Key, Kind, WARNING, export, find, find_model};
 use esgkit::{ErrorKind, Table};
 use options::Options;
 use std::path::Path;
@@ -32,9 +32,9 @@ pub fn command() -> Command {
         .about("Writes one self-contained HTML page: parameters, diagnostics, funnels, validation and how to reproduce them. It exits with status 3 if its market tests do not pass.")
         .next_help_heading("Arguments")
         .next_display_order(2)
-        .arg(Arg::new("model").display_order(0).required(true).help("A model to fit to the data, such as rsln2; or a preset, a model file or a model's text."))
+        .arg(Arg::new("model").display_order(0).required(true).help("A model to fit to the data, such as rsln2; or a preset, a model file, a model's text or a set's folder."))
         .arg(Arg::new("data").display_order(1).help("The data: a file or a sample. Without them the page has no diagnostics."))
-        .arg(flag("years", USUAL_YEARS, "The horizon."))
+        .arg(flag("years", USUAL_YEARS, "The horizon. A set has its own, and its own scenarios and seed."))
         .arg(flag("scenarios", USUAL_SCENARIOS, "The number of scenarios behind each simulated figure."))
         .arg(Arg::new("sampling").long("sampling").value_parser(["random", "sobol"]).help("How the scenarios are drawn."))
         .arg(flag("seed", USUAL_SEED, "The seed."))
@@ -72,6 +72,8 @@ struct Report<'a> {
     request: &'a Request<'a>,
     options: &'a Options,
     years: &'a str,
+    /// Whether the model is a set of scenarios, which has its own seed, count and horizon.
+    is_set: bool,
     page: Page,
     data: Table,
     has_read_data: bool,
@@ -90,10 +92,12 @@ impl Request<'_> {
         let options = Options::parse(self.options)?;
         let is_strict = options.is_strict()?;
         let model = inputs::model(self.model)?;
+        let years_held = find_model(&model).ok().and_then(|model| Some(horizon(model.stored()?.contents())));
         let mut report = Report {
             request: self,
             options: &options,
-            years: options.get("years").unwrap_or(USUAL_YEARS),
+            years: options.get("years").or(years_held.as_deref()).unwrap_or(USUAL_YEARS),
+            is_set: years_held.is_some(),
             page: Page::default(),
             data: if self.data.is_empty() { Table::default() } else { inputs::data(self.data)? },
             has_read_data: false,
@@ -131,6 +135,11 @@ impl Request<'_> {
     }
 }
 
+/// The whole years of a set.
+fn horizon(set: &Contents) -> String {
+    (set.last_step() as f64 / set.periods_per_year).floor().max(1.0).to_string()
+}
+
 impl Report<'_> {
     /// Fits the model, or reads it as it was given.
     fn take_model(&mut self) -> Outcome {
@@ -151,11 +160,12 @@ impl Report<'_> {
         Ok(())
     }
 
-    /// The options of a function that simulates, but for those named. The seed and the count are always stated.
+    /// The options of a function that simulates, but for those named. A model's seed and count are always stated.
     fn simulating(&self, function: &str, without: &[&str]) -> String {
         // A stream that was given to the fit is a setting of the model.
         let of_fit: &[&str] = if self.is_fitted_here { &["stream"] } else { &[] };
-        let is_unstated = |(name, _): &(&str, &str)| self.options.get(name).is_none() && !without.contains(name);
+        let is_unstated =
+            |(name, _): &(&str, &str)| !self.is_set && self.options.get(name).is_none() && !without.contains(name);
         let usual = [("seed", USUAL_SEED), ("scenarios", USUAL_SCENARIOS)].into_iter().filter(is_unstated);
         let given = self.options.for_function(function, &[without, of_fit].concat());
         usual.map(|(name, value)| format!("{name}={value}")).chain([given]).collect::<Vec<_>>().join(";")

@@ -46,7 +46,8 @@ impl Report<'_> {
         let opening = self.options.for_function("rsln_cdf", &[]);
         let options = if is_exact { opening } else { self.simulating("wealth_factors", &[]) };
         self.wealth("Wealth factors against the American Academy of Actuaries' 2005 points for US equity", &options)?;
-        self.tests_of_index()
+        // A real-world set has earned its returns, and no rate can make it risk-neutral.
+        if self.is_set { Ok(()) } else { self.tests_of_index() }
     }
 
     /// The usual terms within the horizon, and the horizon.
@@ -130,7 +131,7 @@ impl Report<'_> {
     fn market_consistency(&mut self) -> Outcome {
         const SUBJECT: &str = "Market consistency";
         let terms = self.terms(&[1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0]);
-        let options = self.simulating("market_test", &["rate", "dividend_yield"]);
+        let options = self.simulating("market_test", if self.is_set { &[] } else { &["rate", "dividend_yield"] });
         let Some(mut answer) = self.offered(SUBJECT, "market_test", &[MODEL_FILE, &terms, "", &options])? else {
             return Ok(());
         };

@@ -3,7 +3,6 @@
 mod fits;
 mod growth;
 mod moments;
-mod stored_sets;
 mod substeps;
 
 use super::remedy;

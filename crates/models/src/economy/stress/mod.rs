@@ -11,9 +11,8 @@ use crate::equity::stable::LOG_STABLE;
 use esgkit_core::market::Curve;
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
 use esgkit_core::model::economy::Offer;
-use esgkit_core::model::{Model, Name, Spec, Unit};
+use esgkit_core::model::{Model, Spec, Unit};
 use esgkit_numerics::Result;
-use esgkit_numerics::check::show;
 
 /// The terms between which a twist runs.
 const TWIST_TERMS: [f64; 2] = [1.0, 30.0];

@@ -7,10 +7,8 @@
 use crate::equity::index::{self, Growth, REAL_WORLD};
 use crate::equity::returns::LONG_RUN;
 use esgkit_core::estimate::Fixed;
-use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::Contract;
 use esgkit_core::market::quotes::{self, Quotes};
-use esgkit_core::model::drivers::Drivers;
 use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};

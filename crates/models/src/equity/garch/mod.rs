@@ -28,9 +28,6 @@ pub use families::{APARCH, AR_ARCH, AR_GARCH, ARCH, EGARCH, GARCH, GJR, NGARCH};
 pub use fit::{Controls, estimate};
 pub use parameters::DIST;
 
-use esgkit_core::market::Stepwise;
-use esgkit_core::market::black::Contract;
-use esgkit_core::model::drivers::Drivers;
 use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};

@@ -24,7 +24,6 @@ pub use fit::{Controls, calibrate};
 
 use super::index::REAL_WORLD;
 use esgkit_core::market::black::Contract;
-use esgkit_core::model::drivers::Drivers;
 use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};

@@ -5,7 +5,6 @@
 //! `mu ~ N(m, (3 s)^2)`, `ln sigma ~ N(ln s, 1)` and each probability uniform, restricted to `sigma1 <= sigma2`.
 
 use super::RSLN2;
-use super::parameters::TWO_REGIMES;
 use super::parameters::Variant;
 use super::search::Search;
 use crate::equity::returns::Sample;

@@ -1,6 +1,6 @@
 //! Stable returns by the method of Chambers, Mallows and Stuck. Channel 0 gives the angle, and channel 1 the exponential.
 
-use super::law::{NO_MEAN, Stable};
+use super::law::Stable;
 use crate::equity::index::{self, Growth};
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup, Tails};

@@ -2,7 +2,6 @@
 
 use super::occupation::{Continuous, MOST_RATE};
 use crate::equity::batch::Differenced;
-use crate::equity::regimes::parameters::TWO_REGIMES;
 use crate::equity::regimes::parameters::Variant;
 use crate::equity::regimes::search::Search;
 use crate::equity::returns::{ExtraStarts, Sample, qualify};

@@ -13,8 +13,6 @@ mod simulate;
 
 pub use occupation::Continuous;
 
-use esgkit_core::market::Stepwise;
-use esgkit_core::model::drivers::Drivers;
 use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};

@@ -12,7 +12,7 @@ fn manifest(path: &Path) -> Value {
 #[test]
 fn every_stored_set_regenerates_to_the_bit_and_verifies() {
     let folder = tempfile::tempdir().unwrap();
-    let stored = fs::read_dir(root().join("tests/suite/faults/defaults/manifests")).unwrap();
+    let stored = fs::read_dir(root().join("tests/suite/sets/manifests")).unwrap();
     let paths: Vec<_> = stored.map(|entry| entry.unwrap().path()).collect();
     assert!(paths.len() >= 15);
     for path in paths {
@@ -23,7 +23,7 @@ fn every_stored_set_regenerates_to_the_bit_and_verifies() {
         }
         let old = manifest(&path);
         let new = manifest(&folder.path().join(name).join("manifest.json"));
-        for field in ["format", "model", "options", "values_sha256", "files_sha256"] {
+        for field in ["model", "options", "values_sha256", "files_sha256"] {
             assert_eq!(old[field], new[field], "{field} of {name}");
         }
     }

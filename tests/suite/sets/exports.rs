@@ -185,7 +185,7 @@ fn a_form_that_cannot_be_written_is_refused() {
         ("--every 6", "give one"),
         ("--only 1,2", "outside the scenarios 0 to 1"),
         ("--only 1,1", "twice"),
-        ("--decimals 3", "no effect"),
+        ("--layout parquet --decimals 3", "decimals"),
         ("--subset 1 --rank-by log_return", "must be an index"),
     ];
     for (options, cause) in cases {

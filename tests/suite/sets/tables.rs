@@ -1,0 +1,123 @@
+//! Any long or wide table, as users really save one.
+
+use super::*;
+use proptest::prelude::*;
+
+const STATED: &str = "measure=real_world;periods_per_year=1;input=index";
+const CLEAN: &str = "scenario,step,shares\n1,0,100\n1,1,110\n1,2,121.5\n2,0,100\n2,1,90\n2,2,99\n";
+
+fn checksum(set: &Table) -> String {
+    call!("model_get", set, "values_sha256").cells()[0].to_string()
+}
+
+#[test]
+fn every_spelling_of_a_table_gives_one_set() {
+    let desk = Desk::new();
+    let clean = desk.import_text(CLEAN, STATED).unwrap();
+    assert_eq!(path_of(&clean, 1, 2, "shares"), [1.1, 1.215]);
+    let utf16: Vec<u8> =
+        format!("\u{feff}{}", CLEAN.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let spellings: [Vec<u8>; 12] = [
+        CLEAN.replace('\n', "\r\n").into(),
+        CLEAN.replace('\n', "\r").into(),
+        format!("\u{feff}{CLEAN}").into(),
+        CLEAN.replace(',', ";").replace('.', ",").into(),
+        CLEAN.replace(',', " , ").to_uppercase().into(),
+        format!("Year-end scenarios\n\n{}", CLEAN.replace("\n2,0", "\n,,\n\n2,0")).into(),
+        CLEAN.replace("121.5", "\"121.5\"").trim_end().into(),
+        utf16,
+        "Trial,Timestep,Shares\n2,2,99\n1,0,100\n2,0,100\n1,2,121.5\n2,1,90\n1,1,110\n".into(),
+        "scenario,series,0,1,2\n2,shares,100,90,99\n1,shares,100,110,121.5\n".into(),
+        ",scenario,year,shares\n0,1,0,100\n1,1,1,110\n2,1,2,121.5\n3,2,0,100\n4,2,1,90\n5,2,2,99\n".into(),
+        CLEAN
+            .replace("shares", "variable,value")
+            .replace(",10", ",shares,10")
+            .replace(",11", ",shares,11")
+            .replace(",12", ",shares,12")
+            .replace(",9", ",shares,9")
+            .into(),
+    ];
+    for text in spellings {
+        let shown = String::from_utf8_lossy(&text).into_owned();
+        let set = desk.import_text(text, STATED).unwrap_or_else(|error| panic!("{shown}: {error}"));
+        assert_eq!(checksum(&set), checksum(&clean), "{shown}");
+    }
+    let range = call!("read", desk.file("clean.csv", CLEAN));
+    assert_eq!(checksum(&call!("import", range, desk.path("of_range"), STATED)), checksum(&clean));
+}
+
+#[test]
+fn returns_factors_and_income_accumulate() {
+    let desk = Desk::new();
+    let imported = |rows: &str, options: &str| {
+        let options = format!("measure=real_world;periods_per_year=12;{options}");
+        desk.import_text(format!("scenario,step,{rows}"), &options).unwrap()
+    };
+    for (rows, options) in [
+        ("a\n1,1,10\n1,2,-50", "input=simple_returns;units=percent"),
+        ("a\n1,1,1.1\n1,2,0.5", "input=factors"),
+        ("a\n1,1,0.09531017980432493\n1,2,-0.6931471805599453", "input=log_returns;units=decimal"),
+        ("a\n1,1,220\n1,2,110", "input=index;start=200"),
+        ("a\n1,0,0.1\n1,1,-0.5", "input=simple_returns;units=decimal;step_zero=first_step"),
+        ("a,paid\n1,1,0.08,0.02\n1,2,-0.51,0.01", "input=simple_returns;units=decimal;income.a=paid"),
+    ] {
+        assert_all_near(&path_of(&imported(rows, options), 1, 2, "a"), &[1.1, 0.55], 1e-15);
+    }
+    let apart = imported("p,paid\n1,1,0.08,0.02", "map.a=p;input=simple_returns;units=decimal;income.a=paid");
+    assert_all_near(&path_of(&apart, 1, 1, "a.price"), &[1.08], 1e-15);
+}
+
+#[test]
+fn bond_prices_and_compounded_yields_become_continuous() {
+    let desk = Desk::new();
+    let rate = 0.04f64;
+    for (value, options) in [
+        ((-5.0 * rate).exp(), "yields=bond_prices"),
+        (100.0 * rate.exp_m1(), "yields=annual;units=percent"),
+        (2.0 * (rate / 2.0).exp_m1(), "yields=semiannual;units=decimal"),
+    ] {
+        let options = format!("measure=risk_neutral;map.zero.5=five;{options}");
+        let set = desk.import_text(format!("scenario,year,five\n1,1,{value}"), &options).unwrap();
+        assert_near(path_of(&set, 1, 1, "zero.5")[0], rate, 1e-15);
+        assert_near(path_of(&set, 1, 1, "bond.5")[0], (-5.0 * rate).exp(), 1e-15);
+    }
+}
+
+#[test]
+fn uneven_steps_are_kept_or_filled_in_as_asked() {
+    let desk = Desk::new();
+    let text = "scenario,economy,date,a\n1,EUR,2025-12-31,1\n1,USD,2025-12-31,1\n1,EUR,2026-01-31,2\n1,USD,2026-01-31,9\n1,EUR,2026-03-31,8\n1,USD,2026-03-31,9";
+    let options = "measure=real_world;input=index;economy=eur;valuation_date=2025-12-31";
+    let kept = desk.import_text(text, options).unwrap();
+    assert_eq!(column(&call!("simulate_path", kept, 0, 1, 3), "step"), [1.0, 3.0]);
+    assert_mentions(&refusal!("simulate_path", kept, 0, 1, 2), &["no step 2", "interpolate=true"]);
+    let filled = desk.import_text(text, &format!("{options};interpolate=true")).unwrap();
+    assert_all_near(&path_of(&filled, 1, 3, "a"), &[2.0, 4.0, 8.0], 1e-14);
+}
+
+#[test]
+fn the_same_import_may_be_repeated_and_no_other_replaces_it() {
+    let desk = Desk::new();
+    let (file, folder) = (desk.file("a.csv", CLEAN), desk.path("set"));
+    let first = call!("import", file, folder, STATED);
+    assert_eq!(call!("import", file, folder, STATED), first);
+    desk.file("a.csv", CLEAN.replace("110", "111"));
+    assert_mentions(&refusal!("import", file, folder, STATED), &["exists"]);
+    assert_eq!(path_of(&first, 1, 1, "shares"), [1.1]);
+    let overwriting = desk.run("import a.csv other --measure real_world --periods-per-year 1 --input index -o a.csv");
+    assert_mentions(&String::from_utf8_lossy(&overwriting.stderr), &["would replace the input"]);
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn the_order_of_rows_changes_nothing(order in Just((0..60).collect::<Vec<i32>>()).prop_shuffle()) {
+        let row = |at: &i32| format!("{},{},{}\n", 1 + at / 5, 1 + at % 5, 1 + at);
+        let text = format!("scenario,year,a\n{}", order.iter().map(row).collect::<String>());
+        let desk = Desk::new();
+        let set = desk.import_text(text, "measure=real_world;input=values").unwrap();
+        let expected: Vec<f64> = (1..=60).map(f64::from).collect();
+        prop_assert_eq!(column(&call!("simulate", set, 0, 1, 12, 5), "a"), expected);
+    }
+}

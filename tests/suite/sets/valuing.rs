@@ -1,0 +1,90 @@
+//! A set goes wherever scenarios are wanted, and an exported one gives its model's bits.
+
+use super::*;
+
+const BOOK: [&str; 2] = ["sample:policies", "sample:mortality"];
+
+#[test]
+fn a_book_has_the_bits_that_it_has_on_the_model() {
+    let desk = Desk::new();
+    for (form, drawn) in [
+        ("--layout long", ""),
+        ("--layout wide --antithetic", "antithetic=true"),
+        ("--layout keyed", ""),
+        ("--layout parquet --sampling sobol --sobol-points 16", "sampling=sobol;sobol_points=16"),
+    ] {
+        let set = desk.export(&format!("sample:economy --seed 5 --count 64 --steps 264 --series all {form}"));
+        let options = format!("seed=5;count=64;{drawn}");
+        for function in ["value_policies", "fair_fee"] {
+            let on_model = call!(function, "sample:economy", BOOK[0], BOOK[1], options);
+            assert_eq!(call!(function, set, BOOK[0], BOOK[1]), on_model, "{function} {form}");
+        }
+    }
+}
+
+#[test]
+fn risk_and_summaries_have_the_models_bits() {
+    let (desk, model) = (Desk::new(), "sample:real_world_economy");
+    let set = desk.export(&format!("{model} --seed 5 --count 200 --steps 264 --layout parquet"));
+    let risk = |model: &str, options: &str| call!("policy_risk", model, BOOK[0], BOOK[1], "0.7,0.9", options);
+    assert_eq!(risk(&set, ""), risk(model, "seed=5;count=200"));
+    let flows = |model: &str, options: &str| call!("policy_cash_flows", model, BOOK[0], BOOK[1], options);
+    assert_eq!(flows(&set, ""), flows(model, "seed=5;count=200"));
+
+    let (model, drawn) = ("airg-2019-12", "seed=5;scenarios=200");
+    let set = desk.export(&format!("{model} --seed 5 --count 200 --steps 240 --layout wide"));
+    assert_eq!(call!("funnel", set, 20), call!("funnel", model, 20, "", drawn));
+    assert_eq!(call!("wealth_factors", set), call!("wealth_factors", model, "", drawn));
+    for function in ["realised_correlations", "yield_curve_statistics"] {
+        assert_eq!(call!(function, set, 20), call!(function, model, 20, drawn), "{function}");
+    }
+    let subset = |model: &str| call!("representative_scenarios", model, 5, 200, 240, 10);
+    assert_eq!(subset(&set), subset(model));
+}
+
+#[test]
+fn an_imported_set_values_a_guarantee_as_brute_force_does() {
+    let desk = Desk::new();
+    let set = desk.import("sample:scenarios", "measure=risk_neutral;periods_per_year=1;input=index").unwrap();
+    let table = call!("read", "sample:scenarios");
+    let last = body(&table).filter(|row| row[1].number() == Some(10.0));
+    let claims: Vec<f64> =
+        last.map(|row| row[2].number().unwrap() * (120.0 - 100.0 * row[3].number().unwrap()).max(0.0)).collect();
+    let valued = call!("value_policies", set, "{id,benefit,fund,guarantee,years,fee;a,maturity,100,120,10,0}");
+    assert_near(lookup(&valued, "a", "claims"), mean(&claims), 1e-12);
+}
+
+#[test]
+fn a_market_test_needs_only_a_curve_and_quotes() {
+    let desk = Desk::new();
+    let made = |model: &str| {
+        let folder = desk.export(&format!("{model} --rate 0.03 --seed 1 --count 40000 --antithetic --steps 2 --step-zero --series discount,index --layout parquet"));
+        let options = "measure=risk_neutral;periods_per_year=1;antithetic=true";
+        desk.import(&desk.file("bare.parquet", std::fs::read(format!("{folder}/scenarios.parquet")).unwrap()), options)
+            .unwrap()
+    };
+    let verdict = |set: &Table, curve: &str| {
+        let quotes = "{term,moneyness,volatility;1,1,0.2;2,0.9,0.2}";
+        let tests = call!("market_test", set, "", "", "", curve, "", quotes);
+        tests.row(1).last().unwrap().to_string()
+    };
+    let (sound, calm) =
+        (made("lognormal;sigma=0.2;periods_per_year=1"), made("lognormal;sigma=0.1;periods_per_year=1"));
+    assert_eq!(verdict(&sound, "1:0.03,2:0.03"), "pass");
+    assert_eq!(verdict(&sound, "1:0.04,2:0.04"), "fail");
+    assert_eq!(verdict(&calm, "1:0.03,2:0.03"), "fail");
+    assert_mentions(&refusal!("market_test", sound), &["curve"]);
+}
+
+#[test]
+fn the_report_takes_a_sets_own_horizon_and_count() {
+    let desk = Desk::new();
+    let page = || std::fs::read_to_string(desk.path("report.html")).unwrap();
+    let real = desk.export("hardy-tse --seed 5 --count 200 --steps 240");
+    stdout(desk.run(&format!("report {real}")));
+    assert_mentions(&page(), &["Funnel of doubt", "Wealth factors", "--years 20"]);
+    stdout(desk.run("import sample:scenarios set --measure risk_neutral --periods-per-year 1 --input index"));
+    assert_mentions(&String::from_utf8_lossy(&desk.run("report set").stderr), &["rate=0.03"]);
+    assert_eq!(desk.run("report set --rate 0.08").status.code(), Some(3));
+    assert_mentions(&page(), &["Market consistency", "--years 10"]);
+}
