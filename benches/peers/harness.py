@@ -64,6 +64,11 @@ def call(function: str, *arguments: object) -> None:
         raise RuntimeError(message.value.decode())
 
 
+def entry_point(function: str, result: Any, *arguments: Any) -> Any:
+    """`esg_<function>` with these types, as compiled code can call it."""
+    return ctypes.CFUNCTYPE(result, *arguments)((f"esg_{function}", _library))
+
+
 def number(function: str, *arguments: object) -> float:
     """The result of a call whose last argument receives one number."""
     out = ctypes.c_double()

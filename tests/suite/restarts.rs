@@ -15,11 +15,11 @@ const MODELS: &[(&str, &str, i32)] = &[
     ("rsln2;mu1=0.03;sigma1=0.01;p12=0.05;mu2=-0.03;sigma2=0.02;p21=0.05", "", 30),
     ("rsar2;mu1=0.01;a1=0.8;sigma1=0.02;p12=0.05;mu2=-0.01;a2=0.7;sigma2=0.04;p21=0.05", "", 30),
     ("rsln2-continuous;mu1=0.3;sigma1=0.04;rate12=0.5;mu2=-0.3;sigma2=0.08;rate21=0.5", "", 30),
-    ("ar-garch;mu=0.005;a=0.7;omega=0.0001;alpha=0.3;beta=0.65", "", 30),
+    ("ar-garch;mu=0.005;a=0.5;omega=0.0001;alpha=0.2;beta=0.7", "", 30),
     ("egarch;mu=0.005;omega=-0.3;alpha=0.4;beta=0.95;gamma=-0.1", "", 30),
     ("heston;v0=0.04;kappa=0.5;theta=0.06;eta=0.25;rho=-0.6", "rate=0.03", 30),
     ("bates;v0=0.04;kappa=0.5;theta=0.06;eta=0.25;rho=-0.6;lambda=0.5;nu=-0.02;delta=0.02", "rate=0.03", 30),
-    ("barrie-hibbert;sigma0=0.5;alpha=1;sigma_inf=0.1", "rate=0.03", 30),
+    ("barrie-hibbert;sigma0=0.5;alpha=1;sigma_inf=0.17", "rate=0.03", 30),
     ("lognormal;sigma.1=0.4;sigma.5=0.2", "rate=0.03", 30),
     ("ssvi;rho=-0.6;eta=1;gamma=0.4;sigma=0.2", "rate=0.03", 18),
     (
@@ -84,26 +84,29 @@ fn a_rolled_economy_reprices_its_own_scenarios_curve() {
     for (model, scenario, steps) in
         [("sample:economy", 7, 12), ("sample:economy", 8, 125), ("sample:real_world_economy", 9, 31)]
     {
-        let path =
-            call!("simulate_path", model, 1, scenario, steps, "series=zero.0.25,zero.1,zero.10,zero.40,real_zero.10");
+        let path = call!("simulate_path", model, 1, scenario, steps, "series=zero.0.25,zero.1,zero.10,zero.40");
         let rolled = call!("roll_forward", model, 1, scenario, steps);
         let prices = call!(
             "contract_prices",
             rolled,
-            "{contract,expiry;zero_yield,0.25;zero_yield,1;zero_yield,10;zero_yield,40;real_zero_yield,10}"
+            "{contract,expiry;zero_yield,0.25;zero_yield,1;zero_yield,10;zero_yield,40}"
         );
-        for (price, series) in column(&prices, "price").into_iter().zip(&path.row(0)[1..]) {
+        for (price, series) in column(&prices, "value").into_iter().zip(&path.row(0)[1..]) {
             assert_near(price, at_end(&path, &series.to_string()), 1e-12);
         }
     }
     let rolled = call!("roll_forward", "sample:economy", 1, 7, 60);
+    let real = at_end(&call!("simulate_path", "sample:economy", 1, 7, 60, "series=real_bond.10"), "real_bond.10");
+    let paths = call!("simulate", rolled, 1, 0, 4096, 120, "series=discount,cpi;every=120;sampling=sobol");
+    let linked: Vec<f64> = column(&paths, "discount").iter().zip(column(&paths, "cpi")).map(|(a, b)| a * b).collect();
+    assert_near(mean(&linked), real, 1e-4);
     let tests =
         call!("market_test", rolled, "1,5,10", "", "tests=curve,bond,fund,real_curve;scenarios=4096;sampling=sobol");
     assert_eq!(tests.row(1).last().unwrap().to_string(), "pass");
 }
 
 #[test]
-fn a_rolled_model_is_stored_whole_and_no_steps_change_nothing() {
+fn a_rolled_model_is_stored_whole() {
     for &(model, options, steps) in MODELS {
         let rolled = call!("roll_forward", model, 1, 3, steps, options);
         let scenario = |model: &Table| call!("simulate_path", model, 2, 0, 3, options);

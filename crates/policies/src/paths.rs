@@ -50,7 +50,8 @@ impl Paths {
 
 /// Where annuities take their yield curves from.
 enum Yields {
-    Simulated(Box<Plan>),
+    /// With the place in the plan of the first scenario.
+    Simulated(Box<Plan>, u64),
     /// Rates are certain, so they follow today's forward rates.
     Forward,
 }
@@ -96,7 +97,11 @@ impl Source {
                     };
                     error.within(format!("an annuity is priced on each scenario's zero yields, {remedy}"))
                 };
-                Yields::Simulated(Box::new(plan(last, every, &zeros).map_err(lacking)?))
+                // Few sets hold a whole curve, and one that esgkit made can have its own again.
+                let replayed = |error| model.stored().and_then(|set| set.replay(last, every, &zeros)).ok_or(error);
+                let (yields, first) =
+                    plan(last, every, &zeros).map(|plan| (plan, 0)).or_else(replayed).map_err(lacking)?;
+                Yields::Simulated(Box::new(yields), first)
             }
         };
         let curve = match market {
@@ -128,13 +133,17 @@ impl Source {
 
     /// The values that one scenario takes to make.
     pub fn path_len(&self) -> usize {
-        self.plan.path_len() + if let Yields::Simulated(plan) = &self.yields { plan.path_len() } else { 0 }
+        self.plan.path_len() + if let Yields::Simulated(plan, _) = &self.yields { plan.path_len() } else { 0 }
     }
 
     /// So many scenarios, as rows.
     pub fn rows(&self, first: u64, count: usize) -> Result<Vec<Paths>> {
         let values = self.plan.run(first, count)?;
-        let yields = if let Yields::Simulated(plan) = &self.yields { plan.run(first, count)? } else { Vec::new() };
+        let yields = if let Yields::Simulated(plan, offset) = &self.yields {
+            plan.run(offset + first, count)?
+        } else {
+            Vec::new()
+        };
         let row = |start: usize| {
             let scenarios = std::array::from_fn(|lane| (start + lane).min(count - 1));
             Ok(Paths {
@@ -173,7 +182,7 @@ impl Source {
             };
             let forward_prices: Vec<f64> = self.curve.as_ref().map(forward).unwrap_or_default();
             let price = |year: usize| match &self.yields {
-                Yields::Simulated(plan) => {
+                Yields::Simulated(plan, _) => {
                     let place = (steps / plan.every() - 1) * (plan.path_len() / plan.kept_steps().len()) + year - 1;
                     Row(scenarios.map(|scenario| libm::exp(-yields[scenario * plan.path_len() + place] * year as f64)))
                 }

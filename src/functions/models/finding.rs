@@ -18,8 +18,10 @@ pub fn entries(table: &Table) -> Result<Cow<'_, Table>> {
         return samples::table(text).map(Cow::Owned);
     }
     let (name, overrides) = text.split_once(';').unwrap_or((text, ""));
-    // A model's name always means that model, so a folder of the same name must be given as ./name.
-    if text.starts_with(['{', '[']) || registry::is_name(name) {
+    // A model's name always means that model, so a folder of the same name must be given as ./name. The name
+    // `set` means nothing without its folder.
+    let is_model = registry::is_name(name) && (name != registry::SET.name || overrides.contains(stored::FOLDER));
+    if text.starts_with(['{', '[']) || is_model {
         return Ok(Cow::Borrowed(table));
     }
     let is_set = |(folder, _): &(&str, &str)| esgkit_sets::is_set(folder.as_ref());

@@ -25,7 +25,7 @@ fn a_damaged_table_is_refused_at_its_place() {
     refused(|rows| drop(rows.remove(7)), &["scenario 2 has no step 2"]);
     refused(|rows| drop(rows.drain(5..9)), &["scenario 2 is missing", "scenarios=3"]);
     refused(|rows| rows.push(rows[6].clone()), &["line 18", "repeats", "scenario 2 at step 1", "line 7"]);
-    refused(|rows| rows.retain(|row| &row[1..4] != ",2,"), &["between 1 and 3"]);
+    refused(|rows| rows.retain(|row| &row[1..4] != ",1,"), &["between 0 and 2"]);
     refused(|rows| rows[3] = "1,2,0.96,n/a".into(), &["line 4"]);
     refused(|rows| rows[3] = "1,2,0.96,-1".into(), &["line 4", "above 0"]);
     refused(|rows| rows[3].push_str(",7"), &["line 4", "more than"]);
@@ -37,8 +37,8 @@ fn a_file_that_is_cut_anywhere_is_refused() {
     let (desk, text) = (Desk::new(), rows().join("\n") + "\n");
     let whole = desk.import_text(&text, STATED).unwrap();
     let options = format!("{STATED};scenarios=4");
-    // A last line needs no line end, so that is all that may be lost.
-    for length in 0..text.len() - 1 {
+    // A last line needs no line end, so the loss of its last digits cannot be seen.
+    for length in 0..text.len() - 4 {
         assert!(desk.import_text(&text[..length], &options).is_err(), "{:?}", &text[..length]);
     }
     assert_eq!(path_of(&whole, 4, 3, "shares")[2], 1.375);

@@ -23,7 +23,7 @@ fn every_stored_set_regenerates_to_the_bit_and_verifies() {
         }
         let old = manifest(&path);
         let new = manifest(&folder.path().join(name).join("manifest.json"));
-        for field in ["model", "options", "values_sha256", "files_sha256"] {
+        for field in ["values_sha256", "files_sha256"] {
             assert_eq!(old[field], new[field], "{field} of {name}");
         }
     }

@@ -10,10 +10,10 @@ fn a_book_has_the_bits_that_it_has_on_the_model() {
     for (form, drawn) in [
         ("--layout long", ""),
         ("--layout wide --antithetic", "antithetic=true"),
-        ("--layout keyed", ""),
-        ("--layout parquet --sampling sobol --sobol-points 16", "sampling=sobol;sobol_points=16"),
+        ("--layout keyed --series discount,cash,shares,bonds,balanced,zero.1:54", ""),
+        ("--layout parquet --sampling sobol --sobol-points 32", "sampling=sobol;sobol_points=32"),
     ] {
-        let set = desk.export(&format!("sample:economy --seed 5 --count 64 --steps 264 --series all {form}"));
+        let set = desk.export(&format!("sample:economy --seed 5 --count 64 --steps 264 {form}"));
         let options = format!("seed=5;count=64;{drawn}");
         for function in ["value_policies", "fair_fee"] {
             let on_model = call!(function, "sample:economy", BOOK[0], BOOK[1], options);
@@ -70,9 +70,9 @@ fn a_market_test_needs_only_a_curve_and_quotes() {
     };
     let (sound, calm) =
         (made("lognormal;sigma=0.2;periods_per_year=1"), made("lognormal;sigma=0.1;periods_per_year=1"));
-    assert_eq!(verdict(&sound, "1:0.03,2:0.03"), "pass");
-    assert_eq!(verdict(&sound, "1:0.04,2:0.04"), "fail");
-    assert_eq!(verdict(&calm, "1:0.03,2:0.03"), "fail");
+    assert_eq!(verdict(&sound, "{term,discount;1,0.970445533548508;2,0.941764533584249}"), "pass");
+    assert_eq!(verdict(&sound, "{term,discount;1,0.96;2,0.92}"), "fail");
+    assert_eq!(verdict(&calm, "{term,discount;1,0.970445533548508;2,0.941764533584249}"), "fail");
     assert_mentions(&refusal!("market_test", sound), &["curve"]);
 }
 

@@ -4,6 +4,7 @@ use super::Model;
 use super::extent::Numbers;
 use super::process::Market;
 use super::series::Description;
+use crate::scenarios::Plan;
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 
@@ -85,6 +86,10 @@ pub trait StoredSet: Send + Sync {
     fn contents(&self) -> &Contents;
 
     fn origin(&self) -> Option<&Origin>;
+
+    /// A simulation of other series of the same scenarios, and the place in it of the first. Only an unbroken run that
+    /// esgkit made has one.
+    fn replay(&self, steps: usize, every: usize, series: &[String]) -> Option<(Plan, u64)>;
 
     /// A reader of the steps and series at these places in its contents.
     fn reader(&self, rows: Vec<usize>, series: Vec<usize>) -> Box<dyn Paths>;

@@ -11,7 +11,7 @@ use crate::manifest::{self, Export, Manifest, Provenance};
 use crate::{checksum, export, file_error};
 use esgkit_core::model::series::Description;
 use esgkit_core::model::stored::{Contents, Grouping, Origin, Paths, StoredSet};
-use esgkit_core::model::{Abilities, Family, Lack, Numbers, Registry, Source, Spec};
+use esgkit_core::model::{Abilities, Family, Lack, Model, Numbers, Registry, Source, Spec};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_numerics::check::show;
 use esgkit_numerics::{Result, progress};
@@ -95,6 +95,17 @@ impl Folder {
         let facts = facts.ok_or_else(|| file_error(&path, "the manifest has no valid \"contents\""))?;
         SCENARIO_VALUES.check_product(&[facts.contents.series.len(), facts.contents.steps.len()])?;
         Ok(Self { path, manifest, facts, origin, values: OnceCell::new() })
+    }
+
+    /// What `plan` makes of the set's model, seed and options, and the place in that of the set's first scenario.
+    fn replay(&self, plan: impl FnOnce(&Model, u64, Simulation) -> Result<Plan>) -> Option<(Plan, u64)> {
+        let (Provenance::Exported { request, chosen: None }, Numbers::Run { first, .. }) =
+            (&self.manifest.provenance, &self.facts.contents.numbers)
+        else {
+            return None;
+        };
+        let simulation = Simulation::from_options(&options_of(request).ok()?).ok()?;
+        Some((plan(&self.origin.as_ref()?.model, request.seed, simulation).ok()?, *first))
     }
 
     fn values(&self) -> Result<&Values> {
@@ -233,6 +244,13 @@ impl StoredSet for View {
         self.folder.origin.as_ref()
     }
 
+    fn replay(&self, steps: usize, every: usize, series: &[String]) -> Option<(Plan, u64)> {
+        let has_own_steps = self.folder.facts.contents.periods_per_year == self.contents.periods_per_year;
+        let plan =
+            |model: &Model, seed, whole: Simulation| Plan::keeping(model, seed, steps, every, Some(series), &whole);
+        self.folder.replay(plan).filter(|_| has_own_steps)
+    }
+
     fn reader(&self, rows: Vec<usize>, series: Vec<usize>) -> Box<dyn Paths> {
         Box::new(Reader {
             folder: self.folder.clone(),
@@ -256,16 +274,11 @@ impl Reader {
     /// makes the spare scrambles that the standard errors of a Sobol set need.
     fn simulation(&self) -> Option<&(Plan, u64)> {
         let plan = || {
-            let Folder { manifest, facts, origin, .. } = self.folder.as_ref();
-            let (Provenance::Exported { request, chosen: None }, Numbers::Run { first, .. }) =
-                (&manifest.provenance, &facts.contents.numbers)
-            else {
-                return None;
-            };
-            let names = self.series.iter().map(|&place| facts.contents.series[place].name.to_string());
-            let whole = Simulation::from_options(&options_of(request).ok()?).ok()?;
-            let simulation = Simulation { series: Some(names.collect()).into(), ..whole };
-            Some((Plan::new(&origin.as_ref()?.model, request.seed, request.steps, &simulation).ok()?, *first))
+            let (own, steps) = (&self.folder.facts.contents.series, self.folder.facts.contents.last_step());
+            let names: Vec<String> = self.series.iter().map(|&place| own[place].name.to_string()).collect();
+            self.folder.replay(|model, seed, whole| {
+                Plan::new(model, seed, steps, &Simulation { series: Some(names).into(), ..whole })
+            })
         };
         self.simulation.get_or_init(plan).as_ref()
     }
