@@ -70,8 +70,11 @@ uninstall:
 		$(foreach file,APACHE MIT,"$(DESTDIR)$(DOCDIR)/LICENSE-$(file)")
 	-rmdir "$(DESTDIR)$(LIBDIR)/cmake/esgkit" "$(DESTDIR)$(DOCDIR)"
 
-# The crates, a source archive that serves make and pip alike, and a wheel.
+# A source archive, a wheel and the crates. Those in registry/ are for publishing, and need each other from a registry.
+# The one beside the wheel holds the whole workspace, so that it installs as soon as it is unpacked.
 dist:
 	$(CARGO) package --locked --no-verify --allow-dirty --target-dir $(CARGO_TARGET_DIR)
 	$(PYTHON) -m build --sdist --wheel --outdir "$(DIST)"
-	cp $(CARGO_TARGET_DIR)/package/esgkit-*$(VERSION).crate "$(DIST)"
+	mkdir -p "$(DIST)/registry"
+	cp $(CARGO_TARGET_DIR)/package/esgkit-*$(VERSION).crate "$(DIST)/registry"
+	cp "$(DIST)/esgkit-$(VERSION).tar.gz" "$(DIST)/esgkit-$(VERSION).crate"

@@ -222,14 +222,17 @@ def test_an_economy_and_a_relative_path_survive_saving_and_reopening(calc, libra
         block: "=ESG.ECONOMY(A1:D200;F1:H3;J1:K3)",
         f"P1:{get_column_letter(15 + width)}7": f"=ESG.SIMULATE({block};1;0;2;3)",
         "F10:F11": '=ESG.READ("prices.csv")',
+        "H10:I14": '=ESG.IMPORT("theirs.csv";"theirs";"measure=real_world;input=values")',
+        "K10:L11": "=ESG.SIMULATE_PATH(H10:I14;0;1;1)",
     }
     folder = calc.folder / "elsewhere"
     folder.mkdir()
     folder.chmod(0o777)
     (folder / "prices.csv").write_text("close\n42\n")
+    (folder / "theirs.csv").write_text("scenario,year,level\n1,1,43\n")
     values = calc.sheet(cells, save_and_reopen=str(folder / "economy.ods"))["values"]
     assert bits([row[15 : 15 + width] for row in values[:7]]) == bits(paths)
-    assert values[10][5] == 42
+    assert values[10][5] == 42 and values[10][11] == 43
 
 
 def test_the_self_check_passes_only_when_it_is_run(calc):

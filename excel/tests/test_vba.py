@@ -212,6 +212,21 @@ def test_an_economy_is_put_together_simulated_and_written_to_files(office, libra
     assert failure(office, 'answer = EsgExport("hardy-tse", "set", 1, 0, 2, 3)')[0] == 11
 
 
+def test_a_set_is_imported_and_walked_one_scenario_at_a_time(office, library, tmp_path):
+    options = "measure=risk_neutral;periods_per_year=1;input=index"
+    path = office.run(
+        f"""Dim simulator As LongPtr, length As Long, path() As Double
+        simulator = EsgNewSimulator(EsgImport("sample:scenarios", "{tmp_path / "set"}", "{options}"), 0, 10, length)
+        ReDim path(1 To length)
+        EsgSimulatorPath simulator, 7, path
+        esg_simulator_free simulator
+        answer = path"""
+    )
+    cells = library.call("simulate_path", str(tmp_path / "set"), 0, 7, 10).rows
+    assert path.items == [value for row in cells[1:] for value in row[1:]]
+    assert "full path" in failure(office, 'answer = EsgImport("sample:scenarios", "set")')[1]
+
+
 def test_the_valuation_macro_writes_the_workbooks_scenarios(office, library, tmp_path):
     stored, sheet = openpyxl.load_workbook(DIST / "esgkit-valuation.xlsx", data_only=True)["Files"], office.app.sheet(1)
     office.run('Worksheets(1).Name = "Files"')

@@ -171,6 +171,13 @@ def _book(value: Any) -> Any:
     return [[None if _is_nan(cell) else cell for cell in row] if isinstance(row, list | tuple) else row for row in rows]
 
 
+def _files(value: Any) -> Any:
+    """A path, several paths, or the scenarios themselves."""
+    if isinstance(value, list | tuple) and all(isinstance(path, str | os.PathLike) for path in value):
+        return [os.fspath(path) for path in value]
+    return _plain(value) if isinstance(value, str | os.PathLike) else _data(value)
+
+
 def _is_nan(cell: object) -> bool:
     return isinstance(cell, float) and math.isnan(cell)
 
@@ -187,13 +194,13 @@ def _plain(value: Any) -> Any:
 
 @functools.cache
 def _kinds(function: str) -> list[str]:
-    """The kind of each argument, with a kind of its own for a book of policies."""
+    """The kind of each argument, with kinds of their own for a book of policies and the files of an import."""
     listed = library().call("arguments", function).rows[1:]
-    return ["book" if name == "policies" else str(kind) for name, kind, *_ in listed]
+    return [{"policies": "book", "files": "files"}.get(str(name), str(kind)) for name, kind, *_ in listed]
 
 
 def _run(function: str, arguments: Iterable[Any]) -> _binding.Table:
-    by_kind = {"model": _model, "data": _data, "book": _book, "parts": _parts}
+    by_kind = {"model": _model, "data": _data, "book": _book, "files": _files, "parts": _parts}
     readers = iter([by_kind.get(kind, _plain) for kind in _kinds(function)])
     result = library().call(function, *(next(readers, _plain)(argument) for argument in arguments))
     announce(result.notes)

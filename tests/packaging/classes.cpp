@@ -25,6 +25,8 @@ static void models() {
     assert((hardy.series_names("series=index,regime") == std::vector<std::string>{"index", "regime"}));
     const std::vector<double> batch = hardy.simulate(42, 5, 3, 12);
     assert(std::vector<double>(batch.begin() + 24, batch.end()) == hardy.simulate_path(42, 7, 12));
+    assert(esgkit::Simulator(hardy, 42, 12).path(7) == hardy.simulate_path(42, 7, 12));
+    assert(hardy.roll_forward(42, 7, 12).json() == Model(esgkit::call("roll_forward", {hardy, 42, 7, 12})).json());
 
     const std::vector<double> returns = esgkit::call("read", {"sample:us_market"}).column("log_return");
     const Table block = esgkit::call("fit", {returns, "iln", "input=log_returns"});
@@ -62,6 +64,7 @@ static void scenario_sets() {
     hardy.export_scenarios(42, 0, 10, 12, "layout=parquet", "set");
     esgkit::regenerate("set/manifest.json", "again");
     esgkit::verify("again");
+    assert(Model("again").simulate_path(42, 7, 12) == hardy.simulate_path(42, 7, 12));
     failure([] { esgkit::verify("absent"); });
 
     const std::vector<double> losses = hardy.simulate(1, 0, 1000, 1);

@@ -16,11 +16,11 @@ program exercise
   use esgkit
   implicit none
 
-  type(c_ptr) :: model, arguments(3), answer
+  type(c_ptr) :: model, arguments(3), answer, simulator
   procedure(esg_progress_callback), pointer :: callback
   character(64) :: names
   integer(c_size_t) :: length
-  real(c_double) :: slope, paths(12, 100)
+  real(c_double) :: slope, paths(12, 100), path(12)
 
   if (esg_abi_version() /= ESG_HEADER_ABI_VERSION) error stop "version"
   if (esg_model_new(esg_text("hardy-tsx"), model) /= ESG_ERROR_MODEL) error stop "status"
@@ -39,6 +39,12 @@ program exercise
   if (len(esg_notes()) /= 0) error stop "notes"
   call esg_check(esg_series_names(model, esg_text(""), names, len(names, c_size_t), length))
   if (names(:length) /= "index") error stop "names"
+
+  call esg_check(esg_simulate(model, 1_c_int64_t, 0_c_int64_t, 100_c_size_t, 12_c_size_t, esg_text(""), paths, 1200_c_size_t))
+  call esg_check(esg_simulator_new(model, 1_c_int64_t, 12_c_size_t, esg_text(""), simulator))
+  call esg_check(esg_simulator_path(simulator, 7_c_int64_t, path, 12_c_size_t))
+  call esg_simulator_free(simulator)
+  if (any(abs(path - paths(:, 8)) > 0)) error stop "simulator"
 
   callback => refuse
   call esg_set_progress_callback(c_funloc(callback), c_null_ptr)

@@ -11,7 +11,7 @@ import sys
 import pytest
 from users import ROOT, fit_and_simulate, guarantee_with_pkg_config, guarantees_with_cmake, run
 
-QUICK = "profile.release.package.esgkit.opt-level=0"
+QUICK = "profile.release.opt-level=0"
 PYTHON_JOB = """
 import esgkit
 model = esgkit.fit("sample:us_market", "rsln2")

@@ -163,6 +163,17 @@ def test_scenario_files_are_written_checked_and_written_again(tmp_path):
         esgkit.verify(again)
 
 
+def test_a_set_goes_wherever_a_model_does(tmp_path):
+    folder = esgkit.export("sample:economy", tmp_path / "own", 3, count=40, steps=24)
+    expected = esgkit.simulate("sample:economy", 3, count=40, steps=24, series="shares")
+    for model in (folder, str(folder), esgkit.Model(folder), esgkit.import_(folder, tmp_path / "copy")):
+        assert_array_equal(esgkit.simulate(model, 0, count=40, steps=24, series="shares"), expected)
+        assert len(esgkit.market_test("sample:economy", [1, 2], set=model)) > 5
+    frame = pd.DataFrame({"trial": [1, 1], "year": [1, 2], "shares": [0.1, -0.5]})
+    theirs = esgkit.import_(frame, tmp_path / "theirs", measure="real_world", input="simple_returns", units="decimal")
+    assert_allclose(esgkit.simulate_path(theirs, 0, 1, 2)[:, 0], [1.1, 0.55])
+
+
 @pytest.mark.filterwarnings("error")
 def test_an_economy_is_made_of_a_dict_and_frames():
     shares = esgkit.fit("sample:us_market", "rsln2", from_=1990)

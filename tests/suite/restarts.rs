@@ -39,9 +39,10 @@ const MODELS: &[(&str, &str, i32)] = &[
 /// Each true next step should look like a draw from the restarted model. Lost state would make it an outlier.
 #[test]
 fn a_restarted_model_predicts_its_scenarios_next_step() {
-    const OUTER: i32 = 100;
+    const OUTER: i32 = 300;
     for &(model, options, steps) in MODELS {
         let all = format!("series=all;{options}");
+        let first = call!("simulate", model, 1, 0, 100, 1, all);
         let mut scores: Vec<(String, Vec<f64>)> = Vec::new();
         for scenario in 0..OUTER {
             let path = attempt!("simulate_path", model, 1, scenario, steps + 1, all)
@@ -49,15 +50,14 @@ fn a_restarted_model_predicts_its_scenarios_next_step() {
             let rolled = attempt!("roll_forward", model, 1, scenario, steps, options)
                 .unwrap_or_else(|error| panic!("{model}: {error}"));
             let inner = call!("simulate", rolled, 2 + scenario, 0, 200, 1, all);
-            let first = call!("simulate_path", model, 1, scenario, 1, all);
             scores.resize(path.columns() - 1, Default::default());
             for (name, (label, scores)) in path.row(0)[1..].iter().map(ToString::to_string).zip(&mut scores) {
                 let (own, draws) = (column(&path, &name), column(&inner, &name));
-                let is_index = (column(&first, &name)[0] - 1.0).abs() < 0.7 && !name.contains("regime");
+                let is_index = (mean(&column(&first, &name)) - 1.0).abs() < 0.4 && !name.contains("regime");
                 let next = own[steps as usize] / if is_index { own[steps as usize - 1] } else { 1.0 };
                 let (centre, spread) = (mean(&draws), std_dev(&draws));
                 // A factor is measured from the new curve, which has taken it in.
-                if !name.ends_with(['x', 'y']) || name == "index" || name.ends_with("ility") || name == "money" {
+                if !name.ends_with(".x") && !name.ends_with(".y") {
                     scores.push((next - centre) / spread.max(1e-9));
                 }
                 *label = name;
@@ -86,6 +86,7 @@ fn a_rolled_economy_reprices_its_own_scenarios_curve() {
     {
         let path = call!("simulate_path", model, 1, scenario, steps, "series=zero.0.25,zero.1,zero.10,zero.40");
         let rolled = call!("roll_forward", model, 1, scenario, steps);
+        let rolled = call!("model", rolled, "measure=risk_neutral");
         let prices = call!(
             "contract_prices",
             rolled,

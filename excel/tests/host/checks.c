@@ -221,6 +221,9 @@ static void relative_paths(void) {
     workbook_name = wcscat(name, L"book [1]\\[Book.xlsx]First");
     CHECK(first_price() == 2 && says(L"", TRUE));
     expect_error(CALL(L"ESG.READ", text(L"absent.csv")), xlerrValue, L"book [1]");
+    write_file(L"book [1]\\theirs.csv", "scenario,year,level\n1,1,43\n");
+    XLOPER12 set = CALL(L"ESG.IMPORT", text(L"theirs.csv"), text(L"theirs"), text(L"measure=real_world;input=values"));
+    CHECK(cell(CALL(L"ESG.SIMULATE_PATH", set, number(0), number(1), number(1)), 1, 1)->val.num == 43);
     CHECK(DeleteFileW(L"book [1]\\prices.csv"));
     expect_error(CALL(L"ESG.READ", text(L"prices.csv")), xlerrValue, L"book [1]");
     workbook_name = L"https://example.invalid/Documents/[Book.xlsx]First";
