@@ -37,4 +37,5 @@ def jobs() -> Iterator[Job]:
             partial(one_at_a_time, of, ours, options),
             partial(simulate, of, theirs, options),
             np.array_equal,
+            has_lanes=False,
         )

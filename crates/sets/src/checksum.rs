@@ -9,11 +9,16 @@ use std::path::Path;
 
 /// The SHA-256 of a file, in hexadecimal.
 pub fn checksum(path: &Path) -> Result<String> {
+    checksum_reporting(path, &progress::report)
+}
+
+/// The same, while `report` takes the share that is done.
+pub fn checksum_reporting(path: &Path, report: &dyn Fn(f64) -> Result<()>) -> Result<String> {
     let mut file = File::open(path).map_err(|cause| file_error(path, cause))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
-    let (mut hash, mut buffer, mut done) = (Sha256::new(), vec![0; 1 << 20], 0);
+    let (mut hash, mut buffer, mut done) = (Sha256::new(), vec![0; 1 << 18], 0);
     loop {
-        progress::report((done as f64 / size.max(1) as f64).min(1.0))?;
+        report((done as f64 / size.max(1) as f64).min(1.0))?;
         match file.read(&mut buffer).map_err(|cause| file_error(path, cause))? {
             0 => return Ok(hex(hash)),
             count => {

@@ -108,6 +108,22 @@ fn the_same_import_may_be_repeated_and_no_other_replaces_it() {
     assert_mentions(&String::from_utf8_lossy(&overwriting.stderr), &["would replace the input"]);
 }
 
+/// Such a file is read in several blocks, and sorted in several runs.
+#[test]
+fn a_large_file_keeps_its_values_and_its_line_numbers() {
+    let desk = Desk::new();
+    for (end, quote) in [("\n", ""), ("\r\n", ""), ("\r", ""), ("\r\n", "\"")] {
+        let count = if end == "\n" { 900_000 } else { 200_000 };
+        let row = |at: i32| format!("{quote}{}{quote},{},{at}.5{end}", at % 1000, 1 + at / 1000);
+        let text = format!("scenario,year,a{end}{end}{}", (0..count).map(row).collect::<String>());
+        let set = desk.import_text(&text, "measure=real_world;input=values").unwrap();
+        let expected: Vec<f64> = (0..count / 1000).map(|year| f64::from(1000 * year) + 777.5).collect();
+        assert_eq!(path_of(&set, 777, count / 1000, "a"), expected);
+        let repeated = desk.import_text(text + &row(150_000), "measure=real_world;input=values").unwrap_err();
+        assert_mentions(&repeated.to_string(), &[&format!("line {} of", count + 3), "which line 150003 gave"]);
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(24))]
 

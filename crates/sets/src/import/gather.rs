@@ -207,7 +207,15 @@ impl<'a> Gathered<'a> {
         if header.headings[0].starts_with('!') && self.layout == Layout::Plain {
             self.layout = Layout::Keyed;
         }
-        let mut reading = Reading { header, file, stem, kinds: HashMap::new(), name: String::new(), last_time: None };
+        let mut reading = Reading {
+            header,
+            file,
+            stem,
+            kinds: Vec::new(),
+            places: HashMap::new(),
+            name: String::new(),
+            last_time: None,
+        };
         let mut values = Vec::new();
         let mut count = 0u64;
         while rows.advance()? {
@@ -266,8 +274,10 @@ struct Reading<'a> {
     header: Header,
     file: &'a str,
     stem: &'a str,
-    /// By the name that rows give their series. Those that are left out have none.
-    kinds: HashMap<String, Option<RowKind>>,
+    /// Rows that are left out have none.
+    kinds: Vec<Option<RowKind>>,
+    /// The place among those of each name that rows give their series.
+    places: HashMap<String, usize>,
     name: String,
     /// The last time and its number. Times mostly come in the order in which they first came.
     last_time: Option<usize>,
@@ -309,6 +319,20 @@ impl Reading<'_> {
         Ok((!fields.is_empty()).then_some(RowKind { shape, column, fields }))
     }
 
+    fn place_of_kind(&mut self, gathered: &mut Gathered, rows: &dyn Rows) -> Result<usize> {
+        if self.header.naming.is_empty() && !self.kinds.is_empty() {
+            return Ok(0);
+        }
+        self.header.name_in(rows, &mut self.name);
+        if let Some(&place) = self.places.get(&self.name) {
+            return Ok(place);
+        }
+        let place = limits::COLUMNS.check(self.kinds.len())?;
+        self.kinds.push(self.kind(gathered, rows)?);
+        self.places.insert(self.name.clone(), place);
+        Ok(place)
+    }
+
     fn time(&mut self, gathered: &mut Gathered, rows: &dyn Rows, (column, unit): (usize, Unit)) -> Result<usize> {
         let value = rows.value(column).filter(|value| !value.is_nan());
         let time = if value.is_some() {
@@ -345,13 +369,9 @@ impl Reading<'_> {
                 quoted(&rows.text(self.header.scenario))
             )
         };
-        self.header.name_in(rows, &mut self.name);
-        if !self.kinds.contains_key(&self.name) {
-            limits::COLUMNS.check(self.kinds.len())?;
-            self.kinds.insert(self.name.clone(), self.kind(gathered, rows)?);
-        }
+        let place = self.place_of_kind(gathered, rows)?;
         let time = self.header.time.map(|time| self.time(gathered, rows, time)).transpose()?;
-        let Some(kind) = &self.kinds[&self.name] else { return Ok(()) };
+        let Some(kind) = &self.kinds[place] else { return Ok(()) };
         values.clear();
         rows.values(&kind.fields, values).map_err(|column| rows.not_a_number(column))?;
         let head = Head { scenario, line: rows.line(), shape: kind.shape, anchor: time.unwrap_or(kind.column) };

@@ -3,6 +3,7 @@
 //! The files' rows are gathered and sorted by scenario, the options and the layout settle what each column is, and each
 //! scenario in turn becomes esgkit's own series: indices from 1, and continuously compounded zero yields.
 
+mod behind;
 mod convert;
 mod dnb;
 mod gather;
@@ -16,13 +17,11 @@ mod vendors;
 pub use keys::options;
 pub use sources::Source;
 
-use crate::checksum::as_bytes;
-use crate::file_error;
 use crate::manifest::facts::{Facts, LISTED_SCENARIOS};
 use crate::manifest::{self, Checksums, Import, Manifest, Provenance};
 use crate::staging::Staging;
 use crate::stored::{self, values};
-use crate::summed::Summed;
+use behind::beside;
 use convert::{Converter, Scenario};
 use esgkit_core::market::coupons_per_year;
 use esgkit_core::model::process::Measure;
@@ -38,7 +37,6 @@ use gather::Gathered;
 use keys::{ANTITHETIC, COUPONS, IGNORE, INTERPOLATE, MEASURE, SCENARIOS, STEP_ZERO};
 use records::{Records, Sorted};
 use sources::Format;
-use std::io::Write;
 use std::path::Path;
 use times::Steps;
 use vendors::Layout;
@@ -50,39 +48,36 @@ const SHORT_TERM: f64 = 1.0;
 /// sheet can calculate again.
 pub fn import(sources: &[Source], folder: &Path, registry: Registry, options: &Options) -> Result<()> {
     let (recorded, existing) = (options.as_text(), Manifest::read(folder, registry).ok().filter(|_| folder.is_dir()));
-    let checksums = || progress::span(0.0, 0.1, || checksums(sources));
     if let Some(manifest) = existing
         && let Provenance::Imported(earlier) = &manifest.provenance
-        && *earlier == (Import { sources: checksums()?, options: recorded.clone() })
+        && *earlier == (Import { sources: checksums(sources, &progress::report)?, options: recorded.clone() })
     {
         options.take_as_read();
         options.notes.add(format!("{} already holds this import: {}", folder.display(), manifest.summary()));
         return Ok(());
     }
     let staging = Staging::beside(folder)?;
-    let provenance = Provenance::Imported(Import { sources: checksums()?, options: recorded });
     let path = staging.partial(values::FILE_NAME);
-    let mut file = Summed::create(&path).map_err(|cause| file_error(folder, cause))?;
-    let mut write =
-        |values: &[f64]| as_bytes(values, |bytes| file.write_all(bytes)).map_err(|cause| file_error(folder, cause));
-    let facts = progress::span(0.1, 0.9, || match exported_set(sources, registry)? {
-        Some(set) => copy(&set, options, &mut write),
-        None => read(sources, staging.folder(), options, &mut write),
-    })?;
+    let scenarios = |write: &mut dyn FnMut(&[f64]) -> Result<()>| match exported_set(sources, registry)? {
+        Some(set) => copy(&set, options, write),
+        None => read(sources, staging.folder(), options, write),
+    };
+    let ((facts, values_sha256), sources) =
+        beside(|| behind::write(&path, scenarios), |report| checksums(sources, report))?;
     options.finish()?;
-    let values_sha256 = Summed::checksum(file).map_err(|cause| file_error(folder, cause))?;
+    let provenance = Provenance::Imported(Import { sources, options: recorded });
     options.notes.add(summary(&facts));
     let files = vec![(values::FILE_NAME.into(), values_sha256.clone())];
     let manifest = Manifest { provenance, facts: Some(facts), values_sha256, files };
     staging.publish([values::FILE_NAME].into_iter(), &manifest.to_json())
 }
 
-fn checksums(sources: &[Source]) -> Result<Checksums> {
+fn checksums(sources: &[Source], report: &dyn Fn(f64) -> Result<()>) -> Result<Checksums> {
     let mut checksums = Checksums::new();
     for (index, source) in sources.iter().enumerate() {
         let is_repeated = checksums.iter().any(|(name, _)| *name == source.name());
         let name = if is_repeated { format!("{} ({})", source.name(), index + 1) } else { source.name() };
-        checksums.push((name, progress::part(index, sources.len(), || source.checksum())?));
+        checksums.push((name, progress::part(index, sources.len(), || source.checksum(report))?));
     }
     Ok(checksums)
 }

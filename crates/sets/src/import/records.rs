@@ -16,8 +16,10 @@ use std::path::Path;
 const RUN_BYTES: usize = 32 << 20;
 /// What all the runs' buffers hold while they are merged, unless each would then have less than a page.
 const MERGE_BYTES: usize = 16 << 20;
-/// A record starts with its scenario and line, and then the numbers of its shape and of its anchor.
-const HEAD_BYTES: usize = 24;
+/// A record starts with its first row's head, and its number of rows. Each later row has the next line and anchor.
+const HEAD_BYTES: usize = 28;
+/// A record takes no more rows once it is so long.
+const FULL_RECORD: usize = 1 << 16;
 
 /// Distinct things, numbered in the order in which they came.
 pub struct Numbered<T> {
@@ -65,7 +67,7 @@ impl Shape {
 }
 
 /// A row of a file, but for its values.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Head {
     pub scenario: u64,
     pub line: u64,
@@ -74,9 +76,15 @@ pub struct Head {
 }
 
 impl Head {
-    fn from_bytes(bytes: &[u8]) -> Self {
+    /// With the number of rows.
+    fn from_bytes(bytes: &[u8]) -> (Self, usize) {
         let word = |index: usize| u64::from_le_bytes(bytes.as_chunks().0[index]);
-        Self { scenario: word(0), line: word(1), shape: (word(2) >> 32) as usize, anchor: word(2) as u32 as usize }
+        let half = |index: usize| u32::from_le_bytes(bytes.as_chunks().0[index]) as usize;
+        (Self { scenario: word(0), line: word(1), shape: half(4), anchor: half(5) }, half(6))
+    }
+
+    fn after(self, rows: usize) -> Self {
+        Self { line: self.line + rows as u64, anchor: self.anchor + rows, ..self }
     }
 }
 
@@ -92,6 +100,8 @@ pub struct Records {
     bytes: Vec<u8>,
     /// Each record of the current run: its scenario, and where it lies in `bytes`.
     index: Vec<(u64, u32, u32)>,
+    /// The last of those, and its number of rows.
+    last: Option<(Head, u32)>,
 }
 
 /// Refuses more columns and times than a scenario may have.
@@ -104,16 +114,35 @@ impl Records {
     pub fn new(folder: &Path) -> Result<Self> {
         let file = BufWriter::with_capacity(1 << 18, tempfile::tempfile_in(folder).map_err(spilling)?);
         limits::headroom(3 * RUN_BYTES)?;
-        Ok(Self { shapes: Numbered::default(), file, ends: Vec::new(), bytes: Vec::new(), index: Vec::new() })
+        Ok(Self {
+            shapes: Numbered::default(),
+            file,
+            ends: Vec::new(),
+            bytes: Vec::new(),
+            index: Vec::new(),
+            last: None,
+        })
     }
 
     pub fn push(&mut self, head: Head, values: &[f64]) -> Result<()> {
-        let start = self.bytes.len();
-        for word in [head.scenario, head.line, (head.shape as u64) << 32 | head.anchor as u64] {
-            self.bytes.extend_from_slice(&word.to_le_bytes());
-        }
+        let (first, rows, start) = match (self.last, self.index.last()) {
+            (Some((first, rows)), Some(&(_, start, end)))
+                if first.after(rows as usize) == head && ((end - start) as usize) < FULL_RECORD =>
+            {
+                self.index.pop();
+                (first, rows + 1, start as usize)
+            }
+            _ => {
+                let start = self.bytes.len();
+                self.bytes.extend([head.scenario, head.line].into_iter().flat_map(u64::to_le_bytes));
+                self.bytes.extend([head.shape as u32, head.anchor as u32, 0].into_iter().flat_map(u32::to_le_bytes));
+                (head, 1, start)
+            }
+        };
+        self.bytes[start + HEAD_BYTES - 4..][..4].copy_from_slice(&rows.to_le_bytes());
         values.iter().for_each(|value| self.bytes.extend_from_slice(&value.to_le_bytes()));
         self.index.push((head.scenario, start as u32, self.bytes.len() as u32));
+        self.last = Some((first, rows));
         if self.bytes.len() + size_of_val(self.index.as_slice()) >= RUN_BYTES {
             self.end_run().map_err(spilling)?;
         }
@@ -184,13 +213,13 @@ impl Sorted {
         Ok(buffer.len() - *taken >= count)
     }
 
-    fn head(&mut self, run: usize) -> Result<Option<Head>> {
+    fn head(&mut self, run: usize) -> Result<Option<(Head, usize)>> {
         Ok(self.assure(run, HEAD_BYTES)?.then(|| Head::from_bytes(&self.runs[run].buffer[self.runs[run].taken..])))
     }
 
     fn queue(&mut self, run: usize) -> Result<()> {
         let next = self.head(run)?;
-        self.waiting.extend(next.map(|head| Reverse((head.scenario, run))));
+        self.waiting.extend(next.map(|(head, _)| Reverse((head.scenario, run))));
         Ok(())
     }
 
@@ -208,11 +237,15 @@ impl Sorted {
             && next == scenario
         {
             self.waiting.pop();
-            while let Some(head) = self.head(run)?.filter(|head| head.scenario == scenario) {
-                let length = HEAD_BYTES + 8 * self.shapes[head.shape].len();
+            while let Some((head, rows)) = self.head(run)?.filter(|(head, _)| head.scenario == scenario) {
+                let width = self.shapes[head.shape].len();
+                let length = HEAD_BYTES + 8 * width * rows;
                 ensure!(self.assure(run, length)?, Internal, "a temporary file lost a row");
                 let Run { buffer, taken, .. } = &mut self.runs[run];
-                take(head, &self.shapes[head.shape], buffer[*taken + HEAD_BYTES..*taken + length].as_chunks().0)?;
+                let values = buffer[*taken + HEAD_BYTES..*taken + length].as_chunks().0;
+                for row in 0..rows {
+                    take(head.after(row), &self.shapes[head.shape], &values[row * width..][..width])?;
+                }
                 *taken += length;
                 self.done += length as u64;
             }

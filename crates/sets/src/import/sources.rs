@@ -1,8 +1,8 @@
 //! The files of an import, and how each is opened.
 
-use crate::checksum::hex;
+use crate::checksum::{checksum_reporting, hex};
 use crate::rows::{self, Cells, Rows, Text};
-use crate::{checksum, file_error, manifest};
+use crate::{file_error, manifest};
 use esgkit_import::decode;
 use esgkit_numerics::Result;
 use esgkit_numerics::limits::Limit;
@@ -75,9 +75,9 @@ impl<'a> Source<'a> {
         if let Self::File(path) = self { Some(path) } else { None }
     }
 
-    pub fn checksum(&self) -> Result<String> {
+    pub fn checksum(&self, report: &dyn Fn(f64) -> Result<()>) -> Result<String> {
         let table = match self {
-            Self::File(path) => return checksum(path),
+            Self::File(path) => return checksum_reporting(path, report),
             Self::Cells(table) => table,
         };
         let mut hash = Sha256::new();
@@ -111,7 +111,7 @@ impl<'a> Source<'a> {
             Format::Text => {
                 let file = File::open(path).map_err(|cause| error!(File, "{cause}"))?;
                 let size = file.metadata().map_or(0, |metadata| metadata.len());
-                Box::new(Text::new(file, size, mark)?)
+                Box::new(Text::new(file, size, mark, 1)?)
             }
         })
     }

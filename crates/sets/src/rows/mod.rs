@@ -1,5 +1,6 @@
 //! A file as rows of fields, read one at a time so that memory does not grow with the file.
 
+mod block;
 mod cells;
 #[cfg(feature = "parquet")]
 mod parquet;
@@ -32,8 +33,8 @@ pub trait Rows {
 
     /// A field's value as a whole number that a double might round.
     fn whole(&self, column: usize) -> Option<u64> {
-        let is_whole = |value: &f64| value.fract() == 0.0 && (0.0..9e15).contains(value);
-        self.text(column).parse().ok().or_else(|| self.value(column).filter(is_whole).map(|value| value as u64))
+        let is_exact = |&value: &f64| value < 9e15 && value as u64 as f64 == value;
+        self.value(column).filter(is_exact).map(|value| value as u64).or_else(|| self.text(column).parse().ok())
     }
 
     /// The share of the file that has been read.

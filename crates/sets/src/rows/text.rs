@@ -1,136 +1,197 @@
-//! The rows of delimited text.
+//! The rows of delimited text. Blocks of it are split on other threads, ahead of the row that is wanted.
 
+use super::block::{Block, Row, is_line_end};
 use super::{Rows, unusual_value};
-use csv::{ByteRecord, ReaderBuilder};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use esgkit_numerics::Result;
+use esgkit_numerics::{Result, limits, parallel};
 use esgkit_table::numerals::Mark;
 use std::borrow::Cow;
-use std::io::{self, Cursor, Read};
+use std::collections::VecDeque;
+use std::io::Read;
+use std::thread::{self, JoinHandle};
 
-/// The bytes at the start that show what the separator is.
-const SAMPLE: u64 = 1 << 18;
+const BLOCK_BYTES: usize = 1 << 20;
 const LONGEST_LINE: usize = 1 << 24;
-
-/// Text that fails on a line with no end, and knows how it ended.
-struct Watched<'a> {
-    text: Box<dyn Read + 'a>,
-    /// The bytes so far, less those of the rows that have been taken.
-    pending: usize,
-    last_byte: u8,
-    has_ended: bool,
-}
-
-impl Read for Watched<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.text.read(buffer)?;
-        self.pending += count;
-        self.has_ended = count == 0;
-        self.last_byte = buffer[..count].last().copied().unwrap_or(self.last_byte);
-        if self.pending > LONGEST_LINE {
-            return Err(io::Error::other(format!(
-                "a line is longer than the limit of {LONGEST_LINE} bytes, or a quote is never closed"
-            )));
-        }
-        Ok(count)
-    }
-}
+/// More would only wait for the thread that takes the rows.
+const MOST_BLOCKS_AHEAD: usize = 4;
+/// The most that a block holds for each byte of its text, when every field is empty or one digit.
+const BYTES_PER_BYTE: usize = 32;
 
 pub struct Text<'a> {
-    reader: csv::Reader<Watched<'a>>,
-    record: ByteRecord,
+    source: Box<dyn Read + 'a>,
+    /// What has been read and is in no block yet.
+    rest: Vec<u8>,
+    has_ended: bool,
+    /// Whether the source's last line had no end.
+    is_unended: bool,
+    separator: u8,
     mark: Option<Mark>,
+    block_bytes: usize,
+    ahead: VecDeque<JoinHandle<Block>>,
+    block: Block,
+    /// The lines before that block, and the place in it of the next row.
+    lines_before: u64,
+    next_row: usize,
+    row: Row,
+    bytes_read: u64,
     size: u64,
-    /// The length of the last field of the row before.
-    previous_length: usize,
 }
 
 /// A decimal comma can be as common as the separator, so a semicolon or a tab wins wherever most lines have one.
 fn separator(sample: &[u8]) -> u8 {
-    let lines = || sample.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
+    let lines = || sample.split(|&byte| is_line_end(byte)).filter(|line| !line.is_empty());
     let is_usual = |separator: &u8| 2 * lines().filter(|line| line.contains(separator)).count() > lines().count();
     [b'\t', b';', b'|'].into_iter().find(is_usual).unwrap_or(b',')
 }
 
 impl<'a> Text<'a> {
-    /// `size` is the number of bytes to expect.
-    pub fn new(bytes: impl Read + 'a, size: u64, mark: Option<Mark>) -> Result<Self> {
-        let mut text = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes);
-        let mut sample = Vec::new();
-        text.by_ref().take(SAMPLE).read_to_end(&mut sample).map_err(|cause| error!(File, "{cause}"))?;
-        ensure!(!sample.contains(&0), Data, "the file is not text; give CSV, a workbook or Parquet");
-        let separator = separator(&sample);
-        let text =
-            Watched { text: Box::new(Cursor::new(sample).chain(text)), pending: 0, last_byte: b'\n', has_ended: false };
-        let mut builder = ReaderBuilder::new();
-        builder.delimiter(separator).has_headers(false).flexible(true).buffer_capacity(1 << 16);
-        // A sheet is saved with semicolons where the comma is its decimal mark, and then has no marks for thousands.
-        let mark = mark.or((separator == b';').then_some(Mark::Comma));
-        Ok(Self { reader: builder.from_reader(text), record: ByteRecord::new(), mark, size, previous_length: 0 })
+    /// `size` is the number of bytes to expect. The `files` that are read side by side share the memory of one.
+    pub fn new(bytes: impl Read + 'a, size: u64, mark: Option<Mark>, files: usize) -> Result<Self> {
+        let block_bytes = (BLOCK_BYTES / files).max(1 << 13);
+        let mut source = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes);
+        let mut rest = Vec::new();
+        source
+            .by_ref()
+            .take(block_bytes.min(1 << 18) as u64)
+            .read_to_end(&mut rest)
+            .map_err(|cause| error!(File, "{cause}"))?;
+        ensure!(!rest.contains(&0), Data, "the file is not text; give CSV, a workbook or Parquet");
+        let separator = separator(&rest);
+        Ok(Self {
+            source: Box::new(source),
+            rest,
+            has_ended: false,
+            is_unended: false,
+            separator,
+            // A sheet is saved with semicolons where the comma is its decimal mark, and then has no marks for thousands.
+            mark: mark.or((separator == b';').then_some(Mark::Comma)),
+            block_bytes,
+            ahead: VecDeque::new(),
+            block: Block::default(),
+            lines_before: 0,
+            next_row: 0,
+            row: Row::default(),
+            bytes_read: 0,
+            size,
+        })
     }
 
-    fn field(&self, column: usize) -> &[u8] {
-        self.record.get(column).unwrap_or_default().trim_ascii()
+    /// The next whole lines of the source.
+    fn read_lines(&mut self, text: &mut Vec<u8>) -> Result<()> {
+        text.clear();
+        text.append(&mut self.rest);
+        loop {
+            let count = self.source.by_ref().take(self.block_bytes as u64).read_to_end(text);
+            self.has_ended = count.map_err(|cause| error!(File, "{cause}"))? < self.block_bytes;
+            if self.has_ended {
+                self.is_unended = text.last().is_some_and(|&byte| !is_line_end(byte));
+                text.extend(self.is_unended.then_some(b'\n'));
+                break;
+            }
+            // A last carriage return may be the first half of a line's end.
+            let whole = text.strip_suffix(b"\r").unwrap_or(text);
+            if let Some(last) = whole.iter().rposition(|&byte| is_line_end(byte)) {
+                self.rest.extend(text.drain(last + 1..));
+                break;
+            }
+            ensure!(text.len() <= LONGEST_LINE, Limit, "a line is longer than the limit of {LONGEST_LINE} bytes");
+        }
+        if self.bytes_read == 0 || text.len() > 2 * BLOCK_BYTES {
+            limits::headroom(BYTES_PER_BYTE * text.len())?;
+        }
+        self.bytes_read += text.len() as u64;
+        Ok(())
+    }
+
+    fn next_block(&mut self) -> Result<bool> {
+        if self.has_ended && self.ahead.is_empty() {
+            return Ok(false);
+        }
+        self.lines_before += u64::from(self.block.line_count);
+        (self.next_row, self.row) = (0, Row::default());
+        let (mut spare, separator) = (std::mem::take(&mut self.block), self.separator);
+        while !self.has_ended && self.ahead.len() <= parallel::available_threads().min(MOST_BLOCKS_AHEAD - 1) {
+            let mut block = std::mem::take(&mut spare);
+            self.read_lines(&mut block.text)?;
+            if (self.has_ended || self.block_bytes < BLOCK_BYTES) && self.ahead.is_empty() {
+                block.split(separator);
+                self.block = block;
+                return Ok(true);
+            }
+            let split = thread::Builder::new().spawn(move || {
+                block.split(separator);
+                block
+            });
+            self.ahead.push_back(split.map_err(|cause| error!(Memory, "no thread could be started to read: {cause}"))?);
+        }
+        let split = self.ahead.pop_front().and_then(|thread| thread.join().ok());
+        self.block = split.ok_or_else(|| error!(Internal, "a block of text was lost"))?;
+        Ok(true)
     }
 
     /// A last line with no end is whole only if its last number is about as long as the one above it.
-    fn check_end(&mut self) -> Result<()> {
-        let Watched { has_ended, last_byte, .. } = *self.reader.get_ref();
-        let length = self.field(self.record.len() - 1).len();
+    fn check_end(&self) -> Result<()> {
+        let last_length = |row: &Row| self.block.field(row.fields.end as usize - 1).len();
+        let (length, above) = (last_length(&self.row), self.block.rows.iter().nth_back(1).map_or(0, last_length));
         ensure!(
-            !has_ended
-                || b"\r\n".contains(&last_byte)
-                || length > 0 && length + 2 >= self.previous_length
-                || length == self.previous_length,
+            length > 0 && length + 2 >= above || length == above,
             Data,
             "line {} seems to be cut off, as it has no end and its last field is short; copy the file again, or if it is whole, add a line break",
             self.line()
         );
-        self.previous_length = length;
         Ok(())
+    }
+
+    fn place(&self, column: usize) -> Option<usize> {
+        (column < self.width()).then_some(self.row.fields.start as usize + column)
+    }
+}
+
+impl Drop for Text<'_> {
+    /// No thread may outlive its call.
+    fn drop(&mut self) {
+        self.ahead.drain(..).for_each(|thread| drop(thread.join()));
     }
 }
 
 impl Rows for Text<'_> {
     fn advance(&mut self) -> Result<bool> {
-        loop {
-            self.reader.get_mut().pending = 0;
-            let line = self.reader.position().line();
-            let failure = |cause| error!(Data, "after line {}: {cause}", line - 1);
-            if !self.reader.read_byte_record(&mut self.record).map_err(failure)? {
+        while self.next_row == self.block.rows.len() {
+            if !self.next_block()? {
                 return Ok(false);
             }
-            if !self.record.as_slice().trim_ascii().is_empty() {
-                return self.check_end().map(|()| true);
-            }
         }
+        self.row = self.block.rows[self.next_row].clone();
+        self.next_row += 1;
+        if self.is_unended && self.ahead.is_empty() && self.row.lines_before + 1 == self.block.line_count {
+            self.check_end()?;
+        }
+        Ok(true)
     }
 
-    /// The reader's own record starts counting before any blank lines, so this counts back from its end.
     fn line(&self) -> u64 {
-        let start = self.record.position().map_or(1, csv::Position::line);
-        let Watched { has_ended, last_byte, .. } = *self.reader.get_ref();
-        let is_ended = !has_ended || last_byte == b'\n';
-        start.max(self.reader.position().line() - u64::from(is_ended))
+        self.lines_before + u64::from(self.row.lines_before) + 1
     }
 
     fn width(&self) -> usize {
-        self.record.len()
+        self.row.fields.len()
     }
 
     fn text(&self, column: usize) -> Cow<'_, str> {
-        String::from_utf8_lossy(self.field(column))
+        self.place(column).map_or("".into(), |place| String::from_utf8_lossy(self.block.field(place)))
     }
 
     #[inline]
     fn value(&self, column: usize) -> Option<f64> {
-        match fast_float2::parse::<f64, _>(self.field(column)) {
-            Ok(value) if value.is_finite() => Some(value),
-            _ => unusual_value(&self.text(column), self.mark),
-        }
+        let plain = self.place(column).map(|place| self.block.values[place]).filter(|value| !value.is_nan());
+        plain.or_else(|| {
+            let text = self.text(column);
+            let padded = fast_float2::parse(text.as_bytes()).ok().filter(|value: &f64| value.is_finite());
+            padded.or_else(|| unusual_value(&text, self.mark))
+        })
     }
 
     fn share_read(&self) -> f64 {
-        (self.reader.position().byte() as f64 / self.size.max(1) as f64).min(1.0)
+        (self.bytes_read as f64 / self.size.max(1) as f64).min(1.0)
     }
 }

@@ -20,12 +20,12 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn open(folder: &Path, sheet: &'a Sheet, form: &Form, steps: usize) -> Result<Self> {
+    fn open(folder: &Path, sheet: &'a Sheet, form: &Form, steps: usize, files: usize) -> Result<Self> {
         let path = folder.join(&sheet.name);
         let mut rows = if form.layout == Layout::Parquet {
             rows::parquet(&path)?
         } else {
-            Box::new(Text::new(File::open(&path).map_err(|cause| error!(File, "{cause}"))?, 0, None)?)
+            Box::new(Text::new(File::open(&path).map_err(|cause| error!(File, "{cause}"))?, 0, None, files)?)
         };
         for _ in 0..if form.layout == Layout::Parquet { 1 } else { sheet.head.lines().count() } {
             rows.advance()?;
@@ -88,7 +88,7 @@ pub fn spool(folder: &Path, form: &Form, contents: &Contents, written: Option<&[
         let path = folder.join(&sheet.name);
         move |error: esgkit_numerics::Error| error.within(path.display())
     };
-    let open = |sheet| Reader::open(folder, sheet, form, steps.len()).map_err(within(sheet));
+    let open = |sheet| Reader::open(folder, sheet, form, steps.len(), sheets.len()).map_err(within(sheet));
     let mut readers = sheets.iter().map(open).collect::<Result<Vec<_>>>()?;
     let temporary = &std::env::temp_dir();
     let mut spool =

@@ -1,0 +1,61 @@
+//! The work of an import that goes on behind the reading: checksums, and writing the values.
+
+use crate::checksum::as_bytes;
+use crate::file_error;
+use crate::summed::Summed;
+use esgkit_numerics::Result;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::sync_channel;
+use std::thread;
+
+const VALUES_PER_WRITE: usize = 1 << 16;
+
+/// Runs `aside` on another thread. The function that it is given fails once `main` has.
+pub fn beside<A, B: Send>(
+    main: impl FnOnce() -> Result<A>,
+    aside: impl FnOnce(&dyn Fn(f64) -> Result<()>) -> Result<B> + Send,
+) -> Result<(A, B)> {
+    let has_failed = AtomicBool::new(false);
+    let go_on = |_| {
+        ensure!(!has_failed.load(Ordering::Relaxed), Cancelled, "the import has failed");
+        Ok(())
+    };
+    thread::scope(|scope| {
+        let other = thread::Builder::new().spawn_scoped(scope, || aside(&go_on));
+        let other = other.map_err(|cause| error!(Memory, "no thread could be started to import: {cause}"))?;
+        let own = main().inspect_err(|_| has_failed.store(true, Ordering::Relaxed));
+        let others = other.join().unwrap_or_else(|_| Err(error!(Internal, "a thread of the import failed")));
+        Ok((own?, others?))
+    })
+}
+
+/// Writes the values that `make` gives into a new file, and gives their checksum too.
+pub fn write<T>(
+    path: &Path,
+    make: impl FnOnce(&mut dyn FnMut(&[f64]) -> Result<()>) -> Result<T>,
+) -> Result<(T, String)> {
+    let (sender, batches) = sync_channel::<Vec<f64>>(2);
+    let written = move || -> io::Result<String> {
+        let mut file = Summed::create(path)?;
+        batches.iter().try_for_each(|batch| as_bytes(&batch, |bytes| file.write_all(bytes)))?;
+        Summed::checksum(file)
+    };
+    let made = move || {
+        let (mut batch, mut is_heard) = (Vec::new(), true);
+        let made = make(&mut |values| {
+            batch.extend_from_slice(values);
+            if batch.len() >= VALUES_PER_WRITE {
+                is_heard = sender.send(std::mem::replace(&mut batch, Vec::with_capacity(2 * VALUES_PER_WRITE))).is_ok();
+            }
+            ensure!(is_heard, File, "the values could not be written");
+            Ok(())
+        });
+        // If nothing hears these, the writer's own error says why, and comes first.
+        let _ = sender.send(batch);
+        Ok(made)
+    };
+    let (made, checksum) = beside(made, |_| written().map_err(|cause| file_error(path, cause)))?;
+    Ok((made?, checksum))
+}
