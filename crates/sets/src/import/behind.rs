@@ -56,6 +56,6 @@ pub fn write<T>(
         let _ = sender.send(batch);
         Ok(made)
     };
-    let (made, checksum) = beside(made, |_| written().map_err(|cause| file_error(path, cause)))?;
+    let (made, checksum) = beside(made, move |_| written().map_err(|cause| file_error(path, cause)))?;
     Ok((made?, checksum))
 }
