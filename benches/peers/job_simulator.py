@@ -7,7 +7,9 @@ from functools import partial
 import numpy as np
 from harness import Array, Job, Model, call, compiled, entry_point, model, on_lanes, simulate
 
-_path = entry_point("simulator_path", ctypes.c_int32, ctypes.c_void_p, ctypes.c_uint64, ctypes.c_void_p, ctypes.c_size_t)
+_path = entry_point(
+    "simulator_path", ctypes.c_int32, ctypes.c_void_p, ctypes.c_uint64, ctypes.c_void_p, ctypes.c_size_t
+)
 
 
 @compiled

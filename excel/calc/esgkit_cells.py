@@ -89,7 +89,7 @@ def date_system(day_zero: tuple[int, int, int]) -> int:
 
 
 def locate(source: str, folder: str) -> str:
-    """The path that ESG.READ or ESG.IMPORT should use. A relative one starts in the document's folder, which may be empty."""
+    """The path for ESG.READ or ESG.IMPORT. A relative one starts in the document's folder, which may be empty."""
     source = source.strip()
     if source.startswith("sample:") or os.path.isabs(source):
         return source

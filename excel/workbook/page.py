@@ -256,7 +256,7 @@ class Page:
         value = values[-1][values[0].index(column)]
         # Calc finds text in an add-in's result only by a pattern, or once it is joined to other text.
         place = f'MATCH("{column}",{header.reference(self.name)}&"",0)'
-        formula = f'{{=LOOKUP(1E+307,INDEX({call.formula(self.name)},0,{place}))}}'
+        formula = f"{{=LOOKUP(1E+307,INDEX({call.formula(self.name)},0,{place}))}}"
         self.claim(*at, 1, 1)
         self.sheet.write_array_formula(*at, *at, formula, self.format("plain", number_format, "right"), value)
         return Block(self.name, *at, [[value]])

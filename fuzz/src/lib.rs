@@ -66,7 +66,8 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     for (id, (name, rows)) in (1..).zip(sheets) {
         links += &link(id, "worksheet", &format!("worksheets/{id}.xml"));
         listed += &format!(r#"<sheet name="{name}" sheetId="{id}" r:id="a{id}"/>"#);
-        parts.push((format!("xl/worksheets/{id}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")));
+        parts
+            .push((format!("xl/worksheets/{id}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")));
     }
     let shared = [
         ("_rels/.rels", format!("<Relationships>{}</Relationships>", link(0, "officeDocument", "xl/workbook.xml"))),

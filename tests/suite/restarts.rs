@@ -57,7 +57,7 @@ fn a_restarted_model_predicts_its_scenarios_next_step() {
                 let next = own[steps as usize] / if is_index { own[steps as usize - 1] } else { 1.0 };
                 let (centre, spread) = (mean(&draws), std_dev(&draws));
                 // A factor is measured from the new curve, which has taken it in.
-                if !name.ends_with(".x") && !name.ends_with(".y") {
+                if !["x", "rates.x", "rates.y"].contains(&name.as_str()) {
                     scores.push((next - centre) / spread.max(1e-9));
                 }
                 *label = name;

@@ -203,7 +203,7 @@ pub(crate) fn catalogue() -> Result<Vec<Function>, Failure> {
             default,
             help,
         };
-        let arguments = listing(&call(c"arguments", &[Some(asked.into())])?)?.into_iter().map(argument).collect();
+        let arguments = listing(&call(c"arguments", &[Some(asked)])?)?.into_iter().map(argument).collect();
         Ok(Function { name, category, help, arguments })
     };
     listing(&call(c"functions", &[])?)?.into_iter().map(describe).collect()

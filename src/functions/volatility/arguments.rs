@@ -47,12 +47,12 @@ pub fn frame(table: &Table, options: &Options, notes: &Notes) -> Result<Frame> {
     let is_surface = !table.has_header()
         && matches!(table.row(0), [first, second, ..] if first.text() == Some("term") && second.number().is_some());
     if !is_surface {
-        return esgkit_import::frame(table, options, &notes);
+        return esgkit_import::frame(table, options, notes);
     }
     let mut headed = Table::with_header(table.row(0).iter().cloned());
     headed.reserve(table.rows() - 1)?;
     table.iter_rows().skip(1).filter(|row| !row[0].is_blank()).for_each(|row| headed.push(row.iter().cloned()));
-    esgkit_import::frame(&headed, options, &notes)
+    esgkit_import::frame(&headed, options, notes)
 }
 
 /// Data besides the function's main data, to which the options on columns and dates do not apply. Those that errors

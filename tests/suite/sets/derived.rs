@@ -15,7 +15,7 @@ fn bond_prices_inflation_and_income_follow_from_their_series() {
         "series=zero.1:3,bond.1:3,real_zero.10,real_bond.10,cpi,yearly_inflation,shares.income_yield",
     );
     for (bond, zero, term) in [("bond.2", "zero.2", 2.0), ("real_bond.10", "real_zero.10", 10.0)] {
-        assert_all_near(&of(bond), &of(zero).iter().map(|rate| (-rate * term).exp()).collect::<Vec<_>>(), 1e-15);
+        assert_all_near(&of(bond), &of(zero).iter().map(|rate| libm::exp(-rate * term)).collect::<Vec<_>>(), 1e-15);
     }
     let cpi = of("cpi");
     assert_all_near(
@@ -32,10 +32,10 @@ fn bond_prices_inflation_and_income_follow_from_their_series() {
 fn real_world_models_discount_on_their_own_rates() {
     let of = paths("airg-2019-12", 24, "series=par.0.25,discount");
     let rates = [&[entry(&"airg-2019-12".into(), "par.0.25")], &of("par.0.25")[..23]].concat();
-    let discount = rates.iter().map(|rate| (1.0 + rate / 2.0).powf(-1.0 / 6.0)).product::<f64>();
+    let discount = rates.iter().map(|rate| libm::pow(1.0 + rate / 2.0, -1.0 / 6.0)).product::<f64>();
     assert_near(of("discount")[23], discount, 1e-14);
     let spread = paths("airg-2019-12", 24, "series=discount;every=24;discount_spread=0.01")("discount");
-    assert_near(spread[0], discount * (-0.02f64).exp(), 1e-14);
+    assert_near(spread[0], discount * libm::exp(-0.02), 1e-14);
 
     let of = paths("za-2018", 10, "series=cash_total_return,discount");
     assert_near(of("discount")[9] * of("cash_total_return")[9], 1.0, 1e-15);

@@ -54,7 +54,7 @@ fn what_a_layout_leaves_open_is_asked_at_once() {
     let as_written = desk.import(&given("layout_goes.csv"), "layout=goes").unwrap();
     assert!(attempt!("simulate_path", as_written, 0, 17, 1, "series=zero.10").is_err());
     let stated = desk.import(&given("layout_goes.csv"), "layout=goes;yields=annual").unwrap();
-    assert_near(path_of(&stated, 17, 1, "zero.10")[0], 0.04161f64.ln_1p(), 1e-15);
+    assert_near(path_of(&stated, 17, 1, "zero.10")[0], libm::log1p(0.04161), 1e-15);
 }
 
 #[test]

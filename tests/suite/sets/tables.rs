@@ -72,14 +72,14 @@ fn bond_prices_and_compounded_yields_become_continuous() {
     let desk = Desk::new();
     let rate = 0.04f64;
     for (value, options) in [
-        ((-5.0 * rate).exp(), "yields=bond_prices"),
-        (100.0 * rate.exp_m1(), "yields=annual;units=percent"),
-        (2.0 * (rate / 2.0).exp_m1(), "yields=semiannual;units=decimal"),
+        (libm::exp(-5.0 * rate), "yields=bond_prices"),
+        (100.0 * libm::expm1(rate), "yields=annual;units=percent"),
+        (2.0 * libm::expm1(rate / 2.0), "yields=semiannual;units=decimal"),
     ] {
         let options = format!("measure=risk_neutral;map.zero.5=five;{options}");
         let set = desk.import_text(format!("scenario,year,five\n1,1,{value}"), &options).unwrap();
         assert_near(path_of(&set, 1, 1, "zero.5")[0], rate, 1e-15);
-        assert_near(path_of(&set, 1, 1, "bond.5")[0], (-5.0 * rate).exp(), 1e-15);
+        assert_near(path_of(&set, 1, 1, "bond.5")[0], libm::exp(-5.0 * rate), 1e-15);
     }
 }
 

@@ -123,7 +123,7 @@ impl Scenario {
         );
         out[0] = 1.0;
         for row in 1..own.len() {
-            let growth = match recipe.holds {
+            let growth = || match recipe.holds {
                 Holds::Index => own[row] / if row == 1 { base } else { own[row - 1] },
                 Holds::SimpleReturns => 1.0 + recipe.scale * own[row],
                 Holds::LogReturns => exp(recipe.scale * own[row]),
@@ -131,8 +131,8 @@ impl Scenario {
             };
             out[row] = match income {
                 None if recipe.holds == Holds::Index => own[row] / base,
-                None => out[row - 1] * growth,
-                Some((income, scale)) => out[row - 1] * (growth + scale * income[row]),
+                None => out[row - 1] * growth(),
+                Some((income, scale)) => out[row - 1] * (growth() + scale * income[row]),
             };
             if !(out[row] > 0.0 && out[row].is_finite()) {
                 return Err(self.impossible(

@@ -59,11 +59,11 @@ impl Block {
                 Ok((value, length)) if value.is_finite() && is_end(rest[length]) => (value, length),
                 _ => (f64::NAN, rest.iter().take_while(|&&byte| !is_end(byte)).count()),
             };
-            let (ends_row, is_half_an_end) = (rest[length] != separator, rest[length..].starts_with(b"\r\n"));
             self.values.push(value);
             self.ends.push((at + length) as u32);
             at += length + 1;
-            if ends_row {
+            if rest[length] != separator {
+                let is_half_an_end = rest[length..].starts_with(b"\r\n");
                 self.end_row(first, self.line_count);
                 self.line_count += u32::from(!is_half_an_end);
                 first = self.ends.len();

@@ -142,6 +142,13 @@ impl<'a> Text<'a> {
         Ok(())
     }
 
+    #[cold]
+    fn value_of_text(&self, column: usize) -> Option<f64> {
+        let text = self.text(column);
+        let padded = fast_float2::parse(text.as_bytes()).ok().filter(|value: &f64| value.is_finite());
+        padded.or_else(|| unusual_value(&text, self.mark))
+    }
+
     fn place(&self, column: usize) -> Option<usize> {
         (column < self.width()).then_some(self.row.fields.start as usize + column)
     }
@@ -181,14 +188,12 @@ impl Rows for Text<'_> {
         self.place(column).map_or("".into(), |place| String::from_utf8_lossy(self.block.field(place)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&self, column: usize) -> Option<f64> {
-        let plain = self.place(column).map(|place| self.block.values[place]).filter(|value| !value.is_nan());
-        plain.or_else(|| {
-            let text = self.text(column);
-            let padded = fast_float2::parse(text.as_bytes()).ok().filter(|value: &f64| value.is_finite());
-            padded.or_else(|| unusual_value(&text, self.mark))
-        })
+        match self.place(column).map(|place| self.block.values[place]) {
+            Some(value) if !value.is_nan() => Some(value),
+            _ => self.value_of_text(column),
+        }
     }
 
     fn share_read(&self) -> f64 {

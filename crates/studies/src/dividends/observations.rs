@@ -74,6 +74,7 @@ pub struct Observations {
 }
 
 impl Observations {
+    #[expect(clippy::len_without_is_empty, reason = "there is always one")]
     pub fn len(&self) -> usize {
         self.returns.len()
     }
