@@ -68,6 +68,18 @@ fn returns_factors_and_income_accumulate() {
 }
 
 #[test]
+fn a_level_of_100_is_not_taken_to_start_at_1_and_a_column_of_remarks_is_named() {
+    let (desk, text) = (Desk::new(), "scenario,year,discount,cpi,remark\n1,1,0.98,103,checked\n");
+    let imported = |options: &str| desk.import_text(text, &format!("measure=real_world;{options}"));
+    assert_mentions(&imported("").unwrap_err().to_string(), &["line 2", "ignore=remark"]);
+    assert_mentions(&imported("ignore=remark").unwrap_err().to_string(), &["103", "start.cpi"]);
+    for start in ["start=100", "start.cpi=100"] {
+        let set = imported(&format!("ignore=remark;{start}")).unwrap();
+        assert_eq!([path_of(&set, 1, 1, "cpi"), path_of(&set, 1, 1, "discount")], [[1.03], [0.98]]);
+    }
+}
+
+#[test]
 fn bond_prices_and_compounded_yields_become_continuous() {
     let desk = Desk::new();
     let rate = 0.04f64;

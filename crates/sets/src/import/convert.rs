@@ -121,6 +121,13 @@ impl Scenario {
             quoted(&self.headings[recipe.column]),
             recipe.series
         );
+        if recipe.is_start_assumed && !(0.2..5.0).contains(&own[1]) {
+            let reason = format!(
+                "and no step 0 shows that it starts at 1; give its level then, as with start.{}=1",
+                recipe.series
+            );
+            return Err(self.impossible(recipe.column, 1, &reason));
+        }
         out[0] = 1.0;
         for row in 1..own.len() {
             let growth = || match recipe.holds {

@@ -373,7 +373,13 @@ impl Reading<'_> {
         let time = self.header.time.map(|time| self.time(gathered, rows, time)).transpose()?;
         let Some(kind) = &self.kinds[place] else { return Ok(()) };
         values.clear();
-        rows.values(&kind.fields, values).map_err(|column| rows.not_a_number(column))?;
+        rows.values(&kind.fields, values).map_err(|column| match self.header.time {
+            Some(_) if self.header.naming.is_empty() => {
+                let heading = &self.header.headings[column];
+                error!(Data, "{}; if that column is no series, give ignore={heading}", rows.not_a_number(column))
+            }
+            _ => rows.not_a_number(column),
+        })?;
         let head = Head { scenario, line: rows.line(), shape: kind.shape, anchor: time.unwrap_or(kind.column) };
         gathered.records.push(head, values)
     }

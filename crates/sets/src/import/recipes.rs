@@ -63,6 +63,8 @@ pub struct Recipe {
     pub start: Option<f64>,
     /// Whether its name says that it starts at 1.
     pub starts_at_one: bool,
+    /// Whether its name is all that says so.
+    pub is_start_assumed: bool,
 }
 
 impl Recipe {
@@ -218,7 +220,8 @@ pub fn recipes(gathered: &Gathered, options: &Options) -> Result<Vec<Recipe>> {
             scale: if has_units { scale_of(known, heading, &mut unstated)? } else { 1.0 },
             income: None,
             start: options.prefixed(&START_OF)?.iter().find(|it| it.0 == series).map(|it| it.1),
-            starts_at_one: known.holds == Some(Holds::Index) || SeriesKey::of(series) == SeriesKey::Discount,
+            starts_at_one: known.holds == Some(Holds::Index),
+            is_start_assumed: false,
         };
         if let Some((column, income)) = named.iter().find(|(_, other)| other.is_income && other.series == *series) {
             ensure!(
@@ -283,7 +286,10 @@ fn zero_yields(recipes: &[Recipe], options: &Options) -> Result<Vec<Recipe>> {
 pub fn settle_starts(recipes: &mut [Recipe], options: &Options) -> Result<()> {
     let mut unknown = Vec::new();
     for recipe in recipes.iter_mut().filter(|recipe| recipe.holds == Holds::Index && recipe.start.is_none()) {
-        recipe.start = if recipe.starts_at_one { Some(1.0) } else { options.optional_number(&START)? };
+        let is_deflator = SeriesKey::of(&recipe.series) == SeriesKey::Discount;
+        let stated = if is_deflator { Some(1.0) } else { options.optional_number(&START)? };
+        recipe.is_start_assumed = stated.is_none();
+        recipe.start = stated.or(recipe.starts_at_one.then_some(1.0));
         unknown.extend(recipe.start.is_none().then(|| recipe.series.clone()));
     }
     if !unknown.is_empty() {
