@@ -94,6 +94,7 @@ impl<'a> Call<'a> {
             Some(table) => Options::from_table(table, &keys())?,
             None => Options::default(),
         };
+        options.help = Some(super::option_help);
         let model = arguments.iter().position(|argument| argument.kind == Kind::Model && argument.name == "model");
         let given_model = model.and_then(|position| values[position].as_deref()).map(finding::model);
         // A summary of a set takes all of its scenarios.

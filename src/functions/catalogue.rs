@@ -96,7 +96,8 @@ static SELF_DESCRIPTION: &[Function] = &[
         has_chart: false,
         run: |call| {
             let keys = find(&call.text("function")?)?.keys();
-            let rows = keys.iter().map(|key| row![key.name, key.default, key.choices.join(", "), key.help]);
+            let rows =
+                keys.iter().map(|key| row![key.name, key.default, key.choices.join(", "), super::option_help(key)]);
             Ok(Table::listing(["name", "default", "choices", "help"], rows))
         },
     },

@@ -8,6 +8,7 @@ mod chart;
 mod declare;
 mod literals;
 mod option_groups;
+mod option_help;
 pub mod samples;
 
 mod diagnostics;
@@ -31,5 +32,6 @@ pub use declare::Function;
 pub use literals::number_list;
 pub use models::finding::{model as find_model, set_folder};
 pub use option_groups::{OptionGroup, grouped, option_groups};
+pub use option_help::option_help;
 pub use scenarios::importing::paths as import_paths;
 pub use validation::real_world::tail_risk;

@@ -1,45 +1,19 @@
-//! The integration tests, in one program so that they link once. Unit tests sit beside the code.
+//! The integration tests, by subject, in one program so that they link once. Unit tests sit beside the code.
 
 #[macro_use]
 mod support;
 
-mod abi;
-mod alternatives;
 mod catalogue;
-mod command;
-mod deterministic;
-mod dlm;
-mod downloads;
+mod data;
+mod dividends;
 mod economies;
-mod effects;
-mod engine;
-mod examples;
-mod faults;
-mod garch;
-mod generated;
-mod hardy;
-mod heston;
-mod historical;
-mod layouts;
-mod limits;
-mod manual;
+mod hosts;
 mod market;
-mod odd_values;
+mod models;
 mod policies;
-mod price_paths;
-mod projection;
-mod reading;
 mod real_world;
-mod regression;
-mod restarts;
 mod returns;
-mod saved_files;
+mod scenarios;
 mod sets;
-mod stored_models;
-mod surfaces;
-mod threads;
-mod uncertainty;
-mod user_text;
 mod validation;
-mod warnings;
-mod wilkie;
+mod volatility;

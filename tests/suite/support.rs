@@ -200,3 +200,10 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
+
+/// The word of a message that starts so, as a user would paste it.
+#[track_caller]
+pub fn remedy(message: &str, start: &str) -> String {
+    let word = message.split(' ').find(|word| word.starts_with(start));
+    word.unwrap_or_else(|| panic!("{message:?} offers no {start}")).trim_end_matches([',', ';', '.']).into()
+}

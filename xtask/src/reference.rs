@@ -100,7 +100,7 @@ fn option_table(page: &mut String, keys: &[&Key]) -> Result<()> {
     for key in keys {
         let choices =
             if key.choices.is_empty() { String::new() } else { format!(" One of `{}`.", key.choices.join("`, `")) };
-        writeln!(page, "| `{}` | {} | {}{choices} |", key.name, key.default, key.help)?;
+        writeln!(page, "| `{}` | {} | {}{choices} |", key.name, key.default, esgkit::internal::option_help(key))?;
     }
     Ok(())
 }

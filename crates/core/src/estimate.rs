@@ -7,12 +7,8 @@ use esgkit_numerics::{Result, newton};
 use esgkit_table::{Key, Options, suggest};
 use nalgebra::{DMatrix, DVector};
 
-pub const FIX: Key = Key::new("fix.<parameter>", "", "Holds a parameter at this value during the fit.");
-pub const ERRORS: Key = Key::choice(
-    "errors",
-    &["hessian", "sandwich"],
-    "Standard errors from the Hessian, or the sandwich form that allows for a wrong distribution.",
-);
+pub const FIX: Key = Key::new("fix.<parameter>", "");
+pub const ERRORS: Key = Key::choice("errors", &["hessian", "sandwich"]);
 
 /// Log-likelihoods closer than this belong to one peak.
 pub const SAME_HEIGHT: f64 = 1e-6;

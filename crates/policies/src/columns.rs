@@ -4,19 +4,11 @@ use super::units::{Quantity, Unit, Units};
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Cell, Key, Listing, Notes, Options, Source, keys, list, quoted, suggest};
 
-const IGNORE: Key = Key::new("policies.ignore", "", "Columns of the policies to leave out, such as name,branch.");
-const BARE_IGNORE: Key = Key::new("ignore", "", "The same as policies.ignore.");
-const MAP: Key = Key::new(
-    "policies.column.<name>",
-    "",
-    "The column of the policies that serves as <name>, such as policies.column.count=lives.",
-);
-const BARE_MAP: Key = Key::new("column.<name>", "", "The same as policies.column.<name>.");
-const UNITS: Key = Key::open_choice(
-    "policies.units.<column>",
-    keys::UNITS.choices,
-    "The units of a column of rates in the policies, such as policies.units.fee=percent.",
-);
+const IGNORE: Key = Key::new("policies.ignore", "");
+const BARE_IGNORE: Key = Key::new("ignore", "").about("policies");
+const MAP: Key = Key::new("policies.column.<name>", "");
+const BARE_MAP: Key = Key::new("column.<name>", "").about("policies");
+const UNITS: Key = Key::open_choice("policies.units.<column>", keys::UNITS.choices);
 pub const OPTIONS: &[&Key] = &[&IGNORE, &BARE_IGNORE, &MAP, &BARE_MAP, &UNITS, &keys::CELLS, &keys::DECIMAL];
 
 /// Each column's name, what it holds, and its usual other names.

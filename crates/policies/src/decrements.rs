@@ -8,14 +8,9 @@ use esgkit_table::{Key, Notes, Options, quoted};
 use std::collections::HashMap;
 use std::sync::Arc;
 
-pub const LAPSE: Key = Key::new(
-    "lapse",
-    "",
-    "The yearly chance of a lapse: one figure, or one for each policy year, such as 0.1,0.08,0.05. The last continues.",
-);
+pub const LAPSE: Key = Key::new("lapse", "");
 
-pub const DEATHS: Key =
-    Key::open_choice("deaths", &["none"], "Says that nobody dies, for policies that have ages but no mortality.");
+pub const DEATHS: Key = Key::open_choice("deaths", &["none"]);
 
 /// The greatest share of an annuity's buyers who may outlive a table that is taken to end with everyone's death.
 const MOST_OUTLIVING: f64 = 0.05;

@@ -6,12 +6,8 @@ use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_table::{Key, Listing, Options, Source, keys, quoted};
 
-const IGNORE: Key = Key::new("mortality.ignore", "", "Columns of the mortality to leave out, such as lx,ex.");
-const UNITS: Key = Key::open_choice(
-    "mortality.units.<column>",
-    keys::UNITS.choices,
-    "The units of a column of the mortality, such as mortality.units.qx=percent.",
-);
+const IGNORE: Key = Key::new("mortality.ignore", "");
+const UNITS: Key = Key::open_choice("mortality.units.<column>", keys::UNITS.choices);
 pub const OPTIONS: &[&Key] = &[&IGNORE, &UNITS];
 
 /// Words that mark a column of a life table as something other than chances of death.

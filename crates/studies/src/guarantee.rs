@@ -9,8 +9,7 @@ use esgkit_numerics::stats::tail::Estimated;
 use esgkit_numerics::{ErrorKind, Result, check};
 use esgkit_table::{Key, Options};
 
-pub const METHOD: Key =
-    Key::choice("method", &["auto", "simulation"], "auto is exact where the model allows, and simulates otherwise.");
+pub const METHOD: Key = Key::choice("method", &["auto", "simulation"]).about("studies");
 
 /// How the distribution of an index is found.
 pub struct Method {

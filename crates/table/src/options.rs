@@ -5,7 +5,7 @@ use esgkit_numerics::{Result, check, limits};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub const STRICT: Key = Key::flag("strict", "Makes any warning an error.");
+pub const STRICT: Key = Key::flag("strict");
 
 /// An option, declared once beside the code that reads it.
 #[derive(Debug, PartialEq)]
@@ -16,27 +16,31 @@ pub struct Key {
     pub default: &'static str,
     /// The values it may take, if they are a fixed set.
     pub choices: &'static [&'static str],
-    /// One sentence for the user.
-    pub help: &'static str,
+    /// What tells it from other options of the same name, in the catalogue's list of their help.
+    pub topic: &'static str,
 }
 
 impl Key {
-    pub const fn new(name: &'static str, default: &'static str, help: &'static str) -> Self {
-        Self { name, default, choices: &[], help }
+    pub const fn new(name: &'static str, default: &'static str) -> Self {
+        Self { name, default, choices: &[], topic: "" }
     }
 
     /// An option whose default is its first choice.
-    pub const fn choice(name: &'static str, choices: &'static [&'static str], help: &'static str) -> Self {
-        Self { name, default: choices[0], choices, help }
+    pub const fn choice(name: &'static str, choices: &'static [&'static str]) -> Self {
+        Self { name, default: choices[0], choices, topic: "" }
     }
 
     /// A choice whose default depends on the model or the data.
-    pub const fn open_choice(name: &'static str, choices: &'static [&'static str], help: &'static str) -> Self {
-        Self { name, default: "", choices, help }
+    pub const fn open_choice(name: &'static str, choices: &'static [&'static str]) -> Self {
+        Self { name, default: "", choices, topic: "" }
     }
 
-    pub const fn flag(name: &'static str, help: &'static str) -> Self {
-        Self::choice(name, &["false", "true"], help)
+    pub const fn flag(name: &'static str) -> Self {
+        Self::choice(name, &["false", "true"])
+    }
+
+    pub const fn about(self, topic: &'static str) -> Self {
+        Self { topic, ..self }
     }
 
     /// `fix.` for `fix.<parameter>`.
@@ -136,6 +140,8 @@ pub struct Options {
     defaults: Vec<(&'static str, String)>,
     /// The notes of the call, which the option `strict` judges.
     pub notes: Notes,
+    /// What explains an option that is needed and was not given.
+    pub help: Option<fn(&Key) -> &'static str>,
 }
 
 impl Options {
@@ -190,7 +196,7 @@ impl Options {
             return read(self).map(Tracked::from);
         }
         let entries = self.entries.iter().map(|entry| Entry { was_read: Arc::default(), ..entry.clone() }).collect();
-        let unread = Self { entries, defaults: self.defaults.clone(), notes: self.notes.clone() };
+        let unread = Self { entries, defaults: self.defaults.clone(), notes: self.notes.clone(), help: self.help };
         let value = read(&unread)?;
         let read = self.entries.iter().zip(unread.entries).filter(|(_, copy)| copy.was_read.load(Ordering::Relaxed));
         Ok(Tracked { value, sources: read.map(|(entry, _)| entry.was_read.clone()).collect() })
@@ -209,8 +215,9 @@ impl Options {
         entry.map(|entry| entry.value.as_str()).or_else(default).or((!key.default.is_empty()).then_some(key.default))
     }
 
-    fn needed<T>(key: &Key, value: Option<T>) -> Result<T> {
-        value.ok_or_else(|| error!(Argument, "option {} is needed here. {}", key.name, key.help))
+    fn needed<T>(&self, key: &Key, value: Option<T>) -> Result<T> {
+        let help = || self.help.map_or("", |help| help(key));
+        value.ok_or_else(|| error!(Argument, "option {} is needed here. {}", key.name, help()))
     }
 
     pub fn optional_number(&self, key: &Key) -> Result<Option<f64>> {
@@ -218,7 +225,7 @@ impl Options {
     }
 
     pub fn number(&self, key: &Key) -> Result<f64> {
-        Self::needed(key, self.optional_number(key)?)
+        self.needed(key, self.optional_number(key)?)
     }
 
     /// A whole number, 1 or more.
@@ -232,7 +239,7 @@ impl Options {
 
     /// A whole number, 1 or more.
     pub fn count(&self, key: &Key) -> Result<usize> {
-        Self::needed(key, self.optional_count(key)?)
+        self.needed(key, self.optional_count(key)?)
     }
 
     pub fn optional_choice(&self, key: &Key) -> Result<Option<&'static str>> {
@@ -243,7 +250,7 @@ impl Options {
     }
 
     pub fn choice(&self, key: &Key) -> Result<&'static str> {
-        Self::needed(key, self.optional_choice(key)?)
+        self.needed(key, self.optional_choice(key)?)
     }
 
     pub fn flag(&self, key: &Key) -> Result<bool> {

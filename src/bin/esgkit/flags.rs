@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use esgkit::internal::{Key, OptionGroup, grouped};
+use esgkit::internal::{Key, OptionGroup, grouped, option_help};
 use std::ffi::OsStr;
 
 pub fn dashed(name: &str) -> String {
@@ -61,9 +61,9 @@ fn has_own_flag(keys: &[&'static Key], key: &Key) -> bool {
 }
 
 fn flag(keys: &[&'static Key], key: &Key) -> Arg {
-    let mut help = key.help.to_owned();
+    let mut help = option_help(key).to_owned();
     if let Some(prefixed) = twin(keys, key) {
-        let in_flags = prefixed.help.replace(&format!("{}.", key.name), &format!("--{} ", key.name));
+        let in_flags = option_help(prefixed).replace(&format!("{}.", key.name), &format!("--{} ", key.name));
         help += &format!(" As NAME=VALUE: {in_flags}");
     }
     if !key.default.is_empty() && key.default != "false" {

@@ -16,12 +16,8 @@ use esgkit_numerics::{Result, limits, normal, parallel};
 use esgkit_table::{Cell, Key, Options, Table, keys};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-const BINS: Key = Key::new("bins", "", "The chi-squared test's equally likely classes. By default 2 n^0.4, rounded.");
-const REFITS: Key = Key::new(
-    "replicates",
-    "199",
-    "The simulated histories that are fitted afresh to find the p-values of a model that was fitted to these data.",
-);
+const BINS: Key = Key::new("bins", "");
+const REFITS: Key = Key::new("replicates", "199").about("diagnostics goodness");
 const ARGUMENTS: &[Argument] = &[Argument::model("hardy-sp500"), DATA, Argument::options("from=2000")];
 
 pub static FUNCTIONS: &[Function] = &[

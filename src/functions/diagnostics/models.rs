@@ -16,8 +16,7 @@ use esgkit_studies::validation::compare::{self, Candidate, REFERENCE};
 use esgkit_studies::validation::stability::{self, SHIFT, SHORTEST, Schedule};
 use esgkit_table::{Cell, Frame, Key, Options, Series, Table, keys};
 
-const WINDOW: Key =
-    Key::new("window", "", "Adds the annual volatility of the latest so many returns, such as 12, beside the model's.");
+const WINDOW: Key = Key::new("window", "").about("diagnostics models");
 const FITTED: &[Argument] = &[Argument::model("sample:us_market_rsln2"), DATA, Argument::options("from=2018")];
 pub static FUNCTIONS: &[Function] = &[
     Function {

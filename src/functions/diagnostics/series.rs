@@ -14,8 +14,7 @@ const SERIES: Argument = Argument::new(
     "sample:us_market",
 );
 const LAGS: Argument = Argument::new("lags", Kind::Number, "The longest lag.", "5").or("10");
-const AROUND: Key =
-    Key::choice("around", &["level", "trend"], "What the series is stationary around, under the null hypothesis.");
+const AROUND: Key = Key::choice("around", &["level", "trend"]);
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

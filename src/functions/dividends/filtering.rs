@@ -8,18 +8,13 @@ use esgkit_studies::dividends::dlm::{Data, Matrix, Run, Start, State, System, Tr
 use esgkit_table::keys::{self, CONFIDENCE};
 use esgkit_table::{Cell, Key, Table, quoted};
 
-const VARIANCE: Key =
-    Key::new("variance", "", "The variance of an observation, if it is known. Without it, it is learned.");
-const KAPPA: Key = Key::new("kappa", "1", "The discount on what is known of the variance; 1 holds it constant.");
-const PRIOR_VARIANCE: Key = Key::new("prior_variance", "", "With a prior and an unknown variance: its first estimate.");
-const PRIOR_DOF: Key = Key::new("prior_dof", "1", "The observations that prior_variance is worth.");
-const COMPONENTS: Key = Key::new(
-    "components",
-    "",
-    "How many states each discount covers, such as 2,1. Without it, one each or one for all.",
-);
-const AHEAD: Key = Key::new("ahead", "", "Adds forecasts for this many steps beyond the data.");
-const SUMMARY: Key = Key::flag("summary", "Gives the log predictive density, MSE and MAD in place of the path.");
+const VARIANCE: Key = Key::new("variance", "");
+const KAPPA: Key = Key::new("kappa", "1");
+const PRIOR_VARIANCE: Key = Key::new("prior_variance", "");
+const PRIOR_DOF: Key = Key::new("prior_dof", "1");
+const COMPONENTS: Key = Key::new("components", "");
+const AHEAD: Key = Key::new("ahead", "");
+const SUMMARY: Key = Key::flag("summary");
 
 const fn optional_matrix(name: &'static str, help: &'static str, example: &'static str) -> Argument {
     Argument::new(name, Kind::Data, help, example).or("")

@@ -16,18 +16,10 @@ use esgkit_studies::dividends::{
 use esgkit_table::keys::{self, CONFIDENCE};
 use esgkit_table::{Cell, Frame, Key, Table};
 
-const SHIFT: Key = Key::new("shift", "1", "Observations from one window to the next.");
-const PLOT: Key = Key::choice("plot", &["beta", "alpha", "sigma"], "The estimate that the chart shows.");
-const PLOT_RETURNS: Key = Key::choice(
-    "plot",
-    &["time", "scatter"],
-    "Whether the chart has returns and yields over time, or against each other.",
-);
-const TABLE: Key = Key::choice(
-    "table",
-    &["all", "2.1", "2.2", "4.1", "4.2", "4.3", "4.4"],
-    "Gives only the columns of this table of Blanchard's thesis.",
-);
+const SHIFT: Key = Key::new("shift", "1").about("dividends predictions");
+const PLOT: Key = Key::choice("plot", &["beta", "alpha", "sigma"]).about("plot");
+const PLOT_RETURNS: Key = Key::choice("plot", &["time", "scatter"]).about("plot returns");
+const TABLE: Key = Key::choice("table", &["all", "2.1", "2.2", "4.1", "4.2", "4.3", "4.4"]);
 
 const PRICES: Argument = Argument::new(
     "data",

@@ -13,13 +13,8 @@ use esgkit_numerics::stats::sample;
 use esgkit_numerics::stats::tail::Draws;
 use esgkit_table::{Key, Tracked, keys};
 
-const EXERCISE: Key = Key::choice(
-    "exercise",
-    &["european", "american", "bermudan"],
-    "When the option may be exercised. Early exercise is for iln and the regime models.",
-);
-const EXERCISES_PER_YEAR: Key =
-    Key::new("exercises_per_year", "1", "How often a Bermudan option may be exercised, counting from today.");
+const EXERCISE: Key = Key::choice("exercise", &["european", "american", "bermudan"]);
+const EXERCISES_PER_YEAR: Key = Key::new("exercises_per_year", "1");
 /// The most simulated values that are kept for other strikes.
 const KEPT_VALUES: usize = 5_000_000;
 

@@ -21,7 +21,7 @@ pub const DIVIDEND_YIELD: Argument = Argument::new(
 .or("0");
 const CONTRACT: &[Argument] =
     &[Argument::model("hardy-tse"), SPOT, STRIKE, YEARS, RATE, DIVIDEND_YIELD, Argument::options("")];
-const RIGHT: Key = Key::choice("right", &["put", "call"], "The kind of option that the price is for.");
+const RIGHT: Key = Key::choice("right", &["put", "call"]).about("guarantees pricing");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

@@ -6,12 +6,8 @@ use crate::functions::{Argument, Function, Kind, category};
 use esgkit_numerics::Result;
 use esgkit_table::{Key, Table, join};
 
-const NAMES: Key = Key::new(
-    "names",
-    "",
-    "A name for each table, separated by commas. It names a table's only column, or goes before the names of several.",
-);
-const KEEP: Key = Key::choice("keep", &["all", "shared"], "Keeps every date, or only those that all the tables have.");
+const NAMES: Key = Key::new("names", "");
+const KEEP: Key = Key::choice("keep", &["all", "shared"]);
 
 const fn further(name: &'static str) -> Argument {
     Argument::new(name, Kind::Data, "A further table.", "").or("")

@@ -9,11 +9,7 @@ use esgkit_table::{Key, Table, keys};
 
 const DATA: Argument = Argument::new("data", Kind::Data, "A table as it was downloaded or typed.", "sample:sp500");
 
-const SHOW: Key = Key::choice(
-    "show",
-    &["series", "records", "decisions", "cascade"],
-    "The dated series; the records of a table such as policies, with their text; what the reader decided and why; or the series that wilkie makes of them.",
-);
+const SHOW: Key = Key::choice("show", &["series", "records", "decisions", "cascade"]);
 
 pub fn options() -> Vec<&'static Key> {
     keys::DATA.iter().copied().filter(|key| key.name != keys::PERIODS_PER_YEAR.name).collect()

@@ -14,7 +14,7 @@ use esgkit_table::{Key, Options, Table, keys, list};
 
 pub const ECONOMY: Argument =
     Argument { help: "An economy: its block, its JSON or its text.", ..Argument::model("sample:economy") };
-const LONG_METHOD: Key = Key::new("method", "", "Which method of long_term gives the long end, such as break_even.");
+const LONG_METHOD: Key = Key::new("method", "").about("market calibration");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

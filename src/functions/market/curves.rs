@@ -10,23 +10,10 @@ use esgkit_numerics::check::{self, show};
 use esgkit_numerics::{Result, progress};
 use esgkit_table::{Cell, Key, Options, Table, keys};
 
-const CREDIT: Key = Key::new(
-    "credit_adjustment",
-    "0",
-    "What is taken off each quote for credit risk, as a decimal: 0.001 for 10 basis points.",
-);
-const CONVERGENCE: Key = Key::new(
-    "convergence_term",
-    "",
-    "The term by which the forward rate is within a basis point of the ufr. Without it, 40 years after the last quote, or 60 if that is more.",
-);
-const ALPHA: Key =
-    Key::new("alpha", "", "The speed of convergence. Without it, the least from 0.05 that meets convergence_term.");
-const VOLATILITY: Key = Key::new(
-    "volatility_adjustment",
-    "0",
-    "What is added to the annual spot rates up to the last quote before they are fitted again, as a decimal.",
-);
+const CREDIT: Key = Key::new("credit_adjustment", "0");
+const CONVERGENCE: Key = Key::new("convergence_term", "");
+const ALPHA: Key = Key::new("alpha", "");
+const VOLATILITY: Key = Key::new("volatility_adjustment", "0");
 
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "smith_wilson",

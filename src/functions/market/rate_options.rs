@@ -17,29 +17,17 @@ const EXPIRY: Argument = Argument::new("expiry", Kind::Array, "The years to the 
 const TENOR: Argument = Argument::new("tenor", Kind::Array, "The years from the expiry to the last payment.", "10");
 const STRIKE: Argument = Argument::new("strike", Kind::Array, "The fixed rate, as a decimal.", "0.03");
 
-const SWAPTION_RIGHT: Key =
-    Key::choice("right", &["payer", "receiver"], "Whether the holder may pay the fixed rate or receive it.");
-const CAP_RIGHT: Key =
-    Key::choice("right", &["cap", "floor"], "Whether it pays when rates are above the strike or below it.");
-const BOND_RIGHT: Key = Key::choice("right", &["put", "call"], "Whether the holder may sell the bond or buy it.");
-const RELATIVE: Key =
-    Key::flag("relative", "Measures the strike from the forward swap rate, so that 0 is at the money.");
+const SWAPTION_RIGHT: Key = Key::choice("right", &["payer", "receiver"]).about("swaption right");
+const CAP_RIGHT: Key = Key::choice("right", &["cap", "floor"]).about("cap right");
+const BOND_RIGHT: Key = Key::choice("right", &["put", "call"]).about("bond right");
+const RELATIVE: Key = Key::flag("relative");
 const CONVENTIONS: &[&str] = &["price", "normal", "lognormal"];
-const QUOTE: Key =
-    Key::choice("quote", CONVENTIONS, "Whether the result is a price for each unit of notional, or a volatility.");
-const GIVEN: Key = Key {
-    default: "normal",
-    ..Key::choice("given", CONVENTIONS, "Whether value is a price for each unit of notional, or a volatility.")
-};
-const RESETS: Key =
-    Key::new("resets_per_year", "", "The number of caplets or floorlets in a year, which must be given.");
-const SWAP_COUPONS: Key = Key {
-    help: "The payments in a year of the fixed leg. Without it, the model's entry coupons_per_year, or else 1.",
-    ..curves::COUPONS
-};
-const BOND_COUPONS: Key =
-    Key { default: "1", help: "The payments in a year into which the coupon is divided.", ..curves::COUPONS };
-const COUPON: Key = Key::new("coupon", "0", "The bond's annual coupon, as a decimal.");
+const QUOTE: Key = Key::choice("quote", CONVENTIONS).about("market rate options");
+const GIVEN: Key = Key { default: "normal", ..Key::choice("given", CONVENTIONS) };
+const RESETS: Key = Key::new("resets_per_year", "");
+const SWAP_COUPONS: Key = Key { topic: "swap", ..curves::COUPONS };
+const BOND_COUPONS: Key = Key { default: "1", topic: "bond", ..curves::COUPONS };
+const COUPON: Key = Key::new("coupon", "0").about("market rate options");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

@@ -9,23 +9,10 @@ use esgkit_models::economy::Stress;
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Key, Table};
 
-const SHIFT: Key = Key::new(
-    "shift",
-    "",
-    "What is added to every zero rate, such as 0.01; or at some terms, such as 1:0.015,20:0.005, and linear between them.",
-);
-const TWIST: Key = Key::new(
-    "twist",
-    "0",
-    "What is added to zero rates from 30 years and taken off those to 1 year, and linear between.",
-);
-const RATE_VOLATILITY: Key =
-    Key::new("rate_volatility", "", "What multiplies the volatilities of interest rates and inflation, such as 1.25.");
-const FUND_VOLATILITY: Key = Key::new(
-    "fund_volatility",
-    "",
-    "What multiplies the funds' own volatilities, with the sizes of any jumps, such as 1.25.",
-);
+const SHIFT: Key = Key::new("shift", "").about("market stress");
+const TWIST: Key = Key::new("twist", "0");
+const RATE_VOLATILITY: Key = Key::new("rate_volatility", "");
+const FUND_VOLATILITY: Key = Key::new("fund_volatility", "");
 
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "stress",

@@ -12,11 +12,9 @@ use esgkit_numerics::Result;
 use esgkit_numerics::stats::correlation;
 use esgkit_table::{Key, Table, keys, quoted};
 
-const STEPS: Key = Key { default: "12", help: "The economy's steps in a year.", ..keys::PERIODS_PER_YEAR };
-const REPAIR: Key =
-    Key::flag("repair", "Replaces correlations that cannot all hold by the nearest that can, keeping each part's own.");
-const HOLD: Key =
-    Key::new("hold", "", "Pairs whose correlation must not move, such as rates_x:rates_y, separated by commas.");
+const STEPS: Key = Key { default: "12", topic: "economy", ..keys::PERIODS_PER_YEAR };
+const REPAIR: Key = Key::flag("repair");
+const HOLD: Key = Key::new("hold", "");
 const MATRIX: &str = "A matrix with the names of shocks along its top and down its side. One triangle is enough.";
 
 pub static FUNCTIONS: &[Function] = &[

@@ -29,9 +29,9 @@ pub const MORTALITY: Argument = Argument::new(
 )
 .or("");
 
-const COUNT: Key = Key::new("count", "10000", "The number of scenarios.");
-const SCENARIOS: Key = Key { default: "", help: "The same as count.", ..scenarios::SCENARIOS };
-const SERIES: Key = Key::new("series", "", "The fund of any policy that names none, where the model has several.");
+const COUNT: Key = Key::new("count", "10000");
+const SCENARIOS: Key = Key { default: "", topic: "book", ..scenarios::SCENARIOS };
+const SERIES: Key = Key::new("series", "").about("policies inputs");
 
 /// The options of a function of a book, with its own. Only a risk-neutral one has `rate`.
 pub fn options(own: &[&'static Key], is_risk_neutral: bool) -> Vec<&'static Key> {

@@ -19,25 +19,11 @@ const MODEL: Argument = Argument {
     help: "A real-world economy, or any model with a fund.",
     ..Argument::model("sample:real_world_economy")
 };
-const DISCOUNT_RATE: Key = Key::new(
-    "discount_rate",
-    "",
-    "A flat rate such as 0.04, or zero rates by term such as 1:0.03,10:0.045. Without it, each scenario's own cash or short rate discounts.",
-);
-const BY: Key = Key::choice(
-    "by",
-    &["book", "policy", "scenario"],
-    "The book's quantiles and CTEs, each policy's share of the CTEs, or the book's figures on each scenario.",
-);
-const VOLATILITY: Key = Key::new(
-    "hedge_volatility",
-    "",
-    "The volatility at which the hedge is priced. Without it, the model's own to the longest term.",
-);
-const REBALANCE: Key =
-    Key::new("rebalance_years", "", "The time from one rebalancing to the next. Without it, every step.");
-const DEALING: Key =
-    Key::new("transaction_cost", "0", "The cost of dealing, as a share of what is bought or sold, such as 0.002.");
+const DISCOUNT_RATE: Key = Key::new("discount_rate", "");
+const BY: Key = Key::choice("by", &["book", "policy", "scenario"]).about("policies risk");
+const VOLATILITY: Key = Key::new("hedge_volatility", "");
+const REBALANCE: Key = Key::new("rebalance_years", "");
+const DEALING: Key = Key::new("transaction_cost", "0");
 const SUMMARY: [&str; 8] =
     ["measure", "level", "mean", "quantile", "cte", "mean_std_error", "quantile_std_error", "cte_std_error"];
 

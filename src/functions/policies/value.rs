@@ -14,15 +14,8 @@ const MODEL: Argument = Argument {
     help: "A risk-neutral economy, or a model of returns with the option rate.",
     ..Argument::model("sample:economy")
 };
-const WITH_GREEKS: Key = Key::flag(
-    "greeks",
-    "Adds what the net cost gains from 1% on the funds, a point on their implied volatilities and a basis point on the curve.",
-);
-const BY: Key = Key::choice(
-    "by",
-    &["policy", "scenario"],
-    "A row for each policy and one for the book, or the book's figures on each scenario.",
-);
+const WITH_GREEKS: Key = Key::flag("greeks");
+const BY: Key = Key::choice("by", &["policy", "scenario"]).about("policies value");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

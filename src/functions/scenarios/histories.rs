@@ -11,11 +11,7 @@ use esgkit_numerics::Result;
 use esgkit_numerics::check::{self, show};
 use esgkit_table::{Key, Table, keys};
 
-const INFLATION_PREMIUM: Key = Key::new(
-    "inflation_premium",
-    "0",
-    "The part of break-even inflation that pays for risk, and is taken off it to give expected inflation.",
-);
+const INFLATION_PREMIUM: Key = Key::new("inflation_premium", "0");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

@@ -8,8 +8,8 @@ use esgkit_numerics::{Result, check};
 use esgkit_studies::validation::real_world::{correlations, curves};
 use esgkit_table::{Cell, Key, Table};
 
-const SCENARIOS: Key = Key::new("scenarios", "10000", "The number of scenarios.");
-const LOW_YIELD: Key = Key::new("low_yield", "0.02", "The average long yield below which a scenario is low for long.");
+const SCENARIOS: Key = Key::new("scenarios", "10000").about("scenarios sets");
+const LOW_YIELD: Key = Key::new("low_yield", "0.02");
 
 const YEARS: Argument = Argument::new("years", Kind::Number, "The horizon in years.", "10");
 

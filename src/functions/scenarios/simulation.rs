@@ -13,11 +13,7 @@ pub const STEPS: Argument =
 
 const SCENARIO: Argument = Argument::new("scenario", Kind::Number, "The scenario's number, from 0.", "7");
 
-const LAYOUT: Key = Key::choice(
-    "layout",
-    &["long", "wide"],
-    "long has a row for each step; wide has a row for each scenario, of one series.",
-);
+const LAYOUT: Key = Key::choice("layout", &["long", "wide"]).about("scenarios simulation");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

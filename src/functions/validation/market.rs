@@ -36,16 +36,8 @@ const DIVIDEND_YIELD: Argument = Argument::new(
     "",
 )
 .or("0");
-const TESTS: Key = Key::new(
-    "tests",
-    "",
-    "Some of curve, bond, fund, leakage, real_curve, swaption, fund_option, correlation and inflation_option, separated by commas. Without it, all.",
-);
-const MEASURE: Key = Key::choice(
-    "measure",
-    &["risk_neutral", "real_world"],
-    "real_world keeps the model's own drift, which should fail the test unless it is the market's.",
-);
+const TESTS: Key = Key::new("tests", "");
+const MEASURE: Key = Key::choice("measure", &["risk_neutral", "real_world"]).about("validation market");
 const OF_OPTIONS: [&Key; 4] = [
     &verdict::VOLATILITY_TOLERANCE,
     &verdict::CORRELATION_TOLERANCE,

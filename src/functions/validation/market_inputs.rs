@@ -41,9 +41,9 @@ pub const QUOTES: Argument = Argument::new(
 )
 .or("");
 
-const IGNORE: Key = Key::new("ignore", "", "The columns of set to leave out, separated by commas.");
-const QUOTES_IGNORE: Key = Key::new("quotes_ignore", "", "The columns of quotes to leave out, separated by commas.");
-const FUND: Key = Key::new("fund", "", "The fund that quotes are for, where the set has several.");
+const IGNORE: Key = Key::new("ignore", "").about("validation market inputs");
+const QUOTES_IGNORE: Key = Key::new("quotes_ignore", "");
+const FUND: Key = Key::new("fund", "");
 
 pub fn options() -> Vec<&'static Key> {
     let of_swaptions =

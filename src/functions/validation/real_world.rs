@@ -17,11 +17,7 @@ use esgkit_studies::validation::wealth::{self, Criterion};
 use esgkit_table::{Cell, Key, Table, keys};
 use esgkit_table::{Frame, Options};
 
-const STANDARD: Key = Key::choice(
-    "standard",
-    &["academy_2005", "canada_2000"],
-    "The built-in criteria: the American Academy of Actuaries' for US equity, or the Canadian Institute's for the TSE 300.",
-);
+const STANDARD: Key = Key::choice("standard", &["academy_2005", "canada_2000"]);
 
 const CRITERIA: Argument = Argument::new(
     "criteria",
@@ -31,8 +27,7 @@ const CRITERIA: Argument = Argument::new(
 )
 .or("");
 
-const PAIRED: Key =
-    Key::flag("antithetic", "Says that the values come in antithetic pairs, which the standard errors then respect.");
+const PAIRED: Key = Key::flag("antithetic").about("validation real world");
 
 /// For each level: the quantile and the CTE of a column of losses, and then their standard errors.
 pub fn tail_risk(data: &Frame, levels: &[f64], options: &Options) -> Result<Vec<[f64; 4]>> {

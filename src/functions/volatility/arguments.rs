@@ -26,8 +26,7 @@ pub const QUOTES: Argument = Argument::new(
     "sample:option_quotes",
 );
 pub const SOME_QUOTES: Argument = QUOTES.shown_as("").or("");
-pub const QUOTES_IGNORE: Key =
-    Key::new("quotes.ignore", "", "The columns of the argument quotes to leave out, separated by commas.");
+pub const QUOTES_IGNORE: Key = Key::new("quotes.ignore", "");
 pub const MONEYNESS: Argument =
     Argument::new("moneyness", Kind::List, "The strikes, each over the forward.", "").or("0.8,0.9,1,1.1,1.2");
 

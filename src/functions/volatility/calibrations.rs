@@ -15,11 +15,7 @@ use esgkit_table::{Cell, Key, Notes, Options, Table, keys, list};
 use std::collections::HashMap;
 
 const DATES: Limit = Limit { most: 20_000, of: "dates in one history of calibrations" };
-const LAYOUT: Key = Key::choice(
-    "layout",
-    &["wide", "long"],
-    "wide has a row for each date and charts the parameters; long has a row for each date and term, and charts each date's term structure.",
-);
+const LAYOUT: Key = Key::choice("layout", &["wide", "long"]).about("volatility calibrations");
 static MODELS: [&Family; 5] =
     [&heston::HESTON, &heston::BATES, &local::SSVI, &barrie_hibbert::BARRIE_HIBBERT, &safex::SAFEX];
 

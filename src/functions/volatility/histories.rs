@@ -26,11 +26,7 @@ const ESTIMATORS: Argument = Argument::new(
 )
 .or("all");
 const SAMPLE_CURVES: Argument = CURVES.shown_as("sample:yield_curves");
-const LAYOUT: Key = Key::choice(
-    "layout",
-    &["wide", "long"],
-    "wide has a column for each method and charts them together; long has a row for each method and term, and charts each with its band.",
-);
+const LAYOUT: Key = Key::choice("layout", &["wide", "long"]).about("volatility histories");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

@@ -9,11 +9,7 @@ use esgkit_numerics::Result;
 use esgkit_studies::volatility::{Grid, arbitrage, blend};
 use esgkit_table::{Cell, Key, Table};
 
-const SURFACES: Key = Key::choice(
-    "surfaces",
-    &["blend", "history", "summary"],
-    "Gives the blend, or what it is made from: each row's own surface, or their mean, median, minimum and maximum.",
-);
+const SURFACES: Key = Key::choice("surfaces", &["blend", "history", "summary"]);
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

@@ -16,11 +16,7 @@ const IMPLIED: Argument = Argument::new(
     "Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for each term, named like 3m or 1y.",
     "{date,3m,1y;2012-12,0.19,0.21;2014-12,0.18,0.2;2016-12,0.15,0.18;2018-11,0.2,0.19}",
 );
-const BY: Key = Key::choice(
-    "by",
-    &["date", "year"],
-    "Gives every ratio, or their means for each calendar year, for all dates, and for those that exclude keeps.",
-);
+const BY: Key = Key::choice("by", &["date", "year"]).about("volatility scaling");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {

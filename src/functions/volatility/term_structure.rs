@@ -8,13 +8,8 @@ use esgkit_numerics::stats::tail::Draws;
 use esgkit_numerics::{Result, check, limits};
 use esgkit_table::{Key, Table, keys};
 
-const VARIANCE_SCENARIOS: Key =
-    Key::new("scenarios", "4000", "The number of scenarios, where the model has no closed form.");
-const RATIO: Key = Key::new(
-    "ratio",
-    "",
-    "Adds the column scaled: the volatility times this ratio of implied to historical volatility, such as 1.244.",
-);
+const VARIANCE_SCENARIOS: Key = Key::new("scenarios", "4000").about("volatility term structure");
+const RATIO: Key = Key::new("ratio", "");
 
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "volatility_term_structure",

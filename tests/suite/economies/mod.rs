@@ -5,7 +5,7 @@ mod refusals;
 mod streams;
 mod values;
 
-use crate::abi::{Handle, simulate};
+use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 
 pub const CURVE: &str = "1:-0.004,5:0.006,10:0.015,30:0.024";

@@ -81,8 +81,11 @@ fn the_deflator_reprices_the_curve_and_every_deflated_fund_averages_one() {
 
 #[test]
 fn models_of_returns_are_martingales_over_stochastic_rates() {
-    let parts =
-        [("plain", "iln;annual.mu=0.08;annual.sigma=0.16"), ("two", "hardy-tse"), ("three", crate::engine::RSLN3)];
+    let parts = [
+        ("plain", "iln;annual.mu=0.08;annual.sigma=0.16"),
+        ("two", "hardy-tse"),
+        ("three", crate::scenarios::engine::RSLN3),
+    ];
     let model =
         economy(HULL_WHITE, &parts, "correlation.plain.rates=0.5;correlation.two.rates=-0.4;correlation.two.three=0.7");
     let set = Set::yearly(&model, 40_000, 20, "discount,plain,two,three", "antithetic=true");

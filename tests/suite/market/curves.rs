@@ -40,8 +40,8 @@ fn smith_wilson_gives_all_eight_of_eiopas_curves() {
 /// A curve's discount factors at whole years, as a model that starts from it has them.
 fn discounts(curve: &Table, options: &str, years: usize) -> Vec<f64> {
     let model = call!("model", "hull-white;a=0.1;sigma=0;periods_per_year=1", "", curve, options);
-    crate::abi::simulate(
-        &crate::abi::Handle::new(&call!("model_json", model).cells()[0].to_string()),
+    crate::hosts::abi::simulate(
+        &crate::hosts::abi::Handle::new(&call!("model_json", model).cells()[0].to_string()),
         1,
         0,
         1,

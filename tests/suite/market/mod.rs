@@ -4,6 +4,7 @@ mod calibration;
 mod curves;
 mod evidence;
 mod prices;
+mod quotes;
 mod sobol;
 
 use crate::economies::{G2, HULL_WHITE, economy};

@@ -1,9 +1,9 @@
 //! Sobol scenarios: a pure function still, nearer the truth, and with honest errors.
 
 use super::*;
-use crate::abi::{Handle, simulate};
 use crate::economies::{CURVE, discount};
-use crate::engine::{assert_fingerprints, bits};
+use crate::hosts::abi::{Handle, simulate};
+use crate::scenarios::engine::{assert_fingerprints, bits};
 use proptest::prelude::*;
 
 fn model() -> String {

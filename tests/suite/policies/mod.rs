@@ -1,5 +1,6 @@
 //! Books of guarantees.
 
+mod books;
 mod decrements;
 mod real_world;
 mod refusals;

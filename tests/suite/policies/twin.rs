@@ -1,8 +1,8 @@
 //! The projection as the manual states it, one scenario and one step at a time.
 
 use super::*;
-use crate::abi::{Handle, simulate};
 use crate::economies::{G2, discount, economy};
+use crate::hosts::abi::{Handle, simulate};
 use libm::{exp, pow};
 use proptest::prelude::*;
 

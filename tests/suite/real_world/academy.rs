@@ -1,7 +1,7 @@
 //! The Academy's generator against its own output.
 
 use super::{correlation, nth};
-use crate::abi::{Handle, simulate};
+use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 use esgkit::Table;
 use libm::{exp, log, pow};

@@ -1,8 +1,8 @@
 //! The cascade's warnings, steps within the year, curves, mixes, residuals and market inflation.
 
 use super::{correlation, nth};
-use crate::abi::{Handle, simulate};
-use crate::engine::bits;
+use crate::hosts::abi::{Handle, simulate};
+use crate::scenarios::engine::bits;
 use crate::support::*;
 use libm::{exp, log};
 

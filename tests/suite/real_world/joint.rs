@@ -1,9 +1,9 @@
 //! Several funds that switch regime together.
 
 use super::{PAIR, TRIO, correlation, nth};
-use crate::abi::{Handle, simulate};
 use crate::economies::{HULL_WHITE, economy};
-use crate::engine::{RSLN3, bits};
+use crate::hosts::abi::{Handle, simulate};
+use crate::scenarios::engine::{RSLN3, bits};
 use crate::support::*;
 use esgkit::Table;
 use libm::{exp, log};

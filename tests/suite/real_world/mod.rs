@@ -5,10 +5,11 @@ mod cascade;
 mod criteria;
 mod joint;
 mod sets;
+mod wilkie;
 mod wilkie_1995;
 
-use crate::abi::{Handle, simulate};
-use crate::engine::{assert_fingerprints, bits};
+use crate::hosts::abi::{Handle, simulate};
+use crate::scenarios::engine::{assert_fingerprints, bits};
 use crate::support::*;
 use proptest::prelude::*;
 

@@ -1,7 +1,7 @@
 //! Summaries of many funds and of yield curves.
 
 use super::{PAIR, correlation, nth};
-use crate::abi::{Handle, simulate};
+use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 
 const ECONOMY: &str = "economy;measure=real_world;rates=hull-white;rates.a=0.1;rates.sigma=0.012;rates.curve=0.015;\

@@ -1,7 +1,7 @@
 //! Wilkie's own equations of 1995, as variants of the cascade.
 
 use super::{correlation, nth};
-use crate::abi::{Handle, simulate};
+use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 use libm::log;
 

@@ -1,7 +1,7 @@
 //! Regimes in continuous time: the limit of short steps, and the same model at every step.
 
 use super::assert_martingale;
-use crate::hardy::assert_recovers;
+use crate::returns::hardy::assert_recovers;
 use crate::support::*;
 use proptest::prelude::*;
 

@@ -18,8 +18,14 @@ fn each_recursion_passes_the_martingale_test_alone_and_in_an_economy() {
         assert_martingale(model, "1,10");
     }
     let whole = economy(G2, &[("shares", MODELS[1])], "correlation.shares.rates_y=0.3");
-    let values =
-        crate::abi::simulate(&crate::abi::Handle::new(&whole), 1, 0, 40_000, 120, "series=shares,discount;every=120");
+    let values = crate::hosts::abi::simulate(
+        &crate::hosts::abi::Handle::new(&whole),
+        1,
+        0,
+        40_000,
+        120,
+        "series=shares,discount;every=120",
+    );
     let deflated: Vec<f64> = values.chunks(2).map(|pair| pair[0] * pair[1]).collect();
     assert_near(mean(&deflated), 1.0, 3.5 * std_dev(&deflated) / 200.0);
 }

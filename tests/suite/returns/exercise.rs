@@ -68,7 +68,7 @@ proptest! {
     #[test]
     fn more_dates_are_worth_more(strike in 70.0..130f64, years in 0.1..15f64, rate in 0.0..0.1f64) {
         let value = |function: &str, spot: f64, options: &str| {
-            scalar(&call!(function, crate::engine::RSLN3, spot, strike, years, rate, 0, options))
+            scalar(&call!(function, crate::scenarios::engine::RSLN3, spot, strike, years, rate, 0, options))
         };
         let prices = ["", HALF_YEARLY, "exercise=american"].map(|options| value("put_price", 100.0, options));
         prop_assert!(prices.is_sorted() && prices[2] >= strike - 100.0);

@@ -20,7 +20,7 @@ fn gjr_leaves_its_local_peak() {
 #[test]
 fn a_wide_search_ends_alike_on_any_number_of_threads() {
     // So few returns always widen the search.
-    let prices = crate::price_paths::lognormal(0.2, 12.0, 5, 80);
+    let prices = crate::volatility::price_paths::lognormal(0.2, 12.0, 5, 80);
     for model in ["gjr", "rsln3"] {
         let fit = |threads: &str| call!("fit", prices, model, format!("input=prices;periods_per_year=12;{threads}"));
         assert_eq!(fit("threads=1"), fit("threads=3"));

@@ -1,4 +1,4 @@
-//! Hard fits of the return models, and the further parts of Hardy's paper.
+//! Models of returns: their fits, Hardy's results and the uncertainty of their parameters.
 
 mod advice;
 mod continuous;
@@ -6,9 +6,12 @@ mod corpus;
 mod duan;
 mod exercise;
 mod fits;
+mod garch;
 mod goodness;
 mod guarantees;
+mod hardy;
 mod stable;
+mod uncertainty;
 
 use crate::support::*;
 use esgkit::Table;
@@ -37,7 +40,7 @@ fn assert_martingale(model: &str, terms: &str) {
 
 #[test]
 fn a_seed_keeps_the_scenarios_of_the_further_models() {
-    crate::engine::assert_fingerprints(&[
+    crate::scenarios::engine::assert_fingerprints(&[
         (stable::FITTED, "", 0x63528e19f9ee9fc0),
         ("log-stable;alpha=1.6;beta=-1;scale=0.025;location=0.008", "rate=0.03;antithetic=true", 0x8ed85a412fbb4299),
         (continuous::MODEL, "", 0xefc20b9a024d39ae),

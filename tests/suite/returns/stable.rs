@@ -1,7 +1,7 @@
 //! The log-stable model against SciPy, its own simulation and its normal limit.
 
 use super::assert_martingale;
-use crate::hardy::assert_recovers;
+use crate::returns::hardy::assert_recovers;
 use crate::support::*;
 use libm::exp;
 use proptest::prelude::*;

@@ -6,11 +6,7 @@ use esgkit_numerics::check::show;
 use esgkit_table::{Key, Options};
 
 /// Both an option and a model's entry. It names the last term, so that the choice does not pass to a shorter curve.
-pub const EXTRAPOLATE_FROM: Key = Key::new(
-    "extrapolate_from",
-    "",
-    "The curve's last term, to say that its last forward rate continues for payments that fall well beyond it.",
-);
+pub const EXTRAPOLATE_FROM: Key = Key::new("extrapolate_from", "");
 
 /// The last forward rate of a curve this long is a long-term rate already, and is trusted further.
 const LONG_CURVE: f64 = 30.0;

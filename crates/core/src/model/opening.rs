@@ -3,13 +3,8 @@
 use esgkit_numerics::Result;
 use esgkit_table::{Key, Options, Tracked};
 
-pub const START: Key = Key::open_choice(
-    "start",
-    &["long_run", "data"],
-    "Start from the long-run position or from the end of the fitted data. By default a fitted regime model starts from the long run, and any other model from its state if it has one.",
-);
-pub const REGIME: Key =
-    Key::new("regime", "", "The regime of the first period, in place of the long-run probabilities.");
+pub const START: Key = Key::open_choice("start", &["long_run", "data"]);
+pub const REGIME: Key = Key::new("regime", "");
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Start {

@@ -8,12 +8,8 @@ use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Key, Notes, Options};
 
-pub const RATE: Key = Key::new(
-    "rate",
-    "",
-    "Makes the scenarios risk-neutral: a flat rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045.",
-);
-pub const DIVIDEND_YIELD: Key = Key::new("dividend_yield", "0", "The dividend yield of risk-neutral scenarios.");
+pub const RATE: Key = Key::new("rate", "");
+pub const DIVIDEND_YIELD: Key = Key::new("dividend_yield", "0");
 
 /// The rates that risk-neutral scenarios earn.
 #[derive(Clone)]

@@ -5,36 +5,17 @@ use crate::model::{Opening, REGIME, START};
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Hardware, Key, Notes, Options, Tracked, keys};
 
-const SERIES: Key = Key::new(
-    "series",
-    "",
-    "The series to give, separated by commas, or all; bond.1:30 is a range of terms. The default is index for a return model, and the main series of the others.",
-);
-const EVERY: Key = Key::new("every", "", "Keeps only every so many steps: 12 gives the year-ends of a monthly model.");
-const ANTITHETIC: Key = Key::flag("antithetic", "Makes each odd scenario the mirror image of the even one before it.");
-pub const SCENARIOS: Key =
-    Key::new("scenarios", "100000", "The number of scenarios, where the result comes from simulation.");
+const SERIES: Key = Key::new("series", "");
+const EVERY: Key = Key::new("every", "");
+const ANTITHETIC: Key = Key::flag("antithetic");
+pub const SCENARIOS: Key = Key::new("scenarios", "100000");
 
-pub const DISCOUNT_SPREAD: Key = Key::new(
-    "discount_spread",
-    "",
-    "What is added to the rate at which real-world scenarios discount on their own rates, such as 0.005.",
-);
-const STREAM: Key = Key::open_choice(
-    "stream",
-    &["esgkit", "academy", "exclusion_tests"],
-    "For airg: our own random stream, the Academy's 10,000 scenarios, or its 16 exclusion tests.",
-);
+pub const DISCOUNT_SPREAD: Key = Key::new("discount_spread", "");
+const STREAM: Key = Key::open_choice("stream", &["esgkit", "academy", "exclusion_tests"]);
 
-const SAMPLING: Key = Key::choice(
-    "sampling",
-    &["random", "sobol"],
-    "sobol spreads the normal shocks evenly, by scrambled Sobol points and a Brownian bridge, which cuts the sampling error.",
-);
-const BRIDGE_YEARS: Key =
-    Key::new("bridge_years", "30", "For sobol: the years that the bridge covers. Later steps are pseudo-random.");
-const SOBOL_POINTS: Key =
-    Key::new("sobol_points", "1024", "For sobol: the scenarios in each independent scramble, a power of 2.");
+const SAMPLING: Key = Key::choice("sampling", &["random", "sobol"]);
+const BRIDGE_YEARS: Key = Key::new("bridge_years", "30");
+const SOBOL_POINTS: Key = Key::new("sobol_points", "1024");
 
 /// The options of every function that simulates.
 pub fn options() -> Vec<&'static Key> {

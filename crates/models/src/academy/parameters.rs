@@ -5,16 +5,8 @@ use esgkit_numerics::Result;
 use esgkit_numerics::check::{self, show};
 use esgkit_table::{Key, list, quoted, suggest};
 
-pub const BOUNDS: Key = Key::choice(
-    "bounds",
-    &["2016", "2014"],
-    "airg's rule for the soft bounds on the long rate: after its drift, as since 2016, or before it.",
-);
-pub const STREAM: Key = Key::choice(
-    "stream",
-    &["esgkit", "academy", "exclusion_tests"],
-    "For airg: our own random stream, the Academy's 10,000 scenarios, or its 16 exclusion tests.",
-);
+pub const BOUNDS: Key = Key::choice("bounds", &["2016", "2014"]);
+pub const STREAM: Key = Key::choice("stream", &["esgkit", "academy", "exclusion_tests"]);
 
 pub const TERMS: [f64; 10] = [0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0];
 pub const PAR_YIELDS: [&str; 10] =

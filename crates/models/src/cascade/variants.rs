@@ -7,32 +7,14 @@ use esgkit_table::Key;
 /// The forms of Wilkie, *More on a stochastic asset model for actuarial use*, where they are not among the paper's.
 pub const WILKIE_1995: &str = "wilkie_1995";
 
-pub const INFLATION_MODEL: Key = Key::choice("inflation_model", &["ar1", "none"], "wilkie's inflation.");
-pub const YIELD_MODEL: Key = Key::choice(
-    "yield_model",
-    &["moving_average", "moving_average_printed", "ar1", WILKIE_1995, "none"],
-    "wilkie's dividend yield: with average inflation (recursive, or as printed in equations 7 and 8), AR(1), or Wilkie's own, with this year's inflation.",
-);
-pub const DIVIDEND_MODEL: Key = Key::choice(
-    "dividend_model",
-    &["moving_average", "inflation", "yield_only", "none"],
-    "wilkie's dividend growth: with average inflation, this year's inflation, or neither.",
-);
-pub const LONG_RATE_MODEL: Key = Key::choice(
-    "long_rate_model",
-    &["moving_average", "ar1", WILKIE_1995, "none"],
-    "wilkie's long rate: average inflation plus a positive real rate, AR(1), or Wilkie's own, whose real rate shares the dividend yield's shock.",
-);
-pub const SHORT_RATE_MODEL: Key = Key::choice(
-    "short_rate_model",
-    &["ar1", WILKIE_1995, "none"],
-    "wilkie's short rate: an AR(1) log ratio to the long rate, which in Wilkie's own form shares that rate's shock.",
-);
-pub const REAL_YIELD_MODEL: Key = Key::choice(
-    "real_yield_model",
-    &["short_rate_no_mean", "short_rate", "long_rate", "both_rates", "ar1", "none"],
-    "wilkie's index-linked yield: AR(1), with the effect of the rates named.",
-);
+pub const INFLATION_MODEL: Key = Key::choice("inflation_model", &["ar1", "none"]);
+pub const YIELD_MODEL: Key =
+    Key::choice("yield_model", &["moving_average", "moving_average_printed", "ar1", WILKIE_1995, "none"]);
+pub const DIVIDEND_MODEL: Key = Key::choice("dividend_model", &["moving_average", "inflation", "yield_only", "none"]);
+pub const LONG_RATE_MODEL: Key = Key::choice("long_rate_model", &["moving_average", "ar1", WILKIE_1995, "none"]);
+pub const SHORT_RATE_MODEL: Key = Key::choice("short_rate_model", &["ar1", WILKIE_1995, "none"]);
+pub const REAL_YIELD_MODEL: Key =
+    Key::choice("real_yield_model", &["short_rate_no_mean", "short_rate", "long_rate", "both_rates", "ar1", "none"]);
 
 /// The setting of each [`Part`], and the series that it models.
 pub static SETTINGS: [&Key; 6] =

@@ -9,16 +9,8 @@ use esgkit_numerics::check::show;
 use esgkit_table::Key;
 use std::sync::Arc;
 
-const COUPON: Key = Key::choice(
-    "coupon",
-    &["zero", "par"],
-    "Whether a bond-fund holds zero-coupon bonds, or bonds with an annual coupon that are bought at par.",
-);
-const LINKAGE: Key = Key::choice(
-    "linkage",
-    &["nominal", "index_linked"],
-    "Whether a bond-fund's payments grow with the economy's price index.",
-);
+const COUPON: Key = Key::choice("coupon", &["zero", "par"]);
+const LINKAGE: Key = Key::choice("linkage", &["nominal", "index_linked"]);
 
 /// What a holding of 1 is worth after a stress of the curve. A book of policies applies it; the index still starts at 1.
 pub const REVALUATION: Parameter = Parameter::any("revaluation").optional();

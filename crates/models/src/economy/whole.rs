@@ -9,11 +9,7 @@ use esgkit_core::model::{Model, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::{Key, list};
 
-pub const MEASURE: Key = Key::choice(
-    "measure",
-    &["risk_neutral", "real_world"],
-    "Whether an economy's funds earn its interest, for valuation, or their own expected returns, for risk.",
-);
+pub const MEASURE: Key = Key::choice("measure", &["risk_neutral", "real_world"]).about("economy whole");
 
 pub struct Economy {
     pub measure: Measure,

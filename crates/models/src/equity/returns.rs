@@ -8,17 +8,9 @@ use esgkit_numerics::random::Stream;
 use esgkit_numerics::stats::sample;
 use esgkit_table::{Frame, Key, Options};
 
-pub const LONG_RUN: Key = Key::new(
-    "long_run_volatility",
-    "",
-    "The long-run annual volatility that a GARCH-family, heston, bates, ssvi or barrie-hibbert model is held to, such as 0.26.",
-);
+pub const LONG_RUN: Key = Key::new("long_run_volatility", "").about("equity returns");
 
-pub const RANDOM_STARTS: Key = Key::new(
-    "random_starts",
-    "",
-    "Further random starts for a regime or GARCH-family fit, such as 1000: a slow check that it found the highest peak.",
-);
+pub const RANDOM_STARTS: Key = Key::new("random_starts", "");
 const MOST_STARTS: Limit = Limit { most: 20_000, of: "random starts in one fit" };
 
 /// With fewer returns than this, a likelihood often has several peaks.

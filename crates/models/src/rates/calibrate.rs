@@ -18,12 +18,8 @@ use esgkit_numerics::{Result, least_squares};
 use esgkit_table::{Key, Notes, Options, keys, list};
 use libm::{exp, log};
 
-pub const CURVE_TEXT: Key = Key::new(
-    "rate",
-    "",
-    "For hull-white and g2, in place of curve: a flat zero rate such as 0.03, or rates by term such as 1:0.02,10:0.03.",
-);
-pub const BY_TERM: Key = Key::flag("sigma_by_term", "For hull-white: fits a volatility up to each expiry.");
+pub const CURVE_TEXT: Key = Key::new("rate", "").about("rates calibrate");
+pub const BY_TERM: Key = Key::flag("sigma_by_term");
 pub const OPTIONS: &[&Key] = &[
     &swaptions::QUOTE,
     &swaptions::SHIFT,

@@ -3,39 +3,17 @@
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Date, Key, Options, keys, quoted};
 
-pub const LAYOUT: Key = Key::choice(
-    "layout",
-    &["long", "wide", "parquet", "keyed", "academy"],
-    "long is one CSV file with a row for each step; wide is one for each series, with a row for each scenario; parquet and keyed are long in Parquet and as a keyed table; academy is the files of the Academy's generator.",
-);
-pub const YEAR_ENDS: Key = Key::flag("year_ends", "Keeps only the step at the end of each year.");
-pub const STEP_ZERO: Key =
-    Key::flag("step_zero", "Also writes step 0, with each series' starting value, or a blank where it has none.");
-const RENAME: Key = Key::new(
-    "rename.<series>",
-    "",
-    "The name that the files give a series, or the column scenario or step, such as rename.index=EQUITY.",
-);
-const DECIMALS: Key = Key::new(
-    "decimals",
-    "",
-    "Rounds a text layout to so many decimal places. Without it, academy has 5 and the others every digit.",
-);
-const TIME_ACROSS: Key = Key::flag(
-    "time_across",
-    "For keyed: gives each series a row, under its economy, class, measure and term, with time across from step 0.",
-);
-const ECONOMY: Key = Key::new("economy", "BASE", "For time_across: the name of the economy.");
-const VALUATION_DATE: Key = Key::new(
-    "valuation_date",
-    "",
-    "For time_across: the date of step 0, so that the headings are months such as 202512 and not steps.",
-);
-const SUBSET: Key =
-    Key::new("subset", "", "Writes only a representative subset of this many scenarios, in order of their numbers.");
-const RANK_BY: Key =
-    Key::new("rank_by", "", "The index or yield by which a subset is chosen, where the model's own will not do.");
-const ONLY: Key = Key::new("only", "", "Writes only these scenarios of the range, separated by commas.");
+pub const LAYOUT: Key = Key::choice("layout", &["long", "wide", "parquet", "keyed", "academy"]).about("export");
+pub const YEAR_ENDS: Key = Key::flag("year_ends");
+pub const STEP_ZERO: Key = Key::flag("step_zero").about("export");
+const RENAME: Key = Key::new("rename.<series>", "");
+const DECIMALS: Key = Key::new("decimals", "");
+const TIME_ACROSS: Key = Key::flag("time_across");
+const ECONOMY: Key = Key::new("economy", "BASE").about("export");
+const VALUATION_DATE: Key = Key::new("valuation_date", "").about("export");
+const SUBSET: Key = Key::new("subset", "");
+const RANK_BY: Key = Key::new("rank_by", "");
+const ONLY: Key = Key::new("only", "");
 
 pub const KEYS: &[&Key] = &[
     &LAYOUT,

@@ -11,16 +11,8 @@ use esgkit_numerics::{Result, limits};
 use esgkit_table::{Column, Frame, HIGHEST_YIELD, Key, Options, Series, keys};
 use std::ops::Range;
 
-pub const RETURNS: Key = Key::open_choice(
-    "returns",
-    &["real", "nominal"],
-    "Whether returns made from prices are net of inflation. Without it they are real if there is a column cpi.",
-);
-pub const STEP: Key = Key::new(
-    "step",
-    "",
-    "Periods from the start of one return to the start of the next. Without it, the horizon or a year, whichever is less.",
-);
+pub const RETURNS: Key = Key::open_choice("returns", &["real", "nominal"]);
+pub const STEP: Key = Key::new("step", "").about("dividends history");
 
 const PRICE_NAMES: [&str; 4] = ["close", "price", "share_price", "index"];
 /// What sites call a close. These take no portfolio's prefix.

@@ -3,11 +3,7 @@
 use esgkit_numerics::Result;
 use esgkit_table::{Column, Frame, Key, Options, Series};
 
-pub const TRAINING: Key = Key::choice(
-    "training",
-    &["finished", "all"],
-    "Which overlapping returns a forecast learns from: those that had finished, or all that had begun, as in Blanchard's thesis.",
-);
+pub const TRAINING: Key = Key::choice("training", &["finished", "all"]);
 
 pub(super) const YIELD_NAMES: [&str; 2] = ["yield", "dividend_yield"];
 pub(super) const RETURN_NAMES: [&str; 4] = ["return", "log_return", "real_return", "simple_return"];

@@ -6,13 +6,8 @@ use esgkit_numerics::check::{self, show};
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Frame, Key, Options, Series};
 
-pub const HORIZON: Key =
-    Key::new("horizon", "1", "The rows of prices or of single returns that each return covers, such as 48 months.");
-pub const OVERLAP: Key = Key::new(
-    "overlap",
-    "1",
-    "For rows of returns: how many rows each return spans, such as 4 for four-year returns taken every year.",
-);
+pub const HORIZON: Key = Key::new("horizon", "1");
+pub const OVERLAP: Key = Key::new("overlap", "1");
 
 /// How many rows each return spans, as the option or a column of that name says.
 fn overlap_from_options(data: &Frame, options: &Options) -> Result<usize> {

@@ -9,8 +9,7 @@ use esgkit_numerics::{Result, check};
 use esgkit_table::{Hardware, Key, Options, Tracked, keys};
 use once_cell::unsync::OnceCell;
 
-pub const WINDOW_YEARS: Key =
-    Key::new("window_years", "20", "The years of observations that each out-of-sample forecast learns from.");
+pub const WINDOW_YEARS: Key = Key::new("window_years", "20").about("dividends study");
 
 /// Columns that stand or fall together.
 pub struct Part {

@@ -7,11 +7,7 @@ use esgkit_numerics::{Result, parallel};
 use esgkit_table::{Cell, Key};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-pub const REFERENCE: Key = Key::new(
-    "reference",
-    "",
-    "The model that the others are tested against: rsln2 if it is listed, and otherwise the first.",
-);
+pub const REFERENCE: Key = Key::new("reference", "");
 
 /// The figures of one fit.
 #[derive(Clone, Copy)]

@@ -5,13 +5,8 @@ use esgkit_numerics::{Result, parallel};
 use esgkit_table::{Key, Options, keys};
 use std::ops::Range;
 
-pub const SHORTEST: Key = Key::new(
-    "shortest",
-    "",
-    "The rows in the shortest sub-period. The default is 25, or a fifth of the data if that is more.",
-);
-pub const SHIFT: Key =
-    Key::new("shift", "", "The rows that each sub-period adds. The default gives at most 60 of each kind.");
+pub const SHORTEST: Key = Key::new("shortest", "");
+pub const SHIFT: Key = Key::new("shift", "").about("validation stability");
 
 /// The fit to one sub-period.
 pub struct SubPeriod {

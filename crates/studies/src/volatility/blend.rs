@@ -8,13 +8,8 @@ use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, limits, progress};
 use esgkit_table::{Frame, Key, Options};
 
-const EXCHANGE_TERM: Key =
-    Key::new("exchange_term", "5", "The term in years at which today's term structure gives way to the average one.");
-const POINT: Key = Key::choice(
-    "point",
-    &["fixed", "dummy"],
-    "Whether today's term structure passes through the average at exchange_term, or takes it as one more quote.",
-);
+const EXCHANGE_TERM: Key = Key::new("exchange_term", "5");
+const POINT: Key = Key::choice("point", &["fixed", "dummy"]);
 
 pub fn options() -> Vec<&'static Key> {
     vec![&EXCHANGE_TERM, &POINT]

@@ -9,13 +9,8 @@ use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, check, limits, parallel};
 use esgkit_table::{Key, Options, keys};
 
-const REPLICATES: Key =
-    Key::new("replicates", "400", "The number of resampled histories behind the bands; 0 leaves them out.");
-const BLOCK_YEARS: Key = Key::new(
-    "block_years",
-    "",
-    "The length of each resampled block of returns. The default is a year, or a tenth of a shorter history than ten.",
-);
+const REPLICATES: Key = Key::new("replicates", "400").about("volatility bootstrap");
+const BLOCK_YEARS: Key = Key::new("block_years", "");
 pub const OPTIONS: &[&Key] = &[&REPLICATES, &BLOCK_YEARS, &keys::CONFIDENCE, &keys::SEED];
 
 /// How many times longer than the real one the long history is, where memory allows.

@@ -8,17 +8,9 @@ use esgkit_numerics::lanes::{Backend, Isa, dispatch};
 use esgkit_numerics::{Result, parallel, progress};
 use esgkit_table::{Key, Options, keys};
 
-const STEP: Key = Key::new("step", "21", "The number of prices from the start of one window to the start of the next.");
-const PROFIT: Key = Key::choice(
-    "profit",
-    &["gamma", "hedge"],
-    "The paper's gamma approximation, or the actual premium, payoff and gains of the delta hedge.",
-);
-const AGGREGATE: Key = Key::choice(
-    "aggregate",
-    &["pooled", "per_window"],
-    "Zeroes the profit summed over all windows, or averages the volatilities that zero each window's own.",
-);
+const STEP: Key = Key::new("step", "21").about("volatility break even");
+const PROFIT: Key = Key::choice("profit", &["gamma", "hedge"]);
+const AGGREGATE: Key = Key::choice("aggregate", &["pooled", "per_window"]);
 pub const METHOD: &[&Key] = &[&STEP, &PROFIT, &AGGREGATE];
 
 /// Strikes that share each window while it is in the cache. Condensed windows serve them all.

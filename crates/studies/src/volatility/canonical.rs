@@ -12,25 +12,11 @@ use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, limits, parallel};
 use esgkit_table::{Key, Options, keys, quoted};
 
-const DRIFT: Key = Key::choice(
-    "drift",
-    &["detrended", "historical"],
-    "Replaces the returns' mean by a risk-neutral one before they are reweighted, or keeps them as they were.",
-);
-const RISK_PREMIUM: Key =
-    Key::new("risk_premium", "0", "The annual return above the forward that de-trended returns are given.");
-const VOLATILITY: Key =
-    Key::new("volatility", "", "Rescales de-trended returns to this annual volatility. The default keeps their own.");
-const UNDERLYING: Key = Key::choice(
-    "underlying",
-    &["spot", "constant_term"],
-    "Takes the returns of the spot or of the constant-term forward, each less the carry at the window's start.",
-);
-const BASKET: Key = Key::new(
-    "basket",
-    "",
-    "Values options on several columns, each with its share today: equity:0.6,bonds:0.4. Quotes are then options on the first.",
-);
+const DRIFT: Key = Key::choice("drift", &["detrended", "historical"]);
+const RISK_PREMIUM: Key = Key::new("risk_premium", "0");
+const VOLATILITY: Key = Key::new("volatility", "");
+const UNDERLYING: Key = Key::choice("underlying", &["spot", "constant_term"]);
+const BASKET: Key = Key::new("basket", "");
 
 /// The share of the windows that the effective size should reach.
 const LEAST_SPREAD: f64 = 0.5;

@@ -6,8 +6,7 @@ use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, progress};
 use esgkit_table::Key;
 
-pub const DEMEAN: Key =
-    Key::flag("demean", "Measures each window's volatility about its own mean return, where the paper takes zero.");
+pub const DEMEAN: Key = Key::flag("demean");
 
 /// The annual standard deviation of overlapping returns of `length` periods.
 pub fn deviation(history: &History, returns: &[f64], length: usize, unbiased: bool) -> f64 {

@@ -25,14 +25,10 @@ use std::ops::Range;
 /// The largest share of rows without a range that an estimate may rest on. It lowers the volatility by half as much.
 const MOST_UNRECORDED: f64 = 0.01;
 
-const RETURN_PERIODS: Key = Key::new("return_periods", "1", "The periods in each return: 5 makes daily prices weekly.");
-const OVERLAPPING: Key = Key::flag("overlapping", "Starts a return at every price, not only where the last one ended.");
-const DECAY: Key = Key::new("decay", "0.94", "For ewma: each return's weight over that of the next.");
-pub const UNBIASED: Key = Key::choice(
-    "unbiased",
-    &["true", "false"],
-    "Corrects the variance of overlapping returns for the mean that they share. false gives the paper's plain statistic, which is too low when the history holds few independent windows.",
-);
+const RETURN_PERIODS: Key = Key::new("return_periods", "1");
+const OVERLAPPING: Key = Key::flag("overlapping");
+const DECAY: Key = Key::new("decay", "0.94");
+pub const UNBIASED: Key = Key::choice("unbiased", &["true", "false"]);
 
 pub fn options() -> Vec<&'static Key> {
     [&[&RETURN_PERIODS, &OVERLAPPING, &UNBIASED, &DECAY], keys::DATA].concat()

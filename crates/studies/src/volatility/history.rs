@@ -13,16 +13,8 @@ use esgkit_numerics::stats::sample;
 use esgkit_table::{Cell, Frame, HIGHEST_YIELD, Key, Options, Series, keys};
 use std::ops::Range;
 
-const RATE: Key = Key::new(
-    "rate",
-    "",
-    "In place of curves: a flat rate such as 0.05, a constant curve such as 1:0.03,10:0.045, or the name of a column of flat rates. Without rates the prices are the forwards.",
-);
-const DIVIDEND_YIELD: Key = Key::new(
-    "dividend_yield",
-    "",
-    "A constant such as 0.03, or a column's name. With rates the default is the column dividend_yield, or dividends_12m over the price, or else 0.",
-);
+const RATE: Key = Key::new("rate", "").about("volatility history");
+const DIVIDEND_YIELD: Key = Key::new("dividend_yield", "").about("volatility history");
 
 /// The options of every function that reads a [`History`].
 pub fn options() -> Vec<&'static Key> {

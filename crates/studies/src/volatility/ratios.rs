@@ -9,24 +9,11 @@ use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, check, progress};
 use esgkit_table::{Date, Frame, Key, Options, Tracked, quoted};
 
-const WINDOW: Key = Key::new(
-    "window_years",
-    "",
-    "The years of prices behind each ratio's historical volatility. The default is all so far.",
-);
-const EXCLUDE: Key = Key::new(
-    "exclude",
-    "",
-    "Periods whose ratios are left out, such as a crisis: 2009, or 2008-09:2009-12, or several with commas between.",
-);
-pub const EXTRAPOLATION: Key = Key::choice(
-    "extrapolation",
-    &["constant", "power"],
-    "Carries the ratios to other terms as their mean, or as a power of the term fitted to them.",
-);
+const WINDOW: Key = Key::new("window_years", "").about("volatility ratios");
+const EXCLUDE: Key = Key::new("exclude", "");
+pub const EXTRAPOLATION: Key = Key::choice("extrapolation", &["constant", "power"]);
 
-pub const IMPLIED_IGNORE: Key =
-    Key::new("implied.ignore", "", "The columns of the argument implied to leave out, separated by commas.");
+pub const IMPLIED_IGNORE: Key = Key::new("implied.ignore", "");
 
 pub fn options() -> Vec<&'static Key> {
     [vec![&WINDOW, &UNBIASED, &EXCLUDE, &IMPLIED_IGNORE], super::history::options()].concat()

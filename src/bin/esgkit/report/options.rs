@@ -30,7 +30,7 @@ pub struct Options(Vec<Given>);
 impl Options {
     /// Reads `key=value;key=value`. The horizon is among them as `years` if the user gave one.
     pub fn parse(text: &str) -> Outcome<Self> {
-        const YEARS: Key = Key { name: "years", default: "", choices: &[], help: "" };
+        const YEARS: Key = Key::new("years", "");
         esgkit::internal::Options::parse(text, &[keys(), vec![&YEARS]].concat())?;
         let given = |(name, value): (&str, &str)| {
             let name = name.trim().to_lowercase().replace('-', "_");

@@ -3,16 +3,8 @@
 use esgkit_numerics::Result;
 use esgkit_table::{Key, Options, keys};
 
-pub const INSTRUMENT: Key = Key::open_choice(
-    "instrument",
-    &["zero", "annual", "par"],
-    "What a curve's rates are, where its header does not say: continuously compounded zero rates, annually compounded ones, or par swap rates or bond yields.",
-);
-pub const COUPONS: Key = Key::new(
-    "coupons_per_year",
-    "",
-    "The coupons in a year of par rates, and of a model's swaps: 1 for euro swaps, 2 for US Treasury yields, 4 for rand swaps.",
-);
+pub const INSTRUMENT: Key = Key::open_choice("instrument", &["zero", "annual", "par"]);
+pub const COUPONS: Key = Key::new("coupons_per_year", "");
 pub const OPTIONS: &[&Key] = &[&INSTRUMENT, &COUPONS];
 
 /// The options of a curve that is not a function's main data, each under the argument's name.
@@ -28,26 +20,10 @@ macro_rules! argument_keys {
     ($argument:literal) => {
         ArgumentKeys {
             argument: $argument,
-            instrument: Key {
-                name: concat!($argument, ".instrument"),
-                help: concat!("As instrument, for the argument ", $argument, " alone."),
-                ..INSTRUMENT
-            },
-            coupons: Key::new(
-                concat!($argument, ".coupons_per_year"),
-                "",
-                concat!("The coupons in a year of the par rates in the argument ", $argument, "."),
-            ),
-            units: Key::open_choice(
-                concat!($argument, ".units"),
-                keys::UNITS.choices,
-                concat!("The units of the rates in the argument ", $argument, ", where its header does not say."),
-            ),
-            ignore: Key::new(
-                concat!($argument, ".ignore"),
-                "",
-                concat!("The columns of the argument ", $argument, " to leave out, separated by commas."),
-            ),
+            instrument: Key { name: concat!($argument, ".instrument"), ..INSTRUMENT },
+            coupons: Key::new(concat!($argument, ".coupons_per_year"), ""),
+            units: Key::open_choice(concat!($argument, ".units"), keys::UNITS.choices),
+            ignore: Key::new(concat!($argument, ".ignore"), ""),
         }
     };
 }

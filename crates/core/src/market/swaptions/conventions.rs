@@ -8,16 +8,8 @@ use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_table::{Key, Notes};
 
-pub const QUOTE: Key = Key::open_choice(
-    "quote",
-    &["normal", "lognormal"],
-    "The kind of the swaption volatilities. It is needed unless the header says, or they are normal and in decimals.",
-);
-pub const SHIFT: Key = Key::new(
-    "shift",
-    "0",
-    "What is added to the rate and the strike of a lognormal volatility, so that they may be negative.",
-);
+pub const QUOTE: Key = Key::open_choice("quote", &["normal", "lognormal"]);
+pub const SHIFT: Key = Key::new("shift", "0");
 
 /// A volatility from here up is refused until its kind is stated.
 const HIGHEST_UNSTATED: f64 = 0.03;

@@ -4,11 +4,7 @@ use crate::market::terms::{self, term_in, term_under, units_in, words};
 use esgkit_numerics::Result;
 use esgkit_table::{Cell, Key, Listing, Notes, quoted};
 
-pub const MATRIX_ROWS: Key = Key::open_choice(
-    "matrix_rows",
-    &["expiries", "tenors"],
-    "What runs down a matrix of swaptions, where its corner does not show it.",
-);
+pub const MATRIX_ROWS: Key = Key::open_choice("matrix_rows", &["expiries", "tenors"]);
 
 /// A number for one swaption.
 pub struct Figure {

@@ -10,14 +10,9 @@ use esgkit_numerics::check::{self, show};
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Cell, Key, Options, Source, Table, keys, plain_number, quoted};
 
-pub const EXPIRIES: Key = Key::new(
-    "expiries",
-    "",
-    "The expiries to fit, such as 1,2,5,10 or 6m,1y. For a matrix without labels, those of its rows.",
-);
-pub const TENORS: Key = Key::new("tenors", "", "The tenors to fit. For a matrix without labels, those of its columns.");
-pub const WEIGHTS_IGNORE: Key =
-    Key::new("weights.ignore", "", "The columns of the argument weights to leave out, separated by commas.");
+pub const EXPIRIES: Key = Key::new("expiries", "");
+pub const TENORS: Key = Key::new("tenors", "");
+pub const WEIGHTS_IGNORE: Key = Key::new("weights.ignore", "");
 
 /// Terms this close, in years, are the same.
 const SAME: f64 = 2e-3;

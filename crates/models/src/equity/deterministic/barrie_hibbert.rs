@@ -24,12 +24,8 @@ use esgkit_table::{Frame, Key, Options};
 use libm::exp;
 use std::sync::Arc;
 
-const CALIBRATION: Key = Key::choice(
-    "calibration",
-    &["basic", "dummy", "standard"],
-    "For barrie-hibbert: basic fits the quotes alone, dummy adds a quote of long_run_volatility at dummy_term, and standard holds sigma_inf at that level.",
-);
-const DUMMY_TERM: Key = Key::new("dummy_term", "15", "The term in years of the dummy calibration's added quote.");
+const CALIBRATION: Key = Key::choice("calibration", &["basic", "dummy", "standard"]);
+const DUMMY_TERM: Key = Key::new("dummy_term", "15");
 
 /// The least usual `sigma_inf` is above the variance of most markets, so that one typed in its place is doubted.
 const PARAMETERS: [Parameter; 3] = [

@@ -18,11 +18,7 @@ use esgkit_table::{Frame, Key, Options};
 use libm::{exp, log};
 use std::sync::Arc;
 
-pub const FORM: Key = Key::choice(
-    "form",
-    &["six_parameter", "floating"],
-    "For safex: a power law for each coefficient of the quadratic, or skews that float on a power law at the money.",
-);
+pub const FORM: Key = Key::choice("form", &["six_parameter", "floating"]);
 
 pub const SIX_PARAMETERS: [&str; 6] = ["theta0", "lambda0", "theta1", "lambda1", "theta2", "lambda2"];
 pub const FLOATING_PARAMETERS: [&str; 6] = ["theta", "lambda", "theta1", "lambda1", "theta2", "lambda2"];

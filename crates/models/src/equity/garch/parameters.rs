@@ -4,7 +4,7 @@ use super::recursion::{Form, Garch};
 use esgkit_core::model::Spec;
 use esgkit_table::{Cell, Key};
 
-pub const DIST: Key = Key::choice("dist", &["normal", "t"], "The distribution of a GARCH-family model's innovations.");
+pub const DIST: Key = Key::choice("dist", &["normal", "t"]);
 
 /// The entry that gives real-world projections their mean.
 pub(super) const GROWTH: &str = "growth";

@@ -13,11 +13,7 @@ use esgkit_numerics::{Result, least_squares, parallel};
 use esgkit_table::{Frame, Key, Options, keys};
 use libm::{exp, log};
 
-pub const OBJECTIVE: Key = Key::choice(
-    "objective",
-    &["price", "vol"],
-    "Whether heston or bates minimises the squared errors of prices or of implied volatilities.",
-);
+pub const OBJECTIVE: Key = Key::choice("objective", &["price", "vol"]);
 
 const BOUNDS: [(f64, f64); 8] =
     [(1e-6, 25.0), (1e-3, 100.0), (1e-6, 25.0), (1e-3, 20.0), (-0.999, 0.999), (1e-4, 50.0), (-2.0, 2.0), (1e-3, 2.0)];

@@ -4,11 +4,7 @@ use super::parameters::check_funds;
 use esgkit_numerics::Result;
 use esgkit_table::{Column, Frame, Key, Options, Series, keys, list};
 
-pub const FUNDS: Key = Key::new(
-    "funds",
-    "",
-    "The columns that a joint model takes as its funds, separated by commas. By default it takes them all.",
-);
+pub const FUNDS: Key = Key::new("funds", "");
 
 /// What the only column is called as a fund, unless the user names it.
 const ONLY_FUND: &str = "index";

@@ -17,7 +17,7 @@ use esgkit_table::{Frame, Key, Options, keys};
 use libm::{exp, log};
 use nalgebra::{Matrix6, Vector6};
 
-pub const DRAWS: Key = Key::new("draws", "5000", "The draws kept from each of the eight chains.");
+pub const DRAWS: Key = Key::new("draws", "5000");
 
 /// The proposal is tuned after each of these stages, whose draws are then discarded.
 const WARM_UP: [usize; 5] = [100, 150, 250, 400, 600];

@@ -24,11 +24,7 @@ use esgkit_numerics::stats::student::Student;
 use esgkit_numerics::{Result, progress};
 use esgkit_table::{Frame, Hardware, Key, Options, list};
 
-pub const PREDICTOR: Key = Key::choice(
-    "predictor",
-    &["yield", "none"],
-    "The regression dlm, or the constant one. Data without yields get the constant one.",
-);
+pub const PREDICTOR: Key = Key::choice("predictor", &["yield", "none"]);
 
 const PARAMETERS: [&str; 3] = ["delta_alpha", "delta_beta", "kappa"];
 /// Below this range the forecasts have under two degrees of freedom, and so no variance.

@@ -15,11 +15,7 @@ use esgkit_numerics::stats::sample::mean;
 use esgkit_numerics::{Result, limits, parallel};
 use esgkit_table::Key;
 
-pub const REPLICATES: Key = Key::new(
-    "replicates",
-    "",
-    "Samples in the bootstrap of the slope under no predictability. Without it fit runs none, and dividend_study 1999.",
-);
+pub const REPLICATES: Key = Key::new("replicates", "").about("regression bootstrap");
 
 pub struct Test {
     /// One-sided: the chance of a t ratio at least as high.

@@ -17,13 +17,8 @@ use esgkit_numerics::Result;
 use esgkit_numerics::stats::diagnostics::autocorrelations;
 use esgkit_table::{Cell, Frame, Key, Options, keys};
 
-pub const LAGS: Key = Key::new(
-    "lags",
-    "",
-    "Lags in the Newey-West standard errors. Without it, overlap - 1 or 4 (n / 100)^(2/9), whichever is more.",
-);
-const WINDOW: Key =
-    Key::new("window", "", "Reports r2_out, from forecasts that each learn from this many earlier observations.");
+pub const LAGS: Key = Key::new("lags", "");
+const WINDOW: Key = Key::new("window", "").about("dividends regression");
 
 const PARAMETERS: [&str; 3] = ["alpha", "beta", "sigma"];
 

@@ -5,33 +5,12 @@ use super::comparison::Sample;
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Key, Options, Tracked};
 
-pub const CONFIDENCE: Key = Key::new(
-    "confidence",
-    "0.99",
-    "The least probability that sound scenarios fail no row, and that a row off by its tolerance does not pass.",
-);
-pub const MARTINGALE_TOLERANCE: Key = Key::new(
-    "martingale_tolerance",
-    "0.0015",
-    "The leak each year, up to the longest term, that a pass must rule out in curves, bonds and funds.",
-);
-pub const VOLATILITY_TOLERANCE: Key = Key::new(
-    "volatility_tolerance",
-    "0.1",
-    "The error in a simulated implied volatility that a pass must rule out, as a share of the model's.",
-);
-pub const CORRELATION_TOLERANCE: Key =
-    Key::new("correlation_tolerance", "0.1", "The error in a simulated correlation that a pass must rule out.");
-pub const SWAPTION_FIT_TOLERANCE: Key = Key::new(
-    "swaption_fit_tolerance",
-    "0.1",
-    "The most by which the model may miss a quoted swaption volatility, as a share of the quote.",
-);
-pub const FUND_FIT_TOLERANCE: Key = Key::new(
-    "fund_fit_tolerance",
-    "0.05",
-    "The most by which the model may miss a fund's quoted volatility, as a share of the quote.",
-);
+pub const CONFIDENCE: Key = Key::new("confidence", "0.99").about("market verdict");
+pub const MARTINGALE_TOLERANCE: Key = Key::new("martingale_tolerance", "0.0015");
+pub const VOLATILITY_TOLERANCE: Key = Key::new("volatility_tolerance", "0.1");
+pub const CORRELATION_TOLERANCE: Key = Key::new("correlation_tolerance", "0.1");
+pub const SWAPTION_FIT_TOLERANCE: Key = Key::new("swaption_fit_tolerance", "0.1");
+pub const FUND_FIT_TOLERANCE: Key = Key::new("fund_fit_tolerance", "0.05");
 
 /// A bias below this share of its tolerance never fails, as the rounding of a file or a finite step leaves some.
 const NEGLIGIBLE: f64 = 0.1;

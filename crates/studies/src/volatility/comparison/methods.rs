@@ -7,11 +7,7 @@ use esgkit_core::model::{Model, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::{Frame, Hardware, Key, Options, Tracked, keys};
 
-const LONG_RUN: Key = Key::new(
-    "long_run_volatility",
-    "",
-    "The long-run volatility of barrie_hibbert and heston_fixed. The default is the prices' classical volatility times the mean ratio of implied to historical.",
-);
+const LONG_RUN: Key = Key::new("long_run_volatility", "").about("comparison methods");
 
 pub fn options() -> Vec<&'static Key> {
     let own = [&LONG_RUN, &ratios::EXTRAPOLATION, &UNBIASED];

@@ -1,0 +1,6 @@
+//! Reading users' data.
+
+mod downloads;
+mod layouts;
+mod reading;
+pub mod saved_files;

@@ -1,0 +1,4 @@
+//! Forecasts from dividend yields.
+
+mod dlm;
+mod regression;

@@ -1,9 +1,0 @@
-//! Models' defaults: each gives the right figure, leaves it missing or refuses.
-
-mod fits;
-mod growth;
-mod moments;
-mod substeps;
-
-use super::remedy;
-use crate::support::*;

@@ -1,0 +1,5 @@
+//! Models as values: how they are stored, and their defaults.
+
+mod blocks;
+mod defaults;
+mod stored;

@@ -1,0 +1,70 @@
+//! Long-term volatility: its estimators, surfaces and models.
+
+mod bates;
+mod deterministic;
+mod doubts;
+mod figures;
+mod from_returns;
+mod heston;
+mod historical;
+mod local;
+pub mod price_paths;
+mod substeps;
+mod surfaces;
+mod varying;
+
+use crate::hosts::abi::{Handle, simulate};
+use crate::support::*;
+use esgkit::Table;
+
+fn numbers(table: &Table) -> Vec<f64> {
+    table.cells().iter().map(|cell| cell.number().unwrap()).collect()
+}
+
+#[track_caller]
+fn assert_all_near(found: &[f64], expected: &[f64], tolerance: f64) {
+    assert!(found.len() == expected.len() && !found.is_empty(), "{} values for {}", found.len(), expected.len());
+    found.iter().zip(expected).for_each(|(&found, &expected)| assert_near(found, expected, tolerance));
+}
+
+/// Checks that a mean is within 3.5 standard errors of its expectation.
+#[track_caller]
+fn assert_mean(values: impl Iterator<Item = f64>, expected: f64) {
+    let values: Vec<f64> = values.collect();
+    assert_near(mean(&values), expected, 3.5 * std_dev(&values) / (values.len() as f64).sqrt());
+}
+
+/// Checks risk-neutral scenarios of a monthly model against its forward and its own puts.
+#[track_caller]
+fn assert_reprices(model: &str, count: usize, months: usize, strikes: &[f64]) {
+    let (years, options) = (months as f64 / 12.0, format!("rate=0.03;dividend_yield=0.01;every={months}"));
+    let ends = simulate(&Handle::new(model), 11, 0, count, months, &options);
+    assert_mean(ends.iter().copied(), libm::exp(0.02 * years));
+    for &strike in strikes {
+        let payoffs = ends.iter().map(|end| libm::exp(-0.03 * years) * (strike - end).max(0.0));
+        assert_mean(payoffs, scalar(&call!("put_price", model, 1, strike, years, 0.03, 0.01)));
+    }
+}
+
+/// Checks that a fund is a martingale beside stochastic rates, and gives its returns' correlation with another fund's.
+fn correlation_in_an_economy(model: &str) -> f64 {
+    let parts = [("fund", model), ("other", "lognormal;sigma=0.2")];
+    let more = "correlation.fund.other=0.5;correlation.fund.rates=0.2";
+    let economy = Handle::new(&crate::economies::economy(crate::economies::HULL_WHITE, &parts, more));
+    let ends = simulate(&economy, 3, 0, 40_000, 36, "series=discount,fund;every=36");
+    assert_mean(ends.chunks(2).map(|end| end[0] * end[1]), 1.0);
+    let returns = simulate(&economy, 3, 0, 20_000, 6, "series=fund.log_return,other.log_return");
+    let [fund, other] = [0, 1].map(|i| returns.iter().skip(i).step_by(2).copied().collect::<Vec<_>>());
+    let products: Vec<f64> = fund.iter().zip(&other).map(|(a, b)| a * b).collect();
+    (mean(&products) - mean(&fund) * mean(&other)) / (std_dev(&fund) * std_dev(&other))
+}
+
+#[test]
+fn a_seed_keeps_its_scenarios_with_jumps_substeps_and_local_volatility() {
+    crate::scenarios::engine::assert_fingerprints(&[
+        (&format!("{};substeps=1", bates::BATES), "rate=0.03", 0x4317b368d633b230),
+        (&format!("{};substeps=3;expected_return=0", bates::BATES), "antithetic=true", 0x9eae67fe45a9edaa),
+        (&format!("{};substeps=5;expected_return=0", substeps::DAX), "", 0xcf969209d02c2758),
+        (local::SSVI, "rate=0.03", 0x784baf23d422fcfc),
+    ]);
+}
