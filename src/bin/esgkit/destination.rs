@@ -82,7 +82,7 @@ fn starts_as_workbook(path: &Path) -> bool {
 }
 
 /// Whether the file is the manifest of an exported set, or one that the manifest beside it lists.
-fn is_in_a_set(file: &Path) -> bool {
+pub fn is_in_a_set(file: &Path) -> bool {
     let manifest = file.with_file_name("manifest.json");
     let json = fs::read(&manifest).ok().and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
     let name = file.file_name().unwrap_or_default().to_string_lossy();

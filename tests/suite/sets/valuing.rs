@@ -83,6 +83,13 @@ fn the_report_takes_a_sets_own_horizon_and_count() {
     let real = desk.export("hardy-tse --seed 5 --count 200 --steps 240");
     stdout(desk.run(&format!("report {real}")));
     assert_mentions(&page(), &["Funnel of doubt", "Wealth factors", "--years 20"]);
+    let long = desk.export("sample:real_world_economy --seed 5 --count 20 --steps 24 --series shares,zero.1:70");
+    stdout(desk.run(&format!("report {long}")));
+    assert_mentions(&page(), &["shares,zero.1,zero.10,zero.30", "Not available: the set ends at step 24"]);
+    assert_mentions(
+        &String::from_utf8_lossy(&desk.run(&format!("report {long}/scenarios.csv")).stderr),
+        &["the folder"],
+    );
     stdout(desk.run("import sample:scenarios set --measure risk_neutral --periods-per-year 1 --input index"));
     assert_mentions(&String::from_utf8_lossy(&desk.run("report set").stderr), &["rate=0.03"]);
     assert_eq!(desk.run("report set --rate 0.08").status.code(), Some(3));

@@ -211,8 +211,14 @@ impl Report<'_> {
     fn offered(&mut self, heading: &str, name: &str, words: &[&str]) -> Outcome<Option<Answer>> {
         // A call that takes no data can only be asking for more about the model.
         let takes_data = find(name)?.arguments.iter().any(|argument| argument.name == "data");
-        let is_about_model =
-            |kind| matches!(kind, ErrorKind::Model | ErrorKind::NoSolution) || kind == ErrorKind::Data && !takes_data;
+        // A set may lack the steps or series of a summary, and the rest of its page is still wanted.
+        let may_lack = self.is_set && ["wealth_factors", "yield_curve_statistics"].contains(&name);
+        let is_about_model = |kind| match kind {
+            ErrorKind::Model | ErrorKind::NoSolution => true,
+            ErrorKind::Data => !takes_data,
+            ErrorKind::Argument => may_lack,
+            _ => false,
+        };
         match self.call(name, words) {
             Err(error) if error.kind() == ErrorKind::Unsupported => Ok(None),
             Err(error) if is_about_model(error.kind()) => {

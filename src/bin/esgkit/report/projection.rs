@@ -4,10 +4,12 @@ use super::{MODEL_FILE, Report};
 use crate::Outcome;
 use esgkit::{Cell, Table};
 
+const MOST_FUNNELS: usize = 40;
+
 impl Report<'_> {
     pub fn projection(&mut self) -> Outcome {
         let years = self.years;
-        let options = self.simulating("funnel", &["rate", "dividend_yield"]);
+        let options = self.simulating("funnel", &["rate", "dividend_yield"]) + &self.choice_of_series();
         self.page.text("h2", "Projection");
         if let Some(answer) = self.offered("Percentiles by year", "funnel", &[MODEL_FILE, years, "", &options])? {
             self.draw(&answer)?;
@@ -20,6 +22,18 @@ impl Report<'_> {
             ));
         }
         self.funds_and_yields()
+    }
+
+    /// The option that chooses the funnels of a set with too many series to draw: its funds, and a few points of each curve.
+    fn choice_of_series(&self) -> String {
+        let listed = esgkit::call("series_names", &[&self.model]).unwrap_or_default();
+        if !self.is_set || listed.rows() <= MOST_FUNNELS {
+            return String::new();
+        }
+        let is_shown = |name: &String| name.split_once('.').is_none_or(|(_, term)| ["1", "10", "30"].contains(&term));
+        let names: Vec<String> = listed.cells().iter().map(Cell::to_string).collect();
+        let shown: Vec<String> = names.iter().filter(|name| is_shown(name)).take(MOST_FUNNELS).cloned().collect();
+        format!(";series={}", if shown.is_empty() { &names[..MOST_FUNNELS] } else { &shown }.join(","))
     }
 
     /// The model's funds, as `realised_correlations` lists them. A model with none has no such list.
