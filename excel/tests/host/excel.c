@@ -83,7 +83,7 @@ static XLOPER12 register_function(int count, XLOPER12 **given) {
     /* Values or references in and a value out; thread-safe but for one, and neither volatile nor a macro. */
     int arguments = (int)wcsspn(types, L"QU") - 1, named = names[0] != 0;
     CHECK(types[0] == L'Q' && arguments <= MOST_ARGUMENTS);
-    CHECK(wcscmp(types + arguments + 1, wcscmp(name, L"ESG.READ") == 0 ? L"" : L"$") == 0);
+    CHECK(wcscmp(types + arguments + 1, !wcscmp(name, L"ESG.READ") || !wcscmp(name, L"ESG.IMPORT") ? L"" : L"$") == 0);
     for (const WCHAR *c = names; *c; c++) named += *c == L',';
     CHECK(named == arguments);
     CHECK(wcsncmp(name, L"ESG.", 4) == 0);
