@@ -80,7 +80,7 @@ static XLOPER12 register_function(int count, XLOPER12 **given) {
     CHECK(WideCharToMultiByte(CP_ACP, 0, export, -1, narrow_export, sizeof narrow_export, NULL, NULL));
     FARPROC entry = (FARPROC)add_in_export(narrow_export);
 
-    /* Values or references in and a value out; thread-safe but for one, and neither volatile nor a macro. */
+    /* Values or references in and a value out; thread-safe but for two, and neither volatile nor a macro. */
     int arguments = (int)wcsspn(types, L"QU") - 1, named = names[0] != 0;
     CHECK(types[0] == L'Q' && arguments <= MOST_ARGUMENTS);
     CHECK(wcscmp(types + arguments + 1, !wcscmp(name, L"ESG.READ") || !wcscmp(name, L"ESG.IMPORT") ? L"" : L"$") == 0);
