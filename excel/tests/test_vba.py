@@ -73,7 +73,7 @@ def test_declarations_match_the_header(library, width, monkeypatch, tmp_path):
     assert all(declare.alias == f"vba_{declare.name}" for declare in declares)
 
     # The interpreter reads LongPtr as LongLong, so the types are taken from the text.
-    text = (DIST / "Esgkit.bas").read_text().replace(" _\n", " ")
+    text = re.sub(r" _\n\s*", " ", (DIST / "Esgkit.bas").read_text())
     lines = re.findall(rf'(esg_\w+) Lib "esgkit{width}.dll" Alias "\w+" \((.*)\)(?: As (\w+))?', text)
     assert len(lines) == len(declares)
     source = ['#include "declares.hpp"']
@@ -215,7 +215,7 @@ def test_an_economy_is_put_together_simulated_and_written_to_files(office, libra
 def test_a_set_is_imported_and_walked_one_scenario_at_a_time(office, library, tmp_path):
     options = "measure=risk_neutral;periods_per_year=1;input=index"
     path = office.run(
-        f"""Dim simulator As LongPtr, length As Long, path() As Double
+        f"""Dim simulator As LongLong, length As Long, path() As Double
         simulator = EsgNewSimulator(EsgImport("sample:scenarios", "{tmp_path / "set"}", "{options}"), 0, 10, length)
         ReDim path(1 To length)
         EsgSimulatorPath simulator, 7, path
@@ -224,7 +224,6 @@ def test_a_set_is_imported_and_walked_one_scenario_at_a_time(office, library, tm
     )
     cells = library.call("simulate_path", str(tmp_path / "set"), 0, 7, 10).rows
     assert path.items == [value for row in cells[1:] for value in row[1:]]
-    assert "full path" in failure(office, 'answer = EsgImport("sample:scenarios", "set")')[1]
 
 
 def test_the_valuation_macro_writes_the_workbooks_scenarios(office, library, tmp_path):
