@@ -26,7 +26,7 @@ static void models() {
     const std::vector<double> batch = hardy.simulate(42, 5, 3, 12);
     assert(std::vector<double>(batch.begin() + 24, batch.end()) == hardy.simulate_path(42, 7, 12));
     assert(esgkit::Simulator(hardy, 42, 12).path(7) == hardy.simulate_path(42, 7, 12));
-    assert(hardy.roll_forward(42, 7, 12).json() == Model(esgkit::call("model_json", {esgkit::call("roll_forward", {hardy, 42, 7, 12})}).text(0, 0)).json());
+    assert(hardy.roll_forward(42, 7, 12).json() == Model::from_block(esgkit::call("roll_forward", {hardy, 42, 7, 12})).json());
 
     const std::vector<double> returns = esgkit::call("read", {"sample:us_market"}).column("log_return");
     const Table block = esgkit::call("fit", {returns, "iln", "input=log_returns"});

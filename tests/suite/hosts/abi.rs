@@ -181,6 +181,8 @@ fn the_c_examples_compile_and_run_with_no_warning() {
     for source in std::fs::read_dir(root().join("examples_c")).unwrap().map(|entry| entry.unwrap().path()) {
         if source.extension().is_some_and(|extension| extension == "c") {
             let mut run = Command::new("env");
+            // Valgrind emulates fused multiply-adds, so a whole market test would take it many minutes.
+            let runner = if source.ends_with("valuation.c") { "" } else { &runner };
             run.env_remove("LD_LIBRARY_PATH").current_dir(root()).args(runner.split_whitespace());
             let output = run.arg(compiled(&source, folder.path())).output().unwrap();
             // The examples' CHECK prints any warning there.
