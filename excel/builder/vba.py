@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from esgkit._binding import Function
+from esgkit._binding import PATHS, Function
 
 from . import ROOT
 
@@ -58,7 +58,8 @@ def wrapper(function: Function) -> Iterator[str]:
     parameters = [f"{'' if i < required else 'Optional '}{each} As Variant" for i, each in enumerate(names)]
     yield from comment(function.help)
     yield from statement(f"Public Function {name}", parameters, " As Variant")
-    yield from statement(f"    {name} = EsgCall", [f'"{function.name}"', *names], "")
+    passed = [f"Located({each})" if i < PATHS.get(function.name, 0) else each for i, each in enumerate(names)]
+    yield from statement(f"    {name} = EsgCall", [f'"{function.name}"', *passed], "")
     yield from ("End Function", "")
 
 

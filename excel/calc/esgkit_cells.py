@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING, Any, Tuple  # noqa: UP035
 
 # The extension carries the binding under a name of its own, so that an installed esgkit package cannot replace it.
 if TYPE_CHECKING or __package__:
+    from esgkit._binding import PATHS as PATHS
     from esgkit._binding import WARNING as WARNING
     from esgkit._binding import Argument, EsgError, Function
     from esgkit._binding import Library as Library
 else:
+    from esgkit_binding import PATHS as PATHS
     from esgkit_binding import WARNING as WARNING
     from esgkit_binding import Argument, EsgError, Function, Library
 
@@ -69,10 +71,6 @@ def sheet_name(function: str) -> str:
 def method_name(function: str) -> str:
     """The name that saved documents hold, so it can never change."""
     return f"esg_{function}"
-
-
-# The functions whose first arguments are paths, and how many those are.
-PATHS = {"read": 1, "import": 2}
 
 
 def needs_document(function: Function) -> bool:

@@ -214,9 +214,12 @@ def test_an_economy_is_put_together_simulated_and_written_to_files(office, libra
 
 def test_a_set_is_imported_and_walked_one_scenario_at_a_time(office, library, tmp_path):
     options = "measure=risk_neutral;periods_per_year=1;input=index"
+    office.save_in(tmp_path)
+    (tmp_path / "curve.csv").write_text("term,zero_rate\n1,0.02\n")
+    assert rows(office.run('answer = EsgRead("curve.csv")'))[1] == [1, 0.02]
     path = office.run(
         f"""Dim simulator As LongLong, length As Long, path() As Double
-        simulator = EsgNewSimulator(EsgImport("sample:scenarios", "{tmp_path / "set"}", "{options}"), 0, 10, length)
+        simulator = EsgNewSimulator(EsgImport("sample:scenarios", "set", "{options}"), 0, 10, length)
         ReDim path(1 To length)
         EsgSimulatorPath simulator, 7, path
         esg_simulator_free simulator

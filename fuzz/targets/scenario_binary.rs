@@ -4,17 +4,7 @@
 
 use esgkit_fuzz::{import_file, workbook};
 
-/// The Parquet crate panics on some damaged files, and the reader turns that into a refusal. Any other panic is a fault.
-fn allow_parquets_panics() {
-    let abort = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|place| ["parquet-", "bytes-"].iter().any(|it| place.file().contains(it))) {
-            abort(panic);
-        }
-    }));
-}
-
-libfuzzer_sys::fuzz_target!(init: allow_parquets_panics(), |bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if bytes.starts_with(b"PAR1") {
         return import_file("set.parquet", bytes, &["measure=real_world;periods_per_year=12"]);
     }

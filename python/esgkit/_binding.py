@@ -19,6 +19,8 @@ from typing import Any, NamedTuple
 
 ABI_VERSION = 1
 WARNING = "warning: "
+# The functions whose first arguments are paths, and how many those are.
+PATHS = {"read": 1, "import": 2}
 LIBRARY_NAME = {"win32": "esgkit.dll", "darwin": "libesgkit.dylib"}.get(sys.platform, "libesgkit.so")
 
 _CELL_EMPTY, _CELL_TEXT = 0, 2

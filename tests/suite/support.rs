@@ -207,3 +207,10 @@ pub fn remedy(message: &str, start: &str) -> String {
     let word = message.split(' ').find(|word| word.starts_with(start));
     word.unwrap_or_else(|| panic!("{message:?} offers no {start}")).trim_end_matches([',', ';', '.']).into()
 }
+
+#[track_caller]
+pub fn assert_all_near(found: &[f64], expected: &[f64], tolerance: f64) {
+    assert!(found.len() == expected.len() && !found.is_empty(), "{} values for {}", found.len(), expected.len());
+    found.iter().zip(expected).for_each(|(&found, &expected)| assert_near(found, expected, tolerance));
+}
+

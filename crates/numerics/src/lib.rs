@@ -4,6 +4,7 @@
 
 #[macro_use]
 mod error;
+mod contained;
 
 pub mod check;
 pub mod decay;
@@ -22,4 +23,5 @@ pub mod roots;
 pub mod stats;
 pub mod student;
 
+pub use contained::contained;
 pub use error::{Error, ErrorKind, Result};

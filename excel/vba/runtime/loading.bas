@@ -62,6 +62,19 @@ Private Function DocumentFolder() As String
     End Select
 End Function
 
+' An argument that may name a file. A relative path starts beside the document, since Office's current folder changes.
+Private Function Located(source As Variant) As Variant
+    If IsObject(source) Then
+        If source.Cells.count > 1 Then Set Located = source Else Located = Located(source.value)
+    ElseIf VarType(source) <> vbString Then
+        Located = source
+    ElseIf Len(Trim$(source)) = 0 Or Left$(Trim$(source), 7) = "sample:" Then
+        Located = source
+    Else
+        Located = FullPath(Trim$(source))
+    End If
+End Function
+
 Private Function FullPath(ByVal path As String) As String
     Dim own As String
     If Left$(path, 1) <> "\" And Left$(path, 1) <> "/" And Mid$(path, 2, 1) <> ":" Then

@@ -1,6 +1,5 @@
 //! The remedies that refusals offer, each followed.
 
-use super::advice;
 use crate::support::*;
 
 #[test]
@@ -16,7 +15,7 @@ fn a_start_that_does_not_exist_names_one_that_does() {
     let explosive = "garch;mu=0;omega=1e-5;alpha=0.11;beta=0.9";
     assert_mentions(&refusal!("simulate_path", explosive, 1, 0, 3), &["entry state.variance"]);
     let started = format!("{explosive};state.variance=0.002");
-    let option = advice(&[refusal!("simulate_path", started, 1, 0, 3, "start=long_run")], "start=");
+    let option = remedy(&refusal!("simulate_path", started, 1, 0, 3, "start=long_run"), "start=");
     assert_eq!(call!("simulate_path", started, 1, 0, 3, option), call!("simulate_path", started, 1, 0, 3));
 }
 

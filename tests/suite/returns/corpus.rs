@@ -201,6 +201,6 @@ fn a_garch_that_blames_a_crash_on_the_return_before_is_not_converged() {
     let returns = Corpus::new().series(387);
     let fit = call!("fit", returns, "gjr");
     assert_mentions(&super::status(&fit), &["not converged", "ruled by a crash"]);
-    let fat_tailed = call!("fit", returns, "gjr", super::advice(&warnings!("model", fit), "dist="));
+    let fat_tailed = call!("fit", returns, "gjr", remedy(&warnings!("model", fit).join(" "), "dist="));
     assert!(entry(&fat_tailed, "converged") == 1.0 && entry(&fat_tailed, "loglik") > entry(&fit, "loglik"));
 }

@@ -1,6 +1,6 @@
 //! Fits that once stopped short of the peak, and the warnings of those that reach a useless one.
 
-use super::{advice, fault, status};
+use super::{fault, status};
 use crate::support::*;
 use esgkit::Table;
 use esgkit::internal::{Observer, observe};
@@ -46,7 +46,7 @@ fn a_regime_that_collapses_onto_a_crash_says_so_and_can_be_held() {
     assert_near(entry(&fit, "loglik"), 3204.455, 0.01);
     assert_mentions(&status(&fit), &["regime 2 collapsed"]);
     assert_eq!(entry(&fit, "converged"), 0.0);
-    assert_eq!(warnings!("fit", returns, "rsln2", format!("{stated};{}", advice(&doubts, "fix.sigma2"))), NONE);
+    assert_eq!(warnings!("fit", returns, "rsln2", format!("{stated};{}", remedy(&doubts.join(" "), "fix.sigma2"))), NONE);
     assert_near(entry(&call!("fit", returns, "rsln2", "fix.sigma2=0.1"), "loglik"), 3199.18, 0.005);
     assert!(lookup(&call!("posterior", returns, "draws=500"), "mu2", "mean").abs() < 0.3);
 }
@@ -59,7 +59,7 @@ fn an_explosive_fit_warns_and_a_long_run_level_mends_it() {
     for returns in (0..8).map(|seed| returns_of(explosive, seed, 150)) {
         let doubts = warnings!("fit", returns, "garch", MONTHLY);
         if doubts.iter().any(|doubt| doubt.contains("long_run_volatility=")) {
-            let held = call!("fit", returns, "garch", format!("{MONTHLY};{}", advice(&doubts, "long_run_volatility=")));
+            let held = call!("fit", returns, "garch", format!("{MONTHLY};{}", remedy(&doubts.join(" "), "long_run_volatility=")));
             assert_eq!(entry(&held, "converged"), 1.0, "{doubts:?}");
             assert!(!warnings!("model", held).join(" ").contains("long_run_volatility"));
             warned += usize::from(status(&call!("fit", returns, "garch")).contains("not stationary"));
@@ -71,7 +71,7 @@ fn an_explosive_fit_warns_and_a_long_run_level_mends_it() {
 #[test]
 fn tails_too_fat_for_a_variance_and_stale_prices_warn() {
     let wild = returns_of("log-stable;alpha=1.25;beta=0;scale=0.01;location=0.005", 1, 600);
-    let held = advice(&warnings!("fit", wild, "garch", "dist=t"), "fix.nu");
+    let held = remedy(&warnings!("fit", wild, "garch", "dist=t").join(" "), "fix.nu");
     assert!(!warnings!("fit", wild, "garch", format!("dist=t;{held}")).join(" ").contains("nu is"));
 
     let lively = returns_of("hardy-tse", 1, 100);
@@ -125,7 +125,7 @@ fn annual_figures_given_as_monthly_warn() {
         assert_eq!(warnings!("simulate_path", annual, 1, 0, 2), NONE);
     }
     let hidden = "garch;mu=0;omega=0.003;alpha=0.1;beta=0.8";
-    let entry = advice(&warnings!("simulate_path", hidden, 1, 0, 2), "periods_per_year");
+    let entry = remedy(&warnings!("simulate_path", hidden, 1, 0, 2).join(" "), "periods_per_year");
     assert_eq!(warnings!("simulate_path", format!("{hidden};{entry}"), 1, 0, 2), NONE);
 }
 

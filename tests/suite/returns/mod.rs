@@ -25,13 +25,6 @@ fn status(fit: &Table) -> String {
     call!("model_get", fit, "status").cells()[0].to_string()
 }
 
-/// The option or entry, such as `fix.mu=0.01`, that one of these messages recommends.
-#[track_caller]
-fn advice(messages: &[String], key: &str) -> String {
-    let word = messages.iter().flat_map(|message| message.split(' ')).find(|word| word.starts_with(key));
-    word.unwrap_or_else(|| panic!("no {key} in {messages:?}")).trim_end_matches([',', ';']).into()
-}
-
 #[track_caller]
 fn assert_martingale(model: &str, terms: &str) {
     let table = call!("martingale_test", model, terms, 0.04, 0.01, "scenarios=40000");

@@ -41,7 +41,7 @@ fn what_a_set_lacks_is_untested_and_the_remedies_work() {
     let answer = market_test(ECONOMY, "1,2,5", &set, "antithetic=true");
     assert_eq!(overall(&answer.table), "untested");
     assert_mentions(&texts(&answer.table, "reason").join(";"), &["lacks zero.10", "lacks discount at step 5"]);
-    assert_eq!(remedy(&answer.failure.unwrap(), "terms"), "terms=1,2");
+    assert_eq!(remedy(&answer.failure.unwrap(), "terms="), "terms=1,2");
     assert_eq!(market_test(ECONOMY, "1,2", &set, "antithetic=true;tests=curve,fund,fund_option").failure, None);
 }
 
@@ -107,7 +107,7 @@ fn a_set_of_one_index_is_discounted_on_the_given_curve() {
 fn a_column_that_cannot_be_tested_is_refused() {
     let set = call!("simulate", format!("{ECONOMY};land=lognormal;land.sigma=0.1"), 1, 0, 100, 1);
     let message = refusal!("market_test", ECONOMY, 1, set);
-    assert_eq!(remedy(&message, "ignore"), "ignore=land");
+    assert_eq!(remedy(&message, "ignore="), "ignore=land");
     call!("market_test", ECONOMY, 1, set, "ignore=land");
     assert_mentions(&refusal!("market_test", ECONOMY, 1, set, "ignore=land,lnad"), &["lnad"]);
 }

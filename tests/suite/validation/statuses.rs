@@ -12,7 +12,7 @@ fn a_small_set_is_inconclusive_and_the_advised_count_passes() {
         (texts(&answer.table, "result")[1].as_str(), overall(&answer.table).as_str()),
         ("inconclusive", "inconclusive")
     );
-    assert_eq!(test(&remedy(&answer.failure.unwrap(), "scenarios")).failure, None);
+    assert_eq!(test(&remedy(&answer.failure.unwrap(), "scenarios=")).failure, None);
     assert_eq!(test("scenarios=1000;martingale_tolerance=0.02").failure, None);
 }
 
@@ -52,8 +52,8 @@ fn the_views_show_the_rows_of_market_test() {
 #[test]
 fn any_model_is_tested_once_its_remedies_are_given() {
     for model in ["za-2018", "airg-2019-12"] {
-        let rate = remedy(&refusal!("market_test", model, 1), "rate");
-        let measure = remedy(&refusal!("market_test", model, 1, "", rate), "measure");
+        let rate = remedy(&refusal!("market_test", model, 1), "rate=");
+        let measure = remedy(&refusal!("market_test", model, 1, "", rate), "measure=");
         let verdict = overall(&call!("market_test", model, 1, "", format!("{rate};{measure};scenarios=4000")));
         assert!(verdict == "fail" || verdict == "untested", "{model} is {verdict}");
     }
@@ -83,7 +83,7 @@ fn a_real_world_figure_refuses_risk_neutral_scenarios() {
     let rates = "hull-white;a=0.03;sigma=0.008;curve=0.03";
     for (model, name, series) in [(economy.as_str(), "measure", "shares"), (rates, "term_premium", "cash")] {
         let options = format!("scenarios=200;series={series}");
-        let entry = remedy(&refusal!("wealth_factors", model, "", options), name);
+        let entry = remedy(&refusal!("wealth_factors", model, "", options), &format!("{name}="));
         call!("wealth_factors", format!("{model};{entry}"), "", options);
     }
 }

@@ -21,12 +21,6 @@ fn numbers(table: &Table) -> Vec<f64> {
     table.cells().iter().map(|cell| cell.number().unwrap()).collect()
 }
 
-#[track_caller]
-fn assert_all_near(found: &[f64], expected: &[f64], tolerance: f64) {
-    assert!(found.len() == expected.len() && !found.is_empty(), "{} values for {}", found.len(), expected.len());
-    found.iter().zip(expected).for_each(|(&found, &expected)| assert_near(found, expected, tolerance));
-}
-
 /// Checks that a mean is within 3.5 standard errors of its expectation.
 #[track_caller]
 fn assert_mean(values: impl Iterator<Item = f64>, expected: f64) {

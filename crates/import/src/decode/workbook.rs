@@ -3,12 +3,11 @@
 use super::open_document;
 use calamine::{CellErrorType, Data, DataRef, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
 use esgkit_numerics::limits::Limit;
-use esgkit_numerics::{Error, Result, limits};
+use esgkit_numerics::{Error, Result, contained, limits};
 use esgkit_table::class::Class;
 use esgkit_table::{Cell, Table, list, quoted, suggest};
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read, Seek};
-use std::panic::AssertUnwindSafe;
 use std::path::Path;
 use zip::ZipArchive;
 
@@ -33,7 +32,7 @@ fn damaged(cause: impl ToString) -> Error {
 /// The named sheet, or else the only visible one that holds data.
 pub fn read(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
     // The parser indexes by numbers that it reads from the file.
-    std::panic::catch_unwind(|| choose(open(bytes)?, sheet)).unwrap_or_else(|_| Err(damaged("its parts do not agree")))
+    contained(|| choose(open(bytes)?, sheet)).unwrap_or_else(|| Err(damaged("its parts do not agree")))
 }
 
 fn open(bytes: &[u8]) -> Result<Book<'_>> {
@@ -140,7 +139,7 @@ pub fn each_row(path: &Path, mut visit: impl FnMut(&str, u64, &[Cell]) -> Result
         }
         Ok(())
     };
-    std::panic::catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("its parts do not agree")))
+    contained(read).unwrap_or_else(|| Err(damaged("its parts do not agree")))
 }
 
 fn choose(mut book: Book, wanted: Option<&str>) -> Result<Table> {

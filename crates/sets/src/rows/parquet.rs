@@ -9,7 +9,6 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use std::borrow::Cow;
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 const VALUES_AT_ONCE: usize = 1 << 16;
@@ -36,8 +35,7 @@ pub struct Parquet {
 
 /// The reader indexes by numbers that it finds in the file.
 fn guarded<T>(read: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
-    let outcome = catch_unwind(AssertUnwindSafe(read))
-        .unwrap_or_else(|_| Err(ParquetError::General("its parts do not agree".into())));
+    let outcome = esgkit_numerics::contained(read).unwrap_or_else(|| Err(ParquetError::General("its parts do not agree".into())));
     outcome.map_err(|cause| {
         error!(
             Data,

@@ -274,21 +274,7 @@ mod tests {
             (Form::Log, [0.01, 0.1, -0.6, 0.05, 0.9, -0.03, 2.0, 6.0]),
         ];
         for ((form, point), nu) in cases.into_iter().flat_map(|case| [(case, None), (case, Some(6.0))]) {
-            let blank = Garch {
-                form,
-                mu: 0.0,
-                a: 0.0,
-                omega: 0.0,
-                alpha: 0.0,
-                beta: 0.0,
-                gamma: 0.0,
-                delta: 2.0,
-                nu,
-                end_of_data: None,
-                growth: None,
-                data_volatility: None,
-                periods_per_year: 12.0,
-            };
+            let blank = Garch::of_form(form, nu, 12.0);
             let likelihood = GarchLikelihood { sample: &sample, blank, has_a: true, isa: Isa::best() };
             let plain = blank.with_values(point).filter(&sample.returns).unwrap().loglik;
             let [quick, full] = [false, true].map(|with_outer| likelihood.evaluate(&[&point], with_outer).remove(0));

@@ -23,6 +23,10 @@ impl Garch {
             _ => Form::Square,
         };
         let nu = (spec.settings.get(&DIST) == "t").then_some(8.0);
+        Self::of_form(form, nu, spec.periods_per_year)
+    }
+
+    pub(super) fn of_form(form: Form, nu: Option<f64>, periods_per_year: f64) -> Self {
         Self {
             form,
             mu: 0.0,
@@ -36,7 +40,7 @@ impl Garch {
             end_of_data: None,
             growth: None,
             data_volatility: None,
-            periods_per_year: spec.periods_per_year,
+            periods_per_year,
         }
     }
 
