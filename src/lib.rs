@@ -34,7 +34,7 @@ pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::functions::{Answer, Argument, CATEGORIES, Chart, Function, Kind, catalogue, find, number_list};
-    pub use crate::functions::{OptionGroup, grouped, option_groups, option_help};
+    pub use crate::functions::{OptionGroup, Tables, grouped, option_groups, option_help, reading_options};
     pub use crate::functions::{find_model, import_paths};
     pub use esgkit_core::model::Model;
     pub use esgkit_core::model::stored::Contents;

@@ -1,10 +1,9 @@
 //! The list of model families. A new model is its own file and one line here.
 
-use esgkit_core::market::terms;
+use esgkit_core::market::quotes::Quotes;
 use esgkit_core::model::Registry;
 use esgkit_core::model::entries::Entries;
 use esgkit_core::model::{Family, MarketData, Model, Preset, Spec, assembly};
-use esgkit_import::Given;
 use esgkit_models::equity::deterministic::{barrie_hibbert, safex};
 use esgkit_models::equity::{garch, heston, joint, local, lognormal, regimes, stable};
 use esgkit_models::{academy, cascade, economy, rates};
@@ -12,6 +11,8 @@ use esgkit_numerics::Result;
 use esgkit_sets::export::Files;
 use esgkit_sets::stored;
 use esgkit_studies::dividends::{dlm, regression};
+use esgkit_table::Source;
+use esgkit_table::terms;
 use esgkit_table::{Cell, Frame, Key, Notes, Options, Table};
 use std::ops::Range;
 
@@ -96,33 +97,49 @@ pub fn overridden(mut entries: Entries, overrides: Entries) -> Result<Spec> {
     Ok(spec)
 }
 
-pub fn fit(name: &str, data: &Frame, options: &Options) -> Result<Model> {
+fn to_fit(name: &str) -> Result<&'static Family> {
     let (family, preset) = lookup(name)?;
     ensure!(preset.is_none(), Model, "{name} is a preset, not a model to fit; fit {}", family.name);
-    if family.calibrate.is_some() {
-        return fit_market(family, &MarketData { quotes: &Given(&cells(data)?), curve: None, weights: None }, options);
-    }
+    Ok(family)
+}
+
+/// Whether a model is fitted to a market's quotes, and not to a series.
+pub fn takes_quotes(name: &str) -> Result<bool> {
+    to_fit(name).map(|family| family.calibrate.is_some() || family.fit_quotes.is_some())
+}
+
+pub fn fit(name: &str, data: &Frame, options: &Options) -> Result<Model> {
+    let family = to_fit(name)?;
+    ensure!(!takes_quotes(name)?, Unsupported, "model {} is fitted to a market's quotes, not to a series", family.name);
     let fit = family
         .fit
         .ok_or_else(|| error!(Unsupported, "model {} is not fitted to data; give its entries", family.name))?;
     finished(fit(family, data, options)?, &data.notes)
 }
 
-pub fn fit_market(family: &'static Family, market: &MarketData, options: &Options) -> Result<Model> {
+/// Fits a model to a table of the kind that it takes.
+pub fn fit_table(name: &str, source: &Source) -> Result<Model> {
+    match to_fit(name)? {
+        family if family.fit_quotes.is_some() => fit_quotes(family, &Quotes::read(source)?, &source.options),
+        family if family.calibrate.is_some() => {
+            fit_market(family, &MarketData { quotes: source, curve: None, weights: None })
+        }
+        _ => fit(name, &esgkit_import::frame(source.cells, &source.options)?, &source.options),
+    }
+}
+
+pub fn fit_quotes(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Model> {
+    let fit =
+        family.fit_quotes.ok_or_else(|| error!(Argument, "model {} is not fitted to option quotes", family.name))?;
+    options.notes.settled()?;
+    finished(fit(family, quotes, options)?, &options.notes)
+}
+
+pub fn fit_market(family: &'static Family, market: &MarketData) -> Result<Model> {
     let fit = family
         .calibrate
         .ok_or_else(|| error!(Argument, "curve and weights are for hull-white and g2, not {}", family.name))?;
-    finished(fit(family, market, options)?, &options.notes)
-}
-
-/// A frame's numbers, under their names if they have any.
-fn cells(data: &Frame) -> Result<Table> {
-    let columns = data.columns().iter().map(|column| data.with_gaps(column)).collect::<Result<Vec<_>>>()?;
-    let names =
-        data.columns().iter().filter(|_| !data.columns()[0].name.is_empty()).map(|column| column.name.as_str().into());
-    let body = (0..data.rows())
-        .flat_map(|row| columns.iter().map(move |column| Some(column[row]).filter(|value| !value.is_nan()).into()));
-    Ok(Table::new(columns.len(), names.chain(body).collect()))
+    finished(fit(family, market, &market.quotes.options)?, &market.quotes.options.notes)
 }
 
 fn finished(mut spec: Spec, notes: &Notes) -> Result<Model> {
@@ -158,7 +175,7 @@ pub fn fit_options() -> Vec<&'static Key> {
 pub fn fit_options_of(is_wanted: fn(&Family) -> bool) -> Vec<&'static Key> {
     FAMILIES
         .iter()
-        .filter(|family| family.fit.is_some() && is_wanted(family))
+        .filter(|family| (family.fit.is_some() || family.fit_quotes.is_some()) && is_wanted(family))
         .flat_map(|family| [family.settings, family.fit_options].concat())
         .collect()
 }

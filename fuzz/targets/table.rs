@@ -20,7 +20,7 @@ const OPTIONS: [&str; 16] = [
     "header_rows=1:3;cells=A1:F40;column=b",
     "gaps=hold;frequency=quarterly;dividends=annual_rate",
     "frequency=daily;input=log_prices",
-    "valuation_date=2025-01-02;constant.spot=100",
+    "constant.spot=100",
     "orientation=down;header_rows=none",
 ];
 

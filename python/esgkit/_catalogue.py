@@ -123,14 +123,11 @@ def fit(
 
     data: Log returns or prices for a return model; named columns for the others.
     model: The name of the model to fit, such as rsln2.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
-        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
-        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
-        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd, quote,
-        shift, expiries, tenors, rate, sigma_by_term, matrix_rows, weights.ignore, instrument, coupons_per_year,
-        extrapolate_from, curve.instrument, curve.coupons_per_year, curve.units, curve.ignore, strict.
+    options: fix.<parameter>, errors, random_starts, dist, long_run_volatility, inflation_model, yield_model,
+        dividend_model, long_rate_model, short_rate_model, real_yield_model, objective, calibration, dummy_term,
+        form, horizon, step, returns, overlap, lags, window, training, replicates, seed, predictor, bounds, stream,
+        funds, threads, simd, quote, shift, expiries, tenors, rate, sigma_by_term, matrix_rows, instrument,
+        coupons_per_year, extrapolate_from, strict. Each table also takes tidy's, as in table__cells.
     curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
         the rates are.
     weights: For swaptions: the weight of each, laid out as they are.
@@ -150,8 +147,8 @@ def model(
     overrides: Entries to replace: name=value;name=value, or a range of names and values.
     curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
         the rates are.
-    options: instrument, coupons_per_year, extrapolate_from, curve.instrument, curve.coupons_per_year, curve.units,
-        curve.ignore, strict.
+    options: instrument, coupons_per_year, extrapolate_from, strict. Each table also takes tidy's, as in
+        table__cells.
     """
     return _core.call_for_model("model", model, overrides, curve, options)
 
@@ -195,8 +192,8 @@ def economy(parts: Parts, correlations: Data | None = None, curve: Data | None =
     correlations: A matrix with the names of shocks along its top and down its side. One triangle is enough.
     curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
         the rates are.
-    options: measure, periods_per_year, repair, instrument, coupons_per_year, extrapolate_from, curve.instrument,
-        curve.coupons_per_year, curve.units, curve.ignore, strict.
+    options: measure, periods_per_year, repair, instrument, coupons_per_year, extrapolate_from, strict. Each table
+        also takes tidy's, as in table__cells.
     """
     return _core.call_for_model("economy", parts, correlations, curve, options)
 
@@ -205,7 +202,7 @@ def nearest_correlation(correlations: Data, **options: Option) -> Table:
     """The valid correlation matrix that is nearest to one whose correlations cannot all hold. A blank counts as 0.
 
     correlations: A matrix with the names of shocks along its top and down its side. One triangle is enough.
-    options: hold, strict.
+    options: hold, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("nearest_correlation", correlations, options)
 
@@ -217,10 +214,8 @@ def smith_wilson(quotes: Data, terms: Numbers | str, ufr: float, **options: Opti
     quotes: The columns term and rate, with the option instrument to say what the rates are; or term and discount.
     terms: The terms in years.
     ufr: The ultimate forward rate, compounded annually, as a decimal.
-    options: instrument, coupons_per_year, credit_adjustment, convergence_term, alpha, volatility_adjustment, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: instrument, coupons_per_year, credit_adjustment, convergence_term, alpha, volatility_adjustment, strict.
+        Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("smith_wilson", quotes, terms, ufr, options)
 
@@ -275,8 +270,8 @@ def swaption_quote(
     tenor: The years from the expiry to the last payment.
     strike: The fixed rate, as a decimal.
     value: The price or volatility to convert, as a decimal.
-    options: given, quote, right, relative, shift, instrument, coupons_per_year, extrapolate_from, curve.instrument,
-        curve.coupons_per_year, curve.units, curve.ignore, strict.
+    options: given, quote, right, relative, shift, instrument, coupons_per_year, extrapolate_from, strict. Each table
+        also takes tidy's, as in table__cells.
     """
     return _core.call_elementwise("swaption_quote", curve, expiry, tenor, strike, value, options)
 
@@ -329,9 +324,7 @@ def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None 
     quotes: The columns term, or days, and volatility; or option quotes as for heston.
     long_term: Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term
         and volatility.
-    options: method, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
-        gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: method, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_model("fit_fund", model, fund, quotes, long_term, options)
 
@@ -353,8 +346,8 @@ def contract_prices(model: ModelLike, contracts: Data, **options: Option) -> Tab
     model: An economy: its block, its JSON or its text.
     contracts: A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness, and
         coupons_per_year.
-    options: method, ignore, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, strict.
+    options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("contract_prices", model, contracts, options)
 
@@ -366,11 +359,9 @@ def compare(data: Data, models: Text | None = None, **options: Option) -> Table:
     data: Log returns or prices for a return model; named columns for the others.
     models: Names separated by commas, with -t for t innovations (gjr-t); or wilkie or a joint model alone, to
         compare its variants. Default iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>,
-        random_starts, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
-        short_rate_model, real_yield_model, funds, reference, threads, simd, strict.
+    options: fix.<parameter>, random_starts, long_run_volatility, inflation_model, yield_model, dividend_model,
+        long_rate_model, short_rate_model, real_yield_model, funds, reference, threads, simd, strict. Each table also
+        takes tidy's, as in table__cells.
     """
     return _core.call_for_table("compare", data, models, options)
 
@@ -381,13 +372,10 @@ def stability(data: Data, model: Text, **options: Option) -> Table:
 
     data: Log returns or prices for a return model; named columns for the others.
     model: The name of the model to fit, such as rsln2.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
-        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
-        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
-        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd, shortest,
-        shift, confidence, strict.
+    options: fix.<parameter>, errors, random_starts, dist, long_run_volatility, inflation_model, yield_model,
+        dividend_model, long_rate_model, short_rate_model, real_yield_model, objective, calibration, dummy_term,
+        form, horizon, step, returns, overlap, lags, window, training, replicates, seed, predictor, bounds, stream,
+        funds, threads, simd, shortest, shift, confidence, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("stability", data, model, options)
 
@@ -397,9 +385,7 @@ def regime_probabilities(model: ModelLike, data: Data, **options: Option) -> Tab
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("regime_probabilities", model, data, options)
 
@@ -410,9 +396,7 @@ def conditional_volatility(model: ModelLike, data: Data, **options: Option) -> T
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, window, strict.
+    options: window, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("conditional_volatility", model, data, options)
 
@@ -423,9 +407,7 @@ def long_rate_split(model: ModelLike, data: Data, **options: Option) -> Table:
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("long_rate_split", model, data, options)
 
@@ -435,9 +417,7 @@ def describe(data: Data, **options: Option) -> Table:
     normality.
 
     data: The series, taken as it is unless the option input asks for its log returns.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("describe", data, options)
 
@@ -448,9 +428,7 @@ def autocorrelation(data: Data, lags: float | None = None, **options: Option) ->
 
     data: The series, taken as it is unless the option input asks for its log returns.
     lags: The longest lag. Default 10.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("autocorrelation", data, lags, options)
 
@@ -468,9 +446,7 @@ def cross_correlation(
     first: The name of the column that is not lagged. By default it is the first.
     second: The name of the column that is lagged. By default it is the second.
     lags: The longest lag. Default 10.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("cross_correlation", data, first, second, lags, options)
 
@@ -481,9 +457,7 @@ def kpss(data: Data, lags: float | None = None, **options: Option) -> Table:
 
     data: The series, taken as it is unless the option input asks for its log returns.
     lags: The lags of the long-run variance. By default 4 (n / 100)^(1/4), rounded down.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, around, strict.
+    options: around, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("kpss", data, lags, options)
 
@@ -494,10 +468,7 @@ def goodness_of_fit(model: ModelLike, data: Data, **options: Option) -> Table:
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, bins, replicates, seed,
-        threads, strict.
+    options: bins, replicates, seed, threads, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("goodness_of_fit", model, data, options)
 
@@ -508,9 +479,7 @@ def quantile_plot(model: ModelLike, data: Data, **options: Option) -> Table:
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, confidence, strict.
+    options: confidence, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("quantile_plot", model, data, options)
 
@@ -573,14 +542,11 @@ def backtest(data: Data, model: Text, cutoff: Text, **options: Option) -> Table:
     data: Log returns or prices for a return model; named columns for the others.
     model: The name of the model to fit, such as rsln2.
     cutoff: The last year, month or day to fit, or the number of rows if the data have no dates.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>,
-        random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model, long_rate_model,
-        short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step, returns,
-        overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd,
+    options: fix.<parameter>, random_starts, dist, long_run_volatility, inflation_model, yield_model, dividend_model,
+        long_rate_model, short_rate_model, real_yield_model, objective, calibration, dummy_term, form, horizon, step,
+        returns, overlap, lags, window, training, replicates, seed, predictor, bounds, stream, funds, threads, simd,
         scenarios, series, antithetic, start, rate, dividend_yield, regime, sampling, bridge_years, sobol_points,
-        strict.
+        strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("backtest", data, model, cutoff, options)
 
@@ -615,9 +581,7 @@ def cascade_residuals(model: ModelLike, data: Data, **options: Option) -> Table:
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     data: Log returns or prices for a return model; named columns for the others.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("cascade_residuals", model, data, options)
 
@@ -637,8 +601,8 @@ def implied_inflation(
     real: The real curve, in the same form.
     terms: The terms in years.
     model: A wilkie model, whose state.inflation then counts. Without one, inflation starts at its mean.
-    options: inflation_premium, instrument, coupons_per_year, nominal.instrument, nominal.coupons_per_year,
-        nominal.units, nominal.ignore, real.instrument, real.coupons_per_year, real.units, real.ignore, strict.
+    options: inflation_premium, instrument, coupons_per_year, strict. Each table also takes tidy's, as in
+        table__cells.
     """
     return _core.call_for_table("implied_inflation", nominal, real, terms, model, options)
 
@@ -696,7 +660,7 @@ def wealth_factors(model: ModelLike, criteria: Data | None = None, **options: Op
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
     options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, standard, strict.
+        bridge_years, sobol_points, standard, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("wealth_factors", model, criteria, options)
 
@@ -704,11 +668,9 @@ def wealth_factors(model: ModelLike, criteria: Data | None = None, **options: Op
 def tail_risk(losses: Data, levels: Numbers | str | None = None, **options: Option) -> Table:
     """The quantile and CTE of a column of simulated losses, with their standard errors. Large values are bad.
 
-    losses: One loss for each scenario.
+    losses: One loss for each scenario, or a set of scenarios.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: antithetic, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
-        gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: antithetic, series, years, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("tail_risk", losses, levels, options)
 
@@ -742,10 +704,8 @@ def fit_to_criteria(data: Data, model: Text, criteria: Data | None = None, **opt
     data: Log returns or prices for a return model; named columns for the others.
     model: The name of the model to fit, such as rsln2.
     criteria: Your own table: a column percentile, in per cent, and one for each term, named like y10.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, fix.<parameter>, errors,
-        standard, random_starts, start, regime, threads, simd, strict.
+    options: fix.<parameter>, errors, standard, random_starts, start, regime, threads, simd, strict. Each table also
+        takes tidy's, as in table__cells.
     """
     return _core.call_for_model("fit_to_criteria", data, model, criteria, options)
 
@@ -768,9 +728,9 @@ def market_test(
         series.
     options: tests, confidence, martingale_tolerance, volatility_tolerance, correlation_tolerance,
         swaption_fit_tolerance, fund_fit_tolerance, measure, scenarios, seed, antithetic, start, rate,
-        dividend_yield, regime, threads, simd, stream, sampling, bridge_years, sobol_points, ignore, fund,
-        quotes_ignore, instrument, coupons_per_year, extrapolate_from, curve.instrument, curve.coupons_per_year,
-        curve.units, curve.ignore, quote, shift, expiries, tenors, matrix_rows, strict.
+        dividend_yield, regime, threads, simd, stream, sampling, bridge_years, sobol_points, fund, instrument,
+        coupons_per_year, extrapolate_from, quote, shift, expiries, tenors, matrix_rows, strict. Each table also
+        takes tidy's, as in table__cells.
     curve: Where the model is a set: the curve that it must reprice.
     swaptions: Where the model is a set: the at-the-money swaptions that it must reprice.
     quotes: Where the model is a set: the implied volatilities that one of its funds must reprice.
@@ -787,9 +747,8 @@ def value_policies(model: ModelLike, policies: Data, mortality: Data | None = No
         age, mix and ratchet_years.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: greeks, by, count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>,
-        column.<name>, policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed,
-        antithetic, start, rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
+    options: greeks, by, count, scenarios, series, lapse, deaths, seed, antithetic, start, rate, regime, threads,
+        simd, stream, sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("value_policies", model, policies, mortality, options)
 
@@ -803,9 +762,8 @@ def fair_fee(model: ModelLike, policies: Data, mortality: Data | None = None, **
         age, mix and ratchet_years.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>, column.<name>,
-        policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start,
-        rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
+    options: count, scenarios, series, lapse, deaths, seed, antithetic, start, rate, regime, threads, simd, stream,
+        sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("fair_fee", model, policies, mortality, options)
 
@@ -826,10 +784,9 @@ def policy_risk(
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: discount_rate, discount_spread, by, count, scenarios, series, lapse, deaths, policies.ignore, ignore,
-        policies.column.<name>, column.<name>, policies.units.<column>, cells, decimal, mortality.ignore,
-        mortality.units.<column>, seed, antithetic, start, regime, threads, simd, stream, sampling, bridge_years,
-        sobol_points, strict.
+    options: discount_rate, discount_spread, by, count, scenarios, series, lapse, deaths, seed, antithetic, start,
+        regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as
+        in table__cells.
     """
     return _core.call_for_table("policy_risk", model, policies, mortality, levels, options)
 
@@ -843,9 +800,8 @@ def policy_cash_flows(model: ModelLike, policies: Data, mortality: Data | None =
         age, mix and ratchet_years.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: count, scenarios, series, lapse, deaths, policies.ignore, ignore, policies.column.<name>, column.<name>,
-        policies.units.<column>, cells, decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start,
-        regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
+    options: count, scenarios, series, lapse, deaths, seed, antithetic, start, regime, threads, simd, stream,
+        sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("policy_cash_flows", model, policies, mortality, options)
 
@@ -867,9 +823,8 @@ def hedge_cost(
         b c^age.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
     options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, series, lapse,
-        deaths, policies.ignore, ignore, policies.column.<name>, column.<name>, policies.units.<column>, cells,
-        decimal, mortality.ignore, mortality.units.<column>, seed, antithetic, start, regime, threads, simd, stream,
-        sampling, bridge_years, sobol_points, strict.
+        deaths, seed, antithetic, start, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
+        Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("hedge_cost", model, policies, mortality, levels, options)
 
@@ -1184,10 +1139,7 @@ def posterior(data: Data, **options: Option) -> Table:
     diagnostics. The estimates are missing unless every r_hat is at most 1.05.
 
     data: Log returns or prices for a return model; named columns for the others.
-    options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
-        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore,
-        threads, simd, strict.
+    options: draws, seed, confidence, threads, simd, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("posterior", data, options)
 
@@ -1212,10 +1164,7 @@ def guarantee_posterior(
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     fee: The fee taken from the fund: annual, continuously compounded, as a decimal. Default 0.
     level: The level of the quantile and the CTE. Default 0.95.
-    options: draws, seed, confidence, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
-        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore,
-        threads, simd, strict.
+    options: draws, seed, confidence, threads, simd, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("guarantee_posterior", data, fund, guarantee, years, rate, fee, level, options)
 
@@ -1240,10 +1189,7 @@ def put_by_frequency(
     rate: The risk-free rate: annual, continuously compounded, as a decimal.
     dividend_yield: The dividend yield or fee: annual, continuously compounded, as a decimal. Default 0.
     model: The name of the model to fit, such as rsln2. Default rsln2.
-    options: column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps,
-        missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, start, regime, scenarios,
-        seed, threads, simd, strict.
+    options: start, regime, scenarios, seed, threads, simd, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("put_by_frequency", data, spot, strike, years, rate, dividend_yield, model, options)
 
@@ -1344,12 +1290,9 @@ def long_term_volatility(
         term and rate.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: layout, quotes.ignore, long_run_volatility, extrapolation, unbiased, replicates, block_years,
-        confidence, seed, step, profit, aggregate, rate, dividend_yield, instrument, coupons_per_year,
-        curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column, column.<name>, columns,
-        input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
-        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, ignore, threads, simd, strict.
+    options: layout, long_run_volatility, extrapolation, unbiased, replicates, block_years, confidence, seed, step,
+        profit, aggregate, rate, dividend_yield, instrument, coupons_per_year, threads, simd, strict. Each table also
+        takes tidy's, as in table__cells.
     """
     return _core.call_for_table("long_term_volatility", prices, terms, curves, quotes, options)
 
@@ -1360,10 +1303,7 @@ def historical_volatility(prices: Data, estimators: Text | None = None, **option
     prices: Closing prices or returns, oldest first, or the columns open, high, low and close.
     estimators: Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and
         yang_zhang, separated by commas; all is those that the columns allow. Default all.
-    options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, ignore, strict.
+    options: return_periods, overlapping, unbiased, decay, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("historical_volatility", prices, estimators, options)
 
@@ -1375,10 +1315,7 @@ def rolling_volatility(prices: Data, years: float, estimators: Text | None = Non
     years: The length of the window in years.
     estimators: Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and
         yang_zhang, separated by commas; all is those that the columns allow. Default all.
-    options: return_periods, overlapping, unbiased, decay, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, ignore, strict.
+    options: return_periods, overlapping, unbiased, decay, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("rolling_volatility", prices, years, estimators, options)
 
@@ -1389,9 +1326,7 @@ def yield_curve(curve: Data, terms: Numbers | str, **options: Option) -> Table:
     curve: The columns term and rate, or term and discount; or a history of curves, whose last is taken. The option
         instrument says what the rates are.
     terms: The terms in years.
-    options: column.<name>, columns, units, from_, to, frequency, month, gaps, missing, date_order, decimal,
-        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, ignore, instrument, coupons_per_year, strict.
+    options: instrument, coupons_per_year, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("yield_curve", curve, terms, options)
 
@@ -1404,11 +1339,8 @@ def forward_series(prices: Data, years: float, curves: Data | None = None, **opt
     years: The term in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: rate, dividend_yield, instrument, coupons_per_year, curves.instrument, curves.coupons_per_year,
-        curves.units, curves.ignore, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
-        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore,
-        strict.
+    options: rate, dividend_yield, instrument, coupons_per_year, strict. Each table also takes tidy's, as in
+        table__cells.
     """
     return _core.call_for_table("forward_series", prices, years, curves, options)
 
@@ -1421,11 +1353,8 @@ def forward_volatility(prices: Data, terms: Numbers | str, curves: Data | None =
     terms: The terms in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: unbiased, demean, rate, dividend_yield, instrument, coupons_per_year, curves.instrument,
-        curves.coupons_per_year, curves.units, curves.ignore, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, ignore, strict.
+    options: unbiased, demean, rate, dividend_yield, instrument, coupons_per_year, strict. Each table also takes
+        tidy's, as in table__cells.
     """
     return _core.call_for_table("forward_volatility", prices, terms, curves, options)
 
@@ -1439,11 +1368,8 @@ def implied_ratios(prices: Data, implied: Data, curves: Data | None = None, **op
         each term, named like 3m or 1y.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: by, window_years, unbiased, exclude, implied.ignore, rate, dividend_yield, instrument, coupons_per_year,
-        curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column, column.<name>, columns,
-        input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
-        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, ignore, strict.
+    options: by, window_years, unbiased, exclude, rate, dividend_yield, instrument, coupons_per_year, strict. Each
+        table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("implied_ratios", prices, implied, curves, options)
 
@@ -1464,11 +1390,8 @@ def scaled_volatility(
     terms: The terms in years.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: extrapolation, window_years, unbiased, exclude, implied.ignore, rate, dividend_yield, instrument,
-        coupons_per_year, curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: extrapolation, window_years, unbiased, exclude, rate, dividend_yield, instrument, coupons_per_year,
+        strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("scaled_volatility", prices, implied, terms, curves, options)
 
@@ -1499,11 +1422,8 @@ def bev_surface(
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     curves: Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as
         term and rate.
-    options: step, profit, aggregate, rate, dividend_yield, instrument, coupons_per_year, curves.instrument,
-        curves.coupons_per_year, curves.units, curves.ignore, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, ignore, threads, simd, strict.
+    options: step, profit, aggregate, rate, dividend_yield, instrument, coupons_per_year, threads, simd, strict. Each
+        table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("bev_surface", prices, terms, moneyness, curves, options)
 
@@ -1527,11 +1447,7 @@ def cv_surface(
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
     options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, instrument,
-        coupons_per_year, curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, threads, quotes.ignore,
-        strict.
+        coupons_per_year, threads, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("cv_surface", prices, terms, moneyness, curves, quotes, options)
 
@@ -1557,11 +1473,7 @@ def cv_price(
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
     options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, instrument,
-        coupons_per_year, curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, threads, quotes.ignore,
-        strict.
+        coupons_per_year, threads, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("cv_price", prices, spot, strikes, years, curves, quotes, options)
 
@@ -1583,11 +1495,7 @@ def cv_weights(
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
     options: drift, risk_premium, volatility, unbiased, underlying, basket, rate, dividend_yield, instrument,
-        coupons_per_year, curves.instrument, curves.coupons_per_year, curves.units, curves.ignore, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, threads, quotes.ignore,
-        strict.
+        coupons_per_year, threads, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("cv_weights", prices, years, curves, quotes, options)
 
@@ -1614,9 +1522,7 @@ def safex_skews(quotes: Data, **options: Option) -> Table:
 
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: column.<name>, columns, units, from_, to, frequency, month, gaps, missing, date_order, decimal,
-        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, ignore, strict.
+    options: strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("safex_skews", quotes, options)
 
@@ -1636,9 +1542,7 @@ def safex_blend(
     moneyness: The strikes, each over the forward. Default 0.8,0.9,1,1.1,1.2.
     quotes: Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness
         and implied_vol; or a surface.
-    options: surfaces, quotes.ignore, exchange_term, point, column.<name>, columns, units, from_, to, frequency,
-        month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows,
-        orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: surfaces, exchange_term, point, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("safex_blend", parameters, terms, moneyness, quotes, options)
 
@@ -1648,9 +1552,7 @@ def arbitrage_check(surface: Data, **options: Option) -> Table:
     and the profit over the forward. A sound surface gives one row, none.
 
     surface: A surface as the other functions give it, with its header, or option quotes.
-    options: column.<name>, columns, units, from_, to, frequency, month, gaps, missing, date_order, decimal,
-        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, ignore, strict.
+    options: strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("arbitrage_check", surface, options)
 
@@ -1662,8 +1564,8 @@ def calibration_history(quotes: Data, model: Text, terms: Numbers | str | None =
     quotes: Option quotes as fit takes them, with a header and a further column, date.
     model: heston, bates, ssvi, barrie-hibbert or safex.
     terms: The terms in years. Default 1,5,10,30.
-    options: layout, fix.<parameter>, column.<name>, units, gaps, date_order, decimal, objective,
-        long_run_volatility, calibration, dummy_term, form, threads, simd, strict.
+    options: layout, fix.<parameter>, objective, long_run_volatility, calibration, dummy_term, form, threads, simd,
+        strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("calibration_history", quotes, model, terms, options)
 
@@ -1675,10 +1577,8 @@ def dividend_study(data: Data, horizons: Numbers | str | None = None, **options:
     data: Columns price, dividend_yield and, for real returns, cpi. For several portfolios: oil_price, oil_yield,
         gold_price and so on.
     horizons: The periods that each return covers. Without it: a month, a quarter and one to four years.
-    options: table, window_years, training, lags, replicates, seed, step, returns, column, column.<name>, columns,
-        input, units, periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal,
-        table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, ignore, threads, simd, strict.
+    options: table, window_years, training, lags, replicates, seed, step, returns, threads, simd, strict. Each table
+        also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("dividend_study", data, horizons, options)
 
@@ -1690,10 +1590,7 @@ def horizon_returns(data: Data, horizon: float | None = None, **options: Option)
     data: Columns price, dividend_yield and, for real returns, cpi; without a header, in that order. Or return and
         yield, each return beside the yield at its start.
     horizon: The periods that each return covers. Default 1.
-    options: plot, step, returns, column, column.<name>, columns, input, units, periods_per_year, from_, to,
-        frequency, month, gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells,
-        header_rows, orientation, where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore,
-        strict.
+    options: plot, step, returns, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("horizon_returns", data, horizon, options)
 
@@ -1705,10 +1602,8 @@ def rolling_regression(data: Data, window: float, **options: Option) -> Table:
     data: Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its
         start.
     window: The observations in each regression.
-    options: shift, plot, confidence, horizon, overlap, step, returns, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, ignore, strict.
+    options: shift, plot, confidence, horizon, overlap, step, returns, strict. Each table also takes tidy's, as in
+        table__cells.
     """
     return _core.call_for_table("rolling_regression", data, window, options)
 
@@ -1719,10 +1614,8 @@ def regression_backtest(data: Data, window: float, **options: Option) -> Table:
     data: Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its
         start.
     window: The observations in each regression.
-    options: training, confidence, horizon, overlap, step, returns, column, column.<name>, columns, input, units,
-        periods_per_year, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, ignore, strict.
+    options: training, confidence, horizon, overlap, step, returns, strict. Each table also takes tidy's, as in
+        table__cells.
     """
     return _core.call_for_table("regression_backtest", data, window, options)
 
@@ -1732,10 +1625,8 @@ def dlm_path(data: Data, **options: Option) -> Table:
 
     data: Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its
         start.
-    options: predictor, fix.<parameter>, training, confidence, horizon, overlap, step, returns, column,
-        column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, threads, simd, strict.
+    options: predictor, fix.<parameter>, training, confidence, horizon, overlap, step, returns, threads, simd,
+        strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("dlm_path", data, options)
 
@@ -1781,10 +1672,8 @@ def dlm_filter(
         learned, as a multiple of it.
     prior_mean: The state's mean before the data. Without a prior, reference analysis.
     prior_covariance: The state's covariance before the data.
-    options: variance, kappa, prior_variance, prior_dof, components, ahead, summary, confidence, column,
-        column.<name>, columns, from_, to, frequency, month, gaps, missing, date_order, decimal, table_number,
-        units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by, valuation_date,
-        constant.<name>, date_system, ignore, strict.
+    options: variance, kappa, prior_variance, prior_dof, components, ahead, summary, confidence, strict. Each table
+        also takes tidy's, as in table__cells.
     variances: A known V for each observation and for any steps ahead, in place of the option variance.
     """
     return _core.call_for_table("dlm_filter", data, design, transition, discounts, evolution, prior_mean,
@@ -1792,13 +1681,15 @@ def dlm_filter(
 
 
 def tidy(data: Data, **options: Option) -> Table:
-    """Data as every function reads them: one header, dates oldest first, per cent as decimals and gaps as #N/A. It
-    also resamples.
+    """A table as every function reads it: a series with dates oldest first and per cent as decimals, or the kind
+    that the option kind names. It also resamples. Every table argument takes its options on reading.
 
     data: A table as it was downloaded or typed.
-    options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
-        decimal, table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, ignore, show, strict.
+    options: kind, show, column, column.<name>, columns, input, units, periods_per_year, from_, to, frequency, month,
+        gaps, missing, date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
+        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, code.<column>.<code>,
+        mapping, instrument, coupons_per_year, quote, shift, matrix_rows, select_by, strict. Each table also takes
+        tidy's, as in table__cells.
     """
     return _core.call_for_table("tidy", data, options)
 
@@ -1807,9 +1698,7 @@ def log_returns(data: Data, **options: Option) -> Table:
     """The log returns that a return model would be fitted to, from prices, simple returns or log returns.
 
     data: A table as it was downloaded or typed.
-    options: column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing, date_order,
-        decimal, table_number, units.<column>, dividends, cells, header_rows, orientation, where.<column>, spread_by,
-        valuation_date, constant.<name>, date_system, ignore, strict.
+    options: strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("log_returns", data, options)
 
@@ -1830,9 +1719,7 @@ def join(
 
     first: A table with dates, as it was downloaded or typed.
     second: Another table with dates.
-    options: names, keep, column, column.<name>, columns, input, units, from_, to, frequency, month, gaps, missing,
-        date_order, decimal, table_number, units.<column>, dividends, cells, header_rows, orientation,
-        where.<column>, spread_by, valuation_date, constant.<name>, date_system, ignore, strict.
+    options: names, keep, strict. Each table also takes tidy's, as in table__cells.
     third: A further table.
     fourth: A further table.
     fifth: A further table.
@@ -1878,7 +1765,8 @@ def arguments(function: Text) -> Table:
 
 
 def options(function: Text) -> Table:
-    """The options that a function accepts, with their defaults.
+    """The options that a function accepts, with their defaults. Each table also takes those on reading, which are
+    listed for tidy.
 
     function: The name of a function.
     """

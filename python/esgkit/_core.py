@@ -115,13 +115,16 @@ def _word(name: str, value: object) -> str:
 
 
 def option_text(options: Mapping[str, Option]) -> str:
-    """`from_=1990, series=["a", "b"], fix={"mu": 0}` as `from=1990;series=a,b;fix.mu=0`. None is left out."""
+    """`from_=1990, series=["a", "b"], fix={"mu": 0}` as `from=1990;series=a,b;fix.mu=0`.
+
+    Two underscores stand for a dot, as in `curve__instrument`. None is left out.
+    """
     parts = []
     for name, value in options.items():
         if isinstance(value, Mapping):
             parts.append(option_text({f"{name}.{key}": entry for key, entry in value.items()}))
         elif value is not None:
-            parts.append(f"{name.removesuffix('_')}={_word(name, value)}")
+            parts.append(f"{name.removesuffix('_').replace('__', '.')}={_word(name, value)}")
     return ";".join(filter(None, parts))
 
 

@@ -57,7 +57,14 @@ pub unsafe extern "C" fn esg_fit(
         deliver_new(out, || {
             let (name, options) = (text("model_name", model_name)?, pointers::options("fit", options, notes)?);
             let numbers = pointers::slice("data", data, limits::CELLS.check_product(&[rows, columns])?)?;
-            let model = registry::fit(name, &Frame::from_numbers(&numbers, columns, &options)?, &options)?;
+            let model = if registry::takes_quotes(name)? {
+                let cells = Table::new(columns, numbers.iter().map(|&number| number.into()).collect());
+                options
+                    .notes
+                    .unless_asked(registry::fit_table(name, &esgkit_import::source(&cells, options.clone())))?
+            } else {
+                registry::fit(name, &Frame::from_numbers(&numbers, columns, &options)?, &options)?
+            };
             options.finish().map(|()| esg_model(model))
         })
     })

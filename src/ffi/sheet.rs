@@ -57,7 +57,7 @@ fn ask_about_commas(function: &Function, arguments: &[&Table], notes: &Notes) {
 /// A sheet's current folder changes, so a relative path could come to name another set, or to make one somewhere else.
 fn refuse_relative_folders(function: &Function, arguments: &[&Table]) -> Result<()> {
     for (argument, table) in function.arguments.iter().zip(arguments) {
-        let may_name_set = argument.kind == Kind::Model || argument.name == "set";
+        let may_name_set = argument.kind == Kind::Model || ["set", "losses"].contains(&argument.name);
         let paths = match argument.name {
             "files" | "folder" => import_paths(table),
             _ if may_name_set => set_folder(table).into_iter().collect(),
@@ -75,11 +75,11 @@ fn refuse_relative_folders(function: &Function, arguments: &[&Table]) -> Result<
     Ok(())
 }
 
-/// The options with `date_system=1904` under them, unless they name a system already.
-fn counting_from_1904(options: &Table) -> Result<Table> {
+/// The options with the sheet's `date_system` under them, unless they name a system already.
+fn with_date_system(options: &Table, first_year: i32) -> Result<Table> {
     let mut cells = options.cells().to_vec();
     if pairs(options)?.iter().all(|(name, _)| name.replace('-', "_") != DATE_SYSTEM) {
-        cells.push(Cell::from(format!("{DATE_SYSTEM}=1904")));
+        cells.push(Cell::from(format!("{DATE_SYSTEM}={first_year}")));
     }
     Ok(Table::new(options.columns(), cells))
 }
@@ -93,10 +93,10 @@ pub(super) fn call(function: &Function, arguments: &[&Table], notes: &Notes) -> 
         refuse_relative_folders(function, arguments)?;
     }
     let position = function.arguments.iter().position(|argument| argument.name == "options");
-    let needs_system = first_year == 1904 && function.keys().iter().any(|key| key.name == DATE_SYSTEM);
+    let needs_system = first_year != 0 && function.tables().all().next().is_some();
     let Some(position) = position.filter(|_| needs_system) else { return function.call(arguments) };
     let blank = Table::default();
-    let options = counting_from_1904(arguments.get(position).copied().unwrap_or(&blank))?;
+    let options = with_date_system(arguments.get(position).copied().unwrap_or(&blank), first_year)?;
     let mut arguments = arguments.to_vec();
     arguments.resize(arguments.len().max(position + 1), &blank);
     arguments[position] = &options;

@@ -100,7 +100,7 @@ pub unsafe extern "C" fn esg_table_from_numbers(
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
         deliver_new(out, || {
-            let numbers = pointers::slice("numbers", numbers, limits::CELLS.check_product(&[rows, columns])?)?;
+            let numbers = pointers::slice("numbers", numbers, limits::TABLE_CELLS.check_product(&[rows, columns])?)?;
             let mut table = Table::blank(rows, columns)?;
             table.cells_mut().iter_mut().zip(&*numbers).for_each(|(cell, &value)| *cell = number_or_missing(value));
             Ok(esg_table(table))

@@ -41,6 +41,8 @@ pub struct Argument {
     pub default: Option<&'static str>,
     /// Its value in the function's worked example, or "" to leave it out.
     pub example: &'static str,
+    /// The kind of table that it is, unless it is a series or no table.
+    pub(super) table: Option<&'static esgkit_table::Kind>,
 }
 
 impl Argument {
@@ -53,9 +55,19 @@ impl Argument {
         }
     }
 
+    /// The name of its kind of table, or "" if it is none.
+    pub fn table_kind(&self) -> &'static str {
+        self.table.map_or(if self.kind == Kind::Data { "series" } else { "" }, |kind| kind.name)
+    }
+
+    /// The same argument, as a table of this kind.
+    pub(super) const fn of(self, kind: &'static esgkit_table::Kind) -> Self {
+        Self { table: Some(kind), ..self }
+    }
+
     /// A required argument, with its value in the worked example.
     pub(super) const fn new(name: &'static str, kind: Kind, help: &'static str, example: &'static str) -> Self {
-        Self { name, kind, help, default: None, example }
+        Self { name, kind, help, default: None, example, table: None }
     }
 
     pub(super) const fn model(example: &'static str) -> Self {

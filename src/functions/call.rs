@@ -2,12 +2,12 @@
 
 use super::literals::{array_constant, number_list};
 use super::models::finding;
-use super::{Argument, Chart, Kind, samples};
+use super::{Argument, Chart, Kind, Tables, samples};
 use esgkit_core::model::entries::{self, Entries};
 use esgkit_core::model::{Model, Opening};
 use esgkit_core::scenarios::Simulation;
 use esgkit_numerics::{Result, check, limits, progress};
-use esgkit_table::{Cell, Frame, Key, Notes, Options, STRICT, Series, Table, keys, quoted};
+use esgkit_table::{Cell, Frame, Key, Notes, Options, STRICT, Series, Source, Table, keys, quoted};
 use std::borrow::Cow;
 use std::cell::RefCell;
 
@@ -18,6 +18,16 @@ thread_local! {
 /// Sets the most rows and columns that this thread's caller has room for.
 pub fn limit_results(rows: usize, columns: usize) {
     RESULT_LIMIT.set((rows, columns));
+}
+
+fn fit_the_caller(rows: usize, columns: usize) -> Result<()> {
+    let (most_rows, most_columns) = RESULT_LIMIT.get();
+    ensure!(
+        rows <= most_rows && columns <= most_columns,
+        Limit,
+        "the result would have {rows} rows and {columns} columns, but there is room for only {most_rows} and {most_columns}"
+    );
+    Ok(())
 }
 
 /// What a call gives.
@@ -56,7 +66,9 @@ fn resolve<'a>(argument: &Argument, given: Option<&'a Table>) -> Result<Option<C
     };
     let expanded = match (argument.kind, table.as_text().map(str::trim)) {
         (Kind::Data, Some(text)) if text.starts_with("sample:") => samples::table(text)?,
-        (Kind::Data, Some(_)) if argument.name == "set" && finding::set_folder(&table).is_some() => {
+        (Kind::Data, Some(_))
+            if ["set", "losses"].contains(&argument.name) && finding::set_folder(&table).is_some() =>
+        {
             return Ok(Some(table));
         }
         (Kind::Data, Some(text)) if text.starts_with('{') => array_constant(text)?,
@@ -91,7 +103,7 @@ impl<'a> Call<'a> {
         let position =
             arguments.iter().position(|argument| argument.kind == Kind::Options && argument.name == "options");
         let mut options = match position.and_then(|position| values[position].as_ref()) {
-            Some(table) => Options::from_table(table, &keys())?,
+            Some(table) => Tables(arguments).options(table, &keys())?,
             None => Options::default(),
         };
         options.help = Some(super::option_help);
@@ -123,7 +135,7 @@ impl<'a> Call<'a> {
             ensure!(!self.options.flag(&STRICT)?, Data, "strict=true makes this verdict an error: {failure}");
             self.notes.add(failure.clone());
         }
-        self.make_room(table.rows(), table.columns())?;
+        fit_the_caller(table.rows(), table.columns())?;
         if let Some(at) =
             table.cells().iter().position(|cell| matches!(cell, Cell::Number(value) if !value.is_finite()))
         {
@@ -225,26 +237,24 @@ impl<'a> Call<'a> {
         Simulation::from_options(&self.options)
     }
 
-    /// The function's main data, to which the options on columns and dates apply.
-    pub fn frame(&self, name: &str) -> Result<Frame> {
-        esgkit_import::frame(self.table(name)?, &self.options, &self.notes)
+    /// A table argument with the options for reading it, unless it was left out.
+    pub fn optional_source(&self, name: &'static str) -> Option<Source<'_>> {
+        Some(esgkit_import::source(self.optional(name)?, Tables(self.arguments).options_of(name, &self.options)))
     }
 
-    /// Other data, to which those options do not apply.
-    pub fn other_frame(&self, name: &str) -> Result<Option<Frame>> {
-        let notes = self.notes.within(format!("{name}, which takes options only by way of tidy"));
-        let read = |table| esgkit_import::frame(table, &Options::default(), &notes);
-        self.optional(name).map(read).transpose().map_err(|error| error.within(name))
+    pub fn source(&self, name: &'static str) -> Result<Source<'_>> {
+        self.optional_source(name).ok_or_else(|| error!(Argument, "{name} is needed here"))
+    }
+
+    /// A table argument as series.
+    pub fn frame(&self, name: &'static str) -> Result<Frame> {
+        let Source { cells, options, .. } = self.source(name)?;
+        esgkit_import::frame(cells, &options).map_err(|error| options.notes.placed(error))
     }
 
     /// Refuses a result of this size if the caller has no room for it. Call it before any long work.
     pub fn make_room(&self, rows: usize, columns: usize) -> Result<()> {
-        let (most_rows, most_columns) = RESULT_LIMIT.get();
-        ensure!(
-            rows <= most_rows && columns <= most_columns,
-            Limit,
-            "the result would have {rows} rows and {columns} columns, but there is room for only {most_rows} and {most_columns}"
-        );
+        fit_the_caller(rows, columns)?;
         limits::CELLS.check_product(&[rows, columns]).map(drop)
     }
 

@@ -77,12 +77,13 @@ static SELF_DESCRIPTION: &[Function] = &[
                     usize::from(a.default.is_none()),
                     a.default.unwrap_or(""),
                     a.example_in_a_cell(),
-                    a.help
+                    a.help,
+                    a.table_kind()
                 ]
             };
             let arguments = find(&call.text("function")?)?.arguments;
             Ok(Table::listing(
-                ["name", "kind", "required", "default", "example", "help"],
+                ["name", "kind", "required", "default", "example", "help", "table"],
                 arguments.iter().map(describe),
             ))
         },
@@ -90,12 +91,12 @@ static SELF_DESCRIPTION: &[Function] = &[
     Function {
         name: "options",
         category: category::HELP,
-        help: "The options that a function accepts, with their defaults.",
+        help: "The options that a function accepts, with their defaults. Each table also takes those on reading, which are listed for tidy.",
         arguments: &[FUNCTION.shown_as("simulate")],
         options: Vec::new,
         has_chart: false,
         run: |call| {
-            let keys = find(&call.text("function")?)?.keys();
+            let keys = find(&call.text("function")?)?.listed_keys();
             let rows =
                 keys.iter().map(|key| row![key.name, key.default, key.choices.join(", "), super::option_help(key)]);
             Ok(Table::listing(["name", "default", "choices", "help"], rows))

@@ -1,9 +1,9 @@
 //! How a function is declared.
 
 use super::call::Call;
-use super::{Answer, Argument};
+use super::{Answer, Argument, Tables};
 use esgkit_numerics::Result;
-use esgkit_table::{Key, STRICT, Table};
+use esgkit_table::{Key, STRICT, Table, keys};
 use std::path::Path;
 
 /// A function of the catalogue.
@@ -42,9 +42,21 @@ impl Function {
         self.arguments.iter().map(value).collect()
     }
 
-    /// The options that it accepts, each once.
+    /// Its arguments that are tables.
+    pub fn tables(&self) -> Tables {
+        Tables(self.arguments)
+    }
+
+    /// The options that its help lists. Those on reading are listed once, by `tidy`.
+    pub fn listed_keys(&self) -> Vec<&'static Key> {
+        let own = (self.options)();
+        self.keys().into_iter().filter(|key| own.contains(key) || !keys::DATA.contains(key)).collect()
+    }
+
+    /// The options that it accepts bare, each once.
     pub fn keys(&self) -> Vec<&'static Key> {
         let mut keys = (self.options)();
+        keys.extend(self.tables().all().next().map_or(&[][..], |_| keys::DATA));
         keys.extend(self.arguments.iter().any(|argument| argument.name == "options").then_some(&STRICT));
         (0..keys.len())
             .filter(|&i| keys[..i].iter().all(|earlier| earlier.name != keys[i].name))

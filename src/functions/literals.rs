@@ -1,7 +1,8 @@
 //! Small tables written as text, so that a shell or an example can pass what a sheet passes as a range.
 
 use esgkit_numerics::{Result, check, limits};
-use esgkit_table::{Cell, Listing, Table, quoted};
+use esgkit_table::kind::ID;
+use esgkit_table::{Cell, Table, quoted};
 
 /// A small table written as in Excel: `{term,vol;1,0.2;2,0.21}`.
 pub fn array_constant(text: &str) -> Result<Table> {
@@ -15,7 +16,7 @@ pub fn array_constant(text: &str) -> Result<Table> {
         "the rows of {} differ in length",
         quoted(text)
     );
-    let has_ids: Vec<bool> = rows[0].split(',').map(Listing::is_id_heading).collect();
+    let has_ids: Vec<bool> = rows[0].split(',').map(|heading| ID.is_named(heading)).collect();
     let cell = |(field, &is_id): (&str, &bool)| {
         let number = field.trim().parse().ok().filter(|_| !is_id);
         number.map_or_else(|| field.trim().trim_matches('"').into(), Cell::Number)

@@ -10,6 +10,7 @@ mod literals;
 mod option_groups;
 mod option_help;
 pub mod samples;
+mod tables;
 
 mod diagnostics;
 mod distributions;
@@ -34,4 +35,5 @@ pub use models::finding::{model as find_model, set_folder};
 pub use option_groups::{OptionGroup, grouped, option_groups};
 pub use option_help::option_help;
 pub use scenarios::importing::paths as import_paths;
+pub use tables::{Tables, reading_options};
 pub use validation::real_world::tail_risk;

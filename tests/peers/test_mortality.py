@@ -1,10 +1,14 @@
-"""The Society of Actuaries' tables that are laid out otherwise than their axes say, from the package pymort."""
+"""The Society of Actuaries' tables, from the package pymort."""
 
+import json
+import os
+import subprocess
 from importlib.resources import files
 from itertools import pairwise
 
 import pytest
-from command import run
+from command import COMMAND, run
+from pymort import MortXML
 
 
 def death_rates(table, age, years):
@@ -26,3 +30,29 @@ def test_ultimate_rates_by_age_at_entry_follow_on_from_the_select_ones():
     for table in range(3601, 3605):
         *_, last_select, first_ultimate = death_rates(table, 45, 16)
         assert 1 < first_ultimate / last_select < 1.5
+
+
+def expected_rates(document):
+    """Every rate in a file, as pymort reads it."""
+    return sorted(float(rate) for table in document.Tables for rate in table.Values["vals"].dropna())
+
+
+def test_every_table_is_read_with_its_own_rates_or_refused():
+    paths = sorted((files("pymort") / "table_xml").glob("t*.xml"))
+    # A sample, unless every table is asked for.
+    paths = paths[:: 1 if os.environ.get("ESGKIT_THOROUGH") else 12]
+    read = 0
+    for path in paths:
+        result = subprocess.run([COMMAND, "tidy", path, "--kind=mortality", "--format=json"], capture_output=True, check=False)
+        if result.returncode != 0:
+            assert result.returncode == 1, path
+            continue
+        rows = json.loads(result.stdout)
+        rates = [row[name] for row in rows for name in row if name not in ("age", "table")]
+        document = MortXML(path.read_text(encoding="utf-8-sig"))
+        assert sorted(rate for rate in rates if isinstance(rate, int | float)) == expected_rates(document), path
+        if len(document.Tables) == 1:
+            assert {row["age"]: row["qx"] for row in rows} == document.Tables[0].Values["vals"].dropna().to_dict(), path
+        read += 1
+    print(f"read {read} of {len(paths)}")
+    assert read > len(paths) / 2

@@ -214,3 +214,8 @@ pub fn assert_all_near(found: &[f64], expected: &[f64], tolerance: f64) {
     found.iter().zip(expected).for_each(|(&found, &expected)| assert_near(found, expected, tolerance));
 }
 
+/// The name of the folder in which a set is being written, or was left.
+pub fn partial(folder: &std::path::Path, set: &str) -> Option<String> {
+    let mut names = folder.read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    names.find(|name| name.starts_with(&format!("{set}.")) && name.ends_with(".partial"))
+}

@@ -42,7 +42,11 @@ fn python_docstring(function: &Function) -> Result<String> {
     let mut text = wrapped("    \"\"\"", function.help, "    ", "") + "\n\n";
     for Argument { name, help, default, .. } in function.arguments {
         let default = default.filter(|text| !text.is_empty()).map_or(String::new(), |text| format!(" Default {text}."));
-        let keys = function.keys().iter().map(|key| python_name(key.name)).collect::<Vec<_>>().join(", ") + ".";
+        let reading =
+            function.tables().all().next().map_or("", |_| " Each table also takes tidy's, as in table__cells.");
+        let keys = function.listed_keys().iter().map(|key| python_name(key.name)).collect::<Vec<_>>().join(", ")
+            + "."
+            + reading;
         let help = if *name == "options" { keys } else { format!("{help}{default}") };
         writeln!(text, "{}", wrapped("    ", &format!("{}: {help}", python_name(name)), "        ", ""))?;
     }

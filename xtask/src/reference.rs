@@ -11,7 +11,8 @@ pub fn page(command: &Path) -> Result<String> {
     let mut page = String::from(
         "# Functions\n\nGenerated from the catalogue. `put_price` is `ESG.PUT_PRICE` in a cell, `esgkit put-price` in a shell and\n\
          `esg_call(\"put_price\", ...)` in C. Arguments in brackets may be left out. [Conventions](conventions.md) explains models,\n\
-         data, lists and options.\n",
+         data, lists and options. Every table argument also takes the [Data options](#data-options) under its own name, as in `curve.cells`,\n\
+         and a function's first table takes them bare.\n",
     );
     let members = |category: &'static str| catalogue().iter().filter(move |function| function.category == category);
     page += "\n| category | functions |\n|---|---|\n";
@@ -21,9 +22,9 @@ pub fn page(command: &Path) -> Result<String> {
     }
     // An option that several functions share is described once, at the end.
     let groups = option_groups();
-    let users = |key: &Key| catalogue().iter().filter(|function| function.keys().contains(&key)).count();
+    let users = |key: &Key| catalogue().iter().filter(|function| function.listed_keys().contains(&key)).count();
     let mut others: Vec<&Key> = Vec::new();
-    for key in catalogue().iter().flat_map(|function| function.keys()) {
+    for key in catalogue().iter().flat_map(|function| function.listed_keys()) {
         let is_grouped = groups.iter().any(|group| group.keys.iter().any(|known| known.name == key.name));
         if users(key) > 2 && !is_grouped && others.iter().all(|known| known.name != key.name) {
             others.push(key);
@@ -59,9 +60,11 @@ fn describe(page: &mut String, function: &Function, shared: &[Shared], command: 
             .default
             .filter(|text| !text.is_empty())
             .map_or(String::new(), |text| format!(" Default `{text}`."));
-        writeln!(page, "| `{}` | {} | {}{default} |", argument.name, argument.kind.name(), argument.help)?;
+        let kind =
+            if ["", "series"].contains(&argument.table_kind()) { argument.kind.name() } else { argument.table_kind() };
+        writeln!(page, "| `{}` | {} | {}{default} |", argument.name, kind, argument.help)?;
     }
-    let keys = function.keys();
+    let keys = function.listed_keys();
     let own: Vec<&Key> = keys.iter().copied().filter(|key| shared.iter().all(|(_, all)| !all.contains(key))).collect();
     if !own.is_empty() {
         option_table(page, &own)?;

@@ -9,12 +9,12 @@ pub struct Limit {
 }
 
 pub const ROWS: Limit = Limit { most: 2_000_000, of: "rows of data" };
-pub const CELLS: Limit = Limit { most: 20_000_000, of: "cells in one table" };
+pub const CELLS: Limit = Limit { most: 20_000_000, of: "cells in one calculated table" };
+pub const TABLE_CELLS: Limit = Limit { most: 60_000_000, of: "cells in one table that is read" };
 pub const COLUMNS: Limit = Limit { most: 20_000, of: "columns of data" };
-pub const FILE: Limit = Limit { most: 200_000_000, of: "bytes in one file" };
+pub const FILE: Limit = Limit { most: 500_000_000, of: "bytes in one file" };
 pub const UNPACKED: Limit = Limit { most: 500_000_000, of: "bytes in one unpacked workbook" };
-pub const OPTIONS: Limit = Limit { most: 200, of: "options in one call" };
-pub const JSON_DEPTH: Limit = Limit { most: 32, of: "levels of nesting in JSON" };
+pub const OPTIONS: Limit = Limit { most: 1000, of: "options in one call" };
 pub const TEXT: Limit = Limit { most: 1_000_000, of: "bytes in one model or option text" };
 pub const ENTRIES: Limit = Limit { most: 10_000, of: "entries in one model" };
 pub const CURVE_POINTS: Limit = Limit { most: 2000, of: "points in one curve of a model" };

@@ -1,13 +1,12 @@
 //! A table of policies as a book. One refusal names every row and column that cannot mean what it says.
 
-use super::bad_rows::BadRows;
-use super::columns::Columns;
+use super::columns::{Columns, KIND};
 use super::decrements::Decrements;
 use super::mortality::Mortality;
 use super::policy::Policy;
 use super::rows::Reader;
 use esgkit_numerics::{ErrorKind, Result, limits, progress};
-use esgkit_table::Notes;
+use esgkit_table::{BadRows, Listing, Notes, Source, list, quoted};
 use std::cell::LazyCell;
 use std::collections::HashSet;
 
@@ -41,7 +40,7 @@ fn match_mortality(columns: &mut Columns, decrements: &Decrements, notes: &Notes
         let given = ["age", "sex", "table"].into_iter().find(|name| columns.is_filled(name));
         match given.filter(|_| !decrements.says_nobody_dies) {
             Some(name) => notes.ask(format!(
-                "the policies have a column {name}, but no mortality was given; give the argument mortality, or \
+                "there is a column {name}, but no mortality was given; give the argument mortality, or \
                  deaths=none if nobody is to die"
             )),
             None => notes.add("no mortality was given, so nobody dies".into()),
@@ -62,19 +61,32 @@ fn match_mortality(columns: &mut Columns, decrements: &Decrements, notes: &Notes
 impl Book {
     /// `offered` are the model's funds, and `default_fund` the one for a policy that names none.
     pub fn read(
-        mut columns: Columns,
+        source: &Source,
         offered: &[String],
         default_fund: impl FnOnce() -> Result<String>,
         decrements: Decrements,
-        notes: &Notes,
     ) -> Result<Self> {
-        let rows = limits::POLICIES.check(columns.listing.rows())?;
-        ensure!(rows > 0, Data, "the table has no policies");
-        match_mortality(&mut columns, &decrements, notes);
-        if !columns.are_readable() {
-            columns.ask_about_unread(notes);
-            notes.settled()?;
+        let book = source.read(&KIND, |listing| Self::of_listing(listing, offered, default_fund, decrements))?;
+        let notes = &source.options.notes;
+        notes.settled()?;
+        for (is_unusual, sentence) in UNUSUAL {
+            if let Some(policy) = book.policies.iter().find(|policy| is_unusual(policy, book.per_year)) {
+                notes.warn(format!("{sentence}, first in the policy with id {:.60}", policy.id.to_string()));
+            }
         }
+        Ok(book)
+    }
+
+    /// The policies that can be read. The others are asked about.
+    fn of_listing(
+        listing: &Listing,
+        offered: &[String],
+        default_fund: impl FnOnce() -> Result<String>,
+        decrements: Decrements,
+    ) -> Result<Self> {
+        let (mut columns, notes) = (Columns::new(listing), listing.notes());
+        let rows = if columns.are_readable { limits::POLICIES.check(listing.rows())? } else { 0 };
+        match_mortality(&mut columns, &decrements, notes);
         // Unless a policy needs it, the option that chooses it has no effect.
         let default_fund = LazyCell::new(default_fund);
         let default_fund = || Result::clone(&default_fund);
@@ -87,34 +99,32 @@ impl Book {
         for row in 0..rows {
             progress::report(0.0)?;
             let id = columns.cell(row, "id").map_or((row + 1).into(), Clone::clone);
-            let place = || format!("{} (id {:.60})", columns.listing.place(row), id.to_string());
             let is_new = id.is_blank() || ids.insert(id.to_string().trim().to_owned());
-            match reader.policy(row, id.clone()) {
-                Ok(policy) if is_new => policies.push(policy),
-                Ok(_) => {
-                    bad_rows.add(place, "it repeats an earlier id; give each its own, or use the column count".into())
-                }
+            let repeat =
+                (!is_new).then(|| "it repeats an earlier id; give each its own, or use the column count".into());
+            if columns.faults(row).chain(repeat).map(|fault| bad_rows.add(row, fault)).count() > 0 {
+                continue;
+            }
+            match reader.policy(row, id) {
+                Ok(policy) => policies.push(policy),
                 Err(error) if matches!(error.kind(), ErrorKind::Data | ErrorKind::Argument) => {
-                    bad_rows.add(place, error.to_string());
+                    bad_rows.add(row, error.to_string())
                 }
-                Err(error) => return Err(error.within(place())),
+                Err(error) => return Err(error.within(listing.place(row))),
             }
         }
-        let Reader { held: funds, decrements, has_idle_durations, .. } = reader;
-        if bad_rows.is_empty() {
+        let Reader { held: funds, decrements, has_idle_durations, tables, .. } = reader;
+        if policies.len() == listing.rows() {
             decrements.ask_about_unused_lapses(&policies, notes);
             if has_idle_durations == Some(true) {
                 let reason = "no policy has anniversaries or decrements by policy year, and years is the term left";
                 columns.set_aside("duration", reason);
             }
         }
-        columns.ask_about_unread(notes);
-        bad_rows.ask(notes);
-        notes.settled()?;
-        for (is_unusual, sentence) in UNUSUAL {
-            if let Some(row) = policies.iter().position(|policy| is_unusual(policy, per_year)) {
-                notes.warn(format!("{sentence}, first in the policy with id {:.60}", policies[row].id.to_string()));
-            }
+        bad_rows.ask(listing);
+        if let Mortality::Tables(all) = &decrements.mortality {
+            let used = tables.iter().map(|(&table, count)| format!("{} for {count}", quoted(&all[table].name)));
+            notes.add(format!("took the mortality table {} of them", list(used, "and")));
         }
         Ok(Self { policies, funds, per_year })
     }

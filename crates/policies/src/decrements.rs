@@ -153,7 +153,9 @@ impl Decrements {
 
     /// Whether a policy's deaths or lapses go by the time since its issue.
     pub fn depend_on_duration(&self, policy: &Policy) -> bool {
-        matches!(self.mortality, Mortality::Select { .. } | Mortality::Monthly { .. }) || self.gives_lapses_to(policy)
+        self.mortality.is_select()
+            || matches!(self.mortality, Mortality::Monthly { .. })
+            || self.gives_lapses_to(policy)
     }
 
     pub fn ask_about_unused_lapses(&self, policies: &[Policy], notes: &Notes) {
@@ -188,7 +190,7 @@ impl Decrements {
         let age = || life.age.ok_or_else(|| error!(Data, "it needs an age, for the mortality"));
         let (entry, offset) = match self.mortality {
             Mortality::None | Mortality::Monthly { .. } => (0, life.duration),
-            Mortality::Select { .. } => {
+            _ if self.mortality.is_select() => {
                 let entry = age()?.checked_sub(life.duration);
                 (entry.ok_or_else(|| error!(Data, "its duration is more than its age"))?, life.duration)
             }

@@ -3,7 +3,6 @@
 #[macro_use]
 extern crate esgkit_numerics;
 
-mod bad_rows;
 mod balance;
 mod book;
 mod columns;
@@ -18,19 +17,17 @@ pub mod risk;
 mod rows;
 mod sweep;
 mod tally;
-mod units;
 pub mod value;
 
 pub use book::Book;
-pub use columns::Columns;
+pub use columns::{Columns, KIND as POLICIES};
 pub use decrements::Decrements;
+pub use life_table::KIND as MORTALITY;
 pub use mortality::Mortality;
 pub use rows::TOTAL;
 pub use sweep::Sampling;
 
 use esgkit_table::Key;
 
-/// The options on reading a book and its decrements.
-pub fn options() -> Vec<&'static Key> {
-    [[&decrements::LAPSE, &decrements::DEATHS].as_slice(), columns::OPTIONS, life_table::OPTIONS].concat()
-}
+/// The options on a book's decrements.
+pub const OPTIONS: &[&Key] = &[&decrements::LAPSE, &decrements::DEATHS];

@@ -1,237 +1,317 @@
-//! Reads a mortality basis from a table. A column that would go unread is refused.
+//! The kind `mortality`: reads a basis from a table.
 
 use super::mortality::{ByAge, Mortality, NamedTable, OLDEST, labels};
-use super::units::{Quantity, Units};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
-use esgkit_table::{Key, Listing, Options, Source, keys, quoted};
+use esgkit_table::Quantity::*;
+use esgkit_table::kind::role;
+use esgkit_table::names::{has_word, is_among, tidy_name};
+use esgkit_table::quantity::lives_in;
+use esgkit_table::{Key, Kind, Listing, Numbers, Source, keys, quoted};
 
-const IGNORE: Key = Key::new("mortality.ignore", "");
-const UNITS: Key = Key::open_choice("mortality.units.<column>", keys::UNITS.choices);
-pub const OPTIONS: &[&Key] = &[&IGNORE, &UNITS];
+const SELECT_BY: Key = Key::open_choice("select_by", &["attained_age", "entry_age"]);
 
-/// Words that mark a column of a life table as something other than chances of death.
-const OTHER_FUNCTIONS: &str = "lx dx ex mx mu mux ax tx l d e year years duration month improvement improvements scale \
-                               lapse lapses exposure deaths lives survivors survival expectancy expectation central \
-                               force hazard select ultimate factor sex gender";
+pub static KIND: Kind = Kind {
+    name: "mortality",
+    roles: &[
+        role("age", Age, "x attained_age issue_age entry_age age_at_entry *age *ages *x"),
+        role("table", Text, "table_name"),
+        role("sex", Text, "gender"),
+        role("year", Text, "calendar_year"),
+        role("month", Number, ""),
+        role("death_probability", Share, ""),
+        role("lapse_probability", Share, ""),
+        role("stay_probability", Share, ""),
+        role("in_force", Share, ""),
+        role("a", Number, ""),
+        role("b", Number, ""),
+        role("c", Number, ""),
+    ],
+    value: "qx",
+    conventions: &[&SELECT_BY],
+    ..Kind::PLAIN
+};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Chance {
-    OfDeath,
-    OfLiving,
+/// What a column of a life table holds, from the best source of death rates to the worst.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Function {
+    /// The rates in this year since entry, counted as the table counts them.
+    Select(usize),
+    Ultimate,
+    Death,
     /// The name says only whose rates they are, as `male` does.
     Unstated,
+    Survival,
+    CentralRate,
+    Survivors,
+    /// Another function that follows from the same rates.
+    Derived,
 }
 
-/// What a column's name says that it holds, unless that is no yearly chance at all.
-fn chance_named(name: &str) -> Option<Chance> {
+/// The words of a heading that name a function, the first of which decides.
+const FUNCTIONS: [(&str, Function); 6] = [
+    ("ultimate ult", Function::Ultimate),
+    ("q qx 1000q 1000qx", Function::Death),
+    ("p px", Function::Survival),
+    ("mx central", Function::CentralRate),
+    ("l lx survivors", Function::Survivors),
+    ("d dx e ex ax tx mu mux expectancy expectation", Function::Derived),
+];
+/// The words of columns that are no part of a life table.
+const FOREIGN: &str = "improvement improvements scale lapse lapses exposure deaths lives factor force hazard survival \
+                       duration year years select sex gender";
+/// The words that say neither which function a column holds nor whose it is.
+const NEUTRAL: &str = "x pct per mille thousand 1000 100 000 100000 rate rates mortality death probability of life";
+
+/// What a column's name says that it holds, and the words that tell its table from others.
+fn function_named(name: &str) -> Option<(Function, String)> {
     let name = format!("{name}_").replace("_x_", "x_");
-    let has = |wanted: &str| name.split('_').any(|word| wanted.split_whitespace().any(|it| it == word));
-    match () {
-        _ if name == "_" || has("improvement improvements select ultimate") => None,
-        _ if has("q qx 1000q 1000qx") => Some(Chance::OfDeath),
-        _ if has("p px") => Some(Chance::OfLiving),
-        _ => (!has(OTHER_FUNCTIONS)).then_some(Chance::Unstated),
-    }
-}
-
-struct Reader<'a> {
-    listing: &'a Listing<'a>,
-    units: Units<'a>,
-    /// The option `mortality.ignore` as it was given.
-    ignored: Vec<String>,
-    /// The columns that have been read.
-    read: Vec<usize>,
+    let mut words: Vec<&str> = name.split('_').filter(|word| !word.is_empty() && !is_among(word, NEUTRAL)).collect();
+    let year = words.last().and_then(|word| word.parse().ok()).filter(|&year: &usize| year < 60);
+    let lead = words.len().checked_sub(2).map(|at| words[at]);
+    let function = match year.filter(|_| lead.is_none_or(|lead| is_among(lead, "select duration dur year"))) {
+        Some(year) => {
+            words.truncate(words.len().saturating_sub(2));
+            Function::Select(year)
+        }
+        None => {
+            let named = FUNCTIONS.iter().find(|(names, _)| words.iter().any(|word| is_among(word, names)));
+            named.map_or(Function::Unstated, |named| named.1)
+        }
+    };
+    words.retain(|word| FUNCTIONS.iter().all(|(names, _)| !is_among(word, names)));
+    (name != "_" && !words.iter().any(|word| is_among(word, FOREIGN))).then(|| (function, words.join("_")))
 }
 
 impl Mortality {
-    pub fn from_options(table: &dyn Source, options: &Options) -> Result<Self> {
-        // The other options on reading are for the policies.
-        let decimal = options.optional_choice(&keys::DECIMAL)?;
-        let own = decimal.map_or_else(Options::default, |mark| Options::default().or_else(&keys::DECIMAL, mark));
-        let listing = table.listing(&["age", "month", "b"], &own, &options.notes)?;
-        let listing = listing.ignoring(options, &IGNORE)?;
-        ensure!(listing.rows() > 0, Data, "the table has no rows");
-        let mut reader = Reader {
-            listing: &listing,
-            units: Units::from_options(&listing, options, &UNITS)?,
-            ignored: options.words(&IGNORE).unwrap_or_default(),
-            read: Vec::new(),
-        };
-        let mortality = match (listing.position("month"), listing.find(&["age", "x"])) {
-            (Some(months), _) => reader.monthly(months),
-            (None, Some(ages)) => reader.by_age(ages),
-            (None, None) => reader.law(),
-        }?;
-        listing.ask_about_unread(&reader.read, "the mortality", options, &IGNORE);
-        Ok(mortality)
+    pub fn read(source: &Source) -> Result<Self> {
+        source.read(&KIND, |listing| match (listing.has("month"), listing.has("age")) {
+            (true, _) => monthly(listing),
+            (false, true) => tables(listing).map(Self::Tables),
+            (false, false) => law(listing),
+        })
     }
 }
 
-impl Reader<'_> {
-    /// A column's numbers, with NaN for a blank or a gap.
-    fn numbers(&mut self, column: usize, scale: f64) -> Result<Vec<f64>> {
-        self.read.push(column);
-        let number = |row: usize| {
-            let number = self.listing.typed_number(row, column).map_err(|error| error.within(self.listing.place(row)));
-            Ok(number?.map_or(f64::NAN, |number| number * scale))
-        };
-        (0..self.listing.rows()).map(number).collect()
-    }
+fn law(listing: &Listing) -> Result<Mortality> {
+    ensure!(
+        listing.has("b") && listing.has("c") && listing.rows() == 1,
+        Data,
+        "it needs a column age and one of death rates; or month and death_probability; or one row of a, b and c for the law a + b c^age"
+    );
+    let value = |role| Ok(listing.numbers(role)?.map(|numbers| numbers.at(0)).transpose()?.flatten().unwrap_or(0.0));
+    let [a, b, c] = [value("a")?, value("b")?, value("c")?];
+    ensure!(
+        (0.0..=1.0).contains(&a) && (0.0..=1.0).contains(&b) && c > 1.0 && c < 2.0,
+        Data,
+        "the law a + b c^age needs a and b from 0 to 1, and c between 1 and 2, such as 0.00022, 0.0000027 and 1.124"
+    );
+    Ok(Mortality::Law { a, b, c })
+}
 
-    fn quantities(&mut self, column: usize, quantity: Quantity) -> Result<Vec<f64>> {
-        self.numbers(column, self.units.of(column, quantity)?.scale)
+/// One table for each group of rows that the columns `table` and `sex` tell apart, and each group of columns.
+fn tables(listing: &Listing) -> Result<Vec<NamedTable>> {
+    let rows = listing.one_group(listing.find("year"));
+    let naming: Vec<usize> = ["table", "sex"].iter().filter_map(|role| listing.find(role)).collect();
+    let mut groups: Vec<(String, Vec<usize>)> = Vec::new();
+    for row in rows {
+        let name = naming.iter().map(|&column| listing.word(row, column)).collect::<Vec<_>>().join(" ");
+        let place = groups.iter().rposition(|group| group.0 == name).unwrap_or(groups.len());
+        ensure!(place < OLDEST, Data, "it has more than {OLDEST} tables; keep some with the option where.<column>");
+        groups.resize(groups.len().max(place + 1), (name, Vec::new()));
+        groups[place].1.push(row);
     }
-
-    fn chances(&mut self, column: usize, scale: f64) -> Result<Vec<f64>> {
-        let chances = self.numbers(column, scale)?;
-        if let Some(row) = chances.iter().position(|chance| *chance < 0.0 || *chance > 1.0) {
-            fail!(
-                Data,
-                "{} of {} is {}; give probabilities from 0 to 1, or a heading such as \"qx (per 1000)\"",
-                self.listing.place(row),
-                quoted(self.listing.name(column)),
-                show(chances[row])
-            );
+    let is_ages = |column: usize| listing.bound("age") == Some(column) || has_word(listing.name(column), &["age"]);
+    let mut columns: Vec<(String, Function, usize)> = Vec::new();
+    for column in listing.unread().into_iter().filter(|&column| !is_ages(column)) {
+        let own = function_named(&listing.column(column).name).filter(|_| listing.column(column).has_numbers());
+        let Some((function, whose)) = function_named(listing.name(column)).filter(|_| own.is_some()) else { continue };
+        // A column that is picked as qx keeps what its own name says.
+        let is_picked = listing.picked() == Some(column);
+        let (function, whose) = own.filter(|it| is_picked && it.0 > Function::Ultimate).unwrap_or((function, whose));
+        columns.extend(listing.picked().is_none_or(|picked| picked == column).then_some((whose, function, column)));
+        listing.mark(column);
+    }
+    let mut tables = Vec::new();
+    for (place, (whose, ..)) in
+        columns.iter().enumerate().filter(|(at, own)| columns[..*at].iter().all(|it| it.0 != own.0))
+    {
+        let mut own: Vec<(Function, usize)> =
+            columns[place..].iter().filter(|it| it.0 == *whose).map(|it| (it.1, it.2)).collect();
+        own.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
+        // Tables side by side may each have their own ages.
+        let ages = (0..own[0].1).rfind(|&column| is_ages(column)).map_or_else(|| listing.require("age"), Ok)?;
+        let ages = listing.numbers_in(ages, Age)?;
+        for (group, rows) in groups.iter().filter(|_| own[0].0 != Function::Derived) {
+            let heading = if own[0].0 < Function::Ultimate { whose } else { &listing.column(own[0].1).name };
+            let name = if group.is_empty() { heading.clone() } else { format!("{group} {whose}").trim().into() };
+            let (select, rates) = Rows { listing, rows, ages: &ages }.table(&own)?;
+            tables.push(NamedTable { labels: labels(&format!("{group} {whose}")), name, select, rates });
         }
-        Ok(chances)
     }
-
-    fn law(&mut self) -> Result<Mortality> {
-        let [a, b, c] = ["a", "b", "c"].map(|name| self.listing.position(name));
-        ensure!(
-            b.is_some() && c.is_some() && self.listing.rows() == 1,
-            Data,
-            "it needs a column age and one of death rates; or month and death_probability; or one row of a, b and c for the law a + b c^age"
-        );
-        let mut value = |column: Option<usize>| match column.filter(|&column| !self.listing.cell(0, column).is_blank())
-        {
-            Some(column) => self.quantities(column, Quantity::Number).map(|values| values[0]),
-            None => Ok(0.0),
-        };
-        let [a, b, c] = [value(a)?, value(b)?, value(c)?];
-        ensure!(
-            (0.0..=1.0).contains(&a) && (0.0..=1.0).contains(&b) && c > 1.0 && c < 2.0,
-            Data,
-            "the law a + b c^age needs a and b from 0 to 1, and c between 1 and 2, such as 0.00022, 0.0000027 and 1.124"
-        );
-        Ok(Mortality::Law { a, b, c })
+    listing.columns().filter(|&column| is_ages(column) && listing.picked().is_some()).for_each(|it| listing.mark(it));
+    ensure!(!tables.is_empty(), Data, "it has ages, but no yearly probabilities of death in a column such as qx");
+    if listing.options().is_unread(&keys::TABLE_NUMBER) {
+        let (number, count) = (listing.options().count(&keys::TABLE_NUMBER)?, tables.len());
+        ensure!(number <= count, Argument, "option table_number must be at most {count} for these data");
+        tables = vec![tables.swap_remove(number - 1)];
     }
+    if let ([only], false) = (&mut tables[..], listing.title.is_empty()) {
+        only.name += &format!(" of {}", listing.title);
+        let sexes = labels(&listing.title.to_lowercase()).into_iter().filter(|label| label.ends_with("male"));
+        only.labels.extend(sexes.filter(|_| only.labels.is_empty()).collect::<Vec<_>>());
+    }
+    Ok(tables)
+}
 
-    fn ages(&mut self, column: usize) -> Result<Vec<usize>> {
-        let mut ages = Vec::new();
-        for (row, age) in self.quantities(column, Quantity::Age)?.into_iter().enumerate() {
-            let place = self.listing.place(row);
+/// The rows of one table.
+struct Rows<'a> {
+    listing: &'a Listing<'a>,
+    rows: &'a [usize],
+    ages: &'a Numbers<'a>,
+}
+
+impl Rows<'_> {
+    /// A column's values at each age, which may be `most` at the most.
+    fn by_age(&self, values: &Numbers, most: f64) -> Result<ByAge> {
+        let (mut by_age, mut is_given) = (vec![f64::NAN; OLDEST], [false; OLDEST]);
+        self.listing.each_row(self.rows.iter().copied(), |row| {
+            let Some(value) = values.at(row)? else { return Ok(None) };
+            let age = self.ages.needed(row)?;
             let is_whole = (age - age.round()).abs() < 1e-9 && (0.0..OLDEST as f64).contains(&age.round());
-            ensure!(is_whole, Data, "{place} needs a whole age from 0 to {}", OLDEST - 1);
-            ensure!(!ages.contains(&(age.round() as usize)), Data, "{place} repeats the age {}", age.round());
-            ages.push(age.round() as usize);
-        }
-        Ok(ages)
+            ensure!(is_whole, Data, "it needs a whole age from 0 to {}", OLDEST - 1);
+            let is_repeated = std::mem::replace(&mut is_given[age.round() as usize], true);
+            ensure!(!is_repeated, Data, "its age is repeated; keep one table with the option where.<column> or cells");
+            ensure!(
+                (0.0..=most).contains(&value),
+                Data,
+                "{} must hold probabilities from 0 to 1, or have a heading such as \"qx (per 1000)\"; if it holds none, give {}",
+                self.listing.column(values.column).title(),
+                self.listing.ignoring(&[values.column])
+            );
+            by_age[age.round() as usize] = value;
+            Ok(Some(()))
+        })?;
+        Ok(by_age)
     }
 
-    fn rates(&mut self, ages: &[usize], column: usize) -> Result<ByAge> {
-        let mut rates = vec![f64::NAN; OLDEST];
-        for (&age, rate) in ages.iter().zip(self.chances(column, self.units.of_death_rates(column)?)?) {
-            rates[age] = rate;
+    fn death_rates(&self, (function, column): (Function, usize)) -> Result<ByAge> {
+        let title = tidy_name(&self.listing.title);
+        let mut values =
+            self.listing.numbers_in(column, if function == Function::Survivors { Amount } else { Probability })?;
+        if !values.scale.is_stated && function != Function::Survivors {
+            values.scale.over = lives_in(&title).unwrap_or(1.0);
         }
-        Ok(rates)
-    }
-
-    fn by_age(&mut self, age_column: usize) -> Result<Mortality> {
-        let listing = self.listing;
-        let ages = self.ages(age_column)?;
-        let select: Vec<usize> = (1..).map_while(|year| listing.position(&format!("select_{year}"))).collect();
-        if !select.is_empty() {
-            return self.select(&ages, &select);
+        // The Human Mortality Database heads its central rates by sex alone.
+        let is_central =
+            title.contains("death_rates_period") || title.contains("death_rates_cohort") || title.contains("central_");
+        let function = if function == Function::Unstated && is_central { Function::CentralRate } else { function };
+        let given = self.by_age(&values, if function < Function::CentralRate { 1.0 } else { f64::MAX })?;
+        let rate = |age: usize| match function {
+            Function::Survival => 1.0 - given[age],
+            Function::CentralRate => -libm::expm1(-given[age]),
+            Function::Survivors => given.get(age + 1).map_or(f64::NAN, |next| 1.0 - next / given[age]),
+            _ => given[age],
+        };
+        let rates: ByAge = (0..OLDEST).map(rate).collect();
+        let name = quoted(self.listing.name(column));
+        if let Some(age) = rates.iter().position(|rate| *rate < 0.0) {
+            fail!(Data, "the survivors in {name} rise after the age {age}, to {}", show(given[age + 1]));
         }
+        let most_live = if function <= Function::Death { 20..60 } else { 1..90 };
         ensure!(
-            listing.find(&["1", "duration_1", "duration"]).is_none(),
+            function < Function::Ultimate
+                || rates[most_live].iter().all(|rate| rate.is_nan() || *rate < 0.5 || *rate == 1.0),
             Data,
-            "select tables are laid out in several ways, so name the columns select_1, select_2 and so on, by age at entry, and ultimate, by age attained"
-        );
-        let candidates = listing.unread(&self.read).into_iter();
-        let mut candidates: Vec<(usize, Chance)> = candidates
-            .filter_map(|column| match listing.name(column) {
-                "ultimate" => Some((column, Chance::OfDeath)),
-                name => Some((column, chance_named(name)?)),
-            })
-            .collect();
-        candidates.sort_by_key(|candidate| candidate.1 == Chance::OfLiving);
-        let mut tables: Vec<NamedTable> = Vec::new();
-        for &(column, chance) in &candidates {
-            let name = listing.name(column);
-            if chance == Chance::OfLiving && tables.iter().any(|table| table.labels == labels(name)) {
-                continue;
-            }
-            match self.death_rates(&ages, column, chance) {
-                Ok(rates) => tables.push(NamedTable { name: name.into(), labels: labels(name), rates }),
-                Err(error) if chance == Chance::Unstated && candidates.len() > 1 => {
-                    let option = listing.ignore_option(&[column], &self.ignored, &IGNORE);
-                    fail!(Data, "{error}; if the column holds no death rates, give {option}")
-                }
-                Err(error) => return Err(error),
-            }
-        }
-        ensure!(!tables.is_empty(), Data, "it has ages, but no yearly chances of death in a column such as qx");
-        Ok(Mortality::Tables(tables))
-    }
-
-    fn death_rates(&mut self, ages: &[usize], column: usize, chance: Chance) -> Result<ByAge> {
-        let mut rates = self.rates(ages, column)?;
-        if chance == Chance::OfLiving {
-            rates.iter_mut().for_each(|rate| *rate = 1.0 - *rate);
-        }
-        let most_live = if chance == Chance::OfDeath { 20..60 } else { 1..90 };
-        ensure!(
-            rates[most_live].iter().all(|rate| rate.is_nan() || *rate < 0.5 || *rate == 1.0),
-            Data,
-            "by {} most would die within a year; head chances of death qx, chances of living px, and rates for each \
-             thousand \"qx (per 1000)\"",
-            quoted(self.listing.name(column))
+            "by {name} most would die within a year; head probabilities of death qx, those of living px, and rates for \
+             each thousand \"qx (per 1000)\""
         );
         Ok(rates)
     }
 
-    fn select(&mut self, ages: &[usize], columns: &[usize]) -> Result<Mortality> {
-        let select = columns.iter().map(|&column| self.rates(ages, column)).collect::<Result<Vec<ByAge>>>()?;
+    /// The select rates by age at entry and the ultimate ones by age attained, from columns in the order of [`Function`].
+    fn table(&self, columns: &[(Function, usize)]) -> Result<(Vec<ByAge>, ByAge)> {
+        let years: Vec<usize> =
+            columns.iter().map_while(|it| if let Function::Select(year) = it.0 { Some(year) } else { None }).collect();
+        if years.is_empty() {
+            let rival = columns.get(1).filter(|rival| rival.0 == columns[0].0 && rival.0 <= Function::Unstated);
+            ensure!(
+                rival.is_none(),
+                Data,
+                "two columns hold the same table; choose with column={}",
+                self.listing.label(columns[0].1)
+            );
+            return Ok((Vec::new(), self.death_rates(columns[0])?));
+        }
+        let has_ultimate = columns.get(years.len()).is_some_and(|it| it.0 <= Function::Death);
+        let is_own_layout = self.listing.name(columns[0].1).contains("select");
+        ensure!(
+            years[0] <= 1
+                && years.windows(2).all(|pair| pair[1] == pair[0] + 1)
+                && (has_ultimate || !is_own_layout && years.len() > 1),
+            Data,
+            "a select table needs a column for each year from entry, and then one named ultimate"
+        );
+        let used = &columns[..years.len() + usize::from(has_ultimate)];
+        let mut rates = used.iter().map(|&column| self.death_rates(column)).collect::<Result<Vec<ByAge>>>()?;
+        let period = rates.len() - 1;
+        match is_own_layout || self.is_by_age_attained()? {
+            _ if is_own_layout => {}
+            true => (0..period).for_each(|year| rates[year] = [&rates[year][year..], &vec![f64::NAN; year]].concat()),
+            false => rates[period] = [&vec![f64::NAN; period], &rates[period][..OLDEST - period]].concat(),
+        }
         // An age beyond the select table has ultimate rates, but one between its rows was not meant to.
-        for (rates, year) in select.iter().zip(1..) {
+        for (rates, year) in rates[..period].iter().zip(1..) {
             let entries: Vec<usize> = (0..OLDEST).filter(|&age| !rates[age].is_nan()).collect();
             if let Some(gap) = entries.windows(2).find(|pair| pair[1] > pair[0] + 1) {
-                fail!(Data, "select_{year} has no rates between the ages {} and {}; give one for each", gap[0], gap[1]);
+                fail!(Data, "year {year} has no rates between the ages {} and {}; give one for each", gap[0], gap[1]);
             }
         }
-        Ok(Mortality::Select { select, ultimate: self.rates(ages, self.listing.require(&["ultimate"])?)? })
+        let ultimate = rates.swap_remove(period);
+        Ok((rates, ultimate))
     }
 
-    /// A column of monthly probabilities, if the table has it.
-    fn by_month(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
-        let Some(column) = self.listing.position(name) else { return Ok(None) };
-        let chances = self.chances(column, self.units.of(column, Quantity::Share)?.scale)?;
-        if let Some(row) = chances.iter().position(|chance| chance.is_nan()) {
-            fail!(Data, "{} of {} is missing", self.listing.place(row), quoted(name));
-        }
-        Ok(Some(chances))
+    /// Whether a row holds the rates at one age, or else those of one life as it ages.
+    fn is_by_age_attained(&self) -> Result<bool> {
+        let (heading, notes) = (&self.listing.column(self.ages.column).name, self.listing.notes());
+        let stated = has_word(heading, &["attained"])
+            .then_some(true)
+            .or(has_word(heading, &["issue", "entry"]).then_some(false));
+        let given = self.listing.options().optional_choice(&SELECT_BY)?.map(|choice| choice == "attained_age");
+        Ok(given.or(stated).unwrap_or_else(|| {
+            let option = notes.option(SELECT_BY.name);
+            notes.ask(format!(
+                "say how the select table is laid out: give {option}=attained_age if each row is of one age, or \
+                 {option}=entry_age if it follows one life from its entry"
+            ));
+            true
+        }))
     }
+}
 
-    /// With a column `in_force`, deaths are counted from issue. Without it they are among those in force.
-    fn monthly(&mut self, month_column: usize) -> Result<Mortality> {
-        let months = self.numbers(month_column, 1.0)?;
-        let counts_from = |first: usize| (first..).zip(&months).all(|(month, &given)| given == month as f64);
-        ensure!(counts_from(0) || counts_from(1), Data, "its months must count up from 0 or 1, with none left out");
-        self.listing.require(&["death_probability"])?;
-        let mut deaths = self.by_month("death_probability")?.unwrap_or_default();
-        let in_force = self.by_month("in_force")?;
-        deaths.iter_mut().zip(in_force.iter().flatten()).for_each(|(death, alive)| *death = (*death / alive).min(1.0));
-        if let Some(lapses) = self.by_month("lapse_probability")? {
-            return Ok(Mortality::Monthly { deaths, lapses: Some(lapses) });
-        }
-        let shares = in_force.map(|alive| alive.windows(2).map(|pair| pair[1] / pair[0]).collect());
-        let from_stays = |stays: Vec<f64>| {
-            stays.iter().zip(&deaths).map(|(stay, death)| 1.0 - (stay / (1.0 - death)).min(1.0)).collect()
-        };
-        let lapses = self.by_month("stay_probability")?.or(shares).map(from_stays);
-        Ok(Mortality::Monthly { deaths, lapses })
+/// With a column `in_force`, deaths are counted from issue. Without it they are among those in force.
+fn monthly(listing: &Listing) -> Result<Mortality> {
+    let months = &listing.column(listing.require("month")?).values;
+    let counts_from = |first: usize| (first..).zip(months).all(|(month, &given)| given == month as f64);
+    ensure!(counts_from(0) || counts_from(1), Data, "its months must count up from 0 or 1, with none left out");
+    let by_month = |role: &str| {
+        let Some(numbers) = listing.numbers(role)? else { return Ok(None) };
+        let outside = || error!(Data, "its {role} must be a probability from 0 to 1");
+        let probability =
+            |row| Some(numbers.needed(row)?).filter(|it| (0.0..=1.0).contains(it)).ok_or_else(outside).map(Some);
+        listing.each_row(0..listing.rows(), probability).map(Some)
+    };
+    listing.require("death_probability")?;
+    let mut deaths = by_month("death_probability")?.unwrap_or_default();
+    let in_force = by_month("in_force")?;
+    deaths.iter_mut().zip(in_force.iter().flatten()).for_each(|(death, alive)| *death = (*death / alive).min(1.0));
+    if let Some(lapses) = by_month("lapse_probability")? {
+        return Ok(Mortality::Monthly { deaths, lapses: Some(lapses) });
     }
+    let shares = in_force.map(|alive| alive.windows(2).map(|pair| pair[1] / pair[0]).collect());
+    let from_stays = |stays: Vec<f64>| {
+        stays.iter().zip(&deaths).map(|(stay, death)| 1.0 - (stay / (1.0 - death)).min(1.0)).collect()
+    };
+    let lapses = by_month("stay_probability")?.or(shares).map(from_stays);
+    Ok(Mortality::Monthly { deaths, lapses })
 }

@@ -1,7 +1,7 @@
 //! A mortality basis: a table by age, a select table, a Gompertz-Makeham law or monthly probabilities.
 
 use esgkit_numerics::Result;
-use esgkit_table::{list, quoted};
+use esgkit_table::{Cell, Table, list, quoted, row};
 use std::collections::BTreeSet;
 
 /// Nobody is projected beyond this age.
@@ -18,6 +18,8 @@ pub struct NamedTable {
     pub name: String,
     /// What its name says of whose table it is.
     pub labels: BTreeSet<String>,
+    /// The rates of each year since entry, by the age at entry. The ultimate `rates` follow them.
+    pub select: Vec<ByAge>,
     pub rates: ByAge,
 }
 
@@ -30,11 +32,6 @@ pub enum Mortality {
         c: f64,
     },
     Tables(Vec<NamedTable>),
-    /// `select` has each year since entry, by the age at entry.
-    Select {
-        select: Vec<ByAge>,
-        ultimate: ByAge,
-    },
     /// For each month: the chance of death, and that of a lapse by those who live, if it is given.
     Monthly {
         deaths: Vec<f64>,
@@ -63,6 +60,42 @@ fn known(rates: &ByAge, age: usize) -> Option<f64> {
 }
 
 impl Mortality {
+    pub fn is_select(&self) -> bool {
+        matches!(self, Self::Tables(tables) if tables.iter().any(|table| !table.select.is_empty()))
+    }
+
+    /// The basis as a table in its plainest layout.
+    pub fn table(&self) -> Table {
+        let known = |rate: Option<&f64>| rate.copied().filter(|rate| !rate.is_nan()).map_or(Cell::Empty, Cell::from);
+        match self {
+            Self::None => Table::default(),
+            Self::Law { a, b, c } => Table::listing(["a", "b", "c"], [row![*a, *b, *c]]),
+            Self::Monthly { deaths, lapses: None } => Table::listing(
+                ["month", "death_probability"],
+                deaths.iter().zip(0..).map(|(&death, at): (_, usize)| row![at, death]),
+            ),
+            Self::Monthly { deaths, lapses: Some(lapses) } => {
+                let rows =
+                    deaths.iter().zip(lapses).enumerate().map(|(month, (&death, &lapse))| row![month, death, lapse]);
+                Table::listing(["month", "death_probability", "lapse_probability"], rows)
+            }
+            Self::Tables(tables) => {
+                let period = tables.iter().map(|table| table.select.len()).max().unwrap_or(0);
+                let selects = (1..=period).map(|year| format!("select_{year}"));
+                let last = [if period > 0 { "ultimate" } else { "qx" }, "table"].map(String::from);
+                let mut result = Table::with_header(["age".to_owned()].into_iter().chain(selects).chain(last));
+                for (table, age) in tables.iter().flat_map(|table| (0..OLDEST).map(move |age| (table, age))) {
+                    let selects = (0..period).map(|year| known(table.select.get(year).map(|rates| &rates[age])));
+                    let rates: Vec<Cell> = selects.chain([known(table.rates.get(age))]).collect();
+                    if !rates.iter().all(Cell::is_blank) {
+                        result.push(row![age].into_iter().chain(rates).chain(row![table.name.as_str()]));
+                    }
+                }
+                result
+            }
+        }
+    }
+
     /// Whether a policy's sex chooses its table, or could contradict the only one.
     pub fn depends_on_sex(&self) -> bool {
         let is_of_one_sex = |table: &NamedTable| table.labels.contains("male") != table.labels.contains("female");
@@ -72,14 +105,13 @@ impl Mortality {
     /// The place of the table that a policy's columns `table` and `sex` describe.
     pub fn table_for(&self, table: Option<&str>, sex: Option<&str>) -> Result<usize> {
         let Self::Tables(tables) = self else { return Ok(0) };
-        let names = || tables.iter().map(|table| table.name.as_str());
+        let names = || tables.iter().zip(1..).map(|(table, number)| format!("{number}, {}", quoted(&table.name)));
         let given = || table.into_iter().chain(sex);
         if given().next().is_none() {
             ensure!(
                 tables.len() == 1,
                 Data,
-                "the mortality has the tables {}; choose with a column sex or table, or list all but one in the option \
-                 mortality.ignore",
+                "the mortality has the tables {}; choose with a column sex or table, or by number, as with mortality.table_number=1",
                 list(names(), "and")
             );
             return Ok(0);
@@ -114,11 +146,9 @@ impl Mortality {
                 let force = a * length + b * libm::exp(growth * age) * libm::expm1(growth * length) / growth;
                 Some(if age < END_OF_LAW as f64 { -libm::expm1(-force) } else { 1.0 })
             }
-            Self::Tables(tables) => {
-                known(&tables[table].rates, (entry + step) / per_year).map(|rate| part_of(rate, length))
-            }
             // The rate changes on birthdays as well as on anniversaries: it is that for this age in this policy year.
-            Self::Select { select, ultimate } => {
+            Self::Tables(tables) => {
+                let NamedTable { select, rates: ultimate, .. } = &tables[table];
                 let age = (entry + step) / per_year;
                 let year = step / per_year;
                 let rate = select.get(year).and_then(|rates| known(rates, age - year)).or(known(ultimate, age));

@@ -6,11 +6,15 @@ use super::mortality::Mortality;
 use super::policy::{Annuity, Policy, Rollup, Schedule, Withdrawal};
 use esgkit_numerics::check::{self, show};
 use esgkit_numerics::{Result, limits};
-use esgkit_table::{Cell, list, quoted, suggest};
+use esgkit_table::numerals::{Mark, Numeral};
+use esgkit_table::{Cell, list, quoted};
+use std::collections::BTreeMap;
 
 /// The id of a result's row for the whole book.
 pub const TOTAL: &str = "total";
-const BENEFITS: [&str; 4] = ["maturity", "death", "withdrawal", "annuity"];
+/// Each benefit, with the abbreviations that the industry has for it.
+const BENEFITS: [&[&str]; 4] =
+    [&["maturity", "gmab", "gmmb"], &["death", "gmdb"], &["withdrawal", "gmwb"], &["annuity", "gmib", "gao"]];
 const LONGEST_TERM: f64 = 150.0;
 /// From here on a double cannot hold every whole number.
 const LARGEST_NUMERIC_ID: f64 = 9_007_199_254_740_992.0;
@@ -38,6 +42,8 @@ pub struct Reader<'a> {
     pub decrements: Decrements,
     /// `Some(false)` once a policy can use a duration, and until then `Some(true)` if any has one above 0.
     pub has_idle_durations: Option<bool>,
+    /// How many lives have each table of the mortality.
+    pub tables: BTreeMap<usize, usize>,
     row: usize,
 }
 
@@ -56,13 +62,21 @@ impl<'a> Reader<'a> {
         default_fund: &'a dyn Fn() -> Result<String>,
         decrements: Decrements,
     ) -> Self {
-        Self { columns, offered, default_fund, held: Vec::new(), decrements, has_idle_durations: None, row: 0 }
+        Self {
+            columns,
+            offered,
+            default_fund,
+            held: Vec::new(),
+            decrements,
+            has_idle_durations: None,
+            tables: BTreeMap::new(),
+            row: 0,
+        }
     }
 
     pub fn policy(&mut self, row: usize, id: Cell) -> Result<Policy> {
         self.row = row;
         check_id(&id)?;
-        self.columns.refuse_missing(row)?;
         let benefits = self.benefits()?;
         let steps = self.steps("years", self.needed("years")?)?;
         let term = Term { left: steps, since_issue: self.elapsed("duration")? };
@@ -91,6 +105,7 @@ impl<'a> Reader<'a> {
             lapse_sensitivity: self.number("lapse_sensitivity")?.unwrap_or(0.0),
         };
         self.refuse_idle_values(&policy)?;
+        *self.tables.entry(life.table).or_default() += 1;
         if policy.has_anniversaries() || self.decrements.depend_on_duration(&policy) {
             self.has_idle_durations = Some(false);
         } else if life.duration > 0 {
@@ -176,24 +191,33 @@ impl<'a> Reader<'a> {
         let text = self.columns.word(self.row, "benefit").unwrap_or_default();
         let words = || text.split(|c: char| !c.is_alphanumeric()).filter(|word| !["", "and"].contains(word));
         ensure!(words().next().is_some(), Data, "it has no benefit");
-        if let Some(word) = words().find(|word| !BENEFITS.contains(word)) {
-            fail!(Data, "unknown benefit {}; {}", quoted(word), suggest(word, BENEFITS));
-        }
-        let [maturity, death, withdrawal, annuity] = BENEFITS.map(|name| words().any(|word| word == name));
+        ensure!(
+            words().all(|word| BENEFITS.iter().any(|names| names.contains(&word))),
+            Data,
+            "the benefit {} is not {}; say which it is, as with code.benefit.{}=maturity",
+            quoted(&text),
+            list(BENEFITS.map(|names| names[0]), "or"),
+            text.replace(' ', "")
+        );
+        let [maturity, death, withdrawal, annuity] = BENEFITS.map(|names| words().any(|word| names.contains(&word)));
         Ok(Benefits { maturity, death, withdrawal, annuity })
     }
 
     fn mix(&mut self) -> Result<Box<[(usize, f64)]>> {
         let mut shares: Vec<(String, f64)> = Vec::new();
-        for (column, fund) in &self.columns.weights {
-            shares.extend(self.columns.listing.typed_number(self.row, *column)?.map(|share| (fund.clone(), share)));
+        for (weights, fund) in &self.columns.weights {
+            shares.extend(weights.at(self.row)?.map(|share| (fund.clone(), share)));
         }
         if let Some(text) = self.columns.word(self.row, "mix") {
             ensure!(shares.is_empty(), Data, "it has both a mix and weights; keep one");
-            let unreadable = |_| error!(Data, "mix must be like shares:0.6 bonds:0.4, not {}", quoted(&text));
-            for holding in text.split([',', ' ', '+', ';']).filter(|holding| !holding.is_empty()) {
+            let unreadable = || error!(Data, "mix must be like shares:0.6 bonds:0.4, not {}", quoted(&text));
+            let tight = text.replace(": ", ":").replace(" %", "%");
+            for holding in tight.split([',', ' ', '+', ';']).filter(|holding| !holding.is_empty()) {
                 let (fund, share) = holding.split_once(':').unwrap_or((holding, "1"));
-                shares.push((fund.into(), share.parse().map_err(unreadable)?));
+                shares.push((
+                    fund.into(),
+                    Numeral::parse(share).and_then(|it| it.value(Some(Mark::Point))).ok_or_else(unreadable)?,
+                ));
             }
         }
         if shares.is_empty() {
@@ -201,7 +225,13 @@ impl<'a> Reader<'a> {
             shares.push((fund, 1.0));
         }
         let total: f64 = shares.iter().map(|share| share.1).sum();
-        ensure!((total - 1.0).abs() < 1e-4, Data, "its weights add up to {}, not 1", show((total * 1e9).round() / 1e9));
+        // Weights that were each rounded to a tenth of a per cent need not add up exactly.
+        ensure!(
+            (total - 1.0).abs() < 1.5e-3,
+            Data,
+            "its weights add up to {}, not 1",
+            show((total * 1e9).round() / 1e9)
+        );
         ensure!(shares.iter().all(|share| share.1 >= 0.0), Data, "its weights must be 0 or more");
         shares
             .iter()

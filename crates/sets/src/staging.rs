@@ -6,6 +6,7 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use tempfile::TempDir;
 
 /// The pauses between attempts, in milliseconds. They add up to about five seconds.
 const PAUSES: [u64; 10] = [10, 20, 50, 100, 200, 400, 800, 1000, 1200, 1200];
@@ -27,10 +28,8 @@ pub fn patiently<T>(mut step: impl FnMut() -> io::Result<T>) -> io::Result<T> {
 }
 
 pub struct Staging {
-    folder: PathBuf,
+    folder: TempDir,
     target: PathBuf,
-    /// Once it is, the folder is never removed.
-    is_complete: bool,
 }
 
 impl Staging {
@@ -47,23 +46,18 @@ impl Staging {
             "{} already exists; name a new folder, or remove that one",
             target.display()
         );
-        for attempt in 1..=10_000 {
-            let folder = target.with_file_name(format!("{}.{attempt}.partial", name.display()));
-            match fs::create_dir(&folder) {
-                Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
-                Err(cause) => return Err(file_error(&target, cause)),
-                Ok(()) => return Ok(Self { folder, target, is_complete: false }),
-            }
-        }
-        fail!(File, "too many unfinished copies of {} lie beside it; remove them", target.display())
+        let mut builder = tempfile::Builder::new();
+        let prefix = format!("{}.", name.display());
+        let folder = builder.prefix(&prefix).suffix(".partial").tempdir_in(target.with_file_name(""));
+        Ok(Self { folder: folder.map_err(|cause| file_error(&target, cause))?, target })
     }
 
     pub fn folder(&self) -> &Path {
-        &self.folder
+        self.folder.path()
     }
 
     pub fn partial(&self, name: &str) -> PathBuf {
-        self.folder.join(format!("{name}.partial"))
+        self.folder().join(format!("{name}.partial"))
     }
 
     /// Adds the manifest, makes sure that everything is on the disk, and gives the files and the folder their names.
@@ -77,31 +71,22 @@ impl Staging {
             file.sync_all().map_err(|cause| file_error(&self.target, cause))?;
         }
         for name in &names {
-            patiently(|| fs::rename(self.partial(name), self.folder.join(name)))
+            patiently(|| fs::rename(self.partial(name), self.folder().join(name)))
                 .map_err(|cause| self.keep(cause, unnamed_files))?;
         }
-        self.is_complete = true;
+        self.folder.disable_cleanup(true);
         // Another program may have taken the name meanwhile, and on Windows a rename would replace its file.
         let rename = || match self.target.symlink_metadata() {
             Ok(_) => Err(ErrorKind::AlreadyExists.into()),
-            Err(_) => fs::rename(&self.folder, &self.target),
+            Err(_) => fs::rename(self.folder(), &self.target),
         };
         patiently(rename).map_err(|cause| self.keep(cause, "rename that folder"))
     }
 
     /// Keeps a finished set that could not be given its name, and says where it is.
     fn keep(&mut self, cause: io::Error, remedy: &str) -> esgkit_numerics::Error {
-        self.is_complete = true;
-        let folder = self.folder.display();
+        self.folder.disable_cleanup(true);
+        let folder = self.folder().display();
         file_error(&self.target, format!("{cause}. The finished set is kept in {folder}; {remedy}"))
-    }
-}
-
-impl Drop for Staging {
-    fn drop(&mut self) {
-        // A failed run's own error matters more than a failure to tidy up after it.
-        if !self.is_complete {
-            let _ = fs::remove_dir_all(&self.folder);
-        }
     }
 }

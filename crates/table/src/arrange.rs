@@ -17,14 +17,19 @@ impl Frame {
         Ok(())
     }
 
-    /// Puts the rows oldest first, and applies the other options on columns and rows.
-    pub fn arrange(mut self, options: &Options) -> Result<Self> {
+    /// Applies the options on the columns of any table.
+    pub fn prepare(mut self, options: &Options) -> Result<Self> {
         self.options = options.clone();
         self.flag_namesakes();
+        self.mark_missing(options);
+        self.add_constants(options).map(|()| self)
+    }
+
+    /// Puts the rows of a series oldest first, and applies the other options on columns and rows.
+    pub fn arrange(mut self, options: &Options) -> Result<Self> {
+        self = self.prepare(options)?;
         self.keep_group(options);
         self.rename(options)?;
-        self.mark_missing(options);
-        self.add_constants(options)?;
         self = self.oldest_first()?;
         self.frequency = self.dates().and_then(Frequency::of);
         self.skips_gaps = options.choice(&keys::GAPS)? == "skip";
@@ -132,7 +137,7 @@ impl Frame {
     }
 
     /// Applies the numbers in the option `missing`.
-    pub fn mark_missing(&mut self, options: &Options) {
+    fn mark_missing(&mut self, options: &Options) {
         let mut marks: Vec<f64> =
             options.words(&keys::MISSING).iter().flatten().flat_map(|mark| mark.parse()).collect();
         marks.sort_by(f64::total_cmp);

@@ -1,7 +1,7 @@
 //! One column of a frame, and what its name says about it.
 
 use super::Tracked;
-use super::names::{LOG_PRICE_NAMES, PRICE_NAMES, has_word, is_dividend, is_term, squeezed, tidy_name};
+use super::names::{LOG_PRICE_NAMES, PRICE_NAMES, has_word, is_among, is_dividend, is_term, squeezed, tidy_name};
 use super::quoted;
 use super::unit::Unit;
 use std::ops::Range;
@@ -11,26 +11,8 @@ use std::sync::Arc;
 pub const LARGEST_LOG_PRICE: f64 = 40.0;
 
 /// Columns that a title's "per cent" does not speak of.
-const MEASURES: [&str; 18] = [
-    "term",
-    "years",
-    "expiry",
-    "tenor",
-    "maturity",
-    "days",
-    "age",
-    "id",
-    "strike",
-    "spot",
-    "moneyness",
-    "discount",
-    "volume",
-    "cpi",
-    "index",
-    "price",
-    "fund",
-    "guarantee",
-];
+const MEASURES: &str = "term years expiry tenor maturity days age id strike spot moneyness discount volume cpi index price \
+                        fund guarantee";
 
 /// One column. Gaps are NaN and unreadable cells are infinite, and neither is an error until the column is used.
 #[derive(Clone, Default)]
@@ -43,7 +25,11 @@ pub struct Column {
     pub aliases: Arc<[String]>,
     /// The names that its own was joined from, such as `close` and `aaa`.
     pub parts: Arc<[String]>,
+    /// Its place in the user's table, from 1, or 0 if it has none.
+    pub source_column: usize,
     pub values: Vec<f64>,
+    /// Whether its cells are dates.
+    pub holds_days: bool,
     pub unit: Unit,
     /// Whether values too large for decimals bear out that unit, though they may be in rows or columns not in use.
     pub unit_is_proven: bool,
@@ -163,7 +149,7 @@ impl Column {
     pub fn is_measure(&self) -> bool {
         let name = &self.name;
         let is_ratio = self.unit != Unit::Unknown || is_term(name) || has_word(name, &["rate", "yield", "return"]);
-        !is_ratio && (self.is_level() || MEASURES.contains(&self.stem.as_str()) || is_dividend(name))
+        !is_ratio && (self.is_level() || is_among(&self.stem, MEASURES) || is_dividend(name))
     }
 
     /// The rows from its first value to its last.

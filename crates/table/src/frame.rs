@@ -6,7 +6,7 @@ use esgkit_numerics::{Result, limits};
 use std::ops::Range;
 use std::sync::Arc;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Frame {
     pub columns: Vec<Column>,
     pub dates: Option<Vec<Date>>,
@@ -18,6 +18,8 @@ pub struct Frame {
     /// A range may be longer than its data; a C array may not.
     pub ends_may_be_blank: bool,
     pub skips_gaps: bool,
+    /// Whether the cells came from a sheet whose number formats are not known.
+    pub hides_formats: bool,
     /// Whether a row is listed only when a value changes.
     pub lists_changes: bool,
     /// Whether the option `column` named a group, such as a ticker, whose columns are all that is left.
@@ -53,27 +55,12 @@ impl Frame {
     }
 
     pub fn undated(columns: Vec<Column>, source_rows: Vec<usize>, notes: Notes) -> Self {
-        let (dates, frequency) = (None, None);
-        Self {
-            columns,
-            dates,
-            frequency,
-            source_rows,
-            row_word: "row",
-            ends_may_be_blank: false,
-            skips_gaps: false,
-            lists_changes: false,
-            is_one_group: false,
-            array_frequency: None,
-            splice_question: None,
-            options: Options::default(),
-            notes,
-        }
+        Self { columns, source_rows, row_word: "row", notes, ..Self::default() }
     }
 
     /// Checks the limits, and that there is memory for copies of the frame and for a method's working arrays.
     pub fn make_room(rows: usize, columns: usize) -> Result<()> {
-        let cells = limits::CELLS.check_product(&[limits::ROWS.check(rows)?, limits::COLUMNS.check(columns)?])?;
+        let cells = limits::TABLE_CELLS.check_product(&[limits::ROWS.check(rows)?, limits::COLUMNS.check(columns)?])?;
         limits::headroom(24 * cells + 200 * rows)
     }
 
@@ -147,18 +134,6 @@ impl Frame {
         Self { options: options.clone(), ..self }
     }
 
-    /// The same data in the units that these options state, unless the data were given units of their own.
-    pub fn in_units_of(self, options: &Options) -> Self {
-        let applies =
-            (options.has(&keys::UNITS) || options.has(&keys::COLUMN_UNITS)) && !self.options.has(&keys::UNITS);
-        if applies { self.read_as(options) } else { self }
-    }
-
-    /// The option `periods_per_year`, if it was given.
-    pub fn stated_periods_per_year(&self) -> Result<Option<f64>> {
-        self.options.optional_number(&keys::PERIODS_PER_YEAR)?.map(keys::periods_per_year).transpose()
-    }
-
     /// Whether the user gave this option.
     pub fn has_option(&self, key: &Key) -> bool {
         self.options.has(key)
@@ -193,7 +168,7 @@ impl Frame {
 
     /// The option if given, else what the dates show.
     fn shown_periods_per_year(&self) -> Result<Option<f64>> {
-        let stated = self.stated_periods_per_year()?;
+        let stated = keys::stated_periods_per_year(&self.options)?;
         let Some((dates, frequency)) = self.dates().zip(self.frequency).filter(|_| stated.is_none()) else {
             return Ok(stated);
         };
@@ -210,7 +185,8 @@ impl Frame {
     pub fn or_named(&self, names: &[&str]) -> Self {
         let mut frame = self.clone();
         if frame.columns.iter().all(|column| column.name.is_empty()) {
-            frame.columns.iter_mut().zip(names).for_each(|(column, name)| column.name = (*name).into());
+            frame.columns.iter_mut().zip(names).for_each(|(column, name)| column.stem = (*name).into());
+            frame.columns.iter_mut().for_each(|column| column.name.clone_from(&column.stem));
         }
         frame
     }
@@ -219,16 +195,17 @@ impl Frame {
     pub fn with_gaps<'a>(&self, column: &'a Column) -> Result<&'a [f64]> {
         let values = self.numbers(column)?;
         let Some(rows) = column.filled_rows() else { return Ok(values) };
-        if let Some(sentence) = self.first_break(rows.clone()) {
-            ensure!(
-                self.skips_gaps,
-                Data,
-                "{sentence}; mend the data, keep to one side with from or to, or give gaps=skip"
-            );
-            self.notes.add(sentence);
-        }
+        self.require_unbroken(rows.clone())?;
         self.note_reading(&column.title(), rows);
         Ok(values)
+    }
+
+    /// Refuses a missing period among these rows, unless the user accepts it.
+    pub fn require_unbroken(&self, rows: Range<usize>) -> Result<()> {
+        let Some(gap) = self.first_break(rows) else { return Ok(()) };
+        ensure!(self.skips_gaps, Data, "{gap}; mend the data, keep to one side with from or to, or give gaps=skip");
+        self.notes.add(gap);
+        Ok(())
     }
 
     /// The column's numbers and gaps, whatever the dates.
@@ -260,7 +237,6 @@ impl Frame {
     pub fn note_reading(&self, what: &str, rows: Range<usize>) {
         let period = match self.dates() {
             Some(dates) => format!(", {} to {}", dates[rows.start], dates[rows.end - 1]),
-            None if self.find(&["term"]).is_some() => String::new(),
             None => ", no dates".into(),
         };
         let frequency = self.frequency.map_or(String::new(), |frequency| format!(", {}", frequency.name()));

@@ -34,8 +34,10 @@ pub const SPREAD_BY: Key = Key::new("spread_by", "");
 pub const VALUATION_DATE: Key = Key::new("valuation_date", "");
 pub const CONSTANT: Key = Key::new("constant.<name>", "");
 pub const IGNORE: Key = Key::new("ignore", "");
+pub const CODE: Key = Key::new("code.<column>.<code>", "");
+pub const MAPPING: Key = Key::new("mapping", "");
 
-/// The options of every function that reads data.
+/// The options on reading, which every table takes under its own name, and a function's main data take bare.
 pub const DATA: &[&Key] = &[
     &COLUMN,
     &RENAME,
@@ -63,6 +65,8 @@ pub const DATA: &[&Key] = &[
     &CONSTANT,
     &DATE_SYSTEM,
     &IGNORE,
+    &CODE,
+    &MAPPING,
 ];
 /// The options of every function that can use threads and lanes.
 pub const HARDWARE: &[&Key] = &[&THREADS, &SIMD];
@@ -122,4 +126,9 @@ pub fn periods_per_year(value: f64) -> Result<f64> {
     let usable = (0.01..=1e6).contains(&value);
     ensure!(usable, Argument, "periods_per_year must lie between 0.01 and 1000000, not {}", check::show(value));
     Ok(value)
+}
+
+/// The option `periods_per_year`, if it was given.
+pub fn stated_periods_per_year(options: &Options) -> Result<Option<f64>> {
+    options.optional_number(&PERIODS_PER_YEAR)?.map(periods_per_year).transpose()
 }

@@ -1,222 +1,287 @@
-//! A table whose rows are things and not dates, such as policies or a matrix of swaptions, with its text kept.
+//! A table of a declared kind, with each role bound to its column. It remembers which columns were read, so that none is
+//! dropped in silence. Rows and columns count from 0.
 
-use super::records::{Field, Records};
 use crate::class::Class;
-use crate::names::tidy_name;
-use crate::tidy::without_unit;
-use crate::unit::Unit;
-use crate::{Cell, Frame, Key, Options, Table, keys, list, quoted};
+use crate::kind::{Likeness, Role};
+use crate::names::{is_among, squeezed, tidy_name};
+use crate::records::BLANK;
+use crate::{Cell, Column, Frame, Kind, Notes, Options, Source, keys, list, quoted};
 use esgkit_numerics::Result;
+use std::collections::HashMap;
 
 /// The most columns that one message names.
 const MOST_NAMED: usize = 100;
+/// The headings of text that is meant for people alone.
+const REMARKS: &str = "remark remarks comment comments note notes source description memo";
 
-/// The header and the body of a table, without its titles, blank rows and footers. Rows and columns count from 0.
+/// What is known of one column besides its numbers.
+#[derive(Default)]
+struct Use {
+    role: Option<(&'static Role, Likeness)>,
+    /// The name that an option gave it.
+    mapped_as: Option<String>,
+    /// What each of its codes stands for.
+    codes: HashMap<String, String>,
+    is_read: std::cell::Cell<bool>,
+    /// Why it can have no effect.
+    idle: std::cell::OnceCell<&'static str>,
+}
+
 pub struct Listing<'a> {
-    records: Records<'a>,
-    /// The same fields as numbers.
-    frame: Frame,
+    pub(crate) source: &'a Source<'a>,
+    pub frame: Frame,
+    /// The text above the header.
+    pub title: String,
+    kind: &'static Kind,
+    uses: Vec<Use>,
+}
+
+/// A code as the name of an option can hold it.
+fn as_code(text: &str) -> String {
+    squeezed(text).replace('-', "_")
 }
 
 impl<'a> Listing<'a> {
-    /// The names of a column of ids, which are text even where they look like numbers.
-    pub const ID_NAMES: [&'static str; 7] =
-        ["id", "policy_id", "policy_number", "policy_no", "point_id", "contract_id", "contract_number"];
-
-    /// Whether a heading is one of [`Listing::ID_NAMES`], however it is spelt.
-    pub fn is_id_heading(heading: &str) -> bool {
-        let name = tidy_name(heading.split(['(', '[']).next().unwrap_or_default()).replace('_', "");
-        Self::ID_NAMES.iter().any(|known| known.replace('_', "") == name)
-    }
-
-    /// `frame` has the same fields as numbers.
-    pub fn new(records: Records<'a>, frame: Frame) -> Self {
-        Self { records, frame }
-    }
-
-    /// Leaves out the columns that an option such as `policies.ignore=name,branch` lists.
-    pub fn ignoring(mut self, options: &Options, key: &Key) -> Result<Self> {
-        for name in options.words(key).unwrap_or_default() {
-            let column = self.chosen(&name).map_err(|error| error.within(format!("option {}", key.name)))?;
-            self.records.fields.remove(column);
-            self.frame.columns.remove(column);
+    pub(crate) fn new(source: &'a Source<'a>, kind: &'static Kind) -> Result<Self> {
+        let (mut frame, title) = (source.find)(source.cells, kind, &source.options)?;
+        if let Some(names) = kind.unnamed.iter().find(|names| names.len() == frame.columns.len()) {
+            frame = frame.or_named(names);
         }
-        Ok(self)
+        let uses = frame.columns.iter().map(|_| Use::default()).collect();
+        let mut listing = Self { source, frame, title, kind, uses };
+        // A history's columns have their new names already.
+        if listing.frame.dates.is_none() {
+            listing.map_columns()?;
+        }
+        listing.bind();
+        listing.take_codes()?;
+        for (name, _) in source.options.prefixed_lazily(&keys::WHERE) {
+            listing.chosen(name).into_iter().for_each(|column| listing.mark(column));
+        }
+        let lacking: Vec<&str> = kind.needed.iter().copied().filter(|name| !listing.has(name)).collect();
+        if !lacking.is_empty() {
+            kind.needed.iter().for_each(|name| _ = listing.find(name));
+            listing.notes().ask(listing.lacks(&lacking));
+            listing.notes().settled()?;
+        }
+        Ok(listing)
+    }
+
+    /// Applies `column.<name>` and `column`.
+    fn map_columns(&mut self) -> Result<()> {
+        let (options, value) = (&self.source.options, self.kind.value);
+        let picked = (!value.is_empty()).then(|| options.text(&keys::COLUMN)).flatten().map(|heading| (value, heading));
+        for (name, heading) in options.prefixed_texts(&keys::RENAME).into_iter().chain(picked) {
+            let mut column = self.chosen(heading).map_err(|error| error.within(format!("the column for {name}")))?;
+            if self.uses[column].mapped_as.is_some() {
+                Frame::make_room(self.rows(), self.uses.len() + 1)?;
+                self.frame.columns.push(self.frame.columns[column].clone());
+                column = self.uses.len();
+                self.uses.push(Use::default());
+            }
+            self.uses[column].mapped_as = Some(tidy_name(name));
+        }
+        Ok(())
+    }
+
+    /// Gives each role the column that fits it best. One that an option names comes before any other.
+    fn bind(&mut self) {
+        let (roles, mut fits) = (self.kind.roles, Vec::new());
+        for (index, (own, used)) in self.frame.columns.iter().zip(&self.uses).enumerate() {
+            let renamed = used.mapped_as.as_ref().map(|name| Column::new(name, Vec::new()));
+            for (place, role) in roles.iter().enumerate() {
+                let fit = role.likeness(renamed.as_ref().unwrap_or(own));
+                fits.extend(fit.map(|(likeness, rank)| (renamed.is_none(), likeness, place, rank, index)));
+            }
+        }
+        fits.sort_unstable();
+        for (_, likeness, place, _, index) in fits {
+            let role = &roles[place];
+            if self.uses[index].role.is_none() && !self.has(role.name) {
+                self.uses[index].role = Some((role, likeness));
+                let column = &mut self.frame.columns[index];
+                column.aliases = column.aliases.iter().cloned().chain([role.name.into()]).collect();
+                self.notes().decide("columns", format!("{} is {}", self.label(index), role.name), "its name says so");
+            }
+        }
+    }
+
+    /// Applies `code.<column>.<code>`. A mapping is kept from one extract to the next, so a code need not occur.
+    fn take_codes(&mut self) -> Result<()> {
+        for (name, meaning) in self.source.options.prefixed_texts(&keys::CODE) {
+            let mut splits = name.match_indices('.').map(|(at, _)| (&name[..at], &name[at + 1..]));
+            let found = splits.find_map(|(head, code)| Some((self.bound(head).or(self.chosen(head).ok())?, code)));
+            let Some((column, code)) = found else {
+                fail!(Argument, "option code.{name} must name a column and one of its codes, as in code.sex.1=male")
+            };
+            self.uses[column].codes.insert(as_code(code), meaning.to_lowercase());
+        }
+        Ok(())
+    }
+
+    pub fn options(&self) -> &'a Options {
+        &self.source.options
+    }
+
+    pub fn notes(&self) -> &'a Notes {
+        &self.source.options.notes
+    }
+
+    pub fn rows(&self) -> usize {
+        self.frame.rows()
+    }
+
+    pub fn columns(&self) -> std::ops::Range<usize> {
+        0..self.uses.len()
+    }
+
+    pub fn column(&self, column: usize) -> &Column {
+        &self.frame.columns[column]
+    }
+
+    /// The name that an option gave a column, or else its own.
+    pub fn name(&self, column: usize) -> &str {
+        self.uses[column].mapped_as.as_ref().unwrap_or(&self.column(column).name)
+    }
+
+    /// What an option calls a column: its own name, or `column_3` if the third has none.
+    pub fn label(&self, column: usize) -> String {
+        match self.column(column) {
+            Column { name, source_column, .. } if name.is_empty() => format!("column_{source_column}"),
+            Column { name, .. } => name.clone(),
+        }
     }
 
     /// The column that a user names in an option.
     pub fn chosen(&self, text: &str) -> Result<usize> {
-        let name = tidy_name(text);
-        let labelled = (0..self.columns()).find(|&column| self.label(column) == name);
-        labelled.or_else(|| self.position(&name)).map_or_else(|| self.records.require(text), Ok)
+        let labelled = self.columns().find(|&column| self.label(column) == text.to_lowercase());
+        let position =
+            |found: &Column| self.frame.columns.iter().position(|column| std::ptr::eq(column, found)).unwrap_or(0);
+        labelled.map_or_else(|| self.frame.asked_for(text).map(position), Ok)
     }
 
-    /// What an option calls a column: its name, or `column_3` if the third has none.
-    pub fn label(&self, column: usize) -> String {
-        match self.name(column) {
-            "" => format!("column_{}", self.records.fields[column].source_column),
-            name => name.into(),
+    pub fn role_of(&self, column: usize) -> Option<&'static Role> {
+        self.uses[column].role.map(|(role, _)| role)
+    }
+
+    /// A role's column. This does not count as reading it.
+    pub fn bound(&self, role: &str) -> Option<usize> {
+        self.columns().find(|&column| self.role_of(column).is_some_and(|own| own.name == role))
+    }
+
+    pub fn has(&self, role: &str) -> bool {
+        self.bound(role).is_some()
+    }
+
+    /// A role's column, which now counts as read. If its heading only suggests the role, the user is asked.
+    pub fn find(&self, role: &str) -> Option<usize> {
+        let column = self.bound(role).inspect(|&column| self.mark(column))?;
+        if self.uses[column].role.is_some_and(|(_, likeness)| likeness == Likeness::Guess) {
+            let label = self.label(column);
+            let question = format!("if the column {} is {role}, give column.{role}={label}", quoted(&label));
+            self.notes().ask(question + ", and otherwise add it to the option ignore");
         }
+        Some(column)
     }
 
-    /// The columns that hold something and are not among those `read`. Unnamed row numbers, as pandas writes, hold nothing.
-    pub fn unread(&self, read: &[usize]) -> Vec<usize> {
-        let numbers_rows = |column: usize| {
-            let values = &self.frame.columns[column].values;
-            column == 0 && self.name(column).is_empty() && values.iter().all(|value| value.fract() == 0.0)
+    pub fn require(&self, role: &str) -> Result<usize> {
+        self.find(role).ok_or_else(|| error!(Data, "{}", self.lacks(&[role])))
+    }
+
+    fn lacks(&self, roles: &[&str]) -> String {
+        let others = self.unread().into_iter().filter(|&column| self.role_of(column).is_none());
+        let labels = list(others.take(MOST_NAMED).map(|column| self.label(column)), "or");
+        let remedy = match labels.is_empty() {
+            true => "add it, with its name in the header".into(),
+            false => format!("if it is {labels}, give that as the option column.{}", roles[0]),
         };
-        let is_filled = |column: usize| self.records.fields[column].filled().next().is_some();
-        (0..self.columns())
-            .filter(|column| !read.contains(column) && is_filled(*column) && !numbers_rows(*column))
-            .collect()
+        format!("there is no column {}; {remedy}", list(roles.iter().map(|role| quoted(role)), "or"))
     }
 
-    /// The option `key` as it must be given to leave out these columns, as well as those already `ignored`.
-    pub fn ignore_option(&self, columns: &[usize], ignored: &[String], key: &Key) -> String {
+    /// The column that the user picked from among others as the kind's value.
+    pub fn picked(&self) -> Option<usize> {
+        let is_value = |column| self.role_of(column).map_or(self.name(column), |role| role.name) == self.kind.value;
+        self.columns().find(|&column| self.uses[column].mapped_as.is_some() && is_value(column))
+    }
+
+    /// Counts a column as read.
+    pub fn mark(&self, column: usize) {
+        self.column(column).option.get();
+        self.uses[column].is_read.set(true);
+    }
+
+    /// Says why a column can have no effect. Unless it is blank, the user must then leave it out.
+    pub fn set_aside(&self, column: usize, reason: &'static str) {
+        self.uses[column].idle.get_or_init(|| reason);
+        self.uses[column].is_read.set(false);
+    }
+
+    /// The columns that hold something and have not been read, but for remarks and the row numbers that pandas writes.
+    pub fn unread(&self) -> Vec<usize> {
+        let is_unread = |&column: &usize| {
+            let own = self.column(column);
+            let is_remarks = is_among(self.name(column), REMARKS) || own.name.is_empty() && column > 0;
+            let numbers_rows = column == 0 && own.name.is_empty() && own.values.iter().all(|it| it.fract() == 0.0);
+            let is_filled = own.filled_rows().is_some() && !(is_remarks && !own.has_numbers());
+            !self.uses[column].is_read.get() && is_filled && !numbers_rows
+        };
+        self.columns().filter(is_unread).collect()
+    }
+
+    /// The option `ignore` as it must be given to leave out these columns too.
+    pub fn ignoring(&self, columns: &[usize]) -> String {
         let labels = columns.iter().take(MOST_NAMED).map(|&column| self.label(column));
-        format!("{}={}", key.name, ignored.iter().cloned().chain(labels).collect::<Vec<_>>().join(","))
+        let all: Vec<String> = self.options().words(&keys::IGNORE).into_iter().flatten().chain(labels).collect();
+        format!("ignore={}", all.join(","))
     }
 
-    /// Says that these columns of a `table`, such as "the contracts", would not be read.
-    pub fn unread_sentence(&self, columns: &[usize], table: &str) -> String {
-        let names = list(columns.iter().take(MOST_NAMED).map(|&column| quoted(&self.label(column))), "and");
-        format!("the {} {names} of {table} would not be read", if columns.len() == 1 { "column" } else { "columns" })
-    }
-
-    /// Asks about every column that is not among those `read`, and offers the option `key` to leave them out.
-    pub fn ask_about_unread(&self, read: &[usize], table: &str, options: &Options, key: &Key) {
-        let unread = self.unread(read);
+    pub fn ask_about_unread(&self) {
+        let unread = self.unread();
+        for column in self.columns().filter(|column| !self.uses[*column].is_read.get() && !unread.contains(column)) {
+            if self.column(column).values.iter().any(|value| value.is_infinite()) {
+                self.notes().announce(
+                    "columns",
+                    format!("left out {}", quoted(&self.label(column))),
+                    "it holds remarks",
+                );
+            }
+        }
+        let describe = |&column: &usize| match self.uses[column].idle.get() {
+            Some(reason) => format!("{} (which has no effect, as {reason})", quoted(&self.label(column))),
+            None => quoted(&self.label(column)),
+        };
         if !unread.is_empty() {
-            let option = self.ignore_option(&unread, &options.words(key).unwrap_or_default(), key);
-            options.notes.ask(format!("{}; to go without, give {option}", self.unread_sentence(&unread, table)));
+            self.notes().ask(format!(
+                "{} would not be read; give {} to go without, or say what a column holds with the option column.<name>",
+                list(unread.iter().take(MOST_NAMED).map(describe), "and"),
+                self.ignoring(&unread)
+            ));
         }
     }
 
-    /// What a heading has in brackets, in lower case: `months` for `Expiry (Months)`.
-    pub fn remark(&self, column: usize) -> Option<String> {
-        let (_, rest) = self.records.fields[column].heading.text.split_once(['(', '['])?;
-        let words: Vec<&str> = rest.split(['(', ')', '[', ']', ' ']).filter(|word| !word.is_empty()).collect();
-        (!words.is_empty()).then(|| words.join(" ").to_lowercase())
-    }
-
-    /// Whether a column's heading or cells say that it is in per cent or basis points.
-    pub fn is_ratio(&self, column: usize) -> bool {
-        self.records.fields[column].heading.unit != Unit::Unknown || self.has_per_cent_signs(column)
-    }
-
-    /// Whether a column's cells have per cent signs, which [`Listing::number`] has already applied.
-    pub fn has_per_cent_signs(&self, column: usize) -> bool {
-        self.frame.columns[column].unit == Unit::Converted
-    }
-
-    /// What turns a column into decimals by the word of its heading or the title, whatever the size of its values.
-    pub fn stated_scale(&self, column: usize) -> Option<f64> {
-        self.frame.columns[column].unit.scale().map(|(scale, _)| scale)
-    }
-
-    /// The largest size of a number in a column.
-    pub fn largest(&self, column: usize) -> f64 {
-        self.frame.columns[column].largest()
-    }
-
-    /// As [`Listing::number`], for a function that has no option `missing` to offer for a cell of words.
-    pub fn typed_number(&self, row: usize, column: usize) -> Result<Option<f64>> {
-        let field = &self.records.fields[column];
-        let is_text = matches!(field.classes[row], Class::Word | Class::Date);
-        ensure!(!is_text, Data, "the column {} holds {}, not a number", quoted(field.name()), quoted(&field.text(row)));
-        self.number(row, column)
+    pub fn cell(&self, row: usize, column: usize) -> &'a Cell {
+        let (down, along) = (self.frame.source_rows[row], self.column(column).source_column);
+        let (down, along) = if self.frame.row_word == "row" { (down, along) } else { (along, down) };
+        // A column that an option made has no cells.
+        if down.min(along) == 0 { &BLANK } else { &self.source.cells.row(down - 1)[along - 1] }
     }
 
     /// Whether a cell has a mark for a missing value, such as `#N/A`, which a blank is not.
     pub fn is_marked_missing(&self, row: usize, column: usize) -> bool {
-        self.records.fields[column].classes[row] == Class::Gap
+        let cell = self.cell(row, column);
+        self.column(column).values[row].is_nan()
+            && Class::of(cell, &[]) != Class::Blank
+            && self.code(row, column).is_none()
     }
 
-    /// Each column's name in lower case with underscores, or empty. A heading of `1Y` gives `1y`, and of 0.5, `0.5`.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.records.fields.iter().map(Field::name)
+    /// What a cell's code stands for.
+    pub(crate) fn code(&self, row: usize, column: usize) -> Option<&String> {
+        let codes = Some(&self.uses[column].codes).filter(|codes| !codes.is_empty())?;
+        codes.get(&as_code(&self.cell(row, column).to_string()))
     }
 
-    /// The column of this name, but for underscores, a unit and a remark in brackets.
-    pub fn position(&self, name: &str) -> Option<usize> {
-        self.records.position(name).or_else(|| self.frame.columns.iter().position(|column| column.answers_to(name)))
-    }
-
-    /// The column of the first of these names that the table has.
-    pub fn find(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.position(name))
-    }
-
-    pub fn require(&self, names: &[&str]) -> Result<usize> {
-        self.find(names).map_or_else(|| self.records.require(names[0]), Ok)
-    }
-
-    pub fn name(&self, column: usize) -> &str {
-        self.records.fields[column].name()
-    }
-
-    pub fn columns(&self) -> usize {
-        self.records.fields.len()
-    }
-
-    /// A cell as text in lower case.
+    /// A cell as text in lower case, or what its code stands for.
     pub fn word(&self, row: usize, column: usize) -> String {
-        self.records.fields[column].text(row).to_lowercase()
-    }
-
-    /// A rate or a share, as a decimal where the table states its unit.
-    pub fn rate(&self, row: usize, column: usize) -> Result<Option<f64>> {
-        let unit = self.unit(column)?.unwrap_or(1.0);
-        Ok(self.number(row, column)?.map(|value| value * unit))
-    }
-
-    pub fn rows(&self) -> usize {
-        self.records.rows()
-    }
-
-    /// A row for a message, by its number in the user's file or range: `row 7`.
-    pub fn place(&self, row: usize) -> String {
-        self.records.place(row)
-    }
-
-    pub fn cell(&self, row: usize, column: usize) -> &'a Cell {
-        self.records.fields[column].cells[row]
-    }
-
-    /// A cell's number under the table's decimal mark, with a per cent sign applied. A gap is `None`, and text an error.
-    pub fn number(&self, row: usize, column: usize) -> Result<Option<f64>> {
-        let (own, source_row) = (&self.frame.columns[column], self.records.source_rows[row]);
-        let value = own.values[row];
-        ensure!(!value.is_infinite(), Data, "{} of {} {}", self.place(row), own.title(), own.fault(source_row));
-        Ok((!value.is_nan()).then_some(value))
-    }
-
-    /// What to multiply a column of rates or volatilities by to get decimals, if the table or the user says.
-    pub fn unit(&self, column: usize) -> Result<Option<f64>> {
-        self.frame.stated_unit(&self.frame.columns[column])
-    }
-
-    /// The table as a result: its text as it stands, and its numbers in decimals where a unit is stated for them.
-    pub fn tidy(&self) -> Result<Table> {
-        let only = self.frame.options.text(&keys::COLUMN).map(|text| self.chosen(text)).transpose()?;
-        let (mut header, mut scales) = (Vec::new(), Vec::new());
-        for (index, name) in self.names().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index)) {
-            let column = &self.frame.columns[index];
-            let scale = if column.has_numbers() && !column.is_measure() { self.unit(index)? } else { None };
-            header.push(if scale.is_some() { without_unit(name) } else { name.into() });
-            scales.push((index, scale.unwrap_or(1.0)));
-        }
-        let has_ids: Vec<bool> = self.names().map(Self::is_id_heading).collect();
-        let mut table = Table::with_header(header);
-        table.reserve(self.rows())?;
-        for row in 0..self.rows() {
-            let cell = |&(column, scale): &(usize, f64)| match self.records.fields[column].classes[row] {
-                _ if has_ids[column] => Ok(self.cell(row, column).clone()),
-                Class::Word | Class::Date => Ok(self.cell(row, column).to_string().trim().into()),
-                _ => Ok(self.number(row, column)?.map(|value| value * scale).into()),
-            };
-            table.push(scales.iter().map(cell).collect::<Result<Vec<Cell>>>()?);
-        }
-        Ok(table)
+        self.code(row, column).cloned().unwrap_or_else(|| self.cell(row, column).to_string().trim().to_lowercase())
     }
 }

@@ -50,6 +50,11 @@ pub fn synonyms(name: &str) -> &'static [&'static str] {
     }
 }
 
+/// Whether a word is one of these, which spaces part.
+pub fn is_among(word: &str, words: &str) -> bool {
+    words.split(' ').any(|known| known == word)
+}
+
 pub fn has_word(name: &str, words: &[&str]) -> bool {
     name.split('_').any(|word| words.contains(&word))
 }

@@ -3,7 +3,8 @@
 //! A note says what was read. A warning says that unusual input was computed as asked. A question is something that the
 //! input leaves open and that changes the answer: the call is refused, with all of its questions in one message.
 
-use esgkit_numerics::Result;
+use crate::keys;
+use esgkit_numerics::{Error, Result};
 use std::fmt::Display;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -34,12 +35,69 @@ pub struct Notes {
     questions: Sentences,
     /// What goes before each question, such as the name of the argument that raised it.
     lead: Arc<str>,
+    /// The argument that is being read, if its options go under its name.
+    argument: Option<&'static str>,
+    /// Each stage of reading, with what it decided and why.
+    decisions: Arc<Mutex<Vec<[String; 3]>>>,
 }
 
 impl Notes {
     /// Adds a note.
     pub fn add(&self, note: String) {
-        self.lines.add(note);
+        let (lead, note) = note.strip_prefix(WARNING).map_or(("", note.as_str()), |warning| (WARNING, warning));
+        self.lines.add(format!("{lead}{}", self.qualified(note)));
+    }
+
+    /// Records what a stage of reading decided, for `tidy` to show.
+    pub fn decide(&self, stage: &str, decision: impl Into<String>, reason: impl Into<String>) {
+        self.decisions.lock().unwrap_or_else(PoisonError::into_inner).push([
+            stage.into(),
+            decision.into(),
+            reason.into(),
+        ]);
+    }
+
+    /// A decision that the user might not expect, and so is told of.
+    pub fn announce(&self, stage: &str, decision: impl Into<String>, reason: impl Into<String>) {
+        let (decision, reason) = (decision.into(), reason.into());
+        self.add(format!("{decision}, as {reason}"));
+        self.decide(stage, decision, reason);
+    }
+
+    pub fn decisions(&self) -> Vec<[String; 3]> {
+        self.decisions.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The same notes, for reading an argument whose options go under its name.
+    pub fn of_argument(&self, argument: &'static str) -> Self {
+        Self { argument: Some(argument), ..self.clone() }
+    }
+
+    /// An option's name as it must be given for the table that is being read: `curve.instrument`.
+    pub fn option(&self, name: &str) -> String {
+        self.argument.map_or(name.into(), |argument| format!("{argument}.{name}"))
+    }
+
+    /// A sentence about an argument, under its name. Each option on reading that it offers, as `gaps=skip` or as
+    /// `the option cells`, gets that name too.
+    fn qualified(&self, sentence: &str) -> String {
+        let Some(argument) = self.argument else { return sentence.into() };
+        let (mut text, mut before, mut is_quoted) = (format!("{argument}: "), "", false);
+        for word in sentence.split_inclusive([' ', ';']) {
+            let name = word.split_once('=').map(|(name, _)| name);
+            let name =
+                name.or(["option ", "(option "].contains(&before).then(|| word.trim_end_matches([' ', ',', ';', ')'])));
+            let is_offered = !is_quoted && name.is_some_and(|name| keys::DATA.iter().any(|key| key.matches(name)));
+            text += &if is_offered { self.option(word) } else { word.into() };
+            is_quoted ^= word.matches('"').count() % 2 == 1;
+            before = word;
+        }
+        text
+    }
+
+    /// An error that arose in reading the argument, as its user must see it.
+    pub fn placed(&self, error: Error) -> Error {
+        Error::new(error.kind(), self.qualified(&error.to_string()))
     }
 
     /// Adds a warning. Any remedy that it offers must work.
@@ -51,7 +109,7 @@ impl Notes {
     ///
     /// The call can no longer succeed. The caller goes on with any one reading, only so that later questions are found.
     pub fn ask(&self, question: impl Display) {
-        self.questions.add(format!("{}{question}", self.lead));
+        self.questions.add(format!("{}{}", self.lead, self.qualified(&question.to_string())));
     }
 
     /// Fails with every question so far. Call it once the input is read, before any long work.

@@ -1,6 +1,6 @@
 //! Options: `key=value;key=value`, or two columns of names and values.
 
-use super::{Cell, Notes, Table, list, quoted, suggest};
+use super::{Cell, Notes, Table, keys, list, quoted, suggest};
 use esgkit_numerics::{Result, check, limits};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -48,7 +48,7 @@ impl Key {
         self.name.split_once('<').map(|(prefix, _)| prefix)
     }
 
-    fn matches(&self, name: &str) -> bool {
+    pub fn matches(&self, name: &str) -> bool {
         self.prefix().map_or(name == self.name, |prefix| name.starts_with(prefix))
     }
 
@@ -98,8 +98,16 @@ pub fn pairs(table: &Table) -> Result<Vec<(String, Cell)>> {
 #[derive(Clone)]
 struct Entry {
     name: String,
+    /// The table argument that it is for, if it was given under that name.
+    argument: Option<&'static str>,
     value: String,
     was_read: Arc<AtomicBool>,
+}
+
+impl Entry {
+    fn full_name(&self) -> String {
+        self.argument.map_or(self.name.clone(), |argument| format!("{argument}.{}", self.name))
+    }
 }
 
 /// A typed value made from options, which count as read only once it is used.
@@ -136,6 +144,8 @@ impl<T> From<T> for Tracked<T> {
 #[derive(Clone, Default)]
 pub struct Options {
     entries: Vec<Entry>,
+    /// Those that wait for one table argument to be read.
+    of_arguments: Vec<Entry>,
     /// Defaults that take the place of those of the keys, the first of a name before any other.
     defaults: Vec<(&'static str, String)>,
     /// The notes of the call, which the option `strict` judges.
@@ -147,30 +157,63 @@ pub struct Options {
 impl Options {
     /// Reads `key=value;key=value`, accepting only `strict` and the keys in `known`.
     pub fn parse(text: &str, known: &[&Key]) -> Result<Self> {
-        Self::from_table(&Table::from(text), known)
+        let mut options = Self::default();
+        for (name, value) in pairs(&Table::from(text))? {
+            options.insert(None, &name, &value, known)?;
+        }
+        Ok(options)
     }
 
-    pub fn from_table(table: &Table, known: &[&Key]) -> Result<Self> {
-        let mut entries: Vec<Entry> = Vec::new();
-        for (name, value) in pairs(table)? {
-            let (name, value) = (name.replace('-', "_"), value.to_string().trim().to_owned());
-            ensure!(!name.is_empty(), Argument, "option {} has no name; write key=value;key=value", quoted(&value));
-            let Some(key) = known.iter().chain([&&STRICT]).find(|key| key.matches(&name)) else {
-                fail!(Argument, "unknown option {}; {}", quoted(&name), suggest(&name, known.iter().map(|k| k.name)));
-            };
-            ensure!(!value.is_empty(), Argument, "option {} has no value", quoted(&name));
-            ensure!(
-                entries.iter().all(|entry| entry.name != name),
-                Argument,
-                "option {} is given twice",
-                quoted(&name)
-            );
-            limits::OPTIONS.check(entries.len() + 1)?;
-            // A thread count never changes a result, and an add-in gives the date system unasked, so both may go unread.
-            let was_read = Arc::new(AtomicBool::new(matches!(key.name, "threads" | "date_system")));
-            entries.push(Entry { name, value, was_read });
-        }
-        Ok(Self { entries, ..Self::default() })
+    /// Adds one of the `known` options, which may be for one table `argument` alone.
+    pub fn insert(&mut self, argument: Option<&'static str>, name: &str, value: &Cell, known: &[&Key]) -> Result<()> {
+        let (name, value) = (name.replace('-', "_"), value.to_string().trim().to_owned());
+        ensure!(!name.is_empty(), Argument, "option {} has no name; write key=value;key=value", quoted(&value));
+        let entry = Entry { name, argument, value, was_read: Arc::default() };
+        let (name, shown) = (&entry.name, quoted(&entry.full_name()));
+        let Some(key) = known.iter().chain(argument.is_none().then_some(&&STRICT)).find(|key| key.matches(name)) else {
+            fail!(Argument, "unknown option {shown}; {}", suggest(name, known.iter().map(|key| key.name)));
+        };
+        ensure!(!entry.value.is_empty(), Argument, "option {shown} has no value");
+        ensure!(!self.holds(argument, name), Argument, "option {shown} is given twice");
+        limits::OPTIONS.check(self.entries.len() + self.of_arguments.len() + 1)?;
+        // A thread count never changes a result, and an add-in gives the date system unasked, so both may go unread.
+        entry.was_read.store(matches!(key.name, "threads" | "date_system"), Ordering::Relaxed);
+        if argument.is_some() { &mut self.of_arguments } else { &mut self.entries }.push(entry);
+        Ok(())
+    }
+
+    fn all(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().chain(&self.of_arguments)
+    }
+
+    /// Whether an option of just this name was given, for just this argument.
+    pub fn holds(&self, argument: Option<&str>, name: &str) -> bool {
+        self.all().any(|entry| entry.argument == argument && entry.name == name)
+    }
+
+    /// The options with which a table argument is read: its own, and then the bare ones. Of those on reading, only the
+    /// main data take any but the date system, which is a whole sheet's.
+    pub fn of_argument(&self, argument: &'static str, is_main: bool) -> Self {
+        let own = self.of_arguments.iter().filter(|entry| entry.argument == Some(argument));
+        let is_shared = |entry: &&Entry| {
+            is_main || entry.name == keys::DATE_SYSTEM.name || !keys::DATA.iter().any(|key| key.matches(&entry.name))
+        };
+        let entries = own.chain(self.entries.iter().filter(is_shared)).cloned().collect();
+        Self { entries, of_arguments: Vec::new(), ..self.clone() }
+    }
+
+    pub fn has_any_for(&self, argument: &str) -> bool {
+        self.of_arguments.iter().any(|entry| entry.argument == Some(argument))
+    }
+
+    /// Whether this option was given under the name of the argument that is being read.
+    pub fn has_own(&self, key: &Key) -> bool {
+        self.entries.iter().any(|entry| entry.name == key.name && entry.argument.is_some())
+    }
+
+    /// Whether this option was given, and nothing has read it yet.
+    pub fn is_unread(&self, key: &Key) -> bool {
+        self.entries.iter().any(|entry| entry.name == key.name && !entry.was_read.load(Ordering::Relaxed))
     }
 
     /// The same options, for a call that keeps its notes in `notes`.
@@ -186,7 +229,7 @@ impl Options {
     /// The same options, as if the user had given this one where they have not. What is read from the copy counts as
     /// read here.
     pub fn or_else(&self, key: &Key, value: &str) -> Self {
-        let default = Entry { name: key.name.into(), value: value.into(), was_read: Arc::default() };
+        let default = Entry { name: key.name.into(), argument: None, value: value.into(), was_read: Arc::default() };
         Self { entries: self.entries.iter().cloned().chain([default]).collect(), ..self.clone() }
     }
 
@@ -196,7 +239,7 @@ impl Options {
             return read(self).map(Tracked::from);
         }
         let entries = self.entries.iter().map(|entry| Entry { was_read: Arc::default(), ..entry.clone() }).collect();
-        let unread = Self { entries, defaults: self.defaults.clone(), notes: self.notes.clone(), help: self.help };
+        let unread = Self { entries, ..self.clone() };
         let value = read(&unread)?;
         let read = self.entries.iter().zip(unread.entries).filter(|(_, copy)| copy.was_read.load(Ordering::Relaxed));
         Ok(Tracked { value, sources: read.map(|(entry, _)| entry.was_read.clone()).collect() })
@@ -286,7 +329,7 @@ impl Options {
     pub fn prefixed_choice(&self, key: &Key, test: impl Fn(&str) -> bool) -> Result<Option<&'static str>> {
         let prefix = key.prefix().unwrap_or(key.name);
         let is_meant = |entry: &&Entry| entry.name.strip_prefix(prefix).is_some_and(&test);
-        let Some(Entry { name, value, was_read }) = self.entries.iter().find(is_meant) else { return Ok(None) };
+        let Some(Entry { name, value, was_read, .. }) = self.entries.iter().find(is_meant) else { return Ok(None) };
         was_read.store(true, Ordering::Relaxed);
         let unknown = || error!(Argument, "option {name} must be {}, not {}", list(key.choices, "or"), quoted(value));
         key.choose(value).map(Some).ok_or_else(unknown)
@@ -322,9 +365,13 @@ impl Options {
                 warnings.join(". Also, ")
             );
         }
-        match self.entries.iter().find(|entry| !entry.was_read.load(Ordering::Relaxed)) {
+        match self.all().find(|entry| !entry.was_read.load(Ordering::Relaxed)) {
             Some(entry) => {
-                fail!(Argument, "option {} has no effect with this model, data or method; leave it out", entry.name)
+                fail!(
+                    Argument,
+                    "option {} has no effect with this model, data or method; leave it out",
+                    entry.full_name()
+                )
             }
             None => Ok(()),
         }

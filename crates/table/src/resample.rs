@@ -41,26 +41,13 @@ impl Frame {
         let Some((dates, source)) = self.dates().zip(self.frequency) else {
             fail!(Argument, "options frequency and month need data with a column of dates");
         };
+        let too_sparse = || error!(Data, "the data are {}, so they cannot be made {name}", source.name());
         let months = match name {
-            "daily" => {
-                ensure!(
-                    source == Frequency::Daily,
-                    Data,
-                    "the data are {}, so they cannot be made daily",
-                    source.name()
-                );
-                return Ok(self);
-            }
-            "weekly" if source == Frequency::Weekly => return Ok(self),
-            "weekly" => {
-                ensure!(
-                    source == Frequency::Daily,
-                    Data,
-                    "the data are {}, so they cannot be made weekly",
-                    source.name()
-                );
+            "daily" | "weekly" if name == source.name() => return Ok(self),
+            "weekly" if source == Frequency::Daily => {
                 return self.resampled_to(&Resampling::weeks(dates), Frequency::Weekly, options);
             }
+            "daily" | "weekly" => return Err(too_sparse()),
             "monthly" => 1,
             "quarterly" => 3,
             _ => 12,
@@ -70,7 +57,7 @@ impl Frame {
         }
         self.ask_about_uneven_dates();
         if let Frequency::Months(step) = source {
-            ensure!(step <= months, Data, "the data are {}, so they cannot be made {name}", source.name());
+            ensure!(step <= months, Data, "{}", too_sparse());
             if step == months && (months == 1 || dates[0].month == 0 || !options.has(&keys::MONTH)) {
                 return Ok(self);
             }

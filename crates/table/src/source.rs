@@ -1,18 +1,29 @@
-//! A table as the user gave it, which its consumer has read in the way that it needs.
+//! A table as the user gave it, which its consumer reads as the kind that it needs.
 
-use super::{Frame, Listing, Notes, Options, Table};
+use crate::records::Records;
+use crate::{Date, Frame, Kind, Listing, Options, Table};
 use esgkit_numerics::Result;
 
-/// Cells that may have titles, footers and several rows of header. The importer finds the table among them.
-pub trait Source {
-    /// The cells as they stand.
-    fn cells(&self) -> &Table;
+/// Finds a table of a kind among titles and footers. Gives its columns, and the text above them.
+pub type Finder = fn(&Table, &Kind, &Options) -> Result<(Frame, String)>;
 
-    /// The table as a list of things. `known` has names, each of one word, that mark its header, such as `benefit`.
-    ///
-    /// It heeds the options `cells`, `header_rows`, `where.<column>`, `decimal`, `missing` and those on units.
-    fn listing(&self, known: &[&str], options: &Options, notes: &Notes) -> Result<Listing<'_>>;
+/// The importer supplies the two functions, so that no crate of mathematics depends on it.
+pub struct Source<'a> {
+    pub cells: &'a Table,
+    /// The options on reading this table, under their bare names.
+    pub options: Options,
+    pub find: Finder,
+    /// Reads the only field of some records as dates.
+    pub dates: fn(&Records, &Options) -> Result<Vec<Date>>,
+}
 
-    /// The table as columns of numbers, after `edit` has turned into numbers any text that stands for one.
-    fn frame(&self, edit: fn(&mut Table), options: &Options, notes: &Notes) -> Result<Frame>;
+impl Source<'_> {
+    /// Gives `take` the table as a listing, and then asks about every column that it left unread.
+    pub fn read<T>(&self, kind: &'static Kind, take: impl FnOnce(&Listing) -> Result<T>) -> Result<T> {
+        let read = || {
+            let listing = Listing::new(self, kind)?;
+            take(&listing).inspect(|_| listing.ask_about_unread())
+        };
+        read().map_err(|error| self.options.notes.placed(error))
+    }
 }

@@ -136,11 +136,9 @@ impl Spelling {
         let Date { year, month, day } = self.date;
         match order {
             Order::Month if self.needs_order => Date { year, month: day, day: month },
-            Order::Year if self.needs_order => Date {
-                year: if day == 99 { 0 } else { day as i32 },
-                month,
-                day: if year == 0 { 99 } else { year as u32 },
-            },
+            Order::Year if self.needs_order => {
+                Date { year: day as i32 % 99, month, day: if year == 0 { 99 } else { year as u32 } }
+            }
             _ => self.date,
         }
     }

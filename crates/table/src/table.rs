@@ -99,6 +99,8 @@ pub struct Table {
     pub has_lines: bool,
     /// Whether it is a sheet of a workbook whose day numbers count from 1904.
     pub counts_from_1904: bool,
+    /// Whether it is a sheet whose number formats are not known, so that 0.05 may show as 5%.
+    pub hides_formats: bool,
 }
 
 impl PartialEq for Table {
@@ -121,7 +123,7 @@ impl Table {
 
     /// A table of blanks.
     pub fn blank(rows: usize, columns: usize) -> Result<Self> {
-        Ok(Self::new(columns, limits::filled(Cell::Empty, limits::CELLS.check_product(&[rows, columns])?)?))
+        Ok(Self::new(columns, limits::filled(Cell::Empty, limits::TABLE_CELLS.check_product(&[rows, columns])?)?))
     }
 
     /// A result with these column names, to which rows are then pushed.
@@ -144,7 +146,7 @@ impl Table {
     /// Makes room for more rows, so that pushing them cannot fail.
     pub fn reserve(&mut self, rows: usize) -> Result<()> {
         let mut cells =
-            limits::reserved(limits::CELLS.check_product(&[rows.saturating_add(self.rows()), self.columns])?)?;
+            limits::reserved(limits::TABLE_CELLS.check_product(&[rows.saturating_add(self.rows()), self.columns])?)?;
         cells.append(&mut self.cells);
         self.cells = cells;
         Ok(())

@@ -1,6 +1,6 @@
 //! The unit of a column, and the words and signs that state one.
 
-use super::names::{has_word, tidy_name};
+use super::names::{has_word, is_among, tidy_name};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Unit {
@@ -13,13 +13,9 @@ pub enum Unit {
 }
 
 /// Per cent as [`tidy_name`] leaves it, in the languages whose months are read.
-const PERCENT: [&str; 8] =
-    ["pct", "percentage", "percentages", "persent", "procent", "pourcentage", "prozent", "porcentaje"];
+const PERCENT: &str = "pct percentage percentages persent procent pourcentage prozent porcentaje";
 /// The words that stand beside a unit without naming a series: `(Unit : %)`, `Percent per annum`.
-const PADDING: [&str; 16] = [
-    "unit", "units", "in", "en", "per", "annum", "annual", "year", "p.a", "pa", "a", "bp", "bps", "basis", "point",
-    "points",
-];
+const PADDING: &str = "unit units in en per annum annual year p.a pa a bp bps basis point points";
 
 impl Unit {
     /// The unit that a heading, a row of units or a title states.
@@ -27,12 +23,12 @@ impl Unit {
         let name = tidy_name(text);
         let words: Vec<&str> = name.split('_').collect();
         // "95%" and "5% quantile" are levels, not units.
-        let states = |unit: &[&str]| {
-            (0..words.len()).any(|at| unit.contains(&words[at]) && (at == 0 || words[at - 1].parse::<f64>().is_err()))
+        let states = |unit: &str| {
+            (0..words.len()).any(|at| is_among(words[at], unit) && (at == 0 || words[at - 1].parse::<f64>().is_err()))
         };
         // Without its brackets, BP is an oil company.
-        let has_basis_points = states(&["bps"]) || name.contains("basis_point") || text.contains("(bp)");
-        if states(&PERCENT) || text.ends_with("_pct") || text.contains("(%") {
+        let has_basis_points = states("bps") || name.contains("basis_point") || text.contains("(bp)");
+        if states(PERCENT) || text.ends_with("_pct") || text.contains("(%") {
             Self::Percent
         } else if has_basis_points || text.trim() == "bp" {
             Self::BasisPoints
@@ -43,7 +39,7 @@ impl Unit {
 
     /// Whether a text states a unit and nothing else.
     pub fn is_all_of(text: &str) -> bool {
-        let is_plain = |word: &str| PERCENT.contains(&word) || PADDING.contains(&word);
+        let is_plain = |word: &str| is_among(word, PERCENT) || is_among(word, PADDING);
         Self::stated_in(text) != Self::Unknown && tidy_name(text).split('_').all(is_plain)
     }
 

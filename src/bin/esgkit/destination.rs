@@ -4,6 +4,8 @@ use crate::Outcome;
 use esgkit::internal::export::patiently;
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, Read, Write};
+#[cfg(unix)]
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 /// The endings of files that their programs could not open if they held text.
@@ -36,13 +38,21 @@ pub fn write(path: &Path, contents: impl Fn(&mut dyn Write) -> io::Result<()>) -
             return contents(&mut File::create(path)?);
         }
         let target = followed(path)?;
-        let written = || {
-            let mut file = atomic_write_file::AtomicWriteFile::open(&target)?;
-            contents(&mut file).map(|()| file)
-        };
-        // A rename that fails discards its file, so each further attempt writes another.
-        let mut first = Some(written()?);
-        patiently(|| first.take().map_or_else(written, Ok)?.commit())
+        let mut builder = tempfile::Builder::new();
+        // A new file gets the permissions of any other, and one that is replaced keeps its own.
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        let mut file = builder.tempfile_in(target.with_file_name(""))?;
+        contents(&mut file)?;
+        if let Ok(earlier) = target.metadata() {
+            // Only some users may give a file away, and the others own what they write.
+            #[cfg(unix)]
+            let _ = std::os::unix::fs::fchown(&file, Some(earlier.uid()), Some(earlier.gid()));
+            file.as_file().set_permissions(earlier.permissions())?;
+        }
+        file.as_file().sync_all()?;
+        let mut staged = file.into_temp_path();
+        patiently(|| fs::rename(&staged, &target)).map(|()| staged.disable_cleanup(true))
     };
     replace().map_err(|cause| refusal(path, cause))
 }
@@ -120,13 +130,12 @@ fn is_same_file(first: &Path, second: &Path) -> bool {
 
 #[cfg(unix)]
 fn identity(path: &Path) -> Option<(u64, u64)> {
-    use std::os::unix::fs::MetadataExt;
     path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
 }
 
 #[cfg(unix)]
 fn has_one_name(metadata: &Metadata) -> bool {
-    std::os::unix::fs::MetadataExt::nlink(metadata) == 1
+    metadata.nlink() == 1
 }
 
 /// This tells hard links apart, which is safe because a file is only ever replaced by a rename.

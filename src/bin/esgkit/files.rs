@@ -25,7 +25,7 @@ pub fn commands() -> [Command; 3] {
             .next_display_order(1)
             .args(shared.map(crate::function::flag))
             .arg(new_folder().help_heading("Arguments"))
-            .args(flags::of_options(&export::options()))
+            .args(flags::of_options(&export::options(), &export::options()))
             .after_help("Example:\n  esgkit export hardy-tse --seed 42 --count 1000 --steps 360 --layout wide --output scenarios"),
         Command::new("verify")
             .about("Checks exported files against their manifest, and every value against a fresh simulation.")

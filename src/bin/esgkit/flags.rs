@@ -81,10 +81,11 @@ fn flag(keys: &[&'static Key], key: &Key) -> Arg {
     }
 }
 
-/// A flag for each option, under the heading of its group. The command's own come first.
-pub fn of_options(keys: &[&'static Key]) -> Vec<Arg> {
-    let mut flags = Vec::new();
-    for OptionGroup { heading, keys: members } in grouped(keys) {
+/// A flag for each option. Help shows those that are `listed`, under the heading of their group, the command's own first.
+pub fn of_options(keys: &[&'static Key], listed: &[&'static Key]) -> Vec<Arg> {
+    let unlisted = keys.iter().filter(|key| !listed.contains(key) && has_own_flag(keys, key));
+    let mut flags: Vec<Arg> = unlisted.map(|key| flag(keys, key).hide(true)).collect();
+    for OptionGroup { heading, keys: members } in grouped(listed) {
         let with_own_flag = members.into_iter().filter(|key| has_own_flag(keys, key));
         flags.extend(with_own_flag.map(|key| flag(keys, key).help_heading(heading)));
     }

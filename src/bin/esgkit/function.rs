@@ -50,7 +50,7 @@ pub fn command(function: &Function) -> Command {
     }
     for argument in function.arguments {
         command = match argument.name {
-            "options" => command.args(flags::of_options(&function.keys())),
+            "options" => command.args(flags::of_options(&function.keys(), &function.listed_keys())),
             _ => command.arg(flag(argument)),
         };
     }
@@ -64,7 +64,14 @@ pub fn command(function: &Function) -> Command {
         );
     }
     let example: Vec<&str> = function.arguments.iter().map(|argument| argument.example).collect();
-    command.args(output::flags()).after_help(format!("Example:\n  {}", command_line(function, &example)))
+    let tables: Vec<&str> = function.tables().all().map(|argument| argument.name).collect();
+    let reading = tables.first().zip(tables.last()).map_or(String::new(), |(main, last)| {
+        format!(
+            "Each table takes the options on reading that `esgkit tidy --help` lists, under its own name: \
+             --{last}.cells B5:F200. Those of {main} may also go bare.\n\n"
+        )
+    });
+    command.args(output::flags()).after_help(format!("{reading}Example:\n  {}", command_line(function, &example)))
 }
 
 /// The command that calls a function with these arguments, of which "" is one left out.
@@ -108,7 +115,16 @@ fn input_files(function: &Function, matches: &ArgMatches) -> Vec<PathBuf> {
         Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
         Err(_) => vec![path],
     };
-    function.arguments.iter().flat_map(files).chain(imported.into_iter().flatten().flat_map(within)).collect()
+    let options =
+        function.tables().all().next().map_or(String::new(), |_| flags::option_text(&function.keys(), matches));
+    let mappings = options.split(';').filter_map(|option| option.split_once("mapping=")).map(|(_, path)| path.into());
+    function
+        .arguments
+        .iter()
+        .flat_map(files)
+        .chain(imported.into_iter().flatten().flat_map(within))
+        .chain(mappings)
+        .collect()
 }
 
 pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {

@@ -2,6 +2,7 @@
 
 use crate::flags::{self, dashed};
 use clap::{Arg, Command};
+use esgkit::internal::reading_options;
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -32,12 +33,30 @@ fn find<'a>(command: &'a Command, name: &str) -> Option<(&'a Arg, String)> {
         let flag = named(&name[..dot]).filter(|flag| flags::takes_names(flag))?;
         Some((flag, format!("{}=", &name[dot + 1..])))
     };
-    named(name).map(|flag| (flag, String::new())).or_else(|| name.rmatch_indices('.').find_map(with_rest))
+    // An option of one table, such as `curve.cells`, has no flag of its own.
+    let of_table = || {
+        let (table, option) = name.split_once('.')?;
+        let option = option.split('.').next()?.to_lowercase().replace('-', "_");
+        reading_options().iter().find(|key| key.name.split('.').next() == Some(&option))?;
+        let mut arguments = command.get_arguments().filter(|it| it.get_help_heading() == Some("Arguments"));
+        let is_table = arguments.any(|it| dashed(it.get_id().as_str()) == dashed(table).to_lowercase());
+        Some((named("options").filter(|_| is_table)?, format!("{name}=")))
+    };
+    named(name)
+        .map(|flag| (flag, String::new()))
+        .or_else(|| name.rmatch_indices('.').find_map(with_rest))
+        .or_else(of_table)
 }
 
 fn joined(flag: &Arg, lead: &str, value: impl Into<OsString>) -> OsString {
+    let value = value.into();
+    // As `--where year=2021` does, `--mortality.where year=2021` goes on with the name.
+    let stem = lead.strip_suffix('=').filter(|stem| {
+        flag.get_id() == "options" && value.to_string_lossy().contains('=') && stem.matches('.').count() == 1
+    });
+    let lead = stem.map_or(lead.into(), |stem| format!("{stem}."));
     let mut word = OsString::from(format!("--{}={lead}", flag.get_long().unwrap_or_default()));
-    word.push(value.into());
+    word.push(value);
     word
 }
 

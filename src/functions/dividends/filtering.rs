@@ -65,19 +65,22 @@ pub static FUNCTIONS: &[Function] = &[Function {
         )
         .or(""),
     ],
-    options: || {
-        let own = [&VARIANCE, &KAPPA, &PRIOR_VARIANCE, &PRIOR_DOF, &COMPONENTS, &AHEAD, &SUMMARY, &CONFIDENCE];
-        // The observations are taken as they are, whatever they measure.
-        let on_meaning = [&keys::INPUT, &keys::UNITS, &keys::PERIODS_PER_YEAR].map(|key| key.name);
-        own.into_iter().chain(keys::DATA.iter().copied().filter(|key| !on_meaning.contains(&key.name))).collect()
-    },
+    options: || vec![&VARIANCE, &KAPPA, &PRIOR_VARIANCE, &PRIOR_DOF, &COMPONENTS, &AHEAD, &SUMMARY, &CONFIDENCE],
     has_chart: true,
     run: dlm_filter,
 }];
 
 /// The numbers of a matrix argument row by row, under any header and with NaN for blanks, and its width.
-fn numbers(call: &Call, name: &str) -> Result<Option<(Vec<f64>, usize)>> {
+fn numbers(call: &Call, name: &'static str) -> Result<Option<(Vec<f64>, usize)>> {
     let Some(table) = call.optional(name) else { return Ok(None) };
+    // Without options, a lone row is a row and a blank one counts, as neither would in a series.
+    if call.options.has_any_for(name) {
+        let source = call.source(name)?;
+        let frame = esgkit_import::frame(table, &source.options.or_else(&keys::ORIENTATION, "down"))?;
+        let columns = frame.columns().iter().map(|column| frame.numbers(column)).collect::<Result<Vec<_>>>()?;
+        let values = (0..frame.rows()).flat_map(|row| columns.iter().map(move |column| column[row]));
+        return Ok(Some((values.collect(), columns.len())));
+    }
     let is_name = |cell: &Cell| cell.text().is_some() && !cell.is_blank() && cell.number().is_none();
     let skipped = usize::from(table.rows() > 1 && table.row(0).iter().all(is_name));
     let number = |(index, cell): (usize, &Cell)| match cell.number() {
@@ -111,7 +114,7 @@ fn check_count(call: &Call, name: &str, (given, what): (usize, &str), count: usi
 }
 
 /// The square matrices of an argument, each under the last: one, or one for each of `count` observations.
-fn squares(call: &Call, name: &str, size: usize, count: usize) -> Result<Option<Vec<Matrix>>> {
+fn squares(call: &Call, name: &'static str, size: usize, count: usize) -> Result<Option<Vec<Matrix>>> {
     let Some((values, width)) = numbers(call, name)? else { return Ok(None) };
     let is_whole = values.len().is_multiple_of(size * size) && (count > 1 || values.len() == size * size);
     let is_full = width == size && is_whole && values.iter().all(|value| value.is_finite());
@@ -121,7 +124,7 @@ fn squares(call: &Call, name: &str, size: usize, count: usize) -> Result<Option<
 }
 
 /// The roots of a covariance argument, as multiples of `variance`.
-fn roots(call: &Call, name: &str, (size, count): (usize, usize), variance: f64) -> Result<Vec<Triangle>> {
+fn roots(call: &Call, name: &'static str, (size, count): (usize, usize), variance: f64) -> Result<Vec<Triangle>> {
     let matrices = squares(call, name, size, count)?.unwrap_or_default();
     let root = |(index, matrix): (usize, &Matrix)| {
         let Some(mut root) = Triangle::cholesky(matrix) else {

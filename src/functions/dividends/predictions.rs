@@ -37,7 +37,7 @@ const WINDOW: Argument = Argument::new("window", Kind::Number, "The observations
 
 /// The options of a function of prices, yields and cpi.
 fn price_options(own: &[&'static Key]) -> Vec<&'static Key> {
-    [own, &[&STEP, &RETURNS], keys::DATA].concat()
+    [own, &[&STEP, &RETURNS]].concat()
 }
 
 /// The options of a function that also takes overlapping returns, and gives limits.

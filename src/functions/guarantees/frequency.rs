@@ -9,7 +9,7 @@ use crate::functions::{Argument, Function, Kind, category};
 use chrono::{Datelike, NaiveDate};
 use esgkit_core::market::black::{Contract, Right};
 use esgkit_numerics::{ErrorKind, Result, progress};
-use esgkit_table::{Cell, Date, Frame, Series, Table, keys};
+use esgkit_table::{Cell, Date, Frame, Series, Table};
 
 const FREQUENCIES: [(&str, f64); 4] = [("weekly", 52.0), ("monthly", 12.0), ("quarterly", 4.0), ("annual", 1.0)];
 
@@ -31,7 +31,7 @@ pub static FUNCTIONS: &[Function] = &[Function {
         MODEL_NAME.shown_as("").or("rsln2"),
         Argument::options(""),
     ],
-    options: || [keys::DATA, &european_options()].concat(),
+    options: european_options,
     has_chart: false,
     run: by_frequency,
 }];

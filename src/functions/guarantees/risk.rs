@@ -40,7 +40,7 @@ fn risk_options() -> Vec<&'static Key> {
 }
 
 fn posterior_options() -> Vec<&'static Key> {
-    [&[&DRAWS, &keys::SEED, &keys::CONFIDENCE], keys::DATA, keys::HARDWARE].concat()
+    [&[&DRAWS, &keys::SEED, &keys::CONFIDENCE], keys::HARDWARE].concat()
 }
 
 pub static FUNCTIONS: &[Function] = &[

@@ -1,6 +1,5 @@
 //! Joins tables on their dates.
 
-use super::tidying;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
 use esgkit_numerics::Result;
@@ -30,17 +29,14 @@ pub static FUNCTIONS: &[Function] = &[Function {
     category: category::HELP,
     help: "Several tables side by side, matched by their dates and tidied, as a cascade or a set of funds needs them. The options on data apply to each table.",
     arguments: ARGUMENTS,
-    options: || [vec![&NAMES, &KEEP], tidying::options()].concat(),
+    options: || vec![&NAMES, &KEEP],
     has_chart: false,
     run,
 }];
 
 fn run(call: &Call) -> Result<Table> {
     let tables = ARGUMENTS.iter().filter(|it| it.kind == Kind::Data && call.optional(it.name).is_some());
-    let frame = |&Argument { name, .. }: &Argument| {
-        let frame = esgkit_import::frame(call.table(name)?, &call.options, &call.notes.within(name));
-        Ok((name, frame.map_err(|error| error.within(name))?))
-    };
+    let frame = |&Argument { name, .. }: &Argument| Ok((name, call.frame(name)?));
     let frames = tables.map(frame).collect::<Result<Vec<_>>>()?;
     let names = call.options.words(&NAMES).unwrap_or_default();
     join(&frames, &names, call.options.choice(&KEEP)? == "shared", &call.notes)

@@ -1,27 +1,46 @@
 //! Functions that show data as the others read them.
 
 use crate::functions::call::Call;
+use crate::functions::policies::inputs::read_mortality;
+use crate::functions::tables::{KINDS, reading_options};
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use esgkit_import::decisions;
+use esgkit_core::market::correlation::Labelled;
+use esgkit_core::market::curves::CurveQuotes;
+use esgkit_core::market::quotes::Quotes;
+use esgkit_core::market::{inflation_swaps, swaptions};
 use esgkit_models::cascade;
 use esgkit_numerics::Result;
-use esgkit_table::{Key, Table, keys};
+use esgkit_table::{Cell, Key, Notes, Source, Table, keys, list, pairs};
 
 const DATA: Argument = Argument::new("data", Kind::Data, "A table as it was downloaded or typed.", "sample:sp500");
 
-const SHOW: Key = Key::choice("show", &["series", "records", "decisions", "cascade"]);
+const SHOW: Key = Key::choice("show", &["series", "records", "decisions", "cascade", "mapping"]);
+const KIND: Key = Key::open_choice(
+    "kind",
+    &[
+        "series",
+        "curve",
+        "swaptions",
+        "inflation_swaps",
+        "quotes",
+        "correlations",
+        "mortality",
+        "policies",
+        "contracts",
+    ],
+)
+.about("tidy");
 
-pub fn options() -> Vec<&'static Key> {
-    keys::DATA.iter().copied().filter(|key| key.name != keys::PERIODS_PER_YEAR.name).collect()
-}
+/// Any table with a header, whose columns are kept as they are.
+static RECORDS: esgkit_table::Kind = esgkit_table::Kind { value: "value", ..esgkit_table::Kind::PLAIN };
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "tidy",
         category: category::HELP,
-        help: "Data as every function reads them: one header, dates oldest first, per cent as decimals and gaps as #N/A. It also resamples.",
+        help: "A table as every function reads it: a series with dates oldest first and per cent as decimals, or the kind that the option kind names. It also resamples. Every table argument takes its options on reading.",
         arguments: &[DATA, Argument::options("column=close;frequency=annual;month=6")],
-        options: || [options(), vec![&SHOW]].concat(),
+        options: || [vec![&KIND, &SHOW], reading_options()].concat(),
         has_chart: true,
         run: tidy,
     },
@@ -30,25 +49,75 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::HELP,
         help: "The log returns that a return model would be fitted to, from prices, simple returns or log returns.",
         arguments: &[DATA, Argument::options("frequency=monthly;from=2017-12")],
-        options,
+        options: Vec::new,
         has_chart: true,
         run: log_returns,
     },
 ];
 
+/// A table of any kind but a series, in a layout that states all that the options did.
+fn of_kind(kind: &str, source: Source) -> Result<Table> {
+    match kind {
+        "curve" => CurveQuotes::read(&source, false)?.table(),
+        "swaptions" => swaptions::tidy(&source),
+        "inflation_swaps" => {
+            Ok(Table::listing(["term", "rate"], inflation_swaps::read(&source)?.into_iter().map(|it| row![it.0, it.1])))
+        }
+        "quotes" => Ok(Quotes::read(&source)?.table()),
+        "correlations" => Ok(Labelled::read(&source)?.table()),
+        "mortality" => Ok(read_mortality(source)?.table()),
+        _ => source.read(KINDS.into_iter().find(|it| it.name == kind).unwrap_or(&RECORDS), |listing| listing.tidy()),
+    }
+}
+
 fn tidy(call: &Call) -> Result<Table> {
-    let (data, notes) = (call.table("data")?, call.notes.clone());
-    let table = match call.options.choice(&SHOW)? {
-        "records" => return esgkit_import::listing(data, &["id", "benefit", "expiry"], &call.options, &notes)?.tidy(),
-        "decisions" => return decisions(data, &call.options, notes),
+    let show = call.options.choice(&SHOW)?;
+    // Only an option chain has a valuation date and no stated kind.
+    let usual = if call.options.has(&keys::VALUATION_DATE) { "quotes" } else { "series" };
+    let kind = call.options.optional_choice(&KIND)?.unwrap_or(if show == "records" { show } else { usual });
+    let read = |source: Source| match kind {
+        "series" => esgkit_import::frame(source.cells, &source.options)?.tidy(),
+        _ => of_kind(kind, source),
+    };
+    let table = match show {
+        "decisions" => return decisions(call, read),
         "cascade" => {
             let data = call.frame("data")?;
             call.side_by_side(&data, &cascade::series(&data)?)?
         }
-        _ => call.frame("data")?.tidy()?,
+        "mapping" => {
+            let options = read(call.source("data")?).and_then(|_| pairs(&call.options.as_text().into()))?;
+            let is_kept =
+                |(name, _): &(String, Cell)| ![SHOW.name, KIND.name, keys::MAPPING.name].contains(&name.as_str());
+            return Ok(Table::named_values(options.into_iter().filter(is_kept)));
+        }
+        _ => read(call.source("data")?)?,
     };
-    call.chart(Chart { parts_lines: true, ..Chart::lines("The data", "", 1..table.columns()) });
+    if kind == "series" {
+        call.chart(Chart { parts_lines: true, ..Chart::lines("The data", "", 1..table.columns()) });
+    }
     Ok(table)
+}
+
+/// What each stage decides about a table and why, as far as a refusal if there is one.
+fn decisions(call: &Call, read: impl Fn(Source) -> Result<Table>) -> Result<Table> {
+    let (source, notes) = (call.source("data")?, Notes::default());
+    match notes.unless_asked(read(Source { options: source.options.noting(&notes), ..source })) {
+        Err(error) if error.is_fatal() => return Err(error),
+        Err(error) => {
+            notes.decide("refusal", "the data cannot be read so", error.to_string());
+            // The stages that would have used them were not reached.
+            call.options.take_as_read();
+        }
+        Ok(table) => {
+            let names = list(table.row(0).iter().take(50).map(Cell::to_string), "and");
+            let span =
+                [1, table.rows() - 1].map(|row| table.row(row.min(table.rows() - 1))[0].to_string()).join(" to ");
+            notes.decide("series", format!("{} rows of {names}", table.rows() - 1), format!("they run from {span}"));
+        }
+    }
+    notes.take().into_iter().for_each(|note| call.notes.add(note));
+    Ok(Table::listing(["stage", "decision", "reason"], notes.decisions().into_iter().map(|step| step.map(Cell::from))))
 }
 
 fn log_returns(call: &Call) -> Result<Table> {

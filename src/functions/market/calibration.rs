@@ -1,16 +1,15 @@
 //! An economy's funds calibrated to the market.
 
-use super::curve_arguments::by_term;
 use crate::functions::call::Call;
 use crate::functions::models::finding;
 use crate::functions::{Argument, Function, Kind, category};
+use esgkit_core::market::by_term;
 use esgkit_core::market::quotes::{self, Quotes};
-use esgkit_core::market::terms::{self, term_at};
 use esgkit_core::model::Model;
 use esgkit_models::economy;
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
-use esgkit_table::{Key, Options, Table, keys, list};
+use esgkit_table::{Key, Listing, Quantity, Table, list};
 
 pub const ECONOMY: Argument =
     Argument { help: "An economy: its block, its JSON or its text.", ..Argument::model("sample:economy") };
@@ -24,11 +23,11 @@ pub static FUNCTIONS: &[Function] = &[
         arguments: &[
             ECONOMY,
             Argument::new("fund", Kind::Text, "The name of the part.", "shares"),
-            Argument::new("quotes", Kind::Data, "The columns term, or days, and volatility; or option quotes as for heston.", "sample:option_quotes"),
-            Argument::new("long_term", Kind::Data, "Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term and volatility.", "{term,volatility;10,0.23;30,0.25}").or(""),
+            Argument::new("quotes", Kind::Data, "The columns term, or days, and volatility; or option quotes as for heston.", "sample:option_quotes").of(&quotes::KIND),
+            Argument::new("long_term", Kind::Data, "Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term and volatility.", "{term,volatility;10,0.23;30,0.25}").of(&quotes::KIND).or(""),
             Argument::options(""),
         ],
-        options: || [&[&LONG_METHOD], keys::DATA].concat(),
+        options: || vec![&LONG_METHOD],
         has_chart: false,
         run: fit_fund,
     },
@@ -36,7 +35,7 @@ pub static FUNCTIONS: &[Function] = &[
 
 fn fit_fund(call: &Call) -> Result<Table> {
     let (model, fund) = (finding::model(call.table("model")?)?, call.text("fund")?.to_lowercase());
-    let quotes = Quotes::read(&by_term(call, "quotes")?)?;
+    let quotes = Quotes::read(&call.source("quotes")?)?;
     let mut levels = quotes.at_the_money()?;
     if quotes.all().len() > levels.len() {
         call.notes.add(format!(
@@ -46,9 +45,9 @@ fn fit_fund(call: &Call) -> Result<Table> {
         ));
     }
     let last = levels[levels.len() - 1].0;
-    match call.optional("long_term") {
-        Some(table) => {
-            let later = long_end(table, last, &call.options).map_err(|error| error.within("long_term"))?;
+    match call.optional_source("long_term") {
+        Some(source) => {
+            let later = source.read(&quotes::KIND, |listing| long_end(listing, last))?;
             call.notes.add(format!(
                 "took {} terms after {} years from long_term",
                 later.len(),
@@ -64,21 +63,19 @@ fn fit_fund(call: &Call) -> Result<Table> {
 }
 
 /// The volatilities of one method after a term, from a table with a column or with rows for each method.
-fn long_end(table: &Table, after: f64, options: &Options) -> Result<Vec<(f64, f64)>> {
-    let listing = esgkit_import::listing(table, &["term", "years"], &esgkit_table::Options::default(), &options.notes)?;
-    let terms = terms::find(&listing, &["term", "years"]).map_or_else(|| listing.require(&["term"]), Ok)?;
-    let of_rows = listing.find(&["method"]);
+fn long_end(listing: &Listing, after: f64) -> Result<Vec<(f64, f64)>> {
+    let terms = by_term::term_column(listing)?;
+    let of_rows = listing.chosen("method").ok();
     let is_method = |&column: &usize| {
         let name = listing.name(column);
-        !["independent_windows", "std_error", "lower", "upper"].contains(&name)
-            && !name.ends_with("_lower")
-            && !name.ends_with("_upper")
+        !["independent_windows", "std_error", "lower", "upper"].iter().any(|other| name.ends_with(other))
     };
-    let columns: Vec<usize> = listing.unread(&[terms]).into_iter().filter(is_method).collect();
-    let method = options.text(&LONG_METHOD).map(|name| name.to_lowercase().replace('-', "_"));
-    let values = match (&method, of_rows, listing.find(&["volatility", "implied_vol", "vol"])) {
+    let columns: Vec<usize> = listing.unread().into_iter().filter(is_method).collect();
+    listing.columns().for_each(|column| listing.mark(column));
+    let method = listing.options().text(&LONG_METHOD).map(|name| name.to_lowercase().replace('-', "_"));
+    let values = match (&method, of_rows, listing.find("implied_vol")) {
         (Some(_), Some(_), Some(values)) => values,
-        (None, None, Some(values)) if columns == [values] => values,
+        (None, None, Some(values)) if columns == [values] || listing.picked().is_some() => values,
         (Some(method), None, _) => listing.chosen(method)?,
         _ => {
             let mut methods: Vec<String> = of_rows.map_or_else(
@@ -94,15 +91,13 @@ fn long_end(table: &Table, after: f64, options: &Options) -> Result<Vec<(f64, f6
             )
         }
     };
-    let mut levels = Vec::new();
-    for row in (0..listing.rows()).filter(|&row| of_rows.is_none_or(|column| Some(listing.word(row, column)) == method))
-    {
-        if let Some((term, value)) =
-            term_at(&listing, row, terms)?.filter(|&term| term > after + 0.05).zip(listing.rate(row, values)?)
-        {
-            levels.push((term, quotes::volatility(&listing.place(row), value)?));
-        }
-    }
+    let values = listing.numbers_in(values, Quantity::Quote)?.within(0.0..=5.0);
+    let rows =
+        (0..listing.rows()).filter(|&row| of_rows.is_none_or(|column| Some(listing.word(row, column)) == method));
+    let levels = listing.each_row(rows, |row| {
+        let level = terms.at(row)?.filter(|&term| term > after + 0.05).zip(values.at(row)?);
+        level.map(|(term, value)| Ok((term, quotes::volatility("the volatility", value)?))).transpose()
+    })?;
     ensure!(!levels.is_empty(), Data, "it has no volatility after the last quote, at {after:.2} years");
     ensure!(levels.is_sorted_by(|a, b| a.0 < b.0), Data, "its terms must rise");
     Ok(levels)

@@ -7,8 +7,8 @@ use crate::functions::{Argument, Function, Kind, category};
 use esgkit_core::scenarios::sampling::require_risk_neutral;
 use esgkit_numerics::Result;
 use esgkit_studies::guarantee::METHOD;
-use esgkit_studies::validation::market::contracts::{self, Columns, Priced};
-use esgkit_table::{Cell, Table, keys};
+use esgkit_studies::validation::market::contracts::{self, Priced};
+use esgkit_table::{Cell, Table};
 
 /// What a result adds to its contracts, and so passes over when it is priced again.
 const RESULTS: [&str; 4] = ["value", "std_error", "method", "implied_vol"];
@@ -24,34 +24,27 @@ pub static FUNCTIONS: &[Function] = &[Function {
             Kind::Data,
             "A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness, and coupons_per_year.",
             "{contract,fund,expiry,tenor;put,shares,5,;put,balanced,5,;receiver_swaption,,10,5;zero_yield,,20,}",
-        ),
+        ).of(&contracts::KIND),
         Argument::options("scenarios=10000"),
     ],
-    options: || [vec![&METHOD, &keys::IGNORE], real_world_options()].concat(),
+    options: || [vec![&METHOD], real_world_options()].concat(),
     has_chart: false,
     run: contract_prices,
 }];
 
 fn contract_prices(call: &Call) -> Result<Table> {
     let model = call.model()?;
-    let listing = esgkit_import::listing(
-        call.table("contracts")?,
-        &["contract"],
-        &esgkit_table::Options::default(),
-        &call.notes,
-    )?
-    .ignoring(&call.options, &keys::IGNORE)?;
-    let results: Option<Vec<usize>> = RESULTS.iter().map(|name| listing.position(name)).collect();
-    let read = [Columns::of(&listing)?.all(), results.unwrap_or_default()].concat();
-    listing.ask_about_unread(&read, "the contracts", &call.options, &keys::IGNORE);
-    call.notes.settled()?;
     require_risk_neutral(&model)?;
-    let simulation = call.simulation()?;
-    let priced = contracts::prices(&model, &listing, call.options.choice(&METHOD)? == "auto", &simulation)?;
+    let (simulation, prefers_exact) = (call.simulation()?, call.options.choice(&METHOD)? == "auto");
+    let (priced, has_coupons) = call.source("contracts")?.read(&contracts::KIND, |listing| {
+        let results: Option<Vec<usize>> = RESULTS.iter().map(|name| listing.chosen(name).ok()).collect();
+        results.into_iter().flatten().for_each(|column| listing.mark(column));
+        Ok((contracts::prices(&model, listing, prefers_exact, &simulation)?, listing.has("coupons_per_year")))
+    })?;
     // The result carries legs that the model alone would not show.
-    let coupons_name = listing.find(&["coupons_per_year"]).map(|_| "coupons_per_year");
+    let coupons_name = has_coupons.then_some("coupons_per_year");
     let header = ["contract", "fund", "expiry", "tenor", "strike"].into_iter().chain(RESULTS).chain(coupons_name);
-    let mut table = call.result(header, listing.rows())?;
+    let mut table = call.result(header, priced.len())?;
     let or_blank = |value: Option<f64>| value.map_or(Cell::Empty, Cell::from);
     for Priced { contract, price, is_exact, volatility } in priced {
         let coupons =

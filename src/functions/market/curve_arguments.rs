@@ -3,13 +3,13 @@
 use crate::functions::call::Call;
 use crate::functions::{Argument, Kind};
 use crate::registry;
-use esgkit_core::market::curves::{self, ArgumentKeys, COUPONS, Quoting};
+use esgkit_core::market::curves::{self, COUPONS, CurveQuotes};
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
-use esgkit_core::market::{Curve, coupons_per_year, terms};
+use esgkit_core::market::{Curve, coupons_per_year};
 use esgkit_core::model::Settings;
 use esgkit_core::model::entries::{self, Entries};
-use esgkit_numerics::{Error, Result};
-use esgkit_table::{Cell, Frame, Key, Options, Table, keys};
+use esgkit_numerics::Result;
+use esgkit_table::{Cell, Key, Options};
 
 pub const CURVE: Argument = Argument::new(
     "curve",
@@ -17,11 +17,12 @@ pub const CURVE: Argument = Argument::new(
     "The starting curve: the columns term and discount, or term and rate with the option instrument to say what the rates are.",
     "",
 )
+.of(&curves::KIND)
 .or("");
 
 /// The options of a function that takes [`CURVE`].
 pub fn options() -> Vec<&'static Key> {
-    [curves::OPTIONS, &[&EXTRAPOLATE_FROM], &curves::CURVE.all()].concat()
+    [curves::OPTIONS, &[&EXTRAPOLATE_FROM]].concat()
 }
 
 pub struct GivenCurve {
@@ -31,12 +32,6 @@ pub struct GivenCurve {
 }
 
 impl GivenCurve {
-    /// The last curve of a frame.
-    pub fn read(data: &Frame, quoting: &Quoting) -> Result<Self> {
-        let quotes = quoting.latest(data)?;
-        Ok(Self { curve: quotes.curve()?, coupons_per_year: quotes.coupons_per_year() })
-    }
-
     /// The frequency of swaps on this curve: the option's, or else the curve's own, or else annual.
     pub fn swap_coupons(&self, options: &Options) -> Result<f64> {
         coupons_per_year(
@@ -46,46 +41,17 @@ impl GivenCurve {
     }
 }
 
-/// The table with numbers in place of the text that a table by term may hold: labels such as `6M`, and an instrument.
-pub fn in_numbers(table: &Table) -> Table {
-    let mut table = table.clone();
-    terms::replace_labels(&mut table);
-    curves::name_instrument_column(&mut table);
-    table
-}
-
-/// The function's main data as a frame, for a table by term.
-pub fn by_term(call: &Call, name: &str) -> Result<Frame> {
-    esgkit_import::frame(&in_numbers(call.table(name)?), &call.options, &call.notes)
-}
-
-/// A curve that is not the function's main data, if it was given.
-pub fn curve_argument(call: &Call, keys: &ArgumentKeys) -> Result<Option<GivenCurve>> {
-    let Some(table) = call.optional(keys.argument) else { return Ok(None) };
-    let quoting = Quoting::from_options(Some(keys), &call.options)?;
-    let reading = keys.reading_from_options(&call.options)?;
-    let read = esgkit_import::frame(&in_numbers(table), &reading, &call.notes)
-        .and_then(|data| GivenCurve::read(&data, &quoting));
-    read.map(Some).map_err(|error| through_tidy(error).within(keys.argument))
-}
-
-/// The general options on reading belong to the main data, so advice to use one needs a word on how.
-fn through_tidy(error: Error) -> Error {
-    let message = error.to_string();
-    let advises =
-        |key: &&Key| message.contains(&format!(" {}=", key.name)) || message.contains(&format!("option {}", key.name));
-    if keys::DATA.iter().filter(|key| **key != &keys::IGNORE).any(advises) {
-        return Error::new(
-            error.kind(),
-            format!("{message} (in the function tidy, whose result can then be the curve)"),
-        );
-    }
-    error
+/// The curve in an argument, if it was given. `has_swaps` says whether the call has swaps with coupons of their own.
+pub fn curve_argument(call: &Call, name: &'static str, has_swaps: bool) -> Result<Option<GivenCurve>> {
+    let Some(source) = call.optional_source(name) else { return Ok(None) };
+    let quotes = CurveQuotes::read(&source, has_swaps)?;
+    let curve = quotes.curve().map_err(|error| source.options.notes.placed(error))?;
+    Ok(Some(GivenCurve { curve, coupons_per_year: quotes.coupons_per_year }))
 }
 
 /// The argument `curve` as overrides of the model of rates among these entries.
 pub fn curve_entries(call: &Call, entries: &Entries) -> Result<Entries> {
-    let Some(given) = curve_argument(call, &curves::CURVE)? else { return Ok(Entries::new()) };
+    let Some(given) = curve_argument(call, "curve", true)? else { return Ok(Entries::new()) };
     let with_curve = |model: &Cell| {
         let own = entries::read(&model.clone().into()).ok()?;
         let (family, _) = registry::lookup(&own.iter().find(|entry| entry.0 == "model")?.1.to_string()).ok()?;

@@ -1,14 +1,13 @@
 //! Yield curves from quotes.
 
-use super::curve_arguments::by_term;
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::market::Curve;
-use esgkit_core::market::curves::{self, Instrument, Quoting};
+use esgkit_core::market::curves::{self, CurveQuotes, Instrument};
 use esgkit_core::market::smith_wilson::{Instruments, SmithWilson};
 use esgkit_numerics::check::{self, show};
 use esgkit_numerics::{Result, progress};
-use esgkit_table::{Cell, Key, Options, Table, keys};
+use esgkit_table::{Cell, Key, Options, Table};
 
 const CREDIT: Key = Key::new("credit_adjustment", "0");
 const CONVERGENCE: Key = Key::new("convergence_term", "");
@@ -25,12 +24,13 @@ pub static FUNCTIONS: &[Function] = &[Function {
             Kind::Data,
             "The columns term and rate, with the option instrument to say what the rates are; or term and discount.",
             "sample:par_swaps",
-        ),
+        )
+        .of(&curves::KIND),
         Argument::new("terms", Kind::List, "The terms in years.", "1:60"),
         Argument::new("ufr", Kind::Number, "The ultimate forward rate, compounded annually, as a decimal.", "0.033"),
         Argument::options("credit_adjustment=0.001"),
     ],
-    options: || [curves::OPTIONS, &[&CREDIT, &CONVERGENCE, &ALPHA, &VOLATILITY], keys::DATA].concat(),
+    options: || [curves::OPTIONS, &[&CREDIT, &CONVERGENCE, &ALPHA, &VOLATILITY]].concat(),
     has_chart: true,
     run: smith_wilson,
 }];
@@ -56,7 +56,7 @@ fn spread(options: &Options, key: &Key) -> Result<f64> {
 fn smith_wilson(call: &Call) -> Result<Table> {
     let options = &call.options;
     let terms = call.list("terms")?;
-    let given = Quoting::from_options(None, options)?.quotes(&by_term(call, "quotes")?)?;
+    let given = CurveQuotes::read(&call.source("quotes")?, false)?;
     call.notes.settled()?;
     let mut quotes = given.points.clone();
     let (credit, adjustment) = (spread(options, &CREDIT)?, spread(options, &VOLATILITY)?);
@@ -105,7 +105,7 @@ fn smith_wilson(call: &Call) -> Result<Table> {
         let rates = (1..=(last as u32).max(1)).map(adjusted).collect::<Result<Vec<_>>>()?;
         curve = fit(Instruments::zeros(&Instrument::Compounded(1.0).continuous(&rates)?)?)?;
     }
-    let (coupons_name, coupons) = coupons_column(given.coupons_per_year());
+    let (coupons_name, coupons) = coupons_column(given.coupons_per_year);
     let header = ["term", "rate", "discount", "forward_rate", "annual_rate", "alpha"];
     let mut table = call.result(header.into_iter().chain(coupons_name), terms.len())?;
     for &term in &terms {

@@ -141,7 +141,7 @@ fn swaption_price(call: &Call) -> Result<Table> {
 }
 
 fn swaption_quote(call: &Call) -> Result<Table> {
-    let market = curve_argument(call, &curves::CURVE)?.ok_or_else(|| error!(Argument, "curve is needed here"))?;
+    let market = curve_argument(call, "curve", true)?.ok_or_else(|| error!(Argument, "curve is needed here"))?;
     let coupons = market.swap_coupons(&call.options)?;
     let extrapolate_from = market.curve.extrapolation_from_options(&call.options)?;
     let terms = Swaptions::of(call)?;

@@ -5,7 +5,7 @@ use crate::functions::call::Call;
 use crate::functions::market::curve_arguments::{self, CURVE, curve_entries};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::registry;
-use esgkit_core::market::correlation::Labelled;
+use esgkit_core::market::correlation::{KIND, Labelled};
 use esgkit_core::model::Model;
 use esgkit_models::economy::{self, CORRELATION, MEASURE};
 use esgkit_numerics::Result;
@@ -29,7 +29,9 @@ pub static FUNCTIONS: &[Function] = &[
                 "Each part's name and model: blocks that stand under their names, or names beside presets, model text or JSON.",
                 "rates=sample:hull_white;shares=hardy-tse",
             ),
-            Argument::new("correlations", Kind::Data, MATRIX, "{shock,rates,shares;rates,1,0.2;shares,0.2,1}").or(""),
+            Argument::new("correlations", Kind::Data, MATRIX, "{shock,rates,shares;rates,1,0.2;shares,0.2,1}")
+                .of(&KIND)
+                .or(""),
             CURVE,
             Argument::options(""),
         ],
@@ -42,7 +44,8 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::MODELS,
         help: "The valid correlation matrix that is nearest to one whose correlations cannot all hold. A blank counts as 0.",
         arguments: &[
-            Argument::new("correlations", Kind::Data, MATRIX, "{shock,a,b,c;a,1,0.9,0.9;b,0.9,1,-0.5;c,0.9,-0.5,1}"),
+            Argument::new("correlations", Kind::Data, MATRIX, "{shock,a,b,c;a,1,0.9,0.9;b,0.9,1,-0.5;c,0.9,-0.5,1}")
+                .of(&KIND),
             Argument::options(""),
         ],
         options: || vec![&HOLD],
@@ -57,8 +60,8 @@ fn economy(call: &Call) -> Result<Table> {
     for key in [&MEASURE, &STEPS].into_iter().filter(|key| call.options.has(key)) {
         entries.extend(call.options.text(key).map(|value| (key.name.into(), value.into())));
     }
-    if let Some(table) = call.optional("correlations") {
-        let matrix = Labelled::read(table).map_err(|error| error.within("correlations"))?;
+    if let Some(source) = call.optional_source("correlations") {
+        let matrix = Labelled::read(&source)?;
         entries.extend(
             matrix.pairs().map(|(first, second, value)| (format!("{CORRELATION}{first}.{second}"), value.into())),
         );
@@ -72,7 +75,8 @@ fn economy(call: &Call) -> Result<Table> {
 }
 
 fn nearest_correlation(call: &Call) -> Result<Table> {
-    let mut matrix = Labelled::read(call.table("correlations")?)?;
+    let mut matrix = Labelled::read(&call.source("correlations")?)?;
+    call.notes.settled()?;
     let pair = |text: &String| {
         let unreadable = || error!(Argument, "option hold must be like rates_x:rates_y, but has {}", quoted(text));
         let (first, second) = text.split_once(':').ok_or_else(unreadable)?;

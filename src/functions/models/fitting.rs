@@ -5,11 +5,10 @@ use crate::functions::market::curve_arguments::{self, CURVE, curve_argument, cur
 use crate::functions::{Argument, Function, Kind, category};
 use crate::registry;
 use esgkit_core::estimate::{ERRORS, FIX};
-use esgkit_core::market::curves;
+use esgkit_core::market::{curves, swaptions};
 use esgkit_core::model::{MarketData, Model};
-use esgkit_import::Given;
 use esgkit_numerics::Result;
-use esgkit_table::{Key, Source, Table, keys, pairs};
+use esgkit_table::{Key, Table, keys, pairs};
 
 pub const DATA: Argument = Argument::new(
     "data",
@@ -32,7 +31,7 @@ pub fn without_errors(mut options: Vec<&'static Key>) -> Vec<&'static Key> {
 
 /// The options of any fit, with those of the families that a function fits.
 pub fn with_common(own: &[&'static Key]) -> Vec<&'static Key> {
-    [keys::DATA, &[&FIX, &ERRORS], own, keys::HARDWARE].concat()
+    [&[&FIX, &ERRORS], own, keys::HARDWARE].concat()
 }
 
 pub static FUNCTIONS: &[Function] = &[
@@ -45,7 +44,9 @@ pub static FUNCTIONS: &[Function] = &[
             MODEL_NAME,
             Argument::options("from=1956-02;to=1999-12"),
             CURVE,
-            Argument::new("weights", Kind::Data, "For swaptions: the weight of each, laid out as they are.", "").or(""),
+            Argument::new("weights", Kind::Data, "For swaptions: the weight of each, laid out as they are.", "")
+                .of(&swaptions::KIND)
+                .or(""),
         ],
         options: || [fit_options(), registry::calibration_options(), curve_arguments::options()].concat(),
         has_chart: false,
@@ -116,22 +117,16 @@ pub static FUNCTIONS: &[Function] = &[
 
 fn fit(call: &Call) -> Result<Table> {
     let name = call.text("model")?;
-    let given = curve_argument(call, &curves::CURVE)?;
+    let given = curve_argument(call, "curve", true)?;
     let (family, _) = registry::lookup(&name)?;
-    let weights = call.optional("weights");
+    let (mut quotes, weights) = (call.source("data")?, call.optional_source("weights"));
     if family.calibrate.is_none() && given.is_none() && weights.is_none() {
-        return Ok(call.block(registry::fit(&name, &call.frame("data")?, &call.options)?));
+        return Ok(call.block(registry::fit_table(&name, &quotes)?));
     }
     // Swaptions are on the swaps that made the curve, unless the option says otherwise.
-    let options = match given.as_ref().and_then(|given| given.coupons_per_year) {
-        Some(count) => call.options.or_else(&curves::COUPONS, &count.to_string()),
-        None => call.options.clone(),
-    };
-    let weights = weights.map(Given);
-    let market = MarketData {
-        quotes: &Given(call.table("data")?),
-        curve: given.map(|given| given.curve),
-        weights: weights.as_ref().map(|weights| weights as &dyn Source),
-    };
-    Ok(call.block(registry::fit_market(family, &market, &options)?))
+    if let Some(count) = given.as_ref().and_then(|given| given.coupons_per_year) {
+        quotes.options = quotes.options.or_else(&curves::COUPONS, &count.to_string());
+    }
+    let market = MarketData { quotes: &quotes, curve: given.map(|given| given.curve), weights: weights.as_ref() };
+    Ok(call.block(registry::fit_market(family, &market)?))
 }

@@ -9,24 +9,25 @@ use esgkit_core::model::series::SeriesKey;
 use esgkit_core::scenarios::sampling::one_index;
 use esgkit_core::scenarios::{self, sampling};
 use esgkit_core::scenarios::{Plan, Simulation};
-use esgkit_import::Given;
+use esgkit_import::decode::society;
 use esgkit_models::economy::{Valuation, revaluation};
 use esgkit_numerics::Result;
 use esgkit_policies::{Book, Columns, Decrements, Mortality, Sampling};
-use esgkit_table::{Cell, Key};
+use esgkit_table::{Cell, Key, Source};
 
 pub const POLICIES: Argument = Argument::new(
     "policies",
     Kind::Data,
     "A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count, age, mix and ratchet_years.",
     "sample:policies",
-);
+).of(&esgkit_policies::POLICIES);
 pub const MORTALITY: Argument = Argument::new(
     "mortality",
     Kind::Data,
     "Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a + b c^age.",
     "sample:mortality",
 )
+.of(&esgkit_policies::MORTALITY)
 .or("");
 
 const COUNT: Key = Key::new("count", "10000");
@@ -37,11 +38,18 @@ const SERIES: Key = Key::new("series", "").about("policies inputs");
 pub fn options(own: &[&'static Key], is_risk_neutral: bool) -> Vec<&'static Key> {
     let is_kept =
         |key: &&Key| !["dividend_yield", SERIES.name].contains(&key.name) && (is_risk_neutral || key.name != "rate");
-    [own, &[&COUNT, &SCENARIOS, &SERIES], &esgkit_policies::options()]
+    [own, &[&COUNT, &SCENARIOS, &SERIES], esgkit_policies::OPTIONS]
         .concat()
         .into_iter()
         .chain(sampling::options().into_iter().filter(is_kept))
         .collect()
+}
+
+/// A basis in any layout, among which is the Society of Actuaries' export.
+pub fn read_mortality(source: Source) -> Result<Mortality> {
+    let restated =
+        society::from_export(source.cells).transpose().map_err(|error| source.options.notes.placed(error))?;
+    Mortality::read(&Source { cells: restated.as_ref().unwrap_or(source.cells), ..source })
 }
 
 pub struct Inputs {
@@ -70,19 +78,17 @@ impl Inputs {
         if model.stored().is_some() {
             plan.extent.check(0, count)?;
         }
-        let policies = Given(call.table("policies")?);
-        let columns = Columns::from_options(&policies, options)?;
-        let mortality = call.optional("mortality").map(|table| Mortality::from_options(&Given(table), options));
-        let mortality = match mortality.unwrap_or(Ok(Mortality::None)) {
+        let policies = call.source("policies")?;
+        let mortality = match call.optional_source("mortality").map_or(Ok(Mortality::None), read_mortality) {
             Err(error) if !error.is_fatal() => {
-                call.notes.ask(error.clone().within("mortality"));
-                columns.ask_about_unread(&call.notes);
+                call.notes.ask(&error);
+                policies.read(&esgkit_policies::POLICIES, |listing| Ok(Columns::new(listing).are_readable))?;
                 return Err(error);
             }
-            read => read.map_err(|error| error.within("mortality"))?,
+            read => read?,
         };
         let decrements = Decrements::from_options(mortality, model.periods_per_year()?, options)?;
-        let mut book = Book::read(columns, &funds, || one_index(&model, &simulation), decrements, &call.notes)?;
+        let mut book = Book::read(&policies, &funds, || one_index(&model, &simulation), decrements)?;
         book.revalue(&book.funds.iter().map(|fund| revaluation(model.underlying(), fund)).collect::<Result<Vec<_>>>()?);
         if let Some(valuation) = Valuation::if_any(model.underlying())? {
             valuation.require_curve_to(book.years_of_flows())?;

@@ -1,6 +1,6 @@
 //! The value, the risk and the hedging of a book of guarantees.
 
-mod inputs;
+pub mod inputs;
 mod risk;
 mod value;
 

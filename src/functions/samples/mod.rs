@@ -7,7 +7,7 @@ use esgkit_core::model::{Model, entries};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_import::decode;
 use esgkit_numerics::Result;
-use esgkit_table::{Notes, Options, Table, pairs, quoted, suggest};
+use esgkit_table::{Options, Table, pairs, quoted, suggest};
 
 const ECONOMY: &str = "economy;\
     rates=g2;rates.a=0.5;rates.sigma=0.012;rates.b=0.04;rates.eta=0.01;rates.rho=-0.75;rates.term_premium=0.005;\
@@ -132,7 +132,7 @@ pub fn table(name: &str) -> Result<Table> {
 
 fn fitted(data: &str, model: &str, options: &str) -> Result<Table> {
     let options = Options::parse(options, &registry::fit_options())?;
-    Ok(registry::fit(model, &esgkit_import::frame(&table(data)?, &options, &Notes::default())?, &options)?.block())
+    Ok(registry::fit_table(model, &esgkit_import::source(&table(data)?, options))?.block())
 }
 
 fn simulated_cascade() -> Result<Table> {

@@ -1,15 +1,14 @@
 //! What the real-world models make of market data: the cascade's residuals, and inflation from bond curves.
 
 use crate::functions::call::Call;
-use crate::functions::market::curve_arguments::curve_argument;
 use crate::functions::models::fitting::DATA;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::market::Curve;
-use esgkit_core::market::curves::{self, ArgumentKeys};
+use esgkit_core::market::curves::{self, CurveQuotes};
 use esgkit_models::cascade;
 use esgkit_numerics::Result;
 use esgkit_numerics::check::{self, show};
-use esgkit_table::{Key, Table, keys};
+use esgkit_table::{Key, Table};
 
 const INFLATION_PREMIUM: Key = Key::new("inflation_premium", "0");
 
@@ -19,7 +18,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::SCENARIOS,
         help: "Each year's shock to each part of a wilkie model, from the data. cross_correlation takes any two of the columns.",
         arguments: &[Argument::model("za-2018"), DATA.shown_as("sample:cascade"), Argument::options("")],
-        options: || keys::DATA.to_vec(),
+        options: Vec::new,
         has_chart: true,
         run: cascade_residuals,
     },
@@ -33,13 +32,13 @@ pub static FUNCTIONS: &[Function] = &[
                 Kind::Data,
                 "The nominal curve: the columns term and discount, or term and rate with the option instrument to say what the rates are.",
                 "{term,zero_rate;1,0.075;10,0.09;30,0.097}",
-            ),
+            ).of(&curves::KIND),
             Argument::new(
                 "real",
                 Kind::Data,
                 "The real curve, in the same form.",
                 "{term,zero_rate;1,0.028;10,0.035;30,0.037}",
-            ),
+            ).of(&curves::KIND),
             Argument::new("terms", Kind::List, "The terms in years.", "10,20"),
             Argument::new(
                 "model",
@@ -50,7 +49,7 @@ pub static FUNCTIONS: &[Function] = &[
             .or(""),
             Argument::options(""),
         ],
-        options: || [&[&INFLATION_PREMIUM], curves::OPTIONS, &curves::NOMINAL.all(), &curves::REAL.all()].concat(),
+        options: || [&[&INFLATION_PREMIUM], curves::OPTIONS].concat(),
         has_chart: false,
         run: implied_inflation,
     },
@@ -64,10 +63,8 @@ fn cascade_residuals(call: &Call) -> Result<Table> {
 }
 
 fn implied_inflation(call: &Call) -> Result<Table> {
-    let curve = |keys: &ArgumentKeys| -> Result<Curve> {
-        Ok(curve_argument(call, keys)?.ok_or_else(|| error!(Argument, "{} is needed here", keys.argument))?.curve)
-    };
-    let (nominal, real, terms) = (curve(&curves::NOMINAL)?, curve(&curves::REAL)?, call.list("terms")?);
+    let curve = |name| -> Result<Curve> { CurveQuotes::read(&call.source(name)?, false)?.curve() };
+    let (nominal, real, terms) = (curve("nominal")?, curve("real")?, call.list("terms")?);
     let model = call.optional("model").map(|_| call.model()).transpose()?;
     let premium = check::rate("option inflation_premium", call.options.number(&INFLATION_PREMIUM)?)?;
     let mut table = call.result(["term", "nominal", "real", "break_even", "mu_q"], terms.len())?;

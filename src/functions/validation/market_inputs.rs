@@ -4,18 +4,17 @@ use crate::functions::call::Call;
 use crate::functions::market::curve_arguments::{self, curve_argument};
 use crate::functions::{Argument, Kind};
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
-use esgkit_core::market::quotes::Quotes;
+use esgkit_core::market::quotes::{self, Quotes};
 use esgkit_core::market::{coupons_per_year, curves, swaptions};
 use esgkit_core::model::Model;
 use esgkit_core::model::process::Market;
 use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling::one_index;
-use esgkit_import::Given;
 use esgkit_numerics::Result;
 use esgkit_studies::validation::market::Observed;
 use esgkit_studies::validation::market::basis::Basis;
 use esgkit_studies::validation::market::quoted::MarketQuotes;
-use esgkit_table::{Key, Options, keys, list, quoted, suggest};
+use esgkit_table::{Key, keys, list, quoted, suggest};
 
 pub const SET: Argument = Argument::new(
     "set",
@@ -32,6 +31,7 @@ pub const SWAPTIONS: Argument = Argument::new(
     "Where the model is a set: the at-the-money swaptions that it must reprice.",
     "",
 )
+.of(&swaptions::KIND)
 .or("");
 pub const QUOTES: Argument = Argument::new(
     "quotes",
@@ -39,16 +39,15 @@ pub const QUOTES: Argument = Argument::new(
     "Where the model is a set: the implied volatilities that one of its funds must reprice.",
     "",
 )
+.of(&quotes::KIND)
 .or("");
 
-const IGNORE: Key = Key::new("ignore", "").about("validation market inputs");
-const QUOTES_IGNORE: Key = Key::new("quotes_ignore", "");
 const FUND: Key = Key::new("fund", "");
 
 pub fn options() -> Vec<&'static Key> {
     let of_swaptions =
         [&swaptions::QUOTE, &swaptions::SHIFT, &swaptions::EXPIRIES, &swaptions::TENORS, &swaptions::MATRIX_ROWS];
-    [vec![&IGNORE, &FUND, &QUOTES_IGNORE], curve_arguments::options(), of_swaptions.into()].concat()
+    [vec![&FUND], curve_arguments::options(), of_swaptions.into()].concat()
 }
 
 /// Whether the call gives any of the market's figures for a set.
@@ -59,7 +58,7 @@ pub fn are_given(call: &Call) -> bool {
 /// A set against the curve of the argument `curve` or of the option `rate`, and any quotes.
 pub fn quoted_basis<'a>(call: &Call, set: &'a Model, rate: Option<Market>) -> Result<Basis<'a>> {
     let options = &call.options;
-    let given = curve_argument(call, &curves::CURVE)?;
+    let given = curve_argument(call, "curve", true)?;
     let coupons = given.as_ref().and_then(|given| given.coupons_per_year);
     let market = match (given, rate) {
         (Some(given), None) => Market { curve: given.curve, dividend_yield: 0.0 },
@@ -76,27 +75,18 @@ pub fn quoted_basis<'a>(call: &Call, set: &'a Model, rate: Option<Market>) -> Re
         question.into_iter().for_each(|question| call.notes.ask(question));
     };
     let mut quotes = MarketQuotes::default();
-    if let Some(table) = call.optional(SWAPTIONS.name) {
+    if let Some(source) = call.optional_source(SWAPTIONS.name) {
         let coupons = options.optional_number(&curves::COUPONS)?.or(coupons).unwrap_or(1.0);
         let coupons = coupons_per_year("option coupons_per_year", coupons)?;
-        let read = swaptions::from_options(&Given(table), None, &market.curve, coupons, require_curve_to, options);
-        quotes.swaptions = read.map_err(|error| error.within(SWAPTIONS.name))?;
+        quotes.swaptions = swaptions::from_options(&source, None, &market.curve, coupons, require_curve_to)?;
     }
     let simulation = Simulation { market: None.into(), ..call.simulation()? };
-    if let Some(table) = call.optional(QUOTES.name) {
-        let reading = options
-            .text(&QUOTES_IGNORE)
-            .map_or_else(Options::default, |it| Options::default().or_else(&keys::IGNORE, it));
-        let read = esgkit_import::frame(&curve_arguments::in_numbers(table), &reading, &call.notes.within(QUOTES.name))
-            .and_then(|data| Quotes::read_beside(&data, QUOTES_IGNORE.name));
+    if let Some(source) = call.optional_source(QUOTES.name) {
         let choice = Simulation { series: options.words(&FUND).into(), ..simulation.clone() };
         let reworded = |error: esgkit_numerics::Error| {
             esgkit_numerics::Error::new(error.kind(), error.to_string().replace("option series", "option fund"))
         };
-        quotes.fund = Some((
-            one_index(set, &choice).map_err(reworded)?,
-            read.map_err(|error| error.within(QUOTES.name))?.all().to_vec(),
-        ));
+        quotes.fund = Some((one_index(set, &choice).map_err(reworded)?, Quotes::read(&source)?.all().to_vec()));
     }
     let basis = Basis::quoted(set, market, quotes, simulation)?;
     if let Some((fund, _)) =
@@ -117,12 +107,10 @@ pub fn given_set(call: &Call, basis: &Basis) -> Result<Option<Observed>> {
     if let Some(set) = call.set(SET.name)? {
         return Observed::of_set(&set, basis, None).map(Some);
     }
-    let Some(table) = call.other_frame("set")? else { return Ok(None) };
+    let Some(source) = call.optional_source(SET.name) else { return Ok(None) };
+    let table = call.frame(SET.name)?;
     let names = || table.columns().iter().map(|column| column.name.as_str());
-    let mut ignored = call.options.words(&IGNORE).unwrap_or_default();
-    if let Some(name) = ignored.iter().find(|name| names().all(|column| column != *name)) {
-        fail!(Argument, "set has no column {} to ignore; {}", quoted(name), suggest(name, names()));
-    }
+    let mut ignored = source.options.words(&keys::IGNORE).unwrap_or_default();
     let is_known = |column: &str| {
         let column = column.replace('.', "_");
         let is_yield = ["zero_", "par_"].iter().any(|kind| column.trim_start_matches("real_").starts_with(kind));
@@ -131,7 +119,7 @@ pub fn given_set(call: &Call, basis: &Basis) -> Result<Option<Observed>> {
             || basis.series.iter().any(|series| series.replace('.', "_") == column)
     };
     let set = Observed::from_table(&table, &ignored, &basis.simulation).map_err(|error| error.within("set"))?;
-    let is_stray = |column: &&str| !is_known(column) && ignored.iter().all(|name| name != column);
+    let is_stray = |column: &&str| !is_known(column);
     let strays: Vec<String> = names().filter(is_stray).map(String::from).collect();
     if !strays.is_empty() {
         let strange = list(&strays, "or");

@@ -6,15 +6,17 @@ use crate::functions::models::fitting::{DATA, MODEL_NAME, with_common};
 use crate::functions::scenarios::simulation::{SEED, STEPS, scenario_number};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::registry;
-use esgkit_core::model::Opening;
+use esgkit_core::model::{Model, Opening};
+use esgkit_core::scenarios::Simulation;
+use esgkit_core::scenarios::sampling::{ScenarioSet, one_index, steps_in};
 use esgkit_models::equity::returns::RANDOM_STARTS;
 use esgkit_numerics::Result;
-use esgkit_numerics::stats::tail;
+use esgkit_numerics::stats::tail::{self, Draws};
 use esgkit_sets::export::ranking;
 use esgkit_studies::guarantee::{METHOD, Method};
 use esgkit_studies::validation::real_world::held;
 use esgkit_studies::validation::wealth::{self, Criterion};
-use esgkit_table::{Cell, Key, Table, keys};
+use esgkit_table::{Cell, Key, Table};
 use esgkit_table::{Frame, Options};
 
 const STANDARD: Key = Key::choice("standard", &["academy_2005", "canada_2000"]);
@@ -29,9 +31,34 @@ const CRITERIA: Argument = Argument::new(
 
 const PAIRED: Key = Key::flag("antithetic").about("validation real world");
 
+const LOSS_SERIES: Key = Key::new("series", "").about("tail risk");
+const HORIZON: Key = Key::new("years", "").about("tail risk");
+
 /// For each level: the quantile and the CTE of a column of losses, and then their standard errors.
 pub fn tail_risk(data: &Frame, levels: &[f64], options: &Options) -> Result<Vec<[f64; 4]>> {
-    tail::of_losses(&data.single(data.chosen(&["loss", "losses"])?)?.values, levels, options.flag(&PAIRED)?)
+    let losses = data.single(data.chosen(&["loss", "losses"])?)?.values;
+    tail::of_losses(&Draws::new(&losses, options.flag(&PAIRED)?)?, levels)
+}
+
+/// The same of one series of a set at one time. A fund's loss is that on each unit invested.
+fn tail_risk_of_set(set: &Model, levels: &[f64], call: &Call) -> Result<Vec<[f64; 4]>> {
+    let Some(contents) = set.stored().map(|set| set.contents()) else {
+        fail!(Argument, "losses must be a column or a set")
+    };
+    let mut options = call.options.clone();
+    options.set_default("seed", contents.seed);
+    options.set_default("scenarios", contents.numbers.count());
+    let simulation = Simulation::from_options(&options)?;
+    let series = match options.text(&LOSS_SERIES) {
+        Some(series) => series.to_lowercase(),
+        None => one_index(set, &simulation)?,
+    };
+    let years = options.optional_number(&HORIZON)?;
+    let steps = years.map_or(Ok(contents.last_step()), |years| steps_in(years, set.periods_per_year()?))?;
+    let scenarios = ScenarioSet::run(set, steps, steps, std::slice::from_ref(&series), &simulation)?;
+    let is_fund = !scenarios.plan.funds().is_empty();
+    call.notes.add(format!("the losses are {}{series} at step {steps}", if is_fund { "1 less " } else { "" }));
+    tail::of_losses(&scenarios.draws(|path| if is_fund { 1.0 - path[0] } else { path[0] })?, levels)
 }
 
 pub static FUNCTIONS: &[Function] = &[
@@ -49,17 +76,26 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::VALIDATION,
         help: "The quantile and CTE of a column of simulated losses, with their standard errors. Large values are bad.",
         arguments: &[
-            Argument::new("losses", Kind::Data, "One loss for each scenario.", "{0;0;0;0;0;0;2;5;9;20}"),
+            Argument::new(
+                "losses",
+                Kind::Data,
+                "One loss for each scenario, or a set of scenarios.",
+                "{0;0;0;0;0;0;2;5;9;20}",
+            ),
             LEVELS.shown_as("0.5,0.8"),
             Argument::options(""),
         ],
-        options: || [&[&PAIRED], keys::DATA].concat(),
+        options: || vec![&PAIRED, &LOSS_SERIES, &HORIZON],
         has_chart: false,
         run: |call| {
-            let (data, levels) = (call.frame("losses")?, call.list("levels")?);
+            let levels = call.list("levels")?;
+            let figures = match call.set("losses")? {
+                Some(set) => tail_risk_of_set(&set, &levels, call)?,
+                None => tail_risk(&call.frame("losses")?, &levels, &call.options)?,
+            };
             let mut table =
                 call.result(["level", "quantile", "cte", "quantile_std_error", "cte_std_error"], levels.len())?;
-            for (&level, figures) in levels.iter().zip(tail_risk(&data, &levels, &call.options)?) {
+            for (&level, figures) in levels.iter().zip(figures) {
                 table.push(row![level].into_iter().chain(figures.map(Cell::from)));
             }
             Ok(table)
@@ -119,8 +155,8 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn criteria(call: &Call) -> Result<Vec<Criterion>> {
-    match call.other_frame("criteria")? {
-        Some(table) => wealth::read_criteria(&table),
+    match call.optional("criteria") {
+        Some(_) => wealth::read_criteria(&call.frame("criteria")?),
         None if call.options.choice(&STANDARD)? == "canada_2000" => Ok(wealth::canada_2000()),
         None => Ok(wealth::academy_2005()),
     }

@@ -1,18 +1,18 @@
 //! One model calibrated to the quotes of many dates.
 
-use super::arguments::{TERMS, frame, terms};
+use super::arguments::{TERMS, terms};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::registry;
 use esgkit_core::estimate::FIX;
+use esgkit_core::market::quotes::{self, Quotes};
 use esgkit_core::model::{Family, Model, Opening};
 use esgkit_models::equity::deterministic::{barrie_hibbert, safex};
 use esgkit_models::equity::{heston, local};
 use esgkit_numerics::check::show;
 use esgkit_numerics::limits::Limit;
 use esgkit_numerics::{Result, progress};
-use esgkit_table::{Cell, Key, Notes, Options, Table, keys, list};
-use std::collections::HashMap;
+use esgkit_table::{Cell, Date, Key, Table, keys, list};
 
 const DATES: Limit = Limit { most: 20_000, of: "dates in one history of calibrations" };
 const LAYOUT: Key = Key::choice("layout", &["wide", "long"]).about("volatility calibrations");
@@ -29,13 +29,13 @@ pub static FUNCTIONS: &[Function] = &[Function {
             Kind::Data,
             "Option quotes as fit takes them, with a header and a further column, date.",
             "{date,years,implied_vol;2012-12,0.5,0.16;2012-12,1,0.18;2012-12,2,0.2;2013-03,0.5,0.21;2013-03,1,0.22;2013-03,2,0.23}",
-        ),
+        ).of(&quotes::KIND),
         Argument::new("model", Kind::Text, "heston, bates, ssvi, barrie-hibbert or safex.", "barrie-hibbert"),
         TERMS.shown_as("").or("1,5,10,30"),
         Argument::options("calibration=standard;long_run_volatility=0.26"),
     ],
     options: || {
-        let common = [&LAYOUT, &FIX, &keys::RENAME, &keys::UNITS, &keys::GAPS, &keys::DATE_ORDER, &keys::DECIMAL];
+        let common = [&LAYOUT, &FIX];
         let own = MODELS.iter().flat_map(|family| [family.settings, family.fit_options].concat());
         common.into_iter().chain(own).chain(keys::HARDWARE.iter().copied()).collect()
     },
@@ -43,48 +43,20 @@ pub static FUNCTIONS: &[Function] = &[Function {
     run: calibration_history,
 }];
 
-/// Each date with a table of its quotes, oldest first. A frame cannot hold a date twice, so the cells are split.
-fn by_date(call: &Call) -> Result<Vec<(Cell, Table)>> {
-    let table = call.table("quotes")?;
-    let renamed = call.options.prefixed_texts(&keys::RENAME).into_iter().find(|(name, _)| *name == "date");
-    ensure!(renamed.is_none(), Argument, "option column.date is not taken here; head that column date");
-    let is_heading = |cell: &Cell| cell.text().is_some_and(|text| text.trim().eq_ignore_ascii_case("date"));
-    let Some(at) = table.cells().iter().position(is_heading) else {
-        fail!(Data, "the quotes have no column \"date\"; add one, or use fit for the quotes of one day")
-    };
-    let (header, column) = (at / table.columns(), at % table.columns());
-    let undated = |row: &[Cell]| [&row[..column], &row[column + 1..]].concat();
-    let (mut places, mut groups) = (HashMap::new(), Vec::new());
-    let mut dates = Table::with_header(["date", "group"]);
-    for (number, row) in
-        (1..).zip(table.iter_rows()).skip(header + 1).filter(|(_, row)| !row.iter().all(Cell::is_blank))
-    {
-        ensure!(!row[column].is_blank(), Data, "row {number} of the quotes has no date; give one in every row");
-        let place = *places.entry(row[column].to_string().trim().to_owned()).or_insert(groups.len());
-        if place == groups.len() {
-            DATES.check(place + 1)?;
-            dates.push([row[column].clone(), place.into()]);
-            groups.push(undated(table.row(header)));
-        }
-        groups[place].extend(undated(row));
-    }
-    ensure!(!groups.is_empty() && table.columns() > 2, Data, "there are no quotes beside the dates");
-    let uneven = Options::default().or_else(&keys::GAPS, "skip");
-    let options =
-        call.options.text(&keys::DATE_ORDER).map_or(uneven.clone(), |order| uneven.or_else(&keys::DATE_ORDER, order));
-    let dated = esgkit_import::frame(&dates, &options, &Notes::default())
-        .map_err(|error| error.within("the list of distinct dates"))?;
-    ensure!(dated.dates().is_some(), Data, "column \"date\" must hold different dates, such as 2013-03-19");
-    let places = dated.complete(dated.require(&["group"])?)?.values;
-    let mut quotes = |place: f64| Table::new(table.columns() - 1, std::mem::take(&mut groups[place as usize]));
-    Ok(places.into_iter().enumerate().map(|(row, place)| (dated.label(row), quotes(place))).collect())
+/// Each date's quotes, oldest first.
+fn by_date(call: &Call) -> Result<Vec<(Cell, Quotes)>> {
+    let days = Quotes::by_date(&call.source("quotes")?)?;
+    call.notes.settled()?;
+    DATES.check(days.len())?;
+    let label = |date: Date| if date.month == 0 { f64::from(date.year).into() } else { date.to_string().into() };
+    Ok(days.into_iter().map(|(date, quotes)| (label(date), quotes)).collect())
 }
 
 /// The model of each date, or `None` with a note where its quotes give none.
-fn calibrate(call: &Call, family: &Family, dated: &[(Cell, Table)]) -> Result<Vec<Option<Model>>> {
+fn calibrate(call: &Call, family: &'static Family, dated: &[(Cell, Quotes)]) -> Result<Vec<Option<Model>>> {
     let (mut models, mut first_failure) = (Vec::new(), None);
     for (index, (date, quotes)) in dated.iter().enumerate() {
-        let fit = || registry::fit(family.name, &frame(quotes, &call.options, &call.notes.aside())?, &call.options);
+        let fit = || registry::fit_quotes(family, quotes, &call.options.clone().noting(&call.notes.aside()));
         match progress::part(index, dated.len(), fit).map_err(|error| error.within(format!("the quotes of {date}"))) {
             Ok(model) => {
                 model.spec().warnings().iter().for_each(|warning| call.notes.warn(format!("{date}: {warning}")));
@@ -112,6 +84,8 @@ fn calibration_history(call: &Call) -> Result<Table> {
         family.name,
         list(names, "or")
     );
+    let has_steps = call.options.has(&esgkit_table::keys::PERIODS_PER_YEAR);
+    ensure!(!has_steps, Argument, "option periods_per_year has no effect on these volatilities; leave it out");
     let (terms, dated, is_wide) = (terms(call)?, by_date(call)?, call.options.choice(&LAYOUT)? == "wide");
     call.make_room(dated.len() + 1, 1)?;
     let models = calibrate(call, family, &dated)?;

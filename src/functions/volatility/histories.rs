@@ -1,11 +1,10 @@
 //! Volatility measured on a price history and on its forwards, and every method side by side.
 
-use super::arguments::{CURVES, PRICES, QUOTES, QUOTES_IGNORE, TERMS, YEARS, inputs, quotes, table_options, terms};
+use super::arguments::{CURVES, PRICES, QUOTES, TERMS, YEARS, inputs, quotes, terms};
 use crate::functions::call::Call;
-use crate::functions::market::curve_arguments::{self, GivenCurve};
 use crate::functions::market::curves::coupons_column;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use esgkit_core::market::curves::{self, Quoting};
+use esgkit_core::market::curves::{self, CurveQuotes};
 use esgkit_numerics::{Result, check, progress};
 use esgkit_studies::volatility::comparison::{self, Comparison, Line};
 use esgkit_studies::volatility::historical::{self, UNBIASED};
@@ -40,7 +39,7 @@ pub static FUNCTIONS: &[Function] = &[
             QUOTES.or(""),
             Argument::options("replicates=50"),
         ],
-        options: || [vec![&LAYOUT, &QUOTES_IGNORE], comparison::options()].concat(),
+        options: || [vec![&LAYOUT], comparison::options()].concat(),
         has_chart: true,
         run: long_term_volatility,
     },
@@ -77,11 +76,11 @@ pub static FUNCTIONS: &[Function] = &[
                 Kind::Data,
                 "The columns term and rate, or term and discount; or a history of curves, whose last is taken. The option instrument says what the rates are.",
                 "{term,zero_rate;0.25,0.05;5,0.065;30,0.08}",
-            ),
+            ).of(&curves::KIND),
             TERMS.shown_as("1,2,5,10,20,30"),
             Argument::options(""),
         ],
-        options: || [&table_options(), curves::OPTIONS].concat(),
+        options: || curves::OPTIONS.into(),
         has_chart: true,
         run: yield_curve,
     },
@@ -191,9 +190,8 @@ fn rolling_volatility(call: &Call) -> Result<Table> {
 }
 
 fn yield_curve(call: &Call) -> Result<Table> {
-    let given =
-        GivenCurve::read(&curve_arguments::by_term(call, "curve")?, &Quoting::from_options(None, &call.options)?)?;
-    let curve = &given.curve;
+    let given = CurveQuotes::read(&call.source("curve")?, false)?;
+    let curve = &given.curve()?;
     let terms = terms(call)?;
     if curve.points().count() > 1 && terms.iter().any(|&term| term > curve.last_term()) {
         call.notes.add(format!(

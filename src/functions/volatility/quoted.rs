@@ -1,9 +1,9 @@
 //! Functions of quoted surfaces: the Safex formulas, and arbitrage.
 
-use super::arguments::{MONEYNESS, QUOTES, QUOTES_IGNORE, SOME_QUOTES, TERMS, frame, quotes, surface, table_options};
+use super::arguments::{MONEYNESS, QUOTES, SOME_QUOTES, TERMS, quotes, surface};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use esgkit_core::market::quotes::Quotes;
+use esgkit_core::market::quotes::{self, Quotes};
 use esgkit_models::equity::deterministic::safex::{self, PowerLaw};
 use esgkit_numerics::Result;
 use esgkit_studies::volatility::{Grid, arbitrage, blend};
@@ -17,7 +17,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::VOLATILITY,
         help: "The Safex quadratic of each quoted term, beta0 + beta1 K + beta2 K^2 in the moneyness K, with its at-the-money volatility and the power law through those.",
         arguments: &[QUOTES, Argument::options("")],
-        options: table_options,
+        options: Vec::new,
         has_chart: true,
         run: safex_skews,
     },
@@ -37,7 +37,7 @@ pub static FUNCTIONS: &[Function] = &[
             SOME_QUOTES,
             Argument::options(""),
         ],
-        options: || [vec![&SURFACES, &QUOTES_IGNORE], blend::options(), table_options()].concat(),
+        options: || [vec![&SURFACES], blend::options()].concat(),
         has_chart: true,
         run: safex_blend,
     },
@@ -51,10 +51,11 @@ pub static FUNCTIONS: &[Function] = &[
                 Kind::Data,
                 "A surface as the other functions give it, with its header, or option quotes.",
                 "{term,0.9,1,1.1;1,0.22,0.3,0.19;2,0.21,0.2,0.19}",
-            ),
+            )
+            .of(&quotes::KIND),
             Argument::options(""),
         ],
-        options: table_options,
+        options: Vec::new,
         has_chart: false,
         run: arbitrage_check,
     },
@@ -95,7 +96,7 @@ fn safex_blend(call: &Call) -> Result<Table> {
 }
 
 fn safex_skews(call: &Call) -> Result<Table> {
-    let quotes = Quotes::read(&frame(call.table("quotes")?, &call.options, &call.notes)?)?;
+    let quotes = Quotes::read(&call.source("quotes")?)?;
     let skews = quotes.smiles().map(|smile| Ok((smile[0].years, safex::skew(smile)?))).collect::<Result<Vec<_>>>()?;
     let levels: Vec<(f64, f64)> = skews.iter().map(|(years, (betas, _))| (*years, betas.iter().sum())).collect();
     let law = (levels.len() > 1).then(|| PowerLaw::fit(&levels, None)).transpose()?;
@@ -110,7 +111,7 @@ fn safex_skews(call: &Call) -> Result<Table> {
 }
 
 fn arbitrage_check(call: &Call) -> Result<Table> {
-    let violations = arbitrage::find(&Quotes::read(&frame(call.table("surface")?, &call.options, &call.notes)?)?)?;
+    let violations = arbitrage::find(&Quotes::read(&call.source("surface")?)?)?;
     let mut table = call.result(["arbitrage", "term", "moneyness", "profit"], violations.len().max(1))?;
     if violations.is_empty() {
         table.push(row!["none", Cell::Empty, Cell::Empty, 0.0]);

@@ -1,8 +1,9 @@
 //! Ratios of implied to historical volatility, and history scaled by them.
 
-use super::arguments::{CURVES, PRICES, TERMS, ignoring, inputs, secondary, terms};
+use super::arguments::{CURVES, PRICES, TERMS, inputs, terms};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
+use esgkit_core::market::quotes::{self, Implied};
 use esgkit_numerics::{Result, progress};
 use esgkit_studies::volatility::historical::UNBIASED;
 use esgkit_studies::volatility::ratios::{self, Ratio};
@@ -15,7 +16,7 @@ const IMPLIED: Argument = Argument::new(
     Kind::Data,
     "Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for each term, named like 3m or 1y.",
     "{date,3m,1y;2012-12,0.19,0.21;2014-12,0.18,0.2;2016-12,0.15,0.18;2018-11,0.2,0.19}",
-);
+).of(&quotes::OR_HISTORY);
 const BY: Key = Key::choice("by", &["date", "year"]).about("volatility scaling");
 
 pub static FUNCTIONS: &[Function] = &[
@@ -40,10 +41,7 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn observed_ratios(call: &Call, inputs: &Inputs, history: &History) -> Result<Vec<Ratio>> {
-    let implied = secondary(call, "implied", ignoring(call, &ratios::IMPLIED_IGNORE))?
-        .ok_or_else(|| error!(Argument, "implied is needed here"))?;
-    // The option units speaks for a dated table of terms, but not for quotes.
-    let implied = if implied.dates().is_some() { implied.in_units_of(&call.options) } else { implied };
+    let implied = Implied::read(&call.source("implied")?)?;
     ratios::observe(inputs, history, &implied, &ratios::Method::from_options(&call.options)?)
 }
 

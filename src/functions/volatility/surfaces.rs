@@ -1,6 +1,6 @@
 //! Volatility surfaces from a price history or from a model.
 
-use super::arguments::{CURVES, MONEYNESS, PRICES, QUOTES_IGNORE, SOME_QUOTES, TERMS, YEARS, inputs, quotes, surface};
+use super::arguments::{CURVES, MONEYNESS, PRICES, SOME_QUOTES, TERMS, YEARS, inputs, quotes, surface};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::market::black::{Contract, Right};
@@ -29,7 +29,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::VOLATILITY,
         help: "Canonical valuation: the implied volatilities of history's own returns, reweighted to price the forward and any quotes. One row for each term, ending in its effective sample size.",
         arguments: &[PRICES, TERMS, MONEYNESS, CURVES, SOME_QUOTES, Argument::options("")],
-        options: || [canonical::options(), vec![&QUOTES_IGNORE]].concat(),
+        options: canonical::options,
         has_chart: true,
         run: |call| {
             let estimate = |grid: &Grid| {
@@ -53,7 +53,7 @@ pub static FUNCTIONS: &[Function] = &[
             SOME_QUOTES,
             Argument::options("rate=0.03;dividend_yield=0.02"),
         ],
-        options: || [canonical::options(), vec![&QUOTES_IGNORE]].concat(),
+        options: canonical::options,
         has_chart: true,
         run: cv_price,
     },
@@ -62,7 +62,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::VOLATILITY,
         help: "The risk-neutral distribution of canonical valuation, to price any payoff: each window's start, its final price over the forward, and its weight.",
         arguments: &[PRICES, YEARS, CURVES, SOME_QUOTES, Argument::options("from=2016")],
-        options: || [canonical::options(), vec![&QUOTES_IGNORE]].concat(),
+        options: canonical::options,
         has_chart: true,
         run: cv_weights,
     },

@@ -27,7 +27,7 @@ fn assert_refused(folder: &Path, line: &str, limit: &str) {
 
 #[test]
 fn sizes_past_their_limits_are_refused() {
-    let options: String = (0..300).map(|index| format!("fix.p{index}=1;")).collect();
+    let options: String = (0..1100).map(|index| format!("fix.p{index}=1;")).collect();
     let cases = [
         ("rsln-cdf hardy-tse --steps 1e12 --x 1", "steps"),
         ("rsln-cdf hardy-tse --steps 50000 --x 1", "two-regime"),
@@ -49,13 +49,12 @@ fn sizes_past_their_limits_are_refused() {
 fn files_past_their_limits_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     let far_cell = r#"<row r="1"><c r="A1"><v>1</v></c></row><row r="1048576"><c r="XFD1048576"><v>1</v></c></row>"#;
-    let cases: [(&str, &str, Vec<u8>, &str); 7] = [
-        (
-            "model",
-            "deep.json",
-            format!("{{\"model\":{}{}}}", "[".repeat(100_000), "]".repeat(100_000)).into(),
-            "nesting",
-        ),
+    std::fs::write(folder.path().join("deep.json"), format!("{{\"model\":{}", "[".repeat(100_000))).unwrap();
+    assert_mentions(
+        &String::from_utf8_lossy(&capped(folder.path(), GIGABYTE, "model deep.json").stderr),
+        &["recursion limit"],
+    );
+    let cases: [(&str, &str, Vec<u8>, &str); 6] = [
         ("model", "long.json", format!("{{\"model\":\"{}\"}}", "a".repeat(2_000_000)).into(), "bytes in one model"),
         ("tidy", "long.csv", "1\n".repeat(2_000_100).into(), "rows"),
         ("tidy", "wide.csv", (vec!["1"; 30_000].join(",") + "\n").repeat(2).into(), "columns"),

@@ -1,6 +1,7 @@
 //! Reading users' data.
 
 mod downloads;
+mod kinds;
 mod layouts;
 mod reading;
 pub mod saved_files;

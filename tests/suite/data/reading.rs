@@ -127,11 +127,9 @@ fn per_cent_is_applied_once() {
         "2000,0.5 / 2001,0.25",
     );
     assert_reads("year,95% / 2000,50 / 2001,25", "", "2000,50 / 2001,25");
-    assert_refused(
-        "year,Return % / 2000,0.05 / 2001,-0.02",
-        "input=log_returns",
-        &["headed per cent", "units=decimal"],
-    );
+    assert_reads("year,Yield (%) / 2000,0.25 / 2001,0.5", "", "2000,0.0025 / 2001,0.005");
+    // A sheet may show 0.05 as 5%, and gives its date system with every range.
+    assert_refused("year,Return % / 2000,0.05 / 2001,-0.02", "date_system=1900", &["headed per cent", "units=decimal"]);
     assert_refused("year,r / 2000,5% / 2001,-2% / 2002,3", "", &["row 4", "per cent signs"]);
     assert_refused("year,total_return / 2000,0.05 / 2001,-0.02", "", &["input=simple_returns"]);
 }

@@ -90,7 +90,6 @@ fn encode(text: &str, encoding: usize) -> Vec<u8> {
         1 => marked.into(),
         2 => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         3 => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        4 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         // Latin-1, which Windows-1252 extends.
         _ => text.chars().map(|sign| u8::try_from(sign).unwrap()).collect(),
     }
@@ -119,18 +118,12 @@ fn styles() -> impl Strategy<Value = Style> {
         &[&["Données de marché, 1999"], &[]],
         &[&["Market data"]],
         &[&["Exported", "2024-01-31"], &["Source", "A \"bank\""], &[]],
-        &[&["```csv"]],
     ];
-    const BELOW: &[Lines] = &[
-        &[],
-        &[&[], &["Copyright 2021, the publisher"]],
-        &[&["Source: the bank"]],
-        &[&["", ""], &["", ""]],
-        &[&["```"]],
-    ];
+    const BELOW: &[Lines] =
+        &[&[], &[&[], &["Copyright 2021, the publisher"]], &[&["Source: the bank"]], &[&["", ""], &["", ""]]];
     let (separators, line_ends) = (select(&[",", ";", "\t", "|"][..]), select(&["\n", "\r\n", "\r", "\r\r\n"][..]));
     let gaps = select(&["", ".", "NA", "#N/A", "n/a", "null", "-", "NaN"][..]);
-    (0..6usize, separators, line_ends, 0..9usize, 0..6usize, gaps, select(ABOVE), select(BELOW), any::<[bool; 8]>())
+    (0..5usize, separators, line_ends, 0..9usize, 0..6usize, gaps, select(ABOVE), select(BELOW), any::<[bool; 8]>())
         .prop_map(|(encoding, separator, line_end, dates, numbers, gap, above, below, habits)| Style {
             encoding,
             separator,
@@ -199,7 +192,7 @@ fn every_mix_of_habits_reads_the_same() {
     runner.run(&styles(), check).unwrap();
 }
 
-/// A workbook of named sheets, each given as the XML of its rows. Style 1 is a date.
+/// A workbook of named sheets, each given as the XML of its rows. Style 1 is a date, and 2 per cent.
 pub fn workbook(sheets: &[(&str, String)], counts_from_1904: bool) -> Vec<u8> {
     const SCHEMA: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -218,7 +211,11 @@ pub fn workbook(sheets: &[(&str, String)], counts_from_1904: bool) -> Vec<u8> {
     let epoch = format!(r#"<workbookPr date1904="{}"/>"#, u8::from(counts_from_1904));
     add("xl/workbook.xml", format!(r#"<workbook xmlns:r="{SCHEMA}">{epoch}<sheets>{listed}</sheets></workbook>"#));
     add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
-    add("xl/styles.xml", r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>"#.into());
+    add(
+        "xl/styles.xml",
+        r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="10"/></cellXfs></styleSheet>"#
+            .into(),
+    );
     archive.finish().unwrap().into_inner()
 }
 
@@ -293,7 +290,7 @@ fn a_model_loads_however_it_was_saved() {
         std::fs::write(folder.path().join(name), bytes).unwrap();
         run(&["model", name, "--format", "csv"])
     };
-    for encoding in 0..6 {
+    for encoding in 0..5 {
         assert_eq!(stdout(load("m.json", encode(&json.replace('\n', "\r\n"), encoding))), block);
     }
     let continental = |line: &str| {
@@ -302,7 +299,7 @@ fn a_model_loads_however_it_was_saved() {
     };
     let others = [
         ("m.json.txt", json.clone()),
-        ("M.JSON", format!("```json\n{json}```\n")),
+        ("M.JSON", json.clone()),
         ("m.json", json.replace("\"format\": 1", "\"Format\": 1.0")),
         ("m.csv", block.replace('\n', "\r")),
         ("m.csv", format!("My model\n\n{}", block.replacen("name,value,std_error", "Name,Value,Std Error", 1))),

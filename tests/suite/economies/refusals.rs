@@ -90,7 +90,7 @@ fn no_model_is_made_that_could_not_be_read_back() {
     assert_mentions(&refusal!("model", "hull-white;a=0.1;sigma=0.01;curve=1:0.02,3650:0.03"), &too_long);
     assert_mentions(&refusal!("model", "economy;r=hull-white;r.a=0.1;r.sigma=0.01;r.curve=3650:0.03"), &too_long);
     let fit = |curve: &str| refusal!("fit", "sample:swaptions", "hull-white", "", curve);
-    assert_mentions(&fit("{term,zero_rate;30,0.02;3650,0.03}"), &too_long);
+    assert_mentions(&fit("{term,zero_rate;30,0.02;3650,0.03}"), &["1000 years", "term (days)", "row 3"]);
     let weekly: String = (1..=2001).map(|week| format!(";{},0.03", f64::from(week) / 52.0)).collect();
     assert_mentions(&fit(&format!("{{term,zero_rate{weekly}}}")), &["limit of 2000"]);
 }

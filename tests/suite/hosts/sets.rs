@@ -30,13 +30,13 @@ fn a_rename_is_retried_and_a_set_that_cannot_be_named_is_kept() {
     stdout(run(folder, "model model.json"));
 
     let message = refused(held("third", LASTING_FAULT, &format!("{SMALL} -o third")));
-    assert_mentions(&message, &["kept in third.1.partial", "rename that folder"]);
-    stdout(run(folder, "verify third.1.partial"));
+    assert_mentions(&message, &[&partial(folder, "third").unwrap(), "rename that folder"]);
+    stdout(run(folder, &format!("verify {}", partial(folder, "third").unwrap())));
     let message = refused(held("manifest.json", LASTING_FAULT, "regenerate first -o fourth"));
-    assert_mentions(&message, &["kept in fourth.1.partial", "take .partial off"]);
-    let kept = folder.join("fourth.1.partial");
+    assert_mentions(&message, &[&partial(folder, "fourth").unwrap(), "take .partial off"]);
+    let kept = folder.join(partial(folder, "fourth").unwrap());
     fs::rename(kept.join("manifest.json.partial"), kept.join("manifest.json")).unwrap();
-    stdout(run(folder, "verify fourth.1.partial"));
+    stdout(run(folder, &format!("verify {}", kept.display())));
 }
 
 #[test]

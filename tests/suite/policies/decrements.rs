@@ -64,7 +64,7 @@ fn xtbml_gives_ultimate_and_select_tables_and_nothing_else() {
     let whole = xtbml("Life Table", &[ultimate]);
     for (text, cause) in [
         (xtbml("Projection Scale", &[ultimate]).as_str(), "not of mortality"),
-        (&xtbml("Life Table", &[ultimate, ultimate]), "only one table"),
+        (&xtbml("Life Table", &[select, select]), "only tables by each year of age"),
         (&whole[..whole.find("<Y t='63'").unwrap()], "cut short"),
         (&whole.replace(">Age<", ">Year<"), "axis"),
     ] {

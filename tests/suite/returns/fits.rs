@@ -46,7 +46,10 @@ fn a_regime_that_collapses_onto_a_crash_says_so_and_can_be_held() {
     assert_near(entry(&fit, "loglik"), 3204.455, 0.01);
     assert_mentions(&status(&fit), &["regime 2 collapsed"]);
     assert_eq!(entry(&fit, "converged"), 0.0);
-    assert_eq!(warnings!("fit", returns, "rsln2", format!("{stated};{}", remedy(&doubts.join(" "), "fix.sigma2"))), NONE);
+    assert_eq!(
+        warnings!("fit", returns, "rsln2", format!("{stated};{}", remedy(&doubts.join(" "), "fix.sigma2"))),
+        NONE
+    );
     assert_near(entry(&call!("fit", returns, "rsln2", "fix.sigma2=0.1"), "loglik"), 3199.18, 0.005);
     assert!(lookup(&call!("posterior", returns, "draws=500"), "mu2", "mean").abs() < 0.3);
 }
@@ -59,7 +62,12 @@ fn an_explosive_fit_warns_and_a_long_run_level_mends_it() {
     for returns in (0..8).map(|seed| returns_of(explosive, seed, 150)) {
         let doubts = warnings!("fit", returns, "garch", MONTHLY);
         if doubts.iter().any(|doubt| doubt.contains("long_run_volatility=")) {
-            let held = call!("fit", returns, "garch", format!("{MONTHLY};{}", remedy(&doubts.join(" "), "long_run_volatility=")));
+            let held = call!(
+                "fit",
+                returns,
+                "garch",
+                format!("{MONTHLY};{}", remedy(&doubts.join(" "), "long_run_volatility="))
+            );
             assert_eq!(entry(&held, "converged"), 1.0, "{doubts:?}");
             assert!(!warnings!("model", held).join(" ").contains("long_run_volatility"));
             warned += usize::from(status(&call!("fit", returns, "garch")).contains("not stationary"));

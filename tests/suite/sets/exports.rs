@@ -92,14 +92,17 @@ fn a_full_disk_or_a_kill_leaves_nothing_that_looks_complete() {
         assert_eq!(names(folder), ["earlier"]);
     }
     let mut child = Command::new(program).current_dir(folder).args(large.split(' ')).spawn().unwrap();
-    while !fs::metadata(folder.join("set.1.partial/scenarios.csv.partial")).is_ok_and(|file| file.len() > 0) {
+    let has_begun =
+        |name: String| fs::metadata(folder.join(name).join("scenarios.csv.partial")).is_ok_and(|it| it.len() > 0);
+    while !partial(folder, "set").is_some_and(has_begun) {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::yield_now();
     }
     child.kill().unwrap();
     child.wait().unwrap();
-    assert_eq!(names(folder), ["earlier", "set.1.partial"]);
-    assert_eq!(names(&folder.join("set.1.partial")), ["scenarios.csv.partial"]);
+    let left = partial(folder, "set").unwrap();
+    assert_eq!(names(folder), ["earlier", &left]);
+    assert_eq!(names(&folder.join(left)), ["scenarios.csv.partial"]);
     stdout(run(folder, "verify earlier"));
     stdout(run(folder, &format!("{SMALL} -o set")));
 }

@@ -95,3 +95,13 @@ fn the_report_takes_a_sets_own_horizon_and_count() {
     assert_eq!(desk.run("report set --rate 0.08").status.code(), Some(3));
     assert_mentions(&page(), &["Market consistency", "--years 10"]);
 }
+
+#[test]
+fn tail_risk_takes_a_funds_loss_from_a_set() {
+    let desk = Desk::new();
+    let set = desk.export("hardy-tse --seed 3 --count 400 --steps 24");
+    let paths = call!("simulate", "hardy-tse", 3, 0, 400, 12, "every=12;series=index;layout=long");
+    let ends = column(&paths, "step").into_iter().zip(column(&paths, "index")).filter(|(step, _)| *step == 12.0);
+    let losses = esgkit::Table::new(1, ends.map(|(_, index)| (1.0 - index).into()).collect());
+    assert_eq!(call!("tail_risk", set, 0.9, "years=1"), call!("tail_risk", losses, 0.9));
+}

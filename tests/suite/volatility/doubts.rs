@@ -220,14 +220,14 @@ fn advice_on_reading_works_for_curves_and_quotes_beside_the_prices() {
     };
     let plain = forward("{date,1y;2000-02-01,0.02;2000-03-01,0.03;2000-04-01,0.02}", "").unwrap();
     let ambiguous = "{date,1y;01/02/2000,0.02;01/03/2000,0.03;01/04/2000,0.02}";
-    assert_eq!(forward(ambiguous, "date_order=day_first").unwrap(), plain);
+    assert_eq!(forward(ambiguous, "curves.date_order=day_first").unwrap(), plain);
     let uneven = "{date,1y;2000-01,0.02;2000-02,0.03;2000-03,0.02;2000-04,0.03;2000-09,0.02}";
-    assert_mentions(&forward(uneven, "").map(drop).unwrap_err().to_string(), &["curves", "gaps=skip"]);
-    assert!(forward(uneven, "gaps=skip").unwrap().rows() > 180);
+    assert_mentions(&forward(uneven, "").map(drop).unwrap_err().to_string(), &["curves.gaps=skip"]);
+    assert!(forward(uneven, "curves.gaps=skip").unwrap().rows() > 180);
     let valued = |quotes: &str, options: &str| attempt!("cv_surface", "sample:sp500", 1, 1, "", quotes, options);
     let blank = "{years,implied_vol;0.5,0.2;0.75,;1,0.22}";
-    assert_mentions(&valued(blank, "").map(drop).unwrap_err().to_string(), &["quotes", "gaps=skip"]);
-    assert_near(column(&valued(blank, "gaps=skip").unwrap(), "1")[0], 0.22, 1e-8);
+    assert_mentions(&valued(blank, "").map(drop).unwrap_err().to_string(), &["quotes.gaps=skip"]);
+    assert_near(column(&valued(blank, "quotes.gaps=skip").unwrap(), "1")[0], 0.22, 1e-8);
 }
 
 #[test]

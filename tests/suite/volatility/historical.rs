@@ -201,7 +201,7 @@ fn each_price_takes_the_latest_curve_by_its_date() {
         &refusal!("forward_series", prices, 5, "{date,1y;2000-01,2;2000-02,3}", "instrument=zero"),
         &["curves", "per cent"],
     );
-    assert_mentions(&refusal!("forward_series", prices, 5, curves, "rate=0.03"), &["not both"]);
+    assert_mentions(&refusal!("forward_series", prices, 5, curves, "rate=0.03;instrument=zero"), &["not both"]);
 }
 
 #[test]

@@ -2,8 +2,11 @@
 
 use esgkit_numerics::check::show;
 use esgkit_numerics::{Result, limits};
-use esgkit_table::{Cell, Table, plain_number, quoted};
+use esgkit_table::names::tidy_name;
+use esgkit_table::{Kind, Listing, Quantity, Source, Table, quoted};
 use nalgebra::DMatrix;
+
+pub static KIND: Kind = Kind { name: "correlations", ..Kind::PLAIN };
 
 pub struct Labelled {
     pub names: Vec<String>,
@@ -11,43 +14,34 @@ pub struct Labelled {
     pub values: DMatrix<f64>,
 }
 
-fn label(cell: &Cell) -> Option<String> {
-    let text = cell.text().filter(|_| !cell.is_blank() && plain_number(cell).is_none())?;
-    Some(text.trim().to_lowercase().replace([' ', '-'], "_"))
-}
-
 impl Labelled {
-    /// Titles above the matrix are passed over. Rows without names are taken in the order of the columns.
-    pub fn read(table: &Table) -> Result<Self> {
-        let has_number = |row: &[Cell]| row.iter().any(|cell| plain_number(cell).is_some());
-        let rows: Vec<&[Cell]> = table.iter_rows().filter(|row| !row.iter().all(Cell::is_blank)).collect();
-        let first =
-            rows.iter().position(|row| has_number(row)).ok_or_else(|| error!(Data, "the matrix holds no numbers"))?;
-        // The first row of a lower triangle without its diagonal has a name and no number.
-        let is_header = |row: &&&[Cell]| row.iter().filter_map(label).count() > 1;
-        let header = rows[..first].iter().rfind(is_header).or(rows[..first].last());
-        let header = header.ok_or_else(|| error!(Data, "the matrix needs the names of its shocks along its top"))?;
-        let side = rows[first].iter().position(|cell| !cell.is_blank()).filter(|&at| label(&rows[first][at]).is_some());
-        let named = |(at, cell)| Some((at, label(cell)?));
-        let (columns, names): (Vec<usize>, Vec<String>) =
-            header.iter().enumerate().skip(side.map_or(0, |side| side + 1)).filter_map(named).unzip();
-        limits::SHOCKS.check(names.len())?;
-        let mut matrix = Self { values: DMatrix::from_element(names.len(), names.len(), f64::NAN), names };
-        if let Some(twice) = (0..columns.len()).find(|&i| matrix.names[..i].contains(&matrix.names[i])) {
-            fail!(Data, "the matrix names {} twice", quoted(&matrix.names[twice]));
-        }
-        let body: Vec<&[Cell]> = rows[first..].iter().copied().filter(|row| has_number(row)).collect();
-        let is_square = side.is_some() || body.len() == columns.len();
-        ensure!(is_square, Data, "the matrix has {} names and {} rows; name the rows too", columns.len(), body.len());
-        for (position, row) in body.into_iter().enumerate() {
-            let i =
-                side.map_or(Ok(position), |side| matrix.place_of_row(&label(&row[side]).unwrap_or_default(), row))?;
-            let stray = (0..row.len()).find(|at| !columns.contains(at) && plain_number(&row[*at]).is_some());
-            ensure!(stray.is_none(), Data, "the row of {} has a number in a column with no name", matrix.names[i]);
-            columns.iter().enumerate().try_for_each(|(j, &column)| matrix.set(i, j, &row[column]))?;
-        }
-        matrix.values.fill_diagonal(1.0);
-        Ok(matrix)
+    /// Rows without names are taken in the order of the columns.
+    pub fn read(source: &Source) -> Result<Self> {
+        source.read(&KIND, |listing| {
+            let side = (!listing.column(0).has_numbers()).then_some(0).inspect(|&side| listing.mark(side));
+            let is_named = |&column: &usize| listing.name(column).starts_with(char::is_alphabetic);
+            let is_shock = |&column: &usize| {
+                listing.column(column).has_numbers() || listing.column(column).filled_rows().is_none()
+            };
+            let columns: Vec<usize> =
+                listing.columns().skip(usize::from(side.is_some())).filter(is_named).filter(is_shock).collect();
+            let count = limits::SHOCKS.check(columns.len())?;
+            ensure!(count > 0, Data, "the matrix needs the names of its shocks along its top");
+            let is_square = side.is_some() || listing.rows() == count;
+            ensure!(is_square, Data, "the matrix has {count} names and {} rows; name the rows too", listing.rows());
+            let names = columns.iter().map(|&column| listing.name(column).trim_end_matches("_pct").into()).collect();
+            let mut matrix = Self { names, values: DMatrix::from_element(count, count, f64::NAN) };
+            let numbers = |&column: &usize| Ok(listing.numbers_in(column, Quantity::Quote)?.within(-1.001..=1.001));
+            let columns = columns.iter().map(numbers).collect::<Result<Vec<_>>>()?;
+            listing.each_row(0..listing.rows(), |row| {
+                let values = columns.iter().map(|column| column.at(row)).collect::<Result<Vec<_>>>()?;
+                let i = side
+                    .map_or(Ok(row), |side| matrix.place_of_row(listing, (row, side), values.contains(&Some(1.0))))?;
+                (0..count).try_for_each(|j| values[j].map_or(Ok(()), |value| matrix.set(i, j, value))).map(Some)
+            })?;
+            matrix.values.fill_diagonal(1.0);
+            Ok(matrix)
+        })
     }
 
     pub fn position(&self, name: &str) -> Result<usize> {
@@ -56,25 +50,22 @@ impl Labelled {
     }
 
     /// A row may name a shock that no column has, unless its 1 shows that it is a misspelt one of them.
-    fn place_of_row(&mut self, name: &str, row: &[Cell]) -> Result<usize> {
-        let is_new = !name.is_empty() && self.names.iter().all(|known| known != name);
-        if is_new && row.iter().all(|cell| plain_number(cell) != Some(1.0)) {
-            self.names.push(name.into());
+    fn place_of_row(&mut self, listing: &Listing, (row, side): (usize, usize), has_one: bool) -> Result<usize> {
+        let text = listing.word(row, side);
+        // A row goes by the name that an option gave its column.
+        let own = listing.columns().find(|&column| column != side && listing.column(column).name == tidy_name(&text));
+        let name = own.map_or(tidy_name(&text), |column| listing.name(column).into());
+        if !name.is_empty() && !self.names.contains(&name) && !has_one {
+            self.names.push(name.clone());
             let size = limits::SHOCKS.check(self.names.len())?;
             self.values.resize_mut(size, size, f64::NAN);
         }
-        self.position(name)
+        self.position(&name)
     }
 
-    fn set(&mut self, i: usize, j: usize, cell: &Cell) -> Result<()> {
-        if cell.is_blank() || *cell == Cell::Missing || cell.number().is_some_and(f64::is_nan) {
-            return Ok(());
-        }
+    fn set(&mut self, i: usize, j: usize, value: f64) -> Result<()> {
         let pair = || format!("the correlation of {} and {}", self.names[i], self.names[j]);
-        let value = plain_number(cell).filter(|value| value.abs() <= 1.0 + 1e-12);
-        let value = value.ok_or_else(|| {
-            error!(Data, "{} must be a decimal from -1 to 1, not {}", pair(), quoted(&cell.to_string()))
-        })?;
+        ensure!(value.abs() <= 1.0 + 1e-12, Data, "{} must be a decimal from -1 to 1, not {}", pair(), show(value));
         ensure!(i != j || (value - 1.0).abs() < 1e-9, Data, "{} must be 1, not {}", pair(), show(value));
         let earlier = self.values[(i, j)];
         ensure!(

@@ -1,13 +1,41 @@
 //! Option quotes as implied volatilities.
 
 use super::black::{self, Contract, Right};
-use super::terms;
+use super::by_term::{self, DATE, History, TERM};
 use esgkit_numerics::check::{self, show};
 use esgkit_numerics::{Result, limits};
-use esgkit_table::{Column, Frame, Series};
+use esgkit_table::kind::role;
+use esgkit_table::{Date, Kind, Listing, Numbers, Quantity, Source, Table};
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
-const VOLATILITY: &[&str] = &["implied_vol", "implied_volatility", "volatility", "iv", "vol"];
-const SPOT: &[&str] = &["spot", "underlying_price", "underlying_last"];
+pub static KIND: Kind = Kind {
+    name: "quotes",
+    roles: &[
+        TERM,
+        DATE,
+        role("moneyness", Quantity::Share, ""),
+        role("strike", Quantity::Amount, "strike_price"),
+        role("spot", Quantity::Amount, "underlying_price underlying_last spot_price ?underlying"),
+        role("rate", Quantity::Quote, "interest_rate risk_free_rate ?r"),
+        role("dividend_yield", Quantity::Quote, "div_yield ?q ?dividend"),
+        role("call_iv", Quantity::Quote, ""),
+        role("put_iv", Quantity::Quote, ""),
+        role("implied_vol", Quantity::Quote, "implied_volatility volatility iv vol atm *volatility *vol *iv"),
+    ],
+    value: "implied_vol",
+    unnamed: &[
+        &["years", "implied_vol"],
+        &["years", "moneyness", "implied_vol"],
+        &["spot", "strike", "years", "rate", "dividend_yield", "implied_vol"],
+    ],
+    ..Kind::PLAIN
+};
+/// Quotes, or else at-the-money volatilities with a row for each date and a column for each term.
+pub static OR_HISTORY: Kind = Kind { may_be_history: true, ..KIND };
+
+/// The volatilities that can be decimals.
+const POSSIBLE: RangeInclusive<f64> = 0.0..=5.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Quote {
@@ -36,41 +64,41 @@ pub struct Quotes(Vec<Quote>);
 
 impl Quotes {
     /// Reads rows with a strike, with a moneyness or at the money, or a surface with a column for each moneyness.
-    pub fn read(data: &Frame) -> Result<Self> {
-        Self::read_beside(data, "ignore")
+    pub fn read(source: &Source) -> Result<Self> {
+        source.read(&KIND, Self::of_one_day)
     }
 
-    /// The same for quotes that are not the main data, so that another option leaves their columns out.
-    pub fn read_beside(data: &Frame, ignore: &str) -> Result<Self> {
-        // A slice notes nothing, so that one note can stand for all its columns.
-        let (notes, data) = (&data.notes, data.slice(0..data.rows()));
-        let data = &data.or_named(match data.columns().len() {
-            2 => &["years", "implied_vol"],
-            3 => &["years", "moneyness", "implied_vol"],
-            6 => &["spot", "strike", "years", "rate", "dividend_yield", "implied_vol"],
-            _ => &[],
-        });
-        ensure!(
-            data.columns().iter().any(|column| !column.name.is_empty()),
-            Data,
-            "quotes with no header need 6 columns (spot, strike, years, rate, dividend_yield, implied_vol), \
-             3 (years, moneyness, implied_vol) or 2 (years, implied_vol), not {}",
-            data.columns().len()
-        );
-        let is_surface = data.columns().iter().any(|column| column.name.parse::<f64>().is_ok());
-        let term_column = terms::column_of(data).map_or_else(|| data.require(&["years", "term"]), Ok)?;
-        let years = terms::years(data, term_column)?;
-        let (mut quotes, mut read) = if is_surface { from_surface(data, &years)? } else { from_rows(data, &years)? };
-        read.push(term_column);
-        data.ask_about_unread(&read, "the quotes", ignore);
-        ensure!(limits::QUOTES.check(quotes.len())? > 0, Data, "the surface holds no volatilities");
-        if !is_surface && quotes.len() < data.rows() {
-            notes.add(format!("left out {} rows that have expired or have no volatility", data.rows() - quotes.len()));
-        }
-        quotes.sort_by(|a, b| a.years.total_cmp(&b.years).then(a.moneyness.total_cmp(&b.moneyness)));
+    fn of_one_day(listing: &Listing) -> Result<Self> {
+        let quotes = each_quote(listing, listing.one_group(listing.find(DATE.name)))?;
+        let Self(quotes) = Self::new(quotes.into_iter().map(|(_, quote)| quote).collect())?;
         let (first, last) = (quotes[0].years, quotes[quotes.len() - 1].years);
-        notes.add(format!("read {} quotes, with terms from {first:.2} to {last:.2} years", quotes.len()));
+        listing.notes().add(format!("read {} quotes, with terms from {first:.2} to {last:.2} years", quotes.len()));
         Ok(Self(quotes))
+    }
+
+    fn new(mut quotes: Vec<Quote>) -> Result<Self> {
+        ensure!(limits::QUOTES.check(quotes.len())? > 0, Data, "the table holds no volatilities");
+        quotes.sort_by(|a, b| a.years.total_cmp(&b.years).then(a.moneyness.total_cmp(&b.moneyness)));
+        Ok(Self(quotes))
+    }
+
+    /// The quotes of each day in the column `date`, oldest first.
+    pub fn by_date(source: &Source) -> Result<Vec<(Date, Self)>> {
+        source.read(&KIND, |listing| {
+            let (dates, mut days) = (listing.dates(listing.require(DATE.name)?)?, BTreeMap::<Date, Vec<Quote>>::new());
+            let dated = |row: usize| dates[row].map(|_| Some(row)).ok_or_else(|| error!(Data, "it has no date"));
+            for (row, quote) in each_quote(listing, listing.each_row(0..listing.rows(), dated)?)? {
+                dates[row].into_iter().for_each(|date| days.entry(date).or_default().push(quote));
+            }
+            days.into_iter().map(|(date, quotes)| Ok((date, Self::new(quotes)?))).collect()
+        })
+    }
+
+    pub fn table(&self) -> Table {
+        Table::listing(
+            ["years", "moneyness", "implied_vol"],
+            self.0.iter().map(|it| row![it.years, it.moneyness, it.volatility]),
+        )
     }
 
     pub fn all(&self) -> &[Quote] {
@@ -121,96 +149,95 @@ fn checked(quote: Quote) -> Result<Quote> {
     volatility("the implied volatility", quote.volatility).map(|_| quote)
 }
 
-/// The quotes, and the columns that they were read from.
-fn from_rows<'a>(data: &'a Frame, years: &[f64]) -> Result<(Vec<Quote>, Vec<&'a Column>)> {
-    let numbers = |names: &[&str]| data.complete(data.require(names)?);
-    let decimals = |names: &[&str]| -> Result<Series> {
-        let (mut series, unit) = (numbers(names)?, data.stated_unit(data.require(names)?)?);
-        series.values.iter_mut().for_each(|value| *value *= unit.unwrap_or(1.0));
-        Ok(series)
+/// Today's quotes, or a history of at-the-money volatilities as each one's date, term and value.
+pub enum Implied {
+    Today(Quotes),
+    Dated(Vec<(Date, f64, f64)>),
+}
+
+impl Implied {
+    pub fn read(source: &Source) -> Result<Self> {
+        source.read(&OR_HISTORY, |listing| {
+            let Some((dates, history)) = listing.frame.dates().zip(History::read(listing, POSSIBLE)?) else {
+                return Quotes::of_one_day(listing).map(Self::Today);
+            };
+            let points = history.rows.iter().flat_map(|(row, points)| points.iter().map(move |point| (*row, *point)));
+            let dated =
+                points.map(|(row, (term, value))| Ok((dates[row], term, volatility(&listing.place(row), value)?)));
+            dated.collect::<Result<_>>().map(Self::Dated)
+        })
+    }
+}
+
+/// The quotes in these rows, each with its row.
+fn each_quote(listing: &Listing, rows: Vec<usize>) -> Result<Vec<(usize, Quote)>> {
+    let terms = by_term::term_column(listing)?;
+    let moneyness = |column: usize| {
+        let own = listing.column(column);
+        let is_percent = own.aliases.first().is_some_and(|heading| heading.ends_with('%'));
+        Some((column, own.stem.parse::<f64>().ok()? / if is_percent { 100.0 } else { 1.0 }))
     };
-    // A chain may have a call and a put in each row, with a blank or 0 for one that has no volatility.
-    let side = |column: &Column| -> Result<Vec<f64>> {
-        let unit = data.stated_unit(column)?.unwrap_or(1.0);
-        Ok(data.with_gaps(column)?.iter().map(|value| value * unit).collect())
-    };
-    let sides = data.find(&["call_iv"]).zip(data.find(&["put_iv"]));
-    let (calls, puts) = match sides {
-        Some((calls, puts)) => (side(calls)?, side(puts)?),
-        None => decimals(VOLATILITY).map(|series| (series.values.clone(), series.values))?,
-    };
-    let mut read: Vec<&Column> = match sides {
-        // The rest of each side is its symbol, its prices and what follows from them.
-        Some(_) => data.columns().iter().filter(|column| is_of_a_side(&column.name)).collect(),
-        None => vec![data.require(VOLATILITY)?],
-    };
-    let moneyness = data.find(&["moneyness"]).map(|column| ratios(data, column)).transpose()?;
-    read.extend(data.find(&["moneyness"]));
-    let market = if moneyness.is_none() && data.find(&["strike"]).is_some() {
-        let yields = data.find(&["dividend_yield"]).map(|_| decimals(&["dividend_yield"])).transpose()?;
-        let lacking = [SPOT, &["rate"]].into_iter().find(|names| data.find(names).is_none());
-        if let Some([name, ..]) = lacking {
-            fail!(
-                Data,
-                "the data have no column \"{name}\", which strikes need; add it, or give the option constant.{name}"
-            );
+    let mut across: Vec<(usize, f64)> = listing.columns().filter_map(moneyness).collect();
+    if across.is_empty() || listing.picked().is_some() {
+        return by_rows(listing, rows, &terms);
+    }
+    across.extend(listing.columns().find(|&column| listing.name(column) == "atm").map(|column| (column, 1.0)));
+    // A canonical surface says how many returns stand behind each term.
+    listing.chosen("effective_size").into_iter().for_each(|column| listing.mark(column));
+    let mut quotes = Vec::new();
+    for (column, moneyness) in across {
+        let volatilities = listing.numbers_in(column, Quantity::Quote)?.within(POSSIBLE);
+        quotes.extend(listing.each_row(rows.iter().copied(), |row| {
+            let quote = |volatility| checked(Quote { years: terms.needed(row)?, moneyness, volatility, scale: 1.0 });
+            Ok(volatilities.at(row)?.map(quote).transpose()?.map(|quote| (row, quote)))
+        })?);
+    }
+    Ok(quotes)
+}
+
+fn by_rows(listing: &Listing, rows: Vec<usize>, terms: &Numbers) -> Result<Vec<(usize, Quote)>> {
+    // A chain has a call and a put in each row, with a blank or 0 for one that has no volatility.
+    let is_chain = listing.has("call_iv") && listing.has("put_iv");
+    let side = |role| Ok(listing.required(if is_chain { role } else { "implied_vol" })?.within(POSSIBLE));
+    let (calls, puts) = (side("call_iv")?, side("put_iv")?);
+    // The rest of each side is its symbol, its prices and what follows from them.
+    let is_of_a_side =
+        |&column: &usize| is_chain && ["call", "put"].iter().any(|it| listing.name(column).starts_with(it));
+    listing.columns().filter(is_of_a_side).for_each(|column| listing.mark(column));
+    let ratios = listing.numbers("moneyness")?;
+    let mut market = None;
+    if let Some(strikes) = listing.bound("strike").filter(|_| ratios.is_none()) {
+        let is_money = listing.column(strikes).unit.scale().is_none();
+        ensure!(is_money, Data, "strikes in per cent must be those of the forward, and be headed \"moneyness (%)\"");
+        for name in ["spot", "rate"].into_iter().filter(|name| !listing.has(name)) {
+            listing
+                .notes()
+                .ask(format!("strikes need a column {name}; add it, or give its value as the option constant.{name}"));
         }
-        read.extend([SPOT, &["strike"], &["rate"], &["dividend_yield"]].iter().filter_map(|names| data.find(names)));
-        Some((numbers(SPOT)?, strikes(data)?, decimals(&["rate"])?, yields))
-    } else {
-        None
-    };
-    let quote = |row: usize| {
-        let moneyness = moneyness.as_ref().map_or(1.0, |ratios| ratios[row]);
-        let mut quote = Quote { years: years[row], moneyness, volatility: f64::NAN, scale: 1.0 };
-        if let Some((spots, strikes, rates, yields)) = &market {
-            let dividend_yield = yields.as_ref().map_or(0.0, |series| series.values[row]);
-            let terms = [spots.values[row], strikes.values[row], quote.years, rates.values[row], dividend_yield];
+        let rates = |role| Ok(listing.numbers(role)?.map(|numbers| numbers.within(-1.0..=1.0)));
+        market = Some([listing.numbers("spot")?, listing.numbers("strike")?, rates("rate")?, rates("dividend_yield")?]);
+    }
+    let count = rows.len();
+    let is_readable = market.as_ref().is_none_or(|[spots, _, rates, _]| spots.is_some() && rates.is_some());
+    let quotes = listing.each_row(rows.into_iter().filter(|_| is_readable), |row| {
+        let value = |numbers: &Option<Numbers>, default: f64| numbers.as_ref().map_or(Ok(default), |it| it.needed(row));
+        let mut quote =
+            Quote { years: terms.needed(row)?, moneyness: value(&ratios, 1.0)?, volatility: f64::NAN, scale: 1.0 };
+        if is_chain && quote.years == 0.0 {
+            return Ok(None);
+        }
+        if let Some([spots, strikes, rates, yields]) = &market {
+            let terms =
+                [value(spots, 0.0)?, value(strikes, 0.0)?, quote.years, value(rates, 0.0)?, value(yields, 0.0)?];
             let Contract { strike, forward, discount, .. } = Contract::new(Right::Put, terms)?;
             (quote.moneyness, quote.scale) = (strike / forward, check::result("the forward", forward * discount)?);
         }
-        quote.volatility = if quote.right() == Right::Put { puts[row] } else { calls[row] };
-        let is_quoted = sides.is_none() || quote.volatility > 0.0;
-        is_quoted.then(|| checked(quote)).transpose()
-    };
-    let unexpired = (0..data.rows()).filter(|&row| sides.is_none() || years[row] != 0.0);
-    let quotes = unexpired.filter_map(|row| quote(row).map_err(|error| error.within(data.place(row))).transpose());
-    Ok((quotes.collect::<Result<_>>()?, read))
-}
-
-fn is_of_a_side(name: &str) -> bool {
-    terms::words(name).next().is_some_and(|word| ["call", "calls", "put", "puts"].contains(&word))
-}
-
-/// A column of moneyness, which only its own heading can put in per cent.
-fn ratios(data: &Frame, column: &Column) -> Result<Vec<f64>> {
-    let unit = if column.name.ends_with("_pct") { data.stated_unit(column)?.unwrap_or(1.0) } else { 1.0 };
-    Ok(data.complete(column)?.values.iter().map(|ratio| ratio * unit).collect())
-}
-
-fn strikes(data: &Frame) -> Result<Series> {
-    let column = data.require(&["strike"])?;
-    ensure!(
-        !terms::words(&column.name).any(|word| word == "pct"),
-        Data,
-        "{} must be in money, as the spot is; head a share of the forward moneyness (%)",
-        column.title()
-    );
-    data.complete(column)
-}
-
-fn from_surface<'a>(data: &'a Frame, years: &[f64]) -> Result<(Vec<Quote>, Vec<&'a Column>)> {
-    let mut quotes = Vec::new();
-    // A canonical surface says how many returns stand behind each term.
-    let mut read = Vec::from_iter(data.find(&["effective_size"]));
-    for column in data.columns() {
-        let Ok(moneyness) = column.name.parse() else { continue };
-        read.push(column);
-        let unit = data.stated_unit(column)?.unwrap_or(1.0);
-        for (row, &volatility) in data.with_gaps(column)?.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-            let quote = checked(Quote { years: years[row], moneyness, volatility: volatility * unit, scale: 1.0 });
-            quotes.push(quote.map_err(|error| error.within(format!("{} of {}", data.place(row), column.title())))?);
-        }
+        let side = if quote.right() == Right::Put { &puts } else { &calls };
+        let quoted = if is_chain { side.at(row)?.filter(|&value| value > 0.0) } else { side.unless_skipped(row)? };
+        quoted.map(|volatility| Ok((row, checked(Quote { volatility, ..quote })?))).transpose()
+    })?;
+    if quotes.len() < count {
+        listing.notes().add(format!("left out {} rows that have expired or have no volatility", count - quotes.len()));
     }
-    Ok((quotes, read))
+    Ok(quotes)
 }

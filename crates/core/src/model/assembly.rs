@@ -6,9 +6,10 @@ use super::format::{self, FORMAT};
 use super::report::COMMON_REPORTS;
 use super::spec::UNKNOWN_FREQUENCY;
 use super::{Family, Name, Parameter, Preset, Settings, Spec, named, parts};
-use crate::market::{Curve, terms};
+use crate::market::Curve;
 use esgkit_numerics::check::show;
 use esgkit_numerics::{Result, limits};
+use esgkit_table::terms;
 use esgkit_table::{Cell, keys, list, quoted, suggest};
 
 /// The family that a model or preset name belongs to, with the preset if it is one.

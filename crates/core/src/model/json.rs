@@ -52,7 +52,6 @@ fn cell(name: &str, value: &Value) -> Result<Cell> {
 
 pub fn read(text: &str) -> Result<Vec<(String, Cell)>> {
     limits::TEXT.check(text.len())?;
-    limits::JSON_DEPTH.check(depth(text))?;
     let invalid = |cause| {
         let remedy = if text.contains(['“', '”']) { "; write straight quotes, not curly ones" } else { "" };
         error!(Model, "the model JSON is not valid: {cause}{remedy}")
@@ -109,22 +108,6 @@ fn places(order: Option<&Value>) -> Result<HashMap<&str, usize>> {
     let places =
         order.as_array().and_then(|names| names.iter().zip(0..).map(|(name, at)| Some((name.as_str()?, at))).collect());
     places.ok_or_else(|| error!(Model, "\"order\" in the model JSON must be a list of names"))
-}
-
-/// How deeply the brackets outside strings nest.
-fn depth(text: &str) -> usize {
-    let (mut depth, mut deepest, mut in_string, mut is_escaped) = (0usize, 0, false, false);
-    for byte in text.bytes() {
-        match byte {
-            b'"' if !is_escaped => in_string = !in_string,
-            b'{' | b'[' if !in_string => depth += 1,
-            b'}' | b']' if !in_string => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        is_escaped = byte == b'\\' && !is_escaped;
-        deepest = deepest.max(depth);
-    }
-    deepest
 }
 
 /// JSON with its keys in lower case and none repeated. A plain [`Value`] would keep the last of two in silence.

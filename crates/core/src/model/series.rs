@@ -2,8 +2,8 @@
 
 use super::Name;
 use super::process::Tails;
-use crate::market::terms::term_of;
 use esgkit_numerics::check::show;
+use esgkit_table::terms::term_of;
 use std::fmt;
 
 /// What a series says of one term of a yield curve.

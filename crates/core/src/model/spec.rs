@@ -1,6 +1,7 @@
 //! A model as plain data, and the family that says what those data may hold.
 
 use super::{Abilities, Name, Parameter};
+use crate::market::quotes::Quotes;
 use crate::market::{Curve, Stepwise};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
@@ -36,7 +37,9 @@ pub struct Family {
     /// Checks the parameters and says what the model can do.
     pub build: fn(&Spec) -> Result<Abilities>,
     pub fit: Option<Fit>,
-    /// In place of `fit`, for a family whose quotes are not a series.
+    /// In place of `fit`, for a family that is fitted to option quotes.
+    pub fit_quotes: Option<FitToQuotes>,
+    /// In place of `fit`, for a family that is fitted to another market's quotes.
     pub calibrate: Option<FitToMarket>,
     /// Options of its fit, beyond the settings and the common ones.
     pub fit_options: &'static [&'static Key],
@@ -49,6 +52,7 @@ pub struct Family {
 }
 
 pub type Fit = fn(&'static Family, &Frame, &Options) -> Result<Spec>;
+pub type FitToQuotes = fn(&'static Family, &Quotes, &Options) -> Result<Spec>;
 pub type FitToMarket = fn(&'static Family, &MarketData, &Options) -> Result<Spec>;
 pub type FitFromRow = fn(&'static Family, &Frame, usize, &Options) -> Result<Spec>;
 pub type FitVariants = fn(&'static Family, &Frame, &Options) -> Result<Vec<Variant>>;
@@ -58,9 +62,9 @@ pub type Migrate = fn(&Spec, Option<&Spec>) -> Vec<(&'static str, Cell)>;
 
 /// Quotes as the user gave them.
 pub struct MarketData<'a> {
-    pub quotes: &'a dyn Source,
+    pub quotes: &'a Source<'a>,
     pub curve: Option<Curve>,
-    pub weights: Option<&'a dyn Source>,
+    pub weights: Option<&'a Source<'a>>,
 }
 
 impl Family {
@@ -81,6 +85,7 @@ impl Family {
         complete: None,
         build: |_| Ok(Abilities::none()),
         fit: None,
+        fit_quotes: None,
         calibrate: None,
         fit_options: &[],
         fit_from_row: None,

@@ -36,11 +36,13 @@ pub fn span(steps: &[usize]) -> (usize, usize) {
 
 /// The one series that stands for the market: the option `series`, or else the model's main one or its only fund.
 pub fn one_index(model: &Model, simulation: &Simulation) -> Result<String> {
+    // The call's open questions are no part of this one.
+    let apart = Simulation { notes: Default::default(), ..simulation.clone() };
     match (simulation.series.get().as_deref(), model.main_series()) {
         (Some([name]), _) if name != "all" => Ok(name.clone()),
         (Some(_), _) => fail!(Argument, "option series must name one index here"),
         (None, Some(main)) => Ok(main.into()),
-        (None, None) => match Plan::keeping(model, 0, 1, 1, None, simulation)?.funds()[..] {
+        (None, None) => match Plan::keeping(model, 0, 1, 1, None, &apart)?.funds()[..] {
             [only] => Ok(only.into()),
             [] => fail!(Unsupported, "{} has no fund; choose an index with the option series", model.title()),
             ref funds => {

@@ -1,138 +1,75 @@
-//! CSV and its relatives. The splitting is done here because CSV parsers drop the blank lines that part two tables,
-//! lose a quote that follows padding, and let a stray quote in a title swallow the rest of the file.
+//! CSV and its relatives: which separator a file has, and which of its fields are numbers.
 
 use esgkit_numerics::{Result, limits};
 use esgkit_table::class::Class;
+use esgkit_table::kind::ID;
 use esgkit_table::numerals::{Evidence, Mark, Numeral, is_gap_sign};
-use esgkit_table::{Cell, Listing, Table};
+use esgkit_table::{Cell, Table};
+use std::borrow::Cow;
 
 /// Stands for the separator of a file that has one column.
-const NONE: u8 = b'\n';
+const NONE: u8 = 0x1f;
 /// The most lines that show what the separator is.
 const SAMPLE_LINES: usize = 400;
 /// The most lines in which a heading of ids is looked for.
 const HEADING_LINES: usize = 50;
-/// The most bytes in one quoted field, which is more than a spreadsheet's cell holds.
-const LONGEST_QUOTE: usize = 100_000;
 
-struct Field<'a> {
-    /// Without its padding and its outer quotes.
-    text: &'a str,
-    is_quoted: bool,
-    /// The line on which its record starts, from 0.
-    row: usize,
-    column: usize,
-    is_whole_line: bool,
-}
-
-impl Field<'_> {
-    /// A line of just `""` is how a missing value is told from a blank line.
-    fn is_filled(&self) -> bool {
-        !self.text.is_empty() || self.is_quoted && self.is_whole_line
-    }
-}
-
-struct Fields<'a> {
-    rest: &'a str,
-    separator: u8,
-    row: usize,
-    column: usize,
-    /// Line breaks inside the quotes of this record.
-    inner_lines: usize,
-}
-
-fn fields(text: &str, separator: u8) -> Fields<'_> {
-    Fields { rest: text, separator, row: 0, column: 0, inner_lines: 0 }
-}
-
-impl<'a> Fields<'a> {
-    fn unpadded(&self, text: &'a str) -> &'a str {
-        text.trim_start_matches(|sign| sign == ' ' || sign == '\u{feff}' || sign == '\t' && self.separator != b'\t')
-    }
-
-    fn ends_field(&self, byte: u8) -> bool {
-        byte == self.separator || byte == b'\n' || byte == b'\r'
-    }
-
-    /// The inside of a field in quotes, and what follows it. A quote that does not close its field is a plain sign.
-    fn quoted(&self, text: &'a str) -> Option<(&'a str, &'a str)> {
-        let inside = text.strip_prefix('"')?;
-        let mut end = 0;
-        loop {
-            end +=
-                inside.as_bytes().get(end..inside.len().min(LONGEST_QUOTE))?.iter().position(|&byte| byte == b'"')?;
-            if !inside[end + 1..].starts_with('"') {
-                break;
+/// Shows `visit` each field that holds anything, with its line and its column from 0. Lines end in a line feed.
+fn each_field(text: &str, separator: u8, mut visit: impl FnMut(usize, usize, &str) -> Result<()>) -> Result<()> {
+    let mut builder = csv::ReaderBuilder::new();
+    let mut reader = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut record = csv::StringRecord::new();
+    while reader.read_record(&mut record).map_err(|cause| error!(Data, "{cause}"))? {
+        let is_ended = text.as_bytes().get(reader.position().byte() as usize - 1) == Some(&b'\n');
+        let inner_lines = record.as_slice().matches('\n').count();
+        let row = (reader.position().line() as usize).saturating_sub(1 + usize::from(is_ended) + inner_lines);
+        ensure!(inner_lines < 20, Data, "row {} opens a quote that it does not close; remove that", row + 1);
+        let (mut fields, mut column) = (record.iter().filter(|field| separator != b' ' || !field.is_empty()), 0);
+        while let Some(field) = fields.next() {
+            let mut field = Cow::Borrowed(field);
+            // A quote that follows padding still holds its field together.
+            if field.starts_with(' ') && field.trim_start().starts_with('"') {
+                while field.matches('"').count() % 2 == 1
+                    && field.len() < 1000
+                    && let Some(next) = fields.next()
+                {
+                    field = format!("{field}{}{next}", char::from(separator)).into();
+                }
+                field = field.trim().trim_matches('"').replace("\"\"", "\"").into();
             }
-            end += 2;
-        }
-        let after = if self.separator == b' ' { &inside[end + 1..] } else { self.unpadded(&inside[end + 1..]) };
-        after.bytes().next().is_none_or(|byte| self.ends_field(byte)).then_some((&inside[..end], after))
-    }
-}
-
-impl<'a> Iterator for Fields<'a> {
-    type Item = Field<'a>;
-
-    fn next(&mut self) -> Option<Field<'a>> {
-        let start = Some(self.rest).filter(|rest| !rest.is_empty()).map(|rest| self.unpadded(rest))?;
-        let quoted = self.quoted(start);
-        let (text, after) = quoted.unwrap_or_else(|| {
-            start.split_at(start.bytes().position(|byte| self.ends_field(byte)).unwrap_or(start.len()))
-        });
-        let is_whole_line = self.column == 0 && (after.is_empty() || after.starts_with(['\n', '\r']));
-        let field = Field {
-            text: unguarded(text.trim()),
-            is_quoted: quoted.is_some(),
-            row: self.row,
-            column: self.column,
-            is_whole_line,
-        };
-        self.inner_lines += if field.is_quoted { text.matches('\n').count() } else { 0 };
-        // A program that writes CRLF through a text stream on Windows makes CR CR LF.
-        match ["\n", "\r\n", "\r\r\n", "\r"].iter().find_map(|end| after.strip_prefix(end)) {
-            Some(rest) => {
-                (self.rest, self.column) = (rest, 0);
-                self.row += 1 + std::mem::take(&mut self.inner_lines);
+            let field = field.trim_matches(|character: char| character.is_whitespace() || character == '\u{feff}');
+            // The apostrophe keeps a spreadsheet from running text as a formula.
+            let field = field.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(field);
+            // A line of just "" is how a missing value is told from a blank line.
+            if !field.is_empty() || record.len() == 1 && record[0].is_empty() {
+                visit(row, column, field)?;
             }
-            None => (self.rest, self.column) = (after.get(1..).unwrap_or_default(), self.column + 1),
+            column = limits::ROWS.check(column + 1)?;
         }
-        Some(field)
     }
+    Ok(())
 }
 
-/// Text without the apostrophe that keeps a spreadsheet from running it as a formula.
-fn unguarded(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text)
-}
-
-/// The separator that makes the most numbers and dates, and the fewest fields that are pieces of them.
+/// The separator that makes the most numbers and dates. Blanks part the fields only if nothing else does.
 fn separator(text: &str) -> u8 {
-    let lines = || text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty()).take(SAMPLE_LINES);
+    let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty()).take(SAMPLE_LINES);
     let declared = lines().next().and_then(|line| line.trim_matches('"').strip_prefix("sep="));
     if let Some(&[separator]) = declared.map(str::as_bytes) {
         return separator;
     }
-    let is_number = |line: &&str| Class::of_text(line).is_value();
-    let merit = |&separator: &u8| {
-        let sample = fields(text.trim_start(), separator).take_while(|field| field.row < SAMPLE_LINES).take(50_000);
-        let (mut values, mut words, mut splits) = (0, 0, false);
-        for field in sample {
-            let class = Class::of_text(field.text);
-            values += i32::from(class.is_value());
-            words += i32::from(class == Class::Word && field.text.contains(|sign: char| sign.is_ascii_digit()));
-            splits |= field.column > 0;
-        }
-        (values, values - words, splits)
+    let values = |separator: u8| {
+        let fields = lines()
+            .filter(|line| line.contains(char::from(separator)))
+            .flat_map(|line| line.split(char::from(separator)));
+        let fields: Vec<&str> = fields.take(50_000).map(|field| field.trim().trim_matches('"')).collect();
+        let whole = |field: &&&str| Class::of_text(field).is_value();
+        (!fields.is_empty()).then(|| fields.iter().filter(whole).count())
     };
-    let usable = [b',', b'|', b';', b'\t']
-        .map(|separator| (separator, merit(&separator)))
-        .into_iter()
-        .filter(|(_, merit)| merit.2);
-    let best = usable.max_by_key(|&(_, (values, net, _))| (values > 0, net));
-    let (values, half) = (best.map_or(0, |(_, merit)| merit.0), lines().count() as i32 / 2);
+    // A decimal comma can be as common as the separator, so a tie goes to the later one.
+    let best = [b',', b'|', b';', b'\t'].into_iter().filter_map(|it| Some((it, values(it)?))).max_by_key(|it| it.1);
+    let (half, lone_values) = (lines().count() / 2, lines().filter(|line| Class::of_text(line).is_value()).count());
     match best {
-        _ if values < half && (lines().filter(is_number).count() as i32) < half && merit(&b' ').1 > half => b' ',
+        _ if best.map_or(0, |best| best.1).max(lone_values) < half && values(b' ') > Some(half) => b' ',
         Some((b',', _)) if is_one_column(lines()) => NONE,
         _ => best.map_or(NONE, |(separator, _)| separator),
     }
@@ -165,10 +102,9 @@ impl Marks {
     /// Whether a field is a label, however much it looks like a number.
     ///
     /// So is a whole number under any heading, if it is padded with zeros or has more digits than a double holds.
-    fn is_label(&self, field: &Field) -> bool {
-        let text = field.text;
+    fn is_label(&self, row: usize, text: &str) -> bool {
         let would_change = text.len() > 15 || text.len() > 2 && text.starts_with('0');
-        self.id_heading.is_some_and(|row| row < field.row)
+        self.id_heading.is_some_and(|heading| heading < row)
             || would_change && text.bytes().all(|byte| byte.is_ascii_digit())
     }
 }
@@ -206,59 +142,53 @@ fn refuse_split_numbers(text: &str) -> Result<()> {
 }
 
 pub fn read(text: &str) -> Result<Table> {
-    let text = text.trim_end_matches(|sign: char| sign.is_whitespace() || sign == '\0' || sign == '\u{1a}');
+    let mut text = Cow::Borrowed(text.trim_end_matches(|it: char| it.is_whitespace() || it == '\0' || it == '\u{1a}'));
+    if text.contains('\r') {
+        limits::headroom(2 * text.len())?;
+        // A program that writes CRLF through a text stream on Windows makes CR CR LF.
+        text = ["\r\r\n", "\r\n", "\r"].iter().fold(text, |text, end| text.replace(end, "\n").into());
+    }
     limits::ROWS.check(text.bytes().filter(|&byte| byte == b'\n').count())?;
-    let separator = separator(text);
-    let (mut rows, mut columns, mut text_bytes) = (0, 0, 0);
-    for field in fields(text, separator) {
-        limits::ROWS.check(field.row.max(field.column))?;
-        if field.is_filled() {
-            (rows, columns) = (field.row + 1, columns.max(field.column + 1));
-            limits::CELLS.check_product(&[rows, columns])?;
-        }
-    }
+    // The reader holds each line, with the end of each of its fields.
+    limits::headroom(24 * text.lines().map(str::len).max().unwrap_or(0))?;
+    let separator = separator(&text);
     if separator == b',' {
-        refuse_split_numbers(text)?;
+        refuse_split_numbers(&text)?;
     }
-    let (mut marks, mut whole_file) = (limits::filled(Marks::default(), columns)?, Evidence::default());
-    let filled = || fields(text, separator).filter(Field::is_filled);
-    for field in filled() {
-        let numeral = Numeral::parse(field.text).filter(|_| !marks[field.column].is_label(&field));
-        if numeral.is_none() && field.row < HEADING_LINES && Listing::is_id_heading(field.text) {
-            marks[field.column].id_heading.get_or_insert(field.row);
+    let (mut marks, mut whole_file, mut rows, mut text_bytes) = (Vec::new(), Evidence::default(), 0, 0);
+    each_field(&text, separator, |row, column, field| {
+        marks.resize(marks.len().max(column + 1), Marks::default());
+        rows = row + 1;
+        limits::TABLE_CELLS.check_product(&[rows, marks.len()])?;
+        let own = &mut marks[column];
+        let numeral = Numeral::parse(field).filter(|_| !own.is_label(row, field));
+        if numeral.is_none() && row < HEADING_LINES && column < HEADING_LINES && ID.is_named(field) {
+            own.id_heading.get_or_insert(row);
         }
-        let mark = numeral.and_then(Numeral::evidence);
-        marks[field.column].evidence.add(mark);
-        marks[field.column].has_hundreds |=
-            field.text.len() == 3 && field.text.bytes().all(|byte| byte.is_ascii_digit());
-        whole_file.add(mark);
+        own.evidence.add(numeral.and_then(Numeral::evidence));
+        whole_file.add(numeral.and_then(Numeral::evidence));
+        own.has_hundreds |= field.len() == 3 && field.bytes().all(|byte| byte.is_ascii_digit());
         if numeral.is_none_or(|numeral| numeral.is_percent || numeral.value(None).is_none()) {
-            text_bytes += field.text.len() + 32;
+            text_bytes += field.len() + 32;
         }
-    }
-    let mut table = Table::blank(rows, columns)?;
+        Ok(())
+    })?;
+    let mut table = Table::blank(rows, marks.len())?;
     limits::headroom(text_bytes)?;
-    for field in filled() {
-        let Marks { evidence, has_hundreds, .. } = marks[field.column];
+    each_field(&text, separator, |row, column, field| {
+        let Marks { evidence, has_hundreds, .. } = marks[column];
         // Semicolons are the habit of countries where 1.234 is over a thousand.
         let points_are_decimal = separator == b',' || separator != b';' && !has_hundreds;
-        let usual = (points_are_decimal && whole_file.is_empty() && !field.text.contains(',')).then_some(Mark::Point);
+        let usual = (points_are_decimal && whole_file.is_empty() && !field.contains(',')).then_some(Mark::Point);
         let mark = if evidence.is_empty() { whole_file.mark().or(usual) } else { evidence.mark() };
-        let is_label = marks[field.column].is_label(&field);
-        table.cells_mut()[field.row * columns + field.column] = cell(&field, mark, is_label);
-    }
+        // Per cent and undecided numbers stay text, so that a frame knows their unit or can ask for their mark.
+        let numeral = Numeral::parse(field).filter(|it| !it.is_percent && !marks[column].is_label(row, field));
+        table.cells_mut()[row * marks.len() + column] = match numeral.and_then(|numeral| numeral.value(mark)) {
+            Some(value) => value.into(),
+            None if field.is_empty() || is_gap_sign(field) => Cell::Missing,
+            None => field.into(),
+        };
+        Ok(())
+    })?;
     Ok(table)
-}
-
-/// Per cent and undecided numbers stay text, so that a frame knows their unit or can ask for their mark.
-fn cell(field: &Field, mark: Option<Mark>, is_label: bool) -> Cell {
-    match Numeral::parse(field.text)
-        .filter(|numeral| !numeral.is_percent && !is_label)
-        .and_then(|numeral| numeral.value(mark))
-    {
-        Some(value) => value.into(),
-        None if field.text.is_empty() || is_gap_sign(field.text) => Cell::Missing,
-        None if field.is_quoted => field.text.replace("\"\"", "\"").into(),
-        None => field.text.into(),
-    }
 }

@@ -1,16 +1,17 @@
 //! Reads files into tables, cell for cell: row 7 of the table is line 7 of the file, or row 7 of the sheet.
 
 mod delimited;
-mod encoding;
 mod open_document;
+pub mod society;
 mod workbook;
-mod xtbml;
 
 pub use workbook::{each_row, is_one as is_workbook};
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use esgkit_numerics::{Result, limits};
 use esgkit_table::names::tidy_name;
 use esgkit_table::{Cell, Table, quoted};
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::Path;
@@ -24,6 +25,21 @@ fn contents(source: impl Read, expected: usize) -> Result<Vec<u8>> {
     })?;
     limits::FILE.check(bytes.len())?;
     Ok(bytes)
+}
+
+/// The text of a file. Only lines beyond ASCII tell one encoding from another.
+fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let telling = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    telling.take(1000).for_each(|line| _ = detector.feed(line, false));
+    limits::headroom(if bytes.is_ascii() { 0 } else { bytes.len().saturating_mul(3) })?;
+    let (text, ..) = detector.guess(None, Utf8Detection::Allow).decode(bytes);
+    ensure!(
+        !text.trim_end_matches('\0').contains('\0'),
+        Data,
+        "the file is not text; save it as CSV in UTF-8, or as .xlsx"
+    );
+    Ok(text)
 }
 
 /// Passes a file's contents to `read`, with the sheet if the path is like `book.xlsx#Prices`.
@@ -42,12 +58,9 @@ fn open<T>(path: &Path, read: impl FnOnce(&[u8], Option<&str>) -> Result<T>) -> 
         .map_err(|error| error.within(name))
 }
 
-/// The text of a file, in whichever encoding it was saved.
+/// The text of a short file, in whichever encoding it was saved.
 pub fn text(path: &Path) -> Result<String> {
-    open(path, |bytes, _| {
-        limits::headroom(bytes.len())?;
-        Ok(encoding::decode(bytes)?.into_owned())
-    })
+    open(path, |bytes, _| limits::TEXT.check(bytes.len()).and_then(|_| decoded(bytes)).map(Cow::into_owned))
 }
 
 /// The cells of a file.
@@ -61,9 +74,9 @@ pub fn model(path: &Path) -> Result<Table> {
         if workbook::is_one(bytes) {
             return Ok(block(cells(bytes, sheet)?));
         }
-        let text = encoding::decode(bytes)?;
+        let text = decoded(bytes)?;
         limits::TEXT.check(text.len())?;
-        let text = unfenced(text.trim());
+        let text = text.trim();
         let is_json = text.starts_with(['{', '[']);
         let should_be = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
         ensure!(!text.is_empty(), Model, "the file is empty");
@@ -75,12 +88,6 @@ pub fn model(path: &Path) -> Result<Table> {
         );
         if is_json || !text.contains(['\n', '\r']) { Ok(text.into()) } else { table(text.as_bytes()).map(block) }
     })
-}
-
-/// Text without the Markdown fence that it was copied in.
-fn unfenced(text: &str) -> &str {
-    let inside = text.strip_prefix("```").and_then(|text| text.strip_suffix("```")?.split_once(['\n', '\r']));
-    inside.map_or(text, |(_, inside)| inside.trim())
 }
 
 /// A model's block as esgkit writes it, wherever in the table its header stands and however that is spelt.
@@ -113,9 +120,9 @@ fn cells(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
         return workbook::read(bytes, sheet);
     }
     ensure!(sheet.is_none(), Argument, "the file is not a workbook, so it has no sheets");
-    let text = encoding::decode(bytes)?;
-    if xtbml::is_one(&text) {
-        return xtbml::read(&text);
+    let text = decoded(bytes)?;
+    if society::is_xtbml(&text) {
+        return society::from_xtbml(&text);
     }
     let start = text.trim_start().chars().take(9).collect::<String>().to_lowercase();
     let is_markup = ["<!doctype", "<html", "<?xml", "<table"].iter().any(|tag| start.starts_with(tag));

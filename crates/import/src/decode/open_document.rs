@@ -33,7 +33,7 @@ pub fn check_size(content: impl Read) -> Result<()> {
                     let is_content = |key: &str| key.starts_with("office:") || key == "table:formula";
                     if tag.attributes().flatten().any(|attribute| is_content(attribute.key.0)) {
                         (rows, columns) = (row, columns.max(column));
-                        limits::CELLS.check(cells + limits::CELLS.check_product(&[rows, columns])?)?;
+                        limits::TABLE_CELLS.check(cells + limits::TABLE_CELLS.check_product(&[rows, columns])?)?;
                         bytes = bytes.saturating_add(copies.saturating_sub(1).saturating_mul(tag.len()));
                     }
                 }

@@ -1,10 +1,11 @@
 //! One sheet of a workbook: .xlsx, .xlsb, .xls or .ods.
 
 use super::open_document;
-use calamine::{CellErrorType, Data, DataRef, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsb, Xlsx};
+use calamine::{CellErrorType, Data, Ods, Reader, SheetType, SheetVisible, Sheets, Style, Xls, Xlsb, Xlsx};
 use esgkit_numerics::limits::Limit;
 use esgkit_numerics::{Error, Result, contained, limits};
 use esgkit_table::class::Class;
+use esgkit_table::unit::Unit;
 use esgkit_table::{Cell, Table, list, quoted, suggest};
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read, Seek};
@@ -15,6 +16,9 @@ type Book<'a> = Sheets<Cursor<&'a [u8]>>;
 
 /// How an .xls file starts, and so does any other workbook that has a password.
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
+
+/// The rows in which a heading that states a unit is looked for.
+const HEADING_ROWS: u32 = 200;
 
 pub fn is_one(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(COMPOUND_FILE)
@@ -65,21 +69,34 @@ fn each_cell(book: &mut Book, sheet: &str, mut visit: impl FnMut((u32, u32), Cel
     match book {
         Sheets::Xlsx(book) => {
             let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
-            while let Some(found) = reader.next_cell().map_err(damaged)?
-                && visit(found.get_position(), cell(found.get_value()))?
-            {}
+            let is_percent =
+                |style: &Style| style.number_format.as_ref().is_some_and(|it| it.format_code.ends_with('%'));
+            let shows_percent: Vec<bool> = reader.styles().iter().map(is_percent).collect();
+            let mut says_percent = false;
+            while let Some((found, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
+                let mut own = cell(found.get_value().clone());
+                let is_heading = found.get_position().0 < HEADING_ROWS && !says_percent;
+                says_percent |= is_heading && own.text().is_some_and(|text| Unit::stated_in(text) == Unit::Percent);
+                // Under such a heading 0.05 would be divided again, so it keeps the sign that it is shown with.
+                if let (Cell::Number(value), true) = (&own, says_percent && shows_percent.get(style) == Some(&true)) {
+                    own = format!("{}%", format!("{value}e2").parse().unwrap_or(*value)).into();
+                }
+                if !visit(found.get_position(), own)? {
+                    break;
+                }
+            }
         }
         Sheets::Xlsb(book) => {
             let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
             while let Some(found) = reader.next_cell().map_err(damaged)?
-                && visit(found.get_position(), cell(found.get_value()))?
+                && visit(found.get_position(), cell(found.get_value().clone()))?
             {}
         }
         _ => {
             let range = book.worksheet_range(sheet).map_err(damaged)?;
             let (top, left) = range.start().unwrap_or_default();
             for (row, column, value) in range.used_cells() {
-                if !visit((top + row as u32, left + column as u32), cell(&borrowed(value)))? {
+                if !visit((top + row as u32, left + column as u32), cell(value.clone()))? {
                     break;
                 }
             }
@@ -121,8 +138,10 @@ pub fn each_row(path: &Path, mut visit: impl FnMut(&str, u64, &[Cell]) -> Result
             let mut reader = book.worksheet_cells_reader(&sheet).map_err(damaged)?;
             let (mut row, mut cells) = (0, Vec::new());
             loop {
-                let found =
-                    reader.next_cell().map_err(damaged)?.map(|found| (found.get_position(), cell(found.get_value())));
+                let found = reader
+                    .next_cell()
+                    .map_err(damaged)?
+                    .map(|found| (found.get_position(), cell(found.get_value().clone())));
                 if !cells.is_empty() && found.as_ref().is_none_or(|((next, _), _)| *next != row) {
                     if !visit(&sheet, u64::from(row) + 1, &cells)? {
                         break;
@@ -152,16 +171,10 @@ fn choose(mut book: Book, wanted: Option<&str>) -> Result<Table> {
         };
         return cells(&mut book, &sheet.name);
     }
-    let mut with_data = Vec::new();
-    let mut with_any = Vec::new();
-    for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
-        match count_numbers(&mut book, &sheet.name)? {
-            0 => {}
-            1..FEW_NUMBERS => with_any.push(sheet.name.as_str()),
-            _ => with_data.push(sheet.name.as_str()),
-        }
-    }
-    match if with_data.is_empty() { &with_any[..] } else { &with_data[..] } {
+    let visible = sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible).map(|sheet| sheet.name.as_str());
+    let counts = visible.map(|name| Ok((name, count_numbers(&mut book, name)?))).collect::<Result<Vec<_>>>()?;
+    let least = if counts.iter().any(|it| it.1 >= FEW_NUMBERS) { FEW_NUMBERS } else { 1 };
+    match &counts.iter().filter(|it| it.1 >= least).map(|it| it.0).collect::<Vec<_>>()[..] {
         [] => fail!(Data, "no visible sheet of the workbook holds numbers"),
         [name] => cells(&mut book, name),
         names => fail!(
@@ -195,8 +208,8 @@ fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
         }
         rows = rows.max(limits::ROWS.check(position.0 as usize)? + 1);
         columns = columns.max(limits::COLUMNS.check(position.1 as usize)? + 1);
-        limits::CELLS.check_product(&[rows, columns])?;
-        limits::CELLS.check(found.len() + 1)?;
+        limits::TABLE_CELLS.check_product(&[rows, columns])?;
+        limits::TABLE_CELLS.check(found.len() + 1)?;
         // Many cells may share one long string.
         text_bytes = limits::UNPACKED.check(text_bytes + cell.text().map_or(0, |text| text.len() + 32))?;
         if text_bytes > assured_bytes + (1 << 20) {
@@ -212,6 +225,7 @@ fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
     for ((row, column), cell) in found {
         table.cells_mut()[row as usize * columns + column as usize] = cell;
     }
+    table.hides_formats = !matches!(book, Sheets::Xlsx(_));
     table.counts_from_1904 = match book {
         Sheets::Xls(book) => book.has_1904_epoch(),
         Sheets::Xlsx(book) => book.has_1904_epoch(),
@@ -221,26 +235,14 @@ fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
     Ok(table)
 }
 
-fn borrowed(value: &Data) -> DataRef<'_> {
-    match value {
-        Data::Empty => DataRef::Empty,
-        Data::Int(number) => DataRef::Int(*number),
-        Data::Float(number) => DataRef::Float(*number),
-        Data::DateTime(time) => DataRef::DateTime(*time),
-        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => DataRef::SharedString(text),
-        Data::Bool(flag) => DataRef::Bool(*flag),
-        Data::Error(error) => DataRef::Error(error.clone()),
-    }
-}
-
 /// Dates become text, which means the same in workbooks that count from 1900 and from 1904.
-fn cell(value: &DataRef) -> Cell {
-    match value {
-        DataRef::Empty => Cell::Empty,
-        DataRef::Int(number) => (*number as f64).into(),
-        DataRef::Float(number) if number.is_finite() => (*number).into(),
-        DataRef::Float(_) => "#NUM!".into(),
-        DataRef::DateTime(time) if time.is_datetime() && (1.0..2_958_466.0).contains(&time.as_f64()) => {
+fn cell(value: impl Into<Data>) -> Cell {
+    match value.into() {
+        Data::Empty => Cell::Empty,
+        Data::Int(number) => (number as f64).into(),
+        Data::Float(number) if number.is_finite() => number.into(),
+        Data::Float(_) => "#NUM!".into(),
+        Data::DateTime(time) if time.is_datetime() && (1.0..2_958_466.0).contains(&time.as_f64()) => {
             match time.to_ymd_hms_milli() {
                 (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}").into(),
                 (year, month, day, hour, minute, second, _) => {
@@ -248,11 +250,10 @@ fn cell(value: &DataRef) -> Cell {
                 }
             }
         }
-        DataRef::DateTime(time) => cell(&DataRef::Float(time.as_f64())),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.as_str().into(),
-        DataRef::SharedString(text) => (*text).into(),
-        DataRef::Bool(flag) => flag.to_string().into(),
-        DataRef::Error(CellErrorType::NA) => Cell::Missing,
-        DataRef::Error(error) => error.to_string().into(),
+        Data::DateTime(time) => cell(Data::Float(time.as_f64())),
+        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => text.into(),
+        Data::Bool(flag) => flag.to_string().into(),
+        Data::Error(CellErrorType::NA) => Cell::Missing,
+        Data::Error(error) => error.to_string().into(),
     }
 }

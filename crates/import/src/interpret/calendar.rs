@@ -2,7 +2,8 @@
 
 use esgkit_table::class::{Class, plain_number};
 use esgkit_table::frequency::regularity;
-use esgkit_table::names::tidy_name;
+use esgkit_table::names::{has_word, is_among, tidy_name};
+use esgkit_table::records::Field;
 use esgkit_table::spelling::{self, Order, Spelling};
 use esgkit_table::{Cell, Date};
 
@@ -20,7 +21,7 @@ pub fn is_day_name(name: &str) -> bool {
 }
 
 pub fn is_date_name(name: &str) -> bool {
-    is_day_name(name) || PERIOD_NAMES.split(' ').any(|period| period == name)
+    is_day_name(name) || is_among(name, PERIOD_NAMES)
 }
 
 pub fn spelling_of(cell: &Cell) -> Option<Spelling> {
@@ -81,4 +82,11 @@ pub fn is_row_of_dates(cells: &[Cell]) -> bool {
     let is_date = |cell: &Cell| cell.text().is_some_and(|text| Class::of_text(text) == Class::Date);
     let (name, rest) = (tidy_name(&cells[0].to_string()), &cells[1..]);
     !COUNTERS.contains(&name.as_str()) && rest.len() > 2 && (rest.iter().all(is_date) || are_surely_dates(rest.iter()))
+}
+
+/// Whether a field holds days, by its first cell. Numbers count only under a name that says so, and from 1954.
+pub fn holds_days(field: &Field) -> bool {
+    let is_named = has_word(field.name(), &["date", "expiry", "expiration", "exdate", "maturity"]);
+    let is_serial = |number: f64| number > 20_000.0 && is_named && !field.name().contains("days");
+    field.filled().next().is_some_and(|cell| precision(cell) == Some(3) && plain_number(cell).is_none_or(is_serial))
 }

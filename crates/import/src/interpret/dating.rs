@@ -4,7 +4,6 @@ use super::calendar::{
     COUNTERS, are_surely_dates, is_date_name, is_day_name, is_quarter, part, precision, spelling_of,
 };
 use super::numbered_dates;
-use super::trail::Trail;
 use esgkit_numerics::Result;
 use esgkit_table::class::plain_number;
 use esgkit_table::frequency::regularity;
@@ -16,9 +15,15 @@ use esgkit_table::{Cell, Date, Options, keys, list, quoted};
 const LATEST_SHORT_YEAR: i32 = 2049;
 
 pub struct Dating<'a> {
-    pub records: &'a Records<'a>,
-    pub options: &'a Options,
-    pub trail: &'a Trail,
+    records: &'a Records<'a>,
+    options: &'a Options,
+    /// What else can be done about a cell that is no date.
+    remedy: &'static str,
+}
+
+/// The dates in the only field of these records.
+pub fn of_field(records: &Records, options: &Options) -> Result<Vec<Date>> {
+    Dating { remedy: "", ..Dating::of_series(records, options) }.dates(&[0])
 }
 
 fn numbers(field: &Field) -> Option<Vec<f64>> {
@@ -63,14 +68,17 @@ fn steps_like_a_calendar(field: &Field) -> bool {
 }
 
 impl<'a> Dating<'a> {
+    pub fn of_series(records: &'a Records<'a>, options: &'a Options) -> Self {
+        let remedy = ", remove it, or give column.date=none if the rows are oldest first";
+        Self { records, options, remedy }
+    }
+
     fn field(&self, column: usize) -> &'a Field<'a> {
         &self.records.fields[column]
     }
 
     /// The fields that hold the dates: none, one, or a year's and those of its parts.
-    ///
-    /// In an option chain, only a field named for the day of the quotes counts, and not the `expiry`.
-    pub fn date_columns(&self, expiry: Option<usize>) -> Result<Vec<usize>> {
+    pub fn date_columns(&self) -> Result<Vec<usize>> {
         let fields = &self.records.fields;
         let first = |test: &dyn Fn(&Field) -> bool| fields.iter().position(test).map(|column| vec![column]);
         let named = |test: fn(&Field) -> bool| first(&|field| is_date_name(field.name()) && test(field));
@@ -78,13 +86,6 @@ impl<'a> Dating<'a> {
         let (columns, reason) = if let Some(name) = stated.map(|(_, source)| *source.get()) {
             let is_none = name.eq_ignore_ascii_case("none") && self.records.position("none").is_none();
             (if is_none { vec![] } else { vec![self.records.require(name)?] }, "the option column.date says so")
-        } else if let Some(expiry) = expiry {
-            let is_quoted_on =
-                |name: &str| is_day_name(name) && name != fields[expiry].name() && !name.contains("last");
-            (
-                first(&|field| is_quoted_on(field.name())).unwrap_or_default(),
-                "an option's expiry is no date of a series",
-            )
         } else {
             let because = |reason: &'static str| move |columns| (columns, reason);
             let unlabelled = || (fields.len() > 1 && steps_like_a_calendar(&fields[0])).then(|| vec![0]);
@@ -103,7 +104,7 @@ impl<'a> Dating<'a> {
         };
         let found = list(columns.iter().map(title), "and");
         let decision = if columns.is_empty() { "there are none".into() } else { format!("the dates are in {found}") };
-        self.trail.decide("dates", decision, reason);
+        self.options.notes.decide("dates", decision, reason);
         Ok(columns)
     }
 
@@ -142,7 +143,7 @@ impl<'a> Dating<'a> {
             *date = later.filter(|_| system == "1904").unwrap_or(*date);
         }
         if has_serials {
-            self.trail.announce(
+            self.options.notes.announce(
                 "dates",
                 format!("read the dates as day numbers that count from {system} (option date_system)"),
                 "they are plain numbers",
@@ -197,11 +198,7 @@ impl<'a> Dating<'a> {
         let (place, text) = (self.records.place(row), parts.join(" "));
         let found =
             if text.trim().is_empty() { "no date".into() } else { format!("{}, which is not a date", quoted(&text)) };
-        error!(
-            Data,
-            "{place} has {found}; write one such as 1987-10-19, remove it, or give column.date=none if the rows are \
-             oldest first"
-        )
+        error!(Data, "{place} has {found}; write one such as 1987-10-19{}", self.remedy)
     }
 
     fn settle_order(&self, spellings: &[Spelling], columns: &[usize]) -> Result<Vec<Date>> {
@@ -238,7 +235,11 @@ impl<'a> Dating<'a> {
                 );
             }
         };
-        self.trail.announce("dates", format!("read the dates {order} first"), "that is the only order that fits them");
+        self.options.notes.announce(
+            "dates",
+            format!("read the dates {order} first"),
+            "that is the only order that fits them",
+        );
         Ok(dates)
     }
 }

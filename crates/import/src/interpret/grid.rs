@@ -7,7 +7,7 @@ use esgkit_table::{Cell, Options, Table, keys, quoted};
 use std::ops::Range;
 
 pub struct Grid<'a> {
-    table: &'a Table,
+    pub table: &'a Table,
     /// The table's first used row and column.
     corner: (usize, usize),
     /// Whether the table's columns are the rows here.
@@ -52,16 +52,13 @@ fn used(table: &Table, (rows, columns): Area) -> Option<Area> {
 
 /// A column's letters, from its number.
 pub fn letters(column: usize) -> String {
-    if column == 0 {
-        String::new()
-    } else {
-        format!("{}{}", letters((column - 1) / 26), char::from(b'A' + ((column - 1) % 26) as u8))
-    }
+    let last = |before: usize| char::from(b'A' + (before % 26) as u8);
+    column.checked_sub(1).map_or(String::new(), |before| format!("{}{}", letters(before / 26), last(before)))
 }
 
 impl<'a> Grid<'a> {
-    /// If it `may_turn`, one row, or a few under a row of dates, are read as columns.
-    pub fn new(table: &'a Table, options: &Options, may_turn: bool) -> Result<Self> {
+    /// Unless `runs_across` says, one row, or a few under a row of dates, are read as columns.
+    pub fn new(table: &'a Table, options: &Options, runs_across: Option<bool>) -> Result<Self> {
         let (rows, columns) = match options.text(&keys::CELLS) {
             None => used(table, (0..usize::MAX, 0..usize::MAX)).ok_or_else(|| error!(Data, "the data are empty"))?,
             Some(text) => {
@@ -74,11 +71,13 @@ impl<'a> Grid<'a> {
         let top_row = &table.row(rows.start)[columns.clone()];
         limits::ROWS.check(rows.len().max(columns.len()) - 1)?;
         limits::headroom(64 * rows.len().max(columns.len()))?;
-        let is_wide = may_turn && columns.len() > rows.len() && !table.has_header();
-        let runs_across = is_wide && (rows.len() == 1 || calendar::is_row_of_dates(top_row));
+        let is_wide = columns.len() > rows.len() && !table.has_header();
+        let runs_across =
+            runs_across.unwrap_or_else(|| is_wide && (rows.len() == 1 || calendar::is_row_of_dates(top_row)));
         let corner = (rows.start, columns.start);
         let (rows, columns) = if runs_across { (columns.len(), rows.len()) } else { (rows.len(), columns.len()) };
-        let mut classes = limits::reserved(limits::CELLS.check_product(&[rows, limits::COLUMNS.check(columns)?])?)?;
+        let mut classes =
+            limits::reserved(limits::TABLE_CELLS.check_product(&[rows, limits::COLUMNS.check(columns)?])?)?;
         let grid = Self { table, corner, runs_across, rows, columns, classes: Vec::new() };
         let mut gap_marks = options.words(&keys::MISSING).unwrap_or_default();
         gap_marks.sort();
@@ -125,11 +124,6 @@ impl<'a> Grid<'a> {
     /// Whether the table is a result, whose first row is known to be its header.
     pub fn has_header(&self) -> bool {
         self.table.has_header() && self.corner.0 == 0
-    }
-
-    /// Whether the rows are the lines of a text file.
-    pub fn has_lines(&self) -> bool {
-        self.table.has_lines
     }
 
     /// The user's number for a row.

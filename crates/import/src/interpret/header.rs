@@ -6,30 +6,23 @@ use super::lines::Lines;
 use super::naming::{joined, name_call_and_put_sides, spell_signs, unmerged};
 use super::regions::Block;
 use super::stack::HEADER_ROWS;
-use super::trail::Trail;
 use esgkit_numerics::Result;
 use esgkit_table::class::{Class, plain_number};
 use esgkit_table::names::tidy_name;
 use esgkit_table::records::{BLANK, Field, Heading, Records};
 use esgkit_table::unit::Unit;
-use esgkit_table::{Frame, Options, keys, list};
+use esgkit_table::{Frame, Notes, Options, keys, list};
 
 /// The columns of a block that are in use, under their names.
-pub fn records<'a>(
-    grid: &Grid<'a>,
-    lines: &Lines,
-    block: &Block,
-    options: &Options,
-    trail: &Trail,
-) -> Result<Records<'a>> {
+pub fn records<'a>(grid: &Grid<'a>, lines: &Lines, block: &Block, options: &Options) -> Result<Records<'a>> {
     Frame::make_room(block.rows.len(), grid.columns)?;
     let is_filled = |&column: &usize| block.rows.iter().any(|&row| grid.classes(row)[column] != Class::Blank);
     let filled: Vec<usize> = (0..grid.columns).filter(is_filled).collect();
     let header = block.stack.header.filter(|&row| block.stack.stated.is_some() || !is_title(grid, block, &filled, row));
     let headings: Vec<(usize, Heading)> = match header {
-        Some(header) => named_columns(lines, block, header, &filled, options, trail)?,
+        Some(header) => named_columns(lines, block, header, &filled, options)?,
         None => {
-            trail.decide("header", "there is none", "no row of names stands above the data");
+            options.notes.decide("header", "there is none", "no row of names stands above the data");
             // Without names a column's position is its meaning, so blank ones between count.
             (filled[0]..=filled[filled.len() - 1]).map(|column| (column, Heading::default())).collect()
         }
@@ -53,9 +46,9 @@ pub fn records<'a>(
     };
     // In a sheet's lone column of numbers, a blank row is a missing value.
     let blank = block.rows.iter().find(|&&row| grid.is_blank(row));
-    if let Some(&row) = blank.filter(|_| records.fields.len() > 1 || grid.has_lines()) {
+    if let Some(&row) = blank.filter(|_| records.fields.len() > 1 || grid.table.has_lines) {
         let (word, place) = (grid.row_word(), grid.place(row));
-        trail.notes.add(format!("left out the blank {word}s within the table; the first is {place}"));
+        options.notes.add(format!("left out the blank {word}s within the table; the first is {place}"));
         records.keep(&(0..block.rows.len()).filter(|&at| !grid.is_blank(block.rows[at])).collect::<Vec<_>>());
     }
     Ok(records)
@@ -76,7 +69,6 @@ fn named_columns(
     header: usize,
     filled: &[usize],
     options: &Options,
-    trail: &Trail,
 ) -> Result<Vec<(usize, Heading)>> {
     let grid = lines.grid;
     let is_used =
@@ -99,7 +91,7 @@ fn named_columns(
     name_call_and_put_sides(&mut headings);
     spell_signs(&mut headings);
     if !options.has(&keys::COLUMNS) {
-        drop_side_columns(lines, block, header, &mut headings, trail)?;
+        drop_side_columns(lines, block, header, &mut headings, &options.notes)?;
     }
     let reason = match block.stack.stated {
         Some(_) => "the option header_rows says so",
@@ -107,7 +99,7 @@ fn named_columns(
     };
     let others = tiers.iter().filter(|&&row| row != header).map(|&row| grid.place(row));
     let help = if tiers.len() > 1 { format!(", with {}", list(others, "and")) } else { String::new() };
-    trail.decide("header", format!("the names are in {}{help}", grid.place(header)), reason);
+    options.notes.decide("header", format!("the names are in {}{help}", grid.place(header)), reason);
     Ok(headings)
 }
 
@@ -124,7 +116,7 @@ fn drop_side_columns(
     block: &Block,
     header: usize,
     headings: &mut Vec<(usize, Heading)>,
-    trail: &Trail,
+    notes: &Notes,
 ) -> Result<()> {
     let grid = lines.grid;
     let is_named = |(column, heading): &(usize, Heading)| {
@@ -147,7 +139,9 @@ fn drop_side_columns(
     // R leaves out the name of the dates, so that every other name stands one column early.
     let is_shifted =
         lines.key_is_dates && lines.key == first && !headings[0].1.name.is_empty() && !lines.is_heading(header);
-    if let Some(row) = overflows().next().filter(|_| grid.has_lines() || is_shifted || overflows().all(may_be_split)) {
+    if let Some(row) =
+        overflows().next().filter(|_| grid.table.has_lines || is_shifted || overflows().all(may_be_split))
+    {
         let (from, to) = (grid.source_column(first), grid.source_column(last));
         let cells =
             if grid.runs_across { format!("{from}:{to}") } else { format!("{}:{}", letters(from), letters(to)) };
@@ -160,6 +154,6 @@ fn drop_side_columns(
         );
     }
     headings.truncate(named + 1);
-    trail.announce("header", format!("left out {} of the columns at the side", side.len()), "they have no names");
+    notes.announce("header", format!("left out {} of the columns at the side", side.len()), "they have no names");
     Ok(())
 }

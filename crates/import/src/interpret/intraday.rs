@@ -1,7 +1,6 @@
 //! Rows that are hours or minutes apart.
 
 use super::numbered_dates::unix_serial;
-use super::trail::Trail;
 use esgkit_numerics::Result;
 use esgkit_table::ambiguity::looks_like_returns;
 use esgkit_table::class::plain_number;
@@ -29,7 +28,7 @@ pub fn order(records: &Records, own: usize, dates: &[Date]) -> Option<bool> {
 }
 
 /// Makes a day of each run of rows, if the option `frequency` asks for days or for longer.
-pub fn days(frame: Frame, options: &Options, trail: &Trail) -> Result<Frame> {
+pub fn days(frame: Frame, options: &Options) -> Result<Frame> {
     let dates = frame.dates().unwrap_or_default();
     let mut start = 0;
     let rows_of = |day: &[Date]| {
@@ -64,7 +63,11 @@ pub fn days(frame: Frame, options: &Options, trail: &Trail) -> Result<Frame> {
         }
         daily
     };
-    trail.announce("series", format!("made {} days of {} rows", days.len(), dates.len()), "the rows are intraday");
+    options.notes.announce(
+        "series",
+        format!("made {} days of {} rows", days.len(), dates.len()),
+        "the rows are intraday",
+    );
     Ok(Frame {
         columns: frame.columns.iter().map(daily).collect(),
         ..frame.select(days.iter().map(|rows| rows.end - 1))

@@ -3,17 +3,17 @@
 use super::lines::{Lines, opens_remark};
 use super::regions::{Block, note_left_out};
 use super::stack::Stack;
-use super::trail::Trail;
 use esgkit_numerics::Result;
+use esgkit_table::Notes;
 use esgkit_table::class::Class;
 
-/// The table under a header. It ends at its last record, and leaves out blank rows, remarks and page breaks.
+/// The table under a header. It ends at its last record before `end`, and leaves out blank rows, remarks and page breaks.
 ///
 /// Among series a row of totals is one more, so the caller says whether it `keeps_totals`.
-pub fn under(lines: &Lines, header: usize, keeps_totals: bool, trail: &Trail) -> Result<Block> {
+pub fn under(lines: &Lines, header: usize, end: usize, keeps_totals: bool, notes: &Notes) -> Result<Block> {
     let grid = lines.grid;
-    let is_above = |&row: &usize| grid.is_blank(row) || lines.is_units(row) || lines.is_labelled_units(row);
-    let first = (header + 1..grid.rows).find(|row| !is_above(row)).unwrap_or(grid.rows);
+    let is_above = |&row: &usize| grid.is_blank(row) || lines.is_units(row) || lines.is_detail(row);
+    let first = (header + 1..end).find(|row| !is_above(row)).unwrap_or(end);
     let width = grid.filled(header);
     let is_page_break =
         |row: usize| (0..grid.columns).all(|column| grid.cell(row, column) == grid.cell(header, column));
@@ -21,15 +21,17 @@ pub fn under(lines: &Lines, header: usize, keeps_totals: bool, trail: &Trail) ->
     let may_be_record = |&row: &usize| !is_empty(row) && !is_page_break(row) && !is_remark(lines, row, keeps_totals);
     let is_record = |row: &usize| {
         let has_values = grid.count(*row, Class::Number) + grid.count(*row, Class::Gap) > 0;
-        may_be_record(row) && (has_values && grid.filled(*row) > 1 || grid.filled(*row) >= width)
+        may_be_record(row)
+            && (has_values && grid.filled(*row) > 1
+                || grid.filled(*row) >= width && (*row == first || !grid.is_blank(row - 1)))
     };
-    let Some(last) = (first..grid.rows).rfind(is_record) else {
+    let Some(last) = (first..end).rfind(is_record) else {
         fail!(Data, "the data have no rows under their header in {}", grid.place(header));
     };
     // A short row among the records may be a mistake, which whoever reads it must see.
     let rows = (first..=last).filter(may_be_record).collect();
     let block = Block { stack: Stack::around(lines, header, first), rows, period: None };
-    note_left_out(grid, &block, first..grid.rows, trail);
+    note_left_out(grid, &block, first..end, notes);
     Ok(block)
 }
 

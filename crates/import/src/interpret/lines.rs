@@ -3,22 +3,20 @@
 use super::calendar;
 use super::grid::Grid;
 use esgkit_table::class::Class;
-use esgkit_table::names::{PRICE_NAMES, tidy_name};
+use esgkit_table::names::{PRICE_NAMES, is_among, tidy_name};
 use esgkit_table::numerals::Numeral;
 use esgkit_table::unit::Unit;
 
-const TOTALS: [&str; 5] = ["total", "totals", "grand_total", "sum", "average"];
-const REMARKS: [&str; 12] =
-    ["source", "sources", "note", "notes", "copyright", "mean", "count", "min", "max", "end", "disclaimer", ""];
-const UNITS: [&str; 14] =
-    ["pct", "pct_p.a", "pct_pa", "decimal", "points", "unit", "units", "usd", "eur", "gbp", "zar", "rand", "years", ""];
+const TOTALS: &str = "total totals grand_total sum average";
+const REMARKS: &str = "source sources note notes copyright mean count min max end disclaimer";
+const UNITS: &str = "pct pct_p.a pct_pa decimal points unit units usd eur gbp zar rand years";
 /// The labels of a row of units, and of the same as a column in a long table.
 pub const UNIT_LABELS: [&str; 7] = ["unit", "units", "uom", "unit_of_measure", "unit_measure", "einheit", "unité"];
-/// The labels of other rows of export details, from the Fed, the ONS, the Bundesbank and Australia's bank and bureau.
+/// The labels of other rows of export details, from EIOPA, the Fed, the ONS, the Bundesbank and Australia's bank and bureau.
 const DETAILS: &str = "multiplier unit_multiplier currency unique_identifier source source_dataset_id preunit \
                        release_date next_release important_notes last_update decimals frequency type series_type \
                        data_type collection_month series_start series_end no_obs publication_date category \
-                       time_format_code";
+                       time_format_code coupon_freq llp convergence ufr alpha cra va";
 
 pub struct Lines<'a> {
     pub grid: &'a Grid<'a>,
@@ -45,15 +43,13 @@ pub fn is_spoilt_number(text: &str) -> bool {
         || text.split_whitespace().count() <= 2 && text.split_whitespace().any(is_fraction)
 }
 
-fn is_detail_label(label: &str) -> bool {
-    DETAILS.split(' ').any(|detail| detail == label)
-}
-
 /// Whether text begins a row of totals or a remark.
 pub fn opens_remark(text: &str) -> bool {
     let name = tidy_name(text);
     let first = name.split('_').next().unwrap_or_default();
-    TOTALS.contains(&name.as_str()) || TOTALS.contains(&first) || REMARKS.contains(&first) && text.len() > 2
+    is_among(&name, TOTALS)
+        || is_among(first, TOTALS)
+        || (first.is_empty() || is_among(first, REMARKS)) && text.len() > 2
 }
 
 impl<'a> Lines<'a> {
@@ -62,7 +58,7 @@ impl<'a> Lines<'a> {
         let mut counts = vec![[0usize; 5]; grid.columns];
         // The counts and dates among export details say nothing of the columns.
         let is_detail =
-            |row: usize| row < top + 20 && grid.columns > 1 && is_detail_label(&tidy_name(&grid.text(row, 0)));
+            |row: usize| row < top + 20 && grid.columns > 1 && is_among(&tidy_name(&grid.text(row, 0)), DETAILS);
         for row in (top..grid.rows).filter(|&row| !is_detail(row)) {
             counts.iter_mut().zip(grid.classes(row)).for_each(|(count, &class)| count[class as usize] += 1);
         }
@@ -90,7 +86,7 @@ impl<'a> Lines<'a> {
 
     pub fn is_data(&self, row: usize) -> bool {
         let grid = self.grid;
-        let is_total = |word: &str| word.len() < 14 && word.len() > 2 && TOTALS.contains(&tidy_name(word).as_str());
+        let is_total = |word: &str| word.len() < 14 && word.len() > 2 && is_among(&tidy_name(word), TOTALS);
         // To the right of the figures, "average" may only describe them.
         let is_label = |word: &str| grid.classes(row)[0] != Class::Number || word.to_lowercase().contains("total");
         match grid.classes(row)[self.key] {
@@ -124,7 +120,9 @@ impl<'a> Lines<'a> {
 
     /// Whether a row is labelled as one of export details, such as `Multiplier:,1,1`.
     pub fn is_detail(&self, row: usize) -> bool {
-        self.grid.columns > 1 && is_detail_label(&self.label(row)) || self.is_labelled_units(row)
+        // EIOPA's row of codes has no label.
+        let is_codes = self.grid.words(row).next().is_some_and(|code| code.contains("_LLP_"));
+        self.grid.columns > 1 && is_among(&self.label(row), DETAILS) || self.is_labelled_units(row) || is_codes
     }
 
     /// Whether a row is like `Unit:,Percent,Percent`.
@@ -136,7 +134,8 @@ impl<'a> Lines<'a> {
     pub fn is_units(&self, row: usize) -> bool {
         let grid = self.grid;
         let is_unit = |text: &str| {
-            text.starts_with(['(', '[']) || UNITS.contains(&tidy_name(text).as_str()) || Unit::is_all_of(text)
+            let name = tidy_name(text);
+            text.starts_with(['(', '[']) || name.is_empty() || is_among(&name, UNITS) || Unit::is_all_of(text)
         };
         let is_under_name = |(&class, &above): (&Class, &Class)| class != Class::Word || above == Class::Word;
         let (words, units) = (grid.count(row, Class::Word), grid.words(row).filter(|text| is_unit(text)).count());

@@ -1,56 +1,138 @@
-//! Finds the header and the body of a table whose rows are things and not dates.
+//! Finds a table of a declared kind by the names in its header. Its rows may be mostly text.
 
 use super::grid::Grid;
 use super::lines::Lines;
 use super::stack::HEADER_ROWS;
-use super::trail::Trail;
-use super::{header, labelled, numbers, panel, regions, units};
+use super::{calendar, dating, header, labelled, panel, regions, stages};
 use esgkit_numerics::Result;
 use esgkit_table::class::Class;
-use esgkit_table::names::tidy_name;
-use esgkit_table::records::Field;
-use esgkit_table::{Frame, Listing, Notes, Options, Table, quoted};
+use esgkit_table::names::{has_word, tidy_name};
+use esgkit_table::records::{Field, Records};
+use esgkit_table::{Frame, Kind, Options, Source, Table, keys, list, terms};
+use std::cmp::Reverse;
 use std::collections::HashSet;
+use std::ops::Range;
 
-/// The first row that has one of the `known` names, or else the first that is about as wide as any.
-fn header_row(grid: &Grid, known: &[&str]) -> usize {
-    let rows = || 0..grid.rows.min(4 * HEADER_ROWS);
-    let widest = rows().map(|row| grid.filled(row)).max().unwrap_or(0);
-    // A corner may read "Expiry \ Tenor", or be blank.
-    let is_known = |text: &str| tidy_name(text).split('_').next().is_some_and(|word| known.contains(&word));
-    let width = |row: usize| grid.filled(row) + usize::from(grid.classes(row)[0] == Class::Blank);
-    let named = rows().filter(|&row| 2 * grid.filled(row) > widest && grid.words(row).any(is_known));
-    let wide = || rows().find(|&row| width(row) >= widest);
-    named.min_by_key(|&row| std::cmp::Reverse(grid.filled(row))).or_else(wide).unwrap_or(0)
+/// The most rows in which a header is looked for, and the most names that are tried in each.
+const SEARCHED: usize = 4 * HEADER_ROWS;
+
+/// A range or file with the options for reading it, for any crate to read as the kind that it needs.
+pub fn source(cells: &Table, options: Options) -> Source<'_> {
+    Source { cells, options, find, dates: dating::of_field }
 }
 
-/// See [`esgkit_table::Source::listing`].
-pub fn listing<'a>(table: &'a Table, known: &[&str], options: &Options, notes: &Notes) -> Result<Listing<'a>> {
-    let (grid, trail) = (Grid::new(table, options, false)?, Trail::new(notes.clone()));
+fn find(table: &Table, kind: &Kind, options: &Options) -> Result<(Frame, String)> {
+    let (mut records, title) = records(table, kind, options)?;
+    if kind.may_be_history && is_history(&mut records, kind, options) {
+        return Ok((stages::series(table, records, true, options)?, title));
+    }
+    panel::leave_out(&mut records, options)?;
+    Ok((stages::undated(table, records, false, options)?.prepare(&stages::in_its_system(table, options))?, title))
+}
+
+/// The stages from cells to orientation, and the title.
+fn records<'a>(table: &'a Table, kind: &Kind, options: &Options) -> Result<(Records<'a>, String)> {
+    let mapped: Vec<String> = options.prefixed_lazily(&keys::RENAME).iter().map(|it| tidy_name(it.1.peek())).collect();
+    let is_known = |text: &&str| kind.roles.iter().any(|role| role.is_named(text)) || mapped.contains(&tidy_name(text));
+    let known = |grid: &Grid, row: usize| grid.words(row).take(SEARCHED).filter(is_known).count();
+    let mut grid = Grid::new(table, options, Some(false))?;
+    let rows = |grid: &Grid| 0..grid.rows.min(SEARCHED);
+    let down_the_side =
+        rows(&grid).filter(|&row| grid.filled(row) > 1 && is_known(&grid.text(row, 0).as_str())).count();
+    let has_names_alone = rows(&grid).all(|row| known(&grid, row) < 2 && grid.classes(row)[0] != Class::Number);
+    let orientation = options.choice(&keys::ORIENTATION)?;
+    if orientation == "across" || orientation == "auto" && down_the_side > 1 && has_names_alone {
+        grid = Grid::new(table, options, Some(true))?;
+    }
+    let widest = rows(&grid).map(|row| grid.filled(row)).max().unwrap_or(0);
+    let named = rows(&grid).filter(|&row| 2 * grid.filled(row) > widest && known(&grid, row) > 0);
+    let named = named.min_by_key(|&row| Reverse((known(&grid, row), grid.filled(row))));
+    // A matrix may have a blank corner.
+    let is_wide = |&row: &usize| grid.filled(row) + usize::from(grid.classes(row)[0] == Class::Blank) >= widest;
+    let wide = rows(&grid).find(is_wide).filter(|_| kind.unnamed.is_empty());
     let stated = regions::stated_header(&grid, options)?;
-    ensure!(stated != Some(0..0), Argument, "this table needs a header, so option header_rows cannot be none");
-    let found = || if grid.has_header() { 0 } else { header_row(&grid, known) };
-    let header = stated.as_ref().map_or_else(found, |rows| rows.end - 1);
-    let lines = Lines::new(&grid, header + 1);
-    let mut block = labelled::under(&lines, header, false, &trail)?;
-    // A lone row is the whole header, since text above a column of text cannot be told from a title.
-    block.stack.stated = stated.or(Some(header..header + 1));
-    let mut records = header::records(&grid, &lines, &block, options, &trail)?;
-    let mut names = HashSet::new();
-    if let Some(name) = records.fields.iter().map(Field::name).find(|name| !name.is_empty() && !names.insert(*name)) {
-        fail!(Data, "two columns are named {}; name them apart in the header", quoted(name));
+    let found = grid.has_header().then_some(0).or(named).or(wide).map(|row| row..row + 1);
+    let Some(header) = stated.clone().or(found).filter(|rows| !rows.is_empty()) else {
+        return Ok((stages::records(table, options)?.0, String::new()));
+    };
+    let (mut header, titles, end) = chosen(&grid, header, options)?;
+    let lines = Lines::new(&grid, header.end);
+    if stated.is_none() && !grid.has_header() {
+        header = with_second_row(&lines, header.start);
     }
-    panel::filter(&mut records, options, &trail)?;
-    let mut columns = numbers::columns(&records, false, options)?;
-    units::settle(&mut columns, &records, &trail);
+    let mut block = labelled::under(&lines, header.end - 1, end, false, &options.notes)?;
+    block.stack.stated = Some(header.clone());
+    let mut records = header::records(&grid, &lines, &block, options)?;
     // A row of units under the header says what a remark in each heading would.
-    if let Some(row) = block.stack.units {
-        for field in &mut records.fields {
-            let unit = grid.text(row, field.source_column - grid.source_column(0));
-            field.heading.text += &format!(" ({unit})");
-        }
+    for (field, row) in records.fields.iter_mut().zip(std::iter::repeat(block.stack.units).map_while(|row| row)) {
+        field.heading.text += &format!(" ({})", grid.text(row, field.source_column - grid.source_column(0)));
     }
-    let mut frame = Frame::undated(columns, records.source_rows.clone(), trail.notes).read_as(options);
-    frame.mark_missing(options);
-    Ok(Listing::new(records, frame))
+    stages::name_all(&mut records, options);
+    panel::filter(&mut records, options)?;
+    // A separator within a title has parted it.
+    let title = (titles..header.start).find(|&row| grid.words(row).next().is_some());
+    let words = title.into_iter().flat_map(|row| grid.words(row).take(50)).collect::<Vec<_>>();
+    Ok((records, words.join(" ").chars().take(200).collect()))
+}
+
+/// The header of the table that is wanted, where its titles start and where it ends. A header that repeats straight
+/// after a record is a page break, and any other starts another table.
+fn chosen(grid: &Grid, header: Range<usize>, options: &Options) -> Result<(Range<usize>, usize, usize)> {
+    let last = header.end - 1;
+    let is_header = |&row: &usize| (0..grid.columns).all(|column| grid.cell(row, column) == grid.cell(last, column));
+    let is_record = |row: usize| grid.count(row, Class::Number) > 0 && grid.filled(row) > 1;
+    let others = (last + 1..grid.rows).filter(is_header).filter(|&row| !is_record(row - 1));
+    let starts: Vec<usize> = [last].into_iter().chain(others).collect();
+    let count = starts.len();
+    let number = if count > 1 { options.optional_count(&keys::TABLE_NUMBER)? } else { Some(1) };
+    if number.is_none() {
+        let places = list(starts.iter().take(12).map(|&row| grid.place(row)), "and");
+        options
+            .notes
+            .ask(format!("there are {count} tables, which start at {places}; choose one, as with table_number=1"));
+    }
+    let index = number.unwrap_or(1) - 1;
+    ensure!(index < count, Argument, "option table_number must be at most {count} for these data");
+    let own = starts[index];
+    let titles = (0..own).rfind(|&row| index > 0 && is_record(row)).map_or(0, |row| row + 1);
+    Ok((own + 1 - header.len()..own + 1, titles, starts.get(index + 1).copied().unwrap_or(grid.rows)))
+}
+
+/// The rows of a header whose names are blank or repeat, and that the row below or above tells apart.
+fn with_second_row(lines: &Lines, header: usize) -> Range<usize> {
+    let (grid, below) = (lines.grid, header + 1);
+    let is_blank = |row: usize, column: usize| grid.classes(row)[column] == Class::Blank;
+    let names: HashSet<String> =
+        (0..grid.columns).map(|column| grid.text(header, column)).filter(|it| !it.is_empty()).collect();
+    let repeats = names.len() < grid.filled(header);
+    let is_lower_tier = below < grid.rows
+        && (is_blank(below, 0) && !is_blank(header, 0))
+        && (repeats || (0..grid.columns).any(|column| is_blank(header, column) && !is_blank(below, column)))
+        && !(lines.is_units(below) || lines.is_detail(below));
+    // Cboe's repeated names are told apart by the side that they stand on.
+    let is_upper_tier = repeats && header > 0 && grid.filled(header - 1) > 1 && !names.contains("Calls");
+    header - usize::from(is_upper_tier && !is_lower_tier)..below + usize::from(is_lower_tier)
+}
+
+/// Whether the records have a column for each term, and none of terms. Headings in months are then restated.
+fn is_history(records: &mut Records, kind: &Kind, options: &Options) -> bool {
+    let has_term = |field: &Field| {
+        field.heading.aliases.iter().chain([&field.heading.name]).any(|it| terms::in_heading(it).is_some())
+    };
+    let is_mapped = options.prefixed_lazily(&keys::RENAME).iter().any(|(name, _)| terms::in_heading(name).is_some());
+    // The Bank of England heads its column of dates with the unit of the terms.
+    let holds_terms = |field: &Field| {
+        let is_dates = field.mostly(|cell| calendar::precision(cell).is_some());
+        kind.roles[0].is_named(&field.heading.text)
+            && (!is_dates || has_word(field.name(), &["expiry", "expiration", "days"]))
+    };
+    let is_wide = (is_mapped || records.fields.iter().any(has_term)) && !records.fields.iter().any(holds_terms);
+    if is_wide && records.position("months").is_some() {
+        records
+            .fields
+            .iter_mut()
+            .filter(|field| field.head.number().is_some())
+            .for_each(|field| field.heading.text += "m");
+    }
+    is_wide || options.has(&keys::SPREAD_BY)
 }

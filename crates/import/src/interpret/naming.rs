@@ -7,21 +7,14 @@ use std::collections::{HashMap, HashSet};
 /// Names that functions look for, and that mean something else under "Real" or "Consumer Price".
 const BARE_NAMES: [&str; 5] = ["index", "price", "level", "dividend", "return"];
 /// The signs that tell one name from another, such as a rating's or a currency's.
-const SIGNS: [(char, &str); 9] = [
-    ('*', "star"),
-    ('+', "plus"),
-    ('-', "minus"),
-    ('#', "hash"),
-    ('†', "dagger"),
-    ('$', "dollar"),
-    ('€', "euro"),
-    ('£', "pound"),
-    ('¥', "yen"),
-];
+const SIGNS: &str = "*star +plus -minus #hash †dagger $dollar €euro £pound ¥yen";
 
 /// Repeats each merged cell, such as `Close` over `AAA` and `BBB`, across the blanks that it covers.
 pub fn unmerged(mut tiers: Vec<Vec<String>>, columns: &[usize], key: usize) -> Vec<Vec<String>> {
-    let series: Vec<usize> = (0..columns.len()).filter(|&at| columns[at] != key).collect();
+    // Tables side by side each have their own column of ages or terms.
+    let names = tiers.last().cloned().unwrap_or_default();
+    let is_repeated = |at: usize| !names[at].is_empty() && names[at + 1..].contains(&names[at]);
+    let series: Vec<usize> = (0..columns.len()).filter(|&at| columns[at] != key || is_repeated(at)).collect();
     for upper in (0..tiers.len().saturating_sub(1)).rev() {
         let lower = &tiers[upper + 1];
         let starts: Vec<usize> = series.iter().copied().filter(|&at| !tiers[upper][at].is_empty()).collect();
@@ -88,8 +81,11 @@ pub fn spell_signs(headings: &mut [(usize, Heading)]) {
     }
     for (_, heading) in headings.iter_mut().filter(|(_, heading)| spellings[&heading.name].len() > 1) {
         heading.aliases.push(squeezed(&heading.text));
-        let spell = |text: String, &(sign, word): &(char, &str)| text.replace(sign, &format!(" {word} "));
-        heading.text = SIGNS.iter().fold(heading.text.replace(['(', ')', '[', ']'], " "), spell);
+        let spell = |text: String, entry: &str| {
+            let word = entry.trim_start_matches(|sign: char| !sign.is_ascii_lowercase());
+            text.replace(&entry[..entry.len() - word.len()], &format!(" {word} "))
+        };
+        heading.text = SIGNS.split(' ').fold(heading.text.replace(['(', ')', '[', ']'], " "), spell);
         heading.name = tidy_name(&heading.text);
     }
 }

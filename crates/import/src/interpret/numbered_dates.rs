@@ -48,11 +48,8 @@ pub fn unix_serial(number: f64) -> Option<f64> {
 pub fn quarter(number: f64, scale: f64) -> Option<Date> {
     let whole = Some(number.round()).filter(|whole| (number - whole).abs() < 1e-6)?;
     let (year, quarter) = ((whole / scale).floor(), whole % scale);
-    ((1600.0..2200.0).contains(&year) && (1.0..=4.0).contains(&quarter)).then(|| Date {
-        year: year as i32,
-        month: 3 * quarter as u32,
-        day: 0,
-    })
+    let date = Date { year: year as i32, month: 3 * quarter as u32, day: 0 };
+    ((1600.0..2200.0).contains(&year) && (1.0..=4.0).contains(&quarter)).then_some(date)
 }
 
 /// 1871.01, in which October is 1871.1.

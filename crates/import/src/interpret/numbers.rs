@@ -83,6 +83,8 @@ fn column(records: &Records, field: &Field, mark: Option<Mark>, doubts_sentinels
     Column {
         aliases: named.aliases.iter().chain(&heading.aliases).filter(|alias| !alias.is_empty()).cloned().collect(),
         parts: heading.parts.as_slice().into(),
+        source_column: field.source_column,
+        holds_days: super::calendar::holds_days(field),
         unit: if has_signs { Unit::Converted } else { heading.unit },
         holds: inputs.find(|&input| {
             input != "prices" || !is_other && heading.unit == Unit::Unknown && named.known().all(|v| v > 0.0)

@@ -4,13 +4,12 @@ use super::calendar::{self, COUNTERS};
 use super::grid::Grid;
 use super::lines::UNIT_LABELS;
 use super::stack::HEADER_ROWS;
-use super::trail::Trail;
 use esgkit_numerics::Result;
 use esgkit_table::class::{Class, plain_number};
 use esgkit_table::names::tidy_name;
 use esgkit_table::records::{BLANK, Field, Heading, Records};
 use esgkit_table::unit::Unit;
-use esgkit_table::{Cell, Frame, Options, keys, list, quoted};
+use esgkit_table::{Cell, Frame, Notes, Options, keys, list, quoted};
 use std::collections::HashSet;
 use std::ops::Range;
 
@@ -30,13 +29,15 @@ fn is_asked_for(options: &Options, mut headings: impl Iterator<Item = String>) -
 pub fn dates_header(grid: &Grid, options: &Options, stated: Option<Range<usize>>, insists: bool) -> Option<usize> {
     let is_header = |&row: &usize| {
         let is_date = |&column: &usize| calendar::precision(grid.cell(row, column)).is_some();
-        let Some(first) = (0..grid.columns).find(is_date).filter(|&first| first > 0 || insists) else { return false };
+        let Some(first) = (0..grid.columns).find(is_date) else { return false };
         let dated = first..(first..grid.columns).find(|column| !is_date(column)).unwrap_or(grid.columns);
         let cells = || dated.clone().map(|column| grid.cell(row, column));
         let has_labels = || {
             let mut body =
                 (row + 1..grid.rows).filter(|&row| grid.classes(row)[dated.clone()].contains(&Class::Number));
-            body.next().is_some_and(|row| grid.classes(row)[..first].contains(&Class::Word))
+            // A lone series needs none.
+            let is_labelled = |row: usize| grid.classes(row)[..first].contains(&Class::Word);
+            body.next().is_some_and(|row| is_labelled(row) || first == 0 && body.next().is_none())
                 && !COUNTERS.contains(&tidy_name(&grid.text(row, 0)).as_str())
                 && !is_asked_for(options, cells().map(Cell::to_string))
         };
@@ -53,7 +54,7 @@ pub fn dates_header(grid: &Grid, options: &Options, stated: Option<Range<usize>>
 }
 
 /// Makes a series of each record, and a record of each field that a date heads.
-pub fn turned<'a>(records: &Records<'a>, trail: &Trail) -> Result<Records<'a>> {
+pub fn turned<'a>(records: &Records<'a>, notes: &Notes) -> Result<Records<'a>> {
     let is_dated = |field: &Field| calendar::precision(field.head).is_some();
     let labels = &records.fields[..records.fields.iter().position(is_dated).unwrap_or(0)];
     let dated: Vec<&Field> = records.fields[labels.len()..].iter().take_while(|field| is_dated(field)).collect();
@@ -83,7 +84,7 @@ pub fn turned<'a>(records: &Records<'a>, trail: &Trail) -> Result<Records<'a>> {
         }
     };
     let dates = Field::new(Heading::new("date"), dated.iter().map(|field| (field.head, Class::of(field.head, &[]))));
-    trail.announce("orientation", "read each row as a series", "the header holds dates");
+    notes.announce("orientation", "read each row as a series", "the header holds dates");
     Ok(Records {
         fields: [dates].into_iter().chain(rows.iter().map(series)).collect(),
         source_rows: dated.iter().map(|field| field.source_column).collect(),
@@ -95,12 +96,7 @@ pub fn turned<'a>(records: &Records<'a>, trail: &Trail) -> Result<Records<'a>> {
 /// Makes one series, `value`, of a table with a row for each year and a column for each month or quarter.
 ///
 /// Columns headed 1 to 12 may as well be terms, so they count only if the user `insists`.
-pub fn unstacked<'a>(
-    records: &Records<'a>,
-    options: &Options,
-    insists: bool,
-    trail: &Trail,
-) -> Result<Option<Records<'a>>> {
+pub fn unstacked<'a>(records: &Records<'a>, options: &Options, insists: bool) -> Result<Option<Records<'a>>> {
     let is_part = |field: &&Field| calendar::part(field.head).is_some() && (insists || field.head.number().is_none());
     let parts: Vec<&Field> = records.fields.iter().filter(is_part).collect();
     let numbers: Vec<u32> = parts.iter().filter_map(|field| calendar::part(field.head)).collect();
@@ -149,7 +145,7 @@ pub fn unstacked<'a>(
     fields.extend(labels.map(|field| repeated(field.heading.clone(), field)));
     let unused = list(others().take(5).map(|field| quoted(field.name())), "and");
     let unused = if unused.is_empty() { unused } else { format!(" and left out {unused}") };
-    trail.announce(
+    options.notes.announce(
         "orientation",
         format!("read the {part_name}s as one series{unused}"),
         "they stand across the years",

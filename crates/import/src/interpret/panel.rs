@@ -1,35 +1,18 @@
 //! Long tables, such as Statistics Canada's, in which a column of labels says which series each row belongs to.
 
 use super::lines::UNIT_LABELS;
-use super::trail::Trail;
 use esgkit_numerics::Result;
 use esgkit_table::class::{Class, plain_number};
-use esgkit_table::names::tidy_name;
+use esgkit_table::names::{is_among, tidy_name};
 use esgkit_table::records::{BLANK, Field, Heading, Records};
-use esgkit_table::{Date, Frame, Options, keys, list, quoted};
+use esgkit_table::{Date, Frame, Notes, Options, keys, list, quoted};
 use std::collections::{HashMap, HashSet};
 
 /// What statistical offices call the one column of figures, among their columns of numeric codes.
 const VALUE_NAMES: [&str; 3] = ["value", "obs_value", "valeur"];
 /// What they call a column that says which series a row is of.
-const SERIES_NAMES: [&str; 16] = [
-    "series",
-    "vector",
-    "indicator",
-    "variable",
-    "geo",
-    "country",
-    "ticker",
-    "symbol",
-    "isin",
-    "security",
-    "fund",
-    "index",
-    "asset",
-    "name",
-    "code",
-    "id",
-];
+const SERIES_NAMES: &str =
+    "series vector indicator variable geo country ticker symbol isin security fund index asset name code id";
 /// The same, where the labels may be numbers.
 const CODE_NAMES: [&str; 5] = ["series", "series_id", "id", "permno", "scenario"];
 /// The most columns that are tried as labels.
@@ -59,7 +42,7 @@ fn some_of(labels: &[String], last_word: &str) -> String {
 }
 
 /// Applies `where.<column>`.
-pub fn filter(records: &mut Records, options: &Options, trail: &Trail) -> Result<()> {
+pub fn filter(records: &mut Records, options: &Options) -> Result<()> {
     for (name, wanted) in options.prefixed_texts(&keys::WHERE) {
         let field = &records.fields[records.require(name)?];
         let (labels, groups) = labels_of(field);
@@ -82,7 +65,7 @@ pub fn filter(records: &mut Records, options: &Options, trail: &Trail) -> Result
         }
         let rows: Vec<usize> = (0..records.rows()).filter(|&row| matches[groups[row]]).collect();
         let decision = format!("kept {} of {} rows", rows.len(), records.rows());
-        trail.announce("orientation", decision, format!("their {} is {}", field.name(), quoted(wanted)));
+        options.notes.announce("orientation", decision, format!("their {} is {}", field.name(), quoted(wanted)));
         records.keep(&rows);
     }
     Ok(())
@@ -153,7 +136,7 @@ pub fn refuse_mixed_series(records: &Records, dates: &[Date]) -> Result<()> {
 
 /// What to ask of a table whose series follow one another, so that no date repeats to show them.
 pub fn splice_question(records: &Records, is_dated: bool) -> Option<String> {
-    let names_series = |field: &&Field| field.name().split('_').any(|word| SERIES_NAMES.contains(&word));
+    let names_series = |field: &&Field| field.name().split('_').any(|word| is_among(word, SERIES_NAMES));
     // A label stays for a run of rows, where a value or a row's own name changes with each.
     let has_runs = |field: &&Field| {
         let changes = field.cells.windows(2).filter(|pair| pair[0] != pair[1]).count();
@@ -173,8 +156,9 @@ pub fn splice_question(records: &Records, is_dated: bool) -> Option<String> {
 /// Applies `ignore`.
 pub fn leave_out(records: &mut Records, options: &Options) -> Result<()> {
     for name in options.words(&keys::IGNORE).unwrap_or_default() {
-        let column = records.require(&name)?;
-        records.fields.remove(column);
+        let is_unnamed = |field: &Field| field.name().is_empty() && name == format!("column_{}", field.source_column);
+        let column = records.fields.iter().position(is_unnamed).map_or_else(|| records.require(&name), Ok);
+        records.fields.remove(column.map_err(|error| error.within("option ignore"))?);
     }
     ensure!(!records.fields.is_empty(), Argument, "option ignore leaves no column");
     Ok(())
@@ -198,7 +182,7 @@ pub fn spread<'a>(
     records: &Records<'a>,
     dates: &[Date],
     names: &[String],
-    trail: &Trail,
+    notes: &Notes,
 ) -> Result<(Records<'a>, Vec<Date>)> {
     let by = names.iter().map(|name| records.require(name)).collect::<Result<Vec<_>>>()?;
     let (labels, groups) = groups(records.rows(), |row| by.iter().map(|&at| records.fields[at].text(row)).collect());
@@ -239,6 +223,6 @@ pub fn spread<'a>(
             fields.push(Field::new(heading, cells));
         }
     }
-    trail.announce("series", format!("made columns of {} series", labels.len()), "the option spread_by says so");
+    notes.announce("series", format!("made columns of {} series", labels.len()), "the option spread_by says so");
     Ok((Records { fields, source_rows, row_word: records.row_word, title_unit: records.title_unit.clone() }, calendar))
 }

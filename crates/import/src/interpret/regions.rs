@@ -4,10 +4,9 @@ use super::calendar::{self, Period};
 use super::grid::Grid;
 use super::lines::Lines;
 use super::stack::{HEADER_ROWS, Stack};
-use super::trail::Trail;
 use esgkit_numerics::Result;
 use esgkit_table::class::Class;
-use esgkit_table::{Options, keys, list, quoted};
+use esgkit_table::{Notes, Options, keys, list, quoted};
 use std::ops::Range;
 
 /// The rows of one table, and the text above them.
@@ -45,7 +44,7 @@ pub fn stated_header(grid: &Grid, options: &Options) -> Result<Option<Range<usiz
 }
 
 /// The table that the options choose.
-pub fn find(lines: &Lines, stated: Option<Range<usize>>, options: &Options, trail: &Trail) -> Result<Block> {
+pub fn find(lines: &Lines, stated: Option<Range<usize>>, options: &Options) -> Result<Block> {
     let grid = lines.grid;
     let mut blocks = match (stated, grid.has_header()) {
         (None, true) => vec![Block { stack: Stack::around(lines, 0, 1), rows: (1..grid.rows).collect(), period: None }],
@@ -63,17 +62,21 @@ pub fn find(lines: &Lines, stated: Option<Range<usize>>, options: &Options, trai
         let first = grid.words(0).next().map_or(String::new(), |word| format!("; they start with {}", quoted(word)));
         fail!(Data, "the data hold no numbers{first}");
     }
-    let index = choose(lines, &blocks, options, trail)?;
+    let index = choose(lines, &blocks, options)?;
     let is_last = index + 1 == blocks.len();
     let block = blocks.swap_remove(index);
     let (first, last) = (block.rows[0], block.rows[block.rows.len() - 1]);
     let reason = format!("column {} holds dates or numbers there", grid.source_column(lines.key));
-    trail.decide("region", format!("the table runs from {} to {}", grid.place(first), grid.place(last)), reason);
-    note_left_out(grid, &block, first..if is_last { grid.rows } else { last }, trail);
+    options.notes.decide(
+        "region",
+        format!("the table runs from {} to {}", grid.place(first), grid.place(last)),
+        reason,
+    );
+    note_left_out(grid, &block, first..if is_last { grid.rows } else { last }, &options.notes);
     Ok(block)
 }
 
-fn choose(lines: &Lines, blocks: &[Block], options: &Options, trail: &Trail) -> Result<usize> {
+fn choose(lines: &Lines, blocks: &[Block], options: &Options) -> Result<usize> {
     let (count, stated) = (blocks.len(), options.optional_count(&keys::TABLE_NUMBER)?);
     ensure!(stated.unwrap_or(1) <= count, Argument, "option table_number must be at most {count} for these data");
     if count == 1 {
@@ -104,18 +107,18 @@ fn choose(lines: &Lines, blocks: &[Block], options: &Options, trail: &Trail) -> 
         ),
     };
     let decision = format!("read table {} of the {count} that start at {starts}", index + 1);
-    trail.notes.add(format!("{decision}; the option table_number chooses"));
-    trail.decide("region", decision, reason);
+    options.notes.add(format!("{decision}; the option table_number chooses"));
+    options.notes.decide("region", decision, reason);
     Ok(index)
 }
 
-pub fn note_left_out(grid: &Grid, block: &Block, rows: Range<usize>, trail: &Trail) {
+pub fn note_left_out(grid: &Grid, block: &Block, rows: Range<usize>, notes: &Notes) {
     let mut left_out = rows.filter(|row| !grid.is_blank(*row) && block.rows.binary_search(row).is_err());
     let Some(row) = left_out.next() else { return };
     let text = grid.words(row).next().map_or(String::new(), |word| format!(" ({})", quoted(word)));
     let more =
         Some(left_out.count()).filter(|&more| more > 0).map_or(String::new(), |more| format!(" and {more} more"));
-    trail.announce("region", format!("left out {}{text}{more}", grid.place(row)), "not part of the table");
+    notes.announce("region", format!("left out {}{text}{more}", grid.place(row)), "not part of the table");
 }
 
 /// Every run of data, with the text above it.

@@ -87,7 +87,7 @@ impl Stack {
             let beneath: HashSet<String> = named.iter().map(|&column| grid.text(header, column)).collect();
             let is_merged = named.len() > 1 && beneath.len() == 1;
             let adds_names = grid.classes(row)[lines.key] == Class::Blank || is_full || is_merged;
-            !named.is_empty() && adds_names && !self.is_units_title(lines, row)
+            !named.is_empty() && adds_names && self.unit_in(lines, row).is_none()
         };
         // Names that repeat need the rows above them, even past a blank one.
         let own: Vec<String> = series().map(|&column| grid.text(header, column)).filter(|it| !it.is_empty()).collect();
@@ -108,11 +108,7 @@ impl Stack {
         tiers
     }
 
-    /// Whether a row gives a unit to the whole table, as `Interest Rate,,(Unit : %)` does.
-    fn is_units_title(&self, lines: &Lines, row: usize) -> bool {
-        self.unit_in(lines, row).is_some()
-    }
-
+    /// The unit that a row gives to the whole table, as `Interest Rate,,(Unit : %)` does, and the words for it.
     fn unit_in(&self, lines: &Lines, row: usize) -> Option<(Unit, String)> {
         let grid = lines.grid;
         let is_of_table = |&column: &usize| {

@@ -1,16 +1,15 @@
 //! Settles each column's unit from what its cells, its heading, a row of units and a title say, in that order.
 
-use super::trail::Trail;
 use esgkit_table::names::is_term;
 use esgkit_table::records::Records;
 use esgkit_table::scaling::LARGEST_DECIMAL;
 use esgkit_table::unit::Unit;
-use esgkit_table::{Column, list, quoted};
+use esgkit_table::{Column, Notes, list, quoted};
 
 /// A column that never falls to this is an index, whatever the title says.
 const SMALLEST_INDEX: f64 = 70.0;
 
-pub fn settle(columns: &mut [Column], records: &Records, trail: &Trail) {
+pub fn settle(columns: &mut [Column], records: &Records, notes: &Notes) {
     let mut from_title = Vec::new();
     if let Some((unit, title)) = &records.title_unit {
         for (column, field) in columns.iter_mut().zip(&records.fields) {
@@ -22,7 +21,7 @@ pub fn settle(columns: &mut [Column], records: &Records, trail: &Trail) {
         }
         if let Some((_, name)) = unit.scale().filter(|_| !from_title.is_empty()) {
             let names = list(from_title.iter().take(20).map(|name| quoted(name)), "and");
-            trail.announce(
+            notes.announce(
                 "units",
                 format!("took {names} to be in {name}"),
                 format!("the title says {}", quoted(title)),
@@ -47,6 +46,6 @@ pub fn settle(columns: &mut [Column], records: &Records, trail: &Trail) {
             _ => "its heading says so",
         };
         let name = column.unit.scale().map_or("per cent", |(_, name)| name);
-        trail.decide("units", format!("{} is in {name}", column.title()), reason);
+        notes.decide("units", format!("{} is in {name}", column.title()), reason);
     }
 }

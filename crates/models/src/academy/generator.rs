@@ -3,7 +3,6 @@
 use super::funds::{self, Factor, Seat, Shares};
 use super::parameters::{Airg, Bond, FUNDS, PAR_YIELDS, TERMS};
 use super::rates::{self, Factors, Yield};
-use esgkit_core::market::terms;
 use esgkit_core::model::Name;
 use esgkit_core::model::Spec;
 use esgkit_core::model::process::Position;
@@ -12,6 +11,7 @@ use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::dispatch;
 use esgkit_numerics::random::Shock;
+use esgkit_table::terms;
 
 pub const CHANNELS: usize = rates::CHANNELS + funds::CHANNELS;
 

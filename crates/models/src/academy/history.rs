@@ -2,11 +2,11 @@
 
 use super::parameters::{LONG, PAR_YIELDS, TERMS};
 use esgkit_core::estimate::Fixed;
-use esgkit_core::market::terms;
 use esgkit_core::model::{Family, Settings, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_numerics::stats::sample;
+use esgkit_table::terms;
 use esgkit_table::{Date, Frame, Options, Series};
 
 const POINT: &str = "mean_reversion_point";

@@ -9,10 +9,11 @@
 
 use super::parameters::Cascade;
 use super::series::{INFLATION, LONG_RATE, MODELLED, REAL_YIELD, SHORT_RATE};
-use esgkit_core::market::{schedule, terms};
+use esgkit_core::market::schedule;
 use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Pack};
+use esgkit_table::terms;
 
 const DECAY: f64 = 0.4;
 /// The term of the long rate and of the real yield.

@@ -28,7 +28,6 @@ pub const OPTIONS: &[&Key] = &[
     &CURVE_TEXT,
     &BY_TERM,
     &swaptions::MATRIX_ROWS,
-    &swaptions::WEIGHTS_IGNORE,
 ];
 
 const SPEEDS: (f64, f64) = (0.0, 5.0);
@@ -103,7 +102,7 @@ pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> R
             .question_at(term, extrapolate_from, "the option extrapolate_from")
             .inspect(|question| options.notes.ask(question));
     };
-    let swaptions = swaptions::from_options(market.quotes, market.weights, &curve, coupons, require_curve_to, options)?;
+    let swaptions = swaptions::from_options(market.quotes, market.weights, &curve, coupons, require_curve_to)?;
     let misfit = Misfit::new(form, &swaptions, &curve, keys::isa(options)?);
     calibrate(&mut spec, form, &misfit, &swaptions, &Fixed::from_options(options)?, &options.notes)?;
     spec.params.extend(curve.points().map(|(term, rate)| (format!("curve.{}", show(term)).into(), rate)));

@@ -1,11 +1,11 @@
 //! Jarrow and Yildirim's model from zero-coupon inflation swaps, which decide its real curve and nothing else.
 
 use esgkit_core::estimate::Fixed;
-use esgkit_core::market::{Curve, terms};
+use esgkit_core::market::inflation_swaps;
 use esgkit_core::model::{Family, MarketData, Settings, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
-use esgkit_table::{Frame, Options, list};
+use esgkit_table::{Options, list};
 
 /// The parameters that the user must fix, each with a value for the message to show.
 const FIXED: [(&str, f64); 4] = [("a", 0.1), ("sigma", 0.005), ("sigma_cpi", 0.01), ("rho", 0.0)];
@@ -32,30 +32,10 @@ pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> R
             examples.join(";")
         ));
     }
-    let swaps =
-        swaps(&market.quotes.frame(terms::replace_labels, options, &options.notes)?.or_named(&["term", "rate"]))?;
+    let swaps = inflation_swaps::read(market.quotes)?;
     options.notes.settled()?;
     let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
     spec.params.extend(FIXED.iter().zip(fixed).filter_map(|(&(name, _), value)| Some((name.into(), value?))));
     spec.params.extend(swaps.into_iter().map(|(term, rate)| (format!("swap.{}", show(term)).into(), rate)));
     Ok(spec)
-}
-
-/// The terms and the rates, which every market compounds annually.
-fn swaps(data: &Frame) -> Result<Vec<(f64, f64)>> {
-    let terms = terms::column_of(data).map_or_else(|| data.require(&["term", "years"]), Ok)?;
-    let rates = data.require(&["rate", "swap_rate", "annual_rate"])?;
-    ensure!(
-        !terms::words(&rates.name).any(|word| word.starts_with("continuous")),
-        Data,
-        "{} must be compounded annually, as inflation swaps are quoted",
-        rates.title()
-    );
-    if !data.has_picked("rate") {
-        data.ask_about_unread(&[terms, rates], "the inflation swaps", "ignore");
-    }
-    let values = data.decimal_rates(rates, data.complete(rates)?)?.values;
-    let swaps: Vec<(f64, f64)> = terms::years(data, terms)?.into_iter().zip(values).collect();
-    Curve::new(swaps.iter().copied())?;
-    Ok(swaps)
 }

@@ -9,7 +9,7 @@
 use super::bonds::Bonds;
 use super::drift::Drift;
 use super::gaussian::{Gaussian, Pair, dot};
-use esgkit_core::market::{schedule, terms};
+use esgkit_core::market::schedule;
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::rates::{CASH, DISCOUNT, INTEREST};
@@ -18,6 +18,7 @@ use esgkit_numerics::Result;
 use esgkit_numerics::decay::Shape;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 use esgkit_numerics::random::Shock;
+use esgkit_table::terms;
 
 pub const FACTORS: [usize; 2] = [3, 4];
 const FIRST_YIELD: usize = 5;

@@ -5,8 +5,7 @@ use crate::{Result, check, limits, progress};
 use std::borrow::Cow;
 
 /// For each level: the quantile and the CTE of some losses, and then their standard errors.
-pub fn of_losses(losses: &[f64], levels: &[f64], are_paired: bool) -> Result<Vec<[f64; 4]>> {
-    let draws = Draws::new(losses, are_paired)?;
+pub fn of_losses(draws: &Draws, levels: &[f64]) -> Result<Vec<[f64; 4]>> {
     let sorted = draws.sorted()?;
     let figures = |&level: &f64| {
         progress::report(1.0)?;

@@ -87,7 +87,7 @@ impl Files<'_> {
             "the scenarios do not match the manifest's checksum of their values"
         );
         ensure!(
-            manifest.facts.as_ref().is_none_or(|facts| facts.to_json() == set.facts.to_json()),
+            manifest.facts.as_ref().is_none_or(|facts| facts.is_same_as(&set.facts)),
             Data,
             "the manifest's contents are not those that its model and options give"
         );

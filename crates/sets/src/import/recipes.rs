@@ -3,10 +3,10 @@
 use super::gather::{Gathered, is_same_name};
 use super::keys::{ECONOMY, IGNORE, INCOME, INPUT, INPUT_OF, MAP, START, START_OF, UNITS, UNITS_OF, YIELDS};
 use super::vendors::{Known, Layout};
-use esgkit_core::market::terms::term_of;
 use esgkit_core::model::series::{Quote, SeriesKey};
 use esgkit_numerics::Result;
 use esgkit_table::names::{has_word, tidy_name};
+use esgkit_table::terms::term_of;
 use esgkit_table::{Key, Options, list, quoted, suggest};
 
 /// What a column holds.

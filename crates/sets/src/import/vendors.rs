@@ -5,12 +5,12 @@
 
 use super::keys::LAYOUT;
 use super::recipes::Holds;
-use esgkit_core::market::terms::term_of;
 use esgkit_core::model::process::Measure;
 use esgkit_core::model::series::{Quote, SeriesKey};
 use esgkit_numerics::Result;
 use esgkit_table::Options;
 use esgkit_table::names::tidy_name;
+use esgkit_table::terms::term_of;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {

@@ -6,7 +6,7 @@ use esgkit_core::model::stored::Contents;
 use esgkit_core::model::{Model, Name, Numbers, ShortRate};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_numerics::limits::{self, Limit};
-use serde_json::{Map, Value, json};
+use serde::{Deserialize, Serialize};
 
 /// The limits on a set that is imported or read.
 pub const SERIES: Limit = Limit { most: 2000, of: "series in one set" };
@@ -67,13 +67,12 @@ fn scenario_numbers(text: &str) -> Option<Numbers> {
     whole_run().or_else(|| numbers_in(text, LISTED_SCENARIOS.most).map(Numbers::of_sorted))
 }
 
-/// An object without its nulls.
-fn present(object: Value) -> Value {
-    let fields = object.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
-    fields.map(|(name, value)| (name.clone(), value.clone())).collect::<Map<_, _>>().into()
-}
-
 impl Facts {
+    /// Whether a manifest would hold the same for both.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        StoredFacts::from(self) == StoredFacts::from(other)
+    }
+
     /// The facts of the scenarios with these numbers that a plan gives.
     pub fn of(model: &Model, plan: &Plan, simulation: &Simulation, seed: u64, numbers: Numbers) -> Self {
         let abilities = model.abilities();
@@ -96,73 +95,91 @@ impl Facts {
             is_antithetic: false,
         }
     }
+}
 
-    pub fn to_json(&self) -> Value {
-        let Contents { series, periods_per_year, steps, numbers, .. } = &self.contents;
-        // An infinite order, for a series with every moment, becomes null.
-        let describe = |series: &Description| {
-            present(json!({
-                "name": series.name,
-                "start": series.start,
-                "fund": series.is_fund.then_some(true),
-                "moments_below": series.tails.values,
-                "moments_of_moves_below": series.tails.moves,
-            }))
+/// The facts as the manifest holds them. What is false, infinite or unknown is left out.
+#[derive(Serialize, Deserialize, PartialEq)]
+pub struct StoredFacts {
+    measure: String,
+    periods_per_year: Option<f64>,
+    scenarios: String,
+    antithetic: Option<bool>,
+    steps: String,
+    series: Vec<StoredSeries>,
+    main_series: Option<Name>,
+    ranking_yield: Option<Name>,
+    short_rate: Option<Name>,
+    short_rate_compounding: Option<f64>,
+}
+
+#[derive(Serialize, Deserialize, PartialEq)]
+struct StoredSeries {
+    name: Name,
+    start: Option<f64>,
+    fund: Option<bool>,
+    moments_below: Option<f64>,
+    moments_of_moves_below: Option<f64>,
+}
+
+impl From<&Facts> for StoredFacts {
+    fn from(facts: &Facts) -> Self {
+        let Contents { series, periods_per_year, steps, numbers, .. } = &facts.contents;
+        let describe = |series: &Description| StoredSeries {
+            name: series.name.clone(),
+            start: series.start,
+            fund: series.is_fund.then_some(true),
+            moments_below: Some(series.tails.values),
+            moments_of_moves_below: Some(series.tails.moves),
         };
-        let scenarios = match numbers {
-            Numbers::Run { first, count } => format!("{first}:{}", first + (*count as u64 - 1)),
-            Numbers::Listed(listed) => runs(listed.iter().copied()),
-        };
-        present(json!({
-            "measure": if self.measure == Measure::RiskNeutral { "risk_neutral" } else { "real_world" },
-            "periods_per_year": self.has_frequency.then_some(periods_per_year),
-            "scenarios": scenarios,
-            "antithetic": self.is_antithetic.then_some(true),
-            "steps": runs(steps.iter().map(|&step| step as u64)),
-            "series": series.iter().map(describe).collect::<Vec<_>>(),
-            "main_series": self.main_series,
-            "ranking_yield": self.ranking_yield,
-            "short_rate": self.short_rate.as_ref().map(|rate| &rate.series),
-            "short_rate_compounding": self.short_rate.as_ref().and_then(|rate| rate.compounding),
-        }))
+        Self {
+            measure: if facts.measure == Measure::RiskNeutral { "risk_neutral" } else { "real_world" }.into(),
+            periods_per_year: facts.has_frequency.then_some(*periods_per_year),
+            scenarios: match numbers {
+                Numbers::Run { first, count } => format!("{first}:{}", first + (*count as u64 - 1)),
+                Numbers::Listed(listed) => runs(listed.iter().copied()),
+            },
+            antithetic: facts.is_antithetic.then_some(true),
+            steps: runs(steps.iter().map(|&step| step as u64)),
+            series: series.iter().map(describe).collect(),
+            main_series: facts.main_series.clone(),
+            ranking_yield: facts.ranking_yield.clone(),
+            short_rate: facts.short_rate.as_ref().map(|rate| rate.series.clone()),
+            short_rate_compounding: facts.short_rate.as_ref().and_then(|rate| rate.compounding),
+        }
     }
+}
 
-    /// `None` unless the field is whole and valid.
-    pub fn from_json(json: &Value, seed: u64) -> Option<Self> {
-        let name = |value: &Value| value.as_str().map(|name| Name::from(name.to_owned()));
-        let describe = |series: &Value| {
-            let order = |field: &str| series[field].as_f64().unwrap_or(f64::INFINITY);
-            Some(Description {
-                name: name(&series["name"]).filter(|name| !name.is_empty())?,
-                start: series["start"].as_f64(),
-                tails: Tails { values: order("moments_below"), moves: order("moments_of_moves_below") },
-                is_fund: series["fund"] == true,
-                is_default: true,
-            })
+impl StoredFacts {
+    /// `None` unless they are valid.
+    pub fn checked(self, seed: u64) -> Option<Facts> {
+        let describe = |series: StoredSeries| {
+            let [values, moves] =
+                [series.moments_below, series.moments_of_moves_below].map(|it| it.unwrap_or(f64::INFINITY));
+            let (start, is_fund) = (series.start, series.fund == Some(true));
+            let name = Some(series.name).filter(|name| !name.is_empty())?;
+            Some(Description { name, start, tails: Tails { values, moves }, is_fund, is_default: true })
         };
-        let series: Vec<Description> = json["series"].as_array()?.iter().map(describe).collect::<Option<_>>()?;
-        let steps = numbers_in(json["steps"].as_str()?, limits::STEPS.most)?;
+        let series: Vec<Description> = self.series.into_iter().map(describe).collect::<Option<_>>()?;
+        let steps = numbers_in(&self.steps, limits::STEPS.most)?;
         let is_in_range = steps[0] > 0 && steps[steps.len() - 1] <= limits::STEPS.most as u64 && !series.is_empty();
-        let periods_per_year = json["periods_per_year"].as_f64();
-        let compounding = json["short_rate_compounding"].as_f64();
-        Some(Self {
+        Some(Facts {
             contents: Contents {
                 series,
-                periods_per_year: esgkit_table::keys::periods_per_year(periods_per_year.unwrap_or(12.0)).ok()?,
+                periods_per_year: esgkit_table::keys::periods_per_year(self.periods_per_year.unwrap_or(12.0)).ok()?,
                 steps: is_in_range.then(|| steps.into_iter().map(|step| step as usize).collect())?,
-                numbers: scenario_numbers(json["scenarios"].as_str()?)?,
+                numbers: scenario_numbers(&self.scenarios)?,
                 seed,
             },
-            has_frequency: periods_per_year.is_some(),
-            measure: match json["measure"].as_str()? {
+            has_frequency: self.periods_per_year.is_some(),
+            measure: match self.measure.as_str() {
                 "risk_neutral" => Measure::RiskNeutral,
                 "real_world" => Measure::RealWorld,
                 _ => return None,
             },
-            main_series: name(&json["main_series"]),
-            ranking_yield: name(&json["ranking_yield"]),
-            short_rate: name(&json["short_rate"]).map(|series| ShortRate { series, compounding }),
-            is_antithetic: json["antithetic"] == true,
+            main_series: self.main_series,
+            ranking_yield: self.ranking_yield,
+            short_rate: self.short_rate.map(|series| ShortRate { series, compounding: self.short_rate_compounding }),
+            is_antithetic: self.antithetic == Some(true),
         })
     }
 }

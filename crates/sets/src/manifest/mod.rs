@@ -8,7 +8,8 @@ use esgkit_core::model::{Model, Registry};
 use esgkit_import::decode;
 use esgkit_numerics::Result;
 use esgkit_numerics::random::STREAM_VERSION;
-use facts::Facts;
+use facts::{Facts, StoredFacts};
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use std::path::{Path, PathBuf};
 
@@ -90,125 +91,106 @@ impl Manifest {
     }
 
     pub fn to_json(&self) -> String {
-        let object = |checksums: &Checksums| -> Map<String, Value> {
-            checksums.iter().map(|(name, checksum)| (name.clone(), json!(checksum))).collect()
-        };
-        let mut fields =
-            vec![("format", json!(FORMAT)), ("written_by", json!(concat!("esgkit ", env!("CARGO_PKG_VERSION"))))];
+        let object = |checksums: &Checksums| checksums.iter().map(|(name, sum)| (name.clone(), json!(sum))).collect();
         let series = self.facts.iter().flat_map(|facts| &facts.contents.series).map(|series| series.name.as_ref());
-        match &self.provenance {
-            // The 64-bit numbers are text, which no JSON reader rounds.
-            Provenance::Exported { request, .. } => fields.extend([
-                ("stream_version", json!(STREAM_VERSION)),
-                ("model", request.model.clone()),
-                ("seed", json!(request.seed.to_string())),
-                ("first_scenario", json!(request.first_scenario.to_string())),
-                ("count", json!(request.count)),
-                ("steps", json!(request.steps)),
-                ("options", json!(request.options)),
-            ]),
-            Provenance::Imported(Import { sources, options }) => {
-                fields.extend([("sources_sha256", object(sources).into()), ("options", json!(options))]);
-            }
-        }
-        fields.extend([
-            ("series", json!(series.collect::<Vec<_>>().join(","))),
-            ("values_sha256", json!(self.values_sha256)),
-            ("files_sha256", object(&self.files).into()),
-        ]);
-        if let Provenance::Exported { chosen: Some(chosen), .. } = &self.provenance {
-            fields.push(("scenarios", chosen.iter().map(u64::to_string).collect::<Vec<_>>().join(",").into()));
-        }
-        fields.extend(self.facts.as_ref().map(|facts| ("contents", facts.to_json())));
-        format!("{:#}\n", fields.into_iter().collect::<Value>())
+        let (request, chosen, import) = match &self.provenance {
+            Provenance::Exported { request, chosen } => (Some(request), chosen.as_ref(), None),
+            Provenance::Imported(import) => (None, None, Some(import)),
+        };
+        let stored = Stored {
+            format: FORMAT,
+            written_by: concat!("esgkit ", env!("CARGO_PKG_VERSION")).into(),
+            stream_version: request.map(|_| STREAM_VERSION.into()),
+            model: request.map(|request| request.model.clone()),
+            seed: request.map(|request| request.seed.to_string()),
+            first_scenario: request.map(|request| request.first_scenario.to_string()),
+            count: request.map(|request| request.count),
+            steps: request.map(|request| request.steps),
+            sources_sha256: import.map(|import| object(&import.sources)),
+            options: request.map(|it| &it.options).or(import.map(|it| &it.options)).cloned().unwrap_or_default(),
+            series: series.collect::<Vec<_>>().join(","),
+            values_sha256: self.values_sha256.clone(),
+            files_sha256: object(&self.files),
+            scenarios: chosen.map(|chosen| chosen.iter().map(u64::to_string).collect::<Vec<_>>().join(",")),
+            contents: self.facts.as_ref().map(StoredFacts::from),
+        };
+        format!("{:#}\n", without_nulls(json!(stored), &["contents", "series"]))
     }
 
     /// Reads a manifest, or the one in a folder. An earlier format's request is restated in today's terms.
     pub fn read(path: &Path, registry: Registry) -> Result<Self> {
         let path = &if path.is_dir() { path.join(FILE_NAME) } else { path.into() };
-        let text = decode::text(path)?;
-        let not_json = |cause| file_error(path, format!("not a manifest: {cause}"));
-        let fields = Fields { json: text.trim_start_matches('\u{feff}').parse().map_err(not_json)?, path };
-        let format = fields.version("format", FORMAT)?;
-        let (provenance, seed) = if fields.json["sources_sha256"].is_null() {
-            fields.version("stream_version", STREAM_VERSION.into())?;
-            let mut request = fields.request()?;
-            if format < FORMAT {
-                request.model = model_json(&migration::model(&request.model, registry)?)?;
-                request.options = migration::options(&request.options, &fields.text("series")?);
+        let invalid = |cause| file_error(path, format!("not a manifest: {cause}"));
+        let lacks = |name: &str| file_error(path, format!("the manifest has no valid \"{name}\""));
+        let json: Value = decode::text(path)?.parse().map_err(invalid)?;
+        // A later format may have other fields, so its number is checked first.
+        for (name, newest) in [("format", FORMAT), ("stream_version", STREAM_VERSION.into())] {
+            if let Some(version) = json[name].as_u64().filter(|version| !(1..=newest).contains(version)) {
+                fail!(File, "the manifest has {name} {version}, and this esgkit knows up to {newest}; upgrade it");
             }
-            let listed =
-                |list: &str| list.split(',').map(|word| word.parse().map_err(|_| fields.lacks("scenarios"))).collect();
-            let seed = request.seed;
-            (Provenance::Exported { request, chosen: fields.json["scenarios"].as_str().map(listed).transpose()? }, seed)
-        } else {
-            (
-                Provenance::Imported(Import {
-                    sources: fields.checksums("sources_sha256")?,
-                    options: fields.text("options")?,
-                }),
-                0,
-            )
+        }
+        let stored: Stored = serde_json::from_value(json).map_err(invalid)?;
+        let number = |name, text: Option<&str>| text.and_then(|text| text.parse().ok()).ok_or_else(|| lacks(name));
+        let checksums = |files: Map<String, Value>| {
+            files.into_iter().map(|(name, sum)| (name, sum.as_str().unwrap_or_default().into())).collect()
         };
-        let needs_facts = matches!(provenance, Provenance::Imported(_)) || !fields.json["contents"].is_null();
-        let facts = || Facts::from_json(&fields.json["contents"], seed).ok_or_else(|| fields.lacks("contents"));
-        let values_sha256 = Some(fields.text("values_sha256")?).filter(|checksum| checksum.len() == 64);
-        Ok(Self {
-            provenance,
-            facts: needs_facts.then(facts).transpose()?,
-            values_sha256: values_sha256.ok_or_else(|| fields.lacks("values_sha256"))?,
-            files: fields.checksums("files_sha256")?,
-        })
+        let (provenance, seed) = if let Some(sources) = stored.sources_sha256 {
+            ensure!(stored.contents.is_some(), File, "{}", lacks("contents"));
+            (Provenance::Imported(Import { sources: checksums(sources), options: stored.options }), 0)
+        } else {
+            stored.stream_version.ok_or_else(|| lacks("stream_version"))?;
+            let seed = number("seed", stored.seed.as_deref())?;
+            let mut request = Export {
+                model: stored.model.filter(Value::is_object).ok_or_else(|| lacks("model"))?,
+                seed,
+                first_scenario: number("first_scenario", stored.first_scenario.as_deref())?,
+                count: stored.count.ok_or_else(|| lacks("count"))?,
+                steps: stored.steps.ok_or_else(|| lacks("steps"))?,
+                options: stored.options,
+            };
+            if stored.format < FORMAT {
+                request.model = model_json(&migration::model(&request.model, registry)?)?;
+                request.options = migration::options(&request.options, &stored.series);
+            }
+            let listed = |list: String| list.split(',').map(|word| number("scenarios", Some(word))).collect();
+            (Provenance::Exported { request, chosen: stored.scenarios.map(listed).transpose()? }, seed)
+        };
+        ensure!(stored.values_sha256.len() == 64, File, "{}", lacks("values_sha256"));
+        let facts = stored.contents.map(|facts| facts.checked(seed).ok_or_else(|| lacks("contents"))).transpose()?;
+        Ok(Self { provenance, facts, values_sha256: stored.values_sha256, files: checksums(stored.files_sha256) })
     }
 }
 
-/// A manifest's JSON, and the path that its errors name.
-struct Fields<'a> {
-    json: Value,
-    path: &'a Path,
+/// The fields of the file. The 64-bit numbers are text, which no JSON reader rounds.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    format: u64,
+    #[serde(default)]
+    written_by: String,
+    stream_version: Option<u64>,
+    model: Option<Value>,
+    seed: Option<String>,
+    first_scenario: Option<String>,
+    count: Option<usize>,
+    steps: Option<usize>,
+    sources_sha256: Option<Map<String, Value>>,
+    options: String,
+    series: String,
+    values_sha256: String,
+    files_sha256: Map<String, Value>,
+    scenarios: Option<String>,
+    contents: Option<StoredFacts>,
 }
 
-impl Fields<'_> {
-    fn lacks(&self, name: &str) -> esgkit_numerics::Error {
-        file_error(self.path, format!("the manifest has no valid \"{name}\""))
-    }
-
-    fn text(&self, name: &str) -> Result<String> {
-        self.json[name].as_str().map(String::from).ok_or_else(|| self.lacks(name))
-    }
-
-    fn number(&self, name: &str) -> Result<u64> {
-        let value = &self.json[name];
-        value.as_u64().or_else(|| value.as_str()?.parse().ok()).ok_or_else(|| self.lacks(name))
-    }
-
-    fn size(&self, name: &str) -> Result<usize> {
-        usize::try_from(self.number(name)?).map_err(|_| self.lacks(name))
-    }
-
-    fn version(&self, name: &str, newest: u64) -> Result<u64> {
-        let version = self.number(name)?;
-        ensure!(
-            (1..=newest).contains(&version),
-            File,
-            "the manifest has {name} {version}, and this esgkit knows up to {newest}; upgrade it"
-        );
-        Ok(version)
-    }
-
-    fn checksums(&self, name: &str) -> Result<Checksums> {
-        let files = self.json[name].as_object().ok_or_else(|| self.lacks(name))?;
-        Ok(files.iter().map(|(name, checksum)| (name.clone(), checksum.as_str().unwrap_or_default().into())).collect())
-    }
-
-    fn request(&self) -> Result<Export> {
-        Ok(Export {
-            model: Some(self.json["model"].clone()).filter(Value::is_object).ok_or_else(|| self.lacks("model"))?,
-            seed: self.number("seed")?,
-            first_scenario: self.number("first_scenario")?,
-            count: self.size("count")?,
-            steps: self.size("steps")?,
-            options: self.text("options")?,
-        })
+/// JSON without the fields that are null, down through those that `within` names in turn.
+fn without_nulls(json: Value, within: &[&str]) -> Value {
+    let field = |(name, value): (String, Value)| {
+        let value = if within.first() == Some(&name.as_str()) { without_nulls(value, &within[1..]) } else { value };
+        (!value.is_null()).then_some((name, value))
+    };
+    match json {
+        Value::Object(fields) => fields.into_iter().filter_map(field).collect::<Map<_, _>>().into(),
+        Value::Array(items) => items.into_iter().map(|item| without_nulls(item, within)).collect(),
+        other => other,
     }
 }

@@ -35,7 +35,8 @@ pub struct Parquet {
 
 /// The reader indexes by numbers that it finds in the file.
 fn guarded<T>(read: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
-    let outcome = esgkit_numerics::contained(read).unwrap_or_else(|| Err(ParquetError::General("its parts do not agree".into())));
+    let outcome =
+        esgkit_numerics::contained(read).unwrap_or_else(|| Err(ParquetError::General("its parts do not agree".into())));
     outcome.map_err(|cause| {
         error!(
             Data,

@@ -18,7 +18,7 @@ use super::bars::Bars;
 use esgkit_numerics::Result;
 use esgkit_numerics::check::{self, show};
 use esgkit_numerics::stats::sample;
-use esgkit_table::{Frame, Key, Options, Tracked, keys, quoted, suggest};
+use esgkit_table::{Frame, Key, Options, Tracked, quoted, suggest};
 use std::f64::consts::LN_2;
 use std::ops::Range;
 
@@ -31,7 +31,7 @@ const DECAY: Key = Key::new("decay", "0.94");
 pub const UNBIASED: Key = Key::choice("unbiased", &["true", "false"]);
 
 pub fn options() -> Vec<&'static Key> {
-    [&[&RETURN_PERIODS, &OVERLAPPING, &UNBIASED, &DECAY], keys::DATA].concat()
+    vec![&RETURN_PERIODS, &OVERLAPPING, &UNBIASED, &DECAY]
 }
 
 /// How prices become returns, and how those are weighed.

@@ -6,11 +6,11 @@
 
 use super::levels::Levels;
 use esgkit_core::market::Curve;
-use esgkit_core::market::curves::{self, Quoting};
+use esgkit_core::market::curves::{self, Curves};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::{self, show};
 use esgkit_numerics::stats::sample;
-use esgkit_table::{Cell, Frame, HIGHEST_YIELD, Key, Options, Series, keys};
+use esgkit_table::{Cell, Frame, HIGHEST_YIELD, Key, Options, Series};
 use std::ops::Range;
 
 const RATE: Key = Key::new("rate", "").about("volatility history");
@@ -18,14 +18,13 @@ const DIVIDEND_YIELD: Key = Key::new("dividend_yield", "").about("volatility his
 
 /// The options of every function that reads a [`History`].
 pub fn options() -> Vec<&'static Key> {
-    [&[&RATE, &DIVIDEND_YIELD], curves::OPTIONS, &curves::CURVES.all(), keys::DATA].concat()
+    [&[&RATE, &DIVIDEND_YIELD], curves::OPTIONS].concat()
 }
 
 /// What the user gave.
 pub struct Inputs {
     pub prices: Frame,
-    pub curves: Option<Frame>,
-    quoting: Quoting,
+    pub curves: Option<Curves>,
     rate: Option<Given<Curve>>,
     dividend_yield: Option<Given<f64>>,
 }
@@ -37,7 +36,7 @@ enum Given<T> {
 }
 
 impl Inputs {
-    pub fn from_options(prices: Frame, curves: Option<Frame>, options: &Options) -> Result<Self> {
+    pub fn from_options(prices: Frame, curves: Option<Curves>, options: &Options) -> Result<Self> {
         let is_name = |text: &str| !text.contains(':') && text.parse::<f64>().is_err();
         let rate = match options.text(&RATE) {
             Some(name) if is_name(name) => Some(Given::Column(name.into())),
@@ -48,13 +47,7 @@ impl Inputs {
             Some(_) => Some(Given::Constant(check::rate("option dividend_yield", options.number(&DIVIDEND_YIELD)?)?)),
             None => None,
         };
-        Ok(Self {
-            prices,
-            curves: curves.map(|curves| curves.in_units_of(options)),
-            quoting: Quoting::from_options(Some(&curves::CURVES), options)?,
-            rate,
-            dividend_yield,
-        })
+        Ok(Self { prices, curves, rate, dividend_yield })
     }
 }
 
@@ -207,18 +200,17 @@ impl History {
 }
 
 /// The curves, and which is in force in each row. Rows before the first curve or after the last are dropped.
-fn aligned(inputs: &Inputs, table: &Frame, rows: &mut Range<usize>) -> Result<(Vec<Curve>, Vec<usize>)> {
+fn aligned(inputs: &Inputs, given: &Curves, rows: &mut Range<usize>) -> Result<(Vec<Curve>, Vec<usize>)> {
     let data = &inputs.prices;
-    let (places, curves): (Vec<usize>, Vec<Curve>) = inputs.quoting.curves(table)?.into_iter().unzip();
+    let curves = given.curves.clone();
     if curves.len() == 1 {
         return Ok((curves, vec![0; rows.len()]));
     }
-    let Some((dates, curve_dates)) = data.dates().zip(table.dates()) else {
+    let Some((dates, issued)) = data.dates().zip(given.dates.as_deref()) else {
         let (count, needed) = (curves.len(), data.rows());
         ensure!(count == needed, Data, "there are {count} curves for {needed} prices; give one for each, or date both");
         return Ok((curves, rows.clone().collect()));
     };
-    let issued: Vec<_> = places.iter().map(|&row| curve_dates[row]).collect();
     ensure!(issued.is_sorted_by(|a, b| a < b), Data, "each curve needs a date of its own, oldest first");
     let (first, last) = (issued[0], issued[issued.len() - 1]);
     let start = rows.start.max(dates.partition_point(|&date| !first.is_by(date)));

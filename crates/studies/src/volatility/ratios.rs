@@ -2,21 +2,18 @@
 
 use super::historical::UNBIASED;
 use super::{History, Inputs, forwards};
-use esgkit_core::market::by_term::ByTerm;
-use esgkit_core::market::quotes::{self, Quotes};
+use esgkit_core::market::quotes::Implied;
 use esgkit_models::equity::deterministic::safex::PowerLaw;
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, check, progress};
-use esgkit_table::{Date, Frame, Key, Options, Tracked, quoted};
+use esgkit_table::{Date, Key, Options, Tracked, quoted};
 
 const WINDOW: Key = Key::new("window_years", "").about("volatility ratios");
 const EXCLUDE: Key = Key::new("exclude", "");
 pub const EXTRAPOLATION: Key = Key::choice("extrapolation", &["constant", "power"]);
 
-pub const IMPLIED_IGNORE: Key = Key::new("implied.ignore", "");
-
 pub fn options() -> Vec<&'static Key> {
-    [vec![&WINDOW, &UNBIASED, &EXCLUDE, &IMPLIED_IGNORE], super::history::options()].concat()
+    [vec![&WINDOW, &UNBIASED, &EXCLUDE], super::history::options()].concat()
 }
 
 /// How ratios are measured, and carried to other terms.
@@ -65,27 +62,26 @@ impl Ratio {
 }
 
 /// The ratios, by term and then time, of today's quotes or of a dated table with a column for each term.
-pub fn observe(inputs: &Inputs, history: &History, implied: &Frame, method: &Method) -> Result<Vec<Ratio>> {
-    let table = if implied.dates().is_some() { ByTerm::read(implied)? } else { None };
-    let Some((table, dates)) = table.zip(implied.dates()) else {
-        ensure!(
-            method.excluded.is_empty(),
-            Argument,
-            "option exclude needs implied volatilities with a row for each date"
-        );
-        let levels = Quotes::read_beside(implied, IMPLIED_IGNORE.name).and_then(|quotes| quotes.at_the_money());
-        return latest(inputs, history, &levels.map_err(|error| error.within("implied"))?, method);
+pub fn observe(inputs: &Inputs, history: &History, implied: &Implied, method: &Method) -> Result<Vec<Ratio>> {
+    let mut dated = match implied {
+        Implied::Dated(dated) => dated.clone(),
+        Implied::Today(quotes) => {
+            ensure!(
+                method.excluded.is_empty(),
+                Argument,
+                "option exclude needs implied volatilities with a row for each date"
+            );
+            return latest(inputs, history, &quotes.at_the_money().map_err(|error| error.within("implied"))?, method);
+        }
     };
+    dated.sort_by(|a, b| a.1.total_cmp(&b.1));
     let undated = || error!(Data, "a history of implied volatilities needs prices with dates");
     let priced = &inputs.prices.dates().ok_or_else(undated)?[history.rows.clone()];
     let mut quoted = Vec::new();
-    for (term, values) in &table.0 {
-        for (row, (&date, &value)) in dates.iter().zip(values).enumerate().filter(|(_, (_, value))| !value.is_nan()) {
-            let value = quotes::volatility(&format!("{} of implied", implied.place(row)), value)?;
-            let time = priced.partition_point(|day| day.is_by(date)).checked_sub(1);
-            let time = time.filter(|_| date.is_by(priced[priced.len() - 1]));
-            quoted.extend(time.map(|time| (history.first_time() + time, *term, value, Some(date))));
-        }
+    for (date, term, value) in dated {
+        let time = priced.partition_point(|day| day.is_by(date)).checked_sub(1);
+        let time = time.filter(|_| date.is_by(priced[priced.len() - 1]));
+        quoted.extend(time.map(|time| (history.first_time() + time, term, value, Some(date))));
     }
     let ratios = measure(inputs, history, &quoted, method)?;
     let excluded = ratios.iter().filter(|ratio| ratio.is_excluded).count();

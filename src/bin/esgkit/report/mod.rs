@@ -25,6 +25,8 @@ const USUAL_SCENARIOS: &str = "100000";
 const USUAL_SEED: &str = "1";
 
 pub fn command() -> Command {
+    let listed: Vec<_> =
+        flagged_keys().into_iter().filter(|key| !esgkit::internal::reading_options().contains(key)).collect();
     let flag = |name: &'static str, default: &'static str, help: &'static str| {
         Arg::new(name).long(name).default_value(default).help(help)
     };
@@ -40,7 +42,7 @@ pub fn command() -> Command {
         .arg(flag("seed", USUAL_SEED, "The seed."))
         .arg(flag("rate", USUAL_RATE, "The risk-free rate or curve at which a model with no curve is tested, or hull-white or g2 is fitted.").allow_hyphen_values(true))
         .arg(flag("output", "report.html", "The page to write.").short('o').value_name("FILE"))
-        .args(flags::of_options(&flagged_keys()))
+        .args(flags::of_options(&flagged_keys(), &listed))
         .after_help("Example:\n  esgkit report rsln2 sample:us_market --output report.html")
 }
 

@@ -1,11 +1,11 @@
 //! The options of a report. Each goes to the calls that take it, and one that none took is refused.
 
 use crate::Outcome;
-use esgkit::internal::{Key, find};
+use esgkit::internal::{Function, Key, find};
 use std::cell::Cell;
 
 /// Options of the report's calls that the report decides itself.
-const DECIDED: [&str; 5] = ["tests", "measure", "ignore", "series", "every"];
+const DECIDED: [&str; 4] = ["tests", "measure", "series", "every"];
 
 /// Those of a fit, which include the ones that read the data, and then those of the simulations and the tests.
 pub fn keys() -> Vec<&'static Key> {
@@ -46,7 +46,11 @@ impl Options {
 
     /// The text of the options that a function takes, but for those named. `strict` is the report's own.
     pub fn for_function(&self, function: &str, without: &[&str]) -> String {
-        let keys = find(function).map(|function| function.keys()).unwrap_or_default();
+        // The options on reading are for the report's data, which the tests do not take.
+        let taken = |it: &Function| {
+            if it.name == "market_test" || it.name == "wealth_factors" { it.listed_keys() } else { it.keys() }
+        };
+        let keys = find(function).map(taken).unwrap_or_default();
         let is_taken = |name: &str| {
             let is_key = |key: &&Key| key.prefix().map_or(name == key.name, |prefix| name.starts_with(prefix));
             keys.iter().any(is_key) && name != "strict" && !without.contains(&name)

@@ -68,8 +68,9 @@ pub const EXCEPTIONS: &[Exception] = &[
     option(
         "It says how to read what the example's table leaves in no doubt.",
         "*",
-        "column columns column.* policies.column.* date_order date_system decimal gaps missing orientation",
+        "column columns column.* date_order date_system decimal gaps missing orientation",
     ),
+    option("Every row has that value.", "hedge_cost", "where.fee"),
     option("The data start later.", "*", "from"),
     option("It gives the frequency that the dates show.", "backtest compare posterior", "periods_per_year"),
     option("Further starts find the same peak.", "backtest compare fit", "random_starts"),

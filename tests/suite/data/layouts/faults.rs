@@ -22,8 +22,7 @@ fn a_stacked_header_keeps_its_dates_and_its_columns_apart() {
 #[test]
 fn a_unit_in_the_title_is_not_ignored() {
     let data = saved("unit_in_title.csv");
-    assert_mentions(&refusal!("yield_curve", data, "1,10"), &["per cent", "units=percent"]);
-    let curve = call!("yield_curve", data, "1,10", "units=percent;instrument=zero");
+    let curve = call!("yield_curve", data, "1,10", "instrument=zero");
     assert_near(lookup(&curve, "1", "rate"), -0.00086, 1e-12);
     assert_near(lookup(&curve, "10", "discount"), 0.98118, 5e-6);
 }
@@ -171,12 +170,9 @@ fn expiry_dates_need_the_day_of_the_quotes() {
     let data = saved("chain_expiry.csv");
     for options in ["column.years=expiration_date", ""] {
         let message = refusal!("fit", data, "heston", options);
-        assert_mentions(&message, &["\"expiration_date\" holds dates", "terms in years", "valuation_date"]);
+        assert_mentions(&message, &["\"expiration_date\" holds dates", "valuation_date", "constant.spot"]);
     }
     assert_mentions(&refusal!("fit", data, "heston", "valuation_date=2025-04-17"), &["constant.spot"]);
-    let tidy = call!("tidy", data, "valuation_date=2025-04-17;constant.spot=100");
-    assert_eq!(
-        lines(&tidy),
-        "observation,strike,iv,years,spot / 1,90,0.22,1,100 / 2,100,0.19,1,100 / 3,110,0.17,1,100"
-    );
+    let tidy = call!("tidy", data, "valuation_date=2025-04-17;constant.spot=100;constant.rate=0");
+    assert_eq!(lines(&tidy), "years,moneyness,implied_vol / 1,0.9,0.22 / 1,1,0.19 / 1,1.1,0.17");
 }

@@ -26,7 +26,7 @@ fn every_habit_of_saving_gives_the_same_records() {
             clean.split(" / ").map(|row| row.split(',').map(|text| text.replace("#N/A", "")).collect()).collect();
         let (bytes, text) = save(rows, &mut Dice(seed as u64));
         let tidy = decode::table(&bytes).and_then(|table| attempt!("tidy", table, *format!("show={show}")));
-        assert_eq!(lines(&tidy.unwrap_or_else(|error| panic!("{text}\n{error}"))), clean, "{text}");
+        assert_eq!(lines(&tidy.unwrap_or_else(|error| panic!("{text}\n{error}"))), clean.replace("#N/A", ""), "{text}");
     }
 }
 
@@ -40,5 +40,5 @@ fn records_take_their_units_and_keep_their_rows() {
     assert_reads(policies, "show=records;where.benefit=maturity;column=fee", "fee / 0.02");
     let doubtful = file("Policies /  / id;benefit;fund / 1;death;1.250");
     assert_mentions(&refusal!("tidy", doubtful, "show=records"), &["row 4", "decimal=comma"]);
-    assert_mentions(&refusal!("tidy", file("id,fee,Fee / 1,2,3"), "show=records"), &["two columns", "\"fee\""]);
+    assert_mentions(&refusal!("tidy", file("id,fee,Fee / 1,2,3"), "show=records"), &["not the only one", "\"fee\""]);
 }

@@ -215,9 +215,10 @@ fn a_chain_of_calls_and_puts_gives_the_side_that_is_out_of_the_money() {
     assert_eq!(call!("fit", file(&text), "heston", options), call!("fit", file(&plain), "heston"));
     let dated = "quote_date,expiry,moneyness,iv / 2025-01-02,2026-01-02,1,0.2 / 2025-01-02,2027-01-02,1,0.3";
     let days = format!("{dated} / 2025-01-03,2026-01-03,1,0.4 / 2025-01-03,2027-01-03,1,0.5");
-    assert_mentions(&refusal!("tidy", file(&days)), &["several days", "where.quote_date=2025-01-02"]);
-    assert_reads(&days, "where.quote_date=2025-01-02;column=iv", "observation,iv / 1,0.2 / 2,0.3");
-    assert_reads(dated, "column=years", "observation,years / 1,1 / 2,2");
+    assert_mentions(&refusal!("tidy", file(&days), "kind=quotes"), &["where.quote_date=2025-01-03"]);
+    let first_day = "years,moneyness,implied_vol / 1,1,0.2 / 2,1,0.3";
+    assert_reads(&days, "kind=quotes;where.quote_date=2025-01-02", first_day);
+    assert_reads(dated, "kind=quotes", first_day);
 }
 
 #[test]
@@ -237,7 +238,7 @@ fn tidy_shows_what_it_decided_and_why() {
     let shown = lines(&call!("tidy", super::saved("fed_h15.csv"), "show=decisions"));
     let expected = ["region,the table runs from row 7 to row 21", "header,the names are in row 6", "\"time_period\""];
     assert_mentions(&shown, &expected);
-    assert_mentions(&shown, &["units,column \"y01_n.b\" is in per cent,the table's units say so", "15 daily rows"]);
+    assert_mentions(&shown, &["units,column \"y01_n.b\" is in per cent,the table's units say so", "15 rows"]);
     let refused = lines(&call!("tidy", super::saved("long_form.csv"), "show=decisions;from=2002"));
     assert_mentions(&refused, &["header,the names are in row 1", "refusal", "spread_by=series"]);
 }

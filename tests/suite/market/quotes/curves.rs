@@ -17,7 +17,7 @@ fn calls(curve: &str, options: &str) -> Vec<(&'static str, &'static str, Vec<Str
         ("model", "curve.", with(&[RATES, "", curve, options])),
         ("economy", "curve.", with(&["rates=sample:hull_white", "", curve, options])),
         ("fit", "curve.", with(&["{expiry,2,5;1,0.007,0.006}", "hull-white", options, curve])),
-        ("swaption_quote", "curve.", with(&[curve, "1", "5", "0.03", "0.007", options])),
+        ("swaption_quote", "", with(&[curve, "1", "5", "0.03", "0.007", options])),
         ("implied_inflation", "nominal.", with(&[curve, FLAT, "10", "", options])),
         ("implied_inflation", "real.", with(&[FLAT, curve, "10", "", options])),
         ("forward_series", "curves.", with(&["sample:sp500", "1", curve, &format!("from=2018;{options}")])),
@@ -132,8 +132,8 @@ fn a_unit_in_the_heading_of_the_terms_is_used_or_refused() {
 #[test]
 fn advice_on_reading_a_curve_argument_says_where_it_applies() {
     let gappy = "{term,zero_rate;1,0.02;5,;10,0.04}";
-    assert_mentions(&refusal!("model", RATES, "", gappy), &["gaps=skip", "tidy"]);
-    assert_eq!(entry(&call!("model", RATES, "", call!("tidy", gappy, "gaps=skip")), "curve.10"), 0.04);
+    let option = remedy(&refusal!("model", RATES, "", gappy), "curve.gaps=skip");
+    assert_eq!(entry(&call!("model", RATES, "", gappy, option), "curve.10"), 0.04);
 }
 
 proptest! {

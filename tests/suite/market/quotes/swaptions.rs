@@ -96,11 +96,9 @@ fn strikes_and_other_columns_are_not_dropped() {
     assert_mentions(&message, &["strike", "at-the-money"]);
     let plain = fitted(&"{expiry,tenor,vol;1,2,0.009;1,10,0.008}".into(), "");
     assert_eq!(fitted(&"{expiry,tenor,strike,vol;1,2,ATM,0.009;1,10,ATM,0.008}".into(), ""), plain);
-    for quotes in
-        ["{expiry,tenor,offset,vol;1,2,0,0.009;1,10,0,0.008}", "{source,expiry,2,10,mean;x,1,0.009,0.008,0.0085}"]
-    {
-        assert_eq!(fitted(&quotes.into(), &remedy(&refused(quotes, ""), "ignore=")), plain);
-    }
+    assert_eq!(fitted(&"{expiry,tenor,offset,vol;1,2,0,0.009;1,10,0,0.008}".into(), ""), plain);
+    let quotes = "{source,expiry,2,10,mean;x,1,0.009,0.008,0.0085}";
+    assert_eq!(fitted(&quotes.into(), &remedy(&refused(quotes, ""), "ignore=")), plain);
     let weights = "{expiry,2,10;1,1,}";
     assert_mentions(
         &refusal!("fit", "{expiry,2,10;1,0.009,0.008}", "hull-white", "", FLAT, weights),

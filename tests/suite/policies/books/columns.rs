@@ -81,6 +81,6 @@ fn a_unit_in_a_heading_is_applied_or_refused() {
     let plain = value(&"{benefit,fund,guarantee,years;maturity,1000,900,10}".into());
     assert_eq!(value(&file("guarantee_pct.csv")), plain);
     assert_eq!(value(&"{benefit,fund (000s),guarantee,years (months);maturity,1,900,120}".into()), plain);
-    let book = "{benefit,fund,guarantee,years (days);maturity,1000,900,3650}";
+    let book = "{benefit,fund,guarantee,years (fortnights);maturity,1000,900,260}";
     assert_mentions(&refusal!("value_policies", LOGNORMAL, book, "", BRIEFLY), &["unit that cannot be used"]);
 }

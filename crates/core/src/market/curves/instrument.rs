@@ -1,9 +1,7 @@
 //! What a curve's rates are, and the words in which a table says so.
 
-use crate::market::terms::{name_in, words};
 use crate::market::{Curve, par};
 use esgkit_numerics::{Result, check};
-use esgkit_table::{Cell, Table};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Instrument {
@@ -52,8 +50,8 @@ pub struct Heading {
 
 impl Heading {
     pub fn of(name: &str) -> Self {
-        let has = |wanted: &[&str]| words(name).any(|word| wanted.contains(&word));
-        let per_year = words(name).filter_map(frequency).reduce(f64::max);
+        let has = |wanted: &[&str]| name.split('_').any(|word| wanted.contains(&word));
+        let per_year = name.split('_').filter_map(frequency).reduce(f64::max);
         let is_known = |word: &str| word == "zero" || NEUTRAL.contains(&word);
         let mut heading = Self { per_year, ..Self::default() };
         if has(&["par", "swap"]) && !has(&["zero", "spot"]) {
@@ -62,7 +60,7 @@ impl Heading {
             heading.instrument = Some("zero");
         } else if per_year.is_some() && (has(&COMPOUNDING) || name.starts_with("annual")) {
             heading.instrument = Some("annual");
-        } else if has(&["zero"]) && words(name).all(is_known) {
+        } else if has(&["zero"]) && name.split('_').all(is_known) {
             heading.instrument = Some("zero");
             heading.leaves_compounding_open = true;
         }
@@ -78,20 +76,4 @@ fn frequency(word: &str) -> Option<f64> {
         "monthly" | "nacm" => Some(12.0),
         _ => None,
     }
-}
-
-/// A frame holds no text, so a column `instrument` with one choice throughout becomes ones under `instrument (par)`.
-pub fn name_instrument_column(table: &mut Table) {
-    let columns = table.columns();
-    let Some(top) = table.cells().iter().position(|cell| name_in(cell).is_some_and(|name| name == "instrument")) else {
-        return;
-    };
-    let mut below = table.cells()[top..].iter().step_by(columns).skip(1).filter(|cell| !cell.is_blank()).map(name_in);
-    let Some(Some(choice)) = below.next() else { return };
-    if !["zero", "annual", "par"].contains(&choice.as_str()) || !below.all(|other| other.as_ref() == Some(&choice)) {
-        return;
-    }
-    let cells = &mut table.cells_mut()[top..];
-    cells.iter_mut().step_by(columns).filter(|cell| !cell.is_blank()).for_each(|cell| *cell = Cell::Number(1.0));
-    cells[0] = format!("instrument ({choice})").into();
 }

@@ -2,10 +2,9 @@
 
 mod agreement;
 mod instrument;
-mod keys;
 mod quoting;
 mod tables;
 
-pub use instrument::{Instrument, name_instrument_column};
-pub use keys::{ArgumentKeys, COUPONS, CURVE, CURVES, NOMINAL, OPTIONS, REAL};
-pub use quoting::Quoting;
+pub use instrument::Instrument;
+pub use quoting::{COUPONS, OPTIONS};
+pub use tables::{CurveQuotes, Curves, KIND};

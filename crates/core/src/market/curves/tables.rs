@@ -1,234 +1,165 @@
-//! The two layouts of a curve: a row for each term, or a row for each date and a column for each term.
+//! The kind `curve`, and the quotes that such a table holds.
 
 use super::agreement::is_a_rate_of;
-use super::instrument::{Heading, Instrument};
-use super::keys::COUPONS;
-use super::quoting::Quoting;
-use crate::market::by_term::ByTerm;
-use crate::market::{Curve, coupons_per_year, terms};
+use super::instrument::Instrument;
+use super::quoting::{COUPONS, OPTIONS, Quoting};
+use crate::market::Curve;
+use crate::market::by_term::{self, DATE, History, TERM, USUAL_RATES};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
-use esgkit_table::{Column, Frame};
+use esgkit_table::kind::role;
+use esgkit_table::{Cell, Date, Kind, Listing, Numbers, Quantity, Source, Table};
 
-/// The names of a column of rates, with those that state an instrument first.
-const RATES: [&str; 11] = [
-    "zero_rate",
-    "annual_rate",
-    "par_rate",
-    "swap_rate",
-    "par_yield",
-    "par",
-    "zero_yield",
-    "continuous_rate",
-    "rate",
-    "yield",
-    "spot_rate",
-];
-/// What `smith_wilson` and `yield_curve` give beside their rates and discount factors.
-const BY_PRODUCTS: [&str; 2] = ["forward_rate", "alpha"];
+pub static KIND: Kind = Kind {
+    name: "curve",
+    roles: &[
+        TERM,
+        DATE,
+        role("discount", Quantity::Share, "discount_factor discount_factors df *discount *df *price"),
+        role("forward_rate", Quantity::Text, "*forward *fwd"),
+        role("alpha", Quantity::Text, ""),
+        role(
+            "rate",
+            Quantity::Quote,
+            "zero_rate annual_rate par_rate swap_rate par_yield par zero_yield continuous_rate yield spot_rate \
+             discount_rate *zero *par *swap *spot *rate *rates *yield",
+        ),
+        role("instrument", Quantity::Text, ""),
+        role("coupons_per_year", Quantity::Number, ""),
+    ],
+    value: "rate",
+    unnamed: &[&["term", "rate"]],
+    conventions: OPTIONS,
+    may_be_history: true,
+    ..Kind::PLAIN
+};
 
 /// One curve as it was quoted.
 pub struct CurveQuotes {
     /// Terms and rates.
     pub points: Vec<(f64, f64)>,
     pub instrument: Instrument,
-    /// The value in a column `coupons_per_year`.
-    stated_coupons: Option<f64>,
+    /// The frequency of the swaps that the curve was made from, if that is known.
+    pub coupons_per_year: Option<f64>,
 }
 
 impl CurveQuotes {
+    fn new(points: Vec<(f64, f64)>, instrument: Instrument, quoting: &Quoting) -> Self {
+        let coupons_per_year = if let Instrument::Par(count) = instrument { Some(count) } else { quoting.coupons };
+        Self { points, instrument, coupons_per_year }
+    }
+
+    /// The only curve of a table, or the last of a history. `has_swaps` says whether the call's swaps may be what the
+    /// option `coupons_per_year` speaks of.
+    pub fn read(source: &Source, has_swaps: bool) -> Result<Self> {
+        source.read(&KIND, |listing| {
+            let quoting = Quoting::new(listing, has_swaps)?;
+            let Some(history) = History::read(listing, USUAL_RATES)? else { return by_rows(listing, &quoting) };
+            let instrument = quoting.instrument(&history.label)?;
+            Ok(Self::new(history.latest(listing), instrument, &quoting))
+        })
+    }
+
     pub fn curve(&self) -> Result<Curve> {
         self.instrument.curve(&self.points)
     }
 
-    /// The frequency of the swaps that the curve was made from, if that is known.
-    pub fn coupons_per_year(&self) -> Option<f64> {
-        if let Instrument::Par(count) = self.instrument { Some(count) } else { self.stated_coupons }
+    /// The quotes as a table that states its own conventions.
+    pub fn table(&self) -> Result<Table> {
+        let is_par = matches!(self.instrument, Instrument::Par(_));
+        let header = ["term", if is_par { "par_rate" } else { "continuous_rate" }];
+        let mut table = Table::with_header(header.into_iter().chain(self.coupons_per_year.map(|_| COUPONS.name)));
+        for (term, rate) in self.instrument.continuous(&self.points)? {
+            table.push(row![term, rate].into_iter().chain(self.coupons_per_year.map(Cell::from)));
+        }
+        Ok(table)
     }
 }
 
-/// The columns that hold the same convention in every row.
-struct Conventions<'a> {
-    instrument: Option<&'static str>,
-    coupons: Option<f64>,
-    columns: Vec<&'a Column>,
+/// One curve, or those of a history.
+pub struct Curves {
+    pub curves: Vec<Curve>,
+    pub dates: Option<Vec<Date>>,
 }
 
-impl<'a> Conventions<'a> {
-    fn read(data: &'a Frame) -> Result<Self> {
-        let marked = |choice: &'static str| Some((choice, data.find(&[&format!("instrument_{choice}")])?));
-        let (instrument, marker) = ["zero", "annual", "par"].into_iter().find_map(marked).unzip();
-        let column = data.find(&[COUPONS.name]);
-        let count = |column| {
-            let counts = data.slice(0..data.rows()).complete(column)?.values;
-            ensure!(
-                counts.iter().all(|count| *count == counts[0]),
-                Data,
-                "coupons_per_year must be the same in every row"
-            );
-            coupons_per_year(COUPONS.name, counts[0])
-        };
-        Ok(Self {
-            instrument,
-            coupons: column.map(count).transpose()?,
-            columns: marker.into_iter().chain(column).collect(),
+impl Curves {
+    pub fn read(source: &Source) -> Result<Self> {
+        source.read(&KIND, |listing| {
+            let quoting = Quoting::new(listing, false)?;
+            let Some(History { label, rows }) = History::read(listing, USUAL_RATES)? else {
+                return Ok(Self { curves: vec![by_rows(listing, &quoting)?.curve()?], dates: None });
+            };
+            let instrument = quoting.instrument(&label)?;
+            listing.frame.require_unbroken(0..listing.rows())?;
+            let curve =
+                |(row, points): &(usize, Vec<_>)| instrument.curve(points).map_err(|it| it.within(listing.place(*row)));
+            let dates = listing.frame.dates().map(|dates| rows.iter().map(|(row, _)| dates[*row]).collect());
+            Ok(Self { curves: rows.iter().map(curve).collect::<Result<_>>()?, dates })
         })
     }
-
-    /// What a column's name and these conventions say together.
-    fn heading(&self, name: &str) -> Result<Heading> {
-        let heading = Heading::of(name);
-        let Some(instrument) = self.instrument else { return Ok(heading) };
-        let agrees = heading.instrument.is_none_or(|named| named == instrument)
-            || heading.leaves_compounding_open && instrument == "annual";
-        ensure!(agrees, Data, "the column instrument says {instrument}, which the heading of the rates contradicts");
-        Ok(Heading { instrument: Some(instrument), leaves_compounding_open: false, ..heading })
-    }
 }
 
-/// The term that a name such as `10y`, `10y_par` or `zero.10` gives, and its instrument or an empty word.
-fn term_and_instrument(name: &str) -> Option<(f64, &'static str)> {
-    let name = name.trim_end_matches("_pct");
-    let with = |instrument: &'static str| {
-        let rest = name.strip_prefix(instrument).or(name.strip_suffix(instrument))?;
-        Some((terms::term_of(rest.strip_prefix(['_', '.']).unwrap_or(rest).trim_end_matches('_'))?, instrument))
-    };
-    ["", "zero", "annual", "par"].into_iter().find_map(with)
-}
-
-impl Quoting {
-    /// The quotes of a table with a row for each term.
-    pub fn quotes(&self, data: &Frame) -> Result<CurveQuotes> {
-        let data = &if data.columns().len() == 2 { data.or_named(&["term", "rate"]) } else { data.clone() };
-        let unreadable = || {
-            error!(
+fn by_rows(listing: &Listing, quoting: &Quoting) -> Result<CurveQuotes> {
+    let terms = by_term::term_column(listing)?;
+    let rows = by_term::rows_of_one(listing, &terms);
+    let discounts = if listing.picked().is_some() { None } else { listing.numbers("discount")? };
+    if let Some(discounts) = discounts {
+        let rate = |(term, discount): (f64, f64)| {
+            let is_price = discount > 0.0 && discount < 5.0;
+            ensure!(
+                is_price,
                 Data,
-                "a curve needs the columns term and rate or discount, or a column for each term, named like 3m, 10y or 120_month"
-            )
+                "the discount factor at {} years is {}; give the price of 1, above 0",
+                show(term),
+                show(discount)
+            );
+            Ok((term, -libm::log(discount) / term))
         };
-        let term_column = terms::column_of(data).ok_or_else(unreadable)?;
-        let terms = terms::years(data, term_column)?;
-        let conventions = Conventions::read(data)?;
-        let mut read = [&[term_column], &conventions.columns[..]].concat();
-        let (points, instrument) = if let Some(discounts) = data.find(&["discount", "discount_factor"]) {
-            let points = zero_rates(data, &terms, discounts)?;
-            let rates: Vec<&Column> = RATES.iter().filter_map(|name| data.find(&[name])).collect();
-            rates.iter().try_for_each(|column| self.compare(data, column, discounts, &terms, &points))?;
-            read.extend(BY_PRODUCTS.iter().filter_map(|name| data.find(&[name])).chain(rates).chain([discounts]));
-            (points, Instrument::Continuous)
-        } else {
-            let column = data.find(&RATES).ok_or_else(unreadable)?;
-            let instrument = self.instrument(data, conventions.heading(&column.name)?, conventions.coupons);
-            let rates = self.decimals(data, column, &data.complete(column)?.values);
-            read.push(column);
-            (terms.into_iter().zip(rates).collect(), instrument)
-        };
-        // To pick one curve from a table of several is to leave the others out.
-        if !RATES.iter().chain(&["discount"]).any(|name| data.has_picked(name)) {
-            data.ask_about_unread(&read, &self.table(), &self.option("ignore"));
-        }
-        Ok(CurveQuotes { points, instrument, stated_coupons: conventions.coupons })
+        let points: Vec<_> =
+            by_term::points(listing, &rows, &terms, &discounts)?.into_iter().map(rate).collect::<Result<_>>()?;
+        compare(listing, quoting, &rows, [&terms, &discounts], &Curve::new(points.iter().copied())?)?;
+        return Ok(CurveQuotes::new(points, Instrument::Continuous, quoting));
     }
-
-    /// Discount factors need no convention, so they are read in place of rates beside them, unless the two disagree.
-    fn compare(
-        &self,
-        data: &Frame,
-        rates: &Column,
-        discounts: &Column,
-        terms: &[f64],
-        points: &[(f64, f64)],
-    ) -> Result<()> {
-        self.accept_instrument();
-        let curve = Curve::new(points.iter().copied())?;
-        let quiet = data.slice(0..data.rows());
-        let values = quiet.with_gaps(rates)?;
-        let agrees = |unit: f64| {
-            let mut given = terms.iter().zip(values).filter(|(term, rate)| **term > 0.0 && !rate.is_nan());
-            given.all(|(&term, rate)| is_a_rate_of(&curve, term, rate * unit))
-        };
-        if data.stated_unit(rates).ok().flatten().into_iter().chain([1.0, 0.01]).any(agrees) {
-            data.notes.add(format!("took the curve from {}, which {} agrees with", discounts.title(), rates.title()));
-        } else {
-            let option = self.option("ignore");
-            let others = RATES.iter().chain(&BY_PRODUCTS).filter_map(|name| data.find(&[name]));
-            let others = others.filter(|other| other.name != rates.name).map(|other| other.name.as_str());
-            data.notes.ask(format!(
-                "{} of {} disagrees with its discount factors; give {option}={} to use those, or {option}={} to use the rates",
-                rates.title(),
-                self.table(),
-                rates.name,
-                [discounts.name.as_str()].into_iter().chain(others).collect::<Vec<_>>().join(",")
-            ));
-        }
-        Ok(())
-    }
-
-    /// The quotes in each row that has any, if the table has a column for each term.
-    fn history(&self, data: &Frame) -> Result<Option<Vec<(usize, CurveQuotes)>>> {
-        let named: Vec<_> =
-            data.columns().iter().filter_map(|column| Some((column, term_and_instrument(&column.name)?))).collect();
-        let Some(&(_, (_, word))) = named.first() else { return Ok(None) };
-        ensure!(
-            named.iter().all(|(_, named)| named.1 == word),
-            Data,
-            "the columns must all name the same instrument, or none"
-        );
-        let conventions = Conventions::read(data)?;
-        let instrument = self.instrument(data, conventions.heading(word)?, conventions.coupons);
-        // A slice notes nothing, so that one note can stand for all its columns.
-        let quiet = data.slice(0..data.rows());
-        let rates = |&(column, (term, _)): &(&Column, (f64, &str))| {
-            Ok((term, self.decimals(&quiet, column, quiet.with_gaps(column)?)))
-        };
-        let table = ByTerm::new(data, named.iter().map(rates).collect::<Result<_>>()?)?;
-        let read: Vec<&Column> = named.iter().map(|named| named.0).chain(conventions.columns).collect();
-        data.ask_about_unread(&read, &self.table(), &self.option("ignore"));
-        let quotes = |row| {
-            (row, CurveQuotes { points: table.row(row).collect(), instrument, stated_coupons: conventions.coupons })
-        };
-        let rows: Vec<_> = (0..data.rows()).map(quotes).filter(|(_, quotes)| !quotes.points.is_empty()).collect();
-        ensure!(!rows.is_empty(), Data, "the table holds no rates");
-        Ok(Some(rows))
-    }
-
-    /// The curves of a table, each with its row. A table with a row for each term is one curve, and a blank row is none.
-    pub fn curves(&self, data: &Frame) -> Result<Vec<(usize, Curve)>> {
-        let Some(history) = self.history(data)? else { return Ok(vec![(0, self.quotes(data)?.curve()?)]) };
-        let curve = |(row, quotes): (usize, CurveQuotes)| {
-            Ok((row, quotes.curve().map_err(|error| error.within(data.place(row)))?))
-        };
-        history.into_iter().map(curve).collect()
-    }
-
-    /// The only curve of a table, or the last of a history.
-    pub fn latest(&self, data: &Frame) -> Result<CurveQuotes> {
-        let Some((row, quotes)) = self.history(data)?.and_then(|mut history| history.pop()) else {
-            return self.quotes(data);
-        };
-        data.notes.add(format!("took the curve of {}", data.place(row)));
-        Ok(quotes)
-    }
+    let rates = by_term::rates(listing)?;
+    let (name, own) = (listing.name(rates.column), &listing.column(rates.column).name);
+    let instrument = quoting.instrument(if name == "rate" { own } else { name })?;
+    Ok(CurveQuotes::new(by_term::points(listing, &rows, &terms, &rates)?, instrument, quoting))
 }
 
-/// A row for today, whose factor is 1, is passed over.
-fn zero_rates(data: &Frame, terms: &[f64], discounts: &Column) -> Result<Vec<(f64, f64)>> {
-    let rows = terms
-        .iter()
-        .copied()
-        .zip(data.complete(discounts)?.values)
-        .enumerate()
-        .filter(|(_, point)| *point != (0.0, 1.0));
-    let rate = |(row, (term, discount)): (usize, (f64, f64))| {
-        ensure!(
-            discount > 0.0 && discount < 5.0,
-            Data,
-            "{} has the discount factor {} at {} years; give the price of 1, above 0",
-            data.place(row),
-            show(discount),
-            show(term)
-        );
-        Ok((term, -libm::log(discount) / term))
+/// Discount factors need no convention, so they are read in place of rates beside them, unless the two disagree.
+fn compare(
+    listing: &Listing,
+    quoting: &Quoting,
+    rows: &[usize],
+    [terms, discounts]: [&Numbers; 2],
+    curve: &Curve,
+) -> Result<()> {
+    // What `smith_wilson` and `yield_curve` give besides.
+    let by_products: Vec<usize> = ["forward_rate", "alpha"].iter().filter_map(|role| listing.find(role)).collect();
+    let is_rates = |&column: &usize| {
+        KIND.roles.iter().any(|it| it.name == "rate" && it.likeness(listing.column(column)).is_some())
     };
-    rows.map(rate).collect()
+    let columns: Vec<usize> =
+        listing.unread().into_iter().filter(is_rates).filter(|&it| listing.column(it).has_numbers()).collect();
+    let mut stale = Vec::new();
+    for &column in &columns {
+        quoting.accept_instrument()?;
+        let rates = listing.numbers_in(column, Quantity::Quote)?;
+        let quoted = listing
+            .each_row(rows.iter().copied(), |row| Ok(terms.at(row)?.filter(|&term| term > 0.0).zip(rates.at(row)?)))?;
+        let agrees = |unit: f64| quoted.iter().all(|&(term, rate)| is_a_rate_of(curve, term, rate * unit));
+        stale.extend((![1.0, 0.01].into_iter().any(agrees)).then_some(column));
+    }
+    let are_terms_open = listing.column(terms.column).holds_days && listing.notes().settled().is_err();
+    if let Some(&first) = stale.first().filter(|_| !are_terms_open) {
+        let others =
+            [discounts.column].into_iter().chain(by_products).chain(columns.into_iter().filter(|&it| it != first));
+        listing.notes().ask(format!(
+            "{} disagrees with the discount factors; give {} to use those, or {} to use the rates",
+            listing.column(first).title(),
+            listing.ignoring(&stale),
+            listing.ignoring(&others.collect::<Vec<_>>())
+        ));
+    }
+    Ok(())
 }

@@ -3,9 +3,9 @@
 //! They are normal and in decimals unless the table or an option says otherwise. Figures that are too large for that
 //! are refused until their kind is stated, as 24 may be Black's per cent or normal basis points.
 
-use crate::market::terms::words;
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
+use esgkit_table::names::has_word;
 use esgkit_table::{Key, Notes};
 
 pub const QUOTE: Key = Key::open_choice("quote", &["normal", "lognormal"]);
@@ -19,10 +19,6 @@ pub const HIGHEST_NORMAL: f64 = 0.05;
 const HIGHEST_LOGNORMAL: f64 = 5.0;
 /// Lognormal volatilities need their unit stated unless some lie in this range.
 const USUAL_LOGNORMAL: std::ops::Range<f64> = 0.03..2.0;
-
-fn has_word(heading: &str, wanted: &[&str]) -> bool {
-    words(heading).any(|word| wanted.contains(&word))
-}
 
 /// The kind that the headings or the option state, as a choice of [`QUOTE`].
 pub fn stated_kind(headings: &[String], given: Option<&'static str>) -> Result<Option<&'static str>> {
@@ -83,8 +79,9 @@ pub fn ask_for_kind(volatilities: &[f64], has_unit: bool, notes: &Notes) {
     if highest >= HIGHEST_UNSTATED {
         let in_per_cent =
             if !has_unit && (HIGHEST_NORMAL..=HIGHEST_LOGNORMAL).contains(&highest) { ";units=percent" } else { "" };
+        let quote = notes.option(QUOTE.name);
         notes.ask(format!(
-            "say what kind the volatilities are, as they reach {}: give quote=lognormal for Black's, or quote=normal{in_per_cent} for Bachelier's",
+            "say what kind the volatilities are, as they reach {}: give {quote}=lognormal for Black's, or {quote}=normal{in_per_cent} for Bachelier's",
             show(highest)
         ));
     }

@@ -1,93 +1,140 @@
 //! Finds each figure's expiry and tenor in a list, or in a matrix that runs either way.
 
-use crate::market::terms::{self, term_in, term_under, units_in, words};
+use super::conventions::{QUOTE, SHIFT};
 use esgkit_numerics::Result;
-use esgkit_table::{Cell, Key, Listing, Notes, quoted};
+use esgkit_table::kind::role;
+use esgkit_table::terms::{in_a_year, labelled, term_of};
+use esgkit_table::{Key, Kind, Listing, Quantity, quoted};
 
 pub const MATRIX_ROWS: Key = Key::open_choice("matrix_rows", &["expiries", "tenors"]);
 
+pub static KIND: Kind = Kind {
+    name: "swaptions",
+    roles: &[
+        role(
+            "expiry",
+            Quantity::Term,
+            "expiries option_expiry option_tenor option_term option_maturity option expiry_date",
+        ),
+        role("tenor", Quantity::Term, "tenors swap_tenor swap_term swap_length swap underlying"),
+        role("weight", Quantity::Number, ""),
+        role("quote", Quantity::Text, ""),
+        role("strike", Quantity::Share, ""),
+        role("offset", Quantity::Share, "strike_offset strike_spread"),
+        role("volatility", Quantity::Quote, "vol iv *volatility *vol *vols *iv"),
+    ],
+    value: "volatility",
+    conventions: &[&QUOTE, &SHIFT, &MATRIX_ROWS],
+    ..Kind::PLAIN
+};
+
+/// Where a swaption is struck.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Strike {
+    /// So far above the forward rate.
+    Offset(f64),
+    Rate(f64),
+}
+
+pub const AT_THE_MONEY: Strike = Strike::Offset(0.0);
+
 /// A number for one swaption.
+#[derive(Clone, Copy)]
 pub struct Figure {
     pub expiry: f64,
     pub tenor: f64,
+    pub strike: Strike,
+    /// In decimals if it `has_unit`, which the table or the user states.
     pub value: f64,
-    /// What turns the value into a decimal, if the table or the user says.
-    pub unit: Option<f64>,
+    pub has_unit: bool,
     pub weight: f64,
 }
 
+impl Figure {
+    pub fn at_the_money((expiry, tenor): (f64, f64), value: f64, has_unit: bool) -> Self {
+        Self { expiry, tenor, strike: AT_THE_MONEY, value, has_unit, weight: 1.0 }
+    }
+}
+
+#[derive(Default)]
 pub struct Layout {
     pub figures: Vec<Figure>,
     /// The names that may say what kind of figures they are: their column's or the corner's, and a column `quote`'s.
     pub headings: Vec<String>,
-    /// The columns that were read.
-    pub read: Vec<usize>,
+    /// The option that keeps a cube's at-the-money figures alone.
+    pub at_the_money: Option<String>,
 }
 
-/// `rows` gives the user's word on what runs down a matrix.
-pub fn read(listing: &Listing, rows: impl Fn() -> Result<Option<&'static str>>, notes: &Notes) -> Result<Layout> {
-    match terms::find(listing, &["expiry"]).zip(terms::find(listing, &["tenor"])) {
-        Some((expiries, tenors)) if expiries != tenors => list(listing, expiries, tenors),
-        _ => matrix(listing, rows()?, notes),
+pub fn read(listing: &Listing) -> Result<Layout> {
+    if listing.has("expiry") && listing.has("tenor") { list(listing) } else { matrix(listing) }
+}
+
+/// The offset that heads a column of a cube: `ATM`, `-0.005`, `+50bps`, `ATM-50` or `0.5%`.
+fn offset_in(heading: &str) -> Option<f64> {
+    let rest = heading.trim_start_matches("atm").replace("minus", "-").replace("plus", "");
+    let (number, unit) = rest.split_at(rest.find(|it: char| it.is_alphabetic() || it == '%').unwrap_or(rest.len()));
+    match (number.parse::<f64>(), unit) {
+        _ if heading == "atm" => Some(0.0),
+        (Ok(number), "%") => Some(number / 100.0),
+        (Ok(number), "") if number.abs() < 0.1 => Some(number),
+        (Ok(number), _) if unit.starts_with("bp") || unit.is_empty() && number.abs() >= 10.0 => Some(number / 1e4),
+        _ => None,
     }
 }
 
-fn required(listing: &Listing, row: usize, term: Result<Option<f64>>) -> Result<f64> {
-    term?.ok_or_else(|| error!(Data, "{} has no expiry or tenor", listing.place(row)))
-}
-
-fn list(listing: &Listing, expiries: usize, tenors: usize) -> Result<Layout> {
-    let is_volatility = |name: &str| words(name).any(|word| ["volatility", "vol", "vols", "iv"].contains(&word));
-    let weights = listing.find(&["weight"]);
-    let values =
-        listing.names().position(is_volatility).or(weights).map_or_else(|| listing.require(&["volatility"]), Ok)?;
-    let weights = weights.filter(|&weights| weights != values);
-    let kinds = listing.find(&["quote"]);
-    let strikes = listing.find(&["strike"]);
-    let unit = listing.unit(values)?;
-    let mut figures = Vec::new();
-    let mut headings = vec![listing.name(values).to_owned()];
-    for row in 0..listing.rows() {
-        let expiry = required(listing, row, terms::term_at(listing, row, expiries))?;
-        let tenor = required(listing, row, terms::term_at(listing, row, tenors))?;
-        let Some(value) = listing.number(row, values)? else { continue };
-        ensure!(
-            strikes.is_none_or(|column| listing.word(row, column) == "atm"),
-            Data,
-            "{} has a strike, but only at-the-money swaptions can be fitted; give at-the-money volatilities, with no column strike or with atm in it",
-            listing.place(row)
-        );
-        let unweighted = || error!(Data, "{} has no weight; give 0 to leave it out", listing.place(row));
-        let weight = weights.map_or(Ok(1.0), |column| listing.number(row, column)?.ok_or_else(unweighted))?;
-        if let Some(column) = kinds {
-            let kind = super::conventions::QUOTE.choose(&listing.word(row, column));
-            headings.push(
-                kind.ok_or_else(|| error!(Data, "the quote of {} must be normal or lognormal", listing.place(row)))?
-                    .into(),
-            );
-        }
-        figures.push(Figure { expiry, tenor, value, unit, weight });
+fn list(listing: &Listing) -> Result<Layout> {
+    let (expiries, tenors) = (listing.required("expiry")?, listing.required("tenor")?);
+    let offset = |column: usize| Some((column, offset_in(listing.column(column).aliases.first()?)?));
+    let cube: Vec<(usize, f64)> = listing.columns().filter_map(offset).inspect(|it| listing.mark(it.0)).collect();
+    let columns = match listing.find("volatility").or(listing.bound("weight").filter(|_| cube.is_empty())) {
+        Some(column) if listing.picked().is_some() || cube.is_empty() => vec![offset(column).unwrap_or((column, 0.0))],
+        None if !cube.is_empty() => cube.clone(),
+        Some(column) => [&cube[..], &[(column, 0.0)]].concat(),
+        None => vec![(listing.require("volatility")?, 0.0)],
+    };
+    let weights = listing.numbers("weight")?.filter(|weights| weights.column != columns[0].0);
+    let (kinds, strikes, offsets) = (listing.find("quote"), listing.numbers("strike")?, listing.numbers("offset")?);
+    let mut layout = Layout { headings: vec![listing.column(columns[0].0).name.clone()], ..Layout::default() };
+    for (column, offset) in columns {
+        let values = listing.numbers_in(column, Quantity::Quote)?;
+        layout.figures.extend(listing.each_row(0..listing.rows(), |row| {
+            let (expiry, tenor) = (expiries.needed(row)?, tenors.needed(row)?);
+            let Some(value) = values.at(row)? else { return Ok(None) };
+            let given = [&strikes, &offsets].map(|it| it.as_ref().filter(|it| listing.word(row, it.column) != "atm"));
+            let strike = match given {
+                [Some(strikes), _] => Strike::Rate(strikes.needed(row)?),
+                [_, offsets] => Strike::Offset(offsets.map_or(Ok(offset), |offsets| offsets.needed(row))?),
+            };
+            if let Some(column) = kinds {
+                let kind = QUOTE.choose(&listing.word(row, column));
+                layout.headings.push(kind.ok_or_else(|| error!(Data, "its quote must be normal or lognormal"))?.into());
+            }
+            let weight = weights.as_ref().map_or(Ok(1.0), |weights| weights.needed(row))?;
+            Ok(Some(Figure { expiry, tenor, strike, value, has_unit: values.scale.is_stated, weight }))
+        })?);
     }
-    let read = [expiries, tenors, values].into_iter().chain(weights).chain(kinds).chain(strikes).collect();
-    Ok(Layout { figures, headings, read })
+    let of_cube = cube.iter().find(|it| it.1 == 0.0).map(|it| format!("column.volatility={}", listing.label(it.0)));
+    layout.at_the_money = of_cube.or(offsets.map(|it| format!("where.{}=0", listing.label(it.column))));
+    Ok(layout)
 }
 
-fn matrix(listing: &Listing, given: Option<&str>, notes: &Notes) -> Result<Layout> {
-    let term_of = |name: &str| term_in(&name.into());
-    let first = listing.names().skip(1).position(|name| term_of(name).is_some());
-    let Some(side) = first.filter(|&side| term_of(listing.name(side)).is_none()) else {
+fn matrix(listing: &Listing) -> Result<Layout> {
+    let term_of = |column: usize| term_of(listing.name(column)).or(term_of(&listing.column(column).stem));
+    let first = listing.columns().skip(1).position(|column| term_of(column).is_some());
+    let Some(side) = first.filter(|&side| term_of(side).is_none()) else {
         fail!(
             Data,
             "swaptions need a column expiry and one for each tenor, named like 10 or 10Y; or the options expiries and tenors"
         )
     };
+    listing.mark(side);
     let corner = listing.name(side);
     let across: Vec<(usize, f64)> =
-        listing.names().enumerate().skip(side + 1).filter_map(|(at, name)| Some((at, term_of(name)?))).collect();
-    let has_plain_top = across.iter().any(|&(column, _)| Cell::from(listing.name(column)).number().is_some());
+        listing.columns().skip(side + 1).filter_map(|column| Some((column, term_of(column)?))).collect();
+    let has_plain_top = across.iter().any(|&(column, _)| listing.column(column).stem.parse::<f64>().is_ok());
     // A unit in the corner is the side's, unless the top has plain numbers that it might also speak of.
     let side_unit = || {
-        let units: Vec<f64> = units_in(corner).collect();
+        let units: Vec<f64> = corner.split('_').filter_map(in_a_year).collect();
         let is_clear =
             units.iter().all(|&unit| unit == 1.0) || units.len() == 1 && !has_plain_top && axes(corner).len() < 2;
         ensure!(
@@ -101,32 +148,32 @@ fn matrix(listing: &Listing, given: Option<&str>, notes: &Notes) -> Result<Layou
     if has_plain_top {
         side_unit()?;
     }
-    let down = (0..listing.rows()).map(|row| required(listing, row, term_under(listing, row, side, side_unit)));
-    let down = down.collect::<Result<Vec<f64>>>()?;
-    let short_terms =
-        ShortTerms { down: down.iter().any(|&term| term < 1.0), across: across.iter().any(|&(_, term)| term < 1.0) };
-    let rows = what_runs_down(corner, short_terms, given)?.unwrap_or_else(|| {
-        notes.ask(format!(
-            "the corner {} does not show which way the matrix runs; give matrix_rows=expiries if expiries run down it, or matrix_rows=tenors",
+    let down = listing.each_row(0..listing.rows(), |row| {
+        let plain = Some(listing.column(side).values[row]).filter(|number| number.is_finite());
+        let term = plain.map(|number| Ok(number / side_unit()?)).transpose()?.or(labelled(listing.cell(row, side)));
+        let unreadable = || error!(Data, "its term must be years above 0, or a label such as 6M");
+        term.filter(|&term| term > 0.0).map(|term| Some((row, term))).ok_or_else(unreadable)
+    })?;
+    let are_short = [&down, &across].map(|terms| terms.iter().any(|&(_, term)| term < 1.0));
+    let rows = what_runs_down(corner, are_short, listing.options().optional_choice(&MATRIX_ROWS)?)?.unwrap_or_else(|| {
+        let option = listing.notes().option(MATRIX_ROWS.name);
+        listing.notes().ask(format!(
+            "the corner {} does not show which way the matrix runs; give {option}=expiries if expiries run down it, or {option}=tenors",
             quoted(corner)
         ));
         Axis::Expiry
     });
     let mut figures = Vec::new();
     for &(column, top) in &across {
-        let unit = listing.unit(column)?;
-        for (row, &left) in down.iter().enumerate() {
+        let values = listing.numbers_in(column, Quantity::Quote)?;
+        let mut lefts = down.iter().map(|it| it.1);
+        figures.extend(listing.each_row(down.iter().map(|it| it.0), |row| {
+            let left = lefts.next().unwrap_or_default();
             let (expiry, tenor) = if rows == Axis::Expiry { (left, top) } else { (top, left) };
-            figures.extend(listing.number(row, column)?.map(|value| Figure {
-                expiry,
-                tenor,
-                value,
-                unit,
-                weight: 1.0,
-            }));
-        }
+            Ok(values.at(row)?.map(|value| Figure::at_the_money((expiry, tenor), value, values.scale.is_stated)))
+        })?);
     }
-    Ok(Layout { figures, headings: vec![corner.into()], read: across.iter().map(|it| it.0).chain([side]).collect() })
+    Ok(Layout { figures, headings: vec![corner.into()], at_the_money: None })
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -141,7 +188,7 @@ enum Axis {
 fn axes(corner: &str) -> Vec<Axis> {
     let mut axes = Vec::new();
     let mut is_qualified = false;
-    for word in words(corner) {
+    for word in corner.split('_') {
         let axis = match word {
             "expiry" | "expiries" | "expiration" | "exp" | "option" => Some(Axis::Expiry),
             "tenor" | "tenors" | "swap" | "underlying" => Some(Axis::Tenor),
@@ -156,15 +203,9 @@ fn axes(corner: &str) -> Vec<Axis> {
     axes
 }
 
-/// Which of a matrix's sides have terms under a year. Options are quoted so short, and swaps are not.
-#[derive(Clone, Copy)]
-struct ShortTerms {
-    down: bool,
-    across: bool,
-}
-
 /// `None` if the matrix may run either way. A corner of one word may label the column under it or the row beside it.
-fn what_runs_down(corner: &str, short: ShortTerms, given: Option<&str>) -> Result<Option<Axis>> {
+/// `are_short` says whether the side and the top have terms under a year, as options do and swaps do not.
+fn what_runs_down(corner: &str, are_short: [bool; 2], given: Option<&str>) -> Result<Option<Axis>> {
     let given = given.map(|choice| if choice == "tenors" { Axis::Tenor } else { Axis::Expiry });
     let axes = axes(corner);
     let stated = match axes[..] {
@@ -179,7 +220,7 @@ fn what_runs_down(corner: &str, short: ShortTerms, given: Option<&str>) -> Resul
         "the corner {} says that the matrix runs the other way; leave the option matrix_rows out",
         quoted(corner)
     );
-    let shown = match (axes.contains(&Axis::Tenor), short.down, short.across) {
+    let shown = match (axes.contains(&Axis::Tenor), are_short[0], are_short[1]) {
         (_, true, false) => Some(Axis::Expiry),
         (true, false, true) => Some(Axis::Tenor),
         (true, ..) | (false, false, true) => None,

@@ -1,9 +1,9 @@
-//! At-the-money swaption volatilities as users paste them: a matrix of expiries and tenors, or a list.
+//! Swaption volatilities as users paste them: a matrix of expiries and tenors, a list, or a cube with a column for each strike.
 
 mod conventions;
 mod layout;
 mod reading;
 
 pub use conventions::{QUOTE, SHIFT};
-pub use layout::MATRIX_ROWS;
-pub use reading::{EXPIRIES, Swaption, TENORS, WEIGHTS_IGNORE, from_options};
+pub use layout::{KIND, MATRIX_ROWS};
+pub use reading::{EXPIRIES, Swaption, TENORS, from_options, tidy};

@@ -20,7 +20,7 @@ use esgkit_numerics::lanes::dispatch;
 use esgkit_numerics::least_squares::Squares;
 use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
-use esgkit_table::{Frame, Key, Options};
+use esgkit_table::{Key, Options};
 use libm::exp;
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ pub static BARRIE_HIBBERT: Family = Family {
     reports: &["sse", "rmse", "quote"],
     state: &["years"],
     build,
-    fit: Some(fit),
+    fit_quotes: Some(fit),
     fit_options: &[&CALIBRATION, &LONG_RUN, &DUMMY_TERM],
     ..Family::PLAIN
 };
@@ -140,8 +140,7 @@ impl Process for Curve {
     }
 }
 
-fn fit(_: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
-    let quotes = Quotes::read(data)?;
+fn fit(_: &'static Family, quotes: &Quotes, options: &Options) -> Result<Spec> {
     let mut levels = quotes.at_the_money()?;
     let mut fixed = Fixed::from_options(options)?.values(&PARAMETERS.map(|it| it.name))?;
     let long_run = || quotes::volatility("option long_run_volatility", options.number(&LONG_RUN)?);
@@ -158,8 +157,11 @@ fn fit(_: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
         _ => {}
     }
     let mut spec = calibrate(&levels, &fixed)?;
-    index::keep_quotes(&mut spec, &quotes);
-    Ok(Spec { periods_per_year: data.stated_periods_per_year()?.unwrap_or(spec.periods_per_year), ..spec })
+    index::keep_quotes(&mut spec, quotes);
+    Ok(Spec {
+        periods_per_year: esgkit_table::keys::stated_periods_per_year(options)?.unwrap_or(spec.periods_per_year),
+        ..spec
+    })
 }
 
 /// Fits terms and their volatilities.

@@ -14,7 +14,7 @@ use esgkit_core::model::{Abilities, Family, Opening, Parameter, Priced, Settings
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_numerics::least_squares::{self, Squares};
-use esgkit_table::{Frame, Key, Options};
+use esgkit_table::{Key, Options};
 use libm::{exp, log};
 use std::sync::Arc;
 
@@ -45,7 +45,7 @@ pub static SAFEX: Family = Family {
         let surface = Surface { values, is_floating: is_floating(&spec.settings) };
         Ok(Abilities { priced: Ok(Arc::new(surface)), ..Abilities::none() })
     },
-    fit: Some(fit),
+    fit_quotes: Some(fit),
     ..Family::PLAIN
 };
 
@@ -130,13 +130,13 @@ pub fn skew(smile: &[Quote]) -> Result<([f64; 3], f64)> {
     Ok(([level - slope + curvature, slope - 2.0 * curvature, curvature], (-peak.value / smile.len() as f64).sqrt()))
 }
 
-fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
+fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Spec> {
     let mut spec = Spec::new(family, Settings::from_options(family, options)?, family.periods_per_year);
-    let (quotes, is_floating) = (Quotes::read(data)?, is_floating(&spec.settings));
+    let is_floating = is_floating(&spec.settings);
     let mut fixed = Fixed::from_options(options)?.values(&family.required(&spec.settings))?;
     ensure!(quotes.smiles().count() > 1, Data, "safex needs quotes at two terms or more");
     if quotes.all().iter().all(|quote| quote.moneyness == 1.0) {
-        data.notes.add("every quote is at the money, so the surface has no skew".into());
+        options.notes.add("every quote is at the money, so the surface has no skew".into());
         fixed[2..].iter_mut().for_each(|value| *value = value.or(Some(0.0)));
     }
     let bounds = super::narrowed(&[(0.0, f64::INFINITY), POWERS, ANY, POWERS, ANY, POWERS], &fixed);

@@ -10,7 +10,7 @@ use esgkit_core::model::{Family, Settings, Spec, calibration, named};
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::optimise::Peak;
 use esgkit_numerics::{Result, least_squares, parallel};
-use esgkit_table::{Frame, Key, Options, keys};
+use esgkit_table::{Key, Options, keys};
 use libm::{exp, log};
 
 pub const OBJECTIVE: Key = Key::choice("objective", &["price", "vol"]);
@@ -25,8 +25,7 @@ const STARTS: [[f64; 3]; 4] = [[2.0, 4.0, -0.6], [8.0, 8.0, -0.5], [0.4, 2.0, -0
 /// What goes with each for Bates's model: `lambda`, and `nu` and `delta` over the volatility.
 const JUMP_STARTS: [[f64; 3]; 4] = [[0.3, -0.7, 0.6], [0.1, -1.0, 1.0], [1.5, -0.3, 0.3], [0.5, -0.2, 0.5]];
 
-pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
-    let quotes = Quotes::read(data)?;
+pub fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Spec> {
     let controls = Controls {
         fixed: Fixed::from_options(options)?,
         long_run_volatility: options.optional_number(&LONG_RUN)?,
@@ -34,9 +33,9 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
         threads: keys::threads(options)?,
         isa: keys::isa(options)?,
     };
-    let mut spec = calibrate(family, &quotes, &controls)?;
-    keep_quotes(&mut spec, &quotes);
-    Ok(Spec { periods_per_year: data.stated_periods_per_year()?.unwrap_or(spec.periods_per_year), ..spec })
+    let mut spec = calibrate(family, quotes, &controls)?;
+    keep_quotes(&mut spec, quotes);
+    Ok(Spec { periods_per_year: keys::stated_periods_per_year(options)?.unwrap_or(spec.periods_per_year), ..spec })
 }
 
 pub struct Controls {

@@ -50,7 +50,7 @@ const WITHOUT_JUMPS: Family = Family {
     is_continuous: true,
     reports: &["sse", "rmse", "feller", "feller_margin", "quote"],
     build,
-    fit: Some(fit::fit),
+    fit_quotes: Some(fit::fit),
     fit_options: &[&fit::OBJECTIVE, &super::returns::LONG_RUN],
     migrate: Some(|spec, _| substeps::migrated(spec, 1.0)),
     ..Family::PLAIN

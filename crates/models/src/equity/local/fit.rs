@@ -13,7 +13,7 @@ use esgkit_numerics::check::show;
 use esgkit_numerics::least_squares::{self, Squares};
 use esgkit_numerics::optimise::Peak;
 use esgkit_numerics::{Result, limits};
-use esgkit_table::{Frame, Options};
+use esgkit_table::{Options, keys};
 use libm::{exp, log};
 use std::ops::Range;
 
@@ -25,16 +25,18 @@ type Bounds = Vec<(f64, f64)>;
 /// Consecutive quotes that share a `theta`.
 type Pool = (Range<usize>, f64);
 
-pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
-    let periods_per_year = data.stated_periods_per_year()?.unwrap_or(family.periods_per_year);
-    let (mut spec, quotes) = (Spec::new(family, Settings::defaults(family), periods_per_year), Quotes::read(data)?);
+pub fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Spec> {
+    let periods_per_year = keys::stated_periods_per_year(options)?.unwrap_or(family.periods_per_year);
+    let mut spec = Spec::new(family, Settings::defaults(family), periods_per_year);
     let mut fixed = Fixed::from_options(options)?.values(&family.required(&spec.settings))?;
     let long_run =
         options.optional_number(&LONG_RUN)?.map(|level| quotes::volatility("option long_run_volatility", level));
     let (count, terms) = (quotes.all().len(), quotes.smiles().count());
     limits::CURVE_POINTS.check(terms + 1)?;
     if count == terms {
-        data.notes.add("each term has one quote, so the shape is not fitted, and is flat unless it was fixed".into());
+        options
+            .notes
+            .add("each term has one quote, so the shape is not fitted, and is flat unless it was fixed".into());
         fixed.iter_mut().zip([0.0, 0.0, MOST_GAMMA]).for_each(|(value, flat)| *value = value.or(Some(flat)));
     }
     let free = fixed.iter().filter(|value| value.is_none()).count();
@@ -44,8 +46,8 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
         "too few quotes: ssvi has {} parameters to fit and {count} quotes to fit them to; add strikes or fix some",
         terms + free
     );
-    let (shape, bounds, converged) = search(&spec, &quotes, &fixed)?;
-    let pools = pools(&shape, &quotes);
+    let (shape, bounds, converged) = search(&spec, quotes, &fixed)?;
+    let pools = pools(&shape, quotes);
     let squares = squares(&shape, quotes.all(), &pools, [1.0, 0.0]);
     let peak = Peak { point: vec![shape.rho, shape.eta, shape.gamma], value: -squares.sum, converged };
     // The report's standard errors must also allow for the levels that were fitted.
@@ -53,7 +55,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     calibration::record(&mut spec, &peak, &bounds, &(squares.curvature * spare), count);
     spec.report.iter_mut().filter(|(name, _)| name == "k").for_each(|entry| entry.1 = (free + pools.len()).into());
     add_volatilities(&mut spec, quotes.all(), &pools, long_run.transpose()?);
-    keep_quotes(&mut spec, &quotes);
+    keep_quotes(&mut spec, quotes);
     Ok(spec)
 }
 

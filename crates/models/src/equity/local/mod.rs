@@ -34,7 +34,7 @@ pub static SSVI: Family = Family {
     reports: &["sse", "rmse", "quote"],
     state: &["years", "log_moneyness"],
     build,
-    fit: Some(fit::fit),
+    fit_quotes: Some(fit::fit),
     fit_options: &[&LONG_RUN],
     migrate: Some(|spec, _| substeps::migrated(spec, USUAL_SUBSTEPS as f64)),
     ..Family::PLAIN

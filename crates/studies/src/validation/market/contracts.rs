@@ -3,15 +3,32 @@
 use super::Observed;
 use super::payoff::Payoff;
 use esgkit_core::market::black::{self, Right};
+use esgkit_core::market::coupons_per_year;
 use esgkit_core::market::swap::{Convention, Swap};
-use esgkit_core::market::{coupons_per_year, terms};
 use esgkit_core::model::{Model, Opening};
 use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling::{one_index, steps_in};
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::stats::tail::Estimated;
-use esgkit_numerics::{Result, check, limits, progress};
-use esgkit_table::{Listing, quoted, suggest};
+use esgkit_numerics::{Result, check, limits};
+use esgkit_table::kind::role;
+use esgkit_table::{Kind, Listing, Numbers, Quantity, quoted, suggest};
+use std::collections::BTreeMap;
+
+pub static KIND: Kind = Kind {
+    name: "contracts",
+    roles: &[
+        role("contract", Quantity::Text, "?type ?instrument"),
+        role("fund", Quantity::Text, "?underlying"),
+        role("expiry", Quantity::Term, "years term expiry_date"),
+        role("tenor", Quantity::Term, ""),
+        role("strike", Quantity::Share, ""),
+        role("moneyness", Quantity::Share, ""),
+        role("coupons_per_year", Quantity::Number, ""),
+    ],
+    needed: &["contract", "expiry"],
+    ..Kind::PLAIN
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Underlying {
@@ -58,49 +75,23 @@ pub struct Priced {
     pub volatility: Option<f64>,
 }
 
-/// The columns of a table of contracts.
-pub struct Columns {
-    contract: usize,
-    fund: Option<usize>,
-    expiry: Option<usize>,
-    tenor: Option<usize>,
-    strike: Option<usize>,
-    moneyness: Option<usize>,
-    coupons: Option<usize>,
-}
+/// The numbers of each role, if the table has it.
+type Columns<'a> = BTreeMap<&'static str, Option<Numbers<'a>>>;
 
-impl Columns {
-    pub fn of(listing: &Listing) -> Result<Self> {
-        Ok(Self {
-            contract: listing.require(&["contract"])?,
-            fund: listing.find(&["fund"]),
-            expiry: terms::find(listing, &["expiry"]).or_else(|| listing.find(&["years", "term"])),
-            tenor: terms::find(listing, &["tenor"]),
-            strike: listing.find(&["strike"]),
-            moneyness: listing.find(&["moneyness"]),
-            coupons: listing.find(&["coupons_per_year"]),
-        })
-    }
-
-    pub fn all(&self) -> Vec<usize> {
-        [Some(self.contract), self.expiry].into_iter().chain(self.optional()).flatten().collect()
-    }
-
-    fn optional(&self) -> [Option<usize>; 5] {
-        [self.fund, self.tenor, self.strike, self.moneyness, self.coupons]
-    }
-
+impl Contract {
     /// Refuses a cell that a contract has no use for, and a missing value where a blank would have a meaning.
-    fn check_cells(&self, listing: &Listing, row: usize, name: &str, underlying: Underlying) -> Result<()> {
-        let used = match underlying {
-            Underlying::Fund => vec![self.fund, self.strike, self.moneyness],
-            Underlying::SwapRate => vec![self.tenor, self.strike, self.moneyness, self.coupons],
-            Underlying::ZeroBond | Underlying::ZeroYield => vec![self.tenor, self.strike, self.moneyness],
-            Underlying::Curve => Vec::new(),
+    fn check_cells(listing: &Listing, row: usize, name: &str, underlying: Underlying) -> Result<()> {
+        let used: &[&str] = match underlying {
+            Underlying::Fund => &["fund", "strike", "moneyness"],
+            Underlying::SwapRate => &["tenor", "strike", "moneyness", "coupons_per_year"],
+            Underlying::ZeroBond | Underlying::ZeroYield => &["tenor", "strike", "moneyness"],
+            Underlying::Curve => &[],
         };
-        for column in self.optional().into_iter().flatten().filter(|&column| !listing.cell(row, column).is_blank()) {
-            let heading = listing.name(column);
-            match (used.contains(&Some(column)), listing.is_marked_missing(row, column)) {
+        for heading in KIND.roles.iter().map(|role| role.name).filter(|name| !KIND.needed.contains(name)) {
+            let Some(column) = listing.bound(heading).filter(|&column| !listing.cell(row, column).is_blank()) else {
+                continue;
+            };
+            match (used.contains(&heading), listing.is_marked_missing(row, column)) {
                 (true, true) => fail!(Data, "its {heading} is missing; give one, or leave the cell blank"),
                 (false, false) => fail!(Data, "{name} has no {heading}; leave the cell blank"),
                 _ => {}
@@ -108,9 +99,7 @@ impl Columns {
         }
         Ok(())
     }
-}
 
-impl Contract {
     fn read(
         listing: &Listing,
         columns: &Columns,
@@ -118,27 +107,31 @@ impl Contract {
         valuation: &Valuation,
         default_fund: impl Fn() -> Result<String>,
     ) -> Result<Self> {
-        let wanted = listing.word(row, columns.contract).replace([' ', '-'], "_");
+        let wanted = listing.word(row, listing.require("contract")?).replace([' ', '-'], "_");
         let unknown =
             || error!(Data, "unknown contract {}; {}", quoted(&wanted), suggest(&wanted, CONTRACTS.map(|it| it.0)));
         let (name, underlying, right) = *CONTRACTS.iter().find(|it| it.0 == wanted).ok_or_else(unknown)?;
-        columns.check_cells(listing, row, name, underlying)?;
-        let term = |column: Option<usize>| column.map_or(Ok(None), |column| terms::term_at(listing, row, column));
-        let number = |column: Option<usize>| column.map_or(Ok(None), |column| decimal(listing, row, column));
-        let expiry = term(columns.expiry)?.ok_or_else(|| error!(Data, "{name} needs an expiry"))?;
+        Self::check_cells(listing, row, name, underlying)?;
+        let number = |role: &str| columns[role].as_ref().map_or(Ok(None), |numbers| numbers.at(row));
+        let expiry =
+            check::positive("its expiry", number("expiry")?.ok_or_else(|| error!(Data, "its expiry is missing"))?)?;
         let rates = valuation.rates;
         let coupons_per_year =
-            coupons_per_year("coupons_per_year", number(columns.coupons)?.unwrap_or(rates.coupons_per_year()))?;
+            coupons_per_year("coupons_per_year", number("coupons_per_year")?.unwrap_or(rates.coupons_per_year()))?;
         let mut contract =
             Self { name, underlying, right, fund: None, expiry, tenor: None, strike: None, coupons_per_year };
         let forward = match underlying {
             Underlying::Curve => return Ok(contract),
             Underlying::Fund => {
-                let named = columns.fund.map(|column| listing.word(row, column)).filter(|fund| !fund.is_empty());
+                let named =
+                    listing.find("fund").map(|column| listing.word(row, column)).filter(|fund| !fund.is_empty());
                 valuation.forward(contract.fund.insert(named.map_or_else(default_fund, Ok)?), expiry)
             }
             _ => {
-                contract.tenor = Some(term(columns.tenor)?.ok_or_else(|| error!(Data, "{name} needs a tenor"))?);
+                contract.tenor = Some(check::positive(
+                    "its tenor",
+                    number("tenor")?.ok_or_else(|| error!(Data, "{name} needs a tenor"))?,
+                )?);
                 let Swap { forward, tenor, .. } = contract.swap(valuation)?;
                 match underlying {
                     Underlying::SwapRate => forward,
@@ -147,7 +140,7 @@ impl Contract {
                 }
             }
         };
-        let strike = match (number(columns.strike)?, number(columns.moneyness)?) {
+        let strike = match (number("strike")?, number("moneyness")?) {
             (Some(_), Some(_)) => fail!(Data, "give a strike or a moneyness, not both"),
             (None, Some(ratio)) if ratio > 20.0 => {
                 fail!(Data, "the moneyness is {ratio}; give the strike over the forward, such as 0.9")
@@ -222,37 +215,20 @@ impl Contract {
     }
 }
 
-/// A number in decimals. Its heading may state per cent or basis points, and nothing else.
-fn decimal(listing: &Listing, row: usize, column: usize) -> Result<Option<f64>> {
-    let is_unit = |remark: &String| {
-        ["%", "pct", "percent", "per cent", "bp", "bps", "basis points", "decimal"].contains(&remark.as_str())
-    };
-    if let Some(remark) = listing.remark(column).filter(|remark| !is_unit(remark)) {
-        fail!(
-            Data,
-            "the unit {} of the column {} is not known; give decimals, or head it (%)",
-            quoted(&remark),
-            listing.name(column)
-        );
-    }
-    Ok(listing.number(row, column)?.map(|value| value * listing.stated_scale(column).unwrap_or(1.0)))
-}
-
 pub fn prices(model: &Model, listing: &Listing, prefers_exact: bool, simulation: &Simulation) -> Result<Vec<Priced>> {
     let valuation = Valuation::of(model)?;
-    let columns = Columns::of(listing)?;
-    let mut cases = Vec::new();
-    for row in 0..limits::CONTRACTS.check(listing.rows())? {
-        progress::report(0.0)?;
-        let case = || {
-            let contract = Contract::read(listing, &columns, row, &valuation, || one_index(model, simulation))?;
-            valuation.require_curve_to(contract.expiry + contract.tenor.unwrap_or(0.0))?;
-            let exact = if prefers_exact { contract.exact(&valuation, &simulation.opening)? } else { None };
-            let payoff = exact.is_none().then(|| contract.payoff(&valuation, model.periods_per_year()?)).transpose()?;
-            Ok((contract, exact, payoff))
-        };
-        cases.push(case().map_err(|error: esgkit_numerics::Error| error.within(listing.place(row)))?);
-    }
+    let columns = KIND.roles.iter().filter(|role| role.quantity != Quantity::Text);
+    let columns = columns.map(|role| Ok((role.name, listing.numbers(role.name)?))).collect::<Result<Columns>>()?;
+    listing.find("fund");
+    let cases = listing.each_row(0..limits::CONTRACTS.check(listing.rows())?, |row| {
+        let contract = Contract::read(listing, &columns, row, &valuation, || one_index(model, simulation))?;
+        valuation.require_curve_to(contract.expiry + contract.tenor.unwrap_or(0.0))?;
+        let exact = if prefers_exact { contract.exact(&valuation, &simulation.opening)? } else { None };
+        let payoff = exact.is_none().then(|| contract.payoff(&valuation, model.periods_per_year()?)).transpose()?;
+        Ok(Some((contract, exact, payoff)))
+    })?;
+    listing.ask_about_unread();
+    listing.notes().settled()?;
     let payoffs = || cases.iter().filter_map(|case| case.2.as_ref());
     let observed = payoffs().next().map(|_| Observed::simulate(model, payoffs(), simulation)).transpose()?;
     let price = |(contract, exact, payoff): (Contract, Option<f64>, Option<Payoff>)| {
