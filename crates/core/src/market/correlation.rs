@@ -18,13 +18,15 @@ impl Labelled {
     /// Rows without names are taken in the order of the columns.
     pub fn read(source: &Source) -> Result<Self> {
         source.read(&KIND, |listing| {
-            let side = (!listing.column(0).has_numbers()).then_some(0).inspect(|&side| listing.mark(side));
+            let names_a_column = |&side: &usize| listing.chosen(&listing.word(0, side)).is_ok_and(|it| it != side);
+            let mut texts = listing.columns().filter(|&column| !listing.column(column).has_numbers());
+            let side = texts.find(|side| *side == 0 || names_a_column(side)).inspect(|&side| listing.mark(side));
             let is_named = |&column: &usize| listing.name(column).starts_with(char::is_alphabetic);
             let is_shock = |&column: &usize| {
                 listing.column(column).has_numbers() || listing.column(column).filled_rows().is_none()
             };
             let columns: Vec<usize> =
-                listing.columns().skip(usize::from(side.is_some())).filter(is_named).filter(is_shock).collect();
+                listing.columns().filter(|&column| Some(column) != side).filter(is_named).filter(is_shock).collect();
             let count = limits::SHOCKS.check(columns.len())?;
             ensure!(count > 0, Data, "the matrix needs the names of its shocks along its top");
             let is_square = side.is_some() || listing.rows() == count;

@@ -26,7 +26,7 @@ pub fn under(lines: &Lines, header: usize, end: usize, keeps_totals: bool, notes
                 || grid.filled(*row) >= width && (*row == first || !grid.is_blank(row - 1)))
     };
     let Some(last) = (first..end).rfind(is_record) else {
-        fail!(Data, "the data have no rows under their header in {}", grid.place(header));
+        fail!(Data, "the data have no rows of values under their header in {}", grid.place(header));
     };
     // A short row among the records may be a mistake, which whoever reads it must see.
     let rows = (first..=last).filter(may_be_record).collect();

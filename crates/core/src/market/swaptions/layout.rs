@@ -121,7 +121,7 @@ fn list(listing: &Listing) -> Result<Layout> {
 fn matrix(listing: &Listing) -> Result<Layout> {
     let term_of = |column: usize| term_of(listing.name(column)).or(term_of(&listing.column(column).stem));
     let first = listing.columns().skip(1).position(|column| term_of(column).is_some());
-    let Some(side) = first.filter(|&side| term_of(side).is_none()) else {
+    let Some(side) = listing.bound("expiry").or(first.filter(|&side| term_of(side).is_none())) else {
         fail!(
             Data,
             "swaptions need a column expiry and one for each tenor, named like 10 or 10Y; or the options expiries and tenors"
@@ -129,8 +129,8 @@ fn matrix(listing: &Listing) -> Result<Layout> {
     };
     listing.mark(side);
     let corner = listing.name(side);
-    let across: Vec<(usize, f64)> =
-        listing.columns().skip(side + 1).filter_map(|column| Some((column, term_of(column)?))).collect();
+    let across: Vec<(usize, f64)> = listing.columns().filter_map(|column| Some((column, term_of(column)?))).collect();
+    ensure!(!across.is_empty(), Data, "swaptions need a column tenor, or one for each tenor, named like 10 or 10Y");
     let has_plain_top = across.iter().any(|&(column, _)| listing.column(column).stem.parse::<f64>().is_ok());
     // A unit in the corner is the side's, unless the top has plain numbers that it might also speak of.
     let side_unit = || {
