@@ -62,18 +62,10 @@ def years_across(count: int) -> list[str]:
 
 
 def book(count: int) -> list[str]:
-    """Policies with every column, though each fills only those of its own benefit."""
-    draw = random.Random(1)
-    shared = "id,fund,guarantee,years,fee,count,mix,age,duration,table,sex,lapse,lapse_sensitivity,rollup,rollup_years"
-    own = "benefit,ratchet_years,renewal_years,withdrawal,withdrawals_per_year,annuity_rate,annuity_years,annuity_refund"
-    benefits = ["maturity+death,1,2,,,,,", "withdrawal,1,,5000,12,,,", "annuity,,,,,0.07,15,0.1"]
-    lines = [f"{shared},{own}"]
-    for row in range(count):
-        amounts = f"P{row:07},{draw.uniform(5e4, 2e5):.2f},100000,{draw.randint(3, 10)},0.0125,{draw.randint(1, 9)}"
-        sex = draw.choice(["male", "female"])
-        life = f"{draw.randint(40, 70)},{draw.randint(0, 9)},{sex},{sex}"
-        lines.append(f"{amounts},shares:0.6 bonds:0.4,{life},0.04,0.5,0.02,1,{benefits[row % 3]}")
-    return lines
+    """Policies with every column of the sample book, which each fills as one of its rows does."""
+    header, *rows = (Path(__file__).resolve().parents[1] / "samples/policies.csv").read_text().splitlines()
+    terms = [row.split(",", 1)[1] for row in rows]
+    return [header, *(f"P{row:07},{terms[row % len(terms)]}" for row in range(count))]
 
 
 class Job(NamedTuple):

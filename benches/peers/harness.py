@@ -35,6 +35,8 @@ class Job:
     """Whether our result and the peer's are the same answer."""
     has_lanes: bool = True
     """Whether the call takes the option `simd`."""
+    rounds: int = 7
+    """How many times each side is timed."""
 
 
 instruction_set: ContextVar[str] = ContextVar("instruction_set", default="auto")

@@ -13,7 +13,6 @@ from typing import Any
 
 from harness import Job, instruction_set, vector_sets
 
-ROUNDS = 7
 SECONDS_PER_ROUND = 0.1
 
 
@@ -36,7 +35,7 @@ def measure(job: Job, sets: list[str]) -> bool:
     agree = all(job.agree(ours(name), theirs) for name in used)
     # The sides take turns, so that a change in the machine's load falls on all.
     sides: list[Callable[[], Any]] = [job.peer, *(partial(ours, name) for name in used)]
-    rounds = [[seconds_per_call(side) for side in sides] for _ in range(ROUNDS)]
+    rounds = [[seconds_per_call(side) for side in sides] for _ in range(job.rounds)]
     peer, *own = (median(times) for times in zip(*rounds, strict=True))
     cells = [job.name, job.peer_name, f"{1000 * peer:.4g}"]
     cells += [cell for seconds in own for cell in (f"{1000 * seconds:.4g}", f"{peer / seconds:.3g}")]

@@ -6,8 +6,8 @@ use esgkit::internal::decode;
 use esgkit::{Cell, Table};
 use esgkit_fuzz::sound;
 
-const KINDS: [&str; 8] =
-    ["curve", "swaptions", "inflation_swaps", "quotes", "correlations", "mortality", "policies", "contracts"];
+const KINDS: [&str; 9] =
+    ["curve", "swaptions", "inflation_swaps", "quotes", "correlations", "mortality", "policies", "contracts", "improvement"];
 const OPTIONS: [&str; 6] = [
     "",
     "units=percent;valuation_date=2024-03-15",
@@ -20,12 +20,12 @@ const OPTIONS: [&str; 6] = [
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, bytes)) = input.split_first() else { return };
     let Some(table) = sound(decode::table(bytes)) else { return };
-    let (kind, options) = (KINDS[usize::from(choice % 8)], OPTIONS[usize::from(choice / 8) % OPTIONS.len()]);
+    let (kind, options) = (KINDS[usize::from(choice % 9)], OPTIONS[usize::from(choice / 9) % OPTIONS.len()]);
     if let Some(tidy) = sound(esgkit::call("tidy", &[&table, &format!("kind={kind};{options}").into()])) {
         assert!(tidy.cells().iter().all(|cell| !matches!(cell, Cell::Number(value) if !value.is_finite())));
     }
     if kind == "policies" {
-        let [model, mortality, options] = ["sample:economy", "sample:mortality", "count=2;threads=1"].map(Table::from);
+        let [model, mortality, options] = ["sample:economy", "sample:mortality", "count=2;threads=1;valuation_date=2025-12-31"].map(Table::from);
         sound(esgkit::call("value_policies", &[&model, &table, &mortality, &options]));
     }
 });

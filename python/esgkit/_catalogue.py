@@ -56,6 +56,7 @@ __all__ = [
     "policy_risk",
     "policy_cash_flows",
     "hedge_cost",
+    "trace_policy",
     "put_price",
     "call_price",
     "put_delta",
@@ -738,34 +739,52 @@ def market_test(
     return _core.call_for_table("market_test", model, terms, set, options, curve, swaptions, quotes)
 
 
-def value_policies(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
-    """The risk-neutral value of each policy's claims and fees, and of the whole book's in the last row, with
-    standard errors.
+def value_policies(
+    model: ModelLike,
+    policies: Data,
+    mortality: Data | None = None,
+    improvement: Data | None = None,
+    **options: Option,
+) -> Table:
+    """The risk-neutral value of each policy's claims, fees and expenses, and of the whole book's in the last row,
+    with standard errors. Options add named cash flows, the parts of the best estimate and Greeks.
 
     model: A risk-neutral economy, or a model of returns with the option rate.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
+    policies: A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and
+        mix; or the full path of such a file.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: greeks, by, count, scenarios, series, lapse, deaths, seed, antithetic, start, rate, regime, threads,
-        simd, stream, sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
+    options: greeks, by, flows, best_estimate, count, scenarios, series, expense_index, lapse, deaths, base_year,
+        seed, antithetic, start, rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
+        Each table also takes tidy's, as in table__cells.
+    improvement: The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year
+        and valuation_date.
     """
-    return _core.call_for_table("value_policies", model, policies, mortality, options)
+    return _core.call_for_table("value_policies", model, policies, mortality, options, improvement)
 
 
-def fair_fee(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
-    """The fee at which each policy's fees are worth its claims: annual, continuously compounded, with its standard
-    error.
+def fair_fee(
+    model: ModelLike,
+    policies: Data,
+    mortality: Data | None = None,
+    improvement: Data | None = None,
+    **options: Option,
+) -> Table:
+    """The fee, or another charge, at which each policy's income is worth its claims and expenses, with its standard
+    error. A fee is annual and continuously compounded.
 
     model: A risk-neutral economy, or a model of returns with the option rate.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
+    policies: A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and
+        mix; or the full path of such a file.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: count, scenarios, series, lapse, deaths, seed, antithetic, start, rate, regime, threads, simd, stream,
-        sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
+    options: charge, count, scenarios, series, expense_index, lapse, deaths, base_year, seed, antithetic, start,
+        rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict. Each table also takes
+        tidy's, as in table__cells.
+    improvement: The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year
+        and valuation_date.
     """
-    return _core.call_for_table("fair_fee", model, policies, mortality, options)
+    return _core.call_for_table("fair_fee", model, policies, mortality, options, improvement)
 
 
 def policy_risk(
@@ -773,37 +792,49 @@ def policy_risk(
     policies: Data,
     mortality: Data | None = None,
     levels: Numbers | str | None = None,
+    improvement: Data | None = None,
     **options: Option,
 ) -> Table:
-    """The real-world quantile and CTE of a book's discounted claims less fees, and of the greatest deficiency that
-    they accumulate to; or each policy's share of those CTEs.
+    """The real-world quantile and CTE of a book's discounted net cost, of the greatest deficiency that it
+    accumulates to, and of a reserve with a cash-value floor; or each policy's share of those CTEs.
 
     model: A real-world economy, or any model with a fund.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
+    policies: A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and
+        mix; or the full path of such a file.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: discount_rate, discount_spread, by, count, scenarios, series, lapse, deaths, seed, antithetic, start,
-        regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as
-        in table__cells.
+    options: discount_rate, discount_spread, by, subset, rank_by, count, scenarios, series, expense_index, lapse,
+        deaths, base_year, seed, antithetic, start, regime, threads, simd, stream, sampling, bridge_years,
+        sobol_points, strict. Each table also takes tidy's, as in table__cells.
+    improvement: The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year
+        and valuation_date.
     """
-    return _core.call_for_table("policy_risk", model, policies, mortality, levels, options)
+    return _core.call_for_table("policy_risk", model, policies, mortality, levels, options, improvement)
 
 
-def policy_cash_flows(model: ModelLike, policies: Data, mortality: Data | None = None, **options: Option) -> Table:
-    """A book's expected claims, fees and payouts from its funds in each year, not discounted, and the policies in
-    force at its end.
+def policy_cash_flows(
+    model: ModelLike,
+    policies: Data,
+    mortality: Data | None = None,
+    improvement: Data | None = None,
+    **options: Option,
+) -> Table:
+    """A book's expected claims, fees, expenses and payouts from its funds in each year, not discounted, and the
+    policies in force at its end.
 
     model: A real-world economy, or any model with a fund.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
+    policies: A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and
+        mix; or the full path of such a file.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
-    options: count, scenarios, series, lapse, deaths, seed, antithetic, start, regime, threads, simd, stream,
-        sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
+    options: flows, by, count, scenarios, series, expense_index, lapse, deaths, base_year, seed, antithetic, start,
+        regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as
+        in table__cells.
+    improvement: The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year
+        and valuation_date.
     """
-    return _core.call_for_table("policy_cash_flows", model, policies, mortality, options)
+    return _core.call_for_table("policy_cash_flows", model, policies, mortality, options, improvement)
 
 
 def hedge_cost(
@@ -811,22 +842,53 @@ def hedge_cost(
     policies: Data,
     mortality: Data | None = None,
     levels: Numbers | str | None = None,
+    improvement: Data | None = None,
     **options: Option,
 ) -> Table:
     """The real-world cost of a book's maturity and death guarantees, unhedged and delta-hedged, with the hedge's
     price, its error and its transaction costs.
 
     model: A real-world economy, or any model with a fund.
-    policies: A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count,
-        age, mix and ratchet_years.
+    policies: A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and
+        mix; or the full path of such a file.
     mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
         b c^age.
     levels: The levels of the quantile and the CTE. Default 0.9,0.95,0.975.
-    options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, series, lapse,
-        deaths, seed, antithetic, start, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict.
-        Each table also takes tidy's, as in table__cells.
+    options: discount_rate, hedge_volatility, rebalance_years, transaction_cost, count, scenarios, series,
+        expense_index, lapse, deaths, base_year, seed, antithetic, start, regime, threads, simd, stream, sampling,
+        bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
+    improvement: The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year
+        and valuation_date.
     """
-    return _core.call_for_table("hedge_cost", model, policies, mortality, levels, options)
+    return _core.call_for_table("hedge_cost", model, policies, mortality, levels, options, improvement)
+
+
+def trace_policy(
+    model: ModelLike,
+    policies: Data,
+    id: Text,
+    scenario: float,
+    mortality: Data | None = None,
+    improvement: Data | None = None,
+    **options: Option,
+) -> Table:
+    """One policy on one scenario, step by step, for checking in a sheet: the growth, the decrements, the fund, each
+    base and each cash flow.
+
+    model: An economy, any model with a fund, or a set of scenarios.
+    policies: A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and
+        mix; or the full path of such a file.
+    id: The policy's id, or its place from 1 if the book has no ids.
+    scenario: The scenario's number.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    options: discount_rate, count, scenarios, series, expense_index, lapse, deaths, base_year, seed, antithetic,
+        start, rate, regime, threads, simd, stream, sampling, bridge_years, sobol_points, strict. Each table also
+        takes tidy's, as in table__cells.
+    improvement: The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year
+        and valuation_date.
+    """
+    return _core.call_for_table("trace_policy", model, policies, id, scenario, mortality, options, improvement)
 
 
 @overload

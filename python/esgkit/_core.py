@@ -168,6 +168,8 @@ def _data(value: Any) -> Any:
 
 def _book(value: Any) -> Any:
     """In a book a blank leaves a feature out, and NaN is the only blank that an array of floats has."""
+    if isinstance(value, str | os.PathLike) and os.path.isfile(value):
+        return os.path.abspath(value)  # The library reads a long file in pages.
     rows = _data(value)
     if not isinstance(rows, list):
         return rows

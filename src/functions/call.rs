@@ -10,6 +10,7 @@ use esgkit_numerics::{Result, check, limits, progress};
 use esgkit_table::{Cell, Frame, Key, Notes, Options, STRICT, Series, Source, Table, keys, quoted};
 use std::borrow::Cow;
 use std::cell::RefCell;
+use std::path::Path;
 
 thread_local! {
     static RESULT_LIMIT: std::cell::Cell<(usize, usize)> = const { std::cell::Cell::new((usize::MAX, usize::MAX)) };
@@ -69,6 +70,10 @@ fn resolve<'a>(argument: &Argument, given: Option<&'a Table>) -> Result<Option<C
         (Kind::Data, Some(_))
             if ["set", "losses"].contains(&argument.name) && finding::set_folder(&table).is_some() =>
         {
+            return Ok(Some(table));
+        }
+        // A host's current folder is no place that its user chose.
+        (Kind::Data, Some(text)) if argument.name == "policies" && Path::new(text).is_absolute() => {
             return Ok(Some(table));
         }
         (Kind::Data, Some(text)) if text.starts_with('{') => array_constant(text)?,

@@ -7,13 +7,14 @@ use esgkit_numerics::Result;
 use esgkit_studies::validation::market::contracts;
 use esgkit_table::{Cell, Key, Options, Table, keys, pairs};
 
-pub static KINDS: [&esgkit_table::Kind; 8] = [
+pub static KINDS: [&esgkit_table::Kind; 9] = [
     &curves::KIND,
     &swaptions::KIND,
     &inflation_swaps::KIND,
     &quotes::KIND,
     &correlation::KIND,
     &esgkit_policies::MORTALITY,
+    &esgkit_policies::improvement::KIND,
     &esgkit_policies::POLICIES,
     &contracts::KIND,
 ];

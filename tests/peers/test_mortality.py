@@ -43,7 +43,9 @@ def test_every_table_is_read_with_its_own_rates_or_refused():
     paths = paths[:: 1 if os.environ.get("ESGKIT_THOROUGH") else 12]
     read = 0
     for path in paths:
-        result = subprocess.run([COMMAND, "tidy", path, "--kind=mortality", "--format=json"], capture_output=True, check=False)
+        result = subprocess.run(
+            [COMMAND, "tidy", path, "--kind=mortality", "--format=json"], capture_output=True, check=False
+        )
         if result.returncode != 0:
             assert result.returncode == 1, path
             continue

@@ -41,13 +41,13 @@ def test_a_split_book_has_the_values_of_the_whole(client):
     model, book, options = (
         esgkit.Model("sample:economy"),
         esgkit.read("sample:policies"),
-        {"count": 200, "greeks": True},
+        {"count": 200, "greeks": True, "best_estimate": True, "flows": "premiums"},
     )
     columns = {column[0]: column[1:] for column in book.T}
     rows, totals = value_book(client, model, columns, "sample:mortality", shard_size=2, **options)
     whole = esgkit.value_policies(model, book, "sample:mortality", **options)
     assert all(list(rows[name]) == list(whole[name][:-1]) for name in whole)
-    assert len(totals) == 7 and totals == {name: whole[name][-1] for name in totals}
+    assert len(totals) == 13 and totals == {name: whole[name][-1] for name in totals}
 
 
 def test_warnings_reach_the_client(client):

@@ -5,6 +5,7 @@ mod support;
 
 mod catalogue;
 mod data;
+mod dice;
 mod dividends;
 mod economies;
 mod hosts;

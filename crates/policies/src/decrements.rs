@@ -1,82 +1,86 @@
-//! Each policy's chances of death and lapse by step. Policies share them, so that none holds a copy.
+//! Each policy's probabilities of death and lapse by step. Policies share them, so that none holds a copy.
 
+use super::improvement::Improvement;
 use super::mortality::{END_OF_LIFE, Mortality, OLDEST, part_of};
-use super::policy::{Chances, Policy};
+use super::policy::{ByStep, in_step};
 use esgkit_numerics::check::show;
-use esgkit_numerics::{Result, limits};
-use esgkit_table::{Key, Notes, Options, quoted};
+use esgkit_numerics::{Error, Result, limits};
+use esgkit_table::{Key, Options, quoted};
 use std::collections::HashMap;
 use std::sync::Arc;
 
 pub const LAPSE: Key = Key::new("lapse", "");
-
 pub const DEATHS: Key = Key::open_choice("deaths", &["none"]);
 
-/// The greatest share of an annuity's buyers who may outlive a table that is taken to end with everyone's death.
+/// The greatest share of lives who may outlive a table that is taken to end with everyone's death.
 const MOST_OUTLIVING: f64 = 0.05;
+/// An income for life is projected until fewer than this share live.
+const FEWEST_LIVING: f64 = 1e-9;
+/// The most probabilities that are kept for later policies to share.
+const MOST_KEPT: usize = 1 << 22;
 
-/// A policy's life, in steps.
-#[derive(Clone, Copy)]
+/// One life, by the places of its table and its scale of improvement, and its age in steps.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Life {
     pub table: usize,
+    pub scale: usize,
     pub age: Option<usize>,
-    /// Since the policy was issued.
+}
+
+/// The lives of a policy, which lasts until the last of them dies.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Lives {
+    pub first: Life,
+    pub second: Option<Life>,
+    /// The steps since issue.
     pub duration: usize,
 }
 
-/// Where a life stands today in the profiles of its mortality.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Position {
-    table: usize,
-    /// The age in steps at which its profile starts.
-    entry: usize,
-    offset: usize,
-}
-
-/// The chance of death in each step.
-#[derive(Clone)]
-struct Profile {
-    chances: Arc<[f64]>,
-    /// How many come from the basis. If it ends with everyone's death, certain death follows them.
-    known: usize,
+enum Profile {
+    /// The probability of the last death in each step, for as long as the basis has one, and then certain death.
+    Deaths(Lives),
+    /// That of living for each year from a step: for so many years, or for life.
+    Survival(Lives, usize, Option<usize>),
 }
 
 pub struct Decrements {
     pub mortality: Mortality,
+    pub improvement: Option<Improvement>,
     pub says_nobody_dies: bool,
     pub per_year: usize,
-    /// A profile for a chance that never changes.
-    constant: Arc<[f64]>,
+    /// For policies without their own, from issue.
     lapses: Option<Arc<[f64]>>,
-    /// By table and age at entry.
-    deaths: HashMap<(usize, usize), Profile>,
-    survivals: HashMap<(Position, Option<usize>), Arc<[f64]>>,
+    profiles: HashMap<Profile, Arc<[f64]>>,
+    kept: usize,
 }
 
-fn yearly_chance(name: &str, value: f64) -> Result<f64> {
-    ensure!(
-        (0.0..=1.0).contains(&value),
-        Data,
-        "{name} must be a yearly chance from 0 to 1 (0.05 for 5%), not {}",
-        show(value)
-    );
-    Ok(value)
-}
-
-impl Profile {
-    fn new(chances: impl Iterator<Item = f64>, per_year: usize) -> Result<Self> {
-        limits::headroom((1 << 20) + 64 * OLDEST * per_year)?;
-        let mut chances: Vec<f64> = chances.collect();
-        let known = chances.len();
-        if chances.last() == Some(&1.0) {
-            chances.resize(known + limits::POLICY_STEPS.most.min(OLDEST * per_year), 1.0);
-        }
-        Ok(Self { chances: chances.into(), known })
+/// The probability of a lapse in each step from issue, from those for each policy year.
+pub fn lapses_by_step(name: &str, yearly: &[f64], per_year: usize) -> Result<Arc<[f64]>> {
+    if let Some(&rate) = yearly.iter().find(|rate| !(0.0..=1.0).contains(*rate)) {
+        fail!(Data, "{name} must be a yearly probability from 0 to 1 (0.05 for 5%), not {}", show(rate));
     }
+    by_step(&yearly.iter().map(|&rate| part_of(rate, 1.0 / per_year as f64)).collect::<Vec<_>>(), per_year)
+}
+
+/// Each policy year's rate for each of its steps, but the last year's once.
+pub fn by_step(yearly: &[f64], per_year: usize) -> Result<Arc<[f64]>> {
+    ensure!(yearly.len() <= OLDEST, Data, "a list by policy year may have at most {OLDEST} rates");
+    Ok((0..=(yearly.len() - 1) * per_year).map(|step| yearly[step / per_year]).collect())
+}
+
+/// Monthly probabilities as those of whole steps.
+fn joined(months: &[f64], per_year: usize) -> impl Iterator<Item = f64> {
+    months.chunks_exact(12 / per_year).map(|step| step.iter().fold(0.0, |gone, rate| gone + (1.0 - gone) * rate))
 }
 
 impl Decrements {
-    pub fn from_options(mortality: Mortality, periods_per_year: f64, options: &Options) -> Result<Self> {
+    pub fn from_options(
+        mortality: Mortality,
+        improvement: Option<Improvement>,
+        periods_per_year: f64,
+        options: &Options,
+    ) -> Result<Self> {
         ensure!(
             periods_per_year.fract() == 0.0 && periods_per_year <= 400.0,
             Model,
@@ -84,190 +88,188 @@ impl Decrements {
             show(periods_per_year)
         );
         let per_year = periods_per_year as usize;
-        let rate = |word: &String| {
-            yearly_chance(
-                "option lapse",
-                word.parse().map_err(|_| {
-                    error!(Argument, "option lapse must be like 0.1,0.08,0.05, but has {}", quoted(word))
-                })?,
-            )
-        };
-        let by_year =
-            options.words(&LAPSE).map(|words| words.iter().map(rate).collect::<Result<Vec<f64>>>()).transpose()?;
-        let by_step = |rates: Vec<f64>| {
-            (0..OLDEST * per_year)
-                .map(|step| part_of(rates[(step / per_year).min(rates.len() - 1)], 1.0 / periods_per_year))
-                .collect()
-        };
-        let constant = vec![1.0; OLDEST * per_year].into();
+        let unreadable = |word| error!(Argument, "option lapse must be like 0.1,0.08,0.05, but has {}", quoted(word));
+        let mut lapses = None;
+        if let Some(words) = options.words(&LAPSE) {
+            let yearly = words.iter().map(|word| word.parse().map_err(|_| unreadable(word)));
+            lapses = Some(lapses_by_step("option lapse", &yearly.collect::<Result<Vec<f64>>>()?, per_year)?);
+        }
         let says_nobody_dies = options.optional_choice(&DEATHS)?.is_some();
         ensure!(
             !says_nobody_dies || matches!(mortality, Mortality::None),
             Argument,
             "the option deaths says that nobody dies, but a mortality was given; leave one out"
         );
-        let mut decrements = Self {
-            mortality,
-            says_nobody_dies,
-            per_year,
-            constant,
-            lapses: by_year.map(by_step),
-            deaths: HashMap::new(),
-            survivals: HashMap::new(),
-        };
-        if let Mortality::Monthly { deaths, lapses } = &decrements.mortality {
+        ensure!(improvement.is_none() || mortality.is_by_age(), Argument, "improvement needs a mortality by age");
+        if let Mortality::Monthly { lapses: monthly, .. } = &mortality {
             ensure!(
                 12 % per_year == 0,
                 Model,
                 "monthly probabilities need steps of whole months, not {per_year} a year"
             );
             ensure!(
-                lapses.is_none() || decrements.lapses.is_none(),
+                monthly.is_none() || lapses.is_none(),
                 Argument,
                 "the monthly probabilities already hold lapses; leave out the option lapse"
             );
-            let joined = |months: &Vec<f64>| -> Arc<[f64]> {
-                months
-                    .chunks_exact(12 / per_year)
-                    .map(|step| step.iter().fold(0.0, |gone, chance| gone + (1.0 - gone) * chance))
-                    .collect()
+            lapses = monthly.as_ref().map(|months| joined(months, per_year).collect()).or(lapses);
+        }
+        Ok(Self { mortality, improvement, says_nobody_dies, per_year, lapses, profiles: HashMap::new(), kept: 0 })
+    }
+
+    /// What gives lapse rates to policies without their own, if anything does.
+    pub fn source_of_lapses(&self) -> Option<&'static str> {
+        let is_monthly = matches!(self.mortality, Mortality::Monthly { lapses: Some(_), .. });
+        self.lapses.as_ref().map(|_| if is_monthly { "monthly table's lapses" } else { "option lapse" })
+    }
+
+    /// Those rates, for a policy that was issued so many steps ago and has so many left.
+    pub fn common_lapses(&self, duration: usize, steps: usize) -> Result<Option<ByStep>> {
+        let Some(profile) = self.lapses.clone() else { return Ok(None) };
+        let ends = matches!(self.mortality, Mortality::Monthly { lapses: Some(_), .. });
+        ensure!(
+            !ends || duration + steps <= profile.len(),
+            Data,
+            "its term runs beyond the {} steps for which there are lapse rates",
+            profile.len()
+        );
+        Ok(Some(ByStep { profile, offset: duration }))
+    }
+
+    fn kept(&mut self, key: Profile, make: impl FnOnce(&mut Self) -> Result<Vec<f64>>) -> Result<Arc<[f64]>> {
+        if let Some(profile) = self.profiles.get(&key) {
+            return Ok(profile.clone());
+        }
+        limits::headroom((1 << 20) + 64 * OLDEST * self.per_year + 256 * self.profiles.len())?;
+        let profile: Arc<[f64]> = make(self)?.into();
+        self.kept += profile.len();
+        if self.kept > MOST_KEPT {
+            (self.profiles, self.kept) = (HashMap::new(), 0);
+        }
+        Ok(self.profiles.entry(key).or_insert(profile).clone())
+    }
+
+    fn profile(&mut self, mut lives: Lives) -> Result<Arc<[f64]>> {
+        lives.duration = lives.duration.min(self.mortality.steps_of_selection(self.per_year));
+        self.kept(Profile::Deaths(lives), |this| {
+            let mut deaths = match lives.second {
+                None => this.of_one_life(lives.first, lives.duration)?,
+                Some(second) => {
+                    let [first, second] = [lives.first, second].map(|first| Lives { first, second: None, ..lives });
+                    last_survivor(&this.profile(first)?, &this.profile(second)?)
+                }
             };
-            decrements.deaths.insert((0, 0), Profile::new(joined(deaths).iter().copied(), per_year)?);
-            decrements.lapses = lapses.as_ref().map(joined).or(decrements.lapses);
+            deaths.push(1.0);
+            Ok(deaths)
+        })
+    }
+
+    fn of_one_life(&self, life: Life, duration: usize) -> Result<Vec<f64>> {
+        let (per_year, length) = (self.per_year, 1.0 / self.per_year as f64);
+        if let Mortality::Monthly { deaths, .. } = &self.mortality {
+            return Ok(joined(deaths, per_year).skip(duration).collect());
         }
-        Ok(decrements)
-    }
-
-    fn constant(&self, chance: f64) -> Chances {
-        Chances { profile: self.constant.clone(), offset: 0, scale: chance }
-    }
-
-    /// Whether there are lapse rates for policies without their own.
-    pub fn has_lapses(&self) -> bool {
-        self.lapses.is_some()
-    }
-
-    fn gives_lapses_to(&self, policy: &Policy) -> bool {
-        self.lapses.as_ref().is_some_and(|profile| Arc::ptr_eq(profile, &policy.lapses.profile))
-    }
-
-    /// Whether a policy's deaths or lapses go by the time since its issue.
-    pub fn depend_on_duration(&self, policy: &Policy) -> bool {
-        self.mortality.is_select()
-            || matches!(self.mortality, Mortality::Monthly { .. })
-            || self.gives_lapses_to(policy)
-    }
-
-    pub fn ask_about_unused_lapses(&self, policies: &[Policy], notes: &Notes) {
-        if self.has_lapses() && !policies.iter().any(|policy| self.gives_lapses_to(policy)) {
-            let is_monthly = matches!(self.mortality, Mortality::Monthly { lapses: Some(_), .. });
-            let source = if is_monthly { "monthly table's lapses have" } else { "option lapse has" };
-            notes.ask(format!(
-                "the {source} no effect, as every policy has its own lapse rate; leave one of the two out"
-            ));
-        }
-    }
-
-    /// `own` is the policy's own yearly chance.
-    pub fn lapses(&self, own: Option<f64>, life: Life, steps: usize) -> Result<Chances> {
-        match (own, &self.lapses) {
-            (None, Some(profile)) => {
-                ensure!(
-                    life.duration + steps <= profile.len(),
-                    Data,
-                    "its term runs beyond the {} steps for which there are lapse rates",
-                    profile.len()
-                );
-                Ok(Chances { profile: profile.clone(), offset: life.duration, scale: 1.0 })
+        let age = life.age.ok_or_else(|| error!(Data, "it needs an age, for the mortality"))?;
+        let (mut deaths, mut last) = (Vec::new(), ([f64::NAN; 3], 0.0));
+        for step in 0..(OLDEST * per_year).saturating_sub(age) {
+            let Some(rate) = self.mortality.yearly_rate(life.table, age + step, duration + step, per_year) else {
+                break;
+            };
+            let improvement = self.improvement.as_ref().filter(|_| rate < 1.0);
+            let middle = (step as f64 + 0.5) * length;
+            let found = improvement.map_or(Some((0.0, 0.0)), |it| it.at(life.scale, (age + step) / per_year, middle));
+            let Some((fall, years)) = found else { break };
+            if last.0 != [rate, fall, years] {
+                last = ([rate, fall, years], part_of((rate * libm::pow(1.0 - fall, years)).min(1.0), length));
             }
-            (own, _) => {
-                Ok(self.constant(part_of(yearly_chance("lapse", own.unwrap_or(0.0))?, 1.0 / self.per_year as f64)))
+            deaths.push(last.1);
+            if last.1 == 1.0 {
+                break;
             }
         }
+        Ok(deaths)
     }
 
-    fn position(&self, life: Life) -> Result<Position> {
-        let age = || life.age.ok_or_else(|| error!(Data, "it needs an age, for the mortality"));
-        let (entry, offset) = match self.mortality {
-            Mortality::None | Mortality::Monthly { .. } => (0, life.duration),
-            _ if self.mortality.is_select() => {
-                let entry = age()?.checked_sub(life.duration);
-                (entry.ok_or_else(|| error!(Data, "its duration is more than its age"))?, life.duration)
-            }
-            Mortality::Law { .. } | Mortality::Tables(_) => {
-                let entry = self.mortality.start_of_run(life.table, age()? / self.per_year) * self.per_year;
-                (entry, age()? - entry)
-            }
-        };
-        Ok(Position { table: life.table, entry, offset })
-    }
-
-    fn profile(&mut self, Position { table, entry, .. }: Position) -> Result<Profile> {
-        if !self.deaths.contains_key(&(table, entry)) {
-            let profile = Profile::new(self.mortality.profile(table, entry, self.per_year), self.per_year)?;
-            self.deaths.insert((table, entry), profile);
-        }
-        Ok(self.deaths[&(table, entry)].clone())
-    }
-
-    fn beyond(&self, life: Life, known: usize) -> esgkit_numerics::Error {
+    fn beyond(&self, life: Life, known: usize) -> Error {
         let years = |steps: usize| show((steps as f64 / self.per_year as f64 * 100.0).round() / 100.0);
+        let tables = if self.improvement.is_some() { "mortality table or its improvement" } else { "mortality table" };
         match life.age {
-            Some(age) => error!(
-                Data,
-                "it needs a rate at the age of {}, which is beyond the mortality table",
-                years(age + known)
-            ),
+            Some(age) => {
+                error!(Data, "it needs a rate at the age of {}, which is beyond the {tables}", years(age + known))
+            }
             None => error!(Data, "it runs beyond the mortality, which ends after {} more years", years(known)),
         }
     }
 
-    pub fn deaths(&mut self, life: Life, steps: usize) -> Result<Chances> {
-        if matches!(self.mortality, Mortality::None) {
-            return Ok(self.constant(0.0));
-        }
-        let position = self.position(life)?;
-        let Profile { chances, known } = self.profile(position)?;
-        if position.offset >= known || position.offset + steps > chances.len() {
-            return Err(self.beyond(life, known.saturating_sub(position.offset)));
-        }
-        Ok(Chances { profile: chances, offset: position.offset, scale: 1.0 })
-    }
-
-    /// The chance of living for each further year, from the end of so many steps: for so many years, or for life.
-    pub fn survival(&mut self, life: Life, steps: usize, years: Option<usize>) -> Result<Arc<[f64]>> {
-        let later = Life { age: life.age.map(|age| age + steps), duration: life.duration + steps, ..life };
-        let position = self.position(later)?;
-        if let Some(known) = self.survivals.get(&(position, years)) {
-            return Ok(known.clone());
-        }
-        limits::headroom((1 << 20) + 256 * self.survivals.len())?;
-        let survival = match (&self.mortality, years) {
-            (Mortality::None, Some(years)) => vec![1.0; years],
-            (Mortality::None, None) => {
-                fail!(Data, "an annuity for life needs a mortality table; give one, or the column annuity_years")
+    /// Refuses lives that may outlast the basis within so many steps. If `closes_from` is a step, a basis that nearly
+    /// all who are then alive will have left, at a great age, is taken to end with everyone's death.
+    fn require_basis(&mut self, lives: Lives, steps: usize, closes_from: Option<usize>) -> Result<()> {
+        for life in [lives.first].into_iter().chain(lives.second) {
+            let profile = self.profile(Lives { first: life, second: None, ..lives })?;
+            let known = &profile[..profile.len() - 1];
+            let is_old = life.age.is_some_and(|age| age + known.len() > END_OF_LIFE * self.per_year);
+            let outliving = |from: usize| known.iter().skip(from).map(|death| 1.0 - death).product::<f64>();
+            let is_closed = || {
+                known.last() == Some(&1.0) || is_old && closes_from.is_some_and(|from| outliving(from) < MOST_OUTLIVING)
+            };
+            if known.len() < steps && !is_closed() {
+                return Err(self.beyond(life, known.len()));
             }
-            _ => self.lived(later, position, years)?,
-        };
-        Ok(self.survivals.entry((position, years)).or_insert(survival.into()).clone())
+        }
+        Ok(())
     }
 
-    fn lived(&mut self, life: Life, position: Position, years: Option<usize>) -> Result<Vec<f64>> {
-        let profile = self.profile(position)?;
-        let known = profile.known.saturating_sub(position.offset);
-        let chances = profile.chances.get(position.offset..).unwrap_or_default();
-        let lived = chances.chunks_exact(self.per_year).scan(1.0, |alive, year| {
-            *alive *= year.iter().map(|chance| 1.0 - chance).product::<f64>();
-            Some(*alive)
-        });
-        let mut survival: Vec<f64> = lived.take(years.unwrap_or(OLDEST)).take_while(|&alive| alive > 1e-12).collect();
-        let have_all_died = survival.len() < chances.len() / self.per_year;
-        let have_nearly_all_died = survival.last().is_some_and(|&alive| alive < MOST_OUTLIVING)
-            && life.age.is_some_and(|age| age + known > END_OF_LIFE * self.per_year);
-        if known == 0 || !(Some(survival.len()) == years || have_all_died || have_nearly_all_died) {
-            return Err(self.beyond(life, known));
+    /// The probabilities of death in a term of so many steps, or else for life.
+    pub fn deaths(&mut self, lives: Lives, steps: Option<usize>) -> Result<ByStep> {
+        if matches!(self.mortality, Mortality::None) {
+            ensure!(steps.is_some(), Data, "an income for life needs a mortality table; give one, or the column years");
+            return Ok(ByStep::constant(0.0));
         }
-        survival.resize(years.unwrap_or(survival.len().max(1)), 0.0);
-        Ok(survival)
+        let closes_from = (steps.is_none() || lives.second.is_some()).then_some(0);
+        self.require_basis(lives, steps.unwrap_or(usize::MAX), closes_from)?;
+        Ok(ByStep { profile: self.profile(lives)?, offset: 0 })
     }
+
+    /// The probability of living for each further year, from the end of so many steps: for so many years, or for life.
+    pub fn survival(&mut self, lives: Lives, steps: usize, years: Option<usize>) -> Result<Arc<[f64]>> {
+        let lives = Lives { duration: lives.duration.min(self.mortality.steps_of_selection(self.per_year)), ..lives };
+        self.kept(Profile::Survival(lives, steps, years), |this| {
+            if matches!(this.mortality, Mortality::None) {
+                let needed = || {
+                    error!(Data, "an annuity for life needs a mortality table; give one, or the column annuity_years")
+                };
+                return Ok(vec![1.0; years.ok_or_else(needed)?]);
+            }
+            this.require_basis(lives, years.map_or(usize::MAX, |years| steps + years * this.per_year), Some(steps))?;
+            let deaths = this.profile(lives)?;
+            let lived = deaths.get(steps..).unwrap_or_default().chunks(this.per_year).scan(1.0, |alive, year| {
+                *alive *= year.iter().map(|death| 1.0 - death).product::<f64>();
+                Some(*alive)
+            });
+            let mut survival: Vec<f64> = lived.take_while(|&alive| alive > 1e-12).collect();
+            survival.resize(years.unwrap_or(survival.len().max(1)), 0.0);
+            Ok(survival)
+        })
+    }
+}
+
+/// The steps until hardly anyone is left.
+pub fn steps_of_life(deaths: &ByStep) -> usize {
+    let mut alive = 1.0;
+    let are_all_dead = |death: &f64| {
+        alive *= 1.0 - death;
+        alive < FEWEST_LIVING
+    };
+    deaths.ahead().iter().position(are_all_dead).map_or(deaths.ahead().len(), |step| step + 1)
+}
+
+/// The probability in each step that the second of two independent deaths comes, given that it has not yet.
+fn last_survivor(first: &[f64], second: &[f64]) -> Vec<f64> {
+    let (mut one, mut other, mut either) = (1.0, 1.0, 1.0);
+    let in_next_step = |step: usize| {
+        (one, other) = (one * (1.0 - in_step(first, step)), other * (1.0 - in_step(second, step)));
+        let before = std::mem::replace(&mut either, one + other - one * other);
+        (before > 0.0).then(|| 1.0 - either / before)
+    };
+    (0..first.len().max(second.len())).map_while(in_next_step).collect()
 }

@@ -1,22 +1,33 @@
 //! The cost of delta-hedging maturity and death guarantees along real-world scenarios.
 //!
-//! Such a guarantee is a sum of puts on the fund, each weighted by the chance that it is paid. The hedger values them by
-//! Black and Scholes, at one volatility and on today's forward rates, and is short the policy's own mix of funds.
+//! Such a guarantee is a sum of puts on the fund, each weighted by the probability that it is paid. The hedger values
+//! them at one volatility and on today's forward rates, and is short the policy's own mix of funds.
+//!
+//! Without premiums or fixed charges the puts are Black and Scholes's. With them the fund is a sum of lognormal amounts:
+//! a delta is then that of the lognormal with the same two moments (Levy, 1992), and a price is taken given the normal
+//! variable that explains most of the sum (Rogers and Shi, 1995).
 
 use super::book::Book;
-use super::paths::{Paths, Source};
-use super::policy::Policy;
-use super::projection::{Terms, growth};
+use super::flows::CLAIMS;
+use super::paths::{Paths, Sampling, Source};
+use super::policy::{Benefit, Policy};
+use super::projection::{Account, Observer, StepRecord, Terms};
 use super::risk::Gathered;
-use super::sweep::{Sampling, Sweep, accumulate};
+use super::sweep::{Sums, Sweep, accumulate};
 use esgkit_core::market::Curve;
 use esgkit_core::market::black::{self, Right};
 use esgkit_core::model::Model;
-use esgkit_numerics::lanes::{Backend, Pack, Row, dispatch};
+use esgkit_numerics::lanes::{Backend, Isa, Pack, Row, WIDTH, dispatch};
 use esgkit_numerics::{Result, limits};
+use std::f64::consts::TAU;
 
 /// Present values, before fees. `hedged` is the sum of the three after it.
 pub const COSTS: [&str; 5] = ["unhedged", "hedged", "hedge_price", "hedging_error", "transaction_costs"];
+/// The rows of points, and the standard deviations each way, over which a price is integrated.
+const GRID_ROWS: usize = 8;
+const GRID_REACH: f64 = 6.0;
+/// Stands for nothing in a logarithm.
+const TINY: f64 = 1e-100;
 
 pub struct Hedger {
     pub volatility: f64,
@@ -27,80 +38,196 @@ pub struct Hedger {
     pub transaction_cost: f64,
 }
 
-/// A put that ends with a step.
+/// A put that ends at a boundary.
 struct Put {
-    steps: usize,
-    chance: f64,
+    end: usize,
+    probability: f64,
     strike: f64,
-    /// The log of the forward over the strike, for a fund of 1 today.
-    log_ratio: f64,
 }
 
+/// What the hedger knows today of a boundary between steps.
+#[derive(Clone, Copy, Default)]
+struct Boundary {
+    years: f64,
+    discount: f64,
+    /// The forward of a fund of 1 today, after its fees, and the logarithm of that.
+    forward: f64,
+    log_forward: f64,
+    /// The premium less the fixed charges that is paid in here, in units that each cost the forward.
+    units: f64,
+    /// `exp(-variance to here)`.
+    damping: f64,
+    /// Over the earlier boundaries, the sums of: the units; those times their damping; and over every pair, the product
+    /// of their units times the later one's damping.
+    all_units: f64,
+    damped_units: f64,
+    pairs: f64,
+}
+
+/// A policy's guarantees as puts.
+struct Liability {
+    puts: Vec<Put>,
+    boundaries: Vec<Boundary>,
+    has_deposits: bool,
+}
+
+/// A policy's course along a row of scenarios: its fund at each boundary, and what happened in the step before.
+type Course = Vec<(Row, StepRecord)>;
+
 impl Hedger {
-    /// The log of the forward of a fund of 1, after its fees.
-    fn carry(&self, policy: &Policy, years: f64) -> f64 {
-        self.curve.growth(years) - policy.fee * years
-    }
-
-    fn puts(&self, policy: &Policy, per_year: f64) -> Vec<Put> {
-        let (mut puts, mut in_force, mut strike) = (Vec::new(), 1.0, policy.guarantee);
-        let mut add = |steps: usize, chance: f64, strike: f64| {
-            let log_ratio = self.carry(policy, steps as f64 / per_year) - libm::log(strike);
-            puts.extend((chance > 0.0 && strike > 0.0).then_some(Put { steps, chance, strike, log_ratio }));
-        };
-        for step in 0..policy.steps {
-            add(step + 1, in_force * policy.deaths.at(step) * f64::from(policy.on_death), strike);
-            let lapse = if policy.fund > 0.0 { policy.lapses.at(step) } else { 0.0 };
-            in_force *= (1.0 - policy.deaths.at(step)) * (1.0 - lapse);
-            strike *= policy.rollup.filter(|rollup| rollup.dates.is_due(step + 1)).map_or(1.0, |rollup| rollup.factor);
+    /// The bases, premiums and decrements are the same on every scenario, so the first lane gives them.
+    fn liability(&self, policy: &Policy, course: &Course, final_base: f64) -> Liability {
+        let (timing, charge) = (policy.timing, policy.charges.fee + policy.charges.fund_cost);
+        let years = |boundary: usize| (boundary as f64 / timing.per_year).min(timing.years());
+        let (mut puts, mut boundaries, mut in_force) = (Vec::new(), Vec::<Boundary>::new(), 1.0);
+        let may_lapse = policy.paid_in() > 0.0;
+        for at in 0..=timing.steps {
+            let (log_forward, before) =
+                (self.curve.growth(years(at)) - charge * years(at), boundaries.last().copied().unwrap_or_default());
+            let mut here = Boundary {
+                years: years(at),
+                discount: self.curve.discount(years(at)),
+                forward: libm::exp(log_forward),
+                log_forward,
+                units: 0.0,
+                damping: libm::exp(-self.volatility * self.volatility * years(at)),
+                all_units: before.all_units + before.units,
+                damped_units: before.damped_units + before.units * before.damping,
+                pairs: before.pairs + before.units * before.damping * (2.0 * before.all_units + before.units),
+            };
+            if let Some((_, step)) = course.get(at + 1) {
+                // Fixed charges come off after the fee.
+                let charges = step.fixed_charges[0] * libm::exp(charge * (years(at + 1) - years(at)));
+                here.units = (step.premium * policy.charges.allocation - charges) / here.forward;
+                puts.push(Put { end: at + 1, probability: in_force * step.death_rate, strike: step.death_base[0] });
+                in_force *= (1.0 - step.death_rate) * (1.0 - if may_lapse { step.lapse_rate } else { 0.0 });
+            }
+            boundaries.push(here);
         }
-        add(policy.steps, in_force * f64::from(policy.on_maturity), strike);
-        puts
+        puts.push(Put { end: timing.steps, probability: in_force, strike: final_base });
+        puts.retain(|put| put.probability > 0.0 && put.strike > 0.0);
+        Liability { puts, has_deposits: boundaries[1..].iter().any(|it| it.units != 0.0), boundaries }
     }
 
-    fn price(&self, policy: &Policy, per_year: f64) -> f64 {
-        let value = |put: &Put| {
-            let years = put.steps as f64 / per_year;
-            let forward = policy.fund * libm::exp(self.carry(policy, years));
-            put.chance
-                * self.curve.discount(years)
-                * black::value(Right::Put, forward, put.strike, self.volatility * years.sqrt())
-        };
-        self.puts(policy, per_year).iter().map(value).sum()
+    #[inline(always)]
+    fn price<S: Backend>(
+        &self,
+        simd: S,
+        policy: &Policy,
+        Liability { puts, boundaries, has_deposits }: &Liability,
+    ) -> f64 {
+        let mut price = 0.0;
+        for put in puts {
+            let (end, opening) = (boundaries[put.end], policy.fund + boundaries[0].units);
+            let value = match *has_deposits {
+                true => self.conditional_value(simd, policy.fund, &boundaries[..=put.end], put.strike),
+                false => black::value(
+                    Right::Put,
+                    end.forward * opening.max(0.0),
+                    put.strike,
+                    self.volatility * end.years.sqrt(),
+                ),
+            };
+            price += put.probability * end.discount * value;
+        }
+        price
+    }
+
+    /// The mean payoff of a put at the last of these boundaries, on the fund's mean given one normal variable: the sum
+    /// of each step's shock, times the units that are then held.
+    #[inline(always)]
+    fn conditional_value<S: Backend>(&self, simd: S, fund: f64, boundaries: &[Boundary], strike: f64) -> f64 {
+        let held = |pair: &[Boundary]| ((fund + pair[1].all_units).max(0.0), pair[1].years - pair[0].years);
+        let deviation =
+            boundaries.windows(2).map(held).map(|(units, years)| units * units * years).sum::<f64>().sqrt().max(TINY);
+        let (spacing, mut value) = (2.0 * GRID_REACH / (GRID_ROWS * WIDTH) as f64, 0.0);
+        for row in 0..GRID_ROWS {
+            let points = Row(std::array::from_fn(|lane| ((row * WIDTH + lane) as f64 + 0.5) * spacing - GRID_REACH));
+            let (points, mut mean, mut covariance) = (Pack::load(simd, &points), Pack::splat(simd, 0.0), 0.0);
+            for (at, pair) in boundaries.windows(2).enumerate().rev() {
+                let (units, years) = held(pair);
+                covariance += self.volatility * units * years / deviation;
+                let bought = pair[0].units + if at == 0 { fund } else { 0.0 };
+                mean = points.mul_add(covariance, -0.5 * covariance * covariance).exp().mul_add(bought, mean);
+            }
+            let payoff = (strike - mean.at_least(0.0) * boundaries[boundaries.len() - 1].forward).at_least(0.0);
+            value += (payoff * (points * points * -0.5).exp()).sum();
+        }
+        value * spacing / TAU.sqrt()
+    }
+
+    /// The money to hold in the fund's mix from a boundary, at which the policy has so many units.
+    #[inline(always)]
+    fn position<S: Backend>(
+        &self,
+        units: Pack<S>,
+        Liability { puts, boundaries, has_deposits }: &Liability,
+        at: usize,
+    ) -> Pack<S> {
+        let (here, next, log_units) = (boundaries[at], boundaries[at + 1], units.ln());
+        let mut delta = Pack::splat(units.simd(), 0.0);
+        for put in &puts[puts.partition_point(|put| put.end <= at)..] {
+            let end = boundaries[put.end];
+            let (log_ratio, weight) =
+                (end.log_forward - libm::log(put.strike), put.probability * end.forward * end.discount / here.discount);
+            if !has_deposits {
+                let deviation = self.volatility * (end.years - here.years).sqrt();
+                delta = (log_units + log_ratio)
+                    .mul_add(-1.0 / deviation, -0.5 * deviation)
+                    .normal_cdf()
+                    .mul_add(-weight, delta);
+                continue;
+            }
+            let damped = end.damped_units - next.damped_units;
+            let mean = (units + (end.all_units - next.all_units)).at_least(units * 1e-3);
+            let half_slope = units.mul_add(here.damping, damped);
+            let square = (units * (half_slope + damped) + (end.pairs - next.pairs - 2.0 * next.all_units * damped))
+                .at_least(TINY);
+            let deviation = (square / (mean * mean * end.damping)).ln().at_least(1e-12).sqrt();
+            let d1 = (mean.ln() + log_ratio) / deviation + deviation * 0.5;
+            // A greater fund also makes up more of the final one, and so raises its volatility.
+            let vega = (d1 * d1 * -0.5).exp() * (mean * half_slope / square - 1.0) / (deviation * TAU.sqrt());
+            delta = (vega - (-d1).normal_cdf()).at_least(-1.0).at_most(0.0).mul_add(weight, delta);
+        }
+        delta * units
     }
 
     /// The hedge's discounted gains, and all that it has bought and sold.
     #[inline(always)]
-    fn trade<S: Backend>(&self, simd: S, policy: &Policy, paths: &Paths, per_year: f64) -> [Row; 2] {
-        let (puts, zero) = (self.puts(policy, per_year), Pack::splat(simd, 0.0));
-        // By the steps that are left: the deviation, and the share of the fund that the fees leave.
-        let ahead = |left: usize| {
-            (self.volatility * (left as f64 / per_year).sqrt(), libm::exp(-policy.fee * left as f64 / per_year))
-        };
-        let ahead: Vec<(f64, f64)> = (0..=policy.steps).map(ahead).collect();
-        let (mut fund, mut discount, mut held, mut gains, mut traded) =
-            (zero + policy.fund, zero + 1.0, zero, zero, zero);
-        for step in 0..policy.steps {
-            if step.is_multiple_of(self.interval) {
-                let (log_fund, mut delta) =
-                    (fund.at_least(1e-300).ln() - self.carry(policy, step as f64 / per_year), zero);
-                for put in &puts[puts.partition_point(|put| put.steps <= step)..] {
-                    let (deviation, kept) = ahead[put.steps - step];
-                    let minus_d1 = (log_fund + put.log_ratio).mul_add(-1.0 / deviation, -0.5 * deviation);
-                    delta = minus_d1.normal_cdf().mul_add(-put.chance * kept, delta);
-                }
-                traded = (delta * fund - held).abs().mul_add(discount, traded);
-                held = delta * fund;
+    fn trade<S: Backend>(&self, simd: S, liability: &Liability, course: &Course) -> [Row; 2] {
+        let zero = Pack::splat(simd, 0.0);
+        let (mut discount, mut held, mut gains, mut traded) = (zero + 1.0, zero, zero, zero);
+        for (at, pair) in course.windows(2).enumerate() {
+            let ((fund, _), (_, step), here) = (&pair[0], &pair[1], liability.boundaries[at]);
+            if at.is_multiple_of(self.interval) {
+                let units = (Pack::load(simd, fund) / here.forward + here.units).at_least(TINY);
+                let position = self.position(units, liability, at);
+                traded = (position - held).abs().mul_add(discount, traded);
+                held = position;
             }
-            let (later, funds) = paths.at(step);
-            let (later, growth) = (Pack::load(simd, later), growth(simd, policy, funds, 1.0));
+            let (later, growth) = (discount * Pack::load(simd, &step.discount), Pack::load(simd, &step.growth));
             gains = held.mul_add(growth * later - discount, gains);
-            (fund, held, discount) = (fund * growth * ahead[1].1, held * growth, later);
+            (held, discount) = (held * growth, later);
         }
         let mut rows = [Row::default(); 2];
         gains.store(&mut rows[0]);
         held.abs().mul_add(discount, traded).store(&mut rows[1]);
         rows
+    }
+
+    /// A policy's claims, and its hedge's gains and trades. Its `price` is found if it is not yet known.
+    fn hedge(&self, isa: Isa, policy: &Policy, paths: &Paths, price: &mut Option<f64>) -> [Row; 3] {
+        let (mut course, mut final_base) = (Course::with_capacity(policy.timing.steps + 1), 0.0);
+        let see = &mut |_, account: &Account| {
+            course.push((account.fund, account.last_step.clone()));
+            let base = policy.base_of(Benefit::Maturity).map_or(0.0, |place| account.levels[place].base[0]);
+            final_base = base - account.last_premium * policy.charges.allocation;
+        };
+        let flows = Terms { is_detailed: true, ..Terms::of(policy) }.observe(isa, paths, Observer { every: 1, see });
+        let liability = self.liability(policy, &course, final_base);
+        price.get_or_insert_with(|| dispatch!(isa, simd => self.price(simd, policy, &liability)));
+        let [gains, traded] = dispatch!(isa, simd => self.trade(simd, &liability, &course));
+        [CLAIMS.of(isa, &flows), gains, traded]
     }
 
     /// Each of [`COSTS`] for the book on each scenario, and the size of the independent groups of those.
@@ -111,39 +238,32 @@ impl Hedger {
         discounting: Option<&Curve>,
         sampling: &Sampling,
     ) -> Result<([Gathered; 5], usize)> {
-        let is_plain = |it: &&Policy| {
-            it.withdrawal.is_none()
-                && it.annuity.is_none()
-                && it.ratchet.or(it.renewal).is_none()
-                && it.lapse_sensitivity == 0.0
-        };
-        if let Some(policy) = book.policies.iter().find(|policy| !is_plain(policy)) {
+        if let Some(id) = &book.needs.unlike_puts {
             fail!(
                 Unsupported,
-                "the policy with id {} cannot be hedged as puts; leave out those with withdrawals, annuities, ratchets, renewals or a lapse_sensitivity",
-                policy.id
+                "the policy with id {id} cannot be hedged as puts; leave out those with withdrawals, annuities, ratchets, \
+                 renewals or a lapse_sensitivity"
             );
         }
-        let (sweep, per_year) = (
-            Sweep::new(book, vec![Source::new(model, book, discounting, &sampling.simulation)?], sampling)?,
-            book.per_year as f64,
-        );
-        limits::headroom(96 * limits::CELLS.check(sampling.count)?)?;
-        let work = |policy: &Policy, (): &mut (), paths: &[&Paths], _, sums: &mut [Row]| {
-            let claims = Terms::of(policy, book.per_year).project(sweep.isa, paths[0], &mut []).claims;
-            let [gains, traded] = dispatch!(sweep.isa, simd => self.trade(simd, policy, paths[0], per_year));
-            sums.iter_mut()
-                .zip([claims, gains, traded])
-                .for_each(|(sum, values)| accumulate(sum, policy.count, &values));
+        let sweep = Sweep::new(vec![Source::new(model, book, discounting, sampling)?])?;
+        limits::headroom(
+            128 * limits::CELLS.check(sampling.count)? + 2000 * book.needs.steps * sampling.simulation.hardware.threads,
+        )?;
+        let work = |policy: &Policy, price: &mut Option<f64>, paths: &[&Paths], _, sums: &mut [Row]| {
+            let rows = self.hedge(sweep.isa, policy, paths[0], price);
+            let rows = rows.into_iter().chain([Row([price.unwrap_or_default(); WIDTH])]);
+            sums.iter_mut().zip(rows).for_each(|(sum, values)| accumulate(sum, policy.count, &values));
         };
-        let price: f64 = book.policies.iter().map(|policy| policy.count * self.price(policy, per_year)).sum();
-        let mut costs = <[Gathered; 5]>::default();
-        sweep.run(&mut vec![(); book.policies.len()], 3, work, |lot, sums| {
-            for [claims, gains, traded] in (0..lot.lanes).map(|lane| [0, 1, 2].map(|sum| sums[sum][lane])) {
-                let dealing = traded * self.transaction_cost;
-                let figures = [claims, claims - gains + dealing, price, claims - gains - price, dealing];
-                costs.iter_mut().zip(figures).for_each(|(cost, figure)| cost.push(lot, figure));
-            }
+        let (mut costs, mut sums) = (<[Gathered; 5]>::default(), Sums::new(4));
+        book.each_block(|block| {
+            sweep.run(block, &mut vec![None; block.policies.len()], &mut sums, work, |lot, sums| {
+                for [claims, gains, traded, price] in (0..lot.lanes).map(|lane| [0, 1, 2, 3].map(|sum| sums[sum][lane]))
+                {
+                    let dealing = traded * self.transaction_cost;
+                    let figures = [claims, claims - gains + dealing, price, claims - gains - price, dealing];
+                    costs.iter_mut().zip(figures).for_each(|(cost, figure)| cost.push(lot, figure));
+                }
+            })
         })?;
         Ok((costs, sweep.grouping.size))
     }

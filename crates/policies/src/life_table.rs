@@ -143,8 +143,15 @@ fn tables(listing: &Listing) -> Result<Vec<NamedTable>> {
         let ages = (0..own[0].1).rfind(|&column| is_ages(column)).map_or_else(|| listing.require("age"), Ok)?;
         let ages = listing.numbers_in(ages, Age)?;
         for (group, rows) in groups.iter().filter(|_| own[0].0 != Function::Derived) {
-            let heading = if own[0].0 < Function::Ultimate { whose } else { &listing.column(own[0].1).name };
-            let name = if group.is_empty() { heading.clone() } else { format!("{group} {whose}").trim().into() };
+            let is_select = own[0].0 < Function::Ultimate;
+            let heading = if is_select && whose.is_empty() {
+                "select"
+            } else if is_select {
+                whose
+            } else {
+                &listing.column(own[0].1).name
+            };
+            let name = if group.is_empty() { heading.into() } else { format!("{group} {whose}").trim().into() };
             let (select, rates) = Rows { listing, rows, ages: &ages }.table(&own)?;
             tables.push(NamedTable { labels: labels(&format!("{group} {whose}")), name, select, rates });
         }

@@ -60,6 +60,10 @@ fn known(rates: &ByAge, age: usize) -> Option<f64> {
 }
 
 impl Mortality {
+    pub fn is_by_age(&self) -> bool {
+        matches!(self, Self::Law { .. } | Self::Tables(_))
+    }
+
     pub fn is_select(&self) -> bool {
         matches!(self, Self::Tables(tables) if tables.iter().any(|table| !table.select.is_empty()))
     }
@@ -130,32 +134,37 @@ impl Mortality {
             })
     }
 
-    /// The first age of the unbroken run of a table's rates that holds this one. All lives in it share a profile.
-    pub fn start_of_run(&self, table: usize, age: usize) -> usize {
-        let Self::Tables(tables) = self else { return 0 };
-        (0..age).rfind(|&younger| known(&tables[table].rates, younger).is_none()).map_or(0, |gap| gap + 1)
+    /// The words that say whose a table is.
+    pub fn labels_of(&self, table: usize) -> impl Iterator<Item = &str> {
+        let table = if let Self::Tables(tables) = self { tables.get(table) } else { None };
+        table.into_iter().flat_map(|table| table.labels.iter().map(String::as_str))
     }
 
-    /// The chance of death in each step from an entry at so many steps of age, for as long as the basis has one.
-    pub fn profile(&self, table: usize, entry: usize, per_year: usize) -> impl Iterator<Item = f64> {
-        let length = 1.0 / per_year as f64;
-        let of_step = move |step: usize| match self {
+    /// The steps from issue for which the rates depend on the time since then.
+    pub fn steps_of_selection(&self, per_year: usize) -> usize {
+        match self {
+            Self::Tables(tables) => per_year * tables.iter().map(|table| table.select.len()).max().unwrap_or(0),
+            Self::Monthly { .. } => usize::MAX,
+            Self::None | Self::Law { .. } => 0,
+        }
+    }
+
+    /// The yearly probability of death in the step at so many steps of age and of duration, if the basis has one.
+    pub fn yearly_rate(&self, table: usize, age: usize, duration: usize, per_year: usize) -> Option<f64> {
+        match self {
             Self::Law { a, b, c } => {
-                let age = (entry + step) as f64 * length;
-                let growth = libm::log(*c);
-                let force = a * length + b * libm::exp(growth * age) * libm::expm1(growth * length) / growth;
-                Some(if age < END_OF_LAW as f64 { -libm::expm1(-force) } else { 1.0 })
+                let (age, growth) = (age as f64 / per_year as f64, libm::log(*c));
+                let in_step = growth / per_year as f64;
+                let mean_force = a + b * libm::exp(growth * age) * libm::expm1(in_step) / in_step;
+                Some(if age < END_OF_LAW as f64 { -libm::expm1(-mean_force) } else { 1.0 })
             }
             // The rate changes on birthdays as well as on anniversaries: it is that for this age in this policy year.
             Self::Tables(tables) => {
                 let NamedTable { select, rates: ultimate, .. } = &tables[table];
-                let age = (entry + step) / per_year;
-                let year = step / per_year;
-                let rate = select.get(year).and_then(|rates| known(rates, age - year)).or(known(ultimate, age));
-                rate.map(|rate| part_of(rate, length))
+                let (age, year) = (age / per_year, duration / per_year);
+                select.get(year).and_then(|rates| known(rates, age.checked_sub(year)?)).or(known(ultimate, age))
             }
             Self::None | Self::Monthly { .. } => None,
-        };
-        (0..(OLDEST * per_year).saturating_sub(entry)).map_while(of_step)
+        }
     }
 }

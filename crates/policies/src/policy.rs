@@ -1,70 +1,136 @@
-//! One row of a book, in steps of the model.
+//! One row of a book, in steps of the model. An event that never happens has a schedule with no dates.
 
+use super::schedule::{Schedule, Timing};
 use esgkit_table::Cell;
 use std::sync::Arc;
 
-/// The chance of leaving in each step, as part of a profile that many policies share.
+/// A rate for each step, as part of a profile that many policies share. The last continues.
 #[derive(Clone)]
-pub struct Chances {
+pub struct ByStep {
     pub profile: Arc<[f64]>,
     pub offset: usize,
-    pub scale: f64,
 }
 
-impl Chances {
+impl ByStep {
+    pub fn constant(rate: f64) -> Self {
+        Self { profile: [rate].into(), offset: 0 }
+    }
+
+    /// The rates from today on.
     #[inline(always)]
-    pub fn at(&self, step: usize) -> f64 {
-        self.profile[self.offset + step] * self.scale
+    pub fn ahead(&self) -> &[f64] {
+        &self.profile[self.offset.min(self.profile.len() - 1)..]
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.ahead().iter().all(|&rate| rate == 0.0)
     }
 }
 
-/// The regular dates of an event, each at the end of a step.
+/// One step's rate among those [`ByStep::ahead`].
+#[inline(always)]
+pub fn in_step(rates: &[f64], step: usize) -> f64 {
+    rates[step.min(rates.len() - 1)]
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Benefit {
+    Maturity,
+    Death,
+    Withdrawal,
+    Lifetime,
+    Annuity,
+}
+
+impl Benefit {
+    pub const ALL: [Self; 5] = [Self::Maturity, Self::Death, Self::Withdrawal, Self::Lifetime, Self::Annuity];
+
+    /// Its name, and then the industry's abbreviations for it.
+    pub fn names(self) -> &'static [&'static str] {
+        match self {
+            Self::Maturity => &["maturity", "gmab", "gmmb"],
+            Self::Death => &["death", "gmdb"],
+            Self::Withdrawal => &["withdrawal", "gmwb"],
+            Self::Lifetime => &["lifetime", "glwb", "gmwbl"],
+            Self::Annuity => &["annuity", "gmib", "gao"],
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.names()[0]
+    }
+}
+
+/// What a benefit guarantees: the greater of an amount that rolls up and one that ratchets. Neither feeds the other.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Base {
+    pub guarantee: f64,
+    pub ratchet_base: f64,
+    /// The share of each premium that joins both amounts.
+    pub premium_share: f64,
+    /// What multiplies the guarantee in each of the first `accrual_steps`, or else on each of the `rollups`.
+    pub rollup_factor: f64,
+    pub accrual_steps: usize,
+    pub rollups: Schedule,
+    pub rollup_cap: f64,
+    pub ratchets: Schedule,
+}
+
+impl Base {
+    pub fn opening(&self) -> f64 {
+        self.guarantee.max(self.ratchet_base)
+    }
+}
+
+/// The most bases in a policy, which cannot have both kinds of withdrawal.
+pub const MOST_BASES: usize = 4;
+
+pub struct Premium {
+    pub dates: Schedule,
+    /// Each instalment in this policy year.
+    pub amount: f64,
+    /// What multiplies it each year, first at the time `next_rise`, in steps.
+    pub growth: f64,
+    pub next_rise: f64,
+}
+
+/// Yearly rates and amounts, under the names of their columns.
 #[derive(Clone, Copy)]
-pub struct Schedule {
-    /// The steps from today to the first.
-    pub first: usize,
-    pub interval: usize,
+pub struct Charges {
+    pub allocation: f64,
+    pub fee: f64,
+    pub fund_cost: f64,
+    pub rider_fee: f64,
+    pub policy_fee: f64,
 }
 
-impl Schedule {
-    pub const EVERY_STEP: Self = Self { first: 1, interval: 1 };
-
-    /// Dates count from issue, or back from maturity if the steps since issue are not known.
-    pub fn new(interval: usize, steps_left: usize, since_issue: Option<usize>) -> Self {
-        let first = since_issue.map_or((steps_left - 1) % interval + 1, |past| interval - past % interval);
-        Self { first, interval }
-    }
-
-    /// Whether one falls at the end of so many steps.
-    pub fn is_due(self, steps: usize) -> bool {
-        steps >= self.first && (steps - self.first).is_multiple_of(self.interval)
-    }
-
-    /// How many fall within so many steps.
-    pub fn count(self, steps: usize) -> usize {
-        (steps + self.interval - self.first) / self.interval
-    }
+#[derive(Clone, Copy)]
+pub struct Expenses {
+    /// A year's, in today's money.
+    pub fixed: f64,
+    /// What multiplies that in each step.
+    pub inflation: f64,
+    pub on_fund: f64,
+    pub on_premium: f64,
 }
 
 #[derive(Clone, Copy)]
 pub struct Withdrawal {
+    /// The place of its base.
+    pub base: usize,
     pub dates: Schedule,
-    /// Each instalment, until the guarantee rises above today's.
+    /// Each instalment, until this share of the base is more.
     pub amount: f64,
+    pub share: f64,
+    /// Whether payments leave the base as it is, and so go on until death.
+    pub is_for_life: bool,
 }
 
-#[derive(Clone, Copy)]
-pub struct Rollup {
-    pub dates: Schedule,
-    /// What multiplies the guarantee on each date.
-    pub factor: f64,
-}
-
-/// The right to turn the proceeds at maturity, or the guarantee if that is more, into an annuity paid yearly in arrears.
+/// The right to turn the proceeds at maturity, or the base if that is more, into an annuity paid yearly in arrears.
 pub struct Annuity {
     /// The yearly payment for each unit.
     pub rate: f64,
-    /// The chance of living to each payment.
+    /// The probability of living to each payment.
     pub survival: Arc<[f64]>,
     /// The share that comes back with the last payment.
     pub refund: f64,
@@ -78,47 +144,108 @@ impl Annuity {
     }
 }
 
-/// An event that never happens has `None`.
+/// The probability of a lapse is multiplied by `1 - sensitivity (base / fund - threshold)`, kept from `floor` to `cap`.
+#[derive(Clone, Copy)]
+pub struct DynamicLapse {
+    pub sensitivity: f64,
+    pub threshold: f64,
+    pub floor: f64,
+    pub cap: f64,
+}
+
+/// Each fund's place among the book's, and its share.
+pub type Mix = Box<[(usize, f64)]>;
+
+/// The most mixes that are numbered, so that their holders can share their growth.
+pub const MOST_MIXES: usize = 32;
+
+pub enum Investing {
+    /// The mix is restored at each step.
+    Rebalanced,
+    /// Each holding goes its own way. Premiums are split in these shares, one for each fund of the mix, or else by value.
+    Held { premium_shares: Option<Box<[f64]>> },
+}
+
 pub struct Policy {
     pub id: Cell,
+    /// Its place among the groups of the result.
+    pub group: usize,
     pub count: f64,
     pub fund: f64,
-    pub guarantee: f64,
-    pub steps: usize,
-    /// Annual, continuously compounded.
-    pub fee: f64,
-    /// Each fund's place among the book's, and its share.
-    pub mix: Box<[(usize, f64)]>,
-    pub on_maturity: bool,
-    pub on_death: bool,
+    pub mix: Mix,
+    /// Its place among the first few different mixes of the book, or else a greater number.
+    pub mix_number: usize,
+    pub investing: Investing,
+    pub timing: Timing,
+    pub premium: Option<Premium>,
+    pub charges: Charges,
+    pub surrender_charges: Option<ByStep>,
+    pub expenses: Option<Expenses>,
+    /// Benefits with the same terms share a base. The first is that of the first benefit.
+    pub bases: Box<[Base]>,
+    /// The place of each benefit's base, in the order of [`Benefit::ALL`].
+    pub base_places: [Option<u8>; 5],
     pub withdrawal: Option<Withdrawal>,
-    pub annuity: Option<Box<Annuity>>,
-    pub rollup: Option<Rollup>,
-    pub ratchet: Option<Schedule>,
-    pub renewal: Option<Schedule>,
-    pub deaths: Chances,
-    pub lapses: Chances,
-    pub lapse_sensitivity: f64,
+    pub annuity: Option<Annuity>,
+    pub renewals: Schedule,
+    pub deaths: ByStep,
+    pub lapses: Option<ByStep>,
+    pub dynamic_lapse: Option<DynamicLapse>,
 }
 
 impl Policy {
-    /// The dates of its withdrawals, roll-ups, renewals and ratchets, which is their order within a step.
-    pub fn schedules(&self) -> [Option<Schedule>; 4] {
-        [self.withdrawal.map(|it| it.dates), self.rollup.map(|it| it.dates), self.renewal, self.ratchet]
+    /// The place of a benefit's base, if the policy has that benefit.
+    #[inline(always)]
+    pub fn base_of(&self, benefit: Benefit) -> Option<usize> {
+        self.base_places[benefit as usize].map(usize::from)
     }
 
-    /// Whether it has events whose dates depend on when it was issued.
-    pub fn has_anniversaries(&self) -> bool {
-        self.schedules().into_iter().flatten().any(|dates| dates.interval > 1)
-    }
-
-    pub fn yearly_rollup(&self, per_year: usize) -> f64 {
-        self.rollup.map_or(0.0, |it| libm::pow(it.factor, per_year as f64 / it.dates.interval as f64) - 1.0)
+    /// Whether its steps have no rules but the fee, growth at a fixed mix, deaths and lapses, as far as its own terms go.
+    pub fn is_plain(&self) -> bool {
+        self.premium.is_none()
+            && self.expenses.is_none()
+            && matches!(self.investing, Investing::Rebalanced)
+            && self.bases.iter().all(|base| base.accrual_steps == 0)
     }
 
     /// The mean over its mix of a figure for each of the book's funds.
     pub fn over_mix(&self, figures: &[f64]) -> f64 {
         let total: f64 = self.mix.iter().map(|holding| holding.1).sum();
         self.mix.iter().map(|&(fund, share)| share * figures[fund]).sum::<f64>() / total
+    }
+
+    /// Its fund and its mix once each of the book's funds has been multiplied by its factor.
+    pub fn revalued(&self, factors: &[f64]) -> (f64, Mix) {
+        let factor = self.over_mix(factors);
+        let share = |&(fund, share): &(usize, f64)| match self.investing {
+            Investing::Rebalanced => (fund, share),
+            Investing::Held { .. } => (fund, share * factors[fund] / factor),
+        };
+        (self.fund * factor, self.mix.iter().map(share).collect())
+    }
+
+    /// What a lapse would pay today.
+    pub fn cash_value(&self) -> f64 {
+        self.fund * (1.0 - self.surrender_charges.as_ref().map_or(0.0, |charges| charges.ahead()[0]))
+    }
+
+    /// Its fund and all its premiums, before any growth or discounting.
+    pub fn paid_in(&self) -> f64 {
+        self.fund + self.premium.as_ref().map_or(0.0, |premium| premium.amount * premium.dates.count as f64)
+    }
+
+    /// The years to its last cash flow. Of an income for life, that is the last which 1% of the lives see.
+    pub fn years_of_flows(&self) -> f64 {
+        const FEWEST_LIVING: f64 = 0.01;
+        if let Some(annuity) = &self.annuity {
+            return self.timing.years() + annuity.survival.partition_point(|&alive| alive >= FEWEST_LIVING) as f64;
+        }
+        let (deaths, mut alive) = (self.deaths.ahead(), 1.0);
+        let are_few_left = |&step: &usize| {
+            alive *= 1.0 - in_step(deaths, step);
+            alive < FEWEST_LIVING
+        };
+        let steps = if self.base_of(Benefit::Lifetime).is_some() { self.timing.steps } else { 0 };
+        (0..steps).find(are_few_left).map_or(self.timing.years(), |step| step as f64 / self.timing.per_year)
     }
 }

@@ -1,19 +1,23 @@
-//! A book in the real world: the tail of its cost, each policy's share of that, and its expected cash flows.
+//! A book in the real world: the tail of its cost, the reserve for it, and each policy's share of those.
 
 use super::book::Book;
-use super::paths::{Paths, Source};
+use super::cash_flows::by_year;
+use super::flows::NET;
+use super::paths::{Paths, Sampling, Source};
 use super::policy::Policy;
-use super::projection::{Flows, Terms};
-use super::sweep::{Sampling, Sweep, accumulate, difference};
+use super::projection::Terms;
+use super::sweep::{Sums, Sweep, accumulate};
 use super::tally::Lot;
 use esgkit_core::market::Curve;
 use esgkit_core::model::Model;
 use esgkit_numerics::lanes::Row;
 use esgkit_numerics::stats::tail::{Draws, Estimated};
 use esgkit_numerics::{Result, limits};
+use esgkit_table::Cell;
 
-/// The discounted claims less fees, and the most that those have come to at the start or at any year's end.
-pub const MEASURES: [&str; 2] = ["net_cost", "deficiency"];
+/// The discounted net cost; the most that it has come to at the start or at any year's end; and the fund plus the most
+/// at any year's end, or today's cash value if that is more.
+pub const MEASURES: [&str; 3] = ["net_cost", "deficiency", "reserve"];
 
 /// A figure on each scenario of a set, and on the spare ones.
 #[derive(Default)]
@@ -41,44 +45,67 @@ pub fn summaries(draws: &Draws, levels: &[f64]) -> Result<Vec<Summary>> {
     levels.iter().map(|&level| Ok([mean, sorted.quantile(level)?, sorted.cte(level)?])).collect()
 }
 
-/// The totals to the end of each year, for one policy.
-fn by_year(sweep: &Sweep, policy: &Policy, paths: &Paths, years: usize) -> Vec<Flows> {
-    let mut flows = vec![Flows::default(); years];
-    Terms::of(policy, sweep.book.per_year).project(sweep.isa, paths, &mut flows);
-    flows
+/// Where a scenario's measures come from.
+#[derive(Clone, Copy)]
+struct Worst {
+    /// The year by whose end the net cost was greatest.
+    year: usize,
+    is_deficient: bool,
+    is_at_cash_value: bool,
 }
 
-pub struct Risk<'a> {
-    sweep: Sweep<'a>,
-    measures: [Gathered; 2],
-    /// The year of each scenario's greatest deficiency, if it has one.
-    worst_years: Vec<Option<usize>>,
+impl Worst {
+    /// Each of [`MEASURES`] for a book, or for a policy's share of it, from its net cost by the end of any year.
+    fn measures(self, until: impl Fn(usize) -> f64, years: usize, fund: f64, cash_value: f64) -> [f64; 3] {
+        let deficiency = if self.is_deficient { until(self.year) } else { 0.0 };
+        [until(years - 1), deficiency, if self.is_at_cash_value { cash_value } else { fund + until(self.year) }]
+    }
 }
 
-impl<'a> Risk<'a> {
-    pub fn new(model: &Model, book: &'a Book, discounting: Option<&Curve>, sampling: &Sampling) -> Result<Self> {
-        let (sweep, years) = (
-            Sweep::new(book, vec![Source::new(model, book, discounting, &sampling.simulation)?], sampling)?,
-            book.years(),
-        );
-        limits::headroom(48 * limits::CELLS.check(sampling.count)?)?;
+pub struct Risk {
+    sweep: Sweep,
+    measures: [Gathered; 3],
+    worst: Vec<Worst>,
+    /// Of the whole book, today.
+    pub fund: f64,
+    pub cash_value: f64,
+}
+
+impl Risk {
+    pub fn new(model: &Model, book: &Book, discounting: Option<&Curve>, sampling: &Sampling) -> Result<Self> {
+        let (sweep, years) = (Sweep::new(vec![Source::new(model, book, discounting, sampling)?])?, book.years());
+        limits::headroom(80 * limits::CELLS.check(sampling.count)?)?;
         let work = |policy: &Policy, (): &mut (), paths: &[&Paths], _, sums: &mut [Row]| {
-            for (sum, year) in sums.iter_mut().zip(by_year(&sweep, policy, paths[0], years)) {
-                accumulate(sum, policy.count, &difference(1.0, &year.claims, &year.fees));
-            }
+            by_year(&sweep, Terms::of(policy), paths[0], years, |years, account| {
+                let net = NET.of(sweep.isa, &account.flows);
+                sums[years].iter_mut().for_each(|sum| accumulate(sum, policy.count, &net));
+            });
         };
-        let (mut measures, mut worst_years) = (<[Gathered; 2]>::default(), Vec::new());
-        sweep.run(&mut vec![(); book.policies.len()], years, work, |lot, sums| {
-            for (lane, &total) in sums[years - 1][..lot.lanes].iter().enumerate() {
-                let worst = (0..years)
-                    .filter(|&year| sums[year][lane] > 0.0)
-                    .max_by(|&a, &b| sums[a][lane].total_cmp(&sums[b][lane]));
-                measures[0].push(lot, total);
-                measures[1].push(lot, worst.map_or(0.0, |year| sums[year][lane]));
-                worst_years.extend((!lot.is_spare).then_some(worst));
+        let (mut measures, mut worst, mut sums) = (<[Gathered; 3]>::default(), Vec::new(), Sums::new(years));
+        let (mut fund, mut cash_value) = (0.0, 0.0);
+        book.each_block(|block| {
+            for policy in block.policies {
+                fund += policy.count * policy.fund;
+                cash_value += policy.count * policy.cash_value();
             }
+            sweep.run(block, &mut vec![(); block.policies.len()], &mut sums, work, |lot, sums| {
+                for lane in 0..lot.lanes {
+                    let until = |year: usize| sums[year][lane];
+                    let year = (0..years).max_by(|&a, &b| until(a).total_cmp(&until(b))).unwrap_or(0);
+                    let own = Worst {
+                        year,
+                        is_deficient: until(year) > 0.0,
+                        is_at_cash_value: fund + until(year) < cash_value,
+                    };
+                    measures
+                        .iter_mut()
+                        .zip(own.measures(until, years, fund, cash_value))
+                        .for_each(|(all, value)| all.push(lot, value));
+                    worst.extend((!lot.is_spare).then_some(own));
+                }
+            })
         })?;
-        Ok(Self { sweep, measures, worst_years })
+        Ok(Self { sweep, measures, worst, fund, cash_value })
     }
 
     /// For each measure and then each level.
@@ -87,32 +114,52 @@ impl<'a> Risk<'a> {
     }
 
     /// Each scenario's measures.
-    pub fn scenarios(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.measures[0].own().iter().copied().zip(self.measures[1].own().iter().copied())
+    pub fn scenarios(&self) -> impl Iterator<Item = [f64; 3]> {
+        (0..self.sweep.count).map(|scenario| self.measures.each_ref().map(|values| values.own()[scenario]))
     }
 
-    /// Each policy's mean over the book's worst scenarios, as `[policy][level][measure]`. They add up to the book's CTE.
-    pub fn shares(mut self, levels: &[f64]) -> Result<Vec<f64>> {
-        let (book, years, width) = (self.sweep.book, self.sweep.book.years(), levels.len() * MEASURES.len());
-        limits::CELLS.check_product(&[width, self.sweep.count.max(book.policies.len())])?;
+    /// Gives `each_policy` its id, its group and its mean over the book's worst scenarios, as `[level][measure]`. These
+    /// add up to the book's CTE.
+    pub fn shares(
+        mut self,
+        book: &Book,
+        levels: &[f64],
+        mut each_policy: impl FnMut(&Cell, usize, &[f64]),
+    ) -> Result<()> {
+        let (years, width) = (book.years(), levels.len() * MEASURES.len());
+        limits::CELLS.check_product(&[width, self.sweep.count])?;
         let cases = levels.iter().flat_map(|&level| self.measures.iter().map(move |values| (values, level)));
         let weights = cases.map(|(values, level)| tail_weights(values.own(), level)).collect::<Result<Vec<_>>>()?;
         self.sweep.without_spares();
         let work = |policy: &Policy, shares: &mut &mut [f64], paths: &[&Paths], lot: Lot, _: &mut [Row]| {
-            let flows = by_year(&self.sweep, policy, paths[0], years);
+            let mut nets = vec![Row::default(); years];
+            by_year(&self.sweep, Terms::of(policy), paths[0], years, |years, account| {
+                nets[years].fill(NET.of(self.sweep.isa, &account.flows));
+            });
             for (lane, scenario) in (lot.position..lot.position + lot.lanes).enumerate() {
-                let until = |year: usize| policy.count * (flows[year].claims[lane] - flows[year].fees[lane]);
-                let own = [until(years - 1), self.worst_years[scenario].map_or(0.0, until)];
-                shares
-                    .iter_mut()
-                    .zip(&weights)
-                    .zip(own.iter().cycle())
-                    .for_each(|((share, weights), own)| *share += weights[scenario] * own);
+                let own =
+                    self.worst[scenario].measures(|year| nets[year][lane], years, policy.fund, policy.cash_value());
+                for ((share, weights), own) in shares.iter_mut().zip(&weights).zip(own.iter().cycle()) {
+                    *share += weights[scenario] * policy.count * own;
+                }
             }
         };
-        let mut shares = limits::filled(0.0, width * book.policies.len())?;
-        self.sweep.run(&mut shares.chunks_mut(width).collect::<Vec<_>>(), 0, work, |_, _| {})?;
-        Ok(shares)
+        book.each_block(|block| {
+            let mut shares = limits::filled(0.0, limits::STORED_VALUES.check_product(&[width, block.policies.len()])?)?;
+            self.sweep.run(
+                block,
+                &mut shares.chunks_mut(width).collect::<Vec<_>>(),
+                &mut Sums::new(0),
+                work,
+                |_, _| {},
+            )?;
+            block
+                .policies
+                .iter()
+                .zip(shares.chunks(width))
+                .for_each(|(policy, shares)| each_policy(&policy.id, policy.group, shares));
+            Ok(())
+        })
     }
 }
 
@@ -124,30 +171,4 @@ fn tail_weights(values: &[f64], level: f64) -> Result<Vec<f64>> {
     let whole = 1.0 / ((1.0 - level) * values.len() as f64);
     let tied = (1.0 - whole * count(|value, quantile| value > quantile)) / count(|value, quantile| value == quantile);
     Ok(values.iter().map(|&value| if value > quantile { whole } else { tied * f64::from(value == quantile) }).collect())
-}
-
-/// For each year, not discounted: the expected claims, fees and payouts, and the policies in force at its end.
-pub fn cash_flows(model: &Model, book: &Book, sampling: &Sampling) -> Result<Vec<[f64; 4]>> {
-    let source = Source::new(model, book, Some(&Curve::flat(0.0)?), &sampling.simulation)?;
-    let (mut sweep, years) = (Sweep::new(book, vec![source], sampling)?, book.years());
-    sweep.without_spares();
-    let work = |policy: &Policy, (): &mut (), paths: &[&Paths], _, sums: &mut [Row]| {
-        for (sums, year) in sums.chunks_mut(4).zip(by_year(&sweep, policy, paths[0], years)) {
-            sums.iter_mut()
-                .zip([&year.claims, &year.fees, &year.payouts, &year.in_force])
-                .for_each(|(sum, values)| accumulate(sum, policy.count, values));
-        }
-    };
-    let mut means = vec![[0.0; 4]; years];
-    sweep.run(&mut vec![(); book.policies.len()], 4 * years, work, |lot, sums| {
-        means
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(sums)
-            .for_each(|(mean, sum)| *mean += sum[..lot.lanes].iter().sum::<f64>() / sweep.count as f64);
-    })?;
-    for year in (1..years).rev() {
-        (0..3).for_each(|flow| means[year][flow] -= means[year - 1][flow]);
-    }
-    Ok(means)
 }

@@ -1,35 +1,40 @@
-//! Takes every policy along every scenario, a batch of scenarios at a time, so that memory holds neither product.
+//! Takes every policy along every scenario, a block of policies and a batch of scenarios at a time, so that memory holds
+//! neither product.
 
-use super::book::Book;
-use super::paths::{Paths, Source};
+use super::book::Block;
+use super::paths::{Paths, Source, VALUES_PER_BATCH};
 use super::policy::Policy;
 use super::tally::{Lot, Tally};
-use esgkit_core::scenarios::{Grouping, Simulation};
+use esgkit_core::scenarios::Grouping;
 use esgkit_numerics::lanes::{Isa, Row, WIDTH};
 use esgkit_numerics::stats::tail::{self, Estimated};
-use esgkit_numerics::{Result, parallel, progress};
+use esgkit_numerics::{Result, limits, parallel, progress};
 
 /// The policies whose figures are added up together. It is fixed, as the book's sums must not depend on the threads.
 const CHUNK: usize = 128;
-/// The chunks whose sums are held at once.
+/// The most chunks whose sums are held at once, and about the most rows in those sums.
 const WAVE: usize = 64;
-/// About how many simulated values are held at once.
-const VALUES_PER_BATCH: usize = 1 << 19;
+const ROWS_PER_WAVE: usize = 1 << 17;
 
-/// How many scenarios, and drawn how.
-pub struct Sampling {
-    pub simulation: Simulation,
-    pub count: usize,
-}
-
-pub struct Sweep<'a> {
-    pub book: &'a Book,
+pub struct Sweep {
     /// The same shocks under each of some models.
-    sources: Vec<Source>,
+    pub sources: Vec<Source>,
     pub count: usize,
     pub grouping: Grouping,
     threads: usize,
     pub isa: Isa,
+}
+
+/// The book's sums: so many rows for each row of scenarios. They are kept only from one block of policies to the next.
+pub struct Sums {
+    width: usize,
+    kept: Vec<Row>,
+}
+
+impl Sums {
+    pub fn new(width: usize) -> Self {
+        Self { width, kept: Vec::new() }
+    }
 }
 
 /// One policy's work on a row of scenarios from each source. It adds what the book needs to the last argument.
@@ -46,13 +51,17 @@ pub fn difference(factor: f64, first: &Row, second: &Row) -> Row {
     Row(std::array::from_fn(|lane| factor * (first[lane] - second[lane])))
 }
 
-impl<'a> Sweep<'a> {
-    pub fn new(book: &'a Book, sources: Vec<Source>, sampling: &Sampling) -> Result<Self> {
+impl Sweep {
+    pub fn new(sources: Vec<Source>) -> Result<Self> {
+        let Source { plan, sampling, .. } = &sources[0];
         let (count, hardware) = (sampling.count, &sampling.simulation.hardware);
-        sources[0].plan.len(0, count)?;
-        let grouping = sources[0].plan.grouping(count)?;
+        plan.len(0, count)?;
+        let grouping = match sampling.subset {
+            Some(_) => Grouping { size: 1, spares: Vec::new() },
+            None => plan.grouping(count)?,
+        };
         tail::check_groups(count, grouping.size, grouping.spares.len() * grouping.size)?;
-        Ok(Self { book, sources, count, grouping, threads: hardware.threads, isa: hardware.isa() })
+        Ok(Self { count, grouping, threads: hardware.threads, isa: hardware.isa(), sources })
     }
 
     /// Leaves out the scenarios that only a standard error needs.
@@ -69,37 +78,48 @@ impl<'a> Sweep<'a> {
         tally.estimate(self.count, self.grouping.size, self.grouping.spares.len())
     }
 
-    /// `states` has one for each policy. `take` is given the book's `width` sums for each row of scenarios, in order.
+    /// `states` has one for each policy of the block. With the last block, `take` is given the book's sums for each row
+    /// of scenarios, in order.
     pub fn run<T: Send>(
         &self,
+        block: Block,
         states: &mut [T],
-        width: usize,
+        sums: &mut Sums,
         work: impl Work<T>,
         mut take: impl FnMut(Lot, &[Row]),
     ) -> Result<()> {
+        let (width, group, spares) = (sums.width, self.grouping.size, &self.grouping.spares);
+        if !block.is_last && sums.kept.is_empty() {
+            let rows = self.count.div_ceil(WIDTH) + spares.len() * group.div_ceil(WIDTH);
+            sums.kept =
+                limits::filled(Row::default(), limits::STORED_VALUES.check_product(&[rows, width, WIDTH])? / WIDTH)?;
+        }
         let per_scenario = self.sources.iter().map(Source::path_len).sum::<usize>().max(width * WAVE / 8);
         let batch = WIDTH * (VALUES_PER_BATCH / (WIDTH * per_scenario)).max(1);
-        let spares = self.grouping.spares.iter().map(|group| (group.start, self.grouping.size, true));
-        let (mut done, all) = (0, self.count + self.grouping.size * self.grouping.spares.len());
-        for (first, count, is_spare) in [(0, self.count, false)].into_iter().chain(spares) {
+        let runs = [(0, self.count, false)].into_iter().chain(spares.iter().map(|spare| (spare.start, group, true)));
+        let (mut done, mut kept, all) = (0, sums.kept.as_mut_slice(), (self.count + group * spares.len()) as f64);
+        for (first, count, is_spare) in runs {
             for start in (0..count).step_by(batch) {
                 let size = batch.min(count - start);
                 let lot = |row: usize| Lot {
                     position: start + row * WIDTH,
                     lanes: WIDTH.min(size - row * WIDTH),
                     is_spare,
-                    group: self.grouping.size,
+                    group,
                 };
-                let sums = progress::span(done as f64 / all as f64, size as f64 / all as f64, || {
-                    let rows = progress::span(0.0, 0.0, || {
-                        self.sources
-                            .iter()
-                            .map(|source| source.rows(first + start as u64, size))
-                            .collect::<Result<Vec<_>>>()
-                    })?;
-                    self.batch(states, &rows, lot, width, &work)
+                let (length, mut fresh) = (size.div_ceil(WIDTH) * width, Vec::new());
+                let totals = kept.split_off_mut(..length).unwrap_or_else(|| {
+                    fresh.resize(length, Row::default());
+                    &mut fresh
+                });
+                progress::span(done as f64 / all, size as f64 / all, || {
+                    let rows = self.sources.iter().map(|source| source.rows(first + start as u64, size));
+                    let rows = progress::span(0.0, 0.0, || rows.collect::<Result<Vec<_>>>())?;
+                    self.batch(block.policies, states, &rows, lot, totals, &work)
                 })?;
-                (0..size.div_ceil(WIDTH)).for_each(|row| take(lot(row), &sums[row * width..][..width]));
+                if block.is_last {
+                    (0..size.div_ceil(WIDTH)).for_each(|row| take(lot(row), &totals[row * width..][..width]));
+                }
                 done += size;
             }
         }
@@ -108,33 +128,35 @@ impl<'a> Sweep<'a> {
 
     fn batch<T: Send>(
         &self,
+        policies: &[Policy],
         states: &mut [T],
         rows: &[Vec<Paths>],
         lot: impl Fn(usize) -> Lot + Sync,
-        width: usize,
+        totals: &mut [Row],
         work: &impl Work<T>,
-    ) -> Result<Vec<Row>> {
-        let blank = vec![Row::default(); rows[0].len() * width];
-        let (mut total, waves) = (blank.clone(), states.len().div_ceil(CHUNK * WAVE));
-        for (wave, (policies, states)) in
-            self.book.policies.chunks(CHUNK * WAVE).zip(states.chunks_mut(CHUNK * WAVE)).enumerate()
-        {
-            let mut sums = vec![blank.clone(); policies.len().div_ceil(CHUNK)];
+    ) -> Result<()> {
+        let (length, width) = (totals.len(), totals.len() / rows[0].len());
+        let per_wave = CHUNK * (ROWS_PER_WAVE / length.max(1)).clamp(2, WAVE);
+        let waves = policies.len().div_ceil(per_wave);
+        for (wave, (policies, states)) in policies.chunks(per_wave).zip(states.chunks_mut(per_wave)).enumerate() {
+            let sums = policies.chunks(CHUNK).map(|_| limits::filled(Row::default(), length));
+            let mut sums = sums.collect::<Result<Vec<_>>>()?;
             let jobs = policies.chunks(CHUNK).zip(states.chunks_mut(CHUNK)).zip(&mut sums);
             let run = |(): &mut (), ((policies, states), sums): ((&[Policy], &mut [T]), &mut Vec<Row>)| {
                 for row in 0..rows[0].len() {
                     progress::report(row as f64 / rows[0].len() as f64)?;
                     let paths: Vec<&Paths> = rows.iter().map(|source| &source[row]).collect();
-                    policies.iter().zip(states.iter_mut()).for_each(|(policy, state)| {
-                        work(policy, state, &paths, lot(row), &mut sums[row * width..][..width])
-                    });
+                    for (policy, state) in policies.iter().zip(states.iter_mut()) {
+                        work(policy, state, &paths, lot(row), &mut sums[row * width..][..width]);
+                    }
                 }
                 Ok(())
             };
             progress::part(wave, waves, || parallel::for_each(self.threads, jobs, || (), run))?;
-            sums.iter()
-                .for_each(|sums| total.iter_mut().zip(sums).for_each(|(total, sum)| accumulate(total, 1.0, sum)));
+            for sums in &sums {
+                totals.iter_mut().zip(sums).for_each(|(total, sum)| accumulate(total, 1.0, sum));
+            }
         }
-        Ok(total)
+        Ok(())
     }
 }

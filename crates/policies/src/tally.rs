@@ -33,15 +33,42 @@ impl Tally {
         if lot.position == 0 {
             (self.origin, self.open) = (if lot.is_spare { self.origin } else { values[0] }, 0.0);
         }
+        let total = match lot.group {
+            1 => self.add_each(&values[..lot.lanes]),
+            _ => self.add_in_groups(lot, &values[..lot.lanes]),
+        };
+        self.total += if lot.is_spare { 0.0 } else { total };
+    }
+
+    /// Adds values that are each a group, and gives their sum. Eight sums at once need not wait for each other.
+    fn add_each(&mut self, values: &[f64]) -> f64 {
+        let (mut sums, mut squares) = ([0.0; 8], [0.0; 8]);
+        let (eights, rest) = values.as_chunks::<8>();
+        let mut add = |values: &[f64]| {
+            for ((sum, square), value) in sums.iter_mut().zip(&mut squares).zip(values) {
+                (*sum, *square) =
+                    (*sum + (value - self.origin), *square + (value - self.origin) * (value - self.origin));
+            }
+        };
+        eights.iter().for_each(|eight| add(eight));
+        add(rest);
+        let [total, squares] =
+            [sums, squares].map(|[a, b, c, d, e, f, g, h]| ((a + c) + (e + g)) + ((b + d) + (f + h)));
+        (self.sum, self.squares) = (self.sum + total, self.squares + squares);
+        total
+    }
+
+    /// Adds values that may end groups, and gives their sum.
+    fn add_in_groups(&mut self, lot: Lot, values: &[f64]) -> f64 {
         let (mut left, mut total) = (lot.group - lot.position % lot.group, 0.0);
-        for value in &values[..lot.lanes] {
+        for value in values {
             (total, self.open, left) = (total + (value - self.origin), self.open + (value - self.origin), left - 1);
             if left == 0 {
                 (self.sum, self.squares) = (self.sum + self.open, self.squares + self.open * self.open);
                 (self.open, left) = (0.0, lot.group);
             }
         }
-        self.total += if lot.is_spare { 0.0 } else { total };
+        total
     }
 
     /// Of `count` scenarios in groups of this size, with so many spare groups.

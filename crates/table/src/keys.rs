@@ -1,6 +1,6 @@
 //! Options that many functions share.
 
-use super::{Key, Options, Tracked, quoted};
+use super::{Date, Key, Options, Tracked, quoted, spelling};
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::{Result, check, limits, parallel};
 
@@ -131,4 +131,13 @@ pub fn periods_per_year(value: f64) -> Result<f64> {
 /// The option `periods_per_year`, if it was given.
 pub fn stated_periods_per_year(options: &Options) -> Result<Option<f64>> {
     options.optional_number(&PERIODS_PER_YEAR)?.map(periods_per_year).transpose()
+}
+
+/// The option `valuation_date`, if it was given.
+pub fn valuation_date(options: &Options) -> Result<Option<Date>> {
+    let day = |text: &str| {
+        let day = spelling::unambiguous(text).filter(|date| date.day > 0);
+        day.ok_or_else(|| error!(Argument, "option valuation_date must be like 1987-10-19, not {}", quoted(text)))
+    };
+    options.text(&VALUATION_DATE).map(day).transpose()
 }

@@ -55,6 +55,6 @@ pub use options::{Key, Options, STRICT, Tracked, pairs};
 pub use quantity::Quantity;
 pub use rows::BadRows;
 pub use series::Series;
-pub use source::Source;
-pub use table::{Cell, Table};
+pub use source::{Page, Source};
+pub use table::{Cell, Omitted, Table};
 pub use words::{list, quoted, suggest};

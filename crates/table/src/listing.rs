@@ -263,7 +263,11 @@ impl<'a> Listing<'a> {
         let (down, along) = (self.frame.source_rows[row], self.column(column).source_column);
         let (down, along) = if self.frame.row_word == "row" { (down, along) } else { (along, down) };
         // A column that an option made has no cells.
-        if down.min(along) == 0 { &BLANK } else { &self.source.cells.row(down - 1)[along - 1] }
+        if down.min(along) == 0 {
+            &BLANK
+        } else {
+            &self.source.cells.row(self.source.cells.omitted.row(down))[along - 1]
+        }
     }
 
     /// Whether a cell has a mark for a missing value, such as `#N/A`, which a blank is not.

@@ -1,11 +1,14 @@
 //! The columns of a listing as numbers in the manual's units, as dates, and as a result.
 
-use crate::class::Class;
+use crate::class::{Class, plain_number};
+use crate::numerals::{Mark, Numeral};
 use crate::quantity::{Quantity, Scale};
 use crate::records::{Field, Heading, Records};
+use crate::spelling::{Order, Spelling};
 use crate::tidy::without_unit;
-use crate::{Cell, Date, Listing, Table, keys, quoted, spelling, terms};
+use crate::{Cell, Date, Listing, Table, keys, terms};
 use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
 use std::ops::RangeInclusive;
 
 /// One column, with what turns its cells into numbers.
@@ -35,6 +38,25 @@ impl Numbers<'_> {
         };
         let fault = || error!(Data, "{} {}", column.title(), column.fault(self.listing.frame.source_rows[row]));
         labelled.map(Some).ok_or_else(fault)
+    }
+
+    /// A row's list of rates, each with the age before it, if it has one. A blank is an empty list.
+    pub fn rates(&self, row: usize) -> Result<Vec<(Option<f64>, f64)>> {
+        let one = self.at(row).map(|rate| rate.map(|rate| (None, rate)).into_iter().collect());
+        if one.is_ok() {
+            return one;
+        }
+        let text = self.listing.word(row, self.column).replace(": ", ":").replace(" %", "%");
+        let mark = if text.contains('.') || text.contains("%,") { Mark::Point } else { Mark::Comma };
+        let item = |item: &str| {
+            let (age, rate) = item.split_once(':').map_or((None, item), |(age, rate)| (Some(age), rate));
+            let rate = Numeral::parse(rate)?;
+            let value = rate.value(Some(mark))? * if rate.is_percent { 1.0 } else { self.scale.times };
+            Some((age.map(str::parse).transpose().ok()?, value))
+        };
+        let items = text.split(|sign| matches!(sign, ' ' | ';' | '|') || sign == ',' && mark == Mark::Point);
+        let rates: Option<Vec<_>> = items.filter(|item| !item.is_empty()).map(item).collect();
+        rates.filter(|rates| rates.len() > 1 || rates.iter().any(|it| it.0.is_some())).map_or(one, Ok)
     }
 
     pub fn needed(&self, row: usize) -> Result<f64> {
@@ -89,8 +111,21 @@ impl Listing<'_> {
 
     /// Each row's date, unless its cell holds none.
     pub fn dates(&self, column: usize) -> Result<Vec<Option<Date>>> {
+        self.dates_where(column, |_| true)
+    }
+
+    /// Each row's date, if its cell holds a day that exists, with its century. Such dates may come in any order.
+    pub fn days(&self, column: usize) -> Result<Vec<Option<Date>>> {
+        let is_day = |date: Date| date.valid().is_some() && date.day > 0;
+        self.dates_where(column, |cell| match cell.text().and_then(Spelling::parse) {
+            Some(spelling) => [Order::Day, Order::Month].into_iter().any(|order| is_day(spelling.in_order(order))),
+            None => plain_number(cell).and_then(Date::from_number).is_some_and(is_day),
+        })
+    }
+
+    fn dates_where(&self, column: usize, is_kept: impl Fn(&Cell) -> bool) -> Result<Vec<Option<Date>>> {
         let cell = |row: usize| (self.cell(row, column), Class::of(self.cell(row, column), &[]));
-        let rows: Vec<usize> = (0..self.rows()).filter(|&row| cell(row).1.is_value()).collect();
+        let rows: Vec<usize> = (0..self.rows()).filter(|&row| cell(row).1.is_value() && is_kept(cell(row).0)).collect();
         let records = Records {
             fields: vec![Field::new(Heading::new(self.name(column)), rows.iter().map(|&row| cell(row)))],
             source_rows: rows.iter().map(|&row| self.frame.source_rows[row]).collect(),
@@ -104,19 +139,10 @@ impl Listing<'_> {
         Ok(dates)
     }
 
-    /// The option `valuation_date`.
-    pub fn valuation_date(&self) -> Result<Option<Date>> {
-        let day = |text: &str| {
-            let day = spelling::unambiguous(text).filter(|date| date.day > 0);
-            day.ok_or_else(|| error!(Argument, "option valuation_date must be like 1987-10-19, not {}", quoted(text)))
-        };
-        self.options().text(&keys::VALUATION_DATE).map(day).transpose()
-    }
-
     /// The days to each date over 365, from the option `valuation_date` or else from the column `date`.
     fn years_to(&self, column: usize) -> Result<Vec<f64>> {
         let ends = self.dates(column)?;
-        let starts = match (self.valuation_date()?, self.find("date").filter(|&dates| dates != column)) {
+        let starts = match (keys::valuation_date(self.options())?, self.find("date").filter(|&dates| dates != column)) {
             (None, Some(dates)) => self.dates(dates)?,
             (None, None) => {
                 let title = self.column(column).title();
@@ -163,6 +189,11 @@ impl Listing<'_> {
         table.reserve(self.rows())?;
         self.each_row(0..self.rows(), |row| {
             let cell = |(column, numbers): &(usize, Option<Numbers>)| match (numbers, self.code(row, *column)) {
+                (Some(numbers), _) if numbers.quantity == Quantity::Rates && numbers.at(row).is_err() => {
+                    let item =
+                        |(age, rate): (Option<f64>, f64)| age.map_or(show(rate), |age| format!("{age}:{}", show(rate)));
+                    Ok(numbers.rates(row)?.into_iter().map(item).collect::<Vec<_>>().join(" ").into())
+                }
                 (Some(numbers), _) if self.role_of(*column).is_some() || numbers.at(row).is_ok() => {
                     let blank = if self.is_marked_missing(row, *column) { Cell::Missing } else { Cell::Empty };
                     Ok(numbers.at(row)?.map_or(blank, Cell::from))

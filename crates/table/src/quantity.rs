@@ -29,6 +29,8 @@ pub enum Quantity {
     Term,
     Age,
     YearlyRate,
+    /// One such rate, or a list of them, each perhaps after an age: `0.07 0.06` or `59:4.5% 65:5%`.
+    Rates,
     /// A ratio that is not for a year, and that only its own heading or option can put in per cent.
     Share,
     /// A market's rate or volatility, whose heading may also state its conventions.
@@ -105,12 +107,12 @@ impl Frame {
             YearlyAmount => (multiple, &[CURRENCIES, YEARLY], "yearly amounts"),
             Term => (in_a_year, &[], "years under a plain heading, or one such as term (months)"),
             Age => (in_a_year, &[OF_AGE], "years"),
-            YearlyRate => (ratio, &[YEARLY, OF_FUND], "yearly rates as decimals"),
+            YearlyRate | Rates => (ratio, &[YEARLY, OF_FUND], "yearly rates as decimals"),
             Share | Quote => (ratio, &[], "decimals"),
             Probability => (ratio, &[], "yearly probabilities from 0 to 1"),
             Number | Text => (|_| None, &[], "plain numbers"),
         };
-        let is_ratio = is_of_fund || matches!(quantity, YearlyRate | Share | Quote | Probability);
+        let is_ratio = is_of_fund || matches!(quantity, YearlyRate | Rates | Share | Quote | Probability);
         let mut factors: Vec<f64> = words.iter().filter_map(|word| factor_of(word)).collect();
         factors.dedup();
         let has_per_cent_signs = column.unit == Unit::Converted && column.source_column > 0;

@@ -1,6 +1,6 @@
 //! Goes through the rows of a listing, and gathers those that cannot be read so that one refusal names them all.
 
-use crate::{Listing, list, quoted};
+use crate::{Listing, Notes, list, quoted};
 use esgkit_numerics::{ErrorKind, Result, limits, progress};
 
 /// The most causes that one refusal spells out. Rows with any other are still listed.
@@ -9,32 +9,34 @@ const MOST_CAUSES: usize = 50;
 const MOST_NAMED: usize = 10;
 const MOST_RUNS: usize = 10_000;
 
-/// The rows that cannot be read, by cause.
+/// The rows that cannot be read, by cause: the places of the first few, and the numbers of the rest.
 #[derive(Default)]
-pub struct BadRows(Vec<(String, Vec<usize>)>);
+pub struct BadRows(Vec<(String, Vec<String>, Vec<usize>)>);
 
 impl BadRows {
-    pub fn add(&mut self, row: usize, cause: String) {
-        let is_known = self.0.iter().any(|(known, _)| *known == cause);
+    pub fn add(&mut self, listing: &Listing, row: usize, cause: String) {
+        let is_known = self.0.iter().any(|known| known.0 == cause);
         let cause = if is_known || self.0.len() < MOST_CAUSES { cause } else { "it has some other fault".into() };
-        match self.0.iter_mut().find(|(known, _)| *known == cause) {
-            Some((_, rows)) => rows.push(row),
-            None => self.0.push((cause, vec![row])),
+        match self.0.iter_mut().find(|known| known.0 == cause) {
+            Some((_, named, _)) if named.len() < MOST_NAMED => named.push(listing.place(row)),
+            Some((.., further)) => further.push(listing.frame.source_rows[row]),
+            None => self.0.push((cause, vec![listing.place(row)], Vec::new())),
         }
     }
 
-    pub fn ask(self, listing: &Listing) {
-        for (cause, rows) in self.0 {
-            let (named, further) = rows.split_at(rows.len().min(MOST_NAMED));
-            let further: Vec<usize> = further.iter().map(|&row| listing.frame.source_rows[row]).collect();
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn ask(self, notes: &Notes) {
+        for (cause, mut places, further) in self.0 {
             let mut runs = further.chunk_by(|before, row| before + 1 == *row);
-            let mut places: Vec<String> = named.iter().map(|&row| listing.place(row)).collect();
             places.extend(runs.by_ref().take(MOST_RUNS).map(|run| match run {
                 [first, .., last] => format!("{first} to {last}"),
                 _ => run[0].to_string(),
             }));
             places.extend(Some(runs.flatten().count()).filter(|&more| more > 0).map(|more| format!("{more} more")));
-            listing.notes().ask(format!("{cause}, in {}", list(places, "and")));
+            notes.ask(format!("{cause}, in {}", list(places, "and")));
         }
     }
 }
@@ -59,12 +61,12 @@ impl Listing<'_> {
             match read(row) {
                 Ok(item) => items.extend(item),
                 Err(error) if !error.is_fatal() || error.kind() == ErrorKind::Argument => {
-                    bad_rows.add(row, error.to_string())
+                    bad_rows.add(self, row, error.to_string())
                 }
                 Err(error) => return Err(error.within(self.place(row))),
             }
         }
-        bad_rows.ask(self);
+        bad_rows.ask(self.notes());
         Ok(items)
     }
 

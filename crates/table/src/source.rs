@@ -8,6 +8,7 @@ use esgkit_numerics::Result;
 pub type Finder = fn(&Table, &Kind, &Options) -> Result<(Frame, String)>;
 
 /// The importer supplies the two functions, so that no crate of mathematics depends on it.
+#[derive(Clone)]
 pub struct Source<'a> {
     pub cells: &'a Table,
     /// The options on reading this table, under their bare names.
@@ -15,6 +16,14 @@ pub struct Source<'a> {
     pub find: Finder,
     /// Reads the only field of some records as dates.
     pub dates: fn(&Records, &Options) -> Result<Vec<Date>>,
+}
+
+/// A table, or one part of a file that is too long to hold.
+pub struct Page<'a> {
+    pub source: Source<'a>,
+    /// The numbers of the rows that are its own. Any others only show how the table is laid out.
+    pub own_rows: std::ops::Range<usize>,
+    pub is_last: bool,
 }
 
 impl Source<'_> {

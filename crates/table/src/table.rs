@@ -101,6 +101,28 @@ pub struct Table {
     pub counts_from_1904: bool,
     /// Whether it is a sheet whose number formats are not known, so that 0.05 may show as 5%.
     pub hides_formats: bool,
+    /// The rows that it lacks, if it is one page of a long file.
+    pub omitted: Omitted,
+}
+
+/// A run of a file's rows that a table goes without.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Omitted {
+    /// The rows before it.
+    pub after: usize,
+    pub count: usize,
+}
+
+impl Omitted {
+    /// The file's number, from 1, for a row of the table, from 0.
+    pub fn number(self, row: usize) -> usize {
+        row + 1 + if row < self.after { 0 } else { self.count }
+    }
+
+    /// The inverse of [`Omitted::number`].
+    pub fn row(self, number: usize) -> usize {
+        number - 1 - if number <= self.after { 0 } else { self.count }
+    }
 }
 
 impl PartialEq for Table {

@@ -138,6 +138,7 @@ pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
         }
         Ok(match (matches.get_one::<String>(argument.name), argument.kind) {
             (None, _) => Table::default(),
+            (Some(word), Kind::Data) if argument.name == "policies" => inputs::book(word)?,
             (Some(word), Kind::Data) => inputs::data(word)?,
             (Some(word), Kind::Model) => inputs::model(word)?,
             (Some(_), Kind::Parts) => inputs::parts(matches.get_many::<String>(argument.name).into_iter().flatten())?,

@@ -13,6 +13,12 @@ pub fn data(word: &str) -> Outcome<Table> {
     Ok(if is_data_file(word) { decode::file(word.as_ref())? } else { word.into() })
 }
 
+/// A book's file goes by its full path, so that the library can read a long one in pages.
+pub fn book(word: &str) -> Outcome<Table> {
+    let path = std::path::absolute(word).ok().filter(|path| is_data_file(word) && path.is_file());
+    path.and_then(|path| path.to_str().map(Table::from)).map_or_else(|| data(word), Ok)
+}
+
 fn is_data_file(word: &str) -> bool {
     !word.starts_with("sample:") && !word.starts_with('{') && !names_a_set(word)
 }

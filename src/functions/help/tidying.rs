@@ -10,6 +10,7 @@ use esgkit_core::market::quotes::Quotes;
 use esgkit_core::market::{inflation_swaps, swaptions};
 use esgkit_models::cascade;
 use esgkit_numerics::Result;
+use esgkit_policies::improvement::Scales;
 use esgkit_table::{Cell, Key, Notes, Source, Table, keys, list, pairs};
 
 const DATA: Argument = Argument::new("data", Kind::Data, "A table as it was downloaded or typed.", "sample:sp500");
@@ -25,6 +26,7 @@ const KIND: Key = Key::open_choice(
         "quotes",
         "correlations",
         "mortality",
+        "improvement",
         "policies",
         "contracts",
     ],
@@ -66,6 +68,7 @@ fn of_kind(kind: &str, source: Source) -> Result<Table> {
         "quotes" => Ok(Quotes::read(&source)?.table()),
         "correlations" => Ok(Labelled::read(&source)?.table()),
         "mortality" => Ok(read_mortality(source)?.table()),
+        "improvement" => Ok(Scales::read(&source)?.table()),
         _ => source.read(KINDS.into_iter().find(|it| it.name == kind).unwrap_or(&RECORDS), |listing| listing.tidy()),
     }
 }

@@ -3,22 +3,23 @@
 use crate::functions::call::Call;
 use crate::functions::scenarios::simulation::scenario_number;
 use crate::functions::{Argument, Kind};
-use esgkit_core::model::Extent;
-use esgkit_core::model::Model;
+use esgkit_core::market::Curve;
 use esgkit_core::model::series::SeriesKey;
-use esgkit_core::scenarios::sampling::one_index;
-use esgkit_core::scenarios::{self, sampling};
-use esgkit_core::scenarios::{Plan, Simulation};
-use esgkit_import::decode::society;
+use esgkit_core::model::{Extent, Model};
+use esgkit_core::scenarios::sampling::{self, one_index};
+use esgkit_core::scenarios::{self, Plan, Simulation};
+use esgkit_import::decode::{self, society};
 use esgkit_models::economy::{Valuation, revaluation};
-use esgkit_numerics::Result;
-use esgkit_policies::{Book, Columns, Decrements, Mortality, Sampling};
-use esgkit_table::{Cell, Key, Source};
+use esgkit_numerics::{ErrorKind, Result};
+use esgkit_policies::flows::{Figure, NAMED};
+use esgkit_policies::improvement::{self, Improvement, Scales};
+use esgkit_policies::{Book, Columns, Decrements, Mortality, Pages, Reader, Sampling};
+use esgkit_table::{Cell, Key, Page, Source, keys, quoted, suggest};
 
 pub const POLICIES: Argument = Argument::new(
     "policies",
     Kind::Data,
-    "A row for each, with id, benefit, fund, guarantee, years and fee, and optional columns such as count, age, mix and ratchet_years.",
+    "A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and mix; or the full path of such a file.",
     "sample:policies",
 ).of(&esgkit_policies::POLICIES);
 pub const MORTALITY: Argument = Argument::new(
@@ -30,6 +31,18 @@ pub const MORTALITY: Argument = Argument::new(
 .of(&esgkit_policies::MORTALITY)
 .or("");
 
+pub const IMPROVEMENT: Argument = Argument::new(
+    "improvement",
+    Kind::Data,
+    "The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year and valuation_date.",
+    "",
+)
+.of(&improvement::KIND)
+.or("");
+
+pub const FLOWS: Key = Key::new("flows", "");
+pub const DISCOUNT_RATE: Key = Key::new("discount_rate", "");
+const EXPENSE_INDEX: Key = Key::new("expense_index", "");
 const COUNT: Key = Key::new("count", "10000");
 const SCENARIOS: Key = Key { default: "", topic: "book", ..scenarios::SCENARIOS };
 const SERIES: Key = Key::new("series", "").about("policies inputs");
@@ -38,7 +51,7 @@ const SERIES: Key = Key::new("series", "").about("policies inputs");
 pub fn options(own: &[&'static Key], is_risk_neutral: bool) -> Vec<&'static Key> {
     let is_kept =
         |key: &&Key| !["dividend_yield", SERIES.name].contains(&key.name) && (is_risk_neutral || key.name != "rate");
-    [own, &[&COUNT, &SCENARIOS, &SERIES], esgkit_policies::OPTIONS]
+    [own, &[&COUNT, &SCENARIOS, &SERIES, &EXPENSE_INDEX], esgkit_policies::OPTIONS]
         .concat()
         .into_iter()
         .chain(sampling::options().into_iter().filter(is_kept))
@@ -52,25 +65,57 @@ pub fn read_mortality(source: Source) -> Result<Mortality> {
     Mortality::read(&Source { cells: restated.as_ref().unwrap_or(source.cells), ..source })
 }
 
-pub struct Inputs {
+/// The named flows that the option `flows` asks for.
+pub fn flows(call: &Call) -> Result<Vec<&'static Figure>> {
+    let words = call.options.words(&FLOWS).unwrap_or_default();
+    let is_named = |word: &String| word == "all" || NAMED.iter().any(|figure| figure.name == word);
+    if let Some(unknown) = words.iter().find(|word| !is_named(word)) {
+        let known = NAMED.iter().map(|figure| figure.name).chain(["all"]);
+        fail!(Argument, "option flows has no flow {}; {}", quoted(unknown), suggest(unknown, known));
+    }
+    Ok(NAMED.iter().filter(|figure| words.iter().any(|word| word == "all" || word == figure.name)).collect())
+}
+
+/// The argument `policies`: a table, or the path of a file, which is streamed if it is long.
+fn pages<'a>(call: &'a Call) -> Result<Pages<'a>> {
+    let source = call.source("policies")?;
+    let Some(path) = source.cells.as_text() else {
+        return Ok(Box::new(move |visit| {
+            visit(Page { source: source.clone(), own_rows: 0..usize::MAX, is_last: true })
+        }));
+    };
+    let of_whole_file = [&keys::CELLS, &keys::TABLE_NUMBER, &keys::ORIENTATION, &keys::WHERE];
+    let file = decode::Pages::open(path.trim().as_ref(), !of_whole_file.iter().any(|key| source.options.has(key)))?;
+    Ok(Box::new(move |visit| {
+        file.each(|cells, own_rows, is_last| {
+            visit(Page { source: Source { cells, ..source.clone() }, own_rows, is_last })
+        })
+    }))
+}
+
+fn decrements(call: &Call, model: &Model) -> Result<Decrements> {
+    let mortality = call.optional_source("mortality").map_or(Ok(Mortality::None), read_mortality)?;
+    let improvement = call.optional_source("improvement").map(|source| {
+        let today = keys::valuation_date(&call.source("policies")?.options)?;
+        Improvement::from_options(Scales::read(&source)?, today.map(|date| date.in_years()), &call.options)
+    });
+    Decrements::from_options(mortality, improvement.transpose()?, model.periods_per_year()?, &call.options)
+}
+
+pub struct Inputs<'a> {
     pub model: Model,
-    pub book: Book,
+    pub book: Book<'a>,
     pub sampling: Sampling,
     /// Whether the scenarios have a deflator, or rates of their own that give one.
     pub has_discount: bool,
-    extent: Extent,
+    pub extent: Extent,
 }
 
-impl Inputs {
-    /// Fails with every question about the call so far, and about its tables.
-    pub fn of(call: &Call, model: Model) -> Result<Self> {
-        let simulation = call.simulation()?;
-        let options = &call.options;
-        let count = if options.has(&SCENARIOS) && !options.has(&COUNT) {
-            options.count(&SCENARIOS)
-        } else {
-            options.count(&COUNT)
-        }?;
+impl<'a> Inputs<'a> {
+    /// Fails with every question about the call so far, and about its tables. `prepare` says what the result needs of them.
+    pub fn of(call: &'a Call, model: Model, prepare: impl FnOnce(&mut Reader)) -> Result<Self> {
+        let (simulation, options) = (call.simulation()?, &call.options);
+        let count = options.count(if options.has(&SCENARIOS) && !options.has(&COUNT) { &SCENARIOS } else { &COUNT })?;
         let plan = Plan::keeping(&model, *simulation.seed.get(), 1, 1, Some(&["all".into()]), &simulation)?;
         let is_fund = |name: &&str| plan.funds().contains(name) || SeriesKey::of(name).can_be_held();
         let funds: Vec<String> = plan.series().into_iter().filter(is_fund).map(String::from).collect();
@@ -78,45 +123,71 @@ impl Inputs {
         if model.stored().is_some() {
             plan.extent.check(0, count)?;
         }
-        let policies = call.source("policies")?;
-        let mortality = match call.optional_source("mortality").map_or(Ok(Mortality::None), read_mortality) {
-            Err(error) if !error.is_fatal() => {
+        let pages = pages(call)?;
+        let decrements = match decrements(call, &model) {
+            // The policies' columns may have questions of their own.
+            Err(error) if error.kind() == ErrorKind::Data => {
                 call.notes.ask(&error);
-                policies.read(&esgkit_policies::POLICIES, |listing| Ok(Columns::new(listing).are_readable))?;
+                pages(&mut |page| {
+                    page.source.read(&esgkit_policies::POLICIES, |it| Columns::new(it, &funds).map(drop))
+                })?;
                 return Err(error);
             }
             read => read?,
         };
-        let decrements = Decrements::from_options(mortality, model.periods_per_year()?, options)?;
-        let mut book = Book::read(&policies, &funds, || one_index(&model, &simulation), decrements)?;
-        book.revalue(&book.funds.iter().map(|fund| revaluation(model.underlying(), fund)).collect::<Result<Vec<_>>>()?);
+        let (own_model, own_simulation) = (model.clone(), simulation.clone());
+        let mut reader = Reader::new(funds, Box::new(move || one_index(&own_model, &own_simulation)), decrements);
+        prepare(&mut reader);
+        let mut book = Book::read(pages, reader, &call.notes)?;
+        book.revalue(book.funds.iter().map(|fund| revaluation(model.underlying(), fund)).collect::<Result<_>>()?);
         if let Some(valuation) = Valuation::if_any(model.underlying())? {
-            valuation.require_curve_to(book.years_of_flows())?;
+            valuation.require_curve_to(book.needs.years_of_flows)?;
         } else if let Some(market) = simulation.market.get() {
-            market.curve.require_typed_to("rate", book.years_of_flows())?;
+            market.curve.require_typed_to("rate", book.needs.years_of_flows)?;
         }
-        call.notes.add(format!(
-            "read {} policies, and took {count} scenarios of {} steps",
-            book.policies.len(),
-            book.steps()
-        ));
+        call.notes
+            .add(format!("read {} policies, and took {count} scenarios of {} steps", book.count, book.needs.steps));
         let unspread = Simulation { discount_spread: None.into(), ..simulation.clone() };
         let discount = Plan::keeping(&model, 0, 1, 1, Some(&[SeriesKey::Discount.to_string()]), &unspread);
-        Ok(Self {
-            has_discount: discount.is_ok(),
-            extent: plan.extent,
-            model,
-            book,
-            sampling: Sampling { simulation, count },
-        })
+        let expense_index = book.needs.has_fixed_expenses.then(|| options.text(&EXPENSE_INDEX)).flatten();
+        let sampling =
+            Sampling { simulation, count, subset: None, expense_index: expense_index.map(str::to_lowercase) };
+        Ok(Self { has_discount: discount.is_ok(), extent: plan.extent, model, book, sampling })
     }
 
-    /// The number of the scenario at a place.
-    pub fn scenario(&self, place: usize) -> Cell {
-        scenario_number(self.extent.number_at(place as u64))
+    /// The number of the scenario at a position.
+    pub fn scenario(&self, position: usize) -> Cell {
+        scenario_number(self.extent.number_at(self.sampling.place(position)))
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = Cell> {
-        self.book.policies.iter().map(|policy| policy.id.clone())
+    /// The option `discount_rate`, which only a model with its own cash may go without.
+    pub fn discounting(&self, call: &Call) -> Result<Option<Curve>> {
+        let curve =
+            call.options.text(&DISCOUNT_RATE).map(|text| Curve::parse("option discount_rate", text)).transpose()?;
+        ensure!(
+            curve.is_some() || self.has_discount,
+            Argument,
+            "{} has no deflator, cash or short yield; give the option discount_rate, such as 0.04",
+            self.model.title()
+        );
+        curve.iter().try_for_each(|curve| curve.require_typed_to("discount_rate", self.book.needs.years_of_terms))?;
+        Ok(curve)
+    }
+}
+
+/// What a result has a row for: the option `by` names one of the function's own layouts, or else a column of the book.
+pub struct By {
+    pub name: String,
+    pub is_column: bool,
+}
+
+impl By {
+    pub fn from_options(call: &Call, key: &Key, layouts: &[&str]) -> Self {
+        let name = call.options.text(key).unwrap_or_default().to_lowercase();
+        Self { is_column: !layouts.contains(&name.as_str()), name }
+    }
+
+    pub fn column(&self) -> Option<String> {
+        self.is_column.then(|| self.name.clone())
     }
 }

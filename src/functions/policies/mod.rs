@@ -2,8 +2,9 @@
 
 pub mod inputs;
 mod risk;
+mod trace;
 mod value;
 
 use super::Function;
 
-pub static GROUPS: &[&[Function]] = &[value::FUNCTIONS, risk::FUNCTIONS];
+pub static GROUPS: &[&[Function]] = &[value::FUNCTIONS, risk::FUNCTIONS, trace::FUNCTIONS];

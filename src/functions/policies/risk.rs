@@ -1,26 +1,29 @@
 //! A book in the real world.
 
-use super::inputs::{self, Inputs, MORTALITY, POLICIES};
+use super::inputs::{self, By, DISCOUNT_RATE, FLOWS, IMPROVEMENT, Inputs, MORTALITY, POLICIES};
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::LEVELS;
 use crate::functions::{Argument, Chart, Function, category};
-use esgkit_core::market::{Curve, quotes};
-use esgkit_core::scenarios::DISCOUNT_SPREAD;
+use esgkit_core::market::quotes;
 use esgkit_core::scenarios::sampling::{expect_real_world, steps_in};
+use esgkit_core::scenarios::{DISCOUNT_SPREAD, Simulation};
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, check};
-use esgkit_policies::TOTAL;
 use esgkit_policies::hedge::{COSTS, Hedger};
 use esgkit_policies::risk::{self, MEASURES, Risk, Summary};
+use esgkit_policies::{Reader, TOTAL, cash_flows};
+use esgkit_sets::export::ranking;
 use esgkit_table::{Cell, Key, Table};
 
 const MODEL: Argument = Argument {
     help: "A real-world economy, or any model with a fund.",
     ..Argument::model("sample:real_world_economy")
 };
-const DISCOUNT_RATE: Key = Key::new("discount_rate", "");
-const BY: Key = Key::choice("by", &["book", "policy", "scenario"]).about("policies risk");
+const BY: Key = Key::new("by", "book").about("policies risk");
+const FLOWS_BY: Key = Key::new("by", "book").about("policies cash flows");
+const SUBSET: Key = Key::new("subset", "").about("policies risk");
+const RANK_BY: Key = Key::new("rank_by", "");
 const VOLATILITY: Key = Key::new("hedge_volatility", "");
 const REBALANCE: Key = Key::new("rebalance_years", "");
 const DEALING: Key = Key::new("transaction_cost", "0");
@@ -31,28 +34,27 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "policy_risk",
         category: category::POLICIES,
-        help: "The real-world quantile and CTE of a book's discounted claims less fees, and of the greatest deficiency that they accumulate to; or each policy's share of those CTEs.",
-        arguments: &[MODEL, POLICIES, MORTALITY, LEVELS.shown_as("0.7,0.95"), Argument::options("count=1000")],
-        options: || inputs::options(&[&DISCOUNT_RATE, &DISCOUNT_SPREAD, &BY], false),
+        help: "The real-world quantile and CTE of a book's discounted net cost, of the greatest deficiency that it accumulates to, and of a reserve with a cash-value floor; or each policy's share of those CTEs.",
+        arguments: &[
+            MODEL,
+            POLICIES,
+            MORTALITY,
+            LEVELS.shown_as("0.7,0.98"),
+            Argument::options("count=1000"),
+            IMPROVEMENT,
+        ],
+        options: || inputs::options(&[&DISCOUNT_RATE, &DISCOUNT_SPREAD, &BY, &SUBSET, &RANK_BY], false),
         has_chart: false,
         run: policy_risk,
     },
     Function {
         name: "policy_cash_flows",
         category: category::POLICIES,
-        help: "A book's expected claims, fees and payouts from its funds in each year, not discounted, and the policies in force at its end.",
-        arguments: &[MODEL, POLICIES, MORTALITY, Argument::options("count=1000")],
-        options: || inputs::options(&[], false),
+        help: "A book's expected claims, fees, expenses and payouts from its funds in each year, not discounted, and the policies in force at its end.",
+        arguments: &[MODEL, POLICIES, MORTALITY, Argument::options("count=1000"), IMPROVEMENT],
+        options: || inputs::options(&[&FLOWS, &FLOWS_BY], false),
         has_chart: true,
-        run: |call| {
-            let Inputs { model, book, sampling, .. } = real_world(call)?;
-            let years = (1usize..).zip(risk::cash_flows(&model, &book, &sampling)?);
-            let rows = years.map(|(year, [claims, fees, payouts, in_force])| {
-                row![year, claims, fees, claims - fees, payouts, in_force]
-            });
-            call.chart(Chart::lines("Expected cash flows", "amount", [1, 2]));
-            Ok(Table::listing(["year", "claims", "fees", "net", "payouts", "in_force"], rows))
-        },
+        run: policy_cash_flows,
     },
     Function {
         name: "hedge_cost",
@@ -64,6 +66,7 @@ pub static FUNCTIONS: &[Function] = &[
             MORTALITY.shown_as(""),
             LEVELS.shown_as("0.95"),
             Argument::options("discount_rate=0.06;hedge_volatility=0.2;transaction_cost=0.002;count=1000"),
+            IMPROVEMENT,
         ],
         options: || inputs::options(&[&DISCOUNT_RATE, &VOLATILITY, &REBALANCE, &DEALING], false),
         has_chart: false,
@@ -71,24 +74,43 @@ pub static FUNCTIONS: &[Function] = &[
     },
 ];
 
-fn real_world(call: &Call) -> Result<Inputs> {
+fn real_world<'a>(call: &'a Call, prepare: impl FnOnce(&mut Reader)) -> Result<Inputs<'a>> {
     let model = call.model_on_even_steps()?;
     expect_real_world(&model, &call.notes);
-    Inputs::of(call, model)
+    Inputs::of(call, model, prepare)
 }
 
-/// The option `discount_rate`, which only a model with its own cash may go without.
-fn discounting(call: &Call, inputs: &Inputs) -> Result<Option<Curve>> {
-    let curve = call.options.text(&DISCOUNT_RATE).map(|text| Curve::parse("option discount_rate", text)).transpose()?;
-    ensure!(
-        curve.is_some() || inputs.has_discount,
-        Argument,
-        "{} has no deflator, cash or short yield; give the option discount_rate, such as 0.04",
-        inputs.model.title()
-    );
-    let years = inputs.book.steps() as f64 / inputs.book.per_year as f64;
-    curve.iter().try_for_each(|curve| curve.require_typed_to("discount_rate", years))?;
-    Ok(curve)
+fn policy_cash_flows(call: &Call) -> Result<Table> {
+    let (by, flows) = (By::from_options(call, &FLOWS_BY, &["book", TOTAL]), inputs::flows(call)?);
+    let Inputs { model, book, sampling, .. } = real_world(call, |reader| reader.group_by = by.column())?;
+    let (names, years) = (cash_flows::names(&flows), book.years());
+    let header = ["year"].into_iter().chain(names.iter().copied()).map(String::from).chain(by.column());
+    let mut table = call.result(header, years * book.groups.len().max(1))?;
+    for (place, means) in cash_flows::yearly(&model, &book, &flows, &sampling)?.chunks(names.len()).enumerate() {
+        let cells = row![place % years + 1].into_iter().chain(means.iter().map(|&mean| mean.into()));
+        table.push(cells.chain(book.groups.get(place / years).cloned()));
+    }
+    call.chart(Chart {
+        panel: by.column().map(|_| names.len() + 1),
+        ..Chart::lines("Expected cash flows", "amount", [1, 2])
+    });
+    Ok(table)
+}
+
+/// Applies the option `subset`, which keeps so many representative scenarios.
+fn take_subset(call: &Call, Inputs { model, book, sampling, extent, .. }: &mut Inputs) -> Result<()> {
+    let Some(size) = call.options.optional_count(&SUBSET)? else { return Ok(()) };
+    let ranking = Simulation { series: call.options.words(&RANK_BY).into(), ..sampling.simulation.clone() };
+    let ranked =
+        ranking::representatives(model, *ranking.seed.get(), (None, sampling.count), book.needs.steps, size, &ranking)
+            .map_err(|error| {
+                error!(Argument, "option subset: {}", error.to_string().replace("option series", "option rank_by"))
+            })?;
+    let mut places = ranked.iter().map(|&(number, _)| extent.place_of("subset", number)).collect::<Result<Vec<_>>>()?;
+    places.sort_unstable();
+    call.notes.add(format!("kept {size} representative scenarios of them"));
+    (sampling.count, sampling.subset) = (size, Some(places));
+    Ok(())
 }
 
 fn levels(call: &Call) -> Result<Vec<f64>> {
@@ -103,24 +125,33 @@ fn summary_cells(measure: &str, level: f64, summary: Summary) -> impl Iterator<I
 }
 
 fn policy_risk(call: &Call) -> Result<Table> {
-    let (inputs, levels, by) = (real_world(call)?, levels(call)?, call.options.choice(&BY)?);
-    let mut table = match by {
-        "book" => call.result(SUMMARY, MEASURES.len() * levels.len()),
-        "policy" => call.result(
-            ["id", "level", "net_cost_cte", "deficiency_cte"],
-            (inputs.book.policies.len() + 1).saturating_mul(levels.len()),
-        ),
-        _ => call.result(["scenario", MEASURES[0], MEASURES[1]], inputs.sampling.count),
+    let (by, levels) = (By::from_options(call, &BY, &["book", TOTAL, "policy", "scenario"]), levels(call)?);
+    let mut inputs = real_world(call, |reader| (reader.group_by, reader.has_cash_values) = (by.column(), true))?;
+    take_subset(call, &mut inputs)?;
+    let Inputs { model, book, sampling, .. } = &inputs;
+    let of_shares = |first: &str, labels: usize| {
+        let header = [first.into(), "level".into()].into_iter().chain(MEASURES.map(|measure| format!("{measure}_cte")));
+        call.result(header, (labels + 1).saturating_mul(levels.len()))
+    };
+    let mut table = match by.name.as_str() {
+        "book" | TOTAL => call.result(SUMMARY, MEASURES.len() * levels.len()),
+        "scenario" => call.result(["scenario"].into_iter().chain(MEASURES), sampling.count),
+        "policy" => of_shares("id", book.count),
+        column => of_shares(column, book.groups.len()),
     }?;
-    let risk = Risk::new(&inputs.model, &inputs.book, discounting(call, &inputs)?.as_ref(), &inputs.sampling)?;
-    if by == "scenario" {
-        risk.scenarios()
-            .enumerate()
-            .for_each(|(scenario, (cost, deficiency))| table.push(row![inputs.scenario(scenario), cost, deficiency]));
+    let risk = Risk::new(model, book, inputs.discounting(call)?.as_ref(), sampling)?;
+    call.notes.add(format!(
+        "the reserve holds the funds of {:.2}, and is at least their cash value of {:.2}",
+        risk.fund, risk.cash_value
+    ));
+    if by.name == "scenario" {
+        for (position, measures) in risk.scenarios().enumerate() {
+            table.push([inputs.scenario(position)].into_iter().chain(measures.map(Cell::from)));
+        }
         return Ok(table);
     }
     let summaries = risk.summaries(&levels)?;
-    if by == "book" {
+    if !by.is_column && by.name != "policy" {
         for (measure, summaries) in MEASURES.into_iter().zip(summaries) {
             levels
                 .iter()
@@ -129,17 +160,25 @@ fn policy_risk(call: &Call) -> Result<Table> {
         }
         return Ok(table);
     }
-    let mut shares = risk.shares(&levels)?;
-    shares.extend((0..levels.len()).flat_map(|level| summaries.iter().map(move |measure| measure[level][2].value)));
-    let rows = inputs.ids().chain([TOTAL.into()]).flat_map(|id| levels.iter().map(move |&level| (id.clone(), level)));
-    rows.zip(shares.chunks(MEASURES.len()))
-        .for_each(|((id, level), shares)| table.push([id, level.into(), shares[0].into(), shares[1].into()]));
+    let mut push = |label: &Cell, shares: &[f64]| {
+        for (&level, shares) in levels.iter().zip(shares.chunks(MEASURES.len())) {
+            table.push(row![label.clone(), level].into_iter().chain(shares.iter().map(|&share| share.into())));
+        }
+    };
+    let mut of_groups = vec![vec![0.0; levels.len() * MEASURES.len()]; book.groups.len()];
+    risk.shares(book, &levels, |id, group, shares| match of_groups.get_mut(group) {
+        Some(totals) => totals.iter_mut().zip(shares).for_each(|(total, share)| *total += share),
+        None => push(id, shares),
+    })?;
+    book.groups.iter().zip(&of_groups).for_each(|(label, shares)| push(label, shares));
+    let ctes = (0..levels.len()).flat_map(|level| summaries.iter().map(move |measure| measure[level][2].value));
+    push(&TOTAL.into(), &ctes.collect::<Vec<_>>());
     Ok(table)
 }
 
 fn hedge_cost(call: &Call) -> Result<Table> {
-    let (inputs, levels, options) = (real_world(call)?, levels(call)?, &call.options);
-    let (Inputs { model, book, sampling, .. }, discounting) = (&inputs, discounting(call, &inputs)?);
+    let (inputs, levels, options) = (real_world(call, |_| {})?, levels(call)?, &call.options);
+    let (Inputs { model, book, sampling, .. }, discounting) = (&inputs, inputs.discounting(call)?);
     let volatility = match options.optional_number(&VOLATILITY)? {
         Some(given) => given,
         None => {

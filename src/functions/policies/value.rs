@@ -1,45 +1,48 @@
 //! A book's risk-neutral value.
 
-use super::inputs::{self, Inputs, MORTALITY, POLICIES};
+use super::inputs::{self, By, FLOWS, IMPROVEMENT, Inputs, MORTALITY, POLICIES};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, category};
 use esgkit_core::scenarios::sampling::require_risk_neutral;
 use esgkit_numerics::Result;
 use esgkit_numerics::stats::tail::Estimated;
 use esgkit_policies::TOTAL;
-use esgkit_policies::value::{self, FIGURES, GREEKS};
+use esgkit_policies::fair_fee::{self, CHARGE, Outcome};
+use esgkit_policies::value::{self, Wanted};
 use esgkit_table::{Cell, Key, Table};
+use std::cell::RefCell;
 
 const MODEL: Argument = Argument {
     help: "A risk-neutral economy, or a model of returns with the option rate.",
     ..Argument::model("sample:economy")
 };
-const WITH_GREEKS: Key = Key::flag("greeks");
-const BY: Key = Key::choice("by", &["policy", "scenario"]).about("policies value");
+const GREEKS: Key = Key::flag("greeks");
+const BEST_ESTIMATE: Key = Key::flag("best_estimate");
+const BY: Key = Key::new("by", "policy").about("policies value");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "value_policies",
         category: category::POLICIES,
-        help: "The risk-neutral value of each policy's claims and fees, and of the whole book's in the last row, with standard errors.",
-        arguments: &[MODEL, POLICIES, MORTALITY, Argument::options("count=1000")],
-        options: || inputs::options(&[&WITH_GREEKS, &BY], true),
+        help: "The risk-neutral value of each policy's claims, fees and expenses, and of the whole book's in the last row, with standard errors. Options add named cash flows, the parts of the best estimate and Greeks.",
+        arguments: &[MODEL, POLICIES, MORTALITY, Argument::options("count=1000"), IMPROVEMENT],
+        options: || inputs::options(&[&GREEKS, &BY, &FLOWS, &BEST_ESTIMATE], true),
         has_chart: false,
         run: value_policies,
     },
     Function {
         name: "fair_fee",
         category: category::POLICIES,
-        help: "The fee at which each policy's fees are worth its claims: annual, continuously compounded, with its standard error.",
-        arguments: &[MODEL, POLICIES, MORTALITY, Argument::options("count=1000")],
-        options: || inputs::options(&[], true),
+        help: "The fee, or another charge, at which each policy's income is worth its claims and expenses, with its standard error. A fee is annual and continuously compounded.",
+        arguments: &[MODEL, POLICIES, MORTALITY, Argument::options("count=1000"), IMPROVEMENT],
+        options: || inputs::options(&[&CHARGE], true),
         has_chart: false,
         run: fair_fee,
     },
 ];
 
-fn risk_neutral(call: &Call) -> Result<Inputs> {
-    let inputs = Inputs::of(call, call.model_on_even_steps()?)?;
+fn risk_neutral<'a>(call: &'a Call, group_by: Option<String>) -> Result<Inputs<'a>> {
+    let inputs = Inputs::of(call, call.model_on_even_steps()?, |reader| reader.group_by = group_by)?;
     require_risk_neutral(&inputs.model)?;
     ensure!(
         inputs.model.is_risk_neutral() || inputs.sampling.simulation.market.get().is_some(),
@@ -55,46 +58,63 @@ fn risk_neutral(call: &Call) -> Result<Inputs> {
 }
 
 fn value_policies(call: &Call) -> Result<Table> {
-    let (inputs, has_greeks) = (risk_neutral(call)?, call.options.flag(&WITH_GREEKS)?);
-    if has_greeks {
-        inputs.model.require_equations("the option greeks")?;
+    let by = By::from_options(call, &BY, &["policy", "scenario", TOTAL]);
+    let (greeks, parts) = (call.options.flag(&GREEKS)?, call.options.flag(&BEST_ESTIMATE)?);
+    let (wanted, inputs) = (Wanted { greeks, parts, flows: inputs::flows(call)? }, risk_neutral(call, by.column())?);
+    let (Inputs { model, book, sampling, .. }, names) = (&inputs, wanted.names());
+    if greeks {
+        model.require_equations("the option greeks")?;
     }
-    let is_by_scenario = call.options.choice(&BY)? == "scenario";
-    let names: Vec<&str> = FIGURES.into_iter().chain(GREEKS.into_iter().filter(|_| has_greeks)).collect();
-    let mut table = match is_by_scenario {
-        true => call.result([&["scenario"], names.as_slice()].concat(), inputs.sampling.count)?,
-        false => {
-            let columns = names.iter().flat_map(|name| [name.to_string(), format!("{name}_std_error")]);
-            call.result(["id".to_owned()].into_iter().chain(columns), inputs.book.policies.len() + 1)?
+    let with_errors = |first: &str| {
+        let columns = names.iter().flat_map(|name| [name.to_string(), format!("{name}_std_error")]);
+        [first.to_owned()].into_iter().chain(columns).collect::<Vec<_>>()
+    };
+    let table = RefCell::new(match by.name.as_str() {
+        "scenario" => call.result([&["scenario"], names.as_slice()].concat(), sampling.count),
+        "policy" => call.result(with_errors("id"), book.count + 1).map_err(|error| error.within("without by=total")),
+        name => call.result(with_errors(if by.is_column { name } else { "id" }), book.groups.len() + 1),
+    }?);
+    let push = |label: &Cell, figures: &[Estimated]| {
+        let cells = figures.iter().flat_map(|figure| row![figure.value, figure.std_error]);
+        table.borrow_mut().push([label.clone()].into_iter().chain(cells));
+    };
+    let each_policy = |id: &Cell, figures: &[Estimated]| {
+        if by.name == "policy" {
+            push(id, figures);
         }
     };
-    let valued = value::value(&inputs.model, &inputs.book, has_greeks, is_by_scenario, &inputs.sampling)?;
-    if is_by_scenario {
-        for (scenario, figures) in valued.scenarios.chunks(names.len()).enumerate() {
-            table.push([inputs.scenario(scenario)].into_iter().chain(figures.iter().map(|&figure| Cell::from(figure))));
+    let each_scenario = |position: usize, figures: &mut dyn Iterator<Item = f64>| {
+        if by.name == "scenario" {
+            table.borrow_mut().push([inputs.scenario(position)].into_iter().chain(figures.map(Cell::from)));
         }
-        return Ok(table);
+    };
+    let totals = value::value(model, book, &wanted, sampling, each_policy, each_scenario)?;
+    if by.name != "scenario" {
+        book.groups.iter().chain([&TOTAL.into()]).zip(&totals).for_each(|(label, figures)| push(label, figures));
     }
-    for (id, figures) in
-        inputs.ids().zip(valued.policies.chunks(names.len())).chain([(TOTAL.into(), valued.total.as_slice())])
-    {
-        table.push([id].into_iter().chain(figures.iter().flat_map(|it| row![it.value, it.std_error])));
-    }
-    Ok(table)
+    Ok(table.into_inner())
 }
 
 fn fair_fee(call: &Call) -> Result<Table> {
-    let inputs = risk_neutral(call)?;
-    let mut table = call.result(["id", "fee", "std_error"], inputs.book.policies.len())?;
-    let fees = value::fair_fees(&inputs.model, &inputs.book, &inputs.sampling)?;
-    if let Some(first) = fees.iter().position(Option::is_none) {
-        let (count, id) = (fees.iter().filter(|fee| fee.is_none()).count(), &inputs.book.policies[first].id);
-        call.notes.add(format!(
-            "the fee is missing for {count} of the policies, as none pays for their claims; the first has id {id}"
-        ));
-    }
-    for (id, fee) in inputs.ids().zip(fees) {
-        table.push([id, fee.map(|it| it.value).into(), fee.map(|Estimated { std_error, .. }| std_error).into()]);
+    let (charge, Inputs { model, book, sampling, .. }) = (call.options.choice(&CHARGE)?, risk_neutral(call, None)?);
+    let mut table = call.result(["id", charge, "std_error"], book.count)?;
+    // For each reason why there is none: how many policies have it, and the id of the first.
+    let mut missing = [("their other charges are enough", 0, None), ("none pays for their claims", 0, None)];
+    fair_fee::solve(&model, &book, charge, &sampling, |id, outcome| {
+        let Outcome::Found(fee) = outcome else {
+            let (_, count, first) = &mut missing[usize::from(matches!(outcome, Outcome::NoneEnough))];
+            *count += 1;
+            first.get_or_insert_with(|| id.clone());
+            return table.push([id.clone(), Cell::Missing, Cell::Missing]);
+        };
+        table.push(row![id.clone(), fee.value, fee.std_error]);
+    })?;
+    for (reason, count, first) in missing {
+        if let Some(id) = first {
+            call.notes.add(format!(
+                "the {charge} is missing for {count} of the policies, as {reason}; the first has id {id}"
+            ));
+        }
     }
     Ok(table)
 }

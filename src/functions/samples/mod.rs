@@ -116,6 +116,14 @@ pub static SAMPLES: &[Sample] = &[
         contents: "Invented yearly death rates by age, from a Makeham law: no real lives",
         table: mortality,
     },
+    Sample {
+        name: "sample:improvement",
+        contents: "An invented yearly fall in those rates, of 1.2% to the age of 80 and none from 104",
+        table: || {
+            let fall = |age: usize| 104usize.saturating_sub(age).min(24) as f64 / 2000.0;
+            Ok(Table::listing(["age", "improvement"], (20..=104).map(|age| row![age, fall(age)])))
+        },
+    },
 ];
 
 /// A model's name may be followed by `;name=value` overrides.

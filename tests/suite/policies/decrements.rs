@@ -27,7 +27,7 @@ fn tables_laws_and_lapse_rates_are_followed() {
     assert_leaving(in_force("age,sex", "60,F", by_sex, ""), [0.01, 0.015, 0.02]);
     let select =
         "{age,select_1,select_2,ultimate;60,0.005,0.01,0.02;61,0.006,0.012,0.03;62,,,0.04;63,,,0.05;64,,,0.06}";
-    assert_leaving(in_force("age", "60", select, ""), [0.005, 0.01, 0.04]);
+    assert_leaving(in_force("age,duration", "60,0", select, ""), [0.005, 0.01, 0.04]);
     assert_leaving(in_force("age,duration", "61,1", select, ""), [0.01, 0.04, 0.05]);
     // Dickson, Hardy and Waters's standard ultimate survival model.
     assert_near(1.0 - in_force("age", "65", LAW, "")[0], 0.005915, 5e-7);
@@ -59,11 +59,17 @@ fn xtbml_gives_ultimate_and_select_tables_and_nothing_else() {
     let ultimate = "<Axis><Y t='60'>0.02</Y><Y t='61'>0.03</Y><Y t='62'>0.04</Y><Y t='63'>0.05</Y><Y t='64'/></Axis>";
     let select = "<Axis t='60'><Axis><Y t='1'>0.005</Y><Y t='2'>0.01</Y></Axis></Axis>";
     for (tables, chances) in [(&[ultimate][..], [0.02, 0.03, 0.04]), (&[select, ultimate], [0.005, 0.01, 0.04])] {
-        assert_leaving(in_force("age", "60", &read(&xtbml("Annuitant Mortality", tables)).unwrap(), ""), chances);
+        assert_leaving(
+            in_force("age,duration", "60,0", &read(&xtbml("Annuitant Mortality", tables)).unwrap(), ""),
+            chances,
+        );
     }
+    let scale = read(&xtbml("Projection Scale", &[ultimate])).unwrap();
+    assert_eq!(column(&call!("tidy", scale, "kind=improvement"), "improvement"), [0.02, 0.03, 0.04, 0.05]);
+    assert_mentions(&refusal!("tidy", scale, "kind=mortality"), &["no yearly probabilities of death"]);
     let whole = xtbml("Life Table", &[ultimate]);
     for (text, cause) in [
-        (xtbml("Projection Scale", &[ultimate]).as_str(), "not of mortality"),
+        (xtbml("Termination Voluntary", &[ultimate]).as_str(), "not of mortality"),
         (&xtbml("Life Table", &[select, select]), "only tables by each year of age"),
         (&whole[..whole.find("<Y t='63'").unwrap()], "cut short"),
         (&whole.replace(">Age<", ">Year<"), "axis"),

@@ -1,9 +1,13 @@
 //! Books of guarantees.
 
 mod books;
+mod dates;
 mod decrements;
+mod large;
+mod published;
 mod real_world;
 mod refusals;
+mod results;
 mod twin;
 mod values;
 

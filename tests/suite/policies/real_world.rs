@@ -28,11 +28,11 @@ fn the_policies_shares_add_up_to_the_cte_of_the_scenarios() {
         )
     };
     let (scenarios, policies, book) = (risk("scenario"), risk("policy"), risk("book"));
-    for (measure, share) in [(1, "net_cost_cte"), (2, "deficiency_cte")] {
+    for (measure, share) in [(1, "net_cost_cte"), (2, "deficiency_cte"), (3, "reserve_cte")] {
         let mut values = column(&scenarios, &scenarios.row(0)[measure].to_string());
         values.sort_by(f64::total_cmp);
         let (cte, shares) = (mean(&values[450..]), column(&policies, share));
-        for found in [column(&book, "cte")[measure - 1], shares[7], shares[..7].iter().sum()] {
+        for found in [column(&book, "cte")[measure - 1], shares[10], shares[..10].iter().sum()] {
             assert_near(found, cte, 1e-9 * cte.abs());
         }
     }

@@ -11,12 +11,98 @@ fn a_bad_row_is_named_with_its_cause() {
         ("a,maturity,100,100,1,60,shares", "repeats"),
         ("b,maturity,100,100,1,60,gold", "no fund"),
         ("b,maturity,-100,100,1,60,shares", "fund"),
-        ("b,maturity,100,100,1.3,60,shares", "whole number"),
+        ("b,maturity,100,100,0,60,shares", "above 0"),
         ("b,maturity,100,,1,60,shares", "no guarantee"),
     ] {
         let book = format!("{{id,benefit,fund,guarantee,years,age,mix;a,maturity,100,100,2,60,shares;{row}}}");
         let message = refusal!("value_policies", "sample:economy", book, "{age,qx;60,0.01;61,0.01;62,0.01}");
         assert_mentions(&message, &["row 3", &format!("(id {})", &row[..1]), cause]);
+    }
+}
+
+#[test]
+fn a_feature_that_can_never_act_is_refused_with_its_row() {
+    for (benefit, columns, values, cause) in [
+        ("lifetime", "withdrawal_rate,rollup", "0.05,0.05", "rollup has no effect"),
+        ("death", "rollup,rollup_age", "0.05,60", "rollup has no effect"),
+        ("death", "rollup,rollup_cap", "0.05,100", "rollup has no effect"),
+        ("death", "rollup_cap", "150", "without a rollup"),
+        ("death", "ratchet_years,ratchet_age", "1,65.5", "ratchet_years has no effect"),
+        ("death", "ratchet_age", "80", "without ratchet_years"),
+        ("death", "maturity.guarantee", "90", "without the benefit maturity"),
+        ("death", "allocation", "0.95", "without a premium"),
+        ("death", "premium_guarantee", "0.5", "without a premium"),
+        ("death", "premium,premium_years", "10,0", "no premium ever falls due"),
+        ("death", "expense_inflation", "0.02", "without an expense"),
+        ("death", "surrender_charge", "0.05", "without a lapse rate"),
+        ("death", "lapse,lapse_floor", "0.05,0.5", "without a lapse_sensitivity"),
+        ("death", "sex_2", "f", "needs an age_2"),
+        ("withdrawal", "withdrawal_age", "80", "no withdrawal falls due"),
+        ("lifetime", "withdrawal_rate", "70:0.05 80:0.06", "before the first band"),
+        ("lifetime", "withdrawal", "", "needs a withdrawal_rate"),
+        ("withdrawal+lifetime", "withdrawal", "5", "not both"),
+    ] {
+        let book =
+            format!("{{id,benefit,fund,guarantee,years,age,duration,{columns};x,{benefit},100,100,10,65,0,{values}}}");
+        let mortality = if columns == "sex_2" { "{age,male,female;65,1,1}" } else { LAW };
+        assert_mentions(&refusal!("value_policies", LOGNORMAL, book, mortality, "rate=0"), &[cause, "row 2 (id x)"]);
+    }
+    // One that has run its course may stand in an extract.
+    let book = "{benefit,fund,guarantee,years,age,duration,rollup,rollup_age;death,100,100,5,82,10,0.05,80}";
+    let value = |book: &str| call!("value_policies", LOGNORMAL, book, LAW, "rate=0;count=32");
+    let plain = value("{benefit,fund,guarantee,years,age;death,100,100,5,82}");
+    assert_eq!(value(book), plain);
+    // So may one that a benefit's own column overrides.
+    assert_eq!(value("{benefit,fund,guarantee,years,age,rollup,death.rollup;death,100,100,5,82,0.05,0}"), plain);
+}
+
+#[test]
+fn a_life_beyond_its_tables_is_refused_with_its_row() {
+    let (table, options) = ("{age,qx;60,0.01;61,0.01;62,0.01}", "rate=0;base_year=2020;valuation_date=2025-12-31");
+    for (ages, years) in [("60,", ""), ("60,62", "2"), ("59,60", "1")] {
+        let book =
+            format!("{{id,benefit,fund,guarantee,withdrawal_rate,age,age_2,years;x,lifetime,9,9,0.05,{ages},{years}}}");
+        assert_mentions(
+            &refusal!("value_policies", LOGNORMAL, book, table, "rate=0"),
+            &["beyond the mortality", "(id x)"],
+        );
+    }
+    let book = "{benefit,fund,guarantee,age,years;death,9,9,60,3}";
+    let message = refusal!("value_policies", LOGNORMAL, book, table, options, "{age,improvement;60,0.01;61,0.01}");
+    assert_mentions(&message, &["age of 62", "improvement", "row 2"]);
+    let message = refusal!("value_policies", LOGNORMAL, book, table, "rate=0", "sample:improvement");
+    assert_mentions(&message, &["base_year=", "valuation_date="]);
+}
+
+#[test]
+fn rates_by_policy_year_need_the_duration() {
+    let book = "{benefit,fund,guarantee,years,age,lapse;death,9,9,2,60,0.1 0.05}";
+    let option = remedy(&refusal!("value_policies", LOGNORMAL, book, LAW, "rate=0"), "policies.constant.duration=0");
+    call!("value_policies", LOGNORMAL, book, LAW, format!("rate=0;count=32;{option}"));
+    let (book, select) = (
+        "{benefit,fund,guarantee,years,age,duration;death,9,9,2,60,}",
+        "{age,select_1,ultimate;60,0.005,0.01;61,,0.02}",
+    );
+    assert_mentions(&refusal!("value_policies", LOGNORMAL, book, select, "rate=0"), &["select mortality", "row 2"]);
+}
+
+#[test]
+fn a_list_of_rates_reads_however_it_is_written() {
+    let value = |heading: &str, rates: &str| {
+        let names = ["benefit", "fund", "guarantee", "years", "duration", heading];
+        let book =
+            Table::new(6, names.into_iter().chain(["maturity", "9", "9", "5", "1", rates]).map(Into::into).collect());
+        let net = |book: &Table| column(&call!("value_policies", LOGNORMAL, book, "", "rate=0;count=32"), "net")[0];
+        assert_eq!(net(&call!("tidy", book, "kind=policies")), net(&book));
+        net(&book)
+    };
+    for (heading, rates) in [
+        ("lapse", "10% 8% 5.5%"),
+        ("lapse", "0,1 0,08 0,055"),
+        ("lapse", "0.1, 0.08, 0.055"),
+        ("Lapse (%)", "10 8 5.5"),
+    ] {
+        assert_near(value(heading, rates), value("lapse", "0.1 0.08 0.055"), 1e-12);
     }
 }
 

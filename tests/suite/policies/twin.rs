@@ -1,143 +1,338 @@
-//! The projection as the manual states it, one scenario and one step at a time.
+//! The projection as the manual states it, one scenario and one step at a time, on random books of every feature.
 
 use super::*;
+use crate::dice::Dice;
 use crate::economies::{G2, discount, economy};
 use crate::hosts::abi::{Handle, simulate};
 use libm::{exp, pow};
-use proptest::prelude::*;
+use std::collections::BTreeMap;
 
 const SERIES: &str = "discount,shares,bonds,zero.1,zero.2,zero.3";
-const DEATH_RATE: f64 = 0.03;
-const ANNUITY_RATE: f64 = 0.36;
+const SCENARIOS: usize = 45;
+/// The length of a step, and the most steps.
+const H: f64 = 0.25;
+const STEPS: usize = 40;
+const TINY: f64 = 1e-9;
 
-#[derive(Debug)]
-struct Policy {
-    /// Maturity, death, withdrawal and annuity.
-    benefits: [bool; 4],
-    guarantee: f64,
-    quarters: usize,
-    fee: f64,
-    in_shares: f64,
-    lapse: f64,
-    sensitivity: f64,
-    /// Quarters between withdrawals, roll-ups, renewals and ratchets, or 0 for none.
-    intervals: [usize; 4],
+fn death_rate(age: f64) -> f64 {
+    0.01 + 0.002 * (age.floor() - 50.0)
 }
 
-prop_compose! {
-    fn policies()(
-        kinds in 1..16u8, guarantee in 60.0..150.0f64, quarters in 1..40usize, fee in 0.0..0.04f64, in_shares in 0.0..1.0f64,
-        lapse in 0.01..0.2f64, sensitivity in prop::option::of(0.1..3.0), withdrawal in 0..3u32, others in [0..6usize, 0..9, 0..6],
-    ) -> Policy {
-        let benefits = [0, 1, 2, 3].map(|bit| kinds >> bit & 1 == 1);
-        let intervals = [usize::from(benefits[2]) << withdrawal, others[0], usize::from(benefits[0]) * others[1], others[2]];
-        Policy { benefits, guarantee, quarters, fee, in_shares, lapse, sensitivity: sensitivity.unwrap_or(0.0), intervals }
-    }
+/// A row of the book, by its headings.
+#[derive(Debug, Default)]
+struct Policy {
+    benefits: Vec<&'static str>,
+    cells: BTreeMap<String, String>,
 }
 
 impl Policy {
-    const HEADER: &str = "benefit,fund,guarantee,years,fee,age,weight.shares,weight.bonds,lapse,lapse_sensitivity,withdrawals_per_year,rollup,rollup_years,renewal_years,ratchet_years,annuity_rate,annuity_years";
-
-    fn row(&self) -> String {
-        let names = ["maturity", "death", "withdrawal", "annuity"].into_iter().zip(self.benefits);
-        let benefit = names.filter(|it| it.1).map(|it| it.0).collect::<Vec<_>>().join("+");
-        let Self { guarantee, fee, in_shares, lapse, sensitivity, .. } = self;
-        let [withdrawal, rollup, renewal, ratchet] = self.intervals.map(|quarters| quarters as f64 / 4.0);
-        let frequency = if withdrawal > 0.0 { 1.0 / withdrawal } else { 0.0 };
-        let rate = if rollup > 0.0 { 0.04 } else { 0.0 };
-        let annuity = if self.benefits[3] { format!("{ANNUITY_RATE},3") } else { ",".into() };
-        let (years, in_bonds) = (self.quarters as f64 / 4.0, 1.0 - in_shares);
-        format!(
-            "{benefit},100,{guarantee},{years},{fee},0,{in_shares},{in_bonds},{lapse},{sensitivity},{frequency},{rate},{rollup},{renewal},{ratchet},{annuity}"
-        )
-    }
-
-    /// What the holder compares with 1 before lapsing. An annuity is valued on today's forward rates.
-    fn moneyness(&self, guarantee: f64, fund: f64, forward_multiple: f64) -> f64 {
-        let ratio = guarantee / fund;
-        let of_annuity = if self.benefits[3] { forward_multiple * ratio.max(1.0) } else { 0.0 };
-        if self.benefits[..3].contains(&true) { ratio.max(of_annuity) } else { of_annuity }
-    }
-
-    /// Deflated claims, fees and payouts along one scenario of [`SERIES`].
-    fn project(&self, path: &[f64], discount: &[f64]) -> [f64; 3] {
-        let [on_maturity, on_death, _, has_annuity] = self.benefits;
-        let (mut fund, mut guarantee, mut in_force, mut claims, mut fees) = (100.0, self.guarantee, 1.0, 0.0, 0.0);
-        let (death, mut before, mut payouts) = (1.0 - pow(1.0 - DEATH_RATE, 0.25), &[1.0; 6][..], 0.0);
-        let forward = |year: usize| discount[self.quarters + 4 * year - 1] / discount[self.quarters - 1];
-        let forward_multiple: f64 =
-            (1..=3).map(|year| ANNUITY_RATE * pow(1.0 - DEATH_RATE, year as f64) * forward(year)).sum();
-        let payments = self.quarters.div_ceil(self.intervals[0].max(1)) as f64;
-        let mut rolled_up = guarantee;
-        let mut instalment = guarantee / payments;
-        for (now, quarter) in path.chunks(6).zip(1..=self.quarters) {
-            let charge = fund * (1.0 - exp(-self.fee / 4.0));
-            fees += before[0] * in_force * charge;
-            fund =
-                (fund - charge) * (self.in_shares * now[1] / before[1] + (1.0 - self.in_shares) * now[2] / before[2]);
-            if on_death {
-                claims += now[0] * in_force * death * (guarantee - fund).max(0.0);
+    fn random(dice: &mut Dice) -> Self {
+        let mut benefits = vec!["maturity", "death", ["withdrawal", "lifetime"][dice.below(2)], "annuity"];
+        benefits.rotate_left(dice.below(4));
+        let mut is_first = true;
+        benefits.retain(|_| std::mem::take(&mut is_first) || dice.below(2) == 0);
+        let mut cells = BTreeMap::from([("benefit".to_owned(), benefits.join("+"))]);
+        let has = |benefit: &str| benefits.contains(&benefit);
+        // Gives some columns one of their values each, with a probability of one in `odds`, and says whether it did.
+        let mut maybe = |odds: usize, columns: &[(&str, &str)]| {
+            let is_given = dice.below(odds) == 0;
+            for (name, values) in columns.iter().filter(|_| is_given) {
+                let values: Vec<&str> = values.split('|').collect();
+                cells.insert(name.to_string(), values[dice.below(values.len())].into());
             }
-            let factor = match fund > 0.0 {
-                true => {
-                    (1.0 - self.sensitivity * (self.moneyness(guarantee, fund, forward_multiple) - 1.0)).clamp(0.0, 2.0)
+            is_given
+        };
+        maybe(
+            1,
+            &[("years", "4|5.75|8.5|10"), ("age", "60|61.25|62.5"), ("duration", "0|0.25|2.75"), ("fee", "0|0.02")],
+        );
+        maybe(1, &[("guarantee", "70|100|140")]);
+        maybe(3, &[("age_2", "59.5|66")]);
+        // A third of the policies have none of the rules that plain steps lack.
+        let odds = if maybe(3, &[]) { 999 } else { 2 };
+        let pays = maybe(odds, &[("premium", "6|20"), ("premiums_per_year", "1|2|4"), ("premium_years", "|2.5")]);
+        if pays {
+            maybe(2, &[("premium_growth", "0.05"), ("allocation", "0.9|1.02"), ("premium_guarantee", "0|0.8")]);
+            maybe(2, &[("expense_on_premium", "0.04")]);
+        }
+        let is_held = maybe(odds, &[("fund.shares", "0|60"), ("fund.bonds", "40")]);
+        if !is_held {
+            maybe(1, &[("fund", "100|5")]);
+        }
+        if !is_held || pays {
+            maybe(1 + usize::from(is_held), &[("mix", "shares|shares:0.3 bonds:0.7")]);
+        }
+        for charge in
+            [("fund_cost", "0.005"), ("rider_fee", "0.015"), ("policy_fee", "2"), ("expense_on_fund", "0.001")]
+        {
+            maybe(odds, &[charge]);
+        }
+        maybe(odds, &[("expense", "1"), ("expense_inflation", "|0.03")]);
+        let lapses = !maybe(3, &[]) && maybe(1, &[("lapse", "0.1|0.2 0.1 0.05 0.3")]);
+        if lapses {
+            maybe(odds, &[("surrender_charge", "0.05|0.07 0.05 0.03 0.01 0")]);
+        }
+        if lapses && maybe(2, &[("lapse_sensitivity", "0.5|2")]) {
+            maybe(2, &[("lapse_threshold", "1.1"), ("lapse_floor", "0.5"), ("lapse_cap", "1")]);
+        }
+        let is_deferred = (has("withdrawal") || has("lifetime")) && {
+            let rate = if has("lifetime") { "0.06|55:0.04 62:0.05 64:0.07" } else { "|0.15" };
+            maybe(1, &[("withdrawal_rate", rate), ("withdrawal", "|9"), ("withdrawals_per_year", "1|2|4")]);
+            maybe(2, &[("withdrawal_age", "64")]) && maybe(1, &[("years", "8.5|10")])
+        };
+        let lead = |benefit: &str, name: &str| format!("{benefit}.{name}");
+        if (is_deferred || benefits != ["lifetime"]) && maybe(2, &[("rollup", "0.04"), ("rollup_years", "|0.5|1")]) {
+            maybe(2, &[("rollup_cap", "|150"), ("rollup_age", "|65")]);
+        }
+        maybe(2, &[("ratchet_years", "0.25|1|2"), ("ratchet_base", "|120"), ("ratchet_age", "|66")]);
+        maybe(
+            3,
+            &[(&lead(benefits[0], "guarantee"), "90"), (&lead(benefits[benefits.len() - 1], "ratchet_years"), "0.75")],
+        );
+        if has("maturity") {
+            maybe(3, &[("renewal_years", "1|3")]);
+        }
+        if has("annuity") {
+            maybe(1, &[("annuity_rate", "0.3|0.4"), ("annuity_years", "3")]);
+        }
+        cells.retain(|_, value| !value.is_empty());
+        Self { benefits, cells }
+    }
+
+    fn or(&self, name: &str, default: f64) -> f64 {
+        self.cells.get(name).map_or(default, |cell| cell.parse().unwrap())
+    }
+
+    fn get(&self, name: &str) -> f64 {
+        self.or(name, 0.0)
+    }
+
+    fn of_base(&self, benefit: &str, name: &str, default: f64) -> f64 {
+        self.or(&format!("{benefit}.{name}"), self.or(name, default))
+    }
+
+    fn in_policy_year(&self, name: &str, time: f64) -> f64 {
+        let rates: Vec<&str> = self.cells.get(name).map_or("0", String::as_str).split(' ').collect();
+        rates[((self.get("duration") + time) as usize).min(rates.len() - 1)].parse().unwrap()
+    }
+
+    fn is_due(&self, time: f64, every: f64) -> bool {
+        let turns = (self.get("duration") + time) / every;
+        every > 0.0 && (turns - turns.round()).abs() < TINY
+    }
+
+    /// The probability that any life is left after so many steps.
+    fn alive(&self, steps: usize) -> f64 {
+        let dead =
+            |age: f64| 1.0 - (0..steps).map(|step| pow(1.0 - death_rate(age + H * step as f64), H)).product::<f64>();
+        1.0 - dead(self.get("age")) * self.cells.get("age_2").map_or(1.0, |_| dead(self.get("age_2")))
+    }
+
+    /// The deflated flows along one scenario of [`SERIES`].
+    fn project(&self, path: &[f64], alive: &[f64]) -> BTreeMap<&'static str, f64> {
+        let (mut flows, steps) = (BTreeMap::new(), (self.get("years") / H) as usize);
+        let mut add = |name: &'static str, value: f64| *flows.entry(name).or_default() += value;
+        let youngest = self.get("age").min(self.or("age_2", 200.0));
+        let mix = self.cells.get("mix").map(|mix| if mix == "shares" { [1.0, 0.0] } else { [0.3, 0.7] });
+        let is_held = !self.cells.contains_key("fund");
+        let mut shares = [self.get("fund.shares"), self.get("fund.bonds")];
+        let mut fund = self.get("fund") + shares[0] + shares[1];
+        shares = if is_held { shares.map(|value| value / fund) } else { mix.unwrap() };
+        // Each base as what has rolled up, and what has ratcheted.
+        let opening = |&benefit: &&'static str| {
+            let guarantee = self.of_base(benefit, "guarantee", 0.0);
+            (benefit, [guarantee, self.of_base(benefit, "ratchet_base", guarantee)])
+        };
+        let mut bases: BTreeMap<&str, [f64; 2]> = self.benefits.iter().map(opening).collect();
+        let base =
+            |bases: &BTreeMap<&str, [f64; 2]>, benefit: &str| bases.get(benefit).map_or(0.0, |it| it[0].max(it[1]));
+        let drawn = self.benefits.iter().copied().find(|benefit| ["withdrawal", "lifetime"].contains(benefit));
+        let deferral = self.cells.get("withdrawal_age").map(|_| self.get("withdrawal_age") - youngest);
+        let roll_up = |bases: &mut BTreeMap<&str, [f64; 2]>, time: f64, is_dated: bool| {
+            for (&benefit, amounts) in bases {
+                let every = self.of_base(benefit, "rollup_years", 0.0);
+                let start = deferral.filter(|_| Some(benefit) == drawn).unwrap_or(if benefit == "lifetime" {
+                    0.0
+                } else {
+                    999.0
+                });
+                let is_due = if is_dated { self.is_due(time, every) } else { every == 0.0 };
+                if is_due && time <= start.min(self.of_base(benefit, "rollup_age", 999.0) - youngest) {
+                    let grown = amounts[0] * pow(1.0 + self.of_base(benefit, "rollup", 0.0), every.max(H));
+                    amounts[0] = grown.min(amounts[0].max(self.of_base(benefit, "rollup_cap", 1e9)));
                 }
-                false => 0.0,
+            }
+        };
+        let instalments = self.or("withdrawals_per_year", 1.0);
+        let withdraws = |time: f64| time > deferral.unwrap_or(0.0) && self.is_due(time, 1.0 / instalments);
+        let payments = (1..=steps).filter(|&step| withdraws(H * step as f64)).count() as f64;
+        let bands = self.cells.get("withdrawal_rate").map_or("", String::as_str).split_whitespace();
+        let bands = bands.map(|band| band.split_once(':').unwrap_or(("0", band)));
+        let rate = bands.rev().find(|band| band.0.parse::<f64>().unwrap() <= youngest + deferral.unwrap_or(0.0));
+        let guarantee = drawn.map_or(1.0, |benefit| bases[benefit][0]);
+        let mut yearly = self.or("withdrawal", if rate.is_some() { 0.0 } else { guarantee / payments * instalments });
+        let rate = rate.map_or(yearly / guarantee, |band| band.1.parse().unwrap());
+        let annuity = |price: &dyn Fn(usize) -> f64| {
+            self.get("annuity_rate")
+                * (1..=3).map(|year| alive[steps + 4 * year] / alive[steps] * price(year)).sum::<f64>()
+        };
+        let forward_annuity = annuity(&|year| discount(self.get("years") + year as f64) / discount(self.get("years")));
+        let (mut in_force, mut before) = (1.0, &[1.0; 6][..]);
+        for (step, now) in path.chunks(6).take(steps).enumerate() {
+            let (start, end, weight) = (H * step as f64, H * (step + 1) as f64, in_force * before[0]);
+            // 1. The premium and the expenses.
+            let frequency = self.or("premiums_per_year", 12.0);
+            let is_due = self.is_due(start, 1.0 / frequency) && start < self.or("premium_years", 999.0);
+            let rises = (self.get("duration") + start).floor() - self.get("duration").floor();
+            let premium =
+                f64::from(is_due) * self.get("premium") / frequency * pow(1.0 + self.get("premium_growth"), rises);
+            let allocated = premium * self.or("allocation", 1.0);
+            if let Some(mix) = mix.filter(|_| allocated > 0.0) {
+                shares = [0, 1].map(|at| (shares[at] * fund + mix[at] * allocated) / (fund + allocated));
+            }
+            fund += allocated;
+            bases.values_mut().flatten().for_each(|amount| *amount += premium * self.or("premium_guarantee", 1.0));
+            add("premiums", weight * premium);
+            add("allocation_charges", weight * (premium - allocated));
+            let expense = self.get("expense") * pow(1.0 + self.get("expense_inflation"), start)
+                + self.get("expense_on_fund") * fund;
+            add("expenses", weight * (H * expense + self.get("expense_on_premium") * premium));
+            // 2. The charges.
+            let charge = self.get("fee") + self.get("fund_cost");
+            let per_charge = fund * (1.0 - exp(-charge * H)) / charge.max(TINY);
+            let rider_fee = H * self.get("rider_fee") * base(&bases, self.benefits[0]);
+            for (name, due) in [
+                ("fund_fees", per_charge * self.get("fee")),
+                ("fund_costs", per_charge * self.get("fund_cost")),
+                ("rider_fees", rider_fee),
+                ("policy_fees", H * self.get("policy_fee")),
+            ] {
+                add(name, weight * due.min(fund));
+                fund -= due.min(fund);
+            }
+            // 3. Growth.
+            let grown = [0, 1].map(|at| shares[at] * now[at + 1] / before[at + 1]);
+            fund *= grown[0] + grown[1];
+            shares = if is_held { grown.map(|value| value / (grown[0] + grown[1])) } else { shares };
+            roll_up(&mut bases, end, false);
+            // 4. Deaths and lapses.
+            let deaths = in_force * (1.0 - alive[step + 1] / alive[step]);
+            add("death_claims", now[0] * deaths * (base(&bases, "death") - fund).max(0.0));
+            add("death_payouts", now[0] * deaths * fund);
+            let worth = |&benefit: &&str| match benefit {
+                "annuity" => forward_annuity * base(&bases, benefit).max(fund),
+                _ => base(&bases, benefit),
             };
-            let stay = (1.0 - death) * (1.0 - factor * (1.0 - pow(1.0 - self.lapse, 0.25)));
-            payouts += now[0] * in_force * (1.0 - stay) * fund;
-            in_force *= stay;
-            let [withdraws, rolls_up, renews, ratchets] =
-                self.intervals.map(|every| every > 0 && (self.quarters - quarter).is_multiple_of(every));
-            if withdraws {
-                instalment = instalment.max(guarantee / payments);
-                let amount = instalment.min(guarantee);
-                rolled_up = (rolled_up - amount).max(0.0);
-                claims += now[0] * in_force * (amount - fund).max(0.0);
-                payouts += now[0] * in_force * amount.min(fund);
-                (fund, guarantee) = ((fund - amount).max(0.0), (guarantee - amount).max(0.0));
+            let excess = self.benefits.iter().map(worth).fold(0.0, f64::max) / fund - self.or("lapse_threshold", 1.0);
+            let factor = (1.0 - self.get("lapse_sensitivity") * excess)
+                .clamp(self.get("lapse_floor"), self.or("lapse_cap", 2.0));
+            let lapse =
+                if fund > 0.0 { factor * (1.0 - pow(1.0 - self.in_policy_year("lapse", start), H)) } else { 0.0 };
+            let (lapses, kept) = ((in_force - deaths) * lapse, self.in_policy_year("surrender_charge", start));
+            add("surrender_charges", now[0] * lapses * fund * kept);
+            add("lapse_payouts", now[0] * lapses * fund * (1.0 - kept));
+            in_force -= deaths + lapses;
+            // 5. A withdrawal.
+            let weight = in_force * now[0];
+            if let Some(drawn) = drawn.filter(|_| withdraws(end)) {
+                yearly = yearly.max(rate * base(&bases, drawn));
+                let payment = (yearly / instalments).min(if drawn == "lifetime" { 1e9 } else { base(&bases, drawn) });
+                add("withdrawal_claims", weight * (payment - fund).max(0.0));
+                add("withdrawal_payouts", weight * payment.min(fund));
+                for (&benefit, amounts) in
+                    bases.iter_mut().filter(|(benefit, _)| **benefit != "lifetime" && payment > 0.0)
+                {
+                    *amounts = amounts
+                        .map(|it| if benefit == drawn { it - payment } else { it * (1.0 - payment / fund) }.max(0.0));
+                }
+                fund = (fund - payment).max(0.0);
             }
-            if rolls_up {
-                rolled_up *= pow(1.04, self.intervals[1] as f64 / 4.0);
-                guarantee = guarantee.max(rolled_up);
+            // 6 and 7. Anniversaries, and maturity.
+            roll_up(&mut bases, end, true);
+            let renews = self.is_due(end, self.get("renewal_years"));
+            if renews || step + 1 == steps {
+                let top_up = (base(&bases, "maturity") - fund).max(0.0);
+                add("maturity_claims", weight * top_up);
+                add("maturity_payouts", -weight * top_up);
+                fund += top_up;
             }
-            if renews || (on_maturity && quarter == self.quarters) {
-                claims += now[0] * in_force * (guarantee - fund).max(0.0);
-                payouts -= now[0] * in_force * (guarantee - fund).max(0.0);
-                fund = fund.max(guarantee);
-            }
-            if renews {
-                rolled_up = fund;
-            }
-            if renews || ratchets {
-                guarantee = guarantee.max(fund);
+            for (&benefit, amounts) in &mut bases {
+                let is_young = youngest + end <= self.of_base(benefit, "ratchet_age", 999.0);
+                let ratchets = self.is_due(end, self.of_base(benefit, "ratchet_years", 0.0)) && is_young;
+                *amounts =
+                    [amounts[0].max(fund * f64::from(renews)), amounts[1].max(fund * f64::from(renews || ratchets))];
             }
             before = now;
         }
-        if has_annuity {
-            let factor: f64 = (1..=3).map(|year| pow((1.0 - DEATH_RATE) * exp(-before[2 + year]), year as f64)).sum();
-            claims += before[0] * in_force * (fund.max(guarantee) * ANNUITY_RATE * factor - fund).max(0.0);
-        }
-        [claims, fees, payouts + before[0] * in_force * fund]
+        let price = annuity(&|year| exp(-before[2 + year] * year as f64));
+        add("annuity_claims", in_force * before[0] * (price * base(&bases, "annuity").max(fund) - fund).max(0.0));
+        add("maturity_payouts", in_force * before[0] * fund);
+        flows
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(12))]
+fn as_table(book: &[Policy]) -> String {
+    let names: std::collections::BTreeSet<&String> = book.iter().flat_map(|policy| policy.cells.keys()).collect();
+    let row = |policy: &Policy| {
+        names.iter().map(|name| policy.cells.get(*name).cloned().unwrap_or_default()).collect::<Vec<_>>()
+    };
+    let rows = [names.iter().map(|name| name.to_string()).collect()].into_iter().chain(book.iter().map(row));
+    format!("{{{}}}", rows.map(|row| row.join(",")).collect::<Vec<_>>().join(";"))
+}
 
-    #[test]
-    fn the_fast_projection_agrees_with_its_plain_twin(book in prop::collection::vec(policies(), 1..40), seed in 0..1000u64) {
-        let model = economy(G2, &[("shares", "lognormal;sigma=0.25"), ("bonds", "bond-fund;term=8")], "periods_per_year=4");
-        let rows: Vec<String> = book.iter().map(Policy::row).collect();
-        let mortality = table_of(&[("age", &(0..20).map(f64::from).collect::<Vec<_>>()), ("qx", &[DEATH_RATE; 20])]);
-        let valued = call!("value_policies", model, format!("{{{};{}}}", Policy::HEADER, rows.join(";")), mortality, format!("count=45;seed={seed}"));
-        let paths = simulate(&Handle::new(&model), seed, 0, 45, 40, &format!("series={SERIES}"));
-        let discount: Vec<f64> = (1..=52).map(|quarter| discount(f64::from(quarter) / 4.0)).collect();
-        for (place, name) in ["claims", "fees", "payouts"].into_iter().enumerate() {
-            for (policy, found) in book.iter().zip(column(&valued, name)) {
-                let expected = mean(&paths.chunks(240).map(|path| policy.project(path, &discount)[place]).collect::<Vec<_>>());
-                prop_assert!((found - expected).abs() < 1e-9, "{name} of {policy:?}: {found} for {expected}");
+#[test]
+fn the_fast_projection_agrees_with_its_plain_twin() {
+    let model = economy(G2, &[("shares", "lognormal;sigma=0.25"), ("bonds", "bond-fund;term=8")], "periods_per_year=4");
+    let ages: Vec<f64> = (50..90).map(f64::from).collect();
+    let mortality = table_of(&[("age", &ages), ("qx", &ages.iter().map(|&age| death_rate(age)).collect::<Vec<_>>())]);
+    for seed in 0..6 {
+        let dice = &mut Dice(seed);
+        let book: Vec<Policy> = (0..50).map(|_| Policy::random(dice)).collect();
+        let value = |more: &str| {
+            call!("value_policies", model, as_table(&book), mortality, format!("count={SCENARIOS};seed={seed};{more}"))
+        };
+        let (named, plain) = (value("flows=all"), value(""));
+        let paths = simulate(&Handle::new(&model), seed, 0, SCENARIOS, STEPS, &format!("series={SERIES}"));
+        for (row, policy) in book.iter().enumerate() {
+            let alive: Vec<f64> = (0..=STEPS + 12).map(|steps| policy.alive(steps)).collect();
+            let flows: Vec<_> = paths.chunks(6 * STEPS).map(|path| policy.project(path, &alive)).collect();
+            let total = |is_part: &dyn Fn(&str) -> bool| {
+                flows.iter().flatten().filter(|flow| is_part(flow.0)).map(|flow| flow.1).sum::<f64>() / SCENARIOS as f64
+            };
+            let (claims, payouts) = (total(&|name| name.ends_with("claims")), total(&|name| name.ends_with("payouts")));
+            let fees = total(&|name| name.ends_with("fees") || name.ends_with("charges"));
+            let totals = [
+                ("claims", claims),
+                ("fees", fees),
+                ("payouts", payouts),
+                ("net", claims + total(&|name| name == "expenses") - fees),
+            ];
+            for (name, expected) in flows[0].keys().map(|&own| (own, total(&|name| name == own))).chain(totals) {
+                // A policy that has few rules takes quicker steps when no detail is asked for.
+                for valued in [&named, &plain].into_iter().filter(|valued| valued.row(0).contains(&name.into())) {
+                    let found = column(valued, name)[row];
+                    assert!((found - expected).abs() < 1e-9, "{name} of {policy:?}: {found} for {expected}");
+                }
             }
         }
+    }
+}
+
+#[test]
+fn the_fund_and_the_premiums_are_worth_the_fees_the_costs_and_the_payouts() {
+    let dice = &mut Dice(7);
+    let book: Vec<Policy> = (0..100).map(|_| Policy::random(dice)).collect();
+    // On the certainty-equivalent scenario the balance is exact.
+    let model = economy(
+        "hull-white;a=0.1;sigma=1e-12",
+        &[("shares", "lognormal;sigma=1e-12"), ("bonds", "bond-fund;term=8")],
+        "periods_per_year=4",
+    );
+    let valued = call!("value_policies", model, as_table(&book), LAW, "count=2;flows=all;best_estimate=true");
+    let [fund, premiums, fees, costs, payouts, time_value] =
+        ["fund", "premiums", "fees", "fund_costs", "payouts", "time_value"].map(|name| column(&valued, name));
+    for row in 0..book.len() {
+        assert_near(fund[row] + premiums[row], fees[row] + costs[row] + payouts[row], 1e-6);
+        assert_near(time_value[row], 0.0, 1e-6);
     }
 }

@@ -71,7 +71,7 @@ fn hardys_prices_are_met_but_for_her_errata() {
         let [benefit, guarantee, dates] = [0, 1, 2].map(|at| row[at].to_string());
         let terms = match (benefit.as_str(), guarantee.as_str(), dates.as_str()) {
             (_, _, "5/15/25" | "10/20/30") | ("death_rollup_annual", "100", _) => continue,
-            ("death_rollup_monthly", ..) => "death,0.05,,".into(),
+            ("death_rollup_monthly", ..) => format!("death,0.05,{},", 1.0 / 12.0),
             ("death_rollup_annual", ..) => "death,0.05,1,".into(),
             ("renewal", ..) => "maturity+death,,,10".into(),
             _ => format!("{benefit},,,"),
@@ -118,6 +118,17 @@ fn without_a_guarantee_fees_and_payouts_add_up_to_the_fund() {
         "count=50"
     );
     assert_near(column(&in_cash, "fees")[0] + column(&in_cash, "payouts")[0], 100.0, 1e-10);
+}
+
+#[test]
+fn a_mix_that_many_hold_gives_each_the_bits_that_it_has_alone() {
+    let book = |copies: usize| {
+        format!("{{benefit,fund,guarantee,years,mix{}}}", ";maturity,9,9,3,shares:0.3 bonds:0.7".repeat(copies))
+    };
+    let value = |copies: usize| {
+        call!("value_policies", "sample:economy", book(copies), "", "count=50;greeks=true;best_estimate=true")
+    };
+    assert_eq!(value(9).row(1), value(1).row(1));
 }
 
 #[test]

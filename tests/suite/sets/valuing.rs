@@ -13,7 +13,7 @@ fn a_book_has_the_bits_that_it_has_on_the_model() {
         ("--layout keyed --series discount,cash,shares,bonds,balanced,zero.1:54", ""),
         ("--layout parquet --sampling sobol --sobol-points 32", "sampling=sobol;sobol_points=32"),
     ] {
-        let set = desk.export(&format!("sample:economy --seed 5 --count 64 --steps 264 {form}"));
+        let set = desk.export(&format!("sample:economy --seed 5 --count 64 --steps 648 {form}"));
         let options = format!("seed=5;count=64;{drawn}");
         for function in ["value_policies", "fair_fee"] {
             let on_model = call!(function, "sample:economy", BOOK[0], BOOK[1], options);
@@ -25,7 +25,7 @@ fn a_book_has_the_bits_that_it_has_on_the_model() {
 #[test]
 fn risk_and_summaries_have_the_models_bits() {
     let (desk, model) = (Desk::new(), "sample:real_world_economy");
-    let set = desk.export(&format!("{model} --seed 5 --count 200 --steps 264 --layout parquet"));
+    let set = desk.export(&format!("{model} --seed 5 --count 200 --steps 648 --layout parquet"));
     let risk = |model: &str, options: &str| call!("policy_risk", model, BOOK[0], BOOK[1], "0.7,0.9", options);
     assert_eq!(risk(&set, ""), risk(model, "seed=5;count=200"));
     let flows = |model: &str, options: &str| call!("policy_cash_flows", model, BOOK[0], BOOK[1], options);

@@ -2,7 +2,7 @@
 
 use esgkit_numerics::Result;
 use esgkit_table::kind::{Role, role};
-use esgkit_table::{Listing, Numbers, Quantity, list, terms};
+use esgkit_table::{Listing, Numbers, Quantity, keys, list, terms};
 use std::ops::RangeInclusive;
 
 /// The first role of every kind that is by term.
@@ -30,7 +30,7 @@ pub fn term_column<'a>(listing: &'a Listing) -> Result<Numbers<'a>> {
     for other in listing.unread().into_iter().filter(|&other| TERM.is_named(listing.name(other))) {
         if listing.column(other).holds_days || !listing.column(other).has_numbers() {
             listing.mark(other);
-            listing.valuation_date()?;
+            keys::valuation_date(listing.options())?;
         }
     }
     Ok(terms)

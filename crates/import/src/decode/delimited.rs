@@ -4,7 +4,7 @@ use esgkit_numerics::{Result, limits};
 use esgkit_table::class::Class;
 use esgkit_table::kind::ID;
 use esgkit_table::numerals::{Evidence, Mark, Numeral, is_gap_sign};
-use esgkit_table::{Cell, Table};
+use esgkit_table::{Cell, Omitted, Table};
 use std::borrow::Cow;
 
 /// Stands for the separator of a file that has one column.
@@ -15,7 +15,12 @@ const SAMPLE_LINES: usize = 400;
 const HEADING_LINES: usize = 50;
 
 /// Shows `visit` each field that holds anything, with its line and its column from 0. Lines end in a line feed.
-fn each_field(text: &str, separator: u8, mut visit: impl FnMut(usize, usize, &str) -> Result<()>) -> Result<()> {
+fn each_field(
+    text: &str,
+    separator: u8,
+    omitted: Omitted,
+    mut visit: impl FnMut(usize, usize, &str) -> Result<()>,
+) -> Result<()> {
     let mut builder = csv::ReaderBuilder::new();
     let mut reader = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
     let mut record = csv::StringRecord::new();
@@ -23,7 +28,12 @@ fn each_field(text: &str, separator: u8, mut visit: impl FnMut(usize, usize, &st
         let is_ended = text.as_bytes().get(reader.position().byte() as usize - 1) == Some(&b'\n');
         let inner_lines = record.as_slice().matches('\n').count();
         let row = (reader.position().line() as usize).saturating_sub(1 + usize::from(is_ended) + inner_lines);
-        ensure!(inner_lines < 20, Data, "row {} opens a quote that it does not close; remove that", row + 1);
+        ensure!(
+            inner_lines < 20,
+            Data,
+            "row {} opens a quote that it does not close; remove that",
+            omitted.number(row)
+        );
         let (mut fields, mut column) = (record.iter().filter(|field| separator != b' ' || !field.is_empty()), 0);
         while let Some(field) = fields.next() {
             let mut field = Cow::Borrowed(field);
@@ -110,7 +120,7 @@ impl Marks {
 }
 
 /// An unquoted 1,234.5 shifts the rest of its row, which the cells would not show if the last column is blank.
-fn refuse_split_numbers(text: &str) -> Result<()> {
+fn refuse_split_numbers(text: &str, omitted: Omitted) -> Result<()> {
     let are_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let is_split = |(high, low): (&str, &str)| {
         let (high, low) = (high.trim_start_matches('-'), low.split('.').next().unwrap_or_default());
@@ -135,13 +145,13 @@ fn refuse_split_numbers(text: &str) -> Result<()> {
         Some((row, _)) => fail!(
             Data,
             "row {} has more values than the header has names; put numbers that hold commas in quotes",
-            row + 1
+            omitted.number(row)
         ),
         None => Ok(()),
     }
 }
 
-pub fn read(text: &str) -> Result<Table> {
+pub fn read(text: &str, omitted: Omitted) -> Result<Table> {
     let mut text = Cow::Borrowed(text.trim_end_matches(|it: char| it.is_whitespace() || it == '\0' || it == '\u{1a}'));
     if text.contains('\r') {
         limits::headroom(2 * text.len())?;
@@ -153,10 +163,10 @@ pub fn read(text: &str) -> Result<Table> {
     limits::headroom(24 * text.lines().map(str::len).max().unwrap_or(0))?;
     let separator = separator(&text);
     if separator == b',' {
-        refuse_split_numbers(&text)?;
+        refuse_split_numbers(&text, omitted)?;
     }
     let (mut marks, mut whole_file, mut rows, mut text_bytes) = (Vec::new(), Evidence::default(), 0, 0);
-    each_field(&text, separator, |row, column, field| {
+    each_field(&text, separator, omitted, |row, column, field| {
         marks.resize(marks.len().max(column + 1), Marks::default());
         rows = row + 1;
         limits::TABLE_CELLS.check_product(&[rows, marks.len()])?;
@@ -175,7 +185,7 @@ pub fn read(text: &str) -> Result<Table> {
     })?;
     let mut table = Table::blank(rows, marks.len())?;
     limits::headroom(text_bytes)?;
-    each_field(&text, separator, |row, column, field| {
+    each_field(&text, separator, omitted, |row, column, field| {
         let Marks { evidence, has_hundreds, .. } = marks[column];
         // Semicolons are the habit of countries where 1.234 is over a thousand.
         let points_are_decimal = separator == b',' || separator != b';' && !has_hundreds;
@@ -190,5 +200,6 @@ pub fn read(text: &str) -> Result<Table> {
         };
         Ok(())
     })?;
-    Ok(table)
+    table.omitted = omitted;
+    Ok(table.of_lines())
 }

@@ -2,9 +2,11 @@
 
 mod delimited;
 mod open_document;
+mod pages;
 pub mod society;
 mod workbook;
 
+pub use pages::Pages;
 pub use workbook::{each_row, is_one as is_workbook};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
@@ -131,10 +133,10 @@ fn cells(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
         Data,
         "the file is a web page or XML, not a table; download it again, or save it as CSV or .xlsx"
     );
-    let table = delimited::read(&text)?;
+    let table = delimited::read(&text, Default::default())?;
     ensure!(!table.cells().iter().all(Cell::is_blank), Data, "the file is empty");
     if let Some(text) = table.as_text() {
         fail!(Data, "the file holds no numbers, only the text {}", quoted(text));
     }
-    Ok(table.of_lines())
+    Ok(table)
 }

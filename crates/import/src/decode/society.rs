@@ -1,5 +1,5 @@
 //! The Society of Actuaries' mortality tables, from its XTbML or its export for spreadsheets, as the columns `age`,
-//! `qx` or `select_1`, ... and `ultimate`, and `table`, which names each.
+//! `qx`, `improvement` or `select_1`, ... and `ultimate`, and `table`, which names each.
 
 use esgkit_numerics::Result;
 use esgkit_table::names::tidy_name;
@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 /// The highest age, and the longest select period.
 const MOST_YEARS: usize = 200;
-/// Words of the content types that are chances of death. The format also holds lapses, improvement scales and the like.
+/// Words of the content types that are chances of death. The format also holds lapses, claims and the like.
 const OF_DEATH: [&str; 4] = ["Mortality", "CSO", "Life Table", "Group Life"];
 /// Words of the names of tables that are filed as mortality, but hold no yearly probabilities of death.
 const NOT_OF_DEATH: [&str; 7] =
@@ -42,6 +42,7 @@ struct Reader {
     identity: String,
     /// Whether a description says that the select rates are by age attained.
     says_age_attained: bool,
+    is_improvement: bool,
 }
 
 impl Reader {
@@ -60,6 +61,7 @@ impl Reader {
             ensure!(!is_other, Data, "the table is {shown}, which holds no yearly probabilities of death");
         }
         match field {
+            "ContentType" if text == "Projection Scale" => self.is_improvement = true,
             "ContentType" => {
                 ensure!(
                     OF_DEATH.iter().any(|word| text.contains(word)),
@@ -123,7 +125,9 @@ impl Reader {
             _ => fail!(Data, "{SHAPES}"),
         };
         let period = tables[0].1.years.len();
-        let last = [if period > 0 { "ultimate" } else { "qx" }, "table"].map(String::from);
+        ensure!(period == 0 || !self.is_improvement, Data, "only a scale of improvement by age alone can be read");
+        let plain = if self.is_improvement { "improvement" } else { "qx" };
+        let last = [if period > 0 { "ultimate" } else { plain }, "table"].map(String::from);
         let selects = (1..=period).map(|year| format!("select_{year}"));
         let mut table = Table::with_header(["age".to_owned()].into_iter().chain(selects).chain(last));
         for ((name, Select { years, ultimate }), age) in

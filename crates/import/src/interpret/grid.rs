@@ -128,7 +128,7 @@ impl<'a> Grid<'a> {
 
     /// The user's number for a row.
     pub fn source_row(&self, row: usize) -> usize {
-        row + 1 + if self.runs_across { self.corner.1 } else { self.corner.0 }
+        if self.runs_across { row + 1 + self.corner.1 } else { self.table.omitted.number(row + self.corner.0) }
     }
 
     pub fn source_column(&self, column: usize) -> usize {

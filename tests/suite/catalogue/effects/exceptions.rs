@@ -21,7 +21,7 @@ const fn option(reason: &'static str, functions: &'static str, names: &'static s
     Exception { reason, kind: "option", functions, names }
 }
 
-const BOOKS: &str = "value_policies fair_fee policy_risk policy_cash_flows";
+const BOOKS: &str = "value_policies fair_fee policy_risk policy_cash_flows trace_policy";
 
 pub const EXCEPTIONS: &[Exception] = &[
     column("A history holds many series, and the notes name the one that was read.", "*", "*.open *.high *.low"),
@@ -33,6 +33,8 @@ pub const EXCEPTIONS: &[Exception] = &[
     column("Moving every date by a year leaves the lags as they were.", "cross_correlation", "data.year"),
     column("The example's terms end before these.", "forward_series forward_volatility", "curves.*y_zero"),
     column("The fee is what is solved for, policy by policy.", "fair_fee", "policies.fee policies.count"),
+    column("A time goes to the nearest step.", BOOKS, "policies.duration"),
+    column("The trace is of one policy, which has not every feature.", "trace_policy", "policies.*"),
     column("The result is for the whole book.", "hedge_cost policy_cash_flows policy_risk", "policies.id"),
     entry(
         "The report of a fit describes the model, and is no part of it.",
@@ -43,7 +45,7 @@ pub const EXCEPTIONS: &[Exception] = &[
     entry("The result is by steps, or the model is in continuous time.", "*", "periods_per_year"),
     entry(
         "A risk-neutral figure does not depend on real-world growth.",
-        "call_* put_* implied_volatility *_test contract_prices fair_fee value_policies",
+        "call_* put_* implied_volatility *_test contract_prices fair_fee value_policies trace_policy",
         "mu1 mu2 *_premium",
     ),
     entry("A volatility does not depend on the mean.", "volatility_term_structure", "mu growth"),
@@ -71,6 +73,7 @@ pub const EXCEPTIONS: &[Exception] = &[
         "column columns column.* date_order date_system decimal gaps missing orientation",
     ),
     option("Every row has that value.", "hedge_cost", "where.fee"),
+    option("A mapping is kept for other extracts, so a code need not occur.", BOOKS, "code.*"),
     option("The data start later.", "*", "from"),
     option("It gives the frequency that the dates show.", "backtest compare posterior", "periods_per_year"),
     option("Further starts find the same peak.", "backtest compare fit", "random_starts"),

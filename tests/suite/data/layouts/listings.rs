@@ -1,7 +1,8 @@
 //! Policies, swaption matrices and funds survive the habits that dated series do.
 
-use super::mixtures::{Dice, save};
+use super::mixtures::save;
 use super::{assert_reads, file, lines};
+use crate::dice::Dice;
 use crate::support::*;
 use esgkit::internal::decode;
 

@@ -11,7 +11,7 @@ fn closes(options: &str) -> Vec<f64> {
 }
 
 fn normal(seed: u64, count: usize, mean: f64, deviation: f64) -> Vec<f64> {
-    let mut stream = super::mixtures::Dice(seed);
+    let mut stream = crate::dice::Dice(seed);
     (0..count).map(|_| Normal::new(mean, deviation).unwrap().sample(&mut stream)).collect()
 }
 

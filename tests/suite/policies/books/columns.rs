@@ -10,9 +10,9 @@ fn usual_other_headings_are_read() {
 
 #[test]
 fn an_unknown_column_is_refused_until_it_is_ignored() {
-    let book = "{benefit,fund,guarantee,years,premium,branch;maturity,100,100,2,5,north}";
+    let book = "{benefit,fund,guarantee,years,bonus,branch;maturity,100,100,2,5,north}";
     let message = refusal!("value_policies", LOGNORMAL, book, "", BRIEFLY);
-    assert_mentions(&message, &["premium", "branch"]);
+    assert_mentions(&message, &["bonus", "branch"]);
     assert_eq!(
         call!("value_policies", LOGNORMAL, book, "", format!("{BRIEFLY};{}", remedy(&message, "policies.ignore="))),
         call!("value_policies", LOGNORMAL, "{benefit,fund,guarantee,years;maturity,100,100,2}", "", BRIEFLY)
@@ -38,14 +38,16 @@ fn every_row_with_a_gap_is_named_in_one_refusal() {
 }
 
 #[test]
-fn a_blank_among_fees_counts_or_lapses_is_refused() {
+fn a_blank_switches_a_feature_off_but_is_a_gap_among_counts() {
     let book = |last: &str| {
         format!("{{benefit,fund,guarantee,years,fee,count,lapse;maturity,9,9,2,0.01,5,0.1;maturity,9,9,2,{last}}}")
     };
-    for (last, name) in [(",1,0", "fee"), ("0,,0", "count"), ("0,1,", "lapse")] {
-        let message = refusal!("value_policies", LOGNORMAL, book(last), "", BRIEFLY);
-        assert_mentions(&message, &["row 3", &format!("its {name} is blank")]);
-    }
+    assert_mentions(
+        &refusal!("value_policies", LOGNORMAL, book("0,,0"), "", BRIEFLY),
+        &["row 3", "its count is blank"],
+    );
+    let value = |last: &str| call!("value_policies", LOGNORMAL, book(last), "", BRIEFLY);
+    assert_eq!(value(",1,"), value("0,1,0"));
     let by_option = call!("value_policies", LOGNORMAL, book("0,1,"), "", format!("{BRIEFLY};lapse=0.05"));
     let by_column = call!("value_policies", LOGNORMAL, book("0,1,0.05"), "", BRIEFLY);
     assert_near(column(&by_option, "claims")[1], column(&by_column, "claims")[1], 1e-12);

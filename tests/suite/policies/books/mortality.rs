@@ -62,6 +62,10 @@ fn a_select_table_changes_its_rate_on_birthdays() {
     let select = file("select_equals_ultimate.csv");
     let plain = table_of(&[("age", &column(&select, "age")), ("qx", &column(&select, "ultimate"))]);
     for age in ["60", "60.5", "60.92"] {
-        assert_near(survival(&select, "age", age).unwrap(), survival(&plain, "age", age).unwrap(), 1e-10);
+        assert_near(
+            survival(&select, "age,duration", &format!("{age},0")).unwrap(),
+            survival(&plain, "age", age).unwrap(),
+            1e-10,
+        );
     }
 }
