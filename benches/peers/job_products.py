@@ -1,7 +1,7 @@
 """10,000 policies that share out every feature, on 1,000 scenarios of 240 months. The peer is given the scenarios."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -95,7 +95,7 @@ def plain_loop(book: Array, deaths: Array, paths: Array, growths: Array, forward
 
 def jobs() -> Iterator[Job]:
     generator = np.random.default_rng(1)
-    draw = partial(generator.choice, size=POLICIES)
+    draw: Callable[..., Any] = partial(generator.choice, size=POLICIES)
     kinds, ages, in_shares = draw(np.arange(len(BENEFITS))), draw(np.arange(45.0, 70)), draw(np.linspace(0.2, 0.9, 8))
     second_ages, is_held, premiums = (ages - 3) * draw([0, 0, 1]), draw([0.0, 1.0]), draw([0.0, 6.0, 12.0])
     guarantees, fees = draw(np.linspace(70, 120, 51)), draw(np.linspace(0.005, 0.02, 16))

@@ -65,7 +65,8 @@ impl Tables {
             for (name, value) in mapping(&path)? {
                 let name = name.strip_prefix(&format!("{table}.")).unwrap_or(&name).replace('-', "_");
                 // The call's own options come first.
-                if !options.holds(owner(table, &name), &name) && !(self.is_main(table) && options.holds(None, &name)) {
+                let is_bare = self.is_main(table) && options.holds(None, &name);
+                if !is_bare && !options.holds(owner(table, &name), &name) {
                     options
                         .insert(owner(table, &name), &name, &value, &reading)
                         .map_err(|error| error.within(&path))?;

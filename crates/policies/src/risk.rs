@@ -89,8 +89,7 @@ impl Risk {
                 cash_value += policy.count * policy.cash_value();
             }
             sweep.run(block, &mut vec![(); block.policies.len()], &mut sums, work, |lot, sums| {
-                for lane in 0..lot.lanes {
-                    let until = |year: usize| sums[year][lane];
+                for until in (0..lot.lanes).map(|lane| move |year: usize| sums[year][lane]) {
                     let year = (0..years).max_by(|&a, &b| until(a).total_cmp(&until(b))).unwrap_or(0);
                     let own = Worst {
                         year,

@@ -222,7 +222,7 @@ impl<'a> Listing<'a> {
             let own = self.column(column);
             let is_remarks = is_among(self.name(column), REMARKS) || own.name.is_empty() && column > 0;
             let numbers_rows = column == 0 && own.name.is_empty() && own.values.iter().all(|it| it.fract() == 0.0);
-            let is_filled = own.filled_rows().is_some() && !(is_remarks && !own.has_numbers());
+            let is_filled = own.filled_rows().is_some() && (own.has_numbers() || !is_remarks);
             !self.uses[column].is_read.get() && is_filled && !numbers_rows
         };
         self.columns().filter(is_unread).collect()

@@ -201,7 +201,8 @@ impl Listing<'_> {
                 (_, Some(meaning)) => Ok(meaning.as_str().into()),
                 _ => Ok(self.cell(row, *column).clone()),
             };
-            columns.iter().map(cell).collect::<Result<Vec<Cell>>>().map(|cells| Some(table.push(cells)))
+            table.push(columns.iter().map(cell).collect::<Result<Vec<Cell>>>()?);
+            Ok(Some(()))
         })?;
         Ok(table)
     }

@@ -65,6 +65,9 @@ fn multiple(word: &str) -> Option<f64> {
     }
 }
 
+/// Gives the factor of the unit that a word names.
+type FactorOf = fn(&str) -> Option<f64>;
+
 /// The scale of the unit of ratios that a word names.
 pub fn ratio(word: &str) -> Option<f64> {
     match word {
@@ -101,7 +104,7 @@ impl Frame {
         let is_time = matches!(quantity, Term | Age);
         let words = unit_words(column, is_time);
         let is_of_fund = quantity == Guarantee && words.contains(&"fund");
-        let (factor_of, padding, expected): (fn(&str) -> Option<f64>, &[&str], _) = match quantity {
+        let (factor_of, padding, expected): (FactorOf, &[&str], _) = match quantity {
             _ if is_of_fund => (ratio, &[OF_FUND], "amounts"),
             Amount | Guarantee => (multiple, &[CURRENCIES, "policies"], "amounts"),
             YearlyAmount => (multiple, &[CURRENCIES, YEARLY], "yearly amounts"),

@@ -94,6 +94,11 @@ impl Run<'_> {
         (in_force * claims).store(&mut rows.claims[lane..]);
     }
 
+    #[inline(always)]
+    fn leave_all_apart<S: Backend>(&self, simd: S, rows: &mut Rows, factor: &Factor) {
+        in_parts!(S, lane, N = 1 => { self.leave_apart::<S, N>(simd, rows, lane, factor); });
+    }
+
     /// For lapses that differ by scenario.
     #[inline(always)]
     fn leave_apart<S: Backend, const N: usize>(&self, simd: S, rows: &mut Rows, lane: usize, factor: &Factor) {
@@ -163,12 +168,17 @@ impl<S: Backend> Projection<'_, S> {
             discounts: &self.paths.discounts[steps],
             death_base,
         };
-        match policy.dynamic_lapse.or(may_differ.then_some(STATIC)) {
-            None => in_parts!(S, lane, N = 2 => { run.leave_alike::<S, N>(simd, &mut rows, lane, staying, living); }),
-            Some(dynamic) => {
-                let factor = self.factor(&dynamic, span);
-                in_parts!(S, lane, N = 1 => { run.leave_apart::<S, N>(simd, &mut rows, lane, &factor); });
+        let dynamic = policy.dynamic_lapse.or(may_differ.then_some(STATIC));
+        // Each arm compiles to a loop with no branch, over as many lanes as the registers hold.
+        match (dynamic, death_base) {
+            (None, None) => {
+                in_parts!(S, lane, N = 2 => { run.leave_alike::<S, N>(simd, &mut rows, lane, staying, living); })
             }
+            (None, Some(_)) => {
+                in_parts!(S, lane, N = 1 => { run.leave_alike::<S, N>(simd, &mut rows, lane, staying, living); })
+            }
+            (Some(dynamic), None) => run.leave_all_apart(simd, &mut rows, &self.factor(&dynamic, span)),
+            (Some(dynamic), Some(_)) => run.leave_all_apart(simd, &mut rows, &self.factor(&dynamic, span)),
         }
         self.account.in_force = rows.in_force;
         self.fund = self.load(&rows.fund);

@@ -11,6 +11,8 @@ use esgkit_table::{list, quoted};
 
 /// The columns of a row's bases that have been found to act, or to have acted, on some base.
 type Acting = Vec<Heading>;
+/// For each benefit, the place of its base.
+type Places = [Option<u8>; 5];
 
 fn is_drawn(benefit: Benefit) -> bool {
     matches!(benefit, Benefit::Withdrawal | Benefit::Lifetime)
@@ -40,14 +42,14 @@ impl Row<'_, '_> {
         Ok(benefits)
     }
 
-    /// The bases, and the place among them of each benefit's.
+    /// Benefits whose bases always agree share one.
     pub(super) fn bases(
         &self,
         benefits: &[Benefit],
         life: &Life,
         fund: f64,
         has_premium: bool,
-    ) -> Result<(Box<[Base]>, [Option<u8>; 5])> {
+    ) -> Result<(Box<[Base]>, Places)> {
         let (mut bases, mut places, mut acting) = (Vec::<(Base, Benefit)>::new(), [None; 5], Acting::new());
         for &benefit in benefits {
             let base = self.base(benefit, life, fund, has_premium, &mut acting)?;
