@@ -107,6 +107,17 @@ fn a_list_of_rates_reads_however_it_is_written() {
 }
 
 #[test]
+fn a_mix_reads_however_it_is_written() {
+    let value = |mix: &str| {
+        let cells = ["benefit", "fund", "guarantee", "years", "mix", "maturity", "9", "9", "2", mix];
+        call!("value_policies", "sample:economy", Table::new(5, cells.map(Into::into).into()), "", "count=32")
+    };
+    for mix in ["shares:0,6 bonds:0,4", "shares:0.6,bonds:0.4", "Shares: 60 %;\u{a0}Bonds:\u{a0}40%"] {
+        assert_eq!(value(mix), value("shares:0.6 bonds:0.4"), "{mix}");
+    }
+}
+
+#[test]
 fn the_option_series_is_the_fund_of_policies_that_name_none() {
     let book = |mix: &str| format!("{{benefit,fund,guarantee,years,mix;maturity,100,100,2,{mix}}}");
     let (plain, chosen) = ("count=200", "count=200;series=bonds");

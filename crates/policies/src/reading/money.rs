@@ -38,7 +38,19 @@ impl Row<'_, '_> {
         if let Some(text) = self.columns.word(self.row, Field::Mix) {
             ensure!(shares.is_empty(), Data, "it has both a mix and weights; keep one");
             let unreadable = || error!(Data, "mix must be like shares:0.6 bonds:0.4, not {}", quoted(&text));
-            let tight = text.replace(": ", ":").replace(" %", "%");
+            // A comma before a digit is a decimal mark, and any other parts two holdings.
+            let is_mark =
+                |at: usize| text[at..].strip_prefix(',').is_some_and(|rest| rest.starts_with(char::is_numeric));
+            let plain = |(at, c): (usize, char)| {
+                if is_mark(at) {
+                    '.'
+                } else if c.is_whitespace() {
+                    ' '
+                } else {
+                    c
+                }
+            };
+            let tight = text.char_indices().map(plain).collect::<String>().replace(": ", ":").replace(" %", "%");
             for holding in tight.split([',', ' ', '+', ';']).filter(|holding| !holding.is_empty()) {
                 let (fund, share) = holding.split_once(':').unwrap_or((holding, "1"));
                 let share = Numeral::parse(share).and_then(|numeral| numeral.value(Some(Mark::Point)));
