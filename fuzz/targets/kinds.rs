@@ -6,8 +6,17 @@ use esgkit::internal::decode;
 use esgkit::{Cell, Table};
 use esgkit_fuzz::sound;
 
-const KINDS: [&str; 9] =
-    ["curve", "swaptions", "inflation_swaps", "quotes", "correlations", "mortality", "policies", "contracts", "improvement"];
+const KINDS: [&str; 9] = [
+    "curve",
+    "swaptions",
+    "inflation_swaps",
+    "quotes",
+    "correlations",
+    "mortality",
+    "policies",
+    "contracts",
+    "improvement",
+];
 const OPTIONS: [&str; 6] = [
     "",
     "units=percent;valuation_date=2024-03-15",
@@ -25,7 +34,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         assert!(tidy.cells().iter().all(|cell| !matches!(cell, Cell::Number(value) if !value.is_finite())));
     }
     if kind == "policies" {
-        let [model, mortality, options] = ["sample:economy", "sample:mortality", "count=2;threads=1;valuation_date=2025-12-31"].map(Table::from);
+        let [model, mortality, options] =
+            ["sample:economy", "sample:mortality", "count=2;threads=1;valuation_date=2025-12-31"].map(Table::from);
         sound(esgkit::call("value_policies", &[&model, &table, &mortality, &options]));
     }
 });
