@@ -57,7 +57,9 @@ def test_static_checkers_pass(tmp_path):
 
 def test_awkward_names_in_the_catalogue_are_made_safe_or_refused(tmp_path):
     arguments = tuple(Argument(name, "text", name != "to", "", "", "") for name in ("date", "to", "step", "function"))
-    (tmp_path / "Esgkit.bas").write_text(vba.module([Function("new", "", "New.", arguments, ())]))
+    # The second takes a path, so that all of the runtime is in use.
+    functions = [Function(name, "", "Help.", arguments, ()) for name in ("new", "import")]
+    (tmp_path / "Esgkit.bas").write_text(vba.module(functions))
     check_statically(tmp_path)
     with pytest.raises(ValueError, match="second EsgLoad"):
         vba.module([Function("load", "", "", (), ())])
