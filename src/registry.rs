@@ -6,7 +6,7 @@ use esgkit_core::model::entries::Entries;
 use esgkit_core::model::{Family, MarketData, Model, Preset, Spec, assembly};
 use esgkit_models::equity::deterministic::{barrie_hibbert, safex};
 use esgkit_models::equity::{garch, heston, joint, local, lognormal, regimes, stable};
-use esgkit_models::{academy, cascade, economy, rates};
+use esgkit_models::{academy, cascade, credit, currencies, economy, rates};
 use esgkit_numerics::Result;
 use esgkit_sets::export::Files;
 use esgkit_sets::stored;
@@ -53,6 +53,8 @@ pub static FAMILIES: &[&Family] = &[
     &regimes::RSLN2_CONTINUOUS,
     &heston::BATES,
     &local::SSVI,
+    &currencies::FX,
+    &credit::JLT,
     &SET,
 ];
 
@@ -122,7 +124,7 @@ pub fn fit_table(name: &str, source: &Source) -> Result<Model> {
     match to_fit(name)? {
         family if family.fit_quotes.is_some() => fit_quotes(family, &Quotes::read(source)?, &source.options),
         family if family.calibrate.is_some() => {
-            fit_market(family, &MarketData { quotes: source, curve: None, weights: None })
+            fit_market(family, &MarketData { quotes: source, curve: None, weights: None, given: Vec::new() })
         }
         _ => fit(name, &esgkit_import::frame(source.cells, &source.options)?, &source.options),
     }

@@ -117,6 +117,7 @@ def fit(
     model: Text,
     curve: Data | None = None,
     weights: Data | None = None,
+    transitions: Data | None = None,
     **options: Option,
 ) -> Model:
     """Fits a model to data. Gives a block of its parameters, standard errors and status, which every other function
@@ -127,19 +128,22 @@ def fit(
     options: fix.<parameter>, errors, random_starts, dist, long_run_volatility, inflation_model, yield_model,
         dividend_model, long_rate_model, short_rate_model, real_yield_model, objective, calibration, dummy_term,
         form, horizon, step, returns, overlap, lags, window, training, replicates, seed, predictor, bounds, stream,
-        funds, threads, simd, quote, shift, expiries, tenors, rate, sigma_by_term, matrix_rows, instrument,
+        funds, threads, simd, quote, shift, expiries, tenors, rate, sigma_by_term, matrix_rows, exact, instrument,
         coupons_per_year, extrapolate_from, strict. Each table also takes tidy's, as in table__cells.
     curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
         the rates are.
     weights: For swaptions: the weight of each, laid out as they are.
+    transitions: For jlt: a year's probabilities, with a row for each rating and a column for each rating, for
+        default (D) and for any withdrawals (NR).
     """
-    return _core.call_for_model("fit", data, model, options, curve, weights)
+    return _core.call_for_model("fit", data, model, options, curve, weights, transitions)
 
 
 def model(
     model: ModelLike,
     overrides: Entries | None = None,
     curve: Data | None = None,
+    transitions: Data | None = None,
     **options: Option,
 ) -> Model:
     """The block of a model or preset, with any overrides applied.
@@ -150,8 +154,10 @@ def model(
         the rates are.
     options: instrument, coupons_per_year, extrapolate_from, strict. Each table also takes tidy's, as in
         table__cells.
+    transitions: For jlt: a year's probabilities, with a row for each rating and a column for each rating, for
+        default (D) and for any withdrawals (NR).
     """
-    return _core.call_for_model("model", model, overrides, curve, options)
+    return _core.call_for_model("model", model, overrides, curve, options, transitions)
 
 
 def model_get(model: ModelLike, name: Text, **options: Option) -> Any:
@@ -185,16 +191,17 @@ def model_json(model: ModelLike, **options: Option) -> Any:
 
 
 def economy(parts: Parts, correlations: Data | None = None, curve: Data | None = None, **options: Option) -> Model:
-    """Joins models of interest rates, inflation and funds into one, with correlated shocks. Gives its block, which
-    every other function takes as its model.
+    """Joins models of interest rates, inflation, credit, exchange rates and funds into one, with correlated shocks.
+    Gives its block, which every other function takes as its model.
 
     parts: Each part's name and model: blocks that stand under their names, or names beside presets, model text or
         JSON.
-    correlations: A matrix with the names of shocks along its top and down its side. One triangle is enough.
+    correlations: A matrix with the names of shocks, or of series such as zero.10, along its top and down its side.
+        One triangle is enough.
     curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
         the rates are.
-    options: measure, periods_per_year, repair, instrument, coupons_per_year, extrapolate_from, strict. Each table
-        also takes tidy's, as in table__cells.
+    options: measure, periods_per_year, repair, base, instrument, coupons_per_year, extrapolate_from, strict. Each
+        table also takes tidy's, as in table__cells.
     """
     return _core.call_for_model("economy", parts, correlations, curve, options)
 
@@ -202,7 +209,8 @@ def economy(parts: Parts, correlations: Data | None = None, curve: Data | None =
 def nearest_correlation(correlations: Data, **options: Option) -> Table:
     """The valid correlation matrix that is nearest to one whose correlations cannot all hold. A blank counts as 0.
 
-    correlations: A matrix with the names of shocks along its top and down its side. One triangle is enough.
+    correlations: A matrix with the names of shocks, or of series such as zero.10, along its top and down its side.
+        One triangle is enough.
     options: hold, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("nearest_correlation", correlations, options)
@@ -317,8 +325,8 @@ def bond_option_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike:
 
 
 def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None = None, **options: Option) -> Model:
-    """Calibrates a lognormal fund of an economy to at-the-money implied volatilities, allowing for what interest
-    rates add to them. Gives the economy.
+    """Calibrates a lognormal fund or an exchange rate of an economy to at-the-money implied volatilities, allowing
+    for what interest rates add to them. Gives the economy.
 
     model: An economy: its block, its JSON or its text.
     fund: The name of the part.
@@ -331,22 +339,23 @@ def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None 
 
 
 def stress(model: ModelLike, **options: Option) -> Model:
-    """A model with its curve shifted or twisted and its volatilities scaled. A seed gives it the same shocks, so
-    that differences are free of noise.
+    """A model with its curves shifted or twisted, its spreads and exchange rates moved, and its volatilities scaled.
+    A seed gives it the same shocks, so that differences are free of noise.
 
     model: An economy: its block, its JSON or its text.
-    options: shift, twist, rate_volatility, fund_volatility, strict.
+    options: shift, twist, rate_volatility, fund_volatility, exchange_rate, fx_volatility, spread_shift,
+        spread_volatility, currency, strict.
     """
     return _core.call_for_model("stress", model, options)
 
 
 def contract_prices(model: ModelLike, contracts: Data, **options: Option) -> Table:
-    """Prices a table of options on funds, swaps, bonds and rates, and gives zero yields: exact where the model has a
-    formula, and otherwise simulated, with standard errors.
+    """Prices a table of options on funds, exchange rates, swaps, bonds and rates, and gives zero yields, forwards
+    and credit spreads: exact where the model has a formula, and otherwise simulated, with standard errors.
 
     model: An economy: its block, its JSON or its text.
-    contracts: A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness, and
-        coupons_per_year.
+    contracts: A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness,
+        coupons_per_year, currency, rating and to_rating.
     options: method, scenarios, seed, series, antithetic, start, regime, threads, simd, stream, sampling,
         bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
     """
@@ -647,8 +656,8 @@ def repricing_test(
         has its own curve.
     dividend_yield: The dividend yield: annual, continuously compounded, as a decimal. Default 0.
     options: measure, confidence, volatility_tolerance, correlation_tolerance, swaption_fit_tolerance,
-        fund_fit_tolerance, scenarios, seed, antithetic, start, regime, threads, simd, stream, sampling,
-        bridge_years, sobol_points, strict.
+        fund_fit_tolerance, spread_fit_tolerance, scenarios, seed, antithetic, start, regime, threads, simd, stream,
+        sampling, bridge_years, sobol_points, strict.
     """
     return _core.call_for_table("repricing_test", model, terms, moneyness, rate, dividend_yield, options)
 
@@ -720,18 +729,19 @@ def market_test(
     quotes: Data | None = None,
     **options: Option,
 ) -> Table:
-    """Tests that scenarios reprice a model's curves, bonds, funds and options, and that the model meets its quotes.
-    A set needs only a curve and quotes. Each row, and the whole, is pass, fail, inconclusive or untested.
+    """Tests that scenarios reprice a model's curves, bonds, currencies, spreads, funds and options, and that the
+    model meets its quotes. A set needs only a curve and quotes. Each row, and the whole, is pass, fail, inconclusive
+    or untested.
 
     model: A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.
     terms: The terms in years. Default 1,2,3,5,7,10,15,20,25,30.
     set: Scenarios to test in place of new ones: a set's folder, or the columns scenario and step, and one for each
         series.
     options: tests, confidence, martingale_tolerance, volatility_tolerance, correlation_tolerance,
-        swaption_fit_tolerance, fund_fit_tolerance, measure, scenarios, seed, antithetic, start, rate,
-        dividend_yield, regime, threads, simd, stream, sampling, bridge_years, sobol_points, fund, instrument,
-        coupons_per_year, extrapolate_from, quote, shift, expiries, tenors, matrix_rows, strict. Each table also
-        takes tidy's, as in table__cells.
+        swaption_fit_tolerance, fund_fit_tolerance, spread_fit_tolerance, measure, scenarios, seed, antithetic,
+        start, rate, dividend_yield, regime, threads, simd, stream, sampling, bridge_years, sobol_points, fund,
+        instrument, coupons_per_year, extrapolate_from, quote, shift, expiries, tenors, matrix_rows, strict. Each
+        table also takes tidy's, as in table__cells.
     curve: Where the model is a set: the curve that it must reprice.
     swaptions: Where the model is a set: the at-the-money swaptions that it must reprice.
     quotes: Where the model is a set: the implied volatilities that one of its funds must reprice.

@@ -1,13 +1,13 @@
 //! A function's table arguments: the kinds that they may be, and the options on reading that each takes under its name.
 
 use super::{Argument, Kind};
-use esgkit_core::market::{correlation, curves, inflation_swaps, quotes, swaptions};
+use esgkit_core::market::{correlation, credit, curves, inflation_swaps, quotes, swaptions};
 use esgkit_import::decode;
 use esgkit_numerics::Result;
 use esgkit_studies::validation::market::contracts;
 use esgkit_table::{Cell, Key, Options, Table, keys, pairs};
 
-pub static KINDS: [&esgkit_table::Kind; 9] = [
+pub static KINDS: [&esgkit_table::Kind; 11] = [
     &curves::KIND,
     &swaptions::KIND,
     &inflation_swaps::KIND,
@@ -17,6 +17,8 @@ pub static KINDS: [&esgkit_table::Kind; 9] = [
     &esgkit_policies::improvement::KIND,
     &esgkit_policies::POLICIES,
     &contracts::KIND,
+    &credit::TRANSITIONS,
+    &credit::SPREADS,
 ];
 
 /// Every option on reading, and every kind's conventions.

@@ -5,6 +5,8 @@ extern crate esgkit_numerics;
 
 pub mod academy;
 pub mod cascade;
+pub mod credit;
+pub mod currencies;
 pub mod economy;
 pub mod equity;
 pub mod rates;

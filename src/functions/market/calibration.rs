@@ -19,7 +19,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "fit_fund",
         category: category::MARKET,
-        help: "Calibrates a lognormal fund of an economy to at-the-money implied volatilities, allowing for what interest rates add to them. Gives the economy.",
+        help: "Calibrates a lognormal fund or an exchange rate of an economy to at-the-money implied volatilities, allowing for what interest rates add to them. Gives the economy.",
         arguments: &[
             ECONOMY,
             Argument::new("fund", Kind::Text, "The name of the part.", "shares"),
@@ -39,7 +39,7 @@ fn fit_fund(call: &Call) -> Result<Table> {
     let mut levels = quotes.at_the_money()?;
     if quotes.all().len() > levels.len() {
         call.notes.add(format!(
-            "a lognormal fund has no smile, so it meets only the {} at-the-money volatilities that the {} quotes give",
+            "a lognormal part has no smile, so it meets only the {} at-the-money volatilities that the {} quotes give",
             levels.len(),
             quotes.all().len()
         ));
@@ -56,7 +56,7 @@ fn fit_fund(call: &Call) -> Result<Table> {
             levels.extend(later);
         }
         None => call.notes.add(format!(
-            "the fund's own volatility stays as it is at {last:.2} years; give long_term to set it later"
+            "the part's own volatility stays as it is at {last:.2} years; give long_term to set it later"
         )),
     }
     Ok(call.block(Model::new(economy::fit_fund(&model, &fund, &levels)?)?))

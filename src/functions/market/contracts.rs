@@ -12,17 +12,19 @@ use esgkit_table::{Cell, Table};
 
 /// What a result adds to its contracts, and so passes over when it is priced again.
 const RESULTS: [&str; 4] = ["value", "std_error", "method", "implied_vol"];
+/// The columns that a result has only if its contracts do.
+const FURTHER: [&str; 4] = ["coupons_per_year", "currency", "rating", "to_rating"];
 
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "contract_prices",
     category: category::MARKET,
-    help: "Prices a table of options on funds, swaps, bonds and rates, and gives zero yields: exact where the model has a formula, and otherwise simulated, with standard errors.",
+    help: "Prices a table of options on funds, exchange rates, swaps, bonds and rates, and gives zero yields, forwards and credit spreads: exact where the model has a formula, and otherwise simulated, with standard errors.",
     arguments: &[
         ECONOMY,
         Argument::new(
             "contracts",
             Kind::Data,
-            "A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness, and coupons_per_year.",
+            "A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness, coupons_per_year, currency, rating and to_rating.",
             "{contract,fund,expiry,tenor;put,shares,5,;put,balanced,5,;receiver_swaption,,10,5;zero_yield,,20,}",
         ).of(&contracts::KIND),
         Argument::options("scenarios=10000"),
@@ -36,23 +38,28 @@ fn contract_prices(call: &Call) -> Result<Table> {
     let model = call.model()?;
     require_risk_neutral(&model)?;
     let (simulation, prefers_exact) = (call.simulation()?, call.options.choice(&METHOD)? == "auto");
-    let (priced, has_coupons) = call.source("contracts")?.read(&contracts::KIND, |listing| {
+    let (priced, further) = call.source("contracts")?.read(&contracts::KIND, |listing| {
         let results: Option<Vec<usize>> = RESULTS.iter().map(|name| listing.chosen(name).ok()).collect();
         results.into_iter().flatten().for_each(|column| listing.mark(column));
-        Ok((contracts::prices(&model, listing, prefers_exact, &simulation)?, listing.has("coupons_per_year")))
+        let further: Vec<&str> = FURTHER.into_iter().filter(|name| listing.has(name)).collect();
+        Ok((contracts::prices(&model, listing, prefers_exact, &simulation)?, further))
     })?;
-    // The result carries legs that the model alone would not show.
-    let coupons_name = has_coupons.then_some("coupons_per_year");
-    let header = ["contract", "fund", "expiry", "tenor", "strike"].into_iter().chain(RESULTS).chain(coupons_name);
+    let header =
+        ["contract", "fund", "expiry", "tenor", "strike"].into_iter().chain(RESULTS).chain(further.iter().copied());
     let mut table = call.result(header, priced.len())?;
     let or_blank = |value: Option<f64>| value.map_or(Cell::Empty, Cell::from);
     for Priced { contract, price, is_exact, volatility } in priced {
-        let coupons =
-            coupons_name.map(|_| or_blank(contract.name.ends_with("swaption").then_some(contract.coupons_per_year)));
+        let word = |word: &Option<String>| word.as_deref().map_or(Cell::Empty, Cell::from);
+        let cell = |&name: &&str| match name {
+            "currency" => word(&contract.currency),
+            "rating" => word(&contract.rating),
+            "to_rating" => word(&contract.to_rating),
+            _ => or_blank(contract.name.ends_with("swaption").then_some(contract.coupons_per_year)),
+        };
         table.push(
             row![
                 contract.name,
-                contract.fund.map_or(Cell::Empty, Cell::from),
+                word(&contract.fund),
                 contract.expiry,
                 or_blank(contract.tenor),
                 or_blank(contract.strike),
@@ -62,7 +69,7 @@ fn contract_prices(call: &Call) -> Result<Table> {
                 or_blank(volatility)
             ]
             .into_iter()
-            .chain(coupons),
+            .chain(further.iter().map(cell)),
         );
     }
     Ok(table)

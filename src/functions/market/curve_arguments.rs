@@ -57,10 +57,16 @@ pub fn curve_entries(call: &Call, entries: &Entries) -> Result<Entries> {
         let (family, _) = registry::lookup(&own.iter().find(|entry| entry.0 == "model")?.1.to_string()).ok()?;
         family.required(&Settings::defaults(family)).contains(&"curve.<term>").then_some(own)
     };
-    let mut models = entries.iter().rev().filter(|(name, _)| !name.contains('.'));
-    let owner = models.find_map(|(name, model)| Some((name, with_curve(model)?)));
+    let models = entries.iter().rev().filter(|(name, _)| !name.contains('.'));
+    let mut owners = models.filter_map(|(name, model)| Some((name, with_curve(model)?)));
     let (owner, own) =
-        owner.ok_or_else(|| error!(Argument, "curve is for hull-white and g2, and this model has neither"))?;
+        owners.next().ok_or_else(|| error!(Argument, "curve is for hull-white and g2, and this model has neither"))?;
+    if let Some((other, _)) = owners.find(|(name, _)| *name != owner) {
+        fail!(
+            Argument,
+            "the curve could be for {other} or for {owner}; give each its own with the function model or fit, before they join the economy"
+        );
+    }
     let named = |entry: &str| if owner == "model" { entry.into() } else { format!("{owner}.{entry}") };
     let points: Vec<String> = given.curve.points().map(|(term, rate)| format!("{term}:{rate}")).collect();
     let mut overrides = vec![(named("curve"), points.join(",").into())];

@@ -6,22 +6,23 @@ use crate::functions::market::curve_arguments::{self, CURVE, curve_entries};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::registry;
 use esgkit_core::market::correlation::{KIND, Labelled};
-use esgkit_core::model::Model;
+use esgkit_core::model::{Model, denomination};
 use esgkit_models::economy::{self, CORRELATION, MEASURE};
 use esgkit_numerics::Result;
 use esgkit_numerics::stats::correlation;
 use esgkit_table::{Key, Table, keys, quoted};
 
 const STEPS: Key = Key { default: "12", topic: "economy", ..keys::PERIODS_PER_YEAR };
+const BASE: Key = Key::new(denomination::BASE, "").about("economy");
 const REPAIR: Key = Key::flag("repair");
 const HOLD: Key = Key::new("hold", "");
-const MATRIX: &str = "A matrix with the names of shocks along its top and down its side. One triangle is enough.";
+const MATRIX: &str = "A matrix with the names of shocks, or of series such as zero.10, along its top and down its side. One triangle is enough.";
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "economy",
         category: category::MODELS,
-        help: "Joins models of interest rates, inflation and funds into one, with correlated shocks. Gives its block, which every other function takes as its model.",
+        help: "Joins models of interest rates, inflation, credit, exchange rates and funds into one, with correlated shocks. Gives its block, which every other function takes as its model.",
         arguments: &[
             Argument::new(
                 "parts",
@@ -35,7 +36,7 @@ pub static FUNCTIONS: &[Function] = &[
             CURVE,
             Argument::options(""),
         ],
-        options: || [vec![&MEASURE, &STEPS, &REPAIR], curve_arguments::options()].concat(),
+        options: || [vec![&MEASURE, &STEPS, &REPAIR, &BASE], curve_arguments::options()].concat(),
         has_chart: false,
         run: economy,
     },
@@ -57,7 +58,7 @@ pub static FUNCTIONS: &[Function] = &[
 fn economy(call: &Call) -> Result<Table> {
     let mut entries = vec![("model".to_owned(), economy::ECONOMY.name.into())];
     entries.extend(parts::read(call.table("parts")?)?);
-    for key in [&MEASURE, &STEPS].into_iter().filter(|key| call.options.has(key)) {
+    for key in [&MEASURE, &STEPS, &BASE].into_iter().filter(|key| call.options.has(key)) {
         entries.extend(call.options.text(key).map(|value| (key.name.into(), value.into())));
     }
     if let Some(source) = call.optional_source("correlations") {

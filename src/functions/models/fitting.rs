@@ -1,5 +1,6 @@
 //! Functions that make a model or look inside one.
 
+use super::transitions::{self, TRANSITIONS};
 use crate::functions::call::Call;
 use crate::functions::market::curve_arguments::{self, CURVE, curve_argument, curve_entries};
 use crate::functions::{Argument, Function, Kind, category};
@@ -7,6 +8,7 @@ use crate::registry;
 use esgkit_core::estimate::{ERRORS, FIX};
 use esgkit_core::market::{curves, swaptions};
 use esgkit_core::model::{MarketData, Model};
+use esgkit_models::credit::JLT;
 use esgkit_numerics::Result;
 use esgkit_table::{Key, Table, keys, pairs};
 
@@ -47,6 +49,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("weights", Kind::Data, "For swaptions: the weight of each, laid out as they are.", "")
                 .of(&swaptions::KIND)
                 .or(""),
+            TRANSITIONS,
         ],
         options: || [fit_options(), registry::calibration_options(), curve_arguments::options()].concat(),
         has_chart: false,
@@ -67,11 +70,12 @@ pub static FUNCTIONS: &[Function] = &[
             .or(""),
             CURVE,
             Argument::options(""),
+            TRANSITIONS,
         ],
         options: curve_arguments::options,
         has_chart: false,
         run: |call| {
-            let entries = call.model_entries()?;
+            let entries = transitions::put_in(call, call.model_entries()?)?;
             let mut overrides = curve_entries(call, &entries)?;
             overrides.extend(call.optional("overrides").map(pairs).transpose()?.unwrap_or_default());
             Ok(call.block(Model::new(registry::overridden(entries, overrides)?)?))
@@ -118,8 +122,15 @@ pub static FUNCTIONS: &[Function] = &[
 fn fit(call: &Call) -> Result<Table> {
     let name = call.text("model")?;
     let given = curve_argument(call, "curve", true)?;
-    let (family, _) = registry::lookup(&name)?;
+    let (family, preset) = registry::lookup(&name)?;
     let (mut quotes, weights) = (call.source("data")?, call.optional_source("weights"));
+    let has_transitions = call.optional(TRANSITIONS.name).is_some();
+    ensure!(
+        !has_transitions || family.name == JLT.name,
+        Argument,
+        "transitions are for jlt, not {}; leave them out",
+        family.name
+    );
     if family.calibrate.is_none() && given.is_none() && weights.is_none() {
         return Ok(call.block(registry::fit_table(&name, &quotes)?));
     }
@@ -127,6 +138,8 @@ fn fit(call: &Call) -> Result<Table> {
     if let Some(count) = given.as_ref().and_then(|given| given.coupons_per_year) {
         quotes.options = quotes.options.or_else(&curves::COUPONS, &count.to_string());
     }
-    let market = MarketData { quotes: &quotes, curve: given.map(|given| given.curve), weights: weights.as_ref() };
+    let curve = given.map(|given| given.curve);
+    let market =
+        MarketData { quotes: &quotes, curve, weights: weights.as_ref(), given: transitions::given(call, preset)? };
     Ok(call.block(registry::fit_market(family, &market)?))
 }

@@ -4,6 +4,7 @@ mod economies;
 pub mod finding;
 pub mod fitting;
 mod parts;
+mod transitions;
 
 use super::Function;
 

@@ -1,5 +1,6 @@
 //! Data and models that the library carries, so that every example runs anywhere. `samples/README.md` has the credits.
 
+mod credit;
 mod market;
 
 use crate::registry;
@@ -18,6 +19,21 @@ const ECONOMY: &str = "economy;\
     bonds=bond-fund;bonds.term=10;\
     balanced=mix;balanced.weight.shares=0.6;balanced.weight.bonds=0.4;\
     correlation.inflation_real.rates_y=0.4;correlation.shares.rates_x=-0.1;correlation.shares.rates_y=0.2";
+
+/// Its correlations are against yields and spreads, so they hold however the rates are calibrated.
+const GLOBAL_ECONOMY: &str = "economy;\
+    rates=g2;rates.currency=eur;rates.a=0.5;rates.sigma=0.012;rates.b=0.04;rates.eta=0.01;rates.rho=-0.75;\
+    rates.curve=1:0.02,10:0.028,30:0.03;\
+    usd_rates=hull-white;usd_rates.currency=usd;usd_rates.a=0.05;usd_rates.sigma=0.009;usd_rates.curve=1:0.04,30:0.038;\
+    usd=fx;usd.currency=usd;usd.spot=0.9;usd.sigma=0.09;\
+    credit=jlt;credit.recovery=0.4;credit.premium=2.5;credit.speed=0.15;credit.mean=2.5;credit.sigma=0.6;\
+    shares=lognormal;shares.sigma=0.18;shares.risk_premium=0.04;\
+    us_shares=lognormal;us_shares.currency=usd;us_shares.sigma=0.17;us_shares.risk_premium=0.04;\
+    treasuries=bond-fund;treasuries.currency=usd;treasuries.hedge=1;treasuries.term=7;\
+    bonds=bond-fund;bonds.rating=bbb;bonds.term=5;\
+    balanced=mix;balanced.weight.shares=0.3;balanced.weight.us_shares=0.2;balanced.weight.bonds=0.3;balanced.weight.treasuries=0.2;\
+    correlation.shares.zero.10=0.15;correlation.usd_rates.zero.10.zero.10=0.5;correlation.shares.us_shares=0.7;\
+    correlation.usd.us_shares=-0.2;correlation.shares.credit.spread.bbb.5=-0.5;correlation.us_shares.credit.spread.bbb.5=-0.4";
 
 pub struct Sample {
     pub name: &'static str,
@@ -122,6 +138,29 @@ pub static SAMPLES: &[Sample] = &[
         table: || {
             let fall = |age: usize| 104usize.saturating_sub(age).min(24) as f64 / 2000.0;
             Ok(Table::listing(["age", "improvement"], (20..=104).map(|age| row![age, fall(age)])))
+        },
+    },
+    Sample {
+        name: "sample:global_economy",
+        contents: "A risk-neutral economy in euros and dollars, with corporate bonds and a hedged fund, with invented parameters: no real market",
+        table: || Ok(registry::read(&format!("{GLOBAL_ECONOMY};{}", credit::entries("credit.")).into())?.block()),
+    },
+    Sample {
+        name: "sample:transitions",
+        contents: "An invented one-year transition matrix of five ratings: no real issuers",
+        table: credit::transitions,
+    },
+    Sample {
+        name: "sample:spreads",
+        contents: "Invented zero-coupon credit spreads for those ratings, to 10 years: no real market",
+        table: credit::spreads,
+    },
+    Sample {
+        name: "sample:fx_quotes",
+        contents: "Invented at-the-money volatilities of an exchange rate, to 10 years: no real market",
+        table: || {
+            let quotes = [(1.0, 0.08), (2.0, 0.082), (5.0, 0.088), (10.0, 0.1)];
+            Ok(Table::listing(["term", "volatility"], quotes.map(|(term, volatility)| row![term, volatility])))
         },
     },
 ];

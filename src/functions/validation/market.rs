@@ -12,7 +12,7 @@ use esgkit_models::economy::Valuation;
 use esgkit_numerics::Result;
 use esgkit_studies::validation::market::Observed;
 use esgkit_studies::validation::market::basis::Basis;
-use esgkit_studies::validation::market::checks::KINDS;
+use esgkit_studies::validation::market::checks::{KINDS, MARTINGALE_KINDS};
 use esgkit_studies::validation::market::outcomes::Outcomes;
 use esgkit_studies::validation::market::quoted::MarketQuotes;
 use esgkit_studies::validation::market::suite::{Request, Suite};
@@ -38,11 +38,12 @@ const DIVIDEND_YIELD: Argument = Argument::new(
 .or("0");
 const TESTS: Key = Key::new("tests", "");
 const MEASURE: Key = Key::choice("measure", &["risk_neutral", "real_world"]).about("validation market");
-const OF_OPTIONS: [&Key; 4] = [
+const OF_OPTIONS: [&Key; 5] = [
     &verdict::VOLATILITY_TOLERANCE,
     &verdict::CORRELATION_TOLERANCE,
     &verdict::SWAPTION_FIT_TOLERANCE,
     &verdict::FUND_FIT_TOLERANCE,
+    &verdict::SPREAD_FIT_TOLERANCE,
 ];
 
 /// These options, and then those of a simulation but for the ones named.
@@ -87,7 +88,7 @@ pub static FUNCTIONS: &[Function] = &[
 pub static OF_ECONOMIES: &[Function] = &[Function {
     name: "market_test",
     category: category::VALIDATION,
-    help: "Tests that scenarios reprice a model's curves, bonds, funds and options, and that the model meets its quotes. A set needs only a curve and quotes. Each row, and the whole, is pass, fail, inconclusive or untested.",
+    help: "Tests that scenarios reprice a model's curves, bonds, currencies, spreads, funds and options, and that the model meets its quotes. A set needs only a curve and quotes. Each row, and the whole, is pass, fail, inconclusive or untested.",
     arguments: &[
         Argument::model("sample:economy"),
         TERMS.or("1,2,3,5,7,10,15,20,25,30"),
@@ -172,7 +173,7 @@ fn martingale_test(call: &Call) -> Result<Table> {
     let model = call.model()?;
     let terms = call.list("terms")?;
     let basis = basis_of_view(call, &model)?;
-    let kinds = if is_one_index(&model, &basis) { &["fund"] } else { &KINDS[..5] };
+    let kinds = if is_one_index(&model, &basis) { &["fund"] } else { &KINDS[..MARTINGALE_KINDS] };
     let outcomes =
         run(call, Suite::new(&basis, Request { set: own_set(&model, &basis)?, ..Request::new(kinds, &terms) })?)?;
     if !is_one_index(&model, &basis) {
@@ -195,7 +196,7 @@ fn repricing_test(call: &Call) -> Result<Table> {
     let set = own_set(&model, &basis)?;
     let suite = Suite::new(
         &basis,
-        Request { moneyness: &moneyness, has_fund_quotes, set, ..Request::new(&KINDS[5..], &terms) },
+        Request { moneyness: &moneyness, has_fund_quotes, set, ..Request::new(&KINDS[MARTINGALE_KINDS..], &terms) },
     )?;
     if !is_one_index(&model, &basis) {
         return verdicts::in_full(call, &run(call, suite)?);

@@ -113,7 +113,8 @@ pub fn given_set(call: &Call, basis: &Basis) -> Result<Option<Observed>> {
     let mut ignored = source.options.words(&keys::IGNORE).unwrap_or_default();
     let is_known = |column: &str| {
         let column = column.replace('.', "_");
-        let is_yield = ["zero_", "par_"].iter().any(|kind| column.trim_start_matches("real_").starts_with(kind));
+        // A foreign curve's points follow their part's name.
+        let is_yield = ["_zero_", "_par_", "_spread_"].iter().any(|kind| format!("_{column}").contains(kind));
         ["scenario", "step", "discount"].contains(&column.as_str())
             || is_yield && basis.valuation().is_some()
             || basis.series.iter().any(|series| series.replace('.', "_") == column)

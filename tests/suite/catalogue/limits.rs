@@ -55,7 +55,7 @@ fn files_past_their_limits_are_refused() {
         &["recursion limit"],
     );
     let cases: [(&str, &str, Vec<u8>, &str); 6] = [
-        ("model", "long.json", format!("{{\"model\":\"{}\"}}", "a".repeat(2_000_000)).into(), "bytes in one model"),
+        ("model", "long.json", format!("{{\"model\":\"{}\"}}", "a".repeat(9_000_000)).into(), "bytes in one model"),
         ("tidy", "long.csv", "1\n".repeat(2_000_100).into(), "rows"),
         ("tidy", "wide.csv", (vec!["1"; 30_000].join(",") + "\n").repeat(2).into(), "columns"),
         ("tidy", "ragged.csv", ("1,".repeat(10_000) + &"\n1".repeat(10_000)).into(), "cells"),

@@ -1,8 +1,15 @@
 //! Economies: stochastic rates and correlated funds in one scenario.
 
+mod correlations;
+mod credit;
+mod credit_tables;
+mod currencies;
 mod prices;
 mod refusals;
+mod risk_factors;
 mod streams;
+mod stresses;
+mod targets;
 mod values;
 
 use crate::hosts::abi::{Handle, simulate};
@@ -39,6 +46,46 @@ pub fn everything(more: &str) -> String {
     let correlations = "correlation.shares.rates_y=0.2;correlation.inflation_real.rates_y=0.4;correlation.inflation_cpi.rates_x=0.2;\
         correlation.abroad.shares=0.6;correlation.abroad_variance.shares=-0.4;correlation.property.rates_y=-0.2";
     economy(G2, &parts, &format!("{correlations};{more}"))
+}
+
+/// An invented matrix whose generator has complex eigenvalues, as ratings tend to go round.
+pub const JLT: &str = "jlt;recovery=0.4;premium=2;speed=0.2;mean=3;sigma=0.9;\
+    transition.a.a=0.88;transition.a.b=0.108;transition.a.c=0.01;transition.a.d=0.002;\
+    transition.b.a=0.01;transition.b.b=0.87;transition.b.c=0.11;transition.b.d=0.01;\
+    transition.c.a=0.09;transition.c.b=0.01;transition.c.c=0.85;transition.c.d=0.05";
+
+/// [`everything`], and a second currency with a part of each kind. The exchange rate is strongly correlated with them.
+pub fn worldwide(more: &str) -> String {
+    let parts = [
+        ("yen_rates", "hull-white;a=0.05;sigma=0.012;curve=1:0.04,30:0.05"),
+        ("yen", "fx;spot=0.008;sigma.1.5=0.2;sigma.9=0.15"),
+        ("yen_prices", "jarrow-yildirim;a=0.1;sigma=0.01;sigma_cpi=0.03;rho=0.2;swap=0.02"),
+        ("yen_credit", JLT),
+        ("nikkei", "lognormal;sigma=0.2;dividend_yield=0.02;risk_premium=0.03"),
+        ("rough", &format!("{HESTON};hedge=0.5;risk_premium=0.03")),
+        ("regimes", "hardy-tse;hedge=1"),
+        ("jgbs", "bond-fund;term=10;coupon=par;hedge=1"),
+        ("indexed", "bond-fund;term=10;linkage=index_linked"),
+        ("junk", "bond-fund;term=4.5;coupon=par;rating=c"),
+        ("basket", "mix;weight.nikkei=0.5;weight.junk=0.3;weight.cash=0.2;hedge=0.8"),
+    ];
+    let parts: Vec<String> = parts.iter().map(|(name, model)| part(name, &format!("{model};currency=jpy"))).collect();
+    let correlations = "correlation.yen.yen_rates=0.4;correlation.yen.nikkei=-0.4;correlation.yen.rough=0.2;\
+        correlation.yen.regimes=0.3;correlation.yen.yen_credit=0.3;correlation.yen.yen_prices_cpi=-0.3;\
+        correlation.yen.yen_prices_real=0.2;correlation.nikkei.yen_credit=-0.3;correlation.yen.zero.10=-0.1";
+    let world = part("world", "mix;weight.basket=0.4;weight.rough=0.2;weight.shares=0.4");
+    everything(&format!("{};{world};{correlations};{more}", parts.join(";")))
+}
+
+/// [`worldwide`] with yearly steps, for which its monthly regime model gives way to another fund.
+pub fn worldwide_yearly() -> String {
+    worldwide(&format!("periods_per_year=1;{}", part("regimes", "lognormal;sigma=0.15;currency=jpy;hedge=1")))
+}
+
+/// The value and the standard error of each of some contracts, given as a table's text.
+pub fn prices(model: &(impl AsTable + ?Sized), contracts: &str, options: &str) -> (Vec<f64>, Vec<f64>) {
+    let result = call!("contract_prices", model.as_table(), format!("{{{contracts}}}"), options);
+    (column(&result, "value"), column(&result, "std_error"))
 }
 
 /// Some series of many scenarios, as `[scenario][step][series]`.

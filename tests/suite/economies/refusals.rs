@@ -32,7 +32,7 @@ fn a_singular_matrix_is_valid() {
 #[test]
 fn each_unsound_combination_gives_its_reason() {
     let garch = "garch;mu=0.01;omega=1e-4;alpha=0.1;beta=0.85";
-    let many: String = (0..51).map(|number| format!(";fund{number}=hardy-tse")).collect();
+    let many: String = (0..251).map(|number| format!(";fund{number}=hardy-tse")).collect();
     let points: String = (1..=2001).map(|day| format!(";curve.{day}d=0.02")).collect();
     let cases: [(String, &[&str]); 22] = [
         ("economy".into(), &["needs parts"]),
@@ -61,7 +61,7 @@ fn each_unsound_combination_gives_its_reason() {
         (economy(G2, &[SHARES], "share.sigma=0.1"), &["did you mean shares?"]),
         (economy(G2, &[("cash", SHARES.1)], ""), &["already has this name"]),
         (economy("hull-white;a=0.1;sigma=0;term_premium=0.01", &[], ""), &["arbitrage"]),
-        (economy(G2, &[], &many), &["limit of 50 parts"]),
+        (economy(G2, &[], &many), &["limit of 250 parts"]),
         (format!("{G2}{points}"), &["limit of 2000 points"]),
     ];
     for (model, words) in cases {

@@ -1,4 +1,4 @@
-//! At-the-money volatilities by term.
+//! Values by term, between the terms at which they are given.
 
 /// The quoted volatility at a term within the quoted ones, linear in total variance.
 pub fn between(levels: &[(f64, f64)], term: f64) -> Option<f64> {
@@ -7,4 +7,13 @@ pub fn between(levels: &[(f64, f64)], term: f64) -> Option<f64> {
     let (from, low) = if to == term { return Some(high) } else { levels[next.checked_sub(1)?] };
     let share = (term - from) / (to - from);
     Some((((1.0 - share) * low * low * from + share * high * high * to) / term).sqrt())
+}
+
+/// The value at a term: linear between some rising terms, and flat outside them. It is 0 if there are none.
+pub fn held_flat(points: &[(f64, f64)], term: f64) -> f64 {
+    let next = points.partition_point(|point| point.0 < term);
+    match (next.checked_sub(1).map(|last| points[last]), points.get(next)) {
+        (Some((from, low)), Some(&(to, high))) => low + (high - low) * (term - from) / (to - from),
+        (last, next) => last.or(next.copied()).map_or(0.0, |point| point.1),
+    }
 }

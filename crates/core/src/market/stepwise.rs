@@ -22,6 +22,10 @@ impl Stepwise {
         Self { changes, values }
     }
 
+    pub fn times(&self, factor: f64) -> Self {
+        Self { changes: self.changes.clone(), values: self.values.iter().map(|value| value * factor).collect() }
+    }
+
     pub fn at(&self, time: f64) -> f64 {
         self.values[self.changes.partition_point(|&change| change < time)]
     }

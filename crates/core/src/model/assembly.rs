@@ -1,16 +1,29 @@
 //! From a list of entries to the model that they describe. A later entry overrides an earlier one.
 
+use super::denomination::CURRENCY;
 use super::edits::History;
 use super::entries::Entries;
 use super::format::{self, FORMAT};
 use super::report::COMMON_REPORTS;
 use super::spec::UNKNOWN_FREQUENCY;
-use super::{Family, Name, Parameter, Preset, Settings, Spec, named, parts};
+use super::{Family, Name, Parameter, Preset, Settings, Spec, named, parts, splits};
 use crate::market::Curve;
 use esgkit_numerics::check::show;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::terms;
 use esgkit_table::{Cell, keys, list, quoted, suggest};
+use std::collections::HashMap;
+
+/// The place of each of a model's parameters. An economy may have tens of thousands of correlations.
+type Places = HashMap<Name, usize>;
+
+fn places(spec: &Spec) -> Places {
+    spec.params.iter().map(|(name, _)| name.clone()).zip(0..).collect()
+}
+
+fn entry_limit(family: &Family) -> limits::Limit {
+    if family.has_parts { limits::ECONOMY_ENTRIES } else { limits::ENTRIES }
+}
 
 /// The family that a model or preset name belongs to, with the preset if it is one.
 pub fn lookup(families: &[&'static Family], name: &str) -> Result<(&'static Family, Option<&'static Preset>)> {
@@ -26,7 +39,7 @@ pub fn lookup(families: &[&'static Family], name: &str) -> Result<(&'static Fami
 }
 
 pub fn to_spec(families: &[&'static Family], entries: &Entries) -> Result<Spec> {
-    limits::ENTRIES.check(entries.len())?;
+    limits::ECONOMY_ENTRIES.check(entries.len())?;
     let end = entries.iter().position(|(name, _)| name == "format");
     let Some(end) = end.filter(|&end| format::number(&entries[end].1).is_ok_and(|format| format < FORMAT)) else {
         return assembled(families, entries);
@@ -84,6 +97,7 @@ fn part(families: &[&'static Family], entries: &Entries, periods_per_year: f64) 
 
 /// A model with no parts. Overriding a parameter, or typing over a stored one, voids the report of the fit.
 fn plain(family: &'static Family, preset: Option<&Preset>, entries: &Entries, periods_per_year: f64) -> Result<Spec> {
+    entry_limit(family).check(entries.len())?;
     let mut settings = Settings::defaults(family);
     preset.iter().flat_map(|preset| preset.settings).for_each(|(name, choice)| settings.set(name, choice));
     let mut spec = Spec::new(family, read_settings(family, settings, entries)?, periods_per_year);
@@ -96,18 +110,21 @@ fn plain(family: &'static Family, preset: Option<&Preset>, entries: &Entries, pe
     let declared = (family.parameters)(&spec.settings);
     spec.params = named(preset.map_or(Vec::new(), |preset| (preset.values)(&spec.settings)));
     let mut history = History::default();
+    let mut known = places(&spec);
     for (name, value) in entries {
-        if let Some(changed) = set_parameter(&mut spec, &declared, name, value)? {
+        if let Some(changed) = set_parameter(&mut spec, &mut known, &declared, name, value)? {
             history.is_edited |= changed;
         } else if let Some(&known) = family.texts.iter().find(|known| **known == name) {
             set(&mut spec.texts, known, value.to_string());
         } else if name == "format" {
             put_in_order(&mut spec, &declared);
+            known = places(&spec);
             history.end_of_stored(&mut spec, format::number(value)?)?;
         } else if name == "checksum" {
             history.checksum = Some(number(name, value)?);
         } else if !matches!(name.as_str(), "model" | "periods_per_year")
             && family.settings.iter().all(|key| key.name != name)
+            && !spec.denomination.take(family.has_parts, name, value)?
         {
             let changed = set_other(&mut spec, &declared, name, value)?;
             history.has_own_state |= name.starts_with("state.") && (changed || history.is_checked);
@@ -138,12 +155,19 @@ fn is_superseded(parameter: &Parameter, entries: &Entries) -> bool {
 }
 
 /// Says whether an earlier value was changed, or gives `None` if the entry is no parameter.
-fn set_parameter(spec: &mut Spec, declared: &[Parameter], entry: &str, value: &Cell) -> Result<Option<bool>> {
+fn set_parameter(
+    spec: &mut Spec,
+    known: &mut Places,
+    declared: &[Parameter],
+    entry: &str,
+    value: &Cell,
+) -> Result<Option<bool>> {
     let name = entry.strip_prefix("annual.").unwrap_or(entry);
     let Some(parameter) = declared.iter().find(|parameter| parameter.covers(name)) else {
         let is_whole_curve =
             |it: &&Parameter| it.is_by_term() && it.prefix().and_then(|it| it.strip_suffix('.')) == Some(entry);
-        return declared.iter().find(is_whole_curve).map(|_| set_curve(spec, entry, value)).transpose();
+        let changed = declared.iter().find(is_whole_curve).map(|_| set_curve(spec, entry, value)).transpose()?;
+        return Ok(changed.inspect(|_| *known = places(spec)));
     };
     let mut value = value
         .number()
@@ -154,20 +178,23 @@ fn set_parameter(spec: &mut Spec, declared: &[Parameter], entry: &str, value: &C
         let not_per_period = || error!(Model, "{name} does not grow with the period, so give it without annual.");
         value /= parameter.annualiser(spec.periods_per_year).ok_or_else(not_per_period)?;
     }
-    let name = own_name(spec, parameter, name)?;
-    Ok(Some(set(&mut spec.params, name, value)))
+    let name = own_name(known, parameter, name)?;
+    let place = *known.entry(name.clone()).or_insert(spec.params.len());
+    if place == spec.params.len() {
+        spec.params.push((name, value));
+    }
+    Ok(Some(std::mem::replace(&mut spec.params[place].1, value) != value))
 }
 
 /// The one spelling of an entry: its term in years, or its two names in the order in which they first came.
-fn own_name(spec: &Spec, parameter: &Parameter, name: &str) -> Result<Name> {
+fn own_name(known: &Places, parameter: &Parameter, name: &str) -> Result<Name> {
     let Some(prefix) = parameter.prefix() else { return Ok(parameter.name.into()) };
     let rest = &name[prefix.len()..];
     if parameter.is_by_term() {
         return Ok(format!("{prefix}{}", show(term_in(name, prefix)?)).into());
     }
-    let swapped =
-        rest.split_once('.').filter(|_| parameter.name.contains(">.<")).map(|(a, b)| format!("{prefix}{b}.{a}"));
-    Ok(swapped.filter(|swapped| spec.optional(swapped).is_some()).unwrap_or_else(|| name.into()).into())
+    let mut swapped = splits(rest).filter(|_| parameter.is_of_pair()).map(|(a, b)| format!("{prefix}{b}.{a}"));
+    Ok(swapped.find(|swapped| known.contains_key(swapped.as_str())).unwrap_or_else(|| name.into()).into())
 }
 
 fn term_in(name: &str, prefix: &str) -> Result<f64> {
@@ -188,13 +215,12 @@ pub(super) fn check_readable(spec: &Spec) -> Result<usize> {
         points().try_for_each(|(name, _)| term_in(name, parameter.prefix().unwrap_or_default()).map(drop))?;
     }
     // Its name, frequency, checksum and format.
-    let fixed = 4;
+    let fixed = 4 + spec.words().count() + usize::from(spec.denomination.hedge.is_some());
     let mut entries = fixed + spec.settings.0.len() + spec.params.len() + spec.state.len() + spec.report.len();
     for (name, part) in &spec.parts {
         entries += check_readable(part).map_err(|error| error.within(format!("part {name}")))?;
     }
-    limits::ENTRIES.check(entries)?;
-    Ok(entries)
+    entry_limit(spec.family).check(entries)
 }
 
 /// `curve=0.03` or `curve=1:0.02,10:0.03` replaces every point.
@@ -222,13 +248,14 @@ fn set_other(spec: &mut Spec, declared: &[Parameter], name: &str, value: &Cell) 
             Model,
             "the entry start can only be data; to start from the long run, give the option start=long_run"
         );
+        limits::ENTRIES.check(spec.report.len())?;
         let is_words = matches!(head, "status" | "warning" | "start");
         let value = if is_words { value.to_string().into() } else { number(name, value)?.into() };
         Ok(set(&mut spec.report, name.into(), value))
     } else {
         let name = if name.is_empty() { value.to_string() } else { name.into() };
         let known = declared.iter().map(|it| it.name).chain(family.settings.iter().map(|key| key.name));
-        let hint = suggest(&name, known.chain(family.texts.iter().copied()).chain(["periods_per_year"]));
+        let hint = suggest(&name, known.chain(family.texts.iter().copied()).chain(["periods_per_year", CURRENCY]));
         fail!(Model, "model {} has no parameter {}; {hint}", family.name, quoted(&name))
     }
 }

@@ -27,7 +27,19 @@ pub fn require_enough(spec: &Spec, quotes: usize, bounds: &[(f64, f64)]) -> Resu
 
 /// Takes the parameters and the report from a least-squares fit, given its Jacobian's transpose times itself.
 pub fn record(spec: &mut Spec, peak: &Peak, bounds: &[(f64, f64)], curvature: &DMatrix<f64>, quotes: usize) {
-    let (names, sse) = (spec.family.required(&spec.settings), -peak.value);
+    record_as(spec.family.required(&spec.settings), spec, peak, bounds, curvature, quotes);
+}
+
+/// The same for a fit of the parameters with these names alone.
+pub fn record_as(
+    names: Vec<&'static str>,
+    spec: &mut Spec,
+    peak: &Peak,
+    bounds: &[(f64, f64)],
+    curvature: &DMatrix<f64>,
+    quotes: usize,
+) {
+    let sse = -peak.value;
     let free = (0..names.len()).filter(|&i| bounds[i].0 < bounds[i].1);
     let (interior, on_bound): (Vec<usize>, Vec<usize>) =
         free.partition(|&i| bounds[i].0 < peak.point[i] && peak.point[i] < bounds[i].1);

@@ -22,6 +22,10 @@ impl Kernel {
         Self { motion, scale: Stepwise::constant(weight), shape: Shape::FLAT }
     }
 
+    pub fn times(&self, factor: f64) -> Self {
+        Self { scale: self.scale.times(factor), ..*self }
+    }
+
     /// The integral of this kernel times the other over a period.
     fn overlap(&self, other: &Kernel, from: f64, length: f64) -> f64 {
         let changes = self.scale.changes_in(from, length).iter().chain(other.scale.changes_in(from, length));

@@ -1,5 +1,6 @@
 //! What a part of an economy offers to the others, and what it needs of them.
 
+use super::credit::Credit;
 use super::drivers::{Drivers, Kernel};
 use super::rates::{BondHolding, InterestRates, PriceIndex};
 use crate::market::Stepwise;
@@ -12,6 +13,10 @@ pub enum Offer {
     Rates(Arc<dyn InterestRates>),
     /// A price index and real bond prices.
     PriceIndex(Arc<dyn PriceIndex>),
+    /// The price of its currency in base money, as its first series.
+    ExchangeRate(ExchangeRate),
+    /// Spreads, and the prices of rated bonds.
+    Credit(Arc<dyn Credit>),
     /// One or more funds with shocks of their own.
     Returns,
     /// A fund of bonds.
@@ -20,20 +25,46 @@ pub enum Offer {
     Mix(Vec<(String, f64)>),
 }
 
+impl Offer {
+    pub fn is_fund(&self) -> bool {
+        matches!(self, Self::Returns | Self::Bonds(_) | Self::Mix(_))
+    }
+}
+
+#[derive(Clone)]
+pub struct ExchangeRate {
+    /// Base money for one foreign unit today.
+    pub spot: f64,
+    pub volatility: Stepwise,
+    /// The spot over what it was before any stress.
+    pub revaluation: f64,
+}
+
+/// What a part needs of the others. All but the base's rates are in the part's own currency.
 #[derive(Clone, PartialEq)]
 pub enum Need {
     Rates,
+    BaseRates,
     PriceIndex,
     /// The fund with this series.
     Fund(String),
+    /// The price of a riskless zero-coupon bond of this term.
+    ZeroBond(f64),
+    /// The price of a rated zero-coupon bond over a riskless one's, when it is bought or a step later.
+    Ratio {
+        rating: String,
+        term: f64,
+        is_aged: bool,
+    },
 }
 
 impl Need {
     /// What a message calls it.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Rates => "interest rates",
+            Self::Rates | Self::BaseRates | Self::ZeroBond(_) => "interest rates",
             Self::PriceIndex => "a price index",
+            Self::Ratio { .. } => "a model of credit",
             Self::Fund(_) => "funds to hold",
         }
     }
@@ -73,7 +104,7 @@ impl Part {
         Self::returns(Drivers::single(Stepwise::constant(1.0)))
     }
 
-    /// The same part, as a fund that is lognormal with this annual volatility.
+    /// The same part, as an index that is lognormal with this annual volatility.
     pub fn lognormal(self, scale: Stepwise) -> Self {
         let kernels = vec![Kernel { motion: 0, scale, shape: Shape::FLAT }];
         Self { normal_series: vec![NormalSeries { series: "index".into(), is_index: true, kernels }], ..self }
@@ -90,7 +121,15 @@ pub struct Supplier<'a, T: ?Sized> {
 #[derive(Default)]
 pub struct Supplied<'a> {
     pub rates: Option<Supplier<'a, dyn InterestRates + 'a>>,
+    pub base_rates: Option<Supplier<'a, dyn InterestRates + 'a>>,
     pub price_index: Option<Supplier<'a, dyn PriceIndex + 'a>>,
-    /// The series of each fund that it needs, in order.
-    pub funds: Vec<usize>,
+    /// Each fund and price that it needs, in order.
+    pub prices: Vec<Price>,
+}
+
+/// A series of the economy, and its value today if it has one.
+#[derive(Clone, Copy)]
+pub struct Price {
+    pub series: usize,
+    pub today: Option<f64>,
 }

@@ -1,6 +1,7 @@
 //! Model JSON. Numbers are written with the digits that read back to the same bits.
 
 use super::Spec;
+use super::denomination::HEDGE;
 use super::format::{self, FORMAT};
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Cell, quoted, suggest};
@@ -34,8 +35,8 @@ fn fields(spec: &Spec, format: Option<usize>) -> Value {
     let values = [
         json!(format),
         json!(spec.family.name),
-        object(spec.settings.0.iter().copied().chain(spec.texts.iter().map(|(name, text)| (*name, text.as_str())))),
-        object(spec.params.iter().cloned()),
+        object(spec.settings.0.iter().copied().chain(spec.words())),
+        object(spec.params.iter().cloned().chain(spec.denomination.hedge.map(|share| (HEDGE.into(), share)))),
         figure(&spec.frequency_entry()),
         object(spec.state.iter().cloned()),
         object(spec.stored_report().map(|(name, value)| (name, figure(&value)))),

@@ -3,7 +3,7 @@
 //! A channel is made of itself and earlier ones alone, so later channels can be added without changing it.
 
 use super::Name;
-use super::drivers::{Driven, changes_at, covariance};
+use super::drivers::{Driven, Kernel, changes_at, covariance};
 use super::process::{Process, Setup, Tails};
 use super::tile::Tile;
 use esgkit_numerics::lanes::{Backend, dispatch};
@@ -11,9 +11,15 @@ use esgkit_numerics::random::Shock;
 use esgkit_numerics::stats::correlation::lower_factor;
 use esgkit_numerics::{Result, limits};
 use nalgebra::DMatrix;
+use std::cmp::Ordering;
 
-/// A channel, and the weight in it of each channel that has one.
-type Blend = (usize, Vec<(usize, f64)>);
+/// What becomes of one channel.
+struct Blend {
+    channel: usize,
+    /// The weight in it of each channel that has one.
+    weights: Vec<(usize, f64)>,
+    mean: f64,
+}
 
 pub struct Mixer {
     /// The first step of each run of steps that are alike, and its blends with the last channel first.
@@ -22,13 +28,45 @@ pub struct Mixer {
 
 impl Mixer {
     pub fn new(driven: &[Driven], correlations: &DMatrix<f64>, setup: &Setup) -> Result<Self> {
+        Self::across_currencies(driven, &vec![None; driven.len()], correlations, setup)
+    }
+
+    /// A channel that has an exchange rate loses its covariance with that rate's shock. Under the base currency's
+    /// measure it then has the law that it has, alone, under its own currency's.
+    pub fn across_currencies(
+        driven: &[Driven],
+        exchange_rates: &[Option<Kernel>],
+        correlations: &DMatrix<f64>,
+        setup: &Setup,
+    ) -> Result<Self> {
         let (length, mut runs) = (setup.time(1), Vec::new());
         for step in 0..setup.steps {
             let from = setup.time(step);
-            if changes_at(driven.iter().flat_map(|it| &it.kernels), from, length) {
-                limits::COEFFICIENTS.check_product(&[runs.len() + 1, driven.len(), driven.len()])?;
-                runs.push((step, blends(driven, &step_covariance(driven, correlations, from, length))));
+            if !changes_at(driven.iter().flat_map(|it| &it.kernels), from, length) {
+                continue;
             }
+            limits::COEFFICIENTS.check_product(&[runs.len() + 1, driven.len(), driven.len()])?;
+            let of = |first: &[Kernel], second: &[Kernel]| covariance(first, second, correlations, from, length);
+            let unit = |it: &Driven| {
+                Some(of(&it.kernels, &it.kernels).sqrt()).filter(|&size| it.is_standard && size > 0.0).unwrap_or(1.0)
+            };
+            let units: Vec<f64> = driven.iter().map(unit).collect();
+            // The factor reads only the lower triangle.
+            let factor = lower_factor(&DMatrix::from_fn(driven.len(), driven.len(), |i, j| match i.cmp(&j) {
+                Ordering::Less => 0.0,
+                Ordering::Equal if driven[i].is_standard => 1.0,
+                _ => of(&driven[i].kernels, &driven[j].kernels) / (units[i] * units[j]),
+            }));
+            let blend = |i: usize| Blend {
+                channel: driven[i].channel,
+                weights: (0..=i)
+                    .filter(|&j| j == i || factor[(i, j)] != 0.0)
+                    .map(|j| (driven[j].channel, factor[(i, j)]))
+                    .collect(),
+                mean: -of(&driven[i].kernels, exchange_rates[i].as_slice()) / units[i],
+            };
+            let is_needed = |blend: &Blend| blend.weights != [(blend.channel, 1.0)] || blend.mean != 0.0;
+            runs.push((step, (0..driven.len()).rev().map(blend).filter(is_needed).collect()));
         }
         Ok(Self { runs })
     }
@@ -44,11 +82,14 @@ impl Mixer {
         while step < tile.steps {
             let next = self.runs.partition_point(|run| run.0 <= tile.first_step + step);
             let end = self.runs.get(next).map_or(tile.steps, |run| tile.steps.min(run.0 - tile.first_step));
-            for (channel, weights) in &self.runs[next - 1].1 {
-                for step in step..end {
+            for step in step..end {
+                for Blend { channel, weights, mean } in &self.runs[next - 1].1 {
                     let mut sum = tile.shock(simd, weights[0].0, step) * weights[0].1;
                     for &(source, weight) in &weights[1..] {
                         sum = tile.shock(simd, source, step).mul_add(weight, sum);
+                    }
+                    if *mean != 0.0 {
+                        sum = sum + *mean;
                     }
                     sum.store(&mut tile.shocks[*channel][step]);
                 }
@@ -100,25 +141,4 @@ impl Process for Mixed {
         dispatch!(tile.isa, simd => self.mixer.steps(simd, tile));
         self.process.advance(tile);
     }
-}
-
-/// The covariance of the channels over one step, as their processes take them.
-pub fn step_covariance(driven: &[Driven], correlations: &DMatrix<f64>, from: f64, length: f64) -> DMatrix<f64> {
-    let of = |i: usize, j: usize| covariance(&driven[i].kernels, &driven[j].kernels, correlations, from, length);
-    let unit =
-        |i: usize| Some(of(i, i).sqrt()).filter(|&deviation| driven[i].is_standard && deviation > 0.0).unwrap_or(1.0);
-    let units: Vec<f64> = (0..driven.len()).map(unit).collect();
-    DMatrix::from_fn(driven.len(), driven.len(), |i, j| match i == j && driven[i].is_standard {
-        true => 1.0,
-        false => of(i.max(j), i.min(j)) / (units[i] * units[j]),
-    })
-}
-
-fn blends(driven: &[Driven], covariance: &DMatrix<f64>) -> Vec<Blend> {
-    let factor = lower_factor(covariance);
-    let blend = |i: usize| {
-        let weights = (0..=i).filter(|&j| j == i || factor[(i, j)] != 0.0).map(|j| (driven[j].channel, factor[(i, j)]));
-        (driven[i].channel, weights.collect::<Vec<_>>())
-    };
-    (0..driven.len()).rev().map(blend).filter(|(channel, weights)| *weights != [(*channel, 1.0)]).collect()
 }

@@ -4,6 +4,8 @@ mod abilities;
 pub mod assembly;
 mod block;
 pub mod calibration;
+pub mod credit;
+pub mod denomination;
 pub mod drivers;
 pub mod economy;
 mod edits;
@@ -35,7 +37,7 @@ pub use abilities::{Priced, PublishedSets, ShortRate, Simulated, Source, Volatil
 pub use extent::{Extent, Numbers, check_range};
 pub use mixer::Mixer;
 pub use mixture::{Component, Law, Mixture};
-pub use name::{Name, named};
+pub use name::{Name, named, splits};
 pub use opening::{Opening, REGIME, START, Start};
 pub use parameter::{Parameter, Unit};
 pub use registry::Registry;
@@ -66,7 +68,20 @@ impl Model {
         spec.family.complete.map(|complete| complete(&mut spec)).transpose()?;
         spec.review();
         assembly::check_readable(&spec)?;
-        Ok(Self { abilities: (spec.family.build)(&spec)?.into(), spec: spec.into() })
+        let abilities = (spec.family.build)(&spec)?;
+        ensure!(
+            abilities.part.is_some() || spec.family.has_parts || spec.denomination.currency.is_none(),
+            Model,
+            "model {} cannot be a part of an economy, so its currency would have no effect; leave it out",
+            spec.family.name
+        );
+        ensure!(
+            spec.denomination.hedge.is_none() || abilities.part.as_ref().is_some_and(|part| part.offers.is_fund()),
+            Model,
+            "only a fund of an economy can have a hedge, and model {} is none; leave it out",
+            spec.family.name
+        );
+        Ok(Self { abilities: abilities.into(), spec: spec.into() })
     }
 
     /// Every use of a model repeats its warnings.
@@ -119,9 +134,11 @@ impl Model {
         }
         let is_parameter = |name: &str| self.spec.optional(name).is_some();
         let has_error = |name: &str| self.spec.covariance(name, name).is_some();
-        let in_other_order = |a: &str, b: &str| self.spec.optional(&format!("correlation.{b}.{a}"));
+        let mut pairs = name.strip_prefix("correlation.").into_iter().flat_map(splits);
+        if let Some(in_other_order) = pairs.find_map(|(a, b)| self.spec.optional(&format!("correlation.{b}.{a}"))) {
+            return Ok(in_other_order.into());
+        }
         match name.split('.').collect::<Vec<_>>()[..] {
-            ["correlation", a, b] if in_other_order(a, b).is_some() => Ok(in_other_order(a, b).into()),
             ["cov", a, b] if has_error(a) && has_error(b) => Ok(self.spec.covariance(a, b).unwrap_or(0.0).into()),
             ["se", a] | ["cov", a, _] if is_parameter(a) => {
                 fail!(
@@ -184,6 +201,12 @@ impl Model {
 
     /// What makes its scenarios, when it stands alone.
     pub fn simulated(&self) -> Result<&dyn Simulated> {
+        ensure!(
+            self.spec.denomination.hedge.is_none(),
+            Unsupported,
+            "a hedge needs an exchange rate, so {} must be a part of an economy",
+            self.title()
+        );
         if let Some(need) = self.abilities.part.as_ref().and_then(|part| part.needs.first()) {
             fail!(Unsupported, "{} needs {}, so it must be a part of an economy", self.title(), need.name());
         }

@@ -13,3 +13,9 @@ pub type Name = Cow<'static, str>;
 pub fn named(values: impl IntoIterator<Item = (&'static str, f64)>) -> Vec<(Name, f64)> {
     values.into_iter().map(|(name, value)| (name.into(), value)).collect()
 }
+
+/// Each way to read some text as two names with a dot between them. Either may hold dots, as `zero.10` does.
+pub fn splits(pair: &str) -> impl Iterator<Item = (&str, &str)> {
+    // No name has more than five dots, so later ones cannot be the one between.
+    pair.match_indices('.').take(6).map(|(at, _)| (&pair[..at], &pair[at + 1..]))
+}

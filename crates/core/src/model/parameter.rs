@@ -17,7 +17,7 @@ pub enum Unit {
 
 #[derive(Clone, Copy)]
 pub struct Parameter {
-    /// One such as `curve.<term>` stands for any number of entries. Two placeholders may come in either order.
+    /// One such as `curve.<term>` stands for any number of entries.
     pub name: &'static str,
     pub unit: Unit,
     /// The plausible values, as annual figures. One outside them is accepted with a warning.
@@ -56,7 +56,13 @@ impl Parameter {
     }
 
     pub fn is_by_term(&self) -> bool {
-        self.name.ends_with("<term>")
+        self.prefix().is_some_and(|prefix| &self.name[prefix.len()..] == "<term>")
+    }
+
+    /// Whether it ends in two names of one kind, whose order means nothing.
+    pub fn is_of_pair(&self) -> bool {
+        let placeholders = self.prefix().and_then(|prefix| self.name[prefix.len()..].split_once('.'));
+        placeholders.is_some_and(|(first, second)| first == second)
     }
 
     pub fn covers(&self, name: &str) -> bool {

@@ -1,9 +1,10 @@
 //! The entries of a model that is made of parts: `shares` names a part's model, and `shares.sigma` is that model's entry.
 
 use super::Family;
+use super::denomination::BASE;
 use super::entries::{self, Entries};
 use esgkit_numerics::{Result, limits};
-use esgkit_table::{quoted, suggest};
+use esgkit_table::{Cell, quoted, suggest};
 
 const LONGEST_NAME: usize = 40;
 
@@ -28,6 +29,13 @@ pub fn check_name(name: &str) -> Result<()> {
 
 /// The whole's own entries, and each part's. Giving a part a second model starts it afresh in the same place.
 pub fn split(family: &Family, all: &Entries) -> Result<(Entries, Vec<(String, Entries)>)> {
+    // `base` names a currency, unless it is a part: one with entries of its own, or with a model that is no plain word.
+    let is_of_base_part = |(name, value): &(String, Cell)| match name.strip_prefix(BASE) {
+        Some("") => value.to_string().contains(['-', ';', '{']),
+        rest => rest.is_some_and(|rest| rest.starts_with('.')),
+    };
+    let has_base_part = all.iter().any(is_of_base_part);
+    let is_own = |family: &Family, head: &str| is_own(family, head) || head == BASE && !has_base_part;
     let mut parts: Vec<(String, Entries, usize)> = Vec::new();
     for (position, (name, model)) in
         all.iter().enumerate().filter(|(_, (name, _))| !name.contains('.') && !is_own(family, name))
@@ -65,6 +73,6 @@ pub fn split(family: &Family, all: &Entries) -> Result<(Entries, Vec<(String, En
             entries.push((rest.into(), value.clone()));
         }
     }
-    limits::ENTRIES.check(parts.iter().map(|part| part.1.len()).sum())?;
+    limits::ECONOMY_ENTRIES.check(parts.iter().map(|part| part.1.len()).sum())?;
     Ok((own, parts.into_iter().map(|(name, entries, _)| (name, entries)).collect()))
 }

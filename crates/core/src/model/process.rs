@@ -165,10 +165,14 @@ pub trait Process: Send + Sync {
     }
 
     /// The distribution of each channel of shocks. A channel's number is part of the stream, so it must never change.
-    fn shocks(&self) -> Vec<Shock>;
+    fn shocks(&self) -> Vec<Shock> {
+        Vec::new()
+    }
 
     /// The state of every scenario before its first step.
-    fn start(&self) -> Vec<f64>;
+    fn start(&self) -> Vec<f64> {
+        Vec::new()
+    }
 
     /// Takes the tile's steps, from its state and shocks to its values and its new state.
     fn advance(&self, tile: &mut Tile);

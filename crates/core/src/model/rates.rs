@@ -14,27 +14,44 @@ pub const CASH: usize = 1;
 pub const INTEREST: usize = 2;
 
 /// The bond that a fund buys at each step, and sells a step later.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct BondHolding {
     pub term: f64,
     /// Whether it has an annual coupon and is bought at par. Otherwise it has none.
     pub has_coupon: bool,
     pub is_index_linked: bool,
-    /// What a holding of 1 is worth after a stress of the curve.
+    /// A bond without one is riskless.
+    pub rating: Option<String>,
+    /// What a holding of 1 is worth after a stress of the curve or the spreads.
     pub revaluation: f64,
 }
 
 impl BondHolding {
-    /// What 1 of the bond that was bought on one curve is worth on another. A `step` is in years.
-    pub fn repricing(&self, bought_on: &Curve, valued_on: &Curve, step: f64) -> f64 {
-        if !self.has_coupon {
-            return valued_on.discount(self.term) / bought_on.discount(self.term);
-        }
-        let coupons = schedule(self.term, 1.0, step);
-        let annuity = |curve: &Curve| coupons.iter().map(|&(date, period)| period * curve.discount(date)).sum::<f64>();
-        let coupon = (1.0 - bought_on.discount(self.term)) / annuity(bought_on);
-        coupon * annuity(valued_on) + valued_on.discount(self.term)
+    /// The date of each payment, and the period of its coupon. A `step` is in years.
+    ///
+    /// No coupon falls within a step, so the bond's value at the step's end is all that the fund has.
+    pub fn payments(&self, step: f64) -> Vec<(f64, f64)> {
+        if self.has_coupon { schedule(self.term, 1.0, step) } else { vec![(self.term, 0.0)] }
     }
+
+    /// What 1 of the bond that was bought at some discount factors is worth at others.
+    pub fn repricing(&self, bought_at: &dyn Fn(f64) -> f64, valued_at: &dyn Fn(f64) -> f64, step: f64) -> f64 {
+        if !self.has_coupon {
+            return valued_at(self.term) / bought_at(self.term);
+        }
+        let coupons = self.payments(step);
+        let annuity =
+            |discount: &dyn Fn(f64) -> f64| coupons.iter().map(|&(date, period)| period * discount(date)).sum::<f64>();
+        let coupon = (1.0 - bought_at(self.term)) / annuity(bought_at);
+        coupon * annuity(valued_at) + valued_at(self.term)
+    }
+}
+
+/// How far a step's mean short rate lies above today's forward rate, in the real world.
+#[derive(Clone, Copy, Default)]
+pub struct Departure {
+    pub at_start: f64,
+    pub at_end: f64,
 }
 
 /// A model of one currency's nominal interest rates. Prices are for each unit of notional.
@@ -47,6 +64,15 @@ pub trait InterestRates: Send + Sync {
 
     /// What a ten-year bond earns over cash in the real world, if the user says.
     fn term_premium(&self) -> Option<f64>;
+
+    /// For each step, if the user gives a path that its yields follow on average in the real world.
+    fn departures(&self, setup: &Setup) -> Option<Vec<Departure>>;
+
+    /// How much each of its motions moves the zero yield of this term today, in any common unit.
+    fn yield_loadings(&self, term: f64) -> Vec<f64>;
+
+    /// A process whose one series is the price of a zero-coupon bond that always has this term.
+    fn zero_bond(&self, term: f64, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>>;
 
     /// The process of a fund of nominal bonds, in an economy where this model's series start at `first_series`.
     fn bond_fund(&self, holding: &BondHolding, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>>;
@@ -88,6 +114,9 @@ pub struct BondExposure {
 pub trait NormalRates {
     /// The kernels of the integral of the short rate, on the model's own motions.
     fn interest_kernels(&self) -> &[Kernel];
+
+    /// The kernels of the log price, at any date, of a bond that then has this term.
+    fn bond_kernels(&self, term: f64) -> Vec<Kernel>;
 
     /// How the bonds of these terms depend on the factors at this time.
     fn exposures(&self, time: f64, terms: &[f64]) -> Vec<BondExposure>;

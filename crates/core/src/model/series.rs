@@ -56,6 +56,14 @@ pub enum SeriesKey<'a> {
     LogReturn(Option<&'a str>),
     /// An index whose name says that it reinvests its income.
     TotalReturn(&'a str),
+    /// A foreign fund in its own currency.
+    Local(&'a str),
+    /// A model of credit's zero-coupon spread for a rating, with its term in years.
+    Spread {
+        part: &'a str,
+        rating: &'a str,
+        term: f64,
+    },
     /// A name that only its model explains.
     Other(&'a str),
 }
@@ -63,6 +71,11 @@ pub enum SeriesKey<'a> {
 impl<'a> SeriesKey<'a> {
     pub fn of(name: &'a str) -> Self {
         let on_curve = |(quote, term)| Some(Self::Curve(Quote::named(quote)?, term_of(term)?));
+        let spread = || {
+            let (part, rest) = name.split_once(".spread.")?;
+            let (rating, term) = rest.split_once('.')?;
+            Some(Self::Spread { part, rating, term: term_of(term)? })
+        };
         match (name, name.rsplit_once('.')) {
             ("discount", _) => Self::Discount,
             ("cash", _) => Self::Cash,
@@ -72,9 +85,24 @@ impl<'a> SeriesKey<'a> {
             (_, Some((fund, "price"))) => Self::Price(fund),
             (_, Some((fund, "income_yield"))) => Self::IncomeYield(fund),
             (_, Some((fund, "log_return"))) => Self::LogReturn(Some(fund)),
+            (_, Some((fund, "local"))) => Self::Local(fund),
             _ => (name.strip_suffix("_total_return").map(Self::TotalReturn))
                 .or_else(|| name.split_once('.').and_then(on_curve))
+                .or_else(spread)
                 .unwrap_or(Self::Other(name)),
+        }
+    }
+
+    /// The same, but for a series of a foreign currency's rates or inflation it is the key of the name after the
+    /// part's. That part comes first, with its dot: `euro.` for `euro.zero.10`, and nothing for any other series.
+    pub fn within_currency(name: &'a str) -> (&'a str, Self) {
+        let (whole, (part, rest)) = (Self::of(name), name.split_at(name.find('.').map_or(0, |dot| dot + 1)));
+        match (whole, Self::of(rest)) {
+            (
+                Self::Other(_),
+                own @ (Self::Discount | Self::Cash | Self::Cpi | Self::YearlyInflation | Self::Curve(..)),
+            ) => (part, own),
+            _ => ("", whole),
         }
     }
 
@@ -101,6 +129,8 @@ impl fmt::Display for SeriesKey<'_> {
             Self::LogReturn(Some(fund)) => write!(f, "{fund}.log_return"),
             Self::LogReturn(None) => f.write_str("log_return"),
             Self::TotalReturn(asset) => write!(f, "{asset}_total_return"),
+            Self::Local(fund) => write!(f, "{fund}.local"),
+            Self::Spread { part, rating, term } => write!(f, "{part}.spread.{rating}.{}", show(term)),
             Self::Other(name) => f.write_str(name),
         }
     }
@@ -137,10 +167,12 @@ mod tests {
     #[test]
     fn a_key_is_written_as_it_is_read() {
         let names = "discount cash cpi yearly_inflation zero.0.5 real_bond.10 a.b.price a.income_yield log_return \
-                     a.log_return share_total_return rates.x zero.never";
+                     a.log_return share_total_return rates.x zero.never a.local credit.spread.bbb.0.5";
         for name in names.split_whitespace() {
             assert_eq!(SeriesKey::of(name).to_string(), name);
         }
         assert!(SeriesKey::of("par.6m") == SeriesKey::Curve(Quote::Par, 0.5));
+        assert!(SeriesKey::within_currency("euro.par.6m") == ("euro.", SeriesKey::Curve(Quote::Par, 0.5)));
+        assert!(SeriesKey::within_currency("euro.x") == ("", SeriesKey::Other("euro.x")));
     }
 }

@@ -1,5 +1,6 @@
 //! A model as plain data, and the family that says what those data may hold.
 
+use super::denomination::Denomination;
 use super::{Abilities, Name, Parameter};
 use crate::market::quotes::Quotes;
 use crate::market::{Curve, Stepwise};
@@ -65,6 +66,8 @@ pub struct MarketData<'a> {
     pub quotes: &'a Source<'a>,
     pub curve: Option<Curve>,
     pub weights: Option<&'a Source<'a>>,
+    /// The parameters that a preset or a transition matrix gives.
+    pub given: Vec<(Name, f64)>,
 }
 
 impl Family {
@@ -150,6 +153,7 @@ pub struct Spec {
     pub family: &'static Family,
     pub settings: Settings,
     pub texts: Vec<(&'static str, String)>,
+    pub denomination: Denomination,
     /// In the family's order.
     pub params: Vec<(Name, f64)>,
     pub periods_per_year: f64,
@@ -168,6 +172,7 @@ impl Spec {
             family,
             settings,
             texts: Vec::new(),
+            denomination: Denomination::default(),
             params: Vec::new(),
             periods_per_year,
             has_frequency: true,
@@ -190,6 +195,13 @@ impl Spec {
 
     pub fn text(&self, name: &str) -> Option<&str> {
         self.texts.iter().find(|(known, _)| *known == name).map(|(_, text)| text.as_str())
+    }
+
+    /// The entries that hold text, apart from the settings.
+    pub(super) fn words(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let currency = self.denomination.currency.as_deref();
+        let currency = currency.map(|code| (Denomination::entry_of_currency(self.family.has_parts), code));
+        self.texts.iter().map(|(name, text)| (*name, text.as_str())).chain(currency)
     }
 
     /// Gives a parameter a new value, or adds it.

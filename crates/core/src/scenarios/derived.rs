@@ -37,9 +37,12 @@ pub struct Rule {
 impl Rule {
     /// The ways in which a series could be made, best first. A source that has it needs none.
     pub fn candidates(name: &str, model: &Model) -> Vec<Self> {
-        let from =
-            |formula, inputs: &[SeriesKey]| Self { formula, inputs: inputs.iter().map(|it| it.to_string()).collect() };
-        match SeriesKey::of(name) {
+        let (part, key) = SeriesKey::within_currency(name);
+        let from = |formula, inputs: &[SeriesKey]| Self {
+            formula,
+            inputs: inputs.iter().map(|input| format!("{part}{input}")).collect(),
+        };
+        match key {
             SeriesKey::Curve(quote, term) => {
                 let (formula, input) = match quote {
                     Quote::Bond => (Formula::BondPrice(term), Quote::Zero),
@@ -56,7 +59,8 @@ impl Rule {
                 let of_yield = |ShortRate { series, compounding }: &ShortRate| {
                     from(Formula::Discounting(*compounding), &[SeriesKey::Other(series)])
                 };
-                of_cash.into_iter().chain(model.abilities().short_rate.as_ref().map(of_yield)).collect()
+                let short_rate = model.abilities().short_rate.as_ref().filter(|_| part.is_empty());
+                of_cash.into_iter().chain(short_rate.map(of_yield)).collect()
             }
             SeriesKey::YearlyInflation => vec![from(Formula::YearlyInflation, &[SeriesKey::Cpi])],
             SeriesKey::IncomeYield(fund) => {

@@ -59,11 +59,15 @@ pub fn require_risk_neutral(model: &Model) -> Result<()> {
         Model,
         "prices need risk-neutral scenarios, and the set's are real-world; use a risk-neutral set"
     );
-    let remedy = if model.spec().parts.is_empty() { "term_premium=0" } else { "measure=risk_neutral" };
+    let remedy = match model.spec() {
+        spec if !spec.parts.is_empty() => "give it the entry measure=risk_neutral",
+        spec if spec.optional("target_term").is_some() => "make it a part of a risk-neutral economy",
+        _ => "give it the entry term_premium=0",
+    };
     ensure!(
         model.measure() != Some(Measure::RealWorld),
         Model,
-        "prices need risk-neutral scenarios, and this model's are real-world; give it the entry {remedy}"
+        "prices need risk-neutral scenarios, and this model's are real-world; {remedy}"
     );
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use super::derived::{Column, Derived, Rule};
 use super::source::{self, Grid, Request, Scenarios};
-use crate::model::series::{Description, Quote, SeriesKey};
+use crate::model::series::{Description, SeriesKey};
 use crate::model::stored::Paths;
 use crate::model::{Extent, Model, Name};
 use esgkit_numerics::Result;
@@ -23,17 +23,21 @@ pub struct Selection {
 fn expanded(names: &[String]) -> Result<Vec<String>> {
     let mut all = Vec::with_capacity(names.len());
     for name in names {
-        let range = name.split_once('.').filter(|(_, terms)| terms.contains(':'));
-        let Some((quote, terms)) = range.and_then(|(quote, terms)| Some((Quote::named(quote)?, terms))) else {
+        let is_by_term = |stem: &str| {
+            let at_one_year = format!("{stem}.1");
+            matches!(SeriesKey::within_currency(&at_one_year).1, SeriesKey::Curve(..) | SeriesKey::Spread { .. })
+        };
+        let Some((stem, terms)) = name.rsplit_once('.').filter(|(stem, terms)| terms.contains(':') && is_by_term(stem))
+        else {
             all.push(name.clone());
             continue;
         };
         let ends =
             terms.split_once(':').and_then(|(from, to)| Some((from.parse::<u16>().ok()?, to.parse::<u16>().ok()?)));
         let Some((from, to)) = ends.filter(|(from, to)| (1..=*to).contains(from)) else {
-            fail!(Argument, "the series {} must run over whole years, as {}.1:30 does", quoted(name), quote.name())
+            fail!(Argument, "the series {} must run over whole years, as {stem}.1:30 does", quoted(name))
         };
-        all.extend((from..=to).map(|term| SeriesKey::Curve(quote, term.into()).to_string()));
+        all.extend((from..=to).map(|term| format!("{stem}.{term}")));
         SERIES.check(all.len())?;
     }
     SERIES.check(all.len())?;
@@ -42,7 +46,8 @@ fn expanded(names: &[String]) -> Result<Vec<String>> {
 
 /// The number of a series, by its name or else by another spelling of its term.
 fn find(offered: &[Description], name: &str) -> Option<usize> {
-    let by_key = || offered.iter().position(|series| series.key() == SeriesKey::of(name));
+    let key = SeriesKey::within_currency(name);
+    let by_key = || offered.iter().position(|series| SeriesKey::within_currency(&series.name) == key);
     offered.iter().position(|series| series.name == name).or_else(by_key).filter(|_| !name.is_empty())
 }
 

@@ -1,5 +1,6 @@
 //! A fund that buys a bond of a constant term at each step, and sells it a step later.
 
+use super::rated_fund;
 use esgkit_core::model::economy::{Need, Offer, Part, Supplied};
 use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::rates::BondHolding;
@@ -9,18 +10,20 @@ use esgkit_numerics::check::show;
 use esgkit_table::Key;
 use std::sync::Arc;
 
+const RATING: &str = "rating";
 const COUPON: Key = Key::choice("coupon", &["zero", "par"]);
 const LINKAGE: Key = Key::choice("linkage", &["nominal", "index_linked"]);
 
-/// What a holding of 1 is worth after a stress of the curve. A book of policies applies it; the index still starts at 1.
+/// What a holding of 1 is worth after a stress of the curve or the spreads. A book of policies applies it; the index still starts at 1.
 pub const REVALUATION: Parameter = Parameter::any("revaluation").optional();
 
 pub static BOND_FUND: Family = Family {
     name: "bond-fund",
-    summary: "Bonds of a constant term, as a part of an economy",
+    summary: "Bonds of a constant term, riskless or of one rating, as a part of an economy",
     settings: &[&COUPON, &LINKAGE],
     has_free_settings: true,
     parameters: |_| vec![Parameter::new("term", Unit::Number, 0.0, 50.0), REVALUATION],
+    texts: &[RATING],
     is_continuous: true,
     build,
     ..Family::PLAIN
@@ -31,13 +34,19 @@ fn build(spec: &Spec) -> Result<Abilities> {
         term: spec.checked("term", "lie above 0 and up to 200 years", |term| term > 0.0 && term <= 200.0)?,
         has_coupon: spec.settings.get(&COUPON) == "par",
         is_index_linked: spec.settings.get(&LINKAGE) == "index_linked",
+        rating: spec.text(RATING).map(String::from),
         revaluation: match spec.optional(REVALUATION.name) {
             Some(_) => spec.checked(REVALUATION.name, "be above 0", |factor| factor > 0.0)?,
             None => 1.0,
         },
     };
-    let needs = if holding.is_index_linked { vec![Need::Rates, Need::PriceIndex] } else { vec![Need::Rates] };
-    Ok(Abilities::fund(Arc::new(BondFund(holding)), Part::following(Offer::Bonds(holding), needs)))
+    let needs = match (&holding.rating, holding.is_index_linked) {
+        (None, false) => vec![Need::Rates],
+        (None, true) => vec![Need::Rates, Need::PriceIndex],
+        (Some(rating), false) => rated_fund::needs(&holding, rating, 1.0 / spec.periods_per_year),
+        (Some(_), true) => fail!(Unsupported, "index-linked bonds cannot have a rating; leave out rating or linkage"),
+    };
+    Ok(Abilities::fund(Arc::new(BondFund(holding.clone())), Part::following(Offer::Bonds(holding), needs)))
 }
 
 struct BondFund(BondHolding);
@@ -52,6 +61,7 @@ impl Simulated for BondFund {
             show(holding.term)
         );
         match setup.economy {
+            Some(supplied) if holding.rating.is_some() => rated_fund::process(holding, &supplied.prices, setup),
             Some(Supplied { rates: Some(rates), price_index: Some(prices), .. }) => {
                 prices.model.bond_fund(holding, rates.model.curve(), prices.first_series, setup)
             }

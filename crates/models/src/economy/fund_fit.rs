@@ -1,6 +1,7 @@
-//! A lognormal fund's own volatility, term by term, from implied volatilities that include the interest rates' share.
+//! The own volatility of a lognormal fund or an exchange rate, term by term, from implied volatilities that include the interest rates' share.
 
 use super::valuation::Valuation;
+use crate::currencies::FX;
 use crate::equity::lognormal::LOGNORMAL;
 use esgkit_core::market::Stepwise;
 use esgkit_core::model::calibration::QUOTE;
@@ -9,7 +10,8 @@ use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_table::quoted;
 
-/// The economy with a fund that has these at-the-money volatilities, given by rising term.
+/// The economy with a part that has these at-the-money volatilities, given by rising term. A foreign fund's are those in
+/// its own currency.
 pub fn fit_fund(economy: &Model, fund: &str, levels: &[(f64, f64)]) -> Result<Spec> {
     let valuation = Valuation::of(economy)?;
     let Some((_, part)) = economy.spec().parts.iter().find(|(name, _)| name == fund) else {
@@ -20,9 +22,9 @@ pub fn fit_fund(economy: &Model, fund: &str, levels: &[(f64, f64)]) -> Result<Sp
         )
     };
     ensure!(
-        part.is_a(&LOGNORMAL),
+        part.is_a(&LOGNORMAL) || part.is_a(&FX),
         Unsupported,
-        "the part {fund} is {}, and only a lognormal fund can be calibrated net of an economy's rates; make it lognormal, with any sigma",
+        "the part {fund} is {}, and only a lognormal fund or an exchange rate can be calibrated net of an economy's rates; make it lognormal, with any sigma",
         part.family.name
     );
     let mut points: Vec<(f64, f64)> = Vec::new();
@@ -39,7 +41,7 @@ pub fn fit_fund(economy: &Model, fund: &str, levels: &[(f64, f64)]) -> Result<Sp
         ensure!(
             wanted >= least,
             NoSolution,
-            "no volatility of the fund gives the quote of {} at {} years, as interest rates and the earlier quotes already imply {:.4}; raise it or leave it out",
+            "no volatility of {fund} gives the quote of {} at {} years, as interest rates and the earlier quotes already imply {:.4}; raise it or leave it out",
             show(implied),
             show(term),
             (least / term).sqrt()
@@ -48,9 +50,12 @@ pub fn fit_fund(economy: &Model, fund: &str, levels: &[(f64, f64)]) -> Result<Sp
     }
     let mut spec = economy.spec().clone();
     for (_, part) in spec.parts.iter_mut().filter(|(name, _)| name == fund) {
+        let place = part.params.iter().position(|(name, _)| name.starts_with("sigma")).unwrap_or(0);
         part.params.retain(|(name, _)| !name.starts_with("sigma"));
-        part.params
-            .splice(0..0, points.iter().map(|&(term, sigma)| (Name::from(format!("sigma.{}", show(term))), sigma)));
+        part.params.splice(
+            place..place,
+            points.iter().map(|&(term, sigma)| (Name::from(format!("sigma.{}", show(term))), sigma)),
+        );
         part.report =
             levels.iter().map(|&(term, implied)| (format!("{QUOTE}{}", show(term)), implied.into())).collect();
     }

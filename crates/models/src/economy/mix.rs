@@ -7,7 +7,6 @@ use esgkit_core::model::{Abilities, Family, Name, Parameter, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
-use esgkit_numerics::random::Shock;
 use std::sync::Arc;
 
 /// A fund's share today, where that has drifted from its weight since the last rebalancing.
@@ -82,9 +81,9 @@ impl Mix {
             );
             Ok(steps.round() as usize)
         };
-        let funds = setup.economy.iter().flat_map(|supplied| &supplied.funds);
+        let funds = setup.economy.iter().flat_map(|supplied| &supplied.prices);
         Ok(Rebalanced {
-            holdings: funds.zip(&self.weights).map(|(&series, (_, weight))| (series, *weight)).collect(),
+            holdings: funds.zip(&self.weights).map(|(fund, (_, weight))| (fund.series, *weight)).collect(),
             start: self.held.iter().map(|(_, share)| *share).collect(),
             every: whole_steps("rebalance_years", self.rebalance_years)?.max(1),
             steps_since: whole_steps(SINCE.name, self.years_since)?,
@@ -149,10 +148,6 @@ impl Process for Rebalanced {
 
     fn inputs(&self) -> Vec<usize> {
         self.holdings.iter().map(|holding| holding.0).collect()
-    }
-
-    fn shocks(&self) -> Vec<Shock> {
-        Vec::new()
     }
 
     fn start(&self) -> Vec<f64> {

@@ -1,13 +1,18 @@
-//! An economy: interest rates, inflation and funds as named parts of one model, with a correlation between any two shocks.
+//! An economy: interest rates, inflation, credit and funds in any currencies, as named parts of one model, with a correlation between any two shocks.
 
 mod bond_fund;
+mod currency;
 mod fund_fit;
+mod fund_options;
 mod mix;
 mod part;
+mod placed;
+mod rated_fund;
 mod shocks;
 mod simulate;
 mod stress;
 mod valuation;
+mod variables;
 mod whole;
 
 pub use bond_fund::BOND_FUND;
@@ -15,9 +20,10 @@ pub use fund_fit::fit_fund;
 pub use mix::MIX;
 pub use shocks::PREFIX as CORRELATION;
 pub use stress::{Stress, VolatilityMove, revaluation};
-pub use valuation::{NormalShock, Valuation};
+pub use valuation::{CreditPart, NormalShock, Valuation};
 pub use whole::MEASURE;
 
+use esgkit_core::model::denomination::BASE;
 use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::{Abilities, Described, Family, Opening, Parameter, Simulated, Spec};
 use esgkit_numerics::Result;
@@ -27,7 +33,7 @@ use whole::Economy;
 
 pub static ECONOMY: Family = Family {
     name: "economy",
-    summary: "Interest rates, inflation and correlated funds, as named parts",
+    summary: "Interest rates, inflation, credit, currencies and correlated funds, as named parts",
     settings: &[&MEASURE],
     has_free_settings: true,
     parameters: |_| vec![Parameter::any("correlation.<shock>.<shock>").optional()],
@@ -73,6 +79,7 @@ impl Described for Economy {
         let of_parts = self.parts.iter().flat_map(|part| {
             part.model.properties().into_iter().flatten().map(|(name, value)| (format!("{}.{name}", part.name), value))
         });
-        [("shocks".into(), self.shocks.names.join(",").into())].into_iter().chain(of_parts).collect()
+        let base = self.currencies[currency::BASE].code.as_deref().map(|code| (BASE.into(), code.into()));
+        [("shocks".into(), self.shocks.names.join(",").into())].into_iter().chain(of_parts).chain(base).collect()
     }
 }

@@ -1,6 +1,8 @@
 //! The parts of an economy, and the order in which they can be worked out.
 
+use super::currency::{BASE, Currency};
 use esgkit_core::model::economy::{self, Need, Offer};
+use esgkit_core::model::series::SeriesKey;
 use esgkit_core::model::{Model, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
@@ -13,6 +15,8 @@ const TAKEN: [&str; 9] = ["discount", "cash", "cpi", "zero", "par", "real_zero",
 pub struct Part {
     pub name: String,
     pub model: Model,
+    /// Its place among the economy's currencies.
+    pub currency: usize,
 }
 
 impl Part {
@@ -31,7 +35,7 @@ impl Part {
             Model,
             "its parameters are for {own} periods a year, and the economy takes {theirs}; give the economy periods_per_year={own}, or fit the part to data with {theirs}"
         );
-        Ok(Self { name: name.into(), model })
+        Ok(Self { name: name.into(), model, currency: BASE })
     }
 
     /// What it offers and needs.
@@ -43,25 +47,51 @@ impl Part {
         &self.declared().offers
     }
 
-    /// What the economy calls one of the part's series. Those of its rates and its inflation are the whole economy's,
-    /// apart from the rates' own factors.
+    pub fn is_foreign(&self) -> bool {
+        self.currency != BASE
+    }
+
+    /// The share of a foreign fund that is sold forward, if it has that entry.
+    pub fn hedge(&self) -> Option<f64> {
+        self.model.spec().denomination.hedge
+    }
+
+    pub fn is_hedged(&self) -> bool {
+        self.hedge().is_some_and(|share| share > 0.0)
+    }
+
+    /// What the economy calls one of the part's series, or a foreign fund's in base money. Those of the base currency's
+    /// rates and inflation are the whole economy's, apart from the rates' own factors.
     pub fn series_name(&self, own: &str) -> String {
         let is_factor = || self.declared().normal_series.iter().any(|normal| normal.series == own);
         match (self.offers(), own) {
-            (_, "") | (Offer::PriceIndex(_), _) => own.into(),
-            (Offer::Rates(_), _) if !is_factor() => own.into(),
+            (_, "") => own.into(),
+            (Offer::PriceIndex(_), _) if !self.is_foreign() => own.into(),
+            (Offer::Rates(_), _) if !self.is_foreign() && !is_factor() => own.into(),
             (_, "index") => self.name.clone(),
             _ => format!("{}.{own}", self.name),
         }
     }
 
-    /// Whether this part meets another's need.
-    pub fn meets(&self, need: &Need) -> bool {
-        match need {
-            Need::Rates => matches!(self.offers(), Offer::Rates(_)),
-            Need::PriceIndex => matches!(self.offers(), Offer::PriceIndex(_)),
-            Need::Fund(series) => series.split('.').next() == Some(&self.name),
+    /// What the economy calls one of a fund's series in its own currency.
+    pub fn local_name(&self, own: &str) -> String {
+        let name = self.series_name(own);
+        if self.is_foreign() && self.offers().is_fund() { SeriesKey::Local(&name).to_string() } else { name }
+    }
+
+    /// Of the series that a user asks for, those that this part may have to make to order, by its own names.
+    pub fn own_series(&self, asked: &[String]) -> Vec<String> {
+        let is_whole_economys = !self.is_foreign() && matches!(self.offers(), Offer::Rates(_) | Offer::PriceIndex(_));
+        if is_whole_economys || asked == ["all"] {
+            return asked.to_vec();
         }
+        let own = |name: &String| Some(name.strip_prefix(&self.name)?.strip_prefix('.')?.to_owned());
+        asked.iter().filter_map(own).filter(|name| name != "all").collect()
+    }
+
+    /// Whether a series is one of those that start with its name.
+    pub fn owns(&self, series: &str) -> bool {
+        series.split('.').next() == Some(&self.name)
     }
 
     pub fn blamed(&self, error: esgkit_numerics::Error) -> esgkit_numerics::Error {
@@ -69,25 +99,41 @@ impl Part {
     }
 }
 
-/// Rates, inflation, and then the funds as they were given, except that a part follows those that it needs.
-pub fn working_order(parts: &[Part]) -> Result<Vec<usize>> {
-    let rank = |&index: &usize| match parts[index].offers() {
-        Offer::Rates(_) => 0,
-        Offer::PriceIndex(_) => 1,
-        _ => 2,
+/// The parts that must be worked out before this one.
+fn awaited(part: &Part, parts: &[Part], currencies: &[Currency]) -> Vec<usize> {
+    let own = &currencies[part.currency];
+    let supplier = |need: &Need| match need {
+        Need::Rates | Need::ZeroBond(_) => own.rates,
+        Need::BaseRates => currencies[BASE].rates,
+        Need::PriceIndex => own.price_index,
+        Need::Ratio { .. } => own.credit,
+        Need::Fund(series) => parts.iter().position(|other| other.owns(series)),
     };
+    // An exchange rate follows both currencies' rates.
+    let exchange_rate = own.exchange_rate.filter(|_| part.offers().is_fund());
+    let mut awaited: Vec<usize> = part.declared().needs.iter().filter_map(supplier).chain(exchange_rate).collect();
+    awaited.sort_unstable();
+    awaited.dedup();
+    awaited
+}
+
+/// The base's rates and inflation, and then the rest as they were given, except that a part follows those that it needs.
+pub fn working_order(parts: &[Part], currencies: &[Currency]) -> Result<Vec<usize>> {
+    let base = &currencies[BASE];
     let mut waiting: Vec<usize> = (0..parts.len()).collect();
-    waiting.sort_by_key(rank);
+    waiting.sort_by_key(|&index| (base.rates != Some(index), base.price_index != Some(index)));
+    let awaited: Vec<Vec<usize>> = parts.iter().map(|part| awaited(part, parts, currencies)).collect();
+    let mut is_done = vec![false; parts.len()];
     let mut order = Vec::new();
     while !waiting.is_empty() {
-        let is_awaited = |need: &Need| waiting.iter().any(|&other| parts[other].meets(need));
-        let Some(next) = waiting.iter().position(|&index| !parts[index].declared().needs.iter().any(is_awaited)) else {
+        let Some(next) = waiting.iter().position(|&index| awaited[index].iter().all(|&other| is_done[other])) else {
             fail!(
                 Model,
                 "a mix cannot hold itself, directly or through others: see {}",
                 list(waiting.iter().map(|&index| &parts[index].name), "and")
             )
         };
+        is_done[waiting[next]] = true;
         order.push(waiting.remove(next));
     }
     Ok(order)

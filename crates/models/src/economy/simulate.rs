@@ -1,143 +1,264 @@
 //! An economy's recursion: each part's process at its own place in one tile.
 //!
 //! Channels go to the parts in the order in which they were given, so a part added at the end changes no other's shocks.
-//! State and series go to them in working order, so that each part can read those that it follows.
+//! State and series go to them in working order, so that each part can read those that it follows. The bond prices that
+//! several parts need are worked out once, just before the first of them.
 
+use super::currency::BASE;
 use super::part::Part;
+use super::placed::Processes;
 use super::whole::Economy;
+use crate::currencies::conversion::{Converted, ConvertedPrice, Hedge};
 use crate::equity::index;
 use esgkit_core::market::Curve;
+use esgkit_core::model::credit::{RatedBonds, find_rating};
 use esgkit_core::model::drivers::Driven;
-use esgkit_core::model::economy::{Need, Offer, Supplied, Supplier};
-use esgkit_core::model::process::{Measure, Position, Process, Setup, Tails};
-use esgkit_core::model::rates::{CASH, INTEREST};
-use esgkit_core::model::tile::{Place, Tile};
-use esgkit_core::model::{Mixer, Name, Spec};
+use esgkit_core::model::economy::{Need, Offer, Price, Supplied, Supplier};
+use esgkit_core::model::process::{Measure, Position, Process, Setup};
+use esgkit_core::model::rates::{CASH, INTEREST, InterestRates};
+use esgkit_core::model::series::SeriesKey;
+use esgkit_core::model::{Mixer, Spec};
 use esgkit_numerics::Result;
-use esgkit_numerics::random::Shock;
 use esgkit_table::{list, quoted};
 
-struct Placed {
-    part: usize,
-    process: Box<dyn Process>,
-    place: Place,
-    /// The series that is its drift.
-    earning: Option<usize>,
-    /// The other series that it reads.
-    inputs: Vec<usize>,
-}
-
-/// The parts in working order. The rates come first, so their series keep their own numbers.
-#[derive(Default)]
-struct Parts {
-    placed: Vec<Placed>,
-    names: Vec<Name>,
-    is_default: Vec<bool>,
-    funds: Vec<usize>,
-    shocks: Vec<Shock>,
-    start: Vec<f64>,
-}
-
 pub fn process(economy: &Economy, setup: &Setup) -> Result<Box<dyn Process>> {
-    let mut parts = Parts::new(economy, setup)?;
+    let Layout { mut processes, places, .. } = Layout::new(economy, setup)?;
     let mut driven = Vec::new();
-    for (index, own) in economy.shocks.driven.iter().enumerate() {
-        for placed in parts.placed.iter_mut().filter(|placed| placed.part == index) {
-            let first = parts.shocks.len();
-            parts.shocks.extend(placed.process.shocks());
-            placed.place.channels = first..parts.shocks.len();
-            driven.extend(own.iter().map(|it| Driven { channel: first + it.channel, ..it.clone() }));
-        }
+    let mut exchange_rates = Vec::new();
+    for (index, (part, own)) in economy.parts.iter().zip(&economy.shocks.driven).enumerate() {
+        let (placed, first) = (&mut processes.placed[places[index]], processes.shocks.len());
+        processes.shocks.extend(placed.process.shocks());
+        placed.place.channels = first..processes.shocks.len();
+        driven.extend(own.iter().map(|it| Driven { channel: first + it.channel, ..it.clone() }));
+        // In the real world each part has the drift that it states, whichever currency is the base.
+        let is_shifted = economy.measure == Measure::RiskNeutral && !matches!(part.offers(), Offer::ExchangeRate(_));
+        exchange_rates.resize(driven.len(), economy.exchange_kernel(part.currency).filter(|_| is_shifted));
     }
-    Ok(Mixer::new(&driven, &economy.shocks.correlations, setup)?.before(Box::new(parts)))
+    let mixer = Mixer::across_currencies(&driven, &exchange_rates, &economy.shocks.correlations, setup)?;
+    Ok(mixer.before(Box::new(processes)))
 }
 
 /// Restarts each part from its own share of the position.
 pub fn restart(economy: &Economy, spec: &mut Spec, position: &Position) -> Result<()> {
-    let parts = Parts::new(economy, position.setup)?;
-    let mut nominal_curve: Option<Curve> = None;
-    for Placed { part: index, place, .. } in &parts.placed {
-        let part = &economy.parts[*index];
-        let supplied = parts.supply(economy, part)?;
+    let mut layout = Layout::new(economy, position.setup)?;
+    let mut nominal_curves: Vec<Option<Curve>> = vec![None; economy.currencies.len()];
+    for &index in &economy.order {
+        let part = &economy.parts[index];
+        let supplied = layout.supply(part)?;
+        let place = &layout.processes.placed[layout.places[index]].place;
         let own = Position {
-            setup: &of_part(economy, &supplied, position.setup),
+            setup: &Setup { economy: Some(&supplied), ..layout.setup },
             state: &position.state[place.state.clone()],
             values: &position.values[place.series.clone()],
             earlier: &position.values[..place.series.start],
-            nominal_curve: nominal_curve.as_ref(),
+            nominal_curve: nominal_curves[part.currency].as_ref(),
         };
         let restarted = part.model.restarted(&own).map_err(|error| part.blamed(error))?;
-        if part.meets(&Need::Rates) {
-            nominal_curve = Some(Curve::new(restarted.by_term("curve."))?);
+        if matches!(part.offers(), Offer::Rates(_)) {
+            nominal_curves[part.currency] = Some(Curve::new(restarted.by_term("curve."))?);
         }
-        spec.parts[*index].1 = restarted;
+        spec.parts[index].1 = restarted;
     }
     Ok(())
 }
 
-fn of_part<'a>(economy: &Economy, supplied: &'a Supplied, setup: &Setup<'a>) -> Setup<'a> {
-    Setup { economy: Some(supplied), is_risk_neutral: economy.measure == Measure::RiskNeutral, ..*setup }
+/// Prices in one currency that any part may read.
+#[derive(Clone, Copy, PartialEq)]
+enum Shared {
+    ZeroBond(f64),
+    Ratios(RatedBonds),
 }
 
-impl Parts {
-    fn new(economy: &Economy, setup: &Setup) -> Result<Self> {
-        let mut parts = Self::default();
+/// The economy's processes, as they are put in place.
+struct Layout<'a> {
+    economy: &'a Economy,
+    setup: Setup<'a>,
+    processes: Processes,
+    /// The place of each part among the processes, once it has one.
+    places: Vec<usize>,
+    /// Each one's currency, and its first series.
+    shared: Vec<(usize, Shared, usize)>,
+}
+
+impl<'a> Layout<'a> {
+    fn new(economy: &'a Economy, setup: &Setup<'a>) -> Result<Self> {
+        let mut layout = Self {
+            economy,
+            setup: Setup { is_risk_neutral: economy.measure == Measure::RiskNeutral, ..*setup },
+            processes: Processes::default(),
+            places: vec![usize::MAX; economy.parts.len()],
+            shared: Vec::new(),
+        };
         for &index in &economy.order {
-            let part = &economy.parts[index];
-            let notes = setup.notes.aside();
-            parts.add(economy, index, &Setup { notes: &notes, ..*setup }).map_err(|error| part.blamed(error))?;
-            notes.warnings().into_iter().for_each(|warning| setup.notes.warn(format!("part {}: {warning}", part.name)));
+            layout.add(index).map_err(|error| economy.parts[index].blamed(error))?;
         }
-        Ok(parts)
+        Ok(layout)
     }
 
-    fn add(&mut self, economy: &Economy, index: usize, setup: &Setup) -> Result<()> {
-        let (part, first) = (&economy.parts[index], self.names.len());
-        let supplied = self.supply(economy, part)?;
-        let setup = of_part(economy, &supplied, setup);
+    fn add(&mut self, index: usize) -> Result<()> {
+        let part = &self.economy.parts[index];
+        let (supplied, notes, series) =
+            (self.supply(part)?, self.setup.notes.aside(), part.own_series(self.setup.series));
+        let setup = Setup { economy: Some(&supplied), notes: &notes, series: &series, ..self.setup };
         let process = match part.offers() {
-            Offer::Returns => fund_process(economy, part, &setup),
+            Offer::Returns => fund_process(self.economy, part, &setup),
             _ => part.model.simulated_as_part()?.process(&setup),
         }?;
-        let (names, first_slot) = (process.series(), self.start.len());
-        self.is_default.extend((0..names.len()).map(|series| process.is_default(series)));
-        self.names.extend(names.iter().map(|name| Name::from(part.series_name(name))));
-        self.funds.extend(process.funds().into_iter().map(|series| first + series));
-        self.start.extend(process.start());
-        let place = Place { channels: 0..0, state: first_slot..self.start.len(), series: first..self.names.len() };
-        let earning = (process.earns_drift() && economy.rates().is_some()).then_some(INTEREST);
-        self.placed.push(Placed { part: index, inputs: process.inputs(), process, place, earning });
+        notes
+            .warnings()
+            .into_iter()
+            .for_each(|warning| self.setup.notes.warn(format!("part {}: {warning}", part.name)));
+        let earning = process.earns_drift().then(|| self.rates(part.currency).ok()).flatten();
+        let earning = earning.map(|rates| rates.first_series + INTEREST);
+        self.places[index] = self.processes.add(process, earning, |own| part.series_name(own))?;
+        match part.offers() {
+            _ if !part.is_foreign() => {}
+            Offer::Rates(_) => {
+                let cash = self.first_series(index) + CASH;
+                self.processes.is_default[cash] = false;
+            }
+            offer if offer.is_fund() => self.convert(index)?,
+            _ => {}
+        }
         Ok(())
     }
 
+    fn first_series(&self, part: usize) -> usize {
+        self.processes.first_series(self.places[part])
+    }
+
+    /// Gives a foreign fund's own series their local names, and adds them in base money.
+    fn convert(&mut self, index: usize) -> Result<()> {
+        let (economy, part) = (self.economy, &self.economy.parts[index]);
+        let fx = economy.currencies[part.currency].exchange_rate.zip(economy.exchange_rate(part.currency));
+        let (fx, rate) = fx.ok_or_else(|| error!(Internal, "a foreign fund has no exchange rate"))?;
+        let own = self.processes.placed[self.places[index]].place.series.clone();
+        let funds: Vec<usize> = self.processes.funds.extract_if(.., |series| own.contains(series)).collect();
+        let names = self.processes.names[own.clone()].to_vec();
+        let is_price = |name: &str| matches!(SeriesKey::of(name), SeriesKey::Price(_));
+        for (series, name) in own.clone().zip(&names) {
+            if funds.contains(&series) || is_price(name) || matches!(SeriesKey::of(name), SeriesKey::LogReturn(_)) {
+                self.processes.names[series] = SeriesKey::Local(name).to_string().into();
+                self.processes.is_default[series] = false;
+            }
+        }
+        let hedge =
+            part.hedge().filter(|_| part.is_hedged()).map(|share| self.hedge(part.currency, share)).transpose()?;
+        for local in funds {
+            let name = &names[local - own.start];
+            let converted = Converted { local, exchange_rate: self.first_series(fx), spot: rate.spot, hedge };
+            let converted = self.processes.add(Box::new(converted), None, |_| name.to_string())?;
+            if let Some(place) = names.iter().position(|price| SeriesKey::of(price) == SeriesKey::Price(name)) {
+                let converted = self.processes.first_series(converted);
+                let price = ConvertedPrice { converted, local, local_price: own.start + place };
+                self.processes.add(Box::new(price), None, |_| names[place].to_string())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn hedge(&mut self, currency: usize, share: f64) -> Result<Hedge> {
+        let bond = Shared::ZeroBond(self.setup.time(1));
+        Ok(Hedge {
+            share,
+            foreign_bond: self.shared(currency, bond, 0)?,
+            base_bond: self.shared(BASE, bond, 0)?,
+            base_interest: self.rates(BASE)?.first_series + INTEREST,
+        })
+    }
+
+    fn rates(&self, currency: usize) -> Result<Supplier<'a, dyn InterestRates + 'a>> {
+        let rates = self.economy.currencies[currency].rates.zip(self.economy.rates(currency));
+        let (part, model) =
+            rates.ok_or_else(|| error!(Model, "it needs interest rates; add a part hull-white or g2"))?;
+        Ok(Supplier { model, first_series: self.first_series(part) })
+    }
+
+    /// What a message adds to a model's name, for a part that it asks for in this currency.
+    fn in_currency(&self, currency: usize) -> String {
+        let code = self.economy.currencies[currency].code.as_ref().filter(|_| currency != BASE);
+        code.map_or(String::new(), |code| format!(" with currency={code}"))
+    }
+
     /// Meets a part's needs from the parts before it.
-    fn supply<'a>(&self, economy: &'a Economy, part: &Part) -> Result<Supplied<'a>> {
+    fn supply(&mut self, part: &Part) -> Result<Supplied<'a>> {
+        let (economy, currency) = (self.economy, part.currency);
         let mut supplied = Supplied::default();
         for need in &part.declared().needs {
-            let supplier = self.placed.iter().find(|placed| economy.parts[placed.part].meets(need));
-            let first_series = supplier.map_or(0, |placed| placed.place.series.start);
-            match need {
-                Need::Rates => {
-                    let lacking = || error!(Model, "it needs interest rates; add a part hull-white or g2");
-                    supplied.rates = Some(Supplier { model: economy.rates().ok_or_else(lacking)?, first_series });
-                }
+            match *need {
+                Need::Rates => supplied.rates = Some(self.rates(currency)?),
+                Need::BaseRates => supplied.base_rates = Some(self.rates(BASE)?),
                 Need::PriceIndex => {
-                    let lacking = || error!(Model, "index-linked bonds need a price index; add a part jarrow-yildirim");
-                    let model = economy.price_index().ok_or_else(lacking)?;
-                    supplied.price_index = Some(Supplier { model, first_series });
+                    let Some((index, model)) =
+                        economy.currencies[currency].price_index.zip(economy.price_index(currency))
+                    else {
+                        let in_currency = self.in_currency(currency);
+                        fail!(Model, "index-linked bonds need a price index; add a part jarrow-yildirim{in_currency}")
+                    };
+                    supplied.price_index = Some(Supplier { model, first_series: self.first_series(index) });
                 }
-                Need::Fund(name) => supplied.funds.push(self.fund(economy, name)?),
+                Need::Fund(ref name) => {
+                    supplied.prices.push(Price { series: self.fund(part, name)?, today: Some(1.0) })
+                }
+                Need::ZeroBond(term) => supplied.prices.push(self.shared(currency, Shared::ZeroBond(term), 0)?),
+                Need::Ratio { ref rating, term, is_aged } => {
+                    let Some(credit) = economy.credit(currency) else {
+                        fail!(Model, "rated bonds need a model of credit; add a part jlt{}", self.in_currency(currency))
+                    };
+                    let rating = find_rating(credit.ratings(), rating)?;
+                    let only = (!credit.curve_terms(rating).is_empty()).then_some(rating);
+                    let ratios = Shared::Ratios(RatedBonds { term, is_aged, only });
+                    supplied.prices.push(self.shared(currency, ratios, rating)?);
+                }
             }
         }
         Ok(supplied)
     }
 
-    /// The series of a fund that another may hold.
-    fn fund(&self, economy: &Economy, name: &str) -> Result<usize> {
-        let offered = || self.funds.iter().copied().chain(economy.rates().map(|_| CASH));
-        offered().find(|&series| self.names[series] == name).ok_or_else(|| {
-            let known = list(offered().map(|series| &self.names[series]), "or");
-            error!(Model, "the economy has no fund {} to hold; use {known}", quoted(name))
+    /// One of the series of some shared prices, which are added if no part has needed them yet.
+    fn shared(&mut self, currency: usize, prices: Shared, series: usize) -> Result<Price> {
+        let known = self.shared.iter().find(|known| (known.0, known.1) == (currency, prices)).map(|known| known.2);
+        let first = known.unwrap_or(self.processes.names.len());
+        if known.is_none() {
+            let process = match prices {
+                Shared::ZeroBond(term) => {
+                    let rates = self.rates(currency)?;
+                    rates.model.zero_bond(term, rates.first_series, &self.setup)?
+                }
+                Shared::Ratios(bonds) => {
+                    let credit = self.economy.currencies[currency].credit.zip(self.economy.credit(currency));
+                    let (part, credit) =
+                        credit.ok_or_else(|| error!(Internal, "rated bonds have no model of credit"))?;
+                    credit.ratios(bonds, self.first_series(part), &self.setup)
+                }
+            };
+            self.processes.add(process, None, |_| String::new())?;
+            self.shared.push((currency, prices, first));
+        }
+        Ok(Price { series: first + series, today: self.processes.starting_value(first + series) })
+    }
+
+    /// The series of a fund that a mix holds, in the mix's own currency.
+    fn fund(&self, mix: &Part, name: &str) -> Result<usize> {
+        let Processes { names, funds, .. } = &self.processes;
+        let cash = self.rates(mix.currency).ok().map(|rates| rates.first_series + CASH);
+        if let Some(cash) = cash.filter(|_| name == "cash") {
+            return Ok(cash);
+        }
+        let Some(&series) = funds.iter().find(|&&series| names[series] == name) else {
+            let known = list(funds.iter().map(|&series| names[series].as_ref()).chain(cash.map(|_| "cash")), "or");
+            fail!(Model, "the economy has no fund {} to hold; use {known}", quoted(name))
+        };
+        if !mix.is_foreign() {
+            return Ok(series);
+        }
+        let is_local = |held: &Part| held.owns(name) && held.currency == mix.currency && !held.is_hedged();
+        let local = names.iter().position(|known| SeriesKey::of(known) == SeriesKey::Local(name));
+        local.filter(|_| self.economy.parts.iter().any(is_local)).ok_or_else(|| {
+            error!(
+                Model,
+                "a foreign mix holds only cash and unhedged funds of its own currency, and {name} is neither; leave out the mix's currency"
+            )
         })
     }
 }
@@ -150,70 +271,19 @@ fn fund_process(economy: &Economy, part: &Part, setup: &Setup) -> Result<Box<dyn
         let with_remedy = |error| error!(Unsupported, "{error}, or give the economy measure=real_world");
         model.require_risk_neutral_form().map_err(with_remedy)?;
     }
-    let process = model.simulated()?.process(&Setup { series: &[], ..*setup })?;
+    let process = model.simulated_as_part()?.process(&Setup { series: &[], ..*setup })?;
     ensure!(
-        !process.earns_drift() || economy.rates().is_some() || model.spec().optional("risk_premium").is_none(),
+        !process.earns_drift()
+            || economy.rates(part.currency).is_some()
+            || model.spec().optional("risk_premium").is_none(),
         Model,
         "a risk_premium needs interest rates to be added to; add a part hull-white or g2, or give expected_return in its place"
     );
     if !setup.is_risk_neutral && index::lacks_growth(model.spec()) {
-        let premium = economy.rates().map_or(String::new(), |_| format!("{name}.risk_premium=0.04 or "));
+        let premium = economy.rates(part.currency).map_or(String::new(), |_| format!("{name}.risk_premium=0.04 or "));
         setup.notes.ask(format!(
             "the fund {name} has no real-world growth; give the economy an entry such as {premium}{name}.expected_return=0.08"
         ));
     }
     Ok(process)
-}
-
-impl Process for Parts {
-    fn series(&self) -> Vec<Name> {
-        self.names.clone()
-    }
-
-    fn is_default(&self, series: usize) -> bool {
-        self.is_default[series]
-    }
-
-    fn funds(&self) -> Vec<usize> {
-        self.funds.clone()
-    }
-
-    fn starting_value(&self, series: usize) -> Option<f64> {
-        let owner = self.placed.iter().find(|placed| placed.place.series.contains(&series))?;
-        owner.process.starting_value(series - owner.place.series.start)
-    }
-
-    /// A mix has the tails of the heaviest fund that it holds.
-    fn tails(&self, series: usize) -> Tails {
-        let Some(owner) = self.placed.iter().find(|placed| placed.place.series.contains(&series)) else {
-            return Tails::THIN;
-        };
-        let own = owner.process.tails(series - owner.place.series.start);
-        owner.inputs.iter().fold(own, |tails, &input| tails.heavier(self.tails(input)))
-    }
-
-    fn require(&self, wanted: &mut [bool]) {
-        for Placed { process, place, earning, inputs, .. } in self.placed.iter().rev() {
-            if wanted[place.series.clone()].contains(&true) {
-                process.require(&mut wanted[place.series.clone()]);
-                inputs.iter().chain(earning).for_each(|&series| wanted[series] = true);
-            }
-        }
-    }
-
-    fn shocks(&self) -> Vec<Shock> {
-        self.shocks.clone()
-    }
-
-    fn start(&self) -> Vec<f64> {
-        self.start.clone()
-    }
-
-    fn advance(&self, tile: &mut Tile) {
-        for Placed { process, place, earning, .. } in &self.placed {
-            if tile.wanted[place.series.clone()].contains(&true) {
-                process.advance(&mut tile.part(place, *earning));
-            }
-        }
-    }
 }

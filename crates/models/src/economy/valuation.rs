@@ -1,22 +1,22 @@
-//! What a model with its own interest rates can value exactly: its curves, and options on its funds.
+//! What a model with its own interest rates can value exactly, as seen from one of its currencies.
 
+use super::currency::{BASE, Currency};
 use super::part::Part;
 use super::whole::Economy;
 use crate::rates::CURVE_REACH;
-use crate::rates::exercise::MANY_NODES;
-use esgkit_core::market::black::{self, Contract, Right};
+use esgkit_core::market::Curve;
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
 use esgkit_core::market::swap::Swap;
-use esgkit_core::market::{Curve, Stepwise};
+use esgkit_core::model::credit::Credit;
 use esgkit_core::model::drivers::{self, Kernel};
-use esgkit_core::model::economy::{Need, NormalSeries, Offer};
+use esgkit_core::model::economy::{self, NormalSeries, Offer};
 use esgkit_core::model::rates::InterestRates;
-use esgkit_core::model::series::SeriesKey;
-use esgkit_core::model::{Model, Opening, Spec};
+use esgkit_core::model::series::{Quote, SeriesKey};
+use esgkit_core::model::{Model, Spec, calibration};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
-use esgkit_numerics::decay::Shape;
 use nalgebra::DMatrix;
+use std::rc::Rc;
 
 /// A shock, and the normal series by which scenarios show it.
 pub struct NormalShock {
@@ -27,39 +27,67 @@ pub struct NormalShock {
     kernels: Vec<Kernel>,
 }
 
-/// A model of interest rates, alone or in an economy.
+/// A currency's model of credit.
+pub struct CreditPart<'a> {
+    pub name: &'a str,
+    pub model: &'a dyn Credit,
+    /// With the quotes that it was calibrated to.
+    pub spec: &'a Spec,
+}
+
+impl<'a> CreditPart<'a> {
+    /// A model of credit, under the name that it has as a part.
+    pub fn of(name: &'a str, model: &'a Model) -> Option<Self> {
+        let Offer::Credit(credit) = &model.abilities().part.as_ref()?.offers else { return None };
+        Some(Self { name, model: credit.as_ref(), spec: model.spec() })
+    }
+
+    /// The series of each rating's spread that the market tests read, with that rating and its term.
+    pub fn tested_spreads(&self) -> impl Iterator<Item = (String, usize, f64)> {
+        let term = crate::credit::USUAL_TERM;
+        let name = move |rating| SeriesKey::Spread { part: self.name, rating, term }.to_string();
+        self.model.ratings().iter().enumerate().map(move |(place, rating)| (name(rating), place, term))
+    }
+}
+
+/// A model of interest rates, alone or in an economy. Its prices are in the money of those rates.
+#[derive(Clone)]
 pub struct Valuation<'a> {
     pub rates: &'a dyn InterestRates,
     /// The model of the rates, with the quotes that it was calibrated to.
     pub rates_spec: &'a Spec,
-    /// The rates' own correlations and normal series, which are all that there are outside an economy.
-    own_correlations: DMatrix<f64>,
-    own_series: &'a [NormalSeries],
-    economy: Option<Economy>,
+    /// What the rates declare, which is all that there is outside an economy.
+    own: &'a economy::Part,
+    model: &'a Model,
+    pub(super) economy: Option<Rc<Economy>>,
+    pub(super) currency: usize,
 }
 
 /// The same kernels, on motions that are numbered from `first`.
-fn renumbered(kernels: &[Kernel], first: usize) -> Vec<Kernel> {
+pub(super) fn renumbered(kernels: &[Kernel], first: usize) -> Vec<Kernel> {
     kernels.iter().map(|kernel| Kernel { motion: first + kernel.motion, ..kernel.clone() }).collect()
 }
 
+/// The kernels of one sum less another.
+pub(super) fn less(mut kernels: Vec<Kernel>, others: &[Kernel]) -> Vec<Kernel> {
+    kernels.extend(others.iter().map(|kernel| kernel.times(-1.0)));
+    kernels
+}
+
 impl<'a> Valuation<'a> {
-    /// The valuation of a model that has interest rates.
+    /// The valuation, in its base currency, of a model that has interest rates.
     pub fn if_any(model: &'a Model) -> Result<Option<Self>> {
-        for candidate in model.abilities().parts.iter().chain([model]) {
-            if let Some(part) = &candidate.abilities().part
-                && let Offer::Rates(rates) = &part.offers
-            {
-                return Ok(Some(Self {
-                    rates: rates.as_ref(),
-                    rates_spec: candidate.spec(),
-                    own_correlations: part.drivers.as_ref().map(|it| it.correlations.clone()).unwrap_or_default(),
-                    own_series: &part.normal_series,
-                    economy: Economy::of(model)?,
-                }));
-            }
-        }
-        Ok(None)
+        Ok(Self::seen_from(model, Economy::of(model)?.map(Rc::new), BASE))
+    }
+
+    fn seen_from(model: &'a Model, economy: Option<Rc<Economy>>, currency: usize) -> Option<Self> {
+        let of_rates = match &economy {
+            Some(economy) => &model.abilities().parts[economy.currencies[currency].rates?],
+            None => model,
+        };
+        let own = of_rates.abilities().part.as_ref()?;
+        let Offer::Rates(rates) = &own.offers else { return None };
+        Some(Self { rates: rates.as_ref(), rates_spec: of_rates.spec(), own, model, economy, currency })
     }
 
     pub fn of(model: &'a Model) -> Result<Self> {
@@ -73,6 +101,77 @@ impl<'a> Valuation<'a> {
         })
     }
 
+    /// The valuation in the currency at this place, which has rates.
+    pub(super) fn in_currency(&self, currency: usize) -> Self {
+        Self::seen_from(self.model, self.economy.clone(), currency).expect("every currency of an economy has rates")
+    }
+
+    /// The valuation in each currency, from the base.
+    pub fn in_each_currency(&self) -> Vec<Self> {
+        let count = self.economy.as_ref().map_or(1, |economy| economy.currencies.len());
+        (0..count).map(|currency| self.in_currency(currency)).collect()
+    }
+
+    /// The valuation in the currency with this code.
+    pub fn in_named_currency(&self, code: &str) -> Result<Self> {
+        match &self.economy {
+            Some(economy) => Ok(self.in_currency(economy.currency(code)?)),
+            None if self.code().is_some_and(|own| own.eq_ignore_ascii_case(code.trim())) => Ok(self.in_currency(BASE)),
+            None => fail!(Argument, "the model has no currency {}; leave it out", esgkit_table::quoted(code)),
+        }
+    }
+
+    /// The valuation in the currency of the part whose name a series starts with, or else in the base.
+    pub fn in_currency_of(&self, series: &str) -> Self {
+        self.in_currency(self.owner(series).map_or(BASE, |(part, _)| part.currency))
+    }
+
+    pub fn code(&self) -> Option<&str> {
+        match &self.economy {
+            Some(economy) => economy.currencies[self.currency].code.as_deref(),
+            None => self.rates_spec.denomination.currency.as_deref(),
+        }
+    }
+
+    fn part(&self, role: impl Fn(&Currency) -> Option<usize>) -> Option<&Part> {
+        let economy = self.economy.as_ref()?;
+        Some(&economy.parts[role(&economy.currencies[self.currency])?])
+    }
+
+    /// The part whose name a series starts with, and the economy's number of its first motion.
+    pub(super) fn owner(&self, series: &str) -> Option<(&Part, usize)> {
+        let economy = self.economy.as_ref()?;
+        economy.owner(series).map(|index| (&economy.parts[index], economy.shocks.first_motion(index)))
+    }
+
+    /// For a foreign currency: the series of its exchange rate, and that rate today.
+    pub fn exchange_rate(&self) -> Option<(&str, f64)> {
+        let spot = self.economy.as_ref()?.exchange_rate(self.currency)?.spot;
+        Some((&self.part(|currency| currency.exchange_rate)?.name, spot))
+    }
+
+    /// What one unit of its money is worth in base money today.
+    pub fn spot(&self) -> f64 {
+        self.exchange_rate().map_or(1.0, |(_, spot)| spot)
+    }
+
+    /// What the scenarios call this currency's `discount`, `cash`, `cpi` or point of a curve. Any other name is kept.
+    pub fn series(&self, own: &str) -> String {
+        let part = match SeriesKey::of(own) {
+            SeriesKey::Cpi | SeriesKey::Curve(Quote::RealZero | Quote::RealPar | Quote::RealBond, _) => {
+                self.part(|currency| currency.price_index)
+            }
+            SeriesKey::Discount | SeriesKey::Cash | SeriesKey::Curve(..) => self.part(|currency| currency.rates),
+            _ => None,
+        };
+        part.map_or(own.into(), |part| part.series_name(own))
+    }
+
+    pub fn credit(&self) -> Option<CreditPart<'a>> {
+        let index = self.economy.as_ref()?.currencies[self.currency].credit?;
+        CreditPart::of(&self.model.spec().parts[index].0, &self.model.abilities().parts[index])
+    }
+
     /// A forward swap whose fixed leg has the model's frequency, as have those that it was calibrated to.
     pub fn swap(&self, expiry: f64, tenor: f64) -> Result<Swap> {
         Swap::new(self.rates.curve(), expiry, tenor, self.rates.coupons_per_year())
@@ -80,8 +179,7 @@ impl<'a> Valuation<'a> {
 
     /// Refuses to value a payment well beyond the curve's last term, unless the model says how the curve goes on.
     pub fn require_curve_to(&self, years: f64) -> Result<()> {
-        let owner = self.economy.as_ref().and_then(|economy| Some(&economy.parts[economy.supplier(&Need::Rates)?]));
-        let prefix = owner.map_or(String::new(), |part| format!("{}.", part.name));
+        let prefix = self.part(|currency| currency.rates).map_or(String::new(), |part| format!("{}.", part.name));
         let remedy = format!("the model the entry {prefix}{}", EXTRAPOLATE_FROM.name);
         let (curve, extrapolate_from) = (self.rates.curve(), self.rates_spec.optional(EXTRAPOLATE_FROM.name));
         if let Some(question) = curve.question_at(years, extrapolate_from, &remedy) {
@@ -98,103 +196,81 @@ impl<'a> Valuation<'a> {
         Ok(())
     }
 
-    fn breakeven(&self) -> Option<&Curve> {
-        Some(self.economy.as_ref()?.price_index()?.breakeven())
+    /// The same for the curve of a series' own currency. A fund in base money earns the base's interest instead.
+    pub fn require_curve_behind(&self, series: &str, years: f64) -> Result<()> {
+        let is_in_base = self.owner(series).is_some_and(|(part, _)| part.offers().is_fund())
+            && !matches!(SeriesKey::of(series), SeriesKey::Local(_));
+        if is_in_base { Ok(()) } else { self.in_currency_of(series).require_curve_to(years) }
+    }
+
+    pub(super) fn breakeven(&self) -> Option<&Curve> {
+        Some(self.economy.as_ref()?.price_index(self.currency)?.breakeven())
     }
 
     pub fn real_curve(&self) -> Option<Curve> {
         Some(self.rates.curve().less(self.breakeven()?))
     }
 
-    /// A part that has funds with shocks of their own, and the economy's number of its first motion.
-    fn fund(&self, name: &str) -> Option<(&Part, usize)> {
-        let economy = self.economy.as_ref()?;
-        let index =
-            economy.parts.iter().position(|part| part.name == name && matches!(part.offers(), Offer::Returns))?;
-        Some((&economy.parts[index], economy.shocks.first_motion(index)))
+    /// The model whose options are on this series: an exchange rate's, or a fund's own in the fund's own currency.
+    pub fn fund_model(&self, series: &str) -> Option<&Model> {
+        let (part, _) = self.owner(series)?;
+        let has_options = matches!(part.offers(), Offer::Returns | Offer::ExchangeRate(_));
+        (has_options && part.local_name("index") == series).then_some(&part.model)
     }
 
-    /// The model of a fund that has shocks of its own.
-    pub fn fund_model(&self, fund: &str) -> Option<&Model> {
-        self.fund(fund).map(|(part, _)| &part.model)
-    }
-
-    /// The kernels of the integral of the short rate among the economy's motions, if it is normal.
-    fn interest(&self) -> Option<Vec<Kernel>> {
-        let first_motion = |economy: &Economy| Some(economy.shocks.first_motion(economy.supplier(&Need::Rates)?));
-        let first = self.economy.as_ref().and_then(first_motion).unwrap_or(0);
-        Some(renumbered(self.rates.normal()?.interest_kernels(), first))
-    }
-
-    fn correlations(&self) -> &DMatrix<f64> {
-        self.economy.as_ref().map_or(&self.own_correlations, |economy| &economy.shocks.correlations)
-    }
-
-    /// The kernel of a lognormal fund's deflated logarithm.
-    fn lognormal(&self, fund: &str) -> Option<Kernel> {
-        let (part, first_motion) = self.fund(fund)?;
-        renumbered(&part.declared().normal_series.first()?.kernels, first_motion).pop()
-    }
-
-    /// The variance of the logarithm of cash, or of a fund whose deflated logarithm has this kernel.
-    fn variance(&self, fund: Option<Kernel>, years: f64) -> Option<f64> {
-        let kernels: Vec<Kernel> = self.interest()?.into_iter().chain(fund).collect();
-        Some(drivers::covariance(&kernels, &kernels, self.correlations(), 0.0, years).max(0.0))
-    }
-
-    /// The variance of the logarithm of a fund at a term, if its own volatility were this.
-    pub fn total_variance(&self, fund: &str, volatility: Stepwise, years: f64) -> Option<f64> {
-        self.variance(Some(Kernel { motion: self.fund(fund)?.1, scale: volatility, shape: Shape::FLAT }), years)
-    }
-
-    /// What a series that starts at 1 is expected to be, under the forward measure. A price index lacks its dividends.
-    pub fn forward(&self, series: &str, years: f64) -> f64 {
-        let dividend_yield = match (SeriesKey::of(series), self.breakeven()) {
-            (SeriesKey::Cpi, Some(breakeven)) => return libm::exp(breakeven.growth(years)),
-            (SeriesKey::Price(fund), _) => self.fund_model(fund).and_then(|it| it.spec().optional("dividend_yield")),
-            _ => None,
+    /// The series, in this foreign currency, of the funds that were calibrated to options in it.
+    pub fn calibrated_local_funds(&self) -> Vec<String> {
+        let is_calibrated = |spec: &Spec| spec.reported("rmse").is_some() || calibration::quotes(spec).next().is_some();
+        let is_one = |part: &&Part| {
+            part.is_foreign()
+                && part.currency == self.currency
+                && matches!(part.offers(), Offer::Returns)
+                && is_calibrated(part.model.spec())
         };
-        libm::exp(self.rates.curve().growth(years) - dividend_yield.unwrap_or(0.0) * years)
+        self.economy
+            .iter()
+            .flat_map(|economy| &economy.parts)
+            .filter(is_one)
+            .map(|part| part.local_name("index"))
+            .collect()
     }
 
-    /// A European option on a series, if it is lognormal, or has prices of its own and is independent of interest rates.
-    pub fn fund_option(
-        &self,
-        series: &str,
-        right: Right,
-        strike: f64,
-        years: f64,
-        opening: &Opening,
-    ) -> Result<Option<f64>> {
-        let key = SeriesKey::of(series);
-        let fund = if let SeriesKey::Price(fund) = key { fund } else { series };
-        let (forward, discount) = (self.forward(series, years), self.rates.curve().discount(years));
-        let kernel = self.lognormal(fund);
-        let is_lognormal = kernel.is_some() || key == SeriesKey::Cash;
-        let (Some(variance), Some(interest)) = (self.variance(kernel, years), self.interest()) else { return Ok(None) };
-        if is_lognormal {
-            return Ok(Some(discount * black::value(right, forward, strike, variance.sqrt())));
-        }
-        let Some((part, first_motion)) = self.fund(fund).filter(|(part, _)| part.model.abilities().priced.is_ok())
-        else {
-            return Ok(None);
-        };
-        let own = part.declared().drivers.iter().flat_map(|drivers| &drivers.driven).flat_map(|it| &it.kernels);
-        let mut motions = own.map(|kernel| first_motion + kernel.motion);
-        if motions.any(|own| interest.iter().any(|rate| self.correlations()[(own, rate.motion)] != 0.0)) {
-            return Ok(None);
-        }
-        // Interest then multiplies the fund by a lognormal factor of its own.
-        let (deviation, mut price) = (variance.sqrt(), 0.0);
-        for &(node, weight) in MANY_NODES.iter() {
-            let forward = forward * libm::exp(deviation * (node - 0.5 * deviation));
-            let contract = Contract { right, spot: forward * discount, strike, years, forward, discount };
-            price += weight * part.model.price(&contract, opening)?;
-        }
-        Ok(Some(price))
+    /// The kernels of something normal in this currency's rates, among the economy's motions.
+    pub(super) fn of_rates(&self, kernels: &[Kernel]) -> Vec<Kernel> {
+        let first_motion =
+            |economy: &Rc<Economy>| Some(economy.shocks.first_motion(economy.currencies[self.currency].rates?));
+        renumbered(kernels, self.economy.as_ref().and_then(first_motion).unwrap_or(0))
     }
 
-    /// The shocks whose correlations the scenarios show exactly.
+    /// The kernels of the integral of the short rate, if it is normal.
+    pub(super) fn interest(&self) -> Option<Vec<Kernel>> {
+        Some(self.of_rates(self.rates.normal()?.interest_kernels()))
+    }
+
+    pub(super) fn correlations(&self) -> &DMatrix<f64> {
+        let own = || &self.own.drivers.as_ref().expect("rates have shocks").correlations;
+        self.economy.as_ref().map_or_else(own, |economy| &economy.shocks.correlations)
+    }
+
+    /// The series of the factors of this currency's rates, if they are normal.
+    pub fn factors(&self) -> Vec<String> {
+        let part = self.part(|currency| currency.rates);
+        let name = |normal: &NormalSeries| part.map_or(normal.series.clone(), |part| part.series_name(&normal.series));
+        self.own.normal_series.iter().map(name).collect()
+    }
+
+    /// The series that the market tests read, some of which are no default ones.
+    pub fn tested_series(&self) -> Vec<String> {
+        let mut series: Vec<String> = self.in_each_currency().iter().map(|own| own.series("zero.10")).collect();
+        series.extend(self.normal_shocks().into_iter().map(|shock| shock.series));
+        for own in self.in_each_currency() {
+            series.extend(own.calibrated_local_funds());
+            series.extend(own.credit().iter().flat_map(CreditPart::tested_spreads).map(|spread| spread.0));
+        }
+        series
+    }
+
+    /// The shocks whose correlations the scenarios show exactly. An index shows its own once it is deflated.
     pub fn normal_shocks(&self) -> Vec<NormalShock> {
         let Some(economy) = &self.economy else {
             let own = |NormalSeries { series, is_index, kernels }| NormalShock {
@@ -203,22 +279,23 @@ impl<'a> Valuation<'a> {
                 is_index,
                 kernels,
             };
-            return self.own_series.iter().cloned().map(own).collect();
+            return self.own.normal_series.iter().cloned().map(own).collect();
         };
-        let mut shocks = Vec::new();
-        for (index, part) in economy.parts.iter().enumerate() {
-            for normal in &part.declared().normal_series {
-                let kernels = renumbered(&normal.kernels, economy.shocks.first_motion(index));
-                let name = economy.shocks.names[kernels[0].motion].clone();
-                shocks.push(NormalShock {
-                    name,
-                    series: part.series_name(&normal.series),
-                    is_index: normal.is_index,
-                    kernels,
-                });
+        let shock = |(index, part, normal): (usize, &Part, &NormalSeries)| {
+            let mut kernels = renumbered(&normal.kernels, economy.shocks.first_motion(index));
+            if normal.is_index && part.is_foreign() {
+                let foreign = self.in_currency(part.currency).interest()?;
+                kernels = match part.offers() {
+                    Offer::ExchangeRate(_) => less(kernels, &foreign),
+                    _ => less([kernels, foreign].concat(), &self.in_currency(BASE).interest()?),
+                };
             }
-        }
-        shocks
+            let name = economy.shocks.names[kernels[0].motion].clone();
+            Some(NormalShock { name, series: part.local_name(&normal.series), is_index: normal.is_index, kernels })
+        };
+        let parts = economy.parts.iter().enumerate();
+        let all = parts.flat_map(|(index, part)| part.declared().normal_series.iter().map(move |it| (index, part, it)));
+        all.filter_map(shock).collect()
     }
 
     /// The correlation of two shocks, and that of their series at a date, if both vary.

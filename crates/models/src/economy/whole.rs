@@ -1,19 +1,25 @@
 //! An economy's parts together, and the checks on their combination.
 
+use super::currency::{BASE, Currency, currencies};
 use super::part::{Part, working_order};
 use super::shocks::Shocks;
-use esgkit_core::model::economy::{Need, Offer};
+use esgkit_core::model::credit::Credit;
+use esgkit_core::model::drivers::Kernel;
+use esgkit_core::model::economy::{ExchangeRate, Offer};
 use esgkit_core::model::process::Measure;
 use esgkit_core::model::rates::{InterestRates, PriceIndex};
 use esgkit_core::model::{Model, Spec};
 use esgkit_numerics::Result;
-use esgkit_table::{Key, list};
+use esgkit_numerics::decay::Shape;
+use esgkit_table::{Key, list, quoted};
 
 pub const MEASURE: Key = Key::choice("measure", &["risk_neutral", "real_world"]).about("economy whole");
 
 pub struct Economy {
     pub measure: Measure,
     pub parts: Vec<Part>,
+    /// The base is first.
+    pub currencies: Vec<Currency>,
     pub order: Vec<usize>,
     pub shocks: Shocks,
 }
@@ -37,48 +43,65 @@ impl Economy {
     pub fn of(model: &Model) -> Result<Option<Self>> {
         let named = model.spec().parts.iter().zip(&model.abilities().parts);
         let parts: Vec<Part> =
-            named.map(|((name, _), model)| Part { name: name.clone(), model: model.clone() }).collect();
+            named.map(|((name, _), model)| Part { name: name.clone(), model: model.clone(), currency: BASE }).collect();
         (!parts.is_empty()).then(|| Self::of_parts(parts, model.spec())).transpose()
     }
 
-    fn of_parts(parts: Vec<Part>, spec: &Spec) -> Result<Self> {
-        let only_one = |what: &str, need: Need| {
-            let names: Vec<&String> = parts.iter().filter(|part| part.meets(&need)).map(|part| &part.name).collect();
-            ensure!(
-                names.len() < 2,
-                Model,
-                "an economy has one currency, but {} each model its {what}; keep one",
-                list(names, "and")
-            );
-            Ok(())
-        };
-        only_one("interest rates", Need::Rates)?;
-        only_one("inflation", Need::PriceIndex)?;
+    fn of_parts(mut parts: Vec<Part>, spec: &Spec) -> Result<Self> {
+        let currencies = currencies(&mut parts, spec)?;
         let measure =
             if spec.settings.get(&MEASURE) == "real_world" { Measure::RealWorld } else { Measure::RiskNeutral };
-        let economy = Self { measure, order: working_order(&parts)?, shocks: Shocks::new(&parts, spec)?, parts };
+        let (order, shocks) = (working_order(&parts, &currencies)?, Shocks::new(&parts, &currencies, spec)?);
         ensure!(
-            measure == Measure::RealWorld || economy.rates().is_some(),
+            measure == Measure::RealWorld || currencies[BASE].rates.is_some(),
             Model,
             "a risk-neutral economy needs interest rates; add a part hull-white or g2, with sigma=0 for a fixed curve, or give measure=real_world"
         );
-        Ok(economy)
+        Ok(Self { measure, parts, currencies, order, shocks })
     }
 
-    /// The place of the part that meets a need.
-    pub fn supplier(&self, need: &Need) -> Option<usize> {
-        self.parts.iter().position(|part| part.meets(need))
+    /// The place of the currency with this code.
+    pub fn currency(&self, code: &str) -> Result<usize> {
+        let code = code.trim().to_lowercase();
+        let codes = || self.currencies.iter().filter_map(|currency| currency.code.as_ref());
+        self.currencies.iter().position(|currency| currency.code.as_ref() == Some(&code)).ok_or_else(|| {
+            let known =
+                if codes().next().is_some() { format!("use {}", list(codes(), "or")) } else { "it names none".into() };
+            error!(Argument, "the economy has no currency {}; {known}", quoted(&code))
+        })
     }
 
-    pub fn rates(&self) -> Option<&dyn InterestRates> {
-        self.parts
-            .iter()
-            .find_map(|part| if let Offer::Rates(rates) = part.offers() { Some(rates.as_ref()) } else { None })
+    /// The part whose name a series starts with.
+    pub fn owner(&self, series: &str) -> Option<usize> {
+        self.parts.iter().position(|part| part.owns(series))
     }
 
-    pub fn price_index(&self) -> Option<&dyn PriceIndex> {
-        self.parts
-            .iter()
-            .find_map(|part| if let Offer::PriceIndex(it) = part.offers() { Some(it.as_ref()) } else { None })
+    fn offer(&self, part: Option<usize>) -> Option<&Offer> {
+        part.map(|index| self.parts[index].offers())
+    }
+
+    pub fn rates(&self, currency: usize) -> Option<&dyn InterestRates> {
+        if let Offer::Rates(rates) = self.offer(self.currencies[currency].rates)? { Some(rates.as_ref()) } else { None }
+    }
+
+    pub fn price_index(&self, currency: usize) -> Option<&dyn PriceIndex> {
+        let offer = self.offer(self.currencies[currency].price_index)?;
+        if let Offer::PriceIndex(index) = offer { Some(index.as_ref()) } else { None }
+    }
+
+    pub fn credit(&self, currency: usize) -> Option<&dyn Credit> {
+        let offer = self.offer(self.currencies[currency].credit)?;
+        if let Offer::Credit(credit) = offer { Some(credit.as_ref()) } else { None }
+    }
+
+    pub fn exchange_rate(&self, currency: usize) -> Option<&ExchangeRate> {
+        let offer = self.offer(self.currencies[currency].exchange_rate)?;
+        if let Offer::ExchangeRate(rate) = offer { Some(rate) } else { None }
+    }
+
+    /// The kernel of a foreign currency's own shock, on the economy's motions.
+    pub fn exchange_kernel(&self, currency: usize) -> Option<Kernel> {
+        let motion = self.shocks.first_motion(self.currencies[currency].exchange_rate?);
+        Some(Kernel { motion, scale: self.exchange_rate(currency)?.volatility.clone(), shape: Shape::FLAT })
     }
 }

@@ -1,22 +1,25 @@
 //! Where the factors' means go, which is all that the real world changes.
 //!
 //! Risk-neutral short rates rise above today's forward rates by the convexity of long bonds, which is several per cent
-//! after decades. That is no forecast, so a real-world economy takes it out, unless a term premium says how bonds earn.
+//! after decades. That is no forecast, so a real-world economy takes it out, unless a term premium says how bonds earn
+//! or a target says where a yield goes.
 
 use super::gaussian::{Gaussian, Pair, dot};
 use esgkit_core::model::Spec;
+use esgkit_core::model::rates::Departure;
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
 
 /// The term of the zero-coupon bond whose expected return over cash is the term premium.
 const PREMIUM_TERM: f64 = 10.0;
 
-#[derive(Clone, Copy, PartialEq)]
 pub enum Drift {
     /// A constant is taken off each factor's risk-neutral drift.
     Pulled(Pair),
     /// The mean short rate is today's forward rate at every date.
     Forwards,
+    /// The same, but for what is added to the mean of this factor in each step.
+    Departing(usize, Vec<Departure>),
 }
 
 impl Drift {

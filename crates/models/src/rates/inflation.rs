@@ -66,7 +66,7 @@ pub fn build(spec: &Spec) -> Result<Abilities> {
     let model = Arc::new(Inflation::new(spec)?);
     let mut driven = model.real_rates(&model.breakeven).drivers.driven;
     let real_interest = &driven[1].kernels[0];
-    let paid_away = Kernel { scale: Stepwise::constant(-real_interest.scale.at(0.0)), ..real_interest.clone() };
+    let paid_away = real_interest.times(-1.0);
     let normal_series = vec![
         NormalSeries { series: "real_zero.10".into(), is_index: false, kernels: driven[0].kernels.clone() },
         NormalSeries {
@@ -100,7 +100,8 @@ impl Simulated for Inflation {
             Some(premium) => {
                 Drift::Pulled([drift::premium_pull(&real, premium)?[0] + self.rho * self.sigma * self.sigma_cpi, 0.0])
             }
-            None => Drift::Forwards,
+            // A target for nominal rates moves real ones with them, and leaves expected inflation as the swaps have it.
+            None => nominal.departures(setup).map_or(Drift::Forwards, |departures| Drift::Departing(0, departures)),
         };
         let own = |name: &String| Some(if name == "all" { name } else { name.strip_prefix("real_")? }.into());
         let series: Vec<String> = setup.series.iter().filter_map(own).collect();

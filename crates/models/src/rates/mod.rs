@@ -20,6 +20,7 @@ mod restart;
 mod rolling;
 mod short_end;
 mod simulate;
+mod target;
 
 pub use nominal::CURVE_REACH;
 
@@ -27,7 +28,8 @@ use esgkit_core::model::{Family, Parameter, Unit};
 use nominal::{COUPONS, CURVE, EXTRAPOLATE_FROM, SIGMA, SPEED, TERM_PREMIUM};
 
 /// The entries that follow the factors' own.
-const SHARED: &[Parameter] = &[TERM_PREMIUM, CURVE, COUPONS, EXTRAPOLATE_FROM, CURVE_REACH];
+const SHARED: &[Parameter] =
+    &[TERM_PREMIUM, CURVE, COUPONS, EXTRAPOLATE_FROM, CURVE_REACH, target::TARGET, target::TARGET_TERM];
 
 pub static HULL_WHITE: Family = Family {
     name: "hull-white",

@@ -1,15 +1,17 @@
 //! The parameters of `hull-white` and `g2`, and what they give.
 
+use super::bonds;
 use super::drift::{self, Drift};
 use super::gaussian::{Gaussian, Pair};
 use super::rolling::{self, Sources};
-use super::simulate::{FACTORS, Rates};
+use super::simulate::{FACTOR_SLOTS, FACTORS, Rates};
+use super::target::Target;
 use esgkit_core::market::black::Right;
 use esgkit_core::market::{Curve, coupons_per_year, extrapolation};
 use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
 use esgkit_core::model::economy::{NormalSeries, Offer, Part};
 use esgkit_core::model::process::{Measure, Position, Process, Setup};
-use esgkit_core::model::rates::{BondExposure, BondHolding, InterestRates, NormalRates};
+use esgkit_core::model::rates::{BondExposure, BondHolding, Departure, InterestRates, NormalRates};
 use esgkit_core::model::{Abilities, Mixer, Parameter, Simulated, Spec, Unit};
 use esgkit_numerics::Result;
 use std::sync::Arc;
@@ -36,6 +38,7 @@ pub fn correlation(spec: &Spec) -> Result<f64> {
 pub struct Nominal {
     pub gaussian: Gaussian,
     premium_pull: Pair,
+    target: Option<Target>,
 }
 
 impl Nominal {
@@ -51,7 +54,8 @@ impl Nominal {
             term_premium: spec.optional(TERM_PREMIUM.name),
             ..Gaussian::new(Curve::new(spec.by_term("curve."))?, &factors, rho)
         };
-        Ok(Self { premium_pull: drift::premium_pull(&gaussian, gaussian.term_premium.unwrap_or(0.0))?, gaussian })
+        let premium_pull = drift::premium_pull(&gaussian, gaussian.term_premium.unwrap_or(0.0))?;
+        Ok(Self { premium_pull, target: Target::of(spec, &gaussian)?, gaussian })
     }
 }
 
@@ -69,9 +73,10 @@ pub fn build(spec: &Spec) -> Result<Abilities> {
         drivers: Some(drivers.clone()),
         normal_series: ["x", "y"].into_iter().zip(&drivers.driven).take(speeds.len()).map(factor).collect(),
     };
+    let is_risk_neutral = model.premium_pull == [0.0; 2] && model.target.is_none();
     Ok(Abilities {
         part: Some(part),
-        measure: Some(if model.premium_pull == [0.0; 2] { Measure::RiskNeutral } else { Measure::RealWorld }),
+        measure: Some(if is_risk_neutral { Measure::RiskNeutral } else { Measure::RealWorld }),
         risk_neutral_form: Err("has interest rates of its own, so the option rate has no effect; leave it out".into()),
         ..Abilities::simulating(model)
     })
@@ -79,9 +84,10 @@ pub fn build(spec: &Spec) -> Result<Abilities> {
 
 impl Simulated for Nominal {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
-        let drift = match (setup.economy, self.gaussian.term_premium) {
+        let drift = match (&self.target, setup.economy, self.gaussian.term_premium) {
             _ if setup.is_risk_neutral => Drift::RISK_NEUTRAL,
-            (Some(_), None) => Drift::Forwards,
+            (Some(target), ..) => Drift::Departing(target.factor, target.departures(&self.gaussian, setup)),
+            (None, Some(_), None) => Drift::Forwards,
             _ => Drift::Pulled(self.premium_pull),
         };
         let rates = Box::new(Rates::new(&self.gaussian, drift, setup)?);
@@ -103,6 +109,10 @@ impl Simulated for Nominal {
         }
         spec.set_by_term("curve.", curve.points());
         spec.age_volatility("sigma", years);
+        if let Some(target) = &self.target {
+            let dates: Vec<f64> = curve.points().map(|point| point.0).collect();
+            target.restart(spec, &self.gaussian, years, FACTOR_SLOTS.map(|slot| position.state[slot]), &dates);
+        }
         Ok(())
     }
 }
@@ -118,6 +128,22 @@ impl InterestRates for Nominal {
 
     fn term_premium(&self) -> Option<f64> {
         self.gaussian.term_premium
+    }
+
+    fn departures(&self, setup: &Setup) -> Option<Vec<Departure>> {
+        self.target.as_ref().map(|target| target.departures(&self.gaussian, setup))
+    }
+
+    fn yield_loadings(&self, term: f64) -> Vec<f64> {
+        let kernels = self.gaussian.integral();
+        // Rates that do not move still have a direction in which they would.
+        let is_still = kernels.len() == 1 || kernels.iter().all(|kernel| kernel.scale.at(0.0) == 0.0);
+        let volatilities = kernels.iter().map(|kernel| if is_still { 1.0 } else { kernel.scale.at(0.0) });
+        volatilities.zip(self.gaussian.loadings(term)).map(|(volatility, loading)| volatility * loading).collect()
+    }
+
+    fn zero_bond(&self, term: f64, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>> {
+        bonds::zero_bond(&self.gaussian, term, FACTORS.map(|series| first_series + series), setup)
     }
 
     fn bond_fund(&self, holding: &BondHolding, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>> {
@@ -141,6 +167,11 @@ impl InterestRates for Nominal {
 impl NormalRates for Gaussian {
     fn interest_kernels(&self) -> &[Kernel] {
         self.integral()
+    }
+
+    fn bond_kernels(&self, term: f64) -> Vec<Kernel> {
+        let factors = self.drivers.driven.iter().take(self.speeds.len()).map(|factor| &factor.kernels[0]);
+        factors.zip(self.loadings(term)).map(|(kernel, loading)| kernel.times(-loading)).collect()
     }
 
     fn exposures(&self, time: f64, terms: &[f64]) -> Vec<BondExposure> {

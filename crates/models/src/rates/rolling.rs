@@ -2,14 +2,12 @@
 
 use super::bonds::Bonds;
 use super::gaussian::Gaussian;
-use esgkit_core::market::schedule;
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::rates::BondHolding;
 use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, dispatch};
-use esgkit_numerics::random::Shock;
 
 /// The economy's series that a bond fund follows.
 #[derive(Clone, Copy)]
@@ -21,10 +19,8 @@ pub struct Sources {
 /// `rates` are the real ones for an index-linked fund.
 pub fn process(rates: &Gaussian, holding: &BondHolding, sources: Sources, setup: &Setup) -> Result<Box<dyn Process>> {
     let step = setup.time(1);
-    // No coupon falls within the step, so the bond's value at its end is all that the fund has.
-    let coupons = if holding.has_coupon { schedule(holding.term, 1.0, step) } else { Vec::new() };
-    let (mut dates, periods): (Vec<f64>, Vec<f64>) = coupons.into_iter().unzip();
-    dates.extend(dates.is_empty().then_some(holding.term));
+    let (dates, mut periods): (Vec<f64>, Vec<f64>) = holding.payments(step).into_iter().unzip();
+    periods.retain(|_| holding.has_coupon);
     let aged: Vec<f64> = dates.iter().map(|date| (date - step).max(0.0)).collect();
     let bought = Bonds::new(rates, &dates, 1, setup)?;
     let sold = Bonds::new(rates, &aged, 1, setup)?;
@@ -77,10 +73,6 @@ impl Process for Rolling {
 
     fn inputs(&self) -> Vec<usize> {
         self.sources.factors.into_iter().chain(self.sources.cpi).collect()
-    }
-
-    fn shocks(&self) -> Vec<Shock> {
-        Vec::new()
     }
 
     fn start(&self) -> Vec<f64> {

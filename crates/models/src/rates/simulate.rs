@@ -12,7 +12,7 @@ use super::gaussian::{Gaussian, Pair, dot};
 use esgkit_core::market::schedule;
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::rates::{CASH, DISCOUNT, INTEREST};
+use esgkit_core::model::rates::{CASH, DISCOUNT, Departure, INTEREST};
 use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;
 use esgkit_numerics::decay::Shape;
@@ -80,17 +80,24 @@ impl Certain {
         let overlaps = rates.each(|speed| Shape::FLAT.overlap(Shape::Accrual(speed), length));
         let steps = rates.course(setup).take(setup.steps).enumerate().map(|(step, (before, own))| {
             let forward = rates.curve.growth(setup.time(step + 1)) - rates.curve.growth(setup.time(step));
+            // Each factor's mean stays at minus its covariance with the integral, which cancels the convexity.
+            let mut on_forwards = Self {
+                interest: forward + dot(loadings, before.with_integral),
+                to_factors: [0, 1]
+                    .map(|factor| -kept[factor] * before.with_sum(loadings)[factor] - own.with_integral[factor]),
+            };
             match drift {
                 Drift::Pulled(pull) => Self {
                     interest: forward + before.convexity(loadings) + 0.5 * own.integral - dot(pull, overlaps),
                     to_factors: [0, 1].map(|factor| -pull[factor] * loadings[factor]),
                 },
-                // Each factor's mean stays at minus its covariance with the integral, which cancels the convexity.
-                Drift::Forwards => Self {
-                    interest: forward + dot(loadings, before.with_integral),
-                    to_factors: [0, 1]
-                        .map(|factor| -kept[factor] * before.with_sum(loadings)[factor] - own.with_integral[factor]),
-                },
+                Drift::Forwards => on_forwards,
+                Drift::Departing(factor, ref departures) => {
+                    let Departure { at_start, at_end } = departures[step];
+                    on_forwards.interest += 0.5 * (at_start + at_end) * length - loadings[factor] * at_start;
+                    on_forwards.to_factors[factor] += at_end - kept[factor] * at_start;
+                    on_forwards
+                }
             }
         });
         steps.collect()

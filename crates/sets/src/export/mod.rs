@@ -205,6 +205,9 @@ fn compare(set: &Set, folder: &Path) -> Result<String> {
 fn series_to_export(model: &Model, simulation: &Simulation) -> Result<Option<Vec<String>>> {
     let Some(valuation) = Valuation::if_any(model)?.filter(|_| model.is_risk_neutral()) else { return Ok(None) };
     let plan = Plan::for_names(model, simulation)?;
-    let factors = valuation.normal_shocks().into_iter().filter(|shock| !shock.is_index).map(|shock| shock.series);
-    Ok(Some(plan.series().into_iter().chain(["zero.10"]).map(String::from).chain(factors).collect()))
+    let mut series: Vec<String> = plan.series().into_iter().map(String::from).collect();
+    for name in valuation.tested_series() {
+        series.extend((!series.contains(&name)).then_some(name));
+    }
+    Ok(Some(series))
 }

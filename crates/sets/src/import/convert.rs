@@ -154,7 +154,7 @@ impl Scenario {
 
     /// Yields, or values that are kept as they are, into `out` from step 0.
     fn levels(&self, recipe: &Recipe, out: &mut [f64]) -> Result<()> {
-        let key = SeriesKey::of(&recipe.series);
+        let (_, key) = SeriesKey::within_currency(&recipe.series);
         let term = if let SeriesKey::Curve(_, term) = key { term } else { f64::NAN };
         let is_yield = matches!(key, SeriesKey::Curve(quote, _) if ![Quote::Bond, Quote::RealBond].contains(&quote));
         for (row, (&given, out)) in self.column(recipe.column)?.iter().zip(out).enumerate() {

@@ -72,7 +72,7 @@ impl Recipe {
         let is_of_prices = self.series.starts_with("cpi_");
         self.holds.accumulates()
             && !is_of_prices
-            && matches!(SeriesKey::of(&self.series), SeriesKey::Other(_) | SeriesKey::TotalReturn(_))
+            && matches!(SeriesKey::within_currency(&self.series).1, SeriesKey::Other(_) | SeriesKey::TotalReturn(_))
     }
 }
 
@@ -114,7 +114,7 @@ fn named_columns(key: &Key, headings: &[String], options: &Options) -> Result<Ve
 
 /// What a column holds: as the user says for its series, as its layout knows, or as the user says for all.
 fn holds(known: &Known, options: &Options, unstated: &mut Unstated) -> Result<Holds> {
-    let (series, key) = (&known.series, SeriesKey::of(&known.series));
+    let (series, key) = (&known.series, SeriesKey::within_currency(&known.series).1);
     let is_zero_yield = matches!(key, SeriesKey::Curve(Quote::Zero | Quote::RealZero, _));
     if let Some(choice) = options.prefixed_choice(&INPUT_OF, |name| name == series)? {
         let is_of_yields = YIELDS.choices.contains(&choice);
@@ -132,7 +132,11 @@ fn holds(known: &Known, options: &Options, unstated: &mut Unstated) -> Result<Ho
         _ if is_zero_yield => (&YIELDS, &mut unstated.yields),
         (
             _,
-            SeriesKey::Curve(..) | SeriesKey::IncomeYield(_) | SeriesKey::YearlyInflation | SeriesKey::LogReturn(_),
+            SeriesKey::Curve(..)
+            | SeriesKey::IncomeYield(_)
+            | SeriesKey::YearlyInflation
+            | SeriesKey::LogReturn(_)
+            | SeriesKey::Spread { .. },
         ) => return Ok(Holds::Values),
         _ => (&INPUT, &mut unstated.funds),
     };
@@ -205,9 +209,11 @@ pub fn recipes(gathered: &Gathered, options: &Options) -> Result<Vec<Recipe>> {
         let holds = holds(known, options, &mut unstated)?;
         let has_units = match holds {
             Holds::SimpleReturns | Holds::LogReturns | Holds::Compounded(_) => true,
-            Holds::Values => match SeriesKey::of(series) {
+            Holds::Values => match SeriesKey::within_currency(series).1 {
                 SeriesKey::Curve(Quote::Bond | Quote::RealBond, _) => false,
-                SeriesKey::Other(_) => options.prefixed_lazily(&UNITS_OF).iter().any(|(name, _)| name == series),
+                SeriesKey::Other(_) | SeriesKey::Local(_) => {
+                    options.prefixed_lazily(&UNITS_OF).iter().any(|(name, _)| name == series)
+                }
                 _ => true,
             },
             _ => false,
@@ -251,8 +257,9 @@ pub fn recipes(gathered: &Gathered, options: &Options) -> Result<Vec<Recipe>> {
         recipes.extend(zero_yields(&recipes, options)?);
     }
     for (place, recipe) in recipes.iter().enumerate() {
-        if let Some(other) =
-            recipes[..place].iter().find(|other| SeriesKey::of(&other.series) == SeriesKey::of(&recipe.series))
+        if let Some(other) = recipes[..place]
+            .iter()
+            .find(|other| SeriesKey::within_currency(&other.series) == SeriesKey::within_currency(&recipe.series))
         {
             let (first, second) = (quoted(&headings[other.column]), quoted(&headings[recipe.column]));
             fail!(
@@ -286,7 +293,7 @@ fn zero_yields(recipes: &[Recipe], options: &Options) -> Result<Vec<Recipe>> {
 pub fn settle_starts(recipes: &mut [Recipe], options: &Options) -> Result<()> {
     let mut unknown = Vec::new();
     for recipe in recipes.iter_mut().filter(|recipe| recipe.holds == Holds::Index && recipe.start.is_none()) {
-        let is_deflator = SeriesKey::of(&recipe.series) == SeriesKey::Discount;
+        let is_deflator = SeriesKey::within_currency(&recipe.series).1 == SeriesKey::Discount;
         let stated = if is_deflator { Some(1.0) } else { options.optional_number(&START)? };
         recipe.is_start_assumed = stated.is_none();
         recipe.start = stated.or(recipe.starts_at_one.then_some(1.0));
@@ -311,7 +318,7 @@ impl Unstated {
         self.units.dedup();
         if let Some(first) = self.funds.first() {
             options.notes.ask(format!(
-                "the files do not say what they hold for {}; give input=index for cumulative indices, input=simple_returns, input=log_returns or input=factors for each step's, or input=values for what is no fund. For one series give input.{first}, or leave it out with ignore",
+                "the files do not say what they hold for {}; give input=index for cumulative indices, input=simple_returns, input=log_returns or input=factors for each step's, or input=values for what is no fund, such as an exchange rate. For one series give input.{first}, or leave it out with ignore",
                 some_of(&self.funds)
             ));
         }

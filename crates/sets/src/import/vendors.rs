@@ -47,11 +47,13 @@ impl Known {
     /// A column under a name that esgkit's own files have, which then states what it holds.
     pub fn by_own_name(heading: &str) -> Self {
         let series = tidy_name(heading);
-        let holds = match SeriesKey::of(&series) {
+        let holds = match SeriesKey::within_currency(&series).1 {
+            SeriesKey::Local(name) if matches!(SeriesKey::of(name), SeriesKey::LogReturn(_)) => Some(Holds::Values),
             SeriesKey::Discount
             | SeriesKey::Cash
             | SeriesKey::Cpi
             | SeriesKey::Price(_)
+            | SeriesKey::Local(_)
             | SeriesKey::TotalReturn(_) => Some(Holds::Index),
             SeriesKey::Other("index") => Some(Holds::Index),
             SeriesKey::Other(_) => None,

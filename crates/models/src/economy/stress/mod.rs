@@ -1,15 +1,19 @@
-//! A model under stress: its curve moved and its volatilities scaled. Its shocks stay as they are.
+//! A model under stress: its curves, spreads and exchange rates moved, and its volatilities scaled. Its shocks stay as they are.
 
 mod holdings;
+mod spreads;
 mod vega;
 
 pub use holdings::revaluation;
 pub use vega::VolatilityMove;
 
+use super::whole::Economy;
+use crate::currencies;
 use crate::equity::heston::substeps;
 use crate::equity::stable::LOG_STABLE;
 use esgkit_core::market::Curve;
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
+use esgkit_core::market::levels::held_flat;
 use esgkit_core::model::economy::Offer;
 use esgkit_core::model::{Model, Spec, Unit};
 use esgkit_numerics::Result;
@@ -26,6 +30,14 @@ pub struct Stress {
     /// What multiplies the volatilities.
     pub rate_volatility: Option<f64>,
     pub fund_volatility: Option<f64>,
+    pub fx_volatility: Option<f64>,
+    pub spread_volatility: Option<f64>,
+    /// What multiplies the value of foreign money.
+    pub exchange_rate: Option<f64>,
+    /// What is added to every credit spread.
+    pub spread_shift: Option<f64>,
+    /// The one currency whose parts are stressed, if not all are.
+    pub currency: Option<String>,
 }
 
 /// What a stress has found in a model to move.
@@ -34,14 +46,10 @@ struct Found {
     curve: bool,
     rate_volatility: bool,
     fund_volatility: bool,
-}
-
-fn between(points: &[(f64, f64)], term: f64) -> f64 {
-    let next = points.partition_point(|point| point.0 < term);
-    match (next.checked_sub(1).map(|last| points[last]), points.get(next)) {
-        (Some((from, low)), Some(&(to, high))) => low + (high - low) * (term - from) / (to - from),
-        (last, next) => last.or(next.copied()).map_or(0.0, |point| point.1),
-    }
+    fx_volatility: bool,
+    spread_volatility: bool,
+    exchange_rate: bool,
+    spreads: bool,
 }
 
 impl Stress {
@@ -63,9 +71,9 @@ impl Stress {
             terms.dedup();
         }
         Curve::new(
-            terms
-                .into_iter()
-                .map(|term| (term, curve.growth(term) / term + between(&self.shifts, term) + between(&twist, term))),
+            terms.into_iter().map(|term| {
+                (term, curve.growth(term) / term + held_flat(&self.shifts, term) + held_flat(&twist, term))
+            }),
         )
     }
 
@@ -78,16 +86,21 @@ impl Stress {
             Unsupported,
             "model {name} has no curve of its own to stress; value it with another rate instead"
         );
-        ensure!(
-            found.rate_volatility || self.rate_volatility.is_none(),
-            Unsupported,
-            "rate_volatility has no effect, as model {name} has no interest rates or inflation that vary"
-        );
-        ensure!(
-            found.fund_volatility || self.fund_volatility.is_none(),
-            Unsupported,
-            "fund_volatility has no effect, as model {name} has no fund with a volatility of its own"
-        );
+        let within = self.currency.as_ref().map_or(String::new(), |code| format!(" in {code}"));
+        for (option, given, is_found, lacks) in [
+            ("rate_volatility", self.rate_volatility, found.rate_volatility, "interest rates or inflation that vary"),
+            ("fund_volatility", self.fund_volatility, found.fund_volatility, "fund with a volatility of its own"),
+            ("fx_volatility", self.fx_volatility, found.fx_volatility, "exchange rate with a volatility of its own"),
+            ("spread_volatility", self.spread_volatility, found.spread_volatility, "credit spreads that vary"),
+            ("exchange_rate", self.exchange_rate, found.exchange_rate, "exchange rate"),
+            ("spread_shift", self.spread_shift, found.spreads, "credit spreads"),
+        ] {
+            ensure!(
+                is_found || given.is_none(),
+                Unsupported,
+                "{option} has no effect, as model {name} has no {lacks}{within}"
+            );
+        }
         Ok(stressed)
     }
 
@@ -99,32 +112,60 @@ impl Stress {
         model.require_equations("a stress")?;
         let mut spec = model.spec().clone();
         let mut found = Found::default();
-        match spec.parts.is_empty() {
-            true => self.part(&mut spec, &mut found)?,
-            false => spec.parts.iter_mut().try_for_each(|(name, part)| {
-                self.part(part, &mut found).map_err(|error| error.within(format!("part {name}")))
-            })?,
+        let Some(economy) = Economy::of(model)? else {
+            ensure!(
+                self.currency.is_none(),
+                Argument,
+                "the option currency chooses among an economy's parts; leave it out"
+            );
+            self.part(model, &mut spec, &mut found, |_| Vec::new())?;
+            return Ok((Model::new(spec)?, found));
+        };
+        let chosen = self.currency.as_ref().map(|code| economy.currency(code)).transpose()?;
+        for (part, (_, spec)) in economy.parts.iter().zip(&mut spec.parts) {
+            if chosen.is_none_or(|currency| currency == part.currency) {
+                let held = |rating: &str| spreads::terms_held(&economy, part.currency, rating);
+                self.part(&part.model, spec, &mut found, held).map_err(|error| part.blamed(error))?;
+            }
         }
-        let stressed = Model::new(spec)?;
-        Ok((if self.moves_curve() { holdings::repriced(model, stressed)? } else { stressed }, found))
+        Ok((holdings::repriced(model, Model::new(spec)?)?, found))
     }
 
-    fn part(&self, spec: &mut Spec, found: &mut Found) -> Result<()> {
-        let before = spec.params.clone();
-        let model = Model::new(spec.clone())?;
-        let offer = model.abilities().part.as_ref().map(|part| &part.offers);
-        let has_curve = matches!(offer, Some(Offer::Rates(_)));
-        found.curve |= has_curve;
-        if has_curve && self.moves_curve() {
-            self.move_curve(spec)?;
+    /// `held` gives the terms of the funds of each rating.
+    fn part(&self, model: &Model, spec: &mut Spec, found: &mut Found, held: impl Fn(&str) -> Vec<f64>) -> Result<()> {
+        let scales = |spec: &mut Spec, factor: Option<f64>| scale(spec, factor.unwrap_or(1.0)).contains(&true);
+        match model.abilities().part.as_ref().map(|part| &part.offers) {
+            Some(Offer::Rates(_)) => {
+                found.curve = true;
+                if self.moves_curve() {
+                    self.move_curve(spec)?;
+                }
+                found.rate_volatility |= scales(spec, self.rate_volatility);
+            }
+            Some(Offer::PriceIndex(_)) => found.rate_volatility |= scales(spec, self.rate_volatility),
+            Some(Offer::ExchangeRate(rate)) => {
+                found.exchange_rate = true;
+                if let Some(factor) = self.exchange_rate {
+                    spec.set(currencies::SPOT, rate.spot * factor);
+                    spec.set(currencies::REVALUATION.name, rate.revaluation * factor);
+                }
+                found.fx_volatility |= scales(spec, self.fx_volatility);
+            }
+            Some(Offer::Credit(credit)) => {
+                found.spreads = true;
+                if let Some(shift) = self.spread_shift {
+                    spreads::shift(spec, credit.as_ref(), shift, held)?;
+                }
+                found.spread_volatility |= scales(spec, self.spread_volatility);
+            }
+            offer => {
+                let is_fund = matches!(offer, Some(Offer::Returns)) || spec.is_a(&LOG_STABLE);
+                if let Some(factor) = self.fund_volatility.filter(|_| is_fund) {
+                    found.fund_volatility |= scale_fund(spec, factor)?;
+                }
+            }
         }
-        if has_curve || matches!(offer, Some(Offer::PriceIndex(_))) {
-            found.rate_volatility |= scale(spec, self.rate_volatility.unwrap_or(1.0)).contains(&true);
-        } else if let Some(factor) = self.fund_volatility {
-            let is_fund = matches!(offer, Some(Offer::Returns)) || spec.is_a(&LOG_STABLE);
-            found.fund_volatility |= is_fund && scale_fund(spec, factor)?;
-        }
-        if spec.params != before {
+        if spec.params != model.spec().params {
             spec.void_report();
         }
         Ok(())

@@ -4,9 +4,10 @@
 //! at-the-money volatility by a different amount at each term, so the move is measured and a vega is divided by it.
 
 use super::holdings::holdings;
-use super::{between, scale_fund};
+use super::scale_fund;
 use crate::economy::whole::Economy;
 use crate::equity::lognormal::LOGNORMAL;
+use esgkit_core::market::levels::held_flat;
 use esgkit_core::model::economy::Offer;
 use esgkit_core::model::{Model, Name, Opening, Spec};
 use esgkit_numerics::Result;
@@ -143,9 +144,9 @@ impl VolatilityMove {
         let mut width = 0.0;
         for &(series, weight) in mix {
             for &(fund, share) in &self.held[series] {
-                let own = weight * share * between(&self.measured[fund].levels, years);
+                let own = weight * share * held_flat(&self.measured[fund].levels, years);
                 level += own;
-                width += own * between(&self.measured[fund].widths, years);
+                width += own * held_flat(&self.measured[fund].widths, years);
             }
         }
         if width > 0.0 { POINT * level / width } else { 0.0 }

@@ -5,6 +5,7 @@ use super::quoted::MarketQuotes;
 use esgkit_core::market::Curve;
 use esgkit_core::market::black::{Contract, Right};
 use esgkit_core::model::process::Market;
+use esgkit_core::model::series::SeriesKey;
 use esgkit_core::model::{Model, calibration};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_models::economy::Valuation;
@@ -79,6 +80,12 @@ impl<'a> Basis<'a> {
             Interest::Own(valuation) => Some(valuation),
             Interest::Fixed(_) => None,
         }
+    }
+
+    /// For a series such as `shares.local`: the valuation in its currency, in which its options are quoted.
+    pub fn in_own_currency(&self, series: &str) -> Option<Valuation<'a>> {
+        let is_local = matches!(SeriesKey::of(series), SeriesKey::Local(_));
+        self.valuation().filter(|_| is_local).map(|valuation| valuation.in_currency_of(series))
     }
 
     pub fn curve(&self) -> &Curve {

@@ -4,10 +4,24 @@ use super::Observed;
 use super::basis::Basis;
 use super::payoff::{Payoff, Reading};
 use esgkit_core::market::black::{self, Right};
+use esgkit_models::economy::Valuation;
 use esgkit_numerics::normal;
 
-pub const KINDS: [&str; 9] =
-    ["curve", "bond", "fund", "leakage", "real_curve", "swaption", "fund_option", "correlation", "inflation_option"];
+/// The tests of martingales come first.
+pub const KINDS: [&str; 11] = [
+    "curve",
+    "bond",
+    "fund",
+    "leakage",
+    "real_curve",
+    "credit",
+    "swaption",
+    "fund_option",
+    "correlation",
+    "inflation_option",
+    "spread",
+];
+pub const MARTINGALE_KINDS: usize = 6;
 
 /// The term of the bonds that are repriced on their way, whose yield an export holds.
 pub const BOND_TERM: f64 = 10.0;
@@ -49,6 +63,8 @@ pub enum Quantity {
         forward: f64,
     },
     Correlation,
+    /// Today's credit spread, which only a fit can miss.
+    Spread,
 }
 
 /// A figure as it is shown, and what one more unit of that is worth.
@@ -66,7 +82,7 @@ impl Quantity {
     /// An option's price is shown as its implied volatility, if it has one.
     pub fn shown(&self, figure: f64, years: f64) -> Option<Shown> {
         let shown = match *self {
-            Self::Martingale | Self::Correlation => Shown { value: figure, unit: 1.0 },
+            Self::Martingale | Self::Correlation | Self::Spread => Shown { value: figure, unit: 1.0 },
             Self::Swaption { vega } => Shown { value: figure.max(0.0) / vega, unit: vega },
             Self::Put { moneyness, forward } => {
                 let deviation = black::implied_deviation(Right::Put, 1.0, moneyness, figure / forward).ok()?;
@@ -123,6 +139,17 @@ impl Check {
             scope: Scope::Scenarios,
             is_further: false,
         }
+    }
+
+    /// The same test of one currency's own curves, in its own money, under names that say which it is.
+    pub fn in_currency(self, valuation: &Valuation) -> Self {
+        let Some(code) = valuation.code().filter(|_| valuation.exchange_rate().is_some()) else { return self };
+        let figure = match self.figure {
+            Some(Figure::Mean(payoff)) => Some(Figure::Mean(payoff.in_currency(valuation))),
+            other => other,
+        };
+        let of = if self.kind == "swaption" { format!("{code} {}", self.of) } else { valuation.series(&self.of) };
+        Self { of, figure, ..self }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The prices of a user's own table of contracts: exact where the model has a formula, and otherwise simulated.
 
 use super::Observed;
+use super::credit_figures::{self, Figure};
 use super::payoff::Payoff;
 use esgkit_core::market::black::{self, Right};
 use esgkit_core::market::coupons_per_year;
@@ -8,7 +9,7 @@ use esgkit_core::market::swap::{Convention, Swap};
 use esgkit_core::model::{Model, Opening};
 use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling::{one_index, steps_in};
-use esgkit_models::economy::Valuation;
+use esgkit_models::economy::{CreditPart, Valuation};
 use esgkit_numerics::stats::tail::Estimated;
 use esgkit_numerics::{Result, check, limits};
 use esgkit_table::kind::role;
@@ -25,6 +26,9 @@ pub static KIND: Kind = Kind {
         role("strike", Quantity::Share, ""),
         role("moneyness", Quantity::Share, ""),
         role("coupons_per_year", Quantity::Number, ""),
+        role("currency", Quantity::Text, "ccy"),
+        role("rating", Quantity::Text, ""),
+        role("to_rating", Quantity::Text, ""),
     ],
     needed: &["contract", "expiry"],
     ..Kind::PLAIN
@@ -38,9 +42,16 @@ enum Underlying {
     ZeroYield,
     /// No option: today's zero yield to the expiry.
     Curve,
+    /// No option: a series' mean under the forward measure.
+    Forward,
+    /// No option: 1 after the expiry and any tenor.
+    Bond,
+    /// No option: the price index at the expiry.
+    IndexLinked,
+    Credit(Figure),
 }
 
-const CONTRACTS: [(&str, Underlying, Right); 11] = [
+const CONTRACTS: [(&str, Underlying, Right); 17] = [
     ("put", Underlying::Fund, Right::Put),
     ("call", Underlying::Fund, Right::Call),
     ("equity_put", Underlying::Fund, Right::Put),
@@ -52,6 +63,12 @@ const CONTRACTS: [(&str, Underlying, Right); 11] = [
     ("rate_put", Underlying::ZeroYield, Right::Put),
     ("rate_call", Underlying::ZeroYield, Right::Call),
     ("zero_yield", Underlying::Curve, Right::Call),
+    ("forward", Underlying::Forward, Right::Call),
+    ("zero_bond", Underlying::Bond, Right::Call),
+    ("index_linked_zero", Underlying::IndexLinked, Right::Call),
+    ("credit_spread", Underlying::Credit(Figure::Spread), Right::Call),
+    ("survival", Underlying::Credit(Figure::Survival), Right::Call),
+    ("migration", Underlying::Credit(Figure::Migration), Right::Call),
 ];
 
 pub struct Contract {
@@ -64,11 +81,15 @@ pub struct Contract {
     pub strike: Option<f64>,
     /// Of a swaption's fixed leg.
     pub coupons_per_year: f64,
+    /// The currency that it pays, if the table says.
+    pub currency: Option<String>,
+    pub rating: Option<String>,
+    pub to_rating: Option<String>,
 }
 
 pub struct Priced {
     pub contract: Contract,
-    /// A yield, for `zero_yield`.
+    /// In base money, unless it is a yield, a forward or a figure of credit.
     pub price: Estimated,
     pub is_exact: bool,
     /// Black's for a fund, and normal for a swaption.
@@ -78,6 +99,10 @@ pub struct Priced {
 /// The numbers of each role, if the table has it.
 type Columns<'a> = BTreeMap<&'static str, Option<Numbers<'a>>>;
 
+fn number(columns: &Columns, role: &str, row: usize) -> Result<Option<f64>> {
+    columns[role].as_ref().map_or(Ok(None), |numbers| numbers.at(row))
+}
+
 impl Contract {
     /// Refuses a cell that a contract has no use for, and a missing value where a blank would have a meaning.
     fn check_cells(listing: &Listing, row: usize, name: &str, underlying: Underlying) -> Result<()> {
@@ -85,8 +110,13 @@ impl Contract {
             Underlying::Fund => &["fund", "strike", "moneyness"],
             Underlying::SwapRate => &["tenor", "strike", "moneyness", "coupons_per_year"],
             Underlying::ZeroBond | Underlying::ZeroYield => &["tenor", "strike", "moneyness"],
-            Underlying::Curve => &[],
+            Underlying::Curve | Underlying::IndexLinked => &[],
+            Underlying::Forward => &["fund"],
+            Underlying::Bond => &["tenor"],
+            Underlying::Credit(Figure::Migration) => &["fund", "rating", "to_rating"],
+            Underlying::Credit(_) => &["fund", "rating"],
         };
+        let used = [used, &["currency"]].concat();
         for heading in KIND.roles.iter().map(|role| role.name).filter(|name| !KIND.needed.contains(name)) {
             let Some(column) = listing.bound(heading).filter(|&column| !listing.cell(row, column).is_blank()) else {
                 continue;
@@ -100,32 +130,57 @@ impl Contract {
         Ok(())
     }
 
-    fn read(
-        listing: &Listing,
-        columns: &Columns,
-        row: usize,
-        valuation: &Valuation,
-        default_fund: impl Fn() -> Result<String>,
-    ) -> Result<Self> {
+    /// The cells of a row that need no model.
+    fn read(listing: &Listing, columns: &Columns, row: usize) -> Result<Self> {
         let wanted = listing.word(row, listing.require("contract")?).replace([' ', '-'], "_");
         let unknown =
             || error!(Data, "unknown contract {}; {}", quoted(&wanted), suggest(&wanted, CONTRACTS.map(|it| it.0)));
         let (name, underlying, right) = *CONTRACTS.iter().find(|it| it.0 == wanted).ok_or_else(unknown)?;
         Self::check_cells(listing, row, name, underlying)?;
-        let number = |role: &str| columns[role].as_ref().map_or(Ok(None), |numbers| numbers.at(row));
-        let expiry =
-            check::positive("its expiry", number("expiry")?.ok_or_else(|| error!(Data, "its expiry is missing"))?)?;
+        let expiry = number(columns, "expiry", row)?.ok_or_else(|| error!(Data, "its expiry is missing"))?;
+        let word = |role| listing.find(role).map(|column| listing.word(row, column)).filter(|word| !word.is_empty());
+        Ok(Self {
+            name,
+            underlying,
+            right,
+            fund: word("fund"),
+            expiry: check::positive("its expiry", expiry)?,
+            tenor: None,
+            strike: None,
+            coupons_per_year: 1.0,
+            currency: word("currency"),
+            rating: word("rating"),
+            to_rating: word("to_rating"),
+        })
+    }
+
+    /// The same contract with the rest of its row, and the defaults of the currency that it pays.
+    fn completed(
+        self,
+        columns: &Columns,
+        row: usize,
+        valuation: &Valuation,
+        default_fund: impl Fn() -> Result<String>,
+    ) -> Result<Self> {
+        let Self { name, underlying, expiry, .. } = self;
         let rates = valuation.rates;
+        let number = |role: &str| number(columns, role, row);
         let coupons_per_year =
             coupons_per_year("coupons_per_year", number("coupons_per_year")?.unwrap_or(rates.coupons_per_year()))?;
-        let mut contract =
-            Self { name, underlying, right, fund: None, expiry, tenor: None, strike: None, coupons_per_year };
+        let mut contract = Self { coupons_per_year, ..self };
         let forward = match underlying {
-            Underlying::Curve => return Ok(contract),
-            Underlying::Fund => {
-                let named =
-                    listing.find("fund").map(|column| listing.word(row, column)).filter(|fund| !fund.is_empty());
-                valuation.forward(contract.fund.insert(named.map_or_else(default_fund, Ok)?), expiry)
+            Underlying::Curve | Underlying::IndexLinked | Underlying::Credit(_) => return Ok(contract),
+            Underlying::Bond => {
+                let tenor = number("tenor")?.map(|tenor| check::positive("its tenor", tenor)).transpose()?;
+                return Ok(Self { tenor, ..contract });
+            }
+            Underlying::Fund | Underlying::Forward => {
+                let fund = contract.fund.take().map_or_else(default_fund, Ok)?;
+                let forward = valuation.forward(contract.fund.insert(fund), expiry);
+                if underlying == Underlying::Forward {
+                    return Ok(contract);
+                }
+                forward
             }
             _ => {
                 contract.tenor = Some(check::positive(
@@ -153,7 +208,7 @@ impl Contract {
         ensure!(
             !is_price || strike < 30.0 * forward,
             Data,
-            "the strike is {strike}, but a fund starts at 1 and a bond pays 1; give it for each unit"
+            "the strike is {strike}, but a fund starts at 1, a bond pays 1 and an exchange rate is base money for one foreign unit; give it so"
         );
         Ok(contract)
     }
@@ -173,24 +228,38 @@ impl Contract {
             Underlying::SwapRate => rates.swaption(self.right, &self.swap(valuation)?, strike)?,
             Underlying::ZeroBond => rates.bond_option(self.right, self.expiry, &[(tenor, 1.0)], strike)?,
             Underlying::ZeroYield => rates.yield_option(self.right, self.expiry, tenor, strike),
-            Underlying::Curve => rates.curve().discount(self.expiry),
+            Underlying::Curve | Underlying::Bond => rates.curve().discount(self.expiry + tenor),
+            Underlying::Forward => {
+                let forward = valuation.exact_forward(fund, self.expiry);
+                return Ok(forward.map(|forward| forward * rates.curve().discount(self.expiry)));
+            }
+            Underlying::IndexLinked => return Ok(valuation.real_curve().map(|real| real.discount(self.expiry))),
+            Underlying::Credit(_) => return Ok(None),
         }))
     }
 
     fn payoff(&self, valuation: &Valuation, periods_per_year: f64) -> Result<Payoff> {
         let ((fund, tenor, strike), step) = (self.terms(), steps_in(self.expiry, periods_per_year)?);
-        Ok(match self.underlying {
-            Underlying::Fund => Payoff::option(step, fund, self.right, strike),
+        let sign = self.right.sign();
+        let on_own_curves = match self.underlying {
+            Underlying::Fund => {
+                return Ok(Payoff::on_series(valuation, step, fund, move |it| (sign * (it - strike)).max(0.0)));
+            }
+            Underlying::Forward => return Ok(Payoff::on_series(valuation, step, fund, |value| value)),
             Underlying::SwapRate => {
                 Payoff::bond_option(step, self.swap(valuation)?.fixed_leg(strike), self.right.opposite(), 1.0)
             }
             Underlying::ZeroBond => Payoff::bond_option(step, vec![(tenor, 1.0)], self.right, strike),
             Underlying::ZeroYield => Payoff::yield_option(step, tenor, self.right, strike),
-            Underlying::Curve => Payoff::at(step, [], |_| 1.0),
-        })
+            Underlying::Bond if tenor > 0.0 => Payoff::on_bond(step, vec![(tenor, 1.0)], |price| price),
+            Underlying::IndexLinked => Payoff::series(step, "cpi"),
+            Underlying::Curve | Underlying::Bond | Underlying::Credit(_) => Payoff::at(step, [], |_| 1.0),
+        };
+        Ok(on_own_curves.in_currency(valuation))
     }
 
-    fn priced(self, valuation: &Valuation, mut price: Estimated, is_exact: bool) -> Priced {
+    /// `price` is in the money that it pays.
+    fn priced(self, valuation: &Valuation, price: Estimated, is_exact: bool) -> Priced {
         let ((fund, _, strike), years) = (self.terms(), self.expiry);
         let volatility = match self.underlying {
             Underlying::Fund => {
@@ -205,40 +274,65 @@ impl Contract {
                 .ok(),
             _ => None,
         };
-        if self.underlying == Underlying::Curve {
-            price = Estimated {
-                value: -libm::log(price.value) / years,
-                std_error: price.std_error / (price.value * years),
-            };
-        }
+        let times = |factor: f64| Estimated { value: price.value * factor, std_error: price.std_error * factor };
+        let price = match self.underlying {
+            Underlying::Curve => {
+                Estimated { value: -libm::log(price.value) / years, std_error: price.std_error / (price.value * years) }
+            }
+            Underlying::Forward => times(1.0 / valuation.rates.curve().discount(years)),
+            _ => times(valuation.spot()),
+        };
         Priced { contract: self, price, is_exact, volatility }
     }
 }
 
+/// How a contract's figure is found.
+enum Case<'a> {
+    Known(Priced),
+    Simulated(Contract, Valuation<'a>, Payoff),
+}
+
 pub fn prices(model: &Model, listing: &Listing, prefers_exact: bool, simulation: &Simulation) -> Result<Vec<Priced>> {
-    let valuation = Valuation::of(model)?;
+    // A model of credit gives its own figures without any rates.
+    let alone = CreditPart::of("", model);
+    let base = alone.is_none().then(|| Valuation::of(model)).transpose()?;
     let columns = KIND.roles.iter().filter(|role| role.quantity != Quantity::Text);
     let columns = columns.map(|role| Ok((role.name, listing.numbers(role.name)?))).collect::<Result<Columns>>()?;
-    listing.find("fund");
+    KIND.roles.iter().filter(|role| role.quantity == Quantity::Text).for_each(|role| _ = listing.find(role.name));
+    let exactly = |value| Estimated { value, std_error: 0.0 };
     let cases = listing.each_row(0..limits::CONTRACTS.check(listing.rows())?, |row| {
-        let contract = Contract::read(listing, &columns, row, &valuation, || one_index(model, simulation))?;
+        let contract = Contract::read(listing, &columns, row)?;
+        if let Underlying::Credit(figure) = contract.underlying {
+            let price = exactly(credit_figures::value(figure, &contract, base.as_ref(), alone.as_ref())?);
+            return Ok(Some(Case::Known(Priced { contract, price, is_exact: true, volatility: None })));
+        }
+        let Some(base) = &base else {
+            fail!(Unsupported, "{} needs interest rates; join the model to some in an economy", contract.name)
+        };
+        let valuation =
+            contract.currency.as_ref().map_or_else(|| Ok(base.clone()), |code| base.in_named_currency(code))?;
+        let contract = contract.completed(&columns, row, &valuation, || one_index(model, simulation))?;
         valuation.require_curve_to(contract.expiry + contract.tenor.unwrap_or(0.0))?;
+        contract.fund.iter().try_for_each(|fund| base.require_curve_behind(fund, contract.expiry))?;
         let exact = if prefers_exact { contract.exact(&valuation, &simulation.opening)? } else { None };
-        let payoff = exact.is_none().then(|| contract.payoff(&valuation, model.periods_per_year()?)).transpose()?;
-        Ok(Some((contract, exact, payoff)))
+        if let Some(value) = exact {
+            return Ok(Some(Case::Known(contract.priced(&valuation, exactly(value), true))));
+        }
+        let payoff = contract.payoff(&valuation, model.periods_per_year()?)?;
+        Ok(Some(Case::Simulated(contract, valuation, payoff)))
     })?;
     listing.ask_about_unread();
     listing.notes().settled()?;
-    let payoffs = || cases.iter().filter_map(|case| case.2.as_ref());
+    let payoffs =
+        || cases.iter().filter_map(|case| if let Case::Simulated(.., payoff) = case { Some(payoff) } else { None });
     let observed = payoffs().next().map(|_| Observed::simulate(model, payoffs(), simulation)).transpose()?;
-    let price = |(contract, exact, payoff): (Contract, Option<f64>, Option<Payoff>)| {
-        let simulated =
-            observed.as_ref().zip(payoff).and_then(|(observed, payoff)| Some(observed.draws(observed.each(&payoff)?)));
-        let price =
-            simulated.transpose()?.map_or(Estimated { value: exact.unwrap_or(f64::NAN), std_error: 0.0 }, |draws| {
-                draws.mean_of(|value| value)
-            });
-        Ok(contract.priced(&valuation, price, exact.is_some()))
+    let price = |case| match case {
+        Case::Known(priced) => Ok(priced),
+        Case::Simulated(contract, valuation, payoff) => {
+            let draws = observed.as_ref().and_then(|observed| Some(observed.draws(observed.each(&payoff)?)));
+            let draws = draws.ok_or_else(|| error!(Internal, "a contract was not simulated"))??;
+            Ok(contract.priced(&valuation, draws.mean_of(|value| value), false))
+        }
     };
     cases.into_iter().map(price).collect()
 }

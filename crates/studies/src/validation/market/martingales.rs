@@ -8,9 +8,9 @@ use esgkit_numerics::check::show;
 /// What a fund pays out at each term of the leakage test.
 const WITHDRAWN: f64 = 0.1;
 
-pub fn curves(subject: &Subject) -> Vec<Check> {
-    let curve = subject.basis.curve();
-    let valuation = subject.basis.valuation();
+/// Of one currency of a model with its own rates, or else of the fixed curve.
+pub fn curves(subject: &Subject, valuation: Option<&Valuation>) -> Vec<Check> {
+    let curve = valuation.map_or(subject.basis.curve(), |valuation| valuation.rates.curve());
     // A fixed curve is worth testing only in a set that has its own copy.
     let has_discount = valuation.is_some() || subject.set.is_some_and(|set| set.has_series("discount"));
     let mut checks = Vec::new();
@@ -57,6 +57,15 @@ pub fn funds(subject: &Subject) -> Vec<Check> {
     checks
 }
 
+/// Foreign cash, in base money. No other test reads a foreign deflator.
+pub fn foreign_cash(subject: &Subject, valuation: &Valuation) -> Vec<Check> {
+    let at_term = |term: &Term| {
+        let cash = Payoff::at(term.step, ["discount".into()], |values| 1.0 / values[0]);
+        Check { is_further: true, ..Check::martingale("fund", "cash", term.years, 1.0, cash) }
+    };
+    subject.terms.iter().filter(|_| valuation.exchange_rate().is_some()).map(at_term).collect()
+}
+
 /// A function of the price of a bond, given as each payment's time after the step and its amount.
 ///
 /// A payment is discounted at the scenarios' own yield where they hold it, and otherwise at the one that their factors give.
@@ -67,11 +76,11 @@ pub fn on_bond(
     bond: Vec<(f64, f64)>,
     paid: impl Fn(f64) -> f64 + 'static,
 ) -> Payoff {
-    let is_factor = |shock: &NormalShock| !shock.is_index && shock.series != REAL_BOND_YIELD;
-    let factors: Vec<String> = valuation.normal_shocks().into_iter().filter(is_factor).map(|it| it.series).collect();
+    let factors = valuation.factors();
     let has_factors = subject.set.is_none_or(|set| factors.iter().all(|factor| set.has_series(factor)));
     let name = |after: f64| format!("zero.{}", show(after));
-    let is_held = |after: f64| subject.set.map_or(after == BOND_TERM, |set| set.has_series(&name(after)));
+    let is_held =
+        |after: f64| subject.set.map_or(after == BOND_TERM, |set| set.has_series(&valuation.series(&name(after))));
     let normal = valuation.rates.normal().filter(|_| has_factors && !bond.iter().all(|payment| is_held(payment.0)));
     let Some(normal) = normal else { return Payoff::on_bond(step, bond, paid) };
     let (held, derived): (Vec<_>, Vec<_>) = bond.into_iter().partition(|payment| is_held(payment.0));

@@ -4,6 +4,8 @@ pub mod basis;
 pub mod checks;
 mod comparison;
 pub mod contracts;
+mod credit;
+mod credit_figures;
 mod martingales;
 mod observed;
 mod option_prices;

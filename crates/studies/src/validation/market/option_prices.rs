@@ -142,9 +142,20 @@ fn fit(subject: &Subject, fund: &str, (years, volatility): (f64, f64), quotes: &
 fn put(subject: &Subject, fund: &str, moneyness: f64, years: f64, step: Option<usize>) -> Result<Check> {
     progress::report(0.0)?;
     let basis = subject.basis;
-    let forward = basis.forward(fund, years);
+    let local = basis.in_own_currency(fund);
+    let (forward, curve) = match &local {
+        Some(valuation) => (valuation.forward(fund, years), valuation.rates.curve()),
+        None => (basis.forward(fund, years), basis.curve()),
+    };
     let strike = moneyness * forward;
-    let exact = basis.put(fund, strike, years)?;
+    let exact = match &local {
+        Some(valuation) => valuation.fund_option(fund, Right::Put, strike, years, &basis.simulation.opening)?,
+        None => basis.put(fund, strike, years)?,
+    };
+    let payoff = |step| {
+        let put = Payoff::option(step, fund, Right::Put, strike);
+        Figure::Mean(local.iter().fold(put, Payoff::in_currency))
+    };
     Ok(Check {
         kind: "fund_option",
         of: if moneyness == 1.0 { fund.into() } else { format!("{fund} at {}", show(moneyness)) },
@@ -152,8 +163,8 @@ fn put(subject: &Subject, fund: &str, moneyness: f64, years: f64, step: Option<u
         market: None,
         is_quoted: false,
         exact,
-        figure: step.map(|step| Figure::Mean(Payoff::option(step, fund, Right::Put, strike))),
-        quantity: Quantity::Put { moneyness, forward: forward * basis.curve().discount(years) },
+        figure: step.map(payoff),
+        quantity: Quantity::Put { moneyness, forward: forward * curve.discount(years) },
         scope: step.map_or(Scope::FitOnly, |step| subject.scope(step)),
         is_further: exact.is_none(),
     })

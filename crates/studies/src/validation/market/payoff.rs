@@ -1,6 +1,7 @@
 //! What a contract pays on a scenario, in terms of the scenario's series.
 
 use esgkit_core::market::black::Right;
+use esgkit_models::economy::Valuation;
 use esgkit_numerics::check::show;
 
 /// A series at a step.
@@ -23,6 +24,29 @@ impl Payoff {
     pub fn at(step: usize, series: impl IntoIterator<Item = String>, paid: impl Fn(&[f64]) -> f64 + 'static) -> Self {
         let readings = ["discount".to_owned()].into_iter().chain(series).map(|name| (name, step)).collect();
         Self { readings, rule: Box::new(move |values| values[0] * paid(&values[1..])) }
+    }
+
+    /// The same payment in the money of a valuation, which may be foreign, and on that currency's own curves.
+    ///
+    /// It is deflated to today's value in that money.
+    pub fn in_currency(self, valuation: &Valuation) -> Self {
+        let Some((exchange_rate, spot)) = valuation.exchange_rate() else { return self };
+        let Self { mut readings, rule } = self;
+        readings[1..].iter_mut().for_each(|(name, _)| *name = valuation.series(name));
+        readings.push((exchange_rate.into(), readings[0].1));
+        let last = readings.len() - 1;
+        Self { readings, rule: Box::new(move |values| rule(&values[..last]) * values[last] / spot) }
+    }
+
+    /// A function of a series that is paid in the money of a valuation. One in base money is first turned into that.
+    pub fn on_series(valuation: &Valuation, step: usize, name: &str, paid: impl Fn(f64) -> f64 + 'static) -> Self {
+        let Some((exchange_rate, spot)) = valuation.exchange_rate() else {
+            return Self::at(step, [name.into()], move |values| paid(values[0]));
+        };
+        let conversion = valuation.conversion(name);
+        Self::at(step, [name.into(), exchange_rate.into()], move |values| {
+            paid(conversion.map_or(values[0], |factor| values[0] * factor / values[1])) * values[1] / spot
+        })
     }
 
     pub fn series(step: usize, name: &str) -> Self {

@@ -6,9 +6,10 @@ use super::comparison::Sample;
 use super::outcomes::{Outcome, Outcomes, Reason};
 use super::payoff::Reading;
 use super::verdict::{Judge, Target, Tolerances, Verdict};
-use super::{Observed, martingales, option_prices, quoted};
+use super::{Observed, credit, martingales, option_prices, quoted};
 use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling::steps_in;
+use esgkit_models::economy::Valuation;
 use esgkit_numerics::stats::tail::Estimated;
 use esgkit_numerics::{Result, limits, progress};
 
@@ -61,19 +62,31 @@ impl<'a> Suite<'a> {
         terms.dedup_by_key(|term| term.step);
         let subject = Subject { basis, set: request.set.as_ref(), terms };
 
-        let mut checks = martingales::curves(&subject);
-        checks.extend(martingales::funds(&subject));
-        if let Some(valuation) = basis.valuation() {
-            checks.extend(martingales::correlations(&subject, valuation));
-            checks.extend(option_prices::inflation_options(&subject, valuation));
+        let currencies = basis.valuation().map_or(Vec::new(), Valuation::in_each_currency);
+        let mut checks = martingales::funds(&subject);
+        match basis.valuation() {
+            Some(base) if kinds.contains(&"correlation") => checks.extend(martingales::correlations(&subject, base)),
+            Some(_) => {}
+            None => checks.extend(martingales::curves(&subject, None)),
+        }
+        // The series on which there are options: the funds, then each exchange rate, and funds in their own currencies.
+        let mut underlyings = basis.funds.clone();
+        for valuation in &currencies {
+            let mut own = martingales::curves(&subject, Some(valuation));
+            own.extend(martingales::foreign_cash(&subject, valuation));
+            own.extend(credit::checks(&subject, valuation));
+            own.extend(option_prices::inflation_options(&subject, valuation));
             if kinds.contains(&"swaption") {
-                checks.extend(option_prices::swaptions(&subject, valuation)?);
+                own.extend(option_prices::swaptions(&subject, valuation)?);
             }
+            checks.extend(own.into_iter().map(|check| check.in_currency(valuation)));
+            underlyings.extend(valuation.exchange_rate().map(|(series, _)| series.into()));
+            underlyings.extend(valuation.calibrated_local_funds());
         }
         if let Some(quotes) = &basis.quotes {
             checks.extend(quoted::checks(&subject, quotes)?);
         }
-        for fund in basis.funds.iter().filter(|_| kinds.contains(&"fund_option") && basis.quotes.is_none()) {
+        for fund in underlyings.iter().filter(|_| kinds.contains(&"fund_option") && basis.quotes.is_none()) {
             let quotes = if request.has_fund_quotes { basis.quotes(fund) } else { Vec::new() };
             checks.extend(option_prices::fund_options(&subject, fund, moneyness, &quotes)?);
             if request.has_fund_quotes && basis.lacks_quotes(fund) {
@@ -81,11 +94,7 @@ impl<'a> Suite<'a> {
             }
         }
         checks.retain(|check| kinds.contains(&check.kind));
-        ensure!(
-            limits::CONTRACTS.check(checks.len())? > 0,
-            Argument,
-            "the model has nothing that these tests apply to"
-        );
+        ensure!(limits::TESTS.check(checks.len())? > 0, Argument, "the model has nothing that these tests apply to");
         let is_further =
             |check: &Check| check.is_further || check.kind != "leakage" && request.further_terms.contains(&check.term);
         checks.sort_by_key(|check| (is_further(check), KINDS.iter().position(|kind| *kind == check.kind)));

@@ -11,6 +11,7 @@ pub const VOLATILITY_TOLERANCE: Key = Key::new("volatility_tolerance", "0.1");
 pub const CORRELATION_TOLERANCE: Key = Key::new("correlation_tolerance", "0.1");
 pub const SWAPTION_FIT_TOLERANCE: Key = Key::new("swaption_fit_tolerance", "0.1");
 pub const FUND_FIT_TOLERANCE: Key = Key::new("fund_fit_tolerance", "0.05");
+pub const SPREAD_FIT_TOLERANCE: Key = Key::new("spread_fit_tolerance", "0.0025");
 
 /// A bias below this share of its tolerance never fails, as the rounding of a file or a finite step leaves some.
 const NEGLIGIBLE: f64 = 0.1;
@@ -47,6 +48,7 @@ pub struct Tolerances {
     correlation: Tracked<f64>,
     swaption_fit: Tracked<f64>,
     fund_fit: Tracked<f64>,
+    spread_fit: Tracked<f64>,
 }
 
 impl Tolerances {
@@ -60,6 +62,7 @@ impl Tolerances {
             correlation: tracked(&CORRELATION_TOLERANCE)?,
             swaption_fit: tracked(&SWAPTION_FIT_TOLERANCE)?,
             fund_fit: tracked(&FUND_FIT_TOLERANCE)?,
+            spread_fit: tracked(&SPREAD_FIT_TOLERANCE)?,
         })
     }
 }
@@ -118,6 +121,7 @@ impl<'a> Judge<'a> {
                 plain(-expected * libm::expm1(-self.tolerances.martingale.get() * (years * self.horizon).sqrt()))
             }
             Quantity::Correlation => plain(*self.tolerances.correlation.get()),
+            Quantity::Spread => plain(*self.tolerances.spread_fit.get()),
             Quantity::Swaption { .. } | Quantity::Put { .. } => {
                 let exposure = quantity.shown(expected, years).map_or(0.0, |shown| shown.value * shown.unit);
                 let usual = plain(self.tolerances.volatility.get() * exposure.max(LEAST_EXPOSURE));
@@ -144,11 +148,13 @@ impl<'a> Judge<'a> {
         Ok(Judgement { verdict, shortfall: excess * excess })
     }
 
-    /// Judges the model against a quoted volatility.
+    /// Judges the model against a quoted volatility or spread.
     pub fn fit(&self, quantity: &Quantity, years: f64, target: &Target, quote: f64) -> Result<Verdict> {
-        let is_swaption = matches!(quantity, Quantity::Swaption { .. });
-        let share = if is_swaption { &self.tolerances.swaption_fit } else { &self.tolerances.fund_fit };
-        let tolerance = share.get() * quote;
+        let tolerance = match quantity {
+            Quantity::Spread => *self.tolerances.spread_fit.get(),
+            Quantity::Swaption { .. } => self.tolerances.swaption_fit.get() * quote,
+            _ => self.tolerances.fund_fit.get() * quote,
+        };
         let Some(model) = quantity.shown(target.value, years) else { return Ok(Verdict::Fail) };
         let error = (model.value - quote).abs();
         Ok(if error > tolerance + target.limit(self.each_confidence)? / model.unit {

@@ -1,0 +1,236 @@
+//! The prices of rated bonds, and the multipliers with which they meet today's spread curves exactly.
+//!
+//! One premium cannot fit every rating. So the bonds that are bought at a rating with a curve of its own migrate by the
+//! premium times a multiplier, which is constant up to each quoted term, counted from their purchase. Each such bond
+//! is then priced as any other, its fund is still a martingale, and no spread or probability can be negative.
+
+use super::SPREAD;
+use super::generator::{generator, transitions_over};
+use super::modes::{Complex, Mode, modes};
+use super::premium::{Exponent, Premium};
+use super::ratings::Transitions;
+use super::ratios::Ratios;
+use esgkit_core::market::credit::Spread;
+use esgkit_core::model::credit::{Credit, RatedBonds, find_rating};
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::{Described, Spec};
+use esgkit_numerics::check::show;
+use esgkit_numerics::{Result, limits, progress, roots};
+use esgkit_table::terms::term_of;
+use esgkit_table::{Cell, quoted};
+use nalgebra::DMatrix;
+
+/// The term of the bonds whose spreads and returns a model shows unasked.
+pub const USUAL_TERM: f64 = 5.0;
+const MOST_MULTIPLIER: f64 = 1e6;
+/// The most spreads that one refusal names.
+const MOST_NAMED: usize = 12;
+const MOST_TERMS: limits::Limit = limits::Limit { most: 100, of: "terms in one rating's spread curve" };
+
+pub struct Jlt {
+    pub ratings: Vec<String>,
+    /// With default last.
+    generator: DMatrix<f64>,
+    /// The most by which a year of the generator misses a probability of the transition matrix.
+    largest_miss: f64,
+    pub modes: Vec<Mode>,
+    pub recovery: f64,
+    /// The premium today.
+    pub today: f64,
+    pub premium: Premium,
+    pub real_world: Premium,
+    /// For each rating: its quoted terms, each with the multiplier up to it. The last continues, and without any it is 1.
+    pub multipliers: Vec<Vec<(f64, f64)>>,
+}
+
+impl Jlt {
+    pub fn new(spec: &Spec) -> Result<Self> {
+        let within = |name: &str, most: f64| {
+            spec.checked(name, &format!("lie from 0 to {most}"), |value| (0.0..=most).contains(&value))
+        };
+        let or = |name: &str, most: f64, other: f64| spec.optional(name).map_or(Ok(other), |_| within(name, most));
+        let premium =
+            Premium { speed: within("speed", 10.0)?, mean: within("mean", 1e4)?, sigma: within("sigma", 5.0)? };
+        let Transitions { ratings, probabilities } = Transitions::new(&spec.params)?;
+        let generator = generator(&probabilities)?;
+        let mut model = Self {
+            largest_miss: (transitions_over(&generator, 1.0) - probabilities).amax(),
+            modes: modes(&generator.view((0, 0), (ratings.len(), ratings.len())).into())?,
+            generator,
+            recovery: spec
+                .checked("recovery", "lie from 0 to below 1 (0.35 for 35%)", |it| (0.0..1.0).contains(&it))?,
+            today: within("premium", 1e4)?,
+            premium,
+            real_world: Premium {
+                speed: or("real_world_speed", 10.0, premium.speed)?,
+                // The fitted mean is a price, and no forecast. Without the user's, spreads stay at today's level on average.
+                mean: or("real_world_mean", 1e4, within("premium", 1e4)?)?,
+                ..premium
+            },
+            multipliers: vec![Vec::new(); ratings.len()],
+            ratings,
+        };
+        let mut unmet = Vec::new();
+        for spread in model.spreads_in(spec)? {
+            unmet.extend(model.meet(spread)?);
+        }
+        ensure!(
+            unmet.is_empty(),
+            NoSolution,
+            "no rate of default gives {}{}. Change such a spread or leave it out; a lower recovery allows wider ones",
+            unmet[..unmet.len().min(MOST_NAMED)].join("; or "),
+            if unmet.len() > MOST_NAMED { format!("; or {} more", unmet.len() - MOST_NAMED) } else { String::new() }
+        );
+        Ok(model)
+    }
+
+    /// The entries `spread.<rating>.<term>`, by rising term.
+    fn spreads_in(&self, spec: &Spec) -> Result<Vec<Spread>> {
+        let read = |(name, spread): (&str, f64)| {
+            let parts = name.split_once('.').and_then(|(rating, term)| Some((rating, term_of(term)?)));
+            let Some((rating, term)) = parts.filter(|(_, term)| (1e-4..=200.0).contains(term)) else {
+                let name = format!("spread.{name}");
+                fail!(
+                    Model,
+                    "{} must end in a rating and a term of up to 200 years, as spread.bbb.10 does",
+                    quoted(&name)
+                )
+            };
+            Ok(Spread { rating: find_rating(&self.ratings, rating)?, term, spread })
+        };
+        let mut spreads = spec.under(SPREAD.prefix().unwrap_or_default()).map(read).collect::<Result<Vec<_>>>()?;
+        spreads.sort_by(|a, b| a.term.total_cmp(&b.term));
+        Ok(spreads)
+    }
+
+    /// Adds the multiplier with which a rating has this spread, or says why none does. Its shorter terms have theirs already.
+    fn meet(&mut self, Spread { rating, term, spread }: Spread) -> Result<Option<String>> {
+        progress::report(0.0)?;
+        let (name, earlier) = (&self.ratings[rating], &self.multipliers[rating]);
+        MOST_TERMS.check(earlier.len() + 1)?;
+        ensure!(
+            earlier.last().is_none_or(|last| last.0 < term),
+            Model,
+            "{name} has two spreads at {} years; keep one",
+            show(term)
+        );
+        let wanted = libm::exp(-spread * term);
+        let ratio = |multiplier: f64| {
+            let trial = [earlier.as_slice(), &[(term, multiplier)]].concat();
+            self.ratio_of(rating, |rate| self.exponent(&trial, rate, 0.0, term).at(self.today))
+        };
+        let (most, least) = (ratio(0.0), ratio(MOST_MULTIPLIER));
+        let obstacle = if wanted > most + 1e-12 {
+            Some(format!("it must be at least {:.5} after any shorter terms", libm::log(most).abs() / term))
+        } else if wanted <= self.recovery {
+            Some(format!("the bond would be worth {wanted:.4} of a riskless one, and so less than its recovery"))
+        } else {
+            (wanted < least.min(most - 1e-12))
+                .then(|| "the transitions and the premium let too few such bonds default".into())
+        };
+        if let Some(obstacle) = obstacle {
+            return Ok(Some(format!("{name} a spread of {} at {} years, as {obstacle}", show(spread), show(term))));
+        }
+        let mut bound = 1.0;
+        while bound < MOST_MULTIPLIER && ratio(bound) > wanted {
+            bound *= 10.0;
+        }
+        let multiplier = if wanted >= most - 1e-15 {
+            0.0
+        } else {
+            roots::between("multiplier", 0.0, bound, |it| ratio(it) - wanted)?
+        };
+        self.multipliers[rating].push((term, multiplier));
+        Ok(None)
+    }
+
+    /// One mode's mean from one age of a bond to another, as a function of the premium at the first.
+    pub fn exponent(&self, multipliers: &[(f64, f64)], rate: Complex, from: f64, to: f64) -> Exponent {
+        let backwards = pieces(multipliers, from, to).rev();
+        backwards.fold(Exponent::default(), |later, (years, multiplier)| {
+            self.premium.discounted(later, rate * multiplier, years)
+        })
+    }
+
+    /// The ratio of a bond of this rating, given the mean of the mode with each rate.
+    fn ratio_of(&self, rating: usize, mean: impl Fn(Complex) -> Complex) -> f64 {
+        let survival: f64 = self.modes.iter().map(|mode| (mode.in_survival[rating] * mean(mode.rate)).re).sum();
+        self.recovery + (1.0 - self.recovery) * survival.clamp(0.0, 1.0)
+    }
+
+    /// The ratio of a bond of this rating and term when the premium stands here.
+    pub fn ratio_at(&self, premium: f64, rating: usize, term: f64) -> f64 {
+        self.ratio_of(rating, |rate| self.exponent(&self.multipliers[rating], rate, 0.0, term).at(premium))
+    }
+
+    /// In the real world, what a bond is expected to gain in its first year over a riskless one.
+    fn excess_return(&self, rating: usize, term: f64) -> f64 {
+        let later = self.ratio_of(rating, |rate| {
+            let when_sold = self.exponent(&self.multipliers[rating], rate, 1.0, term);
+            self.real_world.discounted(when_sold, rate / self.real_world.mean, 1.0).at(self.today)
+        });
+        later / self.ratio(rating, term) - 1.0
+    }
+}
+
+/// The length and the multiplier of each stretch between two ages.
+pub fn pieces(multipliers: &[(f64, f64)], from: f64, to: f64) -> impl DoubleEndedIterator<Item = (f64, f64)> {
+    let count = multipliers.len().max(1);
+    let end = move |piece: usize| if piece + 1 < count { multipliers[piece].0 } else { f64::INFINITY };
+    let piece = move |piece: usize| {
+        let start = piece.checked_sub(1).map_or(0.0, end);
+        (end(piece).min(to) - start.max(from), multipliers.get(piece).map_or(1.0, |it| it.1))
+    };
+    (0..count).map(piece).filter(|&(years, _)| years > 0.0)
+}
+
+impl Credit for Jlt {
+    fn ratings(&self) -> &[String] {
+        &self.ratings
+    }
+
+    fn ratio(&self, rating: usize, term: f64) -> f64 {
+        self.ratio_at(self.today, rating, term)
+    }
+
+    fn expected_ratio(&self, rating: usize, years: f64, term: f64) -> f64 {
+        self.ratio_of(rating, |rate| {
+            let then = self.exponent(&self.multipliers[rating], rate, 0.0, term);
+            self.premium.discounted(then, 0.0.into(), years).at(self.today)
+        })
+    }
+
+    fn migration(&self, from: usize, to: usize, years: f64) -> f64 {
+        let mean = |mode: &Mode| self.exponent(&self.multipliers[from], mode.rate, 0.0, years).at(self.today);
+        self.modes.iter().map(|mode| (mode.weights[(from, to)] * mean(mode)).re).sum::<f64>().clamp(0.0, 1.0)
+    }
+
+    fn curve_terms(&self, rating: usize) -> Vec<f64> {
+        self.multipliers[rating].iter().map(|piece| piece.0).collect()
+    }
+
+    fn ratios(&self, bonds: RatedBonds, first_series: usize, setup: &Setup) -> Box<dyn Process> {
+        Box::new(Ratios::of_fund(self, bonds, first_series, setup))
+    }
+}
+
+impl Described for Jlt {
+    fn properties(&self, _: f64) -> Vec<(String, Cell)> {
+        let mut rows = vec![("generator_error".to_owned(), self.largest_miss)];
+        let term = show(USUAL_TERM);
+        for (rating, name) in self.ratings.iter().enumerate() {
+            rows.push((format!("spread.{name}.{term}"), <dyn Credit>::spread(self, rating, USUAL_TERM)));
+        }
+        for (rating, name) in self.ratings.iter().enumerate().filter(|_| self.real_world.mean > 0.0) {
+            rows.push((format!("excess_return.{name}.{term}"), self.excess_return(rating, USUAL_TERM)));
+        }
+        for (name, multipliers) in self.ratings.iter().zip(&self.multipliers) {
+            rows.extend(multipliers.iter().map(|&(term, value)| (format!("multiplier.{name}.{}", show(term)), value)));
+        }
+        for (name, rates) in self.ratings.iter().zip(self.generator.row_iter()) {
+            let ends = self.ratings.iter().map(String::as_str).chain(["d"]);
+            rows.extend(ends.zip(rates.iter()).map(|(end, &rate)| (format!("generator.{name}.{end}"), rate)));
+        }
+        rows.into_iter().map(|(name, value)| (name, value.into())).collect()
+    }
+}

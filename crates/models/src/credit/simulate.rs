@@ -1,0 +1,212 @@
+//! The premium by Andersen's quadratic-exponential steps of a month or less, its clock by the trapezium rule, and the
+//! spreads that follow from it.
+//!
+//! Channel 0 is the step's shock. A Brownian bridge shares it among any sub-steps, with the channels after it.
+
+use super::SPREAD;
+use super::premium::Premium;
+use super::prices::{Jlt, USUAL_TERM};
+use super::ratios::Ratios;
+use crate::equity::heston::substeps::{self, Bridge};
+use esgkit_core::model::credit::find_rating;
+use esgkit_core::model::process::{Position, Process, Setup};
+use esgkit_core::model::tile::{Place, Tile};
+use esgkit_core::model::{Name, Simulated, Spec};
+use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
+use esgkit_numerics::decay::accrual;
+use esgkit_numerics::lanes::{Backend, Pack, dispatch};
+use esgkit_numerics::random::Shock;
+use esgkit_table::terms::term_of;
+
+pub const PREMIUM: usize = 0;
+/// The years of the generator by which ratings migrate in the step.
+pub const CLOCK: usize = 1;
+
+/// The variance over the squared mean above which the exponential branch is taken.
+const SWITCH: f64 = 1.5;
+
+impl Simulated for Jlt {
+    fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
+        let (premium, clock_unit) = match setup.is_risk_neutral {
+            true => (self.premium, 1.0),
+            false => (self.real_world, self.real_world.mean),
+        };
+        ensure!(
+            clock_unit > 0.0,
+            Model,
+            "in the real world the premium must have a mean above 0; give it an entry such as real_world_mean=2"
+        );
+        let mut process = Spreads {
+            scheme: Scheme::new(premium, clock_unit, setup),
+            names: vec!["premium".into(), Name::default()],
+            start: vec![self.today],
+            by_term: Vec::new(),
+        };
+        let usual = || self.ratings.iter().map(|rating| format!("spread.{rating}.{}", show(USUAL_TERM))).collect();
+        let names: Vec<String> = if setup.series == ["all"] { usual() } else { setup.series.to_vec() };
+        names.iter().try_for_each(|name| process.add(self, name, setup))?;
+        Ok(Box::new(process))
+    }
+
+    /// The spread curves are those that the same multipliers give at the new premium.
+    fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
+        let premium = position.state[0];
+        spec.set("premium", premium);
+        spec.set("real_world_mean", self.real_world.mean);
+        spec.params.retain(|(name, _)| !SPREAD.covers(name));
+        for (rating, name) in self.ratings.iter().enumerate() {
+            for &(term, _) in &self.multipliers[rating] {
+                let spread = libm::log(self.ratio_at(premium, rating, term)).abs() / term;
+                spec.params.push((format!("spread.{name}.{}", show(term)).into(), spread));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The spreads of one term: of one rating that has its own curve, or of all that have none.
+struct OfTerm {
+    term: f64,
+    only: Option<usize>,
+    ratios: Ratios,
+    place: Place,
+}
+
+/// The state is the premium, and then the spreads' scratch.
+struct Spreads {
+    scheme: Scheme,
+    names: Vec<Name>,
+    start: Vec<f64>,
+    by_term: Vec<OfTerm>,
+}
+
+impl Spreads {
+    /// Adds the series with this name, if it is like `spread.bbb.5`.
+    fn add(&mut self, model: &Jlt, name: &str, setup: &Setup) -> Result<()> {
+        let Some(rest) = name.strip_prefix("spread.") else { return Ok(()) };
+        let parts = rest.split_once('.').and_then(|(rating, term)| Some((rating, term_of(term)?)));
+        let Some((rating, term)) = parts.filter(|(_, term)| (1e-4..=200.0).contains(term)) else {
+            fail!(Argument, "the series {name} needs a rating and a term from 0.0001 to 200 years, as spread.bbb.5 has")
+        };
+        let rating = find_rating(&model.ratings, rating)?;
+        let only = (!model.multipliers[rating].is_empty()).then_some(rating);
+        let is_free =
+            |it: &OfTerm| it.term == term && it.only == only && self.names[it.place.series.start + rating].is_empty();
+        let group = self.by_term.iter().position(is_free).unwrap_or(self.by_term.len());
+        if group == self.by_term.len() {
+            let ratios = Ratios::of_spreads(model, only, term, setup);
+            let (first_slot, first_series) = (self.start.len(), self.names.len());
+            self.start.extend(ratios.start());
+            self.names.extend(ratios.series());
+            let place =
+                Place { channels: 0..0, state: first_slot..self.start.len(), series: first_series..self.names.len() };
+            self.by_term.push(OfTerm { term, only, ratios, place });
+        }
+        self.names[self.by_term[group].place.series.start + rating] = name.to_owned().into();
+        Ok(())
+    }
+}
+
+impl Process for Spreads {
+    fn series(&self) -> Vec<Name> {
+        self.names.clone()
+    }
+
+    fn is_default(&self, series: usize) -> bool {
+        series == PREMIUM
+    }
+
+    fn starting_value(&self, series: usize) -> Option<f64> {
+        match self.by_term.iter().find(|group| group.place.series.contains(&series)) {
+            Some(OfTerm { ratios, place, .. }) => ratios.starting_value(series - place.series.start),
+            None => (series == PREMIUM).then_some(self.start[0]),
+        }
+    }
+
+    fn shocks(&self) -> Vec<Shock> {
+        [vec![Shock::Normal], self.scheme.bridge.shocks()].concat()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        self.start.clone()
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        dispatch!(tile.isa, simd => self.scheme.steps(simd, tile));
+        for OfTerm { ratios, place, .. } in &self.by_term {
+            if tile.wanted[place.series.clone()].contains(&true) {
+                ratios.advance(&mut tile.part(place, None));
+            }
+        }
+    }
+}
+
+struct Scheme {
+    /// The slope and intercept, in this premium, of the next one's mean and of its variance.
+    mean: [f64; 2],
+    variance: [f64; 2],
+    /// The weights in the clock of the premiums at the two ends of a sub-step.
+    weights: [f64; 2],
+    substeps: usize,
+    bridge: Bridge,
+}
+
+impl Scheme {
+    fn new(Premium { speed, mean, sigma }: Premium, clock_unit: f64, setup: &Setup) -> Self {
+        let substeps = ((12.0 * setup.time(1) - 1e-9).ceil() as usize).clamp(1, substeps::MOST);
+        let length = setup.time(1) / substeps as f64;
+        let reversion = speed * length;
+        let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
+        let dispersion = sigma * sigma * accrual(speed, length);
+        // The weight on the end that makes the clock right on average. It tends to the trapezium's 1/2.
+        let late = if reversion < 1e-4 { 0.5 + reversion / 12.0 } else { 1.0 / lost - 1.0 / reversion };
+        Self {
+            mean: [kept, mean * lost],
+            variance: [dispersion * kept, 0.5 * dispersion * mean * lost],
+            weights: [1.0 - late, late].map(|share| share * length / clock_unit),
+            substeps,
+            bridge: Bridge::new(substeps, 1),
+        }
+    }
+
+    #[inline(always)]
+    fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
+        let mut premium = tile.state(simd, 0);
+        let root = (self.substeps as f64).sqrt();
+        for step in 0..tile.steps {
+            let mut left = tile.shock(simd, 0, step) * root;
+            let mut clock = Pack::splat(simd, 0.0);
+            for later in (0..self.substeps).rev() {
+                let next = self.next(premium, self.bridge.take(tile, step, later, &mut left));
+                clock = next.mul_add(self.weights[1], premium.mul_add(self.weights[0], clock));
+                premium = next;
+            }
+            tile.set_value(PREMIUM, step, premium);
+            tile.set_value(CLOCK, step, clock);
+        }
+        tile.set_state(0, premium);
+    }
+
+    #[inline(always)]
+    fn next<S: Backend>(&self, premium: Pack<S>, normal: Pack<S>) -> Pack<S> {
+        let mean = premium.mul_add(self.mean[0], self.mean[1]);
+        let over_mean = 1.0 / mean.at_least(1e-150);
+        let dispersion = premium.mul_add(self.variance[0], self.variance[1]) * over_mean;
+        let psi = dispersion * over_mean;
+
+        // Quadratic: `mean (sqrt(share) + sqrt(1 - share) Z)^2`.
+        let share = psi.at_most(SWITCH).mul_add(-0.5, 1.0).sqrt();
+        let rest = 1.0 - share;
+        let quadratic = (rest.mul_add(normal, (share * rest).sqrt() * 2.0).mul_add(normal, share) * mean).at_least(0.0);
+        let is_exponential = psi.above(SWITCH);
+        if !is_exponential.any() {
+            return quadratic;
+        }
+
+        // Exponential: zero, or with a probability of `2 / (psi + 1)` an exponential variable with this mean.
+        let tail_mean = (dispersion + mean) * 0.5;
+        let upper_tail = (-normal).normal_cdf().at_least(1e-300);
+        is_exponential.select(tail_mean * (-(psi.mul_add(0.5, 0.5) * upper_tail).ln()).at_least(0.0), quadratic)
+    }
+}

@@ -1,0 +1,116 @@
+//! A fund of many bonds of one rating and term, which returns to both after each step. It sells each bond at the price of
+//! the rating that the bond then has, or of its recovery if it has defaulted.
+
+use esgkit_core::model::Name;
+use esgkit_core::model::economy::{Need, Price};
+use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::rates::BondHolding;
+use esgkit_core::model::tile::Tile;
+use esgkit_numerics::Result;
+use esgkit_numerics::lanes::{Backend, Pack, dispatch};
+
+/// For each payment: a riskless price and a rated one's ratio to it, when it is bought and then when it is sold.
+pub fn needs(holding: &BondHolding, rating: &str, step: f64) -> Vec<Need> {
+    let of_payment = |(term, _): (f64, f64)| {
+        let ratio = |is_aged| Need::Ratio { rating: rating.into(), term, is_aged };
+        [Need::ZeroBond(term), ratio(false), Need::ZeroBond((term - step).max(0.0)), ratio(true)]
+    };
+    holding.payments(step).into_iter().flat_map(of_payment).collect()
+}
+
+/// `prices` meet the fund's [`needs`].
+pub fn process(holding: &BondHolding, prices: &[Price], setup: &Setup) -> Result<Box<dyn Process>> {
+    let mut fund = RatedFund { bought: Vec::new(), sold: Vec::new(), has_coupon: holding.has_coupon, opening: 0.0 };
+    let mut annuity = 0.0;
+    for ((_, period), prices) in holding.payments(setup.time(1)).into_iter().zip(prices.chunks(4)) {
+        fund.bought.push(Payment { period, riskless: prices[0].series, ratio: prices[1].series });
+        fund.sold.push(Payment { period, riskless: prices[2].series, ratio: prices[3].series });
+        let today =
+            prices[0].today.zip(prices[1].today).ok_or_else(|| error!(Internal, "a bond has no price today"))?;
+        fund.opening = today.0 * today.1;
+        annuity += period * fund.opening;
+    }
+    if holding.has_coupon {
+        fund.opening = (1.0 - fund.opening) / annuity;
+    }
+    Ok(Box::new(fund))
+}
+
+/// The period of a coupon, and the two series whose product is its price.
+struct Payment {
+    period: f64,
+    riskless: usize,
+    ratio: usize,
+}
+
+/// The state is the fund's value, and the terms on which it bought its bonds: their par coupon, or else their price.
+struct RatedFund {
+    bought: Vec<Payment>,
+    sold: Vec<Payment>,
+    has_coupon: bool,
+    /// Those terms today.
+    opening: f64,
+}
+
+/// The value of a coupon of 1 a year, and the price of the last payment.
+#[inline(always)]
+fn annuity<S: Backend>(simd: S, payments: &[Payment], tile: &Tile, step: usize) -> (Pack<S>, Pack<S>) {
+    let mut annuity = Pack::splat(simd, 0.0);
+    let mut price = annuity;
+    for payment in payments {
+        price = payment.price(simd, tile, step);
+        annuity = price.mul_add(payment.period, annuity);
+    }
+    (annuity, price)
+}
+
+impl Payment {
+    #[inline(always)]
+    fn price<S: Backend>(&self, simd: S, tile: &Tile, step: usize) -> Pack<S> {
+        tile.earlier(simd, self.riskless, step) * tile.earlier(simd, self.ratio, step)
+    }
+}
+
+impl RatedFund {
+    #[inline(always)]
+    fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
+        let mut value = tile.state(simd, 0);
+        let mut terms = tile.state(simd, 1);
+        for step in 0..tile.steps {
+            if self.has_coupon {
+                let (coupons, principal) = annuity(simd, &self.sold, tile, step);
+                value = value * terms.mul_add(coupons, principal);
+                let (coupons, principal) = annuity(simd, &self.bought, tile, step);
+                terms = (1.0 - principal) / coupons;
+            } else {
+                value = value * (self.sold[0].price(simd, tile, step) / terms);
+                terms = self.bought[0].price(simd, tile, step);
+            }
+            tile.set_value(0, step, value);
+        }
+        tile.set_state(0, value);
+        tile.set_state(1, terms);
+    }
+}
+
+impl Process for RatedFund {
+    fn series(&self) -> Vec<Name> {
+        vec!["index".into()]
+    }
+
+    fn funds(&self) -> Vec<usize> {
+        vec![0]
+    }
+
+    fn inputs(&self) -> Vec<usize> {
+        self.bought.iter().chain(&self.sold).flat_map(|payment| [payment.riskless, payment.ratio]).collect()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        vec![1.0, self.opening]
+    }
+
+    fn advance(&self, tile: &mut Tile) {
+        dispatch!(tile.isa, simd => self.steps(simd, tile));
+    }
+}
