@@ -34,9 +34,15 @@ def exponents(rates: Array, years: float) -> Array:
     return np.array([constant, -2 * rates * np.expm1(root * years) / below])
 
 
-def plain_loop(generator: np.random.Generator, root: Array, certain: Array, modes: Array, weights: Array, out: Array) -> Array:
+def plain_loop(
+    generator: np.random.Generator, root: Array, certain: Array, modes: Array, weights: Array, out: Array
+) -> Array:
     kept, premium_kept = math.exp(-A * STEP), math.exp(-SPEED * STEP)
-    in_step, when_bought, when_sold = (1 - kept) / A, (1 - math.exp(-A * TERM)) / A, (1 - math.exp(-A * (TERM - STEP))) / A
+    in_step, when_bought, when_sold = (
+        (1 - kept) / A,
+        (1 - math.exp(-A * TERM)) / A,
+        (1 - math.exp(-A * (TERM - STEP))) / A,
+    )
     bought, sold, values = np.empty(7), np.empty(7), np.empty(7)
     for scenario in range(out.shape[0]):
         x, integral, premium = 0.0, 0.0, PREMIUM

@@ -6,7 +6,7 @@ use esgkit::internal::decode;
 use esgkit::{Cell, Table};
 use esgkit_fuzz::sound;
 
-const KINDS: [&str; 9] = [
+const KINDS: [&str; 11] = [
     "curve",
     "swaptions",
     "inflation_swaps",
@@ -16,6 +16,8 @@ const KINDS: [&str; 9] = [
     "policies",
     "contracts",
     "improvement",
+    "transitions",
+    "spreads",
 ];
 const OPTIONS: [&str; 6] = [
     "",
@@ -29,9 +31,14 @@ const OPTIONS: [&str; 6] = [
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, bytes)) = input.split_first() else { return };
     let Some(table) = sound(decode::table(bytes)) else { return };
-    let (kind, options) = (KINDS[usize::from(choice % 9)], OPTIONS[usize::from(choice / 9) % OPTIONS.len()]);
+    let choice = usize::from(choice);
+    let (kind, options) = (KINDS[choice % KINDS.len()], OPTIONS[choice / KINDS.len() % OPTIONS.len()]);
     if let Some(tidy) = sound(esgkit::call("tidy", &[&table, &format!("kind={kind};{options}").into()])) {
         assert!(tidy.cells().iter().all(|cell| !matches!(cell, Cell::Number(value) if !value.is_finite())));
+    }
+    if kind == "transitions" {
+        let blank = Table::from("");
+        sound(esgkit::call("model", &[&"jlt-1997".into(), &blank, &blank, &blank, &table]));
     }
     if kind == "policies" {
         let [model, mortality, options] =

@@ -527,7 +527,7 @@ def import_(files: Text | list[Text], folder: Text, **options: Option) -> Model:
     folder: The new folder. It appears only when it is complete.
     options: layout, measure, periods_per_year, map.<series>, input, yields, input.<series>, income.<series>, units,
         units.<series>, start, start.<series>, step_zero, economy, valuation_date, uneven, interpolate, scenarios,
-        antithetic, coupons_per_year, ignore, decimal, strict.
+        antithetic, coupons_per_year, ignore, decimal, foreign, exchange_rate.<series>, strict.
     """
     return _core.call_for_model("import", files, folder, options)
 

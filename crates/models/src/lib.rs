@@ -10,3 +10,4 @@ pub mod currencies;
 pub mod economy;
 pub mod equity;
 pub mod rates;
+mod square_root;

@@ -7,6 +7,7 @@ mod error;
 mod contained;
 
 pub mod check;
+pub mod complex;
 pub mod decay;
 pub mod dual;
 pub mod float_state;

@@ -7,7 +7,7 @@ use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::market::correlation::Labelled;
 use esgkit_core::market::curves::CurveQuotes;
 use esgkit_core::market::quotes::Quotes;
-use esgkit_core::market::{inflation_swaps, swaptions};
+use esgkit_core::market::{credit, inflation_swaps, swaptions};
 use esgkit_models::cascade;
 use esgkit_numerics::Result;
 use esgkit_policies::improvement::Scales;
@@ -29,6 +29,8 @@ const KIND: Key = Key::open_choice(
         "improvement",
         "policies",
         "contracts",
+        "transitions",
+        "spreads",
     ],
 )
 .about("tidy");
@@ -69,6 +71,8 @@ fn of_kind(kind: &str, source: Source) -> Result<Table> {
         "correlations" => Ok(Labelled::read(&source)?.table()),
         "mortality" => Ok(read_mortality(source)?.table()),
         "improvement" => Ok(Scales::read(&source)?.table()),
+        "transitions" => credit::tidy_transitions(&source),
+        "spreads" => credit::tidy_spreads(&source),
         _ => source.read(KINDS.into_iter().find(|it| it.name == kind).unwrap_or(&RECORDS), |listing| listing.tidy()),
     }
 }

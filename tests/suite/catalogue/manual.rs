@@ -40,7 +40,15 @@ fn links_lead_to_files_and_headings() {
 #[cfg(unix)]
 fn the_worked_examples_run_as_they_are_printed() {
     let mut reports = 0;
-    for page in ["README", "docs/economies", "docs/market-consistent", "docs/policies", "docs/sets"] {
+    for page in [
+        "README",
+        "docs/economies",
+        "docs/currencies",
+        "docs/credit",
+        "docs/market-consistent",
+        "docs/policies",
+        "docs/sets",
+    ] {
         let (text, folder) = (read_to_string(root().join(format!("{page}.md"))).unwrap(), tempfile::tempdir().unwrap());
         let blocks = text.split("```sh").skip(1).filter_map(|rest| rest.split("```").next());
         let script: String = blocks.filter(|block| !block.contains("cargo ")).collect();

@@ -152,9 +152,9 @@ fn a_currency_added_at_the_end_changes_no_earlier_part_and_a_seed_keeps_its_scen
         run(&everything("")) == run(&worldwide("")) && run(&everything("")) == run(&everything("rates.currency=eur"))
     );
     assert_fingerprints(&[
-        (&worldwide(""), "", 0x74a6dff310fac6de),
-        (&worldwide_yearly(), "", 0x2f546de595354fc3),
-        (&worldwide("measure=real_world"), "", 0xb3269a13b36499fb),
+        (&worldwide(""), "", 0xe08a32ff41584176),
+        (&worldwide_yearly(), "", 0xb389109b46b35f44),
+        (&worldwide("measure=real_world"), "", 0xa271b100d5ed4c2b),
     ]);
 }
 

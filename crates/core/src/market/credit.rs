@@ -6,7 +6,8 @@ use esgkit_numerics::check::show;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::kind::role;
 use esgkit_table::names::is_among;
-use esgkit_table::{Kind, Listing, Numbers, Quantity, Source, terms};
+use esgkit_table::{Kind, Listing, Numbers, Quantity, Source, Table, terms};
+use std::cell::RefCell;
 use std::ops::RangeInclusive;
 
 pub static TRANSITIONS: Kind = Kind {
@@ -89,7 +90,10 @@ pub fn transitions(source: &Source) -> Result<Vec<Transition>> {
             };
             columns.iter().map(transition).collect::<Result<Vec<_>>>().map(Some)
         })?;
-        let all: Vec<Transition> = rows.into_iter().flatten().collect();
+        let mut all: Vec<Transition> = rows.into_iter().flatten().collect();
+        let order: Vec<String> = all.iter().map(|it| it.from.clone()).collect();
+        let place = |rating: &String| order.iter().position(|known| known == rating).unwrap_or(usize::MAX);
+        all.sort_by_cached_key(|it| (place(&it.from), place(&it.to), it.to.clone()));
         for (place, Transition { from, to, .. }) in all.iter().enumerate() {
             let is_new = all[..place].iter().all(|other| (&other.from, &other.to) != (from, to));
             ensure!(is_new, Data, "the move from {from} to {to} is given twice; keep one matrix, for one year");
@@ -107,8 +111,50 @@ pub struct Spread {
     pub spread: f64,
 }
 
+/// The ratings that spreads may be of.
+pub enum Ratings<'a> {
+    OfModel(&'a [String]),
+    /// Any, as they are met.
+    Met(RefCell<Vec<String>>),
+}
+
+impl Ratings<'_> {
+    fn place(&self, text: &str) -> Result<usize> {
+        let mut met = match self {
+            Self::OfModel(ratings) => return find_rating(ratings, text),
+            Self::Met(met) => met.borrow_mut(),
+        };
+        let name = rating_name(text);
+        ensure!(!name.is_empty(), Data, "its rating is missing");
+        if !met.contains(&name) {
+            limits::RATINGS.check(met.len() + 1)?;
+            met.push(name);
+        }
+        find_rating(&met, text)
+    }
+
+    fn name(&self, place: usize) -> String {
+        match self {
+            Self::OfModel(ratings) => ratings[place].clone(),
+            Self::Met(met) => met.borrow()[place].clone(),
+        }
+    }
+}
+
+pub fn tidy_transitions(source: &Source) -> Result<Table> {
+    let rows = transitions(source)?.into_iter().map(|it| row![it.from, it.to, it.probability]);
+    Ok(Table::listing(["from", "to", "probability"], rows))
+}
+
+pub fn tidy_spreads(source: &Source) -> Result<Table> {
+    let ratings = Ratings::Met(RefCell::default());
+    let mut rows: Vec<_> = spreads(source, &ratings)?.into_iter().map(|it| (ratings.name(it.rating), it)).collect();
+    rows.sort_by(|a, b| a.0.cmp(&b.0));
+    Ok(Table::listing(["rating", "term", "spread"], rows.into_iter().map(|(name, it)| row![name, it.term, it.spread])))
+}
+
 /// Reads a column for each rating, a column for each term, or a row for each spread. They come by rating and term.
-pub fn spreads(source: &Source, ratings: &[String]) -> Result<Vec<Spread>> {
+pub fn spreads(source: &Source, ratings: &Ratings) -> Result<Vec<Spread>> {
     source.read(&SPREADS, |listing| {
         let mut spreads = match listing.find("rating") {
             None => by_rating(listing, ratings)?,
@@ -119,7 +165,7 @@ pub fn spreads(source: &Source, ratings: &[String]) -> Result<Vec<Spread>> {
         if let Some(pair) = spreads.windows(2).find(|it| it[0].rating == it[1].rating && it[0].term == it[1].term) {
             listing.ask_about_unread();
             listing.notes().settled()?;
-            fail!(Data, "{} has two spreads at {} years; keep one", ratings[pair[0].rating], show(pair[0].term));
+            fail!(Data, "{} has two spreads at {} years; keep one", ratings.name(pair[0].rating), show(pair[0].term));
         }
         listing.notes().add(format!("read {} zero-coupon spreads, continuously compounded", spreads.len()));
         Ok(spreads)
@@ -135,13 +181,13 @@ fn spread(rating: usize, term: f64, value: Option<f64>) -> Result<Option<Spread>
     Ok(value.map(|spread| Spread { rating, term, spread }))
 }
 
-fn by_rating(listing: &Listing, ratings: &[String]) -> Result<Vec<Spread>> {
+fn by_rating(listing: &Listing, ratings: &Ratings) -> Result<Vec<Spread>> {
     let terms = by_term::term_column(listing)?;
     let rows = by_term::rows_of_one(listing, &terms);
     let mut spreads = Vec::new();
     let mut strangers = Vec::new();
     for column in unclaimed(listing).into_iter().filter(|column| listing.unread().contains(column)) {
-        let Ok(rating) = find_rating(ratings, &rating_of(listing, column)) else {
+        let Ok(rating) = ratings.place(&rating_of(listing, column)) else {
             strangers.push(column);
             continue;
         };
@@ -149,14 +195,14 @@ fn by_rating(listing: &Listing, ratings: &[String]) -> Result<Vec<Spread>> {
         spreads
             .extend(listing.each_row(rows.iter().copied(), |row| spread(rating, terms.needed(row)?, values.at(row)?))?);
     }
-    if let Some(Err(unknown)) = strangers.first().map(|&first| find_rating(ratings, &rating_of(listing, first))) {
+    if let Some(Err(unknown)) = strangers.first().map(|&first| ratings.place(&rating_of(listing, first))) {
         fail!(Data, "{unknown}; rename its column, or give {}", listing.ignoring(&strangers));
     }
     Ok(spreads)
 }
 
-fn by_row(listing: &Listing, side: usize, ratings: &[String]) -> Result<Vec<Spread>> {
-    let rating = |row: usize| find_rating(ratings, &listing.word(row, side));
+fn by_row(listing: &Listing, side: usize, ratings: &Ratings) -> Result<Vec<Spread>> {
+    let rating = |row: usize| ratings.place(&listing.word(row, side));
     let rows = listing.one_group(listing.find(DATE.name));
     if listing.has(TERM.name) {
         let (terms, values) = (by_term::term_column(listing)?, values(listing, listing.require("spread")?)?);

@@ -89,7 +89,7 @@ impl Mixer {
                         sum = tile.shock(simd, source, step).mul_add(weight, sum);
                     }
                     if *mean != 0.0 {
-                        sum = sum + *mean;
+                        sum += *mean;
                     }
                     sum.store(&mut tile.shocks[*channel][step]);
                 }

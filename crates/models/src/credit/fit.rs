@@ -3,7 +3,7 @@
 use super::prices::Jlt;
 use super::{SPREAD, TRANSITION};
 use esgkit_core::estimate::Fixed;
-use esgkit_core::market::credit::{self, Spread};
+use esgkit_core::market::credit::{self, Ratings, Spread};
 use esgkit_core::model::calibration::{self, QUOTE};
 use esgkit_core::model::credit::Credit;
 use esgkit_core::model::{Family, MarketData, Settings, Spec, named};
@@ -89,7 +89,7 @@ pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> R
     let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
     let trial = [named(PARAMETERS.map(|it| it.0).into_iter().zip(start(1.0))), transitions.clone()].concat();
     let model = Jlt::new(&Spec { params: trial, ..spec.clone() })?;
-    let quotes = credit::spreads(market.quotes, &model.ratings)?;
+    let quotes = credit::spreads(market.quotes, &Ratings::OfModel(&model.ratings))?;
     options.notes.settled()?;
     calibration::require_enough(&spec, quotes.len(), &bounds)?;
 

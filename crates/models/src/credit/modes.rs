@@ -10,18 +10,9 @@
 
 use super::generator::transitions_over;
 use esgkit_numerics::Result;
+use esgkit_numerics::complex::{Complex, exponential, modulus};
 use nalgebra::DMatrix;
 use std::f64::consts::TAU;
-
-pub type Complex = nalgebra::Complex<f64>;
-
-pub fn modulus(z: Complex) -> f64 {
-    z.norm_sqr().sqrt()
-}
-
-pub fn exponential(z: Complex) -> Complex {
-    Complex::new(libm::cos(z.im), libm::sin(z.im)) * libm::exp(z.re)
-}
 
 /// One of each conjugate pair stands for both.
 pub struct Mode {

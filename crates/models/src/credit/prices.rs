@@ -6,15 +6,16 @@
 
 use super::SPREAD;
 use super::generator::{generator, transitions_over};
-use super::modes::{Complex, Mode, modes};
-use super::premium::{Exponent, Premium};
+use super::modes::{Mode, modes};
 use super::ratings::Transitions;
 use super::ratios::Ratios;
+use crate::square_root::{Exponent, SquareRoot};
 use esgkit_core::market::credit::Spread;
 use esgkit_core::model::credit::{Credit, RatedBonds, find_rating};
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::{Described, Spec};
 use esgkit_numerics::check::show;
+use esgkit_numerics::complex::Complex;
 use esgkit_numerics::{Result, limits, progress, roots};
 use esgkit_table::terms::term_of;
 use esgkit_table::{Cell, quoted};
@@ -37,8 +38,8 @@ pub struct Jlt {
     pub recovery: f64,
     /// The premium today.
     pub today: f64,
-    pub premium: Premium,
-    pub real_world: Premium,
+    pub premium: SquareRoot,
+    pub real_world: SquareRoot,
     /// For each rating: its quoted terms, each with the multiplier up to it. The last continues, and without any it is 1.
     pub multipliers: Vec<Vec<(f64, f64)>>,
 }
@@ -50,7 +51,7 @@ impl Jlt {
         };
         let or = |name: &str, most: f64, other: f64| spec.optional(name).map_or(Ok(other), |_| within(name, most));
         let premium =
-            Premium { speed: within("speed", 10.0)?, mean: within("mean", 1e4)?, sigma: within("sigma", 5.0)? };
+            SquareRoot { speed: within("speed", 10.0)?, mean: within("mean", 1e4)?, sigma: within("sigma", 5.0)? };
         let Transitions { ratings, probabilities } = Transitions::new(&spec.params)?;
         let generator = generator(&probabilities)?;
         let mut model = Self {
@@ -61,7 +62,7 @@ impl Jlt {
                 .checked("recovery", "lie from 0 to below 1 (0.35 for 35%)", |it| (0.0..1.0).contains(&it))?,
             today: within("premium", 1e4)?,
             premium,
-            real_world: Premium {
+            real_world: SquareRoot {
                 speed: or("real_world_speed", 10.0, premium.speed)?,
                 // The fitted mean is a price, and no forecast. Without the user's, spreads stay at today's level on average.
                 mean: or("real_world_mean", 1e4, within("premium", 1e4)?)?,

@@ -1,13 +1,13 @@
 //! The prices of rated bonds of one term over a riskless one's, in every lane. The ratings share their exponentials.
 
-use super::modes::Complex;
-use super::premium::Exponent;
 use super::prices::{Jlt, pieces};
 use super::simulate::{CLOCK, PREMIUM};
+use crate::square_root::Exponent;
 use esgkit_core::model::Name;
 use esgkit_core::model::credit::RatedBonds;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::Tile;
+use esgkit_numerics::complex::Complex;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 
 /// One mode, as `exponent` at the premium times `exp(-on_clock clock)`.

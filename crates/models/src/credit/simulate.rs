@@ -4,17 +4,16 @@
 //! Channel 0 is the step's shock. A Brownian bridge shares it among any sub-steps, with the channels after it.
 
 use super::SPREAD;
-use super::premium::Premium;
 use super::prices::{Jlt, USUAL_TERM};
 use super::ratios::Ratios;
 use crate::equity::heston::substeps::{self, Bridge};
+use crate::square_root::{SquareRoot, Steps};
 use esgkit_core::model::credit::find_rating;
 use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::tile::{Place, Tile};
 use esgkit_core::model::{Name, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
-use esgkit_numerics::decay::accrual;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 use esgkit_numerics::random::Shock;
 use esgkit_table::terms::term_of;
@@ -22,9 +21,6 @@ use esgkit_table::terms::term_of;
 pub const PREMIUM: usize = 0;
 /// The years of the generator by which ratings migrate in the step.
 pub const CLOCK: usize = 1;
-
-/// The variance over the squared mean above which the exponential branch is taken.
-const SWITCH: f64 = 1.5;
 
 impl Simulated for Jlt {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
@@ -143,31 +139,18 @@ impl Process for Spreads {
 }
 
 struct Scheme {
-    /// The slope and intercept, in this premium, of the next one's mean and of its variance.
-    mean: [f64; 2],
-    variance: [f64; 2],
-    /// The weights in the clock of the premiums at the two ends of a sub-step.
-    weights: [f64; 2],
+    steps: Steps,
+    /// What turns the premium's integral into the clock.
+    to_clock: f64,
     substeps: usize,
     bridge: Bridge,
 }
 
 impl Scheme {
-    fn new(Premium { speed, mean, sigma }: Premium, clock_unit: f64, setup: &Setup) -> Self {
+    fn new(premium: SquareRoot, clock_unit: f64, setup: &Setup) -> Self {
         let substeps = ((12.0 * setup.time(1) - 1e-9).ceil() as usize).clamp(1, substeps::MOST);
-        let length = setup.time(1) / substeps as f64;
-        let reversion = speed * length;
-        let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
-        let dispersion = sigma * sigma * accrual(speed, length);
-        // The weight on the end that makes the clock right on average. It tends to the trapezium's 1/2.
-        let late = if reversion < 1e-4 { 0.5 + reversion / 12.0 } else { 1.0 / lost - 1.0 / reversion };
-        Self {
-            mean: [kept, mean * lost],
-            variance: [dispersion * kept, 0.5 * dispersion * mean * lost],
-            weights: [1.0 - late, late].map(|share| share * length / clock_unit),
-            substeps,
-            bridge: Bridge::new(substeps, 1),
-        }
+        let steps = premium.steps(setup.time(1) / substeps as f64);
+        Self { steps, to_clock: 1.0 / clock_unit, substeps, bridge: Bridge::new(substeps, 1) }
     }
 
     #[inline(always)]
@@ -176,37 +159,15 @@ impl Scheme {
         let root = (self.substeps as f64).sqrt();
         for step in 0..tile.steps {
             let mut left = tile.shock(simd, 0, step) * root;
-            let mut clock = Pack::splat(simd, 0.0);
+            let mut integral = Pack::splat(simd, 0.0);
             for later in (0..self.substeps).rev() {
-                let next = self.next(premium, self.bridge.take(tile, step, later, &mut left));
-                clock = next.mul_add(self.weights[1], premium.mul_add(self.weights[0], clock));
+                let next = self.steps.next(premium, self.bridge.take(tile, step, later, &mut left));
+                integral += self.steps.integral(premium, next);
                 premium = next;
             }
             tile.set_value(PREMIUM, step, premium);
-            tile.set_value(CLOCK, step, clock);
+            tile.set_value(CLOCK, step, integral * self.to_clock);
         }
         tile.set_state(0, premium);
-    }
-
-    #[inline(always)]
-    fn next<S: Backend>(&self, premium: Pack<S>, normal: Pack<S>) -> Pack<S> {
-        let mean = premium.mul_add(self.mean[0], self.mean[1]);
-        let over_mean = 1.0 / mean.at_least(1e-150);
-        let dispersion = premium.mul_add(self.variance[0], self.variance[1]) * over_mean;
-        let psi = dispersion * over_mean;
-
-        // Quadratic: `mean (sqrt(share) + sqrt(1 - share) Z)^2`.
-        let share = psi.at_most(SWITCH).mul_add(-0.5, 1.0).sqrt();
-        let rest = 1.0 - share;
-        let quadratic = (rest.mul_add(normal, (share * rest).sqrt() * 2.0).mul_add(normal, share) * mean).at_least(0.0);
-        let is_exponential = psi.above(SWITCH);
-        if !is_exponential.any() {
-            return quadratic;
-        }
-
-        // Exponential: zero, or with a probability of `2 / (psi + 1)` an exponential variable with this mean.
-        let tail_mean = (dispersion + mean) * 0.5;
-        let upper_tail = (-normal).normal_cdf().at_least(1e-300);
-        is_exponential.select(tail_mean * (-(psi.mul_add(0.5, 0.5) * upper_tail).ln()).at_least(0.0), quadratic)
     }
 }

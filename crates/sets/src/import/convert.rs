@@ -152,6 +152,26 @@ impl Scenario {
         Ok(())
     }
 
+    /// Turns an index in foreign money into base money, by the exchange rate in a column with any given start.
+    fn convert(&self, (column, start): (usize, Option<f64>), index: &mut [f64]) -> Result<()> {
+        let rates = self.column(column)?;
+        let spot = if rates[0].is_nan() { start.unwrap_or(f64::NAN) } else { rates[0] };
+        ensure!(
+            spot > 0.0,
+            Data,
+            "scenario {} gives the exchange rate {} no level above 0 at step 0; mend it, or give start.<series> for it",
+            self.number,
+            quoted(&self.headings[column])
+        );
+        for row in 1..index.len() {
+            index[row] *= rates[row] / spot;
+            if !(index[row] > 0.0 && index[row].is_finite()) {
+                return Err(self.impossible(column, row, "which is no exchange rate"));
+            }
+        }
+        Ok(())
+    }
+
     /// Yields, or values that are kept as they are, into `out` from step 0.
     fn levels(&self, recipe: &Recipe, out: &mut [f64]) -> Result<()> {
         let (_, key) = SeriesKey::within_currency(&recipe.series);
@@ -244,7 +264,8 @@ impl Converter {
                 if !self.has_past_returns {
                     scenario.check_no_return_at_start(recipe)?;
                 }
-                scenario.accumulate(recipe, &mut self.own)
+                scenario.accumulate(recipe, &mut self.own)?;
+                recipe.exchange_rate.map_or(Ok(()), |rate| scenario.convert(rate, &mut self.own))
             }
             (Some(recipe), _) => scenario.levels(recipe, &mut self.own),
             (None, None) => Ok(()),

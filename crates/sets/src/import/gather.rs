@@ -1,13 +1,14 @@
 //! Gathers the rows of long and wide tables as records, and learns their columns and times on the way.
 
-use super::keys::{ECONOMY, IGNORE, MAP};
+use super::economies::{Economies, Standing};
+use super::keys::{IGNORE, MAP};
 use super::records::{self, Along, Head, Numbered, Records, Shape};
 use super::times::{Time, Unit};
 use super::vendors::Layout;
 use crate::rows::Rows;
 use esgkit_numerics::{Result, limits, progress};
 use esgkit_table::names::tidy_name;
-use esgkit_table::{Options, list, quoted};
+use esgkit_table::{Options, quoted};
 use std::collections::{BTreeSet, HashMap};
 
 /// The usual headings of the scenarios' numbers, and of a column that names each row's series.
@@ -35,8 +36,9 @@ pub struct Gathered<'a> {
     pub records: Records,
     pub columns: Numbered<String>,
     pub times: Numbered<Time>,
-    /// Every economy that the files hold, in capitals.
-    pub economies: BTreeSet<String>,
+    pub economies: Economies<'a>,
+    /// By their numbers, the columns of foreign economies: that economy, and the column's heading within it.
+    pub foreign: HashMap<usize, (String, String)>,
     /// The entries of the option `ignore` that have matched something.
     pub ignored: BTreeSet<String>,
 }
@@ -131,7 +133,16 @@ impl Header {
 impl<'a> Gathered<'a> {
     pub fn new(records: Records, layout: Layout, options: &'a Options) -> Self {
         let (columns, times) = Default::default();
-        Self { options, layout, records, columns, times, economies: BTreeSet::new(), ignored: BTreeSet::new() }
+        Self {
+            options,
+            layout,
+            records,
+            columns,
+            times,
+            economies: Economies::new(options),
+            foreign: HashMap::new(),
+            ignored: BTreeSet::new(),
+        }
     }
 
     /// Whether the option `ignore` names this column, file or sheet.
@@ -141,25 +152,26 @@ impl<'a> Gathered<'a> {
         named.map(|entry| self.ignored.insert(entry)).is_some()
     }
 
-    /// Whether an economy is the chosen one. Until one is chosen, that is the first that was met.
-    fn is_chosen(&mut self, economy: &str) -> Result<bool> {
-        let economy = economy.to_uppercase();
-        let is_first = self.economies.is_empty();
-        self.economies.insert(economy.clone());
-        limits::COLUMNS.check(self.economies.len())?;
-        Ok(self.options.text(&ECONOMY).map_or(is_first || self.economies.len() == 1, |it| it.to_uppercase() == economy))
-    }
-
     /// The number of a column, unless it is left out.
     pub fn column(&mut self, heading: &str) -> Result<Option<usize>> {
-        let is_foreign = match self.layout.economy_of(heading) {
-            Some(economy) => !self.is_chosen(economy)?,
-            None => false,
+        self.column_in(None, heading)
+    }
+
+    /// The same in a row that may be of a foreign economy. Such a column is known by its heading after that name.
+    fn column_in(&mut self, of_row: Option<&str>, heading: &str) -> Result<Option<usize>> {
+        let standing = match (of_row, self.layout.economy_of(heading)) {
+            (Some(economy), _) => Standing::Foreign(economy.into()),
+            (None, Some(economy)) => self.economies.meet(economy)?,
+            (None, None) => Standing::Base,
         };
-        if self.is_ignored(heading) || is_foreign {
+        let whole = of_row.map_or(heading.into(), |economy| format!("{economy}.{heading}"));
+        if self.is_ignored(heading) | self.is_ignored(&whole) || standing == Standing::LeftOut {
             return Ok(None);
         }
-        let number = self.columns.number(&heading.to_owned());
+        let number = self.columns.number(&whole);
+        if let Standing::Foreign(economy) = standing {
+            self.foreign.insert(number, (economy, heading.into()));
+        }
         records::check_size(self.columns.items.len(), self.times.items.len())?;
         Ok(Some(number))
     }
@@ -177,30 +189,6 @@ impl<'a> Gathered<'a> {
         Ok(self.records.shapes.number(&Shape { file: file.into(), along }))
     }
 
-    /// Asks which economy is meant, if there is a choice.
-    pub fn ask_about_economies(&self) -> Result<()> {
-        let held = || list(self.economies.iter().take(50), "and");
-        match self.options.peek(&ECONOMY) {
-            Some(chosen) if !self.economies.is_empty() => {
-                ensure!(
-                    self.economies.contains(&chosen.to_uppercase()),
-                    Argument,
-                    "the files have no economy {}, only {}",
-                    quoted(chosen),
-                    held()
-                );
-            }
-            None if self.economies.len() > 1 => {
-                let first = self.economies.first().map_or("", String::as_str);
-                self.options
-                    .notes
-                    .ask(format!("the files hold the economies {}; choose one, as with economy={first}", held()));
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
     /// Reads a table with a header. `stem` names its series if nothing in it does.
     pub fn table(&mut self, rows: &mut dyn Rows, file: &str, stem: &str) -> Result<()> {
         let header = Header::find(rows, self.options)?;
@@ -214,6 +202,7 @@ impl<'a> Gathered<'a> {
             kinds: Vec::new(),
             places: HashMap::new(),
             name: String::new(),
+            foreign: None,
             last_time: None,
         };
         let mut values = Vec::new();
@@ -276,9 +265,11 @@ struct Reading<'a> {
     stem: &'a str,
     /// Rows that are left out have none.
     kinds: Vec<Option<RowKind>>,
-    /// The place among those of each name that rows give their series.
-    places: HashMap<String, usize>,
+    /// For the base economy and each foreign one: the place among those of each name that rows give their series.
+    places: HashMap<Option<String>, HashMap<String, usize>>,
     name: String,
+    /// The economy of this row, if it is foreign.
+    foreign: Option<String>,
     /// The last time and its number. Times mostly come in the order in which they first came.
     last_time: Option<usize>,
 }
@@ -297,7 +288,7 @@ impl Reading<'_> {
                     (false, _) => format!("{}.{}", self.name, headings[field]),
                 };
                 ensure!(!heading.is_empty(), Data, "column {} has no heading", field + 1);
-                if let Some(column) = gathered.column(&heading)? {
+                if let Some(column) = gathered.column_in(self.foreign.as_deref(), &heading)? {
                     ensure!(!columns.contains(&column), Data, "two columns have the heading {}", quoted(&heading));
                     columns.push(column);
                     fields.push(field);
@@ -305,7 +296,9 @@ impl Reading<'_> {
             }
             (Along::Columns(columns), 0, fields)
         } else {
-            let Some(column) = gathered.column(if naming.is_empty() { self.stem } else { &self.name })? else {
+            let Some(column) =
+                gathered.column_in(self.foreign.as_deref(), if naming.is_empty() { self.stem } else { &self.name })?
+            else {
                 return Ok(None);
             };
             let time = |&field: &usize| {
@@ -320,16 +313,16 @@ impl Reading<'_> {
     }
 
     fn place_of_kind(&mut self, gathered: &mut Gathered, rows: &dyn Rows) -> Result<usize> {
-        if self.header.naming.is_empty() && !self.kinds.is_empty() {
+        if self.header.naming.is_empty() && self.header.economy.is_none() && !self.kinds.is_empty() {
             return Ok(0);
         }
         self.header.name_in(rows, &mut self.name);
-        if let Some(&place) = self.places.get(&self.name) {
+        if let Some(&place) = self.places.get(&self.foreign).and_then(|places| places.get(&self.name)) {
             return Ok(place);
         }
         let place = limits::COLUMNS.check(self.kinds.len())?;
         self.kinds.push(self.kind(gathered, rows)?);
-        self.places.insert(self.name.clone(), place);
+        self.places.entry(self.foreign.clone()).or_default().insert(self.name.clone(), place);
         Ok(place)
     }
 
@@ -356,10 +349,12 @@ impl Reading<'_> {
 
     fn row(&mut self, gathered: &mut Gathered, rows: &dyn Rows, values: &mut Vec<f64>) -> Result<()> {
         check_width(rows, self.header.headings.len())?;
-        if let Some(column) = self.header.economy
-            && !gathered.is_chosen(&rows.text(column))?
-        {
-            return Ok(());
+        if let Some(column) = self.header.economy {
+            self.foreign = match gathered.economies.meet(&rows.text(column))? {
+                Standing::Base => None,
+                Standing::Foreign(economy) => Some(economy),
+                Standing::LeftOut => return Ok(()),
+            };
         }
         let Some(scenario) = rows.whole(self.header.scenario) else {
             fail!(

@@ -32,6 +32,8 @@ pub const START: Key = Key::new("start", "").about("import");
 pub const START_OF: Key = Key::new("start.<series>", "");
 pub const STEP_ZERO: Key = Key::open_choice("step_zero", &["start", "first_step"]).about("import");
 pub const ECONOMY: Key = Key::new("economy", "").about("import");
+pub const FOREIGN: Key = Key::new("foreign", "");
+pub const EXCHANGE_RATE: Key = Key::new("exchange_rate.<series>", "");
 pub const VALUATION_DATE: Key = Key::new("valuation_date", "").about("import");
 pub const UNEVEN: Key = Key::flag("uneven");
 pub const INTERPOLATE: Key = Key::flag("interpolate");
@@ -64,5 +66,7 @@ pub fn options() -> Vec<&'static Key> {
         &COUPONS,
         &IGNORE,
         &keys::DECIMAL,
+        &FOREIGN,
+        &EXCHANGE_RATE,
     ]
 }

@@ -6,6 +6,7 @@
 mod behind;
 mod convert;
 mod dnb;
+mod economies;
 mod gather;
 mod keys;
 mod recipes;
@@ -188,7 +189,7 @@ fn gather(sources: &[Source], gathered: &mut Gathered, options: &Options) -> Res
     if let Some(entry) = entries.iter().find(|entry| *entry != "unmapped" && !gathered.ignored.contains(*entry)) {
         fail!(Argument, "the files have no column {} to ignore", quoted(entry));
     }
-    gathered.ask_about_economies()?;
+    gathered.economies.settle()?;
     Ok(curves)
 }
 

@@ -1,7 +1,7 @@
 //! Settles which series each column gives and what it holds, from the options and the layout. It asks about the rest.
 
 use super::gather::{Gathered, is_same_name};
-use super::keys::{ECONOMY, IGNORE, INCOME, INPUT, INPUT_OF, MAP, START, START_OF, UNITS, UNITS_OF, YIELDS};
+use super::keys::{EXCHANGE_RATE, IGNORE, INCOME, INPUT, INPUT_OF, MAP, START, START_OF, UNITS, UNITS_OF, YIELDS};
 use super::vendors::{Known, Layout};
 use esgkit_core::model::series::{Quote, SeriesKey};
 use esgkit_numerics::Result;
@@ -59,6 +59,8 @@ pub struct Recipe {
     pub scale: f64,
     /// The column of a fund's income in each step, with its scale.
     pub income: Option<(usize, f64)>,
+    /// For a fund in foreign money: the column of its exchange rate, with that rate at step 0 where the user gives it.
+    pub exchange_rate: Option<(usize, Option<f64>)>,
     /// The column's number at step 0, where the user gives it.
     pub start: Option<f64>,
     /// Whether its name says that it starts at 1.
@@ -163,10 +165,13 @@ fn scale(known: &Known, heading: &str, options: &Options, unstated: &mut Unstate
 /// The series of each column, as the options and the layout name them. A column may give several.
 fn name_columns(gathered: &Gathered, options: &Options) -> Result<Vec<(usize, Known)>> {
     let (headings, layout) = (&gathered.columns.items, gathered.layout);
-    let economy = options.peek(&ECONOMY).filter(|_| gathered.economies.len() > 1);
     let (mapped, incomes) = (named_columns(&MAP, headings, options)?, named_columns(&INCOME, headings, options)?);
     let leaves_unmapped = options.words(&IGNORE).is_some_and(|entries| entries.iter().any(|entry| entry == "unmapped"));
-    let defaults: Vec<Known> = headings.iter().map(|heading| layout.knows(heading, headings, economy)).collect();
+    let default = |(column, heading): (usize, &String)| match gathered.foreign.get(&column) {
+        Some((economy, own)) => layout.knows(own, headings, Some(economy)).abroad(economy),
+        None => layout.knows(heading, headings, gathered.economies.chosen()),
+    };
+    let defaults: Vec<Known> = headings.iter().enumerate().map(default).collect();
     let mut named = Vec::new();
     for (column, default) in defaults.iter().enumerate() {
         let of_column = |entries: &[(String, usize)]| -> Vec<String> {
@@ -225,6 +230,7 @@ pub fn recipes(gathered: &Gathered, options: &Options) -> Result<Vec<Recipe>> {
             holds,
             scale: if has_units { scale_of(known, heading, &mut unstated)? } else { 1.0 },
             income: None,
+            exchange_rate: None,
             start: options.prefixed(&START_OF)?.iter().find(|it| it.0 == series).map(|it| it.1),
             starts_at_one: known.holds == Some(Holds::Index),
             is_start_assumed: false,
@@ -275,8 +281,46 @@ pub fn recipes(gathered: &Gathered, options: &Options) -> Result<Vec<Recipe>> {
         fail!(Argument, "the files have no series {} to start", quoted(name));
     }
     ensure!(!recipes.is_empty(), Data, "the files hold no series that is not left out");
+    convert_foreign_funds(&mut recipes, gathered, &unstated, options)?;
     unstated.ask(options);
     Ok(recipes)
+}
+
+/// Gives each fund the exchange rate that the user names for it, and asks for that of a foreign economy's fund.
+fn convert_foreign_funds(
+    recipes: &mut [Recipe],
+    gathered: &Gathered,
+    unstated: &Unstated,
+    options: &Options,
+) -> Result<()> {
+    for (fund, rate) in options.prefixed_texts(&EXCHANGE_RATE) {
+        let is_rate = |recipe: &&Recipe| recipe.series.eq_ignore_ascii_case(rate) && recipe.holds == Holds::Values;
+        let Some(rate) = recipes.iter().find(is_rate).map(|rate| (rate.column, rate.start)) else {
+            fail!(
+                Argument,
+                "exchange_rate.{fund} must name a series of levels; give map.{rate} with its column, and input.{rate}=values"
+            )
+        };
+        let is_fund = |recipe: &Recipe| recipe.series == fund && recipe.is_fund();
+        ensure!(
+            recipes.iter().any(is_fund) || unstated.funds.iter().any(|name| name == fund),
+            Argument,
+            "the files have no fund {} for an exchange rate to convert; give map.{fund} with its column",
+            quoted(fund)
+        );
+        let is_its_own =
+            |recipe: &&mut Recipe| recipe.series == fund || SeriesKey::of(&recipe.series) == SeriesKey::Price(fund);
+        recipes.iter_mut().filter(is_its_own).for_each(|recipe| recipe.exchange_rate = Some(rate));
+    }
+    let is_unconverted = |recipe: &&Recipe| {
+        recipe.is_fund() && recipe.exchange_rate.is_none() && gathered.foreign.contains_key(&recipe.column)
+    };
+    for Recipe { series, .. } in recipes.iter().filter(is_unconverted) {
+        options.notes.ask(format!(
+            "{series} is in foreign money; give exchange_rate.{series} with the series of its rate, or map it to {series}.local to keep it so"
+        ));
+    }
+    Ok(())
 }
 
 /// Spot yields are kept as they are written. Once their compounding is stated, they also give zero yields.

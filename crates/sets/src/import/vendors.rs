@@ -44,6 +44,14 @@ impl Known {
         Self::new(tidy_name(heading), Holds::Values)
     }
 
+    /// The same column in a foreign economy. Its curves follow that economy's name, and its funds stay in its money.
+    pub fn abroad(self, economy: &str) -> Self {
+        let name = format!("{}.{}", tidy_name(economy), self.series);
+        let is_of_curves = !SeriesKey::within_currency(&name).0.is_empty();
+        let is_kept = is_of_curves || self.holds == Some(Holds::Values);
+        Self { series: if is_kept { name } else { SeriesKey::Local(&name).to_string() }, ..self }
+    }
+
     /// A column under a name that esgkit's own files have, which then states what it holds.
     pub fn by_own_name(heading: &str) -> Self {
         let series = tidy_name(heading);

@@ -21,7 +21,26 @@ impl Report<'_> {
                 (0..table.rows()).map(|row| table.row(row)).filter(is_shown).flatten().cloned().collect(),
             ));
         }
+        self.spreads()?;
         self.funds_and_yields()
+    }
+
+    /// The funnels of a model's usual credit spreads. A set's are among its others already.
+    fn spreads(&mut self) -> Outcome {
+        let listed = esgkit::call("series_names", &[&self.model, &"series=all".into()]).unwrap_or_default();
+        let is_spread = |name: &String| name.split('.').rev().nth(2) == Some("spread");
+        let spreads: Vec<String> =
+            listed.cells().iter().map(Cell::to_string).filter(is_spread).take(MOST_FUNNELS).collect();
+        if self.is_set || spreads.is_empty() {
+            return Ok(());
+        }
+        let options = format!(
+            "{};series={}",
+            self.simulating("funnel", &["rate", "dividend_yield", "series"]),
+            spreads.join(",")
+        );
+        let answer = self.offered("Credit spreads", "funnel", &[MODEL_FILE, self.years, "", &options])?;
+        answer.map_or(Ok(()), |answer| self.draw(&answer))
     }
 
     /// The option that chooses the funnels of a set with too many series to draw: its funds, and a few points of each curve.

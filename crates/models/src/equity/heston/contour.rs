@@ -10,7 +10,7 @@
 //! and Kahl choose for `p`, so nothing cancels, and slopes as in Andersen and Lake, so that oscillation becomes decay.
 
 use super::parameters::Heston;
-use super::transform::{Complex, exponential};
+use esgkit_numerics::complex::{Complex, exponential};
 use libm::{exp, log};
 use std::f64::consts::{FRAC_PI_2, PI};
 

@@ -11,7 +11,6 @@ use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::Result;
 
-#[expect(clippy::large_enum_variant, reason = "a call has one")]
 pub enum Interest<'a> {
     Own(Valuation<'a>),
     Fixed(Market),
