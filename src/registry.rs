@@ -55,6 +55,7 @@ pub static FAMILIES: &[&Family] = &[
     &local::SSVI,
     &currencies::FX,
     &credit::JLT,
+    &rates::LMM,
     &SET,
 ];
 
@@ -140,7 +141,7 @@ pub fn fit_quotes(family: &'static Family, quotes: &Quotes, options: &Options) -
 pub fn fit_market(family: &'static Family, market: &MarketData) -> Result<Model> {
     let fit = family
         .calibrate
-        .ok_or_else(|| error!(Argument, "curve and weights are for hull-white and g2, not {}", family.name))?;
+        .ok_or_else(|| error!(Argument, "curve and weights are for hull-white, g2 and lmm, not {}", family.name))?;
     finished(fit(family, market, &market.quotes.options)?, &market.quotes.options.notes)
 }
 

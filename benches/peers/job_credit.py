@@ -86,7 +86,7 @@ def jobs() -> Iterator[Job]:
     weights = (1 - RECOVERY) * vectors.real * np.linalg.solve(vectors.real, np.ones(7))
     modes = np.vstack([decays.real, exponents(decays.real, TERM), exponents(decays.real, TERM - STEP)])
 
-    times = np.arange(STEPS + 1) * STEP
+    times = np.linspace(0, STEPS * STEP, STEPS + 1, dtype=np.float64)
     interest = RATE * STEP + np.diff(integral_variance(times)) / 2
     of_terms = integral_variance(np.array([TERM - STEP, TERM, STEP]))
     to_bond = RATE * STEP + (of_terms[0] - of_terms[1] + np.diff(integral_variance(times))) / 2

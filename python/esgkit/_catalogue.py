@@ -128,8 +128,8 @@ def fit(
     options: fix.<parameter>, errors, random_starts, dist, long_run_volatility, inflation_model, yield_model,
         dividend_model, long_rate_model, short_rate_model, real_yield_model, objective, calibration, dummy_term,
         form, horizon, step, returns, overlap, lags, window, training, replicates, seed, predictor, bounds, stream,
-        funds, threads, simd, quote, shift, expiries, tenors, rate, sigma_by_term, matrix_rows, exact, instrument,
-        coupons_per_year, extrapolate_from, strict. Each table also takes tidy's, as in table__cells.
+        funds, threads, simd, quote, shift, expiries, tenors, rate, sigma_by_term, matrix_rows, exact, second_factor,
+        instrument, coupons_per_year, extrapolate_from, strict. Each table also takes tidy's, as in table__cells.
     curve: The starting curve: the columns term and discount, or term and rate with the option instrument to say what
         the rates are.
     weights: For swaptions: the weight of each, laid out as they are.
@@ -234,9 +234,9 @@ def swaption_price(model: ModelLike, expiry: float, tenor: float, strike: float,
 @overload
 def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Array: ...
 def swaption_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
-    """The exact price of a European swaption, for each unit of notional, or its volatility.
+    """The price of a European swaption, for each unit of notional, or its volatility. It is exact, but for lmm.
 
-    model: A model hull-white or g2, or an economy that has one.
+    model: A model hull-white, g2 or lmm, or an economy that has one.
     expiry: The years to the option's expiry.
     tenor: The years from the expiry to the last payment.
     strike: The fixed rate, as a decimal.
@@ -290,10 +290,10 @@ def cap_price(model: ModelLike, start: float, tenor: float, strike: float, **opt
 @overload
 def cap_price(model: ModelLike, start: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Array: ...
 def cap_price(model: ModelLike, start: Numbers, tenor: Numbers, strike: Numbers, **options: Option) -> Any:
-    """The exact price of a cap or a floor, for each unit of notional. Each period's simple rate is set at its start
-    and paid at its end.
+    """The price of a cap or a floor, for each unit of notional: exact, but for lmm. Each period's simple rate is set
+    at its start and paid at its end.
 
-    model: A model hull-white or g2, or an economy that has one.
+    model: A model hull-white, g2 or lmm, or an economy that has one.
     start: The years until the first rate is set.
     tenor: The years from the start to the last payment.
     strike: The fixed rate, as a decimal.
@@ -325,15 +325,16 @@ def bond_option_price(model: ModelLike, expiry: Numbers, tenor: Numbers, strike:
 
 
 def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None = None, **options: Option) -> Model:
-    """Calibrates a lognormal fund or an exchange rate of an economy to at-the-money implied volatilities, allowing
-    for what interest rates add to them. Gives the economy.
+    """Calibrates a fund or an exchange rate of an economy to implied volatilities, allowing for what interest rates
+    add to them. A fund heston, bates or ssvi is fitted across strikes. Gives the economy.
 
     model: An economy: its block, its JSON or its text.
     fund: The name of the part.
     quotes: The columns term, or days, and volatility; or option quotes as for heston.
     long_term: Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term
         and volatility.
-    options: method, strict. Each table also takes tidy's, as in table__cells.
+    options: method, fund_model, clock, fix.<parameter>, objective, threads, simd, strict. Each table also takes
+        tidy's, as in table__cells.
     """
     return _core.call_for_model("fit_fund", model, fund, quotes, long_term, options)
 
@@ -351,7 +352,7 @@ def stress(model: ModelLike, **options: Option) -> Model:
 
 def contract_prices(model: ModelLike, contracts: Data, **options: Option) -> Table:
     """Prices a table of options on funds, exchange rates, swaps, bonds and rates, and gives zero yields, forwards
-    and credit spreads: exact where the model has a formula, and otherwise simulated, with standard errors.
+    and credit spreads: by formula where the model has one, and otherwise simulated, with standard errors.
 
     model: An economy: its block, its JSON or its text.
     contracts: A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness,

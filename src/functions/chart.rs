@@ -15,6 +15,8 @@ pub struct Chart {
     pub parts_lines: bool,
     /// Each value of this column gets lines of its own within a panel.
     pub group: Option<usize>,
+    /// The rows that are not drawn, in rising order.
+    pub left_out: Vec<usize>,
     /// Columns drawn as lines.
     pub lines: Vec<usize>,
     /// Columns drawn as dots.

@@ -73,12 +73,23 @@ pub fn descend(
     bounds: &[(f64, f64)],
     stride: f64,
 ) -> Result<Option<Peak>> {
-    descend_for(MAX_STEPS, evaluate, start, bounds, stride)
+    descend_for(Effort::FULL, evaluate, start, bounds, stride)
 }
 
-/// As [`descend`], for at most so many steps.
+/// A search ends after so many steps, or when an undamped one promises less than this share of the sum of squares.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub steps: usize,
+    pub tolerance: f64,
+}
+
+impl Effort {
+    pub const FULL: Self = Self { steps: MAX_STEPS, tolerance: TOLERANCE };
+}
+
+/// As [`descend`], with less effort.
 pub fn descend_for(
-    steps: usize,
+    Effort { steps, tolerance }: Effort,
     evaluate: impl Fn(&[f64]) -> Option<Squares>,
     start: &[f64],
     bounds: &[(f64, f64)],
@@ -99,7 +110,7 @@ pub fn descend_for(
         let free: Vec<usize> = (0..point.len()).filter(|&i| !is_held(i) && here.curvature[(i, i)] != 0.0).collect();
         let Some(whole) = newton::direction(&here.curvature, &here.descent, &free) else { break };
         unclaimed = here.promise(&whole, &free);
-        if unclaimed <= TOLERANCE * here.sum || here.sum < 1e-30 || damping > 1e8 {
+        if unclaimed <= tolerance * here.sum || here.sum < 1e-30 || damping > 1e8 {
             break;
         }
         // Damping by the largest curvature yet seen keeps a parameter that has lost its effect from running away.
@@ -108,7 +119,8 @@ pub fn descend_for(
             scales[i] = scales[i].max(here.curvature[(i, i)]);
             damped[(i, i)] += damping * scales[i];
         }
-        let Some(mut step) = newton::direction(&damped, &here.descent, &free) else { break };
+        let room = |i: usize| (bounds[i].0 - point[i], bounds[i].1 - point[i]);
+        let Some(mut step) = bounded_step(&damped, here.descent.clone(), free.clone(), room) else { break };
         step *= (stride / step.amax()).min(1.0);
         let trial: Vec<f64> = (0..point.len()).map(|i| within(i, point[i] + step[i])).collect();
         match evaluate(&trial).filter(|there| there.sum < here.sum) {
@@ -124,6 +136,29 @@ pub fn descend_for(
     }
     let converged = unclaimed <= NOISE_TOLERANCE * here.sum || here.sum <= here.count as f64 * PERFECT * PERFECT;
     Ok(Some(Peak { point, value: -here.sum, converged }))
+}
+
+/// A Newton step in which a parameter that would pass a bound stops there, and the rest allow for that.
+fn bounded_step(
+    curvature: &DMatrix<f64>,
+    mut descent: DVector<f64>,
+    mut free: Vec<usize>,
+    room: impl Fn(usize) -> (f64, f64),
+) -> Option<DVector<f64>> {
+    let mut stopped = DVector::zeros(descent.len());
+    while !free.is_empty() {
+        let step = newton::direction(curvature, &descent, &free)?;
+        let allowed = |i: usize| step[i].clamp(room(i).0, room(i).1);
+        let passing = free.iter().copied().filter(|&i| allowed(i) != step[i]);
+        let Some(first) = passing.min_by(|&i, &j| (allowed(i) / step[i]).total_cmp(&(allowed(j) / step[j]))) else {
+            return Some(step + stopped);
+        };
+        // A little further, so that rounding cannot leave it short of the bound.
+        stopped[first] = allowed(first) * (1.0 + 1e-12);
+        descent -= curvature.column(first) * stopped[first];
+        free.retain(|&i| i != first);
+    }
+    Some(stopped)
 }
 
 /// The first of the best peaks.

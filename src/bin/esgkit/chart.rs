@@ -49,7 +49,8 @@ pub fn svg(chart: &Chart, table: &Table) -> Outcome<String> {
         let stacked = Chart { parts_lines: false, panel: Some(2), x: 0, lines: vec![1], ..chart.clone() };
         return svg(&stacked, &one_under_another(chart, table));
     }
-    let rows: Rows = (1..table.rows()).map(|row| table.row(row)).collect();
+    let rows: Rows =
+        (1..table.rows()).filter(|row| chart.left_out.binary_search(row).is_err()).map(|row| table.row(row)).collect();
     let panels = split(&rows, chart.panel);
     if panels.len() > MOST_PANELS {
         return Err(format!("the chart would have more than {MOST_PANELS} panels; ask for fewer series").into());

@@ -3,13 +3,15 @@
 use crate::functions::call::Call;
 use crate::functions::models::finding;
 use crate::functions::{Argument, Function, Kind, category};
+use esgkit_core::estimate::FIX;
 use esgkit_core::market::by_term;
 use esgkit_core::market::quotes::{self, Quotes};
 use esgkit_core::model::Model;
-use esgkit_models::economy;
+use esgkit_models::economy::{self, Targets};
+use esgkit_models::equity::heston;
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
-use esgkit_table::{Key, Listing, Quantity, Table, list};
+use esgkit_table::{Key, Listing, Quantity, Table, keys, list};
 
 pub const ECONOMY: Argument =
     Argument { help: "An economy: its block, its JSON or its text.", ..Argument::model("sample:economy") };
@@ -19,7 +21,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "fit_fund",
         category: category::MARKET,
-        help: "Calibrates a lognormal fund or an exchange rate of an economy to at-the-money implied volatilities, allowing for what interest rates add to them. Gives the economy.",
+        help: "Calibrates a fund or an exchange rate of an economy to implied volatilities, allowing for what interest rates add to them. A fund heston, bates or ssvi is fitted across strikes. Gives the economy.",
         arguments: &[
             ECONOMY,
             Argument::new("fund", Kind::Text, "The name of the part.", "shares"),
@@ -27,7 +29,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("long_term", Kind::Data, "Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term and volatility.", "{term,volatility;10,0.23;30,0.25}").of(&quotes::KIND).or(""),
             Argument::options(""),
         ],
-        options: || vec![&LONG_METHOD],
+        options: || [&[&LONG_METHOD, &economy::FUND_MODEL, &economy::CLOCK, &FIX, &heston::OBJECTIVE], keys::HARDWARE].concat(),
         has_chart: false,
         run: fit_fund,
     },
@@ -37,13 +39,6 @@ fn fit_fund(call: &Call) -> Result<Table> {
     let (model, fund) = (finding::model(call.table("model")?)?, call.text("fund")?.to_lowercase());
     let quotes = Quotes::read(&call.source("quotes")?)?;
     let mut levels = quotes.at_the_money()?;
-    if quotes.all().len() > levels.len() {
-        call.notes.add(format!(
-            "a lognormal part has no smile, so it meets only the {} at-the-money volatilities that the {} quotes give",
-            levels.len(),
-            quotes.all().len()
-        ));
-    }
     let last = levels[levels.len() - 1].0;
     match call.optional_source("long_term") {
         Some(source) => {
@@ -55,11 +50,16 @@ fn fit_fund(call: &Call) -> Result<Table> {
             ));
             levels.extend(later);
         }
-        None => call.notes.add(format!(
-            "the part's own volatility stays as it is at {last:.2} years; give long_term to set it later"
-        )),
+        None => call
+            .notes
+            .add(format!("no quote decides the part's own volatility after {last:.2} years; give long_term to set it")),
     }
-    Ok(call.block(Model::new(economy::fit_fund(&model, &fund, &levels)?)?))
+    Ok(call.block(Model::new(economy::fit_fund(
+        &model,
+        &fund,
+        &Targets { quotes: &quotes, levels: &levels },
+        &call.options,
+    )?)?))
 }
 
 /// The volatilities of one method after a term, from a table with a column or with rows for each method.

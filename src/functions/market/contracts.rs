@@ -18,7 +18,7 @@ const FURTHER: [&str; 4] = ["coupons_per_year", "currency", "rating", "to_rating
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "contract_prices",
     category: category::MARKET,
-    help: "Prices a table of options on funds, exchange rates, swaps, bonds and rates, and gives zero yields, forwards and credit spreads: exact where the model has a formula, and otherwise simulated, with standard errors.",
+    help: "Prices a table of options on funds, exchange rates, swaps, bonds and rates, and gives zero yields, forwards and credit spreads: by formula where the model has one, and otherwise simulated, with standard errors.",
     arguments: &[
         ECONOMY,
         Argument::new(
@@ -48,7 +48,7 @@ fn contract_prices(call: &Call) -> Result<Table> {
         ["contract", "fund", "expiry", "tenor", "strike"].into_iter().chain(RESULTS).chain(further.iter().copied());
     let mut table = call.result(header, priced.len())?;
     let or_blank = |value: Option<f64>| value.map_or(Cell::Empty, Cell::from);
-    for Priced { contract, price, is_exact, volatility } in priced {
+    for Priced { contract, price, method, volatility } in priced {
         let word = |word: &Option<String>| word.as_deref().map_or(Cell::Empty, Cell::from);
         let cell = |&name: &&str| match name {
             "currency" => word(&contract.currency),
@@ -65,7 +65,7 @@ fn contract_prices(call: &Call) -> Result<Table> {
                 or_blank(contract.strike),
                 price.value,
                 price.std_error,
-                if is_exact { "exact" } else { "simulated" },
+                method.name(),
                 or_blank(volatility)
             ]
             .into_iter()

@@ -59,8 +59,9 @@ pub fn curve_entries(call: &Call, entries: &Entries) -> Result<Entries> {
     };
     let models = entries.iter().rev().filter(|(name, _)| !name.contains('.'));
     let mut owners = models.filter_map(|(name, model)| Some((name, with_curve(model)?)));
-    let (owner, own) =
-        owners.next().ok_or_else(|| error!(Argument, "curve is for hull-white and g2, and this model has neither"))?;
+    let (owner, own) = owners
+        .next()
+        .ok_or_else(|| error!(Argument, "curve is for hull-white, g2 and lmm, and this model has none of them"))?;
     if let Some((other, _)) = owners.find(|(name, _)| *name != owner) {
         fail!(
             Argument,

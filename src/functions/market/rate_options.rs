@@ -1,4 +1,4 @@
-//! Exact prices of options on interest rates, and their volatilities.
+//! Prices by formula of options on interest rates, and their volatilities.
 
 use super::curve_arguments::{self, CURVE, curve_argument};
 use crate::functions::call::Call;
@@ -11,8 +11,10 @@ use esgkit_models::economy::Valuation;
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Key, Table};
 
-const MODEL: Argument =
-    Argument { help: "A model hull-white or g2, or an economy that has one.", ..Argument::model("sample:hull_white") };
+const MODEL: Argument = Argument {
+    help: "A model hull-white, g2 or lmm, or an economy that has one.",
+    ..Argument::model("sample:hull_white")
+};
 const EXPIRY: Argument = Argument::new("expiry", Kind::Array, "The years to the option's expiry.", "1,5,10");
 const TENOR: Argument = Argument::new("tenor", Kind::Array, "The years from the expiry to the last payment.", "10");
 const STRIKE: Argument = Argument::new("strike", Kind::Array, "The fixed rate, as a decimal.", "0.03");
@@ -33,7 +35,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "swaption_price",
         category: category::MARKET,
-        help: "The exact price of a European swaption, for each unit of notional, or its volatility.",
+        help: "The price of a European swaption, for each unit of notional, or its volatility. It is exact, but for lmm.",
         arguments: &[MODEL, EXPIRY, TENOR, STRIKE, Argument::options("")],
         options: || vec![&SWAPTION_RIGHT, &RELATIVE, &QUOTE, &SHIFT, &SWAP_COUPONS],
         has_chart: false,
@@ -58,7 +60,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "cap_price",
         category: category::MARKET,
-        help: "The exact price of a cap or a floor, for each unit of notional. Each period's simple rate is set at its start and paid at its end.",
+        help: "The price of a cap or a floor, for each unit of notional: exact, but for lmm. Each period's simple rate is set at its start and paid at its end.",
         arguments: &[
             MODEL,
             Argument::new("start", Kind::Array, "The years until the first rate is set.", "1"),
@@ -75,7 +77,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::MARKET,
         help: "The exact price of a European option on a bond that repays 1.",
         arguments: &[
-            MODEL,
+            Argument { help: "A model hull-white or g2, or an economy that has one.", ..MODEL },
             EXPIRY,
             TENOR,
             Argument::new("strike", Kind::Array, "The price at which the bond may be sold or bought.", "0.75"),
@@ -126,10 +128,20 @@ fn coupons(call: &Call, key: &Key, usual: f64) -> Result<f64> {
     coupons_per_year("option coupons_per_year", call.options.optional_number(key)?.unwrap_or(usual))
 }
 
+fn note_method(call: &Call, valuation: &Valuation) {
+    if valuation.rates.normal().is_none() {
+        call.notes.add(format!(
+            "the method is an approximation, which can be 5 basis points of normal volatility from the scenarios of {}; contract_prices with method=simulation gives theirs",
+            valuation.rates_spec.family.name
+        ));
+    }
+}
+
 fn swaption_price(call: &Call) -> Result<Table> {
     let model = call.model()?;
     let terms = Swaptions::of(call)?;
     let valuation = Valuation::of(&model)?;
+    note_method(call, &valuation);
     let rates = valuation.rates;
     let coupons = coupons(call, &SWAP_COUPONS, rates.coupons_per_year())?;
     call.each(|[expiry, tenor, strike]| {
@@ -174,6 +186,7 @@ fn cap_price(call: &Call) -> Result<Table> {
     };
     ensure!(resets <= 52, Argument, "option resets_per_year may be at most 52, not {resets}");
     let valuation = Valuation::of(&model)?;
+    note_method(call, &valuation);
     let right = first_is(call, &CAP_RIGHT, Right::Call)?;
     call.each(|[start, tenor, strike]| {
         let price = valuation.rates.cap(right, start, tenor, resets as f64, strike)?;
@@ -186,11 +199,18 @@ fn bond_option_price(call: &Call) -> Result<Table> {
     let coupon = check::rate("option coupon", call.options.number(&COUPON)?)?;
     let coupons = if coupon == 0.0 { 1.0 } else { coupons(call, &BOND_COUPONS, 1.0)? };
     let valuation = Valuation::of(&model)?;
+    let Some(rates) = valuation.rates.normal() else {
+        fail!(
+            Unsupported,
+            "model {} has no formula for options on bonds; contract_prices simulates them, as zero_bond_put and zero_bond_call",
+            valuation.rates_spec.family.name
+        )
+    };
     let right = first_is(call, &BOND_RIGHT, Right::Put)?;
     call.each(|[expiry, tenor, strike]| {
         ensure!(strike < 20.0, Argument, "strike is {strike}, but the bond repays 1; give 0.95 for 95%");
         let bond = Swap::new(valuation.rates.curve(), expiry, tenor, coupons)?.fixed_leg(coupon);
         valuation.require_curve_to(expiry + tenor)?;
-        valuation.rates.bond_option(right, expiry, &bond, strike)
+        rates.bond_option(right, expiry, &bond, strike)
     })
 }

@@ -3,7 +3,7 @@
 use crate::registry;
 use esgkit_core::market::black::Right;
 use esgkit_core::market::par;
-use esgkit_core::market::swap::Swap;
+use esgkit_core::market::swap::{Convention, Swap};
 use esgkit_core::model::{Model, Opening};
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::Result;
@@ -74,6 +74,29 @@ pub fn swaptions() -> Result<Table> {
             cells.push(((volatility * (1.0 + 0.01 * stream.normal()) * 1e5).round() / 1e5).into());
         }
         table.push(cells);
+    }
+    Ok(table)
+}
+
+/// The normal volatilities of a market model at five strikes, each off by about 0.5%.
+pub fn swaption_cube() -> Result<Table> {
+    const MODEL: &str = "lmm;shift=0.08;a=0.03;b=0.012;c=0.2;d=0.05;angle=1;kappa=0.25;epsilon=0.8;curve=0";
+    let mut spec = registry::read(&MODEL.into())?.spec().clone();
+    spec.set_by_term("curve.", par::bootstrap(&par_rates(), 1.0)?.points());
+    let model = Model::new(spec)?;
+    let (rates, mut stream) = (Valuation::of(&model)?.rates, Stream::new(2026, 0));
+    let mut table = Table::with_header(["expiry", "tenor", "offset (decimal)", "normal_volatility (decimal)"]);
+    for (expiry, tenor) in
+        [1.0, 2.0, 5.0, 10.0, 20.0].into_iter().flat_map(|it| [2.0, 5.0, 10.0, 20.0].map(|tenor| (it, tenor)))
+    {
+        let swap = Swap::new(rates.curve(), expiry, tenor, 1.0)?;
+        for offset in [-0.015, -0.005, 0.0, 0.005, 0.015] {
+            let strike = swap.forward + offset;
+            let price = rates.swaption(Right::Call, &swap, strike)?;
+            let volatility =
+                swap.quote(Right::Call, strike, price, Convention::Normal)? * (1.0 + 0.005 * stream.normal());
+            table.push(row![expiry, tenor, offset, (volatility * 1e5).round() / 1e5]);
+        }
     }
     Ok(table)
 }

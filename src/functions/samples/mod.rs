@@ -108,6 +108,11 @@ pub static SAMPLES: &[Sample] = &[
         table: market::swaptions,
     },
     Sample {
+        name: "sample:swaption_cube",
+        contents: "Invented normal swaption volatilities at five strikes, on the curve of sample:par_swaps: no real market",
+        table: market::swaption_cube,
+    },
+    Sample {
         name: "sample:inflation_swaps",
         contents: "Invented zero-coupon inflation swap rates to 30 years: no real market",
         table: market::inflation_swaps,

@@ -6,9 +6,9 @@ use esgkit_numerics::Result;
 use esgkit_studies::validation::market::checks::Quantity;
 use esgkit_studies::validation::market::outcomes::{Outcome, Outcomes};
 use esgkit_studies::validation::market::verdict::Verdict;
-use esgkit_table::Table;
+use esgkit_table::{Cell, Table};
 
-const IN_FULL: [&str; 12] = [
+const IN_FULL: [&str; 13] = [
     "test",
     "of",
     "term",
@@ -20,6 +20,7 @@ const IN_FULL: [&str; 12] = [
     "result",
     "tolerance",
     "reason",
+    "strike",
     "overall",
 ];
 /// The number of columns of the widest table.
@@ -56,10 +57,13 @@ pub fn in_full(call: &Call, outcomes: &Outcomes) -> Result<Table> {
             outcome.verdict.name(),
             tolerance.filter(|tolerance| tolerance.is_finite()),
             outcome.reason.to_string(),
+            check.quantity.strike().map_or(Cell::Empty, Cell::from),
             overall
         ]);
     }
+    let in_smiles = (1..).zip(&outcomes.rows).filter(|(_, outcome)| outcome.check.quantity.is_away_from_the_money());
     call.chart(Chart {
+        left_out: in_smiles.map(|(row, _)| row).collect(),
         x: 2,
         panel: Some(0),
         group: Some(1),
@@ -73,11 +77,12 @@ pub fn in_full(call: &Call, outcomes: &Outcomes) -> Result<Table> {
 pub fn of_index(call: &Call, outcomes: &Outcomes, cases: Vec<(f64, Option<f64>)>) -> Result<Table> {
     let labels = ["term", "moneyness"].into_iter().take(if cases[0].1.is_some() { 2 } else { 1 });
     let figures = ["simulated", "exact", "std_error", "z"];
-    let mut table = call.result(labels.chain(figures).chain(IN_FULL[8..].iter().copied()), cases.len())?;
+    let mut table =
+        call.result(labels.chain(figures).chain(["result", "tolerance", "reason", "overall"]), cases.len())?;
     let overall = outcomes.verdict().name();
     for (term, ratio) in cases {
         let is_at_ratio = |outcome: &&Outcome| match outcome.check.quantity {
-            Quantity::Put { moneyness, .. } => Some(moneyness) == ratio,
+            Quantity::Black { moneyness, .. } => Some(moneyness) == ratio,
             _ => true,
         };
         // Terms that differ only by rounding share a step, and so a test.

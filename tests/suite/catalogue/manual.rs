@@ -48,6 +48,7 @@ fn the_worked_examples_run_as_they_are_printed() {
         "docs/market-consistent",
         "docs/policies",
         "docs/sets",
+        "docs/smiles",
     ] {
         let (text, folder) = (read_to_string(root().join(format!("{page}.md"))).unwrap(), tempfile::tempdir().unwrap());
         let blocks = text.split("```sh").skip(1).filter_map(|rest| rest.split("```").next());

@@ -4,6 +4,9 @@ mod correlations;
 mod credit;
 mod credit_tables;
 mod currencies;
+mod fitted_funds;
+mod market_model;
+mod market_model_fits;
 mod prices;
 mod refusals;
 mod risk_factors;
@@ -18,6 +21,7 @@ use crate::support::*;
 pub const CURVE: &str = "1:-0.004,5:0.006,10:0.015,30:0.024";
 pub const HULL_WHITE: &str = "hull-white;a=0.03;sigma=0.008";
 pub const G2: &str = "g2;a=0.5;sigma=0.012;b=0.04;eta=0.01;rho=-0.75";
+pub const LMM: &str = "lmm;shift=0.06;a=0.04;b=0.015;c=0.2;d=0.08;angle=1;kappa=0.25;epsilon=1;ceiling=0.3";
 pub const HESTON: &str = "heston;v0=0.04;kappa=1.5;theta=0.05;eta=0.6;rho=-0.7";
 
 /// A model's text as the entries of a part.

@@ -36,7 +36,7 @@ fn the_whole_market_of_2025_calibrates_and_passes() {
     for options in ["scenarios=10000", "sampling=sobol;scenarios=8192"] {
         let tests = call!("market_test", model, "", "", options);
         assert_eq!(failures(&tests), [""; 0]);
-        assert!(!options.contains("sobol") || tests.row(1)[11].text() == Some("pass"));
+        assert!(!options.contains("sobol") || tests.row(1)[12].text() == Some("pass"));
         for kind in ["curve", "bond", "fund", "leakage", "real_curve", "swaption", "fund_option", "correlation"] {
             assert!(lookup(&tests, kind, "std_error") > 0.0, "{kind}");
         }

@@ -19,6 +19,7 @@ const MODELS: &[(&str, &str, i32)] = &[
     ("egarch;mu=0.005;omega=-0.3;alpha=0.4;beta=0.95;gamma=-0.1", "", 30),
     ("heston;v0=0.04;kappa=0.5;theta=0.06;eta=0.25;rho=-0.6", "rate=0.03", 30),
     ("bates;v0=0.04;kappa=0.5;theta=0.06;eta=0.25;rho=-0.6;lambda=0.5;nu=-0.02;delta=0.02", "rate=0.03", 30),
+    ("heston;v0=0.04;kappa=0.5;theta=0.06;eta=0.25;rho=-0.6;clock.1=0.2;clock.5=2", "rate=0.03", 30),
     ("barrie-hibbert;sigma0=0.5;alpha=1;sigma_inf=0.17", "rate=0.03", 30),
     ("lognormal;sigma.1=0.4;sigma.5=0.2", "rate=0.03", 30),
     ("ssvi;rho=-0.6;eta=1;gamma=0.4;sigma=0.2", "rate=0.03", 18),
@@ -32,6 +33,7 @@ const MODELS: &[(&str, &str, i32)] = &[
     ("airg-2019-12", "", 7),
     ("airg-2019-12", "", 60),
     ("sample:hull_white", "", 31),
+    ("lmm;shift=0.1;a=0.06;b=0;c=0.03;d=0;angle=1;kappa=0.3;epsilon=0.5;curve=1:0.02,30:0.03", "", 35),
     ("sample:economy", "", 31),
     ("sample:real_world_economy", "", 31),
 ];
@@ -53,7 +55,8 @@ fn a_restarted_model_predicts_its_scenarios_next_step() {
             scores.resize(path.columns() - 1, Default::default());
             for (name, (label, scores)) in path.row(0)[1..].iter().map(ToString::to_string).zip(&mut scores) {
                 let (own, draws) = (column(&path, &name), column(&inner, &name));
-                let is_index = (mean(&column(&first, &name)) - 1.0).abs() < 0.4 && !name.contains("regime");
+                let is_index =
+                    (mean(&column(&first, &name)) - 1.0).abs() < 0.4 && !name.contains("regime") && name != "variance";
                 let next = own[steps as usize] / if is_index { own[steps as usize - 1] } else { 1.0 };
                 let (centre, spread) = (mean(&draws), std_dev(&draws));
                 // A factor is measured from the new curve, which has taken it in.

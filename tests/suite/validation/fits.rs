@@ -20,7 +20,7 @@ fn a_heston_fund_that_was_fitted_outside_its_economy_fails() {
     let economy = call!("economy", Table::new(2, ["rates", rates, "shares", &fund].map(Into::into).into()));
     // The quotes are tested though they lie beyond the only term.
     let tests = call!("market_test", economy, 1, "", "scenarios=1000;tests=fund_option");
-    assert_eq!((overall(&tests), misfits(&tests)), ("fail".into(), vec![20.0]));
+    assert_eq!((overall(&tests), misfits(&tests)), ("fail".into(), vec![20.0; 3]));
     let (loading, squared) = (-libm::expm1(-0.6) / 0.03, -libm::expm1(-1.2) / 0.06);
     let of_rates = (20.0 - 2.0 * loading + squared) / 9.0;
     assert_near(column(&tests, "model")[4], (0.04 + of_rates / 20.0).sqrt(), 0.001);

@@ -76,7 +76,7 @@ impl Quotes {
         Ok(Self(quotes))
     }
 
-    fn new(mut quotes: Vec<Quote>) -> Result<Self> {
+    pub fn new(mut quotes: Vec<Quote>) -> Result<Self> {
         ensure!(limits::QUOTES.check(quotes.len())? > 0, Data, "the table holds no volatilities");
         quotes.sort_by(|a, b| a.years.total_cmp(&b.years).then(a.moneyness.total_cmp(&b.moneyness)));
         Ok(Self(quotes))

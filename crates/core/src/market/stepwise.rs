@@ -30,6 +30,18 @@ impl Stepwise {
         self.values[self.changes.partition_point(|&change| change < time)]
     }
 
+    pub fn highest(&self) -> f64 {
+        self.values.iter().copied().fold(f64::MIN, f64::max)
+    }
+
+    /// Its integral over a period.
+    pub fn integral(&self, from: f64, length: f64) -> f64 {
+        let changes = self.changes_in(from, length);
+        let ends = changes.iter().map(|change| change - from).chain([length]);
+        let add = |(sum, start): (f64, f64), end: f64| (sum + self.at(from + 0.5 * (start + end)) * (end - start), end);
+        ends.fold((0.0, 0.0), add).0
+    }
+
     /// The times at which it changes within a period.
     pub fn changes_in(&self, from: f64, length: f64) -> &[f64] {
         let first = self.changes.partition_point(|&change| change <= from + SLACK);

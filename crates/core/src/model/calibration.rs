@@ -2,7 +2,9 @@
 
 use super::Spec;
 use crate::estimate::Estimate;
+use crate::market::quotes::Quote;
 use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
 use esgkit_numerics::optimise::Peak;
 use nalgebra::DMatrix;
 
@@ -12,6 +14,35 @@ pub const QUOTE: &str = "quote.";
 /// The rest of each such entry's name, and its volatility.
 pub fn quotes(spec: &Spec) -> impl Iterator<Item = (&str, f64)> {
     spec.report.iter().filter_map(|(name, value)| Some((name.strip_prefix(QUOTE)?, value.number()?)))
+}
+
+/// The most quotes away from the money that a fund keeps. Beyond that, each term keeps an even share of its own.
+const MOST_KEPT: usize = 500;
+
+/// Keeps a fund's volatilities at the money as `quote.<term>`, and its others as `quote.<term>x<moneyness>`, so that the
+/// market tests can judge its fit.
+pub fn keep_option_quotes(spec: &mut Spec, levels: &[(f64, f64)], quotes: &[Quote]) {
+    for &(term, volatility) in levels {
+        spec.add_report(format!("{QUOTE}{}", show(term)), volatility);
+    }
+    let is_alike = |a: &Quote, b: &Quote| (a.years, a.moneyness) == (b.years, b.moneyness);
+    let distinct: Vec<&[Quote]> = quotes.chunk_by(is_alike).filter(|alike| alike[0].moneyness != 1.0).collect();
+    let every = distinct.len().div_ceil(MOST_KEPT).max(1);
+    for alike in distinct.into_iter().skip(every / 2).step_by(every) {
+        let volatility = alike.iter().map(|quote| quote.volatility).sum::<f64>() / alike.len() as f64;
+        spec.add_report(format!("{QUOTE}{}x{}", show(alike[0].years), show(alike[0].moneyness)), volatility);
+    }
+}
+
+/// Those quotes, by rising term and moneyness.
+pub fn option_quotes(spec: &Spec) -> Vec<Quote> {
+    let read = |(name, volatility): (&str, f64)| {
+        let (years, moneyness) = name.split_once('x').unwrap_or((name, "1"));
+        Some(Quote { years: years.parse().ok()?, moneyness: moneyness.parse().ok()?, volatility, scale: 1.0 })
+    };
+    let mut all: Vec<Quote> = quotes(spec).filter_map(read).collect();
+    all.sort_by(|a, b| a.years.total_cmp(&b.years).then(a.moneyness.total_cmp(&b.moneyness)));
+    all
 }
 
 /// Refuses a calibration with more free parameters than quotes.

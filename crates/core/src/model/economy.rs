@@ -125,6 +125,8 @@ pub struct Supplied<'a> {
     pub price_index: Option<Supplier<'a, dyn PriceIndex + 'a>>,
     /// Each fund and price that it needs, in order.
     pub prices: Vec<Price>,
+    /// For a model of rates: the terms of the zero-coupon bonds whose prices other parts need at every step.
+    pub bond_terms: Vec<f64>,
 }
 
 /// A series of the economy, and its value today if it has one.

@@ -51,6 +51,8 @@ pub struct Setup<'a> {
     pub every: usize,
     /// The names that the user chose, for a model that makes series to order.
     pub series: &'a [String],
+    /// Whether the model will restart from the last step, and so needs all of its state, though no series does.
+    pub is_for_restart: bool,
     pub notes: &'a Notes,
 }
 
@@ -65,8 +67,14 @@ impl<'a> Setup<'a> {
             steps: 1,
             every: 1,
             series: &[],
+            is_for_restart: false,
             notes,
         }
+    }
+
+    /// The terms of the bonds whose prices an economy asks of its rates.
+    pub fn bond_terms(&self) -> &'a [f64] {
+        self.economy.map_or(&[], |supplied| &supplied.bond_terms)
     }
 
     /// The time in years after so many steps.

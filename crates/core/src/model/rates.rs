@@ -5,13 +5,15 @@ use super::process::{Process, Setup};
 use crate::market::black::Right;
 use crate::market::swap::Swap;
 use crate::market::{Curve, schedule};
-use esgkit_numerics::{Result, check};
+use esgkit_numerics::Result;
 
 /// The process of any model of interest rates starts with these three series.
 pub const DISCOUNT: usize = 0;
 pub const CASH: usize = 1;
 /// The log of what cash gains in the step.
 pub const INTEREST: usize = 2;
+/// The name of the series that is 1 once a forward rate has reached its model's ceiling.
+pub const AT_CEILING: &str = "at_ceiling";
 
 /// The bond that a fund buys at each step, and sells a step later.
 #[derive(Clone)]
@@ -55,6 +57,8 @@ pub struct Departure {
 }
 
 /// A model of one currency's nominal interest rates. Prices are for each unit of notional.
+///
+/// Its process ends with an unnamed series for the price of each bond that its economy asks for.
 pub trait InterestRates: Send + Sync {
     /// Today's curve.
     fn curve(&self) -> &Curve;
@@ -71,28 +75,19 @@ pub trait InterestRates: Send + Sync {
     /// How much each of its motions moves the zero yield of this term today, in any common unit.
     fn yield_loadings(&self, term: f64) -> Vec<f64>;
 
-    /// A process whose one series is the price of a zero-coupon bond that always has this term.
-    fn zero_bond(&self, term: f64, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>>;
+    /// A payer swaption for a call on the rate, or a receiver. The price is exact only if the rates are normal.
+    fn swaption(&self, right: Right, swap: &Swap, strike: f64) -> Result<f64>;
 
-    /// The process of a fund of nominal bonds, in an economy where this model's series start at `first_series`.
-    fn bond_fund(&self, holding: &BondHolding, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>>;
-
-    /// An option on a bond, given as each payment's time after the expiry and its amount.
-    fn bond_option(&self, right: Right, expiry: f64, bond: &[(f64, f64)], strike: f64) -> Result<f64>;
-
-    /// An option that pays, at its expiry, the gap between the strike and the zero yield of this tenor.
-    fn yield_option(&self, right: Right, expiry: f64, tenor: f64, strike: f64) -> f64;
+    /// The level beyond which a forward rate stops moving, if it has one. Its process then has the series [`AT_CEILING`].
+    fn ceiling(&self) -> Option<f64> {
+        None
+    }
 
     /// The further formulas that it has if its rates are normal.
     fn normal(&self) -> Option<&dyn NormalRates>;
 }
 
 impl dyn InterestRates + '_ {
-    /// A call on the rate is a payer swaption, and a put on the fixed leg.
-    pub fn swaption(&self, right: Right, swap: &Swap, strike: f64) -> Result<f64> {
-        self.bond_option(right.opposite(), swap.expiry, &swap.fixed_leg(check::rate("strike", strike)?), 1.0)
-    }
-
     /// A cap, for a call, or a floor: an option on each period's simple rate, which is set at its start and paid at its end.
     pub fn cap(&self, right: Right, start: f64, tenor: f64, periods_per_year: f64, strike: f64) -> Result<f64> {
         let caplet = |(end, period): (f64, f64)| {
@@ -112,6 +107,15 @@ pub struct BondExposure {
 
 /// Interest rates that are linear in normal factors, which are the part's normal series.
 pub trait NormalRates {
+    /// The process of a fund of nominal bonds, in an economy where this model's series start at `first_series`.
+    fn bond_fund(&self, holding: &BondHolding, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>>;
+
+    /// An option on a bond, given as each payment's time after the expiry and its amount.
+    fn bond_option(&self, right: Right, expiry: f64, bond: &[(f64, f64)], strike: f64) -> Result<f64>;
+
+    /// An option that pays, at its expiry, the gap between the strike and the zero yield of this tenor.
+    fn yield_option(&self, right: Right, expiry: f64, tenor: f64, strike: f64) -> f64;
+
     /// The kernels of the integral of the short rate, on the model's own motions.
     fn interest_kernels(&self) -> &[Kernel];
 

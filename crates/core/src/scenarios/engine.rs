@@ -58,28 +58,32 @@ pub fn setup<'a>(model: &Model, request: &Request<'a>) -> Setup<'a> {
 }
 
 /// The process that a request chooses: a published set's, or the model's own with any interest that it is to earn.
-fn process(model: &Model, request: &Request) -> Result<(Box<dyn Process>, Extent)> {
-    let (setup, simulation) = (setup(model, request), request.simulation);
+fn process(model: &Model, request: &Request, setup: &Setup) -> Result<(Box<dyn Process>, Extent)> {
+    let simulation = request.simulation;
     let simulated = model.simulated()?;
     if let Some(market) = simulation.market.get() {
         model.require_risk_neutral_form()?;
         model.spec().require_frequency()?;
-        return Ok((market.paid_to(simulated.process(&setup)?, &setup), Extent::Endless));
+        return Ok((market.paid_to(simulated.process(setup)?, setup), Extent::Endless));
     }
     if let Some(sets) = &model.abilities().published
-        && let Some((process, extent)) = sets.published(*simulation.stream.get(), &setup)?
+        && let Some((process, extent)) = sets.published(*simulation.stream.get(), setup)?
     {
         if let (Extent::Published { option, .. }, seed @ 1..) = (&extent, request.seed) {
             fail!(Argument, "{option} has its own fixed shocks, so the seed must be 0, not {seed}");
         }
         return Ok((process, extent));
     }
-    Ok((simulated.process(&setup)?, Extent::Endless))
+    Ok((simulated.process(setup)?, Extent::Endless))
 }
 
 impl Engine {
     pub fn new(model: &Model, request: &Request) -> Result<Self> {
-        let (process, extent) = process(model, request)?;
+        Self::set_up(model, request, &setup(model, request))
+    }
+
+    pub fn set_up(model: &Model, request: &Request, setup: &Setup) -> Result<Self> {
+        let (process, extent) = process(model, request, setup)?;
         let (funds, simulation) = (process.funds(), request.simulation);
         let describe = |(number, name)| Description {
             name,

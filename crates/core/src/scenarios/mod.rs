@@ -14,5 +14,5 @@ mod source;
 pub use crate::model::stored::Grouping;
 pub use plan::Plan;
 pub use roll::roll_forward;
-pub use simulation::{DISCOUNT_SPREAD, SCENARIOS, Simulation, options};
+pub use simulation::{DISCOUNT_SPREAD, SCENARIOS, Simulation, SobolLayout, options};
 pub use simulator::Simulator;

@@ -4,7 +4,7 @@ use super::Simulation;
 use super::engine::{self, Engine};
 use super::source::{Grid, Request, Scenarios};
 use crate::model::Model;
-use crate::model::process::Position;
+use crate::model::process::{Position, Setup};
 use esgkit_numerics::Result;
 
 /// The model that starts where this scenario is after so many steps. Its indices start again from 1.
@@ -14,11 +14,11 @@ pub fn roll_forward(model: &Model, seed: u64, scenario: u64, steps: usize, simul
     model.require_decimals()?;
     let grid = Grid::even(steps, steps.max(1))?;
     let request = Request { seed, grid: &grid, series: &[], simulation };
-    let engine = simulation.notes.unless_asked(Engine::new(model, &request))?;
+    let setup = &Setup { is_for_restart: true, ..engine::setup(model, &request) };
+    let engine = simulation.notes.unless_asked(Engine::set_up(model, &request, setup))?;
     let place = engine.extent().place_of("scenario", scenario)?;
     engine.extent().check(place, 1)?;
     let (state, values) = engine.arrival(place)?;
-    let setup = &engine::setup(model, &request);
     Model::new(model.restarted(&Position {
         setup,
         state: &state,

@@ -1,6 +1,6 @@
 //! A fund that buys a bond of a constant term at each step, and sells it a step later.
 
-use super::rated_fund;
+use super::priced_fund;
 use esgkit_core::model::economy::{Need, Offer, Part, Supplied};
 use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::rates::BondHolding;
@@ -43,7 +43,7 @@ fn build(spec: &Spec) -> Result<Abilities> {
     let needs = match (&holding.rating, holding.is_index_linked) {
         (None, false) => vec![Need::Rates],
         (None, true) => vec![Need::Rates, Need::PriceIndex],
-        (Some(rating), false) => rated_fund::needs(&holding, rating, 1.0 / spec.periods_per_year),
+        (Some(_), false) => priced_fund::needs(&holding, 1.0 / spec.periods_per_year),
         (Some(_), true) => fail!(Unsupported, "index-linked bonds cannot have a rating; leave out rating or linkage"),
     };
     Ok(Abilities::fund(Arc::new(BondFund(holding.clone())), Part::following(Offer::Bonds(holding), needs)))
@@ -61,11 +61,14 @@ impl Simulated for BondFund {
             show(holding.term)
         );
         match setup.economy {
-            Some(supplied) if holding.rating.is_some() => rated_fund::process(holding, &supplied.prices, setup),
+            Some(supplied) if !supplied.prices.is_empty() => priced_fund::process(holding, &supplied.prices, setup),
             Some(Supplied { rates: Some(rates), price_index: Some(prices), .. }) => {
                 prices.model.bond_fund(holding, rates.model.curve(), prices.first_series, setup)
             }
-            Some(Supplied { rates: Some(rates), .. }) => rates.model.bond_fund(holding, rates.first_series, setup),
+            Some(Supplied { rates: Some(rates), .. }) => {
+                let normal = rates.model.normal().ok_or_else(|| error!(Internal, "a bond fund was given no prices"))?;
+                normal.bond_fund(holding, rates.first_series, setup)
+            }
             _ => fail!(Internal, "a bond fund was given no interest rates"),
         }
     }

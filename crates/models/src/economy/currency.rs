@@ -68,7 +68,7 @@ fn check_base(currencies: &[Currency], parts: &[Part]) -> Result<()> {
     ensure!(
         base.rates.is_some() || currencies.iter().all(|other| other.rates.is_none()),
         Model,
-        "{} is the base, but has no interest rates; add a part hull-white or g2 in it, or give another base",
+        "{} is the base, but has no interest rates; add a part hull-white, g2 or lmm in it, or give another base",
         base.title()
     );
     for part in parts.iter().filter(|part| !part.is_foreign()) {
@@ -93,9 +93,9 @@ fn check_foreign(currencies: &[Currency], place: usize, parts: &[Part]) -> Resul
     let code = code.as_deref().unwrap_or_default();
     let (lacks, models) = match (rates, exchange_rate) {
         (Some(_), Some(_)) => return Ok(()),
-        (None, Some(_)) => ("interest rates", "a part hull-white or g2"),
+        (None, Some(_)) => ("interest rates", "a part hull-white, g2 or lmm"),
         (Some(_), None) => ("exchange rate", "a part fx"),
-        (None, None) => ("interest rates and no exchange rate", "a part hull-white or g2 and a part fx"),
+        (None, None) => ("interest rates and no exchange rate", "a part hull-white, g2 or lmm and a part fx"),
     };
     let members = list(parts.iter().filter(|part| part.currency == place).map(|part| &part.name), "and");
     let if_base = match currencies[BASE].code {

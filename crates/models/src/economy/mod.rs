@@ -7,7 +7,7 @@ mod fund_options;
 mod mix;
 mod part;
 mod placed;
-mod rated_fund;
+mod priced_fund;
 mod shocks;
 mod simulate;
 mod stress;
@@ -16,11 +16,11 @@ mod variables;
 mod whole;
 
 pub use bond_fund::BOND_FUND;
-pub use fund_fit::fit_fund;
+pub use fund_fit::{CLOCK, FUND_MODEL, Targets, fit_fund};
 pub use mix::MIX;
 pub use shocks::PREFIX as CORRELATION;
 pub use stress::{Stress, VolatilityMove, revaluation};
-pub use valuation::{CreditPart, NormalShock, Valuation};
+pub use valuation::{CreditPart, NormalShock, TESTED_TENORS, Valuation};
 pub use whole::MEASURE;
 
 use esgkit_core::model::denomination::BASE;

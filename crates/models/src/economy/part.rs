@@ -61,13 +61,13 @@ impl Part {
     }
 
     /// What the economy calls one of the part's series, or a foreign fund's in base money. Those of the base currency's
-    /// rates and inflation are the whole economy's, apart from the rates' own factors.
+    /// rates and inflation are the whole economy's, apart from the rates' own state.
     pub fn series_name(&self, own: &str) -> String {
-        let is_factor = || self.declared().normal_series.iter().any(|normal| normal.series == own);
+        let is_of_curve = matches!(SeriesKey::of(own), SeriesKey::Discount | SeriesKey::Cash | SeriesKey::Curve(..));
         match (self.offers(), own) {
             (_, "") => own.into(),
             (Offer::PriceIndex(_), _) if !self.is_foreign() => own.into(),
-            (Offer::Rates(_), _) if !self.is_foreign() && !is_factor() => own.into(),
+            (Offer::Rates(_), _) if !self.is_foreign() && is_of_curve => own.into(),
             (_, "index") => self.name.clone(),
             _ => format!("{}.{own}", self.name),
         }

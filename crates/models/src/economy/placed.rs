@@ -55,7 +55,7 @@ impl Processes {
         self.placed[placed].place.series.start
     }
 
-    fn owner(&self, series: usize) -> &Placed {
+    pub fn owner(&self, series: usize) -> &Placed {
         &self.placed[self.placed.partition_point(|placed| placed.place.series.end <= series)]
     }
 }

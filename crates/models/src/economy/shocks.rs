@@ -84,7 +84,7 @@ impl Shocks {
         self.owners.partition_point(|&owner| owner < part)
     }
 
-    fn motions(&self, part: usize) -> Range<usize> {
+    pub fn motions(&self, part: usize) -> Range<usize> {
         self.first_motion(part)..self.first_motion(part + 1)
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Channels go to the parts in the order in which they were given, so a part added at the end changes no other's shocks.
 //! State and series go to them in working order, so that each part can read those that it follows. The bond prices that
-//! several parts need are worked out once, just before the first of them.
+//! several parts need are worked out once.
 
 use super::currency::BASE;
 use super::part::Part;
@@ -62,13 +62,6 @@ pub fn restart(economy: &Economy, spec: &mut Spec, position: &Position) -> Resul
     Ok(())
 }
 
-/// Prices in one currency that any part may read.
-#[derive(Clone, Copy, PartialEq)]
-enum Shared {
-    ZeroBond(f64),
-    Ratios(RatedBonds),
-}
-
 /// The economy's processes, as they are put in place.
 struct Layout<'a> {
     economy: &'a Economy,
@@ -76,8 +69,10 @@ struct Layout<'a> {
     processes: Processes,
     /// The place of each part among the processes, once it has one.
     places: Vec<usize>,
-    /// Each one's currency, and its first series.
-    shared: Vec<(usize, Shared, usize)>,
+    /// By currency.
+    bond_terms: Vec<Vec<f64>>,
+    /// The rated bonds whose ratios are made, each with its currency and its first series.
+    ratios: Vec<(usize, RatedBonds, usize)>,
 }
 
 impl<'a> Layout<'a> {
@@ -87,7 +82,10 @@ impl<'a> Layout<'a> {
             setup: Setup { is_risk_neutral: economy.measure == Measure::RiskNeutral, ..*setup },
             processes: Processes::default(),
             places: vec![usize::MAX; economy.parts.len()],
-            shared: Vec::new(),
+            bond_terms: (0..economy.currencies.len())
+                .map(|currency| Self::bond_terms(economy, currency, setup))
+                .collect(),
+            ratios: Vec::new(),
         };
         for &index in &economy.order {
             layout.add(index).map_err(|error| economy.parts[index].blamed(error))?;
@@ -157,12 +155,11 @@ impl<'a> Layout<'a> {
         Ok(())
     }
 
-    fn hedge(&mut self, currency: usize, share: f64) -> Result<Hedge> {
-        let bond = Shared::ZeroBond(self.setup.time(1));
+    fn hedge(&self, currency: usize, share: f64) -> Result<Hedge> {
         Ok(Hedge {
             share,
-            foreign_bond: self.shared(currency, bond, 0)?,
-            base_bond: self.shared(BASE, bond, 0)?,
+            foreign_bond: self.zero_bond(currency, self.setup.time(1))?,
+            base_bond: self.zero_bond(BASE, self.setup.time(1))?,
             base_interest: self.rates(BASE)?.first_series + INTEREST,
         })
     }
@@ -170,7 +167,7 @@ impl<'a> Layout<'a> {
     fn rates(&self, currency: usize) -> Result<Supplier<'a, dyn InterestRates + 'a>> {
         let rates = self.economy.currencies[currency].rates.zip(self.economy.rates(currency));
         let (part, model) =
-            rates.ok_or_else(|| error!(Model, "it needs interest rates; add a part hull-white or g2"))?;
+            rates.ok_or_else(|| error!(Model, "it needs interest rates; add a part hull-white, g2 or lmm"))?;
         Ok(Supplier { model, first_series: self.first_series(part) })
     }
 
@@ -184,8 +181,11 @@ impl<'a> Layout<'a> {
     fn supply(&mut self, part: &Part) -> Result<Supplied<'a>> {
         let (economy, currency) = (self.economy, part.currency);
         let mut supplied = Supplied::default();
-        for need in &part.declared().needs {
-            match *need {
+        if matches!(part.offers(), Offer::Rates(_)) {
+            supplied.bond_terms = self.bond_terms[currency].clone();
+        }
+        for need in economy.needs(part) {
+            match need {
                 Need::Rates => supplied.rates = Some(self.rates(currency)?),
                 Need::BaseRates => supplied.base_rates = Some(self.rates(BASE)?),
                 Need::PriceIndex => {
@@ -200,42 +200,52 @@ impl<'a> Layout<'a> {
                 Need::Fund(ref name) => {
                     supplied.prices.push(Price { series: self.fund(part, name)?, today: Some(1.0) })
                 }
-                Need::ZeroBond(term) => supplied.prices.push(self.shared(currency, Shared::ZeroBond(term), 0)?),
+                Need::ZeroBond(term) => supplied.prices.push(self.zero_bond(currency, term)?),
                 Need::Ratio { ref rating, term, is_aged } => {
-                    let Some(credit) = economy.credit(currency) else {
-                        fail!(Model, "rated bonds need a model of credit; add a part jlt{}", self.in_currency(currency))
-                    };
-                    let rating = find_rating(credit.ratings(), rating)?;
-                    let only = (!credit.curve_terms(rating).is_empty()).then_some(rating);
-                    let ratios = Shared::Ratios(RatedBonds { term, is_aged, only });
-                    supplied.prices.push(self.shared(currency, ratios, rating)?);
+                    supplied.prices.push(self.ratio(currency, rating, term, is_aged)?)
                 }
             }
         }
         Ok(supplied)
     }
 
-    /// One of the series of some shared prices, which are added if no part has needed them yet.
-    fn shared(&mut self, currency: usize, prices: Shared, series: usize) -> Result<Price> {
-        let known = self.shared.iter().find(|known| (known.0, known.1) == (currency, prices)).map(|known| known.2);
+    /// The terms of the riskless bonds that the parts need in one currency, in order.
+    fn bond_terms(economy: &Economy, currency: usize, setup: &Setup) -> Vec<f64> {
+        let of_need = |need: Need| if let Need::ZeroBond(term) = need { Some(term) } else { None };
+        let own = economy.parts.iter().filter(|part| part.currency == currency);
+        let mut terms: Vec<f64> = own.flat_map(|part| economy.needs(part)).filter_map(of_need).collect();
+        let is_hedged = |part: &Part| part.is_hedged() && [BASE, part.currency].contains(&currency);
+        terms.extend(economy.parts.iter().any(is_hedged).then(|| setup.time(1)));
+        terms.sort_by(f64::total_cmp);
+        terms.dedup();
+        terms
+    }
+
+    fn price(&self, series: usize) -> Price {
+        Price { series, today: self.processes.starting_value(series) }
+    }
+
+    /// One of the bonds with which a currency's rates end their series.
+    fn zero_bond(&self, currency: usize, term: f64) -> Result<Price> {
+        let (terms, first) = (&self.bond_terms[currency], self.rates(currency)?.first_series);
+        let end = self.processes.owner(first).place.series.end;
+        Ok(self.price(end - terms.len() + terms.partition_point(|&known| known < term)))
+    }
+
+    /// The ratio of a rated bond. Those of its term are added if no part has needed them yet.
+    fn ratio(&mut self, currency: usize, rating: &str, term: f64, is_aged: bool) -> Result<Price> {
+        let Some((part, credit)) = self.economy.currencies[currency].credit.zip(self.economy.credit(currency)) else {
+            fail!(Model, "rated bonds need a model of credit; add a part jlt{}", self.in_currency(currency))
+        };
+        let rating = find_rating(credit.ratings(), rating)?;
+        let bonds = RatedBonds { term, is_aged, only: (!credit.curve_terms(rating).is_empty()).then_some(rating) };
+        let known = self.ratios.iter().find(|known| (known.0, known.1) == (currency, bonds)).map(|known| known.2);
         let first = known.unwrap_or(self.processes.names.len());
         if known.is_none() {
-            let process = match prices {
-                Shared::ZeroBond(term) => {
-                    let rates = self.rates(currency)?;
-                    rates.model.zero_bond(term, rates.first_series, &self.setup)?
-                }
-                Shared::Ratios(bonds) => {
-                    let credit = self.economy.currencies[currency].credit.zip(self.economy.credit(currency));
-                    let (part, credit) =
-                        credit.ok_or_else(|| error!(Internal, "rated bonds have no model of credit"))?;
-                    credit.ratios(bonds, self.first_series(part), &self.setup)
-                }
-            };
-            self.processes.add(process, None, |_| String::new())?;
-            self.shared.push((currency, prices, first));
+            self.processes.add(credit.ratios(bonds, self.first_series(part), &self.setup), None, |_| String::new())?;
+            self.ratios.push((currency, bonds, first));
         }
-        Ok(Price { series: first + series, today: self.processes.starting_value(first + series) })
+        Ok(self.price(first + rating))
     }
 
     /// The series of a fund that a mix holds, in the mix's own currency.
@@ -277,7 +287,7 @@ fn fund_process(economy: &Economy, part: &Part, setup: &Setup) -> Result<Box<dyn
             || economy.rates(part.currency).is_some()
             || model.spec().optional("risk_premium").is_none(),
         Model,
-        "a risk_premium needs interest rates to be added to; add a part hull-white or g2, or give expected_return in its place"
+        "a risk_premium needs interest rates to be added to; add a part hull-white, g2 or lmm, or give expected_return in its place"
     );
     if !setup.is_risk_neutral && index::lacks_growth(model.spec()) {
         let premium = economy.rates(part.currency).map_or(String::new(), |_| format!("{name}.risk_premium=0.04 or "));

@@ -52,6 +52,7 @@ pub fn loadings(series: &str, parts: &[Part], currencies: &[Currency]) -> Result
             find_rating(credit.ratings(), rating)?;
             vec![1.0]
         }
+        (Offer::Returns, SeriesKey::LogReturn(Some(fund))) if fund == parts[part].name => vec![1.0],
         _ => return Ok(None),
     };
     Ok(Some((part, loadings)))

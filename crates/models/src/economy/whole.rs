@@ -2,10 +2,11 @@
 
 use super::currency::{BASE, Currency, currencies};
 use super::part::{Part, working_order};
+use super::priced_fund;
 use super::shocks::Shocks;
 use esgkit_core::model::credit::Credit;
 use esgkit_core::model::drivers::Kernel;
-use esgkit_core::model::economy::{ExchangeRate, Offer};
+use esgkit_core::model::economy::{ExchangeRate, Need, Offer};
 use esgkit_core::model::process::Measure;
 use esgkit_core::model::rates::{InterestRates, PriceIndex};
 use esgkit_core::model::{Model, Spec};
@@ -55,7 +56,7 @@ impl Economy {
         ensure!(
             measure == Measure::RealWorld || currencies[BASE].rates.is_some(),
             Model,
-            "a risk-neutral economy needs interest rates; add a part hull-white or g2, with sigma=0 for a fixed curve, or give measure=real_world"
+            "a risk-neutral economy needs interest rates; add a part hull-white, g2 or lmm, with sigma=0 for a fixed curve, or give measure=real_world"
         );
         Ok(Self { measure, parts, currencies, order, shocks })
     }
@@ -74,6 +75,17 @@ impl Economy {
     /// The part whose name a series starts with.
     pub fn owner(&self, series: &str) -> Option<usize> {
         self.parts.iter().position(|part| part.owns(series))
+    }
+
+    /// What a part needs. A riskless bond fund follows its rates' factors, or else their bond prices.
+    pub fn needs(&self, part: &Part) -> Vec<Need> {
+        let has_no_factors = self.rates(part.currency).is_some_and(|rates| rates.normal().is_none());
+        match part.offers() {
+            Offer::Bonds(holding) if has_no_factors && !holding.is_index_linked => {
+                priced_fund::needs(holding, 1.0 / part.model.spec().periods_per_year)
+            }
+            _ => part.declared().needs.clone(),
+        }
     }
 
     fn offer(&self, part: Option<usize>) -> Option<&Offer> {

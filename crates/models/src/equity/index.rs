@@ -1,9 +1,8 @@
 //! The step from a model's log returns to its index, with the drift that the option `rate` or an economy gives it.
 
-use esgkit_core::market::quotes::Quotes;
 use esgkit_core::model::process::{Process, Setup, Tails};
 use esgkit_core::model::tile::{Place, Tile};
-use esgkit_core::model::{Name, Parameter, Spec, Unit, calibration};
+use esgkit_core::model::{Name, Parameter, Spec, Unit};
 use esgkit_numerics::lanes::{Backend, Lanes, Pack, Row, dispatch, in_parts};
 use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
@@ -63,13 +62,6 @@ pub fn state_stored_growth(spec: &mut Spec, has_interest: bool) {
     }
     for (name, _) in spec.params.iter_mut().filter(|(name, _)| name == premium && !has_interest) {
         *name = expected.into();
-    }
-}
-
-/// Keeps the at-the-money volatilities that a model was calibrated to, so that the market tests can judge its fit.
-pub fn keep_quotes(spec: &mut Spec, quotes: &Quotes) {
-    for (term, volatility) in quotes.at_the_money().unwrap_or_default() {
-        spec.add_report(format!("{}{}", calibration::QUOTE, check::show(term)), volatility);
     }
 }
 

@@ -1,10 +1,8 @@
 //! The prices of some zero-coupon bonds at some steps, in every lane.
 
 use super::gaussian::{Gaussian, Pair};
-use esgkit_core::model::Name;
-use esgkit_core::model::process::{Process, Setup};
-use esgkit_core::model::tile::Tile;
-use esgkit_numerics::lanes::{Backend, Pack, dispatch};
+use esgkit_core::model::process::Setup;
+use esgkit_numerics::lanes::{Backend, Pack};
 use esgkit_numerics::{Result, limits};
 
 /// The values of the two factors.
@@ -49,38 +47,5 @@ impl Bonds {
             annuity = price.mul_add(period, annuity);
         }
         (annuity, price)
-    }
-}
-
-/// The price of a bond that always has this term, in an economy where the factors are these series.
-pub fn zero_bond(rates: &Gaussian, term: f64, factors: [usize; 2], setup: &Setup) -> Result<Box<dyn Process>> {
-    Ok(Box::new(ZeroBond { bond: Bonds::new(rates, &[term], 1, setup)?, today: rates.curve.discount(term), factors }))
-}
-
-struct ZeroBond {
-    bond: Bonds,
-    today: f64,
-    factors: [usize; 2],
-}
-
-impl Process for ZeroBond {
-    fn series(&self) -> Vec<Name> {
-        vec![Name::default()]
-    }
-
-    fn starting_value(&self, _: usize) -> Option<f64> {
-        Some(self.today)
-    }
-
-    fn inputs(&self) -> Vec<usize> {
-        self.factors.into()
-    }
-
-    fn advance(&self, tile: &mut Tile) {
-        let [x, y] = self.factors;
-        dispatch!(tile.isa, simd => for step in 0..tile.steps {
-            let factors = [tile.earlier(simd, x, step), tile.earlier(simd, y, step)];
-            tile.set_value(0, step, self.bond.log_price(tile.first_step + step + 1, 0, factors).exp());
-        });
     }
 }

@@ -1,24 +1,22 @@
-//! Calibration to at-the-money swaptions, by least squares in normal volatility.
+//! Calibration of Gaussian rates to swaptions, by least squares in normal volatility.
 //!
 //! Every start is first followed with the swap rate taken as normal. The best ends are then polished with exact prices.
 
 use super::misfit::{Form, Misfit};
 use super::nominal::MOST_SIGMA;
+use super::quoted::{CURVE_TEXT, Quoted};
 use super::short_end::ShortEnd;
 use esgkit_core::estimate::Fixed;
-use esgkit_core::market::curves::COUPONS;
-use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
 use esgkit_core::market::swaptions::{self, Swaption};
-use esgkit_core::market::{Curve, coupons_per_year};
-use esgkit_core::model::calibration::{self, QUOTE};
+use esgkit_core::model::calibration;
 use esgkit_core::model::{Family, MarketData, Name, Settings, Spec};
 use esgkit_numerics::check::show;
+use esgkit_numerics::least_squares::Effort;
 use esgkit_numerics::optimise::Peak;
 use esgkit_numerics::{Result, least_squares};
-use esgkit_table::{Key, Notes, Options, keys, list};
+use esgkit_table::{Key, Notes, Options, keys};
 use libm::{exp, log};
 
-pub const CURVE_TEXT: Key = Key::new("rate", "").about("rates calibrate");
 pub const BY_TERM: Key = Key::flag("sigma_by_term");
 pub const OPTIONS: &[&Key] = &[
     &swaptions::QUOTE,
@@ -84,30 +82,15 @@ impl Variable {
 }
 
 pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> Result<Spec> {
-    let curve = match (&market.curve, options.text(&CURVE_TEXT)) {
-        (Some(curve), None) => curve.clone(),
-        (None, Some(text)) => Curve::parse("option rate", text)?,
-        _ => fail!(Argument, "model {} needs one starting curve: the argument curve, or the option rate", family.name),
-    };
+    let quoted = Quoted::read(family, market, options)?;
     let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
     let form = match family.required(&spec.settings).contains(&"b") {
         true => Form::TwoFactors,
         false if options.flag(&BY_TERM)? => Form::ByTerm,
         false => Form::OneFactor,
     };
-    let coupons = coupons_per_year("option coupons_per_year", options.optional_number(&COUPONS)?.unwrap_or(1.0))?;
-    let extrapolate_from = curve.extrapolation_from_options(options)?;
-    let require_curve_to = |term: f64| {
-        curve
-            .question_at(term, extrapolate_from, "the option extrapolate_from")
-            .inspect(|question| options.notes.ask(question));
-    };
-    let swaptions = swaptions::from_options(market.quotes, market.weights, &curve, coupons, require_curve_to)?;
-    let misfit = Misfit::new(form, &swaptions, &curve, keys::isa(options)?);
-    calibrate(&mut spec, form, &misfit, &swaptions, &Fixed::from_options(options)?, &options.notes)?;
-    spec.params.extend(curve.points().map(|(term, rate)| (format!("curve.{}", show(term)).into(), rate)));
-    spec.params.push((COUPONS.name.into(), coupons));
-    spec.params.extend(extrapolate_from.map(|term| (EXTRAPOLATE_FROM.name.into(), term)));
+    let misfit = Misfit::new(form, &quoted.swaptions, &quoted.curve, keys::isa(options)?);
+    calibrate(&mut spec, form, &misfit, &quoted, &Fixed::from_options(options)?, &options.notes)?;
     Ok(spec)
 }
 
@@ -115,10 +98,11 @@ fn calibrate(
     spec: &mut Spec,
     form: Form,
     misfit: &Misfit,
-    swaptions: &[Swaption],
+    quoted: &Quoted,
     fixed: &Fixed,
     notes: &Notes,
 ) -> Result<()> {
+    let swaptions = &quoted.swaptions;
     let names: Vec<Name> = match form {
         Form::OneFactor => vec!["a".into(), "sigma".into()],
         Form::ByTerm => ["a".into()]
@@ -135,8 +119,9 @@ fn calibrate(
         Argument,
         "a speed or a volatility cannot be fixed below 0"
     );
-    calibration::require_enough(spec, swaptions.len(), &bounds)?;
-    let level = swaptions.iter().map(|it| it.normal_volatility).sum::<f64>() / swaptions.len() as f64;
+    // The strikes of one swap say almost nothing more of a model that has no smile.
+    calibration::require_enough(spec, swaptions.chunk_by(Swaption::is_on_same_swap).count(), &bounds)?;
+    let level = quoted.level();
     let starts: Vec<Vec<f64>> = match form {
         Form::TwoFactors => TWO_FACTOR_STARTS
             .iter()
@@ -147,12 +132,11 @@ fn calibrate(
     let values_at = |peak: &Peak| -> Vec<f64> {
         variables.iter().zip(&peak.point).map(|(it, &searched)| it.settled(searched)).collect()
     };
-    let rmse_at = |peak: &Peak| (-peak.value / swaptions.len() as f64).sqrt();
     let mut peak = search(misfit, None, &variables, &starts, &bounds)?;
     let short_end = ShortEnd::of(swaptions);
     if form == Form::TwoFactors && !short_end.allows(&values_at(&peak)) {
         let held = search(misfit, Some(&short_end), &variables, &starts, &bounds)?;
-        let [free_error, held_error] = [&peak, &held].map(|peak| 1e4 * rmse_at(peak));
+        let [free_error, held_error] = [&peak, &held].map(|peak| 1e4 * quoted.rmse(peak));
         let [free_volatility, held_volatility] =
             [&peak, &held].map(|peak| 1e4 * ShortEnd::volatility(&values_at(peak)));
         if held_error <= MOST_COST * free_error && short_end.allows(&values_at(&held)) {
@@ -172,25 +156,12 @@ fn calibrate(
         values[..4].rotate_left(2);
     }
     let free = || variables.iter().zip(&values).filter(|(it, _)| it.bounds.0 < it.bounds.1);
-    let on_bound: Vec<&Name> =
-        free().filter(|(it, value)| [it.bounds.0, it.bounds.1].contains(value)).map(|(it, _)| &it.name).collect();
-    let bound_words =
-        if on_bound.is_empty() { String::new() } else { format!(", with {} on a bound", list(on_bound, "and")) };
-    let rmse = rmse_at(&peak);
-    spec.add_report("sse", -peak.value);
-    spec.add_report("rmse", rmse);
-    spec.add_report("n", swaptions.len());
-    spec.add_report("k", free().count());
-    spec.add_report("converged", usize::from(peak.converged));
-    spec.add_report("status", format!("{}converged{bound_words}", if peak.converged { "" } else { "not " }));
-    for Swaption { swap, normal_volatility, .. } in swaptions {
-        spec.add_report(format!("{QUOTE}{}x{}", show(swap.expiry), show(swap.tenor)), *normal_volatility);
-    }
-    if rmse > 0.25 * level {
-        let share = 100.0 * rmse / level;
-        spec.warn(format!("the swaption volatilities are missed by {share:.0}% of their mean; look for a wrong quote, or narrow the options expiries and tenors"));
-    }
-    spec.params = variables.into_iter().map(|it| it.name).zip(values).collect();
+    let on_bound: Vec<&str> = free()
+        .filter(|(it, value)| [it.bounds.0, it.bounds.1].contains(value))
+        .map(|(it, _)| it.name.as_ref())
+        .collect();
+    spec.params = variables.iter().map(|it| it.name.clone()).zip(values.iter().copied()).collect();
+    quoted.record(spec, &peak, free().count(), &on_bound);
     Ok(())
 }
 
@@ -214,7 +185,8 @@ fn search(
             short_end.inspect(|short_end| short_end.penalise(&mut squares, &values, &nudged, STEP));
             Some(squares)
         };
-        least_squares::descend_for(if is_exact { 1000 } else { 40 }, evaluate, start, bounds, 1.0)
+        let effort = if is_exact { Effort::FULL } else { Effort { steps: 40, ..Effort::FULL } };
+        least_squares::descend_for(effort, evaluate, start, bounds, 1.0)
     };
     let mut rough = Vec::new();
     for start in starts {

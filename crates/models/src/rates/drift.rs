@@ -4,14 +4,16 @@
 //! after decades. That is no forecast, so a real-world economy takes it out, unless a term premium says how bonds earn
 //! or a target says where a yield goes.
 
-use super::gaussian::{Gaussian, Pair, dot};
+use super::gaussian::{Gaussian, Moments, Pair, dot};
+use super::target::{self, Target};
 use esgkit_core::model::Spec;
+use esgkit_core::model::process::Setup;
 use esgkit_core::model::rates::Departure;
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
 
 /// The term of the zero-coupon bond whose expected return over cash is the term premium.
-const PREMIUM_TERM: f64 = 10.0;
+pub const PREMIUM_TERM: f64 = 10.0;
 
 pub enum Drift {
     /// A constant is taken off each factor's risk-neutral drift.
@@ -53,5 +55,37 @@ pub fn migrate(rates: &Spec, economy: Option<&Spec>) -> Vec<(&'static str, Cell)
         vec![("term_premium", 0.0.into())]
     } else {
         Vec::new()
+    }
+}
+
+/// To meet a target, the factor that reverts most slowly carries the difference from today's forward rates.
+impl Gaussian {
+    pub fn slowest_factor(&self) -> usize {
+        usize::from(self.speeds.get(1).is_some_and(|&second| second < self.speeds[0]))
+    }
+
+    /// That factor's mean at a date, beyond the one with which the short rate would follow the forward rates.
+    fn departure(&self, target: &Target, time: f64, since_start: &Moments) -> f64 {
+        let loadings = self.loadings(target.term);
+        let convexity = 0.5 * dot(loadings, since_start.with_sum(loadings));
+        let on_forwards = self.curve.growth(time + target.term) - self.curve.growth(time) + convexity;
+        if time == 0.0 { 0.0 } else { (target.at(time) * target.term - on_forwards) / loadings[self.slowest_factor()] }
+    }
+
+    pub fn departures(&self, target: &Target, setup: &Setup) -> Vec<Departure> {
+        let course = self.course(setup).take(setup.steps + 1).enumerate();
+        let levels = course.map(|(step, (moments, _))| self.departure(target, setup.time(step), &moments));
+        target::departures(&levels.collect::<Vec<_>>())
+    }
+
+    /// What these factors, after so many years, add to the mean of the target's yield at each later date.
+    pub fn surprise(&self, target: &Target, years: f64, factors: Pair) -> impl Fn(f64) -> f64 {
+        let moments = self.moments(0.0, years);
+        let mut surprises = [0, 1].map(|factor| factors[factor] + moments.with_integral[factor]);
+        surprises[self.slowest_factor()] -= self.departure(target, years, &moments);
+        move |date| {
+            let kept = self.each(|speed| libm::exp(-speed * date));
+            dot(self.loadings(target.term), [0, 1].map(|factor| kept[factor] * surprises[factor])) / target.term
+        }
     }
 }

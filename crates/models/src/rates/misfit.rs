@@ -1,9 +1,10 @@
-//! The errors of a Gaussian model's at-the-money swaption volatilities, with their derivatives by its parameters.
+//! The errors of a Gaussian model's swaption volatilities, with their derivatives by its parameters.
 
 use super::exercise::{self, FOUR_NODES, ONE_NODE, Payment};
 use super::gaussian::{Pair, dot};
-use esgkit_core::market::Curve;
+use super::quoted::root_weights;
 use esgkit_core::market::swaptions::Swaption;
+use esgkit_core::market::{Curve, bachelier};
 use esgkit_numerics::decay::accrual;
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::least_squares::Squares;
@@ -20,13 +21,17 @@ pub enum Form {
     TwoFactors,
 }
 
-/// A swaption as its fixed leg at the money.
+/// A swaption as its fixed leg.
 struct Leg {
     expiry: usize,
-    /// Each payment's place among the terms, and its forward value.
+    /// Each payment's place among the terms, and its forward value at the money.
     payments: Vec<(usize, f64)>,
-    /// What turns a forward price into a normal volatility.
+    /// What turns a forward price at the money into a normal volatility.
     to_volatility: f64,
+    /// The strike less the forward rate, and the amounts of the payments at that strike.
+    offset: f64,
+    struck: Vec<f64>,
+    root_expiry: f64,
     target: f64,
     root_weight: f64,
 }
@@ -58,8 +63,8 @@ impl Misfit {
     pub fn new(form: Form, swaptions: &[Swaption], curve: &Curve, isa: Isa) -> Self {
         let expiries = distinct(swaptions.iter().map(|it| it.swap.expiry));
         let terms = distinct(swaptions.iter().flat_map(|it| &it.swap.coupons).map(|coupon| coupon.0));
-        let mean_weight = swaptions.iter().map(|it| it.weight).sum::<f64>() / swaptions.len() as f64;
-        let leg = |Swaption { swap, normal_volatility, weight }: &Swaption| {
+        let leg = |(swaption, root_weight): (&Swaption, f64)| {
+            let Swaption { swap, strike, normal_volatility, .. } = swaption;
             let discount = curve.discount(swap.expiry);
             let payment = |(after, amount): (f64, f64)| {
                 (terms.partition_point(|&term| term < after), amount * curve.discount(swap.expiry + after) / discount)
@@ -69,10 +74,13 @@ impl Misfit {
                 payments: swap.fixed_leg(swap.forward).into_iter().map(payment).collect(),
                 to_volatility: discount / swap.normal_vega(),
                 target: *normal_volatility,
-                root_weight: (weight / mean_weight).sqrt(),
+                offset: swaption.offset(),
+                struck: swap.fixed_leg(*strike).into_iter().map(|it| payment(it).1).collect(),
+                root_expiry: swap.expiry.sqrt(),
+                root_weight,
             }
         };
-        Self { form, legs: swaptions.iter().map(leg).collect(), expiries, terms, isa }
+        Self { form, legs: swaptions.iter().zip(root_weights(swaptions)).map(leg).collect(), expiries, terms, isa }
     }
 
     fn exposures(&self, values: &[f64]) -> Exposures {
@@ -106,19 +114,21 @@ impl Misfit {
         let nodes = if self.form == Form::TwoFactors { FOUR_NODES } else { ONE_NODE };
         for leg in &self.legs {
             let scale = leg.to_volatility * leg.root_weight;
-            let price = if is_exact {
+            let exact = is_exact.then(|| {
                 payments.clear();
-                payments.extend(
-                    leg.payments.iter().map(|&(term, amount)| Payment { amount, exposure: here.of(leg, term) }),
-                );
-                let price = exercise::put(self.isa, &payments, nodes, &mut by_exposure);
+                let struck = leg.payments.iter().zip(&leg.struck);
+                payments.extend(struck.map(|(&(term, _), &amount)| Payment { amount, exposure: here.of(leg, term) }));
+                leg.at_the_money(exercise::put(self.isa, &payments, nodes, &mut by_exposure))
+            });
+            let price = if let Some((price, by_price)) = exact.flatten() {
                 for (slope, there) in slopes.iter_mut().zip(&moved) {
                     let change = |((&(term, _), payment), by): ((&(usize, f64), &Payment), &Pair)| {
                         let moved = there.of(leg, term);
                         dot(*by, [moved[0] - payment.exposure[0], moved[1] - payment.exposure[1]])
                     };
-                    *slope =
-                        leg.payments.iter().zip(&payments).zip(&by_exposure).map(change).sum::<f64>() * scale / step;
+                    *slope = leg.payments.iter().zip(&payments).zip(&by_exposure).map(change).sum::<f64>() * scale
+                        / step
+                        * by_price;
                 }
                 price
             } else {
@@ -132,6 +142,20 @@ impl Misfit {
             squares.add(price * scale - leg.target * leg.root_weight, &slopes);
         }
         squares
+    }
+}
+
+impl Leg {
+    /// The price at the money that has the normal volatility of this forward price, and its derivative by this one.
+    /// There is none where the time value is lost in rounding.
+    fn at_the_money(&self, price: f64) -> Option<(f64, f64)> {
+        if self.offset == 0.0 {
+            return Some((price, 1.0));
+        }
+        let to_rate = self.to_volatility * self.root_expiry / TAU.sqrt();
+        let time_value = Some(price * to_rate - (-self.offset).max(0.0)).filter(|&value| value > 1e-11)?;
+        let (deviation, vega) = bachelier::deviation_near(self.offset, time_value, self.target * self.root_expiry)?;
+        Some((deviation / (to_rate * TAU.sqrt()), 1.0 / (vega * TAU.sqrt())))
     }
 }
 

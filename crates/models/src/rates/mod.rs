@@ -1,4 +1,4 @@
-//! Gaussian interest rates that fit any starting curve, and inflation over them.
+//! Interest rates that fit any starting curve, and inflation over them. [`LMM`] is a market model, and the rest are Gaussian:
 //!
 //! ```text
 //! r = x + y + phi(t),    dx = -a x dt + sigma dW1,    dy = -b y dt + eta dW2,    corr(dW1, dW2) = rho
@@ -13,15 +13,19 @@ pub mod exercise;
 mod gaussian;
 mod inflation;
 mod inflation_fit;
+mod lmm;
 mod misfit;
 mod nominal;
 mod prices;
+mod quoted;
 mod restart;
 mod rolling;
 mod short_end;
 mod simulate;
 mod target;
+mod yields;
 
+pub use lmm::LMM;
 pub use nominal::CURVE_REACH;
 
 use esgkit_core::model::{Family, Parameter, Unit};

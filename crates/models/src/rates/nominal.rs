@@ -1,19 +1,20 @@
 //! The parameters of `hull-white` and `g2`, and what they give.
 
-use super::bonds;
 use super::drift::{self, Drift};
 use super::gaussian::{Gaussian, Pair};
+use super::restart;
 use super::rolling::{self, Sources};
 use super::simulate::{FACTOR_SLOTS, FACTORS, Rates};
 use super::target::Target;
 use esgkit_core::market::black::Right;
+use esgkit_core::market::swap::Swap;
 use esgkit_core::market::{Curve, coupons_per_year, extrapolation};
 use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
 use esgkit_core::model::economy::{NormalSeries, Offer, Part};
 use esgkit_core::model::process::{Measure, Position, Process, Setup};
 use esgkit_core::model::rates::{BondExposure, BondHolding, Departure, InterestRates, NormalRates};
 use esgkit_core::model::{Abilities, Mixer, Parameter, Simulated, Spec, Unit};
-use esgkit_numerics::Result;
+use esgkit_numerics::{Result, check};
 use std::sync::Arc;
 
 pub const SPEED: Parameter = Parameter::any("a");
@@ -26,6 +27,7 @@ pub const EXTRAPOLATE_FROM: Parameter = Parameter::any(extrapolation::EXTRAPOLAT
 pub const CURVE_REACH: Parameter = Parameter::any("curve_reach").optional();
 
 pub const MOST_SIGMA: f64 = 0.5;
+pub const HAS_OWN_RATES: &str = "has interest rates of its own, so the option rate has no effect; leave it out";
 
 pub fn speed(spec: &Spec, name: &str) -> Result<f64> {
     spec.checked(name, "lie from 0 to 100", |speed| (0.0..=100.0).contains(&speed))
@@ -55,7 +57,7 @@ impl Nominal {
             ..Gaussian::new(Curve::new(spec.by_term("curve."))?, &factors, rho)
         };
         let premium_pull = drift::premium_pull(&gaussian, gaussian.term_premium.unwrap_or(0.0))?;
-        Ok(Self { premium_pull, target: Target::of(spec, &gaussian)?, gaussian })
+        Ok(Self { premium_pull, target: Target::of(spec, &gaussian.curve)?, gaussian })
     }
 }
 
@@ -77,7 +79,7 @@ pub fn build(spec: &Spec) -> Result<Abilities> {
     Ok(Abilities {
         part: Some(part),
         measure: Some(if is_risk_neutral { Measure::RiskNeutral } else { Measure::RealWorld }),
-        risk_neutral_form: Err("has interest rates of its own, so the option rate has no effect; leave it out".into()),
+        risk_neutral_form: Err(HAS_OWN_RATES.into()),
         ..Abilities::simulating(model)
     })
 }
@@ -86,7 +88,9 @@ impl Simulated for Nominal {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         let drift = match (&self.target, setup.economy, self.gaussian.term_premium) {
             _ if setup.is_risk_neutral => Drift::RISK_NEUTRAL,
-            (Some(target), ..) => Drift::Departing(target.factor, target.departures(&self.gaussian, setup)),
+            (Some(target), ..) => {
+                Drift::Departing(self.gaussian.slowest_factor(), self.gaussian.departures(target, setup))
+            }
             (None, Some(_), None) => Drift::Forwards,
             _ => Drift::Pulled(self.premium_pull),
         };
@@ -97,21 +101,13 @@ impl Simulated for Nominal {
     }
 
     fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
-        let (first, years) = (&self.gaussian.curve, position.years());
+        let years = position.years();
         let curve = self.gaussian.curve_after(years, position.state)?;
-        let reach = match spec.optional(EXTRAPOLATE_FROM.name) {
-            Some(from) if first.ends_at(from) => f64::INFINITY,
-            _ => spec.optional(CURVE_REACH.name).unwrap_or(first.reach()),
-        };
-        spec.params.retain(|(name, _)| ![EXTRAPOLATE_FROM.name, CURVE_REACH.name].contains(&name.as_ref()));
-        if reach.is_finite() {
-            spec.set(CURVE_REACH.name, (reach - years).max(0.0));
-        }
-        spec.set_by_term("curve.", curve.points());
+        restart::move_curve(spec, &self.gaussian.curve, &curve, years);
         spec.age_volatility("sigma", years);
         if let Some(target) = &self.target {
-            let dates: Vec<f64> = curve.points().map(|point| point.0).collect();
-            target.restart(spec, &self.gaussian, years, FACTOR_SLOTS.map(|slot| position.state[slot]), &dates);
+            let factors = FACTOR_SLOTS.map(|slot| position.state[slot]);
+            target.restart(spec, years, &curve, self.gaussian.surprise(target, years, factors));
         }
         Ok(())
     }
@@ -131,7 +127,7 @@ impl InterestRates for Nominal {
     }
 
     fn departures(&self, setup: &Setup) -> Option<Vec<Departure>> {
-        self.target.as_ref().map(|target| target.departures(&self.gaussian, setup))
+        self.target.as_ref().map(|target| self.gaussian.departures(target, setup))
     }
 
     fn yield_loadings(&self, term: f64) -> Vec<f64> {
@@ -142,21 +138,14 @@ impl InterestRates for Nominal {
         volatilities.zip(self.gaussian.loadings(term)).map(|(volatility, loading)| volatility * loading).collect()
     }
 
-    fn zero_bond(&self, term: f64, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>> {
-        bonds::zero_bond(&self.gaussian, term, FACTORS.map(|series| first_series + series), setup)
-    }
-
-    fn bond_fund(&self, holding: &BondHolding, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>> {
-        let sources = Sources { factors: FACTORS.map(|series| first_series + series), cpi: None };
-        rolling::process(&self.gaussian, holding, sources, setup)
-    }
-
-    fn bond_option(&self, right: Right, expiry: f64, bond: &[(f64, f64)], strike: f64) -> Result<f64> {
-        self.gaussian.bond_option(right, expiry, bond, strike)
-    }
-
-    fn yield_option(&self, right: Right, expiry: f64, tenor: f64, strike: f64) -> f64 {
-        self.gaussian.yield_option(right, expiry, tenor, strike)
+    /// A call on the rate is a put on the fixed leg.
+    fn swaption(&self, right: Right, swap: &Swap, strike: f64) -> Result<f64> {
+        self.gaussian.option_on_bond(
+            right.opposite(),
+            swap.expiry,
+            &swap.fixed_leg(check::rate("strike", strike)?),
+            1.0,
+        )
     }
 
     fn normal(&self) -> Option<&dyn NormalRates> {
@@ -165,6 +154,19 @@ impl InterestRates for Nominal {
 }
 
 impl NormalRates for Gaussian {
+    fn bond_fund(&self, holding: &BondHolding, first_series: usize, setup: &Setup) -> Result<Box<dyn Process>> {
+        let sources = Sources { factors: FACTORS.map(|series| first_series + series), cpi: None };
+        rolling::process(self, holding, sources, setup)
+    }
+
+    fn bond_option(&self, right: Right, expiry: f64, bond: &[(f64, f64)], strike: f64) -> Result<f64> {
+        self.option_on_bond(right, expiry, bond, strike)
+    }
+
+    fn yield_option(&self, right: Right, expiry: f64, tenor: f64, strike: f64) -> f64 {
+        self.option_on_yield(right, expiry, tenor, strike)
+    }
+
     fn interest_kernels(&self) -> &[Kernel] {
         self.integral()
     }

@@ -9,7 +9,7 @@ use esgkit_numerics::{Result, check};
 
 impl Gaussian {
     /// An option on a bond, given as each payment's time after the expiry and its amount.
-    pub fn bond_option(&self, right: Right, expiry: f64, bond: &[(f64, f64)], strike: f64) -> Result<f64> {
+    pub fn option_on_bond(&self, right: Right, expiry: f64, bond: &[(f64, f64)], strike: f64) -> Result<f64> {
         let (strike, discount) = (check::positive("a bond's strike", strike)?, self.curve.discount(expiry));
         let of_factors = exercise::exposures(self.moments(0.0, expiry).factors);
         let payment = |&(after, amount): &(f64, f64)| Payment {
@@ -24,7 +24,7 @@ impl Gaussian {
     }
 
     /// An option that pays, at its expiry, the gap between the strike and the zero yield of this tenor.
-    pub fn yield_option(&self, right: Right, expiry: f64, tenor: f64, strike: f64) -> f64 {
+    pub fn option_on_yield(&self, right: Right, expiry: f64, tenor: f64, strike: f64) -> f64 {
         let loadings = self.loadings(tenor);
         let variance = dot(loadings, self.moments(0.0, expiry).with_sum(loadings)).max(0.0);
         let mean = self.curve.forward_yield(expiry, tenor) + 0.5 * variance / tenor;

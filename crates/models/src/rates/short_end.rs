@@ -22,7 +22,9 @@ pub struct ShortEnd {
 impl ShortEnd {
     /// From swaptions in order of expiry and then tenor. A volatility within the range of the quotes is always allowed.
     pub fn of(swaptions: &[Swaption]) -> Self {
-        let nearest = swaptions[0].normal_volatility;
+        let first_smile = swaptions.iter().take_while(|it| it.is_on_same_swap(&swaptions[0]));
+        let at_the_money = first_smile.min_by(|a, b| a.offset().abs().total_cmp(&b.offset().abs()));
+        let nearest = at_the_money.unwrap_or(&swaptions[0]).normal_volatility;
         let quotes = || swaptions.iter().map(|swaption| swaption.normal_volatility);
         Self {
             lowest: quotes().fold(nearest / MULTIPLE, f64::min),

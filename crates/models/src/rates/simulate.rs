@@ -9,7 +9,7 @@
 use super::bonds::Bonds;
 use super::drift::Drift;
 use super::gaussian::{Gaussian, Pair, dot};
-use esgkit_core::market::schedule;
+use super::yields::Yield;
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::rates::{CASH, DISCOUNT, Departure, INTEREST};
@@ -18,53 +18,11 @@ use esgkit_numerics::Result;
 use esgkit_numerics::decay::Shape;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 use esgkit_numerics::random::Shock;
-use esgkit_table::terms;
 
 pub const FACTORS: [usize; 2] = [3, 4];
 const FIRST_YIELD: usize = 5;
 /// Where the state keeps the factors.
 pub const FACTOR_SLOTS: [usize; 2] = [1, 2];
-
-/// The yields that `series=all` includes.
-const USUAL_YIELDS: [&str; 4] = ["zero.1", "zero.10", "zero.30", "par.10"];
-pub const LONGEST_TERM: f64 = 200.0;
-
-struct Yield {
-    name: String,
-    term: f64,
-    today: f64,
-    bonds: Bonds,
-    /// The accrual period of each coupon of a par yield. A zero yield has none.
-    periods: Vec<f64>,
-}
-
-impl Yield {
-    /// `None` unless the name is like `zero.10` or `par.6m`.
-    fn named(name: &str, rates: &Gaussian, setup: &Setup) -> Result<Option<Self>> {
-        let Some((kind @ ("zero" | "par"), term)) = name.split_once('.') else { return Ok(None) };
-        let Some(term) = terms::term_of(term).filter(|term| (1e-4..=LONGEST_TERM).contains(term)) else {
-            fail!(
-                Argument,
-                "the series {name} needs a term from 0.0001 to {LONGEST_TERM} years, as {kind}.10 and {kind}.6m have"
-            )
-        };
-        let (dates, periods): (Vec<f64>, Vec<f64>) = if kind == "par" {
-            schedule(term, rates.coupons_per_year, 0.0).into_iter().unzip()
-        } else {
-            (vec![term], Vec::new())
-        };
-        let annuity: f64 = dates.iter().zip(&periods).map(|(&date, period)| period * rates.curve.discount(date)).sum();
-        let today =
-            if kind == "par" { (1.0 - rates.curve.discount(term)) / annuity } else { rates.curve.growth(term) / term };
-        Ok(Some(Self {
-            name: name.into(),
-            term,
-            today,
-            bonds: Bonds::new(rates, &dates, setup.every, setup)?,
-            periods,
-        }))
-    }
-}
 
 /// What a step adds whatever the factors and the shocks are.
 struct Certain {
@@ -111,27 +69,29 @@ pub struct Rates {
     loadings: Pair,
     certain: Vec<Certain>,
     every: usize,
-    yields: Vec<Yield>,
+    yields: Vec<(Bonds, Yield)>,
+    /// Those that the economy asks for.
+    bonds: Option<Bonds>,
+    prices_today: Vec<f64>,
 }
 
 impl Rates {
     pub fn new(rates: &Gaussian, drift: Drift, setup: &Setup) -> Result<Self> {
         let length = setup.time(1);
-        let names: Vec<&str> = if setup.series == ["all"] {
-            USUAL_YIELDS.into()
-        } else {
-            setup.series.iter().map(String::as_str).collect()
-        };
+        let with_bonds = |asked: Yield| Ok((Bonds::new(rates, &asked.dates, setup.every, setup)?, asked));
+        let yields = Yield::asked(&rates.curve, rates.coupons_per_year, setup)?;
         Ok(Self {
             factors: rates.speeds.len(),
             kept: rates.each(|speed| libm::exp(-speed * length)),
             loadings: rates.loadings(length),
             certain: Certain::of_steps(rates, drift, setup),
             every: setup.every,
-            yields: names
-                .iter()
-                .filter_map(|name| Yield::named(name, rates, setup).transpose())
-                .collect::<Result<_>>()?,
+            yields: yields.into_iter().map(with_bonds).collect::<Result<_>>()?,
+            bonds: Some(setup.bond_terms())
+                .filter(|terms| !terms.is_empty())
+                .map(|terms| Bonds::new(rates, terms, 1, setup))
+                .transpose()?,
+            prices_today: setup.bond_terms().iter().map(|&term| rates.curve.discount(term)).collect(),
         })
     }
 
@@ -170,7 +130,7 @@ impl Rates {
 
     #[inline(always)]
     fn quote<S: Backend>(&self, simd: S, number: usize, tile: &mut Tile) {
-        let Yield { term, bonds, periods, .. } = &self.yields[number];
+        let (bonds, Yield { term, periods, .. }) = &self.yields[number];
         for step in (self.every - 1 - tile.first_step % self.every..tile.steps).step_by(self.every) {
             let row = (tile.first_step + step + 1) / self.every;
             let factors = [tile.value(simd, FACTORS[0], step), tile.value(simd, FACTORS[1], step)];
@@ -183,12 +143,24 @@ impl Rates {
             tile.set_value(FIRST_YIELD + number, step, rate);
         }
     }
+
+    #[inline(always)]
+    fn price<S: Backend>(&self, simd: S, bonds: &Bonds, tile: &mut Tile) {
+        for bond in 0..self.prices_today.len() {
+            let series = FIRST_YIELD + self.yields.len() + bond;
+            for step in 0..if tile.wanted[series] { tile.steps } else { 0 } {
+                let factors = [tile.value(simd, FACTORS[0], step), tile.value(simd, FACTORS[1], step)];
+                tile.set_value(series, step, bonds.log_price(tile.first_step + step + 1, bond, factors).exp());
+            }
+        }
+    }
 }
 
 impl Process for Rates {
     fn series(&self) -> Vec<Name> {
         let own = ["discount", "cash", "", "x", if self.factors == 2 { "y" } else { "" }].map(Name::from);
-        own.into_iter().chain(self.yields.iter().map(|it| it.name.clone().into())).collect()
+        let yields = self.yields.iter().map(|(_, it)| it.name.clone().into());
+        own.into_iter().chain(yields).chain(self.prices_today.iter().map(|_| Name::default())).collect()
     }
 
     fn is_default(&self, series: usize) -> bool {
@@ -199,7 +171,13 @@ impl Process for Rates {
         match series {
             DISCOUNT | CASH => Some(1.0),
             INTEREST => None,
-            _ => Some(series.checked_sub(FIRST_YIELD).map_or(0.0, |number| self.yields[number].today)),
+            _ if series < FIRST_YIELD => Some(0.0),
+            _ => self
+                .yields
+                .iter()
+                .map(|(_, it)| it.today)
+                .chain(self.prices_today.iter().copied())
+                .nth(series - FIRST_YIELD),
         }
     }
 
@@ -224,6 +202,9 @@ impl Process for Rates {
             if tile.wanted[FIRST_YIELD + number] {
                 dispatch!(tile.isa, simd => self.quote(simd, number, tile));
             }
+        }
+        if let Some(bonds) = &self.bonds {
+            dispatch!(tile.isa, simd => self.price(simd, bonds, tile));
         }
     }
 }

@@ -1,11 +1,8 @@
 //! A path of the user's own, which one zero yield follows on average in the real world.
-//!
-//! The factor that reverts most slowly carries the difference from today's forward rates, so the whole curve moves with it.
 
-use super::gaussian::{Gaussian, Moments, Pair, dot};
-use super::simulate::LONGEST_TERM;
-use esgkit_core::market::levels;
-use esgkit_core::model::process::Setup;
+use super::nominal::TERM_PREMIUM;
+use super::yields::LONGEST_TERM;
+use esgkit_core::market::{Curve, levels};
 use esgkit_core::model::rates::Departure;
 use esgkit_core::model::{Parameter, Spec, Unit};
 use esgkit_numerics::{Result, check};
@@ -17,15 +14,13 @@ pub const TARGET_TERM: Parameter = Parameter::any("target_term").optional();
 const PREFIX: &str = "target.";
 
 pub struct Target {
-    term: f64,
+    pub term: f64,
     /// Each date and mean yield, from today's. The path is linear between them, and flat after the last.
     points: Vec<(f64, f64)>,
-    /// The factor that is moved.
-    pub factor: usize,
 }
 
 impl Target {
-    pub fn of(spec: &Spec, rates: &Gaussian) -> Result<Option<Self>> {
+    pub fn of(spec: &Spec, curve: &Curve) -> Result<Option<Self>> {
         let later = spec.by_term(PREFIX);
         match (later.is_empty(), spec.optional(TARGET_TERM.name)) {
             (true, None) => return Ok(None),
@@ -37,50 +32,31 @@ impl Target {
             (false, Some(_)) => {}
         }
         ensure!(
-            rates.term_premium.is_none(),
+            spec.optional(TERM_PREMIUM.name).is_none(),
             Model,
             "target and term_premium each decide where rates go in the real world; give only one"
         );
         let is_usable = |term: f64| (1e-4..=LONGEST_TERM).contains(&term);
         let term = spec.checked(TARGET_TERM.name, "lie from 0.0001 to 200 years", is_usable)?;
-        let mut points = vec![(0.0, rates.curve.growth(term) / term)];
+        let mut points = vec![(0.0, curve.growth(term) / term)];
         for (date, rate) in later {
             points.push((date, check::rate("a target", rate)?));
         }
-        let factor = usize::from(rates.speeds.get(1).is_some_and(|&second| second < rates.speeds[0]));
-        Ok(Some(Self { term, points, factor }))
+        Ok(Some(Self { term, points }))
     }
 
-    fn at(&self, time: f64) -> f64 {
+    pub fn at(&self, time: f64) -> f64 {
         levels::held_flat(&self.points, time)
     }
 
-    /// The mean of the moved factor at a date, beyond that with which the short rate would follow the forward rates.
-    fn departure(&self, rates: &Gaussian, time: f64, since_start: &Moments) -> f64 {
-        let loadings = rates.loadings(self.term);
-        let convexity = 0.5 * dot(loadings, since_start.with_sum(loadings));
-        let on_forwards = rates.curve.growth(time + self.term) - rates.curve.growth(time) + convexity;
-        if time == 0.0 { 0.0 } else { (self.at(time) * self.term - on_forwards) / loadings[self.factor] }
+    /// Writes the path that follows so many years, at the new curve's terms. `surprise` is what the scenario so far
+    /// has added to the mean yield at each later date.
+    pub fn restart(&self, spec: &mut Spec, years: f64, curve: &Curve, surprise: impl Fn(f64) -> f64) {
+        spec.set_by_term(PREFIX, curve.points().map(|(date, _)| (date, self.at(years + date) + surprise(date))));
     }
+}
 
-    pub fn departures(&self, rates: &Gaussian, setup: &Setup) -> Vec<Departure> {
-        let course = rates.course(setup).take(setup.steps + 1).enumerate();
-        let levels: Vec<f64> =
-            course.map(|(step, (moments, _))| self.departure(rates, setup.time(step), &moments)).collect();
-        levels.windows(2).map(|ends| Departure { at_start: ends[0], at_end: ends[1] }).collect()
-    }
-
-    /// Writes the path that is expected after so many years, at these later dates, given the factors then.
-    pub fn restart(&self, spec: &mut Spec, rates: &Gaussian, years: f64, factors: Pair, dates: &[f64]) {
-        let moments = rates.moments(0.0, years);
-        let mut surprises = [0, 1].map(|factor| factors[factor] + moments.with_integral[factor]);
-        surprises[self.factor] -= self.departure(rates, years, &moments);
-        let loadings = rates.loadings(self.term);
-        let expected = |&date: &f64| {
-            let kept = rates.each(|speed| libm::exp(-speed * date));
-            let left = [0, 1].map(|factor| kept[factor] * surprises[factor]);
-            (date, self.at(years + date) + dot(loadings, left) / self.term)
-        };
-        spec.set_by_term(PREFIX, dates.iter().map(expected));
-    }
+/// Each step's, from those at the start and at the end of every step.
+pub fn departures(levels: &[f64]) -> Vec<Departure> {
+    levels.windows(2).map(|ends| Departure { at_start: ends[0], at_end: ends[1] }).collect()
 }

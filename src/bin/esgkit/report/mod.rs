@@ -3,6 +3,7 @@
 mod fit;
 mod options;
 mod projection;
+mod smiles;
 mod validation;
 
 use crate::function::command_line;
@@ -40,7 +41,7 @@ pub fn command() -> Command {
         .arg(flag("scenarios", USUAL_SCENARIOS, "The number of scenarios behind each simulated figure."))
         .arg(Arg::new("sampling").long("sampling").value_parser(["random", "sobol"]).help("How the scenarios are drawn."))
         .arg(flag("seed", USUAL_SEED, "The seed."))
-        .arg(flag("rate", USUAL_RATE, "The risk-free rate or curve at which a model with no curve is tested, or hull-white or g2 is fitted.").allow_hyphen_values(true))
+        .arg(flag("rate", USUAL_RATE, "The risk-free rate or curve at which a model with no curve is tested, or hull-white, g2 or lmm is fitted.").allow_hyphen_values(true))
         .arg(flag("output", "report.html", "The page to write.").short('o').value_name("FILE"))
         .args(flags::of_options(&flagged_keys(), &listed))
         .after_help("Example:\n  esgkit report rsln2 sample:us_market --output report.html")
@@ -148,7 +149,8 @@ impl Report<'_> {
         let Request { model, data, .. } = *self.request;
         let answer = if self.is_fitted_here {
             // The seed is that of the scenarios. The rate is also the curve that a model of rates is calibrated on.
-            let without: &[&str] = if ["hull-white", "g2"].contains(&model) { &["seed"] } else { &["seed", "rate"] };
+            let without: &[&str] =
+                if ["hull-white", "g2", "lmm"].contains(&model) { &["seed"] } else { &["seed", "rate"] };
             let answer = self.call("fit", &[data, model, &self.options.for_function("fit", without)])?;
             self.commands[0] += &format!(" --output {MODEL_FILE}");
             answer

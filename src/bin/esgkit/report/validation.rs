@@ -1,5 +1,6 @@
 //! The report's tests of the scenarios, and its verdict.
 
+use super::smiles::is_in_smile;
 use super::{MODEL_FILE, Report};
 use crate::Outcome;
 use esgkit::internal::Answer;
@@ -20,7 +21,7 @@ pub struct Finding {
     pub summary: String,
 }
 
-fn position(table: &Table, name: &str) -> usize {
+pub fn position(table: &Table, name: &str) -> usize {
     table.row(0).iter().position(|cell| cell.text() == Some(name)).unwrap_or_default()
 }
 
@@ -109,6 +110,7 @@ impl Report<'_> {
             let options = self.options_of_index("market_test", &["martingale_tolerance"]);
             let words = [MODEL_FILE, &terms, "", &format!("tests=fund_option;rate={rate};{options}")];
             if let Some(answer) = self.offered("The model against its quotes", "market_test", &words)? {
+                self.draw_smiles(&answer.table, "fund_option")?;
                 self.show_tests("Test against the quotes", &answer);
             }
         }
@@ -136,6 +138,7 @@ impl Report<'_> {
             return Ok(());
         };
         self.record(SUBJECT, &answer);
+        answer.notes.iter().filter(|note| note.contains("the ceiling")).for_each(|note| self.page.text("p", note));
         self.page.text("p", "The simulated figure is judged against the model's, allowing for sampling error, and the model's against the market's quote. A row passes only if an error as large as its tolerance is ruled out.");
         let whole = without_overall(&answer.table);
         let result = position(&whole, "result");
@@ -161,9 +164,12 @@ impl Report<'_> {
             rows.sort_by(|a, b| place(a).partial_cmp(&place(b)).unwrap_or(std::cmp::Ordering::Equal));
             answer.table = Table::new(whole.columns(), [whole.row(0), &rows.concat()].concat());
             self.page.text("h3", &format!("Test {}", rows[0][0]));
-            if rows.iter().any(|row| row[2] != rows[0][2]) {
+            let (in_smiles, drawn): (Vec<_>, Vec<_>) = (1..).zip(&rows).partition(|(_, row)| is_in_smile(row));
+            answer.chart.iter_mut().for_each(|chart| chart.left_out = in_smiles.iter().map(|it| it.0).collect());
+            if drawn.iter().any(|(_, row)| row[2] != drawn[0].1[2]) {
                 self.draw(&answer)?;
             }
+            self.draw_smiles(&whole, &rows[0][0].to_string())?;
             self.page.table(&answer.table);
         }
         Ok(())

@@ -92,8 +92,8 @@ fn a_matrix_that_may_run_either_way_is_refused() {
 
 #[test]
 fn strikes_and_other_columns_are_not_dropped() {
-    let message = refusal!("fit", file("swaption_strikes.csv"), "hull-white", "quote=lognormal;fix.a=0.03", FLAT);
-    assert_mentions(&message, &["strike", "at-the-money"]);
+    let struck = call!("fit", file("swaption_strikes.csv"), "hull-white", "quote=lognormal;fix.a=0.03", FLAT);
+    assert_eq!(entry(&struck, "n") as usize, body(&file("swaption_strikes.csv")).count());
     let plain = fitted(&"{expiry,tenor,vol;1,2,0.009;1,10,0.008}".into(), "");
     assert_eq!(fitted(&"{expiry,tenor,strike,vol;1,2,ATM,0.009;1,10,ATM,0.008}".into(), ""), plain);
     assert_eq!(fitted(&"{expiry,tenor,offset,vol;1,2,0,0.009;1,10,0,0.008}".into(), ""), plain);

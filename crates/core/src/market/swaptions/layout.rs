@@ -61,8 +61,6 @@ pub struct Layout {
     pub figures: Vec<Figure>,
     /// The names that may say what kind of figures they are: their column's or the corner's, and a column `quote`'s.
     pub headings: Vec<String>,
-    /// The option that keeps a cube's at-the-money figures alone.
-    pub at_the_money: Option<String>,
 }
 
 pub fn read(listing: &Listing) -> Result<Layout> {
@@ -113,8 +111,6 @@ fn list(listing: &Listing) -> Result<Layout> {
             Ok(Some(Figure { expiry, tenor, strike, value, has_unit: values.scale.is_stated, weight }))
         })?);
     }
-    let of_cube = cube.iter().find(|it| it.1 == 0.0).map(|it| format!("column.volatility={}", listing.label(it.0)));
-    layout.at_the_money = of_cube.or(offsets.map(|it| format!("where.{}=0", listing.label(it.column))));
     Ok(layout)
 }
 
@@ -173,7 +169,7 @@ fn matrix(listing: &Listing) -> Result<Layout> {
             Ok(values.at(row)?.map(|value| Figure::at_the_money((expiry, tenor), value, values.scale.is_stated)))
         })?);
     }
-    Ok(Layout { figures, headings: vec![corner.into()], at_the_money: None })
+    Ok(Layout { figures, headings: vec![corner.into()] })
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -16,14 +16,44 @@ pub const TENORS: Key = Key::new("tenors", "");
 
 /// Terms this close, in years, are the same.
 const SAME: f64 = 2e-3;
+/// No market quotes a strike this far from its forward rate.
+const FURTHEST: f64 = 0.15;
 
 pub struct Swaption {
     pub swap: Swap,
+    pub strike: f64,
     pub normal_volatility: f64,
     pub weight: f64,
 }
 
-/// The swaptions in order of expiry and then tenor. `weights` is laid out like the quotes.
+impl Swaption {
+    /// The strike less the forward rate, without the rounding of that sum.
+    pub fn offset(&self) -> f64 {
+        ((self.strike - self.swap.forward) * 1e12).round() / 1e12 + 0.0
+    }
+
+    pub fn is_on_same_swap(&self, other: &Self) -> bool {
+        (self.swap.expiry, self.swap.tenor) == (other.swap.expiry, other.swap.tenor)
+    }
+
+    /// Its expiry, tenor and any offset, as a model's entry names them: `5x10`, or `5x10-0.005`.
+    pub fn name(&self) -> String {
+        let offset = match self.offset() {
+            0.0 => String::new(),
+            offset => format!("{offset:+}"),
+        };
+        format!("{}x{}{offset}", show(self.swap.expiry), show(self.swap.tenor))
+    }
+
+    /// The expiry, tenor and offset in such a name.
+    pub fn terms_in(name: &str) -> Option<(f64, f64, f64)> {
+        let (expiry, rest) = name.split_once('x')?;
+        let (tenor, offset) = rest.find(['+', '-']).map_or((rest, "0"), |sign| rest.split_at(sign));
+        Some((expiry.parse().ok()?, tenor.parse().ok()?, offset.parse().ok()?))
+    }
+}
+
+/// The swaptions in order of expiry, tenor and strike. `weights` is laid out like the quotes.
 ///
 /// `require_curve_to` is told the last payment's term before the call's questions are settled, so that it can add one.
 pub fn from_options(
@@ -34,14 +64,7 @@ pub fn from_options(
     require_curve_to: impl Fn(f64),
 ) -> Result<Vec<Swaption>> {
     let options = &quotes.options;
-    let Layout { mut figures, headings, at_the_money } = figures_of(quotes)?;
-    if figures.iter().any(|figure| figure.strike != AT_THE_MONEY) {
-        let remedy =
-            at_the_money.unwrap_or("at-the-money volatilities, with no column strike or with atm in it".into());
-        options
-            .notes
-            .ask(format!("the table has other strikes, but only at-the-money swaptions can be fitted; give {remedy}"));
-    }
+    let Layout { mut figures, headings } = figures_of(quotes)?;
     if let Some(weights) = weights {
         let weights = figures_of(weights)?.figures;
         figures.iter_mut().try_for_each(|figure| weigh(figure, &weights))?;
@@ -56,7 +79,24 @@ pub fn from_options(
         let swap = Swap::new(curve, figure.expiry, figure.tenor, coupons_per_year)?;
         let quote = || format!("{} has the volatility {}", swap.name(), show(figure.value));
         ensure!(volatility > 0.0, Data, "{}; leave a missing one blank", quote());
-        let normal_volatility = swap.price(Right::Call, swap.forward, volatility, convention)? / swap.normal_vega();
+        let strike = match figure.strike {
+            Strike::Offset(offset) => swap.forward + offset,
+            Strike::Rate(rate) => rate,
+        };
+        ensure!(
+            (strike - swap.forward).abs() <= FURTHEST,
+            Data,
+            "{} has a strike of {}, far from its forward rate of {:.4}; give decimals, or a unit in the heading",
+            swap.name(),
+            show(strike),
+            swap.forward
+        );
+        let right = Right::out_of_the_money(swap.forward, strike);
+        let normal_volatility = match convention {
+            _ if strike == swap.forward => swap.price(right, strike, volatility, convention)? / swap.normal_vega(),
+            Convention::Normal => volatility,
+            _ => swap.quote(right, strike, swap.price(right, strike, volatility, convention)?, Convention::Normal)?,
+        };
         ensure!(
             normal_volatility < HIGHEST_NORMAL,
             Data,
@@ -64,12 +104,20 @@ pub fn from_options(
             quote(),
             normal_volatility * 1e4
         );
-        Ok(Swaption { swap, normal_volatility, weight: figure.weight })
+        Ok(Swaption { swap, strike, normal_volatility, weight: figure.weight })
     };
-    let swaptions = figures.iter().zip(volatilities).map(swaption).collect::<Result<Vec<_>>>()?;
+    let mut swaptions = figures.iter().zip(volatilities).map(swaption).collect::<Result<Vec<_>>>()?;
+    for smile in swaptions.chunk_by_mut(Swaption::is_on_same_swap) {
+        smile.sort_by(|a, b| a.strike.total_cmp(&b.strike));
+        if let Some([twice, _]) = smile.windows(2).find(|pair| pair[0].offset() == pair[1].offset()) {
+            fail!(Data, "{} is given twice at the strike {:.5}", twice.swap.name(), twice.strike);
+        }
+    }
+    let has_smile = swaptions.iter().any(|swaption| swaption.offset() != 0.0);
     options.notes.add(format!(
-        "read {} at-the-money swaptions, with {} volatilities and coupons_per_year={}",
+        "read {} {}, with {} volatilities and coupons_per_year={}",
         swaptions.len(),
+        if has_smile { "swaptions across strikes" } else { "at-the-money swaptions" },
         if convention == Convention::Normal { "normal" } else { "lognormal" },
         show(coupons_per_year)
     ));
@@ -78,7 +126,7 @@ pub fn from_options(
 
 /// The figures as a list in decimals that states their kind.
 pub fn tidy(quotes: &Source) -> Result<Table> {
-    let Layout { figures, headings, .. } = figures_of(quotes)?;
+    let Layout { figures, headings } = figures_of(quotes)?;
     let (convention, volatilities) = in_decimals(&figures, &headings, &quotes.options)?;
     let is_by_rate = figures.iter().any(|figure| matches!(figure.strike, Strike::Rate(_)));
     let name = match convention {
@@ -97,7 +145,10 @@ pub fn tidy(quotes: &Source) -> Result<Table> {
 fn weigh(figure: &mut Figure, weights: &[Figure]) -> Result<()> {
     let (expiry, tenor) = (show(figure.expiry), show(figure.tenor));
     let none = || error!(Data, "weights has none for the expiry {expiry} and tenor {tenor}; give 0 to leave it out");
-    figure.weight *= weights.iter().find(|weight| is_same(weight, figure)).ok_or_else(none)?.value;
+    // Weights that have no strikes hold for every strike.
+    let has_strikes = weights.iter().any(|weight| weight.strike != AT_THE_MONEY);
+    let place = Figure { strike: if has_strikes { figure.strike } else { AT_THE_MONEY }, ..*figure };
+    figure.weight *= weights.iter().find(|weight| is_same(weight, &place)).ok_or_else(none)?.value;
     Ok(())
 }
 

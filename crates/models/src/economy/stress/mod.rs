@@ -11,6 +11,7 @@ use super::whole::Economy;
 use crate::currencies;
 use crate::equity::heston::substeps;
 use crate::equity::stable::LOG_STABLE;
+use crate::rates::LMM;
 use esgkit_core::market::Curve;
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
 use esgkit_core::market::levels::held_flat;
@@ -202,6 +203,7 @@ fn scale(spec: &mut Spec, factor: f64) -> Vec<bool> {
         let unit = declared.iter().find(|parameter| parameter.covers(name)).map(|parameter| parameter.unit);
         let multiple = match (name.as_ref(), unit) {
             (_, Some(Unit::Variance | Unit::VariancePerPeriod)) => factor * factor,
+            ("a" | "b" | "d", _) if spec.family.name == LMM.name => factor,
             // Bates's jumps. GARCH's nu, which counts degrees of freedom, is no decimal.
             ("nu" | "delta", Some(Unit::Decimal)) | ("eta" | "scale", _) => factor,
             (name, _) if name.starts_with("sigma") => factor,

@@ -14,7 +14,7 @@ use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::Tile;
 use esgkit_core::model::{
-    Abilities, Family, Name, Opening, Parameter, Priced, Settings, Simulated, Spec, Unit, VolatilityByTerm,
+    Abilities, Family, Name, Opening, Parameter, Priced, Settings, Simulated, Spec, Unit, VolatilityByTerm, calibration,
 };
 use esgkit_numerics::lanes::dispatch;
 use esgkit_numerics::least_squares::Squares;
@@ -26,6 +26,8 @@ use std::sync::Arc;
 
 const CALIBRATION: Key = Key::choice("calibration", &["basic", "dummy", "standard"]);
 const DUMMY_TERM: Key = Key::new("dummy_term", "15");
+/// The least `sigma_inf` of a fit for scenarios, over `sigma0`. They need 0.31, and `sigma0` moves as it is fitted again.
+const LEAST_LONG_RUN: f64 = 0.375;
 
 /// The least usual `sigma_inf` is above the variance of most markets, so that one typed in its place is doubted.
 const PARAMETERS: [Parameter; 3] = [
@@ -157,11 +159,23 @@ fn fit(_: &'static Family, quotes: &Quotes, options: &Options) -> Result<Spec> {
         _ => {}
     }
     let mut spec = calibrate(&levels, &fixed)?;
-    index::keep_quotes(&mut spec, quotes);
+    calibration::keep_option_quotes(&mut spec, &quotes.at_the_money()?, &[]);
     Ok(Spec {
         periods_per_year: esgkit_table::keys::stated_periods_per_year(options)?.unwrap_or(spec.periods_per_year),
         ..spec
     })
+}
+
+/// The same as [`calibrate`], with `sigma_inf` raised where the best fit would have a negative forward variance.
+pub fn calibrate_for_scenarios(levels: &[(f64, f64)], fixed: &Fixed) -> Result<Spec> {
+    let mut fixed = fixed.values(&PARAMETERS.map(|it| it.name))?;
+    let spec = calibrate(levels, &fixed)?;
+    let least = LEAST_LONG_RUN * spec.param("sigma0")?;
+    if fixed[2].is_some() || spec.param("sigma_inf")? >= least {
+        return Ok(spec);
+    }
+    fixed[2] = Some(least);
+    calibrate(levels, &fixed)
 }
 
 /// Fits terms and their volatilities.

@@ -2,7 +2,6 @@
 
 use super::errors::Errors;
 use super::parameters::{DIFFUSION, Heston, PARAMETERS};
-use crate::equity::index::keep_quotes;
 use crate::equity::returns::LONG_RUN;
 use esgkit_core::estimate::Fixed;
 use esgkit_core::market::quotes::{self, Quote, Quotes};
@@ -26,25 +25,34 @@ const STARTS: [[f64; 3]; 4] = [[2.0, 4.0, -0.6], [8.0, 8.0, -0.5], [0.4, 2.0, -0
 const JUMP_STARTS: [[f64; 3]; 4] = [[0.3, -0.7, 0.6], [0.1, -1.0, 1.0], [1.5, -0.3, 0.3], [0.5, -0.2, 0.5]];
 
 pub fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Spec> {
-    let controls = Controls {
-        fixed: Fixed::from_options(options)?,
-        long_run_volatility: options.optional_number(&LONG_RUN)?,
-        in_volatility: options.choice(&OBJECTIVE)? == "vol",
-        threads: keys::threads(options)?,
-        isa: keys::isa(options)?,
-    };
-    let mut spec = calibrate(family, quotes, &controls)?;
-    keep_quotes(&mut spec, quotes);
+    let mut spec = calibrate(family, quotes, &Controls::from_options(options)?)?;
+    calibration::keep_option_quotes(&mut spec, &quotes.at_the_money().unwrap_or_default(), quotes.all());
     Ok(Spec { periods_per_year: keys::stated_periods_per_year(options)?.unwrap_or(spec.periods_per_year), ..spec })
 }
 
+#[derive(Clone)]
 pub struct Controls {
     pub fixed: Fixed,
     pub long_run_volatility: Option<f64>,
+    /// Ranges for some parameters, where they are not fixed.
+    pub ranges: Vec<(&'static str, (f64, f64))>,
     /// Whether the errors are those of implied volatilities, or of prices.
     pub in_volatility: bool,
     pub threads: usize,
     pub isa: Isa,
+}
+
+impl Controls {
+    pub fn from_options(options: &Options) -> Result<Self> {
+        Ok(Self {
+            fixed: Fixed::from_options(options)?,
+            long_run_volatility: options.optional_number(&LONG_RUN)?,
+            ranges: Vec::new(),
+            in_volatility: options.choice(&OBJECTIVE)? == "vol",
+            threads: keys::threads(options)?,
+            isa: keys::isa(options)?,
+        })
+    }
 }
 
 /// Of `heston` or `bates`.
@@ -64,7 +72,11 @@ fn search<const P: usize>(mut spec: Spec, quotes: &Quotes, controls: &Controls) 
         let earlier = fixed[THETA].replace(level * level);
         ensure!(earlier.is_none(), Argument, "fix.theta and long_run_volatility each decide theta; give only one");
     }
-    let bounds: Vec<_> = BOUNDS.iter().zip(&fixed).map(|(&free, fixed)| fixed.map_or(free, |at| (at, at))).collect();
+    let free = |i: usize| {
+        let range = controls.ranges.iter().find(|(name, _)| *name == names[i]).map_or(BOUNDS[i], |range| range.1);
+        (range.0.clamp(BOUNDS[i].0, BOUNDS[i].1), range.1.clamp(BOUNDS[i].0, BOUNDS[i].1))
+    };
+    let bounds: Vec<_> = (0..P).map(|i| fixed[i].map_or(free(i), |at| (at, at))).collect();
     Heston::from_spec(&Spec {
         params: named(names.into_iter().zip(bounds.iter().map(|bounds| bounds.0))),
         ..spec.clone()

@@ -7,6 +7,7 @@
 //!
 //! Bates's model adds lognormal jumps at the times of a Poisson process, and lowers the drift by their mean return.
 
+mod clock;
 mod complex;
 mod contour;
 mod errors;
@@ -20,9 +21,11 @@ mod smile;
 pub mod substeps;
 mod transform;
 
-pub use fit::{Controls, calibrate};
+pub use clock::set_clock;
+pub use fit::{Controls, OBJECTIVE, calibrate};
 
 use super::index::REAL_WORLD;
+use clock::{CLOCK, Clocked};
 use esgkit_core::market::black::Contract;
 use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::Position;
@@ -30,7 +33,7 @@ use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::{Abilities, Described, Family, Opening, Priced, Simulated, Spec, VolatilityByTerm};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
-use parameters::{DIFFUSION, Heston, PARAMETERS};
+use parameters::{DIFFUSION, PARAMETERS};
 use std::sync::Arc;
 use substeps::SUBSTEPS;
 
@@ -39,14 +42,14 @@ pub static HESTON: Family = WITHOUT_JUMPS;
 pub static BATES: Family = Family {
     name: "bates",
     summary: "Heston's stochastic volatility with lognormal jumps, calibrated to option quotes",
-    parameters: |_| [PARAMETERS.as_slice(), &REAL_WORLD, &[SUBSTEPS]].concat(),
+    parameters: |_| [PARAMETERS.as_slice(), &clock::PARAMETERS, &REAL_WORLD, &[SUBSTEPS]].concat(),
     ..WITHOUT_JUMPS
 };
 
 const WITHOUT_JUMPS: Family = Family {
     name: "heston",
     summary: "Heston's stochastic volatility, calibrated to option quotes",
-    parameters: |_| [&PARAMETERS[..DIFFUSION], &REAL_WORLD, &[SUBSTEPS]].concat(),
+    parameters: |_| [&PARAMETERS[..DIFFUSION], &clock::PARAMETERS, &REAL_WORLD, &[SUBSTEPS]].concat(),
     is_continuous: true,
     reports: &["sse", "rmse", "feller", "feller_margin", "quote"],
     build,
@@ -57,8 +60,8 @@ const WITHOUT_JUMPS: Family = Family {
 };
 
 fn build(spec: &Spec) -> Result<Abilities> {
-    let model = Arc::new(Heston::from_spec(spec)?);
-    let part = Part::returns(simulate::drivers(&model));
+    let model = Arc::new(Clocked::from_spec(spec)?);
+    let part = Part::returns(simulate::drivers(&model.model));
     Ok(Abilities {
         priced: Ok(model.clone()),
         volatility_by_term: Ok(model.clone()),
@@ -67,39 +70,47 @@ fn build(spec: &Spec) -> Result<Abilities> {
     })
 }
 
-impl Simulated for Heston {
+impl Simulated for Clocked {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         simulate::process(self, setup)
     }
 
     fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
         spec.set("v0", position.state[0]);
+        spec.age_volatility(CLOCK, position.years());
         Ok(())
     }
 }
 
-impl VolatilityByTerm for Heston {
+impl VolatilityByTerm for Clocked {
     fn variances_to(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
-        Ok(periods
-            .iter()
-            .map(|count| self.log_variance(count / self.periods_per_year) / self.periods_per_year)
-            .collect())
+        let per_year = self.model.periods_per_year;
+        let variance = |years: f64| {
+            let speed = if years > 0.0 { self.reading(years) / years } else { self.speed.at(0.0) };
+            self.model.log_variance(speed * years) * speed / per_year
+        };
+        Ok(periods.iter().map(|count| variance(count / per_year)).collect())
     }
 }
 
-impl Described for Heston {
+impl Described for Clocked {
     fn properties(&self, _: f64) -> Vec<(String, Cell)> {
         let substeps = substeps::property(simulate::substep_count(self));
-        let volatility = (self.theta + self.jump_variance()).sqrt();
-        [("long_run_volatility".into(), volatility.into())].into_iter().chain(self.feller()).chain([substeps]).collect()
+        let volatility = ((self.model.theta + self.model.jump_variance()) * self.speed.at(f64::MAX)).sqrt();
+        [("long_run_volatility".into(), volatility.into())]
+            .into_iter()
+            .chain(self.model.feller())
+            .chain([substeps])
+            .collect()
     }
 }
 
-impl Priced for Heston {
+impl Priced for Clocked {
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
         let unreachable = || error!(NoSolution, "the price's integral does not converge; check the parameters' units");
-        let [time_value, ..] = single::value::<false>(self, years, strike / forward).ok_or_else(unreachable)?;
+        let time_value =
+            clock::time_value(&self.model, self.reading(years), strike / forward).ok_or_else(unreachable)?;
         Ok(discount * ((right.sign() * (forward - strike)).max(0.0) + forward * time_value))
     }
 }

@@ -12,6 +12,7 @@
 //! Sub-steps move only the variance, and add up its parts of the return. Two channels for any jumps come next, and then
 //! those of the sub-steps.
 
+use super::clock::Clocked;
 use super::jumping::Jumping;
 use super::parameters::Heston;
 use super::substeps::{self, Bridge};
@@ -47,8 +48,8 @@ pub fn drivers(model: &Heston) -> Drivers {
 /// The sub-steps that keep the error of a put within about half the standard error of 100,000 scenarios, even at a
 /// term of one step. It grows with the variance's own variance over a step, and with its reversion. The weights were
 /// set by simulation.
-fn needed_substeps(model: &Heston) -> f64 {
-    let length = 1.0 / model.periods_per_year;
+fn needed_substeps(Clocked { model, speed }: &Clocked) -> f64 {
+    let length = speed.highest() / model.periods_per_year;
     let variance = model.mean_variance(length).min(model.mean_variance(length.max(1.0)));
     if model.eta <= 1e-100 || variance <= 0.0 {
         return 1.0;
@@ -59,14 +60,14 @@ fn needed_substeps(model: &Heston) -> f64 {
 }
 
 /// The number of sub-steps that its scenarios take.
-pub fn substep_count(model: &Heston) -> usize {
-    model.substeps.unwrap_or_else(|| needed_substeps(model).min(substeps::MOST as f64) as usize)
+pub fn substep_count(fund: &Clocked) -> usize {
+    fund.model.substeps.unwrap_or_else(|| needed_substeps(fund).min(substeps::MOST as f64) as usize)
 }
 
 /// Half of the sub-steps that are needed still leave an error that is hard to detect.
-fn review_substeps(model: &Heston, setup: &Setup) {
-    let needed = needed_substeps(model);
-    if needed <= 2.0 * substep_count(model) as f64 {
+fn review_substeps(fund: &Clocked, setup: &Setup) {
+    let needed = needed_substeps(fund);
+    if needed <= 2.0 * substep_count(fund) as f64 {
         return;
     }
     let remedy = match needed <= substeps::MOST as f64 {
@@ -74,54 +75,45 @@ fn review_substeps(model: &Heston, setup: &Setup) {
         false => "check their units, or raise periods_per_year".into(),
     };
     let cause = "the model's steps are too long for its eta and kappa, so its scenarios misprice options";
-    match model.substeps {
+    match fund.model.substeps {
         Some(count) => setup.notes.warn(format!("with substeps={count} {cause}; {remedy}")),
         None => setup.notes.ask(format!("{cause}; {remedy}")),
     }
 }
 
-pub fn process(model: &Heston, setup: &Setup) -> Result<Box<dyn Process>> {
-    let Heston { v0, kappa, theta, eta, .. } = *model;
-    let substeps = substep_count(model);
-    let (dt, rho) = (1.0 / setup.periods_per_year / substeps as f64, leverage_correlation(model));
-    let reversion = kappa * dt;
-    let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
-    let dispersion = eta * eta * lost / kappa;
-    let leverage = if rho == 0.0 { 0.0 } else { rho / eta * (1.0 + 0.5 * reversion) - 0.25 * rho * rho * dt };
-    // Neither branch's scale passes five sixths of the dispersion, so the correction then exists at every variance.
-    ensure!(
-        leverage * dispersion < 1.2,
-        Model,
-        "steps this long have no martingale correction with this eta and a positive rho; raise the model's substeps or periods_per_year"
-    );
-    review_substeps(model, setup);
-    // The weight on the step's end that makes the integrated variance right on average. It tends to Andersen's 1/2.
-    let late = if reversion < 1e-4 { 0.5 + reversion / 12.0 } else { 1.0 / lost - 1.0 / reversion };
-    let own = (1.0 - rho * rho) * dt;
-    let jumping = model.jumps.map(|jumps| Jumping::new(jumps, setup.time(1))).transpose()?;
+pub fn process(fund: &Clocked, setup: &Setup) -> Result<Box<dyn Process>> {
+    let (model, substeps) = (&fund.model, substep_count(fund));
+    let mut stretches: Vec<Stretch> = Vec::new();
+    for step in 0..setup.steps.max(1) {
+        let length = fund.speed.integral(setup.time(step), setup.time(1));
+        if stretches.last().is_none_or(|last| last.length != length) {
+            stretches.push(Stretch::new(model, step, length, substeps)?);
+        }
+    }
+    review_substeps(fund, setup);
     let diffusing = if setup.economy.is_some() { 2 } else { 3 };
     let mut shocks = [Shock::Normal, Shock::Normal, Shock::Uniform][..diffusing].to_vec();
-    shocks.extend(jumping.iter().flat_map(|_| [Shock::Uniform, Shock::Normal]));
+    shocks.extend(model.jumps.iter().flat_map(|_| [Shock::Uniform, Shock::Normal]));
     let bridge = Bridge::new(substeps, shocks.len());
     shocks.extend(bridge.shocks());
     let scheme = Scheme {
-        v0,
-        mean: [kept, theta * lost],
-        spread: [dispersion * kept, 0.5 * dispersion * theta * lost],
-        leverage,
-        weights: [own * (1.0 - late), own * late],
+        v0: model.v0,
+        stretches,
         has_one_driver: setup.economy.is_some() || substeps > 1,
         substeps,
         bridge,
-        jumping: jumping.map(|jumping| (jumping, diffusing)),
+        first_of_jumps: diffusing,
         shocks,
-        has_variance: setup.time(setup.steps) < model.second_moment_years(),
+        has_variance: fund.reading(setup.time(setup.steps)) < model.second_moment_years(),
     };
     Ok(index::indexed(scheme, model.growth, setup))
 }
 
-struct Scheme {
-    v0: f64,
+/// The coefficients of consecutive steps that have one length on the fund's clock.
+struct Stretch {
+    first_step: usize,
+    length: f64,
+    jumping: Option<Jumping>,
     /// The slope and intercept, in this variance, of the next one's mean and of its variance.
     mean: [f64; 2],
     spread: [f64; 2],
@@ -129,12 +121,17 @@ struct Scheme {
     leverage: f64,
     /// The weights in `V` of the variances at the two ends of a step.
     weights: [f64; 2],
+}
+
+struct Scheme {
+    v0: f64,
+    stretches: Vec<Stretch>,
     /// Whether the uniform follows from the normal, so that both branches keep its correlations.
     has_one_driver: bool,
     substeps: usize,
     bridge: Bridge,
-    /// With the first of their channels.
-    jumping: Option<(Jumping, usize)>,
+    /// The first channel of any jumps.
+    first_of_jumps: usize,
     shocks: Vec<Shock>,
     /// Whether the index has a finite variance until the last step.
     has_variance: bool,
@@ -167,24 +164,56 @@ impl Scheme {
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let (mut variance, root) = (tile.state(simd, 0), (self.substeps as f64).sqrt());
         for step in 0..tile.steps {
+            let begun = self.stretches.partition_point(|stretch| stretch.first_step <= tile.first_step + step);
+            let stretch = &self.stretches[begun - 1];
             let mut left = tile.shock(simd, 1, step) * root;
             // Minus zero is the one number that changes no bit of what it is added to.
             let (mut own, mut surprise) = (Pack::splat(simd, -0.0), Pack::splat(simd, -0.0));
             for later in (0..self.substeps).rev() {
                 let normal = self.bridge.take(tile, step, later, &mut left);
                 let uniform = if self.has_one_driver { (-normal).normal_cdf() } else { tile.shock(simd, 2, step) };
-                let (next, part) = self.next(variance, normal, uniform);
-                own += next.mul_add(self.weights[1], variance * self.weights[0]);
+                let (next, part) = stretch.next(variance, normal, uniform);
+                own += next.mul_add(stretch.weights[1], variance * stretch.weights[0]);
                 (variance, surprise) = (next, surprise + part);
             }
             let mut log_return = own.sqrt().mul_add(tile.shock(simd, 0, step), own.mul_add(-0.5, surprise));
-            if let Some((jumping, channel)) = &self.jumping {
-                log_return += jumping.log_return(tile.shock(simd, *channel, step), tile.shock(simd, channel + 1, step));
+            if let Some(jumping) = &stretch.jumping {
+                let channel = self.first_of_jumps;
+                log_return += jumping.log_return(tile.shock(simd, channel, step), tile.shock(simd, channel + 1, step));
             }
             index::record(tile, step, log_return);
             tile.set_value(VARIANCE_SERIES, step, variance);
         }
         tile.set_state(0, variance);
+    }
+}
+
+impl Stretch {
+    fn new(model: &Heston, first_step: usize, length: f64, substeps: usize) -> Result<Self> {
+        let Heston { kappa, theta, eta, .. } = *model;
+        let (dt, rho) = (length / substeps as f64, leverage_correlation(model));
+        let reversion = kappa * dt;
+        let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
+        let dispersion = eta * eta * lost / kappa;
+        let leverage = if rho == 0.0 { 0.0 } else { rho / eta * (1.0 + 0.5 * reversion) - 0.25 * rho * rho * dt };
+        // Neither branch's scale passes five sixths of the dispersion, so the correction then exists at every variance.
+        ensure!(
+            leverage * dispersion < 1.2,
+            Model,
+            "steps this long have no martingale correction with this eta and a positive rho; raise the model's substeps or periods_per_year"
+        );
+        // The weight on the step's end that makes the integrated variance right on average. It tends to Andersen's 1/2.
+        let late = if reversion < 1e-4 { 0.5 + reversion / 12.0 } else { 1.0 / lost - 1.0 / reversion };
+        let own = (1.0 - rho * rho) * dt;
+        Ok(Self {
+            first_step,
+            length,
+            jumping: model.jumps.map(|jumps| Jumping::new(jumps, length)).transpose()?,
+            mean: [kept, theta * lost],
+            spread: [dispersion * kept, 0.5 * dispersion * theta * lost],
+            leverage,
+            weights: [own * (1.0 - late), own * late],
+        })
     }
 
     /// The next variance, and the part of the log return that goes with it.

@@ -4,7 +4,6 @@
 //! fall are pooled; the errors' derivatives then lose what a change in `theta` would make good (Kaufman's projection).
 
 use super::surface::{MOST_GAMMA, MOST_RHO, Shape, most_eta};
-use crate::equity::index::keep_quotes;
 use crate::equity::returns::LONG_RUN;
 use esgkit_core::estimate::Fixed;
 use esgkit_core::market::quotes::{self, Quote, Quotes};
@@ -55,7 +54,7 @@ pub fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Resul
     calibration::record(&mut spec, &peak, &bounds, &(squares.curvature * spare), count);
     spec.report.iter_mut().filter(|(name, _)| name == "k").for_each(|entry| entry.1 = (free + pools.len()).into());
     add_volatilities(&mut spec, quotes.all(), &pools, long_run.transpose()?);
-    keep_quotes(&mut spec, quotes);
+    calibration::keep_option_quotes(&mut spec, &quotes.at_the_money().unwrap_or_default(), quotes.all());
     Ok(spec)
 }
 

@@ -13,6 +13,8 @@ mod fit;
 mod simulate;
 mod surface;
 
+pub use fit::fit;
+
 use super::heston::substeps::{self, SUBSTEPS};
 use super::index::REAL_WORLD;
 use super::returns::LONG_RUN;
@@ -34,7 +36,7 @@ pub static SSVI: Family = Family {
     reports: &["sse", "rmse", "quote"],
     state: &["years", "log_moneyness"],
     build,
-    fit_quotes: Some(fit::fit),
+    fit_quotes: Some(fit),
     fit_options: &[&LONG_RUN],
     migrate: Some(|spec, _| substeps::migrated(spec, USUAL_SUBSTEPS as f64)),
     ..Family::PLAIN

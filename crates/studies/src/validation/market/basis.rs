@@ -4,6 +4,7 @@ use super::payoff::Payoff;
 use super::quoted::MarketQuotes;
 use esgkit_core::market::Curve;
 use esgkit_core::market::black::{Contract, Right};
+use esgkit_core::market::quotes::Quote;
 use esgkit_core::model::process::Market;
 use esgkit_core::model::series::SeriesKey;
 use esgkit_core::model::{Model, calibration};
@@ -120,15 +121,15 @@ impl<'a> Basis<'a> {
         Payoff { readings, rule: Box::new(reinvested) }
     }
 
-    /// The price of a put on a fund, if the model has a formula for it.
-    pub fn put(&self, fund: &str, strike: f64, years: f64) -> Result<Option<f64>> {
+    /// The price of an option on a fund, if the model has a formula for it.
+    pub fn option(&self, fund: &str, right: Right, strike: f64, years: f64) -> Result<Option<f64>> {
         let opening = &self.simulation.opening;
         let market = match &self.interest {
-            Interest::Own(valuation) => return valuation.fund_option(fund, Right::Put, strike, years, opening),
+            Interest::Own(valuation) => return valuation.fund_option(fund, right, strike, years, opening),
             Interest::Fixed(market) => market,
         };
         let rate = market.curve.growth(years) / years;
-        let contract = Contract::new(Right::Put, [1.0, strike, years, rate, market.dividend_yield])?;
+        let contract = Contract::new(right, [1.0, strike, years, rate, market.dividend_yield])?;
         self.model.abilities().priced.is_ok().then(|| self.model.price(&contract, opening)).transpose()
     }
 
@@ -142,12 +143,13 @@ impl<'a> Basis<'a> {
             && self.quotes(fund).is_empty()
     }
 
-    /// The at-the-money volatilities that a fund was calibrated to, by rising term.
+    /// The volatilities that a fund was calibrated to, by rising term and moneyness.
+    pub fn smiles(&self, fund: &str) -> Vec<Quote> {
+        self.fund_model(fund).map_or(Vec::new(), |model| calibration::option_quotes(model.spec()))
+    }
+
+    /// The terms and volatilities of those at the money.
     pub fn quotes(&self, fund: &str) -> Vec<(f64, f64)> {
-        let named = self.fund_model(fund).into_iter().flat_map(|model| calibration::quotes(model.spec()));
-        let mut quotes: Vec<(f64, f64)> =
-            named.filter_map(|(term, volatility)| Some((term.parse().ok()?, volatility))).collect();
-        quotes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        quotes
+        self.smiles(fund).iter().filter(|it| it.moneyness == 1.0).map(|it| (it.years, it.volatility)).collect()
     }
 }

@@ -3,8 +3,10 @@
 use super::Observed;
 use super::basis::Basis;
 use super::payoff::{Payoff, Reading};
+use esgkit_core::market::bachelier;
 use esgkit_core::market::black::{self, Right};
 use esgkit_models::economy::Valuation;
+use esgkit_numerics::check::show;
 use esgkit_numerics::normal;
 
 /// The tests of martingales come first.
@@ -53,12 +55,14 @@ impl Figure {
 /// What a figure is, which decides its tolerance and how it is shown.
 pub enum Quantity {
     Martingale,
-    /// At the money, where the price is the vega times the normal volatility.
+    /// The side that is out of the money, with its strike less its forward rate. The vega is that at the money.
     Swaption {
         vega: f64,
+        offset: f64,
     },
-    /// The forward is discounted to today.
-    Put {
+    /// An option with a lognormal volatility. The forward is discounted to today.
+    Black {
+        right: Right,
         moneyness: f64,
         forward: f64,
     },
@@ -76,16 +80,48 @@ pub struct Shown {
 
 impl Quantity {
     pub fn is_option(&self) -> bool {
-        matches!(self, Self::Swaption { .. } | Self::Put { .. })
+        self.strike().is_some()
+    }
+
+    /// An option's moneyness, or a swaption's offset.
+    pub fn strike(&self) -> Option<f64> {
+        match *self {
+            Self::Swaption { offset: strike, .. } | Self::Black { moneyness: strike, .. } => Some(strike),
+            _ => None,
+        }
+    }
+
+    pub fn is_away_from_the_money(&self) -> bool {
+        self.strike().is_some_and(|strike| strike != if matches!(self, Self::Black { .. }) { 1.0 } else { 0.0 })
+    }
+
+    /// The figure that is shown as this.
+    pub fn price(&self, shown: f64, years: f64) -> f64 {
+        match *self {
+            Self::Martingale | Self::Correlation | Self::Spread => shown,
+            Self::Swaption { vega, offset: 0.0 } => vega * shown,
+            Self::Swaption { vega, offset } => {
+                vega * bachelier::value(Right::Call, 0.0, offset.abs() / years.sqrt(), shown) / normal::density(0.0)
+            }
+            Self::Black { right, moneyness, forward } => {
+                forward * black::value(right, 1.0, moneyness, shown * years.sqrt())
+            }
+        }
     }
 
     /// An option's price is shown as its implied volatility, if it has one.
     pub fn shown(&self, figure: f64, years: f64) -> Option<Shown> {
         let shown = match *self {
             Self::Martingale | Self::Correlation | Self::Spread => Shown { value: figure, unit: 1.0 },
-            Self::Swaption { vega } => Shown { value: figure.max(0.0) / vega, unit: vega },
-            Self::Put { moneyness, forward } => {
-                let deviation = black::implied_deviation(Right::Put, 1.0, moneyness, figure / forward).ok()?;
+            Self::Swaption { vega, offset: 0.0 } => Shown { value: figure.max(0.0) / vega, unit: vega },
+            Self::Swaption { vega, offset } => {
+                let peak = normal::density(0.0);
+                let time_value = figure * peak * years.sqrt() / vega;
+                let deviation = bachelier::implied_deviation(Right::Call, 0.0, offset.abs(), time_value).ok()?;
+                Shown { value: deviation / years.sqrt(), unit: vega * normal::density(offset / deviation) / peak }
+            }
+            Self::Black { right, moneyness, forward } => {
+                let deviation = black::implied_deviation(right, 1.0, moneyness, figure / forward).ok()?;
                 let score = if moneyness == 1.0 { 0.0 } else { libm::log(moneyness) / deviation };
                 let unit = forward * years.sqrt() * normal::density(0.5 * deviation - score);
                 Shown { value: deviation / years.sqrt(), unit }
@@ -153,6 +189,19 @@ impl Check {
     }
 }
 
+/// The side on which a fund's quote is tested: a put, unless that is in the money.
+pub fn tested_side(moneyness: f64) -> Right {
+    if moneyness > 1.0 { Right::Call } else { Right::Put }
+}
+
+/// What a row calls an option on this, given its strike unless that is at the money.
+pub fn at_strike(underlying: &str, quantity: &Quantity) -> String {
+    match quantity.strike().filter(|_| quantity.is_away_from_the_money()) {
+        Some(strike) => format!("{underlying} at {}", show((strike * 1e6).round() / 1e6)),
+        None => underlying.into(),
+    }
+}
+
 /// What is to be tested.
 pub struct Subject<'a> {
     pub basis: &'a Basis<'a>,
@@ -169,10 +218,13 @@ impl Subject<'_> {
 
     /// The step on which a quote's term falls, if there is one within the horizon.
     pub fn on_step(&self, years: f64) -> Option<Term> {
+        self.on_any_step(years).filter(|term| term.step <= self.horizon().step)
+    }
+
+    pub fn on_any_step(&self, years: f64) -> Option<Term> {
         let steps = years * self.basis.periods_per_year;
         let step = steps.round() as usize;
-        let is_on_step = (steps - step as f64).abs() < 1e-4 && (1..=self.horizon().step).contains(&step);
-        is_on_step.then(|| Term { years: self.basis.time(step), step })
+        ((steps - step as f64).abs() < 1e-4 && step > 0).then(|| Term { years: self.basis.time(step), step })
     }
 
     /// The scope of a test at this step.

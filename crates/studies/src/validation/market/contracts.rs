@@ -87,11 +87,30 @@ pub struct Contract {
     pub to_rating: Option<String>,
 }
 
+/// How a price was found.
+#[derive(Clone, Copy)]
+pub enum Method {
+    Exact,
+    /// By a formula that the model's scenarios meet only nearly.
+    Approximation,
+    Simulated,
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Approximation => "approximation",
+            Self::Simulated => "simulated",
+        }
+    }
+}
+
 pub struct Priced {
     pub contract: Contract,
     /// In base money, unless it is a yield, a forward or a figure of credit.
     pub price: Estimated,
-    pub is_exact: bool,
+    pub method: Method,
     /// Black's for a fund, and normal for a swaption.
     pub volatility: Option<f64>,
 }
@@ -221,13 +240,18 @@ impl Contract {
         Swap::new(valuation.rates.curve(), self.expiry, self.terms().1, self.coupons_per_year)
     }
 
-    fn exact(&self, valuation: &Valuation, opening: &Opening) -> Result<Option<f64>> {
+    fn by_formula(&self, valuation: &Valuation, opening: &Opening) -> Result<Option<f64>> {
         let ((fund, tenor, strike), rates) = (self.terms(), valuation.rates);
         Ok(Some(match self.underlying {
             Underlying::Fund => return valuation.fund_option(fund, self.right, strike, self.expiry, opening),
             Underlying::SwapRate => rates.swaption(self.right, &self.swap(valuation)?, strike)?,
-            Underlying::ZeroBond => rates.bond_option(self.right, self.expiry, &[(tenor, 1.0)], strike)?,
-            Underlying::ZeroYield => rates.yield_option(self.right, self.expiry, tenor, strike),
+            Underlying::ZeroBond => {
+                let price = rates.normal().map(|it| it.bond_option(self.right, self.expiry, &[(tenor, 1.0)], strike));
+                return price.transpose();
+            }
+            Underlying::ZeroYield => {
+                return Ok(rates.normal().map(|it| it.yield_option(self.right, self.expiry, tenor, strike)));
+            }
             Underlying::Curve | Underlying::Bond => rates.curve().discount(self.expiry + tenor),
             Underlying::Forward => {
                 let forward = valuation.exact_forward(fund, self.expiry);
@@ -259,7 +283,7 @@ impl Contract {
     }
 
     /// `price` is in the money that it pays.
-    fn priced(self, valuation: &Valuation, price: Estimated, is_exact: bool) -> Priced {
+    fn priced(self, valuation: &Valuation, price: Estimated, method: Method) -> Priced {
         let ((fund, _, strike), years) = (self.terms(), self.expiry);
         let volatility = match self.underlying {
             Underlying::Fund => {
@@ -282,7 +306,7 @@ impl Contract {
             Underlying::Forward => times(1.0 / valuation.rates.curve().discount(years)),
             _ => times(valuation.spot()),
         };
-        Priced { contract: self, price, is_exact, volatility }
+        Priced { contract: self, price, method, volatility }
     }
 }
 
@@ -304,7 +328,7 @@ pub fn prices(model: &Model, listing: &Listing, prefers_exact: bool, simulation:
         let contract = Contract::read(listing, &columns, row)?;
         if let Underlying::Credit(figure) = contract.underlying {
             let price = exactly(credit_figures::value(figure, &contract, base.as_ref(), alone.as_ref())?);
-            return Ok(Some(Case::Known(Priced { contract, price, is_exact: true, volatility: None })));
+            return Ok(Some(Case::Known(Priced { contract, price, method: Method::Exact, volatility: None })));
         }
         let Some(base) = &base else {
             fail!(Unsupported, "{} needs interest rates; join the model to some in an economy", contract.name)
@@ -314,9 +338,11 @@ pub fn prices(model: &Model, listing: &Listing, prefers_exact: bool, simulation:
         let contract = contract.completed(&columns, row, &valuation, || one_index(model, simulation))?;
         valuation.require_curve_to(contract.expiry + contract.tenor.unwrap_or(0.0))?;
         contract.fund.iter().try_for_each(|fund| base.require_curve_behind(fund, contract.expiry))?;
-        let exact = if prefers_exact { contract.exact(&valuation, &simulation.opening)? } else { None };
+        let exact = if prefers_exact { contract.by_formula(&valuation, &simulation.opening)? } else { None };
         if let Some(value) = exact {
-            return Ok(Some(Case::Known(contract.priced(&valuation, exactly(value), true))));
+            let is_near = contract.underlying == Underlying::SwapRate && valuation.rates.normal().is_none();
+            let method = if is_near { Method::Approximation } else { Method::Exact };
+            return Ok(Some(Case::Known(contract.priced(&valuation, exactly(value), method))));
         }
         let payoff = contract.payoff(&valuation, model.periods_per_year()?)?;
         Ok(Some(Case::Simulated(contract, valuation, payoff)))
@@ -331,7 +357,7 @@ pub fn prices(model: &Model, listing: &Listing, prefers_exact: bool, simulation:
         Case::Simulated(contract, valuation, payoff) => {
             let draws = observed.as_ref().and_then(|observed| Some(observed.draws(observed.each(&payoff)?)));
             let draws = draws.ok_or_else(|| error!(Internal, "a contract was not simulated"))??;
-            Ok(contract.priced(&valuation, draws.mean_of(|value| value), false))
+            Ok(contract.priced(&valuation, draws.mean_of(|value| value), Method::Simulated))
         }
     };
     cases.into_iter().map(price).collect()

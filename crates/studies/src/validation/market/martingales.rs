@@ -119,7 +119,7 @@ pub fn correlations(subject: &Subject, valuation: &Valuation) -> Vec<Check> {
                 term: years,
                 market: Some(given),
                 is_quoted: false,
-                exact: Some(exact),
+                exact,
                 figure: Some(Figure::Correlation([first, second].map(reading))),
                 quantity: Quantity::Correlation,
                 scope: Scope::Scenarios,

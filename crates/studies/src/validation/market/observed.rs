@@ -199,7 +199,7 @@ impl Observed {
         self.stored.as_ref().map_or_else(|| self.readings.keys().any(|it| it.1 == step), |it| it.steps.contains(&step))
     }
 
-    fn values(&self, (name, step): &Reading) -> Option<&[f64]> {
+    pub fn values(&self, (name, step): &Reading) -> Option<&[f64]> {
         // A table's reader may have put an underscore for the dot.
         let found =
             self.readings.get(&(name.clone(), *step)).or_else(|| self.readings.get(&(name.replace('.', "_"), *step)));

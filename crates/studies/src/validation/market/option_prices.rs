@@ -1,57 +1,66 @@
 //! The tests of volatility: swaptions, and puts on funds and inflation, at the user's terms and at every quote that the model keeps.
 
-use super::checks::{BOND_TERM, Check, Figure, Quantity, REAL_BOND_YIELD, Scope, Subject, Term};
+use super::checks::{
+    BOND_TERM, Check, Figure, Quantity, REAL_BOND_YIELD, Scope, Subject, Term, at_strike, tested_side,
+};
 use super::martingales::on_bond;
 use super::payoff::Payoff;
 use esgkit_core::market::black::Right;
 use esgkit_core::market::levels;
+use esgkit_core::market::quotes::Quote;
+use esgkit_core::market::swaptions::Swaption;
 use esgkit_core::model::calibration;
-use esgkit_models::economy::Valuation;
+use esgkit_models::economy::{TESTED_TENORS, Valuation};
 use esgkit_numerics::check::show;
 use esgkit_numerics::{Result, progress};
 
-const SWAP_TENORS: [f64; 4] = [1.0, 5.0, 10.0, 20.0];
+const AT_THE_MONEY: (Right, f64) = (Right::Put, 1.0);
 
 /// The quoted swaptions, and a grid of the usual tenors unless a quote expires at one of the terms.
 pub fn swaptions(subject: &Subject, valuation: &Valuation) -> Result<Vec<Check>> {
-    let read = |(name, volatility): (&str, f64)| {
-        let (expiry, tenor) = name.split_once('x')?;
-        Some((expiry.parse().ok()?, tenor.parse().ok()?, volatility))
-    };
-    let mut quotes: Vec<(f64, f64, f64)> = calibration::quotes(valuation.rates_spec).filter_map(read).collect();
-    quotes.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let quoted = |(expiry, tenor, volatility)| swaption(subject, valuation, expiry, tenor, Some(volatility));
+    let read = |(name, volatility): (&str, f64)| Some((Swaption::terms_in(name)?, volatility));
+    let mut quotes: Vec<_> = calibration::quotes(valuation.rates_spec).filter_map(read).collect();
+    // Those at the money come first, by tenor, and then each smile.
+    let order = |&((_, tenor, offset), _): &((f64, f64, f64), f64)| (offset != 0.0, tenor.to_bits());
+    quotes.sort_by_key(order);
+    let quoted = |(terms, volatility)| swaption(subject, valuation, terms, Some(volatility));
     let mut checks = quotes.into_iter().map(quoted).collect::<Result<Vec<_>>>()?;
     if checks.iter().all(|check| check.scope != Scope::Scenarios) {
         let is_further = checks.iter().any(|check| !check.is_further);
-        for tenor in SWAP_TENORS {
+        for tenor in TESTED_TENORS {
             for term in &subject.terms {
-                checks.push(Check { is_further, ..swaption(subject, valuation, term.years, tenor, None)? });
+                checks.push(Check { is_further, ..swaption(subject, valuation, (term.years, tenor, 0.0), None)? });
             }
         }
     }
     Ok(checks)
 }
 
-fn swaption(subject: &Subject, valuation: &Valuation, expiry: f64, tenor: f64, quote: Option<f64>) -> Result<Check> {
+/// A model whose formula is an approximation is priced by further scenarios, at any expiry that falls on a step.
+fn swaption(subject: &Subject, valuation: &Valuation, terms: (f64, f64, f64), quote: Option<f64>) -> Result<Check> {
     progress::report(0.0)?;
+    let (expiry, tenor, offset) = terms;
     let term = subject.on_step(expiry);
-    let expiry = term.map_or(expiry, |term| term.years);
+    let simulated = subject.on_any_step(expiry).filter(|_| valuation.rates.normal().is_none());
+    let expiry = term.or(simulated).map_or(expiry, |term| term.years);
     let swap = valuation.swap(expiry, tenor)?;
-    let payer = |term: Term| {
-        on_bond(subject, valuation, term.step, swap.fixed_leg(swap.forward), |price| (1.0 - price).max(0.0))
+    let (right, strike) = (if offset < 0.0 { Right::Put } else { Right::Call }, swap.forward + offset);
+    let payoff = |term: Term| {
+        let paid = move |price: f64| (right.sign() * (1.0 - price)).max(0.0);
+        on_bond(subject, valuation, term.step, swap.fixed_leg(strike), paid)
     };
+    let quantity = Quantity::Swaption { vega: swap.normal_vega(), offset };
     Ok(Check {
         kind: "swaption",
-        of: format!("tenor {}", show(tenor)),
+        of: at_strike(&format!("tenor {}", show(tenor)), &quantity),
         term: expiry,
         market: quote,
         is_quoted: quote.is_some(),
-        exact: Some(valuation.rates.swaption(Right::Call, &swap, swap.forward)?),
-        figure: term.map(payer).map(Figure::Mean),
+        exact: simulated.is_none().then(|| valuation.rates.swaption(right, &swap, strike)).transpose()?,
+        figure: term.or(simulated).map(payoff).map(Figure::Mean),
         scope: term.map_or(Scope::FitOnly, |term| subject.scope(term.step)),
-        is_further: term.is_none(),
-        quantity: Quantity::Swaption { vega: swap.normal_vega() },
+        is_further: term.is_none() || offset != 0.0,
+        quantity,
     })
 }
 
@@ -66,7 +75,7 @@ pub fn inflation_options(subject: &Subject, valuation: &Valuation) -> Vec<Check>
         is_quoted: false,
         exact: None,
         figure: Some(Figure::Mean(payoff)),
-        quantity: Quantity::Put { moneyness: 1.0, forward },
+        quantity: Quantity::Black { right: Right::Put, moneyness: 1.0, forward },
         scope: Scope::Scenarios,
         is_further: true,
     };
@@ -97,51 +106,71 @@ pub fn fund_options(subject: &Subject, fund: &str, moneyness: &[f64], quotes: &[
             checks.push(Check {
                 market: quote.map(|quote| quote.1).or(levels::between(quotes, term.years)),
                 is_quoted: quote.is_some(),
-                ..put(subject, fund, ratio, term.years, Some(term.step))?
+                ..on_fund(subject, fund, (Right::Put, ratio), term.years, Some(term.step))?
             });
         }
-        for &quote in quotes.iter().filter(|quote| subject.on_step(quote.0).is_none()) {
-            checks.push(Check {
-                is_quoted: true,
-                scope: Scope::FitOnly,
-                is_further: true,
-                ..fit(subject, fund, quote, quotes)?
-            });
-        }
+        let off_step = quotes.iter().filter(|quote| subject.on_step(quote.0).is_none());
+        let test = |&quote| quoted(subject, fund, AT_THE_MONEY, quote, |years| levels::between(quotes, years));
+        let mut others = off_step.map(test).collect::<Result<Vec<_>>>()?;
+        others.dedup_by_key(|check| check.term);
+        checks.extend(others);
     }
     Ok(checks)
 }
 
 /// The row that says that a fund's fit cannot be tested.
 pub fn missing_quotes(subject: &Subject, fund: &str) -> Result<Check> {
-    Ok(Check { is_quoted: true, is_further: true, ..put(subject, fund, 1.0, subject.horizon().years, None)? })
+    Ok(Check {
+        is_quoted: true,
+        is_further: true,
+        ..on_fund(subject, fund, AT_THE_MONEY, subject.horizon().years, None)?
+    })
 }
 
-/// The put of a quote that the scenarios do not reach.
-///
-/// A model with no formula is simulated, to the nearest step at which the quotes can be interpolated.
-fn fit(subject: &Subject, fund: &str, (years, volatility): (f64, f64), quotes: &[(f64, f64)]) -> Result<Check> {
-    let at_own_term = Check { market: Some(volatility), ..put(subject, fund, 1.0, years, None)? };
-    if at_own_term.exact.is_some() {
-        return Ok(at_own_term);
+/// The options of a fund's quotes away from the money, which are in order of term and moneyness.
+pub fn smiles(subject: &Subject, fund: &str, quotes: &[Quote]) -> Result<Vec<Check>> {
+    let check = |&Quote { years, moneyness, volatility, .. }: &Quote| {
+        let between = |years| levels::on_surface(quotes, years, moneyness);
+        quoted(subject, fund, (tested_side(moneyness), moneyness), (years, volatility), between)
+    };
+    quotes.iter().filter(|quote| quote.moneyness != 1.0).map(check).collect()
+}
+
+/// The test of one quote. Between steps only the fit is tested, unless the model has no formula. It is then simulated, to
+/// the nearest step at which `between` has the market's volatility.
+fn quoted(
+    subject: &Subject,
+    fund: &str,
+    option: (Right, f64),
+    (years, volatility): (f64, f64),
+    between: impl Fn(f64) -> Option<f64>,
+) -> Result<Check> {
+    let at = |years: f64, step: Option<usize>, market: f64| {
+        Ok(Check {
+            market: Some(market),
+            is_quoted: true,
+            is_further: true,
+            ..on_fund(subject, fund, option, years, step)?
+        })
+    };
+    if let Some(Term { years, step }) = subject.on_step(years) {
+        return at(years, Some(step), volatility);
     }
+    let at_own_term = at(years, None, volatility)?;
     let steps = years * subject.basis.periods_per_year;
     let quoted_at = |step: f64| {
         let years = subject.basis.time(step as usize);
-        let market = if (step - steps).abs() < 1e-4 { Some(volatility) } else { levels::between(quotes, years) };
-        Some((step as usize, years, market?))
+        Some((step as usize, years, if (step - steps).abs() < 1e-4 { volatility } else { between(years)? }))
     };
     match [steps.round(), steps.ceil(), steps.floor()].into_iter().find_map(quoted_at) {
-        Some((step, years, market)) => {
-            Ok(Check { market: Some(market), ..put(subject, fund, 1.0, years, Some(step))? })
-        }
-        None => Ok(at_own_term),
+        Some((step, years, market)) if at_own_term.exact.is_none() => at(years, Some(step), market),
+        _ => Ok(at_own_term),
     }
 }
 
-fn put(subject: &Subject, fund: &str, moneyness: f64, years: f64, step: Option<usize>) -> Result<Check> {
+fn on_fund(subject: &Subject, fund: &str, option: (Right, f64), years: f64, step: Option<usize>) -> Result<Check> {
     progress::report(0.0)?;
-    let basis = subject.basis;
+    let (basis, (right, moneyness)) = (subject.basis, option);
     let local = basis.in_own_currency(fund);
     let (forward, curve) = match &local {
         Some(valuation) => (valuation.forward(fund, years), valuation.rates.curve()),
@@ -149,23 +178,21 @@ fn put(subject: &Subject, fund: &str, moneyness: f64, years: f64, step: Option<u
     };
     let strike = moneyness * forward;
     let exact = match &local {
-        Some(valuation) => valuation.fund_option(fund, Right::Put, strike, years, &basis.simulation.opening)?,
-        None => basis.put(fund, strike, years)?,
+        Some(valuation) => valuation.fund_option(fund, right, strike, years, &basis.simulation.opening)?,
+        None => basis.option(fund, right, strike, years)?,
     };
-    let payoff = |step| {
-        let put = Payoff::option(step, fund, Right::Put, strike);
-        Figure::Mean(local.iter().fold(put, Payoff::in_currency))
-    };
+    let payoff = |step| Figure::Mean(local.iter().fold(Payoff::option(step, fund, right, strike), Payoff::in_currency));
+    let quantity = Quantity::Black { right, moneyness, forward: forward * curve.discount(years) };
     Ok(Check {
         kind: "fund_option",
-        of: if moneyness == 1.0 { fund.into() } else { format!("{fund} at {}", show(moneyness)) },
+        of: at_strike(fund, &quantity),
         term: years,
         market: None,
         is_quoted: false,
         exact,
         figure: step.map(payoff),
-        quantity: Quantity::Put { moneyness, forward: forward * curve.discount(years) },
-        scope: step.map_or(Scope::FitOnly, |step| subject.scope(step)),
+        quantity,
+        scope: step.filter(|&step| step <= subject.horizon().step).map_or(Scope::FitOnly, |step| subject.scope(step)),
         is_further: exact.is_none(),
     })
 }

@@ -1,8 +1,8 @@
 //! The tests of a set that has no model behind it, against the market's curve and quotes alone.
 
-use super::checks::{Check, Figure, Quantity, Scope, Subject, Term};
+use super::checks::{Check, Figure, Quantity, Scope, Subject, Term, at_strike, tested_side};
 use super::payoff::Payoff;
-use esgkit_core::market::black::{self, Right};
+use esgkit_core::market::black::Right;
 use esgkit_core::market::quotes::Quote;
 use esgkit_core::market::swaptions::Swaption;
 use esgkit_core::model::series::{self, SeriesKey};
@@ -50,19 +50,19 @@ fn bonds(subject: &Subject) -> Vec<Check> {
 /// The test that the scenarios give an option the price of its quoted volatility.
 fn option(
     kind: &'static str,
-    of: String,
+    underlying: &str,
     term: Term,
     quantity: Quantity,
-    (volatility, price): (f64, f64),
+    volatility: f64,
     payoff: Payoff,
 ) -> Check {
     Check {
         kind,
-        of,
+        of: at_strike(underlying, &quantity),
         term: term.years,
         market: Some(volatility),
         is_quoted: false,
-        exact: Some(price),
+        exact: Some(quantity.price(volatility, term.years)),
         figure: Some(Figure::Mean(payoff)),
         quantity,
         scope: Scope::Scenarios,
@@ -82,33 +82,21 @@ pub fn checks(subject: &Subject, quotes: &MarketQuotes) -> Result<Vec<Check>> {
         is_held.then(|| Term { years: basis.time(step), step })
     };
     let first_option = checks.len();
-    for Swaption { swap, normal_volatility: volatility, .. } in &quotes.swaptions {
+    for swaption @ Swaption { swap, strike, normal_volatility, .. } in &quotes.swaptions {
         let Some(term) = reached(swap.expiry) else { continue };
-        let (vega, payer) =
-            (swap.normal_vega(), Payoff::bond_option(term.step, swap.fixed_leg(swap.forward), Right::Put, 1.0));
-        let of = format!("tenor {}", show(swap.tenor));
-        checks.push(option("swaption", of, term, Quantity::Swaption { vega }, (*volatility, vega * volatility), payer));
+        let quantity = Quantity::Swaption { vega: swap.normal_vega(), offset: swaption.offset() };
+        let on_bond = if swaption.offset() < 0.0 { Right::Call } else { Right::Put };
+        let payoff = Payoff::bond_option(term.step, swap.fixed_leg(*strike), on_bond, 1.0);
+        let underlying = format!("tenor {}", show(swap.tenor));
+        checks.push(option("swaption", &underlying, term, quantity, *normal_volatility, payoff));
     }
     for (fund, quote) in quotes.fund.iter().flat_map(|(fund, quotes)| quotes.iter().map(move |quote| (fund, quote))) {
         let Some(term) = reached(quote.years) else { continue };
-        let &Quote { moneyness, volatility, .. } = quote;
+        let (&Quote { moneyness, volatility, .. }, right) = (quote, tested_side(quote.moneyness));
         let forward = basis.forward(fund, term.years);
-        let today = forward * basis.curve().discount(term.years);
-        let price = today * black::value(Right::Put, 1.0, moneyness, volatility * term.years.sqrt());
-        let of = if moneyness == 1.0 {
-            fund.clone()
-        } else {
-            format!("{fund} at {}", show((moneyness * 1e4).round() / 1e4))
-        };
-        let put = Payoff::option(term.step, fund, Right::Put, moneyness * forward);
-        checks.push(option(
-            "fund_option",
-            of,
-            term,
-            Quantity::Put { moneyness, forward: today },
-            (volatility, price),
-            put,
-        ));
+        let quantity = Quantity::Black { right, moneyness, forward: forward * basis.curve().discount(term.years) };
+        let payoff = Payoff::option(term.step, fund, right, moneyness * forward);
+        checks.push(option("fund_option", fund, term, quantity, volatility, payoff));
     }
     if unreached > 0 {
         ensure!(

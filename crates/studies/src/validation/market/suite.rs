@@ -10,6 +10,7 @@ use super::{Observed, credit, martingales, option_prices, quoted};
 use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling::steps_in;
 use esgkit_models::economy::Valuation;
+use esgkit_numerics::check::show;
 use esgkit_numerics::stats::tail::Estimated;
 use esgkit_numerics::{Result, limits, progress};
 
@@ -40,6 +41,8 @@ pub struct Suite<'a> {
     set: Option<Observed>,
     terms: Vec<Term>,
     pub checks: Vec<Check>,
+    /// For each currency whose rates have a ceiling: that, and the reading at the horizon that says if it was reached.
+    ceilings: Vec<(f64, Reading)>,
 }
 
 /// The scenarios behind the outcomes.
@@ -89,6 +92,9 @@ impl<'a> Suite<'a> {
         for fund in underlyings.iter().filter(|_| kinds.contains(&"fund_option") && basis.quotes.is_none()) {
             let quotes = if request.has_fund_quotes { basis.quotes(fund) } else { Vec::new() };
             checks.extend(option_prices::fund_options(&subject, fund, moneyness, &quotes)?);
+            if request.has_fund_quotes {
+                checks.extend(option_prices::smiles(&subject, fund, &basis.smiles(fund))?);
+            }
             if request.has_fund_quotes && basis.lacks_quotes(fund) {
                 checks.push(option_prices::missing_quotes(&subject, fund)?);
             }
@@ -98,8 +104,10 @@ impl<'a> Suite<'a> {
         let is_further =
             |check: &Check| check.is_further || check.kind != "leakage" && request.further_terms.contains(&check.term);
         checks.sort_by_key(|check| (is_further(check), KINDS.iter().position(|kind| *kind == check.kind)));
+        let ceilings = currencies.iter().filter_map(Valuation::ceiling);
+        let ceilings = ceilings.map(|(ceiling, series)| (ceiling, (series, subject.horizon().step))).collect();
         let terms = subject.terms;
-        Ok(Self { basis, set: request.set, terms, checks })
+        Ok(Self { basis, set: request.set, terms, checks, ceilings })
     }
 
     pub fn run(mut self, tolerances: &Tolerances) -> Result<Outcomes> {
@@ -108,6 +116,7 @@ impl<'a> Suite<'a> {
         let is_held = |term: &&Term| steps.as_ref().is_none_or(|steps| steps.contains(&term.step));
         let held_terms = self.terms.iter().filter(is_held).map(|term| term.years).collect();
         let evidence = self.evidence()?;
+        self.note_ceilings(&evidence.tested);
         let judge = Judge::new(tolerances, self.checks.len(), self.terms[self.terms.len() - 1].years);
         let rows = self
             .checks
@@ -157,7 +166,21 @@ impl<'a> Suite<'a> {
     fn readings(&self, is_wanted: impl Fn(&Check) -> bool) -> impl Iterator<Item = &Reading> {
         let figures =
             self.checks.iter().filter(move |check| is_wanted(check)).filter_map(|check| check.figure.as_ref());
-        figures.flat_map(Figure::readings)
+        figures.flat_map(Figure::readings).chain(self.ceilings.iter().map(|(_, reading)| reading))
+    }
+
+    fn note_ceilings(&self, tested: &Observed) {
+        for (ceiling, reading) in &self.ceilings {
+            let Some(values) = tested.values(reading) else { continue };
+            let reached = tested.own(values).iter().filter(|&&value| value != 0.0).count();
+            self.basis.simulation.notes.add(format!(
+                "by year {}, a forward rate has reached the ceiling of {} in {reached} of {} scenarios, which {} marks",
+                show(self.basis.time(reading.1)),
+                show(*ceiling),
+                tested.count(),
+                reading.0
+            ));
+        }
     }
 
     fn is_fixed(&self, (name, _): &Reading) -> bool {

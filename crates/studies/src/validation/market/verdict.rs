@@ -19,6 +19,8 @@ const NEGLIGIBLE: f64 = 0.1;
 const LEAST_EXPOSURE: f64 = 1e-3;
 /// An option that expires within a year is worth little, so its tolerance is wider by this factor.
 const SHORT_OPTION: f64 = 2.0;
+/// A few parameters cannot follow a whole smile, so a fit's tolerance is wider by this factor away from the money.
+const WING: f64 = 2.0;
 
 /// From the best to the worst. The verdict of several tests is the worst of theirs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -122,7 +124,7 @@ impl<'a> Judge<'a> {
             }
             Quantity::Correlation => plain(*self.tolerances.correlation.get()),
             Quantity::Spread => plain(*self.tolerances.spread_fit.get()),
-            Quantity::Swaption { .. } | Quantity::Put { .. } => {
+            Quantity::Swaption { .. } | Quantity::Black { .. } => {
                 let exposure = quantity.shown(expected, years).map_or(0.0, |shown| shown.value * shown.unit);
                 let usual = plain(self.tolerances.volatility.get() * exposure.max(LEAST_EXPOSURE));
                 Tolerance { ruled_out: usual.ruled_out * if years < 1.0 { SHORT_OPTION } else { 1.0 }, ..usual }
@@ -155,14 +157,38 @@ impl<'a> Judge<'a> {
             Quantity::Swaption { .. } => self.tolerances.swaption_fit.get() * quote,
             _ => self.tolerances.fund_fit.get() * quote,
         };
+        if quantity.is_away_from_the_money() {
+            return self.fit_in_wing(quantity, years, target, quote, tolerance);
+        }
         let Some(model) = quantity.shown(target.value, years) else { return Ok(Verdict::Fail) };
-        let error = (model.value - quote).abs();
-        Ok(if error > tolerance + target.limit(self.each_confidence)? / model.unit {
-            Verdict::Fail
-        } else if error + target.margin(self.tolerances.confidence)? / model.unit <= tolerance {
-            Verdict::Pass
-        } else {
-            Verdict::Inconclusive
-        })
+        let (limit, margin) = (target.limit(self.each_confidence)?, target.margin(self.tolerances.confidence)?);
+        Ok(judged((model.value - quote).abs(), tolerance, limit / model.unit, margin / model.unit))
+    }
+
+    /// Away from the money a fit is judged by price, which may be too small to have a volatility.
+    fn fit_in_wing(
+        &self,
+        quantity: &Quantity,
+        years: f64,
+        target: &Target,
+        quote: f64,
+        tolerance: f64,
+    ) -> Result<Verdict> {
+        let price = |volatility: f64| quantity.price(volatility.max(0.0), years);
+        let (quoted, least) = (price(quote), WING * tolerance / quote * LEAST_EXPOSURE);
+        let edge = price(quote + WING * tolerance.copysign(target.value - quoted));
+        let (error, tolerance) = ((target.value - quoted).abs(), (edge - quoted).abs().max(least));
+        Ok(judged(error, tolerance, target.limit(self.each_confidence)?, target.margin(self.tolerances.confidence)?))
+    }
+}
+
+/// An error fails if sampling's `limit` cannot bring it within the tolerance, and passes if its `margin` leaves it there.
+fn judged(error: f64, tolerance: f64, limit: f64, margin: f64) -> Verdict {
+    if error > tolerance + limit {
+        Verdict::Fail
+    } else if error + margin <= tolerance {
+        Verdict::Pass
+    } else {
+        Verdict::Inconclusive
     }
 }

@@ -63,6 +63,7 @@ impl Calibrations<'_> {
         let controls = heston::Controls {
             fixed: Fixed::default(),
             long_run_volatility: long_run,
+            ranges: Vec::new(),
             in_volatility: true,
             threads,
             isa,

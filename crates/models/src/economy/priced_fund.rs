@@ -1,5 +1,7 @@
-//! A fund of many bonds of one rating and term, which returns to both after each step. It sells each bond at the price of
-//! the rating that the bond then has, or of its recovery if it has defaulted.
+//! A bond fund that is made from its economy's bond prices, whatever model gives those.
+//!
+//! A rated one holds many bonds of one rating and term, and returns to both after each step. It sells each bond at the
+//! price of the rating that the bond then has, or of its recovery if it has defaulted.
 
 use esgkit_core::model::Name;
 use esgkit_core::model::economy::{Need, Price};
@@ -9,25 +11,28 @@ use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 
-/// For each payment: a riskless price and a rated one's ratio to it, when it is bought and then when it is sold.
-pub fn needs(holding: &BondHolding, rating: &str, step: f64) -> Vec<Need> {
+/// For each payment, when it is bought and then when it is sold: a riskless price, and any rated one's ratio to it.
+pub fn needs(holding: &BondHolding, step: f64) -> Vec<Need> {
     let of_payment = |(term, _): (f64, f64)| {
-        let ratio = |is_aged| Need::Ratio { rating: rating.into(), term, is_aged };
-        [Need::ZeroBond(term), ratio(false), Need::ZeroBond((term - step).max(0.0)), ratio(true)]
+        let ratio = |is_aged| holding.rating.clone().map(|rating| Need::Ratio { rating, term, is_aged });
+        [Some(Need::ZeroBond(term)), ratio(false), Some(Need::ZeroBond((term - step).max(0.0))), ratio(true)]
     };
-    holding.payments(step).into_iter().flat_map(of_payment).collect()
+    holding.payments(step).into_iter().flat_map(of_payment).flatten().collect()
 }
 
 /// `prices` meet the fund's [`needs`].
 pub fn process(holding: &BondHolding, prices: &[Price], setup: &Setup) -> Result<Box<dyn Process>> {
-    let mut fund = RatedFund { bought: Vec::new(), sold: Vec::new(), has_coupon: holding.has_coupon, opening: 0.0 };
+    let mut fund = Fund { bought: Vec::new(), sold: Vec::new(), has_coupon: holding.has_coupon, opening: 0.0 };
     let mut annuity = 0.0;
-    for ((_, period), prices) in holding.payments(setup.time(1)).into_iter().zip(prices.chunks(4)) {
-        fund.bought.push(Payment { period, riskless: prices[0].series, ratio: prices[1].series });
-        fund.sold.push(Payment { period, riskless: prices[2].series, ratio: prices[3].series });
-        let today =
-            prices[0].today.zip(prices[1].today).ok_or_else(|| error!(Internal, "a bond has no price today"))?;
-        fund.opening = today.0 * today.1;
+    let factors = 1 + usize::from(holding.rating.is_some());
+    for ((_, period), prices) in holding.payments(setup.time(1)).into_iter().zip(prices.chunks(2 * factors)) {
+        let (bought, sold) = prices.split_at(factors);
+        let payment =
+            |prices: &[Price]| Payment { period, riskless: prices[0].series, ratio: prices.get(1).map(|it| it.series) };
+        fund.bought.push(payment(bought));
+        fund.sold.push(payment(sold));
+        let today: Option<f64> = bought.iter().map(|price| price.today).product();
+        fund.opening = today.ok_or_else(|| error!(Internal, "a bond has no price today"))?;
         annuity += period * fund.opening;
     }
     if holding.has_coupon {
@@ -36,15 +41,15 @@ pub fn process(holding: &BondHolding, prices: &[Price], setup: &Setup) -> Result
     Ok(Box::new(fund))
 }
 
-/// The period of a coupon, and the two series whose product is its price.
+/// The period of a coupon, and the series whose product is its price.
 struct Payment {
     period: f64,
     riskless: usize,
-    ratio: usize,
+    ratio: Option<usize>,
 }
 
 /// The state is the fund's value, and the terms on which it bought its bonds: their par coupon, or else their price.
-struct RatedFund {
+struct Fund {
     bought: Vec<Payment>,
     sold: Vec<Payment>,
     has_coupon: bool,
@@ -67,11 +72,15 @@ fn annuity<S: Backend>(simd: S, payments: &[Payment], tile: &Tile, step: usize) 
 impl Payment {
     #[inline(always)]
     fn price<S: Backend>(&self, simd: S, tile: &Tile, step: usize) -> Pack<S> {
-        tile.earlier(simd, self.riskless, step) * tile.earlier(simd, self.ratio, step)
+        let riskless = tile.earlier(simd, self.riskless, step);
+        match self.ratio {
+            Some(ratio) => riskless * tile.earlier(simd, ratio, step),
+            None => riskless,
+        }
     }
 }
 
-impl RatedFund {
+impl Fund {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let mut value = tile.state(simd, 0);
@@ -93,7 +102,7 @@ impl RatedFund {
     }
 }
 
-impl Process for RatedFund {
+impl Process for Fund {
     fn series(&self) -> Vec<Name> {
         vec!["index".into()]
     }
@@ -103,7 +112,12 @@ impl Process for RatedFund {
     }
 
     fn inputs(&self) -> Vec<usize> {
-        self.bought.iter().chain(&self.sold).flat_map(|payment| [payment.riskless, payment.ratio]).collect()
+        self.bought
+            .iter()
+            .chain(&self.sold)
+            .flat_map(|payment| [Some(payment.riskless), payment.ratio])
+            .flatten()
+            .collect()
     }
 
     fn start(&self) -> Vec<f64> {
