@@ -79,7 +79,7 @@ class Cube:
 
     def errors(self, point: Array) -> Array:
         shift, a, b, c, d, angle, kappa, epsilon = point
-        gamma = loadings(*(it / (shift + 0.025) for it in (a, b)), c, d / (shift + 0.025), angle)
+        gamma = loadings(a, b, c, d, angle) / (shift + 0.025)
         forwards, years = np.arange(self.slopes.shape[1]), np.arange(self.expiries.max())
         shares = self.slopes * (1 + (shift - 1) * self.bonds[forwards]) / (self.rates + shift)[:, None]
         by_year = np.tensordot(shares, gamma[np.maximum(forwards[:, None] - years, 0)], axes=1)

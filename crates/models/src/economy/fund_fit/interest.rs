@@ -18,7 +18,7 @@ use esgkit_table::{Hardware, Options};
 
 const SCENARIOS: usize = 1 << 14;
 /// It is no seed that a user is likely to test the fit with.
-const SEED: u64 = 0x66_69_74_5f_66_75_6e_64;
+const SEED: u64 = u64::from_be_bytes(*b"fit_fund");
 /// The log strikes that are priced, in deviations at the money. The share of rates is held flat beyond them.
 const SCORES: [f64; 9] = [-2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0];
 
@@ -82,10 +82,17 @@ impl Expiry {
     }
 }
 
+struct Smile {
+    term: f64,
+    /// Of the market, at the money.
+    deviation: f64,
+    /// Some scores, each with the annual variance that is added there.
+    added: Vec<(f64, f64)>,
+}
+
 /// What the rates add to implied variance, at each quoted term.
 pub struct Share {
-    /// The term, the market's deviation there at the money, and the annual variance that is added at some scores.
-    smiles: Vec<(f64, f64, Vec<(f64, f64)>)>,
+    smiles: Vec<Smile>,
 }
 
 impl Share {
@@ -106,15 +113,15 @@ impl Share {
         let smile = |&(term, volatility): &(f64, f64)| {
             let expiry = &expiries[expiries.partition_point(|expiry| expiry.step < step_of(term))];
             let scaled = |(score, added): (f64, f64)| (score, added * term / (expiry.years * expiry.years));
-            (term, volatility * term.sqrt(), expiry.added().into_iter().map(scaled).collect())
+            Smile { term, deviation: volatility * term.sqrt(), added: expiry.added().into_iter().map(scaled).collect() }
         };
         Ok(Self { smiles: levels.iter().map(smile).collect() })
     }
 
     /// At one of those terms.
     pub fn at(&self, years: f64, moneyness: f64) -> f64 {
-        let smile = self.smiles.get(self.smiles.partition_point(|smile| smile.0 < years));
-        smile.map_or(0.0, |(_, deviation, added)| held_flat(added, libm::log(moneyness) / deviation))
+        let smile = self.smiles.get(self.smiles.partition_point(|smile| smile.term < years));
+        smile.map_or(0.0, |Smile { deviation, added, .. }| held_flat(added, libm::log(moneyness) / deviation))
     }
 }
 
