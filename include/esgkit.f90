@@ -123,6 +123,26 @@ module esgkit
       character(kind=c_char), intent(in) :: folder(*)
     end function
 
+    integer(c_int32_t) function esg_init(folder, measure) bind(c)
+      import
+      character(kind=c_char), intent(in) :: folder(*)
+      character(kind=c_char), intent(in) :: measure(*)
+    end function
+
+    integer(c_int32_t) function esg_run(file, folder) bind(c)
+      import
+      character(kind=c_char), intent(in) :: file(*)
+      character(kind=c_char), intent(in) :: folder(*)
+    end function
+
+    integer(c_int32_t) function esg_compare_runs(before, after, step, out) bind(c)
+      import
+      character(kind=c_char), intent(in) :: before(*)
+      character(kind=c_char), intent(in) :: after(*)
+      character(kind=c_char), intent(in) :: step(*)
+      type(c_ptr), intent(out) :: out
+    end function
+
     integer(c_int32_t) function esg_model_new(preset_or_json, out) bind(c)
       import
       character(kind=c_char), intent(in) :: preset_or_json(*)

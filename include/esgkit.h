@@ -214,7 +214,8 @@ esg_status esg_export(const struct esg_model *model,
                       const char *folder);
 
 /**
- * Checks a folder from `esg_export` against its manifest, and every value in it against a fresh simulation.
+ * Checks a folder from `esg_export` against its manifest, and every value in it against a fresh simulation. A folder from
+ * `esg_run` is checked against its record, and run again.
  */
 esg_status esg_verify(const char *folder);
 
@@ -222,6 +223,28 @@ esg_status esg_verify(const char *folder);
  * Writes the scenarios that the file `manifest` describes into the new folder `folder`.
  */
 esg_status esg_regenerate(const char *manifest, const char *folder);
+
+/**
+ * Writes a commented `close.toml` and its sample inputs into the new folder `folder`. `measure` is `"risk_neutral"` or
+ * `"real_world"`.
+ */
+esg_status esg_init(const char *folder, const char *measure);
+
+/**
+ * Runs the close in `file` into the new folder `folder`, which appears only when it is complete. If a test does not pass,
+ * the folder is still written, and the status is `ESG_ERROR_DATA`.
+ */
+esg_status esg_run(const char *file,
+                   const char *folder);
+
+/**
+ * Gives what changed between the runs in two folders, and the change in value step by step. `step` names the valuation to
+ * explain, and may be null for the first.
+ */
+esg_status esg_compare_runs(const char *before,
+                            const char *after,
+                            const char *step,
+                            struct esg_table **out);
 
 /**
  * Makes a model from a preset's name (`"hardy-tse"`), a name with values (`"za-2018;mu_q=0.045"`), JSON or

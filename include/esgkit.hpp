@@ -322,6 +322,7 @@ public:
 
 private:
     friend Table call(const std::string &function, const std::vector<Table> &arguments);
+    friend Table compare_runs(const std::string &before, const std::string &after, const std::string &step);
 
     struct Shape {
         size_t rows, columns, header_rows;
@@ -388,6 +389,18 @@ inline void verify(const std::string &folder) { check(esg_verify(folder.c_str())
 
 inline void regenerate(const std::string &manifest, const std::string &folder) {
     check(esg_regenerate(manifest.c_str(), folder.c_str()));
+}
+
+/// Writes a commented close.toml and its sample inputs into a new folder.
+inline void init(const std::string &folder, const std::string &measure = "risk_neutral") {
+    check(esg_init(folder.c_str(), measure.c_str()));
+}
+
+/// Runs a close into a new folder. If a test does not pass, it writes the folder and then throws.
+inline void run(const std::string &file, const std::string &folder) { check(esg_run(file.c_str(), folder.c_str())); }
+
+inline Table compare_runs(const std::string &before, const std::string &after, const std::string &step = "") {
+    return Table(detail::get<esg_table *>(esg_compare_runs, before.c_str(), after.c_str(), step.c_str()));
 }
 
 /// The quantile, the CTE, and the standard error of each.

@@ -17,7 +17,9 @@ extern crate esgkit_numerics;
 #[macro_use]
 extern crate esgkit_table;
 
+mod close;
 mod functions;
+mod pages;
 mod registry;
 
 pub mod ffi;
@@ -41,6 +43,16 @@ pub mod internal {
     pub use esgkit_import::decode;
     pub use esgkit_numerics::progress::{Observer, observe};
     pub use esgkit_table::{Date, Key, Notes, Options, WARNING};
+
+    /// A whole close from one file.
+    pub mod close {
+        pub use crate::close::{Finished, MEASURES, REPORT, compare, init, run, verify};
+    }
+
+    /// Results for people.
+    pub mod pages {
+        pub use crate::pages::{Page, VERDICTS, csv, rounded, svg, verdict_of, without_overall};
+    }
 
     /// Scenario sets on disk.
     pub mod export {

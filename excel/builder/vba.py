@@ -11,7 +11,7 @@ from . import ROOT
 
 SOURCES = ROOT / "excel" / "vba"
 # Users import one module, in which VBA needs the declarations before any procedure.
-RUNTIME = ("declarations", "loading", "calls", "scenarios", "encodings", "tables")
+RUNTIME = ("declarations", "loading", "calls", "scenarios", "close", "encodings", "tables")
 # The reserved identifiers of Microsoft's VBA language specification, and the words that begin its other statements.
 RESERVED_WORDS = """
 abs addressof alias and any array as attribute base boolean byref byte byval call case cbool cbyte ccur cdate cdbl cdec

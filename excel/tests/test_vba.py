@@ -188,6 +188,16 @@ def test_a_workbook_that_counts_from_1904_has_its_own_dates(office):
         assert rows(office.run('answer = EsgTidy(Range("A:B"))'))[1][0] == first
 
 
+def test_a_close_is_run_checked_and_compared(office, tmp_path):
+    office.save_in(tmp_path)
+    changes = office.run(
+        """EsgVerify EsgRun(EsgInit("close", "real_world"), "first")
+        answer = EsgCompareRuns("first", "first")"""
+    )
+    assert changes.items == ["section", "item", "before", "after", "change"]
+    assert (tmp_path / "first" / "report.html").is_file()
+
+
 def test_an_economy_is_put_together_simulated_and_written_to_files(office, library, tmp_path):
     rates, shares = "hull-white;a=0.03;sigma=0.008", library.call("fit", "sample:us_market", "iln")
     parts = {"rates": rates, "shares": library.call("model_json", shares).rows[0][0]}

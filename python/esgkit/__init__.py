@@ -8,6 +8,9 @@ Every function of the catalogue is here under its own name, with its options as 
 
 from ._binding import EsgError as EsgError
 from ._catalogue import *  # noqa: F403
+from ._close import compare_runs as compare_runs
+from ._close import init as init
+from ._close import run as run
 from ._core import Model as Model
 from ._core import call as call
 from ._notes import EsgWarning as EsgWarning

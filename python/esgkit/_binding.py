@@ -173,9 +173,12 @@ class Library:
         """
         with contextlib.ExitStack() as tables:
             given = [tables.enter_context(self._table(argument)) for argument in arguments]
-            result = tables.enter_context(self._owned())
-            handles = (c_void_p * len(given))(*given)
-            self.check(self.native.esg_call(encode(function), handles, len(given), byref(result)))
+            return self.result(self.native.esg_call, encode(function), (c_void_p * len(given))(*given), len(given))
+
+    def result(self, call: Any, *arguments: object) -> Table:
+        """The table that a C call gives through its last argument."""
+        with self._owned() as result:
+            self.check(call(*arguments, byref(result)))
             return self._read(result)
 
     def catalogue(self) -> list[Function]:

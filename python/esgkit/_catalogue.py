@@ -57,6 +57,9 @@ __all__ = [
     "policy_cash_flows",
     "hedge_cost",
     "trace_policy",
+    "standard_formula",
+    "one_year_capital",
+    "proxy_capital",
     "put_price",
     "call_price",
     "put_delta",
@@ -218,13 +221,13 @@ def nearest_correlation(correlations: Data, **options: Option) -> Table:
 
 def smith_wilson(quotes: Data, terms: Numbers | str, ufr: float, **options: Option) -> Table:
     """A curve through every quote that tends to an ultimate forward rate, by Smith and Wilson's method as EIOPA
-    applies it. The result serves wherever a curve is asked for.
+    applies it, or with rules=2027 by the one that replaces it. The result serves wherever a curve is asked for.
 
     quotes: The columns term and rate, with the option instrument to say what the rates are; or term and discount.
     terms: The terms in years.
     ufr: The ultimate forward rate, compounded annually, as a decimal.
-    options: instrument, coupons_per_year, credit_adjustment, convergence_term, alpha, volatility_adjustment, strict.
-        Each table also takes tidy's, as in table__cells.
+    options: instrument, coupons_per_year, credit_adjustment, convergence_term, alpha, volatility_adjustment,
+        last_liquid_point, rules, liquid_weights, strict. Each table also takes tidy's, as in table__cells.
     """
     return _core.call_for_table("smith_wilson", quotes, terms, ufr, options)
 
@@ -339,15 +342,31 @@ def fit_fund(model: ModelLike, fund: Text, quotes: Data, long_term: Data | None 
     return _core.call_for_model("fit_fund", model, fund, quotes, long_term, options)
 
 
-def stress(model: ModelLike, **options: Option) -> Model:
-    """A model with its curves shifted or twisted, its spreads and exchange rates moved, and its volatilities scaled.
-    A seed gives it the same shocks, so that differences are free of noise.
+def stress(
+    model: ModelLike,
+    basic_curve: Data | None = None,
+    interest_factors: Data | None = None,
+    spread_factors: Data | None = None,
+    market_factors: Data | None = None,
+    **options: Option,
+) -> Model:
+    """A model with its curves shifted or twisted, its spreads and exchange rates moved, and its volatilities scaled;
+    or under a stress of the standard formula. A seed gives it the same shocks, so that differences are free of
+    noise.
 
     model: An economy: its block, its JSON or its text.
     options: shift, twist, rate_volatility, fund_volatility, exchange_rate, fx_volatility, spread_shift,
-        spread_volatility, currency, strict.
+        spread_volatility, currency, standard, recalibrate, rules, symmetric_adjustment, ufr, last_liquid_point,
+        liquid_weights, alpha, strict. Each table also takes tidy's, as in table__cells.
+    basic_curve: The base currency's curve without the volatility adjustment, if the economy's has one.
+    interest_factors: Your own shocks to spot rates: term, up and down, and any of up_shift, down_shift, least_rise,
+        least_fall and floor.
+    spread_factors: Your own falls in bonds' values: step, above_duration, start and slope.
+    market_factors: Your own falls and correlations: factor and value, with rows such as type1, currency and
+        correlation.equity.property.
     """
-    return _core.call_for_model("stress", model, options)
+    return _core.call_for_model("stress", model, options, basic_curve, interest_factors, spread_factors,
+        market_factors)
 
 
 def contract_prices(model: ModelLike, contracts: Data, **options: Option) -> Table:
@@ -900,6 +919,78 @@ def trace_policy(
         and valuation_date.
     """
     return _core.call_for_table("trace_policy", model, policies, id, scenario, mortality, options, improvement)
+
+
+def standard_formula(
+    model: ModelLike,
+    policies: Data,
+    mortality: Data | None = None,
+    improvement: Data | None = None,
+    basic_curve: Data | None = None,
+    interest_factors: Data | None = None,
+    spread_factors: Data | None = None,
+    market_factors: Data | None = None,
+    **options: Option,
+) -> Table:
+    """What a book loses in each market stress of Solvency II's standard formula, with its holdings repriced, and the
+    capital for them all in the last row. Each fund of shares or property needs a risk_class.
+
+    model: A risk-neutral economy.
+    policies: A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and
+        mix; or the full path of such a file.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    options: rules, symmetric_adjustment, ufr, last_liquid_point, liquid_weights, alpha, added.<risk>, liability,
+        count, scenarios, series, expense_index, lapse, deaths, base_year, seed, antithetic, start, regime, threads,
+        simd, stream, sampling, bridge_years, sobol_points, strict. Each table also takes tidy's, as in table__cells.
+    improvement: The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year
+        and valuation_date.
+    basic_curve: The base currency's curve without the volatility adjustment, if the economy's has one.
+    interest_factors: Your own shocks to spot rates: term, up and down, and any of up_shift, down_shift, least_rise,
+        least_fall and floor.
+    spread_factors: Your own falls in bonds' values: step, above_duration, start and slope.
+    market_factors: Your own falls and correlations: factor and value, with rows such as type1, currency and
+        correlation.equity.property.
+    """
+    return _core.call_for_table("standard_formula", model, policies, mortality, options, improvement, basic_curve,
+        interest_factors, spread_factors, market_factors)
+
+
+def one_year_capital(
+    model: ModelLike,
+    policies: Data,
+    mortality: Data | None = None,
+    improvement: Data | None = None,
+    **options: Option,
+) -> Table:
+    """The loss that a book passes in one real-world year in 200, or at other levels, with its error. The year's end
+    is valued risk-neutrally: by a polynomial that is validated on points it did not see, or by nesting.
+
+    model: A real-world economy with interest rates.
+    policies: A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and
+        mix; or the full path of such a file.
+    mortality: Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a +
+        b c^age.
+    options: method, levels, points, inner, widen, discounting, liability, series, expense_index, lapse, deaths,
+        base_year, seed, start, regime, threads, simd, stream, strict. Each table also takes tidy's, as in
+        table__cells.
+    improvement: The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year
+        and valuation_date.
+    """
+    return _core.call_for_table("one_year_capital", model, policies, mortality, options, improvement)
+
+
+def proxy_capital(model: ModelLike, values: Data, value: float, **options: Option) -> Table:
+    """One-year capital from another engine's values on the scenarios that export gives with the option inner. It
+    fits a polynomial to them, and validates it on points that it leaves out.
+
+    model: The set that was exported, or its real-world economy with the export's seed, inner and widen as options.
+    values: The columns scenario and value: the liability on each, discounted to today by the set's own discount.
+    value: The same liability's value today.
+    options: levels, discounting, seed, inner, widen, threads, simd, strict. Each table also takes tidy's, as in
+        table__cells.
+    """
+    return _core.call_for_table("proxy_capital", model, values, value, options)
 
 
 @overload

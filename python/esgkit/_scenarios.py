@@ -34,7 +34,7 @@ def _handle(model: ModelLike) -> Iterator[c_void_p]:
         library().native.esg_model_free(handle)
 
 
-def _finish(status: int) -> None:
+def finish(status: int) -> None:
     library().check(status)
     announce(library().notes())
 
@@ -63,7 +63,7 @@ def simulate(
         width = names.value.count(b",") + 1
         out = np.empty((count, length.value // width, width))
         buffer = c_void_p(out.ctypes.data), c_size_t(out.size)
-        _finish(native.esg_simulate(handle, *start, c_size_t(count), c_size_t(steps), text, *buffer))
+        finish(native.esg_simulate(handle, *start, c_size_t(count), c_size_t(steps), text, *buffer))
     return out
 
 
@@ -90,16 +90,16 @@ def export(
     size = c_size_t(_whole("count", count)), c_size_t(_whole("steps", steps))
     texts = encode(option_text(options)), encode(os.fspath(folder))
     with _handle(model) as handle:
-        _finish(library().native.esg_export(handle, *start, *size, *texts))
+        finish(library().native.esg_export(handle, *start, *size, *texts))
     return Path(folder)
 
 
 def verify(folder: Text) -> None:
-    """Raises `EsgError` unless a folder from `export` matches its manifest, and every value a fresh simulation."""
-    _finish(library().native.esg_verify(encode(os.fspath(folder))))
+    """Raises `EsgError` unless a folder from `export` or `run` matches its record, and fresh work gives every value."""
+    finish(library().native.esg_verify(encode(os.fspath(folder))))
 
 
 def regenerate(manifest: Text, folder: Text) -> Path:
     """Writes the scenarios that a manifest, or the folder that holds it, describes into a new folder."""
-    _finish(library().native.esg_regenerate(encode(os.fspath(manifest)), encode(os.fspath(folder))))
+    finish(library().native.esg_regenerate(encode(os.fspath(manifest)), encode(os.fspath(folder))))
     return Path(folder)

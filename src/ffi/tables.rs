@@ -11,7 +11,7 @@ use libc::{c_char, size_t};
 use std::borrow::Cow;
 
 /// A rectangle of cells, counted from 0. A single value is a table of one cell. Threads may share one to read it.
-pub struct esg_table(Table);
+pub struct esg_table(pub(super) Table);
 
 /// A blank cell.
 pub const ESG_CELL_EMPTY: i32 = 0;

@@ -17,6 +17,7 @@ pub fn catalogue() -> &'static [&'static Function] {
             super::scenarios::GROUPS,
             super::validation::GROUPS,
             super::policies::GROUPS,
+            super::capital::GROUPS,
             super::guarantees::GROUPS,
             super::distributions::GROUPS,
             super::volatility::GROUPS,

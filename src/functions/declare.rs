@@ -26,9 +26,15 @@ pub struct Function {
 impl Function {
     /// Runs the function. Arguments left out at the end, and blank ones, take their defaults.
     pub fn call(&self, arguments: &[&Table]) -> Result<Answer> {
+        self.call_with(arguments, &[])
+    }
+
+    /// The same, with other defaults for some options. It may have no use for them.
+    pub(crate) fn call_with(&self, arguments: &[&Table], defaults: &[(&'static str, String)]) -> Result<Answer> {
         let (given, most) = (arguments.len(), self.arguments.len());
         ensure!(given <= most, Argument, "{} takes at most {most} arguments, not {given}", self.name);
-        let call = Call::new(self.arguments, arguments, || self.keys())?;
+        let mut call = Call::new(self.arguments, arguments, || self.keys())?;
+        defaults.iter().for_each(|(name, value)| call.options.set_default(name, value));
         let table = call.notes.unless_asked((self.run)(&call))?;
         call.finish(table)
     }

@@ -2,6 +2,7 @@
 
 mod argument;
 mod call;
+mod capital;
 mod catalogue;
 mod category;
 mod chart;
@@ -30,10 +31,11 @@ pub use catalogue::{catalogue, find};
 pub use category::CATEGORIES;
 pub use chart::Chart;
 pub use declare::Function;
-pub use literals::number_list;
+pub use literals::{array_constant, number_list};
 pub use models::finding::{model as find_model, set_folder};
 pub use option_groups::{OptionGroup, grouped, option_groups};
 pub use option_help::option_help;
+pub use samples::table as sample;
 pub use scenarios::importing::paths as import_paths;
 pub use tables::{Tables, reading_options};
 pub use validation::real_world::tail_risk;

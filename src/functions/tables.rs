@@ -3,11 +3,12 @@
 use super::{Argument, Kind};
 use esgkit_core::market::{correlation, credit, curves, inflation_swaps, quotes, swaptions};
 use esgkit_import::decode;
+use esgkit_models::economy::standard;
 use esgkit_numerics::Result;
 use esgkit_studies::validation::market::contracts;
 use esgkit_table::{Cell, Key, Options, Table, keys, pairs};
 
-pub static KINDS: [&esgkit_table::Kind; 11] = [
+pub static KINDS: [&esgkit_table::Kind; 15] = [
     &curves::KIND,
     &swaptions::KIND,
     &inflation_swaps::KIND,
@@ -19,6 +20,10 @@ pub static KINDS: [&esgkit_table::Kind; 11] = [
     &contracts::KIND,
     &credit::TRANSITIONS,
     &credit::SPREADS,
+    &standard::INTEREST_FACTORS,
+    &standard::SPREAD_FACTORS,
+    &standard::MARKET_FACTORS,
+    &super::capital::VALUES,
 ];
 
 /// Every option on reading, and every kind's conventions.

@@ -71,6 +71,14 @@ static void scenario_sets() {
     assert(esgkit::tail_risk(losses, 0.9)[0] == esgkit::call("tail_risk", {losses, 0.9}).column("quantile")[0]);
 }
 
+static void closes() {
+    esgkit::init("close", "real_world");
+    esgkit::run("close/close.toml", "first");
+    esgkit::verify("first");
+    assert(esgkit::compare_runs("first", "first").rows() == 1);
+    failure([] { esgkit::run("close/close.toml", "first"); });
+}
+
 static void notes() {
     const Model odd("hardy-tse;mu1=0.08");
     esgkit::call("regime_probabilities", {odd, "sample:us_market"}).column("log_return");
@@ -111,6 +119,7 @@ int main() {
     models();
     tables();
     scenario_sets();
+    closes();
     notes();
     progress();
     std::puts("passed");

@@ -152,6 +152,17 @@ def test_notes_are_kept_and_looking_at_a_model_leaves_them():
     assert esgkit.last_notes()[0].startswith('read column "log_return": 1109 rows')
 
 
+def test_a_close_is_run_checked_and_compared(tmp_path):
+    file = esgkit.init(tmp_path / "close", "real_world")
+    first = esgkit.run(file, tmp_path / "first")
+    esgkit.verify(first)
+    file.write_text(file.read_text().replace("ufr = 0.033", "ufr = 0.03"))
+    changes = esgkit.compare_runs(first, esgkit.run(file, tmp_path / "second"))
+    assert "curve.ufr" in list(changes["item"])
+    with pytest.raises(esgkit.EsgError, match="exists"):
+        esgkit.run(file, first)
+
+
 def test_scenario_files_are_written_checked_and_written_again(tmp_path):
     folder = esgkit.export(HARDY, tmp_path / "café", 2**64 - 1, 5, count=3, steps=4, series=["index", "regime"])
     written = np.genfromtxt(folder / "scenarios.csv", delimiter=",", names=True)

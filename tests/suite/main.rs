@@ -4,6 +4,7 @@
 mod support;
 
 mod catalogue;
+mod close;
 mod data;
 mod dice;
 mod dividends;

@@ -19,6 +19,7 @@ pub mod normal;
 pub mod optimise;
 pub mod parallel;
 pub mod progress;
+pub mod proxy;
 pub mod random;
 pub mod roots;
 pub mod stats;

@@ -8,6 +8,7 @@ extern crate esgkit_numerics;
 
 mod balance;
 mod book;
+pub mod capital;
 pub mod cash_flows;
 mod decrements;
 pub mod fair_fee;
@@ -22,6 +23,7 @@ mod projection;
 mod reading;
 pub mod risk;
 mod schedule;
+pub mod stresses;
 mod sweep;
 mod tally;
 pub mod value;

@@ -13,13 +13,13 @@ pub mod stored;
 mod summed;
 
 pub use checksum::checksum;
-pub use manifest::is_set;
-pub use staging::patiently;
+pub use manifest::{is_set, values_checksum};
+pub use staging::{Staging, patiently};
 
 use esgkit_numerics::Error;
 use std::fmt::Display;
 use std::path::Path;
 
-fn file_error(path: &Path, cause: impl Display) -> Error {
+pub fn file_error(path: &Path, cause: impl Display) -> Error {
     error!(File, "{}: {cause}", path.display())
 }

@@ -74,6 +74,11 @@ impl Staging {
             patiently(|| fs::rename(self.partial(name), self.folder().join(name)))
                 .map_err(|cause| self.keep(cause, unnamed_files))?;
         }
+        self.rename()
+    }
+
+    /// Gives the folder its name.
+    pub fn rename(mut self) -> Result<()> {
         self.folder.disable_cleanup(true);
         // Another program may have taken the name meanwhile, and on Windows a rename would replace its file.
         let rename = || match self.target.symlink_metadata() {
@@ -87,6 +92,6 @@ impl Staging {
     fn keep(&mut self, cause: io::Error, remedy: &str) -> esgkit_numerics::Error {
         self.folder.disable_cleanup(true);
         let folder = self.folder().display();
-        file_error(&self.target, format!("{cause}. The finished set is kept in {folder}; {remedy}"))
+        file_error(&self.target, format!("{cause}. The finished work is kept in {folder}; {remedy}"))
     }
 }

@@ -48,6 +48,13 @@ Public Declare PtrSafe Function esg_verify Lib "esgkit64.dll" Alias "vba_esg_ver
         Long
 Public Declare PtrSafe Function esg_regenerate Lib "esgkit64.dll" Alias "vba_esg_regenerate" _
         (ByRef manifest_ As Byte, ByRef folder_ As Byte) As Long
+Public Declare PtrSafe Function esg_init Lib "esgkit64.dll" Alias "vba_esg_init" (ByRef folder_ As Byte, _
+        ByRef measure_ As Byte) As Long
+Public Declare PtrSafe Function esg_run Lib "esgkit64.dll" Alias "vba_esg_run" (ByRef file_ As Byte, _
+        ByRef folder_ As Byte) As Long
+Public Declare PtrSafe Function esg_compare_runs Lib "esgkit64.dll" Alias "vba_esg_compare_runs" _
+        (ByRef before_ As Byte, ByRef after_ As Byte, ByRef step_ As Byte, ByRef out_ As LongPtr) As _
+        Long
 Public Declare PtrSafe Function esg_model_new Lib "esgkit64.dll" Alias "vba_esg_model_new" _
         (ByRef preset_or_json_ As Byte, ByRef out_ As LongPtr) As Long
 Public Declare PtrSafe Function esg_model_from_table Lib "esgkit64.dll" Alias "vba_esg_model_from_table" _
@@ -165,6 +172,13 @@ Public Declare PtrSafe Function esg_verify Lib "esgkit32.dll" Alias "vba_esg_ver
         Long
 Public Declare PtrSafe Function esg_regenerate Lib "esgkit32.dll" Alias "vba_esg_regenerate" _
         (ByRef manifest_ As Byte, ByRef folder_ As Byte) As Long
+Public Declare PtrSafe Function esg_init Lib "esgkit32.dll" Alias "vba_esg_init" (ByRef folder_ As Byte, _
+        ByRef measure_ As Byte) As Long
+Public Declare PtrSafe Function esg_run Lib "esgkit32.dll" Alias "vba_esg_run" (ByRef file_ As Byte, _
+        ByRef folder_ As Byte) As Long
+Public Declare PtrSafe Function esg_compare_runs Lib "esgkit32.dll" Alias "vba_esg_compare_runs" _
+        (ByRef before_ As Byte, ByRef after_ As Byte, ByRef step_ As Byte, ByRef out_ As LongPtr) As _
+        Long
 Public Declare PtrSafe Function esg_model_new Lib "esgkit32.dll" Alias "vba_esg_model_new" _
         (ByRef preset_or_json_ As Byte, ByRef out_ As LongPtr) As Long
 Public Declare PtrSafe Function esg_model_from_table Lib "esgkit32.dll" Alias "vba_esg_model_from_table" _

@@ -18,7 +18,7 @@ Public Function EsgExport(model As Variant, ByVal folder As String, ByVal seed A
     EsgExport = folder
 End Function
 
-' Raises an error unless a folder from EsgExport matches its manifest, and every value in it a fresh simulation.
+' Raises an error unless a folder from EsgExport or EsgRun matches its record, and fresh work gives every value in it.
 Public Sub EsgVerify(ByVal folder As String)
     Dim encoded() As Byte
     EsgLoad

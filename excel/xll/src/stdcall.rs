@@ -48,6 +48,21 @@ unsafe extern "system" fn vba_esg_regenerate(manifest: *mut c_void, folder: *mut
 }
 
 #[unsafe(no_mangle)]
+unsafe extern "system" fn vba_esg_init(folder: *mut c_void, measure: *mut c_void) -> i32 {
+    unsafe { esgkit::ffi::esg_init(folder.cast(), measure.cast()) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn vba_esg_run(file: *mut c_void, folder: *mut c_void) -> i32 {
+    unsafe { esgkit::ffi::esg_run(file.cast(), folder.cast()) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "system" fn vba_esg_compare_runs(before: *mut c_void, after: *mut c_void, step: *mut c_void, out: *mut c_void) -> i32 {
+    unsafe { esgkit::ffi::esg_compare_runs(before.cast(), after.cast(), step.cast(), out.cast()) }
+}
+
+#[unsafe(no_mangle)]
 unsafe extern "system" fn vba_esg_model_new(preset_or_json: *mut c_void, out: *mut c_void) -> i32 {
     unsafe { esgkit::ffi::esg_model_new(preset_or_json.cast(), out.cast()) }
 }

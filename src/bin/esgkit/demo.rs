@@ -1,26 +1,27 @@
-//! `esgkit demo`: a whole valuation and the five core calls, on the built-in samples.
+//! `esgkit demo`: a whole close and the five core calls, on the built-in samples.
 
 use crate::function::command_line;
 use crate::output::aligned;
 use crate::report::Request;
-use crate::{NotPassed, Outcome, destination, progress};
+use crate::{Outcome, destination, output, progress};
 use clap::Command;
-use esgkit::internal::{Kind, WARNING, find};
+use esgkit::internal::{WARNING, close, decode, find};
 use esgkit::{Cell, Table};
 use std::io::{Write, stdout};
 
 const PAGE: &str = "esgkit-demo.html";
+const PACK: &str = "esgkit-demo-close.html";
 
 pub fn command() -> Command {
     Command::new("demo").about(
-        "Runs a whole valuation and the five core calls on sample data. It prints each command, and writes the report esgkit-demo.html.",
+        "Runs a whole close and the five core calls on sample data. It prints each command, and writes the reports esgkit-demo-close.html and esgkit-demo.html.",
     )
 }
 
 pub fn run() -> Outcome {
-    destination::check(&[PAGE.as_ref()], &[])?;
+    destination::check(&[PAGE.as_ref(), PACK.as_ref()], &[])?;
     let mut demo = Demo::default();
-    demo.valuation()?;
+    demo.close()?;
     demo.core_calls()?;
     let report = Request { model: "rsln2", data: "sample:us_market", options: "seed=42" };
     report.write(PAGE.as_ref())
@@ -33,31 +34,28 @@ struct Demo {
 }
 
 impl Demo {
-    fn valuation(&mut self) -> Outcome {
-        say("A VALUATION. Its quotes, policies and mortality are invented samples, so no figure here is a market's.")?;
-        say("1. Calibrate interest rates to swaps and swaptions")?;
-        let rates =
-            self.save("rates.json", "fit", &["sample:swaptions", "g2", "instrument=par", "sample:par_swaps"])?;
-        show(&summary(&rates))?;
-
-        say("2. Add funds, and calibrate the shares to option quotes")?;
-        let funds = "shares=lognormal;shares.sigma=0.2;bonds=bond-fund;bonds.term=10";
-        let mix = "balanced=mix;balanced.weight.shares=0.6;balanced.weight.bonds=0.4";
-        self.save("parts.json", "economy", &[&format!("rates=rates.json;{funds};{mix}")])?;
-        let economy = self.save("economy.json", "fit_fund", &["parts.json", "shares", "sample:option_quotes"])?;
-        show(&rows_where(&economy, |row| row[0].to_string().starts_with("shares.sigma")))?;
-
-        say("3. Prove that the scenarios reprice that market")?;
-        let tests = self.call("market_test", &["economy.json", "", "", "sampling=sobol;scenarios=4096"])?;
-        say(&format!("The verdict is pass: {0} of {0} tests pass.", tests.rows() - 1))?;
-
-        say("4. Value the guarantees of a book of policies")?;
-        let book = |economy| [economy, "sample:policies", "sample:mortality"];
-        show(&self.call("value_policies", &book("economy.json"))?)?;
-
-        say("5. Reserve for the book, in a real world where shares earn 4% a year more than cash")?;
-        self.save("real.json", "model", &["economy.json", "measure=real_world;shares.risk_premium=0.04"])?;
-        show(&self.call("policy_risk", &[&book("real.json")[..], &["0.7,0.95"]].concat())?)
+    /// The close runs in a folder that is then removed, and only its report is kept.
+    fn close(&self) -> Outcome {
+        say(
+            "A YEAR-END CLOSE. Its quotes, policies and mortality are invented samples, so no figure here is a market's.",
+        )?;
+        say("$ esgkit init close\n$ esgkit run close/close.toml --output close/results")?;
+        let scratch = tempfile::tempdir()?;
+        let folder = crate::close::run_close(&close::init(&scratch.path().join("close"), close::MEASURES[0])?, None)?;
+        say("\nThe verdict is pass: the scenarios that were delivered reprice the market.")?;
+        for (heading, step) in [
+            ("The book's value", "value"),
+            ("Capital by the standard formula", "standard_formula"),
+            ("Capital over one year", "one_year_capital"),
+        ] {
+            say(heading)?;
+            let table = decode::file(&folder.join(format!("results/{step}.csv")))?;
+            let width = table.columns().min(7);
+            show(&Table::new(width, table.iter_rows().flat_map(|row| &row[..width]).cloned().collect()))?;
+        }
+        output::write_file(PACK.as_ref(), &std::fs::read(folder.join(close::REPORT))?)?;
+        progress::note(&format!("wrote {PACK}"));
+        Ok(())
     }
 
     fn core_calls(&mut self) -> Outcome {
@@ -88,30 +86,16 @@ impl Demo {
     fn print_and_call(&self, name: &str, words: &[&str], ending: &str) -> Outcome<Table> {
         let function = find(name)?;
         say(&format!("$ {}{ending}", command_line(function, words)))?;
-        let tables = words.iter().zip(function.arguments).map(|(word, argument)| match argument.kind {
-            Kind::Parts => self.parts(word),
-            _ => Ok(self.file(word).cloned().unwrap_or_else(|| (*word).into())),
-        });
-        let answer = function.call(&tables.collect::<Outcome<Vec<_>>>()?.iter().collect::<Vec<_>>())?;
+        let tables: Vec<Table> =
+            words.iter().map(|word| self.file(word).cloned().unwrap_or_else(|| (*word).into())).collect();
+        let answer = function.call(&tables.iter().collect::<Vec<_>>())?;
         progress::clear();
         answer.notes.iter().filter(|note| note.starts_with(WARNING)).for_each(|warning| progress::note(warning));
-        match answer.failure {
-            Some(verdict) => Err(NotPassed(verdict).into()),
-            None => Ok(answer.table),
-        }
+        Ok(answer.table)
     }
 
     fn file(&self, name: &str) -> Option<&Table> {
         self.files.iter().find(|(file, _)| *file == name).map(|(_, table)| table)
-    }
-
-    fn parts(&self, text: &str) -> Outcome<Table> {
-        let mut cells = Vec::new();
-        for (name, source) in text.split(';').filter_map(|part| part.split_once('=')) {
-            let json = self.file(source).map(|model| esgkit::call("model_json", &[model])).transpose()?;
-            cells.extend([name.into(), json.map_or_else(|| source.into(), |json| json.cells()[0].clone())]);
-        }
-        Ok(Table::new(2, cells))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::{Outcome, flags, inputs};
 use clap::{Arg, ArgMatches, Command, value_parser};
-use esgkit::internal::{Notes, export, find, find_model};
+use esgkit::internal::{Notes, close, export, find, find_model};
 use std::path::PathBuf;
 
 fn path(name: &'static str, help: &'static str) -> Arg {
@@ -28,8 +28,8 @@ pub fn commands() -> [Command; 3] {
             .args(flags::of_options(&export::options(), &export::options()))
             .after_help("Example:\n  esgkit export hardy-tse --seed 42 --count 1000 --steps 360 --layout wide --output scenarios"),
         Command::new("verify")
-            .about("Checks exported files against their manifest, and every value against a fresh simulation.")
-            .arg(path("folder", "A folder that export or import wrote."))
+            .about("Checks exported files against their manifest, and every value against a fresh simulation; or runs a close again, to the bit.")
+            .arg(path("folder", "A folder that export, import or run wrote."))
             .after_help("Example:\n  esgkit verify scenarios"),
         Command::new("regenerate")
             .about("Writes the scenarios that a manifest describes.")
@@ -47,7 +47,7 @@ pub fn run(name: &str, matches: &ArgMatches) -> Outcome {
     let path = |name: &str| matches.get_one::<PathBuf>(name).cloned().unwrap_or_default();
     let notes = Notes::default();
     let (done, summary) = match name {
-        "verify" => ("verified", export::files(&notes).verify(&path("folder"))?),
+        "verify" => ("verified", close::verify(&path("folder"), &notes)?),
         "regenerate" => ("regenerated", export::files(&notes).regenerate(&path("manifest"), &path("output"))?),
         _ => {
             let model = find_model(&inputs::model(matches.get_one::<String>("model").map_or("", String::as_str))?)?;

@@ -1,9 +1,9 @@
 //! A function of the catalogue as a subcommand.
 
 use crate::flags::{self, dashed};
-use crate::{NotPassed, Outcome, chart, destination, inputs, is_closed_pipe, output};
+use crate::{NotPassed, Outcome, destination, inputs, is_closed_pipe, output};
 use clap::{Arg, ArgMatches, Command};
-use esgkit::internal::{Argument, Chart, Function, Kind, import_paths, number_list};
+use esgkit::internal::{Argument, Chart, Function, Kind, import_paths, number_list, pages};
 use esgkit::{Cell, Table};
 use std::path::{Path, PathBuf};
 
@@ -167,7 +167,7 @@ pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
             true => "this result has no chart; leave out --chart",
             false => "a chart needs several values of one argument, such as 1:10",
         })?;
-        output::write_file(path, chart::svg(chart, &answer.table)?.as_bytes())?;
+        output::write_file(path, pages::svg(chart, &answer.table)?.as_bytes())?;
     }
     match (output::write(&answer, has_header, matches), answer.failure) {
         (Err(error), _) if !is_closed_pipe(&*error) => Err(error),

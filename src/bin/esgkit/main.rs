@@ -1,6 +1,6 @@
 //! The `esgkit` command. Its subcommands are the catalogue's functions, and a few that write files.
 
-mod chart;
+mod close;
 mod completions;
 mod demo;
 mod destination;
@@ -10,7 +10,6 @@ mod function;
 mod inputs;
 mod output;
 mod overview;
-mod page;
 mod pasted;
 mod progress;
 mod report;
@@ -47,7 +46,8 @@ fn sections() -> Vec<overview::Section> {
         let members = esgkit::internal::catalogue().iter().filter(|function| function.category == category);
         (category, members.map(|function| function::command(function)).collect())
     };
-    let mut sections = vec![("Start here", vec![demo::command(), report::command()])];
+    let mut sections =
+        vec![("Start here", [vec![demo::command()], close::commands().into(), vec![report::command()]].concat())];
     sections.extend(esgkit::internal::CATEGORIES.map(of_category));
     sections.push(("Scenario files", files::commands().into()));
     sections.push(("The shell", vec![completions::command()]));
@@ -78,6 +78,7 @@ fn run() -> Outcome {
     let words = pasted::as_flags(&command, std::env::args_os());
     match command.get_matches_from(words).subcommand() {
         Some(("demo", _)) => demo::run(),
+        Some((name @ ("init" | "run" | "compare-runs"), matches)) => close::run(name, matches),
         Some(("report", matches)) => report::run(matches),
         Some(("completions", matches)) => completions::run(self::command(), matches),
         Some((name @ ("export" | "verify" | "regenerate"), matches)) => files::run(name, matches),

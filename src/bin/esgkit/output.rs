@@ -3,7 +3,7 @@
 use crate::{Outcome, destination};
 use clap::{Arg, ArgMatches};
 use esgkit::internal::Answer;
-use esgkit::internal::export::is_formula;
+use esgkit::internal::pages::{csv, rounded};
 use esgkit::{Cell, Table};
 use serde_json::Value;
 use std::io::{self, BufWriter, Write};
@@ -47,22 +47,6 @@ fn rows(table: &Table) -> impl Iterator<Item = &[Cell]> {
     (0..table.rows()).map(|row| table.row(row))
 }
 
-fn csv(out: &mut impl Write, table: &Table) -> io::Result<()> {
-    let field = |cell: &Cell| match cell.text() {
-        Some(text) if is_formula(text) => format!("'{text}"),
-        _ => cell.to_string(),
-    };
-    let mut writer = csv::Writer::from_writer(out);
-    for row in rows(table) {
-        // The kind of a failed write must survive, so that a closed pipe is recognised.
-        writer.write_record(row.iter().map(field)).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(cause) => cause,
-            other => io::Error::other(format!("{other:?}")),
-        })?;
-    }
-    writer.flush()
-}
-
 /// A single value, an object for each row if there is a header, or else an array for each row.
 fn json(out: &mut impl Write, table: &Table, has_header: bool) -> io::Result<()> {
     let value = |cell: &Cell| match cell {
@@ -84,24 +68,6 @@ fn json(out: &mut impl Write, table: &Table, has_header: bool) -> io::Result<()>
         write!(out, "{}\n  {}", if index == 0 { "" } else { "," }, line(row))?;
     }
     writeln!(out, "\n]")
-}
-
-/// A number to six significant figures, or whole.
-pub fn rounded(cell: &Cell) -> String {
-    match *cell {
-        Cell::Number(number) if number.fract() != 0.0 || number.abs() >= 1e15 => {
-            let scientific = format!("{number:.5e}");
-            let exponent: i32 = scientific.rsplit('e').next().and_then(|digits| digits.parse().ok()).unwrap_or(0);
-            if !(-4..15).contains(&exponent) {
-                return scientific;
-            }
-            let fixed = format!("{number:.*}", (5 - exponent).max(1) as usize);
-            fixed.trim_end_matches('0').trim_end_matches('.').to_owned()
-        }
-        // This matches -0 too, whose sign would only puzzle.
-        Cell::Number(0.0) => "0".into(),
-        _ => cell.to_string(),
-    }
 }
 
 /// The room that a column needs.

@@ -31,6 +31,10 @@ const KIND: Key = Key::open_choice(
         "contracts",
         "transitions",
         "spreads",
+        "interest_factors",
+        "spread_factors",
+        "market_factors",
+        "scenario_values",
     ],
 )
 .about("tidy");

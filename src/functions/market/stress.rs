@@ -2,10 +2,13 @@
 
 use super::calibration::ECONOMY;
 use crate::functions::call::Call;
+use crate::functions::capital::rules::{self, Uses};
 use crate::functions::models::finding;
 use crate::functions::{Argument, Function, category};
 use esgkit_core::market::Curve;
-use esgkit_models::economy::Stress;
+use esgkit_core::model::Model;
+use esgkit_models::economy::standard::{self, Risk, Shock};
+use esgkit_models::economy::{Stress, Valuation};
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Key, Table, list};
 
@@ -18,6 +21,21 @@ const FX_VOLATILITY: Key = Key::new("fx_volatility", "");
 const SPREAD_SHIFT: Key = Key::new("spread_shift", "");
 const SPREAD_VOLATILITY: Key = Key::new("spread_volatility", "");
 const CURRENCY: Key = Key::new("currency", "").about("market stress");
+const STANDARD: Key = Key::open_choice(
+    "standard",
+    &[
+        "interest_up",
+        "interest_down",
+        "equity_type1",
+        "equity_type2",
+        "property",
+        "spread",
+        "currency_up",
+        "currency_down",
+    ],
+)
+.about("market stress");
+const RECALIBRATE: Key = Key::flag("recalibrate");
 const STRESSES: [&Key; 8] = [
     &SHIFT,
     &TWIST,
@@ -32,15 +50,62 @@ const STRESSES: [&Key; 8] = [
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "stress",
     category: category::MARKET,
-    help: "A model with its curves shifted or twisted, its spreads and exchange rates moved, and its volatilities scaled. A seed gives it the same shocks, so that differences are free of noise.",
-    arguments: &[ECONOMY, Argument::options("shift=-0.01;fund_volatility=1.25")],
-    options: || [STRESSES.as_slice(), &[&CURRENCY]].concat(),
+    help: "A model with its curves shifted or twisted, its spreads and exchange rates moved, and its volatilities scaled; or under a stress of the standard formula. A seed gives it the same shocks, so that differences are free of noise.",
+    arguments: &[
+        ECONOMY,
+        Argument::options("shift=-0.01;fund_volatility=1.25"),
+        rules::BASIC_CURVE,
+        rules::INTEREST,
+        rules::SPREAD,
+        rules::OTHERS,
+    ],
+    options: || [STRESSES.as_slice(), &[&CURRENCY, &STANDARD, &RECALIBRATE], &rules::OPTIONS].concat(),
     has_chart: false,
     run: stress,
 }];
 
 fn stress(call: &Call) -> Result<Table> {
+    let model = finding::model(call.table("model")?)?;
+    let mut stressed = match call.options.optional_choice(&STANDARD)? {
+        Some(name) => by_rules(call, &model, name)?,
+        None => by_options(call)?.model(&model)?,
+    };
+    if call.options.flag(&RECALIBRATE)? {
+        stressed = standard::recalibrated(&model, &stressed, &call.options)?;
+    }
+    Ok(call.block(stressed))
+}
+
+fn by_rules(call: &Call, model: &Model, name: &str) -> Result<Model> {
+    let risk = Risk::ALL.into_iter().find(|risk| risk.name() == name);
+    let is_of_rates = matches!(risk, Some(Risk::InterestUp | Risk::InterestDown));
+    let shock = match risk {
+        Some(risk) => Shock::Of(risk),
+        None => Shock::Currency { code: call.options.text(&CURRENCY).map(String::from), is_up: name == "currency_up" },
+    };
+    if risk.is_some() && !is_of_rates {
+        standard::require_classes(model, None).unwrap_or_else(|question| call.notes.ask(question));
+    }
+    let uses = Uses {
+        curve_to: is_of_rates
+            .then(|| Valuation::of(model).map(|it| it.rates.curve().last_term().max(30.0)))
+            .transpose()?,
+        shares: matches!(risk, Some(Risk::Type1 | Risk::Type2)),
+        spreads: risk == Some(Risk::Spread),
+        others: !is_of_rates && risk != Some(Risk::Spread),
+    };
+    rules::read(call, &call.options, &uses)?.stressed(model, &shock)
+}
+
+fn by_options(call: &Call) -> Result<Stress> {
     let options = &call.options;
+    for table in [rules::BASIC_CURVE, rules::INTEREST, rules::SPREAD, rules::OTHERS].map(|argument| argument.name) {
+        ensure!(
+            call.optional(table).is_none(),
+            Argument,
+            "{table} is for a stress such as standard=interest_up; give one, or leave it out"
+        );
+    }
     let factor = |key: &Key| {
         let factor = options
             .optional_number(key)?
@@ -79,9 +144,9 @@ fn stress(call: &Call) -> Result<Table> {
         STRESSES.iter().any(|key| options.has(key)),
         Argument,
         "the model would be unchanged; give the option {}",
-        list(STRESSES.map(|key| key.name), "or")
+        list(STRESSES.iter().chain([&&STANDARD]).map(|key| key.name), "or")
     );
-    let stress = Stress {
+    Ok(Stress {
         shifts,
         twist,
         rate_volatility: factor(&RATE_VOLATILITY)?,
@@ -91,6 +156,5 @@ fn stress(call: &Call) -> Result<Table> {
         exchange_rate,
         spread_shift,
         currency: options.text(&CURRENCY).map(String::from),
-    };
-    Ok(call.block(stress.model(&finding::model(call.table("model")?)?)?))
+    })
 }

@@ -114,7 +114,19 @@ pub struct Inputs<'a> {
 impl<'a> Inputs<'a> {
     /// Fails with every question about the call so far, and about its tables. `prepare` says what the result needs of them.
     pub fn of(call: &'a Call, model: Model, prepare: impl FnOnce(&mut Reader)) -> Result<Self> {
-        let (simulation, options) = (call.simulation()?, &call.options);
+        let inputs = Self::unannounced(call, model, prepare)?;
+        let Self { book, sampling, .. } = &inputs;
+        call.notes.add(format!(
+            "read {} policies, and took {} scenarios of {} steps",
+            book.count, sampling.count, book.needs.steps
+        ));
+        Ok(inputs)
+    }
+
+    /// The same, for a function that chooses its own number of scenarios.
+    pub fn unannounced(call: &'a Call, model: Model, prepare: impl FnOnce(&mut Reader)) -> Result<Self> {
+        let simulation = Simulation { nesting: None.into(), ..call.simulation()? };
+        let options = &call.options;
         let count = options.count(if options.has(&SCENARIOS) && !options.has(&COUNT) { &SCENARIOS } else { &COUNT })?;
         let plan = Plan::keeping(&model, *simulation.seed.get(), 1, 1, Some(&["all".into()]), &simulation)?;
         let is_fund = |name: &&str| plan.funds().contains(name) || SeriesKey::of(name).can_be_held();
@@ -145,8 +157,6 @@ impl<'a> Inputs<'a> {
         } else if let Some(market) = simulation.market.get() {
             market.curve.require_typed_to("rate", book.needs.years_of_flows)?;
         }
-        call.notes
-            .add(format!("read {} policies, and took {count} scenarios of {} steps", book.count, book.needs.steps));
         let unspread = Simulation { discount_spread: None.into(), ..simulation.clone() };
         let discount = Plan::keeping(&model, 0, 1, 1, Some(&[SeriesKey::Discount.to_string()]), &unspread);
         let expense_index = book.needs.has_fixed_expenses.then(|| options.text(&EXPENSE_INDEX)).flatten();

@@ -1,14 +1,17 @@
 //! Simulated market data for the examples. None of it was ever quoted.
 
+use crate::functions::find_model;
 use crate::registry;
 use esgkit_core::market::black::Right;
 use esgkit_core::market::par;
 use esgkit_core::market::swap::{Convention, Swap};
 use esgkit_core::model::{Model, Opening};
+use esgkit_core::scenarios::nested::Nesting;
+use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::Result;
 use esgkit_numerics::random::Stream;
-use esgkit_table::{Cell, Table};
+use esgkit_table::{Cell, Options, Table};
 
 /// Heston's implied volatilities to two years, rounded as a broker would quote them.
 pub fn option_quotes() -> Result<Table> {
@@ -99,4 +102,15 @@ pub fn swaption_cube() -> Result<Table> {
         }
     }
     Ok(table)
+}
+
+pub fn scenario_values() -> Result<Table> {
+    let (model, plain) =
+        (find_model(&"sample:real_world_economy".into())?, Simulation::from_options(&Options::default())?);
+    let simulation = Simulation { nesting: Some(Nesting { inner: 2, widening: 1.5 }).into(), ..plain };
+    let ends =
+        Plan::keeping(&model, 1, 60, 60, Some(&["discount".into(), "shares".into()]), &simulation)?.run(0, 4096)?;
+    let value =
+        |(scenario, end): (usize, &[f64])| row![scenario, (1e6 * end[0] * (1.0 - end[1]).max(0.0)).round() / 1e4];
+    Ok(Table::listing(["scenario", "value"], ends.chunks(2).enumerate().map(value)))
 }

@@ -15,7 +15,7 @@ const ECONOMY: &str = "economy;\
     rates.curve=1:0.02,10:0.028,30:0.03;\
     inflation=jarrow-yildirim;inflation.a=0.1;inflation.sigma=0.006;inflation.sigma_cpi=0.01;inflation.rho=-0.2;\
     inflation.swap=1:0.018,30:0.022;\
-    shares=lognormal;shares.sigma=0.18;shares.dividend_yield=0.03;shares.risk_premium=0.04;\
+    shares=lognormal;shares.sigma=0.18;shares.risk_class=type1;shares.dividend_yield=0.03;shares.risk_premium=0.04;\
     bonds=bond-fund;bonds.term=10;\
     balanced=mix;balanced.weight.shares=0.6;balanced.weight.bonds=0.4;\
     correlation.inflation_real.rates_y=0.4;correlation.shares.rates_x=-0.1;correlation.shares.rates_y=0.2";
@@ -27,8 +27,8 @@ const GLOBAL_ECONOMY: &str = "economy;\
     usd_rates=hull-white;usd_rates.currency=usd;usd_rates.a=0.05;usd_rates.sigma=0.009;usd_rates.curve=1:0.04,30:0.038;\
     usd=fx;usd.currency=usd;usd.spot=0.9;usd.sigma=0.09;\
     credit=jlt;credit.recovery=0.4;credit.premium=2.5;credit.speed=0.15;credit.mean=2.5;credit.sigma=0.6;\
-    shares=lognormal;shares.sigma=0.18;shares.risk_premium=0.04;\
-    us_shares=lognormal;us_shares.currency=usd;us_shares.sigma=0.17;us_shares.risk_premium=0.04;\
+    shares=lognormal;shares.sigma=0.18;shares.risk_class=type1;shares.risk_premium=0.04;\
+    us_shares=lognormal;us_shares.risk_class=type1;us_shares.currency=usd;us_shares.sigma=0.17;us_shares.risk_premium=0.04;\
     treasuries=bond-fund;treasuries.currency=usd;treasuries.hedge=1;treasuries.term=7;\
     bonds=bond-fund;bonds.rating=bbb;bonds.term=5;\
     balanced=mix;balanced.weight.shares=0.3;balanced.weight.us_shares=0.2;balanced.weight.bonds=0.3;balanced.weight.treasuries=0.2;\
@@ -96,6 +96,11 @@ pub static SAMPLES: &[Sample] = &[
         name: "sample:economy",
         contents: "A risk-neutral economy of rates, inflation, shares, bonds and a mix, with invented parameters: no real market",
         table: || Ok(registry::read(&ECONOMY.into())?.block()),
+    },
+    Sample {
+        name: "sample:scenario_values",
+        contents: "What another engine might send back: a five-year put on 100 of shares in sample:real_world_economy, exported with the seed 1 and inner=2",
+        table: market::scenario_values,
     },
     Sample {
         name: "sample:par_swaps",

@@ -112,7 +112,7 @@ fn basis<'a>(call: &Call, model: &'a Model, market: Option<Market>, remedies: [&
     if let Some(set) = model.stored() {
         // A set that esgkit made is tested against its own model, unless the user gives a market.
         return match (set.origin(), market) {
-            (Some(Origin { model, market: Some(market) }), None) => {
+            (Some(Origin { model, market: Some(market), .. }), None) => {
                 Basis::fixed(model, market.clone(), true, call.simulation()?)
             }
             (Some(Origin { model, .. }), None) if Valuation::if_any(model)?.is_some() => {

@@ -42,6 +42,8 @@ fn the_worked_examples_run_as_they_are_printed() {
     let mut reports = 0;
     for page in [
         "README",
+        "docs/capital",
+        "docs/close",
         "docs/economies",
         "docs/currencies",
         "docs/credit",

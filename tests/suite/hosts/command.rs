@@ -46,8 +46,10 @@ fn the_demo_does_the_whole_job_and_its_funnel_is_the_readmes() {
     {
         let commands: Vec<&str> = shown.lines().filter_map(|line| line.strip_prefix("$ ")).collect();
         let again = stdout(shell(folder.path(), &commands.join("\n")));
-        let reserves = &again[again.find("\nnet_cost").unwrap()..];
-        assert!(reserves.lines().count() > 15 && reserves.lines().all(|line| shown.contains(line)), "{again}");
+        assert!(again.lines().count() > 20 && again.lines().all(|line| shown.contains(line)), "{again}");
+        let [pack, own] =
+            ["esgkit-demo-close.html", "close/results/report.html"].map(|it| fs::read(folder.path().join(it)).unwrap());
+        assert!(pack == own);
     }
     let page = fs::read_to_string(folder.path().join("esgkit-demo.html")).unwrap();
     assert_mentions(
@@ -124,7 +126,7 @@ fn a_report_has_its_warnings_on_top_and_sections_for_many_funds() {
 fn the_overview_lists_every_command_once_under_a_heading() {
     let (brief, full) = (stdout(esgkit(root(), &["-h"])), stdout(esgkit(root(), &["--help"])));
     assert!(brief.lines().count() <= 40, "{brief}");
-    let others = ["demo", "report", "export", "verify", "regenerate", "completions"];
+    let others = ["demo", "init", "run", "compare-runs", "report", "export", "verify", "regenerate", "completions"];
     for name in esgkit::internal::catalogue().iter().map(|function| function.name).chain(others) {
         let name = name.replace('_', "-");
         assert!(brief.split([' ', ',', '\n']).any(|word| word == name), "{name}");

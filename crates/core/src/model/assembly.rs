@@ -124,7 +124,7 @@ fn plain(family: &'static Family, preset: Option<&Preset>, entries: &Entries, pe
             history.checksum = Some(number(name, value)?);
         } else if !matches!(name.as_str(), "model" | "periods_per_year")
             && family.settings.iter().all(|key| key.name != name)
-            && !spec.denomination.take(family.has_parts, name, value)?
+            && !spec.denomination.take(family.has_parts, &declared, name, value)?
         {
             let changed = set_other(&mut spec, &declared, name, value)?;
             history.has_own_state |= name.starts_with("state.") && (changed || history.is_checked);
@@ -215,7 +215,7 @@ pub(super) fn check_readable(spec: &Spec) -> Result<usize> {
         points().try_for_each(|(name, _)| term_in(name, parameter.prefix().unwrap_or_default()).map(drop))?;
     }
     // Its name, frequency, checksum and format.
-    let fixed = 4 + spec.words().count() + usize::from(spec.denomination.hedge.is_some());
+    let fixed = 4 + spec.words().count() + spec.denomination.numbers().count();
     let mut entries = fixed + spec.settings.0.len() + spec.params.len() + spec.state.len() + spec.report.len();
     for (name, part) in &spec.parts {
         entries += check_readable(part).map_err(|error| error.within(format!("part {name}")))?;

@@ -1,6 +1,5 @@
 //! A model as named entries. Blocks in a sheet, `name;key=value` text and JSON all pass through this one form.
 
-use super::denomination::HEDGE;
 use super::{Spec, block, json, warnings};
 use esgkit_numerics::Result;
 use esgkit_table::{Cell, Table, pairs};
@@ -33,7 +32,7 @@ pub fn from_spec(spec: &Spec) -> Entries {
     let mut entries = vec![("model".to_owned(), spec.family.name.into())];
     entries.extend(spec.settings.0.iter().map(|&(name, choice)| (name.into(), choice.into())));
     entries.extend(spec.words().map(|(name, text)| (name.into(), text.into())));
-    entries.extend(spec.denomination.hedge.map(|share| number(HEDGE.into(), share)));
+    entries.extend(spec.denomination.numbers().map(|(name, value)| number(name.into(), value)));
     let mut params: Entries = spec.params.iter().map(|(name, value)| number(name.to_string(), *value)).collect();
     let replacements = spec.replacements();
     let replacements: Entries = params.extract_if(.., |(name, _)| replacements.contains(&name.as_str())).collect();

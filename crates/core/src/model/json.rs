@@ -1,7 +1,6 @@
 //! Model JSON. Numbers are written with the digits that read back to the same bits.
 
 use super::Spec;
-use super::denomination::HEDGE;
 use super::format::{self, FORMAT};
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Cell, quoted, suggest};
@@ -36,7 +35,9 @@ fn fields(spec: &Spec, format: Option<usize>) -> Value {
         json!(format),
         json!(spec.family.name),
         object(spec.settings.0.iter().copied().chain(spec.words())),
-        object(spec.params.iter().cloned().chain(spec.denomination.hedge.map(|share| (HEDGE.into(), share)))),
+        object(
+            spec.params.iter().cloned().chain(spec.denomination.numbers().map(|(name, value)| (name.into(), value))),
+        ),
         figure(&spec.frequency_entry()),
         object(spec.state.iter().cloned()),
         object(spec.stored_report().map(|(name, value)| (name, figure(&value)))),

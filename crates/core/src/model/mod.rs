@@ -75,12 +75,7 @@ impl Model {
             "model {} cannot be a part of an economy, so its currency would have no effect; leave it out",
             spec.family.name
         );
-        ensure!(
-            spec.denomination.hedge.is_none() || abilities.part.as_ref().is_some_and(|part| part.offers.is_fund()),
-            Model,
-            "only a fund of an economy can have a hedge, and model {} is none; leave it out",
-            spec.family.name
-        );
+        spec.denomination.check_use(spec.family.name, abilities.part.as_ref().map(|part| &part.offers))?;
         Ok(Self { abilities: abilities.into(), spec: spec.into() })
     }
 

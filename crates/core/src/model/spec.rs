@@ -1,6 +1,6 @@
 //! A model as plain data, and the family that says what those data may hold.
 
-use super::denomination::Denomination;
+use super::denomination::{Denomination, RISK_CLASS};
 use super::{Abilities, Name, Parameter};
 use crate::market::quotes::Quotes;
 use crate::market::{Curve, Stepwise};
@@ -201,7 +201,11 @@ impl Spec {
     pub(super) fn words(&self) -> impl Iterator<Item = (&'static str, &str)> {
         let currency = self.denomination.currency.as_deref();
         let currency = currency.map(|code| (Denomination::entry_of_currency(self.family.has_parts), code));
-        self.texts.iter().map(|(name, text)| (*name, text.as_str())).chain(currency)
+        self.texts
+            .iter()
+            .map(|(name, text)| (*name, text.as_str()))
+            .chain(currency)
+            .chain(self.denomination.risk_class.map(|class| (RISK_CLASS, class)))
     }
 
     /// Gives a parameter a new value, or adds it.

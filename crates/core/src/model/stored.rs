@@ -5,6 +5,7 @@ use super::extent::Numbers;
 use super::process::Market;
 use super::series::Description;
 use crate::scenarios::Plan;
+use crate::scenarios::nested::Nesting;
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 
@@ -64,6 +65,8 @@ pub struct Origin {
     pub model: Model,
     /// The option `rate`, if it was given.
     pub market: Option<Market>,
+    /// The options `inner` and `widen`, if its first year alone is real-world.
+    pub nesting: Option<Nesting>,
 }
 
 /// How a set of scenarios falls into independent groups.

@@ -12,37 +12,38 @@ use crate::model::tile::{NO_DRIFT, STRIP_ROWS, Strip, TILE_STEPS, Tile};
 use crate::model::{Extent, Model};
 use esgkit_numerics::lanes::{self, Isa, Lookahead, Row, WIDTH, dispatch};
 use esgkit_numerics::{Result, parallel};
+use std::ops::Range;
 use std::sync::Mutex;
 
 /// About how many values a thread takes at a time: enough to pay for starting it, few enough to cancel promptly.
-const VALUES_PER_JOB: usize = 1 << 19;
+pub(super) const VALUES_PER_JOB: usize = 1 << 19;
 
 /// A model's process, with its shocks.
 pub struct Engine {
     process: Box<dyn Process>,
-    shocks: Shocks,
-    start: Vec<f64>,
+    pub(super) shocks: Shocks,
+    pub(super) start: Vec<f64>,
     series: Vec<Description>,
     extent: Extent,
     /// The numbers of the series that are kept.
-    kept: Vec<usize>,
-    steps: usize,
+    pub(super) kept: Vec<usize>,
+    pub(super) steps: usize,
     /// Steps `every`, `2 * every` and so on are kept.
     every: usize,
-    threads: usize,
-    isa: Isa,
+    pub(super) threads: usize,
+    pub(super) isa: Isa,
     allows_overflow: bool,
     /// The scratch of the last call that needed only one, for a caller that asks for a few scenarios at a time.
     idle_scratch: Mutex<Option<Scratch>>,
 }
 
 /// The memory behind one thread's [`Tile`].
-struct Scratch {
+pub(super) struct Scratch {
     shocks: Vec<Strip>,
-    state: Vec<Row>,
+    pub(super) state: Vec<Row>,
     values: Vec<Strip>,
     wanted: Vec<bool>,
-    bridges: Vec<Row>,
+    pub(super) bridges: Vec<Row>,
 }
 
 /// What a model's process is told of a request.
@@ -118,11 +119,11 @@ impl Engine {
         Ok((scratch.state.iter().map(|row| row[0]).collect(), scratch.values.iter().map(|it| it[last][0]).collect()))
     }
 
-    fn path_len(&self) -> usize {
+    pub(super) fn path_len(&self) -> usize {
         self.steps / self.every * self.kept.len()
     }
 
-    fn scratch(&self) -> Scratch {
+    pub(super) fn scratch(&self) -> Scratch {
         let blank = Strip::default();
         let mut wanted: Vec<bool> = (0..self.series.len()).map(|number| self.kept.contains(&number)).collect();
         self.process.require(&mut wanted);
@@ -147,9 +148,31 @@ impl Engine {
 
     /// Up to [`WIDTH`] scenarios. `next` is the memory that will be written after `out`.
     fn fill_row(&self, scratch: &mut Scratch, first: u64, out: &mut [f64], next: &[f64]) -> Result<()> {
+        let source = self.shocks.source(self.isa, first, &mut scratch.bridges);
+        // A tile writes a little to each of many paths, which the processor cannot foresee.
+        let slow_channels = self.shocks.channels.iter().filter(|shock| !shock.is_uniform()).count();
+        let mut ahead = Lookahead::new(&next[..next.len().min(out.len())], slow_channels * self.steps);
+        self.begin(scratch);
+        self.advance(scratch, first, 0..self.steps, out, |steps, bridges, strips| {
+            self.shocks.fill(self.isa, &source, bridges, steps, strips, &mut ahead);
+        })
+    }
+
+    pub(super) fn begin(&self, scratch: &mut Scratch) {
+        scratch.state.iter_mut().zip(&self.start).for_each(|(row, &value)| row.fill(value));
+    }
+
+    /// Takes a row of scenarios through these steps from the state that they have. `draw` gives each tile its shocks.
+    pub(super) fn advance(
+        &self,
+        scratch: &mut Scratch,
+        first: u64,
+        steps: Range<usize>,
+        out: &mut [f64],
+        mut draw: impl FnMut(Range<usize>, &[Row], &mut [Strip]),
+    ) -> Result<()> {
         let (path_len, lanes) = (self.path_len(), out.len() / self.path_len());
         let Scratch { shocks, state, values, wanted, bridges } = scratch;
-        let source = self.shocks.source(self.isa, first, bridges);
         let mut tile = Tile {
             isa: self.isa,
             first_scenario: first,
@@ -162,14 +185,11 @@ impl Engine {
             earlier: &[],
             wanted,
         };
-        tile.state.iter_mut().zip(&self.start).for_each(|(row, &value)| row.fill(value));
-        let (mut picks, mut written) = (Vec::with_capacity(TILE_STEPS * self.kept.len()), 0);
-        // A tile writes a little to each of many paths, which the processor cannot foresee.
-        let slow_channels = self.shocks.channels.iter().filter(|shock| !shock.is_uniform()).count();
-        let mut ahead = Lookahead::new(&next[..next.len().min(out.len())], slow_channels * self.steps);
-        let (mut next_kept, mut kept_in_tile) = (self.every - 1, (0, 0));
-        for first_step in (0..self.steps).step_by(TILE_STEPS) {
-            (tile.first_step, tile.steps) = (first_step, TILE_STEPS.min(self.steps - first_step));
+        let (mut picks, done) = (Vec::with_capacity(TILE_STEPS * self.kept.len()), steps.start / self.every);
+        let (mut written, mut next_kept, mut kept_in_tile) =
+            (done * self.kept.len(), (done + 1) * self.every - 1, (0, 0));
+        for first_step in steps.clone().step_by(TILE_STEPS) {
+            (tile.first_step, tile.steps) = (first_step, TILE_STEPS.min(steps.end - first_step));
             // Most tiles keep the same rows as the one before.
             if kept_in_tile != (next_kept - first_step, tile.steps) {
                 kept_in_tile = (next_kept - first_step, tile.steps);
@@ -179,7 +199,7 @@ impl Engine {
                 }
             }
             next_kept += picks.len() / self.kept.len() * self.every;
-            self.shocks.fill(&source, bridges, &mut tile, &mut ahead);
+            draw(first_step..first_step + tile.steps, bridges, tile.shocks);
             self.process.advance(&mut tile);
             let (rows, target) = (tile.values.as_flattened(), &mut out[written..]);
             let is_finite = dispatch!(self.isa, simd => lanes::transpose(simd, rows, &picks, lanes, target, path_len));

@@ -2,6 +2,7 @@
 
 mod derived;
 mod engine;
+pub mod nested;
 mod plan;
 mod roll;
 pub mod sampling;

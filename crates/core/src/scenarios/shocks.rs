@@ -2,10 +2,11 @@
 
 use super::Simulation;
 use crate::model::stored::Grouping;
-use crate::model::tile::Tile;
+use crate::model::tile::Strip;
 use esgkit_numerics::lanes::{Isa, Lookahead, Row};
 use esgkit_numerics::random::{Shock, Sobol, Source};
 use esgkit_numerics::{Result, limits};
+use std::ops::Range;
 
 /// The fewest independent scrambles that a standard error is taken from.
 const LEAST_SCRAMBLES: usize = 32;
@@ -72,13 +73,22 @@ impl Shocks {
         source
     }
 
-    pub fn fill(&self, source: &Source, scratch: &[Row], tile: &mut Tile, ahead: &mut Lookahead) {
+    /// Fills a strip for each channel with the shocks of up to a tile's steps.
+    pub fn fill(
+        &self,
+        isa: Isa,
+        source: &Source,
+        scratch: &[Row],
+        steps: Range<usize>,
+        strips: &mut [Strip],
+        ahead: &mut Lookahead,
+    ) {
         let (rows, span) = self.sobol.as_ref().map_or((0, 0), |sobol| (sobol.rows(), sobol.span));
-        let (bridged, mut bridge) = (span.saturating_sub(tile.first_step).min(tile.steps), rows + tile.first_step);
-        for (channel, strip) in (0..).zip(self.channels.iter().copied()).zip(tile.shocks.iter_mut()) {
+        let (bridged, mut bridge) = (span.saturating_sub(steps.start).min(steps.len()), rows + steps.start);
+        for (channel, strip) in (0..).zip(self.channels.iter().copied()).zip(strips) {
             let bridged = if channel.1 == Shock::Normal { bridged } else { 0 };
-            if bridged < tile.steps {
-                source.fill(tile.isa, channel, tile.first_step, &mut strip[..tile.steps.next_multiple_of(4)], ahead);
+            if bridged < steps.len() {
+                source.fill(isa, channel, steps.start, &mut strip[..steps.len().next_multiple_of(4)], ahead);
             }
             if bridged > 0 {
                 strip[..bridged].copy_from_slice(&scratch[bridge..][..bridged]);

@@ -1,5 +1,6 @@
 //! What a user asks of a simulation.
 
+use super::nested::Nesting;
 use crate::model::process::{self, Market};
 use crate::model::{Opening, REGIME, START};
 use esgkit_numerics::{Result, check};
@@ -52,6 +53,7 @@ pub struct Simulation {
     pub antithetic: Tracked<bool>,
     pub stream: Tracked<Option<&'static str>>,
     pub sobol: Tracked<Option<SobolLayout>>,
+    pub nesting: Tracked<Option<Nesting>>,
     pub discount_spread: Tracked<Option<f64>>,
     pub hardware: Hardware,
     pub notes: Notes,
@@ -72,6 +74,7 @@ impl Simulation {
             antithetic: options.tracked(|options| options.flag(&ANTITHETIC))?,
             stream: options.tracked(|options| options.optional_choice(&STREAM))?,
             sobol: options.tracked(SobolLayout::from_options)?,
+            nesting: options.tracked(Nesting::from_options)?,
             discount_spread: options.tracked(|options| {
                 let spread = options.optional_number(&DISCOUNT_SPREAD)?;
                 spread.map(|spread| check::rate("option discount_spread", spread)).transpose()

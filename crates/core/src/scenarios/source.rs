@@ -2,6 +2,7 @@
 
 use super::Simulation;
 use super::engine::Engine;
+use super::nested::Nested;
 use crate::model::series::Description;
 use crate::model::stored::{Grouping, Paths, StoredSet};
 use crate::model::{Extent, Model};
@@ -72,7 +73,15 @@ pub trait Scenarios {
 }
 
 pub fn open(model: &Model, request: &Request) -> Result<Box<dyn Scenarios>> {
+    if let Some(nesting) = *request.simulation.nesting.get() {
+        return Ok(Box::new(Nested::new(model, request, nesting)?));
+    }
     let Some(set) = model.stored() else { return Ok(Box::new(Engine::new(model, request)?)) };
+    ensure!(
+        set.origin().is_none_or(|origin| origin.nesting.is_none()),
+        Unsupported,
+        "the set is real-world for a year and risk-neutral after it, so it serves only proxy_capital"
+    );
     let own = set.contents().seed;
     ensure!(
         [0, own].contains(&request.seed),

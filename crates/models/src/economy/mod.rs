@@ -10,6 +10,7 @@ mod placed;
 mod priced_fund;
 mod shocks;
 mod simulate;
+pub mod standard;
 mod stress;
 mod valuation;
 mod variables;
@@ -25,7 +26,7 @@ pub use whole::MEASURE;
 
 use esgkit_core::model::denomination::BASE;
 use esgkit_core::model::process::{Position, Process, Setup};
-use esgkit_core::model::{Abilities, Described, Family, Opening, Parameter, Simulated, Spec};
+use esgkit_core::model::{Abilities, Described, Family, Model, Opening, Parameter, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::{Cell, Notes};
 use std::sync::Arc;
@@ -54,6 +55,13 @@ fn build(spec: &Spec) -> Result<Abilities> {
         described: Some(economy.clone()),
         ..Abilities::simulating(economy)
     })
+}
+
+/// The same economy under the risk-neutral measure.
+pub fn risk_neutral_twin(model: &Model) -> Result<Model> {
+    let mut spec = model.spec().clone();
+    spec.settings.set(MEASURE.name, MEASURE.choices[0]);
+    Model::new(spec)
 }
 
 /// Gives an economy the nearest valid correlations, with a warning if they are not its own.

@@ -22,7 +22,14 @@ use esgkit_numerics::Result;
 use esgkit_table::{list, quoted};
 
 pub fn process(economy: &Economy, setup: &Setup) -> Result<Box<dyn Process>> {
-    let Layout { mut processes, places, .. } = Layout::new(economy, setup)?;
+    let Layout { mut processes, places, setup: Setup { is_risk_neutral, .. }, .. } = Layout::new(economy, setup)?;
+    // Such rates keep their departure from the forward rates outside their state.
+    let is_steered = |rates: &dyn InterestRates| rates.normal().is_none() && rates.departures(setup).is_some();
+    ensure!(
+        !setup.is_risk_neutral || !(0..economy.currencies.len()).filter_map(|it| economy.rates(it)).any(is_steered),
+        Unsupported,
+        "lmm cannot follow a target for a year and then be risk-neutral; leave the target out, or give a term_premium"
+    );
     let mut driven = Vec::new();
     let mut exchange_rates = Vec::new();
     for (index, (part, own)) in economy.parts.iter().zip(&economy.shocks.driven).enumerate() {
@@ -31,7 +38,7 @@ pub fn process(economy: &Economy, setup: &Setup) -> Result<Box<dyn Process>> {
         placed.place.channels = first..processes.shocks.len();
         driven.extend(own.iter().map(|it| Driven { channel: first + it.channel, ..it.clone() }));
         // In the real world each part has the drift that it states, whichever currency is the base.
-        let is_shifted = economy.measure == Measure::RiskNeutral && !matches!(part.offers(), Offer::ExchangeRate(_));
+        let is_shifted = is_risk_neutral && !matches!(part.offers(), Offer::ExchangeRate(_));
         exchange_rates.resize(driven.len(), economy.exchange_kernel(part.currency).filter(|_| is_shifted));
     }
     let mixer = Mixer::across_currencies(&driven, &exchange_rates, &economy.shocks.correlations, setup)?;
@@ -53,7 +60,8 @@ pub fn restart(economy: &Economy, spec: &mut Spec, position: &Position) -> Resul
             earlier: &position.values[..place.series.start],
             nominal_curve: nominal_curves[part.currency].as_ref(),
         };
-        let restarted = part.model.restarted(&own).map_err(|error| part.blamed(error))?;
+        let mut restarted = part.model.restarted(&own).map_err(|error| part.blamed(error))?;
+        restarted.denomination.revaluation = None;
         if matches!(part.offers(), Offer::Rates(_)) {
             nominal_curves[part.currency] = Some(Curve::new(restarted.by_term("curve."))?);
         }
@@ -79,7 +87,10 @@ impl<'a> Layout<'a> {
     fn new(economy: &'a Economy, setup: &Setup<'a>) -> Result<Self> {
         let mut layout = Self {
             economy,
-            setup: Setup { is_risk_neutral: economy.measure == Measure::RiskNeutral, ..*setup },
+            setup: Setup {
+                is_risk_neutral: setup.is_risk_neutral || economy.measure == Measure::RiskNeutral,
+                ..*setup
+            },
             processes: Processes::default(),
             places: vec![usize::MAX; economy.parts.len()],
             bond_terms: (0..economy.currencies.len())

@@ -195,7 +195,7 @@ impl<'a> Valuation<'a> {
             self.rates_spec.optional(CURVE_REACH.name).is_none_or(|reach| years <= reach)
                 || extrapolate_from.is_some_and(|from| curve.ends_at(from)),
             Model,
-            "payments run to {} years, well beyond the curve from which this model was rolled forward; roll a longer curve, or give {remedy}={} to use this one as it is",
+            "payments run to {} years, well beyond the curve from which this model was rolled forward or stressed; start from a longer curve, or give {remedy}={} to use this one as it is",
             show((years * 1e4).round() / 1e4),
             show(curve.last_term())
         );

@@ -18,12 +18,12 @@ mod misfit;
 mod nominal;
 mod prices;
 mod quoted;
-mod restart;
+pub(crate) mod restart;
 mod rolling;
 mod short_end;
 mod simulate;
 mod target;
-mod yields;
+pub(crate) mod yields;
 
 pub use lmm::LMM;
 pub use nominal::CURVE_REACH;

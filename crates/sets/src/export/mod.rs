@@ -19,6 +19,7 @@ use crate::manifest::{self, Export, Manifest, Provenance};
 use crate::staging::Staging;
 use crate::stored;
 use esgkit_core::model::{Model, Registry};
+use esgkit_core::scenarios::nested::{INNER, WIDEN};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::check::show;
@@ -31,7 +32,7 @@ use std::path::Path;
 
 /// The options of an export.
 pub fn options() -> Vec<&'static Key> {
-    [form::KEYS.into(), esgkit_core::scenarios::options(), vec![&STRICT]].concat()
+    [form::KEYS.into(), esgkit_core::scenarios::options(), vec![&INNER, &WIDEN, &STRICT]].concat()
 }
 
 /// Writes and checks sets for one call. Each method gives one line on what the set holds.

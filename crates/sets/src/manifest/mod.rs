@@ -194,3 +194,8 @@ fn without_nulls(json: Value, within: &[&str]) -> Value {
         other => other,
     }
 }
+
+/// The checksum of a set's values, which is the same whichever version wrote them.
+pub fn values_checksum(folder: &Path, registry: Registry) -> Result<String> {
+    Ok(Manifest::read(folder, registry)?.values_sha256)
+}

@@ -90,7 +90,8 @@ impl Folder {
                 let numbers = export::numbers(request, chosen.as_deref(), &plan)?;
                 facts = Some(Facts::of(&model, &plan, &simulation, request.seed, numbers));
             }
-            origin = Some(Origin { model, market: simulation.market.get().clone() });
+            origin =
+                Some(Origin { model, market: simulation.market.get().clone(), nesting: *simulation.nesting.get() });
         }
         let facts = facts.ok_or_else(|| file_error(&path, "the manifest has no valid \"contents\""))?;
         SCENARIO_VALUES.check_product(&[facts.contents.series.len(), facts.contents.steps.len()])?;

@@ -3,19 +3,18 @@
 mod fit;
 mod options;
 mod projection;
-mod smiles;
 mod validation;
 
 use crate::function::command_line;
-use crate::page::Page;
-use crate::{NotPassed, Outcome, chart, destination, flags, inputs, output, progress};
+use crate::{NotPassed, Outcome, destination, flags, inputs, output, progress};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
+use esgkit::internal::pages::{Page, VERDICTS};
 use esgkit::internal::{Answer, Contents, Key, Kind, WARNING, export, find, find_model};
 use esgkit::{ErrorKind, Table};
 use options::Options;
 use std::path::Path;
-use validation::{Finding, USUAL_RATE, VERDICTS};
+use validation::{Finding, USUAL_RATE};
 
 /// What stands for the model in the commands that the page lists.
 const MODEL_FILE: &str = "model.json";
@@ -242,7 +241,7 @@ impl Report<'_> {
     }
 
     fn draw(&mut self, answer: &Answer) -> Outcome {
-        answer.chart.iter().try_for_each(|spec| chart::svg(spec, &answer.table).map(|svg| self.page.chart(&svg)))
+        Ok(answer.chart.iter().try_for_each(|chart| self.page.chart(chart, &answer.table))?)
     }
 
     fn reproduction(&mut self) -> Outcome {

@@ -1,13 +1,10 @@
 //! The report's tests of the scenarios, and its verdict.
 
-use super::smiles::is_in_smile;
 use super::{MODEL_FILE, Report};
 use crate::Outcome;
 use esgkit::internal::Answer;
-use esgkit::{Cell, Table};
+use esgkit::internal::pages::{verdict_of, without_overall};
 
-/// From the best to the worst.
-pub const VERDICTS: [&str; 4] = ["pass", "inconclusive", "untested", "fail"];
 /// The rate at which a model with no curve is tested, unless the user gives one.
 pub const USUAL_RATE: &str = "0.04";
 /// The fewest scenarios of those tests, which then judge the model and no set that the user has.
@@ -19,16 +16,6 @@ pub struct Finding {
     /// One of [`VERDICTS`].
     pub verdict: &'static str,
     pub summary: String,
-}
-
-pub fn position(table: &Table, name: &str) -> usize {
-    table.row(0).iter().position(|cell| cell.text() == Some(name)).unwrap_or_default()
-}
-
-/// The table without its last column, which repeats the verdict of the whole.
-fn without_overall(table: &Table) -> Table {
-    let width = position(table, "overall");
-    Table::new(width, (0..table.rows()).flat_map(|row| &table.row(row)[..width]).cloned().collect())
 }
 
 impl Report<'_> {
@@ -110,7 +97,7 @@ impl Report<'_> {
             let options = self.options_of_index("market_test", &["martingale_tolerance"]);
             let words = [MODEL_FILE, &terms, "", &format!("tests=fund_option;rate={rate};{options}")];
             if let Some(answer) = self.offered("The model against its quotes", "market_test", &words)? {
-                self.draw_smiles(&answer.table, "fund_option")?;
+                self.page.smiles(&answer.table, "fund_option")?;
                 self.show_tests("Test against the quotes", &answer);
             }
         }
@@ -123,55 +110,19 @@ impl Report<'_> {
     }
 
     fn record(&mut self, subject: &'static str, answer: &Answer) {
-        let overall = answer.table.row(1)[position(&answer.table, "overall")].text();
-        let verdict = VERDICTS.into_iter().find(|&verdict| Some(verdict) == overall).unwrap_or("untested");
+        let verdict = verdict_of(answer).unwrap_or("untested");
         let summary = answer.notes.iter().find(|note| note.starts_with("the verdict is")).cloned().unwrap_or_default();
         self.findings.push(Finding { subject, verdict, summary });
     }
 
-    /// The count of each result by kind of test, and then a chart and a table for each kind.
     fn market_consistency(&mut self) -> Outcome {
         const SUBJECT: &str = "Market consistency";
         let terms = self.terms(&[1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0]);
         let options = self.simulating("market_test", if self.is_set { &[] } else { &["rate", "dividend_yield"] });
-        let Some(mut answer) = self.offered(SUBJECT, "market_test", &[MODEL_FILE, &terms, "", &options])? else {
+        let Some(answer) = self.offered(SUBJECT, "market_test", &[MODEL_FILE, &terms, "", &options])? else {
             return Ok(());
         };
         self.record(SUBJECT, &answer);
-        answer.notes.iter().filter(|note| note.contains("the ceiling")).for_each(|note| self.page.text("p", note));
-        self.page.text("p", "The simulated figure is judged against the model's, allowing for sampling error, and the model's against the market's quote. A row passes only if an error as large as its tolerance is ruled out.");
-        let whole = without_overall(&answer.table);
-        let result = position(&whole, "result");
-        let mut kinds: Vec<Vec<&[Cell]>> = Vec::new();
-        for row in (1..whole.rows()).map(|row| whole.row(row)) {
-            match kinds.iter_mut().find(|rows| rows[0][0] == row[0]) {
-                Some(rows) => rows.push(row),
-                None => kinds.push(vec![row]),
-            }
-        }
-        let mut counts: Vec<Cell> = ["test", "result"].into_iter().chain(VERDICTS).map(Cell::from).collect();
-        for rows in &kinds {
-            let count = |verdict| rows.iter().filter(|row| row[result].text() == Some(verdict)).count();
-            let worst = VERDICTS.into_iter().rfind(|&verdict| count(verdict) > 0).unwrap_or_default();
-            counts.extend([rows[0][0].clone(), worst.into()]);
-            counts.extend(VERDICTS.map(|verdict| Cell::from(count(verdict))));
-        }
-        self.page.table(&Table::new(2 + VERDICTS.len(), counts));
-        for mut rows in kinds {
-            // The rows of one series come together, by term.
-            let order: Vec<Cell> = rows.iter().map(|row| row[1].clone()).collect();
-            let place = |row: &[Cell]| (order.iter().position(|of| *of == row[1]), row[2].number());
-            rows.sort_by(|a, b| place(a).partial_cmp(&place(b)).unwrap_or(std::cmp::Ordering::Equal));
-            answer.table = Table::new(whole.columns(), [whole.row(0), &rows.concat()].concat());
-            self.page.text("h3", &format!("Test {}", rows[0][0]));
-            let (in_smiles, drawn): (Vec<_>, Vec<_>) = (1..).zip(&rows).partition(|(_, row)| is_in_smile(row));
-            answer.chart.iter_mut().for_each(|chart| chart.left_out = in_smiles.iter().map(|it| it.0).collect());
-            if drawn.iter().any(|(_, row)| row[2] != drawn[0].1[2]) {
-                self.draw(&answer)?;
-            }
-            self.draw_smiles(&whole, &rows[0][0].to_string())?;
-            self.page.table(&answer.table);
-        }
-        Ok(())
+        Ok(self.page.market_tests(&answer, usize::MAX)?)
     }
 }

@@ -21,7 +21,8 @@ const fn option(reason: &'static str, functions: &'static str, names: &'static s
     Exception { reason, kind: "option", functions, names }
 }
 
-const BOOKS: &str = "value_policies fair_fee policy_risk policy_cash_flows trace_policy";
+const BOOKS: &str =
+    "value_policies fair_fee policy_risk policy_cash_flows trace_policy standard_formula one_year_capital";
 
 pub const EXCEPTIONS: &[Exception] = &[
     column("A history holds many series, and the notes name the one that was read.", "*", "*.open *.high *.low"),
@@ -35,7 +36,11 @@ pub const EXCEPTIONS: &[Exception] = &[
     column("The fee is what is solved for, policy by policy.", "fair_fee", "policies.fee policies.count"),
     column("A time goes to the nearest step.", BOOKS, "policies.duration"),
     column("The trace is of one policy, which has not every feature.", "trace_policy", "policies.*"),
-    column("The result is for the whole book.", "hedge_cost policy_cash_flows policy_risk", "policies.id"),
+    column(
+        "The result is for the whole book.",
+        "hedge_cost policy_cash_flows policy_risk standard_formula one_year_capital",
+        "policies.id",
+    ),
     entry(
         "The report of a fit describes the model, and is no part of it.",
         "*",
@@ -45,7 +50,7 @@ pub const EXCEPTIONS: &[Exception] = &[
     entry("The result is by steps, or the model is in continuous time.", "*", "periods_per_year"),
     entry(
         "A risk-neutral figure does not depend on real-world growth.",
-        "call_* put_* implied_volatility *_test contract_prices fair_fee value_policies trace_policy",
+        "call_* put_* implied_volatility *_test contract_prices fair_fee value_policies trace_policy standard_formula",
         "mu1 mu2 *_premium",
     ),
     entry("A volatility does not depend on the mean.", "volatility_term_structure", "mu growth"),
@@ -63,7 +68,8 @@ pub const EXCEPTIONS: &[Exception] = &[
     ),
     entry("Nothing that is valued is linked to inflation.", "contract_prices", "inflation.*"),
     entry("No policy is linked to inflation.", BOOKS, "inflation.*"),
-    entry("Only the total return is used.", "contract_prices market_test", "shares.dividend_yield"),
+    entry("Only the total return is used.", "contract_prices market_test proxy_capital", "shares.dividend_yield"),
+    entry("The example's policy holds only shares.", "one_year_capital", "bonds.*"),
     entry("Policies hold the total return.", BOOKS, "shares.dividend_yield"),
     entry("The call replaces it.", "fit_fund model", "shares.sigma mu_q"),
     option("It changes how the work is done, and never the result.", "*", "threads simd strict"),

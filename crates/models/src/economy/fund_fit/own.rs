@@ -61,8 +61,8 @@ pub enum Own<'a> {
     Heston(HestonFit),
     Ssvi(&'a Options),
     BarrieHibbert(Fixed),
-    /// A lognormal fund or an exchange rate has only levels.
-    Flat,
+    /// It has no shape, as a lognormal fund has not, or keeps the one that it has.
+    Levels,
 }
 
 impl<'a> Own<'a> {
@@ -74,7 +74,7 @@ impl<'a> Own<'a> {
         } else if unfitted.is_a(&BARRIE_HIBBERT) {
             Self::BarrieHibbert(Fixed::from_options(options)?)
         } else {
-            Self::Flat
+            Self::Levels
         })
     }
 
@@ -83,7 +83,7 @@ impl<'a> Own<'a> {
         match self {
             Self::Heston(fit) => fit.has_clock,
             Self::BarrieHibbert(_) => false,
-            Self::Ssvi(_) | Self::Flat => true,
+            Self::Ssvi(_) | Self::Levels => true,
         }
     }
 
@@ -93,7 +93,7 @@ impl<'a> Own<'a> {
             Self::Heston(fit) => fit.shaped(unfitted.family, quotes, levels)?,
             Self::Ssvi(options) => local::fit(&SSVI, &Quotes::new(quotes)?, options)?,
             Self::BarrieHibbert(fixed) => barrie_hibbert::calibrate_for_scenarios(levels, fixed)?,
-            Self::Flat => return Ok(unfitted.clone()),
+            Self::Levels => return Ok(unfitted.clone()),
         };
         fitted.params.extend(unfitted.params.iter().cloned());
         fitted.report.retain(|(name, _)| ["converged", "status"].contains(&name.as_str()));
@@ -105,7 +105,7 @@ impl<'a> Own<'a> {
         let variances = rising_variances(levels);
         match self {
             _ if !self.meets_levels() => {}
-            Self::Heston(_) => heston::set_clock(part, &variances)?,
+            _ if is_heston(part) => heston::set_clock(part, &variances)?,
             _ => {
                 let starts = [(0.0, 0.0)].into_iter().chain(variances.iter().copied());
                 let forward =

@@ -33,8 +33,8 @@ fn implied(part: &Spec, share: &Share, quotes: &[Quote]) -> Result<Vec<f64>> {
         .collect())
 }
 
-pub fn fit(slot: &Slot, unfitted: Spec, targets: &Targets, options: &Options) -> Result<Spec> {
-    let (own, hardware) = (Own::new(slot, &unfitted, options)?, Hardware::from_options(options)?);
+pub fn fit(slot: &Slot, unfitted: Spec, own: &Own, targets: &Targets, options: &Options) -> Result<Spec> {
+    let hardware = Hardware::from_options(options)?;
     options.notes.settled()?;
     let (mut part, mut share) = (unfitted.clone(), Share::NONE);
     for round in 0..MOST_ROUNDS {

@@ -29,7 +29,7 @@ pub fn holdings<'a>(economy: &'a Economy, series: &str) -> Vec<(&'a Part, f64)> 
 
 /// What a holding of 1 in a series, as it stood before any stress, is worth in this model.
 pub fn revaluation(model: &Model, series: &str) -> Result<f64> {
-    let Some(economy) = Economy::of(model)? else { return Ok(1.0) };
+    let Some(economy) = Economy::of(model)? else { return Ok(model.spec().denomination.revaluation.unwrap_or(1.0)) };
     let mut gains = vec![Gains::default(); economy.parts.len()];
     for &index in &economy.order {
         let part = &economy.parts[index];
@@ -40,7 +40,7 @@ pub fn revaluation(model: &Model, series: &str) -> Result<f64> {
         let local = match part.offers() {
             Offer::Bonds(holding) => holding.revaluation - 1.0,
             Offer::Mix(shares) => shares.iter().map(of_held).sum(),
-            _ => 0.0,
+            _ => part.model.spec().denomination.revaluation.unwrap_or(1.0) - 1.0,
         };
         // The hedge was sold at the old rate, for the old value.
         let moved = economy.exchange_rate(part.currency).map_or(0.0, |rate| rate.revaluation - 1.0);
@@ -57,7 +57,7 @@ struct Gains {
 }
 
 /// Today's price of each payment of a fund's bond, by its term.
-fn discounting<'a>(economy: &'a Economy, part: &Part, holding: &BondHolding) -> Result<impl Fn(f64) -> f64 + 'a> {
+pub fn discounting<'a>(economy: &'a Economy, part: &Part, holding: &BondHolding) -> Result<impl Fn(f64) -> f64 + 'a> {
     let nominal = economy.rates(part.currency).ok_or_else(|| error!(Internal, "a bond fund has no rates"))?.curve();
     let prices = economy.price_index(part.currency).filter(|_| holding.is_index_linked);
     let curve = prices.map_or(nominal.clone(), |prices| nominal.less(prices.breakeven()));

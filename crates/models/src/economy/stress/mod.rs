@@ -1,6 +1,6 @@
 //! A model under stress: its curves, spreads and exchange rates moved, and its volatilities scaled. Its shocks stay as they are.
 
-mod holdings;
+pub(super) mod holdings;
 mod spreads;
 mod vega;
 
@@ -196,7 +196,7 @@ fn scale_fund(spec: &mut Spec, factor: f64) -> Result<bool> {
 }
 
 /// Scales each parameter that sets the size of a model's shocks, and says of each whether it was other than 0.
-fn scale(spec: &mut Spec, factor: f64) -> Vec<bool> {
+pub(super) fn scale(spec: &mut Spec, factor: f64) -> Vec<bool> {
     let declared = (spec.family.parameters)(&spec.settings);
     let mut scaled = Vec::new();
     for (name, value) in &mut spec.params {

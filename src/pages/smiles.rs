@@ -1,10 +1,9 @@
-//! The report's charts of volatility across strikes, with a panel for each expiry: market, model and simulated.
+//! Charts of volatility across strikes, with a panel for each expiry: market, model and simulated.
 
-use super::Report;
-use super::validation::position;
-use crate::{Outcome, chart};
-use esgkit::internal::Chart;
-use esgkit::{Cell, Table};
+use super::{Page, position};
+use crate::functions::Chart;
+use esgkit_numerics::Result;
+use esgkit_table::{Cell, Table};
 
 /// What a row of the market tests puts between an option's underlying and its strike.
 const AT: &str = " at ";
@@ -27,9 +26,9 @@ fn family(underlying: &str) -> (&str, f64) {
     of_swap.map_or((underlying, 0.0), |(code, tenor)| (code, (tenor - TENOR).abs()))
 }
 
-impl Report<'_> {
+impl Page {
     /// `tests` is a result of `market_test`.
-    pub fn draw_smiles(&mut self, tests: &Table, kind: &str) -> Outcome {
+    pub fn smiles(&mut self, tests: &Table, kind: &str) -> Result<()> {
         let rows: Vec<&[Cell]> =
             (1..tests.rows()).map(|row| tests.row(row)).filter(|row| row[0].text() == Some(kind)).collect();
         let mut drawn: Vec<&str> = rows.iter().filter(|row| is_in_smile(row)).map(|row| underlying(row)).collect();
@@ -50,7 +49,7 @@ impl Report<'_> {
                 points: vec![1, 3],
                 ..Chart::default()
             };
-            self.page.chart(&chart::svg(&chart, &by_expiry(&own, position(tests, "strike"), across))?);
+            self.chart(&chart, &by_expiry(&own, position(tests, "strike"), across))?;
         }
         Ok(())
     }

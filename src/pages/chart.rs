@@ -1,9 +1,9 @@
 //! Draws a result table as SVG.
 
-use crate::Outcome;
-use crate::output::rounded;
-use esgkit::internal::{Chart, Date};
-use esgkit::{Cell, Table};
+use super::rounded;
+use crate::functions::Chart;
+use esgkit_numerics::Result;
+use esgkit_table::{Cell, Date, Table};
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
@@ -34,6 +34,7 @@ const TICKS: usize = 8;
 const Y_TITLE: u32 = 29;
 const DIGIT: u32 = 7;
 
+type Outcome<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Rows<'a> = Vec<&'a [Cell]>;
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
@@ -44,10 +45,15 @@ struct Entry {
     is_band: bool,
 }
 
-pub fn svg(chart: &Chart, table: &Table) -> Outcome<String> {
+/// The chart of a table whose first row is its header.
+pub fn svg(chart: &Chart, table: &Table) -> Result<String> {
+    drawn(chart, table).map_err(|cause| error!(Argument, "{cause}"))
+}
+
+fn drawn(chart: &Chart, table: &Table) -> Outcome<String> {
     if chart.parts_lines {
         let stacked = Chart { parts_lines: false, panel: Some(2), x: 0, lines: vec![1], ..chart.clone() };
-        return svg(&stacked, &one_under_another(chart, table));
+        return drawn(&stacked, &one_under_another(chart, table));
     }
     let rows: Rows =
         (1..table.rows()).filter(|row| chart.left_out.binary_search(row).is_err()).map(|row| table.row(row)).collect();

@@ -1,7 +1,9 @@
 //! A self-contained HTML page of headings, tables and charts. All text is escaped here.
 
-use crate::output::rounded;
-use esgkit::{Cell, Table};
+use super::{rounded, svg};
+use crate::functions::Chart;
+use esgkit_numerics::Result;
+use esgkit_table::{Cell, Table};
 use html_escape::encode_text;
 
 const STYLE: &str = "\
@@ -16,10 +18,20 @@ th:first-child, td:first-child { text-align: left; } .pass { color: #00704f; } .
 .verdict strong { font-size: 1.4rem; } .verdict p { color: #1c2530; font-weight: 400; margin: .3rem 0; }
 .warning { background: #fff3e6; border-left: 4px solid #b33a00; padding: .5rem .8rem; }
 pre { background: #f1f4f7; padding: .8rem; font-size: 13px; white-space: pre-wrap; overflow-wrap: anywhere; }
+.bar { display: block; height: .9em; min-width: 1px; background: #0072b2; } .gain { background: #009e73; } .bars td:last-child { width: 22rem; }
+@page { size: A4; margin: 15mm; }
+@media print {
+  body { font-size: 10pt; max-width: none; margin: 0; padding: 0; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
+  div { overflow: visible; } table { font-size: 7.5pt; } th, td { padding: .1rem .35rem; } td { overflow-wrap: break-word; }
+  h2, h3 { break-after: avoid; } svg, tr, .verdict, .bars { break-inside: avoid; } svg { max-height: 230mm; }
+}
 ";
 
+/// A page as it is being written.
 #[derive(Default)]
 pub struct Page {
+    /// A line under the title.
+    pub subtitle: Option<String>,
     body: String,
     verdict: String,
     warnings: Vec<String>,
@@ -33,6 +45,7 @@ impl Page {
         }
     }
 
+    /// The one that came first, if any did.
     pub fn first_warning(&self) -> Option<&str> {
         self.warnings.first().map(String::as_str)
     }
@@ -61,19 +74,39 @@ impl Page {
                     .map_or(String::new(), |class| format!(" class=\"{class}\""));
                 format!("<{element}{class}>{}</{element}>", encode_text(&rounded(cell)))
             };
-            self.body += &format!("<tr>{}</tr>\n", table.row(row).iter().map(cell).collect::<String>());
+            let line = format!("<tr>{}</tr>\n", table.row(row).iter().map(cell).collect::<String>());
+            // A header is printed again on each page.
+            self.body += &if row == 0 { format!("<thead>{line}</thead>") } else { line };
         }
         self.body += "</table></div>\n";
     }
 
-    /// A chart from [`crate::chart::svg`], which has escaped its own text.
-    pub fn chart(&mut self, svg: &str) {
-        self.body += svg;
+    /// A chart escapes its own text.
+    pub fn chart(&mut self, chart: &Chart, table: &Table) -> Result<()> {
+        svg(chart, table).map(|drawn| self.body += &drawn)
     }
 
+    /// A bar for each name's figure. A negative one has another colour.
+    pub fn bars(&mut self, figures: &[(String, f64)]) {
+        let longest = figures.iter().fold(f64::MIN_POSITIVE, |longest, figure| longest.max(figure.1.abs()));
+        self.body += "<table class=\"bars\">\n";
+        for (name, figure) in figures {
+            let (class, width) = (if *figure < 0.0 { "bar gain" } else { "bar" }, 100.0 * figure.abs() / longest);
+            let bar = format!("<span class=\"{class}\" style=\"width: {width:.1}%\"></span>");
+            self.body += &format!(
+                "<tr><td>{}</td><td>{}</td><td>{bar}</td></tr>\n",
+                encode_text(name),
+                rounded(&(*figure).into())
+            );
+        }
+        self.body += "</table>\n";
+    }
+
+    /// The whole page.
     pub fn finish(self, title: &str) -> String {
         let title = encode_text(title);
         let Self { body, verdict, .. } = &self;
+        let subtitle = self.subtitle.as_ref().map_or(String::new(), |text| format!("<p>{}</p>\n", encode_text(text)));
         let warnings: String = self
             .warnings
             .iter()
@@ -81,7 +114,7 @@ impl Page {
             .collect();
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
-             <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n{verdict}{warnings}{body}</html>\n"
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n{subtitle}{verdict}{warnings}{body}</html>\n"
         )
     }
 }

@@ -1,0 +1,301 @@
+//! The standard formula's factors, and the tables by which a user replaces them.
+
+use super::published;
+use esgkit_core::market::levels::held_flat;
+use esgkit_core::model::denomination::{FIRST_BOND_CLASS, RISK_CLASSES};
+use esgkit_numerics::Result;
+use esgkit_numerics::check::show;
+use esgkit_table::kind::role;
+use esgkit_table::{Kind, Listing, Quantity, Source, list, quoted, suggest};
+
+pub static INTEREST_FACTORS: Kind = Kind {
+    name: "interest_factors",
+    roles: &[
+        role("term", Quantity::Term, "maturity years"),
+        role("up", Quantity::Share, "increase"),
+        role("down", Quantity::Share, "decrease"),
+        role("up_shift", Quantity::Share, ""),
+        role("down_shift", Quantity::Share, ""),
+        role("least_rise", Quantity::Share, ""),
+        role("least_fall", Quantity::Share, ""),
+        role("floor", Quantity::Share, ""),
+    ],
+    needed: &["term", "up", "down"],
+    ..Kind::PLAIN
+};
+
+pub static SPREAD_FACTORS: Kind = Kind {
+    name: "spread_factors",
+    roles: &[
+        role("step", Quantity::Text, "credit_quality_step cqs"),
+        role("above_duration", Quantity::Number, ""),
+        role("start", Quantity::Share, ""),
+        role("slope", Quantity::Share, ""),
+    ],
+    needed: &["step", "above_duration", "start", "slope"],
+    ..Kind::PLAIN
+};
+
+pub static MARKET_FACTORS: Kind = Kind {
+    name: "market_factors",
+    roles: &[role("factor", Quantity::Text, "name risk"), role("value", Quantity::Share, "")],
+    needed: &["factor", "value"],
+    ..Kind::PLAIN
+};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Risk {
+    InterestUp,
+    InterestDown,
+    Type1,
+    Type2,
+    Property,
+    Spread,
+    Concentration,
+    Currency,
+    /// The two types together.
+    Equity,
+}
+
+impl Risk {
+    /// Those that have a loss of their own.
+    pub const ALL: [Self; 8] = [
+        Self::InterestUp,
+        Self::InterestDown,
+        Self::Type1,
+        Self::Type2,
+        Self::Property,
+        Self::Spread,
+        Self::Concentration,
+        Self::Currency,
+    ];
+
+    pub fn name(self) -> &'static str {
+        const NAMES: [&str; 9] = [
+            "interest_up",
+            "interest_down",
+            "equity_type1",
+            "equity_type2",
+            "property",
+            "spread",
+            "concentration",
+            "currency",
+            "equity",
+        ];
+        NAMES[self as usize]
+    }
+}
+
+type ByTerm = Vec<(f64, f64)>;
+
+/// Each is linear between its terms, and flat outside them.
+#[derive(Default)]
+pub struct InterestFactors {
+    pub up: ByTerm,
+    pub down: ByTerm,
+    pub up_shift: ByTerm,
+    pub down_shift: ByTerm,
+    pub least_rise: ByTerm,
+    pub least_fall: ByTerm,
+    pub floor: ByTerm,
+}
+
+/// The fall in a bond's value is `start`, plus `slope` for each year of its duration above the band's start.
+pub struct Band {
+    /// The credit quality step, or 7 for no rating.
+    pub step: usize,
+    pub above: f64,
+    pub start: f64,
+    pub slope: f64,
+}
+
+pub struct Factors {
+    pub is_from_2027: bool,
+    interest: InterestFactors,
+    spread: Vec<Band>,
+    falls: [(&'static str, f64); 5],
+    /// A later one overrides an earlier.
+    correlations: Vec<(Risk, Risk, f64)>,
+}
+
+/// A role's figure in a row, which must be a decimal in a range.
+fn figure(listing: &Listing, role: &str, row: usize, (low, high): (f64, f64)) -> Result<Option<f64>> {
+    let Some(numbers) = listing.numbers(role)? else { return Ok(None) };
+    let value = numbers.needed(row)?;
+    ensure!(
+        (low..=high).contains(&value),
+        Data,
+        "its {role} must lie from {low} to {high}, not {}; give decimals, or a unit in the heading",
+        show(value)
+    );
+    Ok(Some(value))
+}
+
+fn read_interest(listing: &Listing, published: InterestFactors) -> Result<InterestFactors> {
+    let terms = listing.required("term")?;
+    let by_term = |role: &str, range: (f64, f64), otherwise: ByTerm| {
+        let point = |row: usize| Ok(Some(terms.needed(row)?).zip(figure(listing, role, row, range)?));
+        let mut points = listing.each_row(0..listing.rows(), point)?;
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ensure!(points.is_sorted_by(|a, b| a.0 < b.0), Data, "it has a term twice");
+        Ok(if listing.has(role) { points } else { otherwise })
+    };
+    // A fall is often written with its sign.
+    let falls = by_term("down", (-1.0, 1.0), Vec::new())?;
+    ensure!(
+        falls.iter().all(|it| it.1 >= 0.0) || falls.iter().all(|it| it.1 <= 0.0),
+        Data,
+        "its falls have both signs"
+    );
+    Ok(InterestFactors {
+        up: by_term("up", (0.0, 3.0), Vec::new())?,
+        down: falls.into_iter().map(|(term, fall)| (term, fall.abs())).collect(),
+        up_shift: by_term("up_shift", (0.0, 0.1), published.up_shift)?,
+        down_shift: by_term("down_shift", (0.0, 0.1), published.down_shift)?,
+        least_rise: by_term("least_rise", (0.0, 0.1), published.least_rise)?,
+        least_fall: by_term("least_fall", (0.0, 0.1), published.least_fall)?,
+        floor: by_term("floor", (-0.1, 0.1), published.floor)?,
+    })
+}
+
+fn read_spread(listing: &Listing) -> Result<Vec<Band>> {
+    let (steps, classes) = (listing.require("step")?, &RISK_CLASSES[FIRST_BOND_CLASS..][..8]);
+    listing.each_row(0..listing.rows(), |row| {
+        let word = listing.word(row, steps).replace([' ', '_'], "");
+        let step = classes.iter().position(|class| *class == word || class.strip_prefix("step") == Some(&word));
+        let step = step.ok_or_else(|| error!(Data, "its step must be 0 to 6, or unrated, not {}", quoted(&word)))?;
+        let needed = |role, most| figure(listing, role, row, (0.0, most)).map(Option::unwrap_or_default);
+        Ok(Some(Band {
+            step,
+            above: needed("above_duration", 200.0)?,
+            start: needed("start", 1.0)?,
+            slope: needed("slope", 0.4)?,
+        }))
+    })
+}
+
+impl Factors {
+    pub fn published(is_from_2027: bool) -> Self {
+        Self {
+            is_from_2027,
+            interest: published::interest(is_from_2027),
+            spread: published::spread(),
+            falls: published::FALLS,
+            correlations: published::correlations(is_from_2027),
+        }
+    }
+
+    /// A column that the table lacks stays as it is.
+    pub fn replace_interest(&mut self, source: &Source) -> Result<()> {
+        self.interest =
+            source.read(&INTEREST_FACTORS, |listing| read_interest(listing, published::interest(self.is_from_2027)))?;
+        Ok(())
+    }
+
+    /// A step that the table lacks stays as it is.
+    pub fn replace_spread(&mut self, source: &Source) -> Result<()> {
+        let own = source.read(&SPREAD_FACTORS, read_spread)?;
+        self.spread.retain(|band| own.iter().all(|given| given.step != band.step));
+        self.spread.extend(own);
+        self.spread.sort_by(|a, b| a.above.total_cmp(&b.above));
+        let twice = |(place, band): (usize, &Band)| {
+            self.spread[..place].iter().any(|it| (it.step, it.above) == (band.step, band.above))
+        };
+        ensure!(!self.spread.iter().enumerate().any(twice), Data, "spread_factors has a step's band twice");
+        Ok(())
+    }
+
+    /// Each row replaces one fall or one correlation.
+    pub fn replace_others(&mut self, source: &Source) -> Result<()> {
+        let rows = source.read(&MARKET_FACTORS, |listing| {
+            let names = listing.require("factor")?;
+            let row = |row: usize| {
+                Ok(figure(listing, "value", row, (-1.0, 1.0))?.map(|value| (listing.word(row, names), value)))
+            };
+            listing.each_row(0..listing.rows(), row)
+        })?;
+        for (place, (name, value)) in rows.iter().enumerate() {
+            ensure!(rows[..place].iter().all(|row| row.0 != *name), Data, "market_factors has {} twice", quoted(name));
+            self.replace(name, *value).map_err(|error| error.within("market_factors"))?;
+        }
+        Ok(())
+    }
+
+    fn replace(&mut self, name: &str, value: f64) -> Result<()> {
+        let Some((first, second)) = name.strip_prefix("correlation.").and_then(|pair| pair.split_once('.')) else {
+            let known = self.falls.map(|fall| fall.0).into_iter().chain(["correlation.equity.property"]);
+            let unknown = || error!(Data, "there is no factor {}; {}", quoted(name), suggest(name, known));
+            self.falls.iter_mut().find(|fall| fall.0 == name).ok_or_else(unknown)?.1 = value.abs();
+            return Ok(());
+        };
+        let all = || Risk::ALL.into_iter().chain([Risk::Equity]);
+        let risk = |name: &str| {
+            let unknown =
+                || error!(Data, "there is no risk {}; use {}", quoted(name), list(all().map(Risk::name), "or"));
+            all().find(|risk| risk.name() == name).ok_or_else(unknown)
+        };
+        let pair = [risk(first)?, risk(second)?];
+        let count = |risks: [Risk; 2]| pair.iter().filter(|risk| risks.contains(risk)).count();
+        ensure!(
+            pair[0] != pair[1]
+                && count([Risk::Type1, Risk::Type2]) != 1
+                && count([Risk::InterestUp, Risk::InterestDown]) < 2,
+            Data,
+            "the total never sets {first} against {second}; the two types of equity meet only each other"
+        );
+        self.correlations.push((pair[0], pair[1], value));
+        Ok(())
+    }
+
+    /// An annually compounded spot rate after its rise or its fall.
+    pub fn shocked(&self, is_up: bool, term: f64, rate: f64) -> f64 {
+        let (factors, at) = (&self.interest, |points: &ByTerm| held_flat(points, term));
+        let at_least = |change: f64, least: &ByTerm| if least.is_empty() { change } else { change.max(at(least)) };
+        if is_up {
+            let size = if self.is_from_2027 { rate } else { rate.abs() };
+            return rate + at_least(at(&factors.up) * size + at(&factors.up_shift), &factors.least_rise);
+        }
+        let size = if self.is_from_2027 { rate } else { rate.max(0.0) };
+        at_least(
+            rate - at_least(at(&factors.down) * size + at(&factors.down_shift), &factors.least_fall),
+            &factors.floor,
+        )
+    }
+
+    /// The share of its value that a bond loses, by its modified duration. A band includes its upper end.
+    pub fn spread_fall(&self, step: usize, duration: f64) -> f64 {
+        let duration = duration.max(1.0);
+        let band = self.spread.iter().rfind(|band| band.step == step && band.above < duration - 1e-9);
+        band.map_or(0.0, |band| (band.start + band.slope * (duration - band.above)).min(1.0))
+    }
+
+    /// Of a class of shares, of property, or of a currency.
+    pub fn fall(&self, name: &str) -> f64 {
+        self.falls.iter().find(|fall| fall.0 == name).map_or(0.0, |fall| fall.1)
+    }
+
+    fn together(&self, losses: &[(Risk, f64)]) -> f64 {
+        let correlation = |first: Risk, second: Risk| {
+            let given = self.correlations.iter().rfind(|it| [(first, second), (second, first)].contains(&(it.0, it.1)));
+            if first == second { 1.0 } else { given.map_or(0.0, |it| it.2) }
+        };
+        let pairs = losses.iter().flat_map(|first| losses.iter().map(move |second| (first, second)));
+        pairs.map(|(a, b)| correlation(a.0, b.0) * a.1.max(0.0) * b.1.max(0.0)).sum::<f64>().max(0.0).sqrt()
+    }
+
+    /// The capital for the losses of [`Risk::ALL`]. A gain counts as no loss, and a tie between the rates' two as a rise.
+    pub fn total(&self, losses: [f64; 8]) -> f64 {
+        let of = |risk: Risk| (risk, losses[risk as usize]);
+        let falls_cost_more = of(Risk::InterestDown).1.max(0.0) > of(Risk::InterestUp).1.max(0.0);
+        let interest = of(if falls_cost_more { Risk::InterestDown } else { Risk::InterestUp });
+        let equity = (Risk::Equity, self.together(&[of(Risk::Type1), of(Risk::Type2)]));
+        self.together(&[
+            interest,
+            equity,
+            of(Risk::Property),
+            of(Risk::Spread),
+            of(Risk::Concentration),
+            of(Risk::Currency),
+        ])
+    }
+}

@@ -1,0 +1,201 @@
+//! A close's file, read and checked whole before any step is taken.
+
+use super::step::{Known, Step};
+use super::values::{self, Entry, Faults, Pair, Value};
+use crate::functions::reading_options;
+use esgkit_import::decode;
+use esgkit_numerics::{Result, limits};
+use esgkit_table::{Options, keys, quoted, suggest};
+use std::path::{Path, PathBuf};
+
+const KEYS: [&str; 5] = ["title", "valuation_date", "seed", "inputs", "steps"];
+const STEPS: limits::Limit = limits::Limit { most: 1000, of: "steps and inputs in a close" };
+/// The longest name of a sheet.
+const LONGEST_NAME: usize = 31;
+/// Windows has no such files, and the workbook no such further sheets.
+const RESERVED: [&str; 7] = ["con", "prn", "aux", "nul", "history", "steps", "inputs"];
+
+/// A file, or a set's folder, that is given to the close.
+pub struct Given {
+    /// As the close's file has it, without any `#sheet`.
+    pub written: String,
+    pub sheet: String,
+    /// Its place within a run's folder.
+    pub kept_as: PathBuf,
+}
+
+pub struct Input {
+    pub name: String,
+    pub line: usize,
+    pub file: Given,
+    /// Its file of further options on reading.
+    pub mapping: Option<Given>,
+    pub options: Vec<Pair>,
+}
+
+pub struct Close {
+    pub text: String,
+    pub title: String,
+    pub valuation_date: String,
+    pub seed: u64,
+    pub inputs: Vec<Input>,
+    pub steps: Vec<Step>,
+}
+
+/// Where a close's inputs are found.
+#[derive(Clone, Copy)]
+pub enum Place<'a> {
+    /// As they are written, from the folder that holds its file.
+    Beside(&'a Path),
+    /// As a run in this folder kept them.
+    Run(&'a Path),
+}
+
+impl Given {
+    fn new(written: String, within: &str) -> Result<Self> {
+        let (path, sheet) =
+            written.split_at(written.to_ascii_lowercase().find(".xlsx#").map_or(written.len(), |at| at + 5));
+        // A run is verified on any system, whichever made it.
+        let name = path
+            .trim_end_matches(['/', '\\'])
+            .rsplit(['/', '\\', ':'])
+            .next()
+            .filter(|name| !["", ".", ".."].contains(name));
+        let name = name.ok_or_else(|| error!(Argument, "{} names no file", quoted(path)))?;
+        Ok(Self { kept_as: ["inputs", within, name].iter().collect(), written: path.into(), sheet: sheet.into() })
+    }
+
+    pub fn path(&self, place: Place) -> PathBuf {
+        match place {
+            Place::Beside(folder) => folder.join(&self.written),
+            Place::Run(folder) => folder.join(&self.kept_as),
+        }
+    }
+
+    /// With any sheet, as a reader takes it.
+    pub fn address(&self, place: Place) -> PathBuf {
+        let mut path = self.path(place).into_os_string();
+        path.push(&self.sheet);
+        path.into()
+    }
+
+    fn check(&self, place: Place) -> Result<()> {
+        let path = self.path(place);
+        let is_usable =
+            path.is_file() || path.is_dir() && path.read_dir().is_ok_and(|mut entries| entries.next().is_some());
+        ensure!(
+            is_usable,
+            File,
+            "there is no file {}; its path counts from the close's own folder",
+            quoted(&self.written)
+        );
+        Ok(())
+    }
+}
+
+fn check_name(name: &str, taken: &[Known]) -> Result<()> {
+    let is_device =
+        |stem: &str| name.strip_prefix(stem).is_some_and(|rest| rest.len() == 1 && rest.parse::<u8>().is_ok());
+    let is_plain = name.starts_with(|first: char| first.is_ascii_lowercase())
+        && name.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'_');
+    ensure!(
+        is_plain && name.len() <= LONGEST_NAME,
+        Argument,
+        "the name {} must be up to {LONGEST_NAME} small letters, digits and underscores, and start with a letter",
+        quoted(name)
+    );
+    let is_taken = RESERVED.contains(&name)
+        || is_device("com")
+        || is_device("lpt")
+        || taken.iter().any(|known| known.name == name);
+    ensure!(!is_taken, Argument, "the name {name} is taken; choose another");
+    Ok(())
+}
+
+fn input(entry: &Entry, place: Place, faults: &mut Faults) -> Option<Input> {
+    let mut options = match &entry.value {
+        Value::Entries(entries) => entries.iter().flat_map(Entry::pairs).collect(),
+        _ => vec![Pair { name: "file".into(), ..entry.pairs().remove(0) }],
+    };
+    let mut file =
+        |key: &str, within: String| {
+            let Pair { line, value, .. } = options.extract_if(.., |pair| pair.name == key).next()?;
+            Some(faults.note(
+                line,
+                Given::new(value.to_string(), &within).and_then(|given| given.check(place).map(|()| given)),
+            ))
+        };
+    let (mapping, own) =
+        (file(keys::MAPPING.name, format!("{}.mapping", entry.name)).flatten(), file("file", entry.name.clone()));
+    let (mut read, known) = (Options::default(), reading_options());
+    for Pair { name, line, value } in &options {
+        faults.note(*line, read.insert(None, name, value, &known));
+    }
+    if own.is_none() {
+        faults.add(entry.line, format!("the input {} needs its file, as in file = \"curve.csv\"", entry.name));
+    }
+    Some(Input { name: entry.name.clone(), line: entry.line, file: own??, mapping, options })
+}
+
+impl Close {
+    pub fn read(file: &Path, place: Place) -> Result<Self> {
+        Self::parse(decode::text(file)?, place).map_err(|error| error.within(file.display()))
+    }
+
+    fn parse(text: String, place: Place) -> Result<Self> {
+        let mut faults = Faults::default();
+        let entries = values::parse(&text, &mut faults)?;
+        for entry in entries.iter().filter(|entry| !KEYS.contains(&entry.name.as_str())) {
+            faults.add(entry.line, format!("unknown key {}; {}", quoted(&entry.name), suggest(&entry.name, KEYS)));
+        }
+        let find = |name: &str| entries.iter().find(|entry| entry.name == name);
+        let mut setting = |name: &str, example: &str, read: &dyn Fn(&str) -> Result<String>| match find(name) {
+            Some(entry) => faults.note(entry.line, entry.text().and_then(|text| read(&text))),
+            None => faults.note(
+                1,
+                Err(error!(Argument, "the file needs a line such as {name} = {example}, above its first heading")),
+            ),
+        };
+        let date = |text: &str| keys::valuation_date(&Options::default().or_else(&keys::VALUATION_DATE, text));
+        let valuation_date =
+            setting("valuation_date", "2025-12-31", &|text| Ok(date(text)?.iter().map(ToString::to_string).collect()));
+        let seed = setting("seed", "1", &|text| keys::whole_u64("seed", text).map(|seed| seed.to_string()));
+        let title = find("title").and_then(|entry| faults.note(entry.line, entry.text()));
+        let mut section = |name: &str| match find(name) {
+            Some(Entry { value: Value::Entries(entries), .. }) => entries.as_slice(),
+            other => {
+                other.inspect(|entry| faults.add(entry.line, format!("{name} must be a heading: [{name}]")));
+                &[]
+            }
+        };
+        let (of_inputs, of_steps) = (section("inputs"), section("steps"));
+        STEPS.check(of_inputs.len() + of_steps.len())?;
+        let mut known: Vec<Known> = Vec::new();
+        for (place, entry) in of_inputs.iter().chain(of_steps).enumerate() {
+            faults.note(entry.line, check_name(&entry.name, &known));
+            known.push(Known {
+                name: &entry.name,
+                line: entry.line,
+                is_input: place < of_inputs.len(),
+                is_used: false.into(),
+            });
+        }
+        let inputs: Vec<Input> = of_inputs.iter().filter_map(|entry| input(entry, place, &mut faults)).collect();
+        let step = |(place, entry)| Step::read(entry, &known, of_inputs.len() + place, &inputs, &mut faults);
+        let steps: Vec<Step> = of_steps.iter().enumerate().filter_map(step).collect();
+        if of_steps.is_empty() {
+            faults.add(1, "the file has no steps; start each with a heading such as [steps.curve]");
+        } else if steps.len() == of_steps.len() {
+            for Known { name, line, .. } in known.iter().filter(|known| known.is_input && !known.is_used.get()) {
+                faults.add(
+                    *line,
+                    format!("no step uses the input {name}; give it to one as \"@{name}\", or leave it out"),
+                );
+            }
+        }
+        faults.settled()?;
+        let (title, seed) =
+            (title.unwrap_or_else(|| "Valuation".into()), seed.and_then(|seed| seed.parse().ok()).unwrap_or_default());
+        Ok(Self { title, valuation_date: valuation_date.unwrap_or_default(), seed, inputs, steps, text })
+    }
+}

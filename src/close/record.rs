@@ -1,0 +1,123 @@
+//! The record of a run, and the check that a folder still is that run.
+
+use super::file::{Close, Place};
+use super::folder::{self, FILE, RECORD};
+use super::running::{self, Taken};
+use crate::pages::verdict_of;
+use crate::registry;
+use esgkit_import::decode;
+use esgkit_numerics::random::STREAM_VERSION;
+use esgkit_numerics::{Result, progress};
+use esgkit_sets::{checksum, file_error};
+use esgkit_table::{Notes, Table, list};
+use serde_json::{Map, Value, json};
+use std::path::Path;
+
+const FORMAT: u64 = 1;
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// Each file of each input: the input's name, the file as it was given, and its checksum.
+pub fn inputs(close: &Close, folder: &Path) -> Result<Table> {
+    let mut table = Table::with_header(["input", "file", "sha256"]);
+    for input in &close.inputs {
+        for given in [&input.file].into_iter().chain(&input.mapping) {
+            let (path, name) = (given.path(Place::Run(folder)), input.name.as_str());
+            if !path.is_dir() {
+                table.push(row![name, given.written.clone() + &given.sheet, checksum(&path)?]);
+                continue;
+            }
+            for file in folder::files(&path)? {
+                table.push(row![name, format!("{}/{file}", given.written), checksum(&path.join(&file))?]);
+            }
+        }
+    }
+    Ok(table)
+}
+
+/// It is the last file to be written.
+pub fn write(close: &Close, folder: &Path, inputs: &Table, taken: &[Taken]) -> Result<()> {
+    let input =
+        |row: &[esgkit_table::Cell]| json!({"input": row[0].text(), "file": row[1].text(), "sha256": row[2].text()});
+    let step = |Taken { step, answer, kept_as, checksum }: &Taken| json!({"step": step.name, "call": step.call(), "result": kept_as, "sha256": checksum, "verdict": verdict_of(answer), "notes": answer.notes});
+    let file = |name: String| checksum(&folder.join(&name)).map(|sum| (name, Value::from(sum)));
+    let record = json!({
+        "format": FORMAT,
+        "title": close.title,
+        "valuation_date": close.valuation_date,
+        "seed": close.seed.to_string(),
+        "version": VERSION,
+        "stream_version": STREAM_VERSION,
+        "verdict": running::verdict(taken),
+        "inputs": inputs.iter_rows().skip(1).map(input).collect::<Vec<_>>(),
+        "steps": taken.iter().map(step).collect::<Vec<_>>(),
+        "files": folder::files(folder)?.into_iter().map(file).collect::<Result<Map<_, _>>>()?,
+    });
+    folder::write_text(&folder.join(RECORD), &format!("{record:#}\n"))
+}
+
+/// A finished run, whose files are those of its record.
+pub struct Kept {
+    pub close: Close,
+    pub record: Value,
+}
+
+impl Kept {
+    pub fn open(folder: &Path) -> Result<Self> {
+        let path = folder.join(RECORD);
+        ensure!(path.is_file(), File, "{} is no finished run, as it has no {RECORD}", folder.display());
+        let record: Value = serde_json::from_str(&decode::text(&path)?).map_err(|cause| file_error(&path, cause))?;
+        let (Some(files), true) = (record["files"].as_object(), record["format"] == FORMAT) else {
+            fail!(File, "{} is not a record of format {FORMAT}; a later version may have written it", path.display())
+        };
+        let present = folder::files(folder)?;
+        for (name, expected) in files {
+            ensure!(present.contains(name), Data, "{name} is missing from {}", folder.display());
+            let found = progress::span(0.0, 0.0, || checksum(&folder.join(name)))?;
+            ensure!(
+                *expected == found,
+                Data,
+                "{name} does not match its checksum in the record of {}",
+                folder.display()
+            );
+        }
+        ensure!(files.contains_key(FILE), Data, "the record has no checksum of {FILE}");
+        Ok(Self { close: Close::read(&folder.join(FILE), Place::Run(folder))?, record })
+    }
+
+    /// What the record has under this key for a step.
+    pub fn of_step(&self, name: &str, key: &str) -> &str {
+        let step = self.record["steps"].as_array().into_iter().flatten().find(|step| step["step"] == name);
+        step.and_then(|step| step[key].as_str()).unwrap_or_default()
+    }
+}
+
+/// Checks a run or a set, and gives a line on what it holds.
+pub fn verify(folder: &Path, notes: &Notes) -> Result<String> {
+    if esgkit_sets::is_set(folder) || ![RECORD, FILE].iter().any(|name| folder.join(name).is_file()) {
+        return registry::files(notes).verify(folder);
+    }
+    let kept = Kept::open(folder)?;
+    let scratch = tempfile::tempdir().map_err(|cause| file_error(&std::env::temp_dir(), cause))?;
+    let taken = running::take_all(&kept.close, folder, scratch.path()).map_err(|error| error.within(FILE))?;
+    // A result's file is checked against the new one, and not only against the record.
+    let differs = |it: &&Taken| {
+        let (name, path) = (&it.step.name, folder.join(&it.kept_as));
+        let is_whole = if path.is_dir() {
+            esgkit_sets::values_checksum(&path, registry::REGISTRY).is_ok_and(|sum| sum == it.checksum)
+                && registry::files(notes).verify(&path).is_ok()
+        } else {
+            kept.record["files"][&it.kept_as] == it.checksum
+        };
+        !is_whole || kept.of_step(name, "sha256") != it.checksum
+    };
+    let different: Vec<&str> = taken.iter().filter(differs).map(|it| it.step.name.as_str()).collect();
+    let version = kept.record["version"].as_str().unwrap_or_default();
+    ensure!(
+        different.is_empty(),
+        Data,
+        "run again, the close gives other results in {}. Version {version} made it, and this is {VERSION}",
+        list(different, "and")
+    );
+    let verdict = running::verdict(&taken).map_or(String::new(), |verdict| format!("; its verdict is {verdict}"));
+    Ok(format!("{} steps at {}, to the bit{verdict}", taken.len(), kept.close.valuation_date))
+}
