@@ -8,9 +8,9 @@ set "ESGKIT_HOME=%LOCALAPPDATA%\esgkit"
 set "OFFICE=SOFTWARE\Microsoft\Office"
 set "STATUS=1"
 
-rem Excel writes its own list of add-ins as it closes, over any change made here.
+rem Excel writes its own list of add-ins as it closes, over any change made here. Other users' Excels keep other lists.
 set "RUNNING="
-for /f %%p in ('tasklist /nh 2^>nul') do if /i "%%p"=="excel.exe" set "RUNNING=1"
+for /f %%p in ('tasklist /nh /fi "USERNAME eq %USERDOMAIN%\%USERNAME%" 2^>nul') do if /i "%%p"=="excel.exe" set "RUNNING=1"
 if defined RUNNING (
     echo Close Excel, and run this again.
     goto end
@@ -43,17 +43,23 @@ rem This is the Unblock box in a downloaded file's properties.
 powershell -NoProfile -Command "Get-ChildItem -LiteralPath $env:ESGKIT_HOME | Unblock-File" >nul 2>nul
 if errorlevel 1 echo If Excel blocks the add-in, tick Unblock in its properties.
 
-call :unlist %VERSION%
-call :name_of %COUNT%
-set ENTRY=/R "%ESGKIT_HOME%\esgkit%BITS%.xll"
-call :write_entry
+call :find_entry %VERSION%
+rem The entry holds quotes, so the path is expanded late, when a sign such as an ampersand can no longer end the command.
+setlocal EnableDelayedExpansion
+reg add %OPTIONS% /v %NAME% /t REG_SZ /d "/R \"!ESGKIT_HOME!\esgkit%BITS%.xll\"" /f >nul
+endlocal
 if errorlevel 1 goto end
 echo Installed the %BITS%-bit add-in in "%ESGKIT_HOME%". Open esgkit-self-check.xlsx to try it.
 set "STATUS=0"
 goto end
 
 :remove
+set "IS_LISTED="
 for %%v in (14.0 15.0 16.0) do call :unlist %%v
+if defined IS_LISTED (
+    echo Untick esgkit under File, Options, Add-ins, Go. Then close Excel, and run this again.
+    goto end
+)
 for %%b in (32 64) do for %%e in (xll dll intellisense.xml) do (
     if exist "%ESGKIT_HOME%\esgkit%%b.%%e" del "%ESGKIT_HOME%\esgkit%%b.%%e"
 )
@@ -80,35 +86,35 @@ set "NAME=OPEN%1"
 if "%1"=="0" set "NAME=OPEN"
 goto :eof
 
-rem ENTRY holds quotes, so it is expanded late, when a sign such as an ampersand can no longer end the command.
-:write_entry
-set ESCAPED=%ENTRY:"=\"%
-setlocal EnableDelayedExpansion
-reg add %OPTIONS% /v %NAME% /t REG_SZ /d "!ESCAPED!" /f >nul
-endlocal
-goto :eof
-
-rem Takes esgkit out of that list, and leaves its length in COUNT. Entries before esgkit's are not touched.
-:unlist
+rem Leaves in PLACE and NAME the entry that is esgkit's, with FOUND set, or else the first that is free.
+rem No other entry's text is ever read into this script, whose code page would spoil its letters.
+:find_entry
 set "OPTIONS=HKCU\%OFFICE%\%1\Excel\Options"
-set "COUNT=0"
-set "SEEN=0"
+set "PLACE=0"
+set "FOUND="
 :next_entry
-call :name_of %SEEN%
-set "ENTRY="
-for /f "tokens=2*" %%a in ('reg query %OPTIONS% /v %NAME% 2^>nul') do if "%%a"=="REG_SZ" set ENTRY=%%b
-if not defined ENTRY goto drop_the_rest
-set /a SEEN+=1 >nul
-set "PLAIN=%ENTRY:"=%"
-if /i "%PLAIN:~-12%"=="esgkit64.xll" goto next_entry
-if /i "%PLAIN:~-12%"=="esgkit32.xll" goto next_entry
-call :name_of %COUNT%
-set /a COUNT+=1 >nul
-if not %COUNT%==%SEEN% call :write_entry
+call :name_of %PLACE%
+reg query %OPTIONS% /v %NAME% >nul 2>nul
+if errorlevel 1 goto :eof
+for %%b in (32 64) do (
+    reg query %OPTIONS% /v %NAME% | find "esgkit%%b.xll" >nul
+    if not errorlevel 1 set "FOUND=1"
+)
+if defined FOUND goto :eof
+set /a PLACE+=1 >nul
 goto next_entry
-:drop_the_rest
-if %COUNT%==%SEEN% goto :eof
-set /a SEEN-=1 >nul
-call :name_of %SEEN%
-reg delete %OPTIONS% /v %NAME% /f >nul
-goto drop_the_rest
+
+rem Takes esgkit out of that list. Later entries are renamed to close the gap, which keeps their text and their type.
+:unlist
+call :find_entry %1
+if not defined FOUND goto :eof
+set /a NEXT=PLACE+1 >nul
+reg query %OPTIONS% /v OPEN%NEXT% >nul 2>nul
+if errorlevel 1 (
+    reg delete %OPTIONS% /v %NAME% /f >nul
+) else (
+    powershell -NoProfile -Command "$ErrorActionPreference = 'Stop'; $key = 'Registry::' + $env:OPTIONS; $free = $env:NAME; Remove-ItemProperty $key $free; for ($n = [int]$env:NEXT; (Get-Item $key).Property -contains ('OPEN' + $n); $n++) { Rename-ItemProperty $key ('OPEN' + $n) $free; $free = 'OPEN' + $n }" >nul 2>nul
+)
+call :find_entry %1
+if defined FOUND set "IS_LISTED=1"
+goto :eof

@@ -345,7 +345,8 @@ esg_status esg_tail_risk(const double *losses,
 
 /**
  * Says that the arguments of this thread's `esg_call` come from a sheet whose `date_system` is 1900 or 1904, or with 0
- * that they do not. In a sheet, a list such as `2,5` that could be one number is refused.
+ * that they do not. -1 is a sheet whose system is unknown, where dates that are day numbers are refused.
+ * In a sheet, a list such as `2,5` that could be one number is refused.
  */
 esg_status esg_set_sheet(int32_t date_system);
 

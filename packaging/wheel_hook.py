@@ -1,6 +1,9 @@
 """Builds the shared library with cargo, and puts it in the wheel."""
 
 import json
+import os
+import platform
+import re
 import shutil
 import subprocess
 import sysconfig
@@ -8,6 +11,19 @@ from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+
+def platform_tag(target: str, library: bytes) -> str:
+    """The systems on which a library for Rust's `target` runs. Python's own tag may claim more than that."""
+    processor = target.partition("-")[0]
+    if target.endswith("apple-darwin"):
+        name, oldest = ("arm64", "11.0") if processor == "aarch64" else (processor, "10.12")
+        major, minor, *_ = (*map(int, os.environ.get("MACOSX_DEPLOYMENT_TARGET", oldest).split(".")), 0)
+        return f"macosx_{major}_{minor if major < 11 else 0}_{name}"
+    needed = [int(minor) for minor in re.findall(rb"GLIBC_2\.(\d+)", library)]
+    if target.endswith("linux-gnu") and needed:
+        return f"manylinux_2_{max(17, *needed)}_{platform.machine()}"
+    return re.sub("[-.]", "_", sysconfig.get_platform())
 
 
 class LibraryHook(BuildHookInterface):  # type: ignore[misc, unused-ignore]
@@ -22,4 +38,5 @@ class LibraryHook(BuildHookInterface):  # type: ignore[misc, unused-ignore]
         build_data["force_include"][str(library)] = f"esgkit/{library.name}"
         # ctypes ties the wheel to a platform, but to no version of Python.
         build_data["pure_python"] = False
-        build_data["tag"] = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        target = subprocess.run(["rustc", "--print", "host-tuple"], capture_output=True, text=True, check=True).stdout
+        build_data["tag"] = "py3-none-" + platform_tag(target.strip(), library.read_bytes())

@@ -21,6 +21,7 @@ mod close;
 mod functions;
 mod pages;
 mod registry;
+mod report;
 
 pub mod ffi;
 
@@ -35,18 +36,35 @@ pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
 /// What the `esgkit` command and the project's own tests need. It is not a stable interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::functions::{Answer, Argument, CATEGORIES, Chart, Function, Kind, catalogue, find, number_list};
+    pub use crate::functions::{
+        Answer, Argument, CATEGORIES, Chart, FIRST, Function, Kind, catalogue, find, number_list,
+    };
     pub use crate::functions::{OptionGroup, Tables, grouped, option_groups, option_help, reading_options};
     pub use crate::functions::{find_model, import_paths};
     pub use esgkit_core::model::Model;
     pub use esgkit_core::model::stored::Contents;
     pub use esgkit_import::decode;
     pub use esgkit_numerics::progress::{Observer, observe};
-    pub use esgkit_table::{Date, Key, Notes, Options, WARNING};
+    pub use esgkit_table::keys::whole_u64;
+    pub use esgkit_table::{Date, Key, Notes, Options, WARNING, pairs};
 
     /// A whole close from one file.
     pub mod close {
         pub use crate::close::{Finished, MEASURES, REPORT, compare, init, run, verify};
+    }
+
+    /// One page on a model.
+    pub mod report {
+        pub use crate::report::{Request, USUAL_RATE, USUAL_SCENARIOS, USUAL_SEED, USUAL_YEARS, commands, keys};
+    }
+
+    /// A call whose arguments are the cells of a sheet, with the `date_system` that `esg_set_sheet` takes.
+    pub fn call_from_sheet(
+        function: &Function,
+        arguments: &[&crate::Table],
+        date_system: i32,
+    ) -> crate::Result<Answer> {
+        crate::ffi::sheet::call_from_sheet(function, arguments, date_system, &Notes::default())
     }
 
     /// Results for people.

@@ -1,4 +1,5 @@
 # Builds dist/excel on Windows. A version tag also attaches the result to a draft release.
+# If the variable SITE holds the address of the repository's Pages, a tag also publishes the web add-in there.
 name: release
 
 on:
@@ -26,7 +27,11 @@ jobs:
             built: libesgkit.so
             name: linux-x86_64.so
           - { runner: macos-latest, target: aarch64-apple-darwin, built: libesgkit.dylib, name: darwin-arm64.dylib }
-          - { runner: macos-latest, target: x86_64-apple-darwin, built: libesgkit.dylib, name: darwin-x86_64.dylib }
+          - runner: macos-latest
+            target: x86_64-apple-darwin
+            built: libesgkit.dylib
+            name: darwin-x86_64.dylib
+            python: arch -x86_64 /usr/bin/python3
     runs-on: ${{ matrix.runner }}
     container: ${{ matrix.container }}
     steps:
@@ -35,6 +40,9 @@ jobs:
           rustup target add ${{ matrix.target }}
           cargo build --release --locked --package esgkit --lib --no-default-features --target ${{ matrix.target }}
           cp target/${{ matrix.target }}/release/${{ matrix.built }} ${{ matrix.name }}
+      - name: Check the committed fingerprints
+        working-directory: excel
+        run: ${{ matrix.python || 'python3' }} -m builder.fingerprints ../${{ matrix.name }}
       - uses: actions/upload-artifact@v4
         with:
           name: library-${{ matrix.name }}
@@ -51,6 +59,9 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - uses: actions/setup-node@v4
+        with:
+          node-version: "22"
       - uses: actions/download-artifact@v4
         with:
           pattern: library-*
@@ -59,8 +70,9 @@ jobs:
       - name: Build
         run: |
           python -m pip install --constraint .ci/requirements.txt xlsxwriter markdown-it-py pytest
-          python excel/package --libraries libraries --sign "$SIGN_COMMAND"
+          python excel/package --libraries libraries --sign "$SIGN_COMMAND" --site "$SITE"
         env:
+          SITE: ${{ vars.SITE }}
           # To sign the add-ins, set this secret to a command that signs the file named after it.
           SIGN_COMMAND: ${{ secrets.SIGN_COMMAND }}
       - uses: msys2/setup-msys2@v2
@@ -79,7 +91,23 @@ jobs:
         with:
           name: esgkit-excel
           path: dist/excel
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: dist/excel/web
       - if: github.ref_type == 'tag'
-        run: gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes dist/excel/*
+        run: |
+          python -m zipfile -c esgkit-web.zip dist/excel/web
+          gh release create "$GITHUB_REF_NAME" --draft --verify-tag --generate-notes esgkit-web.zip dist/excel/*.* dist/excel/LICENSE-* dist/excel/SHA256SUMS
         env:
           GH_TOKEN: ${{ github.token }}
+
+  publish:
+    needs: excel
+    if: github.ref_type == 'tag' && vars.SITE
+    runs-on: ubuntu-latest
+    environment: github-pages
+    permissions:
+      pages: write
+      id-token: write
+    steps:
+      - uses: actions/deploy-pages@v4

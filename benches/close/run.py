@@ -29,7 +29,10 @@ def write_book(path: Path) -> None:
         book = csv.DictWriter(lines, list(sample[0]))
         book.writeheader()
         for number in range(POLICIES):
-            policy, size = sample[number % len(sample)] | {"id": f"p{number}", "count": "1"}, dice.lognormvariate(0, 0.8)
+            policy, size = (
+                sample[number % len(sample)] | {"id": f"p{number}", "count": "1"},
+                dice.lognormvariate(0, 0.8),
+            )
             policy |= {name: f"{size * float(policy[name]):.2f}" for name in AMOUNTS if policy[name]}
             policy["age"] = str(int(policy["age"]) + dice.randint(-4, 1))
             if policy["years"]:

@@ -1,8 +1,10 @@
-"""Builds the Excel add-ins, the VBA module, the LibreOffice extension and the workbooks into dist/excel."""
+"""Builds the add-ins, the VBA module, the LibreOffice extension and the workbooks into dist/excel."""
 
 import argparse
 import hashlib
 import importlib.util
+import json
+import os
 import shutil
 import subprocess
 import sys
@@ -11,7 +13,7 @@ from pathlib import Path
 from calc.esgkit_cells import system_name
 from esgkit._binding import Library
 
-from . import ROOT, calc, native, vba
+from . import ROOT, calc, fingerprints, native, vba, web
 
 DIST = ROOT / "dist" / "excel"
 
@@ -19,7 +21,13 @@ DIST = ROOT / "dist" / "excel"
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="excel/package", description=__doc__)
     parser.add_argument("--install", action="store_true", help="install missing Debian packages instead of naming them")
-    parser.add_argument("--calc-only", action="store_true", help="leave out the Windows files, which need MinGW")
+    only = parser.add_mutually_exclusive_group()
+    only.add_argument("--calc-only", action="store_true", help="build only the extension and the workbooks")
+    only.add_argument("--web-only", action="store_true", help="build only the web add-in and the workbooks")
+    only.add_argument("--no-web", action="store_true", help="leave out the web add-in, which needs Node.js")
+    parser.add_argument(
+        "--site", metavar="URL", help="where dist/excel/web will be published, for its manifest and help"
+    )
     parser.add_argument("--debian-rust", action="store_true", help="use Debian's Rust even if rustup has the targets")
     parser.add_argument(
         "--libraries",
@@ -32,20 +40,55 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def write_templates(library: Library, site: str | None) -> None:
+    """Writes the workbooks, and for a `site` the web add-in, which carries them."""
+    from workbook import write_workbook
+    from workbook.south_africa import write_south_africa
+    from workbook.valuation import write_valuation
+
+    from . import web_sheets
+
+    templates = [
+        (
+            "valuation",
+            "Valuation",
+            "From pasted quotes and policies to a tested economy and a reserve.",
+            write_valuation,
+        ),
+        ("south-africa", "South Africa", "A rand curve, long-term volatility, and the cascade.", write_south_africa),
+        (
+            "examples",
+            "Examples",
+            "One sheet for each method, and a formula to copy for every function.",
+            write_workbook,
+        ),
+    ]
+    books = {f"esgkit-{name}": write(DIST / f"esgkit-{name}.xlsx", library) for name, _, _, write in templates}
+    if site is None:
+        return
+    folder = DIST / "web"
+    web.write(folder, library, site, [{"file": f"esgkit-{it[0]}", "title": it[1], "help": it[2]} for it in templates])
+    for name, pages in books.items():
+        (folder / f"{name}.json").write_text(json.dumps(web_sheets.template(pages)), encoding="ascii")
+    for path in [*(DIST / f"{name}.xlsx" for name in books), DIST / "esgkit-help.html", *ROOT.glob("LICENSE-*")]:
+        shutil.copy(path, folder)
+
+
 def build(options: argparse.Namespace) -> None:
     if not all(map(importlib.util.find_spec, ("xlsxwriter", "markdown_it"))):
         command = f"{sys.executable} -m pip install xlsxwriter markdown-it-py"
         raise native.MissingToolError(f"XlsxWriter and markdown-it-py are needed. Run: {command}")
-    from workbook import write_workbook
     from workbook.self_check import write_self_check
-    from workbook.valuation import write_valuation
 
     from . import manual
 
-    widths = [] if options.calc_only else list(native.PROCESSORS)
+    site = options.site.rstrip("/") + "/" if options.site else ""
+    os.environ |= {"ESGKIT_SITE": site} if site else {}
+    widths = [] if options.calc_only or options.web_only else list(native.PROCESSORS)
     own_library = native.library()
     add_ins = {bits: native.add_in(bits, options.install, options.debian_rust, options.quick) for bits in widths}
     library = Library(own_library)
+    fingerprints.check(library)
     catalogue, version = library.catalogue(), str(library.call("version").rows[1][1])
 
     shutil.rmtree(DIST, ignore_errors=True)
@@ -66,13 +109,15 @@ def build(options: argparse.Namespace) -> None:
         libraries |= {path.name: path for path in options.libraries.iterdir()}
     calc.write_extension(DIST / "esgkit.oxt", catalogue, version, libraries)
     library.set_sheet(1900)
-    for name, write in (("examples", write_workbook), ("valuation", write_valuation), ("self-check", write_self_check)):
-        write(DIST / f"esgkit-{name}.xlsx", library)
-        calc.convert_workbook(DIST / f"esgkit-{name}.xlsx", DIST / f"esgkit-{name}-calc.xlsx")
+    write_self_check(DIST / "esgkit-self-check.xlsx", library)
+    write_templates(library, None if options.calc_only or options.no_web else site or web.LOCAL_SITE)
+    for workbook in list(DIST.glob("*.xlsx")):
+        calc.convert_workbook(workbook, workbook.with_stem(f"{workbook.stem}-calc"))
     for licence in ROOT.glob("LICENSE-*"):
         shutil.copy(licence, DIST)
 
-    sums = "".join(f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {path.name}\n" for path in sorted(DIST.iterdir()))
+    files = sorted(path for path in DIST.iterdir() if path.is_file())
+    sums = "".join(f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {path.name}\n" for path in files)
     (DIST / "SHA256SUMS").write_text(sums, encoding="ascii", newline="\n")
     print(f"{DIST}:\n{sums}", end="")
 

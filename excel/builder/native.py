@@ -32,9 +32,10 @@ def output(*command: str) -> str:
     return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout.strip()
 
 
-def built_file(command: list[str], name: str, settings: dict[str, str]) -> Path:
+def built_file(command: list[str], name: str, settings: dict[str, str], profile: str = "release") -> Path:
     """Runs cargo, and finds the file of this name among what it built."""
-    command = [*command[:2], "--release", "--locked", "--message-format=json-render-diagnostics", *command[2:]]
+    flags = [f"--profile={profile}", "--locked", "--message-format=json-render-diagnostics"]
+    command = [*command[:2], *flags, *command[2:]]
     done = subprocess.run(command, cwd=ROOT, env=os.environ | settings, check=True, stdout=subprocess.PIPE)
     files = (Path(file) for line in done.stdout.splitlines() for file in json.loads(line).get("filenames", []))
     return next(file for file in files if file.name == name)
@@ -44,7 +45,7 @@ def library() -> Path:
     if not shutil.which("cargo"):
         raise MissingToolError("Rust is needed. Install it with rustup.")
     # With the default features this is the build that `make` uses, so the two share it.
-    return built_file(["cargo", "build", "--package=esgkit", "--lib"], LIBRARY_NAME, {})
+    return built_file(["cargo", "build", "--package=esgkit"], LIBRARY_NAME, {})
 
 
 def has_standard_library(target: str) -> bool:

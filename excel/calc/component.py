@@ -25,6 +25,8 @@ else:
 
 # LibreOffice gives a component its location as either a path or a URL.
 FOLDER = Path(uno.fileUrlToSystemPath(__file__) if __file__.startswith("file:") else __file__).parent
+ERROR_RESULTS = 4
+REFERENCE = re.compile(r"(^|[.:$])[A-Z]{1,3}(\$?\d+|:\$?[A-Z]{1,3})$")
 LITERAL_TEXT = re.compile(r'"((?:[^"]|"")*)"')
 LITERAL_NUMBER = re.compile(r"-?[\d.]+(E[-+]?\d+)?")
 
@@ -34,19 +36,20 @@ def fingerprint(rows: object) -> int:
     return hash(repr(rows))
 
 
-def written_fingerprint(sheet: Any, argument: str) -> int | None:
-    """The fingerprint of an argument as a formula has it, or None unless it is a literal or a reference."""
-    value: Any = None
-    if text := LITERAL_TEXT.fullmatch(argument):
-        value = text[1].replace('""', '"')
-    elif LITERAL_NUMBER.fullmatch(argument):
-        value = float(argument)
-    elif argument:
-        try:
-            value = sheet.getCellRangeByName(argument).getDataArray()
-        except RuntimeException:
-            return None
-    return fingerprint(cells.argument_rows(value))
+def cells_named(sheet: Any, name: str) -> Any:
+    """The cells that a reference stands for, or None. For a name that holds a formula, Calc would give only a part."""
+    try:
+        return sheet.getCellRangeByName(name) if REFERENCE.search(name) else None
+    except RuntimeException:
+        return None
+
+
+def shown_by(cell: Any) -> int:
+    """The fingerprint of all that a cell's formula shows."""
+    whole = cell.Spreadsheet.createCursorByRange(cell)
+    if cell.getArrayFormula():
+        whole.collapseToCurrentArray()
+    return fingerprint(cells.argument_rows(cells.without_errors(whole.getDataArray())))
 
 
 def folder_of(document: Any) -> str:
@@ -86,22 +89,45 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: igno
         except cells.CellError as error:
             self.failures.add(method, fingerprints, f"{cells.sheet_name(function.name)}: {error}")
             return ((cells.error_value(error.code),),)
-        self.notes.add(method, fingerprints, fingerprint(rows[0][0] if rows else ""), lines)
+        self.failures.forget(method, fingerprints)
+        self.notes.add(method, fingerprints, fingerprint(cells.argument_rows(cells.without_errors(rows))), lines)
         return rows
+
+    def written_fingerprint(self, sheet: Any, argument: str) -> int | None:
+        """That of an argument as a formula has it, or None unless it is a literal, a reference or a known ESG call."""
+        value: Any = None
+        if text := LITERAL_TEXT.fullmatch(argument):
+            value = text[1].replace('""', '"')
+        elif LITERAL_NUMBER.fullmatch(argument):
+            value = float(argument)
+        elif call := why.whole_call(argument):
+            wanted = [self.written_fingerprint(sheet, each) for each in call[1] if call[1] != [""]]
+            return self.notes.result_of(call[0].rpartition(".")[2].lower(), wanted, fingerprint(()))
+        elif argument:
+            if (named := cells_named(sheet, argument)) is None:
+                return None
+            value = named.getDataArray()
+        return fingerprint(cells.argument_rows(value))
 
     def esg_why(self, reference: Any) -> tuple[tuple[str]]:
         cell = reference.getCellByPosition(0, 0)
         if not cell.getError():
             return (("",),)
-        return ((self.failures.explain(cell.getFormula(), lambda text: written_fingerprint(cell.Spreadsheet, text)),),)
+        # Calc does not make a call whose arguments hold an error, so any record is of an earlier one.
+        for argument in (argument for _, arguments in why.calls(cell.getFormula()) for argument in arguments):
+            named = cells_named(cell.Spreadsheet, argument)
+            if named is not None and named.queryFormulaCells(ERROR_RESULTS).Count:
+                return ((f"{argument} holds an error.",),)
+        written = functools.partial(self.written_fingerprint, cell.Spreadsheet)
+        return ((self.failures.explain(cell.getFormula(), written),),)
 
     def esg_notes(self, reference: Any, warnings_only: object) -> tuple[tuple[str]]:
         cell = reference.getCellByPosition(0, 0)
         # Asking for the error also makes Calc calculate the cell first.
         if cell.getError():
             return (("",),)
-        shown = fingerprint(cell.getDataArray()[0][0])
-        lines = self.notes.recall(cell.getFormula(), shown, lambda text: written_fingerprint(cell.Spreadsheet, text))
+        written = functools.partial(self.written_fingerprint, cell.Spreadsheet)
+        lines = self.notes.recall(cell.getFormula(), shown_by(cell), written)
         wanted = (line for line in lines if not warnings_only or line.startswith((cells.WARNING, notes.NO_RECORD)))
         return ((" | ".join(wanted),),)
 

@@ -112,6 +112,15 @@ def argument_rows(value: Any) -> Rows:
     return tuple(row[: max(width, 2)] for row in rows[: max(height, 2)]) if height else ()
 
 
+def without_errors(rows: Rows) -> Rows:
+    """With a blank for each error, which is None where it is read from cells and NaN in a result."""
+
+    def is_error(cell: object) -> bool:
+        return cell is None or (isinstance(cell, float) and math.isnan(cell))
+
+    return tuple(tuple("" if is_error(cell) else cell for cell in row) for row in rows)
+
+
 def refuse_errors(name: str, rows: Rows) -> None:
     """Calc stops an error in a range before the call, but passes one in an array that a function gave."""
     for i, row in enumerate(rows):

@@ -8,28 +8,34 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING or __package__:
     from .esgkit_cells import WARNING
-    from .esgkit_why import calls
+    from .esgkit_why import IN_DOUBT, calls
 else:
     from esgkit_cells import WARNING
-    from esgkit_why import calls
+    from esgkit_why import IN_DOUBT, calls
 
 MOST_RECORDS = 20_000
 NO_RECORD = "esgkit has no record of this cell's calculation; press Ctrl+Shift+F9."
-IN_DOUBT = " (perhaps from a similar formula)"
 
 
 class Notes:
-    """The latest calls of each method, by their arguments: the first cell of the result, and the lines."""
+    """The latest calls of each method, by their arguments: the fingerprint of the result, and the lines."""
 
     def __init__(self) -> None:
         self.records: dict[str, OrderedDict[tuple[int, ...], tuple[int, tuple[str, ...]]]] = {}
 
-    def add(self, method: str, fingerprints: tuple[int, ...], first_cell: int, lines: tuple[str, ...]) -> None:
+    def add(self, method: str, fingerprints: tuple[int, ...], result: int, lines: tuple[str, ...]) -> None:
         records = self.records.setdefault(method, OrderedDict())
-        records[fingerprints] = first_cell, lines
+        records[fingerprints] = result, lines
         records.move_to_end(fingerprints)
         if len(records) > MOST_RECORDS:
             records.popitem(last=False)
+
+    def result_of(self, method: str, wanted: list[int | None], blank: int | None) -> int | None:
+        """The fingerprint of what a call with exactly these arguments gave, if there was one."""
+        records = self.records.get(method, OrderedDict())
+        padded = wanted + [blank] * (len(next(iter(records), ())) - len(wanted))
+        known = tuple(each for each in padded if each is not None)
+        return records[known][0] if known in records else None
 
     def of_call(self, method: str, wanted: list[int | None], blank: int | None, shown: int) -> list[str]:
         """An argument that is None matches any value. Among the matches, those that gave what is shown come first."""
@@ -41,7 +47,7 @@ class Notes:
         if known in records:
             return list(records[known][1])
         found = [records[key] for key in records if all(wanted[i] in (None, each) for i, each in enumerate(key))]
-        choices = [lines for first_cell, lines in found if first_cell == shown] or [lines for _, lines in found]
+        choices = [lines for result, lines in found if result == shown] or [lines for _, lines in found]
         if not choices:
             return [NO_RECORD]
         seen = dict.fromkeys(line for lines in reversed(choices) for line in lines)

@@ -6,6 +6,7 @@ whose arguments agree with the values and references in that cell's formula.
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ NO_RECORD = (
     "esgkit has no record of this error. One of the formula's arguments may hold an error; otherwise press "
     "Ctrl+Shift+F9."
 )
+IN_DOUBT = " (perhaps from a similar formula)"
 # Text, a quoted sheet name, a name with its opening bracket, or any other character.
 TOKEN = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'|[\w.]*\(|.""", re.DOTALL)
 
@@ -35,6 +37,13 @@ def calls(formula: str) -> Iterator[tuple[str, list[str]]]:
             yield name, [formula[marks[i] + 1 : marks[i + 1]].strip() for i in range(len(marks) - 1)]
 
 
+def whole_call(text: str) -> tuple[str, list[str]] | None:
+    """The name and the arguments of the call that is all of this text, if it is one."""
+    tokens = TOKEN.findall(text)
+    depths = list(itertools.accumulate(token.endswith("(") - (token == ")") for token in tokens))
+    return list(calls(text))[-1] if depths and 0 not in depths[:-1] and depths[0] == 1 and depths[-1] == 0 else None
+
+
 class Failures:
     """The latest failures. An argument is known by its hash, so that large ranges are not kept."""
 
@@ -46,6 +55,9 @@ class Failures:
         self.messages.move_to_end((method, fingerprints))
         if len(self.messages) > MOST_RECORDS:
             self.messages.popitem(last=False)
+
+    def forget(self, method: str, fingerprints: tuple[int, ...]) -> None:
+        self.messages.pop((method, fingerprints), None)
 
     def explain(self, formula: str, fingerprint: Callable[[str], int | None]) -> str:
         """`fingerprint` gives that of an argument's text, or None for an expression, which then matches any value."""
@@ -62,4 +74,4 @@ class Failures:
                     candidates[message] = None
         if len(candidates) > 1:
             return "One of these, the latest first: " + " | ".join(list(candidates)[:MOST_CANDIDATES])
-        return next(iter(candidates), NO_RECORD)
+        return next((message + IN_DOUBT for message in candidates), NO_RECORD)

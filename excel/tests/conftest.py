@@ -28,3 +28,30 @@ def examples(library):
     functions = [it for it in library.catalogue() if all(argument.name != "folder" for argument in it.arguments)]
     given = [(function, [argument.example for argument in function.arguments]) for function in functions]
     return [(function, values, library.call(function.name, *values).rows) for function, values in given]
+
+
+@pytest.fixture(scope="session")
+def address():
+    from browser import site
+
+    with site() as served:
+        yield served
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from browser import chromium
+
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def excel(browser, address):
+    """The web add-in's page, in the script that plays Excel."""
+    from browser import new_page
+
+    page = new_page(browser, address, in_excel=True)
+    yield page
+    assert not page.faults and not page.strays
+    page.context.close()

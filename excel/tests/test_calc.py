@@ -16,6 +16,7 @@ from compare import bits
 from host import DIST, WORK
 from openpyxl.utils import get_column_letter
 
+QUOTES = ("Swaps", "Swaptions", "Inflation swaps", "Share options", "Long end")
 CACHED_VALUE = re.compile(rb"(</f>)<v>[^<]*</v>")
 
 
@@ -64,7 +65,8 @@ def blanked(calc, book):
     ("book", "without_charts"),
     [
         ("examples", ("Start", "Data", "Functions")),
-        ("valuation", ("Start", "Quotes", "Calibration", "Policies", "Mortality", "Files")),
+        ("valuation", ("Start", *QUOTES, "Calibration", "Policies", "Mortality", "Files")),
+        ("south-africa", ("Start", "Rand swaps", "Prices")),
     ],
 )
 def test_the_workbook_recalculates_to_the_librarys_values_with_no_warning(calc, book, without_charts):
@@ -112,9 +114,22 @@ def test_the_valuation_takes_in_policies_that_are_inserted_or_added(calc, librar
         return valued.rows[-1][valued.rows[0].index("net")]
 
     base = net(model)
-    assert sheets["Reserve"]["values"][5][1] == pytest.approx(base, rel=1e-9)
+    assert sheets["Reserve"]["values"][4][3] == pytest.approx(base, rel=1e-9)
     for _, _, options, _, change, *_ in sheets["Stresses"]["values"][6:11]:
         assert change == pytest.approx(net(library.call("stress", model, options)) - base, rel=1e-9), options
+
+
+def test_the_switch_holds_the_long_calculations(calc):
+    start = openpyxl.load_workbook(DIST / "esgkit-valuation.xlsx")["Start"]
+    (switch,) = (f"C{row[0].row}" for row in start.iter_rows(min_col=2) if row[0].value == "calculation")
+    sheets = calc.run(workbook=blanked(calc, "valuation"), changes={"Start": {switch: "hold"}})
+    assert (
+        sheets["Reserve"]["values"][5][3]
+        == sheets["Stresses"]["values"][6][3]
+        == sheets["Tests"]["values"][5][5]
+        == "held"
+    )
+    assert not any(sheet["errors"] for sheet in sheets.values())
 
 
 def test_a_changed_input_flows_through_after_saving_and_reopening(calc, library):
@@ -169,7 +184,7 @@ def test_ranges_errors_and_their_reasons(calc, library):
     assert sheet["values"][0][:2] == [60, ""]
     assert [sheet["errors"][f"A{row}"] for row in range(2, 9)] == [*["#VALUE!"] * 5, "#NUM!", "#DIV/0!"]
     assert "A9" in sheet["errors"]
-    words = ["row 9", "=1+1", "ESG.MODEL: ", "-1", "-2", "1048576", "no record", "no record"]
+    words = ["row 9", "=1+1", "ESG.MODEL: ", "-1", "-2", "1048576", "no record", "G1:G60 holds an error"]
     for reason, wanted in zip(reasons[1:], words, strict=False):
         assert wanted in reason and "One of these" not in reason
 
@@ -195,6 +210,23 @@ def test_warnings_and_notes_are_found_by_their_cell(calc):
         assert notes.startswith(start) and bool(notes) == bool(start) and "perhaps" not in notes
         assert warnings == (notes if start.startswith("warning") else "")
     assert sheet["errors"] == {"A5": "#VALUE!", "A7": "#VALUE!"}
+
+
+def test_notes_and_reasons_follow_a_changed_input(calc):
+    cells = {
+        "A1": "mu=0.08",
+        "A2": '=ESG.MODEL_GET(ESG.MODEL("iln;mu=0;sigma=0.04";A1);"sigma")',
+        "A3": "=ESG.NOTES(A2)",
+        "C1:D9": '=ESG.MODEL("iln;mu=0;sigma=0.04";A1&"")',
+        "A4": "=ESG.NOTES(C1)",
+        "B1": "-1",
+        "B2": '=ESG.PUT_PRICE("hardy-tse";100;B1;2*0.5;0)',
+        "B3": "=ESG.WHY(B2)",
+    }
+    values = calc.sheet(cells)["values"]
+    assert "mu is 0.08" in values[2][0] and "mu is 0.08" in values[3][0] and "-1" in values[2][1]
+    values = calc.sheet(cells, changes={"Sheet1": {"A1": "mu=0.008", "B1": "=1/0"}})["values"]
+    assert (values[2][0], values[3][0], values[2][1]) == ("", "", "B1 holds an error.")
 
 
 def test_a_document_that_counts_from_1904_has_its_own_dates(calc):
@@ -239,10 +271,11 @@ def test_the_self_check_passes_only_when_it_is_run(calc):
     stored = openpyxl.load_workbook(DIST / "esgkit-self-check.xlsx", data_only=True)["Self-check"]
     assert stored["C5"].value == "not run" and all(cell.value != "pass" for cell in stored["E"])
     workbook = shutil.copy(DIST / "esgkit-self-check-calc.xlsx", calc.folder)
+    shutil.copy(DIST / "esgkit-self-check.csv", calc.folder)
     sheet = calc.run(workbook=workbook, pdf=str(calc.folder / "check.pdf"))["Self-check"]
     subprocess.run(
         ["pdftoppm", "-png", "-r", "80", "-l", "1", calc.folder / "check.pdf", WORK / "self-check"], check=True
     )
-    assert sheet["values"][4][2] == "pass: 17 of 17", [row for row in sheet["values"] if "FAIL" in row]
+    assert sheet["values"][4][2] == "pass: 21 of 21", [row for row in sheet["values"] if "FAIL" in row]
     changes = {"Self-check": {"C10": "0.234"}, "Workings": {"C6": "1"}}
-    assert calc.run(workbook=workbook, changes=changes)["Self-check"]["values"][4][2] == "FAIL: 15 of 17"
+    assert calc.run(workbook=workbook, changes=changes)["Self-check"]["values"][4][2] == "FAIL: 19 of 21"

@@ -8,6 +8,7 @@ import struct
 import subprocess
 
 import pytest
+from builder.fingerprints import FINGERPRINTS, last_bits
 from compare import bits
 from esgkit._binding import EsgError
 from host import DIST, ROOT, SOURCES, Host
@@ -77,6 +78,11 @@ def test_scenarios_are_bit_identical(host, library):
     print(f"{len(models)} models with {', '.join(listed)}")
 
 
+def test_scenarios_have_the_committed_fingerprints(host):
+    calls = [("simulate", [str(value) for value in arguments]) for arguments, _ in FINGERPRINTS.values()]
+    assert [last_bits(rows) for rows in evaluate(host, calls)] == [expected for _, expected in FINGERPRINTS.values()]
+
+
 def test_it_imports_only_system_dlls_and_exports_the_header(host):
     dump = subprocess.run(["objdump", "-p", host.xll], capture_output=True, text=True, check=True)
     imports = re.findall(r"DLL Name: (\S+)", dump.stdout)
@@ -91,13 +97,16 @@ def test_the_install_script_picks_the_bitness_and_leaves_other_add_ins(host):
         pytest.skip("it would change this user's own Excel")
     options = r"HKCU\SOFTWARE\Microsoft\Office\16.0\Excel\Options"
     office = r"HKLM\SOFTWARE\Microsoft\Office\ClickToRun\Configuration"
-    first, last = '/R "SOLVER.XLAM"', r'"C:\Tools (old) & new\other.xla"'
+    first, last = r'/R "%APPDATA%\SOLVER.XLAM"', r'"C:\Tools (old) & new\Łódź.xla"'
 
-    def put(key, name, value):
-        assert host.windows("reg", "add", key, "/v", name, "/d", value, "/f").returncode == 0
+    def put(key, name, value, kind="REG_SZ"):
+        assert host.windows("reg", "add", key, "/v", name, "/t", kind, "/d", value, "/f").returncode == 0
 
     def listed():
-        return dict(re.findall(r"(OPEN\d*) +REG_SZ +(.*)", host.windows("reg", "query", options).stdout))
+        saved = host.folder / "options.reg"
+        host.windows("reg", "export", options, "Z:" + str(saved).replace("/", "\\"), "/y")
+        text = re.sub(r",\\\s+", ",", saved.read_text("utf-16"))
+        return dict(re.findall(r'"(OPEN\d*)"=(.*)', text))
 
     def install(*words):
         return host.windows("cmd", "/c", "Z:" + str(DIST / "install.cmd").replace("/", "\\"), *words)
@@ -108,19 +117,25 @@ def test_the_install_script_picks_the_bitness_and_leaves_other_add_ins(host):
     for key in (options, office):
         host.windows("reg", "delete", key, "/f")
     assert "install 64" in install().stdout and not installed()
-    put(options, "OPEN", first)
+    put(options, "OPEN", first, "REG_EXPAND_SZ")
+    before = listed()
     put(office, "Platform", {64: "x64", 32: "x86"}[host.bits])
     for _ in range(2):
         assert f"Installed the {host.bits}-bit" in install().stdout
-        assert listed().keys() == {"OPEN", "OPEN1"}
-        assert re.fullmatch(rf'/R "C:.*\\esgkit\\esgkit{host.bits}\.xll"', listed()["OPEN1"])
+        assert listed().keys() == {"OPEN", "OPEN1"} and listed()["OPEN"] == before["OPEN"]
+        assert re.fullmatch(rf'"/R \\"C:.*esgkit\\\\esgkit{host.bits}\.xll\\""', listed()["OPEN1"])
     assert installed() == {
         "esgkit-help.html",
         *(f"esgkit{host.bits}.{end}" for end in ("xll", "dll", "intellisense.xml")),
     }
     put(options, "OPEN2", last)
+    whole = listed()
+    assert "Installed" in install().stdout and listed() == whole and "Łódź" in whole["OPEN2"]
+    # Closing the gap takes PowerShell, which Wine lacks.
+    assert "Untick esgkit" in install("remove").stdout and listed() == whole and installed()
+    host.windows("reg", "delete", options, "/v", "OPEN2", "/f")
     assert install("remove").returncode == 0
-    assert listed() == {"OPEN": first, "OPEN1": last} and not installed()
+    assert listed() == before and not installed()
 
 
 def test_the_add_in_calculates_only_through_the_c_interface():
@@ -130,5 +145,5 @@ def test_the_add_in_calculates_only_through_the_c_interface():
 
 def test_checksums_cover_every_file():
     listed = dict(reversed(line.split()) for line in (DIST / "SHA256SUMS").read_text().splitlines())
-    files = [path for path in DIST.iterdir() if path.name != "SHA256SUMS"]
+    files = [path for path in DIST.iterdir() if path.is_file() and path.name != "SHA256SUMS"]
     assert listed == {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}

@@ -23,7 +23,7 @@ SHEETS = [
 ]
 
 
-def write_workbook(path: Path, library: Library) -> None:
+def write_workbook(path: Path, library: Library) -> list[Page]:
     with new_workbook(path, "esgkit examples") as workbook:
         pages = {name: Page(workbook, library, name) for name in SHEETS}
 
@@ -40,4 +40,6 @@ def write_workbook(path: Path, library: Library) -> None:
         for name in SHEETS[1:-1]:
             pages[name].print_first_screen()
         reference.functions(pages["Functions"])
-        reference.start(pages.pop("Start"), list(pages.values()))
+        start, *others = pages.values()
+        reference.start(start, others)
+    return list(pages.values())

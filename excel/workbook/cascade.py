@@ -30,9 +30,10 @@ def funnel_of_doubt(page: Page) -> None:
     inputs = page.inputs(
         "B5",
         "Inputs",
-        ("preset", "za-2018", "@", "Or za-2008"),
+        ("preset", "za-2018", "@", ""),
         ("mu_q", 0.045, "0.00%", "Mean inflation; the paper fits 8.09%"),
     )
+    page.offer((inputs.top, inputs.left + 1), ["za-2018", "za-2008"])
     page.widen(1, 150)
     page.widen(2, 150)
     overridden = esg("model", inputs.entry("preset"), inputs.entries("mu_q", "mu_q"))
@@ -53,12 +54,13 @@ def fit_and_backtest(page: Page, history: Block) -> None:
     inputs = page.inputs(
         "B5",
         "Inputs",
-        ("yield_model", "ar1", "@", 'A variant; ESG.OPTIONS("fit") lists them'),
+        ("yield_model", "ar1", "@", "A variant"),
         ("dividend_model", "inflation", "@", "Likewise"),
         ("series", "inflation", "@", "The series to backtest and project"),
         ("cutoff", 2008, "0", "The last year that the backtest's fit sees"),
     )
     variants, series = inputs.entries("yield_model", "dividend_model"), inputs.entries("series", "series")
+    page.offer((series.top, series.left + 1), ["inflation", "dividend_yield", "long_rate", "short_rate", "real_yield"])
     page.widen(1, 260)
     page.widen(2, 140)
     fit = esg("fit", history, "wilkie", variants)

@@ -1,6 +1,7 @@
 """Lays out a sheet: inputs, live formulas with the library's results as their cached values, and charts."""
 
 import datetime
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -32,9 +33,10 @@ ALIGNMENTS: dict[str, dict[str, object]] = {
 }
 COLUMN_PIXELS, ROW_PIXELS, PRINTED_ROWS, PRINTED_COLUMNS = 120, 20, 58, 16
 # How wide an open-ended table may grow, and how many blank rows it may hold.
-MOST_COLUMNS, MOST_GAPS = 50, 1000
+MOST_COLUMNS, MOST_GAPS = 100, 1000
 # Excel recalculates a file from an earlier version as it opens, which without the add-in would replace every value.
 CALCULATED_BY = 191029
+SWITCH, RUN, HELD = "Calculation", "run", "held"
 
 
 @dataclass(frozen=True)
@@ -131,8 +133,30 @@ def esg(function: str, *arguments: Value | Block | Call) -> Call:
     return Call(function, arguments)
 
 
+@functools.cache
+def choices_of(library: Library) -> dict[tuple[str, Value], tuple[str, ...]]:
+    """The choices of each option, by its name and any one of them."""
+    options = (option for function in library.catalogue() for option in function.options)
+    return {(option.name, choice): option.choices for option in options for choice in option.choices}
+
+
 def is_missing(value: Value) -> bool:
     return isinstance(value, float) and math.isnan(value)
+
+
+class Recorded:
+    """A worksheet that also keeps each call made to it, from which the web add-in builds the same sheet."""
+
+    def __init__(self, sheet: Any) -> None:
+        self.sheet = sheet
+        self.calls: list[tuple[str, tuple[Any, ...]]] = []
+
+    def __getattr__(self, name: str) -> Any:
+        def call(*arguments: Any) -> Any:
+            self.calls.append((name, arguments))
+            return getattr(self.sheet, name)(*arguments)
+
+        return call
 
 
 def new_workbook(path: Path, title: str) -> Any:
@@ -150,7 +174,11 @@ class Page:
 
     def __init__(self, workbook: Any, library: Library, name: str) -> None:
         self.workbook, self.library, self.name, self.question = workbook, library, name, ""
-        self.sheet = workbook.add_worksheet(name)
+        self.sheet = Recorded(workbook.add_worksheet(name))
+        self.names: dict[str, str] = {}
+        # Whether the switch on the start page holds this sheet's calculations.
+        self.is_long = False
+        self.charts: list[tuple[Any, str]] = []
         self.used: set[Position] = set()
         self.extent = 0, 0
         self.last_heading: tuple[Position, str] = (0, 0), ""
@@ -227,7 +255,28 @@ class Page:
             self.write((row, left), name)
             self.write((row, left + 1), value, "input", number_format)
             self.write((row, left + 2), f"  {note}", "note")
+            self.offer((row, left + 1), choices_of(self.library).get((name, value), ()))
         return Block(self.name, top, left, [[name, value] for name, value, _, _ in rows])
+
+    def offer(self, at: Position, choices: Sequence[str], rows: int = 1) -> None:
+        """Gives cells a list to choose from. The function that reads them judges anything else that is typed."""
+        if choices:
+            rule = {"validate": "list", "source": list(choices), "show_error": False}
+            self.sheet.data_validation(*at, at[0] + rows - 1, at[1], rule)
+
+    def define(self, name: str, formula: str) -> None:
+        self.names[name] = f"={formula}"
+        self.workbook.define_name(name, self.names[name])
+
+    def switch(self, at: Position) -> None:
+        """The cell that holds the long calculations of every sheet."""
+        note = "Choose hold while you paste or edit, so that the long calculations wait"
+        cell = self.inputs(at, "Long calculations", ("calculation", RUN, "@", note)).entry("calculation")
+        self.offer((cell.top, cell.left), [RUN, "hold"])
+        self.define(SWITCH, cell.reference())
+
+    def unless_held(self, formula: str, otherwise: str = HELD) -> str:
+        return f'IF({SWITCH}="{RUN}",{formula},"{otherwise}")' if self.is_long else formula
 
     def input_list(self, at: Position, values: Sequence[Value], number_format: str, *, across: bool = False) -> Block:
         for offset, value in enumerate(values):
@@ -238,28 +287,36 @@ class Page:
         """One of the sheet's own formulas, with its value."""
         self.claim(*at, 1, 1)
         align = "left" if isinstance(value, str) else "right"
-        self.sheet.write_formula(*at, formula, self.format(style, number_format, align), value)
+        self.sheet.write_formula(*at, self.unless_held(formula), self.format(style, number_format, align), value)
 
-    def open_ended(self, name: str, table: Block) -> Block:
-        """Names a table that is alone on its sheet, so that formulas take in whatever rows and columns are added."""
+    def open_ended(self, name: str, table: Block, columns: int = MOST_COLUMNS) -> Block:
+        """Names a table with nothing under or just beside it, so that formulas take in whatever is added to it."""
         sheet = quote_sheetname(self.name)
-        area = f"{sheet}!${xl_col_to_name(table.left)}:${xl_col_to_name(table.left + MOST_COLUMNS - 1)}"
+        area = f"{sheet}!${xl_col_to_name(table.left)}:${xl_col_to_name(table.left + columns - 1)}"
         # Calc would pass on every row of a whole column. No table has more rows than filled cells, gaps aside.
         last_row = f"MIN(ROWS({area}),COUNTA({area})+{MOST_GAPS})"
         corner = xl_rowcol_to_cell(table.top, table.left, row_abs=True, col_abs=True)
-        self.workbook.define_name(name, f"={sheet}!{corner}:INDEX({area},{last_row},COLUMNS({area}))")
+        self.define(name, f"{sheet}!{corner}:INDEX({area},{last_row},COLUMNS({area}))")
         return replace(table, name=name)
 
-    def total(self, at: Position, call: Call, column: str, header: Block, number_format: str) -> Block:
-        """The last number in a named column of a result of any size. `header` is that of such a result."""
-        values = call.result(self.library).rows
-        value = values[-1][values[0].index(column)]
-        # Calc finds text in an add-in's result only by a pattern, or once it is joined to other text.
-        place = f'MATCH("{column}",{header.reference(self.name)}&"",0)'
-        formula = f"{{=LOOKUP(1E+307,INDEX({call.formula(self.name)},0,{place}))}}"
+    def array_formula(self, at: Position, formula: str, value: Value, style: str, number_format: str) -> Block:
+        """One value, from a formula that works on whole ranges."""
         self.claim(*at, 1, 1)
-        self.sheet.write_array_formula(*at, *at, formula, self.format("plain", number_format, "right"), value)
+        shown = self.format(style, number_format, "right")
+        self.sheet.write_array_formula(*at, *at, f"{{={self.unless_held(formula)}}}", shown, value)
         return Block(self.name, *at, [[value]])
+
+    def place_of(self, name: str, among: Block) -> str:
+        # Calc finds text in an add-in's result only by a pattern, or once it is joined to other text.
+        return f'MATCH("{name}",{among.reference(self.name)}&"",0)'
+
+    def figure(self, at: Position, label: str, table: Block, row: str, column: str, number_format: str) -> Block:
+        """A figure beside its label, found in a table by the names of its row and its column."""
+        names, header = table.part(columns=slice(1)), table.part(slice(1))
+        formula = f"INDEX({table.reference(self.name)},{self.place_of(row, names)},{self.place_of(column, header)})"
+        value = next(cells for cells in table.values if cells[0] == row)[table.values[0].index(column)]
+        self.write(at, label, "heading")
+        return self.array_formula((at[0], at[1] + 2), formula, value, "heading", number_format)
 
     def contents(self, pages: Sequence["Page"]) -> int:
         """Lists other sheets with their questions, and gives the row after them."""
@@ -295,6 +352,7 @@ class Page:
         if any(is_missing(value) for row in values for value in row):
             formula = f'_xlfn.IFNA({formula},"")'
             block = replace(block, values=[[None if is_missing(value) else value for value in row] for row in values])
+        formula = self.unless_held(formula)
         self.claim(*at, len(values), len(values[0]))
         has_numbers = [any(isinstance(v, float) for v in column[has_header:]) for column in zip(*values, strict=True)]
         for i, row in enumerate(block.values):
@@ -314,7 +372,7 @@ class Page:
     def show_warnings(self, result: Position, warnings: list[str]) -> None:
         """Makes the heading above a result end with its warnings, and turn red if it has any."""
         at, text = self.last_heading
-        formula = f'"{text}  "&_xll.ESG.NOTES({xl_rowcol_to_cell(*result)},TRUE)'
+        formula = f'"{text}  "&' + self.unless_held(f"_xll.ESG.NOTES({xl_rowcol_to_cell(*result)},TRUE)", "")
         self.sheet.write_formula(*at, formula, self.format("heading"), f"{text}  {' | '.join(warnings)}")
         red = self.workbook.add_format({"font_color": RED})
         self.sheet.conditional_format(
@@ -354,3 +412,29 @@ class Page:
         self.claim(top, left, rows, columns)
         chart.set_size({"width": columns * COLUMN_PIXELS - 12, "height": rows * ROW_PIXELS - 6})
         self.sheet.insert_chart(at, chart, {"description": chart.title.name})
+        self.charts.append((chart, xl_range_abs(top, left, top + rows - 1, left + columns - 1)))
+
+    def typed(self, at: Position, rows: Sequence[Sequence[Value]], *number_formats: str, header_rows: int = 1) -> Block:
+        """A table of inputs. There is a number format for each column, and the last serves the rest."""
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                number_format = number_formats[min(j, len(number_formats) - 1)]
+                style = "header" if i < header_rows else "input"
+                self.write((at[0] + i, at[1] + j), value, style, number_format, is_right=True)
+        return Block(self.name, *at, [list(row) for row in rows])
+
+    def pasted(self, name: str, rows: Sequence[Sequence[Value]], *number_formats: str) -> Block:
+        """A table of inputs that has the sheet to itself, so that one of any size may be pasted over it."""
+        at = self.heading("B5", "Clear this table, and paste your own of any size at B6")
+        return self.open_ended(name, self.typed(at, rows, *number_formats))
+
+    def lead(self, question: str, others: Sequence["Page"], steps: Sequence[str]) -> None:
+        """Makes this the start page of a template."""
+        self.introduce(question)
+        below = self.contents(others) + 1
+        self.switch((below, 1))
+        top, _ = self.heading((below + 3, 1), "Using this workbook")
+        for row, line in enumerate(steps, top):
+            self.write((row, 1), line)
+        for page in [self, *others]:
+            page.print_first_screen()

@@ -1,6 +1,7 @@
 """The start page, the data and the list of functions."""
 
 import datetime
+import re
 
 from .page import Block, Page, Value, esg
 
@@ -71,9 +72,23 @@ def data(page: Page) -> tuple[Block, Block, Block]:
 
 def functions(page: Page) -> None:
     page.introduce(
-        "Every function. In a cell, put_price is ESG.PUT_PRICE.", "ESG.ARGUMENTS and ESG.OPTIONS describe each."
+        "Every function, with the twenty that most users need first.",
+        "Copy a formula's text into an empty cell. Arguments in brackets may be left out.",
     )
-    for column, pixels in enumerate((170, 170, 1300), 1):
+    for column, (name, pixels) in enumerate((("signature", 520), ("formula to copy", 620), ("gives", 1300)), 1):
         page.widen(column, pixels)
-    listing = page.table("B5", "Catalogue", esg("functions"), "General")
-    page.sheet.print_area(0, 0, listing.bottom, listing.right)
+        page.write((4, column), name, "header")
+    ranks = {row[0]: row[3] for row in page.library.call("functions").rows[1:]}
+    for row, function in enumerate(sorted(page.library.catalogue(), key=lambda it: ranks[it.name] or len(ranks)), 5):
+        names = ", ".join(it.name if it.required else f"[{it.name}]" for it in function.arguments)
+        example = esg(function.name, *(as_argument(it.example) for it in function.arguments)).formula("")
+        formula = re.sub(r",+\)$", ")", example.replace("_xll.", "="))
+        for column, text in enumerate((f"ESG.{function.name.upper()}({names})", formula, function.help), 1):
+            page.write((row, column), text)
+    page.sheet.print_area(0, 0, 60, 2)
+
+
+def as_argument(example: str) -> Value:
+    if re.fullmatch(r"-?\d{1,9}", example):
+        return int(example)
+    return float(example) if re.fullmatch(r"-?\d*\.\d+", example) else example or None

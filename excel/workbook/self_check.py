@@ -1,11 +1,11 @@
 """A workbook that tests the add-in in the program that opens it. It stores no results, so none can pass unearned."""
 
 import datetime
-import math
 from dataclasses import dataclass
 from pathlib import Path
 
 import xlsxwriter
+from builder.fingerprints import FINGERPRINTS, SCENARIOS, SHIFT
 from esgkit._binding import Library
 from xlsxwriter.utility import xl_range_abs
 
@@ -13,15 +13,7 @@ from .page import FONT, Page, esg
 
 NOT_RUN = "not run"
 FIRST_ROW = 9
-SCENARIOS = 40
-# Two multiplications by this bring a double's last bit above the point.
-SHIFT = 2**26
-MODELS = {
-    "Two regimes": ("hardy-tse", "index"),
-    "GARCH with fat tails": ("gjr;dist=t;mu=0.01;omega=1e-4;alpha=0.03;beta=0.85;gamma=0.12;nu=7", "index"),
-    "The South African model": ("za-2018", "inflation"),
-    "An economy": ("sample:economy", "balanced"),
-}
+BESIDE = "esgkit-self-check.csv"
 
 
 @dataclass(frozen=True)
@@ -51,13 +43,11 @@ def published() -> list[Check]:
 def fingerprints(page: Page) -> list[Check]:
     """Each is a sum of the last bits of some scenarios, which a sheet adds exactly."""
     checks = []
-    for index, (name, (model, series)) in enumerate(MODELS.items()):
-        call = esg("simulate", model, 20260101, 4294967276, SCENARIOS, 48, f"series={series};every=48")
-        rows, left = call.result(page.library).rows, 1 + 4 * index
+    for index, (name, (arguments, expected)) in enumerate(FINGERPRINTS.items()):
+        call, left = esg("simulate", *arguments), 1 + 4 * index
         page.write((20, left), name, "heading")
         page.sheet.write_dynamic_array_formula(21, left, 21 + SCENARIOS, left + 2, call.formula(""), None, NOT_RUN)
         shifted = f"{page.name}!{xl_range_abs(22, left + 2, 21 + SCENARIOS, left + 2)}*{SHIFT}"
-        expected = sum(math.floor(float(row[2] or 0) * SHIFT % 1 * SHIFT) for row in rows[1:])
         checks.append(Check(f"Scenario fingerprint: {name}", f"SUMPRODUCT(INT(MOD({shifted},1)*{SHIFT}))", expected))
     return checks
 
@@ -73,16 +63,27 @@ def behaviour(page: Page) -> list[Check]:
     for month in range(1, 13):
         page.sheet.write_formula(month, 19, f"DATE(2007,{month},28)", page.format("plain", "yyyy-mm-dd"), NOT_RUN)
         page.sheet.write_number(month, 20, 100 + month + month % 3)
+    page.write((6, 1), "A blank among returns")
+    page.sheet.write_column("W1", ["log_return", 0.01, -0.02, 0.03, None, 0.02, 0, -0.01])
+    page.sheet.write_formula("C7", '_xll.ESG.FIT(W1:W8,"iln")', None, NOT_RUN)
+    page.sheet.write_column("Y1", ["date", 39083, 39084])
+    page.sheet.write_column("Z1", ["close", 100, 101])
+    from_1900 = f'INDEX(_xll.ESG.TIDY({work}Y1:Z3,"date_system=1900"),2,1)&""'
     return [
+        Check("A blank is never a zero", f'COUNT(SEARCH("row 5",_xll.ESG.WHY({work}C7)))', 1),
+        Check("A zero is never a blank", f"ROWS(_xll.ESG.TIDY({work}W6:W8))", 4),
+        Check("Dates that count from 1900", from_1900, "2007-01-01"),
+        Check(f"A relative path, to {BESIDE}", f'INDEX(_xll.ESG.READ("{BESIDE}"),2,1)', 42),
         Check("ESG.WHY gives the cause", f'COUNT(SEARCH("hardy-tse",_xll.ESG.WHY({work}C5)))', 1),
         Check("ESG.NOTES gives a warning", f"LEFT(_xll.ESG.NOTES({work}C6),11)", "warning: mu"),
-        Check("The sheet's own dates", f"LEFT(INDEX(_xll.ESG.TIDY({work}T1:U13),2,1),7)", "2007-01"),
+        Check("This workbook's dates, from 1904", f"LEFT(INDEX(_xll.ESG.TIDY({work}T1:U13),2,1),7)", "2007-01"),
         Check("Whole columns", f'_xll.ESG.MODEL_GET(_xll.ESG.FIT({work}T:U,"iln"),"n")', 11),
     ]
 
 
 def write_self_check(path: Path, library: Library) -> None:
-    with xlsxwriter.Workbook(path, {"default_format_properties": FONT}) as workbook:
+    path.with_name(BESIDE).write_text("close\n42\n", encoding="ascii")
+    with xlsxwriter.Workbook(path, {"default_format_properties": FONT, "date_1904": True}) as workbook:
         workbook.set_properties({"title": "esgkit self-check", "created": datetime.datetime(2000, 1, 1)})
         page, workings = Page(workbook, library, "Self-check"), Page(workbook, library, "Workings")
         page.introduce(
@@ -90,7 +91,7 @@ def write_self_check(path: Path, library: Library) -> None:
             "Load the add-in, enable editing and press Ctrl+Alt+F9 (in Calc, Ctrl+Shift+F9). Please send the project "
             "a picture of this sheet, whatever it shows.",
         )
-        workings.introduce("What the checks read. The error in C5 is meant.")
+        workings.introduce("What the checks read. The errors in C5 and C7 are meant.")
         checks = [*published(), *fingerprints(workings), *behaviour(workings)]
         results = xl_range_abs(FIRST_ROW, 4, FIRST_ROW + len(checks) - 1, 4)
         passed = f'COUNTIF({results},"pass")'

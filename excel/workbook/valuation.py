@@ -7,11 +7,15 @@ from pathlib import Path
 from esgkit._binding import WARNING, Library
 
 from .charts import BLUE, ORANGE, Axis, Line, bar_chart, columns, line_chart
-from .page import NAVY, Block, Call, Page, Position, Value, esg, new_workbook
+from .page import NAVY, Block, Call, Page, Value, esg, new_workbook
 
 SHEETS = [
     "Start",
-    "Quotes",
+    "Swaps",
+    "Swaptions",
+    "Inflation swaps",
+    "Share options",
+    "Long end",
     "Curve",
     "Calibration",
     "Economy",
@@ -40,27 +44,10 @@ STRESSES = [
     ("fund volatility", "fund_volatility=1.25"),
 ]
 MONEY = "#,##0"
-# The rows under a table of quotes that formulas also read.
-SPARE_ROWS = 2000
+BENEFITS = ["maturity", "death", "withdrawal", "lifetime", "annuity", "maturity+death", "lifetime+death"]
+# How far down a list of choices, or a search of the tests, reaches.
+MANY_ROWS = 20_000
 YEARS = Axis("Years", "0")
-
-
-def typed(
-    page: Page, at: Position, rows: Sequence[Sequence[Value]], *number_formats: str, header_rows: int = 1
-) -> Block:
-    """A table of inputs. There is a number format for each column, and the last serves the rest."""
-    for i, row in enumerate(rows):
-        for j, value in enumerate(row):
-            style, number_format = (
-                "header" if i < header_rows else "input",
-                number_formats[min(j, len(number_formats) - 1)],
-            )
-            page.write((at[0] + i, at[1] + j), value, style, number_format, is_right=True)
-    return Block(page.name, *at, [list(row) for row in rows])
-
-
-def sample(page: Page, at: str | Position, heading: str, name: str, *number_formats: str) -> Block:
-    return typed(page, page.heading(at, heading), page.library.call("read", f"sample:{name}").rows, *number_formats)
 
 
 def covering(blocks: Sequence[Block]) -> Block:
@@ -74,22 +61,35 @@ def covering(blocks: Sequence[Block]) -> Block:
     return Block(blocks[0].sheet, top, left, values)
 
 
-def quotes(page: Page) -> dict[str, Block]:
-    page.introduce(
-        "What does the market say today?",
-        "Invented quotes, as decimals. Swaption volatilities are normal. Add rows under any table. "
-        "ESG.LONG_TERM_VOLATILITY estimates the long end from history.",
-    )
-    swaps = sample(page, "B5", "Par swaps", "par_swaps", "0", "0.000%", "0")
-    inflation = sample(page, swaps.beside, "Inflation swaps", "inflation_swaps", "0", "0.000%")
+def quotes(pages: dict[str, Page]) -> dict[str, Block]:
+    def sample(name: str) -> list[list[Value]]:
+        return pages["Swaps"].library.call("read", f"sample:{name}").rows
+
     levels: list[list[Value]] = [["term", "volatility"], [0.5, 0.165], [1, 0.17], [2, 0.178], [3, 0.183]]
-    options = typed(page, page.heading(inflation.beside, "Share options"), levels, "0.0", "0.0%")
     later: list[list[Value]] = [["term", "volatility"], [10, 0.21], [30, 0.24]]
-    long_end = typed(page, page.heading(options.beside, "Their long end"), later, "0", "0.0%")
-    swaptions = sample(page, long_end.beside, "Swaptions, by expiry and tenor", "swaptions", "General", "0.000%")
-    narrow = {"swaps": swaps, "inflation": inflation, "options": options, "long_end": long_end}
-    tables = {name: replace(table, spare_rows=SPARE_ROWS) for name, table in narrow.items()}
-    return tables | {"swaptions": page.open_ended("Swaptions", swaptions)}
+    tables = {
+        "swaps": ("Swaps", "What are today's par swap rates?", sample("par_swaps"), ("0", "0.000%", "0")),
+        "swaptions": (
+            "Swaptions",
+            "What normal volatilities do swaptions have, by expiry and tenor?",
+            sample("swaptions"),
+            ("General", "0.000%"),
+        ),
+        "inflation": (
+            "Inflation swaps",
+            "What inflation does the market price?",
+            sample("inflation_swaps"),
+            ("0", "0.000%"),
+        ),
+        "options": ("Share options", "What volatilities do options on shares imply?", levels, ("0.0", "0.0%")),
+        "long_end": ("Long end", "What volatility is assumed where no options trade?", later, ("0", "0.0%")),
+    }
+    for sheet, question, _, _ in tables.values():
+        pages[sheet].introduce(question, "These figures are invented. Rates and volatilities are decimals.")
+    return {
+        key: pages[sheet].pasted(sheet.title().replace(" ", "") + "Quotes", rows, *formats)
+        for key, (sheet, _, rows, formats) in tables.items()
+    }
 
 
 def curve(page: Page, swaps: Block) -> Block:
@@ -100,7 +100,7 @@ def curve(page: Page, swaps: Block) -> Block:
         ("ufr", 0.033, "0.00%", "The ultimate forward rate"),
         ("credit_adjustment", 0.0, "0.00%", "Taken off each quote"),
     )
-    fitted = esg("smith_wilson", swaps, "1:60", inputs.entry("ufr"), inputs.part(slice(1, None)))
+    fitted = esg("smith_wilson", swaps, "1:120", inputs.entry("ufr"), inputs.part(slice(1, None)))
     table = page.table(inputs.below, "Curve", fitted, "0", "0.000%", "0.0000", "0.000%", "0.000%", "0.000000")
     lines = columns(table, "rate", "forward_rate")
     page.chart("I5", line_chart(page, "Zero and forward rates", table.column("term"), lines, YEARS, Axis("", "0.0%")))
@@ -113,21 +113,25 @@ def calibration(page: Page, market: dict[str, Block], discounting: Block) -> Blo
         "Each part stands under its name. Swaps say nothing of inflation's volatility, so that is fixed.",
     )
     fixed = "fix.a=0.1;fix.sigma=0.006;fix.sigma_cpi=0.01;fix.rho=0"
+    page.write((3, 1), "Model of rates")
+    family = page.input_list((3, 2), ["g2"], "@")
+    page.offer((3, 2), ["g2", "hull-white", "lmm"])
     fits = {
-        "rates": esg("fit", market["swaptions"], "g2", None, discounting),
+        "rates": esg("fit", market["swaptions"], family, None, discounting),
         "inflation": esg("fit", market["inflation"], "jarrow-yildirim", fixed),
     }
     blocks, left = [], 1
     for name in [*fits, *FUNDS]:
-        top, _ = page.heading((4, left), "Calibrated: ESG.FIT" if name in fits else "Given")
-        blocks.append(typed(page, (top, left), [[name]], "General", header_rows=0))
+        top, _ = page.heading((5, left), "Calibrated: ESG.FIT" if name in fits else "Given")
+        blocks.append(page.typed((top, left), [[name]], "General", header_rows=0))
         if name in fits:
             blocks.append(page.spill((top + 1, left), fits[name], "0.00000"))
         else:
-            blocks.append(typed(page, (top + 1, left), FUNDS[name], "General", header_rows=0))
+            blocks.append(page.typed((top + 1, left), FUNDS[name], "General", header_rows=0))
+        if name == "bonds":
+            page.offer((top + 2, left + 1), ["zero", "par"])
         left = blocks[-1].right + 2
-    whole = covering(blocks)
-    return Block(whole.sheet, whole.top, whole.left, whole.values, spare_rows=200)
+    return page.open_ended("Parts", covering(blocks))
 
 
 def economy(page: Page, parts: Block, market: dict[str, Block]) -> Block:
@@ -137,9 +141,10 @@ def economy(page: Page, parts: Block, market: dict[str, Block]) -> Block:
     )
     matrix: list[list[Value]] = [["shock", "rates_x", "rates_y"], ["shares", 0, 0.15], ["inflation_real", 0, 0.4]]
     page.widen(1, 240)
-    correlations = typed(page, page.heading("B5", "Correlations"), matrix, "General", "0.00")
+    correlations = page.typed(page.heading("B5", "Correlations"), matrix, "General", "0.00")
     joined = esg("fit_fund", esg("economy", parts, correlations), "shares", market["options"], market["long_end"])
-    model = page.mixed_table(correlations.below, "Model", joined, spare_rows=200)
+    model = page.open_ended("Model", page.mixed_table(correlations.below, "Model", joined), 3)
+    page.is_long = True
     funnel = esg("funnel", model, 30, "0.05,0.5,0.95", "series=zero.10;scenarios=2000")
     table = page.table("F23", "Ten-year yield", funnel, "General", "0", "0.00%")
     names = [str(name) for name in table.values[0][-3:]]
@@ -151,17 +156,41 @@ def economy(page: Page, parts: Block, market: dict[str, Block]) -> Block:
     return model
 
 
+def by_term(page: Page, left: int, table: Block, test: list[str]) -> Block:
+    """Some of the tests at the money, for a chart. They are found by name, as their rows move with the quotes."""
+
+    def whole(name: str) -> str:
+        return replace(table.column(name).part(slice(1)), spare_rows=MANY_ROWS).reference(page.name)
+
+    names = ["term", "market", "model", "simulated"]
+    places = [table.values[0].index(name) for name in names]
+    rows = [
+        [row[at] for at in places] for row in table.values if row[:2] == test and row[2] in (1, 2, 3, 5, 10, 20, 30)
+    ]
+    top, _ = page.heading((table.top - 1, left), " ".join(test))
+    for offset, name in enumerate(names):
+        page.write((top, left + offset), name, "header", is_right=True)
+    for row, (term, *figures) in enumerate(rows, top + 1):
+        page.write((row, left), term)
+        is_wanted = f'({whole("test")}&""="{test[0]}")*({whole("of")}&""="{test[1]}")*({whole("term")}={term:g})'
+        for offset, (name, figure) in enumerate(zip(names[1:], figures, strict=True), 1):
+            formula = f"INDEX({whole(name)},MATCH(1,{is_wanted},0))"
+            page.array_formula((row, left + offset), f'IFERROR({formula},"")', figure or "", "plain", "0.00%")
+    return Block(page.name, top, left, [list(names), *rows])
+
+
 def tests(page: Page, model: Block) -> Block:
     page.introduce(
         "Do the scenarios reprice the market?",
         "The scenarios are judged against the model, and the model against the market.",
     )
     page.widen(2, 200)
+    page.is_long = True
     inputs = page.inputs(
         "B5",
         "The scenarios of every later sheet",
         ("seed", 1, "0", ""),
-        ("sampling", "sobol", "General", "Or random"),
+        ("sampling", "sobol", "General", ""),
         ("scenarios", 4096, "0", ""),
     )
     table = page.table(
@@ -176,70 +205,81 @@ def tests(page: Page, model: Block) -> Block:
         "General",
     )
     page.write((4, 5), "Verdict", "heading")
-    page.repeat((5, 5), table.column("overall").part(slice(1)), "heading", "General")
-    for at, test, title, number_format in (
-        ("B11", ["swaption", "tenor 10"], "Normal volatility of ten-year swaps", "0.00%"),
-        ("G11", ["fund_option", "shares"], "Implied volatility of shares", "0%"),
+    verdict = table.column("overall").part(slice(1))
+    page.formula((5, 5), verdict.reference(page.name), verdict.values[0][0], "heading")
+    for at, left, test, title, number_format in (
+        ("B11", table.right + 2, ["swaption", "tenor 10"], "Normal volatility of ten-year swaps", "0.00%"),
+        ("G11", table.right + 7, ["fund_option", "shares"], "Implied volatility of shares", "0%"),
     ):
-        places = [place for place, row in enumerate(table.values[1:]) if row[:2] == test]
-        rows = slice(places[0], places[-1] + 1)
+        drawn = by_term(page, left, table, test)
         lines = [
-            Line(name, table.column(name).part(rows), colour, markers_only=name != "model")
+            Line(name, drawn.column(name), colour, markers_only=name != "model")
             for name, colour in (("market", ORANGE), ("model", NAVY), ("simulated", BLUE))
         ]
-        page.chart(
-            at, line_chart(page, title, table.column("term").part(rows), lines, YEARS, Axis("", number_format)), 4
-        )
+        page.chart(at, line_chart(page, title, drawn.column("term"), lines, YEARS, Axis("", number_format)), 4)
     return inputs
 
 
 def policies(page: Page) -> Block:
-    page.introduce(
-        "What has been promised?",
-        "An invented book. Add any number of rows. The manual gives each column, and the timing of each cash flow.",
-    )
+    page.introduce("What has been promised?", "An invented book. The manual gives each column, and its timing.")
     page.widen(9, 220)
-    return page.open_ended("Book", sample(page, "B5", "Policies", "policies", "General"))
+    book = page.pasted("Book", page.library.call("read", "sample:policies").rows, "General")
+    for name, choices in (("benefit", BENEFITS), ("mix", [*FUNDS, "cash"])):
+        page.offer((book.top + 1, book.column(name).left), choices, MANY_ROWS)
+    return book
 
 
 def mortality(page: Page) -> Block:
-    page.introduce("Who will live to claim?", "Invented death rates. Add or paste any number of rows and columns.")
-    return page.open_ended("DeathRates", sample(page, "B5", "Mortality", "mortality", "0", "0.000000"))
+    page.introduce("Who will live to claim?", "Invented death rates.")
+    return page.pasted("DeathRates", page.library.call("read", "sample:mortality").rows, "0", "0.000000")
 
 
-def reserve(page: Page, model: Block, book: tuple[Block, Block], sampling: Block) -> Block:
-    """Gives the header of the policies' values."""
+def reserve(page: Page, model: Block, book: tuple[Block, Block], sampling: Block) -> tuple[Block, Block]:
+    """Gives the options that value the book as a whole, and the header of that value."""
     page.introduce(
-        "What is the book worth, and how bad may it get?",
-        "Net is claims less fees. The value is risk-neutral, and the tail and the cash flows are real-world.",
+        "What is the book worth, and what reserve does it need?",
+        "Net is claims and expenses less fees. The value is risk-neutral, and the rest is real-world.",
     )
+    page.is_long = True
+    level = page.inputs("B8", "Inputs", ("level", 0.7, "0%", "The reserve is the mean of the scenarios beyond it"))
+    page.offer((level.top, level.left + 1), ["70%", "90%", "95%", "98%"])
+    top, left = page.heading("H5", "Options")
+    page.repeat((top, left), sampling, "plain", "General")
+    for offset, word in enumerate(["by", "total"]):
+        page.write((top + len(sampling.values), left + offset), word, is_right=True)
+    together = Block(page.name, top, left, [*sampling.values, ["by", "total"]])
+    whole = page.table(level.below, "Whole book", esg("value_policies", model, *book, together), MONEY)
     real_world = esg("model", model, "measure=real_world")
-    risk = page.table("B8", "Tail", esg("policy_risk", real_world, *book, "0.7,0.95", sampling), MONEY, "0%", MONEY)
+    tail = esg("policy_risk", real_world, *book, level.entry("level"), sampling)
+    risk = page.table(whole.below, "Tail", tail, MONEY, "0%", MONEY)
+    page.figure((4, 1), "Net value of the guarantees", whole, "total", "net", MONEY)
+    page.figure((5, 1), "Reserve, with the funds: CTE", risk, "reserve", "cte", MONEY)
+    # These two tables grow with the book, so nothing lies under either.
     flows = page.table(
         (risk.below[0] + 18, 1), "Cash flows", esg("policy_cash_flows", real_world, *book, sampling), MONEY
     )
     lines = columns(flows, "claims", "fees")
     chart = line_chart(page, "Expected cash flows", flows.column("year"), lines, YEARS, Axis("", MONEY))
     page.chart(f"B{risk.below[0] + 1}", chart)
-    # These two tables grow with the book, so nothing lies under either.
-    valued = esg("value_policies", model, *book, sampling)
-    header = page.table((4, max(risk.right, flows.right) + 2), "Value", valued, MONEY).part(slice(1))
-    page.total(page.heading("B5", "Net value of the book"), valued, "net", header, MONEY)
-    return header
+    page.table((4, whole.right + 2), "Each policy", esg("value_policies", model, *book, sampling), MONEY)
+    return together, whole.part(slice(1))
 
 
-def stresses(page: Page, model: Block, book: tuple[Block, Block], sampling: Block, header: Block) -> None:
+def stresses(page: Page, model: Block, book: tuple[Block, Block], together: Block, header: Block) -> None:
     page.introduce("What if the market moves?", "Each stress has the same shocks, so a change is almost free of noise.")
     page.widen(2, 160)
-    listed = typed(page, page.heading("B5", "Stresses"), [["stress", "options"], *STRESSES], "General")
+    page.is_long = True
+    listed = page.typed(page.heading("B5", "Stresses"), [["stress", "options"], *STRESSES], "General")
     left = listed.right + 1
     for offset, name in enumerate(["net", "change", "warnings"]):
         page.write((listed.top, left + offset), name, "header", is_right=True)
 
     def net_value(row: int, valued_in: Block | Call) -> Block:
-        call = esg("value_policies", valued_in, *book, sampling)
-        net = page.total((row, left), call, "net", header, MONEY)
-        warnings = " | ".join(line for line in call.result(page.library).notes if line.startswith(WARNING))
+        call = esg("value_policies", valued_in, *book, together)
+        (names, total), _, notes = call.result(page.library)
+        formula = f"INDEX({call.formula(page.name)},2,{page.place_of('net', header)})"
+        net = page.array_formula((row, left), formula, total[names.index("net")], "plain", MONEY)
+        warnings = " | ".join(line for line in notes if line.startswith(WARNING))
         page.formula((row, left + 2), f"_xll.ESG.NOTES({net.reference(page.name)},TRUE)", warnings, "plain")
         return net
 
@@ -278,20 +318,16 @@ def files(page: Page, model: Block, sampling: Block) -> None:
     page.write((15, 2), " ")
 
 
-def write_valuation(path: Path, library: Library) -> None:
+def write_valuation(path: Path, library: Library) -> list[Page]:
     with new_workbook(path, "esgkit valuation") as workbook:
         pages = {name: Page(workbook, library, name) for name in SHEETS}
-        market = quotes(pages["Quotes"])
+        market = quotes(pages)
         parts = calibration(pages["Calibration"], market, curve(pages["Curve"], market["swaps"]))
         model = economy(pages["Economy"], parts, market)
         sampling = tests(pages["Tests"], model)
         book = policies(pages["Policies"]), mortality(pages["Mortality"])
-        stresses(pages["Stresses"], model, book, sampling, reserve(pages["Reserve"], model, book, sampling))
+        stresses(pages["Stresses"], model, book, *reserve(pages["Reserve"], model, book, sampling))
         files(pages["Files"], model, sampling)
-        start = pages.pop("Start")
-        start.introduce("A whole valuation, from market quotes to the reserve for a book.")
-        top, _ = start.heading((start.contents(list(pages.values())) + 1, 1), "Using this workbook")
-        for row, line in enumerate(STEPS, top):
-            start.write((row, 1), line)
-        for page in pages.values():
-            page.print_first_screen()
+        start, *others = pages.values()
+        start.lead("A whole valuation, from market quotes to the reserve for a book.", others, STEPS)
+    return list(pages.values())

@@ -1915,7 +1915,7 @@ def models() -> Table:
 
 
 def functions() -> Table:
-    """Every function, with its category and what it gives.
+    """Every function, with its category, what it gives, and its rank among the twenty that most users need.
     """
     return _core.call_for_table("functions")
 

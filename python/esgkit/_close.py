@@ -29,7 +29,7 @@ def run(file: Text, folder: Text) -> Path:
 
 
 def compare_runs(before: Text, after: Text, step: str = "") -> Table:
-    """What changed between two runs, and the change in value stepped through curve, volatilities, correlations and book.
+    """What changed between two runs, and the change in value through curve, volatilities, correlations and book.
 
     `step` names the step of `value_policies` to explain. Without it, the first that both runs have.
     """

@@ -3,7 +3,7 @@
 use crate::functions;
 use esgkit_numerics::float_state;
 use esgkit_numerics::progress::{self, Observer};
-use libc::{c_void, size_t};
+use std::ffi::c_void;
 
 /// Hears `done`, the share of the current stage that is finished, from 0 to 1. Returns 0 to go on, or anything else
 /// to stop the call with `ESG_ERROR_CANCELLED`. It may be called very often, and must not throw or jump out.
@@ -30,7 +30,7 @@ pub unsafe extern "C" fn esg_set_progress_callback(callback: esg_progress_callba
 /// Makes this thread's `esg_call` refuse a result with more rows or columns than these, before the long work.
 /// 0 means no limit.
 #[unsafe(no_mangle)]
-pub extern "C" fn esg_set_result_limit(rows: size_t, columns: size_t) {
+pub extern "C" fn esg_set_result_limit(rows: usize, columns: usize) {
     let or_unlimited = |limit| if limit == 0 { usize::MAX } else { limit };
     functions::limit_results(or_unlimited(rows), or_unlimited(columns));
 }

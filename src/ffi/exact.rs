@@ -7,7 +7,6 @@ use super::status::esg_status;
 use esgkit_core::market::black::{Contract, Right};
 use esgkit_core::model::{Model, Opening};
 use esgkit_numerics::Result;
-use libc::size_t;
 
 /// Gives one number from a model, from its default start.
 unsafe fn figure(
@@ -27,7 +26,7 @@ unsafe fn figure(
 
 /// Gives `P(S_steps / S_0 <= x)`, exactly, starting from the long-run regime probabilities.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn esg_rsln_cdf(model: *const esg_model, steps: size_t, x: f64, out: *mut f64) -> esg_status {
+pub unsafe extern "C" fn esg_rsln_cdf(model: *const esg_model, steps: usize, x: f64, out: *mut f64) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     unsafe { figure(model, out, |model, opening| model.cdf(steps, x, opening)) }
 }
@@ -36,7 +35,7 @@ pub unsafe extern "C" fn esg_rsln_cdf(model: *const esg_model, steps: size_t, x:
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_rsln_quantile(
     model: *const esg_model,
-    steps: size_t,
+    steps: usize,
     probability: f64,
     out: *mut f64,
 ) -> esg_status {

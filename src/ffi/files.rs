@@ -6,7 +6,7 @@ use super::pointers::{deliver_new, text};
 use super::status::esg_status;
 use super::tables::esg_table;
 use crate::close;
-use libc::{c_char, size_t};
+use std::ffi::c_char;
 
 /// Writes scenarios and their manifest into the new folder `folder`, which appears only when it is complete.
 /// The options are those of `esg_simulate`, and those of `esgkit export`, such as `layout`, `rename.<series>` and `step_zero`.
@@ -15,8 +15,8 @@ pub unsafe extern "C" fn esg_export(
     model: *const esg_model,
     seed: u64,
     first_scenario: u64,
-    count: size_t,
-    steps: size_t,
+    count: usize,
+    steps: usize,
     options: *const c_char,
     folder: *const c_char,
 ) -> esg_status {

@@ -12,7 +12,7 @@ mod models;
 mod notes;
 mod pointers;
 mod scenarios;
-mod sheet;
+pub(crate) mod sheet;
 mod simulator;
 mod status;
 mod surfaces;

@@ -9,7 +9,7 @@ use crate::registry;
 use esgkit_core::model::Model;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Frame, Notes, Table};
-use libc::{c_char, size_t};
+use std::ffi::c_char;
 
 /// A model. It never changes, so threads may share it.
 pub struct esg_model(pub(super) Model);
@@ -47,8 +47,8 @@ pub unsafe extern "C" fn esg_model_from_table(block: *const esg_table, out: *mut
 pub unsafe extern "C" fn esg_fit(
     model_name: *const c_char,
     data: *const f64,
-    rows: size_t,
-    columns: size_t,
+    rows: usize,
+    columns: usize,
     options: *const c_char,
     out: *mut *mut esg_model,
 ) -> esg_status {
@@ -89,8 +89,8 @@ pub unsafe extern "C" fn esg_model_get(model: *const esg_model, name: *const c_c
 pub unsafe extern "C" fn esg_model_json(
     model: *const esg_model,
     buffer: *mut c_char,
-    capacity: size_t,
-    length: *mut size_t,
+    capacity: usize,
+    length: *mut usize,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe { pointers::deliver_text(&model_at(model)?.to_json(), buffer, capacity, length) })

@@ -4,8 +4,8 @@ use super::pointers;
 use super::status::{esg_status, guard};
 use esgkit_numerics::Result;
 use esgkit_table::{Notes, Options, STRICT, WARNING};
-use libc::{c_char, size_t};
 use std::cell::RefCell;
+use std::ffi::c_char;
 
 const CAPACITY: usize = 16_384;
 /// One long line must not crowd out the rest.
@@ -59,7 +59,7 @@ pub(super) fn enforce_strict(options: &Options, notes: &Notes) -> Result<()> {
 /// if it fails. These leave them alone: `esg_table_*`, `esg_set_*`, `esg_last_*`, `esg_abi_version`, `esg_model_get`,
 /// `esg_model_json`, `esg_model_free`, `esg_series_names` and `esg_path_length`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn esg_last_notes(buffer: *mut c_char, capacity: size_t) -> size_t {
+pub unsafe extern "C" fn esg_last_notes(buffer: *mut c_char, capacity: usize) -> usize {
     // SAFETY: the header's conventions hold for the buffer.
     KEPT.with_borrow(|(bytes, length)| unsafe { pointers::copy_what_fits(&bytes[..*length], buffer, capacity) })
 }

@@ -3,9 +3,9 @@
 use crate::functions;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Notes, Options};
-use libc::c_char;
 use std::borrow::Cow;
 use std::ffi::CStr;
+use std::ffi::c_char;
 
 /// 32-bit VBA and MSVC align a double on the stack to this many bytes, where Rust wants 8.
 const CALLERS_ALIGNMENT: usize = 4;

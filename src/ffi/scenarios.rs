@@ -6,7 +6,7 @@ use super::pointers;
 use super::status::{esg_status, guard};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_table::{Frame, Notes};
-use libc::{c_char, size_t};
+use std::ffi::c_char;
 
 /// Simulates one scenario into `out`, as `[step 1..steps][series]`. It has the same bits as that row of any batch.
 #[unsafe(no_mangle)]
@@ -14,10 +14,10 @@ pub unsafe extern "C" fn esg_simulate_path(
     model: *const esg_model,
     seed: u64,
     scenario: u64,
-    steps: size_t,
+    steps: usize,
     options: *const c_char,
     out: *mut f64,
-    out_len: size_t,
+    out_len: usize,
 ) -> esg_status {
     // SAFETY: the caller's promises are passed on.
     unsafe { esg_simulate(model, seed, scenario, 1, steps, options, out, out_len) }
@@ -30,11 +30,11 @@ pub unsafe extern "C" fn esg_simulate(
     model: *const esg_model,
     seed: u64,
     first_scenario: u64,
-    count: size_t,
-    steps: size_t,
+    count: usize,
+    steps: usize,
     options: *const c_char,
     out: *mut f64,
-    out_len: size_t,
+    out_len: usize,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe {
@@ -52,8 +52,8 @@ pub unsafe extern "C" fn esg_series_names(
     model: *const esg_model,
     options: *const c_char,
     buffer: *mut c_char,
-    capacity: size_t,
-    length: *mut size_t,
+    capacity: usize,
+    length: *mut usize,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
@@ -68,9 +68,9 @@ pub unsafe extern "C" fn esg_series_names(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_path_length(
     model: *const esg_model,
-    steps: size_t,
+    steps: usize,
     options: *const c_char,
-    out: *mut size_t,
+    out: *mut usize,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
@@ -87,11 +87,11 @@ pub unsafe extern "C" fn esg_path_length(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_tail_risk(
     losses: *const f64,
-    n: size_t,
+    n: usize,
     level: f64,
     options: *const c_char,
     out: *mut f64,
-    out_len: size_t,
+    out_len: usize,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe {

@@ -8,16 +8,17 @@ use esgkit_table::{Cell, Notes, Table, pairs, quoted};
 const DATE_SYSTEM: &str = "date_system";
 
 thread_local! {
-    /// The year from which the sheet counts days, or 0 outside a sheet.
+    /// The year from which the sheet counts days, or -1 if that is unknown, or 0 outside a sheet.
     static FIRST_YEAR: std::cell::Cell<i32> = const { std::cell::Cell::new(0) };
 }
 
 /// Says that the arguments of this thread's `esg_call` come from a sheet whose `date_system` is 1900 or 1904, or with 0
-/// that they do not. In a sheet, a list such as `2,5` that could be one number is refused.
+/// that they do not. -1 is a sheet whose system is unknown, where dates that are day numbers are refused.
+/// In a sheet, a list such as `2,5` that could be one number is refused.
 #[unsafe(no_mangle)]
 pub extern "C" fn esg_set_sheet(date_system: i32) -> esg_status {
     guard(|| {
-        ensure!([0, 1900, 1904].contains(&date_system), Argument, "date_system must be 1900, 1904 or 0");
+        ensure!([-1, 0, 1900, 1904].contains(&date_system), Argument, "date_system must be 1900, 1904, -1 or 0");
         FIRST_YEAR.set(date_system);
         Ok(())
     })
@@ -79,14 +80,24 @@ fn refuse_relative_folders(function: &Function, arguments: &[&Table]) -> Result<
 fn with_date_system(options: &Table, first_year: i32) -> Result<Table> {
     let mut cells = options.cells().to_vec();
     if pairs(options)?.iter().all(|(name, _)| name.replace('-', "_") != DATE_SYSTEM) {
-        cells.push(Cell::from(format!("{DATE_SYSTEM}={first_year}")));
+        let system = if first_year < 0 { "unknown".into() } else { first_year.to_string() };
+        cells.push(Cell::from(format!("{DATE_SYSTEM}={system}")));
     }
     Ok(Table::new(options.columns(), cells))
 }
 
 /// Calls a function, with a sheet's rules if this thread has set one.
 pub(super) fn call(function: &Function, arguments: &[&Table], notes: &Notes) -> Result<Answer> {
-    let first_year = FIRST_YEAR.get();
+    call_from_sheet(function, arguments, FIRST_YEAR.get(), notes)
+}
+
+/// The same, for a sheet whose `first_year` is as `esg_set_sheet` takes it.
+pub(crate) fn call_from_sheet(
+    function: &Function,
+    arguments: &[&Table],
+    first_year: i32,
+    notes: &Notes,
+) -> Result<Answer> {
     if first_year != 0 {
         ask_about_commas(function, arguments, notes);
         notes.settled()?;

@@ -5,7 +5,7 @@ use super::notes::guard_noting;
 use super::pointers::{self, deliver_new, object};
 use super::status::{esg_status, guard};
 use esgkit_core::scenarios::{self, Plan, Simulation, Simulator};
-use libc::{c_char, size_t};
+use std::ffi::c_char;
 
 /// A simulation that is ready for one scenario at a time. Threads may share it, but are fastest with one each.
 pub struct esg_simulator(Simulator);
@@ -15,7 +15,7 @@ pub struct esg_simulator(Simulator);
 pub unsafe extern "C" fn esg_simulator_new(
     model: *const esg_model,
     seed: u64,
-    steps: size_t,
+    steps: usize,
     options: *const c_char,
     out: *mut *mut esg_simulator,
 ) -> esg_status {
@@ -36,7 +36,7 @@ pub unsafe extern "C" fn esg_simulator_path(
     simulator: *const esg_simulator,
     scenario: u64,
     out: *mut f64,
-    out_len: size_t,
+    out_len: usize,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
@@ -59,7 +59,7 @@ pub unsafe extern "C" fn esg_roll_forward(
     model: *const esg_model,
     seed: u64,
     scenario: u64,
-    steps: size_t,
+    steps: usize,
     options: *const c_char,
     out: *mut *mut esg_model,
 ) -> esg_status {

@@ -2,8 +2,8 @@
 
 use super::pointers;
 use esgkit_numerics::{ErrorKind, Result, float_state};
-use libc::{c_char, size_t};
 use std::cell::RefCell;
+use std::ffi::c_char;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// 0 for success, or one of the `ESG_ERROR_` codes. Codes are never reused, and later versions may add more.
@@ -85,7 +85,7 @@ pub extern "C" fn esg_abi_version() -> u32 {
 /// Copies the message of this thread's last failed call, as much as fits with a closing zero byte.
 /// Returns its full length without that byte, so a null `buffer` asks for the length. Success leaves it unchanged.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn esg_last_error(buffer: *mut c_char, capacity: size_t) -> size_t {
+pub unsafe extern "C" fn esg_last_error(buffer: *mut c_char, capacity: usize) -> usize {
     // SAFETY: the header's conventions hold for the buffer.
     MESSAGE.with_borrow(|(bytes, length)| unsafe { pointers::copy_what_fits(&bytes[..*length], buffer, capacity) })
 }

@@ -6,16 +6,16 @@ use super::status::esg_status;
 use esgkit_numerics::Result;
 use esgkit_studies::volatility::{Grid, Inputs, break_even, canonical};
 use esgkit_table::{Frame, Options, keys};
-use libc::{c_char, size_t};
+use std::ffi::c_char;
 
 type Estimate = fn(&Inputs, &Grid, &Options) -> Result<Vec<Option<f64>>>;
 
 /// `arrays` are the prices, the terms and the moneyness, each with its length.
 unsafe fn surface(
     function: &str,
-    arrays: [(*const f64, size_t); 3],
+    arrays: [(*const f64, usize); 3],
     options: *const c_char,
-    (out, out_len): (*mut f64, size_t),
+    (out, out_len): (*mut f64, usize),
     estimate: Estimate,
 ) -> esg_status {
     let [(prices, n), (terms, n_terms), (moneyness, n_moneyness)] = arrays;
@@ -39,14 +39,14 @@ unsafe fn surface(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_bev_surface(
     prices: *const f64,
-    n: size_t,
+    n: usize,
     terms: *const f64,
-    n_terms: size_t,
+    n_terms: usize,
     moneyness: *const f64,
-    n_moneyness: size_t,
+    n_moneyness: usize,
     options: *const c_char,
     out: *mut f64,
-    out_len: size_t,
+    out_len: usize,
 ) -> esg_status {
     let arrays = [(prices, n), (terms, n_terms), (moneyness, n_moneyness)];
     // SAFETY: the header's conventions hold for every pointer.
@@ -58,14 +58,14 @@ pub unsafe extern "C" fn esg_bev_surface(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_cv_surface(
     prices: *const f64,
-    n: size_t,
+    n: usize,
     terms: *const f64,
-    n_terms: size_t,
+    n_terms: usize,
     moneyness: *const f64,
-    n_moneyness: size_t,
+    n_moneyness: usize,
     options: *const c_char,
     out: *mut f64,
-    out_len: size_t,
+    out_len: usize,
 ) -> esg_status {
     let arrays = [(prices, n), (terms, n_terms), (moneyness, n_moneyness)];
     let estimate = |inputs: &Inputs, grid: &Grid, options: &Options| {

@@ -7,8 +7,8 @@ use super::status::{esg_status, guard};
 use crate::functions;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Cell, Table};
-use libc::{c_char, size_t};
 use std::borrow::Cow;
+use std::ffi::c_char;
 
 /// A rectangle of cells, counted from 0. A single value is a table of one cell. Threads may share one to read it.
 pub struct esg_table(pub(super) Table);
@@ -61,7 +61,7 @@ fn number_or_missing(value: f64) -> Cell {
 pub unsafe extern "C" fn esg_call(
     function: *const c_char,
     arguments: *const *const esg_table,
-    n_arguments: size_t,
+    n_arguments: usize,
     out: *mut *mut esg_table,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
@@ -84,7 +84,7 @@ pub unsafe extern "C" fn esg_call(
 
 /// Makes a table of blanks.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn esg_table_new(rows: size_t, columns: size_t, out: *mut *mut esg_table) -> esg_status {
+pub unsafe extern "C" fn esg_table_new(rows: usize, columns: usize, out: *mut *mut esg_table) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe { deliver_new(out, || Table::blank(rows, columns).map(esg_table)) })
 }
@@ -93,8 +93,8 @@ pub unsafe extern "C" fn esg_table_new(rows: size_t, columns: size_t, out: *mut 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_table_from_numbers(
     numbers: *const f64,
-    rows: size_t,
-    columns: size_t,
+    rows: usize,
+    columns: usize,
     out: *mut *mut esg_table,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
@@ -119,8 +119,8 @@ pub unsafe extern "C" fn esg_table_from_text(value: *const c_char, out: *mut *mu
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_table_set_number(
     table: *mut esg_table,
-    row: size_t,
-    column: size_t,
+    row: usize,
+    column: usize,
     value: f64,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
@@ -131,8 +131,8 @@ pub unsafe extern "C" fn esg_table_set_number(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_table_set_text(
     table: *mut esg_table,
-    row: size_t,
-    column: size_t,
+    row: usize,
+    column: usize,
     value: *const c_char,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
@@ -143,9 +143,9 @@ pub unsafe extern "C" fn esg_table_set_text(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_table_shape(
     table: *const esg_table,
-    rows: *mut size_t,
-    columns: *mut size_t,
-    header_rows: *mut size_t,
+    rows: *mut usize,
+    columns: *mut usize,
+    header_rows: *mut usize,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
@@ -159,8 +159,8 @@ pub unsafe extern "C" fn esg_table_shape(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_table_kind(
     table: *const esg_table,
-    row: size_t,
-    column: size_t,
+    row: usize,
+    column: usize,
     out: *mut i32,
 ) -> esg_status {
     let kind = |cell: &Cell| match cell {
@@ -177,8 +177,8 @@ pub unsafe extern "C" fn esg_table_kind(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_table_number(
     table: *const esg_table,
-    row: size_t,
-    column: size_t,
+    row: usize,
+    column: usize,
     out: *mut f64,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
@@ -194,11 +194,11 @@ pub unsafe extern "C" fn esg_table_number(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_table_text(
     table: *const esg_table,
-    row: size_t,
-    column: size_t,
+    row: usize,
+    column: usize,
     buffer: *mut c_char,
-    capacity: size_t,
-    length: *mut size_t,
+    capacity: usize,
+    length: *mut usize,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe { pointers::deliver_text(&cell(table, row, column)?.to_string(), buffer, capacity, length) })
@@ -206,7 +206,7 @@ pub unsafe extern "C" fn esg_table_text(
 
 /// Copies every cell, header included, into `out`. Cells that hold no number become NaN: ask for their kind.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn esg_table_numbers(table: *const esg_table, out: *mut f64, out_len: size_t) -> esg_status {
+pub unsafe extern "C" fn esg_table_numbers(table: *const esg_table, out: *mut f64, out_len: usize) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
         let cells = object("table", table)?.0.cells();

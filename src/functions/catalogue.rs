@@ -4,8 +4,32 @@ use super::{Argument, Function, Kind, category};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::random::STREAM_VERSION;
-use esgkit_table::{Table, quoted, suggest};
+use esgkit_table::{Cell, Table, quoted, suggest};
 use once_cell::sync::Lazy;
+
+/// The calls that most users need: the five core ones, and then those of a close in its order.
+pub const FIRST: [&str; 20] = [
+    "fit",
+    "simulate_path",
+    "rsln_cdf",
+    "put_price",
+    "bev_surface",
+    "tidy",
+    "model",
+    "simulate",
+    "funnel",
+    "long_term_volatility",
+    "smith_wilson",
+    "economy",
+    "fit_fund",
+    "market_test",
+    "value_policies",
+    "policy_risk",
+    "fair_fee",
+    "stress",
+    "standard_formula",
+    "one_year_capital",
+];
 
 /// Every function, grouped by category.
 pub fn catalogue() -> &'static [&'static Function] {
@@ -35,7 +59,7 @@ pub fn catalogue() -> &'static [&'static Function] {
 /// The function with this name, in any case and with `-` or `_`.
 pub fn find(name: &str) -> Result<&'static Function> {
     let named = |name: &str| catalogue().iter().copied().find(|function| function.name == name);
-    let wanted = || name.trim().to_lowercase().replace('-', "_");
+    let wanted = || name.trim().to_lowercase().trim_start_matches("esg.").replace('-', "_");
     named(name).or_else(|| named(&wanted())).ok_or_else(|| {
         error!(
             Argument,
@@ -52,14 +76,16 @@ static SELF_DESCRIPTION: &[Function] = &[
     Function {
         name: "functions",
         category: category::HELP,
-        help: "Every function, with its category and what it gives.",
+        help: "Every function, with its category, what it gives, and its rank among the twenty that most users need.",
         arguments: &[],
         options: Vec::new,
         has_chart: false,
         run: |_| {
+            let rank =
+                |f: &Function| FIRST.iter().position(|&name| name == f.name).map_or(Cell::Empty, |at| (at + 1).into());
             Ok(Table::listing(
-                ["name", "category", "help"],
-                catalogue().iter().map(|f| row![f.name, f.category, f.help]),
+                ["name", "category", "help", "rank"],
+                catalogue().iter().map(|f| row![f.name, f.category, f.help, rank(f)]),
             ))
         },
     },

@@ -27,7 +27,7 @@ mod volatility;
 
 pub use argument::{Argument, Kind};
 pub use call::{Answer, limit_results};
-pub use catalogue::{catalogue, find};
+pub use catalogue::{FIRST, catalogue, find};
 pub use category::CATEGORIES;
 pub use chart::Chart;
 pub use declare::Function;

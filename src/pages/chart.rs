@@ -1,5 +1,6 @@
 //! Draws a result table as SVG.
 
+use super::canvas::Canvas;
 use super::rounded;
 use crate::functions::Chart;
 use esgkit_numerics::Result;
@@ -36,7 +37,7 @@ const DIGIT: u32 = 7;
 
 type Outcome<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Rows<'a> = Vec<&'a [Cell]>;
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Area<'a> = DrawingArea<Canvas<'a>, Shift>;
 
 /// A name in the legend, with the style of its swatch.
 struct Entry {
@@ -75,7 +76,7 @@ fn drawn(chart: &Chart, table: &Table) -> Outcome<String> {
     let legend_height = places.last().map_or(0, |place| place.1 as u32 + LEGEND_LINE);
     let mut svg = String::new();
     {
-        let root = SVGBackend::with_string(&mut svg, (width, height + legend_height + 44)).into_drawing_area();
+        let root = Canvas(SVGBackend::with_string(&mut svg, (width, height + legend_height + 44))).into_drawing_area();
         root.fill(&WHITE)?;
         root.draw(&Text::new(chart.title.as_str(), (20, 14), (FONT, 22)))?;
         let (plots, below) = root.margin(40, 0, 0, 0).split_vertically(height);

@@ -140,7 +140,7 @@ impl Proxy {
         let factors = turn.kept.len();
         let columns = (HIGHEST_DEGREE + 2) * factors + MOST_TERMS;
         limits::headroom(8 * limits::STORED_VALUES.check_product(&[count, columns])?)?;
-        let mut hermite = vec![vec![Vec::with_capacity(count); HIGHEST_DEGREE + 1]; factors];
+        let mut hermite = vec![vec![Vec::new(); HIGHEST_DEGREE + 1]; factors];
         for point in points {
             for (columns, values) in hermite.iter_mut().zip(turn.polynomials(point)) {
                 columns.iter_mut().zip(values).for_each(|(column, value)| column.push(value));

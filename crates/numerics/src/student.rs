@@ -1,7 +1,6 @@
 //! Student's t scaled to variance 1. Its normalising constant must stay exact as `nu` grows towards the normal.
 
 use libm::{exp, lgamma, log, log1p};
-use statrs::distribution::{ContinuousCDF, StudentsT};
 use std::f64::consts::{LN_2, PI};
 
 /// From here the asymptotic series are exact to rounding, and the gamma functions would cancel.
@@ -46,14 +45,17 @@ pub fn absolute_moment(power: f64, nu: Option<f64>) -> f64 {
 
 /// `P(Z <= z)`.
 pub fn lower_tail(z: f64, nu: f64) -> f64 {
-    let distribution = StudentsT::new(0.0, ((nu - 2.0) / nu).sqrt(), nu).ok().filter(|_| z.is_finite());
-    distribution.map_or(f64::NAN, |distribution| distribution.cdf(z))
+    if !(nu > 2.0 && z.is_finite()) {
+        return f64::NAN;
+    }
+    let tail = 0.5 * crate::stats::incomplete::student_tails(nu, z * (nu / (nu - 2.0)).sqrt());
+    if z < 0.0 { tail } else { 1.0 - tail }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use statrs::distribution::Continuous;
+    use statrs::distribution::{Continuous, StudentsT};
 
     #[test]
     fn the_constant_and_its_slope_agree_with_statrs() {

@@ -69,8 +69,10 @@ impl Frame {
         let dates = self.dates().ok_or_else(|| error!(Argument, "{name} needs data with a column of dates"))?;
         let date = spelling::unambiguous(text)
             .ok_or_else(|| error!(Argument, "{name} must be like 1987, 1987-10 or 1987-10-19, not {}", quoted(text)))?;
-        let serial = text.trim().parse().ok().filter(|_| self.options.peek(&super::keys::DATE_SYSTEM) == Some("1904"));
-        Ok((dates, serial.and_then(|serial| date.counted_from_1904(serial)).unwrap_or(date)))
+        let later = text.trim().parse().ok().and_then(|serial| date.counted_from_1904(serial));
+        let system = self.options.peek(&super::keys::DATE_SYSTEM);
+        ensure!(later.is_none() || system != Some("unknown"), Argument, "{}", super::keys::UNKNOWN_DATE_SYSTEM);
+        Ok((dates, later.filter(|_| system == Some("1904")).unwrap_or(date)))
     }
 
     /// The number of rows dated in or before the period in `text`, which the argument `name` gave.

@@ -49,7 +49,7 @@ static void registration(void) {
     /* The listing has a header, and has neither ESG.WHY nor ESG.NOTES. */
     CHECK(registration_count == listing.val.array.rows + 1 && find_registration(L"ESG.WHY"));
     const WCHAR *topic = find_registration(L"ESG.FIT")->help_topic;
-    CHECK(wcsncmp(topic, L"file:///", 8) == 0 && wcsstr(topic, L"/esgkit-help.html#ESG.FIT!0"));
+    CHECK(!topic[0] || (wcsncmp(topic, L"https://", 8) == 0 && wcsstr(topic, L"/esgkit-help.html#ESG.FIT!0")));
     typedef XLOPER12 *(WINAPI * Describe)(XLOPER12 *);
     Describe describe = (Describe)add_in_export("xlAddInManagerInfo12");
     CHECK(mentions(describe(&one), L"esgkit") && is_error(describe(&two), xlerrValue));
@@ -165,6 +165,44 @@ static void warnings(void) {
     CHECK(says(L"", TRUE));
 }
 
+static BOOL row_says(int row, const WCHAR *words) {
+    select_cells(0, row, 9, 1);
+    XLOPER12 said = notes(0, row, 0, FALSE);
+    return mentions(&said, words);
+}
+
+static void moved_cells(void) {
+    /* Both blocks start with the same cell, and so do both formulas that work further on a price. */
+    const WCHAR *models[] = {L"iln;mu=0.08;sigma=0.04", L"iln;mu=0.09;sigma=0.04"};
+    for (int row = 0; row < 2; row++) {
+        select_cells(0, row, 0, 1);
+        CALL(L"ESG.MODEL", text(models[row]));
+        select_cells(0, 4 + row, 0, 1);
+        put(text(models[row]), number(1), number(1));
+        type_number(0, 4 + row, 0, 7);
+    }
+    CHECK(row_says(4, L"mu is 0.08"));
+    Sleep(600);
+    CHECK(row_says(0, L"mu is 0.08") && row_says(1, L"mu is 0.09") && row_says(4, L"mu is 0.08"));
+    insert_row(0);
+    CHECK(row_says(1, L"no record") && row_says(5, L"no record"));
+}
+
+/* The host fails if it is called again after it has aborted. */
+static void aborts(void) {
+    enum { xlCoerce = 0x4002, xlAbort = 0x4006, xlfCounta = 169, xlfDate = 65 };
+    XLOPER12 columns = on_sheet(returns(MONTHS, 1, 0), SHEET_ROWS, 1);
+    const int functions[] = {xlCoerce, xlfCounta, xlfDate};
+    for (size_t i = 0; i < sizeof functions / sizeof *functions; i++) {
+        aborted_function = functions[i];
+        CHECK(fit(columns).xltype == xltypeErr);
+    }
+    aborted_function = xlAbort;
+    CHECK(is_error((XLOPER12[]){CALL(L"ESG.FUNNEL", text(L"hardy-tse"), number(100), left_out(), text(L"scenarios=1000000"))}, xlerrNull));
+    aborted_function = 0;
+    CHECK(fit(columns).xltype == xltypeMulti);
+}
+
 static void references(void) {
     XLOPER12 data = returns(MONTHS, 1, 0), expected = fit(data), columns = on_sheet(data, SHEET_ROWS, 7);
     XLOPER12 fitted = fit(columns);
@@ -202,6 +240,12 @@ static void date_systems(void) {
         CHECK(mentions(cell(CALL(L"ESG.TIDY", prices, text(L"date_system=1900")), 1, 0), is_1904 ? L"2002" : L"2007"));
         says(L"", FALSE);
     }
+    XLOPER12 linked = on_sheet(prices, DAYS + 1, 2);
+    CHECK(mentions(cell(CALL(L"ESG.TIDY", linked), 1, 0), L"2007-01-01"));
+    is_data_elsewhere = TRUE;
+    expect_error(CALL(L"ESG.TIDY", linked), xlerrValue, L"date_system=1904");
+    CHECK(mentions(cell(CALL(L"ESG.TIDY", linked, text(L"date_system=1904")), 1, 0), L"2007-01-01"));
+    CHECK(CALL(L"ESG.OPTIONS", text(L"ESG.FIT")).xltype == xltypeMulti);
 }
 
 static void write_file(const WCHAR *path, const char *contents) {
@@ -479,6 +523,7 @@ BOOL run_check(const WCHAR *name, const WCHAR *path) {
         {L"memory", memory},             {L"reloading", reloading}, {L"stdcall_twins", stdcall_twins},
         {L"warnings", warnings},         {L"references", references}, {L"date_systems", date_systems},
         {L"relative_paths", relative_paths}, {L"thread_budget", thread_budget}, {L"float_state", float_state},
+        {L"moved_cells", moved_cells},   {L"aborts", aborts},
     };
     add_in_path = path;
     for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {

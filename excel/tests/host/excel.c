@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 enum { xlfDate = 65, xlfSetName = 88, xlfCaller = 89, xlfCell = 125, xlfRegister = 149, xlfCounta = 169 };
-enum { xlfUnregister = 201, xlretUncalced = 64 };
+enum { xlfUnregister = 201, xlretAbort = 1, xlretUncalced = 64 };
 enum { xlFree = 0x4000, xlCoerce = 0x4002, xlSheetId = 0x4004, xlSheetNm = 0x4005 };
 enum { xlAbort = 0x4006, xlGetName = 0x4009 };
 enum { MOST_REGISTRATIONS = 1000, FIRST_SHEET_ID = 7000, DATA_SHEET_ID = FIRST_SHEET_ID + SHEETS };
@@ -15,7 +15,8 @@ enum { MOST_REGISTRATIONS = 1000, FIRST_SHEET_ID = 7000, DATA_SHEET_ID = FIRST_S
 Registration registrations[MOST_REGISTRATIONS];
 int registration_count;
 volatile LONG unfreed_replies, is_escape_pressed;
-BOOL is_1904, is_sheet_dirty;
+BOOL is_1904, is_sheet_dirty, is_data_elsewhere;
+int aborted_function;
 const WCHAR *workbook_name = L"";
 int largest_reply;
 
@@ -23,7 +24,7 @@ static HMODULE add_in;
 static XLOPER12 add_in_path;
 static void(WINAPI *auto_free)(XLOPER12 *);
 static const WCHAR *const sheet_names[SHEETS] = {L"[Book1]First", L"[Book1]Second"};
-/* The number or error that each cell near the top shows. Anything else stands for some text. */
+/* The result of the formula in each cell near the top. An empty one stands for some text. */
 static XLOPER12 shown[SHEETS][WATCHED_ROWS][WATCHED_COLUMNS];
 static XLOPER12 sheet_data;
 
@@ -158,7 +159,16 @@ static XLOPER12 value_at(const XLOPER12 *cell) {
     XLREF12 at = is_local ? cell->val.sref.ref : cell->val.mref.lpmref->reftbl[0];
     int sheet = is_local ? selected_sheet : (int)cell->val.mref.idSheet - FIRST_SHEET_ID;
     XLOPER12 value = shown[sheet][at.rwFirst][at.colFirst];
-    return value.xltype == xltypeErr || value.xltype == xltypeNum ? value : text(L"a value");
+    if (value.xltype != xltypeMulti) return value.xltype ? copy(&value) : text(L"a value");
+    int rows = at.rwLast - at.rwFirst + 1, columns = at.colLast - at.colFirst + 1, width = value.val.array.columns;
+    if (rows * columns == 1) return copy(value.val.array.lparray);
+    XLOPER12 spilled = range(rows, columns);
+    for (int i = 0; i < min(rows, value.val.array.rows); i++) {
+        for (int j = 0; j < min(columns, width); j++) {
+            spilled.val.array.lparray[i * columns + j] = copy(&value.val.array.lparray[i * width + j]);
+        }
+    }
+    return spilled;
 }
 
 static XLOPER12 sheet_id(const XLOPER12 *name) {
@@ -180,13 +190,13 @@ static XLOPER12 reply_to(int function, int count, XLOPER12 **given) {
         return number(visit_data(given[0], NULL));
     case xlfDate:
         CHECK(count == 3 && given[0]->val.num == 2000 && given[1]->val.num == 1 && given[2]->val.num == 1);
-        return number(36526 - 1462 * is_1904);
+        return number(is_1904 ? 35064 : 36526);
     case xlfCell:
         CHECK(state == IN_UNSAFE_FUNCTION && count == 2 && mentions(given[0], L"filename"));
         return text(workbook_name);
     case xlSheetNm:
-        CHECK(count == 1 && given[0]->xltype == xltypeSRef);
-        return text(sheet_names[selected_sheet]);
+        CHECK(count == 1 && (given[0]->xltype & (xltypeRef | xltypeSRef)));
+        return text(is_data(given[0]) && is_data_elsewhere ? L"[Book2]First" : sheet_names[selected_sheet]);
     case xlSheetId:
         CHECK(count == 1);
         return sheet_id(given[0]);
@@ -230,6 +240,10 @@ __declspec(dllexport) int WINAPI MdCallBack12(int function, int count, XLOPER12 
     if (is_sheet_dirty && count == 1 && is_data(given[0])) {
         state = MUST_RETURN;
         return xlretUncalced;
+    }
+    if (function == aborted_function) {
+        state = MUST_RETURN;
+        return xlretAbort;
     }
     *result = reply_to(function, count, given);
     if (holds_memory(result)) InterlockedIncrement(&unfreed_replies);
@@ -327,6 +341,8 @@ XLOPER12 call(const WCHAR *name, int count, const XLOPER12 *given) {
     }
     return kept;
 }
+
+void insert_row(int sheet) { memmove(shown[sheet][1], shown[sheet][0], sizeof shown[sheet] - sizeof shown[sheet][0]); }
 
 void type_number(int sheet, int row, int column, double value) { shown[sheet][row][column] = number(value); }
 

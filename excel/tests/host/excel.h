@@ -84,6 +84,10 @@ extern const WCHAR *workbook_name;
 extern int largest_reply;
 /* While this is set, the cells of `on_sheet` are not yet calculated. */
 extern BOOL is_sheet_dirty;
+/* While this is set, they are in another workbook. */
+extern BOOL is_data_elsewhere;
+/* A callback of this function is answered with xlretAbort. */
+extern int aborted_function;
 
 #define CHECK(condition) ((condition) ? (void)0 : fail(__FILE__, __LINE__, #condition))
 _Noreturn void fail(const char *file, int line, const char *condition);
@@ -123,6 +127,8 @@ XLOPER12 why(int sheet, int row, int column);
 
 /* =ESG.NOTES(cell, warnings_only). */
 XLOPER12 notes(int sheet, int row, int column, BOOL warnings_only);
+/* Moves every cell down a row, and calculates none. */
+void insert_row(int sheet);
 /* Types a number over a cell's formula. */
 void type_number(int sheet, int row, int column, double value);
 /* Puts an array at the top left of a sheet of data, and gives a reference to `rows` by `columns` cells from there. */

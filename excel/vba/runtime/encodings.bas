@@ -23,8 +23,8 @@ Private Function AsSigned(ByVal value As Variant) As Variant
     AsSigned = whole
 End Function
 
-' Text for the declared calls, as an array of Byte. Pass its element 0.
-Public Function EsgUtf8(ByVal text As String) As Variant
+' Text for the declared calls, as an array of Byte. Keep it in a variable, and pass that one's element 0.
+Public Function EsgUtf8(ByVal text As String) As Byte()
     Dim bytes() As Byte, used As Long, i As Long, code As Long, low As Long, extra As Long, j As Long
     ReDim bytes(0 To 3 * Len(text))
     i = 1

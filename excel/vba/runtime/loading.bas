@@ -3,6 +3,9 @@
 Public Sub EsgLoad(Optional ByVal folder As String = "")
     If isLoaded Then Exit Sub
     Dim place As Variant, path As String, tried As String
+#If Mac Then
+    Fail ESG_ERROR_UNSUPPORTED, "this module needs Office for Windows; on a Mac, use the esgkit web add-in"
+#End If
     If Len(folder) = 0 Then folder = Mid$(LikelyFolders(), 2)
     For Each place In Split(folder, "|")
         path = place & IIf(Right$(place, 1) = "\", "", "\") & DLL_NAME

@@ -6,7 +6,6 @@ use crate::oper::{Oper, Owned, View, xlerr};
 use crate::{excel, interrupt, notes, ranges, why, workbook};
 use esgkit::ffi::{esg_set_result_limit, esg_set_sheet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Instant;
 
 unsafe fn table(argument: &Argument, given: &Oper) -> Result<Option<Table>, Failure> {
     // SAFETY: the caller's promise is passed on, and Excel wrote the values.
@@ -31,9 +30,17 @@ unsafe fn evaluate(function: &Function, values: &[&Oper]) -> Result<(Owned, Vec<
         // SAFETY: as above, and the path was made here.
         tables.push(unsafe { table(argument, path.as_ref().map_or(value, Owned::oper)) }?);
     }
-    let has_data = function.arguments.iter().any(|argument| argument.kind == "data");
+    let data = || function.arguments.iter().zip(values).filter(|(argument, _)| argument.kind == "data");
+    // SAFETY: the caller's promise is passed on.
+    let date_system = match data().any(|(_, value)| unsafe { excel::is_in_another_workbook(value) }) {
+        true => workbook::UNKNOWN_DATE_SYSTEM,
+        false => data().next().map_or(1900, |_| workbook::date_system()),
+    };
+    if excel::must_return() {
+        return Err(Failure::new(xlerr::NULL, "Excel stopped the calculation"));
+    }
     // These settings belong to the thread, which VBA may share.
-    esg_set_sheet(if has_data { workbook::date_system() } else { 1900 });
+    esg_set_sheet(date_system);
     esg_set_result_limit(SHEET_ROWS, SHEET_COLUMNS);
     let result = interrupt::watched(|| library::call(&function.name, &tables));
     esg_set_result_limit(0, 0);
@@ -46,7 +53,12 @@ unsafe fn evaluate(function: &Function, values: &[&Oper]) -> Result<(Owned, Vec<
 /// # Safety
 /// Every value must be valid.
 pub unsafe fn answer(function: &'static Function, values: &[&Oper]) -> Owned {
-    let started = Instant::now();
+    // SAFETY: the caller's promise is passed on.
+    excel::as_function(|| unsafe { answer_and_record(function, values) })
+}
+
+unsafe fn answer_and_record(function: &'static Function, values: &[&Oper]) -> Owned {
+    let call = notes::Call::start();
     // SAFETY: the caller's promise is passed on.
     let outcome = catch_unwind(AssertUnwindSafe(|| unsafe { evaluate(function, values) })).unwrap_or_else(|_| {
         Err(Failure::new(xlerr::VALUE, "a fault in the add-in stopped this call; please report it"))
@@ -55,17 +67,15 @@ pub unsafe fn answer(function: &'static Function, values: &[&Oper]) -> Owned {
         Ok((result, lines)) => {
             if let Some(place) = excel::caller() {
                 why::note_success(place.address(), function);
-                notes::keep(place.address(), started, lines);
+                call.keep(place, &result, lines);
             }
             result
         }
         Err(failure) => {
             let error = Owned::error(failure.code);
-            if !failure.is_premature
-                && let Some(place) = excel::caller()
-            {
+            if let Some(place) = excel::caller() {
                 why::note_failure(place, function, failure);
-                notes::keep(place.address(), started, Vec::new());
+                call.keep(place, &error, Vec::new());
             }
             error
         }

@@ -2,6 +2,7 @@
 
 use crate::oper::{Areas, Oper, Rectangle, View, xltype};
 use esgkit::internal::float_state;
+use std::cell::Cell;
 use std::ptr::null_mut;
 use std::sync::{PoisonError, RwLock};
 
@@ -74,9 +75,26 @@ impl Drop for Reply {
 
 /// Why Excel would not run a function.
 pub enum Refusal {
-    /// A cell is not yet calculated. The add-in must return at once, and Excel calls it again later.
-    Uncalculated,
+    /// A cell is not yet calculated, or Excel has aborted. The add-in must return at once, and its result is discarded.
+    MustReturn,
     Other,
+}
+
+thread_local! {
+    /// Within a worksheet function: whether Excel has said that it must return.
+    static MUST_RETURN: Cell<Option<bool>> = const { Cell::new(None) };
+}
+
+/// Runs a worksheet function. Once Excel has said that it must return, it calls Excel only to free memory.
+pub fn as_function<T>(work: impl FnOnce() -> T) -> T {
+    MUST_RETURN.set(Some(false));
+    let result = work();
+    MUST_RETURN.set(None);
+    result
+}
+
+pub fn must_return() -> bool {
+    MUST_RETURN.get() == Some(true)
 }
 
 /// Calls one of Excel's functions.
@@ -84,7 +102,10 @@ pub enum Refusal {
 /// # Safety
 /// Every argument must be valid.
 pub unsafe fn try_call(function: i32, arguments: &[&Oper]) -> Result<Reply, Refusal> {
-    const UNCALCULATED: i32 = 64;
+    const ABORTED_OR_UNCALCULATED: i32 = 1 | 64;
+    if must_return() {
+        return Err(Refusal::MustReturn);
+    }
     let callback = callback().ok_or(Refusal::Other)?;
     let mut result = Oper::of_type(xltype::NIL);
     // SAFETY: the arguments are valid and counted, and the result is writable.
@@ -92,7 +113,10 @@ pub unsafe fn try_call(function: i32, arguments: &[&Oper]) -> Result<Reply, Refu
         callback(function, arguments.len() as i32, arguments.as_ptr(), &mut result)
     }) {
         0 => Ok(Reply(result)),
-        UNCALCULATED => Err(Refusal::Uncalculated),
+        code if code & ABORTED_OR_UNCALCULATED != 0 => {
+            MUST_RETURN.set(MUST_RETURN.get().map(|_| true));
+            Err(Refusal::MustReturn)
+        }
         _ => Err(Refusal::Other),
     }
 }
@@ -138,7 +162,7 @@ pub unsafe fn first_value(reference: &Oper) -> Option<Reply> {
 /// Whether the user has pressed Esc. The break stays pending, so Excel stops its recalculation too.
 pub fn is_break_pending() -> bool {
     // SAFETY: there are no arguments.
-    unsafe { call(ABORT, &[]) }.is_some_and(|reply| matches!(reply.view(), View::Boolean(true)))
+    unsafe { call(ABORT, &[]) }.is_some_and(|reply| matches!(reply.view(), View::Boolean(true))) || must_return()
 }
 
 /// A rectangle of cells on one sheet.
@@ -155,6 +179,12 @@ impl Place {
     /// That of the first cell.
     pub fn address(self) -> Address {
         (self.sheet, self.cells.first_row, self.cells.first_column)
+    }
+
+    pub fn covers(self, (sheet, row, column): Address) -> bool {
+        self.sheet == sheet
+            && (self.cells.first_row..=self.cells.last_row).contains(&row)
+            && (self.cells.first_column..=self.cells.last_column).contains(&column)
     }
 }
 
@@ -179,6 +209,23 @@ pub unsafe fn place(value: &Oper) -> Option<Place> {
             _ => None,
         }
     }
+}
+
+/// Whether a value refers to a workbook other than the caller's.
+///
+/// # Safety
+/// The value must be valid.
+pub unsafe fn is_in_another_workbook(value: &Oper) -> bool {
+    // A sheet's name is like [Book.xlsx]Sheet1.
+    let workbook = |reference: &Oper| {
+        // SAFETY: the caller's promise is passed on, or Excel wrote the reference.
+        let name = unsafe { call(SHEET_NAME, &[reference]) }?;
+        let View::Text(units) = name.view() else { return None };
+        Some(units[..units.iter().rposition(|&unit| unit == u16::from(b']'))?].to_vec())
+    };
+    // SAFETY: there are no arguments.
+    let caller = || unsafe { call(CALLER, &[]) }.and_then(|caller| workbook(caller.oper()));
+    value.kind() == xltype::REFERENCE && workbook(value).is_none_or(|own| Some(own) != caller())
 }
 
 /// The cells whose formula is being calculated, or `None` if a macro made the call.

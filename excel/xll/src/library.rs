@@ -14,13 +14,11 @@ pub struct Failure {
     pub message: String,
     /// Whether the error came in with an argument.
     pub is_inherited: bool,
-    /// Whether an argument is not yet calculated, so that Excel will discard the result and call again.
-    pub is_premature: bool,
 }
 
 impl Failure {
     pub(crate) fn new(code: i32, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), is_inherited: false, is_premature: false }
+        Self { code, message: message.into(), is_inherited: false }
     }
 }
 

@@ -2,9 +2,12 @@
 //!
 //! A formula may make several calls, and Excel does not say when it starts a new one. So a call joins the record of
 //! its cell unless `ESG.NOTES` has read that since, or the last call there ended too long ago to be in the same formula.
+//!
+//! Nor does Excel say when cells move, which leaves a record at another cell's address. So one is given only if the cells
+//! show its result. A formula that works further on the result must be read once in the recalculation that made it.
 
-use crate::excel::{self, Address};
-use crate::oper::{Oper, Owned, View};
+use crate::excel::{self, Address, Place};
+use crate::oper::{Oper, Owned, Rectangle, View};
 use esgkit::internal::float_state;
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -17,6 +20,8 @@ const SHELVES: usize = 61;
 const GENERATION: usize = 2000;
 const MOST_LINES: usize = 50;
 const LONGEST_PAUSE: Duration = Duration::from_millis(500);
+/// The rows and columns of a result by which it is known.
+const COMPARED: (usize, usize) = (64, 4);
 const WARNING: &str = "warning: ";
 const NO_RECORD: &str = "esgkit has no record of this cell. Refer to the first cell of an ESG formula, and after \
                          reopening the workbook or moving the cell, press Ctrl+Alt+F9.";
@@ -24,6 +29,11 @@ const NO_RECORD: &str = "esgkit has no record of this cell. Refer to the first c
 struct Record {
     lines: Vec<String>,
     ended: Instant,
+    recalculation: u64,
+    /// The shape of the start of the last call's result, the hash of its first cell, and that of it all.
+    shape: (usize, usize),
+    first: u64,
+    whole: u64,
     /// A hash of what the cell showed when `ESG.NOTES` read this.
     shown: Option<u64>,
 }
@@ -41,19 +51,74 @@ fn shelf((_, row, column): Address) -> MutexGuard<'static, Shelf> {
     RECORDS[(row + 7 * column).unsigned_abs() as usize % SHELVES].lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Keeps the lines of a call that began at `started`. Having none is kept too, so that it differs from being unknown.
-pub fn keep(address: Address, started: Instant, mut lines: Vec<String>) {
-    let mut shelf = shelf(address);
-    let is_same_formula = |earlier: &&mut Record| earlier.shown.is_none() && started - earlier.ended < LONGEST_PAUSE;
-    if let Some(earlier) = shelf.new.get_mut(&address).filter(is_same_formula) {
-        lines.retain(|line| !earlier.lines.contains(line));
-        lines.splice(..0, earlier.lines.drain(..));
-        lines.sort_by_key(|line| !line.starts_with(WARNING));
-    } else if shelf.new.len() >= GENERATION {
-        shelf.old = std::mem::take(&mut shelf.new);
+/// The number of the latest recalculation, the calls that are running, and when the last one ended.
+static ACTIVITY: Mutex<(u64, usize, Option<Instant>)> = Mutex::new((0, 0, None));
+
+/// A call that is running. Calls with no pause between them count as one recalculation.
+pub struct Call {
+    started: Instant,
+    recalculation: u64,
+}
+
+impl Call {
+    pub fn start() -> Self {
+        let (number, running, ended) = &mut *ACTIVITY.lock().unwrap_or_else(PoisonError::into_inner);
+        *number += u64::from(*running == 0 && ended.is_some_and(|ended| ended.elapsed() >= LONGEST_PAUSE));
+        *running += 1;
+        Self { started: Instant::now(), recalculation: *number }
     }
-    lines.truncate(MOST_LINES);
-    shelf.new.insert(address, Record { lines, ended: Instant::now(), shown: None });
+
+    /// Keeps its lines. Having none is kept too, so that it differs from being unknown.
+    pub fn keep(&self, place: Place, result: &Owned, mut lines: Vec<String>) {
+        // An array formula of several cells shows no more than it covers.
+        let Rectangle { first_row, last_row, first_column, last_column } = place.cells;
+        let covered = ((last_row - first_row + 1) as usize, (last_column - first_column + 1) as usize);
+        let most = if covered == (1, 1) { COMPARED } else { (covered.0.min(COMPARED.0), covered.1.min(COMPARED.1)) };
+        // SAFETY: the result was made by this add-in.
+        let [(first, _), (whole, shape)] = [(1, 1), most].map(|most| unsafe { hashed(result.oper(), most) });
+        let mut shelf = shelf(place.address());
+        let is_same_formula =
+            |earlier: &&mut Record| earlier.shown.is_none() && self.started - earlier.ended < LONGEST_PAUSE;
+        if let Some(earlier) = shelf.new.get_mut(&place.address()).filter(is_same_formula) {
+            lines.retain(|line| !earlier.lines.contains(line));
+            lines.splice(..0, earlier.lines.drain(..));
+            lines.sort_by_key(|line| !line.starts_with(WARNING));
+        } else if shelf.new.len() >= GENERATION {
+            shelf.old = std::mem::take(&mut shelf.new);
+        }
+        lines.truncate(MOST_LINES);
+        let (ended, recalculation) = (Instant::now(), self.recalculation);
+        shelf.new.insert(place.address(), Record { lines, ended, recalculation, shape, first, whole, shown: None });
+    }
+}
+
+impl Drop for Call {
+    fn drop(&mut self) {
+        let (_, running, ended) = &mut *ACTIVITY.lock().unwrap_or_else(PoisonError::into_inner);
+        (*running, *ended) = (*running - 1, Some(Instant::now()));
+    }
+}
+
+/// The hash of the first rows and columns of a value, and their shape. An error counts as a blank, as `IFNA` makes it one.
+///
+/// # Safety
+/// The value and its cells must be valid.
+unsafe fn hashed(value: &Oper, (most_rows, most_columns): (usize, usize)) -> (u64, (usize, usize)) {
+    // SAFETY: the caller's promise is passed on.
+    let (cells, width) = match unsafe { value.view() } {
+        View::Array { cells, columns } => (cells, columns),
+        _ => (std::slice::from_ref(value), 1),
+    };
+    let (mut hash, shape) = (DefaultHasher::new(), ((cells.len() / width).min(most_rows), width.min(most_columns)));
+    for cell in cells.chunks(width).take(shape.0).flat_map(|row| &row[..shape.1]) {
+        // SAFETY: as above.
+        match unsafe { cell.view() } {
+            View::Number(number) => (number + 0.0).to_bits().hash(&mut hash),
+            View::Text(units) => units.hash(&mut hash),
+            _ => <[u16]>::hash(&[], &mut hash),
+        }
+    }
+    (hash.finish(), shape)
 }
 
 pub fn forget_all() {
@@ -63,26 +128,40 @@ pub fn forget_all() {
 /// # Safety
 /// `cell` must be valid.
 unsafe fn recall(cell: &Oper, warnings_only: bool) -> String {
+    let call = Call::start();
     // SAFETY: the caller's promise is passed on.
-    let Some(address) = (unsafe { excel::place(cell) }).map(|place| place.address()) else {
+    let Some(place) = (unsafe { excel::place(cell) }) else {
         return "Give ESG.NOTES a reference to the cell that holds the formula.".into();
     };
     // SAFETY: as above.
-    let Some(value) = (unsafe { excel::first_value(cell) }) else { return String::new() };
-    let mut hash = DefaultHasher::new();
-    match value.view() {
-        View::Blank => return String::new(),
-        View::Number(number) => number.to_bits().hash(&mut hash),
-        View::Text(units) => units.hash(&mut hash),
-        _ => {}
-    }
-    let Shelf { new, old } = &mut *shelf(address);
-    let Some(record) = new.get_mut(&address).or(old.get_mut(&address)) else { return NO_RECORD.into() };
-    // A cell that changes without a call no longer holds the formula.
-    if *record.shown.get_or_insert(hash.finish()) != hash.finish() {
+    let Some(value) = (unsafe { excel::first_value(cell) }).filter(|value| !matches!(value.view(), View::Blank)) else {
+        return String::new();
+    };
+    // SAFETY: Excel wrote the value.
+    let (shown, _) = unsafe { hashed(value.oper(), (1, 1)) };
+    let (address @ (_, first_row, first_column), asking) = (place.address(), excel::caller());
+    let (lines, area, whole) = {
+        let Shelf { new, old } = &mut *shelf(address);
+        let Some(record) = new.get_mut(&address).or(old.get_mut(&address)) else { return NO_RECORD.into() };
+        let (last_row, last_column) = (first_row + record.shape.0 as i32 - 1, first_column + record.shape.1 as i32 - 1);
+        let area = Place { cells: Rectangle { first_row, last_row, first_column, last_column }, ..place };
+        // Reading the asking cell itself would make a circle.
+        let is_direct = record.first == shown && !asking.is_some_and(|asking| area.covers(asking.address()));
+        let is_known = is_direct || record.shown.is_some() || record.recalculation == call.recalculation;
+        // A cell that changes without a call no longer holds the formula.
+        if !is_known || *record.shown.get_or_insert(shown) != shown {
+            return NO_RECORD.into();
+        }
+        (record.lines.clone(), Some(area.cells).filter(|_| is_direct), record.whole)
+    };
+    // SAFETY: the caller's promise is passed on, and Excel wrote the cells.
+    let is_shown = |area| unsafe {
+        excel::call_on(excel::COERCE, cell, area).is_ok_and(|cells| hashed(cells.oper(), COMPARED).0 == whole)
+    };
+    if !area.is_none_or(is_shown) {
         return NO_RECORD.into();
     }
-    let wanted = record.lines.iter().map(String::as_str).filter(|line| !warnings_only || line.starts_with(WARNING));
+    let wanted = lines.iter().map(String::as_str).filter(|line| !warnings_only || line.starts_with(WARNING));
     wanted.collect::<Vec<_>>().join(" | ")
 }
 
@@ -90,5 +169,5 @@ unsafe fn recall(cell: &Oper, warnings_only: bool) -> String {
 unsafe extern "system" fn xll_notes(cell: &Oper, warnings_only: &Oper) -> *mut Owned {
     // SAFETY: Excel passes valid values.
     let lines = || unsafe { recall(cell, matches!(warnings_only.view(), View::Boolean(true) | View::Number(1.0))) };
-    Owned::text(&float_state::in_default(lines)).into_result()
+    Owned::text(&float_state::in_default(|| excel::as_function(lines))).into_result()
 }

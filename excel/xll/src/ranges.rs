@@ -49,12 +49,11 @@ pub unsafe fn values(name: &str, argument: &Oper) -> Result<Option<Reply>, Failu
     // SAFETY: it was just found to be a reference.
     let read = unsafe {
         match if size > SMALL { used(argument, whole) } else { Ok(whole) } {
-            Err(Refusal::Uncalculated) => Err(Refusal::Uncalculated),
+            Err(Refusal::MustReturn) => Err(Refusal::MustReturn),
             cells => call_on(excel::COERCE, argument, cells.unwrap_or(whole)),
         }
     };
-    read.map(Some).map_err(|refusal| Failure {
-        is_premature: matches!(refusal, Refusal::Uncalculated),
-        ..Failure::new(xlerr::VALUE, format!("Excel could not give the cells of {name}; pass a smaller range"))
-    })
+    let failure =
+        || Failure::new(xlerr::VALUE, format!("Excel could not give the cells of {name}; pass a smaller range"));
+    read.map(Some).map_err(|_| failure())
 }

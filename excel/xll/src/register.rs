@@ -3,14 +3,13 @@
 use crate::library::{Argument, Function};
 use crate::oper::{Oper, Owned, View, xlerr, xltype};
 use crate::{excel, notes, slots, why};
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 /// Excel refuses a registration with any longer text.
 const LONGEST_HELP: usize = 255;
-/// The manual, which `excel/package` puts beside the add-in.
-const MANUAL: &str = "esgkit-help.html";
+/// Where the web add-in and its manual are published, if `excel/package` was told.
+const SITE: Option<&str> = option_env!("ESGKIT_SITE");
 
 /// Each registration's name and id. Excel counts repeats, so each is kept and undone.
 static REGISTERED: Mutex<Vec<(String, f64)>> = Mutex::new(Vec::new());
@@ -76,19 +75,9 @@ fn describe_notes() -> Registration {
     }
 }
 
-/// The link to a function in the manual, if that is beside the add-in.
-fn help_topic(add_in: &Oper, name: &str) -> Option<Owned> {
-    // SAFETY: Excel wrote the path.
-    let View::Text(units) = (unsafe { add_in.view() }) else { return None };
-    let manual =
-        Some(Path::new(&String::from_utf16_lossy(units)).with_file_name(MANUAL)).filter(|path| path.exists())?;
-    let mut address = manual.to_string_lossy().replace('\\', "/");
-    for sign in ['%', ' ', '#', '!'] {
-        address = address.replace(sign, &format!("%{:X}", sign as u8));
-    }
-    // A path on a server already starts with its two slashes. Excel wants !0 after an address.
-    let slashes = if address.starts_with("//") { "" } else { "///" };
-    let topic = format!("file:{slashes}{address}#{name}!0");
+/// The link to a function in the published manual. Excel takes only a web address, with !0 after it.
+fn help_topic(name: &str) -> Option<Owned> {
+    let topic = format!("{}esgkit-help.html#{name}!0", SITE?);
     (topic.len() <= LONGEST_HELP).then(|| Owned::text(&topic))
 }
 
@@ -98,7 +87,7 @@ fn register(path: &Oper, entry: &Registration) -> Option<f64> {
     let (category, help) = (Owned::text(&entry.category), Owned::text(&entry.help));
     // Without an empty help at the end, the wizard clips the last real one.
     let helps: Vec<Owned> = entry.argument_helps.iter().map(String::as_str).chain([""]).map(Owned::text).collect();
-    let topic = help_topic(path, &entry.name);
+    let topic = help_topic(&entry.name);
     let mut arguments = vec![path];
     arguments.extend(leading.iter().map(Owned::oper));
     arguments.extend([

@@ -35,14 +35,9 @@ impl Records {
     }
 
     /// The record of this cell, or of the array formula that covers it.
-    fn covering(&self, (sheet, row, column): Address) -> Option<&Record> {
-        let covers = |record: &&Record| {
-            let cells = record.place.cells;
-            record.place.sheet == sheet
-                && (cells.first_row..=cells.last_row).contains(&row)
-                && (cells.first_column..=cells.last_column).contains(&column)
-        };
-        self.at((sheet, row, column)).or_else(|| self.new.values().chain(self.old.values()).find(covers))
+    fn covering(&self, address: Address) -> Option<&Record> {
+        let mut all = self.new.values().chain(self.old.values());
+        self.at(address).or_else(|| all.find(|record| record.place.covers(address)))
     }
 }
 
@@ -91,5 +86,5 @@ unsafe fn explain(cell: &Oper) -> String {
 #[unsafe(no_mangle)]
 unsafe extern "system" fn xll_why(cell: &Oper) -> *mut Owned {
     // SAFETY: Excel passes a valid value.
-    Owned::text(&float_state::in_default(|| unsafe { explain(cell) })).into_result()
+    Owned::text(&float_state::in_default(|| excel::as_function(|| unsafe { explain(cell) }))).into_result()
 }

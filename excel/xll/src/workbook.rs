@@ -5,6 +5,9 @@ use crate::library::Failure;
 use crate::oper::{Oper, Owned, View, xlerr};
 use std::path::{Path, PathBuf};
 
+/// What `esg_set_sheet` takes for cells of another workbook, whose setting a thread-safe function cannot learn.
+pub const UNKNOWN_DATE_SYSTEM: i32 = -1;
+
 /// 1900 or 1904. A thread-safe function may not ask for the setting, but DATE obeys it.
 pub fn date_system() -> i32 {
     const MILLENNIUM_FROM_1904: f64 = 35_064.0;

@@ -1,10 +1,9 @@
 //! `esgkit demo`: a whole close and the five core calls, on the built-in samples.
 
-use crate::function::command_line;
 use crate::output::aligned;
-use crate::report::Request;
 use crate::{Outcome, destination, output, progress};
 use clap::Command;
+use esgkit::internal::report::commands::command_line;
 use esgkit::internal::{WARNING, close, decode, find};
 use esgkit::{Cell, Table};
 use std::io::{Write, stdout};
@@ -23,8 +22,7 @@ pub fn run() -> Outcome {
     let mut demo = Demo::default();
     demo.close()?;
     demo.core_calls()?;
-    let report = Request { model: "rsln2", data: "sample:us_market", options: "seed=42" };
-    report.write(PAGE.as_ref())
+    crate::report::write("rsln2", "sample:us_market", "seed=42", PAGE.as_ref())
 }
 
 #[derive(Default)]

@@ -2,12 +2,10 @@
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
+pub use esgkit::internal::report::commands::dashed;
+use esgkit::internal::report::commands::{flag_name, is_switch};
 use esgkit::internal::{Key, OptionGroup, grouped, option_help};
 use std::ffi::OsStr;
-
-pub fn dashed(name: &str) -> String {
-    name.replace('_', "-")
-}
 
 /// Shows choices in help and completions, and lets any text through: the library knows their other spellings.
 #[derive(Clone)]
@@ -25,10 +23,6 @@ impl TypedValueParser for Suggested {
     }
 }
 
-fn flag_name(key: &Key) -> &'static str {
-    key.prefix().map_or(key.name, |prefix| prefix.trim_end_matches('.'))
-}
-
 /// The other key that shares this one's flag, as `column` does with `column.<name>`.
 fn twin(keys: &[&'static Key], key: &Key) -> Option<&'static Key> {
     keys.iter().copied().find(|other| other.name != key.name && flag_name(other) == flag_name(key))
@@ -37,22 +31,6 @@ fn twin(keys: &[&'static Key], key: &Key) -> Option<&'static Key> {
 /// Whether a flag stands for every option with its prefix, as `--fix mu=0` does for `fix.mu=0`.
 pub fn takes_names(flag: &Arg) -> bool {
     matches!(flag.get_action(), ArgAction::Append) && flag.get_id() != "options"
-}
-
-/// An option as the words of a command line: its flag and its value, if it needs one.
-pub fn words(keys: &[&'static Key], name: &str, value: &str) -> (String, Option<String>) {
-    let own = keys.iter().find(|key| key.name == name);
-    let prefixed = keys.iter().find_map(|key| Some((flag_name(key), name.strip_prefix(key.prefix()?)?)));
-    match (own, prefixed) {
-        (Some(key), _) if is_switch(key) && value == "true" => (format!("--{}", dashed(name)), None),
-        (Some(key), _) if is_switch(key) => (format!("--{}={value}", dashed(name)), None),
-        (None, Some((flag, rest))) => (format!("--{}", dashed(flag)), Some(format!("{rest}={value}"))),
-        _ => (format!("--{}", dashed(name)), Some(value.into())),
-    }
-}
-
-fn is_switch(key: &Key) -> bool {
-    key.choices == ["false", "true"]
 }
 
 /// Whether the key has a flag of its own, and does not share that of its twin.

@@ -1,21 +1,14 @@
 //! A function of the catalogue as a subcommand.
 
-use crate::flags::{self, dashed};
+use crate::flags;
 use crate::{NotPassed, Outcome, destination, inputs, is_closed_pipe, output};
 use clap::{Arg, ArgMatches, Command};
+use esgkit::internal::report::commands::{command_line, dashed, is_positional};
 use esgkit::internal::{Argument, Chart, Function, Kind, import_paths, number_list, pages};
 use esgkit::{Cell, Table};
 use std::path::{Path, PathBuf};
 
 const MOST_COMBINATIONS: usize = 1_000_000;
-
-/// What a function works on is given by position, and the numbers by name.
-fn is_positional(argument: &Argument) -> bool {
-    let is_number_like = matches!(argument.name, "rate" | "cutoff");
-    argument.default.is_none()
-        && matches!(argument.kind, Kind::Model | Kind::Data | Kind::Text | Kind::Parts)
-        && !is_number_like
-}
 
 fn draws(function: &Function) -> bool {
     function.has_chart || function.arguments.iter().any(|argument| argument.kind == Kind::Array)
@@ -72,29 +65,6 @@ pub fn command(function: &Function) -> Command {
         )
     });
     command.args(output::flags()).after_help(format!("{reading}Example:\n  {}", command_line(function, &example)))
-}
-
-/// The command that calls a function with these arguments, of which "" is one left out.
-pub fn command_line(function: &Function, values: &[&str]) -> String {
-    let is_plain = |word: &str| word.chars().all(|c| c.is_alphanumeric() || "_-.,:=/+".contains(c));
-    let quote =
-        |word: &str| if is_plain(word) { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) };
-    let given = || function.arguments.iter().zip(values).filter(|(_, value)| !value.is_empty());
-    let mut words = vec![format!("esgkit {}", dashed(function.name))];
-    for (argument, value) in given().filter(|(argument, _)| is_positional(argument)) {
-        words.extend(value.split(|c| c == ';' && argument.kind == Kind::Parts).map(quote));
-    }
-    for (argument, value) in given().filter(|(argument, _)| !is_positional(argument)) {
-        if argument.name != "options" {
-            words.push(format!("--{} {}", dashed(argument.name), quote(value)));
-            continue;
-        }
-        for (key, value) in value.split(';').filter_map(|option| option.trim().split_once('=')) {
-            let (flag, value) = flags::words(&function.keys(), key, value);
-            words.extend([flag].into_iter().chain(value).map(|word| quote(&word)));
-        }
-    }
-    words.join(" ")
 }
 
 /// The files that the call reads.

@@ -12,9 +12,9 @@ use esgkit_core::model::Model;
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_models::equity::garch::DIST;
 use esgkit_numerics::stats::diagnostics::{self, Uniformity};
+use esgkit_numerics::stats::incomplete::chi_squared_tail;
 use esgkit_numerics::{Result, limits, normal, parallel};
 use esgkit_table::{Cell, Key, Options, Table, keys};
-use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 const BINS: Key = Key::new("bins", "");
 const REFITS: Key = Key::new("replicates", "199").about("diagnostics goodness");
@@ -60,10 +60,8 @@ fn goodness_of_fit(call: &Call) -> Result<Table> {
     let was_fitted = reported("n") == Some(count as f64)
         && reported("loglik").is_some_and(|loglik| (loglik - filtered.loglik).abs() < 0.01 + 1e-5 * loglik.abs());
     let freedom = bins as f64 - 1.0 - reported("k").filter(|_| was_fitted).unwrap_or(0.0);
-    let nominal = [
-        Some(diagnostics::kolmogorov_tail(found.distance, count)),
-        ChiSquared::new(freedom).ok().map(|distribution| distribution.sf(found.chi_squared)),
-    ];
+    let nominal =
+        [Some(diagnostics::kolmogorov_tail(found.distance, count)), chi_squared_tail(freedom, found.chi_squared)];
     let p_values = if was_fitted { bootstrap(call, &model, count, bins, &found)?.map(Some) } else { nominal };
     let mut table = Table::with_header(["test", "statistic", "p_value", "nominal_p_value", "degrees_of_freedom"]);
     table.push(row!["kolmogorov_smirnov", found.distance, p_values[0], nominal[0], Cell::Empty]);

@@ -101,6 +101,7 @@ impl Nested {
         }
         let share = (self.nesting.widening - 1.0) / self.year as f64;
         for channel in (0..shocks.channels.len()).filter(|&channel| shocks.channels[channel] == Shock::Normal) {
+            #[allow(clippy::needless_range_loop)]
             for lane in 0..WIDTH {
                 let total: f64 =
                     (0..self.year).map(|step| tiles[step / TILE_STEPS][channel][step % TILE_STEPS][lane]).sum();

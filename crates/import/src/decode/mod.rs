@@ -72,24 +72,27 @@ pub fn file(path: &Path) -> Result<Table> {
 
 /// A model's file: its JSON or its line of text as one cell, or else the cells of its block.
 pub fn model(path: &Path) -> Result<Table> {
-    open(path, |bytes, sheet| {
-        if workbook::is_one(bytes) {
-            return Ok(block(cells(bytes, sheet)?));
-        }
-        let text = decoded(bytes)?;
-        limits::TEXT.check(text.len())?;
-        let text = text.trim();
-        let is_json = text.starts_with(['{', '[']);
-        let should_be = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-        ensure!(!text.is_empty(), Model, "the file is empty");
-        ensure!(
-            is_json || !should_be,
-            Model,
-            "model JSON must start with {{ and have no comments, but this starts with {}",
-            quoted(text.lines().next().unwrap_or_default())
-        );
-        if is_json || !text.contains(['\n', '\r']) { Ok(text.into()) } else { table(text.as_bytes()).map(block) }
-    })
+    open(path, |bytes, sheet| model_in(bytes, sheet, path))
+}
+
+/// The same, from the contents of the file that has this name.
+pub fn model_in(bytes: &[u8], sheet: Option<&str>, path: &Path) -> Result<Table> {
+    if workbook::is_one(bytes) {
+        return Ok(block(cells(bytes, sheet)?));
+    }
+    let text = decoded(bytes)?;
+    limits::TEXT.check(text.len())?;
+    let text = text.trim();
+    let is_json = text.starts_with(['{', '[']);
+    let should_be = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    ensure!(!text.is_empty(), Model, "the file is empty");
+    ensure!(
+        is_json || !should_be,
+        Model,
+        "model JSON must start with {{ and have no comments, but this starts with {}",
+        quoted(text.lines().next().unwrap_or_default())
+    );
+    if is_json || !text.contains(['\n', '\r']) { Ok(text.into()) } else { table(text.as_bytes()).map(block) }
 }
 
 /// A model's block as esgkit writes it, wherever in the table its header stands and however that is spelt.
@@ -116,7 +119,8 @@ pub fn table(bytes: &[u8]) -> Result<Table> {
     cells(bytes, None)
 }
 
-fn cells(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
+/// The same, from any sheet that is named.
+pub fn cells(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
     limits::FILE.check(bytes.len())?;
     if workbook::is_one(bytes) {
         return workbook::read(bytes, sheet);

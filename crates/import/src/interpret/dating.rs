@@ -142,7 +142,9 @@ impl<'a> Dating<'a> {
             has_serials |= later.is_some();
             *date = later.filter(|_| system == "1904").unwrap_or(*date);
         }
-        if has_serials {
+        if has_serials && system == "unknown" {
+            self.options.notes.ask(keys::UNKNOWN_DATE_SYSTEM);
+        } else if has_serials {
             self.options.notes.announce(
                 "dates",
                 format!("read the dates as day numbers that count from {system} (option date_system)"),

@@ -5,8 +5,10 @@ use fearless_simd::{Level, Simd};
 
 /// An instruction set that kernels are compiled for.
 pub trait Backend: Simd {
-    /// Whether the processor has a fused multiply-add. Without one, libm computes the same result.
+    /// Whether the processor has a fused multiply-add. Without one, several operations give the same result.
     const FUSED: bool;
+    /// Whether its operations are inlined. Where it is seldom used they are called, which builds faster.
+    const IS_INLINED: bool = Self::FUSED;
     /// Whether eight doubles fit one register.
     const WIDE: bool = false;
 }
@@ -44,7 +46,20 @@ mod platform {
     }
 }
 
-#[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod platform {
+    impl super::Backend for Portable {
+        // A browser may leave relaxed SIMD's multiply-add unfused, so the add-in checks this build before it uses it.
+        const FUSED: bool = cfg!(target_feature = "relaxed-simd");
+        const IS_INLINED: bool = true;
+    }
+    pub type Portable = fearless_simd::wasm32::WasmSimd128;
+    pub fn portable(_: super::Level) -> Portable {
+        Portable::assume_supported()
+    }
+}
+
+#[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128")))]
 #[cfg_attr(not(simd = "portable"), allow(dead_code))]
 mod platform {
     impl super::Backend for Portable {
@@ -67,7 +82,7 @@ pub enum Isa {
     Avx2(fearless_simd::x86::Avx2),
     #[cfg(not(simd = "avx2"))]
     Avx2(std::convert::Infallible),
-    /// What every processor of the target has: SSE2, NEON or scalar code.
+    /// What every processor of the target has: SSE2, NEON, WebAssembly's vectors or scalar code.
     #[cfg(simd = "portable")]
     Portable(platform::Portable),
     #[cfg(not(simd = "portable"))]

@@ -109,18 +109,6 @@ macro_rules! shared {
 }
 
 impl<S: Backend, const N: usize> Lanes<S, N> {
-    /// Horner's rule, highest power first.
-    #[inline(always)]
-    pub fn polynomial<const K: usize>(self, coefficients: &[f64; K]) -> Self {
-        shared! {
-            let mut sum = Self::splat(self.simd(), coefficients[0]);
-            for &coefficient in &coefficients[1..] {
-                sum = sum.mul_add(self, coefficient);
-            }
-            sum
-        }
-    }
-
     /// `e^x`. It is 0 below -708.8 and infinite above 709.4.
     #[inline(always)]
     pub fn exp(self) -> Self {

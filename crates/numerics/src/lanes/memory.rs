@@ -173,7 +173,7 @@ fn turn_pairs<S: Backend>(
 }
 
 /// `in_parts!(S, lane, N = 2 => block)` covers a [`Row`] with `Lanes<S, N>` from each `lane`: all at once where the
-/// registers hold that, and else with the `N` that is given.
+/// registers hold that, and else with the `N` that is given. WebAssembly's registers hold least, so there it is 1.
 #[macro_export]
 macro_rules! in_parts {
     ($S:ident, $lane:ident, $N:ident = $narrow:literal => $body:block) => {
@@ -182,7 +182,7 @@ macro_rules! in_parts {
             let $lane = 0;
             $body
         } else {
-            const $N: usize = $narrow;
+            const $N: usize = if cfg!(target_arch = "wasm32") { 1 } else { $narrow };
             for $lane in (0..$crate::lanes::WIDTH).step_by(8 * $N) $body
         }
     };

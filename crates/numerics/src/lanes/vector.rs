@@ -1,6 +1,6 @@
 //! Vectors of `8 * N` doubles or 64-bit words. The `N` parts are independent, which hides instruction latency.
 
-use super::Backend;
+use super::{Backend, unfused};
 use fearless_simd::{f64x8, mask64x8, prelude::*, u64x8};
 use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, Neg, Shl, Shr, Sub};
 
@@ -40,7 +40,7 @@ macro_rules! parts {
                 parts
             }};
         }
-        if S::FUSED {
+        if S::IS_INLINED {
             $simd.vectorize(
                 #[inline(always)]
                 move || each_part!(),
@@ -150,16 +150,6 @@ impl<S: Backend, const N: usize> Neg for Lanes<S, N> {
     }
 }
 
-/// fearless_simd's own emulation can fall back on the platform's `fma`, and MinGW's misrounds.
-#[inline(never)]
-fn unfused_mul_add<S: Backend, const N: usize>(a: &mut Lanes<S, N>, b: &Lanes<S, N>, c: &Lanes<S, N>) {
-    for ((a, b), c) in a.0.iter_mut().zip(&b.0).zip(&c.0) {
-        for ((a, b), c) in a.as_mut_array().iter_mut().zip(b.as_array()).zip(c.as_array()) {
-            *a = libm::fma(*a, *b, *c);
-        }
-    }
-}
-
 impl<S: Backend, const N: usize> Lanes<S, N> {
     /// Writes the first `8 * N` values.
     #[inline(always)]
@@ -186,9 +176,23 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
         if S::FUSED {
             Self(parts!(self.simd(), i => self.0[i].mul_add(factor.0[i], addend.0[i])))
         } else {
-            unfused_mul_add(&mut self, &factor, &addend);
+            unfused::mul_add(&mut self.0, &factor.0, &addend.0);
             self
         }
+    }
+
+    /// Horner's rule, highest power first.
+    #[inline(always)]
+    pub fn polynomial<const K: usize>(mut self, coefficients: &[f64; K]) -> Self {
+        if !S::FUSED {
+            unfused::polynomial(&mut self.0, coefficients);
+            return self;
+        }
+        let mut sum = Self::splat(self.simd(), coefficients[0]);
+        for &coefficient in &coefficients[1..] {
+            sum = sum.mul_add(self, coefficient);
+        }
+        sum
     }
 
     #[inline(always)]
@@ -265,6 +269,29 @@ impl<S: Backend> Lanes<S, 1> {
 }
 
 impl<S: Backend, const N: usize> Words<S, N> {
+    /// The whole product of each word's low 32 bits and a factor.
+    #[inline(always)]
+    pub fn low_times(self, factor: u32) -> Self {
+        // A browser does not see that the upper halves are zero, and would make three multiplications of each.
+        #[cfg(target_feature = "simd128")]
+        {
+            use std::arch::wasm32::{
+                u32x4_shuffle, u32x4_splat, u64x2_extmul_high_u32x4, u64x2_extmul_low_u32x4, v128,
+            };
+            // The compiler would turn a known factor back into that.
+            let factor = std::hint::black_box(u32x4_splat(factor));
+            let four = |words: fearless_simd::u64x4<S>| {
+                let (first, second) = words.split();
+                let lows = u32x4_shuffle::<0, 2, 4, 6>(v128::from(first), v128::from(second));
+                let first = fearless_simd::u64x2::simd_from(self.simd(), u64x2_extmul_low_u32x4(lows, factor));
+                first.combine(fearless_simd::u64x2::simd_from(self.simd(), u64x2_extmul_high_u32x4(lows, factor)))
+            };
+            Self(parts!(self.simd(), i => four(self.0[i].split().0).combine(four(self.0[i].split().1))))
+        }
+        #[cfg(not(target_feature = "simd128"))]
+        ((self & u64::from(u32::MAX)) * u64::from(factor))
+    }
+
     /// The doubles with these bit patterns.
     #[inline(always)]
     pub fn as_doubles(self) -> Lanes<S, N> {

@@ -1,27 +1,33 @@
 //! Philox4x32-10, from Salmon, Moraes, Dror and Shaw, *Parallel random numbers: as easy as 1, 2, 3*.
 
 use crate::lanes::{Backend, Words};
-use std::ops::{BitAnd, BitXor, Mul, Shr};
+use std::ops::{BitXor, Shr};
 
 pub const LOW: u64 = 0xFFFF_FFFF;
-const MULTIPLIERS: [u64; 2] = [0xD251_1F53, 0xCD9E_8D57];
+const MULTIPLIERS: [u32; 2] = [0xD251_1F53, 0xCD9E_8D57];
 const KEY_INCREMENTS: [u32; 2] = [0x9E37_79B9, 0xBB67_AE85];
 
 /// The number of words that [`Keys::begin`] leaves.
 pub const SHARED: usize = 5;
 
 /// A 32-bit word, or lanes of them, held in 64 bits. The upper halves are left dirty: the multiplier ignores them.
-pub trait Word:
-    Copy
-    + Mul<u64, Output = Self>
-    + BitAnd<u64, Output = Self>
-    + Shr<u32, Output = Self>
-    + BitXor<Self, Output = Self>
-    + BitXor<u64, Output = Self>
-{
+pub trait Word: Copy + Shr<u32, Output = Self> + BitXor<Self, Output = Self> + BitXor<u64, Output = Self> {
+    fn low_times(self, factor: u32) -> Self;
 }
-impl Word for u64 {}
-impl<S: Backend, const N: usize> Word for Words<S, N> {}
+
+impl Word for u64 {
+    #[inline(always)]
+    fn low_times(self, factor: u32) -> Self {
+        (self & LOW) * u64::from(factor)
+    }
+}
+
+impl<S: Backend, const N: usize> Word for Words<S, N> {
+    #[inline(always)]
+    fn low_times(self, factor: u32) -> Self {
+        Words::low_times(self, factor)
+    }
+}
 
 /// The key of each round.
 #[derive(Clone, Copy)]
@@ -77,7 +83,7 @@ impl Keys {
 
 #[inline(always)]
 fn product<W: Word>(word: W, side: usize) -> W {
-    (word & LOW) * MULTIPLIERS[side]
+    word.low_times(MULTIPLIERS[side])
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Student's t as a forecast distribution.
 
+use super::incomplete::student_tails;
 use crate::{Result, check, normal, roots, student};
-use statrs::function::beta::checked_beta_reg;
 
 /// A t distribution with a location and a scale.
 #[derive(Clone, Copy, Debug)]
@@ -69,11 +69,7 @@ pub fn multiplier(confidence: f64, dof: f64) -> Result<f64> {
         ];
         return Ok(z * (1.0 + terms.iter().fold(0.0, |sum, term| (sum + term) / dof)));
     }
-    let excess = |log_t: f64| {
-        let outside = checked_beta_reg(0.5 * dof, 0.5, dof / (dof + libm::exp(2.0 * log_t)));
-        outside.map_or(f64::NAN, |outside| outside - (1.0 - confidence))
-    };
-    // statrs rounds an argument below 1e-15 to 0, so the search stops short of that.
+    let excess = |log_t: f64| student_tails(dof, libm::exp(log_t)) - (1.0 - confidence);
     let farthest = 0.5 * libm::log(1e14 * dof);
     roots::between("limit", -40.0, farthest, excess).map(libm::exp).map_err(|_| {
         let dof = check::show(dof);

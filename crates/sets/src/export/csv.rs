@@ -4,9 +4,11 @@ use super::checker::{Checker, mismatch};
 use super::layout::Sheet;
 use super::set::{Batch, Row, Set};
 use super::writing::Format;
+use crate::checksum::{add_values, hex};
 use crate::file_error;
 use crate::summed::Summed;
-use esgkit_numerics::Result;
+use esgkit_numerics::{Result, limits, progress};
+use sha2::{Digest, Sha256};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
@@ -103,6 +105,25 @@ impl Format for Text {
     fn finish(file: Self::File) -> io::Result<String> {
         Summed::checksum(file)
     }
+}
+
+/// The checksum of a set's values, and the text of each of its files.
+pub fn whole(set: &Set) -> Result<(String, Vec<String>)> {
+    const IN_MEMORY: limits::Limit = limits::Limit { most: 20_000_000, of: "values in a set that a browser makes" };
+    let batches = set.batches(Text::VALUES_PER_BATCH);
+    IN_MEMORY.check_product(&[batches.clone().map(|places| places.len()).sum(), set.plan.path_len()])?;
+    let (count, mut batch, mut hash, mut piece) = (batches.len(), Batch::default(), Sha256::new(), String::new());
+    let mut texts: Vec<String> = set.sheets.iter().map(|sheet| sheet.head.clone()).collect();
+    for (done, places) in batches.enumerate() {
+        progress::part(done, count, || set.simulate(places, &mut batch))?;
+        add_values(&mut hash, &batch.values);
+        for (sheet, text) in set.sheets.iter().zip(&mut texts) {
+            Text::encode(set, sheet, &batch, &mut piece).map_err(|cause| error!(Internal, "{cause}"))?;
+            text.try_reserve(piece.len()).map_err(|_| error!(Memory, "there is no memory for so large a set"))?;
+            text.push_str(&piece);
+        }
+    }
+    Ok((hex(hash), texts))
 }
 
 pub fn checker(path: &Path, sheet: &Sheet) -> Result<Box<dyn Checker>> {

@@ -60,6 +60,27 @@ impl Files<'_> {
         self.write(request, None, &hardware, folder)
     }
 
+    /// The name and the text of each file that [`Files::export`] would write, for a host that has no disk.
+    pub fn export_to_memory(
+        self,
+        model: &Model,
+        seed: u64,
+        (first, count): (u64, usize),
+        steps: usize,
+        options: &str,
+    ) -> Result<Vec<(String, String)>> {
+        let (options, hardware) = texts_from_options(options, model)?;
+        let request =
+            Export { model: manifest::model_json(model)?, seed, first_scenario: first, count, steps, options };
+        let set = self.set(&request, true, &hardware)?;
+        names::check_portable(&set)?;
+        let (values_sha256, texts) = csv::whole(&set)?;
+        let checksums = texts.iter().map(|text| hex(Sha256::new_with_prefix(text))).collect();
+        let manifest = manifest_of(&set, request, values_sha256, checksums).to_json();
+        let files = set.sheets.iter().map(|sheet| sheet.name.clone()).zip(texts);
+        Ok(files.chain([(manifest::FILE_NAME.into(), manifest)]).collect())
+    }
+
     /// Writes the set that a manifest describes into a new folder, and checks that its values are the same.
     pub fn regenerate(self, manifest: &Path, folder: &Path) -> Result<String> {
         let Manifest { provenance, values_sha256, .. } = Manifest::read(manifest, self.registry)?;
@@ -120,14 +141,18 @@ impl Files<'_> {
             Data,
             "the regenerated scenarios do not match the manifest's checksum; it has been edited"
         );
-        let manifest = Manifest {
-            provenance: Provenance::Exported { request, chosen: set.chosen.clone() },
-            facts: Some(set.facts.clone()),
-            values_sha256,
-            files: names().map(String::from).zip(checksums).collect(),
-        };
+        let manifest = manifest_of(&set, request, values_sha256, checksums);
         staging.publish(names(), &manifest.to_json())?;
         Ok(manifest.summary())
+    }
+}
+
+fn manifest_of(set: &Set, request: Export, values_sha256: String, checksums: Vec<String>) -> Manifest {
+    Manifest {
+        provenance: Provenance::Exported { request, chosen: set.chosen.clone() },
+        facts: Some(set.facts.clone()),
+        values_sha256,
+        files: set.sheets.iter().map(|sheet| sheet.name.clone()).zip(checksums).collect(),
     }
 }
 

@@ -3,9 +3,9 @@
 use esgkit_core::model::Registry;
 use esgkit_core::model::{Family, Model, Settings, Variant};
 use esgkit_models::equity::garch;
+use esgkit_numerics::stats::incomplete::chi_squared_tail;
 use esgkit_numerics::{Result, parallel};
 use esgkit_table::{Cell, Key};
-use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 pub const REFERENCE: Key = Key::new("reference", "");
 
@@ -32,7 +32,7 @@ impl Score {
     pub fn p_value(&self, other: &Score) -> Option<f64> {
         let extra = self.parameters - other.parameters;
         let statistic = 2.0 * extra.signum() * (self.loglik - other.loglik);
-        ChiSquared::new(extra.abs()).ok().map(|distribution| distribution.sf(statistic.max(0.0)))
+        chi_squared_tail(extra.abs(), statistic)
     }
 }
 

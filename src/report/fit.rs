@@ -1,8 +1,8 @@
 //! The report's sections on the model itself, and on how it fits its data.
 
 use super::{MODEL_FILE, Report};
-use crate::Outcome;
-use esgkit::{Cell, Table};
+use crate::Result;
+use crate::{Cell, Table};
 
 /// Entries that are too many to read, or that the page shows elsewhere.
 const UNLISTED: [&str; 4] = ["cov", "quote", "curve", "warning"];
@@ -45,7 +45,7 @@ impl Report<'_> {
         Some(Table::new(parts.len() + 1, cells))
     }
 
-    pub fn diagnostics(&mut self) -> Outcome {
+    pub fn diagnostics(&mut self) -> Result<()> {
         self.page.text("h2", "Diagnostics");
         if let Some(checks) = self.checks_by_part() {
             self.page.text("h3", "Residuals of each part");
@@ -73,7 +73,7 @@ impl Report<'_> {
         if let Some(answer) = self.offered("Volatility and residuals", "conditional_volatility", &words)? {
             self.draw(&answer)?;
             self.page.text("p", "If the model is right, its residuals are independent standard normals.");
-            self.page.table(&esgkit::call("describe", &[&answer.table, &"column=residual".into()])?);
+            self.page.table(&crate::call("describe", &[&answer.table, &"column=residual".into()])?);
             self.commands.last_mut().into_iter().for_each(|command| *command += " --output residuals.csv");
             self.commands.push("esgkit describe residuals.csv --column residual".into());
         }

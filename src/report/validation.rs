@@ -1,10 +1,11 @@
 //! The report's tests of the scenarios, and its verdict.
 
 use super::{MODEL_FILE, Report};
-use crate::Outcome;
-use esgkit::internal::Answer;
-use esgkit::internal::pages::{verdict_of, without_overall};
+use crate::Result;
+use crate::functions::Answer;
+use crate::pages::{verdict_of, without_overall};
 
+/// The rate at which a model with no curve is tested, unless the user gives one.
 /// The rate at which a model with no curve is tested, unless the user gives one.
 pub const USUAL_RATE: &str = "0.04";
 /// The fewest scenarios of those tests, which then judge the model and no set that the user has.
@@ -19,18 +20,18 @@ pub struct Finding {
 }
 
 impl Report<'_> {
-    pub fn validation(&mut self) -> Outcome {
+    pub fn validation(&mut self) -> Result<()> {
         self.page.text("h2", "Validation");
         self.page.text("p", "These tests are evidence for your own judgement. They are no regulatory approval.");
         if self.has_own_curve {
             return self.market_consistency();
         }
-        let series = esgkit::call("series_names", &[&self.model, &"series=all".into()]).unwrap_or_default();
+        let series = crate::call("series_names", &[&self.model, &"series=all".into()]).unwrap_or_default();
         if !series.cells().iter().any(|name| matches!(name.text(), Some("index" | "share_total_return"))) {
             return self.wealth_of_each_fund();
         }
         // Exact percentiles take no sampling options.
-        let is_exact = esgkit::call("rsln_cdf", &[&self.model, &"1".into(), &"1".into()]).is_ok();
+        let is_exact = crate::call("rsln_cdf", &[&self.model, &"1".into(), &"1".into()]).is_ok();
         let opening = self.options.for_function("rsln_cdf", &[]);
         let options = if is_exact { opening } else { self.simulating("wealth_factors", &[]) };
         self.wealth("Wealth factors against the American Academy of Actuaries' 2005 points for US equity", &options)?;
@@ -45,7 +46,7 @@ impl Report<'_> {
         within.chain([self.years.into()]).collect::<Vec<_>>().join(",")
     }
 
-    fn wealth(&mut self, heading: &str, options: &str) -> Outcome {
+    fn wealth(&mut self, heading: &str, options: &str) -> Result<()> {
         if let Some(answer) = self.offered(heading, "wealth_factors", &[MODEL_FILE, "", options])? {
             self.page.text("p", "These points are for comparison, and are no part of the report's verdict.");
             self.page.table(&answer.table);
@@ -53,7 +54,7 @@ impl Report<'_> {
         Ok(())
     }
 
-    fn wealth_of_each_fund(&mut self) -> Outcome {
+    fn wealth_of_each_fund(&mut self) -> Result<()> {
         for fund in self.funds() {
             let heading =
                 format!("Wealth factors of {fund}, beside the Academy's 2005 points, which are for US equity");
@@ -72,7 +73,7 @@ impl Report<'_> {
         format!("{options};scenarios={count}{}", if is_paired { ";antithetic=true" } else { "" })
     }
 
-    fn tests_of_index(&mut self) -> Outcome {
+    fn tests_of_index(&mut self) -> Result<()> {
         let terms = self.terms(&[1.0, 2.0, 5.0, 10.0, 20.0, 30.0]);
         let rate = self.options.get("rate").unwrap_or(USUAL_RATE);
         let paid = self.options.get("dividend_yield").unwrap_or_default();
@@ -115,7 +116,7 @@ impl Report<'_> {
         self.findings.push(Finding { subject, verdict, summary });
     }
 
-    fn market_consistency(&mut self) -> Outcome {
+    fn market_consistency(&mut self) -> Result<()> {
         const SUBJECT: &str = "Market consistency";
         let terms = self.terms(&[1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0, 40.0, 50.0]);
         let options = self.simulating("market_test", if self.is_set { &[] } else { &["rate", "dividend_yield"] });
@@ -123,6 +124,6 @@ impl Report<'_> {
             return Ok(());
         };
         self.record(SUBJECT, &answer);
-        Ok(self.page.market_tests(&answer, usize::MAX)?)
+        self.page.market_tests(&answer, usize::MAX)
     }
 }

@@ -1,13 +1,13 @@
 //! The report's summaries of the scenarios.
 
 use super::{MODEL_FILE, Report};
-use crate::Outcome;
-use esgkit::{Cell, Table};
+use crate::Result;
+use crate::{Cell, Table};
 
 const MOST_FUNNELS: usize = 40;
 
 impl Report<'_> {
-    pub fn projection(&mut self) -> Outcome {
+    pub fn projection(&mut self) -> Result<()> {
         let years = self.years;
         let options = self.simulating("funnel", &["rate", "dividend_yield"]) + &self.choice_of_series();
         self.page.text("h2", "Projection");
@@ -26,8 +26,8 @@ impl Report<'_> {
     }
 
     /// The funnels of a model's usual credit spreads. A set's are among its others already.
-    fn spreads(&mut self) -> Outcome {
-        let listed = esgkit::call("series_names", &[&self.model, &"series=all".into()]).unwrap_or_default();
+    fn spreads(&mut self) -> Result<()> {
+        let listed = crate::call("series_names", &[&self.model, &"series=all".into()]).unwrap_or_default();
         let is_spread = |name: &String| name.split('.').rev().nth(2) == Some("spread");
         let spreads: Vec<String> =
             listed.cells().iter().map(Cell::to_string).filter(is_spread).take(MOST_FUNNELS).collect();
@@ -45,7 +45,7 @@ impl Report<'_> {
 
     /// The option that chooses the funnels of a set with too many series to draw: its funds, and a few points of each curve.
     fn choice_of_series(&self) -> String {
-        let listed = esgkit::call("series_names", &[&self.model]).unwrap_or_default();
+        let listed = crate::call("series_names", &[&self.model]).unwrap_or_default();
         if !self.is_set || listed.rows() <= MOST_FUNNELS {
             return String::new();
         }
@@ -57,12 +57,12 @@ impl Report<'_> {
 
     /// The model's funds, as `realised_correlations` lists them. A model with none has no such list.
     pub fn funds(&self) -> Vec<String> {
-        let listed = esgkit::call("realised_correlations", &[&self.model, &"1".into(), &"scenarios=2".into()])
+        let listed = crate::call("realised_correlations", &[&self.model, &"1".into(), &"scenarios=2".into()])
             .unwrap_or_default();
         (1..listed.rows()).map(|row| listed.row(row)[0].to_string()).collect()
     }
 
-    fn funds_and_yields(&mut self) -> Outcome {
+    fn funds_and_yields(&mut self) -> Result<()> {
         let options = self.simulating("realised_correlations", &["rate", "dividend_yield"]);
         let words = [MODEL_FILE, self.years, &options];
         if self.funds().len() > 1
@@ -70,7 +70,7 @@ impl Report<'_> {
         {
             self.page.table(&answer.table);
         }
-        let has_yields = esgkit::call("series_names", &[&self.model, &"series=par.1,par.20".into()]).is_ok();
+        let has_yields = crate::call("series_names", &[&self.model, &"series=par.1,par.20".into()]).is_ok();
         if has_yields && let Some(answer) = self.offered("Yield curves", "yield_curve_statistics", &words)? {
             self.draw(&answer)?;
         }
