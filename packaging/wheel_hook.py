@@ -30,8 +30,10 @@ class LibraryHook(BuildHookInterface):  # type: ignore[misc, unused-ignore]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if shutil.which("cargo") is None:
             raise OSError("building esgkit from source needs Rust, and cargo is not on the PATH")
-        command = ["cargo", "build", "--release", "--locked", "--package", "esgkit", "--lib"]
-        command += ["--message-format", "json-render-diagnostics"]
+        command = ["cargo", "rustc", "--release", "--locked", "--package=esgkit", "--lib", "--crate-type=cdylib"]
+        # The wheel needs neither the command's dependencies nor the library's symbols.
+        command += ["--no-default-features", "--features=parquet", "--message-format=json-render-diagnostics"]
+        command += ["--", "-Cstrip=symbols"]
         messages = subprocess.run(command, cwd=self.root, stdout=subprocess.PIPE, check=True).stdout.splitlines()
         built = (Path(name) for message in messages for name in json.loads(message).get("filenames", []))
         library = next(path for path in built if path.name in ("libesgkit.so", "libesgkit.dylib", "esgkit.dll"))

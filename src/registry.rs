@@ -13,7 +13,7 @@ use esgkit_sets::stored;
 use esgkit_studies::dividends::{dlm, regression};
 use esgkit_table::Source;
 use esgkit_table::terms;
-use esgkit_table::{Cell, Frame, Key, Notes, Options, Table};
+use esgkit_table::{Cell, Frame, Key, Notes, Options, Table, quoted, suggest};
 use std::ops::Range;
 
 /// Listings show them in this order.
@@ -181,6 +181,18 @@ pub fn fit_options_of(is_wanted: fn(&Family) -> bool) -> Vec<&'static Key> {
         .filter(|family| (family.fit.is_some() || family.fit_quotes.is_some()) && is_wanted(family))
         .flat_map(|family| [family.settings, family.fit_options].concat())
         .collect()
+}
+
+/// The options that only the fits of other families read. Without a name, those of every family.
+pub fn options_of_other_fits(name: Option<&str>) -> Result<Vec<&'static Key>> {
+    let own = |family: &'static Family| [family.settings, family.fit_options].concat();
+    let named = |name: &str| {
+        let unknown =
+            || error!(Argument, "unknown model {}; {}", quoted(name), suggest(name, FAMILIES.iter().map(|it| it.name)));
+        FAMILIES.iter().find(|family| family.name.eq_ignore_ascii_case(name.trim())).ok_or_else(unknown)
+    };
+    let wanted = name.map(named).transpose()?.map(|family| own(family)).unwrap_or_default();
+    Ok(FAMILIES.iter().flat_map(|family| own(family)).filter(|key| !wanted.contains(key)).collect())
 }
 
 /// The options that some family's calibration to the market reads.

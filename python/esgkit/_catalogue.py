@@ -1928,13 +1928,14 @@ def arguments(function: Text) -> Table:
     return _core.call_for_table("arguments", function)
 
 
-def options(function: Text) -> Table:
+def options(function: Text, model: Text | None = None) -> Table:
     """The options that a function accepts, with their defaults. Each table also takes those on reading, which are
     listed for tidy.
 
     function: The name of a function.
+    model: For fit: the name of a model, whose own options are then listed.
     """
-    return _core.call_for_table("options", function)
+    return _core.call_for_table("options", function, model)
 
 
 def version() -> Table:

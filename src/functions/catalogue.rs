@@ -119,11 +119,24 @@ static SELF_DESCRIPTION: &[Function] = &[
         name: "options",
         category: category::HELP,
         help: "The options that a function accepts, with their defaults. Each table also takes those on reading, which are listed for tidy.",
-        arguments: &[FUNCTION.shown_as("simulate")],
+        arguments: &[
+            FUNCTION.shown_as("fit"),
+            Argument::new(
+                "model",
+                Kind::Text,
+                "For fit: the name of a model, whose own options are then listed.",
+                "gjr",
+            )
+            .or(""),
+        ],
         options: Vec::new,
         has_chart: false,
         run: |call| {
-            let keys = find(&call.text("function")?)?.listed_keys();
+            let function = find(&call.text("function")?)?;
+            let keys = match call.optional("model") {
+                Some(_) => function.listed_keys_for(Some(&call.text("model")?))?,
+                None => function.listed_keys(),
+            };
             let rows =
                 keys.iter().map(|key| row![key.name, key.default, key.choices.join(", "), super::option_help(key)]);
             Ok(Table::listing(["name", "default", "choices", "help"], rows))

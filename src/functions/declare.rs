@@ -59,6 +59,18 @@ impl Function {
         self.keys().into_iter().filter(|key| own.contains(key) || !keys::DATA.contains(key)).collect()
     }
 
+    /// The same for `fit`, without those that only other models take. Without a model it leaves what all of them take.
+    pub fn listed_keys_for(&self, model: Option<&str>) -> Result<Vec<&'static Key>> {
+        ensure!(
+            self.name == "fit",
+            Argument,
+            "the options of {} are the same for every model; leave it out",
+            self.name
+        );
+        let others = crate::registry::options_of_other_fits(model)?;
+        Ok(self.listed_keys().into_iter().filter(|key| !others.contains(key)).collect())
+    }
+
     /// The options that it accepts bare, each once.
     pub fn keys(&self) -> Vec<&'static Key> {
         let mut keys = (self.options)();

@@ -1,7 +1,7 @@
 //! `docs/functions.md`, from the catalogue.
 
 use crate::Result;
-use esgkit::internal::{Argument, CATEGORIES, Function, Key, catalogue, option_groups};
+use esgkit::internal::{Argument, CATEGORIES, FIRST, Function, Key, catalogue, find, option_groups};
 use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
@@ -15,6 +15,14 @@ pub fn page(command: &Path) -> Result<String> {
          and a function's first table takes them bare.\n",
     );
     let members = |category: &'static str| catalogue().iter().filter(move |function| function.category == category);
+    page += "\nMost users need only these twenty, of which the first five are the core calls.\n\n| function | gives |\n|---|---|\n";
+    for name in FIRST {
+        writeln!(
+            page,
+            "| [{name}](#{name}) | {} |",
+            find(name)?.help.split_inclusive(". ").next().unwrap_or_default().trim_end()
+        )?;
+    }
     page += "\n| category | functions |\n|---|---|\n";
     for category in CATEGORIES {
         let links: Vec<String> = members(category).map(|f| format!("[{0}](#{0})", f.name)).collect();

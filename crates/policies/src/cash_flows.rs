@@ -40,8 +40,7 @@ pub fn names(flows: &[&Figure]) -> Vec<&'static str> {
 /// The expected flows in each year, and the policies in force at its end, as `[group][year][figure]`. A book that is not
 /// grouped is one group.
 pub fn yearly(model: &Model, book: &Book, flows: &[&Figure], sampling: &Sampling) -> Result<Vec<f64>> {
-    let mut sweep = Sweep::new(vec![Source::new(model, book, Some(&Curve::flat(0.0)?), sampling)?])?;
-    sweep.without_spares();
+    let sweep = Sweep::new(vec![Source::new(model, book, Some(&Curve::flat(0.0)?), sampling)?])?;
     let figures = TOTALS.iter().map(Some).chain([None, Some(&EXPENSES)]).chain(flows.iter().copied().map(Some));
     let (figures, years): (Vec<Option<&Figure>>, _) = (figures.collect(), book.years());
     let (width, is_detailed) = (years * figures.len(), flows.iter().any(|figure| figure.needs_detail()));

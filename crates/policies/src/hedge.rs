@@ -12,7 +12,6 @@ use super::flows::CLAIMS;
 use super::paths::{Paths, Sampling, Source};
 use super::policy::{Benefit, Policy};
 use super::projection::{Account, Observer, StepRecord, Terms};
-use super::risk::Gathered;
 use super::sweep::{Sums, Sweep, accumulate};
 use esgkit_core::market::Curve;
 use esgkit_core::market::black::{self, Right};
@@ -237,7 +236,7 @@ impl Hedger {
         book: &Book,
         discounting: Option<&Curve>,
         sampling: &Sampling,
-    ) -> Result<([Gathered; 5], usize)> {
+    ) -> Result<([Vec<f64>; 5], usize)> {
         if let Some(id) = &book.needs.unlike_puts {
             fail!(
                 Unsupported,
@@ -254,17 +253,17 @@ impl Hedger {
             let rows = rows.into_iter().chain([Row([price.unwrap_or_default(); WIDTH])]);
             sums.iter_mut().zip(rows).for_each(|(sum, values)| accumulate(sum, policy.count, &values));
         };
-        let (mut costs, mut sums) = (<[Gathered; 5]>::default(), Sums::new(4));
+        let (mut costs, mut sums) = (<[Vec<f64>; 5]>::default(), Sums::new(4));
         book.each_block(|block| {
             sweep.run(block, &mut vec![None; block.policies.len()], &mut sums, work, |lot, sums| {
                 for [claims, gains, traded, price] in (0..lot.lanes).map(|lane| [0, 1, 2, 3].map(|sum| sums[sum][lane]))
                 {
                     let dealing = traded * self.transaction_cost;
                     let figures = [claims, claims - gains + dealing, price, claims - gains - price, dealing];
-                    costs.iter_mut().zip(figures).for_each(|(cost, figure)| cost.push(lot, figure));
+                    costs.iter_mut().zip(figures).for_each(|(cost, figure)| cost.push(figure));
                 }
             })
         })?;
-        Ok((costs, sweep.grouping.size))
+        Ok((costs, sweep.group))
     }
 }

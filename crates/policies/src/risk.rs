@@ -19,28 +19,11 @@ use esgkit_table::Cell;
 /// at any year's end, or today's cash value if that is more.
 pub const MEASURES: [&str; 3] = ["net_cost", "deficiency", "reserve"];
 
-/// A figure on each scenario of a set, and on the spare ones.
-#[derive(Default)]
-pub struct Gathered([Vec<f64>; 2]);
-
-impl Gathered {
-    pub fn push(&mut self, lot: Lot, value: f64) {
-        self.0[usize::from(lot.is_spare)].push(value);
-    }
-
-    pub fn own(&self) -> &[f64] {
-        &self.0[0]
-    }
-
-    pub fn draws(&self, group: usize) -> Result<Draws<'_>> {
-        Draws::grouped(self.own().into(), group, self.0[1].clone())
-    }
-}
-
 /// The mean, the quantile and the CTE.
 pub type Summary = [Estimated; 3];
 
-pub fn summaries(draws: &Draws, levels: &[f64]) -> Result<Vec<Summary>> {
+pub fn summaries(values: &[f64], group: usize, levels: &[f64]) -> Result<Vec<Summary>> {
+    let draws = Draws::grouped(values.into(), group, Vec::new())?;
     let (mean, sorted) = (draws.mean_of(|value| value), draws.sorted()?);
     levels.iter().map(|&level| Ok([mean, sorted.quantile(level)?, sorted.cte(level)?])).collect()
 }
@@ -64,7 +47,7 @@ impl Worst {
 
 pub struct Risk {
     sweep: Sweep,
-    measures: [Gathered; 3],
+    measures: [Vec<f64>; 3],
     worst: Vec<Worst>,
     /// Of the whole book, today.
     pub fund: f64,
@@ -81,7 +64,7 @@ impl Risk {
                 sums[years].iter_mut().for_each(|sum| accumulate(sum, policy.count, &net));
             });
         };
-        let (mut measures, mut worst, mut sums) = (<[Gathered; 3]>::default(), Vec::new(), Sums::new(years));
+        let (mut measures, mut worst, mut sums) = (<[Vec<f64>; 3]>::default(), Vec::new(), Sums::new(years));
         let (mut fund, mut cash_value) = (0.0, 0.0);
         book.each_block(|block| {
             for policy in block.policies {
@@ -99,8 +82,8 @@ impl Risk {
                     measures
                         .iter_mut()
                         .zip(own.measures(until, years, fund, cash_value))
-                        .for_each(|(all, value)| all.push(lot, value));
-                    worst.extend((!lot.is_spare).then_some(own));
+                        .for_each(|(all, value)| all.push(value));
+                    worst.push(own);
                 }
             })
         })?;
@@ -109,27 +92,21 @@ impl Risk {
 
     /// For each measure and then each level.
     pub fn summaries(&self, levels: &[f64]) -> Result<Vec<Vec<Summary>>> {
-        self.measures.iter().map(|values| summaries(&values.draws(self.sweep.grouping.size)?, levels)).collect()
+        self.measures.iter().map(|values| summaries(values, self.sweep.group, levels)).collect()
     }
 
     /// Each scenario's measures.
     pub fn scenarios(&self) -> impl Iterator<Item = [f64; 3]> {
-        (0..self.sweep.count).map(|scenario| self.measures.each_ref().map(|values| values.own()[scenario]))
+        (0..self.sweep.count).map(|scenario| self.measures.each_ref().map(|values| values[scenario]))
     }
 
     /// Gives `each_policy` its id, its group and its mean over the book's worst scenarios, as `[level][measure]`. These
     /// add up to the book's CTE.
-    pub fn shares(
-        mut self,
-        book: &Book,
-        levels: &[f64],
-        mut each_policy: impl FnMut(&Cell, usize, &[f64]),
-    ) -> Result<()> {
+    pub fn shares(self, book: &Book, levels: &[f64], mut each_policy: impl FnMut(&Cell, usize, &[f64])) -> Result<()> {
         let (years, width) = (book.years(), levels.len() * MEASURES.len());
         limits::CELLS.check_product(&[width, self.sweep.count])?;
         let cases = levels.iter().flat_map(|&level| self.measures.iter().map(move |values| (values, level)));
-        let weights = cases.map(|(values, level)| tail_weights(values.own(), level)).collect::<Result<Vec<_>>>()?;
-        self.sweep.without_spares();
+        let weights = cases.map(|(values, level)| tail_weights(values, level)).collect::<Result<Vec<_>>>()?;
         let work = |policy: &Policy, shares: &mut &mut [f64], paths: &[&Paths], lot: Lot, _: &mut [Row]| {
             let mut nets = vec![Row::default(); years];
             by_year(&self.sweep, Terms::of(policy), paths[0], years, |years, account| {

@@ -5,7 +5,6 @@ use super::book::Block;
 use super::paths::{Paths, Source, VALUES_PER_BATCH};
 use super::policy::Policy;
 use super::tally::{Lot, Tally};
-use esgkit_core::scenarios::Grouping;
 use esgkit_numerics::lanes::{Isa, Row, WIDTH};
 use esgkit_numerics::stats::tail::{self, Estimated};
 use esgkit_numerics::{Result, limits, parallel, progress};
@@ -20,7 +19,8 @@ pub struct Sweep {
     /// The same shocks under each of some models.
     pub sources: Vec<Source>,
     pub count: usize,
-    pub grouping: Grouping,
+    /// The scenarios in each of the groups whose spread gives a standard error.
+    pub group: usize,
     threads: usize,
     pub isa: Isa,
 }
@@ -56,26 +56,18 @@ impl Sweep {
         let Source { plan, sampling, .. } = &sources[0];
         let (count, hardware) = (sampling.count, &sampling.simulation.hardware);
         plan.len(0, count)?;
-        let grouping = match sampling.subset {
-            Some(_) => Grouping { size: 1, spares: Vec::new() },
-            None => plan.grouping(count)?,
-        };
-        tail::check_groups(count, grouping.size, grouping.spares.len() * grouping.size)?;
-        Ok(Self { count, grouping, threads: hardware.threads, isa: hardware.isa(), sources })
+        let group = if sampling.subset.is_some() { 1 } else { plan.grouping(count)?.size_without_spares(count) };
+        tail::check_groups(count, group, 0)?;
+        Ok(Self { count, group, threads: hardware.threads, isa: hardware.isa(), sources })
     }
 
-    /// Leaves out the scenarios that only a standard error needs.
-    pub fn without_spares(&mut self) {
-        self.grouping.spares.clear();
-    }
-
-    /// The number of independent groups of scenarios behind a standard error.
+    /// The number of groups of scenarios behind a standard error.
     pub fn groups(&self) -> usize {
-        self.count / self.grouping.size + self.grouping.spares.len()
+        self.count / self.group
     }
 
     pub fn estimate(&self, tally: &Tally) -> Estimated {
-        tally.estimate(self.count, self.grouping.size, self.grouping.spares.len())
+        tally.estimate(self.count, self.group)
     }
 
     /// `states` has one for each policy of the block. With the last block, `take` is given the book's sums for each row
@@ -88,39 +80,31 @@ impl Sweep {
         work: impl Work<T>,
         mut take: impl FnMut(Lot, &[Row]),
     ) -> Result<()> {
-        let (width, group, spares) = (sums.width, self.grouping.size, &self.grouping.spares);
+        let Self { count, group, .. } = *self;
+        let width = sums.width;
         if !block.is_last && sums.kept.is_empty() {
-            let rows = self.count.div_ceil(WIDTH) + spares.len() * group.div_ceil(WIDTH);
+            let rows = count.div_ceil(WIDTH);
             sums.kept =
                 limits::filled(Row::default(), limits::STORED_VALUES.check_product(&[rows, width, WIDTH])? / WIDTH)?;
         }
         let per_scenario = self.sources.iter().map(Source::path_len).sum::<usize>().max(width * WAVE / 8);
         let batch = WIDTH * (VALUES_PER_BATCH / (WIDTH * per_scenario)).max(1);
-        let runs = [(0, self.count, false)].into_iter().chain(spares.iter().map(|spare| (spare.start, group, true)));
-        let (mut done, mut kept, all) = (0, sums.kept.as_mut_slice(), (self.count + group * spares.len()) as f64);
-        for (first, count, is_spare) in runs {
-            for start in (0..count).step_by(batch) {
-                let size = batch.min(count - start);
-                let lot = |row: usize| Lot {
-                    position: start + row * WIDTH,
-                    lanes: WIDTH.min(size - row * WIDTH),
-                    is_spare,
-                    group,
-                };
-                let (length, mut fresh) = (size.div_ceil(WIDTH) * width, Vec::new());
-                let totals = kept.split_off_mut(..length).unwrap_or_else(|| {
-                    fresh.resize(length, Row::default());
-                    &mut fresh
-                });
-                progress::span(done as f64 / all, size as f64 / all, || {
-                    let rows = self.sources.iter().map(|source| source.rows(first + start as u64, size));
-                    let rows = progress::span(0.0, 0.0, || rows.collect::<Result<Vec<_>>>())?;
-                    self.batch(block.policies, states, &rows, lot, totals, &work)
-                })?;
-                if block.is_last {
-                    (0..size.div_ceil(WIDTH)).for_each(|row| take(lot(row), &totals[row * width..][..width]));
-                }
-                done += size;
+        let mut kept = sums.kept.as_mut_slice();
+        for start in (0..count).step_by(batch) {
+            let size = batch.min(count - start);
+            let lot = |row: usize| Lot { position: start + row * WIDTH, lanes: WIDTH.min(size - row * WIDTH), group };
+            let (length, mut fresh) = (size.div_ceil(WIDTH) * width, Vec::new());
+            let totals = kept.split_off_mut(..length).unwrap_or_else(|| {
+                fresh.resize(length, Row::default());
+                &mut fresh
+            });
+            progress::span(start as f64 / count as f64, size as f64 / count as f64, || {
+                let rows = self.sources.iter().map(|source| source.rows(start as u64, size));
+                let rows = progress::span(0.0, 0.0, || rows.collect::<Result<Vec<_>>>())?;
+                self.batch(block.policies, states, &rows, lot, totals, &work)
+            })?;
+            if block.is_last {
+                (0..size.div_ceil(WIDTH)).for_each(|row| take(lot(row), &totals[row * width..][..width]));
             }
         }
         Ok(())

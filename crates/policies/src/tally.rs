@@ -6,12 +6,9 @@ use esgkit_numerics::stats::tail::{Estimated, effective_groups};
 /// A row's place among the scenarios.
 #[derive(Clone, Copy)]
 pub struct Lot {
-    /// Within the set, or within a spare group.
     pub position: usize,
     pub lanes: usize,
-    /// Whether it only helps to measure the sampling error.
-    pub is_spare: bool,
-    /// The scenarios in each independent group.
+    /// The scenarios in each group.
     pub group: usize,
 }
 
@@ -31,13 +28,12 @@ pub struct Tally {
 impl Tally {
     pub fn add(&mut self, lot: Lot, values: &Row) {
         if lot.position == 0 {
-            (self.origin, self.open) = (if lot.is_spare { self.origin } else { values[0] }, 0.0);
+            self.origin = values[0];
         }
-        let total = match lot.group {
+        self.total += match lot.group {
             1 => self.add_each(&values[..lot.lanes]),
             _ => self.add_in_groups(lot, &values[..lot.lanes]),
         };
-        self.total += if lot.is_spare { 0.0 } else { total };
     }
 
     /// Adds values that are each a group, and gives their sum. Eight sums at once need not wait for each other.
@@ -71,9 +67,9 @@ impl Tally {
         total
     }
 
-    /// Of `count` scenarios in groups of this size, with so many spare groups.
-    pub fn estimate(&self, count: usize, group: usize, spares: usize) -> Estimated {
-        let groups = (count / group + spares) as f64;
+    /// Of `count` scenarios in groups of this size.
+    pub fn estimate(&self, count: usize, group: usize) -> Estimated {
+        let groups = (count / group) as f64;
         let variance = (self.squares - self.sum * self.sum / groups).max(0.0) / (groups - 1.0);
         Estimated {
             value: self.origin + self.total / count as f64,

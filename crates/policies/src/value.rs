@@ -154,7 +154,7 @@ pub fn value(
         let mut states: Vec<State> = block.policies.iter().map(blank).collect();
         sweep.run(block, &mut states, &mut sums, work, |lot, sums| {
             tallies.iter_mut().zip(sums).for_each(|(tally, sum)| tally.add(lot, sum));
-            for lane in (0..lot.lanes).filter(|_| !lot.is_spare) {
+            for lane in 0..lot.lanes {
                 each_scenario(lot.position + lane, &mut sums[groups * width..].iter().map(|sum| sum[lane]));
             }
         })?;

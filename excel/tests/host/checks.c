@@ -188,6 +188,12 @@ static void moved_cells(void) {
     CHECK(row_says(1, L"no record") && row_says(5, L"no record"));
 }
 
+/* Minutes of work, with a small result. */
+static XLOPER12 long_call(double scenarios) {
+    return CALL(L"ESG.SIMULATE", text(L"iln;mu=0;sigma=0.001"), number(1), left_out(), number(scenarios),
+                number(100000), text(L"every=100000"));
+}
+
 /* The host fails if it is called again after it has aborted. */
 static void aborts(void) {
     enum { xlCoerce = 0x4002, xlAbort = 0x4006, xlfCounta = 169, xlfDate = 65 };
@@ -198,7 +204,8 @@ static void aborts(void) {
         CHECK(fit(columns).xltype == xltypeErr);
     }
     aborted_function = xlAbort;
-    CHECK(is_error((XLOPER12[]){CALL(L"ESG.FUNNEL", text(L"hardy-tse"), number(100), left_out(), text(L"scenarios=1000000"))}, xlerrNull));
+    XLOPER12 stopped = long_call(1e6);
+    CHECK(is_error(&stopped, xlerrNull));
     aborted_function = 0;
     CHECK(fit(columns).xltype == xltypeMulti);
 }
@@ -283,12 +290,6 @@ static void sheet_limits(void) {
     is_escape_pressed = FALSE;
     XLOPER12 tallest = CALL(L"ESG.SIMULATE", model, one, none, number(SHEET_ROWS - 1), one);
     CHECK(tallest.xltype == xltypeMulti && tallest.val.array.rows == SHEET_ROWS);
-}
-
-/* Minutes of work, with a small result. */
-static XLOPER12 long_call(double scenarios) {
-    return CALL(L"ESG.SIMULATE", text(L"iln;mu=0;sigma=0.001"), number(1), left_out(), number(scenarios),
-                number(100000), text(L"every=100000"));
 }
 
 static DWORD WINAPI press_escape_soon(void *delay) {

@@ -37,13 +37,18 @@ pub fn flag(argument: &Argument) -> Arg {
 }
 
 pub fn command(function: &Function) -> Command {
+    // The help of `fit` is for any model that the command line names.
+    let named = std::env::args_os().skip(2).find_map(|word| function.listed_keys_for(word.to_str()).ok());
+    let common = function.listed_keys_for(None).ok().filter(|_| named.is_none());
+    let hint = common.as_ref().map_or("", |_| "Each model has options of its own: esgkit fit rsln2 --help.\n\n");
+    let listed = named.or(common).unwrap_or_else(|| function.listed_keys());
     let mut command = Command::new(dashed(function.name)).about(function.help).next_display_order(1);
     if function.name.contains('_') {
         command = command.alias(function.name);
     }
     for argument in function.arguments {
         command = match argument.name {
-            "options" => command.args(flags::of_options(&function.keys(), &function.listed_keys())),
+            "options" => command.args(flags::of_options(&function.keys(), &listed)),
             _ => command.arg(flag(argument)),
         };
     }
@@ -64,7 +69,7 @@ pub fn command(function: &Function) -> Command {
              --{last}.cells B5:F200. Those of {main} may also go bare.\n\n"
         )
     });
-    command.args(output::flags()).after_help(format!("{reading}Example:\n  {}", command_line(function, &example)))
+    command.args(output::flags()).after_help(format!("{hint}{reading}Example:\n  {}", command_line(function, &example)))
 }
 
 /// The files that the call reads.

@@ -15,6 +15,7 @@ mod progress;
 mod report;
 
 use clap::{Arg, ArgAction, Command};
+use esgkit::internal::{CATEGORIES, FIRST, Function, catalogue, find};
 use std::process::ExitCode;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -43,18 +44,19 @@ fn is_closed_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
 /// Every subcommand, under the heading that the overview gives it.
 fn sections() -> Vec<overview::Section> {
     let of_category = |category| {
-        let members = esgkit::internal::catalogue().iter().filter(|function| function.category == category);
-        (category, members.map(|function| function::command(function)).collect())
+        let is_member = |function: &&&Function| function.category == category && !FIRST.contains(&function.name);
+        (category, catalogue().iter().filter(is_member).map(|function| function::command(function)).collect())
     };
+    let first = |names: &[&str]| names.iter().filter_map(|name| find(name).ok()).map(function::command).collect();
     let mut sections =
         vec![("Start here", [vec![demo::command()], close::commands().into(), vec![report::command()]].concat())];
-    sections.extend(esgkit::internal::CATEGORIES.map(of_category));
-    sections.push(("Scenario files", files::commands().into()));
-    sections.push(("The shell", vec![completions::command()]));
+    sections.extend([("Five core calls", first(&FIRST[..5])), ("Most used", first(&FIRST[5..]))]);
+    sections.extend(CATEGORIES.map(of_category));
+    sections.push(("Files and the shell", [files::commands().into(), vec![completions::command()]].concat()));
     sections
 }
 
-fn command() -> Command {
+fn command(subcommands: impl IntoIterator<Item = Command>) -> Command {
     // clap's own would open a second list of options above each command's.
     let help = Arg::new("help").short('h').long("help").action(ArgAction::Help).help("Prints this help.");
     Command::new("esgkit")
@@ -65,24 +67,32 @@ fn command() -> Command {
         .disable_help_flag(true)
         .arg(help.global(true).help_heading("Help"))
         .max_term_width(WIDEST_HELP)
-        .subcommands(sections().into_iter().flat_map(|(_, commands)| commands))
+        .subcommands(subcommands)
+}
+
+fn whole_command() -> Command {
+    command(sections().into_iter().flat_map(|(_, commands)| commands))
 }
 
 fn run() -> Outcome {
     progress::start();
-    let command = match std::env::args_os().nth(1) {
-        Some(word) if word == "--help" => command().override_help(overview::described(sections())),
-        Some(word) if word != "-h" => command(),
-        _ => command().override_help(overview::names(sections())),
+    let first = std::env::args_os().nth(1).unwrap_or_else(|| "-h".into());
+    let function = catalogue().iter().find(|function| first == *flags::dashed(function.name));
+    let command = match function {
+        // Making the flags of every function would take longer than most calls.
+        Some(function) => command([function::command(function)]),
+        None if first == "--help" => whole_command().override_help(overview::described(sections())),
+        None if first == "-h" => whole_command().override_help(overview::names(sections())),
+        None => whole_command(),
     };
     let words = pasted::as_flags(&command, std::env::args_os());
     match command.get_matches_from(words).subcommand() {
         Some(("demo", _)) => demo::run(),
         Some((name @ ("init" | "run" | "compare-runs"), matches)) => close::run(name, matches),
         Some(("report", matches)) => report::run(matches),
-        Some(("completions", matches)) => completions::run(self::command(), matches),
+        Some(("completions", matches)) => completions::run(whole_command(), matches),
         Some((name @ ("export" | "verify" | "regenerate"), matches)) => files::run(name, matches),
-        Some((name, matches)) => function::run(esgkit::internal::find(name)?, matches),
+        Some((name, matches)) => function::run(find(name)?, matches),
         None => Ok(()),
     }
 }

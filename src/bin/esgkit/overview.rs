@@ -34,7 +34,7 @@ fn two_columns(rows: impl Iterator<Item = Command>) -> String {
 
 fn page(listing: &str, hint: &str) -> String {
     format!(
-        "{}\n\nUsage: esgkit <COMMAND>\n       esgkit --version\n\n{listing}\n{hint}esgkit COMMAND --help gives its arguments and an example.",
+        "{}\n\nUsage: esgkit <COMMAND>, or esgkit --version\n\n{listing}\n{hint}esgkit COMMAND --help gives its arguments and an example.",
         env!("CARGO_PKG_DESCRIPTION")
     )
 }

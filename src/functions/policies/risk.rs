@@ -213,8 +213,8 @@ fn hedge_cost(call: &Call) -> Result<Table> {
     let mut table = call.result(SUMMARY.into_iter().chain(["std_dev"]), COSTS.len() * levels.len())?;
     let (costs, group) = hedger.costs(model, book, discounting.as_ref(), sampling)?;
     for (measure, values) in COSTS.into_iter().zip(&costs) {
-        let deviation = if measure == "hedge_price" { 0.0 } else { sample::std_dev(values.own()) };
-        for (&level, summary) in levels.iter().zip(risk::summaries(&values.draws(group)?, &levels)?) {
+        let deviation = if measure == "hedge_price" { 0.0 } else { sample::std_dev(values) };
+        for (&level, summary) in levels.iter().zip(risk::summaries(values, group, &levels)?) {
             table.push(summary_cells(measure, level, summary).chain(row![deviation]));
         }
     }

@@ -143,6 +143,17 @@ fn the_overview_lists_every_command_once_under_a_heading() {
 }
 
 #[test]
+fn the_help_of_fit_shows_a_models_own_options() {
+    let help = |words: &[&str]| stdout(esgkit(root(), &[&["fit"], words, &["--help"]].concat()));
+    let shown = |help: String| ["--fix", "--dist", "--yield-model", "--expiries"].map(|flag| help.contains(flag));
+    assert_eq!(shown(help(&[])), [true, false, false, false]);
+    assert_eq!(shown(help(&["prices.csv", "gjr"])), [true, true, false, false]);
+    assert_eq!(shown(help(&["g2"])), [true, false, false, true]);
+    let names: Vec<String> = body(&call!("options", "fit", "wilkie")).map(|row| row[0].to_string()).collect();
+    assert!(names.contains(&"yield_model".into()) && !names.contains(&"dist".into()));
+}
+
+#[test]
 fn a_function_has_no_options_of_the_models_that_it_refuses() {
     for (command, model, shown, hidden) in [
         ("fit-to-criteria", "iln", ["--standard", "--random-starts"], ["--yield-model", "--dist", "--dummy-term"]),

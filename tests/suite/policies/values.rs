@@ -167,3 +167,20 @@ fn any_thread_count_or_split_of_the_book_gives_the_same_bits() {
     };
     assert!(risk(1) == risk(3));
 }
+
+#[test]
+fn errors_within_one_scramble_cover_and_are_below_plain_ones() {
+    let book = "{benefit,fund,guarantee,years,mix;maturity,100,100,10,shares}";
+    let exact =
+        column(&call!("contract_prices", "sample:economy", "{contract,fund,expiry,strike;put,shares,10,1}"), "value")
+            [0];
+    let valued = |options: String| {
+        let result = call!("value_policies", "sample:economy", book, "", format!("count=1024;{options}"));
+        (column(&result, "claims")[0] - 100.0 * exact, column(&result, "claims_std_error")[0])
+    };
+    let runs: Vec<(f64, f64)> = (0..100).map(|seed| valued(format!("sampling=sobol;seed={seed}"))).collect();
+    let (misses, errors): (Vec<f64>, Vec<f64>) = runs.iter().copied().unzip();
+    assert!(runs.iter().filter(|(miss, error)| miss.abs() <= 2.0 * error).count() >= 95);
+    println!("{} against a true {} and a plain {}", mean(&errors), std_dev(&misses), valued(String::new()).1);
+    assert!(mean(&errors) < 0.7 * valued(String::new()).1);
+}

@@ -76,6 +76,21 @@ pub struct Grouping {
     pub spares: Vec<std::ops::Range<u64>>,
 }
 
+impl Grouping {
+    /// The size of the groups that give a standard error from the `count` scenarios alone.
+    ///
+    /// Where there are too few scrambles, each is cut into equal runs. A run of Sobol's points is less even than the
+    /// whole, and the runs' errors tend to cancel, so their spread overstates the error of the mean.
+    pub fn size_without_spares(&self, count: usize) -> usize {
+        const LEAST_GROUPS: usize = 16;
+        match count / LEAST_GROUPS {
+            _ if self.spares.is_empty() => self.size,
+            most @ 4.. => self.size.min(1 << most.ilog2()),
+            _ => 1,
+        }
+    }
+}
+
 /// Some series of any scenario at some steps.
 pub trait Paths: Send + Sync {
     /// Fills `out`, as `[scenario][step][series]`, with as many whole scenarios as it holds, from the place `first`.

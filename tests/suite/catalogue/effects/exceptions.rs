@@ -21,8 +21,8 @@ const fn option(reason: &'static str, functions: &'static str, names: &'static s
     Exception { reason, kind: "option", functions, names }
 }
 
-const BOOKS: &str =
-    "value_policies fair_fee policy_risk policy_cash_flows trace_policy standard_formula one_year_capital";
+/// The functions whose example is of the sample book.
+const BOOKS: &str = "value_policies fair_fee policy_risk policy_cash_flows trace_policy standard_formula";
 
 pub const EXCEPTIONS: &[Exception] = &[
     column("A history holds many series, and the notes name the one that was read.", "*", "*.open *.high *.low"),
@@ -69,7 +69,11 @@ pub const EXCEPTIONS: &[Exception] = &[
     entry("Nothing that is valued is linked to inflation.", "contract_prices", "inflation.*"),
     entry("No policy is linked to inflation.", BOOKS, "inflation.*"),
     entry("Only the total return is used.", "contract_prices market_test proxy_capital", "shares.dividend_yield"),
-    entry("The example's policy holds only shares.", "one_year_capital", "bonds.*"),
+    entry(
+        "The example's policy holds only the shares' total return.",
+        "one_year_capital",
+        "bonds.* inflation.* shares.dividend_yield",
+    ),
     entry("Policies hold the total return.", BOOKS, "shares.dividend_yield"),
     entry("The call replaces it.", "fit_fund model", "shares.sigma mu_q"),
     option("It changes how the work is done, and never the result.", "*", "threads simd strict"),
