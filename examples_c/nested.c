@@ -14,30 +14,12 @@ static const char ECONOMY[] = "economy;periods_per_year=1;measure=real_world;"
                               "shares=lognormal;shares.sigma=0.2;shares.risk_premium=0.04;correlation.shares.rates=0.2";
 static const char SERIES[] = "series=discount,shares;antithetic=true;threads=1";
 
-/* The same economy under the risk-neutral measure. */
-static esg_model *risk_neutral(const esg_model *model) {
-    size_t length;
-    CHECK(esg_model_json(model, NULL, 0, &length));
-    char *json = malloc(length + 1);
-    esg_table *arguments[2], *block;
-    esg_model *twin;
-    CHECK(esg_model_json(model, json, length + 1, NULL));
-    CHECK(esg_table_from_text(json, &arguments[0]));
-    CHECK(esg_table_from_text("measure=risk_neutral", &arguments[1]));
-    CHECK(esg_call("model", (const esg_table *const *)arguments, 2, &block));
-    CHECK(esg_model_from_table(block, &twin));
-    esg_table_free(block);
-    esg_table_free(arguments[0]);
-    esg_table_free(arguments[1]);
-    free(json);
-    return twin;
-}
-
 /* What a guarantee of 100 on this fund is worth, with so many years to run. */
 static double guarantee(const esg_model *economy, uint64_t seed, double fund, size_t years) {
-    esg_model *twin = risk_neutral(economy);
+    esg_model *twin;
     esg_simulator *inner;
     double path[YEARS][2], total = 0;
+    CHECK(esg_model_override(economy, "measure=risk_neutral", &twin));
     CHECK(esg_simulator_new(twin, seed, years, SERIES, &inner));
     esg_model_free(twin);
     for (uint64_t scenario = 0; scenario < INNER; scenario++) {

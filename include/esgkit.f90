@@ -155,6 +155,13 @@ module esgkit
       type(c_ptr), intent(out) :: out
     end function
 
+    integer(c_int32_t) function esg_model_override(model, overrides, out) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: overrides(*)
+      type(c_ptr), intent(out) :: out
+    end function
+
     integer(c_int32_t) function esg_fit(model_name, data, rows, columns, options, out) bind(c)
       import
       character(kind=c_char), intent(in) :: model_name(*)

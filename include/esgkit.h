@@ -258,6 +258,11 @@ esg_status esg_model_new(const char *preset_or_json, struct esg_model **out);
 esg_status esg_model_from_table(const struct esg_table *block, struct esg_model **out);
 
 /**
+ * Makes a copy of a model with some entries replaced, such as `"measure=risk_neutral;shares.sigma=0.25"`.
+ */
+esg_status esg_model_override(const struct esg_model *model, const char *overrides, struct esg_model **out);
+
+/**
  * Fits the named model to `rows` by `columns` of data. Return models take one column of log returns in decimals,
  * which are monthly unless `periods_per_year` says otherwise; the option `columns` names the columns of the others.
  * Read `"converged"` from the result to learn whether the fit did: one that did not gives no prices or scenarios.

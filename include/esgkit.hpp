@@ -155,6 +155,11 @@ public:
     /// From the block that a function of the catalogue gave.
     static Model from_block(const Table &block);
 
+    /// A copy with some entries replaced, such as "measure=risk_neutral".
+    Model with(const std::string &overrides) const {
+        return Model(detail::get<esg_model *>(esg_model_override, handle(), overrides.c_str()));
+    }
+
     /// For the calls of esgkit.h.
     const esg_model *handle() const noexcept { return handle_.get(); }
 

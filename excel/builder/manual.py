@@ -14,7 +14,7 @@ from markdown_it.token import Token
 from . import ROOT
 
 DOCS = ROOT / "docs"
-FIRST_PAGES = ["excel", "conventions", "models", "functions"]
+FIRST_PAGES = ["tutorial-sheet", "excel", "conventions", "models", "functions"]
 INTELLISENSE = "http://schemas.excel-dna.net/intellisense/1.0"
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em; color: #1b1f24 }

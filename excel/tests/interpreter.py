@@ -58,8 +58,9 @@ class Office:
         self.app.sheet(1).sheet.book.path = str(folder)
 
     def add_module(self, path):
-        # The interpreter lacks LongPtr, which on this system is LongLong.
-        self.app.add_module(path.read_text().replace("LongPtr", "LongLong"), name=path.stem).initialise()
+        # The interpreter lacks LongPtr, which on this system is LongLong, and functions whose type is an array.
+        source = path.read_text().replace("LongPtr", "LongLong").replace(") As Byte()", ") As Variant")
+        self.app.add_module(source, name=path.stem).initialise()
 
     def run(self, body):
         """The value that these statements leave in `answer`."""

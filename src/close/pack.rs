@@ -146,7 +146,7 @@ fn show(page: &mut Page, taken: &Taken, shown: &mut Vec<(String, Cell)>) -> Resu
     }
     match step.call() {
         _ if !kept_as.contains('.') => {
-            page.text("p", &format!("The set is in {kept_as}. The SHA-256 of its values is {checksum}."))
+            page.text("p", &format!("The set is in {kept_as}. The BLAKE3 checksum of its values is {checksum}."))
         }
         "stress" => page.text("p", &format!("The economy is in {kept_as}.")),
         _ if answer.model.is_some() => parameters(page, table, shown),

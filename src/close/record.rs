@@ -38,7 +38,7 @@ pub fn inputs(close: &Close, folder: &Path) -> Result<Table> {
 pub fn write(close: &Close, folder: &Path, inputs: &Table, taken: &[Taken]) -> Result<()> {
     let input =
         |row: &[esgkit_table::Cell]| json!({"input": row[0].text(), "file": row[1].text(), "sha256": row[2].text()});
-    let step = |Taken { step, answer, kept_as, checksum }: &Taken| json!({"step": step.name, "call": step.call(), "result": kept_as, "sha256": checksum, "verdict": verdict_of(answer), "notes": answer.notes});
+    let step = |Taken { step, answer, kept_as, checksum }: &Taken| json!({"step": step.name, "call": step.call(), "result": kept_as, "checksum": checksum, "verdict": verdict_of(answer), "notes": answer.notes});
     let file = |name: String| checksum(&folder.join(&name)).map(|sum| (name, Value::from(sum)));
     let record = json!({
         "format": FORMAT,
@@ -108,7 +108,7 @@ pub fn verify(folder: &Path, notes: &Notes) -> Result<String> {
         } else {
             kept.record["files"][&it.kept_as] == it.checksum
         };
-        !is_whole || kept.of_step(name, "sha256") != it.checksum
+        !is_whole || kept.of_step(name, "checksum") != it.checksum
     };
     let different: Vec<&str> = taken.iter().filter(differs).map(|it| it.step.name.as_str()).collect();
     let version = kept.record["version"].as_str().unwrap_or_default();

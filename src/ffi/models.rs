@@ -6,9 +6,9 @@ use super::status::{esg_status, guard};
 use super::tables::{esg_table, table_at};
 use crate::functions::find_model;
 use crate::registry;
-use esgkit_core::model::Model;
+use esgkit_core::model::{Model, entries};
 use esgkit_numerics::{Result, limits};
-use esgkit_table::{Frame, Notes, Table};
+use esgkit_table::{Frame, Notes, Table, pairs};
 use std::ffi::c_char;
 
 /// A model. It never changes, so threads may share it.
@@ -38,6 +38,24 @@ pub unsafe extern "C" fn esg_model_new(preset_or_json: *const c_char, out: *mut 
 pub unsafe extern "C" fn esg_model_from_table(block: *const esg_table, out: *mut *mut esg_model) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe { deliver_new(out, || read(table_at("block", block)?, notes)) })
+}
+
+/// Makes a copy of a model with some entries replaced, such as `"measure=risk_neutral;shares.sigma=0.25"`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn esg_model_override(
+    model: *const esg_model,
+    overrides: *const c_char,
+    out: *mut *mut esg_model,
+) -> esg_status {
+    // SAFETY: the header's conventions hold for every pointer.
+    guard_noting(|notes| unsafe {
+        deliver_new(out, || {
+            let own = entries::from_spec(model_at(model)?.spec());
+            let changed = Model::new(registry::overridden(own, pairs(&text("overrides", overrides)?.into())?)?)?;
+            changed.repeat_warnings(notes);
+            Ok(esg_model(changed))
+        })
+    })
 }
 
 /// Fits the named model to `rows` by `columns` of data. Return models take one column of log returns in decimals,

@@ -3,13 +3,22 @@
 import re
 
 import pytest
-from users import ROOT, flags, guarantee_with_pkg_config, guarantees_with_cmake, run
+from users import ROOT, WARNINGS, flags, guarantee_with_pkg_config, guarantees_with_cmake, run
 
 
 def test_the_example_is_near_its_exact_price(guarantee):
     simulated, exact = map(float, guarantee.split()[1::2])
     # The payoff's standard deviation is under 10, and there are 10,000 scenarios.
     assert exact > 1 and abs(simulated - exact) < 0.3
+
+
+def test_the_tutorials_nested_projection_values_a_lower_fund_higher(prefix, tmp_path):
+    page = (ROOT / "docs" / "tutorial-engine.md").read_text()
+    (tmp_path / "nested.c").write_text(re.search(r"```c\n(.*?)```", page, flags=re.DOTALL)[1])
+    run("cc", *WARNINGS, "nested.c", *flags(prefix, "--cflags", "--libs"), "-lm", cwd=tmp_path)
+    printed = run("./a.out", cwd=tmp_path, LD_LIBRARY_PATH=prefix / "lib")
+    found = sorted(tuple(map(float, pair)) for pair in re.findall(r"fund (\S+), guarantee (\S+)", printed))
+    assert len(found) == 5 and found[0][1] > found[-1][1] > 0
 
 
 def test_static_and_cmake_builds_print_the_same(prefix, guarantee, tmp_path):

@@ -268,3 +268,10 @@ def test_the_manual_runs(capsys):
     page = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL)), {})
     assert "0%\r" in capsys.readouterr().out
+
+
+def test_the_tutorial_runs(tmp_path, monkeypatch, capsys):
+    page = (Path(__file__).parents[2] / "docs" / "tutorial-python.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL)), {})
+    assert float(re.search(r"rates down one point: (\S+)", capsys.readouterr().out)[1]) > 0

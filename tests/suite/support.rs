@@ -181,11 +181,12 @@ pub fn esgkit(folder: &Path, words: &[&str]) -> Output {
     Command::new(env!("CARGO_BIN_EXE_esgkit")).current_dir(folder).args(words).output().unwrap()
 }
 
-/// Runs a script whose only command is `esgkit`, and stops it at the first failure.
+/// Runs a script with this build of `esgkit` and the system's own commands, and stops it at the first failure.
 #[cfg(unix)]
 pub fn shell(folder: &Path, script: &str) -> Output {
     let commands = Path::new(env!("CARGO_BIN_EXE_esgkit")).parent().unwrap();
-    Command::new("/bin/sh").env("PATH", commands).current_dir(folder).args(["-ec", script]).output().unwrap()
+    let path = format!("{}:/usr/bin:/bin", commands.display());
+    Command::new("/bin/sh").env("PATH", path).current_dir(folder).args(["-ec", script]).output().unwrap()
 }
 
 /// What a program printed, if it succeeded.

@@ -112,10 +112,13 @@ impl<'a> Problem<'a> {
     /// fresh curvature, which also exposes a climb that stalled on a slope.
     pub fn survey(&self, starts: &[Start], mut peaks: Vec<Peak>) -> Result<Vec<Peak>> {
         const BRIEF: usize = 50;
+        let (most_earlier, most_freed) = if self.likelihood.is_smooth() { (48, 256) } else { (usize::MAX, usize::MAX) };
+        rank(&mut peaks);
+        let outdone = peaks.split_off(peaks.len().min(most_earlier));
         peaks.extend(climb_for(self.likelihood, starts, BRIEF, self.threads)?);
-        for (most, rounds) in [(usize::MAX, BRIEF), (32, 100), (16, 200), (8, 400), (4, 400)] {
+        for (most, rounds) in [(most_freed, BRIEF), (32, 100), (16, 200), (8, 400), (4, 400)] {
             rank(&mut peaks);
-            let is_open = |&(place, ref peak): &(usize, &mut Peak)| most == usize::MAX || place < 2 || !peak.converged;
+            let is_open = |&(place, ref peak): &(usize, &mut Peak)| rounds == BRIEF || place < 2 || !peak.converged;
             let open: Vec<_> = peaks.iter_mut().enumerate().filter(is_open).take(most).collect();
             let starts: Vec<Start> = open.iter().map(|(_, peak)| self.start(self.snapped(&peak.point))).collect();
             for ((_, peak), next) in open.into_iter().zip(climb_for(self.likelihood, &starts, rounds, self.threads)?) {
@@ -125,6 +128,7 @@ impl<'a> Problem<'a> {
                 }
             }
         }
+        peaks.extend(outdone);
         rank(&mut peaks);
         Ok(peaks)
     }
@@ -253,5 +257,9 @@ impl<L: Likelihood, M: Fn(&[f64]) -> (Vec<f64>, DMatrix<f64>) + Sync> Likelihood
             outer: inner.outer.map(|outer| jacobian.tr_mul(&product(&outer, &jacobian))),
         };
         evaluations.into_iter().zip(jacobians).map(chain).collect()
+    }
+
+    fn is_smooth(&self) -> bool {
+        self.0.is_smooth()
     }
 }

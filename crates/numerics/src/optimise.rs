@@ -20,6 +20,11 @@ const TOLERANCE: f64 = 1e-9;
 /// What rounding in the likelihood may leave unclaimed at a converged point.
 const NOISE_TOLERANCE: f64 = 1e-5;
 
+/// A search joins a higher one that lies where it is heading: within this much log-likelihood by its own curvature.
+const NEAR: f64 = 0.02;
+/// A search that gains less than this in so many evaluations is creeping. It stops if it is far below another.
+const CREEP: (f64, usize) = (0.02, 30);
+
 /// A log-likelihood and its derivatives at one point. The value is not finite where the point is infeasible.
 #[derive(Clone)]
 pub struct Evaluation {
@@ -39,6 +44,11 @@ pub trait Likelihood: Sync {
     /// Evaluates up to [`BATCH`] points.
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation>;
 
+    /// Whether it has no cliffs or corners, so that a search which trails another, or creeps far below it, may be stopped.
+    fn is_smooth(&self) -> bool {
+        false
+    }
+
     /// Evaluates any number of points.
     fn evaluate_all(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
         points.chunks(BATCH).flat_map(|batch| self.evaluate(batch, with_outer)).collect()
@@ -48,6 +58,10 @@ pub trait Likelihood: Sync {
 impl Likelihood for &dyn Likelihood {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
         (**self).evaluate(points, with_outer)
+    }
+
+    fn is_smooth(&self) -> bool {
+        (**self).is_smooth()
     }
 }
 
@@ -83,6 +97,10 @@ struct Search<'a> {
     promise: f64,
     running: bool,
     evaluations_left: usize,
+    /// Its value when it was last checked for creeping.
+    milestone: f64,
+    /// The place of the search that it has joined, and whose peak it shares.
+    leader: Option<usize>,
 }
 
 /// What the searches of one climb take turns to use.
@@ -102,6 +120,8 @@ impl<'a> Search<'a> {
             trial: point.clone(),
             point,
             running: here.is_usable(),
+            milestone: here.value,
+            leader: None,
             here,
             curvature,
             direction: DVector::zeros(size),
@@ -182,9 +202,27 @@ impl<'a> Search<'a> {
         self.curvature.ger(-1.0 / modelled, predicted, predicted, 1.0);
     }
 
-    fn peak(self) -> Peak {
+    /// Whether the other is higher, and lies where this one is heading.
+    fn is_following(&self, other: &Self, Scratch { moved, predicted, .. }: &mut Scratch) -> bool {
+        let lead = other.here.value - self.here.value;
+        if !(lead > 0.0 && lead < self.promise + NEAR) || self.bounds != other.bounds {
+            return false;
+        }
+        (0..self.point.len()).for_each(|i| moved[i] = other.point[i] - self.point[i] - self.direction[i]);
+        predicted.gemv(1.0, &self.curvature, moved, 0.0);
+        0.5 * moved.dot(predicted) < NEAR
+    }
+
+    /// Whether even a much better pace would leave it below this value. Each call starts a new count.
+    fn is_creeping_below(&mut self, highest: f64) -> bool {
+        let gain = self.here.value - std::mem::replace(&mut self.milestone, self.here.value);
+        gain < CREEP.0
+            && 10.0 * gain * (1.0 + self.evaluations_left as f64 / CREEP.1 as f64) + CREEP.0 < highest - self.here.value
+    }
+
+    fn peak(&self) -> Peak {
         let value = if self.here.is_usable() { self.here.value } else { f64::NEG_INFINITY };
-        Peak { point: self.point, value, converged: self.promise <= NOISE_TOLERANCE }
+        Peak { point: self.point.clone(), value, converged: self.promise <= NOISE_TOLERANCE }
     }
 }
 
@@ -242,7 +280,27 @@ impl<'a> Climb<'a> {
             self.likelihood.evaluate_all(&Vec::from_iter(points.iter().copied().chain(trials)), false);
         let running = searches.iter_mut().rev().filter(|search| search.running);
         running.zip(evaluations.drain(points.len()..)).for_each(|(search, there)| search.hear(there, scratch));
+        if self.likelihood.is_smooth() {
+            self.prune(searches, scratch);
+        }
         evaluations
+    }
+
+    /// Stops the searches that can find nothing which another will not.
+    fn prune(&self, searches: &mut [Search], scratch: &mut Scratch) {
+        let highest = searches.iter().map(|search| search.here.value).fold(f64::NEG_INFINITY, f64::max);
+        for place in 0..searches.len() {
+            let search = &searches[place];
+            if !search.running {
+                continue;
+            }
+            let is_leader = |other: &Search| other.leader.is_none() && search.is_following(other, scratch);
+            let leader = if search.promise < 5.0 * NEAR { searches.iter().position(is_leader) } else { None };
+            let search = &mut searches[place];
+            let taken = self.rounds - search.evaluations_left;
+            let is_creeping = taken > 0 && taken.is_multiple_of(CREEP.1) && search.is_creeping_below(highest);
+            (search.leader, search.running) = (leader, leader.is_none() && !is_creeping);
+        }
     }
 
     /// Where each search ends.
@@ -251,13 +309,20 @@ impl<'a> Climb<'a> {
             progress::report(round as f64 / self.rounds as f64)?;
             self.advance(&[], usize::MAX);
         }
-        Ok(self.state().0.drain(..).map(Search::peak).collect())
+        let searches = &self.state().0;
+        let foremost =
+            |place: usize| std::iter::successors(Some(place), |&it| searches[it].leader).last().unwrap_or(place);
+        Ok((0..searches.len()).map(|place| searches[foremost(place)].peak()).collect())
     }
 }
 
 impl Likelihood for &Climb<'_> {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
         if with_outer { self.likelihood.evaluate(points, true) } else { self.advance(points, BATCH - points.len()) }
+    }
+
+    fn is_smooth(&self) -> bool {
+        self.likelihood.is_smooth()
     }
 }
 
@@ -285,6 +350,38 @@ mod tests {
         for (peak, [x, y]) in peaks.iter().zip([[1.0, 1.0], [0.5, 0.25], [2.0, 4.0]]) {
             assert!(peak.converged && (peak.point[0] - x).abs() < 1e-4 && (peak.point[1] - y).abs() < 1e-4);
         }
+    }
+
+    /// Two hills, the higher at -1, which counts its evaluations.
+    struct Hills(bool, std::sync::atomic::AtomicUsize);
+
+    impl Likelihood for Hills {
+        fn evaluate(&self, points: &[&[f64]], _: bool) -> Vec<Evaluation> {
+            self.1.fetch_add(points.len(), std::sync::atomic::Ordering::Relaxed);
+            let evaluate = |x: f64| Evaluation {
+                value: -(x * x - 1.0) * (x * x - 1.0) + 0.01 * (x * x * x / 3.0 - x),
+                gradient: DVector::from_element(1, (0.01 - 4.0 * x) * (x * x - 1.0)),
+                outer: Some(DMatrix::from_element(1, 1, 12.0)),
+            };
+            points.iter().map(|point| evaluate(point[0])).collect()
+        }
+
+        fn is_smooth(&self) -> bool {
+            self.0
+        }
+    }
+
+    #[test]
+    fn searches_that_join_save_work_and_keep_each_peak() {
+        let starts = [-1.4, -1.2, -0.7, 0.6, 0.8, 1.3].map(|x| Start { point: vec![x], bounds: vec![(-9.0, 9.0)] });
+        let [apart, joined] = [false, true].map(|is_smooth| {
+            let hills = Hills(is_smooth, 0.into());
+            for (peak, start) in climb(&hills, &starts).unwrap().iter().zip(&starts) {
+                assert!(peak.converged && (peak.point[0] - start.point[0].signum()).abs() < 1e-4);
+            }
+            hills.1.into_inner()
+        });
+        assert!(joined < apart, "{joined} {apart}");
     }
 
     #[test]

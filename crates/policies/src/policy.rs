@@ -191,6 +191,8 @@ pub struct Policy {
     pub deaths: ByStep,
     pub lapses: Option<ByStep>,
     pub dynamic_lapse: Option<DynamicLapse>,
+    /// In order, the steps whose rate of death or of lapse is not that of the step before. Only a plain policy has them.
+    pub changes_of_rate: Box<[u16]>,
 }
 
 impl Policy {
@@ -206,6 +208,14 @@ impl Policy {
             && self.expenses.is_none()
             && matches!(self.investing, Investing::Rebalanced)
             && self.bases.iter().all(|base| base.accrual_steps == 0)
+    }
+
+    pub fn find_changes_of_rate(&mut self) {
+        let (deaths, lapses) = (self.deaths.ahead(), self.lapses.as_ref().map_or(&[0.0][..], ByStep::ahead));
+        let changes = |rates: &[f64], step: usize| step < rates.len() && rates[step] != rates[step - 1];
+        let steps = (1..self.timing.steps).filter(|&step| changes(deaths, step) || changes(lapses, step));
+        // The limit on a term's steps keeps them small.
+        self.changes_of_rate = steps.map(|step| step as u16).collect();
     }
 
     /// The mean over its mix of a figure for each of the book's funds.

@@ -41,6 +41,9 @@ impl Sums {
 pub trait Work<T>: Fn(&Policy, &mut T, &[&Paths], Lot, &mut [Row]) + Sync {}
 impl<T, F: Fn(&Policy, &mut T, &[&Paths], Lot, &mut [Row]) + Sync> Work<T> for F {}
 
+/// A policy, with what is gathered for it.
+type Member<'a, T> = (&'a Policy, &'a mut T);
+
 /// `total + factor * values`.
 pub fn accumulate(total: &mut Row, factor: f64, values: &Row) {
     total.iter_mut().zip(values.iter()).for_each(|(total, value)| *total += factor * value);
@@ -80,7 +83,7 @@ impl Sweep {
         work: impl Work<T>,
         mut take: impl FnMut(Lot, &[Row]),
     ) -> Result<()> {
-        let Self { count, group, .. } = *self;
+        let Self { count, group, isa, .. } = *self;
         let width = sums.width;
         if !block.is_last && sums.kept.is_empty() {
             let rows = count.div_ceil(WIDTH);
@@ -89,10 +92,14 @@ impl Sweep {
         }
         let per_scenario = self.sources.iter().map(Source::path_len).sum::<usize>().max(width * WAVE / 8);
         let batch = WIDTH * (VALUES_PER_BATCH / (WIDTH * per_scenario)).max(1);
+        // Policies that hold one mix go together, while its growth is in the cache.
+        let mut members: Vec<Member<T>> = block.policies.iter().zip(states).collect();
+        members.sort_by_key(|(policy, _)| policy.mix_number);
         let mut kept = sums.kept.as_mut_slice();
         for start in (0..count).step_by(batch) {
             let size = batch.min(count - start);
-            let lot = |row: usize| Lot { position: start + row * WIDTH, lanes: WIDTH.min(size - row * WIDTH), group };
+            let lot =
+                |row: usize| Lot { position: start + row * WIDTH, lanes: WIDTH.min(size - row * WIDTH), group, isa };
             let (length, mut fresh) = (size.div_ceil(WIDTH) * width, Vec::new());
             let totals = kept.split_off_mut(..length).unwrap_or_else(|| {
                 fresh.resize(length, Row::default());
@@ -101,7 +108,7 @@ impl Sweep {
             progress::span(start as f64 / count as f64, size as f64 / count as f64, || {
                 let rows = self.sources.iter().map(|source| source.rows(start as u64, size));
                 let rows = progress::span(0.0, 0.0, || rows.collect::<Result<Vec<_>>>())?;
-                self.batch(block.policies, states, &rows, lot, totals, &work)
+                self.batch(&mut members, &rows, lot, totals, &work)
             })?;
             if block.is_last {
                 (0..size.div_ceil(WIDTH)).for_each(|row| take(lot(row), &totals[row * width..][..width]));
@@ -112,8 +119,7 @@ impl Sweep {
 
     fn batch<T: Send>(
         &self,
-        policies: &[Policy],
-        states: &mut [T],
+        members: &mut [Member<T>],
         rows: &[Vec<Paths>],
         lot: impl Fn(usize) -> Lot + Sync,
         totals: &mut [Row],
@@ -121,16 +127,16 @@ impl Sweep {
     ) -> Result<()> {
         let (length, width) = (totals.len(), totals.len() / rows[0].len());
         let per_wave = CHUNK * (ROWS_PER_WAVE / length.max(1)).clamp(2, WAVE);
-        let waves = policies.len().div_ceil(per_wave);
-        for (wave, (policies, states)) in policies.chunks(per_wave).zip(states.chunks_mut(per_wave)).enumerate() {
-            let sums = policies.chunks(CHUNK).map(|_| limits::filled(Row::default(), length));
+        let waves = members.len().div_ceil(per_wave);
+        for (wave, members) in members.chunks_mut(per_wave).enumerate() {
+            let sums = members.chunks(CHUNK).map(|_| limits::filled(Row::default(), length));
             let mut sums = sums.collect::<Result<Vec<_>>>()?;
-            let jobs = policies.chunks(CHUNK).zip(states.chunks_mut(CHUNK)).zip(&mut sums);
-            let run = |(): &mut (), ((policies, states), sums): ((&[Policy], &mut [T]), &mut Vec<Row>)| {
+            let jobs = members.chunks_mut(CHUNK).zip(&mut sums);
+            let run = |(): &mut (), (members, sums): (&mut [Member<T>], &mut Vec<Row>)| {
                 for row in 0..rows[0].len() {
                     progress::report(row as f64 / rows[0].len() as f64)?;
                     let paths: Vec<&Paths> = rows.iter().map(|source| &source[row]).collect();
-                    for (policy, state) in policies.iter().zip(states.iter_mut()) {
+                    for (policy, state) in members.iter_mut() {
                         work(policy, state, &paths, lot(row), &mut sums[row * width..][..width]);
                     }
                 }

@@ -1,6 +1,6 @@
 //! A mean and its standard error, gathered a row of scenarios at a time.
 
-use esgkit_numerics::lanes::Row;
+use esgkit_numerics::lanes::{Isa, Pack, Row, WIDTH, dispatch};
 use esgkit_numerics::stats::tail::{Estimated, effective_groups};
 
 /// A row's place among the scenarios.
@@ -10,6 +10,7 @@ pub struct Lot {
     pub lanes: usize,
     /// The scenarios in each group.
     pub group: usize,
+    pub isa: Isa,
 }
 
 /// Sums are taken in order of scenario, so they do not depend on how the work was shared.
@@ -30,28 +31,28 @@ impl Tally {
         if lot.position == 0 {
             self.origin = values[0];
         }
-        self.total += match lot.group {
-            1 => self.add_each(&values[..lot.lanes]),
-            _ => self.add_in_groups(lot, &values[..lot.lanes]),
-        };
+        let is_within_group = lot.group.is_multiple_of(WIDTH);
+        if lot.lanes < WIDTH || lot.group > 1 && !is_within_group {
+            self.total += self.add_in_groups(lot, &values[..lot.lanes]);
+            return;
+        }
+        let (total, squares) = dispatch!(lot.isa, simd => {
+            let departures = Pack::load(simd, values) - self.origin;
+            (departures.sum(), (departures * departures).sum())
+        });
+        self.total += total;
+        if is_within_group {
+            self.open += total;
+            if (lot.position + WIDTH).is_multiple_of(lot.group) {
+                self.close_group();
+            }
+        } else {
+            (self.sum, self.squares) = (self.sum + total, self.squares + squares);
+        }
     }
 
-    /// Adds values that are each a group, and gives their sum. Eight sums at once need not wait for each other.
-    fn add_each(&mut self, values: &[f64]) -> f64 {
-        let (mut sums, mut squares) = ([0.0; 8], [0.0; 8]);
-        let (eights, rest) = values.as_chunks::<8>();
-        let mut add = |values: &[f64]| {
-            for ((sum, square), value) in sums.iter_mut().zip(&mut squares).zip(values) {
-                (*sum, *square) =
-                    (*sum + (value - self.origin), *square + (value - self.origin) * (value - self.origin));
-            }
-        };
-        eights.iter().for_each(|eight| add(eight));
-        add(rest);
-        let [total, squares] =
-            [sums, squares].map(|[a, b, c, d, e, f, g, h]| ((a + c) + (e + g)) + ((b + d) + (f + h)));
-        (self.sum, self.squares) = (self.sum + total, self.squares + squares);
-        total
+    fn close_group(&mut self) {
+        (self.sum, self.squares, self.open) = (self.sum + self.open, self.squares + self.open * self.open, 0.0);
     }
 
     /// Adds values that may end groups, and gives their sum.
@@ -60,8 +61,8 @@ impl Tally {
         for value in values {
             (total, self.open, left) = (total + (value - self.origin), self.open + (value - self.origin), left - 1);
             if left == 0 {
-                (self.sum, self.squares) = (self.sum + self.open, self.squares + self.open * self.open);
-                (self.open, left) = (0.0, lot.group);
+                self.close_group();
+                left = lot.group;
             }
         }
         total

@@ -1,4 +1,4 @@
-//! SHA-256 of files and of values.
+//! Checksums of files and of values.
 
 use crate::file_error;
 use esgkit_numerics::{Result, progress};
@@ -7,44 +7,89 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-/// The SHA-256 of a file, in hexadecimal.
-pub fn checksum(path: &Path) -> Result<String> {
-    checksum_reporting(path, &progress::report)
+const BYTES_AT_ONCE: usize = 1 << 18;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Algorithm {
+    /// For what users give, since their suppliers quote it; and for sets of formats 1 and 2.
+    Sha256,
+    /// For new sets. It fills the vector lanes, so it keeps up with a fast disk.
+    Blake3,
 }
 
-/// The same, while `report` takes the share that is done.
-pub fn checksum_reporting(path: &Path, report: &dyn Fn(f64) -> Result<()>) -> Result<String> {
-    let mut file = File::open(path).map_err(|cause| file_error(path, cause))?;
-    let size = file.metadata().map_or(0, |metadata| metadata.len());
-    let (mut hash, mut buffer, mut done) = (Sha256::new(), vec![0; 1 << 18], 0);
-    loop {
-        report((done as f64 / size.max(1) as f64).min(1.0))?;
-        match file.read(&mut buffer).map_err(|cause| file_error(path, cause))? {
-            0 => return Ok(hex(hash)),
-            count => {
-                hash.update(&buffer[..count]);
-                done += count as u64;
+/// A checksum that is being worked out.
+pub enum Hash {
+    Sha256(Sha256),
+    Blake3(Box<blake3::Hasher>),
+}
+
+/// The SHA-256 of a file, in hexadecimal.
+pub fn checksum(path: &Path) -> Result<String> {
+    Algorithm::Sha256.of_file(path, &progress::report)
+}
+
+impl Algorithm {
+    pub fn start(self) -> Hash {
+        match self {
+            Self::Sha256 => Hash::Sha256(Sha256::new()),
+            Self::Blake3 => Hash::Blake3(Box::default()),
+        }
+    }
+
+    pub fn of_text(self, text: &[u8]) -> String {
+        let mut hash = self.start();
+        hash.add(text);
+        hash.hex()
+    }
+
+    /// `report` takes the share that is done.
+    pub fn of_file(self, path: &Path, report: &dyn Fn(f64) -> Result<()>) -> Result<String> {
+        let mut file = File::open(path).map_err(|cause| file_error(path, cause))?;
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        let (mut hash, mut buffer, mut done) = (self.start(), vec![0; BYTES_AT_ONCE], 0);
+        loop {
+            report((done as f64 / size.max(1) as f64).min(1.0))?;
+            match file.read(&mut buffer).map_err(|cause| file_error(path, cause))? {
+                0 => return Ok(hash.hex()),
+                count => {
+                    hash.add(&buffer[..count]);
+                    done += count as u64;
+                }
             }
         }
     }
 }
 
+impl Hash {
+    pub fn add(&mut self, bytes: &[u8]) {
+        match self {
+            Self::Sha256(hash) => hash.update(bytes),
+            Self::Blake3(hash) => _ = hash.update(bytes),
+        }
+    }
+
+    pub fn add_values(&mut self, values: &[f64]) {
+        let Ok(()) = as_bytes::<std::convert::Infallible>(values, |bytes| {
+            self.add(bytes);
+            Ok(())
+        });
+    }
+
+    pub fn hex(&self) -> String {
+        let bytes: [u8; 32] = match self {
+            Self::Sha256(hash) => hash.clone().finalize().into(),
+            Self::Blake3(hash) => hash.finalize().into(),
+        };
+        bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
 /// Gives `take` the values as little-endian doubles, some at a time.
 pub fn as_bytes<E>(values: &[f64], mut take: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-    let mut bytes = [[0; 8]; 1024];
-    values.chunks(bytes.len()).try_for_each(|values| {
-        bytes.iter_mut().zip(values).for_each(|(bytes, value)| *bytes = value.to_le_bytes());
-        take(bytes[..values.len()].as_flattened())
+    let mut bytes = Vec::new();
+    values.chunks(BYTES_AT_ONCE / 8).try_for_each(|values| {
+        bytes.clear();
+        bytes.extend(values.iter().map(|value| value.to_le_bytes()));
+        take(bytes.as_flattened())
     })
-}
-
-pub fn add_values(hash: &mut Sha256, values: &[f64]) {
-    let Ok(()) = as_bytes::<std::convert::Infallible>(values, |bytes| {
-        hash.update(bytes);
-        Ok(())
-    });
-}
-
-pub fn hex(hash: Sha256) -> String {
-    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -1,7 +1,6 @@
 //! A file that is checksummed as it is written, and sent on to the disk while the next rows are made.
 
-use crate::checksum::hex;
-use sha2::{Digest, Sha256};
+use crate::checksum::{Algorithm, Hash};
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -13,22 +12,22 @@ const BYTES_PER_SYNC: usize = 1 << 24;
 
 pub struct Summed {
     file: File,
-    hash: Sha256,
+    hash: Hash,
     unsynced: usize,
     /// It only waits for the disk, so it takes no place among the threads that calculate.
     syncing: Option<JoinHandle<io::Result<()>>>,
 }
 
 impl Summed {
-    pub fn create(path: &Path) -> io::Result<BufWriter<Self>> {
-        let summed = Self { file: File::create(path)?, hash: Sha256::new(), unsynced: 0, syncing: None };
+    pub fn create(path: &Path, algorithm: Algorithm) -> io::Result<BufWriter<Self>> {
+        let summed = Self { file: File::create(path)?, hash: algorithm.start(), unsynced: 0, syncing: None };
         Ok(BufWriter::with_capacity(BYTES_PER_WRITE, summed))
     }
 
     pub fn checksum(file: BufWriter<Self>) -> io::Result<String> {
         let mut summed = file.into_inner()?;
         summed.wait()?;
-        Ok(hex(std::mem::take(&mut summed.hash)))
+        Ok(summed.hash.hex())
     }
 
     /// A failure of the disk is reported only once, so it must not be dropped here.
@@ -52,7 +51,7 @@ impl Write for Summed {
             self.start_sync()?;
         }
         let written = self.file.write(&bytes[..bytes.len().min(BYTES_PER_WRITE)])?;
-        self.hash.update(&bytes[..written]);
+        self.hash.add(&bytes[..written]);
         self.unsynced += written;
         Ok(written)
     }

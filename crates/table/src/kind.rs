@@ -60,7 +60,9 @@ impl Role {
         let names = [self.name].into_iter().chain(self.others.split_whitespace());
         let misspelt = || {
             let most = if self.name.len() > 6 { 2 } else { usize::from(self.name.len() > 4) };
-            (strsim::damerau_levenshtein(self.name, &column.stem) <= most).then_some((Likeness::Guess, usize::MAX))
+            let is_as_long = self.name.len().abs_diff(column.stem.chars().count()) <= most;
+            (is_as_long && strsim::damerau_levenshtein(self.name, &column.stem) <= most)
+                .then_some((Likeness::Guess, usize::MAX))
         };
         names.zip(0..).filter_map(|(name, place)| Some((to_name(name)?, place))).min().or_else(misspelt)
     }

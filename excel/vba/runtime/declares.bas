@@ -59,6 +59,8 @@ Public Declare PtrSafe Function esg_model_new Lib "esgkit64.dll" Alias "vba_esg_
         (ByRef preset_or_json_ As Byte, ByRef out_ As LongPtr) As Long
 Public Declare PtrSafe Function esg_model_from_table Lib "esgkit64.dll" Alias "vba_esg_model_from_table" _
         (ByVal block_ As LongPtr, ByRef out_ As LongPtr) As Long
+Public Declare PtrSafe Function esg_model_override Lib "esgkit64.dll" Alias "vba_esg_model_override" _
+        (ByVal model_ As LongPtr, ByRef overrides_ As Byte, ByRef out_ As LongPtr) As Long
 Public Declare PtrSafe Function esg_fit Lib "esgkit64.dll" Alias "vba_esg_fit" (ByRef model_name_ As Byte, _
         ByRef data_ As Double, ByVal rows_ As LongPtr, ByVal columns_ As LongPtr, _
         ByRef options_ As Byte, ByRef out_ As LongPtr) As Long
@@ -183,6 +185,8 @@ Public Declare PtrSafe Function esg_model_new Lib "esgkit32.dll" Alias "vba_esg_
         (ByRef preset_or_json_ As Byte, ByRef out_ As LongPtr) As Long
 Public Declare PtrSafe Function esg_model_from_table Lib "esgkit32.dll" Alias "vba_esg_model_from_table" _
         (ByVal block_ As LongPtr, ByRef out_ As LongPtr) As Long
+Public Declare PtrSafe Function esg_model_override Lib "esgkit32.dll" Alias "vba_esg_model_override" _
+        (ByVal model_ As LongPtr, ByRef overrides_ As Byte, ByRef out_ As LongPtr) As Long
 Public Declare PtrSafe Function esg_fit Lib "esgkit32.dll" Alias "vba_esg_fit" (ByRef model_name_ As Byte, _
         ByRef data_ As Double, ByVal rows_ As LongPtr, ByVal columns_ As LongPtr, _
         ByRef options_ As Byte, ByRef out_ As LongPtr) As Long

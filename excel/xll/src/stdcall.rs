@@ -73,6 +73,11 @@ unsafe extern "system" fn vba_esg_model_from_table(block: *mut c_void, out: *mut
 }
 
 #[unsafe(no_mangle)]
+unsafe extern "system" fn vba_esg_model_override(model: *mut c_void, overrides: *mut c_void, out: *mut c_void) -> i32 {
+    unsafe { esgkit::ffi::esg_model_override(model.cast(), overrides.cast(), out.cast()) }
+}
+
+#[unsafe(no_mangle)]
 unsafe extern "system" fn vba_esg_fit(model_name: *mut c_void, data: *mut c_void, rows: usize, columns: usize, options: *mut c_void, out: *mut c_void) -> i32 {
     unsafe { esgkit::ffi::esg_fit(model_name.cast(), data.cast(), rows, columns, options.cast(), out.cast()) }
 }

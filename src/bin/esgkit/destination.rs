@@ -96,7 +96,7 @@ pub fn is_in_a_set(file: &Path) -> bool {
     let manifest = file.with_file_name("manifest.json");
     let json = fs::read(&manifest).ok().and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
     let name = file.file_name().unwrap_or_default().to_string_lossy();
-    let listed = json.as_ref().and_then(|json| json["files_sha256"].as_object());
+    let listed = json.as_ref().and_then(|json| json["files_blake3"].as_object().or(json["files_sha256"].as_object()));
     listed.is_some_and(|listed| file == manifest || listed.contains_key(&*name))
 }
 

@@ -1,6 +1,8 @@
 //! The manual points only at things that exist.
 
-use crate::support::root;
+use crate::support::{lookup, root};
+use esgkit::{Cell, Table};
+use std::collections::HashMap;
 use std::fs::read_to_string;
 
 #[test]
@@ -51,6 +53,10 @@ fn the_worked_examples_run_as_they_are_printed() {
         "docs/policies",
         "docs/sets",
         "docs/smiles",
+        "docs/tutorial-close",
+        "docs/tutorial-engine",
+        "docs/tutorial-reserves",
+        "docs/tutorial-volatility",
     ] {
         let (text, folder) = (read_to_string(root().join(format!("{page}.md"))).unwrap(), tempfile::tempdir().unwrap());
         let blocks = text.split("```sh").skip(1).filter_map(|rest| rest.split("```").next());
@@ -67,4 +73,53 @@ fn the_worked_examples_run_as_they_are_printed() {
         }
     }
     assert!(reports > 0, "no page writes a report");
+}
+
+/// The row and the column of a cell such as `AB12`, counted from 1.
+fn address(cell: &str) -> Option<(usize, usize)> {
+    let (letters, digits) = cell.split_at(cell.find(|character: char| !character.is_ascii_uppercase())?);
+    let column = letters.bytes().fold(0, |column, letter| 26 * column + usize::from(letter - b'A') + 1);
+    Some((digits.parse().ok()?, column)).filter(|_| column > 0)
+}
+
+#[test]
+fn the_formulas_of_the_tutorial_run_and_spill_clear_of_each_other() {
+    let page = read_to_string(root().join("docs/tutorial-sheet.md")).unwrap();
+    let mut spills: HashMap<String, Table> = HashMap::new();
+    let mut sheet: HashMap<(usize, usize), Cell> = HashMap::new();
+    for (cell, rest) in page.lines().filter_map(|line| line.strip_prefix("| ")?.split_once(" | `")) {
+        let referred_to = |word: &str| match word.split_once(':').and_then(|(from, to)| address(from).zip(address(to)))
+        {
+            Some(((top, left), (bottom, right))) => {
+                assert!(sheet.keys().all(|&(row, column)| row <= bottom || !(left..=right).contains(&column)));
+                let places = (top..=bottom).flat_map(|row| (left..=right).map(move |column| (row, column)));
+                Table::new(
+                    right - left + 1,
+                    places.map(|place| sheet.get(&place).cloned().unwrap_or(Cell::Empty)).collect(),
+                )
+            }
+            None => spills.get(word).cloned().unwrap_or_else(|| word.into()),
+        };
+        let typed = rest.split('`').next().unwrap();
+        let result = match typed.strip_prefix("=ESG.").and_then(|call| call.strip_suffix(')')?.split_once('(')) {
+            Some((name, listed)) => {
+                let arguments = listed.split('"').enumerate().flat_map(|(place, piece)| match place % 2 {
+                    0 => piece.split([',', ' ']).filter(|word| !word.is_empty()).map(referred_to).collect(),
+                    _ => vec![Table::from(piece)],
+                });
+                let arguments: Vec<Table> = arguments.collect();
+                let result = esgkit::call(&name.to_lowercase(), &Vec::from_iter(&arguments));
+                result.unwrap_or_else(|error| panic!("{cell}: {error}"))
+            }
+            None => typed.into(),
+        };
+        let (top, left) = address(cell).unwrap();
+        for (place, value) in result.cells().iter().enumerate() {
+            let overwritten =
+                sheet.insert((top + place / result.columns(), left + place % result.columns()), value.clone());
+            assert!(overwritten.is_none(), "{cell} is in the way of another result");
+        }
+        spills.insert(format!("{cell}#"), result);
+    }
+    assert!(lookup(&spills["AR1#"], "total", "claims") > 0.0);
 }

@@ -371,6 +371,20 @@ fn a_block_becomes_a_model() {
 }
 
 #[test]
+fn an_override_gives_the_model_that_text_would() {
+    let (economy, mut changed) = (Handle::new("sample:real_world_economy"), Handle(null_mut()));
+    succeeds(unsafe {
+        esg_model_override(economy.0, c"measure=risk_neutral;shares.sigma=0.3".as_ptr(), &mut changed.0)
+    });
+    let typed = Handle::new("sample:real_world_economy;measure=risk_neutral;shares.sigma=0.3");
+    assert_eq!(simulate(&changed, 1, 0, 3, 12, ""), simulate(&typed, 1, 0, 3, 12, ""));
+    assert_ne!(simulate(&changed, 1, 0, 3, 12, ""), simulate(&economy, 1, 0, 3, 12, ""));
+    let misspelt = c"shares.sigmer=0.3".as_ptr();
+    fails(unsafe { esg_model_override(economy.0, misspelt, &mut null_mut()) }, ESG_ERROR_MODEL, &["sigmer"]);
+    fails(unsafe { esg_model_override(null(), misspelt, &mut null_mut()) }, ESG_ERROR_POINTER, &["model is a null"]);
+}
+
+#[test]
 fn a_sheet_that_counts_from_1904_has_its_own_dates() {
     let first_date = |data, options| {
         let ((status, table), mut text) = (call_with(c"tidy", &[data, options]), [0; 16]);

@@ -184,3 +184,19 @@ fn errors_within_one_scramble_cover_and_are_below_plain_ones() {
     println!("{} against a true {} and a plain {}", mean(&errors), std_dev(&misses), valued(String::new()).1);
     assert!(mean(&errors) < 0.7 * valued(String::new()).1);
 }
+
+#[test]
+fn a_fund_that_is_all_but_lost_is_valued_as_by_the_general_rules() {
+    // The index falls by a factor of 1e60 within the term, and a renewal refills the fund.
+    let model = "iln;mu=-0.6;sigma=0.05";
+    let rows: String =
+        (1..=5).map(|row| format!(";{row},maturity+death,100,100,20,0.01,50,0.05,{},4", row % 2)).collect();
+    let header = "id,benefit,fund,guarantee,years,fee,age,lapse,lapse_sensitivity,renewal_years";
+    for book in [format!("{{{header}{rows}}}"), format!("{{{header};1,maturity+death,100,100,20,0.01,50,0.05,1,4}}")] {
+        let claims = |flows: &str| {
+            let options = format!("count=40;{flows}");
+            column(&call!("policy_cash_flows", model, *book, "sample:mortality", options), "claims")
+        };
+        assert_all_near(&claims(""), &claims("flows=death_payouts"), 1e-9);
+    }
+}

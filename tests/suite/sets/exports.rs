@@ -63,7 +63,7 @@ fn a_manifest_of_format_1_regenerates() {
 #[test]
 fn any_tampering_is_found() {
     let folder = tempfile::tempdir().unwrap();
-    let (folder, checksum) = (folder.path(), |path: &Path| esgkit::internal::export::checksum(path).unwrap());
+    let (folder, checksum) = (folder.path(), |path: &Path| blake3::hash(&fs::read(path).unwrap()).to_string());
     stdout(run(folder, &format!("{SMALL} -o set")));
     let (file, manifest) = (folder.join("set/scenarios.csv"), folder.join("set/manifest.json"));
     let (sound, recorded) = (checksum(&file), fs::read_to_string(&manifest).unwrap());

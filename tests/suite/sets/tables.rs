@@ -7,7 +7,7 @@ const STATED: &str = "measure=real_world;periods_per_year=1;input=index";
 const CLEAN: &str = "scenario,step,shares\n1,0,100\n1,1,110\n1,2,121.5\n2,0,100\n2,1,90\n2,2,99\n";
 
 fn checksum(set: &Table) -> String {
-    call!("model_get", set, "values_sha256").cells()[0].to_string()
+    call!("model_get", set, "values_checksum").cells()[0].to_string()
 }
 
 #[test]

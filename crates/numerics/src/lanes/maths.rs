@@ -27,6 +27,17 @@ const EXP: [f64; 10] = [
     0.5000000000000001,
 ];
 
+/// `2^r` for `|r| <= 1/2`: the same polynomial, in `r ln(2)`.
+const EXP2: [f64; 12] = {
+    let (mut coefficients, mut power) = ([1.0; 12], 11);
+    let mut scale = 1.0;
+    while power > 0 {
+        (power, scale) = (power - 1, scale * LN_2);
+        coefficients[power] = if power < 10 { EXP[power] * scale } else { scale };
+    }
+    coefficients
+};
+
 /// `2 atanh(s) / s` in `s^2`, for `|s| <= 3 - 2 sqrt(2)`.
 const ATANH: [f64; 8] = [
     0.14616449685043406,
@@ -119,6 +130,17 @@ impl<S: Backend, const N: usize> Lanes<S, N> {
             let power = biased - BIASED_ROUNDER;
             let r = power.mul_add(-LN_2_REMAINDER, power.mul_add(-LN_2, x));
             r.exp_near_zero() * (biased.bits() << 52).as_doubles()
+        }
+    }
+
+    /// `2^x` for `x <= 0`, in fewer operations than [`Lanes::exp`]. It is 0 below -1022.5.
+    #[inline(always)]
+    pub fn exp2_of_negative(self) -> Self {
+        shared! {
+            const BIASED_ROUNDER: f64 = ROUNDER + 1023.0;
+            let x = self.at_least(-1023.0);
+            let biased = x + BIASED_ROUNDER;
+            (x - (biased - BIASED_ROUNDER)).polynomial(&EXP2) * (biased.bits() << 52).as_doubles()
         }
     }
 
@@ -227,6 +249,11 @@ mod tests {
         let x = Lanes::<S, 1>::splat(simd, x);
         let (cos, sin) = x.at_least(-0.5).at_most(0.5).quadrant();
         assert_eq!(x.exp_of_rate().lane(0).to_bits(), x.exp().lane(0).to_bits());
+        let power = -x.abs();
+        assert!(
+            (power.exp2_of_negative().lane(0) / libm::exp2(power.lane(0)) - 1.0).abs() <= 2.3e-16
+                || !x.lane(0).is_finite()
+        );
         [x.exp().sum() / 8.0, x.abs().ln().sum() / 8.0, cos.sum() / 8.0, sin.sum() / 8.0]
     }
 

@@ -14,7 +14,7 @@ mod writing;
 pub use names::is_formula;
 pub(crate) use set::numbers;
 
-use crate::checksum::{add_values, checksum, hex};
+use crate::checksum::Algorithm;
 use crate::manifest::{self, Export, Manifest, Provenance};
 use crate::staging::Staging;
 use crate::stored;
@@ -27,7 +27,6 @@ use esgkit_numerics::{Result, progress};
 use esgkit_table::{Key, Notes, Options, STRICT, Table, keys, pairs};
 use form::YEAR_ENDS;
 use set::{Batch, Set};
-use sha2::{Digest, Sha256};
 use std::path::Path;
 
 /// The options of an export.
@@ -72,22 +71,22 @@ impl Files<'_> {
         let (options, hardware) = texts_from_options(options, model)?;
         let request =
             Export { model: manifest::model_json(model)?, seed, first_scenario: first, count, steps, options };
-        let set = self.set(&request, true, &hardware)?;
+        let set = self.set(&request, None, &hardware)?;
         names::check_portable(&set)?;
-        let (values_sha256, texts) = csv::whole(&set)?;
-        let checksums = texts.iter().map(|text| hex(Sha256::new_with_prefix(text))).collect();
-        let manifest = manifest_of(&set, request, values_sha256, checksums).to_json();
+        let (values, texts) = csv::whole(&set)?;
+        let checksums = texts.iter().map(|text| set.algorithm.of_text(text.as_bytes())).collect();
+        let manifest = manifest_of(&set, request, values, checksums).to_json();
         let files = set.sheets.iter().map(|sheet| sheet.name.clone()).zip(texts);
         Ok(files.chain([(manifest::FILE_NAME.into(), manifest)]).collect())
     }
 
     /// Writes the set that a manifest describes into a new folder, and checks that its values are the same.
     pub fn regenerate(self, manifest: &Path, folder: &Path) -> Result<String> {
-        let Manifest { provenance, values_sha256, .. } = Manifest::read(manifest, self.registry)?;
+        let Manifest { provenance, algorithm, values, .. } = Manifest::read(manifest, self.registry)?;
         let Provenance::Exported { request, .. } = provenance else {
             fail!(Unsupported, "an imported set has no model to regenerate it from; import its files again")
         };
-        self.write(request, Some(&values_sha256), "", folder)
+        self.write(request, Some((algorithm, &values)), "", folder)
     }
 
     /// Checks a folder's files against its manifest, and every value of an exported set against a fresh simulation.
@@ -96,18 +95,14 @@ impl Files<'_> {
         let Provenance::Exported { request, chosen } = &manifest.provenance else {
             return stored::check_files(folder, &manifest).map(|()| manifest.summary());
         };
-        let set = self.set(request, false, "")?;
+        let set = self.set(request, Some(manifest.algorithm), "")?;
         ensure!(set.chosen == *chosen, Data, "the manifest's list of scenarios is not the one that its options give");
         for name in set.sheets.iter().map(|sheet| &sheet.name) {
-            let found = (name.clone(), progress::span(0.0, 0.1, || checksum(&folder.join(name)))?);
+            let found = (name.clone(), progress::span(0.0, 0.1, || manifest.checksum_of(&folder.join(name)))?);
             ensure!(manifest.files.contains(&found), Data, "{name} does not match its checksum in the manifest");
         }
         let values = progress::span(0.1, 0.9, || compare(&set, folder))?;
-        ensure!(
-            values == manifest.values_sha256,
-            Data,
-            "the scenarios do not match the manifest's checksum of their values"
-        );
+        ensure!(values == manifest.values, Data, "the scenarios do not match the manifest's checksum of their values");
         ensure!(
             manifest.facts.as_ref().is_none_or(|facts| facts.is_same_as(&set.facts)),
             Data,
@@ -116,42 +111,49 @@ impl Files<'_> {
         Ok(manifest.summary())
     }
 
-    fn set(self, request: &Export, is_new: bool, hardware: &str) -> Result<Set> {
+    fn set(self, request: &Export, stored: Option<Algorithm>, hardware: &str) -> Result<Set> {
         let options = Options::parse(&format!("{};{hardware}", request.options), &options())?;
-        Set::from_options(&request.model(self.registry)?, request, is_new, &options.noting(self.notes))
+        Set::from_options(&request.model(self.registry)?, request, stored, &options.noting(self.notes))
     }
 
     /// Writes a set, whose values must have any checksum that is `expected`.
-    fn write(self, request: Export, expected: Option<&str>, hardware: &str, folder: &Path) -> Result<String> {
+    fn write(
+        self,
+        request: Export,
+        expected: Option<(Algorithm, &str)>,
+        hardware: &str,
+        folder: &Path,
+    ) -> Result<String> {
         let staging = Staging::beside(folder)?;
-        let set = self.set(&request, expected.is_none(), hardware)?;
+        let set = self.set(&request, expected.map(|it| it.0), hardware)?;
         // A stored set keeps its names wherever they can be written.
         if expected.is_none() || cfg!(windows) {
             names::check_portable(&set)?;
         }
         let names = || set.sheets.iter().map(|sheet| sheet.name.as_str());
         let paths: Vec<_> = names().map(|name| staging.partial(name)).collect();
-        let (values_sha256, checksums) = match set.form.layout {
+        let (values, checksums) = match set.form.layout {
             #[cfg(feature = "parquet")]
             form::Layout::Parquet => writing::write::<parquet::Parquet>(&set, &paths)?,
             _ => writing::write::<csv::Text>(&set, &paths)?,
         };
         ensure!(
-            expected.is_none_or(|expected| expected == values_sha256),
+            expected.is_none_or(|(_, expected)| expected == values),
             Data,
             "the regenerated scenarios do not match the manifest's checksum; it has been edited"
         );
-        let manifest = manifest_of(&set, request, values_sha256, checksums);
+        let manifest = manifest_of(&set, request, values, checksums);
         staging.publish(names(), &manifest.to_json())?;
         Ok(manifest.summary())
     }
 }
 
-fn manifest_of(set: &Set, request: Export, values_sha256: String, checksums: Vec<String>) -> Manifest {
+fn manifest_of(set: &Set, request: Export, values: String, checksums: Vec<String>) -> Manifest {
     Manifest {
         provenance: Provenance::Exported { request, chosen: set.chosen.clone() },
         facts: Some(set.facts.clone()),
-        values_sha256,
+        algorithm: set.algorithm,
+        values,
         files: set.sheets.iter().map(|sheet| sheet.name.clone()).zip(checksums).collect(),
     }
 }
@@ -213,17 +215,17 @@ fn compare(set: &Set, folder: &Path) -> Result<String> {
         _ => csv::checker(&folder.join(&sheet.name), sheet),
     };
     let mut files = set.sheets.iter().map(open).collect::<Result<Vec<_>>>()?;
-    let (batches, mut batch, mut hash) = (set.batches(1 << 20), Batch::default(), Sha256::new());
+    let (batches, mut batch, mut hash) = (set.batches(1 << 20), Batch::default(), set.algorithm.start());
     let count = batches.len();
     for (done, places) in batches.enumerate() {
         progress::part(done, count, || set.simulate(places, &mut batch))?;
-        add_values(&mut hash, &batch.values);
+        hash.add_values(&batch.values);
         for (sheet, file) in set.sheets.iter().zip(&mut files) {
             set.rows(sheet, &batch, |row| file.row(row))?;
         }
     }
     files.into_iter().try_for_each(|file| file.finish())?;
-    Ok(hex(hash))
+    Ok(hash.hex())
 }
 
 /// What an export of a risk-neutral model holds unless the user chooses: its default series, and then the others that

@@ -9,16 +9,19 @@ use crate::summed::Summed;
 use bytes::Bytes;
 use esgkit_numerics::Result;
 use parquet::basic::Encoding;
+use parquet::column::page::{CompressedPage, Page, PageWriter};
 use parquet::column::writer::{ColumnCloseResult, get_column_writer, get_typed_column_writer};
 use parquet::data_type::{DataType, DoubleType, Int64Type};
 use parquet::errors::ParquetError;
+use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesPtr};
 use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::statistics::Statistics;
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 use parquet::record::Field;
 use parquet::record::reader::RowIter;
 use parquet::schema::parser::parse_message_type;
-use parquet::schema::types::SchemaDescriptor;
+use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor};
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
@@ -35,16 +38,17 @@ type Chunk = (Bytes, ColumnCloseResult);
 impl Columns {
     /// A series that starts as NaN has nulls at step 0.
     fn new(set: &Set, sheet: &Sheet) -> Result<Self, ParquetError> {
-        // Only the labels have ranges by which a reader could skip pages.
+        // Only the labels have ranges by which a reader could skip rows. Every page has all the steps.
         let mut properties = WriterProperties::builder()
             .set_dictionary_enabled(false)
+            .set_offset_index_disabled(true)
             .set_statistics_enabled(EnabledStatistics::None)
             .set_write_batch_size(1 << 15);
         let mut schema = String::from("message scenarios {");
         for name in &sheet.columns[..LABELS] {
             properties = properties
                 .set_column_encoding(name.as_str().into(), Encoding::DELTA_BINARY_PACKED)
-                .set_column_statistics_enabled(name.as_str().into(), EnabledStatistics::Page);
+                .set_column_statistics_enabled(name.as_str().into(), EnabledStatistics::Chunk);
             schema += &format!(" required int64 {name} (INTEGER(64, false));");
         }
         for (series, name) in sheet.columns[LABELS..].iter().enumerate() {
@@ -79,6 +83,63 @@ impl Columns {
     }
 }
 
+/// The column of scenarios, as a dictionary of them and one run for each. The general encoder would read every row.
+fn scenario_runs(column: ColumnDescPtr, labels: &[u64], rows_each: usize) -> Result<Chunk, ParquetError> {
+    let (count, rows) = (labels.len(), labels.len() * rows_each);
+    let bits = (usize::BITS - (count - 1).leading_zeros()).max(1) as usize;
+    let mut runs = vec![bits as u8];
+    for place in 0..count {
+        // A run's header is twice its length, seven bits to a byte.
+        let mut header = 2 * rows_each;
+        while header >= 0x80 {
+            runs.push(header as u8 | 0x80);
+            header >>= 7;
+        }
+        runs.push(header as u8);
+        runs.extend(&place.to_le_bytes()[..bits.div_ceil(8)]);
+    }
+    let dictionary = Page::DictionaryPage {
+        buf: labels.iter().flat_map(|label| label.to_le_bytes()).collect(),
+        num_values: count.try_into()?,
+        encoding: Encoding::PLAIN,
+        is_sorted: false,
+    };
+    let data = Page::DataPage {
+        buf: runs.into(),
+        num_values: rows.try_into()?,
+        encoding: Encoding::RLE_DICTIONARY,
+        def_level_encoding: Encoding::RLE,
+        rep_level_encoding: Encoding::RLE,
+        statistics: None,
+    };
+    let (mut bytes, mut last_offset) = (TrackedWrite::new(Vec::new()), 0);
+    for page in [dictionary, data] {
+        let size = page.buffer().len();
+        last_offset = SerializedPageWriter::new(&mut bytes).write_page(CompressedPage::new(page, size))?.offset;
+    }
+    let bytes = bytes.into_inner()?;
+    let [least, most] = [labels.iter().min(), labels.iter().max()].map(|label| label.map(|&label| label as i64));
+    let metadata = ColumnChunkMetaData::builder(column)
+        .set_encodings(vec![Encoding::PLAIN, Encoding::RLE, Encoding::RLE_DICTIONARY])
+        .set_total_compressed_size(bytes.len() as i64)
+        .set_total_uncompressed_size(bytes.len() as i64)
+        .set_num_values(rows as i64)
+        .set_dictionary_page_offset(Some(0))
+        .set_data_page_offset(last_offset as i64)
+        .set_statistics(Statistics::int64(least, most, None, Some(0), false))
+        .build()?;
+    let (bytes_written, rows_written) = (bytes.len() as u64, rows as u64);
+    let closed = ColumnCloseResult {
+        bytes_written,
+        rows_written,
+        metadata,
+        bloom_filter: None,
+        column_index: None,
+        offset_index: None,
+    };
+    Ok((bytes.into(), closed))
+}
+
 /// The chunks of a row group.
 #[derive(Default)]
 pub struct Group {
@@ -97,7 +158,7 @@ impl Format for Parquet {
 
     fn create(set: &Set, sheet: &Sheet, path: &Path) -> io::Result<Self::File> {
         let Columns { schema, properties } = Columns::new(set, sheet)?;
-        Ok(SerializedFileWriter::new(Summed::create(path)?, schema.root_schema_ptr(), properties)?)
+        Ok(SerializedFileWriter::new(Summed::create(path, set.algorithm)?, schema.root_schema_ptr(), properties)?)
     }
 
     fn encode(set: &Set, sheet: &Sheet, batch: &Batch, group: &mut Group) -> io::Result<()> {
@@ -110,9 +171,7 @@ impl Format for Parquet {
             .chain(set.plan.kept_steps())
             .map(|step| step as i64)
             .collect();
-        let scenarios = columns.encode::<Int64Type>(0, (count, 0), |scenario, labels, _| {
-            labels.extend(std::iter::repeat_n(batch.labels[scenario] as i64, steps.len()));
-        })?;
+        let scenarios = scenario_runs(columns.schema.column(0), &batch.labels, steps.len())?;
         let step_chunk = match group.steps.take() {
             Some((size, chunk)) if size == count => chunk,
             _ => columns.encode::<Int64Type>(1, (count, 0), |_, labels, _| labels.extend(&steps))?,

@@ -3,6 +3,7 @@
 use super::form::{Choice, Form, Layout};
 use super::layout::{self, RowsAre, Sheet};
 use super::ranking;
+use crate::checksum::Algorithm;
 use crate::manifest::Export;
 use crate::manifest::facts::Facts;
 use esgkit_core::model::{Extent, Model, Numbers, check_range};
@@ -16,6 +17,7 @@ pub struct Set {
     pub form: Form,
     pub sheets: Vec<Sheet>,
     pub facts: Facts,
+    pub algorithm: Algorithm,
     /// The place in the plan of the range's first scenario.
     first: u64,
     count: usize,
@@ -109,8 +111,9 @@ fn chosen(
 }
 
 impl Set {
-    /// `is_new` is false for a set that is being verified or regenerated.
-    pub fn from_options(model: &Model, request: &Export, is_new: bool, options: &Options) -> Result<Self> {
+    /// `stored` is the checksum of a set that is being verified or regenerated, which it keeps.
+    pub fn from_options(model: &Model, request: &Export, stored: Option<Algorithm>, options: &Options) -> Result<Self> {
+        let (is_new, algorithm) = (stored.is_none(), stored.unwrap_or(Algorithm::Blake3));
         let simulation = Simulation::from_options(options)?;
         let plan = Plan::new(model, request.seed, request.steps, &simulation)?;
         let form = Form::from_options(options)?;
@@ -141,7 +144,7 @@ impl Set {
             .map(|value| value.unwrap_or(f64::NAN))
             .collect();
         options.finish()?;
-        Ok(Self { plan, form, sheets, facts, first, count, chosen, start })
+        Ok(Self { plan, form, sheets, facts, algorithm, first, count, chosen, start })
     }
 
     /// The places of the written scenarios, in runs of about so many values.

@@ -2,10 +2,8 @@
 
 use super::layout::Sheet;
 use super::set::{Batch, Set};
-use crate::checksum::{add_values, hex};
 use crate::file_error;
 use esgkit_numerics::{Result, limits, parallel, progress};
-use sha2::{Digest, Sha256};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -40,7 +38,7 @@ type Task<'a> = Box<dyn FnOnce() -> Result<()> + Send + 'a>;
 pub fn write<F: Format>(set: &Set, paths: &[PathBuf]) -> Result<(String, Vec<String>)> {
     let create = |(sheet, path): (_, &PathBuf)| F::create(set, sheet, path).map_err(|cause| file_error(path, cause));
     let mut files = set.sheets.iter().zip(paths).map(create).collect::<Result<Vec<_>>>()?;
-    let (mut batches, mut hash) = (set.batches(F::VALUES_PER_BATCH), Sha256::new());
+    let (mut batches, mut hash) = (set.batches(F::VALUES_PER_BATCH), set.algorithm.start());
     let values_each = batches.clone().next().map_or(1, |places| places.len()) * set.plan.path_len();
     let per_round = (VALUES_PER_ROUND / values_each).clamp(1, 2 * set.plan.threads).min(batches.len());
     limits::headroom((2 * per_round * values_each).saturating_mul(8 + F::BYTES_PER_VALUE))?;
@@ -61,7 +59,7 @@ pub fn write<F: Format>(set: &Set, paths: &[PathBuf]) -> Result<(String, Vec<Str
         }
         let hash = &mut hash;
         tasks.push(Box::new(move || {
-            values.into_iter().for_each(|values| add_values(hash, values));
+            values.into_iter().for_each(|values| hash.add_values(values));
             Ok(())
         }));
         ready = 0;
@@ -79,5 +77,5 @@ pub fn write<F: Format>(set: &Set, paths: &[PathBuf]) -> Result<(String, Vec<Str
         std::mem::swap(&mut making, &mut made);
     }
     let finish = |(file, path): (_, &PathBuf)| F::finish(file).map_err(|cause| file_error(path, cause));
-    Ok((hex(hash), files.into_iter().zip(paths).map(finish).collect::<Result<_>>()?))
+    Ok((hash.hex(), files.into_iter().zip(paths).map(finish).collect::<Result<_>>()?))
 }

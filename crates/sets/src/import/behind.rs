@@ -1,6 +1,6 @@
 //! The work of an import that goes on behind the reading: checksums, and writing the values.
 
-use crate::checksum::as_bytes;
+use crate::checksum::{Algorithm, as_bytes};
 use crate::file_error;
 use crate::summed::Summed;
 use esgkit_numerics::Result;
@@ -38,7 +38,7 @@ pub fn write<T>(
 ) -> Result<(T, String)> {
     let (sender, batches) = sync_channel::<Vec<f64>>(2);
     let written = move || -> io::Result<String> {
-        let mut file = Summed::create(path)?;
+        let mut file = Summed::create(path, Algorithm::Blake3)?;
         batches.iter().try_for_each(|batch| as_bytes(&batch, |bytes| file.write_all(bytes)))?;
         Summed::checksum(file)
     };

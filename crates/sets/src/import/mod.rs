@@ -18,6 +18,7 @@ mod vendors;
 pub use keys::options;
 pub use sources::Source;
 
+use crate::checksum::Algorithm;
 use crate::manifest::facts::{Facts, LISTED_SCENARIOS};
 use crate::manifest::{self, Checksums, Import, Manifest, Provenance};
 use crate::staging::Staging;
@@ -63,13 +64,12 @@ pub fn import(sources: &[Source], folder: &Path, registry: Registry, options: &O
         Some(set) => copy(&set, options, write),
         None => read(sources, staging.folder(), options, write),
     };
-    let ((facts, values_sha256), sources) =
-        beside(|| behind::write(&path, scenarios), |report| checksums(sources, report))?;
+    let ((facts, checksum), sources) = beside(|| behind::write(&path, scenarios), |report| checksums(sources, report))?;
     options.finish()?;
     let provenance = Provenance::Imported(Import { sources, options: recorded });
     options.notes.add(summary(&facts));
-    let files = vec![(values::FILE_NAME.into(), values_sha256.clone())];
-    let manifest = Manifest { provenance, facts: Some(facts), values_sha256, files };
+    let files = vec![(values::FILE_NAME.into(), checksum.clone())];
+    let manifest = Manifest { provenance, facts: Some(facts), algorithm: Algorithm::Blake3, values: checksum, files };
     staging.publish([values::FILE_NAME].into_iter(), &manifest.to_json())
 }
 

@@ -1,6 +1,6 @@
 //! The files of an import, and how each is opened.
 
-use crate::checksum::{checksum_reporting, hex};
+use crate::checksum::Algorithm;
 use crate::rows::{self, Cells, Rows, Text};
 use crate::{file_error, manifest};
 use esgkit_import::decode;
@@ -8,7 +8,6 @@ use esgkit_numerics::Result;
 use esgkit_numerics::limits::Limit;
 use esgkit_table::Table;
 use esgkit_table::numerals::Mark;
-use sha2::{Digest, Sha256};
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::Read;
@@ -77,14 +76,14 @@ impl<'a> Source<'a> {
 
     pub fn checksum(&self, report: &dyn Fn(f64) -> Result<()>) -> Result<String> {
         let table = match self {
-            Self::File(path) => return checksum_reporting(path, report),
+            Self::File(path) => return Algorithm::Sha256.of_file(path, report),
             Self::Cells(table) => table,
         };
-        let mut hash = Sha256::new();
-        table
-            .iter_rows()
-            .for_each(|row| hash.update(row.iter().map(|cell| format!("{cell}\t")).collect::<String>() + "\n"));
-        Ok(hex(hash))
+        let mut hash = Algorithm::Sha256.start();
+        table.iter_rows().for_each(|row| {
+            hash.add((row.iter().map(|cell| format!("{cell}\t")).collect::<String>() + "\n").as_bytes())
+        });
+        Ok(hash.hex())
     }
 
     pub fn format(&self) -> Result<Format> {

@@ -3,11 +3,12 @@
 pub mod facts;
 mod migration;
 
+use crate::checksum::Algorithm;
 use crate::file_error;
 use esgkit_core::model::{Model, Registry};
 use esgkit_import::decode;
-use esgkit_numerics::Result;
 use esgkit_numerics::random::STREAM_VERSION;
+use esgkit_numerics::{Result, progress};
 use facts::{Facts, StoredFacts};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -17,7 +18,7 @@ pub const FILE_NAME: &str = "manifest.json";
 /// The format that is written.
 const FORMAT: u64 = 3;
 
-/// Each file's name and SHA-256.
+/// Each file's name and checksum.
 pub type Checksums = Vec<(String, String)>;
 
 /// The request that gives an exported set.
@@ -53,7 +54,9 @@ pub struct Manifest {
     pub provenance: Provenance,
     /// Formats 1 and 2 have none, and their request gives them.
     pub facts: Option<Facts>,
-    pub values_sha256: String,
+    /// That of the checksums of the values and of the files.
+    pub algorithm: Algorithm,
+    pub values: String,
     pub files: Checksums,
 }
 
@@ -90,6 +93,11 @@ impl Manifest {
         format!("{count} scenarios of {steps} steps in {}", names.join(", "))
     }
 
+    /// A file's checksum, to set against the one that is recorded.
+    pub fn checksum_of(&self, file: &Path) -> Result<String> {
+        self.algorithm.of_file(file, &progress::report)
+    }
+
     pub fn to_json(&self) -> String {
         let object = |checksums: &Checksums| checksums.iter().map(|(name, sum)| (name.clone(), json!(sum))).collect();
         let series = self.facts.iter().flat_map(|facts| &facts.contents.series).map(|series| series.name.as_ref());
@@ -97,6 +105,7 @@ impl Manifest {
             Provenance::Exported { request, chosen } => (Some(request), chosen.as_ref(), None),
             Provenance::Imported(import) => (None, None, Some(import)),
         };
+        let is_blake3 = self.algorithm == Algorithm::Blake3;
         let stored = Stored {
             format: FORMAT,
             written_by: concat!("esgkit ", env!("CARGO_PKG_VERSION")).into(),
@@ -109,8 +118,10 @@ impl Manifest {
             sources_sha256: import.map(|import| object(&import.sources)),
             options: request.map(|it| &it.options).or(import.map(|it| &it.options)).cloned().unwrap_or_default(),
             series: series.collect::<Vec<_>>().join(","),
-            values_sha256: self.values_sha256.clone(),
-            files_sha256: object(&self.files),
+            values_blake3: is_blake3.then(|| self.values.clone()),
+            files_blake3: is_blake3.then(|| object(&self.files)),
+            values_sha256: (!is_blake3).then(|| self.values.clone()),
+            files_sha256: (!is_blake3).then(|| object(&self.files)),
             scenarios: chosen.map(|chosen| chosen.iter().map(u64::to_string).collect::<Vec<_>>().join(",")),
             contents: self.facts.as_ref().map(StoredFacts::from),
         };
@@ -155,9 +166,14 @@ impl Manifest {
             let listed = |list: String| list.split(',').map(|word| number("scenarios", Some(word))).collect();
             (Provenance::Exported { request, chosen: stored.scenarios.map(listed).transpose()? }, seed)
         };
-        ensure!(stored.values_sha256.len() == 64, File, "{}", lacks("values_sha256"));
+        let (algorithm, name, sums) = match stored.values_sha256 {
+            Some(values) => (Algorithm::Sha256, "sha256", Some(values).zip(stored.files_sha256)),
+            None => (Algorithm::Blake3, "blake3", stored.values_blake3.zip(stored.files_blake3)),
+        };
+        let lacking = || file_error(path, format!("the manifest has no valid \"values_{name}\" and \"files_{name}\""));
+        let (values, files) = sums.filter(|(values, _)| values.len() == 64).ok_or_else(lacking)?;
         let facts = stored.contents.map(|facts| facts.checked(seed).ok_or_else(|| lacks("contents"))).transpose()?;
-        Ok(Self { provenance, facts, values_sha256: stored.values_sha256, files: checksums(stored.files_sha256) })
+        Ok(Self { provenance, facts, algorithm, values, files: checksums(files) })
     }
 }
 
@@ -176,8 +192,10 @@ struct Stored {
     sources_sha256: Option<Map<String, Value>>,
     options: String,
     series: String,
-    values_sha256: String,
-    files_sha256: Map<String, Value>,
+    values_blake3: Option<String>,
+    files_blake3: Option<Map<String, Value>>,
+    values_sha256: Option<String>,
+    files_sha256: Option<Map<String, Value>>,
     scenarios: Option<String>,
     contents: Option<StoredFacts>,
 }
@@ -195,7 +213,7 @@ fn without_nulls(json: Value, within: &[&str]) -> Value {
     }
 }
 
-/// The checksum of a set's values, which is the same whichever version wrote them.
+/// The checksum of a set's values.
 pub fn values_checksum(folder: &Path, registry: Registry) -> Result<String> {
-    Ok(Manifest::read(folder, registry)?.values_sha256)
+    Ok(Manifest::read(folder, registry)?.values)
 }

@@ -8,7 +8,7 @@ pub(crate) mod values;
 use crate::export::form::Form;
 use crate::manifest::facts::{Facts, SCENARIO_VALUES};
 use crate::manifest::{self, Export, Manifest, Provenance};
-use crate::{checksum, export, file_error};
+use crate::{export, file_error};
 use esgkit_core::model::series::Description;
 use esgkit_core::model::stored::{Contents, Grouping, Origin, Paths, StoredSet};
 use esgkit_core::model::{Abilities, Family, Lack, Model, Numbers, Registry, Source, Spec};
@@ -24,7 +24,7 @@ use values::Values;
 
 pub const FOLDER: &str = "folder";
 /// The entry by which a model that names a set notices that the folder now holds another.
-const CHECKSUM: &str = "values_sha256";
+const CHECKSUM: &str = "values_checksum";
 
 /// The family `set`, but for `complete` and `build`. Those need the list of all families, to read a manifest's model.
 pub const FAMILY: Family = Family {
@@ -143,7 +143,7 @@ pub(crate) fn check_files(folder: &Path, manifest: &Manifest) -> Result<()> {
         let path = folder.join(name);
         let is_plain = path.parent() == Some(folder) && path.is_file();
         ensure!(
-            is_plain && progress::part(index, manifest.files.len(), || checksum(&path))? == *recorded,
+            is_plain && progress::part(index, manifest.files.len(), || manifest.checksum_of(&path))? == *recorded,
             Data,
             "{} does not match its checksum in the manifest, so it has changed since it was written; write the set again, or import the file as it is",
             path.display()
@@ -160,7 +160,7 @@ fn folder_of(spec: &Spec, registry: Registry) -> Result<Arc<Folder>> {
 /// Writes the set's whole path, its checksum and its frequency into the model.
 pub fn complete(spec: &mut Spec, registry: Registry) -> Result<()> {
     let folder = folder_of(spec, registry)?;
-    let checksum = &folder.manifest.values_sha256;
+    let checksum = &folder.manifest.values;
     ensure!(
         spec.text(CHECKSUM).is_none_or(|given| given == checksum),
         Model,

@@ -3,11 +3,12 @@
 use super::Regimes;
 use super::chain::PerRegime;
 use super::parameters::Role;
-use crate::equity::batch::{Batch, first_four, gather};
+use crate::equity::batch::{Batch, gather};
 use crate::equity::returns::Sample;
 use esgkit_numerics::lanes::{Backend, Mask, Pack, WIDTH};
 use esgkit_numerics::normal::LN_SQRT_TAU;
 use esgkit_numerics::optimise::BATCH;
+use std::f64::consts::{LN_2, LOG2_E};
 
 /// One logarithm serves the product of this many observations' densities.
 pub const RUN: usize = 8;
@@ -64,28 +65,20 @@ impl<S: Backend, const K: usize> Chains<S, K> {
     }
 }
 
-/// What one return says of each regime, whatever the filter believes.
-#[derive(Clone, Copy)]
-pub struct Density<S: Backend, const K: usize> {
-    /// The normal scores.
-    pub z: [Batch<S>; K],
-    /// `exp(-z^2 / 2)` over the nearest regime's, so that a crash cannot underflow them all.
-    pub relative: [Batch<S>; K],
-    /// The nearest regime's log, less that of the sample's deviation, by which the filter multiplies.
-    pub log_nearest: Batch<S>,
-}
-
 /// The densities of a run of returns. Their exponentials are taken together, which hides each one's latency.
 ///
-/// Each regime meets the nearest of those before it. The last winner's relative density is 1, so only losers need one.
-pub struct Densities<'a, S: Backend, const K: usize, const HALF: bool> {
+/// Each is relative to the greatest of its return, so that a crash cannot underflow them all. A regime meets the greatest
+/// of those before it. The last winner's relative density is 1, so only losers need an exponential.
+pub struct Densities<'a, S: Backend, const K: usize> {
     chains: &'a Chains<S, K>,
     /// The last return.
     before: f64,
-    constant: f64,
-    z: [[Batch<S>; K]; RUN],
+    /// A log density is `peak - curvature * residual^2`. These logarithms are to base 2.
+    peak: [Batch<S>; K],
+    curvature: [Batch<S>; K],
+    /// The sum, over the returns so far, of the greatest log density.
+    greatest: Batch<S>,
     wins: [[Mask<S, 1>; K]; RUN],
-    log_nearest: [Batch<S>; RUN],
     /// The relative density of the loser of each regime's meeting, as `[return][lane]`.
     losers: [Losers; K],
 }
@@ -94,65 +87,65 @@ pub struct Densities<'a, S: Backend, const K: usize, const HALF: bool> {
 #[repr(align(64))]
 struct Losers([f64; RUN * BATCH]);
 
-impl<'a, S: Backend, const K: usize, const HALF: bool> Densities<'a, S, K, HALF> {
-    const LANES: usize = if HALF { BATCH / 2 } else { BATCH };
-
+impl<'a, S: Backend, const K: usize> Densities<'a, S, K> {
     #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
     pub fn new(chains: &'a Chains<S, K>, sample: &Sample) -> Self {
-        let any = chains.mu[0];
-        Self {
-            chains,
-            before: sample.mean,
-            constant: -LN_SQRT_TAU - libm::log(sample.deviation),
-            z: [[any; K]; RUN],
-            wins: [[any.below(any); K]; RUN],
-            log_nearest: [any; RUN],
-            losers: [Losers([0.0; RUN * BATCH]); K],
+        let (mut peak, mut curvature) = (chains.precision, chains.precision);
+        for k in 0..K {
+            peak[k] = (chains.precision[k].ln() - LN_SQRT_TAU) * LOG2_E;
+            curvature[k] = chains.precision[k] * chains.precision[k] * (0.5 * LOG2_E);
         }
+        let zero = Batch::splat(peak[0].simd(), 0.0);
+        let (wins, losers) = ([[zero.below(zero); K]; RUN], [Losers([0.0; RUN * BATCH]); K]);
+        Self { chains, before: sample.mean, peak, curvature, greatest: zero, wins, losers }
     }
 
     /// Moves on to the next run.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
     pub fn read(&mut self, run: &[f64], has_a: bool) {
-        let Chains { mu, a, precision, .. } = self.chains;
+        let Chains { mu, a, .. } = self.chains;
+        let mut sum = Batch::splat(mu[0].simd(), 0.0);
         for (place, &observed) in (0..RUN).zip(run) {
-            let mut z = *mu;
+            let mut logs = *mu;
             for k in 0..K {
-                let residual = observed - mu[k];
-                z[k] = if has_a { residual - a[k] * (self.before - mu[k]) } else { residual } * precision[k];
+                let residual = if has_a { observed - mu[k] - a[k] * (self.before - mu[k]) } else { observed - mu[k] };
+                logs[k] = (-(self.curvature[k] * residual)).mul_add(residual, self.peak[k]);
             }
-            if HALF {
-                z = first_four(z);
-            }
-            let (mut least_square, mut squares) = (z[0] * z[0], z);
+            let mut greatest = logs[0];
             for k in 1..K {
-                let square = z[k] * z[k];
-                (self.wins[place][k], squares[k]) = (square.below(least_square), square.at_least(least_square));
-                least_square = least_square.at_most(square);
+                self.wins[place][k] = logs[k].above(greatest);
+                (logs[k], greatest) = (logs[k].at_most(greatest), greatest.at_least(logs[k]));
             }
             for k in 1..K {
-                ((least_square - squares[k]) * 0.5).store(&mut self.losers[k].0[place * Self::LANES..]);
+                (logs[k] - greatest).store(&mut self.losers[k].0[place * BATCH..]);
             }
-            (self.z[place], self.log_nearest[place]) = (z, least_square.mul_add(-0.5, self.constant));
-            self.before = observed;
+            (sum, self.before) = (sum + greatest, observed);
         }
+        self.greatest += sum;
         for losers in &mut self.losers[1..] {
-            for logs in losers.0[..RUN * Self::LANES].chunks_exact_mut(WIDTH) {
-                Pack::load(mu[0].simd(), logs).exp().store(logs);
+            for logs in losers.0.chunks_exact_mut(WIDTH) {
+                Pack::load(mu[0].simd(), logs).exp2_of_negative().store(logs);
             }
         }
     }
 
-    /// Of the return with this place in the run.
+    /// The relative densities of the return with this place in the run.
     #[inline(always)]
-    pub fn at(&self, place: usize) -> Density<S, K> {
+    pub fn at(&self, place: usize) -> [Batch<S>; K] {
         let (place, simd) = (place % RUN, self.chains.mu[0].simd());
         let mut relative = [Batch::splat(simd, 1.0); K];
         for k in (1..K).rev() {
-            let (wins, lost) = (self.wins[place][k], Batch::load(simd, &self.losers[k].0[place * Self::LANES..]));
+            let (wins, lost) = (self.wins[place][k], Batch::load(simd, &self.losers[k].0[place * BATCH..]));
             (relative[k], relative[0]) = (wins.select(relative[0], lost), wins.select(lost, relative[0]));
         }
-        Density { z: self.z[place], relative, log_nearest: self.log_nearest[place] }
+        relative
+    }
+
+    /// What the log-likelihood of the returns so far lacks, if it is worked out from their relative densities.
+    #[inline(always)]
+    pub fn log_scale(&self) -> Batch<S> {
+        self.greatest * LN_2
     }
 }

@@ -2,10 +2,10 @@
 //!
 //! The derivatives of the regime probabilities are carried forward with the filter, which gives each period's score.
 
-use super::batched::{Chains, Densities, Density, Opening, RUN};
+use super::batched::{Chains, Densities, Opening, RUN};
 use super::parameters::Role;
 use super::{Regimes, backward};
-use crate::equity::batch::{Batch, Sums, can_halve, gather};
+use crate::equity::batch::{Batch, Sums, gather};
 use crate::equity::returns::Sample;
 use esgkit_numerics::lanes::{Backend, Isa, dispatch};
 use esgkit_numerics::optimise::{Evaluation, Likelihood};
@@ -23,17 +23,20 @@ impl Likelihood for RegimeLikelihood<'_> {
         let openings: Vec<Opening> = models.iter().map(|model| Opening::new(model, &self.roles)).collect();
         macro_rules! run {
             ($regimes:literal, $parameters:literal) => {
-                dispatch!(self.isa, simd => filter::<_, $regimes, $parameters, false>(simd, self.sample, &models, &openings, with_outer))
+                dispatch!(self.isa, simd => filter::<_, $regimes, $parameters>(simd, self.sample, &models, &openings, with_outer))
             };
         }
+        let goes_back = !with_outer && self.sample.returns.len() <= backward::LONGEST;
         let mut evaluations = match self.roles.len() {
             2 => run!(1, 2),
             3 => run!(1, 3),
-            6 if !with_outer => dispatch!(self.isa, simd => usual_pass(simd, self.sample, &models, &openings)),
+            6 if goes_back => {
+                dispatch!(self.isa, simd => backward::evaluate::<_, 2, 6>(simd, self.sample, &models, &openings))
+            }
             6 => run!(2, 6),
             8 => run!(2, 8),
-            _ if !with_outer && self.sample.returns.len() <= backward::LONGEST => {
-                dispatch!(self.isa, simd => backward::evaluate(simd, self.sample, &models, &openings))
+            _ if goes_back => {
+                dispatch!(self.isa, simd => backward::evaluate::<_, 3, 12>(simd, self.sample, &models, &openings))
             }
             _ => run!(3, 12),
         };
@@ -44,21 +47,16 @@ impl Likelihood for RegimeLikelihood<'_> {
         }
         evaluations
     }
-}
 
-/// Most passes are of two regimes and need no outer product, so they have loops of their own.
-#[inline(always)]
-fn usual_pass<S: Backend>(simd: S, sample: &Sample, models: &[Regimes], openings: &[Opening]) -> Vec<Evaluation> {
-    if const { can_halve::<S>() } && models.len() <= 4 {
-        filter::<S, 2, 6, true>(simd, sample, models, openings, false)
-    } else {
-        filter::<S, 2, 6, false>(simd, sample, models, openings, false)
+    /// An autoregression can pass through a few returns exactly, which gives it needles.
+    fn is_smooth(&self) -> bool {
+        !self.roles.contains(&Role::A(0))
     }
 }
 
 #[inline(always)]
 #[allow(clippy::needless_range_loop)]
-fn filter<S: Backend, const K: usize, const P: usize, const HALF: bool>(
+fn filter<S: Backend, const K: usize, const P: usize>(
     simd: S,
     sample: &Sample,
     models: &[Regimes],
@@ -77,31 +75,30 @@ fn filter<S: Backend, const K: usize, const P: usize, const HALF: bool>(
         }
     }
     let mut sums = Sums::<S, P>::new(simd, with_outer);
-    let (mut previous, mut densities) = (sample.mean, Densities::<S, K, HALF>::new(&chains, sample));
+    let (mut previous, mut densities) = (sample.mean, Densities::new(&chains, sample));
     for run in sample.returns.chunks(RUN) {
         let mut product = zero + 1.0;
         densities.read(run, has_a);
         for (place, &observed) in run.iter().enumerate() {
-            let Density { z, relative: mut density, log_nearest } = densities.at(place);
-            sums.value += log_nearest;
-            let mut total = zero;
+            let (density, mut total) = (densities.at(place), zero);
             for k in 0..K {
-                density[k] = density[k] * precision[k];
                 total = predicted[k].mul_add(density[k], total);
             }
-            product = product * (total * sample.deviation);
+            product = product * total;
             let inverse = 1.0 / total;
             // `own` is the slope of each regime's log density by that regime's parameters.
             let (mut weight, mut posterior, mut own) = ([zero; K], [zero; K], [zero; P]);
             for k in 0..K {
                 weight[k] = density[k] * inverse;
                 posterior[k] = predicted[k] * weight[k];
-                let (first, scaled) = (k * per_regime, precision[k] * z[k]);
+                let residual = if has_a { observed - mu[k] - a[k] * (previous - mu[k]) } else { observed - mu[k] };
+                let z = residual * precision[k];
+                let (first, scaled) = (k * per_regime, precision[k] * z);
                 own[first] = if has_a { scaled * (1.0 - a[k]) } else { scaled };
                 if has_a {
                     own[first + 1] = scaled * (previous - mu[k]);
                 }
-                own[first + sigma_offset] = scaled.mul_add(z[k], -precision[k]);
+                own[first + sigma_offset] = scaled.mul_add(z, -precision[k]);
             }
             for to in 0..K {
                 predicted[to] = posterior[0] * transition[0][to];
@@ -155,9 +152,7 @@ fn filter<S: Backend, const K: usize, const P: usize, const HALF: bool>(
         }
         sums.value += product.ln();
     }
-    if HALF {
-        sums.keep_first_four();
-    }
+    sums.value += densities.log_scale();
     sums.finish(models.len())
 }
 

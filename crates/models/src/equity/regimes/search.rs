@@ -15,6 +15,7 @@ use esgkit_numerics::optimise::{Climb, Likelihood, Peak, Start, clamped};
 use esgkit_numerics::random::Stream;
 use esgkit_numerics::stats::sample;
 use nalgebra::DMatrix;
+use std::cell::OnceCell;
 
 /// A regime whose `sigma` falls to this share of the data's typical deviation has collapsed onto a few points.
 const SIGMA_FLOOR: f64 = 0.05;
@@ -40,6 +41,8 @@ pub(super) struct Search<'a> {
     likelihood: Box<dyn Likelihood + 'a>,
     pub typical_deviation: f64,
     pub sigma_floor: f64,
+    /// The two-regime model from the fixed starts, and its log-likelihood, once a larger model has needed it.
+    pair: OnceCell<(Regimes, f64)>,
 }
 
 impl<'a> Search<'a> {
@@ -58,7 +61,18 @@ impl<'a> Search<'a> {
         };
         let typical_deviation = sample.typical_deviation(&sorted);
         let sigma_floor = SIGMA_FLOOR * typical_deviation;
-        Self { sample, sorted, isa, variant, names: names.to_vec(), roles, likelihood, typical_deviation, sigma_floor }
+        Self {
+            sample,
+            sorted,
+            isa,
+            variant,
+            names: names.to_vec(),
+            roles,
+            likelihood,
+            typical_deviation,
+            sigma_floor,
+            pair: OnceCell::new(),
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -159,9 +173,9 @@ impl<'a> Search<'a> {
             }
             Variant::TwoAutoregressive => {
                 let autoregression = Regimes { a: [contained(Variant::Autoregressive)?.a[0]; 3], ..single };
-                starts::usual(self.sample, [contained(Variant::TwoRegimes)?, autoregression])
+                starts::usual(self.sample, [self.pair()?.0, autoregression])
             }
-            Variant::ThreeRegimes => starts::three_from(&contained(Variant::TwoRegimes)?, self.sample),
+            Variant::ThreeRegimes => starts::three_from(&self.pair()?.0, self.sample),
         };
         open.peaks(&starts_at(&models))
     }
@@ -174,6 +188,15 @@ impl<'a> Search<'a> {
 
     fn first_model(&self) -> Result<Regimes> {
         Ok(self.model(&self.first_peak()?))
+    }
+
+    fn pair(&self) -> Result<(Regimes, f64)> {
+        if let Some(known) = self.pair.get() {
+            return Ok(known.clone());
+        }
+        let smaller = self.of_contained(Variant::TwoRegimes);
+        let peak = smaller.first_peak()?;
+        Ok(self.pair.get_or_init(|| (smaller.model(&peak), peak.value)).clone())
     }
 
     fn of_contained(&self, variant: Variant) -> Self {
@@ -225,12 +248,10 @@ impl<'a> Search<'a> {
         if self.count() < 3 {
             return Ok(false);
         }
-        let smaller = self.of_contained(Variant::TwoRegimes);
-        let pair = smaller.first_peak()?;
-        if best.value - pair.value >= CLEAR_THIRD {
+        let (pair, height) = self.pair()?;
+        if best.value - height >= CLEAR_THIRD {
             return Ok(false);
         }
-        let pair = smaller.model(&pair);
         let start = |cluster| problem.start(starts::with_third(&pair, &cluster).to_values(&self.roles));
         let starts = Vec::from_iter(starts::clusters(self.sample, self.sigma_floor).into_iter().map(start));
         Ok(self.choose(&problem.survey(&starts, vec![best.clone()])?).value > best.value + SAME_HEIGHT)
@@ -273,7 +294,8 @@ impl<'a> Search<'a> {
             let visits = self.visits(&model);
             let is_crash = |k: usize| model.sigma[k] == self.sigma_floor && visits[k] < 2.5;
             let width = |k: usize| if is_crash(k) { f64::INFINITY } else { model.sigma[k] };
-            order[..model.count].sort_by(|&i, &j| width(i).total_cmp(&width(j)));
+            order[..model.count]
+                .sort_by(|&i, &j| width(i).total_cmp(&width(j)).then(model.mu[i].total_cmp(&model.mu[j])));
             let values = reordered(&model, order).to_values(&self.roles);
             peak.point = clamped(&values, &problem.bounds);
         }
