@@ -13,7 +13,8 @@ use esgkit::internal::{Answer, Function, catalogue};
 use header::Header;
 use std::error::Error;
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -26,6 +27,20 @@ pub fn root() -> &'static Path {
 /// A committed file, with Unix line ends. One that is not there yet is empty.
 fn committed(path: &str) -> String {
     std::fs::read_to_string(root().join(path)).unwrap_or_default().replace("\r\n", "\n")
+}
+
+/// The `esgkit` command, whose help the reference quotes. It is built unless `ESGKIT_COMMAND` names one.
+fn command() -> Result<PathBuf> {
+    if let Some(path) = std::env::var_os("ESGKIT_COMMAND") {
+        return Ok(path.into());
+    }
+    let build = ["build", "--quiet", "--package", "xtask", "--package", "esgkit", "--bin", "esgkit"];
+    if !Command::new(env!("CARGO")).args(build).current_dir(root()).status()?.success() {
+        return Err("the esgkit command could not be built".into());
+    }
+    // A test program lies one folder further down.
+    let folder = std::env::current_exe()?.ancestors().skip(1).find(|it| !it.ends_with("deps")).map(Path::to_owned);
+    Ok(folder.unwrap_or_default().join(format!("esgkit{}", std::env::consts::EXE_SUFFIX)))
 }
 
 /// A function, and the result of its worked example.
@@ -58,15 +73,14 @@ fn wrapped(first: &str, text: &str, indent: &str, end: &str) -> String {
 pub struct Generated(Vec<(&'static str, String)>);
 
 impl Generated {
-    /// `command` is the `esgkit` program.
-    pub fn new(command: &Path) -> Result<Self> {
+    pub fn new() -> Result<Self> {
         let (header, examples) = (Header::generate()?, examples()?);
         Ok(Self(vec![
             ("include/esgkit.f90", fortran::module(&header)?),
             ("excel/xll/src/stdcall.rs", stdcall::twins(&header)?),
             ("excel/vba/runtime/declares.bas", vba::declares(&header)?),
             ("python/esgkit/_catalogue.py", python::module(&examples)?),
-            ("docs/functions.md", reference::page(command)?),
+            ("docs/functions.md", reference::page(&command()?)?),
             (RECORD, record::text(&header, &examples)?),
             ("include/esgkit.h", header.text),
         ]))
@@ -81,5 +95,16 @@ impl Generated {
     pub fn broken_promises(&self) -> Vec<String> {
         let current = self.0.iter().filter(|(path, _)| *path == RECORD);
         current.flat_map(|(_, record)| record::broken(&committed(RECORD), record)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn no_generated_file_is_stale_and_no_promise_is_broken() {
+        let generated = super::Generated::new().unwrap();
+        assert_eq!(generated.broken_promises(), [""; 0], "callers rely on these");
+        let stale: Vec<&str> = generated.stale().map(|(path, _)| *path).collect();
+        assert_eq!(stale, [""; 0], "run cargo xtask");
     }
 }

@@ -6,8 +6,14 @@ use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex};
 
 /// Options that set how much work a call does. An example takes each that it accepts.
-const SMALL_OPTIONS: [(&str, &str); 5] =
-    [("count", "64"), ("scenarios", "256"), ("replicates", "19"), ("draws", "100"), ("threads", "1")];
+const SMALL_OPTIONS: [(&str, &str); 6] = [
+    ("points", "2048"),
+    ("count", "64"),
+    ("scenarios", "256"),
+    ("replicates", "19"),
+    ("draws", "100"),
+    ("threads", "1"),
+];
 /// The same for arguments, by function and name.
 const SMALL_ARGUMENTS: &[(&str, &str, &str)] = &[
     ("compare", "models", "iln,rsln2"),

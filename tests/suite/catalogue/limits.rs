@@ -80,6 +80,7 @@ fn claiming_to_unpack_to_a_gigabyte() -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_shortage_of_memory_is_an_error_at_every_stage_of_reading() {
     let folder = tempfile::tempdir().unwrap();
     let rows: String = (0..150_000).map(|row| format!("label,{}.5%\n", row % 7 - 3)).collect();

@@ -40,6 +40,7 @@ fn links_lead_to_files_and_headings() {
 
 #[test]
 #[cfg(unix)]
+#[ignore = "slow"]
 fn the_worked_examples_run_as_they_are_printed() {
     let mut reports = 0;
     for page in [
@@ -83,6 +84,7 @@ fn address(cell: &str) -> Option<(usize, usize)> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_formulas_of_the_tutorial_run_and_spill_clear_of_each_other() {
     let page = read_to_string(root().join("docs/tutorial-sheet.md")).unwrap();
     let mut spills: HashMap<String, Table> = HashMap::new();

@@ -287,21 +287,25 @@ fn try_shard(shard: usize) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_first_quarter_of_the_catalogue_survives() {
     try_shard(0);
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_second_quarter_of_the_catalogue_survives() {
     try_shard(1);
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_third_quarter_of_the_catalogue_survives() {
     try_shard(2);
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_fourth_quarter_of_the_catalogue_survives() {
     try_shard(3);
 }

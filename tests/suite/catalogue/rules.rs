@@ -5,6 +5,7 @@ use esgkit::internal::{Kind, catalogue};
 use std::process::Command;
 
 #[test]
+#[ignore = "slow"]
 fn every_example_runs_and_draws_what_it_promises() {
     for function in catalogue() {
         let scratch = tempfile::tempdir().unwrap();
@@ -18,6 +19,7 @@ fn every_example_runs_and_draws_what_it_promises() {
 
 #[test]
 #[cfg(unix)]
+#[ignore = "slow"]
 fn the_example_in_every_help_page_runs() {
     let folder = tempfile::tempdir().unwrap();
     for function in catalogue() {

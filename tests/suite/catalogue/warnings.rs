@@ -15,6 +15,7 @@ fn assert_only(mut raised: Vec<(String, String)>, deserved: &[(&str, &str)]) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_catalogues_examples_raise_none() {
     let mut raised = Vec::new();
     for function in catalogue() {

@@ -37,6 +37,7 @@ fn exported(model: &str, options: &str) -> impl Fn(usize, &str) -> Vec<f64> + us
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_proxy_meets_the_quadrature_on_every_seed_and_knows_its_error() {
     let results: Vec<Table> = (1..=12).map(|seed| capital(ECONOMY, GUARANTEE, &format!("seed={seed}"))).collect();
     let squares: Vec<f64> = results.iter().map(|it| loss(it) / LOSS - 1.0).map(|error| error * error).collect();

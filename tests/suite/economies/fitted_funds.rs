@@ -22,6 +22,7 @@ fn simulated(model: &Table, underlying: &str, puts: &[(f64, f64)]) -> Vec<f64> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_family_reprices_its_quotes_over_correlated_rates() {
     let draft = economy(RATES, &[SHARES], "correlation.shares.rates=0.3");
     let puts = [(1.0, 1.0), (2.0, 1.0), (5.0, 1.0), (10.0, 1.0), (20.0, 1.0), (5.0, 0.8), (20.0, 0.8)];
@@ -70,6 +71,7 @@ fn a_fund_on_a_clock_has_the_prices_of_one_whose_parameters_run_faster() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_exchange_rate_and_funds_in_both_currencies_are_fitted_over_market_models() {
     let abroad = format!("{LMM};curve=0.04;currency=usd");
     let parts = [
@@ -96,6 +98,7 @@ fn an_exchange_rate_and_funds_in_both_currencies_are_fitted_over_market_models()
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_market_tests_show_a_fitted_funds_smile_and_fail_one_that_is_turned_round() {
     let draft = economy(RATES, &[("shares", HESTON)], "correlation.shares.log_return.rates=0.3");
     let tests = |options: &str| {

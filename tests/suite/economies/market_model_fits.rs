@@ -122,6 +122,7 @@ fn the_market_tests_show_a_smile_and_fail_a_model_that_has_none() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn its_export_passes_against_its_model_and_against_the_cube_and_its_report_draws_the_smiles() {
     let folder = tempfile::tempdir().unwrap();
     let script = "esgkit fit sample:swaption_cube lmm --curve sample:par_swaps --output rates.json

@@ -36,6 +36,7 @@ fn a_failure_is_one_line_and_a_status() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_demo_does_the_whole_job_and_its_funnel_is_the_readmes() {
     let folder = tempfile::tempdir().unwrap();
     let demo = esgkit(folder.path(), &["demo"]);

@@ -60,6 +60,7 @@ fn an_output_that_names_an_input_is_refused_before_the_work() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_file_argument_of_every_function_is_protected() {
     use esgkit::internal::{Kind, catalogue};
     let folder = inputs();

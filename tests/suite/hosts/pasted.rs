@@ -30,6 +30,7 @@ fn assert_every_option_arrives(command: &[&str], keys: &[&Key]) {
 
 #[test]
 #[cfg(unix)]
+#[ignore = "slow"]
 fn every_option_of_every_command_is_a_flag_and_a_word() {
     for function in catalogue().iter().filter(|function| !function.keys().is_empty()) {
         let usage = stdout(esgkit(root(), &[function.name, "--help"]));

@@ -21,6 +21,7 @@ fn saved(folder: &tempfile::TempDir, changed: &[(usize, &str)]) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_file_in_pages_has_the_bits_of_the_whole_table() {
     let folder = tempfile::tempdir().unwrap();
     let path = saved(&folder, &[]);

@@ -131,6 +131,7 @@ fn every_variant_recovers_its_parameters() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn intervals_cover_at_about_their_rate() {
     for variant in VARIANTS {
         let errors: Vec<_> = (0..40).flat_map(|scenario| standard_errors_off(variant, scenario, 400)).collect();

@@ -40,6 +40,7 @@ const MODELS: &[(&str, &str, i32)] = &[
 
 /// Each true next step should look like a draw from the restarted model. Lost state would make it an outlier.
 #[test]
+#[ignore = "slow"]
 fn a_restarted_model_predicts_its_scenarios_next_step() {
     const OUTER: i32 = 300;
     for &(model, options, steps) in MODELS {

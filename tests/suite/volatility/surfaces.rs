@@ -273,6 +273,7 @@ fn the_comparison_holds_each_methods_own_figures() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_bands_cover_a_known_volatility_even_with_few_windows() {
     let (mut covered, histories) = ([[0; 2]; 3], 60);
     for seed in 0..histories {

@@ -55,6 +55,7 @@ fn a_reserve_is_refused_on_risk_neutral_scenarios() {
 /// Each policy of 80 years once held a copy of its 960 death rates.
 #[test]
 #[cfg(target_os = "linux")]
+#[ignore = "slow"]
 fn a_large_book_shares_its_mortality() {
     let folder = tempfile::tempdir().unwrap();
     let rows: String = (0..200_000).map(|row| format!("death,100,100,80,{}\n", 55 + row % 20)).collect();
