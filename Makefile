@@ -73,7 +73,7 @@ uninstall:
 # A source archive, a wheel and the crates. Those in registry/ are for publishing, and need each other from a registry.
 # The one beside the wheel holds the whole workspace, so that it installs as soon as it is unpacked.
 dist:
-	$(CARGO) package --locked --no-verify --allow-dirty --target-dir $(CARGO_TARGET_DIR)
+	$(CARGO) package --workspace --exclude esgkit-web --exclude esgkit-xll --exclude xtask --locked --no-verify --allow-dirty --target-dir $(CARGO_TARGET_DIR)
 	$(PYTHON) -m build --sdist --wheel --outdir "$(DIST)"
 	mkdir -p "$(DIST)/registry"
 	cp $(CARGO_TARGET_DIR)/package/esgkit-*$(VERSION).crate "$(DIST)/registry"
