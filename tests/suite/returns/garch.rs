@@ -175,3 +175,10 @@ fn filtering_a_simulated_path_finds_its_volatility() {
     assert_near(column(&filtered, "volatility")[3999], column(&path, "volatility")[3999], 1e-13);
     assert_near(std_dev(&column(&filtered, "residual")), 1.0, 0.04);
 }
+
+#[test]
+fn a_long_run_volatility_that_overflows_is_missing() {
+    let properties = call!("model_properties", "egarch;mu=0;omega=0;alpha=3;gamma=0;beta=0.999");
+    let row = body(&properties).find(|row| row[0].to_string() == "long_run_volatility").unwrap();
+    assert!(row[1].number().is_none());
+}

@@ -113,7 +113,7 @@ impl Garch {
             ("half_life_periods", half_life.into()),
             (
                 if self.has_closed_form() { "long_run_volatility" } else { "volatility_at_long_run_level" },
-                volatility.into(),
+                volatility.filter(|value| value.is_finite()).into(),
             ),
         ];
         rows.extend(
