@@ -6,7 +6,6 @@ use crate::functions::Answer;
 use crate::pages::{verdict_of, without_overall};
 
 /// The rate at which a model with no curve is tested, unless the user gives one.
-/// The rate at which a model with no curve is tested, unless the user gives one.
 pub const USUAL_RATE: &str = "0.04";
 /// The fewest scenarios of those tests, which then judge the model and no set that the user has.
 const ENOUGH_SCENARIOS: f64 = 100_000.0;
