@@ -43,19 +43,17 @@ pub struct Files<'a> {
 }
 
 impl Files<'_> {
-    /// Writes scenarios `first` to `first + count - 1` into a new folder.
+    /// Writes scenarios into a new folder. `range` is the number of the first, and how many there are.
     pub fn export(
         self,
         model: &Model,
         seed: u64,
-        (first, count): (u64, usize),
+        range: (u64, usize),
         steps: usize,
         options: &str,
         folder: &Path,
     ) -> Result<String> {
-        let (options, hardware) = texts_from_options(options, model)?;
-        let request =
-            Export { model: manifest::model_json(model)?, seed, first_scenario: first, count, steps, options };
+        let (request, hardware) = request_of(model, seed, range, steps, options)?;
         self.write(request, None, &hardware, folder)
     }
 
@@ -64,13 +62,11 @@ impl Files<'_> {
         self,
         model: &Model,
         seed: u64,
-        (first, count): (u64, usize),
+        range: (u64, usize),
         steps: usize,
         options: &str,
     ) -> Result<Vec<(String, String)>> {
-        let (options, hardware) = texts_from_options(options, model)?;
-        let request =
-            Export { model: manifest::model_json(model)?, seed, first_scenario: first, count, steps, options };
+        let (request, hardware) = request_of(model, seed, range, steps, options)?;
         let set = self.set(&request, None, &hardware)?;
         names::check_portable(&set)?;
         let (values, texts) = csv::whole(&set)?;
@@ -146,6 +142,18 @@ impl Files<'_> {
         staging.publish(names(), &manifest.to_json())?;
         Ok(manifest.summary())
     }
+}
+
+/// What a new set's manifest records of the call, and the options that it leaves out.
+fn request_of(
+    model: &Model,
+    seed: u64,
+    (first_scenario, count): (u64, usize),
+    steps: usize,
+    options: &str,
+) -> Result<(Export, String)> {
+    let (options, hardware) = texts_from_options(options, model)?;
+    Ok((Export { model: manifest::model_json(model)?, seed, first_scenario, count, steps, options }, hardware))
 }
 
 fn manifest_of(set: &Set, request: Export, values: String, checksums: Vec<String>) -> Manifest {
