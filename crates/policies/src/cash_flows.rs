@@ -48,7 +48,7 @@ pub fn yearly(model: &Model, book: &Book, flows: &[&Figure], sampling: &Sampling
     let work = |policy: &Policy, totals: &mut &mut [f64], paths: &[&Paths], lot: Lot, _: &mut [Row]| {
         by_year(&sweep, Terms { is_detailed, ..Terms::of(policy) }, paths[0], years, |years, account| {
             for (place, figure) in figures.iter().enumerate() {
-                let values = figure.map_or(account.weight, |figure| figure.of(sweep.isa, &account.flows));
+                let values = figure.map_or(account.weight, |figure| figure.of(sweep.isa, account.flows));
                 let sum: f64 = values[..lot.lanes].iter().sum();
                 years.clone().for_each(|year| totals[year * figures.len() + place] += sum);
             }
@@ -93,9 +93,8 @@ pub fn trace(
 fn of_policy(isa: Isa, policy: &Policy, paths: &Paths) -> Table {
     let (terms, timing) = (Terms { is_detailed: true, ..Terms::of(policy) }, policy.timing);
     let mut present_values = Vec::new();
-    let see = &mut |_, account: &Account| {
-        present_values.push((account.last_step.discount[0], NET.of(isa, &account.flows)[0]))
-    };
+    let see =
+        &mut |_, account: &Account| present_values.push((account.record().discount[0], NET.of(isa, account.flows)[0]));
     terms.observe(isa, paths, Observer { every: 1, see });
     let figures: Vec<&Figure> = NAMED.iter().chain([&EXPENSES, &NET]).collect();
     let market =
@@ -105,7 +104,7 @@ fn of_policy(isa: Isa, policy: &Policy, paths: &Paths) -> Table {
     let mut table = Table::with_header(market.into_iter().chain(bases).chain(flows));
     let (mut discount, mut so_far) = (1.0, vec![0.0; figures.len()]);
     let see = &mut |step: usize, account: &Account| {
-        let (last, (factor, present_value)) = (&account.last_step, present_values[step]);
+        let (last, (factor, present_value)) = (account.record(), present_values[step]);
         let in_step = |value: f64| if step > 0 { Cell::from(value) } else { Cell::Missing };
         discount *= if step > 0 { factor } else { 1.0 };
         let years = (step as f64 / timing.per_year).min(timing.years());
@@ -122,7 +121,7 @@ fn of_policy(isa: Isa, policy: &Policy, paths: &Paths) -> Table {
         let bases =
             Benefit::ALL.map(|benefit| Cell::from(policy.base_of(benefit).map(|place| account.levels[place].base[0])));
         let flows = figures.iter().zip(&mut so_far).map(|(figure, so_far)| {
-            let total = figure.of(isa, &account.flows)[0];
+            let total = figure.of(isa, account.flows)[0];
             Cell::from(total - std::mem::replace(so_far, total))
         });
         table.push(market.into_iter().chain(bases).chain(flows).chain(row![present_value]));

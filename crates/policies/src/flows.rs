@@ -1,6 +1,7 @@
 //! The named cash flows of a policy, and the figures that results make of them.
 
 use Flow::*;
+use arrayvec::ArrayVec;
 use esgkit_numerics::lanes::{Backend, Isa, Operand, Pack, Row, dispatch};
 
 #[derive(Clone, Copy)]
@@ -27,16 +28,35 @@ pub enum Flow {
     MaturityPayouts,
 }
 
-/// The total of each flow on each of a row of scenarios.
-#[derive(Clone, Default)]
-pub struct Flows([Row; Flow::MaturityPayouts as usize + 1]);
+const FLOWS: usize = Flow::MaturityPayouts as usize + 1;
+
+/// The total of each flow on each of a row of scenarios. Most policies have few of the flows, and the others take no time.
+#[derive(Default)]
+pub struct Flows {
+    totals: ArrayVec<Row, FLOWS>,
+    /// The place of each flow among the totals, once it has one.
+    places: [Option<u8>; FLOWS],
+}
 
 impl Flows {
     /// Adds an amount, times its weight.
     #[inline(always)]
     pub fn add<S: Backend>(&mut self, flow: Flow, amount: Pack<S>, weight: impl Operand<S, Pack<S>>) {
-        let total = &mut self.0[flow as usize];
+        let place = match self.places[flow as usize] {
+            Some(place) => place.into(),
+            None => {
+                self.places[flow as usize] = Some(self.totals.len() as u8);
+                self.totals.push(Row::default());
+                self.totals.len() - 1
+            }
+        };
+        let total = &mut self.totals[place];
         amount.mul_add(weight, Pack::load(amount.simd(), total)).store(total);
+    }
+
+    #[inline(always)]
+    fn get(&self, flow: Flow) -> Option<&Row> {
+        self.totals.get(usize::from(self.places[flow as usize]?))
     }
 }
 
@@ -93,20 +113,21 @@ pub static NAMED: [Figure; 15] = [
 
 impl Figure {
     pub fn of(&self, isa: Isa, flows: &Flows) -> Row {
-        dispatch!(isa, simd => self.sum(simd, flows))
+        let mut row = Row::default();
+        dispatch!(isa, simd => self.sum(simd, flows).store(&mut row));
+        row
     }
 
     #[inline(always)]
-    fn sum<S: Backend>(&self, simd: S, flows: &Flows) -> Row {
-        let (mut sum, mut row) = (Pack::splat(simd, 0.0), Row::default());
-        for &flow in self.plus {
-            sum += Pack::load(simd, &flows.0[flow as usize]);
+    pub fn sum<S: Backend>(&self, simd: S, flows: &Flows) -> Pack<S> {
+        let mut sum = Pack::splat(simd, 0.0);
+        for total in self.plus.iter().filter_map(|&flow| flows.get(flow)) {
+            sum += Pack::load(simd, total);
         }
-        for &flow in self.minus {
-            sum = sum - Pack::load(simd, &flows.0[flow as usize]);
+        for total in self.minus.iter().filter_map(|&flow| flows.get(flow)) {
+            sum = sum - Pack::load(simd, total);
         }
-        sum.store(&mut row);
-        row
+        sum
     }
 
     /// Whether only a detailed projection gives it.

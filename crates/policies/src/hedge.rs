@@ -218,7 +218,7 @@ impl Hedger {
     fn hedge(&self, isa: Isa, policy: &Policy, paths: &Paths, price: &mut Option<f64>) -> [Row; 3] {
         let (mut course, mut final_base) = (Course::with_capacity(policy.timing.steps + 1), 0.0);
         let see = &mut |_, account: &Account| {
-            course.push((account.fund, account.last_step.clone()));
+            course.push((account.fund, account.record().clone()));
             let base = policy.base_of(Benefit::Maturity).map_or(0.0, |place| account.levels[place].base[0]);
             final_base = base - account.last_premium * policy.charges.allocation;
         };

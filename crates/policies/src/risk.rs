@@ -60,7 +60,7 @@ impl Risk {
         limits::headroom(80 * limits::CELLS.check(sampling.count)?)?;
         let work = |policy: &Policy, (): &mut (), paths: &[&Paths], _, sums: &mut [Row]| {
             by_year(&sweep, Terms::of(policy), paths[0], years, |years, account| {
-                let net = NET.of(sweep.isa, &account.flows);
+                let net = NET.of(sweep.isa, account.flows);
                 sums[years].iter_mut().for_each(|sum| accumulate(sum, policy.count, &net));
             });
         };
@@ -110,7 +110,7 @@ impl Risk {
         let work = |policy: &Policy, shares: &mut &mut [f64], paths: &[&Paths], lot: Lot, _: &mut [Row]| {
             let mut nets = vec![Row::default(); years];
             by_year(&self.sweep, Terms::of(policy), paths[0], years, |years, account| {
-                nets[years].fill(NET.of(self.sweep.isa, &account.flows));
+                nets[years].fill(NET.of(self.sweep.isa, account.flows));
             });
             for (lane, scenario) in (lot.position..lot.position + lot.lanes).enumerate() {
                 let own =

@@ -5,7 +5,7 @@ use super::book::Block;
 use super::paths::{Paths, Source, VALUES_PER_BATCH};
 use super::policy::Policy;
 use super::tally::{Lot, Tally};
-use esgkit_numerics::lanes::{Isa, Row, WIDTH};
+use esgkit_numerics::lanes::{Isa, Row, WIDTH, fetch};
 use esgkit_numerics::stats::tail::{self, Estimated};
 use esgkit_numerics::{Result, limits, parallel, progress};
 
@@ -43,6 +43,16 @@ impl<T, F: Fn(&Policy, &mut T, &[&Paths], Lot, &mut [Row]) + Sync> Work<T> for F
 
 /// A policy, with what is gathered for it.
 type Member<'a, T> = (&'a Policy, &'a mut T);
+
+/// Starts to fetch the policies after the first, as each projection's scenarios push them out of the cache.
+fn fetch_ahead<T>(members: &[Member<T>]) {
+    if let [_, (next, _), (after_next, state), ..] = members {
+        fetch(&*next.bases);
+        fetch(&*next.changes_of_rate);
+        fetch(*after_next);
+        fetch::<T>(state);
+    }
+}
 
 /// `total + factor * values`.
 pub fn accumulate(total: &mut Row, factor: f64, values: &Row) {
@@ -136,7 +146,9 @@ impl Sweep {
                 for row in 0..rows[0].len() {
                     progress::report(row as f64 / rows[0].len() as f64)?;
                     let paths: Vec<&Paths> = rows.iter().map(|source| &source[row]).collect();
-                    for (policy, state) in members.iter_mut() {
+                    for place in 0..members.len() {
+                        fetch_ahead(&members[place..]);
+                        let (policy, state) = &mut members[place];
                         work(policy, state, &paths, lot(row), &mut sums[row * width..][..width]);
                     }
                 }

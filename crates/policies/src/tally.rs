@@ -1,6 +1,6 @@
 //! A mean and its standard error, gathered a row of scenarios at a time.
 
-use esgkit_numerics::lanes::{Isa, Pack, Row, WIDTH, dispatch};
+use esgkit_numerics::lanes::{Backend, Isa, Pack, Row, WIDTH, dispatch};
 use esgkit_numerics::stats::tail::{Estimated, effective_groups};
 
 /// A row's place among the scenarios.
@@ -28,18 +28,22 @@ pub struct Tally {
 
 impl Tally {
     pub fn add(&mut self, lot: Lot, values: &Row) {
+        dispatch!(lot.isa, simd => self.add_lanes(lot, Pack::load(simd, values)));
+    }
+
+    #[inline(always)]
+    pub fn add_lanes<S: Backend>(&mut self, lot: Lot, values: Pack<S>) {
         if lot.position == 0 {
-            self.origin = values[0];
+            self.origin = values.lane(0);
         }
+        let departures = values - self.origin;
         let is_within_group = lot.group.is_multiple_of(WIDTH);
         if lot.lanes < WIDTH || lot.group > 1 && !is_within_group {
-            self.total += self.add_in_groups(lot, &values[..lot.lanes]);
-            return;
+            let mut row = Row::default();
+            departures.store(&mut row);
+            return self.add_in_groups(lot, &row[..lot.lanes]);
         }
-        let (total, squares) = dispatch!(lot.isa, simd => {
-            let departures = Pack::load(simd, values) - self.origin;
-            (departures.sum(), (departures * departures).sum())
-        });
+        let total = departures.sum();
         self.total += total;
         if is_within_group {
             self.open += total;
@@ -47,25 +51,31 @@ impl Tally {
                 self.close_group();
             }
         } else {
-            (self.sum, self.squares) = (self.sum + total, self.squares + squares);
+            self.sum += total;
+            self.squares += (departures * departures).sum();
         }
     }
 
     fn close_group(&mut self) {
-        (self.sum, self.squares, self.open) = (self.sum + self.open, self.squares + self.open * self.open, 0.0);
+        let whole = std::mem::take(&mut self.open);
+        self.sum += whole;
+        self.squares += whole * whole;
     }
 
-    /// Adds values that may end groups, and gives their sum.
-    fn add_in_groups(&mut self, lot: Lot, values: &[f64]) -> f64 {
-        let (mut left, mut total) = (lot.group - lot.position % lot.group, 0.0);
-        for value in values {
-            (total, self.open, left) = (total + (value - self.origin), self.open + (value - self.origin), left - 1);
+    /// Adds departures from the origin, among which groups may end.
+    fn add_in_groups(&mut self, lot: Lot, departures: &[f64]) {
+        let mut left = lot.group - lot.position % lot.group;
+        let mut total = 0.0;
+        for departure in departures {
+            total += departure;
+            self.open += departure;
+            left -= 1;
             if left == 0 {
                 self.close_group();
                 left = lot.group;
             }
         }
-        total
+        self.total += total;
     }
 
     /// Of `count` scenarios in groups of this size.

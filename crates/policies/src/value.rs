@@ -2,16 +2,16 @@
 
 use super::balance::Balance;
 use super::book::Book;
-use super::flows::{EXPENSES, Figure, NET, RETURNED, TOTALS};
+use super::flows::{EXPENSES, Figure, Flows, NET, RETURNED, TOTALS};
 use super::paths::{Paths, Sampling, Source};
 use super::policy::Policy;
 use super::projection::Terms;
-use super::sweep::{Sums, Sweep, accumulate, difference};
+use super::sweep::{Sums, Sweep, difference};
 use super::tally::{Lot, Tally};
 use esgkit_core::model::Model;
 use esgkit_core::model::process::Market;
 use esgkit_models::economy::{Stress, VolatilityMove, revaluation};
-use esgkit_numerics::lanes::{Isa, Row, WIDTH};
+use esgkit_numerics::lanes::{Backend, Isa, Pack, Row, WIDTH, dispatch, fetch};
 use esgkit_numerics::stats::tail::Estimated;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::Cell;
@@ -96,6 +96,28 @@ struct State {
     non_unit: Option<f64>,
 }
 
+/// Adds one policy's figures on a row of scenarios, in the order of [`Wanted::names`], to its tallies and to the sums.
+struct Recorder<'a> {
+    lot: Lot,
+    count: f64,
+    tallies: &'a mut [Tally],
+    of_book: &'a mut [Row],
+    of_group: Option<&'a mut [Row]>,
+    done: usize,
+}
+
+impl Recorder<'_> {
+    #[inline(always)]
+    fn record<S: Backend>(&mut self, values: Pack<S>) {
+        self.tallies[self.done].add_lanes(self.lot, values);
+        for sums in [Some(&mut *self.of_book), self.of_group.as_deref_mut()].into_iter().flatten() {
+            let sum = &mut sums[self.done];
+            (Pack::load(values.simd(), sum) + values * self.count).store(sum);
+        }
+        self.done += 1;
+    }
+}
+
 /// The figures of each of the book's groups, and then those of the whole.
 pub type Totals = Vec<Vec<Estimated>>;
 
@@ -117,18 +139,20 @@ pub fn value(
     let (isa, width, groups) = (sweep.isa, wanted.names().len(), book.groups.len());
     let is_detailed = wanted.flows.iter().any(|figure| figure.needs_detail());
     let work = |policy: &Policy, state: &mut State, paths: &[&Paths], lot: Lot, sums: &mut [Row]| {
-        let flows = Terms { is_detailed, ..Terms::of(policy) }.project(isa, paths[0]);
-        state.returned.add(lot, &RETURNED.of(isa, &flows));
-        let mut figures = state.tallies.iter_mut().enumerate();
-        let mut record = |values: &Row| {
-            let Some((figure, tally)) = figures.next() else { return };
-            tally.add(lot, values);
-            accumulate(&mut sums[groups * width + figure], policy.count, values);
-            if groups > 0 {
-                accumulate(&mut sums[policy.group * width + figure], policy.count, values);
+        fetch(&*state.tallies);
+        let mut flows = Flows::default();
+        Terms { is_detailed, ..Terms::of(policy) }.project_into(isa, paths[0], &mut flows);
+        let (of_groups, of_book) = sums.split_at_mut(groups * width);
+        let of_group = of_groups.chunks_mut(width).nth(policy.group);
+        let mut recorder =
+            Recorder { lot, count: policy.count, tallies: &mut state.tallies, of_book, of_group, done: 0 };
+        dispatch!(isa, simd => {
+            state.returned.add_lanes(lot, RETURNED.sum(simd, &flows));
+            for figure in &TOTALS {
+                recorder.record(figure.sum(simd, &flows));
             }
-        };
-        TOTALS.iter().for_each(|figure| record(&figure.of(isa, &flows)));
+        });
+        let mut record = |values: &Row| dispatch!(isa, simd => recorder.record(Pack::load(simd, values)));
         if let Some(bumps) = &bumps {
             bumps.greeks(isa, policy, paths).iter().for_each(&mut record);
         }

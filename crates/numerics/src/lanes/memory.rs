@@ -51,6 +51,15 @@ impl<'a> Lookahead<'a> {
     }
 }
 
+/// Starts to fetch a value that will be read soon.
+#[inline(always)]
+pub fn fetch<T: ?Sized>(value: &T) {
+    let start = std::ptr::from_ref(value).cast::<u8>();
+    for offset in (0..size_of_val(value)).step_by(64) {
+        prefetch(start.wrapping_add(offset), Cache::Second);
+    }
+}
+
 enum Cache {
     First,
     Second,
@@ -58,12 +67,12 @@ enum Cache {
 
 #[inline(always)]
 #[allow(unsafe_code, unused_unsafe, unused_variables)]
-fn prefetch(value: &f64, into: Cache) {
+fn prefetch<T>(value: *const T, into: Cache) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch reads and writes nothing.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
-        let address = std::ptr::from_ref(value).cast();
+        let address = value.cast();
         match into {
             Cache::First => _mm_prefetch::<_MM_HINT_T0>(address),
             Cache::Second => _mm_prefetch::<_MM_HINT_T1>(address),

@@ -1,7 +1,7 @@
 //! The growth since today of a mix that is rebalanced at each step. Every policy that holds the mix can share it.
 
 use super::Paths;
-use esgkit_numerics::lanes::{Backend, Pack, Row};
+use esgkit_numerics::lanes::{Backend, Pack, Row, WIDTH};
 use std::ops::Range;
 
 /// Growth beyond this, or below its inverse, is not safe to divide a fund by.
@@ -16,15 +16,15 @@ pub struct Growth {
     values: Vec<Row>,
     discounted: Vec<Row>,
     inverses: Vec<Row>,
+    /// 1 over the value at the start of the first step, unless that is today.
+    first_inverse: Option<Box<Row>>,
 }
 
-/// The same for a run of steps.
-pub struct RunOfGrowth<'a> {
+/// The rows of a [`Growth`] for some of its steps.
+pub struct GrowthInSteps<'a> {
     pub discounted: &'a [Row],
-    /// 1 over each value. Unless all were asked for, only the last is right.
+    /// 1 over each value. Unless all were asked for, these are not set.
     pub inverses: &'a [Row],
-    pub last: &'a Row,
-    pub last_inverse: &'a Row,
 }
 
 impl Growth {
@@ -45,6 +45,9 @@ impl Growth {
             Some(last) => Pack::load(simd, last),
             None => Pack::splat(simd, 1.0),
         };
+        if let Some(last) = self.inverses.last() {
+            **self.first_inverse.get_or_insert_default() = *last;
+        }
         self.first = steps.start;
         self.values.resize(steps.len(), Row::default());
         self.discounted.resize(steps.len(), Row::default());
@@ -62,15 +65,24 @@ impl Growth {
         }
     }
 
-    /// `None` if it stops short of their end.
+    /// The unit's value at the end of a step, unless it was all but lost by then.
     #[inline(always)]
-    pub fn during(&self, steps: Range<usize>) -> Option<RunOfGrowth<'_>> {
+    pub fn value_after(&self, step: usize) -> Option<&Row> {
+        self.values.get(step - self.first)
+    }
+
+    /// The units that 1 buys at the start of a step.
+    #[inline(always)]
+    pub fn inverse_before(&self, step: usize) -> &Row {
+        match (step - self.first).checked_sub(1) {
+            Some(place) => &self.inverses[place],
+            None => self.first_inverse.as_deref().unwrap_or(&Row([1.0; WIDTH])),
+        }
+    }
+
+    #[inline(always)]
+    pub fn in_steps(&self, steps: Range<usize>) -> GrowthInSteps<'_> {
         let places = steps.start - self.first..steps.end - self.first;
-        Some(RunOfGrowth {
-            last: self.values.get(places.end - 1)?,
-            discounted: &self.discounted[places.clone()],
-            last_inverse: &self.inverses[places.end - 1],
-            inverses: &self.inverses[places],
-        })
+        GrowthInSteps { discounted: &self.discounted[places.clone()], inverses: &self.inverses[places] }
     }
 }

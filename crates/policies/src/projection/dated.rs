@@ -5,7 +5,7 @@ use crate::flows::Flow;
 use crate::policy::{Benefit, Withdrawal};
 use esgkit_numerics::lanes::{Backend, Pack};
 
-impl<S: Backend> Projection<'_, S> {
+impl<S: Backend> Projection<'_, '_, S> {
     /// Rule 5. The instalment never falls, and rises to its share of the base. What the fund lacks is a claim.
     #[inline(always)]
     pub(super) fn withdraw(&mut self, withdrawal: &Withdrawal) {
@@ -15,7 +15,7 @@ impl<S: Backend> Projection<'_, S> {
         let payment = if withdrawal.is_for_life { instalment } else { instalment.at_most(base) };
         let from_fund = self.deduct(Flow::WithdrawalPayouts, payment);
         self.account.flows.add(Flow::WithdrawalClaims, payment - from_fund, self.weight);
-        for (place, level) in self.account.levels[..self.policy.bases.len()].iter_mut().enumerate() {
+        for (place, level) in self.account.levels.iter_mut().enumerate() {
             if place != withdrawal.base {
                 // The other benefits' bases shrink as the fund did.
                 let left = payment.above(0.0).select(self.fund / before.at_least(NO_FUND), 1.0);
@@ -43,7 +43,7 @@ impl<S: Backend> Projection<'_, S> {
     #[inline(always)]
     pub(super) fn renew(&mut self) {
         self.top_up();
-        for level in &mut self.account.levels[..self.policy.bases.len()] {
+        for level in &mut self.account.levels {
             for amount in [&mut level.base, &mut level.rolled_up] {
                 Pack::load(self.simd, amount).at_least(self.fund).store(amount);
             }

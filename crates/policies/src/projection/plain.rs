@@ -1,253 +1,279 @@
 //! Rules 2 to 4 of `step`, fused for a policy whose steps have nothing but the fee, a fixed mix, deaths and lapses.
 //!
-//! Within a run of such steps the bases stand still, and the fund is a number of units of its mix, less the fees so far.
-//! So there is no recursion in the fund: each sum is one of the mix's own discounted values, with weights.
+//! Between two dates the bases stand still, and the fund is a number of units of its mix, less the fees so far. So there is
+//! no recursion in the fund: each sum is a weighted sum of the mix's own discounted values.
 
 use super::step::{Span, Sums};
 use super::{NO_FUND, Projection};
-use crate::paths::{Growth, RunOfGrowth};
+use crate::paths::{Growth, GrowthInSteps};
 use crate::policy::{Benefit, DynamicLapse, in_step};
-use esgkit_numerics::lanes::{Backend, Lanes, Pack, Row, WIDTH, in_parts};
+use esgkit_numerics::lanes::{Backend, Lanes, Operand, Row, WIDTH, in_parts};
 use std::ops::Range;
 
-/// The most steps in one run.
-pub const MOST_STEPS: usize = 60;
-/// The greatest share of the fund that a step's fee may take, so that a run's fees can be divided by.
+/// The greatest share of the fund that a step's fee may take, so that a stretch's fees can be divided by.
 pub const MOST_CHARGED: f64 = 0.5;
+/// The most steps in one stretch.
+const MOST_STEPS: usize = 12;
 
-/// Steps of a run that have the same rates of death and lapse.
-#[derive(Clone, Copy)]
-struct Stretch {
-    /// Its first step, and the one after its last, counted from the run's start.
-    start: u32,
-    end: u32,
-    death: f64,
-    lapse: f64,
-}
-
-/// What plain steps keep from one run to the next.
-pub struct Kept {
-    stretches: Vec<Stretch>,
-    /// That of a mix which is not shared.
-    growth: Growth,
-    /// The policy's changes of rate that have passed.
-    changes: usize,
-    /// The steps of the last run, and the share of the fund that their fees left.
-    through: (usize, f64),
-    /// The units of the mix that 1 buys now.
-    inverse: Row,
-    /// The number in force.
+/// The policies in force on each of a row of scenarios, and the sums that [`Sums`] names.
+#[derive(Default)]
+struct Cohort {
     in_force: Row,
+    /// The units of the mix that each policy holds.
+    units: Row,
+    held: Row,
+    death_claims: Row,
+    exits: Row,
 }
 
-impl Default for Kept {
-    fn default() -> Self {
-        let ones = Row([1.0; WIDTH]);
+/// What plain steps carry from one date to the next.
+pub struct Plain {
+    cohort: Cohort,
+    /// The growth of a mix that is not shared.
+    growth: Growth,
+    /// The number of the policy's changes of rate that have passed.
+    changes: usize,
+    /// The share of the fund that the fees of 1, 2, ... steps leave, and 1 over each.
+    after_fees: [f64; MOST_STEPS],
+    before_fees: [f64; MOST_STEPS],
+}
+
+impl Plain {
+    #[inline(always)]
+    pub fn new(span: &Span) -> Self {
+        let powers = |factor: f64| {
+            let mut powers = [factor; MOST_STEPS];
+            for place in 1..MOST_STEPS {
+                powers[place] = powers[place / 2] * powers[(place - 1) / 2];
+            }
+            powers
+        };
         Self {
-            stretches: Vec::with_capacity(8),
+            cohort: Cohort { in_force: Row([1.0; WIDTH]), ..Cohort::default() },
             growth: Growth::default(),
             changes: 0,
-            through: (0, 1.0),
-            inverse: ones,
-            in_force: ones,
+            after_fees: powers(1.0 - span.charged),
+            before_fees: powers(1.0 / (1.0 - span.charged)),
         }
     }
 }
 
-/// What a run of steps reads.
-struct Run<'a> {
-    stretches: &'a [Stretch],
-    /// The share of the fund that the fee leaves in a step.
-    kept: f64,
-    growth: RunOfGrowth<'a>,
+/// Steps that have the same rates of death and lapse, and no date between them. Each slice has an item for each step.
+struct Stretch<'a> {
+    death: f64,
+    lapse: f64,
+    /// The units that were held at the last date, for each that is held at its start.
+    fees_since_date: f64,
+    after_fees: &'a [f64],
+    before_fees: &'a [f64],
+    growth: GrowthInSteps<'a>,
     discounts: &'a [Row],
-    units: Row,
-    death_base: Option<&'a Row>,
 }
 
-/// What it adds up: the discounted fund times the number in force before and after each step's exits, and the
-/// discounted claims.
-#[derive(Default)]
-struct Rows {
-    before: Row,
-    after: Row,
-    claims: Row,
-}
-
-impl Stretch {
-    #[inline(always)]
-    fn of<'a>(&self, rows: &'a [Row]) -> &'a [Row] {
-        &rows[self.start as usize..self.end as usize]
-    }
-}
-
-impl Run<'_> {
-    /// For scenarios that all have the same exits, but that none lapse from an empty fund.
-    #[inline(always)]
-    fn leave_alike<S: Backend, const N: usize>(&self, simd: S, rows: &mut Rows, in_force: &mut Row, lane: usize) {
-        let zero = Lanes::<S, N>::splat(simd, 0.0);
-        let (mut before, mut after, mut claims) = (zero, zero, zero);
-        let (mut left, units) = (Lanes::load(simd, &in_force[lane..]), Lanes::<S, N>::load(simd, &self.units[lane..]));
-        // The units that those in force hold, once the next fee is paid.
-        let mut held = left * units * self.kept;
-        for stretch in self.stretches {
-            let living = 1.0 - stretch.death;
-            let staying = living * (1.0 - stretch.lapse);
-            let (shrinking, mut sum) = (staying * self.kept, zero);
-            let (mut stayed, mut lived) = (1.0, 1.0);
-            if let Some(base) = self.death_base {
-                let (mut owed, mut shortfalls) = (left * Lanes::load(simd, &base[lane..]), zero);
-                let own_staying = units.above(0.0).select(staying, living);
-                for (value, discount) in stretch.of(self.growth.discounted).iter().zip(stretch.of(self.discounts)) {
-                    let fund = held * Lanes::load(simd, &value[lane..]);
-                    shortfalls += owed.mul_add(Lanes::load(simd, &discount[lane..]), -fund).at_least(0.0);
-                    (sum, held, owed) = (sum + fund, held * shrinking, owed * own_staying);
-                    (stayed, lived) = (stayed * staying, lived * living);
-                }
-                claims = shortfalls.mul_add(stretch.death, claims);
-            } else {
-                let mut weight = 1.0;
-                for value in stretch.of(self.growth.discounted) {
-                    sum = Lanes::load(simd, &value[lane..]).mul_add(weight, sum);
-                    (weight, stayed, lived) = (weight * shrinking, stayed * staying, lived * living);
-                }
-                (sum, held) = (sum * held, held * weight);
-            }
-            (before, after) = (before + sum, sum.mul_add(staying, after));
-            left = left * units.above(0.0).select(stayed, lived);
-        }
-        left.store(&mut in_force[lane..]);
-        before.store(&mut rows.before[lane..]);
-        after.store(&mut rows.after[lane..]);
-        claims.store(&mut rows.claims[lane..]);
-    }
-
-    /// For lapses that differ by scenario. Their factor is `intercept - pull / fund`, between a floor and a cap.
-    #[inline(always)]
-    fn leave_apart<S: Backend, const N: usize>(
-        &self,
-        simd: S,
-        rows: &mut Rows,
-        in_force: &mut Row,
-        lane: usize,
-        factor: &Factor,
-    ) {
-        let (zero, regained) = (Lanes::<S, N>::splat(simd, 0.0), 1.0 / self.kept);
-        let (mut before, mut after, mut claims) = (zero, zero, zero);
-        let units = Lanes::<S, N>::load(simd, &self.units[lane..]);
-        // The number in force, times the share of the units that is left once the next fee is paid.
-        let mut weight = Lanes::load(simd, &in_force[lane..]) * self.kept;
-        let mut fees_so_far = regained;
-        for stretch in self.stretches {
-            let living = (1.0 - stretch.death) * self.kept;
-            let with_factor = |factor: f64| living * (1.0 - stretch.lapse * factor);
-            let (intercept, may_lapse) = (with_factor(factor.intercept), units.above(0.0));
-            let least = may_lapse.select(with_factor(factor.cap).max(0.0), living);
-            let most = may_lapse.select(with_factor(factor.floor).max(0.0), living);
-            let mut slope = Lanes::load(simd, &factor.pull[lane..]) * (living * stretch.lapse * fees_so_far);
-            let steps = stretch.of(self.growth.discounted).iter().zip(stretch.of(self.growth.inverses));
-            let mut shortfalls = zero;
-            let mut base = match self.death_base {
-                Some(base) => Lanes::load(simd, &base[lane..]) * fees_so_far,
-                None => zero,
-            };
-            for ((value, inverse), discount) in steps.zip(stretch.of(self.discounts)) {
-                let value = Lanes::load(simd, &value[lane..]);
-                if self.death_base.is_some() {
-                    let shortfall = base.mul_add(Lanes::load(simd, &discount[lane..]), -(units * value)).at_least(0.0);
-                    (shortfalls, base) = (shortfall.mul_add(weight, shortfalls), base * regained);
-                }
-                before = value.mul_add(weight, before);
-                let staying = slope.mul_add(Lanes::load(simd, &inverse[lane..]), intercept);
-                (weight, slope) = (weight * staying.at_least(least).at_most(most), slope * regained);
-                after = value.mul_add(weight, after);
-                fees_so_far *= regained;
-            }
-            claims = shortfalls.mul_add(stretch.death, claims);
-        }
-        (weight * fees_so_far).store(&mut in_force[lane..]);
-        (before * units).store(&mut rows.before[lane..]);
-        (after * units * regained).store(&mut rows.after[lane..]);
-        claims.store(&mut rows.claims[lane..]);
-    }
-}
-
-/// The dynamic factor on lapses.
-struct Factor {
+/// The factor on lapses is `intercept - sensitivity * base / fund`, kept from a floor to a cap.
+struct LapseFactor {
     intercept: f64,
-    /// The sensitivity times the base, for each unit that is held.
+    /// The sensitivity times the greatest base, for each unit that was held at the last date.
     pull: Row,
     floor: f64,
     cap: f64,
 }
 
-impl<S: Backend> Projection<'_, S> {
-    /// Takes the steps, unless some scenario has all but lost the mix's value. It says whether it did.
+/// `base` to the power of a number of steps in a stretch.
+#[inline(always)]
+fn power(base: f64, steps: usize) -> f64 {
+    let square = base * base;
+    let fourth = square * square;
+    let factor = |bit: usize, value: f64| if steps & bit > 0 { value } else { 1.0 };
+    (factor(1, base) * factor(2, square)) * (factor(4, fourth) * factor(8, fourth * fourth))
+}
+
+#[inline(always)]
+fn add_to<S: Backend, const N: usize>(total: &mut [f64], amount: Lanes<S, N>, factor: impl Operand<S, Lanes<S, N>>) {
+    amount.mul_add(factor, Lanes::load(amount.simd(), total)).store(total);
+}
+
+impl Stretch<'_> {
+    /// Takes the steps where the lapse rate is the same on every scenario, but that nobody lapses from an empty fund.
     #[inline(always)]
-    pub(super) fn take_plain_steps(&mut self, span: &Span, steps: Range<usize>, kept: &mut Kept) -> bool {
-        let (simd, policy) = (self.simd, self.policy);
-        let shared = self.paths.of_mix(policy.mix_number);
+    fn with_fixed_lapses<S: Backend, const N: usize>(
+        &self,
+        simd: S,
+        cohort: &mut Cohort,
+        lane: usize,
+        death_base: Option<&Row>,
+    ) {
+        let steps = self.after_fees.len();
+        let living = 1.0 - self.death;
+        let staying = living * (1.0 - self.lapse);
+        let shrinking = staying * self.after_fees[0];
+        let in_force = Lanes::<S, N>::load(simd, &cohort.in_force[lane..]);
+        let units = Lanes::<S, N>::load(simd, &cohort.units[lane..]);
+        // The units that all in force hold, once the next fee is paid.
+        let mut held = in_force * units * self.after_fees[0];
+        // The sum of their discounted value at the end of each step, before its exits.
+        let mut funds = Lanes::<S, N>::splat(simd, 0.0);
+        if let Some(base) = death_base {
+            let own_staying = units.above(0.0).select(staying, living);
+            let mut owed = in_force * Lanes::load(simd, &base[lane..]);
+            let mut shortfalls = Lanes::<S, N>::splat(simd, 0.0);
+            for (value, discount) in self.growth.discounted.iter().zip(self.discounts) {
+                let fund = held * Lanes::load(simd, &value[lane..]);
+                shortfalls += owed.mul_add(Lanes::load(simd, &discount[lane..]), -fund).at_least(0.0);
+                funds += fund;
+                held = held * shrinking;
+                owed = owed * own_staying;
+            }
+            add_to(&mut cohort.death_claims[lane..], shortfalls, self.death);
+        } else {
+            let mut weight = 1.0;
+            for value in self.growth.discounted {
+                funds = Lanes::load(simd, &value[lane..]).mul_add(weight, funds);
+                weight *= shrinking;
+            }
+            funds = funds * held;
+        }
+        add_to(&mut cohort.held[lane..], funds, staying);
+        add_to(&mut cohort.exits[lane..], funds, 1.0 - staying);
+        let stayed = units.above(0.0).select(power(staying, steps), power(living, steps));
+        (in_force * stayed).store(&mut cohort.in_force[lane..]);
+        (units * self.after_fees[steps - 1]).store(&mut cohort.units[lane..]);
+    }
+
+    /// Takes the steps where the lapse rate depends on the fund.
+    #[inline(always)]
+    fn with_dynamic_lapses<S: Backend, const N: usize>(
+        &self,
+        simd: S,
+        cohort: &mut Cohort,
+        lane: usize,
+        death_base: Option<&Row>,
+        factor: &LapseFactor,
+    ) {
+        let steps = self.after_fees.len();
+        let zero = Lanes::<S, N>::splat(simd, 0.0);
+        let units = Lanes::<S, N>::load(simd, &cohort.units[lane..]);
+        // The number in force, times the share of their units that is left once the next fee is paid.
+        let mut weight = Lanes::load(simd, &cohort.in_force[lane..]) * self.after_fees[0];
+        // A step multiplies that by `intercept + slope * cheapness`, kept from `least` to `most`.
+        let living = (1.0 - self.death) * self.after_fees[0];
+        let with_factor = |factor: f64| living * (1.0 - self.lapse * factor);
+        let intercept = with_factor(factor.intercept);
+        let least = with_factor(factor.cap).max(0.0);
+        let most = units.above(0.0).select(with_factor(factor.floor).max(0.0), living);
+        let slope = Lanes::load(simd, &factor.pull[lane..]) * (living * self.lapse * self.fees_since_date);
+        let slope = units.above(0.0).select(slope, f64::INFINITY);
+        // The sums of a unit's discounted value times the weight, before and after each step's exits.
+        let mut before = zero;
+        let mut after = zero;
+        let mut shortfalls = zero;
+        let values = self.growth.discounted.iter().zip(self.growth.inverses);
+        for ((value, inverse), &before_fees) in values.zip(self.before_fees) {
+            let value = Lanes::load(simd, &value[lane..]) * weight;
+            // 1 over what a unit at the stretch's start has become, after fees.
+            let cheapness = Lanes::load(simd, &inverse[lane..]) * before_fees;
+            if let Some(base) = death_base {
+                let shortfall = cheapness.mul_add(Lanes::load(simd, &base[lane..]), -units).at_least(0.0);
+                shortfalls = shortfall.mul_add(value, shortfalls);
+            }
+            let staying = slope.mul_add(cheapness, intercept).at_least(least).at_most(most);
+            before += value;
+            after = value.mul_add(staying, after);
+            weight = weight * staying;
+        }
+        if death_base.is_some() {
+            add_to(&mut cohort.death_claims[lane..], shortfalls, self.death);
+        }
+        after = after * self.before_fees[0];
+        add_to(&mut cohort.held[lane..], after, units);
+        add_to(&mut cohort.exits[lane..], before - after, units);
+        (weight * (self.before_fees[0] * self.before_fees[steps - 1])).store(&mut cohort.in_force[lane..]);
+        (units * self.after_fees[steps - 1]).store(&mut cohort.units[lane..]);
+    }
+}
+
+impl<S: Backend> Projection<'_, '_, S> {
+    /// Takes steps with no dated rule between them, and says whether it did. It does not if some scenario has all but
+    /// lost the mix's value.
+    #[inline(always)]
+    pub(super) fn take_plain_steps(&mut self, span: &Span, steps: Range<usize>, plain: &mut Plain) -> bool {
+        let Self { simd, policy, paths, .. } = *self;
+        let shared = paths.of_mix(policy.mix_number);
         if shared.is_none() {
-            kept.growth.advance(simd, self.paths, self.terms.mix, steps.clone(), policy.dynamic_lapse.is_some());
+            plain.growth.advance(simd, paths, self.terms.mix, steps.clone(), policy.dynamic_lapse.is_some());
         }
-        let Some(growth) = shared.unwrap_or(&kept.growth).during(steps.clone()) else { return false };
-        kept.stretches.clear();
+        let growth = shared.unwrap_or(&plain.growth);
+        let Some(value) = growth.value_after(steps.end - 1) else { return false };
+        let cohort = &mut plain.cohort;
+        if steps.start == 0 || policy.withdrawal.is_some() || policy.renewals.count > 0 {
+            (self.fund * self.load(growth.inverse_before(steps.start))).store(&mut cohort.units);
+        }
+        // The stretches add up the fund at each step's end, which is the fund at the start of the next.
+        add_to(&mut cohort.held[..], self.fund, self.weight);
+        let death_base = policy.base_of(Benefit::Death).map(|place| &self.account.levels[place].base);
+        let mut factor = None;
+        if let Some(dynamic) = &policy.dynamic_lapse {
+            factor = Some(self.lapse_factor(dynamic, span, &cohort.units));
+        }
         let mut start = steps.start;
+        let mut fees_since_date = 1.0;
         while start < steps.end {
-            let change = policy.changes_of_rate.get(kept.changes).map_or(usize::MAX, |&step| step.into());
-            let end = change.min(steps.end);
-            let (death, lapse) = (in_step(span.deaths, start), in_step(span.lapses, start));
-            kept.stretches.push(Stretch {
-                start: (start - steps.start) as u32,
-                end: (end - steps.start) as u32,
-                death,
-                lapse,
-            });
-            (start, kept.changes) = (end, kept.changes + usize::from(end == change));
-        }
-        if kept.through.0 != steps.len() {
-            kept.through = (steps.len(), steps.clone().fold(1.0, |left, _| left * (1.0 - span.charged)));
-        }
-        let (opening, units) = (self.fund * self.weight, self.fund * self.load(&kept.inverse));
-        let mut run = Run {
-            stretches: &kept.stretches,
-            kept: 1.0 - span.charged,
-            growth,
-            discounts: &self.paths.discounts[steps.clone()],
-            units: Row::default(),
-            death_base: policy.base_of(Benefit::Death).map(|place| &self.account.levels[place].base),
-        };
-        units.store(&mut run.units);
-        let (mut rows, in_force) = (Rows::default(), &mut kept.in_force);
-        // Each arm compiles to loops with no branch, over as many lanes as the registers hold.
-        match (&policy.dynamic_lapse, run.death_base) {
-            (None, None) => in_parts!(S, lane, N = 4 => { run.leave_alike::<S, N>(simd, &mut rows, in_force, lane); }),
-            (None, Some(_)) => {
-                in_parts!(S, lane, N = 1 => { run.leave_alike::<S, N>(simd, &mut rows, in_force, lane); })
+            let change = policy.changes_of_rate.get(plain.changes).map_or(usize::MAX, |&step| step.into());
+            let end = change.min(steps.end).min(start + MOST_STEPS);
+            let stretch = Stretch {
+                death: in_step(span.deaths, start),
+                lapse: in_step(span.lapses, start),
+                fees_since_date,
+                after_fees: &plain.after_fees[..end - start],
+                before_fees: &plain.before_fees[..end - start],
+                growth: growth.in_steps(start..end),
+                discounts: &paths.discounts[start..end],
+            };
+            // Each arm compiles to loops with no branch, over as many lanes as the registers hold.
+            match (&factor, death_base) {
+                (None, None) => in_parts!(S, lane, N = 4 => {
+                    stretch.with_fixed_lapses::<S, N>(simd, cohort, lane, None);
+                }),
+                (None, Some(base)) => in_parts!(S, lane, N = 1 => {
+                    stretch.with_fixed_lapses::<S, N>(simd, cohort, lane, Some(base));
+                }),
+                (Some(factor), None) => in_parts!(S, lane, N = 1 => {
+                    stretch.with_dynamic_lapses::<S, N>(simd, cohort, lane, None, factor);
+                }),
+                (Some(factor), Some(base)) => in_parts!(S, lane, N = 1 => {
+                    stretch.with_dynamic_lapses::<S, N>(simd, cohort, lane, Some(base), factor);
+                }),
             }
-            (Some(dynamic), None) => {
-                let factor = self.factor(dynamic, span, units);
-                in_parts!(S, lane, N = 1 => { run.leave_apart::<S, N>(simd, &mut rows, in_force, lane, &factor); })
-            }
-            (Some(dynamic), Some(_)) => {
-                let factor = self.factor(dynamic, span, units);
-                in_parts!(S, lane, N = 1 => { run.leave_apart::<S, N>(simd, &mut rows, in_force, lane, &factor); })
-            }
+            plain.changes += usize::from(end == change);
+            fees_since_date *= plain.before_fees[end - start - 1];
+            start = end;
         }
-        kept.inverse = *run.growth.last_inverse;
-        self.fund = self.load(&run.units) * kept.through.1 * self.load(run.growth.last);
-        self.weight = self.load(in_force) * self.load(&self.paths.discounts[steps.end - 1]);
-        let (before, after) = (self.load(&rows.before), self.load(&rows.after));
-        let held = opening + (after - self.fund * self.weight);
-        self.post(span, Sums { held, death_claims: self.load(&rows.claims), exits: before - after });
+        self.fund = self.load(&cohort.units) * self.load(value);
+        self.weight = self.load(&cohort.in_force) * self.load(&paths.discounts[steps.end - 1]);
+        add_to(&mut cohort.held[..], -self.fund, self.weight);
         true
     }
 
+    /// Turns the sums of the plain steps so far into flows.
     #[inline(always)]
-    fn factor(&self, dynamic: &DynamicLapse, span: &Span, units: Pack<S>) -> Factor {
-        let (intercept, mut pull) = (1.0 + dynamic.sensitivity * dynamic.threshold, Row::default());
-        (self.greatest_base(span) * dynamic.sensitivity / units.at_least(NO_FUND)).store(&mut pull);
+    pub(super) fn post_plain_steps(&mut self, span: &Span, Plain { cohort, .. }: &mut Plain) {
+        let sums = Sums {
+            held: self.load(&cohort.held),
+            death_claims: self.load(&cohort.death_claims),
+            exits: self.load(&cohort.exits),
+        };
+        self.post(span, sums);
+        for sum in [&mut cohort.held, &mut cohort.death_claims, &mut cohort.exits] {
+            sum.fill(0.0);
+        }
+    }
+
+    #[inline(always)]
+    fn lapse_factor(&self, dynamic: &DynamicLapse, span: &Span, units: &Row) -> LapseFactor {
+        let intercept = 1.0 + dynamic.sensitivity * dynamic.threshold;
         let cap = dynamic.cap.min(intercept - dynamic.sensitivity * self.annuity_value);
-        Factor { intercept, pull, floor: dynamic.floor, cap }
+        let mut factor = LapseFactor { intercept, pull: Row::default(), floor: dynamic.floor, cap };
+        (self.greatest_base(span) * dynamic.sensitivity / self.load(units).at_least(NO_FUND)).store(&mut factor.pull);
+        factor
     }
 }

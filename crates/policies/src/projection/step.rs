@@ -48,14 +48,17 @@ pub struct Sums<S: Backend> {
     pub exits: Pack<S>,
 }
 
-impl<S: Backend> Projection<'_, S> {
+impl<S: Backend> Projection<'_, '_, S> {
     /// Steps with no dated rule between them.
     #[inline(always)]
     pub(super) fn take_steps(&mut self, span: &Span, steps: Range<usize>) {
         let zero = Pack::splat(self.simd, 0.0);
         let mut sums = Sums { held: zero, death_claims: zero, exits: zero };
         for step in steps {
-            self.account.last_step.premium = self.pay_premiums(step);
+            let premium = self.pay_premiums(step);
+            if let Some(record) = &mut self.account.last_step {
+                record.premium = premium;
+            }
             if let Some(expenses) = &self.policy.expenses {
                 self.pay_fixed_expense(expenses, span, step);
             }
@@ -144,8 +147,9 @@ impl<S: Backend> Projection<'_, S> {
         if policy_fee > 0.0 {
             self.deduct(Flow::PolicyFees, Pack::splat(self.simd, policy_fee));
         }
-        if self.terms.is_detailed {
-            self.base(0).mul_add(rider_rate, policy_fee).store(&mut self.account.last_step.fixed_charges);
+        if let Some(record) = &mut self.account.last_step {
+            let base = Pack::load(self.simd, &self.account.levels[0].base);
+            base.mul_add(rider_rate, policy_fee).store(&mut record.fixed_charges);
         }
     }
 
@@ -181,9 +185,9 @@ impl<S: Backend> Projection<'_, S> {
             growth = growth.at_least(NO_FUND).ln().mul_add(span.share, self.load(&self.paths.bridge) * deviation).exp();
             discount = (discount.at_least(NO_FUND).ln() * span.share).exp();
         }
-        if self.terms.is_detailed {
-            growth.store(&mut self.account.last_step.growth);
-            discount.store(&mut self.account.last_step.discount);
+        if let Some(record) = &mut self.account.last_step {
+            growth.store(&mut record.growth);
+            discount.store(&mut record.discount);
         }
         self.fund = self.fund * growth;
         self.weight = self.weight * discount;
@@ -228,11 +232,11 @@ impl<S: Backend> Projection<'_, S> {
                 );
             }
         }
-        if self.terms.is_detailed {
-            let account = &mut *self.account;
-            account.flows.add(Flow::DeathPayouts, self.fund, before * death);
-            (account.last_step.death_rate, account.last_step.lapse_rate) = (death, lapse);
-            account.last_step.death_base = death_base.map(|place| account.levels[place].base).unwrap_or_default();
+        if let Some(record) = &mut self.account.last_step {
+            self.account.flows.add(Flow::DeathPayouts, self.fund, before * death);
+            record.death_rate = death;
+            record.lapse_rate = lapse;
+            record.death_base = death_base.map(|place| self.account.levels[place].base).unwrap_or_default();
         }
     }
 
