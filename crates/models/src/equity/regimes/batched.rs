@@ -1,8 +1,6 @@
-//! Eight regime models in the lanes of a vector: their parameters, their starts and their densities.
+//! Eight regime models in the lanes of a vector: their parameters, their initial distributions and their densities.
 
 use super::Regimes;
-use super::chain::PerRegime;
-use super::parameters::Role;
 use crate::equity::batch::{Batch, gather};
 use crate::equity::returns::Sample;
 use esgkit_numerics::lanes::{Backend, Mask, Pack, WIDTH};
@@ -10,30 +8,27 @@ use esgkit_numerics::normal::LN_SQRT_TAU;
 use esgkit_numerics::optimise::BATCH;
 use std::f64::consts::{LN_2, LOG2_E};
 
-/// One logarithm serves the product of this many observations' densities.
+/// The returns in a run, the product of whose relative densities is safe from underflow.
 pub const RUN: usize = 8;
+/// The most runs whose densities are worked out together.
+pub const RUNS_AT_ONCE: usize = 6;
 
-/// The invariant distribution, and its derivative by each parameter.
-pub struct Opening {
-    probabilities: PerRegime,
-    pub slopes: [PerRegime; 12],
-}
+/// A batch in memory for each return of a run.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct ByReturn([f64; RUN * BATCH]);
 
-impl Opening {
-    pub fn new(model: &Regimes, roles: &[Role]) -> Self {
-        let weights = model.invariant_weights();
-        let total: f64 = weights.iter().sum();
-        let probabilities = weights.map(|weight| weight / total);
-        let slope = |role: &Role| {
-            let Role::Transition(from, to) = *role else { return PerRegime::default() };
-            // The weights are linear in this parameter, so a unit step gives their exact slope.
-            let mut moved = model.clone();
-            moved.transition[from][to] += 1.0;
-            let moved = moved.invariant_weights();
-            let total_slope = moved.iter().sum::<f64>() - total;
-            std::array::from_fn(|k| (moved[k] - weights[k] - probabilities[k] * total_slope) / total)
-        };
-        Self { probabilities, slopes: std::array::from_fn(|p| roles.get(p).map_or(PerRegime::default(), slope)) }
+impl ByReturn {
+    pub const ZERO: Self = Self([0.0; RUN * BATCH]);
+
+    #[inline(always)]
+    pub fn get<S: Backend>(&self, simd: S, place: usize) -> Batch<S> {
+        Batch::load(simd, &self.0[place % RUN * BATCH..])
+    }
+
+    #[inline(always)]
+    pub fn set<S: Backend>(&mut self, place: usize, value: Batch<S>) {
+        value.store(&mut self.0[place % RUN * BATCH..]);
     }
 }
 
@@ -44,103 +39,164 @@ pub struct Chains<S: Backend, const K: usize> {
     /// `1 / sigma`.
     pub precision: [Batch<S>; K],
     pub transition: [[Batch<S>; K]; K],
-    pub opening: [Batch<S>; K],
+    /// The invariant distribution, from which the filter starts.
+    pub initial: [Batch<S>; K],
 }
 
+/// The invariant distribution before it is scaled, by the Markov chain tree theorem, and its total.
+#[inline(always)]
+fn invariant_weights<S: Backend, const K: usize>(p: &[[Batch<S>; K]; K]) -> ([Batch<S>; K], Batch<S>) {
+    let mut weights = [Batch::splat(p[0][0].simd(), 1.0); K];
+    let mut total = Batch::splat(p[0][0].simd(), 0.0);
+    for k in 0..K {
+        let i = (k + 1) % K;
+        let j = (k + 2) % K;
+        match K {
+            1 => {}
+            2 => weights[k] = p[i][k],
+            _ => weights[k] = p[i][k] * p[j][k] + p[i][j] * p[j][k] + p[j][i] * p[i][k],
+        }
+        total += weights[k];
+    }
+    (weights, total)
+}
+
+#[allow(clippy::needless_range_loop)]
 impl<S: Backend, const K: usize> Chains<S, K> {
     #[inline(always)]
-    pub fn new(simd: S, models: &[Regimes], openings: &[Opening]) -> Self {
+    pub fn new(simd: S, models: &[Regimes]) -> Self {
         let zeros = [Batch::splat(simd, 0.0); K];
-        let mut chains = Self { mu: zeros, a: zeros, precision: zeros, transition: [zeros; K], opening: zeros };
+        let mut chains = Self { mu: zeros, a: zeros, precision: zeros, transition: [zeros; K], initial: zeros };
         for k in 0..K {
             chains.mu[k] = gather(simd, models, |model| model.mu[k]);
             chains.a[k] = gather(simd, models, |model| model.a[k]);
-            chains.precision[k] = gather(simd, models, |model| 1.0 / model.sigma[k]);
-            chains.opening[k] = gather(simd, openings, |opening| opening.probabilities[k]);
+            chains.precision[k] = 1.0 / gather(simd, models, |model| model.sigma[k]);
             for to in 0..K {
                 chains.transition[k][to] = gather(simd, models, |model| model.transition[k][to]);
             }
         }
+        let (weights, total) = invariant_weights(&chains.transition);
+        for k in 0..K {
+            chains.initial[k] = weights[k] / total;
+        }
         chains
+    }
+
+    /// The derivative of the initial distribution by the probability of a move from one regime to another.
+    #[inline(always)]
+    pub fn initial_slope(&self, from: usize, to: usize) -> [Batch<S>; K] {
+        // The weights are linear in this parameter, so a unit step gives their exact slope.
+        let mut moved = self.transition;
+        moved[from][to] += 1.0;
+        let (weights, total) = invariant_weights(&self.transition);
+        let (mut slopes, moved_total) = invariant_weights(&moved);
+        for k in 0..K {
+            slopes[k] = (slopes[k] - weights[k] - self.initial[k] * (moved_total - total)) / total;
+        }
+        slopes
+    }
+
+    /// A return less its mean in a regime. `previous` is the return before it, if the model has an autoregression.
+    #[inline(always)]
+    pub fn residual(&self, regime: usize, observed: f64, previous: Option<f64>) -> Batch<S> {
+        let mu = self.mu[regime];
+        match previous {
+            Some(previous) => observed - mu - self.a[regime] * (previous - mu),
+            None => observed - mu,
+        }
+    }
+
+    /// The regime probabilities one period on.
+    #[inline(always)]
+    pub fn step(&self, now: [Batch<S>; K]) -> [Batch<S>; K] {
+        let mut next = now;
+        for to in 0..K {
+            next[to] = now[0] * self.transition[0][to];
+            for from in 1..K {
+                next[to] = now[from].mul_add(self.transition[from][to], next[to]);
+            }
+        }
+        next
     }
 }
 
-/// The densities of a run of returns. Their exponentials are taken together, which hides each one's latency.
+/// The densities of some runs of returns. Their exponentials are taken together, which hides each one's latency.
 ///
-/// Each is relative to the greatest of its return, so that a crash cannot underflow them all. A regime meets the greatest
-/// of those before it. The last winner's relative density is 1, so only losers need an exponential.
+/// Each is relative to the greatest of its return, so that a crash cannot underflow them all. Each regime is compared with
+/// the greatest of those before it. The greatest of all has a relative density of 1, so only the lesser of each pair needs
+/// an exponential.
 pub struct Densities<'a, S: Backend, const K: usize> {
     chains: &'a Chains<S, K>,
     /// The last return.
-    before: f64,
-    /// A log density is `peak - curvature * residual^2`. These logarithms are to base 2.
-    peak: [Batch<S>; K],
+    previous: f64,
+    /// A log density is `height - curvature * residual^2`. These logarithms are to base 2.
+    height: [Batch<S>; K],
     curvature: [Batch<S>; K],
     /// The sum, over the returns so far, of the greatest log density.
     greatest: Batch<S>,
-    wins: [[Mask<S, 1>; K]; RUN],
-    /// The relative density of the loser of each regime's meeting, as `[return][lane]`.
-    losers: [Losers; K],
+    /// For each run: whether each regime is the greater in its comparison, and the relative density of the lesser.
+    is_greater: [[[Mask<S, 1>; K]; RUN]; RUNS_AT_ONCE],
+    lesser: [[ByReturn; K]; RUNS_AT_ONCE],
 }
 
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Losers([f64; RUN * BATCH]);
-
+#[allow(clippy::needless_range_loop)]
 impl<'a, S: Backend, const K: usize> Densities<'a, S, K> {
     #[inline(always)]
-    #[allow(clippy::needless_range_loop)]
     pub fn new(chains: &'a Chains<S, K>, sample: &Sample) -> Self {
-        let (mut peak, mut curvature) = (chains.precision, chains.precision);
+        let mut height = chains.precision;
+        let mut curvature = chains.precision;
         for k in 0..K {
-            peak[k] = (chains.precision[k].ln() - LN_SQRT_TAU) * LOG2_E;
+            height[k] = (chains.precision[k].ln() - LN_SQRT_TAU) * LOG2_E;
             curvature[k] = chains.precision[k] * chains.precision[k] * (0.5 * LOG2_E);
         }
-        let zero = Batch::splat(peak[0].simd(), 0.0);
-        let (wins, losers) = ([[zero.below(zero); K]; RUN], [Losers([0.0; RUN * BATCH]); K]);
-        Self { chains, before: sample.mean, peak, curvature, greatest: zero, wins, losers }
+        let zero = Batch::splat(height[0].simd(), 0.0);
+        Self { chains, previous: sample.mean, height, curvature, greatest: zero,
+is_greater: [[[zero.below(zero); K]; RUN]; RUNS_AT_ONCE], lesser: [[ByReturn::ZERO; K]; RUNS_AT_ONCE] }
     }
 
-    /// Moves on to the next run.
+    /// Writes each regime's relative densities for the next returns, which fill at most [`RUNS_AT_ONCE`] runs.
     #[inline(always)]
-    #[allow(clippy::needless_range_loop)]
-    pub fn read(&mut self, run: &[f64], has_a: bool) {
-        let Chains { mu, a, .. } = self.chains;
-        let mut sum = Batch::splat(mu[0].simd(), 0.0);
-        for (place, &observed) in (0..RUN).zip(run) {
-            let mut logs = *mu;
-            for k in 0..K {
-                let residual = if has_a { observed - mu[k] - a[k] * (self.before - mu[k]) } else { observed - mu[k] };
-                logs[k] = (-(self.curvature[k] * residual)).mul_add(residual, self.peak[k]);
+    pub fn read(&mut self, returns: &[f64], has_a: bool, relative: &mut [[ByReturn; K]]) {
+        let simd = self.greatest.simd();
+        let mut sum = Batch::splat(simd, 0.0);
+        for (run, (lesser, is_greater)) in returns.chunks(RUN).zip(self.lesser.iter_mut().zip(&mut self.is_greater)) {
+            for (place, &observed) in (0..RUN).zip(run) {
+                let mut logs = self.height;
+                for k in 0..K {
+                    let residual = self.chains.residual(k, observed, has_a.then_some(self.previous));
+                    logs[k] = (-(self.curvature[k] * residual)).mul_add(residual, logs[k]);
+                }
+                let mut greatest = logs[0];
+                for k in 1..K {
+                    is_greater[place][k] = logs[k].above(greatest);
+                    (logs[k], greatest) = (logs[k].at_most(greatest), greatest.at_least(logs[k]));
+                }
+                for k in 1..K {
+                    lesser[k].set(place, logs[k] - greatest);
+                }
+                sum += greatest;
+                self.previous = observed;
             }
-            let mut greatest = logs[0];
-            for k in 1..K {
-                self.wins[place][k] = logs[k].above(greatest);
-                (logs[k], greatest) = (logs[k].at_most(greatest), greatest.at_least(logs[k]));
-            }
-            for k in 1..K {
-                (logs[k] - greatest).store(&mut self.losers[k].0[place * BATCH..]);
-            }
-            (sum, self.before) = (sum + greatest, observed);
         }
         self.greatest += sum;
-        for losers in &mut self.losers[1..] {
-            for logs in losers.0.chunks_exact_mut(WIDTH) {
-                Pack::load(mu[0].simd(), logs).exp2_of_negative().store(logs);
+        for lesser in &mut self.lesser[..relative.len()] {
+            for logs in &mut lesser[1..] {
+                for logs in logs.0.chunks_exact_mut(WIDTH) {
+                    Pack::load(simd, logs).exp2_of_negative().store(logs);
+                }
             }
         }
-    }
-
-    /// The relative densities of the return with this place in the run.
-    #[inline(always)]
-    pub fn at(&self, place: usize) -> [Batch<S>; K] {
-        let (place, simd) = (place % RUN, self.chains.mu[0].simd());
-        let mut relative = [Batch::splat(simd, 1.0); K];
-        for k in (1..K).rev() {
-            let (wins, lost) = (self.wins[place][k], Batch::load(simd, &self.losers[k].0[place * BATCH..]));
-            (relative[k], relative[0]) = (wins.select(relative[0], lost), wins.select(lost, relative[0]));
+        for (relative, (lesser, is_greater)) in relative.iter_mut().zip(self.lesser.iter().zip(&self.is_greater)) {
+            for place in 0..RUN {
+                let mut leading = Batch::splat(simd, 1.0);
+                for k in (1..K).rev() {
+                    let other = lesser[k].get(simd, place);
+                    relative[k].set(place, is_greater[place][k].select(leading, other));
+                    leading = is_greater[place][k].select(other, leading);
+                }
+                relative[0].set(place, leading);
+            }
         }
-        relative
     }
 
     /// What the log-likelihood of the returns so far lacks, if it is worked out from their relative densities.

@@ -31,10 +31,6 @@ impl Regimes {
         }
     }
 
-    pub(super) fn invariant_weights(&self) -> PerRegime {
-        markov::invariant_weights(&self.transition, self.count)
-    }
-
     /// The long-run share of time in each regime.
     pub fn invariant(&self) -> Result<PerRegime> {
         markov::invariant(&self.transition, self.count)

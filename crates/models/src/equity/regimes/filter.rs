@@ -26,16 +26,18 @@ impl Regimes {
         let first = self.invariant().map_err(|_| error!(Model, "{NO_OPENING}"))?;
         let (mut predicted, mut previous) = (first, sample::mean(returns));
         let (mut periods, mut loglik) = (limits::reserved(returns.len())?, 0.0);
+        let heights = self.sigma.map(|sigma| -log(sigma) - LN_SQRT_TAU);
         for &observed in returns {
             let means: PerRegime = std::array::from_fn(|k| self.mu[k] + self.a[k] * (previous - self.mu[k]));
-            // In logs, because a crash can be too many deviations out for any regime's density.
-            let mut joint = [f64::NEG_INFINITY; MOST];
-            for k in 0..self.count {
+            // Each density is relative to the greatest that counts, as a crash can be too far out for any regime's own.
+            let mut logs = [f64::NEG_INFINITY; MOST];
+            for k in (0..self.count).filter(|&k| predicted[k] > 0.0) {
                 let z = (observed - means[k]) / self.sigma[k];
-                joint[k] = log(predicted[k] / self.sigma[k]) - 0.5 * z * z - LN_SQRT_TAU;
+                logs[k] = heights[k] - 0.5 * z * z;
             }
-            let largest = joint.into_iter().fold(f64::NEG_INFINITY, f64::max);
-            let scaled = joint.map(|value| exp(value - largest));
+            let largest = logs.into_iter().fold(f64::NEG_INFINITY, f64::max);
+            let mut scaled = predicted;
+            (0..self.count).for_each(|k| scaled[k] *= exp(logs[k] - largest));
             let total: f64 = scaled.iter().sum();
             let filtered = scaled.map(|value| value / total);
             loglik += largest + log(total);

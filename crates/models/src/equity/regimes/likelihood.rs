@@ -2,43 +2,59 @@
 //!
 //! The derivatives of the regime probabilities are carried forward with the filter, which gives each period's score.
 
-use super::batched::{Chains, Densities, Opening, RUN};
+use super::Regimes;
+use super::backward::{self, Tape};
+use super::batched::{ByReturn, Chains, Densities, RUN};
 use super::parameters::Role;
-use super::{Regimes, backward};
-use crate::equity::batch::{Batch, Sums, gather};
+use crate::equity::batch::{Batch, Sums};
 use crate::equity::returns::Sample;
 use esgkit_numerics::lanes::{Backend, Isa, dispatch};
 use esgkit_numerics::optimise::{Evaluation, Likelihood};
+use std::sync::{Mutex, PoisonError};
 
-/// The parameters are, for each regime in turn: `mu`, `a` if there is one, `sigma` and the chances of leaving.
+/// The parameters are, for each regime in turn: `mu`, `a` if there is one, `sigma` and the probabilities of leaving.
 pub struct RegimeLikelihood<'a> {
-    pub sample: &'a Sample,
-    pub roles: Vec<Role>,
-    pub isa: Isa,
+    sample: &'a Sample,
+    roles: Vec<Role>,
+    isa: Isa,
+    /// The tapes that no thread is using.
+    spare_tapes: Mutex<Vec<Tape>>,
+}
+
+impl<'a> RegimeLikelihood<'a> {
+    pub fn new(sample: &'a Sample, roles: Vec<Role>, isa: Isa) -> Self {
+        Self { sample, roles, isa, spare_tapes: Mutex::default() }
+    }
+
+    /// Evaluates models of two or three regimes with no autoregression, without the scores.
+    fn by_backward_pass(&self, models: &[Regimes]) -> Vec<Evaluation> {
+        let spare_tapes = || self.spare_tapes.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut tape = spare_tapes().pop().unwrap_or_default();
+        let evaluations = match self.roles.len() {
+            6 => dispatch!(self.isa, simd => backward::evaluate::<_, 2, 6>(simd, self.sample, models, &mut tape)),
+            _ => dispatch!(self.isa, simd => backward::evaluate::<_, 3, 12>(simd, self.sample, models, &mut tape)),
+        };
+        spare_tapes().push(tape);
+        evaluations
+    }
 }
 
 impl Likelihood for RegimeLikelihood<'_> {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
         let models: Vec<Regimes> = points.iter().map(|point| Regimes::from_values(&self.roles, point)).collect();
-        let openings: Vec<Opening> = models.iter().map(|model| Opening::new(model, &self.roles)).collect();
-        macro_rules! run {
+        macro_rules! forward {
             ($regimes:literal, $parameters:literal) => {
-                dispatch!(self.isa, simd => filter::<_, $regimes, $parameters>(simd, self.sample, &models, &openings, with_outer))
+                dispatch!(self.isa, simd => filter::<_, $regimes, $parameters>(simd, self.sample, &models, with_outer))
             };
         }
         let goes_back = !with_outer && self.sample.returns.len() <= backward::LONGEST;
         let mut evaluations = match self.roles.len() {
-            2 => run!(1, 2),
-            3 => run!(1, 3),
-            6 if goes_back => {
-                dispatch!(self.isa, simd => backward::evaluate::<_, 2, 6>(simd, self.sample, &models, &openings))
-            }
-            6 => run!(2, 6),
-            8 => run!(2, 8),
-            _ if goes_back => {
-                dispatch!(self.isa, simd => backward::evaluate::<_, 3, 12>(simd, self.sample, &models, &openings))
-            }
-            _ => run!(3, 12),
+            6 | 12 if goes_back => self.by_backward_pass(&models),
+            2 => forward!(1, 2),
+            3 => forward!(1, 3),
+            6 => forward!(2, 6),
+            8 => forward!(2, 8),
+            _ => forward!(3, 12),
         };
         for (evaluation, model) in evaluations.iter_mut().zip(&models) {
             if !(0..model.count).all(|k| model.transition[k].iter().all(|&p| p >= 0.0) && model.sigma[k] > 0.0) {
@@ -60,39 +76,45 @@ fn filter<S: Backend, const K: usize, const P: usize>(
     simd: S,
     sample: &Sample,
     models: &[Regimes],
-    openings: &[Opening],
     with_outer: bool,
 ) -> Vec<Evaluation> {
     let per_regime = P / K;
     let has_a = per_regime == K + 2;
     let sigma_offset = 1 + usize::from(has_a);
     let zero = Batch::splat(simd, 0.0);
-    let (chains, mut predicted_slope) = (Chains::<S, K>::new(simd, models, openings), [[zero; P]; K]);
-    let Chains { mu, a, precision, transition, opening: mut predicted } = chains;
-    for k in 0..K {
-        for p in 0..P {
-            predicted_slope[k][p] = gather(simd, openings, |opening| opening.slopes[p][k]);
+    let chains = Chains::<S, K>::new(simd, models);
+    let Chains { mu, a, precision, transition, initial: mut predicted } = chains;
+    // The place among the parameters of the probability of a move to another regime.
+    let place_of = |from: usize, to: usize| from * per_regime + sigma_offset + to + usize::from(to < from);
+    let mut predicted_slope = [[zero; P]; K];
+    for from in 0..K {
+        for to in (0..K).filter(|&to| to != from) {
+            let slopes = chains.initial_slope(from, to);
+            for k in 0..K {
+                predicted_slope[k][place_of(from, to)] = slopes[k];
+            }
         }
     }
     let mut sums = Sums::<S, P>::new(simd, with_outer);
-    let (mut previous, mut densities) = (sample.mean, Densities::new(&chains, sample));
+    let mut previous = sample.mean;
+    let mut densities = Densities::new(&chains, sample);
+    let mut relative = [ByReturn::ZERO; K];
     for run in sample.returns.chunks(RUN) {
         let mut product = zero + 1.0;
-        densities.read(run, has_a);
+        densities.read(run, has_a, std::slice::from_mut(&mut relative));
         for (place, &observed) in run.iter().enumerate() {
-            let (density, mut total) = (densities.at(place), zero);
+            let mut total = zero;
             for k in 0..K {
-                total = predicted[k].mul_add(density[k], total);
+                total = predicted[k].mul_add(relative[k].get(simd, place), total);
             }
             product = product * total;
             let inverse = 1.0 / total;
             // `own` is the slope of each regime's log density by that regime's parameters.
             let (mut weight, mut posterior, mut own) = ([zero; K], [zero; K], [zero; P]);
             for k in 0..K {
-                weight[k] = density[k] * inverse;
+                weight[k] = relative[k].get(simd, place) * inverse;
                 posterior[k] = predicted[k] * weight[k];
-                let residual = if has_a { observed - mu[k] - a[k] * (previous - mu[k]) } else { observed - mu[k] };
-                let z = residual * precision[k];
+                let z = chains.residual(k, observed, has_a.then_some(previous)) * precision[k];
                 let (first, scaled) = (k * per_regime, precision[k] * z);
                 own[first] = if has_a { scaled * (1.0 - a[k]) } else { scaled };
                 if has_a {
@@ -100,12 +122,7 @@ fn filter<S: Backend, const K: usize, const P: usize>(
                 }
                 own[first + sigma_offset] = scaled.mul_add(z, -precision[k]);
             }
-            for to in 0..K {
-                predicted[to] = posterior[0] * transition[0][to];
-                for from in 1..K {
-                    predicted[to] = posterior[from].mul_add(transition[from][to], predicted[to]);
-                }
-            }
+            predicted = chains.step(posterior);
             let mut score = [zero; P];
             if K == 2 {
                 // The second regime's slopes are minus the first's, so only those are carried.
@@ -113,10 +130,10 @@ fn filter<S: Backend, const K: usize, const P: usize>(
                 let (gap, carried) = (weight[0] - weight[1], weight[0] * weight[1] * persistence);
                 let both = posterior[0] * posterior[1] * persistence;
                 for p in 0..P {
-                    let (k, is_chance) = (p / per_regime, p % per_regime > sigma_offset);
-                    let (by_density, by_chance) = if k == 0 { (both, -posterior[0]) } else { (-both, posterior[1]) };
-                    score[p] = if is_chance { slope[p] * gap } else { slope[p].mul_add(gap, posterior[k] * own[p]) };
-                    slope[p] = slope[p].mul_add(carried, if is_chance { by_chance } else { by_density * own[p] });
+                    let (k, is_transition) = (p / per_regime, p % per_regime > sigma_offset);
+                    let (by_density, by_transition) = if k == 0 { (both, -posterior[0]) } else { (-both, posterior[1]) };
+                    score[p] = if is_transition { slope[p] * gap } else { slope[p].mul_add(gap, posterior[k] * own[p]) };
+                    slope[p] = slope[p].mul_add(carried, if is_transition { by_transition } else { by_density * own[p] });
                 }
             } else {
                 let mut slope = [[zero; P]; K];
@@ -140,7 +157,7 @@ fn filter<S: Backend, const K: usize, const P: usize>(
                                 slope[from][p].mul_add(transition[from][to], predicted_slope[to][p]);
                         }
                         if to != from {
-                            let p = from * per_regime + sigma_offset + to + usize::from(to < from);
+                            let p = place_of(from, to);
                             predicted_slope[to][p] += posterior[from];
                             predicted_slope[from][p] += -posterior[from];
                         }
@@ -176,7 +193,7 @@ mod tests {
         for (family, point) in cases {
             let roles: Vec<Role> = family.required(&Settings::defaults(family)).into_iter().map(Role::of).collect();
             let plain = Regimes::from_values(&roles, point).filter(&sample.returns).unwrap().loglik;
-            let likelihood = RegimeLikelihood { sample: &sample, roles, isa: Isa::best() };
+            let likelihood = RegimeLikelihood::new(&sample, roles, Isa::best());
             assert!((likelihood.evaluate(&[point], false)[0].value - plain).abs() < 1e-9, "{}", family.name);
             assert_gradient(&likelihood, point, |_| true);
         }

@@ -55,9 +55,9 @@ impl<'a> Search<'a> {
         let roles: Vec<Role> = names.iter().map(|name| Role::of(name)).collect();
         let likelihood: Box<dyn Likelihood> = if variant == Variant::Mixture {
             let roles = TWO_REGIMES.into_iter().map(Role::of).collect();
-            Box::new(Mapped(RegimeLikelihood { sample, roles, isa }, mixture_as_chain))
+            Box::new(Mapped(RegimeLikelihood::new(sample, roles, isa), mixture_as_chain))
         } else {
-            Box::new(RegimeLikelihood { sample, roles: roles.clone(), isa })
+            Box::new(RegimeLikelihood::new(sample, roles.clone(), isa))
         };
         let typical_deviation = sample.typical_deviation(&sorted);
         let sigma_floor = SIGMA_FLOOR * typical_deviation;
