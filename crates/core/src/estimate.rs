@@ -1,7 +1,7 @@
 //! Maximum likelihood: from the best peak to estimates, their covariance and an honest status.
 
 use esgkit_numerics::check::show;
-use esgkit_numerics::optimise::{Evaluation, Likelihood, Peak, Start, climb, climb_for};
+use esgkit_numerics::optimise::{BRIEF, Evaluation, Likelihood, Peak, Start, climb, climb_for};
 use esgkit_numerics::stats::correlation::product;
 use esgkit_numerics::{Result, newton};
 use esgkit_table::{Key, Options, suggest};
@@ -111,7 +111,6 @@ impl<'a> Problem<'a> {
     /// Every climb is brief at first, and only the highest go on. Each stage frees what its start held, and takes a
     /// fresh curvature, which also exposes a climb that stalled on a slope.
     pub fn survey(&self, starts: &[Start], mut peaks: Vec<Peak>) -> Result<Vec<Peak>> {
-        const BRIEF: usize = 50;
         let (most_earlier, most_freed) = if self.likelihood.is_smooth() { (48, 256) } else { (usize::MAX, usize::MAX) };
         rank(&mut peaks);
         let outdone = peaks.split_off(peaks.len().min(most_earlier));

@@ -17,6 +17,12 @@ pub const BATCH: usize = 8;
 /// The runs that a thread takes at a time: enough to fill their batches, and few enough to stay in the cache.
 const RUNS_PER_JOB: usize = 64;
 const MOST_EVALUATIONS: usize = 600;
+/// The most evaluations in each run of a survey, which tries many starts.
+pub const BRIEF: usize = 50;
+/// The lower half of a survey's runs stop after this round, if there are enough of them. On hard series, stopping them
+/// by the twelfth round loses the highest maximum about once in a hundred fits.
+const HALVING_ROUND: usize = 24;
+const FEWEST_HALVED: usize = 32;
 
 /// A log-likelihood and its derivatives at one point. The value is not finite where the point is infeasible.
 #[derive(Clone)]
@@ -147,6 +153,11 @@ impl<'a> Climb<'a> {
         for round in (0..).take_while(|_| self.state().0.iter().any(|run| run.is_running)) {
             progress::report(round as f64 / self.rounds as f64)?;
             self.advance(&[], usize::MAX);
+            let runs = &mut self.state().0;
+            let is_survey = self.rounds <= BRIEF && runs.len() >= FEWEST_HALVED;
+            if is_survey && round == HALVING_ROUND && self.likelihood.is_smooth() {
+                run::stop_lower_half(runs);
+            }
         }
         let runs = &self.state().0;
         let foremost = |place: usize| std::iter::successors(Some(place), |&it| runs[it].leader).last().unwrap_or(place);
@@ -192,9 +203,9 @@ mod tests {
 
     /// A likelihood with two maxima, the higher at -1, which counts its evaluations.
     struct Bimodal {
- is_smooth: bool,
- evaluations: std::sync::atomic::AtomicUsize,
-}
+        is_smooth: bool,
+        evaluations: std::sync::atomic::AtomicUsize,
+    }
 
     impl Likelihood for Bimodal {
         fn evaluate(&self, points: &[&[f64]], _: bool) -> Vec<Evaluation> {

@@ -230,3 +230,14 @@ pub fn prune(runs: &mut [Run], scratch: &mut Scratch) {
         run.is_running = leader.is_none() && !has_stalled;
     }
 }
+
+/// Stops the lower half of the runs, each of which is credited with some of the gain that it still expects.
+pub fn stop_lower_half(runs: &mut [Run]) {
+    const MOST_CREDIT: f64 = 3.0;
+    let prospect = |run: &Run| run.optimum().value + run.promise.min(MOST_CREDIT);
+    let mut prospects: Vec<f64> = runs.iter().map(prospect).collect();
+    prospects.sort_by(|a, b| b.total_cmp(a));
+    for run in runs {
+        run.is_running &= prospect(run) >= prospects[prospects.len() / 2];
+    }
+}

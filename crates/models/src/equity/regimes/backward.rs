@@ -22,6 +22,17 @@ pub struct Tape {
     posteriors: Vec<ByReturn>,
 }
 
+/// What the pass back adds up for one regime.
+#[derive(Clone, Copy)]
+struct RegimeSums<S: Backend, const K: usize> {
+    /// The log-likelihood's derivative by the probability of moving to each other regime, in place of staying.
+    by_transition: [Batch<S>; K],
+    /// The sums of its smoothed probability times 1, the residual and the residual's square.
+    visits: Batch<S>,
+    residuals: Batch<S>,
+    squares: Batch<S>,
+}
+
 /// Each regime's parameters are `mu`, `sigma` and its probabilities of leaving.
 #[inline(always)]
 #[allow(clippy::needless_range_loop)]
@@ -34,49 +45,47 @@ pub fn evaluate<S: Backend, const K: usize, const P: usize>(
     let chains = Chains::<S, K>::new(simd, models);
     let mut sums = Sums::<S, P>::new(simd, false);
     let scales = filter(&chains, sample, tape, &mut sums.value);
-    let Chains { precision, transition, .. } = chains;
     let zero = Batch::splat(simd, 0.0);
-    // The log-likelihood's derivatives by the next period's predicted probabilities, and by each transition probability.
+    // The log-likelihood's derivatives by the next period's predicted probabilities.
     let mut by_predicted = [zero + 1.0; K];
-    let mut by_transition = [[zero; K]; K];
-    // The sums of the smoothed probabilities times the residual, and times its square.
-    let mut first_moments = [zero; K];
-    let mut second_moments = [zero; K];
+    let mut totals = [RegimeSums { by_transition: [zero; K], visits: zero, residuals: zero, squares: zero }; K];
     let kept = tape.densities.as_chunks::<K>().0.iter().zip(tape.posteriors.as_chunks::<K>().0);
     for ((run, (densities, posteriors)), &scale) in sample.returns.chunks(RUN).zip(kept).zip(&scales).rev() {
         for k in 0..K {
             by_predicted[k] = by_predicted[k] * scale;
         }
         for (place, &observed) in run.iter().enumerate().rev() {
-            let next = by_predicted;
+            // What that derivative gains from each regime to the next, in a ring.
+            let mut gaps = by_predicted;
+            for k in 0..K {
+                gaps[k] = by_predicted[(k + 1) % K] - by_predicted[k];
+            }
             for from in 0..K {
+                let RegimeSums { by_transition, visits, residuals, squares } = &mut totals[from];
                 let posterior = posteriors[from].get(simd, place);
-                let mut by_posterior = transition[from][0] * next[0];
-                for to in 0..K {
-                    by_transition[from][to] = posterior.mul_add(next[to], by_transition[from][to]);
-                    if to > 0 {
-                        by_posterior = transition[from][to].mul_add(next[to], by_posterior);
-                    }
+                let mut by_posterior = by_predicted[from];
+                for ahead in 1..K {
+                    let to = (from + ahead) % K;
+                    let gap = if ahead == 1 { gaps[from] } else { -gaps[to] };
+                    by_posterior = chains.transition[from][to].mul_add(gap, by_posterior);
+                    by_transition[to] = posterior.mul_add(gap, by_transition[to]);
                 }
                 by_predicted[from] = densities[from].get(simd, place) * by_posterior;
+                let smoothed = posterior * by_posterior;
                 let residual = chains.residual(from, observed, None);
-                let weighted = posterior * residual * by_posterior;
-                first_moments[from] += weighted;
-                second_moments[from] = weighted.mul_add(residual, second_moments[from]);
+                *visits += smoothed;
+                *residuals += smoothed * residual;
+                *squares = (smoothed * residual).mul_add(residual, *squares);
             }
         }
     }
-    for from in 0..K {
+    for (from, RegimeSums { by_transition, visits, residuals, squares }) in totals.into_iter().enumerate() {
         let place = from * (K + 1);
-        let mut visits = zero;
-        for to in 0..K {
-            visits = transition[from][to].mul_add(by_transition[from][to], visits);
-        }
-        let squared = precision[from] * precision[from];
-        sums.gradient[place] = first_moments[from] * squared;
-        sums.gradient[place + 1] = second_moments[from].mul_add(squared, -visits) * precision[from];
+        let precision = chains.precision[from];
+        sums.gradient[place] = residuals * (precision * precision);
+        sums.gradient[place + 1] = squares.mul_add(precision * precision, -visits) * precision;
         for (p, to) in (place + 2..).zip((0..K).filter(|&to| to != from)) {
-            sums.gradient[p] = by_transition[from][to] - by_transition[from][from];
+            sums.gradient[p] = by_transition[to];
             let slopes = chains.initial_slope(from, to);
             for k in 0..K {
                 sums.gradient[p] += slopes[k] * by_predicted[k];

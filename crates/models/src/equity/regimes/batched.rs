@@ -150,8 +150,15 @@ impl<'a, S: Backend, const K: usize> Densities<'a, S, K> {
             curvature[k] = chains.precision[k] * chains.precision[k] * (0.5 * LOG2_E);
         }
         let zero = Batch::splat(height[0].simd(), 0.0);
-        Self { chains, previous: sample.mean, height, curvature, greatest: zero,
-is_greater: [[[zero.below(zero); K]; RUN]; RUNS_AT_ONCE], lesser: [[ByReturn::ZERO; K]; RUNS_AT_ONCE] }
+        Self {
+            chains,
+            previous: sample.mean,
+            height,
+            curvature,
+            greatest: zero,
+            is_greater: [[[zero.below(zero); K]; RUN]; RUNS_AT_ONCE],
+            lesser: [[ByReturn::ZERO; K]; RUNS_AT_ONCE],
+        }
     }
 
     /// Writes each regime's relative densities for the next returns, which fill at most [`RUNS_AT_ONCE`] runs.

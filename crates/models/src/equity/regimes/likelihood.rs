@@ -84,15 +84,11 @@ fn filter<S: Backend, const K: usize, const P: usize>(
     let zero = Batch::splat(simd, 0.0);
     let chains = Chains::<S, K>::new(simd, models);
     let Chains { mu, a, precision, transition, initial: mut predicted } = chains;
-    // The place among the parameters of the probability of a move to another regime.
-    let place_of = |from: usize, to: usize| from * per_regime + sigma_offset + to + usize::from(to < from);
-    let mut predicted_slope = [[zero; P]; K];
+    // The derivatives of the predicted probabilities by each parameter.
+    let mut predicted_slope = [[zero; K]; P];
     for from in 0..K {
-        for to in (0..K).filter(|&to| to != from) {
-            let slopes = chains.initial_slope(from, to);
-            for k in 0..K {
-                predicted_slope[k][place_of(from, to)] = slopes[k];
-            }
+        for (p, to) in (from * per_regime + sigma_offset + 1..).zip((0..K).filter(|&to| to != from)) {
+            predicted_slope[p] = chains.initial_slope(from, to);
         }
     }
     let mut sums = Sums::<S, P>::new(simd, with_outer);
@@ -123,46 +119,41 @@ fn filter<S: Backend, const K: usize, const P: usize>(
                 own[first + sigma_offset] = scaled.mul_add(z, -precision[k]);
             }
             predicted = chains.step(posterior);
+            // The last regime's slopes are minus the sum of the others', so only those are carried.
+            let last = K - 1;
+            // What a rise in each regime's joint probability does to the next prediction, and then what its slope does.
+            let mut effect = transition;
+            let mut carried = transition;
+            for to in 0..last {
+                for from in (0..K).rev() {
+                    effect[from][to] = transition[from][to] - predicted[to];
+                    carried[from][to] = effect[from][to] * weight[from];
+                    if from < last {
+                        carried[from][to] = carried[from][to] - carried[last][to];
+                    }
+                }
+            }
             let mut score = [zero; P];
-            if K == 2 {
-                // The second regime's slopes are minus the first's, so only those are carried.
-                let (slope, persistence) = (&mut predicted_slope[0], transition[0][0] - transition[1][0]);
-                let (gap, carried) = (weight[0] - weight[1], weight[0] * weight[1] * persistence);
-                let both = posterior[0] * posterior[1] * persistence;
-                for p in 0..P {
-                    let (k, is_transition) = (p / per_regime, p % per_regime > sigma_offset);
-                    let (by_density, by_transition) = if k == 0 { (both, -posterior[0]) } else { (-both, posterior[1]) };
-                    score[p] = if is_transition { slope[p] * gap } else { slope[p].mul_add(gap, posterior[k] * own[p]) };
-                    slope[p] = slope[p].mul_add(carried, if is_transition { by_transition } else { by_density * own[p] });
+            for p in 0..P {
+                let regime = p / per_regime;
+                let mut slope = [zero; K];
+                if p % per_regime <= sigma_offset {
+                    score[p] = posterior[regime] * own[p];
+                    for to in 0..last {
+                        slope[to] = effect[regime][to] * score[p];
+                    }
+                } else {
+                    let other = p % per_regime - sigma_offset - 1;
+                    slope[other + usize::from(other >= regime)] = posterior[regime];
+                    slope[regime] = -posterior[regime];
                 }
-            } else {
-                let mut slope = [[zero; P]; K];
-                for k in 0..K {
-                    for p in 0..P {
-                        slope[k][p] = predicted_slope[k][p] * weight[k];
-                        if p / per_regime == k && p % per_regime <= sigma_offset {
-                            slope[k][p] = posterior[k].mul_add(own[p], slope[k][p]);
-                        }
-                        score[p] = if k == 0 { slope[k][p] } else { score[p] + slope[k][p] };
+                for from in 0..last {
+                    score[p] = predicted_slope[p][from].mul_add(weight[from] - weight[last], score[p]);
+                    for to in 0..last {
+                        slope[to] = predicted_slope[p][from].mul_add(carried[from][to], slope[to]);
                     }
                 }
-                predicted_slope = [[zero; P]; K];
-                for from in 0..K {
-                    for p in 0..P {
-                        slope[from][p] = (-posterior[from]).mul_add(score[p], slope[from][p]);
-                    }
-                    for to in 0..K {
-                        for p in 0..P {
-                            predicted_slope[to][p] =
-                                slope[from][p].mul_add(transition[from][to], predicted_slope[to][p]);
-                        }
-                        if to != from {
-                            let p = place_of(from, to);
-                            predicted_slope[to][p] += posterior[from];
-                            predicted_slope[from][p] += -posterior[from];
-                        }
-                    }
-                }
+                predicted_slope[p][..last].copy_from_slice(&slope[..last]);
             }
             sums.add_score(score, [true; P]);
             previous = observed;
