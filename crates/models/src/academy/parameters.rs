@@ -98,6 +98,14 @@ fn within(spec: &Spec, name: &str, low: f64, high: f64) -> Result<f64> {
     spec.checked(name, &must, |value| (low..=high).contains(&value))
 }
 
+/// The months since the starting curve was observed, which a restart adds to.
+fn months(spec: &Spec) -> Result<usize> {
+    const MAX_MONTHS: f64 = 1e9;
+    let months = spec.state("months").unwrap_or(0.0);
+    ensure!(months <= MAX_MONTHS, Model, "state.months must be at most {}, not {}", show(MAX_MONTHS), show(months));
+    check::whole("state.months", months)
+}
+
 /// A column of a table, with the user's entries that start with `prefix` in place of its values.
 fn column<const N: usize, const M: usize>(
     spec: &Spec,
@@ -182,7 +190,7 @@ impl Airg {
         Ok(Self {
             curve,
             spread: spec.state("spread").map(|spread| check::rate("state.spread", spread)).transpose()?,
-            months: check::whole("state.months", spec.state("months").unwrap_or(0.0))?,
+            months: months(spec)?,
             mean_reversion_point: within(spec, "mean_reversion_point", 1e-4, 0.5)?,
             bounds_come_first: spec.settings.get(&BOUNDS) == "2014",
             stream: spec.settings.get(&STREAM),

@@ -80,7 +80,7 @@ fn borrowed(shocks: &Shocks, part: Part) -> Option<&Series> {
 /// A model's residuals on these data, for each part whose series they have.
 pub fn residuals(spec: &Spec, history: &History) -> Result<Vec<(&'static str, Series)>> {
     let mut shocks = Shocks::default();
-    for part in Part::ALL.into_iter().filter(|part| part.variant(&spec.settings) != "none") {
+    for part in Part::modelled(&spec.settings) {
         let variant = part.variant(&spec.settings);
         let takes_shocks = part == Part::DividendGrowth || variant == WILKIE_1995 && part != Part::DividendYield;
         let has_data = part.needs(variant).iter().chain([&part]).all(|&needed| history.of(needed).is_some());
@@ -118,7 +118,7 @@ pub fn fit(family: &'static Family, data: &Frame, first_row: usize, options: &Op
     controls.fixed.values(&variants::parameters(&spec.settings))?;
     let rows = first_row..usize::MAX;
     let (mut estimates, mut shocks) = (Vec::new(), Shocks::default());
-    for part in Part::ALL.into_iter().filter(|part| part.variant(&spec.settings) != "none") {
+    for part in Part::modelled(&spec.settings) {
         let fitted = fit_part(&history, part, part.variant(&spec.settings), rows.clone(), &shocks, controls);
         let (estimate, residuals) = fitted.map_err(|error| error.within(part.name()))?;
         estimates.push(estimate);
@@ -168,8 +168,13 @@ fn record_state(spec: &mut Spec, history: &History, part: Part, shocks: &Series)
 pub fn fit_variants(family: &'static Family, data: &Frame, options: &Options) -> Result<Vec<Variant>> {
     let (history, controls) = (History::read(data)?, &Controls::from_options(options)?);
     let settings = choose(family, &history, controls)?;
+    let of_part = |part: Part| possible(&history, part, &settings).flat_map(move |variant| part.parameters(variant));
+    let mut compared: Vec<&str> = Part::modelled(&settings).flat_map(of_part).copied().collect();
+    compared.sort_unstable();
+    compared.dedup();
+    controls.fixed.values(&compared)?;
     let (mut candidates, mut shocks) = (Vec::new(), Shocks::default());
-    for part in Part::ALL.into_iter().filter(|part| part.variant(&settings) != "none") {
+    for part in Part::modelled(&settings) {
         let needed = possible(&history, part, &settings).flat_map(|variant| part.needs(variant));
         let shared = needed.filter_map(|&part| history.of(part)).map(Series::rows).fold(EVERY_ROW, overlap);
         for variant in possible(&history, part, &settings) {

@@ -37,6 +37,11 @@ impl Part {
     pub const ALL: [Part; 6] =
         [Part::Inflation, Part::DividendYield, Part::DividendGrowth, Part::LongRate, Part::ShortRate, Part::RealYield];
 
+    /// The parts that a model with these settings has.
+    pub fn modelled(settings: &Settings) -> impl Iterator<Item = Part> {
+        Self::ALL.into_iter().filter(|part| part.variant(settings) != "none")
+    }
+
     /// The name of the series that it models.
     pub fn name(self) -> &'static str {
         SERIES[self as usize]

@@ -109,6 +109,15 @@ pub struct Band {
     pub slope: f64,
 }
 
+impl Band {
+    fn starts_below(&self, duration: f64) -> bool {
+        self.above < duration - 1e-9
+    }
+}
+
+/// A shorter bond is shocked as if it had this duration.
+const MIN_DURATION: f64 = 1.0;
+
 pub struct Factors {
     pub is_from_2027: bool,
     interest: InterestFactors,
@@ -174,6 +183,17 @@ fn read_spread(listing: &Listing) -> Result<Vec<Band>> {
     })
 }
 
+/// The two risks in a name such as `correlation.equity.property`.
+fn correlated_risks(name: &str) -> Option<(&str, &str)> {
+    name.strip_prefix("correlation.")?.split_once('.')
+}
+
+/// A correlation is the same in either order.
+fn is_same_factor(name: &str, other: &str) -> bool {
+    name == other
+        || correlated_risks(name).is_some_and(|(first, second)| correlated_risks(other) == Some((second, first)))
+}
+
 impl Factors {
     pub fn published(is_from_2027: bool) -> Self {
         Self {
@@ -195,6 +215,14 @@ impl Factors {
     /// A step that the table lacks stays as it is.
     pub fn replace_spread(&mut self, source: &Source) -> Result<()> {
         let own = source.read(&SPREAD_FACTORS, read_spread)?;
+        for band in &own {
+            ensure!(
+                own.iter().any(|other| other.step == band.step && other.starts_below(MIN_DURATION)),
+                Data,
+                "spread_factors gives no fall for the shortest bonds of {}; its rows replace all of that step's, so add one with above_duration 0",
+                RISK_CLASSES[FIRST_BOND_CLASS + band.step]
+            );
+        }
         self.spread.retain(|band| own.iter().all(|given| given.step != band.step));
         self.spread.extend(own);
         self.spread.sort_by(|a, b| a.above.total_cmp(&b.above));
@@ -215,14 +243,15 @@ impl Factors {
             listing.each_row(0..listing.rows(), row)
         })?;
         for (place, (name, value)) in rows.iter().enumerate() {
-            ensure!(rows[..place].iter().all(|row| row.0 != *name), Data, "market_factors has {} twice", quoted(name));
+            let is_repeated = rows[..place].iter().any(|(earlier, _)| is_same_factor(earlier, name));
+            ensure!(!is_repeated, Data, "market_factors has {} twice", quoted(name));
             self.replace(name, *value).map_err(|error| error.within("market_factors"))?;
         }
         Ok(())
     }
 
     fn replace(&mut self, name: &str, value: f64) -> Result<()> {
-        let Some((first, second)) = name.strip_prefix("correlation.").and_then(|pair| pair.split_once('.')) else {
+        let Some((first, second)) = correlated_risks(name) else {
             let known = self.falls.map(|fall| fall.0).into_iter().chain(["correlation.equity.property"]);
             let unknown = || error!(Data, "there is no factor {}; {}", quoted(name), suggest(name, known));
             self.falls.iter_mut().find(|fall| fall.0 == name).ok_or_else(unknown)?.1 = value.abs();
@@ -264,8 +293,8 @@ impl Factors {
 
     /// The share of its value that a bond loses, by its modified duration. A band includes its upper end.
     pub fn spread_fall(&self, step: usize, duration: f64) -> f64 {
-        let duration = duration.max(1.0);
-        let band = self.spread.iter().rfind(|band| band.step == step && band.above < duration - 1e-9);
+        let duration = duration.max(MIN_DURATION);
+        let band = self.spread.iter().rfind(|band| band.step == step && band.starts_below(duration));
         band.map_or(0.0, |band| (band.start + band.slope * (duration - band.above)).min(1.0))
     }
 
