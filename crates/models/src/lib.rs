@@ -9,5 +9,8 @@ pub mod credit;
 pub mod currencies;
 pub mod economy;
 pub mod equity;
+mod nelson_siegel;
+mod parameters;
 pub mod rates;
 mod square_root;
+mod terms;

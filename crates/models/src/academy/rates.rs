@@ -10,6 +10,7 @@
 //! two yields, and the starting curve's misfit fades over the first year.
 
 use super::parameters::{Airg, LONG, Rates, SHORT, TERMS};
+use crate::nelson_siegel::short_weight;
 use esgkit_core::model::tile::Tile;
 use esgkit_numerics::lanes::{Backend, Pack};
 use libm::log;
@@ -20,7 +21,6 @@ pub const CHANNELS: usize = 3;
 pub const SPREAD_SLOT: usize = 2;
 pub const VOLATILITY_SLOT: usize = 3;
 
-const DECAY: f64 = 0.4;
 const FADE_MONTHS: usize = 12;
 const LEAST_YIELD: f64 = 0.0001;
 
@@ -89,18 +89,15 @@ impl Yield {
     /// At a term within the [`TERMS`]. Between two of them, the misfit is interpolated.
     pub fn new(model: &Airg, term: f64) -> Self {
         let (curve, fade_months) = (&model.curve, FADE_MONTHS.saturating_sub(model.months));
-        let loading = |term: f64| -libm::expm1(-DECAY * term) / (DECAY * term);
-        let weight =
-            |term: f64| (loading(term) - loading(TERMS[LONG])) / (loading(TERMS[SHORT]) - loading(TERMS[LONG]));
-        let fitted = |term: f64| curve[LONG] + weight(term) * (curve[SHORT] - curve[LONG]);
+        let fitted = |term: f64| curve[LONG] + short_weight(term) * (curve[SHORT] - curve[LONG]);
         let misfit = |place: usize| curve[place] - fitted(TERMS[place]);
         let next = TERMS.partition_point(|&known| known < term);
         if TERMS[next] == term {
-            return Self { weight: weight(term), misfit: misfit(next), fade_months, start: curve[next] };
+            return Self { weight: short_weight(term), misfit: misfit(next), fade_months, start: curve[next] };
         }
         let share = (term - TERMS[next - 1]) / (TERMS[next] - TERMS[next - 1]);
         let misfit = misfit(next - 1) + share * (misfit(next) - misfit(next - 1));
-        Self { weight: weight(term), misfit, fade_months, start: fitted(term) + misfit }
+        Self { weight: short_weight(term), misfit, fade_months, start: fitted(term) + misfit }
     }
 
     /// From the two series that [`Factors::steps`] wrote.

@@ -5,31 +5,22 @@
 //! real_zero(T) = r + (zero(T) - c) - (E(T) - E(20))
 //! ```
 //!
-//! `E(T)` is the average inflation that the model expects over `T` years.
+//! `E(T)` is the average inflation that the model expects over `T` years. The long rate and the real yield are
+//! taken to be those of 20 years.
 
 use super::parameters::Cascade;
 use super::series::{INFLATION, LONG_RATE, MODELLED, REAL_YIELD, SHORT_RATE};
+use crate::nelson_siegel::{LONG_TERM, short_weight};
+use crate::terms;
 use esgkit_core::market::schedule;
 use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Pack};
-use esgkit_table::terms;
-
-const DECAY: f64 = 0.4;
-/// The term of the long rate and of the real yield.
-const LONG_TERM: f64 = 20.0;
-const LONGEST_TERM: f64 = 200.0;
 
 /// The share of today's gap from mean inflation that is expected to last, on average over a term.
 pub fn lasting_share(a: f64, years: f64) -> f64 {
     let last = libm::pow(a, years.floor() + 1.0);
     ((a - last) / (1.0 - a) + years.fract() * last) / years
-}
-
-/// The weight of the short rate in a zero yield.
-fn short_weight(term: f64) -> f64 {
-    let loading = |term: f64| -libm::expm1(-DECAY * term) / (DECAY * term);
-    (loading(term) - loading(LONG_TERM)) / (loading(1.0) - loading(LONG_TERM))
 }
 
 pub enum Yield {
@@ -43,12 +34,7 @@ impl Yield {
     /// `None` unless the name is like `zero.10`, `par.6m` or `real_zero.5`.
     pub fn named(name: &str, cascade: &Cascade) -> Result<Option<Self>> {
         let Some((kind @ ("zero" | "par" | "real_zero"), term)) = name.split_once('.') else { return Ok(None) };
-        let Some(term) = terms::term_of(term).filter(|term| (1e-4..=LONGEST_TERM).contains(term)) else {
-            fail!(
-                Argument,
-                "the series {name} needs a term from 0.0001 to {LONGEST_TERM} years, as {kind}.10 and {kind}.6m have"
-            )
-        };
+        let term = terms::of_yield(kind, term)?;
         ensure!(
             cascade.log_spread.is_some(),
             Argument,

@@ -119,13 +119,14 @@ pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
     [Slot::Cpi, Slot::Holding, Slot::Bond, Slot::Cash].into_iter().for_each(|index| set(index, 1.0));
 
     if let Some(part) = &cascade.dividend_yield {
-        let level = part.effect.at(average("ym")?, inflation) + part.process.mu;
+        let yield_average = average("ym")?;
+        let level = part.effect.at(yield_average, inflation) + part.process.mu;
         let log_yield = match rate("dividend_yield")? {
             Some(value) => log(100.0 * check::positive("state.dividend_yield", value)?),
             None if part.is_recursive => level / (1.0 - part.process.a),
             None => level,
         };
-        set(Slot::YieldAverage, average("ym")?);
+        set(Slot::YieldAverage, yield_average);
         set(Slot::LogYield, log_yield);
         set(Slot::YieldMemory, if part.is_recursive { log_yield } else { log_yield - level });
     }

@@ -7,13 +7,13 @@ use esgkit_table::Key;
 /// The forms of Wilkie, *More on a stochastic asset model for actuarial use*, where they are not among the paper's.
 pub const WILKIE_1995: &str = "wilkie_1995";
 
-pub const INFLATION_MODEL: Key = Key::choice("inflation_model", &["ar1", "none"]);
+const INFLATION_MODEL: Key = Key::choice("inflation_model", &["ar1", "none"]);
 pub const YIELD_MODEL: Key =
     Key::choice("yield_model", &["moving_average", "moving_average_printed", "ar1", WILKIE_1995, "none"]);
-pub const DIVIDEND_MODEL: Key = Key::choice("dividend_model", &["moving_average", "inflation", "yield_only", "none"]);
-pub const LONG_RATE_MODEL: Key = Key::choice("long_rate_model", &["moving_average", "ar1", WILKIE_1995, "none"]);
-pub const SHORT_RATE_MODEL: Key = Key::choice("short_rate_model", &["ar1", WILKIE_1995, "none"]);
-pub const REAL_YIELD_MODEL: Key =
+const DIVIDEND_MODEL: Key = Key::choice("dividend_model", &["moving_average", "inflation", "yield_only", "none"]);
+const LONG_RATE_MODEL: Key = Key::choice("long_rate_model", &["moving_average", "ar1", WILKIE_1995, "none"]);
+const SHORT_RATE_MODEL: Key = Key::choice("short_rate_model", &["ar1", WILKIE_1995, "none"]);
+const REAL_YIELD_MODEL: Key =
     Key::choice("real_yield_model", &["short_rate_no_mean", "short_rate", "long_rate", "both_rates", "ar1", "none"]);
 
 /// The setting of each [`Part`], and the series that it models.

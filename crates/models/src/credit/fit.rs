@@ -1,7 +1,8 @@
 //! Today's premium and its mean, by least squares on spreads. Those say little of the other parameters.
 
 use super::prices::Jlt;
-use super::{SPREAD, TRANSITION};
+use super::{TRANSITION, spread_name};
+use crate::parameters::Unfixed;
 use esgkit_core::estimate::Fixed;
 use esgkit_core::market::credit::{self, Ratings, Spread};
 use esgkit_core::model::calibration::{self, QUOTE};
@@ -30,12 +31,10 @@ fn bounds(market: &MarketData, options: &Options) -> Result<Vec<(f64, f64)>> {
     let mut lacking = Vec::new();
     for (place, (name, example)) in PARAMETERS.into_iter().enumerate().filter(|it| ![PREMIUM, MEAN].contains(&it.0)) {
         let given = fixed[place].or(market.given.iter().find(|given| given.0 == name).map(|given| given.1));
-        lacking.extend(given.is_none().then_some((name, format!("fix.{name}={example}"))));
+        lacking.extend(given.is_none().then_some((name, example)));
         fixed[place] = given.or(Some(example));
     }
-    if !lacking.is_empty() {
-        let (names, examples): (Vec<_>, Vec<_>) = lacking.into_iter().unzip();
-        let (names, examples) = (list(names, "and"), examples.join(";"));
+    if let Some(Unfixed { names, options: examples }) = Unfixed::of(&lacking) {
         options.notes.ask(format!("spreads say little of {names}, so give your own, in the form {examples}"));
     }
     Ok(fixed.into_iter().map(|fixed| fixed.map_or(BOUNDS, |value| (value, value))).collect())
@@ -115,8 +114,8 @@ fn report(spec: &mut Spec, quotes: &[Spread], options: &Options) -> Result<()> {
     let summary = format!("in basis points, one premium misses {in_words}");
     if options.flag(&EXACT)? {
         options.notes.add(format!("{summary}; each rating's multipliers take up the rest"));
-        let prefix = SPREAD.prefix().unwrap_or_default();
-        spec.params.extend(quotes.iter().map(|quote| (format!("{prefix}{}", name(quote)).into(), quote.spread)));
+        let entry = |quote: &Spread| (spread_name(&ratings[quote.rating], quote.term).into(), quote.spread);
+        spec.params.extend(quotes.iter().map(entry));
         model = Jlt::new(spec)?;
         let sse: f64 = errors(&model, quotes).iter().map(|error| error * error).sum();
         spec.report.retain(|(name, _)| name != "sse" && name != "rmse");

@@ -4,11 +4,12 @@
 //! premium times a multiplier, which is constant up to each quoted term, counted from their purchase. Each such bond
 //! is then priced as any other, its fund is still a martingale, and no spread or probability can be negative.
 
-use super::SPREAD;
 use super::generator::{generator, transitions_over};
 use super::modes::{Mode, modes};
 use super::ratings::Transitions;
 use super::ratios::Ratios;
+use super::{SPREAD, USUAL_TERM, rating_and_term, spread_name};
+use crate::parameters::{optional_within, within};
 use crate::square_root::{Exponent, SquareRoot};
 use esgkit_core::market::credit::Spread;
 use esgkit_core::model::credit::{Credit, RatedBonds, find_rating};
@@ -17,12 +18,9 @@ use esgkit_core::model::{Described, Spec};
 use esgkit_numerics::check::show;
 use esgkit_numerics::complex::Complex;
 use esgkit_numerics::{Result, limits, progress, roots};
-use esgkit_table::terms::term_of;
 use esgkit_table::{Cell, quoted};
 use nalgebra::DMatrix;
 
-/// The term of the bonds whose spreads and returns a model shows unasked.
-pub const USUAL_TERM: f64 = 5.0;
 const MOST_MULTIPLIER: f64 = 1e6;
 /// The most spreads that one refusal names.
 const MOST_NAMED: usize = 12;
@@ -46,12 +44,12 @@ pub struct Jlt {
 
 impl Jlt {
     pub fn new(spec: &Spec) -> Result<Self> {
-        let within = |name: &str, most: f64| {
-            spec.checked(name, &format!("lie from 0 to {most}"), |value| (0.0..=most).contains(&value))
+        let premium = SquareRoot {
+            speed: within(spec, "speed", 0.0, 10.0)?,
+            mean: within(spec, "mean", 0.0, 1e4)?,
+            sigma: within(spec, "sigma", 0.0, 5.0)?,
         };
-        let or = |name: &str, most: f64, other: f64| spec.optional(name).map_or(Ok(other), |_| within(name, most));
-        let premium =
-            SquareRoot { speed: within("speed", 10.0)?, mean: within("mean", 1e4)?, sigma: within("sigma", 5.0)? };
+        let today = within(spec, "premium", 0.0, 1e4)?;
         let Transitions { ratings, probabilities } = Transitions::new(&spec.params)?;
         let generator = generator(&probabilities)?;
         let mut model = Self {
@@ -60,12 +58,12 @@ impl Jlt {
             generator,
             recovery: spec
                 .checked("recovery", "lie from 0 to below 1 (0.35 for 35%)", |it| (0.0..1.0).contains(&it))?,
-            today: within("premium", 1e4)?,
+            today,
             premium,
             real_world: SquareRoot {
-                speed: or("real_world_speed", 10.0, premium.speed)?,
+                speed: optional_within(spec, "real_world_speed", 0.0, 10.0)?.unwrap_or(premium.speed),
                 // The fitted mean is a price, and no forecast. Without the user's, spreads stay at today's level on average.
-                mean: or("real_world_mean", 1e4, within("premium", 1e4)?)?,
+                mean: optional_within(spec, "real_world_mean", 0.0, 1e4)?.unwrap_or(today),
                 ..premium
             },
             multipliers: vec![Vec::new(); ratings.len()],
@@ -88,8 +86,7 @@ impl Jlt {
     /// The entries `spread.<rating>.<term>`, by rising term.
     fn spreads_in(&self, spec: &Spec) -> Result<Vec<Spread>> {
         let read = |(name, spread): (&str, f64)| {
-            let parts = name.split_once('.').and_then(|(rating, term)| Some((rating, term_of(term)?)));
-            let Some((rating, term)) = parts.filter(|(_, term)| (1e-4..=200.0).contains(term)) else {
+            let Some((rating, term)) = rating_and_term(name) else {
                 let name = format!("spread.{name}");
                 fail!(
                     Model,
@@ -220,7 +217,7 @@ impl Described for Jlt {
         let mut rows = vec![("generator_error".to_owned(), self.largest_miss)];
         let term = show(USUAL_TERM);
         for (rating, name) in self.ratings.iter().enumerate() {
-            rows.push((format!("spread.{name}.{term}"), <dyn Credit>::spread(self, rating, USUAL_TERM)));
+            rows.push((spread_name(name, USUAL_TERM), <dyn Credit>::spread(self, rating, USUAL_TERM)));
         }
         for (rating, name) in self.ratings.iter().enumerate().filter(|_| self.real_world.mean > 0.0) {
             rows.push((format!("excess_return.{name}.{term}"), self.excess_return(rating, USUAL_TERM)));

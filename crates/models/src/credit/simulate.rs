@@ -3,9 +3,9 @@
 //!
 //! Channel 0 is the step's shock. A Brownian bridge shares it among any sub-steps, with the channels after it.
 
-use super::SPREAD;
-use super::prices::{Jlt, USUAL_TERM};
+use super::prices::Jlt;
 use super::ratios::Ratios;
+use super::{SPREAD, USUAL_TERM, rating_and_term, spread_name};
 use crate::equity::heston::substeps::{self, Bridge};
 use crate::square_root::{SquareRoot, Steps};
 use esgkit_core::model::credit::find_rating;
@@ -13,10 +13,8 @@ use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::tile::{Place, Tile};
 use esgkit_core::model::{Name, Simulated, Spec};
 use esgkit_numerics::Result;
-use esgkit_numerics::check::show;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 use esgkit_numerics::random::Shock;
-use esgkit_table::terms::term_of;
 
 pub const PREMIUM: usize = 0;
 /// The years of the generator by which ratings migrate in the step.
@@ -39,7 +37,7 @@ impl Simulated for Jlt {
             start: vec![self.today],
             by_term: Vec::new(),
         };
-        let usual = || self.ratings.iter().map(|rating| format!("spread.{rating}.{}", show(USUAL_TERM))).collect();
+        let usual = || self.ratings.iter().map(|rating| spread_name(rating, USUAL_TERM)).collect();
         let names: Vec<String> = if setup.series == ["all"] { usual() } else { setup.series.to_vec() };
         names.iter().try_for_each(|name| process.add(self, name, setup))?;
         Ok(Box::new(process))
@@ -54,7 +52,7 @@ impl Simulated for Jlt {
         for (rating, name) in self.ratings.iter().enumerate() {
             for &(term, _) in &self.multipliers[rating] {
                 let spread = libm::log(self.ratio_at(premium, rating, term)).abs() / term;
-                spec.params.push((format!("spread.{name}.{}", show(term)).into(), spread));
+                spec.params.push((spread_name(name, term).into(), spread));
             }
         }
         Ok(())
@@ -81,8 +79,7 @@ impl Spreads {
     /// Adds the series with this name, if it is like `spread.bbb.5`.
     fn add(&mut self, model: &Jlt, name: &str, setup: &Setup) -> Result<()> {
         let Some(rest) = name.strip_prefix("spread.") else { return Ok(()) };
-        let parts = rest.split_once('.').and_then(|(rating, term)| Some((rating, term_of(term)?)));
-        let Some((rating, term)) = parts.filter(|(_, term)| (1e-4..=200.0).contains(term)) else {
+        let Some((rating, term)) = rating_and_term(rest) else {
             fail!(Argument, "the series {name} needs a rating and a term from 0.0001 to 200 years, as spread.bbb.5 has")
         };
         let rating = find_rating(&model.ratings, rating)?;

@@ -4,9 +4,9 @@
 //! dX / X = (base interest - foreign interest + risk_premium) dt + v(t) dW
 //! ```
 //!
-//! The premium applies in the real world alone. [`conversion`] turns foreign funds into base money.
+//! The premium applies in the real world alone. `conversion.rs` turns foreign funds into base money.
 
-pub mod conversion;
+pub(crate) mod conversion;
 
 use esgkit_core::market::Stepwise;
 use esgkit_core::model::drivers::{self, Drivers};
@@ -20,9 +20,9 @@ use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
 use std::sync::Arc;
 
-pub const SPOT: &str = "spot";
+pub(crate) const SPOT: &str = "spot";
 /// The spot over what it was before a stress. A book of policies applies it to its foreign funds.
-pub const REVALUATION: Parameter = Parameter::any("revaluation").optional();
+pub(crate) const REVALUATION: Parameter = Parameter::any("revaluation").optional();
 const SIGMA: Parameter = Parameter::new("sigma", Unit::Decimal, 0.0, 0.5).optional();
 
 pub static FX: Family = Family {

@@ -1,6 +1,7 @@
 //! A fund that buys a bond of a constant term at each step, and sells it a step later.
 
 use super::priced_fund;
+use crate::terms::LONGEST_TERM;
 use esgkit_core::model::economy::{Need, Offer, Part, Supplied};
 use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::rates::BondHolding;
@@ -31,7 +32,7 @@ pub static BOND_FUND: Family = Family {
 
 fn build(spec: &Spec) -> Result<Abilities> {
     let holding = BondHolding {
-        term: spec.checked("term", "lie above 0 and up to 200 years", |term| term > 0.0 && term <= 200.0)?,
+        term: spec.checked("term", "lie above 0 and up to 200 years", |term| term > 0.0 && term <= LONGEST_TERM)?,
         has_coupon: spec.settings.get(&COUPON) == "par",
         is_index_linked: spec.settings.get(&LINKAGE) == "index_linked",
         rating: spec.text(RATING).map(String::from),

@@ -158,7 +158,7 @@ impl Valuation<'_> {
 
     /// The variance at a term of the logarithm of an exchange rate, or of a fund in its own currency, if that part's own
     /// volatility were this.
-    pub fn total_variance(&self, name: &str, volatility: Stepwise, years: f64) -> Option<f64> {
+    pub(super) fn total_variance(&self, name: &str, volatility: Stepwise, years: f64) -> Option<f64> {
         let ((part, motion), own) = (self.owner(name)?, self.in_currency_of(name));
         let mut kernels = match part.offers() {
             Offer::ExchangeRate(_) => less(self.in_currency(BASE).interest()?, &own.interest()?),

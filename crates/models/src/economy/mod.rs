@@ -12,6 +12,7 @@ mod shocks;
 mod simulate;
 pub mod standard;
 mod stress;
+mod tested;
 mod valuation;
 mod variables;
 mod whole;
@@ -21,7 +22,8 @@ pub use fund_fit::{CLOCK, FUND_MODEL, Targets, fit_fund};
 pub use mix::MIX;
 pub use shocks::PREFIX as CORRELATION;
 pub use stress::{Stress, VolatilityMove, revaluation};
-pub use valuation::{CreditPart, NormalShock, TESTED_TENORS, Valuation};
+pub use tested::{NormalShock, TESTED_TENORS};
+pub use valuation::{CreditPart, Valuation};
 pub use whole::MEASURE;
 
 use esgkit_core::model::denomination::BASE;

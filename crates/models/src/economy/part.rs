@@ -99,6 +99,11 @@ impl Part {
     }
 }
 
+/// The place of the part whose name a series starts with.
+pub fn owner(parts: &[Part], series: &str) -> Option<usize> {
+    parts.iter().position(|part| part.owns(series))
+}
+
 /// The parts that must be worked out before this one.
 fn awaited(part: &Part, parts: &[Part], currencies: &[Currency]) -> Vec<usize> {
     let own = &currencies[part.currency];
@@ -107,7 +112,7 @@ fn awaited(part: &Part, parts: &[Part], currencies: &[Currency]) -> Vec<usize> {
         Need::BaseRates => currencies[BASE].rates,
         Need::PriceIndex => own.price_index,
         Need::Ratio { .. } => own.credit,
-        Need::Fund(series) => parts.iter().position(|other| other.owns(series)),
+        Need::Fund(series) => owner(parts, series),
     };
     // An exchange rate follows both currencies' rates.
     let exchange_rate = own.exchange_rate.filter(|_| part.offers().is_fund());

@@ -10,6 +10,7 @@ use super::placed::Processes;
 use super::whole::Economy;
 use crate::currencies::conversion::{Converted, ConvertedPrice, Hedge};
 use crate::equity::index;
+use crate::terms::sorted_distinct;
 use esgkit_core::market::Curve;
 use esgkit_core::model::credit::{RatedBonds, find_rating};
 use esgkit_core::model::drivers::Driven;
@@ -227,9 +228,7 @@ impl<'a> Layout<'a> {
         let mut terms: Vec<f64> = own.flat_map(|part| economy.needs(part)).filter_map(of_need).collect();
         let is_hedged = |part: &Part| part.is_hedged() && [BASE, part.currency].contains(&currency);
         terms.extend(economy.parts.iter().any(is_hedged).then(|| setup.time(1)));
-        terms.sort_by(f64::total_cmp);
-        terms.dedup();
-        terms
+        sorted_distinct(terms)
     }
 
     fn price(&self, series: usize) -> Price {

@@ -4,34 +4,19 @@ use super::currency::{BASE, Currency};
 use super::part::Part;
 use super::whole::Economy;
 use crate::rates::CURVE_REACH;
+use esgkit_core::market::Curve;
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
 use esgkit_core::market::swap::Swap;
-use esgkit_core::market::swaptions::Swaption;
-use esgkit_core::market::{Curve, schedule};
 use esgkit_core::model::credit::Credit;
-use esgkit_core::model::drivers::{self, Kernel};
+use esgkit_core::model::drivers::Kernel;
 use esgkit_core::model::economy::{self, NormalSeries, Offer};
 use esgkit_core::model::rates::{AT_CEILING, InterestRates};
 use esgkit_core::model::series::{Quote, SeriesKey};
-use esgkit_core::model::{Model, Spec, calibration};
+use esgkit_core::model::{Model, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use nalgebra::DMatrix;
 use std::rc::Rc;
-
-/// The tenors of the swaptions that test a model with no quotes.
-pub const TESTED_TENORS: [f64; 4] = [1.0, 5.0, 10.0, 20.0];
-
-/// A shock, and the normal series by which scenarios show it.
-pub struct NormalShock {
-    pub name: String,
-    pub series: String,
-    pub is_index: bool,
-    /// On the economy's motions. The first is the shock's own.
-    kernels: Vec<Kernel>,
-    /// Whether the series is only nearly normal: it is a yield of rates that have no normal factors.
-    is_yield: bool,
-}
 
 /// A currency's model of credit.
 pub struct CreditPart<'a> {
@@ -47,13 +32,6 @@ impl<'a> CreditPart<'a> {
         let Offer::Credit(credit) = &model.abilities().part.as_ref()?.offers else { return None };
         Some(Self { name, model: credit.as_ref(), spec: model.spec() })
     }
-
-    /// The series of each rating's spread that the market tests read, with that rating and its term.
-    pub fn tested_spreads(&self) -> impl Iterator<Item = (String, usize, f64)> {
-        let term = crate::credit::USUAL_TERM;
-        let name = move |rating| SeriesKey::Spread { part: self.name, rating, term }.to_string();
-        self.model.ratings().iter().enumerate().map(move |(place, rating)| (name(rating), place, term))
-    }
 }
 
 /// A model of interest rates, alone or in an economy. Its prices are in the money of those rates.
@@ -63,7 +41,7 @@ pub struct Valuation<'a> {
     /// The model of the rates, with the quotes that it was calibrated to.
     pub rates_spec: &'a Spec,
     /// What the rates declare, which is all that there is outside an economy.
-    own: &'a economy::Part,
+    pub(super) own: &'a economy::Part,
     model: &'a Model,
     pub(super) economy: Option<Rc<Economy>>,
     pub(super) currency: usize,
@@ -224,23 +202,6 @@ impl<'a> Valuation<'a> {
         (has_options && part.local_name("index") == series).then_some(&part.model)
     }
 
-    /// The series, in this foreign currency, of the funds that were calibrated to options in it.
-    pub fn calibrated_local_funds(&self) -> Vec<String> {
-        let is_calibrated = |spec: &Spec| spec.reported("rmse").is_some() || calibration::quotes(spec).next().is_some();
-        let is_one = |part: &&Part| {
-            part.is_foreign()
-                && part.currency == self.currency
-                && matches!(part.offers(), Offer::Returns)
-                && is_calibrated(part.model.spec())
-        };
-        self.economy
-            .iter()
-            .flat_map(|economy| &economy.parts)
-            .filter(is_one)
-            .map(|part| part.local_name("index"))
-            .collect()
-    }
-
     /// The kernels of something normal in this currency's rates, among the economy's motions.
     pub(super) fn of_rates(&self, kernels: &[Kernel]) -> Vec<Kernel> {
         let first_motion =
@@ -270,89 +231,5 @@ impl<'a> Valuation<'a> {
         let series =
             self.part(|currency| currency.rates).map_or(AT_CEILING.into(), |part| part.series_name(AT_CEILING));
         Some((self.rates.ceiling()?, series))
-    }
-
-    /// The zero yields that price the swaptions of the market tests, where no factors give them.
-    fn tested_yields(&self) -> Vec<String> {
-        let quoted = calibration::quotes(self.rates_spec).filter_map(|(name, _)| Some(Swaption::terms_in(name)?.1));
-        let tenors = quoted.chain(TESTED_TENORS).filter(|_| self.rates.normal().is_none());
-        let mut terms: Vec<f64> =
-            tenors.flat_map(|tenor| schedule(tenor, self.rates.coupons_per_year(), 0.0)).map(|it| it.0).collect();
-        terms.sort_by(f64::total_cmp);
-        terms.dedup();
-        terms.into_iter().map(|term| self.series(&SeriesKey::Curve(Quote::Zero, term).to_string())).collect()
-    }
-
-    /// The series that the market tests read, some of which are no default ones.
-    pub fn tested_series(&self) -> Vec<String> {
-        let mut series: Vec<String> = self.in_each_currency().iter().map(|own| own.series("zero.10")).collect();
-        series.extend(self.normal_shocks().into_iter().map(|shock| shock.series));
-        for own in self.in_each_currency() {
-            series.extend(own.tested_yields());
-            series.extend(own.calibrated_local_funds());
-            series.extend(own.credit().iter().flat_map(CreditPart::tested_spreads).map(|spread| spread.0));
-        }
-        series
-    }
-
-    /// The shocks whose correlations the scenarios show exactly. An index shows its own once it is deflated.
-    pub fn normal_shocks(&self) -> Vec<NormalShock> {
-        let Some(economy) = &self.economy else {
-            let own = |NormalSeries { series, is_index, kernels }| NormalShock {
-                name: String::clone(&series),
-                series,
-                is_index,
-                kernels,
-                is_yield: false,
-            };
-            return self.own.normal_series.iter().cloned().map(own).collect();
-        };
-        let shock = |(index, part, normal): (usize, &Part, &NormalSeries)| {
-            let mut kernels = renumbered(&normal.kernels, economy.shocks.first_motion(index));
-            if normal.is_index && part.is_foreign() {
-                let foreign = self.in_currency(part.currency).interest()?;
-                kernels = match part.offers() {
-                    Offer::ExchangeRate(_) => less(kernels, &foreign),
-                    _ => less([kernels, foreign].concat(), &self.in_currency(BASE).interest()?),
-                };
-            }
-            let name = economy.shocks.names[kernels[0].motion].clone();
-            Some(NormalShock {
-                name,
-                series: part.local_name(&normal.series),
-                is_index: normal.is_index,
-                kernels,
-                is_yield: false,
-            })
-        };
-        let parts = economy.parts.iter().enumerate();
-        let all = parts.flat_map(|(index, part)| part.declared().normal_series.iter().map(move |it| (index, part, it)));
-        all.filter_map(shock).chain(self.in_each_currency().iter().filter_map(Self::yield_shock)).collect()
-    }
-
-    fn yield_shock(&self) -> Option<NormalShock> {
-        self.rates.normal().is_none().then_some(())?;
-        let loadings = self.rates.yield_loadings(10.0).into_iter().enumerate();
-        let kernels: Vec<Kernel> = loadings.map(|(motion, loading)| Kernel::flat(motion, loading)).collect();
-        let series = self.series("zero.10");
-        Some(NormalShock {
-            name: series.clone(),
-            series,
-            is_index: false,
-            kernels: self.of_rates(&kernels),
-            is_yield: true,
-        })
-    }
-
-    /// The correlation of two shocks, and that of their series at a date where it is known, if both vary.
-    pub fn correlation(&self, first: &NormalShock, second: &NormalShock, years: f64) -> Option<(f64, Option<f64>)> {
-        let covariance = |a: &NormalShock, b: &NormalShock| {
-            drivers::covariance(&a.kernels, &b.kernels, self.correlations(), 0.0, years)
-        };
-        let (own, other) = (covariance(first, first), covariance(second, second));
-        let of_shocks = self.correlations()[(first.kernels[0].motion, second.kernels[0].motion)];
-        let of_series = covariance(first, second) / (own * other).sqrt();
-        let known = if first.is_yield || second.is_yield { (of_series, None) } else { (of_shocks, Some(of_series)) };
-        (own.min(other) > 1e-16).then_some(known)
     }
 }

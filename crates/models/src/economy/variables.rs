@@ -4,7 +4,7 @@
 //! matrix means the same, and stays valid, however the rates are calibrated.
 
 use super::currency::{BASE, Currency};
-use super::part::Part;
+use super::part::{Part, owner};
 use esgkit_core::model::credit::find_rating;
 use esgkit_core::model::economy::Offer;
 use esgkit_core::model::series::{Quote, SeriesKey};
@@ -43,7 +43,7 @@ pub fn loadings(series: &str, parts: &[Part], currencies: &[Currency]) -> Result
         SeriesKey::Curve(Quote::RealZero, _) | SeriesKey::Cpi => currencies[BASE].price_index,
         _ => None,
     };
-    let Some(part) = of_base.or_else(|| parts.iter().position(|part| part.owns(series))) else { return Ok(None) };
+    let Some(part) = of_base.or_else(|| owner(parts, series)) else { return Ok(None) };
     let loadings = match (parts[part].offers(), key) {
         (Offer::Rates(rates), SeriesKey::Curve(Quote::Zero, term)) => rates.yield_loadings(term),
         (Offer::PriceIndex(_), SeriesKey::Curve(Quote::RealZero, _)) => vec![1.0],

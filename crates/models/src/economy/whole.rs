@@ -1,7 +1,7 @@
 //! An economy's parts together, and the checks on their combination.
 
 use super::currency::{BASE, Currency, currencies};
-use super::part::{Part, working_order};
+use super::part::{Part, owner, working_order};
 use super::priced_fund;
 use super::shocks::Shocks;
 use esgkit_core::model::credit::Credit;
@@ -74,7 +74,7 @@ impl Economy {
 
     /// The part whose name a series starts with.
     pub fn owner(&self, series: &str) -> Option<usize> {
-        self.parts.iter().position(|part| part.owns(series))
+        owner(&self.parts, series)
     }
 
     /// What a part needs. A riskless bond fund follows its rates' factors, or else their bond prices.

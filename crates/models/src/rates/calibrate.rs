@@ -4,6 +4,7 @@
 
 use super::misfit::{Form, Misfit};
 use super::nominal::MOST_SIGMA;
+use super::optima;
 use super::quoted::{CURVE_TEXT, Quoted};
 use super::short_end::ShortEnd;
 use esgkit_core::estimate::Fixed;
@@ -17,7 +18,7 @@ use esgkit_numerics::{Result, least_squares};
 use esgkit_table::{Key, Notes, Options, keys};
 use libm::{exp, log};
 
-pub const BY_TERM: Key = Key::flag("sigma_by_term");
+const BY_TERM: Key = Key::flag("sigma_by_term");
 pub const OPTIONS: &[&Key] = &[
     &swaptions::QUOTE,
     &swaptions::SHIFT,
@@ -188,19 +189,10 @@ fn search(
         let effort = if is_exact { Effort::FULL } else { Effort { steps: 40, ..Effort::FULL } };
         least_squares::descend_for(effort, evaluate, start, bounds, 1.0)
     };
-    let mut rough = Vec::new();
-    for start in starts {
-        rough.extend(descend(
-            &variables.iter().zip(start).map(|(it, &value)| it.inward(value)).collect::<Vec<_>>(),
-            false,
-        )?);
-    }
-    rough.sort_by(|a, b| b.value.total_cmp(&a.value));
-    let best = rough.first().map_or(0.0, |peak| peak.value);
-    rough.retain(|peak| peak.value >= best * (1.0 + CONTENDER) - 1e-10);
-    rough.dedup_by(|later, earlier| earlier.value - later.value <= -1e-3 * earlier.value);
-    let polished = rough.iter().take(3).map(|peak| descend(&peak.point, true)).collect::<Result<Vec<_>>>()?;
-    least_squares::best(polished).ok_or_else(|| {
-        error!(NoSolution, "the swaptions cannot be priced from any starting point; check the fixed values")
-    })
+    let roughly = |start: &Vec<f64>| {
+        let point: Vec<f64> = variables.iter().zip(start).map(|(it, &value)| it.inward(value)).collect();
+        descend(&point, false)
+    };
+    let contenders = optima::contenders(starts.iter().map(roughly).collect::<Result<_>>()?, CONTENDER, 1e-3);
+    optima::best(contenders.iter().take(3).map(|point| descend(point, true)).collect::<Result<_>>()?)
 }

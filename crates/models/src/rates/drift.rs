@@ -28,6 +28,16 @@ impl Drift {
     pub const RISK_NEUTRAL: Self = Self::Pulled([0.0; 2]);
 }
 
+/// Refuses a term premium if the return of the bond that earns it has this variance, and that is nothing.
+pub fn require_volatile_bond(variance: f64) -> Result<()> {
+    ensure!(
+        variance > 1e-16,
+        Model,
+        "a term_premium on bonds that have no volatility would be an arbitrage; leave it out"
+    );
+    Ok(())
+}
+
 /// What a term premium takes off each factor's drift: the least change of measure that pays it.
 pub fn premium_pull(rates: &Gaussian, premium: f64) -> Result<Pair> {
     if premium == 0.0 {
@@ -39,11 +49,7 @@ pub fn premium_pull(rates: &Gaussian, premium: f64) -> Result<Pair> {
     let exposure = [0, 1].map(|factor| volatility(factor) * loadings[factor]);
     let with_bond = [0, 1].map(|factor| volatility(factor) * (exposure[factor] + rho * exposure[1 - factor]));
     let variance = dot(with_bond, loadings);
-    ensure!(
-        variance > 1e-16,
-        Model,
-        "a term_premium on bonds that have no volatility would be an arbitrage; leave it out"
-    );
+    require_volatile_bond(variance)?;
     Ok(with_bond.map(|covariance| premium * covariance / variance))
 }
 

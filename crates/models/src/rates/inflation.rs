@@ -27,23 +27,23 @@ use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
 use std::sync::Arc;
 
-pub const CPI: usize = 0;
+const CPI: usize = 0;
 /// The real rate's series follow the index.
-pub const REAL_FACTORS: [usize; 2] = [FACTORS[0] + 1, FACTORS[1] + 1];
+const REAL_FACTORS: [usize; 2] = [FACTORS[0] + 1, FACTORS[1] + 1];
 const CPI_CHANNEL: usize = 2;
 
-pub struct Inflation {
+struct Inflation {
     /// The swap rates, continuously compounded.
-    pub breakeven: Curve,
+    breakeven: Curve,
     speed: f64,
     sigma: f64,
-    pub sigma_cpi: f64,
+    sigma_cpi: f64,
     rho: f64,
     term_premium: Option<f64>,
 }
 
 impl Inflation {
-    pub fn new(spec: &Spec) -> Result<Self> {
+    fn new(spec: &Spec) -> Result<Self> {
         let volatility =
             |name| spec.checked(name, "lie from 0 to 0.5 (0.01 for 1%)", |sigma| (0.0..=MOST_SIGMA).contains(&sigma));
         let continuous = |(term, rate)| Ok((term, libm::log1p(check::rate("an inflation swap rate", rate)?)));
@@ -57,7 +57,7 @@ impl Inflation {
         })
     }
 
-    pub fn real_rates(&self, nominal: &Curve) -> Gaussian {
+    fn real_rates(&self, nominal: &Curve) -> Gaussian {
         Gaussian::new(nominal.less(&self.breakeven), &[(self.speed, Stepwise::constant(self.sigma))], 0.0)
     }
 }

@@ -3,6 +3,7 @@
 use super::exercise::{self, FOUR_NODES, ONE_NODE, Payment};
 use super::gaussian::{Pair, dot};
 use super::quoted::root_weights;
+use crate::terms::sorted_distinct;
 use esgkit_core::market::swaptions::Swaption;
 use esgkit_core::market::{Curve, bachelier};
 use esgkit_numerics::decay::accrual;
@@ -52,17 +53,10 @@ pub struct Misfit {
     isa: Isa,
 }
 
-fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values.dedup();
-    values
-}
-
 impl Misfit {
     pub fn new(form: Form, swaptions: &[Swaption], curve: &Curve, isa: Isa) -> Self {
-        let expiries = distinct(swaptions.iter().map(|it| it.swap.expiry));
-        let terms = distinct(swaptions.iter().flat_map(|it| &it.swap.coupons).map(|coupon| coupon.0));
+        let expiries = sorted_distinct(swaptions.iter().map(|it| it.swap.expiry).collect());
+        let terms = sorted_distinct(swaptions.iter().flat_map(|it| &it.swap.coupons).map(|&(date, _)| date).collect());
         let leg = |(swaption, root_weight): (&Swaption, f64)| {
             let Swaption { swap, strike, normal_volatility, .. } = swaption;
             let discount = curve.discount(swap.expiry);

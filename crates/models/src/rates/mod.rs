@@ -9,13 +9,14 @@
 mod bonds;
 mod calibrate;
 mod drift;
-pub mod exercise;
+pub(crate) mod exercise;
 mod gaussian;
 mod inflation;
 mod inflation_fit;
 mod lmm;
 mod misfit;
 mod nominal;
+mod optima;
 mod prices;
 mod quoted;
 pub(crate) mod restart;
@@ -23,10 +24,10 @@ mod rolling;
 mod short_end;
 mod simulate;
 mod target;
-pub(crate) mod yields;
+mod yields;
 
 pub use lmm::LMM;
-pub use nominal::CURVE_REACH;
+pub(crate) use nominal::CURVE_REACH;
 
 use esgkit_core::model::{Family, Parameter, Unit};
 use nominal::{COUPONS, CURVE, EXTRAPOLATE_FROM, SIGMA, SPEED, TERM_PREMIUM};

@@ -6,6 +6,7 @@ use super::restart;
 use super::rolling::{self, Sources};
 use super::simulate::{FACTOR_SLOTS, FACTORS, Rates};
 use super::target::Target;
+use crate::parameters::within;
 use esgkit_core::market::black::Right;
 use esgkit_core::market::swap::Swap;
 use esgkit_core::market::{Curve, coupons_per_year, extrapolation};
@@ -30,21 +31,26 @@ pub const MOST_SIGMA: f64 = 0.5;
 pub const HAS_OWN_RATES: &str = "has interest rates of its own, so the option rate has no effect; leave it out";
 
 pub fn speed(spec: &Spec, name: &str) -> Result<f64> {
-    spec.checked(name, "lie from 0 to 100", |speed| (0.0..=100.0).contains(&speed))
+    within(spec, name, 0.0, 100.0)
 }
 
 pub fn correlation(spec: &Spec) -> Result<f64> {
-    spec.checked("rho", "lie from -1 to 1", |rho| rho.abs() <= 1.0)
+    within(spec, "rho", -1.0, 1.0)
 }
 
-pub struct Nominal {
-    pub gaussian: Gaussian,
+/// The frequency of the fixed legs of a model's swaps and par yields.
+pub fn coupons(spec: &Spec) -> Result<f64> {
+    coupons_per_year(COUPONS.name, spec.optional(COUPONS.name).unwrap_or(1.0))
+}
+
+struct Nominal {
+    gaussian: Gaussian,
     premium_pull: Pair,
     target: Option<Target>,
 }
 
 impl Nominal {
-    pub fn new(spec: &Spec) -> Result<Self> {
+    fn new(spec: &Spec) -> Result<Self> {
         let mut factors = vec![(speed(spec, "a")?, spec.volatility("sigma", MOST_SIGMA)?)];
         let mut rho = 0.0;
         if spec.optional("b").is_some() {
@@ -52,7 +58,7 @@ impl Nominal {
             rho = correlation(spec)?;
         }
         let gaussian = Gaussian {
-            coupons_per_year: coupons_per_year(COUPONS.name, spec.optional(COUPONS.name).unwrap_or(1.0))?,
+            coupons_per_year: coupons(spec)?,
             term_premium: spec.optional(TERM_PREMIUM.name),
             ..Gaussian::new(Curve::new(spec.by_term("curve."))?, &factors, rho)
         };

@@ -7,7 +7,6 @@ use esgkit_core::market::{Curve, coupons_per_year};
 use esgkit_core::model::calibration::QUOTE;
 use esgkit_core::model::{Family, MarketData, Spec};
 use esgkit_numerics::Result;
-use esgkit_numerics::check::show;
 use esgkit_numerics::optimise::Peak;
 use esgkit_table::{Key, Options, list};
 
@@ -74,7 +73,7 @@ impl Quoted {
         if share > 25.0 {
             spec.warn(format!("the swaption volatilities are missed by {share:.0}% of their mean; look for a wrong quote, or narrow the options expiries and tenors"));
         }
-        spec.params.extend(self.curve.points().map(|(term, rate)| (format!("curve.{}", show(term)).into(), rate)));
+        spec.set_by_term("curve.", self.curve.points());
         spec.params.push((COUPONS.name.into(), self.coupons_per_year));
         spec.params.extend(self.extrapolate_from.map(|term| (EXTRAPOLATE_FROM.name.into(), term)));
     }

@@ -6,7 +6,7 @@
 use super::gaussian::{Gaussian, dot};
 use super::nominal::{CURVE_REACH, EXTRAPOLATE_FROM};
 use super::simulate::FACTOR_SLOTS;
-use super::yields::LONGEST_TERM;
+use crate::terms::LONGEST_TERM;
 use esgkit_core::market::Curve;
 use esgkit_core::model::Spec;
 use esgkit_numerics::Result;

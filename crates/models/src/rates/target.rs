@@ -1,7 +1,7 @@
 //! A path of the user's own, which one zero yield follows on average in the real world.
 
 use super::nominal::TERM_PREMIUM;
-use super::yields::LONGEST_TERM;
+use crate::terms;
 use esgkit_core::market::{Curve, levels};
 use esgkit_core::model::rates::Departure;
 use esgkit_core::model::{Parameter, Spec, Unit};
@@ -36,8 +36,7 @@ impl Target {
             Model,
             "target and term_premium each decide where rates go in the real world; give only one"
         );
-        let is_usable = |term: f64| (1e-4..=LONGEST_TERM).contains(&term);
-        let term = spec.checked(TARGET_TERM.name, "lie from 0.0001 to 200 years", is_usable)?;
+        let term = spec.checked(TARGET_TERM.name, "lie from 0.0001 to 200 years", terms::is_usable)?;
         let mut points = vec![(0.0, curve.growth(term) / term)];
         for (date, rate) in later {
             points.push((date, check::rate("a target", rate)?));

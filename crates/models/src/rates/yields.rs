@@ -1,11 +1,10 @@
 //! The yields that a user asks of a model of rates.
 
+use crate::terms;
 use esgkit_core::market::{Curve, schedule};
 use esgkit_core::model::process::Setup;
 use esgkit_numerics::Result;
-use esgkit_table::terms;
 
-pub const LONGEST_TERM: f64 = 200.0;
 /// The yields that `series=all` includes.
 const USUAL: [&str; 4] = ["zero.1", "zero.10", "zero.30", "par.10"];
 
@@ -29,12 +28,7 @@ impl Yield {
 
     fn named(name: &str, curve: &Curve, coupons_per_year: f64) -> Result<Option<Self>> {
         let Some((kind @ ("zero" | "par"), term)) = name.split_once('.') else { return Ok(None) };
-        let Some(term) = terms::term_of(term).filter(|term| (1e-4..=LONGEST_TERM).contains(term)) else {
-            fail!(
-                Argument,
-                "the series {name} needs a term from 0.0001 to {LONGEST_TERM} years, as {kind}.10 and {kind}.6m have"
-            )
-        };
+        let term = terms::of_yield(kind, term)?;
         let (dates, periods): (Vec<f64>, Vec<f64>) = if kind == "par" {
             schedule(term, coupons_per_year, 0.0).into_iter().unzip()
         } else {

@@ -97,14 +97,15 @@ fn report(part: &mut Spec, quotes: &[Quote], found: &[f64], options: &Options) {
     }
     let errors = || quotes.iter().zip(found).map(|(quote, found)| (quote, found - quote.volatility));
     let sse: f64 = errors().map(|(_, error)| error * error).sum();
+    let rmse = (sse / quotes.len() as f64).sqrt();
     part.add_report("sse", sse);
-    part.add_report("rmse", (sse / quotes.len() as f64).sqrt());
+    part.add_report("rmse", rmse);
     part.add_report("n", quotes.len());
     if let Some((quote, error)) = errors().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
         options.notes.add(format!(
             "the {} volatilities are missed by {:.2} points in the root mean square, and most at {:.2} years and a moneyness of {:.2}, by {:+.2}",
             quotes.len(),
-            100.0 * (sse / quotes.len() as f64).sqrt(),
+            100.0 * rmse,
             quote.years,
             quote.moneyness,
             100.0 * error

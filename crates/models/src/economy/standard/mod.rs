@@ -3,9 +3,11 @@
 mod factors;
 mod published;
 mod recalibration;
+mod tables;
 
-pub use factors::{Factors, INTEREST_FACTORS, MARKET_FACTORS, Risk, SPREAD_FACTORS};
+pub use factors::{Factors, Risk};
 pub use recalibration::recalibrated;
+pub use tables::{INTEREST_FACTORS, MARKET_FACTORS, SPREAD_FACTORS};
 
 use super::bond_fund::REVALUATION;
 use super::currency::BASE;
@@ -14,7 +16,7 @@ use super::stress::Stress;
 use super::stress::holdings::{discounting, holdings, repriced};
 use super::whole::Economy;
 use crate::rates::restart::move_curve;
-use crate::rates::yields::LONGEST_TERM;
+use crate::terms::{LONGEST_TERM, sorted_distinct};
 use esgkit_core::market::Curve;
 use esgkit_core::market::smoothing::Smoothing;
 use esgkit_core::model::credit::rating_name;
@@ -188,10 +190,8 @@ impl Rules {
             }
             None => liquid(term),
         };
-        let mut terms: Vec<f64> =
-            own.points().map(|point| point.0).chain((1..=LONGEST_TERM as u32).map(f64::from)).collect();
-        terms.sort_by(f64::total_cmp);
-        terms.dedup();
+        let whole_years = (1..=LONGEST_TERM as u32).map(f64::from);
+        let terms = sorted_distinct(own.points().map(|(term, _)| term).chain(whole_years).collect());
         let gap = |term: f64| annual(own.growth(term), term) - annual(basic.growth(term), term);
         Curve::new(terms.into_iter().map(|term| (term, libm::log1p(annual(growth(term), term) + gap(term)))))
     }

@@ -11,7 +11,7 @@ use esgkit_numerics::Result;
 
 /// The parts behind a series, each with its share, looking through mixes. Cash has none.
 pub fn holdings<'a>(economy: &'a Economy, series: &str) -> Vec<(&'a Part, f64)> {
-    let Some(part) = economy.parts.iter().find(|part| part.owns(series)) else {
+    let Some(part) = economy.owner(series).map(|index| &economy.parts[index]) else {
         return Vec::new();
     };
     let Offer::Mix(shares) = part.offers() else { return vec![(part, 1.0)] };

@@ -12,6 +12,7 @@ use crate::currencies;
 use crate::equity::heston::substeps;
 use crate::equity::stable::LOG_STABLE;
 use crate::rates::LMM;
+use crate::terms::sorted_distinct;
 use esgkit_core::market::Curve;
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
 use esgkit_core::market::levels::held_flat;
@@ -68,8 +69,7 @@ impl Stress {
                 .chain(self.shifts.iter().map(|shift| &shift.0))
                 .fold(TWIST_TERMS[1], |last, &term| last.max(term));
             terms.extend((1..=last as u32 + 1).map(f64::from).chain(self.shifts.iter().map(|shift| shift.0)));
-            terms.sort_by(f64::total_cmp);
-            terms.dedup();
+            terms = sorted_distinct(terms);
         }
         Curve::new(
             terms.into_iter().map(|term| {

@@ -1,7 +1,8 @@
 //! A model of credit with every rating's spreads moved by the same amount.
 
-use crate::credit::SPREAD;
+use crate::credit::{SPREAD, spread_name};
 use crate::economy::whole::Economy;
+use crate::terms::sorted_distinct;
 use esgkit_core::model::Spec;
 use esgkit_core::model::credit::{Credit, rating_name};
 use esgkit_core::model::economy::Offer;
@@ -34,9 +35,7 @@ pub fn shift(spec: &mut Spec, credit: &dyn Credit, shift: f64, held: impl Fn(&st
         let survives = |&term: &f64| libm::exp(-moved(term) * term) > recovery + LEAST_SURVIVAL * (1.0 - recovery);
         let mut terms = [credit.curve_terms(rating), held(name)].concat();
         terms.extend(TERMS.into_iter().take_while(survives));
-        terms.sort_by(f64::total_cmp);
-        terms.dedup();
-        for term in terms {
+        for term in sorted_distinct(terms) {
             ensure!(
                 moved(term) >= 0.0,
                 Argument,
@@ -44,8 +43,7 @@ pub fn shift(spec: &mut Spec, credit: &dyn Credit, shift: f64, held: impl Fn(&st
                 show(term),
                 credit.spread(rating, term)
             );
-            spec.params
-                .push((format!("{}{name}.{}", SPREAD.prefix().unwrap_or_default(), show(term)).into(), moved(term)));
+            spec.params.push((spread_name(name, term).into(), moved(term)));
         }
     }
     Ok(())

@@ -7,6 +7,7 @@ use super::holdings::holdings;
 use super::scale_fund;
 use crate::economy::whole::Economy;
 use crate::equity::lognormal::LOGNORMAL;
+use crate::terms::sorted_distinct;
 use esgkit_core::market::levels::held_flat;
 use esgkit_core::model::economy::Offer;
 use esgkit_core::model::{Model, Name, Opening, Spec};
@@ -20,7 +21,7 @@ const SCALING_TERM: f64 = 10.0;
 const TERMS: [f64; 16] =
     [1.0 / 12.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0, 50.0, 100.0];
 /// A lognormal fund with volatilities by term gets one for each year up to this.
-const LONGEST_TERM: u32 = 150;
+const YEARLY_TERMS: u32 = 150;
 
 /// A fund's at-the-money volatility at each of [`TERMS`] that is needed, in the two models.
 struct Measured {
@@ -47,9 +48,7 @@ fn shifted(fund: &Model, change: f64) -> Result<Spec> {
         return Ok(spec);
     }
     let own = spec.by_term("sigma.").into_iter().map(|point| point.0);
-    let mut terms: Vec<f64> = own.chain((1..=LONGEST_TERM).map(f64::from)).collect();
-    terms.sort_by(f64::total_cmp);
-    terms.dedup();
+    let terms = sorted_distinct(own.chain((1..=YEARLY_TERMS).map(f64::from)).collect());
     spec.params.retain(|(name, _)| !name.starts_with("sigma."));
     let mut start = 0.0;
     let mut variance = 0.0;

@@ -14,6 +14,7 @@ mod bonds;
 mod fit;
 mod misfit;
 mod model;
+mod search;
 mod simulate;
 mod step;
 mod swaptions;

@@ -1,15 +1,16 @@
 //! The parameters, the yearly grid of forwards on today's curve, and what the rest of an economy may ask of them.
 
 use super::swaptions::{self, FrozenSwap};
-use crate::rates::drift::PREMIUM_TERM;
+use crate::parameters::optional_within;
+use crate::rates::drift::{PREMIUM_TERM, require_volatile_bond};
 use crate::rates::gaussian::{Pair, dot};
-use crate::rates::nominal::{COUPONS, TERM_PREMIUM};
+use crate::rates::nominal::{self, TERM_PREMIUM};
 use crate::rates::target::{self, Target};
-use crate::rates::yields::LONGEST_TERM;
 use crate::square_root::SquareRoot;
+use crate::terms::LONGEST_TERM;
+use esgkit_core::market::Curve;
 use esgkit_core::market::black::Right;
 use esgkit_core::market::swap::Swap;
-use esgkit_core::market::{Curve, coupons_per_year};
 use esgkit_core::model::process::Setup;
 use esgkit_core::model::rates::{Departure, InterestRates, NormalRates};
 use esgkit_core::model::{Described, Spec};
@@ -41,21 +42,17 @@ pub struct Volatility {
 
 impl Volatility {
     pub fn from_spec(spec: &Spec) -> Result<Self> {
-        let within = |name: &str, low: f64, high: f64, otherwise: f64| {
-            let must = format!("lie from {} to {}", show(low), show(high));
-            spec.optional(name).map_or(Ok(otherwise), |_| spec.checked(name, &must, |it| (low..=high).contains(&it)))
-        };
         let volatility = Self {
-            shift: within("shift", 0.0, 1.0, 0.0)?,
+            shift: optional_within(spec, "shift", 0.0, 1.0)?.unwrap_or(0.0),
             a: spec.param("a")?,
             b: spec.param("b")?,
-            c: within("c", 0.0, 10.0, 0.0)?,
+            c: optional_within(spec, "c", 0.0, 10.0)?.unwrap_or(0.0),
             d: spec.param("d")?,
-            angle: within("angle", -3.2, 3.2, 0.0)?,
-            kappa: within("kappa", 0.0, 10.0, 0.0)?,
-            epsilon: within("epsilon", 0.0, 5.0, 0.0)?,
-            variance_today: within(VARIANCE, 0.0, 1e4, 1.0)?,
-            ceiling: within("ceiling", 0.0, f64::MAX, f64::INFINITY)?,
+            angle: optional_within(spec, "angle", -3.2, 3.2)?.unwrap_or(0.0),
+            kappa: optional_within(spec, "kappa", 0.0, 10.0)?.unwrap_or(0.0),
+            epsilon: optional_within(spec, "epsilon", 0.0, 5.0)?.unwrap_or(0.0),
+            variance_today: optional_within(spec, VARIANCE, 0.0, 1e4)?.unwrap_or(1.0),
+            ceiling: optional_within(spec, "ceiling", 0.0, f64::MAX)?.unwrap_or(f64::INFINITY),
         };
         ensure!(
             volatility.epsilon == 0.0 || spec.optional("kappa").is_some(),
@@ -133,7 +130,7 @@ impl Lmm {
         let elapsed = elapsed.transpose()?;
         let mut model = Self {
             volatility: Volatility::from_spec(spec)?,
-            coupons_per_year: coupons_per_year(COUPONS.name, spec.optional(COUPONS.name).unwrap_or(1.0))?,
+            coupons_per_year: nominal::coupons(spec)?,
             term_premium: spec.optional(TERM_PREMIUM.name),
             price_of_risk: [0.0; 2],
             target: Target::of(spec, &curve)?,
@@ -144,11 +141,7 @@ impl Lmm {
         if let Some(premium) = model.term_premium.filter(|&premium| premium != 0.0) {
             let exposure = model.bond_exposure(0.0, PREMIUM_TERM);
             let variance = dot(exposure, exposure);
-            ensure!(
-                variance > 1e-16,
-                Model,
-                "a term_premium on bonds that have no volatility would be an arbitrage; leave it out"
-            );
+            require_volatile_bond(variance)?;
             model.price_of_risk = exposure.map(|part| premium * part / variance);
         }
         Ok(model)
