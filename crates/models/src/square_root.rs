@@ -35,9 +35,10 @@ impl Exponent {
 }
 
 impl SquareRoot {
-    /// As a function of `x` now: the mean of `exp(-rate integral of x)` over so many years, times `later` at their end.
+    /// The mean of `exp(-rate integral of x)` over so many years, times `later` at their end, as a function of `x` now.
     pub fn discounted(self, later: Exponent, rate: Complex, years: f64) -> Exponent {
-        let (speed, variance) = (self.speed.max(1e-12), self.sigma * self.sigma);
+        let speed = self.speed.max(1e-12);
+        let variance = self.sigma * self.sigma;
         let decay = square_root(Complex::from(speed * speed) + 2.0 * variance * rate);
         let limit = 2.0 * rate / (decay + speed);
         let lost = -exponential_less_one(-decay * years);
@@ -52,38 +53,46 @@ impl SquareRoot {
     /// Steps of so many years.
     pub fn steps(self, length: f64) -> Steps {
         let reversion = self.speed * length;
-        let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
+        let kept = libm::exp(-reversion);
+        let lost = -libm::expm1(-reversion);
         let dispersion = self.sigma * self.sigma * accrual(self.speed, length);
         // The weight on the end that makes the integral right on average. It tends to the trapezium's 1/2.
         let late = if reversion < 1e-4 { 0.5 + reversion / 12.0 } else { 1.0 / lost - 1.0 / reversion };
         Steps {
-            mean: [kept, self.mean * lost],
-            variance: [dispersion * kept, 0.5 * dispersion * self.mean * lost],
-            weights: [1.0 - late, late].map(|share| share * length),
+            mean: Affine { slope: kept, intercept: self.mean * lost },
+            variance: Affine { slope: dispersion * kept, intercept: 0.5 * dispersion * self.mean * lost },
+            start_weight: (1.0 - late) * length,
+            end_weight: late * length,
         }
     }
 }
 
 pub struct Steps {
-    /// The slope and intercept, in this value, of the next one's mean and of its variance.
-    mean: [f64; 2],
-    variance: [f64; 2],
+    /// The mean and the variance of the next value, as functions of this one.
+    mean: Affine,
+    variance: Affine,
     /// The weights in the integral of the values at the two ends of a step.
-    weights: [f64; 2],
+    start_weight: f64,
+    end_weight: f64,
+}
+
+struct Affine {
+    slope: f64,
+    intercept: f64,
 }
 
 impl Steps {
     /// The integral over a step between these two values.
     #[inline(always)]
     pub fn integral<S: Backend>(&self, value: Pack<S>, next: Pack<S>) -> Pack<S> {
-        next.mul_add(self.weights[1], value * self.weights[0])
+        next.mul_add(self.end_weight, value * self.start_weight)
     }
 
     #[inline(always)]
     pub fn next<S: Backend>(&self, value: Pack<S>, normal: Pack<S>) -> Pack<S> {
-        let mean = value.mul_add(self.mean[0], self.mean[1]);
+        let mean = value.mul_add(self.mean.slope, self.mean.intercept);
         let over_mean = 1.0 / mean.at_least(1e-150);
-        let dispersion = value.mul_add(self.variance[0], self.variance[1]) * over_mean;
+        let dispersion = value.mul_add(self.variance.slope, self.variance.intercept) * over_mean;
         let psi = dispersion * over_mean;
 
         // Quadratic: `mean (sqrt(share) + sqrt(1 - share) Z)^2`.

@@ -22,16 +22,16 @@ const MONTH: f64 = 0.08333;
 
 /// Where a fund's series, first channel and state are in the tile.
 #[derive(Clone, Copy)]
-pub struct Seat {
+pub struct FundPlace {
     pub series: usize,
     pub channel: usize,
     pub slot: usize,
 }
 
 /// The lower Cholesky factor of the funds' correlations.
-pub struct Factor([[f64; CHANNELS]; CHANNELS]);
+pub struct Correlations([[f64; CHANNELS]; CHANNELS]);
 
-impl Factor {
+impl Correlations {
     pub fn published() -> Self {
         let factor = lower_factor(&DMatrix::from_fn(CHANNELS, CHANNELS, |i, j| CORRELATIONS[i.max(j)][i.min(j)]));
         Self(std::array::from_fn(|i| std::array::from_fn(|j| factor[(i, j)])))
@@ -52,50 +52,54 @@ impl Factor {
     }
 }
 
-/// An equity fund, with its volatility in logarithms.
-pub struct Shares {
+/// An equity fund. Its volatilities are all held as logarithms.
+pub struct EquityFund {
     equity: Equity,
     pull: f64,
-    /// The least, the soft most and the most.
-    bounds: [f64; 3],
+    log_min: f64,
+    log_soft_max: f64,
+    log_max: f64,
     test_growth: f64,
     pub start: f64,
 }
 
-impl Shares {
+impl EquityFund {
     pub fn new(equity: Equity) -> Self {
         Self {
             equity,
             pull: equity.phi * log(equity.tau),
-            bounds: [equity.sigma_min, equity.sigma_soft_max, equity.sigma_max].map(log),
+            log_min: log(equity.sigma_min),
+            log_soft_max: log(equity.sigma_soft_max),
+            log_max: log(equity.sigma_max),
             test_growth: libm::pow(1.0 + equity.test_median_return, 1.0 / 12.0),
             start: log(equity.sigma_0),
         }
     }
 
     #[inline(always)]
-    pub fn steps<S: Backend>(&self, simd: S, seat: Seat, tile: &mut Tile) {
-        let (Equity { phi, sigma_v, a, b, c, .. }, [least, soft_most, most]) = (self.equity, self.bounds);
-        let mut log_volatility = tile.state(simd, seat.slot);
+    pub fn steps<S: Backend>(&self, simd: S, place: FundPlace, tile: &mut Tile) {
+        let Equity { phi, sigma_v, a, b, c, .. } = self.equity;
+        let Self { log_min, log_soft_max, log_max, .. } = *self;
+        let mut log_volatility = tile.state(simd, place.slot);
         for step in 0..tile.steps {
-            let pulled = log_volatility.mul_add(1.0 - phi, self.pull).at_most(soft_most);
+            let pulled = log_volatility.mul_add(1.0 - phi, self.pull).at_most(log_soft_max);
             log_volatility =
-                tile.shock(simd, seat.channel, step).mul_add(sigma_v, pulled).at_least(least).at_most(most);
+                tile.shock(simd, place.channel, step).mul_add(sigma_v, pulled).at_least(log_min).at_most(log_max);
             let volatility = log_volatility.exp();
-            let slope = tile.shock(simd, seat.channel + 1, step).mul_add(1.0 / 12f64.sqrt(), b / 12.0);
+            let slope = tile.shock(simd, place.channel + 1, step).mul_add(1.0 / 12f64.sqrt(), b / 12.0);
             let log_return = volatility.mul_add(c / 12.0, slope).mul_add(volatility, a / 12.0);
-            tile.set_value(seat.series, step, log_return.exp_of_rate());
+            tile.set_value(place.series, step, log_return.exp_of_rate());
         }
-        tile.set_state(seat.slot, log_volatility);
+        tile.set_state(place.slot, log_volatility);
     }
 
     /// In the exclusion tests the return is simple, and its volatility constant.
     #[inline(always)]
-    pub fn test_steps<S: Backend>(&self, simd: S, seat: Seat, tile: &mut Tile) {
+    pub fn test_steps<S: Backend>(&self, simd: S, place: FundPlace, tile: &mut Tile) {
         for step in 0..tile.steps {
-            let shock = tile.shock(simd, seat.channel + 1, step);
+            let shock = tile.shock(simd, place.channel + 1, step);
             tile.set_value(
-                seat.series,
+                place.series,
                 step,
                 shock.mul_add(self.equity.test_volatility / 12f64.sqrt(), self.test_growth),
             );
@@ -106,21 +110,30 @@ impl Shares {
 impl Bond {
     /// Its state is last month's value of the series `followed`.
     #[inline(always)]
-    pub fn steps<S: Backend>(&self, simd: S, seat: Seat, followed: usize, tile: &mut Tile) {
-        let mut before = tile.state(simd, seat.slot);
+    pub fn steps<S: Backend>(&self, simd: S, place: FundPlace, followed: usize, tile: &mut Tile) {
+        let mut before = tile.state(simd, place.slot);
         for step in 0..tile.steps {
             let now = tile.value(simd, followed, step);
             let certain = (before - now).mul_add(self.duration, (before + self.spread).mul_add(MONTH, 1.0));
-            let growth = (before.sqrt() * self.sigma).mul_add(tile.shock(simd, seat.channel, step), certain);
-            tile.set_value(seat.series, step, growth);
+            let growth = (before.sqrt() * self.sigma).mul_add(tile.shock(simd, place.channel, step), certain);
+            tile.set_value(place.series, step, growth);
             before = now;
         }
-        tile.set_state(seat.slot, before);
+        tile.set_state(place.slot, before);
     }
 }
 
+/// A fund that returns each month to fixed weights in two others.
+#[derive(Clone, Copy)]
+pub struct Blend {
+    pub series: usize,
+    /// The series and the weight of each fund that it holds.
+    pub holdings: [(usize, f64); 2],
+}
+
 #[inline(always)]
-pub fn blend<S: Backend>(simd: S, series: usize, [(first, share), (second, rest)]: [(usize, f64); 2], tile: &mut Tile) {
+pub fn blend<S: Backend>(simd: S, blend: Blend, tile: &mut Tile) {
+    let Blend { series, holdings: [(first, share), (second, rest)] } = blend;
     for step in 0..tile.steps {
         tile.set_value(
             series,

@@ -1,13 +1,11 @@
 //! The generator as a process. Channels 0 to 2 move the rates, and 3 to 13 the funds.
 
-use super::funds::{self, Factor, Seat, Shares};
+use super::funds::{self, Blend, Correlations, EquityFund, FundPlace};
 use super::parameters::{Airg, Bond, FUNDS, PAR_YIELDS, TERMS};
 use super::rates::{self, Factors, Yield};
-use esgkit_core::model::Name;
-use esgkit_core::model::Spec;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::tile::Tile;
+use esgkit_core::model::{Name, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::dispatch;
 use esgkit_numerics::random::Shock;
@@ -15,18 +13,20 @@ use esgkit_table::terms;
 
 pub const CHANNELS: usize = rates::CHANNELS + funds::CHANNELS;
 
-/// The series are the ten yields, the nine funds, the two factors of the curve, and then those made to order.
+/// The series are the ten yields, the nine funds, the two factors of the curve, and then those that exist only on request.
 const FIRST_FUND: usize = TERMS.len();
 const FIRST_BOND: usize = FIRST_FUND + 4;
 const FIXED: usize = FIRST_BOND + 3;
 const BALANCED: usize = FIXED + 1;
 const FACTORS: usize = FIRST_FUND + FUNDS.len();
-const FIRST_ORDERED: usize = FACTORS + 2;
+const FIRST_REQUESTED: usize = FACTORS + 2;
 
 /// The yield that each bond fund follows: of three months, seven years and ten years.
 const FOLLOWED: [usize; 3] = [0, 6, 7];
-const BLENDS: [(usize, [(usize, f64); 2]); 2] =
-    [(FIXED, [(FIRST_BOND + 1, 0.65), (FIRST_BOND + 2, 0.35)]), (BALANCED, [(FIRST_FUND, 0.6), (FIXED, 0.4)])];
+const BLENDS: [Blend; 2] = [
+    Blend { series: FIXED, holdings: [(FIRST_BOND + 1, 0.65), (FIRST_BOND + 2, 0.35)] },
+    Blend { series: BALANCED, holdings: [(FIRST_FUND, 0.6), (FIXED, 0.4)] },
+];
 /// The rates' independent normals, which are series only for those who name them.
 const NORMALS: [&str; rates::CHANNELS] = ["n1", "n2", "n3"];
 
@@ -35,19 +35,21 @@ const FIRST_INDEX_SLOT: usize = rates::SLOTS + FIXED - FIRST_FUND;
 
 pub struct Generator {
     factors: Factors,
-    /// Each with the number of its series.
+    /// Each yield follows the number of its series.
     yields: Vec<(usize, Yield)>,
+    /// The series and the channel of each normal that was asked for.
     normals: Vec<(usize, usize)>,
-    ordered: Vec<String>,
-    factor: Factor,
-    shares: Vec<Shares>,
+    /// The names of the series that exist only on request.
+    requested: Vec<String>,
+    correlations: Correlations,
+    equities: Vec<EquityFund>,
     bonds: Vec<Bond>,
     is_test: bool,
 }
 
-fn seat(series: usize) -> Seat {
+fn place(series: usize) -> FundPlace {
     let fund = series - FIRST_FUND;
-    Seat { series, channel: rates::CHANNELS + fund + fund.min(FIRST_BOND - FIRST_FUND), slot: rates::SLOTS + fund }
+    FundPlace { series, channel: rates::CHANNELS + fund + fund.min(FIRST_BOND - FIRST_FUND), slot: rates::SLOTS + fund }
 }
 
 /// Gives the model the curve, the volatilities and the spread that a scenario has reached.
@@ -57,7 +59,7 @@ pub fn restart(model: &Airg, spec: &mut Spec, position: &Position) {
     }
     spec.set("vol_0", libm::exp(position.state[rates::VOLATILITY_SLOT]));
     for series in FIRST_FUND..FIRST_BOND {
-        spec.set(format!("{}.sigma_0", FUNDS[series - FIRST_FUND]), libm::exp(position.state[seat(series).slot]));
+        spec.set(format!("{}.sigma_0", FUNDS[series - FIRST_FUND]), libm::exp(position.state[place(series).slot]));
     }
     let months = (model.months + position.setup.steps) as f64;
     spec.state.extend([("spread".into(), position.state[rates::SPREAD_SLOT]), ("months".into(), months)]);
@@ -67,9 +69,10 @@ impl Generator {
     /// With `is_test`, the funds take their shocks as the exclusion tests give them.
     pub fn new(model: &Airg, is_test: bool, setup: &Setup) -> Result<Self> {
         let mut yields: Vec<_> = TERMS.map(|term| Yield::new(model, term)).into_iter().enumerate().collect();
-        let (mut normals, mut ordered) = (Vec::new(), Vec::new());
+        let mut normals = Vec::new();
+        let mut requested = Vec::new();
         for name in setup.series.iter().filter(|name| !PAR_YIELDS.contains(&name.as_str())) {
-            let series = FIRST_ORDERED + ordered.len();
+            let series = FIRST_REQUESTED + requested.len();
             if let Some(term) = name.strip_prefix("par.") {
                 let term = terms::term_of(term).filter(|term| (TERMS[0]..=TERMS[9]).contains(term));
                 let term =
@@ -80,15 +83,15 @@ impl Generator {
             } else {
                 continue;
             }
-            ordered.push(name.clone());
+            requested.push(name.clone());
         }
         Ok(Self {
             factors: Factors::new(model),
             yields,
             normals,
-            ordered,
-            factor: Factor::published(),
-            shares: model.equities.iter().copied().map(Shares::new).collect(),
+            requested,
+            correlations: Correlations::published(),
+            equities: model.equities.iter().copied().map(EquityFund::new).collect(),
             bonds: model.bonds.clone(),
             is_test,
         })
@@ -98,38 +101,42 @@ impl Generator {
         let wanted = tile.wanted;
         let Some(last) = (FIRST_FUND..FIXED).rfind(|&series| wanted[series]) else { return };
         if !self.is_test {
-            let count = seat(last + 1).channel - rates::CHANNELS;
-            dispatch!(tile.isa, simd => self.factor.correlate(simd, rates::CHANNELS, count, tile));
+            let count = place(last + 1).channel - rates::CHANNELS;
+            dispatch!(tile.isa, simd => self.correlations.correlate(simd, rates::CHANNELS, count, tile));
         }
-        for (series, shares) in (FIRST_FUND..).zip(&self.shares).filter(|fund| wanted[fund.0]) {
+        for (series, equity) in (FIRST_FUND..).zip(&self.equities).filter(|&(series, _)| wanted[series]) {
             match self.is_test {
-                true => dispatch!(tile.isa, simd => shares.test_steps(simd, seat(series), tile)),
-                false => dispatch!(tile.isa, simd => shares.steps(simd, seat(series), tile)),
+                true => dispatch!(tile.isa, simd => equity.test_steps(simd, place(series), tile)),
+                false => dispatch!(tile.isa, simd => equity.steps(simd, place(series), tile)),
             }
         }
         for (series, (bond, followed)) in
-            (FIRST_BOND..).zip(self.bonds.iter().zip(FOLLOWED)).filter(|fund| wanted[fund.0])
+            (FIRST_BOND..).zip(self.bonds.iter().zip(FOLLOWED)).filter(|&(series, _)| wanted[series])
         {
-            dispatch!(tile.isa, simd => bond.steps(simd, seat(series), followed, tile));
+            dispatch!(tile.isa, simd => bond.steps(simd, place(series), followed, tile));
         }
-        for (series, holdings) in BLENDS.into_iter().filter(|blend| wanted[blend.0]) {
-            dispatch!(tile.isa, simd => funds::blend(simd, series, holdings, tile));
+        for blend in BLENDS.into_iter().filter(|blend| wanted[blend.series]) {
+            dispatch!(tile.isa, simd => funds::blend(simd, blend, tile));
         }
-        for (slot, series) in (FIRST_INDEX_SLOT..).zip(FIRST_FUND..FACTORS).filter(|fund| wanted[fund.1]) {
+        for (slot, series) in (FIRST_INDEX_SLOT..).zip(FIRST_FUND..FACTORS).filter(|&(_, series)| wanted[series]) {
             dispatch!(tile.isa, simd => funds::compound(simd, series, slot, tile));
         }
     }
 
-    /// Whether any of the wanted series depends on the rates' shocks, and on the funds'.
-    pub fn needs(&self, wanted: &[bool]) -> [bool; 2] {
-        [wanted[FACTORS] || !self.normals.is_empty(), wanted[FIRST_FUND..FACTORS].contains(&true)]
+    /// Whether any of the wanted series depends on the rates' shocks.
+    pub fn needs_rates(&self, wanted: &[bool]) -> bool {
+        wanted[FACTORS] || !self.normals.is_empty()
+    }
+
+    pub fn needs_funds(&self, wanted: &[bool]) -> bool {
+        wanted[FIRST_FUND..FACTORS].contains(&true)
     }
 }
 
 impl Process for Generator {
     fn series(&self) -> Vec<Name> {
         let own = PAR_YIELDS.into_iter().chain(FUNDS).chain(["", ""]).map(Name::from);
-        own.chain(self.ordered.iter().cloned().map(Name::from)).collect()
+        own.chain(self.requested.iter().cloned().map(Name::from)).collect()
     }
 
     fn funds(&self) -> Vec<usize> {
@@ -137,7 +144,7 @@ impl Process for Generator {
     }
 
     fn require(&self, wanted: &mut [bool]) {
-        for (blend, holdings) in BLENDS.into_iter().rev() {
+        for Blend { series: blend, holdings } in BLENDS.into_iter().rev() {
             holdings.into_iter().for_each(|(fund, _)| wanted[fund] |= wanted[blend]);
         }
         (FIRST_BOND..).zip(FOLLOWED).for_each(|(fund, followed)| wanted[followed] |= wanted[fund]);
@@ -155,7 +162,7 @@ impl Process for Generator {
 
     fn start(&self) -> Vec<f64> {
         let of_funds =
-            self.shares.iter().map(|shares| shares.start).chain(FOLLOWED.map(|place| self.yields[place].1.start));
+            self.equities.iter().map(|equity| equity.start).chain(FOLLOWED.map(|series| self.yields[series].1.start));
         self.factors.start.into_iter().chain(of_funds).chain([1.0; FUNDS.len()]).collect()
     }
 

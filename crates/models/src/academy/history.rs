@@ -47,7 +47,8 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
         Data,
         "model airg takes month-end yields; give the option frequency=monthly"
     );
-    let (yields, last) = (yields(data)?, dates.len() - 1);
+    let yields = yields(data)?;
+    let last = dates.len() - 1;
     for (name, series) in PAR_YIELDS.into_iter().zip(&yields) {
         let value = series.values[last];
         ensure!(

@@ -26,49 +26,60 @@ const FUND_ENTRIES: [&str; 7] = [
     "ltcorp.<parameter>",
 ];
 
-/// A parameter's name, its published values, and the least and the most that are accepted.
-type Published<const N: usize> = (&'static str, [f64; N], f64, f64);
+/// One parameter of `N` funds or models.
+struct Published<const N: usize> {
+    name: &'static str,
+    values: [f64; N],
+    /// The range in which a user's own value must lie.
+    low: f64,
+    high: f64,
+}
 
-/// Monthly, as in the Academy's workbook.
+const fn row<const N: usize>(name: &'static str, values: [f64; N], low: f64, high: f64) -> Published<N> {
+    Published { name, values, low, high }
+}
+
+/// The rates' parameters are monthly, as in the Academy's workbook.
 const RATES: [Published<1>; 14] = [
-    ("beta1", [0.00509], 0.0, 1.0),
-    ("psi", [0.25164], -5.0, 5.0),
-    ("long_min", [0.0115], 1e-4, 1.0),
-    ("long_max", [0.18], 1e-4, 1.0),
-    ("tau2", [0.01], -0.1, 0.1),
-    ("beta2", [0.02685], 0.0, 1.0),
-    ("phi", [0.0002], -0.1, 0.1),
-    ("sigma2", [0.04148], 0.0, 1.0),
-    ("tau3", [0.0287], 1e-6, 1.0),
-    ("beta3", [0.04001], 0.0, 1.0),
-    ("sigma3", [0.11489], 0.0, 1.0),
-    ("vol_0", [0.0287], 1e-6, 1.0),
-    ("rho12", [-0.19197], -1.0, 1.0),
-    ("short_min", [0.0001], 0.0, 0.05),
+    row("beta1", [0.00509], 0.0, 1.0),
+    row("psi", [0.25164], -5.0, 5.0),
+    row("long_min", [0.0115], 1e-4, 1.0),
+    row("long_max", [0.18], 1e-4, 1.0),
+    row("tau2", [0.01], -0.1, 0.1),
+    row("beta2", [0.02685], 0.0, 1.0),
+    row("phi", [0.0002], -0.1, 0.1),
+    row("sigma2", [0.04148], 0.0, 1.0),
+    row("tau3", [0.0287], 1e-6, 1.0),
+    row("beta3", [0.04001], 0.0, 1.0),
+    row("sigma3", [0.11489], 0.0, 1.0),
+    row("vol_0", [0.0287], 1e-6, 1.0),
+    row("rho12", [-0.19197], -1.0, 1.0),
+    row("short_min", [0.0001], 0.0, 0.05),
 ];
 
 const EQUITIES: [Published<4>; 12] = [
-    ("tau", [0.12515, 0.14506, 0.16341, 0.20201], 1e-6, 2.0),
-    ("phi", [0.35229, 0.41676, 0.3632, 0.35277], 0.0, 1.0),
-    ("sigma_v", [0.32645, 0.32634, 0.35789, 0.34302], 0.0, 2.0),
-    ("a", [0.055; 4], -1.0, 1.0),
-    ("b", [0.56, 0.466, 0.67, 0.715], -5.0, 5.0),
-    ("c", [-0.9, -0.9, -0.95, -1.0], -5.0, 5.0),
-    ("sigma_0", [0.1476, 0.1688, 0.2049, 0.2496], 1e-6, 2.0),
-    ("sigma_min", [0.0305, 0.0354, 0.0403, 0.0492], 1e-6, 2.0),
-    ("sigma_soft_max", [0.3, 0.3, 0.4, 0.55], 1e-6, 2.0),
-    ("sigma_max", [0.7988, 0.4519, 0.9463, 1.1387], 1e-6, 2.0),
-    ("test_median_return", [0.0754, 0.0774, 0.0792, 0.0818], -0.5, 1.0),
-    ("test_volatility", [0.151, 0.1703, 0.2044, 0.2508], 0.0, 1.0),
+    row("tau", [0.12515, 0.14506, 0.16341, 0.20201], 1e-6, 2.0),
+    row("phi", [0.35229, 0.41676, 0.3632, 0.35277], 0.0, 1.0),
+    row("sigma_v", [0.32645, 0.32634, 0.35789, 0.34302], 0.0, 2.0),
+    row("a", [0.055; 4], -1.0, 1.0),
+    row("b", [0.56, 0.466, 0.67, 0.715], -5.0, 5.0),
+    row("c", [-0.9, -0.9, -0.95, -1.0], -5.0, 5.0),
+    row("sigma_0", [0.1476, 0.1688, 0.2049, 0.2496], 1e-6, 2.0),
+    row("sigma_min", [0.0305, 0.0354, 0.0403, 0.0492], 1e-6, 2.0),
+    row("sigma_soft_max", [0.3, 0.3, 0.4, 0.55], 1e-6, 2.0),
+    row("sigma_max", [0.7988, 0.4519, 0.9463, 1.1387], 1e-6, 2.0),
+    row("test_median_return", [0.0754, 0.0774, 0.0792, 0.0818], -0.5, 1.0),
+    row("test_volatility", [0.151, 0.1703, 0.2044, 0.2508], 0.0, 1.0),
 ];
 
 const BONDS: [Published<3>; 3] = [
-    ("spread", [-0.00445, -0.00153, 0.00704], -0.1, 0.1),
-    ("duration", [-0.07148, 3.65043, 5.81293], -1.0, 30.0),
-    ("sigma", [0.0037, 0.05239, 0.08282], 0.0, 1.0),
+    row("spread", [-0.00445, -0.00153, 0.00704], -0.1, 0.1),
+    row("duration", [-0.07148, 3.65043, 5.81293], -1.0, 30.0),
+    row("sigma", [0.0037, 0.05239, 0.08282], 0.0, 1.0),
 ];
 
-/// The lower triangle, in the order of drawing: each equity fund's volatility and return, and then the bond funds.
+/// The funds' correlations as a lower triangle, in the order of drawing:
+/// each equity fund's volatility and return, and then the bond funds.
 #[allow(clippy::approx_constant)]
 pub const CORRELATIONS: [&[f64]; 11] = [
     &[1.0],
@@ -89,7 +100,7 @@ pub fn declared() -> Vec<Parameter> {
         Parameter::new("par.<term>", Unit::Decimal, 0.0, 0.2),
         Parameter::new("mean_reversion_point", Unit::Decimal, 0.01, 0.15),
     ];
-    let optional = RATES.iter().map(|row| row.0).chain(FUND_ENTRIES).map(|name| Parameter::any(name).optional());
+    let optional = RATES.iter().map(|row| row.name).chain(FUND_ENTRIES).map(|name| Parameter::any(name).optional());
     required.into_iter().chain(optional).collect()
 }
 
@@ -113,13 +124,13 @@ fn column<const N: usize, const M: usize>(
     table: &[Published<N>; M],
     at: usize,
 ) -> Result<[f64; M]> {
-    let is_unknown = |(name, _): &(&str, f64)| !prefix.is_empty() && table.iter().all(|row| row.0 != *name);
+    let is_unknown = |(name, _): &(&str, f64)| !prefix.is_empty() && table.iter().all(|row| row.name != *name);
     if let Some((name, _)) = spec.under(prefix).find(is_unknown) {
-        let hint = suggest(name, table.iter().map(|row| row.0));
+        let hint = suggest(name, table.iter().map(|row| row.name));
         fail!(Model, "model airg has no parameter {}; {hint}", quoted(&format!("{prefix}{name}")));
     }
     let mut values = [0.0; M];
-    for (value, &(name, published, low, high)) in values.iter_mut().zip(table) {
+    for (value, &Published { name, values: published, low, high }) in values.iter_mut().zip(table) {
         let name = format!("{prefix}{name}");
         *value = spec.optional(&name).map_or(Ok(published[at]), |_| within(spec, &name, low, high))?;
     }

@@ -5,11 +5,22 @@ use super::{exclusion, rates, stream};
 use esgkit_core::model::process::Process;
 use esgkit_core::model::tile::{Strip, Tile};
 use esgkit_core::model::{Extent, Name};
-use esgkit_numerics::lanes::{Row, dispatch};
+use esgkit_numerics::lanes::{Row, WIDTH, dispatch};
 use esgkit_numerics::random::Shock;
+use std::ops::Range;
 
-/// What a scenario's number is raised by, to seed its rates and its funds.
-const SEED_OFFSETS: [u64; 2] = [199, 10_199];
+/// One of the workbook's two streams of random numbers.
+struct Stream {
+    /// The seed is the scenario's number plus this.
+    seed_offset: u64,
+    channels: Range<usize>,
+}
+
+/// The rates' stream is first, and the funds' second.
+const STREAMS: [Stream; 2] = [
+    Stream { seed_offset: 199, channels: 0..rates::CHANNELS },
+    Stream { seed_offset: 10_199, channels: rates::CHANNELS..CHANNELS },
+];
 /// The channels of the four equity funds' returns.
 const EQUITY_CHANNELS: [usize; 4] = [4, 6, 8, 10];
 
@@ -50,14 +61,17 @@ impl Published {
         (tile.first_scenario % size + lane as u64 + size - 1) % size + 1
     }
 
-    fn draw(&self, streams: &mut [Row], tile: &mut Tile) {
-        let needs = self.generator.needs(tile.wanted);
-        for (which, state) in streams.chunks_mut(stream::SLOTS).enumerate().filter(|(which, _)| needs[*which]) {
+    fn draw(&self, states: &mut [Row], tile: &mut Tile) {
+        let needs = [self.generator.needs_rates(tile.wanted), self.generator.needs_funds(tile.wanted)];
+        for ((source, state), is_needed) in STREAMS.into_iter().zip(states.chunks_mut(stream::SLOTS)).zip(needs) {
+            if !is_needed {
+                continue;
+            }
             if tile.first_step == 0 {
-                let seeds = Row(std::array::from_fn(|lane| (self.number(tile, lane) + SEED_OFFSETS[which]) as f64));
+                let seeds = Row(std::array::from_fn(|lane| (self.number(tile, lane) + source.seed_offset) as f64));
                 dispatch!(tile.isa, simd => stream::seed(simd, &seeds, state));
             }
-            let channels = &mut tile.shocks[if which == 0 { 0..rates::CHANNELS } else { rates::CHANNELS..CHANNELS }];
+            let channels = &mut tile.shocks[source.channels];
             dispatch!(tile.isa, simd => stream::draw(simd, state, channels, tile.steps));
         }
     }
@@ -65,9 +79,11 @@ impl Published {
     fn prescribe(&self, tile: &mut Tile) {
         tile.shocks.fill(Strip::default());
         for step in 0..tile.steps {
-            for lane in 0..Row::default().len() {
-                let [long, spread, equity] = exclusion::shocks(self.number(tile, lane), tile.first_step + step + 1);
-                (tile.shocks[0][step][lane], tile.shocks[1][step][lane]) = (long, spread);
+            for lane in 0..WIDTH {
+                let exclusion::Shocks { long, spread, equity } =
+                    exclusion::shocks(self.number(tile, lane), tile.first_step + step + 1);
+                tile.shocks[0][step][lane] = long;
+                tile.shocks[1][step][lane] = spread;
                 EQUITY_CHANNELS.into_iter().for_each(|channel| tile.shocks[channel][step][lane] = equity);
             }
         }
@@ -96,7 +112,7 @@ impl Process for Published {
     }
 
     fn start(&self) -> Vec<f64> {
-        let streams = if self.set == Set::Stochastic { SEED_OFFSETS.len() } else { 0 };
+        let streams = if self.set == Set::Stochastic { STREAMS.len() } else { 0 };
         [self.generator.start(), vec![0.0; streams * stream::SLOTS]].concat()
     }
 

@@ -27,7 +27,7 @@ pub struct Bridges {
     steps_per_year: usize,
     years: usize,
     first_slot: usize,
-    /// Of each part's bridge over one step, before it is tied down.
+    /// The standard deviation of each part's bridge over one step, before it is tied down.
     deviations: [f64; PARTS],
     /// The usual ratio of the short rate to the long rate.
     short_share: f64,
@@ -79,7 +79,7 @@ impl Bridges {
             }
             tile.steps = steps;
         }
-        dispatch!(tile.isa, simd => self.wander(simd, tile));
+        dispatch!(tile.isa, simd => self.advance_bridges(simd, tile));
         for series in 0..MODELLED {
             if tile.wanted[series] {
                 dispatch!(tile.isa, simd => self.fill(simd, series, tile));
@@ -92,10 +92,10 @@ impl Bridges {
 
     /// Puts each bridge in place of its shocks, and in place of the annual shocks its change over a year.
     #[inline(always)]
-    fn wander<S: Backend>(&self, simd: S, tile: &mut Tile) {
+    fn advance_bridges<S: Backend>(&self, simd: S, tile: &mut Tile) {
         for (part, deviation) in self.deviations.into_iter().enumerate() {
             let mut bridge = tile.state(simd, self.first_slot + part);
-            let flow = FLOWS.iter().position(|flow| flow.1 as usize == part);
+            let flow = FLOWS.iter().position(|&(_, mover)| mover as usize == part);
             for step in 0..tile.steps {
                 let within = (tile.first_step + step) % self.steps_per_year;
                 let kept = 1.0 - 1.0 / (self.steps_per_year - within) as f64;
@@ -115,14 +115,15 @@ impl Bridges {
     fn fill<S: Backend>(&self, simd: S, series: usize, tile: &mut Tile) {
         for step in 0..tile.steps {
             let taken = tile.first_step + step + 1;
-            let (year, within) = (taken / self.steps_per_year, taken % self.steps_per_year);
+            let year = taken / self.steps_per_year;
+            let within = taken % self.steps_per_year;
             let before = tile.state(simd, self.slot(year, series));
             if within == 0 {
                 tile.set_value(series, step, before);
                 continue;
             }
-            let (after, share) =
-                (tile.state(simd, self.slot(year + 1, series)), within as f64 / self.steps_per_year as f64);
+            let after = tile.state(simd, self.slot(year + 1, series));
+            let share = within as f64 / self.steps_per_year as f64;
             let noise = self.noise(simd, series, step, tile);
             let value = if is_index(series) || series == DIVIDEND_YIELD {
                 let ratio = after / before;

@@ -24,14 +24,24 @@ pub fn lasting_share(a: f64, years: f64) -> f64 {
 }
 
 pub enum Yield {
-    /// A constant, and the weight of each of some series.
-    Zero(f64, Vec<(usize, f64)>),
-    /// The date, the accrual period and the short rate's weight for each annual coupon.
-    Par(Vec<[f64; 3]>),
+    /// A zero yield is a constant plus some series, each with its weight.
+    Zero {
+        constant: f64,
+        weights: Vec<(usize, f64)>,
+    },
+    Par(Vec<Coupon>),
+}
+
+/// One annual coupon of a par bond.
+pub struct Coupon {
+    date: f64,
+    period: f64,
+    /// The weight of the short rate in the zero yield to its date.
+    weight: f64,
 }
 
 impl Yield {
-    /// `None` unless the name is like `zero.10`, `par.6m` or `real_zero.5`.
+    /// Gives `None` unless the name is like `zero.10`, `par.6m` or `real_zero.5`.
     pub fn named(name: &str, cascade: &Cascade) -> Result<Option<Self>> {
         let Some((kind @ ("zero" | "par" | "real_zero"), term)) = name.split_once('.') else { return Ok(None) };
         let term = terms::of_yield(kind, term)?;
@@ -42,15 +52,15 @@ impl Yield {
         );
         let weight = short_weight(term);
         Ok(Some(match (kind, cascade.inflation.filter(|_| cascade.real_yield.is_some())) {
-            ("zero", _) => Self::Zero(0.0, vec![(LONG_RATE, 1.0 - weight), (SHORT_RATE, weight)]),
+            ("zero", _) => Self::Zero { constant: 0.0, weights: vec![(LONG_RATE, 1.0 - weight), (SHORT_RATE, weight)] },
             ("par", _) => {
                 let coupons = schedule(term, 1.0, 0.0).into_iter();
-                Self::Par(coupons.map(|(date, period)| [date, period, short_weight(date)]).collect())
+                Self::Par(coupons.map(|(date, period)| Coupon { date, period, weight: short_weight(date) }).collect())
             }
             (_, Some(inflation)) => {
                 let gap = lasting_share(inflation.a, term) - lasting_share(inflation.a, LONG_TERM);
                 let weights = vec![(REAL_YIELD, 1.0), (LONG_RATE, -weight), (SHORT_RATE, weight), (INFLATION, -gap)];
-                Self::Zero(gap * inflation.mu, weights)
+                Self::Zero { constant: gap * inflation.mu, weights }
             }
             _ => fail!(Argument, "the series {name} needs a model with inflation and a real yield"),
         }))
@@ -58,13 +68,14 @@ impl Yield {
 
     pub fn at_start(&self, levels: &[Option<f64>; MODELLED]) -> Option<f64> {
         match self {
-            Self::Zero(constant, weights) => {
+            Self::Zero { constant, weights } => {
                 weights.iter().try_fold(*constant, |sum, &(series, weight)| Some(sum + weight * levels[series]?))
             }
             Self::Par(coupons) => {
-                let (long, short) = (levels[LONG_RATE]?, levels[SHORT_RATE]?);
-                let price = |&[date, _, weight]: &[f64; 3]| libm::exp(-date * (long + weight * (short - long)));
-                Some((1.0 - price(coupons.last()?)) / coupons.iter().map(|it| it[1] * price(it)).sum::<f64>())
+                let long = levels[LONG_RATE]?;
+                let short = levels[SHORT_RATE]?;
+                let price = |&Coupon { date, weight, .. }: &Coupon| libm::exp(-date * (long + weight * (short - long)));
+                Some((1.0 - price(coupons.last()?)) / coupons.iter().map(|it| it.period * price(it)).sum::<f64>())
             }
         }
     }
@@ -72,7 +83,7 @@ impl Yield {
     #[inline(always)]
     pub fn at<S: Backend>(&self, simd: S, tile: &Tile, step: usize) -> Pack<S> {
         match self {
-            Self::Zero(constant, weights) => {
+            Self::Zero { constant, weights } => {
                 let mut sum = Pack::splat(simd, *constant);
                 for &(series, weight) in weights {
                     sum = tile.value(simd, series, step).mul_add(weight, sum);
@@ -82,8 +93,9 @@ impl Yield {
             Self::Par(coupons) => {
                 let long = tile.value(simd, LONG_RATE, step);
                 let gap = tile.value(simd, SHORT_RATE, step) - long;
-                let (mut annuity, mut price) = (Pack::splat(simd, 0.0), Pack::splat(simd, 1.0));
-                for &[date, period, weight] in coupons {
+                let mut annuity = Pack::splat(simd, 0.0);
+                let mut price = Pack::splat(simd, 1.0);
+                for &Coupon { date, period, weight } in coupons {
                     price = (gap.mul_add(weight, long) * -date).exp();
                     annuity = price.mul_add(period, annuity);
                 }

@@ -52,7 +52,7 @@ pub struct Equation<'a> {
     borrowed: Option<&'a Series>,
 }
 
-/// For a parameter that is estimated by its logarithm, what multiplies it first.
+/// The factor that multiplies a parameter before its logarithm is taken, if it is estimated by that logarithm.
 fn log_scale(name: &str, variant: &str) -> Option<f64> {
     match (name, variant) {
         ("median_y", _) => Some(100.0),
@@ -81,11 +81,11 @@ impl<'a> Equation<'a> {
             rows = overlap(rows, history.require(*needed)?.rows());
         }
         let names = part.parameters(variant);
-        let least = names.len() + 4;
+        let min_years = names.len() + 4;
         ensure!(
-            rows.len() >= least,
+            rows.len() >= min_years,
             Data,
-            "too few observations: it needs {least} years, and the data have {}",
+            "too few observations: it needs {min_years} years, and the data have {}",
             rows.len()
         );
         let w_c = given("w_c").unwrap_or(W_C);
@@ -150,12 +150,15 @@ impl<'a> Equation<'a> {
             self.names().iter().position(|name| name.starts_with(prefix)).map(|i| Dual::variable(i, point[i]))
         };
         let or_zero = |prefix: &str| parameter(prefix).unwrap_or_default();
-        let (mu, a, on_inflation) =
-            (or_zero("mu_") + or_zero("ln_mu_") + or_zero("median_"), or_zero("a_"), or_zero("q_d") + or_zero("w_y"));
+        let mu = or_zero("mu_") + or_zero("ln_mu_") + or_zero("median_");
+        let a = or_zero("a_");
+        let on_inflation = or_zero("q_d") + or_zero("w_y");
         let on_same_year = or_zero("y_c") + or_zero("c_b");
         let borrowed = |row: usize| self.borrowed.and_then(|shocks| shocks.at(row)).unwrap_or(0.0);
-        let (on_yield_shock, on_own_shock, on_long, on_short) =
-            (or_zero("y_d"), or_zero("k_d"), or_zero("c_r"), or_zero("b_r"));
+        let on_yield_shock = or_zero("y_d");
+        let on_own_shock = or_zero("k_d");
+        let on_long = or_zero("c_r");
+        let on_short = or_zero("b_r");
         let level = |part: Part, row: usize| self.history.of(part).and_then(|series| series.at(row)).unwrap_or(0.0);
         let averages = self.history.of(Part::Inflation).zip(parameter("w_").zip(parameter("d_")));
         let averages = averages
@@ -200,7 +203,8 @@ impl<'a> Equation<'a> {
 
     pub fn estimate(&self, errors: StandardErrors) -> Result<Estimate> {
         let values: Vec<f64> = self.rows.clone().filter_map(|row| self.target.at(row)).collect();
-        let (mean, deviation) = (sample::mean(&values), sample::variance(&values).sqrt());
+        let mean = sample::mean(&values);
+        let deviation = sample::variance(&values).sqrt();
         ensure!(deviation > 1e-10 * mean.abs(), Data, "the series is constant, so it has nothing to fit");
         let bound = |name: &&str| match name.split('_').next() {
             Some("a" | "k") => (-0.9999, 0.9999),
@@ -230,7 +234,8 @@ impl<'a> Equation<'a> {
             problem.start(point)
         };
         let has_average = matches!(self.names()[1], "d_y" | "d_d");
-        let starts: Vec<_> = AVERAGE_STARTS.iter().take(if has_average { 8 } else { 1 }).map(start).collect();
+        let starts: Vec<_> =
+            AVERAGE_STARTS.iter().take(if has_average { AVERAGE_STARTS.len() } else { 1 }).map(start).collect();
         let mut estimate = problem.estimate(&problem.peaks(&starts)?[0], errors)?;
         for (i, name) in self.names().iter().enumerate() {
             let Some(scale) = log_scale(name, self.variant) else { continue };
@@ -248,7 +253,8 @@ impl<'a> Equation<'a> {
 impl Likelihood for Equation<'_> {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
         let evaluate = |point: &&[f64]| {
-            let (size, sigma) = (point.len(), point[point.len() - 1]);
+            let size = point.len();
+            let sigma = point[point.len() - 1];
             let constant = -log(sigma) - LN_SQRT_TAU;
             let mut sums = Evaluation {
                 value: self.log_jacobian,

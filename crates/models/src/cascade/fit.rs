@@ -12,7 +12,7 @@ use std::ops::Range;
 
 const EVERY_ROW: Range<usize> = 0..usize::MAX;
 /// A series with fewer years than this is left out, unless its variant was asked for.
-const LEAST_YEARS: usize = 10;
+const MIN_YEARS: usize = 10;
 
 /// The variants of a part that the data and the parts before it allow, the default first. Wilkie's own is among
 /// them only if it was asked for, since it may need other years than the paper's do.
@@ -20,8 +20,7 @@ fn possible<'a>(history: &'a History, part: Part, settings: &'a Settings) -> imp
     let has_data = move |variant: &&str| {
         let needed = part.needs(variant);
         let spans = needed.iter().chain([&part]).map(|&part| history.of(part).map_or(0..0, Series::rows));
-        needed.iter().all(|part| part.variant(settings) != "none")
-            && spans.fold(EVERY_ROW, overlap).len() >= LEAST_YEARS
+        needed.iter().all(|part| part.variant(settings) != "none") && spans.fold(EVERY_ROW, overlap).len() >= MIN_YEARS
     };
     let is_offered =
         move |&variant: &&str| variant != "none" && (variant != WILKIE_1995 || variant == part.variant(settings));
@@ -54,7 +53,7 @@ fn choose(family: &Family, history: &History, controls: &Controls) -> Result<Set
         let variant = asked.or_else(|| possible(history, part, &settings).next()).unwrap_or("none");
         if variant == "none" && asked.is_none() && history.of(part).is_some() {
             history.data.notes.add(format!(
-                "{} is left out: it needs {LEAST_YEARS} years, and the series that it depends on",
+                "{} is left out: it needs {MIN_YEARS} years, and the series that it depends on",
                 part.name()
             ));
         }
@@ -64,7 +63,7 @@ fn choose(family: &Family, history: &History, controls: &Controls) -> Result<Set
     ensure!(
         !is_empty,
         Data,
-        "too few observations: no part of the cascade has {LEAST_YEARS} years of the series that it needs"
+        "too few observations: no part of the cascade has {MIN_YEARS} years of the series that it needs"
     );
     variants::check_dependencies(&settings)?;
     Ok(settings)
@@ -113,11 +112,13 @@ fn fit_part(
 
 /// The averages of inflation start with the data, whichever row the fit starts from.
 pub fn fit(family: &'static Family, data: &Frame, first_row: usize, options: &Options) -> Result<Spec> {
-    let (history, controls) = (History::read(data)?, &Controls::from_options(options)?);
+    let history = History::read(data)?;
+    let controls = &Controls::from_options(options)?;
     let mut spec = Spec::new(family, choose(family, &history, controls)?, 1.0);
     controls.fixed.values(&variants::parameters(&spec.settings))?;
     let rows = first_row..usize::MAX;
-    let (mut estimates, mut shocks) = (Vec::new(), Shocks::default());
+    let mut estimates = Vec::new();
+    let mut shocks = Shocks::default();
     for part in Part::modelled(&spec.settings) {
         let fitted = fit_part(&history, part, part.variant(&spec.settings), rows.clone(), &shocks, controls);
         let (estimate, residuals) = fitted.map_err(|error| error.within(part.name()))?;
@@ -127,10 +128,10 @@ pub fn fit(family: &'static Family, data: &Frame, first_row: usize, options: &Op
     spec.record(&estimates, shocks.iter().flatten().map(|shocks| shocks.values.len()).max().unwrap_or(0));
     let fitted = Part::ALL.into_iter().zip(&shocks).filter_map(|(part, shocks)| Some((part, shocks.as_ref()?)));
     for ((part, shocks), estimate) in fitted.zip(&estimates) {
-        let figures = [("loglik", estimate.loglik), ("n", shocks.values.len() as f64)]
+        let statistics = [("loglik", estimate.loglik), ("n", shocks.values.len() as f64)]
             .into_iter()
             .chain(residual_checks(&shocks.values));
-        for (name, value) in figures.filter(|(_, value)| value.is_finite()) {
+        for (name, value) in statistics.filter(|(_, value)| value.is_finite()) {
             spec.add_report(format!("{}.{name}", part.name()), value);
         }
         record_state(&mut spec, &history, part, shocks);
@@ -166,14 +167,16 @@ fn record_state(spec: &mut Spec, history: &History, part: Part, shocks: &Series)
 
 /// Every variant of every part that the data allow. A part's variants are scored on the same years and scale.
 pub fn fit_variants(family: &'static Family, data: &Frame, options: &Options) -> Result<Vec<Variant>> {
-    let (history, controls) = (History::read(data)?, &Controls::from_options(options)?);
+    let history = History::read(data)?;
+    let controls = &Controls::from_options(options)?;
     let settings = choose(family, &history, controls)?;
     let of_part = |part: Part| possible(&history, part, &settings).flat_map(move |variant| part.parameters(variant));
     let mut compared: Vec<&str> = Part::modelled(&settings).flat_map(of_part).copied().collect();
     compared.sort_unstable();
     compared.dedup();
     controls.fixed.values(&compared)?;
-    let (mut candidates, mut shocks) = (Vec::new(), Shocks::default());
+    let mut candidates = Vec::new();
+    let mut shocks = Shocks::default();
     for part in Part::modelled(&settings) {
         let needed = possible(&history, part, &settings).flat_map(|variant| part.needs(variant));
         let shared = needed.filter_map(|&part| history.of(part)).map(Series::rows).fold(EVERY_ROW, overlap);

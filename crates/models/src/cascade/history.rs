@@ -12,7 +12,7 @@ const OTHER_COLUMNS: [&str; 6] = ["cpi", "share_price", "dividend_yield", "long_
 
 pub struct History<'a> {
     pub data: &'a Frame,
-    /// By [`Part`], in decimals.
+    /// The series of each [`Part`], in decimals.
     series: [Option<Series>; 6],
     share_price: Option<Series>,
 }
@@ -66,7 +66,8 @@ impl<'a> History<'a> {
             None => Ok(read(index, true)?.map(|levels| levels.log_growth())),
             given => Ok::<_, esgkit_numerics::Error>(given),
         };
-        let (share_price, dividend_yield) = (read(&["share_price"], true)?, read(&["dividend_yield"], false)?);
+        let share_price = read(&["share_price"], true)?;
+        let dividend_yield = read(&["dividend_yield"], false)?;
         let dividends =
             share_price.as_ref().zip(dividend_yield.as_ref()).map(|(price, rate)| combined(price, rate, |p, y| p * y));
         let series = [

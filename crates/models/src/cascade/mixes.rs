@@ -1,6 +1,6 @@
 //! The user's mixes of shares, cash and bonds, which return to their weights at the end of each year.
 
-use super::series::ASSETS;
+use super::series::{BOND_RETURN, CASH_RETURN, SHARE_RETURN};
 use esgkit_core::model::tile::Tile;
 use esgkit_core::model::{Spec, parts};
 use esgkit_numerics::Result;
@@ -11,9 +11,21 @@ use esgkit_table::quoted;
 
 const MIXES: Limit = Limit { most: 50, of: "mixes in one cascade" };
 
-/// Each asset as its series and as a user name it, and a parameter of the part that it needs.
-const HOLDINGS: [(&str, &str, &str); 3] =
-    [("share", "shares", "sigma_d"), ("cash", "cash", "sigma_b"), ("bond", "bonds", "sigma_c")];
+struct Asset {
+    series: usize,
+    /// What the names of its series start with.
+    stem: &'static str,
+    /// What an entry of a mix calls it.
+    name: &'static str,
+    /// A parameter that a model has only if it has the asset.
+    parameter: &'static str,
+}
+
+const ASSETS: [Asset; 3] = [
+    Asset { series: SHARE_RETURN, stem: "share", name: "shares", parameter: "sigma_d" },
+    Asset { series: CASH_RETURN, stem: "cash", name: "cash", parameter: "sigma_b" },
+    Asset { series: BOND_RETURN, stem: "bond", name: "bonds", parameter: "sigma_c" },
+];
 
 #[derive(Clone)]
 pub struct Mix {
@@ -23,24 +35,24 @@ pub struct Mix {
 }
 
 impl Mix {
-    /// From the entries `mix.<name>.<asset>`.
+    /// Reads the mixes from the entries `mix.<name>.<asset>`.
     pub fn all(spec: &Spec) -> Result<Vec<Self>> {
         let mut mixes: Vec<Self> = Vec::new();
         for (entry, weight) in spec.under("mix.") {
             let (name, asset) = entry.split_once('.').unwrap_or((entry, ""));
-            let Some(position) = HOLDINGS.iter().position(|holding| holding.1 == asset) else {
+            let Some(held) = ASSETS.iter().find(|known| known.name == asset) else {
                 fail!(Model, "{} must end in shares, cash or bonds, as mix.balanced.shares does", quoted(entry))
             };
             parts::check_name(name)
                 .map_err(|_| error!(Model, "{} cannot name a mix; use a short word", quoted(name)))?;
-            ensure!(HOLDINGS.iter().all(|holding| holding.0 != name), Model, "an asset is already named {name}");
+            ensure!(ASSETS.iter().all(|known| known.stem != name), Model, "an asset is already named {name}");
             ensure!(
-                spec.optional(HOLDINGS[position].2).is_some(),
+                spec.optional(held.parameter).is_some(),
                 Model,
                 "mix {name} holds {asset}, which this model leaves out"
             );
             ensure!(weight >= 0.0, Model, "mix.{entry} is below 0, so the mix could lose more than it has");
-            let holding = (ASSETS[position], weight);
+            let holding = (held.series, weight);
             match mixes.iter_mut().find(|mix| mix.name == name) {
                 Some(mix) => mix.holdings.push(holding),
                 None => mixes.push(Self { name: name.into(), holdings: vec![holding] }),
@@ -48,11 +60,11 @@ impl Mix {
             MIXES.check(mixes.len())?;
         }
         for Self { name, holdings } in &mut mixes {
-            holdings.sort_by_key(|holding| holding.0);
-            let total: f64 = holdings.iter().map(|holding| holding.1).sum();
+            holdings.sort_by_key(|&(asset, _)| asset);
+            let total: f64 = holdings.iter().map(|&(_, weight)| weight).sum();
             let shown = show((total * 1e9).round() / 1e9);
             ensure!((total - 1.0).abs() < 1e-6, Model, "the weights of mix {name} add up to {shown}, not 1");
-            holdings.iter_mut().for_each(|holding| holding.1 /= total);
+            holdings.iter_mut().for_each(|(_, weight)| *weight /= total);
         }
         Ok(mixes)
     }

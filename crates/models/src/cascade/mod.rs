@@ -14,7 +14,6 @@
 
 mod bridges;
 mod curves;
-mod doubts;
 mod equation;
 mod fit;
 mod history;
@@ -26,9 +25,9 @@ mod series;
 mod simulate;
 mod state;
 mod variants;
+mod warnings;
 
-use esgkit_core::model::process::Position;
-use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::{Abilities, Family, Model, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::{Frame, Series};
@@ -59,7 +58,8 @@ pub static WILKIE: Family = Family {
     ..Family::PLAIN
 };
 
-fn of(model: &Model, needed: &str) -> Result<Cascade> {
+/// The cascade that a model is. `needed` says what any other model lacks.
+fn cascade_of(model: &Model, needed: &str) -> Result<Cascade> {
     ensure!(model.spec().is_a(&WILKIE), Unsupported, "{} has no {needed}; use a wilkie model", model.title());
     Cascade::new(model.spec())
 }
@@ -67,8 +67,8 @@ fn of(model: &Model, needed: &str) -> Result<Cascade> {
 /// Drops the state entries that nothing read, with which a set of format 1 or 2 could be made.
 pub fn drop_idle_state(spec: &mut Spec) {
     if spec.is_a(&WILKIE) {
-        let idle = parameters::idle_entries(spec);
-        spec.state.retain(|(name, _)| !idle.contains(name));
+        let unused = parameters::unused_entries(spec);
+        spec.state.retain(|(name, _)| !unused.contains(name));
     }
 }
 
@@ -84,7 +84,7 @@ pub fn series(data: &Frame) -> Result<Vec<(&'static str, Series)>> {
 
 /// The shocks that the model finds in the data, by the name of each series (section 6.2).
 pub fn residuals(model: &Model, data: &Frame) -> Result<Vec<(&'static str, Series)>> {
-    of(model, "cascade of equations")?;
+    cascade_of(model, "cascade of equations")?;
     let residuals = fit::residuals(model.spec(), &History::read(data)?)?;
     ensure!(!residuals.is_empty(), Data, "the data have the series of none of the model's parts");
     Ok(residuals)
@@ -92,7 +92,7 @@ pub fn residuals(model: &Model, data: &Frame) -> Result<Vec<(&'static str, Serie
 
 /// The `mu_q` at which the model, from its own start, expects this average inflation over a term (section 10.3).
 pub fn mean_inflation_for(model: &Model, average: f64, years: f64) -> Result<f64> {
-    let cascade = of(model, "mean inflation")?;
+    let cascade = cascade_of(model, "mean inflation")?;
     let inflation = cascade.inflation.ok_or_else(|| error!(Unsupported, "the model has inflation_model=none"))?;
     let share = curves::lasting_share(inflation.a, years);
     Ok(model.spec().state("inflation").map_or(average, |today| (average - share * today) / (1.0 - share)))
@@ -100,7 +100,7 @@ pub fn mean_inflation_for(model: &Model, average: f64, years: f64) -> Result<f64
 
 /// Fisher's relation (section 6.6): the inflation, the long rate and the part of it that is expected inflation.
 pub fn split_long_rate(model: &Model, data: &Frame) -> Result<[Series; 3]> {
-    let cascade = of(model, "long rate")?;
+    let cascade = cascade_of(model, "long rate")?;
     let effect = cascade.long_rate.and_then(|part| part.effect);
     let effect =
         effect.ok_or_else(|| error!(Unsupported, "the split needs a model with long_rate_model=moving_average"))?;
@@ -113,14 +113,15 @@ pub fn split_long_rate(model: &Model, data: &Frame) -> Result<[Series; 3]> {
 impl Simulated for Cascade {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         let start = state::start(self, setup.opening)?;
-        let wild_cash = doubts::wild_cash(self, &start, setup.steps);
-        let projection = projection::Projection::new(self, start, wild_cash.is_some(), setup)?;
-        doubts::warn(self, wild_cash, setup);
+        let explosive_cash = warnings::explosive_cash(self, &start, setup.steps);
+        let projection = projection::Projection::new(self, start, explosive_cash.is_some(), setup)?;
+        warnings::warn(self, explosive_cash, setup);
         Ok(Box::new(projection))
     }
 
     fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
-        let (steps, per_year) = (position.setup.steps, self.steps_per_year);
+        let steps = position.setup.steps;
+        let per_year = self.steps_per_year;
         ensure!(
             steps.is_multiple_of(per_year),
             Argument,

@@ -84,7 +84,7 @@ pub struct Cascade {
     pub steps_per_year: usize,
     pub state: Vec<(Name, f64)>,
     /// The entries of that state which no part of this model reads.
-    pub idle_state: Vec<Name>,
+    pub unused_state: Vec<Name>,
 }
 
 impl Cascade {
@@ -154,13 +154,13 @@ impl Cascade {
             mixes: Mix::all(spec)?,
             steps_per_year: spec.periods_per_year as usize,
             state: spec.state.clone(),
-            idle_state: idle_entries(spec),
+            unused_state: unused_entries(spec),
         })
     }
 }
 
 /// The entries of a model's state that belong to a part, or to an average of inflation, that it does not have.
-pub fn idle_entries(spec: &Spec) -> Vec<Name> {
+pub fn unused_entries(spec: &Spec) -> Vec<Name> {
     let reader = |entry: &str| match entry {
         "inflation" => "sigma_q",
         "ym" => "d_y",

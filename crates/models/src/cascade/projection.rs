@@ -16,10 +16,12 @@ use esgkit_numerics::random::Shock;
 
 /// A series after the [`MODELLED`] ones.
 enum Derived {
-    /// That index over `cpi`.
+    /// The index with this series number, divided by `cpi`.
     Real(usize),
-    /// The number of the mix, and the first slot of its state.
-    Mix(usize, usize),
+    Mix {
+        number: usize,
+        first_slot: usize,
+    },
     Yield(Yield),
 }
 
@@ -31,12 +33,14 @@ pub struct Projection {
     start: Vec<f64>,
     bridges: Option<Bridges>,
     /// Whether the short rate is so volatile that the rarest scenarios decide any average of cash.
-    has_wild_cash: bool,
+    has_explosive_cash: bool,
 }
 
 fn own_series(cascade: &Cascade) -> Vec<Name> {
     let Cascade { inflation, dividend_yield, dividends, long_rate, log_spread, real_yield, .. } = cascade;
-    let (shares, cash, bonds) = (dividends.is_some(), log_spread.is_some(), long_rate.is_some());
+    let shares = dividends.is_some();
+    let cash = log_spread.is_some();
+    let bonds = long_rate.is_some();
     let prices = inflation.is_some();
     let series = [
         ("inflation", prices),
@@ -58,12 +62,14 @@ fn own_series(cascade: &Cascade) -> Vec<Name> {
 }
 
 impl Projection {
-    pub fn new(cascade: &Cascade, start: State, has_wild_cash: bool, setup: &Setup) -> Result<Self> {
-        let (mut names, levels, mut start) = (own_series(cascade), state::levels(&start), start.to_vec());
+    pub fn new(cascade: &Cascade, start: State, has_explosive_cash: bool, setup: &Setup) -> Result<Self> {
+        let mut names = own_series(cascade);
+        let levels = state::levels(&start);
+        let mut start = start.to_vec();
         let mut derived: Vec<Derived> = ASSETS.map(Derived::Real).into();
         for (number, mix) in cascade.mixes.iter().enumerate() {
-            derived.extend([Derived::Mix(number, start.len()), Derived::Real(names.len())]);
-            start.extend(mix.holdings.iter().map(|holding| holding.1));
+            derived.extend([Derived::Mix { number, first_slot: start.len() }, Derived::Real(names.len())]);
+            start.extend(mix.holdings.iter().map(|&(_, weight)| weight));
             let real = cascade.inflation.map_or(String::new(), |_| format!("{}_real_return", mix.name));
             names.extend([format!("{}_total_return", mix.name).into(), real.into()]);
         }
@@ -76,7 +82,7 @@ impl Projection {
         let bridges = (cascade.steps_per_year > 1).then(|| Bridges::new(cascade, &levels, setup.steps, start.len()));
         let bridges = bridges.transpose()?;
         start.extend(bridges.iter().flat_map(Bridges::start));
-        Ok(Self { cascade: cascade.clone(), names, derived, levels, start, bridges, has_wild_cash })
+        Ok(Self { cascade: cascade.clone(), names, derived, levels, start, bridges, has_explosive_cash })
     }
 }
 
@@ -96,8 +102,12 @@ impl Process for Projection {
     }
 
     fn funds(&self) -> Vec<usize> {
-        let mixes = (MODELLED..).zip(&self.derived).filter(|(_, derived)| matches!(derived, Derived::Mix(..)));
-        ASSETS.into_iter().filter(|&asset| !self.names[asset].is_empty()).chain(mixes.map(|mix| mix.0)).collect()
+        let mixes = (MODELLED..).zip(&self.derived).filter(|(_, derived)| matches!(derived, Derived::Mix { .. }));
+        ASSETS
+            .into_iter()
+            .filter(|&asset| !self.names[asset].is_empty())
+            .chain(mixes.map(|(series, _)| series))
+            .collect()
     }
 
     fn require(&self, wanted: &mut [bool]) {
@@ -107,7 +117,9 @@ impl Process for Projection {
             }
             let inputs = match derived {
                 Derived::Real(nominal) => vec![CPI, *nominal],
-                Derived::Mix(mix, _) => self.cascade.mixes[*mix].holdings.iter().map(|holding| holding.0).collect(),
+                Derived::Mix { number, .. } => {
+                    self.cascade.mixes[*number].holdings.iter().map(|&(asset, _)| asset).collect()
+                }
                 Derived::Yield(_) => vec![INFLATION, LONG_RATE, SHORT_RATE, REAL_YIELD],
             };
             inputs.into_iter().for_each(|series| wanted[series] = !self.names[series].is_empty());
@@ -124,10 +136,10 @@ impl Process for Projection {
 
     fn tails(&self, series: usize) -> Tails {
         match series.checked_sub(MODELLED).map(|number| &self.derived[number]) {
-            None if series == CASH_RETURN && self.has_wild_cash => Tails { values: 0.0, ..Tails::THIN },
+            None if series == CASH_RETURN && self.has_explosive_cash => Tails { values: 0.0, ..Tails::THIN },
             Some(Derived::Real(nominal)) => self.tails(*nominal),
-            Some(Derived::Mix(mix, _)) => {
-                let held = self.cascade.mixes[*mix].holdings.iter().filter(|(_, weight)| *weight > 0.0);
+            Some(Derived::Mix { number, .. }) => {
+                let held = self.cascade.mixes[*number].holdings.iter().filter(|(_, weight)| *weight > 0.0);
                 held.fold(Tails::THIN, |tails, &(asset, _)| tails.heavier(self.tails(asset)))
             }
             _ => Tails::THIN,
@@ -152,9 +164,10 @@ impl Process for Projection {
         for (series, derived) in derived.clone() {
             match derived {
                 Derived::Real(_) => {}
-                Derived::Mix(mix, slot) => {
-                    let (mix, steps_per_year) = (&self.cascade.mixes[*mix], self.cascade.steps_per_year);
-                    dispatch!(tile.isa, simd => mix.steps(simd, series, *slot, steps_per_year, tile));
+                Derived::Mix { number, first_slot } => {
+                    let mix = &self.cascade.mixes[*number];
+                    let steps_per_year = self.cascade.steps_per_year;
+                    dispatch!(tile.isa, simd => mix.steps(simd, series, *first_slot, steps_per_year, tile));
                 }
                 Derived::Yield(rate) => dispatch!(tile.isa, simd => for step in 0..tile.steps {
                     tile.set_value(series, step, rate.at(simd, tile, step));

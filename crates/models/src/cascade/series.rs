@@ -11,7 +11,7 @@ pub const REAL_YIELD: usize = 7;
 pub const SHARE_RETURN: usize = 8;
 pub const CASH_RETURN: usize = 9;
 pub const BOND_RETURN: usize = 10;
-/// The number of those above. Every later series follows from them.
+/// The number of the series above. Every later series follows from them.
 pub const MODELLED: usize = 11;
 
 pub const ASSETS: [usize; 3] = [SHARE_RETURN, CASH_RETURN, BOND_RETURN];

@@ -8,7 +8,7 @@ use super::variants::Part;
 use esgkit_core::model::tile::Tile;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 
-/// The yield part leaves these two for the dividend part, which overwrites them.
+/// The yield part leaves two values in these series for the dividend part, which overwrites them.
 const YIELD_SHOCK_BEFORE: usize = DIVIDEND_GROWTH;
 const LOG_YIELD_CHANGE: usize = SHARE_PRICE;
 
@@ -82,7 +82,8 @@ fn dividend_yield<S: Backend>(simd: S, part: &DividendYield, tile: &mut Tile) {
         let next = level + deviation;
         tile.set_value(LOG_YIELD_CHANGE, step, next - log_yield);
         tile.set_value(DIVIDEND_YIELD, step, next.exp() * 0.01);
-        (log_yield, memory) = (next, if part.is_recursive { next } else { deviation });
+        log_yield = next;
+        memory = if part.is_recursive { next } else { deviation };
     });
 }
 
@@ -117,7 +118,7 @@ fn long_rate<S: Backend>(simd: S, part: &LongRate, tile: &mut Tile) {
     });
 }
 
-/// For a bond of 20 years: the discount factor to the power 19, and the sum of its powers from 0 to that.
+/// Gives what prices a bond of 20 years: the discount factor to the power 19, and the sum of its powers from 0 to 19.
 #[inline(always)]
 pub fn powers<S: Backend>(discount: Pack<S>) -> (Pack<S>, Pack<S>) {
     let second = discount * discount;

@@ -91,12 +91,12 @@ pub fn entries(cascade: &Cascade, state: &[f64]) -> Vec<(Name, f64)> {
 }
 
 pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
-    let idle = cascade.idle_state.iter().map(|entry| format!("state.{entry}"));
+    let unused = cascade.unused_state.iter().map(|entry| format!("state.{entry}"));
     ensure!(
-        cascade.idle_state.is_empty(),
+        cascade.unused_state.is_empty(),
         Model,
         "no part of this model reads {}; leave that out, or choose a model that has the part",
-        list(idle, "or")
+        list(unused, "or")
     );
     let choice = opening.start();
     ensure!(
@@ -131,13 +131,14 @@ pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
         set(Slot::YieldMemory, if part.is_recursive { log_yield } else { log_yield - level });
     }
 
-    let (mut long_rate, mut short_rate) = (0.0, 0.0);
+    let mut long_rate = 0.0;
+    let mut short_rate = 0.0;
     if let Some(part) = &cascade.long_rate {
         let mut process = rate("long_rate")?.unwrap_or(part.process.mu);
         long_rate = process;
-        if let Some(hidden) = given("long_process") {
+        if let Some(given_process) = given("long_process") {
             ensure!(given("long_rate").is_some(), Model, "state.long_process needs state.long_rate too");
-            process = hidden;
+            process = given_process;
         } else if let Some(effect) = part.effect {
             let expected = effect.at(average("cm")?, 0.0);
             match rate("long_rate")? {

@@ -145,7 +145,8 @@ pub fn check_dependencies(settings: &Settings) -> Result<()> {
     for part in Part::ALL {
         let variant = part.variant(settings);
         for needed in part.needs(variant) {
-            let (own, other) = (part.setting().name, needed.setting().name);
+            let own = part.setting().name;
+            let other = needed.setting().name;
             ensure!(
                 needed.variant(settings) != "none",
                 Model,

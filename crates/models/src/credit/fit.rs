@@ -16,21 +16,24 @@ use std::cell::RefCell;
 
 pub const EXACT: Key = Key::flag("exact").about("credit fit");
 
-/// In the family's order, each with a value for a message to show.
-const PARAMETERS: [(&str, f64); 5] =
-    [("recovery", 0.35), ("premium", 1.0), ("speed", 0.1), ("mean", 1.0), ("sigma", 0.75)];
+/// The parameters, in the family's order.
+const NAMES: [&str; 5] = ["recovery", "premium", "speed", "mean", "sigma"];
+/// The value that a message shows for each.
+const EXAMPLES: [f64; 5] = [0.35, 1.0, 0.1, 1.0, 0.75];
 const PREMIUM: usize = 1;
 const MEAN: usize = 3;
 const BOUNDS: (f64, f64) = (0.0, 1000.0);
 /// The error in a rating beyond which a fit warns.
-const WIDE_MISS: f64 = 0.0025;
+const LARGE_ERROR: f64 = 0.0025;
 
 /// The bounds of each parameter. Those that are not fitted come from the options, or else from a preset.
 fn bounds(market: &MarketData, options: &Options) -> Result<Vec<(f64, f64)>> {
-    let mut fixed = Fixed::from_options(options)?.values(&PARAMETERS.map(|it| it.0))?;
+    let mut fixed = Fixed::from_options(options)?.values(&NAMES)?;
     let mut lacking = Vec::new();
-    for (place, (name, example)) in PARAMETERS.into_iter().enumerate().filter(|it| ![PREMIUM, MEAN].contains(&it.0)) {
-        let given = fixed[place].or(market.given.iter().find(|given| given.0 == name).map(|given| given.1));
+    for place in (0..NAMES.len()).filter(|place| ![PREMIUM, MEAN].contains(place)) {
+        let name = NAMES[place];
+        let example = EXAMPLES[place];
+        let given = fixed[place].or(market.given.iter().find(|(given, _)| given == name).map(|&(_, value)| value));
         lacking.extend(given.is_none().then_some((name, example)));
         fixed[place] = given.or(Some(example));
     }
@@ -57,14 +60,15 @@ fn squares(model: &RefCell<Jlt>, quotes: &[Spread], point: &[f64]) -> Squares {
     const STEP: f64 = 1e-4;
     let at = |premium: f64, mean: f64| {
         let mut model = model.borrow_mut();
-        (model.today, model.premium.mean) = (premium, mean);
+        model.premium_today = premium;
+        model.premium.mean = mean;
         errors(&model, quotes)
     };
     let here = at(point[PREMIUM], point[MEAN]);
     let by_premium = [STEP, -STEP].map(|step| at(point[PREMIUM] + step, point[MEAN]));
     let by_mean = [STEP, -STEP].map(|step| at(point[PREMIUM], point[MEAN] + step));
     Squares::of(here.iter().enumerate().map(|(quote, &error)| {
-        let mut slopes = [0.0; PARAMETERS.len()];
+        let mut slopes = [0.0; NAMES.len()];
         slopes[PREMIUM] = (by_premium[0][quote] - by_premium[1][quote]) / (2.0 * STEP);
         slopes[MEAN] = (by_mean[0][quote] - by_mean[1][quote]) / (2.0 * STEP);
         (error, slopes)
@@ -86,7 +90,7 @@ pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> R
     let bounds = bounds(market, options)?;
     let start = |premium: f64| bounds.iter().map(|&(low, high)| premium.clamp(low, high)).collect::<Vec<f64>>();
     let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
-    let trial = [named(PARAMETERS.map(|it| it.0).into_iter().zip(start(1.0))), transitions.clone()].concat();
+    let trial = [named(NAMES.into_iter().zip(start(1.0))), transitions.clone()].concat();
     let model = Jlt::new(&Spec { params: trial, ..spec.clone() })?;
     let quotes = credit::spreads(market.quotes, &Ratings::OfModel(&model.ratings))?;
     options.notes.settled()?;
@@ -95,10 +99,10 @@ pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> R
     let model = RefCell::new(model);
     let descend =
         |premium| least_squares::descend(|at| Some(squares(&model, &quotes, at)), &start(premium), &bounds, 5.0);
-    let peak = least_squares::best([1.0, 4.0].into_iter().map(descend).collect::<Result<Vec<_>>>()?)
+    let optimum = least_squares::best([1.0, 4.0].into_iter().map(descend).collect::<Result<Vec<_>>>()?)
         .ok_or_else(|| error!(NoSolution, "the errors are not finite at any starting point; check the fixed values"))?;
-    let curvature = squares(&model, &quotes, &peak.point).curvature;
-    calibration::record_as(PARAMETERS.map(|it| it.0).into(), &mut spec, &peak, &bounds, &curvature, quotes.len());
+    let curvature = squares(&model, &quotes, &optimum.point).curvature;
+    calibration::record_as(NAMES.into(), &mut spec, &optimum, &bounds, &curvature, quotes.len());
     spec.params.extend(transitions);
     report(&mut spec, &quotes, options)?;
     Ok(spec)
@@ -121,7 +125,7 @@ fn report(spec: &mut Spec, quotes: &[Spread], options: &Options) -> Result<()> {
         spec.report.retain(|(name, _)| name != "sse" && name != "rmse");
         spec.add_report("sse", sse);
         spec.add_report("rmse", (sse / quotes.len() as f64).sqrt());
-    } else if misses.iter().any(|miss| miss.1 > WIDE_MISS) {
+    } else if misses.iter().any(|&(_, error)| error > LARGE_ERROR) {
         options.notes.warn(format!("{summary}; give exact=true to meet every spread"));
     } else {
         options.notes.add(summary);

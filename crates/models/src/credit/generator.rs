@@ -9,7 +9,7 @@ pub fn generator(transitions: &DMatrix<f64>) -> Result<DMatrix<f64>> {
     let logarithm = logarithm(transitions).ok_or_else(|| {
         error!(
             Model,
-            "no steady rates of migration give this transition matrix, as too few bonds keep their rating; give one for a single year, with a row for each opening rating"
+            "no steady rates of migration give this transition matrix, as too few bonds keep their rating; give one for a single year, with a row for each initial rating"
         )
     })?;
     let mut rates = logarithm.map_with_location(|from, to, rate| if from == to { 0.0 } else { rate.max(0.0) });
@@ -21,12 +21,12 @@ pub fn generator(transitions: &DMatrix<f64>) -> Result<DMatrix<f64>> {
 
 /// Gregory's series in `(P - I) / (P + I)`, which converges if every eigenvalue has a positive real part.
 fn logarithm(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
-    const MOST_TERMS: u32 = 2000;
+    const MAX_TERMS: u32 = 2000;
     let identity = DMatrix::identity(matrix.nrows(), matrix.nrows());
     let mut power = (matrix + &identity).lu().solve(&(matrix - &identity))?;
     let square = product(&power, &power);
     let mut sum = &power * 2.0;
-    for term in 1..MOST_TERMS {
+    for term in 1..MAX_TERMS {
         power = product(&power, &square);
         sum += &power * (2.0 / f64::from(2 * term + 1));
         if power.iter().all(|entry| entry.abs() < 1e-18) {

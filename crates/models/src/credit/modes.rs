@@ -14,20 +14,20 @@ use esgkit_numerics::complex::{Complex, exponential, modulus};
 use nalgebra::DMatrix;
 use std::f64::consts::TAU;
 
-/// One of each conjugate pair stands for both.
+/// One exponential of the sum. Where two are complex conjugates, one mode stands for both.
 pub struct Mode {
     pub rate: Complex,
-    /// By opening and closing rating.
+    /// The weights have a row for each initial rating, and a column for each final one.
     pub weights: DMatrix<Complex>,
-    /// Their sum for each opening rating, which is the mode's weight in its survival.
-    pub in_survival: Vec<Complex>,
+    /// The sum of each row of the weights, which is the mode's weight in that rating's survival.
+    pub survival_weights: Vec<Complex>,
 }
 
 impl Mode {
     fn new(rate: Complex, weights: DMatrix<Complex>) -> Self {
         let weights =
             if rate.im == 0.0 { weights.map(|weight| weight.re.into()) } else { weights * Complex::from(2.0) };
-        Self { rate, in_survival: weights.row_iter().map(|row| row.iter().sum()).collect(), weights }
+        Self { rate, survival_weights: weights.row_iter().map(|row| row.iter().sum()).collect(), weights }
     }
 }
 
@@ -63,7 +63,7 @@ fn modes_around(decay: &DMatrix<f64>, groups: &[Vec<Complex>], group: usize) -> 
     if centre.im < 0.0 {
         return Some(Vec::new());
     }
-    let others = groups.iter().enumerate().filter(|other| other.0 != group).flat_map(|other| other.1);
+    let others = groups.iter().enumerate().filter(|&(other, _)| other != group).flat_map(|(_, values)| values);
     let gap = others.map(|&other| modulus(other - centre)).fold(1.0, f64::min);
     // The trapezium rule on a circle is exact to the radius over the gap, to the power of the number of nodes.
     let nodes = circle(decay, centre, gap / 8.0, 18)?;

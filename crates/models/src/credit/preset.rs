@@ -13,7 +13,7 @@ macro_rules! transitions {
     };
 }
 
-/// The paper has no premium of this form, so these are for illustration.
+/// The paper has no premium of this form, so these values are for illustration.
 const OTHERS: [(&str, f64); 5] = [("recovery", 0.35), ("premium", 2.0), ("speed", 0.1), ("mean", 2.0), ("sigma", 0.5)];
 
 pub const JLT_1997: Preset = Preset {

@@ -21,24 +21,24 @@ use esgkit_numerics::{Result, limits, progress, roots};
 use esgkit_table::{Cell, quoted};
 use nalgebra::DMatrix;
 
-const MOST_MULTIPLIER: f64 = 1e6;
-/// The most spreads that one refusal names.
-const MOST_NAMED: usize = 12;
-const MOST_TERMS: limits::Limit = limits::Limit { most: 100, of: "terms in one rating's spread curve" };
+const MAX_MULTIPLIER: f64 = 1e6;
+/// One refusal names no more than this many spreads.
+const MAX_NAMED: usize = 12;
+const MAX_TERMS: limits::Limit = limits::Limit { most: 100, of: "terms in one rating's spread curve" };
 
 pub struct Jlt {
     pub ratings: Vec<String>,
-    /// With default last.
+    /// The yearly rates of migration, with default last.
     generator: DMatrix<f64>,
-    /// The most by which a year of the generator misses a probability of the transition matrix.
-    largest_miss: f64,
+    /// The largest gap between the transition matrix and the probabilities that the generator gives for a year.
+    generator_error: f64,
     pub modes: Vec<Mode>,
     pub recovery: f64,
-    /// The premium today.
-    pub today: f64,
+    pub premium_today: f64,
     pub premium: SquareRoot,
     pub real_world: SquareRoot,
-    /// For each rating: its quoted terms, each with the multiplier up to it. The last continues, and without any it is 1.
+    /// Each rating's quoted terms, each with the multiplier up to it. The last multiplier goes on after its term, and a
+    /// rating without quotes has 1.
     pub multipliers: Vec<Vec<(f64, f64)>>,
 }
 
@@ -49,21 +49,21 @@ impl Jlt {
             mean: within(spec, "mean", 0.0, 1e4)?,
             sigma: within(spec, "sigma", 0.0, 5.0)?,
         };
-        let today = within(spec, "premium", 0.0, 1e4)?;
+        let premium_today = within(spec, "premium", 0.0, 1e4)?;
         let Transitions { ratings, probabilities } = Transitions::new(&spec.params)?;
         let generator = generator(&probabilities)?;
         let mut model = Self {
-            largest_miss: (transitions_over(&generator, 1.0) - probabilities).amax(),
+            generator_error: (transitions_over(&generator, 1.0) - probabilities).amax(),
             modes: modes(&generator.view((0, 0), (ratings.len(), ratings.len())).into())?,
             generator,
             recovery: spec
                 .checked("recovery", "lie from 0 to below 1 (0.35 for 35%)", |it| (0.0..1.0).contains(&it))?,
-            today,
+            premium_today,
             premium,
             real_world: SquareRoot {
                 speed: optional_within(spec, "real_world_speed", 0.0, 10.0)?.unwrap_or(premium.speed),
                 // The fitted mean is a price, and no forecast. Without the user's, spreads stay at today's level on average.
-                mean: optional_within(spec, "real_world_mean", 0.0, 1e4)?.unwrap_or(today),
+                mean: optional_within(spec, "real_world_mean", 0.0, 1e4)?.unwrap_or(premium_today),
                 ..premium
             },
             multipliers: vec![Vec::new(); ratings.len()],
@@ -77,13 +77,13 @@ impl Jlt {
             unmet.is_empty(),
             NoSolution,
             "no rate of default gives {}{}. Change such a spread or leave it out; a lower recovery allows wider ones",
-            unmet[..unmet.len().min(MOST_NAMED)].join("; or "),
-            if unmet.len() > MOST_NAMED { format!("; or {} more", unmet.len() - MOST_NAMED) } else { String::new() }
+            unmet[..unmet.len().min(MAX_NAMED)].join("; or "),
+            if unmet.len() > MAX_NAMED { format!("; or {} more", unmet.len() - MAX_NAMED) } else { String::new() }
         );
         Ok(model)
     }
 
-    /// The entries `spread.<rating>.<term>`, by rising term.
+    /// Reads the entries `spread.<rating>.<term>`, by rising term.
     fn spreads_in(&self, spec: &Spec) -> Result<Vec<Spread>> {
         let read = |(name, spread): (&str, f64)| {
             let Some((rating, term)) = rating_and_term(name) else {
@@ -104,10 +104,11 @@ impl Jlt {
     /// Adds the multiplier with which a rating has this spread, or says why none does. Its shorter terms have theirs already.
     fn meet(&mut self, Spread { rating, term, spread }: Spread) -> Result<Option<String>> {
         progress::report(0.0)?;
-        let (name, earlier) = (&self.ratings[rating], &self.multipliers[rating]);
-        MOST_TERMS.check(earlier.len() + 1)?;
+        let name = &self.ratings[rating];
+        let earlier = &self.multipliers[rating];
+        MAX_TERMS.check(earlier.len() + 1)?;
         ensure!(
-            earlier.last().is_none_or(|last| last.0 < term),
+            earlier.last().is_none_or(|&(last, _)| last < term),
             Model,
             "{name} has two spreads at {} years; keep one",
             show(term)
@@ -115,25 +116,26 @@ impl Jlt {
         let wanted = libm::exp(-spread * term);
         let ratio = |multiplier: f64| {
             let trial = [earlier.as_slice(), &[(term, multiplier)]].concat();
-            self.ratio_of(rating, |rate| self.exponent(&trial, rate, 0.0, term).at(self.today))
+            self.ratio_of(rating, |rate| self.exponent(&trial, rate, 0.0, term).at(self.premium_today))
         };
-        let (most, least) = (ratio(0.0), ratio(MOST_MULTIPLIER));
-        let obstacle = if wanted > most + 1e-12 {
-            Some(format!("it must be at least {:.5} after any shorter terms", libm::log(most).abs() / term))
+        let highest = ratio(0.0);
+        let lowest = ratio(MAX_MULTIPLIER);
+        let obstacle = if wanted > highest + 1e-12 {
+            Some(format!("it must be at least {:.5} after any shorter terms", libm::log(highest).abs() / term))
         } else if wanted <= self.recovery {
             Some(format!("the bond would be worth {wanted:.4} of a riskless one, and so less than its recovery"))
         } else {
-            (wanted < least.min(most - 1e-12))
+            (wanted < lowest.min(highest - 1e-12))
                 .then(|| "the transitions and the premium let too few such bonds default".into())
         };
         if let Some(obstacle) = obstacle {
             return Ok(Some(format!("{name} a spread of {} at {} years, as {obstacle}", show(spread), show(term))));
         }
         let mut bound = 1.0;
-        while bound < MOST_MULTIPLIER && ratio(bound) > wanted {
+        while bound < MAX_MULTIPLIER && ratio(bound) > wanted {
             bound *= 10.0;
         }
-        let multiplier = if wanted >= most - 1e-15 {
+        let multiplier = if wanted >= highest - 1e-15 {
             0.0
         } else {
             roots::between("multiplier", 0.0, bound, |it| ratio(it) - wanted)?
@@ -152,7 +154,7 @@ impl Jlt {
 
     /// The ratio of a bond of this rating, given the mean of the mode with each rate.
     fn ratio_of(&self, rating: usize, mean: impl Fn(Complex) -> Complex) -> f64 {
-        let survival: f64 = self.modes.iter().map(|mode| (mode.in_survival[rating] * mean(mode.rate)).re).sum();
+        let survival: f64 = self.modes.iter().map(|mode| (mode.survival_weights[rating] * mean(mode.rate)).re).sum();
         self.recovery + (1.0 - self.recovery) * survival.clamp(0.0, 1.0)
     }
 
@@ -165,7 +167,7 @@ impl Jlt {
     fn excess_return(&self, rating: usize, term: f64) -> f64 {
         let later = self.ratio_of(rating, |rate| {
             let when_sold = self.exponent(&self.multipliers[rating], rate, 1.0, term);
-            self.real_world.discounted(when_sold, rate / self.real_world.mean, 1.0).at(self.today)
+            self.real_world.discounted(when_sold, rate / self.real_world.mean, 1.0).at(self.premium_today)
         });
         later / self.ratio(rating, term) - 1.0
     }
@@ -188,23 +190,23 @@ impl Credit for Jlt {
     }
 
     fn ratio(&self, rating: usize, term: f64) -> f64 {
-        self.ratio_at(self.today, rating, term)
+        self.ratio_at(self.premium_today, rating, term)
     }
 
     fn expected_ratio(&self, rating: usize, years: f64, term: f64) -> f64 {
         self.ratio_of(rating, |rate| {
             let then = self.exponent(&self.multipliers[rating], rate, 0.0, term);
-            self.premium.discounted(then, 0.0.into(), years).at(self.today)
+            self.premium.discounted(then, 0.0.into(), years).at(self.premium_today)
         })
     }
 
     fn migration(&self, from: usize, to: usize, years: f64) -> f64 {
-        let mean = |mode: &Mode| self.exponent(&self.multipliers[from], mode.rate, 0.0, years).at(self.today);
+        let mean = |mode: &Mode| self.exponent(&self.multipliers[from], mode.rate, 0.0, years).at(self.premium_today);
         self.modes.iter().map(|mode| (mode.weights[(from, to)] * mean(mode)).re).sum::<f64>().clamp(0.0, 1.0)
     }
 
     fn curve_terms(&self, rating: usize) -> Vec<f64> {
-        self.multipliers[rating].iter().map(|piece| piece.0).collect()
+        self.multipliers[rating].iter().map(|&(term, _)| term).collect()
     }
 
     fn ratios(&self, bonds: RatedBonds, first_series: usize, setup: &Setup) -> Box<dyn Process> {
@@ -214,7 +216,7 @@ impl Credit for Jlt {
 
 impl Described for Jlt {
     fn properties(&self, _: f64) -> Vec<(String, Cell)> {
-        let mut rows = vec![("generator_error".to_owned(), self.largest_miss)];
+        let mut rows = vec![("generator_error".to_owned(), self.generator_error)];
         let term = show(USUAL_TERM);
         for (rating, name) in self.ratings.iter().enumerate() {
             rows.push((spread_name(name, USUAL_TERM), <dyn Credit>::spread(self, rating, USUAL_TERM)));

@@ -12,7 +12,7 @@ use nalgebra::DMatrix;
 const PREFIX: &str = "transition.";
 const DEFAULT: [&str; 4] = ["d", "default", "defaulted", "def"];
 const WITHDRAWN: [&str; 5] = ["nr", "wr", "withdrawn", "not_rated", "unrated"];
-/// What the rounding of a published row may leave.
+/// A published row may miss a total of 1 by this much, through rounding.
 const ROUNDING: f64 = 0.002;
 
 /// The entries of a table's transitions.
@@ -21,7 +21,7 @@ pub fn entries_of(transitions: Vec<Transition>) -> Vec<(Name, f64)> {
 }
 
 pub struct Transitions {
-    /// In the order of their rows.
+    /// The ratings, in the order of their rows.
     pub ratings: Vec<String>,
     /// A row and a column for each rating and, last, for default. Each row adds up to 1.
     pub probabilities: DMatrix<f64>,
@@ -85,7 +85,7 @@ impl Transitions {
             ensure!(
                 (total - 1.0).abs() <= ROUNDING,
                 Model,
-                "the transitions from {rating} add up to {}, not 1; mend the row, or put what is missing in a column nr for withdrawn ratings",
+                "the transitions from {rating} add up to {}, not 1; correct the row, or put what is missing in a column nr for withdrawn ratings",
                 show((total * 1e6).round() / 1e6)
             );
             let rated: f64 = row.iter().take(count + 1).sum();

@@ -10,20 +10,20 @@ use esgkit_core::model::tile::Tile;
 use esgkit_numerics::complex::Complex;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 
-/// One mode, as `exponent` at the premium times `exp(-on_clock clock)`.
-struct Term {
+/// One mode's value is `exponent` at the premium times `exp(-on_clock clock)`.
+struct ModeTerm {
     exponent: Exponent,
     on_clock: Complex,
     is_complex: bool,
 }
 
-/// It has a series for each rating. The state is scratch for each term's real part, and for any imaginary part.
+/// The process has a series for each rating. The state is scratch for each term's real part, and for any imaginary part.
 pub struct Ratios {
-    terms: Vec<Term>,
+    terms: Vec<ModeTerm>,
     /// For each rating, the weight of each slot of the state.
     weights: Vec<Vec<f64>>,
     recovery: f64,
-    today: f64,
+    premium_today: f64,
     /// The first series of the model of credit.
     first_series: usize,
     /// The term of the spreads, if those are given in place of the ratios.
@@ -35,11 +35,11 @@ impl Ratios {
     fn new(model: &Jlt, first_series: usize, of_rate: impl Fn(Complex) -> (Exponent, Complex)) -> Self {
         let term = |rate: Complex| {
             let (exponent, on_clock) = of_rate(rate);
-            Term { exponent, on_clock, is_complex: rate.im != 0.0 }
+            ModeTerm { exponent, on_clock, is_complex: rate.im != 0.0 }
         };
         let weights = |rating: usize| {
             let of_modes = model.modes.iter().flat_map(|mode| {
-                let weight = mode.in_survival[rating] * (1.0 - model.recovery);
+                let weight = mode.survival_weights[rating] * (1.0 - model.recovery);
                 [weight.re, -weight.im].into_iter().take(if mode.rate.im == 0.0 { 1 } else { 2 })
             });
             of_modes.collect()
@@ -48,7 +48,7 @@ impl Ratios {
             terms: model.modes.iter().map(|mode| term(mode.rate)).collect(),
             weights: (0..model.ratings.len()).map(weights).collect(),
             recovery: model.recovery,
-            today: model.today,
+            premium_today: model.premium_today,
             first_series,
             spread_term: None,
             every: 1,
@@ -89,7 +89,7 @@ impl Ratios {
             let premium = tile.earlier(simd, self.first_series + PREMIUM, step);
             let clock = tile.earlier(simd, self.first_series + CLOCK, step);
             let mut slot = 0;
-            for Term { exponent: Exponent { constant, slope }, on_clock, is_complex } in &self.terms {
+            for ModeTerm { exponent: Exponent { constant, slope }, on_clock, is_complex } in &self.terms {
                 let size = premium.mul_add(-slope.re, clock.mul_add(-on_clock.re, -constant.re)).exp();
                 if *is_complex {
                     let angle = premium.mul_add(-slope.im, clock.mul_add(-on_clock.im, -constant.im));
@@ -130,7 +130,7 @@ impl Process for Ratios {
 
     fn starting_value(&self, rating: usize) -> Option<f64> {
         let slots = self.terms.iter().flat_map(|term| {
-            let value = term.exponent.at(self.today);
+            let value = term.exponent.at(self.premium_today);
             [value.re, value.im].into_iter().take(1 + usize::from(term.is_complex))
         });
         let survivors: f64 = slots.zip(&self.weights[rating]).map(|(value, weight)| value * weight).sum();

@@ -34,7 +34,7 @@ impl Simulated for Jlt {
         let mut process = Spreads {
             scheme: Scheme::new(premium, clock_unit, setup),
             names: vec!["premium".into(), Name::default()],
-            start: vec![self.today],
+            start: vec![self.premium_today],
             by_term: Vec::new(),
         };
         let usual = || self.ratings.iter().map(|rating| spread_name(rating, USUAL_TERM)).collect();
@@ -59,8 +59,8 @@ impl Simulated for Jlt {
     }
 }
 
-/// The spreads of one term: of one rating that has its own curve, or of all that have none.
-struct OfTerm {
+/// The spreads of one term, for one rating that has its own curve or else for all the ratings that have none.
+struct SpreadGroup {
     term: f64,
     only: Option<usize>,
     ratios: Ratios,
@@ -72,7 +72,7 @@ struct Spreads {
     scheme: Scheme,
     names: Vec<Name>,
     start: Vec<f64>,
-    by_term: Vec<OfTerm>,
+    by_term: Vec<SpreadGroup>,
 }
 
 impl Spreads {
@@ -84,17 +84,19 @@ impl Spreads {
         };
         let rating = find_rating(&model.ratings, rating)?;
         let only = (!model.multipliers[rating].is_empty()).then_some(rating);
-        let is_free =
-            |it: &OfTerm| it.term == term && it.only == only && self.names[it.place.series.start + rating].is_empty();
+        let is_free = |it: &SpreadGroup| {
+            it.term == term && it.only == only && self.names[it.place.series.start + rating].is_empty()
+        };
         let group = self.by_term.iter().position(is_free).unwrap_or(self.by_term.len());
         if group == self.by_term.len() {
             let ratios = Ratios::of_spreads(model, only, term, setup);
-            let (first_slot, first_series) = (self.start.len(), self.names.len());
+            let first_slot = self.start.len();
+            let first_series = self.names.len();
             self.start.extend(ratios.start());
             self.names.extend(ratios.series());
             let place =
                 Place { channels: 0..0, state: first_slot..self.start.len(), series: first_series..self.names.len() };
-            self.by_term.push(OfTerm { term, only, ratios, place });
+            self.by_term.push(SpreadGroup { term, only, ratios, place });
         }
         self.names[self.by_term[group].place.series.start + rating] = name.to_owned().into();
         Ok(())
@@ -112,7 +114,7 @@ impl Process for Spreads {
 
     fn starting_value(&self, series: usize) -> Option<f64> {
         match self.by_term.iter().find(|group| group.place.series.contains(&series)) {
-            Some(OfTerm { ratios, place, .. }) => ratios.starting_value(series - place.series.start),
+            Some(SpreadGroup { ratios, place, .. }) => ratios.starting_value(series - place.series.start),
             None => (series == PREMIUM).then_some(self.start[0]),
         }
     }
@@ -127,7 +129,7 @@ impl Process for Spreads {
 
     fn advance(&self, tile: &mut Tile) {
         dispatch!(tile.isa, simd => self.scheme.steps(simd, tile));
-        for OfTerm { ratios, place, .. } in &self.by_term {
+        for SpreadGroup { ratios, place, .. } in &self.by_term {
             if tile.wanted[place.series.clone()].contains(&true) {
                 ratios.advance(&mut tile.part(place, None));
             }

@@ -23,6 +23,8 @@ pub struct Hedge {
     pub base_interest: usize,
 }
 
+/// A foreign fund in base money.
+///
 /// A hedged fund's state is its value, and the local index, exchange rate and forward premium at the step's start.
 pub struct Converted {
     pub local: usize,

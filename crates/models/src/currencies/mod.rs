@@ -71,7 +71,7 @@ impl Simulated for Fx {
         let kernels = &driven[0].kernels;
         let deviation =
             |step| drivers::covariance(kernels, kernels, &correlations, setup.time(step), setup.time(1)).sqrt();
-        Ok(Box::new(Exchanging {
+        Ok(Box::new(FxProcess {
             spot: self.spot,
             deviations: (0..setup.steps).map(deviation).collect(),
             premium: if setup.is_risk_neutral { 0.0 } else { self.risk_premium * setup.time(1) },
@@ -89,16 +89,16 @@ impl Simulated for Fx {
 }
 
 /// The state is the exchange rate.
-struct Exchanging {
+struct FxProcess {
     spot: f64,
     deviations: Vec<f64>,
-    /// For one step.
+    /// The risk premium of one step.
     premium: f64,
     base_interest: usize,
     foreign_interest: usize,
 }
 
-impl Exchanging {
+impl FxProcess {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let mut rate = tile.state(simd, 0);
@@ -112,7 +112,7 @@ impl Exchanging {
     }
 }
 
-impl Process for Exchanging {
+impl Process for FxProcess {
     fn series(&self) -> Vec<Name> {
         vec!["index".into()]
     }

@@ -9,10 +9,10 @@ use esgkit_table::list;
 /// The place of the base among an economy's currencies.
 pub const BASE: usize = 0;
 
-/// Parts are given by their places in the economy.
+/// A currency, with the place in the economy of each part that serves it.
 #[derive(Default)]
 pub struct Currency {
-    /// The base need not have one.
+    /// The base currency need not have a code.
     pub code: Option<String>,
     pub rates: Option<usize>,
     pub price_index: Option<usize>,
@@ -56,7 +56,8 @@ fn serve(currency: &mut Currency, parts: &[Part], index: usize) -> Result<()> {
         _ => return Ok(()),
     };
     let Some(earlier) = served.replace(index) else { return Ok(()) };
-    let (earlier, name) = (&parts[earlier].name, &parts[index].name);
+    let earlier = &parts[earlier].name;
+    let name = &parts[index].name;
     fail!(
         Model,
         "{earlier} and {name} each model the {what} of {title}; keep one, or put one in another currency with the entry {name}.currency"

@@ -16,12 +16,12 @@ use esgkit_core::model::series::{Quote, SeriesKey};
 use esgkit_numerics::Result;
 use esgkit_numerics::decay::Shape;
 
-/// A series at some date, under the forward measure of some currency.
+/// The law of a series at some date, under the forward measure of some currency.
 struct Law {
     forward: f64,
     /// Whether that is its mean exactly, as it may not be for a quanto.
     is_exact: bool,
-    /// Of its logarithm, if that is normal.
+    /// The kernels of its logarithm, if that is normal.
     kernels: Option<Vec<Kernel>>,
 }
 
@@ -151,7 +151,7 @@ impl Valuation<'_> {
         self.law(series, years).forward
     }
 
-    /// The same, only where it is known exactly.
+    /// What a series is expected to be under the forward measure, if that is known exactly.
     pub fn exact_forward(&self, series: &str, years: f64) -> Option<f64> {
         Some(self.law(series, years)).filter(|law| law.is_exact).map(|law| law.forward)
     }
@@ -159,7 +159,8 @@ impl Valuation<'_> {
     /// The variance at a term of the logarithm of an exchange rate, or of a fund in its own currency, if that part's own
     /// volatility were this.
     pub(super) fn total_variance(&self, name: &str, volatility: Stepwise, years: f64) -> Option<f64> {
-        let ((part, motion), own) = (self.owner(name)?, self.in_currency_of(name));
+        let (part, motion) = self.owner(name)?;
+        let own = self.in_currency_of(name);
         let mut kernels = match part.offers() {
             Offer::ExchangeRate(_) => less(self.in_currency(BASE).interest()?, &own.interest()?),
             _ => own.interest()?,
@@ -177,7 +178,8 @@ impl Valuation<'_> {
         years: f64,
         opening: &Opening,
     ) -> Result<Option<f64>> {
-        let (Law { forward, kernels, .. }, discount) = (self.law(series, years), self.rates.curve().discount(years));
+        let Law { forward, kernels, .. } = self.law(series, years);
+        let discount = self.rates.curve().discount(years);
         let is_of_curves = matches!(SeriesKey::within_currency(series).1, SeriesKey::Cpi | SeriesKey::Curve(..));
         if let Some(kernels) = kernels.filter(|_| !is_of_curves) {
             return Ok(Some(discount * black::value(right, forward, strike, self.variance(&kernels, years).sqrt())));
@@ -203,7 +205,8 @@ impl Valuation<'_> {
             return Ok(None);
         }
         // Interest then multiplies the fund by a lognormal factor of its own.
-        let (deviation, mut price) = (self.variance(&interest, contract.years).sqrt(), 0.0);
+        let deviation = self.variance(&interest, contract.years).sqrt();
+        let mut price = 0.0;
         for &(node, weight) in MANY_NODES.iter() {
             let forward = contract.forward * libm::exp(deviation * (node - 0.5 * deviation));
             price += weight

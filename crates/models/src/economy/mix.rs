@@ -29,7 +29,7 @@ fn build(spec: &Spec) -> Result<Abilities> {
     let mut held = weights.clone();
     if spec.under("held.").next().is_some() {
         let given = shares(spec, "held")?;
-        let share = |fund: &String| given.iter().find(|given| given.0 == *fund).map(|given| (fund.clone(), given.1));
+        let share = |fund: &String| given.iter().find(|(name, _)| name == fund).cloned();
         let of_weights: Option<Vec<_>> = weights.iter().map(|(fund, _)| share(fund)).collect();
         held = of_weights.filter(|held| held.len() == given.len()).ok_or_else(|| {
             error!(Model, "the entries held.<part> must name the same funds as the entries weight.<part>")
@@ -62,9 +62,9 @@ fn shares(spec: &Spec, kind: &str) -> Result<Vec<(String, f64)>> {
 struct Mix {
     /// Each fund's series, and the share to which it returns.
     weights: Vec<(String, f64)>,
-    /// The same, with its share today.
+    /// Each fund's series, and its share today.
     held: Vec<(String, f64)>,
-    /// 0 for every step.
+    /// It is 0 for a mix that is rebalanced at every step.
     rebalance_years: f64,
     years_since: f64,
 }
@@ -147,7 +147,7 @@ impl Process for Rebalanced {
     }
 
     fn inputs(&self) -> Vec<usize> {
-        self.holdings.iter().map(|holding| holding.0).collect()
+        self.holdings.iter().map(|&(fund, _)| fund).collect()
     }
 
     fn start(&self) -> Vec<f64> {

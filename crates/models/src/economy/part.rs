@@ -8,7 +8,7 @@ use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_table::list;
 
-/// Names that series and columns already have.
+/// Series and columns already have these names.
 const TAKEN: [&str; 9] = ["discount", "cash", "cpi", "zero", "par", "real_zero", "all", "scenario", "step"];
 
 /// A model under the name that it has in an economy.
@@ -29,7 +29,8 @@ impl Part {
             "{} cannot be a part of an economy, as it has no shocks that can be joined to those of other parts; use it alone",
             model.title()
         );
-        let (own, theirs) = (show(spec.periods_per_year), show(periods_per_year));
+        let own = show(spec.periods_per_year);
+        let theirs = show(periods_per_year);
         ensure!(
             spec.periods_per_year == periods_per_year,
             Model,
@@ -79,7 +80,7 @@ impl Part {
         if self.is_foreign() && self.offers().is_fund() { SeriesKey::Local(&name).to_string() } else { name }
     }
 
-    /// Of the series that a user asks for, those that this part may have to make to order, by its own names.
+    /// Of the series that a user asks for, those that this part may have to make on request, by its own names.
     pub fn own_series(&self, asked: &[String]) -> Vec<String> {
         let is_whole_economys = !self.is_foreign() && matches!(self.offers(), Offer::Rates(_) | Offer::PriceIndex(_));
         if is_whole_economys || asked == ["all"] {
@@ -94,7 +95,8 @@ impl Part {
         series.split('.').next() == Some(&self.name)
     }
 
-    pub fn blamed(&self, error: esgkit_numerics::Error) -> esgkit_numerics::Error {
+    /// Starts an error's message with the name of this part.
+    pub fn name_in_error(&self, error: esgkit_numerics::Error) -> esgkit_numerics::Error {
         error.within(format!("part {}", self.name))
     }
 }
@@ -105,7 +107,7 @@ pub fn owner(parts: &[Part], series: &str) -> Option<usize> {
 }
 
 /// The parts that must be worked out before this one.
-fn awaited(part: &Part, parts: &[Part], currencies: &[Currency]) -> Vec<usize> {
+fn prerequisites(part: &Part, parts: &[Part], currencies: &[Currency]) -> Vec<usize> {
     let own = &currencies[part.currency];
     let supplier = |need: &Need| match need {
         Need::Rates | Need::ZeroBond(_) => own.rates,
@@ -116,10 +118,11 @@ fn awaited(part: &Part, parts: &[Part], currencies: &[Currency]) -> Vec<usize> {
     };
     // An exchange rate follows both currencies' rates.
     let exchange_rate = own.exchange_rate.filter(|_| part.offers().is_fund());
-    let mut awaited: Vec<usize> = part.declared().needs.iter().filter_map(supplier).chain(exchange_rate).collect();
-    awaited.sort_unstable();
-    awaited.dedup();
-    awaited
+    let mut prerequisites: Vec<usize> =
+        part.declared().needs.iter().filter_map(supplier).chain(exchange_rate).collect();
+    prerequisites.sort_unstable();
+    prerequisites.dedup();
+    prerequisites
 }
 
 /// The base's rates and inflation, and then the rest as they were given, except that a part follows those that it needs.
@@ -127,11 +130,12 @@ pub fn working_order(parts: &[Part], currencies: &[Currency]) -> Result<Vec<usiz
     let base = &currencies[BASE];
     let mut waiting: Vec<usize> = (0..parts.len()).collect();
     waiting.sort_by_key(|&index| (base.rates != Some(index), base.price_index != Some(index)));
-    let awaited: Vec<Vec<usize>> = parts.iter().map(|part| awaited(part, parts, currencies)).collect();
+    let prerequisites: Vec<Vec<usize>> = parts.iter().map(|part| prerequisites(part, parts, currencies)).collect();
     let mut is_done = vec![false; parts.len()];
     let mut order = Vec::new();
     while !waiting.is_empty() {
-        let Some(next) = waiting.iter().position(|&index| awaited[index].iter().all(|&other| is_done[other])) else {
+        let Some(next) = waiting.iter().position(|&index| prerequisites[index].iter().all(|&other| is_done[other]))
+        else {
             fail!(
                 Model,
                 "a mix cannot hold itself, directly or through others: see {}",

@@ -35,7 +35,9 @@ impl Processes {
         earning: Option<usize>,
         name: impl Fn(&str) -> String,
     ) -> Result<usize> {
-        let (names, first_series, first_slot) = (process.series(), self.names.len(), self.start.len());
+        let names = process.series();
+        let first_series = self.names.len();
+        let first_slot = self.start.len();
         self.is_default.extend((0..names.len()).map(|series| process.is_default(series)));
         self.names.extend(names.iter().map(|own| Name::from(name(own))));
         self.funds.extend(process.funds().into_iter().map(|series| first_series + series));

@@ -11,7 +11,8 @@ use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 
-/// For each payment, when it is bought and then when it is sold: a riskless price, and any rated one's ratio to it.
+/// The prices that a fund needs for each payment, when it is bought and then when it is sold. Each is a riskless price,
+/// followed for a rated fund by the rated bond's ratio to it.
 pub fn needs(holding: &BondHolding, step: f64) -> Vec<Need> {
     let of_payment = |(term, _): (f64, f64)| {
         let ratio = |is_aged| holding.rating.clone().map(|rating| Need::Ratio { rating, term, is_aged });
@@ -22,7 +23,7 @@ pub fn needs(holding: &BondHolding, step: f64) -> Vec<Need> {
 
 /// `prices` meet the fund's [`needs`].
 pub fn process(holding: &BondHolding, prices: &[Price], setup: &Setup) -> Result<Box<dyn Process>> {
-    let mut fund = Fund { bought: Vec::new(), sold: Vec::new(), has_coupon: holding.has_coupon, opening: 0.0 };
+    let mut fund = Fund { bought: Vec::new(), sold: Vec::new(), has_coupon: holding.has_coupon, initial_terms: 0.0 };
     let mut annuity = 0.0;
     let factors = 1 + usize::from(holding.rating.is_some());
     for ((_, period), prices) in holding.payments(setup.time(1)).into_iter().zip(prices.chunks(2 * factors)) {
@@ -32,11 +33,11 @@ pub fn process(holding: &BondHolding, prices: &[Price], setup: &Setup) -> Result
         fund.bought.push(payment(bought));
         fund.sold.push(payment(sold));
         let today: Option<f64> = bought.iter().map(|price| price.today).product();
-        fund.opening = today.ok_or_else(|| error!(Internal, "a bond has no price today"))?;
-        annuity += period * fund.opening;
+        fund.initial_terms = today.ok_or_else(|| error!(Internal, "a bond has no price today"))?;
+        annuity += period * fund.initial_terms;
     }
     if holding.has_coupon {
-        fund.opening = (1.0 - fund.opening) / annuity;
+        fund.initial_terms = (1.0 - fund.initial_terms) / annuity;
     }
     Ok(Box::new(fund))
 }
@@ -53,8 +54,8 @@ struct Fund {
     bought: Vec<Payment>,
     sold: Vec<Payment>,
     has_coupon: bool,
-    /// Those terms today.
-    opening: f64,
+    /// The terms on which it buys its bonds today.
+    initial_terms: f64,
 }
 
 /// The value of a coupon of 1 a year, and the price of the last payment.
@@ -121,7 +122,7 @@ impl Process for Fund {
     }
 
     fn start(&self) -> Vec<f64> {
-        vec![1.0, self.opening]
+        vec![1.0, self.initial_terms]
     }
 
     fn advance(&self, tile: &mut Tile) {

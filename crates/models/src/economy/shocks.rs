@@ -2,7 +2,7 @@
 
 use super::currency::Currency;
 use super::part::Part;
-use super::variables::{self, Variable, Wanted};
+use super::variables::{self, GivenCorrelation, Variable};
 use esgkit_core::model::drivers::Driven;
 use esgkit_core::model::economy::Offer;
 use esgkit_core::model::{Spec, splits};
@@ -22,12 +22,12 @@ const OF_TWO_PARTS: limits::Limit = limits::Limit { most: 200, of: "correlations
 #[derive(Default)]
 pub struct Shocks {
     pub names: Vec<String>,
-    /// The part of each.
+    /// The part that owns each shock.
     owners: Vec<usize>,
     pub correlations: DMatrix<f64>,
-    /// For each part: its channels by its own numbers, driven by the economy's motions.
+    /// Each part's channels, by its own numbers, as they are driven by the economy's motions.
     pub driven: Vec<Vec<Driven>>,
-    /// What the entries name, by part and name.
+    /// The variables that the entries name, by part and name.
     named: BTreeMap<(usize, String), Variable>,
     /// The pairs of parts that must be independent: each currency's credit and its rates.
     unrelated: Vec<[usize; 2]>,
@@ -38,14 +38,14 @@ fn entry(first: &Variable, second: &Variable) -> String {
 }
 
 impl Shocks {
-    /// With the correlations within each part, and those that the entries give between parts.
+    /// Takes the correlations within each part, and those that the entries give between parts.
     pub fn new(parts: &[Part], currencies: &[Currency], spec: &Spec) -> Result<Self> {
         let unrelated = currencies.iter().filter_map(|currency| Some([currency.credit?, currency.rates?])).collect();
         let mut shocks = Self { unrelated, ..Self::default() };
         for (owner, part) in parts.iter().enumerate() {
             shocks.add(owner, part)?;
         }
-        let mut between: BTreeMap<[usize; 2], Vec<Wanted>> = BTreeMap::new();
+        let mut between: BTreeMap<[usize; 2], Vec<GivenCorrelation>> = BTreeMap::new();
         for (pair, value) in spec.under(PREFIX) {
             let wanted = shocks.read(parts, currencies, pair, value);
             let wanted = wanted.map_err(|error| error.within(format!("{PREFIX}{pair}")))?;
@@ -65,7 +65,8 @@ impl Shocks {
             self.driven.push(Vec::new());
             return Ok(());
         };
-        let (first, count) = (self.names.len(), drivers.suffixes.len());
+        let first = self.names.len();
+        let count = drivers.suffixes.len();
         let size = limits::SHOCKS.check(first + count)?;
         for name in drivers.suffixes.iter().map(|suffix| format!("{}{suffix}", part.name)) {
             ensure!(!self.names.contains(&name), Model, "two parts have a shock named {name}; rename one of them");
@@ -128,16 +129,16 @@ impl Shocks {
         }
     }
 
-    /// An entry, with the earlier part's variable first. One within a part must agree with that part's parameters.
-    fn read(&self, parts: &[Part], currencies: &[Currency], pair: &str, value: f64) -> Result<Wanted> {
-        let mut stranger = pair.split_once('.').map(|(first, _)| first);
+    /// Reads an entry, with the earlier part's variable first. One within a part must agree with that part's parameters.
+    fn read(&self, parts: &[Part], currencies: &[Currency], pair: &str, value: f64) -> Result<GivenCorrelation> {
+        let mut unknown_name = pair.split_once('.').map(|(first, _)| first);
         for (first, second) in splits(pair) {
             let find = |name| self.variable(parts, currencies, name);
             let (first, second) = match (find(first)?, find(second)?) {
                 (Some(first), Some(second)) if first.part <= second.part => (first, second),
                 (Some(second), Some(first)) => (first, second),
                 (known, other) => {
-                    stranger = known.map(|_| second).or(other.map(|_| first)).or(stranger);
+                    unknown_name = known.map(|_| second).or(other.map(|_| first)).or(unknown_name);
                     continue;
                 }
             };
@@ -156,9 +157,9 @@ impl Shocks {
                 Model,
                 "rated bonds have a price only if credit is independent of its own currency's interest rates; leave this out. Either may be correlated with funds"
             );
-            return Ok(Wanted { first, second, value });
+            return Ok(GivenCorrelation { first, second, value });
         }
-        Err(stranger
+        Err(unknown_name
             .map_or(error!(Model, "name two shocks, as in {PREFIX}shares.rates"), |name| self.unknown(parts, name)))
     }
 
@@ -172,22 +173,23 @@ impl Shocks {
     }
 
     /// Sets the correlations between the shocks of two parts.
-    fn join(&mut self, parts: &[Part], mut wanted: Vec<Wanted>) -> Result<()> {
+    fn join(&mut self, parts: &[Part], mut wanted: Vec<GivenCorrelation>) -> Result<()> {
         if wanted.iter().all(|pair| pair.first.is_shock && pair.second.is_shock) {
             wanted.iter().for_each(|pair| self.set(pair.first.weights[0].0, pair.second.weights[0].0, pair.value));
             return Ok(());
         }
         let given = OF_TWO_PARTS.check(wanted.len())?;
-        let (first_part, second_part) = (wanted[0].first.part, wanted[0].second.part);
+        let first_part = wanted[0].first.part;
+        let second_part = wanted[0].second.part;
         // Where a part is named by its shocks, those that are left out have 0.
         for pair in 0..given {
             if wanted[..given].iter().all(|it| it.first.is_shock) {
                 let second = wanted[pair].second.clone();
-                let zero = |motion| Wanted { first: self.shock(motion), second: second.clone(), value: 0.0 };
+                let zero = |motion| GivenCorrelation { first: self.shock(motion), second: second.clone(), value: 0.0 };
                 wanted.extend(self.motions(first_part).map(zero));
             } else if wanted[..given].iter().all(|it| it.second.is_shock) {
                 let first = wanted[pair].first.clone();
-                let zero = |motion| Wanted { first: first.clone(), second: self.shock(motion), value: 0.0 };
+                let zero = |motion| GivenCorrelation { first: first.clone(), second: self.shock(motion), value: 0.0 };
                 wanted.extend(self.motions(second_part).map(zero));
             }
         }
@@ -197,7 +199,7 @@ impl Shocks {
         let weights = variables::least_dependence(&wanted, &self.correlations);
         for i in self.motions(first_part) {
             for j in self.motions(second_part) {
-                let share = |(pair, weight): (&Wanted, &f64)| {
+                let share = |(pair, weight): (&GivenCorrelation, &f64)| {
                     weight
                         * pair.first.with_motion(i, &self.correlations)
                         * pair.second.with_motion(j, &self.correlations)
@@ -205,7 +207,7 @@ impl Shocks {
                 self.set(i, j, wanted.iter().zip(&weights).map(share).sum());
             }
         }
-        for Wanted { first, second, value } in &wanted[..given] {
+        for GivenCorrelation { first, second, value } in &wanted[..given] {
             let found = first.correlation(second, &self.correlations);
             ensure!(
                 (found - value).abs() < ROUNDING,
@@ -223,7 +225,8 @@ impl Shocks {
     /// Variables in the user's own terms, beyond which each part is independent of the others.
     fn variables(&self) -> Vec<Variable> {
         let of_part = |part: usize| {
-            let named = || self.named.range((part, String::new())..(part + 1, String::new())).map(|named| named.1);
+            let named =
+                || self.named.range((part, String::new())..(part + 1, String::new())).map(|(_, variable)| variable);
             let series: Vec<Variable> = named().filter(|variable| !variable.is_shock).cloned().collect();
             let has_shocks = series.is_empty() || named().any(|variable| variable.is_shock);
             let shocks = self.motions(part).filter(|_| has_shocks).map(|motion| self.shock(motion));
@@ -265,7 +268,8 @@ impl Shocks {
         let name = |(i, j): (usize, usize)| entry(&variables[i], &variables[j]);
         spec.params = pairs.filter(is_needed).map(|at| (name(at).into(), nearest[at])).collect();
         let at = (&nearest - &given).lower_triangle().iamax_full();
-        let (before, after) = (show((given[at] * 1e6).round() / 1e6), nearest[at]);
+        let before = show((given[at] * 1e6).round() / 1e6);
+        let after = nearest[at];
         Ok(Some(format!(
             "the correlations were moved to the nearest valid ones; {} moved most, from {before} to {after:.4}",
             name(at)

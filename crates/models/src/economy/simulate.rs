@@ -24,7 +24,7 @@ use esgkit_table::{list, quoted};
 
 pub fn process(economy: &Economy, setup: &Setup) -> Result<Box<dyn Process>> {
     let Layout { mut processes, places, setup: Setup { is_risk_neutral, .. }, .. } = Layout::new(economy, setup)?;
-    // Such rates keep their departure from the forward rates outside their state.
+    // Rates with a target and no normal factors keep their departure from the forward rates outside their state.
     let is_steered = |rates: &dyn InterestRates| rates.normal().is_none() && rates.departures(setup).is_some();
     ensure!(
         !setup.is_risk_neutral || !(0..economy.currencies.len()).filter_map(|it| economy.rates(it)).any(is_steered),
@@ -34,7 +34,8 @@ pub fn process(economy: &Economy, setup: &Setup) -> Result<Box<dyn Process>> {
     let mut driven = Vec::new();
     let mut exchange_rates = Vec::new();
     for (index, (part, own)) in economy.parts.iter().zip(&economy.shocks.driven).enumerate() {
-        let (placed, first) = (&mut processes.placed[places[index]], processes.shocks.len());
+        let placed = &mut processes.placed[places[index]];
+        let first = processes.shocks.len();
         processes.shocks.extend(placed.process.shocks());
         placed.place.channels = first..processes.shocks.len();
         driven.extend(own.iter().map(|it| Driven { channel: first + it.channel, ..it.clone() }));
@@ -61,7 +62,7 @@ pub fn restart(economy: &Economy, spec: &mut Spec, position: &Position) -> Resul
             earlier: &position.values[..place.series.start],
             nominal_curve: nominal_curves[part.currency].as_ref(),
         };
-        let mut restarted = part.model.restarted(&own).map_err(|error| part.blamed(error))?;
+        let mut restarted = part.model.restarted(&own).map_err(|error| part.name_in_error(error))?;
         restarted.denomination.revaluation = None;
         if matches!(part.offers(), Offer::Rates(_)) {
             nominal_curves[part.currency] = Some(Curve::new(restarted.by_term("curve."))?);
@@ -78,10 +79,16 @@ struct Layout<'a> {
     processes: Processes,
     /// The place of each part among the processes, once it has one.
     places: Vec<usize>,
-    /// By currency.
+    /// The terms of the riskless bonds that are priced in each currency.
     bond_terms: Vec<Vec<f64>>,
-    /// The rated bonds whose ratios are made, each with its currency and its first series.
-    ratios: Vec<(usize, RatedBonds, usize)>,
+    ratios: Vec<PlacedRatios>,
+}
+
+/// Some rated bonds whose ratios to the riskless price are series of the economy.
+struct PlacedRatios {
+    currency: usize,
+    bonds: RatedBonds,
+    first_series: usize,
 }
 
 impl<'a> Layout<'a> {
@@ -100,15 +107,16 @@ impl<'a> Layout<'a> {
             ratios: Vec::new(),
         };
         for &index in &economy.order {
-            layout.add(index).map_err(|error| economy.parts[index].blamed(error))?;
+            layout.add(index).map_err(|error| economy.parts[index].name_in_error(error))?;
         }
         Ok(layout)
     }
 
     fn add(&mut self, index: usize) -> Result<()> {
         let part = &self.economy.parts[index];
-        let (supplied, notes, series) =
-            (self.supply(part)?, self.setup.notes.aside(), part.own_series(self.setup.series));
+        let supplied = self.supply(part)?;
+        let notes = self.setup.notes.aside();
+        let series = part.own_series(self.setup.series);
         let setup = Setup { economy: Some(&supplied), notes: &notes, series: &series, ..self.setup };
         let process = match part.offers() {
             Offer::Returns => fund_process(self.economy, part, &setup),
@@ -139,7 +147,8 @@ impl<'a> Layout<'a> {
 
     /// Gives a foreign fund's own series their local names, and adds them in base money.
     fn convert(&mut self, index: usize) -> Result<()> {
-        let (economy, part) = (self.economy, &self.economy.parts[index]);
+        let economy = self.economy;
+        let part = &self.economy.parts[index];
         let fx = economy.currencies[part.currency].exchange_rate.zip(economy.exchange_rate(part.currency));
         let (fx, rate) = fx.ok_or_else(|| error!(Internal, "a foreign fund has no exchange rate"))?;
         let own = self.processes.placed[self.places[index]].place.series.clone();
@@ -191,7 +200,8 @@ impl<'a> Layout<'a> {
 
     /// Meets a part's needs from the parts before it.
     fn supply(&mut self, part: &Part) -> Result<Supplied<'a>> {
-        let (economy, currency) = (self.economy, part.currency);
+        let economy = self.economy;
+        let currency = part.currency;
         let mut supplied = Supplied::default();
         if matches!(part.offers(), Offer::Rates(_)) {
             supplied.bond_terms = self.bond_terms[currency].clone();
@@ -237,7 +247,8 @@ impl<'a> Layout<'a> {
 
     /// One of the bonds with which a currency's rates end their series.
     fn zero_bond(&self, currency: usize, term: f64) -> Result<Price> {
-        let (terms, first) = (&self.bond_terms[currency], self.rates(currency)?.first_series);
+        let terms = &self.bond_terms[currency];
+        let first = self.rates(currency)?.first_series;
         let end = self.processes.owner(first).place.series.end;
         Ok(self.price(end - terms.len() + terms.partition_point(|&known| known < term)))
     }
@@ -249,11 +260,11 @@ impl<'a> Layout<'a> {
         };
         let rating = find_rating(credit.ratings(), rating)?;
         let bonds = RatedBonds { term, is_aged, only: (!credit.curve_terms(rating).is_empty()).then_some(rating) };
-        let known = self.ratios.iter().find(|known| (known.0, known.1) == (currency, bonds)).map(|known| known.2);
-        let first = known.unwrap_or(self.processes.names.len());
+        let known = self.ratios.iter().find(|known| known.currency == currency && known.bonds == bonds);
+        let first = known.map_or(self.processes.names.len(), |known| known.first_series);
         if known.is_none() {
             self.processes.add(credit.ratios(bonds, self.first_series(part), &self.setup), None, |_| String::new())?;
-            self.ratios.push((currency, bonds, first));
+            self.ratios.push(PlacedRatios { currency, bonds, first_series: first });
         }
         Ok(self.price(first + rating))
     }
@@ -285,7 +296,8 @@ impl<'a> Layout<'a> {
 
 /// The process of a model of returns, which must know what it earns under the economy's measure.
 fn fund_process(economy: &Economy, part: &Part, setup: &Setup) -> Result<Box<dyn Process>> {
-    let (model, name) = (&part.model, &part.name);
+    let model = &part.model;
+    let name = &part.name;
     model.require_decimals()?;
     if setup.is_risk_neutral {
         let with_remedy = |error| error!(Unsupported, "{error}, or give the economy measure=real_world");

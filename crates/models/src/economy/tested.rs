@@ -20,7 +20,7 @@ pub struct NormalShock {
     pub name: String,
     pub series: String,
     pub is_index: bool,
-    /// On the economy's motions. The first is the shock's own.
+    /// The series' kernels, on the economy's motions. The first is the shock's own.
     kernels: Vec<Kernel>,
     /// Whether the series is only nearly normal: it is a yield of rates that have no normal factors.
     is_yield: bool,
@@ -62,14 +62,14 @@ impl Valuation<'_> {
         terms.into_iter().map(|term| self.series(&SeriesKey::Curve(Quote::Zero, term).to_string())).collect()
     }
 
-    /// The series that the market tests read, some of which are no default ones.
+    /// The series that the market tests read, not all of which are default ones.
     pub fn tested_series(&self) -> Vec<String> {
         let mut series: Vec<String> = self.in_each_currency().iter().map(|own| own.series("zero.10")).collect();
         series.extend(self.normal_shocks().into_iter().map(|shock| shock.series));
         for own in self.in_each_currency() {
             series.extend(own.tested_yields());
             series.extend(own.calibrated_local_funds());
-            series.extend(own.credit().iter().flat_map(CreditPart::tested_spreads).map(|spread| spread.0));
+            series.extend(own.credit().iter().flat_map(CreditPart::tested_spreads).map(|(series, ..)| series));
         }
         series
     }
@@ -128,7 +128,8 @@ impl Valuation<'_> {
         let covariance = |a: &NormalShock, b: &NormalShock| {
             drivers::covariance(&a.kernels, &b.kernels, self.correlations(), 0.0, years)
         };
-        let (own, other) = (covariance(first, first), covariance(second, second));
+        let own = covariance(first, first);
+        let other = covariance(second, second);
         let of_shocks = self.correlations()[(first.kernels[0].motion, second.kernels[0].motion)];
         let of_series = covariance(first, second) / (own * other).sqrt();
         let known = if first.is_yield || second.is_yield { (of_series, None) } else { (of_shocks, Some(of_series)) };

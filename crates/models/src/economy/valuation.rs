@@ -22,7 +22,7 @@ use std::rc::Rc;
 pub struct CreditPart<'a> {
     pub name: &'a str,
     pub model: &'a dyn Credit,
-    /// With the quotes that it was calibrated to.
+    /// The model's entries, with the quotes that it was calibrated to.
     pub spec: &'a Spec,
 }
 
@@ -47,7 +47,7 @@ pub struct Valuation<'a> {
     pub(super) currency: usize,
 }
 
-/// The same kernels, on motions that are numbered from `first`.
+/// Some kernels, moved to motions that are numbered from `first`.
 pub(super) fn renumbered(kernels: &[Kernel], first: usize) -> Vec<Kernel> {
     kernels.iter().map(|kernel| Kernel { motion: first + kernel.motion, ..kernel.clone() }).collect()
 }
@@ -128,7 +128,7 @@ impl<'a> Valuation<'a> {
         economy.owner(series).map(|index| (&economy.parts[index], economy.shocks.first_motion(index)))
     }
 
-    /// For a foreign currency: the series of its exchange rate, and that rate today.
+    /// The series of a foreign currency's exchange rate, and that rate today.
     pub fn exchange_rate(&self) -> Option<(&str, f64)> {
         let spot = self.economy.as_ref()?.exchange_rate(self.currency)?.spot;
         Some((&self.part(|currency| currency.exchange_rate)?.name, spot))
@@ -165,7 +165,8 @@ impl<'a> Valuation<'a> {
     pub fn require_curve_to(&self, years: f64) -> Result<()> {
         let prefix = self.part(|currency| currency.rates).map_or(String::new(), |part| format!("{}.", part.name));
         let remedy = format!("the model the entry {prefix}{}", EXTRAPOLATE_FROM.name);
-        let (curve, extrapolate_from) = (self.rates.curve(), self.rates_spec.optional(EXTRAPOLATE_FROM.name));
+        let curve = self.rates.curve();
+        let extrapolate_from = self.rates_spec.optional(EXTRAPOLATE_FROM.name);
         if let Some(question) = curve.question_at(years, extrapolate_from, &remedy) {
             fail!(Model, "{question}");
         }
@@ -180,7 +181,8 @@ impl<'a> Valuation<'a> {
         Ok(())
     }
 
-    /// The same for the curve of a series' own currency. A fund in base money earns the base's interest instead.
+    /// Refuses a payment well beyond the curve of a series' own currency. A fund in base money earns the base's
+    /// interest instead.
     pub fn require_curve_behind(&self, series: &str, years: f64) -> Result<()> {
         let is_in_base = self.owner(series).is_some_and(|(part, _)| part.offers().is_fund())
             && !matches!(SeriesKey::of(series), SeriesKey::Local(_));

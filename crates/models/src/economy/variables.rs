@@ -25,7 +25,7 @@ pub struct Variable {
 impl Variable {
     pub fn correlation(&self, other: &Variable, correlations: &DMatrix<f64>) -> f64 {
         let pairs = self.weights.iter().flat_map(|own| other.weights.iter().map(move |theirs| (own, theirs)));
-        pairs.map(|(own, theirs)| own.1 * theirs.1 * correlations[(own.0, theirs.0)]).sum()
+        pairs.map(|(&(i, own), &(j, theirs))| own * theirs * correlations[(i, j)]).sum()
     }
 
     /// Its correlation with one of the economy's motions.
@@ -71,13 +71,14 @@ pub fn independent(variables: Vec<Variable>, correlations: &DMatrix<f64>) -> Vec
     kept
 }
 
+/// The matrix of the correlations among some variables.
 pub fn among(variables: &[Variable], correlations: &DMatrix<f64>) -> DMatrix<f64> {
     let of = |i: usize, j: usize| if i == j { 1.0 } else { variables[i].correlation(&variables[j], correlations) };
     DMatrix::from_fn(variables.len(), variables.len(), |i, j| of(i.max(j), i.min(j)))
 }
 
 /// A correlation that is to hold between a variable of one part and a variable of another.
-pub struct Wanted {
+pub struct GivenCorrelation {
     pub first: Variable,
     pub second: Variable,
     pub value: f64,
@@ -86,9 +87,10 @@ pub struct Wanted {
 /// The weight of each pair in the least dependence between two parts that gives them all their correlations.
 ///
 /// A pair that follows from those before it has no weight, and so may not get its value.
-pub fn least_dependence(wanted: &[Wanted], correlations: &DMatrix<f64>) -> Vec<f64> {
+pub fn least_dependence(wanted: &[GivenCorrelation], correlations: &DMatrix<f64>) -> Vec<f64> {
     let factor = lower_factor(&DMatrix::from_fn(wanted.len(), wanted.len(), |i, j| {
-        let (one, other) = (&wanted[i], &wanted[j]);
+        let one = &wanted[i];
+        let other = &wanted[j];
         one.first.correlation(&other.first, correlations) * one.second.correlation(&other.second, correlations)
     }));
     let free: Vec<usize> = (0..wanted.len()).filter(|&pair| factor[(pair, pair)] > 1e-5).collect();

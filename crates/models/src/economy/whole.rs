@@ -19,14 +19,15 @@ pub const MEASURE: Key = Key::choice("measure", &["risk_neutral", "real_world"])
 pub struct Economy {
     pub measure: Measure,
     pub parts: Vec<Part>,
-    /// The base is first.
+    /// The base currency is first.
     pub currencies: Vec<Currency>,
+    /// The places of the parts, in the order in which they are worked out.
     pub order: Vec<usize>,
     pub shocks: Shocks,
 }
 
 impl Economy {
-    /// Its correlations are not yet known to be valid together.
+    /// Builds an economy, without checking that its correlations can all hold together.
     pub fn unchecked(spec: &Spec) -> Result<Self> {
         ensure!(
             !spec.parts.is_empty(),
@@ -52,7 +53,8 @@ impl Economy {
         let currencies = currencies(&mut parts, spec)?;
         let measure =
             if spec.settings.get(&MEASURE) == "real_world" { Measure::RealWorld } else { Measure::RiskNeutral };
-        let (order, shocks) = (working_order(&parts, &currencies)?, Shocks::new(&parts, &currencies, spec)?);
+        let order = working_order(&parts, &currencies)?;
+        let shocks = Shocks::new(&parts, &currencies, spec)?;
         ensure!(
             measure == Measure::RealWorld || currencies[BASE].rates.is_some(),
             Model,

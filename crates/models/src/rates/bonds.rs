@@ -20,7 +20,7 @@ impl Bonds {
         let rows = setup.steps / every + 1;
         let mut constants = limits::reserved(limits::COEFFICIENTS.check_product(&[rows, terms.len()])?)?;
         let loadings: Vec<Pair> = terms.iter().map(|&term| rates.loadings(term)).collect();
-        for (step, (moments, _)) in rates.course(setup).enumerate().step_by(every).take(rows) {
+        for (step, (moments, _)) in rates.moments_by_step(setup).enumerate().step_by(every).take(rows) {
             constants.extend(
                 terms
                     .iter()
@@ -41,7 +41,8 @@ impl Bonds {
     #[inline(always)]
     pub fn annuity<S: Backend>(&self, row: usize, periods: &[f64], factors: Factors<S>) -> (Pack<S>, Pack<S>) {
         let zero = Pack::splat(factors[0].simd(), 0.0);
-        let (mut annuity, mut price) = (zero, zero);
+        let mut annuity = zero;
+        let mut price = zero;
         for (bond, &period) in periods.iter().enumerate() {
             price = self.log_price(row, bond, factors).exp();
             annuity = price.mul_add(period, annuity);

@@ -1,9 +1,9 @@
 //! Calibration of Gaussian rates to swaptions, by least squares in normal volatility.
 //!
-//! Every start is first followed with the swap rate taken as normal. The best ends are then polished with exact prices.
+//! Every start is first followed with the swap rate taken as normal. The best optima are then polished with exact prices.
 
 use super::misfit::{Form, Misfit};
-use super::nominal::MOST_SIGMA;
+use super::nominal::MAX_SIGMA;
 use super::optima;
 use super::quoted::{CURVE_TEXT, Quoted};
 use super::short_end::ShortEnd;
@@ -33,7 +33,8 @@ const SPEEDS: (f64, f64) = (0.0, 5.0);
 /// Speeds are searched in the logarithm of themselves plus this, so that 0 is within reach.
 const SPEED_OFFSET: f64 = 0.02;
 const STEP: f64 = 1e-7;
-/// `a`, `b`, `rho`, and the first factor's volatility over the second's: humped and falling curves of volatility.
+/// Each start is `a`, `b`, `rho`, and the first factor's volatility over the second's. They give humped and falling
+/// curves of volatility.
 const TWO_FACTOR_STARTS: [[f64; 4]; 8] = [
     [0.5, 0.03, -0.8, 1.5],
     [1.5, 0.03, -0.9, 3.0],
@@ -44,10 +45,10 @@ const TWO_FACTOR_STARTS: [[f64; 4]; 8] = [
     [0.1, 0.0, 0.0, 1.0],
     [0.8, 0.2, -0.98, 1.2],
 ];
-/// A rough end this near to the best, as a share of its sum of squares, may still win with exact prices.
-const CONTENDER: f64 = 0.15;
+/// A rough optimum this near to the best, as a share of its sum of squares, may still win with exact prices.
+const CONTENDER_MARGIN: f64 = 0.15;
 /// If holding the short end multiplies the error by more than this, the quotes do decide it, and it is left free.
-const MOST_COST: f64 = 2.0;
+const MAX_COST: f64 = 2.0;
 
 /// A parameter, and the scale on which it is searched.
 struct Variable {
@@ -62,23 +63,24 @@ impl Variable {
         let (bounds, offset) = match name.as_ref() {
             "a" | "b" => (SPEEDS, Some(SPEED_OFFSET)),
             "rho" => ((-0.9999, 0.9999), None),
-            _ => ((1e-6, MOST_SIGMA), Some(1e-4)),
+            _ => ((1e-6, MAX_SIGMA), Some(1e-4)),
         };
         Self { bounds: fixed.get(&name).map_or(bounds, |value| (value, value)), name, offset }
     }
 
-    fn inward(&self, value: f64) -> f64 {
+    /// Where a value lies on the scale of the search.
+    fn coordinate(&self, value: f64) -> f64 {
         self.offset.map_or(value, |offset| log(value + offset))
     }
 
-    fn outward(&self, searched: f64) -> f64 {
+    fn value_at(&self, searched: f64) -> f64 {
         self.offset.map_or(searched, |offset| exp(searched) - offset)
     }
 
     /// The value at the end of a search, exactly on any bound that it has reached.
     fn settled(&self, searched: f64) -> f64 {
         let (low, high) = self.bounds;
-        [low, high].into_iter().find(|&bound| self.inward(bound) == searched).unwrap_or(self.outward(searched))
+        [low, high].into_iter().find(|&bound| self.coordinate(bound) == searched).unwrap_or(self.value_at(searched))
     }
 }
 
@@ -114,7 +116,8 @@ fn calibrate(
     };
     let is_free = fixed.values(&names.iter().map(Name::as_ref).collect::<Vec<_>>())?.iter().all(Option::is_none);
     let variables: Vec<Variable> = names.into_iter().map(|name| Variable::new(name, fixed)).collect();
-    let bounds: Vec<(f64, f64)> = variables.iter().map(|it| (it.inward(it.bounds.0), it.inward(it.bounds.1))).collect();
+    let bounds: Vec<(f64, f64)> =
+        variables.iter().map(|it| (it.coordinate(it.bounds.0), it.coordinate(it.bounds.1))).collect();
     ensure!(
         bounds.iter().all(|bound| bound.0.is_finite()),
         Argument,
@@ -130,29 +133,29 @@ fn calibrate(
             .collect(),
         _ => [0.02, 0.4].map(|a| [vec![a], vec![level; variables.len() - 1]].concat()).into(),
     };
-    let values_at = |peak: &Peak| -> Vec<f64> {
-        variables.iter().zip(&peak.point).map(|(it, &searched)| it.settled(searched)).collect()
+    let values_at = |optimum: &Peak| -> Vec<f64> {
+        variables.iter().zip(&optimum.point).map(|(it, &searched)| it.settled(searched)).collect()
     };
-    let mut peak = search(misfit, None, &variables, &starts, &bounds)?;
+    let mut optimum = search(misfit, None, &variables, &starts, &bounds)?;
     let short_end = ShortEnd::of(swaptions);
-    if form == Form::TwoFactors && !short_end.allows(&values_at(&peak)) {
+    if form == Form::TwoFactors && !short_end.allows(&values_at(&optimum)) {
         let held = search(misfit, Some(&short_end), &variables, &starts, &bounds)?;
-        let [free_error, held_error] = [&peak, &held].map(|peak| 1e4 * quoted.rmse(peak));
+        let [free_error, held_error] = [&optimum, &held].map(|optimum| 1e4 * quoted.rmse(optimum));
         let [free_volatility, held_volatility] =
-            [&peak, &held].map(|peak| 1e4 * ShortEnd::volatility(&values_at(peak)));
-        if held_error <= MOST_COST * free_error && short_end.allows(&values_at(&held)) {
+            [&optimum, &held].map(|optimum| 1e4 * ShortEnd::volatility(&values_at(optimum)));
+        if held_error <= MAX_COST * free_error && short_end.allows(&values_at(&held)) {
             notes.add(format!(
                 "the short rate's volatility was held to {held_volatility:.0} basis points, near the shortest quote; \
                  left free it is {free_volatility:.0}, and the rmse is {free_error:.2} basis points in place of {held_error:.2}"
             ));
-            peak = held;
+            optimum = held;
         } else {
             spec.warn(format!(
                 "the quotes and the fixed values give the short rate a volatility of {free_volatility:.0} basis points, far from the shortest quote's"
             ));
         }
     }
-    let mut values = values_at(&peak);
+    let mut values = values_at(&optimum);
     if form == Form::TwoFactors && is_free && values[0] < values[2] {
         values[..4].rotate_left(2);
     }
@@ -162,7 +165,7 @@ fn calibrate(
         .map(|(it, _)| it.name.as_ref())
         .collect();
     spec.params = variables.iter().map(|it| it.name.clone()).zip(values.iter().copied()).collect();
-    quoted.record(spec, &peak, free().count(), &on_bound);
+    quoted.record(spec, &optimum, free().count(), &on_bound);
     Ok(())
 }
 
@@ -175,10 +178,10 @@ fn search(
 ) -> Result<Peak> {
     let descend = |start: &[f64], is_exact: bool| {
         let evaluate = |point: &[f64]| {
-            let values: Vec<f64> = variables.iter().zip(point).map(|(it, &searched)| it.outward(searched)).collect();
+            let values: Vec<f64> = variables.iter().zip(point).map(|(it, &searched)| it.value_at(searched)).collect();
             let nudged = |index: usize| {
                 let mut values = values.clone();
-                values[index] = variables[index].outward(point[index] + STEP);
+                values[index] = variables[index].value_at(point[index] + STEP);
                 values
             };
             let nudged: Vec<Vec<f64>> = (0..values.len()).map(nudged).collect();
@@ -190,9 +193,9 @@ fn search(
         least_squares::descend_for(effort, evaluate, start, bounds, 1.0)
     };
     let roughly = |start: &Vec<f64>| {
-        let point: Vec<f64> = variables.iter().zip(start).map(|(it, &value)| it.inward(value)).collect();
+        let point: Vec<f64> = variables.iter().zip(start).map(|(it, &value)| it.coordinate(value)).collect();
         descend(&point, false)
     };
-    let contenders = optima::contenders(starts.iter().map(roughly).collect::<Result<_>>()?, CONTENDER, 1e-3);
+    let contenders = optima::contenders(starts.iter().map(roughly).collect::<Result<_>>()?, CONTENDER_MARGIN, 1e-3);
     optima::best(contenders.iter().take(3).map(|point| descend(point, true)).collect::<Result<_>>()?)
 }

@@ -20,8 +20,8 @@ pub enum Drift {
     Pulled(Pair),
     /// The mean short rate is today's forward rate at every date.
     Forwards,
-    /// The same, but for what is added to the mean of this factor in each step.
-    Departing(usize, Vec<Departure>),
+    /// The mean short rate is today's forward rate, but for what is added to the mean of one factor in each step.
+    Departing { factor: usize, departures: Vec<Departure> },
 }
 
 impl Drift {
@@ -70,7 +70,7 @@ impl Gaussian {
         usize::from(self.speeds.get(1).is_some_and(|&second| second < self.speeds[0]))
     }
 
-    /// That factor's mean at a date, beyond the one with which the short rate would follow the forward rates.
+    /// The slowest factor's mean at a date, beyond the one with which the short rate would follow the forward rates.
     fn departure(&self, target: &Target, time: f64, since_start: &Moments) -> f64 {
         let loadings = self.loadings(target.term);
         let convexity = 0.5 * dot(loadings, since_start.with_sum(loadings));
@@ -79,8 +79,8 @@ impl Gaussian {
     }
 
     pub fn departures(&self, target: &Target, setup: &Setup) -> Vec<Departure> {
-        let course = self.course(setup).take(setup.steps + 1).enumerate();
-        let levels = course.map(|(step, (moments, _))| self.departure(target, setup.time(step), &moments));
+        let steps = self.moments_by_step(setup).take(setup.steps + 1).enumerate();
+        let levels = steps.map(|(step, (moments, _))| self.departure(target, setup.time(step), &moments));
         target::departures(&levels.collect::<Vec<_>>())
     }
 

@@ -18,7 +18,7 @@ pub struct Payment {
 /// Points of a standard normal, with their weights.
 pub type Nodes = [(f64, f64)];
 
-/// For payments that depend on one normal.
+/// One node serves payments that depend on one normal.
 pub const ONE_NODE: &Nodes = &[(0.0, 1.0)];
 /// Gauss and Hermite's rule, which is exact to rounding at the money for any parameters that a market gives.
 pub const FOUR_NODES: &Nodes = &[
@@ -27,7 +27,7 @@ pub const FOUR_NODES: &Nodes = &[
     (-2.334_414_218_338_977_3, 0.045_875_854_768_068_51),
     (2.334_414_218_338_977_3, 0.045_875_854_768_068_51),
 ];
-/// The trapezoid rule, for any strike and parameters.
+/// The trapezium rule, which serves any strike and parameters.
 pub static MANY_NODES: Lazy<Vec<(f64, f64)>> = Lazy::new(|| {
     (-34..=34).map(|index| 0.25 * f64::from(index)).map(|node| (node, 0.25 * normal::density(node))).collect()
 });
@@ -38,22 +38,26 @@ const REACH: f64 = 12.0;
 /// The put's forward value. `slopes` receives its derivative by each payment's exposure.
 pub fn put(isa: Isa, payments: &[Payment], nodes: &Nodes, slopes: &mut Vec<Pair>) -> f64 {
     let gradient = [0, 1].map(|normal| payments.iter().map(|it| it.amount * it.exposure[normal]).sum::<f64>());
-    let (size, total) = (dot(gradient, gradient).sqrt(), payments.iter().map(|it| it.amount).sum::<f64>());
+    let size = dot(gradient, gradient).sqrt();
+    let total = payments.iter().map(|it| it.amount).sum::<f64>();
     // Where negative coupons outweigh the principal, the sum still ends up falling with the last payment.
     let sign = payments.last().map_or(1.0, |last| dot(gradient, last.exposure).signum());
     let along = if size > 1e-150 { gradient.map(|part| sign * part / size) } else { [1.0, 0.0] };
     let across = [-along[1], along[0]];
     let mut blocks = vec![Block::default(); payments.len().div_ceil(8)];
     for (index, Payment { amount, exposure }) in payments.iter().enumerate() {
-        let (block, lane) = (&mut blocks[index / 8], index % 8);
-        (block.amount[lane], block.along[lane], block.across[lane]) =
-            (*amount, dot(*exposure, along), dot(*exposure, across));
+        let block = &mut blocks[index / 8];
+        let lane = index % 8;
+        block.amount[lane] = *amount;
+        block.along[lane] = dot(*exposure, along);
+        block.across[lane] = dot(*exposure, across);
     }
     let guess = ((total - 1.0) / size.max(1e-150)).clamp(-REACH, REACH);
     let value = dispatch!(isa, simd => integrate(simd, &mut blocks, nodes, guess));
     slopes.clear();
     slopes.extend((0..payments.len()).map(|index| {
-        let (block, lane) = (&blocks[index / 8], index % 8);
+        let block = &blocks[index / 8];
+        let lane = index % 8;
         [0, 1].map(|normal| block.by_along[lane] * along[normal] + block.by_across[lane] * across[normal])
     }));
     value.max(1.0 - total).max(0.0)
@@ -90,9 +94,11 @@ fn integrate<S: Backend>(simd: S, blocks: &mut [Block], nodes: &Nodes, mut bound
             moved(load(simd, &block.amount), load(simd, &block.across), node).store(&mut block.given);
         }
         boundary = root(simd, blocks, boundary);
-        let (mut paid, density) = (Lanes::splat(simd, 0.0), weight * normal::density(boundary));
+        let mut paid = Lanes::splat(simd, 0.0);
+        let density = weight * normal::density(boundary);
         for block in blocks.iter_mut() {
-            let (given, along) = (load(simd, &block.given), load(simd, &block.along));
+            let given = load(simd, &block.given);
+            let along = load(simd, &block.along);
             let share = given * (-boundary - along).normal_cdf();
             paid += share;
             moved(given, along, boundary).mul_add(density, load(simd, &block.by_along)).store(&mut block.by_along);
@@ -109,14 +115,18 @@ fn integrate<S: Backend>(simd: S, blocks: &mut [Block], nodes: &Nodes, mut bound
 /// rough root serves.
 #[inline(always)]
 fn root<S: Backend>(simd: S, blocks: &[Block], mut at: f64) -> f64 {
-    let (mut low, mut high) = (-2.0 * REACH, REACH);
+    let mut low = -2.0 * REACH;
+    let mut high = REACH;
     for _ in 0..80 {
-        let (mut total, mut fall) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 0.0));
+        let mut total = Lanes::splat(simd, 0.0);
+        let mut fall = Lanes::splat(simd, 0.0);
         for block in blocks {
             let price = moved(load(simd, &block.given), load(simd, &block.along), at);
-            (total, fall) = (total + price, price.mul_add(load(simd, &block.along), fall));
+            total += price;
+            fall = price.mul_add(load(simd, &block.along), fall);
         }
-        let (total, fall) = (total.sum(), fall.sum());
+        let total = total.sum();
+        let fall = fall.sum();
         (low, high) = if total > 1.0 { (at, high) } else { (low, at) };
         let step = libm::log(total) * total / fall;
         if step.abs() < 1e-5 {

@@ -12,7 +12,7 @@ use esgkit_core::model::drivers::{self, Driven, Drivers, Kernel};
 use esgkit_core::model::process::Setup;
 use esgkit_numerics::decay::{Shape, accrual};
 
-/// One figure for each factor. A model with one has 0 for the second.
+/// One value for each factor. A model with one has 0 for the second.
 pub type Pair = [f64; 2];
 
 pub fn dot(left: Pair, right: Pair) -> f64 {
@@ -70,14 +70,14 @@ impl Gaussian {
         };
         Self {
             curve,
-            speeds: factors.iter().map(|factor| factor.0).collect(),
+            speeds: factors.iter().map(|&(speed, _)| speed).collect(),
             drivers,
             coupons_per_year: 1.0,
             term_premium: None,
         }
     }
 
-    /// A figure from each factor's speed.
+    /// Applies a function to each factor's speed.
     pub fn each(&self, of_speed: impl Fn(f64) -> f64) -> Pair {
         std::array::from_fn(|factor| self.speeds.get(factor).map_or(0.0, |&speed| of_speed(speed)))
     }
@@ -93,7 +93,8 @@ impl Gaussian {
     }
 
     pub fn moments(&self, from: f64, length: f64) -> Moments {
-        let (count, Drivers { driven, correlations, .. }) = (self.speeds.len(), &self.drivers);
+        let count = self.speeds.len();
+        let Drivers { driven, correlations, .. } = &self.drivers;
         let of = |i: usize, j: usize| {
             drivers::covariance(&driven[i].kernels, &driven[j].kernels, correlations, from, length)
         };
@@ -110,17 +111,21 @@ impl Gaussian {
         self.curve.growth(time) - self.curve.growth(time + term) - since_start.convexity(loadings)
     }
 
-    /// For each step: the moments from the start to its beginning, and those of the step alone.
-    pub fn course(&self, setup: &Setup) -> impl Iterator<Item = (Moments, Moments)> {
-        let (periods_per_year, length) = (setup.periods_per_year, setup.time(1));
-        let (kept, loadings) = (self.each(|speed| libm::exp(-speed * length)), self.loadings(length));
-        let (mut so_far, mut own) = (Moments::default(), Moments::default());
+    /// Gives, for each step, the moments from the start to its beginning and those of the step alone.
+    pub fn moments_by_step(&self, setup: &Setup) -> impl Iterator<Item = (Moments, Moments)> {
+        let periods_per_year = setup.periods_per_year;
+        let length = setup.time(1);
+        let kept = self.each(|speed| libm::exp(-speed * length));
+        let loadings = self.loadings(length);
+        let mut so_far = Moments::default();
+        let mut own = Moments::default();
         (0..).map(move |step: usize| {
             let from = step as f64 / periods_per_year;
             if drivers::changes_at(self.integral(), from, length) {
                 own = self.moments(from, length);
             }
-            let (before, carried) = (so_far, so_far.with_sum(loadings));
+            let before = so_far;
+            let carried = so_far.with_sum(loadings);
             so_far = Moments {
                 factors: [0, 1].map(|i| [0, 1].map(|j| kept[i] * kept[j] * before.factors[i][j] + own.factors[i][j])),
                 with_integral: [0, 1].map(|i| kept[i] * (before.with_integral[i] + carried[i]) + own.with_integral[i]),

@@ -11,14 +11,13 @@
 
 use super::drift::{self, Drift};
 use super::gaussian::Gaussian;
-use super::nominal::{self, MOST_SIGMA, TERM_PREMIUM};
+use super::nominal::{self, MAX_SIGMA, TERM_PREMIUM};
 use super::rolling::{self, Sources};
 use super::simulate::{FACTORS, Rates};
 use esgkit_core::market::{Curve, Stepwise};
 use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
 use esgkit_core::model::economy::{Need, NormalSeries, Offer, Part, Supplied};
-use esgkit_core::model::process::Position;
-use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::rates::{BondHolding, INTEREST, InterestRates, PriceIndex};
 use esgkit_core::model::tile::{Place, Tile};
 use esgkit_core::model::{Abilities, Name, Simulated, Spec};
@@ -45,7 +44,7 @@ struct Inflation {
 impl Inflation {
     fn new(spec: &Spec) -> Result<Self> {
         let volatility =
-            |name| spec.checked(name, "lie from 0 to 0.5 (0.01 for 1%)", |sigma| (0.0..=MOST_SIGMA).contains(&sigma));
+            |name| spec.checked(name, "lie from 0 to 0.5 (0.01 for 1%)", |sigma| (0.0..=MAX_SIGMA).contains(&sigma));
         let continuous = |(term, rate)| Ok((term, libm::log1p(check::rate("an inflation swap rate", rate)?)));
         Ok(Self {
             breakeven: Curve::new(spec.by_term("swap.").into_iter().map(continuous).collect::<Result<Vec<_>>>()?)?,
@@ -101,14 +100,16 @@ impl Simulated for Inflation {
                 Drift::Pulled([drift::premium_pull(&real, premium)?[0] + self.rho * self.sigma * self.sigma_cpi, 0.0])
             }
             // A target for nominal rates moves real ones with them, and leaves expected inflation as the swaps have it.
-            None => nominal.departures(setup).map_or(Drift::Forwards, |departures| Drift::Departing(0, departures)),
+            None => nominal
+                .departures(setup)
+                .map_or(Drift::Forwards, |departures| Drift::Departing { factor: 0, departures }),
         };
         let own = |name: &String| Some(if name == "all" { name } else { name.strip_prefix("real_")? }.into());
         let series: Vec<String> = setup.series.iter().filter_map(own).collect();
         let real = Rates::new(&real, drift, &Setup { series: &series, ..*setup })?;
         let place =
             Place { channels: 0..CPI_CHANNEL, state: 1..1 + real.start().len(), series: 1..1 + real.series().len() };
-        Ok(Box::new(Prices { real, place, deviation: self.sigma_cpi * setup.time(1).sqrt() }))
+        Ok(Box::new(CpiProcess { real, place, deviation: self.sigma_cpi * setup.time(1).sqrt() }))
     }
 
     /// The new swap rates are the gap between the nominal and the real curves at that point.
@@ -140,13 +141,13 @@ impl PriceIndex for Inflation {
 }
 
 /// The state is the price index, and then the real rate's.
-struct Prices {
+struct CpiProcess {
     real: Rates,
     place: Place,
     deviation: f64,
 }
 
-impl Prices {
+impl CpiProcess {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let mut index = tile.state(simd, 0);
@@ -161,7 +162,7 @@ impl Prices {
     }
 }
 
-impl Process for Prices {
+impl Process for CpiProcess {
     fn series(&self) -> Vec<Name> {
         let real = |name: Name| if name.contains('.') { format!("real_{name}").into() } else { Name::default() };
         ["cpi".into()].into_iter().chain(self.real.series().into_iter().map(real)).collect()

@@ -11,7 +11,7 @@ use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::least_squares::Squares;
 use std::f64::consts::TAU;
 
-/// What the parameters are.
+/// The parameters that are fitted, in their order.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
     /// `a sigma`.
@@ -39,9 +39,9 @@ struct Leg {
 
 /// All that the prices take from the parameters.
 struct Exposures {
-    /// Of the factors at each expiry.
+    /// The exposures of the factors at each expiry.
     factors: Vec<[Pair; 2]>,
-    /// Of a bond of each term.
+    /// The loadings of a bond of each term.
     loadings: Vec<Pair>,
 }
 
@@ -78,17 +78,20 @@ impl Misfit {
     }
 
     fn exposures(&self, values: &[f64]) -> Exposures {
-        let (a, mut carried) = (values[0], (0.0, 0.0));
+        let a = values[0];
+        let mut last_expiry = 0.0;
+        let mut variance = 0.0;
         let covariance = |(index, &expiry): (usize, &f64)| match (self.form, values) {
             (Form::TwoFactors, &[_, sigma, b, eta, rho]) => {
                 let shared = rho * sigma * eta * accrual(a + b, expiry);
                 [[sigma * sigma * accrual(2.0 * a, expiry), shared], [shared, eta * eta * accrual(2.0 * b, expiry)]]
             }
             _ => {
-                let (sigma, length) =
-                    (values[if self.form == Form::ByTerm { index + 1 } else { 1 }], expiry - carried.0);
-                carried = (expiry, carried.1 * libm::exp(-2.0 * a * length) + sigma * sigma * accrual(2.0 * a, length));
-                [[carried.1, 0.0], [0.0; 2]]
+                let sigma = values[if self.form == Form::ByTerm { index + 1 } else { 1 }];
+                let length = expiry - last_expiry;
+                variance = variance * libm::exp(-2.0 * a * length) + sigma * sigma * accrual(2.0 * a, length);
+                last_expiry = expiry;
+                [[variance, 0.0], [0.0; 2]]
             }
         };
         let second = |term: f64| if self.form == Form::TwoFactors { accrual(values[2], term) } else { 0.0 };
@@ -103,8 +106,10 @@ impl Misfit {
     pub fn squares(&self, values: &[f64], nudged: &[Vec<f64>], step: f64, is_exact: bool) -> Squares {
         let here = self.exposures(values);
         let moved: Vec<Exposures> = nudged.iter().map(|values| self.exposures(values)).collect();
-        let (mut squares, mut slopes) = (Squares::empty(nudged.len()), vec![0.0; nudged.len()]);
-        let (mut payments, mut by_exposure) = (Vec::new(), Vec::new());
+        let mut squares = Squares::empty(nudged.len());
+        let mut slopes = vec![0.0; nudged.len()];
+        let mut payments = Vec::new();
+        let mut by_exposure = Vec::new();
         let nodes = if self.form == Form::TwoFactors { FOUR_NODES } else { ONE_NODE };
         for leg in &self.legs {
             let scale = leg.to_volatility * leg.root_weight;

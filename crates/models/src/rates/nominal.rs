@@ -27,7 +27,7 @@ pub const EXTRAPOLATE_FROM: Parameter = Parameter::any(extrapolation::EXTRAPOLAT
 /// The longest term that the curve may value unaided, where a restart has carried it beyond the market's.
 pub const CURVE_REACH: Parameter = Parameter::any("curve_reach").optional();
 
-pub const MOST_SIGMA: f64 = 0.5;
+pub const MAX_SIGMA: f64 = 0.5;
 pub const HAS_OWN_RATES: &str = "has interest rates of its own, so the option rate has no effect; leave it out";
 
 pub fn speed(spec: &Spec, name: &str) -> Result<f64> {
@@ -51,10 +51,10 @@ struct Nominal {
 
 impl Nominal {
     fn new(spec: &Spec) -> Result<Self> {
-        let mut factors = vec![(speed(spec, "a")?, spec.volatility("sigma", MOST_SIGMA)?)];
+        let mut factors = vec![(speed(spec, "a")?, spec.volatility("sigma", MAX_SIGMA)?)];
         let mut rho = 0.0;
         if spec.optional("b").is_some() {
-            factors.push((speed(spec, "b")?, spec.volatility("eta", MOST_SIGMA)?));
+            factors.push((speed(spec, "b")?, spec.volatility("eta", MAX_SIGMA)?));
             rho = correlation(spec)?;
         }
         let gaussian = Gaussian {
@@ -94,9 +94,10 @@ impl Simulated for Nominal {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         let drift = match (&self.target, setup.economy, self.gaussian.term_premium) {
             _ if setup.is_risk_neutral => Drift::RISK_NEUTRAL,
-            (Some(target), ..) => {
-                Drift::Departing(self.gaussian.slowest_factor(), self.gaussian.departures(target, setup))
-            }
+            (Some(target), ..) => Drift::Departing {
+                factor: self.gaussian.slowest_factor(),
+                departures: self.gaussian.departures(target, setup),
+            },
             (None, Some(_), None) => Drift::Forwards,
             _ => Drift::Pulled(self.premium_pull),
         };

@@ -10,7 +10,8 @@ use esgkit_numerics::{Result, check};
 impl Gaussian {
     /// An option on a bond, given as each payment's time after the expiry and its amount.
     pub fn option_on_bond(&self, right: Right, expiry: f64, bond: &[(f64, f64)], strike: f64) -> Result<f64> {
-        let (strike, discount) = (check::positive("a bond's strike", strike)?, self.curve.discount(expiry));
+        let strike = check::positive("a bond's strike", strike)?;
+        let discount = self.curve.discount(expiry);
         let of_factors = exercise::exposures(self.moments(0.0, expiry).factors);
         let payment = |&(after, amount): &(f64, f64)| Payment {
             amount: amount * self.curve.discount(expiry + after) / (discount * strike),

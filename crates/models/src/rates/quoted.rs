@@ -14,7 +14,7 @@ pub const CURVE_TEXT: Key = Key::new("rate", "").about("rates calibrate");
 
 pub struct Quoted {
     pub curve: Curve,
-    /// In order of expiry, tenor and strike.
+    /// The swaptions, in order of expiry, tenor and strike.
     pub swaptions: Vec<Swaption>,
     coupons_per_year: f64,
     extrapolate_from: Option<f64>,
@@ -52,24 +52,25 @@ impl Quoted {
         self.swaptions.iter().map(|it| it.normal_volatility).sum::<f64>() / self.swaptions.len() as f64
     }
 
-    pub fn rmse(&self, peak: &Peak) -> f64 {
-        (-peak.value / self.swaptions.len() as f64).sqrt()
+    pub fn rmse(&self, optimum: &Peak) -> f64 {
+        (-optimum.value / self.swaptions.len() as f64).sqrt()
     }
 
-    /// Gives a model that has its fitted parameters the curve, the quotes and the report. So many parameters were free.
-    pub fn record(&self, spec: &mut Spec, peak: &Peak, free: usize, on_bound: &[&str]) {
+    /// Gives a model that has its fitted parameters the curve, the quotes and the report.
+    /// `free` counts the parameters that were not fixed.
+    pub fn record(&self, spec: &mut Spec, optimum: &Peak, free: usize, on_bound: &[&str]) {
         let bound_words =
             if on_bound.is_empty() { String::new() } else { format!(", with {} on a bound", list(on_bound, "and")) };
-        spec.add_report("sse", -peak.value);
-        spec.add_report("rmse", self.rmse(peak));
+        spec.add_report("sse", -optimum.value);
+        spec.add_report("rmse", self.rmse(optimum));
         spec.add_report("n", self.swaptions.len());
         spec.add_report("k", free);
-        spec.add_report("converged", usize::from(peak.converged));
-        spec.add_report("status", format!("{}converged{bound_words}", if peak.converged { "" } else { "not " }));
+        spec.add_report("converged", usize::from(optimum.converged));
+        spec.add_report("status", format!("{}converged{bound_words}", if optimum.converged { "" } else { "not " }));
         for swaption in &self.swaptions {
             spec.add_report(format!("{QUOTE}{}", swaption.name()), swaption.normal_volatility);
         }
-        let share = 100.0 * self.rmse(peak) / self.level();
+        let share = 100.0 * self.rmse(optimum) / self.level();
         if share > 25.0 {
             spec.warn(format!("the swaption volatilities are missed by {share:.0}% of their mean; look for a wrong quote, or narrow the options expiries and tenors"));
         }

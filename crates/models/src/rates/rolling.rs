@@ -39,10 +39,12 @@ struct Rolling {
 impl Rolling {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
-        let (mut value, mut then) = (tile.state(simd, 0), [tile.state(simd, 1), tile.state(simd, 2)]);
+        let mut value = tile.state(simd, 0);
+        let mut then = [tile.state(simd, 1), tile.state(simd, 2)];
         let [x, y] = self.sources.factors;
         for step in 0..tile.steps {
-            let (row, now) = (tile.first_step + step, [tile.earlier(simd, x, step), tile.earlier(simd, y, step)]);
+            let row = tile.first_step + step;
+            let now = [tile.earlier(simd, x, step), tile.earlier(simd, y, step)];
             let gain = if self.periods.is_empty() {
                 (self.sold.log_price(row + 1, 0, now) - self.bought.log_price(row, 0, then)).exp_of_rate()
             } else {
@@ -50,7 +52,8 @@ impl Rolling {
                 let (later_annuity, later_principal) = self.sold.annuity(row + 1, &self.periods, now);
                 ((1.0 - principal) / annuity).mul_add(later_annuity, later_principal)
             };
-            (value, then) = (value * gain, now);
+            value = value * gain;
+            then = now;
             match self.sources.cpi {
                 Some(cpi) => tile.set_value(0, step, value * tile.earlier(simd, cpi, step)),
                 None => tile.set_value(0, step, value),

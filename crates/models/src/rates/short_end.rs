@@ -20,7 +20,8 @@ pub struct ShortEnd {
 }
 
 impl ShortEnd {
-    /// From swaptions in order of expiry and then tenor. A volatility within the range of the quotes is always allowed.
+    /// The swaptions must be in order of expiry and then tenor.
+    /// A volatility within the range of the quotes is always allowed.
     pub fn of(swaptions: &[Swaption]) -> Self {
         let first_smile = swaptions.iter().take_while(|it| it.is_on_same_swap(&swaptions[0]));
         let at_the_money = first_smile.min_by(|a, b| a.offset().abs().total_cmp(&b.offset().abs()));

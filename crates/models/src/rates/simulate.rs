@@ -25,18 +25,18 @@ const FIRST_YIELD: usize = 5;
 pub const FACTOR_SLOTS: [usize; 2] = [1, 2];
 
 /// What a step adds whatever the factors and the shocks are.
-struct Certain {
+struct Deterministic {
     interest: f64,
     to_factors: Pair,
 }
 
-impl Certain {
+impl Deterministic {
     fn of_steps(rates: &Gaussian, drift: Drift, setup: &Setup) -> Vec<Self> {
         let length = setup.time(1);
         let loadings = rates.loadings(length);
         let kept = rates.each(|speed| libm::exp(-speed * length));
         let overlaps = rates.each(|speed| Shape::FLAT.overlap(Shape::Accrual(speed), length));
-        let steps = rates.course(setup).take(setup.steps).enumerate().map(|(step, (before, own))| {
+        let steps = rates.moments_by_step(setup).take(setup.steps).enumerate().map(|(step, (before, own))| {
             let forward = rates.curve.growth(setup.time(step + 1)) - rates.curve.growth(setup.time(step));
             // Each factor's mean stays at minus its covariance with the integral, which cancels the convexity.
             let mut on_forwards = Self {
@@ -50,7 +50,7 @@ impl Certain {
                     to_factors: [0, 1].map(|factor| -pull[factor] * loadings[factor]),
                 },
                 Drift::Forwards => on_forwards,
-                Drift::Departing(factor, ref departures) => {
+                Drift::Departing { factor, ref departures } => {
                     let Departure { at_start, at_end } = departures[step];
                     on_forwards.interest += 0.5 * (at_start + at_end) * length - loadings[factor] * at_start;
                     on_forwards.to_factors[factor] += at_end - kept[factor] * at_start;
@@ -67,10 +67,10 @@ pub struct Rates {
     factors: usize,
     kept: Pair,
     loadings: Pair,
-    certain: Vec<Certain>,
+    deterministic: Vec<Deterministic>,
     every: usize,
     yields: Vec<(Bonds, Yield)>,
-    /// Those that the economy asks for.
+    /// The bonds whose prices the economy asks for.
     bonds: Option<Bonds>,
     prices_today: Vec<f64>,
 }
@@ -84,7 +84,7 @@ impl Rates {
             factors: rates.speeds.len(),
             kept: rates.each(|speed| libm::exp(-speed * length)),
             loadings: rates.loadings(length),
-            certain: Certain::of_steps(rates, drift, setup),
+            deterministic: Deterministic::of_steps(rates, drift, setup),
             every: setup.every,
             yields: yields.into_iter().map(with_bonds).collect::<Result<_>>()?,
             bonds: Some(setup.bond_terms())
@@ -97,13 +97,15 @@ impl Rates {
 
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
-        let (mut x, mut y) = (tile.state(simd, 1), tile.state(simd, 2));
-        for (step, certain) in self.certain[tile.first_step..][..tile.steps].iter().enumerate() {
-            let mut interest = x.mul_add(self.loadings[0], tile.shock(simd, self.factors, step) + certain.interest);
-            x = x.mul_add(self.kept[0], tile.shock(simd, 0, step) + certain.to_factors[0]);
+        let mut x = tile.state(simd, 1);
+        let mut y = tile.state(simd, 2);
+        for (step, deterministic) in self.deterministic[tile.first_step..][..tile.steps].iter().enumerate() {
+            let mut interest =
+                x.mul_add(self.loadings[0], tile.shock(simd, self.factors, step) + deterministic.interest);
+            x = x.mul_add(self.kept[0], tile.shock(simd, 0, step) + deterministic.to_factors[0]);
             if self.factors == 2 {
                 interest = y.mul_add(self.loadings[1], interest);
-                y = y.mul_add(self.kept[1], tile.shock(simd, 1, step) + certain.to_factors[1]);
+                y = y.mul_add(self.kept[1], tile.shock(simd, 1, step) + deterministic.to_factors[1]);
             }
             tile.set_value(INTEREST, step, interest);
             if tile.wanted[FACTORS[0]] || tile.wanted[FACTORS[1]] {

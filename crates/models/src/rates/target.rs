@@ -55,7 +55,7 @@ impl Target {
     }
 }
 
-/// Each step's, from those at the start and at the end of every step.
+/// Gives each step its departures, from their levels at step 0 and at the end of every step.
 pub fn departures(levels: &[f64]) -> Vec<Departure> {
     levels.windows(2).map(|ends| Departure { at_start: ends[0], at_end: ends[1] }).collect()
 }

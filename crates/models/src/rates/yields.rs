@@ -19,7 +19,7 @@ pub struct Yield {
 }
 
 impl Yield {
-    /// Those among a setup's series that are named like `zero.10` or `par.6m`.
+    /// The yields among a setup's series that are named like `zero.10` or `par.6m`.
     pub fn asked(curve: &Curve, coupons_per_year: f64, setup: &Setup) -> Result<Vec<Self>> {
         let names: Vec<&str> =
             if setup.series == ["all"] { USUAL.into() } else { setup.series.iter().map(String::as_str).collect() };

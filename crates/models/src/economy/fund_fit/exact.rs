@@ -14,12 +14,16 @@ pub fn volatilities(valuation: &Valuation, fund: &str, levels: &[(f64, f64)]) ->
             let trial = Stepwise::new(&[points.as_slice(), &[(term, volatility)]].concat());
             valuation.total_variance(fund, trial, term).unwrap_or(f64::NAN)
         };
-        let (none, up, down) = (total(0.0), total(1.0), total(-1.0));
-        let (curvature, slope) = (0.5 * (up + down) - none, 0.25 * (up - down));
-        let calmest = (-slope / curvature).max(0.0);
-        let (wanted, least) = (implied * implied * term, total(calmest));
-        if wanted < least {
-            return Err(too_low(fund, term, implied, (least / term).sqrt()));
+        let none = total(0.0);
+        let up = total(1.0);
+        let down = total(-1.0);
+        let curvature = 0.5 * (up + down) - none;
+        let slope = 0.25 * (up - down);
+        let at_minimum = (-slope / curvature).max(0.0);
+        let wanted = implied * implied * term;
+        let minimum = total(at_minimum);
+        if wanted < minimum {
+            return Err(too_low(fund, term, implied, (minimum / term).sqrt()));
         }
         points.push((term, ((slope * slope + curvature * (wanted - none)).max(0.0).sqrt() - slope) / curvature));
     }

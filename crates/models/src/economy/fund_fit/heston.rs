@@ -1,6 +1,6 @@
 //! Heston's or Bates's parameters for a fund in an economy, where a clock may meet the levels and leave them the smile.
 
-use super::Slot;
+use super::PartToFit;
 use super::own::{self, is_heston, rising_variances};
 use crate::economy::whole::Economy;
 use crate::equity::heston::{self, Controls, HESTON};
@@ -15,7 +15,7 @@ pub const CLOCK: Key = Key::choice("clock", &["fitted", "none"]);
 /// On a clock, the quotes barely decide `theta`. It is held within these multiples of the last forward variance, so that
 /// the fund's volatility neither dies away nor explodes after them.
 const THETA_RANGE: (f64, f64) = (0.5, 4.0);
-/// Nor does it pass this, above which it is doubted, unless that variance is nearly as high.
+/// A higher `theta` draws a warning, so a fit passes this only if the last forward variance is nearly as high.
 const USUAL_THETA: f64 = 0.14;
 const KAPPA_RANGE: (f64, f64) = (0.01, 50.0);
 /// The share of the most extreme `rho` that the correlations allow, which leaves their matrix some room.
@@ -23,25 +23,33 @@ const RHO_ROOM: f64 = 0.995;
 
 pub struct HestonFit {
     controls: Controls,
+    /// The range of `rho` that the economy allows.
     rho: (f64, f64),
     pub has_clock: bool,
 }
 
+struct Candidate {
+    spec: Spec,
+    misfit: f64,
+}
+
 impl HestonFit {
-    pub fn new(slot: &Slot, unfitted: &Spec, options: &Options) -> Result<Self> {
+    pub fn new(to_fit: &PartToFit, unfitted: &Spec, options: &Options) -> Result<Self> {
         let has_clock = options.choice(&CLOCK)? == "fitted";
-        Ok(Self { controls: Controls::from_options(options)?, rho: range_of_rho(slot, unfitted), has_clock })
+        Ok(Self { controls: Controls::from_options(options)?, rho: range_of_rho(to_fit, unfitted), has_clock })
     }
 
-    /// With a clock it is the better of two fits: in the calendar's time, and in one in which the levels are flat.
+    /// Fits the smile. With a clock it takes the better of two fits:
+    /// in the calendar's time, and in one in which the levels are flat.
     pub fn shaped(&self, family: &'static Family, quotes: Vec<Quote>, levels: &[(f64, f64)]) -> Result<Spec> {
         if !self.has_clock {
             let last = quotes[quotes.len() - 1];
-            let later = levels.iter().filter(|level| level.0 > last.years);
+            let later = levels.iter().filter(|&&(years, _)| years > last.years);
             let later = later.map(|&(years, volatility)| Quote { years, moneyness: 1.0, volatility, ..last });
             return self.calibrate(family, quotes.into_iter().chain(later).collect(), Vec::new());
         }
-        let (variances, level) = (rising_variances(levels), levels[levels.len() / 2].1);
+        let variances = rising_variances(levels);
+        let level = levels[levels.len() / 2].1;
         let in_flat_time = |quote: &Quote| {
             let years = held_flat(&variances, quote.years) / (level * level);
             Quote { years, volatility: quote.volatility * (quote.years / years).sqrt(), ..*quote }
@@ -50,12 +58,12 @@ impl HestonFit {
             let theta = (THETA_RANGE.0 * variance, (THETA_RANGE.1 * variance).min(USUAL_THETA.max(1.5 * variance)));
             let mut spec = self.calibrate(family, timed, vec![("theta", theta), ("kappa", KAPPA_RANGE)])?;
             heston::set_clock(&mut spec, &variances)?;
-            Ok((self.misfit(&spec, &quotes)?, spec))
+            Ok(Candidate { misfit: self.misfit(&spec, &quotes)?, spec })
         };
         let on_calendar: Result<_> = candidate(quotes.clone(), last_forward_variance(levels));
         match (on_calendar, candidate(quotes.iter().map(in_flat_time).collect(), level * level)) {
-            (Ok(first), Ok(second)) if second.0 < first.0 => Ok(second.1),
-            (first, second) => first.or_else(|error| second.map_err(|_| error)).map(|found| found.1),
+            (Ok(first), Ok(second)) if second.misfit < first.misfit => Ok(second.spec),
+            (first, second) => first.or_else(|error| second.map_err(|_| error)).map(|found| found.spec),
         }
     }
 
@@ -88,22 +96,22 @@ impl HestonFit {
     }
 }
 
-/// Over about the last half of the terms.
+/// The forward variance over about the last half of the terms.
 fn last_forward_variance(levels: &[(f64, f64)]) -> f64 {
     let (term, volatility) = levels[levels.len() - 1];
-    let (from, earlier) = levels.iter().copied().rfind(|level| level.0 <= 0.5 * term).unwrap_or_default();
+    let (from, earlier) = levels.iter().copied().rfind(|&(years, _)| years <= 0.5 * term).unwrap_or_default();
     let mean = volatility * volatility;
     ((mean * term - earlier * earlier * from) / (term - from)).max(0.25 * mean)
 }
 
 /// The values of `rho` with which the economy's correlations can all hold.
-fn range_of_rho(slot: &Slot, unfitted: &Spec) -> (f64, f64) {
+fn range_of_rho(to_fit: &PartToFit, unfitted: &Spec) -> (f64, f64) {
     let is_valid = |rho: f64| {
         let params = named([("v0", 0.04), ("kappa", 1.0), ("theta", 0.04), ("eta", 0.1), ("rho", rho)]);
         let part = Spec { family: &HESTON, params, ..unfitted.clone() };
-        Economy::unchecked(&slot.holding(part)).is_ok_and(|economy| economy.shocks.check().is_ok())
+        Economy::unchecked(&to_fit.economy_with(part)).is_ok_and(|economy| economy.shocks.check().is_ok())
     };
-    let known = slot.part().optional("rho").filter(|_| is_heston(slot.part())).unwrap_or(0.0);
+    let known = to_fit.part().optional("rho").filter(|_| is_heston(to_fit.part())).unwrap_or(0.0);
     let towards = |end: f64| {
         if is_valid(0.999 * end) {
             return end;

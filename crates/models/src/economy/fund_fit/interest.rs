@@ -3,7 +3,7 @@
 //! A deflated fund has the law that it would have alone, so the same scenarios price an option with and without the
 //! rates. Most of their sampling error, and of the error of their steps, cancels in the difference.
 
-use super::Slot;
+use super::PartToFit;
 use crate::economy::currency::BASE;
 use crate::economy::shocks::PREFIX;
 use crate::economy::valuation::Valuation;
@@ -17,27 +17,28 @@ use esgkit_numerics::Result;
 use esgkit_table::{Hardware, Options};
 
 const SCENARIOS: usize = 1 << 14;
-/// It is no seed that a user is likely to test the fit with.
+/// A user is unlikely to test the fit with this seed.
 const SEED: u64 = u64::from_be_bytes(*b"fit_fund");
 /// The log strikes that are priced, in deviations at the money. The share of rates is held flat beyond them.
 const SCORES: [f64; 9] = [-2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0];
 
 /// A risk-neutral economy of the part and the rates that its options depend on. A fund's own currency is the base.
-fn alone_with_rates(slot: &Slot, part: &Spec) -> Result<Model> {
-    let mut spec = slot.holding(part.clone());
+fn alone_with_rates(to_fit: &PartToFit, part: &Spec) -> Result<Model> {
+    let mut spec = to_fit.economy_with(part.clone());
     let whole = Economy::unchecked(&spec)?;
     whole.shocks.check()?;
-    let own = &whole.parts[slot.place];
+    let own = &whole.parts[to_fit.place];
     let is_exchange_rate = matches!(own.offers(), Offer::ExchangeRate(_));
     let of_base = whole.currencies[BASE].rates.filter(|_| is_exchange_rate);
     // The part comes first, and so takes the most even of Sobol's coordinates.
     let kept: Vec<usize> =
-        [Some(slot.place), of_base, whole.currencies[own.currency].rates].into_iter().flatten().collect();
+        [Some(to_fit.place), of_base, whole.currencies[own.currency].rates].into_iter().flatten().collect();
     spec.parts = kept.iter().map(|&place| spec.parts[place].clone()).collect();
     spec.params.clear();
     spec.report.clear();
     spec.settings.set(MEASURE.name, MEASURE.choices[0]);
-    let (shocks, names) = (&whole.shocks, &whole.shocks.names);
+    let shocks = &whole.shocks;
+    let names = &whole.shocks.names;
     for (count, &later) in kept.iter().enumerate() {
         for i in kept[..count].iter().flat_map(|&earlier| shocks.motions(earlier)) {
             let entry = |j: usize| {
@@ -59,10 +60,16 @@ fn alone_with_rates(slot: &Slot, part: &Spec) -> Result<Model> {
 struct Expiry {
     step: usize,
     years: f64,
-    /// Of the market, at the money.
+    /// The standard deviation that the market's volatility at the money implies.
     deviation: f64,
-    /// For each of [`SCORES`]: the sums of the payoffs with the rates and without them.
-    sums: [[f64; 2]; SCORES.len()],
+    /// There are sums for each of the [`SCORES`].
+    sums: [PayoffSums; SCORES.len()],
+}
+
+#[derive(Clone, Copy, Default)]
+struct PayoffSums {
+    with_rates: f64,
+    without_rates: f64,
 }
 
 impl Expiry {
@@ -72,10 +79,11 @@ impl Expiry {
 
     /// Each score with the total variance that the rates add there.
     fn added(&self) -> Vec<(f64, f64)> {
-        let at = |((score, strike), sums): ((f64, f64), [f64; 2])| {
+        let at = |((score, strike), sums): ((f64, f64), PayoffSums)| {
             let right = Right::out_of_the_money(1.0, strike);
-            let [with, without] = sums.map(|sum| black::implied_deviation(right, 1.0, strike, sum / SCENARIOS as f64));
-            let (with, without) = (with.ok()?, without.ok().or((score == 0.0).then_some(0.0))?);
+            let deviation = |sum: f64| black::implied_deviation(right, 1.0, strike, sum / SCENARIOS as f64).ok();
+            let with = deviation(sums.with_rates)?;
+            let without = deviation(sums.without_rates).or((score == 0.0).then_some(0.0))?;
             Some((score, with * with - without * without))
         };
         SCORES.into_iter().zip(self.strikes()).zip(self.sums).filter_map(at).collect()
@@ -84,31 +92,33 @@ impl Expiry {
 
 struct Smile {
     term: f64,
-    /// Of the market, at the money.
+    /// The standard deviation that the market's volatility at the money implies.
     deviation: f64,
     /// Some scores, each with the annual variance that is added there.
     added: Vec<(f64, f64)>,
 }
 
 /// What the rates add to implied variance, at each quoted term.
-pub struct Share {
+pub struct RatesVariance {
     smiles: Vec<Smile>,
 }
 
-impl Share {
+impl RatesVariance {
     pub const NONE: Self = Self { smiles: Vec::new() };
 
     /// `levels` are the market's volatilities at the money, by rising term.
-    pub fn of(slot: &Slot, part: &Spec, levels: &[(f64, f64)], hardware: &Hardware) -> Result<Self> {
-        let (model, per_year) = (alone_with_rates(slot, part)?, part.periods_per_year);
+    pub fn of(to_fit: &PartToFit, part: &Spec, levels: &[(f64, f64)], hardware: &Hardware) -> Result<Self> {
+        let model = alone_with_rates(to_fit, part)?;
+        let per_year = part.periods_per_year;
         let step_of = |term: f64| (term * per_year).round().max(1.0) as usize;
         let expiry = |&(term, volatility): &(f64, f64)| {
-            let (step, years) = (step_of(term), step_of(term) as f64 / per_year);
+            let step = step_of(term);
+            let years = step_of(term) as f64 / per_year;
             Expiry { step, years, deviation: volatility * years.sqrt(), sums: Default::default() }
         };
         let mut expiries: Vec<Expiry> = levels.iter().map(expiry).collect();
         expiries.dedup_by_key(|expiry| expiry.step);
-        price(&model, slot.name, &mut expiries, hardware)?;
+        price(&model, to_fit.name, &mut expiries, hardware)?;
         // Between steps, the share is that of the correlation, which grows with the term.
         let smile = |&(term, volatility): &(f64, f64)| {
             let expiry = &expiries[expiries.partition_point(|expiry| expiry.step < step_of(term))];
@@ -118,7 +128,7 @@ impl Share {
         Ok(Self { smiles: levels.iter().map(smile).collect() })
     }
 
-    /// At one of those terms.
+    /// The variance that is added at a moneyness. `years` must be one of the quoted terms.
     pub fn at(&self, years: f64, moneyness: f64) -> f64 {
         let smile = self.smiles.get(self.smiles.partition_point(|smile| smile.term < years));
         smile.map_or(0.0, |Smile { deviation, added, .. }| held_flat(added, libm::log(moneyness) / deviation))
@@ -138,18 +148,20 @@ fn price(model: &Model, name: &str, expiries: &mut [Expiry], hardware: &Hardware
     let kept: Vec<usize> = plan.kept_steps().collect();
     plan.stream(0, SCENARIOS, |_, paths| {
         for expiry in expiries.iter_mut() {
-            let (place, strikes) = (kept.partition_point(|&step| step < expiry.step) * series.len(), expiry.strikes());
+            let place = kept.partition_point(|&step| step < expiry.step) * series.len();
+            let strikes = expiry.strikes();
             let bond = base.rates.curve().discount(expiry.years);
             let foreign_bond = local.exchange_rate().map_or(1.0, |_| local.rates.curve().discount(expiry.years));
             for path in paths.chunks(plan.path_len()) {
                 let values = &path[place..place + series.len()];
                 let deflated = values[0] * values[1] / local.spot();
-                let (asset, money, alone) =
-                    (deflated / foreign_bond, values[1] / bond, deflated / values.get(2).unwrap_or(&1.0));
+                let asset = deflated / foreign_bond;
+                let money = values[1] / bond;
+                let alone = deflated / values.get(2).unwrap_or(&1.0);
                 for (sums, strike) in expiry.sums.iter_mut().zip(strikes) {
                     let sign = Right::out_of_the_money(1.0, strike).sign();
-                    sums[0] += (sign * (asset - strike * money)).max(0.0);
-                    sums[1] += (sign * (alone - strike)).max(0.0);
+                    sums.with_rates += (sign * (asset - strike * money)).max(0.0);
+                    sums.without_rates += (sign * (alone - strike)).max(0.0);
                 }
             }
         }

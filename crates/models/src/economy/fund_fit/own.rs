@@ -1,7 +1,7 @@
 //! A part's own parameters, from the volatilities that it would have without interest rates.
 
 use super::heston::HestonFit;
-use super::{Slot, set_volatilities};
+use super::{PartToFit, set_volatilities};
 use crate::currencies::FX;
 use crate::equity::deterministic::barrie_hibbert::{self, BARRIE_HIBBERT};
 use crate::equity::heston::substeps::SUBSTEPS;
@@ -27,8 +27,9 @@ pub fn is_heston(part: &Spec) -> bool {
 }
 
 /// The part in the family that is wanted, with only those of its entries that no quote decides.
-pub fn unfitted(slot: &Slot, options: &Options) -> Result<Spec> {
-    let (given, name) = (slot.part(), slot.name);
+pub fn unfitted(to_fit: &PartToFit, options: &Options) -> Result<Spec> {
+    let given = to_fit.part();
+    let name = to_fit.name;
     if given.is_a(&FX) {
         return Ok(Spec { report: Vec::new(), ..given.clone() });
     }
@@ -57,7 +58,7 @@ pub fn unfitted(slot: &Slot, options: &Options) -> Result<Spec> {
 }
 
 /// How a part's shape is found.
-pub enum Own<'a> {
+pub enum OwnFit<'a> {
     Heston(HestonFit),
     Ssvi(&'a Options),
     BarrieHibbert(Fixed),
@@ -65,10 +66,10 @@ pub enum Own<'a> {
     Levels,
 }
 
-impl<'a> Own<'a> {
-    pub fn new(slot: &Slot, unfitted: &Spec, options: &'a Options) -> Result<Self> {
+impl<'a> OwnFit<'a> {
+    pub fn new(to_fit: &PartToFit, unfitted: &Spec, options: &'a Options) -> Result<Self> {
         Ok(if is_heston(unfitted) {
-            Self::Heston(HestonFit::new(slot, unfitted, options)?)
+            Self::Heston(HestonFit::new(to_fit, unfitted, options)?)
         } else if unfitted.is_a(&SSVI) {
             Self::Ssvi(options)
         } else if unfitted.is_a(&BARRIE_HIBBERT) {
@@ -108,8 +109,9 @@ impl<'a> Own<'a> {
             _ if is_heston(part) => heston::set_clock(part, &variances)?,
             _ => {
                 let starts = [(0.0, 0.0)].into_iter().chain(variances.iter().copied());
-                let forward =
-                    |(to, from): (&(f64, f64), (f64, f64))| (to.0, ((to.1 - from.1) / (to.0 - from.0)).sqrt());
+                let forward = |(&(end, later), (start, earlier)): (&(f64, f64), (f64, f64))| {
+                    (end, ((later - earlier) / (end - start)).sqrt())
+                };
                 set_volatilities(part, &variances.iter().zip(starts).map(forward).collect::<Vec<_>>());
             }
         }
@@ -119,9 +121,9 @@ impl<'a> Own<'a> {
 
 /// Each term with its total variance, or the last term's if that is more.
 pub fn rising_variances(levels: &[(f64, f64)]) -> Vec<(f64, f64)> {
-    let total = |most: &mut f64, &(term, volatility): &(f64, f64)| {
-        *most = most.max(volatility * volatility * term);
-        Some((term, *most))
+    let total = |highest: &mut f64, &(term, volatility): &(f64, f64)| {
+        *highest = highest.max(volatility * volatility * term);
+        Some((term, *highest))
     };
     levels.iter().scan(0.0, total).collect()
 }

@@ -1,9 +1,9 @@
 //! A part that has no formula in its economy is fitted in rounds. Each takes the rates' share off the quotes, fits the
 //! part alone to what is left, and simulates it to find that share again.
 
-use super::interest::Share;
-use super::own::{self, Own};
-use super::{Slot, Targets, too_low};
+use super::interest::RatesVariance;
+use super::own::{self, OwnFit};
+use super::{PartToFit, Targets, too_low};
 use esgkit_core::market::quotes::Quote;
 use esgkit_core::model::Spec;
 use esgkit_numerics::check::show;
@@ -11,55 +11,57 @@ use esgkit_numerics::{Result, progress};
 use esgkit_table::{Hardware, Options};
 
 /// The rounds after which a smile's shape is kept, and only the levels move.
-const SHAPING: usize = 3;
-const MOST_ROUNDS: usize = 40;
-/// A change in volatility below which the rounds end, and one that they may not be left with.
-const SETTLED: f64 = 2e-5;
-const UNSETTLED: f64 = 1e-3;
+const SHAPE_ROUNDS: usize = 3;
+const MAX_ROUNDS: usize = 40;
+/// The rounds end once no volatility changes by this much.
+const CONVERGED: f64 = 2e-5;
+/// A fit that should meet each level is refused if it misses one by more than this.
+const MAX_ERROR: f64 = 1e-3;
 /// The least share of a quoted variance that is left to the part, so that it can be fitted and simulated.
-const LEAST_OWN: f64 = 1e-3;
+const MIN_OWN_SHARE: f64 = 1e-3;
 
-fn net_of(share: &Share, years: f64, moneyness: f64, volatility: f64) -> f64 {
-    (volatility * volatility - share.at(years, moneyness)).max(LEAST_OWN * volatility * volatility).sqrt()
+fn net_of(added: &RatesVariance, years: f64, moneyness: f64, volatility: f64) -> f64 {
+    (volatility * volatility - added.at(years, moneyness)).max(MIN_OWN_SHARE * volatility * volatility).sqrt()
 }
 
 /// The volatility in the economy at each quote.
-fn implied(part: &Spec, share: &Share, quotes: &[Quote]) -> Result<Vec<f64>> {
+fn implied(part: &Spec, added: &RatesVariance, quotes: &[Quote]) -> Result<Vec<f64>> {
     let alone = own::volatilities(part, quotes.iter().map(|quote| (quote.years, quote.moneyness)))?;
     Ok(quotes
         .iter()
         .zip(alone)
-        .map(|(quote, own)| (own * own + share.at(quote.years, quote.moneyness)).max(0.0).sqrt())
+        .map(|(quote, own)| (own * own + added.at(quote.years, quote.moneyness)).max(0.0).sqrt())
         .collect())
 }
 
-pub fn fit(slot: &Slot, unfitted: Spec, own: &Own, targets: &Targets, options: &Options) -> Result<Spec> {
+pub fn fit(to_fit: &PartToFit, unfitted: Spec, own: &OwnFit, targets: &Targets, options: &Options) -> Result<Spec> {
     let hardware = Hardware::from_options(options)?;
     options.notes.settled()?;
-    let (mut part, mut share) = (unfitted.clone(), Share::NONE);
-    for round in 0..MOST_ROUNDS {
-        let levels: Vec<_> = targets.levels.iter().map(|&(term, it)| (term, net_of(&share, term, 1.0, it))).collect();
+    let mut part = unfitted.clone();
+    let mut added = RatesVariance::NONE;
+    for round in 0..MAX_ROUNDS {
+        let levels: Vec<_> = targets.levels.iter().map(|&(term, it)| (term, net_of(&added, term, 1.0, it))).collect();
         let net = |quote: &Quote| Quote {
-            volatility: net_of(&share, quote.years, quote.moneyness, quote.volatility),
+            volatility: net_of(&added, quote.years, quote.moneyness, quote.volatility),
             ..*quote
         };
         let done = 1.0 - libm::pow(0.8, round as f64);
         let next = progress::span(done, 0.2 * (1.0 - done), || {
-            if round < SHAPING || !own.meets_levels() && round < 2 * SHAPING {
+            if round < SHAPE_ROUNDS || !own.meets_levels() && round < 2 * SHAPE_ROUNDS {
                 part = own.shaped(&unfitted, targets.quotes.all().iter().map(net).collect(), &levels)?;
             }
             own.level(&mut part, &levels)?;
-            Share::of(slot, &part, targets.levels, &hardware)
+            RatesVariance::of(to_fit, &part, targets.levels, &hardware)
         })?;
-        let moved = |&(term, quote): &(f64, f64)| (next.at(term, 1.0) - share.at(term, 1.0)).abs() / (2.0 * quote);
+        let moved = |&(term, quote): &(f64, f64)| (next.at(term, 1.0) - added.at(term, 1.0)).abs() / (2.0 * quote);
         let change = targets.levels.iter().map(moved).fold(0.0, f64::max);
-        share = next;
-        if change < SETTLED {
+        added = next;
+        if change < CONVERGED {
             break;
         }
     }
-    if let Own::Heston(fit) = &own {
-        fit.note_rho(slot.name, &part, &options.notes);
+    if let OwnFit::Heston(fit) = &own {
+        fit.note_rho(to_fit.name, &part, &options.notes);
     }
     let levels: Vec<Quote> = targets
         .levels
@@ -67,18 +69,18 @@ pub fn fit(slot: &Slot, unfitted: Spec, own: &Own, targets: &Targets, options: &
         .map(|&(years, volatility)| Quote { years, moneyness: 1.0, volatility, scale: 1.0 })
         .collect();
     if own.meets_levels() {
-        require_met(slot.name, &levels, &implied(&part, &share, &levels)?)?;
+        require_met(to_fit.name, &levels, &implied(&part, &added, &levels)?)?;
     }
     let quoted = if own::has_smile(&part) { targets.quotes.all() } else { &[] };
     let last = quoted.last().map_or(0.0, |quote| quote.years);
     let all: Vec<Quote> = quoted.iter().chain(levels.iter().filter(|level| level.years > last)).copied().collect();
-    let found = implied(&part, &share, &all)?;
+    let found = implied(&part, &added, &all)?;
     report(&mut part, &all, &found, options);
     Ok(part)
 }
 
 fn require_met(fund: &str, levels: &[Quote], found: &[f64]) -> Result<()> {
-    match levels.iter().zip(found).find(|(level, found)| (*found - level.volatility).abs() > UNSETTLED) {
+    match levels.iter().zip(found).find(|(level, found)| (*found - level.volatility).abs() > MAX_ERROR) {
         Some((level, &found)) if found > level.volatility => Err(too_low(fund, level.years, level.volatility, found)),
         Some((level, _)) => Err(error!(
             NoSolution,

@@ -13,12 +13,12 @@ pub enum Risk {
     Spread,
     Concentration,
     Currency,
-    /// The two types together.
+    /// The two types of equity together.
     Equity,
 }
 
 impl Risk {
-    /// Those that have a loss of their own.
+    /// The risks that have a loss of their own.
     pub const ALL: [Self; 8] = [
         Self::InterestUp,
         Self::InterestDown,
@@ -48,7 +48,7 @@ impl Risk {
 
 pub type ByTerm = Vec<(f64, f64)>;
 
-/// Each is linear between its terms, and flat outside them.
+/// The shocks to spot rates. Each is linear between its terms, and flat outside them.
 #[derive(Default)]
 pub struct InterestFactors {
     pub up: ByTerm,
@@ -78,13 +78,19 @@ impl Band {
 /// A shorter bond is shocked as if it had this duration.
 pub const MIN_DURATION: f64 = 1.0;
 
+pub struct Correlation {
+    pub first: Risk,
+    pub second: Risk,
+    pub value: f64,
+}
+
 pub struct Factors {
     pub is_from_2027: bool,
     pub(super) interest: InterestFactors,
     pub(super) spread: Vec<Band>,
     pub(super) falls: [(&'static str, f64); 5],
-    /// A later one overrides an earlier.
-    pub(super) correlations: Vec<(Risk, Risk, f64)>,
+    /// A later correlation of the same two risks overrides an earlier one.
+    pub(super) correlations: Vec<Correlation>,
 }
 
 impl Factors {
@@ -100,7 +106,8 @@ impl Factors {
 
     /// An annually compounded spot rate after its rise or its fall.
     pub(super) fn shocked(&self, is_up: bool, term: f64, rate: f64) -> f64 {
-        let (factors, at) = (&self.interest, |points: &ByTerm| held_flat(points, term));
+        let factors = &self.interest;
+        let at = |points: &ByTerm| held_flat(points, term);
         let at_least = |change: f64, least: &ByTerm| if least.is_empty() { change } else { change.max(at(least)) };
         if is_up {
             let size = if self.is_from_2027 { rate } else { rate.abs() };
@@ -120,18 +127,26 @@ impl Factors {
         band.map_or(0.0, |band| (band.start + band.slope * (duration - band.above)).min(1.0))
     }
 
-    /// Of a class of shares, of property, or of a currency.
+    /// The fall in a class of shares, in property or in a currency.
     pub(super) fn fall(&self, name: &str) -> f64 {
-        self.falls.iter().find(|fall| fall.0 == name).map_or(0.0, |fall| fall.1)
+        self.falls.iter().find(|&&(known, _)| known == name).map_or(0.0, |&(_, fall)| fall)
     }
 
-    fn together(&self, losses: &[(Risk, f64)]) -> f64 {
+    /// Combines some losses by their correlations.
+    fn aggregate(&self, losses: &[(Risk, f64)]) -> f64 {
         let correlation = |first: Risk, second: Risk| {
-            let given = self.correlations.iter().rfind(|it| [(first, second), (second, first)].contains(&(it.0, it.1)));
-            if first == second { 1.0 } else { given.map_or(0.0, |it| it.2) }
+            let given = self
+                .correlations
+                .iter()
+                .rfind(|it| [(first, second), (second, first)].contains(&(it.first, it.second)));
+            if first == second { 1.0 } else { given.map_or(0.0, |it| it.value) }
         };
         let pairs = losses.iter().flat_map(|first| losses.iter().map(move |second| (first, second)));
-        pairs.map(|(a, b)| correlation(a.0, b.0) * a.1.max(0.0) * b.1.max(0.0)).sum::<f64>().max(0.0).sqrt()
+        pairs
+            .map(|(&(first, loss), &(second, other))| correlation(first, second) * loss.max(0.0) * other.max(0.0))
+            .sum::<f64>()
+            .max(0.0)
+            .sqrt()
     }
 
     /// The capital for the losses of [`Risk::ALL`]. A gain counts as no loss, and a tie between the rates' two as a rise.
@@ -139,8 +154,8 @@ impl Factors {
         let of = |risk: Risk| (risk, losses[risk as usize]);
         let falls_cost_more = of(Risk::InterestDown).1.max(0.0) > of(Risk::InterestUp).1.max(0.0);
         let interest = of(if falls_cost_more { Risk::InterestDown } else { Risk::InterestUp });
-        let equity = (Risk::Equity, self.together(&[of(Risk::Type1), of(Risk::Type2)]));
-        self.together(&[
+        let equity = (Risk::Equity, self.aggregate(&[of(Risk::Type1), of(Risk::Type2)]));
+        self.aggregate(&[
             interest,
             equity,
             of(Risk::Property),

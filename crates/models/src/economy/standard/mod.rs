@@ -1,4 +1,4 @@
-//! The market stresses of Solvency II's standard formula, each as an economy with its opening holdings repriced.
+//! The market stresses of Solvency II's standard formula, each as an economy with its initial holdings repriced.
 
 mod factors;
 mod published;
@@ -57,7 +57,8 @@ pub struct Rules {
     pub symmetric_adjustment: f64,
     /// The base currency's curve without the volatility adjustment, if the model's has one.
     pub basic_curve: Option<Curve>,
-    /// From 2027: how the base currency's curve was extrapolated, and to what rate, compounded annually.
+    /// From 2027 the rules need to know how the base currency's curve was extrapolated, and to what rate,
+    /// compounded annually.
     pub extrapolation: Option<(Smoothing, f64)>,
 }
 
@@ -93,7 +94,9 @@ fn class_of(part: &Part) -> Option<&'static str> {
 pub fn require_classes(model: &Model, series: Option<&[String]>) -> Result<()> {
     let economy = economy_of(model)?;
     let is_held = |part: &&Part| {
-        series.is_none_or(|all| all.iter().any(|it| holdings(&economy, it).iter().any(|held| held.0.name == part.name)))
+        series.is_none_or(|all| {
+            all.iter().any(|it| holdings(&economy, it).iter().any(|(held, _)| held.name == part.name))
+        })
     };
     let entry = |part: &Part| match part.offers() {
         Offer::Returns => Some(format!("{}.risk_class=type1", part.name)),
@@ -117,8 +120,8 @@ pub fn require_classes(model: &Model, series: Option<&[String]>) -> Result<()> {
 
 /// Macaulay's duration of a fund's bond, over 1 plus the annual yield to its last payment.
 fn modified_duration(economy: &Economy, part: &Part, holding: &BondHolding) -> Result<f64> {
-    let (price, payments) =
-        (discounting(economy, part, holding)?, holding.payments(1.0 / part.model.spec().periods_per_year));
+    let price = discounting(economy, part, holding)?;
+    let payments = holding.payments(1.0 / part.model.spec().periods_per_year);
     if !holding.has_coupon {
         return Ok(holding.term * libm::pow(price(holding.term), 1.0 / holding.term));
     }
@@ -131,7 +134,8 @@ fn modified_duration(economy: &Economy, part: &Part, holding: &BondHolding) -> R
 
 impl Rules {
     pub fn stressed(&self, model: &Model, shock: &Shock) -> Result<Model> {
-        let (economy, mut spec) = (economy_of(model)?, model.spec().clone());
+        let economy = economy_of(model)?;
+        let mut spec = model.spec().clone();
         let risk = match shock {
             Shock::Of(risk) => *risk,
             Shock::Currency { code, is_up } => {
@@ -141,7 +145,7 @@ impl Rules {
             }
         };
         for (part, (_, own)) in economy.parts.iter().zip(&mut spec.parts) {
-            self.stress_part(&economy, part, own, risk).map_err(|error| part.blamed(error))?;
+            self.stress_part(&economy, part, own, risk).map_err(|error| part.name_in_error(error))?;
         }
         let stressed = Model::new(spec).map_err(|error| error.within(risk.name()))?;
         if risk == Risk::Spread { Ok(stressed) } else { repriced(model, stressed) }
@@ -181,7 +185,11 @@ impl Rules {
             0.0 => 0.0,
             _ => term * libm::log1p(self.factors.shocked(is_up, term, annual(basic.growth(term), term))),
         };
-        let growth = |term: f64| match self.extrapolation.as_ref().filter(|it| is_base && term > it.0.first_point) {
+        let growth = |term: f64| match self
+            .extrapolation
+            .as_ref()
+            .filter(|(smoothing, _)| is_base && term > smoothing.first_point)
+        {
             // The curve need not be that extrapolation exactly, so it moves as that does.
             Some((smoothing, ufr)) => {
                 let moved = libm::log1p(ufr + if is_up { UFR_CHANGE } else { -UFR_CHANGE });

@@ -1,12 +1,12 @@
 //! The European Union's factors: Delegated Regulation 2015/35, Articles 164 to 188, and its amendment 2026/269. The
-//! figures of the amendment are those on which two independent implementations agree. Its text was not seen.
+//! values of the amendment are those on which two independent implementations agree. Its text was not seen.
 
-use super::factors::{Band, InterestFactors, Risk};
+use super::factors::{Band, Correlation, InterestFactors, Risk};
 
-/// Percentages, at 1 to 20 years.
+/// The rises and falls of spot rates at 1 to 20 years, in per cent of the rate.
 const UP: [u8; 20] = [70, 70, 64, 59, 55, 52, 49, 47, 44, 42, 39, 37, 35, 34, 33, 31, 30, 29, 27, 26];
 const DOWN: [u8; 20] = [75, 65, 56, 50, 46, 42, 39, 36, 33, 31, 30, 29, 28, 28, 27, 28, 28, 28, 29, 29];
-/// Percentages, and shifts in basis points, at 1 to 50 years.
+/// The rises and falls from 2027 at 1 to 50 years, in per cent of the rate, and then their shifts in basis points.
 const UP_2027: [u8; 50] = [
     61, 53, 49, 46, 45, 41, 37, 34, 32, 30, 30, 30, 30, 29, 28, 28, 27, 26, 26, 25, 25, 24, 24, 23, 22, 22, 21, 21, 20,
     20, 20, 20, 20, 20, 20, 20, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21,
@@ -44,11 +44,12 @@ pub const FALLS: [(&str, f64); 5] =
     [("type1", 0.39), ("type2", 0.49), ("strategic", 0.22), ("property", 0.25), ("currency", 0.25)];
 
 pub fn interest(is_from_2027: bool) -> InterestFactors {
-    let by_term = |figures: &[u8], unit: f64, last: (f64, f64)| {
-        (1..).zip(figures).map(|(term, &figure)| (f64::from(term), f64::from(figure) / unit)).chain([last]).collect()
+    let by_term = |values: &[u8], unit: f64, last: (f64, f64)| {
+        (1..).zip(values).map(|(term, &value)| (f64::from(term), f64::from(value) / unit)).chain([last]).collect()
     };
     if !is_from_2027 {
-        let (up, down) = (by_term(&UP, 100.0, LAST_FACTOR), by_term(&DOWN, 100.0, LAST_FACTOR));
+        let up = by_term(&UP, 100.0, LAST_FACTOR);
+        let down = by_term(&DOWN, 100.0, LAST_FACTOR);
         return InterestFactors { up, down, least_rise: vec![(1.0, 0.01)], ..InterestFactors::default() };
     }
     InterestFactors {
@@ -73,8 +74,8 @@ pub fn spread() -> Vec<Band> {
     SPREAD.into_iter().enumerate().flat_map(of_step).collect()
 }
 
-/// Any other pair has none.
-pub fn correlations(is_from_2027: bool) -> Vec<(Risk, Risk, f64)> {
+/// The correlations between risks. Any other pair has 0.
+pub fn correlations(is_from_2027: bool) -> Vec<Correlation> {
     use Risk::*;
     let with_currency = [InterestUp, InterestDown, Equity, Property, Spread].map(|risk| (risk, Currency, 0.25));
     let others = [
@@ -86,5 +87,5 @@ pub fn correlations(is_from_2027: bool) -> Vec<(Risk, Risk, f64)> {
         (Equity, Spread, 0.75),
         (Property, Spread, 0.5),
     ];
-    with_currency.into_iter().chain(others).collect()
+    with_currency.into_iter().chain(others).map(|(first, second, value)| Correlation { first, second, value }).collect()
 }

@@ -29,9 +29,11 @@ fn level(rates: &Spec, swaps: &[(f64, f64)]) -> Result<f64> {
 }
 
 pub fn recalibrated(before: &Model, stressed: &Model, options: &Options) -> Result<Model> {
-    let (economy, mut spec, mut names) = (economy_of(before)?, stressed.spec().clone(), Vec::new());
+    let economy = economy_of(before)?;
+    let mut spec = stressed.spec().clone();
+    let mut names = Vec::new();
     for (part, (_, own)) in
-        economy.parts.iter().zip(&mut spec.parts).filter(|it| matches!(it.0.offers(), Offer::Rates(_)))
+        economy.parts.iter().zip(&mut spec.parts).filter(|(part, _)| matches!(part.offers(), Offer::Rates(_)))
     {
         let quoted = calibration::quotes(part.model.spec()).filter_map(|(name, _)| Swaption::terms_in(name));
         let mut swaps: Vec<(f64, f64)> = quoted.map(|(expiry, tenor, _)| (expiry, tenor)).collect();
@@ -39,7 +41,7 @@ pub fn recalibrated(before: &Model, stressed: &Model, options: &Options) -> Resu
         if !swaps.is_empty() {
             let wanted = level(part.model.spec(), &swaps)?;
             for _ in 0..CORRECTIONS {
-                let factor = wanted / level(own, &swaps).map_err(|error| part.blamed(error))?;
+                let factor = wanted / level(own, &swaps).map_err(|error| part.name_in_error(error))?;
                 scale(own, factor);
             }
             names.push(part.name.as_str());

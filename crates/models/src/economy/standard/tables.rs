@@ -1,6 +1,6 @@
 //! The tables by which a user replaces the standard formula's factors.
 
-use super::factors::{Band, ByTerm, Factors, InterestFactors, MIN_DURATION, Risk};
+use super::factors::{Band, ByTerm, Correlation, Factors, InterestFactors, MIN_DURATION, Risk};
 use super::published;
 use esgkit_core::model::denomination::{FIRST_BOND_CLASS, RISK_CLASSES};
 use esgkit_numerics::Result;
@@ -43,8 +43,8 @@ pub static MARKET_FACTORS: Kind = Kind {
     ..Kind::PLAIN
 };
 
-/// A role's figure in a row, which must be a decimal in a range.
-fn figure(listing: &Listing, role: &str, row: usize, (low, high): (f64, f64)) -> Result<Option<f64>> {
+/// Reads a role's value in a row, which must be a decimal in a range.
+fn decimal(listing: &Listing, role: &str, row: usize, (low, high): (f64, f64)) -> Result<Option<f64>> {
     let Some(numbers) = listing.numbers(role)? else { return Ok(None) };
     let value = numbers.needed(row)?;
     ensure!(
@@ -59,7 +59,7 @@ fn figure(listing: &Listing, role: &str, row: usize, (low, high): (f64, f64)) ->
 fn read_interest(listing: &Listing, published: InterestFactors) -> Result<InterestFactors> {
     let terms = listing.required("term")?;
     let by_term = |role: &str, range: (f64, f64), otherwise: ByTerm| {
-        let point = |row: usize| Ok(Some(terms.needed(row)?).zip(figure(listing, role, row, range)?));
+        let point = |row: usize| Ok(Some(terms.needed(row)?).zip(decimal(listing, role, row, range)?));
         let mut points = listing.each_row(0..listing.rows(), point)?;
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         ensure!(points.is_sorted_by(|a, b| a.0 < b.0), Data, "it has a term twice");
@@ -68,7 +68,7 @@ fn read_interest(listing: &Listing, published: InterestFactors) -> Result<Intere
     // A fall is often written with its sign.
     let falls = by_term("down", (-1.0, 1.0), Vec::new())?;
     ensure!(
-        falls.iter().all(|it| it.1 >= 0.0) || falls.iter().all(|it| it.1 <= 0.0),
+        falls.iter().all(|&(_, fall)| fall >= 0.0) || falls.iter().all(|&(_, fall)| fall <= 0.0),
         Data,
         "its falls have both signs"
     );
@@ -84,12 +84,13 @@ fn read_interest(listing: &Listing, published: InterestFactors) -> Result<Intere
 }
 
 fn read_spread(listing: &Listing) -> Result<Vec<Band>> {
-    let (steps, classes) = (listing.require("step")?, &RISK_CLASSES[FIRST_BOND_CLASS..][..8]);
+    let steps = listing.require("step")?;
+    let classes = &RISK_CLASSES[FIRST_BOND_CLASS..][..8];
     listing.each_row(0..listing.rows(), |row| {
         let word = listing.word(row, steps).replace([' ', '_'], "");
         let step = classes.iter().position(|class| *class == word || class.strip_prefix("step") == Some(&word));
         let step = step.ok_or_else(|| error!(Data, "its step must be 0 to 6, or unrated, not {}", quoted(&word)))?;
-        let needed = |role, most| figure(listing, role, row, (0.0, most)).map(Option::unwrap_or_default);
+        let needed = |role, high| decimal(listing, role, row, (0.0, high)).map(Option::unwrap_or_default);
         Ok(Some(Band {
             step,
             above: needed("above_duration", 200.0)?,
@@ -144,7 +145,7 @@ impl Factors {
         let rows = source.read(&MARKET_FACTORS, |listing| {
             let names = listing.require("factor")?;
             let row = |row: usize| {
-                Ok(figure(listing, "value", row, (-1.0, 1.0))?.map(|value| (listing.word(row, names), value)))
+                Ok(decimal(listing, "value", row, (-1.0, 1.0))?.map(|value| (listing.word(row, names), value)))
             };
             listing.each_row(0..listing.rows(), row)
         })?;
@@ -158,9 +159,10 @@ impl Factors {
 
     fn replace(&mut self, name: &str, value: f64) -> Result<()> {
         let Some((first, second)) = correlated_risks(name) else {
-            let known = self.falls.map(|fall| fall.0).into_iter().chain(["correlation.equity.property"]);
+            let known = self.falls.map(|(name, _)| name).into_iter().chain(["correlation.equity.property"]);
             let unknown = || error!(Data, "there is no factor {}; {}", quoted(name), suggest(name, known));
-            self.falls.iter_mut().find(|fall| fall.0 == name).ok_or_else(unknown)?.1 = value.abs();
+            let (_, fall) = self.falls.iter_mut().find(|(known, _)| *known == name).ok_or_else(unknown)?;
+            *fall = value.abs();
             return Ok(());
         };
         let all = || Risk::ALL.into_iter().chain([Risk::Equity]);
@@ -178,7 +180,7 @@ impl Factors {
             Data,
             "the total never sets {first} against {second}; the two types of equity meet only each other"
         );
-        self.correlations.push((pair[0], pair[1], value));
+        self.correlations.push(Correlation { first: pair[0], second: pair[1], value });
         Ok(())
     }
 }

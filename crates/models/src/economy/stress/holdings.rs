@@ -16,10 +16,10 @@ pub fn holdings<'a>(economy: &'a Economy, series: &str) -> Vec<(&'a Part, f64)> 
     };
     let Offer::Mix(shares) = part.offers() else { return vec![(part, 1.0)] };
     let mut all: Vec<(&Part, f64)> = Vec::new();
-    for (fund, weight) in shares.iter().filter(|weight| weight.1 > 0.0) {
+    for (fund, weight) in shares.iter().filter(|(_, weight)| *weight > 0.0) {
         for (held, share) in holdings(economy, fund) {
-            match all.iter_mut().find(|known| known.0.name == held.name) {
-                Some(known) => known.1 += weight * share,
+            match all.iter_mut().find(|(known, _)| known.name == held.name) {
+                Some((_, total)) => *total += weight * share,
                 None => all.push((held, weight * share)),
             }
         }
@@ -73,7 +73,8 @@ pub fn repriced(before: &Model, after: Model) -> Result<Model> {
     let mut spec: Spec = after.spec().clone();
     for (part, (_, stressed)) in old.parts.iter().zip(&mut spec.parts) {
         let Offer::Bonds(fund) = part.offers() else { continue };
-        let (bought_at, valued_at) = (discounting(&old, part, fund)?, discounting(&new, part, fund)?);
+        let bought_at = discounting(&old, part, fund)?;
+        let valued_at = discounting(&new, part, fund)?;
         let step = 1.0 / before.periods_per_year()?;
         if fund.payments(step).iter().any(|&(term, _)| bought_at(term) != valued_at(term)) {
             stressed.set(REVALUATION.name, fund.revaluation * fund.repricing(&bought_at, &valued_at, step));

@@ -42,9 +42,9 @@ pub struct Stress {
     pub currency: Option<String>,
 }
 
-/// What a stress has found in a model to move.
+/// Which of the things that a stress can move a model has.
 #[derive(Default)]
-struct Found {
+struct Stressable {
     curve: bool,
     rate_volatility: bool,
     fund_volatility: bool,
@@ -61,14 +61,14 @@ impl Stress {
 
     pub fn curve(&self, curve: &Curve) -> Result<Curve> {
         let twist = [(TWIST_TERMS[0], -self.twist), (TWIST_TERMS[1], self.twist)];
-        let mut terms: Vec<f64> = curve.points().map(|point| point.0).collect();
+        let mut terms: Vec<f64> = curve.points().map(|(term, _)| term).collect();
         if self.shifts.len() > 1 || self.twist != 0.0 {
             // A point each year follows the shape, and one beyond it keeps the last shift in the forward rates.
             let last = terms
                 .iter()
-                .chain(self.shifts.iter().map(|shift| &shift.0))
+                .chain(self.shifts.iter().map(|(term, _)| term))
                 .fold(TWIST_TERMS[1], |last, &term| last.max(term));
-            terms.extend((1..=last as u32 + 1).map(f64::from).chain(self.shifts.iter().map(|shift| shift.0)));
+            terms.extend((1..=last as u32 + 1).map(f64::from).chain(self.shifts.iter().map(|&(term, _)| term)));
             terms = sorted_distinct(terms);
         }
         Curve::new(
@@ -78,7 +78,7 @@ impl Stress {
         )
     }
 
-    /// Refuses a stress of something that the model does not have.
+    /// Stresses a model, and refuses a stress of something that the model does not have.
     pub fn model(&self, model: &Model) -> Result<Model> {
         let (stressed, found) = self.applied(model)?;
         let name = model.name();
@@ -105,14 +105,15 @@ impl Stress {
         Ok(stressed)
     }
 
+    /// Stresses what the model has, and passes over the rest.
     pub fn where_it_applies(&self, model: &Model) -> Result<Model> {
         Ok(self.applied(model)?.0)
     }
 
-    fn applied(&self, model: &Model) -> Result<(Model, Found)> {
+    fn applied(&self, model: &Model) -> Result<(Model, Stressable)> {
         model.require_equations("a stress")?;
         let mut spec = model.spec().clone();
-        let mut found = Found::default();
+        let mut found = Stressable::default();
         let Some(economy) = Economy::of(model)? else {
             ensure!(
                 self.currency.is_none(),
@@ -126,14 +127,20 @@ impl Stress {
         for (part, (_, spec)) in economy.parts.iter().zip(&mut spec.parts) {
             if chosen.is_none_or(|currency| currency == part.currency) {
                 let held = |rating: &str| spreads::terms_held(&economy, part.currency, rating);
-                self.part(&part.model, spec, &mut found, held).map_err(|error| part.blamed(error))?;
+                self.part(&part.model, spec, &mut found, held).map_err(|error| part.name_in_error(error))?;
             }
         }
         Ok((holdings::repriced(model, Model::new(spec)?)?, found))
     }
 
     /// `held` gives the terms of the funds of each rating.
-    fn part(&self, model: &Model, spec: &mut Spec, found: &mut Found, held: impl Fn(&str) -> Vec<f64>) -> Result<()> {
+    fn part(
+        &self,
+        model: &Model,
+        spec: &mut Spec,
+        found: &mut Stressable,
+        held: impl Fn(&str) -> Vec<f64>,
+    ) -> Result<()> {
         let scales = |spec: &mut Spec, factor: Option<f64>| scale(spec, factor.unwrap_or(1.0)).contains(&true);
         match model.abilities().part.as_ref().map(|part| &part.offers) {
             Some(Offer::Rates(_)) => {

@@ -11,8 +11,8 @@ use esgkit_numerics::check::show;
 
 /// The terms at which a rating's spreads are moved, besides those of its own curve and its funds.
 const TERMS: [f64; 9] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0];
-/// Such a term is left out where the moved spread would leave a smaller probability of survival.
-const LEAST_SURVIVAL: f64 = 0.1;
+/// One of the [`TERMS`] is left out where the moved spread would leave a smaller probability of survival than this.
+const MIN_SURVIVAL: f64 = 0.1;
 
 /// The terms of the funds of one rating in one currency.
 pub fn terms_held(economy: &Economy, currency: usize, rating: &str) -> Vec<f64> {
@@ -32,7 +32,7 @@ pub fn shift(spec: &mut Spec, credit: &dyn Credit, shift: f64, held: impl Fn(&st
     spec.params.retain(|(name, _)| !SPREAD.covers(name));
     for (rating, name) in credit.ratings().iter().enumerate() {
         let moved = |term: f64| credit.spread(rating, term) + shift;
-        let survives = |&term: &f64| libm::exp(-moved(term) * term) > recovery + LEAST_SURVIVAL * (1.0 - recovery);
+        let survives = |&term: &f64| libm::exp(-moved(term) * term) > recovery + MIN_SURVIVAL * (1.0 - recovery);
         let mut terms = [credit.curve_terms(rating), held(name)].concat();
         terms.extend(TERMS.into_iter().take_while(survives));
         for term in sorted_distinct(terms) {

@@ -26,9 +26,9 @@ const YEARLY_TERMS: u32 = 150;
 /// A fund's at-the-money volatility at each of [`TERMS`] that is needed, in the two models.
 struct Measured {
     part: String,
-    /// The mean of the two.
+    /// The mean of the two volatilities at each term.
     levels: Vec<(f64, f64)>,
-    /// The one less the other.
+    /// The higher volatility less the lower at each term.
     widths: Vec<(f64, f64)>,
 }
 
@@ -36,7 +36,7 @@ pub struct VolatilityMove {
     pub up: Model,
     pub down: Model,
     measured: Vec<Measured>,
-    /// For each series that was asked for: the places in `measured` of what it holds, with their shares.
+    /// The funds that each of the series holds, by their places in `measured` and with their shares.
     held: Vec<Vec<(usize, f64)>>,
 }
 
@@ -47,7 +47,7 @@ fn shifted(fund: &Model, change: f64) -> Result<Spec> {
         *sigma = (*sigma + change).max(0.0);
         return Ok(spec);
     }
-    let own = spec.by_term("sigma.").into_iter().map(|point| point.0);
+    let own = spec.by_term("sigma.").into_iter().map(|(term, _)| term);
     let terms = sorted_distinct(own.chain((1..=YEARLY_TERMS).map(f64::from)).collect());
     spec.params.retain(|(name, _)| !name.starts_with("sigma."));
     let mut start = 0.0;
@@ -106,7 +106,7 @@ impl VolatilityMove {
         let mut held = vec![Vec::new(); series.len()];
         for (name, held) in series.iter().zip(&mut held) {
             for (part, share) in
-                holdings(&economy, name).into_iter().filter(|it| matches!(it.0.offers(), Offer::Returns))
+                holdings(&economy, name).into_iter().filter(|(part, _)| matches!(part.offers(), Offer::Returns))
             {
                 let known = measured.iter().position(|known| known.part == part.name);
                 held.push((known.unwrap_or(measured.len()), share));
@@ -114,10 +114,13 @@ impl VolatilityMove {
                     continue;
                 }
                 let (models, own) =
-                    Measured::of(&part.name, &part.model, years, opening).map_err(|error| part.blamed(error))?;
+                    Measured::of(&part.name, &part.model, years, opening).map_err(|error| part.name_in_error(error))?;
                 measured.push(own);
                 for (spec, model) in specs.iter_mut().zip(models) {
-                    spec.parts.iter_mut().filter(|it| it.0 == part.name).for_each(|it| it.1 = model.spec().clone());
+                    spec.parts
+                        .iter_mut()
+                        .filter(|(name, _)| *name == part.name)
+                        .for_each(|(_, own)| *own = model.spec().clone());
                 }
             }
         }
@@ -125,7 +128,7 @@ impl VolatilityMove {
         Ok(Self { up: up?, down: down?, measured, held })
     }
 
-    /// For a model that is no economy: it is the fund, unless only cash is held.
+    /// A model that is no economy is itself the fund, unless only cash is held.
     fn of_one(model: &Model, series: &[String], years: f64, opening: &Opening) -> Result<Self> {
         let held: Vec<_> = series.iter().map(|name| Vec::from_iter((name != "cash").then_some((0, 1.0)))).collect();
         if held.iter().all(Vec::is_empty) {

@@ -19,7 +19,8 @@ pub struct Maturity {
 impl Maturity {
     /// `departure` is added to every yield.
     pub fn new(grid: &Grid, date: f64, term: f64, departure: f64) -> Self {
-        let ((from, passed), (year, share)) = (grid.place(date), grid.place(date + term));
+        let (from, passed) = grid.place(date);
+        let (year, share) = grid.place(date + term);
         let scale = grid.scale(year, share) / grid.scale(from, passed) * libm::exp(-departure * term);
         Self { year: year - from, share, scale }
     }
@@ -51,7 +52,7 @@ pub fn compound<S: Backend>(simd: S, bonds: &[Row], passed: f64, whole_years: &m
 
 pub struct Bonds {
     count: usize,
-    /// As `[row][bond]`.
+    /// The maturities are laid out as `[row][bond]`.
     maturities: Vec<Maturity>,
 }
 

@@ -2,7 +2,7 @@
 
 use super::misfit::Misfit;
 use super::model::{Grid, Volatility};
-use super::search::{ANGLE, CEILING, EPSILON, KAPPA, NAMES, SHIFT, Search};
+use super::search::{ANGLE, CEILING, EPSILON, KAPPA, NAMES, SHIFT, SearchSpace};
 use super::swaptions::FrozenSwap;
 use crate::parameters::Unfixed;
 use crate::rates::quoted::Quoted;
@@ -16,12 +16,12 @@ use esgkit_table::{Key, Notes, Options, keys};
 
 pub const SECOND_FACTOR: Key = Key::choice("second_factor", &["held", "free"]);
 
-/// It gives the forwards in 1 and in 30 years a correlation of 0.66. Left free, most cubes would make that 1.
+/// This angle gives the forwards in 1 and in 30 years a correlation of 0.66. Left free, most cubes would make that 1.
 const USUAL_ANGLE: f64 = 1.0;
 const USUAL_CEILING: f64 = 0.3;
 /// Asks for what the cube cannot decide. A smile needs two strikes for its slope, three for its curvature, and two
 /// expiries for how that fades.
-fn ask_about_thin(swaptions: &[Swaption], fixed: &[Option<f64>], notes: &Notes) {
+fn ask_for_undecided(swaptions: &[Swaption], fixed: &[Option<f64>], notes: &Notes) {
     let smiles = || swaptions.chunk_by(Swaption::is_on_same_swap);
     let strikes = smiles().map(<[_]>::len).max().unwrap_or(0);
     let mut expiries: Vec<f64> = smiles().filter(|smile| smile.len() > 2).map(|smile| smile[0].swap.expiry).collect();
@@ -48,7 +48,7 @@ fn ask_about_thin(swaptions: &[Swaption], fixed: &[Option<f64>], notes: &Notes) 
 }
 
 /// The rate of the first year is fixed today, so a shorter option could not be met.
-fn ask_about_short(swaptions: &[Swaption], notes: &Notes) {
+fn ask_about_short_expiries(swaptions: &[Swaption], notes: &Notes) {
     let mut later: Vec<f64> = swaptions.iter().map(|it| it.swap.expiry).filter(|&expiry| expiry > 0.99).collect();
     if later.len() < swaptions.len() {
         later.dedup();
@@ -90,11 +90,12 @@ fn fixed_values(options: &Options, highest_forward: f64) -> Result<Vec<Option<f6
 
 pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> Result<Spec> {
     let quoted = Quoted::read(family, market, options)?;
-    let (swaptions, grid) = (&quoted.swaptions, Grid { curve: quoted.curve.clone(), elapsed: 0.0 });
+    let swaptions = &quoted.swaptions;
+    let grid = Grid { curve: quoted.curve.clone(), elapsed: 0.0 };
     let forwards = || (1..=LONGEST_TERM as usize).map(|year| 1.0 / grid.bond(year) - 1.0);
     let fixed = fixed_values(options, forwards().fold(0.0, f64::max))?;
-    ask_about_short(swaptions, &options.notes);
-    ask_about_thin(swaptions, &fixed, &options.notes);
+    ask_about_short_expiries(swaptions, &options.notes);
+    ask_for_undecided(swaptions, &fixed, &options.notes);
     options.notes.settled()?;
     let mut spec = Spec::new(family, Settings::defaults(family), family.periods_per_year);
     Volatility::from_spec(&Spec {
@@ -106,31 +107,23 @@ pub fn fit(family: &'static Family, market: &MarketData, options: &Options) -> R
     }
     let lowest =
         swaptions.iter().map(|it| it.strike.min(it.swap.forward)).chain(forwards()).fold(f64::INFINITY, f64::min);
-    let least_shift = (0.001 - lowest).clamp(0.0, 0.999);
-    let bounds = [
-        (least_shift, 1.0),
-        (-10.0, 10.0),
-        (-10.0, 10.0),
-        (0.0, 5.0),
-        (0.0, 10.0),
-        (0.0, 3.0),
-        (0.0, 5.0),
-        (0.01, 2.0),
-    ];
-    let search = Search { fixed, level: quoted.level(), bounds };
-    let searched = search.searched_bounds();
+    let min_shift = (0.001 - lowest).clamp(0.0, 0.999);
+    let bounds =
+        [(min_shift, 1.0), (-10.0, 10.0), (-10.0, 10.0), (0.0, 5.0), (0.0, 10.0), (0.0, 3.0), (0.0, 5.0), (0.01, 2.0)];
+    let space = SearchSpace { fixed, level: quoted.level(), bounds };
+    let searched = space.searched_bounds();
     calibration::require_enough(&spec, swaptions.len(), &searched)?;
-    let peak = search.best(&Misfit::new(swaptions, &grid, keys::isa(options)?), keys::threads(options)?)?;
+    let optimum = space.best(&Misfit::new(swaptions, &grid, keys::isa(options)?), keys::threads(options)?)?;
 
-    let free = || (0..CEILING).filter(|&parameter| search.fixed[parameter].is_none());
-    let on_bound = free().filter(|&i| [searched[i].0, searched[i].1].contains(&peak.point[i])).map(|i| NAMES[i]);
-    let values = search.outward(&peak.point, &searched).into_iter().chain(search.fixed[CEILING]);
+    let free = || (0..CEILING).filter(|&parameter| space.fixed[parameter].is_none());
+    let on_bound = free().filter(|&i| [searched[i].0, searched[i].1].contains(&optimum.point[i])).map(|i| NAMES[i]);
+    let values = space.values_at(&optimum.point, &searched).into_iter().chain(space.fixed[CEILING]);
     spec.params = named(NAMES.into_iter().zip(values));
-    spec.params.retain(|(name, _)| name != "kappa" || search.fixed[EPSILON] != Some(0.0));
+    spec.params.retain(|(name, _)| name != "kappa" || space.fixed[EPSILON] != Some(0.0));
     options.notes.add(
         "the errors are those of an approximate formula; market_test sets the simulated prices against the quotes"
             .into(),
     );
-    quoted.record(&mut spec, &peak, free().count(), &on_bound.collect::<Vec<_>>());
+    quoted.record(&mut spec, &optimum, free().count(), &on_bound.collect::<Vec<_>>());
     Ok(spec)
 }

@@ -32,25 +32,30 @@ struct Smile {
     quotes: Vec<Quote>,
 }
 
+/// One row of frequencies for a deviation of 1, with their weights.
+struct Nodes {
+    frequencies: Row,
+    weights: Row,
+}
+
 /// How closely the integral is taken.
 pub struct Rule {
-    /// Of frequencies for a deviation of 1, each with its weights.
-    rows: Vec<[Row; 2]>,
+    rows: Vec<Nodes>,
     /// Neighbouring years share their mean variance, so that no expiry has more periods than this.
-    most_periods: usize,
+    max_periods: usize,
 }
 
 impl Rule {
-    pub fn new(rows: usize, most_periods: usize) -> Self {
+    pub fn new(rows: usize, max_periods: usize) -> Self {
         let spacing = libm::asinh(HIGHEST) / (rows * WIDTH) as f64;
         let row = |row: usize| {
             let place = |lane: usize| ((row * WIDTH + lane) as f64 + 0.5) * spacing;
-            [
-                Row(std::array::from_fn(|lane| libm::sinh(place(lane)))),
-                Row(std::array::from_fn(|lane| spacing * libm::cosh(place(lane)))),
-            ]
+            Nodes {
+                frequencies: Row(std::array::from_fn(|lane| libm::sinh(place(lane)))),
+                weights: Row(std::array::from_fn(|lane| spacing * libm::cosh(place(lane)))),
+            }
         };
-        Self { rows: (0..rows).map(row).collect(), most_periods }
+        Self { rows: (0..rows).map(row).collect(), max_periods }
     }
 }
 
@@ -61,7 +66,7 @@ pub struct Misfit {
     isa: Isa,
 }
 
-/// A model, and the same after a small step in each variable that is free.
+/// A model, and what it becomes after a small step in each variable that is free.
 pub struct Trial<'a> {
     pub here: Volatility,
     pub nudged: &'a [Option<Volatility>],
@@ -89,11 +94,14 @@ impl Misfit {
         Self { end: smiles.iter().map(|smile| smile.swap.end()).max().unwrap_or(0), smiles, isa }
     }
 
-    /// The same for a few of the swaps, spread over expiries and tenors by the golden ratio.
+    /// The errors of a few of the swaps alone, spread over expiries and tenors by the golden ratio.
     pub fn sample(&self) -> Self {
         let share = SAMPLED / self.smiles.len() as f64;
         let is_taken = |(place, _): &(usize, &Smile)| (*place as f64 * 0.618_033_988_749_895).fract() < share;
-        Self { smiles: self.smiles.iter().enumerate().filter(is_taken).map(|it| it.1.clone()).collect(), ..*self }
+        Self {
+            smiles: self.smiles.iter().enumerate().filter(is_taken).map(|(_, smile)| smile.clone()).collect(),
+            ..*self
+        }
     }
 
     pub fn squares(&self, trial: &Trial, rule: &Rule) -> Option<Squares> {
@@ -103,12 +111,13 @@ impl Misfit {
         let mut periods = vec![Vec::new(); models.len()];
         let mut terms =
             vec![Terms { frequencies: Row::default(), weighted: vec![Row::default(); models.len()] }; rule.rows.len()];
-        let (mut integrals, mut slopes) = (vec![0.0; models.len()], vec![0.0; trial.nudged.len()]);
+        let mut integrals = vec![0.0; models.len()];
+        let mut slopes = vec![0.0; trial.nudged.len()];
         let mut squares = Squares::empty(slopes.len());
         for Smile { swap, root_expiry, quotes } in &self.smiles {
             for ((model, loadings), periods) in models.iter().zip(&loadings).zip(&mut periods) {
                 swap.periods(model, loadings, periods);
-                merge(periods, rule.most_periods);
+                merge(periods, rule.max_periods);
             }
             let total = swaptions::total_variance(&trial.here, &periods[0]);
             (total > 1e-20 && total < 100.0).then_some(())?;
@@ -116,17 +125,18 @@ impl Misfit {
             for &Quote { strike, target, root_weight } in quotes {
                 // The time value with a shift, and what multiplies the integrals of the nudges.
                 let value = |shift: f64, integrals: &mut [f64]| {
-                    let (forward, strike) = (swap.forward + shift, strike + shift);
+                    let forward = swap.forward + shift;
+                    let strike = strike + shift;
                     dispatch!(self.isa, simd => integrate(simd, &terms, libm::log(forward / strike), integrals));
                     let (black, factor) = black_part(forward, strike, total);
                     (black - factor * integrals[0], factor)
                 };
                 let (here, factor) = value(trial.here.shift, &mut integrals);
                 // The rule cannot resolve a smaller value, and the other quotes must then lead the way.
-                let least = 1e-9 * total.sqrt() * factor;
+                let smallest = 1e-9 * total.sqrt() * factor;
                 let (deviation, vega) =
-                    bachelier::deviation_near(swap.forward - strike, here.max(least), target * root_expiry)?;
-                let to_error = if here > least { root_weight / (vega * root_expiry * trial.step) } else { 0.0 };
+                    bachelier::deviation_near(swap.forward - strike, here.max(smallest), target * root_expiry)?;
+                let to_error = if here > smallest { root_weight / (vega * root_expiry * trial.step) } else { 0.0 };
                 let free =
                     slopes.iter_mut().zip(trial.nudged).filter_map(|(slope, model)| Some((slope, model.as_ref()?)));
                 for ((slope, model), change) in free.zip(&integrals[1..]) {
@@ -141,8 +151,9 @@ impl Misfit {
     }
 }
 
-fn merge(periods: &mut Vec<Period>, most: usize) {
-    let (count, each) = (periods.len(), periods.len().div_ceil(most).max(1));
+fn merge(periods: &mut Vec<Period>, max_periods: usize) {
+    let count = periods.len();
+    let each = periods.len().div_ceil(max_periods).max(1);
     for (place, first) in (0..count).step_by(each).enumerate() {
         let own = &periods[first..count.min(first + each)];
         let years: f64 = own.iter().map(|period| period.years).sum();
@@ -161,7 +172,7 @@ fn fill<S: Backend>(
     terms: &mut [Terms],
 ) {
     let unit = 1.0 / total.sqrt();
-    for ([frequencies, weights], terms) in rule.rows.iter().zip(terms) {
+    for (Nodes { frequencies, weights }, terms) in rule.rows.iter().zip(terms) {
         let frequency = Pack::load(simd, frequencies) * unit;
         frequency.store(&mut terms.frequencies);
         let u = frequency.mul_add(frequency, 0.25) * 0.5;

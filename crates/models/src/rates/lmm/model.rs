@@ -22,7 +22,7 @@ use esgkit_table::Cell;
 pub const VARIANCE: &str = "v0";
 /// The part of the first forward's year that has passed at a restart.
 pub const ELAPSED: &str = "elapsed";
-const MOST_VOLATILITY: f64 = 3.0;
+const MAX_VOLATILITY: f64 = 3.0;
 
 /// All that decides how forwards move.
 #[derive(Clone, Copy)]
@@ -152,7 +152,7 @@ impl Lmm {
         for year in 1..=LONGEST_TERM as usize {
             let size = libm::hypot(self.volatility.loading(year)[0], self.volatility.loading(year)[1]);
             ensure!(
-                size <= MOST_VOLATILITY,
+                size <= MAX_VOLATILITY,
                 Model,
                 "a, b, c and d give the forward rate in {year} years a volatility of {size:.2}, beyond any market's; they are decimals, so 0.05 is 5%"
             );
@@ -207,7 +207,7 @@ impl InterestRates for Lmm {
         Some(target::departures(&levels))
     }
 
-    /// As in the middle of a year. A yield that is fixed then will next move with the first forward.
+    /// The loadings are those in the middle of a year. A yield that is fixed then will next move with the first forward.
     fn yield_loadings(&self, term: f64) -> Vec<f64> {
         let exposure = self.bond_exposure(0.5, 0.5 + term.clamp(1.0, LONGEST_TERM));
         if exposure == [0.0; 2] { vec![1.0] } else { exposure.into() }

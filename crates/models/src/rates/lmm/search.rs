@@ -1,7 +1,8 @@
 //! The search for the parameters that best fit a cube of swaptions, by least squares in normal volatility.
 //!
 //! `a`, `b` and `d` are searched as normal volatilities, so that they need not move with the shift. Every start is
-//! followed on a sample of the swaps with a coarse integral, the distinct ends on all of them, and the best with a fine one.
+//! followed on a sample of the swaps with a coarse integral, the distinct optima on all of them, and the best with a
+//! fine one.
 
 use super::misfit::{Misfit, Rule, Trial};
 use super::model::Volatility;
@@ -25,7 +26,8 @@ const RATE: f64 = 0.025;
 /// `c` and `kappa` are searched in the logarithm of themselves plus this, so that 0 is within reach.
 const OFFSET: f64 = 0.02;
 const STEP: f64 = 1e-6;
-/// With `a`, `b` and `d` as multiples of the mean quote: volatilities that fall slowly, and that have an early or a late hump.
+/// The starts have volatilities that fall slowly, or that have an early or a late hump. Their `a`, `b` and `d` are
+/// multiples of the mean quote.
 const STARTS: [Values; 4] = [
     [0.08, 1.2, 0.02, 0.04, 0.0, 0.4, 0.2, 0.9],
     [0.05, 0.0, 0.4, 0.35, 0.85, 0.6, 0.1, 0.9],
@@ -37,27 +39,29 @@ const APPROACH: Effort = Effort { steps: 15, tolerance: 1e-5 };
 const POLISH: Effort = Effort { steps: 1000, tolerance: 1e-7 };
 
 /// The parameters, and the scales on which they are searched.
-pub struct Search {
+pub struct SearchSpace {
+    /// The value of each parameter that is not searched.
     pub fixed: Vec<Option<f64>>,
     /// The mean quote.
     pub level: f64,
-    /// Of the parameters, with those of `a`, `b` and `d` in multiples of the level.
+    /// The bounds of the parameters, with those of `a`, `b` and `d` in multiples of the level.
     pub bounds: [(f64, f64); CEILING],
 }
 
-impl Search {
-    fn inward(values: Values) -> Values {
+impl SearchSpace {
+    fn point_of(values: Values) -> Values {
         let [shift, a, b, c, d, angle, kappa, epsilon] = values;
         [log(shift + RATE), a, 5.0 * b, log(c + OFFSET), d, angle * angle, log(kappa + OFFSET), epsilon]
     }
 
     pub fn searched_bounds(&self) -> Vec<(f64, f64)> {
-        let (low, high) = (Self::inward(self.bounds.map(|it| it.0)), Self::inward(self.bounds.map(|it| it.1)));
+        let low = Self::point_of(self.bounds.map(|(low, _)| low));
+        let high = Self::point_of(self.bounds.map(|(_, high)| high));
         (0..CEILING).map(|i| if self.fixed[i].is_some() { (low[i], low[i]) } else { (low[i], high[i]) }).collect()
     }
 
-    /// A variable that has reached a bound gives exactly that bound.
-    pub fn outward(&self, point: &[f64], searched: &[(f64, f64)]) -> Values {
+    /// The parameters at a point of the search. A variable that has reached a bound gives exactly that bound.
+    pub fn values_at(&self, point: &[f64], searched: &[(f64, f64)]) -> Values {
         let [shift, a, b, c, d, angle, kappa, epsilon] = std::array::from_fn(|i| point[i]);
         let plain = [exp(shift) - RATE, a, b / 5.0, exp(c) - OFFSET, d, angle.sqrt(), exp(kappa) - OFFSET, epsilon];
         let settled = |i: usize| match point[i] {
@@ -77,21 +81,24 @@ impl Search {
             let nudged = |i: usize| {
                 let mut point = point.to_vec();
                 point[i] += STEP;
-                self.fixed[i].is_none().then(|| volatility(self.outward(&point, &bounds)))
+                self.fixed[i].is_none().then(|| volatility(self.values_at(&point, &bounds)))
             };
             let nudged: Vec<_> = (0..CEILING).map(nudged).collect();
-            misfit.squares(&Trial { here: volatility(self.outward(point, &bounds)), nudged: &nudged, step: STEP }, rule)
+            misfit
+                .squares(&Trial { here: volatility(self.values_at(point, &bounds)), nudged: &nudged, step: STEP }, rule)
         };
         least_squares::descend_for(effort, evaluate, start, &bounds, 1.0)
     }
 
     pub fn best(&self, misfit: &Misfit, threads: usize) -> Result<Peak> {
-        let (sample, rough, coarse, fine) =
-            (misfit.sample(), Rule::new(1, 4), Rule::new(1, 8), Rule::new(2, usize::MAX));
-        let mut points: Vec<Vec<f64>> = STARTS.map(|start| Self::inward(start).to_vec()).into();
+        let sample = misfit.sample();
+        let rough = Rule::new(1, 4);
+        let coarse = Rule::new(1, 8);
+        let fine = Rule::new(2, usize::MAX);
+        let mut points: Vec<Vec<f64>> = STARTS.map(|start| Self::point_of(start).to_vec()).into();
         for (misfit, rule, effort, margin) in [(&sample, rough, SURVEY, 1.0), (misfit, coarse, APPROACH, 0.02)] {
-            let ends = parallel::map(threads, points.len(), |at| self.descend(misfit, &rule, &points[at], effort))?;
-            points = optima::contenders(ends, margin, 3e-3);
+            let reached = parallel::map(threads, points.len(), |at| self.descend(misfit, &rule, &points[at], effort))?;
+            points = optima::contenders(reached, margin, 3e-3);
         }
         let polished = parallel::map(threads, points.len(), |at| self.descend(misfit, &fine, &points[at], POLISH))?;
         optima::best(polished)

@@ -35,13 +35,16 @@ const CEILING_YEARS: f64 = 30.0;
 const YEARS: limits::Limit = limits::Limit { most: 1000, of: "years in a scenario of lmm" };
 
 impl Lmm {
-    /// Whether its forwards lose their convexity, and what is added to every yield from step 0.
-    fn real_world(&self, setup: &Setup) -> (bool, Vec<f64>) {
+    /// Whether the forwards keep their convexity, which they lose to a target or to a real world with no term premium.
+    fn has_convexity(&self, setup: &Setup) -> bool {
+        setup.is_risk_neutral || self.target.is_none() && (setup.economy.is_none() || self.term_premium().is_some())
+    }
+
+    /// What a target adds to every yield at each step, from step 0.
+    fn departure_by_step(&self, setup: &Setup) -> Vec<f64> {
         let target = self.target.as_ref().filter(|_| !setup.is_risk_neutral);
-        let is_on_forwards =
-            target.is_some() || !setup.is_risk_neutral && setup.economy.is_some() && self.term_premium().is_none();
         let departure = |step| target.map_or(0.0, |target| self.departure(target, setup.time(step)));
-        (is_on_forwards, (0..=setup.steps).map(departure).collect())
+        (0..=setup.steps).map(departure).collect()
     }
 }
 
@@ -51,10 +54,11 @@ impl Simulated for Lmm {
     }
 
     fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
-        let (years, first) = (position.years(), &self.grid.curve);
+        let years = position.years();
+        let first = &self.grid.curve;
         let (year, passed) = self.grid.place(years);
         let bonds = &position.state[FIRST_BOND + year..];
-        let departure = self.real_world(position.setup).1[position.setup.steps];
+        let departure = self.departure_by_step(position.setup)[position.setup.steps];
         let rate = |term: f64| {
             let Maturity { year, share, scale } = Maturity::new(&self.grid, years, term, departure);
             let part_year = |bond: f64, share: f64| 1.0 - share + share * bond;
@@ -90,9 +94,10 @@ struct Rates {
     dates: Vec<Dates>,
     /// The time at the end of the last step, from the start of the first forward's year.
     end: f64,
-    /// The longest term of any series, and the least for which forwards are moved.
+    /// The longest term of any series.
     longest: f64,
-    least_reach: f64,
+    /// Forwards are moved out to this term, even if no wanted series needs them.
+    min_reach: f64,
     step: Step,
     variance: Steps,
     substeps: usize,
@@ -101,8 +106,9 @@ struct Rates {
     price_of_risk: Pair,
     every: usize,
     yields: Vec<(Bonds, Yield)>,
-    /// Those that the economy asks for, each with its term and its price today.
+    /// The bonds whose prices the economy asks for.
     bonds: Bonds,
+    /// The term and today's price of each of those bonds.
     prices: Vec<(f64, f64)>,
     has_ceiling: bool,
     start: Vec<f64>,
@@ -110,7 +116,8 @@ struct Rates {
 
 impl Rates {
     fn new(model: &Lmm, setup: &Setup) -> Result<Self> {
-        let (grid, per_year) = (&model.grid, setup.periods_per_year);
+        let grid = &model.grid;
+        let per_year = setup.periods_per_year;
         let passed = grid.elapsed * per_year;
         ensure!(
             per_year.fract() == 0.0 && (passed - passed.round()).abs() < 1e-6,
@@ -120,19 +127,19 @@ impl Rates {
         );
         let end = grid.elapsed + setup.time(setup.steps);
         YEARS.check(setup.time(setup.steps) as usize)?;
-        let (is_on_forwards, departures) = model.real_world(setup);
+        let departures = model.departure_by_step(setup);
         let dates = |step: usize| {
-            let (year, before) =
-                ((passed.round() as usize + step) / per_year as usize, (passed.round() + step as f64) % per_year);
+            let year = (passed.round() as usize + step) / per_year as usize;
+            let before = (passed.round() + step as f64) % per_year;
             let shares = [before, before + 1.0].map(|steps| steps / per_year);
             let added = 0.5 * (departures[step] + departures[step + 1]) / per_year;
             Dates { year, shares, scale: grid.scale(year, shares[1]) / grid.scale(year, shares[0]) * libm::exp(-added) }
         };
         let with_bonds = |asked: Yield| Ok((Bonds::new(grid, &asked.dates, setup.every, &departures, setup)?, asked));
         let yields = Yield::asked(&grid.curve, model.coupons_per_year(), setup)?;
-        let least_reach = if setup.is_for_restart { LONGEST_TERM } else { 0.0 };
+        let min_reach = if setup.is_for_restart { LONGEST_TERM } else { 0.0 };
         let terms = yields.iter().map(|asked| asked.term).chain(setup.bond_terms().iter().copied());
-        let longest = terms.fold(least_reach.max(CEILING_YEARS), f64::max);
+        let longest = terms.fold(min_reach.max(CEILING_YEARS), f64::max);
         let count = forwards_to(end + longest);
         let mut start = vec![1.0, model.volatility.variance_today];
         start.extend((0..count).map(|year| grid.bond(year)));
@@ -142,12 +149,12 @@ impl Rates {
             dates: (0..setup.steps).map(dates).collect(),
             end,
             longest,
-            least_reach,
+            min_reach,
             step: Step::new(&model.volatility, count),
             variance: model.volatility.variance().steps(setup.time(1) / substeps as f64),
             substeps,
             bridges: [0, 1, 2].map(|motion| Bridge::new(substeps, 3 + motion * (substeps - 1))),
-            has_convexity: !is_on_forwards,
+            has_convexity: model.has_convexity(setup),
             price_of_risk: if setup.is_risk_neutral { [0.0; 2] } else { model.price_of_risk },
             every: setup.every,
             yields: yields.into_iter().map(with_bonds).collect::<Result<_>>()?,
@@ -161,12 +168,12 @@ impl Rates {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let longest_wanted = |terms: &mut dyn Iterator<Item = f64>, first: usize| {
-            terms.zip(&tile.wanted[first..]).filter(|it| *it.1).map(|it| it.0).reduce(f64::max)
+            terms.zip(&tile.wanted[first..]).filter(|&(_, &is_wanted)| is_wanted).map(|(term, _)| term).reduce(f64::max)
         };
         let of_yields = longest_wanted(&mut self.yields.iter().map(|(_, asked)| asked.term), FIRST_YIELD);
-        let of_prices = longest_wanted(&mut self.prices.iter().map(|price| price.0), FIRST_YIELD + self.yields.len());
+        let of_prices = longest_wanted(&mut self.prices.iter().map(|&(term, _)| term), FIRST_YIELD + self.yields.len());
         let of_ceiling = tile.wanted[CEILING_SERIES].then_some(CEILING_YEARS);
-        let reach = [of_yields, of_prices, of_ceiling].into_iter().flatten().fold(self.least_reach, f64::max);
+        let reach = [of_yields, of_prices, of_ceiling].into_iter().flatten().fold(self.min_reach, f64::max);
         let moved = forwards_to(self.end + reach);
         for step in 0..tile.steps {
             let dates = &self.dates[tile.first_step + step];
@@ -245,9 +252,11 @@ impl Rates {
         tile: &mut Tile,
     ) {
         let (state, scratch) = tile.state.split_at_mut(FIRST_BOND + forwards_to(self.end + self.longest));
-        let (bonds, whole_years) = (&state[FIRST_BOND + year..], &mut scratch[..forwards_to(passed + term)]);
+        let bonds = &state[FIRST_BOND + year..];
+        let whole_years = &mut scratch[..forwards_to(passed + term)];
         bonds::compound(simd, bonds, passed, whole_years);
-        let (forwards, number) = (Forwards { bonds, whole_years }, tile.first_step + step + 1);
+        let forwards = Forwards { bonds, whole_years };
+        let number = tile.first_step + step + 1;
         for (series, (bonds, Yield { term, periods, .. })) in (FIRST_YIELD..).zip(&self.yields) {
             if !is_kept || !tile.wanted[series] {
                 continue;
@@ -303,7 +312,7 @@ impl Process for Rates {
                 .yields
                 .iter()
                 .map(|(_, asked)| asked.today)
-                .chain(self.prices.iter().map(|it| it.1))
+                .chain(self.prices.iter().map(|&(_, price)| price))
                 .nth(series - FIRST_YIELD),
         }
     }

@@ -23,15 +23,15 @@ struct Loading {
 }
 
 pub struct Step {
-    /// From that of the next forward to fix.
+    /// The loadings start with that of the next forward to fix.
     loadings: Vec<Loading>,
     /// `q` is 1 plus this times the price of a year's bond.
     slope: f64,
-    /// That price at the ceiling.
+    /// The price of a year's bond at the ceiling.
     lowest_bond: f64,
 }
 
-/// What a step is in each lane.
+/// The shocks of one step, in each lane.
 #[derive(Default)]
 pub struct Shocks {
     /// Minus `sqrt(w) z`, with any drift of the real world.

@@ -22,7 +22,7 @@ use std::f64::consts::{PI, TAU};
 #[derive(Clone, Copy)]
 pub struct Period {
     pub years: f64,
-    /// Of the log of the shifted swap rate, in a year and for each unit of `V`.
+    /// The variance of the log of the shifted swap rate, in a year and for each unit of `V`.
     pub variance: f64,
 }
 
@@ -31,7 +31,7 @@ pub struct FrozenSwap {
     pub forward: f64,
     /// The year of the first forward on which the swap depends.
     first_year: usize,
-    /// For each such forward: its bond's price today, and minus the swap rate's derivative by the log of that.
+    /// Each forward on which it depends has its bond's price today, and minus the swap rate's derivative by the log of that.
     forwards: Vec<(f64, f64)>,
     /// The time that each year has before the expiry.
     lengths: Vec<f64>,
@@ -95,7 +95,8 @@ impl FrozenSwap {
 
 /// The mean variance to the expiry, as nearly as Black's part of the price needs it.
 pub fn total_variance(volatility: &Volatility, periods: &[Period]) -> f64 {
-    let (mut total, mut excess) = (0.0, volatility.variance_today - 1.0);
+    let mut total = 0.0;
+    let mut excess = volatility.variance_today - 1.0;
     for Period { years, variance } in periods {
         let later = if excess == 0.0 { 0.0 } else { excess * libm::exp(-volatility.kappa * years) };
         total += years * variance * (1.0 + 0.5 * (excess + later));
@@ -112,7 +113,8 @@ pub fn transform<S: Backend>(u: Pack<S>, volatility: &Volatility, periods: &[Per
     if volatility.epsilon == 0.0 && volatility.variance_today == 1.0 {
         return (u * -total_variance(volatility, periods)).exp();
     }
-    let (kappa, spread) = (volatility.kappa.max(1e-12), 0.5 * (volatility.epsilon * volatility.epsilon).max(1e-24));
+    let kappa = volatility.kappa.max(1e-12);
+    let spread = 0.5 * (volatility.epsilon * volatility.epsilon).max(1e-24);
     let zero = Pack::splat(u.simd(), 0.0);
     let mut numerator = zero;
     let mut denominator = zero + 1.0;
@@ -147,22 +149,25 @@ pub fn black_part(forward: f64, strike: f64, variance: f64) -> (f64, f64) {
 
 /// The time value for each unit of annuity, by the trapezium rule on even frequencies until the rest are negligible.
 pub fn time_value(swap: &FrozenSwap, volatility: &Volatility, strike: f64) -> Result<f64> {
-    const MOST_ROWS: usize = 4000;
+    const MAX_ROWS: usize = 4000;
     let loadings: Vec<Pair> = (0..=swap.end()).map(|years| volatility.loading(years)).collect();
     let mut periods = Vec::new();
     swap.periods(volatility, &loadings, &mut periods);
     let total = total_variance(volatility, &periods);
-    let (forward, strike) = (swap.forward + volatility.shift, strike + volatility.shift);
+    let forward = swap.forward + volatility.shift;
+    let strike = strike + volatility.shift;
     let (value, factor) = black_part(forward, strike, total);
-    let (deviation, moneyness) = (total.sqrt(), libm::log(forward / strike));
+    let deviation = total.sqrt();
+    let moneyness = libm::log(forward / strike);
     // The rule adds the corrections of strikes that lie multiples of this many deviations away.
     let reach = (8.0 * volatility.epsilon * (periods.len() as f64).sqrt()).max(150.0);
     if moneyness.abs() >= reach * deviation {
         return Ok(value);
     }
     let spacing = TAU / (reach * deviation + 2.0 * moneyness.abs());
-    let (isa, mut integral) = (Isa::best(), 0.0);
-    for row in 0..MOST_ROWS {
+    let isa = Isa::best();
+    let mut integral = 0.0;
+    for row in 0..MAX_ROWS {
         progress::report(0.0)?;
         let frequencies = Row(std::array::from_fn(|lane| ((row * WIDTH + lane) as f64 + 0.5) * spacing));
         let (sum, size) = dispatch!(isa, simd => {
