@@ -8,11 +8,8 @@ fn simulated(model: &str, first: &str, second: &str) -> f64 {
     let model = Handle::new(&format!("{model};periods_per_year=1000"));
     let values =
         simulate(&model, 1, 0, 32_768, 1, &format!("series={first},{second};sampling=sobol;bridge_years=0.001"));
-    let series = |place: usize| values[place..].iter().step_by(2).copied().collect::<Vec<f64>>();
-    correlation(&series(0), &series(1))
+    correlation(&nth(&values, 0, 2), &nth(&values, 1, 2))
 }
-
-const SHARES: (&str, &str) = ("shares", "lognormal;sigma=0.2");
 
 proptest! {
     #![proptest_config(seeded(12))]
@@ -26,9 +23,9 @@ proptest! {
         let parts = [SHARES, ("dollars", &foreign), ("usd", "fx;currency=usd;spot=1;sigma=0.1")];
         let entries = "correlation.shares.zero.10=0.6;correlation.zero.10.dollars.zero.6m=0.8;correlation.dollars.zero.6m.shares=0.15";
         let model = economy(&rates, &parts, entries);
-        assert_near(simulated(&model, "shares", "zero.10"), 0.6, 0.01);
-        assert_near(simulated(&model, "dollars.zero.0.5", "zero.10"), 0.8, 0.01);
-        assert_near(simulated(&model, "dollars.zero.0.5", "shares"), 0.15, 0.01);
+        assert_near(simulated(&model, "shares", "zero.10"), 0.6, 0.002);
+        assert_near(simulated(&model, "dollars.zero.0.5", "zero.10"), 0.8, 0.002);
+        assert_near(simulated(&model, "dollars.zero.0.5", "shares"), 0.15, 0.002);
     }
 }
 
@@ -51,23 +48,23 @@ fn two_yields_inflation_and_a_spread_each_get_their_correlation() {
         ("shares", "real_zero.10", 0.1),
         ("shares", "credit.spread.b.5", -0.5),
     ] {
-        assert_near(simulated(&model, first, second), expected, 0.012);
+        assert_near(simulated(&model, first, second), expected, 0.004);
     }
 }
 
 #[test]
 fn a_later_entry_overrides_one_in_the_other_order() {
     let model = economy(G2, &[SHARES], "correlation.shares.zero.10=0.6;correlation.zero.10.shares=0.1");
-    assert_near(simulated(&model, "shares", "zero.10"), 0.1, 0.01);
+    assert_near(simulated(&model, "shares", "zero.10"), 0.1, 0.002);
 }
 
 #[test]
 fn a_conflict_is_named_and_repaired_in_the_users_terms() {
     let parts = [SHARES, ("credit", JLT)];
     let model = economy(G2, &parts, "correlation.shares.zero.10=0.8;correlation.shares.credit.spread.a.5=-0.8");
-    assert_mentions(&refusal!("model", model), &["zero.10, shares and credit.spread.a.5 cannot all hold"]);
+    assert_refused(attempt!("model", model), ErrorKind::Model, &["zero.10, shares and credit.spread.a.5"]);
     let repaired = call!("economy", model.replace("economy;", ""), "", "", "repair=true");
-    assert_near(entry(&repaired, "correlation.shares.zero.10"), std::f64::consts::FRAC_1_SQRT_2, 1e-9);
+    assert_near(entry(&repaired, "correlation.shares.zero.10"), std::f64::consts::FRAC_1_SQRT_2, 1e-12);
 }
 
 #[test]
@@ -79,11 +76,11 @@ fn correlations_that_the_shocks_cannot_give_are_refused() {
             "correlation.shares.zero.1=0.1;correlation.shares.zero.5=0.3;correlation.shares.zero.30=-0.2",
             "too few shocks",
         ),
-        (G2, "correlation.zero.1.zero.10=0.99", "the parameters of rates make this"),
+        (G2, "correlation.zero.1.zero.10=0.99", "parameters of rates"),
         (G2, "correlation.shares.rates=0.1", "name zero.10, rates_x or rates_y"),
-        (G2, "correlation.zero.10.share=0.1", "no shock \"share\""),
-        (G2, "correlation.shares.cpi=0.1", "no shock \"cpi\""),
+        (G2, "correlation.zero.10.share=0.1", "\"share\""),
+        (G2, "correlation.shares.cpi=0.1", "\"cpi\""),
     ] {
-        assert_mentions(&refusal!("model", economy(rates, &[SHARES], entries)), &[words]);
+        assert_refused(attempt!("model", economy(rates, &[SHARES], entries)), ErrorKind::Model, &[words]);
     }
 }

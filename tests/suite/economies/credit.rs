@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::scenarios::engine::bits;
-use esgkit::Table;
 use proptest::prelude::*;
 
 /// A model whose ratings are `r0`, `r1` and so on. The last of each row is default.
@@ -25,8 +24,10 @@ fn survivals(model: &str, count: usize, years: f64) -> Vec<f64> {
     let [premium, speed, level, sigma] = ["premium", "speed", "mean", "sigma"].map(|name| entry(&model.into(), name));
     let slope = |values: &[f64]| -> Vec<f64> {
         let of = |at: usize| {
-            let (power, from) = (at / count, at % count);
-            let (k, next) = (power as f64, values.get(at + count).copied().unwrap_or(0.0));
+            let power = at / count;
+            let from = at % count;
+            let k = power as f64;
+            let next = values.get(at + count).copied().unwrap_or(0.0);
             let lower = |to: usize| {
                 power.checked_sub(1).map_or(0.0, |lower| rates[from * count + to] * values[lower * count + to])
             };
@@ -56,7 +57,7 @@ fn assert_solves_the_backward_equation(rows: &[Vec<f64>], more: &str) {
     let model = of_matrix(rows, more);
     let contracts: Vec<String> = (0..rows.len()).map(|rating| format!("survival,r{rating},3")).collect();
     let found = prices(model.as_str(), &format!("contract,rating,expiry;{}", contracts.join(";")), "").0;
-    assert_all_near(&found, &survivals(&model, rows.len(), 3.0), 1e-9);
+    assert_all_near(&found, &survivals(&model, rows.len(), 3.0), 1e-10);
 }
 
 /// Ratings that can only fall to the next, each with this probability.
@@ -179,21 +180,13 @@ fn a_fit_recovers_the_premium_of_its_own_spreads() {
         spreads[0], spreads[1], spreads[2], spreads[3]
     );
     let fit = call!("fit", table, "jlt-1997");
-    assert_all_near(&[entry(&fit, "premium"), entry(&fit, "mean"), entry(&fit, "rmse.bb")], &[0.8, 3.5, 0.0], 1e-7);
+    assert_all_near(&[entry(&fit, "premium"), entry(&fit, "mean"), entry(&fit, "rmse.bb")], &[0.8, 3.5, 0.0], 1e-11);
 }
 
 #[test]
 fn the_market_tests_show_each_spreads_error_and_an_exact_fit_passes() {
     let verdicts = |credit: &Table| {
-        let parts = Table::new(
-            2,
-            vec![
-                "rates".into(),
-                "sample:hull_white".into(),
-                "credit".into(),
-                call!("model_json", credit).cells()[0].clone(),
-            ],
-        );
+        let parts = named_models(&[("rates", &"sample:hull_white".into()), ("credit", credit)]);
         let tests = call!(
             "market_test",
             call!("economy", parts),
@@ -203,47 +196,52 @@ fn the_market_tests_show_each_spreads_error_and_an_exact_fit_passes() {
         );
         body(&tests).filter(|row| row[8].text() != Some("pass")).map(|row| row[0].to_string()).collect::<Vec<_>>()
     };
-    let failed = verdicts(&fitted(""));
+    let plain = fitted("");
+    let exact = fitted("exact=true");
+    let failed = verdicts(&plain);
     assert!(!failed.is_empty() && failed.iter().all(|kind| kind == "spread"));
-    assert!(verdicts(&fitted("exact=true")).is_empty());
-    assert!(entry(&fitted(""), "rmse.bbb") > 5e-4 && entry(&fitted("exact=true"), "rmse.bbb") < 1e-13);
-    assert!(call!("model", call!("model_json", fitted("exact=true"))) == fitted("exact=true"));
+    assert!(verdicts(&exact).is_empty());
+    assert!(entry(&plain, "rmse.bbb") > 5e-4 && entry(&exact, "rmse.bbb") < 1e-13);
+    assert!(call!("model", json(&exact)) == exact);
 }
 
 #[test]
 fn a_bad_matrix_rating_spread_or_correlation_is_refused_with_its_cause() {
-    for (more, words) in [
-        ("transition.b.b=0.8", "from b add up to 0.93, not 1"),
-        ("transition.b.b=87", "from 0 to 1"),
-        ("transition.b.e=0", "unknown rating \"e\""),
-        ("transition.d.a=0.1", "no bond leaves d"),
-        (
-            "transition.a.a=0;transition.a.b=0.988;transition.b.b=0;transition.b.a=0.88",
-            "too few bonds keep their rating",
-        ),
-        ("spread.bbb.5=0.01", "unknown rating \"bbb\"; the transition matrix has a, b and c"),
-        ("spread.c.20=0.05", "less than its recovery"),
-        ("spread.a.1=0.02;spread.a.2=0.005", "must be at least 0.01000"),
-        ("spread.a.1=0.02;spread.a.1y=0.03", "two spreads"),
-        ("recovery=35", "recovery must lie"),
+    for (more, kind, cause) in [
+        ("transition.b.b=0.8", ErrorKind::Model, "0.93"),
+        ("transition.b.b=87", ErrorKind::Model, "not 87"),
+        ("transition.b.e=0", ErrorKind::Model, "\"e\""),
+        ("transition.d.a=0.1", ErrorKind::Model, "leaves d"),
+        ("transition.a.a=0;transition.a.b=0.988;transition.b.b=0;transition.b.a=0.88", ErrorKind::Model, "migration"),
+        ("spread.bbb.5=0.01", ErrorKind::Model, "\"bbb\""),
+        ("spread.c.20=0.05", ErrorKind::NoSolution, "its recovery"),
+        ("spread.a.1=0.02;spread.a.2=0.005", ErrorKind::NoSolution, "0.01000"),
+        ("spread.a.1=0.02;spread.a.1y=0.03", ErrorKind::Model, "two spreads"),
+        ("recovery=35", ErrorKind::Model, "recovery"),
     ] {
-        assert_mentions(&refusal!("model", format!("{JLT};{more}")), &[words]);
+        assert_refused(attempt!("model", format!("{JLT};{more}")), kind, &[cause]);
     }
-    let with_fund = |fund: &str, more: &str| refusal!("model", economy(G2, &[("credit", JLT), ("bonds", fund)], more));
-    assert_mentions(&with_fund("bond-fund;term=5;rating=AA", ""), &["unknown rating \"AA\""]);
-    assert_mentions(&with_fund("bond-fund;term=5;rating=a;linkage=index_linked", ""), &["cannot have a rating"]);
+    let with_fund = |fund: &str, more: &str| attempt!("model", economy(G2, &[("credit", JLT), ("bonds", fund)], more));
+    assert_refused(with_fund("bond-fund;term=5;rating=AA", ""), ErrorKind::Model, &["\"AA\""]);
+    assert_refused(
+        with_fund("bond-fund;term=5;rating=a;linkage=index_linked", ""),
+        ErrorKind::Unsupported,
+        &["rating"],
+    );
     for pair in ["credit.rates_y", "zero.10.credit.spread.b.5"] {
-        assert_mentions(
-            &with_fund("bond-fund;term=5", &format!("correlation.{pair}=0.2")),
-            &["independent of its own currency"],
+        assert_refused(
+            with_fund("bond-fund;term=5", &format!("correlation.{pair}=0.2")),
+            ErrorKind::Model,
+            &["independent"],
         );
     }
-    assert_mentions(
-        &refusal!("model", economy(G2, &[("bonds", "bond-fund;term=5;rating=a")], "")),
+    assert_refused(
+        attempt!("model", economy(G2, &[("bonds", "bond-fund;term=5;rating=a")], "")),
+        ErrorKind::Model,
         &["add a part jlt"],
     );
-    assert_mentions(&refusal!("series_names", JLT, "series=spread.z.5"), &["unknown rating"]);
-    assert_mentions(&refusal!("fit", "sample:spreads", "jlt"), &["transitions"]);
+    assert_refused(attempt!("series_names", JLT, "series=spread.z.5"), ErrorKind::Model, &["\"z\""]);
+    assert_refused(attempt!("fit", "sample:spreads", "jlt"), ErrorKind::Argument, &["transitions"]);
     let unfixed = refusal!("fit", "sample:spreads", "jlt", "", "", "", "sample:transitions");
     call!("fit", "sample:spreads", "jlt", remedy(&unfixed, "fix."), "", "", "sample:transitions");
 }

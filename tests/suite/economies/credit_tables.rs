@@ -1,7 +1,8 @@
 //! Transition matrices and spreads as users lay them out.
 
+use super::assert_refused;
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{ErrorKind, Table};
 
 const MODEL: &str = "jlt;recovery=0.4;premium=2;speed=0.1;mean=2;sigma=0.5";
 const MATRIX: &str = "{from,A+,A,A-,D;A+,0.9,0.08,0.015,0.005;A,0.05,0.85,0.09,0.01;A-,0,0.1,0.86,0.04}";
@@ -24,9 +25,13 @@ fn every_layout_of_a_matrix_gives_the_same_model() {
         assert_all_near(&column(&properties(matrix, options), "value"), &column(&clean, "value"), 1e-13);
     }
     let transposed = "{from,A,B,D;A,0.9,0.1,0;B,0.09,0.8,0;D,0.01,0.1,1}";
-    assert_mentions(&refusal!("model", MODEL, "", "", "", transposed), &["no bond leaves d"]);
-    assert_mentions(&refusal!("model", MODEL, "", "", "", "{from,A,D;A,99,1}"), &["transitions.units=percent"]);
-    assert_mentions(&refusal!("model", "hardy-tse", "", "", "", MATRIX), &["are for jlt"]);
+    assert_refused(attempt!("model", MODEL, "", "", "", transposed), ErrorKind::Model, &["leaves d"]);
+    assert_refused(
+        attempt!("model", MODEL, "", "", "", "{from,A,D;A,99,1}"),
+        ErrorKind::Data,
+        &["transitions.units=percent"],
+    );
+    assert_refused(attempt!("model", "hardy-tse", "", "", "", MATRIX), ErrorKind::Argument, &["jlt"]);
 }
 
 #[test]
@@ -45,11 +50,11 @@ fn every_layout_of_spreads_gives_the_same_fit() {
         assert_all_near(
             &estimates(attempt(spreads, options).unwrap_or_else(|error| panic!("{spreads}: {error}"))),
             &clean,
-            1e-8,
+            1e-9,
         );
     }
     let stranger = "{term,A+,A-,BB;1,0.006,0.04,0.1;5,0.012,0.036,0.1}";
     let message = attempt(stranger, "").map(drop).unwrap_err().to_string();
-    assert_mentions(&message, &["unknown rating \"bb\""]);
-    assert_all_near(&estimates(attempt(stranger, &remedy(&message, "ignore=")).unwrap()), &clean, 1e-8);
+    assert_mentions(&message, &["\"bb\""]);
+    assert_all_near(&estimates(attempt(stranger, &remedy(&message, "ignore=")).unwrap()), &clean, 1e-9);
 }

@@ -12,7 +12,8 @@ fn every_deflated_foreign_asset_keeps_its_price_with_annual_and_monthly_steps() 
         let set = Set::yearly(&model, 20_000, 12, &series, "antithetic=true");
         for year in [1, 12] {
             FUNDS.split(',').for_each(|fund| set.assert_price(year, set.at(year, fund), 1.0, fund));
-            let (years, converted) = (year as f64, |name| set.at(year, "yen").into_iter().zip(set.at(year, name)));
+            let years = year as f64;
+            let converted = |name| set.at(year, "yen").into_iter().zip(set.at(year, name));
             let yen_discount = |term: f64| libm::exp(-0.04 - (term - 1.0) * 1.46 / 29.0);
             for (name, price) in [
                 ("yen_rates.cash", 1.0),
@@ -100,14 +101,14 @@ fn a_fitted_exchange_rate_and_foreign_fund_meet_their_quotes_in_the_market_tests
     let fitted = call!("fit_fund", "sample:global_economy", "usd", "sample:fx_quotes");
     let fitted = call!("fit_fund", fitted, "us_shares", "{term,volatility;1,0.16;5,0.18;10,0.2}");
     let tests = call!("market_test", fitted, "1,5,10", "", "scenarios=16384;sampling=sobol");
-    assert_eq!(tests.row(1).last().unwrap().to_string(), "pass");
+    assert_eq!(verdict(&tests), "pass");
     for (of, quote) in [("usd", 0.1), ("us_shares.local", 0.2)] {
         let is_it = |row: &&[esgkit::Cell]| row[0].text() == Some("fund_option") && row[1].text() == Some(of);
         let row = body(&tests).filter(is_it).last().unwrap();
         assert_all_near(&[row[3].number().unwrap(), row[4].number().unwrap()], &[quote; 2], 1e-10);
     }
-    let too_low = refusal!("fit_fund", "sample:global_economy", "usd", "{term,volatility;1,0.08;30,0.05}");
-    assert_mentions(&too_low, &["0.05 at 30 years", "already imply"]);
+    let too_low = attempt!("fit_fund", "sample:global_economy", "usd", "{term,volatility;1,0.08;30,0.05}");
+    assert_refused(too_low, ErrorKind::NoSolution, &["30 years"]);
 }
 
 #[test]
@@ -140,7 +141,7 @@ fn a_hedged_fund_that_is_wound_up_stays_a_martingale_and_costs_a_policy_no_more_
     let trace = call!("trace_policy", model, book, "a", first, "", "seed=7");
     assert_eq!(column(&trace, "maturity_claims").last(), Some(&1.0));
     // So many such losses would be a gift to the policy, which its check of leakage finds.
-    assert_mentions(&refusal!("value_policies", model, book, "", "count=50000"), &["not 100%"]);
+    assert_refused(attempt!("value_policies", model, book, "", "count=50000"), ErrorKind::NoSolution, &["not 100%"]);
 }
 
 #[test]
@@ -148,9 +149,8 @@ fn a_currency_added_at_the_end_changes_no_earlier_part_and_a_seed_keeps_its_scen
     let names: Vec<String> =
         call!("series_names", everything(""), "series=all").cells().iter().map(ToString::to_string).collect();
     let run = |model: &str| bits(&simulate(&Handle::new(model), 5, 9, 40, 70, &format!("series={}", names.join(","))));
-    assert!(
-        run(&everything("")) == run(&worldwide("")) && run(&everything("")) == run(&everything("rates.currency=eur"))
-    );
+    let alone = run(&everything(""));
+    assert!(alone == run(&worldwide("")) && alone == run(&everything("rates.currency=eur")));
     assert_fingerprints(&[
         (&worldwide(""), "", 0xe08a32ff41584176),
         (&worldwide_yearly(), "", 0xb389109b46b35f44),
@@ -160,8 +160,10 @@ fn a_currency_added_at_the_end_changes_no_earlier_part_and_a_seed_keeps_its_scen
 
 #[test]
 fn each_series_has_the_same_bits_whatever_else_is_kept() {
-    let (text, steps) = (worldwide(""), 36);
-    let (model, names) = (Handle::new(&text), call!("series_names", text, "series=all"));
+    let text = worldwide("");
+    let steps = 36;
+    let model = Handle::new(&text);
+    let names = call!("series_names", text, "series=all");
     let whole = simulate(&model, 2, 0, 1, steps, "series=all");
     for (place, name) in names.cells().iter().enumerate() {
         let expected = [18, 36].map(|step| whole[(step - 1) * names.rows() + place]);
@@ -220,37 +222,31 @@ fn a_model_keeps_its_currencies_and_hedges_as_json_and_as_a_block() {
 #[test]
 fn a_currency_that_is_incomplete_or_has_no_effect_is_refused() {
     let rates = ("usd_rates", "hull-white;a=0.1;sigma=0.01;curve=0.04;currency=usd");
-    let (fx, fund) = (("usd", "fx;currency=usd;spot=0.9;sigma=0.1"), ("dow", "lognormal;sigma=0.2;currency=usd"));
+    let fx = ("usd", "fx;currency=usd;spot=0.9;sigma=0.1");
+    let fund = ("dow", "lognormal;sigma=0.2;currency=usd");
     for (parts, more, words) in [
-        (vec![fx, fund], "", "usd of usd and dow has no interest rates"),
-        (vec![rates, fund], "", "has no exchange rate; add a part fx with currency=usd"),
+        (vec![fx, fund], "", "no interest rates"),
+        (vec![rates, fund], "", "fx with currency=usd"),
         (vec![fund], "", "base=usd"),
-        (vec![rates, fx, ("again", fx.1)], "", "usd and again each model the exchange rate"),
-        (vec![("usd", "fx;spot=1;sigma=0.1")], "", "is the base and needs none"),
-        (vec![rates, fx], "rates.currency=eur;base=chf", "chf is the base, but has no interest rates"),
-        (vec![("dax", "lognormal;sigma=0.2;hedge=1")], "", "hedge would have no effect"),
+        (vec![rates, fx, ("again", fx.1)], "", "usd and again"),
+        (vec![("usd", "fx;spot=1;sigma=0.1")], "", "usd.currency"),
+        (vec![rates, fx], "rates.currency=eur;base=chf", "chf"),
+        (vec![("dax", "lognormal;sigma=0.2;hedge=1")], "", "dax.currency"),
         (vec![rates, fx, fund], "dow.hedge=50", "from 0 to 1"),
         (vec![rates, fx], "usd.hedge=1", "only a fund"),
-        (vec![rates, fx], "usd.spot=0", "spot must lie"),
-        (vec![rates, fx], "usd.currency=$", "a code such as eur"),
-        (
-            vec![rates, fx, ("dax", "lognormal;sigma=0.2"), ("all", "mix;weight.dax=1;currency=usd")],
-            "",
-            "already has this name",
-        ),
-        (
-            vec![rates, fx, ("dax", "lognormal;sigma=0.2"), ("both", "mix;weight.dax=1;currency=usd")],
-            "",
-            "a foreign mix holds only",
-        ),
+        (vec![rates, fx], "usd.spot=0", "spot"),
+        (vec![rates, fx], "usd.currency=$", "code"),
+        (vec![rates, fx, ("dax", "lognormal;sigma=0.2"), ("all", "mix;weight.dax=1;currency=usd")], "", "part all"),
+        (vec![rates, fx, ("dax", "lognormal;sigma=0.2"), ("both", "mix;weight.dax=1;currency=usd")], "", "foreign mix"),
     ] {
-        assert_mentions(&refusal!("model", economy(HULL_WHITE, &parts, more)), &[words]);
+        assert_refused(attempt!("model", economy(HULL_WHITE, &parts, more)), ErrorKind::Model, &[words]);
     }
     call!("model", economy(HULL_WHITE, &[fund], "base=usd"));
-    assert_mentions(&refusal!("model", "za-2018;currency=zar"), &["no effect"]);
-    assert_mentions(&refusal!("simulate_path", "hardy-tse;hedge=1", 1, 0, 1), &["needs an exchange rate"]);
-    assert_mentions(
-        &refusal!("model", economy(HULL_WHITE, &[rates, fx], ""), "", "sample:par_swaps"),
+    assert_refused(attempt!("model", "za-2018;currency=zar"), ErrorKind::Model, &["no effect"]);
+    assert_refused(attempt!("simulate_path", "hardy-tse;hedge=1", 1, 0, 1), ErrorKind::Unsupported, &["exchange rate"]);
+    assert_refused(
+        attempt!("model", economy(HULL_WHITE, &[rates, fx], ""), "", "sample:par_swaps"),
+        ErrorKind::Argument,
         &["could be for"],
     );
 }

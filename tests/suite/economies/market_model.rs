@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::scenarios::engine::{assert_fingerprints, bits};
-use esgkit::Table;
 use proptest::prelude::*;
 
 fn alone(more: &str) -> String {
@@ -38,26 +37,35 @@ fn deflated_bonds_average_todays_prices_to_sixty_years_at_whole_and_broken_terms
 #[test]
 fn the_ceiling_holds_rates_down_and_each_scenario_says_whether_it_was_reached() {
     let set = |ceiling: f64| Set::yearly(&alone(&format!("ceiling={ceiling}")), 2000, 40, "zero.1,at_ceiling", "");
-    let (low, high) = (set(0.1), set(10.0));
+    let low = set(0.1);
+    let high = set(10.0);
     let highest = |set: &Set| (1..=40).flat_map(|year| set.at(year, "zero.1")).fold(0.0, f64::max);
     assert!(highest(&low) < 0.16 && highest(&high) > 0.5, "{} {}", highest(&low), highest(&high));
     for year in [10, 39] {
-        for (scenario, reached) in low.at(year, "at_ceiling").into_iter().enumerate().step_by(7) {
-            let (rate, free) = (low.at(year, "zero.1")[scenario], high.at(year, "zero.1")[scenario]);
-            assert!(reached == 1.0 || rate == free && rate < libm::log(1.1), "{scenario}");
-            assert!(reached <= low.at(year + 1, "at_ceiling")[scenario]);
+        let [held, free] = [&low, &high].map(|set| set.at(year, "zero.1"));
+        let reached_later = low.at(year + 1, "at_ceiling");
+        for (scenario, reached) in low.at(year, "at_ceiling").into_iter().enumerate() {
+            assert!(
+                reached == 1.0 || held[scenario] == free[scenario] && held[scenario] < libm::log(1.1),
+                "{scenario}"
+            );
+            assert!(reached <= reached_later[scenario]);
         }
     }
     let count = low.at(10, "at_ceiling").iter().sum::<f64>();
-    let arguments = [alone("ceiling=0.1").into(), "10".into(), "".into(), "scenarios=2000;seed=7;tests=curve".into()];
-    let answer = esgkit::internal::find("market_test").unwrap().call(&arguments.each_ref()).unwrap();
-    assert_mentions(&answer.notes.join("\n"), &[&format!("ceiling of 0.1 in {count} of 2000")]);
+    let (_, notes) = with_notes(
+        "market_test",
+        &[alone("ceiling=0.1").into(), "10".into(), "".into(), "scenarios=2000;seed=7;tests=curve".into()],
+    );
+    assert_mentions(&notes, &[&format!("ceiling of 0.1 in {count} of 2000")]);
 }
 
 #[test]
 fn with_a_fixed_variance_a_caplet_has_blacks_shifted_price() {
     let model = format!("lmm;shift=0.03;a=0.1;b=0;c=0;d=0.05;angle=2;curve={CURVE}");
-    let (forward, strike, deviation) = (discount(6.0) / discount(7.0) - 1.0 + 0.03, 0.06, 0.15 * 6f64.sqrt());
+    let forward = discount(6.0) / discount(7.0) - 1.0 + 0.03;
+    let strike = 0.06;
+    let deviation = 0.15 * 6f64.sqrt();
     let normal = |x: f64| 0.5 * libm::erfc(-x / 2f64.sqrt());
     let d1 = libm::log(forward / strike) / deviation + 0.5 * deviation;
     let expected = discount(7.0) * (forward * normal(d1) - strike * normal(d1 - deviation));
@@ -73,10 +81,9 @@ fn a_price_says_which_method_gave_it() {
     let priced = call!("contract_prices", alone(""), contracts, "scenarios=1000");
     let methods: Vec<String> = body(&priced).map(|row| row[7].to_string()).collect();
     assert_eq!(methods, ["approximation", "simulated", "simulated", "exact"]);
-    let arguments = [alone("").into(), 5.into(), 10.into(), 0.02.into()];
-    let answer = esgkit::internal::find("swaption_price").unwrap().call(&arguments.each_ref()).unwrap();
-    assert_mentions(&answer.notes.join("\n"), &["approximation", "method=simulation"]);
-    assert_mentions(&refusal!("bond_option_price", alone(""), 5, 10, 0.8), &["no formula", "zero_bond_put"]);
+    let (_, notes) = with_notes("swaption_price", &[alone("").into(), 5.into(), 10.into(), 0.02.into()]);
+    assert_mentions(&notes, &["approximation", "method=simulation"]);
+    assert_refused(attempt!("bond_option_price", alone(""), 5, 10, 0.8), ErrorKind::Unsupported, &["zero_bond_put"]);
 }
 
 #[test]
@@ -102,7 +109,8 @@ fn an_annuity_option_is_valued_on_each_scenarios_own_curve() {
     let model = economy(LMM, &[("shares", "lognormal;sigma=0.15")], "");
     let bonds: Vec<String> = (1..=20).map(|term| format!("bond.{term}")).collect();
     let set = Set::yearly(&model, 2000, 10, &format!("discount,shares,{}", bonds.join(",")), "");
-    let (discount, shares) = (set.at(10, "discount"), set.at(10, "shares"));
+    let discount = set.at(10, "discount");
+    let shares = set.at(10, "shares");
     let bonds: Vec<Vec<f64>> = bonds.iter().map(|name| set.at(10, name)).collect();
     let claim = |at: usize| {
         let annuity: f64 = bonds.iter().map(|prices| 0.06 * prices[at]).sum();
@@ -132,9 +140,9 @@ fn in_the_real_world_yields_follow_the_forwards_a_premium_or_a_target() {
 
 #[test]
 fn a_correlation_with_a_yield_is_met_and_tested() {
-    let model = economy(LMM, &[("shares", "lognormal;sigma=0.2")], "correlation.shares.zero.10=-0.4");
+    let model = economy(LMM, &[SHARES], "correlation.shares.zero.10=-0.4");
     let tests = call!("market_test", model, 1, "", "tests=correlation;scenarios=8192");
-    assert_eq!(tests.row(1).last().unwrap().to_string(), "pass");
+    assert_eq!(verdict(&tests), "pass");
     assert_near(column(&tests, "market")[0], -0.4, 1e-12);
     // A variance that moves takes a little from any correlation.
     assert_near(column(&tests, "simulated")[0], -0.385, 0.035);
@@ -148,21 +156,31 @@ fn a_rolled_model_starts_from_its_scenarios_curve_and_variance() {
         let contracts = "contract,expiry;zero_yield,0.25;zero_yield,1;zero_yield,7.5;zero_yield,40";
         let found = prices(&rolled, contracts, "").0.into_iter().chain([entry(&rolled, "v0")]);
         let expected: Vec<f64> = path.row(steps as usize)[1..].iter().map(|cell| cell.number().unwrap()).collect();
-        assert_all_near(&found.collect::<Vec<_>>(), &expected, 2e-7);
+        assert_all_near(&found.collect::<Vec<_>>(), &expected, 1e-13);
     }
 }
 
 #[test]
 fn what_lies_below_the_shift_is_refused_with_the_cause() {
-    assert_mentions(&refusal!("swaption_price", alone(""), 5, 5, -0.07), &["strike", "shift of 0.06"]);
-    assert_mentions(&refusal!("model", alone("shift=0.01;curve=-0.02")), &["forward rate", "raise the shift"]);
-    assert_mentions(&refusal!("model", alone("ceiling=0.02")), &["raise the ceiling"]);
-    assert_mentions(&refusal!("simulate", alone("periods_per_year=2.5"), 1, 0, 2, 2), &["periods_per_year=12"]);
+    assert_refused(
+        attempt!("swaption_price", alone(""), 5, 5, -0.07),
+        ErrorKind::NoSolution,
+        &["strike", "shift of 0.06"],
+    );
+    assert_refused(attempt!("model", alone("shift=0.01;curve=-0.02")), ErrorKind::Model, &["raise the shift"]);
+    assert_refused(attempt!("model", alone("ceiling=0.02")), ErrorKind::Model, &["raise the ceiling"]);
+    assert_refused(
+        attempt!("simulate", alone("periods_per_year=2.5"), 1, 0, 2, 2),
+        ErrorKind::Model,
+        &["periods_per_year=12"],
+    );
 }
 
 #[test]
 fn a_seed_keeps_its_scenarios() {
-    let (monthly, annual, world) = (alone("ceiling=0.05"), alone("periods_per_year=1"), worldwide_lmm(""));
+    let monthly = alone("ceiling=0.05");
+    let annual = alone("periods_per_year=1");
+    let world = worldwide_lmm("");
     let clocked = format!("{HESTON};clock.0.3=1.5;clock.2=0.6;expected_return=0.05");
     assert_fingerprints(&[
         (&monthly, "", 0xa03a5c7bde1757b0),
@@ -194,6 +212,7 @@ fn on_curve(model: &str, date: &str) -> Table {
 fn the_twelve_reference_prices_are_met_by_formula_and_by_simulation() {
     let reference = data("risk_factors/lmm_reference.csv");
     assert_eq!(reference.rows(), 13);
+    let curve = data("market/eur_2025-02-10_discount.csv");
     for epsilon in [0.0, 1.0] {
         let model = format!("lmm;shift=0.11;a=0.0625;b=0.0015;c=0.035;d=0.002;angle=0.5;kappa=0.25;epsilon={epsilon}");
         let model = on_curve(&model, "2025-02-10");
@@ -205,8 +224,7 @@ fn the_twelve_reference_prices_are_met_by_formula_and_by_simulation() {
         for (place, row) in rows.iter().enumerate() {
             let [_, expiry, tenor, strike, approximation, _, expected, error] =
                 std::array::from_fn(|i| row[i].number().unwrap());
-            assert_near(frozen[place], approximation, 1e-9);
-            let curve = data("market/eur_2025-02-10_discount.csv");
+            assert_near(frozen[place], approximation, 1e-11);
             let quote = |price: f64| {
                 scalar(&call!("swaption_quote", curve, expiry, tenor, strike, price, "given=price;quote=normal"))
             };

@@ -1,7 +1,7 @@
 //! Calibration to a cube of swaptions, and the tests of its smiles.
 
 use super::*;
-use esgkit::{Cell, Table};
+use esgkit::Cell;
 use proptest::prelude::*;
 
 const FLAT: &str = "{term,zero_rate;1,0.03}";
@@ -38,7 +38,7 @@ fn a_fit_recovers_the_model_from_any_kind_of_quote_and_strike() {
         assert!(entry(&fitted, "rmse") < 1e-8, "{quote}: {}", entry(&fitted, "rmse"));
         NAMES
             .iter()
-            .for_each(|name| assert_near(entry(&fitted, name), entry(&truth, name), 1e-3 * entry(&truth, name)));
+            .for_each(|name| assert_near(entry(&fitted, name), entry(&truth, name), 1e-9 * entry(&truth, name)));
     }
 }
 
@@ -59,7 +59,8 @@ proptest! {
 
 #[test]
 fn any_parameter_can_be_fixed_and_the_second_factor_is_held_unless_it_is_freed() {
-    let (truth, quotes) = (call!("model", format!("{LMM};curve=0.03")), cube(LMM, &OFFSETS, "quote=normal", false));
+    let truth = call!("model", format!("{LMM};curve=0.03"));
+    let quotes = cube(LMM, &OFFSETS, "quote=normal", false);
     for name in NAMES {
         let value = 1.1 * entry(&truth, name);
         let fitted = call!("fit", quotes, "lmm", format!("fix.{name}={value}"), FLAT);
@@ -67,17 +68,16 @@ fn any_parameter_can_be_fixed_and_the_second_factor_is_held_unless_it_is_freed()
         assert!((1e-8..1e-4).contains(&entry(&fitted, "rmse")), "{name}: {}", entry(&fitted, "rmse"));
     }
     let other = cube(&format!("{LMM};angle=0.2"), &OFFSETS, "quote=normal", false);
-    let answer =
-        esgkit::internal::find("fit").unwrap().call(&[&other, &"lmm".into(), &"".into(), &FLAT.into()]).unwrap();
-    assert_eq!(entry(&answer.table, "angle"), 1.0);
-    assert_mentions(&answer.notes.join("\n"), &["barely decide the second factor", "second_factor=free"]);
+    let (held, notes) = with_notes("fit", &[other, "lmm".into(), "".into(), FLAT.into()]);
+    assert_eq!(entry(&held, "angle"), 1.0);
+    assert_mentions(&notes, &["second_factor=free"]);
 }
 
 #[test]
 fn gaussian_models_are_fitted_across_strikes() {
     for (model, name) in [(HULL_WHITE, "hull-white"), (G2, "g2")] {
         let fitted = call!("fit", cube(model, &[-0.01, 0.015], "quote=normal", false), name, "", FLAT);
-        assert_near(entry(&fitted, "sigma"), entry(&format!("{model};curve=0").into(), "sigma"), 1e-5);
+        assert_near(entry(&fitted, "sigma"), entry(&format!("{model};curve=0").into(), "sigma"), 1e-12);
     }
 }
 
@@ -86,20 +86,24 @@ fn a_cube_that_cannot_decide_the_model_is_refused_with_a_remedy_that_works() {
     for offsets in [&[0.0][..], &[0.0, 0.01]] {
         let thin = cube(LMM, offsets, "quote=normal", false);
         let message = refusal!("fit", thin, "lmm", "", FLAT);
-        assert_mentions(&message, &["too few strikes", "epsilon"]);
+        assert_mentions(&message, &["epsilon"]);
         assert!(entry(&call!("fit", thin, "lmm", remedy(&message, "fix."), FLAT), "rmse") < 5e-4);
     }
     let quotes = cube(LMM, &OFFSETS, "quote=normal", false);
     let message = refusal!("fit", quotes, "lmm", "expiries=1,10;tenors=5", FLAT);
-    assert_mentions(&message, &["2 swaps, too few"]);
+    assert_mentions(&message, &["2 swaps"]);
     assert_eq!(
         entry(&call!("fit", quotes, "lmm", format!("expiries=1,10;tenors=5;{}", remedy(&message, "fix.")), FLAT), "k"),
         4.0
     );
     let low = cube(LMM, &[-0.045, 0.0, 0.01], "quote=normal", false);
-    assert_mentions(&refusal!("fit", low, "lmm", "fix.shift=0.01", FLAT), &["strike of -0.01", "shift of 0.01"]);
+    assert_refused(
+        attempt!("fit", low, "lmm", "fix.shift=0.01", FLAT),
+        ErrorKind::NoSolution,
+        &["strike of -0.01", "shift of 0.01"],
+    );
     let short = "{expiry,tenor,vol;0.25,2,0.009;1,2,0.009}";
-    assert_mentions(&refusal!("fit", short, "lmm", "", FLAT), &["expiries under a year", "expiries=1"]);
+    assert_refused(attempt!("fit", short, "lmm", "", FLAT), ErrorKind::Data, &["expiries=1"]);
 }
 
 #[test]
@@ -114,11 +118,12 @@ fn the_market_tests_show_a_smile_and_fail_a_model_that_has_none() {
             "tests=swaption;scenarios=8192;sampling=sobol;swaption_fit_tolerance=0.025"
         )
     };
-    let (smiling, flat) = (tests("lmm"), tests("hull-white"));
-    assert_eq!(flat.row(1).last().unwrap().to_string(), "fail");
+    let smiling = tests("lmm");
+    let flat = tests("hull-white");
+    assert_eq!(verdict(&flat), "fail");
     assert!(body(&smiling).all(|row| row[8].text() != Some("fail")));
     assert_eq!(column(&smiling, "strike").iter().filter(|&&offset| offset == -0.015).count(), 6);
-    assert_all_near(&column(&smiling, "simulated"), &column(&smiling, "market"), 4e-4);
+    assert_all_near(&column(&smiling, "simulated"), &column(&smiling, "market"), 2.5e-4);
 }
 
 #[test]
@@ -143,7 +148,8 @@ fn three_markets_cubes_are_fitted_as_closely_as_the_reference_does() {
         ("usd_2025-02-10_cube_normal", "risk_factors/usd_2025-02-10", [2.977, 5.063, 7.444]),
         ("eur_2012-11-14_cube_lognormal", "market/eur_2012-11-14", [4.184, 8.125, 9.172]),
     ] {
-        let (quotes, curve) = (data(&format!("risk_factors/{cube}.csv")), data(&format!("{curve}_discount.csv")));
+        let quotes = data(&format!("risk_factors/{cube}.csv"));
+        let curve = data(&format!("{curve}_discount.csv"));
         let cases = [("lmm", "second_factor=free"), ("lmm", "second_factor=free;fix.epsilon=0"), ("g2", "")];
         for ((model, options), most) in cases.into_iter().zip(errors) {
             let options = format!("quote={};{options}", cube.rsplit('_').next().unwrap());

@@ -17,12 +17,49 @@ mod values;
 
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
+use esgkit::{ErrorKind, Table};
 
 pub const CURVE: &str = "1:-0.004,5:0.006,10:0.015,30:0.024";
 pub const HULL_WHITE: &str = "hull-white;a=0.03;sigma=0.008";
 pub const G2: &str = "g2;a=0.5;sigma=0.012;b=0.04;eta=0.01;rho=-0.75";
 pub const LMM: &str = "lmm;shift=0.06;a=0.04;b=0.015;c=0.2;d=0.08;angle=1;kappa=0.25;epsilon=1;ceiling=0.3";
 pub const HESTON: &str = "heston;v0=0.04;kappa=1.5;theta=0.05;eta=0.6;rho=-0.7";
+
+pub const SHARES: (&str, &str) = ("shares", "lognormal;sigma=0.2");
+
+/// Asserts that a call failed with an error of this kind, whose message has these words.
+#[track_caller]
+pub fn assert_refused(result: esgkit::Result<Table>, kind: ErrorKind, words: &[&str]) {
+    let error = result.map(drop).expect_err("the call should fail");
+    assert_eq!(error.kind(), kind, "{error}");
+    assert_mentions(&error.to_string(), words);
+}
+
+/// A model as the text of its JSON.
+pub fn json(model: &Table) -> String {
+    call!("model_json", model).cells()[0].to_string()
+}
+
+/// The result and the notes of a call that must succeed.
+pub fn with_notes(function: &str, arguments: &[Table]) -> (Table, String) {
+    let answer = esgkit::internal::find(function).unwrap().call(&arguments.iter().collect::<Vec<_>>()).unwrap();
+    (answer.table, answer.notes.join("\n"))
+}
+
+/// The verdict on a whole table of market tests.
+pub fn verdict(tests: &Table) -> String {
+    tests.row(1).last().unwrap().to_string()
+}
+
+/// One of the series that are interleaved in some values.
+pub fn nth(values: &[f64], series: usize, width: usize) -> Vec<f64> {
+    values[series..].iter().step_by(width).copied().collect()
+}
+
+/// Named models, as the function `economy` takes them.
+pub fn named_models(models: &[(&str, &Table)]) -> Table {
+    Table::new(2, models.iter().flat_map(|&(name, model)| [name.into(), json(model).into()]).collect())
+}
 
 /// A model's text as the entries of a part.
 pub fn part(name: &str, model: &str) -> String {
@@ -125,7 +162,8 @@ impl Set {
         let deflated: Vec<f64> =
             self.at(year, "discount").iter().zip(payoffs).map(|(discount, payoff)| discount * payoff).collect();
         let draws: Vec<f64> = deflated.chunks(1 + usize::from(self.are_paired)).map(mean).collect();
-        let (found, error) = (mean(&draws), std_dev(&draws) / (draws.len() as f64).sqrt());
+        let found = mean(&draws);
+        let error = std_dev(&draws) / (draws.len() as f64).sqrt();
         assert!(
             (found - price).abs() <= 4.0 * error,
             "{what} at {year} years: {found} for {price}, with an error of {error}"
@@ -134,8 +172,9 @@ impl Set {
 }
 
 pub fn correlation(first: &[f64], second: &[f64]) -> f64 {
-    let products: Vec<f64> = first.iter().zip(second).map(|(a, b)| a * b).collect();
-    (mean(&products) - mean(first) * mean(second)) / (std_dev(first) * std_dev(second))
+    let [a, b] = [first, second].map(mean);
+    let products: f64 = first.iter().zip(second).map(|(x, y)| (x - a) * (y - b)).sum();
+    products / ((first.len() - 1) as f64 * std_dev(first) * std_dev(second))
 }
 
 /// The discount factor of [`CURVE`], worked out apart from the library.

@@ -7,7 +7,8 @@ use std::iter::repeat;
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn scenarios_give_the_26_reference_prices_with_annual_and_monthly_steps() {
-    let (references, curve) = (data("market/reference_prices.csv"), data("market/eur_2016-02-05_discount.csv"));
+    let references = data("market/reference_prices.csv");
+    let curve = data("market/eur_2016-02-05_discount.csv");
     let zeros: Vec<String> = (1..=30).map(|term| format!("zero.{term}")).collect();
     let mut compared = 0;
     for (name, rates, correlations) in [
@@ -15,17 +16,14 @@ fn scenarios_give_the_26_reference_prices_with_annual_and_monthly_steps() {
         ("g2", G2, "correlation.shares.rates_x=-0.1;correlation.rates_y.shares=0.2"),
     ] {
         for per_year in [1, 12] {
-            let text = economy(
-                rates,
-                &[("shares", "lognormal;sigma=0.2")],
-                &format!("{correlations};periods_per_year={per_year}"),
-            );
-            let model = call!("model_json", call!("model", text, "", curve)).cells()[0].to_string();
+            let text = economy(rates, &[SHARES], &format!("{correlations};periods_per_year={per_year}"));
+            let model = json(&call!("model", text, "", curve));
             let set =
                 Set::yearly(&model, 20_000, 30, &format!("discount,shares,{}", zeros.join(",")), "antithetic=true");
-            for row in (1..references.rows()).map(|row| references.row(row)).filter(|row| row[0].text() == Some(name)) {
+            for row in body(&references).filter(|row| row[0].text() == Some(name)) {
                 let [expiry, tenor, strike, price] = [2, 3, 4, 5].map(|at| row[at].number().unwrap_or(0.0));
-                let (year, contract) = (expiry as usize, row[1].text().unwrap());
+                let year = expiry as usize;
+                let contract = row[1].text().unwrap();
                 let bond =
                     |term: usize| set.at(year, &zeros[term - 1]).into_iter().map(move |rate| exp(-rate * term as f64));
                 let payoffs: Vec<f64> = match contract {
@@ -117,7 +115,8 @@ fn slow_reversion_loses_nothing_to_cancellation() {
         let model = format!("hull-white;a={speed};sigma=0.01;curve={CURVE}");
         let pair = simulate(&Handle::new(&model), 3, 0, 2, 600, "antithetic=true;series=discount,zero.10");
         for step in [1, 12, 600] {
-            let (years, at) = (step as f64 / 12.0, 2 * (step - 1));
+            let years = step as f64 / 12.0;
+            let at = 2 * (step - 1);
             let half_variance = 1e-4 * years * years * years / 6.0
                 * (1.0 - 0.75 * speed * years + 0.35 * speed * speed * years * years);
             let found = log(discount(years)) - 0.5 * (log(pair[at]) + log(pair[1200 + at]));
@@ -164,9 +163,11 @@ fn correlated_garch_innovations_are_still_students() {
     let parts = [("plain", "iln;mu=0;sigma=0.04"), ("fat", "garch;dist=t;mu=0;omega=0.0016;alpha=0;beta=0;nu=5")];
     let model = economy(HULL_WHITE, &parts, "measure=real_world;correlation.plain.fat=0.6");
     let set = Set::yearly(&model, 400_000, 1, "plain.log_return,fat.log_return", "");
-    let (student, returns) = (StudentsT::new(0.0, 0.04 * 0.6f64.sqrt(), 5.0).unwrap(), set.at(1, "fat.log_return"));
+    let student = StudentsT::new(0.0, 0.04 * 0.6f64.sqrt(), 5.0).unwrap();
+    let returns = set.at(1, "fat.log_return");
     for point in [-0.2, -0.08, 0.01, 0.15] {
-        let (share, p) = (returns.iter().filter(|&&value| value < point).count() as f64 / 4e5, student.cdf(point));
+        let share = returns.iter().filter(|&&value| value < point).count() as f64 / 4e5;
+        let p = student.cdf(point);
         assert_near(share, p, 4.0 * (p * (1.0 - p) / 4e5).sqrt());
     }
     // Widening the tails takes about 3% off the correlation at five degrees of freedom.

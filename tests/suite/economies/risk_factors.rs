@@ -1,14 +1,13 @@
 //! Currencies and credit against the reference values of the acceptance data.
 
 use super::*;
-use esgkit::Table;
 
 fn file(name: &str) -> Table {
     data(&format!("risk_factors/{name}.csv"))
 }
 
 fn curve_of(model: &str, discounts: &Table) -> String {
-    call!("model_json", call!("model", model, "", discounts)).cells()[0].to_string()
+    json(&call!("model", model, "", discounts))
 }
 
 /// Dollars, euros and pounds, with euro shares both hedged and not.
@@ -46,11 +45,13 @@ fn three_currencies() -> Table {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_fifteen_currency_values_are_met_by_formula_and_by_annual_steps() {
-    let (economy, reference) = (three_currencies(), file("currency_reference"));
+    let economy = three_currencies();
+    let reference = file("currency_reference");
     let hedged = call!("model", economy, "shares.hedge=1");
     assert_eq!(reference.rows(), 16);
     for (row, expected) in body(&reference).zip(column(&reference, "value")) {
-        let (name, code) = (row[0].to_string(), row[1].to_string());
+        let name = row[0].to_string();
+        let code = row[1].to_string();
         let (contract, fund, currency, has_tenor) = match name.as_str() {
             "fx_forward" => ("forward", code.as_str(), "", false),
             "fx_call" => ("call", code.as_str(), "", false),
@@ -80,13 +81,14 @@ fn the_fifteen_currency_values_are_met_by_formula_and_by_annual_steps() {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn each_exchange_rates_own_volatility_meets_its_quotes() {
-    let (quotes, reference) = (file("fx_2025-02-10_atm_volatility"), file("fx_fitted_volatility"));
+    let quotes = file("fx_2025-02-10_atm_volatility");
+    let reference = file("fx_fitted_volatility");
     for (part, heading) in [("eur", "EUR"), ("gbp", "GBP")] {
         let from_one_year =
             table_of(&[("term", &column(&quotes, "term")[3..]), ("volatility", &column(&quotes, heading)[3..])]);
         let fitted = call!("fit_fund", three_currencies(), part, from_one_year);
         let own = column(&reference, "term").into_iter().map(|term| entry(&fitted, &format!("{part}.sigma.{term}")));
-        assert_all_near(&own.collect::<Vec<_>>(), &column(&reference, heading), 1e-8);
+        assert_all_near(&own.collect::<Vec<_>>(), &column(&reference, heading), 1e-10);
     }
 }
 
@@ -99,7 +101,8 @@ fn standard_and_poors() -> Table {
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_generator_and_the_twelve_credit_values_are_met() {
     let model = standard_and_poors();
-    let (properties, generator) = (call!("model_properties", model), file("sp_1981-2016_generator"));
+    let properties = call!("model_properties", model);
+    let generator = file("sp_1981-2016_generator");
     let property = |name: String| lookup(&properties, &name.to_lowercase(), "value");
     for row in body(&generator) {
         for (to, rate) in generator.row(0).iter().zip(row).skip(1) {
@@ -118,7 +121,7 @@ fn the_generator_and_the_twelve_credit_values_are_met() {
             "migration_to_BBB" => figure("migration", "BBB"),
             _ => property(format!("excess_return.{}.{}", row[1], row[2])),
         };
-        assert_near(found, expected, 1e-9);
+        assert_near(found, expected, 1e-11);
     }
 }
 
@@ -132,8 +135,8 @@ fn the_preset_has_the_published_matrix() {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn fits_to_spreads_have_the_reference_errors_or_none() {
-    let (eiopa, reuters) =
-        (file("eiopa_2023-12-31_eur_corporate_spreads"), file("reuters_2004-06-30_usd_industrial_spreads"));
+    let eiopa = file("eiopa_2023-12-31_eur_corporate_spreads");
+    let reuters = file("reuters_2004-06-30_usd_industrial_spreads");
     let to_ten_years = Table::new(reuters.columns(), reuters.cells()[..7 * reuters.columns()].to_vec());
     let fit = |spreads: &Table, options: &str| {
         let options = format!("fix.recovery=0.35;fix.speed=0.1;fix.sigma=0.75;{options}");
@@ -150,8 +153,8 @@ fn fits_to_spreads_have_the_reference_errors_or_none() {
     ] {
         let fitted = fit(spreads, to_bbb);
         assert_all_near(&[entry(&fitted, "premium"), entry(&fitted, "mean")], &[premium, mean], 1e-4);
-        assert_near(1e4 * entry(&fitted, "rmse"), investment_grade, 0.001);
-        assert_near(1e4 * entry(&fit(spreads, to_b), "rmse"), all, 0.001);
+        assert_near(1e4 * entry(&fitted, "rmse"), investment_grade, 5e-4);
+        assert_near(1e4 * entry(&fit(spreads, to_b), "rmse"), all, 5e-4);
         assert!(entry(&fit(spreads, &format!("{to_b};exact=true")), "rmse") < 1e-12);
     }
 }

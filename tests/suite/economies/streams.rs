@@ -33,9 +33,12 @@ proptest! {
     fn any_split_horizon_thinning_and_choice_of_series_give_the_same_bits(
         seed: u64, first in 0..u64::MAX - 100, count in 2..70usize, every in 1..20usize, kept in 1..5usize, chosen in 0..100usize,
     ) {
-        let (text, steps) = (real_world(), every * kept);
-        let (model, names) = (Handle::new(&text), call!("series_names", text, "series=all"));
-        let (width, name) = (names.rows(), &names.cells()[chosen % names.rows()]);
+        let text = real_world();
+        let steps = every * kept;
+        let model = Handle::new(&text);
+        let names = call!("series_names", text, "series=all");
+        let width = names.rows();
+        let name = &names.cells()[chosen % names.rows()];
         let whole = simulate(&model, seed, first, count, steps + 5, "series=all;threads=3");
         let expected: Vec<f64> = whole.chunks(width * (steps + 5)).skip(1).flat_map(|path| {
             (1..=kept).map(move |step| path[(step * every - 1) * width + chosen % width])

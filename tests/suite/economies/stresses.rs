@@ -1,7 +1,6 @@
-//! Stresses of exchange rates and spreads, and what they do to a book's opening holdings.
+//! Stresses of exchange rates and spreads, and what they do to a book's initial holdings.
 
 use super::*;
-use esgkit::Table;
 
 /// What a holding of 100 in each of these funds is worth in a model.
 fn holdings(model: &Table, funds: &str) -> Vec<f64> {
@@ -28,8 +27,12 @@ fn a_shift_of_spreads_is_met_and_reprices_rated_bonds() {
     let before: Vec<f64> =
         prices("sample:global_economy", contracts, "").0.iter().map(|spread| spread + 0.01).collect();
     assert_all_near(&prices(&stressed, contracts, "").0, &before, 1e-12);
-    assert_all_near(&holdings(&stressed, "bonds,treasuries"), &[100.0 * libm::exp(-0.05), 100.0], 1e-9);
-    assert_mentions(&refusal!("stress", "sample:global_economy", "spread_shift=-0.01"), &["below 0"]);
+    assert_all_near(&holdings(&stressed, "bonds,treasuries"), &[100.0 * libm::exp(-0.05), 100.0], 1e-12);
+    assert_refused(
+        attempt!("stress", "sample:global_economy", "spread_shift=-0.01"),
+        ErrorKind::Argument,
+        &["below 0"],
+    );
 }
 
 #[test]
@@ -53,12 +56,32 @@ fn a_stress_may_be_of_one_currency() {
     );
     assert_all_near(&holdings(&stressed, "bonds,treasuries"), &[100.0, 100.0 * libm::exp(-0.07)], 1e-10);
     assert_eq!(entry(&call!("stress", "sample:global_economy", "spread_volatility=2"), "credit.sigma"), 1.2);
-    for (options, words) in [
-        ("shift=0.01;currency=chf", "use eur or usd"),
-        ("exchange_rate=0.8;currency=eur", "no exchange rate in eur"),
-        ("spread_shift=0.01;currency=usd", "no credit spreads in usd"),
-        ("exchange_rate=-0.25", "0.75 takes off a quarter"),
+    for (options, kind, words) in [
+        ("shift=0.01;currency=chf", ErrorKind::Argument, "eur or usd"),
+        ("exchange_rate=0.8;currency=eur", ErrorKind::Unsupported, "exchange_rate"),
+        ("spread_shift=0.01;currency=usd", ErrorKind::Unsupported, "spread_shift"),
+        ("exchange_rate=-0.25", ErrorKind::Argument, "0.75"),
     ] {
-        assert_mentions(&refusal!("stress", "sample:global_economy", options), &[words]);
+        assert_refused(attempt!("stress", "sample:global_economy", options), kind, &[words]);
     }
+}
+
+#[test]
+fn a_users_spread_bands_must_start_with_the_shortest_bonds() {
+    let model = economy(HULL_WHITE, &[("bonds", "bond-fund;term=5;risk_class=step3")], "rates.curve=0");
+    let stress = |bands: &str| {
+        let table = format!("{{step,above_duration,start,slope;{bands}}}");
+        attempt!("stress", model, "standard=spread;rules=2015", "", "", table)
+    };
+    assert_refused(stress("3,10,0.2,0.01"), ErrorKind::Data, &["step3", "above_duration 0"]);
+    assert_near(entry(&stress("3,10,0.2,0.01;3,0,0,0.02").unwrap(), "bonds.revaluation"), 1.0 - 5.0 * 0.02, 1e-15);
+}
+
+#[test]
+fn a_users_correlation_of_two_risks_is_refused_if_it_is_given_in_both_orders() {
+    let model = economy(HULL_WHITE, &[SHARES], "shares.risk_class=type1");
+    let factors = "{factor,value;correlation.equity.property,0.5;correlation.property.equity,0.75}";
+    let book = "{benefit,fund,guarantee,years;maturity,100,100,1}";
+    let result = attempt!("standard_formula", model, book, "", "rules=2015", "", "", "", "", factors);
+    assert_refused(result, ErrorKind::Data, &["correlation.property.equity"]);
 }

@@ -35,7 +35,7 @@ fn cash_earns_a_short_target_and_inflation_stays_as_the_swaps_have_it() {
     };
     let plain = everything("measure=real_world;rates.curve=0.02");
     let targeted = format!("{plain};rates.target=10:0.05;rates.target_term=0.0001");
-    assert_near(mean_log(&targeted, "cash"), 10.0 * 0.035 + 10.0 * 0.05, 1e-5);
+    assert_near(mean_log(&targeted, "cash"), 10.0 * 0.035 + 10.0 * 0.05, 1e-6);
     assert_near(mean_log(&targeted, "cpi"), mean_log(&plain, "cpi"), 1e-12);
 }
 
@@ -43,8 +43,8 @@ fn cash_earns_a_short_target_and_inflation_stays_as_the_swaps_have_it() {
 fn a_restart_expects_what_the_scenario_did_and_the_risk_neutral_twin_has_no_target() {
     let model = economy(G2, &[], &format!("measure=real_world;{PATH}"));
     let later = |scenario: i32| {
-        let json = call!("model_json", call!("roll_forward", model, 3, scenario, 60, "antithetic=true"));
-        mean_path(&json.cells()[0].to_string(), "zero.10", 2)
+        let restarted = json(&call!("roll_forward", model, 3, scenario, 60, "antithetic=true"));
+        mean_path(&restarted, "zero.10", 2)
     };
     assert_near(0.5 * (later(0) + later(1)), 0.04, 1e-12);
     assert!((later(0) - later(1)).abs() > 1e-4);
@@ -56,10 +56,15 @@ fn a_restart_expects_what_the_scenario_did_and_the_risk_neutral_twin_has_no_targ
 fn a_target_that_is_incomplete_or_contradicted_is_refused() {
     let alone = |more: &str| format!("{HULL_WHITE};curve=0.03;{more}");
     call!("model", alone(&format!("target=0.04;{}", remedy(&refusal!("model", alone("target=0.04")), "target_term="))));
-    assert_mentions(&refusal!("model", alone("target_term=1")), &["needs a path"]);
-    assert_mentions(&refusal!("model", alone("target=0.04;target_term=1;term_premium=0")), &["only one"]);
-    assert_mentions(
-        &refusal!("contract_prices", alone("target=0.04;target_term=1"), "{contract,expiry;zero_yield,1}"),
+    assert_refused(attempt!("model", alone("target_term=1")), ErrorKind::Model, &["target_term"]);
+    assert_refused(
+        attempt!("model", alone("target=0.04;target_term=1;term_premium=0")),
+        ErrorKind::Model,
+        &["term_premium"],
+    );
+    assert_refused(
+        attempt!("contract_prices", alone("target=0.04;target_term=1"), "{contract,expiry;zero_yield,1}"),
+        ErrorKind::Model,
         &["real-world"],
     );
 }

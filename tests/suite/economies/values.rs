@@ -1,11 +1,7 @@
 //! An economy is a value like any other model, and can be put together without a prefix.
 
 use super::*;
-use esgkit::{Cell, Table};
-
-fn json(model: &Table) -> String {
-    call!("model_json", model).cells()[0].to_string()
-}
+use esgkit::Cell;
 
 /// The blocks under their names, as a sheet has them.
 fn sheet(blocks: &[(&str, &Table)], corners: &[(usize, usize)]) -> Table {
@@ -22,9 +18,8 @@ fn sheet(blocks: &[(&str, &Table)], corners: &[(usize, usize)]) -> Table {
 #[test]
 fn blocks_and_json_give_back_the_same_economy() {
     let fitted = json(&call!("model", "sample:us_market_rsln2"));
-    let rows = ["model", &everything("measure=real_world"), "regimes", &fitted];
-    let whole =
-        call!("economy", Table::new(2, ["model", &json(&rows[1].into()), rows[2], rows[3]].map(Cell::from).into()));
+    let others = everything("measure=real_world");
+    let whole = call!("economy", named_models(&[("model", &others.into()), ("regimes", &fitted.as_str().into())]));
     assert_eq!(entry(&whole, "regimes.se.mu1"), entry(&fitted.as_str().into(), "se.mu1"));
     assert_eq!(call!("model", json(&whole)), whole);
     assert_eq!(call!("model", whole), whole);
@@ -61,9 +56,10 @@ fn overrides_reach_a_part_and_either_order_of_a_pair() {
 
 #[test]
 fn parts_may_be_laid_out_in_any_usual_way() {
-    let (rates, shares) = (call!("model", "sample:hull_white"), call!("model", "sample:us_market_rsln2"));
+    let rates = call!("model", "sample:hull_white");
+    let shares = call!("model", "sample:us_market_rsln2");
     let matrix = "{shock,Shares,Rates;Shares,1,;Rates,0.3,1}";
-    let rows = Table::new(2, ["rates", &json(&rates), "shares", &json(&shares)].map(Cell::from).into());
+    let rows = named_models(&[("rates", &rates), ("shares", &shares)]);
     let expected = call!("economy", rows, matrix);
     assert_eq!(entry(&expected, "correlation.rates.shares"), 0.3);
     let sorted = |block: &Table| {
@@ -77,8 +73,9 @@ fn parts_may_be_laid_out_in_any_usual_way() {
     }
     let with_preset = call!("economy", sheet(&[("rates", &rates), ("shares", &"hardy-tse".into())], &[(0, 0), (0, 3)]));
     assert_eq!(entry(&with_preset, "shares.mu1"), 0.0123);
-    assert_mentions(
-        &refusal!("economy", sheet(&[("rates", &rates), ("stray", &"x".into())], &[(0, 0), (40, 5)])),
+    assert_refused(
+        attempt!("economy", sheet(&[("rates", &rates), ("stray", &"x".into())], &[(0, 0), (40, 5)])),
+        ErrorKind::Argument,
         &["outside its blocks"],
     );
 }
@@ -121,7 +118,7 @@ fn the_nearest_matrix_is_highams() {
     assert_eq!(call!("nearest_correlation", nearest), nearest);
     let held = call!("nearest_correlation", "{x,a,b,c;a,1,0.9,0.9;b,,1,-0.5;c,,,1}", "hold=b:c");
     assert_eq!(lookup(&held, "c", "b"), -0.5);
-    assert_near(lookup(&held, "a", "b"), 0.5, 1e-9);
+    assert_near(lookup(&held, "a", "b"), 0.5, 1e-11);
 }
 
 #[test]
@@ -147,5 +144,5 @@ fn a_block_of_correlations_and_a_samples_overrides_are_read() {
         [0.25; 2]
     );
     assert_eq!(entry(&"sample:economy;shares.sigma=0.3".into(), "shares.sigma"), 0.3);
-    assert_mentions(&refusal!("nearest_correlation", "{,a,b;a,1,0.5;bb,0.5,1}"), &["no column", "bb"]);
+    assert_refused(attempt!("nearest_correlation", "{,a,b;a,1,0.5;bb,0.5,1}"), ErrorKind::Data, &["bb"]);
 }

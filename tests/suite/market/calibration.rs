@@ -1,7 +1,7 @@
 //! Calibration: the least error on real matrices, and the recovery of known parameters.
 
 use super::*;
-use crate::economies::CURVE;
+use crate::economies::{CURVE, Set, discount, with_notes};
 use esgkit::Cell;
 
 const GRID: [f64; 10] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0];
@@ -15,19 +15,16 @@ fn both_models_reach_the_least_error_on_three_dates() {
         ("2016-02-05", "normal", [9.2777, 4.0200]),
         ("2025-02-10", "normal", [1.7117, 1.5609]),
     ] {
-        let (matrix, curve) = (
-            data(&format!("market/eur_{date}_swaptions_{quote}.csv")),
-            data(&format!("market/eur_{date}_discount.csv")),
-        );
+        let matrix = data(&format!("market/eur_{date}_swaptions_{quote}.csv"));
+        let curve = data(&format!("market/eur_{date}_discount.csv"));
         for (name, least) in ["hull-white", "g2"].into_iter().zip(least) {
-            let arguments = [&matrix, &name.into(), &format!("{CHOSEN};quote={quote}").into(), &curve];
-            let answer = esgkit::internal::find("fit").unwrap().call(&arguments).unwrap();
-            let model = answer.table;
+            let options = format!("{CHOSEN};quote={quote}");
+            let (model, notes) = with_notes("fit", &[matrix.clone(), name.into(), options.into(), curve.clone()]);
             let error = 1e4 * entry(&model, "rmse");
             // Where the least error needs an absurd short rate, the fit holds that back and reports what it gave up.
             let is_held = name == "g2" && date != "2016-02-05";
             let cost = format!("the rmse is {least:.2} basis points in place of {error:.2}");
-            assert_eq!(answer.notes.concat().contains(&cost), is_held, "{name} on {date}: {:?}", answer.notes);
+            assert_eq!(notes.contains(&cost), is_held, "{name} on {date}: {notes}");
             let most = if is_held { least + 0.05 } else { least + 0.001 };
             assert!(error <= most && error > least - 0.01, "{name} on {date}: {error}");
             assert_eq!((entry(&model, "n"), entry(&model, "converged")), (100.0, 1.0));
@@ -76,35 +73,40 @@ fn known_parameters_are_recovered_from_their_own_prices() {
         let options = format!("rate={CURVE};{}", if rates == by_term { "sigma_by_term=true" } else { "" });
         let model = call!("fit", matrix(rates, 1.0), name, options);
         for (name, value) in entries.split(';').map(|entry| entry.split_once('=').unwrap()) {
-            assert_near(entry(&model, name) / value.parse::<f64>().unwrap(), 1.0, 1e-4);
+            assert_near(entry(&model, name) / value.parse::<f64>().unwrap(), 1.0, 1e-9);
         }
     }
 }
 
 #[test]
 fn basis_points_gaps_and_weights_are_understood() {
-    let (options, points) = (format!("rate={CURVE};quote=normal"), matrix(HULL_WHITE, 1e4));
+    let options = format!("rate={CURVE};quote=normal");
+    let points = matrix(HULL_WHITE, 1e4);
     let gappy = call!("fit", edited(&points, 2, 3, Cell::Empty), "hull-white", options);
-    assert_near(entry(&gappy, "sigma"), 0.008, 1e-8);
+    assert_near(entry(&gappy, "sigma"), 0.008, 1e-13);
     assert_eq!(entry(&gappy, "n"), 59.0);
     let spoilt = edited(&points, 4, 5, 140.0.into());
     let ones = points.cells().iter().map(|cell| cell.number().map_or(cell.clone(), |_| 1.0.into()));
     let weights = edited(&Table::new(points.columns(), ones.collect()), 4, 5, 0.0.into());
     assert!((entry(&call!("fit", spoilt, "hull-white", options), "sigma") - 0.008).abs() > 1e-5);
-    assert_near(entry(&call!("fit", spoilt, "hull-white", options, "", weights), "sigma"), 0.008, 1e-8);
+    assert_near(entry(&call!("fit", spoilt, "hull-white", options, "", weights), "sigma"), 0.008, 1e-13);
 }
 
 #[test]
 fn a_quote_that_cannot_be_met_is_named() {
-    let negative = refusal!(
+    let negative = attempt!(
         "fit",
         "{expiry,1Y,10Y;1Y,0.5,0.4;5Y,0.4,0.3}",
         "hull-white",
         "rate=1:-0.005,3:-0.004,20:0.02;quote=lognormal"
     );
-    assert_mentions(&negative, &["1Y into 1Y", "forward", "shift"]);
+    assert_refused(negative, ErrorKind::NoSolution, &["1Y into 1Y", "shift"]);
     let quotes = "{term,volatility;1,0.2;30,0.03}";
-    assert_mentions(&refusal!("fit_fund", "sample:economy", "shares", quotes), &["30 years", "0.03"]);
+    assert_refused(
+        attempt!("fit_fund", "sample:economy", "shares", quotes),
+        ErrorKind::NoSolution,
+        &["30 years", "0.03"],
+    );
 }
 
 #[test]
@@ -120,9 +122,10 @@ fn a_fund_reprices_its_quotes_and_its_long_end_under_stochastic_rates() {
     );
     let contracts = "{contract,fund,expiry;put,shares,0.5;put,shares,1;put,shares,3;put,shares,10;put,shares,30}";
     let implied = column(&call!("contract_prices", model, contracts), "implied_vol");
-    implied.iter().zip([0.15, 0.17, 0.18, 0.22, 0.25]).for_each(|(&found, quote)| assert_near(found, quote, 1e-9));
-    assert_mentions(
-        &refusal!("fit_fund", model, "shares", "{term,volatility;1,0.17}", long_end),
+    assert_all_near(&implied, &[0.15, 0.17, 0.18, 0.22, 0.25], 1e-13);
+    assert_refused(
+        attempt!("fit_fund", model, "shares", "{term,volatility;1,0.17}", long_end),
+        ErrorKind::Argument,
         &["historical or break_even", "method"],
     );
 }
@@ -135,13 +138,11 @@ fn inflation_reprices_its_swaps() {
         "jarrow-yildirim",
         "fix.a=0.1;fix.sigma=0.006;fix.sigma_cpi=0.01;fix.rho=0"
     );
-    let text = call!(
-        "model_json",
-        call!("economy", parts(&[("rates", &format!("{G2};curve={CURVE}").as_table()), ("inflation", &inflation)]))
-    )
-    .cells()[0]
-        .to_string();
-    let set = crate::economies::Set::yearly(&text, 20_000, 10, "discount,cpi", "antithetic=true");
-    set.assert_price(1, set.at(1, "cpi"), crate::economies::discount(1.0) * 1.03, "a swap");
-    set.assert_price(10, set.at(10, "cpi"), crate::economies::discount(10.0) * libm::pow(1.02, 10.0), "a swap");
+    let text = json(&call!(
+        "economy",
+        named_models(&[("rates", &format!("{G2};curve={CURVE}").as_table()), ("inflation", &inflation)])
+    ));
+    let set = Set::yearly(&text, 20_000, 10, "discount,cpi", "antithetic=true");
+    set.assert_price(1, set.at(1, "cpi"), discount(1.0) * 1.03, "a swap");
+    set.assert_price(10, set.at(10, "cpi"), discount(10.0) * libm::pow(1.02, 10.0), "a swap");
 }

@@ -1,6 +1,7 @@
 //! Curves from quotes, against EIOPA's and against their definitions.
 
 use super::*;
+use crate::hosts::abi::{Handle, simulate};
 use libm::{exp, log};
 use proptest::prelude::*;
 
@@ -27,27 +28,17 @@ fn smith_wilson_gives_all_eight_of_eiopas_curves() {
         );
         let curve =
             call!("smith_wilson", table_of(&[("term", &terms), ("rate", &rates)]), "1:150", setting("ufr"), options);
-        assert_near(column(&curve, "alpha")[0], setting("alpha"), 1e-9);
+        assert_near(column(&curve, "alpha")[0], setting("alpha"), 1e-15);
         let published = column(&spots, &name);
         assert_eq!(published.len(), 150);
-        column(&curve, "annual_rate")
-            .iter()
-            .zip(published)
-            .for_each(|(&found, spot)| assert_near(found, spot, 0.0501e-4));
+        assert_all_near(&column(&curve, "annual_rate"), &published, 0.0501e-4);
     }
 }
 
 /// A curve's discount factors at whole years, as a model that starts from it has them.
 fn discounts(curve: &Table, options: &str, years: usize) -> Vec<f64> {
     let model = call!("model", "hull-white;a=0.1;sigma=0;periods_per_year=1", "", curve, options);
-    crate::hosts::abi::simulate(
-        &crate::hosts::abi::Handle::new(&call!("model_json", model).cells()[0].to_string()),
-        1,
-        0,
-        1,
-        years,
-        "series=discount",
-    )
+    simulate(&Handle::new(&json(&model)), 1, 0, 1, years, "series=discount")
 }
 
 #[test]
@@ -96,18 +87,20 @@ fn each_way_to_quote_a_curve_gives_the_same_one() {
 #[test]
 fn a_quote_that_makes_a_negative_discount_factor_is_named() {
     let quotes = "{term,par_rate,coupons_per_year;1,0.02,1;10,0.03,1;30,0.3,1}";
-    assert_mentions(&refusal!("model", HULL_WHITE, "", quotes), &["negative discount factor", "0.3", "30 years"]);
-    assert_mentions(
-        &refusal!("smith_wilson", quotes, "1:40", 0.03, "alpha=0.1"),
-        &["negative discount factor", "0.3", "30 years"],
-    );
+    assert_refused(attempt!("model", HULL_WHITE, "", quotes), ErrorKind::NoSolution, &["30 years"]);
+    assert_refused(attempt!("smith_wilson", quotes, "1:40", 0.03, "alpha=0.1"), ErrorKind::NoSolution, &["30 years"]);
 }
 
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn treasury_yields_are_converted_from_par_as_the_refusal_advises() {
-    let (prices, curves) = (data("us_monthly.csv"), data("us_yield_curves_monthly.csv"));
-    assert_mentions(&refusal!("forward_volatility", prices, 30, curves), &["instrument=par", "coupons_per_year="]);
+    let prices = data("us_monthly.csv");
+    let curves = data("us_yield_curves_monthly.csv");
+    assert_refused(
+        attempt!("forward_volatility", prices, 30, curves),
+        ErrorKind::Data,
+        &["instrument=par", "coupons_per_year="],
+    );
     let [as_zero, as_par] = ["instrument=zero", "instrument=par;coupons_per_year=2"]
         .map(|options| call!("forward_volatility", prices, 30, curves, format!("unbiased=false;{options}")));
     assert_near(column(&as_zero, "ctf")[0], 0.216, 1e-3);

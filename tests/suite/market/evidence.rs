@@ -23,7 +23,7 @@ fn the_whole_market_of_2025_calibrates_and_passes() {
     );
     let funds = ["lognormal;sigma=0.2", "bond-fund;term=10;coupon=par", "bond-fund;term=10;linkage=index_linked"]
         .map(Table::from);
-    let all = parts(&[
+    let all = named_models(&[
         ("rates", &rates),
         ("inflation", &inflation),
         ("shares", &funds[0]),
@@ -86,5 +86,5 @@ fn the_tests_of_one_index_take_an_economy_on_its_own_curve() {
     assert!(
         kinds(call!("repricing_test", "sample:economy", 5, 1, "own", 0, "scenarios=100")).contains(&"swaption".into())
     );
-    assert_mentions(&refusal!("martingale_test", "sample:economy", 5, 0.03), &["give own"]);
+    assert_refused(attempt!("martingale_test", "sample:economy", 5, 0.03), ErrorKind::Argument, &["give own"]);
 }

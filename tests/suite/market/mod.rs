@@ -7,9 +7,9 @@ mod prices;
 mod quotes;
 mod sobol;
 
-use crate::economies::{G2, HULL_WHITE, economy};
+use crate::economies::{G2, HULL_WHITE, SHARES, assert_refused, economy, json, named_models};
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{ErrorKind, Table};
 
 /// The reference economy on a curve: these rates, and shares of 20% volatility.
 fn reference(is_g2: bool, curve: &Table) -> Table {
@@ -17,18 +17,10 @@ fn reference(is_g2: bool, curve: &Table) -> Table {
         true => (G2, "correlation.shares.rates_x=-0.1;correlation.shares.rates_y=0.2"),
         false => (HULL_WHITE, "correlation.shares.rates=0.2"),
     };
-    call!("model", economy(rates, &[("shares", "lognormal;sigma=0.2")], correlations), "", curve)
+    call!("model", economy(rates, &[SHARES], correlations), "", curve)
 }
 
 fn failures(tests: &Table) -> Vec<String> {
     let failed = body(tests).filter(|row| row[8].text() == Some("fail"));
     failed.map(|row| format!("{} {} {}", row[0], row[1], row[2])).collect()
-}
-
-/// Named models, as the function `economy` takes them.
-fn parts(models: &[(&str, &Table)]) -> Table {
-    Table::new(
-        2,
-        models.iter().flat_map(|&(name, model)| [name.into(), call!("model_json", model).cells()[0].clone()]).collect(),
-    )
 }

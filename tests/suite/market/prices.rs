@@ -8,7 +8,8 @@ use proptest::prelude::*;
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_26_reference_prices_are_met_to_1e_10() {
-    let (references, curve) = (data("market/reference_prices.csv"), data("market/eur_2016-02-05_discount.csv"));
+    let references = data("market/reference_prices.csv");
+    let curve = data("market/eur_2016-02-05_discount.csv");
     assert_eq!(references.rows(), 27);
     for row in body(&references) {
         let model = reference(row[0].text() == Some("g2"), &curve);
@@ -41,7 +42,8 @@ proptest! {
         a in 0.0..3.0f64, b in 0.0..0.3f64, rho in -0.999..0.999f64, expiry in 1..30u8, tenor in 1..30u8, strike in -0.01..0.08f64,
     ) {
         let model = on_curve(&format!("g2;a={a};sigma=0.015;b={b};eta=0.008;rho={rho}"));
-        let (expiry, tenor) = (f64::from(expiry), f64::from(tenor));
+        let expiry = f64::from(expiry);
+        let tenor = f64::from(tenor);
         let annuity: f64 = (1..=tenor as u8).map(|year| discount(expiry + f64::from(year))).sum();
         let swap = discount(expiry) - discount(expiry + tenor) - strike * annuity;
         let [payer, receiver] = ["payer", "receiver"].map(|right| scalar(&call!("swaption_price", model, expiry, tenor, strike, format!("right={right}"))));
@@ -87,10 +89,8 @@ fn caps_and_swaptions_are_what_the_scenarios_pay() {
         let set = Set::yearly(&model, 40_000, 10, "discount,zero.1,zero.2", "antithetic=true");
         let bond =
             |term: usize| set.at(10, &format!("zero.{term}")).into_iter().map(move |rate| exp(-rate * term as f64));
-        let (floorlets, receivers) = (
-            bond(1).map(|bond| 1.02 * bond - 1.0),
-            bond(1).zip(bond(2)).map(|(one, two)| 0.03 * one + 1.03 * two - 1.0),
-        );
+        let floorlets = bond(1).map(|bond| 1.02 * bond - 1.0);
+        let receivers = bond(1).zip(bond(2)).map(|(one, two)| 0.03 * one + 1.03 * two - 1.0);
         set.assert_price(
             10,
             floorlets.map(|gain| gain.max(0.0)),
@@ -114,7 +114,8 @@ fn specimen_contracts_are_exact_where_they_can_be_and_agree_with_simulation() {
     });
     let methods: Vec<String> = body(&auto).map(|row| row[7].to_string()).collect();
     assert_eq!(methods, ["exact", "exact", "exact", "exact", "simulated"]);
-    let (found, errors) = (column(&simulated, "value"), column(&simulated, "std_error"));
+    let found = column(&simulated, "value");
+    let errors = column(&simulated, "std_error");
     column(&auto, "value")
         .iter()
         .enumerate()
@@ -123,8 +124,8 @@ fn specimen_contracts_are_exact_where_they_can_be_and_agree_with_simulation() {
 
 #[test]
 fn a_stress_moves_what_it_names_and_keeps_the_shocks() {
-    let base = economy(G2, &[("shares", "lognormal;sigma=0.2")], "correlation.shares.rates_y=0.2");
-    let stressed = |options: &str| call!("model_json", call!("stress", base, options)).cells()[0].to_string();
+    let base = economy(G2, &[SHARES], "correlation.shares.rates_y=0.2");
+    let stressed = |options: &str| json(&call!("stress", base, options));
     let at = |model: &str, year: usize, series: &str| Set::yearly(model, 20, year, series, "").at(year, series);
     for (options, year, change) in [
         ("shift=0.01", 7, 0.01),
@@ -145,7 +146,7 @@ fn a_stress_moves_what_it_names_and_keeps_the_shocks() {
 
 #[test]
 fn a_stress_in_per_cent_warns() {
-    let base = economy(G2, &[("shares", "lognormal;sigma=0.2")], "");
+    let base = economy(G2, &[SHARES], "");
     for (options, words) in [
         ("shift=0.1", "basis points"),
         ("shift=1:0.01,20:0.1", "basis points"),

@@ -7,7 +7,7 @@ use crate::scenarios::engine::{assert_fingerprints, bits};
 use proptest::prelude::*;
 
 fn model() -> String {
-    economy(G2, &[("shares", "lognormal;sigma=0.2")], "correlation.shares.rates_x=-0.1;correlation.shares.rates_y=0.2")
+    economy(G2, &[SHARES], "correlation.shares.rates_x=-0.1;correlation.shares.rates_y=0.2")
 }
 
 #[test]
@@ -28,7 +28,8 @@ proptest! {
 
     #[test]
     fn any_split_and_horizon_give_the_same_bits(seed: u64, first in 0..u64::MAX - 100, count in 2..70usize, steps in 1..60usize) {
-        let (model, options) = (Handle::new(&model()), "sampling=sobol;bridge_years=3;sobol_points=32;series=shares");
+        let model = Handle::new(&model());
+        let options = "sampling=sobol;bridge_years=3;sobol_points=32;series=shares";
         let whole = simulate(&model, seed, first, count, 70, &format!("{options};threads=3"));
         let expected: Vec<f64> = whole.chunks(70).skip(1).flat_map(|path| path[..steps].to_vec()).collect();
         prop_assert_eq!(bits(&simulate(&model, seed, first + 1, count - 1, steps, &format!("{options};threads=1"))), bits(&expected));
@@ -37,7 +38,8 @@ proptest! {
 
 #[test]
 fn errors_at_30_years_are_a_fraction_of_plain_ones() {
-    let (model, mut squares) = (Handle::new(&model()), [Vec::new(), Vec::new()]);
+    let model = Handle::new(&model());
+    let mut squares = [Vec::new(), Vec::new()];
     for seed in 0..32 {
         let ends = simulate(&model, seed, 0, 1024, 360, "sampling=sobol;series=discount,shares;every=360");
         let average = |of: fn(&[f64]) -> f64| mean(&ends.chunks(2).map(of).collect::<Vec<_>>());
@@ -65,6 +67,14 @@ fn a_standard_error_is_the_spread_over_seeds() {
 
 #[test]
 fn what_sobol_cannot_do_is_refused() {
-    assert_mentions(&refusal!("simulate", model(), 1, 0, 4, 12, "sampling=sobol;antithetic=true"), &["antithetic"]);
-    assert_mentions(&refusal!("simulate", model(), 1, 0, 4, 12, "sampling=sobol;sobol_points=1000"), &["power of 2"]);
+    assert_refused(
+        attempt!("simulate", model(), 1, 0, 4, 12, "sampling=sobol;antithetic=true"),
+        ErrorKind::Argument,
+        &["antithetic"],
+    );
+    assert_refused(
+        attempt!("simulate", model(), 1, 0, 4, 12, "sampling=sobol;sobol_points=1000"),
+        ErrorKind::Argument,
+        &["power of 2"],
+    );
 }

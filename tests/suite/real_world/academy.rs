@@ -1,9 +1,9 @@
 //! The Academy's generator against its own output.
 
-use super::{correlation, nth};
+use crate::economies::{assert_refused, correlation, json, nth};
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{ErrorKind, Table};
 use libm::{exp, log, pow};
 
 const TERMS: [f64; 10] = [0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0];
@@ -22,17 +22,20 @@ fn plain_curves(start: [f64; 10], point: f64, normals: [&[f64]; 3]) -> Vec<[f64;
         let slope = (long - short) / (loading(20.0) - loading(1.0));
         TERMS.map(|term| long + slope * (loading(term) - loading(20.0)))
     };
-    let (mut level, mut spread, mut volatility) = (log(start[8]), start[8] - start[2], log(0.0287));
+    let mut level = log(start[8]);
+    let mut spread = start[8] - start[2];
+    let mut volatility = log(0.0287);
     let month = |t: usize| {
-        let ([n1, n2, n3], rho) = (normals.map(|normal| normal[t]), -0.19197f64);
+        let [n1, n2, n3] = normals.map(|normal| normal[t]);
+        let rho = -0.19197f64;
         volatility += 0.04001 * (log(0.0287) - volatility) + 0.11489 * n3;
         let drifted = level + 0.00509 * (log(point) - level) + 0.25164 * (0.01 - spread);
         spread += 0.02685 * (0.01 - spread)
             + 0.0002 * (level - log(point))
             + 0.04148 * exp(level) * (rho * n1 + (1.0 - rho * rho).sqrt() * n2);
         level = drifted.clamp(log(0.0115), log(0.18)) + exp(volatility) * n1;
-        let (curve, left) =
-            (fitted((exp(level) - spread).max(1e-4), exp(level).max(1e-4)), (11.0 - t as f64).max(0.0) / 12.0);
+        let curve = fitted((exp(level) - spread).max(1e-4), exp(level).max(1e-4));
+        let left = (11.0 - t as f64).max(0.0) / 12.0;
         std::array::from_fn(|i| (curve[i] + left * (start[i] - fitted(start[2], start[8])[i])).max(1e-4))
     };
     (0..normals[0].len()).map(month).collect()
@@ -49,7 +52,8 @@ fn significance(long_yields: impl Iterator<Item = f64>) -> f64 {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_funds_of_december_2013_to_five_decimals() {
-    let (model, published) = (workbook("2013-12"), data("real_world/airg_201312_funds.csv"));
+    let model = workbook("2013-12");
+    let published = data("real_world/airg_201312_funds.csv");
     for (block, scenario) in column(&published, "scenario").into_iter().step_by(361).enumerate() {
         let path = call!("simulate_path", model, 0, scenario, 360);
         for fund in FUNDS {
@@ -63,7 +67,8 @@ fn the_funds_of_december_2013_to_five_decimals() {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn scenario_1389_to_twelve_decimals() {
-    let (model, published) = (workbook("2013-12"), data("real_world/airg_201312_scenario_1389.csv"));
+    let model = workbook("2013-12");
+    let published = data("real_world/airg_201312_scenario_1389.csv");
     let pairs = ["n1", "n2", "n3"].map(|name| (name.to_owned(), name.to_owned()));
     for (series, name) in pairs.into_iter().chain(COLUMNS.map(|term| (format!("par.{term}"), format!("ust_{term}")))) {
         let path = column(&call!("simulate_path", model, 0, 1389, 360, format!("series={series}")), &series);
@@ -76,7 +81,8 @@ fn scenario_1389_to_twelve_decimals() {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_subsets_of_march_2014() {
-    let (model, published) = (workbook("2014-03"), data("real_world/airg_subsets_201403.csv"));
+    let model = workbook("2014-03");
+    let published = data("real_world/airg_subsets_201403.csv");
     let mut ours = Vec::new();
     for size in [1000, 500, 200, 50] {
         let mut members = column(&call!("representative_scenarios", model, 0, 10_000, 360, size), "scenario");
@@ -90,10 +96,8 @@ fn the_subsets_of_march_2014() {
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_plain_equations_give_the_sample_of_december_2019() {
     let published = data("real_world/airg_201912_given_shocks.csv");
-    let (normals, yields) = (
-        ["n1", "n2", "n3"].map(|name| column(&published, name)),
-        COLUMNS.map(|term| column(&published, &format!("ust_{term}"))),
-    );
+    let normals = ["n1", "n2", "n3"].map(|name| column(&published, name));
+    let yields = COLUMNS.map(|term| column(&published, &format!("ust_{term}")));
     let start = TERMS.map(|term| entry(&"airg-2019-12".into(), &format!("par.{term}")));
     assert_eq!(start, yields.each_ref().map(|series| series[0]));
     let curves = plain_curves(start, 0.035, normals.each_ref().map(|normal| &normal[1..]));
@@ -122,7 +126,9 @@ fn the_rule_of_2016_is_those_equations_also_at_its_bounds() {
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn every_mean_reversion_point_with_600_months_behind_it() {
     let history = data("real_world/airg_history.csv");
-    let (years, months, points) = (column(&history, "year"), column(&history, "month"), column(&history, "mrp"));
+    let years = column(&history, "year");
+    let months = column(&history, "month");
+    let points = column(&history, "mrp");
     for row in (0..points.len()).filter(|&row| years[row] >= 2004.0) {
         let so_far = Table::new(history.columns(), history.cells()[..(row + 2) * history.columns()].to_vec());
         assert_eq!(
@@ -133,9 +139,9 @@ fn every_mean_reversion_point_with_600_months_behind_it() {
             months[row]
         );
     }
-    assert_mentions(&refusal!("fit", history, "airg", "from=1990"), &["600 months", "288"]);
+    assert_refused(attempt!("fit", history, "airg", "from=1990"), ErrorKind::Data, &["600 months", "288"]);
     assert!(warnings!("fit", history, "airg").is_empty());
-    assert_mentions(&refusal!("fit", history, "airg", "to=1953"), &["before 1953"]);
+    assert_refused(attempt!("fit", history, "airg", "to=1953"), ErrorKind::Data, &["before 1953"]);
     let backtest = call!("backtest", history, "airg", 2012, "series=par.10;scenarios=1000");
     assert_eq!(column(&backtest, "actual")[14], 0.0273);
 }
@@ -147,10 +153,10 @@ fn the_equity_statistics_of_2005() {
     let table = call!("realised_correlations", "airg-2019-12", 30, "series=us,int,small,aggr");
     for fund in &FUNDS[..4] {
         let ours = |name: &str| lookup(&table, &fund.to_lowercase(), name);
-        assert_near(ours("mean") / 12.0, lookup(&published, "mean", fund), 0.0002);
+        assert_near(ours("mean") / 12.0, lookup(&published, "mean", fund), 0.0001);
         assert_near(ours("volatility") / 12f64.sqrt(), lookup(&published, "stdev", fund), 0.0002);
         for other in &FUNDS[..3] {
-            assert_near(ours(&other.to_lowercase()), lookup(&published, &format!("correlation_{other}"), fund), 0.004);
+            assert_near(ours(&other.to_lowercase()), lookup(&published, &format!("correlation_{other}"), fund), 0.002);
         }
     }
 }
@@ -163,13 +169,16 @@ fn the_wealth_statistics_of_2005() {
         simulate(&Handle::new("airg-2019-12;stream=academy"), 0, 1, 10_000, 240, "series=us,int,small,aggr;every=12");
     for (place, fund) in FUNDS[..4].iter().enumerate() {
         for (row, theirs) in (1..).zip(column(&published, fund)) {
-            let (years, statistic) = (published.row(row)[0].number().unwrap() as usize, &published.row(row)[1]);
+            let years = published.row(row)[0].number().unwrap() as usize;
+            let statistic = &published.row(row)[1];
             let mut wealth = nth(&values, 4 * (years - 1) + place, 80);
             wealth.sort_by(f64::total_cmp);
-            let (centre, deviation) = (mean(&wealth), std_dev(&wealth));
+            let centre = mean(&wealth);
+            let deviation = std_dev(&wealth);
             let (ours, error) = match statistic.number() {
                 Some(p) => {
-                    let (rank, reach) = ((p * 1e4) as usize, (2.0 * (1e4 * p * (1.0 - p)).sqrt()) as usize);
+                    let rank = (p * 1e4) as usize;
+                    let reach = (2.0 * (1e4 * p * (1.0 - p)).sqrt()) as usize;
                     assert!(!(0.025..=0.975).contains(&p) || (wealth[rank] / theirs - 1.0).abs() < 0.05);
                     (wealth[rank], (wealth[rank + reach] - wealth[rank - reach]) / 4.0)
                 }
@@ -188,8 +197,7 @@ fn the_wealth_statistics_of_2005() {
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_us_file_starts_with_the_workbooks_bytes() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("m.json"), call!("model_json", workbook("2013-12")).cells()[0].to_string())
-        .unwrap();
+    std::fs::write(folder.path().join("m.json"), json(&workbook("2013-12"))).unwrap();
     let line =
         "export m.json --seed 0 --first-scenario 1 --count 10000 --steps 360 --layout academy --only 31,67,204 -o set";
     stdout(esgkit(folder.path(), &line.split(' ').collect::<Vec<_>>()));
@@ -234,15 +242,20 @@ fn the_exclusion_tests_reach_their_percentiles() {
 
 #[test]
 fn the_stream_is_an_entry_or_an_option_and_knows_its_range() {
-    let (entry, option) = ("airg-2019-12;stream=academy", "stream=academy");
+    let entry = "airg-2019-12;stream=academy";
+    let option = "stream=academy";
     assert_eq!(call!("simulate", entry, 0, 9999, 2, 3), call!("simulate", "airg-2019-12", 0, 9999, 2, 3, option));
     assert_eq!(call!("simulate", entry, 5, 0, 2, 3, "stream=esgkit"), call!("simulate", "airg-2019-12", 5, 0, 2, 3));
-    assert_mentions(&refusal!("simulate", entry, 0, 10_000, 2, 3), &["1 to 10000", "stream=esgkit"]);
-    assert_mentions(&refusal!("simulate_path", entry, 0, 17, 3, "stream=exclusion_tests"), &["1 to 16"]);
-    assert_mentions(&refusal!("funnel", entry, 1), &["seed must be 0"]);
-    assert_mentions(&refusal!("funnel", entry, 1, "", "seed=0"), &["scenarios=10000"]);
-    assert_mentions(&refusal!("simulate", entry, 0, 1, 2, 3, "antithetic=true"), &["antithetic", "no effect"]);
-    assert_mentions(&refusal!("simulate", entry, 0, 0, 2, 3), &["counts from 1", "first_scenario=1"]);
+    assert_refused(attempt!("simulate", entry, 0, 10_000, 2, 3), ErrorKind::Argument, &["1 to 10000", "stream=esgkit"]);
+    assert_refused(
+        attempt!("simulate_path", entry, 0, 17, 3, "stream=exclusion_tests"),
+        ErrorKind::Argument,
+        &["1 to 16"],
+    );
+    assert_refused(attempt!("funnel", entry, 1), ErrorKind::Argument, &["seed must be 0"]);
+    assert_refused(attempt!("funnel", entry, 1, "", "seed=0"), ErrorKind::Argument, &["scenarios=10000"]);
+    assert_refused(attempt!("simulate", entry, 0, 1, 2, 3, "antithetic=true"), ErrorKind::Argument, &["antithetic"]);
+    assert_refused(attempt!("simulate", entry, 0, 0, 2, 3), ErrorKind::Argument, &["first_scenario=1"]);
     assert!(warnings!("simulate", entry, 0, 1, 2, 3).is_empty());
     // A summary of 10,000 is one of exactly the Academy's set.
     let funnel = call!("funnel", entry, 1, 0.5, "seed=0;scenarios=10000;series=us");
@@ -262,6 +275,13 @@ fn rates_and_funds_are_independent_and_entries_replace_the_academys() {
     assert_eq!(column(&paths[1], "int"), column(&paths[0], "int"));
     let between = call!("simulate_path", "airg-2019-12", 1, 0, 1, "series=par.10,par.15,par.20");
     assert!(between.row(1)[1..].iter().map(|cell| cell.number().unwrap()).is_sorted());
+    // A restart adds to the months, and must not overflow.
+    assert_refused(
+        attempt!("roll_forward", "airg-2019-12;state.months=2e19", 1, 0, 3),
+        ErrorKind::Model,
+        &["state.months"],
+    );
+    assert_eq!(entry(&call!("roll_forward", "airg-2019-12;state.months=5", 1, 0, 3), "state.months"), 8.0);
     let mistakes = [
         ("par.10=1.92", "as a decimal"),
         ("par.15=0.02", "leave out par.15"),
@@ -270,7 +290,7 @@ fn rates_and_funds_are_independent_and_entries_replace_the_academys() {
         ("periods_per_year=1", "monthly"),
         ("bounds=2015", "2016 or 2014"),
     ];
-    mistakes
-        .iter()
-        .for_each(|(entry, cause)| assert_mentions(&refusal!("model", format!("airg-2019-12;{entry}")), &[cause]));
+    mistakes.iter().for_each(|(entry, cause)| {
+        assert_refused(attempt!("model", format!("airg-2019-12;{entry}")), ErrorKind::Model, &[cause])
+    });
 }

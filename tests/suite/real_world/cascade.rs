@@ -1,9 +1,10 @@
 //! The cascade's warnings, steps within the year, curves, mixes, residuals and market inflation.
 
-use super::{correlation, nth};
+use crate::economies::{assert_refused, correlation, nth};
 use crate::hosts::abi::{Handle, simulate};
 use crate::scenarios::engine::bits;
 use crate::support::*;
+use esgkit::ErrorKind;
 use libm::{exp, log};
 
 const LOWERED: &str = "za-2018;mu_q=0.045";
@@ -24,21 +25,22 @@ fn south_africas_past_inflation_is_projected_with_a_warning() {
 
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
-fn a_wild_short_rate_leaves_cash_no_mean_and_has_a_warning_whose_remedies_work() {
+fn a_volatile_short_rate_leaves_cash_no_mean_and_has_a_warning_whose_remedies_work() {
     let fit = |period: &str| call!("fit", data("us_annual.csv"), "wilkie", format!("long_rate_model=ar1;{period}"));
     let outcome = |model: &esgkit::Table, years: i32| {
         let funnel = call!("funnel", model, years, 0.5, format!("series=cash_total_return;every={years}"));
         (column(&funnel, "mean")[0] / column(&funnel, "p50")[0], warnings!("simulate_path", model, 1, 0, years))
     };
-    let (ratio, warnings) = outcome(&fit(""), 10);
+    let whole = fit("");
+    let (ratio, warnings) = outcome(&whole, 10);
     assert!(ratio.is_nan() && warnings.len() == 1);
-    assert!(matches!(outcome(&fit(""), 5), (ratio, early) if ratio.is_nan() && early.len() == 1));
-    let remedy = warnings[0].split(' ').find(|word| word.starts_with("sigma_b=")).unwrap();
-    for (model, years) in [(call!("model", fit(""), remedy), 10), (fit("to=2007"), 10), (fit(""), 4)] {
+    assert!(matches!(outcome(&whole, 5), (ratio, early) if ratio.is_nan() && early.len() == 1));
+    let calmer = call!("model", whole, remedy(&warnings[0], "sigma_b="));
+    for (model, years) in [(calmer, 10), (fit("to=2007"), 10), (whole.clone(), 4)] {
         let (ratio, warnings) = outcome(&model, years);
         assert!(ratio < 1.15 && warnings.is_empty(), "{ratio} {warnings:?}");
     }
-    assert!(warnings!("simulate_path", fit(""), 1, 0, 10, "series=cpi,share_total_return").is_empty());
+    assert!(warnings!("simulate_path", whole, 1, 0, 10, "series=cpi,share_total_return").is_empty());
 }
 
 #[test]
@@ -80,8 +82,8 @@ fn shorter_steps_leave_every_annual_value_as_it_is() {
         let finer = Handle::new(&format!("{model};{MIXED};periods_per_year={steps}"));
         assert!(bits(&annual) == bits(&simulate(&finer, 9, 3, 35, 40 * steps, &format!("{options};every={steps}"))));
     }
-    assert_mentions(&refusal!("model", "za-2018;periods_per_year=2.5"), &["whole number from 1 to 12"]);
-    assert_mentions(&refusal!("simulate_path", "za-2018;periods_per_year=12", 1, 0, 12_001), &["limit of 1000 years"]);
+    assert_refused(attempt!("model", "za-2018;periods_per_year=2.5"), ErrorKind::Model, &["periods_per_year"]);
+    assert_refused(attempt!("simulate_path", "za-2018;periods_per_year=12", 1, 0, 12_001), ErrorKind::Limit, &["1000"]);
 }
 
 #[test]
@@ -92,11 +94,12 @@ fn the_bridges_are_brownian_and_the_series_agree_with_each_other() {
         let line = |path: &[f64]| start + month as f64 / 12.0 * (scale(path[33 + series]) - start);
         values.chunks(36).map(|path| scale(path[3 * (month - 1) + series]) - line(path)).collect()
     };
-    let (spring, autumn) = (detour(0, 3, log, 0.0), detour(0, 9, log, 0.0));
+    let spring = detour(0, 3, log, 0.0);
+    let autumn = detour(0, 9, log, 0.0);
     assert_near(std_dev(&spring), 0.022 * (0.25 * 0.75f64).sqrt(), 1.5e-4);
     assert_near(correlation(&spring, &autumn), 1.0 / 3.0, 0.02);
     assert_near(correlation(&spring, &nth(&values, 33, 36)), 0.0, 0.02);
-    assert_near(correlation(&detour(1, 6, |rate| rate, 0.0), &detour(2, 6, log, 0.0)), -1.0, 1e-9);
+    assert_near(correlation(&detour(1, 6, |rate| rate, 0.0), &detour(2, 6, log, 0.0)), -1.0, 1e-12);
 
     let path = call!("simulate_path", monthly, 1, 0, 60);
     let [cpi, inflation, price, yields, growth] =
@@ -127,8 +130,16 @@ fn the_curves_pass_through_the_models_rates() {
         let break_even = |term: i32| at(&format!("zero.{term}")) - at(&format!("real_zero.{term}"));
         assert_near(break_even(2) - break_even(20), expected(2) - expected(20), 1e-15);
     }
-    assert_mentions(&refusal!("simulate_path", "wilkie-us", 1, 0, 1, "series=zero.5"), &["short rate"]);
-    assert_mentions(&refusal!("simulate_path", "za-2008", 1, 0, 1, "series=real_zero.5"), &["real yield"]);
+    assert_refused(
+        attempt!("simulate_path", "wilkie-us", 1, 0, 1, "series=zero.5"),
+        ErrorKind::Argument,
+        &["short rate"],
+    );
+    assert_refused(
+        attempt!("simulate_path", "za-2008", 1, 0, 1, "series=real_zero.5"),
+        ErrorKind::Argument,
+        &["real yield"],
+    );
 }
 
 #[test]
@@ -147,11 +158,11 @@ fn a_mix_earns_its_assets_weighted_returns() {
         );
     }
     for (model, cause) in [
-        ("za-2018;mix.a.shares=60", "add up to 60"),
+        ("za-2018;mix.a.shares=60", "60"),
         ("za-2018;mix.a.gold=1", "shares, cash or bonds"),
         ("wilkie-us;mix.a.cash=1", "leaves out"),
     ] {
-        assert_mentions(&refusal!("model", model), &[cause]);
+        assert_refused(attempt!("model", model), ErrorKind::Model, &[cause]);
     }
 }
 
@@ -164,7 +175,7 @@ fn residuals_are_the_shocks_behind_the_fit_and_can_be_cross_correlated() {
         let squares: Vec<f64> =
             column(&residuals, part).into_iter().filter(|it| !it.is_nan()).map(|it| it * it).collect();
         assert_eq!(squares.len() as f64, entry(&fit, &format!("{part}.n")));
-        assert_near(mean(&squares).sqrt() / entry(&fit, &format!("sigma_{letter}")), 1.0, 1e-5);
+        assert_near(mean(&squares).sqrt() / entry(&fit, &format!("sigma_{letter}")), 1.0, 1e-8);
     }
     // Wilkie's long rate shares the dividend yield's shock, which the paper's form then leaves in its residuals.
     let history = call!(
@@ -182,7 +193,8 @@ fn residuals_are_the_shocks_behind_the_fit_and_can_be_cross_correlated() {
 
 #[test]
 fn inflation_from_the_curves_makes_the_model_expect_the_break_even_rate() {
-    let (nominal, real) = ("{term,zero_rate;1,0.075;10,0.09}", "{term,zero_rate;1,0.028;10,0.035}");
+    let nominal = "{term,zero_rate;1,0.075;10,0.09}";
+    let real = "{term,zero_rate;1,0.028;10,0.035}";
     assert_near(column(&call!("implied_inflation", nominal, real, 10), "mu_q")[0], 0.055, 1e-15);
     let today = "za-2018;state.inflation=0.03;sigma_q=0";
     let table = call!("implied_inflation", nominal, real, 10, today, "inflation_premium=0.005");
@@ -195,7 +207,8 @@ fn tidy_gives_the_series_of_the_papers_figures() {
     let data = "{date,inflation,share_price,dividend_yield,long_rate,short_rate;\
                 2001,0.05,100,0.04,0.1,0.08;2002,0.06,120,0.035,0.09,0.09;2003,0.04,90,0.05,0.08,-0.01}";
     let series = call!("tidy", data, "show=cascade");
-    let (growth, spread) = (column(&series, "dividend_growth"), column(&series, "log_spread"));
+    let growth = column(&series, "dividend_growth");
+    let spread = column(&series, "log_spread");
     assert!(growth[0].is_nan() && spread[2].is_nan());
     assert_near(growth[1], libm::log(120.0 * 0.035 / 4.0), 1e-15);
     assert_near(growth[2], libm::log(90.0 * 0.05 / (120.0 * 0.035)), 1e-15);

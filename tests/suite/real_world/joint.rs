@@ -1,11 +1,11 @@
 //! Several funds that switch regime together.
 
-use super::{PAIR, TRIO, correlation, nth};
-use crate::economies::{HULL_WHITE, economy};
+use super::{PAIR, TRIO};
+use crate::economies::{HULL_WHITE, assert_refused, correlation, economy, nth};
 use crate::hosts::abi::{Handle, simulate};
 use crate::scenarios::engine::{RSLN3, bits};
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{ErrorKind, Table};
 use libm::{exp, log};
 
 const FOUR: &str = "input=simple_returns;from=1956;funds=sp500,small_value,long_government,long_corporate";
@@ -28,8 +28,7 @@ fn standard_errors_off(truth: &str, scenario: u64, periods: usize) -> Vec<f64> {
         let spellings = [name.replace(".a.b", ".b.a"), name];
         spellings.iter().find_map(|name| attempt!("model_get", truth, name).ok()).map_or(0.0, |it| scalar(&it))
     };
-    let rows = (1..fit.rows()).map(|row| fit.row(row));
-    rows.filter_map(|row| Some((row[1].number()? - true_value(row[0].to_string())) / row[2].number()?)).collect()
+    body(&fit).filter_map(|row| Some((row[1].number()? - true_value(row[0].to_string())) / row[2].number()?)).collect()
 }
 
 #[test]
@@ -42,10 +41,13 @@ fn the_peaks_of_four_five_and_six_funds() {
         (five, 13130.707, [0.0883, 0.2120]),
         ("input=simple_returns;from=1956", 13037.871, [0.0175, 0.0027]),
     ];
-    for (options, least, chances) in cases {
+    for (options, reference, probabilities) in cases {
         let fit = call!("fit", assets, "joint-rsln2", options);
-        assert!((least..least + 0.01).contains(&entry(&fit, "loglik")), "{}", entry(&fit, "loglik"));
-        ["p12", "p21"].iter().zip(chances).for_each(|(name, chance)| assert_near(entry(&fit, name), chance, 1e-4));
+        assert!((reference..reference + 0.01).contains(&entry(&fit, "loglik")), "{}", entry(&fit, "loglik"));
+        ["p12", "p21"]
+            .iter()
+            .zip(probabilities)
+            .for_each(|(name, probability)| assert_near(entry(&fit, name), probability, 1e-4));
         assert!(entry(&fit, "converged") == 1.0 && entry(&fit, "se.p12") > 0.0);
         assert_eq!(call!("model", call!("model_json", fit)), fit);
         assert_eq!(warnings!("fit", assets, "joint-rsln2", options), [""; 0]);
@@ -68,13 +70,17 @@ fn the_forms_are_compared_and_backtested() {
 
 #[test]
 fn a_model_with_variants_is_compared_alone() {
-    let (funds, cascade) = (Table::from("sample:sp500"), Table::from("sample:cascade"));
+    let funds = Table::from("sample:sp500");
+    let cascade = Table::from("sample:cascade");
     for (data, models, alone, options, variant) in [
         (funds, "joint-iln,joint-rsln2", "joint-iln", "funds=open,close;input=prices;frequency=monthly", "joint-rsln3"),
         (cascade, "rsln2,za-2018", "wilkie", "", "inflation_model=ar1"),
     ] {
-        let refusal = refusal!("compare", data, models, options);
-        assert_mentions(&refusal, &[&format!("give {alone} alone")]);
+        assert_refused(
+            attempt!("compare", data, models, options),
+            ErrorKind::Argument,
+            &[&format!("give {alone} alone")],
+        );
         assert_mentions(&format!("{:?}", call!("compare", data, alone, options)), &[variant]);
     }
 }
@@ -85,12 +91,13 @@ fn one_fund_is_hardys_model() {
         [("rsln2", "joint-rsln2", "from=1956-02;to=1999"), ("rsln2", "joint-rsln2", ""), ("iln", "joint-iln", "")]
     {
         let [single, joint] = [single, joint].map(|name| call!("fit", "sample:us_market", name, period));
-        assert_near(entry(&joint, "loglik"), entry(&single, "loglik"), 1e-7);
-        for row in (1..single.rows()).map(|row| single.row(row)).filter(|row| row[2].number().is_some()) {
-            let (name, error) = (row[0].to_string(), row[2].number().unwrap());
+        assert_near(entry(&joint, "loglik"), entry(&single, "loglik"), 1e-9);
+        for row in body(&single).filter(|row| row[2].number().is_some()) {
+            let name = row[0].to_string();
+            let error = row[2].number().unwrap();
             let name = if name.starts_with('p') { name } else { name + ".index" };
-            assert_near(entry(&joint, &name), row[1].number().unwrap(), 1e-3 * error);
-            assert_near(entry(&joint, &format!("se.{name}")), error, 2e-3 * error);
+            assert_near(entry(&joint, &name), row[1].number().unwrap(), 1e-6 * error);
+            assert_near(entry(&joint, &format!("se.{name}")), error, 1e-4 * error);
         }
     }
     let hardy = "rsln2;mu1=0.0123;sigma1=0.0347;p12=0.0371;mu2=-0.0157;sigma2=0.0778;p21=0.2101";
@@ -100,14 +107,14 @@ fn one_fund_is_hardys_model() {
         let joint = format!("joint-{}", single.split(';').map(named).collect::<Vec<_>>().join(";"));
         let paths = [single, &joint].map(|model| bits(&simulate(&Handle::new(model), 3, 0, 40, 50, options)));
         assert_eq!(paths[0], paths[1]);
-        let chances = [
+        let probabilities = [
             call!("regime_probabilities", single, "sample:us_market"),
             call!("regime_probabilities", joint, "sample:us_market"),
         ];
         for name in ["filtered_1", "smoothed_2"] {
-            column(&chances[0], name)
+            column(&probabilities[0], name)
                 .into_iter()
-                .zip(column(&chances[1], name))
+                .zip(column(&probabilities[1], name))
                 .for_each(|(a, b)| assert_near(a, b, 1e-11));
         }
     }
@@ -119,7 +126,9 @@ fn the_smoother_sums_over_every_path_of_regimes() {
     let density = |k: usize, t: usize| {
         let [mu_a, mu_b, sigma_a, sigma_b, rho] =
             [[0.012, 0.004, 0.035, 0.015, 0.3], [-0.015, 0.007, 0.075, 0.03, -0.4]][k];
-        let (x, y, left) = ((a[t] - mu_a) / sigma_a, (b[t] - mu_b) / sigma_b, 1.0f64 - rho * rho);
+        let x = (a[t] - mu_a) / sigma_a;
+        let y = (b[t] - mu_b) / sigma_b;
+        let left = 1.0f64 - rho * rho;
         exp(-(x * x - 2.0 * rho * x * y + y * y) / (2.0 * left)) / (sigma_a * sigma_b * left.sqrt())
     };
     let weight = |path: usize| {
@@ -158,7 +167,7 @@ fn twenty_funds_fit_and_can_be_stored() {
     assert!(fit.rows() < 500 && entry(&fit, "converged") == 1.0);
     assert_near(entry(&fit, "rho2.f3.f17"), 0.6, 3.0 * entry(&fit, "se.rho2.f3.f17"));
     assert_eq!(call!("model", call!("model_json", fit)), fit);
-    assert_mentions(&refusal!("model", model(21)), &["limit of 20 funds"]);
+    assert_refused(attempt!("model", model(21)), ErrorKind::Limit, &["20"]);
 }
 
 #[test]
@@ -169,30 +178,30 @@ fn awkward_data_and_entries_get_a_clear_outcome() {
     let months: Vec<f64> = (0..240).map(|t| f64::from(200_001 + t / 12 * 100 + t % 12)).collect();
     let ragged = table_of(&[("date", &months), ("a", &a), ("b", &late)]);
     let period = "from=2001-12;to=2019-12";
-    assert_mentions(&refusal!("fit", ragged, "joint-iln", LOGS), &["2002-01", "returns of a", period]);
+    assert_refused(attempt!("fit", ragged, "joint-iln", LOGS), ErrorKind::Data, &["2002-01", "returns of a", period]);
     assert_eq!(entry(&call!("fit", ragged, "joint-iln", format!("{LOGS};{period}")), "n"), 216.0);
     let repeated = table_of(&[("a", &a), ("b", &b), ("copy", &a), ("both", &sum), ("flat", &[0.001; 240])]);
-    for (funds, cause) in [
-        ("a,b,copy", "copy repeat a"),
-        ("a,b,both", "combination of a and b"),
-        ("a,flat", "constant"),
-        ("a,a", "named twice"),
-        ("a,bb", "did you mean b?"),
+    for (funds, kind, cause) in [
+        ("a,b,copy", ErrorKind::Data, "copy"),
+        ("a,b,both", ErrorKind::Data, "a and b"),
+        ("a,flat", ErrorKind::Data, "flat"),
+        ("a,a", ErrorKind::Argument, "twice"),
+        ("a,bb", ErrorKind::Data, "did you mean b?"),
     ] {
-        assert_mentions(&refusal!("fit", repeated, "joint-rsln2", format!("{LOGS};funds={funds}")), &[cause]);
+        assert_refused(attempt!("fit", repeated, "joint-rsln2", format!("{LOGS};funds={funds}")), kind, &[cause]);
     }
     assert_eq!(entry(&call!("fit", repeated, "joint-rsln2", "input=log_returns;funds=a,b"), "converged"), 1.0);
-    assert_mentions(&refusal!("fit", history(PAIR, 0, 17), "joint-rsln2", LOGS), &["at least 18", "fewer"]);
+    assert_refused(attempt!("fit", history(PAIR, 0, 17), "joint-rsln2", LOGS), ErrorKind::Data, &["18"]);
     assert_eq!(entry(&call!("fit", history(PAIR, 0, 17), "joint-iln", LOGS), "n"), 17.0);
     let per_cent = table_of(&[("a", &a.iter().map(|it| 100.0 * it).collect::<Vec<_>>()), ("b", &b)]);
-    assert_mentions(&refusal!("fit", per_cent, "joint-iln", LOGS), &["units.a=percent"]);
+    assert_refused(attempt!("fit", per_cent, "joint-iln", LOGS), ErrorKind::Data, &["units.a=percent"]);
     let third = "mu1.c=0;sigma1.c=0.01;mu2.c=0;sigma2.c=0.01";
     for (entries, cause) in [
         ("mu1.c=0", "sigma1.c"),
         ("rho1.a.z=0.1", "rho1.a.z"),
-        (&format!("{third};rho1.a.c=0.9;rho1.b.c=-0.9"), "cannot all hold"),
+        (&format!("{third};rho1.a.c=0.9;rho1.b.c=-0.9"), "hold"),
     ] {
-        assert_mentions(&refusal!("model", format!("{PAIR};{entries}")), &[cause]);
+        assert_refused(attempt!("model", format!("{PAIR};{entries}")), ErrorKind::Model, &[cause]);
     }
 }
 
@@ -210,10 +219,12 @@ fn in_an_economy_each_regime_keeps_its_covariance_in_either_measure() {
             .flat_map(|row| [log(row[0]), log(row[1]), row[3]])
             .collect();
         let [a, b, rates] = [0, 1, 2].map(|series| nth(&held, series, 3));
-        assert_near(mean(&b), mu, 0.02 * sigma);
-        assert_near(std_dev(&b), sigma, 0.015 * sigma);
-        assert_near(correlation(&a, &b), rho, 0.02);
-        assert_near(correlation(&a, &rates), 0.4, 0.02);
+        // Each tolerance is three standard errors.
+        let margin = 3.0 / (b.len() as f64).sqrt();
+        assert_near(mean(&b), mu, margin * sigma);
+        assert_near(std_dev(&b), sigma, margin * sigma / 2f64.sqrt());
+        assert_near(correlation(&a, &b), rho, margin * (1.0 - rho * rho));
+        assert_near(correlation(&a, &rates), 0.4, margin * (1.0 - 0.4 * 0.4));
     }
     let values =
         simulate(&Handle::new(&whole("risk_neutral")), 1, 0, 20_000, 60, "series=discount,funds.a,funds.b;every=60");

@@ -8,6 +8,7 @@ mod sets;
 mod wilkie;
 mod wilkie_1995;
 
+use crate::economies::nth;
 use crate::hosts::abi::{Handle, simulate};
 use crate::scenarios::engine::{assert_fingerprints, bits};
 use crate::support::*;
@@ -29,17 +30,6 @@ const GOLDEN: [(&str, &str, u64); 7] = [
     ("za-2018;periods_per_year=12;mix.even.shares=0.5;mix.even.bonds=0.5", "", 0x35c440315794f493),
 ];
 
-fn correlation(first: &[f64], second: &[f64]) -> f64 {
-    let (a, b) = (mean(first), mean(second));
-    let products: f64 = first.iter().zip(second).map(|(x, y)| (x - a) * (y - b)).sum();
-    products / ((first.len() - 1) as f64 * std_dev(first) * std_dev(second))
-}
-
-/// One of the series that are interleaved in some values.
-fn nth(values: &[f64], series: usize, width: usize) -> Vec<f64> {
-    values[series..].iter().step_by(width).copied().collect()
-}
-
 #[test]
 fn a_seed_keeps_its_scenarios_on_every_instruction_set() {
     assert_fingerprints(&GOLDEN);
@@ -57,10 +47,13 @@ proptest! {
     ) {
         let published = [("airg-2019-12", "stream=academy", 0), ("airg-2019-12", "stream=exclusion_tests", 0)];
         let (text, options, _) = [&GOLDEN[..], &published].concat()[case];
-        let (model, all, count) = (Handle::new(text), format!("{options};series=all"), if case > GOLDEN.len() { 9 } else { 40 });
+        let model = Handle::new(text);
+        let all = format!("{options};series=all");
+        let count = if case > GOLDEN.len() { 9 } else { 40 };
         let whole = simulate(&model, 0, first, count, steps, &all);
         let names = call!("series_names", text, all);
-        let (path_len, series) = (whole.len() / count, pick.index(names.rows()));
+        let path_len = whole.len() / count;
+        let series = pick.index(names.rows());
         let longer = simulate(&model, 0, first + count as u64 - 1, 1, steps + 29, &all);
         prop_assert_eq!(bits(&whole[(count - 1) * path_len..]), bits(&longer[..path_len]));
         let alone = simulate(&model, 0, first, count, steps, &format!("{options};series={}", names.cells()[series]));

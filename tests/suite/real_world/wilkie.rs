@@ -1,8 +1,9 @@
 //! Şahin and Levitan's cascade: their tables, its long-run behaviour, and the recovery of every variant.
 
+use crate::economies::assert_refused;
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
-use esgkit::{Cell, Table};
+use esgkit::{Cell, ErrorKind, Table};
 use libm::{exp, log};
 
 const DATA_SERIES: &str = "series=inflation,share_price,dividend_yield,long_rate,short_rate,real_yield";
@@ -25,7 +26,7 @@ fn the_long_run_of_za_2018() {
     };
     let inflation = in_the_long_run("za-2018", "inflation");
     assert_near(mean(&inflation), 0.0809, 3e-4);
-    assert_near(std_dev(&inflation), 0.0409, 2e-4);
+    assert_near(std_dev(&inflation), 0.022 / f64::sqrt(1.0 - 0.8433 * 0.8433), 2e-4);
     let forms = [
         ("za-2018", [1.83, 3.48, 6.64]),
         ("za-2018;yield_model=moving_average_printed", [0.98, 1.58, 2.56]),
@@ -52,7 +53,7 @@ fn table_1_and_appendix_b() {
         ("se.sigma_q", 0.0020),
     ];
     table_1.iter().for_each(|&(name, published)| assert_near(entry(&fit, name), published, 2e-4));
-    assert_near(entry(&fit, "loglik"), 139.05, 0.01);
+    assert_near(entry(&fit, "loglik"), 139.05, 0.005);
     for (name, expected) in [("autocorrelation", -0.119), ("kurtosis", 2.737), ("jarque_bera", 0.268)] {
         assert_near(entry(&fit, &format!("inflation.{name}")), expected, 5e-4);
     }
@@ -70,7 +71,7 @@ fn table_4_from_the_reserve_banks_yields() {
     for (name, expected, published, error) in
         [("mu_c", 0.1172, 0.1174, 0.0235), ("a_c", 0.9370, 0.9328, 0.0418), ("sigma_c", 0.0114, 0.0115, 0.0010)]
     {
-        assert_near(entry(&alone, name), expected, 1e-4);
+        assert_near(entry(&alone, name), expected, 5e-5);
         assert_near(entry(&alone, name), published, error);
     }
     let june = column(&data("za_monthly.csv"), "bond_10y_plus_pct").into_iter().skip(12 + 5).step_by(12).take(59);
@@ -99,7 +100,11 @@ fn the_us_table_fits_and_names_the_years_that_do_not() {
     let us = data("us_annual.csv");
     let fit = call!("fit", us, "wilkie", "to=2011");
     assert_eq!((entry(&fit, "converged"), entry(&fit, "k")), (1.0, 20.0));
-    assert_mentions(&refusal!("fit", us, "wilkie"), &["2012, 2016, 2020 and 2021", "long_rate_model=ar1"]);
+    assert_refused(
+        attempt!("fit", us, "wilkie"),
+        ErrorKind::Data,
+        &["2012, 2016, 2020 and 2021", "long_rate_model=ar1"],
+    );
     assert_eq!(entry(&call!("fit", us, "wilkie", "long_rate_model=ar1"), "converged"), 1.0);
     let comparison = call!("compare", us, "wilkie");
     assert!(lookup(&comparison, "long_rate_model=moving_average", "loglik").is_nan());
@@ -116,9 +121,7 @@ fn standard_errors_off(variant: &str, scenario: i32, years: i32) -> Vec<(String,
     let cells =
         path.cells().iter().enumerate().map(|(at, cell)| if is_early_rate(at) { Cell::Empty } else { cell.clone() });
     let fit = call!("fit", Table::new(path.columns(), cells.collect()), "wilkie", variant);
-    let estimated = (1..fit.rows())
-        .map(|row| fit.row(row))
-        .filter_map(|row| Some((row[0].to_string(), row[1].number()?, row[2].number()?)));
+    let estimated = body(&fit).filter_map(|row| Some((row[0].to_string(), row[1].number()?, row[2].number()?)));
     estimated.map(|(name, estimate, error)| (name.clone(), (estimate - entry(&truth, &name)) / error)).collect()
 }
 
@@ -145,7 +148,9 @@ fn indices_follow_from_the_rates() {
     let model = "za-2018;state.inflation=0.05;state.dividend_yield=0.03;state.long_rate=0.09";
     let path = call!("simulate_path", model, 4, 0, 40);
     let series = |name: &str, before: f64| [vec![before], column(&path, name)].concat();
-    let (yields, long, price) = (series("dividend_yield", 0.03), series("long_rate", 0.09), series("share_price", 1.0));
+    let yields = series("dividend_yield", 0.03);
+    let long = series("long_rate", 0.09);
+    let price = series("share_price", 1.0);
     for t in 1..=40 {
         let growth = |name: &str| series(name, 1.0)[t] / series(name, 1.0)[t - 1];
         let now = |name: &str| series(name, 0.0)[t];
@@ -181,8 +186,8 @@ fn a_projection_continues_the_data_that_it_was_fitted_to() {
         let calm = "sigma_q=0;sigma_y=0;sigma_d=0;sigma_c=0;sigma_b=0;sigma_r=0";
         let fits = [first_300, history].map(|data| call!("fit", data, "wilkie", format!("{variant}{fixed}")));
         let forecast = call!("simulate_path", call!("model", fits[0], calm), 1, 0, 1);
-        let (expected, found) =
-            (|name| column(&forecast, name)[0], |name: &str| entry(&fits[1], &format!("state.{name}")));
+        let expected = |name| column(&forecast, name)[0];
+        let found = |name: &str| entry(&fits[1], &format!("state.{name}"));
         assert_near(expected("inflation"), 0.14 + 0.8433 * (entry(&fits[0], "state.inflation") - 0.14), 1e-15);
         // Given next year's inflation instead, the forecast misses by exactly the shock that the longer fit finds.
         let known = call!("model", fits[0], format!("{calm};a_q=0;mu_q={}", found("inflation")));
@@ -206,13 +211,15 @@ fn a_lower_inflation_mean_carries_through_the_cascade() {
             "p50",
         )
     };
-    let (published, targeted) = (median("za-2018"), median("za-2018;mu_q=0.045"));
+    let published = median("za-2018");
+    let targeted = median("za-2018;mu_q=0.045");
     assert_near(published[0] - targeted[0], 0.0359, 1e-12);
     assert_near(published[1] - targeted[1], 0.0359, 1e-12);
     assert!(targeted[2] < published[2] - 0.02);
-    assert_near(log(published[3] / targeted[3]), 0.0359 / (1.0 - 0.6318), 1e-6);
-    assert_mentions(
-        &refusal!("simulate_path", "za-2018;state.long_rate=0.05", 1, 0, 1),
+    assert_near(log(published[3] / targeted[3]), 0.0359 / (1.0 - 0.6318), 1e-12);
+    assert_refused(
+        attempt!("simulate_path", "za-2018;state.long_rate=0.05", 1, 0, 1),
+        ErrorKind::Model,
         &["state.long_rate", "state.cm"],
     );
 }
@@ -232,7 +239,7 @@ fn series_may_start_late_and_come_as_indices() {
     };
     let from_rates = fit(("inflation", late("inflation", 1)), ("short_rate", late("short_rate", 10)));
     let from_indices = fit(("cpi", late("cpi", 0)), ("money_market", late("cash_total_return", 9)));
-    assert_near(entry(&from_indices, "loglik"), entry(&from_rates, "loglik"), 1e-8);
+    assert_near(entry(&from_indices, "loglik"), entry(&from_rates, "loglik"), 1e-10);
     assert_eq!(
         ["inflation.n", "long_rate.n", "short_rate.n", "real_yield.n"].map(|name| entry(&from_rates, name)),
         [58.0, 54.0, 49.0, 18.0]
@@ -248,9 +255,9 @@ fn variants_are_compared_on_the_same_years_and_scale() {
             "wilkie"
         );
         assert_eq!(lookup(&table, "long_rate_model=ar1", "n"), lookup(&table, "long_rate_model=moving_average", "n"));
-        (1..table.rows())
-            .filter(|&row| table.row(row)[7].to_string().contains("sbc"))
-            .map(|row| table.row(row)[0].to_string() + ";")
+        body(&table)
+            .filter(|row| row[7].to_string().contains("sbc"))
+            .map(|row| row[0].to_string() + ";")
             .collect::<String>()
     };
     assert_mentions(
@@ -264,18 +271,27 @@ fn variants_are_compared_on_the_same_years_and_scale() {
 }
 
 #[test]
+fn a_comparison_fixes_a_parameter_of_any_variant_and_refuses_one_of_none() {
+    let free = call!("compare", "sample:cascade", "wilkie");
+    let fixed = call!("compare", "sample:cascade", "wilkie", "fix.q_d=1");
+    let saved = |variant: &str| lookup(&free, variant, "k") - lookup(&fixed, variant, "k");
+    assert_eq!(["dividend_model=inflation", "dividend_model=yield_only"].map(saved), [1.0, 0.0]);
+    assert_refused(attempt!("compare", "sample:cascade", "wilkie", "fix.mu_z=1"), ErrorKind::Argument, &["mu_z"]);
+}
+
+#[test]
 fn per_cent_and_misnamed_columns_are_caught() {
     let path = call!("simulate_path", "za-2018", 1, 0, 60);
     for name in ["inflation", "dividend_yield", "long_rate", "real_yield"] {
         let per_cent: Vec<f64> = column(&path, name).iter().map(|rate| 100.0 * rate).collect();
-        assert_mentions(&refusal!("fit", table_of(&[(name, &per_cent)]), "wilkie"), &[name, "per cent"]);
+        assert_refused(attempt!("fit", table_of(&[(name, &per_cent)]), "wilkie"), ErrorKind::Data, &[name, "per cent"]);
         let declared = call!("fit", table_of(&[(name, &per_cent)]), "wilkie", "units=percent");
         assert_near(
             entry(&declared, "loglik"),
             entry(&call!("fit", table_of(&[(name, &column(&path, name))]), "wilkie"), "loglik"),
-            1e-8,
+            1e-10,
         );
     }
     let misnamed = table_of(&[("inflation", &column(&path, "inflation")), ("long_rat", &column(&path, "long_rate"))]);
-    assert_mentions(&refusal!("fit", misnamed, "wilkie"), &["did you mean long_rate?"]);
+    assert_refused(attempt!("fit", misnamed, "wilkie"), ErrorKind::Data, &["did you mean long_rate?"]);
 }

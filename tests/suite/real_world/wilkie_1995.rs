@@ -1,6 +1,6 @@
 //! Wilkie's own equations of 1995, as variants of the cascade.
 
-use super::{correlation, nth};
+use crate::economies::{correlation, nth};
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 use libm::log;
@@ -54,12 +54,17 @@ fn the_variants_recover_their_parameters_and_are_compared_when_asked_for() {
     let inflation = column(&path, "inflation");
     let columns: Vec<(&str, &[f64])> =
         others.iter().map(|(name, values)| (*name, &values[..])).chain([("inflation", &inflation[..])]).collect();
-    let (history, fit) = (table_of(&columns), call!("fit", table_of(&columns), "wilkie", VARIANTS));
+    let history = table_of(&columns);
+    let fit = call!("fit", history, "wilkie", VARIANTS);
     assert_eq!(entry(&fit, "k"), 21.0);
-    for row in (1..fit.rows()).map(|row| fit.row(row)).filter(|row| row[2].number().is_some()) {
+    for row in body(&fit).filter(|row| row[2].number().is_some()) {
         assert_near(row[1].number().unwrap(), entry(&truth, &row[0].to_string()), 3.5 * row[2].number().unwrap());
     }
-    assert_near(entry(&fit, "se.median_y"), 0.0375 * 0.19 / (0.3 * 2200f64.sqrt()), 3e-4);
+    // The log of the median is the intercept of a regression on inflation, whose errors have an autocorrelation of 0.7.
+    let inflation_variance = 0.032 * 0.032 / (1.0 - 0.64 * 0.64);
+    let whitened_variance = inflation_variance * (1.0 + 0.7 * 0.7 - 2.0 * 0.7 * 0.64);
+    let intercept_error = 0.19 * f64::sqrt((1.0 / (0.3 * 0.3) + 0.1 * 0.1 / whitened_variance) / 2200.0);
+    assert_near(entry(&fit, "se.median_y"), 0.0375 * intercept_error, 3e-5);
     assert_near(entry(&call!("fit", history, "wilkie", format!("{VARIANTS};fix.mu_c=0.04")), "mu_c"), 0.04, 1e-16);
     let comparison = call!("compare", history, "wilkie", VARIANTS);
     for (part, rival) in [("long_rate_model", "moving_average"), ("short_rate_model", "ar1")] {

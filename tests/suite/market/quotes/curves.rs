@@ -90,7 +90,7 @@ fn a_header_or_a_column_states_the_instrument() {
         ("{date,1y,10y;2020-01,0.1,0.1;2020-02,0.04,0.04}", "", "instrument=zero"),
         ("sample:par_swaps", "coupons_per_year=2", "states 1 coupons"),
     ] {
-        assert_mentions(&refusal!("yield_curve", table, 10, options), &[words]);
+        assert_refused(attempt!("yield_curve", table, 10, options), ErrorKind::Data, &[words]);
     }
 }
 
@@ -120,13 +120,21 @@ fn a_unit_in_the_heading_of_the_terms_is_used_or_refused() {
     assert_near(rates[0], 0.03184, 1e-15);
     assert_near(rates[1], 0.03973, 1e-15);
     for unknown in ["Term (Monate)", "Term (business days)"] {
-        assert_mentions(&refusal!("yield_curve", format!("{{{unknown},zero_rate;3,0.03}}"), 1), &["term (months)"]);
+        assert_refused(
+            attempt!("yield_curve", format!("{{{unknown},zero_rate;3,0.03}}"), 1),
+            ErrorKind::Data,
+            &["term (months)"],
+        );
     }
     let fixed = "fix.a=0.1;fix.sigma=0.006;fix.sigma_cpi=0.01;fix.rho=0";
     let inflation = call!("fit", "{Term (months),Rate (%);12,2.1;10Y,2.4}", "jarrow-yildirim", fixed);
     assert_near(entry(&inflation, "swap.1"), 0.021, 1e-15);
     assert_near(entry(&inflation, "swap.10"), 0.024, 1e-15);
-    assert_mentions(&refusal!("fit", "{term,rate,real;1,0.02,0.01}", "jarrow-yildirim", fixed), &["ignore=real"]);
+    assert_refused(
+        attempt!("fit", "{term,rate,real;1,0.02,0.01}", "jarrow-yildirim", fixed),
+        ErrorKind::Data,
+        &["ignore=real"],
+    );
 }
 
 #[test]

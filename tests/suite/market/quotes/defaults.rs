@@ -29,7 +29,7 @@ fn real_world_rates_follow_todays_forwards_unless_a_premium_is_stated() {
                 assert_near(
                     mean(&set.at(year, "zero.0.001")),
                     log(discount(years) / discount(years + 0.001)) / 0.001,
-                    1e-5,
+                    2e-6,
                 );
                 assert_near(mean_log(&set, year, "cpi"), years * (log(1.02) - 0.5e-4), 1e-11);
             }
@@ -80,5 +80,9 @@ fn inflation_is_not_fitted_with_invented_volatilities() {
     assert_mentions(&message, &["sigma, sigma_cpi and rho"]);
     let options = format!("fix.a=0.2;{}", remedy(&message, "fix.sigma="));
     assert_eq!(warnings!("fit", "sample:inflation_swaps", "jarrow-yildirim", options), [""; 0]);
-    assert_mentions(&refusal!("fit", "sample:inflation_swaps", "jarrow-yildirim", options, FLAT), &["no effect"]);
+    assert_refused(
+        attempt!("fit", "sample:inflation_swaps", "jarrow-yildirim", options, FLAT),
+        ErrorKind::Argument,
+        &["curve"],
+    );
 }

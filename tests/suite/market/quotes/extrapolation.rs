@@ -35,8 +35,12 @@ fn a_calibration_keeps_the_choice_and_a_shorter_curve_does_not() {
     let model = call!("fit", "sample:swaptions", "hull-white", option, SHORT);
     call!("swaption_price", call!("model_json", model), 30, 30, 0.1);
     let shorter = call!("model", model, "curve=1:0.08,10:0.1");
-    assert_mentions(&refusal!("swaption_price", shorter, 30, 30, 0.1), &["extrapolate_from=10"]);
-    assert_mentions(&refusal!("model", RATES, "", SHORT, "extrapolate_from=10"), &["extrapolate_from=15"]);
+    assert_refused(attempt!("swaption_price", shorter, 30, 30, 0.1), ErrorKind::Model, &["extrapolate_from=10"]);
+    assert_refused(
+        attempt!("model", RATES, "", SHORT, "extrapolate_from=10"),
+        ErrorKind::Argument,
+        &["extrapolate_from=15"],
+    );
     call!("swaption_price", call!("model", RATES, "", SHORT, option), 30, 30, 0.1);
     let option = remedy(&refusal!("swaption_quote", SHORT, 20, 10, 0.1, 0.01), "extrapolate_from=15");
     call!("swaption_quote", SHORT, 20, 10, 0.1, 0.01, option);

@@ -11,19 +11,20 @@ fn rand_model() -> Table {
 #[test]
 fn rand_swaptions_are_fitted_and_priced_with_quarterly_legs() {
     let model = rand_model();
-    assert_near(entry(&model, "sigma"), 0.012, 1e-7);
+    assert_near(entry(&model, "sigma"), 0.012, 5e-9);
     assert_eq!(entry(&model, "coupons_per_year"), 4.0);
     let rate = 0.1012604821;
     let price = scalar(&call!("swaption_price", model, 5, 10, rate));
     assert_near(price, 0.0302, 5e-5);
     let stored = call!("model_json", model);
     let listed = call!("contract_prices", stored, "{contract,expiry,tenor;payer_swaption,5,10}");
-    assert_near(column(&listed, "value")[0], price, 1e-9);
-    assert_near(column(&listed, "implied_vol")[0], 0.00893016, 1e-8);
+    assert_near(column(&listed, "value")[0], price, 1e-10);
+    assert_near(column(&listed, "implied_vol")[0], 0.00893016, 5e-9);
     let quoted = call!("swaption_quote", file("par_zar.csv"), 5, 10, rate, 0.00893016, "coupons_per_year=4");
-    assert_near(scalar(&quoted), price, 1e-7);
-    assert_mentions(
-        &refusal!("fit", file("swaptions_zar.csv"), "hull-white", "", file("par_zar.csv")),
+    assert_near(scalar(&quoted), price, 2e-8);
+    assert_refused(
+        attempt!("fit", file("swaptions_zar.csv"), "hull-white", "", file("par_zar.csv")),
+        ErrorKind::Data,
         &["coupons_per_year=4"],
     );
 }
@@ -34,7 +35,7 @@ fn the_frequency_travels_with_a_curve() {
     let smooth = call!("smith_wilson", par, "1:40", 0.105, "coupons_per_year=4");
     let sampled = call!("yield_curve", par, "1:30", "coupons_per_year=4");
     for curve in [&smooth, &sampled] {
-        assert_near(entry(&call!("fit", file("swaptions_zar.csv"), "hull-white", "", curve), "sigma"), 0.012, 1e-5);
+        assert_near(entry(&call!("fit", file("swaptions_zar.csv"), "hull-white", "", curve), "sigma"), 0.012, 5e-8);
         assert_eq!(entry(&call!("model", RATES, "", curve), "coupons_per_year"), 4.0);
         assert_eq!(entry(&call!("economy", "rates=sample:hull_white", "", curve), "rates.coupons_per_year"), 4.0);
         assert_eq!(entry(&call!("model", format!("{RATES};coupons_per_year=2"), "", curve), "coupons_per_year"), 2.0);
@@ -52,10 +53,7 @@ fn scenarios_pay_and_test_the_same_legs() {
     }
     assert_near(exact[1], scalar(&call!("swaption_price", model, 2, 2, 0, "relative=true;coupons_per_year=1")), 1e-15);
     let tests = call!("market_test", model, "1,10", "", "tests=swaption;scenarios=64");
-    column(&tests, "market")
-        .iter()
-        .zip(column(&tests, "model"))
-        .for_each(|(&market, model)| assert_near(model, market, 1e-7));
+    assert_all_near(&column(&tests, "model"), &column(&tests, "market"), 1e-8);
     let path =
         call!("simulate_path", "hull-white;a=0.1;sigma=0;curve=0.1;coupons_per_year=4", 1, 0, 1, "series=par.10");
     assert_near(column(&path, "par.10")[0], 4.0 * libm::expm1(0.025), 1e-14);

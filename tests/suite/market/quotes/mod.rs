@@ -7,8 +7,9 @@ mod legs;
 mod options;
 mod swaptions;
 
+use crate::economies::assert_refused;
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{ErrorKind, Table};
 
 /// A flat 3%, as one discount factor.
 const FLAT: &str = "{term,discount;1,0.970446}";

@@ -24,14 +24,14 @@ fn black_volatilities_in_per_cent_are_refused_until_their_kind_is_stated() {
             "",
         ),
     ] {
-        assert_near(entry(&fitted(&quotes.into(), options), "sigma"), expected, 1e-9);
+        assert_near(entry(&fitted(&quotes.into(), options), "sigma"), expected, 1e-13);
     }
     // At the money, Black's volatility times the forward rate is nearly the normal one.
     assert_near(entry(&fitted(&percent.into(), "quote=lognormal"), "quote.1x2"), 0.31 * libm::expm1(0.03), 5e-5);
 }
 
 #[test]
-fn figures_with_two_readings_are_refused() {
+fn values_with_two_readings_are_refused() {
     for (quotes, options, words) in [
         ("{expiry,2,10;1,0.31,0.27}", "", "quote=lognormal"),
         ("{expiry,2,10;1,31%,27%}", "", "quote=lognormal"),
@@ -65,7 +65,7 @@ fn a_stated_unit_is_used() {
 #[test]
 fn a_matrix_is_read_the_way_that_it_runs() {
     assert_eq!(fitted(&file("swaptions_tenor_expiry.csv"), ""), fitted(&"sample:swaptions".into(), ""));
-    assert_near(entry(&fitted(&file("matrix_corner_tenor.csv"), "quote=normal"), "a"), 0.039220, 1e-6);
+    assert_near(entry(&fitted(&file("matrix_corner_tenor.csv"), "quote=normal"), "a"), 0.039220, 5e-7);
     for (corner, expiries_run_down) in [
         ("Expiry / Tenor", true),
         ("Option Tenor \\ Swap Tenor", true),
@@ -100,8 +100,9 @@ fn strikes_and_other_columns_are_not_dropped() {
     let quotes = "{source,expiry,2,10,mean;x,1,0.009,0.008,0.0085}";
     assert_eq!(fitted(&quotes.into(), &remedy(&refused(quotes, ""), "ignore=")), plain);
     let weights = "{expiry,2,10;1,1,}";
-    assert_mentions(
-        &refusal!("fit", "{expiry,2,10;1,0.009,0.008}", "hull-white", "", FLAT, weights),
+    assert_refused(
+        attempt!("fit", "{expiry,2,10;1,0.009,0.008}", "hull-white", "", FLAT, weights),
+        ErrorKind::Data,
         &["tenor 10", "give 0"],
     );
 }
