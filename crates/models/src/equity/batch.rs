@@ -1,4 +1,4 @@
-//! Likelihoods with one parameter vector in each lane: the way into the lanes, and the sums on the way out.
+//! Likelihoods that are evaluated at a batch of points, with one parameter vector in each lane.
 
 use esgkit_numerics::lanes::{Backend, Lanes};
 use esgkit_numerics::optimise::{BATCH, Evaluation, Likelihood};
@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 /// One number for each point of a batch.
 pub type Batch<S> = Lanes<S, 1>;
 
-/// `value(point)` in each lane. Spare lanes repeat the last point.
+/// Puts `value(point)` in each lane. Spare lanes repeat the last point.
 #[inline(always)]
 pub fn gather<S: Backend, T>(simd: S, points: &[T], value: impl Fn(&T) -> f64) -> Batch<S> {
     let values: [f64; BATCH] = std::array::from_fn(|lane| value(&points[lane.min(points.len() - 1)]));
@@ -32,7 +32,7 @@ pub fn first_four<S: Backend, const N: usize>(mut batches: [Batch<S>; N]) -> [Ba
 pub struct Sums<S: Backend, const P: usize> {
     pub value: Batch<S>,
     pub gradient: [Batch<S>; P],
-    /// On the heap, so that the rest can stay in registers.
+    /// The outer product is on the heap, so that the rest can stay in registers.
     outer: Option<Box<[[Batch<S>; P]; P]>>,
 }
 
@@ -43,7 +43,7 @@ impl<S: Backend, const P: usize> Sums<S, P> {
         Self { value: zero, gradient: [zero; P], outer: with_outer.then(|| Box::new([[zero; P]; P])) }
     }
 
-    /// The outer product leaves out the parameters that the model lacks.
+    /// Adds one observation's score. The outer product leaves out the parameters that the model lacks.
     #[inline(always)]
     #[allow(clippy::needless_range_loop)]
     pub fn add_score(&mut self, score: [Batch<S>; P], has: [bool; P]) {
@@ -63,13 +63,16 @@ impl<S: Backend, const P: usize> Sums<S, P> {
 
     #[inline(always)]
     pub fn keep_first_four(&mut self) {
-        (self.value, self.gradient) = (self.value.first_four_twice(), first_four(self.gradient));
+        self.value = self.value.first_four_twice();
+        self.gradient = first_four(self.gradient);
     }
 
     /// The evaluations of the first `count` lanes.
     #[inline(always)]
     pub fn finish(self, count: usize) -> Vec<Evaluation> {
-        let (value, gradient, outer) = (self.value, Box::new(self.gradient), self.outer);
+        let value = self.value;
+        let gradient = Box::new(self.gradient);
+        let outer = self.outer;
         let evaluation = move |lane| Evaluation {
             value: value.lane(lane),
             gradient: DVector::from_fn(P, |i, _| gradient[i].lane(lane)),
@@ -81,7 +84,7 @@ impl<S: Backend, const P: usize> Sums<S, P> {
 
 /// A likelihood whose densities are quadratures. Those fill the lanes, and the scores are central differences.
 pub struct Differenced<F> {
-    /// Of each observation, at a point within the domain.
+    /// Gives the log density of each observation, at a point within the domain.
     pub log_densities: F,
     pub domain: Vec<(f64, f64)>,
     /// The usual size of each parameter that may be near 0.

@@ -25,13 +25,14 @@ pub enum Growth {
     Own,
     /// The returns have `E[exp(return)] = 1`, and the index is expected to grow at this annual rate.
     Expected(f64),
-    /// The same, but at this much over an economy's interest.
+    /// The returns have `E[exp(return)] = 1`, and the index earns this annual rate over an economy's interest.
     Premium(f64),
+    /// The model describes prices, and has been given no growth.
     Unstated,
 }
 
 impl Growth {
-    /// Of a family that has the parameters [`REAL_WORLD`].
+    /// Reads the growth of a model whose family has the parameters [`REAL_WORLD`].
     pub fn of(spec: &Spec) -> Result<Self> {
         let [expected, premium] =
             REAL_WORLD.map(|it| spec.optional(it.name).map(|value| check::rate(it.name, value)).transpose());
@@ -72,63 +73,58 @@ pub fn tails_from(order: f64, series: usize) -> Tails {
 
 /// Adds `index` and `log_return` to a process that calls [`record`] and has a mean of its own, whatever the market.
 pub fn real_world(returns: impl Process + 'static) -> Box<dyn Process> {
-    Indexed::boxed(returns, Earnings::Nothing, false)
+    Indexed::boxed(returns, None, false)
 }
 
-/// The same for a process that can earn interest. Where [`Setup::is_risk_neutral`], or the growth is not
-/// [`Growth::Own`], the returns must have `E[exp(return)] = 1`.
+/// Adds `index` and `log_return` to a process that calls [`record`] and can earn interest.
+///
+/// Where [`Setup::is_risk_neutral`], or the growth is not [`Growth::Own`], the returns must have `E[exp(return)] = 1`.
 pub fn indexed(returns: impl Process + 'static, growth: Growth, setup: &Setup) -> Box<dyn Process> {
-    let each_step = |rate: f64| Earnings::Extra(rate / setup.periods_per_year);
-    let (earnings, earns_drift) = match (growth, setup.economy) {
-        _ if setup.is_risk_neutral => (Earnings::Nothing, true),
-        (Growth::Own, _) => (Earnings::Nothing, false),
+    let each_step = |rate: f64| Some(rate / setup.periods_per_year);
+    let (extra_drift, earns_drift) = match (growth, setup.economy) {
+        _ if setup.is_risk_neutral => (None, true),
+        (Growth::Own, _) => (None, false),
         (Growth::Expected(rate), _) => (each_step(rate), false),
         (Growth::Premium(rate), Some(_)) => (each_step(rate), true),
         (Growth::Premium(_), None) => {
             setup.notes.ask("outside an economy there is no interest for the model's risk_premium to be added to; give it an entry such as expected_return=0.08 in its place");
-            (Earnings::Nothing, true)
+            (None, true)
         }
         // An economy asks for itself, as it knows the name of the part.
-        (Growth::Unstated, Some(_)) => (Earnings::Nothing, true),
+        (Growth::Unstated, Some(_)) => (None, true),
         (Growth::Unstated, None) => {
             setup.notes.ask("the model describes prices, and has no real-world growth; give it an entry such as expected_return=0.08");
-            (Earnings::Nothing, true)
+            (None, true)
         }
     };
-    Indexed::boxed(returns, earnings, earns_drift)
-}
-
-/// What the index earns beyond the tile's drift.
-enum Earnings {
-    Nothing,
-    /// So much each step.
-    Extra(f64),
+    Indexed::boxed(returns, extra_drift, earns_drift)
 }
 
 struct Indexed<P> {
     /// Its `series` are only the extra ones, but its `tails` go by the numbers of the whole.
     returns: P,
-    /// The series after it is the drift, with any extra earnings.
+    /// The series after it is the drift, with any extra drift added.
     place: Place,
-    earnings: Earnings,
+    /// What the index earns each step beyond the tile's drift.
+    extra_drift: Option<f64>,
     earns_drift: bool,
 }
 
 impl<P: Process + 'static> Indexed<P> {
-    fn boxed(returns: P, earnings: Earnings, earns_drift: bool) -> Box<dyn Process> {
+    fn boxed(returns: P, extra_drift: Option<f64>, earns_drift: bool) -> Box<dyn Process> {
         let place = Place {
             channels: 0..returns.shocks().len(),
             state: 0..returns.start().len() + 1,
             series: 0..FIRST_EXTRA + returns.series().len(),
         };
-        Box::new(Self { returns, place, earnings, earns_drift })
+        Box::new(Self { returns, place, extra_drift, earns_drift })
     }
 }
 
 impl<P: Process> Process for Indexed<P> {
     fn series(&self) -> Vec<Name> {
         let own = ["index", "log_return"].map(Name::from).into_iter().chain(self.returns.series());
-        own.chain(matches!(self.earnings, Earnings::Extra(_)).then(Name::default)).collect()
+        own.chain(self.extra_drift.map(|_| Name::default())).collect()
     }
 
     fn is_default(&self, series: usize) -> bool {
@@ -163,14 +159,11 @@ impl<P: Process> Process for Indexed<P> {
     }
 
     fn advance(&self, tile: &mut Tile) {
-        let earning = match self.earnings {
-            Earnings::Nothing => None,
-            Earnings::Extra(extra) => {
-                add_to_drift(tile, extra, self.place.series.end);
-                Some(self.place.series.end)
-            }
-        };
-        self.returns.advance(&mut tile.part(&self.place, earning));
+        let drift_series = self.place.series.end;
+        if let Some(extra) = self.extra_drift {
+            add_to_drift(tile, extra, drift_series);
+        }
+        self.returns.advance(&mut tile.part(&self.place, self.extra_drift.map(|_| drift_series)));
         if tile.wanted[INDEX] {
             compound(tile, self.place.state.end - 1);
         }
@@ -186,7 +179,8 @@ fn add_to_drift(tile: &mut Tile, extra: f64, series: usize) {
 /// Turns the tile's log returns into its index, which is kept in this slot of the state.
 fn compound(tile: &mut Tile, slot: usize) {
     let [indices, log_returns, ..] = tile.values else { unreachable!("INDEX and LOG_RETURN come first") };
-    let (last, steps) = (&mut tile.state[slot], tile.steps);
+    let last = &mut tile.state[slot];
+    let steps = tile.steps;
     dispatch!(tile.isa, simd => {
         let mut before = &*last;
         for (index, log_return) in indices.iter_mut().zip(log_returns.iter()).take(steps) {
@@ -211,7 +205,7 @@ pub fn record<S: Backend>(tile: &mut Tile, step: usize, log_return: Pack<S>) {
     record_from(tile, step, 0, log_return);
 }
 
-/// The same for some of the scenarios, from this lane.
+/// Takes a step's log return into the tile's series for the scenarios that start at this lane.
 #[inline(always)]
 pub fn record_from<S: Backend, const N: usize>(tile: &mut Tile, step: usize, lane: usize, log_return: Lanes<S, N>) {
     let drift = Lanes::load(log_return.simd(), &tile.drift[step][lane..]);

@@ -10,8 +10,7 @@ use super::index::{self, FIRST_EXTRA, Growth, REAL_WORLD};
 use esgkit_core::market::black::{self, Contract};
 use esgkit_core::model::drivers::{self, Drivers};
 use esgkit_core::model::economy::Part;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::tile::Tile;
 use esgkit_core::model::{
     Abilities, Family, Name, Opening, Parameter, Priced, Simulated, Spec, Unit, VolatilityByTerm,
@@ -64,7 +63,7 @@ impl Lognormal {
 impl Simulated for Lognormal {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
         let deviations = (0..setup.steps).map(|step| self.variance(setup.time(step), setup.time(1)).sqrt()).collect();
-        Ok(index::indexed(Returns { deviations, paid: self.dividend_yield * setup.time(1) }, self.growth, setup))
+        Ok(index::indexed(Returns { deviations, step_yield: self.dividend_yield * setup.time(1) }, self.growth, setup))
     }
 
     fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
@@ -89,7 +88,8 @@ impl VolatilityByTerm for Lognormal {
 /// The state is the price.
 struct Returns {
     deviations: Vec<f64>,
-    paid: f64,
+    /// The dividend yield over one step.
+    step_yield: f64,
 }
 
 impl Process for Returns {
@@ -121,7 +121,7 @@ impl Returns {
             let excess = tile.shock(simd, 0, step).mul_add(deviation, -0.5 * deviation * deviation);
             index::record(tile, step, excess);
             if tile.wanted[PRICE] {
-                let price = tile.state(simd, 0) * (excess + tile.drift(simd, step) - self.paid).exp_of_rate();
+                let price = tile.state(simd, 0) * (excess + tile.drift(simd, step) - self.step_yield).exp_of_rate();
                 tile.set_state(0, price);
                 tile.set_value(PRICE, step, price);
             }

@@ -1,6 +1,7 @@
-//! Models of one index's returns.
+//! Models of the returns of an index or fund, or of several together.
 
 mod batch;
+mod calibrated;
 pub mod deterministic;
 pub mod garch;
 pub mod heston;

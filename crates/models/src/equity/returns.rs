@@ -13,7 +13,7 @@ pub const LONG_RUN: Key = Key::new("long_run_volatility", "").about("equity retu
 pub const RANDOM_STARTS: Key = Key::new("random_starts", "");
 const MOST_STARTS: Limit = Limit { most: 20_000, of: "random starts in one fit" };
 
-/// With fewer returns than this, a likelihood often has several peaks.
+/// With fewer returns than this, a likelihood often has several local optima.
 pub const SHORT_SAMPLE: usize = 400;
 
 /// The random starts that a user adds to a fit's own.
@@ -43,7 +43,7 @@ impl Scatter {
         low + (high - low) * self.0.uniform()
     }
 
-    /// Uniform in its logarithm.
+    /// Draws a number whose logarithm is uniform.
     pub fn in_ratio(&mut self, low: f64, high: f64) -> f64 {
         low * libm::pow(high / low, self.0.uniform())
     }
@@ -61,12 +61,19 @@ pub fn qualify(spec: &mut Spec, words: &str, warning: String) {
     spec.warn(warning);
 }
 
-/// A figure for a message, to so many significant digits.
+/// Formats a number for a message, to so many significant digits.
 pub fn rounded(value: f64, digits: usize) -> String {
     show(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
 }
 
-/// Log returns that are fit to be fitted.
+/// Warns if returns whose units were not stated have a deviation, per period, that suggests per cent.
+pub(super) fn warn_if_per_cent(spec: &mut Spec, deviation: f64) {
+    if deviation * spec.periods_per_year.sqrt() > 1.5 {
+        spec.doubt_units("the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
+    }
+}
+
+/// Log returns that are numerous and varied enough to be fitted.
 pub struct Sample {
     pub returns: Vec<f64>,
     pub mean: f64,
@@ -82,8 +89,8 @@ impl Sample {
         data.notes.settled()?;
         let mut spec = Spec::of_frequency(family, settings, frequency);
         let sample = Self::new(returns.values, &spec)?;
-        if !data.returns_are_decimal()? && sample.deviation * spec.periods_per_year.sqrt() > 1.5 {
-            spec.doubt_units("the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
+        if !data.returns_are_decimal()? {
+            warn_if_per_cent(&mut spec, sample.deviation);
         }
         Ok((sample, spec))
     }
@@ -96,14 +103,16 @@ impl Sample {
 
     pub fn new(returns: Vec<f64>, spec: &Spec) -> Result<Self> {
         let family = spec.family;
-        let (count, least) = (returns.len(), 5 * (family.required(&spec.settings).len() - 1));
+        let count = returns.len();
+        let least = 5 * (family.required(&spec.settings).len() - 1);
         ensure!(
             count >= least,
             Data,
             "too few observations: {} needs at least {least} returns, and the data have {count}",
             family.name
         );
-        let (mean, deviation) = (sample::mean(&returns), sample::variance(&returns).sqrt());
+        let mean = sample::mean(&returns);
+        let deviation = sample::variance(&returns).sqrt();
         let is_constant = deviation <= 1e-10 * mean.abs() && mean.is_finite();
         ensure!(!is_constant, Data, "the returns are constant, so they have no volatility to fit");
         ensure!(

@@ -32,13 +32,8 @@ fn calibrate(
 ) -> Result<()> {
     calibration::require_enough(spec, quotes, bounds)?;
     let descend = |start: &Vec<f64>| least_squares::descend(|point| Some(evaluate(point)), start, bounds, 1.0);
-    let peak = least_squares::best(starts.iter().map(descend).collect::<Result<Vec<_>>>()?)
+    let optimum = least_squares::best(starts.iter().map(descend).collect::<Result<Vec<_>>>()?)
         .ok_or_else(|| error!(NoSolution, "the errors are not finite at any starting point; check the fixed values"))?;
-    calibration::record(spec, &peak, bounds, &evaluate(&peak.point).curvature, quotes);
+    calibration::record(spec, &optimum, bounds, &evaluate(&optimum.point).curvature, quotes);
     Ok(())
-}
-
-/// The bounds, with those of each fixed parameter narrowed to its value.
-fn narrowed(bounds: &[(f64, f64)], fixed: &[Option<f64>]) -> Vec<(f64, f64)> {
-    bounds.iter().zip(fixed).map(|(&free, fixed)| fixed.map_or(free, |value| (value, value))).collect()
 }

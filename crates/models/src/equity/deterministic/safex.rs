@@ -7,6 +7,7 @@
 //! floating (equations 18 to 20):  sigma = theta / t^lambda + b_1 (K - 1) + b_2 (K^2 - 1)
 //! ```
 
+use crate::equity::calibrated::narrowed;
 use esgkit_core::estimate::Fixed;
 use esgkit_core::market::black::Contract;
 use esgkit_core::market::quotes::{Quote, Quotes};
@@ -18,7 +19,7 @@ use esgkit_table::{Key, Options};
 use libm::{exp, log};
 use std::sync::Arc;
 
-pub const FORM: Key = Key::choice("form", &["six_parameter", "floating"]);
+const FORM: Key = Key::choice("form", &["six_parameter", "floating"]);
 
 pub const SIX_PARAMETERS: [&str; 6] = ["theta0", "lambda0", "theta1", "lambda1", "theta2", "lambda2"];
 pub const FLOATING_PARAMETERS: [&str; 6] = ["theta", "lambda", "theta1", "lambda1", "theta2", "lambda2"];
@@ -34,7 +35,8 @@ pub static SAFEX: Family = Family {
     settings: &[&FORM],
     parameters: |settings| {
         let level = if is_floating(settings) { AT_THE_MONEY } else { INTERCEPT };
-        let (slope, curvature) = (INTERCEPT.named("theta1"), INTERCEPT.named("theta2"));
+        let slope = INTERCEPT.named("theta1");
+        let curvature = INTERCEPT.named("theta2");
         let power = Parameter::any(if is_floating(settings) { "lambda" } else { "lambda0" });
         vec![level, power, slope, Parameter::any("lambda1"), curvature, Parameter::any("lambda2")]
     },
@@ -66,12 +68,16 @@ impl Surface {
 
     /// The volatility, and its derivatives by the parameters.
     fn with_slopes(&self, years: f64, moneyness: f64) -> (f64, [f64; 6]) {
-        let (log_months, anchor) = (log(12.0 * years), f64::from(u8::from(self.is_floating)));
-        let (mut volatility, mut slopes) = (0.0, [0.0; 6]);
+        let log_months = log(12.0 * years);
+        let anchor = f64::from(u8::from(self.is_floating));
+        let mut volatility = 0.0;
+        let mut slopes = [0.0; 6];
         for (i, shape) in [1.0, moneyness - anchor, moneyness * moneyness - anchor].into_iter().enumerate() {
             let by_theta = shape * exp(-self.values[2 * i + 1] * log_months);
             let part = self.values[2 * i] * by_theta;
-            (volatility, slopes[2 * i], slopes[2 * i + 1]) = (volatility + part, by_theta, -log_months * part);
+            volatility += part;
+            slopes[2 * i] = by_theta;
+            slopes[2 * i + 1] = -log_months * part;
         }
         (volatility, slopes)
     }
@@ -83,7 +89,7 @@ impl Priced for Surface {
     }
 }
 
-/// `theta / months^lambda` (equation 19).
+/// A volatility by term, `theta / months^lambda` (equation 19).
 #[derive(Clone, Copy)]
 pub struct PowerLaw {
     pub theta: f64,
@@ -108,15 +114,17 @@ impl PowerLaw {
             })))
         };
         let bounds = [if anchor.is_some() { (level, level) } else { ANY }, POWERS];
-        let peak = least_squares::descend(evaluate, &[level, 0.0], &bounds, 1.0)?.filter(|peak| peak.converged);
-        let point = peak.ok_or_else(|| error!(NoSolution, "no power law fits these volatilities"))?.point;
+        let optimum =
+            least_squares::descend(evaluate, &[level, 0.0], &bounds, 1.0)?.filter(|optimum| optimum.converged);
+        let point = optimum.ok_or_else(|| error!(NoSolution, "no power law fits these volatilities"))?.point;
         Ok(Self { theta: point[0] * libm::pow(12.0 * pivot, point[1]), lambda: point[1] })
     }
 }
 
 /// The quadratic of one term (equation 18): its three coefficients, and the root mean square of its errors.
 pub fn skew(smile: &[Quote]) -> Result<([f64; 3], f64)> {
-    let (years, strikes) = (show(smile[0].years), smile.chunk_by(|a, b| a.moneyness == b.moneyness).count());
+    let years = show(smile[0].years);
+    let strikes = smile.chunk_by(|a, b| a.moneyness == b.moneyness).count();
     ensure!(strikes >= 3, Data, "a quadratic skew needs 3 strikes, and the term of {years} years has {strikes}");
     let evaluate = |point: &[f64]| {
         Some(Squares::of(smile.iter().map(|quote| {
@@ -124,10 +132,13 @@ pub fn skew(smile: &[Quote]) -> Result<([f64; 3], f64)> {
             (point[0] + x * (point[1] + x * point[2]) - quote.volatility, [1.0, x, x * x])
         })))
     };
-    let peak = least_squares::descend(evaluate, &[0.0; 3], &[ANY; 3], f64::INFINITY)?.filter(|peak| peak.converged);
-    let peak = peak.ok_or_else(|| error!(NoSolution, "no quadratic fits the term of {years} years"))?;
-    let (level, slope, curvature) = (peak.point[0], peak.point[1], peak.point[2]);
-    Ok(([level - slope + curvature, slope - 2.0 * curvature, curvature], (-peak.value / smile.len() as f64).sqrt()))
+    let optimum =
+        least_squares::descend(evaluate, &[0.0; 3], &[ANY; 3], f64::INFINITY)?.filter(|optimum| optimum.converged);
+    let optimum = optimum.ok_or_else(|| error!(NoSolution, "no quadratic fits the term of {years} years"))?;
+    let level = optimum.point[0];
+    let slope = optimum.point[1];
+    let curvature = optimum.point[2];
+    Ok(([level - slope + curvature, slope - 2.0 * curvature, curvature], (-optimum.value / smile.len() as f64).sqrt()))
 }
 
 fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Spec> {
@@ -139,7 +150,7 @@ fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Sp
         options.notes.add("every quote is at the money, so the surface has no skew".into());
         fixed[2..].iter_mut().for_each(|value| *value = value.or(Some(0.0)));
     }
-    let bounds = super::narrowed(&[(0.0, f64::INFINITY), POWERS, ANY, POWERS, ANY, POWERS], &fixed);
+    let bounds = narrowed(&[(0.0, f64::INFINITY), POWERS, ANY, POWERS, ANY, POWERS], &fixed);
     let evaluate = |point: &[f64]| {
         let surface = Surface { values: std::array::from_fn(|i| point[i]), is_floating };
         Squares::of(quotes.all().iter().map(|quote| {
@@ -153,7 +164,7 @@ fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Sp
         let start: [f64; 6] = std::array::from_fn(|i| fixed[i].unwrap_or(if i % 2 == 1 { powers[i / 2] } else { 0.1 }));
         let held: Vec<_> = (0..6).map(|i| if i % 2 == 1 { (start[i], start[i]) } else { bounds[i] }).collect();
         let linear = least_squares::descend(|point| Some(evaluate(point)), &start, &held, f64::INFINITY)?;
-        starts.extend(linear.map(|peak| peak.point));
+        starts.extend(linear.map(|optimum| optimum.point));
     }
     super::calibrate(&mut spec, evaluate, &starts, &bounds, quotes.all().len())?;
     Ok(spec)

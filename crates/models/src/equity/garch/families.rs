@@ -1,7 +1,7 @@
 //! The named models of the family, and the checks on their parameters.
 
 use super::parameters::{DATA_VOLATILITY, GROWTH};
-use super::recursion::{Form, Garch};
+use super::recursion::{EndOfData, Form, Garch};
 use super::{DIST, fit};
 use crate::equity::returns::{LONG_RUN, RANDOM_STARTS};
 use esgkit_core::model::{Abilities, Family, Parameter, Settings, Spec, Unit};
@@ -49,25 +49,33 @@ fn declared(names: &[&'static str], family: &str, settings: &Settings) -> Vec<Pa
     estimated.map(declare).chain([MU.named(GROWTH).replacing(MU.name)]).collect()
 }
 
-fn build(spec: &Spec) -> Result<Abilities> {
-    let mut model = Garch::from_spec(spec);
+/// Checks the parameters that a model has, which before a fit are only those that the user fixed.
+pub(super) fn check_parameters(spec: &Spec) -> Result<()> {
+    let form = Garch::template(spec).form;
+    let least_gamma = spec.optional("alpha").map_or(f64::NEG_INFINITY, |alpha| -alpha);
     for (name, _) in &spec.params {
-        match (name.as_ref(), model.form) {
+        match (name.as_ref(), form) {
             ("a", _) => spec.stationary(name),
             ("nu", _) => spec.checked(name, "be above 2 and at most 1000000", |nu| nu > 2.0 && nu <= 1e6),
             ("mu" | GROWTH, _) | (_, Form::Log) => spec.param(name),
             ("omega", _) => spec.checked(name, "be above 0", |omega| omega > 0.0),
             ("delta", _) => spec.checked(name, "lie from 0.1 to 10", |delta| (0.1..=10.0).contains(&delta)),
-            ("gamma", Form::Square) => spec.checked(name, "be at least -alpha", |gamma| gamma >= -model.alpha),
+            ("gamma", Form::Square) => spec.checked(name, "be at least -alpha", |gamma| gamma >= least_gamma),
             ("gamma", _) => spec.stationary(name),
             _ => spec.non_negative(name),
         }?;
     }
+    Ok(())
+}
+
+fn build(spec: &Spec) -> Result<Abilities> {
+    check_parameters(spec)?;
+    let mut model = Garch::from_spec(spec);
     if !spec.state.is_empty() {
         let variance = spec.state("variance").filter(|variance| variance.is_normal() && *variance > 0.0);
         let variance =
             variance.ok_or_else(|| error!(Model, "state.variance, the next period's variance, must be above 0"))?;
-        model.end_of_data = Some((variance, spec.state("return").unwrap_or(model.mu)));
+        model.end_of_data = Some(EndOfData { variance, last_return: spec.state("return").unwrap_or(model.mu) });
     }
     Ok(model.abilities())
 }

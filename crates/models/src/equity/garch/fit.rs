@@ -1,9 +1,9 @@
-//! Maximum likelihood for the GARCH family: from the options to the search, and from its peak to the model.
+//! Maximum likelihood for the GARCH family: from the options to the search, and from its optimum to the model.
 
 use super::layout::{Layout, Omega};
 use super::parameters::{GROWTH, NAMES};
 use super::recursion::Garch;
-use super::{doubts, search};
+use super::{families, review, search};
 use crate::equity::returns::{ExtraStarts, LONG_RUN, Sample, qualify};
 use esgkit_core::estimate::{Estimate, Fixed, StandardErrors};
 use esgkit_core::model::{Family, Settings, Spec, named};
@@ -36,7 +36,9 @@ pub struct Controls {
 pub fn estimate(sample: &Sample, mut spec: Spec, controls: &Controls, isa: Isa) -> Result<Spec> {
     let names = spec.family.required(&spec.settings);
     let fixed = controls.fixed.values(&names)?;
-    let is_omega_fixed = names.iter().zip(&fixed).any(|(name, value)| *name == "omega" && value.is_some());
+    let given = names.iter().zip(&fixed).filter_map(|(&name, &value)| Some((name, value?)));
+    families::check_parameters(&Spec { params: named(given), ..spec.clone() })?;
+    let is_omega_fixed = controls.fixed.get("omega").is_some();
     let omega = match controls.long_run_volatility {
         Some(volatility) => {
             ensure!(!is_omega_fixed, Argument, "fix.omega and long_run_volatility each decide omega; give only one");
@@ -52,22 +54,21 @@ pub fn estimate(sample: &Sample, mut spec: Spec, controls: &Controls, isa: Isa) 
         None if is_omega_fixed => Omega::AsGiven,
         None => Omega::Scaled,
     };
-    let places = names.iter().filter_map(|name| NAMES.iter().position(|known| known == name)).collect();
-    let (blank, variance) = (Garch::blank(&spec), sample.deviation * sample.deviation);
-    let layout = Layout { blank, names, places, fixed, variance, omega, moves_falls: false };
+    let positions = names.iter().filter_map(|name| NAMES.iter().position(|known| known == name)).collect();
+    let template = Garch::template(&spec);
+    let variance = sample.deviation * sample.deviation;
+    let layout = Layout { template, names, positions, fixed, variance, omega, gamma_is_fall_response: false };
     let estimate = search::estimate(&layout, sample, controls.extra_starts, controls.errors, isa, controls.threads)?;
-    let mut values = blank.values();
-    layout.places.iter().zip(&estimate.values).for_each(|(&place, &value)| values[place] = value);
-    let model = blank.with_values(values);
+    let model = layout.with_values(&estimate.values);
     let variances = model.variances(&sample.returns);
-    let flaw = doubts::flaw(&model, &layout, sample, &variances, estimate.converged);
-    spec.record(&[Estimate { converged: estimate.converged && flaw.is_none(), ..estimate }], sample.returns.len());
+    let failure = review::failure(&model, &layout, sample, &variances, estimate.converged);
+    spec.record(&[Estimate { converged: estimate.converged && failure.is_none(), ..estimate }], sample.returns.len());
     if layout.fixed_at("mu").is_none() {
         record_growth(&mut spec, &model, sample);
     }
-    match flaw {
-        Some(flaw) => qualify(&mut spec, flaw.status, flaw.explanation.into()),
-        None if controls.long_run_volatility.is_none() => doubts::review_level(&mut spec, &model, sample),
+    match failure {
+        Some(failure) => qualify(&mut spec, failure.status, failure.explanation.into()),
+        None if controls.long_run_volatility.is_none() => review::review_level(&mut spec, &model, sample),
         None => {}
     }
     let last = [variances.last(), sample.returns.last()].into_iter().flatten().copied();

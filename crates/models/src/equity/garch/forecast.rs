@@ -1,7 +1,8 @@
 //! Expected variance: persistence, the long-run level and the term structure (equations 9 to 11 of the volatility paper).
 
-use super::recursion::{Form, Garch, MEAN_ABSOLUTE};
+use super::recursion::{Form, Garch, InitialState, MEAN_ABSOLUTE};
 use crate::equity::returns::mean_variances;
+use esgkit_core::model::Opening;
 use esgkit_numerics::{Result, normal, student};
 use esgkit_table::Cell;
 use libm::{exp, log, pow};
@@ -13,14 +14,14 @@ impl Garch {
             + match self.form {
                 Form::Square => (self.alpha + 0.5 * self.gamma) / (1.0 - self.a * self.a),
                 Form::Power if self.alpha > 0.0 => {
-                    self.alpha * self.both_signs() * student::absolute_moment(self.delta, self.nu)
+                    self.alpha * self.asymmetry_factor() * student::absolute_moment(self.delta, self.nu)
                 }
                 _ => 0.0,
             }
     }
 
     /// The mean of `(1 - gamma)^delta` and `(1 + gamma)^delta`.
-    fn both_signs(&self) -> f64 {
+    fn asymmetry_factor(&self) -> f64 {
         0.5 * (pow(1.0 - self.gamma, self.delta) + pow(1.0 + self.gamma, self.delta))
     }
 
@@ -47,7 +48,8 @@ impl Garch {
     /// `ln E[exp(weight * news)]` for `egarch` with normal innovations.
     fn log_news_moment(&self, weight: f64) -> f64 {
         let side = |slope: f64| exp(0.5 * slope * slope) * normal::cdf(slope);
-        let (up, down) = (weight * (self.alpha + self.gamma), weight * (self.alpha - self.gamma));
+        let up = weight * (self.alpha + self.gamma);
+        let down = weight * (self.alpha - self.gamma);
         log(side(up) + side(down)) - weight * self.alpha * MEAN_ABSOLUTE
     }
 
@@ -72,19 +74,25 @@ impl Garch {
     }
 
     /// The variance of the cumulative log return to each horizon, per period.
-    pub(super) fn mean_variances(&self, periods: &[f64], from_data: bool) -> Result<Vec<f64>> {
+    pub(super) fn mean_variances(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
         self.check_horizon(periods.iter().copied().fold(0.0, f64::max))?;
         ensure!(
             !self.has_exponential_of_t(),
             NoSolution,
             "egarch with t innovations has an infinite expected variance, so it has no volatility by term; fit it with dist=normal, or fit gjr with dist=t"
         );
-        let (mut level, _, mut mean_square) = self.opening(from_data)?;
-        let news =
-            if self.form == Form::Square { self.alpha + 0.5 * self.gamma } else { self.alpha * self.both_signs() };
+        let InitialState { mut level, mut mean_square, .. } = self.initial_state(opening)?;
+        let news = if self.form == Form::Square {
+            self.alpha + 0.5 * self.gamma
+        } else {
+            self.alpha * self.asymmetry_factor()
+        };
         // The variance of the latest return, its covariance with the cumulative return, and the variance of that.
-        let (mut latest, mut covariance, mut total) = (0.0, 0.0, 0.0);
-        let (mut weight, mut convexity) = (1.0, 0.0);
+        let mut latest = 0.0;
+        let mut covariance = 0.0;
+        let mut total = 0.0;
+        let mut weight = 1.0;
+        let mut convexity = 0.0;
         mean_variances(periods, || {
             let variance = if self.form == Form::Log { exp(level + convexity) } else { level };
             latest = self.a * self.a * latest + variance;
@@ -103,7 +111,8 @@ impl Garch {
     }
 
     pub(super) fn describe(&self) -> Vec<(String, Cell)> {
-        let (persistence, level) = (self.persistence(), self.long_run_level());
+        let persistence = self.persistence();
+        let level = self.long_run_level();
         let volatility = self.long_run_volatility();
         let half_life = level.map(|_| log(0.5) / log(persistence.abs()));
         let verdict = if level.is_some() { "yes" } else { "no: the variance does not return to a long-run level" };
@@ -117,8 +126,7 @@ impl Garch {
             ),
         ];
         rows.extend(
-            self.end_of_data
-                .map(|(variance, _)| ("current_volatility", (variance * self.periods_per_year).sqrt().into())),
+            self.end_of_data.map(|end| ("current_volatility", (end.variance * self.periods_per_year).sqrt().into())),
         );
         rows.into_iter().map(|(name, value)| (name.into(), value)).collect()
     }

@@ -2,16 +2,19 @@
 //!
 //! They make it independent of the data's units: `omega` is as if the returns had variance 1, and `nu` is inverted.
 
-use super::parameters::NAMES;
+use super::parameters::{GAMMA, NAMES, OMEGA};
 use super::recursion::{Form, Garch};
 use nalgebra::DMatrix;
 
 pub const MOST_NU: f64 = 1e6;
 pub const LEAST_NU: f64 = 2.05;
 
+/// How the model's `omega` is found.
 #[derive(Clone, Copy)]
 pub enum Omega {
+    /// It is estimated as if the returns had variance 1.
     Scaled,
+    /// The user fixed it, in the data's units.
     AsGiven,
     /// It follows from this long-run variance per period.
     Targeted(f64),
@@ -19,29 +22,36 @@ pub enum Omega {
 
 #[derive(Clone)]
 pub struct Layout {
-    pub blank: Garch,
+    pub template: Garch,
     pub names: Vec<&'static str>,
-    /// Each parameter's place in [`NAMES`].
-    pub places: Vec<usize>,
+    /// Each parameter's position in [`NAMES`].
+    pub positions: Vec<usize>,
     /// The values that the user holds.
     pub fixed: Vec<Option<f64>>,
+    /// The sample's variance.
     pub variance: f64,
     pub omega: Omega,
     /// Whether `gamma` stands for `gjr`'s whole response to a fall, `alpha + gamma`, which a bound can keep at 0 or more.
-    pub moves_falls: bool,
+    pub gamma_is_fall_response: bool,
 }
 
 impl Layout {
-    pub fn place(&self, name: &str) -> Option<usize> {
+    pub fn position(&self, name: &str) -> Option<usize> {
         self.names.iter().position(|known| *known == name)
     }
 
+    /// The model whose parameters, in the order of `names`, have exactly these values.
+    pub fn with_values(&self, given: &[f64]) -> Garch {
+        let mut values = self.template.values();
+        self.positions.iter().zip(given).for_each(|(&position, &value)| values[position] = value);
+        self.template.with_values(values)
+    }
+
+    /// The model at a point of the search.
     pub fn model(&self, point: &[f64]) -> Garch {
-        let mut values = self.blank.values();
-        self.places.iter().zip(point).for_each(|(&place, &value)| values[place] = value);
-        let mut model = self.blank.with_values(values);
+        let mut model = self.with_values(point);
         model.nu = model.nu.map(|inverse| (1.0 / inverse).min(MOST_NU));
-        if self.moves_falls {
+        if self.gamma_is_fall_response {
             model.gamma -= model.alpha;
         }
         model.omega = match (self.omega, model.form) {
@@ -59,14 +69,13 @@ impl Layout {
     /// All eight of the model's values, and their derivatives by the search's.
     pub fn expand(&self, point: &[f64]) -> (Vec<f64>, DMatrix<f64>) {
         let model = self.model(point);
-        let (omega, gamma) = (2, 5);
         let mut jacobian = DMatrix::zeros(NAMES.len(), point.len());
-        for (j, (&place, &name)) in self.places.iter().zip(&self.names).enumerate() {
-            jacobian[(place, j)] = model.nu.filter(|_| name == "nu").map_or(1.0, |nu| -nu * nu);
-            if self.moves_falls && name == "alpha" {
-                jacobian[(gamma, j)] = -1.0;
+        for (j, (&position, &name)) in self.positions.iter().zip(&self.names).enumerate() {
+            jacobian[(position, j)] = model.nu.filter(|_| name == "nu").map_or(1.0, |nu| -nu * nu);
+            if self.gamma_is_fall_response && name == "alpha" {
+                jacobian[(GAMMA, j)] = -1.0;
             }
-            jacobian[(omega, j)] = match (self.omega, model.form, name) {
+            jacobian[(OMEGA, j)] = match (self.omega, model.form, name) {
                 (Omega::Targeted(_), _, "mu" | "omega") => 0.0,
                 // The long-run variance involves gamma functions and an infinite product.
                 (Omega::Targeted(_), ..) => {
@@ -84,7 +93,7 @@ impl Layout {
     }
 
     pub fn fixed_at(&self, name: &str) -> Option<f64> {
-        self.place(name).and_then(|i| self.fixed[i])
+        self.position(name).and_then(|i| self.fixed[i])
     }
 
     /// The values that the search does not move.
@@ -98,14 +107,14 @@ impl Layout {
     }
 
     pub fn bounds(&self) -> Vec<(f64, f64)> {
-        let bound = |name: &&str| match (*name, self.blank.form) {
+        let bound = |name: &&str| match (*name, self.template.form) {
             ("mu", _) | ("omega" | "alpha" | "gamma", Form::Log) => (f64::NEG_INFINITY, f64::INFINITY),
             ("a", _) | ("gamma", Form::Power) | ("beta", Form::Log) => (-0.9999, 0.9999),
             ("omega", _) => (1e-10, f64::INFINITY),
             ("alpha", Form::Square) => (self.fixed_at("gamma").map_or(0.0, |gamma| (-gamma).max(0.0)), f64::INFINITY),
             ("alpha", _) => (0.0, f64::INFINITY),
             ("beta", _) => (0.0, 1.0),
-            ("gamma", _) if self.moves_falls => (0.0, f64::INFINITY),
+            ("gamma", _) if self.gamma_is_fall_response => (0.0, f64::INFINITY),
             ("gamma", _) => (self.fixed_at("alpha").map_or(f64::NEG_INFINITY, |alpha| -alpha), f64::INFINITY),
             ("delta", _) => (0.2, 5.0),
             _ => (1.0 / MOST_NU, 1.0 / LEAST_NU),

@@ -3,8 +3,10 @@
 //! The level's derivative by each parameter follows the same recursion as the level.
 //!
 //! `egarch` is invertible where an error in its variance dies away along the data. At any other point the variances
-//! depend for ever on their arbitrary start, and the likelihood is a thicket of spikes, so it is given no value there.
+//! depend for ever on their arbitrary start, and the likelihood has countless narrow spikes, so it is given no
+//! value there.
 
+use super::parameters::{A, ALPHA, BETA, DELTA, GAMMA, MU, NU, OMEGA};
 use super::recursion::{Form, Garch, MEAN_ABSOLUTE};
 use crate::equity::batch::{Batch, Sums, can_halve, first_four, gather};
 use crate::equity::returns::Sample;
@@ -13,15 +15,6 @@ use esgkit_numerics::normal::LN_SQRT_TAU;
 use esgkit_numerics::optimise::{Evaluation, Likelihood};
 use esgkit_numerics::student;
 
-const MU: usize = 0;
-const A: usize = 1;
-const OMEGA: usize = 2;
-const ALPHA: usize = 3;
-const BETA: usize = 4;
-const GAMMA: usize = 5;
-const DELTA: usize = 6;
-const NU: usize = 7;
-
 const SQUARE: u8 = Form::Square as u8;
 const POWER: u8 = Form::Power as u8;
 const LOG: u8 = Form::Log as u8;
@@ -29,25 +22,25 @@ const LOG: u8 = Form::Log as u8;
 /// One logarithm serves the product of this many observations' terms.
 const RUN: usize = 8;
 
-/// Its points hold all eight parameters, whichever of them the model has.
+/// The likelihood of a sample. Its points hold all eight parameters, whichever of them the model has.
 pub struct GarchLikelihood<'a> {
     pub sample: &'a Sample,
-    /// Gives the form and the distribution.
-    pub blank: Garch,
+    /// A model that gives the form and the distribution.
+    pub template: Garch,
     pub has_a: bool,
     pub isa: Isa,
 }
 
 impl Likelihood for GarchLikelihood<'_> {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
-        let is_t = self.blank.nu.is_some();
+        let is_t = self.template.nu.is_some();
         // The passes of most fits have loops of their own, with no branches to crowd AVX2's registers.
         macro_rules! run {
             ($form:ident, $is_t:expr, $with_outer:expr) => {
                 dispatch!(self.isa, simd => self.run::<_, $form>(simd, points, $is_t, $with_outer))
             };
         }
-        match (self.blank.form, is_t, with_outer) {
+        match (self.template.form, is_t, with_outer) {
             (Form::Square, true, false) => run!(SQUARE, true, false),
             (Form::Square, false, false) => run!(SQUARE, false, false),
             (Form::Square, ..) => run!(SQUARE, is_t, true),
@@ -71,12 +64,15 @@ impl<S: Backend> Level<S> {
     #[inline(always)]
     fn next<const FORM: u8>(&self, p: &[Batch<S>; 8], e: Batch<S>, e_slope: Batch<S>, precision: Batch<S>) -> Self {
         let zero = Batch::splat(e.simd(), 0.0);
-        let (mut own, mut memory) = ([zero; 8], p[BETA]);
-        (own[OMEGA], own[BETA]) = (zero + 1.0, self.value);
+        let mut own = [zero; 8];
+        let mut memory = p[BETA];
+        own[OMEGA] = zero + 1.0;
+        own[BETA] = self.value;
         let news = if FORM == SQUARE {
             let weight = e.below(0.0).select(p[ALPHA] + p[GAMMA], p[ALPHA]);
-            (own[MU], own[ALPHA], own[GAMMA]) =
-                (weight * e * (e_slope + e_slope), e * e, e.below(0.0).select(e * e, 0.0));
+            own[MU] = weight * e * (e_slope + e_slope);
+            own[ALPHA] = e * e;
+            own[GAMMA] = e.below(0.0).select(e * e, 0.0);
             weight * own[ALPHA]
         } else if FORM == POWER {
             let factor = e.below(0.0).select(-1.0, 1.0) - p[GAMMA];
@@ -85,11 +81,16 @@ impl<S: Backend> Level<S> {
             own[ALPHA] = (log_size * p[DELTA]).exp();
             let news = p[ALPHA] * own[ALPHA];
             let by_size = e.abs().above(0.0).select(news * p[DELTA] / size, 0.0);
-            (own[MU], own[GAMMA], own[DELTA]) = (by_size * factor * e_slope, -by_size * e, news * log_size);
+            own[MU] = by_size * factor * e_slope;
+            own[GAMMA] = -by_size * e;
+            own[DELTA] = news * log_size;
             news
         } else {
-            let (z, weight) = (e * precision, e.below(0.0).select(p[GAMMA] - p[ALPHA], p[GAMMA] + p[ALPHA]));
-            (own[MU], own[ALPHA], own[GAMMA]) = (weight * precision * e_slope, z.abs() - MEAN_ABSOLUTE, z);
+            let z = e * precision;
+            let weight = e.below(0.0).select(p[GAMMA] - p[ALPHA], p[GAMMA] + p[ALPHA]);
+            own[MU] = weight * precision * e_slope;
+            own[ALPHA] = z.abs() - MEAN_ABSOLUTE;
+            own[GAMMA] = z;
             memory = (weight * z).mul_add(-0.5, memory);
             weight * z - p[ALPHA] * MEAN_ABSOLUTE
         };
@@ -108,16 +109,19 @@ impl<S: Backend> Level<S> {
         let offset = p[MU] - sample.mean;
         let zero = Batch::splat(offset.simd(), 0.0);
         let mean_square = offset.mul_add(offset, sample.deviation * sample.deviation);
-        let (log_square, log_slope) = (mean_square.ln(), (offset + offset) / mean_square);
+        let log_square = mean_square.ln();
+        let log_slope = (offset + offset) / mean_square;
         let mut before = Self { value: log_square, slope: [zero; 8], memory: zero };
         if FORM == LOG {
             before.value = log_square.mul_add(p[BETA], p[OMEGA]);
-            (before.slope[MU], before.slope[OMEGA], before.slope[BETA]) = (log_slope * p[BETA], zero + 1.0, log_square);
+            before.slope[MU] = log_slope * p[BETA];
+            before.slope[OMEGA] = zero + 1.0;
+            before.slope[BETA] = log_square;
             return before;
         }
         before.value = if FORM == POWER { (log_square * p[DELTA] * 0.5).exp() } else { mean_square };
-        (before.slope[MU], before.slope[DELTA]) =
-            (before.value * p[DELTA] * log_slope * 0.5, before.value * log_square * 0.5);
+        before.slope[MU] = before.value * p[DELTA] * log_slope * 0.5;
+        before.slope[DELTA] = before.value * log_square * 0.5;
         let mut first = Self { value: zero, slope: [zero; 8], memory: zero };
         for sign in [1.0, -1.0] {
             let shock = mean_square.sqrt() * sign;
@@ -156,7 +160,8 @@ impl GarchLikelihood<'_> {
         with_outer: bool,
     ) -> Vec<Evaluation> {
         let sample = self.sample;
-        let (zero, one) = (Batch::splat(simd, 0.0), Batch::splat(simd, 1.0));
+        let zero = Batch::splat(simd, 0.0);
+        let one = Batch::splat(simd, 1.0);
         let mut p = [zero; 8];
         for (i, parameter) in p.iter_mut().enumerate() {
             *parameter = gather(simd, points, |point| point[i]);
@@ -164,23 +169,33 @@ impl GarchLikelihood<'_> {
         let constant = gather(simd, points, |point| if is_t { student::log_constant(point[NU]) } else { -LN_SQRT_TAU });
         let constant_slope =
             gather(simd, points, |point| if is_t { student::log_constant_slope(point[NU]) } else { 0.0 });
-        let (t_scale, t_power) = (if is_t { 1.0 / (p[NU] - 2.0) } else { zero }, p[NU] + 1.0);
-        let (t_pull, to_log_variance) = (if is_t { t_power * t_scale } else { one }, 2.0 / p[DELTA]);
+        let t_scale = if is_t { 1.0 / (p[NU] - 2.0) } else { zero };
+        let t_power = p[NU] + 1.0;
+        let t_pull = if is_t { t_power * t_scale } else { one };
+        let to_log_variance = 2.0 / p[DELTA];
         let unit = 1.0 / (sample.deviation * sample.deviation);
 
         let mut has = [true; 8];
-        (has[A], has[DELTA], has[NU]) = (self.has_a, FORM == POWER, is_t);
+        has[A] = self.has_a;
+        has[DELTA] = FORM == POWER;
+        has[NU] = is_t;
         let mut sums = Sums::<S, 8>::new(simd, with_outer);
-        let (mut level, mut previous) = (Level::first::<FORM>(&p, sample), sample.mean - p[MU]);
-        let (mut least_level, mut log_variances, mut penalties) = (one, zero, zero);
+        let mut level = Level::first::<FORM>(&p, sample);
+        let mut previous = sample.mean - p[MU];
+        let mut least_level = one;
+        let mut log_variances = zero;
+        let mut penalties = zero;
         let mut log_memory = zero;
         for run in sample.returns.chunks(RUN) {
             let mut memory_product = one;
-            let (mut variance_product, mut tail_product) = (one, one);
+            let mut variance_product = one;
+            let mut tail_product = one;
             for &observed in run {
                 let e = observed - p[MU];
                 let shock = previous.mul_add(-p[A], e);
-                let (mut precision, mut log_variance, mut by_level) = (zero, level.value, one);
+                let mut precision = zero;
+                let mut log_variance = level.value;
+                let mut by_level = one;
                 // The spread is `variance + shock^2 / (nu - 2)`, or the variance itself for the normal.
                 let (inverse_variance, inverse_spread);
                 if FORM == SQUARE {
@@ -188,11 +203,13 @@ impl GarchLikelihood<'_> {
                     let spread = (shock * t_scale).mul_add(shock, level.value);
                     // One division serves both.
                     let inverse = 1.0 / (level.value * spread);
-                    (inverse_variance, inverse_spread) = (inverse * spread, inverse * level.value);
+                    inverse_variance = inverse * spread;
+                    inverse_spread = inverse * level.value;
                     by_level = inverse_variance;
                 } else {
                     if FORM == POWER {
-                        (log_variance, by_level) = (level.value.ln() * to_log_variance, to_log_variance / level.value);
+                        log_variance = level.value.ln() * to_log_variance;
+                        by_level = to_log_variance / level.value;
                     }
                     log_variances += log_variance;
                     precision = (log_variance * -0.5).exp();
@@ -203,7 +220,8 @@ impl GarchLikelihood<'_> {
                     least_level = least_level.at_most(level.value);
                 }
                 // `pull` is minus the log density's derivative by the shock.
-                let (mut score, pull) = ([zero; 8], inverse_spread * (shock * t_pull));
+                let mut score = [zero; 8];
+                let pull = inverse_spread * (shock * t_pull);
                 let half_square = shock * shock * t_pull * 0.5;
                 if is_t {
                     let tail = (shock * t_scale * shock).mul_add(inverse_variance, 1.0);
@@ -220,13 +238,15 @@ impl GarchLikelihood<'_> {
                 for i in [OMEGA, ALPHA, BETA, GAMMA] {
                     score[i] = level.slope[i] * by_level;
                 }
-                (score[MU], score[A]) = (level.slope[MU].mul_add(by_level, pull * (1.0 - p[A])), pull * previous);
+                score[MU] = level.slope[MU].mul_add(by_level, pull * (1.0 - p[A]));
+                score[A] = pull * previous;
                 if FORM == POWER {
                     score[DELTA] =
                         level.slope[DELTA] * by_level - by_log_variance * log_variance * to_log_variance * 0.5;
                 }
                 sums.add_score(if HALF && with_outer { first_four(score) } else { score }, has);
-                (level, previous) = (level.next::<FORM>(&p, e, -one, precision), e);
+                level = level.next::<FORM>(&p, e, -one, precision);
+                previous = e;
                 if FORM == LOG {
                     memory_product = memory_product * level.memory;
                 }
@@ -274,9 +294,9 @@ mod tests {
             (Form::Log, [0.01, 0.1, -0.6, 0.05, 0.9, -0.03, 2.0, 6.0]),
         ];
         for ((form, point), nu) in cases.into_iter().flat_map(|case| [(case, None), (case, Some(6.0))]) {
-            let blank = Garch::of_form(form, nu, 12.0);
-            let likelihood = GarchLikelihood { sample: &sample, blank, has_a: true, isa: Isa::best() };
-            let plain = blank.with_values(point).filter(&sample.returns).unwrap().loglik;
+            let template = Garch::of_form(form, nu, 12.0);
+            let likelihood = GarchLikelihood { sample: &sample, template, has_a: true, isa: Isa::best() };
+            let plain = template.with_values(point).filter(&sample.returns).unwrap().loglik;
             let [quick, full] = [false, true].map(|with_outer| likelihood.evaluate(&[&point], with_outer).remove(0));
             assert!((quick.value - plain).abs() < 1e-9, "{} {plain}", quick.value);
             assert!((quick.gradient[NU] - full.gradient[NU]).abs() < 1e-11);

@@ -13,7 +13,6 @@
 //!
 //! A real-world projection of a model with the entry `growth` adds `growth - mu` to each return, and keeps its variances.
 
-mod doubts;
 mod families;
 mod fit;
 mod forecast;
@@ -21,16 +20,17 @@ mod layout;
 mod likelihood;
 mod parameters;
 mod recursion;
+mod review;
 mod search;
 mod simulate;
+mod starts;
 
 pub use families::{APARCH, AR_ARCH, AR_GARCH, ARCH, EGARCH, GARCH, GJR, NGARCH};
 pub use fit::{Controls, estimate};
 pub use parameters::DIST;
 
 use esgkit_core::model::economy::Part;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::{Abilities, Described, Filtered, Filtering, Opening, Simulated, Spec, VolatilityByTerm};
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, normal, student};
@@ -70,7 +70,8 @@ impl Simulated for Garch {
     }
 
     fn restart(&self, spec: &mut Spec, position: &Position) -> Result<()> {
-        let [level, deviation] = [position.state[0], position.state[1]];
+        let level = position.state[0];
+        let deviation = position.state[1];
         spec.state.extend([("variance".into(), self.variance_at(level)), ("return".into(), self.mu + deviation)]);
         Ok(())
     }
@@ -95,7 +96,7 @@ impl Filtering for Garch {
 
 impl VolatilityByTerm for Garch {
     fn variances_to(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
-        self.mean_variances(periods, opening.is_from_data(self.end_of_data.is_some()))
+        self.mean_variances(periods, opening)
     }
 }
 

@@ -8,15 +8,23 @@ pub const DIST: Key = Key::choice("dist", &["normal", "t"]);
 
 /// The entry that gives real-world projections their mean.
 pub(super) const GROWTH: &str = "growth";
-/// The figure that a fit reports if it cannot be projected far.
+/// The value that a fit reports if it cannot be projected far.
 pub(super) const DATA_VOLATILITY: &str = "data_volatility";
 
 /// The order of the parameters in the likelihood.
 pub(super) const NAMES: [&str; 8] = ["mu", "a", "omega", "alpha", "beta", "gamma", "delta", "nu"];
+pub(super) const MU: usize = 0;
+pub(super) const A: usize = 1;
+pub(super) const OMEGA: usize = 2;
+pub(super) const ALPHA: usize = 3;
+pub(super) const BETA: usize = 4;
+pub(super) const GAMMA: usize = 5;
+pub(super) const DELTA: usize = 6;
+pub(super) const NU: usize = 7;
 
 impl Garch {
     /// The family's recursion, with every parameter at the value that leaves it out.
-    pub(super) fn blank(spec: &Spec) -> Self {
+    pub(super) fn template(spec: &Spec) -> Self {
         let form = match spec.family.name {
             "egarch" => Form::Log,
             "ngarch" | "aparch" => Form::Power,
@@ -54,7 +62,7 @@ impl Garch {
 
     pub(super) fn from_spec(spec: &Spec) -> Self {
         let data_volatility = spec.reported(DATA_VOLATILITY).and_then(Cell::number);
-        let blank = Self { growth: spec.optional(GROWTH), data_volatility, ..Self::blank(spec) };
-        blank.with_values(std::array::from_fn(|i| spec.optional(NAMES[i]).unwrap_or(blank.values()[i])))
+        let template = Self { growth: spec.optional(GROWTH), data_volatility, ..Self::template(spec) };
+        template.with_values(std::array::from_fn(|i| spec.optional(NAMES[i]).unwrap_or(template.values()[i])))
     }
 }

@@ -1,5 +1,6 @@
 //! The recursion for the variance, written plainly.
 
+use esgkit_core::model::Opening;
 use esgkit_numerics::normal::LN_SQRT_TAU;
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, student};
@@ -16,6 +17,24 @@ pub enum Form {
     Log,
 }
 
+/// Where the recursion stood at the end of the data.
+#[derive(Clone, Copy)]
+pub struct EndOfData {
+    /// The variance of the period after the data.
+    pub variance: f64,
+    pub last_return: f64,
+}
+
+/// Where a projection starts.
+pub struct InitialState {
+    /// The first period's level.
+    pub level: f64,
+    /// The last return's deviation from `mu`.
+    pub deviation: f64,
+    /// The expected square of that deviation.
+    pub mean_square: f64,
+}
+
 #[derive(Clone, Copy)]
 pub struct Garch {
     pub(super) form: Form,
@@ -27,8 +46,7 @@ pub struct Garch {
     pub(super) gamma: f64,
     pub(super) delta: f64,
     pub(super) nu: Option<f64>,
-    /// The variance of the period after the data, and the last return.
-    pub(super) end_of_data: Option<(f64, f64)>,
+    pub(super) end_of_data: Option<EndOfData>,
     /// The mean log return of real-world projections, where that is not `mu`.
     pub(super) growth: Option<f64>,
     /// The annual volatility of the data, which a fit records if its own long-run level is nowhere near that.
@@ -72,7 +90,8 @@ impl Garch {
     pub(super) fn variances(&self, returns: &[f64]) -> Vec<f64> {
         let offset = sample::mean(returns) - self.mu;
         let mean_square = sample::variance(returns) + offset * offset;
-        let (before, shock) = (self.level_of(mean_square), mean_square.sqrt());
+        let before = self.level_of(mean_square);
+        let shock = mean_square.sqrt();
         let mut level = match self.form {
             Form::Log => self.omega + self.beta * before,
             _ => 0.5 * (self.next_level(before, shock) + self.next_level(before, -shock)),
@@ -91,22 +110,18 @@ impl Garch {
         })
     }
 
-    /// The first period's level, and the last deviation from `mu` with its mean square.
-    pub(super) fn opening(&self, from_data: bool) -> Result<(f64, f64, f64)> {
-        if from_data {
-            let (variance, last) = self
+    /// Starts from the end of the data if that is asked for, and otherwise from the long-run level.
+    pub(super) fn initial_state(&self, opening: &Opening) -> Result<InitialState> {
+        if opening.is_from_data(self.end_of_data.is_some()) {
+            let EndOfData { variance, last_return } = self
                 .end_of_data
                 .ok_or_else(|| error!(Model, "start=data needs a fitted model, or the entry state.variance"))?;
-            return Ok((self.level_of(variance), last - self.mu, (last - self.mu) * (last - self.mu)));
+            let deviation = last_return - self.mu;
+            return Ok(InitialState { level: self.level_of(variance), deviation, mean_square: deviation * deviation });
         }
         let remedy = if self.end_of_data.is_some() { "give start=data" } else { "give the entry state.variance" };
-        let level = self.long_run_level().ok_or_else(|| {
-            error!(
-                Model,
-                "the variance is not stationary (persistence {:.4}), so it has no long-run level; {remedy}",
-                self.persistence()
-            )
-        })?;
-        Ok((level, 0.0, self.variance_at(level) / (1.0 - self.a * self.a)))
+        let level =
+            self.long_run_level().ok_or_else(|| error!(Model, "{}; {remedy}", self.not_stationary_message()))?;
+        Ok(InitialState { level, deviation: 0.0, mean_square: self.variance_at(level) / (1.0 - self.a * self.a) })
     }
 }

@@ -3,7 +3,7 @@
 //! Risk-neutral scenarios follow Duan, *The GARCH option pricing model*: each return keeps its conditional variance and
 //! earns the market's drift, and the variance responds to that return's distance from `mu`, as it does in the real world.
 
-use super::recursion::{Form, Garch, MEAN_ABSOLUTE};
+use super::recursion::{Form, Garch, InitialState, MEAN_ABSOLUTE};
 use crate::equity::index::{self, FIRST_EXTRA, Growth};
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup, Tails};
@@ -18,9 +18,11 @@ const MOST_VARIANCE: f64 = 1.0;
 
 pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
     let is_risk_neutral = setup.is_risk_neutral;
-    let (level, deviation, _) = model.opening(setup.opening.is_from_data(model.end_of_data.is_some()))?;
+    let InitialState { level, deviation, .. } = model.initial_state(setup.opening)?;
     model.check_horizon(setup.steps as f64)?;
-    model.doubt().inspect(|doubt| setup.notes.warn(doubt));
+    if let Some(warning) = model.simulation_warning() {
+        setup.notes.warn(warning);
+    }
     let recursion = Recursion {
         model: *model,
         start: [level, deviation],
@@ -38,7 +40,7 @@ struct Recursion {
     annualiser: f64,
     /// The degrees of freedom, where the innovation must be correlated with other shocks.
     t_from_normals: Option<f64>,
-    /// Only risk-neutral scenarios have one.
+    /// The cap on the level, which only risk-neutral scenarios have.
     highest_level: Option<f64>,
 }
 
@@ -75,7 +77,8 @@ impl Process for Recursion {
 #[inline(always)]
 fn widen_to_t<S: Backend>(simd: S, nu: f64, tile: &mut Tile) {
     for step in 0..tile.steps {
-        let (x, y) = (tile.shock(simd, 0, step), tile.shock(simd, 1, step));
+        let x = tile.shock(simd, 0, step);
+        let y = tile.shock(simd, 1, step);
         let square = x.mul_add(x, y * y).at_least(1e-6);
         let stretch = ((square * (1.0 / nu)).exp() - 1.0) * (nu - 2.0) / square;
         (x * stretch.sqrt()).store(&mut tile.shocks[0][step]);
@@ -87,7 +90,8 @@ impl Recursion {
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let Garch { form, mu, a, omega, alpha, beta, gamma, delta, .. } = self.model;
         let growth = self.model.growth.unwrap_or(mu);
-        let (mut level, mut e) = (tile.state(simd, 0), tile.state(simd, 1));
+        let mut level = tile.state(simd, 0);
+        let mut e = tile.state(simd, 1);
         for step in 0..tile.steps {
             let mut z = tile.shock(simd, 0, step);
             if let Some(highest) = self.highest_level {

@@ -1,7 +1,7 @@
 //! A clock that runs at its own speed up to each term. A fund on it has, at any date, the model's law at the clock's
 //! reading, so its prices stay exact and its at-the-money volatilities can be any that leave no arbitrage.
 
-use super::parameters::Heston;
+use super::parameters::{Heston, VALUE};
 use super::single;
 use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::{self, Right};
@@ -14,6 +14,7 @@ const SPEED: Parameter = Parameter::any(CLOCK).optional();
 pub const PARAMETERS: [Parameter; 2] = [SPEED, SPEED.named("clock.<term>")];
 const FASTEST: f64 = 100.0;
 
+/// A model with the speed of its clock.
 pub struct Clocked {
     pub model: Heston,
     pub speed: Stepwise,
@@ -21,7 +22,7 @@ pub struct Clocked {
 
 impl Clocked {
     pub fn from_spec(spec: &Spec) -> Result<Self> {
-        let speeds: Vec<f64> = spec.under(CLOCK).map(|entry| entry.1).collect();
+        let speeds: Vec<f64> = spec.under(CLOCK).map(|(_, speed)| speed).collect();
         if let Some(speed) = speeds.iter().find(|speed| !(0.0..=FASTEST).contains(speed)) {
             fail!(
                 Model,
@@ -33,6 +34,7 @@ impl Clocked {
         Ok(Self { model: Heston::from_spec(spec)?, speed })
     }
 
+    /// The time on the clock after so many calendar years.
     pub fn reading(&self, years: f64) -> f64 {
         self.speed.integral(0.0, years)
     }
@@ -43,14 +45,16 @@ pub fn time_value(model: &Heston, reading: f64, moneyness: f64) -> Option<f64> {
     if reading == 0.0 {
         Some(0.0)
     } else {
-        single::value::<false>(model, reading, moneyness).map(|valuation| valuation[0])
+        single::value::<false>(model, reading, moneyness).map(|valuation| valuation[VALUE])
     }
 }
 
 /// Gives the model the clock on which it has these total variances at the money. Their terms rise, and they never fall.
 pub fn set_clock(spec: &mut Spec, variances: &[(f64, f64)]) -> Result<()> {
     let model = Heston::from_spec(spec)?;
-    let (mut from, mut reading, mut speeds) = (0.0, 0.0, Vec::new());
+    let mut from = 0.0;
+    let mut reading = 0.0;
+    let mut speeds = Vec::new();
     for &(term, variance) in variances {
         progress::report(0.0)?;
         let wanted = black::value(Right::Put, 1.0, 1.0, variance.sqrt());
@@ -65,7 +69,8 @@ pub fn set_clock(spec: &mut Spec, variances: &[(f64, f64)]) -> Result<()> {
             )
         })?;
         speeds.push((term, speed));
-        (from, reading) = (term, reading + speed * (term - from));
+        reading += speed * (term - from);
+        from = term;
     }
     spec.set_by_term("clock.", speeds);
     Ok(())

@@ -3,7 +3,7 @@
 use esgkit_numerics::lanes::{Backend, Lanes, Operand};
 use std::ops::{Add, Mul, Neg, Sub};
 
-/// The nodes or options that are taken together.
+/// The number of nodes or options that are taken together.
 pub const BLOCK: usize = 16;
 
 pub type Reals<S> = Lanes<S, 2>;
@@ -20,9 +20,9 @@ impl<S: Backend> Complexes<S> {
         Self { re, im }
     }
 
-    /// `exp(i angle)`.
+    /// Gives `exp(i angle)`.
     #[inline(always)]
-    pub fn turn(angle: Reals<S>) -> Self {
+    pub fn from_angle(angle: Reals<S>) -> Self {
         let (im, re) = angle.sine_and_cosine();
         Self { re, im }
     }
@@ -56,23 +56,25 @@ impl<S: Backend> Complexes<S> {
 
     #[inline(always)]
     pub fn exponential(self) -> Self {
-        Self::turn(self.im).times(self.re.exp())
+        Self::from_angle(self.im).times(self.re.exp())
     }
 
-    /// `exp(z) - 1`.
+    /// Gives `exp(z) - 1`.
     #[inline(always)]
     pub fn exponential_less_one(self) -> Self {
-        let (growth, (sin, cos)) = (self.re.exp_less_one(), (self.im * 0.5).sine_and_cosine());
+        let growth = self.re.exp_less_one();
+        let (sin, cos) = (self.im * 0.5).sine_and_cosine();
         let twice = sin * growth.mul_add(2.0, 2.0);
         Self::new(growth - sin * twice, cos * twice)
     }
 
-    /// `ln(1 + z) / z`, for `z` not near -1.
+    /// Gives `ln(1 + z) / z`, for `z` not near -1.
     #[inline(always)]
     pub fn log_ratio(self) -> Self {
         let norm = self.norm_squared();
         let log = Self::new(self.re.mul_add(2.0, norm).ln_one_plus() * 0.5, self.im.angle(self.re + 1.0));
-        let (ratio, is_tiny) = (log * self.reciprocal(), norm.below(1e-18));
+        let ratio = log * self.reciprocal();
+        let is_tiny = norm.below(1e-18);
         Self::new(is_tiny.select(self.re.mul_add(-0.5, 1.0), ratio.re), is_tiny.select(self.im * -0.5, ratio.im))
     }
 }

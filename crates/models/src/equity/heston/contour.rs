@@ -9,7 +9,7 @@
 //! is the call for `p > 1`, the put for `p < 0`, and the call less 1 between. The path leaves the saddle point that Lord
 //! and Kahl choose for `p`, so nothing cancels, and slopes as in Andersen and Lake, so that oscillation becomes decay.
 
-use super::parameters::Heston;
+use super::parameters::{Heston, VALUE};
 use esgkit_numerics::complex::{Complex, exponential};
 use libm::{exp, log};
 use std::f64::consts::{FRAC_PI_2, PI};
@@ -19,17 +19,20 @@ const SLOPE: f64 = 0.267_949_192_431_122_7;
 const MAX_HALVINGS: usize = 11;
 
 /// A value, then its derivatives by the diffusion's five parameters, by the log of the strike and by the added variance.
-pub type Diffused = [f64; 8];
+pub type ContourValue = [f64; 8];
+pub const BY_LOG_STRIKE: usize = 6;
+pub const BY_ADDED_VARIANCE: usize = 7;
 
-/// The option that is out of the money, or `None` if its integral does not converge. There are no jumps, but the index
-/// has an independent lognormal factor with mean 1, whose logarithm has the variance `added`.
-pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64, added: f64) -> Option<Diffused> {
+/// Values the option that is out of the money, or gives `None` if its integral does not converge. There are no jumps,
+/// but the index has an independent lognormal factor with mean 1, whose logarithm has the variance `added`.
+pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64, added: f64) -> Option<ContourValue> {
     let variance = model.mean_variance(years) * years + added;
     if variance < 1e-40 {
         return Some([0.0; 8]);
     }
-    let (k, bound) = (log(moneyness), moneyness.min(1.0));
-    let (power, log_height) = saddle(model, years, k, added);
+    let k = log(moneyness);
+    let bound = moneyness.min(1.0);
+    let Saddle { power, log_height } = saddle(model, years, k, added);
     let is_between = (0.0..1.0).contains(&power);
     let (residue, residue_by_k) = if is_between { (bound, if k < 0.0 { moneyness } else { 0.0 }) } else { (0.0, 0.0) };
     if log_height < -740.0 {
@@ -50,15 +53,16 @@ pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64, add
         (if exponent.re < -700.0 { Complex::default() } else { exponential(exponent) * weight }, slopes)
     };
     let mut sums = [0.0; 8];
-    let add = |sums: &mut Diffused, t: f64| {
+    let add = |sums: &mut ContourValue, t: f64| {
         let (value, slopes) = term(t);
-        sums[0] += value.re;
+        sums[VALUE] += value.re;
         if SLOPES {
             sums[1..].iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += (value * slope).re);
         }
         value.l1_norm()
     };
-    let (mut step, mut size) = (0.25, add(&mut sums, 0.0));
+    let mut step = 0.25;
+    let mut size = add(&mut sums, 0.0);
     let mut reach = [0, 0];
     for (count, side) in reach.iter_mut().zip([-1.0, 1.0]) {
         loop {
@@ -70,41 +74,56 @@ pub fn value<const SLOPES: bool>(model: &Heston, years: f64, moneyness: f64, add
             }
         }
     }
-    let (first, mut gaps) = (-step * f64::from(reach[0]), reach[0] + reach[1]);
+    let first = -step * f64::from(reach[0]);
+    let mut gaps = reach[0] + reach[1];
     for _ in 0..MAX_HALVINGS {
-        let before = 2.0 * sums[0];
+        let before = 2.0 * sums[VALUE];
         size += (0..gaps).map(|gap| add(&mut sums, first + step * (f64::from(gap) + 0.5))).sum::<f64>();
-        (step, gaps) = (0.5 * step, 2 * gaps);
-        if (sums[0] - before).abs() <= 1e-11 * sums[0].abs() + 1e-15 * size {
+        step *= 0.5;
+        gaps *= 2;
+        if (sums[VALUE] - before).abs() <= 1e-11 * sums[VALUE].abs() + 1e-15 * size {
             let mut valuation = sums.map(|sum| sum * step / PI * exp(log_height));
-            valuation[0] = (valuation[0] + residue).clamp(0.0, bound);
-            valuation[6] += residue_by_k;
-            return (size < 1e6 * sums[0].abs() || size * step * exp(log_height) < 1.0).then_some(valuation);
+            valuation[VALUE] = (valuation[VALUE] + residue).clamp(0.0, bound);
+            valuation[BY_LOG_STRIKE] += residue_by_k;
+            return (size < 1e6 * sums[VALUE].abs() || size * step * exp(log_height) < 1.0).then_some(valuation);
         }
     }
     None
 }
 
-/// The `p` at which the integrand starts lowest, with the log of its height there.
-fn saddle(model: &Heston, years: f64, k: f64, added: f64) -> (f64, f64) {
+/// A start of the path, at `p = power`, with the log of the integrand's height there.
+#[derive(Clone, Copy)]
+struct Saddle {
+    power: f64,
+    log_height: f64,
+}
+
+/// Finds the `p` at which the integrand starts lowest.
+fn saddle(model: &Heston, years: f64, k: f64, added: f64) -> Saddle {
     let at = |power: f64| {
         let spread = power * (power - 1.0);
-        (power, k * (1.0 - power) + model.log_moment(years, power) + 0.5 * added * spread - log(spread.abs()))
+        let log_height = k * (1.0 - power) + model.log_moment(years, power) + 0.5 * added * spread - log(spread.abs());
+        Saddle { power, log_height }
     };
     let outer = |log_distance: f64| at(if k < 0.0 { -exp(log_distance) } else { 1.0 + exp(log_distance) });
     // A golden-section search, which unlike Brent's is not troubled by the infinite moments.
     const GOLDEN: f64 = 0.618_033_988_749_894_9;
-    let (mut low, mut width) = (-9.0, 55.0);
-    let (mut left, mut right) = (outer(low + (1.0 - GOLDEN) * width), outer(low + GOLDEN * width));
+    let mut low = -9.0;
+    let mut width = 55.0;
+    let mut left = outer(low + (1.0 - GOLDEN) * width);
+    let mut right = outer(low + GOLDEN * width);
     for _ in 0..26 {
-        if right.1 < left.1 {
-            (low, width) = (low + (1.0 - GOLDEN) * width, GOLDEN * width);
-            (left, right) = (right, outer(low + GOLDEN * width));
+        if right.log_height < left.log_height {
+            low += (1.0 - GOLDEN) * width;
+            width *= GOLDEN;
+            left = right;
+            right = outer(low + GOLDEN * width);
         } else {
             width *= GOLDEN;
-            (left, right) = (outer(low + (1.0 - GOLDEN) * width), left);
+            right = left;
+            left = outer(low + (1.0 - GOLDEN) * width);
         }
     }
     let between = at(0.5);
-    if left.1 < between.1 { left } else { between }
+    if left.log_height < between.log_height { left } else { between }
 }

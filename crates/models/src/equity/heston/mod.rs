@@ -10,11 +10,11 @@
 mod clock;
 mod complex;
 mod contour;
-mod errors;
 mod fit;
-mod jumping;
+mod jumps;
 mod line;
 mod parameters;
+mod residuals;
 mod simulate;
 mod single;
 mod smile;
@@ -28,8 +28,7 @@ use super::index::REAL_WORLD;
 use clock::{CLOCK, Clocked};
 use esgkit_core::market::black::Contract;
 use esgkit_core::model::economy::Part;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::{Abilities, Described, Family, Opening, Priced, Simulated, Spec, VolatilityByTerm};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
@@ -108,9 +107,8 @@ impl Described for Clocked {
 impl Priced for Clocked {
     fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
-        let unreachable = || error!(NoSolution, "the price's integral does not converge; check the parameters' units");
-        let time_value =
-            clock::time_value(&self.model, self.reading(years), strike / forward).ok_or_else(unreachable)?;
+        let diverges = || error!(NoSolution, "the price's integral does not converge; check the parameters' units");
+        let time_value = clock::time_value(&self.model, self.reading(years), strike / forward).ok_or_else(diverges)?;
         Ok(discount * ((right.sign() * (forward - strike)).max(0.0) + forward * time_value))
     }
 }

@@ -7,7 +7,7 @@ use esgkit_numerics::Result;
 use esgkit_table::Cell;
 
 /// Heston's five, and then Bates's three. The usual `theta` ends below the volatility of most markets, so that one
-/// typed in its place is doubted; `v0` cannot, as a crisis takes it higher.
+/// typed in its place draws a warning; `v0` cannot, as a crisis takes it higher.
 pub const PARAMETERS: [Parameter; 8] = [
     Parameter::new("v0", Unit::Variance, 0.0, 0.64),
     Parameter::new("kappa", Unit::Number, 0.005, 60.0),
@@ -30,12 +30,12 @@ pub struct Jumps {
 }
 
 impl Jumps {
-    /// The log of the mean factor by which one multiplies the index.
+    /// The log of the mean factor by which a jump multiplies the index.
     pub fn log_mean(&self) -> f64 {
         self.nu + 0.5 * self.delta * self.delta
     }
 
-    /// The mean simple return of one.
+    /// The mean simple return of a jump.
     pub fn mean_return(&self) -> f64 {
         libm::expm1(self.log_mean())
     }
@@ -57,9 +57,11 @@ pub struct Heston {
 
 /// An option's undiscounted value on a forward of 1, then its derivatives by the parameters.
 pub type Valuation = [f64; 9];
+/// The position of the value in a [`Valuation`].
+pub const VALUE: usize = 0;
 
 impl Heston {
-    /// From the first five parameters, or all eight.
+    /// Makes a model from the first five parameters, or all eight.
     pub fn new(values: &[f64], periods_per_year: f64) -> Self {
         let [v0, kappa, theta, eta, rho] = std::array::from_fn(|i| values[i]);
         let jumps = values[DIFFUSION..].first_chunk().map(|&[lambda, nu, delta]| Jumps { lambda, nu, delta });
@@ -84,7 +86,8 @@ impl Heston {
                 spec.checked("delta", "lie from 0 to 2 (0.1 for 10%)", |delta| (0.0..=2.0).contains(&delta))?,
             ]);
         }
-        let (growth, substeps) = (Growth::of(spec)?, substeps::stated(spec)?);
+        let growth = Growth::of(spec)?;
+        let substeps = substeps::stated(spec)?;
         Ok(Self { growth, substeps, ..Self::new(&values, spec.periods_per_year) })
     }
 
@@ -106,24 +109,26 @@ impl Heston {
         let node = |index: i32| {
             let t = f64::from(index) / 32.0;
             let odds = libm::exp(3.0 * libm::sinh(t));
-            let (gone, left) = (odds / (1.0 + odds), 1.0 / (1.0 + odds));
-            let expected = self.theta + (self.v0 - self.theta) * libm::exp(-self.kappa * years * gone);
-            let g = -self.eta * libm::expm1(-self.kappa * years * left) / self.kappa;
-            expected * (1.0 - self.rho * g + 0.25 * g * g) * gone * left * 3.0 * libm::cosh(t) / 32.0
+            let elapsed = odds / (1.0 + odds);
+            let remaining = 1.0 / (1.0 + odds);
+            let expected = self.theta + (self.v0 - self.theta) * libm::exp(-self.kappa * years * elapsed);
+            let g = -self.eta * libm::expm1(-self.kappa * years * remaining) / self.kappa;
+            expected * (1.0 - self.rho * g + 0.25 * g * g) * elapsed * remaining * 3.0 * libm::cosh(t) / 32.0
         };
         (-104..=104).map(node).sum::<f64>() + self.jump_variance()
     }
 
-    /// The term from which the variance of the index is infinite (Andersen and Piterbarg, *Moment explosions in
+    /// The term from which this moment of the index is infinite (Andersen and Piterbarg, *Moment explosions in
     /// stochastic volatility models*).
-    pub fn second_moment_years(&self) -> f64 {
-        let push = 2.0 * self.rho * self.eta - self.kappa;
-        let discriminant = push * push - 2.0 * self.eta * self.eta;
-        let root = discriminant.abs().sqrt();
+    pub fn explosion_years(&self, power: f64) -> f64 {
+        let b = self.kappa - self.rho * self.eta * power;
+        let spread = self.eta * self.eta * power * (power - 1.0);
+        let discriminant = b * b - spread;
+        let root = discriminant.abs().sqrt().max(1e-100);
         if discriminant < 0.0 {
-            2.0 * libm::atan2(root, push) / root
-        } else if push > 0.0 {
-            2.0 * libm::atanh(root / push) / root
+            2.0 * libm::atan2(root, -b) / root
+        } else if b < 0.0 && spread > 0.0 {
+            libm::log1p(2.0 * root * (root - b) / spread) / root
         } else {
             f64::INFINITY
         }

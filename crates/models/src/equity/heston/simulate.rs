@@ -13,7 +13,7 @@
 //! those of the sub-steps.
 
 use super::clock::Clocked;
-use super::jumping::Jumping;
+use super::jumps::StepJumps;
 use super::parameters::Heston;
 use super::substeps::{self, Bridge};
 use crate::equity::index::{self, FIRST_EXTRA};
@@ -59,7 +59,7 @@ fn needed_substeps(Clocked { model, speed }: &Clocked) -> f64 {
     for_noise.max(5.0 * model.kappa * length).ceil().max(1.0)
 }
 
-/// The number of sub-steps that its scenarios take.
+/// The number of sub-steps that a fund's scenarios take.
 pub fn substep_count(fund: &Clocked) -> usize {
     fund.model.substeps.unwrap_or_else(|| needed_substeps(fund).min(substeps::MOST as f64) as usize)
 }
@@ -82,56 +82,64 @@ fn review_substeps(fund: &Clocked, setup: &Setup) {
 }
 
 pub fn process(fund: &Clocked, setup: &Setup) -> Result<Box<dyn Process>> {
-    let (model, substeps) = (&fund.model, substep_count(fund));
-    let mut stretches: Vec<Stretch> = Vec::new();
+    let model = &fund.model;
+    let substeps = substep_count(fund);
+    let mut coefficients: Vec<Coefficients> = Vec::new();
     for step in 0..setup.steps.max(1) {
         let length = fund.speed.integral(setup.time(step), setup.time(1));
-        if stretches.last().is_none_or(|last| last.length != length) {
-            stretches.push(Stretch::new(model, step, length, substeps)?);
+        if coefficients.last().is_none_or(|last| last.length != length) {
+            coefficients.push(Coefficients::new(model, step, length, substeps)?);
         }
     }
     review_substeps(fund, setup);
-    let diffusing = if setup.economy.is_some() { 2 } else { 3 };
-    let mut shocks = [Shock::Normal, Shock::Normal, Shock::Uniform][..diffusing].to_vec();
+    let diffusion_channels = if setup.economy.is_some() { 2 } else { 3 };
+    let mut shocks = [Shock::Normal, Shock::Normal, Shock::Uniform][..diffusion_channels].to_vec();
     shocks.extend(model.jumps.iter().flat_map(|_| [Shock::Uniform, Shock::Normal]));
     let bridge = Bridge::new(substeps, shocks.len());
     shocks.extend(bridge.shocks());
     let scheme = Scheme {
         v0: model.v0,
-        stretches,
+        coefficients,
         has_one_driver: setup.economy.is_some() || substeps > 1,
         substeps,
         bridge,
-        first_of_jumps: diffusing,
+        first_jump_channel: diffusion_channels,
         shocks,
-        has_variance: fund.reading(setup.time(setup.steps)) < model.second_moment_years(),
+        has_variance: fund.reading(setup.time(setup.steps)) < model.explosion_years(2.0),
     };
     Ok(index::indexed(scheme, model.growth, setup))
 }
 
 /// The coefficients of consecutive steps that have one length on the fund's clock.
-struct Stretch {
+struct Coefficients {
     first_step: usize,
     length: f64,
-    jumping: Option<Jumping>,
-    /// The slope and intercept, in this variance, of the next one's mean and of its variance.
-    mean: [f64; 2],
-    spread: [f64; 2],
-    /// `A`.
+    jumps: Option<StepJumps>,
+    /// The next variance's mean and variance, given this one.
+    mean: Affine,
+    spread: Affine,
+    /// The coefficient `A` of the scheme.
     leverage: f64,
     /// The weights in `V` of the variances at the two ends of a step.
-    weights: [f64; 2],
+    start_weight: f64,
+    end_weight: f64,
+}
+
+/// A linear function of the variance.
+struct Affine {
+    slope: f64,
+    intercept: f64,
 }
 
 struct Scheme {
     v0: f64,
-    stretches: Vec<Stretch>,
+    coefficients: Vec<Coefficients>,
     /// Whether the uniform follows from the normal, so that both branches keep its correlations.
     has_one_driver: bool,
     substeps: usize,
     bridge: Bridge,
     /// The first channel of any jumps.
-    first_of_jumps: usize,
+    first_jump_channel: usize,
     shocks: Vec<Shock>,
     /// Whether the index has a finite variance until the last step.
     has_variance: bool,
@@ -162,24 +170,27 @@ impl Process for Scheme {
 impl Scheme {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
-        let (mut variance, root) = (tile.state(simd, 0), (self.substeps as f64).sqrt());
+        let mut variance = tile.state(simd, 0);
+        let root = (self.substeps as f64).sqrt();
         for step in 0..tile.steps {
-            let begun = self.stretches.partition_point(|stretch| stretch.first_step <= tile.first_step + step);
-            let stretch = &self.stretches[begun - 1];
+            let begun = self.coefficients.partition_point(|current| current.first_step <= tile.first_step + step);
+            let current = &self.coefficients[begun - 1];
             let mut left = tile.shock(simd, 1, step) * root;
             // Minus zero is the one number that changes no bit of what it is added to.
-            let (mut own, mut surprise) = (Pack::splat(simd, -0.0), Pack::splat(simd, -0.0));
+            let mut own = Pack::splat(simd, -0.0);
+            let mut correlated = Pack::splat(simd, -0.0);
             for later in (0..self.substeps).rev() {
                 let normal = self.bridge.take(tile, step, later, &mut left);
                 let uniform = if self.has_one_driver { (-normal).normal_cdf() } else { tile.shock(simd, 2, step) };
-                let (next, part) = stretch.next(variance, normal, uniform);
-                own += next.mul_add(stretch.weights[1], variance * stretch.weights[0]);
-                (variance, surprise) = (next, surprise + part);
+                let (next, part) = current.next(variance, normal, uniform);
+                own += next.mul_add(current.end_weight, variance * current.start_weight);
+                variance = next;
+                correlated += part;
             }
-            let mut log_return = own.sqrt().mul_add(tile.shock(simd, 0, step), own.mul_add(-0.5, surprise));
-            if let Some(jumping) = &stretch.jumping {
-                let channel = self.first_of_jumps;
-                log_return += jumping.log_return(tile.shock(simd, channel, step), tile.shock(simd, channel + 1, step));
+            let mut log_return = own.sqrt().mul_add(tile.shock(simd, 0, step), own.mul_add(-0.5, correlated));
+            if let Some(jumps) = &current.jumps {
+                let channel = self.first_jump_channel;
+                log_return += jumps.log_return(tile.shock(simd, channel, step), tile.shock(simd, channel + 1, step));
             }
             index::record(tile, step, log_return);
             tile.set_value(VARIANCE_SERIES, step, variance);
@@ -188,12 +199,14 @@ impl Scheme {
     }
 }
 
-impl Stretch {
+impl Coefficients {
     fn new(model: &Heston, first_step: usize, length: f64, substeps: usize) -> Result<Self> {
         let Heston { kappa, theta, eta, .. } = *model;
-        let (dt, rho) = (length / substeps as f64, leverage_correlation(model));
+        let dt = length / substeps as f64;
+        let rho = leverage_correlation(model);
         let reversion = kappa * dt;
-        let (kept, lost) = (libm::exp(-reversion), -libm::expm1(-reversion));
+        let kept = libm::exp(-reversion);
+        let lost = -libm::expm1(-reversion);
         let dispersion = eta * eta * lost / kappa;
         let leverage = if rho == 0.0 { 0.0 } else { rho / eta * (1.0 + 0.5 * reversion) - 0.25 * rho * rho * dt };
         // Neither branch's scale passes five sixths of the dispersion, so the correction then exists at every variance.
@@ -208,29 +221,31 @@ impl Stretch {
         Ok(Self {
             first_step,
             length,
-            jumping: model.jumps.map(|jumps| Jumping::new(jumps, length)).transpose()?,
-            mean: [kept, theta * lost],
-            spread: [dispersion * kept, 0.5 * dispersion * theta * lost],
+            jumps: model.jumps.map(|jumps| StepJumps::new(jumps, length)).transpose()?,
+            mean: Affine { slope: kept, intercept: theta * lost },
+            spread: Affine { slope: dispersion * kept, intercept: 0.5 * dispersion * theta * lost },
             leverage,
-            weights: [own * (1.0 - late), own * late],
+            start_weight: own * (1.0 - late),
+            end_weight: own * late,
         })
     }
 
     /// The next variance, and the part of the log return that goes with it.
     #[inline(always)]
     fn next<S: Backend>(&self, variance: Pack<S>, normal: Pack<S>, uniform: Pack<S>) -> (Pack<S>, Pack<S>) {
-        let mean = variance.mul_add(self.mean[0], self.mean[1]);
+        let mean = variance.mul_add(self.mean.slope, self.mean.intercept);
         let over_mean = 1.0 / mean.at_least(1e-150);
-        let dispersion = variance.mul_add(self.spread[0], self.spread[1]) * over_mean;
+        let dispersion = variance.mul_add(self.spread.slope, self.spread.intercept) * over_mean;
         let psi = dispersion * over_mean;
         let is_exponential = psi.above(SWITCH);
 
         // Quadratic: `(sqrt(centre) + sqrt(scale) Z)^2`.
         let share = psi.at_most(SWITCH).mul_add(-0.5, 1.0).sqrt();
-        let (centre, scale) = (mean * share, dispersion / share.mul_add(2.0, 2.0));
+        let centre = mean * share;
+        let scale = dispersion / share.mul_add(2.0, 2.0);
         let moved = scale.mul_add(normal, (centre * scale).sqrt() * 2.0) * normal;
 
-        // Exponential: zero, or with a chance of `2 / (psi + 1)` an exponential variable with this mean.
+        // Exponential: zero, or with a probability of `2 / (psi + 1)` an exponential variable with this mean.
         let tail_mean = (dispersion + mean) * 0.5;
         let drawn = tail_mean * (-(psi.mul_add(0.5, 0.5) * uniform).ln()).at_least(0.0);
 

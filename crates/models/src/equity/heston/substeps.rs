@@ -12,14 +12,14 @@ use esgkit_table::Cell;
 pub const SUBSTEPS: Parameter = Parameter::any("substeps").optional();
 pub const MOST: usize = 500;
 
-/// The model's entry, if it has one. Otherwise its family chooses.
+/// The number of sub-steps that a model states, if it does. Otherwise its family chooses.
 pub fn stated(spec: &Spec) -> Result<Option<usize>> {
     let is_whole = |count: f64| count.fract() == 0.0 && (1.0..=MOST as f64).contains(&count);
     let checked = |_| spec.checked(SUBSTEPS.name, &format!("be a whole number from 1 to {MOST}"), is_whole);
     Ok(spec.optional(SUBSTEPS.name).map(checked).transpose()?.map(|count| count as usize))
 }
 
-/// The row of a model's properties that shows how many it takes.
+/// The row of a model's properties that shows how many sub-steps it takes.
 pub fn property(count: usize) -> (String, Cell) {
     (SUBSTEPS.name.into(), count.into())
 }
@@ -47,6 +47,7 @@ pub fn migrated(spec: &Spec, former: f64) -> Vec<(&'static str, Cell)> {
     Vec::from_iter(has_changed.then(|| (SUBSTEPS.name, former.into())))
 }
 
+/// Shares a step's shock among its sub-steps.
 pub struct Bridge {
     first_channel: usize,
     /// By the number of sub-steps that follow this one: its share of what is left, and the deviation about that.
@@ -54,13 +55,13 @@ pub struct Bridge {
 }
 
 impl Bridge {
-    /// For up to `most` sub-steps.
+    /// Makes a bridge for up to `most` sub-steps.
     pub fn new(most: usize, first_channel: usize) -> Self {
         let weights = |later: usize| [1.0 / (later + 1) as f64, (later as f64 / (later + 1) as f64).sqrt()];
         Self { first_channel, weights: (0..most).map(weights).collect() }
     }
 
-    /// Its channels, which are a process's last.
+    /// The shocks of the bridge's channels, which are a process's last.
     pub fn shocks(&self) -> Vec<Shock> {
         vec![Shock::Normal; self.weights.len() - 1]
     }

@@ -9,24 +9,28 @@
 
 use super::parameters::Heston;
 use esgkit_numerics::complex::{Complex, I, ONE, exponential_less_one, log_ratio, reciprocal, square_root};
-use libm::{atan2, log1p};
 
 impl Heston {
-    /// `ln phi(u)`, and with `SLOPES` its derivatives by the parameters.
+    /// Gives `ln phi(u)`, and with `SLOPES` its derivatives by the parameters.
     #[inline]
     pub(super) fn exponent<const SLOPES: bool>(&self, years: f64, u: Complex) -> (Complex, [Complex; 5]) {
         let Self { v0, kappa, theta, eta, rho, .. } = *self;
-        let (a, b, eta2) = (u * (u + I), kappa - I * u * (rho * eta), eta * eta);
+        let a = u * (u + I);
+        let b = kappa - I * u * (rho * eta);
+        let eta2 = eta * eta;
         // Expanded, because the squares of `u` cancel when `rho` is near 1 or -1.
         let linear = I * (eta2 - 2.0 * kappa * rho * eta);
         let d = square_root(kappa * kappa + u * (linear + u * (eta2 * (1.0 - rho) * (1.0 + rho))));
         let is_aligned = b.re * d.re + b.im * d.im >= 0.0;
-        let (r, over_d) = (if is_aligned { -a * reciprocal(b + d) } else { (b - d) / eta2 }, reciprocal(d));
+        let r = if is_aligned { -a * reciprocal(b + d) } else { (b - d) / eta2 };
+        let over_d = reciprocal(d);
         let decay = exponential_less_one(-d * years);
         let y = decay * over_d * 0.5;
         let z = -r * y * eta2;
-        let (ratio, shrink) = (log_ratio(z), reciprocal(ONE + z));
-        let (long_run, initial) = (r * (years + y * ratio * 2.0), a * y * shrink);
+        let ratio = log_ratio(z);
+        let shrink = reciprocal(ONE + z);
+        let long_run = r * (years + y * ratio * 2.0);
+        let initial = a * y * shrink;
         let exponent = long_run * (kappa * theta) + initial * v0;
         if !SLOPES {
             return (exponent, [Complex::default(); 5]);
@@ -47,16 +51,9 @@ impl Heston {
         (exponent, [initial, long_run * theta + by_b, long_run * kappa, by_eta, by_b * I * u * -eta])
     }
 
-    /// `ln E[(S_T / F)^power]`. It is infinite past the explosion time of Andersen and Piterbarg.
+    /// Gives `ln E[(S_T / F)^power]`. It is infinite past the moment's explosion.
     pub(super) fn log_moment(&self, years: f64, power: f64) -> f64 {
-        let (b, spread) = (self.kappa - self.rho * self.eta * power, self.eta * self.eta * power * (power - 1.0));
-        let (square, root) = (b * b - spread, (b * b - spread).abs().sqrt().max(1e-100));
-        let explosion = match (square < 0.0, b < 0.0 && spread > 0.0) {
-            (true, _) => 2.0 * atan2(root, -b) / root,
-            (false, true) => log1p(2.0 * root * (root - b) / spread) / root,
-            (false, false) => f64::INFINITY,
-        };
-        if years >= explosion {
+        if years >= self.explosion_years(power) {
             return f64::INFINITY;
         }
         let moment = self.exponent::<false>(years, Complex::new(0.0, -power)).0.re;

@@ -66,7 +66,7 @@ impl Regime {
 }
 
 impl Chain {
-    /// From values in the order of [`roles`].
+    /// Makes a chain from values in the order of [`roles`].
     pub fn from_values(regimes: usize, funds: usize, values: &[f64]) -> Self {
         let blank =
             Regime { mu: vec![0.0; funds], sigma: vec![0.0; funds], correlation: DMatrix::identity(funds, funds) };
@@ -89,15 +89,17 @@ impl Chain {
         }
     }
 
-    /// The chance of staying in a regime is what the chances of leaving it leave.
+    /// Sets one parameter. The probability of staying in a regime is kept at 1 less those of leaving it.
     pub fn set(&mut self, (k, role): (usize, Role), value: f64) {
-        let (regime, row) = (&mut self.regimes[k], &mut self.transition[k]);
+        let regime = &mut self.regimes[k];
+        let row = &mut self.transition[k];
         match role {
             Role::Mu(i) => regime.mu[i] = value,
             Role::Sigma(i) => regime.sigma[i] = value,
             Role::Rho(i, j) => (regime.correlation[(i, j)], regime.correlation[(j, i)]) = (value, value),
             Role::Leaving(to) => {
-                (row[to], row[k]) = (value, 0.0);
+                row[to] = value;
+                row[k] = 0.0;
                 row[k] = 1.0 - row.iter().sum::<f64>();
             }
         }
@@ -109,13 +111,13 @@ impl Chain {
     }
 
     /// The regimes' correlations, weighted by their shares of time.
-    pub fn usual_correlation(&self) -> DMatrix<f64> {
+    pub fn long_run_correlation(&self) -> DMatrix<f64> {
         let shares = self.long_run().unwrap_or([1.0 / self.regimes.len() as f64; MOST]);
         let of_pair = |at| self.regimes.iter().zip(shares).map(|(regime, share)| share * regime.correlation[at]).sum();
         self.regimes[0].correlation.map_with_location(|i, j, _| if i == j { 1.0 } else { of_pair((i, j)) })
     }
 
-    /// The same model, with its regimes in rising order of the determinants of their covariances.
+    /// Gives an equivalent chain, with its regimes in rising order of the determinants of their covariances.
     pub fn calmest_first(&self) -> Self {
         let size = |k: usize| self.regimes[k].factor().diagonal().iter().product::<f64>();
         let mut order = [0, 1, 2];

@@ -11,7 +11,7 @@ const ONLY_FUND: &str = "index";
 
 pub struct History {
     pub funds: Vec<String>,
-    /// All over the same rows.
+    /// Each fund's log returns, all over the same rows.
     pub returns: Vec<Series>,
     /// Whether each is sure to be in decimals.
     pub are_decimal: bool,
@@ -37,7 +37,7 @@ impl History {
         Self::named_from_options(data, &funds, options)
     }
 
-    /// Of these funds. The options are those with which the data were read.
+    /// Reads the returns of these funds. The options are those with which the data were read.
     pub fn named_from_options(data: &Frame, funds: &[String], options: &Options) -> Result<Self> {
         let data = &data.or_named(&funds.iter().map(String::as_str).collect::<Vec<_>>());
         let is_only = funds == [ONLY_FUND] && (data.names_a_column() || data.find(&[ONLY_FUND]).is_none());
@@ -47,7 +47,8 @@ impl History {
             "a joint model's columns are its funds; leave out the option column"
         );
         let alone = |column: &Column| data.clone().read_as(&options.or_else(&keys::COLUMN, &column.name));
-        let (mut returns, mut are_decimal) = (Vec::new(), true);
+        let mut returns = Vec::new();
+        let mut are_decimal = true;
         for fund in funds {
             let own = if is_only { data.clone() } else { alone(data.require(&[fund])?) };
             returns.push(own.returns()?);
@@ -60,7 +61,7 @@ impl History {
         // Prices give one return fewer than a column of returns beside them.
         let is_longer = |own: &Series| own.rows().start + 1 < shared.start || own.rows().end > shared.end;
         let longer: Vec<&String> =
-            funds.iter().zip(&returns).filter(|(_, own)| is_longer(own)).map(|it| it.0).collect();
+            funds.iter().zip(&returns).filter(|(_, own)| is_longer(own)).map(|(fund, _)| fund).collect();
         if !longer.is_empty() {
             let remedy = match data.dates() {
                 Some(dates) => {

@@ -12,21 +12,22 @@ use esgkit_numerics::stats::sample;
 use esgkit_table::Series;
 
 /// Keeps the product of [`UNSCALED`] periods' likelihoods within range.
-const LEAST_CHANCE: f64 = 1e-18;
+const LEAST_PROBABILITY: f64 = 1e-18;
 const UNSCALED: usize = 16;
 
 type Batch = [f64; BATCH];
 
 /// The place among the features of the product of two funds' returns. Before the products come 1 and the returns.
 pub fn product(funds: usize, i: usize, j: usize) -> usize {
-    let (high, low) = (i.max(j), i.min(j));
+    let high = i.max(j);
+    let low = i.min(j);
     1 + funds + high * (high + 1) / 2 + low
 }
 
 /// What the data say under one set of parameters.
 #[derive(Clone, Default)]
 pub struct Expected {
-    /// Of the standardised returns. It is not finite if the parameters are not valid.
+    /// The log-likelihood of the standardised returns. It is not finite if the parameters are not valid.
     pub loglik: f64,
     /// For each regime, the sum of each feature weighted by the regime's smoothed probability.
     pub sums: Vec<Vec<f64>>,
@@ -40,24 +41,32 @@ pub struct Expected {
 
 pub struct Probabilities {
     pub loglik: f64,
-    /// For each period.
+    /// The probabilities in each period, given the data up to it; `smoothed` is given all the data.
     pub filtered: Vec<PerRegime>,
     pub smoothed: Vec<PerRegime>,
     pub regimes: usize,
 }
 
+/// The regime probabilities of each period, as the smoother collects them.
+#[derive(Default)]
+struct Paths {
+    filtered: Vec<PerRegime>,
+    smoothed: Vec<PerRegime>,
+}
+
+/// The funds' standardised returns, as features.
 pub struct Sample {
     pub funds: usize,
     pub means: Vec<f64>,
     pub deviations: Vec<f64>,
-    /// `[period][feature]`.
+    /// The features, indexed as `[period][feature]`.
     features: Vec<f64>,
     isa: Isa,
 }
 
 /// The parameters of each lane.
 struct Coefficients {
-    /// `[feature][regime]`.
+    /// The log density's coefficients, indexed as `[feature][regime]`.
     density: Vec<[Batch; MOST]>,
     transition: [[Batch; MOST]; MOST],
     first: [Batch; MOST],
@@ -65,7 +74,8 @@ struct Coefficients {
 
 impl Sample {
     pub fn new(returns: &[Series], isa: Isa) -> Self {
-        let (funds, periods) = (returns.len(), returns[0].values.len());
+        let funds = returns.len();
+        let periods = returns[0].values.len();
         let means: Vec<f64> = returns.iter().map(|own| sample::mean(&own.values)).collect();
         let scale = |own: &Series| Some(sample::variance(&own.values).sqrt()).filter(|&it| it > 0.0).unwrap_or(1.0);
         let deviations: Vec<f64> = returns.iter().map(scale).collect();
@@ -90,11 +100,19 @@ impl Sample {
         self.features.chunks_exact(self.width())
     }
 
+    /// The sum of each feature over all periods.
+    pub fn totals(&self) -> Vec<f64> {
+        let mut totals = vec![0.0; self.width()];
+        self.periods().for_each(|features| totals.iter_mut().zip(features).for_each(|(sum, feature)| *sum += feature));
+        totals
+    }
+
     pub fn standardised(&self, chain: &Chain) -> Chain {
         let mut chain = chain.clone();
         for regime in &mut chain.regimes {
             for (i, (mean, deviation)) in self.means.iter().zip(&self.deviations).enumerate() {
-                (regime.mu[i], regime.sigma[i]) = ((regime.mu[i] - mean) / deviation, regime.sigma[i] / deviation);
+                regime.mu[i] = (regime.mu[i] - mean) / deviation;
+                regime.sigma[i] /= deviation;
             }
         }
         chain
@@ -105,24 +123,24 @@ impl Sample {
         loglik - self.periods().len() as f64 * self.deviations.iter().map(|&it| libm::log(it)).sum::<f64>()
     }
 
-    /// Under each of some chains with the same number of regimes.
+    /// Takes the expectation step for each of some chains with the same number of regimes.
     pub fn expect<'a>(&self, chains: impl IntoIterator<Item = &'a Chain>) -> Vec<Expected> {
         chains.into_iter().collect::<Vec<_>>().chunks(BATCH).flat_map(|batch| self.batch(batch, None)).collect()
     }
 
     pub fn probabilities(&self, chain: &Chain) -> Result<Probabilities> {
-        let mut paths = [Vec::new(), Vec::new()];
+        let mut paths = Paths::default();
         let loglik = self.own_loglik(self.batch(&[chain], Some(&mut paths))[0].loglik);
         ensure!(
             loglik.is_finite(),
             NoSolution,
             "the returns are impossible under this model; check their units, and that every sigma is above 0"
         );
-        let [filtered, smoothed] = paths;
+        let Paths { filtered, smoothed } = paths;
         Ok(Probabilities { loglik, filtered, smoothed, regimes: chain.regimes.len() })
     }
 
-    fn batch(&self, chains: &[&Chain], paths: Option<&mut [Vec<PerRegime>; 2]>) -> Vec<Expected> {
+    fn batch(&self, chains: &[&Chain], paths: Option<&mut Paths>) -> Vec<Expected> {
         let mut lanes = Coefficients {
             density: vec![Default::default(); self.width()],
             transition: [[[0.5; BATCH]; MOST]; MOST],
@@ -133,8 +151,8 @@ impl Sample {
             let first = chain.long_run().unwrap_or([f64::NAN; MOST]);
             for (k, regime) in chain.regimes.iter().enumerate() {
                 result.pivots.push(self.describe(regime, |feature, value| lanes.density[feature][k][lane] = value));
-                lanes.first[k][lane] = first[k] + LEAST_CHANCE;
-                (0..MOST).for_each(|to| lanes.transition[k][to][lane] = chain.transition[k][to].max(LEAST_CHANCE));
+                lanes.first[k][lane] = first[k] + LEAST_PROBABILITY;
+                (0..MOST).for_each(|to| lanes.transition[k][to][lane] = chain.transition[k][to].max(LEAST_PROBABILITY));
             }
         }
         match chains[0].regimes.len() {
@@ -148,8 +166,8 @@ impl Sample {
     /// Gives `set` each feature's coefficient in the log density, and returns the diagonal of the factor.
     fn describe(&self, regime: &Regime, mut set: impl FnMut(usize, f64)) -> Vec<f64> {
         let factor = regime.factor();
-        let (precision, pivots) =
-            (Regime::precision(&factor), (0..self.funds).map(|i| factor[(i, i)]).collect::<Vec<_>>());
+        let precision = Regime::precision(&factor);
+        let pivots = (0..self.funds).map(|i| factor[(i, i)]).collect::<Vec<_>>();
         let mut constant = -libm::log(pivots.iter().product()) - self.funds as f64 * LN_SQRT_TAU;
         for i in 0..self.funds {
             let slope: f64 = (0..self.funds).map(|j| precision[(i, j)] * regime.mu[j]).sum();
@@ -169,10 +187,11 @@ impl Sample {
         simd: S,
         lanes: &Coefficients,
         results: &mut [Expected],
-        mut paths: Option<&mut [Vec<PerRegime>; 2]>,
+        mut paths: Option<&mut Paths>,
     ) {
         let zero = Lanes::<S, 1>::splat(simd, 0.0);
-        let (mut transition, mut predicted) = ([[zero; K]; K], [zero; K]);
+        let mut transition = [[zero; K]; K];
+        let mut predicted = [zero; K];
         for from in 0..K {
             predicted[from] = Lanes::load(simd, &lanes.first[from]);
             for to in 0..K {
@@ -181,7 +200,8 @@ impl Sample {
         }
 
         // Densities are relative to each period's largest, since a crash can be too far out for any regime's.
-        let (mut densities, mut loglik) = (Vec::with_capacity(self.periods().len()), zero);
+        let mut densities = Vec::with_capacity(self.periods().len());
+        let mut loglik = zero;
         for features in self.periods() {
             let mut logs = [zero; K];
             for (coefficients, &feature) in lanes.density.iter().zip(features) {
@@ -205,7 +225,8 @@ impl Sample {
         for run in densities.chunks_mut(UNSCALED) {
             let mut likelihood = zero + 1.0;
             for density in run {
-                let (mut total, mut now) = (zero, [zero; K]);
+                let mut total = zero;
+                let mut now = [zero; K];
                 for k in 0..K {
                     total = predicted[k].mul_add(density[k], total);
                 }
@@ -227,12 +248,15 @@ impl Sample {
             loglik += likelihood.mul_add(0.0, likelihood.ln());
         }
 
-        let (mut sums, mut moves) = (vec![[zero; K]; self.width()], [[zero; K]; K]);
-        let (mut later, mut smoothed) = ([zero + 1.0; K], [zero; K]);
+        let mut sums = vec![[zero; K]; self.width()];
+        let mut moves = [[zero; K]; K];
+        let mut later = [zero + 1.0; K];
+        let mut smoothed = [zero; K];
         for (t, features) in self.periods().enumerate().rev() {
             let mut onward = [zero; K];
             for k in 0..K {
-                (smoothed[k], onward[k]) = (filtered[t][k] * later[k], densities[t][k] * later[k]);
+                smoothed[k] = filtered[t][k] * later[k];
+                onward[k] = densities[t][k] * later[k];
             }
             for (sum, &feature) in sums.iter_mut().zip(features) {
                 for k in 0..K {
@@ -240,22 +264,26 @@ impl Sample {
                 }
             }
             if let Some(paths) = &mut paths {
-                paths[0].push(in_lane(&filtered[t], 0));
-                paths[1].push(in_lane(&smoothed, 0));
+                paths.filtered.push(in_lane(&filtered[t], 0));
+                paths.smoothed.push(in_lane(&smoothed, 0));
             }
             later = [zero; K];
             for from in 0..if t > 0 { K } else { 0 } {
                 for to in 0..K {
-                    let move_ = transition[from][to] * onward[to];
-                    moves[from][to] = filtered[t - 1][from].mul_add(move_, moves[from][to]);
-                    later[from] += move_;
+                    let weight = transition[from][to] * onward[to];
+                    moves[from][to] = filtered[t - 1][from].mul_add(weight, moves[from][to]);
+                    later[from] += weight;
                 }
             }
         }
 
-        paths.into_iter().flatten().for_each(|path| path.reverse());
+        if let Some(paths) = paths {
+            paths.filtered.reverse();
+            paths.smoothed.reverse();
+        }
         for (lane, result) in results.iter_mut().enumerate() {
-            (result.loglik, result.first) = (loglik.lane(lane), in_lane(&smoothed, lane));
+            result.loglik = loglik.lane(lane);
+            result.first = in_lane(&smoothed, lane);
             for k in 0..K {
                 result.moves[k] = in_lane(&moves[k], lane);
                 result.sums.push(sums.iter().map(|sum| sum[k].lane(lane)).collect());

@@ -3,18 +3,17 @@
 
 mod chain;
 mod curvature;
+mod em;
 mod fit;
 mod history;
 mod likelihood;
 mod parameters;
-mod search;
 mod simulate;
 mod starts;
 
 use esgkit_core::model::drivers::{Driven, Drivers, Kernel};
 use esgkit_core::model::economy::Part;
-use esgkit_core::model::process::Position;
-use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::{Abilities, Described, Family, Model, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::Isa;
@@ -64,7 +63,7 @@ fn build(spec: &Spec) -> Result<Abilities> {
     let driven = |fund| Driven::standard(simulate::channel(fund), vec![Kernel::flat(fund, 1.0)]);
     let drivers = Drivers {
         suffixes: model.funds.iter().map(|fund| format!("_{fund}").into()).collect(),
-        correlations: model.chain.usual_correlation(),
+        correlations: model.chain.long_run_correlation(),
         driven: (0..model.funds.len()).map(driven).collect(),
     };
     Ok(Abilities { described: Some(model.clone()), ..Abilities::fund(model, Part::returns(drivers)) })
@@ -74,18 +73,18 @@ pub fn is_joint(model: &Model) -> bool {
     [&ONE_REGIME, &TWO_REGIMES, &THREE_REGIMES].into_iter().any(|family| model.spec().is_a(family))
 }
 
-fn of(model: &Model) -> Result<Option<Joint>> {
+fn as_joint(model: &Model) -> Result<Option<Joint>> {
     is_joint(model).then(|| Joint::new(model.spec())).transpose()
 }
 
 /// The funds' log returns in the data, if the model is a joint one.
 pub fn history_from_options(model: &Model, data: &Frame, options: &Options) -> Result<Option<History>> {
-    of(model)?.map(|joint| History::named_from_options(data, &joint.funds, options)).transpose()
+    as_joint(model)?.map(|joint| History::named_from_options(data, &joint.funds, options)).transpose()
 }
 
-/// The chance of each regime in each period of a history of the model's funds.
+/// The probability of each regime in each period of a history of the model's funds.
 pub fn probabilities(model: &Model, history: &History, isa: Isa) -> Result<Probabilities> {
-    let joint = of(model)?.filter(|joint| joint.chain.regimes.len() > 1);
+    let joint = as_joint(model)?.filter(|joint| joint.chain.regimes.len() > 1);
     let chain = &joint.ok_or_else(|| error!(Unsupported, "model {} has no regimes", model.name()))?.chain;
     chain.long_run()?;
     let sample = Sample::new(&history.returns, isa);
@@ -107,19 +106,20 @@ impl Simulated for Joint {
 
 impl Described for Joint {
     fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
-        let (regimes, shares) = (&self.chain.regimes, self.chain.long_run().ok());
+        let regimes = &self.chain.regimes;
+        let long_run = self.chain.long_run().ok();
         let mut rows = Vec::new();
         for (k, regime) in regimes.iter().enumerate() {
-            let lead = if regimes.len() > 1 { format!("regime{}.", k + 1) } else { String::new() };
+            let prefix = if regimes.len() > 1 { format!("regime{}.", k + 1) } else { String::new() };
             if regimes.len() > 1 {
                 let run = Some(1.0 / (1.0 - self.chain.transition[k][k])).filter(|run| run.is_finite());
-                rows.push((format!("{lead}long_run_probability"), shares.map(|shares| shares[k]).into()));
-                rows.push((format!("{lead}expected_run_periods"), run.into()));
+                rows.push((format!("{prefix}long_run_probability"), long_run.map(|shares| shares[k]).into()));
+                rows.push((format!("{prefix}expected_run_periods"), run.into()));
             }
             let volatilities = self.funds.iter().zip(&regime.sigma);
             rows.extend(
                 volatilities.map(|(fund, sigma)| {
-                    (format!("{lead}volatility.{fund}"), (sigma * periods_per_year.sqrt()).into())
+                    (format!("{prefix}volatility.{fund}"), (sigma * periods_per_year.sqrt()).into())
                 }),
             );
         }

@@ -80,7 +80,8 @@ impl Joint {
         let first = if regimes == 1 { "mu." } else { "mu1." };
         let funds: Vec<String> = spec.under(first).map(|(fund, _)| fund.into()).collect();
         check_funds(&funds)?;
-        let (mut values, mut used) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut used = Vec::new();
         for (k, role) in chain::roles(regimes, funds.len()) {
             let mut name = name(regimes, &funds, (k, role));
             if let (Role::Rho(i, j), None) = (role, spec.optional(&name)) {
@@ -109,7 +110,7 @@ impl Joint {
             ensure!(
                 chain.transition[k][k] > -1e-12,
                 Model,
-                "the chances of leaving regime {} add up to more than 1",
+                "the probabilities of leaving regime {} add up to more than 1",
                 k + 1
             );
             chain.transition[k][k] = chain.transition[k][k].max(0.0);

@@ -9,8 +9,7 @@ use esgkit_core::model::tile::Tile;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 use esgkit_numerics::random::Shock;
-use esgkit_numerics::stats::correlation::lower_factor;
-use esgkit_numerics::stats::correlation::product;
+use esgkit_numerics::stats::correlation::{lower_factor, product};
 
 const REGIME_CHANNEL: usize = 1;
 
@@ -29,7 +28,7 @@ struct Fund {
 }
 
 /// The series are each fund's index, each one's log return, and the regime. The state is each index,
-/// and the chances that the next regime is at most 1 and at most 2.
+/// and the probabilities that the next regime is at most 1 and at most 2.
 struct Switching {
     names: Vec<String>,
     funds: Vec<Fund>,
@@ -40,7 +39,8 @@ struct Switching {
 }
 
 pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
-    let (chain, is_risk_neutral) = (&model.chain, setup.is_risk_neutral);
+    let chain = &model.chain;
+    let is_risk_neutral = setup.is_risk_neutral;
     let regimes = chain.regimes.len();
     let first = if setup.opening.is_from_regime_state(model.starts_from_state) {
         let last =
@@ -52,11 +52,12 @@ pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
     } else {
         chain.long_run()?
     };
-    // An economy has already given the normals their usual correlations.
-    let undoing = setup.economy.map(|_| invert_lower(&lower_factor(&chain.usual_correlation())));
+    // An economy has already given the normals their long-run correlations.
+    let decorrelation = setup.economy.map(|_| invert_lower(&lower_factor(&chain.long_run_correlation())));
     let factors = chain.regimes.iter().map(|regime| regime.factor());
-    let factors: Vec<_> =
-        factors.map(|factor| undoing.as_ref().map_or(factor.clone(), |undoing| product(&factor, undoing))).collect();
+    let factors: Vec<_> = factors
+        .map(|factor| decorrelation.as_ref().map_or(factor.clone(), |decorrelation| product(&factor, decorrelation)))
+        .collect();
     let each = |value: &dyn Fn(usize) -> f64| -> PerRegime { std::array::from_fn(|k| value(k.min(regimes - 1))) };
     let fund = |i: usize| Fund {
         mu: each(&|k| {
@@ -65,7 +66,8 @@ pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
         }),
         weights: (0..=i).map(|j| each(&|k| factors[k][(i, j)])).collect(),
     };
-    let (names, funds) = (model.funds.clone(), (0..model.funds.len()).map(fund).collect());
+    let names = model.funds.clone();
+    let funds = (0..model.funds.len()).map(fund).collect();
     Ok(Box::new(Switching { names, funds, regimes, transition: chain.transition, first, is_risk_neutral }))
 }
 
@@ -77,33 +79,40 @@ impl Switching {
     /// One uniform picks four steps' regimes, by cutting the piece of the unit interval that holds it again and again.
     #[inline(always)]
     fn pick_regimes<S: Backend>(&self, simd: S, tile: &mut Tile) {
-        let (to_first, to_first_two) = (self.transition.map(|row| row[0]), self.transition.map(|row| row[0] + row[1]));
+        let to_first = self.transition.map(|row| row[0]);
+        let to_first_two = self.transition.map(|row| row[0] + row[1]);
         let slot = self.funds.len();
-        let mut chances = [tile.state(simd, slot), tile.state(simd, slot + 1)];
+        let mut in_first = tile.state(simd, slot);
+        let mut in_first_two = tile.state(simd, slot + 1);
         for first_step in (0..tile.steps).step_by(4) {
             let draw = tile.shock(simd, REGIME_CHANNEL, first_step);
-            let (mut low, mut high) = (Pack::splat(simd, 0.0), Pack::splat(simd, 1.0));
+            let mut low = Pack::splat(simd, 0.0);
+            let mut high = Pack::splat(simd, 1.0);
             for step in first_step..tile.steps.min(first_step + 4) {
-                let lower = chances[0].mul_add(high - low, low);
-                let upper = if self.regimes > 2 { chances[1].mul_add(high - low, low) } else { high };
-                let (is_first, is_early) = (draw.below(lower), draw.below(upper));
+                let lower = in_first.mul_add(high - low, low);
+                let upper = if self.regimes > 2 { in_first_two.mul_add(high - low, low) } else { high };
+                let is_first = draw.below(lower);
+                let is_early = draw.below(upper);
                 macro_rules! pick {
                     ($values:expr) => {
                         is_first.select($values[0], is_early.select($values[1], $values[2]))
                     };
                 }
-                (low, high) = (pick!([low, lower, upper]), pick!([lower, upper, high]));
-                chances = [pick!(to_first), pick!(to_first_two)];
+                low = pick!([low, lower, upper]);
+                high = pick!([lower, upper, high]);
+                in_first = pick!(to_first);
+                in_first_two = pick!(to_first_two);
                 tile.set_value(self.regime_series(), step, pick!([1.0, 2.0, 3.0]));
             }
         }
-        tile.set_state(slot, chances[0]);
-        tile.set_state(slot + 1, chances[1]);
+        tile.set_state(slot, in_first);
+        tile.set_state(slot + 1, in_first_two);
     }
 
     #[inline(always)]
     fn grow<S: Backend, const K: usize>(&self, simd: S, number: usize, tile: &mut Tile) {
-        let (fund, mut index) = (&self.funds[number], tile.state(simd, number));
+        let fund = &self.funds[number];
+        let mut index = tile.state(simd, number);
         for step in 0..tile.steps {
             let mut returns = [Pack::splat(simd, fund.mu[0]); K];
             for (own, &mu) in returns.iter_mut().zip(&fund.mu) {
@@ -163,7 +172,8 @@ impl Process for Switching {
         if self.regimes > 1 {
             dispatch!(tile.isa, simd => self.pick_regimes(simd, tile));
         }
-        let (count, wanted) = (self.funds.len(), tile.wanted);
+        let count = self.funds.len();
+        let wanted = tile.wanted;
         for fund in (0..count).filter(|&fund| wanted[fund] || wanted[count + fund]) {
             match self.regimes {
                 1 => dispatch!(tile.isa, simd => self.grow::<_, 1>(simd, fund, tile)),

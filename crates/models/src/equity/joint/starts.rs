@@ -2,17 +2,17 @@
 //! a fund's best or worst spells, or an era. Random starts seldom find a regime such as the years of bills near zero.
 
 use super::chain::{Chain, PerRegime, Regime, Transitions};
+use super::em::{normal_of, transitions};
 use super::likelihood::Sample;
-use super::search::{normal_of, transitions};
 
 /// The share of every period that each regime keeps, so that none starts singular. Any more would drown the
 /// variance of a very calm one.
 const LEAK: f64 = 1e-5;
 
-/// The periods whose scores, averaged over `reach` periods each side, are in the top `share`. A negative share is the bottom.
-fn spell(scores: &[f64], reach: usize, share: f64) -> Vec<bool> {
+/// The periods whose scores, averaged over `radius` periods each side, are in the top `share`. A negative share is the bottom.
+fn spell(scores: &[f64], radius: usize, share: f64) -> Vec<bool> {
     let around = |t: usize| {
-        let window = &scores[t.saturating_sub(reach)..scores.len().min(t + reach + 1)];
+        let window = &scores[t.saturating_sub(radius)..scores.len().min(t + radius + 1)];
         share.signum() * window.iter().sum::<f64>() / window.len() as f64
     };
     let averages: Vec<f64> = (0..scores.len()).map(around).collect();
@@ -22,7 +22,8 @@ fn spell(scores: &[f64], reach: usize, share: f64) -> Vec<bool> {
 }
 
 fn spells(sample: &Sample, whole: &Regime) -> Vec<Vec<bool>> {
-    let (funds, precision) = (sample.funds, Regime::precision(&whole.factor()));
+    let funds = sample.funds;
+    let precision = Regime::precision(&whole.factor());
     let distance = |features: &[f64]| {
         let returns = &features[1..=funds];
         (0..funds).map(|i| returns[i] * (0..funds).map(|j| precision[(i, j)] * returns[j]).sum::<f64>()).sum()
@@ -30,7 +31,7 @@ fn spells(sample: &Sample, whole: &Regime) -> Vec<Vec<bool>> {
     let distances: Vec<f64> = sample.periods().map(distance).collect();
     let times: Vec<f64> = (0..distances.len()).map(|t| t as f64).collect();
     let mut spells: Vec<_> = [(0, 0.05), (0, 0.25), (6, 0.3), (12, 0.5), (6, -0.15)]
-        .map(|(reach, share)| spell(&distances, reach, share))
+        .map(|(radius, share)| spell(&distances, radius, share))
         .into();
     spells.extend([0.2, 0.5, 0.8].map(|share| spell(&times, 0, share)));
     for fund in 0..funds {
@@ -58,21 +59,15 @@ fn described(sample: &Sample, regimes: usize, totals: &[f64], regime_of: impl Fn
     }
 }
 
-/// The sum of each feature.
-pub fn totals(sample: &Sample) -> Vec<f64> {
-    let mut totals = vec![0.0; sample.width()];
-    sample.periods().for_each(|features| totals.iter_mut().zip(features).for_each(|(sum, feature)| *sum += feature));
-    totals
-}
-
 pub fn of_two_regimes(sample: &Sample, whole: &Regime) -> Vec<Chain> {
-    let totals = totals(sample);
+    let totals = sample.totals();
     spells(sample, whole).iter().map(|spell| described(sample, 2, &totals, |t| usize::from(spell[t]))).collect()
 }
 
-/// Each spell as a third regime beside the two with these smoothed probabilities: over both of them, and within each.
+/// Takes each spell as a third regime beside the two with these smoothed probabilities: over both of them, and within each.
 pub fn of_three_regimes(sample: &Sample, whole: &Regime, pair: &[PerRegime]) -> Vec<Chain> {
-    let (totals, earlier) = (&totals(sample), |t: usize| usize::from(pair[t][1] > 0.5));
+    let totals = &sample.totals();
+    let earlier = |t: usize| usize::from(pair[t][1] > 0.5);
     let with_spell = |spell: &Vec<bool>| {
         [None, Some(0), Some(1)].map(|within| {
             described(sample, 3, totals, |t| {

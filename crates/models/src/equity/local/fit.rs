@@ -4,9 +4,10 @@
 //! fall are pooled; the errors' derivatives then lose what a change in `theta` would make good (Kaufman's projection).
 
 use super::surface::{MOST_GAMMA, MOST_RHO, Shape, most_eta};
+use crate::equity::calibrated::{self, narrowed};
 use crate::equity::returns::LONG_RUN;
 use esgkit_core::estimate::Fixed;
-use esgkit_core::market::quotes::{self, Quote, Quotes};
+use esgkit_core::market::quotes::{Quote, Quotes};
 use esgkit_core::model::{Family, Settings, Spec, calibration, named};
 use esgkit_numerics::check::show;
 use esgkit_numerics::least_squares::{self, Squares};
@@ -16,21 +17,38 @@ use esgkit_table::{Options, keys};
 use libm::{exp, log};
 use std::ops::Range;
 
-/// `rho`, `eta` over its bound, and `gamma`.
+/// Starting values of `rho`, `eta` over its bound, and `gamma`.
 const STARTS: [[f64; 3]; 3] = [[-0.6, 0.6, 0.4], [-0.3, 0.3, 0.2], [0.3, 0.5, 0.4]];
 const ETA: usize = 1;
 
-type Bounds = Vec<(f64, f64)>;
 /// Consecutive quotes that share a `theta`.
-type Pool = (Range<usize>, f64);
+struct Pool {
+    quotes: Range<usize>,
+    theta: f64,
+}
+
+/// A quote's error in volatility, with its derivatives.
+struct Residual {
+    error: f64,
+    by_log_theta: f64,
+    /// The derivatives by `rho`, `eta` and `gamma`.
+    by_shape: [f64; 3],
+}
+
+struct FittedShape {
+    shape: Shape,
+    /// The bounds on the parameters at this shape.
+    bounds: Vec<(f64, f64)>,
+    converged: bool,
+}
 
 pub fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Spec> {
     let periods_per_year = keys::stated_periods_per_year(options)?.unwrap_or(family.periods_per_year);
     let mut spec = Spec::new(family, Settings::defaults(family), periods_per_year);
     let mut fixed = Fixed::from_options(options)?.values(&family.required(&spec.settings))?;
-    let long_run =
-        options.optional_number(&LONG_RUN)?.map(|level| quotes::volatility("option long_run_volatility", level));
-    let (count, terms) = (quotes.all().len(), quotes.smiles().count());
+    let long_run = options.optional_number(&LONG_RUN)?.map(calibrated::long_run_volatility);
+    let count = quotes.all().len();
+    let terms = quotes.smiles().count();
     limits::CURVE_POINTS.check(terms + 1)?;
     if count == terms {
         options
@@ -45,27 +63,24 @@ pub fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Resul
         "too few quotes: ssvi has {} parameters to fit and {count} quotes to fit them to; add strikes or fix some",
         terms + free
     );
-    let (shape, bounds, converged) = search(&spec, quotes, &fixed)?;
+    let FittedShape { shape, bounds, converged } = fit_shape(&spec, quotes, &fixed)?;
     let pools = pools(&shape, quotes);
-    let squares = squares(&shape, quotes.all(), &pools, [1.0, 0.0]);
-    let peak = Peak { point: vec![shape.rho, shape.eta, shape.gamma], value: -squares.sum, converged };
+    let squares = squares(&shape, quotes.all(), &pools, 1.0, 0.0);
+    let optimum = Peak { point: vec![shape.rho, shape.eta, shape.gamma], value: -squares.sum, converged };
     // The report's standard errors must also allow for the levels that were fitted.
     let spare = (count - pools.len() - free).max(1) as f64 / (count - free) as f64;
-    calibration::record(&mut spec, &peak, &bounds, &(squares.curvature * spare), count);
+    calibration::record(&mut spec, &optimum, &bounds, &(squares.curvature * spare), count);
     spec.report.iter_mut().filter(|(name, _)| name == "k").for_each(|entry| entry.1 = (free + pools.len()).into());
     add_volatilities(&mut spec, quotes.all(), &pools, long_run.transpose()?);
     calibration::keep_option_quotes(&mut spec, &quotes.at_the_money().unwrap_or_default(), quotes.all());
     Ok(spec)
 }
 
-/// The best shape, the bounds on its parameters there, and whether the search converged.
-fn search(spec: &Spec, quotes: &Quotes, fixed: &[Option<f64>]) -> Result<(Shape, Bounds, bool)> {
+fn fit_shape(spec: &Spec, quotes: &Quotes, fixed: &[Option<f64>]) -> Result<FittedShape> {
     let held = spec.family.required(&spec.settings).into_iter().zip(fixed.iter().map(|value| value.unwrap_or(0.0)));
     Shape::from_spec(&Spec { params: named(held), ..spec.clone() })?;
     let most_rho = fixed[ETA].map_or(MOST_RHO, |eta| (4.0 / (eta * eta) - 1.0).clamp(0.0, MOST_RHO));
-    let free = [(-most_rho, most_rho), (1e-4, 1.0), (0.0, MOST_GAMMA)];
-    let mut bounds: Vec<_> =
-        free.into_iter().zip(fixed).map(|(free, fixed)| fixed.map_or(free, |at| (at, at))).collect();
+    let mut bounds = narrowed(&[(-most_rho, most_rho), (1e-4, 1.0), (0.0, MOST_GAMMA)], fixed);
     let shape_at = |point: &[f64]| Shape {
         rho: point[0],
         eta: fixed[ETA].unwrap_or(point[ETA] * most_eta(point[0])),
@@ -75,33 +90,39 @@ fn search(spec: &Spec, quotes: &Quotes, fixed: &[Option<f64>]) -> Result<(Shape,
         let shape = shape_at(point);
         let by_rho =
             if fixed[ETA].is_some() { 0.0 } else { -0.5 * shape.eta * shape.rho.signum() / (1.0 + shape.rho.abs()) };
-        Some(squares(&shape, quotes.all(), &pools(&shape, quotes), [most_eta(shape.rho), by_rho]))
+        Some(squares(&shape, quotes.all(), &pools(&shape, quotes), most_eta(shape.rho), by_rho))
     };
-    let peaks = STARTS.iter().map(|start| least_squares::descend(evaluate, start, &bounds, 0.5));
-    let peak = least_squares::best(peaks.collect::<Result<Vec<_>>>()?)
+    let optima = STARTS.iter().map(|start| least_squares::descend(evaluate, start, &bounds, 0.5));
+    let optimum = least_squares::best(optima.collect::<Result<Vec<_>>>()?)
         .ok_or_else(|| error!(NoSolution, "the errors are not finite at any starting point; check the quotes"))?;
-    let shape = shape_at(&peak.point);
+    let shape = shape_at(&optimum.point);
     if fixed[ETA].is_none() {
         bounds[ETA] = (bounds[ETA].0 * most_eta(shape.rho), most_eta(shape.rho));
     }
-    Ok((shape, bounds, peak.converged))
+    Ok(FittedShape { shape, bounds, converged: optimum.converged })
 }
 
-/// Each quote's error, its derivative by `ln theta`, and those by `rho`, `eta` and `gamma`.
-fn errors(shape: &Shape, quotes: &[Quote], theta: f64) -> Vec<(f64, f64, [f64; 3])> {
+fn residuals(shape: &Shape, quotes: &[Quote], theta: f64) -> Vec<Residual> {
     let Some((slice, unit)) = shape.slice(theta).zip(Shape { eta: 1.0, ..*shape }.slice(theta)) else {
-        return vec![(f64::NAN, f64::NAN, [0.0; 3])];
+        return vec![Residual { error: f64::NAN, by_log_theta: f64::NAN, by_shape: [0.0; 3] }];
     };
     let log_phi_by_gamma = log((1.0 + theta) / theta);
-    let error = |quote: &Quote| {
+    let residual = |quote: &Quote| {
         let k = log(quote.moneyness);
         let (variance, [by_x, by_rho]) = slice.variance(k);
-        let (volatility, by_log_phi) = ((variance / quote.years).sqrt(), by_x * slice.phi * k);
+        let volatility = (variance / quote.years).sqrt();
+        let by_log_phi = by_x * slice.phi * k;
         let by_variance = 0.5 * volatility / variance;
-        let slopes = [by_rho, by_x * unit.phi * k, by_log_phi * log_phi_by_gamma].map(|slope| slope * by_variance);
-        (volatility - quote.volatility, (variance + by_log_phi * slice.elasticity) * by_variance, slopes)
+        let by_shape = [by_rho, by_x * unit.phi * k, by_log_phi * log_phi_by_gamma].map(|slope| slope * by_variance);
+        let by_log_theta = (variance + by_log_phi * slice.elasticity) * by_variance;
+        Residual { error: volatility - quote.volatility, by_log_theta, by_shape }
     };
-    quotes.iter().map(error).collect()
+    quotes.iter().map(residual).collect()
+}
+
+/// Gauss and Newton's curvature in `ln theta`.
+fn curvature(residuals: &[Residual]) -> f64 {
+    residuals.iter().map(|it| it.by_log_theta * it.by_log_theta).sum()
 }
 
 /// The `theta` that fits these quotes best, by Gauss and Newton's method.
@@ -109,9 +130,9 @@ fn level(shape: &Shape, quotes: &[Quote]) -> f64 {
     let total: f64 = quotes.iter().map(|quote| quote.volatility * quote.volatility * quote.years).sum();
     let mut theta = total / quotes.len() as f64;
     for _ in 0..100 {
-        let errors = errors(shape, quotes, theta);
-        let pull: f64 = errors.iter().map(|(error, slope, _)| error * slope).sum();
-        let step = (-pull / errors.iter().map(|(_, slope, _)| slope * slope).sum::<f64>()).clamp(-1.0, 1.0);
+        let residuals = residuals(shape, quotes, theta);
+        let gradient: f64 = residuals.iter().map(|it| it.error * it.by_log_theta).sum();
+        let step = (-gradient / curvature(&residuals)).clamp(-1.0, 1.0);
         theta *= exp(step);
         if step.is_nan() || step.abs() < 1e-12 {
             break;
@@ -122,26 +143,30 @@ fn level(shape: &Shape, quotes: &[Quote]) -> f64 {
 
 /// The best levels that never fall.
 fn pools(shape: &Shape, quotes: &Quotes) -> Vec<Pool> {
-    let (mut pools, mut end) = (Vec::<Pool>::new(), 0);
+    let mut pools = Vec::<Pool>::new();
+    let mut end = 0;
     for smile in quotes.smiles() {
-        let (mut start, mut theta) = (end, level(shape, smile));
+        let mut start = end;
+        let mut theta = level(shape, smile);
         end += smile.len();
-        while let Some((earlier, _)) = pools.pop_if(|earlier| earlier.1 > theta) {
-            (start, theta) = (earlier.start, level(shape, &quotes.all()[earlier.start..end]));
+        while let Some(earlier) = pools.pop_if(|earlier| earlier.theta > theta) {
+            start = earlier.quotes.start;
+            theta = level(shape, &quotes.all()[start..end]);
         }
-        pools.push((start..end, theta));
+        pools.push(Pool { quotes: start..end, theta });
     }
     pools
 }
 
-/// The last argument holds the derivatives of `eta` by the variable that stands for it, and by `rho`.
-fn squares(shape: &Shape, quotes: &[Quote], pools: &[Pool], [eta_by_own, eta_by_rho]: [f64; 2]) -> Squares {
-    Squares::of(pools.iter().flat_map(|(places, theta)| {
-        let errors = errors(shape, &quotes[places.clone()], *theta);
-        let norm: f64 = errors.iter().map(|(_, by_level, _)| by_level * by_level).sum();
-        let shares: [f64; 3] = std::array::from_fn(|i| errors.iter().map(|it| it.1 * it.2[i]).sum::<f64>() / norm);
-        errors.into_iter().map(move |(error, by_level, slopes)| {
-            let [by_rho, by_eta, by_gamma] = std::array::from_fn(|i| slopes[i] - shares[i] * by_level);
+/// The sum of squares, given the derivatives of `eta` by the variable that stands for it and by `rho`.
+fn squares(shape: &Shape, quotes: &[Quote], pools: &[Pool], eta_by_own: f64, eta_by_rho: f64) -> Squares {
+    Squares::of(pools.iter().flat_map(|pool| {
+        let residuals = residuals(shape, &quotes[pool.quotes.clone()], pool.theta);
+        let norm = curvature(&residuals);
+        let shares: [f64; 3] =
+            std::array::from_fn(|i| residuals.iter().map(|it| it.by_log_theta * it.by_shape[i]).sum::<f64>() / norm);
+        residuals.into_iter().map(move |Residual { error, by_log_theta, by_shape }| {
+            let [by_rho, by_eta, by_gamma] = std::array::from_fn(|i| by_shape[i] - shares[i] * by_log_theta);
             (error, [by_rho + by_eta * eta_by_rho, by_eta * eta_by_own, by_gamma])
         })
     }))
@@ -149,11 +174,14 @@ fn squares(shape: &Shape, quotes: &[Quote], pools: &[Pool], [eta_by_own, eta_by_
 
 /// Gives the model each term's forward volatility, and any long-run one after the last.
 fn add_volatilities(spec: &mut Spec, quotes: &[Quote], pools: &[Pool], long_run: Option<f64>) {
-    let (mut years, mut theta, mut last) = (0.0, 0.0, 0.0);
-    for (places, level) in pools {
-        for (index, smile) in quotes[places.clone()].chunk_by(|a, b| a.years == b.years).enumerate() {
-            last = ((level - theta) / (smile[0].years - years)).sqrt();
-            (years, theta) = (smile[0].years, *level);
+    let mut years = 0.0;
+    let mut theta = 0.0;
+    let mut last = 0.0;
+    for pool in pools {
+        for (index, smile) in quotes[pool.quotes.clone()].chunk_by(|a, b| a.years == b.years).enumerate() {
+            last = ((pool.theta - theta) / (smile[0].years - years)).sqrt();
+            years = smile[0].years;
+            theta = pool.theta;
             spec.params.push((format!("sigma.{}", show(years)).into(), last));
             if index > 0 {
                 spec.warn(format!(

@@ -26,28 +26,31 @@ const FULL_GROWTH: f64 = 0.35;
 /// The first step's log return is sought within this of 0, by so many halvings.
 const REACH: f64 = 128.0;
 const HALVINGS: usize = 52;
-/// The most of `b`: the step's exponential has no mean at 1/2.
+/// The largest `b`: the step's exponential has no mean at 1/2.
 const MOST_BEND: f64 = 0.2;
 
 pub fn process(model: &Ssvi, setup: &Setup) -> Box<dyn Process> {
-    let (mut first, mut pieces, mut starts) = (None, Vec::new(), vec![0]);
+    let mut first = None;
+    let mut substeps = Vec::new();
+    let mut starts = vec![0];
     let theta = |steps: usize| model.theta(model.years + setup.time(steps));
     let has_begun = model.shape.slice(theta(0)).is_some();
     for step in 0..setup.steps {
-        let (from, to) = (theta(step), theta(step + 1));
+        let from = theta(step);
+        let to = theta(step + 1);
         if first.is_none() && !has_begun {
             first = model.shape.slice(to).map(|slice| (step, slice));
         } else if to > from {
             let growth = log(to / from);
             let count = (model.substeps as f64 * (growth / FULL_GROWTH).min(1.0)).ceil();
             let at = |done: usize| from * exp(growth * done as f64 / count);
-            let piece = |done| Some((model.shape.slice(0.5 * (at(done) + at(done + 1)))?, at(done + 1) - at(done)));
-            pieces.extend((0..count as usize).filter_map(piece));
+            let substep = |done| Some((model.shape.slice(0.5 * (at(done) + at(done + 1)))?, at(done + 1) - at(done)));
+            substeps.extend((0..count as usize).filter_map(substep));
         }
-        starts.push(pieces.len());
+        starts.push(substeps.len());
     }
     index::indexed(
-        Scheme { log_moneyness: model.log_moneyness, first, pieces, starts, bridge: Bridge::new(model.substeps, 1) },
+        Scheme { log_moneyness: model.log_moneyness, first, substeps, starts, bridge: Bridge::new(model.substeps, 1) },
         model.growth,
         setup,
     )
@@ -58,7 +61,7 @@ struct Scheme {
     /// The first step with any variance, and the smile at its end.
     first: Option<(usize, Slice)>,
     /// Each later sub-step's smile at its middle, and its length on the clock.
-    pieces: Vec<(Slice, f64)>,
+    substeps: Vec<(Slice, f64)>,
     /// Where each step's sub-steps start.
     starts: Vec<usize>,
     bridge: Bridge,
@@ -87,14 +90,16 @@ impl Scheme {
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let mut k = tile.state(simd, 0);
         for step in 0..tile.steps {
-            let (before, number, shock) = (k, tile.first_step + step, tile.shock(simd, 0, step));
-            if let Some((_, slice)) = self.first.as_ref().filter(|first| first.0 == number) {
+            let before = k;
+            let number = tile.first_step + step;
+            let shock = tile.shock(simd, 0, step);
+            if let Some((_, slice)) = self.first.as_ref().filter(|(first_step, _)| *first_step == number) {
                 k = quantile(slice, shock);
             }
-            let pieces = &self.pieces[self.starts[number]..self.starts[number + 1]];
-            let mut left = shock * (pieces.len() as f64).sqrt();
-            for (done, (slice, length)) in pieces.iter().enumerate() {
-                k += taylor_step(slice, *length, k, self.bridge.take(tile, step, pieces.len() - 1 - done, &mut left));
+            let substeps = &self.substeps[self.starts[number]..self.starts[number + 1]];
+            let mut left = shock * (substeps.len() as f64).sqrt();
+            for (done, (slice, length)) in substeps.iter().enumerate() {
+                k += taylor_step(slice, *length, k, self.bridge.take(tile, step, substeps.len() - 1 - done, &mut left));
             }
             index::record(tile, step, k - before);
         }
@@ -102,10 +107,11 @@ impl Scheme {
     }
 }
 
-/// `w / theta` and its first two derivatives by `x = phi k`.
+/// Gives `w / theta` and its first two derivatives by `x = phi k`.
 #[inline(always)]
 fn smile<S: Backend>(slice: &Slice, x: Pack<S>) -> [Pack<S>; 3] {
-    let (rho, shifted) = (slice.rho, x + slice.rho);
+    let rho = slice.rho;
+    let shifted = x + slice.rho;
     let square = shifted.mul_add(shifted, (1.0 - rho) * (1.0 + rho));
     let over_root = 1.0 / square.sqrt();
     let bend = over_root * over_root * over_root * (0.5 * (1.0 - rho) * (1.0 + rho));
@@ -115,7 +121,8 @@ fn smile<S: Backend>(slice: &Slice, x: Pack<S>) -> [Pack<S>; 3] {
 /// The local standard deviation over this much of the clock.
 #[inline(always)]
 fn deviation<S: Backend>(slice: &Slice, length: f64, k: Pack<S>) -> Pack<S> {
-    let (x, steepness) = (k * slice.phi, slice.theta * slice.phi * slice.phi);
+    let x = k * slice.phi;
+    let steepness = slice.theta * slice.phi * slice.phi;
     let [level, slope, bend] = smile(slice, x);
     let ratio = slope / level;
     let lean = (x * ratio).mul_add(-0.5, 1.0);
@@ -128,7 +135,8 @@ fn deviation<S: Backend>(slice: &Slice, length: f64, k: Pack<S>) -> Pack<S> {
 #[inline(always)]
 fn taylor_step<S: Backend>(slice: &Slice, length: f64, k: Pack<S>, normal: Pack<S>) -> Pack<S> {
     let here = deviation(slice, length, k);
-    let (up, down) = (deviation(slice, length, k + here), deviation(slice, length, k - here));
+    let up = deviation(slice, length, k + here);
+    let down = deviation(slice, length, k - here);
     let b = ((up - down) * 0.25).at_least(-MOST_BEND).at_most(MOST_BEND);
     let a = (up + down).mul_add(0.25, here * b.mul_add(-1.5, 0.5));
     let room = b.mul_add(-2.0, 1.0);
@@ -138,8 +146,10 @@ fn taylor_step<S: Backend>(slice: &Slice, length: f64, k: Pack<S>, normal: Pack<
 /// The `k` whose probability under the smile is the normal's. It compares the nearer tails, which keep their digits.
 #[inline(always)]
 fn quantile<S: Backend>(slice: &Slice, normal: Pack<S>) -> Pack<S> {
-    let (side, wanted) = (normal.above(0.0).select(-1.0, 1.0), (-normal.abs()).normal_cdf());
-    let (mut k, mut reach) = (Pack::splat(normal.simd(), 0.0), REACH);
+    let side = normal.above(0.0).select(-1.0, 1.0);
+    let wanted = (-normal.abs()).normal_cdf();
+    let mut k = Pack::splat(normal.simd(), 0.0);
+    let mut reach = REACH;
     for _ in 0..HALVINGS {
         let [level, slope, _] = smile(slice, k * slice.phi);
         let variance = level * slice.theta;

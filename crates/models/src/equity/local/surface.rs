@@ -1,5 +1,6 @@
 //! The parameters, and the smile that they give at each level of total variance.
 
+use crate::equity::calibrated;
 use crate::equity::heston::substeps;
 use crate::equity::index::Growth;
 use esgkit_core::model::{Parameter, Spec, Unit};
@@ -40,7 +41,7 @@ impl Shape {
         Ok(Self { rho, eta, gamma })
     }
 
-    /// `None` where there is no variance to speak of.
+    /// The smile at a total variance, or `None` where there is no variance to speak of.
     pub fn slice(&self, theta: f64) -> Option<Slice> {
         let Self { rho, eta, gamma } = *self;
         let phi = eta * pow((1.0 + theta) / theta, gamma) / (1.0 + theta);
@@ -61,16 +62,26 @@ pub struct Slice {
 impl Slice {
     /// The total variance at a log strike, and its derivatives by `phi k` and by `rho`.
     pub fn variance(&self, k: f64) -> (f64, [f64; 2]) {
-        let (rho, x, half) = (self.rho, self.phi * k, 0.5 * self.theta);
+        let rho = self.rho;
+        let x = self.phi * k;
+        let half = 0.5 * self.theta;
         let root = ((x + rho) * (x + rho) + (1.0 - rho) * (1.0 + rho)).sqrt();
         (half * (1.0 + rho * x + root), [half * (rho + (x + rho) / root), half * x * (1.0 + 1.0 / root)])
     }
 }
 
+/// A span of time over which `sigma` is constant.
+struct Period {
+    start: f64,
+    /// The total variance at the start.
+    theta: f64,
+    /// The square of `sigma`.
+    variance: f64,
+}
+
 pub struct Ssvi {
     pub shape: Shape,
-    /// Each period's start, `theta` then, and `sigma^2` through it.
-    periods: Vec<[f64; 3]>,
+    periods: Vec<Period>,
     pub substeps: usize,
     pub growth: Growth,
     /// The years since the surface was quoted, and the log of the index over its forward now.
@@ -81,17 +92,20 @@ pub struct Ssvi {
 impl Ssvi {
     pub fn from_spec(spec: &Spec) -> Result<Self> {
         spec.volatility("sigma", 5.0)?;
-        let (mut periods, mut start, mut theta) = (Vec::new(), 0.0, 0.0);
+        let mut periods = Vec::new();
+        let mut start = 0.0;
+        let mut theta = 0.0;
         for (end, sigma) in spec.optional("sigma").map_or_else(|| spec.by_term("sigma."), |sigma| vec![(1.0, sigma)]) {
-            periods.push([start, theta, sigma * sigma]);
-            (start, theta) = (end, theta + sigma * sigma * (end - start));
+            periods.push(Period { start, theta, variance: sigma * sigma });
+            theta += sigma * sigma * (end - start);
+            start = end;
         }
         let shape = Shape::from_spec(spec)?;
         let needed = if shape.eta > STEEP * most_eta(shape.rho) { 2 * USUAL_SUBSTEPS } else { USUAL_SUBSTEPS };
         let substeps = substeps::stated(spec)?.unwrap_or(needed);
-        let [years, log_moneyness] = ["years", "log_moneyness"].map(|name| spec.state(name).unwrap_or(0.0));
+        let years = calibrated::years_since_quoted(spec)?;
+        let log_moneyness = spec.state("log_moneyness").unwrap_or(0.0);
         let model = Self { shape, periods, substeps, growth: Growth::of(spec)?, years, log_moneyness };
-        ensure!((0.0..=1000.0).contains(&years), Model, "state.years must lie from 0 to 1000");
         ensure!(
             log_moneyness == 0.0 || shape.slice(model.theta(years)).is_some(),
             Model,
@@ -102,7 +116,8 @@ impl Ssvi {
 
     /// The total variance at the money.
     pub fn theta(&self, years: f64) -> f64 {
-        let [start, theta, variance] = self.periods[self.periods[1..].partition_point(|period| period[0] < years)];
+        let Period { start, theta, variance } =
+            self.periods[self.periods[1..].partition_point(|period| period.start < years)];
         theta + variance * (years - start)
     }
 }

@@ -21,7 +21,12 @@ const NEAR_ZERO: f64 = 1e-11;
 /// Outside these values of `ln g`, `exp(-g)` is 1 or 0.
 const LOG_G: (f64, f64) = (-60.0, 6.6);
 
-/// `ln V` at each node, falling, with its weight. A row of empty nodes follows, so that any run can be loaded.
+struct Integrals {
+    density: f64,
+    tail: f64,
+}
+
+/// The table of `ln V` at each node, falling, with its weight. A row of empty nodes follows, so that any run can be loaded.
 struct Side {
     log_v: Vec<f64>,
     weights: Vec<f64>,
@@ -31,17 +36,21 @@ struct Side {
 
 impl Side {
     fn new(alpha: f64, beta: f64) -> Self {
-        let (power, shortfall) = (alpha / (alpha - 1.0), FRAC_PI_2 * (2.0 - alpha));
+        let power = alpha / (alpha - 1.0);
+        let shortfall = FRAC_PI_2 * (2.0 - alpha);
         let tilt = atan(beta * tan(shortfall));
         // What `alpha` times the range of the angle lacks of pi. It is exactly 0 on a side whose tail is thin.
         let gap = if beta == -1.0 { 0.0 } else { (shortfall + tilt).max(0.0) };
-        let (range, step) = ((PI - gap) / alpha, SPACING / power);
+        let range = (PI - gap) / alpha;
+        let step = SPACING / power;
         let constant = log(cos(tilt)) / (alpha - 1.0);
         let node = |index: usize| {
             let odds = exp(LOGITS.0 + step * index as f64);
             // The distances from both ends, so that neither loses its digits.
-            let (from, to) = (range * odds / (1.0 + odds), range / (1.0 + odds));
-            let (near, across) = (sin(to), sin(if from < to { alpha * from } else { gap + alpha * to }));
+            let from = range * odds / (1.0 + odds);
+            let to = range / (1.0 + odds);
+            let near = sin(to);
+            let across = sin(if from < to { alpha * from } else { gap + alpha * to });
             let log_v = constant + power * log(near / across) + log(sin(gap + (alpha - 1.0) * to) / near);
             (log_v, step * from * to / (range * PI))
         };
@@ -54,24 +63,26 @@ impl Side {
 
     /// The integrals of `g exp(-g)` and `exp(-g)`, over pi.
     #[inline(always)]
-    fn integrals<S: Backend>(&self, simd: S, log_power: f64) -> [f64; 2] {
+    fn integrals<S: Backend>(&self, simd: S, log_power: f64) -> Integrals {
         let mut node = self.log_v.partition_point(|log_v| log_v + log_power > LOG_G.1);
         let end = self.log_v.partition_point(|log_v| log_v + log_power > LOG_G.0);
-        let (mut density, mut tail) = (Pack::splat(simd, 0.0), Pack::splat(simd, 0.0));
+        let mut density = Pack::splat(simd, 0.0);
+        let mut tail = Pack::splat(simd, 0.0);
         while node < end {
             let g = (Pack::load(simd, &self.log_v[node..]) + log_power).exp();
             let share = (-g).exp() * Pack::load(simd, &self.weights[node..]);
-            (density, tail) = (g.mul_add(share, density), tail + share);
+            density = g.mul_add(share, density);
+            tail += share;
             node += WIDTH;
         }
-        [density.sum(), tail.sum() + self.remaining[node]]
+        Integrals { density: density.sum(), tail: tail.sum() + self.remaining[node] }
     }
 }
 
 /// The stable distribution with scale 1 and location 0.
 pub struct Standard {
     power: f64,
-    /// Above 0, and the mirror image of below.
+    /// The side above 0, and the mirror image of the side below.
     sides: [Side; 2],
     isa: Isa,
 }
@@ -81,20 +92,21 @@ impl Standard {
         Self { power: alpha / (alpha - 1.0), sides: [Side::new(alpha, beta), Side::new(alpha, -beta)], isa }
     }
 
-    fn density_and_tail(&self, x: f64) -> [f64; 2] {
-        let (side, distance) = (&self.sides[usize::from(x.is_sign_negative())], x.abs().clamp(NEAR_ZERO, 1e300));
+    fn integrals(&self, x: f64) -> Integrals {
+        let side = &self.sides[usize::from(x.is_sign_negative())];
+        let distance = x.abs().clamp(NEAR_ZERO, 1e300);
         let log_power = self.power * log(distance);
-        let [density, tail] = dispatch!(self.isa, simd => side.integrals(simd, log_power));
-        [density * self.power / distance, tail]
+        let Integrals { density, tail } = dispatch!(self.isa, simd => side.integrals(simd, log_power));
+        Integrals { density: density * self.power / distance, tail }
     }
 
     pub fn density(&self, x: f64) -> f64 {
-        self.density_and_tail(x)[0]
+        self.integrals(x).density
     }
 
     /// The probability of lying further from 0 than `x`, on its side.
     pub fn tail(&self, x: f64) -> f64 {
-        self.density_and_tail(x)[1]
+        self.integrals(x).tail
     }
 
     pub fn cdf(&self, x: f64) -> f64 {

@@ -16,13 +16,18 @@ use std::f64::consts::FRAC_1_SQRT_2;
 const LEAST_FITTED_ALPHA: f64 = 1.1;
 /// Starting values of `alpha` and `beta`.
 const STARTS: [(f64, f64); 3] = [(1.85, -0.5), (1.85, 0.5), (1.5, 0.0)];
+/// Their positions among the parameters.
+const ALPHA: usize = 0;
+const BETA: usize = 1;
 
 pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
     let (sample, mut spec) = Sample::read(family, Settings::from_options(family, options)?, data)?;
-    let (names, isa) = (family.required(&spec.settings), keys::isa(options)?);
+    let names = family.required(&spec.settings);
+    let isa = keys::isa(options)?;
     let fixed = Fixed::from_options(options)?.values(&names)?;
     let sorted = sample::sorted(&sample.returns);
-    let (scale, median) = (FRAC_1_SQRT_2 * sample.typical_deviation(&sorted), sorted[sorted.len() / 2]);
+    let scale = FRAC_1_SQRT_2 * sample.typical_deviation(&sorted);
+    let median = sorted[sorted.len() / 2];
     let anywhere = (f64::NEG_INFINITY, f64::INFINITY);
     let likelihood = Differenced {
         log_densities: |point: &[f64]| {
@@ -37,13 +42,14 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let starts = STARTS.map(|(alpha, beta)| problem.start(vec![alpha, beta, scale, median]));
     let normal = problem.start(vec![2.0, 0.0, FRAC_1_SQRT_2 * sample.deviation, sample.mean]);
     let mut best = problem.peaks(&starts)?.swap_remove(0);
-    // The normal fit is a peak only where it is already the highest point, so it needs no climb otherwise.
+    // The normal fit is an optimum only where it is already the highest point, so it needs no optimiser run otherwise.
     let at_normal = -(sorted.len() as f64) * (libm::log(sample.deviation) + 0.5 + LN_SQRT_TAU);
     let rivals = if at_normal > best.value + SAME_HEIGHT { vec![normal] } else { Vec::new() };
     best = problem.survey(&rivals, vec![best])?.swap_remove(0);
     // The normal distribution has no skew to estimate.
-    if best.point[0] == 2.0 && fixed[1].is_none() {
-        (best.point[1], problem.bounds[1]) = (0.0, (0.0, if fixed[0].is_some() { 0.0 } else { 1.0 }));
+    if best.point[ALPHA] == 2.0 && fixed[BETA].is_none() {
+        best.point[BETA] = 0.0;
+        problem.bounds[BETA] = (0.0, if fixed[ALPHA].is_some() { 0.0 } else { 1.0 });
     }
     let mut estimate = problem.estimate(&best, StandardErrors::from_options(options)?)?;
     let is_collapsed = estimate.on_bound.contains(&"scale");

@@ -21,7 +21,7 @@ pub struct Stable {
 }
 
 impl Stable {
-    /// The sum of so many returns.
+    /// The distribution of the sum of so many returns.
     pub fn over(&self, periods: f64) -> Self {
         Self { scale: self.scale * pow(periods, 1.0 / self.alpha), location: self.location * periods, ..*self }
     }
@@ -35,15 +35,15 @@ impl Stable {
         returns.iter().map(|&observed| log(density(observed) / self.scale)).collect()
     }
 
-    /// `ln E[exp(power (return - location))]`, if the right tail is thin enough for it to exist.
-    fn convexity(&self, power: f64) -> Option<f64> {
+    /// Gives `ln E[exp(return - location)]`, if the right tail is thin enough for it to exist.
+    fn convexity(&self) -> Option<f64> {
         let is_thin = self.beta == -1.0 || self.alpha == 2.0;
-        is_thin.then(|| -pow(power * self.scale, self.alpha) / cos(FRAC_PI_2 * self.alpha))
+        is_thin.then(|| -pow(self.scale, self.alpha) / cos(FRAC_PI_2 * self.alpha))
     }
 
-    /// The same shape, moved so that the index has a mean of 1.
+    /// Gives this distribution moved so that the index has a mean of 1.
     pub fn with_unit_mean(&self) -> Option<Self> {
-        self.convexity(1.0).map(|convexity| Self { location: -convexity, ..*self })
+        self.convexity().map(|convexity| Self { location: -convexity, ..*self })
     }
 
     pub fn index(self) -> Result<Box<dyn Law>> {
@@ -51,28 +51,32 @@ impl Stable {
             let only = Component { weight: 1.0, mean: self.location, deviation: SQRT_2 * self.scale };
             return Ok(Box::new(Mixture(vec![only])));
         }
-        Ok(Box::new(Index { of: self, standard: Standard::new(self.alpha, self.beta, Isa::named("auto")?) }))
+        Ok(Box::new(Index { log_return: self, standard: Standard::new(self.alpha, self.beta, Isa::named("auto")?) }))
     }
 }
 
 struct Index {
-    of: Stable,
+    log_return: Stable,
     standard: Standard,
 }
 
 impl Law for Index {
     fn cdf(&self, x: f64) -> f64 {
-        if x <= 0.0 { 0.0 } else { self.standard.cdf(self.of.standardised(log(x))) }
+        if x <= 0.0 { 0.0 } else { self.standard.cdf(self.log_return.standardised(log(x))) }
     }
 
     fn density(&self, x: f64) -> Result<f64> {
-        Ok(if x <= 0.0 { 0.0 } else { self.standard.density(self.of.standardised(log(x))) / (self.of.scale * x) })
+        Ok(if x <= 0.0 {
+            0.0
+        } else {
+            self.standard.density(self.log_return.standardised(log(x))) / (self.log_return.scale * x)
+        })
     }
 
     fn quantile(&self, probability: f64) -> Result<f64> {
         let probability = check::level("probability", probability)?;
         let root = roots::between("quantile", -40.0, 40.0, |t| self.standard.cdf(sinh(t)) - probability)?;
-        Ok(exp(self.of.location + self.of.scale * sinh(root)))
+        Ok(exp(self.log_return.location + self.log_return.scale * sinh(root)))
     }
 
     /// The integral of the distribution function up to `x`. The substitution by `sinh` spaces the nodes as the tails need.
@@ -81,20 +85,21 @@ impl Law for Index {
         if x <= 0.0 {
             return 0.0;
         }
-        let Stable { scale, location, .. } = self.of;
-        let [low, high] = [log(x) - REACH, log(x)].map(|end| asinh(self.of.standardised(end)).clamp(-700.0, 700.0));
+        let Stable { scale, location, .. } = self.log_return;
+        let [low, high] =
+            [log(x) - REACH, log(x)].map(|end| asinh(self.log_return.standardised(end)).clamp(-700.0, 700.0));
         let height = |t: f64| self.standard.cdf(sinh(t)) * exp(location + scale * sinh(t)) * scale * cosh(t);
-        let panels = 20 + (8.0 * (high - low) / (self.of.alpha - 1.0).sqrt()) as usize;
+        let panels = 20 + (8.0 * (high - low) / (self.log_return.alpha - 1.0).sqrt()) as usize;
         quadrature(low, high, panels).map(|(t, weight)| weight * height(t)).sum()
     }
 
     fn moments(&self) -> Result<[[Option<f64>; 4]; 2]> {
-        let of_logarithm = [Some(self.of.location), None, None, None];
-        let Some(convexity) = self.of.convexity(1.0) else { return Ok([[None; 4], of_logarithm]) };
+        let of_logarithm = [Some(self.log_return.location), None, None, None];
+        let Some(convexity) = self.log_return.convexity() else { return Ok([[None; 4], of_logarithm]) };
         // The excess over 1 of each moment of the index over its mean.
         let [second, third, fourth] =
-            [2.0, 3.0, 4.0].map(|power: f64| libm::expm1(convexity * (pow(power, self.of.alpha) - power)));
-        let mean = exp(self.of.location + convexity);
+            [2.0, 3.0, 4.0].map(|power: f64| libm::expm1(convexity * (pow(power, self.log_return.alpha) - power)));
+        let mean = exp(self.log_return.location + convexity);
         let skewness = (third - 3.0 * second) / (second * second.sqrt());
         let kurtosis = (fourth - 4.0 * third + 6.0 * second) / (second * second);
         Ok([[mean, mean * second.sqrt(), skewness, kurtosis].map(Some), of_logarithm])

@@ -16,8 +16,7 @@ mod simulate;
 
 use density::Standard;
 use esgkit_core::market::black::{Contract, Right};
-use esgkit_core::model::process::Position;
-use esgkit_core::model::process::{Process, Setup};
+use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::{
     Abilities, Distributed, Family, Filtered, Filtering, Law, Opening, Parameter, Priced, Simulated, Spec, Unit,
     VolatilityByTerm,
@@ -72,7 +71,7 @@ fn build(spec: &Spec) -> Result<Abilities> {
 
 impl Simulated for Stable {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
-        simulate::process(self, setup)
+        Ok(simulate::process(self, setup))
     }
 
     fn restart(&self, _: &mut Spec, _: &Position) -> Result<()> {

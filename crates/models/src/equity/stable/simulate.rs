@@ -5,20 +5,19 @@ use crate::equity::index::{self, Growth};
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup, Tails};
 use esgkit_core::model::tile::Tile;
-use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 use esgkit_numerics::random::Shock;
 use libm::{atan, cos, pow, tan};
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
-pub fn process(model: &Stable, setup: &Setup) -> Result<Box<dyn Process>> {
+pub fn process(model: &Stable, setup: &Setup) -> Box<dyn Process> {
     let Stable { alpha, beta, scale, location } =
         model.with_unit_mean().filter(|_| setup.is_risk_neutral).unwrap_or(*model);
     let tilt = -atan(beta * tan(FRAC_PI_2 * (2.0 - alpha)));
     let has_mean = model.with_unit_mean().is_some();
     let returns =
         Returns { alpha, tilt: tilt / FRAC_PI_2, scale: scale * pow(cos(tilt), -1.0 / alpha), location, has_mean };
-    Ok(index::indexed(returns, Growth::Own, setup))
+    index::indexed(returns, Growth::Own, setup)
 }
 
 /// Angles are in quarter-turns.
@@ -69,7 +68,8 @@ impl Returns {
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         for step in 0..tile.steps {
-            let (angle, exponential) = (tile.shock(simd, 0, step).mul_add(2.0, -1.0), -tile.shock(simd, 1, step).ln());
+            let angle = tile.shock(simd, 0, step).mul_add(2.0, -1.0);
+            let exponential = -tile.shock(simd, 1, step).ln();
             let turned = angle.mul_add(self.alpha, self.tilt);
             let sine = cosine(turned.abs() - 1.0) * turned.below(0.0).select(-1.0, 1.0);
             let ratio = exponential / cosine(angle - turned).at_least(1e-300);

@@ -6,10 +6,10 @@ use esgkit_numerics::check::show;
 use esgkit_numerics::lanes::{Backend, Pack};
 
 /// The most jumps that a step may be expected to hold.
-const MOST: f64 = 200.0;
+const MOST_PER_STEP: f64 = 200.0;
 
-pub struct Jumping {
-    /// The chance of at most 0, 1, 2 and so on, until what is left is too small for any uniform.
+pub struct StepJumps {
+    /// The probability of at most 0, 1, 2 jumps and so on, until what is left is too small for any uniform.
     thresholds: Vec<f64>,
     nu: f64,
     delta: f64,
@@ -17,25 +17,27 @@ pub struct Jumping {
     compensation: f64,
 }
 
-impl Jumping {
+impl StepJumps {
     pub fn new(jumps: Jumps, length: f64) -> Result<Self> {
         let expected = jumps.lambda * length;
         ensure!(
-            expected <= MOST,
+            expected <= MOST_PER_STEP,
             Model,
             "a step would hold {} jumps; raise the model's periods_per_year",
             show(expected)
         );
-        let (mut thresholds, mut chance, mut total) = (Vec::new(), libm::exp(-expected), 0.0);
+        let mut thresholds = Vec::new();
+        let mut probability = libm::exp(-expected);
+        let mut total = 0.0;
         while total < 1.0 - 1e-11 {
-            total += chance;
+            total += probability;
             thresholds.push(total);
-            chance *= expected / thresholds.len() as f64;
+            probability *= expected / thresholds.len() as f64;
         }
         Ok(Self { thresholds, nu: jumps.nu, delta: jumps.delta, compensation: -expected * jumps.mean_return() })
     }
 
-    /// What they add to the log return.
+    /// What the jumps add to the log return.
     #[inline(always)]
     pub fn log_return<S: Backend>(&self, uniform: Pack<S>, normal: Pack<S>) -> Pack<S> {
         let mut count = Pack::splat(uniform.simd(), 0.0);

@@ -1,7 +1,7 @@
 //! The errors of a model's prices or implied volatilities against the quotes, with their derivatives.
 
 use super::complex::{BLOCK, Reals};
-use super::parameters::{Heston, Valuation};
+use super::parameters::{Heston, VALUE, Valuation};
 use super::smile::Smile;
 use esgkit_core::market::black;
 use esgkit_core::market::quotes::{Quote, Quotes};
@@ -12,47 +12,54 @@ use esgkit_numerics::normal::{self, LN_SQRT_TAU};
 /// Newton's method has converged when its step is this share of the deviation, which leaves about the square of that.
 const SETTLED: f64 = 1e-7;
 
-pub struct Errors<'a> {
+/// A quote's error, and its derivative by the model's value.
+struct Residual {
+    error: f64,
+    by_value: f64,
+}
+
+pub struct Residuals<'a> {
     quotes: &'a [Quote],
     smiles: Vec<Smile<'a>>,
     /// The quotes' values, if the errors are those of prices.
     prices: Option<Vec<f64>>,
     /// The unit of price errors.
-    money: f64,
+    price_unit: f64,
     isa: Isa,
 }
 
-impl<'a> Errors<'a> {
+impl<'a> Residuals<'a> {
     pub fn new(quotes: &'a Quotes, in_volatility: bool, isa: Isa) -> Self {
-        let (smiles, quotes) = (quotes.smiles().map(Smile::new).collect(), quotes.all());
+        let smiles = quotes.smiles().map(Smile::new).collect();
+        let quotes = quotes.all();
         let prices = (!in_volatility).then(|| quotes.iter().map(Quote::value).collect());
-        Self { quotes, smiles, prices, money: quotes.iter().map(|quote| quote.scale).fold(0.0, f64::max), isa }
+        Self { quotes, smiles, prices, price_unit: quotes.iter().map(|quote| quote.scale).fold(0.0, f64::max), isa }
     }
 
     /// What turns a sum of squares into the user's units.
     pub fn unit(&self) -> f64 {
-        if self.prices.is_some() { self.money * self.money } else { 1.0 }
+        if self.prices.is_some() { self.price_unit * self.price_unit } else { 1.0 }
     }
 
-    /// `chain` holds each parameter's derivative by the variable that is searched.
+    /// The sum of squares at these parameters. `chain` holds each parameter's derivative by the variable that is searched.
     pub fn squares<const P: usize>(&self, values: [f64; P], chain: [f64; P]) -> Option<Squares> {
-        let (model, mut nodes) = (Heston::new(&values, 1.0), Vec::with_capacity(16));
+        let model = Heston::new(&values, 1.0);
+        let mut nodes = Vec::with_capacity(16);
         let mut valuations = Vec::with_capacity(self.quotes.len());
         for smile in &self.smiles {
             smile.value(&model, self.isa, &mut nodes, &mut valuations)?;
         }
-        let with_slopes = |((error, by_value), valuation): ((f64, f64), &Valuation)| {
+        let with_slopes = |(Residual { error, by_value }, valuation): (Residual, &Valuation)| {
             (error, std::array::from_fn::<_, P, _>(|i| valuation[i + 1] * by_value * chain[i]))
         };
         Some(Squares::of(self.errors(&valuations)?.into_iter().zip(&valuations).map(with_slopes)))
     }
 
-    /// Each quote's error, and its derivative by the model's value.
-    fn errors(&self, valuations: &[Valuation]) -> Option<Vec<(f64, f64)>> {
+    fn errors(&self, valuations: &[Valuation]) -> Option<Vec<Residual>> {
         if let Some(prices) = &self.prices {
             let error = |i: usize| {
-                let weight = self.quotes[i].scale / self.money;
-                ((valuations[i][0] - prices[i]) * weight, weight)
+                let weight = self.quotes[i].scale / self.price_unit;
+                Residual { error: (valuations[i][VALUE] - prices[i]) * weight, by_value: weight }
             };
             return Some((0..prices.len()).map(error).collect());
         }
@@ -61,16 +68,19 @@ impl<'a> Errors<'a> {
             let lanes = |of: &dyn Fn(usize) -> f64| std::array::from_fn(|lane| of(lane.min(quotes.len() - 1)));
             let roots = lanes(&|i| quotes[i].years.sqrt());
             let starts = lanes(&|i| quotes[i].volatility * roots[i]);
-            let given = [lanes(&|i| quotes[i].moneyness), lanes(&|i| valuations[i][0]), starts];
+            let given = [lanes(&|i| quotes[i].moneyness), lanes(&|i| valuations[i][VALUE]), starts];
             let [deviations, vegas] = dispatch!(self.isa, simd => implied_deviations(simd, &given));
             for (lane, quote) in quotes.iter().enumerate() {
-                let (deviation, vega) = match valuations[lane][0] {
+                let (deviation, vega) = match valuations[lane][VALUE] {
                     // A value that underflows has no volatility, and the other quotes must lead the way.
                     value if value < 1e-290 => (0.0, f64::INFINITY),
                     _ if vegas[lane] > 0.0 => (deviations[lane], vegas[lane]),
                     value => bracketed(quote, value)?,
                 };
-                errors.push((deviation / roots[lane] - quote.volatility, 1.0 / (vega * roots[lane])));
+                errors.push(Residual {
+                    error: deviation / roots[lane] - quote.volatility,
+                    by_value: 1.0 / (vega * roots[lane]),
+                });
             }
         }
         Some(errors)
@@ -87,9 +97,11 @@ fn bracketed(quote: &Quote, value: f64) -> Option<(f64, f64)> {
 /// deviations and their vegas, with a vega of 0 where it failed.
 #[inline(always)]
 fn implied_deviations<S: Backend>(simd: S, [strikes, targets, starts]: &[[f64; BLOCK]; 3]) -> [[f64; BLOCK]; 2] {
-    let (strike, target, mut deviation) =
-        (Reals::load(simd, strikes), Reals::load(simd, targets), Reals::load(simd, starts));
-    let (k, sign) = (strike.ln(), strike.below(1.0).select(-1.0, 1.0));
+    let strike = Reals::load(simd, strikes);
+    let target = Reals::load(simd, targets);
+    let mut deviation = Reals::load(simd, starts);
+    let k = strike.ln();
+    let sign = strike.below(1.0).select(-1.0, 1.0);
     let mut found = [[0.0; BLOCK]; 2];
     for _ in 0..12 {
         let d1 = deviation * 0.5 - k / deviation;

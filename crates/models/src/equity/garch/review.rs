@@ -1,4 +1,4 @@
-//! What makes a GARCH fit a failure, or unfit for a projection of decades, though its likelihood may be at the peak.
+//! What makes a GARCH fit a failure, or unfit for a projection of decades, though its likelihood may be at its maximum.
 
 use super::layout::{LEAST_NU, Layout};
 use super::parameters::DATA_VOLATILITY;
@@ -20,14 +20,15 @@ const MOST_NEWS: f64 = 5.0;
 const MOST_VOLATILITY: f64 = 0.5;
 
 /// Why a fit estimates nothing, however high its likelihood is.
-pub struct Flaw {
+pub struct Failure {
     /// A few words for the fit's status.
     pub status: &'static str,
     /// The cause and the remedy.
     pub explanation: &'static str,
 }
 
-pub fn flaw(model: &Garch, layout: &Layout, sample: &Sample, variances: &[f64], converged: bool) -> Option<Flaw> {
+/// Finds why a fit has failed, if it has. `variances` are those that the model gives the sample.
+pub fn failure(model: &Garch, layout: &Layout, sample: &Sample, variances: &[f64], converged: bool) -> Option<Failure> {
     let least = COLLAPSED * sample.deviation;
     let news = model.alpha + if model.form == Form::Square { model.gamma.max(0.0) } else { 0.0 };
     let (status, explanation) = if variances.iter().any(|&variance| variance < least * least) {
@@ -37,8 +38,8 @@ pub fn flaw(model: &Garch, layout: &Layout, sample: &Sample, variances: &[f64], 
         )
     } else if model.form == Form::Log && !converged {
         (
-            "no invertible peak",
-            "the likelihood has no peak at which the variance forgets its starting value; fit gjr in its place",
+            "no invertible maximum",
+            "the likelihood has no maximum at which the variance forgets its starting value; fit gjr in its place",
         )
     } else if model.nu.is_none() && news > MOST_NEWS {
         (
@@ -53,7 +54,7 @@ pub fn flaw(model: &Garch, layout: &Layout, sample: &Sample, variances: &[f64], 
     } else {
         return None;
     };
-    Some(Flaw { status, explanation })
+    Some(Failure { status, explanation })
 }
 
 /// Marks a fit whose variance tends to no level, or to one far from the data's, so that it is not projected far.
@@ -65,22 +66,22 @@ pub fn review_level(spec: &mut Spec, model: &Garch, sample: &Sample) {
         Some(_) => return,
     };
     spec.add_report(DATA_VOLATILITY, volatility);
-    qualify(spec, status, model.stray_level(volatility));
+    qualify(spec, status, model.long_run_message(volatility));
 }
 
 impl Garch {
-    fn explosion(&self) -> String {
+    pub(super) fn not_stationary_message(&self) -> String {
         format!("the variance is not stationary (persistence {:.4}), so it has no long-run level", self.persistence())
     }
 
-    fn stray_level(&self, data_volatility: f64) -> String {
-        let usual = rounded(data_volatility, 3);
+    fn long_run_message(&self, data_volatility: f64) -> String {
+        let observed = rounded(data_volatility, 3);
         let cause = self.long_run_volatility().map_or_else(
-            || self.explosion(),
-            |own| format!("the long-run volatility is {}, where the data's is {usual}", rounded(own, 3)),
+            || self.not_stationary_message(),
+            |own| format!("the long-run volatility is {}, where the data's is {observed}", rounded(own, 3)),
         );
         format!(
-            "{cause}, and this fit serves for a year at most; for longer terms, fit with long_run_volatility={usual}"
+            "{cause}, and this fit serves for a year at most; for longer terms, fit with long_run_volatility={observed}"
         )
     }
 
@@ -88,16 +89,16 @@ impl Garch {
     pub(super) fn check_horizon(&self, periods: f64) -> Result<()> {
         match self.data_volatility {
             Some(volatility) if periods > NEAR_YEARS * self.periods_per_year => {
-                fail!(Model, "{}", self.stray_level(volatility))
+                fail!(Model, "{}", self.long_run_message(volatility))
             }
             _ => Ok(()),
         }
     }
 
     /// What a simulation should say of typed parameters that are each plausible, but unusual together.
-    pub(super) fn doubt(&self) -> Option<String> {
+    pub(super) fn simulation_warning(&self) -> Option<String> {
         let Some(volatility) = self.long_run_volatility() else {
-            return self.data_volatility.is_none().then(|| self.explosion());
+            return self.data_volatility.is_none().then(|| self.not_stationary_message());
         };
         (self.end_of_data.is_none() && volatility > MOST_VOLATILITY && self.periods_per_year > 1.0).then(|| {
             format!(
