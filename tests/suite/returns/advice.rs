@@ -1,15 +1,18 @@
 //! The remedies that refusals offer, each followed.
 
+use super::assert_refused;
 use crate::support::*;
+use esgkit::ErrorKind;
 
 #[test]
 fn a_start_that_does_not_exist_names_one_that_does() {
     for apart in ["hardy-tse;p12=0;p21=0".into(), format!("{};rate12=0;rate21=0", super::continuous::MODEL)] {
         assert_mentions(&refusal!("rsln_cdf", apart, 12, 1), &["option regime"]);
         assert!(scalar(&call!("rsln_cdf", apart, 12, 1, "regime=2")) > 0.5);
-        assert_mentions(
-            &refusal!("regime_probabilities", apart, log_returns(&[0.01, -0.02, 0.03])),
-            &["must reach each other"],
+        assert_refused(
+            attempt!("regime_probabilities", apart, log_returns(&[0.01, -0.02, 0.03])),
+            ErrorKind::Model,
+            "long-run",
         );
     }
     let explosive = "garch;mu=0;omega=1e-5;alpha=0.11;beta=0.9";
@@ -40,7 +43,7 @@ fn studies_name_the_option_that_lets_them_run() {
     let long = returns_of("hardy-tse", 1, 6500);
     assert_mentions(&refusal!("stability", long, "iln", "shift=1"), &["raise the option shift"]);
     call!("stability", long, "iln", "shift=2000");
-    assert_mentions(&refusal!("compare", long, "gjr", "dist=t"), &["unknown option"]);
+    assert_refused(attempt!("compare", long, "gjr", "dist=t"), ErrorKind::Argument, "dist");
     assert_eq!(lookup(&call!("compare", long, "gjr-t"), "gjr-t", "k"), 6.0);
 
     let posterior = |draws: i32| {

@@ -1,7 +1,6 @@
 //! Regimes in continuous time: the limit of short steps, and the same model at every step.
 
-use super::assert_martingale;
-use crate::returns::hardy::assert_recovers;
+use super::{assert_martingale, assert_recovers};
 use crate::support::*;
 use proptest::prelude::*;
 
@@ -18,7 +17,8 @@ fn it_is_the_limit_of_ever_shorter_steps() {
             let risk = call!("guarantee_risk", model, 100, 100, 2, 0, 0.95, options);
             [scalar(&call!("put_price", model, 100, 90, 2, 0.04, 0, options)), lookup(&risk, "0.95", "cte")]
         };
-        let (coarse, fine) = (figures(&discrete(500.0)), figures(&discrete(1000.0)));
+        let coarse = figures(&discrete(500.0));
+        let fine = figures(&discrete(1000.0));
         (0..2).for_each(|i| assert_near(figures(MODEL)[i], 2.0 * fine[i] - coarse[i], 1e-4));
     }
     let long_run = lookup(&call!("model_properties", MODEL), "long_run_volatility", "value");
@@ -42,7 +42,8 @@ fn steps_of_any_length_simulate_the_same_guarantee() {
 fn it_recovers_its_parameters_and_filters_its_regimes() {
     assert_recovers(MODEL, 3000, "");
     let path = call!("simulate_path", MODEL, 2, 0, 6000, "series=log_return,regime");
-    let (table, regimes) = (call!("regime_probabilities", MODEL, path), column(&path, "regime"));
+    let table = call!("regime_probabilities", MODEL, path);
+    let regimes = column(&path, "regime");
     let error = |name| {
         mean(&column(&table, name).iter().zip(&regimes).map(|(p, k)| (p + 1.0 - k) * (p + 1.0 - k)).collect::<Vec<_>>())
     };
@@ -63,7 +64,8 @@ fn a_series_with_one_regime_is_not_resolved() {
 fn it_fits_hardys_data_about_as_well_as_her_model() {
     let table = call!("compare", data("sp500_1956_1999.csv"), "rsln2,rsln2-continuous");
     assert_eq!(table.row(2)[8].to_string(), "converged");
-    assert_near(lookup(&table, "rsln2-continuous", "loglik"), lookup(&table, "rsln2", "loglik"), 2.0);
+    assert_near(lookup(&table, "rsln2", "loglik"), 951.61, 0.005);
+    assert_near(lookup(&table, "rsln2-continuous", "loglik"), 952.06, 0.005);
 }
 
 proptest! {
@@ -71,10 +73,12 @@ proptest! {
 
     #[test]
     fn the_mean_follows_the_chains_closed_form((a, b, years) in (-4.0..6f64, -4.0..6f64, 1..60)) {
-        let (a, b, years) = (libm::exp(a), libm::exp(b), f64::from(years));
+let a = libm::exp(a);
+let b = libm::exp(b);
+let years = f64::from(years);
         let model = format!("{MODEL};rate12={a};rate21={b};periods_per_year=1");
         let wild = a / (a + b) * (years + libm::expm1(-(a + b) * years) / (a + b));
         let moments = call!("rsln_moments", model, years, "regime=1");
-        assert_near(lookup(&moments, "log_index", "mean"), 0.15 * years - 0.35 * wild, 1e-7);
+        assert_near(lookup(&moments, "log_index", "mean"), 0.15 * years - 0.35 * wild, 1e-9);
     }
 }

@@ -44,8 +44,10 @@ impl Random {
 
     /// Returns with two regimes, or with a GARCH variance of this persistence.
     fn market(&mut self, length: usize, nu: f64, persistence: Option<f64>) -> Vec<f64> {
-        let (alpha, calm) = (self.between(0.03, 0.2), self.between(0.02, 0.04));
-        let (mut variance, mut is_wild) = (calm * calm, false);
+        let alpha = self.between(0.03, 0.2);
+        let calm = self.between(0.02, 0.04);
+        let mut variance = calm * calm;
+        let mut is_wild = false;
         let next = |_| {
             is_wild ^= self.uniform() < if is_wild { 0.25 } else { 0.04 };
             let shock = self.t(nu) * ((nu - 2.0) / nu).sqrt();
@@ -94,7 +96,8 @@ impl Corpus {
                 returns
             }
             "flat" => {
-                let (mut returns, run) = (random.market(length, 8.0, persistence), 3 + random.below(length / 8));
+                let mut returns = random.market(length, 8.0, persistence);
+                let run = 3 + random.below(length / 8);
                 returns[random.below(length - run)..][..run].fill(0.0);
                 returns
             }
@@ -111,7 +114,7 @@ impl Corpus {
 }
 
 /// A converged fit has no dead regime and no regime outside the returns, and warns if its variance is not stationary.
-fn assert_honest(fit: &Table, returns: &[f64], label: &str) {
+fn assert_plausible(fit: &Table, returns: &[f64], label: &str) {
     if entry(fit, "converged") == 0.0 {
         return;
     }
@@ -129,19 +132,23 @@ fn assert_honest(fit: &Table, returns: &[f64], label: &str) {
     }
 }
 
-/// The number of series on which the fit says that it converged short of the slow search, and on which it says not.
-fn misses(model: &str, count: usize, corpus: &Corpus) -> [usize; 2] {
+/// The number of series on which the fit falls short of the slow search, whether or not it says that it converged.
+fn misses(model: &str, count: usize, corpus: &Corpus) -> usize {
     let (name, dist) = model.strip_suffix("-t").map_or((model, ""), |name| (name, "dist=t;"));
-    let (mut silent, mut owned, mut unconverged) = (0, 0, 0);
+    let mut silent = 0;
+    let mut admitted = 0;
+    let mut unconverged = 0;
     for number in 0..count {
-        let (returns, label) = (corpus.series(number), format!("{model} {number} ({})", KINDS[number % KINDS.len()]));
+        let returns = corpus.series(number);
+        let label = format!("{model} {number} ({})", KINDS[number % KINDS.len()]);
         let fit = call!("fit", returns, name, dist);
         let slow = call!("fit", returns, name, format!("{dist}random_starts={SLOW_STARTS}"));
-        assert_honest(&fit, &returns, &label);
-        let (gap, converged) = (entry(&slow, "loglik") - entry(&fit, "loglik"), entry(&fit, "converged") == 1.0);
+        assert_plausible(&fit, &returns, &label);
+        let gap = entry(&slow, "loglik") - entry(&fit, "loglik");
+        let converged = entry(&fit, "converged") == 1.0;
         unconverged += usize::from(!converged);
         if gap > 0.01 {
-            *if converged { &mut silent } else { &mut owned } += 1;
+            *if converged { &mut silent } else { &mut admitted } += 1;
             let figures = |fit: &Table| {
                 (2..fit.rows().min(15))
                     .map(|row| format!("{:.4} ", fit.row(row)[1].number().unwrap_or(0.0)))
@@ -151,27 +158,25 @@ fn misses(model: &str, count: usize, corpus: &Corpus) -> [usize; 2] {
         }
     }
     println!(
-        "{model}: of {count}, {silent} converged short, {owned} fell short and said so, {unconverged} not converged"
+        "{model}: of {count}, {silent} converged short, {admitted} fell short and said so, {unconverged} not converged"
     );
-    [silent, owned]
+    silent + admitted
 }
 
 fn check(models: &[&str], quick: usize) {
     let corpus = Corpus::new();
     let Ok(wanted) = std::env::var("ESGKIT_CORPUS") else {
-        return models[..quick].iter().for_each(|model| assert_eq!(misses(model, QUICK, &corpus), [0, 0], "{model}"));
+        return models[..quick].iter().for_each(|model| assert_eq!(misses(model, QUICK, &corpus), 0, "{model}"));
     };
     let (names, count) =
         wanted.split_once(':').map_or((&*wanted, WHOLE), |(names, count)| (names, count.parse().unwrap()));
     let chosen = models.iter().filter(|model| names == "all" || names.split(',').any(|name| name == **model));
-    let failed: Vec<_> = chosen
-        .filter(|model| 1000 * misses(model, count, &corpus).iter().sum::<usize>() > MOST_MISSES * count)
-        .collect();
+    let failed: Vec<_> = chosen.filter(|model| 1000 * misses(model, count, &corpus) > MOST_MISSES * count).collect();
     assert!(failed.is_empty(), "{failed:?}");
 }
 
 #[test]
-fn regime_fits_reach_the_peak() {
+fn regime_fits_reach_the_optimum() {
     check(&REGIMES, 2);
 }
 
@@ -184,15 +189,15 @@ fn a_weak_third_regime_is_searched_past() {
 }
 
 #[test]
-fn a_climb_follows_the_edge_where_a_regime_never_stays() {
+fn the_optimiser_follows_the_edge_where_a_regime_never_stays() {
     let fit = call!("fit", Corpus::new().series(261), "rsln3");
-    // Climbs in the chances themselves stall on that edge, the best of many random starts at 395.7896.
+    // Optimiser runs in the probabilities themselves stall on that edge, the best of many random starts at 395.7896.
     assert!(entry(&fit, "loglik") > 395.79 && entry(&fit, "p32") > 0.9999, "{}", entry(&fit, "loglik"));
     assert!(entry(&fit, "p31") + entry(&fit, "p32") <= 1.0);
 }
 
 #[test]
-fn garch_fits_reach_the_peak() {
+fn garch_fits_reach_the_optimum() {
     check(&GARCH, 3);
 }
 

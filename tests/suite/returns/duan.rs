@@ -1,8 +1,10 @@
 //! Risk-neutral GARCH.
 
-use super::assert_martingale;
+use super::{assert_martingale, assert_refused};
 use crate::economies::{G2, economy};
+use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
+use esgkit::ErrorKind;
 use libm::{exp, log};
 
 pub const MODELS: [&str; 4] = [
@@ -18,14 +20,7 @@ fn each_recursion_passes_the_martingale_test_alone_and_in_an_economy() {
         assert_martingale(model, "1,10");
     }
     let whole = economy(G2, &[("shares", MODELS[1])], "correlation.shares.rates_y=0.3");
-    let values = crate::hosts::abi::simulate(
-        &crate::hosts::abi::Handle::new(&whole),
-        1,
-        0,
-        40_000,
-        120,
-        "series=shares,discount;every=120",
-    );
+    let values = simulate(&Handle::new(&whole), 1, 0, 40_000, 120, "series=shares,discount;every=120");
     let deflated: Vec<f64> = values.chunks(2).map(|pair| pair[0] * pair[1]).collect();
     assert_near(mean(&deflated), 1.0, 3.5 * std_dev(&deflated) / 200.0);
 }
@@ -52,7 +47,7 @@ fn a_price_over_two_periods_equals_the_integral_over_the_first() {
     };
     let price = |function: &str, spot: f64| scalar(&call!(function, model, spot, 90, 2, 0.05, 0, "scenarios=1000000"));
     assert_near(price("put_price", 100.0), exp(-0.05) * 0.05 * (-120..=120).map(given).sum::<f64>(), 0.03);
-    assert_near(price("call_price", 100.0) - price("put_price", 100.0), 100.0 - 90.0 * exp(-0.1), 1e-8);
+    assert_near(price("call_price", 100.0) - price("put_price", 100.0), 100.0 - 90.0 * exp(-0.1), 1e-11);
     assert_near(price("put_delta", 100.0), (price("put_price", 101.0) - price("put_price", 99.0)) / 2.0, 1e-3);
 }
 
@@ -66,14 +61,18 @@ fn falls_that_raise_the_variance_give_a_skew_and_no_news_gives_none() {
     smile("garch;mu=0.01;omega=5e-4;alpha=0;beta=0.8")
         .into_iter()
         .for_each(|it| assert_near(it, 0.03f64.sqrt(), 1.5e-3));
-    assert_mentions(&refusal!("put_price", "hardy-tse", 100, 100, 1, 0, 0, "scenarios=10"), &["no effect"]);
+    assert_refused(
+        attempt!("put_price", "hardy-tse", 100, 100, 1, 0, 0, "scenarios=10"),
+        ErrorKind::Argument,
+        "scenarios",
+    );
 }
 
 #[test]
 fn t_innovations_are_refused_and_a_wild_variance_stays_finite() {
     let fat = format!("{};dist=t;nu=7", MODELS[1]);
-    assert_mentions(&refusal!("put_price", fat, 100, 100, 1, 0.05), &["infinite mean", "dist=normal"]);
-    assert_mentions(&refusal!("simulate_path", fat, 1, 0, 5, "rate=0.05"), &["no risk-neutral", "dist=normal"]);
+    assert_refused(attempt!("put_price", fat, 100, 100, 1, 0.05), ErrorKind::Unsupported, "dist=normal");
+    assert_refused(attempt!("simulate_path", fat, 1, 0, 5, "rate=0.05"), ErrorKind::Unsupported, "dist=normal");
     assert_mentions(&refusal!("simulate_path", economy(G2, &[("shares", &fat)], ""), 1, 0, 5), &["measure=real_world"]);
     call!("simulate_path", economy(G2, &[("shares", &fat)], "measure=real_world"), 1, 0, 5);
     let wild = "garch;mu=0;omega=0.01;alpha=0.6;beta=0.39;state.variance=0.9";

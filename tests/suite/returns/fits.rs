@@ -1,4 +1,4 @@
-//! Fits that once stopped short of the peak, and the warnings of those that reach a useless one.
+//! Fits that once stopped short of the optimum, and the warnings of those that reach a useless one.
 
 use super::{fault, status};
 use crate::support::*;
@@ -9,8 +9,8 @@ use std::cell::Cell;
 const NONE: [&str; 0] = [];
 
 #[test]
-fn gjr_leaves_its_local_peak() {
-    let fit = call!("fit", fault("gjr_local_peak.csv"), "gjr");
+fn gjr_leaves_its_local_optimum() {
+    let fit = call!("fit", fault("gjr_local_optimum.csv"), "gjr");
     // The Python package arch finds the same.
     assert_near(entry(&fit, "loglik"), 113.610, 5e-4);
     assert_near(entry(&fit, "gamma"), 0.913, 5e-4);
@@ -29,7 +29,7 @@ fn a_wide_search_ends_alike_on_any_number_of_threads() {
 
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
-fn gjr_finds_the_peak_of_two_real_decades() {
+fn gjr_finds_the_optimum_of_two_real_decades() {
     let fit = call!("fit", data("tse_monthly.csv"), "gjr", "from=1989-12;to=1999");
     assert_near(entry(&fit, "loglik"), 214.629, 5e-4);
     assert!(lookup(&call!("model_properties", fit), "persistence", "value") < 1.0);
@@ -41,13 +41,14 @@ fn gjr_finds_the_peak_of_two_real_decades() {
 fn a_regime_that_collapses_onto_a_crash_says_so_and_can_be_held() {
     let returns = fault("rsln2_runaway.csv");
     let stated = "periods_per_year=12";
-    let (fit, doubts) = (call!("fit", returns, "rsln2", stated), warnings!("fit", returns, "rsln2", stated));
+    let fit = call!("fit", returns, "rsln2", stated);
+    let warnings = warnings!("fit", returns, "rsln2", stated);
     assert_near(entry(&fit, "mu2"), -0.22, 1e-6);
-    assert_near(entry(&fit, "loglik"), 3204.455, 0.01);
+    assert_near(entry(&fit, "loglik"), 3204.46, 0.005);
     assert_mentions(&status(&fit), &["regime 2 collapsed"]);
     assert_eq!(entry(&fit, "converged"), 0.0);
     assert_eq!(
-        warnings!("fit", returns, "rsln2", format!("{stated};{}", remedy(&doubts.join(" "), "fix.sigma2"))),
+        warnings!("fit", returns, "rsln2", format!("{stated};{}", remedy(&warnings.join(" "), "fix.sigma2"))),
         NONE
     );
     assert_near(entry(&call!("fit", returns, "rsln2", "fix.sigma2=0.1"), "loglik"), 3199.18, 0.005);
@@ -60,15 +61,15 @@ fn an_explosive_fit_warns_and_a_long_run_level_mends_it() {
     assert_mentions(&warnings!("simulate_path", explosive, 1, 0, 12).join(" "), &["not stationary", "1.0300"]);
     let mut warned = 0;
     for returns in (0..8).map(|seed| returns_of(explosive, seed, 150)) {
-        let doubts = warnings!("fit", returns, "garch", MONTHLY);
-        if doubts.iter().any(|doubt| doubt.contains("long_run_volatility=")) {
+        let warnings = warnings!("fit", returns, "garch", MONTHLY);
+        if warnings.iter().any(|warning| warning.contains("long_run_volatility=")) {
             let held = call!(
                 "fit",
                 returns,
                 "garch",
-                format!("{MONTHLY};{}", remedy(&doubts.join(" "), "long_run_volatility="))
+                format!("{MONTHLY};{}", remedy(&warnings.join(" "), "long_run_volatility="))
             );
-            assert_eq!(entry(&held, "converged"), 1.0, "{doubts:?}");
+            assert_eq!(entry(&held, "converged"), 1.0, "{warnings:?}");
             assert!(!warnings!("model", held).join(" ").contains("long_run_volatility"));
             warned += usize::from(status(&call!("fit", returns, "garch")).contains("not stationary"));
         }
@@ -107,8 +108,8 @@ fn ordinary_fits_do_not_warn() {
     for (file, options, models) in files {
         let table = data(file);
         for model in models {
-            let doubts = warnings!("fit", table, model, options);
-            warned.extend(doubts.into_iter().map(|it| format!("{file} {model}: {it}")));
+            let warnings = warnings!("fit", table, model, options);
+            warned.extend(warnings.into_iter().map(|it| format!("{file} {model}: {it}")));
         }
     }
     assert_eq!(warned, NONE);
@@ -160,7 +161,8 @@ fn ordinary_series_are_not_searched_widely() {
         ("top40_1995_2013.csv", "egarch", "dist=t"),
     ];
     for (file, model, options) in cases {
-        let (table, forced) = (data(file), format!("{options};random_starts=1"));
+        let table = data(file);
+        let forced = format!("{options};random_starts=1");
         assert!(rounds(&table, model, options) + 30 < rounds(&table, model, &forced), "{file} {model}");
         assert_eq!(call!("fit", table, model, options), call!("fit", table, model, forced), "{file} {model}");
     }

@@ -1,9 +1,9 @@
 //! The GARCH family against the published benchmark, arch's optima and its own simulations.
 
+use super::{assert_recovers, assert_refused};
 use crate::hosts::abi::{Handle, simulate};
-use crate::returns::hardy::assert_recovers;
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{ErrorKind, Table};
 
 /// Log returns in per cent are fitted as they stand.
 const AS_GIVEN: &str = "input=log_returns;units=decimal";
@@ -42,17 +42,18 @@ fn all_ten_converge_on_the_top40_in_any_units() {
     let compare = |unit: f64| {
         call!("compare", prices.windows(2).map(|p| unit * libm::log(p[1] / p[0])).collect::<Vec<_>>(), FAMILY, AS_GIVEN)
     };
-    let (decimal, per_cent) = (compare(1.0), compare(100.0));
+    let decimal = compare(1.0);
+    let per_cent = compare(100.0);
     for row in 1..=10 {
         assert!([&decimal, &per_cent].iter().all(|table| table.row(row)[8].text() == Some("converged")));
         assert_near(
             column(&per_cent, "loglik")[row - 1] + 4461.0 * libm::log(100.0),
             column(&decimal, "loglik")[row - 1],
-            1e-5,
+            1e-8,
         );
     }
     for (name, with_arch) in [("garch", 13423.1), ("gjr-t", 13510.4), ("egarch-t", 13521.5)] {
-        assert_near(lookup(&decimal, name, "loglik"), with_arch, 0.06);
+        assert_near(lookup(&decimal, name, "loglik"), with_arch, 0.05);
     }
     assert_no_model_beats_one_that_contains_it(&decimal);
 }
@@ -60,14 +61,7 @@ fn all_ten_converge_on_the_top40_in_any_units() {
 #[test]
 fn short_samples_keep_the_order_of_nested_models() {
     for seed in 0..6 {
-        let returns = call!(
-            "simulate_path",
-            "gjr;mu=0.01;omega=1e-4;alpha=0.06;beta=0.82;gamma=0.1",
-            seed,
-            0,
-            300,
-            "series=log_return"
-        );
+        let returns = returns_of("gjr;mu=0.01;omega=1e-4;alpha=0.06;beta=0.82;gamma=0.1", seed, 300);
         assert_no_model_beats_one_that_contains_it(&call!("compare", returns, FAMILY));
     }
 }
@@ -131,7 +125,7 @@ fn a_variance_that_is_not_stationary_is_called_so() {
         properties.row(2)[1].to_string().starts_with("no")
             && lookup(&properties, "long_run_volatility", "value").is_nan()
     );
-    assert_mentions(&refusal!("volatility_term_structure", model), &["not stationary", "1.01"]);
+    assert_refused(attempt!("volatility_term_structure", model), ErrorKind::Model, "1.01");
     assert!(
         column(&call!("volatility_term_structure", format!("{model};state.variance=0.002")), "volatility").is_sorted()
     );
@@ -140,29 +134,40 @@ fn a_variance_that_is_not_stationary_is_called_so() {
 #[test]
 fn the_long_run_volatility_and_any_parameter_can_be_fixed() {
     for name in ["garch", "ar-garch", "gjr", "egarch"] {
-        let (free, fixed) = (
-            call!("fit", "sample:us_market", name),
-            call!("fit", "sample:us_market", name, "long_run_volatility=0.26"),
-        );
-        assert_near(lookup(&call!("model_properties", fixed), "long_run_volatility", "value"), 0.26, 1e-9);
+        let free = call!("fit", "sample:us_market", name);
+        let fixed = call!("fit", "sample:us_market", name, "long_run_volatility=0.26");
+        assert_near(lookup(&call!("model_properties", fixed), "long_run_volatility", "value"), 0.26, 1e-13);
         assert_eq!((entry(&fixed, "converged"), entry(&fixed, "k")), (1.0, entry(&free, "k") - 1.0));
         assert!(entry(&fixed, "loglik") < entry(&free, "loglik"));
     }
-    let (garch, held) = (
-        call!("fit", "sample:us_market", "garch"),
-        call!("fit", "sample:us_market", "aparch", "fix.gamma=0;fix.delta=2"),
-    );
+    let garch = call!("fit", "sample:us_market", "garch");
+    let held = call!("fit", "sample:us_market", "aparch", "fix.gamma=0;fix.delta=2");
     ["loglik", "omega", "alpha", "se.omega", "state.variance"]
         .iter()
-        .for_each(|name| assert_near(entry(&held, name) / entry(&garch, name), 1.0, 1e-5));
+        .for_each(|name| assert_near(entry(&held, name) / entry(&garch, name), 1.0, 1e-8));
+}
+
+#[test]
+fn a_fixed_value_that_is_not_valid_is_refused_as_it_was_given() {
+    for (model, options, name, value) in [
+        ("garch", "dist=t;fix.nu=2", "nu", "2"),
+        ("garch", "dist=t;fix.nu=0", "nu", "0"),
+        ("ar-garch", "fix.a=1", "a", "1"),
+        ("aparch", "fix.delta=0", "delta", "0"),
+        ("gjr", "fix.alpha=0.1;fix.gamma=-0.2", "gamma", "-0.2"),
+    ] {
+        let error = attempt!("fit", "sample:us_market", model, options).map(drop).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Model, "{error}");
+        assert_mentions(&error.to_string(), &[&format!("parameter {name} "), &format!("not {value}")]);
+    }
+    // A free alpha makes room for any gamma.
+    assert!(entry(&call!("fit", "sample:us_market", "gjr", "fix.gamma=-0.2"), "alpha") >= 0.2);
 }
 
 #[test]
 fn gjr_stops_where_falls_have_no_effect() {
     let mirrored = "gjr;mu=0;omega=1e-4;alpha=0.2;beta=0.85;gamma=-0.2";
-    let fits: Vec<Table> = (0..6)
-        .map(|seed| call!("fit", call!("simulate_path", mirrored, seed, 0, 1500, "series=log_return"), "gjr"))
-        .collect();
+    let fits: Vec<Table> = (0..6).map(|seed| call!("fit", returns_of(mirrored, seed, 1500), "gjr")).collect();
     assert!(fits.iter().all(|fit| entry(fit, "converged") == 1.0));
     assert!(fits.iter().any(|fit| entry(fit, "alpha") + entry(fit, "gamma") == 0.0));
 }

@@ -1,6 +1,8 @@
 //! Tests of fit, the quantile plot and Hardy's Figures 1 and 2.
 
+use super::assert_refused;
 use crate::support::*;
+use esgkit::ErrorKind;
 
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
@@ -12,7 +14,8 @@ fn the_lognormal_fails_on_hardys_data_and_two_regimes_pass() {
     assert_near(lookup(&table, "kolmogorov_smirnov", "statistic"), 0.042_209_723, 1e-8);
     assert_near(lookup(&table, "kolmogorov_smirnov", "nominal_p_value"), 0.296_387, 1e-4);
     assert_near(lookup(&table, "kolmogorov_smirnov", "p_value"), 0.037, 0.015);
-    assert_near(lookup(&table, "chi_squared", "p_value"), lookup(&table, "chi_squared", "nominal_p_value"), 0.06);
+    // A p-value near 0.37 from 1,999 replicates has a standard error of 0.011.
+    assert_near(lookup(&table, "chi_squared", "p_value"), lookup(&table, "chi_squared", "nominal_p_value"), 0.035);
     assert!(column(&call!("goodness_of_fit", rsln2, returns, "replicates=39"), "p_value").iter().all(|&p| p > 0.05));
 
     let [thin, fat] = [iln, rsln2].map(|model| call!("quantile_plot", model, returns));
@@ -24,7 +27,8 @@ fn the_lognormal_fails_on_hardys_data_and_two_regimes_pass() {
 #[test]
 fn a_true_model_is_rejected_and_leaves_its_band_at_the_stated_rates() {
     for model in ["hardy-tse", "gjr;dist=t;mu=0.01;omega=1e-4;alpha=0.03;beta=0.85;gamma=0.12;nu=7"] {
-        let (mut p_values, mut outside) = ([Vec::new(), Vec::new()], [0.0; 3]);
+        let mut p_values = [Vec::new(), Vec::new()];
+        let mut outside = [0.0; 3];
         for returns in (0..200).map(|seed| returns_of(model, seed, 300)) {
             let tests = column(&call!("goodness_of_fit", model, returns), "p_value");
             (0..2).for_each(|test| p_values[test].push(tests[test]));
@@ -52,8 +56,12 @@ fn the_bootstrap_is_seeded_and_options_are_checked() {
     assert_eq!(run("threads=1"), run("threads=2"));
     assert_ne!(run(""), run("seed=2"));
     assert_eq!(lookup(&run("bins=10"), "chi_squared", "degrees_of_freedom"), 6.0);
-    assert_mentions(&refusal!("goodness_of_fit", fit, returns, "bins=50"), &["2 to 20"]);
-    assert_mentions(&refusal!("goodness_of_fit", "hardy-tse", returns, "replicates=9"), &["no effect"]);
+    assert_refused(attempt!("goodness_of_fit", fit, returns, "bins=50"), ErrorKind::Argument, "20");
+    assert_refused(
+        attempt!("goodness_of_fit", "hardy-tse", returns, "replicates=9"),
+        ErrorKind::Argument,
+        "replicates",
+    );
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! Hardy's published figures, and the exact results for the regime models.
 
+use super::{assert_recovers, assert_refused, status};
 use crate::scenarios::engine::RSLN3;
 use crate::support::*;
-use esgkit::Table;
+use esgkit::ErrorKind;
 use libm::{exp, log};
 use proptest::prelude::*;
 
@@ -18,13 +19,15 @@ fn table_1_in_decimals_and_per_cent() {
     assert_eq!(entry(&fit, "converged"), 1.0);
     let per_cent = log_returns(&per_cent);
     let [declared, as_given] = ["units=percent", "units=decimal"].map(|units| call!("fit", per_cent, "rsln2", units));
-    assert_near(entry(&as_given, "loglik") + 527.0 * log(100.0), entry(&fit, "loglik"), 1e-8);
+    assert_near(entry(&as_given, "loglik") + 527.0 * log(100.0), entry(&fit, "loglik"), 1e-10);
     for (name, optimum) in PARAMETERS.into_iter().zip([0.0126, 0.0350, 0.0394, -0.0185, 0.0750, 0.378]) {
-        let (ours, unit) = (entry(&fit, name), if name.starts_with('p') { 1.0 } else { 100.0 });
+        let ours = entry(&fit, name);
+        let unit = if name.starts_with('p') { 1.0 } else { 100.0 };
         assert_near(ours, optimum, if name == "p21" { 5e-4 } else { 5e-5 });
-        assert_near(ours, entry(&"hardy-sp500".into(), name), 0.002);
-        assert_near(entry(&declared, name), ours, 1e-8);
-        assert_near(entry(&as_given, name) / unit, ours, 1e-8);
+        // Her series differs a little from the public one.
+        assert_near(ours / entry(&"hardy-sp500".into(), name), 1.0, 0.01);
+        assert_near(entry(&declared, name), ours, 1e-12);
+        assert_near(entry(&as_given, name) / unit, ours, 1e-12);
     }
     assert_mentions(&refusal!("fit", per_cent, "rsln2"), &["units=percent", "units=decimal"]);
 }
@@ -40,11 +43,11 @@ fn table_2() {
     assert!(entry(&call!("fit", data("sp500_1956_1999.csv"), "rsln3"), "sigma1") > 0.01);
     assert_eq!(lookup(&table, "rsln2", "hardy_sbc"), column(&table, "hardy_sbc").into_iter().fold(0.0, f64::max));
     assert_near(lookup(&table, "rsar2", "lr_p_value"), exp(loglik("rsln2") - loglik("rsar2")), 1e-12);
-    // Her series differs a little from the public one, which lowers every likelihood by about 0.9.
+    // Her series differs a little from the public one, which lowers every likelihood by 0.6 to 0.9.
     for (model, published) in
         [("ar1", 929.6), ("arch", 933.3), ("ar-arch", 933.4), ("garch", 938.9), ("ar-garch", 939.1), ("rsar2", 952.6)]
     {
-        assert_near(loglik(model), published, 1.0);
+        assert_near(published - loglik(model), 0.75, 0.15);
     }
 }
 
@@ -84,7 +87,8 @@ fn the_guarantee_of_section_8() {
 #[test]
 fn simulated_guarantees_agree_with_exact_ones_on_both_sides_of_the_mass_at_zero() {
     let risk = |options: &str| call!("guarantee_risk", "hardy-tse", 100, 100, 10, 0.03, "0.6,0.95", options);
-    let (exact, simulated) = (risk(""), risk("method=simulation;antithetic=true"));
+    let exact = risk("");
+    let simulated = risk("method=simulation;antithetic=true");
     assert_eq!(lookup(&exact, "0.6", "quantile"), 0.0);
     for level in ["0.6", "0.95"] {
         for (figure, error) in
@@ -107,8 +111,8 @@ fn october_1987_and_the_out_of_sample_decade() {
     let before_1990 = "rsln2;mu1=0.0131;sigma1=0.0339;p12=0.0479;mu2=-0.0130;sigma2=0.0741;p21=0.2026";
     assert_near(scalar(&call!("rsln_cdf", before_1990, 120, 2.917)), 0.55, 0.005);
     let properties = call!("model_properties", "hardy-tse");
-    assert_near(lookup(&properties, "regime2.expected_run_periods", "value"), 4.8, 0.05);
-    assert_near(lookup(&properties, "regime1.long_run_probability", "value"), 0.85, 0.005);
+    assert_near(lookup(&properties, "regime2.expected_run_periods", "value"), 1.0 / 0.2101, 1e-12);
+    assert_near(lookup(&properties, "regime1.long_run_probability", "value"), 0.2101 / (0.0371 + 0.2101), 1e-14);
 }
 
 #[test]
@@ -121,7 +125,8 @@ fn the_density_integrates_to_the_moments() {
             density.cells().iter().zip(&levels).map(|(f, x)| f.number().unwrap() * x * 0.01).collect();
         let moments = call!("rsln_moments", model, 24);
         for (name, values) in [("index", &levels), ("log_index", &logs)] {
-            let (mean, deviation) = (lookup(&moments, name, "mean"), lookup(&moments, name, "std_dev"));
+            let mean = lookup(&moments, name, "mean");
+            let deviation = lookup(&moments, name, "std_dev");
             let standard = |power: i32| {
                 values
                     .iter()
@@ -130,7 +135,7 @@ fn the_density_integrates_to_the_moments() {
                     .sum::<f64>()
             };
             let expected = [1.0, 0.0, 1.0, lookup(&moments, name, "skewness"), lookup(&moments, name, "kurtosis")];
-            (0..).zip(expected).for_each(|(power, expected)| assert_near(standard(power), expected, 1e-9));
+            (0..).zip(expected).for_each(|(power, expected)| assert_near(standard(power), expected, 1e-12));
         }
         let volatility = column(&call!("volatility_term_structure", model, 2), "volatility")[0];
         assert_near(volatility * 2f64.sqrt(), lookup(&moments, "log_index", "std_dev"), 1e-13);
@@ -150,7 +155,7 @@ proptest! {
         let value = |function: &str, spot: f64| scalar(&call!(function, model, spot, strike, years, rate, yield_));
         let parity = 100.0 * exp(-yield_ * years) - strike * exp(-rate * years);
         assert_near(value("call_price", 100.0) - value("put_price", 100.0), parity, 1e-10);
-        assert_near(value("put_delta", 100.0), (value("put_price", 100.001) - value("put_price", 99.999)) / 0.002, 1e-6);
+        assert_near(value("put_delta", 100.0), (value("put_price", 100.001) - value("put_price", 99.999)) / 0.002, 1e-8);
         assert_near(value("call_delta", 100.0) - value("put_delta", 100.0), exp(-yield_ * years), 1e-12);
         let steps = (12.0 * years).ceil();
         assert_near(scalar(&call!("rsln_cdf", model, steps, call!("rsln_quantile", model, steps, probability))), probability, 1e-12);
@@ -163,19 +168,6 @@ fn a_part_of_a_month_is_priced_exactly() {
     assert_near(implied("hardy-tse;sigma2=0.0347", 0.3), 0.0347 * 12f64.sqrt(), 1e-12);
     assert_near(implied("hardy-tse", 1.0 - 1e-7), implied("hardy-tse", 1.0), 1e-8);
     assert_near(scalar(&call!("black_scholes_volatility", 10.4506, 100, 100, 1, 0.05, 0, "right=call")), 0.2, 1e-6);
-}
-
-/// Asserts that a fit to one long path lies within four standard errors of the model that made it.
-pub fn assert_recovers(model: &str, steps: i32, options: &str) {
-    let (name, parameters) = model.split_once(';').unwrap();
-    let returns = call!("simulate_path", model, 1, 0, steps, "series=log_return");
-    let fit = call!("fit", returns, name, format!("{MONTHLY};{options}"));
-    assert_eq!(call!("model_get", fit, "status"), Table::from("converged"), "{model}");
-    for (parameter, truth) in
-        parameters.split(';').filter_map(|pair| pair.split_once('=')).filter(|pair| pair.0 != "dist")
-    {
-        assert_near(entry(&fit, parameter), truth.parse().unwrap(), 4.0 * entry(&fit, &format!("se.{parameter}")));
-    }
 }
 
 #[test]
@@ -191,7 +183,9 @@ fn each_regime_model_recovers_its_parameters() {
 #[test]
 fn smoothing_equals_the_enumeration_of_regime_paths() {
     let returns = [0.01, -0.12, 0.03, 0.09, -0.01, 0.02];
-    let (mu, sigma, leave) = ([0.0123, -0.0157], [0.0347, 0.0778], [0.0371, 0.2101]);
+    let mu = [0.0123, -0.0157];
+    let sigma = [0.0347, 0.0778];
+    let leave = [0.0371, 0.2101];
     let joint = |path: usize, length: usize| {
         let regime = |t: usize| path >> t & 1;
         let density =
@@ -219,19 +213,21 @@ fn smoothing_equals_the_enumeration_of_regime_paths() {
 #[test]
 fn forecasts_start_from_the_regime_at_the_end_of_the_data() {
     let fit = call!("fit", "sample:us_market", "rsln2", "to=2008-10");
-    let (calm, p12, p21) = (entry(&fit, "state.p1"), entry(&fit, "p12"), entry(&fit, "p21"));
+    let calm = entry(&fit, "state.p1");
+    let p12 = entry(&fit, "p12");
+    let p21 = entry(&fit, "p21");
     assert!(calm < 0.01);
     assert_near(
         lookup(&call!("sojourn", fit, 1, "start=data"), "1", "regime_1"),
         calm * (1.0 - p12) + (1.0 - calm) * p21,
         1e-12,
     );
-    assert_mentions(&refusal!("rsln_cdf", "hardy-tse", 12, 1, "start=data"), &["fitted model"]);
+    assert_refused(attempt!("rsln_cdf", "hardy-tse", 12, 1, "start=data"), ErrorKind::Model, "start=data");
 }
 
 #[test]
 fn a_crash_is_survived_and_a_collapse_is_reported() {
-    let mut returns = column(&call!("simulate_path", "hardy-tse", 3, 0, 400, "series=log_return"), "log_return");
+    let mut returns = returns_of("hardy-tse", 3, 400).0;
     returns[200] = log(0.05);
     assert_eq!(column(&call!("regime_probabilities", "hardy-tse", log_returns(&returns)), "filtered_2")[200], 1.0);
     for row in body(&call!("compare", returns, "", "input=log_returns;periods_per_year=12")) {
@@ -241,20 +237,17 @@ fn a_crash_is_survived_and_a_collapse_is_reported() {
     }
     // Stale prices: most returns are exactly zero.
     returns.iter_mut().enumerate().filter(|(t, _)| t % 3 > 0 || *t == 200).for_each(|(_, value)| *value = 0.0);
-    assert_mentions(
-        &call!("model_get", call!("fit", log_returns(&returns), "mixture2"), "status").cells()[0].to_string(),
-        &["sigma1", "bound"],
-    );
+    assert_mentions(&status(&call!("fit", log_returns(&returns), "mixture2")), &["sigma1", "bound"]);
 }
 
 #[test]
 fn unusable_series_are_refused_by_name() {
     let prices = column(&call!("simulate_path", "hardy-tse", 3, 0, 100), "index");
     for model in ["iln", "rsln2", "gjr"] {
-        assert_mentions(&refusal!("fit", prices, model), &["prices", "input=prices"]);
-        assert_mentions(&refusal!("fit", log_returns(&[0.01; 100]), model), &["constant"]);
-        assert_mentions(&refusal!("fit", log_returns(&[0.01, -0.02, 0.03]), model), &["too few observations"]);
+        assert_refused(attempt!("fit", prices, model), ErrorKind::Data, "input=prices");
+        assert_refused(attempt!("fit", log_returns(&[0.01; 100]), model), ErrorKind::Data, "constant");
+        assert_refused(attempt!("fit", log_returns(&[0.01, -0.02, 0.03]), model), ErrorKind::Data, "3");
     }
-    assert_mentions(&refusal!("fit", "sample:us_market", "rsln2", "fix.p22=0.5"), &["p22", "did you mean"]);
-    assert_mentions(&refusal!("fit", "sample:us_market", "rsln2", "dist=t"), &["dist", "no effect"]);
+    assert_refused(attempt!("fit", "sample:us_market", "rsln2", "fix.p22=0.5"), ErrorKind::Argument, "p22");
+    assert_refused(attempt!("fit", "sample:us_market", "rsln2", "dist=t"), ErrorKind::Argument, "dist");
 }

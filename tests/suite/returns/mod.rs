@@ -14,7 +14,7 @@ mod stable;
 mod uncertainty;
 
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{ErrorKind, Table};
 
 /// An invented input that once gave a wrong answer.
 fn fault(name: &str) -> Table {
@@ -29,6 +29,27 @@ fn status(fit: &Table) -> String {
 fn assert_martingale(model: &str, terms: &str) {
     let table = call!("martingale_test", model, terms, 0.04, 0.01, "scenarios=40000");
     assert!(column(&table, "z").iter().all(|z| z.abs() < 3.5), "{model}: {table:?}");
+}
+
+/// Asserts that a fit to one long path lies within four standard errors of the model that made it.
+fn assert_recovers(model: &str, steps: i32, options: &str) {
+    let (name, parameters) = model.split_once(';').unwrap();
+    let returns = returns_of(model, 1, steps);
+    let fit = call!("fit", returns, name, format!("{MONTHLY};{options}"));
+    assert_eq!(status(&fit), "converged", "{model}");
+    for (parameter, truth) in
+        parameters.split(';').filter_map(|pair| pair.split_once('=')).filter(|pair| pair.0 != "dist")
+    {
+        assert_near(entry(&fit, parameter), truth.parse().unwrap(), 4.0 * entry(&fit, &format!("se.{parameter}")));
+    }
+}
+
+/// Asserts that a call failed with this kind of error, and that its message names the cause.
+#[track_caller]
+fn assert_refused(outcome: esgkit::Result<Table>, kind: ErrorKind, cause: &str) {
+    let error = outcome.map(drop).expect_err("the call should fail");
+    assert_eq!(error.kind(), kind, "{error}");
+    assert_mentions(&error.to_string(), &[cause]);
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! The log-stable model against SciPy, its own simulation and its normal limit.
 
-use super::assert_martingale;
-use crate::returns::hardy::assert_recovers;
+use super::{assert_martingale, assert_recovers, assert_refused};
 use crate::support::*;
+use esgkit::ErrorKind;
 use libm::exp;
 use proptest::prelude::*;
 
@@ -79,15 +79,15 @@ fn the_density_and_distribution_are_scipys() {
 
 #[test]
 fn with_alpha_2_it_is_lognormal() {
-    let (held, iln) =
-        (call!("fit", "sample:us_market", "log-stable", "fix.alpha=2"), call!("fit", "sample:us_market", "iln"));
-    assert_near(entry(&held, "loglik"), entry(&iln, "loglik"), 1e-6);
+    let held = call!("fit", "sample:us_market", "log-stable", "fix.alpha=2");
+    let iln = call!("fit", "sample:us_market", "iln");
+    assert_near(entry(&held, "loglik"), entry(&iln, "loglik"), 1e-9);
     assert_eq!((entry(&held, "k"), entry(&held, "converged")), (2.0, 1.0));
     let figures = |model: &esgkit::Table| {
         let risk = call!("guarantee_risk", model, 100, 100, 10, 0.03);
         [lookup(&risk, "0.95", "cte"), scalar(&call!("put_price", model, 100, 100, 10, 0.05))]
     };
-    figures(&held).into_iter().zip(figures(&iln)).for_each(|(own, expected)| assert_near(own, expected, 1e-4));
+    figures(&held).into_iter().zip(figures(&iln)).for_each(|(own, expected)| assert_near(own, expected, 1e-6));
     // The quadrature must tend to the same.
     let near = call!("model", held, "alpha=1.9999999;beta=-1");
     figures(&near).into_iter().zip(figures(&held)).for_each(|(own, expected)| assert_near(own, expected, 1e-4));
@@ -102,7 +102,8 @@ fn it_recovers_its_parameters_and_simulates_its_exact_risk() {
     assert_recovers("log-stable;alpha=1.6;beta=0.4;scale=0.02;location=0.005", 1500, "");
     for model in [FITTED, "log-stable;alpha=1.3;beta=-1;scale=0.01;location=0.005"] {
         let risk = |options: &str| call!("guarantee_risk", model, 100, 100, 2, 0.03, "0.5,0.95", options);
-        let (exact, simulated) = (risk(""), risk("method=simulation"));
+        let exact = risk("");
+        let simulated = risk("method=simulation");
         for (level, figure) in [("0.5", "cte"), ("0.95", "quantile"), ("0.95", "cte")] {
             let error = lookup(&simulated, level, &format!("{figure}_std_error"));
             assert_near(lookup(&simulated, level, figure), lookup(&exact, level, figure), 3.5 * error);
@@ -112,18 +113,18 @@ fn it_recovers_its_parameters_and_simulates_its_exact_risk() {
 
 #[test]
 fn what_does_not_exist_is_refused_with_the_reason() {
-    for message in [
-        refusal!("put_price", FITTED, 100, 100, 1, 0.05),
-        refusal!("call_delta", FITTED, 100, 100, 1, 0.05),
-        refusal!("martingale_test", FITTED, 1, 0.05),
+    for outcome in [
+        attempt!("put_price", FITTED, 100, 100, 1, 0.05),
+        attempt!("call_delta", FITTED, 100, 100, 1, 0.05),
+        attempt!("martingale_test", FITTED, 1, 0.05),
     ] {
-        assert_mentions(&message, &["infinite mean", "beta is -1"]);
+        assert_refused(outcome, ErrorKind::Unsupported, "beta");
     }
-    assert_mentions(&refusal!("volatility_term_structure", FITTED), &["variance is infinite"]);
+    assert_refused(attempt!("volatility_term_structure", FITTED), ErrorKind::Unsupported, "variance");
     let returns = returns_of(FITTED, 1, 50);
-    assert_mentions(&refusal!("conditional_volatility", FITTED, returns), &["variance is infinite", "quantile_plot"]);
+    assert_refused(attempt!("conditional_volatility", FITTED, returns), ErrorKind::Unsupported, "quantile_plot");
     assert_eq!(call!("quantile_plot", FITTED, returns).rows(), 51);
-    assert_mentions(&refusal!("model", FITTED, "alpha=1"), &["alpha", "1.01 to 2"]);
+    assert_refused(attempt!("model", FITTED, "alpha=1"), ErrorKind::Model, "alpha");
     assert_mentions(&refusal!("fit", returns, "log-stable", "fix.alpha=0.5"), &["alpha=0.5"]);
 }
 
@@ -133,12 +134,13 @@ fn with_a_thin_right_tail_it_has_moments_and_prices() {
     assert_martingale(&model, "1,5");
     assert!(column(&call!("repricing_test", model, "1,5", "0.7,1,1.2", 0.04), "z").iter().all(|z| z.abs() < 3.5));
     let levels: Vec<f64> = (1..4000).map(|step| f64::from(step) * 1e-3).collect();
-    let (density, moments) = (call!("rsln_density", model, 12, levels), call!("rsln_moments", model, 12));
+    let density = call!("rsln_density", model, 12, levels);
+    let moments = call!("rsln_moments", model, 12);
     let raw = |power| {
         density.cells().iter().zip(&levels).map(|(f, &x)| 1e-3 * f.number().unwrap() * libm::pow(x, power)).sum::<f64>()
     };
-    assert_near(lookup(&moments, "index", "mean"), raw(1.0), 1e-6);
-    assert_near(lookup(&moments, "index", "std_dev"), (raw(2.0) - raw(1.0) * raw(1.0)).sqrt(), 1e-5);
+    assert_near(lookup(&moments, "index", "mean"), raw(1.0), 1e-7);
+    assert_near(lookup(&moments, "index", "std_dev"), (raw(2.0) - raw(1.0) * raw(1.0)).sqrt(), 1e-7);
     assert!(lookup(&moments, "log_index", "std_dev").is_nan());
 }
 
@@ -150,9 +152,10 @@ proptest! {
         (alpha, beta, probability) in (1.05..2f64, -1.0..1f64, 0.001..0.999f64),
     ) {
         let model = format!("log-stable;alpha={alpha};beta={beta};scale=0.005;location=0.005");
-        let (x, cdf) = (scalar(&call!("rsln_quantile", model, 3, probability)), |x: f64| scalar(&call!("rsln_cdf", model, 3, x)));
-        assert_near(cdf(x), probability, 1e-10);
+        let x = scalar(&call!("rsln_quantile", model, 3, probability));
+        let cdf = |x: f64| scalar(&call!("rsln_cdf", model, 3, x));
+        assert_near(cdf(x), probability, 1e-13);
         let slope = (cdf(x * 1.000_001) - cdf(x * 0.999_999)) / (2e-6 * x);
-        assert_near(slope / scalar(&call!("rsln_density", model, 3, x)), 1.0, 1e-5);
+        assert_near(slope / scalar(&call!("rsln_density", model, 3, x)), 1.0, 1e-7);
     }
 }

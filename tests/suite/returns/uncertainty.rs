@@ -1,33 +1,37 @@
 //! Parameter uncertainty: the delta method and the posterior.
 
+use super::assert_refused;
 use crate::support::*;
+use esgkit::ErrorKind;
 
 #[test]
 fn the_delta_method_matches_its_closed_form_for_the_lognormal() {
     let fit = call!("fit", "sample:us_market", "iln");
-    let (sigma, n) = (entry(&fit, "sigma"), entry(&fit, "n"));
-    assert_near(entry(&fit, "se.mu"), sigma / n.sqrt(), 1e-9);
+    let sigma = entry(&fit, "sigma");
+    let n = entry(&fit, "n");
+    assert_near(entry(&fit, "se.mu"), sigma / n.sqrt(), 1e-12);
     let deviation = sigma * 120f64.sqrt();
     let d1 = 0.4 / deviation + deviation / 2.0;
     let vega = 100.0 * libm::exp(-0.5 * d1 * d1) / std::f64::consts::TAU.sqrt();
     let intervals = call!("guarantee_intervals", fit, 100, 100, 10, 0.04);
     let error = lookup(&intervals, "put_price", "std_error");
-    assert_near(error, vega * deviation / (2.0 * n).sqrt(), 1e-6);
+    assert_near(error, vega * deviation / (2.0 * n).sqrt(), 1e-9);
     assert_near(
         lookup(&intervals, "put_price", "upper") - lookup(&intervals, "put_price", "estimate"),
-        1.959964 * error,
-        1e-6,
+        1.959_963_984_540_054 * error,
+        1e-12,
     );
 
     let simulated = call!("guarantee_intervals", fit, 100, 100, 10, 0.04, 0, 0.95, "method=simulation;scenarios=40000");
     assert_near(lookup(&simulated, "cte", "std_error") / lookup(&intervals, "cte", "std_error"), 1.0, 0.03);
-    assert_mentions(&refusal!("guarantee_intervals", "hardy-tse", 100, 100, 10, 0.04), &["no covariance"]);
+    assert_refused(attempt!("guarantee_intervals", "hardy-tse", 100, 100, 10, 0.04), ErrorKind::Model, "covariance");
 }
 
 #[test]
 fn on_a_long_series_the_posterior_is_the_likelihoods_normal_approximation() {
     let returns = call!("simulate_path", "hardy-tse", 2, 0, 5000, "series=log_return");
-    let (fit, posterior) = (call!("fit", returns, "rsln2"), call!("posterior", returns, "draws=2000"));
+    let fit = call!("fit", returns, "rsln2");
+    let posterior = call!("posterior", returns, "draws=2000");
     for name in ["mu1", "sigma1", "p12", "mu2", "sigma2", "p21"] {
         let error = entry(&fit, &format!("se.{name}"));
         assert_near(lookup(&posterior, name, "mean"), entry(&fit, name), 0.4 * error);
