@@ -131,6 +131,7 @@ def _as_cell(value: object) -> float | str | None:
 
 
 def _last(copy: Any) -> str:
+    """The text that `esg_last_error` or `esg_last_notes` gives."""
     buffer = ctypes.create_string_buffer(copy(None, 0) + 1)
     copy(buffer, len(buffer))
     return buffer.value.decode()
@@ -186,9 +187,13 @@ class Library:
         return [self._describe(*row[:3]) for row in self._listing("functions")]
 
     def _describe(self, name: str, category: str, summary: str) -> Function:
-        arguments = (Argument(a[0], a[1], bool(a[2]), a[3], a[4], a[5]) for a in self._listing("arguments", name))
+        arguments = (
+            Argument(argument, kind, bool(required), default, example, text)
+            for argument, kind, required, default, example, text, *_ in self._listing("arguments", name)
+        )
         options = (
-            Option(o[0], o[1], tuple(o[2].split(", ")) if o[2] else (), o[3]) for o in self._listing("options", name)
+            Option(option, default, tuple(choices.split(", ")) if choices else (), text)
+            for option, default, choices, text, *_ in self._listing("options", name)
         )
         return Function(name, category, summary, tuple(arguments), tuple(options))
 

@@ -128,8 +128,13 @@ def option_text(options: Mapping[str, Option]) -> str:
     return ";".join(filter(None, parts))
 
 
+def _unmasked(values: Any) -> Any:
+    """Puts NaN in place of masked values, which NumPy's own conversions would reveal."""
+    return np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else values
+
+
 def _cells(values: Any) -> list[Any]:
-    array = np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
+    array = np.asarray(_unmasked(values))
     if array.dtype.kind == "M":
         array = array.astype(str if np.datetime_data(array.dtype)[0] in "YM" else "datetime64[D]")
     if array.ndim > 2:
@@ -140,6 +145,21 @@ def _cells(values: Any) -> list[Any]:
     return list(np.atleast_1d(array).tolist())
 
 
+def _from_pandas(frame: Any) -> Any:
+    """A frame as named columns, or as bare rows if it has no names. Its index counts if it has dates or a name."""
+    is_square = len(frame.columns) > 1 and set(frame.index) == set(frame.columns)
+    labels = {}
+    if hasattr(frame.index, "year"):
+        labels = {"date": frame.index.astype(str).str[:10]}
+    elif is_square and all(isinstance(name, str) for name in frame.index):
+        labels = {"name": frame.index}  # The row names of a labelled matrix.
+    elif any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    if not labels and not any(isinstance(name, str) for name in frame.columns):
+        return _cells(frame)
+    return labels | {name: frame[name] for name in frame.columns}
+
+
 def _data(value: Any) -> Any:
     if isinstance(value, Model) or (isinstance(value, str | os.PathLike) and os.path.isdir(value)):
         return _model(value)  # A set of scenarios.
@@ -148,16 +168,7 @@ def _data(value: Any) -> Any:
     if hasattr(value, "to_frame") and hasattr(value, "index"):
         value = value.to_frame(value.name or "value")
     if hasattr(value, "columns") and hasattr(value, "index"):
-        # A pandas frame. Its index counts if that holds dates, or has a name.
-        dates = {"date": value.index.astype(str).str[:10]} if hasattr(value.index, "year") else {}
-        is_square = len(value.columns) > 1 and set(value.index) == set(value.columns)
-        if not dates and is_square and all(isinstance(name, str) for name in value.index):
-            dates = {"name": value.index}  # The row names of a labelled matrix.
-        if not dates and any(name is not None and name not in value.columns for name in value.index.names):
-            value = value.reset_index()
-        if not dates and not any(isinstance(name, str) for name in value.columns):
-            return _cells(value)
-        value = dates | {name: value[name] for name in value.columns}
+        value = _from_pandas(value)
     if not isinstance(value, Mapping):
         return _plain(value)
     columns = [[str(name), *_cells(column)] for name, column in value.items()]
@@ -233,7 +244,7 @@ def call_elementwise(function: str, *arguments: Any) -> Any:
     """Broadcasts the array arguments by NumPy's rules, and gives a result of their shape."""
     given = list(arguments)
     places = [at for at, kind in enumerate(_kinds(function)) if kind == "array" and given[at] is not None]
-    arrays = np.broadcast_arrays(*(np.asarray(given[at], dtype=np.float64) for at in places))
+    arrays = np.broadcast_arrays(*(np.asarray(_unmasked(given[at]), dtype=np.float64) for at in places))
     shape = arrays[0].shape if arrays else ()
     if 0 in shape:
         return np.empty(shape)

@@ -24,6 +24,10 @@ def _whole(name: str, value: int | None) -> int:
     return int(value)
 
 
+def _start(seed: int, first_scenario: int) -> tuple[c_uint64, c_uint64]:
+    return c_uint64(_whole("seed", seed)), c_uint64(_whole("first_scenario", first_scenario))
+
+
 @contextlib.contextmanager
 def _handle(model: ModelLike) -> Iterator[c_void_p]:
     handle = c_void_p()
@@ -35,6 +39,7 @@ def _handle(model: ModelLike) -> Iterator[c_void_p]:
 
 
 def finish(status: int) -> None:
+    """Raises the error of a typed call, or else issues its warnings."""
     library().check(status)
     announce(library().notes())
 
@@ -51,9 +56,11 @@ def simulate(
 
     `count` and `steps` are needed. `series_names` takes the same options, and names the last axis.
     """
-    start = c_uint64(_whole("seed", seed)), c_uint64(_whole("first_scenario", first_scenario))
+    start = _start(seed, first_scenario)
     count, steps = _whole("count", count), _whole("steps", steps)
-    native, check, text = library().native, library().check, encode(option_text(options))
+    native = library().native
+    check = library().check
+    text = encode(option_text(options))
     length, name_bytes = c_size_t(), c_size_t()
     with _handle(model) as handle:
         check(native.esg_path_length(handle, c_size_t(steps), text, byref(length)))
@@ -86,7 +93,7 @@ def export(
 
     The options are those of `simulate`, and `layout`: "long" or "wide" for CSV, or "parquet".
     """
-    start = c_uint64(_whole("seed", seed)), c_uint64(_whole("first_scenario", first_scenario))
+    start = _start(seed, first_scenario)
     size = c_size_t(_whole("count", count)), c_size_t(_whole("steps", steps))
     texts = encode(option_text(options)), encode(os.fspath(folder))
     with _handle(model) as handle:

@@ -20,6 +20,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 HARDY = esgkit.Model("hardy-tse")
 MONTHLY = {"input": "log_returns", "periods_per_year": 12}
+ESG_ERROR_ARGUMENT = 3
+ESG_ERROR_CANCELLED = 10
 
 
 def long_work(count=20_000):
@@ -55,6 +57,13 @@ def test_prices_broadcast_as_numpy_does():
     assert grid.shape == (2, 3) and grid[1, 2] == esgkit.put_price(HARDY, 100, 120, 10, 0.06)
     assert esgkit.put_price(HARDY, 100, [100], 10, 0.06).shape == (1,)
     assert esgkit.put_price(HARDY, 100, [], 10, 0.06).shape == (0,)
+
+
+def test_a_masked_value_is_never_priced():
+    with pytest.raises(esgkit.EsgError, match="strike"):
+        esgkit.put_price(HARDY, 100, np.ma.masked_array([90, 100], [False, True]), 10, 0.06)
+    unmasked = esgkit.put_price(HARDY, 100, np.ma.masked_array([90, 100]), 10, 0.06)
+    assert_array_equal(unmasked, esgkit.put_price(HARDY, 100, [90, 100], 10, 0.06))
 
 
 def test_every_form_of_data_gives_the_same_fit(tmp_path):
@@ -107,7 +116,7 @@ def test_scenarios_are_those_of_the_catalogue():
 def test_mistakes_are_exceptions():
     with pytest.raises(esgkit.EsgError, match="did you mean series") as caught:
         esgkit.simulate(HARDY, 1, count=1, steps=1, seris="index")
-    assert caught.value.status == 3
+    assert caught.value.status == ESG_ERROR_ARGUMENT
     with pytest.raises(ValueError, match="seed must be"):
         esgkit.simulate(HARDY, -1, count=1, steps=1)
     with pytest.raises(TypeError, match="steps is needed"):
@@ -228,8 +237,9 @@ def test_a_book_from_pandas_keeps_its_blanks_and_its_index():
 def test_progress_reports_cancels_and_nests():
     heard = []
     with esgkit.progress(heard.append):
-        with pytest.raises(esgkit.EsgError, match="cancelled"), esgkit.progress(lambda done: done < 0.5):
+        with pytest.raises(esgkit.EsgError) as caught, esgkit.progress(lambda done: done < 0.5):
             long_work()
+        assert caught.value.status == ESG_ERROR_CANCELLED
         with pytest.raises(ZeroDivisionError), esgkit.progress(lambda done: 1 / 0):
             long_work()
         assert not heard
