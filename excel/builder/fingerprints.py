@@ -12,19 +12,19 @@ SCENARIOS = 40
 SHIFT = 2**26
 
 
-def _of(model: str, series: str) -> tuple[str | int, ...]:
+def _arguments(model: str, series: str) -> tuple[str | int, ...]:
     return model, 20260101, 4294967276, SCENARIOS, 48, f"series={series};every=48"
 
 
 # The arguments of `simulate`, and the sum of its last bits, which a sheet too adds exactly.
 FINGERPRINTS = {
-    "Two regimes": (_of("hardy-tse", "index"), 1_361_336_734),
+    "Two regimes": (_arguments("hardy-tse", "index"), 1_361_336_734),
     "GARCH with fat tails": (
-        _of("gjr;dist=t;mu=0.01;omega=1e-4;alpha=0.03;beta=0.85;gamma=0.12;nu=7", "index"),
+        _arguments("gjr;dist=t;mu=0.01;omega=1e-4;alpha=0.03;beta=0.85;gamma=0.12;nu=7", "index"),
         1_319_731_438,
     ),
-    "The South African model": (_of("za-2018", "inflation"), 1_198_445_058),
-    "An economy": (_of("sample:economy", "balanced"), 1_325_102_626),
+    "The South African model": (_arguments("za-2018", "inflation"), 1_198_445_058),
+    "An economy": (_arguments("sample:economy", "balanced"), 1_325_102_626),
 }
 
 

@@ -50,24 +50,27 @@ def write_templates(library: Library, site: str | None) -> None:
 
     templates = [
         (
-            "valuation",
-            "Valuation",
-            "From pasted quotes and policies to a tested economy and a reserve.",
+            web.Template(
+                "esgkit-valuation", "Valuation", "From pasted quotes and policies to a tested economy and a reserve."
+            ),
             write_valuation,
         ),
-        ("south-africa", "South Africa", "A rand curve, long-term volatility, and the cascade.", write_south_africa),
         (
-            "examples",
-            "Examples",
-            "One sheet for each method, and a formula to copy for every function.",
+            web.Template("esgkit-south-africa", "South Africa", "A rand curve, long-term volatility, and the cascade."),
+            write_south_africa,
+        ),
+        (
+            web.Template(
+                "esgkit-examples", "Examples", "One sheet for each method, and a formula to copy for every function."
+            ),
             write_workbook,
         ),
     ]
-    books = {f"esgkit-{name}": write(DIST / f"esgkit-{name}.xlsx", library) for name, _, _, write in templates}
+    books = {template.file: write(DIST / f"{template.file}.xlsx", library) for template, write in templates}
     if site is None:
         return
     folder = DIST / "web"
-    web.write(folder, library, site, [{"file": f"esgkit-{it[0]}", "title": it[1], "help": it[2]} for it in templates])
+    web.write(folder, library, site, [template for template, _ in templates])
     for name, pages in books.items():
         (folder / f"{name}.json").write_text(json.dumps(web_sheets.template(pages)), encoding="ascii")
     for path in [*(DIST / f"{name}.xlsx" for name in books), DIST / "esgkit-help.html", *ROOT.glob("LICENSE-*")]:

@@ -8,7 +8,7 @@ import struct
 import subprocess
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from calc.esgkit_cells import NOTES, WHY, sheet_name
 from esgkit._binding import Argument, EsgError, Function, Library
@@ -19,12 +19,29 @@ from .fingerprints import FINGERPRINTS
 SOURCES = ROOT / "excel" / "web"
 LOCAL_SITE = "https://localhost:3000/"
 OFFICE = "https://appsforoffice.microsoft.com"
-# Each of the ribbon's buttons: the action that src/addin.ts gives it, its label and its tip.
+
+
+class Template(NamedTuple):
+    """A workbook that the pane offers. `file` is its name without an extension."""
+
+    file: str
+    title: str
+    help: str
+
+
+class Command(NamedTuple):
+    """A button of the ribbon. src/addin.ts gives it its `action`."""
+
+    action: str
+    label: str
+    tip: str
+
+
 COMMANDS = [
-    ("functions", "Functions", "Find a function, fill it in, preview it and insert it."),
-    ("fan", "Fan chart", "Insert the percentiles of a model's future, with their chart."),
-    ("templates", "Templates", "Insert the sheets of a whole valuation."),
-    ("downloads", "Downloads", "Save scenario files or a report."),
+    Command("functions", "Functions", "Find a function, fill it in, preview it and insert it."),
+    Command("fan", "Fan chart", "Insert the percentiles of a model's future, with their chart."),
+    Command("templates", "Templates", "Insert the sheets of a whole valuation."),
+    Command("downloads", "Downloads", "Save scenario files or a report."),
 ]
 ICON = "<Icon>" + "".join(f'<bt:Image size="{size}" resid="Icon{size}"/>' for size in (16, 32, 80)) + "</Icon>"
 ESG_ERROR_UNSUPPORTED = 6
@@ -95,7 +112,7 @@ def metadata(catalogue: list[Function], choices: Choices, site: str) -> dict[str
     return {"allowErrorForDataTypeAny": True, "functions": functions, "enums": listed}
 
 
-def catalogue_module(library: Library, choices: Choices, templates: list[dict[str, str]]) -> str:
+def catalogue_module(library: Library, choices: Choices, templates: list[Template]) -> str:
     """What src/catalogue.d.ts declares."""
 
     def described(function: Function) -> dict[str, Any]:
@@ -107,7 +124,7 @@ def catalogue_module(library: Library, choices: Choices, templates: list[dict[st
         "functions": [described(function) for function in library.catalogue()],
         "first": [name for _, name in ranked],
         "fingerprints": [{"arguments": arguments, "sum": total} for arguments, total in FINGERPRINTS.values()],
-        "templates": templates,
+        "templates": [template._asdict() for template in templates],
     }
     return "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in exports.items())
 
@@ -126,10 +143,10 @@ def manifest(version: str, site: str) -> str:
             version=f"1.{version}",
             site=html.escape(site),
             icon=ICON,
-            controls="\n".join(control(action) for action, _, _ in COMMANDS),
-            labels="\n".join(f'<bt:String id="{action}" DefaultValue="{label}"/>' for action, label, _ in COMMANDS),
+            controls="\n".join(control(it.action) for it in COMMANDS),
+            labels="\n".join(f'<bt:String id="{it.action}" DefaultValue="{it.label}"/>' for it in COMMANDS),
             tips="\n".join(
-                f'<bt:String id="{action}.tip" DefaultValue="{html.escape(tip)}"/>' for action, _, tip in COMMANDS
+                f'<bt:String id="{it.action}.tip" DefaultValue="{html.escape(it.tip)}"/>' for it in COMMANDS
             ),
         )
     )
@@ -159,7 +176,7 @@ def compile_scripts(folder: Path) -> None:
     subprocess.run([npm, "exec", "--no", "--", "tsc", "--outDir", folder], cwd=SOURCES, check=True)
 
 
-def write(folder: Path, library: Library, site: str, templates: list[dict[str, str]]) -> None:
+def write(folder: Path, library: Library, site: str, templates: list[Template]) -> None:
     compile_scripts(folder)
     choices, page = Choices(library), (SOURCES / "static" / "page.html").read_text("utf-8")
     own = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; img-src 'self' blob:; form-action 'none'"

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from workbook.page import FONT, STYLES, Page, Position
+from workbook.blocks import Position
+from workbook.page import FONT, STYLES, Page
 from xlsxwriter.utility import xl_col_to_name, xl_range
 
 POINTS_PER_PIXEL = 0.75

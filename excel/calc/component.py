@@ -77,7 +77,8 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: igno
         function = self.functions[method]
         document, values = (values[0], values[1:]) if cells.needs_document(function) else (None, values)
         tables = [cells.argument_rows(value) for value in values]
-        fingerprints, system = tuple(map(fingerprint, tables)), 1900
+        fingerprints = tuple(map(fingerprint, tables))
+        system = 1900
         try:
             for place in range(cells.PATHS.get(function.name, 0)):
                 if tables[place] and isinstance(values[place], str):
@@ -94,15 +95,16 @@ class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):  # type: igno
         return rows
 
     def written_fingerprint(self, sheet: Any, argument: str) -> int | None:
-        """That of an argument as a formula has it, or None unless it is a literal, a reference or a known ESG call."""
+        """The fingerprint of a formula's argument, if that is a literal, a reference or a known ESG call."""
         value: Any = None
         if text := LITERAL_TEXT.fullmatch(argument):
             value = text[1].replace('""', '"')
         elif LITERAL_NUMBER.fullmatch(argument):
             value = float(argument)
         elif call := why.whole_call(argument):
-            wanted = [self.written_fingerprint(sheet, each) for each in call[1] if call[1] != [""]]
-            return self.notes.result_of(call[0].rpartition(".")[2].lower(), wanted, fingerprint(()))
+            name, arguments = call
+            wanted = [self.written_fingerprint(sheet, each) for each in arguments if arguments != [""]]
+            return self.notes.result_of(why.method_of(name), wanted, fingerprint(()))
         elif argument:
             if (named := cells_named(sheet, argument)) is None:
                 return None

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING or __package__:
     from .esgkit_cells import WARNING
-    from .esgkit_why import IN_DOUBT, calls
+    from .esgkit_why import MOST_RECORDS, UNCERTAIN, calls, method_of
 else:
     from esgkit_cells import WARNING
-    from esgkit_why import IN_DOUBT, calls
+    from esgkit_why import MOST_RECORDS, UNCERTAIN, calls, method_of
 
-MOST_RECORDS = 20_000
 NO_RECORD = "esgkit has no record of this cell's calculation; press Ctrl+Shift+F9."
 
 
@@ -51,13 +50,13 @@ class Notes:
         if not choices:
             return [NO_RECORD]
         seen = dict.fromkeys(line for lines in reversed(choices) for line in lines)
-        return [line if all(line in lines for lines in choices) else line + IN_DOUBT for line in seen]
+        return [line if all(line in lines for lines in choices) else line + UNCERTAIN for line in seen]
 
     def recall(self, formula: str, shown: int, fingerprint: Callable[[str], int | None]) -> list[str]:
         """The lines of every call in a formula, warnings first."""
         lines: list[str] = []
         for name, arguments in calls(formula):
-            method = name.rpartition(".")[2].lower()
+            method = method_of(name)
             if method.startswith("esg_") and method not in ("esg_why", "esg_notes"):
                 wanted = [fingerprint(argument) for argument in arguments if arguments != [""]]
                 lines += self.of_call(method, wanted, fingerprint(""), shown)

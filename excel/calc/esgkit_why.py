@@ -17,7 +17,7 @@ NO_RECORD = (
     "esgkit has no record of this error. One of the formula's arguments may hold an error; otherwise press "
     "Ctrl+Shift+F9."
 )
-IN_DOUBT = " (perhaps from a similar formula)"
+UNCERTAIN = " (perhaps from a similar formula)"
 # Text, a quoted sheet name, a name with its opening bracket, or any other character.
 TOKEN = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'|[\w.]*\(|.""", re.DOTALL)
 
@@ -44,6 +44,11 @@ def whole_call(text: str) -> tuple[str, list[str]] | None:
     return list(calls(text))[-1] if depths and 0 not in depths[:-1] and depths[0] == 1 and depths[-1] == 0 else None
 
 
+def method_of(name: str) -> str:
+    """The extension's method that a formula calls by this name, which Calc prefixes with the service."""
+    return name.rpartition(".")[2].lower()
+
+
 class Failures:
     """The latest failures. An argument is known by its hash, so that large ranges are not kept."""
 
@@ -65,7 +70,8 @@ class Failures:
         for name, arguments in calls(formula):
             if "." not in name:
                 continue
-            method, wanted = name.rpartition(".")[2].lower(), [fingerprint(argument) for argument in arguments]
+            method = method_of(name)
+            wanted = [fingerprint(argument) for argument in arguments]
             for (failed, given), message in reversed(self.messages.items()):
                 padded = wanted + [fingerprint("")] * (len(given) - len(wanted)) if failed == method else []
                 if padded and all(padded[i] in (None, each) for i, each in enumerate(given)):
@@ -74,4 +80,4 @@ class Failures:
                     candidates[message] = None
         if len(candidates) > 1:
             return "One of these, the latest first: " + " | ".join(list(candidates)[:MOST_CANDIDATES])
-        return next((message + IN_DOUBT for message in candidates), NO_RECORD)
+        return next((message + UNCERTAIN for message in candidates), NO_RECORD)

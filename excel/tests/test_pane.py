@@ -122,7 +122,7 @@ def test_a_fan_chart_is_inserted_by_the_keyboard_alone(excel):
 
 
 @pytest.mark.parametrize(
-    ("title", "book"), [("valuation", "valuation"), ("south africa", "south-africa"), ("examples", "examples")]
+    ("title", "book"), [("Valuation", "valuation"), ("South Africa", "south-africa"), ("Examples", "examples")]
 )
 def test_a_template_has_its_workbooks_formulas_and_never_replaces_a_sheet(excel, title, book):
     press(excel, "Templates")

@@ -1,7 +1,8 @@
 """The South African investment model of Şahin and Levitan."""
 
+from .blocks import Block, esg
 from .charts import BLUE, ORANGE, PALE, Axis, Line, line_chart
-from .page import NAVY, Block, Page, esg
+from .page import NAVY, Page
 
 PERCENTILES = [
     ("p0.5", PALE),

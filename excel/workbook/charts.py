@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .page import GREY, NAVY, Block, Page
+from .blocks import Block
+from .page import GREY, NAVY, Page
 
 BLUE, PALE, ORANGE = "#2E75B6", "#9DC3E6", "#C55A11"
 PALETTE = [NAVY, ORANGE, "#548235", BLUE, "#7030A0", "#BF9000", "#C00000", GREY]

@@ -1,7 +1,8 @@
 """Do dividend yields predict returns?"""
 
+from .blocks import Block, esg
 from .charts import BLUE, ORANGE, Axis, Line, line_chart
-from .page import NAVY, Block, Page, esg
+from .page import NAVY, Page
 
 # The first returns only start the dynamic model, and have no forecast.
 UNFORECAST_RETURNS = 6

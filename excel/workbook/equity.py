@@ -1,7 +1,8 @@
 """Equity return models, and the guarantees that they price."""
 
+from .blocks import Block, esg
 from .charts import Axis, Line, bar_chart, columns, line_chart
-from .page import Block, Page, esg
+from .page import Page
 
 
 def fit_and_regimes(page: Page, returns: Block) -> Block:
@@ -22,13 +23,18 @@ def fit_and_regimes(page: Page, returns: Block) -> Block:
     page.table(inputs.below, "Regimes", esg("model_properties", fitted), "General", "0.000")
 
     period = inputs.entries("from", "to")
-    chances = esg("regime_probabilities", fitted, returns, period)
-    regimes = page.table("G41", "Month by month", chances, "General", "0.0000")
+    probabilities = esg("regime_probabilities", fitted, returns, period)
+    regimes = page.table("G41", "Month by month", probabilities, "General", "0.0000")
     expected = esg("conditional_volatility", fitted, returns, period)
     volatility = page.table(regimes.beside, "Volatility", expected, "General", "0.0000")
     years = page.years(regimes)
     for at, title, lines, y in (
-        ("F5", "Smoothed chance of the turbulent regime", columns(regimes, "smoothed_2"), Axis("Chance", "0%", 0, 1)),
+        (
+            "F5",
+            "Smoothed probability of the turbulent regime",
+            columns(regimes, "smoothed_2"),
+            Axis("Probability", "0%", 0, 1),
+        ),
         ("F23", "Monthly log return", columns(regimes, "log_return"), Axis("Return", "0%")),
         (
             "K5",

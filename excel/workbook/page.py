@@ -3,17 +3,17 @@
 import datetime
 import functools
 import math
+import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
-from esgkit._binding import WARNING, Library, Table
+from esgkit._binding import WARNING, Library
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
 
-Value = float | str | None
-Position = tuple[int, int]
+from .blocks import Block, Call, Position, Value
 
 NAVY, GREY, RED = "#1F3864", "#6B7280", "#B91C1C"
 FONT = {"font_name": "Arial", "font_size": 10, "valign": "vcenter"}
@@ -31,106 +31,17 @@ ALIGNMENTS: dict[str, dict[str, object]] = {
     "right": {"align": "right"},
     "indented": {"align": "left", "indent": 1},
 }
-COLUMN_PIXELS, ROW_PIXELS, PRINTED_ROWS, PRINTED_COLUMNS = 120, 20, 58, 16
+COLUMN_PIXELS, ROW_PIXELS = 120, 20
+# The last row and column that are printed, counted from 0.
+LAST_PRINTED_ROW, LAST_PRINTED_COLUMN = 58, 16
+# Text runs on beyond its own cell, so even a narrow sheet is printed as far as this column.
+LAST_TEXT_COLUMN = 7
+LINE_CHARACTERS = 90
 # How wide an open-ended table may grow, and how many blank rows it may hold.
 MOST_COLUMNS, MOST_GAPS = 100, 1000
 # Excel recalculates a file from an earlier version as it opens, which without the add-in would replace every value.
 CALCULATED_BY = 191029
 SWITCH, RUN, HELD = "Calculation", "run", "held"
-
-
-@dataclass(frozen=True)
-class Block:
-    """Cells that have been written, and their values. As an argument it becomes a reference."""
-
-    sheet: str
-    top: int
-    left: int
-    values: list[list[Value]]
-    # Blank rows that a reference also covers, so that a spill may grow.
-    spare_rows: int = 0
-    # The workbook's name for the cells, if formulas refer to them by one.
-    name: str = ""
-
-    @property
-    def bottom(self) -> int:
-        return self.top + len(self.values) + self.spare_rows - 1
-
-    @property
-    def right(self) -> int:
-        return self.left + len(self.values[0]) - 1
-
-    @property
-    def below(self) -> Position:
-        """Where the heading of the next block down goes."""
-        return self.bottom + 2, self.left
-
-    @property
-    def beside(self) -> Position:
-        return self.top - 1, self.right + 2
-
-    def reference(self, seen_from: str = "") -> str:
-        if self.name:
-            return self.name
-        prefix = "" if seen_from == self.sheet else f"{quote_sheetname(self.sheet)}!"
-        return f"{prefix}{xl_range_abs(self.top, self.left, self.bottom, self.right)}"
-
-    def part(self, rows: slice = slice(None), columns: slice = slice(None)) -> "Block":
-        top, left = rows.indices(len(self.values))[0], columns.indices(len(self.values[0]))[0]
-        return Block(self.sheet, self.top + top, self.left + left, [row[columns] for row in self.values[rows]])
-
-    def column(self, name: Value) -> "Block":
-        """The cells under this header."""
-        at = self.values[0].index(name)
-        return self.part(slice(1, None), slice(at, at + 1))
-
-    def entry(self, name: str) -> "Block":
-        """The cell to the right of this name."""
-        at = [row[0] for row in self.values].index(name)
-        return self.part(slice(at, at + 1), slice(1, 2))
-
-    def entries(self, first: str, last: str) -> "Block":
-        """Names and values, as options or overrides."""
-        names = [row[0] for row in self.values]
-        return self.part(slice(names.index(first), names.index(last) + 1), slice(0, 2))
-
-
-@dataclass(frozen=True)
-class Call:
-    """A function with its arguments, which are values, blocks or other calls."""
-
-    function: str
-    arguments: tuple["Value | Block | Call", ...]
-
-    def formula(self, sheet: str) -> str:
-        def written(argument: Value | Block | Call) -> str:
-            if isinstance(argument, Block):
-                return argument.reference(sheet)
-            if isinstance(argument, Call):
-                return argument.formula(sheet)
-            if isinstance(argument, str):
-                return '"' + argument.replace('"', '""') + '"'
-            return "" if argument is None else repr(argument)
-
-        return f"_xll.ESG.{self.function.upper()}({','.join(map(written, self.arguments))})"
-
-    def result(self, library: Library) -> Table:
-        """Its notes include those of the calls inside it."""
-        inner: list[str] = []
-
-        def value(argument: Value | Block | Call) -> object:
-            if isinstance(argument, Call):
-                result = argument.result(library)
-                inner.extend(result.notes)
-                return result.rows
-            return argument.values if isinstance(argument, Block) else argument
-
-        table = library.call(self.function, *map(value, self.arguments))
-        return table._replace(notes=tuple(dict.fromkeys([*inner, *table.notes])))
-
-
-def esg(function: str, *arguments: Value | Block | Call) -> Call:
-    return Call(function, arguments)
 
 
 @functools.cache
@@ -173,7 +84,10 @@ class Page:
     """One sheet. Each block goes under a heading at `at`, which is a cell's name or another block's side."""
 
     def __init__(self, workbook: Any, library: Library, name: str) -> None:
-        self.workbook, self.library, self.name, self.question = workbook, library, name, ""
+        self.workbook = workbook
+        self.library = library
+        self.name = name
+        self.question = ""
         self.sheet = Recorded(workbook.add_worksheet(name))
         self.names: dict[str, str] = {}
         # Whether the switch on the start page holds this sheet's calculations.
@@ -208,7 +122,9 @@ class Page:
         return self.formats[key]
 
     def print_first_screen(self) -> None:
-        self.sheet.print_area(0, 0, min(self.extent[0], PRINTED_ROWS), min(self.extent[1], PRINTED_COLUMNS))
+        last_row, last_column = self.extent
+        last_column = min(max(last_column, LAST_TEXT_COLUMN), LAST_PRINTED_COLUMN)
+        self.sheet.print_area(0, 0, min(last_row, LAST_PRINTED_ROW), last_column)
 
     def widen(self, column: int, pixels: int) -> None:
         self.sheet.set_column_pixels(column, column, pixels)
@@ -247,6 +163,14 @@ class Page:
         self.write((row, column), text, "heading")
         self.last_heading = (row, column), text
         return row + 1, column
+
+    def prose(self, at: Position, heading: str, paragraphs: Sequence[str]) -> int:
+        """Writes text under a heading, wrapped over as many rows as it needs, and gives the row after it."""
+        top, left = self.heading(at, heading)
+        lines = [line for text in paragraphs for line in textwrap.wrap(text, LINE_CHARACTERS, subsequent_indent="    ")]
+        for row, line in enumerate(lines, top):
+            self.write((row, left), line)
+        return top + len(lines)
 
     def inputs(self, at: str | Position, heading: str, *rows: tuple[str, Value, str, str]) -> Block:
         """Rows of a name, a value, its number format and a note."""
@@ -306,14 +230,18 @@ class Page:
         self.sheet.write_array_formula(*at, *at, f"{{={self.unless_held(formula)}}}", shown, value)
         return Block(self.name, *at, [[value]])
 
-    def place_of(self, name: str, among: Block) -> str:
+    def match_formula(self, name: str, among: Block) -> str:
         # Calc finds text in an add-in's result only by a pattern, or once it is joined to other text.
         return f'MATCH("{name}",{among.reference(self.name)}&"",0)'
 
-    def figure(self, at: Position, label: str, table: Block, row: str, column: str, number_format: str) -> Block:
-        """A figure beside its label, found in a table by the names of its row and its column."""
+    def labelled_value(
+        self, at: Position, label: str, table: Block, row: str, column: str, number_format: str
+    ) -> Block:
+        """A value beside its label, found in a table by the names of its row and its column."""
         names, header = table.part(columns=slice(1)), table.part(slice(1))
-        formula = f"INDEX({table.reference(self.name)},{self.place_of(row, names)},{self.place_of(column, header)})"
+        formula = (
+            f"INDEX({table.reference(self.name)},{self.match_formula(row, names)},{self.match_formula(column, header)})"
+        )
         value = next(cells for cells in table.values if cells[0] == row)[table.values[0].index(column)]
         self.write(at, label, "heading")
         return self.array_formula((at[0], at[1] + 2), formula, value, "heading", number_format)
@@ -428,13 +356,11 @@ class Page:
         at = self.heading("B5", "Clear this table, and paste your own of any size at B6")
         return self.open_ended(name, self.typed(at, rows, *number_formats))
 
-    def lead(self, question: str, others: Sequence["Page"], steps: Sequence[str]) -> None:
+    def start_page(self, question: str, others: Sequence["Page"], steps: Sequence[str]) -> None:
         """Makes this the start page of a template."""
         self.introduce(question)
         below = self.contents(others) + 1
         self.switch((below, 1))
-        top, _ = self.heading((below + 3, 1), "Using this workbook")
-        for row, line in enumerate(steps, top):
-            self.write((row, 1), line)
+        self.prose((below + 3, 1), "Using this workbook", steps)
         for page in [self, *others]:
             page.print_first_screen()

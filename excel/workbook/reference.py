@@ -3,7 +3,8 @@
 import datetime
 import re
 
-from .page import Block, Page, Value, esg
+from .blocks import Block, Value, esg
+from .page import Page
 
 DATA_ROWS = 2000
 STEPS = [
@@ -26,10 +27,7 @@ def start(page: Page, pages: list[Page]) -> None:
     page.introduce("Economic scenarios, guarantees and long-term volatility, in worksheet formulas.")
     row = page.contents(pages)
     for heading, lines in (("Using this workbook", STEPS), ("Conventions", CONVENTIONS)):
-        row, _ = page.heading((row + 1, 1), heading)
-        for line in lines:
-            page.write((row, 1), line)
-            row += 1
+        row = page.prose((row + 1, 1), heading, lines)
     samples = page.table((row + 1, 1), "Data and credits", esg("samples"), "General")
     page.sheet.print_area(0, 0, samples.bottom + 1, 9)
 
@@ -41,7 +39,7 @@ def sheet_date(date: Value) -> Value:
     return (datetime.date.fromisoformat(f"{date}-01") - datetime.date(1899, 12, 30)).days
 
 
-def as_typed(value: Value) -> Value:
+def to_excel_digits(value: Value) -> Value:
     """A number with the 15 digits that Excel keeps, so that the cached results are those of the stored data."""
     return float(f"{value:.15g}") if isinstance(value, float) else value
 
@@ -56,7 +54,7 @@ def data(page: Page) -> tuple[Block, Block, Block]:
     def paste(left: int, heading: str, sample: str, *number_formats: str) -> Block:
         top, _ = page.heading((4, left), heading)
         header, *body = page.library.call("read", sample).rows
-        rows = [header, *([sheet_date(date), *map(as_typed, values)] for date, *values in body)]
+        rows = [header, *([sheet_date(date), *map(to_excel_digits, values)] for date, *values in body)]
         for column, (name, number_format) in enumerate(zip(rows[0], number_formats, strict=True)):
             page.put((top, left + column), name, page.format("header", align="right"))
             page.input_list((top + 1, left + column), [row[column] for row in rows[1:]], number_format)

@@ -9,7 +9,8 @@ from builder.fingerprints import FINGERPRINTS, SCENARIOS, SHIFT
 from esgkit._binding import Library
 from xlsxwriter.utility import xl_range_abs
 
-from .page import FONT, Page, esg
+from .blocks import esg
+from .page import FONT, Page
 
 NOT_RUN = "not run"
 FIRST_ROW = 9
@@ -35,7 +36,7 @@ def published() -> list[Check]:
     return [
         *(Check(f"Hardy's {y}-year put at {k}", of_option("put_price", k, y), price, 5e-4) for k, y, price in puts),
         Check("Hardy's 10-year implied volatility at 180", of_option("implied_volatility", 180, 10), 0.1514, 5e-5),
-        Check("Hardy's guarantee: chance of no cost", f"INDEX({risk},2,2)", 0.8827, 1e-4),
+        Check("Hardy's guarantee: probability of no cost", f"INDEX({risk},2,2)", 0.8827, 1e-4),
         Check("Hardy's guarantee: 95% quantile", f"INDEX({risk},2,3)", 25.9, 0.05),
     ]
 

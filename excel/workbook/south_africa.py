@@ -6,9 +6,10 @@ from pathlib import Path
 
 from esgkit._binding import Library
 
+from .blocks import Block, Value, esg
 from .cascade import FUNNEL_FORMATS, YEARS, draw_funnel
 from .charts import Axis, Line, columns, line_chart
-from .page import Block, Page, Value, esg, new_workbook
+from .page import Page, new_workbook
 from .valuation import STEPS
 from .volatility import TERM, VOLATILITY, reached
 
@@ -107,13 +108,15 @@ def cascade(page: Page) -> None:
 
 def write_south_africa(path: Path, library: Library) -> list[Page]:
     with new_workbook(path, "esgkit for South Africa") as workbook:
-        start, swaps, *rest = pages = [Page(workbook, library, name) for name in SHEETS]
+        pages = {name: Page(workbook, library, name) for name in SHEETS}
+        swaps = pages["Rand swaps"]
         swaps.introduce("What are today's rand swap rates?", "Invented par rates, with quarterly coupons.")
         quotes: list[list[Value]] = [["term", "par_rate", "coupons_per_year"]]
         quotes += [[term, rate, 4] for term, rate in SWAPS]
-        curve(rest[0], swaps.pasted("RandSwaps", quotes, "0", "0.00%", "0"))
-        volatility(rest[2], prices(rest[1]))
-        cascade(rest[3])
+        curve(pages["Rand curve"], swaps.pasted("RandSwaps", quotes, "0", "0.00%", "0"))
+        volatility(pages["Volatility"], prices(pages["Prices"]))
+        cascade(pages["Cascade"])
         steps = [*STEPS[:2], "Every quote and price here is invented. No result is a regulatory approval."]
-        start.lead("A rand curve, long-term volatility, and real-world funnels.", [swaps, *rest], steps)
-    return pages
+        start, *others = pages.values()
+        start.start_page("A rand curve, long-term volatility, and real-world funnels.", others, steps)
+    return list(pages.values())

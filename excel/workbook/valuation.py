@@ -6,8 +6,9 @@ from pathlib import Path
 
 from esgkit._binding import WARNING, Library
 
+from .blocks import Block, Call, Value, esg
 from .charts import BLUE, ORANGE, Axis, Line, bar_chart, columns, line_chart
-from .page import NAVY, Block, Call, Page, Value, esg, new_workbook
+from .page import NAVY, Page, new_workbook
 
 SHEETS = [
     "Start",
@@ -170,12 +171,12 @@ def by_term(page: Page, left: int, table: Block, test: list[str]) -> Block:
     top, _ = page.heading((table.top - 1, left), " ".join(test))
     for offset, name in enumerate(names):
         page.write((top, left + offset), name, "header", is_right=True)
-    for row, (term, *figures) in enumerate(rows, top + 1):
+    for row, (term, *values) in enumerate(rows, top + 1):
         page.write((row, left), term)
         is_wanted = f'({whole("test")}&""="{test[0]}")*({whole("of")}&""="{test[1]}")*({whole("term")}={term:g})'
-        for offset, (name, figure) in enumerate(zip(names[1:], figures, strict=True), 1):
+        for offset, (name, value) in enumerate(zip(names[1:], values, strict=True), 1):
             formula = f"INDEX({whole(name)},MATCH(1,{is_wanted},0))"
-            page.array_formula((row, left + offset), f'IFERROR({formula},"")', figure or "", "plain", "0.00%")
+            page.array_formula((row, left + offset), f'IFERROR({formula},"")', value or "", "plain", "0.00%")
     return Block(page.name, top, left, [list(names), *rows])
 
 
@@ -252,8 +253,8 @@ def reserve(page: Page, model: Block, book: tuple[Block, Block], sampling: Block
     real_world = esg("model", model, "measure=real_world")
     tail = esg("policy_risk", real_world, *book, level.entry("level"), sampling)
     risk = page.table(whole.below, "Tail", tail, MONEY, "0%", MONEY)
-    page.figure((4, 1), "Net value of the guarantees", whole, "total", "net", MONEY)
-    page.figure((5, 1), "Reserve, with the funds: CTE", risk, "reserve", "cte", MONEY)
+    page.labelled_value((4, 1), "Net value of the guarantees", whole, "total", "net", MONEY)
+    page.labelled_value((5, 1), "Reserve, with the funds: CTE", risk, "reserve", "cte", MONEY)
     # These two tables grow with the book, so nothing lies under either.
     flows = page.table(
         (risk.below[0] + 18, 1), "Cash flows", esg("policy_cash_flows", real_world, *book, sampling), MONEY
@@ -277,7 +278,7 @@ def stresses(page: Page, model: Block, book: tuple[Block, Block], together: Bloc
     def net_value(row: int, valued_in: Block | Call) -> Block:
         call = esg("value_policies", valued_in, *book, together)
         (names, total), _, notes = call.result(page.library)
-        formula = f"INDEX({call.formula(page.name)},2,{page.place_of('net', header)})"
+        formula = f"INDEX({call.formula(page.name)},2,{page.match_formula('net', header)})"
         net = page.array_formula((row, left), formula, total[names.index("net")], "plain", MONEY)
         warnings = " | ".join(line for line in notes if line.startswith(WARNING))
         page.formula((row, left + 2), f"_xll.ESG.NOTES({net.reference(page.name)},TRUE)", warnings, "plain")
@@ -329,5 +330,5 @@ def write_valuation(path: Path, library: Library) -> list[Page]:
         stresses(pages["Stresses"], model, book, *reserve(pages["Reserve"], model, book, sampling))
         files(pages["Files"], model, sampling)
         start, *others = pages.values()
-        start.lead("A whole valuation, from market quotes to the reserve for a book.", others, STEPS)
+        start.start_page("A whole valuation, from market quotes to the reserve for a book.", others, STEPS)
     return list(pages.values())

@@ -1,7 +1,8 @@
 """Long-term volatility."""
 
+from .blocks import Block, esg
 from .charts import ORANGE, PALE, Axis, Line, line_chart
-from .page import NAVY, Block, Page, esg
+from .page import NAVY, Page
 
 PRICES = ("prices", "sample:sp500", "@", "Daily prices. In a formula, a range may stand in its place")
 VOLATILITY = Axis("Volatility", "0%")

@@ -4,7 +4,7 @@ import { newEngine } from "./builds.js";
 import { MOST_CELLS, associate } from "./excel/functions.js";
 import { insertFanChart, insertFormula } from "./excel/inserting.js";
 import { dateSystem, readRange } from "./excel/ranges.js";
-import { accountOf, forgetWhenCellsMove } from "./excel/records.js";
+import { messagesOf, forgetWhenCellsMove } from "./excel/records.js";
 import { insertTemplate } from "./excel/templates.js";
 import { byId, make, sentence } from "./pane/dom.js";
 import { startPane } from "./pane/pane.js";
@@ -34,7 +34,7 @@ async function showSelectedCell(): Promise<void> {
     await context.sync();
     return cell.address;
   });
-  const { isOurs, why, notes } = await accountOf(address);
+  const { isOurs, why, notes } = await messagesOf(address);
   const box = byId("cell");
   box.hidden = !isOurs || (!why && notes.length === 0);
   box.replaceChildren(make("h3", {}, address), ...(why ? [make("p", { className: "error" }, sentence(why))] : lines(notes)));

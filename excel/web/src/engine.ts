@@ -65,7 +65,8 @@ export class Engine extends EventTarget {
     const [job] = this.#running ? [] : this.#waiting;
     if (job) {
       this.#waiting.delete(job);
-      [this.#running, this.#done] = [job, 0];
+      this.#running = job;
+      this.#done = 0;
     }
     this.dispatchEvent(new Event("change"));
     if (!job) return;

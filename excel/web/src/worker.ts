@@ -10,6 +10,12 @@ interface Library {
   web_length(buffer: number): number;
 }
 
+/** The numbers of the module's buffers. */
+const REQUEST = 0;
+const REQUEST_FILES = 1;
+const REPLY = 2;
+const REPLY_FILE = 3;
+
 const MILLISECONDS_BETWEEN_REPORTS = 100;
 let library: Promise<Library>;
 let lastReport = 0;
@@ -61,11 +67,11 @@ function answer(own: Library, request: Request): FromWorker {
     end += bytes.length;
     return { ...rest, start: end - bytes.length, end };
   });
-  write(own, 0, [new TextEncoder().encode(JSON.stringify({ ...request, arguments: placed }))]);
-  write(own, 1, files);
+  write(own, REQUEST, [new TextEncoder().encode(JSON.stringify({ ...request, arguments: placed }))]);
+  write(own, REQUEST_FILES, files);
   own.web_answer();
-  const reply = JSON.parse(new TextDecoder().decode(read(own, 2)));
-  return "refusal" in reply ? reply : { answer: { ...reply, file: read(own, 3) } };
+  const reply = JSON.parse(new TextDecoder().decode(read(own, REPLY)));
+  return "refusal" in reply ? reply : { answer: { ...reply, file: read(own, REPLY_FILE) } };
 }
 
 self.addEventListener("message", async ({ data }: MessageEvent<WebAssembly.Module | Request>) => {

@@ -42,10 +42,7 @@ unsafe fn used_shape(cells: &[Oper], columns: usize) -> Option<(usize, usize)> {
 /// `value` and any cells in it must be valid.
 pub unsafe fn to_table(name: &str, value: &Oper) -> Result<Option<Table>, Failure> {
     // SAFETY: the caller's promise is passed on.
-    let (cells, width) = match unsafe { value.view() } {
-        View::Array { cells, columns } => (cells, columns),
-        _ => (std::slice::from_ref(value), 1),
-    };
+    let (cells, width) = unsafe { value.cells() };
     // SAFETY: as above.
     let Some((rows, columns)) = (unsafe { used_shape(cells, width) }) else { return Ok(None) };
     let mut table = Table::new(rows, columns)?;

@@ -121,7 +121,7 @@ pub unsafe fn try_call(function: i32, arguments: &[&Oper]) -> Result<Reply, Refu
     }
 }
 
-/// As [`try_call`], where the reason does not matter.
+/// Calls one of Excel's functions, where the reason for a failure does not matter.
 ///
 /// # Safety
 /// Every argument must be valid.
@@ -176,7 +176,7 @@ pub struct Place {
 pub type Address = (usize, i32, i32);
 
 impl Place {
-    /// That of the first cell.
+    /// The address of the first cell.
     pub fn address(self) -> Address {
         (self.sheet, self.cells.first_row, self.cells.first_column)
     }

@@ -7,19 +7,19 @@ use esgkit::ffi::esg_set_progress_callback;
 use std::ffi::c_void;
 use std::time::{Duration, Instant};
 
-/// How long a call runs between looks at Excel. A quicker call is never stopped, so the wizard still previews it.
+/// How long a call runs between polls of Excel. A quicker call is never stopped, so the wizard still previews it.
 const INTERVAL: Duration = Duration::from_millis(100);
 
 struct Watch {
-    last_look: Instant,
+    last_poll: Instant,
     reason_to_stop: Option<&'static str>,
 }
 
 unsafe extern "C" fn should_stop(_done: f64, watch: *mut c_void) -> i32 {
     // SAFETY: `watched` passed its own Watch, and leaves it alone while the callback is set.
     let watch = unsafe { &mut *watch.cast::<Watch>() };
-    if watch.reason_to_stop.is_none() && watch.last_look.elapsed() >= INTERVAL {
-        watch.last_look = Instant::now();
+    if watch.reason_to_stop.is_none() && watch.last_poll.elapsed() >= INTERVAL {
+        watch.last_poll = Instant::now();
         if excel::is_break_pending() {
             watch.reason_to_stop = Some("Esc stopped the calculation; press Ctrl+Alt+F9 to run it again");
         } else if is_wizard_open() {
@@ -31,7 +31,7 @@ unsafe extern "C" fn should_stop(_done: f64, watch: *mut c_void) -> i32 {
 
 /// Runs a call of the library, which never unwinds, under watch.
 pub fn watched<T>(call: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    let mut watch = Watch { last_look: Instant::now(), reason_to_stop: None };
+    let mut watch = Watch { last_poll: Instant::now(), reason_to_stop: None };
     // SAFETY: the callback is cleared before the watch goes.
     unsafe { esg_set_progress_callback(Some(should_stop), (&raw mut watch).cast()) };
     let outcome = call();

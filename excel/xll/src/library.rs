@@ -92,7 +92,8 @@ impl Table {
 
     /// The numbers of rows and columns.
     pub fn shape(&self) -> Result<(usize, usize), Failure> {
-        let (mut rows, mut columns) = (0, 0);
+        let mut rows = 0;
+        let mut columns = 0;
         // SAFETY: the table is live, and the outputs are writable or null.
         check(unsafe { ffi::esg_table_shape(self.0, &mut rows, &mut columns, null_mut()) })?;
         Ok((rows, columns))
@@ -100,7 +101,8 @@ impl Table {
 
     /// One cell, counted from 0.
     pub fn cell(&self, row: usize, column: usize) -> Result<Cell, Failure> {
-        let (mut kind, mut number) = (0, 0.0);
+        let mut kind = 0;
+        let mut number = 0.0;
         // SAFETY: the table is live and the output is writable.
         check(unsafe { ffi::esg_table_kind(self.0, row, column, &mut kind) })?;
         match kind {

@@ -15,8 +15,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Every call leaves a record, so threads on different cells take different locks.
-const SHELVES: usize = 61;
-/// When this many records on a shelf are new, those before them are forgotten.
+const SHARDS: usize = 61;
+/// When this many records in a shard are new, those before them are forgotten.
 const GENERATION: usize = 2000;
 const MOST_LINES: usize = 50;
 const LONGEST_PAUSE: Duration = Duration::from_millis(500);
@@ -38,21 +38,27 @@ struct Record {
     shown: Option<u64>,
 }
 
-struct Shelf {
+struct Shard {
     new: BTreeMap<Address, Record>,
     old: BTreeMap<Address, Record>,
 }
 
-const EMPTY: Shelf = Shelf { new: BTreeMap::new(), old: BTreeMap::new() };
+const EMPTY: Shard = Shard { new: BTreeMap::new(), old: BTreeMap::new() };
 
-static RECORDS: [Mutex<Shelf>; SHELVES] = [const { Mutex::new(EMPTY) }; SHELVES];
+static RECORDS: [Mutex<Shard>; SHARDS] = [const { Mutex::new(EMPTY) }; SHARDS];
 
-fn shelf((_, row, column): Address) -> MutexGuard<'static, Shelf> {
-    RECORDS[(row + 7 * column).unsigned_abs() as usize % SHELVES].lock().unwrap_or_else(PoisonError::into_inner)
+fn shard((_, row, column): Address) -> MutexGuard<'static, Shard> {
+    RECORDS[(row + 7 * column).unsigned_abs() as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The number of the latest recalculation, the calls that are running, and when the last one ended.
-static ACTIVITY: Mutex<(u64, usize, Option<Instant>)> = Mutex::new((0, 0, None));
+struct Activity {
+    /// The number of the latest recalculation.
+    recalculation: u64,
+    running_calls: usize,
+    last_ended: Option<Instant>,
+}
+
+static ACTIVITY: Mutex<Activity> = Mutex::new(Activity { recalculation: 0, running_calls: 0, last_ended: None });
 
 /// A call that is running. Calls with no pause between them count as one recalculation.
 pub struct Call {
@@ -62,10 +68,12 @@ pub struct Call {
 
 impl Call {
     pub fn start() -> Self {
-        let (number, running, ended) = &mut *ACTIVITY.lock().unwrap_or_else(PoisonError::into_inner);
-        *number += u64::from(*running == 0 && ended.is_some_and(|ended| ended.elapsed() >= LONGEST_PAUSE));
-        *running += 1;
-        Self { started: Instant::now(), recalculation: *number }
+        let mut activity = ACTIVITY.lock().unwrap_or_else(PoisonError::into_inner);
+        if activity.running_calls == 0 && activity.last_ended.is_some_and(|ended| ended.elapsed() >= LONGEST_PAUSE) {
+            activity.recalculation += 1;
+        }
+        activity.running_calls += 1;
+        Self { started: Instant::now(), recalculation: activity.recalculation }
     }
 
     /// Keeps its lines. Having none is kept too, so that it differs from being unknown.
@@ -76,26 +84,28 @@ impl Call {
         let most = if covered == (1, 1) { COMPARED } else { (covered.0.min(COMPARED.0), covered.1.min(COMPARED.1)) };
         // SAFETY: the result was made by this add-in.
         let [(first, _), (whole, shape)] = [(1, 1), most].map(|most| unsafe { hashed(result.oper(), most) });
-        let mut shelf = shelf(place.address());
+        let mut shard = shard(place.address());
         let is_same_formula =
             |earlier: &&mut Record| earlier.shown.is_none() && self.started - earlier.ended < LONGEST_PAUSE;
-        if let Some(earlier) = shelf.new.get_mut(&place.address()).filter(is_same_formula) {
+        if let Some(earlier) = shard.new.get_mut(&place.address()).filter(is_same_formula) {
             lines.retain(|line| !earlier.lines.contains(line));
             lines.splice(..0, earlier.lines.drain(..));
             lines.sort_by_key(|line| !line.starts_with(WARNING));
-        } else if shelf.new.len() >= GENERATION {
-            shelf.old = std::mem::take(&mut shelf.new);
+        } else if shard.new.len() >= GENERATION {
+            shard.old = std::mem::take(&mut shard.new);
         }
         lines.truncate(MOST_LINES);
-        let (ended, recalculation) = (Instant::now(), self.recalculation);
-        shelf.new.insert(place.address(), Record { lines, ended, recalculation, shape, first, whole, shown: None });
+        let ended = Instant::now();
+        let recalculation = self.recalculation;
+        shard.new.insert(place.address(), Record { lines, ended, recalculation, shape, first, whole, shown: None });
     }
 }
 
 impl Drop for Call {
     fn drop(&mut self) {
-        let (_, running, ended) = &mut *ACTIVITY.lock().unwrap_or_else(PoisonError::into_inner);
-        (*running, *ended) = (*running - 1, Some(Instant::now()));
+        let mut activity = ACTIVITY.lock().unwrap_or_else(PoisonError::into_inner);
+        activity.running_calls -= 1;
+        activity.last_ended = Some(Instant::now());
     }
 }
 
@@ -105,11 +115,9 @@ impl Drop for Call {
 /// The value and its cells must be valid.
 unsafe fn hashed(value: &Oper, (most_rows, most_columns): (usize, usize)) -> (u64, (usize, usize)) {
     // SAFETY: the caller's promise is passed on.
-    let (cells, width) = match unsafe { value.view() } {
-        View::Array { cells, columns } => (cells, columns),
-        _ => (std::slice::from_ref(value), 1),
-    };
-    let (mut hash, shape) = (DefaultHasher::new(), ((cells.len() / width).min(most_rows), width.min(most_columns)));
+    let (cells, width) = unsafe { value.cells() };
+    let mut hash = DefaultHasher::new();
+    let shape = ((cells.len() / width).min(most_rows), width.min(most_columns));
     for cell in cells.chunks(width).take(shape.0).flat_map(|row| &row[..shape.1]) {
         // SAFETY: as above.
         match unsafe { cell.view() } {
@@ -122,7 +130,7 @@ unsafe fn hashed(value: &Oper, (most_rows, most_columns): (usize, usize)) -> (u6
 }
 
 pub fn forget_all() {
-    RECORDS.iter().for_each(|shelf| *shelf.lock().unwrap_or_else(PoisonError::into_inner) = EMPTY);
+    RECORDS.iter().for_each(|shard| *shard.lock().unwrap_or_else(PoisonError::into_inner) = EMPTY);
 }
 
 /// # Safety
@@ -139,11 +147,13 @@ unsafe fn recall(cell: &Oper, warnings_only: bool) -> String {
     };
     // SAFETY: Excel wrote the value.
     let (shown, _) = unsafe { hashed(value.oper(), (1, 1)) };
-    let (address @ (_, first_row, first_column), asking) = (place.address(), excel::caller());
+    let address @ (_, first_row, first_column) = place.address();
+    let asking = excel::caller();
     let (lines, area, whole) = {
-        let Shelf { new, old } = &mut *shelf(address);
+        let Shard { new, old } = &mut *shard(address);
         let Some(record) = new.get_mut(&address).or(old.get_mut(&address)) else { return NO_RECORD.into() };
-        let (last_row, last_column) = (first_row + record.shape.0 as i32 - 1, first_column + record.shape.1 as i32 - 1);
+        let last_row = first_row + record.shape.0 as i32 - 1;
+        let last_column = first_column + record.shape.1 as i32 - 1;
         let area = Place { cells: Rectangle { first_row, last_row, first_column, last_column }, ..place };
         // Reading the asking cell itself would make a circle.
         let is_direct = record.first == shown && !asking.is_some_and(|asking| area.covers(asking.address()));

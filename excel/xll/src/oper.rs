@@ -144,6 +144,18 @@ impl Oper {
         }
     }
 
+    /// The cells of an array, row by row, and its width. Any other value counts as one cell.
+    ///
+    /// # Safety
+    /// It must be valid.
+    pub unsafe fn cells(&self) -> (&[Oper], usize) {
+        // SAFETY: the caller's promise is passed on.
+        match unsafe { self.view() } {
+            View::Array { cells, columns } => (cells, columns),
+            _ => (std::slice::from_ref(self), 1),
+        }
+    }
+
     /// Reads the value.
     ///
     /// # Safety
@@ -203,7 +215,8 @@ impl Owned {
     /// An array of whole rows of `columns` cells, which must fit a sheet.
     pub fn array(cells: Vec<Owned>, columns: usize) -> Self {
         assert!(cells.len().is_multiple_of(columns) && i32::try_from(cells.len()).is_ok());
-        let (rows, columns) = ((cells.len() / columns) as i32, columns as i32);
+        let rows = (cells.len() / columns) as i32;
+        let columns = columns as i32;
         let mut oper = Oper::of_type(xltype::ARRAY);
         oper.value.array = Array { cells: Box::into_raw(cells.into_boxed_slice()).cast(), rows, columns };
         Self(oper)

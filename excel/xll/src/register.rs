@@ -83,8 +83,10 @@ fn help_topic(name: &str) -> Option<Owned> {
 
 fn register(path: &Oper, entry: &Registration) -> Option<f64> {
     let leading = [&entry.export, &entry.types, &entry.name, &entry.argument_names].map(|text| Owned::text(text));
-    let (worksheet_function, left_out) = (Oper::number(1.0), Oper::of_type(xltype::MISSING));
-    let (category, help) = (Owned::text(&entry.category), Owned::text(&entry.help));
+    let worksheet_function = Oper::number(1.0);
+    let left_out = Oper::of_type(xltype::MISSING);
+    let category = Owned::text(&entry.category);
+    let help = Owned::text(&entry.help);
     // Without an empty help at the end, the wizard clips the last real one.
     let helps: Vec<Owned> = entry.argument_helps.iter().map(String::as_str).chain([""]).map(Owned::text).collect();
     let topic = help_topic(&entry.name);
@@ -114,7 +116,8 @@ fn unregister(name: &str, id: f64) {
 /// Unregistering leaves a name in the wizard. The wizard lists no commands, so the name becomes one and goes again.
 fn remove_from_wizard(path: &Oper, name: &str) {
     let [export, types, text] = ["xlAutoRemove", "J", name].map(Owned::text);
-    let (left_out, command) = (Oper::of_type(xltype::MISSING), Oper::number(2.0));
+    let left_out = Oper::of_type(xltype::MISSING);
+    let command = Oper::number(2.0);
     // SAFETY: Excel wrote the path, and the rest were made above.
     let reply =
         unsafe { excel::call(excel::REGISTER, &[path, export.oper(), types.oper(), text.oper(), &left_out, &command]) };

@@ -4,7 +4,7 @@ import { type Described, functions } from "../catalogue.js";
 import { type Engine, Stopped } from "../engine.js";
 import { type Rows, messageOf, sheetName } from "../protocol.js";
 import { Inherited, asRows, dateSystem, isInAnotherWorkbook, rangeAt } from "./ranges.js";
-import { accountOf, isWarningOrDoubt, keep } from "./records.js";
+import { messagesOf, isWarningOrNoRecord, keep } from "./records.js";
 
 /** Excel on the web takes 5 MB at a time, and leaves a larger result as #BUSY! for ever. */
 export const MOST_CELLS = 200_000;
@@ -74,21 +74,21 @@ async function answer(engine: Engine, { name, arguments: wanted }: Described, gi
   }
 }
 
-async function account(invocation: Invocation) {
+async function referredMessages(invocation: Invocation) {
   await Office.onReady();
   const address = invocation.parameterAddresses?.[0];
   if (!address) throw error("#VALUE!", "give a reference to the cell that holds the formula");
-  return accountOf(address);
+  return messagesOf(address);
 }
 
 export function associate(engine: Engine): void {
   for (const described of functions) {
     CustomFunctions.associate(sheetName(described.name), (...given: unknown[]) => answer(engine, described, given));
   }
-  CustomFunctions.associate("ESG.WHY", async (_: Matrix, invocation: Invocation) => [[(await account(invocation)).why]]);
+  CustomFunctions.associate("ESG.WHY", async (_: Matrix, invocation: Invocation) => [[(await referredMessages(invocation)).why]]);
   CustomFunctions.associate("ESG.NOTES", async (_: Matrix, warningsOnly: Matrix | null, invocation: Invocation) => {
-    const { notes } = await account(invocation);
+    const { notes } = await referredMessages(invocation);
     const isBrief = [true, 1].includes(warningsOnly?.[0]?.[0] as boolean | number);
-    return [[(isBrief ? notes.filter(isWarningOrDoubt) : notes).join(" | ")]];
+    return [[(isBrief ? notes.filter(isWarningOrNoRecord) : notes).join(" | ")]];
   });
 }

@@ -5,17 +5,18 @@ import { rangeAt } from "./ranges.js";
 
 const MOST_RECORDS = 20_000;
 /** So much of a result is kept, to tell whether a cell still shows it. */
-const [KEPT_ROWS, KEPT_COLUMNS] = [40, 4];
+const KEPT_ROWS = 40;
+const KEPT_COLUMNS = 4;
 const NO_RECORD = "esgkit has no record of this cell; edit its formula and press Enter to calculate it again.";
 
-interface Said {
+interface CallRecord {
   failure?: string;
   notes: string[];
   start: Rows;
 }
 
 /** By address, and then by function, with the innermost call first. */
-const records = new Map<string, Map<string, Said>>();
+const records = new Map<string, Map<string, CallRecord>>();
 
 function key(address: string): string {
   return address.replace(/:[^!]*$/, "").replaceAll(/['$]/g, "").toUpperCase();
@@ -23,7 +24,7 @@ function key(address: string): string {
 
 export function keep(address: string | undefined, name: string, notes: string[], result: Rows, failure?: string): void {
   if (!address) return;
-  const own = records.get(key(address)) ?? new Map<string, Said>();
+  const own = records.get(key(address)) ?? new Map<string, CallRecord>();
   records.delete(key(address));
   own.delete(name);
   const start = result.slice(0, KEPT_ROWS).map((row) => row.slice(0, KEPT_COLUMNS));
@@ -42,7 +43,7 @@ export async function forgetWhenCellsMove(): Promise<void> {
   });
 }
 
-export interface Account {
+export interface CellMessages {
   /** Whether the cell's formula calls esgkit at all. */
   isOurs: boolean;
   /** The sentence behind its error, or "" if it has none. */
@@ -51,8 +52,8 @@ export interface Account {
   notes: string[];
 }
 
-/** The account of a cell, or of the formula that spills into it. */
-export async function accountOf(address: string): Promise<Account> {
+/** The error and the notes of a cell, or of the formula that spills into it. */
+export async function messagesOf(address: string): Promise<CellMessages> {
   return Excel.run(async (context) => {
     const given = rangeAt(context, address).getCell(0, 0);
     const parent = given.getSpillParentOrNullObject().load("address");
@@ -63,7 +64,7 @@ export async function accountOf(address: string): Promise<Account> {
     const isOurs = formula.startsWith("=") && /ESG\.(?!WHY|NOTES)/.test(formula);
     const calls = [...(records.get(key(cell.address)) ?? [])].filter(([name]) => formula.includes(`${sheetName(name)}(`));
     if (cell.valueTypes[0]?.[0] === "Error") {
-      const failed = calls.find(([, said]) => said.failure);
+      const failed = calls.find(([, record]) => record.failure);
       return { isOurs, why: failed ? `${sheetName(failed[0])}: ${failed[1].failure}` : NO_RECORD, notes: [] };
     }
     const [name, last] = calls.at(-1) ?? [];
@@ -74,7 +75,7 @@ export async function accountOf(address: string): Promise<Account> {
       const isSame = last.start.every((row, i) => row.every((own, j) => own === null || own === shown.values[i]?.[j]));
       if (!isSame) return { isOurs, why: "", notes: [NO_RECORD] };
     }
-    const lines = [...new Set(calls.flatMap(([, said]) => said.notes))];
+    const lines = [...new Set(calls.flatMap(([, record]) => record.notes))];
     const isWarning = (line: string) => line.startsWith(WARNING);
     return { isOurs, why: "", notes: [...lines.filter(isWarning), ...lines.filter((line) => !isWarning(line))] };
   });
@@ -82,12 +83,12 @@ export async function accountOf(address: string): Promise<Account> {
 
 /** Whether the formula is one call of this function, so that its cells show that result. */
 function isWhole(formula: string, name: string): boolean {
-  const signs = formula.replaceAll(/"[^"]*"|'[^']*'/g, "").slice(name.length + 1).split("");
+  const characters = formula.replaceAll(/"[^"]*"|'[^']*'/g, "").slice(name.length + 1).split("");
   let depth = 0;
-  const end = signs.findIndex((sign) => (depth += Number(sign === "(") - Number(sign === ")")) === 0);
-  return formula.startsWith(`=${name}(`) && end === signs.length - 1;
+  const end = characters.findIndex((character) => (depth += Number(character === "(") - Number(character === ")")) === 0);
+  return formula.startsWith(`=${name}(`) && end === characters.length - 1;
 }
 
-export function isWarningOrDoubt(line: string): boolean {
+export function isWarningOrNoRecord(line: string): boolean {
   return line.startsWith(WARNING) || line === NO_RECORD;
 }

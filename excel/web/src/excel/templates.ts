@@ -48,7 +48,7 @@ function draw(sheet: Excel.Worksheet, { title, isBars, area, series }: Chart): v
   chart.setPosition(sheet.getRange(area).getCell(0, 0), sheet.getRange(area).getLastCell());
 }
 
-function dress(sheet: Excel.Worksheet, { styles, widths, lists, charts }: Sheet): void {
+function applyFormats(sheet: Excel.Worksheet, { styles, widths, lists, charts }: Sheet): void {
   sheet.showGridlines = false;
   for (const [address, { numberFormat, align, bold, size, colour, fill }] of styles) {
     const range = sheet.getRange(address);
@@ -78,7 +78,7 @@ export async function insertTemplate(file: string): Promise<void> {
     for (const [name, formula] of template.names) names.add(name, formula);
     for (const [sheet, own] of added) {
       for (const [address, cells] of own.cells) sheet.getRange(address).formulas = cells;
-      dress(sheet, own);
+      applyFormats(sheet, own);
     }
     added[0]?.[0].activate();
     await context.sync();

@@ -70,7 +70,8 @@ export function argumentField(argument: Argument, workbook: Workbook | undefined
       if (workbook && address()) return workbook.read(name, address());
       if (file && (text() === file.name || text().startsWith(`${file.name}#`))) {
         if (file.size > LARGEST_FILE) throw new Error(`${file.name} is more than the limit of 500 MB`);
-        const [bytes, sheet] = [new Uint8Array(await file.arrayBuffer()), text().slice(file.name.length + 1)];
+        const bytes = new Uint8Array(await file.arrayBuffer());
+        const sheet = text().slice(file.name.length + 1);
         return { name: file.name, bytes, sheet, isModel: kind === "model" };
       }
       return text() ? [[isNumber() ? Number(text()) : text()]] : [];

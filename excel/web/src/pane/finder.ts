@@ -4,7 +4,7 @@ import { type Described, first, functions } from "../catalogue.js";
 import { sheetName } from "../protocol.js";
 import { button, make } from "./dom.js";
 
-const IDLE_WORDS = new Set(["a", "an", "the", "of", "my", "to", "for", "how", "do", "i", "what", "is", "esg"]);
+const STOP_WORDS = new Set(["a", "an", "the", "of", "my", "to", "for", "how", "do", "i", "what", "is", "esg"]);
 
 /** A word counts most in the name, and its ending does not count. */
 function score(described: Described, words: string[]): number {
@@ -18,7 +18,7 @@ function score(described: Described, words: string[]): number {
 }
 
 function groups(query: string): [string, Described[]][] {
-  const words = (query.toLowerCase().match(/[a-z0-9]+/g) ?? []).filter((word) => !IDLE_WORDS.has(word));
+  const words = (query.toLowerCase().match(/[a-z0-9]+/g) ?? []).filter((word) => !STOP_WORDS.has(word));
   if (words.length > 0) {
     const scored = functions.map((it) => [score(it, words), it] as const).filter(([points]) => points >= 1);
     const found = scored.toSorted(([a], [b]) => b - a).map(([, it]) => it);

@@ -35,7 +35,8 @@ export function form(described: Described, job: Request["job"], engine: Engine, 
     return engine.ask({ job, name, arguments: given, dateSystem, mostCells, isDrawn: true }, signal);
   };
   const then = (use: (answer: Answer, written: string) => Promise<Node[]> | Node[]) => () => {
-    const [written, started] = [formula(), calculated()];
+    const written = formula();
+    const started = calculated();
     const { signal } = latest;
     return started.then((answer) => use(answer, written)).then(
       (parts) => say(...parts),

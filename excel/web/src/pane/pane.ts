@@ -17,7 +17,8 @@ function named(wanted: string): Described {
 
 /** The forms of the two files that the pane makes. */
 function downloads(): [Request["job"], Described][] {
-  const [simulate, fit] = [named("simulate"), named("fit")];
+  const simulate = named("simulate");
+  const fit = named("fit");
   const ofSet = [
     { name: "layout", default: "long", choices: ["long", "wide", "keyed", "academy"], help: "How the files are laid out." },
     ...simulate.options.filter(({ name }) => name !== "layout"),
@@ -31,10 +32,8 @@ function downloads(): [Request["job"], Described][] {
   ];
   const years = { name: "years", default: "30", choices: [], help: "The horizon." };
   const sampling = named("market_test").options.filter(({ name }) => ["scenarios", "seed", "sampling"].includes(name));
-  const [setHelp, reportHelp] = [
-    "Scenario files for another engine, with the manifest by which esgkit verifies them.",
-    "One page on a model: its parameters, funnels and tests.",
-  ];
+  const setHelp = "Scenario files for another engine, with the manifest by which esgkit verifies them.";
+  const reportHelp = "One page on a model: its parameters, funnels and tests.";
   const setArguments = simulate.arguments.map((it) => (it.kind === "options" ? { ...it, example: "" } : it));
   return [
     ["export", { ...simulate, name: "Scenario set", help: setHelp, arguments: setArguments, options: ofSet }],
@@ -53,14 +52,15 @@ function templateList(workbook?: Workbook): HTMLElement {
     make("h3", {}, title),
     make("p", {}, help),
     workbook
-      ? button(`Insert ${title.toLowerCase()}`, () => insert(workbook, file))
+      ? button(`Insert ${title}`, () => insert(workbook, file))
       : make("a", { href: `${file}.xlsx`, download: "" }, "Save it for the Windows add-in"),
   ];
   return make("section", {}, ...templates.flatMap(entry), status);
 }
 
 function showProgress(engines: Engine[]): void {
-  const [bar, label] = [make("progress", { max: 1, ariaLabel: "Progress" }), make("span")];
+  const bar = make("progress", { max: 1, ariaLabel: "Progress" });
+  const label = make("span");
   const whole = byId("progress");
   whole.append(label, bar, button("Stop", () => engines.forEach((engine) => engine.stopAll())));
   const update = () => {

@@ -3,7 +3,8 @@
 import { type Answer, type Cell, WARNING } from "../protocol.js";
 import { make, sentence } from "./dom.js";
 
-const [MOST_ROWS, MOST_COLUMNS] = [200, 40];
+const MOST_ROWS = 200;
+const MOST_COLUMNS = 40;
 
 function shown(cell: Cell): string {
   if (typeof cell !== "number") return cell ?? "#N/A";

@@ -66,7 +66,8 @@ fn call(request: &Value, arguments: &[Table]) -> Result<Reply> {
     ffi::esg_set_result_limit(whole(&request["mostCells"]), 16_384);
     let date_system = request["dateSystem"].as_i64().unwrap_or_default() as i32;
     let answer = call_from_sheet(function, &arguments.iter().collect::<Vec<_>>(), date_system)?;
-    let (count, most) = (answer.table.cells().len(), whole(&request["mostCells"]));
+    let count = answer.table.cells().len();
+    let most = whole(&request["mostCells"]);
     if count > most {
         let remedy = "ask for fewer, or download the scenarios from the pane";
         return Err(Error::new(
@@ -81,7 +82,8 @@ fn call(request: &Value, arguments: &[Table]) -> Result<Reply> {
     if request["isDrawn"] == true {
         pages::csv(&mut csv, &answer.table).map_err(internal)?;
     }
-    let (rows, has_header) = (cells::rows(&answer.table), answer.table.has_header());
+    let rows = cells::rows(&answer.table);
+    let has_header = answer.table.has_header();
     Ok((json!({"rows": rows, "hasHeader": has_header, "notes": answer.notes, "chart": chart, "model": model}), csv))
 }
 
@@ -101,7 +103,9 @@ fn scenario_set(arguments: &[Table]) -> Result<Reply> {
         esgkit::internal::whole_u64(argument.name, text.as_deref().or(argument.default).unwrap_or_default())
     };
     let size = |place: usize| whole(place).map(|count| usize::try_from(count).unwrap_or(usize::MAX));
-    let (model, notes, options) = (find_model(&given(0))?, Notes::default(), option_text(&given(5))?);
+    let model = find_model(&given(0))?;
+    let notes = Notes::default();
+    let options = option_text(&given(5))?;
     let made = export::files(&notes).export_to_memory(&model, whole(1)?, (whole(2)?, size(3)?), size(4)?, &options);
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     let quickly = zip::write::SimpleFileOptions::default().compression_level(Some(1));
