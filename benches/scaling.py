@@ -72,7 +72,7 @@ class Job(NamedTuple):
     line: str
     data: Callable[[int], list[str]]
     usual_rows: int
-    need: str
+    complexity: str
 
 
 JOBS = [
@@ -126,7 +126,7 @@ def main() -> None:
             cells = [
                 f"`{job.line.replace('{}', 'DATA')}`",
                 f"{job.usual_rows:,}",
-                job.need,
+                job.complexity,
                 f"{time:,.0f}",
                 f"{long_time:,.0f}",
             ]

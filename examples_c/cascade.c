@@ -5,16 +5,8 @@ enum { COLUMNS = 3 };
 
 int main(void) {
     const char *names[COLUMNS] = {"inflation", "long_rate", "short_rate"};
-    size_t years = 0;
-    double *table = NULL;
-    for (int column = 0; column < COLUMNS; column++) {
-        double *values = sample_column("sample:cascade", names[column], &years);
-        table = table != NULL ? table : doubles(years * COLUMNS);
-        for (size_t year = 0; year < years; year++) {
-            table[year * COLUMNS + column] = values[year];
-        }
-        free(values);
-    }
+    size_t years;
+    double *table = sample_rows("sample:cascade", names, COLUMNS, &years);
 
     esg_model *model;
     CHECK(esg_fit("wilkie", table, years, COLUMNS, "columns=inflation,long_rate,short_rate", &model));

@@ -3,16 +3,8 @@
 
 int main(void) {
     const char *names[] = {"price", "dividend_yield_pct", "cpi"};
-    size_t months = 0;
-    double *history = NULL;
-    for (size_t column = 0; column < 3; column++) {
-        double *values = sample_column("sample:dividends", names[column], &months);
-        history = history == NULL ? doubles(3 * months) : history;
-        for (size_t month = 0; month < months; month++) {
-            history[3 * month + column] = values[month];
-        }
-        free(values);
-    }
+    size_t months;
+    double *history = sample_rows("sample:dividends", names, 3, &months);
 
     /* Four-year real returns, one starting every year. The yields are in per cent, so the slope is per point. */
     esg_model *regression;

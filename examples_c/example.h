@@ -112,4 +112,20 @@ static inline double *sample_column(const char *source, const char *name, size_t
     return values;
 }
 
+/* Several named columns, row by row, as esg_fit takes them. The caller frees them. */
+static inline double *sample_rows(const char *source, const char *const *names, size_t columns, size_t *rows) {
+    double *table = NULL;
+    for (size_t column = 0; column < columns; column++) {
+        double *values = sample_column(source, names[column], rows);
+        if (table == NULL) {
+            table = doubles(*rows * columns);
+        }
+        for (size_t row = 0; row < *rows; row++) {
+            table[row * columns + column] = values[row];
+        }
+        free(values);
+    }
+    return table;
+}
+
 #endif

@@ -10,12 +10,12 @@ int main(void) {
     CHECK(esg_fit("rsln2", returns, months, 1, NULL, &model));
     printf("monthly volatility: calm %.4f, wild %.4f\n", model_entry(model, "sigma1"), model_entry(model, "sigma2"));
 
-    double path[120], chance, price, volatility;
+    double path[120], probability, price, volatility;
     CHECK(esg_simulate_path(model, 42, 0, 120, NULL, path, 120));
     printf("scenario 0 after ten years: %.5f\n", path[119]);
 
-    CHECK(esg_rsln_cdf(model, 120, 1.0, &chance));
-    printf("chance of a ten-year loss: %.6f\n", chance);
+    CHECK(esg_rsln_cdf(model, 120, 1.0, &probability));
+    printf("probability of a ten-year loss: %.6f\n", probability);
 
     CHECK(esg_put_price(model, 100, 100, 10, 0.04, 0, &price));
     printf("ten-year money-back guarantee on 100: %.5f\n", price);

@@ -24,19 +24,17 @@ AMOUNTS = ("fund", "guarantee", "premium", "rollup_cap", "death.ratchet_base", "
 def write_book(path: Path) -> None:
     with (ROOT / "samples/policies.csv").open(newline="") as lines:
         sample = list(csv.DictReader(lines))
-    dice = random.Random(1)
+    generator = random.Random(1)
     with path.open("w", newline="") as lines:
         book = csv.DictWriter(lines, list(sample[0]))
         book.writeheader()
         for number in range(POLICIES):
-            policy, size = (
-                sample[number % len(sample)] | {"id": f"p{number}", "count": "1"},
-                dice.lognormvariate(0, 0.8),
-            )
+            policy = sample[number % len(sample)] | {"id": f"p{number}", "count": "1"}
+            size = generator.lognormvariate(0, 0.8)
             policy |= {name: f"{size * float(policy[name]):.2f}" for name in AMOUNTS if policy[name]}
-            policy["age"] = str(int(policy["age"]) + dice.randint(-4, 1))
+            policy["age"] = str(int(policy["age"]) + generator.randint(-4, 1))
             if policy["years"]:
-                policy["years"] = f"{float(policy['years']) + dice.randint(-24, 24) / 12:.6f}"
+                policy["years"] = f"{float(policy['years']) + generator.randint(-24, 24) / 12:.6f}"
             book.writerow(policy)
 
 

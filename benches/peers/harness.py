@@ -139,6 +139,12 @@ def table_call(*function_and_arguments: Any) -> Array:
     return out[header.value :]
 
 
+def swaption_fit_error(name: str, quotes: dict[str, Array], discounts: Array, options: str) -> float:
+    """The root mean square error of esgkit's calibration. `discounts` are by whole years from 0."""
+    curve = {"term": np.arange(1.0, len(discounts)), "discount": discounts[1:]}
+    return float(table_call("model_get", ("fit", quotes, name, on_lanes(options), curve), "rmse")[0, 0])
+
+
 def vector_sets() -> list[str]:
     """Those of AVX-512 and AVX2 that this processor has, or else its own one."""
     found = []
@@ -149,9 +155,13 @@ def vector_sets() -> list[str]:
     return found or ["portable"]
 
 
+def data_path(file: str) -> Path:
+    return Path(os.environ["ESGKIT_DATA"]) / file
+
+
 def column(file: str, name: str) -> Array:
     """A column of the acceptance data, with NaN for blanks."""
-    with (Path(os.environ["ESGKIT_DATA"]) / file).open(newline="") as lines:
+    with data_path(file).open(newline="") as lines:
         return np.array([float(row[name] or "nan") for row in csv.DictReader(lines)])
 
 
@@ -165,3 +175,8 @@ def same_distribution(ours: Array, theirs: Array) -> bool:
     levels = np.linspace(0.1, 0.9, 9)
     below = (ours[:, None] <= np.quantile(theirs, levels)).mean(axis=0)
     return bool(np.all(abs(below - levels) < 5 * np.sqrt(levels * (1 - levels) * (1 / len(ours) + 1 / len(theirs)))))
+
+
+def same_endings(ours: Array, theirs: Array) -> bool:
+    """Whether each series has the same distribution at the last step, in arrays of scenarios by steps by series."""
+    return all(same_distribution(ours[:, -1, series], theirs[:, -1, series]) for series in range(ours.shape[2]))

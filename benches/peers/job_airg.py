@@ -2,20 +2,18 @@
 
 import csv
 import math
-import os
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from harness import Array, Job, call, compiled, model, on_lanes, same_distribution, simulate
+from harness import Array, Job, call, compiled, data_path, model, on_lanes, same_endings, simulate
 
 SCENARIOS = 10_000
 TERMS = (0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30)
 
 
 def table(file: str, first_column: int = 1) -> Array:
-    with (Path(os.environ["ESGKIT_DATA"]) / "real_world" / file).open(newline="") as lines:
+    with data_path(f"real_world/{file}").open(newline="") as lines:
         return np.array([row[first_column:] for row in list(csv.reader(lines))[1:]], dtype=float)
 
 
@@ -107,9 +105,9 @@ def plain_loop(rng: np.random.Generator, is_academy: bool, tables: tuple[Array, 
     return out
 
 
-def same_endings(ours: Array, theirs: Array) -> bool:
+def same_above_floor(ours: Array, theirs: Array) -> bool:
     # The short yields have an atom at their floor, which a comparison of deciles cannot take.
-    return all(same_distribution(ours[:, -1, series], theirs[:, -1, series]) for series in range(5, 19))
+    return same_endings(ours[:, :, 5:], theirs[:, :, 5:])
 
 
 def jobs() -> Iterator[Job]:
@@ -130,7 +128,7 @@ def jobs() -> Iterator[Job]:
 
     name = "`airg`, all 19 series, 10,000 x 360, one thread"
     on_our_stream = partial(simulate, airg, ours, "threads=1")
-    yield Job(name, "Numba loop", on_our_stream, partial(loop, False, tables, theirs), same_endings)
+    yield Job(name, "Numba loop", on_our_stream, partial(loop, False, tables, theirs), same_above_floor)
     yield Job(
         f"{name}, the Academy's stream",
         "Numba loop",

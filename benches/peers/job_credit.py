@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from harness import Array, Job, column, compiled, model, same_distribution, simulate
+from harness import Array, Job, column, compiled, model, same_endings, simulate
 from job_currencies import economy
 from scipy.linalg import logm
 
@@ -106,5 +106,5 @@ def jobs() -> Iterator[Job]:
         "Numba loop",
         partial(simulate, model(text), ours, f"threads=1;series=discount,{','.join(funds)}"),
         partial(compiled(plain_loop), np.random.default_rng(1), root, certain, modes, weights, theirs),
-        lambda ours, theirs: all(same_distribution(ours[:, -1, at], theirs[:, -1, at]) for at in range(8)),
+        same_endings,
     )

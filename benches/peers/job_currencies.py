@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from harness import Array, Job, compiled, model, same_distribution, simulate
+from harness import Array, Job, compiled, model, same_endings, simulate
 
 STEP, SCENARIOS, STEPS = 1 / 12, 10_000, 600
 # The factors of dollar, euro (two), sterling and real sterling rates, each with its speed and volatility.
@@ -96,5 +96,5 @@ def jobs() -> Iterator[Job]:
         "Numba loop",
         partial(simulate, model(text), ours, "threads=1;series=discount,eur,gbp,shares.local,rpi.cpi"),
         partial(compiled(plain_loop), np.random.default_rng(1), np.linalg.cholesky(of_step), means, certain, theirs),
-        lambda ours, theirs: all(same_distribution(ours[:, -1, at], theirs[:, -1, at]) for at in range(5)),
+        same_endings,
     )

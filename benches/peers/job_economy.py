@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from harness import Array, Job, compiled, model, same_distribution, simulate
+from harness import Array, Job, compiled, model, same_endings, simulate
 
 A, SIGMA, B, ETA, RHO, VOLATILITY, WITH_X, WITH_Y = 0.5, 0.012, 0.04, 0.01, -0.75, 0.2, -0.1, 0.2
 RATE, STEP, SCENARIOS, STEPS = 0.025, 1 / 12, 10_000, 600
@@ -51,5 +51,5 @@ def jobs() -> Iterator[Job]:
         "Numba loop",
         partial(simulate, model(ECONOMY), ours, "threads=1;series=discount,shares"),
         partial(compiled(plain_loop), np.random.default_rng(1), np.linalg.cholesky(covariance(STEP)), certain, theirs),
-        lambda ours, theirs: all(same_distribution(ours[:, -1, at], theirs[:, -1, at]) for at in (0, 1)),
+        same_endings,
     )

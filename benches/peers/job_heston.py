@@ -54,6 +54,18 @@ def quantlib_sse(quotes: Array, start: Callable[..., tuple[Any, Any]]) -> float:
     return float(sum(option.calibrationError() ** 2 for option in options))
 
 
+def dax_calibration(family: str, start: Callable[..., tuple[Any, Any]]) -> Job:
+    names = ("spot", "strike", "years", "rate", "dividend_yield", "implied_vol")
+    quotes = np.column_stack([column("dax_surface_2002.csv", name) for name in names])
+    return Job(
+        f"{family.capitalize()} calibration, 104 quotes, one thread",
+        "QuantLib",
+        lambda: fit(family, quotes, "objective=vol;threads=1")["sse"],
+        partial(quantlib_sse, quotes, start),
+        lambda ours, theirs: abs(ours - theirs) < 1e-6,
+    )
+
+
 def jobs() -> Iterator[Job]:
     ql.Settings.instance().evaluationDate = TODAY
     heston = model("heston;v0=0.03;kappa=1.5;theta=0.06;eta=0.6;rho=-0.7;substeps=1")
@@ -64,12 +76,4 @@ def jobs() -> Iterator[Job]:
         quantlib_endings,
         lambda ours, theirs: same_distribution(ours[:, -1], theirs),
     )
-    names = ("spot", "strike", "years", "rate", "dividend_yield", "implied_vol")
-    quotes = np.column_stack([column("dax_surface_2002.csv", name) for name in names])
-    yield Job(
-        "Heston calibration, 104 quotes, one thread",
-        "QuantLib",
-        lambda: fit("heston", quotes, "objective=vol;threads=1")["sse"],
-        partial(quantlib_sse, quotes, heston_start),
-        lambda ours, theirs: abs(ours - theirs) < 1e-6,
-    )
+    yield dax_calibration("heston", heston_start)

@@ -3,13 +3,11 @@ each year's deflator and fifty-year bond; and a calibration to 490 swaptions."""
 
 import csv
 import math
-import os
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from harness import Array, Job, call, column, compiled, model, on_lanes, same_distribution, table_call
+from harness import Array, Job, call, column, compiled, data_path, model, on_lanes, same_endings, swaption_fit_error
 from scipy.optimize import least_squares
 from scipy.special import ndtr
 
@@ -118,12 +116,6 @@ class Cube:
         return 1e-4 * math.sqrt(np.mean(found.fun**2))
 
 
-def our_error(listed: dict[str, Array], discounts: Array) -> float:
-    curve = {"term": np.arange(1.0, len(discounts)), "discount": discounts[1:]}
-    options = on_lanes("threads=1;second_factor=free")
-    return float(table_call("model_get", ("fit", listed, "lmm", options, curve), "rmse")[0, 0])
-
-
 def jobs() -> Iterator[Job]:
     discounts = np.array([1.0, *column(DISCOUNTS, "discount")])
     curve = ",".join(f"{term}:{-math.log(price) / term}" for term, price in enumerate(discounts) if term > 0)
@@ -135,17 +127,17 @@ def jobs() -> Iterator[Job]:
         "Numba loop",
         partial(our_scenarios, f"lmm;{entries};curve={curve}", ours),
         partial(compiled(plain_loop), np.random.default_rng(1), today, loadings(A, B, C, D, ANGLE), theirs),
-        lambda ours, theirs: all(same_distribution(ours[:, -1, at], theirs[:, -1, at]) for at in range(2)),
+        same_endings,
         rounds=3,
     )
-    with (Path(os.environ["ESGKIT_DATA"]) / CUBE).open(newline="") as lines:
+    with data_path(CUBE).open(newline="") as lines:
         header, *rows = csv.reader(lines)
     figures, offsets = np.array(rows, dtype=float), np.array(header[2:], dtype=float)
     listed = dict(zip(header, figures.T, strict=True))
     yield Job(
         "`lmm` calibration from four starts, 490 swaptions, one thread",
         "one start in NumPy and SciPy",
-        partial(our_error, listed, discounts),
+        partial(swaption_fit_error, "lmm", listed, discounts, "threads=1;second_factor=free"),
         Cube(discounts, figures[:, :2], offsets, figures[:, 2:]).fitted_error,
         lambda ours, theirs: abs(ours - theirs) < 0.02e-4,
     )

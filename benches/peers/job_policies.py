@@ -17,7 +17,7 @@ YEARLY_DEATHS = np.minimum(0.0002 + 0.000003 * 1.12 ** np.arange(110.0), 1)
 
 
 def plain_loop(book: Array, deaths: Array, discounts: Array, growths: Array) -> Array:
-    """Each policy's claims and fees. Deaths are monthly chances by whole age."""
+    """Each policy's claims and fees. Deaths are monthly probabilities by whole age."""
     values = np.zeros((len(book), 2))
     for row in range(len(book)):
         kind, first_guarantee, fee, age, in_shares, yearly_lapse, sensitivity, ratchets = book[row]

@@ -26,5 +26,5 @@ def jobs() -> Iterator[Job]:
     # hmmlearn also fits the first period's regime probabilities, and stops a little short of its own optimum.
     yield Job("`rsln2` fit, 527 months", "hmmlearn", ours, with_hmmlearn, lambda a, b: abs(a - b) < 0.1)
     yield Job("`rsln2` fit, 527 months", "statsmodels", ours, with_statsmodels, lambda a, b: abs(a - b) < 1e-4)
-    # With three regimes one start ends on a lower peak.
+    # With three regimes one start ends at a lower local optimum.
     yield Job("`rsln3` fit, 527 months", "hmmlearn", lambda: ours(3), lambda: with_hmmlearn(3), lambda a, b: a > b)

@@ -13,14 +13,14 @@ NAMES = ("mu1", "sigma1", "p12", "mu2", "sigma2", "p21")
 def plain_loop(generator: np.random.Generator, parameters: tuple[float, ...], out: Array) -> Array:
     mu1, sigma1, p12, mu2, sigma2, p21 = parameters
     for scenario in range(out.shape[0]):
-        chance_of_calm, log_index = p21 / (p12 + p21), 0.0
+        calm_probability, log_index = p21 / (p12 + p21), 0.0
         for step in range(out.shape[1]):
-            if generator.random() < chance_of_calm:
+            if generator.random() < calm_probability:
                 log_index += mu1 + sigma1 * generator.standard_normal()
-                chance_of_calm = 1.0 - p12
+                calm_probability = 1.0 - p12
             else:
                 log_index += mu2 + sigma2 * generator.standard_normal()
-                chance_of_calm = p21
+                calm_probability = p21
             out[scenario, step] = math.exp(log_index)
     return out
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import QuantLib as ql
-from harness import Array, Job, column, on_lanes, table_call
+from harness import Array, Job, column, swaption_fit_error
 
 TODAY, TERMS = ql.Date(5, 2, 2016), (1, 2, 3, 5, 7, 10, 15, 20, 25, 30)
 MATRIX, DISCOUNTS = "market/eur_2016-02-05_swaptions_normal.csv", "market/eur_2016-02-05_discount.csv"
@@ -37,9 +37,8 @@ def quantlib_error(name: str, discounts: Array, quotes: Array) -> float:
 
 
 def our_error(name: str, discounts: Array, quotes: Array) -> float:
-    curve = {"term": np.arange(1.0, len(discounts)), "discount": discounts[1:]}
     listed = dict(zip(("expiry", "tenor", "volatility"), quotes.T, strict=True))
-    return float(table_call("model_get", ("fit", listed, name, on_lanes("threads=1"), curve), "rmse")[0, 0])
+    return swaption_fit_error(name, listed, discounts, "threads=1")
 
 
 def jobs() -> Iterator[Job]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from harness import Array, Job, compiled, model, same_distribution, simulate
+from harness import Array, Job, compiled, model, same_endings, simulate
 
 NAMES = "mu_q a_q sigma_q w_y d_y mu_y a_y sigma_y w_d d_d mu_d y_d k_d sigma_d"
 MORE_NAMES = "w_c d_c ln_mu_c a_c sigma_c mu_b a_b sigma_b a_r b_r sigma_r"
@@ -42,10 +42,6 @@ def plain_loop(rng: np.random.Generator, shares: tuple[float, ...], rates: tuple
             for k in range(3):
                 out[i, t, 11 + k] = values[8 + k] / cpi
     return out
-
-
-def same_endings(ours: Array, theirs: Array) -> bool:
-    return all(same_distribution(ours[:, -1, series], theirs[:, -1, series]) for series in range(ours.shape[2]))
 
 
 def jobs() -> Iterator[Job]:

@@ -10,6 +10,10 @@ pub fn sound<T>(outcome: Result<T>) -> Option<T> {
     outcome.inspect_err(|error| assert_ne!(error.kind(), ErrorKind::Internal, "{error}")).ok()
 }
 
+pub fn assert_finite(table: &Table) {
+    assert!(table.cells().iter().all(|cell| !matches!(cell, Cell::Number(value) if !value.is_finite())));
+}
+
 /// Reads a table as data. What comes out must be finite, and oldest first.
 pub fn read_as_data(table: &Table, options: &Table) {
     sound(esgkit::call("log_returns", &[table, options]));
@@ -18,7 +22,7 @@ pub fn read_as_data(table: &Table, options: &Table) {
         sound(esgkit::call("tidy", &[table, &show.into()]));
     }
     let Some(tidy) = sound(esgkit::call("tidy", &[table, options])) else { return };
-    assert!(tidy.cells().iter().all(|cell| !matches!(cell, Cell::Number(value) if !value.is_finite())));
+    assert_finite(&tidy);
     let labels: Vec<&Cell> = (1..tidy.rows()).map(|row| &tidy.row(row)[0]).collect();
     let rise = |pair: &[&Cell]| (pair[0].number(), pair[0].text()) < (pair[1].number(), pair[1].text());
     assert!(labels.windows(2).all(rise), "the rows are not oldest first: {labels:?}");
@@ -37,7 +41,8 @@ pub fn use_as_model(text: &str) {
 /// Imports a file under each of these options. What is imported must be usable, and what is refused must leave nothing.
 pub fn import_file(name: &str, contents: &[u8], options: &[&str]) {
     let scratch = tempfile::tempdir().unwrap();
-    let (file, folder) = (scratch.path().join(name), scratch.path().join("set"));
+    let file = scratch.path().join(name);
+    let folder = scratch.path().join("set");
     std::fs::write(&file, contents).unwrap();
     let [file_name, folder_name] = [&file, &folder].map(|path| Table::from(path.to_str().unwrap()));
     let imported = |options: &&str| sound(esgkit::call("import", &[&file_name, &folder_name, &(*options).into()]));
@@ -51,18 +56,19 @@ pub fn import_file(name: &str, contents: &[u8], options: &[&str]) {
 pub fn use_as_set(set: &Table) {
     let [seed, first, count, steps] = ["0", "1", "1", "1"].map(Table::from);
     if let Some(values) = sound(esgkit::call("simulate", &[set, &seed, &first, &count, &steps])) {
-        assert!(values.cells().iter().all(|cell| !matches!(cell, Cell::Number(value) if !value.is_finite())));
+        assert_finite(&values);
     }
 }
 
-/// A workbook with these sheets, each a name and the XML of its rows. It is packed here, because few changes to an
-/// archive would pass its checksums.
+/// A workbook with these sheets, each a name and the XML of its rows.
 pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     const SCHEMA: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let link = |id: usize, kind: &str, target: &str| {
         format!(r#"<Relationship Id="a{id}" Type="{SCHEMA}/{kind}" Target="{target}"/>"#)
     };
-    let (mut links, mut listed, mut parts) = (String::new(), String::new(), Vec::new());
+    let mut links = String::new();
+    let mut listed = String::new();
+    let mut parts = Vec::new();
     for (id, (name, rows)) in (1..).zip(sheets) {
         links += &link(id, "worksheet", &format!("worksheets/{id}.xml"));
         listed += &format!(r#"<sheet name="{name}" sheetId="{id}" r:id="a{id}"/>"#);
@@ -76,11 +82,17 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
         ("xl/styles.xml", r#"<styleSheet><cellXfs><xf/><xf numFmtId="14"/></cellXfs></styleSheet>"#.into()),
         ("xl/sharedStrings.xml", "<sst><si><t>date</t></si><si><t>close</t></si></sst>".into()),
     ];
+    let shared = shared.iter().map(|(name, xml)| (*name, xml.as_str()));
+    zipped(shared.chain(parts.iter().map(|(name, xml)| (name.as_str(), xml.as_str()))))
+}
+
+/// An archive of these names and texts. The targets pack their own, as few changes to one would pass its checksums.
+pub fn zipped<'a>(files: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<u8> {
+    let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, xml) in shared.map(|(name, xml)| (name.to_owned(), xml)).into_iter().chain(parts) {
-        let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for (name, text) in files {
         archive.start_file(name, stored).unwrap();
-        archive.write_all(xml.as_bytes()).unwrap();
+        archive.write_all(text.as_bytes()).unwrap();
     }
     archive.finish().unwrap().into_inner()
 }

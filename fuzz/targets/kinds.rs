@@ -2,9 +2,9 @@
 
 #![no_main]
 
+use esgkit::Table;
 use esgkit::internal::decode;
-use esgkit::{Cell, Table};
-use esgkit_fuzz::sound;
+use esgkit_fuzz::{assert_finite, sound};
 
 const KINDS: [&str; 11] = [
     "curve",
@@ -32,9 +32,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&choice, bytes)) = input.split_first() else { return };
     let Some(table) = sound(decode::table(bytes)) else { return };
     let choice = usize::from(choice);
-    let (kind, options) = (KINDS[choice % KINDS.len()], OPTIONS[choice / KINDS.len() % OPTIONS.len()]);
+    let kind = KINDS[choice % KINDS.len()];
+    let options = OPTIONS[choice / KINDS.len() % OPTIONS.len()];
     if let Some(tidy) = sound(esgkit::call("tidy", &[&table, &format!("kind={kind};{options}").into()])) {
-        assert!(tidy.cells().iter().all(|cell| !matches!(cell, Cell::Number(value) if !value.is_finite())));
+        assert_finite(&tidy);
     }
     if kind == "transitions" {
         let blank = Table::from("");

@@ -3,8 +3,10 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let (folder, mut parts) = (tempfile::tempdir().unwrap(), bytes.splitn(2, |&byte| byte == 0));
-    let (manifest, values) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+    let folder = tempfile::tempdir().unwrap();
+    let mut parts = bytes.splitn(2, |&byte| byte == 0);
+    let manifest = parts.next().unwrap_or_default();
+    let values = parts.next().unwrap_or_default();
     for (name, contents) in [("manifest.json", manifest), ("scenarios.csv", values), ("values.f64", values)] {
         std::fs::write(folder.path().join(name), contents).unwrap();
     }

@@ -45,10 +45,8 @@ fn value(input: &mut Unstructured, memory: &mut Memory, depth: usize) -> Result<
 fn contents(oper: &Oper) -> Vec<(usize, usize, String)> {
     // SAFETY: every value here is valid.
     let view = |oper| unsafe { Oper::view(oper) };
-    let (cells, width) = match view(oper) {
-        View::Array { cells, columns } => (cells, columns),
-        _ => (std::slice::from_ref(oper), 1),
-    };
+    // SAFETY: as above.
+    let (cells, width) = unsafe { oper.cells() };
     let text = |cell| match view(cell) {
         View::Blank | View::Text([]) => None,
         View::Number(number) => Some(format!("number {}", number.to_bits())),

@@ -55,8 +55,8 @@ static void tables() {
 
     const std::vector<double> closes = esgkit::call("read", {"sample:sp500"}).column("close");
     const std::vector<double> surface = esgkit::bev_surface(closes, {1, 2}, {0.9, 1, 1.1});
-    assert(surface.size() == 6 && surface[1] > 0.1 && surface[1] < 0.3);
-    assert(std::abs(esgkit::cv_surface(closes, {1}, {1})[0] - surface[1]) < 0.1);
+    assert(surface.size() == 6 && std::abs(surface[1] - 0.1692) < 5e-5);
+    assert(std::abs(esgkit::cv_surface(closes, {1}, {1})[0] - 0.1516) < 5e-5);
 }
 
 static void scenario_sets() {
@@ -65,7 +65,7 @@ static void scenario_sets() {
     esgkit::regenerate("set/manifest.json", "again");
     esgkit::verify("again");
     assert(Model("again").simulate_path(42, 7, 12) == hardy.simulate_path(42, 7, 12));
-    failure([] { esgkit::verify("absent"); });
+    assert(failure([] { esgkit::verify("absent"); }).status() == ESG_ERROR_FILE);
 
     const std::vector<double> losses = hardy.simulate(1, 0, 1000, 1);
     assert(esgkit::tail_risk(losses, 0.9)[0] == esgkit::call("tail_risk", {losses, 0.9}).column("quantile")[0]);
@@ -76,7 +76,7 @@ static void closes() {
     esgkit::run("close/close.toml", "first");
     esgkit::verify("first");
     assert(esgkit::compare_runs("first", "first").rows() == 1);
-    failure([] { esgkit::run("close/close.toml", "first"); });
+    assert(failure([] { esgkit::run("close/close.toml", "first"); }).status() == ESG_ERROR_FILE);
 }
 
 static void notes() {

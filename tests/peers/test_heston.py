@@ -4,14 +4,9 @@ import numpy as np
 import pytest
 import QuantLib as ql
 from command import DATA, run
+from quantlib_market import TODAY, contract_flags, flat, quantlib_put, spot
 from scipy.integrate import quad
 from scipy.optimize import least_squares
-
-TODAY = ql.Date(1, 1, 2020)
-
-
-def flat(rate):
-    return ql.YieldTermStructureHandle(ql.FlatForward(TODAY, rate, ql.Actual365Fixed()))
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -25,21 +20,14 @@ def test_put_prices_agree_with_quantlib(seed):
     years = days / 365
     strikes = 100 * np.exp((rate - dividend_yield) * years + np.sqrt(theta * years) * np.array([-1.5, -0.5, 0, 0.7]))
 
-    ql.Settings.instance().evaluationDate = TODAY
-    spot = ql.QuoteHandle(ql.SimpleQuote(100))
-    heston = ql.HestonModel(ql.HestonProcess(flat(rate), flat(dividend_yield), spot, v0, kappa, theta, eta, rho))
+    heston = ql.HestonModel(ql.HestonProcess(flat(rate), flat(dividend_yield), spot(), v0, kappa, theta, eta, rho))
     engine = ql.AnalyticHestonEngine(
         heston, ql.AnalyticHestonEngine.AngledContour, ql.FourierIntegration.expSinh(1e-12)
     )
-    theirs = []
-    for strike in strikes:
-        put = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, strike), ql.EuropeanExercise(TODAY + days))
-        put.setPricingEngine(engine)
-        theirs.append(put.NPV())
+    theirs = [quantlib_put(engine, strike, ql.EuropeanExercise(TODAY + days)) for strike in strikes]
 
     model = f"heston;v0={v0};kappa={kappa};theta={theta};eta={eta};rho={rho}"
-    terms = {"strike": ",".join(map(str, strikes)), "years": years, "rate": rate, "dividend-yield": dividend_yield}
-    ours = run("put-price", model, "--spot=100", *(f"--{name}={value}" for name, value in terms.items()))
+    ours = run("put-price", model, *contract_flags(strikes, years, rate, dividend_yield))
     assert [row["put_price"] for row in ours] == pytest.approx(theirs, abs=1e-8, rel=0)
 
 
@@ -71,15 +59,10 @@ def test_bates_put_prices_agree_with_quantlib(seed):
     years = days / 365
     strikes = 100 * np.exp((rate - dividend_yield) * years + np.sqrt(theta * years) * np.array([-1.5, -0.5, 0, 0.7]))
 
-    ql.Settings.instance().evaluationDate = TODAY
-    market = (flat(rate), flat(dividend_yield), ql.QuoteHandle(ql.SimpleQuote(100)))
+    market = (flat(rate), flat(dividend_yield), spot())
     bates = ql.BatesModel(ql.BatesProcess(*market, v0, kappa, theta, eta, rho, rate_of_jumps, nu, delta))
     engine = ql.BatesEngine(bates, 1e-12, 1_000_000)
-    theirs = []
-    for strike in strikes:
-        put = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, strike), ql.EuropeanExercise(TODAY + days))
-        put.setPricingEngine(engine)
-        theirs.append(put.NPV())
+    theirs = [quantlib_put(engine, strike, ql.EuropeanExercise(TODAY + days)) for strike in strikes]
     discount, forward = np.exp(-rate * years), 100 * np.exp((rate - dividend_yield) * years)
     # In one case QuantLib's integral fails, and its puts are worth more than their strikes.
     if theirs[0] > discount * strikes[0]:
@@ -89,16 +72,15 @@ def test_bates_put_prices_agree_with_quantlib(seed):
     model = (
         f"bates;v0={v0};kappa={kappa};theta={theta};eta={eta};rho={rho};lambda={rate_of_jumps};nu={nu};delta={delta}"
     )
-    terms = {"strike": ",".join(map(str, strikes)), "years": years, "rate": rate, "dividend-yield": dividend_yield}
-    ours = run("put-price", model, "--spot=100", *(f"--{name}={value}" for name, value in terms.items()))
+    ours = run("put-price", model, *contract_flags(strikes, years, rate, dividend_yield))
     assert [row["put_price"] for row in ours] == pytest.approx(theirs, abs=1e-7, rel=0)
 
 
 @pytest.mark.skipif(DATA is None, reason="needs ESGKIT_DATA")
 def test_the_ssvi_fit_is_that_of_a_search_over_every_parameter():
     path = f"{DATA}/dax_surface_2002.csv"
-    spot, strike, years, rate, _, quoted = np.loadtxt(path, delimiter=",", skiprows=1).T
-    k, (terms, term) = np.log(strike / spot) - rate * years, np.unique(years, return_inverse=True)
+    level, strike, years, rate, _, quoted = np.loadtxt(path, delimiter=",", skiprows=1).T
+    k, (terms, term) = np.log(strike / level) - rate * years, np.unique(years, return_inverse=True)
 
     def errors(point):
         rho, share, gamma = point[:3]

@@ -12,7 +12,7 @@ from pymort import MortXML
 
 
 def death_rates(table, age, years):
-    """The chance of death in each policy year of a life that enters at this age."""
+    """The probability of death in each policy year of a life that enters at this age."""
     book = f"{{benefit,fund,guarantee,years,age,duration;maturity,100,100,{years + 1},{age},0}}"
     mortality = files("pymort") / "table_xml" / f"t{table}.xml"
     flows = run("policy-cash-flows", "iln;mu=0;sigma=0.01", book, "--mortality", mortality, "--count", 2)
@@ -26,9 +26,9 @@ def test_am92_has_its_select_rates_by_age_attained():
 
 
 def test_ultimate_rates_by_age_at_entry_follow_on_from_the_select_ones():
-    assert any(death_rates(table, 45, 16)[15] == pytest.approx(0.01189, abs=1e-9) for table in range(3601, 3605))
-    for table in range(3601, 3605):
-        *_, last_select, first_ultimate = death_rates(table, 45, 16)
+    tables = [death_rates(table, 45, 16) for table in range(3601, 3605)]
+    assert any(rates[15] == pytest.approx(0.01189, abs=1e-9) for rates in tables)
+    for *_, last_select, first_ultimate in tables:
         assert 1 < first_ultimate / last_select < 1.5
 
 

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 import QuantLib as ql
 from command import run
+from quantlib_market import TODAY, contract_flags, flat, quantlib_put, spot
 from scipy.stats import levy_stable
-
-TODAY = ql.Date(1, 1, 2020)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -20,27 +19,19 @@ def test_the_stable_density_agrees_with_scipy(seed):
     assert [row["rsln_density"] for row in ours] == pytest.approx(theirs, rel=1e-6)
 
 
-def flat(rate):
-    return ql.YieldTermStructureHandle(ql.FlatForward(TODAY, rate, ql.Actual365Fixed()))
-
-
 @pytest.mark.parametrize("seed", range(30))
 def test_american_puts_agree_with_quantlib_when_the_regimes_are_alike(seed):
     random = np.random.default_rng(seed)
     strike, rate, dividend_yield, volatility = random.uniform([80, 0, 0, 0.1], [125, 0.08, 0.04, 0.4])
     days = int(np.exp(random.uniform(np.log(30), np.log(11000))))
 
-    ql.Settings.instance().evaluationDate = TODAY
     surface = ql.BlackConstantVol(TODAY, ql.NullCalendar(), volatility, ql.Actual365Fixed())
     process = ql.BlackScholesMertonProcess(
-        ql.QuoteHandle(ql.SimpleQuote(100)), flat(dividend_yield), flat(rate), ql.BlackVolTermStructureHandle(surface)
+        spot(), flat(dividend_yield), flat(rate), ql.BlackVolTermStructureHandle(surface)
     )
-    put = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, strike), ql.AmericanExercise(TODAY, TODAY + days))
-    put.setPricingEngine(ql.QdFpAmericanEngine(process, ql.QdFpAmericanEngine.highPrecisionScheme()))
+    engine = ql.QdFpAmericanEngine(process, ql.QdFpAmericanEngine.highPrecisionScheme())
+    theirs = quantlib_put(engine, strike, ql.AmericanExercise(TODAY, TODAY + days))
 
     model = f"hardy-tse;annual.sigma1={volatility};annual.sigma2={volatility}"
-    terms = {"strike": strike, "years": days / 365, "rate": rate, "dividend-yield": dividend_yield}
-    flags = (f"--{name}={value}" for name, value in terms.items())
-    assert run("put-price", model, "--spot=100", "--exercise=american", *flags) == pytest.approx(
-        put.NPV(), rel=3e-4, abs=1e-4
-    )
+    ours = run("put-price", model, "--exercise=american", *contract_flags([strike], days / 365, rate, dividend_yield))
+    assert ours == pytest.approx(theirs, rel=3e-4, abs=1e-4)

@@ -48,14 +48,14 @@ def path(model, series, steps=200, *more):
 
 
 def test_the_two_regime_index():
-    expected, chance_of_calm, index = [], 0.2101 / (0.0371 + 0.2101), 1.0
+    expected, calm_probability, index = [], 0.2101 / (0.0371 + 0.2101), 1.0
     for step in range(200):
         if step % 4 == 0:
             u, low, high = (words(step // 16, 1)[step // 4 % 4] + 0.5) / 2**32, 0.0, 1.0
-        cut = low + (high - low) * chance_of_calm
+        cut = low + (high - low) * calm_probability
         is_calm = u < cut
         low, high = (low, cut) if is_calm else (cut, high)
-        mu, sigma, chance_of_calm = (0.0123, 0.0347, 1 - 0.0371) if is_calm else (-0.0157, 0.0778, 0.2101)
+        mu, sigma, calm_probability = (0.0123, 0.0347, 1 - 0.0371) if is_calm else (-0.0157, 0.0778, 0.2101)
         index *= math.exp(mu + sigma * normal(step, 0))
         expected.append(index)
     assert path("hardy-tse", "index") == pytest.approx(expected, rel=1e-13)
