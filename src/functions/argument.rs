@@ -74,13 +74,19 @@ impl Argument {
         Self::new(
             "model",
             Kind::Model,
-            "A preset such as hardy-tse, a model block, or text such as iln;mu=0.008;sigma=0.045.",
+            "The model: a preset such as hardy-tse, a model block from fit or model, or text such as iln;mu=0.008;sigma=0.045.",
             example,
         )
     }
 
     pub(super) const fn options(example: &'static str) -> Self {
-        Self::new("options", Kind::Options, "key=value;key=value, or a range of names and values.", example).or("")
+        Self::new(
+            "options",
+            Kind::Options,
+            "The options, as text in the form key=value;key=value, or as a range of names and values.",
+            example,
+        )
+        .or("")
     }
 
     /// The same argument, made optional.

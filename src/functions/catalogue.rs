@@ -76,7 +76,7 @@ static SELF_DESCRIPTION: &[Function] = &[
     Function {
         name: "functions",
         category: category::HELP,
-        help: "Every function, with its category, what it gives, and its rank among the twenty that most users need.",
+        help: "Lists every function, with its category, its description and its rank among the twenty most used.",
         arguments: &[],
         options: Vec::new,
         has_chart: false,
@@ -92,7 +92,7 @@ static SELF_DESCRIPTION: &[Function] = &[
     Function {
         name: "arguments",
         category: category::HELP,
-        help: "The arguments of a function in order, with their defaults and their values in its worked example.",
+        help: "Lists a function's arguments in order, with their defaults and their values in the worked example.",
         arguments: &[FUNCTION],
         options: Vec::new,
         has_chart: false,
@@ -118,13 +118,13 @@ static SELF_DESCRIPTION: &[Function] = &[
     Function {
         name: "options",
         category: category::HELP,
-        help: "The options that a function accepts, with their defaults. Each table also takes those on reading, which are listed for tidy.",
+        help: "Lists the options that a function accepts, with their defaults. Every table argument also accepts the data options, which are listed under tidy.",
         arguments: &[
             FUNCTION.shown_as("fit"),
             Argument::new(
                 "model",
                 Kind::Text,
-                "For fit: the name of a model, whose own options are then listed.",
+                "For the function fit only: the name of a model, to list the options of that model.",
                 "gjr",
             )
             .or(""),
@@ -145,7 +145,7 @@ static SELF_DESCRIPTION: &[Function] = &[
     Function {
         name: "version",
         category: category::HELP,
-        help: "The versions of the library and of its random stream, and the instruction sets that this processor offers.",
+        help: "The versions of the library and of its random number stream, and the SIMD instruction sets that this processor supports.",
         arguments: &[],
         options: Vec::new,
         has_chart: false,

@@ -39,7 +39,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "one_year_capital",
         category: category::CAPITAL,
-        help: "The loss that a book passes in one real-world year in 200, or at other levels, with its error. The year's end is valued risk-neutrally: by a polynomial that is validated on points it did not see, or by nesting.",
+        help: "A book's one-year value at risk, at 99.5% or other levels, with its standard error. The liability at the end of each real-world year is valued risk-neutrally, by a polynomial proxy that is validated out of sample or by nested simulation.",
         arguments: &[
             Argument {
                 help: "A real-world economy with interest rates.",
@@ -60,20 +60,20 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "proxy_capital",
         category: category::CAPITAL,
-        help: "One-year capital from another engine's values on the scenarios that export gives with the option inner. It fits a polynomial to them, and validates it on points that it leaves out.",
+        help: "One-year value at risk from another engine's liability values. It fits a polynomial proxy to the values on the fitting scenarios, which export writes when it has the option inner, and validates the proxy out of sample.",
         arguments: &[
             Argument {
-                help: "The set that was exported, or its real-world economy with the export's seed, inner and widen as options.",
+                help: "The exported set of fitting scenarios. Or give its real-world economy, with the export's seed, inner and widen as options.",
                 ..Argument::model("sample:real_world_economy")
             },
             Argument::new(
                 "values",
                 Kind::Data,
-                "The columns scenario and value: the liability on each, discounted to today by the set's own discount.",
+                "The columns scenario and value: the liability in each scenario, discounted to today with the set's series discount.",
                 "sample:scenario_values",
             )
             .of(&VALUES),
-            Argument::new("value", Kind::Number, "The same liability's value today.", "10"),
+            Argument::new("value", Kind::Number, "The value of the same liability today.", "10"),
             Argument::options("seed=1;inner=2"),
         ],
         options: || [&[&LEVELS, &DISCOUNTING, &keys::SEED, &nested::INNER, &WIDEN], keys::HARDWARE].concat(),

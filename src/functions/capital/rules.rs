@@ -11,13 +11,13 @@ use esgkit_table::{Date, Key, Options, keys};
 
 pub const BASIC_CURVE: Argument = Argument {
     name: "basic_curve",
-    help: "The base currency's curve without the volatility adjustment, if the economy's has one.",
+    help: "The base currency's basic risk-free curve, without the volatility adjustment. Give it if the economy's curve includes that adjustment.",
     ..CURVE
 };
 pub const INTEREST: Argument = Argument::new(
     "interest_factors",
     Kind::Data,
-    "Your own shocks to spot rates: term, up and down, and any of up_shift, down_shift, least_rise, least_fall and floor.",
+    "Your own interest rate shocks: the columns term, up and down (relative changes in the spot rate), and optionally up_shift, down_shift, least_rise, least_fall and floor (rates).",
     "",
 )
 .of(&INTEREST_FACTORS)
@@ -25,7 +25,7 @@ pub const INTEREST: Argument = Argument::new(
 pub const SPREAD: Argument = Argument::new(
     "spread_factors",
     Kind::Data,
-    "Your own falls in bonds' values: step, above_duration, start and slope.",
+    "Your own spread risk factors, by credit quality step and duration band: the columns step, above_duration, start and slope.",
     "",
 )
 .of(&SPREAD_FACTORS)
@@ -33,7 +33,7 @@ pub const SPREAD: Argument = Argument::new(
 pub const OTHERS: Argument = Argument::new(
     "market_factors",
     Kind::Data,
-    "Your own falls and correlations: factor and value, with rows such as type1, currency and correlation.equity.property.",
+    "Your own equity, property and currency shocks and correlations: the columns factor and value, with rows such as type1, currency and correlation.equity.property.",
     "",
 )
 .of(&MARKET_FACTORS)

@@ -17,7 +17,7 @@ const ADDED: Key = Key::new("added.<risk>", "");
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "standard_formula",
     category: category::CAPITAL,
-    help: "What a book loses in each market stress of Solvency II's standard formula, with its holdings repriced, and the capital for them all in the last row. Each fund of shares or property needs a risk_class.",
+    help: "A book's loss in each market risk stress of the Solvency II standard formula, with the total capital requirement in the last row. The holdings are repriced in each stress. Every equity or property fund needs a risk_class.",
     arguments: &[
         Argument { help: "A risk-neutral economy.", ..Argument::model("sample:economy") },
         POLICIES,

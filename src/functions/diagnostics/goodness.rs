@@ -24,7 +24,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "goodness_of_fit",
         category: category::DIAGNOSTICS,
-        help: "The Kolmogorov-Smirnov and chi-squared tests of a return model against data. If it was fitted to them, the p-values allow for that by a seeded bootstrap.",
+        help: "The Kolmogorov-Smirnov and chi-squared tests of a return model against data. If the model was fitted to the same data, the p-values come from a seeded parametric bootstrap.",
         arguments: ARGUMENTS,
         options: || vec![&BINS, &REFITS, &keys::SEED, &keys::THREADS],
         has_chart: false,
@@ -33,7 +33,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "quantile_plot",
         category: category::DIAGNOSTICS,
-        help: "A return model's residuals from the worst upwards, against the normal scores that a true model would give, with a band for each. The first rows are the left tail.",
+        help: "A normal Q-Q plot of a return model's residuals: each residual in ascending order, beside its expected normal score and a confidence band. The first rows are the left tail.",
         arguments: ARGUMENTS,
         options: || vec![&keys::CONFIDENCE],
         has_chart: true,

@@ -22,13 +22,13 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "compare",
         category: category::DIAGNOSTICS,
-        help: "Fits several models to one series: Hardy's Table 2. Her criteria are l - k and l - k ln(n) / 2, so larger is better, unlike the usual AIC and BIC.",
+        help: "Fits several models to one series and compares them, as in Hardy's Table 2. Her criteria are l - k and l - k ln(n) / 2, for log-likelihood l, k parameters and n observations. Larger is better, unlike the usual AIC and BIC.",
         arguments: &[
             DATA,
             Argument::new(
                 "models",
                 Kind::Text,
-                "Names separated by commas, with -t for t innovations (gjr-t); or wilkie or a joint model alone, to compare its variants.",
+                "Model names separated by commas. Add -t for Student t innovations, as in gjr-t. Name wilkie or a joint model alone to compare its variants.",
                 "",
             )
             .or("iln,ar1,arch,ar-arch,garch,ar-garch,mixture2,rsln2,rsar2,rsln3"),
@@ -46,7 +46,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "stability",
         category: category::DIAGNOSTICS,
-        help: "Each parameter's estimate and interval over earlier sub-periods, which end at each date, and later ones, which start at it.",
+        help: "Tests parameter stability by refitting a model to sub-periods. Gives each estimate and its confidence interval for the earlier sub-period, which ends at each date, and the later one, which starts at that date.",
         arguments: &[
             DATA.shown_as("sample:cascade"),
             MODEL_NAME.shown_as("wilkie"),
@@ -59,7 +59,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "regime_probabilities",
         category: category::DIAGNOSTICS,
-        help: "The chance of each regime in each period: filtered, from the returns so far, and smoothed, from all of them.",
+        help: "The probability of each regime in each period. Filtered probabilities use the returns up to that period, and smoothed probabilities use all the returns.",
         arguments: FITTED,
         options: Vec::new,
         has_chart: true,
@@ -68,7 +68,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "conditional_volatility",
         category: category::DIAGNOSTICS,
-        help: "The annual volatility that a return model expected for each period, and each return's residual as a normal score.",
+        help: "A return model's annualised conditional volatility in each period, and each return's residual as a normal score.",
         arguments: FITTED,
         options: || vec![&WINDOW],
         has_chart: true,
@@ -77,7 +77,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "long_rate_split",
         category: category::DIAGNOSTICS,
-        help: "Splits the history of the long rate into expected inflation and a real return, by a wilkie model's moving average.",
+        help: "Splits the history of the long-term interest rate into expected inflation and a real return, using the moving average of a wilkie model.",
         arguments: &[Argument::model("za-2018"), DATA.shown_as("sample:cascade"), Argument::options("")],
         options: Vec::new,
         has_chart: true,

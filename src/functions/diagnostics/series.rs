@@ -10,10 +10,10 @@ use esgkit_table::{Key, Table, keys};
 const SERIES: Argument = Argument::new(
     "data",
     Kind::Data,
-    "The series, taken as it is unless the option input asks for its log returns.",
+    "The series. Its values are used as they are, unless the option input is given, in which case its log returns are used.",
     "sample:us_market",
 );
-const LAGS: Argument = Argument::new("lags", Kind::Number, "The longest lag.", "5").or("10");
+const LAGS: Argument = Argument::new("lags", Kind::Number, "The maximum lag.", "5").or("10");
 const AROUND: Key = Key::choice("around", &["level", "trend"]);
 
 pub static FUNCTIONS: &[Function] = &[
@@ -34,7 +34,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "autocorrelation",
         category: category::DIAGNOSTICS,
-        help: "The autocorrelation function of a series and of its squares, with the band of two standard errors for white noise.",
+        help: "The autocorrelation function of a series and of its squares, with a band of two standard errors for white noise.",
         arguments: &[SERIES, LAGS, Argument::options("")],
         options: Vec::new,
         has_chart: true,
@@ -43,7 +43,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "cross_correlation",
         category: category::DIAGNOSTICS,
-        help: "The correlation of one column with another as it was some periods earlier. Negative lags look later.",
+        help: "The cross-correlation of one column with earlier values of another, at each lag. At negative lags the second column's values are later.",
         arguments: &[
             Argument::new("data", Kind::Data, "The two series, side by side.", "sample:cascade"),
             Argument::new(
@@ -70,13 +70,13 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "kpss",
         category: category::DIAGNOSTICS,
-        help: "The KPSS test, whose null hypothesis is that the series is stationary. Its table gives p-values from 0.01 to 0.1 only.",
+        help: "The KPSS test, whose null hypothesis is that the series is stationary. The p-value comes from a table of critical values, so it is limited to the range 0.01 to 0.1.",
         arguments: &[
             SERIES,
             Argument::new(
                 "lags",
                 Kind::Number,
-                "The lags of the long-run variance. By default 4 (n / 100)^(1/4), rounded down.",
+                "The number of lags in the estimate of the long-run variance. By default 4 (n / 100)^(1/4), rounded down.",
                 "",
             )
             .or(""),

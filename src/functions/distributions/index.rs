@@ -17,7 +17,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "rsln_cdf",
         category: category::DISTRIBUTIONS,
-        help: "The probability that the index is at most x after some steps. It is also the percentile of a realised outcome.",
+        help: "The probability that the index, which starts at 1, is at most x after a number of steps. It is also the percentile of a realised outcome.",
         arguments: &[MODEL, STEPS, X, Argument::options("")],
         options: Opening::keys,
         has_chart: false,
@@ -26,7 +26,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "rsln_density",
         category: category::DISTRIBUTIONS,
-        help: "The density of the index after some steps.",
+        help: "The probability density of the index, which starts at 1, after a number of steps.",
         arguments: &[MODEL, STEPS, X.shown_as("0.5:3:0.5"), Argument::options("")],
         options: Opening::keys,
         has_chart: false,
@@ -35,7 +35,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "rsln_quantile",
         category: category::DISTRIBUTIONS,
-        help: "The level that the index, which starts at 1, does not exceed with this probability after some steps.",
+        help: "A quantile of the index, which starts at 1, after a number of steps: the level that it does not exceed with the given probability.",
         arguments: &[
             MODEL,
             STEPS,
@@ -49,7 +49,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "rsln_moments",
         category: category::DISTRIBUTIONS,
-        help: "The mean, standard deviation, skewness and kurtosis of the index and of its logarithm after some steps.",
+        help: "The mean, standard deviation, skewness and kurtosis of the index and of its logarithm after a number of steps.",
         arguments: ONE_HORIZON,
         options: Opening::keys,
         has_chart: false,
@@ -65,7 +65,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "sojourn",
         category: category::DISTRIBUTIONS,
-        help: "The probability of spending each number of periods in each regime.",
+        help: "The distribution of the sojourn time: the probability of spending each total number of periods in each regime.",
         arguments: ONE_HORIZON,
         options: Opening::keys,
         has_chart: true,
@@ -74,7 +74,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "crash_probability",
         category: category::DISTRIBUTIONS,
-        help: "The probability that at least one period in some steps has a log return this low or lower.",
+        help: "The probability of at least one crash within a number of steps. A crash is a period whose log return is at or below log_return.",
         arguments: &[
             MODEL,
             STEPS.shown_as("1,527"),

@@ -23,44 +23,49 @@ const fn optional_matrix(name: &'static str, help: &'static str, example: &'stat
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "dlm_filter",
     category: category::DIVIDENDS,
-    help: "Filters a series through any univariate dynamic linear model: one-step forecasts with limits, the state path and forecasts beyond the data.",
+    help: "Filters a series through any univariate dynamic linear model (DLM). Gives one-step forecasts with their limits, the path of the state, and forecasts beyond the data.",
     arguments: &[
         Argument::new(
             "data",
             Kind::Data,
-            "The observations, taken as they are. Blanks are missing ones.",
+            "The observations, which are used as they are. A blank is a missing observation.",
             "{1;3;4;7;8;11}",
         ),
         optional_matrix(
             "design",
-            "F: one row for all observations, or one row for each and for any steps ahead. Without it, a single 1.",
+            "The design matrix F: one row for all observations, or a row for each observation and each step ahead. By default it is the single number 1.",
             "{1,0}",
         ),
         optional_matrix(
             "transition",
-            "G: a square matrix, or one for each observation and for any steps ahead, each under the last. Without it, the identity.",
+            "The transition matrix G: one square matrix, or one for each observation and each step ahead, stacked vertically. By default it is the identity.",
             "{1,1;0,1}",
         ),
-        Argument::new("discounts", Kind::List, "One discount for the whole state, or one for each component.", "0.9")
-            .or("1"),
+        Argument::new(
+            "discounts",
+            Kind::List,
+            "One discount factor for the whole state, or one for each component.",
+            "0.9",
+        )
+        .or("1"),
         optional_matrix(
             "evolution",
-            "A known W, added to the discounts' own: one matrix, or several as for transition. If the variance is learned, as a multiple of it.",
+            "A known evolution covariance W, added to the one that the discount factors imply: one matrix, or several as for transition. If the observation variance is estimated, W is a multiple of that variance.",
             "",
         ),
         Argument::new(
             "prior_mean",
             Kind::List,
-            "The state's mean before the data. Without a prior, reference analysis.",
+            "The prior mean of the state. Without a prior, the filter starts from a reference analysis.",
             "",
         )
         .or(""),
-        optional_matrix("prior_covariance", "The state's covariance before the data.", ""),
+        optional_matrix("prior_covariance", "The prior covariance matrix of the state.", ""),
         Argument::options("ahead=3"),
         Argument::new(
             "variances",
             Kind::List,
-            "A known V for each observation and for any steps ahead, in place of the option variance.",
+            "A known observation variance V for each observation and each step ahead, in place of the option variance.",
             "",
         )
         .or(""),

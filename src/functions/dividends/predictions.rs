@@ -24,16 +24,16 @@ const TABLE: Key = Key::choice("table", &["all", "2.1", "2.2", "4.1", "4.2", "4.
 const PRICES: Argument = Argument::new(
     "data",
     Kind::Data,
-    "Columns price, dividend_yield and, for real returns, cpi; without a header, in that order. Or return and yield, each return beside the yield at its start.",
+    "The columns price, dividend_yield and, for real returns, cpi, in that order if there is no header. Or the columns return and yield, with each return beside the yield at its start.",
     "sample:dividends",
 );
 const PRICES_OR_RETURNS: Argument = Argument::new(
     "data",
     Kind::Data,
-    "Columns price, dividend_yield and perhaps cpi; or return and yield, each return beside the yield at its start.",
+    "The columns price, dividend_yield and, for real returns, cpi. Or the columns return and yield, with each return beside the yield at its start.",
     "sample:dividends",
 );
-const WINDOW: Argument = Argument::new("window", Kind::Number, "The observations in each regression.", "60");
+const WINDOW: Argument = Argument::new("window", Kind::Number, "The number of observations in each regression.", "60");
 
 /// The options of a function of prices, yields and cpi.
 fn price_options(own: &[&'static Key]) -> Vec<&'static Key> {
@@ -49,16 +49,16 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "dividend_study",
         category: category::DIVIDENDS,
-        help: "Do dividend yields predict returns? Regressions, a bootstrap p-value, out-of-sample tests and dynamic linear models, one row for each portfolio and horizon. Slopes are per percentage point of yield.",
+        help: "Tests whether dividend yields predict returns, by regressions, a bootstrap, out-of-sample forecasts and dynamic linear models. Gives a row for each portfolio and horizon. Slopes are per percentage point of yield.",
         arguments: &[
             Argument {
-                help: "Columns price, dividend_yield and, for real returns, cpi. For several portfolios: oil_price, oil_yield, gold_price and so on.",
+                help: "The columns price, dividend_yield and, for real returns, cpi. For several portfolios, name them oil_price, oil_yield, gold_price and so on.",
                 ..PRICES
             },
             Argument::new(
                 "horizons",
                 Kind::List,
-                "The periods that each return covers. Without it: a month, a quarter and one to four years.",
+                "The number of periods that each return covers. By default a month, a quarter, and one, two, three and four years.",
                 "12,48",
             )
             .or(""),
@@ -74,10 +74,10 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "horizon_returns",
         category: category::DIVIDENDS,
-        help: "Real or nominal log returns with accumulated dividends, each dated by its start and beside the yield then, in the yield's own units.",
+        help: "Real or nominal log returns over a horizon, with dividends accumulated. Each return is dated by its start, and stands beside the dividend yield at that date, in the units of the data.",
         arguments: &[
             PRICES,
-            Argument::new("horizon", Kind::Number, "The periods that each return covers.", "48").or("1"),
+            Argument::new("horizon", Kind::Number, "The number of periods that each return covers.", "48").or("1"),
             Argument::options(""),
         ],
         options: || price_options(&[&PLOT_RETURNS]),
@@ -87,7 +87,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "rolling_regression",
         category: category::DIVIDENDS,
-        help: "The regression of returns on yields in a moving window, with bands. Each row is dated by its window's last observation.",
+        help: "The regression of returns on dividend yields in a moving window, with confidence bands. Each row is dated by the last observation of its window.",
         arguments: &[PRICES_OR_RETURNS, WINDOW, Argument::options("")],
         options: || return_options(&[&SHIFT, &PLOT]),
         has_chart: true,
@@ -96,7 +96,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "regression_backtest",
         category: category::DIVIDENDS,
-        help: "Each return beside its out-of-sample forecast and limits, from a regression on the window before it.",
+        help: "Backtests the regression of returns on dividend yields. Gives each return beside its out-of-sample forecast and prediction limits, from the window before it.",
         arguments: &[PRICES_OR_RETURNS, WINDOW.shown_as("80"), Argument::options("horizon=3")],
         options: || return_options(&[&TRAINING]),
         has_chart: true,
@@ -105,7 +105,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "dlm_path",
         category: category::DIVIDENDS,
-        help: "Fits the model dlm, and gives each return beside its forecast, Student t limits and the state that followed.",
+        help: "Fits the dynamic linear model dlm, and gives each return beside its forecast, its Student t limits and the updated state.",
         arguments: &[PRICES_OR_RETURNS, Argument::options("horizon=3")],
         options: || [return_options(&[&dlm::PREDICTOR, &FIX, &TRAINING]), keys::HARDWARE.to_vec()].concat(),
         has_chart: true,
@@ -114,17 +114,17 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "return_forecast",
         category: category::DIVIDENDS,
-        help: "Forecasts with Student t limits from a fitted regression or dlm. Step 1 is the return that begins where the data end.",
+        help: "Forecasts returns from a fitted regression or dlm, with Student t limits. Step 1 is the return that begins where the data end.",
         arguments: &[
             Argument {
                 help: "A fitted regression or dlm.",
                 ..Argument::model("sample:dividends_dlm")
             },
-            Argument::new("steps", Kind::Number, "How many returns to forecast.", "5").or("1"),
+            Argument::new("steps", Kind::Number, "The number of returns to forecast.", "5").or("1"),
             Argument::new(
                 "yields",
                 Kind::List,
-                "The yield at the start of each, in the units that the model was fitted to; the last is carried on. Without it, the data's latest.",
+                "The dividend yield at the start of each return, in the units of the fitted data. The last one applies to any later steps. By default it is the latest yield in the data.",
                 "",
             )
             .or(""),

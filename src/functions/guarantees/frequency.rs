@@ -20,7 +20,7 @@ const fn one(argument: Argument) -> Argument {
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "put_by_frequency",
     category: category::GUARANTEES,
-    help: "Fits a model to one history at its own frequency and at each longer one from weekly to annual, and prices the same European put under each fit.",
+    help: "Shows how a European put's price depends on the frequency of the data. It fits a model to one history at its own frequency and at each lower one from weekly to annual, and prices the put under each fit.",
     arguments: &[
         DATA,
         one(SPOT),

@@ -8,7 +8,7 @@ use esgkit_numerics::Result;
 use esgkit_table::{Key, Table};
 
 pub const SPOT: Argument = Argument::new("spot", Kind::Array, "Today's level of the index.", "100");
-pub const STRIKE: Argument = Argument::new("strike", Kind::Array, "The strike.", "100,180,260");
+pub const STRIKE: Argument = Argument::new("strike", Kind::Array, "The strike price.", "100,180,260");
 pub const YEARS: Argument = Argument::new("years", Kind::Array, "The term in years.", "10");
 pub const RATE: Argument =
     Argument::new("rate", Kind::Array, "The risk-free rate: annual, continuously compounded, as a decimal.", "0.06");
@@ -45,7 +45,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "put_delta",
         category: category::GUARANTEES,
-        help: "The change in a put's price for each unit of the spot.",
+        help: "The delta of a put: the change in its price per unit change in the spot.",
         arguments: CONTRACT,
         options: pricer::options,
         has_chart: false,
@@ -54,7 +54,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "call_delta",
         category: category::GUARANTEES,
-        help: "The change in a call's price for each unit of the spot.",
+        help: "The delta of a call: the change in its price per unit change in the spot.",
         arguments: CONTRACT,
         options: pricer::options,
         has_chart: false,
@@ -63,7 +63,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "implied_volatility",
         category: category::GUARANTEES,
-        help: "The Black-Scholes volatility that gives the model's price for this strike and term.",
+        help: "The Black-Scholes implied volatility of the model's option price at this strike and term.",
         arguments: CONTRACT,
         options: pricer::european_options,
         has_chart: false,
@@ -72,7 +72,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "black_scholes_volatility",
         category: category::GUARANTEES,
-        help: "The Black-Scholes volatility that a quoted price implies.",
+        help: "The Black-Scholes implied volatility of a quoted option price.",
         arguments: &[
             Argument::new("price", Kind::Array, "The option's price.", "1.8"),
             SPOT,

@@ -12,7 +12,7 @@ use esgkit_studies::guarantee::{Guarantee, METHOD, Method};
 use esgkit_studies::uncertainty::{Interval, MEASURES, Valuation};
 use esgkit_table::{Key, Table, keys};
 
-const FUND: Argument = Argument::new("fund", Kind::Number, "The fund today.", "100");
+const FUND: Argument = Argument::new("fund", Kind::Number, "The value of the fund today.", "100");
 const GUARANTEE: Argument = Argument::new("guarantee", Kind::Number, "The amount guaranteed at maturity.", "100");
 const YEARS: Argument = Argument::new("years", Kind::Number, "The term in years.", "10");
 const FEE: Argument = Argument::new(
@@ -23,9 +23,20 @@ const FEE: Argument = Argument::new(
 )
 .or("0");
 const ONE_RATE: Argument = Argument { kind: Kind::Number, ..RATE };
-const LEVEL: Argument = Argument::new("level", Kind::Number, "The level of the quantile and the CTE.", "").or("0.95");
-pub const LEVELS: Argument =
-    Argument::new("levels", Kind::List, "The levels of the quantile and the CTE.", "").or("0.9,0.95,0.975");
+const LEVEL: Argument = Argument::new(
+    "level",
+    Kind::Number,
+    "The probability level of the quantile and the conditional tail expectation (CTE).",
+    "",
+)
+.or("0.95");
+pub const LEVELS: Argument = Argument::new(
+    "levels",
+    Kind::List,
+    "The probability levels of the quantile and the conditional tail expectation (CTE).",
+    "",
+)
+.or("0.9,0.95,0.975");
 
 /// Chains whose `r_hat` passes this have not mixed.
 const MOST_R_HAT: f64 = 1.05;
@@ -47,7 +58,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "guarantee_risk",
         category: category::GUARANTEES,
-        help: "The cost of a maturity guarantee, not discounted: the chance that it is nothing, its quantile and its CTE. Exact where the model allows, and otherwise simulated, with standard errors.",
+        help: "The risk of a maturity guarantee: the probability that it costs nothing, and the quantile and CTE of its undiscounted cost. The results are exact where the model allows, and otherwise simulated, with standard errors.",
         arguments: &[Argument::model("hardy-tse"), FUND, GUARANTEE, YEARS, FEE, LEVELS, Argument::options("")],
         options: risk_options,
         has_chart: false,
@@ -56,7 +67,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "guarantee_intervals",
         category: category::GUARANTEES,
-        help: "Delta-method intervals for a guarantee's risk measures and option prices, from the covariance of a fitted model.",
+        help: "Confidence intervals for a guarantee's risk measures and option prices, by the delta method, from the covariance matrix of a fitted model's parameters.",
         arguments: &[
             Argument::model("sample:us_market_rsln2"),
             FUND,
@@ -84,7 +95,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "posterior",
         category: category::GUARANTEES,
-        help: "The posterior of rsln2's parameters by seeded Metropolis-Hastings, with credible intervals and convergence diagnostics. The estimates are missing unless every r_hat is at most 1.05.",
+        help: "The posterior distribution of the parameters of rsln2, by seeded Metropolis-Hastings sampling, with credible intervals and convergence diagnostics. The estimates are missing unless every r_hat is at most 1.05.",
         arguments: &[DATA, Argument::options("from=1956;draws=2000")],
         options: posterior_options,
         has_chart: false,

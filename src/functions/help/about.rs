@@ -12,7 +12,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "read",
         category: category::HELP,
-        help: "The cells of a CSV, TSV, .xlsx, .xlsb, .xls, .ods or XTbML file, row for row, or of a built-in sample.",
+        help: "Reads the cells of a CSV, TSV, .xlsx, .xlsb, .xls, .ods or XTbML file, or of a built-in sample, without interpreting them.",
         arguments: &[Argument::new(
             "source",
             Kind::Text,
@@ -29,7 +29,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "samples",
         category: category::HELP,
-        help: "The built-in samples. Give one's name wherever data or a model are asked for.",
+        help: "Lists the built-in samples. A sample's name can be given wherever data or a model are asked for.",
         arguments: &[],
         options: Vec::new,
         has_chart: false,
@@ -38,7 +38,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "models",
         category: category::HELP,
-        help: "The models and presets, with their parameters.",
+        help: "Lists the models and presets, with their parameters.",
         arguments: &[],
         options: Vec::new,
         has_chart: false,

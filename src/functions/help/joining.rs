@@ -27,7 +27,7 @@ const ARGUMENTS: &[Argument] = &[
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "join",
     category: category::HELP,
-    help: "Several tables side by side, matched by their dates and tidied, as a cascade or a set of funds needs them. The options on data apply to each table.",
+    help: "Joins several tables on their dates, to give the data for a wilkie model or a joint model of several funds. The data options apply to every table.",
     arguments: ARGUMENTS,
     options: || vec![&NAMES, &KEEP],
     has_chart: false,

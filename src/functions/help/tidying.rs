@@ -46,7 +46,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "tidy",
         category: category::HELP,
-        help: "A table as every function reads it: a series with dates oldest first and per cent as decimals, or the kind that the option kind names. It also resamples. Every table argument takes its options on reading.",
+        help: "Shows a table as the other functions read it, and can resample it. A series comes back oldest first, with percentages as decimals. The option kind names any other kind of table. Every table argument accepts the data options listed here.",
         arguments: &[DATA, Argument::options("column=close;frequency=annual;month=6")],
         options: || [vec![&KIND, &SHOW], reading_options()].concat(),
         has_chart: true,

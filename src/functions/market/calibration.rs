@@ -21,12 +21,12 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "fit_fund",
         category: category::MARKET,
-        help: "Calibrates a fund or an exchange rate of an economy to implied volatilities, allowing for what interest rates add to them. A fund heston, bates or ssvi is fitted across strikes. Gives the economy.",
+        help: "Calibrates a fund or an exchange rate of an economy to implied volatilities, allowing for stochastic interest rates. A heston, bates or ssvi fund is fitted across strikes. Gives the updated economy.",
         arguments: &[
             ECONOMY,
-            Argument::new("fund", Kind::Text, "The name of the part.", "shares"),
-            Argument::new("quotes", Kind::Data, "The columns term, or days, and volatility; or option quotes as for heston.", "sample:option_quotes").of(&quotes::KIND),
-            Argument::new("long_term", Kind::Data, "Volatilities for the terms after the quotes: the result of long_term_volatility, or the columns term and volatility.", "{term,volatility;10,0.23;30,0.25}").of(&quotes::KIND).or(""),
+            Argument::new("fund", Kind::Text, "The name of the fund or exchange rate in the economy.", "shares"),
+            Argument::new("quotes", Kind::Data, "Implied volatilities: the columns term (or days) and volatility, or option quotes as fit takes them for heston.", "sample:option_quotes").of(&quotes::KIND),
+            Argument::new("long_term", Kind::Data, "Volatilities for terms beyond the last quote: the result of long_term_volatility, or the columns term and volatility.", "{term,volatility;10,0.23;30,0.25}").of(&quotes::KIND).or(""),
             Argument::options(""),
         ],
         options: || [&[&LONG_METHOD, &economy::FUND_MODEL, &economy::CLOCK, &FIX, &heston::OBJECTIVE], keys::HARDWARE].concat(),

@@ -18,13 +18,13 @@ const FURTHER: [&str; 4] = ["coupons_per_year", "currency", "rating", "to_rating
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "contract_prices",
     category: category::MARKET,
-    help: "Prices a table of options on funds, exchange rates, swaps, bonds and rates, and gives zero yields, forwards and credit spreads: by formula where the model has one, and otherwise simulated, with standard errors.",
+    help: "Prices a table of options on funds, exchange rates, swaps, bonds and interest rates, and gives zero yields, forwards and credit spreads. It uses a formula where the model has one, and otherwise simulation, with standard errors.",
     arguments: &[
         ECONOMY,
         Argument::new(
             "contracts",
             Kind::Data,
-            "A row for each, with contract, expiry, and as needed fund, tenor, strike or moneyness, coupons_per_year, currency, rating and to_rating.",
+            "A row for each contract, with the columns contract and expiry and, where needed, fund, tenor, strike or moneyness, coupons_per_year, currency, rating and to_rating.",
             "{contract,fund,expiry,tenor;put,shares,5,;put,balanced,5,;receiver_swaption,,10,5;zero_yield,,20,}",
         ).of(&contracts::KIND),
         Argument::options("scenarios=10000"),

@@ -14,7 +14,7 @@ use esgkit_table::{Cell, Key, Options};
 pub const CURVE: Argument = Argument::new(
     "curve",
     Kind::Data,
-    "The starting curve: the columns term and discount, or term and rate with the option instrument to say what the rates are.",
+    "The initial yield curve: the columns term and discount, or the columns term and rate with the option instrument to say what kind of rates they are.",
     "",
 )
 .of(&curves::KIND)

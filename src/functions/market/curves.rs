@@ -19,12 +19,12 @@ const VOLATILITY: Key = Key::new("volatility_adjustment", "0");
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "smith_wilson",
     category: category::MARKET,
-    help: "A curve through every quote that tends to an ultimate forward rate, by Smith and Wilson's method as EIOPA applies it, or with rules=2027 by the one that replaces it. The result serves wherever a curve is asked for.",
+    help: "Fits a yield curve through every quote and extrapolates it to an ultimate forward rate, by the Smith-Wilson method as EIOPA applies it. With rules=2027 it uses the method that replaces it. The result can be given wherever a curve is asked for.",
     arguments: &[
         Argument::new(
             "quotes",
             Kind::Data,
-            "The columns term and rate, with the option instrument to say what the rates are; or term and discount.",
+            "The columns term and rate, with the option instrument to say what kind of rates they are; or the columns term and discount.",
             "sample:par_swaps",
         )
         .of(&curves::KIND),

@@ -12,11 +12,12 @@ use esgkit_numerics::{Result, check};
 use esgkit_table::{Key, Table};
 
 const MODEL: Argument = Argument {
-    help: "A model hull-white, g2 or lmm, or an economy that has one.",
+    help: "A hull-white, g2 or lmm model, or an economy that contains one.",
     ..Argument::model("sample:hull_white")
 };
-const EXPIRY: Argument = Argument::new("expiry", Kind::Array, "The years to the option's expiry.", "1,5,10");
-const TENOR: Argument = Argument::new("tenor", Kind::Array, "The years from the expiry to the last payment.", "10");
+const EXPIRY: Argument = Argument::new("expiry", Kind::Array, "The time to the option's expiry, in years.", "1,5,10");
+const TENOR: Argument =
+    Argument::new("tenor", Kind::Array, "The time from the expiry to the last payment, in years.", "10");
 const STRIKE: Argument = Argument::new("strike", Kind::Array, "The fixed rate, as a decimal.", "0.03");
 
 const SWAPTION_RIGHT: Key = Key::choice("right", &["payer", "receiver"]).about("swaption right");
@@ -35,7 +36,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "swaption_price",
         category: category::MARKET,
-        help: "The price of a European swaption, for each unit of notional, or its volatility. It is exact, but for lmm.",
+        help: "The price of a European swaption per unit of notional, or its implied volatility. It is exact for hull-white and g2, and an approximation for lmm.",
         arguments: &[MODEL, EXPIRY, TENOR, STRIKE, Argument::options("")],
         options: || vec![&SWAPTION_RIGHT, &RELATIVE, &QUOTE, &SHIFT, &SWAP_COUPONS],
         has_chart: false,
@@ -60,11 +61,11 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "cap_price",
         category: category::MARKET,
-        help: "The price of a cap or a floor, for each unit of notional: exact, but for lmm. Each period's simple rate is set at its start and paid at its end.",
+        help: "The price of a cap or a floor per unit of notional. It is exact for hull-white and g2, and an approximation for lmm. Each period's simple rate is set at the start of the period and paid at its end.",
         arguments: &[
             MODEL,
-            Argument::new("start", Kind::Array, "The years until the first rate is set.", "1"),
-            Argument { help: "The years from the start to the last payment.", ..TENOR },
+            Argument::new("start", Kind::Array, "The time until the first rate is set, in years.", "1"),
+            Argument { help: "The time from the start to the last payment, in years.", ..TENOR },
             STRIKE.shown_as("0.02,0.03,0.04"),
             Argument::options("resets_per_year=2"),
         ],
@@ -75,9 +76,9 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "bond_option_price",
         category: category::MARKET,
-        help: "The exact price of a European option on a bond that repays 1.",
+        help: "The exact price of a European option on a bond with a face value of 1.",
         arguments: &[
-            Argument { help: "A model hull-white or g2, or an economy that has one.", ..MODEL },
+            Argument { help: "A hull-white or g2 model, or an economy that contains one.", ..MODEL },
             EXPIRY,
             TENOR,
             Argument::new("strike", Kind::Array, "The price at which the bond may be sold or bought.", "0.75"),

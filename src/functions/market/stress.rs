@@ -50,7 +50,7 @@ const STRESSES: [&Key; 8] = [
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "stress",
     category: category::MARKET,
-    help: "A model with its curves shifted or twisted, its spreads and exchange rates moved, and its volatilities scaled; or under a stress of the standard formula. A seed gives it the same shocks, so that differences are free of noise.",
+    help: "Stresses a model's yield curves, credit spreads, exchange rates or volatilities, or applies a stress of the standard formula. With the same seed, the stressed model draws the same random numbers, which keeps sampling noise out of differences.",
     arguments: &[
         ECONOMY,
         Argument::options("shift=-0.01;fund_volatility=1.25"),

@@ -16,18 +16,18 @@ const STEPS: Key = Key { default: "12", topic: "economy", ..keys::PERIODS_PER_YE
 const BASE: Key = Key::new(denomination::BASE, "").about("economy");
 const REPAIR: Key = Key::flag("repair");
 const HOLD: Key = Key::new("hold", "");
-const MATRIX: &str = "A matrix with the names of shocks, or of series such as zero.10, along its top and down its side. One triangle is enough.";
+const MATRIX: &str = "A correlation matrix, with the names of shocks or of series such as zero.10 along its top and down its side. One triangle is enough.";
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "economy",
         category: category::MODELS,
-        help: "Joins models of interest rates, inflation, credit, exchange rates and funds into one, with correlated shocks. Gives its block, which every other function takes as its model.",
+        help: "Joins models of interest rates, inflation, credit, exchange rates and funds into one economy with correlated shocks. Gives a model block, which the other functions take as their model.",
         arguments: &[
             Argument::new(
                 "parts",
                 Kind::Parts,
-                "Each part's name and model: blocks that stand under their names, or names beside presets, model text or JSON.",
+                "The name and model of each part: model blocks with a name above each, or names beside presets, model text or JSON.",
                 "rates=sample:hull_white;shares=hardy-tse",
             ),
             Argument::new("correlations", Kind::Data, MATRIX, "{shock,rates,shares;rates,1,0.2;shares,0.2,1}")
@@ -43,7 +43,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "nearest_correlation",
         category: category::MODELS,
-        help: "The valid correlation matrix that is nearest to one whose correlations cannot all hold. A blank counts as 0.",
+        help: "The nearest valid correlation matrix to one that is not positive semi-definite. A blank counts as 0.",
         arguments: &[
             Argument::new("correlations", Kind::Data, MATRIX, "{shock,a,b,c;a,1,0.9,0.9;b,0.9,1,-0.5;c,0.9,-0.5,1}")
                 .of(&KIND),

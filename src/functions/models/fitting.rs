@@ -15,7 +15,7 @@ use esgkit_table::{Key, Table, keys, pairs};
 pub const DATA: Argument = Argument::new(
     "data",
     Kind::Data,
-    "Log returns or prices for a return model; named columns for the others.",
+    "The data: log returns or prices for a return model, and named columns for any other model.",
     "sample:us_market",
 );
 pub const MODEL_NAME: Argument =
@@ -40,15 +40,20 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "fit",
         category: category::MODELS,
-        help: "Fits a model to data. Gives a block of its parameters, standard errors and status, which every other function takes as its model.",
+        help: "Fits a model to historical data, or calibrates it to market quotes. Gives a model block of its parameters, standard errors and status, which the other functions take as their model.",
         arguments: &[
             DATA,
             MODEL_NAME,
             Argument::options("from=1956-02;to=1999-12"),
             CURVE,
-            Argument::new("weights", Kind::Data, "For swaptions: the weight of each, laid out as they are.", "")
-                .of(&swaptions::KIND)
-                .or(""),
+            Argument::new(
+                "weights",
+                Kind::Data,
+                "For a calibration to swaptions: the weight of each quote, in the same layout as the quotes.",
+                "",
+            )
+            .of(&swaptions::KIND)
+            .or(""),
             TRANSITIONS,
         ],
         options: || [fit_options(), registry::calibration_options(), curve_arguments::options()].concat(),
@@ -58,7 +63,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "model",
         category: category::MODELS,
-        help: "The block of a model or preset, with any overrides applied.",
+        help: "Gives a model or preset as a model block of names and values, with any overrides applied.",
         arguments: &[
             Argument::model("za-2018"),
             Argument::new(
@@ -97,7 +102,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "model_properties",
         category: category::MODELS,
-        help: "What follows from a return model's parameters: long-run volatility, persistence and stationarity, or each regime's share of time and expected run.",
+        help: "The properties that a return model's parameters imply: its long-run volatility, persistence and stationarity, or each regime's long-run probability and expected duration.",
         arguments: &[Argument::model("hardy-tse"), Argument::options("")],
         options: Vec::new,
         has_chart: false,
@@ -111,7 +116,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "model_json",
         category: category::MODELS,
-        help: "A model as versioned JSON text, which reads back to the same bits.",
+        help: "A model as versioned JSON text, which reads back with no loss of precision.",
         arguments: &[Argument::model("hardy-tse"), Argument::options("")],
         options: Vec::new,
         has_chart: false,

@@ -12,7 +12,7 @@ use esgkit_numerics::Result;
 pub const TRANSITIONS: Argument = Argument::new(
     "transitions",
     Kind::Data,
-    "For jlt: a year's probabilities, with a row for each rating and a column for each rating, for default (D) and for any withdrawals (NR).",
+    "For jlt: the one-year transition matrix, with a row for each rating, and a column for each rating, for default (D) and for any withdrawn ratings (NR).",
     "",
 )
 .of(&credit::TRANSITIONS)

@@ -19,13 +19,13 @@ use esgkit_table::{Cell, Key, Page, Source, keys, quoted, suggest};
 pub const POLICIES: Argument = Argument::new(
     "policies",
     Kind::Data,
-    "A row for each, with id, benefit, fund, guarantee and years, and such columns as fee, premium, age and mix; or the full path of such a file.",
+    "A row for each policy, with the columns id, benefit, fund, guarantee and years, and optional ones such as fee, premium, age and mix. Or the full path of such a file.",
     "sample:policies",
 ).of(&esgkit_policies::POLICIES);
 pub const MORTALITY: Argument = Argument::new(
     "mortality",
     Kind::Data,
-    "Death rates by age, a select table, an XTbML file, monthly probabilities, or a, b and c of the law a + b c^age.",
+    "The mortality basis: death rates by age, a select table, an XTbML file, monthly probabilities, or the parameters a, b and c of Makeham's law a + b c^age.",
     "sample:mortality",
 )
 .of(&esgkit_policies::MORTALITY)
@@ -34,7 +34,7 @@ pub const MORTALITY: Argument = Argument::new(
 pub const IMPROVEMENT: Argument = Argument::new(
     "improvement",
     Kind::Data,
-    "The yearly fall in the death rate at each age, for one sex or each. It needs the options base_year and valuation_date.",
+    "Mortality improvement: the annual rate of reduction in the death rate at each age, for one sex or for each. It needs the options base_year and valuation_date.",
     "",
 )
 .of(&improvement::KIND)

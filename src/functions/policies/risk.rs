@@ -34,7 +34,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "policy_risk",
         category: category::POLICIES,
-        help: "The real-world quantile and CTE of a book's discounted net cost, of the greatest deficiency that it accumulates to, and of a reserve with a cash-value floor; or each policy's share of those CTEs.",
+        help: "The real-world quantile and CTE of a book's discounted net cost, of its greatest present value of accumulated deficiency, and of a reserve floored at the cash surrender value. It can also allocate the CTEs to policies.",
         arguments: &[
             MODEL,
             POLICIES,
@@ -50,7 +50,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "policy_cash_flows",
         category: category::POLICIES,
-        help: "A book's expected claims, fees, expenses and payouts from its funds in each year, not discounted, and the policies in force at its end.",
+        help: "A book's expected undiscounted cash flows in each year (claims, fees, expenses and payouts from the funds), and the policies in force at the end of each year.",
         arguments: &[MODEL, POLICIES, MORTALITY, Argument::options("count=1000"), IMPROVEMENT],
         options: || inputs::options(&[&FLOWS, &FLOWS_BY], false),
         has_chart: true,
@@ -59,7 +59,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "hedge_cost",
         category: category::POLICIES,
-        help: "The real-world cost of a book's maturity and death guarantees, unhedged and delta-hedged, with the hedge's price, its error and its transaction costs.",
+        help: "The real-world cost of a book's maturity and death guarantees, unhedged and delta-hedged, with the price of the hedge, the hedging error and the transaction costs.",
         arguments: &[
             Argument { example: "hardy-tse", ..MODEL },
             POLICIES.shown_as("{id,benefit,fund,guarantee,years,fee;1,maturity,100,100,10,0.03}"),

@@ -10,14 +10,19 @@ use esgkit_table::{Cell, Table};
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "trace_policy",
     category: category::POLICIES,
-    help: "One policy on one scenario, step by step, for checking in a sheet: the growth, the decrements, the fund, each base and each cash flow.",
+    help: "Projects one policy in one scenario step by step, for checking in a spreadsheet: the fund's growth, the decrements, the fund value, each benefit base and each cash flow.",
     arguments: &[
         Argument {
             help: "An economy, any model with a fund, or a set of scenarios.",
             ..Argument::model("sample:economy")
         },
         POLICIES,
-        Argument::new("id", Kind::Text, "The policy's id, or its place from 1 if the book has no ids.", "savings"),
+        Argument::new(
+            "id",
+            Kind::Text,
+            "The policy's id or, if the book has no ids, its position counted from 1.",
+            "savings",
+        ),
         Argument::new("scenario", Kind::Number, "The scenario's number.", "7"),
         MORTALITY,
         Argument::options(""),

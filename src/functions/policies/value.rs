@@ -24,7 +24,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "value_policies",
         category: category::POLICIES,
-        help: "The risk-neutral value of each policy's claims, fees and expenses, and of the whole book's in the last row, with standard errors. Options add named cash flows, the parts of the best estimate and Greeks.",
+        help: "The risk-neutral value of each policy's claims, fees and expenses, with standard errors, and the book's total in the last row. Options add further cash flows, the components of the best estimate, and Greeks.",
         arguments: &[MODEL, POLICIES, MORTALITY, Argument::options("count=1000"), IMPROVEMENT],
         options: || inputs::options(&[&GREEKS, &BY, &FLOWS, &BEST_ESTIMATE], true),
         has_chart: false,
@@ -33,7 +33,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "fair_fee",
         category: category::POLICIES,
-        help: "The fee, or another charge, at which each policy's income is worth its claims and expenses, with its standard error. A fee is annual and continuously compounded.",
+        help: "The break-even fee, or another charge, for each policy: the one at which its income has the same value as its claims and expenses. Gives its standard error too. A fee is annual and continuously compounded.",
         arguments: &[MODEL, POLICIES, MORTALITY, Argument::options("count=1000"), IMPROVEMENT],
         options: || inputs::options(&[&CHARGE], true),
         has_chart: false,

@@ -99,7 +99,7 @@ pub static SAMPLES: &[Sample] = &[
     },
     Sample {
         name: "sample:scenario_values",
-        contents: "What another engine might send back: a five-year put on 100 of shares in sample:real_world_economy, exported with the seed 1 and inner=2",
+        contents: "An example of values from another engine: a five-year put on 100 of shares in sample:real_world_economy, exported with seed 1 and inner=2",
         table: market::scenario_values,
     },
     Sample {
@@ -144,7 +144,7 @@ pub static SAMPLES: &[Sample] = &[
     },
     Sample {
         name: "sample:improvement",
-        contents: "An invented yearly fall in those rates, of 1.2% to the age of 80 and none from 104",
+        contents: "Invented mortality improvement of 1.2% a year to age 80, falling to none at age 104",
         table: || {
             let fall = |age: usize| 104usize.saturating_sub(age).min(24) as f64 / 2000.0;
             Ok(Table::listing(["age", "improvement"], (20..=104).map(|age| row![age, fall(age)])))
@@ -162,7 +162,7 @@ pub static SAMPLES: &[Sample] = &[
     },
     Sample {
         name: "sample:spreads",
-        contents: "Invented zero-coupon credit spreads for those ratings, to 10 years: no real market",
+        contents: "Invented zero-coupon credit spreads to 10 years, for the ratings of sample:transitions: no real market",
         table: credit::spreads,
     },
     Sample {

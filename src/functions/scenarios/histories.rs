@@ -16,7 +16,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "cascade_residuals",
         category: category::SCENARIOS,
-        help: "Each year's shock to each part of a wilkie model, from the data. cross_correlation takes any two of the columns.",
+        help: "The residuals of each equation of a wilkie model in each year of the data. Any two of the columns can be given to cross_correlation.",
         arguments: &[Argument::model("za-2018"), DATA.shown_as("sample:cascade"), Argument::options("")],
         options: Vec::new,
         has_chart: true,
@@ -25,25 +25,25 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "implied_inflation",
         category: category::SCENARIOS,
-        help: "Break-even inflation from curves of nominal and real zero rates, and the mu_q at which a wilkie model expects that average over each term.",
+        help: "Break-even inflation from nominal and real yield curves. For each term it also gives the mean mu_q at which a wilkie model's expected average inflation matches it.",
         arguments: &[
             Argument::new(
                 "nominal",
                 Kind::Data,
-                "The nominal curve: the columns term and discount, or term and rate with the option instrument to say what the rates are.",
+                "The nominal yield curve: the columns term and discount, or the columns term and rate with the option instrument to say what kind of rates they are.",
                 "{term,zero_rate;1,0.075;10,0.09;30,0.097}",
             ).of(&curves::KIND),
             Argument::new(
                 "real",
                 Kind::Data,
-                "The real curve, in the same form.",
+                "The real yield curve, in the same form as the nominal one.",
                 "{term,zero_rate;1,0.028;10,0.035;30,0.037}",
             ).of(&curves::KIND),
             Argument::new("terms", Kind::List, "The terms in years.", "10,20"),
             Argument::new(
                 "model",
                 Kind::Model,
-                "A wilkie model, whose state.inflation then counts. Without one, inflation starts at its mean.",
+                "A wilkie model, whose state.inflation is then the initial rate of inflation. Without a model, inflation starts at its mean.",
                 "za-2018;state.inflation=0.04",
             )
             .or(""),

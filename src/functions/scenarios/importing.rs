@@ -13,12 +13,12 @@ use std::path::PathBuf;
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "import",
     category: category::SCENARIOS,
-    help: "Makes a set from another generator's files, in a new folder. Gives a block that names the set. That block, or the folder, goes wherever scenarios are wanted.",
+    help: "Imports another generator's scenario files into a new folder, as a scenario set. Gives a model block that refers to the set. The block or the folder can be given wherever scenarios are needed.",
     arguments: &[
         Argument::new(
             "files",
             Kind::Text,
-            "A file, a folder of files, or several separated by semicolons or in a column; or a range that holds the scenarios.",
+            "A file, a folder of files, or several paths separated by semicolons or listed in a column. Or a range that holds the scenarios themselves.",
             "sample:scenarios",
         ),
         Argument::new("folder", Kind::Text, "The new folder. It appears only when it is complete.", "imported"),

@@ -20,7 +20,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "funnel",
         category: category::SCENARIOS,
-        help: "The funnel of doubt: the mean and percentiles of each series at the end of each year. A mean that does not exist, as under fat tails, is missing.",
+        help: "The funnel of doubt: the mean and percentiles of each series at the end of each year. The mean is missing if the tails are too heavy for it to exist.",
         arguments: &[
             Argument::model("za-2018;mu_q=0.045"),
             Argument::new("years", Kind::Number, "The horizon in years.", "10"),
@@ -35,7 +35,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "backtest",
         category: category::SCENARIOS,
-        help: "Fits a model to the data up to a cut-off and projects it over the rest. Gives the 95% and 99% bands, and where each actual value fell.",
+        help: "Fits a model to the data up to a cut-off, and projects it over the remaining period. Gives the 95% and 99% prediction bands, and the percentile of each actual value.",
         arguments: &[
             DATA,
             MODEL_NAME,

@@ -17,7 +17,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "realised_correlations",
         category: category::SCENARIOS,
-        help: "The annual mean and volatility, skewness, kurtosis and correlations of the funds' log returns in a set, over all its steps. For a series that is no index, they are of its changes.",
+        help: "The annual mean, volatility, skewness, kurtosis and correlations of the funds' log returns, over all scenarios and steps. For a series that is not an index, such as a yield, the statistics are of its changes.",
         arguments: &[
             Argument::model("airg-2019-12"),
             YEARS,
@@ -30,7 +30,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "yield_curve_statistics",
         category: category::SCENARIOS,
-        help: "For each year of a set: the mean short and long yields, and the shares of scenarios with an inverted curve, a negative yield or a long yield that has stayed low. The yields are par.1 and par.20 unless series names two.",
+        help: "The mean short and long yields in each year, and the proportions of scenarios with an inverted curve, a negative yield or a persistently low long yield. The yields are par.1 and par.20, unless the option series names two others.",
         arguments: &[Argument::model("airg-2019-12"), YEARS, Argument::options("scenarios=1000")],
         options: || [vec![&SCENARIOS, &LOW_YIELD], sampling::options()].concat(),
         has_chart: true,

@@ -7,9 +7,13 @@ use esgkit_numerics::Result;
 use esgkit_table::{Cell, Key, Table};
 
 pub const SEED: Argument =
-    Argument::new("seed", Kind::Number, "The seed: a whole number that fixes every scenario.", "42");
-pub const STEPS: Argument =
-    Argument::new("steps", Kind::Number, "The number of periods: months for a monthly model, years for wilkie.", "12");
+    Argument::new("seed", Kind::Number, "The random seed: a whole number that determines every scenario.", "42");
+pub const STEPS: Argument = Argument::new(
+    "steps",
+    Kind::Number,
+    "The number of time steps: months for a monthly model, and years for wilkie.",
+    "12",
+);
 
 const SCENARIO: Argument = Argument::new("scenario", Kind::Number, "The scenario's number, from 0.", "7");
 
@@ -19,7 +23,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "simulate_path",
         category: category::SCENARIOS,
-        help: "One scenario, with a row for each step. It has the same bits as that scenario in any batch.",
+        help: "Simulates one scenario, with a row for each step. It is identical to the scenario of the same number in any batch.",
         arguments: &[Argument::model("hardy-tse"), SEED, SCENARIO, STEPS, Argument::options("series=index,regime")],
         options: scenarios::options,
         has_chart: true,
@@ -28,7 +32,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "simulate",
         category: category::SCENARIOS,
-        help: "A range of scenarios. Each depends only on the model, the seed and its number.",
+        help: "Simulates a range of scenarios. Each scenario depends only on the model, the seed and its own number.",
         arguments: &[
             Argument::model("za-2018;mu_q=0.045"),
             SEED,
@@ -44,7 +48,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "roll_forward",
         category: category::SCENARIOS,
-        help: "The model as it stands after some steps of one scenario, with all its state, such as its curve, regime or volatility. Its indices start again from 1.",
+        help: "The model after a number of steps of one scenario, with its state at that time, such as its yield curve, regime or volatility. Its indices start again from 1.",
         arguments: &[Argument::model("hardy-tse"), SEED, SCENARIO, STEPS, Argument::options("")],
         options: || {
             let is_of_series = |key: &&Key| ["series", "every", scenarios::DISCOUNT_SPREAD.name].contains(&key.name);
@@ -61,7 +65,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "series_names",
         category: category::SCENARIOS,
-        help: "The series that a simulation with these options gives, in order. With series=all it lists every one.",
+        help: "Lists the series that a simulation with these options gives, in order. With series=all it lists every series of the model.",
         arguments: &[Argument::model("za-2018"), Argument::options("")],
         options: scenarios::options,
         has_chart: false,

@@ -26,7 +26,7 @@ const USUAL_TERMS: [f64; 10] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0,
 const RATE: Argument = Argument::new(
     "rate",
     Kind::Text,
-    "A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045; or own, for a model that has its own curve.",
+    "A flat risk-free rate such as 0.05, or zero rates by term such as 1:0.03,10:0.045. For a model that has its own yield curve, give the word own.",
     "1:0.03,10:0.045",
 );
 const DIVIDEND_YIELD: Argument = Argument::new(
@@ -60,7 +60,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "martingale_test",
         category: category::VALIDATION,
-        help: "Tests that the discounted index of risk-neutral scenarios averages 1 at each term. These are the martingale rows of market_test, with its verdicts.",
+        help: "The martingale (1 = 1) test: whether the discounted index in risk-neutral scenarios averages 1 at each term. It gives the martingale rows of market_test, with the same verdicts.",
         arguments: &[MODEL, TERMS, RATE, DIVIDEND_YIELD, Argument::options("scenarios=10000;antithetic=true")],
         options: || options_of_view(&[&MARTINGALE_TOLERANCE]),
         has_chart: true,
@@ -69,11 +69,11 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "repricing_test",
         category: category::VALIDATION,
-        help: "Tests that risk-neutral scenarios give the model's exact put prices, on an index of 1. These are the option rows of market_test, with its verdicts.",
+        help: "Tests whether risk-neutral scenarios reproduce the model's exact put prices, on an index that starts at 1. It gives the option rows of market_test, with the same verdicts.",
         arguments: &[
             MODEL,
             TERMS,
-            Argument::new("moneyness", Kind::List, "The strikes, each over the forward.", "0.8,1")
+            Argument::new("moneyness", Kind::List, "The strikes, each divided by the forward price.", "0.8,1")
                 .or("0.8,0.9,1,1.1,1.2"),
             RATE.shown_as("0.05"),
             DIVIDEND_YIELD,
@@ -88,7 +88,7 @@ pub static FUNCTIONS: &[Function] = &[
 pub static OF_ECONOMIES: &[Function] = &[Function {
     name: "market_test",
     category: category::VALIDATION,
-    help: "Tests that scenarios reprice a model's curves, bonds, currencies, spreads, funds and options, and that the model meets its quotes. A set needs only a curve and quotes. Each row, and the whole, is pass, fail, inconclusive or untested.",
+    help: "Tests market consistency: whether scenarios reprice a model's curves, bonds, currencies, spreads, funds and options, and whether the model fits its quotes. A set needs only a curve and quotes. Each verdict is pass, fail, inconclusive or untested.",
     arguments: &[
         Argument::model("sample:economy"),
         TERMS.or("1,2,3,5,7,10,15,20,25,30"),

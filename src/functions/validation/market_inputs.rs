@@ -19,16 +19,18 @@ use esgkit_table::{Key, keys, list, quoted, suggest};
 pub const SET: Argument = Argument::new(
     "set",
     Kind::Data,
-    "Scenarios to test in place of new ones: a set's folder, or the columns scenario and step, and one for each series.",
+    "Existing scenarios to test, in place of newly simulated ones: the folder of a scenario set, or a table with the columns scenario and step and a column for each series.",
     "",
 )
 .or("");
-pub const CURVE: Argument =
-    Argument { help: "Where the model is a set: the curve that it must reprice.", ..curve_arguments::CURVE };
+pub const CURVE: Argument = Argument {
+    help: "If the model is a scenario set: the yield curve that it must reprice.",
+    ..curve_arguments::CURVE
+};
 pub const SWAPTIONS: Argument = Argument::new(
     "swaptions",
     Kind::Data,
-    "Where the model is a set: the at-the-money swaptions that it must reprice.",
+    "If the model is a scenario set: the at-the-money swaptions that it must reprice.",
     "",
 )
 .of(&swaptions::KIND)
@@ -36,7 +38,7 @@ pub const SWAPTIONS: Argument = Argument::new(
 pub const QUOTES: Argument = Argument::new(
     "quotes",
     Kind::Data,
-    "Where the model is a set: the implied volatilities that one of its funds must reprice.",
+    "If the model is a scenario set: the implied volatilities that one of its funds must reproduce.",
     "",
 )
 .of(&quotes::KIND)

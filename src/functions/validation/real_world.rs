@@ -24,7 +24,7 @@ const STANDARD: Key = Key::choice("standard", &["academy_2005", "canada_2000"]);
 const CRITERIA: Argument = Argument::new(
     "criteria",
     Kind::Data,
-    "Your own table: a column percentile, in per cent, and one for each term, named like y10.",
+    "Your own calibration criteria: a column percentile, in per cent, and a column of wealth factors for each term, named like y10.",
     "",
 )
 .or("");
@@ -65,7 +65,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "wealth_factors",
         category: category::VALIDATION,
-        help: "Compares percentiles of the index, or of the fund that series names, with calibration criteria: by default the American Academy of Actuaries' points of 2005. A criterion that is not met is a failure. A pass is no regulatory approval.",
+        help: "Tests the wealth factors of the index, or of the fund that the option series names, against calibration criteria, by default the American Academy of Actuaries' of 2005. Any unmet criterion is a failure. A pass is not regulatory approval.",
         arguments: &[Argument::model("sample:us_market_rsln2"), CRITERIA, Argument::options("")],
         options: || [vec![&METHOD], real_world_options(), vec![&STANDARD]].concat(),
         has_chart: false,
@@ -74,7 +74,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "tail_risk",
         category: category::VALIDATION,
-        help: "The quantile and CTE of a column of simulated losses, with their standard errors. Large values are bad.",
+        help: "The quantile (value at risk) and conditional tail expectation (CTE) of simulated losses, with their standard errors. Larger values are worse.",
         arguments: &[
             Argument::new(
                 "losses",
@@ -104,11 +104,16 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "representative_scenarios",
         category: category::VALIDATION,
-        help: "A small, equally weighted subset that spans a set of scenarios, from the best outcome to the worst. Gives their numbers.",
+        help: "Selects a small, equally weighted subset of scenarios that represents the whole set, from the best outcome to the worst. Gives their scenario numbers.",
         arguments: &[
             Argument::model("hardy-tse"),
             SEED,
-            Argument::new("count", Kind::Number, "The number of scenarios in the whole set, from its first.", "10000"),
+            Argument::new(
+                "count",
+                Kind::Number,
+                "The number of scenarios to choose from, counted from the first.",
+                "10000",
+            ),
             STEPS.shown_as("120"),
             Argument::new("size", Kind::Number, "The number of scenarios to choose.", "10"),
             Argument::options(""),
@@ -139,7 +144,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "fit_to_criteria",
         category: category::VALIDATION,
-        help: "Fits iln, rsln2, rsln3 or mixture2 so that it passes the criteria of wealth_factors, at the least cost in likelihood. Its status gives that cost.",
+        help: "Fits iln, rsln2, rsln3 or mixture2 by maximum likelihood, subject to meeting the calibration criteria of wealth_factors. The status reports the loss of log-likelihood.",
         arguments: &[DATA, MODEL_NAME, CRITERIA, Argument::options("from=1956-02;to=1999-12")],
         options: || with_common(&[vec![&STANDARD, &RANDOM_STARTS], Opening::keys()].concat()),
         has_chart: false,

@@ -15,19 +15,20 @@ pub const YEARS: Argument = Argument::new("years", Kind::Number, "The term in ye
 pub const CURVES: Argument = Argument::new(
     "curves",
     Kind::Data,
-    "Zero rates with a row for each date and a column for each term, named like 3m or 10y; or one curve as term and rate.",
+    "A history of zero rates, with a row for each date and a column for each term, named like 3m or 10y. Or a single curve, as the columns term and rate.",
     "",
 )
 .of(&curves::KIND).or("");
 pub const QUOTES: Argument = Argument::new(
     "quotes",
     Kind::Data,
-    "Option quotes: rows of spot, strike, years, rate, dividend_yield and implied_vol, or of years, moneyness and implied_vol; or a surface.",
+    "Option quotes: the columns spot, strike, years, rate, dividend_yield and implied_vol; or the columns years, moneyness and implied_vol; or a volatility surface.",
     "sample:option_quotes",
 ).of(&quotes::KIND);
 pub const SOME_QUOTES: Argument = QUOTES.shown_as("").or("");
 pub const MONEYNESS: Argument =
-    Argument::new("moneyness", Kind::List, "The strikes, each over the forward.", "").or("0.8,0.9,1,1.1,1.2");
+    Argument::new("moneyness", Kind::List, "The strikes, each divided by the forward price.", "")
+        .or("0.8,0.9,1,1.1,1.2");
 
 pub fn terms(call: &Call) -> Result<Vec<f64>> {
     let terms = call.list("terms")?;

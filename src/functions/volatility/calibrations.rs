@@ -22,15 +22,15 @@ static MODELS: [&Family; 5] =
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "calibration_history",
     category: category::VOLATILITY,
-    help: "Calibrates a model to each date's option quotes, to show how stable it is. One row for each date, with the parameters, the error and the at-the-money volatility at each term.",
+    help: "Calibrates a model to the option quotes of each date, to show how stable its parameters are. Gives a row for each date, with the parameters, the calibration error and the at-the-money volatility at each term.",
     arguments: &[
         Argument::new(
             "quotes",
             Kind::Data,
-            "Option quotes as fit takes them, with a header and a further column, date.",
+            "Option quotes as fit takes them, with a header and an extra column named date.",
             "{date,years,implied_vol;2012-12,0.5,0.16;2012-12,1,0.18;2012-12,2,0.2;2013-03,0.5,0.21;2013-03,1,0.22;2013-03,2,0.23}",
         ).of(&quotes::KIND),
-        Argument::new("model", Kind::Text, "heston, bates, ssvi, barrie-hibbert or safex.", "barrie-hibbert"),
+        Argument::new("model", Kind::Text, "The model to calibrate: heston, bates, ssvi, barrie-hibbert or safex.", "barrie-hibbert"),
         TERMS.shown_as("").or("1,5,10,30"),
         Argument::options("calibration=standard;long_run_volatility=0.26"),
     ],

@@ -20,7 +20,7 @@ const BARS: Argument = Argument::new(
 const ESTIMATORS: Argument = Argument::new(
     "estimators",
     Kind::Text,
-    "Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and yang_zhang, separated by commas; all is those that the columns allow.",
+    "Any of classical, realised, ewma, parkinson, garman_klass, modified_garman_klass, rogers_satchell and yang_zhang, separated by commas. The word all gives every estimator that the columns allow.",
     "",
 )
 .or("all");
@@ -31,7 +31,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "long_term_volatility",
         category: category::VOLATILITY,
-        help: "The at-the-money term structure of every method that the data allow, side by side, with bootstrap bands and the number of independent windows behind each term.",
+        help: "Compares the at-the-money volatility term structures of every method that the data allow. Gives bootstrap confidence bands, and the number of independent windows of data behind each term.",
         arguments: &[
             PRICES,
             TERMS.shown_as("1,2,3,5,10,30").or("1,2,3,5,7,10,15,20,25,30"),
@@ -46,7 +46,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "historical_volatility",
         category: category::VOLATILITY,
-        help: "The annual volatility of a whole price history. One row for each estimator.",
+        help: "The annualised volatility of a whole price history, with a row for each estimator.",
         arguments: &[BARS, ESTIMATORS, Argument::options("from=2007")],
         options: historical::options,
         has_chart: false,
@@ -55,7 +55,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "rolling_volatility",
         category: category::VOLATILITY,
-        help: "The annual volatility of the window that ends at each price. One column for each estimator.",
+        help: "The annualised volatility in a moving window that ends at each date, with a column for each estimator.",
         arguments: &[
             BARS,
             Argument::new("years", Kind::Number, "The length of the window in years.", "5"),
@@ -69,12 +69,12 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "yield_curve",
         category: category::VOLATILITY,
-        help: "Zero rates, discount factors and forward rates at any terms, by raw interpolation: linear in rate times term.",
+        help: "Zero rates, discount factors and forward rates at any terms. It interpolates the logarithm of the discount factor linearly (raw interpolation).",
         arguments: &[
             Argument::new(
                 "curve",
                 Kind::Data,
-                "The columns term and rate, or term and discount; or a history of curves, whose last is taken. The option instrument says what the rates are.",
+                "The columns term and rate, or term and discount; or a history of curves, of which the latest is used. The option instrument says what kind of rates they are.",
                 "{term,zero_rate;0.25,0.05;5,0.065;30,0.08}",
             ).of(&curves::KIND),
             TERMS.shown_as("1,2,5,10,20,30"),
@@ -87,7 +87,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "forward_series",
         category: category::VOLATILITY,
-        help: "The constant-term forward at each price, and the floating-term forward of a contract that starts at the first price and is renewed when it expires.",
+        help: "Two series of forward prices from a price history: the constant-term forward, and the floating-term forward of a contract that starts on the first date and is renewed at each expiry.",
         arguments: &[PRICES, YEARS.shown_as("5"), SAMPLE_CURVES, Argument::options("dividend_yield=0.02")],
         options: history::options,
         has_chart: true,
@@ -96,7 +96,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "forward_volatility",
         category: category::VOLATILITY,
-        help: "Two term structures: the terminal volatility of constant-term forwards (ctf) and the mean realised volatility of floating-term ones (ftf), beside the same figures for the spot.",
+        help: "The term structures of the terminal volatility of constant-term forwards (ctf) and of the mean realised volatility of floating-term forwards (ftf), beside the same measures for the spot price.",
         arguments: &[PRICES, TERMS, SAMPLE_CURVES, Argument::options("dividend_yield=0.02")],
         options: || [vec![&UNBIASED, &forwards::DEMEAN], history::options()].concat(),
         has_chart: true,

@@ -15,7 +15,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "safex_skews",
         category: category::VOLATILITY,
-        help: "The Safex quadratic of each quoted term, beta0 + beta1 K + beta2 K^2 in the moneyness K, with its at-the-money volatility and the power law through those.",
+        help: "Fits the Safex skew beta0 + beta1 K + beta2 K^2, where K is the moneyness, to each quoted term. Gives each term's at-the-money volatility, and the power law fitted to those volatilities.",
         arguments: &[QUOTES, Argument::options("")],
         options: Vec::new,
         has_chart: true,
@@ -24,12 +24,12 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "safex_blend",
         category: category::VOLATILITY,
-        help: "A long-term surface: today's Safex skews on a term structure that moves from today's to the average of past ones. One row for each term.",
+        help: "A long-term volatility surface from today's Safex skews, on an at-the-money term structure that moves from today's to the historical average. Gives a row for each term.",
         arguments: &[
             Argument::new(
                 "parameters",
                 Kind::Data,
-                "Parameters of the model safex, a row for each date and today's last, with an optional column weight.",
+                "A history of the parameters of the model safex, with a row for each date and today's row last. A column weight is optional.",
                 "{theta,lambda,theta1,lambda1,theta2,lambda2;0.24,-0.02,-0.9,0.4,0.25,0.4;0.16,-0.1,-0.8,0.4,0.22,0.4}",
             ),
             TERMS.shown_as("1,2,5,10,20,30"),
@@ -44,12 +44,12 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "arbitrage_check",
         category: category::VOLATILITY,
-        help: "The spread, butterfly and calendar arbitrages in a surface or in quotes, each with the option that is too dear and the profit over the forward. A sound surface gives one row, none.",
+        help: "Finds spread, butterfly and calendar arbitrage in a volatility surface or in option quotes. Each row gives the overpriced option and the profit as a fraction of the forward. If there is no arbitrage, the only row is none.",
         arguments: &[
             Argument::new(
                 "surface",
                 Kind::Data,
-                "A surface as the other functions give it, with its header, or option quotes.",
+                "A volatility surface as the other functions give it, with its header; or option quotes.",
                 "{term,0.9,1,1.1;1,0.22,0.3,0.19;2,0.21,0.2,0.19}",
             )
             .of(&quotes::KIND),

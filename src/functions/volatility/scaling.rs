@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 const IMPLIED: Argument = Argument::new(
     "implied",
     Kind::Data,
-    "Option quotes at the last price, or at-the-money volatilities with a row for each date and a column for each term, named like 3m or 1y.",
+    "Option quotes on the date of the last price; or at-the-money implied volatilities, with a row for each date and a column for each term, named like 3m or 1y.",
     "{date,3m,1y;2012-12,0.19,0.21;2014-12,0.18,0.2;2016-12,0.15,0.18;2018-11,0.2,0.19}",
 ).of(&quotes::OR_HISTORY);
 const BY: Key = Key::choice("by", &["date", "year"]).about("volatility scaling");
@@ -23,7 +23,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "implied_ratios",
         category: category::VOLATILITY,
-        help: "Each at-the-money implied volatility over the terminal historical volatility of its term, measured on the prices up to its date.",
+        help: "The ratio of each at-the-money implied volatility to the terminal historical volatility for the same term, which is measured from the prices up to the date of the quote.",
         arguments: &[PRICES, IMPLIED, CURVES, Argument::options("")],
         options: || [vec![&BY], ratios::options()].concat(),
         has_chart: true,
@@ -32,7 +32,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "scaled_volatility",
         category: category::VOLATILITY,
-        help: "Terminal historical volatility times the ratio of implied to historical, which is measured at the quoted terms and extrapolated to the rest.",
+        help: "Terminal historical volatility multiplied by the ratio of implied to historical volatility. The ratio is measured at the quoted terms and extrapolated to the others.",
         arguments: &[PRICES, IMPLIED, TERMS, CURVES, Argument::options("")],
         options: || [vec![&ratios::EXTRAPOLATION], ratios::options()].concat(),
         has_chart: true,

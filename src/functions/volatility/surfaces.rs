@@ -14,7 +14,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "bev_surface",
         category: category::VOLATILITY,
-        help: "Break-even volatility: the volatility at which delta-hedging each option through the price history made no profit. One row for each term.",
+        help: "The break-even volatility surface: for each term and strike, the volatility at which delta-hedging the option through the price history would have made neither a profit nor a loss. Gives a row for each term.",
         arguments: &[PRICES, TERMS, MONEYNESS, CURVES, Argument::options("")],
         options: break_even::options,
         has_chart: true,
@@ -27,7 +27,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "cv_surface",
         category: category::VOLATILITY,
-        help: "Canonical valuation: the implied volatilities of history's own returns, reweighted to price the forward and any quotes. One row for each term, ending in its effective sample size.",
+        help: "The volatility surface by canonical valuation, which reweights historical returns so that they price the forward and any option quotes. Gives a row for each term, with the effective sample size in the last column.",
         arguments: &[PRICES, TERMS, MONEYNESS, CURVES, SOME_QUOTES, Argument::options("")],
         options: canonical::options,
         has_chart: true,
@@ -43,7 +43,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "cv_price",
         category: category::VOLATILITY,
-        help: "European put and call prices by canonical valuation, at the rate and dividend yield of the last price. One row for each strike.",
+        help: "European put and call prices by canonical valuation, using the interest rate and dividend yield on the date of the last price. Gives a row for each strike.",
         arguments: &[
             PRICES,
             Argument::new("spot", Kind::Number, "Today's level of the index or basket.", "100"),
@@ -60,7 +60,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "cv_weights",
         category: category::VOLATILITY,
-        help: "The risk-neutral distribution of canonical valuation, to price any payoff: each window's start, its final price over the forward, and its weight.",
+        help: "The risk-neutral distribution from canonical valuation, with which any payoff can be priced. Each row gives the start of a historical window, its final price divided by the forward, and its probability weight.",
         arguments: &[PRICES, YEARS, CURVES, SOME_QUOTES, Argument::options("from=2016")],
         options: canonical::options,
         has_chart: true,
@@ -69,7 +69,7 @@ pub static FUNCTIONS: &[Function] = &[
     Function {
         name: "implied_surface",
         category: category::VOLATILITY,
-        help: "The implied volatilities of any model that prices options. One row for each term.",
+        help: "The implied volatility surface of any model that prices options, with a row for each term.",
         arguments: &[
             Argument::model("heston;v0=0.03;kappa=1.5;theta=0.06;eta=0.6;rho=-0.7"),
             TERMS.shown_as("0.25,1,5,10,30"),

@@ -14,7 +14,7 @@ const RATIO: Key = Key::new("ratio", "");
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "volatility_term_structure",
     category: category::VOLATILITY,
-    help: "A model's annual volatility of the log return over each term: exact where there is a closed form, and otherwise simulated, with a standard error.",
+    help: "The annualised volatility of a model's log return over each term. It is exact where there is a closed form, and otherwise simulated, with a standard error.",
     arguments: &[
         Argument::model("sample:sp500_gjr"),
         Argument::new("terms", Kind::List, "The terms in years.", "").or("0.25,0.5,1,2,3,5,7,10,15,20,30,40,50"),
