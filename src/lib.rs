@@ -50,7 +50,7 @@ pub mod internal {
 
     /// A whole close from one file.
     pub mod close {
-        pub use crate::close::{Finished, MEASURES, REPORT, compare, init, run, verify};
+        pub use crate::close::{Finished, MEASURES, REPORT, compare, init, recorded_files, run, verify};
     }
 
     /// One page on a model.

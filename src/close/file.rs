@@ -15,6 +15,9 @@ const LONGEST_NAME: usize = 31;
 /// Windows has no such files, and the workbook no such further sheets.
 const RESERVED: [&str; 7] = ["con", "prn", "aux", "nul", "history", "steps", "inputs"];
 
+/// The endings of the files whose names may be followed by `#sheet`.
+const WORKBOOKS: [&str; 5] = [".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"];
+
 /// A file, or a set's folder, that is given to the close.
 pub struct Given {
     /// As the close's file has it, without any `#sheet`.
@@ -53,8 +56,10 @@ pub enum Place<'a> {
 
 impl Given {
     fn new(written: String, within: &str) -> Result<Self> {
-        let (path, sheet) =
-            written.split_at(written.to_ascii_lowercase().find(".xlsx#").map_or(written.len(), |at| at + 5));
+        let lower_case = written.to_ascii_lowercase();
+        let ends_workbook = |&at: &usize| WORKBOOKS.iter().any(|ending| lower_case[..at].ends_with(ending));
+        let sheet_start = written.match_indices('#').map(|(at, _)| at).find(ends_workbook);
+        let (path, sheet) = written.split_at(sheet_start.unwrap_or(written.len()));
         // A run is verified on any system, whichever made it.
         let name = path
             .trim_end_matches(['/', '\\'])

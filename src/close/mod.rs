@@ -16,6 +16,6 @@ mod workbook;
 
 pub use comparison::compare;
 pub use folder::REPORT;
-pub use record::verify;
+pub use record::{recorded_files, verify};
 pub use running::{Finished, run};
 pub use templates::{MEASURES, init};

@@ -11,7 +11,7 @@ use esgkit_numerics::{Result, progress};
 use esgkit_sets::{checksum, file_error};
 use esgkit_table::{Notes, Table, list};
 use serde_json::{Map, Value, json};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const FORMAT: u64 = 1;
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -55,6 +55,19 @@ pub fn write(close: &Close, folder: &Path, inputs: &Table, taken: &[Taken]) -> R
     folder::write_text(&folder.join(RECORD), &format!("{record:#}\n"))
 }
 
+fn read(folder: &Path) -> Result<Value> {
+    let path = folder.join(RECORD);
+    ensure!(path.is_file(), File, "{} is no finished run, as it has no {RECORD}", folder.display());
+    serde_json::from_str(&decode::text(&path)?).map_err(|cause| file_error(&path, cause))
+}
+
+/// The paths of a run's record and of every file that the record lists.
+pub fn recorded_files(folder: &Path) -> Vec<PathBuf> {
+    let record = read(folder).unwrap_or_default();
+    let listed = record["files"].as_object().into_iter().flat_map(Map::keys);
+    listed.map(String::as_str).chain([RECORD]).map(|name| folder.join(name)).collect()
+}
+
 /// A finished run, whose files are those of its record.
 pub struct Kept {
     pub close: Close,
@@ -63,10 +76,9 @@ pub struct Kept {
 
 impl Kept {
     pub fn open(folder: &Path) -> Result<Self> {
-        let path = folder.join(RECORD);
-        ensure!(path.is_file(), File, "{} is no finished run, as it has no {RECORD}", folder.display());
-        let record: Value = serde_json::from_str(&decode::text(&path)?).map_err(|cause| file_error(&path, cause))?;
+        let record = read(folder)?;
         let (Some(files), true) = (record["files"].as_object(), record["format"] == FORMAT) else {
+            let path = folder.join(RECORD);
             fail!(File, "{} is not a record of format {FORMAT}; a later version may have written it", path.display())
         };
         let present = folder::files(folder)?;

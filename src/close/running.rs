@@ -148,9 +148,13 @@ fn export(arguments: &[Table], options: &[Pair], set: &Path) -> Result<Answer> {
     let whole = |place: usize, name: &str| {
         keys::whole_u64(name, &arguments[place].cells().iter().map(Cell::to_string).collect::<Vec<_>>().join(","))
     };
-    let (model, notes) = (find_model(&arguments[0])?, Notes::default());
+    // A size that a 32-bit host cannot hold is then refused as past its limit.
+    let size = |place: usize, name: &str| whole(place, name).map(|size| usize::try_from(size).unwrap_or(usize::MAX));
+    let model = find_model(&arguments[0])?;
+    let notes = Notes::default();
     let options: Vec<String> = options.iter().map(|pair| format!("{}={}", pair.name, pair.value)).collect();
-    let (range, steps) = ((whole(2, "first_scenario")?, whole(3, "count")? as usize), whole(4, "steps")? as usize);
+    let range = (whole(2, "first_scenario")?, size(3, "count")?);
+    let steps = size(4, "steps")?;
     let summary = registry::files(&notes).export(&model, whole(1, "seed")?, range, steps, &options.join(";"), set)?;
     notes.add(format!("wrote {summary}"));
     Ok(Answer { table: Table::default(), notes: notes.take(), chart: None, model: None, failure: None })

@@ -56,7 +56,8 @@ pub fn run(name: &str, matches: &ArgMatches) -> Outcome {
             progress::note(&format!("wrote {}; open its {}", folder.display(), close::REPORT));
         }
         _ => {
-            destination::check(&Vec::from_iter(matches.get_one::<String>("output").map(Path::new)), &[])?;
+            let inputs = ["before", "after"].map(|run| close::recorded_files(&path(run))).concat();
+            destination::check(&Vec::from_iter(matches.get_one::<String>("output").map(Path::new)), &inputs)?;
             let notes = Notes::default();
             let table = close::compare(&path("before"), &path("after"), word("step"), &notes)?;
             notes.take().iter().for_each(|note| progress::note(note));

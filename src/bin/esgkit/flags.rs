@@ -4,8 +4,9 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 pub use esgkit::internal::report::commands::dashed;
 use esgkit::internal::report::commands::{flag_name, is_switch};
-use esgkit::internal::{Key, OptionGroup, grouped, option_help};
+use esgkit::internal::{Key, OptionGroup, grouped, option_help, pairs};
 use std::ffi::OsStr;
+use std::path::PathBuf;
 
 /// Shows choices in help and completions, and lets any text through: the library knows their other spellings.
 #[derive(Clone)]
@@ -83,4 +84,12 @@ pub fn option_text(keys: &[&'static Key], matches: &ArgMatches) -> String {
         parts.extend(values.filter(is_own).map(|value| format!("{lead}{value}")));
     }
     parts.join(";")
+}
+
+/// The files that the option `mapping` names in this option text, for any table.
+pub fn mapping_files(options: &str) -> Vec<PathBuf> {
+    // Text that cannot be read is refused by the call itself.
+    let options = pairs(&options.into()).unwrap_or_default();
+    let mappings = options.iter().filter(|(name, _)| name.rsplit('.').next() == Some("mapping"));
+    mappings.map(|(_, path)| path.to_string().into()).collect()
 }

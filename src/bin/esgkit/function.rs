@@ -92,13 +92,13 @@ fn input_files(function: &Function, matches: &ArgMatches) -> Vec<PathBuf> {
     };
     let options =
         function.tables().all().next().map_or(String::new(), |_| flags::option_text(&function.keys(), matches));
-    let mappings = options.split(';').filter_map(|option| option.split_once("mapping=")).map(|(_, path)| path.into());
+
     function
         .arguments
         .iter()
         .flat_map(files)
         .chain(imported.into_iter().flatten().flat_map(within))
-        .chain(mappings)
+        .chain(flags::mapping_files(&options))
         .collect()
 }
 

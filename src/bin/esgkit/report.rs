@@ -41,12 +41,15 @@ fn flagged_keys() -> Vec<&'static Key> {
 pub fn run(matches: &ArgMatches) -> Outcome {
     let word = |name: &str| matches.get_one::<String>(name).map_or("", String::as_str);
     let path = Path::new(word("output"));
-    let files = [inputs::file(Kind::Model, word("model")), inputs::file(Kind::Data, word("data"))];
-    destination::check(&[path], &files.into_iter().flatten().collect::<Vec<_>>())?;
     let is_given = |name: &&str| matches.value_source(name) == Some(ValueSource::CommandLine);
     let given = ARGUMENTS.into_iter().filter(is_given).map(|name| format!("{name}={}", word(name)));
     let options: Vec<String> = given.chain([flags::option_text(&flagged_keys(), matches)]).collect();
-    write(word("model"), word("data"), &options.join(";"), path)
+    let options = options.join(";");
+    let mut files = flags::mapping_files(&options);
+    files.extend(inputs::file(Kind::Model, word("model")));
+    files.extend(inputs::file(Kind::Data, word("data")));
+    destination::check(&[path], &files)?;
+    write(word("model"), word("data"), &options, path)
 }
 
 /// Writes the page. If its tests do not pass, that is then the error.

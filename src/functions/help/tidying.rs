@@ -93,6 +93,11 @@ fn tidy(call: &Call) -> Result<Table> {
     let table = match show {
         "decisions" => return decisions(call, read),
         "cascade" => {
+            ensure!(
+                !call.options.has(&KIND) || kind == "series",
+                Argument,
+                "kind={kind} has no effect with show=cascade; leave it out"
+            );
             let data = call.frame("data")?;
             call.side_by_side(&data, &cascade::series(&data)?)?
         }

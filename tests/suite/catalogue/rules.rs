@@ -63,6 +63,7 @@ fn mistakes_in_a_call_are_named() {
         &["seris", "did you mean series?"],
     );
     assert_mentions(&refusal!("simulate_path", "za-2018", 1, 0, 5, "regime=1"), &["regime", "no effect"]);
+    assert_mentions(&refusal!("tidy", "sample:cascade", "show=cascade;kind=curve"), &["kind=curve", "no effect"]);
     assert_mentions(&refusal!("simulate_path", "hardy-tse", 1.5, 0, 5), &["seed", "whole number"]);
 }
 

@@ -77,6 +77,10 @@ fn no_run_overwrites_another() {
     assert_eq!(record("2025-12-31"), record("2025-12-31_2"), "every file is the same, to the byte");
     assert_mentions(&message(folder.path(), &["run", "close.toml", "-o", "2025-12-31"], 1), &["exists"]);
     assert_mentions(&message(folder.path(), &["init", "2025-12-31"], 1), &["exists"]);
+    for output in ["2025-12-31/results/value.csv", "2025-12-31_2/record.json"] {
+        let words = ["compare-runs", "2025-12-31", "2025-12-31_2", "-o", output];
+        assert_mentions(&message(folder.path(), &words, 1), &["would replace the input"]);
+    }
     assert_eq!(names_in(folder.path()), ["2025-12-31", "2025-12-31_2", "book.csv", "close.toml", "curve.csv"]);
 }
 
@@ -115,4 +119,18 @@ fn the_real_world_template_runs_without_a_warning() {
     assert_mentions(&stdout(output), &["reserve", "sets/scenarios"]);
     let report = fs::read_to_string(folder.path().join("own/2025-12-31/report.html")).unwrap();
     assert_mentions(&report, &["reserve, CTE at 0.7", "Funnel of doubt"]);
+}
+
+#[test]
+fn an_input_may_be_a_sheet_of_any_kind_of_workbook() {
+    let rows = r#"<row r="1"><c r="A1" t="inlineStr"><is><t>x</t></is></c></row>"#.to_owned()
+        + &(2..6).map(|row| format!(r#"<row r="{row}"><c r="A{row}"><v>{row}</v></c></row>"#)).collect::<String>();
+    let workbook = crate::data::saved_files::workbook(&[("Notes", String::new()), ("Data", rows)], false);
+    let folder = laid_out(
+        "valuation_date = 2025-12-31\nseed = 1\n[inputs]\nseries = 'macros.XLSM#Data'\n\
+         [steps.moments]\ncall = 'describe'\ndata = '@series'\n",
+    );
+    fs::write(folder.path().join("macros.XLSM"), workbook).unwrap();
+    run(folder.path(), "run");
+    assert_eq!(lookup(&read(&folder.path().join("run/results/moments.csv")), "mean", "value"), 3.5);
 }

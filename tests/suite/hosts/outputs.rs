@@ -55,7 +55,11 @@ fn an_output_that_names_an_input_is_refused_before_the_work() {
         "value-policies sample:economy sample:policies mortality=data.csv -o data.csv",
         "report rsln2 data.csv -o data.csv",
         "report model.json;mu1=0.01 -o model.json",
+        "describe data.csv --mapping mapping.txt -o mapping.txt",
+        "describe data.csv --options=DATA.MAPPING=mapping.txt -o mapping.txt",
+        "report rsln2 data.csv --mapping mapping.txt -o mapping.txt",
     ];
+    fs::write(folder.path().join("mapping.txt"), "from=1990\n").unwrap();
     assert_harmless(folder.path(), "would replace the input", &lines);
 }
 
