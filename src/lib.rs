@@ -28,6 +28,8 @@ pub mod ffi;
 pub use esgkit_numerics::{Error, ErrorKind, Result};
 pub use esgkit_table::{Cell, Table};
 
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
 /// Calls a function of the catalogue. Arguments left out at the end, and blank ones, take their defaults.
 pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
     Ok(functions::find(function)?.call(arguments)?.table)
@@ -37,25 +39,26 @@ pub fn call(function: &str, arguments: &[&Table]) -> Result<Table> {
 #[doc(hidden)]
 pub mod internal {
     pub use crate::functions::{
-        Answer, Argument, CATEGORIES, Chart, FIRST, Function, Kind, catalogue, find, number_list,
+        Answer, Argument, CATEGORIES, Chart, Function, Kind, MOST_USED, catalogue, find, number_list,
     };
-    pub use crate::functions::{OptionGroup, Tables, grouped, option_groups, option_help, reading_options};
+    pub use crate::functions::{OptionGroup, grouped, option_groups, option_help, reading_options};
     pub use crate::functions::{find_model, import_paths};
-    pub use esgkit_core::model::Model;
-    pub use esgkit_core::model::stored::Contents;
+
     pub use esgkit_import::decode;
     pub use esgkit_numerics::progress::{Observer, observe};
     pub use esgkit_table::keys::whole_u64;
-    pub use esgkit_table::{Date, Key, Notes, Options, WARNING, pairs};
+    pub use esgkit_table::{Key, Notes, Options, WARNING, pairs};
 
     /// A whole close from one file.
     pub mod close {
-        pub use crate::close::{Finished, MEASURES, REPORT, compare, init, recorded_files, run, verify};
+        pub use crate::close::{FinishedRun, MEASURES, REPORT, compare, init, recorded_files, run, verify};
     }
 
     /// One page on a model.
     pub mod report {
-        pub use crate::report::{Request, USUAL_RATE, USUAL_SCENARIOS, USUAL_SEED, USUAL_YEARS, commands, keys};
+        pub use crate::report::{
+            DEFAULT_RATE, DEFAULT_SCENARIOS, DEFAULT_SEED, DEFAULT_YEARS, Request, commands, keys,
+        };
     }
 
     /// A call whose arguments are the cells of a sheet, with the `date_system` that `esg_set_sheet` takes.
@@ -69,13 +72,13 @@ pub mod internal {
 
     /// Results for people.
     pub mod pages {
-        pub use crate::pages::{Page, VERDICTS, csv, rounded, svg, verdict_of, without_overall};
+        pub use crate::pages::{csv, rounded, svg};
     }
 
     /// Scenario sets on disk.
     pub mod export {
         pub use crate::registry::files;
-        pub use esgkit_sets::export::{is_formula, options};
+        pub use esgkit_sets::export::options;
         pub use esgkit_sets::{checksum, is_set, patiently};
     }
 

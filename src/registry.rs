@@ -1,9 +1,9 @@
 //! The list of model families. A new model is its own file and one line here.
 
 use esgkit_core::market::quotes::Quotes;
-use esgkit_core::model::Registry;
+
 use esgkit_core::model::entries::Entries;
-use esgkit_core::model::{Family, MarketData, Model, Preset, Spec, assembly};
+use esgkit_core::model::{Family, MarketData, Model, Preset, Registry, Spec, assembly};
 use esgkit_models::equity::deterministic::{barrie_hibbert, safex};
 use esgkit_models::equity::{garch, heston, joint, local, lognormal, regimes, stable};
 use esgkit_models::{academy, cascade, credit, currencies, economy, rates};
@@ -11,12 +11,10 @@ use esgkit_numerics::Result;
 use esgkit_sets::export::Files;
 use esgkit_sets::stored;
 use esgkit_studies::dividends::{dlm, regression};
-use esgkit_table::Source;
-use esgkit_table::terms;
-use esgkit_table::{Cell, Frame, Key, Notes, Options, Table, quoted, suggest};
+use esgkit_table::{Cell, Frame, Key, Notes, Options, Source, Table, quoted, suggest, terms};
 use std::ops::Range;
 
-/// Listings show them in this order.
+/// Every family, in the order of listings.
 pub static FAMILIES: &[&Family] = &[
     &regimes::ILN,
     &regimes::AR1,
@@ -100,7 +98,7 @@ pub fn overridden(mut entries: Entries, overrides: Entries) -> Result<Spec> {
     Ok(spec)
 }
 
-fn to_fit(name: &str) -> Result<&'static Family> {
+fn family_to_fit(name: &str) -> Result<&'static Family> {
     let (family, preset) = lookup(name)?;
     ensure!(preset.is_none(), Model, "{name} is a preset, not a model to fit; fit {}", family.name);
     Ok(family)
@@ -108,21 +106,22 @@ fn to_fit(name: &str) -> Result<&'static Family> {
 
 /// Whether a model is fitted to a market's quotes, and not to a series.
 pub fn takes_quotes(name: &str) -> Result<bool> {
-    to_fit(name).map(|family| family.calibrate.is_some() || family.fit_quotes.is_some())
+    family_to_fit(name).map(|family| family.calibrate.is_some() || family.fit_quotes.is_some())
 }
 
+/// Fits a model to a series.
 pub fn fit(name: &str, data: &Frame, options: &Options) -> Result<Model> {
-    let family = to_fit(name)?;
+    let family = family_to_fit(name)?;
     ensure!(!takes_quotes(name)?, Unsupported, "model {} is fitted to a market's quotes, not to a series", family.name);
     let fit = family
         .fit
         .ok_or_else(|| error!(Unsupported, "model {} is not fitted to data; give its entries", family.name))?;
-    finished(fit(family, data, options)?, &data.notes)
+    fitted_model(fit(family, data, options)?, &data.notes)
 }
 
 /// Fits a model to a table of the kind that it takes.
 pub fn fit_table(name: &str, source: &Source) -> Result<Model> {
-    match to_fit(name)? {
+    match family_to_fit(name)? {
         family if family.fit_quotes.is_some() => fit_quotes(family, &Quotes::read(source)?, &source.options),
         family if family.calibrate.is_some() => {
             fit_market(family, &MarketData { quotes: source, curve: None, weights: None, given: Vec::new() })
@@ -131,23 +130,26 @@ pub fn fit_table(name: &str, source: &Source) -> Result<Model> {
     }
 }
 
+/// Calibrates a model to option quotes.
 pub fn fit_quotes(family: &'static Family, quotes: &Quotes, options: &Options) -> Result<Model> {
     let fit =
         family.fit_quotes.ok_or_else(|| error!(Argument, "model {} is not fitted to option quotes", family.name))?;
     options.notes.settled()?;
-    finished(fit(family, quotes, options)?, &options.notes)
+    fitted_model(fit(family, quotes, options)?, &options.notes)
 }
 
+/// Calibrates a model of interest rates or credit to market data.
 pub fn fit_market(family: &'static Family, market: &MarketData) -> Result<Model> {
     let fit = family
         .calibrate
         .ok_or_else(|| error!(Argument, "curve and weights are for hull-white, g2 and lmm, not {}", family.name))?;
-    finished(fit(family, market, &market.quotes.options)?, &market.quotes.options.notes)
+    fitted_model(fit(family, market, &market.quotes.options)?, &market.quotes.options.notes)
 }
 
-fn finished(mut spec: Spec, notes: &Notes) -> Result<Model> {
+/// Builds the model of a fit, with the warnings about its data and a note on its status.
+fn fitted_model(mut spec: Spec, notes: &Notes) -> Result<Model> {
     let family = spec.family;
-    // What was doubted in the data stays in doubt wherever the model is used.
+    // A warning about the data is repeated wherever the model is used.
     notes.warnings().into_iter().for_each(|warning| spec.warn(warning));
     let status = spec.reported("status").and_then(Cell::text).filter(|status| *status != "converged");
     status.inspect(|status| notes.add(format!("{} status: {status}", family.name)));
@@ -169,30 +171,34 @@ pub fn fit_rows(name: &str, data: &Frame, rows: Range<usize>, options: &Options)
     }
 }
 
+/// The options that one family's fit reads.
+pub fn options_of(family: &Family) -> Vec<&'static Key> {
+    [family.settings, family.fit_options].concat()
+}
+
 /// The options that some family's fit reads.
 pub fn fit_options() -> Vec<&'static Key> {
     fit_options_of(|_| true)
 }
 
-/// The same, of the families that `is_wanted` picks.
+/// The options that the fits of the families picked by `is_wanted` read.
 pub fn fit_options_of(is_wanted: fn(&Family) -> bool) -> Vec<&'static Key> {
     FAMILIES
         .iter()
         .filter(|family| (family.fit.is_some() || family.fit_quotes.is_some()) && is_wanted(family))
-        .flat_map(|family| [family.settings, family.fit_options].concat())
+        .flat_map(|family| options_of(family))
         .collect()
 }
 
 /// The options that only the fits of other families read. Without a name, those of every family.
 pub fn options_of_other_fits(name: Option<&str>) -> Result<Vec<&'static Key>> {
-    let own = |family: &'static Family| [family.settings, family.fit_options].concat();
     let named = |name: &str| {
         let unknown =
             || error!(Argument, "unknown model {}; {}", quoted(name), suggest(name, FAMILIES.iter().map(|it| it.name)));
         FAMILIES.iter().find(|family| family.name.eq_ignore_ascii_case(name.trim())).ok_or_else(unknown)
     };
-    let wanted = name.map(named).transpose()?.map(|family| own(family)).unwrap_or_default();
-    Ok(FAMILIES.iter().flat_map(|family| own(family)).filter(|key| !wanted.contains(key)).collect())
+    let wanted = name.map(named).transpose()?.map(|family| options_of(family)).unwrap_or_default();
+    Ok(FAMILIES.iter().flat_map(|family| options_of(family)).filter(|key| !wanted.contains(key)).collect())
 }
 
 /// The options that some family's calibration to the market reads.
@@ -200,7 +206,7 @@ pub fn calibration_options() -> Vec<&'static Key> {
     FAMILIES.iter().filter(|family| family.calibrate.is_some()).flat_map(|family| family.fit_options).copied().collect()
 }
 
-/// What writes and checks sets of any model.
+/// The writer and checker of scenario sets, for any model.
 pub fn files(notes: &Notes) -> Files<'_> {
     Files { registry: REGISTRY, notes }
 }

@@ -3,11 +3,11 @@
 //! The earlier book is valued again on the earlier shocks as the later economy is brought in, a part at a time. Each step
 //! is the difference of two such values, so the steps add up.
 
-use super::folder::SETS;
-use super::record::{self, Kept};
+use super::entries::Pair;
+use super::folder::{model_of, set_of, table_of};
+use super::record::{self, StoredRun};
 use super::running::Run;
 use super::step::{Source, Step};
-use super::values::Pair;
 use crate::functions::find_model;
 use crate::pages::position;
 use esgkit_core::model::{Model, Spec};
@@ -19,7 +19,7 @@ use std::path::Path;
 
 const VALUATION: &str = "value_policies";
 /// The entries of a part that are today's prices: curves, inflation swaps, exchange rates and spreads.
-const LEVELS: [&str; 10] = [
+const MARKET_PRICES: [&str; 10] = [
     "curve",
     "curve_reach",
     "extrapolate_from",
@@ -31,57 +31,50 @@ const LEVELS: [&str; 10] = [
     "transition",
     "revaluation",
 ];
-/// The options that say how scenarios are drawn, and those that only shape a result.
-const DRAWING: [&str; 7] = ["seed", "count", "scenarios", "sampling", "sobol_points", "bridge_years", "antithetic"];
-const SHAPING: [&str; 4] = ["by", "greeks", "flows", "best_estimate"];
+/// The options that say how scenarios are drawn.
+const SAMPLING_OPTIONS: [&str; 7] =
+    ["seed", "count", "scenarios", "sampling", "sobol_points", "bridge_years", "antithetic"];
+/// The options that change only the rows and columns of a valuation.
+const LAYOUT_OPTIONS: [&str; 4] = ["by", "greeks", "flows", "best_estimate"];
 /// The terms at which a curve's change is shown.
 const TERMS: [&str; 6] = ["1", "5", "10", "20", "30", "50"];
 
-type Facts = Vec<(String, Cell)>;
+type NamedValues = Vec<(String, Cell)>;
 
-/// What a run's later steps were given of its earlier ones.
-fn results<'a>(kept: &'a Kept, folder: &'a Path) -> Result<Run<'a>> {
+/// Reads back the results that a stored run's later steps were given: every model, and any other input of a valuation.
+fn results<'a>(stored: &'a StoredRun, folder: &'a Path) -> Result<Run<'a>> {
     let mut results = BTreeMap::new();
-    for step in &kept.close.steps {
-        // The record's names are not followed, as it could name any file.
-        let [set, model, table] = [
-            format!("{SETS}/{}", step.name),
-            format!("results/{}.json", step.name),
-            format!("results/{}.csv", step.name),
-        ]
-        .map(|name| folder.join(name));
-        let is_used = |later: &Step| {
-            later.call() == VALUATION
-                && later
-                    .arguments
-                    .iter()
-                    .any(|given| matches!(&given.1, Source::Named { name, .. } if *name == step.name))
-        };
+    for step in &stored.close.steps {
+        // The paths in the record are not used, because they could name any file.
+        let [set, model, table] = [set_of, model_of, table_of].map(|path_of| folder.join(path_of(&step.name)));
+        let is_this_step = |source: &Source| matches!(source, Source::Named { name, .. } if *name == step.name);
+        let is_used =
+            |later: &Step| later.call() == VALUATION && later.arguments.iter().any(|(_, source)| is_this_step(source));
         if model.is_file() {
             results.insert(step.name.clone(), find_model(&decode::model(&model)?)?.block());
-        } else if kept.close.steps.iter().any(is_used) {
+        } else if stored.close.steps.iter().any(is_used) {
             results.insert(
                 step.name.clone(),
                 if set.is_dir() { set.display().to_string().into() } else { decode::file(&table)? },
             );
         }
     }
-    Ok(Run { close: &kept.close, inputs: folder, results })
+    Ok(Run { close: &stored.close, inputs: folder, results })
 }
 
 /// A run's settings, inputs and steps, each under the name of its section.
-fn facts(kept: &Kept, folder: &Path) -> Result<[(&'static str, Facts); 3]> {
+fn settings_by_section(stored: &StoredRun, folder: &Path) -> Result<[(&'static str, NamedValues); 3]> {
     let settings = ["valuation_date", "seed", "version", "verdict"]
-        .map(|key| (key.into(), kept.record[key].as_str().unwrap_or_default().into()));
-    let mut inputs: Facts = Vec::new();
-    for row in record::inputs(&kept.close, folder)?.iter_rows().skip(1) {
+        .map(|key| (key.into(), stored.record[key].as_str().unwrap_or_default().into()));
+    let mut inputs: NamedValues = Vec::new();
+    for row in record::inputs(&stored.close, folder)?.iter_rows().skip(1) {
         let is_further = inputs.iter().any(|known| row[0].text() == Some(&known.0));
         inputs.push((if is_further { format!("{} {}", row[0], row[1]) } else { row[0].to_string() }, row[2].clone()));
     }
     let named = |owner: &str, pairs: &[Pair]| {
-        pairs.iter().map(|pair| (format!("{owner}.{}", pair.name), pair.value.clone())).collect::<Facts>()
+        pairs.iter().map(|pair| (format!("{owner}.{}", pair.name), pair.value.clone())).collect::<NamedValues>()
     };
-    inputs.extend(kept.close.inputs.iter().flat_map(|input| named(&input.name, &input.options)));
+    inputs.extend(stored.close.inputs.iter().flat_map(|input| named(&input.name, &input.options)));
     let of_step = |step: &Step| {
         let arguments = step
             .arguments
@@ -91,12 +84,13 @@ fn facts(kept: &Kept, folder: &Path) -> Result<[(&'static str, Facts); 3]> {
             .into_iter()
             .chain(arguments)
             .chain(named(&step.name, &step.options))
-            .collect::<Facts>()
+            .collect::<NamedValues>()
     };
-    Ok([("run", settings.into()), ("input", inputs), ("step", kept.close.steps.iter().flat_map(of_step).collect())])
+    Ok([("run", settings.into()), ("input", inputs), ("step", stored.close.steps.iter().flat_map(of_step).collect())])
 }
 
-fn parameters(model: &Table) -> Facts {
+/// The entries of a model block that are worth comparing: no fit statistics, and a curve at a few terms only.
+fn parameters(model: &Table) -> NamedValues {
     let is_shown = |name: &str| match name.split('.').position(|word| ["curve", "swap"].contains(&word)) {
         Some(place) => TERMS.contains(&name.splitn(place + 2, '.').last().unwrap_or_default()),
         None => !name.split('.').any(|word| ["quote", "cov", "se", "checksum", "warning", "sse"].contains(&word)),
@@ -109,11 +103,12 @@ fn parameters(model: &Table) -> Facts {
         .collect()
 }
 
-fn add_changes(table: &mut Table, section: &str, before: &Facts, after: &Facts) {
+/// Adds a row for each name whose value differs.
+fn add_changes(table: &mut Table, section: &str, before: &NamedValues, after: &NamedValues) {
     let [old, new] =
-        [before, after].map(|facts| facts.iter().map(|(name, value)| (name, value)).collect::<BTreeMap<_, _>>());
-    for (name, _) in after.iter().chain(before.iter().filter(|fact| !new.contains_key(&fact.0))) {
-        let [old, new] = [&old, &new].map(|facts| facts.get(name).map_or(Cell::Empty, |&value| value.clone()));
+        [before, after].map(|values| values.iter().map(|(name, value)| (name, value)).collect::<BTreeMap<_, _>>());
+    for (name, _) in after.iter().chain(before.iter().filter(|(name, _)| !new.contains_key(name))) {
+        let [old, new] = [&old, &new].map(|values| values.get(name).map_or(Cell::Empty, |&value| value.clone()));
         let change =
             if let (Cell::Number(old), Cell::Number(new)) = (&old, &new) { (new - old).into() } else { Cell::Empty };
         if old != new {
@@ -123,49 +118,54 @@ fn add_changes(table: &mut Table, section: &str, before: &Facts, after: &Facts) 
 }
 
 /// The earlier model with the later one's prices of today, wherever both have a part.
-fn with_levels(before: &Spec, after: &Spec) -> Spec {
-    let (mut spec, is_level) =
-        (before.clone(), |name: &str| LEVELS.contains(&name.split('.').next().unwrap_or_default()));
+fn with_market_prices(before: &Spec, after: &Spec) -> Spec {
+    let mut spec = before.clone();
+    let is_market_price = |name: &str| MARKET_PRICES.contains(&name.split('.').next().unwrap_or_default());
     let has_curve = |spec: &Spec| spec.under("curve.").next().is_some();
     if before.is_a(after.family) || has_curve(before) && has_curve(after) {
-        spec.params.retain(|(name, _)| !is_level(name));
-        spec.params.extend(after.params.iter().filter(|(name, _)| is_level(name)).cloned());
+        spec.params.retain(|(name, _)| !is_market_price(name));
+        spec.params.extend(after.params.iter().filter(|(name, _)| is_market_price(name)).cloned());
         spec.void_report();
     }
     for (name, part) in &mut spec.parts {
-        after.parts.iter().filter(|later| later.0 == *name).for_each(|later| *part = with_levels(part, &later.1));
+        after
+            .parts
+            .iter()
+            .filter(|later| later.0 == *name)
+            .for_each(|later| *part = with_market_prices(part, &later.1));
     }
     spec
 }
 
 /// One run's valuation.
-struct Side<'a> {
+struct Valuation<'a> {
     run: Run<'a>,
     step: &'a Step,
     model: Table,
 }
 
-impl<'a> Side<'a> {
+impl<'a> Valuation<'a> {
     fn new(run: Run<'a>, name: &str) -> Result<Self> {
         let step = run.close.steps.iter().find(|step| step.name == name && step.call() == VALUATION);
         let step = step
             .ok_or_else(|| error!(Argument, "{} has no step {} of {VALUATION}", run.inputs.display(), quoted(name)))?;
-        let given =
-            step.arguments.iter().find(|given| given.0.name == "model").ok_or_else(|| error!(Internal, "no model"))?;
-        Ok(Self { model: run.table(given.0, &given.1)?, run, step })
+        let model = step.arguments.iter().find(|(argument, _)| argument.name == "model");
+        let (argument, source) = model.ok_or_else(|| error!(Internal, "no model"))?;
+        Ok(Self { model: run.table(argument, source)?, run, step })
     }
 
-    /// Its book's net value on a model, with the scenarios that a side draws.
-    fn value(&self, model: &Table, drawn: &Side) -> Result<f64> {
-        let (mut step, is_drawing) = (self.step.clone(), |pair: &Pair| DRAWING.contains(&pair.name.as_str()));
+    /// The net value of this run's book under a model, on scenarios that are drawn as in the run `sampled_as`.
+    fn value(&self, model: &Table, sampled_as: &Valuation) -> Result<f64> {
+        let mut step = self.step.clone();
+        let is_sampling = |pair: &Pair| SAMPLING_OPTIONS.contains(&pair.name.as_str());
         step.arguments
             .iter_mut()
-            .filter(|given| given.0.name == "model")
-            .for_each(|given| given.1 = Source::Written(model.clone()));
-        step.options.retain(|pair| !is_drawing(pair) && !SHAPING.contains(&pair.name.as_str()));
-        step.options.extend(drawn.step.options.iter().filter(|pair| is_drawing(pair)).cloned());
+            .filter(|(argument, _)| argument.name == "model")
+            .for_each(|(_, source)| *source = Source::Written(model.clone()));
+        step.options.retain(|pair| !is_sampling(pair) && !LAYOUT_OPTIONS.contains(&pair.name.as_str()));
+        step.options.extend(sampled_as.step.options.iter().filter(|pair| is_sampling(pair)).cloned());
         let has_seed = step.options.iter().any(|pair| pair.name == "seed") || find_model(model)?.stored().is_some();
-        let seed = (!has_seed).then(|| ("seed", drawn.run.close.seed.to_string()));
+        let seed = (!has_seed).then(|| ("seed", sampled_as.run.close.seed.to_string()));
         step.options.extend([("by", "total".into())].into_iter().chain(seed).map(|(name, value)| Pair {
             name: name.into(),
             line: 0,
@@ -176,23 +176,25 @@ impl<'a> Side<'a> {
     }
 }
 
-fn add_bridge(table: &mut Table, before: &Side, after: &Side, notes: &Notes) -> Result<()> {
-    let (old, new) = (find_model(&before.model)?, find_model(&after.model)?);
-    let on_hybrid = |spec: Spec| {
+/// Adds the rows that lead from the earlier value to the later one, with one cause in each.
+fn add_analysis_of_change(table: &mut Table, before: &Valuation, after: &Valuation, notes: &Notes) -> Result<()> {
+    let old = find_model(&before.model)?;
+    let new = find_model(&after.model)?;
+    let value_on = |spec: Spec| {
         old.require_equations("this step").and(new.require_equations("this step"))?;
         before.value(&Model::new(spec)?.block(), before)
     };
     let is_economy = !old.spec().parts.is_empty() && !new.spec().parts.is_empty();
     let correlations = if is_economy { &old } else { &new }.spec().params.clone();
     let steps: [(&str, &dyn Fn() -> Result<f64>); 5] = [
-        ("curve", &|| on_hybrid(with_levels(old.spec(), new.spec()))),
-        ("volatilities", &|| on_hybrid(Spec { params: correlations.clone(), ..new.spec().clone() })),
+        ("curve", &|| value_on(with_market_prices(old.spec(), new.spec()))),
+        ("volatilities", &|| value_on(Spec { params: correlations.clone(), ..new.spec().clone() })),
         ("correlations", &|| before.value(&after.model, before)),
         ("book", &|| after.value(&after.model, before)),
         ("scenarios", &|| after.value(&after.model, after)),
     ];
-    let opening = progress::part(0, 6, || before.value(&before.model, before))?;
-    let mut value = opening;
+    let initial = progress::part(0, 6, || before.value(&before.model, before))?;
+    let mut value = initial;
     for (place, (name, next)) in steps.into_iter().enumerate() {
         match progress::part(place + 1, 6, next) {
             Ok(next) => {
@@ -206,19 +208,23 @@ fn add_bridge(table: &mut Table, before: &Side, after: &Side, notes: &Notes) -> 
             }
         }
     }
-    table.push(row!["value", "total", opening, value, value - opening]);
+    table.push(row!["value", "total", initial, value, value - initial]);
     Ok(())
 }
 
-/// `step` names the valuation to explain, or is empty for the first that both runs have.
+/// Compares two runs. `step` names the valuation to explain, or is empty for the first that both runs have.
 pub fn compare(before: &Path, after: &Path, step: &str, notes: &Notes) -> Result<Table> {
-    let (old, new) = (Kept::open(before)?, Kept::open(after)?);
+    let old = StoredRun::open(before)?;
+    let new = StoredRun::open(after)?;
     let mut table = Table::with_header(["section", "item", "before", "after", "change"]);
-    for ((section, before), (_, after)) in facts(&old, before)?.iter().zip(&facts(&new, after)?) {
+    for ((section, before), (_, after)) in
+        settings_by_section(&old, before)?.iter().zip(&settings_by_section(&new, after)?)
+    {
         add_changes(&mut table, section, before, after);
     }
-    let valuations = |kept: &Kept| {
-        kept.close
+    let valuations = |stored: &StoredRun| {
+        stored
+            .close
             .steps
             .iter()
             .filter(|step| step.call() == VALUATION)
@@ -226,7 +232,8 @@ pub fn compare(before: &Path, after: &Path, step: &str, notes: &Notes) -> Result
             .collect::<Vec<_>>()
     };
     let shared = valuations(&new).into_iter().find(|name| valuations(&old).contains(name));
-    let (before, after) = (results(&old, before)?, results(&new, after)?);
+    let before = results(&old, before)?;
+    let after = results(&new, after)?;
     let Some(step) = Some(step.to_owned()).filter(|step| !step.is_empty()).or(shared) else {
         for (name, model) in &after.results {
             let named = |model: &Table| {
@@ -241,9 +248,10 @@ pub fn compare(before: &Path, after: &Path, step: &str, notes: &Notes) -> Result
         notes.add(format!("the runs share no step of {VALUATION}, so no change in value is explained"));
         return Ok(table);
     };
-    let (before, after) = (Side::new(before, &step)?, Side::new(after, &step)?);
+    let before = Valuation::new(before, &step)?;
+    let after = Valuation::new(after, &step)?;
     let [old, new] = [&before, &after].map(|side| find_model(&side.model).map(|model| parameters(&model.block())));
     add_changes(&mut table, "parameter", &old?, &new?);
     notes.add(format!("the value is the net one of the step {step}"));
-    add_bridge(&mut table, &before, &after, notes).map(|()| table)
+    add_analysis_of_change(&mut table, &before, &after, notes).map(|()| table)
 }

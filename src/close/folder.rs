@@ -13,9 +13,24 @@ pub const RECORD: &str = "record.json";
 /// The page that a run writes into its folder.
 pub const REPORT: &str = "report.html";
 pub const WORKBOOK: &str = "results.xlsx";
-pub const RESULTS: &str = "results";
+const RESULTS: &str = "results";
 pub const SETS: &str = "sets";
 const FILES: limits::Limit = limits::Limit { most: 100_000, of: "files in a run" };
+
+/// The folder of the scenario set that a step makes, relative to the run's folder.
+pub fn set_of(step: &str) -> String {
+    format!("{SETS}/{step}")
+}
+
+/// The file of the model that a step gives, relative to the run's folder.
+pub fn model_of(step: &str) -> String {
+    format!("{RESULTS}/{step}.json")
+}
+
+/// The file of the table that a step gives, relative to the run's folder.
+pub fn table_of(step: &str) -> String {
+    format!("{RESULTS}/{step}.csv")
+}
 
 /// Writes a new file, and any folders above it, through to the disk.
 pub fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
@@ -60,7 +75,8 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
 
 /// The names of all files under a folder, from that folder and with forward slashes. Links are not followed.
 pub fn files(folder: &Path) -> Result<Vec<String>> {
-    let (mut names, mut waiting) = (Vec::new(), vec![(folder.to_owned(), String::new())]);
+    let mut names = Vec::new();
+    let mut waiting = vec![(folder.to_owned(), String::new())];
     while let Some((folder, prefix)) = waiting.pop() {
         for path in entries(&folder)? {
             let name = format!("{prefix}{}", path.file_name().unwrap_or_default().display());

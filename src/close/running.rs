@@ -1,17 +1,16 @@
-//! Takes a close's steps in turn, into a folder that has its name only when all is written.
+//! Runs a close's steps in turn, into a folder that gets its final name only when everything is written.
 
-use super::file::{Close, Input, Place};
-use super::folder::{self, FILE, REPORT, RESULTS, SETS, WORKBOOK};
+use super::entries::Pair;
+use super::file::{Close, Input, InputLocation};
+use super::folder::{self, FILE, REPORT, SETS, WORKBOOK};
 use super::step::{Source, Step, table_of};
-use super::values::Pair;
-use super::{pack, record, workbook};
-use crate::functions::{Answer, Argument, Kind, find_model};
-use crate::pages::{VERDICTS, verdict_of};
+use super::{record, report, workbook};
+use crate::functions::{Answer, Argument, Kind, find_model, severity};
 use crate::registry;
 use esgkit_import::decode;
 use esgkit_numerics::{Result, progress};
 use esgkit_sets::{Staging, checksum, file_error, values_checksum};
-use esgkit_table::{Cell, Notes, Table, WARNING, keys};
+use esgkit_table::{Cell, Notes, Table, keys};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -23,14 +22,16 @@ pub struct Run<'a> {
     pub results: BTreeMap<String, Table>,
 }
 
-/// A step that has been taken.
-pub struct Taken<'a> {
+/// A step that has been run, with its result.
+pub struct CompletedStep<'a> {
     pub step: &'a Step,
     pub answer: Answer,
-    /// Its place in the folder.
-    pub kept_as: String,
-    /// Of its file, or of a set's values.
+    /// The path of the result, relative to the run's folder.
+    pub stored_as: String,
+    /// The checksum of the result's file, or of a set's values.
     pub checksum: String,
+    /// Whether the result is a scenario set, which is a folder.
+    pub is_set: bool,
 }
 
 fn full_path(path: &Path) -> Result<Table> {
@@ -56,7 +57,7 @@ impl Run<'_> {
             }
             Source::Named { name, overrides } => (name, overrides),
         };
-        let table = match self.input(name).map(|input| input.file.address(Place::Run(self.inputs))) {
+        let table = match self.input(name).map(|input| input.file.address(InputLocation::Run(self.inputs))) {
             None => self.results.get(name).cloned().ok_or_else(|| error!(Data, "the run has no result {name}")),
             Some(path) if path.is_dir() || ["policies", "files"].contains(&argument.name) => full_path(&path),
             Some(path) if matches!(argument.kind, Kind::Model | Kind::Parts) => decode::model(&path),
@@ -71,8 +72,11 @@ impl Run<'_> {
         for (argument, source) in &step.arguments {
             let Source::Named { name, .. } = source else { continue };
             let Some(input) = self.input(name) else { continue };
-            let path =
-                input.mapping.as_ref().map(|file| full_path(&file.address(Place::Run(self.inputs)))).transpose()?;
+            let path = input
+                .mapping
+                .as_ref()
+                .map(|file| full_path(&file.address(InputLocation::Run(self.inputs))))
+                .transpose()?;
             let mapping = path.map(|path| Pair {
                 name: keys::MAPPING.name.into(),
                 line: input.line,
@@ -86,14 +90,11 @@ impl Run<'_> {
         Ok(options)
     }
 
-    /// `set` is the folder for any set that the step makes.
+    /// Calls a step's function. `set` is the folder for any scenario set that the step makes.
     pub fn call(&self, step: &Step, set: &Path) -> Result<Answer> {
         let options = self.options(step)?;
-        let argument = |argument: &Argument| match (
-            step.arguments.iter().find(|given| given.0.name == argument.name),
-            argument.name,
-        ) {
-            (Some((_, source)), _) => self.table(argument, source),
+        let argument = |argument: &Argument| match (step.source_of(argument.name), argument.name) {
+            (Some(source), _) => self.table(argument, source),
             (None, "options") => Ok(table_of(&options)),
             (None, "seed") => Ok(self.close.seed.to_string().into()),
             (None, "folder") => full_path(set),
@@ -108,24 +109,24 @@ impl Run<'_> {
         step.function.call_with(&arguments.iter().collect::<Vec<_>>(), &defaults)
     }
 
-    /// Takes a step, and writes its result into this folder.
-    fn take<'s>(&mut self, step: &'s Step, folder: &Path) -> Result<Taken<'s>> {
+    /// Runs a step, and writes its result into this folder.
+    fn run_step<'s>(&mut self, step: &'s Step, folder: &Path) -> Result<CompletedStep<'s>> {
         let set = folder.join(SETS).join(&step.name);
         if step.is_export || step.function.name == "import" {
             std::fs::create_dir_all(folder.join(SETS)).map_err(|cause| file_error(folder, cause))?;
         }
         let mut answer = self.call(step, &set)?;
         let is_set = set.is_dir();
-        let kept_as = match &answer.model {
-            _ if is_set => format!("{SETS}/{}", step.name),
-            Some(_) => format!("{RESULTS}/{}.json", step.name),
-            None => format!("{RESULTS}/{}.csv", step.name),
+        let stored_as = match &answer.model {
+            _ if is_set => folder::set_of(&step.name),
+            Some(_) => folder::model_of(&step.name),
+            None => folder::table_of(&step.name),
         };
-        let path = folder.join(&kept_as);
+        let path = folder.join(&stored_as);
         match &answer.model {
             _ if is_set => answer.table = full_path(&set)?,
             Some(model) if model.stored().is_some() => {
-                fail!(Argument, "a set is no result to keep; give the step that made it")
+                fail!(Argument, "a scenario set cannot be the result of this step; refer to the step that made the set")
             }
             Some(model) => folder::write_text(&path, &(model.to_json() + "\n"))?,
             None => folder::write_table(&path, &answer.table)?,
@@ -133,17 +134,17 @@ impl Run<'_> {
         answer.notes.iter_mut().for_each(|note| *note = without_folder(note, self.inputs));
         self.results.insert(step.name.clone(), answer.table.clone());
         let checksum = if is_set { values_checksum(&set, registry::REGISTRY) } else { checksum(&path) }?;
-        Ok(Taken { step, answer, kept_as, checksum })
+        Ok(CompletedStep { step, answer, stored_as, checksum, is_set })
     }
 }
 
-/// Paths within a run are given from its folder, whose name is not yet its own.
+/// Makes the paths in a message relative to the run's folder, which still has its temporary name.
 fn without_folder(text: &str, folder: &Path) -> String {
     let spellings = [std::path::absolute(folder).unwrap_or_default(), folder.into()];
     spellings.iter().fold(text.into(), |text, folder| text.replace(&folder.join("").display().to_string(), ""))
 }
 
-/// `arguments` are those of `simulate`.
+/// Exports a scenario set. The arguments are those of `simulate`.
 fn export(arguments: &[Table], options: &[Pair], set: &Path) -> Result<Answer> {
     let whole = |place: usize, name: &str| {
         keys::whole_u64(name, &arguments[place].cells().iter().map(Cell::to_string).collect::<Vec<_>>().join(","))
@@ -157,32 +158,30 @@ fn export(arguments: &[Table], options: &[Pair], set: &Path) -> Result<Answer> {
     let steps = size(4, "steps")?;
     let summary = registry::files(&notes).export(&model, whole(1, "seed")?, range, steps, &options.join(";"), set)?;
     notes.add(format!("wrote {summary}"));
-    Ok(Answer { table: Table::default(), notes: notes.take(), chart: None, model: None, failure: None })
+    Ok(Answer::plain(Table::default(), notes.take()))
 }
 
-/// Takes every step, with the inputs that one folder keeps, and writes the results into another or the same.
-pub fn take_all<'a>(close: &'a Close, inputs: &Path, folder: &Path) -> Result<Vec<Taken<'a>>> {
+/// Runs every step on the inputs that are stored in `inputs`, and writes the results into `folder`, which may be the
+/// same.
+pub fn run_steps<'a>(close: &'a Close, inputs: &Path, folder: &Path) -> Result<Vec<CompletedStep<'a>>> {
     let mut run = Run { close, inputs, results: BTreeMap::new() };
-    let take = |(place, step): (usize, &'a Step)| {
-        progress::part(place, close.steps.len(), || run.take(step, folder)).map_err(|error| {
+    let run_step = |(place, step): (usize, &'a Step)| {
+        progress::part(place, close.steps.len(), || run.run_step(step, folder)).map_err(|error| {
             let message = without_folder(&error.to_string(), inputs);
             esgkit_numerics::Error::new(error.kind(), format!("line {}: step {}: {message}", step.line, step.name))
         })
     };
-    close.steps.iter().enumerate().map(take).collect()
+    close.steps.iter().enumerate().map(run_step).collect()
 }
 
 /// The worst verdict of the steps that have one.
-pub fn verdict(taken: &[Taken]) -> Option<&'static str> {
-    taken
-        .iter()
-        .filter_map(|it| verdict_of(&it.answer))
-        .max_by_key(|verdict| VERDICTS.iter().position(|it| it == verdict))
+pub fn verdict(completed: &[CompletedStep]) -> Option<&'static str> {
+    completed.iter().filter_map(|it| it.answer.verdict()).max_by_key(|verdict| severity(verdict))
 }
 
 /// A run whose folder has been written.
-pub struct Finished {
-    /// Where it is.
+pub struct FinishedRun {
+    /// The run's folder.
     pub folder: PathBuf,
     /// Each step, with its call, its result's place and any verdict.
     pub steps: Table,
@@ -190,10 +189,10 @@ pub struct Finished {
     pub failure: Option<String>,
 }
 
-/// Without a `folder`, the run takes the first free one beside the file that is named after the valuation date.
-pub fn run(file: &Path, folder: Option<&Path>, notes: &Notes) -> Result<Finished> {
+/// Runs the close in a file. Without a `folder`, it makes a new one beside the file, named after the valuation date.
+pub fn run(file: &Path, folder: Option<&Path>, notes: &Notes) -> Result<FinishedRun> {
     let beside = file.with_file_name("");
-    let close = Close::read(file, Place::Beside(&beside))?;
+    let close = Close::read(file, InputLocation::Beside(&beside))?;
     let dated = |number: usize| {
         beside.join(close.valuation_date.clone() + &if number > 1 { format!("_{number}") } else { String::new() })
     };
@@ -202,29 +201,28 @@ pub fn run(file: &Path, folder: Option<&Path>, notes: &Notes) -> Result<Finished
     let staging = Staging::beside(&target)?;
     let within = staging.folder();
     folder::write_text(&within.join(FILE), &close.text)?;
-    for given in close.inputs.iter().flat_map(|input| [&input.file].into_iter().chain(&input.mapping)) {
-        folder::copy(&given.path(Place::Beside(&beside)), &given.path(Place::Run(within)))?;
+    for given in close.inputs.iter().flat_map(Input::files) {
+        folder::copy(&given.path(InputLocation::Beside(&beside)), &given.path(InputLocation::Run(within)))?;
     }
-    let taken = take_all(&close, within, within).map_err(|error| error.within(file.display()))?;
-    let row = |it: &Taken| {
+    let completed = run_steps(&close, within, within).map_err(|error| error.within(file.display()))?;
+    let row = |it: &CompletedStep| {
         row![
             it.step.name.as_str(),
             it.step.call(),
-            it.kept_as.as_str(),
-            verdict_of(&it.answer).map_or(Cell::Empty, Cell::from)
+            it.stored_as.as_str(),
+            it.answer.verdict().map_or(Cell::Empty, Cell::from)
         ]
     };
-    let (steps, inputs) =
-        (Table::listing(["step", "call", "result", "verdict"], taken.iter().map(row)), record::inputs(&close, within)?);
-    workbook::write(&within.join(WORKBOOK), &close, &steps, &inputs, &taken)?;
-    folder::write_text(&within.join(REPORT), &pack::page(&close, &steps, &inputs, &taken)?)?;
-    record::write(&close, within, &inputs, &taken)?;
+    let steps = Table::listing(["step", "call", "result", "verdict"], completed.iter().map(row));
+    let inputs = record::inputs(&close, within)?;
+    workbook::write(&within.join(WORKBOOK), &close, &steps, &inputs, &completed)?;
+    folder::write_text(&within.join(REPORT), &report::page(&close, &steps, &inputs, &completed)?)?;
+    record::write(&close, within, &inputs, &completed)?;
     staging.rename()?;
-    for Taken { step, answer, .. } in &taken {
-        let warnings = answer.notes.iter().filter_map(|note| note.strip_prefix(WARNING));
-        warnings.for_each(|warning| notes.warn(format!("step {}: {warning}", step.name)));
+    for CompletedStep { step, answer, .. } in &completed {
+        answer.warnings().for_each(|warning| notes.warn(format!("step {}: {warning}", step.name)));
     }
-    let failed = taken.iter().find_map(|it| Some((&it.step.name, it.answer.failure.as_ref()?)));
+    let failed = completed.iter().find_map(|it| Some((&it.step.name, it.answer.failure.as_ref()?)));
     let failure = failed.map(|(step, why)| format!("{} was written, but in the step {step} {why}", target.display()));
-    Ok(Finished { folder: target, steps, failure })
+    Ok(FinishedRun { folder: target, steps, failure })
 }

@@ -1,18 +1,18 @@
 //! One step of a close: a call of the catalogue, or an export, with its arguments and options.
 
+use super::entries::{Entry, Faults, Pair, Value};
 use super::file::Input;
-use super::values::{Entry, Faults, Pair, Value};
 use crate::functions::{Argument, Function, Kind, catalogue, find, number_list, reading_options, sample, set_folder};
 use esgkit_numerics::Result;
 use esgkit_sets::export;
 use esgkit_table::{Cell, Key, Options, Table, keys, quoted, suggest};
 
-pub const EXPORT: &str = "export";
-/// The one function that opens any file that it is told to.
+const EXPORT: &str = "export";
+/// A close may not call this function, because it would open a file that the record does not list.
 const READ: &str = "read";
 
-/// An input or a step, by its place among them all.
-pub struct Known<'a> {
+/// The name of an input or a step, to which steps may refer.
+pub struct Declared<'a> {
     pub name: &'a str,
     pub line: usize,
     pub is_input: bool,
@@ -22,15 +22,15 @@ pub struct Known<'a> {
 /// What stands for an argument, or for one part of an economy.
 #[derive(Clone)]
 pub enum Source {
+    /// A value that is written in the file.
     Written(Table),
     /// An input or an earlier step, with any entries that override a model's.
-    Named {
-        name: String,
-        overrides: String,
-    },
+    Named { name: String, overrides: String },
+    /// The parts of an economy, each with its name.
     Parts(Vec<(String, Source)>),
 }
 
+/// One entry under `[steps]`.
 #[derive(Clone)]
 pub struct Step {
     pub name: String,
@@ -43,7 +43,7 @@ pub struct Step {
 }
 
 impl Source {
-    /// As the file could have it.
+    /// The source as it could be written in the close's file.
     pub fn text(&self) -> String {
         let row = |row: &[Cell]| row.iter().map(Cell::to_string).collect::<Vec<_>>().join(",");
         match self {
@@ -60,7 +60,7 @@ impl Source {
 
 /// What a step may refer to.
 struct Scope<'a> {
-    known: &'a [Known<'a>],
+    known: &'a [Declared<'a>],
     place: usize,
     inputs: &'a [Input],
 }
@@ -73,7 +73,7 @@ impl Scope<'_> {
             let earlier = self.known[..self.place].iter().map(|known| known.name);
             fail!(Argument, "there is no input or step {}; {}", quoted(name), suggest(name, earlier))
         };
-        let Known { line, is_input, is_used, .. } = &self.known[place];
+        let Declared { line, is_input, is_used, .. } = &self.known[place];
         is_used.set(true);
         ensure!(place != self.place, Argument, "the step {name} cannot use itself");
         ensure!(place < self.place, Argument, "the step {name} comes later, on line {line}; move it above this one");
@@ -81,7 +81,7 @@ impl Scope<'_> {
         ensure!(
             is_model || overrides.is_empty(),
             Argument,
-            "only a model takes entries after its name, and {} is none",
+            "only a model takes entries after its name, and {} is not a model",
             argument.name
         );
         let has_options =
@@ -89,16 +89,17 @@ impl Scope<'_> {
         ensure!(
             argument.kind == Kind::Data || !has_options,
             Argument,
-            "{} is no table, so the options of the input {name} would have no effect",
+            "{} is not a table, so the options of the input {name} would have no effect",
             argument.name
         );
         ensure!(*is_input || argument.name != "files", Argument, "files must be an input");
         Ok(Source::Named { name: name.into(), overrides: overrides.into() })
     }
 
-    /// Every file is an input, so that the record has its checksum.
+    /// Reads a single value. A path is refused: every file must be an input, so that the record has its checksum.
     fn one(&self, cell: &Cell, argument: &Argument) -> Result<Source> {
-        let (text, table) = (cell.text().unwrap_or_default().trim(), Table::from(cell.clone()));
+        let text = cell.text().unwrap_or_default().trim();
+        let table = Table::from(cell.clone());
         if let Some(reference) = text.strip_prefix('@') {
             return self.named(reference, argument);
         }
@@ -116,7 +117,7 @@ impl Scope<'_> {
         ensure!(
             !is_file,
             Argument,
-            "{} is no sample, input or step; list a file under [inputs], and give its name after @",
+            "{} is not a sample, an input or a step; list a file under [inputs], and give its name after @",
             quoted(text)
         );
         Ok(Source::Written(table))
@@ -140,19 +141,26 @@ impl Scope<'_> {
             (Value::Entries(_), Kind::Model | Kind::Options) => Some(Source::Written(table_of(&within()))),
             (Value::Entries(_), _) => faults.note(
                 entry.line,
-                Err(error!(Argument, "{0} must be a value; give its options on reading with its input", argument.name)),
+                Err(error!(Argument, "{0} must be a value; give its data options with its input", argument.name)),
             ),
         }
     }
 }
 
+/// A table with a row for each name and its value.
 pub fn table_of(pairs: &[Pair]) -> Table {
     Table::new(2, pairs.iter().flat_map(|pair| [pair.name.as_str().into(), pair.value.clone()]).collect())
 }
 
 impl Step {
-    /// `place` is its own among the `known`.
-    pub fn read(entry: &Entry, known: &[Known], place: usize, inputs: &[Input], faults: &mut Faults) -> Option<Self> {
+    /// Reads a step, whose own position among the `known` names is `place`.
+    pub fn read(
+        entry: &Entry,
+        known: &[Declared],
+        place: usize,
+        inputs: &[Input],
+        faults: &mut Faults,
+    ) -> Option<Self> {
         let entries = if let Value::Entries(entries) = &entry.value { entries.as_slice() } else { &[] };
         let Some(call) = entries.iter().find(|entry| entry.name == "call") else {
             faults.add(entry.line, format!("the step {} needs a line such as call = \"fit\"", entry.name));
@@ -172,9 +180,10 @@ impl Step {
             arguments: Vec::new(),
             options: Vec::new(),
         };
-        let (scope, mut given) = (Scope { known, place, inputs }, Vec::new());
+        let scope = Scope { known, place, inputs };
+        let mut given = Vec::new();
         for entry in entries.iter().filter(|entry| entry.name != "call") {
-            match step.open_arguments().find(|argument| argument.name == entry.name) {
+            match step.user_arguments().find(|argument| argument.name == entry.name) {
                 Some(argument) => {
                     given.push(argument.name);
                     step.arguments.extend(scope.source(entry, argument, faults).map(|source| (argument, source)));
@@ -185,7 +194,7 @@ impl Step {
         let is_needed = |argument: &&Argument| {
             argument.default.is_none() && argument.name != "seed" && !given.contains(&argument.name)
         };
-        for argument in step.open_arguments().filter(is_needed) {
+        for argument in step.user_arguments().filter(is_needed) {
             faults.add(
                 step.line,
                 format!("the step {} needs {}: {}", step.name, argument.name, argument.help.trim_end_matches('.')),
@@ -196,12 +205,18 @@ impl Step {
         Some(step)
     }
 
+    /// What the file gives for an argument.
+    pub fn source_of(&self, name: &str) -> Option<&Source> {
+        self.arguments.iter().find(|(argument, _)| argument.name == name).map(|(_, source)| source)
+    }
+
+    /// The name of the function that the step calls, or `export`.
     pub fn call(&self) -> &'static str {
         if self.is_export { EXPORT } else { self.function.name }
     }
 
     /// The arguments that the file may give. The run chooses any folder.
-    fn open_arguments(&self) -> impl Iterator<Item = &'static Argument> + use<> {
+    fn user_arguments(&self) -> impl Iterator<Item = &'static Argument> + use<> {
         self.function.arguments.iter().filter(|argument| !["options", "folder"].contains(&argument.name))
     }
 
@@ -214,7 +229,7 @@ impl Step {
             None => self.function.keys(),
         };
         let Some(key) = known.iter().find(|key| key.matches(&name.replace('-', "_"))) else {
-            let names = self.open_arguments().map(|argument| argument.name).chain(known.iter().map(|key| key.name));
+            let names = self.user_arguments().map(|argument| argument.name).chain(known.iter().map(|key| key.name));
             fail!(Argument, "{} has no argument or option {}; {}", self.call(), quoted(name), suggest(name, names))
         };
         ensure!(key.name != keys::MAPPING.name, Argument, "give a mapping with its input, so that the record has it");

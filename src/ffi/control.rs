@@ -5,8 +5,8 @@ use esgkit_numerics::float_state;
 use esgkit_numerics::progress::{self, Observer};
 use std::ffi::c_void;
 
-/// Hears `done`, the share of the current stage that is finished, from 0 to 1. Returns 0 to go on, or anything else
-/// to stop the call with `ESG_ERROR_CANCELLED`. It may be called very often, and must not throw or jump out.
+/// Receives `done`, the fraction of the current stage that is finished, from 0 to 1. Returns 0 to go on, or anything
+/// else to stop the call with `ESG_ERROR_CANCELLED`. It may be called very often, and must not throw or jump out.
 pub type esg_progress_callback = Option<unsafe extern "C" fn(done: f64, context: *mut c_void) -> i32>;
 
 fn report([callback, context]: [usize; 2], done: f64) -> bool {

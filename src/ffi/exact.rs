@@ -9,7 +9,7 @@ use esgkit_core::model::{Model, Opening};
 use esgkit_numerics::Result;
 
 /// Gives one number from a model, from its default start.
-unsafe fn figure(
+unsafe fn evaluate(
     model: *const esg_model,
     out: *mut f64,
     value: impl FnOnce(&Model, &Opening) -> Result<f64>,
@@ -28,7 +28,7 @@ unsafe fn figure(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_rsln_cdf(model: *const esg_model, steps: usize, x: f64, out: *mut f64) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, opening| model.cdf(steps, x, opening)) }
+    unsafe { evaluate(model, out, |model, initial_state| model.cdf(steps, x, initial_state)) }
 }
 
 /// Gives the level that `S_steps / S_0` does not exceed with this probability: the inverse of `esg_rsln_cdf`.
@@ -40,7 +40,7 @@ pub unsafe extern "C" fn esg_rsln_quantile(
     out: *mut f64,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, opening| model.quantile(steps, probability, opening)) }
+    unsafe { evaluate(model, out, |model, initial_state| model.quantile(steps, probability, initial_state)) }
 }
 
 /// Gives the risk-neutral price of a European put.
@@ -56,7 +56,9 @@ pub unsafe extern "C" fn esg_put_price(
 ) -> esg_status {
     let terms = [spot, strike, years, rate, dividend_yield];
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, opening| model.price(&Contract::new(Right::Put, terms)?, opening)) }
+    unsafe {
+        evaluate(model, out, |model, initial_state| model.price(&Contract::new(Right::Put, terms)?, initial_state))
+    }
 }
 
 /// Gives the risk-neutral price of a European call.
@@ -72,7 +74,9 @@ pub unsafe extern "C" fn esg_call_price(
 ) -> esg_status {
     let terms = [spot, strike, years, rate, dividend_yield];
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, opening| model.price(&Contract::new(Right::Call, terms)?, opening)) }
+    unsafe {
+        evaluate(model, out, |model, initial_state| model.price(&Contract::new(Right::Call, terms)?, initial_state))
+    }
 }
 
 /// Gives the Black-Scholes volatility that matches the model's price for this strike and term.
@@ -88,5 +92,5 @@ pub unsafe extern "C" fn esg_implied_volatility(
 ) -> esg_status {
     let terms = [spot, strike, years, rate, dividend_yield];
     // SAFETY: the header's conventions hold for every pointer.
-    unsafe { figure(model, out, |model, opening| model.implied_volatility(terms, opening)) }
+    unsafe { evaluate(model, out, |model, initial_state| model.implied_volatility(terms, initial_state)) }
 }

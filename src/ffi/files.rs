@@ -2,7 +2,7 @@
 
 use super::models::{esg_model, model_at};
 use super::notes::guard_noting;
-use super::pointers::{deliver_new, text};
+use super::pointers::{deliver_new, optional_text, text};
 use super::status::esg_status;
 use super::tables::esg_table;
 use crate::close;
@@ -22,7 +22,7 @@ pub unsafe extern "C" fn esg_export(
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe {
-        let options = if options.is_null() { "" } else { text("options", options)? };
+        let options = optional_text("options", options)?;
         crate::registry::files(notes)
             .export(model_at(model)?, seed, (first_scenario, count), steps, options, text("folder", folder)?.as_ref())
             .map(drop)
@@ -79,7 +79,7 @@ pub unsafe extern "C" fn esg_compare_runs(
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe {
         deliver_new(out, || {
-            let step = if step.is_null() { "" } else { text("step", step)? };
+            let step = optional_text("step", step)?;
             close::compare(text("before", before)?.as_ref(), text("after", after)?.as_ref(), step, notes).map(esg_table)
         })
     })

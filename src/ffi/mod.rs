@@ -8,6 +8,7 @@
 mod control;
 mod exact;
 mod files;
+mod fixed_text;
 mod models;
 mod notes;
 mod pointers;

@@ -73,7 +73,8 @@ pub unsafe extern "C" fn esg_fit(
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe {
         deliver_new(out, || {
-            let (name, options) = (text("model_name", model_name)?, pointers::options("fit", options, notes)?);
+            let name = text("model_name", model_name)?;
+            let options = pointers::options("fit", options, notes)?;
             let numbers = pointers::slice("data", data, limits::CELLS.check_product(&[rows, columns])?)?;
             let model = if registry::takes_quotes(name)? {
                 let cells = Table::new(columns, numbers.iter().map(|&number| number.into()).collect());

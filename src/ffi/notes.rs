@@ -1,5 +1,6 @@
 //! The notes and warnings of this thread's last calculation.
 
+use super::fixed_text::FixedText;
 use super::pointers;
 use super::status::{esg_status, guard};
 use esgkit_numerics::Result;
@@ -13,11 +14,10 @@ const LONGEST_LINE: usize = 2048;
 const ROOM_FOR_LAST_LINE: usize = 64;
 
 thread_local! {
-    // An array, because a thread-local with a destructor would keep the library from unloading.
-    static KEPT: RefCell<([u8; CAPACITY], usize)> = const { RefCell::new(([0; CAPACITY], 0)) };
+    static LAST_NOTES: RefCell<FixedText<CAPACITY>> = const { RefCell::new(FixedText::new()) };
 }
 
-/// As many lines as fit, and then a count of the others.
+/// Joins as many lines as fit, and ends with a count of the others.
 fn joined(lines: &[String]) -> String {
     let mut text = String::new();
     for (index, line) in lines.iter().enumerate() {
@@ -34,23 +34,21 @@ fn joined(lines: &[String]) -> String {
     text
 }
 
-/// As [`guard`], for a call that calculates. Its notes replace this thread's, and a failure leaves none.
+/// Runs the body of a call that calculates, within [`guard`]. Its notes replace this thread's, and a failure leaves
+/// none.
 pub(super) fn guard_noting(body: impl FnOnce(&Notes) -> Result<()>) -> esg_status {
     let mut text = String::new();
     let status = guard(|| {
         let notes = Notes::default();
         notes.unless_asked(body(&notes)).map(|()| text = joined(&notes.take()))
     });
-    KEPT.with_borrow_mut(|(bytes, length)| {
-        bytes[..text.len()].copy_from_slice(text.as_bytes());
-        *length = text.len();
-    });
+    LAST_NOTES.with_borrow_mut(|notes| notes.set(&text));
     status
 }
 
-/// Fails if the options are strict and `notes` holds a warning. Unlike `Options::finish`, it lets options go unread.
-pub(super) fn enforce_strict(options: &Options, notes: &Notes) -> Result<()> {
-    if options.flag(&STRICT)? { Options::parse("strict=true", &[])?.noting(notes).finish() } else { Ok(()) }
+/// Fails if the options are strict and their notes hold a warning. Unlike `Options::finish`, it lets options go unread.
+pub(super) fn enforce_strict(options: &Options) -> Result<()> {
+    if options.flag(&STRICT)? { Options::parse("strict=true", &[])?.noting(&options.notes).finish() } else { Ok(()) }
 }
 
 /// Copies the notes of this thread's last calculation, as `esg_last_error` copies its message, and returns their length.
@@ -61,5 +59,5 @@ pub(super) fn enforce_strict(options: &Options, notes: &Notes) -> Result<()> {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_last_notes(buffer: *mut c_char, capacity: usize) -> usize {
     // SAFETY: the header's conventions hold for the buffer.
-    KEPT.with_borrow(|(bytes, length)| unsafe { pointers::copy_what_fits(&bytes[..*length], buffer, capacity) })
+    LAST_NOTES.with_borrow(|notes| unsafe { pointers::copy_what_fits(notes.as_str(), buffer, capacity) })
 }

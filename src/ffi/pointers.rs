@@ -4,31 +4,30 @@ use crate::functions;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Notes, Options};
 use std::borrow::Cow;
-use std::ffi::CStr;
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 
 /// 32-bit VBA and MSVC align a double on the stack to this many bytes, where Rust wants 8.
 const CALLERS_ALIGNMENT: usize = 4;
 
-fn check_to<T>(name: &str, pointer: *const T, alignment: usize) -> Result<()> {
+fn check_aligned<T>(name: &str, pointer: *const T, alignment: usize) -> Result<()> {
     ensure!(!pointer.is_null(), Pointer, "{name} is a null pointer");
     ensure!(pointer.addr().is_multiple_of(alignment), Pointer, "{name} is not aligned to {alignment} bytes");
     Ok(())
 }
 
-/// For the caller's own memory, which may then be used only in ways that need no alignment.
+/// Checks a pointer to the caller's own memory, which may then be used only in ways that need no alignment.
 fn check<T>(name: &str, pointer: *const T) -> Result<()> {
-    check_to(name, pointer, align_of::<T>().min(CALLERS_ALIGNMENT))
+    check_aligned(name, pointer, align_of::<T>().min(CALLERS_ALIGNMENT))
 }
 
 pub unsafe fn object<'a, T>(name: &str, pointer: *const T) -> Result<&'a T> {
-    check_to(name, pointer, align_of::<T>())?;
+    check_aligned(name, pointer, align_of::<T>())?;
     // SAFETY: the caller promises that a pointer that is not null is valid.
     Ok(unsafe { &*pointer })
 }
 
 pub unsafe fn object_mut<'a, T>(name: &str, pointer: *mut T) -> Result<&'a mut T> {
-    check_to(name, pointer, align_of::<T>())?;
+    check_aligned(name, pointer, align_of::<T>())?;
     // SAFETY: the caller promises that a pointer that is not null is valid and not shared.
     Ok(unsafe { &mut *pointer })
 }
@@ -102,6 +101,12 @@ pub unsafe fn text<'a>(name: &str, pointer: *const c_char) -> Result<&'a str> {
     unsafe { CStr::from_ptr(pointer) }.to_str().map_err(|_| error!(Argument, "{name} is not valid UTF-8"))
 }
 
+/// Reads text that may be null, which counts as empty.
+pub unsafe fn optional_text<'a>(name: &str, pointer: *const c_char) -> Result<&'a str> {
+    // SAFETY: the caller's promise is passed on.
+    if pointer.is_null() { Ok("") } else { unsafe { text(name, pointer) } }
+}
+
 /// The argument `options`, which takes the same keys as the catalogue's function of this name.
 pub unsafe fn options(function: &str, pointer: *const c_char, notes: &Notes) -> Result<Options> {
     if pointer.is_null() {
@@ -127,10 +132,10 @@ unsafe fn copy_text(text: &str, buffer: *mut c_char) {
 }
 
 /// Copies as much of some UTF-8 as fits a buffer, which may be null, and gives its full length.
-pub unsafe fn copy_what_fits(text: &[u8], buffer: *mut c_char, capacity: usize) -> usize {
+pub unsafe fn copy_what_fits(text: &str, buffer: *mut c_char, capacity: usize) -> usize {
     if !buffer.is_null() && capacity > 0 {
         // SAFETY: the buffer holds `capacity` bytes, and the text is cut to one fewer.
-        unsafe { copy_text(whole_characters(str::from_utf8(text).unwrap_or_default(), capacity - 1), buffer) };
+        unsafe { copy_text(whole_characters(text, capacity - 1), buffer) };
     }
     text.len()
 }

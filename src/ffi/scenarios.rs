@@ -59,7 +59,7 @@ pub unsafe extern "C" fn esg_series_names(
     guard(|| unsafe {
         let options = pointers::options("series_names", options, &Notes::default())?;
         let plan = Plan::for_names(model_at(model)?, &Simulation::from_options(&options)?)?;
-        enforce_strict(&options, &options.notes)?;
+        enforce_strict(&options)?;
         pointers::deliver_text(&plan.series().join(","), buffer, capacity, length)
     })
 }
@@ -77,7 +77,7 @@ pub unsafe extern "C" fn esg_path_length(
         pointers::deliver(out, 0, || {
             let options = pointers::options("simulate_path", options, &Notes::default())?;
             let plan = Plan::new(model_at(model)?, 0, steps, &Simulation::from_options(&options)?)?;
-            enforce_strict(&options, &options.notes).map(|()| plan.path_len())
+            enforce_strict(&options).map(|()| plan.path_len())
         })
     })
 }
@@ -96,11 +96,8 @@ pub unsafe extern "C" fn esg_tail_risk(
     // SAFETY: the header's conventions hold for every pointer.
     guard_noting(|notes| unsafe {
         let options = pointers::options("tail_risk", options, notes)?;
-        let figures = crate::functions::tail_risk(
-            &Frame::from_numbers(&pointers::slice("losses", losses, n)?, 1, &options)?,
-            &[level],
-            &options,
-        )?;
-        pointers::fill(out, out_len, 4, |out| options.finish().map(|()| out.copy_from_slice(&figures[0])))
+        let losses = Frame::from_numbers(&pointers::slice("losses", losses, n)?, 1, &options)?;
+        let measures = crate::functions::tail_risk(&losses, &[level], &options)?;
+        pointers::fill(out, out_len, 4, |out| options.finish().map(|()| out.copy_from_slice(&measures[0])))
     })
 }

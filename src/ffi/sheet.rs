@@ -3,9 +3,9 @@
 use super::status::{esg_status, guard};
 use crate::functions::{Answer, Function, Kind, import_paths, set_folder};
 use esgkit_numerics::Result;
-use esgkit_table::{Cell, Notes, Table, pairs, quoted};
+use esgkit_table::{Cell, Notes, Table, keys, pairs, quoted};
 
-const DATE_SYSTEM: &str = "date_system";
+const DATE_SYSTEM: &str = keys::DATE_SYSTEM.name;
 
 thread_local! {
     /// The year from which the sheet counts days, or -1 if that is unknown, or 0 outside a sheet.
@@ -40,7 +40,7 @@ fn is_number(text: &str, decimal: char, thousands: char) -> bool {
     is_digits(fraction) && whole.split_once(thousands).map_or(is_digits(whole), is_grouped)
 }
 
-/// Text in a cell is often a number that was pasted with its separators.
+/// Asks about any list that could be one number, since text in a cell is often a number pasted with its separators.
 fn ask_about_commas(function: &Function, arguments: &[&Table], notes: &Notes) {
     let lists = function.arguments.iter().zip(arguments).filter(|(a, _)| matches!(a.kind, Kind::Array | Kind::List));
     for (name, text) in lists.filter_map(|(argument, table)| Some((argument.name, table.as_text()?.trim()))) {
@@ -58,10 +58,9 @@ fn ask_about_commas(function: &Function, arguments: &[&Table], notes: &Notes) {
 /// A sheet's current folder changes, so a relative path could come to name another set, or to make one somewhere else.
 fn refuse_relative_folders(function: &Function, arguments: &[&Table]) -> Result<()> {
     for (argument, table) in function.arguments.iter().zip(arguments) {
-        let may_name_set = argument.kind == Kind::Model || ["set", "losses"].contains(&argument.name);
         let paths = match argument.name {
             "files" | "folder" => import_paths(table),
-            _ if may_name_set => set_folder(table).into_iter().collect(),
+            _ if argument.may_name_set() => set_folder(table).into_iter().collect(),
             _ => continue,
         };
         if let Some(path) = paths.iter().find(|path| !path.has_root()) {
@@ -76,7 +75,7 @@ fn refuse_relative_folders(function: &Function, arguments: &[&Table]) -> Result<
     Ok(())
 }
 
-/// The options with the sheet's `date_system` under them, unless they name a system already.
+/// The options with the sheet's `date_system` added, unless they name a system already.
 fn with_date_system(options: &Table, first_year: i32) -> Result<Table> {
     let mut cells = options.cells().to_vec();
     if pairs(options)?.iter().all(|(name, _)| name.replace('-', "_") != DATE_SYSTEM) {
@@ -91,21 +90,22 @@ pub(super) fn call(function: &Function, arguments: &[&Table], notes: &Notes) -> 
     call_from_sheet(function, arguments, FIRST_YEAR.get(), notes)
 }
 
-/// The same, for a sheet whose `first_year` is as `esg_set_sheet` takes it.
+/// Calls a function under the rules of a sheet. `first_year` is the date system, as `esg_set_sheet` takes it.
 pub(crate) fn call_from_sheet(
     function: &Function,
     arguments: &[&Table],
     first_year: i32,
     notes: &Notes,
 ) -> Result<Answer> {
-    if first_year != 0 {
-        ask_about_commas(function, arguments, notes);
-        notes.settled()?;
-        refuse_relative_folders(function, arguments)?;
+    if first_year == 0 {
+        return function.call(arguments);
     }
-    let position = function.arguments.iter().position(|argument| argument.name == "options");
-    let needs_system = first_year != 0 && function.tables().all().next().is_some();
-    let Some(position) = position.filter(|_| needs_system) else { return function.call(arguments) };
+    ask_about_commas(function, arguments, notes);
+    notes.settled()?;
+    refuse_relative_folders(function, arguments)?;
+    let Some(position) = function.position_of("options").filter(|_| function.has_tables()) else {
+        return function.call(arguments);
+    };
     let blank = Table::default();
     let options = with_date_system(arguments.get(position).copied().unwrap_or(&blank), first_year)?;
     let mut arguments = arguments.to_vec();

@@ -1,5 +1,6 @@
 //! Status codes, the last error, and the guard that stands between the host and every call.
 
+use super::fixed_text::FixedText;
 use super::pointers;
 use esgkit_numerics::{ErrorKind, Result, float_state};
 use std::cell::RefCell;
@@ -43,8 +44,7 @@ pub const ESG_ERROR_INTERNAL: esg_status = 12;
 const MESSAGE_CAPACITY: usize = 8192;
 
 thread_local! {
-    // An array, because a thread-local with a destructor would keep the library from unloading.
-    static MESSAGE: RefCell<([u8; MESSAGE_CAPACITY], usize)> = const { RefCell::new(([0; MESSAGE_CAPACITY], 0)) };
+    static MESSAGE: RefCell<FixedText<MESSAGE_CAPACITY>> = const { RefCell::new(FixedText::new()) };
 }
 
 /// Runs the body of a call in the default floating-point state, and turns its error or panic into a status and this thread's message.
@@ -54,12 +54,7 @@ pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> esg_status {
         fail!(Internal, "a fault in esgkit stopped this call; please report it: {}", text.unwrap_or("no details"))
     });
     let Err(error) = outcome else { return ESG_OK };
-    let message = error.to_string().replace('\0', " ");
-    let kept = pointers::whole_characters(&message, MESSAGE_CAPACITY);
-    MESSAGE.with_borrow_mut(|(bytes, length)| {
-        bytes[..kept.len()].copy_from_slice(kept.as_bytes());
-        *length = kept.len();
-    });
+    MESSAGE.with_borrow_mut(|message| message.set(&error.to_string().replace('\0', " ")));
     match error.kind() {
         ErrorKind::Pointer => ESG_ERROR_POINTER,
         ErrorKind::Buffer => ESG_ERROR_BUFFER,
@@ -87,5 +82,5 @@ pub extern "C" fn esg_abi_version() -> u32 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn esg_last_error(buffer: *mut c_char, capacity: usize) -> usize {
     // SAFETY: the header's conventions hold for the buffer.
-    MESSAGE.with_borrow(|(bytes, length)| unsafe { pointers::copy_what_fits(&bytes[..*length], buffer, capacity) })
+    MESSAGE.with_borrow(|message| unsafe { pointers::copy_what_fits(message.as_str(), buffer, capacity) })
 }

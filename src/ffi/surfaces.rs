@@ -10,7 +10,7 @@ use std::ffi::c_char;
 
 type Estimate = fn(&Inputs, &Grid, &Options) -> Result<Vec<Option<f64>>>;
 
-/// `arrays` are the prices, the terms and the moneyness, each with its length.
+/// Estimates a surface into `out`. `arrays` are the prices, the terms and the moneyness, each with its length.
 unsafe fn surface(
     function: &str,
     arrays: [(*const f64, usize); 3],
@@ -22,7 +22,8 @@ unsafe fn surface(
     // SAFETY: the caller's promises are passed on.
     guard_noting(|notes| unsafe {
         let options = pointers::options(function, options, notes)?;
-        let (terms, moneyness) = (slice("terms", terms, n_terms)?, slice("moneyness", moneyness, n_moneyness)?);
+        let terms = slice("terms", terms, n_terms)?;
+        let moneyness = slice("moneyness", moneyness, n_moneyness)?;
         let grid = Grid::new(&terms, &moneyness)?;
         let prices = Frame::from_daily_prices(&slice("prices", prices, n)?, &options)?;
         pointers::fill(out, out_len, grid.cells(), |out| {
@@ -69,12 +70,9 @@ pub unsafe extern "C" fn esg_cv_surface(
 ) -> esg_status {
     let arrays = [(prices, n), (terms, n_terms), (moneyness, n_moneyness)];
     let estimate = |inputs: &Inputs, grid: &Grid, options: &Options| {
-        Ok(canonical::surface(
-            &canonical::Valuation::from_options(inputs, None, options)?,
-            grid,
-            keys::threads(options)?,
-        )?
-        .0)
+        let valuation = canonical::Valuation::from_options(inputs, None, options)?;
+        let (volatilities, _) = canonical::surface(&valuation, grid, keys::threads(options)?)?;
+        Ok(volatilities)
     };
     // SAFETY: the header's conventions hold for every pointer.
     unsafe { surface("cv_surface", arrays, options, (out, out_len), estimate) }

@@ -4,7 +4,7 @@ use super::notes::guard_noting;
 use super::pointers::{self, deliver, deliver_new, object, object_mut, text};
 use super::sheet;
 use super::status::{esg_status, guard};
-use crate::functions;
+use crate::functions::{self, or_missing};
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Cell, Table};
 use std::borrow::Cow;
@@ -28,7 +28,8 @@ pub(super) unsafe fn table_at<'a>(name: &str, table: *const esg_table) -> Result
 }
 
 fn position(table: &Table, row: usize, column: usize) -> Result<usize> {
-    let (rows, columns) = (table.rows(), table.columns());
+    let rows = table.rows();
+    let columns = table.columns();
     ensure!(
         row < rows && column < columns,
         Argument,
@@ -39,7 +40,7 @@ fn position(table: &Table, row: usize, column: usize) -> Result<usize> {
 
 unsafe fn cell<'a>(table: *const esg_table, row: usize, column: usize) -> Result<&'a Cell> {
     // SAFETY: the caller's promise is passed on.
-    let table = &unsafe { object("table", table) }?.0;
+    let table = unsafe { table_at("table", table) }?;
     Ok(&table.cells()[position(table, row, column)?])
 }
 
@@ -49,10 +50,6 @@ unsafe fn set_cell(table: *mut esg_table, row: usize, column: usize, value: Cell
     let position = position(table, row, column)?;
     table.cells_mut()[position] = value;
     Ok(())
-}
-
-fn number_or_missing(value: f64) -> Cell {
-    if value.is_nan() { Cell::Missing } else { Cell::Number(value) }
 }
 
 /// Calls any function of the catalogue by name, with its arguments in order. A null or blank argument, or one left off
@@ -72,7 +69,7 @@ pub unsafe extern "C" fn esg_call(
                 if n_arguments == 0 { Cow::default() } else { pointers::slice("arguments", arguments, n_arguments)? };
             let left_out = Table::default();
             let table = |&table: &*const esg_table| {
-                Ok(if table.is_null() { &left_out } else { &object("an argument", table)?.0 })
+                Ok(if table.is_null() { &left_out } else { table_at("an argument", table)? })
             };
             let function = functions::find(text("function", function)?)?;
             let answer = sheet::call(function, &pointers.iter().map(table).collect::<Result<Vec<_>>>()?, notes)?;
@@ -102,7 +99,7 @@ pub unsafe extern "C" fn esg_table_from_numbers(
         deliver_new(out, || {
             let numbers = pointers::slice("numbers", numbers, limits::TABLE_CELLS.check_product(&[rows, columns])?)?;
             let mut table = Table::blank(rows, columns)?;
-            table.cells_mut().iter_mut().zip(&*numbers).for_each(|(cell, &value)| *cell = number_or_missing(value));
+            table.cells_mut().iter_mut().zip(&*numbers).for_each(|(cell, &value)| *cell = or_missing(value));
             Ok(esg_table(table))
         })
     })
@@ -124,7 +121,7 @@ pub unsafe extern "C" fn esg_table_set_number(
     value: f64,
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
-    guard(|| unsafe { set_cell(table, row, column, number_or_missing(value)) })
+    guard(|| unsafe { set_cell(table, row, column, or_missing(value)) })
 }
 
 /// Puts a copy of some text in a cell.
@@ -149,7 +146,7 @@ pub unsafe extern "C" fn esg_table_shape(
 ) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
-        let table = &object("table", table)?.0;
+        let table = table_at("table", table)?;
         let sizes = [(rows, table.rows()), (columns, table.columns()), (header_rows, usize::from(table.has_header()))];
         sizes.into_iter().filter(|(out, _)| !out.is_null()).try_for_each(|(out, size)| deliver(out, 0, || Ok(size)))
     })
@@ -209,7 +206,7 @@ pub unsafe extern "C" fn esg_table_text(
 pub unsafe extern "C" fn esg_table_numbers(table: *const esg_table, out: *mut f64, out_len: usize) -> esg_status {
     // SAFETY: the header's conventions hold for every pointer.
     guard(|| unsafe {
-        let cells = object("table", table)?.0.cells();
+        let cells = table_at("table", table)?.cells();
         pointers::fill(out, out_len, cells.len(), |out| {
             for (out, cell) in out.iter_mut().zip(cells) {
                 *out = if let Cell::Number(value) = cell { *value } else { f64::NAN };

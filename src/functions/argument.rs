@@ -31,22 +31,23 @@ impl Kind {
 /// An argument of a function.
 #[derive(Clone, Copy)]
 pub struct Argument {
-    /// In lower case with underscores.
+    /// The argument's name, in lower case with underscores.
     pub name: &'static str,
-    /// What it holds.
+    /// The kind of value that the argument holds.
     pub kind: Kind,
-    /// One sentence for the user.
+    /// The description that users see.
     pub help: &'static str,
     /// `None` if the argument is required, and "" if it is optional with no default.
     pub default: Option<&'static str>,
     /// Its value in the function's worked example, or "" to leave it out.
     pub example: &'static str,
-    /// The kind of table that it is, unless it is a series or no table.
+    /// The kind of table that the argument holds. It is `None` for a series, and for an argument that is not a table.
     pub(super) table: Option<&'static esgkit_table::Kind>,
 }
 
 impl Argument {
-    /// Its value in the worked example, as a cell would hold it. There a list such as `1,5` could be one number.
+    /// The value in the worked example, as a spreadsheet cell would hold it. A list gets spaces, because in a cell
+    /// `1,5` could be one number.
     pub fn example_in_a_cell(&self) -> String {
         if matches!(self.kind, Kind::Array | Kind::List) {
             self.example.replace(',', ", ")
@@ -55,12 +56,17 @@ impl Argument {
         }
     }
 
-    /// The name of its kind of table, or "" if it is none.
+    /// The name of the argument's kind of table, or "" if it is not a table.
     pub fn table_kind(&self) -> &'static str {
         self.table.map_or(if self.kind == Kind::Data { "series" } else { "" }, |kind| kind.name)
     }
 
-    /// The same argument, as a table of this kind.
+    /// Whether its value may be the folder of a scenario set.
+    pub(crate) fn may_name_set(&self) -> bool {
+        self.kind == Kind::Model || ["set", "losses"].contains(&self.name)
+    }
+
+    /// Declares that the argument is a table of this kind.
     pub(super) const fn of(self, kind: &'static esgkit_table::Kind) -> Self {
         Self { table: Some(kind), ..self }
     }
@@ -79,6 +85,10 @@ impl Argument {
         )
     }
 
+    pub(super) const fn terms(example: &'static str) -> Self {
+        Self::new("terms", Kind::List, "The terms in years.", example)
+    }
+
     pub(super) const fn options(example: &'static str) -> Self {
         Self::new(
             "options",
@@ -89,12 +99,12 @@ impl Argument {
         .or("")
     }
 
-    /// The same argument, made optional.
+    /// Makes the argument optional, with this default, or with none if that is "".
     pub(super) const fn or(self, default: &'static str) -> Self {
         Self { default: Some(default), ..self }
     }
 
-    /// The same argument in another example.
+    /// Gives the argument another value in the worked example.
     pub(super) const fn shown_as(self, example: &'static str) -> Self {
         Self { example, ..self }
     }

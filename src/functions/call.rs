@@ -2,8 +2,9 @@
 
 use super::literals::{array_constant, number_list};
 use super::models::finding;
-use super::{Argument, Chart, Kind, Tables, samples};
+use super::{Answer, Argument, Chart, Kind, Tables, samples};
 use esgkit_core::model::entries::{self, Entries};
+use esgkit_core::model::stored::Contents;
 use esgkit_core::model::{Model, Opening};
 use esgkit_core::scenarios::Simulation;
 use esgkit_numerics::{Result, check, limits, progress};
@@ -16,35 +17,22 @@ thread_local! {
     static RESULT_LIMIT: std::cell::Cell<(usize, usize)> = const { std::cell::Cell::new((usize::MAX, usize::MAX)) };
 }
 
-/// Sets the most rows and columns that this thread's caller has room for.
+/// Sets the maximum numbers of rows and columns in a result for this thread's caller.
 pub fn limit_results(rows: usize, columns: usize) {
     RESULT_LIMIT.set((rows, columns));
 }
 
-fn fit_the_caller(rows: usize, columns: usize) -> Result<()> {
-    let (most_rows, most_columns) = RESULT_LIMIT.get();
+fn check_callers_limit(rows: usize, columns: usize) -> Result<()> {
+    let (max_rows, max_columns) = RESULT_LIMIT.get();
     ensure!(
-        rows <= most_rows && columns <= most_columns,
+        rows <= max_rows && columns <= max_columns,
         Limit,
-        "the result would have {rows} rows and {columns} columns, but there is room for only {most_rows} and {most_columns}"
+        "the result would have {rows} rows and {columns} columns, but there is room for only {max_rows} and {max_columns}"
     );
     Ok(())
 }
 
-/// What a call gives.
-pub struct Answer {
-    /// The result.
-    pub table: Table,
-    /// The warnings, each starting with `warning: `, and then the notes on what was read or assumed.
-    pub notes: Vec<String>,
-    /// How to draw the table.
-    pub chart: Option<Chart>,
-    /// The model, if the table is its block.
-    pub model: Option<Model>,
-    /// Why scenarios did not pass, if the table holds their tests. The command then exits with a failing status.
-    pub failure: Option<String>,
-}
-
+/// The arguments and options of one call, and what the function records beside its table.
 pub struct Call<'a> {
     arguments: &'static [Argument],
     /// `None` for an optional argument that was left out and has no default.
@@ -67,12 +55,10 @@ fn resolve<'a>(argument: &Argument, given: Option<&'a Table>) -> Result<Option<C
     };
     let expanded = match (argument.kind, table.as_text().map(str::trim)) {
         (Kind::Data, Some(text)) if text.starts_with("sample:") => samples::table(text)?,
-        (Kind::Data, Some(_))
-            if ["set", "losses"].contains(&argument.name) && finding::set_folder(&table).is_some() =>
-        {
+        (Kind::Data, Some(_)) if argument.may_name_set() && finding::set_folder(&table).is_some() => {
             return Ok(Some(table));
         }
-        // A host's current folder is no place that its user chose.
+        // A relative path is refused, because the user did not choose the host program's current folder.
         (Kind::Data, Some(text)) if argument.name == "policies" && Path::new(text).is_absolute() => {
             return Ok(Some(table));
         }
@@ -96,6 +82,18 @@ fn cell_number(name: &str, cell: &Cell) -> Result<f64> {
     check::finite(name, cell.number().ok_or_else(|| error!(Argument, "{name} must be a number, not {}", what()))?)
 }
 
+/// A number as a cell, which is missing if the number is NaN.
+pub fn or_missing(value: f64) -> Cell {
+    if value.is_nan() { Cell::Missing } else { Cell::Number(value) }
+}
+
+/// Makes a set's own seed and number of scenarios the defaults, so that a summary of it takes every scenario.
+pub fn default_to_whole_set(options: &mut Options, set: &Contents) {
+    options.set_default("seed", set.seed);
+    options.set_default("scenarios", set.numbers.count());
+    options.set_default("count", set.numbers.count());
+}
+
 impl<'a> Call<'a> {
     /// `keys` lists the options that the function accepts.
     pub(super) fn new(
@@ -114,11 +112,8 @@ impl<'a> Call<'a> {
         options.help = Some(super::option_help);
         let model = arguments.iter().position(|argument| argument.kind == Kind::Model && argument.name == "model");
         let given_model = model.and_then(|position| values[position].as_deref()).map(finding::model);
-        // A summary of a set takes all of its scenarios.
         if let Some(set) = given_model.iter().flatten().find_map(Model::stored) {
-            let contents = set.contents();
-            options.set_default("seed", contents.seed);
-            ["scenarios", "count"].into_iter().for_each(|name| options.set_default(name, contents.numbers.count()));
+            default_to_whole_set(&mut options, set.contents());
         }
         Ok(Self {
             arguments,
@@ -140,11 +135,12 @@ impl<'a> Call<'a> {
             ensure!(!self.options.flag(&STRICT)?, Data, "strict=true makes this verdict an error: {failure}");
             self.notes.add(failure.clone());
         }
-        fit_the_caller(table.rows(), table.columns())?;
+        check_callers_limit(table.rows(), table.columns())?;
         if let Some(at) =
             table.cells().iter().position(|cell| matches!(cell, Cell::Number(value) if !value.is_finite()))
         {
-            let (row, column) = (at / table.columns() + 1, at % table.columns());
+            let row = at / table.columns() + 1;
+            let column = at % table.columns();
             let column =
                 if table.has_header() { table.row(0)[column].to_string() } else { format!("column {}", column + 1) };
             check::result(&format!("{column} in row {row} of the result"), f64::NAN)?;
@@ -164,6 +160,7 @@ impl<'a> Call<'a> {
         self.values[position.expect("a function reads only the arguments it declares")].as_deref()
     }
 
+    /// An argument as it was given. It is an error if it was left out.
     pub fn table(&self, name: &str) -> Result<&Table> {
         self.optional(name).ok_or_else(|| error!(Argument, "{name} is needed here"))
     }
@@ -177,13 +174,13 @@ impl<'a> Call<'a> {
         cell_number(name, self.cell(name)?)
     }
 
-    /// A whole number, 0 or more.
+    /// An argument that is a whole number, 0 or more.
     pub fn count(&self, name: &str) -> Result<usize> {
         check::whole(name, self.number(name)?)
     }
 
-    /// A seed or scenario number.
-    pub fn big_count(&self, name: &str) -> Result<u64> {
+    /// An argument that is a seed or a scenario number, which may be too large for a double.
+    pub fn whole_u64(&self, name: &str) -> Result<u64> {
         keys::whole_u64(name, &self.text(name)?)
     }
 
@@ -206,7 +203,7 @@ impl<'a> Call<'a> {
         table.cells()[..used].iter().enumerate().map(number).collect()
     }
 
-    /// The argument `model`, to calculate with.
+    /// The argument `model`. A model whose fit failed is refused.
     pub fn model(&self) -> Result<Model> {
         let model = self.model_to_inspect()?;
         model.require_estimates().map(|()| model)
@@ -219,7 +216,8 @@ impl<'a> Call<'a> {
         Ok(model)
     }
 
-    /// The argument `model`, for a function that reads every step. A set that lacks some has longer, even steps.
+    /// The argument `model`, for a function that reads every step. A set that stores only some steps is read with
+    /// longer, equal steps.
     pub fn model_on_even_steps(&self) -> Result<Model> {
         self.model()?.on_even_steps(&self.notes)
     }
@@ -229,12 +227,13 @@ impl<'a> Call<'a> {
         entries::read(&*finding::entries(self.table("model")?)?)
     }
 
-    /// An argument of data, if it is a stored set.
+    /// The scenario set that a data argument names, if it names one.
     pub fn set(&self, name: &str) -> Result<Option<Model>> {
         self.optional(name).filter(|table| finding::set_folder(table).is_some()).map(finding::model).transpose()
     }
 
-    pub fn opening(&self) -> Result<Opening> {
+    /// The initial state that the options choose.
+    pub fn initial_state(&self) -> Result<Opening> {
         Opening::from_options(&self.options)
     }
 
@@ -251,38 +250,39 @@ impl<'a> Call<'a> {
         self.optional_source(name).ok_or_else(|| error!(Argument, "{name} is needed here"))
     }
 
-    /// A table argument as series.
+    /// Reads a table argument as a frame of series.
     pub fn frame(&self, name: &'static str) -> Result<Frame> {
         let Source { cells, options, .. } = self.source(name)?;
         esgkit_import::frame(cells, &options).map_err(|error| options.notes.placed(error))
     }
 
     /// Refuses a result of this size if the caller has no room for it. Call it before any long work.
-    pub fn make_room(&self, rows: usize, columns: usize) -> Result<()> {
-        fit_the_caller(rows, columns)?;
+    pub fn check_result_size(&self, rows: usize, columns: usize) -> Result<()> {
+        check_callers_limit(rows, columns)?;
         limits::CELLS.check_product(&[rows, columns]).map(drop)
     }
 
     /// An empty result with this header, and with room for `rows` more rows.
     pub fn result<T: Into<Cell>>(&self, header: impl IntoIterator<Item = T>, rows: usize) -> Result<Table> {
         let mut table = Table::with_header(header);
-        self.make_room(rows.saturating_add(1), table.columns())?;
+        self.check_result_size(rows.saturating_add(1), table.columns())?;
         table.reserve(rows)?;
         Ok(table)
     }
 
-    /// Named series of a frame as the result, with a row wherever one runs. NaN is a missing value.
+    /// Makes a result of named series, with a row for each date at which any of them has a value. NaN is a missing
+    /// value.
     pub fn side_by_side(&self, data: &Frame, series: &[(&str, Series)]) -> Result<Table> {
-        let mut table =
-            self.result([data.label_name()].into_iter().chain(series.iter().map(|it| it.0)), data.rows())?;
+        let names = series.iter().map(|(name, _)| *name);
+        let mut table = self.result([data.label_name()].into_iter().chain(names), data.rows())?;
         let value = |series: &Series, row: usize| series.at(row).filter(|value| !value.is_nan());
-        for row in (0..data.rows()).filter(|&row| series.iter().any(|it| it.1.at(row).is_some())) {
-            table.push([data.label(row)].into_iter().chain(series.iter().map(|it| value(&it.1, row).into())));
+        for row in (0..data.rows()).filter(|&row| series.iter().any(|(_, series)| series.at(row).is_some())) {
+            table.push([data.label(row)].into_iter().chain(series.iter().map(|(_, series)| value(series, row).into())));
         }
         Ok(table)
     }
 
-    /// A model as the result.
+    /// Makes a model's block the result, and repeats the model's warnings.
     pub fn block(&self, model: Model) -> Table {
         model.repeat_warnings(&self.notes);
         let block = model.block();
@@ -295,6 +295,7 @@ impl<'a> Call<'a> {
         self.failure.replace(Some(summary));
     }
 
+    /// Records how to draw the result.
     pub fn chart(&self, chart: Chart) {
         self.chart.replace(Some(chart));
     }
@@ -317,10 +318,11 @@ impl<'a> Call<'a> {
                 array.columns()
             );
         }
-        self.make_room(rows, columns)?;
+        self.check_result_size(rows, columns)?;
         let mut result = Table::blank(rows, columns)?;
         for (index, cell) in result.cells_mut().iter_mut().enumerate() {
-            let (row, column) = (index / columns, index % columns);
+            let row = index / columns;
+            let column = index % columns;
             let element = || {
                 let mut numbers = [0.0; N];
                 for (number, (name, array)) in numbers.iter_mut().zip(&arrays) {

@@ -1,14 +1,12 @@
-//! The list of every function, and the functions that describe that list.
+//! The list of every function.
 
-use super::{Argument, Function, Kind, category};
+use super::{Function, category};
 use esgkit_numerics::Result;
-use esgkit_numerics::lanes::Isa;
-use esgkit_numerics::random::STREAM_VERSION;
-use esgkit_table::{Cell, Table, quoted, suggest};
+use esgkit_table::{quoted, suggest};
 use once_cell::sync::Lazy;
 
-/// The calls that most users need: the five core ones, and then those of a close in its order.
-pub const FIRST: [&str; 20] = [
+/// The functions that most users need: the five core ones first, and the rest in the order of a valuation.
+pub const MOST_USED: [&str; 20] = [
     "fit",
     "simulate_path",
     "rsln_cdf",
@@ -48,8 +46,7 @@ pub fn catalogue() -> &'static [&'static Function] {
             super::dividends::GROUPS,
             super::help::GROUPS,
         ];
-        let mut all: Vec<&Function> =
-            categories.into_iter().flatten().copied().flatten().chain(SELF_DESCRIPTION).collect();
+        let mut all: Vec<&Function> = categories.into_iter().flatten().copied().flatten().collect();
         all.sort_by_key(|function| category::CATEGORIES.iter().position(|&category| category == function.category));
         all
     });
@@ -69,94 +66,3 @@ pub fn find(name: &str) -> Result<&'static Function> {
         )
     })
 }
-
-const FUNCTION: Argument = Argument::new("function", Kind::Text, "The name of a function.", "put_price");
-
-static SELF_DESCRIPTION: &[Function] = &[
-    Function {
-        name: "functions",
-        category: category::HELP,
-        help: "Lists every function, with its category, its description and its rank among the twenty most used.",
-        arguments: &[],
-        options: Vec::new,
-        has_chart: false,
-        run: |_| {
-            let rank =
-                |f: &Function| FIRST.iter().position(|&name| name == f.name).map_or(Cell::Empty, |at| (at + 1).into());
-            Ok(Table::listing(
-                ["name", "category", "help", "rank"],
-                catalogue().iter().map(|f| row![f.name, f.category, f.help, rank(f)]),
-            ))
-        },
-    },
-    Function {
-        name: "arguments",
-        category: category::HELP,
-        help: "Lists a function's arguments in order, with their defaults and their values in the worked example.",
-        arguments: &[FUNCTION],
-        options: Vec::new,
-        has_chart: false,
-        run: |call| {
-            let describe = |a: &Argument| {
-                row![
-                    a.name,
-                    a.kind.name(),
-                    usize::from(a.default.is_none()),
-                    a.default.unwrap_or(""),
-                    a.example_in_a_cell(),
-                    a.help,
-                    a.table_kind()
-                ]
-            };
-            let arguments = find(&call.text("function")?)?.arguments;
-            Ok(Table::listing(
-                ["name", "kind", "required", "default", "example", "help", "table"],
-                arguments.iter().map(describe),
-            ))
-        },
-    },
-    Function {
-        name: "options",
-        category: category::HELP,
-        help: "Lists the options that a function accepts, with their defaults. Every table argument also accepts the data options, which are listed under tidy.",
-        arguments: &[
-            FUNCTION.shown_as("fit"),
-            Argument::new(
-                "model",
-                Kind::Text,
-                "For the function fit only: the name of a model, to list the options of that model.",
-                "gjr",
-            )
-            .or(""),
-        ],
-        options: Vec::new,
-        has_chart: false,
-        run: |call| {
-            let function = find(&call.text("function")?)?;
-            let keys = match call.optional("model") {
-                Some(_) => function.listed_keys_for(Some(&call.text("model")?))?,
-                None => function.listed_keys(),
-            };
-            let rows =
-                keys.iter().map(|key| row![key.name, key.default, key.choices.join(", "), super::option_help(key)]);
-            Ok(Table::listing(["name", "default", "choices", "help"], rows))
-        },
-    },
-    Function {
-        name: "version",
-        category: category::HELP,
-        help: "The versions of the library and of its random number stream, and the SIMD instruction sets that this processor supports.",
-        arguments: &[],
-        options: Vec::new,
-        has_chart: false,
-        run: |_| {
-            let sets: Vec<&str> = Isa::available().map(|(name, _)| name).collect();
-            let rows = [
-                row!["esgkit", env!("CARGO_PKG_VERSION")],
-                row!["stream", STREAM_VERSION as usize],
-                row!["simd", sets.join(",")],
-            ];
-            Ok(Table::listing(["name", "value"], rows))
-        },
-    },
-];

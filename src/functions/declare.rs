@@ -8,13 +8,13 @@ use std::path::Path;
 
 /// A function of the catalogue.
 pub struct Function {
-    /// In lower case with underscores.
+    /// The function's name, in lower case with underscores.
     pub name: &'static str,
     /// The heading under which it is listed.
     pub category: &'static str,
-    /// What it gives, within Excel's limit of 255 characters.
+    /// The description that users see, within Excel's limit of 255 characters.
     pub help: &'static str,
-    /// Once released, arguments may only be added, with defaults, at the end.
+    /// The arguments in order. After a release, new ones may only be added at the end, with defaults.
     pub arguments: &'static [Argument],
     /// The options that its [`Kind::Options`] argument accepts.
     pub(super) options: fn() -> Vec<&'static Key>,
@@ -29,10 +29,11 @@ impl Function {
         self.call_with(arguments, &[])
     }
 
-    /// The same, with other defaults for some options. It may have no use for them.
+    /// Runs the function with other defaults for some options. A default that the function does not read is ignored.
     pub(crate) fn call_with(&self, arguments: &[&Table], defaults: &[(&'static str, String)]) -> Result<Answer> {
-        let (given, most) = (arguments.len(), self.arguments.len());
-        ensure!(given <= most, Argument, "{} takes at most {most} arguments, not {given}", self.name);
+        let given = arguments.len();
+        let declared = self.arguments.len();
+        ensure!(given <= declared, Argument, "{} takes at most {declared} arguments, not {given}", self.name);
         let mut call = Call::new(self.arguments, arguments, || self.keys())?;
         defaults.iter().for_each(|(name, value)| call.options.set_default(name, value));
         let table = call.notes.unless_asked((self.run)(&call))?;
@@ -48,18 +49,28 @@ impl Function {
         self.arguments.iter().map(value).collect()
     }
 
-    /// Its arguments that are tables.
+    /// The arguments that are tables.
     pub fn tables(&self) -> Tables {
         Tables(self.arguments)
     }
 
-    /// The options that its help lists. Those on reading are listed once, by `tidy`.
+    /// Whether any of its arguments is a table.
+    pub fn has_tables(&self) -> bool {
+        self.tables().all().next().is_some()
+    }
+
+    /// The position of the argument with this name.
+    pub fn position_of(&self, name: &str) -> Option<usize> {
+        self.arguments.iter().position(|argument| argument.name == name)
+    }
+
+    /// The options that the function's help lists. The data options are listed only under `tidy`.
     pub fn listed_keys(&self) -> Vec<&'static Key> {
         let own = (self.options)();
         self.keys().into_iter().filter(|key| own.contains(key) || !keys::DATA.contains(key)).collect()
     }
 
-    /// The same for `fit`, without those that only other models take. Without a model it leaves what all of them take.
+    /// The options that the help of `fit` lists for one model. Without a model, they are those that every model takes.
     pub fn listed_keys_for(&self, model: Option<&str>) -> Result<Vec<&'static Key>> {
         ensure!(
             self.name == "fit",
@@ -71,11 +82,13 @@ impl Function {
         Ok(self.listed_keys().into_iter().filter(|key| !others.contains(key)).collect())
     }
 
-    /// The options that it accepts bare, each once.
+    /// Every option that the function accepts without a table's name as a prefix.
     pub fn keys(&self) -> Vec<&'static Key> {
         let mut keys = (self.options)();
-        keys.extend(self.tables().all().next().map_or(&[][..], |_| keys::DATA));
-        keys.extend(self.arguments.iter().any(|argument| argument.name == "options").then_some(&STRICT));
+        if self.has_tables() {
+            keys.extend(keys::DATA);
+        }
+        keys.extend(self.position_of("options").map(|_| &STRICT));
         (0..keys.len())
             .filter(|&i| keys[..i].iter().all(|earlier| earlier.name != keys[i].name))
             .map(|i| keys[i])

@@ -1,5 +1,6 @@
 //! The catalogue. Each function is declared once, and cells, VBA, C, the command and the reference derive from that.
 
+mod answer;
 mod argument;
 mod call;
 mod capital;
@@ -10,7 +11,7 @@ mod declare;
 mod literals;
 mod option_groups;
 mod option_help;
-pub mod samples;
+mod samples;
 mod tables;
 
 mod diagnostics;
@@ -25,17 +26,20 @@ mod scenarios;
 mod validation;
 mod volatility;
 
+pub use answer::{Answer, VERDICT_PREFIX, VERDICTS, severity};
 pub use argument::{Argument, Kind};
-pub use call::{Answer, limit_results};
-pub use catalogue::{FIRST, catalogue, find};
+pub use call::{limit_results, or_missing};
+pub use catalogue::{MOST_USED, catalogue, find};
 pub use category::CATEGORIES;
 pub use chart::Chart;
 pub use declare::Function;
 pub use literals::{array_constant, number_list};
 pub use models::finding::{model as find_model, set_folder};
+use option_groups::without;
 pub use option_groups::{OptionGroup, grouped, option_groups};
 pub use option_help::option_help;
 pub use samples::table as sample;
 pub use scenarios::importing::paths as import_paths;
-pub use tables::{Tables, reading_options};
+use tables::Tables;
+pub use tables::reading_options;
 pub use validation::real_world::tail_risk;

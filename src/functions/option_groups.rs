@@ -6,9 +6,9 @@ use esgkit_table::{Key, STRICT, keys};
 
 /// Options that go together.
 pub struct OptionGroup {
-    /// What they are listed under.
+    /// The heading under which they are listed.
     pub heading: &'static str,
-    /// Each of them once.
+    /// The options, without repeats.
     pub keys: Vec<&'static Key>,
 }
 
@@ -35,7 +35,8 @@ pub fn option_groups() -> [OptionGroup; 4] {
     groups
 }
 
-/// A function's options by heading, its own first. It takes a group's heading only if it has a third of the group.
+/// Sorts a function's options under headings, its own first. A group's heading is used only if the function has at
+/// least a third of that group's options.
 pub fn grouped(keys: &[&'static Key]) -> Vec<OptionGroup> {
     let mut groups = Vec::from(option_groups());
     groups.retain_mut(|group| {
@@ -46,4 +47,10 @@ pub fn grouped(keys: &[&'static Key]) -> Vec<OptionGroup> {
     let own = keys.iter().copied().filter(|key| groups.iter().all(|group| !group.keys.contains(key))).collect();
     groups.insert(0, OptionGroup { heading: "Options", keys: own });
     groups
+}
+
+/// A list of options without those that have these names.
+pub(super) fn without(mut keys: Vec<&'static Key>, names: &[&str]) -> Vec<&'static Key> {
+    keys.retain(|key| !names.contains(&key.name));
+    keys
 }

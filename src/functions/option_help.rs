@@ -13,7 +13,7 @@ fn lines() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
     })
 }
 
-/// What a user is told of an option.
+/// The description of an option that users see.
 pub fn option_help(key: &Key) -> &'static str {
     static SORTED: once_cell::race::OnceBox<Vec<(&str, &str, &str)>> = once_cell::race::OnceBox::new();
     let sorted = SORTED.get_or_init(|| Box::new(lines().collect()));

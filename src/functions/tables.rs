@@ -1,4 +1,4 @@
-//! A function's table arguments: the kinds that they may be, and the options on reading that each takes under its name.
+//! A function's table arguments: the kinds that they may be, and the data options that each takes under its name.
 
 use super::{Argument, Kind};
 use esgkit_core::market::{correlation, credit, curves, inflation_swaps, quotes, swaptions};
@@ -26,7 +26,7 @@ pub static KINDS: [&esgkit_table::Kind; 15] = [
     &super::capital::VALUES,
 ];
 
-/// Every option on reading, and every kind's conventions.
+/// Every data option, and the options for the conventions of every kind of table.
 pub fn reading_options() -> Vec<&'static Key> {
     keys::DATA.iter().chain(KINDS.iter().flat_map(|kind| kind.conventions)).copied().collect()
 }
@@ -36,12 +36,13 @@ pub fn reading_options() -> Vec<&'static Key> {
 pub struct Tables(pub &'static [Argument]);
 
 impl Tables {
-    /// Each of them, in order.
+    /// The table arguments, in order.
     pub fn all(self) -> impl Iterator<Item = &'static Argument> + Clone {
         self.0.iter().filter(|argument| argument.kind == Kind::Data)
     }
 
-    /// The main data, if their options need not go under their name: they come first or are called so, and no other is like them.
+    /// The name of the table whose options need no prefix, if there is one. It is the first argument or is named
+    /// `data`, and no other required table is of its kind.
     fn bare(self) -> Option<&'static str> {
         let first = self.all().next().filter(|main| ["data", self.0[0].name].contains(&main.name))?;
         let is_alike = |other: &&Argument| other.default.is_none() && other.table_kind() == first.table_kind();
@@ -54,9 +55,10 @@ impl Tables {
         self.all().find(|argument| argument.name == table.replace('-', "_")).map(|argument| (argument.name, rest))
     }
 
-    /// Reads a function's options, of which `known` are the bare ones, and then each table's mapping.
+    /// Reads a function's options, and then each table's mapping file. `known` lists the options that need no prefix.
     pub fn options(self, given: &Table, known: &[&Key]) -> Result<Options> {
-        let (mut options, reading) = (Options::default(), reading_options());
+        let mut options = Options::default();
+        let reading = reading_options();
         let owner = |table, name: &str| {
             let is_data_option = keys::DATA.iter().any(|key| key.matches(name));
             Some(table).filter(|_| self.bare() != Some(table) || !is_data_option)
@@ -83,7 +85,8 @@ impl Tables {
         Ok(options)
     }
 
-    /// Every table of `join` takes the bare options.
+    /// Whether a table takes the data options that have no prefix. The first table does, and so does every table of
+    /// `join`.
     fn is_main(self, table: &str) -> bool {
         self.all().next().is_some_and(|main| [table, "first"].contains(&main.name))
     }

@@ -28,7 +28,7 @@ const COLOURS: [RGBColor; 14] = [
     RGBColor(165, 165, 165),
 ];
 const FONT: &str = "sans-serif";
-const MOST_PANELS: usize = 60;
+const MAX_PANELS: usize = 60;
 const LEGEND_LINE: u32 = 20;
 const TICKS: usize = 8;
 /// The pixels beside the y axis for its title and tick marks, and for each character of its labels.
@@ -40,7 +40,7 @@ type Rows<'a> = Vec<&'a [Cell]>;
 type Area<'a> = DrawingArea<Canvas<'a>, Shift>;
 
 /// A name in the legend, with the style of its swatch.
-struct Entry {
+struct LegendEntry {
     name: String,
     style: ShapeStyle,
     is_band: bool,
@@ -48,19 +48,21 @@ struct Entry {
 
 /// The chart of a table whose first row is its header.
 pub fn svg(chart: &Chart, table: &Table) -> Result<String> {
-    drawn(chart, table).map_err(|cause| error!(Argument, "{cause}"))
+    draw(chart, table).map_err(|cause| error!(Argument, "{cause}"))
 }
 
-fn drawn(chart: &Chart, table: &Table) -> Outcome<String> {
-    if chart.parts_lines {
-        let stacked = Chart { parts_lines: false, panel: Some(2), x: 0, lines: vec![1], ..chart.clone() };
-        return drawn(&stacked, &one_under_another(chart, table));
+fn draw(chart: &Chart, table: &Table) -> Outcome<String> {
+    if chart.has_panel_per_line {
+        let stacked = Chart { has_panel_per_line: false, panel: Some(2), x: 0, lines: vec![1], ..chart.clone() };
+        return draw(&stacked, &stacked_lines(chart, table));
     }
-    let rows: Rows =
-        (1..table.rows()).filter(|row| chart.left_out.binary_search(row).is_err()).map(|row| table.row(row)).collect();
+    let rows: Rows = (1..table.rows())
+        .filter(|row| chart.hidden_rows.binary_search(row).is_err())
+        .map(|row| table.row(row))
+        .collect();
     let panels = split(&rows, chart.panel);
-    if panels.len() > MOST_PANELS {
-        return Err(format!("the chart would have more than {MOST_PANELS} panels; ask for fewer series").into());
+    if panels.len() > MAX_PANELS {
+        return Err(format!("the chart would have more than {MAX_PANELS} panels; ask for fewer series").into());
     }
     let across = match panels.len() {
         0 | 1 => 1,
@@ -93,11 +95,11 @@ fn drawn(chart: &Chart, table: &Table) -> Outcome<String> {
     Ok(svg)
 }
 
-/// The chart's lines as the columns of its axis, a value with no name, and the line's name.
-fn one_under_another(chart: &Chart, table: &Table) -> Table {
+/// Stacks the chart's lines into three columns: the horizontal axis, the value, and the line's name.
+fn stacked_lines(chart: &Chart, table: &Table) -> Table {
     let mut cells = vec![table.row(0)[chart.x].clone(), Cell::Empty, Cell::Empty];
     for &line in &chart.lines {
-        for row in (1..table.rows()).map(|row| table.row(row)) {
+        for row in table.iter_rows().skip(1) {
             cells.extend([&row[chart.x], &row[line], &table.row(0)[line]].map(Cell::clone));
         }
     }
@@ -105,9 +107,10 @@ fn one_under_another(chart: &Chart, table: &Table) -> Table {
 }
 
 /// Where each entry of the legend starts, wrapping at the chart's width.
-fn lay_out(legend: &[Entry], width: u32) -> Vec<(i32, i32)> {
-    let (mut x, mut y) = (70, 0);
-    let place = |entry: &Entry| {
+fn lay_out(legend: &[LegendEntry], width: u32) -> Vec<(i32, i32)> {
+    let mut x = 70;
+    let mut y = 0;
+    let place = |entry: &LegendEntry| {
         let length = 44 + 7 * entry.name.chars().count() as i32;
         if x + length > width as i32 {
             (x, y) = (70, y + LEGEND_LINE as i32);
@@ -137,7 +140,8 @@ fn extent(values: impl Iterator<Item = f64>, padding: f64) -> Range<f64> {
     if low > high {
         return 0.0..1.0;
     }
-    let (low, high) = (low.clamp(-1e300, 1e300), high.clamp(-1e300, 1e300));
+    let low = low.clamp(-1e300, 1e300);
+    let high = high.clamp(-1e300, 1e300);
     let margin =
         if high - low > 1e-9 * high.abs() + 1e-300 { padding * (high - low) } else { 0.05 * high.abs() + 0.01 };
     low - margin..high + margin
@@ -158,7 +162,7 @@ impl Painter<'_> {
         self.colour(group, 0).mix(0.12 + 0.04 * depth as f64).filled()
     }
 
-    fn legend(&self) -> Vec<Entry> {
+    fn legend(&self) -> Vec<LegendEntry> {
         let Chart { lines, points, bands, group, .. } = self.chart;
         let mut entries = Vec::new();
         for (index, name) in self.groups.iter().enumerate().take(40) {
@@ -172,11 +176,11 @@ impl Painter<'_> {
                 } else {
                     format!("{name} {}", rounded(&self.header[column])).trim().into()
                 };
-                entries.push(Entry { name, style: self.colour(index, series).into(), is_band: false });
+                entries.push(LegendEntry { name, style: self.colour(index, series).into(), is_band: false });
             }
         }
         entries.retain(|entry| !entry.name.is_empty());
-        entries.extend(bands.iter().enumerate().map(|(depth, &(low, high))| Entry {
+        entries.extend(bands.iter().enumerate().map(|(depth, &(low, high))| LegendEntry {
             name: format!("{} to {}", self.header[low], self.header[high]),
             style: self.colour(0, 0).mix(0.14 * (depth + 1) as f64).filled(),
             is_band: true,
@@ -197,7 +201,7 @@ impl Painter<'_> {
         let columns = lines.iter().chain(points).copied().chain(bands.iter().flat_map(|&(low, high)| [low, high]));
         let groups = split(rows, self.chart.group);
         let skipped =
-            |column| if lines.contains(&column) || points.contains(&column) { 0 } else { self.chart.unsettled };
+            |column| if lines.contains(&column) || points.contains(&column) { 0 } else { self.chart.unscaled_points };
         let heights =
             || columns.clone().flat_map(|column| self.points(rows, column).skip(skipped(column))).map(|point| point.1);
         let plain = extent(heights(), 0.0);

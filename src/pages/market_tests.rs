@@ -1,41 +1,42 @@
 //! The market tests on a page: how many of each kind passed, the errors of calibration, and each kind's charts and rows.
 
-use super::Page;
 use super::smiles::is_in_smile;
-use crate::functions::{Answer, Chart};
+use super::{Page, position};
+use crate::functions::{Answer, Chart, VERDICTS};
 use esgkit_numerics::Result;
 use esgkit_table::{Cell, Table};
 
-/// From the best to the worst.
-pub const VERDICTS: [&str; 4] = ["pass", "inconclusive", "untested", "fail"];
-
-pub fn position(table: &Table, name: &str) -> usize {
-    table.row(0).iter().position(|cell| cell.text() == Some(name)).unwrap_or_default()
-}
+// The positions of the first columns in a result of `market_test`.
+pub const TEST: usize = 0;
+pub const OF: usize = 1;
+pub const TERM: usize = 2;
+pub const MARKET: usize = 3;
+pub const MODEL: usize = 4;
+pub const SIMULATED: usize = 5;
 
 /// The table without its last column, which repeats the verdict of the whole.
 pub fn without_overall(table: &Table) -> Table {
     let width = position(table, "overall");
-    Table::new(width, (0..table.rows()).flat_map(|row| &table.row(row)[..width]).cloned().collect())
-}
-
-/// The verdict of a call, if it has one.
-pub fn verdict_of(answer: &Answer) -> Option<&'static str> {
-    let stated = answer.notes.iter().find_map(|note| note.strip_prefix("the verdict is "));
-    let verdict = VERDICTS.into_iter().find(|verdict| stated.is_some_and(|stated| stated.starts_with(verdict)));
-    verdict.or(answer.failure.as_ref().map(|_| "fail"))
+    Table::new(width, table.iter_rows().flat_map(|row| &row[..width]).cloned().collect())
 }
 
 /// How far the model lies from the market, over the rows of each kind of option or spread that have both.
 fn calibration_errors(kinds: &[Vec<&[Cell]>]) -> Table {
     let errors = |rows: &Vec<&[Cell]>| {
         let errors: Vec<(f64, &[Cell])> =
-            rows.iter().filter_map(|&row| Some((row[4].number()? - row[3].number()?, row))).collect();
+            rows.iter().filter_map(|&row| Some((row[MODEL].number()? - row[MARKET].number()?, row))).collect();
         let (worst, at) = errors.iter().max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))?;
-        let mean_square = errors.iter().map(|error| error.0 * error.0).sum::<f64>() / errors.len() as f64;
-        Some(row![at[0].clone(), errors.len(), 1e4 * mean_square.sqrt(), 1e4 * worst, at[1].clone(), at[2].clone()])
+        let mean_square = errors.iter().map(|(error, _)| error * error).sum::<f64>() / errors.len() as f64;
+        Some(row![
+            at[TEST].clone(),
+            errors.len(),
+            1e4 * mean_square.sqrt(),
+            1e4 * worst,
+            at[OF].clone(),
+            at[TERM].clone()
+        ])
     };
-    let is_quoted = |rows: &&Vec<&[Cell]>| matches!(rows[0][0].text(), Some("swaption" | "fund_option" | "spread"));
+    let is_quoted = |rows: &&Vec<&[Cell]>| matches!(rows[0][TEST].text(), Some("swaption" | "fund_option" | "spread"));
     Table::listing(
         ["test", "rows", "root mean square, bp", "largest, bp", "of", "term"],
         kinds.iter().filter(is_quoted).filter_map(errors),
@@ -43,15 +44,16 @@ fn calibration_errors(kinds: &[Vec<&[Cell]>]) -> Table {
 }
 
 impl Page {
-    /// A kind of test with more than `most_rows` lists only those that did not pass.
-    pub fn market_tests(&mut self, answer: &Answer, most_rows: usize) -> Result<()> {
+    /// Adds a result of `market_test`. A kind of test with more than `max_rows` rows lists only those that did not
+    /// pass.
+    pub fn market_tests(&mut self, answer: &Answer, max_rows: usize) -> Result<()> {
         answer.notes.iter().filter(|note| note.contains("the ceiling")).for_each(|note| self.text("p", note));
-        self.text("p", "The simulated figure is judged against the model's, allowing for sampling error, and the model's against the market's quote. A row passes only if an error as large as its tolerance is ruled out.");
+        self.text("p", "Each simulated value is tested against the model's exact value, allowing for sampling error, and the model's value against the market's quote. A row passes only if an error as large as its tolerance is ruled out.");
         let whole = without_overall(&answer.table);
         let result = position(&whole, "result");
         let mut kinds: Vec<Vec<&[Cell]>> = Vec::new();
         for row in whole.iter_rows().skip(1) {
-            match kinds.iter_mut().find(|rows| rows[0][0] == row[0]) {
+            match kinds.iter_mut().find(|rows| rows[0][TEST] == row[TEST]) {
                 Some(rows) => rows.push(row),
                 None => kinds.push(vec![row]),
             }
@@ -60,7 +62,7 @@ impl Page {
         for rows in &kinds {
             let count = |verdict| rows.iter().filter(|row| row[result].text() == Some(verdict)).count();
             let worst = VERDICTS.into_iter().rfind(|&verdict| count(verdict) > 0).unwrap_or_default();
-            counts.extend([rows[0][0].clone(), worst.into()]);
+            counts.extend([rows[0][TEST].clone(), worst.into()]);
             counts.extend(VERDICTS.map(|verdict| Cell::from(count(verdict))));
         }
         self.table(&Table::new(2 + VERDICTS.len(), counts));
@@ -71,20 +73,19 @@ impl Page {
         }
         for mut rows in kinds {
             // The rows of one series come together, by term.
-            let order: Vec<Cell> = rows.iter().map(|row| row[1].clone()).collect();
+            let order: Vec<Cell> = rows.iter().map(|row| row[OF].clone()).collect();
             rows.sort_by_cached_key(|row| {
-                (order.iter().position(|of| *of == row[1]), row[2].number().map(f64::to_bits))
+                (order.iter().position(|of| *of == row[OF]), row[TERM].number().map(f64::to_bits))
             });
-            let (kind, listed) = (rows[0][0].to_string(), |rows: &[&[Cell]]| {
-                Table::new(whole.columns(), [whole.row(0), &rows.concat()].concat())
-            });
+            let kind = rows[0][TEST].to_string();
+            let listed = |rows: &[&[Cell]]| Table::new(whole.columns(), [whole.row(0), &rows.concat()].concat());
             self.text("h3", &format!("Test {kind}"));
             let drawn: Vec<&[Cell]> = rows.iter().copied().filter(|row| !is_in_smile(row)).collect();
-            if let Some(chart) = answer.chart.as_ref().filter(|_| drawn.iter().any(|row| row[2] != drawn[0][2])) {
-                self.chart(&Chart { left_out: Vec::new(), ..chart.clone() }, &listed(&drawn))?;
+            if let Some(chart) = answer.chart.as_ref().filter(|_| drawn.iter().any(|row| row[TERM] != drawn[0][TERM])) {
+                self.chart(&Chart { hidden_rows: Vec::new(), ..chart.clone() }, &listed(&drawn))?;
             }
             self.smiles(&whole, &kind)?;
-            if rows.len() > most_rows {
+            if rows.len() > max_rows {
                 let count = rows.len();
                 rows.retain(|row| row[result].text() != Some("pass"));
                 self.text("p", &format!("Of its {count} rows, {} pass and are not listed here.", count - rows.len()));

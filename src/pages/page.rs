@@ -1,9 +1,9 @@
 //! A self-contained HTML page of headings, tables and charts. All text is escaped here.
 
 use super::{rounded, svg};
-use crate::functions::Chart;
+use crate::functions::{Chart, VERDICTS};
 use esgkit_numerics::Result;
-use esgkit_table::{Cell, Table};
+use esgkit_table::{Cell, Table, WARNING};
 use html_escape::encode_text;
 
 const STYLE: &str = "\
@@ -38,31 +38,32 @@ pub struct Page {
 }
 
 impl Page {
-    /// A warning, which goes at the top however late it comes.
+    /// Adds a warning, given without its prefix. Warnings are shown at the top of the page.
     pub fn warn(&mut self, warning: &str) {
-        if self.warnings.iter().all(|known| known != warning) {
-            self.warnings.push(warning.into());
+        let warning = format!("{WARNING}{warning}");
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
         }
     }
 
-    /// The one that came first, if any did.
+    /// The first warning, if there is any.
     pub fn first_warning(&self) -> Option<&str> {
         self.warnings.first().map(String::as_str)
     }
 
-    /// The verdict, such as `pass`, with the sentences behind it. It goes above everything else.
+    /// Sets the verdict, such as `pass`, with the sentences behind it. It goes above everything else.
     pub fn verdict(&mut self, verdict: &'static str, sentences: &[String]) {
         let lines: String = sentences.iter().map(|sentence| format!("<p>{}.</p>\n", encode_text(sentence))).collect();
         self.verdict =
             format!("<section class=\"verdict {verdict}\"><strong>Verdict: {verdict}</strong>\n{lines}</section>\n");
     }
 
-    /// An element such as `h2`, `p` or `pre` that holds this text.
+    /// Adds an element such as `h2`, `p` or `pre` that holds this text.
     pub fn text(&mut self, element: &'static str, text: &str) {
         self.body += &format!("<{element}>{}</{element}>\n", encode_text(text));
     }
 
-    /// A table whose first row is its header.
+    /// Adds a table whose first row is its header.
     pub fn table(&mut self, table: &Table) {
         self.body += "<div><table>\n";
         for row in 0..table.rows() {
@@ -70,7 +71,7 @@ impl Page {
             let cell = |cell: &Cell| {
                 let class = cell
                     .text()
-                    .filter(|text| row > 0 && ["pass", "fail", "inconclusive", "untested"].contains(text))
+                    .filter(|text| row > 0 && VERDICTS.contains(text))
                     .map_or(String::new(), |class| format!(" class=\"{class}\""));
                 format!("<{element}{class}>{}</{element}>", encode_text(&rounded(cell)))
             };
@@ -81,22 +82,23 @@ impl Page {
         self.body += "</table></div>\n";
     }
 
-    /// A chart escapes its own text.
+    /// Adds a chart, which escapes its own text.
     pub fn chart(&mut self, chart: &Chart, table: &Table) -> Result<()> {
         svg(chart, table).map(|drawn| self.body += &drawn)
     }
 
-    /// A bar for each name's figure. A negative one has another colour.
-    pub fn bars(&mut self, figures: &[(String, f64)]) {
-        let longest = figures.iter().fold(f64::MIN_POSITIVE, |longest, figure| longest.max(figure.1.abs()));
+    /// Adds a horizontal bar for each named value. Negative values have another colour.
+    pub fn bars(&mut self, values: &[(String, f64)]) {
+        let longest = values.iter().fold(f64::MIN_POSITIVE, |longest, (_, value)| longest.max(value.abs()));
         self.body += "<table class=\"bars\">\n";
-        for (name, figure) in figures {
-            let (class, width) = (if *figure < 0.0 { "bar gain" } else { "bar" }, 100.0 * figure.abs() / longest);
+        for (name, value) in values {
+            let class = if *value < 0.0 { "bar gain" } else { "bar" };
+            let width = 100.0 * value.abs() / longest;
             let bar = format!("<span class=\"{class}\" style=\"width: {width:.1}%\"></span>");
             self.body += &format!(
                 "<tr><td>{}</td><td>{}</td><td>{bar}</td></tr>\n",
                 encode_text(name),
-                rounded(&(*figure).into())
+                rounded(&(*value).into())
             );
         }
         self.body += "</table>\n";

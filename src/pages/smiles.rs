@@ -1,5 +1,6 @@
 //! Charts of volatility across strikes, with a panel for each expiry: market, model and simulated.
 
+use super::market_tests::{MARKET, MODEL, OF, SIMULATED, TERM, TEST};
 use super::{Page, position};
 use crate::functions::Chart;
 use esgkit_numerics::Result;
@@ -7,16 +8,17 @@ use esgkit_table::{Cell, Table};
 
 /// What a row of the market tests puts between an option's underlying and its strike.
 const AT: &str = " at ";
-const MOST_EXPIRIES: usize = 12;
+const MAX_EXPIRIES: usize = 12;
 /// Of each currency's swaptions, those whose tenor is nearest this are drawn.
 const TENOR: f64 = 10.0;
 
+/// Whether a row tests an option that is away from the money.
 pub fn is_in_smile(row: &[Cell]) -> bool {
-    row[1].text().is_some_and(|of| of.contains(AT))
+    row[OF].text().is_some_and(|of| of.contains(AT))
 }
 
 fn underlying(row: &[Cell]) -> &str {
-    let of = row[1].text().unwrap_or_default();
+    let of = row[OF].text().unwrap_or_default();
     of.split_once(AT).map_or(of, |(underlying, _)| underlying)
 }
 
@@ -27,14 +29,13 @@ fn family(underlying: &str) -> (&str, f64) {
 }
 
 impl Page {
-    /// `tests` is a result of `market_test`.
+    /// Draws the smiles of one kind of test. `tests` is a result of `market_test`.
     pub fn smiles(&mut self, tests: &Table, kind: &str) -> Result<()> {
-        let rows: Vec<&[Cell]> =
-            (1..tests.rows()).map(|row| tests.row(row)).filter(|row| row[0].text() == Some(kind)).collect();
+        let rows: Vec<&[Cell]> = tests.iter_rows().skip(1).filter(|row| row[TEST].text() == Some(kind)).collect();
         let mut drawn: Vec<&str> = rows.iter().filter(|row| is_in_smile(row)).map(|row| underlying(row)).collect();
         drawn.sort_by(|a, b| family(a).0.cmp(family(b).0).then(family(a).1.total_cmp(&family(b).1)));
         drawn.dedup_by_key(|name| family(name).0);
-        let (across, quote) = if kind == "swaption" {
+        let (x_label, quote) = if kind == "swaption" {
             ("strike less forward rate", "normal volatility")
         } else {
             ("moneyness", "volatility")
@@ -49,23 +50,25 @@ impl Page {
                 points: vec![1, 3],
                 ..Chart::default()
             };
-            self.chart(&chart, &by_expiry(&own, position(tests, "strike"), across))?;
+            self.chart(&chart, &by_expiry(&own, position(tests, "strike"), x_label))?;
         }
         Ok(())
     }
 }
 
 /// The strike, the three volatilities and the panel's name, at evenly chosen expiries that have a smile.
-fn by_expiry(rows: &[&[Cell]], strike: usize, across: &str) -> Table {
+fn by_expiry(rows: &[&[Cell]], strike: usize, x_label: &str) -> Table {
     let number = |row: &[Cell], column: usize| row[column].number().unwrap_or_default();
     let mut rows = rows.to_vec();
-    rows.sort_by(|a, b| number(a, 2).total_cmp(&number(b, 2)).then(number(a, strike).total_cmp(&number(b, strike))));
+    rows.sort_by(|a, b| {
+        number(a, TERM).total_cmp(&number(b, TERM)).then(number(a, strike).total_cmp(&number(b, strike)))
+    });
     let smiles: Vec<_> =
-        rows.chunk_by(|a, b| a[2] == b[2]).filter(|smile| smile.iter().any(|row| is_in_smile(row))).collect();
-    let mut cells: Vec<Cell> = [across, "market", "model", "simulated", ""].map(Cell::from).into();
-    for row in smiles.iter().step_by(smiles.len().div_ceil(MOST_EXPIRIES)).copied().flatten() {
-        cells.extend([strike, 3, 4, 5].map(|column| row[column].clone()));
-        cells.push(format!("expiry {}", (number(row, 2) * 1e3).round() / 1e3).into());
+        rows.chunk_by(|a, b| a[TERM] == b[TERM]).filter(|smile| smile.iter().any(|row| is_in_smile(row))).collect();
+    let mut cells: Vec<Cell> = [x_label, "market", "model", "simulated", ""].map(Cell::from).into();
+    for row in smiles.iter().step_by(smiles.len().div_ceil(MAX_EXPIRIES)).copied().flatten() {
+        cells.extend([strike, MARKET, MODEL, SIMULATED].map(|column| row[column].clone()));
+        cells.push(format!("expiry {}", (number(row, TERM) * 1e3).round() / 1e3).into());
     }
     Table::new(5, cells)
 }

@@ -8,7 +8,8 @@ pub fn dashed(name: &str) -> String {
     name.replace('_', "-")
 }
 
-/// What a function works on is given by position, and the numbers by name.
+/// Whether the shell takes an argument by position. Required models, data and names are positional, and numbers are
+/// flags.
 pub fn is_positional(argument: &Argument) -> bool {
     let is_number_like = matches!(argument.name, "rate" | "cutoff");
     argument.default.is_none()
@@ -33,9 +34,14 @@ fn words(keys: &[&'static Key], name: &str, value: &str) -> (String, Option<Stri
     }
 }
 
-/// Whether its flag needs no value.
+/// Whether an option's flag needs no value.
 pub fn is_switch(key: &Key) -> bool {
     key.choices == ["false", "true"]
+}
+
+/// The command for a function's worked example.
+pub fn example_line(function: &Function) -> String {
+    command_line(function, &function.arguments.iter().map(|argument| argument.example).collect::<Vec<_>>())
 }
 
 /// The command that calls a function with these arguments, of which "" is one left out.

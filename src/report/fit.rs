@@ -1,19 +1,18 @@
 //! The report's sections on the model itself, and on how it fits its data.
 
 use super::{MODEL_FILE, Report};
-use crate::Result;
-use crate::{Cell, Table};
+use crate::{Cell, Result, Table};
 
 /// Entries that are too many to read, or that the page shows elsewhere.
 const UNLISTED: [&str; 4] = ["cov", "quote", "curve", "warning"];
 
 impl Report<'_> {
     pub fn rows_of_block(&self, keep: impl Fn(&str) -> bool) -> impl Iterator<Item = &[Cell]> {
-        (0..self.model.rows()).map(|row| self.model.row(row)).filter(move |row| keep(&row[0].to_string()))
+        self.model.iter_rows().filter(move |row| keep(&row[0].to_string()))
     }
 
-    /// Whether an entry is a figure of the residuals of one part of a cascade.
-    fn is_check(&self, name: &str) -> bool {
+    /// Whether an entry is a statistic of the residuals of one equation of a wilkie model.
+    fn is_residual_statistic(&self, name: &str) -> bool {
         let is_fitted_part =
             |part: &str| self.rows_of_block(|name| name.strip_suffix(".n") == Some(part)).next().is_some();
         self.name == "wilkie" && name.split_once('.').is_some_and(|(part, _)| is_fitted_part(part))
@@ -21,14 +20,15 @@ impl Report<'_> {
 
     pub fn parameters(&mut self) {
         self.page.text("h2", "Parameters");
-        let shown =
-            self.rows_of_block(|name| !self.is_check(name) && !name.split('.').any(|word| UNLISTED.contains(&word)));
+        let shown = self.rows_of_block(|name| {
+            !self.is_residual_statistic(name) && !name.split('.').any(|word| UNLISTED.contains(&word))
+        });
         self.page.table(&Table::new(self.model.columns(), shown.flatten().cloned().collect()));
     }
 
     /// The block's entries `part.figure`, with a row for each part.
-    fn checks_by_part(&self) -> Option<Table> {
-        let rows = self.rows_of_block(|name| self.is_check(name));
+    fn residual_statistics(&self) -> Option<Table> {
+        let rows = self.rows_of_block(|name| self.is_residual_statistic(name));
         let entries: Vec<(&str, &str, &Cell)> = rows
             .filter_map(|row| row[0].text()?.split_once('.').map(|(part, figure)| (part, figure, &row[1])))
             .collect();
@@ -47,11 +47,11 @@ impl Report<'_> {
 
     pub fn diagnostics(&mut self) -> Result<()> {
         self.page.text("h2", "Diagnostics");
-        if let Some(checks) = self.checks_by_part() {
+        if let Some(checks) = self.residual_statistics() {
             self.page.text("h3", "Residuals of each part");
             self.page.table(&checks);
         }
-        if let Some(answer) = self.offered("Properties", "model_properties", &[MODEL_FILE])? {
+        if let Some(answer) = self.call_if_supported("Properties", "model_properties", &[MODEL_FILE])? {
             self.page.table(&answer.table);
         }
         if self.has_own_curve {
@@ -66,11 +66,11 @@ impl Report<'_> {
         for (heading, name) in [("Regimes", "regime_probabilities"), ("The long rate", "long_rate_split")] {
             let is_relevant =
                 name != "long_rate_split" || self.rows_of_block(|name| name == "long_rate.n").next().is_some();
-            if is_relevant && let Some(answer) = self.offered(heading, name, &words)? {
+            if is_relevant && let Some(answer) = self.call_if_supported(heading, name, &words)? {
                 self.draw(&answer)?;
             }
         }
-        if let Some(answer) = self.offered("Volatility and residuals", "conditional_volatility", &words)? {
+        if let Some(answer) = self.call_if_supported("Volatility and residuals", "conditional_volatility", &words)? {
             self.draw(&answer)?;
             self.page.text("p", "If the model is right, its residuals are independent standard normals.");
             self.page.table(&crate::call("describe", &[&answer.table, &"column=residual".into()])?);

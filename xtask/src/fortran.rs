@@ -17,9 +17,10 @@ fn scalar(declared: &Declared) -> Result<&'static str> {
     })
 }
 
-/// An output is an array if the next parameter is its size.
+/// The declaration of a parameter. An output is an array if the next parameter is its size.
 fn parameter(declared: &Declared, next: Option<&Declared>) -> Result<String> {
-    let (scalar, name) = (scalar(declared)?, &declared.name);
+    let scalar = scalar(declared)?;
+    let name = &declared.name;
     let is_sized = next.is_some_and(|next| next.name == "capacity" || next.name.ends_with("_len"));
     Ok(match (declared.stars - usize::from(declared.is_handle()), declared.is_const) {
         (0, _) => format!("{scalar}, value :: {name}"),

@@ -4,7 +4,7 @@ use crate::{Result, root};
 
 /// A C type and a name: a parameter, or a call with its result.
 pub struct Declared {
-    /// Without `const`, `struct` or stars.
+    /// The type without `const`, `struct` or stars.
     pub base: String,
     pub stars: usize,
     pub is_const: bool,
@@ -51,7 +51,7 @@ impl Call {
         self.result.spelling == "void"
     }
 
-    /// A VBA procedure cannot be a callback, since it has the wrong calling convention.
+    /// Whether VBA can make the call. A VBA procedure cannot be a callback, since it has the wrong calling convention.
     pub fn suits_vba(&self) -> bool {
         !self.parameters.iter().any(Declared::is_callback)
     }
@@ -83,10 +83,11 @@ impl Header {
         Self::parse(String::from_utf8(text)?)
     }
 
-    /// Fails if a call has no comment, since the header is also the manual.
+    /// Parses the header. It fails if a call has no comment, since the header is also the manual.
     pub fn parse(text: String) -> Result<Self> {
         let mut header = Self { text: String::new(), constants: Vec::new(), types: Vec::new(), calls: Vec::new() };
-        let (mut statement, mut is_commented) = (String::new(), false);
+        let mut statement = String::new();
+        let mut is_commented = false;
         for line in text.lines() {
             if let Some((name, value)) = line.strip_prefix("#define ESG_").and_then(|rest| rest.split_once(' ')) {
                 header.constants.push((format!("ESG_{name}"), value.into()));

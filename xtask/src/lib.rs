@@ -13,8 +13,7 @@ use esgkit::internal::{Answer, Function, catalogue};
 use header::Header;
 use std::error::Error;
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -27,20 +26,6 @@ pub fn root() -> &'static Path {
 /// A committed file, with Unix line ends. One that is not there yet is empty.
 fn committed(path: &str) -> String {
     std::fs::read_to_string(root().join(path)).unwrap_or_default().replace("\r\n", "\n")
-}
-
-/// The `esgkit` command, whose help the reference quotes. It is built unless `ESGKIT_COMMAND` names one.
-fn command() -> Result<PathBuf> {
-    if let Some(path) = std::env::var_os("ESGKIT_COMMAND") {
-        return Ok(path.into());
-    }
-    let build = ["build", "--quiet", "--package", "xtask", "--package", "esgkit", "--bin", "esgkit"];
-    if !Command::new(env!("CARGO")).args(build).current_dir(root()).status()?.success() {
-        return Err("the esgkit command could not be built".into());
-    }
-    // A test program lies one folder further down.
-    let folder = std::env::current_exe()?.ancestors().skip(1).find(|it| !it.ends_with("deps")).map(Path::to_owned);
-    Ok(folder.unwrap_or_default().join(format!("esgkit{}", std::env::consts::EXE_SUFFIX)))
 }
 
 /// A function, and the result of its worked example.
@@ -58,7 +43,8 @@ fn examples() -> Result<Vec<Example>> {
 
 /// Words on lines of at most 120 characters. The first starts with `first`, and each but the last ends in `end`.
 fn wrapped(first: &str, text: &str, indent: &str, end: &str) -> String {
-    let (mut lines, mut line) = (Vec::new(), first.to_owned());
+    let mut lines = Vec::new();
+    let mut line = first.to_owned();
     for word in text.split(' ') {
         if line.len() + word.len() + end.len() >= 118 {
             lines.push(std::mem::replace(&mut line, indent.to_owned()));
@@ -74,13 +60,14 @@ pub struct Generated(Vec<(&'static str, String)>);
 
 impl Generated {
     pub fn new() -> Result<Self> {
-        let (header, examples) = (Header::generate()?, examples()?);
+        let header = Header::generate()?;
+        let examples = examples()?;
         Ok(Self(vec![
             ("include/esgkit.f90", fortran::module(&header)?),
             ("excel/xll/src/stdcall.rs", stdcall::twins(&header)?),
             ("excel/vba/runtime/declares.bas", vba::declares(&header)?),
             ("python/esgkit/_catalogue.py", python::module(&examples)?),
-            ("docs/functions.md", reference::page(&command()?)?),
+            ("docs/functions.md", reference::page()?),
             (RECORD, record::text(&header, &examples)?),
             ("include/esgkit.h", header.text),
         ]))

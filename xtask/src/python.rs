@@ -4,8 +4,8 @@ use crate::{Example, Result, wrapped};
 use esgkit::internal::{Argument, Function, Kind};
 use std::fmt::Write;
 
-/// Those that `python/esgkit/_scenarios.py` gives as arrays.
-const WRITTEN_BY_HAND: [&str; 2] = ["simulate", "simulate_path"];
+/// The functions that `python/esgkit/_scenarios.py` defines itself, to give arrays.
+const NOT_GENERATED: [&str; 2] = ["simulate", "simulate_path"];
 
 fn python_name(name: &str) -> String {
     let is_keyword =
@@ -32,7 +32,7 @@ fn python_signature(function: &Function, array: &str, result: &str) -> String {
         let default = if may_be_omitted { " | None = None" } else { "" };
         parameters.push(format!("{}: {kind}{default}", python_name(argument.name)));
     }
-    parameters.extend(function.arguments.iter().find(|a| a.name == "options").map(|_| "**options: Option".into()));
+    parameters.extend(function.position_of("options").map(|_| "**options: Option".into()));
     let line = format!("def {}({}) -> {result}:", python_name(function.name), parameters.join(", "));
     let long = || format!("def {}(\n    {},\n) -> {result}:", python_name(function.name), parameters.join(",\n    "));
     if line.len() <= 116 { line } else { long() }
@@ -42,8 +42,11 @@ fn python_docstring(function: &Function) -> Result<String> {
     let mut text = wrapped("    \"\"\"", function.help, "    ", "") + "\n\n";
     for Argument { name, help, default, .. } in function.arguments {
         let default = default.filter(|text| !text.is_empty()).map_or(String::new(), |text| format!(" Default {text}."));
-        let reading =
-            function.tables().all().next().map_or("", |_| " Each table also takes tidy's, as in table__cells.");
+        let reading = if function.has_tables() {
+            " Each table also takes the data options of tidy, as in table__cells."
+        } else {
+            ""
+        };
         let keys = function.listed_keys().iter().map(|key| python_name(key.name)).collect::<Vec<_>>().join(", ")
             + "."
             + reading;
@@ -53,7 +56,7 @@ fn python_docstring(function: &Function) -> Result<String> {
     Ok(text.trim_end().replace('\\', "\\\\") + "\n    \"\"\"")
 }
 
-/// The worked example shows what kind of result the function has.
+/// The definition of one function. Its worked example shows what kind of result it has.
 fn python_function((function, answer): &Example) -> Result<String> {
     let has_arrays = function.arguments.iter().any(|argument| argument.kind == Kind::Array);
     let (reader, result) = match (answer.model.is_some(), answer.table.has_header(), has_arrays) {
@@ -78,7 +81,7 @@ fn python_function((function, answer): &Example) -> Result<String> {
 }
 
 pub fn module(examples: &[Example]) -> Result<String> {
-    let functions = examples.iter().filter(|(function, _)| !WRITTEN_BY_HAND.contains(&function.name));
+    let functions = examples.iter().filter(|(function, _)| !NOT_GENERATED.contains(&function.name));
     let names: String =
         functions.clone().map(|(function, _)| format!("    \"{}\",\n", python_name(function.name))).collect();
     let definitions = functions.map(python_function).collect::<Result<Vec<_>>>()?;

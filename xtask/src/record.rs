@@ -26,7 +26,7 @@ fn argument(argument: &Argument) -> String {
 /// The rows of a listing in the catalogue, without its header.
 fn listing(function: &str) -> Result<Vec<Vec<String>>> {
     let table: Table = esgkit::call(function, &[])?;
-    Ok((1..table.rows()).map(|row| table.row(row).iter().map(Cell::to_string).collect()).collect())
+    Ok(table.iter_rows().skip(1).map(|row| row.iter().map(Cell::to_string).collect()).collect())
 }
 
 pub fn text(header: &Header, examples: &[Example]) -> Result<String> {
@@ -93,7 +93,8 @@ fn promises_of(fact: &str) -> Vec<String> {
 }
 
 fn promises(record: &str) -> BTreeSet<String> {
-    let (mut subjects, mut promises) = ("", BTreeSet::new());
+    let mut subjects = "";
+    let mut promises = BTreeSet::new();
     for line in record.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
         let Some(fact) = line.strip_prefix("  ") else {
             subjects = line;

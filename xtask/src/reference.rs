@@ -1,22 +1,21 @@
 //! `docs/functions.md`, from the catalogue.
 
 use crate::Result;
-use esgkit::internal::{Argument, CATEGORIES, FIRST, Function, Key, catalogue, find, option_groups};
+use esgkit::internal::report::commands::example_line;
+use esgkit::internal::{Argument, CATEGORIES, Function, Key, MOST_USED, catalogue, find, option_groups};
 use std::fmt::Write;
-use std::path::Path;
-use std::process::Command;
 
-/// `command` is the `esgkit` program, whose help has each function's example for the shell.
-pub fn page(command: &Path) -> Result<String> {
+pub fn page() -> Result<String> {
     let mut page = String::from(
-        "# Functions\n\nGenerated from the catalogue. `put_price` is `ESG.PUT_PRICE` in a cell, `esgkit put-price` in a shell and\n\
+        "# Functions\n\nThis page is generated from the catalogue of functions.\n\
+         `put_price` is `ESG.PUT_PRICE` in a cell, `esgkit put-price` in a shell and\n\
          `esg_call(\"put_price\", ...)` in C. Arguments in brackets may be left out. [Conventions](conventions.md) explains models,\n\
-         data, lists and options. Every table argument also takes the [Data options](#data-options) under its own name, as in `curve.cells`,\n\
-         and a function's first table takes them bare.\n",
+         data, lists and options. Every table argument also takes the [Data options](#data-options) prefixed with its own name, as in `curve.cells`.\n\
+         For a function's first table the prefix may be left out.\n",
     );
     let members = |category: &'static str| catalogue().iter().filter(move |function| function.category == category);
     page += "\nMost users need only these twenty, of which the first five are the core calls.\n\n| function | gives |\n|---|---|\n";
-    for name in FIRST {
+    for name in MOST_USED {
         writeln!(
             page,
             "| [{name}](#{name}) | {} |",
@@ -39,23 +38,27 @@ pub fn page(command: &Path) -> Result<String> {
         }
     }
     others.sort_by_key(|key| key.name);
-    let mut shared: Vec<Shared> = groups.map(|group| (format!("{} options", group.heading), group.keys)).into();
-    shared.push(("Other shared options".into(), others));
+    let mut shared: Vec<Shared> =
+        groups.map(|group| Shared { heading: format!("{} options", group.heading), keys: group.keys }).into();
+    shared.push(Shared { heading: "Other shared options".into(), keys: others });
     for category in CATEGORIES {
         writeln!(page, "\n## {category}")?;
-        members(category).try_for_each(|function| describe(&mut page, function, &shared, command))?;
+        members(category).try_for_each(|function| describe(&mut page, function, &shared))?;
     }
-    for (heading, keys) in &shared {
+    for Shared { heading, keys } in &shared {
         writeln!(page, "\n## {heading}")?;
         option_table(&mut page, keys)?;
     }
     Ok(page)
 }
 
-/// A heading at the end of the reference, and its options.
-type Shared = (String, Vec<&'static Key>);
+/// Options that many functions take, which are described once at the end of the reference.
+struct Shared {
+    heading: String,
+    keys: Vec<&'static Key>,
+}
 
-fn describe(page: &mut String, function: &Function, shared: &[Shared], command: &Path) -> Result<()> {
+fn describe(page: &mut String, function: &Function, shared: &[Shared]) -> Result<()> {
     let name = |a: &Argument| if a.default.is_some() { format!("[{}]", a.name) } else { a.name.into() };
     let signature: Vec<String> = function.arguments.iter().map(name).collect();
     writeln!(page, "\n### {0}\n\n`{0}({1})`\n\n{2}", function.name, signature.join(", "), function.help)?;
@@ -73,11 +76,12 @@ fn describe(page: &mut String, function: &Function, shared: &[Shared], command: 
         writeln!(page, "| `{}` | {} | {}{default} |", argument.name, kind, argument.help)?;
     }
     let keys = function.listed_keys();
-    let own: Vec<&Key> = keys.iter().copied().filter(|key| shared.iter().all(|(_, all)| !all.contains(key))).collect();
+    let own: Vec<&Key> =
+        keys.iter().copied().filter(|key| shared.iter().all(|group| !group.keys.contains(key))).collect();
     if !own.is_empty() {
         option_table(page, &own)?;
     }
-    let link = |(heading, all): &Shared| {
+    let link = |Shared { heading, keys: all }: &Shared| {
         let names: Vec<String> = all.iter().filter(|key| keys.contains(key)).map(|k| format!("`{}`", k.name)).collect();
         let which = if names.len() == all.len() { "all".into() } else { names.join(", ") };
         (!names.is_empty()).then(|| format!("[{heading}](#{}): {which}.", heading.to_lowercase().replace(' ', "-")))
@@ -94,14 +98,7 @@ fn describe(page: &mut String, function: &Function, shared: &[Shared], command: 
         }
     };
     let formula = function.arguments.iter().map(literal).collect::<Vec<String>>().join(",");
-    let help = String::from_utf8(Command::new(command).args([function.name, "--help"]).output()?.stdout)?;
-    let command = help
-        .split("Example:")
-        .nth(1)
-        .ok_or("a command's help has no example")?
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .join(" ");
+    let command = example_line(function);
     writeln!(page, "\n```\n=ESG.{}({})\n{command}\n```", function.name.to_uppercase(), formula.trim_end_matches(','))?;
     Ok(())
 }

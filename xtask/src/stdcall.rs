@@ -22,12 +22,14 @@ pub fn twins(header: &Header) -> Result<String> {
     let mut twins =
         String::from("// Generated from the header by `cargo xtask`; do not edit.\n\nuse std::ffi::c_void;\n");
     for call in header.calls.iter().filter(|call| call.suits_vba()) {
-        let (mut declared, mut passed) = (Vec::new(), Vec::new());
+        let mut declared = Vec::new();
+        let mut passed = Vec::new();
         for parameter in &call.parameters {
             declared.push(format!("{}: {}", parameter.name, rust_type(parameter)?));
             passed.push(format!("{}{}", parameter.name, if parameter.stars > 0 { ".cast()" } else { "" }));
         }
-        let (name, result) = (call.name(), rust_type(&call.result)?);
+        let name = call.name();
+        let result = rust_type(&call.result)?;
         writeln!(
             twins,
             "\n#[unsafe(no_mangle)]\nunsafe extern \"system\" fn vba_{name}({}) -> {result} {{",

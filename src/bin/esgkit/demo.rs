@@ -3,13 +3,13 @@
 use crate::output::aligned;
 use crate::{Outcome, destination, output, progress};
 use clap::Command;
+use esgkit::Table;
 use esgkit::internal::report::commands::command_line;
 use esgkit::internal::{WARNING, close, decode, find};
-use esgkit::{Cell, Table};
 use std::io::{Write, stdout};
 
-const PAGE: &str = "esgkit-demo.html";
-const PACK: &str = "esgkit-demo-close.html";
+const MODEL_REPORT: &str = "esgkit-demo.html";
+const CLOSE_REPORT: &str = "esgkit-demo-close.html";
 
 pub fn command() -> Command {
     Command::new("demo").about(
@@ -18,11 +18,11 @@ pub fn command() -> Command {
 }
 
 pub fn run() -> Outcome {
-    destination::check(&[PAGE.as_ref(), PACK.as_ref()], &[])?;
+    destination::check(&[MODEL_REPORT.as_ref(), CLOSE_REPORT.as_ref()], &[])?;
     let mut demo = Demo::default();
     demo.close()?;
     demo.core_calls()?;
-    crate::report::write("rsln2", "sample:us_market", "seed=42", PAGE.as_ref())
+    crate::report::write("rsln2", "sample:us_market", "seed=42", MODEL_REPORT.as_ref())
 }
 
 #[derive(Default)]
@@ -51,8 +51,8 @@ impl Demo {
             let width = table.columns().min(7);
             show(&Table::new(width, table.iter_rows().flat_map(|row| &row[..width]).cloned().collect()))?;
         }
-        output::write_file(PACK.as_ref(), &std::fs::read(folder.join(close::REPORT))?)?;
-        progress::note(&format!("wrote {PACK}"));
+        output::write_file(CLOSE_REPORT.as_ref(), &std::fs::read(folder.join(close::REPORT))?)?;
+        progress::note(&format!("wrote {CLOSE_REPORT}"));
         Ok(())
     }
 
@@ -63,7 +63,7 @@ impl Demo {
         show(&summary(&model))?;
         say("2. Five scenarios of the index at each tenth year")?;
         show(&self.call("simulate", &["model.json", "42", "0", "5", "360", "every=120;layout=wide"])?)?;
-        say("3. The exact chance that the index is lower after ten years")?;
+        say("3. The exact probability that the index is lower after ten years")?;
         show(&self.call("rsln_cdf", &["model.json", "120", "1"])?)?;
         say("4. The price of a ten-year money-back guarantee on 100, at a rate of 4%")?;
         show(&self.call("put_price", &["model.json", "100", "100", "10", "0.04"])?)?;
@@ -88,7 +88,7 @@ impl Demo {
             words.iter().map(|word| self.file(word).cloned().unwrap_or_else(|| (*word).into())).collect();
         let answer = function.call(&tables.iter().collect::<Vec<_>>())?;
         progress::clear();
-        answer.notes.iter().filter(|note| note.starts_with(WARNING)).for_each(|warning| progress::note(warning));
+        answer.warnings().for_each(|warning| progress::note(&format!("{WARNING}{warning}")));
         Ok(answer.table)
     }
 
@@ -106,12 +106,8 @@ fn show(table: &Table) -> Outcome {
     Ok(writeln!(stdout())?)
 }
 
-fn rows_where(table: &Table, is_kept: impl Fn(&[Cell]) -> bool) -> Table {
-    let rows = table.cells().chunks(table.columns()).filter(|row| is_kept(row));
-    Table::new(table.columns(), rows.flatten().cloned().collect())
-}
-
 /// A model's block without its curve, state and covariances.
 fn summary(model: &Table) -> Table {
-    rows_where(model, |row| !row[0].to_string().contains('.'))
+    let rows = model.iter_rows().filter(|row| !row[0].to_string().contains('.'));
+    Table::new(model.columns(), rows.flatten().cloned().collect())
 }

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 const NOT_TEXT: [&str; 10] = ["xlsx", "xlsm", "xlsb", "xls", "xltx", "xltm", "xlam", "ods", "ots", "parquet"];
 /// How a zipped workbook and one of Excel 97 begin.
 const WORKBOOK_SIGNATURES: [&[u8; 4]; 2] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0"];
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 /// Refuses outputs that cannot be written, or that would replace an input or each other. Call it before the work starts.
 pub fn check(outputs: &[&Path], inputs: &[PathBuf]) -> Outcome {
@@ -103,7 +103,7 @@ pub fn is_in_a_set(file: &Path) -> bool {
 /// The full path of the file that a name leads to through any symbolic links. Only its folder need exist.
 fn followed(path: &Path) -> io::Result<PathBuf> {
     let mut path = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         refuse_if(path.to_string_lossy().ends_with(std::path::is_separator), "it is a folder's name; name a file")?;
         let (folder, name) = path.parent().zip(path.file_name()).ok_or(io::ErrorKind::InvalidFilename)?;
         let folder = folder.canonicalize()?;
@@ -138,7 +138,8 @@ fn has_one_name(metadata: &Metadata) -> bool {
     metadata.nlink() == 1
 }
 
-/// This tells hard links apart, which is safe because a file is only ever replaced by a rename.
+/// Identifies a file by its path. Hard links then count as different files, which is safe because a file is only ever
+/// replaced by a rename.
 #[cfg(not(unix))]
 fn identity(path: &Path) -> Option<PathBuf> {
     path.canonicalize().ok()

@@ -1,12 +1,27 @@
 //! Options as flags, and the option text that given flags amount to.
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
-use clap::{Arg, ArgAction, ArgMatches, Command};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 pub use esgkit::internal::report::commands::dashed;
 use esgkit::internal::report::commands::{flag_name, is_switch};
 use esgkit::internal::{Key, OptionGroup, grouped, option_help, pairs};
 use std::ffi::OsStr;
 use std::path::PathBuf;
+
+/// An argument whose value is a path.
+pub fn path_argument(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).help(help).value_parser(value_parser!(PathBuf))
+}
+
+/// The value of a [`path_argument`], which is empty if it was left out.
+pub fn path(matches: &ArgMatches, name: &str) -> PathBuf {
+    matches.get_one::<PathBuf>(name).cloned().unwrap_or_default()
+}
+
+/// The text of an argument, which is empty if it was left out.
+pub fn text<'a>(matches: &'a ArgMatches, name: &str) -> &'a str {
+    matches.get_one::<String>(name).map_or("", String::as_str)
+}
 
 /// Shows choices in help and completions, and lets any text through: the library knows their other spellings.
 #[derive(Clone)]

@@ -3,23 +3,23 @@
 use crate::flags;
 use crate::{NotPassed, Outcome, destination, inputs, is_closed_pipe, output};
 use clap::{Arg, ArgMatches, Command};
-use esgkit::internal::report::commands::{command_line, dashed, is_positional};
+use esgkit::internal::report::commands::{dashed, example_line, is_positional};
 use esgkit::internal::{Argument, Chart, Function, Kind, import_paths, number_list, pages};
 use esgkit::{Cell, Table};
 use std::path::{Path, PathBuf};
 
-const MOST_COMBINATIONS: usize = 1_000_000;
+const MAX_COMBINATIONS: usize = 1_000_000;
 
-fn draws(function: &Function) -> bool {
+fn can_draw(function: &Function) -> bool {
     function.has_chart || function.arguments.iter().any(|argument| argument.kind == Kind::Array)
 }
 
 pub fn flag(argument: &Argument) -> Arg {
     let more = match argument.kind {
         Kind::Model => " It may be a file, such as model.json.",
-        Kind::Data => " A file, - for standard input, or a sample.",
-        Kind::Array | Kind::List => " One or more: 1,2,5 or 1:10.",
-        Kind::Parts => " Here each is NAME=MODEL, and the model may be a file. An economy's own file needs no name.",
+        Kind::Data => " Give a file, - for standard input, or a sample.",
+        Kind::Array | Kind::List => " Give one or more values, as in 1,2,5 or 1:10.",
+        Kind::Parts => " Give each as NAME=MODEL, where the model may be a file. An economy's own file needs no name.",
         _ => "",
     };
     let mut arg = Arg::new(argument.name).help(format!("{}{more}", argument.help)).required(argument.default.is_none());
@@ -52,7 +52,7 @@ pub fn command(function: &Function) -> Command {
             _ => command.arg(flag(argument)),
         };
     }
-    if draws(function) {
+    if can_draw(function) {
         command = command.arg(
             Arg::new("chart")
                 .long("chart")
@@ -61,51 +61,44 @@ pub fn command(function: &Function) -> Command {
                 .help_heading("Output"),
         );
     }
-    let example: Vec<&str> = function.arguments.iter().map(|argument| argument.example).collect();
+
     let tables: Vec<&str> = function.tables().all().map(|argument| argument.name).collect();
     let reading = tables.first().zip(tables.last()).map_or(String::new(), |(main, last)| {
         format!(
-            "Each table takes the options on reading that `esgkit tidy --help` lists, under its own name: \
-             --{last}.cells B5:F200. Those of {main} may also go bare.\n\n"
+            "Each table accepts the data options that `esgkit tidy --help` lists, prefixed with its own name: \
+             --{last}.cells B5:F200. For {main} the prefix may be left out.\n\n"
         )
     });
-    command.args(output::flags()).after_help(format!("{hint}{reading}Example:\n  {}", command_line(function, &example)))
+    command.args(output::flags()).after_help(format!("{hint}{reading}Example:\n  {}", example_line(function)))
 }
 
 /// The files that the call reads.
 fn input_files(function: &Function, matches: &ArgMatches) -> Vec<PathBuf> {
-    let files = |argument: &Argument| {
-        // This function opens the file itself, so its argument is only the name.
+    let mut files = Vec::new();
+    for argument in function.arguments {
+        // The function `read` opens the file itself, so its argument is only the name.
         let kind = if function.name == "read" && argument.kind == Kind::Text { Kind::Data } else { argument.kind };
-        matches
-            .get_many::<String>(argument.name)
-            .into_iter()
-            .flatten()
-            .flat_map(move |word| [word, word.trim()].map(|word| inputs::file(kind, word)))
-            .flatten()
-    };
-    let imported =
-        matches.try_get_one::<String>("files").ok().flatten().map(|word| import_paths(&word.as_str().into()));
-    let within = |path: PathBuf| match path.read_dir() {
-        Ok(entries) => entries.flatten().map(|entry| entry.path()).collect(),
-        Err(_) => vec![path],
-    };
-    let options =
-        function.tables().all().next().map_or(String::new(), |_| flags::option_text(&function.keys(), matches));
-
-    function
-        .arguments
-        .iter()
-        .flat_map(files)
-        .chain(imported.into_iter().flatten().flat_map(within))
-        .chain(flags::mapping_files(&options))
-        .collect()
+        for word in matches.get_many::<String>(argument.name).into_iter().flatten() {
+            files.extend([word, word.trim()].into_iter().filter_map(|word| inputs::file(kind, word)));
+        }
+    }
+    if function.position_of("files").is_some() {
+        for path in import_paths(&flags::text(matches, "files").into()) {
+            match path.read_dir() {
+                Ok(entries) => files.extend(entries.flatten().map(|entry| entry.path())),
+                Err(_) => files.push(path),
+            }
+        }
+    }
+    if function.has_tables() {
+        files.extend(flags::mapping_files(&flags::option_text(&function.keys(), matches)));
+    }
+    files
 }
 
 pub fn run(function: &'static Function, matches: &ArgMatches) -> Outcome {
-    let chart_path = draws(function).then(|| matches.get_one::<String>("chart")).flatten().map(Path::new);
-    let outputs: Vec<&Path> =
-        matches.get_one::<String>("output").map(Path::new).into_iter().chain(chart_path).collect();
+    let chart_path = can_draw(function).then(|| matches.get_one::<String>("chart")).flatten().map(Path::new);
+    let outputs: Vec<&Path> = output::path(matches).into_iter().chain(chart_path).collect();
     destination::check(&outputs, &input_files(function, matches))?;
     let table = |argument: &Argument| -> Outcome<Table> {
         if argument.name == "options" {
@@ -157,8 +150,8 @@ fn combine(function: &Function, arguments: &mut [Table]) -> Outcome<Vec<usize>> 
         |&index: &usize| function.arguments[index].kind == Kind::Array && arguments[index].cells().len() > 1;
     let varied: Vec<usize> = (0..arguments.len()).filter(is_varied).collect();
     let total = varied.iter().fold(1usize, |total, &index| total.saturating_mul(arguments[index].cells().len()));
-    if total > MOST_COMBINATIONS {
-        return Err(format!("the lists make more combinations than the limit of {MOST_COMBINATIONS}").into());
+    if total > MAX_COMBINATIONS {
+        return Err(format!("the lists make more combinations than the limit of {MAX_COMBINATIONS}").into());
     }
     let mut run = 1;
     for &index in &varied {

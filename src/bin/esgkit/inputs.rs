@@ -5,7 +5,7 @@ use esgkit::Table;
 use esgkit::internal::{Kind, decode, export};
 use std::path::{Path, PathBuf};
 
-/// A file, `-` for standard input, a sample's name or a table in braces.
+/// Reads a data argument: a file, `-` for standard input, a sample's name or a table in braces.
 pub fn data(word: &str) -> Outcome<Table> {
     if word == "-" {
         return Ok(decode::stream(std::io::stdin())?);
@@ -13,7 +13,7 @@ pub fn data(word: &str) -> Outcome<Table> {
     Ok(if is_data_file(word) { decode::file(word.as_ref())? } else { word.into() })
 }
 
-/// A book's file goes by its full path, so that the library can read a long one in pages.
+/// Reads the argument `policies`. A file is passed by its full path, so that the library can read a long one in pages.
 pub fn book(word: &str) -> Outcome<Table> {
     let path = std::path::absolute(word).ok().filter(|path| is_data_file(word) && path.is_file());
     path.and_then(|path| path.to_str().map(Table::from)).map_or_else(|| data(word), Ok)
@@ -67,7 +67,8 @@ pub fn model(word: &str) -> Outcome<Table> {
 
 /// A row for each `name=model`. A word with no name is an economy to start from, or a lone file of parts.
 pub fn parts<'a>(words: impl Iterator<Item = &'a String>) -> Outcome<Table> {
-    let (words, mut cells) = (words.collect::<Vec<_>>(), Vec::new());
+    let words = words.collect::<Vec<_>>();
+    let mut cells = Vec::new();
     for word in &words {
         let (name, source) = named_part(word);
         let table = if name.contains('.') || source.parse::<f64>().is_ok() { source.into() } else { model(source)? };

@@ -15,12 +15,12 @@ mod progress;
 mod report;
 
 use clap::{Arg, ArgAction, Command};
-use esgkit::internal::{CATEGORIES, FIRST, Function, catalogue, find};
+use esgkit::internal::{CATEGORIES, Function, MOST_USED, catalogue, find};
 use std::process::ExitCode;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
-const WIDEST_HELP: usize = 120;
+const MAX_HELP_WIDTH: usize = 120;
 /// The exit status when scenarios do not pass their tests. A refusal is 1, and a wrong command line 2.
 const NOT_PASSED: u8 = 3;
 
@@ -44,20 +44,20 @@ fn is_closed_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
 /// Every subcommand, under the heading that the overview gives it.
 fn sections() -> Vec<overview::Section> {
     let of_category = |category| {
-        let is_member = |function: &&&Function| function.category == category && !FIRST.contains(&function.name);
+        let is_member = |function: &&&Function| function.category == category && !MOST_USED.contains(&function.name);
         (category, catalogue().iter().filter(is_member).map(|function| function::command(function)).collect())
     };
     let first = |names: &[&str]| names.iter().filter_map(|name| find(name).ok()).map(function::command).collect();
     let mut sections =
         vec![("Start here", [vec![demo::command()], close::commands().into(), vec![report::command()]].concat())];
-    sections.extend([("Five core calls", first(&FIRST[..5])), ("Most used", first(&FIRST[5..]))]);
+    sections.extend([("Five core calls", first(&MOST_USED[..5])), ("Most used", first(&MOST_USED[5..]))]);
     sections.extend(CATEGORIES.map(of_category));
     sections.push(("Files and the shell", [files::commands().into(), vec![completions::command()]].concat()));
     sections
 }
 
 fn command(subcommands: impl IntoIterator<Item = Command>) -> Command {
-    // clap's own would open a second list of options above each command's.
+    // clap's own help flag would start a second list of options above each command's.
     let help = Arg::new("help").short('h').long("help").action(ArgAction::Help).help("Prints this help.");
     Command::new("esgkit")
         .version(env!("CARGO_PKG_VERSION"))
@@ -66,7 +66,7 @@ fn command(subcommands: impl IntoIterator<Item = Command>) -> Command {
         .disable_help_subcommand(true)
         .disable_help_flag(true)
         .arg(help.global(true).help_heading("Help"))
-        .max_term_width(WIDEST_HELP)
+        .max_term_width(MAX_HELP_WIDTH)
         .subcommands(subcommands)
 }
 

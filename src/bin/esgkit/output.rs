@@ -13,14 +13,19 @@ pub fn flags() -> [Arg; 2] {
     let format = Arg::new("format").long("format").value_parser(["table", "csv", "json"]);
     let file = Arg::new("output").long("output").short('o').value_name("FILE");
     [
-        format.help("table rounds to six figures; csv and json keep every bit. The default follows the output's name, else table."),
+        format.help("table rounds to six significant figures; csv and json keep full precision. By default the format follows the output file's extension, or else is table."),
         file.help("Writes to this file, which appears only when it is complete. It cannot be an input."),
     ]
     .map(|flag| flag.help_heading("Output"))
 }
 
+/// The file that `--output` names.
+pub fn path(matches: &ArgMatches) -> Option<&Path> {
+    matches.get_one::<String>("output").map(Path::new)
+}
+
 pub fn write(answer: &Answer, has_header: bool, matches: &ArgMatches) -> Outcome {
-    let path = matches.get_one::<String>("output").map(Path::new);
+    let path = path(matches);
     let extension = path.and_then(Path::extension).map(|extension| extension.to_string_lossy().to_lowercase());
     // Row by row, so that a result which fits in memory can always be written.
     let write = |out: &mut dyn Write| {
@@ -43,10 +48,6 @@ pub fn write_file(path: &Path, bytes: &[u8]) -> Outcome {
     destination::write(path, |out| out.write_all(bytes))
 }
 
-fn rows(table: &Table) -> impl Iterator<Item = &[Cell]> {
-    (0..table.rows()).map(|row| table.row(row))
-}
-
 /// A single value, an object for each row if there is a header, or else an array for each row.
 fn json(out: &mut impl Write, table: &Table, has_header: bool) -> io::Result<()> {
     let value = |cell: &Cell| match cell {
@@ -64,7 +65,7 @@ fn json(out: &mut impl Write, table: &Table, has_header: bool) -> io::Result<()>
         false => Value::Array(row.iter().map(value).collect()).to_string(),
     };
     write!(out, "[")?;
-    for (index, row) in rows(table).skip(has_header.into()).enumerate() {
+    for (index, row) in table.iter_rows().skip(has_header.into()).enumerate() {
         write!(out, "{}\n  {}", if index == 0 { "" } else { "," }, line(row))?;
     }
     writeln!(out, "\n]")
@@ -73,7 +74,7 @@ fn json(out: &mut impl Write, table: &Table, has_header: bool) -> io::Result<()>
 /// The room that a column needs.
 #[derive(Clone, Copy, Default)]
 struct Widths {
-    /// Of numbers, before and from their decimal points.
+    /// The widths of numbers before their decimal points, and from them on.
     whole: usize,
     fraction: usize,
     text: usize,
@@ -84,7 +85,7 @@ pub fn aligned(out: &mut impl Write, table: &Table) -> io::Result<()> {
     let whole_part = |text: &str| text.find('.').unwrap_or(text.len());
     let used = |row: &[Cell]| row.iter().rposition(|cell| !cell.is_blank()).map_or(0, |last| last + 1);
     let mut widths = vec![Widths::default(); table.columns()];
-    for (index, row) in rows(table).enumerate() {
+    for (index, row) in table.iter_rows().enumerate() {
         let used = used(row);
         for (column, (cell, widths)) in row.iter().zip(&mut widths).enumerate() {
             let text = rounded(cell);
@@ -97,7 +98,7 @@ pub fn aligned(out: &mut impl Write, table: &Table) -> io::Result<()> {
             }
         }
     }
-    for row in rows(table) {
+    for row in table.iter_rows() {
         let mut line = String::new();
         for (cell, widths) in row.iter().zip(&widths) {
             let text = rounded(cell);

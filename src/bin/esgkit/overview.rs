@@ -1,12 +1,12 @@
 //! The command's own help: its subcommands by what they are for. clap can list them under one heading only.
 
-use crate::WIDEST_HELP;
+use crate::MAX_HELP_WIDTH;
 use clap::Command;
 
 /// A heading and its subcommands.
 pub type Section = (&'static str, Vec<Command>);
 
-/// One screen, for `-h` or no argument.
+/// The names of the subcommands on one screen, for `-h` or no argument.
 pub fn names(sections: Vec<Section>) -> String {
     let rows = sections.into_iter().map(|(heading, commands)| {
         let names: Vec<&str> = commands.iter().map(Command::get_name).collect();
@@ -28,7 +28,7 @@ pub fn described(sections: Vec<Section>) -> String {
 
 /// Names beside their text, wrapped to the terminal.
 fn two_columns(rows: impl Iterator<Item = Command>) -> String {
-    let list = Command::new("").disable_help_subcommand(true).max_term_width(WIDEST_HELP).subcommands(rows);
+    let list = Command::new("").disable_help_subcommand(true).max_term_width(MAX_HELP_WIDTH).subcommands(rows);
     list.help_template("{subcommands}").render_help().to_string()
 }
 

@@ -1,6 +1,6 @@
 //! A progress bar on standard error, for calls that take long enough to want one.
 
-use esgkit::internal::{Observer, observe};
+use esgkit::internal::{Notes, Observer, observe};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::IsTerminal;
 use std::sync::{LazyLock, Mutex};
@@ -42,4 +42,9 @@ pub fn clear() {
 pub fn note(line: &str) {
     clear();
     eprintln!("{line}");
+}
+
+/// Writes each of a call's notes to standard error.
+pub fn notes(notes: &Notes) {
+    notes.take().iter().for_each(|line| note(line));
 }

@@ -4,7 +4,7 @@ use crate::{NotPassed, Outcome, destination, flags, inputs, output, progress};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command};
 use esgkit::Table;
-use esgkit::internal::report::{self, Request, USUAL_RATE, USUAL_SCENARIOS, USUAL_SEED, USUAL_YEARS};
+use esgkit::internal::report::{self, DEFAULT_RATE, DEFAULT_SCENARIOS, DEFAULT_SEED, DEFAULT_YEARS, Request};
 use esgkit::internal::{Key, Kind};
 use std::path::Path;
 
@@ -23,11 +23,11 @@ pub fn command() -> Command {
         .next_display_order(2)
         .arg(Arg::new("model").display_order(0).required(true).help("A model to fit to the data, such as rsln2; or a preset, a model file, a model's text or a set's folder."))
         .arg(Arg::new("data").display_order(1).help("The data: a file or a sample. Without them the page has no diagnostics."))
-        .arg(flag("years", USUAL_YEARS, "The horizon. A set has its own, and its own scenarios and seed."))
-        .arg(flag("scenarios", USUAL_SCENARIOS, "The number of scenarios behind each simulated figure."))
+        .arg(flag("years", DEFAULT_YEARS, "The horizon in years. For a scenario set, the horizon, scenarios and seed default to its own."))
+        .arg(flag("scenarios", DEFAULT_SCENARIOS, "The number of scenarios behind each simulated result."))
         .arg(Arg::new("sampling").long("sampling").value_parser(["random", "sobol"]).help("How the scenarios are drawn."))
-        .arg(flag("seed", USUAL_SEED, "The seed."))
-        .arg(flag("rate", USUAL_RATE, "The risk-free rate or curve at which a model with no curve is tested, or hull-white, g2 or lmm is fitted.").allow_hyphen_values(true))
+        .arg(flag("seed", DEFAULT_SEED, "The seed."))
+        .arg(flag("rate", DEFAULT_RATE, "The risk-free rate or curve, for testing a model that has no curve of its own, or for fitting hull-white, g2 or lmm.").allow_hyphen_values(true))
         .arg(flag("output", "report.html", "The page to write.").short('o').value_name("FILE"))
         .args(flags::of_options(&flagged_keys(), &listed))
         .after_help("Example:\n  esgkit report rsln2 sample:us_market --output report.html")
@@ -39,7 +39,7 @@ fn flagged_keys() -> Vec<&'static Key> {
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {
-    let word = |name: &str| matches.get_one::<String>(name).map_or("", String::as_str);
+    let word = |name: &str| flags::text(matches, name);
     let path = Path::new(word("output"));
     let is_given = |name: &&str| matches.value_source(name) == Some(ValueSource::CommandLine);
     let given = ARGUMENTS.into_iter().filter(is_given).map(|name| format!("{name}={}", word(name)));
@@ -54,7 +54,8 @@ pub fn run(matches: &ArgMatches) -> Outcome {
 
 /// Writes the page. If its tests do not pass, that is then the error.
 pub fn write(model: &str, data: &str, options: &str, path: &Path) -> Outcome {
-    let (given, table) = (inputs::model(model)?, if data.is_empty() { Table::default() } else { inputs::data(data)? });
+    let given = inputs::model(model)?;
+    let table = if data.is_empty() { Table::default() } else { inputs::data(data)? };
     let (page, failure) = Request { model, data, options }.page(given, table)?;
     output::write_file(path, page.as_bytes())?;
     progress::note(&format!("wrote {}", path.display()));

@@ -3,7 +3,7 @@
 use super::{LIABILITY, liability};
 use crate::functions::call::Call;
 use crate::functions::policies::inputs::{self, IMPROVEMENT, Inputs, MORTALITY, POLICIES};
-use crate::functions::{Argument, Chart, Function, Kind, category, number_list};
+use crate::functions::{Argument, Chart, Function, Kind, category, number_list, without};
 use esgkit_core::model::Model;
 use esgkit_core::model::stored::Origin;
 use esgkit_core::scenarios::Simulation;
@@ -21,8 +21,8 @@ const POINTS: Key = Key::new("points", "").about("capital");
 const INNER: Key = Key { topic: "capital", ..nested::INNER };
 const DISCOUNTING: Key = Key::choice("discounting", &["bond", "cash"]);
 const LEVEL_COUNT: limits::Limit = limits::Limit { most: 20, of: "levels of one-year capital" };
-/// The options of a book that are not about how its scenarios are drawn, which the method decides.
-const NOT_DRAWN: [&str; 6] = ["count", "scenarios", "antithetic", "sampling", "bridge_years", "sobol_points"];
+/// The options on how scenarios are drawn. This function does not take them, because its method decides that.
+const SAMPLING_OPTIONS: [&str; 6] = ["count", "scenarios", "antithetic", "sampling", "bridge_years", "sobol_points"];
 
 pub static VALUES: esgkit_table::Kind = esgkit_table::Kind {
     name: "scenario_values",
@@ -52,7 +52,7 @@ pub static FUNCTIONS: &[Function] = &[
         ],
         options: || {
             let own = [&METHOD, &LEVELS, &POINTS, &INNER, &WIDEN, &DISCOUNTING, &LIABILITY];
-            inputs::options(&own, false).into_iter().filter(|key| !NOT_DRAWN.contains(&key.name)).collect()
+            without(inputs::options(&own, false), &SAMPLING_OPTIONS)
         },
         has_chart: true,
         run: one_year_capital,
@@ -96,7 +96,9 @@ fn request<'a>(call: &'a Call, model: &'a Model, simulation: Simulation, levels:
 }
 
 fn one_year_capital(call: &Call) -> Result<Table> {
-    let (model, levels, options) = (call.model()?, levels(call)?, &call.options);
+    let model = call.model()?;
+    let levels = levels(call)?;
+    let options = &call.options;
     model.require_equations("one-year capital")?;
     nested::steps_in_year(&model)?;
     let is_nested = options.choice(&METHOD)? == "nested";
@@ -108,23 +110,22 @@ fn one_year_capital(call: &Call) -> Result<Table> {
         "with method=nested, inner must be a multiple of {WIDTH}, not {inner}"
     );
     let widening = if is_nested { 1.0 } else { nested::widening(options)? };
-    let Inputs { book, sampling, .. } = Inputs::unannounced(call, model.clone(), |_| {})?;
+    let Inputs { book, sampling, .. } = Inputs::read_without_note(call, model.clone(), |_| {})?;
     call.notes.add(format!("read {} policies", book.count));
     let request = request(call, &model, sampling.simulation.clone(), &levels)?;
     let valuer = Valuer::new(&request, &book, liability(call)?, &sampling)?;
-    result(
-        call,
-        &if is_nested {
-            valuer.by_nesting(points, inner)
-        } else {
-            valuer.by_proxy(points, Nesting { inner, widening })
-        }?,
-    )
+    let capital = if is_nested {
+        valuer.by_nesting(points, inner)?
+    } else {
+        valuer.by_proxy(points, Nesting { inner, widening })?
+    };
+    result(call, &capital)
 }
 
-/// Each point's number, with the mean of its scenarios' values.
+/// The number of each outer scenario, with the mean of the values in its inner scenarios.
 fn means(listing: &Listing, inner: usize) -> Result<Vec<(usize, f64)>> {
-    let (scenarios, values) = (listing.required("scenario")?, listing.required("value")?);
+    let scenarios = listing.required("scenario")?;
+    let values = listing.required("value")?;
     let row = |row: usize| {
         let scenario = limits::STORED_VALUES.check(check::whole("its scenario", scenarios.needed(row)?)?)?;
         Ok(Some((scenario, values.needed(row)?)))
@@ -132,7 +133,8 @@ fn means(listing: &Listing, inner: usize) -> Result<Vec<(usize, f64)>> {
     let mut rows = listing.each_row(0..listing.rows(), row)?;
     rows.sort_by_key(|row| row.0);
     let point = |own: &[(usize, f64)]| {
-        let (number, is_distinct) = (own[0].0 / inner, own.is_sorted_by(|a, b| a.0 < b.0));
+        let number = own[0].0 / inner;
+        let is_distinct = own.is_sorted_by(|a, b| a.0 < b.0);
         ensure!(
             own.len() == inner && is_distinct,
             Data,
@@ -146,7 +148,9 @@ fn means(listing: &Listing, inner: usize) -> Result<Vec<(usize, f64)>> {
 }
 
 fn proxy_capital(call: &Call) -> Result<Table> {
-    let (given, levels, simulation) = (call.model()?, levels(call)?, call.simulation()?);
+    let given = call.model()?;
+    let levels = levels(call)?;
+    let simulation = call.simulation()?;
     let (model, nesting) = match given.stored().map(|set| (set.origin(), set.contents().seed)) {
         Some((Some(Origin { model, nesting: Some(nesting), .. }), seed)) => {
             ensure!(*simulation.seed.get() == seed, Argument, "the set's seed is {seed}; leave out the option seed");

@@ -40,7 +40,7 @@ pub const OTHERS: Argument = Argument::new(
 .or("");
 
 pub const RULES: Key = Key::open_choice("rules", &["2015", "2027"]);
-pub const UNCHECKED: &str =
+pub const UNCHECKED_NOTE: &str =
     "the rules of 2027 follow two implementations that agree, and have not been checked against the regulation's text";
 const SYMMETRIC_ADJUSTMENT: Key = Key::new("symmetric_adjustment", "0");
 const UFR: Key = Key::new("ufr", "");
@@ -48,10 +48,10 @@ pub const OPTIONS: [&Key; 6] =
     [&RULES, &SYMMETRIC_ADJUSTMENT, &UFR, &smoothing::LAST_LIQUID_POINT, &smoothing::LIQUID_WEIGHTS, &smoothing::ALPHA];
 const FIRST_DAY_OF_2027: &str = "2027-01-30";
 /// The euro's first smoothing point, and the shortest of any large market.
-const USUAL_FIRST_POINT: f64 = 20.0;
+const EURO_FIRST_SMOOTHING_POINT: f64 = 20.0;
 
-/// What a call's stresses need of the rules.
-pub struct Uses {
+/// Which parts of the rules a call's stresses need.
+pub struct RulesNeeded {
     /// The years for which the shocked curve matters, if it does.
     pub curve_to: Option<f64>,
     pub shares: bool,
@@ -59,7 +59,7 @@ pub struct Uses {
     pub others: bool,
 }
 
-/// `dated` are the options that may hold the valuation date.
+/// Whether the 2027 rules apply, by the option `rules` or else by the valuation date among the options `dated`.
 fn is_from_2027(call: &Call, dated: &Options) -> Result<bool> {
     if let Some(rules) = call.options.optional_choice(&RULES)? {
         return Ok(rules == "2027");
@@ -76,13 +76,15 @@ fn is_from_2027(call: &Call, dated: &Options) -> Result<bool> {
     Ok(is_later)
 }
 
-pub fn read(call: &Call, dated: &Options, uses: &Uses) -> Result<Rules> {
-    let (options, mut factors) = (&call.options, Factors::published(is_from_2027(call, dated)?));
+/// Reads the rules and any factors of the user's own. A table that no stress needs is refused.
+pub fn read(call: &Call, dated: &Options, needed: &RulesNeeded) -> Result<Rules> {
+    let options = &call.options;
+    let mut factors = Factors::published(is_from_2027(call, dated)?);
     for (argument, is_used) in [
-        (BASIC_CURVE, uses.curve_to.is_some()),
-        (INTEREST, uses.curve_to.is_some()),
-        (SPREAD, uses.spreads),
-        (OTHERS, uses.others),
+        (BASIC_CURVE, needed.curve_to.is_some()),
+        (INTEREST, needed.curve_to.is_some()),
+        (SPREAD, needed.spreads),
+        (OTHERS, needed.others),
     ] {
         ensure!(
             is_used || call.optional(argument.name).is_none(),
@@ -96,30 +98,30 @@ pub fn read(call: &Call, dated: &Options, uses: &Uses) -> Result<Rules> {
     call.optional_source(OTHERS.name).iter().try_for_each(|source| factors.replace_others(source))?;
     let basic_curve = curve_argument(call, BASIC_CURVE.name, false)?.map(|given| given.curve);
     if let Some(question) =
-        basic_curve.as_ref().zip(uses.curve_to).and_then(|(curve, years)| curve.question_at(years, None, ""))
+        basic_curve.as_ref().zip(needed.curve_to).and_then(|(curve, years)| curve.question_at(years, None, ""))
     {
         call.notes.ask(format!(
             "basic_curve: {}; give it as far as the economy's",
             question.split(';').next().unwrap_or_default()
         ));
     }
-    let symmetric_adjustment = if uses.shares { options.number(&SYMMETRIC_ADJUSTMENT)? } else { 0.0 };
-    let most = if factors.is_from_2027 { 0.13 } else { 0.1 };
+    let symmetric_adjustment = if needed.shares { options.number(&SYMMETRIC_ADJUSTMENT)? } else { 0.0 };
+    let max = if factors.is_from_2027 { 0.13 } else { 0.1 };
     ensure!(
-        symmetric_adjustment.abs() <= most,
+        symmetric_adjustment.abs() <= max,
         Argument,
-        "option symmetric_adjustment must lie from -{most} to {most}, not {}",
+        "option symmetric_adjustment must lie from -{max} to {max}, not {}",
         show(symmetric_adjustment)
     );
-    if uses.shares && !options.has(&SYMMETRIC_ADJUSTMENT) {
+    if needed.shares && !options.has(&SYMMETRIC_ADJUSTMENT) {
         call.notes
             .add("shares fall with no symmetric adjustment; give the published one as symmetric_adjustment".into());
     }
     let mut extrapolation = None;
     if factors.is_from_2027 {
-        call.notes.add(UNCHECKED.into());
-        if uses.curve_to.is_some_and(|years| {
-            years > USUAL_FIRST_POINT || options.has(&UFR) || options.has(&smoothing::LAST_LIQUID_POINT)
+        call.notes.add(UNCHECKED_NOTE.into());
+        if needed.curve_to.is_some_and(|years| {
+            years > EURO_FIRST_SMOOTHING_POINT || options.has(&UFR) || options.has(&smoothing::LAST_LIQUID_POINT)
         }) {
             let (Some(ufr), true) = (options.optional_number(&UFR)?, options.has(&smoothing::LAST_LIQUID_POINT)) else {
                 fail!(

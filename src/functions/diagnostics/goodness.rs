@@ -1,6 +1,6 @@
-//! Whether a model is good, and not only the best of those compared.
+//! Goodness of fit: whether a model is adequate, and not only the best of those compared.
 //!
-//! Hardy's reply objects that these tests need independent observations. Each return's place in its forecast
+//! Hardy objects that these tests need independent observations. Each return's percentile in its forecast
 //! distribution, given the returns before it, is independent and uniform under any model that is true.
 
 use super::models::filtered;
@@ -46,38 +46,47 @@ fn goodness_of_fit(call: &Call) -> Result<Table> {
     let (_, _, filtered) = filtered(call, &model)?;
     let count = filtered.residuals.len();
     ensure!(count >= 15, Data, "too few observations: the tests need at least 15 returns, and the data have {count}");
-    let usual = ((2.0 * libm::pow(count as f64, 0.4)).round() as usize).min(count / 5);
-    let bins = call.options.optional_count(&BINS)?.unwrap_or(usual);
+    let default = ((2.0 * libm::pow(count as f64, 0.4)).round() as usize).min(count / 5);
+    let bins = call.options.optional_count(&BINS)?.unwrap_or(default);
     ensure!(
         (2..=count / 5).contains(&bins),
         Argument,
         "option bins must lie from 2 to {}, so that each class expects 5 returns",
         count / 5
     );
-    let found = Uniformity::of_scores(&filtered.residuals, bins);
+    let observed = Uniformity::of_scores(&filtered.residuals, bins);
     let reported = |name| model.spec().reported(name).and_then(Cell::number);
-    // A pasted block may hold rounded figures.
+    // A pasted block may hold rounded values.
     let was_fitted = reported("n") == Some(count as f64)
         && reported("loglik").is_some_and(|loglik| (loglik - filtered.loglik).abs() < 0.01 + 1e-5 * loglik.abs());
-    let freedom = bins as f64 - 1.0 - reported("k").filter(|_| was_fitted).unwrap_or(0.0);
-    let nominal =
-        [Some(diagnostics::kolmogorov_tail(found.distance, count)), chi_squared_tail(freedom, found.chi_squared)];
-    let p_values = if was_fitted { bootstrap(call, &model, count, bins, &found)?.map(Some) } else { nominal };
+    let degrees_of_freedom = bins as f64 - 1.0 - reported("k").filter(|_| was_fitted).unwrap_or(0.0);
+    let nominal = [
+        Some(diagnostics::kolmogorov_tail(observed.distance, count)),
+        chi_squared_tail(degrees_of_freedom, observed.chi_squared),
+    ];
+    let p_values = if was_fitted { bootstrap(call, &model, count, bins, &observed)?.map(Some) } else { nominal };
     let mut table = Table::with_header(["test", "statistic", "p_value", "nominal_p_value", "degrees_of_freedom"]);
-    table.push(row!["kolmogorov_smirnov", found.distance, p_values[0], nominal[0], Cell::Empty]);
-    table.push(row!["chi_squared", found.chi_squared, p_values[1], nominal[1], (freedom > 0.0).then_some(freedom)]);
+    table.push(row!["kolmogorov_smirnov", observed.distance, p_values[0], nominal[0], Cell::Empty]);
+    table.push(row![
+        "chi_squared",
+        observed.chi_squared,
+        p_values[1],
+        nominal[1],
+        (degrees_of_freedom > 0.0).then_some(degrees_of_freedom)
+    ]);
     Ok(table)
 }
 
-/// A fit lies closer to its own data than the truth does, so the tables' p-values would pass too many models.
-fn bootstrap(call: &Call, model: &Model, count: usize, bins: usize, found: &Uniformity) -> Result<[f64; 2]> {
+/// Finds both p-values by a parametric bootstrap. A fit lies closer to its own data than the true model does, so the
+/// nominal p-values would pass too many models.
+fn bootstrap(call: &Call, model: &Model, count: usize, bins: usize, observed: &Uniformity) -> Result<[f64; 2]> {
     let replicates = limits::REPLICATES.check(call.options.count(&REFITS)?)?;
     let simulation = Simulation::from_options(&Options::default().or_else(&keys::THREADS, "1"))?;
     // These histories only stand in for the data, so no limit on how far the fit may be projected applies to them.
-    let mut truth = model.spec().clone();
-    truth.void_report();
+    let mut generator = model.spec().clone();
+    generator.void_report();
     let plan = Plan::keeping(
-        &Model::new(truth)?,
+        &Model::new(generator)?,
         keys::seed(&call.options)?,
         count,
         1,
@@ -98,14 +107,15 @@ fn bootstrap(call: &Call, model: &Model, count: usize, bins: usize, found: &Unif
     ensure!(2 * outcomes.len() > replicates, NoSolution, "most histories simulated from this model cannot be fitted");
     call.notes.add(format!("the model was fitted to these data, so p_value comes from {} refits", outcomes.len()));
     let share = |statistic: fn(&Uniformity) -> f64| {
-        let worse = outcomes.iter().filter(|outcome| statistic(outcome) >= statistic(found)).count();
+        let worse = outcomes.iter().filter(|outcome| statistic(outcome) >= statistic(observed)).count();
         (worse + 1) as f64 / (outcomes.len() + 1) as f64
     };
     Ok([share(|it| it.distance), share(|it| it.chi_squared)])
 }
 
 fn quantile_plot(call: &Call) -> Result<Table> {
-    let (model, confidence) = (call.model()?, keys::confidence(&call.options)?);
+    let model = call.model()?;
+    let confidence = keys::confidence(&call.options)?;
     let (data, returns, filtered) = filtered(call, &model)?;
     let count = returns.values.len();
     let mut order: Vec<usize> = (0..count).collect();

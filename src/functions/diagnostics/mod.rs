@@ -1,9 +1,9 @@
 //! Tests of a model against its data, and of the data alone.
 
 mod goodness;
-pub mod models;
+mod models;
 pub mod refit;
-pub mod series;
+mod series;
 
 use super::Function;
 

@@ -85,14 +85,15 @@ pub static FUNCTIONS: &[Function] = &[
     },
 ];
 
-/// The variants of a family that is named alone and has them, or else the models of returns that are named.
+/// The models to compare: the variants of a family, if it is named alone and has variants, or else the named return
+/// models.
 fn candidates(names: &[String], data: &Frame, options: &Options) -> Result<Vec<Candidate>> {
     if let [name] = names
         && let Ok((family @ Family { fit_variants: Some(fit), .. }, None)) = registry::lookup(name)
     {
         return fit(family, data, options)?.into_iter().map(Candidate::new).collect();
     }
-    // The names come first, since no choice of column would mend a wrong one.
+    // The names are checked before the data, since no choice of column would correct a wrong name.
     let families = compare::families(names, registry::REGISTRY)?;
     ensure!(!options.has(&DIST), Argument, "in a comparison, ask for t innovations by name, as in gjr-t");
     data.returns()?;
@@ -118,22 +119,22 @@ fn compare(call: &Call) -> Result<Table> {
     let mut table =
         Table::with_header(["model", "k", "n", "loglik", "hardy_sbc", "hardy_aic", "lr_p_value", "best_by", "status"]);
     for candidate in &candidates {
-        let rivals = || candidates.iter().filter(|other| other.group == candidate.group);
-        let reference = rivals().find(|other| other.is_reference).and_then(|other| other.score);
-        let figure = |of: fn(&compare::Score) -> f64| candidate.score.as_ref().map(of);
+        let same_group = || candidates.iter().filter(|other| other.group == candidate.group);
+        let reference = same_group().find(|other| other.is_reference).and_then(|other| other.score);
+        let statistic = |of: fn(&compare::Score) -> f64| candidate.score.as_ref().map(of);
         let is_best = |of: fn(&compare::Score) -> f64| {
-            figure(of).is_some_and(|own| rivals().filter_map(|other| other.score).all(|score| of(&score) <= own))
+            statistic(of).is_some_and(|own| same_group().filter_map(|other| other.score).all(|score| of(&score) <= own))
         };
         let criteria = [("sbc", is_best(compare::Score::schwarz)), ("aic", is_best(compare::Score::akaike))];
         let best_by: Vec<&str> = criteria.iter().filter(|(_, is_best)| *is_best).map(|(name, _)| *name).collect();
         let p_value = candidate.score.zip(reference).and_then(|(own, reference)| own.p_value(&reference));
         table.push(row![
             candidate.name.as_str(),
-            figure(|score| score.parameters),
-            figure(|score| score.observations),
-            figure(|score| score.loglik),
-            figure(compare::Score::schwarz),
-            figure(compare::Score::akaike),
+            statistic(|score| score.parameters),
+            statistic(|score| score.observations),
+            statistic(|score| score.loglik),
+            statistic(compare::Score::schwarz),
+            statistic(compare::Score::akaike),
             p_value.map_or(Cell::Empty, Cell::from),
             best_by.join(" "),
             candidate.status.as_str(),
@@ -143,8 +144,10 @@ fn compare(call: &Call) -> Result<Table> {
 }
 
 fn stability(call: &Call) -> Result<Table> {
-    let (data, confidence) = (call.frame("data")?, keys::confidence(&call.options)?);
-    let (name, options) = (call.text("model")?, &call.options);
+    let data = call.frame("data")?;
+    let confidence = keys::confidence(&call.options)?;
+    let name = call.text("model")?;
+    let options = &call.options;
     let whole = registry::fit(&name, &data, options)?;
     let fit = |rows| registry::fit_rows(&name, &data, rows, options);
     let fits = stability::sub_periods(data.rows(), &Schedule::from_options(options)?, fit)?;
@@ -181,7 +184,7 @@ fn stability(call: &Call) -> Result<Table> {
     Ok(table)
 }
 
-/// A model or data with no frequency takes the other's.
+/// Refuses a model and data whose frequencies differ. If either has no frequency, it takes the other's.
 fn require_same_frequency(model: &Model, data: &Frame) -> Result<()> {
     let own = model.spec().periods_per_year;
     let given = data.periods_per_year_or(own)?;
@@ -193,6 +196,7 @@ fn require_same_frequency(model: &Model, data: &Frame) -> Result<()> {
     Ok(())
 }
 
+/// Reads the data, and filters their returns through a model.
 pub fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)> {
     let data = call.frame("data")?;
     require_same_frequency(model, &data)?;
@@ -202,20 +206,21 @@ pub fn filtered(call: &Call, model: &Model) -> Result<(Frame, Series, Filtered)>
     Ok((data, returns, filtered))
 }
 
-/// The filtered and smoothed chances of one regime.
-type Chances = [Vec<f64>; 2];
+/// The filtered and then the smoothed probabilities of one regime, in each period.
+type Probabilities = [Vec<f64>; 2];
 
-/// As [`filtered`], for a model of several funds. The returns are the first fund's.
-fn joint_regimes(call: &Call, model: &Model) -> Result<(Frame, Series, Vec<Chances>)> {
+/// Reads the data, and finds the regime probabilities of a model of several funds. The returns are the first fund's.
+fn joint_regimes(call: &Call, model: &Model) -> Result<(Frame, Series, Vec<Probabilities>)> {
     let data = call.frame("data")?;
     let history = joint::history_from_options(model, &data, &call.options)?;
     let mut history = history.ok_or_else(|| error!(Unsupported, "model {} has no regimes", model.name()))?;
     require_same_frequency(model, &data)?;
-    let chances = joint::probabilities(model, &history, Isa::named("auto")?)?;
-    call.notes.add(format!("log-likelihood of these data: {:.3}", chances.loglik));
-    let of_regime =
-        |k: usize| [&chances.filtered, &chances.smoothed].map(|rows| rows.iter().map(|row| row[k].min(1.0)).collect());
-    Ok((data, history.returns.swap_remove(0), (0..chances.regimes).map(of_regime).collect()))
+    let probabilities = joint::probabilities(model, &history, Isa::named("auto")?)?;
+    call.notes.add(format!("log-likelihood of these data: {:.3}", probabilities.loglik));
+    let of_regime = |k: usize| {
+        [&probabilities.filtered, &probabilities.smoothed].map(|rows| rows.iter().map(|row| row[k].min(1.0)).collect())
+    };
+    Ok((data, history.returns.swap_remove(0), (0..probabilities.regimes).map(of_regime).collect()))
 }
 
 fn regime_probabilities(call: &Call) -> Result<Table> {
@@ -230,11 +235,12 @@ fn regime_probabilities(call: &Call) -> Result<Table> {
     let mut table =
         call.result([data.label_name().into(), "log_return".into()].into_iter().chain(names), returns.values.len())?;
     for (t, row) in returns.rows().enumerate() {
-        let chances = [0, 1].into_iter().flat_map(|kind| regimes.iter().map(move |regime| Cell::from(regime[kind][t])));
-        table.push(row![data.label(row), returns.values[t]].into_iter().chain(chances));
+        let probabilities =
+            [0, 1].into_iter().flat_map(|kind| regimes.iter().map(move |regime| Cell::from(regime[kind][t])));
+        table.push(row![data.label(row), returns.values[t]].into_iter().chain(probabilities));
     }
     call.chart(Chart::lines(
-        "The chance of the more volatile regimes",
+        "The probability of the more volatile regimes",
         "probability",
         regimes.len() + 3..table.columns(),
     ));
@@ -250,7 +256,8 @@ fn conditional_volatility(call: &Call) -> Result<Table> {
         "model {} has no volatility, because its variance is infinite; quantile_plot gives its residuals",
         model.name()
     );
-    let (window, count) = (call.options.optional_count(&WINDOW)?, returns.values.len());
+    let window = call.options.optional_count(&WINDOW)?;
+    let count = returns.values.len();
     ensure!(
         window.is_none_or(|it| (2..=count).contains(&it)),
         Argument,
@@ -275,7 +282,8 @@ fn conditional_volatility(call: &Call) -> Result<Table> {
 }
 
 fn long_rate_split(call: &Call) -> Result<Table> {
-    let (model, data) = (call.model()?, call.frame("data")?);
+    let model = call.model()?;
+    let data = call.frame("data")?;
     let [inflation, long_rate, expected] = cascade::split_long_rate(&model, &data)?;
     let mut table = call.result(
         [data.label_name(), "long_rate", "expected_inflation", "real_return", "inflation"],

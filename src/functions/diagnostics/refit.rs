@@ -6,8 +6,8 @@ use esgkit_models::equity::garch::DIST;
 use esgkit_numerics::Result;
 use esgkit_table::{Frame, Options, keys};
 
-/// Its notes stay with the model, and `dist` is ignored by a model that has no choice of it. It does not see the
-/// user's option `threads`, so it keeps to one.
+/// Fits a model to log returns, on one thread. The notes stay with the model, and `dist` is ignored by a model that has
+/// no choice of distribution.
 pub fn refit(name: &str, dist: &str, log_returns: &[f64], periods_per_year: f64, are_decimal: bool) -> Result<Model> {
     let mut options = Options::default()
         .or_else(&keys::INPUT, "log_returns")

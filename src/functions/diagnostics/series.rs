@@ -109,7 +109,8 @@ fn lags(call: &Call, observations: usize) -> Result<usize> {
 
 fn autocorrelation(call: &Call) -> Result<Table> {
     let values = series(call)?;
-    let (lags, band) = (lags(call, values.len())?, 2.0 / (values.len() as f64).sqrt());
+    let lags = lags(call, values.len())?;
+    let band = 2.0 / (values.len() as f64).sqrt();
     let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
     let mut table = call.result(["lag", "autocorrelation", "of_squares", "lower", "upper"], lags)?;
     for (lag, (plain, squared)) in (1usize..).zip(
@@ -130,11 +131,13 @@ fn cross_correlation(call: &Call) -> Result<Table> {
             fail!(Argument, "the data have {} columns, not two; name them with first and second", data.columns().len())
         }
     };
-    let (first, second) = (read("first", 0)?, read("second", 1)?);
+    let first = read("first", 0)?;
+    let second = read("second", 1)?;
     let (first, second): (Vec<f64>, Vec<f64>) =
         first.rows().filter_map(|row| first.at(row).zip(second.at(row))).unzip();
     check_varies(&first).and(check_varies(&second))?;
-    let (lags, band) = (lags(call, first.len())?, 2.0 / (first.len() as f64).sqrt());
+    let lags = lags(call, first.len())?;
+    let band = 2.0 / (first.len() as f64).sqrt();
     let mut table = call.result(["lag", "correlation", "lower", "upper"], 2 * lags + 1)?;
     let leads = diagnostics::cross_correlations(&second, &first, lags).into_iter().skip(1).rev();
     for (index, correlation) in leads.chain(diagnostics::cross_correlations(&first, &second, lags)).enumerate() {
@@ -146,8 +149,8 @@ fn cross_correlation(call: &Call) -> Result<Table> {
 
 fn kpss(call: &Call) -> Result<Table> {
     let values = series(call)?;
-    let usual = (4.0 * (values.len() as f64 / 100.0).sqrt().sqrt()) as usize;
-    let lags = if call.optional("lags").is_some() { lags(call, values.len())? } else { usual };
+    let default = (4.0 * (values.len() as f64 / 100.0).sqrt().sqrt()) as usize;
+    let lags = if call.optional("lags").is_some() { lags(call, values.len())? } else { default };
     let test = Kpss::new(&values, lags, call.options.choice(&AROUND)? == "trend");
     let critical = ["critical_10", "critical_5", "critical_2.5", "critical_1"].into_iter().zip(test.critical);
     Ok(Table::named_values(

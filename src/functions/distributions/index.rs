@@ -54,7 +54,7 @@ pub static FUNCTIONS: &[Function] = &[
         options: Opening::keys,
         has_chart: false,
         run: |call| {
-            let moments = call.model()?.law(call.count("steps")? as f64, &call.opening()?)?.moments()?;
+            let moments = call.model()?.law(call.count("steps")? as f64, &call.initial_state()?)?.moments()?;
             let mut table = Table::with_header(["of", "mean", "std_dev", "skewness", "kurtosis"]);
             for (name, [mean, deviation, skewness, kurtosis]) in ["index", "log_index"].into_iter().zip(moments) {
                 table.push(row![name, mean, deviation, skewness, kurtosis]);
@@ -86,32 +86,38 @@ pub static FUNCTIONS: &[Function] = &[
         run: |call| {
             let model = call.model()?;
             call.each(|[steps, crash]| {
-                regimes::of(&model)?.crash_probability(crash, check::whole("steps", steps)?, &call.opening()?)
+                regimes::of(&model)?.crash_probability(crash, check::whole("steps", steps)?, &call.initial_state()?)
             })
         },
     },
 ];
 
-/// Keeps the distribution while the horizon stays the same.
-fn of_distribution(call: &Call, figure: fn(&dyn Law, f64) -> Result<f64>) -> Result<Table> {
+/// Evaluates the index's distribution at each pair of array values, and reuses it while the horizon stays the same.
+fn of_distribution(call: &Call, evaluate: fn(&dyn Law, f64) -> Result<f64>) -> Result<Table> {
     let model = call.model()?;
-    let (mut horizon, mut index) = (None, Box::new(Mixture(Vec::new())) as Box<dyn Law>);
+    let mut horizon = None;
+    let mut index = Box::new(Mixture(Vec::new())) as Box<dyn Law>;
     call.each(|[steps, value]| {
         if horizon != Some(steps) {
-            (horizon, index) = (Some(steps), model.law(check::whole("steps", steps)? as f64, &call.opening()?)?);
+            (horizon, index) = (Some(steps), model.law(check::whole("steps", steps)? as f64, &call.initial_state()?)?);
         }
-        figure(index.as_ref(), value)
+        evaluate(index.as_ref(), value)
     })
 }
 
 fn sojourn(call: &Call) -> Result<Table> {
-    let (model, steps) = (call.model()?, call.count("steps")?);
+    let model = call.model()?;
+    let steps = call.count("steps")?;
     let regimes = regimes::of(&model)?;
-    let chances = regimes.sojourn_probabilities(steps, &call.opening()?)?;
+    let probabilities = regimes.sojourn_probabilities(steps, &call.initial_state()?)?;
     let names = (1..=regimes.count).map(|k| format!("regime_{k}"));
-    let mut table = call.result(["periods".to_owned()].into_iter().chain(names), chances.len())?;
-    for (periods, chances) in chances.iter().enumerate() {
-        table.push(row![periods].into_iter().chain(chances[..regimes.count].iter().map(|&chance| Cell::from(chance))));
+    let mut table = call.result(["periods".to_owned()].into_iter().chain(names), probabilities.len())?;
+    for (periods, probabilities) in probabilities.iter().enumerate() {
+        table.push(
+            row![periods]
+                .into_iter()
+                .chain(probabilities[..regimes.count].iter().map(|&probability| Cell::from(probability))),
+        );
     }
     call.chart(Chart::lines("Time spent in each regime", "probability", 1..=regimes.count));
     Ok(table)

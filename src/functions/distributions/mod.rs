@@ -1,6 +1,6 @@
 //! Exact distributions.
 
-pub mod index;
+mod index;
 
 use super::Function;
 

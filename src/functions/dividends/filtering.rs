@@ -1,6 +1,6 @@
-//! The general dynamic linear model, and the table of any such model's course.
+//! The general univariate dynamic linear model.
 
-use super::forecasts::{Path, forecast_chart, state_figures};
+use super::forecasts::{ForecastTable, forecast_chart, state_values};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
 use esgkit_numerics::{Result, check, limits, progress};
@@ -100,8 +100,8 @@ fn numbers(call: &Call, name: &'static str) -> Result<Option<(Vec<f64>, usize)>>
     Ok(Some((values.collect::<Result<_>>()?, table.columns())))
 }
 
-/// Checks that an argument has one of something for all the observations, or one for each.
-fn check_count(call: &Call, name: &str, (given, what): (usize, &str), count: usize) -> Result<()> {
+/// Checks that an argument has either one row, value or matrix for all the observations, or one for each.
+fn check_count(call: &Call, name: &str, given: usize, what: &str, count: usize) -> Result<()> {
     ensure!(
         given == 1 || given >= count,
         Argument,
@@ -118,19 +118,25 @@ fn check_count(call: &Call, name: &str, (given, what): (usize, &str), count: usi
     Ok(())
 }
 
-/// The square matrices of an argument, each under the last: one, or one for each of `count` observations.
-fn squares(call: &Call, name: &'static str, size: usize, count: usize) -> Result<Option<Vec<Matrix>>> {
+/// The square matrices of an argument, which are stacked vertically: one, or one for each of `count` observations.
+fn square_matrices(call: &Call, name: &'static str, size: usize, count: usize) -> Result<Option<Vec<Matrix>>> {
     let Some((values, width)) = numbers(call, name)? else { return Ok(None) };
     let is_whole = values.len().is_multiple_of(size * size) && (count > 1 || values.len() == size * size);
     let is_full = width == size && is_whole && values.iter().all(|value| value.is_finite());
     ensure!(is_full, Argument, "{name} must be {size} by {size} numbers, as design has {size} columns");
-    check_count(call, name, (values.len() / (size * size), "matrices"), count)?;
+    check_count(call, name, values.len() / (size * size), "matrices", count)?;
     Ok(Some(values.chunks(size * size).map(|matrix| matrix.chunks(size).map(<[f64]>::to_vec).collect()).collect()))
 }
 
-/// The roots of a covariance argument, as multiples of `variance`.
-fn roots(call: &Call, name: &'static str, (size, count): (usize, usize), variance: f64) -> Result<Vec<Triangle>> {
-    let matrices = squares(call, name, size, count)?.unwrap_or_default();
+/// The Cholesky factors of an argument's covariance matrices, each divided by `variance`.
+fn cholesky_factors(
+    call: &Call,
+    name: &'static str,
+    size: usize,
+    count: usize,
+    variance: f64,
+) -> Result<Vec<Triangle>> {
+    let matrices = square_matrices(call, name, size, count)?.unwrap_or_default();
     let root = |(index, matrix): (usize, &Matrix)| {
         let Some(mut root) = Triangle::cholesky(matrix) else {
             let which = if matrices.len() > 1 { format!("matrix {} of {name}", index + 1) } else { name.into() };
@@ -142,7 +148,7 @@ fn roots(call: &Call, name: &'static str, (size, count): (usize, usize), varianc
     matrices.iter().enumerate().map(root).collect()
 }
 
-/// The variance if it is known, and each observation's multiple of it if those differ.
+/// The observation variance if it is known, and each observation's multiple of it if they differ.
 fn known_variances(call: &Call, count: usize) -> Result<(Option<f64>, Vec<f64>)> {
     let constant = call.options.optional_number(&VARIANCE)?.map(|value| check::positive("option variance", value));
     if call.optional("variances").is_none() {
@@ -150,7 +156,7 @@ fn known_variances(call: &Call, count: usize) -> Result<(Option<f64>, Vec<f64>)>
     }
     ensure!(constant.is_none(), Argument, "give either variances or the option variance, not both");
     let variances = call.list("variances")?;
-    check_count(call, "variances", (variances.len(), "values"), count)?;
+    check_count(call, "variances", variances.len(), "values", count)?;
     for (number, &value) in (1..).zip(&variances) {
         check::positive(&format!("value {number} of variances"), value)?;
     }
@@ -166,7 +172,8 @@ fn system(call: &Call, size: usize, count: usize, known: Option<f64>) -> Result<
     };
     let covers = sizes.iter().all(|count| (1..=size).contains(count)) && sizes.iter().sum::<usize>() == size;
     ensure!(covers, Argument, "option components must be whole numbers that add up to the {size} states");
-    let (given, needed) = (discounts.len(), sizes.len());
+    let given = discounts.len();
+    let needed = sizes.len();
     ensure!(
         given == needed,
         Argument,
@@ -178,10 +185,10 @@ fn system(call: &Call, size: usize, count: usize, known: Option<f64>) -> Result<
         components.push((first..first + count, discount("a discount", value)?));
         first += count;
     }
-    let roots = roots(call, "evolution", (size, count), known.unwrap_or(1.0))?;
-    let noises: Vec<Matrix> = roots.iter().map(|root| root.rows().map(<[f64]>::to_vec).collect()).collect();
+    let factors = cholesky_factors(call, "evolution", size, count, known.unwrap_or(1.0))?;
+    let noises: Vec<Matrix> = factors.iter().map(|root| root.rows().map(<[f64]>::to_vec).collect()).collect();
     Ok(System {
-        transitions: squares(call, "transition", size, count)?.unwrap_or_else(|| vec![identity(size)]),
+        transitions: square_matrices(call, "transition", size, count)?.unwrap_or_else(|| vec![identity(size)]),
         components,
         noises: if noises.is_empty() { vec![Vec::new()] } else { noises },
         kappa: if known.is_some() { 1.0 } else { discount("option kappa", call.options.number(&KAPPA)?)? },
@@ -199,7 +206,7 @@ fn prior(call: &Call, size: usize, known: Option<f64>) -> Result<Option<Start>> 
         Some(variance) => (variance, f64::INFINITY),
         None => (option(&PRIOR_VARIANCE)?, option(&PRIOR_DOF)?),
     };
-    let root = roots(call, "prior_covariance", (size, 1), variance)?.pop();
+    let root = cholesky_factors(call, "prior_covariance", size, 1, variance)?.pop();
     let root = root.ok_or_else(|| error!(Argument, "prior_covariance is needed with prior_mean"))?;
     Ok(Some(Start { state: State { mean, root, variance, dof, was_capped: false }, used: 0 }))
 }
@@ -208,12 +215,14 @@ fn dlm_filter(call: &Call) -> Result<Table> {
     let frame = call.frame("data")?;
     let values = frame.with_gaps(frame.chosen(&[])?)?;
     let (design, size) = numbers(call, "design")?.unwrap_or((vec![1.0], 1));
-    let (rows, count) = (design.len() / limits::STATES.check(size)?, values.len());
-    check_count(call, "design", (rows, "rows"), count)?;
+    let rows = design.len() / limits::STATES.check(size)?;
+    let count = values.len();
+    check_count(call, "design", rows, "rows", count)?;
     let ahead = limits::STEPS.check(call.options.optional_count(&AHEAD)?.unwrap_or(0))?;
     limits::YIELD_WORK.check_product(&[count + ahead, size * size, size + 4])?;
     let (known, variances) = known_variances(call, count)?;
-    let (data, system) = (Data { values, design, size, variances: &variances }, system(call, size, count, known)?);
+    let data = Data { values, design, size, variances: &variances };
+    let system = system(call, size, count, known)?;
     let start = prior(call, size, known)?.map_or_else(|| Start::reference(&system, &data, known), Ok)?;
     let run = progress::part(0, 2, || Run::new(&system, &data, start, 1))?;
     if call.options.flag(&SUMMARY)? {
@@ -228,13 +237,13 @@ fn dlm_filter(call: &Call) -> Result<Table> {
     // Steps beyond the data have no dates.
     let label = |time: usize| if ahead == 0 { frame.label(time) } else { (time + 1).into() };
     let label_name = if ahead == 0 { frame.label_name() } else { "observation" };
-    let mut path = Path::new(call, [label_name, "value"], &states, count + ahead)?;
-    progress::part(1, 2, || path.add_run((0..count).map(label), values, &run))?;
+    let mut table = ForecastTable::new(call, [label_name, "value"], &states, count + ahead)?;
+    progress::part(1, 2, || table.add_run((0..count).map(label), values, &run))?;
     for (time, prior) in (count..count + ahead).zip(system.ahead(&run.last, count)) {
         let forecast = data.forecast(&prior, time);
-        let state = state_figures(&prior.mean, &prior.std_errors(), prior.variance * data.variance(time));
-        path.add(label(time), f64::NAN, forecast.as_ref(), state)?;
+        let state = state_values(&prior.mean, &prior.std_errors(), prior.variance * data.variance(time));
+        table.add(label(time), f64::NAN, forecast.as_ref(), state)?;
     }
     call.chart(forecast_chart("Observations and their forecasts", "value"));
-    Ok(path.finish())
+    Ok(table.finish())
 }

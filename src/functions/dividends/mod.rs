@@ -1,8 +1,8 @@
 //! Whether dividend yields predict returns.
 
-pub mod filtering;
+mod filtering;
 mod forecasts;
-pub mod predictions;
+mod predictions;
 
 use super::Function;
 

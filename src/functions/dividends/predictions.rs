@@ -1,7 +1,7 @@
 //! Dividend yields as predictors of returns.
 
-use super::forecasts::{FORECAST, Path, forecast_cells, forecast_chart, known};
-use crate::functions::call::Call;
+use super::forecasts::{FORECAST_COLUMNS, ForecastTable, forecast_cells, forecast_chart};
+use crate::functions::call::{Call, or_missing};
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::estimate::FIX;
 use esgkit_core::model::Model;
@@ -152,7 +152,8 @@ fn dividend_study(call: &Call) -> Result<Table> {
     let header = ["portfolio", "horizon", "n"].iter().chain(parts.iter().flat_map(|part| part.columns)).copied();
     let count = limits::STUDY_ROWS.check_product(&[histories.len(), horizons.len()])?;
     let mut table = call.result(header, count)?;
-    let (mut first_failure, mut has_figures) = (None, false);
+    let mut first_failure = None;
+    let mut has_results = false;
     for (index, (history, &horizon)) in histories.iter().flat_map(|h| horizons.iter().map(move |t| (h, t))).enumerate()
     {
         let place = format!("{}, horizon {horizon}", history.portfolio);
@@ -167,7 +168,7 @@ fn dividend_study(call: &Call) -> Result<Table> {
             let figures = || (part.figures)(study.as_ref().map_err(Clone::clone)?);
             match progress::part(index * parts.len() + position, count * parts.len(), figures) {
                 Ok(figures) => {
-                    has_figures = true;
+                    has_results = true;
                     row.extend(figures.into_iter().map(Cell::from));
                 }
                 Err(error) if error.is_fatal() => return Err(error),
@@ -181,7 +182,7 @@ fn dividend_study(call: &Call) -> Result<Table> {
         }
         table.push(row);
     }
-    first_failure.filter(|_| !has_figures).map_or(Ok(table), Err)
+    first_failure.filter(|_| !has_results).map_or(Ok(table), Err)
 }
 
 fn horizon_returns(call: &Call) -> Result<Table> {
@@ -194,11 +195,11 @@ fn horizon_returns(call: &Call) -> Result<Table> {
     let header = [data.label_name(), "return"].into_iter().chain(yield_name).chain(["input", "overlap"]);
     let mut table = call.result(header, observations.len())?;
     for (time, &row) in observations.rows.iter().enumerate() {
-        let cells = [data.label(row), known(observations.returns[time])];
+        let cells = [data.label(row), or_missing(observations.returns[time])];
         table.push(
             cells
                 .into_iter()
-                .chain(yields.map(|yields| known(yields[time])))
+                .chain(yields.map(|yields| or_missing(yields[time])))
                 .chain(row!["log_returns", observations.overlap]),
         );
     }
@@ -208,7 +209,7 @@ fn horizon_returns(call: &Call) -> Result<Table> {
             Chart { x: 2, points: vec![1], ..Chart::lines("Returns against the yields before them", "log return", []) }
         }
         _ => Chart {
-            parts_lines: true,
+            has_panel_per_line: true,
             ..Chart::lines("Returns by their start, and yields", "", 1..table.columns() - 2)
         },
     });
@@ -222,7 +223,7 @@ fn observations(call: &Call) -> Result<(Frame, Observations)> {
 
 fn rolling_regression(call: &Call) -> Result<Table> {
     let (data, observations) = observations(call)?;
-    let mut intervals = Intervals::new(esgkit_table::keys::confidence(&call.options)?);
+    let mut intervals = Intervals::new(keys::confidence(&call.options)?);
     let names = ["alpha", "beta", "sigma"];
     let banded = names.iter().flat_map(|name| ["", "_lower", "_upper"].map(|end| format!("{name}{end}")));
     let header = [data.label_name().into()].into_iter().chain(banded).chain(["r2".into()]);
@@ -231,7 +232,8 @@ fn rolling_regression(call: &Call) -> Result<Table> {
     for window in windows {
         let Regression { alpha, beta, sigma, covariance, dof } = window.model;
         let mut band = |mean, scale| intervals.of(&Student { mean, scale, dof }).map(|[low, high]| [mean, low, high]);
-        let (alpha, beta) = (band(alpha, covariance.alpha.sqrt())?, band(beta, covariance.beta.sqrt())?);
+        let alpha = band(alpha, covariance.alpha.sqrt())?;
+        let beta = band(beta, covariance.beta.sqrt())?;
         // On the scale of its logarithm, so that the band stays above 0.
         let sigma = band(0.0, window.sigma_error / sigma)?.map(|log| sigma * libm::exp(log));
         let figures = [alpha, beta, sigma].into_iter().flatten().chain([window.r2]).map(Cell::from);
@@ -246,13 +248,14 @@ fn rolling_regression(call: &Call) -> Result<Table> {
 
 fn regression_backtest(call: &Call) -> Result<Table> {
     let (data, observations) = observations(call)?;
-    let mut intervals = Intervals::new(esgkit_table::keys::confidence(&call.options)?);
+    let mut intervals = Intervals::new(keys::confidence(&call.options)?);
     let backtest =
         Backtest::run(&observations, call.count("window")?, observations.lag(Training::from_options(&call.options)?))?;
     if let Ok(r2) = backtest.r2(&observations.returns) {
         call.notes.add(format!("R squared out of sample: {r2:.4}"));
     }
-    let mut table = call.result([data.label_name(), "return"].into_iter().chain(FORECAST), backtest.forecasts.len())?;
+    let mut table =
+        call.result([data.label_name(), "return"].into_iter().chain(FORECAST_COLUMNS), backtest.forecasts.len())?;
     for (time, forecast) in (backtest.first..).zip(&backtest.forecasts) {
         let actual = [data.label(observations.rows[time]), observations.returns[time].into()];
         table.push(actual.into_iter().chain(forecast_cells(Some(forecast), &mut intervals)?));
@@ -268,7 +271,7 @@ fn dlm_path(call: &Call) -> Result<Table> {
     let discounts: Vec<String> = spec.params.iter().map(|(name, value)| format!("{name} {value}")).collect();
     call.notes.add(format!("discounts: {}", discounts.join(", ")));
     let states = &["alpha", "beta"][..tuned.run.last.mean.len()];
-    let mut table = Path::new(call, [data.label_name(), "return"], states, observations.len())?;
+    let mut table = ForecastTable::new(call, [data.label_name(), "return"], states, observations.len())?;
     let labels = observations.rows.iter().map(|&row| data.label(row));
     table.add_run(labels, &observations.returns, &tuned.run)?;
     call.chart(forecast_chart("Returns and their forecasts by the dynamic linear model", "log return"));
@@ -299,12 +302,12 @@ fn return_forecast(call: &Call) -> Result<Table> {
         call.notes
             .warn(format!("the model's latest yield was {latest}, far from those given; give yields in its units"));
     }
-    let mut table = call.result(["step", "yield"].into_iter().chain(FORECAST), steps)?;
+    let mut table = call.result(["step", "yield"].into_iter().chain(FORECAST_COLUMNS), steps)?;
     yields.resize(steps, yields[yields.len() - 1]);
     let forecasts = forecaster.forecasts(&yields)?;
-    let mut intervals = Intervals::new(esgkit_table::keys::confidence(&call.options)?);
+    let mut intervals = Intervals::new(keys::confidence(&call.options)?);
     for (step, (forecast, &x)) in (1usize..).zip(forecasts.iter().zip(&yields)) {
-        table.push([step.into(), known(x)].into_iter().chain(forecast_cells(Some(forecast), &mut intervals)?));
+        table.push([step.into(), or_missing(x)].into_iter().chain(forecast_cells(Some(forecast), &mut intervals)?));
     }
     call.chart(Chart { points: Vec::new(), ..forecast_chart("Forecast returns", "log return") });
     Ok(table)

@@ -1,19 +1,20 @@
-//! Klein's question to Hardy: how a long put's price moves with the frequency of the returns that a model is fitted to.
+//! How a long-dated put's price depends on the frequency of the returns that a model is fitted to, as Klein asked
+//! Hardy.
 
-use super::pricer::{Pricer, european_options};
+use super::pricer::{Pricer, Terms, european_options};
 use super::pricing::{DIVIDEND_YIELD, RATE, SPOT, STRIKE, YEARS};
 use crate::functions::call::Call;
 use crate::functions::diagnostics::refit::refit;
 use crate::functions::models::fitting::{DATA, MODEL_NAME};
 use crate::functions::{Argument, Function, Kind, category};
 use chrono::{Datelike, NaiveDate};
-use esgkit_core::market::black::{Contract, Right};
+use esgkit_core::market::black::Right;
 use esgkit_numerics::{ErrorKind, Result, progress};
 use esgkit_table::{Cell, Date, Frame, Series, Table};
 
 const FREQUENCIES: [(&str, f64); 4] = [("weekly", 52.0), ("monthly", 12.0), ("quarterly", 4.0), ("annual", 1.0)];
 
-const fn one(argument: Argument) -> Argument {
+const fn scalar(argument: Argument) -> Argument {
     Argument { kind: Kind::Number, ..argument }
 }
 
@@ -23,11 +24,11 @@ pub static FUNCTIONS: &[Function] = &[Function {
     help: "Shows how a European put's price depends on the frequency of the data. It fits a model to one history at its own frequency and at each lower one from weekly to annual, and prices the put under each fit.",
     arguments: &[
         DATA,
-        one(SPOT),
-        one(STRIKE.shown_as("100")),
-        one(YEARS),
-        one(RATE),
-        one(DIVIDEND_YIELD),
+        scalar(SPOT),
+        scalar(STRIKE.shown_as("100")),
+        scalar(YEARS),
+        scalar(RATE),
+        scalar(DIVIDEND_YIELD),
         MODEL_NAME.shown_as("").or("rsln2"),
         Argument::options(""),
     ],
@@ -37,12 +38,14 @@ pub static FUNCTIONS: &[Function] = &[Function {
 }];
 
 fn by_frequency(call: &Call) -> Result<Table> {
-    let (data, name) = (call.frame("data")?, call.text("model")?);
+    let data = call.frame("data")?;
+    let name = call.text("model")?;
     let [spot, strike, years, rate, dividend_yield] =
         ["spot", "strike", "years", "rate", "dividend_yield"].map(|name| call.number(name));
-    let terms = [spot?, strike?, years?, rate?, dividend_yield?];
-    let contract = Contract::new(Right::Put, terms)?;
-    let (returns, own) = (data.returns()?, data.periods_per_year()?);
+    let terms = Terms::new([spot?, strike?, years?, rate?, dividend_yield?]);
+    let contract = terms.contract(Right::Put)?;
+    let returns = data.returns()?;
+    let own = data.periods_per_year()?;
     call.notes.settled()?;
     let mut samples = vec![("as given", own, returns.values.clone())];
     for (frequency, per_year) in FREQUENCIES.into_iter().filter(|(_, per_year)| own > 1.5 * per_year) {
@@ -61,7 +64,7 @@ fn by_frequency(call: &Call) -> Result<Table> {
                 price => Some(price?),
             };
             pricer.finish();
-            // Each fit's doubts belong to its own row.
+            // Each fit's warnings belong in its own row.
             let status = model.spec().reported("status").map(Cell::to_string);
             Ok((price, status.into_iter().chain(model.spec().warnings()).collect::<Vec<_>>().join("; ")))
         };
@@ -75,7 +78,8 @@ fn by_frequency(call: &Call) -> Result<Table> {
     Ok(table)
 }
 
-/// The frequency and the returns of longer periods: calendar ones if there are dates, and otherwise runs of rows.
+/// Compounds returns over longer periods, and gives their frequency too. The periods are calendar ones if there are
+/// dates, and otherwise runs of rows.
 fn compounded(data: &Frame, returns: &Series, own: f64, per_year: f64) -> (f64, Vec<f64>) {
     let rows = own / per_year;
     let Some(dates) = data.dates() else {
@@ -86,8 +90,8 @@ fn compounded(data: &Frame, returns: &Series, own: f64, per_year: f64) -> (f64, 
         returns.rows().map(|row| period(dates[row], per_year)).zip(returns.values.clone()).collect();
     let periods: Vec<&[(i32, f64)]> = dated.chunk_by(|a, b| a.0 == b.0).collect();
     // Holidays shorten a period of days a little, and the ends of the data may cut one short by much more.
-    let least = if own > 12.0 { (0.85 * rows).floor() } else { rows };
-    let is_whole = |&place: &usize| (1..periods.len() - 1).contains(&place) || periods[place].len() as f64 >= least;
+    let min_rows = if own > 12.0 { (0.85 * rows).floor() } else { rows };
+    let is_whole = |&place: &usize| (1..periods.len() - 1).contains(&place) || periods[place].len() as f64 >= min_rows;
     (per_year, (0..periods.len()).filter(is_whole).map(|place| periods[place].iter().map(|row| row.1).sum()).collect())
 }
 

@@ -2,7 +2,7 @@
 
 mod frequency;
 mod pricer;
-pub mod pricing;
+mod pricing;
 pub mod risk;
 
 use super::Function;

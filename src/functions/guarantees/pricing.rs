@@ -1,6 +1,6 @@
 //! Options under any model that prices them.
 
-use super::pricer::{self, Pricer};
+use super::pricer::{self, Pricer, Terms};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
 use esgkit_core::market::black::{Contract, Right};
@@ -91,10 +91,10 @@ pub static FUNCTIONS: &[Function] = &[
     },
 ];
 
-fn of_option(call: &Call, figure: fn(&mut Pricer, [f64; 5]) -> Result<f64>) -> Result<Table> {
+fn of_option(call: &Call, value: fn(&mut Pricer, Terms) -> Result<f64>) -> Result<Table> {
     let model = call.model()?;
     let mut pricer = Pricer::new(call, &model)?;
-    let table = call.each(|terms| figure(&mut pricer, terms))?;
+    let table = call.each(|terms| value(&mut pricer, Terms::new(terms)))?;
     pricer.finish();
     Ok(table)
 }

@@ -1,9 +1,9 @@
-//! The risk of a maturity guarantee, and how sure one can be of it.
+//! The risk of a maturity guarantee, and the parameter uncertainty in it.
 
 use super::pricing::RATE;
-use crate::functions::call::Call;
+use crate::functions::call::{Call, or_missing};
 use crate::functions::models::fitting::DATA;
-use crate::functions::{Argument, Function, Kind, category};
+use crate::functions::{Argument, Function, Kind, category, without};
 use esgkit_core::scenarios::sampling;
 use esgkit_models::equity::regimes::{DRAWS, Posterior};
 use esgkit_numerics::stats::chains::Convergence;
@@ -38,12 +38,12 @@ pub const LEVELS: Argument = Argument::new(
 )
 .or("0.9,0.95,0.975");
 
-/// Chains whose `r_hat` passes this have not mixed.
-const MOST_R_HAT: f64 = 1.05;
+/// Chains whose `r_hat` exceeds this have not converged.
+const MAX_R_HAT: f64 = 1.05;
 
 /// The options of a simulation, less those that would make it risk-neutral.
 pub fn real_world_options() -> Vec<&'static Key> {
-    sampling::options().into_iter().filter(|key| !["rate", "dividend_yield"].contains(&key.name)).collect()
+    without(sampling::options(), &["rate", "dividend_yield"])
 }
 
 fn risk_options() -> Vec<&'static Key> {
@@ -80,17 +80,7 @@ pub static FUNCTIONS: &[Function] = &[
         ],
         options: || [vec![&keys::CONFIDENCE], risk_options()].concat(),
         has_chart: false,
-        run: |call| {
-            let mut table = Table::with_header(["measure", "estimate", "std_error", "lower", "upper"]);
-            for (name, i) in MEASURES.into_iter().zip(valuation(call)?.delta_method(
-                &call.model()?,
-                keys::confidence(&call.options)?,
-                &Method::from_options(&call.options)?,
-            )?) {
-                table.push(row![name, i.estimate, i.std_error, i.lower, Some(i.upper).filter(|it| !it.is_nan())]);
-            }
-            Ok(table)
-        },
+        run: guarantee_intervals,
     },
     Function {
         name: "posterior",
@@ -117,7 +107,8 @@ fn guarantee(call: &Call) -> Result<Guarantee> {
 }
 
 fn valuation(call: &Call) -> Result<Valuation> {
-    let (rate, level) = (check::rate("rate", call.number("rate")?)?, check::level("level", call.number("level")?)?);
+    let rate = check::rate("rate", call.number("rate")?)?;
+    let level = check::level("level", call.number("level")?)?;
     Ok(Valuation { guarantee: guarantee(call)?, rate, level })
 }
 
@@ -126,9 +117,8 @@ fn risk(call: &Call) -> Result<Table> {
     let header =
         ["level", "no_cost_probability", "quantile", "cte", "no_cost_std_error", "quantile_std_error", "cte_std_error"];
     let mut table = call.result(header, levels.len())?;
-    for (&level, risk) in
-        levels.iter().zip(guarantee(call)?.risks(&call.model()?, &levels, &Method::from_options(&call.options)?)?)
-    {
+    let risks = guarantee(call)?.risks(&call.model()?, &levels, &Method::from_options(&call.options)?)?;
+    for (&level, risk) in levels.iter().zip(risks) {
         table.push(row![
             level,
             risk.no_cost.value,
@@ -142,6 +132,18 @@ fn risk(call: &Call) -> Result<Table> {
     Ok(table)
 }
 
+fn guarantee_intervals(call: &Call) -> Result<Table> {
+    let valuation = valuation(call)?;
+    let model = call.model()?;
+    let confidence = keys::confidence(&call.options)?;
+    let intervals = valuation.delta_method(&model, confidence, &Method::from_options(&call.options)?)?;
+    let mut table = Table::with_header(["measure", "estimate", "std_error", "lower", "upper"]);
+    for (name, interval) in MEASURES.into_iter().zip(intervals) {
+        table.push(row![name, interval.estimate, interval.std_error, interval.lower, or_missing(interval.upper)]);
+    }
+    Ok(table)
+}
+
 /// Each parameter's draws, chain by chain.
 fn by_parameter(posterior: &Posterior) -> impl Iterator<Item = (&'static str, Vec<Vec<f64>>)> {
     let draws =
@@ -149,11 +151,11 @@ fn by_parameter(posterior: &Posterior) -> impl Iterator<Item = (&'static str, Ve
     posterior.names().into_iter().enumerate().map(move |(index, name)| (name, draws(index)))
 }
 
-fn require_mixed(posterior: &Posterior) -> Result<()> {
+fn require_convergence(posterior: &Posterior) -> Result<()> {
     for (name, chains) in by_parameter(posterior) {
         let r_hat = Convergence::of(&chains).r_hat;
         ensure!(
-            r_hat <= MOST_R_HAT,
+            r_hat <= MAX_R_HAT,
             NoSolution,
             "the chains have not converged: r_hat of {name} is {r_hat:.3}; raise the option draws"
         );
@@ -174,15 +176,16 @@ fn posterior(call: &Call) -> Result<Table> {
         "effective_draws",
         "acceptance_rate",
     ]);
-    let has_mixed = require_mixed(&posterior).inspect_err(|error| call.notes.add(error.to_string())).is_ok();
+    let has_converged = require_convergence(&posterior).inspect_err(|error| call.notes.add(error.to_string())).is_ok();
     for (name, chains) in by_parameter(&posterior) {
-        let (i, convergence) = (Interval::of_draws(&chains.concat(), confidence), Convergence::of(&chains));
+        let interval = Interval::of_draws(&chains.concat(), confidence);
+        let convergence = Convergence::of(&chains);
         table.push(row![
             name,
-            has_mixed.then_some(i.estimate),
-            has_mixed.then_some(i.std_error),
-            has_mixed.then_some(i.lower),
-            has_mixed.then_some(i.upper),
+            has_converged.then_some(interval.estimate),
+            has_converged.then_some(interval.std_error),
+            has_converged.then_some(interval.lower),
+            has_converged.then_some(interval.upper),
             convergence.r_hat,
             convergence.effective_draws.round(),
             posterior.acceptance_rate
@@ -192,14 +195,14 @@ fn posterior(call: &Call) -> Result<Table> {
 }
 
 fn guarantee_posterior(call: &Call) -> Result<Table> {
-    let (valuation, confidence) = (valuation(call)?, keys::confidence(&call.options)?);
+    let valuation = valuation(call)?;
+    let confidence = keys::confidence(&call.options)?;
     let posterior = Posterior::from_options(&call.frame("data")?, &call.options)?;
-    require_mixed(&posterior)?;
+    require_convergence(&posterior)?;
     let mut table = Table::with_header(["measure", "mean", "std_dev", "lower", "upper", "predictive"]);
-    for (name, (i, predictive)) in
-        MEASURES.into_iter().zip(valuation.bayesian(&posterior, confidence, &Method::from_options(&call.options)?)?)
-    {
-        table.push(row![name, i.estimate, i.std_error, i.lower, i.upper, predictive]);
+    let measures = valuation.bayesian(&posterior, confidence, &Method::from_options(&call.options)?)?;
+    for (name, (interval, predictive)) in MEASURES.into_iter().zip(measures) {
+        table.push(row![name, interval.estimate, interval.std_error, interval.lower, interval.upper, predictive]);
     }
     Ok(table)
 }

@@ -1,9 +1,10 @@
 //! Fetching and tidying data, and listing what is built in.
 
-pub mod about;
-pub mod joining;
-pub mod tidying;
+mod about;
+mod joining;
+mod reference;
+mod tidying;
 
 use super::Function;
 
-pub static GROUPS: &[&[Function]] = &[tidying::FUNCTIONS, joining::FUNCTIONS, about::FUNCTIONS];
+pub static GROUPS: &[&[Function]] = &[tidying::FUNCTIONS, joining::FUNCTIONS, about::FUNCTIONS, reference::FUNCTIONS];

@@ -63,7 +63,8 @@ pub static FUNCTIONS: &[Function] = &[
     },
 ];
 
-/// A table of any kind but a series, in a layout that states all that the options did.
+/// Tidies a table of any kind but a series. The result's layout states everything that the options said, so it can be
+/// read without them.
 fn of_kind(kind: &str, source: Source) -> Result<Table> {
     match kind {
         "curve" => CurveQuotes::read(&source, false)?.table(),
@@ -84,8 +85,8 @@ fn of_kind(kind: &str, source: Source) -> Result<Table> {
 fn tidy(call: &Call) -> Result<Table> {
     let show = call.options.choice(&SHOW)?;
     // Only an option chain has a valuation date and no stated kind.
-    let usual = if call.options.has(&keys::VALUATION_DATE) { "quotes" } else { "series" };
-    let kind = call.options.optional_choice(&KIND)?.unwrap_or(if show == "records" { show } else { usual });
+    let default = if call.options.has(&keys::VALUATION_DATE) { "quotes" } else { "series" };
+    let kind = call.options.optional_choice(&KIND)?.unwrap_or(if show == "records" { show } else { default });
     let read = |source: Source| match kind {
         "series" => esgkit_import::frame(source.cells, &source.options)?.tidy(),
         _ => of_kind(kind, source),
@@ -110,14 +111,15 @@ fn tidy(call: &Call) -> Result<Table> {
         _ => read(call.source("data")?)?,
     };
     if kind == "series" {
-        call.chart(Chart { parts_lines: true, ..Chart::lines("The data", "", 1..table.columns()) });
+        call.chart(Chart { has_panel_per_line: true, ..Chart::lines("The data", "", 1..table.columns()) });
     }
     Ok(table)
 }
 
-/// What each stage decides about a table and why, as far as a refusal if there is one.
+/// Lists what each stage of reading decides about a table and why, up to any refusal.
 fn decisions(call: &Call, read: impl Fn(Source) -> Result<Table>) -> Result<Table> {
-    let (source, notes) = (call.source("data")?, Notes::default());
+    let source = call.source("data")?;
+    let notes = Notes::default();
     match notes.unless_asked(read(Source { options: source.options.noting(&notes), ..source })) {
         Err(error) if error.is_fatal() => return Err(error),
         Err(error) => {

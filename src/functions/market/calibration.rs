@@ -36,7 +36,8 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn fit_fund(call: &Call) -> Result<Table> {
-    let (model, fund) = (finding::model(call.table("model")?)?, call.text("fund")?.to_lowercase());
+    let model = finding::model(call.table("model")?)?;
+    let fund = call.text("fund")?.to_lowercase();
     let quotes = Quotes::read(&call.source("quotes")?)?;
     let mut levels = quotes.at_the_money()?;
     let last = levels[levels.len() - 1].0;
@@ -54,15 +55,12 @@ fn fit_fund(call: &Call) -> Result<Table> {
             .notes
             .add(format!("no quote decides the part's own volatility after {last:.2} years; give long_term to set it")),
     }
-    Ok(call.block(Model::new(economy::fit_fund(
-        &model,
-        &fund,
-        &Targets { quotes: &quotes, levels: &levels },
-        &call.options,
-    )?)?))
+    let targets = Targets { quotes: &quotes, levels: &levels };
+    Ok(call.block(Model::new(economy::fit_fund(&model, &fund, &targets, &call.options)?)?))
 }
 
-/// The volatilities of one method after a term, from a table with a column or with rows for each method.
+/// The terms and volatilities of one method beyond the term `after`. The table has a column for each method, or rows
+/// for each.
 fn long_end(listing: &Listing, after: f64) -> Result<Vec<(f64, f64)>> {
     let terms = by_term::term_column(listing)?;
     let of_rows = listing.chosen("method").ok();

@@ -10,10 +10,10 @@ use esgkit_studies::guarantee::METHOD;
 use esgkit_studies::validation::market::contracts::{self, Priced};
 use esgkit_table::{Cell, Table};
 
-/// What a result adds to its contracts, and so passes over when it is priced again.
-const RESULTS: [&str; 4] = ["value", "std_error", "method", "implied_vol"];
+/// The columns that a result adds to its contracts. They are ignored if that result is priced again.
+const RESULT_COLUMNS: [&str; 4] = ["value", "std_error", "method", "implied_vol"];
 /// The columns that a result has only if its contracts do.
-const FURTHER: [&str; 4] = ["coupons_per_year", "currency", "rating", "to_rating"];
+const OPTIONAL_COLUMNS: [&str; 4] = ["coupons_per_year", "currency", "rating", "to_rating"];
 
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "contract_prices",
@@ -37,15 +37,18 @@ pub static FUNCTIONS: &[Function] = &[Function {
 fn contract_prices(call: &Call) -> Result<Table> {
     let model = call.model()?;
     require_risk_neutral(&model)?;
-    let (simulation, prefers_exact) = (call.simulation()?, call.options.choice(&METHOD)? == "auto");
-    let (priced, further) = call.source("contracts")?.read(&contracts::KIND, |listing| {
-        let results: Option<Vec<usize>> = RESULTS.iter().map(|name| listing.chosen(name).ok()).collect();
+    let simulation = call.simulation()?;
+    let prefers_exact = call.options.choice(&METHOD)? == "auto";
+    let (priced, optional) = call.source("contracts")?.read(&contracts::KIND, |listing| {
+        let results: Option<Vec<usize>> = RESULT_COLUMNS.iter().map(|name| listing.chosen(name).ok()).collect();
         results.into_iter().flatten().for_each(|column| listing.mark(column));
-        let further: Vec<&str> = FURTHER.into_iter().filter(|name| listing.has(name)).collect();
-        Ok((contracts::prices(&model, listing, prefers_exact, &simulation)?, further))
+        let optional: Vec<&str> = OPTIONAL_COLUMNS.into_iter().filter(|name| listing.has(name)).collect();
+        Ok((contracts::prices(&model, listing, prefers_exact, &simulation)?, optional))
     })?;
-    let header =
-        ["contract", "fund", "expiry", "tenor", "strike"].into_iter().chain(RESULTS).chain(further.iter().copied());
+    let header = ["contract", "fund", "expiry", "tenor", "strike"]
+        .into_iter()
+        .chain(RESULT_COLUMNS)
+        .chain(optional.iter().copied());
     let mut table = call.result(header, priced.len())?;
     let or_blank = |value: Option<f64>| value.map_or(Cell::Empty, Cell::from);
     for Priced { contract, price, method, volatility } in priced {
@@ -69,7 +72,7 @@ fn contract_prices(call: &Call) -> Result<Table> {
                 or_blank(volatility)
             ]
             .into_iter()
-            .chain(further.iter().map(cell)),
+            .chain(optional.iter().map(cell)),
         );
     }
     Ok(table)

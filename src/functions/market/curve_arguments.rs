@@ -25,20 +25,16 @@ pub fn options() -> Vec<&'static Key> {
     [curves::OPTIONS, &[&EXTRAPOLATE_FROM]].concat()
 }
 
+/// A curve that was read from an argument.
 pub struct GivenCurve {
     pub curve: Curve,
     /// The frequency of the swaps that it was made from, if that is known.
     pub coupons_per_year: Option<f64>,
 }
 
-impl GivenCurve {
-    /// The frequency of swaps on this curve: the option's, or else the curve's own, or else annual.
-    pub fn swap_coupons(&self, options: &Options) -> Result<f64> {
-        coupons_per_year(
-            "option coupons_per_year",
-            options.optional_number(&COUPONS)?.or(self.coupons_per_year).unwrap_or(1.0),
-        )
-    }
+/// The number of coupons a year on swaps: that of the option `key`, or else that of a curve or a model, or else 1.
+pub fn swap_coupons(options: &Options, key: &Key, fallback: Option<f64>) -> Result<f64> {
+    coupons_per_year("option coupons_per_year", options.optional_number(key)?.or(fallback).unwrap_or(1.0))
 }
 
 /// The curve in an argument, if it was given. `has_swaps` says whether the call has swaps with coupons of their own.
@@ -49,7 +45,7 @@ pub fn curve_argument(call: &Call, name: &'static str, has_swaps: bool) -> Resul
     Ok(Some(GivenCurve { curve, coupons_per_year: quotes.coupons_per_year }))
 }
 
-/// The argument `curve` as overrides of the model of rates among these entries.
+/// The overrides that give the argument `curve` to the interest rate model among these entries.
 pub fn curve_entries(call: &Call, entries: &Entries) -> Result<Entries> {
     let Some(given) = curve_argument(call, "curve", true)? else { return Ok(Entries::new()) };
     let with_curve = |model: &Cell| {
@@ -74,7 +70,7 @@ pub fn curve_entries(call: &Call, entries: &Entries) -> Result<Entries> {
     let states_coupons =
         own.iter().any(|entry| entry.0 == COUPONS.name) || entries.iter().any(|entry| entry.0 == named(COUPONS.name));
     if !states_coupons {
-        let coupons = given.swap_coupons(&call.options)?;
+        let coupons = swap_coupons(&call.options, &COUPONS, given.coupons_per_year)?;
         overrides.extend((coupons != 1.0).then(|| (named(COUPONS.name), coupons.into())));
     }
     let extrapolate_from = given.curve.extrapolation_from_options(&call.options)?;

@@ -1,7 +1,7 @@
 //! Yield curves from quotes.
 
 use crate::functions::call::Call;
-use crate::functions::capital::rules::{RULES, UNCHECKED};
+use crate::functions::capital::rules::{RULES, UNCHECKED_NOTE};
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::market::Curve;
 use esgkit_core::market::curves::{self, CurveQuotes, Instrument};
@@ -12,9 +12,9 @@ use esgkit_numerics::check::{self, show};
 use esgkit_numerics::{Result, progress};
 use esgkit_table::{Cell, Key, Options, Table};
 
-const CREDIT: Key = Key::new("credit_adjustment", "0");
+const CREDIT_ADJUSTMENT: Key = Key::new("credit_adjustment", "0");
 const CONVERGENCE: Key = Key::new("convergence_term", "");
-const VOLATILITY: Key = Key::new("volatility_adjustment", "0");
+const VOLATILITY_ADJUSTMENT: Key = Key::new("volatility_adjustment", "0");
 
 pub static FUNCTIONS: &[Function] = &[Function {
     name: "smith_wilson",
@@ -28,24 +28,25 @@ pub static FUNCTIONS: &[Function] = &[Function {
             "sample:par_swaps",
         )
         .of(&curves::KIND),
-        Argument::new("terms", Kind::List, "The terms in years.", "1:60"),
+        Argument::terms("1:60"),
         Argument::new("ufr", Kind::Number, "The ultimate forward rate, compounded annually, as a decimal.", "0.033"),
         Argument::options("credit_adjustment=0.001"),
     ],
     options: || {
-        [curves::OPTIONS, &[&CREDIT, &CONVERGENCE, &ALPHA, &VOLATILITY, &LAST_LIQUID_POINT, &RULES, &LIQUID_WEIGHTS]]
+        [curves::OPTIONS, &[&CREDIT_ADJUSTMENT, &CONVERGENCE, &ALPHA, &VOLATILITY_ADJUSTMENT, &LAST_LIQUID_POINT, &RULES, &LIQUID_WEIGHTS]]
             .concat()
     },
     has_chart: true,
     run: smith_wilson,
 }];
 
-/// The last column of a table of discount factors, which carries swaps that are not annual on to a calibration.
+/// The heading and cell of the column `coupons_per_year`, unless the swaps are annual. It tells a later calibration how
+/// often they pay.
 pub fn coupons_column(coupons_per_year: Option<f64>) -> (Option<&'static str>, Option<Cell>) {
     coupons_per_year.filter(|&count| count != 1.0).map(|count| (curves::COUPONS.name, count.into())).unzip()
 }
 
-/// An option that is a spread, and so is never more than a few per cent.
+/// Reads an option that is a spread, and refuses one above 5%.
 fn spread(options: &Options, key: &Key) -> Result<f64> {
     let value = options.number(key)?;
     ensure!(
@@ -58,39 +59,47 @@ fn spread(options: &Options, key: &Key) -> Result<f64> {
     Ok(value)
 }
 
-/// The quotes net of any credit adjustment, and what else makes a curve of them.
-struct Liquid {
+/// The liquid quotes, net of any credit risk adjustment, with the parameters of their extrapolation.
+struct LiquidQuotes {
     quotes: Vec<(f64, f64)>,
     instrument: Instrument,
-    credit: f64,
-    adjustment: f64,
-    /// Continuously compounded.
+    credit_adjustment: f64,
+    volatility_adjustment: f64,
+    /// The ultimate forward rate, continuously compounded.
     ultimate: f64,
 }
 
-/// The curve's `alpha`, and at each term its discount factor and its forward rate.
-type Extended = (f64, Vec<(f64, f64)>);
+/// An extrapolated curve at the terms that were asked for.
+struct Extrapolated {
+    /// The speed of convergence.
+    alpha: f64,
+    /// The discount factor and the forward rate at each term.
+    points: Vec<(f64, f64)>,
+}
 
 fn smith_wilson(call: &Call) -> Result<Table> {
-    let (options, terms) = (&call.options, call.list("terms")?);
+    let options = &call.options;
+    let terms = call.list("terms")?;
     let given = CurveQuotes::read(&call.source("quotes")?, false)?;
     call.notes.settled()?;
-    let (credit, adjustment) = (spread(options, &CREDIT)?, spread(options, &VOLATILITY)?);
-    let quotes: Vec<(f64, f64)> = given.points.iter().map(|&(term, rate)| (term, rate - credit)).collect();
+    let credit_adjustment = spread(options, &CREDIT_ADJUSTMENT)?;
+    let volatility_adjustment = spread(options, &VOLATILITY_ADJUSTMENT)?;
+    let quotes: Vec<(f64, f64)> = given.points.iter().map(|&(term, rate)| (term, rate - credit_adjustment)).collect();
     let ufr = check::rate("ufr", call.number("ufr")?)?;
     if !(0.0..=0.15).contains(&ufr) {
         call.notes
             .warn(format!("ufr is {}, outside the usual 0 to 0.15; it is a decimal, so 0.033 is 3.3%", show(ufr)));
     }
     let ultimate = check::result("the ufr's logarithm", libm::log1p(ufr))?;
-    let liquid = Liquid { quotes, instrument: given.instrument, credit, adjustment, ultimate };
+    let liquid =
+        LiquidQuotes { quotes, instrument: given.instrument, credit_adjustment, volatility_adjustment, ultimate };
     let (coupons_name, coupons) = coupons_column(given.coupons_per_year);
     let header = ["term", "rate", "discount", "forward_rate", "annual_rate", "alpha"];
     let mut table = call.result(header.into_iter().chain(coupons_name), terms.len())?;
     terms.iter().try_for_each(|&term| check::positive("a term", term).map(drop))?;
     let is_from_2027 = options.optional_choice(&RULES)? == Some("2027");
-    let (alpha, points) =
-        if is_from_2027 { liquid.smoothed(call, &terms) } else { liquid.by_smith_wilson(call, &terms) }?;
+    let Extrapolated { alpha, points } =
+        if is_from_2027 { liquid.by_2027_rules(call, &terms) } else { liquid.by_smith_wilson(call, &terms) }?;
     for (&term, (discount, forward)) in terms.iter().zip(points) {
         let rate = -libm::log(discount) / term;
         table.push(row![term, rate, discount, forward, libm::expm1(rate), alpha].into_iter().chain(coupons.clone()));
@@ -99,7 +108,7 @@ fn smith_wilson(call: &Call) -> Result<Table> {
     Ok(table)
 }
 
-impl Liquid {
+impl LiquidQuotes {
     /// Leaves out the quotes after a term, which must be quoted or lie before a quote.
     fn end_at(&mut self, call: &Call, term: f64) -> Result<()> {
         let last = self.quotes.iter().map(|quote| quote.0).fold(0.0, f64::max);
@@ -119,17 +128,19 @@ impl Liquid {
         Ok(())
     }
 
-    /// Forward rates are constant between quotes. The volatility adjustment raises those to the first smoothing point.
-    fn smoothed(mut self, call: &Call, terms: &[f64]) -> Result<Extended> {
+    /// Extrapolates by the 2027 rules. Forward rates are constant between quotes, and the volatility adjustment raises
+    /// those up to the first smoothing point.
+    fn by_2027_rules(mut self, call: &Call, terms: &[f64]) -> Result<Extrapolated> {
         let smoothing = Smoothing::from_options(&call.options)?;
         let covering = self.quotes.iter().map(|quote| quote.0).find(|&term| term >= smoothing.longest() - 1e-6);
         self.end_at(call, covering.unwrap_or(smoothing.longest()))?;
-        call.notes.add(UNCHECKED.into());
+        call.notes.add(UNCHECKED_NOTE.into());
         let curve = match self.instrument {
             Instrument::Par(coupons_per_year) => par::bootstrap(&self.quotes, coupons_per_year),
             zero => Curve::new(zero.continuous(&self.quotes)?),
         }?;
-        let liquid = |term: f64| curve.growth(term) + libm::log1p(self.adjustment) * term.min(smoothing.first_point);
+        let liquid =
+            |term: f64| curve.growth(term) + libm::log1p(self.volatility_adjustment) * term.min(smoothing.first_point);
         let at = |&term: &f64| {
             let before = (term - 1e-4).max(0.0);
             let (growth, forward) = match term > smoothing.first_point {
@@ -138,10 +149,10 @@ impl Liquid {
             };
             (libm::exp(-growth), forward)
         };
-        Ok((smoothing.alpha, terms.iter().map(at).collect()))
+        Ok(Extrapolated { alpha: smoothing.alpha, points: terms.iter().map(at).collect() })
     }
 
-    fn by_smith_wilson(mut self, call: &Call, terms: &[f64]) -> Result<Extended> {
+    fn by_smith_wilson(mut self, call: &Call, terms: &[f64]) -> Result<Extrapolated> {
         let options = &call.options;
         let stated = options.optional_number(&LAST_LIQUID_POINT)?;
         stated.iter().try_for_each(|&term| self.end_at(call, term))?;
@@ -174,18 +185,20 @@ impl Liquid {
                 NoSolution,
                 "the curve has a negative discount factor at {} years; check the quote of {} at {} years",
                 show(term),
-                show(rate + self.credit),
+                show(rate + self.credit_adjustment),
                 show(quoted)
             );
             Ok((discount, forward))
         };
         quotes.iter().try_for_each(|quote| at(&curve, quote.0).map(drop))?;
-        if self.adjustment != 0.0 {
-            let adjusted =
-                |term: f64| Ok((term, libm::expm1(-libm::log(at(&curve, term)?.0) / term) + self.adjustment));
+        if self.volatility_adjustment != 0.0 {
+            let adjusted = |term: f64| {
+                Ok((term, libm::expm1(-libm::log(at(&curve, term)?.0) / term) + self.volatility_adjustment))
+            };
             let rates = (1..=(last as u32).max(1)).map(f64::from).map(adjusted).collect::<Result<Vec<_>>>()?;
             curve = fit(Instruments::zeros(&Instrument::Compounded(1.0).continuous(&rates)?)?)?;
         }
-        Ok((curve.alpha, terms.iter().map(|&term| at(&curve, term)).collect::<Result<_>>()?))
+        let points = terms.iter().map(|&term| at(&curve, term)).collect::<Result<_>>()?;
+        Ok(Extrapolated { alpha: curve.alpha, points })
     }
 }

@@ -1,12 +1,12 @@
 //! Prices by formula of options on interest rates, and their volatilities.
 
-use super::curve_arguments::{self, CURVE, curve_argument};
+use super::curve_arguments::{self, CURVE, curve_argument, swap_coupons};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, Kind, category};
 use esgkit_core::market::black::Right;
+use esgkit_core::market::curves;
 use esgkit_core::market::swap::{Convention, Swap};
 use esgkit_core::market::swaptions::SHIFT;
-use esgkit_core::market::{coupons_per_year, curves};
 use esgkit_models::economy::Valuation;
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Key, Table};
@@ -90,8 +90,8 @@ pub static FUNCTIONS: &[Function] = &[
     },
 ];
 
-/// The right that an option chooses, where its first choice is `first`.
-fn first_is(call: &Call, key: &Key, first: Right) -> Result<Right> {
+/// The right that the option `key` chooses: `first` for its first choice, and the opposite for its second.
+fn chosen_right(call: &Call, key: &Key, first: Right) -> Result<Right> {
     Ok(if call.options.choice(key)? == key.choices[0] { first } else { first.opposite() })
 }
 
@@ -103,17 +103,17 @@ fn convention(call: &Call, key: &Key) -> Result<Convention> {
     })
 }
 
-/// What the options say of every swaption in a call.
-struct Swaptions {
+/// The settings that every swaption in a call shares.
+struct SwaptionSettings {
     right: Right,
     is_relative: bool,
     quote: Convention,
 }
 
-impl Swaptions {
-    fn of(call: &Call) -> Result<Self> {
+impl SwaptionSettings {
+    fn read(call: &Call) -> Result<Self> {
         Ok(Self {
-            right: first_is(call, &SWAPTION_RIGHT, Right::Call)?,
+            right: chosen_right(call, &SWAPTION_RIGHT, Right::Call)?,
             is_relative: call.options.flag(&RELATIVE)?,
             quote: convention(call, &QUOTE)?,
         })
@@ -124,12 +124,7 @@ impl Swaptions {
     }
 }
 
-/// The number of coupons in a year that an option gives, or else `usual`.
-fn coupons(call: &Call, key: &Key, usual: f64) -> Result<f64> {
-    coupons_per_year("option coupons_per_year", call.options.optional_number(key)?.unwrap_or(usual))
-}
-
-fn note_method(call: &Call, valuation: &Valuation) {
+fn note_approximation(call: &Call, valuation: &Valuation) {
     if valuation.rates.normal().is_none() {
         call.notes.add(format!(
             "the method is an approximation, which can be 5 basis points of normal volatility from the scenarios of {}; contract_prices with method=simulation gives theirs",
@@ -140,24 +135,24 @@ fn note_method(call: &Call, valuation: &Valuation) {
 
 fn swaption_price(call: &Call) -> Result<Table> {
     let model = call.model()?;
-    let terms = Swaptions::of(call)?;
+    let settings = SwaptionSettings::read(call)?;
     let valuation = Valuation::of(&model)?;
-    note_method(call, &valuation);
+    note_approximation(call, &valuation);
     let rates = valuation.rates;
-    let coupons = coupons(call, &SWAP_COUPONS, rates.coupons_per_year())?;
+    let coupons = swap_coupons(&call.options, &SWAP_COUPONS, Some(rates.coupons_per_year()))?;
     call.each(|[expiry, tenor, strike]| {
         let swap = Swap::new(rates.curve(), expiry, tenor, coupons)?;
         valuation.require_curve_to(expiry + tenor)?;
-        let strike = terms.strike(&swap, strike)?;
-        swap.quote(terms.right, strike, rates.swaption(terms.right, &swap, strike)?, terms.quote)
+        let strike = settings.strike(&swap, strike)?;
+        swap.quote(settings.right, strike, rates.swaption(settings.right, &swap, strike)?, settings.quote)
     })
 }
 
 fn swaption_quote(call: &Call) -> Result<Table> {
     let market = curve_argument(call, "curve", true)?.ok_or_else(|| error!(Argument, "curve is needed here"))?;
-    let coupons = market.swap_coupons(&call.options)?;
+    let coupons = swap_coupons(&call.options, &curves::COUPONS, market.coupons_per_year)?;
     let extrapolate_from = market.curve.extrapolation_from_options(&call.options)?;
-    let terms = Swaptions::of(call)?;
+    let settings = SwaptionSettings::read(call)?;
     let given = convention(call, &GIVEN)?;
     call.each(|[expiry, tenor, strike, value]| {
         if given == Convention::Normal && value > 0.05 {
@@ -172,8 +167,8 @@ fn swaption_quote(call: &Call) -> Result<Table> {
             call.notes.ask(question);
             call.notes.settled()?;
         }
-        let strike = terms.strike(&swap, strike)?;
-        swap.quote(terms.right, strike, swap.price(terms.right, strike, value, given)?, terms.quote)
+        let strike = settings.strike(&swap, strike)?;
+        swap.quote(settings.right, strike, swap.price(settings.right, strike, value, given)?, settings.quote)
     })
 }
 
@@ -187,8 +182,8 @@ fn cap_price(call: &Call) -> Result<Table> {
     };
     ensure!(resets <= 52, Argument, "option resets_per_year may be at most 52, not {resets}");
     let valuation = Valuation::of(&model)?;
-    note_method(call, &valuation);
-    let right = first_is(call, &CAP_RIGHT, Right::Call)?;
+    note_approximation(call, &valuation);
+    let right = chosen_right(call, &CAP_RIGHT, Right::Call)?;
     call.each(|[start, tenor, strike]| {
         let price = valuation.rates.cap(right, start, tenor, resets as f64, strike)?;
         valuation.require_curve_to(start + tenor).map(|()| price)
@@ -198,7 +193,7 @@ fn cap_price(call: &Call) -> Result<Table> {
 fn bond_option_price(call: &Call) -> Result<Table> {
     let model = call.model()?;
     let coupon = check::rate("option coupon", call.options.number(&COUPON)?)?;
-    let coupons = if coupon == 0.0 { 1.0 } else { coupons(call, &BOND_COUPONS, 1.0)? };
+    let coupons = if coupon == 0.0 { 1.0 } else { swap_coupons(&call.options, &BOND_COUPONS, None)? };
     let valuation = Valuation::of(&model)?;
     let Some(rates) = valuation.rates.normal() else {
         fail!(
@@ -207,7 +202,7 @@ fn bond_option_price(call: &Call) -> Result<Table> {
             valuation.rates_spec.family.name
         )
     };
-    let right = first_is(call, &BOND_RIGHT, Right::Put)?;
+    let right = chosen_right(call, &BOND_RIGHT, Right::Put)?;
     call.each(|[expiry, tenor, strike]| {
         ensure!(strike < 20.0, Argument, "strike is {strike}, but the bond repays 1; give 0.95 for 95%");
         let bond = Swap::new(valuation.rates.curve(), expiry, tenor, coupons)?.fixed_leg(coupon);

@@ -2,7 +2,7 @@
 
 use super::calibration::ECONOMY;
 use crate::functions::call::Call;
-use crate::functions::capital::rules::{self, Uses};
+use crate::functions::capital::rules::{self, RulesNeeded};
 use crate::functions::models::finding;
 use crate::functions::{Argument, Function, category};
 use esgkit_core::market::Curve;
@@ -67,8 +67,8 @@ pub static FUNCTIONS: &[Function] = &[Function {
 fn stress(call: &Call) -> Result<Table> {
     let model = finding::model(call.table("model")?)?;
     let mut stressed = match call.options.optional_choice(&STANDARD)? {
-        Some(name) => by_rules(call, &model, name)?,
-        None => by_options(call)?.model(&model)?,
+        Some(name) => standard_stress(call, &model, name)?,
+        None => custom_stress(call)?.model(&model)?,
     };
     if call.options.flag(&RECALIBRATE)? {
         stressed = standard::recalibrated(&model, &stressed, &call.options)?;
@@ -76,7 +76,7 @@ fn stress(call: &Call) -> Result<Table> {
     Ok(call.block(stressed))
 }
 
-fn by_rules(call: &Call, model: &Model, name: &str) -> Result<Model> {
+fn standard_stress(call: &Call, model: &Model, name: &str) -> Result<Model> {
     let risk = Risk::ALL.into_iter().find(|risk| risk.name() == name);
     let is_of_rates = matches!(risk, Some(Risk::InterestUp | Risk::InterestDown));
     let shock = match risk {
@@ -86,7 +86,7 @@ fn by_rules(call: &Call, model: &Model, name: &str) -> Result<Model> {
     if risk.is_some() && !is_of_rates {
         standard::require_classes(model, None).unwrap_or_else(|question| call.notes.ask(question));
     }
-    let uses = Uses {
+    let needed = RulesNeeded {
         curve_to: is_of_rates
             .then(|| Valuation::of(model).map(|it| it.rates.curve().last_term().max(30.0)))
             .transpose()?,
@@ -94,10 +94,10 @@ fn by_rules(call: &Call, model: &Model, name: &str) -> Result<Model> {
         spreads: risk == Some(Risk::Spread),
         others: !is_of_rates && risk != Some(Risk::Spread),
     };
-    rules::read(call, &call.options, &uses)?.stressed(model, &shock)
+    rules::read(call, &call.options, &needed)?.stressed(model, &shock)
 }
 
-fn by_options(call: &Call) -> Result<Stress> {
+fn custom_stress(call: &Call) -> Result<Stress> {
     let options = &call.options;
     for table in [rules::BASIC_CURVE, rules::INTEREST, rules::SPREAD, rules::OTHERS].map(|argument| argument.name) {
         ensure!(

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::sync::RwLock;
 
 /// The entries that a sample's name or a set's folder stands for. Either may be followed by `;name=value` overrides.
-/// Any other table is its own.
+/// Any other table is returned unchanged.
 pub fn entries(table: &Table) -> Result<Cow<'_, Table>> {
     let Some(text) = table.as_text().map(str::trim) else { return Ok(Cow::Borrowed(table)) };
     if text.starts_with("sample:") {
@@ -60,14 +60,14 @@ pub fn model(table: &Table) -> Result<Model> {
     Ok(model)
 }
 
-const MOST_MODELS: usize = 32;
-const MOST_BYTES_EACH: usize = 1 << 18;
+const MAX_MODELS: usize = 32;
+const MAX_BYTES_EACH: usize = 1 << 18;
 
 /// The models that were read last, oldest first. A sheet passes one block to thousands of formulas, and reading it
 /// costs more than a price. No thread waits for the lock, so none can be stalled by another, or by a fork while it is held.
 static RECENT: RwLock<Vec<(Table, Model)>> = RwLock::new(Vec::new());
 
-/// Equality of numbers would take -0 for 0.
+/// Compares two tables bit for bit, because `==` would take -0 for 0.
 fn is_same(first: &Table, second: &Table) -> bool {
     let is_same_cell = |pair| match pair {
         (&Cell::Number(first), &Cell::Number(second)) => first.to_bits() == second.to_bits(),
@@ -83,12 +83,12 @@ fn recall(table: &Table) -> Option<Model> {
 
 fn remember(table: &Table, model: &Model) {
     let bytes: usize = table.cells().iter().map(|cell| size_of::<Cell>() + cell.text().map_or(0, str::len)).sum();
-    if bytes > MOST_BYTES_EACH {
+    if bytes > MAX_BYTES_EACH {
         return;
     }
     let entry = (table.clone(), model.clone());
     if let Ok(mut recent) = RECENT.try_write() {
-        if recent.len() == MOST_MODELS {
+        if recent.len() == MAX_MODELS {
             recent.remove(0);
         }
         recent.push(entry);

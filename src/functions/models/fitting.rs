@@ -128,7 +128,8 @@ fn fit(call: &Call) -> Result<Table> {
     let name = call.text("model")?;
     let given = curve_argument(call, "curve", true)?;
     let (family, preset) = registry::lookup(&name)?;
-    let (mut quotes, weights) = (call.source("data")?, call.optional_source("weights"));
+    let mut quotes = call.source("data")?;
+    let weights = call.optional_source("weights");
     let has_transitions = call.optional(TRANSITIONS.name).is_some();
     ensure!(
         !has_transitions || family.name == JLT.name,

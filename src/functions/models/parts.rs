@@ -53,7 +53,7 @@ fn flattened(blocks: Vec<(String, Table)>) -> Result<Entries> {
 struct Sheet<'a>(&'a Table);
 
 impl Sheet<'_> {
-    /// A cell that holds something. An array formula pads its range with `#N/A`.
+    /// The cell at a position, unless it is blank or `#N/A`, with which an array formula pads its range.
     fn filled(&self, row: usize, column: usize) -> Option<&Cell> {
         let cell = (row < self.0.rows()).then(|| self.0.row(row).get(column)).flatten();
         cell.filter(|cell| !cell.is_blank() && **cell != Cell::Missing)
@@ -72,8 +72,10 @@ impl Sheet<'_> {
 
     /// Each block with its title, side by side or one above another. Beside a block, a title may stand over one cell.
     fn blocks(&self) -> Result<Vec<(String, Table)>> {
-        let (rows, columns) = (self.0.rows(), self.0.columns());
-        let (mut blocks, mut used) = (Vec::new(), 0);
+        let rows = self.0.rows();
+        let columns = self.0.columns();
+        let mut blocks = Vec::new();
+        let mut used = 0;
         for row in (0..rows).filter(|&row| (0..columns).any(|column| self.is_title(row, column))) {
             let titles: Vec<(usize, String)> =
                 (0..columns).filter_map(|column| Some((column, self.word(row, column)?))).collect();

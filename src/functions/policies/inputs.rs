@@ -1,8 +1,8 @@
-//! What every function of a book takes.
+//! The arguments and options that every function of a book of policies takes.
 
 use crate::functions::call::Call;
 use crate::functions::scenarios::simulation::scenario_number;
-use crate::functions::{Argument, Kind};
+use crate::functions::{Argument, Kind, without};
 use esgkit_core::market::Curve;
 use esgkit_core::model::series::SeriesKey;
 use esgkit_core::model::{Extent, Model};
@@ -49,16 +49,12 @@ const SERIES: Key = Key::new("series", "").about("policies inputs");
 
 /// The options of a function of a book, with its own. Only a risk-neutral one has `rate`.
 pub fn options(own: &[&'static Key], is_risk_neutral: bool) -> Vec<&'static Key> {
-    let is_kept =
-        |key: &&Key| !["dividend_yield", SERIES.name].contains(&key.name) && (is_risk_neutral || key.name != "rate");
-    [own, &[&COUNT, &SCENARIOS, &SERIES, &EXPENSE_INDEX], esgkit_policies::OPTIONS]
-        .concat()
-        .into_iter()
-        .chain(sampling::options().into_iter().filter(is_kept))
-        .collect()
+    let mut of_sampling = without(sampling::options(), &["dividend_yield", SERIES.name]);
+    of_sampling.retain(|key| is_risk_neutral || key.name != "rate");
+    [own, &[&COUNT, &SCENARIOS, &SERIES, &EXPENSE_INDEX], esgkit_policies::OPTIONS, &of_sampling].concat()
 }
 
-/// A basis in any layout, among which is the Society of Actuaries' export.
+/// Reads a mortality basis in any layout, including the Society of Actuaries' export.
 pub fn read_mortality(source: Source) -> Result<Mortality> {
     let restated =
         society::from_export(source.cells).transpose().map_err(|error| source.options.notes.placed(error))?;
@@ -102,6 +98,7 @@ fn decrements(call: &Call, model: &Model) -> Result<Decrements> {
     Decrements::from_options(mortality, improvement.transpose()?, model.periods_per_year()?, &call.options)
 }
 
+/// The model, the book and the choice of scenarios that a function of policies works on.
 pub struct Inputs<'a> {
     pub model: Model,
     pub book: Book<'a>,
@@ -112,9 +109,10 @@ pub struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
-    /// Fails with every question about the call so far, and about its tables. `prepare` says what the result needs of them.
-    pub fn of(call: &'a Call, model: Model, prepare: impl FnOnce(&mut Reader)) -> Result<Self> {
-        let inputs = Self::unannounced(call, model, prepare)?;
+    /// Reads the inputs and notes their size, or fails with every open question about the call and its tables.
+    /// `prepare` tells the reader what the result needs.
+    pub fn read(call: &'a Call, model: Model, prepare: impl FnOnce(&mut Reader)) -> Result<Self> {
+        let inputs = Self::read_without_note(call, model, prepare)?;
         let Self { book, sampling, .. } = &inputs;
         call.notes.add(format!(
             "read {} policies, and took {} scenarios of {} steps",
@@ -123,8 +121,8 @@ impl<'a> Inputs<'a> {
         Ok(inputs)
     }
 
-    /// The same, for a function that chooses its own number of scenarios.
-    pub fn unannounced(call: &'a Call, model: Model, prepare: impl FnOnce(&mut Reader)) -> Result<Self> {
+    /// Reads the inputs without a note of their size, for a function that chooses its own number of scenarios.
+    pub fn read_without_note(call: &'a Call, model: Model, prepare: impl FnOnce(&mut Reader)) -> Result<Self> {
         let simulation = Simulation { nesting: None.into(), ..call.simulation()? };
         let options = &call.options;
         let count = options.count(if options.has(&SCENARIOS) && !options.has(&COUNT) { &SCENARIOS } else { &COUNT })?;
@@ -147,7 +145,8 @@ impl<'a> Inputs<'a> {
             }
             read => read?,
         };
-        let (own_model, own_simulation) = (model.clone(), simulation.clone());
+        let own_model = model.clone();
+        let own_simulation = simulation.clone();
         let mut reader = Reader::new(funds, Box::new(move || one_index(&own_model, &own_simulation)), decrements);
         prepare(&mut reader);
         let mut book = Book::read(pages, reader, &call.notes)?;
@@ -157,8 +156,8 @@ impl<'a> Inputs<'a> {
         } else if let Some(market) = simulation.market.get() {
             market.curve.require_typed_to("rate", book.needs.years_of_flows)?;
         }
-        let unspread = Simulation { discount_spread: None.into(), ..simulation.clone() };
-        let discount = Plan::keeping(&model, 0, 1, 1, Some(&[SeriesKey::Discount.to_string()]), &unspread);
+        let without_spread = Simulation { discount_spread: None.into(), ..simulation.clone() };
+        let discount = Plan::keeping(&model, 0, 1, 1, Some(&[SeriesKey::Discount.to_string()]), &without_spread);
         let expense_index = book.needs.has_fixed_expenses.then(|| options.text(&EXPENSE_INDEX)).flatten();
         let sampling =
             Sampling { simulation, count, subset: None, expense_index: expense_index.map(str::to_lowercase) };
@@ -186,12 +185,12 @@ impl<'a> Inputs<'a> {
 }
 
 /// What a result has a row for: the option `by` names one of the function's own layouts, or else a column of the book.
-pub struct By {
+pub struct Grouping {
     pub name: String,
     pub is_column: bool,
 }
 
-impl By {
+impl Grouping {
     pub fn from_options(call: &Call, key: &Key, layouts: &[&str]) -> Self {
         let name = call.options.text(key).unwrap_or_default().to_lowercase();
         Self { is_column: !layouts.contains(&name.as_str()), name }

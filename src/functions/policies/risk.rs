@@ -1,6 +1,6 @@
-//! A book in the real world.
+//! A book's risk measures, cash flows and hedging cost in real-world scenarios.
 
-use super::inputs::{self, By, DISCOUNT_RATE, FLOWS, IMPROVEMENT, Inputs, MORTALITY, POLICIES};
+use super::inputs::{self, DISCOUNT_RATE, FLOWS, Grouping, IMPROVEMENT, Inputs, MORTALITY, POLICIES};
 use crate::functions::call::Call;
 use crate::functions::guarantees::risk::LEVELS;
 use crate::functions::{Argument, Chart, Function, category};
@@ -26,7 +26,7 @@ const SUBSET: Key = Key::new("subset", "").about("policies risk");
 const RANK_BY: Key = Key::new("rank_by", "");
 const VOLATILITY: Key = Key::new("hedge_volatility", "");
 const REBALANCE: Key = Key::new("rebalance_years", "");
-const DEALING: Key = Key::new("transaction_cost", "0");
+const TRANSACTION_COST: Key = Key::new("transaction_cost", "0");
 const SUMMARY: [&str; 8] =
     ["measure", "level", "mean", "quantile", "cte", "mean_std_error", "quantile_std_error", "cte_std_error"];
 
@@ -68,7 +68,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::options("discount_rate=0.06;hedge_volatility=0.2;transaction_cost=0.002;count=1000"),
             IMPROVEMENT,
         ],
-        options: || inputs::options(&[&DISCOUNT_RATE, &VOLATILITY, &REBALANCE, &DEALING], false),
+        options: || inputs::options(&[&DISCOUNT_RATE, &VOLATILITY, &REBALANCE, &TRANSACTION_COST], false),
         has_chart: false,
         run: hedge_cost,
     },
@@ -77,13 +77,15 @@ pub static FUNCTIONS: &[Function] = &[
 fn real_world<'a>(call: &'a Call, prepare: impl FnOnce(&mut Reader)) -> Result<Inputs<'a>> {
     let model = call.model_on_even_steps()?;
     expect_real_world(&model, &call.notes);
-    Inputs::of(call, model, prepare)
+    Inputs::read(call, model, prepare)
 }
 
 fn policy_cash_flows(call: &Call) -> Result<Table> {
-    let (by, flows) = (By::from_options(call, &FLOWS_BY, &["book", TOTAL]), inputs::flows(call)?);
+    let by = Grouping::from_options(call, &FLOWS_BY, &["book", TOTAL]);
+    let flows = inputs::flows(call)?;
     let Inputs { model, book, sampling, .. } = real_world(call, |reader| reader.group_by = by.column())?;
-    let (names, years) = (cash_flows::names(&flows), book.years());
+    let names = cash_flows::names(&flows);
+    let years = book.years();
     let header = ["year"].into_iter().chain(names.iter().copied()).map(String::from).chain(by.column());
     let mut table = call.result(header, years * book.groups.len().max(1))?;
     for (place, means) in cash_flows::yearly(&model, &book, &flows, &sampling)?.chunks(names.len()).enumerate() {
@@ -97,7 +99,7 @@ fn policy_cash_flows(call: &Call) -> Result<Table> {
     Ok(table)
 }
 
-/// Applies the option `subset`, which keeps so many representative scenarios.
+/// Applies the option `subset`, which keeps only that many representative scenarios.
 fn take_subset(call: &Call, Inputs { model, book, sampling, extent, .. }: &mut Inputs) -> Result<()> {
     let Some(size) = call.options.optional_count(&SUBSET)? else { return Ok(()) };
     let ranking = Simulation { series: call.options.words(&RANK_BY).into(), ..sampling.simulation.clone() };
@@ -109,7 +111,8 @@ fn take_subset(call: &Call, Inputs { model, book, sampling, extent, .. }: &mut I
     let mut places = ranked.iter().map(|&(number, _)| extent.place_of("subset", number)).collect::<Result<Vec<_>>>()?;
     places.sort_unstable();
     call.notes.add(format!("kept {size} representative scenarios of them"));
-    (sampling.count, sampling.subset) = (size, Some(places));
+    sampling.count = size;
+    sampling.subset = Some(places);
     Ok(())
 }
 
@@ -125,8 +128,12 @@ fn summary_cells(measure: &str, level: f64, summary: Summary) -> impl Iterator<I
 }
 
 fn policy_risk(call: &Call) -> Result<Table> {
-    let (by, levels) = (By::from_options(call, &BY, &["book", TOTAL, "policy", "scenario"]), levels(call)?);
-    let mut inputs = real_world(call, |reader| (reader.group_by, reader.has_cash_values) = (by.column(), true))?;
+    let by = Grouping::from_options(call, &BY, &["book", TOTAL, "policy", "scenario"]);
+    let levels = levels(call)?;
+    let mut inputs = real_world(call, |reader| {
+        reader.group_by = by.column();
+        reader.has_cash_values = true;
+    })?;
     take_subset(call, &mut inputs)?;
     let Inputs { model, book, sampling, .. } = &inputs;
     let of_shares = |first: &str, labels: usize| {
@@ -177,8 +184,11 @@ fn policy_risk(call: &Call) -> Result<Table> {
 }
 
 fn hedge_cost(call: &Call) -> Result<Table> {
-    let (inputs, levels, options) = (real_world(call, |_| {})?, levels(call)?, &call.options);
-    let (Inputs { model, book, sampling, .. }, discounting) = (&inputs, inputs.discounting(call)?);
+    let inputs = real_world(call, |_| {})?;
+    let levels = levels(call)?;
+    let options = &call.options;
+    let Inputs { model, book, sampling, .. } = &inputs;
+    let discounting = inputs.discounting(call)?;
     let volatility = match options.optional_number(&VOLATILITY)? {
         Some(given) => given,
         None => {
@@ -188,7 +198,7 @@ fn hedge_cost(call: &Call) -> Result<Table> {
             own
         }
     };
-    let transaction_cost = options.number(&DEALING)?;
+    let transaction_cost = options.number(&TRANSACTION_COST)?;
     ensure!(
         (0.0..=0.1).contains(&transaction_cost),
         Argument,

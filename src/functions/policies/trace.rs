@@ -34,9 +34,10 @@ pub static FUNCTIONS: &[Function] = &[Function {
 }];
 
 fn trace_policy(call: &Call) -> Result<Table> {
-    let inputs = Inputs::of(call, call.model_on_even_steps()?, |reader| reader.has_cash_values = true)?;
-    let (Inputs { model, book, sampling, extent, .. }, discounting) = (&inputs, inputs.discounting(call)?);
-    let place = extent.place_of("scenario", call.big_count("scenario")?)?;
+    let inputs = Inputs::read(call, call.model_on_even_steps()?, |reader| reader.has_cash_values = true)?;
+    let Inputs { model, book, sampling, extent, .. } = &inputs;
+    let discounting = inputs.discounting(call)?;
+    let place = extent.place_of("scenario", call.whole_u64("scenario")?)?;
     let table = cash_flows::trace(model, book, &call.text("id")?, place, discounting.as_ref(), sampling)?;
     let is_level = |name: &str| name == "fund" || name.ends_with("_base");
     let is_drawn =

@@ -1,6 +1,6 @@
 //! A book's risk-neutral value.
 
-use super::inputs::{self, By, FLOWS, IMPROVEMENT, Inputs, MORTALITY, POLICIES};
+use super::inputs::{self, FLOWS, Grouping, IMPROVEMENT, Inputs, MORTALITY, POLICIES};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Function, category};
 use esgkit_core::scenarios::sampling::require_risk_neutral;
@@ -42,7 +42,7 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn risk_neutral<'a>(call: &'a Call, group_by: Option<String>) -> Result<Inputs<'a>> {
-    let inputs = Inputs::of(call, call.model_on_even_steps()?, |reader| reader.group_by = group_by)?;
+    let inputs = Inputs::read(call, call.model_on_even_steps()?, |reader| reader.group_by = group_by)?;
     require_risk_neutral(&inputs.model)?;
     ensure!(
         inputs.model.is_risk_neutral() || inputs.sampling.simulation.market.get().is_some(),
@@ -58,10 +58,13 @@ fn risk_neutral<'a>(call: &'a Call, group_by: Option<String>) -> Result<Inputs<'
 }
 
 fn value_policies(call: &Call) -> Result<Table> {
-    let by = By::from_options(call, &BY, &["policy", "scenario", TOTAL]);
-    let (greeks, parts) = (call.options.flag(&GREEKS)?, call.options.flag(&BEST_ESTIMATE)?);
-    let (wanted, inputs) = (Wanted { greeks, parts, flows: inputs::flows(call)? }, risk_neutral(call, by.column())?);
-    let (Inputs { model, book, sampling, .. }, names) = (&inputs, wanted.names());
+    let by = Grouping::from_options(call, &BY, &["policy", "scenario", TOTAL]);
+    let greeks = call.options.flag(&GREEKS)?;
+    let parts = call.options.flag(&BEST_ESTIMATE)?;
+    let wanted = Wanted { greeks, parts, flows: inputs::flows(call)? };
+    let inputs = risk_neutral(call, by.column())?;
+    let Inputs { model, book, sampling, .. } = &inputs;
+    let names = wanted.names();
     if greeks {
         model.require_equations("the option greeks")?;
     }
@@ -74,43 +77,54 @@ fn value_policies(call: &Call) -> Result<Table> {
         "policy" => call.result(with_errors("id"), book.count + 1).map_err(|error| error.within("without by=total")),
         name => call.result(with_errors(if by.is_column { name } else { "id" }), book.groups.len() + 1),
     }?);
-    let push = |label: &Cell, figures: &[Estimated]| {
-        let cells = figures.iter().flat_map(|figure| row![figure.value, figure.std_error]);
+    let push = |label: &Cell, estimates: &[Estimated]| {
+        let cells = estimates.iter().flat_map(|estimate| row![estimate.value, estimate.std_error]);
         table.borrow_mut().push([label.clone()].into_iter().chain(cells));
     };
-    let each_policy = |id: &Cell, figures: &[Estimated]| {
+    let each_policy = |id: &Cell, estimates: &[Estimated]| {
         if by.name == "policy" {
-            push(id, figures);
+            push(id, estimates);
         }
     };
-    let each_scenario = |position: usize, figures: &mut dyn Iterator<Item = f64>| {
+    let each_scenario = |position: usize, estimates: &mut dyn Iterator<Item = f64>| {
         if by.name == "scenario" {
-            table.borrow_mut().push([inputs.scenario(position)].into_iter().chain(figures.map(Cell::from)));
+            table.borrow_mut().push([inputs.scenario(position)].into_iter().chain(estimates.map(Cell::from)));
         }
     };
     let totals = value::value(model, book, &wanted, sampling, each_policy, each_scenario)?;
     if by.name != "scenario" {
-        book.groups.iter().chain([&TOTAL.into()]).zip(&totals).for_each(|(label, figures)| push(label, figures));
+        book.groups.iter().chain([&TOTAL.into()]).zip(&totals).for_each(|(label, estimates)| push(label, estimates));
     }
     Ok(table.into_inner())
 }
 
+/// The policies that have no fair fee, for one reason.
+#[derive(Default)]
+struct Unsolved {
+    count: usize,
+    first_id: Option<Cell>,
+}
+
 fn fair_fee(call: &Call) -> Result<Table> {
-    let (charge, Inputs { model, book, sampling, .. }) = (call.options.choice(&CHARGE)?, risk_neutral(call, None)?);
+    let charge = call.options.choice(&CHARGE)?;
+    let Inputs { model, book, sampling, .. } = risk_neutral(call, None)?;
     let mut table = call.result(["id", charge, "std_error"], book.count)?;
-    // For each reason why there is none: how many policies have it, and the id of the first.
-    let mut missing = [("their other charges are enough", 0, None), ("none pays for their claims", 0, None)];
+    let mut not_needed = Unsolved::default();
+    let mut none_enough = Unsolved::default();
     fair_fee::solve(&model, &book, charge, &sampling, |id, outcome| {
-        let Outcome::Found(fee) = outcome else {
-            let (_, count, first) = &mut missing[usize::from(matches!(outcome, Outcome::NoneEnough))];
-            *count += 1;
-            first.get_or_insert_with(|| id.clone());
-            return table.push([id.clone(), Cell::Missing, Cell::Missing]);
+        let unsolved = match outcome {
+            Outcome::Found(fee) => return table.push(row![id.clone(), fee.value, fee.std_error]),
+            Outcome::NoneEnough => &mut none_enough,
+            _ => &mut not_needed,
         };
-        table.push(row![id.clone(), fee.value, fee.std_error]);
+        unsolved.count += 1;
+        unsolved.first_id.get_or_insert_with(|| id.clone());
+        table.push([id.clone(), Cell::Missing, Cell::Missing]);
     })?;
-    for (reason, count, first) in missing {
-        if let Some(id) = first {
+    for (reason, unsolved) in
+        [("their other charges are enough", not_needed), ("none pays for their claims", none_enough)]
+    {
+        if let Unsolved { count, first_id: Some(id) } = unsolved {
             call.notes.add(format!(
                 "the {charge} is missing for {count} of the policies, as {reason}; the first has id {id}"
             ));

@@ -3,7 +3,7 @@
 use esgkit_numerics::Result;
 use esgkit_table::{Cell, Table};
 
-/// The last is default.
+/// The ratings, and then the state of default.
 const RATINGS: [&str; 6] = ["AA", "A", "BBB", "BB", "B", "D"];
 
 const TRANSITIONS: [[f64; 6]; 5] = [
@@ -14,7 +14,7 @@ const TRANSITIONS: [[f64; 6]; 5] = [
     [0.0, 0.001, 0.004, 0.07, 0.875, 0.05],
 ];
 
-/// The same matrix as a model's text, with each entry after this prefix.
+/// The transition matrix as entries in a model's text, each with this prefix.
 pub fn entries(prefix: &str) -> String {
     let of_row = |(from, row): (&str, [f64; 6])| {
         let entry = |(to, probability)| format!("{prefix}transition.{from}.{to}={probability}");

@@ -29,7 +29,9 @@ pub fn option_quotes() -> Result<Table> {
 
 /// Monthly curves over the years of `sample:sp500`, from a level and a slope that each revert to a mean.
 pub fn yield_curves() -> Result<Table> {
-    let (mut stream, mut level, mut slope) = (Stream::new(1999, 0), 0.055, -0.01);
+    let mut stream = Stream::new(1999, 0);
+    let mut level = 0.055;
+    let mut slope = -0.01;
     let mut table = Table::with_header(["month", "3m_zero", "1y_zero", "2y_zero", "5y_zero", "10y_zero", "30y_zero"]);
     for month in 0..240 {
         let rate = |years: f64| level + slope * (1.0 - libm::exp(-0.5 * years)) / (0.5 * years);
@@ -60,12 +62,18 @@ pub fn inflation_swaps() -> Result<Table> {
     Ok(Table::listing(["term", "rate"], rising(0.017, 0.022).map(|(term, rate)| row![term, rate])))
 }
 
+/// A model of interest rates, with the curve of the sample par swaps.
+fn on_par_curve(model: &str) -> Result<Model> {
+    let mut spec = registry::read(&format!("{model};curve=0").into())?.spec().clone();
+    spec.set_by_term("curve.", par::bootstrap(&par_rates(), 1.0)?.points());
+    Model::new(spec)
+}
+
 /// The volatilities of a two-factor model, each off by about 1%.
 pub fn swaptions() -> Result<Table> {
-    let mut spec = registry::read(&"g2;a=0.6;sigma=0.011;b=0.035;eta=0.009;rho=-0.7;curve=0".into())?.spec().clone();
-    spec.set_by_term("curve.", par::bootstrap(&par_rates(), 1.0)?.points());
-    let model = Model::new(spec)?;
-    let (rates, mut stream) = (Valuation::of(&model)?.rates, Stream::new(2025, 0));
+    let model = on_par_curve("g2;a=0.6;sigma=0.011;b=0.035;eta=0.009;rho=-0.7")?;
+    let rates = Valuation::of(&model)?.rates;
+    let mut stream = Stream::new(2025, 0);
     let tenors = [1.0, 2.0, 5.0, 10.0, 20.0, 30.0];
     let mut table =
         Table::with_header(row!["expiry"].into_iter().chain(tenors.map(|tenor| format!("{tenor}Y").into())));
@@ -83,11 +91,9 @@ pub fn swaptions() -> Result<Table> {
 
 /// The normal volatilities of a market model at five strikes, each off by about 0.5%.
 pub fn swaption_cube() -> Result<Table> {
-    const MODEL: &str = "lmm;shift=0.08;a=0.03;b=0.012;c=0.2;d=0.05;angle=1;kappa=0.25;epsilon=0.8;curve=0";
-    let mut spec = registry::read(&MODEL.into())?.spec().clone();
-    spec.set_by_term("curve.", par::bootstrap(&par_rates(), 1.0)?.points());
-    let model = Model::new(spec)?;
-    let (rates, mut stream) = (Valuation::of(&model)?.rates, Stream::new(2026, 0));
+    let model = on_par_curve("lmm;shift=0.08;a=0.03;b=0.012;c=0.2;d=0.05;angle=1;kappa=0.25;epsilon=0.8")?;
+    let rates = Valuation::of(&model)?.rates;
+    let mut stream = Stream::new(2026, 0);
     let mut table = Table::with_header(["expiry", "tenor", "offset (decimal)", "normal_volatility (decimal)"]);
     for (expiry, tenor) in
         [1.0, 2.0, 5.0, 10.0, 20.0].into_iter().flat_map(|it| [2.0, 5.0, 10.0, 20.0].map(|tenor| (it, tenor)))
@@ -105,8 +111,8 @@ pub fn swaption_cube() -> Result<Table> {
 }
 
 pub fn scenario_values() -> Result<Table> {
-    let (model, plain) =
-        (find_model(&"sample:real_world_economy".into())?, Simulation::from_options(&Options::default())?);
+    let model = find_model(&"sample:real_world_economy".into())?;
+    let plain = Simulation::from_options(&Options::default())?;
     let simulation = Simulation { nesting: Some(Nesting { inner: 2, widening: 1.5 }).into(), ..plain };
     let ends =
         Plan::keeping(&model, 1, 60, 60, Some(&["discount".into(), "shares".into()]), &simulation)?.run(0, 4096)?;

@@ -20,7 +20,7 @@ const ECONOMY: &str = "economy;\
     balanced=mix;balanced.weight.shares=0.6;balanced.weight.bonds=0.4;\
     correlation.inflation_real.rates_y=0.4;correlation.shares.rates_x=-0.1;correlation.shares.rates_y=0.2";
 
-/// Its correlations are against yields and spreads, so they hold however the rates are calibrated.
+/// The correlations of this economy are with yields and spreads, so they hold however the rates are calibrated.
 const GLOBAL_ECONOMY: &str = "economy;\
     rates=g2;rates.currency=eur;rates.a=0.5;rates.sigma=0.012;rates.b=0.04;rates.eta=0.01;rates.rho=-0.75;\
     rates.curve=1:0.02,10:0.028,30:0.03;\
@@ -175,7 +175,7 @@ pub static SAMPLES: &[Sample] = &[
     },
 ];
 
-/// A model's name may be followed by `;name=value` overrides.
+/// The table of a sample. The name of a sample model may be followed by `;name=value` overrides.
 pub fn table(name: &str) -> Result<Table> {
     if let Some((name, overrides)) = name.split_once(';') {
         let entries =
@@ -194,7 +194,8 @@ fn fitted(data: &str, model: &str, options: &str) -> Result<Table> {
 
 fn simulated_cascade() -> Result<Table> {
     let series = ["inflation", "share_price", "dividend_yield", "long_rate", "short_rate", "real_yield"];
-    let (model, simulation) = (registry::read(&"za-2018".into())?, Simulation::from_options(&Options::default())?);
+    let model = registry::read(&"za-2018".into())?;
+    let simulation = Simulation::from_options(&Options::default())?;
     let path = Plan::keeping(&model, 3, 60, 1, Some(&series.map(String::from)), &simulation)?.run(0, 1)?;
     let mut table = Table::with_header(["year"].into_iter().chain(series));
     for (year, values) in (1959usize..).zip(path.chunks(series.len())) {

@@ -39,7 +39,7 @@ pub static FUNCTIONS: &[Function] = &[
                 "The real yield curve, in the same form as the nominal one.",
                 "{term,zero_rate;1,0.028;10,0.035;30,0.037}",
             ).of(&curves::KIND),
-            Argument::new("terms", Kind::List, "The terms in years.", "10,20"),
+            Argument::terms("10,20"),
             Argument::new(
                 "model",
                 Kind::Model,
@@ -56,7 +56,8 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn cascade_residuals(call: &Call) -> Result<Table> {
-    let (model, data) = (call.model()?, call.frame("data")?);
+    let model = call.model()?;
+    let data = call.frame("data")?;
     let table = call.side_by_side(&data, &cascade::residuals(&model, &data)?)?;
     call.chart(Chart::lines("Residuals", "shock", 1..table.columns()));
     Ok(table)
@@ -64,7 +65,9 @@ fn cascade_residuals(call: &Call) -> Result<Table> {
 
 fn implied_inflation(call: &Call) -> Result<Table> {
     let curve = |name| -> Result<Curve> { CurveQuotes::read(&call.source(name)?, false)?.curve() };
-    let (nominal, real, terms) = (curve("nominal")?, curve("real")?, call.list("terms")?);
+    let nominal = curve("nominal")?;
+    let real = curve("real")?;
+    let terms = call.list("terms")?;
     let model = call.optional("model").map(|_| call.model()).transpose()?;
     let premium = check::rate("option inflation_premium", call.options.number(&INFLATION_PREMIUM)?)?;
     let mut table = call.result(["term", "nominal", "real", "break_even", "mu_q"], terms.len())?;

@@ -50,7 +50,8 @@ pub fn paths(table: &Table) -> Vec<PathBuf> {
 }
 
 fn run(call: &Call) -> Result<Table> {
-    let (given, folder) = (call.table("files")?, call.text("folder")?);
+    let given = call.table("files")?;
+    let folder = call.text("folder")?;
     let sample = given.as_text().filter(|text| text.starts_with("sample:")).map(samples::table).transpose()?;
     let table = sample.as_ref().unwrap_or(given);
     let sources = if holds_scenarios(table) { vec![Source::Cells(table)] } else { Source::files(&paths(table))? };

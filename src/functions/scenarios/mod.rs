@@ -2,7 +2,7 @@
 
 mod histories;
 pub mod importing;
-pub mod projection;
+mod projection;
 mod sets;
 pub mod simulation;
 

@@ -13,6 +13,8 @@ use esgkit_numerics::{Result, check};
 use esgkit_studies::validation::backtest::{self, Actual};
 use esgkit_table::{Cell, Frame, Table};
 
+pub const YEARS: Argument = Argument::new("years", Kind::Number, "The horizon in years.", "10");
+
 /// About how many simulated values a funnel holds at a time, unless one series has more.
 const VALUES_AT_ONCE: usize = 1 << 24;
 
@@ -23,7 +25,7 @@ pub static FUNCTIONS: &[Function] = &[
         help: "The funnel of doubt: the mean and percentiles of each series at the end of each year. The mean is missing if the tails are too heavy for it to exist.",
         arguments: &[
             Argument::model("za-2018;mu_q=0.045"),
-            Argument::new("years", Kind::Number, "The horizon in years.", "10"),
+            YEARS,
             Argument::new("probabilities", Kind::List, "The percentiles, as decimals.", "")
                 .or("0.005,0.05,0.25,0.5,0.75,0.95,0.995"),
             Argument::options("series=inflation,long_rate;scenarios=10000"),
@@ -65,13 +67,15 @@ fn unless_overflowed(quantile: f64) -> Cell {
 }
 
 fn funnel(call: &Call) -> Result<Table> {
-    let (model, probabilities) = (call.model_on_even_steps()?, call.list("probabilities")?);
+    let model = call.model_on_even_steps()?;
+    let probabilities = call.list("probabilities")?;
     probabilities.iter().try_for_each(|&probability| check::level("each of probabilities", probability).map(drop))?;
     let periods_per_year = model.periods_per_year()?;
     let steps = steps_in(call.number("years")?, periods_per_year)?;
     let simulation = call.simulation()?.allowing_overflow();
     let plan = Plan::thinned(&model, 0, steps, yearly_stride(steps, periods_per_year), &simulation)?;
-    let (names, kept_steps) = (plan.series(), plan.kept_steps());
+    let names = plan.series();
+    let kept_steps = plan.kept_steps();
     let percentiles = probabilities.iter().map(|probability| format!("p{}", (probability * 1e12).round() / 1e10));
     let mut table =
         call.result(["series", "year", "mean"].map(String::from).into_iter().chain(percentiles), plan.path_len())?;
@@ -94,7 +98,8 @@ fn funnel(call: &Call) -> Result<Table> {
             }
         }
     }
-    let (first, last) = (3, table.columns() - 1);
+    let first = 3;
+    let last = table.columns() - 1;
     let bands = (0..probabilities.len() / 2).map(|depth| (first + depth, last - depth)).collect();
     let middle = if probabilities.len() % 2 == 1 { (first + last) / 2 } else { 2 };
     call.chart(Chart {
@@ -109,7 +114,7 @@ fn funnel(call: &Call) -> Result<Table> {
 
 fn backtest(call: &Call) -> Result<Table> {
     let data = call.frame("data")?;
-    let known =
+    let fitted_rows =
         if data.dates().is_some() { data.rows_by("cutoff", &call.text("cutoff")?)? } else { call.count("cutoff")? };
     let header = [
         "series",
@@ -123,13 +128,13 @@ fn backtest(call: &Call) -> Result<Table> {
         "percentile",
         "outside",
     ];
-    let mut table = call.result(header, data.rows().saturating_sub(known))?;
+    let mut table = call.result(header, data.rows().saturating_sub(fitted_rows))?;
     let fit = |earlier: &Frame| registry::fit(&call.text("model")?, earlier, &call.options);
     let actual = |model: &Model| match joint::history_from_options(model, &data, &call.options)? {
         Some(history) => Ok(history.funds.into_iter().zip(history.returns).flat_map(Actual::of_fund).collect()),
         None => Ok(model.observed(&data)?.into_iter().map(Actual::from).collect()),
     };
-    for outcome in backtest::backtest(&data, known, fit, actual, &call.simulation()?.allowing_overflow())? {
+    for outcome in backtest::backtest(&data, fitted_rows, fit, actual, &call.simulation()?.allowing_overflow())? {
         let [lower_99, lower_95, median, upper_95, upper_99] = outcome.bands;
         let outside = match outcome.actual {
             Some(actual) if !(lower_99..=upper_99).contains(&actual) => "99% band",

@@ -1,7 +1,8 @@
 //! Summaries of real-world sets of several funds and a yield curve.
 
-use crate::functions::call::Call;
-use crate::functions::{Argument, Chart, Function, Kind, category};
+use super::projection::{YEARS, yearly_stride};
+use crate::functions::call::{Call, or_missing};
+use crate::functions::{Argument, Chart, Function, category};
 use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling::{self, steps_in};
 use esgkit_numerics::{Result, check};
@@ -10,8 +11,6 @@ use esgkit_table::{Cell, Key, Table};
 
 const SCENARIOS: Key = Key::new("scenarios", "10000").about("scenarios sets");
 const LOW_YIELD: Key = Key::new("low_yield", "0.02");
-
-const YEARS: Argument = Argument::new("years", Kind::Number, "The horizon in years.", "10");
 
 pub static FUNCTIONS: &[Function] = &[
     Function {
@@ -38,7 +37,8 @@ pub static FUNCTIONS: &[Function] = &[
     },
 ];
 
-/// These use every step of every scenario, so they need fewer than a percentile does.
+/// The simulation for these summaries. They use every step of every scenario, so by default they take fewer scenarios
+/// than a percentile does.
 fn simulation(call: &Call) -> Result<Simulation> {
     let mut options = call.options.clone();
     options.set_default(SCENARIOS.name, SCENARIOS.default);
@@ -56,11 +56,7 @@ fn realised_correlations(call: &Call) -> Result<Table> {
         let moments = [mean * periods_per_year, deviation * periods_per_year.sqrt(), skewness, kurtosis];
         let figures = moments.into_iter().chain((0..set.names.len()).map(|j| set.correlations[(i, j)]));
         let kind = if set.are_indices[i] { "log_return" } else { "change" };
-        table.push(
-            row![name.as_str(), kind]
-                .into_iter()
-                .chain(figures.map(|figure| (!figure.is_nan()).then_some(figure).into())),
-        );
+        table.push(row![name.as_str(), kind].into_iter().chain(figures.map(or_missing)));
     }
     Ok(table)
 }
@@ -69,7 +65,7 @@ fn yield_curve_statistics(call: &Call) -> Result<Table> {
     let model = call.model_on_even_steps()?;
     let periods_per_year = model.periods_per_year()?;
     let steps = steps_in(call.number("years")?, periods_per_year)?;
-    let every = super::projection::yearly_stride(steps, periods_per_year);
+    let every = yearly_stride(steps, periods_per_year);
     let low = check::rate("option low_yield", call.options.number(&LOW_YIELD)?)?;
     let mut table = call.result(["year"].into_iter().chain(curves::FIGURES), steps / every)?;
     for (kept, figures) in (1..).zip(curves::statistics(&model, steps, every, low, &simulation(call)?)?) {

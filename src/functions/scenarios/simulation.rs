@@ -1,7 +1,7 @@
 //! Functions that give scenarios.
 
 use crate::functions::call::Call;
-use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::functions::{Argument, Chart, Function, Kind, category, without};
 use esgkit_core::scenarios::{self, Plan};
 use esgkit_numerics::Result;
 use esgkit_table::{Cell, Key, Table};
@@ -50,13 +50,11 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::SCENARIOS,
         help: "The model after a number of steps of one scenario, with its state at that time, such as its yield curve, regime or volatility. Its indices start again from 1.",
         arguments: &[Argument::model("hardy-tse"), SEED, SCENARIO, STEPS, Argument::options("")],
-        options: || {
-            let is_of_series = |key: &&Key| ["series", "every", scenarios::DISCOUNT_SPREAD.name].contains(&key.name);
-            scenarios::options().into_iter().filter(|key| !is_of_series(key)).collect()
-        },
+        options: || without(scenarios::options(), &["series", "every", scenarios::DISCOUNT_SPREAD.name]),
         has_chart: false,
         run: |call| {
-            let (seed, scenario) = (call.big_count("seed")?, call.big_count("scenario")?);
+            let seed = call.whole_u64("seed")?;
+            let scenario = call.whole_u64("scenario")?;
             let rolled =
                 scenarios::roll_forward(&call.model()?, seed, scenario, call.count("steps")?, &call.simulation()?)?;
             Ok(call.block(rolled))
@@ -80,14 +78,14 @@ fn numbers(values: &[f64]) -> impl Iterator<Item = Cell> {
     values.iter().map(|&value| Cell::Number(value))
 }
 
-/// Text where a double would round it.
+/// A scenario number as a cell, which is text if a double would round it.
 pub fn scenario_number(scenario: u64) -> Cell {
     if scenario <= 1 << 53 { Cell::Number(scenario as f64) } else { scenario.to_string().into() }
 }
 
 fn simulate_path(call: &Call) -> Result<Table> {
-    let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
-    let place = plan.extent.place_of("scenario", call.big_count("scenario")?)?;
+    let plan = plan(call)?;
+    let place = plan.extent.place_of("scenario", call.whole_u64("scenario")?)?;
     let series = plan.series();
     let mut table = call.result([&["step"], series.as_slice()].concat(), plan.kept_steps().len())?;
     for (step, values) in plan.kept_steps().zip(plan.run(place, 1)?.chunks(series.len())) {
@@ -97,13 +95,15 @@ fn simulate_path(call: &Call) -> Result<Table> {
     Ok(table)
 }
 
-fn first_place(call: &Call, plan: &Plan) -> Result<u64> {
-    plan.extent.place_of("first_scenario", call.big_count("first_scenario")?)
+fn plan(call: &Call) -> Result<Plan> {
+    Plan::new(&call.model()?, call.whole_u64("seed")?, call.count("steps")?, &call.simulation()?)
 }
 
 fn simulate(call: &Call) -> Result<Table> {
-    let plan = Plan::new(&call.model()?, call.big_count("seed")?, call.count("steps")?, &call.simulation()?)?;
-    let (first, count, series) = (first_place(call, &plan)?, call.count("count")?, plan.series());
+    let plan = plan(call)?;
+    let first = plan.extent.place_of("first_scenario", call.whole_u64("first_scenario")?)?;
+    let count = call.count("count")?;
+    let series = plan.series();
     let is_wide = call.options.choice(&LAYOUT)? == "wide";
     call.options.finish()?;
     let rows = plan.len(first, count)? / if is_wide { plan.path_len() } else { series.len() };

@@ -1,8 +1,9 @@
-//! Evidence that scenarios are consistent with the market: `market_test`, and two views of it.
+//! Tests of market consistency: `market_test`, and `martingale_test` and `repricing_test`, which each give a part of
+//! it.
 
 use super::{market_inputs, verdicts};
 use crate::functions::call::Call;
-use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::functions::{Argument, Chart, Function, Kind, category, without};
 use esgkit_core::model::Model;
 use esgkit_core::model::process::Market;
 use esgkit_core::model::stored::Origin;
@@ -21,8 +22,8 @@ use esgkit_studies::volatility::Grid;
 use esgkit_table::{Key, Table, quoted, suggest};
 
 const MODEL: Argument = Argument::model("hardy-tse");
-const TERMS: Argument = Argument::new("terms", Kind::List, "The terms in years.", "1,5,10");
-const USUAL_TERMS: [f64; 10] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0];
+const TERMS: Argument = Argument::terms("1,5,10");
+const DEFAULT_TERMS: [f64; 10] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0];
 const RATE: Argument = Argument::new(
     "rate",
     Kind::Text,
@@ -38,7 +39,7 @@ const DIVIDEND_YIELD: Argument = Argument::new(
 .or("0");
 const TESTS: Key = Key::new("tests", "");
 const MEASURE: Key = Key::choice("measure", &["risk_neutral", "real_world"]).about("validation market");
-const OF_OPTIONS: [&Key; 5] = [
+const PRICE_TOLERANCES: [&Key; 5] = [
     &verdict::VOLATILITY_TOLERANCE,
     &verdict::CORRELATION_TOLERANCE,
     &verdict::SWAPTION_FIT_TOLERANCE,
@@ -46,14 +47,14 @@ const OF_OPTIONS: [&Key; 5] = [
     &verdict::SPREAD_FIT_TOLERANCE,
 ];
 
-/// These options, and then those of a simulation but for the ones named.
-fn with_simulation(own: &[&'static Key], without: &[&str]) -> Vec<&'static Key> {
-    let is_kept = |key: &&Key| key.name != "series" && !without.contains(&key.name);
-    own.iter().copied().chain(sampling::options().into_iter().filter(is_kept)).collect()
+/// A test's own options, and then those of a simulation except `series`.
+fn with_simulation(own: &[&'static Key]) -> Vec<&'static Key> {
+    [own, &without(sampling::options(), &["series"])].concat()
 }
 
-fn options_of_view(tolerances: &[&'static Key]) -> Vec<&'static Key> {
-    with_simulation(&[&[&MEASURE, &CONFIDENCE], tolerances].concat(), &["rate", "dividend_yield"])
+/// The options of `martingale_test` or `repricing_test`, which take the rate and the dividend yield as arguments.
+fn partial_test_options(tolerances: &[&'static Key]) -> Vec<&'static Key> {
+    without(with_simulation(&[&[&MEASURE, &CONFIDENCE], tolerances].concat()), &["rate", "dividend_yield"])
 }
 
 pub static FUNCTIONS: &[Function] = &[
@@ -62,7 +63,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::VALIDATION,
         help: "The martingale (1 = 1) test: whether the discounted index in risk-neutral scenarios averages 1 at each term. It gives the martingale rows of market_test, with the same verdicts.",
         arguments: &[MODEL, TERMS, RATE, DIVIDEND_YIELD, Argument::options("scenarios=10000;antithetic=true")],
-        options: || options_of_view(&[&MARTINGALE_TOLERANCE]),
+        options: || partial_test_options(&[&MARTINGALE_TOLERANCE]),
         has_chart: true,
         run: martingale_test,
     },
@@ -79,13 +80,13 @@ pub static FUNCTIONS: &[Function] = &[
             DIVIDEND_YIELD,
             Argument::options("scenarios=10000"),
         ],
-        options: || options_of_view(&OF_OPTIONS),
+        options: || partial_test_options(&PRICE_TOLERANCES),
         has_chart: false,
         run: repricing_test,
     },
 ];
 
-pub static OF_ECONOMIES: &[Function] = &[Function {
+pub static MARKET_TEST: &[Function] = &[Function {
     name: "market_test",
     category: category::VALIDATION,
     help: "Tests market consistency: whether scenarios reprice a model's curves, bonds, currencies, spreads, funds and options, and whether the model fits its quotes. A set needs only a curve and quotes. Each verdict is pass, fail, inconclusive or untested.",
@@ -99,16 +100,22 @@ pub static OF_ECONOMIES: &[Function] = &[Function {
         market_inputs::QUOTES,
     ],
     options: || {
-        let own = [[&TESTS, &CONFIDENCE, &MARTINGALE_TOLERANCE].as_slice(), &OF_OPTIONS, &[&MEASURE]].concat();
-        [with_simulation(&own, &[]), market_inputs::options()].concat()
+        let own = [[&TESTS, &CONFIDENCE, &MARTINGALE_TOLERANCE].as_slice(), &PRICE_TOLERANCES, &[&MEASURE]].concat();
+        [with_simulation(&own), market_inputs::options()].concat()
     },
     has_chart: true,
     run: market_test,
 }];
 
-/// The model on its own curve, or on the market's. `remedies` say how to give none and how to give one.
-fn basis<'a>(call: &Call, model: &'a Model, market: Option<Market>, remedies: [&str; 2]) -> Result<Basis<'a>> {
-    let [without_rate, with_rate] = remedies;
+/// The basis of a test: the model on its own curve, or on the market's. `without_rate` and `with_rate` tell the user
+/// how to leave a rate out and how to give one.
+fn basis<'a>(
+    call: &Call,
+    model: &'a Model,
+    market: Option<Market>,
+    without_rate: &str,
+    with_rate: &str,
+) -> Result<Basis<'a>> {
     if let Some(set) = model.stored() {
         // A set that esgkit made is tested against its own model, unless the user gives a market.
         return match (set.origin(), market) {
@@ -137,7 +144,7 @@ fn basis<'a>(call: &Call, model: &'a Model, market: Option<Market>, remedies: [&
     }
 }
 
-fn basis_of_view<'a>(call: &Call, model: &'a Model) -> Result<Basis<'a>> {
+fn basis_from_arguments<'a>(call: &Call, model: &'a Model) -> Result<Basis<'a>> {
     let rate = call.text("rate")?;
     let dividend_yield = call.number("dividend_yield")?;
     let is_own = rate.eq_ignore_ascii_case("own");
@@ -147,10 +154,10 @@ fn basis_of_view<'a>(call: &Call, model: &'a Model) -> Result<Basis<'a>> {
         "dividend_yield has no effect with rate=own, as funds reinvest their dividends; leave it out"
     );
     let market = (!is_own).then(|| Market::new("rate", &rate, dividend_yield)).transpose()?;
-    basis(call, model, market, ["give own as the rate", "give a rate such as 0.03"])
+    basis(call, model, market, "give own as the rate", "give a rate such as 0.03")
 }
 
-/// Whether a view gives the short table of one index on a fixed curve.
+/// Whether the test is of one index on a fixed curve, which has a shorter table.
 fn is_one_index(model: &Model, basis: &Basis) -> bool {
     basis.valuation().is_none() && basis.funds.len() == 1 && model.stored().is_none()
 }
@@ -162,25 +169,25 @@ fn own_set(model: &Model, basis: &Basis) -> Result<Option<Observed>> {
 
 fn run(call: &Call, suite: Suite) -> Result<Outcomes> {
     let tolerances = Tolerances::from_options(&call.options)?;
-    call.make_room(suite.checks.len() + 1, verdicts::WIDEST)?;
+    call.check_result_size(suite.checks.len() + 1, verdicts::MAX_COLUMNS)?;
     call.notes.settled()?;
     let outcomes = suite.run(&tolerances)?;
-    verdicts::announce(call, &outcomes);
+    verdicts::report_verdict(call, &outcomes);
     Ok(outcomes)
 }
 
 fn martingale_test(call: &Call) -> Result<Table> {
     let model = call.model()?;
     let terms = call.list("terms")?;
-    let basis = basis_of_view(call, &model)?;
+    let basis = basis_from_arguments(call, &model)?;
     let kinds = if is_one_index(&model, &basis) { &["fund"] } else { &KINDS[..MARTINGALE_KINDS] };
     let outcomes =
         run(call, Suite::new(&basis, Request { set: own_set(&model, &basis)?, ..Request::new(kinds, &terms) })?)?;
     if !is_one_index(&model, &basis) {
-        return verdicts::in_full(call, &outcomes);
+        return verdicts::full_table(call, &outcomes);
     }
     call.chart(Chart::lines("Martingale test", "mean discounted index", [1, 2]));
-    verdicts::of_index(call, &outcomes, terms.iter().map(|&term| (term, None)).collect())
+    verdicts::index_table(call, &outcomes, terms.iter().map(|&term| (term, None)).collect())
 }
 
 fn repricing_test(call: &Call) -> Result<Table> {
@@ -188,7 +195,7 @@ fn repricing_test(call: &Call) -> Result<Table> {
     let terms = call.list("terms")?;
     let moneyness = call.list("moneyness")?;
     let grid = Grid::new(&terms, &moneyness)?;
-    let basis = basis_of_view(call, &model)?;
+    let basis = basis_from_arguments(call, &model)?;
     let has_fund_quotes = !is_one_index(&model, &basis);
     if basis.quotes.is_some() {
         model.require_equations("an exact price")?;
@@ -199,7 +206,7 @@ fn repricing_test(call: &Call) -> Result<Table> {
         Request { moneyness: &moneyness, has_fund_quotes, set, ..Request::new(&KINDS[MARTINGALE_KINDS..], &terms) },
     )?;
     if !is_one_index(&model, &basis) {
-        return verdicts::in_full(call, &run(call, suite)?);
+        return verdicts::full_table(call, &run(call, suite)?);
     }
     ensure!(
         suite.checks.iter().all(|check| check.exact.is_some()),
@@ -207,7 +214,7 @@ fn repricing_test(call: &Call) -> Result<Table> {
         "model {} has no exact put prices; market_test takes its prices from further scenarios",
         model.name()
     );
-    verdicts::of_index(call, &run(call, suite)?, grid.points().map(|(term, ratio)| (term, Some(ratio))).collect())
+    verdicts::index_table(call, &run(call, suite)?, grid.points().map(|(term, ratio)| (term, Some(ratio))).collect())
 }
 
 fn market_test(call: &Call) -> Result<Table> {
@@ -227,7 +234,7 @@ fn market_test(call: &Call) -> Result<Table> {
         } else {
             "give one, such as rate=0.03"
         };
-        basis(call, &model, market, ["leave out the option rate", with_rate])?
+        basis(call, &model, market, "leave out the option rate", with_rate)?
     };
     let chosen = chosen_kinds(call)?;
     let set = match own_set(&model, &basis)? {
@@ -237,18 +244,18 @@ fn market_test(call: &Call) -> Result<Table> {
         Some(set) => Some(set),
         None => market_inputs::given_set(call, &basis)?,
     };
-    let is_usual = terms == USUAL_TERMS;
-    let further_terms = set.as_ref().filter(|_| is_usual).map_or(Vec::new(), |set| longer_terms(set, &basis));
-    let terms = match set.as_ref().filter(|set| is_usual && set.is_stored()) {
-        Some(set) => held_terms(set, &basis),
+    let are_default = terms == DEFAULT_TERMS;
+    let further_terms = set.as_ref().filter(|_| are_default).map_or(Vec::new(), |set| longer_terms(set, &basis));
+    let terms = match set.as_ref().filter(|set| are_default && set.is_stored()) {
+        Some(set) => stored_terms(set, &basis),
         None => terms,
     };
     let request = Request::new(chosen.as_deref().unwrap_or(&KINDS), &terms);
     let suite = Suite::new(&basis, Request { further_terms: &further_terms, set, ..request })?;
-    if let Some(idle) = chosen.iter().flatten().find(|&&kind| suite.checks.iter().all(|check| check.kind != kind)) {
-        fail!(Argument, "the model has nothing that the test {idle} applies to; leave it out of the option tests");
+    if let Some(unused) = chosen.iter().flatten().find(|&&kind| suite.checks.iter().all(|check| check.kind != kind)) {
+        fail!(Argument, "the model has nothing that the test {unused} applies to; leave it out of the option tests");
     }
-    verdicts::in_full(call, &run(call, suite)?)
+    verdicts::full_table(call, &run(call, suite)?)
 }
 
 fn chosen_kinds(call: &Call) -> Result<Option<Vec<&'static str>>> {
@@ -260,10 +267,11 @@ fn chosen_kinds(call: &Call) -> Result<Option<Vec<&'static str>>> {
 }
 
 /// The usual terms at which a stored set has a step, and its last if that comes before the longest of them.
-fn held_terms(set: &Observed, basis: &Basis) -> Vec<f64> {
-    let (steps, longest) = (set.steps(), USUAL_TERMS[USUAL_TERMS.len() - 1]);
+fn stored_terms(set: &Observed, basis: &Basis) -> Vec<f64> {
+    let steps = set.steps();
+    let longest = DEFAULT_TERMS[DEFAULT_TERMS.len() - 1];
     let is_wanted = |&&step: &&usize| {
-        USUAL_TERMS.contains(&basis.time(step)) || Some(&step) == steps.last() && basis.time(step) < longest
+        DEFAULT_TERMS.contains(&basis.time(step)) || Some(&step) == steps.last() && basis.time(step) < longest
     };
     steps.iter().filter(is_wanted).map(|&step| basis.time(step)).collect()
 }
@@ -274,5 +282,5 @@ fn longer_terms(set: &Observed, basis: &Basis) -> Vec<f64> {
     let last = steps.last().copied();
     let is_wanted = |&step: &usize| Some(step) == last || basis.time(step) % 10.0 == 0.0;
     let terms = steps.into_iter().filter(is_wanted).map(|step| basis.time(step));
-    terms.filter(|&term| term > USUAL_TERMS[USUAL_TERMS.len() - 1]).collect()
+    terms.filter(|&term| term > DEFAULT_TERMS[DEFAULT_TERMS.len() - 1]).collect()
 }

@@ -1,11 +1,11 @@
 //! What a market test takes besides its model: the user's own scenarios, and the curve and quotes that a set must meet.
 
 use crate::functions::call::Call;
-use crate::functions::market::curve_arguments::{self, curve_argument};
+use crate::functions::market::curve_arguments::{self, curve_argument, swap_coupons};
 use crate::functions::{Argument, Kind};
 use esgkit_core::market::extrapolation::EXTRAPOLATE_FROM;
 use esgkit_core::market::quotes::{self, Quotes};
-use esgkit_core::market::{coupons_per_year, curves, swaptions};
+use esgkit_core::market::{curves, swaptions};
 use esgkit_core::model::Model;
 use esgkit_core::model::process::Market;
 use esgkit_core::scenarios::Simulation;
@@ -52,12 +52,12 @@ pub fn options() -> Vec<&'static Key> {
     [vec![&FUND], curve_arguments::options(), of_swaptions.into()].concat()
 }
 
-/// Whether the call gives any of the market's figures for a set.
+/// Whether the call gives a curve or quotes to test a set against.
 pub fn are_given(call: &Call) -> bool {
     [CURVE, SWAPTIONS, QUOTES].iter().any(|argument| call.optional(argument.name).is_some())
 }
 
-/// A set against the curve of the argument `curve` or of the option `rate`, and any quotes.
+/// The basis for testing a set against the argument `curve` or the option `rate`, and against any quotes.
 pub fn quoted_basis<'a>(call: &Call, set: &'a Model, rate: Option<Market>) -> Result<Basis<'a>> {
     let options = &call.options;
     let given = curve_argument(call, "curve", true)?;
@@ -78,8 +78,7 @@ pub fn quoted_basis<'a>(call: &Call, set: &'a Model, rate: Option<Market>) -> Re
     };
     let mut quotes = MarketQuotes::default();
     if let Some(source) = call.optional_source(SWAPTIONS.name) {
-        let coupons = options.optional_number(&curves::COUPONS)?.or(coupons).unwrap_or(1.0);
-        let coupons = coupons_per_year("option coupons_per_year", coupons)?;
+        let coupons = swap_coupons(options, &curves::COUPONS, coupons)?;
         quotes.swaptions = swaptions::from_options(&source, None, &market.curve, coupons, require_curve_to)?;
     }
     let simulation = Simulation { market: None.into(), ..call.simulation()? };
@@ -104,7 +103,7 @@ pub fn quoted_basis<'a>(call: &Call, set: &'a Model, rate: Option<Market>) -> Re
     Ok(basis)
 }
 
-/// The scenarios of the argument `set`. A column that is no series of the model cannot be tested, and is refused.
+/// The scenarios of the argument `set`. A column that is not a series of the model cannot be tested, and is refused.
 pub fn given_set(call: &Call, basis: &Basis) -> Result<Option<Observed>> {
     if let Some(set) = call.set(SET.name)? {
         return Observed::of_set(&set, basis, None).map(Some);
@@ -122,13 +121,13 @@ pub fn given_set(call: &Call, basis: &Basis) -> Result<Option<Observed>> {
             || basis.series.iter().any(|series| series.replace('.', "_") == column)
     };
     let set = Observed::from_table(&table, &ignored, &basis.simulation).map_err(|error| error.within("set"))?;
-    let is_stray = |column: &&str| !is_known(column);
-    let strays: Vec<String> = names().filter(is_stray).map(String::from).collect();
-    if !strays.is_empty() {
-        let strange = list(&strays, "or");
-        ignored.extend(strays);
+    let is_unknown = |column: &&str| !is_known(column);
+    let unknown: Vec<String> = names().filter(is_unknown).map(String::from).collect();
+    if !unknown.is_empty() {
+        let listed = list(&unknown, "or");
+        ignored.extend(unknown);
         call.notes.ask(format!(
-            "the model has no series {strange}, so these columns of set cannot be tested; rename them, or give ignore={}",
+            "the model has no series {listed}, so these columns of set cannot be tested; rename them, or give ignore={}",
             ignored.join(",")
         ));
     }

@@ -7,4 +7,4 @@ mod verdicts;
 
 use super::Function;
 
-pub static GROUPS: &[&[Function]] = &[market::FUNCTIONS, real_world::FUNCTIONS, market::OF_ECONOMIES];
+pub static GROUPS: &[&[Function]] = &[market::FUNCTIONS, real_world::FUNCTIONS, market::MARKET_TEST];

@@ -1,10 +1,10 @@
 //! Evidence about real-world scenarios, and measures of an engine's own results.
 
-use crate::functions::call::Call;
+use crate::functions::call::{Call, default_to_whole_set};
 use crate::functions::guarantees::risk::{LEVELS, real_world_options};
 use crate::functions::models::fitting::{DATA, MODEL_NAME, with_common};
 use crate::functions::scenarios::simulation::{SEED, STEPS, scenario_number};
-use crate::functions::{Argument, Function, Kind, category};
+use crate::functions::{Argument, Function, Kind, category, without};
 use crate::registry;
 use esgkit_core::model::{Model, Opening};
 use esgkit_core::scenarios::Simulation;
@@ -16,8 +16,7 @@ use esgkit_sets::export::ranking;
 use esgkit_studies::guarantee::{METHOD, Method};
 use esgkit_studies::validation::real_world::held;
 use esgkit_studies::validation::wealth::{self, Criterion};
-use esgkit_table::{Cell, Key, Table};
-use esgkit_table::{Frame, Options};
+use esgkit_table::{Cell, Frame, Key, Options, Table};
 
 const STANDARD: Key = Key::choice("standard", &["academy_2005", "canada_2000"]);
 
@@ -40,14 +39,14 @@ pub fn tail_risk(data: &Frame, levels: &[f64], options: &Options) -> Result<Vec<
     tail::of_losses(&Draws::new(&losses, options.flag(&PAIRED)?)?, levels)
 }
 
-/// The same of one series of a set at one time. A fund's loss is that on each unit invested.
+/// The quantile and CTE, and their standard errors, of one series of a set at one time. A fund's loss is per unit
+/// invested.
 fn tail_risk_of_set(set: &Model, levels: &[f64], call: &Call) -> Result<Vec<[f64; 4]>> {
     let Some(contents) = set.stored().map(|set| set.contents()) else {
         fail!(Argument, "losses must be a column or a set")
     };
     let mut options = call.options.clone();
-    options.set_default("seed", contents.seed);
-    options.set_default("scenarios", contents.numbers.count());
+    default_to_whole_set(&mut options, contents);
     let simulation = Simulation::from_options(&options)?;
     let series = match options.text(&LOSS_SERIES) {
         Some(series) => series.to_lowercase(),
@@ -118,24 +117,17 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("size", Kind::Number, "The number of scenarios to choose.", "10"),
             Argument::options(""),
         ],
-        options: || {
-            esgkit_core::scenarios::options()
-                .into_iter()
-                .filter(|key| !["every", "discount_spread"].contains(&key.name))
-                .collect()
-        },
+        options: || without(esgkit_core::scenarios::options(), &["every", "discount_spread"]),
         has_chart: false,
         run: |call| {
-            let (count, steps, size) = (call.count("count")?, call.count("steps")?, call.count("size")?);
+            let count = call.count("count")?;
+            let steps = call.count("steps")?;
+            let size = call.count("size")?;
             let mut table = call.result(["scenario", "weight", "significance"], size)?;
-            for (scenario, significance) in ranking::representatives(
-                &call.model()?,
-                call.big_count("seed")?,
-                (None, count),
-                steps,
-                size,
-                &call.simulation()?,
-            )? {
+            let model = call.model()?;
+            let seed = call.whole_u64("seed")?;
+            let chosen = ranking::representatives(&model, seed, (None, count), steps, size, &call.simulation()?)?;
+            for (scenario, significance) in chosen {
                 table.push(row![scenario_number(scenario), 1.0 / size as f64, significance]);
             }
             Ok(table)
@@ -149,12 +141,13 @@ pub static FUNCTIONS: &[Function] = &[
         options: || with_common(&[vec![&STANDARD, &RANDOM_STARTS], Opening::keys()].concat()),
         has_chart: false,
         run: |call| {
-            let (data, criteria) = (call.frame("data")?, criteria(call)?);
+            let data = call.frame("data")?;
+            let criteria = criteria(call)?;
             let free = registry::fit(&call.text("model")?, &data, &call.options)?;
-            let opening = call.opening()?;
+            let initial_state = call.initial_state()?;
             // A model with no exact distribution says so, before its data are taken for one series of returns.
-            wealth::exact_laws(&free, &criteria[..1], &opening)?;
-            Ok(call.block(held::hold(free, &data.returns()?.values, &criteria, &opening)?))
+            wealth::exact_laws(&free, &criteria[..1], &initial_state)?;
+            Ok(call.block(held::hold(free, &data.returns()?.values, &criteria, &initial_state)?))
         },
     },
 ];
@@ -177,7 +170,8 @@ fn wealth_factors(call: &Call) -> Result<Table> {
     let missed = criteria.iter().zip(&factors).filter(|(criterion, factor)| !criterion.is_met_by(factor.value));
     let missed: Vec<&Criterion> = missed.map(|(criterion, _)| criterion).collect();
     if let Some(first) = missed.first() {
-        let (missed, all) = (missed.len(), criteria.len());
+        let missed = missed.len();
+        let all = criteria.len();
         call.fail_tests(format!("the verdict is fail: {missed} of {all} criteria are not met. The first is {first}"));
     }
     let finite = |value: f64| Some(value).filter(|value| value.is_finite());

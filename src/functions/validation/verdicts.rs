@@ -8,7 +8,7 @@ use esgkit_studies::validation::market::outcomes::{Outcome, Outcomes};
 use esgkit_studies::validation::market::verdict::Verdict;
 use esgkit_table::{Cell, Table};
 
-const IN_FULL: [&str; 13] = [
+const FULL_COLUMNS: [&str; 13] = [
     "test",
     "of",
     "term",
@@ -24,10 +24,10 @@ const IN_FULL: [&str; 13] = [
     "overall",
 ];
 /// The number of columns of the widest table.
-pub const WIDEST: usize = IN_FULL.len();
+pub const MAX_COLUMNS: usize = FULL_COLUMNS.len();
 
-/// Anything but a pass is a failure of the call, so that no batch job takes it for one.
-pub fn announce(call: &Call, outcomes: &Outcomes) {
+/// Records the verdict. Anything but a pass is a failure of the call, so that a batch job cannot mistake it for a pass.
+pub fn report_verdict(call: &Call, outcomes: &Outcomes) {
     match outcomes.verdict() {
         Verdict::Pass => call.notes.add(outcomes.summary()),
         _ => call.fail_tests(outcomes.summary()),
@@ -35,8 +35,8 @@ pub fn announce(call: &Call, outcomes: &Outcomes) {
 }
 
 /// A row for each test, with options shown as volatilities.
-pub fn in_full(call: &Call, outcomes: &Outcomes) -> Result<Table> {
-    let mut table = call.result(IN_FULL, outcomes.rows.len())?;
+pub fn full_table(call: &Call, outcomes: &Outcomes) -> Result<Table> {
+    let mut table = call.result(FULL_COLUMNS, outcomes.rows.len())?;
     let overall = outcomes.verdict().name();
     for outcome in &outcomes.rows {
         let check = &outcome.check;
@@ -63,7 +63,7 @@ pub fn in_full(call: &Call, outcomes: &Outcomes) -> Result<Table> {
     }
     let in_smiles = (1..).zip(&outcomes.rows).filter(|(_, outcome)| outcome.check.quantity.is_away_from_the_money());
     call.chart(Chart {
-        left_out: in_smiles.map(|(row, _)| row).collect(),
+        hidden_rows: in_smiles.map(|(row, _)| row).collect(),
         x: 2,
         panel: Some(0),
         group: Some(1),
@@ -74,7 +74,7 @@ pub fn in_full(call: &Call, outcomes: &Outcomes) -> Result<Table> {
 }
 
 /// The prices of one index, with a row for each term, or for each term and moneyness.
-pub fn of_index(call: &Call, outcomes: &Outcomes, cases: Vec<(f64, Option<f64>)>) -> Result<Table> {
+pub fn index_table(call: &Call, outcomes: &Outcomes, cases: Vec<(f64, Option<f64>)>) -> Result<Table> {
     let labels = ["term", "moneyness"].into_iter().take(if cases[0].1.is_some() { 2 } else { 1 });
     let figures = ["simulated", "exact", "std_error", "z"];
     let mut table =

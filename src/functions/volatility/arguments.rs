@@ -10,7 +10,7 @@ use esgkit_table::{Cell, Table};
 
 pub const PRICES: Argument =
     Argument::new("prices", Kind::Data, "The price history, or its returns, oldest first.", "sample:sp500");
-pub const TERMS: Argument = Argument::new("terms", Kind::List, "The terms in years.", "1,5,10");
+pub const TERMS: Argument = Argument::terms("1,5,10");
 pub const YEARS: Argument = Argument::new("years", Kind::Number, "The term in years.", "1");
 pub const CURVES: Argument = Argument::new(
     "curves",
@@ -25,7 +25,7 @@ pub const QUOTES: Argument = Argument::new(
     "Option quotes: the columns spot, strike, years, rate, dividend_yield and implied_vol; or the columns years, moneyness and implied_vol; or a volatility surface.",
     "sample:option_quotes",
 ).of(&quotes::KIND);
-pub const SOME_QUOTES: Argument = QUOTES.shown_as("").or("");
+pub const OPTIONAL_QUOTES: Argument = QUOTES.shown_as("").or("");
 pub const MONEYNESS: Argument =
     Argument::new("moneyness", Kind::List, "The strikes, each divided by the forward price.", "")
         .or("0.8,0.9,1,1.1,1.2");
@@ -44,21 +44,23 @@ pub fn quotes(call: &Call) -> Result<Option<Quotes>> {
     call.optional_source("quotes").map(|source| Quotes::read(&source)).transpose()
 }
 
-/// `estimate` gives the cells, and each term's values of the `extra` columns.
+/// Makes the table and chart of a volatility surface. `estimate` gives its cells, and each term's values of the `extra`
+/// columns.
 pub fn surface(
     call: &Call,
     title: &str,
     extra: &[&str],
     estimate: impl FnOnce(&Grid) -> Result<(Vec<Option<f64>>, Vec<f64>)>,
 ) -> Result<Table> {
-    let (terms, moneyness) = (call.list("terms")?, call.list("moneyness")?);
+    let terms = call.list("terms")?;
+    let moneyness = call.list("moneyness")?;
     let grid = Grid::new(&terms, &moneyness)?;
     let header = moneyness.iter().map(|&ratio| Cell::from(ratio)).chain(extra.iter().map(|&name| name.into()));
     let mut table = call.result(row!["term"].into_iter().chain(header), terms.len())?;
-    let (cells, figures) = estimate(&grid)?;
+    let (cells, values) = estimate(&grid)?;
     for (index, smile) in cells.chunks(moneyness.len()).enumerate() {
-        let figures = figures[index * extra.len()..][..extra.len()].iter().map(|&figure| Some(figure));
-        table.push(row![terms[index]].into_iter().chain(smile.iter().copied().chain(figures).map(Cell::from)));
+        let values = values[index * extra.len()..][..extra.len()].iter().map(|&value| Some(value));
+        table.push(row![terms[index]].into_iter().chain(smile.iter().copied().chain(values).map(Cell::from)));
     }
     call.chart(Chart::lines(&format!("{title} by moneyness"), "volatility", 1..=moneyness.len()));
     Ok(table)

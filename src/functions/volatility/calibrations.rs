@@ -36,7 +36,7 @@ pub static FUNCTIONS: &[Function] = &[Function {
     ],
     options: || {
         let common = [&LAYOUT, &FIX];
-        let own = MODELS.iter().flat_map(|family| [family.settings, family.fit_options].concat());
+        let own = MODELS.iter().flat_map(|family| registry::options_of(family));
         common.into_iter().chain(own).chain(keys::HARDWARE.iter().copied()).collect()
     },
     has_chart: true,
@@ -54,7 +54,8 @@ fn by_date(call: &Call) -> Result<Vec<(Cell, Quotes)>> {
 
 /// The model of each date, or `None` with a note where its quotes give none.
 fn calibrate(call: &Call, family: &'static Family, dated: &[(Cell, Quotes)]) -> Result<Vec<Option<Model>>> {
-    let (mut models, mut first_failure) = (Vec::new(), None);
+    let mut models = Vec::new();
+    let mut first_failure = None;
     for (index, (date, quotes)) in dated.iter().enumerate() {
         let fit = || registry::fit_quotes(family, quotes, &call.options.clone().noting(&call.notes.aside()));
         match progress::part(index, dated.len(), fit).map_err(|error| error.within(format!("the quotes of {date}"))) {
@@ -84,10 +85,12 @@ fn calibration_history(call: &Call) -> Result<Table> {
         family.name,
         list(names, "or")
     );
-    let has_steps = call.options.has(&esgkit_table::keys::PERIODS_PER_YEAR);
+    let has_steps = call.options.has(&keys::PERIODS_PER_YEAR);
     ensure!(!has_steps, Argument, "option periods_per_year has no effect on these volatilities; leave it out");
-    let (terms, dated, is_wide) = (terms(call)?, by_date(call)?, call.options.choice(&LAYOUT)? == "wide");
-    call.make_room(dated.len() + 1, 1)?;
+    let terms = terms(call)?;
+    let dated = by_date(call)?;
+    let is_wide = call.options.choice(&LAYOUT)? == "wide";
+    call.check_result_size(dated.len() + 1, 1)?;
     let models = calibrate(call, family, &dated)?;
     let volatility = |model: &Option<Model>, term: f64| -> Result<Cell> {
         progress::report(1.0)?;

@@ -105,16 +105,18 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn long_term_volatility(call: &Call) -> Result<Table> {
-    let (terms, is_wide) = (terms(call)?, call.options.choice(&LAYOUT)? == "wide");
-    call.make_room(terms.len() + 1, 2)?;
-    let (inputs, quotes) = (inputs(call)?, quotes(call)?);
+    let terms = terms(call)?;
+    let is_wide = call.options.choice(&LAYOUT)? == "wide";
+    call.check_result_size(terms.len() + 1, 2)?;
+    let inputs = inputs(call)?;
+    let quotes = quotes(call)?;
     let history = History::read(&inputs)?;
     let methods = comparison::Methods::from_options(&call.options, &history)?;
     let comparison = comparison::compare(&inputs, &history, quotes.as_ref(), &terms, &methods)?;
     if is_wide { by_term(call, &terms, &comparison) } else { by_method(call, &terms, &comparison) }
 }
 
-fn ends(line: &Line, term: usize) -> [Cell; 2] {
+fn band_limits(line: &Line, term: usize) -> [Cell; 2] {
     let band = line.band.as_ref().and_then(|band| band[term]);
     [0, 1].map(|end| band.map(|band| band[end]).into())
 }
@@ -128,7 +130,7 @@ fn by_term(call: &Call, terms: &[f64], comparison: &Comparison) -> Result<Table>
     let mut table = call.result(header, terms.len())?;
     for (index, &term) in terms.iter().enumerate() {
         let values = lines.iter().map(|line| line.values[index].into());
-        let bands = banded().flat_map(|line| ends(line, index));
+        let bands = banded().flat_map(|line| band_limits(line, index));
         let varied = variations.iter().map(|line| line.values[index].into());
         table.push(row![term, independent_windows[index]].into_iter().chain(values).chain(bands).chain(varied));
     }
@@ -147,7 +149,7 @@ fn by_method(call: &Call, terms: &[f64], comparison: &Comparison) -> Result<Tabl
     for line in lines.iter().chain(variations) {
         for (index, &term) in terms.iter().enumerate() {
             let start = row![line.name, term, line.values[index]];
-            table.push(start.into_iter().chain(ends(line, index)).chain(row![independent_windows[index]]));
+            table.push(start.into_iter().chain(band_limits(line, index)).chain(row![independent_windows[index]]));
         }
     }
     let chart = Chart::lines("Long-term volatility by method", "volatility", [2]);
@@ -170,7 +172,8 @@ fn historical_volatility(call: &Call) -> Result<Table> {
 }
 
 fn rolling_volatility(call: &Call) -> Result<Table> {
-    let (data, years) = (call.frame("prices")?, call.number("years")?);
+    let data = call.frame("prices")?;
+    let years = call.number("years")?;
     let observed =
         historical::observe(&data, &call.text("estimators")?, &historical::Method::from_options(&call.options)?)?;
     let windows = observed.iter().map(|(_, it)| it.as_ref().map(|it| Ok((it, it.window(years)?))).transpose());
@@ -220,7 +223,8 @@ fn forward_series(call: &Call) -> Result<Table> {
     let mut table = call.result(header, history.returns() + 1)?;
     for time in history.first_time()..=history.returns() {
         let left = if time == 0 { length } else { length - 1 - (time - 1) % length };
-        let (label, spot) = (history.label(&inputs.prices, time), history.price(time));
+        let label = history.label(&inputs.prices, time);
+        let spot = history.price(time);
         let forward = |periods| spot * libm::exp(history.carry(time, periods));
         table.push(row![label, spot, forward(length), forward(left), history.years(left)]);
     }
@@ -229,8 +233,10 @@ fn forward_series(call: &Call) -> Result<Table> {
 }
 
 fn forward_volatility(call: &Call) -> Result<Table> {
-    let (history, terms) = (History::read(&inputs(call)?)?, terms(call)?);
-    let (unbiased, demean) = (call.options.flag(&UNBIASED)?, call.options.flag(&forwards::DEMEAN)?);
+    let history = History::read(&inputs(call)?)?;
+    let terms = terms(call)?;
+    let unbiased = call.options.flag(&UNBIASED)?;
+    let demean = call.options.flag(&forwards::DEMEAN)?;
     let header = ["term", "ctf", "ftf", "spot_terminal", "spot_realised", "windows", "independent_windows"];
     let mut table = call.result(header.into_iter().chain(["yield_part", "dividend_part"]), terms.len())?;
     let lengths = terms.iter().map(|&term| history.length(term, 2)).collect::<Result<Vec<_>>>()?;

@@ -2,11 +2,11 @@
 
 mod arguments;
 mod calibrations;
-pub mod histories;
+mod histories;
 mod quoted;
 mod scaling;
-pub mod surfaces;
-pub mod term_structure;
+mod surfaces;
+mod term_structure;
 
 use super::Function;
 

@@ -1,6 +1,6 @@
 //! Functions of quoted surfaces: the Safex formulas, and arbitrage.
 
-use super::arguments::{MONEYNESS, QUOTES, SOME_QUOTES, TERMS, quotes, surface};
+use super::arguments::{MONEYNESS, OPTIONAL_QUOTES, QUOTES, TERMS, quotes, surface};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::market::quotes::{self, Quotes};
@@ -34,7 +34,7 @@ pub static FUNCTIONS: &[Function] = &[
             ),
             TERMS.shown_as("1,2,5,10,20,30"),
             MONEYNESS,
-            SOME_QUOTES,
+            OPTIONAL_QUOTES,
             Argument::options(""),
         ],
         options: || [vec![&SURFACES], blend::options()].concat(),
@@ -62,7 +62,8 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn safex_blend(call: &Call) -> Result<Table> {
-    let (parameters, wanted) = (call.frame("parameters")?, call.options.choice(&SURFACES)?);
+    let parameters = call.frame("parameters")?;
+    let wanted = call.options.choice(&SURFACES)?;
     if wanted == "blend" {
         return surface(call, "Blended Safex volatility", &[], |grid| {
             let exchange = blend::Exchange::from_options(&call.options)?;
@@ -74,7 +75,8 @@ fn safex_blend(call: &Call) -> Result<Table> {
         Argument,
         "quotes have no effect with surfaces={wanted}; leave them out"
     );
-    let (terms, moneyness) = (call.list("terms")?, call.list("moneyness")?);
+    let terms = call.list("terms")?;
+    let moneyness = call.list("moneyness")?;
     let grid = Grid::new(&terms, &moneyness)?;
     let (name, labels): (_, Vec<Cell>) = match wanted {
         "history" => (parameters.label_name(), (0..parameters.rows()).map(|row| parameters.label(row)).collect()),

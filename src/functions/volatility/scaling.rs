@@ -65,7 +65,7 @@ fn implied_ratios(call: &Call) -> Result<Table> {
     Ok(table)
 }
 
-/// The paper's Figure 8.
+/// The mean ratios of each calendar year, as in Figure 8 of the source paper.
 fn by_year(call: &Call, ratios: &[Ratio]) -> Result<Table> {
     let year_of = |ratio: &Ratio| ratio.date.map(|date| date.year);
     let years: BTreeSet<i32> = ratios.iter().filter_map(year_of).collect();
@@ -92,16 +92,18 @@ fn by_year(call: &Call, ratios: &[Ratio]) -> Result<Table> {
 }
 
 fn scaled_volatility(call: &Call) -> Result<Table> {
-    let (inputs, terms) = (inputs(call)?, terms(call)?);
+    let inputs = inputs(call)?;
+    let terms = terms(call)?;
     let history = History::read(&inputs)?;
     let header = ["term", "historical", "scaled", "ratio", "observed_ratio", "independent_windows"];
     let mut table = call.result(header, terms.len())?;
     let means = ratios::means(&observed_ratios(call, &inputs, &history)?);
-    let (law, unbiased) =
-        (ratios::extrapolate(&means, &ratios::Method::from_options(&call.options)?)?, call.options.flag(&UNBIASED)?);
+    let law = ratios::extrapolate(&means, &ratios::Method::from_options(&call.options)?)?;
+    let unbiased = call.options.flag(&UNBIASED)?;
     for term in terms {
         progress::report(1.0)?;
-        let (length, ratio) = (history.length(term, 2)?, law.at(term));
+        let length = history.length(term, 2)?;
+        let ratio = law.at(term);
         let historical = forwards::terminal(&history, length, unbiased);
         let observed = means.iter().find(|mean| (mean.0 - term).abs() < 1e-6).map(|mean| mean.1);
         table.push(row![term, historical, historical * ratio, ratio, observed, history.independent_windows(length)]);

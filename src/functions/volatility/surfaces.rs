@@ -1,6 +1,6 @@
 //! Volatility surfaces from a price history or from a model.
 
-use super::arguments::{CURVES, MONEYNESS, PRICES, SOME_QUOTES, TERMS, YEARS, inputs, quotes, surface};
+use super::arguments::{CURVES, MONEYNESS, OPTIONAL_QUOTES, PRICES, TERMS, YEARS, inputs, quotes, surface};
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::market::black::{Contract, Right};
@@ -28,12 +28,13 @@ pub static FUNCTIONS: &[Function] = &[
         name: "cv_surface",
         category: category::VOLATILITY,
         help: "The volatility surface by canonical valuation, which reweights historical returns so that they price the forward and any option quotes. Gives a row for each term, with the effective sample size in the last column.",
-        arguments: &[PRICES, TERMS, MONEYNESS, CURVES, SOME_QUOTES, Argument::options("")],
+        arguments: &[PRICES, TERMS, MONEYNESS, CURVES, OPTIONAL_QUOTES, Argument::options("")],
         options: canonical::options,
         has_chart: true,
         run: |call| {
             let estimate = |grid: &Grid| {
-                let (inputs, quotes) = (inputs(call)?, quotes(call)?);
+                let inputs = inputs(call)?;
+                let quotes = quotes(call)?;
                 let valuation = Valuation::from_options(&inputs, quotes.as_ref(), &call.options)?;
                 canonical::surface(&valuation, grid, keys::threads(&call.options)?)
             };
@@ -50,7 +51,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("strikes", Kind::List, "The strikes.", "80,100,120"),
             YEARS.shown_as("5"),
             CURVES,
-            SOME_QUOTES,
+            OPTIONAL_QUOTES,
             Argument::options("rate=0.03;dividend_yield=0.02"),
         ],
         options: canonical::options,
@@ -61,7 +62,7 @@ pub static FUNCTIONS: &[Function] = &[
         name: "cv_weights",
         category: category::VOLATILITY,
         help: "The risk-neutral distribution from canonical valuation, with which any payoff can be priced. Each row gives the start of a historical window, its final price divided by the forward, and its probability weight.",
-        arguments: &[PRICES, YEARS, CURVES, SOME_QUOTES, Argument::options("from=2016")],
+        arguments: &[PRICES, YEARS, CURVES, OPTIONAL_QUOTES, Argument::options("from=2016")],
         options: canonical::options,
         has_chart: true,
         run: cv_weights,
@@ -83,12 +84,13 @@ pub static FUNCTIONS: &[Function] = &[
 ];
 
 fn implied(call: &Call, grid: &Grid) -> Result<Vec<Option<f64>>> {
-    let (model, opening) = (call.model()?, call.opening()?);
+    let model = call.model()?;
+    let initial_state = call.initial_state()?;
     let cell = |index: usize| {
-        let (years, moneyness) =
-            (grid.terms[index / grid.moneyness.len()], grid.moneyness[index % grid.moneyness.len()]);
+        let years = grid.terms[index / grid.moneyness.len()];
+        let moneyness = grid.moneyness[index % grid.moneyness.len()];
         match progress::part(index, grid.cells(), || {
-            model.implied_volatility([1.0, moneyness, years, 0.0, 0.0], &opening)
+            model.implied_volatility([1.0, moneyness, years, 0.0, 0.0], &initial_state)
         }) {
             Err(error) if error.kind() == esgkit_numerics::ErrorKind::NoSolution => {
                 call.notes.add("a cell is missing where the model's price implies no volatility".into());
@@ -101,12 +103,16 @@ fn implied(call: &Call, grid: &Grid) -> Result<Vec<Option<f64>>> {
 }
 
 fn cv_price(call: &Call) -> Result<Table> {
-    let (inputs, quotes, strikes) = (inputs(call)?, quotes(call)?, call.list("strikes")?);
-    let (spot, years) = (call.number("spot")?, check::positive("years", call.number("years")?)?);
+    let inputs = inputs(call)?;
+    let quotes = quotes(call)?;
+    let strikes = call.list("strikes")?;
+    let spot = call.number("spot")?;
+    let years = check::positive("years", call.number("years")?)?;
     let mut table = call.result(["strike", "put", "call", "implied_vol", "effective_size"], strikes.len())?;
     let valuation = Valuation::from_options(&inputs, quotes.as_ref(), &call.options)?;
     valuation.check_quotes(&[years])?;
-    let (distribution, (rate, dividend_yield)) = (valuation.at(years)?, valuation.histories[0].latest_rates(years));
+    let distribution = valuation.at(years)?;
+    let (rate, dividend_yield) = valuation.histories[0].latest_rates(years);
     let effective_size = distribution.effective_size();
     valuation.review(years, effective_size)?;
     for (index, &strike) in strikes.iter().enumerate() {
@@ -127,7 +133,9 @@ fn cv_price(call: &Call) -> Result<Table> {
 }
 
 fn cv_weights(call: &Call) -> Result<Table> {
-    let (inputs, quotes, years) = (inputs(call)?, quotes(call)?, check::positive("years", call.number("years")?)?);
+    let inputs = inputs(call)?;
+    let quotes = quotes(call)?;
+    let years = check::positive("years", call.number("years")?)?;
     let valuation = Valuation::from_options(&inputs, quotes.as_ref(), &call.options)?;
     valuation.check_quotes(&[years])?;
     let distribution = valuation.at(years)?;

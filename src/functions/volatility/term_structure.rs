@@ -1,7 +1,7 @@
 //! The volatility that a model implies for each term.
 
 use crate::functions::call::Call;
-use crate::functions::{Argument, Chart, Function, Kind, category};
+use crate::functions::{Argument, Chart, Function, category};
 use esgkit_core::model::{Model, REGIME, START};
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_numerics::stats::tail::Draws;
@@ -17,7 +17,7 @@ pub static FUNCTIONS: &[Function] = &[Function {
     help: "The annualised volatility of a model's log return over each term. It is exact where there is a closed form, and otherwise simulated, with a standard error.",
     arguments: &[
         Argument::model("sample:sp500_gjr"),
-        Argument::new("terms", Kind::List, "The terms in years.", "").or("0.25,0.5,1,2,3,5,7,10,15,20,30,40,50"),
+        Argument::terms("").or("0.25,0.5,1,2,3,5,7,10,15,20,30,40,50"),
         Argument::options(""),
     ],
     options: || [&[&START, &REGIME, &VARIANCE_SCENARIOS, &keys::SEED, &RATIO], keys::HARDWARE].concat(),
@@ -26,7 +26,9 @@ pub static FUNCTIONS: &[Function] = &[Function {
 }];
 
 fn term_structure(call: &Call) -> Result<Table> {
-    let (model, terms, simulation) = (call.model()?, call.list("terms")?, call.simulation()?);
+    let model = call.model()?;
+    let terms = call.list("terms")?;
+    let simulation = call.simulation()?;
     let of_volatility = Simulation { series: Some(vec!["volatility".into()]).into(), ..simulation.clone() };
     let simulates_volatility = || Plan::for_names(&model, &of_volatility).is_ok();
     let ratio =
@@ -36,7 +38,7 @@ fn term_structure(call: &Call) -> Result<Table> {
     }
     let header = ["term", "volatility", "std_error"].into_iter().chain(ratio.map(|_| "scaled"));
     let mut table = call.result(header, terms.len())?;
-    let figures = if model.abilities().volatility_by_term.is_err() && simulates_volatility() {
+    let values = if model.abilities().volatility_by_term.is_err() && simulates_volatility() {
         simulated_volatilities(call, &model, &terms)?
     } else {
         model.term_structure(&terms, &simulation.opening)?.into_iter().map(|volatility| (volatility, 0.0)).collect()
@@ -44,7 +46,7 @@ fn term_structure(call: &Call) -> Result<Table> {
     if !model.abilities().is_stationary {
         call.notes.warn("the model is not stationary, so its volatility settles at no long-run level");
     }
-    for (&term, (volatility, error)) in terms.iter().zip(figures) {
+    for (&term, (volatility, error)) in terms.iter().zip(values) {
         table.push(row![term, volatility, error].into_iter().chain(ratio.map(|ratio| (ratio * volatility).into())));
     }
     let drawn = [1].into_iter().chain(ratio.map(|_| 3));

@@ -5,7 +5,7 @@ use esgkit_table::{Cell, Table};
 use std::fmt::Display;
 use toml::de::{DeTable, DeValue};
 
-const MOST_FAULTS_SHOWN: usize = 20;
+const MAX_FAULTS_SHOWN: usize = 20;
 
 pub enum Value {
     /// Text, a number, a date or a truth value.
@@ -29,17 +29,17 @@ impl Faults {
         self.0.push((line, fault.to_string()));
     }
 
-    /// Keeps the fault of a result that has one.
+    /// Gives the value of a result, or records its error as a fault on this line.
     pub fn note<T>(&mut self, line: usize, result: Result<T>) -> Option<T> {
         result.inspect_err(|error| self.add(line, error)).ok()
     }
 
-    /// Fails with them all, in the order of the file.
-    pub fn settled(mut self) -> Result<()> {
+    /// Fails if there are any faults, with a message that lists them in the order of the file.
+    pub fn finish(mut self) -> Result<()> {
         self.0.sort_by_key(|fault| fault.0);
         let mut lines: Vec<String> =
-            self.0.iter().take(MOST_FAULTS_SHOWN).map(|(line, fault)| format!("line {line}: {fault}")).collect();
-        lines.extend((self.0.len() > lines.len()).then(|| format!("and {} more", self.0.len() - MOST_FAULTS_SHOWN)));
+            self.0.iter().take(MAX_FAULTS_SHOWN).map(|(line, fault)| format!("line {line}: {fault}")).collect();
+        lines.extend((self.0.len() > lines.len()).then(|| format!("and {} more", self.0.len() - MAX_FAULTS_SHOWN)));
         ensure!(lines.is_empty(), Argument, "{}", lines.join(". "));
         Ok(())
     }
@@ -122,7 +122,7 @@ pub struct Pair {
 }
 
 impl Entry {
-    /// Each value within it, under its names joined by dots. A list is joined by commas.
+    /// Each value within the entry, under its names joined by dots. A list is joined by commas.
     pub fn pairs(&self) -> Vec<Pair> {
         let own = |value: Cell| vec![Pair { name: self.name.to_lowercase(), line: self.line, value }];
         match &self.value {
