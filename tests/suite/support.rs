@@ -32,7 +32,7 @@ impl AsTable for i32 {
     }
 }
 
-/// A column.
+/// A slice of numbers becomes a column.
 impl AsTable for [f64] {
     fn as_table(&self) -> Table {
         Table::new(1, self.iter().map(|&value| value.into()).collect())
@@ -62,14 +62,13 @@ macro_rules! refusal {
     };
 }
 
-/// The warnings of a call that must succeed, without their lead.
+/// The warnings of a call that must succeed, without their prefix.
 macro_rules! warnings {
     ($function:expr $(, $argument:expr)* $(,)?) => {{
         #[allow(unused_imports)]
         use $crate::support::AsTable;
         let answer = esgkit::internal::find($function).unwrap().call(&[$(&$argument.as_table()),*]);
-        let notes = answer.unwrap_or_else(|error| panic!("{error}")).notes;
-        notes.iter().filter_map(|note| note.strip_prefix("warning: ")).map(String::from).collect::<Vec<String>>()
+        answer.unwrap_or_else(|error| panic!("{error}")).warnings().map(String::from).collect::<Vec<String>>()
     }};
 }
 
@@ -82,6 +81,7 @@ pub fn data_path(name: &str) -> PathBuf {
     Path::new(&std::env::var_os("ESGKIT_DATA").expect("ESGKIT_DATA is set")).join(name)
 }
 
+/// The cells of a file of the acceptance data.
 pub fn data(name: &str) -> Table {
     call!("read", data_path(name).to_str().unwrap())
 }
@@ -95,7 +95,7 @@ pub fn scalar(table: &Table) -> f64 {
 
 /// The rows of a table after its header.
 pub fn body(table: &Table) -> impl Iterator<Item = &[Cell]> {
-    (1..table.rows()).map(|row| table.row(row))
+    table.iter_rows().skip(1)
 }
 
 /// A column of a table with a header, with NaN for cells that are not numbers.
@@ -103,13 +103,13 @@ pub fn body(table: &Table) -> impl Iterator<Item = &[Cell]> {
 pub fn column(table: &Table, name: &str) -> Vec<f64> {
     let position = table.row(0).iter().position(|cell| cell.to_string() == name);
     let position = position.unwrap_or_else(|| panic!("no column {name} in {:?}", table.row(0)));
-    (1..table.rows()).map(|row| table.row(row)[position].number().unwrap_or(f64::NAN)).collect()
+    body(table).map(|row| row[position].number().unwrap_or(f64::NAN)).collect()
 }
 
 /// The number in a named column of the first row that starts with `label`.
 #[track_caller]
 pub fn lookup(table: &Table, label: &str, name: &str) -> f64 {
-    let row = (1..table.rows()).position(|row| table.row(row)[0].to_string() == label);
+    let row = body(table).position(|row| row[0].to_string() == label);
     column(table, name)[row.unwrap_or_else(|| panic!("no row {label}"))]
 }
 
@@ -202,7 +202,7 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
 
-/// The word of a message that starts so, as a user would paste it.
+/// The word of a message that begins with `start`, as a user would paste it.
 #[track_caller]
 pub fn remedy(message: &str, start: &str) -> String {
     let word = message.split(' ').find(|word| word.starts_with(start));
@@ -216,7 +216,7 @@ pub fn assert_all_near(found: &[f64], expected: &[f64], tolerance: f64) {
 }
 
 /// The name of the folder in which a set is being written, or was left.
-pub fn partial(folder: &std::path::Path, set: &str) -> Option<String> {
+pub fn partial(folder: &Path, set: &str) -> Option<String> {
     let mut names = folder.read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
     names.find(|name| name.starts_with(&format!("{set}.")) && name.ends_with(".partial"))
 }

@@ -14,7 +14,7 @@ const SMALL_OPTIONS: [(&str, &str); 6] = [
     ("draws", "100"),
     ("threads", "1"),
 ];
-/// The same for arguments, by function and name.
+/// Arguments that make an example quicker: the function, the argument and its value.
 const SMALL_ARGUMENTS: &[(&str, &str, &str)] = &[
     ("compare", "models", "iln,rsln2"),
     ("compare", "options", "from=2009"),
@@ -53,8 +53,8 @@ pub fn spelt_out(text: &'static str) -> Table {
 impl Example {
     pub fn small(function: &'static Function) -> Self {
         let value = |argument: &esgkit::internal::Argument| {
-            let small = SMALL_ARGUMENTS.iter().find(|small| (small.0, small.1) == (function.name, argument.name));
-            let text = small.map_or(argument.example, |small| small.2);
+            let small = SMALL_ARGUMENTS.iter().find(|&&(of, name, _)| of == function.name && name == argument.name);
+            let text = small.map_or(argument.example, |&(.., value)| value);
             if argument.kind == Kind::Text { text.into() } else { spelt_out(text) }
         };
         let mut example = Self { function, arguments: function.arguments.iter().map(value).collect() };
@@ -71,7 +71,7 @@ impl Example {
 
     /// A folder that the call makes is a temporary one, which the answer does not name.
     pub fn call(&self) -> esgkit::Result<Answer> {
-        let Some(index) = self.function.arguments.iter().position(|argument| argument.name == "folder") else {
+        let Some(index) = self.function.position_of("folder") else {
             return self.function.call(&self.arguments.iter().collect::<Vec<_>>());
         };
         let scratch = tempfile::tempdir().unwrap();
@@ -92,13 +92,8 @@ impl Example {
         changed
     }
 
-    /// The place of the argument `options`.
-    pub fn options_index(&self) -> Option<usize> {
-        self.function.arguments.iter().position(|argument| argument.name == "options")
-    }
-
     fn options(&self) -> Vec<(&str, &str)> {
-        let text = self.options_index().and_then(|index| self.arguments[index].cells().first()?.text());
+        let text = self.function.position_of("options").and_then(|index| self.arguments[index].cells().first()?.text());
         text.unwrap_or_default().split(';').filter_map(|option| option.split_once('=')).collect()
     }
 
@@ -114,7 +109,7 @@ impl Example {
     }
 
     pub fn with_option(&self, name: &str, value: &str) -> Self {
-        self.with_argument(self.options_index().unwrap(), self.options_with(name, value))
+        self.with_argument(self.function.position_of("options").unwrap(), self.options_with(name, value))
     }
 
     /// Each argument of this kind that the example gives, with its place.

@@ -9,7 +9,7 @@ use std::process::{Command, Output};
 
 const GIGABYTE: usize = 1 << 20;
 
-/// Runs the command with ten seconds of processor time, and an address space of so many kilobytes.
+/// Runs the command with ten seconds of processor time, and an address space of this many kilobytes.
 fn capped(folder: &Path, kilobytes: usize, line: &str) -> Output {
     let script = format!("ulimit -v {kilobytes}; ulimit -t 10; exec \"$0\" {line}");
     Command::new("sh").current_dir(folder).args(["-c", &script, env!("CARGO_BIN_EXE_esgkit")]).output().unwrap()
@@ -31,8 +31,8 @@ fn sizes_past_their_limits_are_refused() {
     let cases = [
         ("rsln-cdf hardy-tse --steps 1e12 --x 1", "steps"),
         ("rsln-cdf hardy-tse --steps 50000 --x 1", "two-regime"),
-        ("simulate hardy-tse --seed 1 --count 4611686018427387904 --steps 12", ""),
-        ("simulate hardy-tse --seed 1 --count 1000000 --steps 1000", ""),
+        ("simulate hardy-tse --seed 1 --count 4611686018427387904 --steps 12", "scenarios"),
+        ("simulate hardy-tse --seed 1 --count 1000000 --steps 1000", "cells"),
         ("simulate-path hardy-tse --seed 1 --scenario 0 --steps 1e12", "steps"),
         ("simulate hardy-tse --seed 1 --count 10 --steps 12 --threads 100000", "threads"),
         ("put-price hardy-tse --spot 1 --strike 1 --years 1e12 --rate 0", "steps"),
@@ -85,9 +85,9 @@ fn a_shortage_of_memory_is_an_error_at_every_stage_of_reading() {
     let folder = tempfile::tempdir().unwrap();
     let rows: String = (0..150_000).map(|row| format!("label,{}.5%\n", row % 7 - 3)).collect();
     std::fs::write(folder.path().join("long.csv"), format!("name,log_return\n{rows}")).unwrap();
-    let least =
+    let smallest =
         (1..).map(|step| step << 12).find(|&cap| capped(folder.path(), cap, "version").status.success()).unwrap();
-    for (refusals, cap) in (least..GIGABYTE).step_by(6 << 10).enumerate() {
+    for (refusals, cap) in (smallest..GIGABYTE).step_by(6 << 10).enumerate() {
         let output = capped(folder.path(), cap, "fit long.csv iln --threads 1");
         if output.status.success() {
             return assert!(refusals > 3);
@@ -107,7 +107,7 @@ fn a_result_too_large_for_memory_is_an_error() {
 }
 
 /// The text of every file with this extension in a folder and those within it.
-fn contents(path: &std::path::Path, extension: &str) -> String {
+fn contents(path: &Path, extension: &str) -> String {
     match path.read_dir() {
         Ok(entries) => entries.map(|entry| contents(&entry.unwrap().path(), extension)).collect(),
         Err(_) if path.extension().is_some_and(|own| own == extension) => std::fs::read_to_string(path).unwrap(),
@@ -117,14 +117,13 @@ fn contents(path: &std::path::Path, extension: &str) -> String {
 
 #[test]
 fn the_manual_states_every_limit() {
-    let (source, manual) = (
-        contents(&root().join("src"), "rs") + &contents(&root().join("crates"), "rs"),
-        std::fs::read_to_string(root().join("docs/limits.md")).unwrap(),
-    );
+    let source = contents(&root().join("src"), "rs") + &contents(&root().join("crates"), "rs");
+    let manual = std::fs::read_to_string(root().join("docs/limits.md")).unwrap();
     let limits: Vec<&str> = source.split("Limit { most: ").skip(1).collect();
     assert!(limits.len() > 10);
     for limit in limits {
-        let (most, of) = (limit.split(',').next().unwrap().replace('_', ""), limit.split('"').nth(1).unwrap());
+        let most = limit.split(',').next().unwrap().replace('_', "");
+        let of = limit.split('"').nth(1).unwrap();
         let row = format!("| {most} | {}", of.replace(',', ""));
         assert!(manual.replace(',', "").contains(&row), "docs/limits.md needs the row {row} |");
     }

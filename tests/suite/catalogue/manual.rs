@@ -59,7 +59,8 @@ fn the_worked_examples_run_as_they_are_printed() {
         "docs/tutorial-reserves",
         "docs/tutorial-volatility",
     ] {
-        let (text, folder) = (read_to_string(root().join(format!("{page}.md"))).unwrap(), tempfile::tempdir().unwrap());
+        let text = read_to_string(root().join(format!("{page}.md"))).unwrap();
+        let folder = tempfile::tempdir().unwrap();
         let blocks = text.split("```sh").skip(1).filter_map(|rest| rest.split("```").next());
         let script: String = blocks.filter(|block| !block.contains("cargo ")).collect();
         assert!(script.contains("esgkit "), "{page} has no commands");

@@ -10,6 +10,7 @@
 #![allow(unsafe_code)]
 
 use crate::catalogue::examples::{Example, spelt_out};
+use crate::support::body;
 use esgkit::internal::{Argument, Function, Key, Kind, catalogue};
 use esgkit::{Cell, ErrorKind, Table};
 use std::ffi::c_void;
@@ -48,7 +49,7 @@ const MILLION: &str = "1e6";
 
 static IS_THOROUGH: LazyLock<bool> = LazyLock::new(|| std::env::var_os("ESGKIT_THOROUGH").is_some());
 
-/// A value with words for it.
+/// A description of an odd value, and the value.
 type Odd = (String, Table);
 
 fn scalars() -> Vec<Odd> {
@@ -67,7 +68,8 @@ fn scalars() -> Vec<Odd> {
 
 /// The example's data, cut short, flattened, rescaled or with one odd cell.
 fn odd_data(data: &Table) -> Vec<Odd> {
-    let (width, cells) = (data.columns().max(1), data.cells());
+    let width = data.columns().max(1);
+    let cells = data.cells();
     let changed = |change: &dyn Fn(usize, f64) -> f64| {
         let is_year = |at: usize| ["year", "date"].contains(&cells[at % width].to_string().as_str());
         let cell = |(at, cell): (usize, &Cell)| match cell {
@@ -97,12 +99,12 @@ fn odd_data(data: &Table) -> Vec<Odd> {
 
 /// The names of the models that can be fitted, and those of the presets and samples.
 fn model_names() -> (Vec<String>, Vec<String>) {
-    let (models, samples) = (call!("models"), call!("samples"));
-    let is_preset = |&row: &usize| models.row(row)[2].to_string().starts_with("a preset");
-    let (presets, families): (Vec<usize>, Vec<usize>) = (1..models.rows()).partition(is_preset);
-    let names = |rows: Vec<usize>| rows.into_iter().map(|row| models.row(row)[0].to_string());
-    let samples = (1..samples.rows()).map(|row| samples.row(row)[0].to_string());
-    (names(families).collect(), names(presets).chain(samples).collect())
+    let models = call!("models");
+    let samples = call!("samples");
+    let name = |row: &[Cell]| row[0].to_string();
+    let (presets, families): (Vec<_>, Vec<_>) =
+        body(&models).partition(|row| row[2].to_string().starts_with("a preset"));
+    (families.into_iter().map(name).collect(), presets.into_iter().chain(body(&samples)).map(name).collect())
 }
 
 /// One model of every family that has a preset or a sample, or that fits the sample of returns.
@@ -234,7 +236,7 @@ impl Trial {
         let position = |test: fn(&Argument) -> bool| self.example.function.arguments.iter().position(test);
         let model = position(|argument| argument.kind == Kind::Text && argument.name == "model");
         let Some((model, data)) = model.zip(position(|argument| argument.kind == Kind::Data)) else { return };
-        if let Some(options) = position(|argument| argument.name == "options") {
+        if let Some(options) = self.example.function.position_of("options") {
             self.example.arguments[options] = Table::default();
         }
         for family in model_names().0 {

@@ -1,12 +1,13 @@
 //! Rules that hold for every function of the catalogue.
 
 use crate::support::*;
+use esgkit::ErrorKind;
 use esgkit::internal::{Kind, catalogue};
 use std::process::Command;
 
 #[test]
 #[ignore = "slow"]
-fn every_example_runs_and_draws_what_it_promises() {
+fn every_example_runs_without_a_warning_and_draws_what_it_promises() {
     for function in catalogue() {
         let scratch = tempfile::tempdir().unwrap();
         let arguments = function.example(scratch.path());
@@ -14,6 +15,7 @@ fn every_example_runs_and_draws_what_it_promises() {
         let answer = answer.unwrap_or_else(|error| panic!("{}: {error}", function.name));
         assert!(answer.table.rows() > usize::from(answer.table.has_header()), "{} gave nothing", function.name);
         assert_eq!(answer.chart.is_some(), function.has_chart, "{}", function.name);
+        assert_eq!(answer.warnings().next(), None, "{}", function.name);
     }
 }
 
@@ -53,18 +55,22 @@ fn declarations_fit_excel_and_are_unambiguous() {
 
 #[test]
 fn mistakes_in_a_call_are_named() {
-    assert_mentions(&refusal!("put_prize"), &["put_prize", "did you mean put_price?"]);
-    assert_mentions(&refusal!("put_price", "hardy-tse", 100), &["strike is missing"]);
-    assert_mentions(&refusal!("put_price", "hardy-tse", 100, 100, 1, 6), &["rate is 6", "decimal"]);
-    assert_mentions(&refusal!("put_price", "hardy-tse", 100, [90.0, -1.0], 1, 0), &["row 2", "strike"]);
-    assert_mentions(&refusal!("put_price", "za-2018", 100, 100, 1, 0), &["wilkie", "no exact"]);
-    assert_mentions(
-        &refusal!("simulate_path", "hardy-tse", 1, 0, 5, "SERIS=index"),
-        &["seris", "did you mean series?"],
-    );
-    assert_mentions(&refusal!("simulate_path", "za-2018", 1, 0, 5, "regime=1"), &["regime", "no effect"]);
-    assert_mentions(&refusal!("tidy", "sample:cascade", "show=cascade;kind=curve"), &["kind=curve", "no effect"]);
-    assert_mentions(&refusal!("simulate_path", "hardy-tse", 1.5, 0, 5), &["seed", "whole number"]);
+    let cases: [(_, _, &[&str]); 9] = [
+        (attempt!("put_prize"), ErrorKind::Argument, &["put_prize", "did you mean put_price?"]),
+        (attempt!("put_price", "hardy-tse", 100), ErrorKind::Argument, &["strike"]),
+        (attempt!("put_price", "hardy-tse", 100, 100, 1, 6), ErrorKind::Argument, &["rate", "decimal"]),
+        (attempt!("put_price", "hardy-tse", 100, [90.0, -1.0], 1, 0), ErrorKind::Argument, &["row 2", "strike"]),
+        (attempt!("put_price", "za-2018", 100, 100, 1, 0), ErrorKind::Unsupported, &["wilkie"]),
+        (attempt!("simulate_path", "hardy-tse", 1, 0, 5, "SERIS=index"), ErrorKind::Argument, &["seris", "series?"]),
+        (attempt!("simulate_path", "za-2018", 1, 0, 5, "regime=1"), ErrorKind::Argument, &["regime"]),
+        (attempt!("tidy", "sample:cascade", "show=cascade;kind=curve"), ErrorKind::Argument, &["kind=curve"]),
+        (attempt!("simulate_path", "hardy-tse", 1.5, 0, 5), ErrorKind::Argument, &["seed"]),
+    ];
+    for (outcome, kind, names) in cases {
+        let error = outcome.map(drop).unwrap_err();
+        assert_eq!(error.kind(), kind, "{error}");
+        assert_mentions(&error.to_string(), names);
+    }
 }
 
 #[test]

@@ -10,6 +10,7 @@ const ECONOMY: &str = "economy;measure=real_world;periods_per_year=1;rates=hull-
 const GUARANTEE: &str = "{benefit,fund,guarantee,years,fee;maturity,100,100,10,0.01}";
 const VALUE: f64 = 16.251954;
 const LOSS: f64 = 18.632403;
+const TAIL_MEAN: f64 = 21.616574;
 
 fn capital(model: &str, book: &(impl AsTable + ?Sized), options: &str) -> Table {
     call!("one_year_capital", model, book.as_table(), "", format!("liability=claims;{options}"))
@@ -19,9 +20,18 @@ fn loss(result: &Table) -> f64 {
     column(result, "loss")[0]
 }
 
+/// Asserts that the loss is within three standard errors of the expected one, and that the standard error is small.
 #[track_caller]
 fn assert_within_errors(result: &Table, expected: f64) {
-    assert_near(loss(result), expected, 4.0 * column(result, "std_error")[0]);
+    let std_error = column(result, "std_error")[0];
+    assert!(std_error < 0.009 * expected, "a standard error of {std_error} would let almost any loss pass");
+    assert_near(loss(result), expected, 3.0 * std_error);
+}
+
+/// Asserts that a column is within three of its standard errors of the expected value.
+#[track_caller]
+fn assert_column_within_errors(result: &Table, name: &str, expected: f64) {
+    assert_near(column(result, name)[0], expected, 3.0 * column(result, &format!("{name}_std_error"))[0]);
 }
 
 /// The fitting points of a model, by step and series, as another engine would read them.
@@ -41,12 +51,12 @@ fn exported(model: &str, options: &str) -> impl Fn(usize, &str) -> Vec<f64> + us
 fn the_proxy_meets_the_quadrature_on_every_seed_and_knows_its_error() {
     let results: Vec<Table> = (1..=12).map(|seed| capital(ECONOMY, GUARANTEE, &format!("seed={seed}"))).collect();
     let squares: Vec<f64> = results.iter().map(|it| loss(it) / LOSS - 1.0).map(|error| error * error).collect();
-    assert!(mean(&squares).sqrt() <= 0.011 && squares.iter().all(|square| square.sqrt() <= 0.03), "{squares:?}");
+    assert!(mean(&squares).sqrt() <= 0.005, "{squares:?}");
     for result in &results {
         assert_within_errors(result, LOSS);
-        assert!(column(result, "std_error")[0] < 0.011 * LOSS && result.row(1)[10].text() == Some("pass"));
-        assert_near(column(result, "value")[0], VALUE, 4.0 * column(result, "value_std_error")[0]);
-        assert_near(column(result, "tail_mean")[0], 21.616574, 0.03 * 21.616574);
+        assert!(column(result, "std_error")[0] < 0.005 * LOSS && result.row(1)[10].text() == Some("pass"));
+        assert_column_within_errors(result, "value", VALUE);
+        assert_column_within_errors(result, "tail_mean", TAIL_MEAN);
     }
 }
 
@@ -68,17 +78,16 @@ fn all_nine_cases_meet_their_quadratures() {
             entries.iter().fold(ECONOMY.to_owned(), |model, (entry, name)| format!("{model};{entry}={}", at(name)));
         let book = format!("{{benefit,fund,guarantee,years,fee;maturity,100,{},10,{}}}", at("guarantee"), at("fee"));
         let found = capital(&model, book.as_str(), if case == "by_cash" { "discounting=cash" } else { "" });
-        assert_near(loss(&found), at("loss_995"), 0.03 * at("loss_995"));
+
         assert_within_errors(&found, at("loss_995"));
-        assert_near(column(&found, "tail_mean")[0], at("tail_mean_995"), 0.03 * at("tail_mean_995"));
+        assert_column_within_errors(&found, "tail_mean", at("tail_mean_995"));
     }
 }
 
 #[test]
-fn nesting_and_monthly_steps_meet_it_too() {
+fn nesting_and_monthly_steps_meet_the_quadrature() {
     let monthly = format!("{ECONOMY};periods_per_year=12");
     for found in [capital(ECONOMY, GUARANTEE, "method=nested"), capital(&monthly, GUARANTEE, "")] {
-        assert_near(loss(&found), LOSS, 0.03 * LOSS);
         assert_within_errors(&found, LOSS);
     }
 }
@@ -88,13 +97,14 @@ fn deaths_and_lapses_thin_the_guarantee_in_the_year_as_after_it() {
     let book = "{benefit,fund,guarantee,years,fee,age,lapse;maturity,100,100,10,0.01,60,0.05}";
     let table = table_of(&[("age", &(60..72).map(f64::from).collect::<Vec<_>>()), ("qx", &[0.02; 12])]);
     let thinned = call!("one_year_capital", ECONOMY, book, table, "liability=claims");
-    // The last year's lapses fall on the day of maturity, so only the valuation says who is left.
+    // Ten years of deaths and lapses come before the maturity.
     let left = column(&thinned, "value")[0] / column(&capital(ECONOMY, GUARANTEE, ""), "value")[0];
-    assert!((libm::pow(0.98 * 0.95, 10.0) - 1e-9..libm::pow(0.98 * 0.95, 9.0)).contains(&left), "{left}");
+    assert_near(left, libm::pow(0.98 * 0.95, 10.0), 1e-12);
     assert_within_errors(&thinned, left * LOSS);
 
     // A death benefit for one year is paid within it: half the lives get the fund's shortfall.
-    let (book, table) = ("{benefit,fund,guarantee,years,age;death,100,100,1,60}", "{age,qx;60,0.5;61,0.5}");
+    let book = "{benefit,fund,guarantee,years,age;death,100,100,1,60}";
+    let table = "{age,qx;60,0.5;61,0.5}";
     let fixed = format!("{ECONOMY};rates.sigma=0");
     let found = call!("one_year_capital", fixed, book, table, "liability=claims;method=nested;inner=32");
     let shortfall = 100.0 * (libm::exp(-0.025) - libm::exp(0.04 - 0.02 - 0.2 * 2.575829));
@@ -112,7 +122,6 @@ fn a_large_book_that_is_sampled_has_the_capital_of_its_model_points() {
     let whole = capital(ECONOMY, format!("{header}{}}}", points(400)).as_str(), "");
     let sampled = capital(ECONOMY, format!("{header}{}}}", points(1).repeat(400)).as_str(), "");
     assert_within_errors(&sampled, loss(&whole));
-    assert!(column(&sampled, "std_error")[0] < 0.011 * loss(&whole));
 }
 
 #[test]
@@ -131,8 +140,8 @@ fn another_engine_gets_the_capital_from_the_fitting_points() {
     ];
     stdout(esgkit(folder.path(), &words));
     stdout(esgkit(folder.path(), &["verify", "set"]));
-    let (set, rows) =
-        (folder.path().join("set"), call!("read", folder.path().join("set/scenarios.csv").to_str().unwrap()));
+    let set = folder.path().join("set");
+    let rows = super::read(&folder.path().join("set/scenarios.csv"));
     let [scenarios, steps, discounts, shares] =
         ["scenario", "step", "discount", "shares"].map(|name| column(&rows, name));
     let at = |step: f64| (0..steps.len()).filter(|&row| steps[row] == step).collect::<Vec<_>>();
@@ -142,7 +151,7 @@ fn another_engine_gets_the_capital_from_the_fitting_points() {
     let mut claims: Vec<f64> = at(10.0).iter().map(claim).collect();
     let values = |claims: &[f64]| table_of(&[("scenario", &numbers), ("value", claims)]);
     let found = call!("proxy_capital", set.to_str().unwrap(), values(&claims), VALUE);
-    assert_near(loss(&found), LOSS, 0.03 * LOSS);
+
     assert_within_errors(&found, LOSS);
     assert_eq!(found.row(1)[10].text(), Some("pass"));
     assert_eq!(found, call!("proxy_capital", ECONOMY, values(&claims), VALUE, "seed=3;inner=2"));
@@ -164,7 +173,7 @@ fn another_engines_liability_may_be_foreign_or_linked_to_prices() {
     let table = table_of(&[("scenario", &(0..8192).map(f64::from).collect::<Vec<_>>()), ("value", &values)]);
     let found = call!("proxy_capital", model, table, 0, "seed=7;inner=2;widen=1;discounting=cash;levels=0.9");
     values.sort_by(f64::total_cmp);
-    assert_near(loss(&found) / values[8192 * 9 / 10], 1.0, 0.01);
+    assert_near(loss(&found) / values[8192 * 9 / 10], 1.0, 0.002);
 }
 
 #[test]
@@ -178,7 +187,7 @@ fn every_kind_of_part_is_risk_neutral_after_the_first_year() {
                 |step| set(step, "discount").iter().zip(set(step, fund)).map(|(a, b)| a * b).collect::<Vec<_>>();
             let growth: Vec<f64> = deflated(48).iter().zip(deflated(12)).map(|(end, start)| end / start).collect();
             let pairs: Vec<f64> = growth.chunks(2).map(mean).collect();
-            assert_near(mean(&pairs), 1.0, 4.0 * std_dev(&pairs) / 64.0);
+            assert_near(mean(&pairs), 1.0, 3.0 * std_dev(&pairs) / 64.0);
         }
     }
 }

@@ -3,6 +3,10 @@
 use super::*;
 use sha2::{Digest, Sha256};
 
+fn sha256(text: &str) -> String {
+    Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 #[test]
 fn a_run_gives_what_its_calls_give_alone_and_records_its_inputs() {
     let folder = laid_out(CLOSE);
@@ -22,7 +26,7 @@ fn a_run_gives_what_its_calls_give_alone_and_records_its_inputs() {
     assert_eq!(sheet.row(1)[0].text(), Some("007"));
 
     let record: serde_json::Value = serde_json::from_slice(&fs::read(run.join("record.json")).unwrap()).unwrap();
-    let checksum: String = Sha256::digest(BOOK).iter().map(|byte| format!("{byte:02x}")).collect();
+    let checksum = sha256(BOOK);
     assert_eq!(record["inputs"][1]["sha256"], checksum);
     for (key, value) in [("valuation_date", "2025-12-31"), ("seed", "7"), ("version", env!("CARGO_PKG_VERSION"))] {
         assert_eq!(record[key], value);
@@ -35,26 +39,29 @@ fn a_run_gives_what_its_calls_give_alone_and_records_its_inputs() {
 
 #[test]
 fn a_run_verifies_wherever_it_is_moved_and_any_change_to_it_shows() {
-    let (folder, elsewhere) = (laid_out(CLOSE), tempfile::tempdir().unwrap());
+    let folder = laid_out(CLOSE);
+    let elsewhere = tempfile::tempdir().unwrap();
     run(folder.path(), elsewhere.path().join("made").to_str().unwrap());
     drop(folder);
-    let (folder, run) = (elsewhere.path(), elsewhere.path().join("moved"));
+    let folder = elsewhere.path();
+    let run = elsewhere.path().join("moved");
     fs::rename(folder.join("made"), &run).unwrap();
     assert_mentions(&message(folder, &["verify", "moved"], 0), &["4 steps", "to the bit"]);
     for name in
         ["close.toml", "inputs/book/book.csv", "results/value.csv", "sets/scenarios/scenarios.csv", "report.html"]
     {
-        let (path, kept) = (run.join(name), fs::read(run.join(name)).unwrap());
+        let path = run.join(name);
+        let kept = fs::read(run.join(name)).unwrap();
         fs::write(&path, [&kept[..], b"\n"].concat()).unwrap();
         assert_mentions(&message(folder, &["verify", "moved"], 1), &[name, "checksum"]);
         fs::write(&path, kept).unwrap();
     }
-    // A figure and its checksums are changed together, which only running again can show.
-    let hex = |text: &str| Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+    // A value and its checksums are changed together, which only running again can show.
+
     let [result, record] = ["results/value.csv", "record.json"].map(|name| run.join(name));
     let before = fs::read_to_string(&result).unwrap();
     let after = before.replace("total,", "total,1");
-    fs::write(&record, fs::read_to_string(&record).unwrap().replace(&hex(&before), &hex(&after))).unwrap();
+    fs::write(&record, fs::read_to_string(&record).unwrap().replace(&sha256(&before), &sha256(&after))).unwrap();
     fs::write(&result, after).unwrap();
     assert_mentions(&message(folder, &["verify", "moved"], 1), &["other results in value"]);
 }
@@ -97,7 +104,7 @@ fn a_killed_run_leaves_nothing_that_looks_finished() {
     child.kill().and_then(|()| child.wait()).unwrap();
     let left = partial(folder.path(), "run").unwrap();
     assert!(!folder.path().join("run").exists() && !folder.path().join(&left).join("report.html").exists());
-    assert_mentions(&message(folder.path(), &["verify", &left], 1), &["no finished run"]);
+    assert_mentions(&message(folder.path(), &["verify", &left], 1), &["not a finished run"]);
 }
 
 #[test]

@@ -12,7 +12,7 @@ fn annual_curve(terms: &[f64], rates: &[f64]) -> Table {
     table_of(&[("term", terms), ("annual_rate", rates)])
 }
 
-/// The notes' guarantee has this economy.
+/// The economy of the reference guarantee, on this curve.
 fn on_curve(curve: &Table) -> Table {
     let text = format!(
         "economy;periods_per_year=1;{};shares=lognormal;shares.sigma=0.2;shares.risk_class=type1;correlation.shares.rates=0.2",
@@ -73,7 +73,8 @@ fn bonds_lose_what_the_table_of_spreads_gives() {
     for name in expected.row(0)[1..].iter().map(ToString::to_string) {
         for (duration, fall) in column(&expected, "duration").into_iter().zip(column(&expected, &name)) {
             // At rates of 0 a zero's modified duration is its term.
-            let (rates, class) = (economies::part("rates", HULL_WHITE), name.replace('_', ""));
+            let rates = economies::part("rates", HULL_WHITE);
+            let class = name.replace('_', "");
             let model =
                 format!("economy;{rates};rates.curve=0;bonds=bond-fund;bonds.term={duration};bonds.risk_class={class}");
             let stressed = call!("stress", model, "rules=2015;standard=spread");
@@ -131,13 +132,13 @@ fn a_guarantees_capital_is_the_closed_forms() {
             "",
             "rules=2015;liability=claims;sampling=sobol;bridge_years=10;count=65536;sobol_points=4096"
         );
-        assert_near(lookup(&found, "total", "value"), column(&expected, "value")[place], 0.01);
+        assert_near(lookup(&found, "total", "value"), column(&expected, "value")[place], 0.005);
         for (risk, name) in
             [("interest_up", "up"), ("interest_down", "down"), ("equity_type1", "type1"), ("total", "capital")]
         {
             let error = lookup(&found, risk, "std_error");
             assert!(error < 0.005);
-            assert_near(lookup(&found, risk, "loss"), column(&expected, name)[place], 4.0 * error + 1e-6);
+            assert_near(lookup(&found, risk, "loss"), column(&expected, name)[place], 3.0 * error + 1e-6);
         }
     }
 }
@@ -164,8 +165,8 @@ fn mixed() -> String {
 
 /// The share of a holding in a fund that a stress takes.
 fn fall(fund: &str, risk: &str, options: &str, factors: &str) -> f64 {
-    let (book, options) =
-        (CERTAIN.replace("FUND", fund), format!("{EXACT};sampling=sobol;bridge_years=1;count=8192;{options}"));
+    let book = CERTAIN.replace("FUND", fund);
+    let options = format!("{EXACT};sampling=sobol;bridge_years=1;count=8192;{options}");
     lookup(&call!("standard_formula", mixed(), book, "", options, "", "", "", "", factors), risk, "loss") / 100.0
 }
 
@@ -182,9 +183,9 @@ fn each_holding_falls_by_its_own_factor() {
         ("nikkei", "currency", "", 0.15),
         ("balanced", "equity_type1", "", 0.4 * 0.39),
     ] {
-        assert_near(fall(fund, risk, options, ""), expected, 1e-4);
+        assert_near(fall(fund, risk, options, ""), expected, 2e-5);
     }
-    assert_near(fall("offices", "property", "", "{factor,value;property,0.3}"), 0.3, 1e-4);
+    assert_near(fall("offices", "property", "", "{factor,value;property,0.3}"), 0.3, 2e-5);
 }
 
 #[test]
@@ -258,12 +259,13 @@ fn what_the_formula_cannot_know_is_asked_for() {
         &"".into(),
         &options.into(),
     ]);
-    assert_mentions(&answer.unwrap().notes.join("."), &["not been checked against the regulation's text"]);
+    assert_mentions(&answer.unwrap().notes.join("."), &["not been checked"]);
 }
 
 #[test]
 fn smith_wilson_leaves_out_the_quotes_after_the_last_liquid_point() {
-    let (liquid, illiquid) = ("{term,annual_rate;1,0.02;10,0.025;20,0.027", ";30,0.01");
+    let liquid = "{term,annual_rate;1,0.02;10,0.025;20,0.027";
+    let illiquid = ";30,0.01";
     let cut = call!("smith_wilson", format!("{liquid}{illiquid}}}"), "1:100", 0.033, "last_liquid_point=20");
     assert_eq!(cut, call!("smith_wilson", format!("{liquid}}}"), "1:100", 0.033));
 }

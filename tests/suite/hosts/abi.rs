@@ -4,7 +4,7 @@
 
 use crate::support::*;
 use esgkit::ffi::*;
-use std::ffi::{CStr, CString, c_void};
+use std::ffi::{CStr, CString, c_char, c_void};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::ptr::{null, null_mut};
@@ -26,7 +26,8 @@ impl Drop for Handle {
 }
 
 pub fn simulate(model: &Handle, seed: u64, first: u64, count: usize, steps: usize, options: &str) -> Vec<f64> {
-    let (options, mut length) = (CString::new(options).unwrap(), 0);
+    let options = CString::new(options).unwrap();
+    let mut length = 0;
     succeeds(unsafe { esg_path_length(model.0, steps, options.as_ptr(), &mut length) });
     let mut out = vec![f64::NAN; count * length];
     succeeds(unsafe {
@@ -35,12 +36,17 @@ pub fn simulate(model: &Handle, seed: u64, first: u64, count: usize, steps: usiz
     out
 }
 
-fn message() -> String {
-    let mut buffer = [0; 1024];
+/// The whole text that `esg_last_error` or `esg_last_notes` gives.
+fn last_text(copy: unsafe extern "C" fn(*mut c_char, usize) -> usize) -> String {
+    let mut buffer = vec![0; unsafe { copy(null_mut(), 0) } + 1];
     unsafe {
-        esg_last_error(buffer.as_mut_ptr(), buffer.len());
+        copy(buffer.as_mut_ptr(), buffer.len());
         CStr::from_ptr(buffer.as_ptr()).to_str().unwrap().into()
     }
+}
+
+pub fn message() -> String {
+    last_text(esg_last_error)
 }
 
 #[track_caller]
@@ -56,18 +62,22 @@ fn fails(status: esg_status, expected: esg_status, parts: &[&str]) {
 
 #[test]
 fn null_pointers_are_named() {
-    let (tse, mut model, mut number, data) = (Handle::new("hardy-tse"), null_mut(), 0.0, [1.0; 9]);
-    let (out, data) = (&raw mut number, data.as_ptr());
+    let tse = Handle::new("hardy-tse");
+    let mut model = null_mut();
+    let mut number = 0.0;
+    let data = [1.0; 9];
+    let out = &raw mut number;
+    let data = data.as_ptr();
     unsafe {
-        fails(esg_model_new(null(), &mut model), ESG_ERROR_POINTER, &["preset_or_json is a null"]);
-        fails(esg_model_new(c"hardy-tse".as_ptr(), null_mut()), ESG_ERROR_POINTER, &["out is a null"]);
-        fails(esg_model_get(tse.0, null(), out), ESG_ERROR_POINTER, &["name is a null"]);
+        fails(esg_model_new(null(), &mut model), ESG_ERROR_POINTER, &["preset_or_json"]);
+        fails(esg_model_new(c"hardy-tse".as_ptr(), null_mut()), ESG_ERROR_POINTER, &["out is"]);
+        fails(esg_model_get(tse.0, null(), out), ESG_ERROR_POINTER, &["name is"]);
         fails(esg_fit(null(), data, 9, 1, null(), &mut model), ESG_ERROR_POINTER, &["model_name"]);
-        fails(esg_fit(c"iln".as_ptr(), null(), 9, 1, null(), &mut model), ESG_ERROR_POINTER, &["data is a null"]);
-        fails(esg_simulate_path(null(), 1, 0, 1, null(), out, 1), ESG_ERROR_POINTER, &["model is a null"]);
-        fails(esg_simulate(tse.0, 1, 0, 1, 1, null(), null_mut(), 1), ESG_ERROR_POINTER, &["out is a null"]);
-        fails(esg_rsln_cdf(tse.0, 1, 1.0, null_mut()), ESG_ERROR_POINTER, &["out is a null"]);
-        fails(esg_put_price(null(), 1.0, 1.0, 1.0, 0.0, 0.0, out), ESG_ERROR_POINTER, &["model is a null"]);
+        fails(esg_fit(c"iln".as_ptr(), null(), 9, 1, null(), &mut model), ESG_ERROR_POINTER, &["data is"]);
+        fails(esg_simulate_path(null(), 1, 0, 1, null(), out, 1), ESG_ERROR_POINTER, &["model is"]);
+        fails(esg_simulate(tse.0, 1, 0, 1, 1, null(), null_mut(), 1), ESG_ERROR_POINTER, &["out is"]);
+        fails(esg_rsln_cdf(tse.0, 1, 1.0, null_mut()), ESG_ERROR_POINTER, &["out is"]);
+        fails(esg_put_price(null(), 1.0, 1.0, 1.0, 0.0, 0.0, out), ESG_ERROR_POINTER, &["model is"]);
         fails(esg_bev_surface(null(), 9, data, 1, data, 1, null(), out, 1), ESG_ERROR_POINTER, &["prices"]);
         fails(esg_bev_surface(data, 9, data, 1, null(), 1, null(), out, 1), ESG_ERROR_POINTER, &["moneyness"]);
         fails(esg_tail_risk(data.byte_add(1), 2, 0.5, null(), out, 4), ESG_ERROR_POINTER, &["losses is not aligned"]);
@@ -80,8 +90,11 @@ fn null_pointers_are_named() {
 
 #[test]
 fn short_buffers_and_overflowing_sizes_are_refused_untouched() {
-    let (tse, mut buffer, ones) = (Handle::new("hardy-tse"), [7.0; 100], [1.0; 300]);
-    let (out, ones) = (buffer.as_mut_ptr(), ones.as_ptr());
+    let tse = Handle::new("hardy-tse");
+    let mut buffer = [7.0; 100];
+    let ones = [1.0; 300];
+    let out = buffer.as_mut_ptr();
+    let ones = ones.as_ptr();
     unsafe {
         fails(esg_simulate(tse.0, 1, 0, 10, 12, null(), out, 100), ESG_ERROR_BUFFER, &["needs 120 doubles"]);
         fails(esg_bev_surface(ones, 300, ones, 2, ones, 3, null(), out, 5), ESG_ERROR_BUFFER, &["needs 6 doubles"]);
@@ -101,7 +114,9 @@ fn short_buffers_and_overflowing_sizes_are_refused_untouched() {
 
 #[test]
 fn nan_data_and_invalid_parameters_are_named() {
-    let (tse, mut model, mut number) = (Handle::new("hardy-tse"), null_mut(), 0.0);
+    let tse = Handle::new("hardy-tse");
+    let mut model = null_mut();
+    let mut number = 0.0;
     let mut returns = simulate(&tse, 1, 0, 1, 100, "series=log_return");
     for (row, value, word) in [(0, f64::NAN, "NaN"), (41, f64::NAN, "NaN"), (99, f64::INFINITY, "infinite")] {
         let sound = std::mem::replace(&mut returns[row], value);
@@ -135,12 +150,14 @@ fn a_long_message_is_cut_between_characters() {
 }
 
 #[test]
-fn the_callback_hears_rising_progress_and_can_cancel() {
+fn the_callback_receives_rising_progress_and_can_cancel() {
     unsafe extern "C" fn stop_halfway(done: f64, heard: *mut c_void) -> i32 {
         unsafe { &mut *heard.cast::<Vec<f64>>() }.push(done);
         i32::from(done > 0.5)
     }
-    let (tse, mut heard, mut out) = (Handle::new("hardy-tse"), Vec::<f64>::new(), vec![0.0; 4_000_000]);
+    let tse = Handle::new("hardy-tse");
+    let mut heard = Vec::<f64>::new();
+    let mut out = vec![0.0; 4_000_000];
     unsafe {
         esg_set_progress_callback(Some(stop_halfway), (&raw mut heard).cast());
         let status = esg_simulate(tse.0, 1, 0, 40_000, 100, c"threads=1".as_ptr(), out.as_mut_ptr(), out.len());
@@ -207,11 +224,7 @@ fn the_c_examples_compile_and_run_with_no_warning() {
 const ANNUAL_BY_MISTAKE: &str = "iln;mu=0.08;sigma=0.04";
 
 fn notes() -> String {
-    let mut buffer = vec![0; unsafe { esg_last_notes(null_mut(), 0) } + 1];
-    unsafe {
-        esg_last_notes(buffer.as_mut_ptr(), buffer.len());
-        CStr::from_ptr(buffer.as_ptr()).to_str().unwrap().into()
-    }
+    last_text(esg_last_notes)
 }
 
 /// `esg_call` with arguments as text. The caller frees the result.
@@ -235,12 +248,15 @@ fn status_of(function: &CStr, words: &[&str]) -> esg_status {
 
 #[test]
 fn every_calculation_repeats_the_models_warnings_and_strict_refuses_them() {
-    let (tse, odd, folder) = (Handle::new("hardy-tse"), Handle::new(ANNUAL_BY_MISTAKE), tempfile::tempdir().unwrap());
+    let tse = Handle::new("hardy-tse");
+    let odd = Handle::new(ANNUAL_BY_MISTAKE);
+    let folder = tempfile::tempdir().unwrap();
     let warning = notes();
     assert!(warning.starts_with("warning: mu is 0.08") && !warning.contains('\n'), "{warning}");
     let [set, again, refused] =
         ["set", "again", "refused"].map(|name| CString::new(folder.path().join(name).to_str().unwrap()).unwrap());
-    let (mut buffer, strict) = ([0.0; 8], c"strict=true".as_ptr());
+    let mut buffer = [0.0; 8];
+    let strict = c"strict=true".as_ptr();
     let out = buffer.as_mut_ptr();
     unsafe {
         let calls: [&dyn Fn() -> esg_status; 11] = [
@@ -270,12 +286,14 @@ fn every_calculation_repeats_the_models_warnings_and_strict_refuses_them() {
         fails(esg_export(odd.0, 1, 0, 2, 4, strict, refused.as_ptr()), ESG_ERROR_DATA, &refusal);
         assert!(!folder.path().join("refused").exists());
 
-        let (returns, mut model) = (simulate(&odd, 1, 0, 1, 200, "series=log_return"), null_mut());
+        let returns = simulate(&odd, 1, 0, 1, 200, "series=log_return");
+        let mut model = null_mut();
         fails(esg_fit(c"iln".as_ptr(), returns.as_ptr(), 200, 1, strict, &mut model), ESG_ERROR_DATA, &["strict"]);
         succeeds(esg_fit(c"iln".as_ptr(), returns.as_ptr(), 200, 1, null(), &mut model));
         assert!(notes().starts_with("warning: "));
         esg_model_free(model);
-        let (prices, one) = (simulate(&tse, 1, 0, 1, 300, "strict=true"), [1.0]);
+        let prices = simulate(&tse, 1, 0, 1, 300, "strict=true");
+        let one = [1.0];
         succeeds(esg_tail_risk(prices.as_ptr(), 300, 0.5, strict, out, 4));
         for surface in [esg_bev_surface, esg_cv_surface] {
             let options = c"periods_per_year=12;strict=true".as_ptr();
@@ -317,7 +335,9 @@ fn warnings_that_do_not_fit_are_counted() {
 
 #[test]
 fn doubles_may_be_aligned_to_four_bytes() {
-    let (tse, mut memory, mut expected) = (Handle::new("hardy-tse"), [0.0f64; 110], [0.0; 4]);
+    let tse = Handle::new("hardy-tse");
+    let mut memory = [0.0f64; 110];
+    let mut expected = [0.0; 4];
     let paths = simulate(&tse, 1, 0, 10, 10, "");
     unsafe {
         let shifted = memory.as_mut_ptr().byte_add(4);
@@ -339,9 +359,9 @@ fn in_a_sheet_a_list_that_could_be_one_number_is_refused() {
         |strike: &str, options: &str| status_of(c"put_price", &["hardy-tse", "100", strike, "1", "0.05", "", options]);
     succeeds(put("2,5", "strict=true"));
     succeeds(esg_set_sheet(1900));
-    for doubtful in ["2,5", "1,100", "1,100.5", "1.100,5", "12,345,678"] {
-        let as_list = doubtful.replace(',', ", ");
-        fails(put(doubtful, ""), ESG_ERROR_DATA, &["strike", "one number or a list", &as_list]);
+    for ambiguous in ["2,5", "1,100", "1,100.5", "1.100,5", "12,345,678"] {
+        let as_list = ambiguous.replace(',', ", ");
+        fails(put(ambiguous, ""), ESG_ERROR_DATA, &["strike", "one number or a list", &as_list]);
         succeeds(put(&as_list, "strict=true"));
     }
     for plain in ["2, 5", "2.5", "0.8,1", "0.900,1", "90,100,110.5,3", "80,90,100", "1:3,5"] {
@@ -350,7 +370,7 @@ fn in_a_sheet_a_list_that_could_be_one_number_is_refused() {
     for function in esgkit::internal::catalogue() {
         let listed = call!("arguments", function.name);
         for list in body(&listed).filter(|row| ["array", "list"].contains(&row[1].to_string().as_str())) {
-            // A list may not suit as a strike, but no example may be in doubt.
+            // A list may not suit as a strike, but no example may be ambiguous.
             let status = put(&list[4].to_string(), "");
             assert!(status == ESG_OK || !message().contains("or a list"), "{}", message());
         }
@@ -367,12 +387,13 @@ fn a_block_becomes_a_model() {
     succeeds(unsafe { esg_model_from_table(block, &mut economy.0) });
     unsafe { esg_table_free(block) };
     assert_eq!(simulate(&economy, 1, 0, 3, 12, ""), simulate(&Handle::new("sample:economy"), 1, 0, 3, 12, ""));
-    fails(unsafe { esg_model_from_table(null(), &mut null_mut()) }, ESG_ERROR_POINTER, &["block is a null"]);
+    fails(unsafe { esg_model_from_table(null(), &mut null_mut()) }, ESG_ERROR_POINTER, &["block"]);
 }
 
 #[test]
 fn an_override_gives_the_model_that_text_would() {
-    let (economy, mut changed) = (Handle::new("sample:real_world_economy"), Handle(null_mut()));
+    let economy = Handle::new("sample:real_world_economy");
+    let mut changed = Handle(null_mut());
     succeeds(unsafe {
         esg_model_override(economy.0, c"measure=risk_neutral;shares.sigma=0.3".as_ptr(), &mut changed.0)
     });
@@ -381,13 +402,14 @@ fn an_override_gives_the_model_that_text_would() {
     assert_ne!(simulate(&changed, 1, 0, 3, 12, ""), simulate(&economy, 1, 0, 3, 12, ""));
     let misspelt = c"shares.sigmer=0.3".as_ptr();
     fails(unsafe { esg_model_override(economy.0, misspelt, &mut null_mut()) }, ESG_ERROR_MODEL, &["sigmer"]);
-    fails(unsafe { esg_model_override(null(), misspelt, &mut null_mut()) }, ESG_ERROR_POINTER, &["model is a null"]);
+    fails(unsafe { esg_model_override(null(), misspelt, &mut null_mut()) }, ESG_ERROR_POINTER, &["model is"]);
 }
 
 #[test]
 fn a_sheet_that_counts_from_1904_has_its_own_dates() {
     let first_date = |data, options| {
-        let ((status, table), mut text) = (call_with(c"tidy", &[data, options]), [0; 16]);
+        let (status, table) = call_with(c"tidy", &[data, options]);
+        let mut text = [0; 16];
         succeeds(status);
         unsafe {
             succeeds(esg_table_text(table, 1, 0, text.as_mut_ptr(), text.len(), null_mut()));

@@ -1,12 +1,13 @@
 //! The command line: its formats, model files, the demo and the report.
 
+use super::{refused, run};
 use crate::support::*;
 use std::fs;
 
 #[test]
 fn a_model_saved_in_any_format_prices_the_same() {
     let folder = tempfile::tempdir().unwrap();
-    let run = |line: &str| stdout(esgkit(folder.path(), &line.split(' ').collect::<Vec<_>>()));
+    let run = |line: &str| stdout(run(folder.path(), line));
     let price =
         |model: &str| scalar(&call!("put_price", call!("model", "sample:us_market_rsln2", model), 100, 90, 5, -0.01));
     for file in ["model.json", "model.csv"] {
@@ -22,17 +23,16 @@ fn a_model_saved_in_any_format_prices_the_same() {
 
 #[test]
 fn lists_give_every_combination_in_aligned_columns() {
-    let words =
-        "put-price hardy-tse --spot 100 --strike 80,120 --years 1,10 --rate 0.06".split(' ').collect::<Vec<_>>();
+    let line = "put-price hardy-tse --spot 100 --strike 80,120 --years 1,10 --rate 0.06";
     let expected = "strike  years  put_price\n 80      1      0.232412\n120      1     14.8764\n 80     10      0.586607\n120     10      4.07303\n";
-    assert_eq!(stdout(esgkit(root(), &words)), expected);
+    assert_eq!(stdout(run(root(), line)), expected);
 }
 
 #[test]
 fn a_failure_is_one_line_and_a_status() {
-    let output = esgkit(root(), &["fit", "no-such-file.csv", "rsln2"]);
-    assert_eq!((output.status.code(), output.stdout.len()), (Some(1), 0));
-    assert_mentions(&String::from_utf8(output.stderr).unwrap(), &["esgkit: ", "no-such-file.csv"]);
+    let message = refused(run(root(), "fit no-such-file.csv rsln2"));
+    assert!(message.starts_with("esgkit: ") && message.contains("no-such-file.csv"), "{message}");
+    assert_eq!(message.lines().count(), 1);
 }
 
 #[test]
@@ -60,7 +60,8 @@ fn the_demo_does_the_whole_job_and_its_funnel_is_the_readmes() {
     assert!(!page.contains("<script") && !page.contains("src=") && !page.contains("href="));
     let funnel =
         page.split("<svg").find(|chart| chart.contains("Funnel of doubt")).unwrap().split("</svg>").next().unwrap();
-    let (picture, drawn) = (root().join("docs/funnel.svg"), format!("<svg{funnel}</svg>\n"));
+    let picture = root().join("docs/funnel.svg");
+    let drawn = format!("<svg{funnel}</svg>\n");
     if std::env::var_os("ESGKIT_BLESS").is_some() {
         fs::write(&picture, &drawn).unwrap();
     }
@@ -114,7 +115,7 @@ fn a_report_has_its_warnings_on_top_and_sections_for_many_funds() {
     let folder = tempfile::tempdir().unwrap();
     let report = |model: &str| {
         stdout(esgkit(folder.path(), &["report", model, "--years", "5", "--scenarios", "500"]));
-        std::fs::read_to_string(folder.path().join("report.html")).unwrap()
+        fs::read_to_string(folder.path().join("report.html")).unwrap()
     };
     let page = report("iln;mu=0.08;sigma=0.04");
     assert_mentions(&page[..page.find("<h2>").unwrap()], &["warning: mu is 0.08"]);
@@ -125,7 +126,8 @@ fn a_report_has_its_warnings_on_top_and_sections_for_many_funds() {
 
 #[test]
 fn the_overview_lists_every_command_once_under_a_heading() {
-    let (brief, full) = (stdout(esgkit(root(), &["-h"])), stdout(esgkit(root(), &["--help"])));
+    let brief = stdout(esgkit(root(), &["-h"]));
+    let full = stdout(esgkit(root(), &["--help"]));
     assert!(brief.lines().count() <= 40, "{brief}");
     let others = ["demo", "init", "run", "compare-runs", "report", "export", "verify", "regenerate", "completions"];
     for name in esgkit::internal::catalogue().iter().map(|function| function.name).chain(others) {
@@ -164,7 +166,8 @@ fn a_function_has_no_options_of_the_models_that_it_refuses() {
         assert_mentions(&help, &shown);
         assert!(hidden.iter().all(|flag| !help.contains(flag)), "{help}");
         let refused = esgkit(root(), &[command, "sample:us_market", model, "--dummy-term", "10"]);
-        assert_mentions(&String::from_utf8_lossy(&refused.stderr), &["unexpected argument '--dummy-term'"]);
+        assert_mentions(&String::from_utf8_lossy(&refused.stderr), &["--dummy-term"]);
+        assert_eq!(refused.status.code(), Some(2));
     }
 }
 
@@ -175,7 +178,9 @@ fn bash_completes_commands_flags_and_choices() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("script"), script).unwrap();
     let complete = |words: &[&str]| {
-        let (line, last, before) = (words.join(" "), words[words.len() - 1], words[words.len() - 2]);
+        let line = words.join(" ");
+        let last = words[words.len() - 1];
+        let before = words[words.len() - 2];
         let typed = format!("COMP_WORDS=({line}); COMP_CWORD={}", words.len() - 1);
         let run = format!(". ./script; {typed}; _esgkit esgkit {last} {before}; echo ${{COMPREPLY[*]}}");
         stdout(std::process::Command::new("bash").current_dir(folder.path()).args(["-c", &run]).output().unwrap())

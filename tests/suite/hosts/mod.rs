@@ -9,12 +9,19 @@ mod threads;
 mod user_text;
 
 use crate::support::*;
+use esgkit::internal::Argument;
+use esgkit::internal::report::commands::{dashed, is_positional};
 use std::path::Path;
 use std::process::Output;
 
 /// Runs the command in a folder, with the words of a line that needs no quotes.
 fn run(folder: &Path, line: &str) -> Output {
     esgkit(folder, &line.split(' ').collect::<Vec<_>>())
+}
+
+/// The word that gives an argument this value on a command line.
+fn word_for(argument: &Argument, value: &str) -> String {
+    if is_positional(argument) { value.into() } else { format!("--{}={value}", dashed(argument.name)) }
 }
 
 /// The message of a command that must be refused.

@@ -1,6 +1,6 @@
 //! No output replaces an input, a workbook or a file that is protected.
 
-use super::{refused, run};
+use super::{refused, run, word_for};
 use crate::support::*;
 use std::collections::BTreeMap;
 use std::fs;
@@ -71,12 +71,9 @@ fn every_file_argument_of_every_function_is_protected() {
     for function in catalogue() {
         let is_file = |kind| matches!(kind, Kind::Data | Kind::Model | Kind::Parts);
         for file in function.arguments.iter().filter(|argument| is_file(argument.kind)) {
-            let usage = stdout(esgkit(folder.path(), &[function.name, "--help"]));
             let mut words = vec![function.name.to_owned(), "--output=data.csv".into()];
             for argument in function.arguments.iter().filter(|it| it.default.is_none() || it.name == file.name) {
-                let flag = format!("--{} <", argument.name.replace('_', "-"));
-                let value = if argument.name == file.name { "data.csv" } else { "1" };
-                words.push(if usage.contains(&flag) { flag.replace(" <", "=") + value } else { value.into() });
+                words.push(word_for(argument, if argument.name == file.name { "data.csv" } else { "1" }));
             }
             assert_harmless(folder.path(), "would replace the input", &[&words.join(" ")]);
         }

@@ -1,8 +1,8 @@
 //! In the shell, an option works as a message spells it, and a verdict reaches the exit status.
 
-use super::{refused, run};
+use super::{refused, run, word_for};
 use crate::support::*;
-use esgkit::internal::{Key, catalogue, export};
+use esgkit::internal::{Key, Kind, catalogue, export};
 
 /// The words that give an option on a command line.
 type Spelling<'a> = &'a dyn Fn(&Key) -> Vec<String>;
@@ -33,15 +33,9 @@ fn assert_every_option_arrives(command: &[&str], keys: &[&Key]) {
 #[ignore = "slow"]
 fn every_option_of_every_command_is_a_flag_and_a_word() {
     for function in catalogue().iter().filter(|function| !function.keys().is_empty()) {
-        let usage = stdout(esgkit(root(), &[function.name, "--help"]));
         let mut words = vec![function.name.to_owned()];
         for argument in function.arguments.iter().filter(|argument| argument.default.is_none()) {
-            let flag = format!("--{} <", argument.name.replace('_', "-"));
-            let value = match argument.kind {
-                esgkit::internal::Kind::Data => "{1;2}",
-                _ => "1",
-            };
-            words.push(if usage.contains(&flag) { flag.replace(" <", "=") + value } else { value.into() });
+            words.push(word_for(argument, if argument.kind == Kind::Data { "{1;2}" } else { "1" }));
         }
         assert_every_option_arrives(&words.iter().map(String::as_str).collect::<Vec<_>>(), &function.keys());
     }

@@ -2,8 +2,9 @@
 
 #![allow(unsafe_code)]
 
+use super::abi::message;
 use esgkit::ffi::*;
-use std::ffi::{CStr, CString};
+use std::ffi::CString;
 use std::ptr;
 use std::sync::Barrier;
 
@@ -18,7 +19,8 @@ unsafe impl Sync for Shared {}
 
 impl Shared {
     fn path(&self, scenario: usize, options: &str) -> (esg_status, [f64; STEPS]) {
-        let (options, mut path) = (CString::new(options).unwrap(), [0.0; STEPS]);
+        let options = CString::new(options).unwrap();
+        let mut path = [0.0; STEPS];
         // SAFETY: the model is alive, and the buffer is as long as stated.
         let status =
             unsafe { esg_simulate_path(self.0, 7, scenario as u64, STEPS, options.as_ptr(), path.as_mut_ptr(), STEPS) };
@@ -30,13 +32,6 @@ impl Shared {
         // SAFETY: the model is alive.
         (unsafe { esg_put_price(self.0, 100.0, strike, 2.0, 0.05, 0.0, &mut price) }, price)
     }
-}
-
-fn last_error() -> String {
-    let mut buffer = [0u8; 2048];
-    // SAFETY: the buffer is as long as stated.
-    unsafe { esg_last_error(buffer.as_mut_ptr().cast(), buffer.len()) };
-    CStr::from_bytes_until_nul(&buffer).unwrap().to_str().unwrap().to_owned()
 }
 
 #[test]
@@ -62,8 +57,8 @@ fn each_of_64_threads_gets_its_own_results_and_messages() {
             };
             // Every thread has failed before any reads its message.
             barrier.wait();
-            if status != ESG_ERROR_ARGUMENT || results(thread) != alone[thread] || !last_error().contains(&own) {
-                wrong.push(format!("thread {thread}, round {round}: {}", last_error()));
+            if status != ESG_ERROR_ARGUMENT || results(thread) != alone[thread] || !message().contains(&own) {
+                wrong.push(format!("thread {thread}, round {round}: {}", message()));
             }
         }
         wrong
@@ -73,7 +68,7 @@ fn each_of_64_threads_gets_its_own_results_and_messages() {
         threads.into_iter().flat_map(|thread| thread.join().unwrap()).collect()
     });
     assert_eq!(wrong, Vec::<String>::new());
-    assert_eq!(last_error(), "");
+    assert_eq!(message(), "");
     // SAFETY: no thread uses the model any more.
     unsafe { esg_model_free(model.0) };
 }

@@ -1,6 +1,7 @@
 //! Text from a user's files stays text in everything that the command writes.
 
 use crate::support::*;
+use esgkit::internal::report::commands::example_line;
 use std::path::Path;
 
 const MARKUP: &str = "<script>alert(1)</script>&";
@@ -36,8 +37,7 @@ fn no_chart_holds_markup_from_a_header() {
         let (dates, names) = header.split_once(',').unwrap();
         let marked: Vec<String> = names.split(',').map(|name| format!("{name} ({MARKUP})")).collect();
         write(folder.path(), "data.csv", &format!("{dates},{}\n{rows}", marked.join(",")));
-        let help = stdout(esgkit(folder.path(), &[function.name, "--help"]));
-        let example = help.split("Example:").nth(1).unwrap().replacen(data.example, "data.csv", 1).replace('\'', "");
+        let example = example_line(function).replacen(data.example, "data.csv", 1).replace('\'', "");
         let words: Vec<&str> = example.split_whitespace().skip(1).chain(["--chart", "chart.svg"]).collect();
         if esgkit(folder.path(), &words).status.success() {
             let svg = std::fs::read_to_string(folder.path().join("chart.svg")).unwrap();

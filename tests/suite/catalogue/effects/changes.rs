@@ -42,7 +42,8 @@ pub struct Entry {
 
 pub fn of_entries(block: &Table) -> Vec<Entry> {
     let of_row = |row: &[Cell]| {
-        let (name, value) = (row[0].to_string(), row[1].to_string());
+        let name = row[0].to_string();
+        let value = row[1].to_string();
         let other = match (row[1].number(), value.as_str()) {
             (Some(0.0), _) => "0.001".into(),
             (Some(number), _) if number.fract() == 0.0 => (2.0 * number).to_string(),

@@ -4,7 +4,7 @@ pub struct Exception {
     pub reason: &'static str,
     /// `column`, `entry` or `option`.
     pub kind: &'static str,
-    /// These and the names are separated by spaces, and a `*` in one stands for any text.
+    /// The functions and the names are lists separated by spaces, in which a `*` stands for any text.
     pub functions: &'static str,
     pub names: &'static str,
 }
@@ -54,7 +54,7 @@ pub const EXCEPTIONS: &[Exception] = &[
         "mu1 mu2 *_premium",
     ),
     entry("A volatility does not depend on the mean.", "volatility_term_structure", "mu growth"),
-    entry("The time in a regime depends only on the chances of switching.", "sojourn", "mu* sigma*"),
+    entry("The time in a regime depends only on the transition probabilities.", "sojourn", "mu* sigma*"),
     entry("No draw of this short path falls between the two probabilities.", "simulate_path", "p21"),
     entry(
         "The example asks for some series of the cascade, or for figures that need only some of its equations.",
@@ -62,7 +62,7 @@ pub const EXCEPTIONS: &[Exception] = &[
         "a_* b_* d_* k_* w_* y_* mu_* ln_mu_* sigma_*",
     ),
     entry(
-        "The Academy's model forgets these yields of its opening curve within a year.",
+        "The Academy's model forgets these yields of its initial curve within a year.",
         "realised_correlations yield_curve_statistics",
         "par.*",
     ),
@@ -78,7 +78,7 @@ pub const EXCEPTIONS: &[Exception] = &[
     entry("The call replaces it.", "fit_fund model", "shares.sigma mu_q"),
     option("It changes how the work is done, and never the result.", "*", "threads simd strict"),
     option(
-        "It says how to read what the example's table leaves in no doubt.",
+        "It says how to read what the example's table makes unambiguous.",
         "*",
         "column columns column.* date_order date_system decimal gaps missing orientation",
     ),
@@ -86,11 +86,11 @@ pub const EXCEPTIONS: &[Exception] = &[
     option("A mapping is kept for other extracts, so a code need not occur.", BOOKS, "code.*"),
     option("The data start later.", "*", "from"),
     option("It gives the frequency that the dates show.", "backtest compare posterior", "periods_per_year"),
-    option("Further starts find the same peak.", "backtest compare fit", "random_starts"),
+    option("Further starts find the same maximum.", "backtest compare fit", "random_starts"),
     option("The same rows pass at either confidence.", "martingale_test repricing_test", "confidence"),
     option("So few draws have no estimates, and so no limits.", "posterior", "confidence"),
     option("It names what is already in force.", "dlm_filter", "components"),
-    option("Independent returns have no position to start from.", "fit_to_criteria", "start"),
+    option("Independent returns have no initial state.", "fit_to_criteria", "start"),
     option("The example fits no part that this variant belongs to.", "stability", "dividend_model short_rate_model"),
     option("A constant yield moves every forward alike.", "implied_ratios scaled_volatility", "dividend_yield"),
     option("Without rates the prices are the forwards.", "cv_surface cv_weights", "underlying"),
