@@ -67,8 +67,8 @@ typedef struct esg_simulator esg_simulator;
 typedef struct esg_table esg_table;
 
 /**
- * Hears `done`, the share of the current stage that is finished, from 0 to 1. Returns 0 to go on, or anything else
- * to stop the call with `ESG_ERROR_CANCELLED`. It may be called very often, and must not throw or jump out.
+ * Receives `done`, the fraction of the current stage that is finished, from 0 to 1. Returns 0 to go on, or anything
+ * else to stop the call with `ESG_ERROR_CANCELLED`. It may be called very often, and must not throw or jump out.
  */
 typedef int32_t (*esg_progress_callback)(double done, void *context);
 
