@@ -138,11 +138,12 @@ impl Frame {
 
     /// Applies the numbers in the option `missing`.
     fn mark_missing(&mut self, options: &Options) {
-        let mut marks: Vec<f64> =
-            options.words(&keys::MISSING).iter().flatten().flat_map(|mark| mark.parse()).collect();
+        let words = options.words(&keys::MISSING).unwrap_or_default();
+        // Adding 0 makes one number of the two zeros.
+        let mut marks: Vec<f64> = words.iter().flat_map(|mark| mark.parse()).map(|mark: f64| mark + 0.0).collect();
         marks.sort_by(f64::total_cmp);
         for value in self.columns.iter_mut().flat_map(|column| &mut column.values) {
-            if value.is_finite() && marks.binary_search_by(|mark| mark.total_cmp(value)).is_ok() {
+            if value.is_finite() && marks.binary_search_by(|mark| mark.total_cmp(&(*value + 0.0))).is_ok() {
                 *value = f64::NAN;
             }
         }

@@ -26,12 +26,20 @@ impl Class {
         }
     }
 
+    /// The class of a cell, where `gap_marks` are the user's further marks for a missing value, sorted and in lower case.
     pub fn of(cell: &Cell, gap_marks: &[String]) -> Self {
+        let is_mark = |text: &str| gap_marks.binary_search(&text.trim().to_lowercase()).is_ok();
+        // A frame drops the numbers that are marks, but by then a per cent sign has changed the number.
+        let is_percent_mark = |text: &str| {
+            !gap_marks.is_empty()
+                && text.trim().strip_suffix('%').is_some_and(|digits| is_mark(text) || is_mark(digits))
+        };
         match cell {
             Cell::Empty => Self::Blank,
             Cell::Number(value) if !value.is_nan() => Self::Number,
             Cell::Text(text) => match Self::of_text(text) {
-                Self::Word if gap_marks.binary_search(&text.trim().to_lowercase()).is_ok() => Self::Gap,
+                Self::Word if is_mark(text) => Self::Gap,
+                Self::Number if is_percent_mark(text) => Self::Gap,
                 class => class,
             },
             _ => Self::Gap,

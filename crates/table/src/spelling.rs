@@ -15,9 +15,15 @@ pub enum Order {
 pub struct Spelling {
     /// As if the day came first. A year below 100 lacks its century.
     date: Date,
+    /// Whether it is all digits, so that its day and month could be swapped.
     pub needs_order: bool,
+    /// Whether its first number is short enough to be either a day or a year.
+    may_start_with_year: bool,
     pub is_quarter: bool,
 }
+
+/// Stands for a part that is written as 0, which in a [`Date`] means that it is not given. No two digits spell it.
+const WRITTEN_ZERO: u32 = 100;
 
 #[derive(Clone, Copy)]
 enum Token {
@@ -67,10 +73,14 @@ pub fn time_of_day(text: &str) -> Option<f64> {
     let hours: f64 = before.rsplit(|sign: char| !sign.is_ascii_digit()).next()?.parse().ok()?;
     let clock = after.split(|sign: char| !sign.is_ascii_digit() && !":.".contains(sign)).next()?;
     let (minutes, seconds) = clock.split_once(':').unwrap_or((clock, "0"));
-    let hours = match after.to_lowercase() {
-        half if half.contains("pm") => hours % 12.0 + 12.0,
-        half if half.contains("am") => hours % 12.0,
-        _ => hours,
+    // A time zone such as Europe/Amsterdam is no half of the day.
+    let has = |half: &str| after.split(|sign: char| !sign.is_alphabetic()).any(|word| word.eq_ignore_ascii_case(half));
+    let hours = if has("pm") {
+        hours % 12.0 + 12.0
+    } else if has("am") {
+        hours % 12.0
+    } else {
+        hours
     };
     Some(3600.0 * hours + 60.0 * minutes.parse::<f64>().ok()? + seconds.parse::<f64>().ok()?)
 }
@@ -112,8 +122,7 @@ impl Spelling {
         {
             return None;
         }
-        // A month or day of 0 would pass for one that is not given.
-        let part = |number: u32| if number == 0 { 99 } else { number };
+        let part = |number: u32| if number == 0 { WRITTEN_ZERO } else { number };
         let (year, month, day) = match tokens[..] {
             [Digits(y, 4), Digits(m, 1 | 2) | Month(m), Digits(d, 1 | 2)]
             | [Digits(d, 1 | 2), Digits(m, 1 | 2) | Month(m), Digits(y, 2 | 4)]
@@ -127,8 +136,9 @@ impl Spelling {
             _ => return None,
         };
         let needs_order = matches!(tokens[..], [Digits(_, 1 | 2), Digits(..), Digits(..)]);
+        let may_start_with_year = matches!(tokens[..], [Digits(_, 1 | 2), _, Digits(..)]);
         let is_quarter = tokens.iter().any(|token| matches!(token, Quarter));
-        Some(Self { date: Date { year: year as i32, month, day }, needs_order, is_quarter })
+        Some(Self { date: Date { year: year as i32, month, day }, needs_order, may_start_with_year, is_quarter })
     }
 
     /// The date in this order, which may lack its century and may not exist.
@@ -136,9 +146,11 @@ impl Spelling {
         let Date { year, month, day } = self.date;
         match order {
             Order::Month if self.needs_order => Date { year, month: day, day: month },
-            Order::Year if self.needs_order => {
-                Date { year: day as i32 % 99, month, day: if year == 0 { 99 } else { year as u32 } }
-            }
+            Order::Year if self.may_start_with_year => Date {
+                year: (day % WRITTEN_ZERO) as i32,
+                month,
+                day: if year == 0 { WRITTEN_ZERO } else { year as u32 },
+            },
             _ => self.date,
         }
     }
@@ -146,7 +158,7 @@ impl Spelling {
 
 impl From<Date> for Spelling {
     fn from(date: Date) -> Self {
-        Self { date, needs_order: false, is_quarter: false }
+        Self { date, needs_order: false, may_start_with_year: false, is_quarter: false }
     }
 }
 

@@ -64,6 +64,31 @@ fn dates_come_in_parts_as_numbers_and_without_centuries() {
 }
 
 #[test]
+fn a_short_year_may_come_first() {
+    let turn = "date,x / 99/11/30,1 / 99/12/31,2 / 00/01/31,3";
+    for options in ["", "date_order=year_first"] {
+        assert_reads(turn, options, "1999-11-30,1 / 1999-12-31,2 / 2000-01-31,3");
+    }
+    let named = "date,x / 15-Jan-20,1 / 15-Feb-20,2";
+    assert_reads(named, "", "2020-01-15,1 / 2020-02-15,2");
+    assert_reads(named, "date_order=year_first", "2015-01-20,1 / 2015-02-20,2");
+}
+
+#[test]
+fn a_time_zone_is_not_taken_for_the_morning() {
+    let text = "date,close / 2024-03-04 11:00 Europe/Amsterdam,1 / 2024-03-04 13:00 Europe/Amsterdam,2";
+    assert_reads(text, "", "1,1 / 2,2");
+}
+
+#[test]
+fn a_mark_for_a_missing_value_matches_in_per_cent_and_at_either_zero() {
+    for options in ["missing=-99.99", "missing=-99.99%"] {
+        assert_reads("year,x / 2000,1% / 2001,-99.99% / 2002,2%", options, "2000,0.01 / 2001,#N/A / 2002,0.02");
+    }
+    assert_reads("year,x / 2000,1 / 2001,-0 / 2002,0 / 2003,2", "missing=0", "2000,1 / 2001,#N/A / 2002,#N/A / 2003,2");
+}
+
+#[test]
 fn results_and_losses_are_not_taken_for_dates() {
     assert_reads("0 / 2000 / 2001 / 2002", "", "1,0 / 2,2000 / 3,2001 / 4,2002");
     assert_reads("loss / 2000 / 2001 / 2002", "", "1,2000 / 2,2001 / 3,2002");

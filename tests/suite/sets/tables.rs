@@ -47,6 +47,24 @@ fn every_spelling_of_a_table_gives_one_set() {
 }
 
 #[test]
+fn points_group_thousands_where_the_decimal_mark_is_a_comma() {
+    let desk = Desk::new();
+    let text = "scenario;step;a\n1;0;1.000\n1;1;1.100,5\n1;2;990\n";
+    let set = desk.import_text(text, &format!("{STATED};decimal=comma")).unwrap();
+    assert_eq!(path_of(&set, 1, 2, "a"), [1.1005, 0.99]);
+}
+
+#[test]
+fn a_start_that_would_have_no_effect_is_refused() {
+    let desk = Desk::new();
+    let started = |level: i32| desk.import_text(CLEAN, &format!("{STATED};start.shares={level}"));
+    assert_eq!(path_of(&started(100).unwrap(), 1, 1, "shares"), [1.1]);
+    assert_fails_with(started(50), ErrorKind::Data, "start.shares");
+    let factors = desk.import_text("scenario,year,a\n1,1,1.1\n", "measure=real_world;input=factors;start.a=50");
+    assert_fails_with(factors, ErrorKind::Argument, "start.a");
+}
+
+#[test]
 fn returns_factors_and_income_accumulate() {
     let desk = Desk::new();
     let imported = |rows: &str, options: &str| {

@@ -12,6 +12,10 @@ use libm::{exp, log, log1p};
 /// How far two scenarios' values at step 0 may differ, as a share of either, through rounding.
 const SAME_START: f64 = 1e-6;
 
+fn is_same_start(a: f64, b: f64) -> bool {
+    (a - b).abs() <= SAME_START * a.abs().max(1e-3) || a.is_nan() && b.is_nan()
+}
+
 /// One scenario's columns, as `[column][row]`. Row 0 is step 0, whether or not the files have it.
 pub struct Scenario {
     headings: Vec<String>,
@@ -105,6 +109,17 @@ impl Scenario {
             }
         }
         Ok(())
+    }
+
+    /// Refuses an option `start.<series>` that the files' own step 0 would override.
+    fn check_stated_start(&self, recipe: &Recipe) -> Result<()> {
+        let Some(stated) = recipe.start else { return Ok(()) };
+        let own = self.column(recipe.column)?[0];
+        if own.is_nan() || is_same_start(own, stated) {
+            return Ok(());
+        }
+        let reason = format!("but the option start.{} is {}; leave the option out", recipe.series, show(stated));
+        Err(self.impossible(recipe.column, 0, &reason))
     }
 
     /// An index from 1, into `out` from step 0.
@@ -259,6 +274,9 @@ impl Converter {
 
     /// One series into `self.own`.
     fn series(&mut self, place: usize, scenario: &Scenario) -> Result<()> {
+        if let Some(recipe) = self.recipes.get(place) {
+            scenario.check_stated_start(recipe)?;
+        }
         match (self.recipes.get(place), &self.curves) {
             (Some(recipe), _) if recipe.holds.accumulates() => {
                 if !self.has_past_returns {
@@ -302,8 +320,8 @@ impl Converter {
             }
         }
         let (first, shared) = self.starts.get_or_insert_with(|| (scenario.number, starts.clone()));
-        let is_same = |a: f64, b: f64| (a - b).abs() <= SAME_START * a.abs().max(1e-3) || a.is_nan() && b.is_nan();
-        let Some(place) = (0..starts.len()).find(|&place| !is_same(shared[place], starts[place])) else {
+
+        let Some(place) = (0..starts.len()).find(|&place| !is_same_start(shared[place], starts[place])) else {
             return Ok(());
         };
         let shown = |value: f64| if value.is_nan() { "nothing".into() } else { show(value) };

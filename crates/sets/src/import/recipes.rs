@@ -235,6 +235,11 @@ pub fn recipes(gathered: &Gathered, options: &Options) -> Result<Vec<Recipe>> {
             starts_at_one: known.holds == Some(Holds::Index),
             is_start_assumed: false,
         };
+        ensure!(
+            recipe.start.is_none() || !holds.is_by_step(),
+            Argument,
+            "option start.{series} has no effect, as that column holds each step's return; leave it out"
+        );
         if let Some((column, income)) = named.iter().find(|(_, other)| other.is_income && other.series == *series) {
             ensure!(
                 holds.accumulates() || unstated.funds.contains(series),

@@ -105,7 +105,7 @@ impl<'a> Source<'a> {
             Self::Cells(table) => return Ok(Box::new(Cells::new(Cow::Borrowed(*table), mark))),
         };
         Ok(match self.format()? {
-            Format::Parquet => rows::parquet(path)?,
+            Format::Parquet => rows::parquet(path, mark)?,
             Format::Workbook => Box::new(Cells::new(Cow::Owned(decode::file(path)?), mark)),
             Format::Text => {
                 let file = File::open(path).map_err(|cause| error!(File, "{cause}"))?;

@@ -67,9 +67,12 @@ fn unusual_value(text: &str, mark: Option<Mark>) -> Option<f64> {
 }
 
 /// The rows of a Parquet file, the first of which is its columns' names.
-pub fn parquet(path: &Path) -> Result<Box<dyn Rows>> {
-    #[cfg(feature = "parquet")]
-    return Ok(Box::new(parquet::Parquet::open(path)?));
-    #[cfg(not(feature = "parquet"))]
+#[cfg(feature = "parquet")]
+pub fn parquet(path: &Path, mark: Option<Mark>) -> Result<Box<dyn Rows>> {
+    Ok(Box::new(parquet::Parquet::open(path, mark)?))
+}
+
+#[cfg(not(feature = "parquet"))]
+pub fn parquet(path: &Path, _: Option<Mark>) -> Result<Box<dyn Rows>> {
     fail!(Unsupported, "this build has no Parquet; import {} with the esgkit command, and use that set", path.display())
 }

@@ -2,6 +2,7 @@
 
 use super::{Rows, unusual_value};
 use esgkit_numerics::{Result, limits};
+use esgkit_table::numerals::Mark;
 use parquet::basic::{ConvertedType, Repetition};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
@@ -23,6 +24,8 @@ enum Field {
 
 pub struct Parquet {
     file: SerializedFileReader<File>,
+    /// The decimal mark of any numbers that are held as text.
+    mark: Option<Mark>,
     /// The next row group, and the readers of the one before it.
     next_group: usize,
     readers: Vec<ColumnReader>,
@@ -60,7 +63,7 @@ fn batch<T: DataType>(
 }
 
 impl Parquet {
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, mark: Option<Mark>) -> Result<Self> {
         let file = File::open(path).map_err(|cause| error!(File, "{cause}"))?;
         let file = guarded(|| SerializedFileReader::new(file))?;
         let columns = file.metadata().file_metadata().schema_descr().columns();
@@ -79,7 +82,7 @@ impl Parquet {
         }
         ensure!(!columns.is_empty(), Data, "the file has no columns");
         let columns = columns.iter().map(|column| vec![Field::Text(column.name().into())]).collect();
-        Ok(Self { file, next_group: 0, readers: Vec::new(), columns, row: 0, line: 0 })
+        Ok(Self { file, mark, next_group: 0, readers: Vec::new(), columns, row: 0, line: 0 })
     }
 
     /// Reads the next batch, which is empty at the end of a row group.
@@ -159,7 +162,7 @@ impl Rows for Parquet {
             Field::Null => Some(f64::NAN),
             Field::Whole(value) => Some(*value as f64),
             Field::Number(value) => (!value.is_infinite()).then_some(*value),
-            Field::Text(text) => unusual_value(text, None),
+            Field::Text(text) => unusual_value(text, self.mark),
         }
     }
 

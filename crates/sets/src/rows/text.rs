@@ -26,6 +26,8 @@ pub struct Text<'a> {
     is_unended: bool,
     separator: u8,
     mark: Option<Mark>,
+    /// Whether the user gave a comma as the decimal mark, so that `1.234` is over a thousand.
+    points_group_thousands: bool,
     block_bytes: usize,
     ahead: VecDeque<JoinHandle<Block>>,
     block: Block,
@@ -65,6 +67,7 @@ impl<'a> Text<'a> {
             separator,
             // A sheet is saved with semicolons where the comma is its decimal mark, and then has no marks for thousands.
             mark: mark.or((separator == b';').then_some(Mark::Comma)),
+            points_group_thousands: mark == Some(Mark::Comma),
             block_bytes,
             ahead: VecDeque::new(),
             block: Block::default(),
@@ -146,7 +149,9 @@ impl<'a> Text<'a> {
     fn value_of_text(&self, column: usize) -> Option<f64> {
         let text = self.text(column);
         let padded = fast_float2::parse(text.as_bytes()).ok().filter(|value: &f64| value.is_finite());
-        padded.or_else(|| unusual_value(&text, self.mark))
+        padded
+            .filter(|_| !(self.points_group_thousands && text.contains('.')))
+            .or_else(|| unusual_value(&text, self.mark))
     }
 
     fn place(&self, column: usize) -> Option<usize> {
@@ -191,7 +196,7 @@ impl Rows for Text<'_> {
     #[inline(always)]
     fn value(&self, column: usize) -> Option<f64> {
         match self.place(column).map(|place| self.block.values[place]) {
-            Some(value) if !value.is_nan() => Some(value),
+            Some(value) if !value.is_nan() && !self.points_group_thousands => Some(value),
             _ => self.value_of_text(column),
         }
     }

@@ -23,7 +23,7 @@ impl<'a> Reader<'a> {
     fn open(folder: &Path, sheet: &'a Sheet, form: &Form, steps: usize, files: usize) -> Result<Self> {
         let path = folder.join(&sheet.name);
         let mut rows = if form.layout == Layout::Parquet {
-            rows::parquet(&path)?
+            rows::parquet(&path, None)?
         } else {
             Box::new(Text::new(File::open(&path).map_err(|cause| error!(File, "{cause}"))?, 0, None, files)?)
         };
