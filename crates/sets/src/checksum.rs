@@ -11,9 +11,9 @@ const BYTES_AT_ONCE: usize = 1 << 18;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Algorithm {
-    /// For what users give, since their suppliers quote it; and for sets of formats 1 and 2.
+    /// The files that users give have this one, since their suppliers quote it, and so do sets of formats 1 and 2.
     Sha256,
-    /// For new sets. It fills the vector lanes, so it keeps up with a fast disk.
+    /// New sets have this one. It fills the vector lanes, so it keeps up with a fast disk.
     Blake3,
 }
 
@@ -42,11 +42,13 @@ impl Algorithm {
         hash.hex()
     }
 
-    /// `report` takes the share that is done.
+    /// A file's checksum. `report` takes the share that is done.
     pub fn of_file(self, path: &Path, report: &dyn Fn(f64) -> Result<()>) -> Result<String> {
         let mut file = File::open(path).map_err(|cause| file_error(path, cause))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
-        let (mut hash, mut buffer, mut done) = (self.start(), vec![0; BYTES_AT_ONCE], 0);
+        let mut hash = self.start();
+        let mut buffer = vec![0; BYTES_AT_ONCE];
+        let mut done = 0;
         loop {
             report((done as f64 / size.max(1) as f64).min(1.0))?;
             match file.read(&mut buffer).map_err(|cause| file_error(path, cause))? {

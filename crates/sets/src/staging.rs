@@ -33,7 +33,7 @@ pub struct Staging {
 }
 
 impl Staging {
-    /// On the target's own file system, so that the last step is a rename.
+    /// Makes the folder on the target's own file system, so that the last step is a rename.
     pub fn beside(target: &Path) -> Result<Self> {
         let name = target
             .file_name()

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::thread::{self, JoinHandle};
 
-/// A little at a time, so that the bytes are still in the cache for the checksum.
+/// Writes are small, so that the bytes are still in the cache for the checksum.
 const BYTES_PER_WRITE: usize = 1 << 18;
 const BYTES_PER_SYNC: usize = 1 << 24;
 
@@ -14,7 +14,7 @@ pub struct Summed {
     file: File,
     hash: Hash,
     unsynced: usize,
-    /// It only waits for the disk, so it takes no place among the threads that calculate.
+    /// The thread that syncs the file. It only waits for the disk, so it takes no place among those that calculate.
     syncing: Option<JoinHandle<io::Result<()>>>,
 }
 
@@ -30,7 +30,7 @@ impl Summed {
         Ok(summed.hash.hex())
     }
 
-    /// A failure of the disk is reported only once, so it must not be dropped here.
+    /// Waits for any sync. A failure of the disk is reported only once, so it must not be dropped here.
     fn wait(&mut self) -> io::Result<()> {
         let Some(syncing) = self.syncing.take() else { return Ok(()) };
         syncing.join().unwrap_or_else(|_| Err(io::Error::other("the write to the disk failed")))
@@ -40,7 +40,8 @@ impl Summed {
         self.wait()?;
         // Without a handle or a thread to spare, the last sync does it all.
         let spawn = |file: File| thread::Builder::new().spawn(move || file.sync_data());
-        (self.syncing, self.unsynced) = (self.file.try_clone().and_then(spawn).ok(), 0);
+        self.syncing = self.file.try_clone().and_then(spawn).ok();
+        self.unsynced = 0;
         Ok(())
     }
 }

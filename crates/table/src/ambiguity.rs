@@ -6,28 +6,25 @@ use super::names::{has_word, is_dividend, is_yield};
 use super::{Column, Frame, Series, keys};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
+use esgkit_numerics::stats::sample::mean;
 
 /// The smallest jump that passes for a misplaced digit: a factor of 10, less a large move of the market.
-const SLIP: f64 = 7.0;
+const SUSPECT_JUMP: f64 = 7.0;
 /// A jump that no market makes in one period, however wild its other moves.
-const SURE_SLIP: f64 = 50.0;
+const IMPOSSIBLE_JUMP: f64 = 50.0;
 /// An annual volatility or mean return beyond this is more likely in per cent than in decimals.
-const WILDEST: f64 = 1.5;
+const LARGEST_DECIMAL_RETURN: f64 = 1.5;
 /// No market has kept up a higher dividend yield.
 pub const HIGHEST_YIELD: f64 = 0.15;
 
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
-
-fn spread(values: &[f64]) -> f64 {
+fn squared_deviations(values: &[f64]) -> f64 {
     let mean = mean(values);
     values.iter().map(|value| (value - mean) * (value - mean)).sum()
 }
 
 /// Von Neumann's ratio of squared steps to squared deviations: near 2 for returns, and near 0 for levels.
-fn roughness(values: &[f64]) -> f64 {
-    values.windows(2).map(|pair| (pair[1] - pair[0]) * (pair[1] - pair[0])).sum::<f64>() / spread(values)
+fn von_neumann_ratio(values: &[f64]) -> f64 {
+    values.windows(2).map(|pair| (pair[1] - pair[0]) * (pair[1] - pair[0])).sum::<f64>() / squared_deviations(values)
 }
 
 fn finite(values: &[f64]) -> Vec<f64> {
@@ -37,25 +34,40 @@ fn finite(values: &[f64]) -> Vec<f64> {
 /// Returns take both signs, and unlike rates they hardly depend on the value before.
 pub fn looks_like_returns(values: &[f64]) -> bool {
     let values = finite(values);
-    values.iter().any(|&value| value < 0.0) && roughness(&values) > 0.5
+    values.iter().any(|&value| value < 0.0) && von_neumann_ratio(&values) > 0.5
 }
 
 /// Whether returns are too large to be believed as decimals. Without a frequency they are judged as months.
-pub fn are_too_large(returns: &[f64], periods_per_year: Option<f64>) -> bool {
+pub(crate) fn are_too_large(returns: &[f64], periods_per_year: Option<f64>) -> bool {
     let returns = finite(returns);
     let count = returns.len() as f64;
-    let (mean, variance) = (mean(&returns).abs(), spread(&returns) / (count - 1.0));
+    let mean = mean(&returns).abs();
+    let variance = squared_deviations(&returns) / (count - 1.0);
     // Steady returns, such as those of cash, show their units by their mean alone.
     let is_steady = mean * mean * count > 16.0 * variance;
-    variance * periods_per_year.unwrap_or(12.0) > WILDEST * WILDEST
-        || is_steady && mean * periods_per_year.unwrap_or(6.0).max(3.0) > WILDEST
+    variance * periods_per_year.unwrap_or(12.0) > LARGEST_DECIMAL_RETURN * LARGEST_DECIMAL_RETURN
+        || is_steady && mean * periods_per_year.unwrap_or(6.0).max(3.0) > LARGEST_DECIMAL_RETURN
+}
+
+/// A price, with its row and the price before it.
+struct PriceStep {
+    row: usize,
+    before: f64,
+    price: f64,
+}
+
+impl PriceStep {
+    /// The larger of the two prices over the smaller.
+    fn factor(&self) -> f64 {
+        (self.price / self.before).max(self.before / self.price)
+    }
 }
 
 impl Frame {
     /// Asks what a column holds, when neither its name nor the user says.
-    pub fn ask_for_input(&self, column: &Column) {
+    pub(crate) fn ask_for_input(&self, column: &Column) {
         let title = column.title();
-        let values = finite(&column.values);
+        let values: Vec<f64> = column.known().collect();
         let choices = match values.iter().all(|&value| value > 0.0) {
             true if is_interest(column) => {
                 "it seems to be a yield or a rate, so choose another column, or give input=simple_returns if it is what each \
@@ -71,7 +83,7 @@ impl Frame {
     }
 
     /// Asks before a column that is not named as prices is taken for them, if it may well be something else.
-    pub fn confirm_prices(&self, column: &Column) {
+    pub(crate) fn confirm_prices(&self, column: &Column) {
         let is_named_as_returns = column.name.contains("return") && !has_word(&column.name, &["index", "level"]);
         if !column.is_level()
             && (is_interest(column) || is_named_as_returns || are_growth_factors(&finite(&column.values)))
@@ -81,7 +93,7 @@ impl Frame {
     }
 
     /// Warns when the user has said that a yield is to serve as a price.
-    pub fn warn_of_yield_as_price(&self, column: &Column) {
+    pub(crate) fn warn_of_yield_as_price(&self, column: &Column) {
         if is_interest(column) {
             self.notes.warn(format!(
                 "{} seems to be a yield or a rate, whose changes are not an asset's returns; if it is a price, give \
@@ -93,35 +105,35 @@ impl Frame {
     }
 
     /// Warns of a price in other units than the one before it, such as cents among rand.
-    pub fn warn_of_slips(&self, column: &Column, prices: &Series) {
+    pub(crate) fn warn_of_price_jumps(&self, column: &Column, prices: &Series) {
         // A curve's terms may lie decades apart.
         if column.answers_to("discount") {
             return;
         }
         let known = || prices.rows().zip(&prices.values).filter(|(_, price)| !price.is_nan());
-        let steps = || known().zip(known().skip(1)).map(|((_, before), (row, price))| (row, *before, *price));
-        let factor = |&(_, before, price): &(usize, f64, f64)| (price / before).max(before / price);
-        if steps().all(|step| factor(&step) < SLIP) {
+        let steps =
+            || known().zip(known().skip(1)).map(|((_, &before), (row, &price))| PriceStep { row, before, price });
+        if steps().all(|step| step.factor() < SUSPECT_JUMP) {
             return;
         }
-        // In a hyperinflation every step is large, so a slip must also be ten times the usual one.
-        let mut factors: Vec<f64> = steps().map(|step| factor(&step)).collect();
+        // In a hyperinflation every step is large, so a suspect one must also be ten times the usual one in logarithms.
+        let mut factors: Vec<f64> = steps().map(|step| step.factor()).collect();
         let quartile = factors.len() / 4;
         let usual = *factors.select_nth_unstable_by(quartile, f64::total_cmp).1;
-        let least = libm::pow(usual, 10.0).clamp(SLIP, SURE_SLIP);
-        let Some(slip @ (row, before, price)) = steps().find(|step| factor(step) >= least) else { return };
+        let threshold = libm::pow(usual, 10.0).clamp(SUSPECT_JUMP, IMPOSSIBLE_JUMP);
+        let Some(jump) = steps().find(|step| step.factor() >= threshold) else { return };
         self.notes.warn(format!(
             "{} of {} is {} after {}, a factor of {:.0}; correct a misplaced decimal mark or a change of units",
-            self.place(row),
+            self.place(jump.row),
             column.title(),
-            show(price),
-            show(before),
-            factor(&slip)
+            show(jump.price),
+            show(jump.before),
+            jump.factor()
         ));
     }
 
     /// Asks which series is meant, when the usual one leaves out dividends and the table has another that does not.
-    pub fn ask_about_total_returns(&self, usual: &Column) {
+    pub(crate) fn ask_about_total_returns(&self, usual: &Column) {
         let has_dividends = |column: &Column| {
             let name = column.name.replace('_', "");
             let parts = ["totalret", "totret", "grossret", "netret", "adjclose", "adjustedclose", "accumulation"];
@@ -148,7 +160,7 @@ impl Frame {
     }
 
     /// Refuses an array of prices where the C header asks for log returns. Returns change sign, and prices do not.
-    pub fn refuse_prices_as_returns(&self, values: &[f64]) -> Result<()> {
+    pub(crate) fn refuse_prices_as_returns(&self, values: &[f64]) -> Result<()> {
         let all_positive = values.len() > 2 && values.iter().all(|&value| value > 0.0);
         ensure!(
             !all_positive || mean(values) <= 0.5 || values.iter().all(|&value| value == values[0]),
@@ -159,7 +171,7 @@ impl Frame {
     }
 
     /// Marks a column that resampling took the last value of, if its rows could each belong to a single period.
-    pub fn with_question_if_sampled(&self, mut column: Column) -> Column {
+    pub(crate) fn with_question_if_sampled(&self, mut column: Column) -> Column {
         if column.is_year_on_year {
             return column;
         }
@@ -180,7 +192,7 @@ impl Frame {
     }
 
     /// Asks before resampling days that keep to no calendar.
-    pub fn ask_about_uneven_dates(&self) {
+    pub(crate) fn ask_about_uneven_dates(&self) {
         let is_sparse = self.frequency.is_some_and(|found| !matches!(found, Frequency::Daily | Frequency::Weekly));
         let is_uneven = |dates: &[_]| dates.len() > 3 && regularity(dates) < 0.8;
         if is_sparse && !self.skips_gaps && self.dates().is_some_and(|dates| dates[0].day > 0 && is_uneven(dates)) {
@@ -195,9 +207,10 @@ impl Frame {
     pub fn confirm_dividend_yield(&self, column: &Column, mean: f64) -> Result<()> {
         if mean > HIGHEST_YIELD && self.stated_unit(column)?.is_none() {
             let key = if column.name.is_empty() { "units".into() } else { format!("units.{}", column.name) };
-            let (title, mean) = (column.title(), 100.0 * mean);
+            let title = column.title();
+            let percent = 100.0 * mean;
             self.notes.ask(format!(
-                "{title} would average {mean:.0}% a year; give {key}=percent, or {key}=decimal if that is right"
+                "{title} would average {percent:.0}% a year; give {key}=percent, or {key}=decimal if that is right"
             ));
         }
         Ok(())
@@ -226,5 +239,5 @@ fn is_interest(column: &Column) -> bool {
 /// Whether values scatter about 1, as growth factors do, where prices would wander.
 fn are_growth_factors(values: &[f64]) -> bool {
     // A short run of prices may be rough by chance, but an index is known by its start.
-    values.len() >= 20 && values[0] != 1.0 && (0.9..1.2).contains(&mean(values)) && roughness(values) > 1.0
+    values.len() >= 20 && values[0] != 1.0 && (0.9..1.2).contains(&mean(values)) && von_neumann_ratio(values) > 1.0
 }

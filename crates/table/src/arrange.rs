@@ -11,7 +11,8 @@ impl Frame {
     /// Applies the option `columns`.
     pub fn name_columns(&mut self, options: &Options) -> Result<()> {
         let Some(names) = options.words(&keys::COLUMNS) else { return Ok(()) };
-        let (given, width) = (names.len(), self.columns.len());
+        let given = names.len();
+        let width = self.columns.len();
         ensure!(given == width, Argument, "option columns has {given} names, but the data have {width} columns");
         self.columns.iter_mut().zip(names).for_each(|(column, name)| column.rename(&name));
         Ok(())
@@ -20,7 +21,7 @@ impl Frame {
     /// Applies the options on the columns of any table.
     pub fn prepare(mut self, options: &Options) -> Result<Self> {
         self.options = options.clone();
-        self.flag_namesakes();
+        self.flag_duplicate_names();
         self.mark_missing(options);
         self.add_constants(options).map(|()| self)
     }
@@ -46,8 +47,8 @@ impl Frame {
         // A period's return needs the rows before `from`, so resampling comes first.
         self = self.without_holidays().resample(options)?;
         if let Some(text) = options.text(&keys::FROM) {
-            let (dates, from) = self.dates_and("option from", text)?;
-            let start = dates.partition_point(|date| !date.is_from(from));
+            let (dates, from) = self.dates_and_bound("option from", text)?;
+            let start = dates.partition_point(|date| !from.is_by(*date));
             self = self.select(Some(start..self.rows()).filter(|rows| !rows.is_empty()).ok_or_else(no_rows)?);
         }
         self = self.without_gaps();
@@ -96,7 +97,8 @@ impl Frame {
         Ok(())
     }
 
-    fn flag_namesakes(&mut self) {
+    /// Makes unusable any columns that share a name.
+    fn flag_duplicate_names(&mut self) {
         let mut order: Vec<usize> = (0..self.columns.len()).filter(|&j| !self.columns[j].name.is_empty()).collect();
         order.sort_by_key(|&j| &self.columns[j].name);
         for pair in order.windows(2) {
@@ -110,7 +112,8 @@ impl Frame {
 
     /// Applies `column.<name>`. A column that had the name before gives way.
     fn rename(&mut self, options: &Options) -> Result<()> {
-        let (mut sources, mut renamed) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut renamed = Vec::new();
         for (name, source) in options.prefixed_lazily(&keys::RENAME) {
             if name == "date" {
                 let source = source.get();
@@ -149,24 +152,26 @@ impl Frame {
         }
     }
 
+    /// Reverses rows that are newest first, and refuses any other order but oldest first.
     fn oldest_first(self) -> Result<Self> {
         let Some(dates) = self.dates() else { return Ok(self) };
         let falls = dates.windows(2).filter(|pair| pair[0] > pair[1]).count();
         let rises = dates.windows(2).filter(|pair| pair[0] < pair[1]).count();
-        let way = if falls > rises { Ordering::Greater } else { Ordering::Less };
-        if let Some(row) = dates.windows(2).position(|pair| pair[0].cmp(&pair[1]) != way) {
-            let (first, second) = (self.place(row), self.place(row + 1));
-            if let Some(twin) = dates[..=row].iter().position(|&date| date == dates[row + 1]) {
-                let first = self.place(twin);
+        let direction = if falls > rises { Ordering::Greater } else { Ordering::Less };
+        if let Some(row) = dates.windows(2).position(|pair| pair[0].cmp(&pair[1]) != direction) {
+            let second = self.place(row + 1);
+            if let Some(duplicate) = dates[..=row].iter().position(|&date| date == dates[row + 1]) {
+                let first = self.place(duplicate);
                 fail!(
                     Data,
                     "{first} and {second} have the same date; remove the duplicate, or give column.date=none if the rows are one series, oldest first"
                 );
             }
+            let first = self.place(row);
             // Sorting would hide a mistyped date, or days and months that a spreadsheet has swapped.
             fail!(Data, "the dates are out of order from {first} to {second}; correct them, or sort the rows");
         }
-        if way == Ordering::Less {
+        if direction == Ordering::Less {
             return Ok(self);
         }
         self.notes.add("the rows are newest first, and were reversed".into());
@@ -174,7 +179,7 @@ impl Frame {
     }
 
     /// The column that the option `column` names, or else every column of numbers.
-    pub fn columns_in_use(&self) -> Vec<&Column> {
+    pub(crate) fn columns_in_use(&self) -> Vec<&Column> {
         let named = self.named_column();
         named.map_or_else(|| self.columns.iter().filter(|column| column.has_numbers()).collect(), |column| vec![column])
     }
@@ -194,7 +199,8 @@ impl Frame {
             return self;
         }
         let span = |column: &Column| if self.ends_may_be_blank { column.filled_rows() } else { Some(0..self.rows()) };
-        let spans: Vec<_> = self.columns_in_use().into_iter().filter_map(|c| Some((c, span(c)?))).collect();
+        let spans: Vec<_> =
+            self.columns_in_use().into_iter().filter_map(|column| Some((column, span(column)?))).collect();
         let has_gap = |row| spans.iter().any(|(column, rows)| rows.contains(&row) && column.values[row].is_nan());
         self.without("with a gap", has_gap).unwrap_or(self)
     }

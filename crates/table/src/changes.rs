@@ -27,10 +27,13 @@ fn are_occasional(dates: &[Date]) -> bool {
 
 impl Frame {
     /// Settles whether the rows are changes: by `gaps=hold`, or by occasional dates on which rates nearly always move.
-    pub fn recognise_changes(&mut self, options: &Options) -> Result<()> {
+    pub(crate) fn recognise_changes(&mut self, options: &Options) -> Result<()> {
         let is_stated = options.choice(&keys::GAPS)? == "hold";
-        let resamples = options.has(&keys::FREQUENCY) || options.has(&keys::MONTH);
-        ensure!(resamples || !is_stated, Argument, "option gaps=hold needs frequency=monthly, quarterly or annual");
+        ensure!(
+            keys::resamples(options) || !is_stated,
+            Argument,
+            "option gaps=hold needs frequency=monthly, quarterly or annual"
+        );
         let is_moving_rate = |column: &&Column| {
             let repeats = column.values.windows(2).filter(|pair| pair[0] == pair[1]).count();
             is_yield(&column.name) && 5 * repeats < column.values.len()
@@ -50,10 +53,10 @@ impl Frame {
     }
 
     /// The values in force at the end of every period of so many months, up to the last row or to the option `to`.
-    pub fn held(&self, months: i32, end_month: i32, options: &Options) -> Result<Self> {
+    pub(crate) fn held_to_period_ends(&self, months: i32, end_month: i32, options: &Options) -> Result<Self> {
         let dates = self.dates().unwrap_or_default();
         let end = match options.text(&keys::TO) {
-            Some(text) => self.dates_and("option to", text)?.1,
+            Some(text) => self.dates_and_bound("option to", text)?.1,
             None => dates[dates.len() - 1],
         };
         let start = dates[0].in_months();

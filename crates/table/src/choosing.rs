@@ -1,6 +1,6 @@
 //! Finds the column that a function needs or that the user asks for.
 
-use super::names::{LOG_PRICE_NAMES, PRICE_NAMES, RETURN_NAMES, squeezed, synonyms, tidy_name};
+use super::names::{LOG_PRICE_NAMES, PRICE_NAMES, RETURN_NAMES, compact_name, synonyms, tidy_name};
 use super::{Column, Frame, Options, keys, list, quoted, suggest};
 use esgkit_numerics::Result;
 
@@ -21,10 +21,16 @@ impl Frame {
         found.inspect(|column| *column.option.get())
     }
 
+    /// The column that [`Frame::find`] gives, or an error that suggests a name.
     pub fn require(&self, names: &[&str]) -> Result<&Column> {
         self.find(names).ok_or_else(|| {
-            let known: Vec<&str> =
-                self.columns.iter().map(|c| c.name.as_str()).filter(|name| !name.is_empty()).take(50).collect();
+            let known: Vec<&str> = self
+                .columns
+                .iter()
+                .map(|column| column.name.as_str())
+                .filter(|name| !name.is_empty())
+                .take(50)
+                .collect();
             let remedy = if known.is_empty() {
                 "add a header row or the option columns".into()
             } else {
@@ -34,19 +40,24 @@ impl Frame {
         })
     }
 
-    /// The column that the user means by some text. Its signs come first, since they tell `Gold*` from `Gold`.
-    pub fn asked_for(&self, text: &str) -> Result<&Column> {
+    /// The column that the user means by some text. Its punctuation is tried first, since that tells `Gold*` from
+    /// `Gold`.
+    pub(crate) fn asked_for(&self, text: &str) -> Result<&Column> {
         let only_with = |alias: &String| {
             let mut found = self.columns.iter().filter(|column| column.aliases.contains(alias));
             found.next().filter(|_| found.next().is_none())
         };
-        let (signed, name) = (squeezed(text), tidy_name(text));
-        let by_signs = only_with(&signed).filter(|_| signed != name);
-        by_signs.or_else(|| self.find(&[&name])).or_else(|| only_with(&name)).map_or_else(|| self.require(&[&name]), Ok)
+        let punctuated = compact_name(text);
+        let name = tidy_name(text);
+        let by_punctuation = only_with(&punctuated).filter(|_| punctuated != name);
+        by_punctuation
+            .or_else(|| self.find(&[&name]))
+            .or_else(|| only_with(&name))
+            .map_or_else(|| self.require(&[&name]), Ok)
     }
 
     /// Applies `column=AAA` to columns such as `close_aaa` and `high_aaa`, which become `close` and `high`.
-    pub fn keep_group(&mut self, options: &Options) {
+    pub(crate) fn keep_group(&mut self, options: &Options) {
         let Some(text) = options.peek(&keys::COLUMN).filter(|text| self.asked_for(text).is_err()) else { return };
         let group = tidy_name(text);
         let member = |column: &Column| {
@@ -67,12 +78,12 @@ impl Frame {
     }
 
     /// The column that the option `column` names. The option does not count as used.
-    pub fn named_column(&self) -> Option<&Column> {
+    pub(crate) fn named_column(&self) -> Option<&Column> {
         self.asked_for(self.options.peek(&keys::COLUMN).filter(|_| !self.is_one_group)?).ok()
     }
 
     /// The column that the option `input` speaks of. No option counts as used.
-    pub fn subject(&self) -> Option<&Column> {
+    pub(crate) fn column_of_input(&self) -> Option<&Column> {
         if self.names_a_column() { self.named_column() } else { self.usual_column(&return_sources()).ok() }
     }
 
@@ -87,7 +98,8 @@ impl Frame {
 
     fn usual_column(&self, usual: &[&str]) -> Result<&Column> {
         // Labels and row numbers are not series, even under a name such as "index".
-        let mut series: Vec<&Column> = self.columns.iter().filter(|c| c.has_numbers() && !c.counts_rows()).collect();
+        let mut series: Vec<&Column> =
+            self.columns.iter().filter(|column| column.has_numbers() && !column.counts_rows()).collect();
         if series.is_empty() {
             series = self.columns.iter().collect();
         }

@@ -26,7 +26,8 @@ impl Class {
         }
     }
 
-    /// The class of a cell, where `gap_marks` are the user's further marks for a missing value, sorted and in lower case.
+    /// The class of a cell, where `gap_marks` are the user's further marks for a missing value, sorted and in lower
+    /// case.
     pub fn of(cell: &Cell, gap_marks: &[String]) -> Self {
         let is_mark = |text: &str| gap_marks.binary_search(&text.trim().to_lowercase()).is_ok();
         // A frame drops the numbers that are marks, but by then a per cent sign has changed the number.
@@ -44,6 +45,10 @@ impl Class {
             },
             _ => Self::Gap,
         }
+    }
+
+    pub fn is_missing(self) -> bool {
+        matches!(self, Self::Blank | Self::Gap)
     }
 
     pub fn is_value(self) -> bool {

@@ -1,7 +1,7 @@
 //! One column of a frame, and what its name says about it.
 
 use super::Tracked;
-use super::names::{LOG_PRICE_NAMES, PRICE_NAMES, has_word, is_among, is_dividend, is_term, squeezed, tidy_name};
+use super::names::{LOG_PRICE_NAMES, PRICE_NAMES, compact_name, has_word, is_among, is_dividend, is_term, tidy_name};
 use super::quoted;
 use super::unit::Unit;
 use std::ops::Range;
@@ -21,7 +21,7 @@ pub struct Column {
     pub name: String,
     /// The name without a unit or a remark in brackets.
     pub stem: String,
-    /// Other names by which a user may ask for it: its heading with the signs, a description or a code.
+    /// Other names by which a user may ask for it: its heading with its punctuation, a description or a code.
     pub aliases: Arc<[String]>,
     /// The names that its own was joined from, such as `close` and `aaa`.
     pub parts: Arc<[String]>,
@@ -34,7 +34,7 @@ pub struct Column {
     /// Whether values too large for decimals bear out that unit, though they may be in rows or columns not in use.
     pub unit_is_proven: bool,
     /// What an earlier name said that it holds, as a value of the option `input`.
-    pub holds: Option<&'static str>,
+    pub earlier_input: Option<&'static str>,
     /// What is wrong with the first few unreadable cells, by source row.
     pub faults: Arc<[(usize, String)]>,
     /// Why the column as a whole cannot be used.
@@ -58,17 +58,18 @@ impl Column {
 
     /// Gives the column another name. It keeps its unit, and returns stay returns.
     pub fn rename(&mut self, heading: &str) {
-        self.holds = self.input().filter(|&input| input != "prices");
+        self.earlier_input = self.input().filter(|&input| input != "prices");
         self.name = tidy_name(heading);
         self.stem = tidy_name(heading.split(['(', '[']).next().unwrap_or_default()).trim_end_matches("_pct").into();
         self.is_year_on_year |=
             has_word(&self.name, &["yoy", "12m", "ttm", "annual", "yearly"]) || self.name.contains("year_on_year");
-        self.aliases = [squeezed(heading)].into();
+        self.aliases = [compact_name(heading)].into();
         if self.unit == Unit::Unknown {
             self.unit = Unit::stated_in(heading);
         }
     }
 
+    /// The same column, with other values.
     pub fn with_values(&self, values: Vec<f64>) -> Self {
         Self {
             name: self.name.clone(),
@@ -89,7 +90,7 @@ impl Column {
         self.values.iter().copied().filter(|value| value.is_finite())
     }
 
-    /// The largest size of a value.
+    /// The largest absolute value.
     pub fn largest(&self) -> f64 {
         self.known().fold(0.0, |largest, value| largest.max(value.abs()))
     }
@@ -110,10 +111,12 @@ impl Column {
             Some("simple_returns")
         } else if self.is_named_as_logs() && self.largest() < LARGEST_LOG_PRICE {
             Some("log_prices")
-        } else if self.holds == Some("log_prices") {
-            self.holds
+        } else if self.earlier_input == Some("log_prices") {
+            self.earlier_input
         } else {
-            (self.unit == Unit::Unknown && prices.any(|name| self.answers_to(name))).then_some("prices").or(self.holds)
+            (self.unit == Unit::Unknown && prices.any(|name| self.answers_to(name)))
+                .then_some("prices")
+                .or(self.earlier_input)
         }
     }
 
@@ -140,7 +143,7 @@ impl Column {
     }
 
     /// Whether it only numbers the rows.
-    pub fn counts_rows(&self) -> bool {
+    pub(crate) fn counts_rows(&self) -> bool {
         let is_named_so = ["", "index", "step", "observation", "scenario"].contains(&self.name.as_str());
         is_named_so && self.values.len() > 2 && self.values.windows(2).all(|pair| (pair[1] - pair[0]).abs() == 1.0)
     }

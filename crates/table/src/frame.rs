@@ -64,20 +64,20 @@ impl Frame {
         limits::headroom(24 * cells + 200 * rows)
     }
 
-    /// The dates, and the one in `text`, which the argument `name` gave.
-    pub fn dates_and(&self, name: &str, text: &str) -> Result<(&[Date], Date)> {
+    /// The frame's dates, and the date in `text`, which the argument `name` gave.
+    pub(crate) fn dates_and_bound(&self, name: &str, text: &str) -> Result<(&[Date], Date)> {
         let dates = self.dates().ok_or_else(|| error!(Argument, "{name} needs data with a column of dates"))?;
         let date = spelling::unambiguous(text)
             .ok_or_else(|| error!(Argument, "{name} must be like 1987, 1987-10 or 1987-10-19, not {}", quoted(text)))?;
-        let later = text.trim().parse().ok().and_then(|serial| date.counted_from_1904(serial));
-        let system = self.options.peek(&super::keys::DATE_SYSTEM);
-        ensure!(later.is_none() || system != Some("unknown"), Argument, "{}", super::keys::UNKNOWN_DATE_SYSTEM);
-        Ok((dates, later.filter(|_| system == Some("1904")).unwrap_or(date)))
+        let from_1904 = text.trim().parse().ok().and_then(|serial| date.counted_from_1904(serial));
+        let system = self.options.peek(&keys::DATE_SYSTEM);
+        ensure!(from_1904.is_none() || system != Some("unknown"), Argument, "{}", keys::UNKNOWN_DATE_SYSTEM);
+        Ok((dates, from_1904.filter(|_| system == Some("1904")).unwrap_or(date)))
     }
 
     /// The number of rows dated in or before the period in `text`, which the argument `name` gave.
     pub fn rows_by(&self, name: &str, text: &str) -> Result<usize> {
-        let (dates, end) = self.dates_and(name, text)?;
+        let (dates, end) = self.dates_and_bound(name, text)?;
         Ok(dates.partition_point(|date| date.is_by(end)))
     }
 
@@ -86,6 +86,7 @@ impl Frame {
         Self { notes: self.notes.aside(), ..self.select(rows) }
     }
 
+    /// A frame of these rows, in this order.
     pub fn select(&self, rows: impl Iterator<Item = usize> + Clone) -> Self {
         let column = |column: &Column| column.with_values(rows.clone().map(|row| column.values[row]).collect());
         Self {
@@ -113,7 +114,8 @@ impl Frame {
 
     /// A row for a message: `row 382 (1987-10)`.
     pub fn place(&self, row: usize) -> String {
-        let (word, number) = (self.row_word, self.source_rows[row]);
+        let word = self.row_word;
+        let number = self.source_rows[row];
         self.dates().map_or(format!("{word} {number}"), |dates| format!("{word} {number} ({})", dates[row]))
     }
 
@@ -124,11 +126,7 @@ impl Frame {
 
     /// A row for a result: its date, or its position from 1.
     pub fn label(&self, row: usize) -> Cell {
-        match self.dates().map(|dates| dates[row]) {
-            Some(date) if date.month == 0 => f64::from(date.year).into(),
-            Some(date) => date.to_string().into(),
-            None => (row + 1).into(),
-        }
+        self.dates().map_or((row + 1).into(), |dates| dates[row].to_cell())
     }
 
     /// The same data, with their columns read as these options say.
@@ -162,13 +160,13 @@ impl Frame {
         Ok(self.shown_periods_per_year()?.or(self.array_frequency))
     }
 
-    /// The same as far as it is plain, without counting the option as used.
-    pub fn peek_periods_per_year(&self) -> Option<f64> {
+    /// The periods in a year, if the user or the dates plainly say. It does not count the option as used.
+    pub(crate) fn peek_periods_per_year(&self) -> Option<f64> {
         let shown = || self.frequency?.periods_per_year(self.dates()?);
         self.options.peek(&keys::PERIODS_PER_YEAR).and_then(|text| text.parse().ok()).or_else(shown)
     }
 
-    /// The option if given, else what the dates show.
+    /// The periods in a year by the option if it is given, or else as the dates show.
     fn shown_periods_per_year(&self) -> Result<Option<f64>> {
         let stated = keys::stated_periods_per_year(&self.options)?;
         let Some((dates, frequency)) = self.dates().zip(self.frequency).filter(|_| stated.is_none()) else {
@@ -224,11 +222,13 @@ impl Frame {
     }
 
     /// Describes the first step between these rows that does not fit the frequency.
-    pub fn first_break(&self, rows: Range<usize>) -> Option<String> {
+    pub(crate) fn first_break(&self, rows: Range<usize>) -> Option<String> {
         let (dates, frequency) = self.dates().zip(self.frequency)?;
         let mut breaks = (rows.start + 1..rows.end).filter(|&row| !frequency.fits(dates[row - 1], dates[row]));
         let row = breaks.next()?;
-        let (from, to, name) = (self.place(row - 1), self.place(row), frequency.name());
+        let from = self.place(row - 1);
+        let to = self.place(row);
+        let name = frequency.name();
         let others = match breaks.count() {
             0 => String::new(),
             count => format!(", the first of {}", count + 1),
@@ -236,7 +236,8 @@ impl Frame {
         Some(format!("the {name} dates have a gap or an uneven step from {from} to {to}{others}"))
     }
 
-    pub fn note_reading(&self, what: &str, rows: Range<usize>) {
+    /// Tells the user which rows and period were read.
+    pub(crate) fn note_reading(&self, what: &str, rows: Range<usize>) {
         let period = match self.dates() {
             Some(dates) => format!(", {} to {}", dates[rows.start], dates[rows.end - 1]),
             None => ", no dates".into(),

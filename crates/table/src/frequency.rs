@@ -1,6 +1,7 @@
 //! How often a series is observed, as its dates show.
 
 use super::Date;
+use std::cmp::Ordering;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Frequency {
@@ -19,7 +20,7 @@ fn days(from: Date, to: Date) -> i32 {
 }
 
 impl Frequency {
-    /// From the median step, so that gaps do not disturb it. One date has no frequency.
+    /// The frequency by the median step, so that gaps do not disturb it. One date has no frequency.
     pub fn of(dates: &[Date]) -> Option<Self> {
         let mut steps: Vec<i32> = dates.windows(2).map(|pair| days(pair[0], pair[1])).collect();
         let middle = steps.len().checked_sub(1)? / 2;
@@ -74,6 +75,8 @@ impl Frequency {
 /// The share of steps that go one way and fit a usual frequency: 1 for a clean series, newest or oldest first.
 pub fn regularity(dates: &[Date]) -> f64 {
     let Some(frequency) = Frequency::of(dates).filter(|&found| found != Frequency::Irregular) else { return 0.0 };
-    let fitting = |way| dates.windows(2).filter(|p| p[0].cmp(&p[1]) == way && frequency.fits(p[0], p[1])).count();
-    fitting(std::cmp::Ordering::Less).max(fitting(std::cmp::Ordering::Greater)) as f64 / (dates.len() - 1) as f64
+    let fitting = |direction: Ordering| {
+        dates.windows(2).filter(|pair| pair[0].cmp(&pair[1]) == direction && frequency.fits(pair[0], pair[1])).count()
+    };
+    fitting(Ordering::Less).max(fitting(Ordering::Greater)) as f64 / (dates.len() - 1) as f64
 }

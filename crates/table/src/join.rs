@@ -3,7 +3,7 @@
 use super::ambiguity::looks_like_returns;
 use super::frequency::Frequency;
 use super::names::tidy_name;
-use super::tidy::Tidied;
+use super::tidy::TidyColumn;
 use super::{Cell, Date, Frame, Notes, Table, list, quoted};
 use esgkit_numerics::Result;
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,12 +12,13 @@ use std::collections::{BTreeMap, BTreeSet};
 ///
 /// Each frame comes with the name of its argument. `names` has one for each frame's columns to take, or is empty.
 pub fn join(frames: &[(&str, Frame)], names: &[String], shared_only: bool, notes: &Notes) -> Result<Table> {
-    let (count, given) = (frames.len(), names.len());
+    let count = frames.len();
+    let given = names.len();
     ensure!(given == 0 || given == count, Argument, "option names has {given} names, but there are {count} tables");
     let periods = periods(frames)?;
     let mut columns = Vec::new();
     for (argument, frame) in frames {
-        columns.push(frame.tidied().map_err(|error| error.within(argument))?);
+        columns.push(frame.tidy_columns().map_err(|error| error.within(argument))?);
     }
     let mut counts = BTreeMap::<Date, usize>::new();
     periods.iter().flatten().for_each(|date| *counts.entry(*date).or_default() += 1);
@@ -26,7 +27,8 @@ pub fn join(frames: &[(&str, Frame)], names: &[String], shared_only: bool, notes
         Data,
         "the tables share no date; if their days differ within each period, give an option such as frequency=monthly"
     );
-    let dates: Vec<Date> = counts.iter().filter(|(_, n)| !shared_only || **n == count).map(|(date, _)| *date).collect();
+    let dates: Vec<Date> =
+        counts.iter().filter(|(_, found)| !shared_only || **found == count).map(|(date, _)| *date).collect();
     let (Some(first), Some(last)) = (dates.first(), dates.last()) else {
         fail!(Data, "no date is in all of the tables; give keep=all");
     };
@@ -44,13 +46,19 @@ pub fn join(frames: &[(&str, Frame)], names: &[String], shared_only: bool, notes
             let row = own.binary_search(date).ok();
             columns.iter().map(move |column| Cell::from(row.and_then(|row| column.at(row))))
         });
-        let label = if date.month == 0 { f64::from(date.year).into() } else { Cell::from(date.to_string()) };
-        table.push([label].into_iter().chain(cells));
+        table.push([date.to_cell()].into_iter().chain(cells));
     }
     let complete = counts.values().filter(|&&found| found == count).count();
     notes
         .add(format!("joined {count} tables: {} rows, {first} to {last}, of which {complete} are in all", dates.len()));
     Ok(table)
+}
+
+/// The dates of one of the frames to be joined.
+struct Dated<'a> {
+    argument: &'a str,
+    dates: &'a [Date],
+    frequency: Frequency,
 }
 
 /// Each frame's dates as periods that the others can match. FRED dates a month by its first day, and an exchange by its last.
@@ -60,17 +68,18 @@ fn periods(frames: &[(&str, Frame)]) -> Result<Vec<Vec<Date>>> {
         let Some((dates, frequency)) = frame.dates().zip(frame.frequency) else {
             fail!(Data, "{argument} needs a column of two or more dates to be joined on");
         };
-        dated.push((*argument, dates, frequency));
+        dated.push(Dated { argument, dates, frequency });
     }
-    let frequency = dated[0].2;
-    if dated.iter().any(|own| own.2 != frequency) {
-        let months = dated.iter().map(|own| if let Frequency::Months(months) = own.2 { months } else { 1 }).max();
+    let frequency = dated[0].frequency;
+    if dated.iter().any(|own| own.frequency != frequency) {
+        let months =
+            dated.iter().map(|own| if let Frequency::Months(months) = own.frequency { months } else { 1 }).max();
         let coarsest = Frequency::Months(months.filter(|&months| months != 6).unwrap_or(12)).name();
-        let kinds = list(dated.iter().map(|(argument, _, own)| format!("{argument} is {}", own.name())), "and");
+        let kinds = list(dated.iter().map(|own| format!("{} is {}", own.argument, own.frequency.name())), "and");
         fail!(Data, "the tables differ in frequency: {kinds}; give frequency={coarsest}");
     }
-    let Frequency::Months(step) = frequency else { return Ok(dated.iter().map(|own| own.1.to_vec()).collect()) };
-    let with_months = || dated.iter().map(|own| own.1[0]).filter(|date| date.month > 0);
+    let Frequency::Months(step) = frequency else { return Ok(dated.iter().map(|own| own.dates.to_vec()).collect()) };
+    let with_months = || dated.iter().map(|own| own.dates[0]).filter(|date| date.month > 0);
     let phases: BTreeSet<i32> = with_months().map(|date| date.in_months() % step).collect();
     let are_in_step = phases.len() == 1 && with_months().count() == dated.len();
     // The first and the last month of a calendar period both stand for it.
@@ -85,7 +94,7 @@ fn periods(frames: &[(&str, Frame)]) -> Result<Vec<Vec<Date>>> {
         _ if step == 12 => Date { year: date.year, month: 0, day: 0 },
         months => Date::of_months(months - months % step + step - 1),
     };
-    let of_frame = |(argument, dates, _): &(&str, &[Date], Frequency)| {
+    let of_frame = |Dated { argument, dates, .. }: &Dated| {
         let periods: Vec<Date> = dates.iter().map(period).collect();
         match periods.windows(2).find(|pair| pair[0] == pair[1]) {
             Some(pair) => fail!(Data, "{argument} has two rows in {}; keep one of them", pair[0]),
@@ -95,18 +104,21 @@ fn periods(frames: &[(&str, Frame)]) -> Result<Vec<Vec<Date>>> {
     dated.iter().map(of_frame).collect()
 }
 
-fn header(columns: &[Vec<Tidied>], names: &[String]) -> Result<Vec<String>> {
+/// A distinct name for each column of the result.
+fn header(columns: &[Vec<TidyColumn>], names: &[String]) -> Result<Vec<String>> {
     let mut uses = BTreeMap::<&str, usize>::new();
     columns.iter().flatten().for_each(|column| *uses.entry(&column.name).or_default() += 1);
     let mut header = vec!["date".to_owned()];
     for (index, own) in columns.iter().enumerate() {
-        header.extend(own.iter().map(|Tidied { name, column, .. }| match names.get(index).map(|it| tidy_name(it)) {
-            // A name that says what kind of returns it holds must go on saying so.
-            Some(given) if own.len() == 1 && column.input().is_none_or(|input| input == "prices") => given,
-            Some(given) => format!("{given}_{name}"),
-            None if uses[name.as_str()] > 1 => format!("{name}_{}", index + 1),
-            None => name.clone(),
-        }));
+        header.extend(own.iter().map(
+            |TidyColumn { name, column, .. }| match names.get(index).map(|it| tidy_name(it)) {
+                // A name that says what kind of returns it holds must go on saying so.
+                Some(given) if own.len() == 1 && column.input().is_none_or(|input| input == "prices") => given,
+                Some(given) => format!("{given}_{name}"),
+                None if uses[name.as_str()] > 1 => format!("{name}_{}", index + 1),
+                None => name.clone(),
+            },
+        ));
     }
     let mut seen = BTreeSet::new();
     if let Some(name) = header.iter().find(|name| name.is_empty() || !seen.insert(*name)) {

@@ -1,11 +1,12 @@
 //! Options that many functions share.
 
+use super::numerals::Mark;
 use super::{Date, Key, Options, Tracked, quoted, spelling};
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::{Result, check, limits, parallel};
 
 pub const THREADS: Key = Key::new("threads", "0");
-pub const SIMD: Key = Key::choice("simd", &["auto", "avx512", "avx2", "portable"]);
+const SIMD: Key = Key::choice("simd", &["auto", "avx512", "avx2", "portable"]);
 pub const CONFIDENCE: Key = Key::new("confidence", "0.95");
 pub const SEED: Key = Key::new("seed", "1");
 pub const PERIODS_PER_YEAR: Key = Key::new("periods_per_year", "");
@@ -25,7 +26,7 @@ pub const UNKNOWN_DATE_SYSTEM: &str = "the dates are day numbers of another work
 pub const DATE_SYSTEM: Key = Key::open_choice("date_system", &["1900", "1904", "unknown"]);
 pub const DECIMAL: Key = Key::open_choice("decimal", &["point", "comma"]);
 pub const TABLE_NUMBER: Key = Key::new("table_number", "");
-pub const COLUMN_UNITS: Key = Key::open_choice("units.<column>", UNITS.choices);
+pub(crate) const COLUMN_UNITS: Key = Key::open_choice("units.<column>", UNITS.choices);
 pub const DIVIDENDS: Key = Key::open_choice("dividends", &["per_period", "annual_rate"]);
 pub const CELLS: Key = Key::new("cells", "");
 pub const HEADER_ROWS: Key = Key::new("header_rows", "");
@@ -33,9 +34,9 @@ pub const ORIENTATION: Key = Key::choice("orientation", &["auto", "down", "acros
 pub const WHERE: Key = Key::new("where.<column>", "");
 pub const SPREAD_BY: Key = Key::new("spread_by", "");
 pub const VALUATION_DATE: Key = Key::new("valuation_date", "");
-pub const CONSTANT: Key = Key::new("constant.<name>", "");
+pub(crate) const CONSTANT: Key = Key::new("constant.<name>", "");
 pub const IGNORE: Key = Key::new("ignore", "");
-pub const CODE: Key = Key::new("code.<column>.<code>", "");
+pub(crate) const CODE: Key = Key::new("code.<column>.<code>", "");
 pub const MAPPING: Key = Key::new("mapping", "");
 
 /// The options on reading, which every table takes under its own name, and a function's main data take bare.
@@ -120,6 +121,16 @@ pub fn whole_u64(name: &str, text: &str) -> Result<u64> {
             quoted(text)
         )
     })
+}
+
+/// The option `decimal`, if it was given.
+pub fn decimal_mark(options: &Options) -> Result<Option<Mark>> {
+    Ok(options.optional_choice(&DECIMAL)?.map(|mark| if mark == "point" { Mark::Point } else { Mark::Comma }))
+}
+
+/// Whether the options ask for data to be resampled.
+pub fn resamples(options: &Options) -> bool {
+    options.has(&FREQUENCY) || options.has(&MONTH)
 }
 
 /// Checks a number of periods a year.

@@ -20,6 +20,7 @@ pub const fn role(name: &'static str, quantity: Quantity, others: &'static str) 
 pub const ID: Role =
     role("id", Quantity::Text, "policy_id policy_number policy_no pol_no point_id contract_id contract_number");
 
+/// A kind of table, such as a curve or a book of policies.
 pub struct Kind {
     /// Its value of the option `kind`.
     pub name: &'static str,
@@ -41,14 +42,16 @@ pub struct Kind {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Likeness {
     Exact,
-    /// But for a unit, as `expiry_in_months` is.
+    /// It is exact but for a unit, as `expiry_in_months` is.
     WithUnit,
+    /// It has a word that marks the role.
     Word,
+    /// It is a misspelling or a loose name, which the user must confirm.
     Guess,
 }
 
 impl Role {
-    /// How well a column fits, with the place of the name that it fits.
+    /// How well a column fits, with the rank among the role's names of the one that it fits.
     pub fn likeness(&self, column: &Column) -> Option<(Likeness, usize)> {
         let bare = without_units(&column.stem);
         let to_name = |name: &str| match name.split_at(1) {
@@ -59,9 +62,9 @@ impl Role {
         };
         let names = [self.name].into_iter().chain(self.others.split_whitespace());
         let misspelt = || {
-            let most = if self.name.len() > 6 { 2 } else { usize::from(self.name.len() > 4) };
-            let is_as_long = self.name.len().abs_diff(column.stem.chars().count()) <= most;
-            (is_as_long && strsim::damerau_levenshtein(self.name, &column.stem) <= most)
+            let max_edits = if self.name.len() > 6 { 2 } else { usize::from(self.name.len() > 4) };
+            let is_as_long = self.name.len().abs_diff(column.stem.chars().count()) <= max_edits;
+            (is_as_long && strsim::damerau_levenshtein(self.name, &column.stem) <= max_edits)
                 .then_some((Likeness::Guess, usize::MAX))
         };
         names.zip(0..).filter_map(|(name, place)| Some((to_name(name)?, place))).min().or_else(misspelt)

@@ -3,20 +3,20 @@
 
 use crate::class::Class;
 use crate::kind::{Likeness, Role};
-use crate::names::{is_among, squeezed, tidy_name};
+use crate::names::{compact_name, is_among, tidy_name};
 use crate::records::BLANK;
 use crate::{Cell, Column, Frame, Kind, Notes, Options, Source, keys, list, quoted};
 use esgkit_numerics::Result;
 use std::collections::HashMap;
 
 /// The most columns that one message names.
-const MOST_NAMED: usize = 100;
+const MAX_NAMED: usize = 100;
 /// The headings of text that is meant for people alone.
 const REMARKS: &str = "remark remarks comment comments note notes source description memo";
 
 /// What is known of one column besides its numbers.
 #[derive(Default)]
-struct Use {
+struct ColumnUse {
     role: Option<(&'static Role, Likeness)>,
     /// The name that an option gave it.
     mapped_as: Option<String>,
@@ -24,7 +24,19 @@ struct Use {
     codes: HashMap<String, String>,
     is_read: std::cell::Cell<bool>,
     /// Why it can have no effect.
-    idle: std::cell::OnceCell<&'static str>,
+    no_effect_reason: std::cell::OnceCell<&'static str>,
+}
+
+/// How well one column fits one role. The best fits sort first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate {
+    /// Whether no option named the column.
+    is_unmapped: bool,
+    likeness: Likeness,
+    role: usize,
+    /// The rank among the role's names of the one that fits.
+    name_rank: usize,
+    column: usize,
 }
 
 pub struct Listing<'a> {
@@ -33,12 +45,12 @@ pub struct Listing<'a> {
     /// The text above the header.
     pub title: String,
     kind: &'static Kind,
-    uses: Vec<Use>,
+    uses: Vec<ColumnUse>,
 }
 
 /// A code as the name of an option can hold it.
 fn as_code(text: &str) -> String {
-    squeezed(text).replace('-', "_")
+    compact_name(text).replace('-', "_")
 }
 
 impl<'a> Listing<'a> {
@@ -47,7 +59,7 @@ impl<'a> Listing<'a> {
         if let Some(names) = kind.unnamed.iter().find(|names| names.len() == frame.columns.len()) {
             frame = frame.or_named(names);
         }
-        let uses = frame.columns.iter().map(|_| Use::default()).collect();
+        let uses = frame.columns.iter().map(|_| ColumnUse::default()).collect();
         let mut listing = Self { source, frame, title, kind, uses };
         // A history's columns have their new names already.
         if listing.frame.dates.is_none() {
@@ -69,7 +81,8 @@ impl<'a> Listing<'a> {
 
     /// Applies `column.<name>` and `column`.
     fn map_columns(&mut self) -> Result<()> {
-        let (options, value) = (&self.source.options, self.kind.value);
+        let options = &self.source.options;
+        let value = self.kind.value;
         let picked = (!value.is_empty()).then(|| options.text(&keys::COLUMN)).flatten().map(|heading| (value, heading));
         for (name, heading) in options.prefixed_texts(&keys::RENAME).into_iter().chain(picked) {
             let mut column = self.chosen(heading).map_err(|error| error.within(format!("the column for {name}")))?;
@@ -77,7 +90,7 @@ impl<'a> Listing<'a> {
                 Frame::make_room(self.rows(), self.uses.len() + 1)?;
                 self.frame.columns.push(self.frame.columns[column].clone());
                 column = self.uses.len();
-                self.uses.push(Use::default());
+                self.uses.push(ColumnUse::default());
             }
             self.uses[column].mapped_as = Some(tidy_name(name));
         }
@@ -86,17 +99,19 @@ impl<'a> Listing<'a> {
 
     /// Gives each role the column that fits it best. One that an option names comes before any other.
     fn bind(&mut self) {
-        let (roles, mut fits) = (self.kind.roles, Vec::new());
-        for (index, (own, used)) in self.frame.columns.iter().zip(&self.uses).enumerate() {
+        let roles = self.kind.roles;
+        let mut candidates = Vec::new();
+        for (column, (own, used)) in self.frame.columns.iter().zip(&self.uses).enumerate() {
             let renamed = used.mapped_as.as_ref().map(|name| Column::new(name, Vec::new()));
-            for (place, role) in roles.iter().enumerate() {
-                let fit = role.likeness(renamed.as_ref().unwrap_or(own));
-                fits.extend(fit.map(|(likeness, rank)| (renamed.is_none(), likeness, place, rank, index)));
+            for (role, declared) in roles.iter().enumerate() {
+                if let Some((likeness, name_rank)) = declared.likeness(renamed.as_ref().unwrap_or(own)) {
+                    candidates.push(Candidate { is_unmapped: renamed.is_none(), likeness, role, name_rank, column });
+                }
             }
         }
-        fits.sort_unstable();
-        for (_, likeness, place, _, index) in fits {
-            let role = &roles[place];
+        candidates.sort_unstable();
+        for Candidate { likeness, role, column: index, .. } in candidates {
+            let role = &roles[role];
             if self.uses[index].role.is_none() && !self.has(role.name) {
                 self.uses[index].role = Some((role, likeness));
                 let column = &mut self.frame.columns[index];
@@ -188,9 +203,10 @@ impl<'a> Listing<'a> {
         self.find(role).ok_or_else(|| error!(Data, "{}", self.lacks(&[role])))
     }
 
+    /// The message for roles that have no column.
     fn lacks(&self, roles: &[&str]) -> String {
         let others = self.unread().into_iter().filter(|&column| self.role_of(column).is_none());
-        let labels = list(others.take(MOST_NAMED).map(|column| self.label(column)), "or");
+        let labels = list(others.take(MAX_NAMED).map(|column| self.label(column)), "or");
         let remedy = match labels.is_empty() {
             true => "add it, with its name in the header".into(),
             false => format!("if it is {labels}, give that as the option column.{}", roles[0]),
@@ -212,7 +228,7 @@ impl<'a> Listing<'a> {
 
     /// Says why a column can have no effect. Unless it is blank, the user must then leave it out.
     pub fn set_aside(&self, column: usize, reason: &'static str) {
-        self.uses[column].idle.get_or_init(|| reason);
+        self.uses[column].no_effect_reason.get_or_init(|| reason);
         self.uses[column].is_read.set(false);
     }
 
@@ -230,11 +246,12 @@ impl<'a> Listing<'a> {
 
     /// The option `ignore` as it must be given to leave out these columns too.
     pub fn ignoring(&self, columns: &[usize]) -> String {
-        let labels = columns.iter().take(MOST_NAMED).map(|&column| self.label(column));
+        let labels = columns.iter().take(MAX_NAMED).map(|&column| self.label(column));
         let all: Vec<String> = self.options().words(&keys::IGNORE).into_iter().flatten().chain(labels).collect();
         format!("ignore={}", all.join(","))
     }
 
+    /// Asks about the columns that would go unread, and notes those of remarks that are left out.
     pub fn ask_about_unread(&self) {
         let unread = self.unread();
         for column in self.columns().filter(|column| !self.uses[*column].is_read.get() && !unread.contains(column)) {
@@ -246,28 +263,31 @@ impl<'a> Listing<'a> {
                 );
             }
         }
-        let describe = |&column: &usize| match self.uses[column].idle.get() {
+        let describe = |&column: &usize| match self.uses[column].no_effect_reason.get() {
             Some(reason) => format!("{} (which has no effect, as {reason})", quoted(&self.label(column))),
             None => quoted(&self.label(column)),
         };
         if !unread.is_empty() {
             self.notes().ask(format!(
                 "{} would not be read; give {} to go without, or say what a column holds with the option column.<name>",
-                list(unread.iter().take(MOST_NAMED).map(describe), "and"),
+                list(unread.iter().take(MAX_NAMED).map(describe), "and"),
                 self.ignoring(&unread)
             ));
         }
     }
 
+    /// The user's own cell, before any code or unit is applied.
     pub fn cell(&self, row: usize, column: usize) -> &'a Cell {
-        let (down, along) = (self.frame.source_rows[row], self.column(column).source_column);
-        let (down, along) = if self.frame.row_word == "row" { (down, along) } else { (along, down) };
-        // A column that an option made has no cells.
-        if down.min(along) == 0 {
-            &BLANK
-        } else {
-            &self.source.cells.row(self.source.cells.omitted.row(down))[along - 1]
+        let mut source_row = self.frame.source_rows[row];
+        let mut source_column = self.column(column).source_column;
+        if self.frame.row_word != "row" {
+            std::mem::swap(&mut source_row, &mut source_column);
         }
+        // A column that an option made has no cells.
+        if source_row.min(source_column) == 0 {
+            return &BLANK;
+        }
+        &self.source.cells.row(self.source.cells.omitted.row(source_row))[source_column - 1]
     }
 
     /// Whether a cell has a mark for a missing value, such as `#N/A`, which a blank is not.

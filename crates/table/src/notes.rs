@@ -11,13 +11,17 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 /// What a warning starts with, in every front end.
 pub const WARNING: &str = "warning: ";
 
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// A list that holds each sentence once. Clones share it.
 #[derive(Clone, Default)]
 struct Sentences(Arc<Mutex<Vec<String>>>);
 
 impl Sentences {
     fn lock(&self) -> MutexGuard<'_, Vec<String>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 
     fn add(&self, sentence: String) {
@@ -50,25 +54,23 @@ impl Notes {
 
     /// Records what a stage of reading decided, for `tidy` to show.
     pub fn decide(&self, stage: &str, decision: impl Into<String>, reason: impl Into<String>) {
-        self.decisions.lock().unwrap_or_else(PoisonError::into_inner).push([
-            stage.into(),
-            decision.into(),
-            reason.into(),
-        ]);
+        lock(&self.decisions).push([stage.into(), decision.into(), reason.into()]);
     }
 
-    /// A decision that the user might not expect, and so is told of.
+    /// Records a decision that the user might not expect, and adds a note of it.
     pub fn announce(&self, stage: &str, decision: impl Into<String>, reason: impl Into<String>) {
-        let (decision, reason) = (decision.into(), reason.into());
+        let decision = decision.into();
+        let reason = reason.into();
         self.add(format!("{decision}, as {reason}"));
         self.decide(stage, decision, reason);
     }
 
+    /// Each decision so far, as its stage, what was decided and why.
     pub fn decisions(&self) -> Vec<[String; 3]> {
-        self.decisions.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        lock(&self.decisions).clone()
     }
 
-    /// The same notes, for reading an argument whose options go under its name.
+    /// A view of these notes for reading an argument whose options go under its name.
     pub fn of_argument(&self, argument: &'static str) -> Self {
         Self { argument: Some(argument), ..self.clone() }
     }
@@ -82,7 +84,9 @@ impl Notes {
     /// `the option cells`, gets that name too.
     fn qualified(&self, sentence: &str) -> String {
         let Some(argument) = self.argument else { return sentence.into() };
-        let (mut text, mut before, mut is_quoted) = (format!("{argument}: "), "", false);
+        let mut text = format!("{argument}: ");
+        let mut before = "";
+        let mut is_quoted = false;
         for word in sentence.split_inclusive([' ', ';']) {
             let name = word.split_once('=').map(|(name, _)| name);
             let name =
@@ -134,7 +138,7 @@ impl Notes {
         Self { lines: Sentences::default(), ..self.clone() }
     }
 
-    /// The same notes, for reading something whose name is to go before its questions.
+    /// A view of these notes for reading something whose name is to go before its questions.
     pub fn within(&self, place: impl Display) -> Self {
         Self { lead: format!("{}{place}: ", self.lead).into(), ..self.clone() }
     }

@@ -24,7 +24,8 @@ pub struct Numbers<'a> {
 impl Numbers<'_> {
     /// A row's value, unless that is blank or missing.
     pub fn at(&self, row: usize) -> Result<Option<f64>> {
-        let (column, cell) = (self.listing.column(self.column), self.listing.cell(row, self.column));
+        let column = self.listing.column(self.column);
+        let cell = self.listing.cell(row, self.column);
         let coded = self.listing.code(row, self.column).map(|meaning| meaning.parse().unwrap_or(f64::INFINITY));
         let value = coded.unwrap_or(self.years.as_ref().unwrap_or(&column.values)[row]);
         if !value.is_infinite() {
@@ -54,7 +55,8 @@ impl Numbers<'_> {
             let value = rate.value(Some(mark))? * if rate.is_percent { 1.0 } else { self.scale.times };
             Some((age.map(str::parse).transpose().ok()?, value))
         };
-        let items = text.split(|sign| matches!(sign, ' ' | ';' | '|') || sign == ',' && mark == Mark::Point);
+        let items =
+            text.split(|character| matches!(character, ' ' | ';' | '|') || character == ',' && mark == Mark::Point);
         let rates: Option<Vec<_>> = items.filter(|item| !item.is_empty()).map(item).collect();
         rates.filter(|rates| rates.len() > 1 || rates.iter().any(|it| it.0.is_some())).map_or(one, Ok)
     }
@@ -65,7 +67,8 @@ impl Numbers<'_> {
 
     /// The value of a row that `gaps=skip` may leave out for the lack of it.
     pub fn unless_skipped(&self, row: usize) -> Result<Option<f64>> {
-        let (value, label) = (self.at(row)?, self.listing.label(self.column));
+        let value = self.at(row)?;
+        let label = self.listing.label(self.column);
         let may_skip = self.listing.options().choice(&keys::GAPS)? == "skip";
         ensure!(value.is_some() || may_skip, Data, "its {label} is missing; fill it in, or give gaps=skip");
         Ok(value)
@@ -170,10 +173,12 @@ impl Listing<'_> {
 
     /// The table as a result: each column under the name of its role, with codes and units applied.
     pub fn tidy(&self) -> Result<Table> {
-        let (mut header, mut columns) = (Vec::new(), Vec::new());
+        let mut header = Vec::new();
+        let mut columns = Vec::new();
         self.columns().for_each(|column| self.mark(column));
         for column in self.columns().filter(|&column| self.picked().is_none_or(|picked| picked == column)) {
-            let (own, role) = (self.column(column), self.role_of(column));
+            let own = self.column(column);
+            let role = self.role_of(column);
             let numbers = match role {
                 Some(role) if role.quantity == Quantity::Text => self.find(role.name).and(None),
                 Some(role) => self.numbers(role.name)?,

@@ -1,6 +1,6 @@
 //! Numbers as people write them: `1,234.5`, `1.234,5`, `1 234,5`, `(0.25)`, `$12` and `4.5%`.
 
-/// The sign between a number's whole part and its fraction.
+/// The character between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mark {
     Point,
@@ -12,12 +12,12 @@ pub enum Mark {
 pub struct Numeral {
     with_point: Option<f64>,
     with_comma: Option<f64>,
-    /// The readings are then already divided by 100.
+    /// Whether it ends in a per cent sign. The readings are then already divided by 100.
     pub is_percent: bool,
 }
 
 const CURRENCIES: [char; 4] = ['$', '€', '£', '¥'];
-const GROUPERS: [char; 8] = [',', '.', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+const GROUP_SEPARATORS: [char; 8] = [',', '.', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 impl Numeral {
     pub fn parse(text: &str) -> Option<Self> {
@@ -29,14 +29,15 @@ impl Numeral {
         if text.len() > 100 {
             return None;
         }
+        // Accounts show a loss in brackets, or with a minus sign behind it.
         let bracketed = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
-        // Accounts show a loss in brackets, or with the sign behind it.
         let bracketed = bracketed.or(text.strip_suffix('-').filter(|digits| digits.contains(['.', ','])));
         let (outer_minus, text) = signed(bracketed.unwrap_or(text));
         let (inner_minus, text) = signed(without_currency(text));
         let minuses = [bracketed.is_some(), outer_minus, inner_minus].into_iter().filter(|&minus| minus).count();
         let (digits, is_percent) = text.strip_suffix('%').map_or((text, false), |digits| (digits.trim_end(), true));
-        let read = |mark| reading(digits, mark, is_percent).map(|value| if minuses == 1 { -value } else { value });
+        let read =
+            |mark| value_with_mark(digits, mark, is_percent).map(|value| if minuses == 1 { -value } else { value });
         let numeral = Self { with_point: read('.'), with_comma: read(','), is_percent };
         (minuses <= 1 && numeral.with_point.or(numeral.with_comma).is_some()).then_some(numeral)
     }
@@ -69,9 +70,10 @@ impl Numeral {
 fn grouped_by_points(text: &str) -> Option<f64> {
     let (minus, digits) = signed(text);
     let could_be = digits.len() <= 7 && digits.len() >= 5 && digits.as_bytes()[digits.len() - 4] == b'.';
-    could_be.then(|| reading(digits, ',', false)).flatten().map(|value| if minus { -value } else { value })
+    could_be.then(|| value_with_mark(digits, ',', false)).flatten().map(|value| if minus { -value } else { value })
 }
 
+/// Whether a text starts with a minus sign, and the text after any sign.
 fn signed(text: &str) -> (bool, &str) {
     match text.strip_prefix(['-', '−', '–']) {
         Some(rest) => (true, rest),
@@ -81,11 +83,12 @@ fn signed(text: &str) -> (bool, &str) {
 
 fn without_currency(text: &str) -> &str {
     // R186 is a bond, and R 186 or R186.50 is a price in rand.
-    let rand = text.strip_prefix('R').filter(|rest| rest.contains(GROUPERS));
+    let rand = text.strip_prefix('R').filter(|rest| rest.contains(GROUP_SEPARATORS));
     rand.or(text.strip_prefix(CURRENCIES)).or(text.strip_suffix(CURRENCIES)).unwrap_or(text).trim()
 }
 
-fn reading(text: &str, mark: char, is_percent: bool) -> Option<f64> {
+/// The value of unsigned digits under one decimal mark.
+fn value_with_mark(text: &str, mark: char, is_percent: bool) -> Option<f64> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fraction) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
     let are_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
@@ -94,18 +97,21 @@ fn reading(text: &str, mark: char, is_percent: bool) -> Option<f64> {
     }
     // Moving the exponent rounds once, so 4.1% has the bits of 0.041.
     let exponent = i32::from(exponent.parse::<i16>().ok()?) - if is_percent { 2 } else { 0 };
-    format!("{}.{fraction}e{exponent}", whole.replace(GROUPERS, "")).parse().ok().filter(|v: &f64| v.is_finite())
+    format!("{}.{fraction}e{exponent}", whole.replace(GROUP_SEPARATORS, ""))
+        .parse()
+        .ok()
+        .filter(|v: &f64| v.is_finite())
 }
 
 /// Whether this is a whole number in thousands, or in India's lakhs.
 fn is_grouped(whole: &str) -> bool {
-    let Some(grouper) = whole.chars().find(|sign| GROUPERS.contains(sign)) else { return false };
-    let last = whole.matches(grouper).count();
+    let Some(separator) = whole.chars().find(|character| GROUP_SEPARATORS.contains(character)) else { return false };
+    let last = whole.matches(separator).count();
     let fits = |(index, group): (usize, &str)| {
-        let lengths = if index == 0 { 1..=3 } else { 3 - usize::from(index < last && grouper == ',')..=3 };
+        let lengths = if index == 0 { 1..=3 } else { 3 - usize::from(index < last && separator == ',')..=3 };
         lengths.contains(&group.len()) && group.bytes().all(|byte| byte.is_ascii_digit())
     };
-    !whole.starts_with('0') && whole.split(grouper).enumerate().all(fits)
+    !whole.starts_with('0') && whole.split(separator).enumerate().all(fits)
 }
 
 /// The marks that some numbers prove.
@@ -131,17 +137,17 @@ impl Evidence {
     }
 }
 
-/// Whether this is a sign for a missing value that means nothing else.
-pub fn is_gap_sign(text: &str) -> bool {
-    const SIGNS: [&str; 14] =
+/// Whether this is a symbol for a missing value that means nothing else.
+pub fn is_gap_symbol(text: &str) -> bool {
+    const SYMBOLS: [&str; 14] =
         [".", "..", "...", "…", "-", "--", "---", "–", "—", ":", "#n/a", "n/a", "nan", "#n/a n/a"];
-    SIGNS.iter().any(|sign| sign.eq_ignore_ascii_case(text))
+    SYMBOLS.iter().any(|symbol| symbol.eq_ignore_ascii_case(text))
 }
 
 /// Whether this stands for a missing value in a column of numbers.
 pub fn is_gap(text: &str) -> bool {
     const WORDS: [&str; 10] = ["na", "n.a.", "n.a", "<na>", "nd", "null", "none", "missing", "#nv", "#na"];
-    is_gap_sign(text) || WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
+    is_gap_symbol(text) || WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 #[cfg(test)]

@@ -1,71 +1,11 @@
 //! Options: `key=value;key=value`, or two columns of names and values.
 
-use super::{Cell, Notes, Table, keys, list, quoted, suggest};
+use super::{Cell, Key, Notes, Table, keys, quoted, suggest};
 use esgkit_numerics::{Result, check, limits};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub const STRICT: Key = Key::flag("strict");
-
-/// An option, declared once beside the code that reads it.
-#[derive(Debug, PartialEq)]
-pub struct Key {
-    /// The name. One such as `fix.<parameter>` stands for every key with that prefix.
-    pub name: &'static str,
-    /// The default as a user would write it, or "" if the help explains what happens without the option.
-    pub default: &'static str,
-    /// The values it may take, if they are a fixed set.
-    pub choices: &'static [&'static str],
-    /// What tells it from other options of the same name, in the catalogue's list of their help.
-    pub topic: &'static str,
-}
-
-impl Key {
-    pub const fn new(name: &'static str, default: &'static str) -> Self {
-        Self { name, default, choices: &[], topic: "" }
-    }
-
-    /// An option whose default is its first choice.
-    pub const fn choice(name: &'static str, choices: &'static [&'static str]) -> Self {
-        Self { name, default: choices[0], choices, topic: "" }
-    }
-
-    /// A choice whose default depends on the model or the data.
-    pub const fn open_choice(name: &'static str, choices: &'static [&'static str]) -> Self {
-        Self { name, default: "", choices, topic: "" }
-    }
-
-    pub const fn flag(name: &'static str) -> Self {
-        Self::choice(name, &["false", "true"])
-    }
-
-    pub const fn about(self, topic: &'static str) -> Self {
-        Self { topic, ..self }
-    }
-
-    /// `fix.` for `fix.<parameter>`.
-    pub fn prefix(&self) -> Option<&'static str> {
-        self.name.split_once('<').map(|(prefix, _)| prefix)
-    }
-
-    pub fn matches(&self, name: &str) -> bool {
-        self.prefix().map_or(name == self.name, |prefix| name.starts_with(prefix))
-    }
-
-    /// The choice that the user's text names.
-    pub fn choose(&self, text: &str) -> Option<&'static str> {
-        if let Some(&exact) = self.choices.iter().find(|&&choice| choice == text) {
-            return Some(exact);
-        }
-        let text = text.trim().to_lowercase().replace('-', "_");
-        let text = match (self.choices.contains(&"true"), text.as_str()) {
-            (true, "1" | "yes") => "true",
-            (true, "0" | "no") => "false",
-            _ => &text,
-        };
-        self.choices.iter().copied().find(|choice| choice.replace('-', "_") == text)
-    }
-}
 
 /// The name and value pairs of a table: each row is a name beside its value, or one cell of `name=value;...`.
 ///
@@ -108,6 +48,14 @@ impl Entry {
     fn full_name(&self) -> String {
         self.argument.map_or(self.name.clone(), |argument| format!("{argument}.{}", self.name))
     }
+
+    fn mark_read(&self) {
+        self.was_read.store(true, Ordering::Relaxed);
+    }
+
+    fn is_read(&self) -> bool {
+        self.was_read.load(Ordering::Relaxed)
+    }
 }
 
 /// A typed value made from options, which count as read only once it is used.
@@ -144,7 +92,7 @@ impl<T> From<T> for Tracked<T> {
 #[derive(Clone, Default)]
 pub struct Options {
     entries: Vec<Entry>,
-    /// Those that wait for one table argument to be read.
+    /// The options that wait for one table argument to be read.
     of_arguments: Vec<Entry>,
     /// Defaults that take the place of those of the keys, the first of a name before any other.
     defaults: Vec<(&'static str, String)>,
@@ -166,10 +114,12 @@ impl Options {
 
     /// Adds one of the `known` options, which may be for one table `argument` alone.
     pub fn insert(&mut self, argument: Option<&'static str>, name: &str, value: &Cell, known: &[&Key]) -> Result<()> {
-        let (name, value) = (name.replace('-', "_"), value.to_string().trim().to_owned());
+        let name = name.replace('-', "_");
+        let value = value.to_string().trim().to_owned();
         ensure!(!name.is_empty(), Argument, "option {} has no name; write key=value;key=value", quoted(&value));
         let entry = Entry { name, argument, value, was_read: Arc::default() };
-        let (name, shown) = (&entry.name, quoted(&entry.full_name()));
+        let name = &entry.name;
+        let shown = quoted(&entry.full_name());
         let Some(key) = known.iter().chain(argument.is_none().then_some(&&STRICT)).find(|key| key.matches(name)) else {
             fail!(Argument, "unknown option {shown}; {}", suggest(name, known.iter().map(|key| key.name)));
         };
@@ -213,10 +163,10 @@ impl Options {
 
     /// Whether this option was given, and nothing has read it yet.
     pub fn is_unread(&self, key: &Key) -> bool {
-        self.entries.iter().any(|entry| entry.name == key.name && !entry.was_read.load(Ordering::Relaxed))
+        self.entries.iter().any(|entry| entry.name == key.name && !entry.is_read())
     }
 
-    /// The same options, for a call that keeps its notes in `notes`.
+    /// These options, for a call that keeps its notes in `notes`.
     pub fn noting(self, notes: &Notes) -> Self {
         Self { notes: notes.clone(), ..self }
     }
@@ -226,7 +176,7 @@ impl Options {
         self.defaults.push((name, value.to_string()));
     }
 
-    /// The same options, as if the user had given this one where they have not. What is read from the copy counts as
+    /// These options, as if the user had given this one where they have not. What is read from the copy counts as
     /// read here.
     pub fn or_else(&self, key: &Key, value: &str) -> Self {
         let default = Entry { name: key.name.into(), argument: None, value: value.into(), was_read: Arc::default() };
@@ -241,7 +191,7 @@ impl Options {
         let entries = self.entries.iter().map(|entry| Entry { was_read: Arc::default(), ..entry.clone() }).collect();
         let unread = Self { entries, ..self.clone() };
         let value = read(&unread)?;
-        let read = self.entries.iter().zip(unread.entries).filter(|(_, copy)| copy.was_read.load(Ordering::Relaxed));
+        let read = self.entries.iter().zip(unread.entries).filter(|(_, copy)| copy.is_read());
         Ok(Tracked { value, sources: read.map(|(entry, _)| entry.was_read.clone()).collect() })
     }
 
@@ -253,7 +203,7 @@ impl Options {
     /// The value as given, or the default. It is `None` only for a key with no default.
     pub fn text(&self, key: &Key) -> Option<&str> {
         let entry = self.entries.iter().find(|entry| entry.name == key.name);
-        entry.inspect(|entry| entry.was_read.store(true, Ordering::Relaxed));
+        entry.inspect(|entry| entry.mark_read());
         let default = || self.defaults.iter().find(|(name, _)| *name == key.name).map(|(_, value)| value.as_str());
         entry.map(|entry| entry.value.as_str()).or_else(default).or((!key.default.is_empty()).then_some(key.default))
     }
@@ -286,10 +236,7 @@ impl Options {
     }
 
     pub fn optional_choice(&self, key: &Key) -> Result<Option<&'static str>> {
-        let Some(text) = self.text(key) else { return Ok(None) };
-        let unknown =
-            || error!(Argument, "option {} must be {}, not {}", key.name, list(key.choices, "or"), quoted(text));
-        key.choose(text).map(Some).ok_or_else(unknown)
+        self.text(key).map(|text| key.require_choice(key.name, text)).transpose()
     }
 
     pub fn choice(&self, key: &Key) -> Result<&'static str> {
@@ -312,12 +259,12 @@ impl Options {
         self.prefixed_texts(key).into_iter().map(value).collect()
     }
 
-    /// Every `prefix.name=text` of such a key, without the prefix.
+    /// Every `prefix.name=text` of a key such as `column.<name>`, without the prefix.
     pub fn prefixed_texts(&self, key: &Key) -> Vec<(&str, &str)> {
         self.prefixed_lazily(key).into_iter().map(|(name, text)| (name, *text.get())).collect()
     }
 
-    /// The same, where each counts as read only once its text is taken.
+    /// Every `prefix.name=text` of a key with a prefix, without that. Each counts as read only once its text is taken.
     pub fn prefixed_lazily(&self, key: &Key) -> Vec<(&str, Tracked<&str>)> {
         let prefix = key.prefix().unwrap_or(key.name);
         let tracked = |entry: &'_ Entry| vec![entry.was_read.clone()];
@@ -329,10 +276,9 @@ impl Options {
     pub fn prefixed_choice(&self, key: &Key, test: impl Fn(&str) -> bool) -> Result<Option<&'static str>> {
         let prefix = key.prefix().unwrap_or(key.name);
         let is_meant = |entry: &&Entry| entry.name.strip_prefix(prefix).is_some_and(&test);
-        let Some(Entry { name, value, was_read, .. }) = self.entries.iter().find(is_meant) else { return Ok(None) };
-        was_read.store(true, Ordering::Relaxed);
-        let unknown = || error!(Argument, "option {name} must be {}, not {}", list(key.choices, "or"), quoted(value));
-        key.choose(value).map(Some).ok_or_else(unknown)
+        let Some(entry) = self.entries.iter().find(is_meant) else { return Ok(None) };
+        entry.mark_read();
+        key.require_choice(&entry.name, &entry.value).map(Some)
     }
 
     /// The options as the user gave them, in order of name, without `strict`.
@@ -345,7 +291,7 @@ impl Options {
 
     /// Counts every option as read, for a call that finds its work already done with these same options.
     pub fn take_as_read(&self) {
-        self.entries.iter().for_each(|entry| entry.was_read.store(true, Ordering::Relaxed));
+        self.entries.iter().for_each(Entry::mark_read);
     }
 
     /// The value as given, without counting the option as used.
@@ -365,7 +311,7 @@ impl Options {
                 warnings.join(". Also, ")
             );
         }
-        match self.all().find(|entry| !entry.was_read.load(Ordering::Relaxed)) {
+        match self.all().find(|entry| !entry.is_read()) {
             Some(entry) => {
                 fail!(
                     Argument,
@@ -378,7 +324,8 @@ impl Options {
     }
 }
 
-pub fn number(name: &str, text: &str) -> Result<f64> {
+/// Reads the text of the option `name` as a finite number.
+pub(crate) fn number(name: &str, text: &str) -> Result<f64> {
     let value = text.parse().ok().filter(|value: &f64| value.is_finite());
     value.ok_or_else(|| {
         error!(Argument, "option {name} must be a finite number with a decimal point, not {}", quoted(text))

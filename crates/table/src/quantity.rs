@@ -29,7 +29,7 @@ pub enum Quantity {
     Term,
     Age,
     YearlyRate,
-    /// One such rate, or a list of them, each perhaps after an age: `0.07 0.06` or `59:4.5% 65:5%`.
+    /// A yearly rate, or a list of them, each perhaps after an age: `0.07 0.06` or `59:4.5% 65:5%`.
     Rates,
     /// A ratio that is not for a year, and that only its own heading or option can put in per cent.
     Share,
@@ -52,10 +52,11 @@ pub struct Scale {
 }
 
 /// A name without the words of its unit: `maturity` for `days_to_maturity`.
-pub fn without_units(stem: &str) -> String {
+pub(crate) fn without_units(stem: &str) -> String {
     stem.split('_').filter(|word| !is_among(word, UNIT_WORDS) && !is_among(word, FILLERS)).collect::<Vec<_>>().join("_")
 }
 
+/// The number that a word such as `000s` or `bn` stands for.
 fn multiple(word: &str) -> Option<f64> {
     match word {
         "000" | "000s" | "1000" | "1000s" | "k" | "thousand" | "thousands" => Some(1e3),
@@ -99,12 +100,13 @@ fn unit_words(column: &Column, is_time: bool) -> Vec<&str> {
 }
 
 impl Frame {
+    /// What turns a column that holds this quantity into the manual's units. A unit that cannot apply is refused.
     pub fn scale(&self, column: &Column, quantity: Quantity) -> Result<Scale> {
         use Quantity::*;
         let is_time = matches!(quantity, Term | Age);
         let words = unit_words(column, is_time);
         let is_of_fund = quantity == Guarantee && words.contains(&"fund");
-        let (factor_of, padding, expected): (FactorOf, &[&str], _) = match quantity {
+        let (factor_of, neutral_words, expected): (FactorOf, &[&str], _) = match quantity {
             _ if is_of_fund => (ratio, &[OF_FUND], "amounts"),
             Amount | Guarantee => (multiple, &[CURRENCIES, "policies"], "amounts"),
             YearlyAmount => (multiple, &[CURRENCIES, YEARLY], "yearly amounts"),
@@ -122,7 +124,7 @@ impl Frame {
         let is_known = |word: &&str| match quantity {
             Quote | Text => true,
             Probability => !is_among(word, UNIT_WORDS) || *word == "000",
-            _ => factor_of(word).is_some() || padding.iter().any(|padding| is_among(word, padding)),
+            _ => factor_of(word).is_some() || neutral_words.iter().any(|words| is_among(word, words)),
         };
         ensure!(
             words.iter().all(is_known) && factors.len() < 2 && (is_ratio || !has_per_cent_signs),

@@ -20,8 +20,9 @@ impl Frame {
     }
 
     /// What a column holds: what the option `input` says, if it speaks of this column, or else what its name says.
-    pub fn input_of(&self, column: &Column) -> Result<Option<&'static str>> {
-        let is_subject = self.options.has(&keys::INPUT) && self.subject().is_some_and(|it| it.name == column.name);
+    pub(crate) fn input_of(&self, column: &Column) -> Result<Option<&'static str>> {
+        let is_subject =
+            self.options.has(&keys::INPUT) && self.column_of_input().is_some_and(|it| it.name == column.name);
         if !is_subject {
             return Ok(column.input());
         }
@@ -33,7 +34,7 @@ impl Frame {
         })
     }
 
-    /// A column that stands alone, so that blanks at its ends are only the ends of the range.
+    /// The numbers of a column that is read alone. In a range, blanks at its ends are not gaps.
     pub fn single(&self, column: &Column) -> Result<Series> {
         if self.ends_may_be_blank { self.span(column) } else { self.complete(column) }
     }
@@ -55,10 +56,11 @@ impl Frame {
             series.values.iter_mut().for_each(|value| *value = libm::exp(*value));
         }
         if let Some(index) = series.values.iter().position(|&value| value <= 0.0) {
-            let (place, value) = (self.place(series.first_row + index), show(series.values[index]));
+            let place = self.place(series.first_row + index);
+            let value = show(series.values[index]);
             fail!(Data, "{place} of {} is {value}, but a price or index level must be above 0", column.title());
         }
-        self.warn_of_slips(column, &series);
+        self.warn_of_price_jumps(column, &series);
         self.splice_question.iter().for_each(|question| self.notes.ask(question));
         Ok(series)
     }
@@ -76,7 +78,7 @@ impl Frame {
     }
 
     /// The column that returns come from, and what it holds if the user or its name says.
-    pub fn return_column(&self) -> Result<(&Column, Option<&'static str>)> {
+    pub(crate) fn return_column(&self) -> Result<(&Column, Option<&'static str>)> {
         let column = self.chosen(&return_sources())?;
         let named = if column.is_level() { Some("prices") } else { column.input() };
         Ok((column, self.stated_input()?.or(named)))
@@ -133,7 +135,7 @@ impl Frame {
     }
 
     /// Simple returns in decimals, as log returns.
-    pub fn as_log_returns(&self, mut series: Series) -> Result<Series> {
+    pub(crate) fn as_log_returns(&self, mut series: Series) -> Result<Series> {
         if let Some(index) = series.values.iter().position(|&value| value <= -1.0) {
             let place = self.place(series.first_row + index);
             fail!(Data, "{place} is a loss of 100% or more; for per cent give units=percent");

@@ -49,6 +49,7 @@ impl Heading {
     }
 }
 
+/// One column of a table, before its cells are read.
 #[derive(Clone)]
 pub struct Field<'a> {
     pub heading: Heading,
@@ -86,6 +87,7 @@ impl<'a> Field<'a> {
         self.cells.iter().copied().filter(|cell| !cell.is_blank())
     }
 
+    /// Whether over half of the cells that are not blank pass a test.
     pub fn mostly(&self, test: impl Fn(&Cell) -> bool) -> bool {
         2 * self.filled().filter(|cell| test(cell)).count() > self.filled().count()
     }
@@ -95,11 +97,23 @@ impl<'a> Field<'a> {
         2 * self.count(Class::Date) > self.filled().count()
     }
 
+    /// Whether it holds more numbers than words and dates.
+    pub fn is_numbers(&self) -> bool {
+        self.count(Class::Number) > self.count(Class::Word) + self.count(Class::Date)
+    }
+
+    /// Whether every row has the same cell.
+    pub fn is_constant(&self) -> bool {
+        self.cells.windows(2).all(|pair| pair[0] == pair[1])
+    }
+
+    /// Whether it holds more words than numbers and dates.
     pub fn is_labels(&self) -> bool {
         self.count(Class::Word) > self.count(Class::Number) + self.count(Class::Date)
     }
 }
 
+/// The rows of one table, held by column.
 pub struct Records<'a> {
     pub fields: Vec<Field<'a>>,
     /// Each record's number in the user's range or file, from 1.
@@ -125,8 +139,8 @@ impl Records<'_> {
 
     /// The field that an option names.
     pub fn require(&self, text: &str) -> Result<usize> {
-        let (name, known) =
-            (tidy_name(text), self.fields.iter().take(50).map(Field::name).filter(|name| !name.is_empty()));
+        let name = tidy_name(text);
+        let known = self.fields.iter().take(50).map(Field::name).filter(|name| !name.is_empty());
         self.position(&name)
             .ok_or_else(|| error!(Data, "the data have no column {}; {}", quoted(&name), suggest(&name, known)))
     }

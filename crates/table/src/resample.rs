@@ -1,6 +1,7 @@
 //! Resamples a frame to weeks, months, quarters or years: levels are taken at the end of each period, and returns compounded.
 
 use super::ambiguity::looks_like_returns;
+use super::date::runs;
 use super::frequency::Frequency;
 use super::names::is_dividend;
 use super::{Column, Date, Frame, Options, keys, quoted, spelling};
@@ -9,7 +10,8 @@ use std::ops::Range;
 
 /// The most days that a weekend and its holidays take from either end of a month.
 const LONG_WEEKEND: u32 = 4;
-/// The same for the longest usual closure, which is believed only if the series goes on after it.
+/// The most days that the longest usual closure takes from either end of a month. It is believed only if the
+/// series goes on after it.
 const LONG_HOLIDAY: u32 = 10;
 
 struct Period {
@@ -27,7 +29,11 @@ struct Resampling<'a> {
     periods: Vec<Period>,
 }
 
-fn end_month(options: &Options) -> Result<i32> {
+/// A month, from 1, in which periods of so many `months` end. Monthly periods leave the option `month` unread.
+fn end_month(months: i32, options: &Options) -> Result<i32> {
+    if months == 1 {
+        return Ok(12);
+    }
     let Some(text) = options.text(&keys::MONTH) else { return Ok(12) };
     let month = text.parse().ok().or(spelling::month(text)).filter(|month| (1..=12).contains(month));
     Ok(month.ok_or_else(|| error!(Argument, "option month must be from 1 to 12, not {}", quoted(text)))? as i32)
@@ -35,7 +41,7 @@ fn end_month(options: &Options) -> Result<i32> {
 
 impl Frame {
     /// Applies the options `frequency` and `month`.
-    pub fn resample(self, options: &Options) -> Result<Self> {
+    pub(crate) fn resample(self, options: &Options) -> Result<Self> {
         let wanted = options.optional_choice(&keys::FREQUENCY)?.or(options.has(&keys::MONTH).then_some("annual"));
         let Some(name) = wanted else { return Ok(self) };
         let Some((dates, source)) = self.dates().zip(self.frequency) else {
@@ -53,21 +59,24 @@ impl Frame {
             _ => 12,
         };
         if self.lists_changes {
-            return self.held(months, if months == 1 { 12 } else { end_month(options)? }, options);
+            return self.held_to_period_ends(months, end_month(months, options)?, options);
         }
         self.ask_about_uneven_dates();
         if let Frequency::Months(step) = source {
-            ensure!(step <= months, Data, "{}", too_sparse());
+            if step > months {
+                return Err(too_sparse());
+            }
             if step == months && (months == 1 || dates[0].month == 0 || !options.has(&keys::MONTH)) {
                 return Ok(self);
             }
         }
-        let resampling = Resampling::new(dates, source, months, if months == 1 { 12 } else { end_month(options)? });
+        let resampling = Resampling::new(dates, source, months, end_month(months, options)?);
         self.resampled_to(&resampling, Frequency::Months(months), options)
     }
 
     fn resampled_to(&self, resampling: &Resampling, frequency: Frequency, options: &Options) -> Result<Self> {
-        let (source, name) = (resampling.source, frequency.name());
+        let source = resampling.source;
+        let name = frequency.name();
         let stated = if options.has(&keys::INPUT) { Some(self.return_column()?) } else { None };
         let column = |column: &Column| {
             let input = stated.filter(|(chosen, _)| std::ptr::eq(*chosen, column)).and_then(|(_, input)| input);
@@ -88,7 +97,7 @@ impl Frame {
             ..*self
         };
         let in_use = frame.columns_in_use();
-        let has_value = |&row: &usize| in_use.iter().any(|c| !c.values[row].is_nan());
+        let has_value = |&row: &usize| in_use.iter().any(|column| !column.values[row].is_nan());
         let Some((first, last)) = (0..frame.rows()).find(has_value).zip((0..frame.rows()).rfind(has_value)) else {
             fail!(
                 Data,
@@ -140,13 +149,11 @@ fn days_from_monday(date: Date) -> i32 {
 
 /// The runs of dates that share a last month, or any other number.
 fn periods(dates: &[Date], months: i32, last_month: impl Fn(&Date) -> i32) -> Vec<Period> {
-    let mut start = 0;
-    let period = |dates: &[Date]| {
-        let (last_month, rows) = (last_month(&dates[0]), start..start + dates.len());
-        start = rows.end;
+    let period = |rows: Range<usize>| {
+        let last_month = last_month(&dates[rows.start]);
         Period { first_month: last_month + 1 - months, last_month, rows }
     };
-    dates.chunk_by(|a, b| last_month(a) == last_month(b)).map(period).collect()
+    runs(dates, &last_month).into_iter().map(period).collect()
 }
 
 impl<'a> Resampling<'a> {
@@ -192,7 +199,8 @@ impl<'a> Resampling<'a> {
         let filled = column.filled_rows().unwrap_or_default();
         let total = |period: &Period| {
             self.closing_row(column, &filled, period)?;
-            let (dates, values) = (&self.dates[period.rows.clone()], &column.values[period.rows.clone()]);
+            let dates = &self.dates[period.rows.clone()];
+            let values = &column.values[period.rows.clone()];
             let starts_in_time = match self.source {
                 _ if self.is_weekly => period.rows.start > filled.start || days_from_monday(dates[0]) == 0,
                 Frequency::Months(step) => dates[0].in_months() < period.first_month + step,

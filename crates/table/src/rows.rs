@@ -4,23 +4,33 @@ use crate::{Listing, Notes, list, quoted};
 use esgkit_numerics::{ErrorKind, Result, limits, progress};
 
 /// The most causes that one refusal spells out. Rows with any other are still listed.
-const MOST_CAUSES: usize = 50;
-/// The most rows of one cause that are given with their ids, and the most runs of further rows that are given by number.
-const MOST_NAMED: usize = 10;
-const MOST_RUNS: usize = 10_000;
+const MAX_CAUSES: usize = 50;
+/// The most rows of one cause that are given with their ids.
+const MAX_NAMED: usize = 10;
+/// The most runs of further rows that are given by number.
+const MAX_RUNS: usize = 10_000;
 
-/// The rows that cannot be read, by cause: the places of the first few, and the numbers of the rest.
+/// The rows that cannot be read, by cause.
 #[derive(Default)]
-pub struct BadRows(Vec<(String, Vec<String>, Vec<usize>)>);
+pub struct BadRows(Vec<Fault>);
+
+/// One cause, and the rows that have it.
+struct Fault {
+    cause: String,
+    /// The first few rows, as messages name them.
+    places: Vec<String>,
+    /// The numbers of the other rows.
+    further: Vec<usize>,
+}
 
 impl BadRows {
     pub fn add(&mut self, listing: &Listing, row: usize, cause: String) {
-        let is_known = self.0.iter().any(|known| known.0 == cause);
-        let cause = if is_known || self.0.len() < MOST_CAUSES { cause } else { "it has some other fault".into() };
-        match self.0.iter_mut().find(|known| known.0 == cause) {
-            Some((_, named, _)) if named.len() < MOST_NAMED => named.push(listing.place(row)),
-            Some((.., further)) => further.push(listing.frame.source_rows[row]),
-            None => self.0.push((cause, vec![listing.place(row)], Vec::new())),
+        let is_known = self.0.iter().any(|fault| fault.cause == cause);
+        let cause = if is_known || self.0.len() < MAX_CAUSES { cause } else { "it has some other fault".into() };
+        match self.0.iter_mut().find(|fault| fault.cause == cause) {
+            Some(fault) if fault.places.len() < MAX_NAMED => fault.places.push(listing.place(row)),
+            Some(fault) => fault.further.push(listing.frame.source_rows[row]),
+            None => self.0.push(Fault { cause, places: vec![listing.place(row)], further: Vec::new() }),
         }
     }
 
@@ -29,9 +39,9 @@ impl BadRows {
     }
 
     pub fn ask(self, notes: &Notes) {
-        for (cause, mut places, further) in self.0 {
+        for Fault { cause, mut places, further } in self.0 {
             let mut runs = further.chunk_by(|before, row| before + 1 == *row);
-            places.extend(runs.by_ref().take(MOST_RUNS).map(|run| match run {
+            places.extend(runs.by_ref().take(MAX_RUNS).map(|run| match run {
                 [first, .., last] => format!("{first} to {last}"),
                 _ => run[0].to_string(),
             }));
@@ -55,7 +65,8 @@ impl Listing<'_> {
         mut read: impl FnMut(usize) -> Result<Option<T>>,
     ) -> Result<Vec<T>> {
         let rows = rows.into_iter();
-        let (mut items, mut bad_rows) = (limits::reserved(rows.size_hint().0)?, BadRows::default());
+        let mut items = limits::reserved(rows.size_hint().0)?;
+        let mut bad_rows = BadRows::default();
         for row in rows {
             progress::report(0.0)?;
             match read(row) {

@@ -13,7 +13,7 @@ const SMALLEST_PERCENT: f64 = 0.2;
 /// A column in per cent that stays below this may well hold decimals.
 const UNUSUALLY_FEW_PER_CENT: f64 = 0.1;
 /// The most columns that each is compared with, so that a wide table takes no more than its share of time.
-const MOST_COMPARED: usize = 50;
+const MAX_COMPARED: usize = 50;
 
 /// The option that settles a column's unit without upsetting others. The terms of a curve share theirs.
 fn units_key(column: &Column, others_differ: bool) -> String {
@@ -57,7 +57,8 @@ impl Frame {
             return;
         }
         let key = units_key(column, self.large_ratio(column).is_some());
-        let (title, stated) = (column.title(), if column.unit == Unit::Percent { "percent" } else { "basis_points" });
+        let title = column.title();
+        let stated = if column.unit == Unit::Percent { "percent" } else { "basis_points" };
         if self.hides_formats {
             self.notes.ask(format!(
                 "{title} is headed {unit}, but no value passes 0.5, and a sheet may show 0.05 as 5%; give {key}={stated} \
@@ -71,13 +72,13 @@ impl Frame {
     }
 
     /// The option that settles the unit of a column that may be in per cent, and leaves alone those that are not.
-    pub fn units_option(&self, column: &Column) -> String {
+    pub(crate) fn units_option(&self, column: &Column) -> String {
         let is_small = |other: &Column| other.largest() < LARGEST_DECIMAL && !other.is_level();
         units_key(column, self.others(column).any(is_small))
     }
 
     fn others(&self, column: &Column) -> impl Iterator<Item = &Column> {
-        self.columns.iter().take(MOST_COMPARED).filter(|other| other.name != column.name && other.has_numbers())
+        self.columns.iter().take(MAX_COMPARED).filter(|other| other.name != column.name && other.has_numbers())
     }
 
     /// Another column that the option `units` would scale, and that is too large for decimals.

@@ -7,7 +7,8 @@ use esgkit_numerics::Result;
 /// Finds a table of a kind among titles and footers. Gives its columns, and the text above them.
 pub type Finder = fn(&Table, &Kind, &Options) -> Result<(Frame, String)>;
 
-/// The importer supplies the two functions, so that no crate of mathematics depends on it.
+/// A table's cells, with the means to read them. The importer supplies the two functions, so that no crate of
+/// mathematics depends on it.
 #[derive(Clone)]
 pub struct Source<'a> {
     pub cells: &'a Table,

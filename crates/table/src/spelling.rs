@@ -2,7 +2,7 @@
 
 use super::Date;
 
-/// Which of three numbers is the day.
+/// Which part of a date comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
     Day,
@@ -13,7 +13,7 @@ pub enum Order {
 /// A date as it is spelt, before its order and its century are known. It may not exist.
 #[derive(Clone, Copy, Debug)]
 pub struct Spelling {
-    /// As if the day came first. A year below 100 lacks its century.
+    /// The date as if the day came first. A year below 100 lacks its century.
     date: Date,
     /// Whether it is all digits, so that its day and month could be swapped.
     pub needs_order: bool,
@@ -27,7 +27,7 @@ const WRITTEN_ZERO: u32 = 100;
 
 #[derive(Clone, Copy)]
 enum Token {
-    /// Its value and its count of digits.
+    /// A number, and its count of digits.
     Digits(u32, usize),
     Month(u32),
     Quarter,
@@ -64,17 +64,19 @@ pub fn month(word: &str) -> Option<u32> {
 /// The text before a time of day.
 fn without_time(text: &str) -> &str {
     let Some((before, _)) = text.split_once(':') else { return text };
-    before.trim_end_matches(|sign: char| sign.is_ascii_digit()).strip_suffix([' ', 'T']).unwrap_or(text)
+    before.trim_end_matches(|character: char| character.is_ascii_digit()).strip_suffix([' ', 'T']).unwrap_or(text)
 }
 
 /// The seconds since midnight in `14:30`, `2024-03-04T14:30:00Z` or `3/4/2024 2:30 PM`.
 pub fn time_of_day(text: &str) -> Option<f64> {
     let (before, after) = text.split_once(':')?;
-    let hours: f64 = before.rsplit(|sign: char| !sign.is_ascii_digit()).next()?.parse().ok()?;
-    let clock = after.split(|sign: char| !sign.is_ascii_digit() && !":.".contains(sign)).next()?;
+    let hours: f64 = before.rsplit(|character: char| !character.is_ascii_digit()).next()?.parse().ok()?;
+    let clock = after.split(|character: char| !character.is_ascii_digit() && !":.".contains(character)).next()?;
     let (minutes, seconds) = clock.split_once(':').unwrap_or((clock, "0"));
     // A time zone such as Europe/Amsterdam is no half of the day.
-    let has = |half: &str| after.split(|sign: char| !sign.is_alphabetic()).any(|word| word.eq_ignore_ascii_case(half));
+    let has = |half: &str| {
+        after.split(|character: char| !character.is_alphabetic()).any(|word| word.eq_ignore_ascii_case(half))
+    };
     let hours = if has("pm") {
         hours % 12.0 + 12.0
     } else if has("am") {
@@ -86,12 +88,14 @@ pub fn time_of_day(text: &str) -> Option<f64> {
 }
 
 fn tokens(text: &str) -> Option<Vec<Token>> {
-    let (mut rest, mut tokens) = (text, Vec::with_capacity(4));
+    let mut rest = text;
+    let mut tokens = Vec::with_capacity(4);
     loop {
         rest = rest.trim_start_matches([' ', '\u{a0}', '-', '/', '.', ',', '\'']);
         let Some(first) = rest.chars().next() else { return Some(tokens) };
         let is_digits = first.is_ascii_digit();
-        let ends_run = |sign: char| if is_digits { !sign.is_ascii_digit() } else { !sign.is_alphabetic() };
+        let ends_run =
+            |character: char| if is_digits { !character.is_ascii_digit() } else { !character.is_alphabetic() };
         let (run, after) = rest.split_at(rest.find(ends_run).unwrap_or(rest.len()));
         rest = after;
         if is_digits {

@@ -139,10 +139,6 @@ impl Table {
         Self { columns, cells, ..Self::default() }
     }
 
-    pub fn of_lines(self) -> Self {
-        Self { has_lines: true, ..self }
-    }
-
     /// A table of blanks.
     pub fn blank(rows: usize, columns: usize) -> Result<Self> {
         Ok(Self::new(columns, limits::filled(Cell::Empty, limits::TABLE_CELLS.check_product(&[rows, columns])?)?))

@@ -25,7 +25,7 @@ fn years_in(name: &str) -> Option<f64> {
     Some(number.parse::<f64>().ok()? / per_year + months)
 }
 
-/// The same, for a term above 0.
+/// The years in a name such as `3_month`, if they are above 0.
 pub fn term_of(name: &str) -> Option<f64> {
     years_in(name.trim_end_matches("_pct")).filter(|years| *years > 0.0)
 }

@@ -4,16 +4,16 @@ use super::{Column, Frame, Table, list, quoted};
 use esgkit_numerics::Result;
 
 /// A column of a result.
-pub struct Tidied<'a> {
+pub struct TidyColumn<'a> {
     pub name: String,
     pub column: &'a Column,
     /// What turns its values into decimals.
-    pub unit: f64,
+    pub scale: f64,
 }
 
-impl Tidied<'_> {
+impl TidyColumn<'_> {
     pub fn at(&self, row: usize) -> Option<f64> {
-        Some(self.column.values[row] * self.unit).filter(|value| !value.is_nan())
+        Some(self.column.values[row] * self.scale).filter(|value| !value.is_nan())
     }
 }
 
@@ -24,7 +24,7 @@ pub fn without_unit(name: &str) -> String {
 
 impl Frame {
     /// The chosen column, or else all that hold numbers.
-    pub fn tidied(&self) -> Result<Vec<Tidied<'_>>> {
+    pub(crate) fn tidy_columns(&self) -> Result<Vec<TidyColumn<'_>>> {
         let columns: Vec<&Column> = match self.names_a_column() {
             true => vec![self.chosen(&[])?],
             false => self.columns.iter().filter(|column| column.has_numbers()).collect(),
@@ -40,9 +40,9 @@ impl Frame {
                 name if unit.is_some() => without_unit(name),
                 name => name.into(),
             };
-            tidied.push(Tidied { name, column, unit: unit.unwrap_or(1.0) });
+            tidied.push(TidyColumn { name, column, scale: unit.unwrap_or(1.0) });
         }
-        let titles = list(tidied.iter().take(20).map(|tidied| quoted(&tidied.name)), "and");
+        let titles = list(tidied.iter().take(20).map(|column| quoted(&column.name)), "and");
         self.note_reading(&titles, 0..self.rows());
         self.first_break(0..self.rows()).into_iter().for_each(|sentence| self.notes.add(sentence));
         Ok(tidied)
@@ -50,7 +50,7 @@ impl Frame {
 
     /// The frame as a result: its dates, and the chosen column or else all that hold numbers, in decimals.
     pub fn tidy(&self) -> Result<Table> {
-        let columns = self.tidied()?;
+        let columns = self.tidy_columns()?;
         let names = columns.iter().map(|column| column.name.as_str());
         let mut table = Table::with_header([self.label_name()].into_iter().chain(names));
         table.reserve(self.rows())?;

@@ -1,4 +1,4 @@
-//! The unit of a column, and the words and signs that state one.
+//! The unit of a column, and the words and symbols that state one.
 
 use super::names::{has_word, is_among, tidy_name};
 
@@ -47,14 +47,14 @@ impl Unit {
     /// `Index and % change` gives none.
     pub fn of_title(text: &str) -> Self {
         let after_in = text.rsplit_once(" in ").map(|(_, rest)| rest);
-        let follows_word = |&at: &usize| !text[..at].ends_with(|sign: char| sign.is_ascii_digit());
+        let follows_word = |&at: &usize| !text[..at].ends_with(|character: char| character.is_ascii_digit());
         let from_sign = text.rfind(" %").filter(follows_word).map(|at| &text[at..]);
         let mut phrases = text.split(['(', ')', '[', ']', ',', ';', ':', '-', '–']).chain(after_in).chain(from_sign);
         let is_of_several = has_word(&tidy_name(text), &["unless", "except"]);
         phrases.find(|phrase| !is_of_several && Self::is_all_of(phrase)).map_or(Self::Unknown, Self::stated_in)
     }
 
-    /// What turns values in this unit into decimals, and the unit's name.
+    /// What turns values in this unit into decimals, and the unit's name in messages.
     pub fn scale(self) -> Option<(f64, &'static str)> {
         match self {
             Self::Percent => Some((0.01, "per cent")),

@@ -8,7 +8,7 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
-/// `a, b or c`, with `or` or another last word.
+/// Lists items as `a, b or c`, with `or` or another last word.
 pub fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>, last_word: &str) -> String {
     let items: Vec<T> = items.into_iter().collect();
     let words: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
@@ -16,6 +16,12 @@ pub fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>, last_word: &str) 
         Some((last, rest)) if !rest.is_empty() => format!("{} {last_word} {last}", rest.join(", ")),
         _ => words.concat(),
     }
+}
+
+/// Lists the first `max` items as [`list`] does, and counts the rest: `a, b and 3 more`.
+pub fn list_at_most(max: usize, items: impl ExactSizeIterator<Item = String>, last_word: &str) -> String {
+    let more = (items.len() > max).then(|| format!("{} more", items.len() - max));
+    list(items.take(max).chain(more).collect::<Vec<_>>(), last_word)
 }
 
 /// The end of a sentence about an unknown name: the nearest known one, or else all of them.

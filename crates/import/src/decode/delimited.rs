@@ -3,12 +3,12 @@
 use esgkit_numerics::{Result, limits};
 use esgkit_table::class::Class;
 use esgkit_table::kind::ID;
-use esgkit_table::numerals::{Evidence, Mark, Numeral, is_gap_sign};
+use esgkit_table::numerals::{Evidence, Mark, Numeral, is_gap_symbol};
 use esgkit_table::{Cell, Omitted, Table};
 use std::borrow::Cow;
 
 /// Stands for the separator of a file that has one column.
-const NONE: u8 = 0x1f;
+const NO_SEPARATOR: u8 = 0x1f;
 /// The most lines that show what the separator is.
 const SAMPLE_LINES: usize = 400;
 /// The most lines in which a heading of ids is looked for.
@@ -34,7 +34,8 @@ fn each_field(
             "row {} opens a quote that it does not close; remove that",
             omitted.number(row)
         );
-        let (mut fields, mut column) = (record.iter().filter(|field| separator != b' ' || !field.is_empty()), 0);
+        let mut fields = record.iter().filter(|field| separator != b' ' || !field.is_empty());
+        let mut column = 0;
         while let Some(field) = fields.next() {
             let mut field = Cow::Borrowed(field);
             // A quote that follows padding still holds its field together.
@@ -60,28 +61,32 @@ fn each_field(
     Ok(())
 }
 
-/// The separator that makes the most numbers and dates. Blanks part the fields only if nothing else does.
+/// The separator that makes the most numbers and dates. Blanks separate the fields only if nothing else does.
 fn separator(text: &str) -> u8 {
     let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty()).take(SAMPLE_LINES);
     let declared = lines().next().and_then(|line| line.trim_matches('"').strip_prefix("sep="));
     if let Some(&[separator]) = declared.map(str::as_bytes) {
         return separator;
     }
-    let values = |separator: u8| {
+    let count_values = |separator: u8| {
         let fields = lines()
             .filter(|line| line.contains(char::from(separator)))
             .flat_map(|line| line.split(char::from(separator)));
         let fields: Vec<&str> = fields.take(50_000).map(|field| field.trim().trim_matches('"')).collect();
-        let whole = |field: &&&str| Class::of_text(field).is_value();
-        (!fields.is_empty()).then(|| fields.iter().filter(whole).count())
+        let is_value = |field: &&&str| Class::of_text(field).is_value();
+        (!fields.is_empty()).then(|| fields.iter().filter(is_value).count())
     };
     // A decimal comma can be as common as the separator, so a tie goes to the later one.
-    let best = [b',', b'|', b';', b'\t'].into_iter().filter_map(|it| Some((it, values(it)?))).max_by_key(|it| it.1);
-    let (half, lone_values) = (lines().count() / 2, lines().filter(|line| Class::of_text(line).is_value()).count());
+    let best = [b',', b'|', b';', b'\t']
+        .into_iter()
+        .filter_map(|it| Some((it, count_values(it)?)))
+        .max_by_key(|&(_, count)| count);
+    let half = lines().count() / 2;
+    let lone_values = lines().filter(|line| Class::of_text(line).is_value()).count();
     match best {
-        _ if best.map_or(0, |best| best.1).max(lone_values) < half && values(b' ') > Some(half) => b' ',
-        Some((b',', _)) if is_one_column(lines()) => NONE,
-        _ => best.map_or(NONE, |(separator, _)| separator),
+        _ if best.map_or(0, |(_, count)| count).max(lone_values) < half && count_values(b' ') > Some(half) => b' ',
+        Some((b',', _)) if is_one_column(lines()) => NO_SEPARATOR,
+        _ => best.map_or(NO_SEPARATOR, |(separator, _)| separator),
     }
 }
 
@@ -98,9 +103,13 @@ fn is_one_column<'a>(lines: impl Iterator<Item = &'a str>) -> bool {
     10 * numbers().count() >= 9 * (lines.len() - first) && has_one_name.unwrap_or_else(|| numbers().any(is_padded))
 }
 
+fn are_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// What a column shows of how its numbers are to be read.
 #[derive(Clone, Copy, Default)]
-struct Marks {
+struct ColumnStyle {
     evidence: Evidence,
     /// Whether it has numbers such as 987, beside which 1.002 may well be a thousand and two.
     has_hundreds: bool,
@@ -108,27 +117,27 @@ struct Marks {
     id_heading: Option<usize>,
 }
 
-impl Marks {
+impl ColumnStyle {
     /// Whether a field is a label, however much it looks like a number.
     ///
     /// So is a whole number under any heading, if it is padded with zeros or has more digits than a double holds.
     fn is_label(&self, row: usize, text: &str) -> bool {
         let would_change = text.len() > 15 || text.len() > 2 && text.starts_with('0');
-        self.id_heading.is_some_and(|heading| heading < row)
-            || would_change && text.bytes().all(|byte| byte.is_ascii_digit())
+        self.id_heading.is_some_and(|heading| heading < row) || would_change && are_digits(text)
     }
 }
 
 /// An unquoted 1,234.5 shifts the rest of its row, which the cells would not show if the last column is blank.
 fn refuse_split_numbers(text: &str, omitted: Omitted) -> Result<()> {
-    let are_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let is_split = |(high, low): (&str, &str)| {
-        let (high, low) = (high.trim_start_matches('-'), low.split('.').next().unwrap_or_default());
+        let high = high.trim_start_matches('-');
+        let low = low.split('.').next().unwrap_or_default();
         high.len() <= 3 && low.len() == 3 && are_digits(high) && are_digits(low)
     };
     let lines = || text.lines().map(|line| line.split(',')).enumerate();
-    let is_header =
-        |line: &std::str::Split<char>| line.clone().all(|field| !field.starts_with(|sign: char| sign.is_ascii_digit()));
+    let is_header = |line: &std::str::Split<char>| {
+        line.clone().all(|field| !field.starts_with(|character: char| character.is_ascii_digit()))
+    };
     let names = lines().take(SAMPLE_LINES).filter(|(_, line)| is_header(line)).map(|(_, line)| line.count()).max();
     // A writer that used quotes anywhere would have used them here.
     let Some(names) = names.filter(|&names| names > 1 && !text.contains('"')) else { return Ok(()) };
@@ -151,6 +160,7 @@ fn refuse_split_numbers(text: &str, omitted: Omitted) -> Result<()> {
     }
 }
 
+/// The cells of delimited text, which lacks the `omitted` rows of its file.
 pub fn read(text: &str, omitted: Omitted) -> Result<Table> {
     let mut text = Cow::Borrowed(text.trim_end_matches(|it: char| it.is_whitespace() || it == '\0' || it == '\u{1a}'));
     if text.contains('\r') {
@@ -165,41 +175,45 @@ pub fn read(text: &str, omitted: Omitted) -> Result<Table> {
     if separator == b',' {
         refuse_split_numbers(&text, omitted)?;
     }
-    let (mut marks, mut whole_file, mut rows, mut text_bytes) = (Vec::new(), Evidence::default(), 0, 0);
+    let mut styles = Vec::new();
+    let mut whole_file = Evidence::default();
+    let mut rows = 0;
+    let mut text_bytes = 0;
     each_field(&text, separator, omitted, |row, column, field| {
-        marks.resize(marks.len().max(column + 1), Marks::default());
+        styles.resize(styles.len().max(column + 1), ColumnStyle::default());
         rows = row + 1;
-        limits::TABLE_CELLS.check_product(&[rows, marks.len()])?;
-        let own = &mut marks[column];
+        limits::TABLE_CELLS.check_product(&[rows, styles.len()])?;
+        let own = &mut styles[column];
         let numeral = Numeral::parse(field).filter(|_| !own.is_label(row, field));
         if numeral.is_none() && row < HEADING_LINES && column < HEADING_LINES && ID.is_named(field) {
             own.id_heading.get_or_insert(row);
         }
         own.evidence.add(numeral.and_then(Numeral::evidence));
         whole_file.add(numeral.and_then(Numeral::evidence));
-        own.has_hundreds |= field.len() == 3 && field.bytes().all(|byte| byte.is_ascii_digit());
+        own.has_hundreds |= field.len() == 3 && are_digits(field);
         if numeral.is_none_or(|numeral| numeral.is_percent || numeral.value(None).is_none()) {
             text_bytes += field.len() + 32;
         }
         Ok(())
     })?;
-    let mut table = Table::blank(rows, marks.len())?;
+    let mut table = Table::blank(rows, styles.len())?;
     limits::headroom(text_bytes)?;
     each_field(&text, separator, omitted, |row, column, field| {
-        let Marks { evidence, has_hundreds, .. } = marks[column];
+        let ColumnStyle { evidence, has_hundreds, .. } = styles[column];
         // Semicolons are the habit of countries where 1.234 is over a thousand.
         let points_are_decimal = separator == b',' || separator != b';' && !has_hundreds;
         let usual = (points_are_decimal && whole_file.is_empty() && !field.contains(',')).then_some(Mark::Point);
         let mark = if evidence.is_empty() { whole_file.mark().or(usual) } else { evidence.mark() };
         // Per cent and undecided numbers stay text, so that a frame knows their unit or can ask for their mark.
-        let numeral = Numeral::parse(field).filter(|it| !it.is_percent && !marks[column].is_label(row, field));
-        table.cells_mut()[row * marks.len() + column] = match numeral.and_then(|numeral| numeral.value(mark)) {
+        let numeral = Numeral::parse(field).filter(|it| !it.is_percent && !styles[column].is_label(row, field));
+        table.cells_mut()[row * styles.len() + column] = match numeral.and_then(|numeral| numeral.value(mark)) {
             Some(value) => value.into(),
-            None if field.is_empty() || is_gap_sign(field) => Cell::Missing,
+            None if field.is_empty() || is_gap_symbol(field) => Cell::Missing,
             None => field.into(),
         };
         Ok(())
     })?;
     table.omitted = omitted;
-    Ok(table.of_lines())
+    table.has_lines = true;
+    Ok(table)
 }

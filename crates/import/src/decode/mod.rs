@@ -6,19 +6,18 @@ mod pages;
 pub mod society;
 mod workbook;
 
-pub use pages::Pages;
-pub use workbook::{each_row, is_one as is_workbook};
-
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use esgkit_numerics::{Result, limits};
 use esgkit_table::names::tidy_name;
 use esgkit_table::{Cell, Table, quoted};
+pub use pages::Pages;
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::Path;
+pub use workbook::{each_row, is_workbook};
 
-/// Reads no further than the limit, since a pipe or a device may never end.
+/// The bytes of a source. It reads no further than the limit, since a pipe or a device may never end.
 fn contents(source: impl Read, expected: usize) -> Result<Vec<u8>> {
     let mut bytes = limits::reserved(limits::FILE.check(expected)?)?;
     source.take(limits::FILE.most as u64 + 1).read_to_end(&mut bytes).map_err(|cause| match cause.kind() {
@@ -32,8 +31,8 @@ fn contents(source: impl Read, expected: usize) -> Result<Vec<u8>> {
 /// The text of a file. Only lines beyond ASCII tell one encoding from another.
 fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let telling = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
-    telling.take(1000).for_each(|line| _ = detector.feed(line, false));
+    let informative = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    informative.take(1000).for_each(|line| _ = detector.feed(line, false));
     limits::headroom(if bytes.is_ascii() { 0 } else { bytes.len().saturating_mul(3) })?;
     let (text, ..) = detector.guess(None, Utf8Detection::Allow).decode(bytes);
     ensure!(
@@ -47,8 +46,8 @@ fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>> {
 /// Passes a file's contents to `read`, with the sheet if the path is like `book.xlsx#Prices`.
 fn open<T>(path: &Path, read: impl FnOnce(&[u8], Option<&str>) -> Result<T>) -> Result<T> {
     let with_sheet = path.to_str().filter(|_| !path.exists()).and_then(|path| {
-        let mut splits = path.match_indices('#').map(|(at, _)| (Path::new(&path[..at]), Some(&path[at + 1..])));
-        splits.by_ref().take(20).find(|(book, _)| book.is_file())
+        let splits = path.match_indices('#').map(|(at, _)| (Path::new(&path[..at]), Some(&path[at + 1..])));
+        splits.take(20).find(|(book, _)| book.is_file())
     });
     let (path, sheet) = with_sheet.unwrap_or((path, None));
     let bytes = File::open(path).map_err(|cause| error!(File, "{cause}")).and_then(|file| {
@@ -75,19 +74,19 @@ pub fn model(path: &Path) -> Result<Table> {
     open(path, |bytes, sheet| model_in(bytes, sheet, path))
 }
 
-/// The same, from the contents of the file that has this name.
+/// A model as [`model`] gives it, from the contents of the file that has this name.
 pub fn model_in(bytes: &[u8], sheet: Option<&str>, path: &Path) -> Result<Table> {
-    if workbook::is_one(bytes) {
+    if workbook::is_workbook(bytes) {
         return Ok(block(cells(bytes, sheet)?));
     }
     let text = decoded(bytes)?;
     limits::TEXT.check(text.len())?;
     let text = text.trim();
     let is_json = text.starts_with(['{', '[']);
-    let should_be = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    let is_named_json = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
     ensure!(!text.is_empty(), Model, "the file is empty");
     ensure!(
-        is_json || !should_be,
+        is_json || !is_named_json,
         Model,
         "model JSON must start with {{ and have no comments, but this starts with {}",
         quoted(text.lines().next().unwrap_or_default())
@@ -119,10 +118,10 @@ pub fn table(bytes: &[u8]) -> Result<Table> {
     cells(bytes, None)
 }
 
-/// The same, from any sheet that is named.
+/// The cells of a file's contents, from the sheet if one is named.
 pub fn cells(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
     limits::FILE.check(bytes.len())?;
-    if workbook::is_one(bytes) {
+    if workbook::is_workbook(bytes) {
         return workbook::read(bytes, sheet);
     }
     ensure!(sheet.is_none(), Argument, "the file is not a workbook, so it has no sheets");

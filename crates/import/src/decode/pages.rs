@@ -18,13 +18,14 @@ const LINE: Limit = Limit { most: 1_048_576, of: "bytes in one line of a long bo
 
 pub enum Pages {
     Whole(Table),
-    /// With the time of its last change, which must be the same whenever it is read.
+    /// A file and the time of its last change, which must be the same whenever it is read.
     Streamed(PathBuf, Option<SystemTime>),
 }
 
 /// Adds a line to `bytes`, with any further lines that a quoted field runs over, and gives their number.
 fn read_record(reader: &mut impl BufRead, bytes: &mut Vec<u8>) -> Result<usize> {
-    let (start, mut lines) = (bytes.len(), 0);
+    let start = bytes.len();
+    let mut lines = 0;
     while lines == 0 || lines < 20 && bytes[start..].iter().filter(|&&byte| byte == b'"').count() % 2 == 1 {
         let length = reader.by_ref().take(LINE.most as u64 + 1).read_until(b'\n', bytes);
         match length.map_err(|cause| error!(File, "{cause}"))? {
@@ -41,13 +42,14 @@ fn last_change(file: &File) -> Option<SystemTime> {
 }
 
 impl Pages {
-    /// Only text in which a byte ends each line can be streamed. Other files, and short ones, are read whole.
+    /// Opens a file. Only text in which a byte ends each line can be streamed. Other files, and short ones, are read
+    /// whole.
     pub fn open(path: &Path, may_stream: bool) -> Result<Self> {
         let is_streamed = |file: &File| {
             let mut start = Vec::new();
             let is_long = file.take(2 * PAGE_BYTES as u64).read_to_end(&mut start).is_ok_and(|it| it > PAGE_BYTES);
             let lines = start.iter().filter(|&&byte| byte == b'\n').count();
-            is_long && lines > HEAD_LINES && !workbook::is_one(&start) && !start.contains(&0)
+            is_long && lines > HEAD_LINES && !workbook::is_workbook(&start) && !start.contains(&0)
         };
         limits::headroom(4 * PAGE_BYTES)?;
         match File::open(path).ok().filter(|file| may_stream && is_streamed(file)) {
@@ -65,7 +67,9 @@ impl Pages {
         let unreadable = |cause| error!(File, "cannot read {}: {cause}", path.display());
         let mut reader = BufReader::new(File::open(path).map_err(unreadable)?);
         limits::headroom(8 * PAGE_BYTES)?;
-        let (mut bytes, mut omitted, mut last_of_head) = (Vec::new(), Omitted::default(), 0);
+        let mut bytes = Vec::new();
+        let mut omitted = Omitted::default();
+        let mut last_of_head = 0;
         for _ in 0..HEAD_LINES {
             last_of_head = bytes.len();
             omitted.after += read_record(&mut reader, &mut bytes)?;

@@ -8,8 +8,8 @@ use quick_xml::events::Event;
 use std::collections::BTreeMap;
 
 /// The highest age, and the longest select period.
-const MOST_YEARS: usize = 200;
-/// Words of the content types that are chances of death. The format also holds lapses, claims and the like.
+const MAX_YEARS: usize = 200;
+/// Words of the content types that are probabilities of death. The format also holds lapses, claims and the like.
 const OF_DEATH: [&str; 4] = ["Mortality", "CSO", "Life Table", "Group Life"];
 /// Words of the names of tables that are filed as mortality, but hold no yearly probabilities of death.
 const NOT_OF_DEATH: [&str; 7] =
@@ -17,24 +17,36 @@ const NOT_OF_DEATH: [&str; 7] =
 /// The Society's tables that are laid out otherwise than their axes say, and do not describe it. The first is AM92.
 const SELECT_BY_AGE_ATTAINED: [&str; 1] = ["2360"];
 const ULTIMATE_BY_AGE_AT_ENTRY: [&str; 4] = ["3601", "3602", "3603", "3604"];
-const SHAPES: &str = "only tables by each year of age, or a select table and then its ultimate one, can be read; save the rates that you need as CSV";
+const READABLE_SHAPES: &str = "only tables by each year of age, or a select table and then its ultimate one, can be read; save the rates that you need as CSV";
 
-/// One table's rates, by their year since selection, if any, and their age.
-type Rates = BTreeMap<(Option<usize>, usize), f64>;
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct RateKey {
+    /// The year since selection, in a select table.
+    year: Option<usize>,
+    age: usize,
+}
+
+type Rates = BTreeMap<RateKey, f64>;
+
+/// One of the tables in a file.
+#[derive(Default)]
+struct RateTable {
+    description: String,
+    rates: Rates,
+}
 
 pub fn is_xtbml(text: &str) -> bool {
     text.trim_start().starts_with('<') && text.split('<').take(4).any(|tag| tag.starts_with("XTbML"))
 }
 
 fn years(text: &str) -> Result<usize> {
-    let years = text.trim().parse().ok().filter(|&years| years < MOST_YEARS);
+    let years = text.trim().parse().ok().filter(|&years| years < MAX_YEARS);
     years.ok_or_else(|| error!(Data, "{} is not an age or a year since selection", quoted(text)))
 }
 
 #[derive(Default)]
 struct Reader {
-    /// Each table's description and rates.
-    tables: Vec<(String, Rates)>,
+    tables: Vec<RateTable>,
     /// The axes so far of the table that is being read.
     axes: usize,
     name: String,
@@ -47,7 +59,7 @@ struct Reader {
 
 impl Reader {
     fn start_table(&mut self) -> Result<()> {
-        ensure!(self.tables.len() < MOST_YEARS, Data, "{SHAPES}");
+        ensure!(self.tables.len() < MAX_YEARS, Data, "{READABLE_SHAPES}");
         self.tables.push(Default::default());
         self.axes = 0;
         Ok(())
@@ -80,11 +92,14 @@ impl Reader {
             "TableName" => self.name = text.chars().take(200).collect(),
             "TableDescription" => {
                 self.says_age_attained |= text.contains("q[x-t]");
-                self.tables.last_mut().into_iter().for_each(|table| table.0 = text.chars().take(500).collect());
+                self.tables
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|table| table.description = text.chars().take(500).collect());
             }
             "AxisName" => {
                 let is_expected = [text.contains("Age"), text.starts_with("Du")].get(self.axes) == Some(&true);
-                ensure!(is_expected, Data, "the table has an axis {shown}; {SHAPES}");
+                ensure!(is_expected, Data, "the table has an axis {shown}; {READABLE_SHAPES}");
                 self.axes += 1;
             }
             _ => {}
@@ -93,45 +108,55 @@ impl Reader {
     }
 
     fn add_rate(&mut self, year: Option<usize>, age: Option<usize>, rate: &Cell) -> Result<()> {
-        let (Some(number), Some(age), Some((_, rates))) = (plain_number(rate), age, self.tables.last_mut()) else {
+        let (Some(number), Some(age), Some(RateTable { rates, .. })) =
+            (plain_number(rate), age, self.tables.last_mut())
+        else {
             fail!(Data, "the table has a value {} that is not a rate at an age", quoted(&rate.to_string()))
         };
-        ensure!(rates.insert((year, age), number).is_none(), Data, "the table has two rates at the age {age}");
+        ensure!(
+            rates.insert(RateKey { year, age }, number).is_none(),
+            Data,
+            "the table has two rates at the age {age}"
+        );
         Ok(())
     }
 
     fn finish(self) -> Result<Table> {
-        let is_all =
-            |rates: &Rates, is_select: bool| !rates.is_empty() && rates.keys().all(|key| key.0.is_some() == is_select);
+        let is_all = |rates: &Rates, is_select: bool| {
+            !rates.is_empty() && rates.keys().all(|key| key.year.is_some() == is_select)
+        };
         // Rates at every fifth age may be for five years, and a select table needs its durations.
-        let is_plain = |(description, rates): &(String, Rates)| {
-            let ages: Vec<usize> = rates.keys().map(|key| key.1).collect();
+        let is_plain = |RateTable { description, rates }: &RateTable| {
+            let ages: Vec<usize> = rates.keys().map(|key| key.age).collect();
             let is_yearly = 2 * ages.windows(2).filter(|pair| pair[1] > pair[0] + 1).count() < ages.len();
             is_all(rates, false) && is_yearly && (self.tables.len() == 1 || !description.contains("Select Age"))
         };
-        let tables: Vec<(String, Select)> = match self.tables.as_slice() {
-            [(_, select), (_, ultimate)] if is_all(select, true) && is_all(ultimate, false) => {
-                vec![(self.name.clone(), Select::new(&self, select, ultimate)?)]
+        let tables: Vec<(String, SelectTable)> = match self.tables.as_slice() {
+            [RateTable { rates: select, .. }, RateTable { rates: ultimate, .. }]
+                if is_all(select, true) && is_all(ultimate, false) =>
+            {
+                vec![(self.name.clone(), SelectTable::new(&self, select, ultimate)?)]
             }
             tables if !tables.is_empty() && tables.iter().all(is_plain) => {
-                let name = |at: usize| match &tables[at].0 {
+                let name = |at: usize| match &tables[at].description {
                     _ if tables.len() == 1 => self.name.clone(),
-                    own if tables.iter().filter(|other| other.0 == *own).count() == 1 => own.clone(),
+                    own if tables.iter().filter(|other| other.description == *own).count() == 1 => own.clone(),
                     _ => format!("{} {}", self.name, at + 1).trim().into(),
                 };
-                let plain = |at: usize| Select { years: Vec::new(), ultimate: by_age(&tables[at].1, None) };
+                let plain = |at: usize| SelectTable { years: Vec::new(), ultimate: by_age(&tables[at].rates, None) };
                 (0..tables.len()).map(|at| (name(at), plain(at))).collect()
             }
-            _ => fail!(Data, "{SHAPES}"),
+            _ => fail!(Data, "{READABLE_SHAPES}"),
         };
-        let period = tables[0].1.years.len();
+        let (_, first) = &tables[0];
+        let period = first.years.len();
         ensure!(period == 0 || !self.is_improvement, Data, "only a scale of improvement by age alone can be read");
         let plain = if self.is_improvement { "improvement" } else { "qx" };
         let last = [if period > 0 { "ultimate" } else { plain }, "table"].map(String::from);
         let selects = (1..=period).map(|year| format!("select_{year}"));
         let mut table = Table::with_header(["age".to_owned()].into_iter().chain(selects).chain(last));
-        for ((name, Select { years, ultimate }), age) in
-            tables.iter().flat_map(|it| (0..MOST_YEARS).map(move |age| (it, age)))
+        for ((name, SelectTable { years, ultimate }), age) in
+            tables.iter().flat_map(|it| (0..MAX_YEARS).map(move |age| (it, age)))
         {
             let rates =
                 years.iter().chain([ultimate]).map(|rates| rates.get(&age).map_or(Cell::Empty, |&rate| rate.into()));
@@ -144,19 +169,19 @@ impl Reader {
 }
 
 /// A select table by age at entry, and its ultimate table by age attained.
-struct Select {
+struct SelectTable {
     /// Each year's rates, from the first year.
     years: Vec<BTreeMap<usize, f64>>,
     ultimate: BTreeMap<usize, f64>,
 }
 
 fn by_age(rates: &Rates, year: Option<usize>) -> BTreeMap<usize, f64> {
-    rates.iter().filter(|(key, _)| key.0 == year).map(|(key, &rate)| (key.1, rate)).collect()
+    rates.iter().filter(|(key, _)| key.year == year).map(|(key, &rate)| (key.age, rate)).collect()
 }
 
-impl Select {
+impl SelectTable {
     fn new(reader: &Reader, select: &Rates, ultimate: &Rates) -> Result<Self> {
-        let years = || select.keys().filter_map(|key| key.0);
+        let years = || select.keys().filter_map(|key| key.year);
         // Some publishers count the first year as 0.
         let years = years().min().unwrap_or(1).min(1)..=years().max().unwrap_or(1);
         let mut table =
@@ -173,9 +198,10 @@ impl Select {
             table.ultimate = table.ultimate.iter().map(|(age, &rate)| (age + period, rate)).collect();
         } else {
             let ends_together = table.ultimate.keys().last() == table.years[period - 1].keys().last();
-            let leaps = table.share_of_rows(|last, age| Some(*table.ultimate.get(&(age + period))? > 2.0 * last));
+            let share_doubling =
+                table.share_of_rows(|last, age| Some(*table.ultimate.get(&(age + period))? > 2.0 * last));
             ensure!(
-                !(ends_together && rows_rise && leaps > 0.5),
+                !(ends_together && rows_rise && share_doubling > 0.5),
                 Data,
                 "its rates more than double where selection ends, as they would if the ultimate ones were listed by age \
                  at entry; save them as CSV, with select_1 and so on by age at entry and ultimate by age attained"
@@ -193,9 +219,12 @@ impl Select {
 }
 
 pub fn from_xtbml(xml: &str) -> Result<Table> {
-    let (mut xml, mut reader) = (quick_xml::Reader::from_str(xml), Reader::default());
+    let mut xml = quick_xml::Reader::from_str(xml);
+    let mut reader = Reader::default();
     // The places of the current `Axis` and `Y`, and the text of the current element.
-    let (mut outer, mut inner, mut text) = (None, None, String::new());
+    let mut outer = None;
+    let mut inner = None;
+    let mut text = String::new();
     loop {
         match xml.read_event().map_err(|cause| error!(Data, "the XTbML is damaged: {}", quoted(&cause.to_string())))? {
             Event::Start(tag) => {
@@ -230,7 +259,8 @@ pub fn from_export(cells: &Table) -> Option<Result<Table>> {
         || cells.iter_rows().filter_map(|row| row[row.iter().position(|cell| !cell.is_blank())?..].split_first());
     let label = |cell: &Cell| tidy_name(&cell.to_string());
     let read = || {
-        let (mut reader, mut durations) = (Reader::default(), Vec::new());
+        let mut reader = Reader::default();
+        let mut durations = Vec::new();
         for (first, rest) in rows() {
             let mut texts = rest.iter().filter(|cell| !cell.is_blank()).map(Cell::to_string);
             match label(first).as_str() {

@@ -20,7 +20,7 @@ const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 /// The rows in which a heading that states a unit is looked for.
 const HEADING_ROWS: u32 = 200;
 
-pub fn is_one(bytes: &[u8]) -> bool {
+pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(COMPOUND_FILE)
 }
 
@@ -33,10 +33,14 @@ fn damaged(cause: impl ToString) -> Error {
     )
 }
 
+/// Turns a panic into an error, since the parser indexes by numbers that it reads from the file.
+fn guarded<T>(read: impl FnOnce() -> Result<T>) -> Result<T> {
+    contained(read).unwrap_or_else(|| Err(damaged("its parts do not agree")))
+}
+
 /// The named sheet, or else the only visible one that holds data.
 pub fn read(bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
-    // The parser indexes by numbers that it reads from the file.
-    contained(|| choose(open(bytes)?, sheet)).unwrap_or_else(|| Err(damaged("its parts do not agree")))
+    guarded(|| choose(open(bytes)?, sheet))
 }
 
 fn open(bytes: &[u8]) -> Result<Book<'_>> {
@@ -112,7 +116,8 @@ fn check_unpacked_size(
     limit: &Limit,
     per_sheet_byte: usize,
 ) -> Result<usize> {
-    let (mut total, mut held) = (0, 0usize);
+    let mut total = 0;
+    let mut held = 0usize;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
         limit.check(usize::try_from(part.size()).unwrap_or(usize::MAX).saturating_add(total))?;
@@ -136,7 +141,8 @@ pub fn each_row(path: &Path, mut visit: impl FnMut(&str, u64, &[Cell]) -> Result
         let mut book = Xlsx::new(open()?).map_err(damaged)?;
         for sheet in book.sheet_names() {
             let mut reader = book.worksheet_cells_reader(&sheet).map_err(damaged)?;
-            let (mut row, mut cells) = (0, Vec::new());
+            let mut row = 0;
+            let mut cells = Vec::new();
             loop {
                 let found = reader
                     .next_cell()
@@ -158,7 +164,7 @@ pub fn each_row(path: &Path, mut visit: impl FnMut(&str, u64, &[Cell]) -> Result
         }
         Ok(())
     };
-    contained(read).unwrap_or_else(|| Err(damaged("its parts do not agree")))
+    guarded(read)
 }
 
 fn choose(mut book: Book, wanted: Option<&str>) -> Result<Table> {
@@ -173,8 +179,9 @@ fn choose(mut book: Book, wanted: Option<&str>) -> Result<Table> {
     }
     let visible = sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible).map(|sheet| sheet.name.as_str());
     let counts = visible.map(|name| Ok((name, count_numbers(&mut book, name)?))).collect::<Result<Vec<_>>>()?;
-    let least = if counts.iter().any(|it| it.1 >= FEW_NUMBERS) { FEW_NUMBERS } else { 1 };
-    match &counts.iter().filter(|it| it.1 >= least).map(|it| it.0).collect::<Vec<_>>()[..] {
+    let min_count = if counts.iter().any(|&(_, count)| count >= FEW_NUMBERS) { FEW_NUMBERS } else { 1 };
+    let with_data: Vec<&str> = counts.iter().filter(|&&(_, count)| count >= min_count).map(|&(name, _)| name).collect();
+    match &with_data[..] {
         [] => fail!(Data, "no visible sheet of the workbook holds numbers"),
         [name] => cells(&mut book, name),
         names => fail!(
@@ -201,13 +208,16 @@ fn count_numbers(book: &mut Book, sheet: &str) -> Result<usize> {
 
 fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
     let mut found: Vec<((u32, u32), Cell)> = Vec::new();
-    let (mut rows, mut columns, mut text_bytes, mut assured_bytes) = (0, 0, 0, 0);
-    each_cell(book, sheet, |position, cell| {
+    let mut rows = 0;
+    let mut columns = 0;
+    let mut text_bytes = 0;
+    let mut assured_bytes = 0;
+    each_cell(book, sheet, |(row, column), cell| {
         if cell.is_blank() {
             return Ok(true);
         }
-        rows = rows.max(limits::ROWS.check(position.0 as usize)? + 1);
-        columns = columns.max(limits::COLUMNS.check(position.1 as usize)? + 1);
+        rows = rows.max(limits::ROWS.check(row as usize)? + 1);
+        columns = columns.max(limits::COLUMNS.check(column as usize)? + 1);
         limits::TABLE_CELLS.check_product(&[rows, columns])?;
         limits::TABLE_CELLS.check(found.len() + 1)?;
         // Many cells may share one long string.
@@ -217,7 +227,7 @@ fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
             assured_bytes = text_bytes;
         }
         found.try_reserve(1).map_err(|_| error!(Memory, "there is not enough memory to hold the sheet"))?;
-        found.push((position, cell));
+        found.push(((row, column), cell));
         Ok(true)
     })?;
     ensure!(rows > 0, Data, "the sheet {} is empty", quoted(sheet));
@@ -235,7 +245,7 @@ fn cells(book: &mut Book, sheet: &str) -> Result<Table> {
     Ok(table)
 }
 
-/// Dates become text, which means the same in workbooks that count from 1900 and from 1904.
+/// A workbook's value as a cell. Dates become text, which means the same whether it counts from 1900 or 1904.
 fn cell(value: impl Into<Data>) -> Cell {
     match value.into() {
         Data::Empty => Cell::Empty,

@@ -7,7 +7,7 @@ use esgkit_table::records::Field;
 use esgkit_table::spelling::{self, Order, Spelling};
 use esgkit_table::{Cell, Date};
 
-pub const DAY_NAMES: [&str; 7] = ["date", "dates", "datum", "fecha", "datetime", "timestamp", "caldt"];
+const DAY_NAMES: [&str; 7] = ["date", "dates", "datum", "fecha", "datetime", "timestamp", "caldt"];
 
 const PERIOD_NAMES: &str = "month quarter year period time_period time day week yyyy yyyyq yyyyqq yyyymm yyyymmdd \
                             month_end year_month yearmonth qtr jaar jahr année año maand monat mois";
@@ -80,7 +80,8 @@ pub fn are_surely_dates<'a>(cells: impl Iterator<Item = &'a Cell>) -> bool {
 /// Whether a table's top row holds its dates, perhaps after a name.
 pub fn is_row_of_dates(cells: &[Cell]) -> bool {
     let is_date = |cell: &Cell| cell.text().is_some_and(|text| Class::of_text(text) == Class::Date);
-    let (name, rest) = (tidy_name(&cells[0].to_string()), &cells[1..]);
+    let name = tidy_name(&cells[0].to_string());
+    let rest = &cells[1..];
     !COUNTERS.contains(&name.as_str()) && rest.len() > 2 && (rest.iter().all(is_date) || are_surely_dates(rest.iter()))
 }
 

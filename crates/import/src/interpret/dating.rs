@@ -14,7 +14,8 @@ use esgkit_table::{Cell, Date, Options, keys, list, quoted};
 /// The last year that two digits stand for.
 const LATEST_SHORT_YEAR: i32 = 2049;
 
-pub struct Dating<'a> {
+/// Finds and reads the dates of some records.
+pub struct DateReader<'a> {
     records: &'a Records<'a>,
     options: &'a Options,
     /// What else can be done about a cell that is no date.
@@ -23,7 +24,7 @@ pub struct Dating<'a> {
 
 /// The dates in the only field of these records.
 pub fn of_field(records: &Records, options: &Options) -> Result<Vec<Date>> {
-    Dating { remedy: "", ..Dating::of_series(records, options) }.dates(&[0])
+    DateReader { remedy: "", ..DateReader::of_series(records, options) }.dates(&[0])
 }
 
 fn numbers(field: &Field) -> Option<Vec<f64>> {
@@ -56,18 +57,18 @@ fn is_period(field: &Field) -> bool {
 /// Whether a field seems to hold dates in an unknown form. To ignore it could be to read a series backwards.
 fn may_hide_the_order(field: &Field) -> bool {
     let is_year = |run: &str| run.len() == 4 && ("1600".."2200").contains(&run);
-    let has_year = |cell: &Cell| cell.to_string().split(|sign: char| !sign.is_ascii_digit()).any(is_year);
+    let has_year = |cell: &Cell| cell.to_string().split(|character: char| !character.is_ascii_digit()).any(is_year);
     !counts_up(field) && field.mostly(|cell| cell.number().is_none_or(|number| number > 1000.0) && has_year(cell))
 }
 
 /// Whether numbers that no heading calls dates step like a calendar. Small ones, such as 1.2, must do so for a year.
 fn steps_like_a_calendar(field: &Field) -> bool {
-    let fewest = if field.filled().all(|cell| cell.number() > Some(1000.0)) { 3 } else { 13 };
+    let min_rows = if field.filled().all(|cell| cell.number() > Some(1000.0)) { 3 } else { 13 };
     !COUNTERS.contains(&field.name())
-        && (are_surely_dates(field.filled()) || field.cells.len() >= fewest && numbered(field).is_some())
+        && (are_surely_dates(field.filled()) || field.cells.len() >= min_rows && numbered(field).is_some())
 }
 
-impl<'a> Dating<'a> {
+impl<'a> DateReader<'a> {
     pub fn of_series(records: &'a Records<'a>, options: &'a Options) -> Self {
         let remedy = ", remove it, or give column.date=none if the rows are oldest first";
         Self { records, options, remedy }
@@ -108,6 +109,7 @@ impl<'a> Dating<'a> {
         Ok(columns)
     }
 
+    /// The fields of a year, its month or quarter, and any day, if the dates are split so.
     fn in_parts(&self) -> Option<Vec<usize>> {
         let holding = |name: &str, test: &dyn Fn(&Cell) -> bool| {
             self.records.position(name).filter(|&column| self.field(column).mostly(test))
@@ -123,24 +125,26 @@ impl<'a> Dating<'a> {
 
     /// The first field after the dates' own that starts another table beside this one.
     pub fn other_dates(&self, own: usize) -> Option<usize> {
-        let (fields, own_field) = (&self.records.fields, self.field(own));
+        let fields = &self.records.fields;
+        let own_field = self.field(own);
         (own + 1..fields.len()).find(|&column| {
-            let (field, name) = (&fields[column], fields[column].name());
-            let is_namesake = name == own_field.name() && (!name.is_empty() || field.is_dates_in_words());
+            let field = &fields[column];
+            let name = fields[column].name();
+            let is_same_name = name == own_field.name() && (!name.is_empty() || field.is_dates_in_words());
             let stands_apart = is_date_name(name) && fields[column - 1].source_column + 1 < field.source_column;
-            (is_namesake || stands_apart) && field.cells != own_field.cells
+            (is_same_name || stands_apart) && field.cells != own_field.cells
         })
     }
 
     /// One date for each record.
     pub fn dates(&self, columns: &[usize]) -> Result<Vec<Date>> {
-        let (mut dates, system) =
-            (self.dates_from_1900(columns)?, self.options.optional_choice(&keys::DATE_SYSTEM)?.unwrap_or("1900"));
+        let mut dates = self.dates_from_1900(columns)?;
+        let system = self.options.optional_choice(&keys::DATE_SYSTEM)?.unwrap_or("1900");
         let mut has_serials = false;
         for (date, cell) in dates.iter_mut().zip(&self.field(columns[0]).cells) {
-            let later = plain_number(cell).and_then(|number| date.counted_from_1904(number));
-            has_serials |= later.is_some();
-            *date = later.filter(|_| system == "1904").unwrap_or(*date);
+            let from_1904 = plain_number(cell).and_then(|number| date.counted_from_1904(number));
+            has_serials |= from_1904.is_some();
+            *date = from_1904.filter(|_| system == "1904").unwrap_or(*date);
         }
         if has_serials && system == "unknown" {
             self.options.notes.ask(keys::UNKNOWN_DATE_SYSTEM);
@@ -186,6 +190,7 @@ impl<'a> Dating<'a> {
         Ok(dates)
     }
 
+    /// The date in one row of fields that hold its parts.
     fn joined(&self, row: usize, columns: &[usize]) -> Option<Spelling> {
         let cell = |index: usize| self.field(columns[index]).cells[row];
         let year = Date::from_number(plain_number(cell(0))?).filter(|date| date.month == 0)?.year;
@@ -197,12 +202,14 @@ impl<'a> Dating<'a> {
 
     fn no_date(&self, row: usize, columns: &[usize]) -> esgkit_numerics::Error {
         let parts: Vec<String> = columns.iter().map(|&column| self.field(column).text(row)).collect();
-        let (place, text) = (self.records.place(row), parts.join(" "));
+        let place = self.records.place(row);
+        let text = parts.join(" ");
         let found =
             if text.trim().is_empty() { "no date".into() } else { format!("{}, which is not a date", quoted(&text)) };
         error!(Data, "{place} has {found}; write one such as 1987-10-19{}", self.remedy)
     }
 
+    /// The dates in the order that the user states, or else in the only order that fits them.
     fn settle_order(&self, spellings: &[Spelling], columns: &[usize]) -> Result<Vec<Date>> {
         let no_date = |at: usize| self.no_date(at, columns);
         let stated = self.options.optional_choice(&keys::DATE_ORDER)?.map(|order| match order {
@@ -227,7 +234,8 @@ impl<'a> Dating<'a> {
             (_, Ok(dates), [false, true, _]) if dates.len() > 12 => ("month", dates),
             (Ok(dates), Ok(others), _) => {
                 let at = dates.iter().zip(&others).position(|(date, other)| date != other).unwrap_or(0);
-                let (place, text) = (self.records.place(at), self.field(columns[0]).text(at));
+                let place = self.records.place(at);
+                let text = self.field(columns[0]).text(at);
                 fail!(
                     Data,
                     "the dates could be day-first or month-first: {} in {place} is {} or {}; give date_order=day_first or date_order=month_first",

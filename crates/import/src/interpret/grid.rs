@@ -8,8 +8,10 @@ use std::ops::Range;
 
 pub struct Grid<'a> {
     pub table: &'a Table,
-    /// The table's first used row and column.
-    corner: (usize, usize),
+    /// The table's first used row.
+    top: usize,
+    /// The table's first used column.
+    left: usize,
     /// Whether the table's columns are the rows here.
     pub runs_across: bool,
     pub rows: usize,
@@ -24,13 +26,15 @@ type Area = (Range<usize>, Range<usize>);
 fn area(text: &str) -> Option<Area> {
     let corner = |text: &str| {
         let text = text.trim().replace('$', "").to_ascii_uppercase();
-        let (letters, digits) = text.split_at(text.find(|sign: char| !sign.is_ascii_uppercase()).unwrap_or(text.len()));
+        let (letters, digits) =
+            text.split_at(text.find(|character: char| !character.is_ascii_uppercase()).unwrap_or(text.len()));
         let row = if digits.is_empty() { None } else { Some(digits.parse::<usize>().ok().filter(|&row| row > 0)?) };
         let column = || letters.bytes().fold(0, |column, letter| 26 * column + usize::from(letter - b'@'));
         (letters.len() <= 3 && !text.is_empty()).then(|| (row, (!letters.is_empty()).then(column)))
     };
     let (first, last) = text.split_once(':')?;
-    let ((top, left), (bottom, right)) = (corner(first)?, corner(last)?);
+    let (top, left) = corner(first)?;
+    let (bottom, right) = corner(last)?;
     let span = |first: Option<usize>, last: Option<usize>| {
         Some(first.unwrap_or(1) - 1..last.unwrap_or(usize::MAX)).filter(|span| !span.is_empty())
     };
@@ -57,7 +61,8 @@ pub fn letters(column: usize) -> String {
 }
 
 impl<'a> Grid<'a> {
-    /// Unless `runs_across` says, one row, or a few under a row of dates, are read as columns.
+    /// The part of a table in use. Unless `runs_across` is given, one row, or a few under a row of dates, are
+    /// transposed.
     pub fn new(table: &'a Table, options: &Options, runs_across: Option<bool>) -> Result<Self> {
         let (rows, columns) = match options.text(&keys::CELLS) {
             None => used(table, (0..usize::MAX, 0..usize::MAX)).ok_or_else(|| error!(Data, "the data are empty"))?,
@@ -74,11 +79,12 @@ impl<'a> Grid<'a> {
         let is_wide = columns.len() > rows.len() && !table.has_header();
         let runs_across =
             runs_across.unwrap_or_else(|| is_wide && (rows.len() == 1 || calendar::is_row_of_dates(top_row)));
-        let corner = (rows.start, columns.start);
+        let top = rows.start;
+        let left = columns.start;
         let (rows, columns) = if runs_across { (columns.len(), rows.len()) } else { (rows.len(), columns.len()) };
         let mut classes =
             limits::reserved(limits::TABLE_CELLS.check_product(&[rows, limits::COLUMNS.check(columns)?])?)?;
-        let grid = Self { table, corner, runs_across, rows, columns, classes: Vec::new() };
+        let grid = Self { table, top, left, runs_across, rows, columns, classes: Vec::new() };
         let mut gap_marks = options.words(&keys::MISSING).unwrap_or_default();
         gap_marks.sort();
         classes.extend((0..rows * columns).map(|at| Class::of(grid.cell(at / columns, at % columns), &gap_marks)));
@@ -87,7 +93,7 @@ impl<'a> Grid<'a> {
 
     pub fn cell(&self, row: usize, column: usize) -> &'a Cell {
         let (down, along) = if self.runs_across { (column, row) } else { (row, column) };
-        &self.table.row(self.corner.0 + down)[self.corner.1 + along]
+        &self.table.row(self.top + down)[self.left + along]
     }
 
     /// A cell as a heading, which is empty for a blank and for `#N/A`.
@@ -100,6 +106,28 @@ impl<'a> Grid<'a> {
 
     pub fn classes(&self, row: usize) -> &[Class] {
         &self.classes[row * self.columns..][..self.columns]
+    }
+
+    pub fn class(&self, row: usize, column: usize) -> Class {
+        self.classes(row)[column]
+    }
+
+    pub fn is_filled(&self, row: usize, column: usize) -> bool {
+        self.class(row, column) != Class::Blank
+    }
+
+    pub fn has_number(&self, row: usize) -> bool {
+        self.classes(row).contains(&Class::Number)
+    }
+
+    /// Whether a row has a number, or a mark for a missing one.
+    pub fn has_number_or_gap(&self, row: usize) -> bool {
+        self.has_number(row) || self.classes(row).contains(&Class::Gap)
+    }
+
+    /// Whether two rows have the same cells, as a header and its repeat after a page break do.
+    pub fn are_same_rows(&self, first: usize, second: usize) -> bool {
+        (0..self.columns).all(|column| self.cell(first, column) == self.cell(second, column))
     }
 
     pub fn count(&self, row: usize, class: Class) -> usize {
@@ -123,16 +151,16 @@ impl<'a> Grid<'a> {
 
     /// Whether the table is a result, whose first row is known to be its header.
     pub fn has_header(&self) -> bool {
-        self.table.has_header() && self.corner.0 == 0
+        self.table.has_header() && self.top == 0
     }
 
     /// The user's number for a row.
     pub fn source_row(&self, row: usize) -> usize {
-        if self.runs_across { row + 1 + self.corner.1 } else { self.table.omitted.number(row + self.corner.0) }
+        if self.runs_across { row + 1 + self.left } else { self.table.omitted.number(row + self.top) }
     }
 
     pub fn source_column(&self, column: usize) -> usize {
-        column + 1 + if self.runs_across { self.corner.0 } else { self.corner.1 }
+        column + 1 + if self.runs_across { self.top } else { self.left }
     }
 
     pub fn row_word(&self) -> &'static str {

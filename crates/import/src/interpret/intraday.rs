@@ -5,7 +5,7 @@ use esgkit_numerics::Result;
 use esgkit_table::ambiguity::looks_like_returns;
 use esgkit_table::class::plain_number;
 use esgkit_table::records::{Field, Records};
-use esgkit_table::{Cell, Column, Date, Frame, Options, keys, spelling};
+use esgkit_table::{Cell, Column, Date, Frame, Options, date, keys, spelling};
 
 /// The seconds since midnight, from text, a Unix time or the fraction of a serial number.
 fn time(cell: &Cell) -> Option<f64> {
@@ -13,16 +13,24 @@ fn time(cell: &Cell) -> Option<f64> {
     cell.text().and_then(spelling::time_of_day).or_else(|| plain_number(cell).map(of_number))
 }
 
-/// Whether the records are newest first, if days repeat in them and the times put them in order.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RowOrder {
+    OldestFirst,
+    NewestFirst,
+}
+
+/// The order of the records, if days repeat in them and the times put them in order.
 ///
 /// The times are with the dates in the field `own`, or in a field named `time`.
-pub fn order(records: &Records, own: usize, dates: &[Date]) -> Option<bool> {
+pub fn order(records: &Records, own: usize, dates: &[Date]) -> Option<RowOrder> {
     dates.windows(2).find(|pair| pair[0] == pair[1])?;
     let order_by = |field: &Field| {
         let moment = |(date, cell): (&Date, &&Cell)| Some((*date, time(cell)?));
         let moments: Vec<(Date, f64)> = dates.iter().zip(&field.cells).map(moment).collect::<Option<_>>()?;
-        let (rises, falls) = (moments.is_sorted_by(|a, b| a < b), moments.is_sorted_by(|a, b| a > b));
-        (rises || falls).then_some(falls)
+        if moments.is_sorted_by(|a, b| a > b) {
+            return Some(RowOrder::NewestFirst);
+        }
+        moments.is_sorted_by(|a, b| a < b).then_some(RowOrder::OldestFirst)
     };
     order_by(&records.fields[own]).or_else(|| order_by(&records.fields[records.position("time")?]))
 }
@@ -30,14 +38,9 @@ pub fn order(records: &Records, own: usize, dates: &[Date]) -> Option<bool> {
 /// Makes a day of each run of rows, if the option `frequency` asks for days or for longer.
 pub fn days(frame: Frame, options: &Options) -> Result<Frame> {
     let dates = frame.dates().unwrap_or_default();
-    let mut start = 0;
-    let rows_of = |day: &[Date]| {
-        start += day.len();
-        start - day.len()..start
-    };
-    let days: Vec<_> = dates.chunk_by(|a, b| a == b).map(rows_of).collect();
+    let days = date::runs(dates, &|day| day.in_days());
     ensure!(
-        options.has(&keys::FREQUENCY) || options.has(&keys::MONTH),
+        keys::resamples(options),
         Data,
         "the rows are intraday: there are {} on {} days; give frequency=daily to take each day's close",
         dates.len(),

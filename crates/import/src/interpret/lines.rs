@@ -10,7 +10,7 @@ use esgkit_table::unit::Unit;
 const TOTALS: &str = "total totals grand_total sum average";
 const REMARKS: &str = "source sources note notes copyright mean count min max end disclaimer";
 const UNITS: &str = "pct pct_p.a pct_pa decimal points unit units usd eur gbp zar rand years";
-/// The labels of a row of units, and of the same as a column in a long table.
+/// The labels of a row of units, or of a column of units in a long table.
 pub const UNIT_LABELS: [&str; 7] = ["unit", "units", "uom", "unit_of_measure", "unit_measure", "einheit", "unité"];
 /// The labels of other rows of export details, from EIOPA, the Fed, the ONS, the Bundesbank and Australia's bank and bureau.
 const DETAILS: &str = "multiplier unit_multiplier currency unique_identifier source source_dataset_id preunit \
@@ -25,18 +25,19 @@ pub struct Lines<'a> {
     pub key_is_dates: bool,
     /// Whether each column holds mostly numbers or dates.
     pub holds_values: Vec<bool>,
+    /// Whether only one column holds values.
     pub is_lone_column: bool,
 }
 
 /// Whether this is a number gone wrong, such as `about 0.5` or `#DIV/0!`, rather than a heading or a remark.
-pub fn is_spoilt_number(text: &str) -> bool {
+pub fn is_malformed_number(text: &str) -> bool {
     let is_fraction = |word: &str| {
         let digits = word.trim_start_matches(|c: char| !c.is_ascii_digit() && c != '.');
         let digits = digits.trim_end_matches(|c: char| !c.is_ascii_digit());
         digits.contains(['.', ',']) && Numeral::parse(digits).is_some()
     };
     let is_error = text.starts_with('#') && text.ends_with(['!', '?']);
-    let has_other_digits = text.chars().filter(|sign| sign.is_numeric() && !sign.is_ascii()).count() > 1;
+    let has_other_digits = text.chars().filter(|character| character.is_numeric() && !character.is_ascii()).count() > 1;
     is_error
         || has_other_digits
         || tidy_name(text).starts_with("inf") && text.parse::<f64>().is_ok()
@@ -64,9 +65,9 @@ impl<'a> Lines<'a> {
         }
         let count = |column: usize, class: Class| counts[column][class as usize];
         let values = |column: usize| count(column, Class::Number) + count(column, Class::Date);
-        let most = (0..grid.columns).map(values).max().unwrap_or(0);
-        let dates = (0..grid.columns).find(|&column| 2 * count(column, Class::Date) > most);
-        let key = dates.or((0..grid.columns).find(|&column| 3 * values(column) >= 2 * most)).unwrap_or(0);
+        let max_values = (0..grid.columns).map(values).max().unwrap_or(0);
+        let dates = (0..grid.columns).find(|&column| 2 * count(column, Class::Date) > max_values);
+        let key = dates.or((0..grid.columns).find(|&column| 3 * values(column) >= 2 * max_values)).unwrap_or(0);
         let holds_values =
             (0..grid.columns).map(|column| column == key || values(column) >= count(column, Class::Word).max(1));
         let holds_values: Vec<bool> = holds_values.collect();
@@ -87,15 +88,15 @@ impl<'a> Lines<'a> {
     pub fn is_data(&self, row: usize) -> bool {
         let grid = self.grid;
         let is_total = |word: &str| word.len() < 14 && word.len() > 2 && is_among(&tidy_name(word), TOTALS);
-        // To the right of the figures, "average" may only describe them.
-        let is_label = |word: &str| grid.classes(row)[0] != Class::Number || word.to_lowercase().contains("total");
-        match grid.classes(row)[self.key] {
+        // To the right of the numbers, "average" may only describe them.
+        let is_label = |word: &str| grid.class(row, 0) != Class::Number || word.to_lowercase().contains("total");
+        match grid.class(row, self.key) {
             Class::Date => true,
             Class::Word => false,
             _ if grid.words(row).any(|word| is_total(word) && is_label(word)) => false,
             Class::Number => true,
             _ if self.key_is_dates || self.has_stray_words(row) => false,
-            _ => grid.count(row, Class::Number) + grid.count(row, Class::Gap) > 0,
+            _ => grid.has_number_or_gap(row),
         }
     }
 
@@ -103,14 +104,14 @@ impl<'a> Lines<'a> {
     pub fn is_remark(&self, row: usize) -> bool {
         let grid = self.grid;
         let is_prose = |text: &str| text.split_whitespace().count() > 2;
-        let has_no_number = grid.count(row, Class::Number) == 0 && !grid.words(row).any(is_spoilt_number);
+        let has_no_number = !grid.has_number(row) && !grid.words(row).any(is_malformed_number);
         grid.words(row).next().is_some_and(opens_remark)
             || has_no_number && (!self.is_lone_column || grid.words(row).any(is_prose))
     }
 
     /// Whether a row of text holds numbers, or what were meant for numbers.
-    pub fn has_figures(&self, row: usize) -> bool {
-        self.grid.count(row, Class::Number) > 0 || self.grid.words(row).any(is_spoilt_number)
+    pub fn has_attempted_numbers(&self, row: usize) -> bool {
+        self.grid.has_number(row) || self.grid.words(row).any(is_malformed_number)
     }
 
     /// Whether a row names the dates, which makes it a header even if its other names are numbers, as in `date,1,5`.
@@ -138,10 +139,11 @@ impl<'a> Lines<'a> {
             text.starts_with(['(', '[']) || name.is_empty() || is_among(&name, UNITS) || Unit::is_all_of(text)
         };
         let is_under_name = |(&class, &above): (&Class, &Class)| class != Class::Word || above == Class::Word;
-        let (words, units) = (grid.count(row, Class::Word), grid.words(row).filter(|text| is_unit(text)).count());
+        let words = grid.count(row, Class::Word);
+        let units = grid.words(row).filter(|text| is_unit(text)).count();
         2 * units >= words.max(1)
             && !self.is_heading(row)
-            && grid.count(row, Class::Number) == 0
+            && !grid.has_number(row)
             && grid.classes(row).iter().zip(grid.classes(row - 1)).all(is_under_name)
             && !grid.words(row).any(|text| PRICE_NAMES.contains(&tidy_name(text).as_str()) && words == 1)
     }

@@ -1,13 +1,23 @@
 //! Makes one name for each column from the rows of a header, and tells apart names that would be the same.
 
-use esgkit_table::names::{has_word, squeezed, tidy_name};
+use esgkit_table::names::{compact_name, has_word, tidy_name};
 use esgkit_table::records::Heading;
 use std::collections::{HashMap, HashSet};
 
 /// Names that functions look for, and that mean something else under "Real" or "Consumer Price".
 const BARE_NAMES: [&str; 5] = ["index", "price", "level", "dividend", "return"];
-/// The signs that tell one name from another, such as a rating's or a currency's.
-const SIGNS: &str = "*star +plus -minus #hash †dagger $dollar €euro £pound ¥yen";
+/// The symbols that tell one name from another, such as a rating's or a currency's, and the words for them.
+const SYMBOLS: [(char, &str); 9] = [
+    ('*', "star"),
+    ('+', "plus"),
+    ('-', "minus"),
+    ('#', "hash"),
+    ('†', "dagger"),
+    ('$', "dollar"),
+    ('€', "euro"),
+    ('£', "pound"),
+    ('¥', "yen"),
+];
 
 /// Repeats each merged cell, such as `Close` over `AAA` and `BBB`, across the blanks that it covers.
 pub fn unmerged(mut tiers: Vec<Vec<String>>, columns: &[usize], key: usize) -> Vec<Vec<String>> {
@@ -33,14 +43,15 @@ pub fn unmerged(mut tiers: Vec<Vec<String>>, columns: &[usize], key: usize) -> V
     tiers
 }
 
-/// A column keeps the name in its `own` tier, unless that is blank or might as well mean another column.
+/// The heading of each column. It keeps the name in its `own` tier, unless that is blank or might as well mean another
+/// column, or the tiers are `always` to be joined.
 pub fn joined(tiers: &[Vec<String>], own: usize, always: bool) -> Vec<Heading> {
     let texts_of =
         |at: usize| tiers.iter().map(|tier| tier[at].clone()).filter(|text| !text.is_empty()).collect::<Vec<_>>();
     let stacks: Vec<Vec<String>> = (0..tiers[own].len()).map(texts_of).collect();
     let mut uses = HashMap::<String, usize>::new();
     for stack in &stacks {
-        let names: HashSet<String> = stack.iter().map(|text| squeezed(text)).collect();
+        let names: HashSet<String> = stack.iter().map(|text| compact_name(text)).collect();
         names.into_iter().for_each(|name| *uses.entry(name).or_default() += 1);
     }
     let heading = |(text, stack): (&String, &Vec<String>)| {
@@ -48,7 +59,8 @@ pub fn joined(tiers: &[Vec<String>], own: usize, always: bool) -> Vec<Heading> {
         // One word of a stack, such as Shiller's "Index", is too little to go by.
         let mut aliases: Vec<String> = whole.parts.iter().filter(|part| part.contains('_')).cloned().collect();
         let is_qualified = stack.len() > 2 || has_word(&whole.name, &["consumer", "real"]);
-        let misleads = uses.get(&squeezed(text)) != Some(&1) || is_qualified && BARE_NAMES.contains(&&*tidy_name(text));
+        let misleads =
+            uses.get(&compact_name(text)) != Some(&1) || is_qualified && BARE_NAMES.contains(&&*tidy_name(text));
         if stack.len() > 1 && (always || misleads) || text.is_empty() {
             aliases.push(tidy_name(text));
             return Heading { aliases, ..whole };
@@ -61,7 +73,8 @@ pub fn joined(tiers: &[Vec<String>], own: usize, always: bool) -> Vec<Heading> {
     tiers[own].iter().zip(&stacks).map(heading).collect()
 }
 
-/// Cboe lists calls to the left of the strike and puts to its right, under the same names.
+/// Names the two sides of an option chain. Cboe lists calls to the left of the strike and puts to its right, under the
+/// same names.
 pub fn name_call_and_put_sides(headings: &mut [(usize, Heading)]) {
     let position = |name: &str| headings.iter().position(|(_, heading)| heading.name == name);
     let Some(((calls, strike), puts)) = position("calls").zip(position("strike")).zip(position("puts")) else { return };
@@ -73,19 +86,16 @@ pub fn name_call_and_put_sides(headings: &mut [(usize, Heading)]) {
     }
 }
 
-/// Tells `Gold*` from `Gold` as `gold_star`.
-pub fn spell_signs(headings: &mut [(usize, Heading)]) {
+/// Spells out the symbols in names that would otherwise be the same. It tells `Gold*` from `Gold` as `gold_star`.
+pub fn spell_symbols(headings: &mut [(usize, Heading)]) {
     let mut spellings = HashMap::<String, HashSet<String>>::new();
     for (_, heading) in headings.iter() {
-        spellings.entry(heading.name.clone()).or_default().insert(squeezed(&heading.text));
+        spellings.entry(heading.name.clone()).or_default().insert(compact_name(&heading.text));
     }
     for (_, heading) in headings.iter_mut().filter(|(_, heading)| spellings[&heading.name].len() > 1) {
-        heading.aliases.push(squeezed(&heading.text));
-        let spell = |text: String, entry: &str| {
-            let word = entry.trim_start_matches(|sign: char| !sign.is_ascii_lowercase());
-            text.replace(&entry[..entry.len() - word.len()], &format!(" {word} "))
-        };
-        heading.text = SIGNS.split(' ').fold(heading.text.replace(['(', ')', '[', ']'], " "), spell);
+        heading.aliases.push(compact_name(&heading.text));
+        let spell = |text: String, &(symbol, word): &(char, &str)| text.replace(symbol, &format!(" {word} "));
+        heading.text = SYMBOLS.iter().fold(heading.text.replace(['(', ')', '[', ']'], " "), spell);
         heading.name = tidy_name(&heading.text);
     }
 }

@@ -15,14 +15,13 @@ const FAULTS_KEPT: usize = 20;
 
 /// A column for each field.
 pub fn columns(records: &Records, is_dated: bool, options: &Options) -> Result<Vec<Column>> {
-    let stated_mark =
-        options.optional_choice(&keys::DECIMAL)?.map(|mark| if mark == "point" { Mark::Point } else { Mark::Comma });
+    let stated_mark = keys::decimal_mark(options)?;
     let common_mark = evidence(&records.fields).mark();
-    let doubts_sentinels = is_dated && !options.has(&keys::MISSING);
+    let refuses_sentinels = is_dated && !options.has(&keys::MISSING);
     let column = |field: &Field| {
         let evidence = evidence(std::slice::from_ref(field));
         let mark = stated_mark.or(if evidence.is_empty() { common_mark } else { evidence.mark() });
-        column(records, field, mark, doubts_sentinels)
+        column(records, field, mark, refuses_sentinels)
     };
     Ok(records.fields.iter().map(column).collect())
 }
@@ -40,28 +39,30 @@ fn evidence(fields: &[Field]) -> Evidence {
     evidence
 }
 
-fn column(records: &Records, field: &Field, mark: Option<Mark>, doubts_sentinels: bool) -> Column {
+fn column(records: &Records, field: &Field, mark: Option<Mark>, refuses_sentinels: bool) -> Column {
     let rows = 0..records.rows();
-    let has_signs = rows.clone().any(|row| numeral(field, row).is_some_and(|numeral| numeral.is_percent));
-    let (mut faults, mut flaw) = (Vec::new(), None);
+    let has_per_cent_signs = rows.clone().any(|row| numeral(field, row).is_some_and(|numeral| numeral.is_percent));
+    let mut faults = Vec::new();
+    let mut flaw = None;
     let read = |row: usize| {
-        let (cell, numeral) = (field.cells[row], numeral(field, row));
+        let cell = field.cells[row];
+        let numeral = numeral(field, row);
         let text = || quoted(&field.text(row));
         let value = numeral.map_or(if let Cell::Number(value) = cell { Some(*value) } else { None }, |n| n.value(mark));
         let is_kept = faults.len() < FAULTS_KEPT;
         let fault = match (field.classes[row], value) {
             (Class::Blank | Class::Gap, _) => return f64::NAN,
-            (_, Some(value)) if has_signs && value != 0.0 && !numeral.is_some_and(|numeral| numeral.is_percent) => {
+            (_, Some(value)) if has_per_cent_signs && value != 0.0 && !numeral.is_some_and(|numeral| numeral.is_percent) => {
                 is_kept.then(|| format!("is {}, while other rows have per cent signs; write them all one way", text()))
             }
-            (_, Some(value)) if doubts_sentinels && SENTINELS.contains(&value) => is_kept.then(|| {
+            (_, Some(value)) if refuses_sentinels && SENTINELS.contains(&value) => is_kept.then(|| {
                 let mark = show(value);
                 format!("is {mark}, a usual mark for a missing value; give missing={mark} if it is one, or else missing=none")
             }),
             (_, Some(value)) => return value,
             (Class::Number, None) => is_kept.then(|| {
-                let doubt = "which could hold a decimal mark or a thousands separator";
-                let fault = format!("is {}, {doubt}; give decimal=point or decimal=comma", text());
+                let ambiguity = "which could hold a decimal mark or a thousands separator";
+let fault = format!("is {}, {ambiguity}; give decimal=point or decimal=comma", text());
                 flaw.get_or_insert_with(|| format!("in {} {fault}", records.place(row)));
                 fault
             }),
@@ -85,9 +86,9 @@ fn column(records: &Records, field: &Field, mark: Option<Mark>, doubts_sentinels
         parts: heading.parts.as_slice().into(),
         source_column: field.source_column,
         holds_days: super::calendar::holds_days(field),
-        unit: if has_signs { Unit::Converted } else { heading.unit },
-        holds: inputs.find(|&input| {
-            input != "prices" || !is_other && heading.unit == Unit::Unknown && named.known().all(|v| v > 0.0)
+        unit: if has_per_cent_signs { Unit::Converted } else { heading.unit },
+        earlier_input: inputs.find(|&input| {
+            input != "prices" || !is_other && heading.unit == Unit::Unknown && named.known().all(|value| value > 0.0)
         }),
         faults: faults.into(),
         flaw,

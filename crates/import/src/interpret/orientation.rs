@@ -3,7 +3,7 @@
 use super::calendar::{self, COUNTERS};
 use super::grid::Grid;
 use super::lines::UNIT_LABELS;
-use super::stack::HEADER_ROWS;
+use super::preamble::HEADER_ROWS;
 use esgkit_numerics::Result;
 use esgkit_table::class::{Class, plain_number};
 use esgkit_table::names::tidy_name;
@@ -14,7 +14,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 /// The fewest dates in a row that are no coincidence.
-const FEWEST_DATES: usize = 3;
+const MIN_DATES: usize = 3;
 
 /// Whether an option asks for one of these headings as a column, so that the table must stay as it stands.
 fn is_asked_for(options: &Options, mut headings: impl Iterator<Item = String>) -> bool {
@@ -25,8 +25,13 @@ fn is_asked_for(options: &Options, mut headings: impl Iterator<Item = String>) -
 
 /// The header of a table like the World Bank's: columns of labels, then a column for each date.
 ///
-/// Rows that are labelled with numbers, such as ages or terms, are turned only if the user `insists`.
-pub fn dates_header(grid: &Grid, options: &Options, stated: Option<Range<usize>>, insists: bool) -> Option<usize> {
+/// Rows that are labelled with numbers, such as ages or terms, are transposed only if time `must_run_across`.
+pub fn dates_header(
+    grid: &Grid,
+    options: &Options,
+    stated: Option<Range<usize>>,
+    must_run_across: bool,
+) -> Option<usize> {
     let is_header = |&row: &usize| {
         let is_date = |&column: &usize| calendar::precision(grid.cell(row, column)).is_some();
         let Some(first) = (0..grid.columns).find(is_date) else { return false };
@@ -41,20 +46,19 @@ pub fn dates_header(grid: &Grid, options: &Options, stated: Option<Range<usize>>
                 && !COUNTERS.contains(&tidy_name(&grid.text(row, 0)).as_str())
                 && !is_asked_for(options, cells().map(Cell::to_string))
         };
-        dated.len() >= FEWEST_DATES
+        dated.len() >= MIN_DATES
             && grid.filled(row) <= dated.end + 2
             && (cells().all(|cell| plain_number(cell).is_none()) || calendar::are_surely_dates(cells()))
-            && (insists || has_labels())
+            && (must_run_across || has_labels())
     };
     // Only titles may stand above it, and a row of data has several numbers.
-    let first_data =
-        (0..grid.rows).position(|row| grid.count(row, Class::Number) >= FEWEST_DATES.min(grid.columns - 1));
+    let first_data = (0..grid.rows).position(|row| grid.count(row, Class::Number) >= MIN_DATES.min(grid.columns - 1));
     let rows = 0..first_data.map_or(grid.rows, |row| row + 1).min(2 * HEADER_ROWS);
     stated.unwrap_or(rows).find(is_header)
 }
 
 /// Makes a series of each record, and a record of each field that a date heads.
-pub fn turned<'a>(records: &Records<'a>, notes: &Notes) -> Result<Records<'a>> {
+pub fn transposed<'a>(records: &Records<'a>, notes: &Notes) -> Result<Records<'a>> {
     let is_dated = |field: &Field| calendar::precision(field.head).is_some();
     let labels = &records.fields[..records.fields.iter().position(is_dated).unwrap_or(0)];
     let dated: Vec<&Field> = records.fields[labels.len()..].iter().take_while(|field| is_dated(field)).collect();
@@ -95,9 +99,10 @@ pub fn turned<'a>(records: &Records<'a>, notes: &Notes) -> Result<Records<'a>> {
 
 /// Makes one series, `value`, of a table with a row for each year and a column for each month or quarter.
 ///
-/// Columns headed 1 to 12 may as well be terms, so they count only if the user `insists`.
-pub fn unstacked<'a>(records: &Records<'a>, options: &Options, insists: bool) -> Result<Option<Records<'a>>> {
-    let is_part = |field: &&Field| calendar::part(field.head).is_some() && (insists || field.head.number().is_none());
+/// Columns headed 1 to 12 may as well be terms, so they count only if time `must_run_across`.
+pub fn unstacked<'a>(records: &Records<'a>, options: &Options, must_run_across: bool) -> Result<Option<Records<'a>>> {
+    let is_part =
+        |field: &&Field| calendar::part(field.head).is_some() && (must_run_across || field.head.number().is_none());
     let parts: Vec<&Field> = records.fields.iter().filter(is_part).collect();
     let numbers: Vec<u32> = parts.iter().filter_map(|field| calendar::part(field.head)).collect();
     let are_quarters =
@@ -107,7 +112,7 @@ pub fn unstacked<'a>(records: &Records<'a>, options: &Options, insists: bool) ->
     let Some(years) = before().find(is_years).filter(|_| are_quarters || numbers.len() == 12) else { return Ok(None) };
     let others = || records.fields.iter().skip(before().count()).filter(|field| !is_part(field));
     let names = parts.iter().copied().chain(others()).map(|field| field.heading.text.clone());
-    if !insists
+    if !must_run_across
         && (options.has(&keys::COLUMNS) || is_asked_for(options, names.filter(|name| tidy_name(name) != "value")))
     {
         return Ok(None);
@@ -126,12 +131,13 @@ pub fn unstacked<'a>(records: &Records<'a>, options: &Options, insists: bool) ->
         rows.reverse();
     }
     let places = || rows.iter().flat_map(|&row| parts.iter().map(move |&part| (row, part)));
-    let has_value = |(row, part): (usize, &Field)| !matches!(part.classes[row], Class::Blank | Class::Gap);
+    let has_value = |(row, part): (usize, &Field)| !part.classes[row].is_missing();
     let filled: Vec<bool> = places().map(has_value).collect();
-    let (start, end) = (filled.iter().position(|&it| it).unwrap_or(0), filled.iter().rposition(|&it| it).unwrap_or(0));
+    let start = filled.iter().position(|&it| it).unwrap_or(0);
+    let end = filled.iter().rposition(|&it| it).unwrap_or(0);
     let places = || places().take(end + 1).skip(start);
-    let labels = before().filter(|field| field.is_labels());
-    Frame::make_room(filled.len(), 3 + before().filter(|field| field.is_labels()).count())?;
+    let labels = || before().filter(|field| field.is_labels());
+    Frame::make_room(filled.len(), 3 + labels().count())?;
     let repeated = |heading: Heading, field: &Field<'a>| Field::new(heading, places().map(|(row, _)| field.at(row)));
     let part_name = if are_quarters { "quarter" } else { "month" };
     let mut fields = vec![
@@ -142,7 +148,7 @@ pub fn unstacked<'a>(records: &Records<'a>, options: &Options, insists: bool) ->
             places().map(|(row, it)| it.at(row)),
         ),
     ];
-    fields.extend(labels.map(|field| repeated(field.heading.clone(), field)));
+    fields.extend(labels().map(|field| repeated(field.heading.clone(), field)));
     let unused = list(others().take(5).map(|field| quoted(field.name())), "and");
     let unused = if unused.is_empty() { unused } else { format!(" and left out {unused}") };
     options.notes.announce(

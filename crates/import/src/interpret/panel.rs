@@ -5,22 +5,24 @@ use esgkit_numerics::Result;
 use esgkit_table::class::{Class, plain_number};
 use esgkit_table::names::{is_among, tidy_name};
 use esgkit_table::records::{BLANK, Field, Heading, Records};
-use esgkit_table::{Date, Frame, Notes, Options, keys, list, quoted};
+use esgkit_table::unit::Unit;
+use esgkit_table::{Date, Frame, Notes, Options, keys, list_at_most, quoted};
 use std::collections::{HashMap, HashSet};
 
-/// What statistical offices call the one column of figures, among their columns of numeric codes.
+/// What statistical offices call the one column of values, among their columns of numeric codes.
 const VALUE_NAMES: [&str; 3] = ["value", "obs_value", "valeur"];
-/// What they call a column that says which series a row is of.
+/// What statistical offices call a column that says which series a row is of.
 const SERIES_NAMES: &str =
     "series vector indicator variable geo country ticker symbol isin security fund index asset name code id";
-/// The same, where the labels may be numbers.
+/// The names of a column that says which series a row is of by labels that may be numbers.
 const CODE_NAMES: [&str; 5] = ["series", "series_id", "id", "permno", "scenario"];
 /// The most columns that are tried as labels.
-const MOST_LABELS: usize = 40;
+const MAX_LABELS: usize = 40;
 
 /// The different texts of a field in the order that they first occur, and which of them each row has.
 fn groups(rows: usize, text: impl Fn(usize) -> Vec<String>) -> (Vec<Vec<String>>, Vec<usize>) {
-    let (mut labels, mut numbers) = (Vec::new(), HashMap::new());
+    let mut labels = Vec::new();
+    let mut numbers = HashMap::new();
     let group_of = |row: usize| {
         *numbers.entry(text(row)).or_insert_with_key(|label| {
             labels.push(label.clone());
@@ -37,8 +39,11 @@ fn labels_of(field: &Field) -> (Vec<String>, Vec<usize>) {
 }
 
 fn some_of(labels: &[String], last_word: &str) -> String {
-    let more = (labels.len() > 8).then(|| format!("{} more", labels.len() - 8));
-    list(labels.iter().take(8).map(|label| quoted(label)).chain(more), last_word)
+    list_at_most(8, labels.iter().map(|label| quoted(label)), last_word)
+}
+
+fn units_field<'r, 'a>(records: &'r Records<'a>) -> Option<&'r Field<'a>> {
+    records.fields.iter().find(|field| UNIT_LABELS.contains(&field.name()))
 }
 
 /// Applies `where.<column>`.
@@ -51,7 +56,7 @@ pub fn filter(records: &mut Records, options: &Options) -> Result<()> {
             label.to_lowercase() == wanted.to_lowercase() || number.is_some() && label.parse().ok() == number
         };
         let mut matches: Vec<bool> = labels.iter().map(is_same).collect();
-        // An option cannot hold a semicolon, and a shell makes other signs a trouble.
+        // An option cannot hold a semicolon, and a shell makes other punctuation a trouble.
         if !matches.contains(&true) {
             matches = labels.iter().map(|label| tidy_name(label) == tidy_name(wanted)).collect();
             ensure!(
@@ -71,26 +76,21 @@ pub fn filter(records: &mut Records, options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// Gives the column of figures the unit that a column of units has throughout.
+/// Gives the column of values the unit that a column of units has throughout.
 pub fn take_unit(records: &mut Records) {
-    let units = records.fields.iter().find(|field| UNIT_LABELS.contains(&field.name()));
-    let unit =
-        units.filter(|units| units.cells.windows(2).all(|pair| pair[0] == pair[1])).and_then(|it| it.cells.first());
+    let unit = units_field(records).filter(|units| units.is_constant()).and_then(|units| units.cells.first());
     if let Some(unit) = unit.map(ToString::to_string) {
         value_columns(records, &[]).into_iter().for_each(|column| records.fields[column].heading.set_unit(&unit));
     }
 }
 
 fn value_columns(records: &Records, labels: &[usize]) -> Vec<usize> {
-    let has_numbers = |column: &usize| {
-        let field = &records.fields[*column];
-        !labels.contains(column) && field.count(Class::Number) > field.count(Class::Word) + field.count(Class::Date)
-    };
+    let has_numbers = |column: &usize| !labels.contains(column) && records.fields[*column].is_numbers();
     let named = VALUE_NAMES.iter().find_map(|name| records.position(name));
     named.map_or_else(|| (0..records.fields.len()).filter(has_numbers).collect(), |column| vec![column])
 }
 
-/// Refuses dates that repeat because the rows hold several series, and says how to part them.
+/// Refuses dates that repeat because the rows hold several series, and says how to separate them.
 pub fn refuse_mixed_series(records: &Records, dates: &[Date]) -> Result<()> {
     let repeats = dates.len() - dates.iter().collect::<std::collections::BTreeSet<_>>().len();
     if repeats < 2 {
@@ -100,8 +100,10 @@ pub fn refuse_mixed_series(records: &Records, dates: &[Date]) -> Result<()> {
     let mut candidates: Vec<&Field> = records.fields.iter().filter(is_candidate).collect();
     // Words make better labels than codes or terms do.
     candidates.sort_by_key(|field| !field.is_labels());
-    let (mut needed, mut series, mut pairs) = (Vec::new(), vec![0; dates.len()], dates.len() - repeats);
-    for field in candidates.into_iter().take(MOST_LABELS) {
+    let mut needed = Vec::new();
+    let mut series = vec![0; dates.len()];
+    let mut pairs = dates.len() - repeats;
+    for field in candidates.into_iter().take(MAX_LABELS) {
         let (labels, own) = labels_of(field);
         let mut numbers = HashMap::new();
         let number = |pair| {
@@ -109,10 +111,11 @@ pub fn refuse_mixed_series(records: &Records, dates: &[Date]) -> Result<()> {
             *numbers.entry(pair).or_insert(next)
         };
         let finer: Vec<usize> = series.iter().copied().zip(own).map(number).collect();
-        let parted =
+        let distinct_pairs =
             dates.iter().map(|date| (date.year, date.month, date.day)).zip(&finer).collect::<HashSet<_>>().len();
-        if parted > pairs && 2 * numbers.len() <= dates.len() {
-            (series, pairs) = (finer, parted);
+        if distinct_pairs > pairs && 2 * numbers.len() <= dates.len() {
+            series = finer;
+            pairs = distinct_pairs;
             needed.push((field.name(), labels));
         }
         if pairs == dates.len() {
@@ -145,7 +148,8 @@ pub fn splice_question(records: &Records, is_dated: bool) -> Option<String> {
     };
     let is_named_so = |field: &&Field| names_series(field) || CODE_NAMES.contains(&field.name());
     let field = records.fields.iter().filter(is_named_so).find(has_runs)?;
-    let (name, first) = (field.name(), as_option(&field.text(0)));
+    let name = field.name();
+    let first = as_option(&field.text(0));
     let spread = if is_dated { format!(", spread_by={name} to make a column of each") } else { String::new() };
     Some(format!(
         "column {} names several series; give where.{name}={first} to keep one{spread}, or ignore={name} if they are one",
@@ -169,7 +173,7 @@ pub fn take_input(records: &mut Records) -> Option<&'static str> {
     let column = records.position(keys::INPUT.name)?;
     let field = &records.fields[column];
     let input = keys::INPUT.choose(field.cells.first()?.text()?)?;
-    field.cells.windows(2).all(|pair| pair[0] == pair[1]).then(|| records.fields.remove(column)).map(|_| input)
+    field.is_constant().then(|| records.fields.remove(column)).map(|_| input)
 }
 
 /// A label as the value of an option.
@@ -197,28 +201,27 @@ pub fn spread<'a>(
     for (row, date) in dates.iter().enumerate().rev() {
         let at = calendar.partition_point(|earlier| earlier < date);
         source_rows[at] = records.source_rows[row];
-        if let Some(twin) = sources[groups[row]][at].replace(row) {
+        if let Some(duplicate) = sources[groups[row]][at].replace(row) {
             fail!(
                 Data,
                 "{} and {} are both {} on {date}; add the column that tells them apart to spread_by, or remove one",
                 records.place(row),
-                records.place(twin),
+                records.place(duplicate),
                 quoted(&labels[groups[row]].join(", "))
             );
         }
     }
-    let units = records.fields.iter().find(|field| UNIT_LABELS.contains(&field.name()));
+    let units = units_field(records);
     let mut fields = Vec::new();
     for value in values.iter().map(|&column| &records.fields[column]) {
         for (label, rows) in labels.iter().zip(&sources) {
             let whole = Heading::joined(&[std::slice::from_ref(&value.heading.text), label].concat());
             let own = if values.len() == 1 { Heading::joined(label) } else { whole.clone() };
-            let unit = if value.heading.unit == Default::default() { whole.unit } else { value.heading.unit };
+            let unit = if value.heading.unit == Unit::Unknown { whole.unit } else { value.heading.unit };
             let mut heading = Heading { aliases: vec![whole.name], parts: whole.parts, unit, ..own };
-            units
-                .zip(rows.iter().flatten().next())
-                .iter()
-                .for_each(|(units, row)| heading.set_unit(&units.text(**row)));
+            if let Some((units, &row)) = units.zip(rows.iter().flatten().next()) {
+                heading.set_unit(&units.text(row));
+            }
             let cells = rows.iter().map(|row| row.map_or((&BLANK, Class::Blank), |row| value.at(row)));
             fields.push(Field::new(heading, cells));
         }

@@ -1,11 +1,11 @@
 //! The stages, in order.
 
-use super::dating::{self, Dating};
+use super::dating::{self, DateReader};
 use super::grid::Grid;
+use super::intraday::RowOrder;
 use super::lines::Lines;
 use super::{calendar, header, intraday, labelled, numbers, orientation, panel, regions, units};
 use esgkit_numerics::Result;
-use esgkit_table::class::Class;
 use esgkit_table::names::{has_word, tidy_name};
 use esgkit_table::records::{Field, Records};
 use esgkit_table::unit::Unit;
@@ -13,16 +13,15 @@ use esgkit_table::{Date, Frame, Options, Table, keys};
 
 /// The series in a range or file, with or without titles, a header, dates and footers.
 pub fn frame(table: &Table, options: &Options) -> Result<Frame> {
-    let (records, all_are_named) = records(table, options)?;
-    series(table, records, all_are_named, options)
+    series(table, records(table, options)?, options)
 }
 
 /// A table of a workbook that counts from 1904, with the day numbers of its dates as text, which means the same anywhere.
 pub fn with_dates_as_text(mut table: Table) -> Table {
     let options = Options::default();
     let places = || {
-        let (records, _) = records(&table, &options).ok()?;
-        let own = Dating::of_series(&records, &options).date_columns().ok()?;
+        let records = records(&table, &options).ok()?.records;
+        let own = DateReader::of_series(&records, &options).date_columns().ok()?;
         let is_dates = |(column, field): &(usize, &Field)| own.first() == Some(column) || calendar::holds_days(field);
         let fields = records.fields.iter().enumerate().filter(is_dates).map(|(_, field)| field);
         let cells = fields.filter(|field| !dating::is_numbered(field)).flat_map(|field| &field.cells);
@@ -37,7 +36,7 @@ pub fn with_dates_as_text(mut table: Table) -> Table {
 }
 
 /// The options, with the date system that a workbook states.
-pub fn in_its_system(table: &Table, options: &Options) -> Options {
+pub fn with_date_system(table: &Table, options: &Options) -> Options {
     if table.counts_from_1904 { options.or_else(&keys::DATE_SYSTEM, "1904") } else { options.clone() }
 }
 
@@ -54,24 +53,32 @@ pub fn undated(table: &Table, records: Records, is_dated: bool, options: &Option
     })
 }
 
+/// What the stages from cells to orientation give.
+pub struct Oriented<'a> {
+    pub records: Records<'a>,
+    /// Whether the option `columns` has been applied.
+    pub is_renamed: bool,
+}
+
 /// What the stage of dates leaves for the later ones.
 #[derive(Default)]
 struct Timing {
     dates: Option<Vec<Date>>,
     /// Whether the heading of the dates calls them changes.
     lists_changes: bool,
-    /// Whether the records are newest first, if they are intraday.
-    intraday: Option<bool>,
+    /// The order of the records, if they are intraday.
+    intraday: Option<RowOrder>,
     /// The source column from which the fields belong to another table.
     other_table: Option<usize>,
 }
 
-/// The stages from dates to series. The flag says whether the option `columns` has been applied.
-pub fn series(table: &Table, mut records: Records, all_are_named: bool, options: &Options) -> Result<Frame> {
+/// The stages from dates to series.
+pub fn series(table: &Table, oriented: Oriented, options: &Options) -> Result<Frame> {
+    let Oriented { mut records, is_renamed } = oriented;
     let notes = &options.notes;
     panel::leave_out(&mut records, options)?;
     let input = panel::take_input(&mut records);
-    let mut timing = take_dates(&mut records, &in_its_system(table, options))?;
+    let mut timing = take_dates(&mut records, &with_date_system(table, options))?;
     match (options.words(&keys::SPREAD_BY), timing.dates.as_mut()) {
         (Some(names), Some(dates)) => {
             (records, *dates) = panel::spread(&records, dates, &names, notes)?;
@@ -98,62 +105,58 @@ pub fn series(table: &Table, mut records: Records, all_are_named: bool, options:
             column.flaw = Some("belongs to a second table with other dates; choose it with the option cells".into());
         }
         if column.name.contains("return") && column.input().is_none() {
-            column.holds = input;
+            column.earlier_input = input;
         }
     }
     ensure!(!frame.columns.is_empty(), Data, "the data hold dates and nothing else");
     frame =
         Frame { dates, lists_changes: timing.lists_changes, splice_question: splice_question.map(Into::into), ..frame };
-    if !all_are_named {
+    if !is_renamed {
         frame.name_columns(options)?;
     }
-    if timing.intraday == Some(true) {
+    if timing.intraday == Some(RowOrder::NewestFirst) {
         frame = frame.select((0..frame.rows()).rev());
     }
     if timing.intraday.is_some() && frame.dates.is_some() {
         frame = intraday::days(frame, options)?;
     }
-    frame.arrange(&in_its_system(table, options))
+    frame.arrange(&with_date_system(table, options))
 }
 
-/// The stages from cells to orientation. The flag says whether the option `columns` has been applied.
-pub fn records<'a>(table: &'a Table, options: &Options) -> Result<(Records<'a>, bool)> {
+/// The stages from cells to orientation.
+pub fn records<'a>(table: &'a Table, options: &Options) -> Result<Oriented<'a>> {
     let orientation = options.choice(&keys::ORIENTATION)?;
-    let (may_turn, insists) = (orientation != "down", orientation == "across");
+    let may_transpose = orientation != "down";
+    let must_run_across = orientation == "across";
     let needs_rows = options.has(&keys::WHERE) || options.has(&keys::HEADER_ROWS);
-    let grid = Grid::new(table, options, (!may_turn || needs_rows).then_some(false))?;
+    let grid = Grid::new(table, options, (!may_transpose || needs_rows).then_some(false))?;
     let extent = format!("{} to {} are in use", grid.place(0), grid.place(grid.rows - 1));
     let reason = if options.has(&keys::CELLS) { "the option cells says so" } else { "the rest are blank" };
     options.notes.decide("cells", extent, reason);
     let stated = regions::stated_header(&grid, options)?;
-    let dates_header =
-        (may_turn && !grid.runs_across).then(|| orientation::dates_header(&grid, options, stated.clone(), insists));
-
+    let dates_header = (may_transpose && !grid.runs_across)
+        .then(|| orientation::dates_header(&grid, options, stated.clone(), must_run_across));
     if let Some(header) = dates_header.flatten() {
         let lines = Lines::new(&grid, header + 1);
-        let mut records = header::records(
-            &grid,
-            &lines,
-            &labelled::under(&lines, header, grid.rows, true, &options.notes)?,
-            options,
-        )?;
+        let block = labelled::under(&lines, header, grid.rows, true, &options.notes)?;
+        let mut records = header::records(&grid, &lines, &block, options)?;
         panel::filter(&mut records, options)?;
-        let turned = orientation::turned(&records, &options.notes)?;
+        let transposed = orientation::transposed(&records, &options.notes)?;
         // The rows may be the months of the years across.
-        let mut records = orientation::unstacked(&turned, options, false)?.unwrap_or(turned);
-        let all_are_named = name_all(&mut records, options);
-        return Ok((records, all_are_named));
+        let mut records = orientation::unstacked(&transposed, options, false)?.unwrap_or(transposed);
+        let is_renamed = name_all(&mut records, options);
+        return Ok(Oriented { records, is_renamed });
     }
     let lines = Lines::new(&grid, stated.as_ref().map_or(0, |rows| rows.end));
     let block = regions::find(&lines, stated, options)?;
     let mut records = header::records(&grid, &lines, &block, options)?;
-    let all_are_named = name_all(&mut records, options);
+    let is_renamed = name_all(&mut records, options);
     panel::filter(&mut records, options)?;
-    if may_turn && let Some(unstacked) = orientation::unstacked(&records, options, insists)? {
-        return Ok((unstacked, all_are_named));
+    if may_transpose && let Some(unstacked) = orientation::unstacked(&records, options, must_run_across)? {
+        return Ok(Oriented { records: unstacked, is_renamed });
     }
     ensure!(
-        !insists || grid.runs_across,
+        !must_run_across || grid.runs_across,
         Data,
         "orientation=across needs a header of three or more dates, or of the months or quarters beside a column of years"
     );
@@ -163,10 +166,11 @@ pub fn records<'a>(table: &'a Table, options: &Options) -> Result<(Records<'a>, 
             options.notes.decide("orientation", "time runs down", "the header holds no dates or months to read across")
         }
     }
-    Ok((records, all_are_named))
+    Ok(Oriented { records, is_renamed })
 }
 
-/// Applies the option `columns` if it names the dates too, and not only the columns beside them.
+/// Applies the option `columns` if it names the dates too, and not only the columns beside them, and says whether it
+/// did.
 pub fn name_all(records: &mut Records, options: &Options) -> bool {
     let Some(names) = options.words(&keys::COLUMNS).filter(|names| names.len() == records.fields.len()) else {
         return false;
@@ -176,29 +180,30 @@ pub fn name_all(records: &mut Records, options: &Options) -> bool {
         if heading.unit == Unit::Unknown {
             heading.unit = Unit::stated_in(&name);
         }
-        (heading.name, heading.text, heading.parts) = (tidy_name(&name), name, Vec::new());
+        heading.name = tidy_name(&name);
+        heading.text = name;
+        heading.parts.clear();
     }
     true
 }
 
 /// Finds and reads the dates, and takes their fields out of the records.
 fn take_dates(records: &mut Records, options: &Options) -> Result<Timing> {
-    let mut taken = Dating::of_series(records, options).date_columns()?;
+    let mut taken = DateReader::of_series(records, options).date_columns()?;
     let mut timing = Timing::default();
     if let Some(&own) = taken.first() {
         // Formulas filled down past the data leave rows of #N/A.
-        let is_used =
-            |&row: &usize| records.fields.iter().any(|it| !matches!(it.classes[row], Class::Blank | Class::Gap));
+        let is_used = |&row: &usize| records.fields.iter().any(|it| !it.classes[row].is_missing());
         let used: Vec<usize> = (0..records.rows()).filter(is_used).collect();
         ensure!(!used.is_empty(), Data, "the data hold no numbers");
         if used.len() < records.rows() {
             records.keep(&used);
         }
-        let dating = Dating::of_series(records, options);
-        let dates = dating.dates(&taken)?;
+        let reader = DateReader::of_series(records, options);
+        let dates = reader.dates(&taken)?;
         timing.lists_changes = has_word(records.fields[own].name(), &["change", "changed", "changes"]);
         timing.intraday = intraday::order(records, own, &dates);
-        timing.other_table = dating.other_dates(own).map(|column| records.fields[column].source_column);
+        timing.other_table = reader.other_dates(own).map(|column| records.fields[column].source_column);
         timing.dates = Some(dates);
     }
     taken.sort_unstable();

@@ -13,7 +13,8 @@ pub fn settle(columns: &mut [Column], records: &Records, notes: &Notes) {
     let mut from_title = Vec::new();
     if let Some((unit, title)) = &records.title_unit {
         for (column, field) in columns.iter_mut().zip(&records.fields) {
-            let is_level = column.is_measure() || *unit == Unit::Percent && column.known().all(|v| v > SMALLEST_INDEX);
+            let is_level =
+                column.is_measure() || *unit == Unit::Percent && column.known().all(|value| value > SMALLEST_INDEX);
             if column.unit == Unit::Unknown && column.has_numbers() && !is_level && !field.heading.has_units_cell {
                 column.unit = *unit;
                 from_title.push(column.name.clone());

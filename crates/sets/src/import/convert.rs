@@ -1,8 +1,8 @@
 //! Turns each scenario's records into its series, and refuses what is missing, repeated or impossible.
 
 use super::dnb::{Curves, STATES};
-use super::recipes::{Holds, Recipe};
-use super::records::{Along, Head, Shape};
+use super::mappings::{ColumnKind, ExchangeRate, Income, Mapping};
+use super::records::{Axis, RowKey, RowShape};
 use esgkit_core::model::series::{Description, Quote, SeriesKey};
 use esgkit_numerics::check::show;
 use esgkit_numerics::{Result, limits};
@@ -31,7 +31,7 @@ pub struct Scenario {
 }
 
 impl Scenario {
-    /// `held` are the steps after step 0, and `of_time` is each time's step.
+    /// An empty scenario. `held` are the steps after step 0, and `of_time` is each time's step.
     pub fn new(headings: Vec<String>, held: &[usize], of_time: &[usize]) -> Result<Self> {
         let steps: Vec<usize> = [0].into_iter().chain(held.iter().copied()).collect();
         let rows = of_time.iter().map(|step| steps.partition_point(|held| held < step)).collect();
@@ -51,24 +51,24 @@ impl Scenario {
         self.lines.fill(0);
     }
 
-    pub fn take(&mut self, head: Head, shape: &Shape, values: &[[u8; 8]]) -> Result<()> {
-        let (Along::Columns(numbers) | Along::Times(numbers)) = &shape.along;
-        let is_across = matches!(shape.along, Along::Times(_));
-        for (&number, &value) in numbers.iter().zip(values) {
-            let (column, time) = if is_across { (head.anchor, number) } else { (number, head.anchor) };
+    /// Stores the values of one row of a file, and refuses any that an earlier row gave.
+    pub fn take(&mut self, key: RowKey, shape: &RowShape, values: &[[u8; 8]]) -> Result<()> {
+        let is_across = matches!(shape.axis, Axis::Times(_));
+        for (&number, &value) in shape.numbers().iter().zip(values) {
+            let (column, time) = if is_across { (key.anchor, number) } else { (number, key.anchor) };
             let place = column * self.steps.len() + self.rows[time];
             ensure!(
                 self.lines[place] == 0,
                 Data,
                 "line {} of {} repeats {} for scenario {} at step {}, which line {} gave; keep one",
-                head.line,
+                key.line,
                 shape.file,
                 quoted(&self.headings[column]),
-                head.scenario,
+                key.scenario,
                 self.steps[self.rows[time]],
                 self.lines[place]
             );
-            self.lines[place] = head.line;
+            self.lines[place] = key.line;
             self.values[place] = f64::from_le_bytes(value);
         }
         Ok(())
@@ -78,7 +78,9 @@ impl Scenario {
     fn column(&self, column: usize) -> Result<&[f64]> {
         let values = &self.values[column * self.steps.len()..][..self.steps.len()];
         let Some(row) = (1..values.len()).find(|&row| values[row].is_nan()) else { return Ok(values) };
-        let (heading, number, step) = (quoted(&self.headings[column]), self.number, self.steps[row]);
+        let heading = quoted(&self.headings[column]);
+        let number = self.number;
+        let step = self.steps[row];
         match self.lines[column * self.steps.len() + row] {
             0 => fail!(
                 Data,
@@ -91,7 +93,9 @@ impl Scenario {
     /// The error for a value that cannot be what its column is said to hold.
     fn impossible(&self, column: usize, row: usize, reason: &str) -> esgkit_numerics::Error {
         let place = column * self.steps.len() + row;
-        let (line, heading, value) = (self.lines[place], quoted(&self.headings[column]), show(self.values[place]));
+        let line = self.lines[place];
+        let heading = quoted(&self.headings[column]);
+        let value = show(self.values[place]);
         error!(
             Data,
             "line {line} gives {heading} as {value} for scenario {} at step {}, {reason}", self.number, self.steps[row]
@@ -99,11 +103,12 @@ impl Scenario {
     }
 
     /// Refuses returns at step 0, which are either past or the first step's.
-    fn check_no_return_at_start(&self, recipe: &Recipe) -> Result<()> {
-        let of_price = recipe.holds.is_by_step().then_some((recipe.column, f64::from(recipe.holds == Holds::Factors)));
-        for (column, none) in of_price.into_iter().chain(recipe.income.map(|(column, _)| (column, 0.0))) {
+    fn check_no_return_at_start(&self, mapping: &Mapping) -> Result<()> {
+        let of_price =
+            mapping.kind.is_per_step().then_some((mapping.column, f64::from(mapping.kind == ColumnKind::Factors)));
+        for (column, no_return) in of_price.into_iter().chain(mapping.income.map(|income| (income.column, 0.0))) {
             let value = self.column(column)?[0];
-            if !value.is_nan() && value != none {
+            if !value.is_nan() && value != no_return {
                 let remedy = "so it is not clear where the projection starts; give step_zero=start if that return is past, or step_zero=first_step if it is the first";
                 return Err(self.impossible(column, 0, remedy));
             }
@@ -112,53 +117,55 @@ impl Scenario {
     }
 
     /// Refuses an option `start.<series>` that the files' own step 0 would override.
-    fn check_stated_start(&self, recipe: &Recipe) -> Result<()> {
-        let Some(stated) = recipe.start else { return Ok(()) };
-        let own = self.column(recipe.column)?[0];
+    fn check_stated_start(&self, mapping: &Mapping) -> Result<()> {
+        let Some(stated) = mapping.start else { return Ok(()) };
+        let own = self.column(mapping.column)?[0];
         if own.is_nan() || is_same_start(own, stated) {
             return Ok(());
         }
-        let reason = format!("but the option start.{} is {}; leave the option out", recipe.series, show(stated));
-        Err(self.impossible(recipe.column, 0, &reason))
+        let reason = format!("but the option start.{} is {}; leave the option out", mapping.series, show(stated));
+        Err(self.impossible(mapping.column, 0, &reason))
     }
 
-    /// An index from 1, into `out` from step 0.
-    fn accumulate(&self, recipe: &Recipe, out: &mut [f64]) -> Result<()> {
-        let own = self.column(recipe.column)?;
-        let income =
-            recipe.income.map(|(column, scale)| self.column(column).map(|values| (values, scale))).transpose()?;
-        let base = if own[0].is_nan() { recipe.start.unwrap_or(f64::NAN) } else { own[0] };
+    /// Writes an index that starts at 1 into `out`, from step 0.
+    fn accumulate(&self, mapping: &Mapping, out: &mut [f64]) -> Result<()> {
+        let own = self.column(mapping.column)?;
+        let income = mapping
+            .income
+            .map(|Income { column, scale }| self.column(column).map(|values| (values, scale)))
+            .transpose()?;
+        let base = if own[0].is_nan() { mapping.start.unwrap_or(f64::NAN) } else { own[0] };
         ensure!(
-            recipe.holds != Holds::Index || base > 0.0,
+            mapping.kind != ColumnKind::Index || base > 0.0,
             Data,
             "scenario {} gives {} no level above 0 at step 0; mend it, or give start.{}",
             self.number,
-            quoted(&self.headings[recipe.column]),
-            recipe.series
+            quoted(&self.headings[mapping.column]),
+            mapping.series
         );
-        if recipe.is_start_assumed && !(0.2..5.0).contains(&own[1]) {
+        if mapping.is_start_assumed && !(0.2..5.0).contains(&own[1]) {
             let reason = format!(
                 "and no step 0 shows that it starts at 1; give its level then, as with start.{}=1",
-                recipe.series
+                mapping.series
             );
-            return Err(self.impossible(recipe.column, 1, &reason));
+            return Err(self.impossible(mapping.column, 1, &reason));
         }
         out[0] = 1.0;
         for row in 1..own.len() {
-            let growth = || match recipe.holds {
-                Holds::Index => own[row] / if row == 1 { base } else { own[row - 1] },
-                Holds::SimpleReturns => 1.0 + recipe.scale * own[row],
-                Holds::LogReturns => exp(recipe.scale * own[row]),
+            let growth = || match mapping.kind {
+                ColumnKind::Index => own[row] / if row == 1 { base } else { own[row - 1] },
+                ColumnKind::SimpleReturns => 1.0 + mapping.scale * own[row],
+                ColumnKind::LogReturns => exp(mapping.scale * own[row]),
                 _ => own[row],
             };
             out[row] = match income {
-                None if recipe.holds == Holds::Index => own[row] / base,
+                None if mapping.kind == ColumnKind::Index => own[row] / base,
                 None => out[row - 1] * growth(),
                 Some((income, scale)) => out[row - 1] * (growth() + scale * income[row]),
             };
             if !(out[row] > 0.0 && out[row].is_finite()) {
                 return Err(self.impossible(
-                    recipe.column,
+                    mapping.column,
                     row,
                     "which leaves its index no finite value above 0; check the options input and units",
                 ));
@@ -167,8 +174,8 @@ impl Scenario {
         Ok(())
     }
 
-    /// Turns an index in foreign money into base money, by the exchange rate in a column with any given start.
-    fn convert(&self, (column, start): (usize, Option<f64>), index: &mut [f64]) -> Result<()> {
+    /// Turns an index in foreign money into base money, by its exchange rate.
+    fn convert(&self, ExchangeRate { column, start }: ExchangeRate, index: &mut [f64]) -> Result<()> {
         let rates = self.column(column)?;
         let spot = if rates[0].is_nan() { start.unwrap_or(f64::NAN) } else { rates[0] };
         ensure!(
@@ -187,23 +194,23 @@ impl Scenario {
         Ok(())
     }
 
-    /// Yields, or values that are kept as they are, into `out` from step 0.
-    fn levels(&self, recipe: &Recipe, out: &mut [f64]) -> Result<()> {
-        let (_, key) = SeriesKey::within_currency(&recipe.series);
+    /// Writes yields, or values that are kept as they are, into `out`, from step 0.
+    fn levels(&self, mapping: &Mapping, out: &mut [f64]) -> Result<()> {
+        let (_, key) = SeriesKey::within_currency(&mapping.series);
         let term = if let SeriesKey::Curve(_, term) = key { term } else { f64::NAN };
         let is_yield = matches!(key, SeriesKey::Curve(quote, _) if ![Quote::Bond, Quote::RealBond].contains(&quote));
-        for (row, (&given, out)) in self.column(recipe.column)?.iter().zip(out).enumerate() {
-            let given = if given.is_nan() { recipe.start.unwrap_or(given) } else { given };
-            *out = match recipe.holds {
-                Holds::BondPrices => -log(given) / term,
-                Holds::Compounded(times) => times * log1p(recipe.scale * given / times),
-                _ => recipe.scale * given,
+        for (row, (&given, out)) in self.column(mapping.column)?.iter().zip(out).enumerate() {
+            let given = if given.is_nan() { mapping.start.unwrap_or(given) } else { given };
+            *out = match mapping.kind {
+                ColumnKind::BondPrices => -log(given) / term,
+                ColumnKind::Compounded(times) => times * log1p(mapping.scale * given / times),
+                _ => mapping.scale * given,
             };
             // A scenario may stray far later on, but no market starts so high.
-            let most = if row <= 1 && is_yield { 1.0 } else { f64::MAX };
-            if !given.is_nan() && (out.is_nan() || out.abs() > most) {
+            let limit = if row <= 1 && is_yield { 1.0 } else { f64::MAX };
+            if !given.is_nan() && (out.is_nan() || out.abs() > limit) {
                 return Err(self.impossible(
-                    recipe.column,
+                    mapping.column,
                     row,
                     "which gives no yield within 100%; check the options yields and units",
                 ));
@@ -215,7 +222,7 @@ impl Scenario {
 
 /// Makes the series of each scenario in turn.
 pub struct Converter {
-    recipes: Vec<Recipe>,
+    mappings: Vec<Mapping>,
     /// The coefficients of DNB's curves, and the columns of its states.
     curves: Option<(Curves, [usize; 3])>,
     /// The steps that the set is to have, after step 0.
@@ -230,7 +237,7 @@ pub struct Converter {
 
 impl Converter {
     pub fn new(
-        recipes: Vec<Recipe>,
+        mappings: Vec<Mapping>,
         curves: Option<Curves>,
         scenario: &Scenario,
         steps: Vec<usize>,
@@ -248,17 +255,17 @@ impl Converter {
             Ok((curves, [first, second, third]))
         };
         let curves = curves.map(with_states).transpose()?;
-        Ok(Self { recipes, curves, steps, has_past_returns, starts: None, own: vec![0.0; scenario.steps.len()] })
+        Ok(Self { mappings, curves, steps, has_past_returns, starts: None, own: vec![0.0; scenario.steps.len()] })
     }
 
     pub fn series_count(&self) -> usize {
-        self.recipes.len() + self.curves.as_ref().map_or(0, |(curves, _)| curves.phi.len())
+        self.mappings.len() + self.curves.as_ref().map_or(0, |(curves, _)| curves.phi.len())
     }
 
     fn name(&self, place: usize) -> String {
-        match self.recipes.get(place) {
-            Some(recipe) => recipe.series.clone(),
-            None => SeriesKey::Curve(Quote::Zero, (place + 1 - self.recipes.len()) as f64).to_string(),
+        match self.mappings.get(place) {
+            Some(mapping) => mapping.series.clone(),
+            None => SeriesKey::Curve(Quote::Zero, (place + 1 - self.mappings.len()) as f64).to_string(),
         }
     }
 
@@ -266,29 +273,29 @@ impl Converter {
     pub fn descriptions(&self) -> Vec<Description> {
         let starts = self.starts.iter().flat_map(|(_, starts)| starts);
         let describe = |(place, start): (usize, &f64)| Description {
-            is_fund: self.recipes.get(place).is_some_and(Recipe::is_fund),
+            is_fund: self.mappings.get(place).is_some_and(Mapping::is_fund),
             ..Description::plain(self.name(place), (!start.is_nan()).then_some(*start))
         };
         starts.enumerate().map(describe).collect()
     }
 
-    /// One series into `self.own`.
+    /// Writes one series into `self.own`.
     fn series(&mut self, place: usize, scenario: &Scenario) -> Result<()> {
-        if let Some(recipe) = self.recipes.get(place) {
-            scenario.check_stated_start(recipe)?;
+        if let Some(mapping) = self.mappings.get(place) {
+            scenario.check_stated_start(mapping)?;
         }
-        match (self.recipes.get(place), &self.curves) {
-            (Some(recipe), _) if recipe.holds.accumulates() => {
+        match (self.mappings.get(place), &self.curves) {
+            (Some(mapping), _) if mapping.kind.accumulates() => {
                 if !self.has_past_returns {
-                    scenario.check_no_return_at_start(recipe)?;
+                    scenario.check_no_return_at_start(mapping)?;
                 }
-                scenario.accumulate(recipe, &mut self.own)?;
-                recipe.exchange_rate.map_or(Ok(()), |rate| scenario.convert(rate, &mut self.own))
+                scenario.accumulate(mapping, &mut self.own)?;
+                mapping.exchange_rate.map_or(Ok(()), |rate| scenario.convert(rate, &mut self.own))
             }
-            (Some(recipe), _) => scenario.levels(recipe, &mut self.own),
+            (Some(mapping), _) => scenario.levels(mapping, &mut self.own),
             (None, None) => Ok(()),
             (None, Some((Curves { phi, psi }, columns))) => {
-                let term = place - self.recipes.len();
+                let term = place - self.mappings.len();
                 let states = [scenario.column(columns[0])?, scenario.column(columns[1])?, scenario.column(columns[2])?];
                 for (row, out) in self.own.iter_mut().enumerate() {
                     let exposure: f64 = psi[term].iter().zip(states).map(|(loading, state)| loading * state[row]).sum();
@@ -306,7 +313,7 @@ impl Converter {
         }
     }
 
-    /// The scenario's series into `out`, as `[series][step]` without step 0.
+    /// Writes the scenario's series into `out`, as `[series][step]` without step 0.
     pub fn convert(&mut self, scenario: &Scenario, out: &mut [f64]) -> Result<()> {
         let mut starts = Vec::with_capacity(self.series_count());
         for (place, out) in out.chunks_mut(self.steps.len()).enumerate() {
@@ -315,17 +322,17 @@ impl Converter {
             if out.len() + 1 == self.own.len() {
                 out.copy_from_slice(&self.own[1..]);
             } else {
-                let is_index = self.recipes.get(place).is_some_and(|recipe| recipe.holds.accumulates());
+                let is_index = self.mappings.get(place).is_some_and(|mapping| mapping.kind.accumulates());
                 interpolate(&scenario.steps, &self.own, is_index, out);
             }
         }
         let (first, shared) = self.starts.get_or_insert_with(|| (scenario.number, starts.clone()));
-
         let Some(place) = (0..starts.len()).find(|&place| !is_same_start(shared[place], starts[place])) else {
             return Ok(());
         };
         let shown = |value: f64| if value.is_nan() { "nothing".into() } else { show(value) };
-        let (first, theirs) = (*first, shown(shared[place]));
+        let first = *first;
+        let theirs = shown(shared[place]);
         fail!(
             Data,
             "at step 0 scenario {} has {} for {}, and scenario {first} has {theirs}, but a set has one start; mend the files, or give step_zero=first_step if step 0 is already the first of the projection",
@@ -339,7 +346,8 @@ impl Converter {
 /// Fills every step from 1, given the values at some steps from 0. A series with no start is level until its first value.
 fn interpolate(steps: &[usize], values: &[f64], is_index: bool, out: &mut [f64]) {
     for (ends, values) in steps.windows(2).zip(values.windows(2)) {
-        let (before, after) = (if values[0].is_nan() { values[1] } else { values[0] }, values[1]);
+        let before = if values[0].is_nan() { values[1] } else { values[0] };
+        let after = values[1];
         for step in ends[0] + 1..ends[1] {
             let share = (step - ends[0]) as f64 / (ends[1] - ends[0]) as f64;
             out[step - 1] =

@@ -4,7 +4,7 @@
 //! from year 1. A bond's log price is `phi[term, year] + psi[term] . X`, from sheets 7 and 8.
 
 use super::gather::Gathered;
-use super::records::Head;
+use super::records::RowKey;
 use crate::rows::Rows;
 use esgkit_import::decode;
 use esgkit_numerics::{Result, limits, progress};
@@ -15,7 +15,7 @@ pub const STATES: [&str; 3] = ["state_1", "state_2", "state_3"];
 const RETURNS: [&str; 3] = ["equity", "cpi_eu", "cpi_nl"];
 /// The rows of each of sheets 7 and 8 in a stacked file.
 const TERMS: usize = 100;
-const MOST_TERMS: usize = 200;
+const MAX_TERMS: usize = 200;
 
 /// The coefficients of the bond prices, with a row for each term from 1.
 #[derive(Default)]
@@ -27,8 +27,18 @@ pub struct Curves {
 #[derive(Default)]
 struct Sheets {
     curves: Curves,
-    /// The current sheet's number, and the length, shape and column of its rows.
-    current: Option<(usize, usize, usize, Option<usize>)>,
+    current: Option<CurrentSheet>,
+}
+
+/// The sheet of scenarios that is being read.
+#[derive(Clone, Copy)]
+struct CurrentSheet {
+    number: usize,
+    /// The values in each of its rows.
+    length: usize,
+    shape: usize,
+    /// The number of its series' column, unless that is left out.
+    column: Option<usize>,
 }
 
 impl Sheets {
@@ -42,28 +52,28 @@ impl Sheets {
         values: &[f64],
     ) -> Result<()> {
         progress::report(0.0)?;
-        if let Some(coefficients) = [&mut self.curves.phi, &mut self.curves.psi].into_iter().nth(sheet.wrapping_sub(7))
-        {
+        if sheet >= 7 {
+            let coefficients = if sheet == 7 { &mut self.curves.phi } else { &mut self.curves.psi };
             let is_whole = row == coefficients.len() as u64 + 1 && values.iter().all(|value| value.is_finite());
             ensure!(is_whole, Data, "{file} lacks a number in or before line {line}");
-            ensure!(coefficients.len() < MOST_TERMS, Limit, "{file} has more than the limit of {MOST_TERMS} terms");
+            ensure!(coefficients.len() < MAX_TERMS, Limit, "{file} has more than the limit of {MAX_TERMS} terms");
             coefficients.push(values.to_vec());
             return Ok(());
         }
-        if self.current.is_none_or(|current| current.0 != sheet) {
+        if self.current.is_none_or(|current| current.number != sheet) {
             let first_year = usize::from(sheet > STATES.len());
             let shape = gathered.across(file, first_year..first_year + values.len())?;
-            self.current =
-                Some((sheet, values.len(), shape, gathered.column([STATES, RETURNS].as_flattened()[sheet - 1])?));
+            let column = gathered.column([STATES, RETURNS].as_flattened()[sheet - 1])?;
+            self.current = Some(CurrentSheet { number: sheet, length: values.len(), shape, column });
         }
-        let Some((_, length, shape, Some(anchor))) = self.current else { return Ok(()) };
+        let Some(CurrentSheet { length, shape, column: Some(anchor), .. }) = self.current else { return Ok(()) };
         ensure!(
             values.len() == length,
             Data,
             "line {line} of {file} has {} years, and its first has {length}",
             values.len()
         );
-        gathered.records.push(Head { scenario: row, line, shape, anchor }, values)
+        gathered.records.push(RowKey { scenario: row, line, shape, anchor }, values)
     }
 
     fn finish(self) -> Result<Curves> {
@@ -87,8 +97,10 @@ impl Sheets {
     }
 }
 
+/// Reads the sheets of a workbook.
 pub fn workbook(gathered: &mut Gathered, path: &Path, notes: &Notes) -> Result<Curves> {
-    let (mut sheets, mut values) = (Sheets::default(), Vec::new());
+    let mut sheets = Sheets::default();
+    let mut values = Vec::new();
     let mut unread: Vec<String> = Vec::new();
     decode::each_row(path, |name, row, cells| {
         let digits: String = name.chars().take_while(char::is_ascii_digit).collect();
@@ -119,13 +131,15 @@ pub fn workbook(gathered: &mut Gathered, path: &Path, notes: &Notes) -> Result<C
     sheets.finish()
 }
 
-/// `open` gives the rows afresh: they are counted first, as nothing marks where a sheet ends.
+/// Reads a file of stacked sheets. `open` gives its rows afresh: they are counted first, as nothing marks where a sheet
+/// ends.
 pub fn stacked<'a>(
     gathered: &mut Gathered,
     file: &str,
     open: impl Fn() -> Result<Box<dyn Rows + 'a>>,
 ) -> Result<Curves> {
-    let (mut rows, mut total) = (open()?, 0usize);
+    let mut rows = open()?;
+    let mut total = 0usize;
     while rows.advance()? {
         progress::report(0.0)?;
         total += 1;
@@ -137,7 +151,9 @@ pub fn stacked<'a>(
         "the file ends at line {}, and its {total} rows are not six sheets of scenarios and two of {TERMS} terms, so it is cut off or has another layout",
         rows.line()
     );
-    let (mut sheets, mut values, mut rows) = (Sheets::default(), Vec::new(), open()?);
+    let mut sheets = Sheets::default();
+    let mut values = Vec::new();
+    let mut rows = open()?;
     for sheet in 1..=8 {
         for row in 1..=if sheet <= 6 { by_scenario / 6 } else { TERMS } {
             ensure!(rows.advance()?, Data, "the file changed while it was read");

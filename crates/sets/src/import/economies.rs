@@ -6,14 +6,14 @@ use esgkit_table::{Options, list, quoted};
 use std::collections::BTreeSet;
 
 #[derive(PartialEq)]
-pub enum Standing {
+pub enum EconomyRole {
     Base,
-    /// With its name in capitals.
+    /// A foreign economy, with its name in capitals.
     Foreign(String),
     LeftOut,
 }
 
-/// Names are in capitals.
+/// The economies that the files hold and those that the user keeps as foreign, by their names in capitals.
 pub struct Economies<'a> {
     options: &'a Options,
     held: BTreeSet<String>,
@@ -26,16 +26,16 @@ impl<'a> Economies<'a> {
         Self { options, held: BTreeSet::new(), foreign }
     }
 
-    /// Records an economy of the files. Until one is chosen, the base is the first that was met.
-    pub fn meet(&mut self, economy: &str) -> Result<Standing> {
+    /// Records an economy of the files, and gives its role. Until one is chosen, the base is the first that was met.
+    pub fn classify(&mut self, economy: &str) -> Result<EconomyRole> {
         let economy = economy.to_uppercase();
         self.held.insert(economy.clone());
         limits::COLUMNS.check(self.held.len())?;
         let is_base = self.options.text(&ECONOMY).map_or(self.held.len() == 1, |base| base.to_uppercase() == economy);
         Ok(match is_base {
-            true => Standing::Base,
-            false if self.foreign.contains(&economy) => Standing::Foreign(economy),
-            false => Standing::LeftOut,
+            true => EconomyRole::Base,
+            false if self.foreign.contains(&economy) => EconomyRole::Foreign(economy),
+            false => EconomyRole::LeftOut,
         })
     }
 

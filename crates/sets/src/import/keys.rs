@@ -1,6 +1,9 @@
 //! The options of an import: what the user states because the files do not.
 
-use esgkit_table::{Key, keys};
+use crate::manifest::facts::measure_named;
+use esgkit_core::model::process::Measure;
+use esgkit_numerics::Result;
+use esgkit_table::{Key, Options, keys};
 
 pub const LAYOUT: Key =
     Key::open_choice("layout", &["long", "wide", "parquet", "keyed", "academy", "goes", "moodys", "dnb"])
@@ -26,7 +29,7 @@ pub const INPUT_OF: Key = Key::open_choice(
     ],
 );
 pub const INCOME: Key = Key::new("income.<series>", "");
-pub const UNITS: Key = Key { topic: "import", ..keys::UNITS };
+pub const UNITS: Key = keys::UNITS.about("import");
 pub const UNITS_OF: Key = Key::open_choice("units.<series>", UNITS.choices);
 pub const START: Key = Key::new("start", "").about("import");
 pub const START_OF: Key = Key::new("start.<series>", "");
@@ -42,6 +45,12 @@ pub const ANTITHETIC: Key = Key::flag("antithetic").about("import");
 pub const COUPONS: Key = Key::new("coupons_per_year", "").about("import");
 pub const IGNORE: Key = Key::new("ignore", "").about("import");
 
+/// The option `measure`, if it was given.
+pub fn stated_measure(options: &Options) -> Result<Option<Measure>> {
+    Ok(options.optional_choice(&MEASURE)?.and_then(measure_named))
+}
+
+/// Every option of an import.
 pub fn options() -> Vec<&'static Key> {
     vec![
         &LAYOUT,

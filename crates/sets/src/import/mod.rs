@@ -3,15 +3,18 @@
 //! The files' rows are gathered and sorted by scenario, the options and the layout settle what each column is, and each
 //! scenario in turn becomes esgkit's own series: indices from 1, and continuously compounded zero yields.
 
-mod behind;
+mod background;
 mod convert;
 mod dnb;
 mod economies;
+mod exported;
 mod gather;
+mod header;
 mod keys;
-mod recipes;
+mod mappings;
 mod records;
 mod sources;
+mod tables;
 mod times;
 mod vendors;
 
@@ -20,23 +23,20 @@ pub use sources::Source;
 
 use crate::checksum::Algorithm;
 use crate::manifest::facts::{Facts, LISTED_SCENARIOS};
-use crate::manifest::{self, Checksums, Import, Manifest, Provenance};
+use crate::manifest::{Checksums, Import, Manifest, Provenance};
 use crate::staging::Staging;
-use crate::stored::{self, values};
-use behind::beside;
+use crate::stored::values;
 use convert::{Converter, Scenario};
 use esgkit_core::market::coupons_per_year;
 use esgkit_core::model::process::Measure;
 use esgkit_core::model::series::{Description, Quote, SeriesKey};
 use esgkit_core::model::stored::Contents;
-use esgkit_core::model::{Model, Numbers, Registry, ShortRate};
-use esgkit_core::scenarios::{Plan, Simulation};
+use esgkit_core::model::{Numbers, Registry, ShortRate};
 use esgkit_numerics::check::show;
 use esgkit_numerics::{Result, limits, progress};
-use esgkit_table::numerals::Mark;
-use esgkit_table::{Options, Table, list, quoted};
+use esgkit_table::{Options, list, quoted};
 use gather::Gathered;
-use keys::{ANTITHETIC, COUPONS, IGNORE, INTERPOLATE, MEASURE, SCENARIOS, STEP_ZERO};
+use keys::{ANTITHETIC, COUPONS, IGNORE, INTERPOLATE, SCENARIOS, STEP_ZERO};
 use records::{Records, Sorted};
 use sources::Format;
 use std::path::Path;
@@ -49,7 +49,8 @@ const SHORT_TERM: f64 = 1.0;
 /// Imports the sources into a new folder. A folder that already holds this very import is kept as it is, so that a
 /// sheet can calculate again.
 pub fn import(sources: &[Source], folder: &Path, registry: Registry, options: &Options) -> Result<()> {
-    let (recorded, existing) = (options.as_text(), Manifest::read(folder, registry).ok().filter(|_| folder.is_dir()));
+    let recorded = options.as_text();
+    let existing = Manifest::read(folder, registry).ok().filter(|_| folder.is_dir());
     if let Some(manifest) = existing
         && let Provenance::Imported(earlier) = &manifest.provenance
         && *earlier == (Import { sources: checksums(sources, &progress::report)?, options: recorded.clone() })
@@ -60,11 +61,12 @@ pub fn import(sources: &[Source], folder: &Path, registry: Registry, options: &O
     }
     let staging = Staging::beside(folder)?;
     let path = staging.partial(values::FILE_NAME);
-    let scenarios = |write: &mut dyn FnMut(&[f64]) -> Result<()>| match exported_set(sources, registry)? {
-        Some(set) => copy(&set, options, write),
+    let scenarios = |write: &mut dyn FnMut(&[f64]) -> Result<()>| match exported::find(sources, registry)? {
+        Some(set) => exported::copy(&set, options, write),
         None => read(sources, staging.folder(), options, write),
     };
-    let ((facts, checksum), sources) = beside(|| behind::write(&path, scenarios), |report| checksums(sources, report))?;
+    let ((facts, checksum), sources) =
+        background::run_alongside(|| background::write(&path, scenarios), |report| checksums(sources, report))?;
     options.finish()?;
     let provenance = Provenance::Imported(Import { sources, options: recorded });
     options.notes.add(summary(&facts));
@@ -98,64 +100,9 @@ fn summary(facts: &Facts) -> String {
     )
 }
 
-/// The set whose files these are, if they are all of one that esgkit wrote and are unchanged. Its manifest then says
-/// all that options would.
-fn exported_set(sources: &[Source], registry: Registry) -> Result<Option<Model>> {
-    let Some(folder) = sources[0].path().and_then(|path| Some(std::path::absolute(path).ok()?.parent()?.to_owned()))
-    else {
-        return Ok(None);
-    };
-    let Ok(manifest) = Manifest::read(&folder.join(manifest::FILE_NAME), registry) else { return Ok(None) };
-    let is_given = |(name, _): &(String, String)| sources.iter().any(|source| source.name() == *name);
-    let is_whole = manifest.files.len() == sources.len() && manifest.files.iter().all(is_given);
-    match is_whole.then(|| stored::check_files(&folder, &manifest)) {
-        Some(Err(error)) if error.is_fatal() => Err(error),
-        Some(Ok(())) => {
-            let entries = ["model", stored::FAMILY.name, stored::FOLDER, &folder.to_string_lossy()].map(Into::into);
-            registry.read(&Table::new(2, entries.into())).map(Some)
-        }
-        _ => Ok(None),
-    }
-}
-
-/// Writes a set's own values again. An option may repeat what its manifest says, but not contradict it.
-fn copy(set: &Model, options: &Options, write: &mut dyn FnMut(&[f64]) -> Result<()>) -> Result<Facts> {
-    let Some(Contents { numbers, steps, .. }) = set.stored().map(|set| set.contents()) else {
-        fail!(Internal, "a set has no scenarios")
-    };
-    let simulation = Simulation::from_options(&Options::default())?;
-    let plan = Plan::new(set, 0, steps[steps.len() - 1], &simulation)?;
-    let mut facts = Facts::of(set, &plan, &simulation, 0, numbers.clone());
-    facts.is_antithetic = plan.grouping(numbers.count())?.size == 2;
-    options.optional_choice(&keys::LAYOUT)?;
-    let frequency = options.optional_number(&keys::PERIODS_PER_YEAR)?;
-    ensure!(
-        measure_in(options)?.is_none_or(|given| given == facts.measure)
-            && frequency.is_none_or(|given| given == facts.contents.periods_per_year),
-        Argument,
-        "the manifest beside these files gives another measure or periods_per_year; leave the option out"
-    );
-    let (width, mut by_series) = (plan.series().len(), Vec::new());
-    plan.stream(0, numbers.count(), |_, paths| {
-        paths.chunks(plan.path_len()).try_for_each(|path| {
-            by_series.clear();
-            (0..width).for_each(|series| by_series.extend(path[series..].iter().step_by(width)));
-            write(&by_series)
-        })
-    })?;
-    Ok(facts)
-}
-
-fn measure_in(options: &Options) -> Result<Option<Measure>> {
-    let measure = |choice| if choice == "risk_neutral" { Measure::RiskNeutral } else { Measure::RealWorld };
-    Ok(options.optional_choice(&MEASURE)?.map(measure))
-}
-
 /// Gathers every file's rows, and gives the coefficients of DNB's curves if the files have them.
 fn gather(sources: &[Source], gathered: &mut Gathered, options: &Options) -> Result<Option<dnb::Curves>> {
-    let mark = options
-        .optional_choice(&esgkit_table::keys::DECIMAL)?
-        .map(|it| if it == "comma" { Mark::Comma } else { Mark::Point });
+    let mark = esgkit_table::keys::decimal_mark(options)?;
     let has_yield_files = sources.iter().any(|source| source.stem().to_lowercase().starts_with("ust_"));
     ensure!(
         gathered.layout != Layout::Dnb || sources.len() == 1,
@@ -164,7 +111,8 @@ fn gather(sources: &[Source], gathered: &mut Gathered, options: &Options) -> Res
     );
     let mut curves = None;
     for (index, source) in sources.iter().enumerate() {
-        let (name, stem) = (source.name(), source.stem());
+        let name = source.name();
+        let stem = source.stem();
         if gathered.is_ignored(&name) {
             continue;
         }
@@ -178,8 +126,10 @@ fn gather(sources: &[Source], gathered: &mut Gathered, options: &Options) -> Res
                 (Layout::Academy, _) if is_whole_curve && has_yield_files => {
                     options.notes.add(format!("{name} repeats the files of each yield, which were read in its place"))
                 }
-                (Layout::Academy, _) if !is_whole_curve => gathered.bare(source.rows(mark)?.as_mut(), &name, &stem)?,
-                _ => gathered.table(source.rows(mark)?.as_mut(), &name, &stem)?,
+                (Layout::Academy, _) if !is_whole_curve => {
+                    tables::read_academy(gathered, source.rows(mark)?.as_mut(), &name, &stem)?
+                }
+                _ => tables::read_with_header(gathered, source.rows(mark)?.as_mut(), &name, &stem)?,
             }
             Ok(())
         };
@@ -193,6 +143,7 @@ fn gather(sources: &[Source], gathered: &mut Gathered, options: &Options) -> Res
     Ok(curves)
 }
 
+/// Reads another generator's files, gives `write` each scenario's values, and returns the facts of the set.
 fn read(
     sources: &[Source],
     scratch: &Path,
@@ -202,13 +153,13 @@ fn read(
     let mut gathered = Gathered::new(Records::new(scratch)?, Layout::from_options(options)?, options);
     let curves = progress::span(0.0, 0.7, || gather(sources, &mut gathered, options))?;
     let layout = gathered.layout;
-    let measure = measure_in(options)?.or(layout.measure());
+    let measure = keys::stated_measure(options)?.or(layout.measure());
     if measure.is_none() {
         options
             .notes
             .ask("the files do not say what their scenarios are for; give measure=risk_neutral or measure=real_world");
     }
-    let mut recipes = recipes::recipes(&gathered, options)?;
+    let mut mappings = mappings::settle(&gathered, options)?;
     let mut steps = Steps::new(&gathered.times.items, layout, options)?;
     let step_zero = if steps.of_time.contains(&0) { options.optional_choice(&STEP_ZERO)? } else { None };
     if step_zero == Some("first_step") {
@@ -216,12 +167,12 @@ fn read(
         steps.of_time.iter_mut().for_each(|step| *step += first);
     }
     if !steps.of_time.contains(&0) {
-        recipes::settle_starts(&mut recipes, options)?;
+        mappings::settle_starts(&mut mappings, options)?;
     }
     let held = steps.held();
     times::ask_about_gaps(
         &held,
-        recipes.iter().any(|recipe| recipe.holds.is_by_step() || recipe.income.is_some()),
+        mappings.iter().any(|mapping| mapping.kind.is_per_step() || mapping.income.is_some()),
         options,
     )?;
     options.notes.settled()?;
@@ -229,7 +180,7 @@ fn read(
 
     let mut scenario = Scenario::new(gathered.columns.items, &held, &steps.of_time)?;
     let kept = if held.len() < last && options.flag(&INTERPOLATE)? { (1..=last).collect() } else { held };
-    let mut converter = Converter::new(recipes, curves, &scenario, kept, step_zero == Some("start"))?;
+    let mut converter = Converter::new(mappings, curves, &scenario, kept, step_zero == Some("start"))?;
     records::check_size(converter.series_count(), converter.steps.len())?;
     let mut sorted = gathered.records.sorted()?;
     let numbers = progress::span(0.7, 0.3, || convert_all(&mut sorted, &mut scenario, &mut converter, write))?;
@@ -263,7 +214,7 @@ fn convert_all(
 ) -> Result<Vec<u64>> {
     let mut values = limits::filled(0.0, converter.series_count() * converter.steps.len())?;
     let mut numbers = Vec::new();
-    while let Some(number) = sorted.next_scenario(|head, shape, values| scenario.take(head, shape, values))? {
+    while let Some(number) = sorted.next_scenario(|key, shape, values| scenario.take(key, shape, values))? {
         progress::report(sorted.share_done())?;
         scenario.number = number;
         converter.convert(scenario, &mut values)?;
@@ -278,10 +229,12 @@ fn convert_all(
 
 /// Refuses a set from which a scenario seems to be missing.
 fn check_count(numbers: &[u64], layout: Layout, options: &Options) -> Result<()> {
-    let (count, first, last) = (numbers.len(), numbers[0], numbers[numbers.len() - 1]);
+    let count = numbers.len();
+    let first = numbers[0];
+    let last = numbers[numbers.len() - 1];
     let gap = numbers.windows(2).find(|pair| pair[1] - pair[0] > 1).map(|pair| pair[0] + 1);
     ensure!(
-        !options.flag(&ANTITHETIC)? || count % 2 == 0 && gap.is_none(),
+        !options.flag(&ANTITHETIC)? || count.is_multiple_of(2) && gap.is_none(),
         Data,
         "antithetic=true needs whole pairs, and these {count} scenarios are not"
     );

@@ -16,8 +16,8 @@ use std::path::Path;
 const RUN_BYTES: usize = 32 << 20;
 /// What all the runs' buffers hold while they are merged, unless each would then have less than a page.
 const MERGE_BYTES: usize = 16 << 20;
-/// A record starts with its first row's head, and its number of rows. Each later row has the next line and anchor.
-const HEAD_BYTES: usize = 28;
+/// A record starts with its first row's key, and its number of rows. Each later row has the next line and anchor.
+const KEY_BYTES: usize = 28;
 /// A record takes no more rows once it is so long.
 const FULL_RECORD: usize = 1 << 16;
 
@@ -45,7 +45,7 @@ impl<T: Clone + Eq + Hash> Numbered<T> {
 
 /// What the values of a record are, by the numbers of columns and times.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Along {
+pub enum Axis {
     /// These columns, at the record's anchor, which is a time.
     Columns(Vec<usize>),
     /// These times, of the record's anchor, which is a column.
@@ -53,30 +53,32 @@ pub enum Along {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Shape {
+pub struct RowShape {
     /// What messages call its file or sheet.
     pub file: String,
-    pub along: Along,
+    pub axis: Axis,
 }
 
-impl Shape {
-    fn len(&self) -> usize {
-        let (Along::Columns(numbers) | Along::Times(numbers)) = &self.along;
-        numbers.len()
+impl RowShape {
+    /// The number of the column or time of each value.
+    pub fn numbers(&self) -> &[usize] {
+        let (Axis::Columns(numbers) | Axis::Times(numbers)) = &self.axis;
+        numbers
     }
 }
 
 /// A row of a file, but for its values.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Head {
+pub struct RowKey {
     pub scenario: u64,
     pub line: u64,
     pub shape: usize,
+    /// The number of the time that its columns share, or of the column that its times share.
     pub anchor: usize,
 }
 
-impl Head {
-    /// With the number of rows.
+impl RowKey {
+    /// Reads the start of a record: its first row's key, and its number of rows.
     fn from_bytes(bytes: &[u8]) -> (Self, usize) {
         let word = |index: usize| u64::from_le_bytes(bytes.as_chunks().0[index]);
         let half = |index: usize| u32::from_le_bytes(bytes.as_chunks().0[index]) as usize;
@@ -88,20 +90,29 @@ impl Head {
     }
 }
 
-fn spilling(cause: io::Error) -> esgkit_numerics::Error {
+fn spill_error(cause: io::Error) -> esgkit_numerics::Error {
     error!(File, "the rows cannot be sorted in a temporary file beside the new folder: {cause}")
 }
 
+/// A record's scenario, and where it lies in the bytes of its run.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct IndexEntry {
+    scenario: u64,
+    start: u32,
+    end: u32,
+}
+
+/// The rows that have been read so far.
 pub struct Records {
-    pub shapes: Numbered<Shape>,
+    pub shapes: Numbered<RowShape>,
     file: BufWriter<File>,
     /// Where each finished run ends in the file.
     ends: Vec<u64>,
     bytes: Vec<u8>,
-    /// Each record of the current run: its scenario, and where it lies in `bytes`.
-    index: Vec<(u64, u32, u32)>,
-    /// The last of those, and its number of rows.
-    last: Option<(Head, u32)>,
+    /// The records of the current run.
+    index: Vec<IndexEntry>,
+    /// The first row of the last record, and its number of rows.
+    last: Option<(RowKey, u32)>,
 }
 
 /// Refuses more columns and times than a scenario may have.
@@ -112,7 +123,7 @@ pub fn check_size(columns: usize, times: usize) -> Result<()> {
 
 impl Records {
     pub fn new(folder: &Path) -> Result<Self> {
-        let file = BufWriter::with_capacity(1 << 18, tempfile::tempfile_in(folder).map_err(spilling)?);
+        let file = BufWriter::with_capacity(1 << 18, tempfile::tempfile_in(folder).map_err(spill_error)?);
         limits::headroom(3 * RUN_BYTES)?;
         Ok(Self {
             shapes: Numbered::default(),
@@ -124,34 +135,34 @@ impl Records {
         })
     }
 
-    pub fn push(&mut self, head: Head, values: &[f64]) -> Result<()> {
+    pub fn push(&mut self, key: RowKey, values: &[f64]) -> Result<()> {
         let (first, rows, start) = match (self.last, self.index.last()) {
-            (Some((first, rows)), Some(&(_, start, end)))
-                if first.after(rows as usize) == head && ((end - start) as usize) < FULL_RECORD =>
+            (Some((first, rows)), Some(&IndexEntry { start, end, .. }))
+                if first.after(rows as usize) == key && ((end - start) as usize) < FULL_RECORD =>
             {
                 self.index.pop();
                 (first, rows + 1, start as usize)
             }
             _ => {
                 let start = self.bytes.len();
-                self.bytes.extend([head.scenario, head.line].into_iter().flat_map(u64::to_le_bytes));
-                self.bytes.extend([head.shape as u32, head.anchor as u32, 0].into_iter().flat_map(u32::to_le_bytes));
-                (head, 1, start)
+                self.bytes.extend([key.scenario, key.line].into_iter().flat_map(u64::to_le_bytes));
+                self.bytes.extend([key.shape as u32, key.anchor as u32, 0].into_iter().flat_map(u32::to_le_bytes));
+                (key, 1, start)
             }
         };
-        self.bytes[start + HEAD_BYTES - 4..][..4].copy_from_slice(&rows.to_le_bytes());
+        self.bytes[start + KEY_BYTES - 4..][..4].copy_from_slice(&rows.to_le_bytes());
         values.iter().for_each(|value| self.bytes.extend_from_slice(&value.to_le_bytes()));
-        self.index.push((head.scenario, start as u32, self.bytes.len() as u32));
+        self.index.push(IndexEntry { scenario: key.scenario, start: start as u32, end: self.bytes.len() as u32 });
         self.last = Some((first, rows));
         if self.bytes.len() + size_of_val(self.index.as_slice()) >= RUN_BYTES {
-            self.end_run().map_err(spilling)?;
+            self.end_run().map_err(spill_error)?;
         }
         Ok(())
     }
 
     fn end_run(&mut self) -> io::Result<()> {
         self.index.sort_unstable();
-        for (_, start, end) in self.index.drain(..) {
+        for IndexEntry { start, end, .. } in self.index.drain(..) {
             self.file.write_all(&self.bytes[start as usize..end as usize])?;
         }
         self.ends.push(self.ends.last().unwrap_or(&0) + self.bytes.len() as u64);
@@ -160,8 +171,8 @@ impl Records {
     }
 
     pub fn sorted(mut self) -> Result<Sorted> {
-        self.end_run().map_err(spilling)?;
-        let file = self.file.into_inner().map_err(|cause| spilling(cause.into_error()))?;
+        self.end_run().map_err(spill_error)?;
+        let file = self.file.into_inner().map_err(|cause| spill_error(cause.into_error()))?;
         let starts = [0].into_iter().chain(self.ends.iter().copied());
         let run = |(next, &end)| Run { buffer: Vec::new(), taken: 0, next, end };
         let mut sorted = Sorted {
@@ -187,8 +198,9 @@ struct Run {
     end: u64,
 }
 
+/// The merge of the sorted runs, which gives one scenario at a time.
 pub struct Sorted {
-    pub shapes: Vec<Shape>,
+    shapes: Vec<RowShape>,
     file: File,
     runs: Vec<Run>,
     buffer_bytes: usize,
@@ -200,26 +212,29 @@ pub struct Sorted {
 
 impl Sorted {
     /// Reads until a run's buffer has so many unused bytes, or says that it has ended.
-    fn assure(&mut self, run: usize, count: usize) -> Result<bool> {
+    fn fill_buffer(&mut self, run: usize, count: usize) -> Result<bool> {
         let Run { buffer, taken, next, end } = &mut self.runs[run];
         if buffer.len() - *taken < count {
             buffer.drain(..std::mem::take(taken));
-            let (kept, more) = (buffer.len(), (count.max(self.buffer_bytes) as u64).min(*end - *next));
+            let kept = buffer.len();
+            let more = (count.max(self.buffer_bytes) as u64).min(*end - *next);
             buffer.resize(kept + more as usize, 0);
             let read = self.file.seek(SeekFrom::Start(*next)).and_then(|_| self.file.read_exact(&mut buffer[kept..]));
-            read.map_err(spilling)?;
+            read.map_err(spill_error)?;
             *next += more;
         }
         Ok(buffer.len() - *taken >= count)
     }
 
-    fn head(&mut self, run: usize) -> Result<Option<(Head, usize)>> {
-        Ok(self.assure(run, HEAD_BYTES)?.then(|| Head::from_bytes(&self.runs[run].buffer[self.runs[run].taken..])))
+    fn key(&mut self, run: usize) -> Result<Option<(RowKey, usize)>> {
+        Ok(self
+            .fill_buffer(run, KEY_BYTES)?
+            .then(|| RowKey::from_bytes(&self.runs[run].buffer[self.runs[run].taken..])))
     }
 
     fn queue(&mut self, run: usize) -> Result<()> {
-        let next = self.head(run)?;
-        self.waiting.extend(next.map(|(head, _)| Reverse((head.scenario, run))));
+        let next = self.key(run)?;
+        self.waiting.extend(next.map(|(key, _)| Reverse((key.scenario, run))));
         Ok(())
     }
 
@@ -230,21 +245,21 @@ impl Sorted {
     /// Gives `take` each record of the next scenario, in the order in which they came, and returns its number.
     pub fn next_scenario(
         &mut self,
-        mut take: impl FnMut(Head, &Shape, &[[u8; 8]]) -> Result<()>,
+        mut take: impl FnMut(RowKey, &RowShape, &[[u8; 8]]) -> Result<()>,
     ) -> Result<Option<u64>> {
         let Some(&Reverse((scenario, _))) = self.waiting.peek() else { return Ok(None) };
         while let Some(&Reverse((next, run))) = self.waiting.peek()
             && next == scenario
         {
             self.waiting.pop();
-            while let Some((head, rows)) = self.head(run)?.filter(|(head, _)| head.scenario == scenario) {
-                let width = self.shapes[head.shape].len();
-                let length = HEAD_BYTES + 8 * width * rows;
-                ensure!(self.assure(run, length)?, Internal, "a temporary file lost a row");
+            while let Some((key, rows)) = self.key(run)?.filter(|(key, _)| key.scenario == scenario) {
+                let width = self.shapes[key.shape].numbers().len();
+                let length = KEY_BYTES + 8 * width * rows;
+                ensure!(self.fill_buffer(run, length)?, Internal, "a temporary file lost a row");
                 let Run { buffer, taken, .. } = &mut self.runs[run];
-                let values = buffer[*taken + HEAD_BYTES..*taken + length].as_chunks().0;
+                let values = buffer[*taken + KEY_BYTES..*taken + length].as_chunks().0;
                 for row in 0..rows {
-                    take(head.after(row), &self.shapes[head.shape], &values[row * width..][..width])?;
+                    take(key.after(row), &self.shapes[key.shape], &values[row * width..][..width])?;
                 }
                 *taken += length;
                 self.done += length as u64;

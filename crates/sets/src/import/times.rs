@@ -10,7 +10,7 @@ use esgkit_table::{Date, Options, keys, quoted, spelling};
 /// What a heading says that times are counted in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Unit {
-    /// Steps, or years if some are not whole.
+    /// Times count steps, or years if some are not whole.
     Unstated,
     Months,
     Years,
@@ -47,7 +47,7 @@ fn date_in(text: &str) -> Option<Date> {
 }
 
 impl Time {
-    pub fn of_count(count: f64, unit: Unit) -> Option<Self> {
+    fn of_count(count: f64, unit: Unit) -> Option<Self> {
         // Adding 0 makes one number of the two zeros.
         (count >= 0.0).then_some(Self::Count((count + 0.0).to_bits(), unit))
     }
@@ -67,7 +67,7 @@ impl Time {
     /// A heading of a table with time across, such as `12`, `202512` or `year_3`.
     pub fn in_heading(text: &str, value: Option<f64>) -> Option<Self> {
         let labelled = || {
-            let (word, count) = text.split_at(text.find(|sign: char| sign.is_ascii_digit())?);
+            let (word, count) = text.split_at(text.find(|character: char| character.is_ascii_digit())?);
             Self::in_field(count, Some(count.parse().ok()?), Unit::of_heading(word)?)
         };
         Self::in_field(text, value.filter(|value| !value.is_nan()), Unit::Unstated).or_else(labelled)
@@ -164,10 +164,11 @@ pub fn ask_about_gaps(steps: &[usize], has_returns: bool, options: &Options) -> 
     let starts = [0].into_iter().chain(steps.iter().copied());
     let lengths: Vec<usize> = starts.zip(steps).map(|(from, to)| to - from).collect();
     let Some(longer) = lengths.windows(2).position(|pair| pair[0] != pair[1]) else { return Ok(()) };
-    let doubtful = lengths.windows(2).position(|pair| pair[0] > pair[1]).or(has_returns.then_some(longer + 1));
+    let suspect = lengths.windows(2).position(|pair| pair[0] > pair[1]).or(has_returns.then_some(longer + 1));
     let is_stated = options.flag(&UNEVEN)? || !has_returns && options.flag(&INTERPOLATE)?;
-    if let Some(row) = doubtful.filter(|_| !is_stated) {
-        let (from, to) = (steps[row] - lengths[row], steps[row]);
+    if let Some(row) = suspect.filter(|_| !is_stated) {
+        let from = steps[row] - lengths[row];
+        let to = steps[row];
         options.notes.ask(format!(
             "no scenario has a step between {from} and {to}, though other steps are shorter; mend the files, or give uneven=true if none is missing"
         ));

@@ -4,7 +4,7 @@
 //! conventions those leave unconfirmed.
 
 use super::keys::LAYOUT;
-use super::recipes::Holds;
+use super::mappings::ColumnKind;
 use esgkit_core::model::process::Measure;
 use esgkit_core::model::series::{Quote, SeriesKey};
 use esgkit_numerics::Result;
@@ -24,50 +24,53 @@ pub enum Layout {
 }
 
 /// What a layout says of one column.
-pub struct Known {
+pub struct ColumnMeaning {
     pub series: String,
-    /// `None` if the user must say.
-    pub holds: Option<Holds>,
+    /// What it holds, or `None` if the user must say.
+    pub kind: Option<ColumnKind>,
     /// Whether its returns or yields are known to be decimals.
     pub is_decimal: bool,
     /// Whether it is not the series itself, but that fund's income.
     pub is_income: bool,
 }
 
-impl Known {
-    fn new(series: impl ToString, holds: Holds) -> Self {
-        Self { series: series.to_string(), holds: Some(holds), is_decimal: true, is_income: false }
+impl ColumnMeaning {
+    fn new(series: impl ToString, kind: ColumnKind) -> Self {
+        Self { series: series.to_string(), kind: Some(kind), is_decimal: true, is_income: false }
     }
 
     /// A column whose meaning or unit is unconfirmed, and which is kept as it is under its own name.
     fn as_written(heading: &str) -> Self {
-        Self::new(tidy_name(heading), Holds::Values)
+        Self::new(tidy_name(heading), ColumnKind::Values)
     }
 
-    /// The same column in a foreign economy. Its curves follow that economy's name, and its funds stay in its money.
+    /// What this column is in a foreign economy. Its curves follow that economy's name, and its funds stay in its
+    /// money.
     pub fn abroad(self, economy: &str) -> Self {
         let name = format!("{}.{}", tidy_name(economy), self.series);
         let is_of_curves = !SeriesKey::within_currency(&name).0.is_empty();
-        let is_kept = is_of_curves || self.holds == Some(Holds::Values);
+        let is_kept = is_of_curves || self.kind == Some(ColumnKind::Values);
         Self { series: if is_kept { name } else { SeriesKey::Local(&name).to_string() }, ..self }
     }
 
     /// A column under a name that esgkit's own files have, which then states what it holds.
-    pub fn by_own_name(heading: &str) -> Self {
+    fn by_own_name(heading: &str) -> Self {
         let series = tidy_name(heading);
-        let holds = match SeriesKey::within_currency(&series).1 {
-            SeriesKey::Local(name) if matches!(SeriesKey::of(name), SeriesKey::LogReturn(_)) => Some(Holds::Values),
+        let kind = match SeriesKey::within_currency(&series).1 {
+            SeriesKey::Local(name) if matches!(SeriesKey::of(name), SeriesKey::LogReturn(_)) => {
+                Some(ColumnKind::Values)
+            }
             SeriesKey::Discount
             | SeriesKey::Cash
             | SeriesKey::Cpi
             | SeriesKey::Price(_)
             | SeriesKey::Local(_)
-            | SeriesKey::TotalReturn(_) => Some(Holds::Index),
-            SeriesKey::Other("index") => Some(Holds::Index),
+            | SeriesKey::TotalReturn(_) => Some(ColumnKind::Index),
+            SeriesKey::Other("index") => Some(ColumnKind::Index),
             SeriesKey::Other(_) => None,
-            _ => Some(Holds::Values),
+            _ => Some(ColumnKind::Values),
         };
-        Self { series, is_decimal: holds.is_some(), holds, is_income: false }
+        Self { series, is_decimal: kind.is_some(), kind, is_income: false }
     }
 }
 
@@ -106,77 +109,82 @@ impl Layout {
     }
 
     /// What a column is, given all the headings, and the chosen economy if the files have several.
-    pub fn knows(self, heading: &str, headings: &[String], economy: Option<&str>) -> Known {
-        let known = match self {
+    pub fn meaning_of(self, heading: &str, headings: &[String], economy: Option<&str>) -> ColumnMeaning {
+        let meaning = match self {
             Self::Plain => None,
             Self::Keyed => keyed(heading),
             Self::Academy => Some(academy(heading)),
             Self::Goes => goes(heading),
             Self::Moodys => moodys(heading, headings, economy),
-            Self::Dnb => dnb(heading),
+            Self::Dnb => Some(dnb(heading)),
         };
-        known.unwrap_or_else(|| Known::by_own_name(heading))
+        meaning.unwrap_or_else(|| ColumnMeaning::by_own_name(heading))
     }
 }
 
-/// The headings are the fields `CLASS`, `MEASURE` and `TERM`, joined by dots. A term of 0 is left out.
-fn keyed(heading: &str) -> Option<Known> {
+/// What a column of a keyed table is. Its heading is the fields `CLASS`, `MEASURE` and `TERM`, joined by dots.
+/// A term of 0 is left out.
+fn keyed(heading: &str) -> Option<ColumnMeaning> {
     let upper = heading.to_uppercase();
     if let Some(term) = upper.strip_prefix("ZCB.PRICE.").and_then(term_of) {
-        return Some(Known::new(SeriesKey::Curve(Quote::Zero, term), Holds::BondPrices));
+        return Some(ColumnMeaning::new(SeriesKey::Curve(Quote::Zero, term), ColumnKind::BondPrices));
     }
     Some(match upper.rsplit_once('.')? {
-        ("VALN", "DEF") => Known::new(SeriesKey::Discount, Holds::Index),
-        ("INFLN", "INFLN_IDX") => Known::new(SeriesKey::Cpi, Holds::Index),
-        (class, "RET_IDX") => Known::new(tidy_name(class), Holds::Index),
+        ("VALN", "DEF") => ColumnMeaning::new(SeriesKey::Discount, ColumnKind::Index),
+        ("INFLN", "INFLN_IDX") => ColumnMeaning::new(SeriesKey::Cpi, ColumnKind::Index),
+        (class, "RET_IDX") => ColumnMeaning::new(tidy_name(class), ColumnKind::Index),
         (class, "VALUE") => {
-            let own = Known::by_own_name(class);
-            Known { holds: own.holds.or(Some(Holds::Values)), ..own }
+            let own = ColumnMeaning::by_own_name(class);
+            ColumnMeaning { kind: own.kind.or(Some(ColumnKind::Values)), ..own }
         }
-        (_, "RNY_PC") => Known { is_decimal: false, ..Known::as_written(heading) },
+        (_, "RNY_PC") => ColumnMeaning { is_decimal: false, ..ColumnMeaning::as_written(heading) },
         _ => return None,
     })
 }
 
-/// The headings are the files' names. A fund's file may be cumulative or not, and looks the same either way.
-fn academy(heading: &str) -> Known {
+/// What a file of the Academy's is, by its name. A fund's file may be cumulative or not, and looks the same either way.
+fn academy(heading: &str) -> ColumnMeaning {
     let name = tidy_name(heading);
     match name.strip_prefix("ust_").and_then(term_of) {
-        Some(term) => Known::new(SeriesKey::Curve(Quote::Par, term), Holds::Values),
-        None => Known { is_decimal: true, ..Known::by_own_name(heading) },
+        Some(term) => ColumnMeaning::new(SeriesKey::Curve(Quote::Par, term), ColumnKind::Values),
+        None => ColumnMeaning { is_decimal: true, ..ColumnMeaning::by_own_name(heading) },
     }
 }
 
-fn goes(heading: &str) -> Option<Known> {
+fn goes(heading: &str) -> Option<ColumnMeaning> {
     let name = tidy_name(heading);
     if let Some((term, kind)) = name.strip_prefix("us_treasury_").and_then(|rest| rest.split_once("_yield_")) {
         let term = term_of(term)?;
         return match kind {
-            "spot" => Some(Known::new(format!("spot.{}", esgkit_numerics::check::show(term)), Holds::Values)),
-            "coupon" => Some(Known::new(SeriesKey::Curve(Quote::Par, term), Holds::Values)),
+            "spot" => {
+                Some(ColumnMeaning::new(format!("spot.{}", esgkit_numerics::check::show(term)), ColumnKind::Values))
+            }
+            "coupon" => Some(ColumnMeaning::new(SeriesKey::Curve(Quote::Par, term), ColumnKind::Values)),
             _ => None,
         };
     }
     let (fund, kind) = name.rsplit_once('_').filter(|(_, kind)| ["price", "income"].contains(kind))?;
-    Some(Known { is_income: kind == "income", ..Known::new(fund, Holds::SimpleReturns) })
+    Some(ColumnMeaning { is_income: kind == "income", ..ColumnMeaning::new(fund, ColumnKind::SimpleReturns) })
 }
 
-fn moodys(heading: &str, headings: &[String], economy: Option<&str>) -> Option<Known> {
+fn moodys(heading: &str, headings: &[String], economy: Option<&str>) -> Option<ColumnMeaning> {
     let (path, arguments) = heading.split_once('(').unwrap_or((heading, ""));
     let words: Vec<&str> = path.strip_prefix("ESG.")?.split('.').collect();
     let arguments: Vec<&str> = arguments.trim_end_matches(')').split(',').map(str::trim).collect();
     // Only a government's curve is the economy's own.
-    let on_curve = |quote, holds| {
+    let on_curve = |quote, kind| {
         let term = arguments.get(1).filter(|_| arguments[0] == "Govt").and_then(|term| term_of(term))?;
-        Some(Known::new(SeriesKey::Curve(quote, term), holds))
+        Some(ColumnMeaning::new(SeriesKey::Curve(quote, term), kind))
     };
-    let known = match words[..] {
-        [.., "Deflator"] => Some(Known::new(SeriesKey::Discount, Holds::Index)),
-        [.., "CashTotalReturnIndex"] => Some(Known::new(SeriesKey::Cash, Holds::Index)),
-        [.., "Inflation", "Index"] => Some(Known::new(SeriesKey::Cpi, Holds::Index)),
-        [.., "NominalZCBP"] => on_curve(Quote::Zero, Holds::BondPrices),
-        [.., "RealZCBP"] => on_curve(Quote::RealZero, Holds::BondPrices),
-        [.., "NominalSpotRate" | "SpotRate"] if !path.contains("Real") => on_curve(Quote::Zero, Holds::Compounded(1.0)),
+    let meaning = match words[..] {
+        [.., "Deflator"] => Some(ColumnMeaning::new(SeriesKey::Discount, ColumnKind::Index)),
+        [.., "CashTotalReturnIndex"] => Some(ColumnMeaning::new(SeriesKey::Cash, ColumnKind::Index)),
+        [.., "Inflation", "Index"] => Some(ColumnMeaning::new(SeriesKey::Cpi, ColumnKind::Index)),
+        [.., "NominalZCBP"] => on_curve(Quote::Zero, ColumnKind::BondPrices),
+        [.., "RealZCBP"] => on_curve(Quote::RealZero, ColumnKind::BondPrices),
+        [.., "NominalSpotRate" | "SpotRate"] if !path.contains("Real") => {
+            on_curve(Quote::Zero, ColumnKind::Compounded(1.0))
+        }
         // Where there are several economies, an asset that is not named for this one may be in other money.
         [.., class, asset, "TotalReturnIndex"]
             if economy.is_none_or(|economy| asset.to_uppercase().ends_with(&economy.to_uppercase())) =>
@@ -186,14 +194,22 @@ fn moodys(heading: &str, headings: &[String], economy: Option<&str>) -> Option<K
             let of_class = class
                 .strip_suffix("Assets")
                 .filter(|it| !it.is_empty() && headings.iter().filter(is_of_class).count() == 1);
-            Some(Known::new(tidy_name(of_class.unwrap_or(asset)), Holds::Index))
+            Some(ColumnMeaning::new(tidy_name(of_class.unwrap_or(asset)), ColumnKind::Index))
         }
         _ => None,
     };
-    Some(known.unwrap_or_else(|| Known { is_decimal: false, ..Known::as_written(&heading["ESG.".len()..]) }))
+    Some(
+        meaning.unwrap_or_else(|| ColumnMeaning {
+            is_decimal: false,
+            ..ColumnMeaning::as_written(&heading["ESG.".len()..])
+        }),
+    )
 }
 
-/// The headings are those that the reader of its sheets gives.
-fn dnb(heading: &str) -> Option<Known> {
-    Some(Known::new(heading, if heading.starts_with("state_") { Holds::Values } else { Holds::SimpleReturns }))
+/// What a sheet of DNB's is, by the heading that its reader gives it.
+fn dnb(heading: &str) -> ColumnMeaning {
+    ColumnMeaning::new(
+        heading,
+        if heading.starts_with("state_") { ColumnKind::Values } else { ColumnKind::SimpleReturns },
+    )
 }

@@ -8,7 +8,7 @@ use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_numerics::limits::{self, Limit};
 use serde::{Deserialize, Serialize};
 
-/// The limits on a set that is imported or read.
+// The limits on a set that is imported or read.
 pub const SERIES: Limit = Limit { most: 2000, of: "series in one set" };
 pub const SCENARIO_VALUES: Limit = Limit { most: 4_000_000, of: "values in one scenario of a set" };
 pub const LISTED_SCENARIOS: Limit = Limit { most: 5_000_000, of: "scenarios in one imported set" };
@@ -26,11 +26,22 @@ pub struct Facts {
     pub is_antithetic: bool,
 }
 
+/// The measure that a manifest or an option names.
+pub fn measure_named(name: &str) -> Option<Measure> {
+    match name {
+        "risk_neutral" => Some(Measure::RiskNeutral),
+        "real_world" => Some(Measure::RealWorld),
+        _ => None,
+    }
+}
+
 /// Rising numbers as text, in which `12:360:12` stands for every twelfth from 12 to 360, and `1:5` for all of those.
 fn runs(numbers: impl Iterator<Item = u64>) -> String {
-    let (mut numbers, mut runs) = (numbers.peekable(), Vec::new());
+    let mut numbers = numbers.peekable();
+    let mut runs = Vec::new();
     while let Some(first) = numbers.next() {
-        let (mut last, stride) = (first, numbers.peek().map_or(1, |next| next - first));
+        let mut last = first;
+        let stride = numbers.peek().map_or(1, |next| next - first);
         while let Some(next) = numbers.next_if(|next| next - last == stride) {
             last = next;
         }
@@ -43,14 +54,15 @@ fn runs(numbers: impl Iterator<Item = u64>) -> String {
     runs.join(",")
 }
 
-/// The numbers in such text, if they rise and there are from 1 to `most` of them.
-fn numbers_in(text: &str, most: usize) -> Option<Vec<u64>> {
+/// The numbers in text that [`runs`] wrote, if they rise and there are from 1 to `max_count` of them.
+fn numbers_in(text: &str, max_count: usize) -> Option<Vec<u64>> {
     let mut numbers = Vec::new();
     for run in text.split(',') {
         let ends: Vec<u64> = run.split(':').map(|part| part.parse().ok()).collect::<Option<_>>()?;
         let stride = usize::try_from(ends.get(2).copied().unwrap_or(1)).ok().filter(|&stride| stride > 0)?;
-        numbers.extend((ends[0]..=*ends.get(1).unwrap_or(&ends[0])).step_by(stride).take(most + 1 - numbers.len()));
-        if numbers.len() > most {
+        numbers
+            .extend((ends[0]..=*ends.get(1).unwrap_or(&ends[0])).step_by(stride).take(max_count + 1 - numbers.len()));
+        if numbers.len() > max_count {
             return None;
         }
     }
@@ -150,12 +162,13 @@ impl From<&Facts> for StoredFacts {
 }
 
 impl StoredFacts {
-    /// `None` unless they are valid.
+    /// The facts, if they are valid.
     pub fn checked(self, seed: u64) -> Option<Facts> {
         let describe = |series: StoredSeries| {
             let [values, moves] =
                 [series.moments_below, series.moments_of_moves_below].map(|it| it.unwrap_or(f64::INFINITY));
-            let (start, is_fund) = (series.start, series.fund == Some(true));
+            let start = series.start;
+            let is_fund = series.fund == Some(true);
             let name = Some(series.name).filter(|name| !name.is_empty())?;
             Some(Description { name, start, tails: Tails { values, moves }, is_fund, is_default: true })
         };
@@ -171,11 +184,7 @@ impl StoredFacts {
                 seed,
             },
             has_frequency: self.periods_per_year.is_some(),
-            measure: match self.measure.as_str() {
-                "risk_neutral" => Measure::RiskNeutral,
-                "real_world" => Measure::RealWorld,
-                _ => return None,
-            },
+            measure: measure_named(&self.measure)?,
             main_series: self.main_series,
             ranking_yield: self.ranking_yield,
             short_rate: self.short_rate.map(|series| ShortRate { series, compounding: self.short_rate_compounding }),

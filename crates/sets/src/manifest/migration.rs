@@ -3,8 +3,7 @@
 //! The model's own format already brings back the defaults of its time. What is left here is input that a new set
 //! would be refused for: each case is restated as the plain entries or options that it stood for.
 
-use esgkit_core::model::Registry;
-use esgkit_core::model::{Model, Spec};
+use esgkit_core::model::{Model, Registry, Spec};
 use esgkit_models::cascade;
 use esgkit_models::equity::index;
 use esgkit_numerics::Result;

@@ -52,10 +52,11 @@ pub enum Provenance {
 /// The record of a scenario set.
 pub struct Manifest {
     pub provenance: Provenance,
-    /// Formats 1 and 2 have none, and their request gives them.
+    /// Formats 1 and 2 store no facts, which their request gives.
     pub facts: Option<Facts>,
-    /// That of the checksums of the values and of the files.
+    /// The algorithm of the checksums of the values and of the files.
     pub algorithm: Algorithm,
+    /// The checksum of the values.
     pub values: String,
     pub files: Checksums,
 }
@@ -146,7 +147,7 @@ impl Manifest {
             files.into_iter().map(|(name, sum)| (name, sum.as_str().unwrap_or_default().into())).collect()
         };
         let (provenance, seed) = if let Some(sources) = stored.sources_sha256 {
-            ensure!(stored.contents.is_some(), File, "{}", lacks("contents"));
+            stored.contents.as_ref().ok_or_else(|| lacks("contents"))?;
             (Provenance::Imported(Import { sources: checksums(sources), options: stored.options }), 0)
         } else {
             stored.stream_version.ok_or_else(|| lacks("stream_version"))?;

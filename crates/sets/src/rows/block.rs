@@ -49,10 +49,11 @@ impl Block {
         }
     }
 
-    /// Reading a number also finds where it ends, so most bytes are looked at once.
+    /// Splits text that has no quotes. Reading a number also finds where it ends, so most bytes are looked at once.
     fn split_plain(&mut self, separator: u8) {
         let is_end = |byte: u8| byte == separator || is_line_end(byte);
-        let (mut at, mut first) = (0, 0);
+        let mut at = 0;
+        let mut first = 0;
         while at < self.text.len() {
             let rest = &self.text[at..];
             let (value, length) = match fast_float2::parse_partial::<f64, _>(rest) {
@@ -75,13 +76,15 @@ impl Block {
         let quoted = std::mem::take(&mut self.text);
         let mut builder = csv::ReaderBuilder::new();
         let mut reader = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(quoted.as_slice());
-        let (mut record, mut counted) = (csv::ByteRecord::new(), 0);
+        let mut record = csv::ByteRecord::new();
+        let mut counted = 0;
         let lines_in = |bytes: Range<usize>| {
             bytes.filter(|&at| is_line_end(quoted[at]) && !quoted[at..].starts_with(b"\r\n")).count() as u32
         };
         // Bytes in memory, in rows of any length, cannot fail to be read.
         while reader.read_byte_record(&mut record).unwrap_or(false) {
-            let (first, last_byte) = (self.ends.len(), reader.position().byte() as usize - 1);
+            let first = self.ends.len();
+            let last_byte = reader.position().byte() as usize - 1;
             for field in &record {
                 self.text.extend_from_slice(field);
                 self.ends.push(self.text.len() as u32);

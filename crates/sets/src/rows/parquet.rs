@@ -36,7 +36,7 @@ pub struct Parquet {
     line: u64,
 }
 
-/// The reader indexes by numbers that it finds in the file.
+/// Turns a panic into an error, since the reader indexes by numbers that it finds in the file.
 fn guarded<T>(read: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
     let outcome =
         esgkit_numerics::contained(read).unwrap_or_else(|| Err(ParquetError::General("its parts do not agree".into())));
@@ -53,7 +53,8 @@ fn batch<T: DataType>(
     rows: usize,
     field: impl Fn(&T::T) -> Field,
 ) -> Result<Vec<Field>, ParquetError> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
+    let mut levels = Vec::new();
+    let mut values = Vec::new();
     reader.read_records(rows, Some(&mut levels), None, &mut values)?;
     let mut fields = values.iter().map(field);
     if levels.is_empty() {

@@ -12,8 +12,8 @@ use std::thread::{self, JoinHandle};
 
 const BLOCK_BYTES: usize = 1 << 20;
 const LONGEST_LINE: usize = 1 << 24;
-/// More would only wait for the thread that takes the rows.
-const MOST_BLOCKS_AHEAD: usize = 4;
+/// The most blocks that are split ahead. More would only wait for the thread that takes the rows.
+const MAX_BLOCKS_AHEAD: usize = 4;
 /// The most that a block holds for each byte of its text, when every field is empty or one digit.
 const BYTES_PER_BYTE: usize = 32;
 
@@ -39,7 +39,7 @@ pub struct Text<'a> {
     size: u64,
 }
 
-/// A decimal comma can be as common as the separator, so a semicolon or a tab wins wherever most lines have one.
+/// The separator of these lines. A decimal comma can be as common, so a semicolon or a tab wins if most lines have one.
 fn separator(sample: &[u8]) -> u8 {
     let lines = || sample.split(|&byte| is_line_end(byte)).filter(|line| !line.is_empty());
     let is_usual = |separator: &u8| 2 * lines().filter(|line| line.contains(separator)).count() > lines().count();
@@ -111,9 +111,11 @@ impl<'a> Text<'a> {
             return Ok(false);
         }
         self.lines_before += u64::from(self.block.line_count);
-        (self.next_row, self.row) = (0, Row::default());
-        let (mut spare, separator) = (std::mem::take(&mut self.block), self.separator);
-        while !self.has_ended && self.ahead.len() <= parallel::available_threads().min(MOST_BLOCKS_AHEAD - 1) {
+        self.next_row = 0;
+        self.row = Row::default();
+        let mut spare = std::mem::take(&mut self.block);
+        let separator = self.separator;
+        while !self.has_ended && self.ahead.len() <= parallel::available_threads().min(MAX_BLOCKS_AHEAD - 1) {
             let mut block = std::mem::take(&mut spare);
             self.read_lines(&mut block.text)?;
             if (self.has_ended || self.block_bytes < BLOCK_BYTES) && self.ahead.is_empty() {
@@ -132,10 +134,11 @@ impl<'a> Text<'a> {
         Ok(true)
     }
 
-    /// A last line with no end is whole only if its last number is about as long as the one above it.
+    /// Refuses a last line with no end, unless its last number is about as long as the one above it.
     fn check_end(&self) -> Result<()> {
         let last_length = |row: &Row| self.block.field(row.fields.end as usize - 1).len();
-        let (length, above) = (last_length(&self.row), self.block.rows.iter().nth_back(1).map_or(0, last_length));
+        let length = last_length(&self.row);
+        let above = self.block.rows.iter().nth_back(1).map_or(0, last_length);
         ensure!(
             length > 0 && length + 2 >= above || length == above,
             Data,

@@ -58,7 +58,8 @@ impl<'a> Reader<'a> {
 
     /// Reads this file's series of one scenario into `scenario`, which is `[series][step]`.
     fn scenario(&mut self, label: u64, steps: &[usize], has_step_zero: bool, scenario: &mut [f64]) -> Result<()> {
-        let (sheet, mut values) = (self.sheet, Vec::new());
+        let sheet = self.sheet;
+        let mut values = Vec::new();
         if sheet.rows_are != RowsAre::Steps {
             for &series in &sheet.series {
                 self.next(&[label], &mut values)?;

@@ -4,16 +4,15 @@
 
 mod exported;
 pub(crate) mod values;
+mod view;
 
 use crate::export::form::Form;
 use crate::manifest::facts::{Facts, SCENARIO_VALUES};
 use crate::manifest::{self, Export, Manifest, Provenance};
 use crate::{export, file_error};
-use esgkit_core::model::series::Description;
-use esgkit_core::model::stored::{Contents, Grouping, Origin, Paths, StoredSet};
+use esgkit_core::model::stored::{Contents, Origin, StoredSet};
 use esgkit_core::model::{Abilities, Family, Lack, Model, Numbers, Registry, Source, Spec};
 use esgkit_core::scenarios::{Plan, Simulation};
-use esgkit_numerics::check::show;
 use esgkit_numerics::{Result, progress};
 use esgkit_table::Options;
 use once_cell::sync::OnceCell;
@@ -21,6 +20,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 use values::Values;
+use view::View;
 
 pub const FOLDER: &str = "folder";
 /// The entry by which a model that names a set notices that the folder now holds another.
@@ -64,8 +64,9 @@ impl Folder {
         let path = std::path::absolute(manifest::folder_of(path)).map_err(|cause| file_error(path, cause))?;
         let manifest = Manifest::read(&path, registry)?;
         let key = format!("{}\n{}", path.display(), manifest.to_json());
-        let find =
-            |open: &Vec<(String, Weak<Self>)>| open.iter().filter(|it| it.0 == key).find_map(|it| it.1.upgrade());
+        let find = |open: &Vec<(String, Weak<Self>)>| {
+            open.iter().filter(|(own, _)| *own == key).find_map(|(_, folder)| folder.upgrade())
+        };
         if let Some(folder) = OPEN.try_lock().ok().and_then(|open| find(&open)) {
             return Ok(folder);
         }
@@ -78,7 +79,8 @@ impl Folder {
     }
 
     fn new(path: PathBuf, manifest: Manifest, registry: Registry) -> Result<Self> {
-        let (mut facts, mut origin) = (manifest.facts.clone(), None);
+        let mut facts = manifest.facts.clone();
+        let mut origin = None;
         // A set that was exported from another set stands alone, since that one may have gone.
         if let Provenance::Exported { request, chosen } = &manifest.provenance
             && request.model["model"] != FAMILY.name
@@ -152,14 +154,14 @@ pub(crate) fn check_files(folder: &Path, manifest: &Manifest) -> Result<()> {
     Ok(())
 }
 
-fn folder_of(spec: &Spec, registry: Registry) -> Result<Arc<Folder>> {
+fn open_folder(spec: &Spec, registry: Registry) -> Result<Arc<Folder>> {
     let path = spec.text(FOLDER).ok_or_else(|| error!(Model, "a set needs its folder, as in set;folder=scenarios"))?;
     Folder::open(path.as_ref(), registry)
 }
 
 /// Writes the set's whole path, its checksum and its frequency into the model.
 pub fn complete(spec: &mut Spec, registry: Registry) -> Result<()> {
-    let folder = folder_of(spec, registry)?;
+    let folder = open_folder(spec, registry)?;
     let checksum = &folder.manifest.values;
     ensure!(
         spec.text(CHECKSUM).is_none_or(|given| given == checksum),
@@ -175,14 +177,15 @@ pub fn complete(spec: &mut Spec, registry: Registry) -> Result<()> {
     Ok(())
 }
 
+/// The abilities of a set, which has its scenarios and lacks all else.
 pub fn build(spec: &Spec, registry: Registry) -> Result<Abilities> {
-    let folder = folder_of(spec, registry)?;
+    let folder = open_folder(spec, registry)?;
     let facts = folder.facts.clone();
     let only_scenarios = |what: &str| -> Lack {
         format!("holds only scenarios, and {what} needs the model behind them; give that model in its place").into()
     };
     let view = View::new(folder, spec.periods_per_year)?;
-    let is_held = |name: &str| view.contents.series.iter().any(|series| series.name == name);
+    let is_held = |name: &str| view.contents().series.iter().any(|series| series.name == name);
     Ok(Abilities {
         risk_neutral_form: Err("has earned its returns already, so the option rate has no effect; leave it out".into()),
         mixture: Err(only_scenarios("an exact distribution")),
@@ -197,121 +200,4 @@ pub fn build(spec: &Spec, registry: Registry) -> Result<Abilities> {
         scenarios: Ok(Source::Stored(Arc::new(view))),
         ..Abilities::none()
     })
-}
-
-/// A set with each of its steps, or with so many taken as one.
-struct View {
-    folder: Arc<Folder>,
-    contents: Contents,
-    /// The folder's own place of each step and series of those contents.
-    rows: Vec<usize>,
-    series: Vec<usize>,
-}
-
-impl View {
-    fn new(folder: Arc<Folder>, periods_per_year: f64) -> Result<Self> {
-        let own = &folder.facts.contents;
-        // A set with no frequency takes any as its own.
-        let ratio = if folder.facts.has_frequency { own.periods_per_year / periods_per_year } else { 1.0 };
-        let stride = ratio.round() as usize;
-        let rows: Vec<usize> = (0..own.steps.len()).filter(|&row| own.steps[row].is_multiple_of(stride)).collect();
-        ensure!(
-            (ratio - stride as f64).abs() < 1e-9 && !rows.is_empty(),
-            Model,
-            "the set has {} periods a year, and none of its steps ends one of {}; leave out periods_per_year",
-            show(own.periods_per_year),
-            show(periods_per_year)
-        );
-        // A series that describes one step would not describe a longer one.
-        let is_shown = |series: &Description| stride == 1 || series.start.is_some();
-        let series: Vec<usize> = (0..own.series.len()).filter(|&place| is_shown(&own.series[place])).collect();
-        ensure!(!series.is_empty(), Model, "each of the set's series describes one step, so none has longer steps");
-        let contents = Contents {
-            series: series.iter().map(|&place| own.series[place].clone()).collect(),
-            periods_per_year,
-            steps: rows.iter().map(|&row| own.steps[row] / stride).collect(),
-            ..own.clone()
-        };
-        Ok(Self { folder, contents, rows, series })
-    }
-}
-
-impl StoredSet for View {
-    fn contents(&self) -> &Contents {
-        &self.contents
-    }
-
-    fn origin(&self) -> Option<&Origin> {
-        self.folder.origin.as_ref()
-    }
-
-    fn replay(&self, steps: usize, every: usize, series: &[String]) -> Option<(Plan, u64)> {
-        let has_own_steps = self.folder.facts.contents.periods_per_year == self.contents.periods_per_year;
-        let plan =
-            |model: &Model, seed, whole: Simulation| Plan::keeping(model, seed, steps, every, Some(series), &whole);
-        self.folder.replay(plan).filter(|_| has_own_steps)
-    }
-
-    fn reader(&self, rows: Vec<usize>, series: Vec<usize>) -> Box<dyn Paths> {
-        Box::new(Reader {
-            folder: self.folder.clone(),
-            rows: rows.into_iter().map(|row| self.rows[row]).collect(),
-            series: series.into_iter().map(|place| self.series[place]).collect(),
-            simulation: OnceCell::new(),
-        })
-    }
-}
-
-struct Reader {
-    folder: Arc<Folder>,
-    rows: Vec<usize>,
-    series: Vec<usize>,
-    /// The simulation of the same series at all the set's steps, if an unbroken run of it is what the set holds.
-    simulation: OnceCell<Option<(Plan, u64)>>,
-}
-
-impl Reader {
-    /// That simulation, and the place in it of the set's first scenario. It knows how the scenarios were drawn, and
-    /// makes the spare scrambles that the standard errors of a Sobol set need.
-    fn simulation(&self) -> Option<&(Plan, u64)> {
-        let plan = || {
-            let (own, steps) = (&self.folder.facts.contents.series, self.folder.facts.contents.last_step());
-            let names: Vec<String> = self.series.iter().map(|&place| own[place].name.to_string()).collect();
-            self.folder.replay(|model, seed, whole| {
-                Plan::new(model, seed, steps, &Simulation { series: Some(names).into(), ..whole })
-            })
-        };
-        self.simulation.get_or_init(plan).as_ref()
-    }
-}
-
-impl Paths for Reader {
-    fn fill(&self, first: u64, out: &mut [f64]) -> Result<()> {
-        let count = self.folder.facts.contents.numbers.count();
-        if first < count as u64 {
-            return self.folder.values()?.fill(first, &self.rows, &self.series, out);
-        }
-        let spares = self.simulation().filter(|_| !self.grouping(count).spares.is_empty());
-        let (plan, offset) =
-            spares.ok_or_else(|| error!(Argument, "the set has only {count} scenarios; ask for fewer"))?;
-        let width = self.series.len();
-        let mut paths = out.chunks_mut(self.rows.len() * width);
-        plan.stream(offset + first, paths.len(), |_, simulated| {
-            for (whole, path) in simulated.chunks(plan.path_len()).zip(paths.by_ref()) {
-                for (row, values) in self.rows.iter().zip(path.chunks_mut(width)) {
-                    values.copy_from_slice(&whole[row * width..][..width]);
-                }
-            }
-            Ok(())
-        })
-    }
-
-    fn grouping(&self, count: usize) -> Grouping {
-        let aligned = |(plan, first): &(Plan, u64)| {
-            let grouping = plan.grouping(count).ok()?;
-            first.is_multiple_of(grouping.size.next_power_of_two() as u64).then_some(grouping)
-        };
-        let size = 1 + usize::from(self.folder.facts.is_antithetic);
-        self.simulation().and_then(aligned).unwrap_or(Grouping { size, spares: Vec::new() })
-    }
 }

@@ -32,7 +32,8 @@ impl Values {
 
     /// Fills `out`, as `[scenario][row][series]`, with these rows and series of the scenarios from the place `first`.
     pub fn fill(&self, first: u64, rows: &[usize], series: &[usize], out: &mut [f64]) -> Result<()> {
-        let (path_len, scenario_len) = (rows.len() * series.len(), self.series * self.steps);
+        let path_len = rows.len() * series.len();
+        let scenario_len = self.series * self.steps;
         let scatter = |of_series: &[u8], place: usize, path: &mut [f64]| {
             let values = of_series.as_chunks::<8>().0;
             for (&row, out) in rows.iter().zip(path[place..].iter_mut().step_by(series.len())) {

@@ -1,7 +1,7 @@
 //! The text above a table: which row is its header, which rows add to its names, and which gives its units.
 
 use super::calendar;
-use super::lines::{Lines, is_spoilt_number};
+use super::lines::{Lines, is_malformed_number};
 use esgkit_table::class::Class;
 use esgkit_table::names::{PRICE_NAMES, RETURN_NAMES, tidy_name};
 use esgkit_table::unit::Unit;
@@ -12,7 +12,7 @@ use std::ops::Range;
 pub const HEADER_ROWS: usize = 12;
 
 #[derive(Clone, Default)]
-pub struct Stack {
+pub struct Preamble {
     /// The rows between the table and whatever is above it.
     pub rows: Range<usize>,
     pub header: Option<usize>,
@@ -21,7 +21,7 @@ pub struct Stack {
     pub stated: Option<Range<usize>>,
 }
 
-impl Stack {
+impl Preamble {
     /// Chooses the header among the rows that touch the data.
     pub fn find(lines: &Lines, rows: Range<usize>) -> Self {
         let grid = lines.grid;
@@ -36,27 +36,29 @@ impl Stack {
             candidates.extend(run().into_iter().filter(|&row| grid.filled(row) > 2));
         }
         let units = candidates.iter().copied().find(|&row| row > rows.start && lines.is_units(row));
-        let merit = |&row: &usize| merit(lines, row, row == candidates[0]);
-        let header = candidates.iter().copied().filter(|&row| Some(row) != units).max_by_key(merit);
+        let rank = |&row: &usize| header_rank(lines, row, row == candidates[0]);
+        let header = candidates.iter().copied().filter(|&row| Some(row) != units).max_by_key(rank);
         Self { rows, header, units: units.filter(|&units| Some(units) > header), stated: None }.or_labelled_units(lines)
     }
 
-    /// The stack around a header that is known.
+    /// The preamble around a header that is known.
     pub fn around(lines: &Lines, header: usize, first_data: usize) -> Self {
         let units = (header + 1..first_data).find(|&row| lines.is_units(row));
         Self { rows: 0..first_data, header: Some(header), units, stated: None }.or_labelled_units(lines)
     }
 
-    /// The Fed, the ONS and the Reserve Bank of Australia label a row of units, some way above the header.
+    /// Takes a row that is labelled as units, if there is no other. The Fed, the ONS and the Reserve Bank of Australia
+    /// put one some way above the header.
     fn or_labelled_units(self, lines: &Lines) -> Self {
-        let is_per_column = |&row: &usize| Some(row) != self.header && !self.speaks_for_all(lines, row);
+        let is_per_column = |&row: &usize| Some(row) != self.header && !self.is_unit_of_whole_table(lines, row);
         let labelled = self.nearest().filter(|&row| lines.is_labelled_units(row)).find(is_per_column);
         Self { units: self.units.or(labelled), ..self }
     }
 
     /// Whether a row like `Unit:,Percent` is among titles, and not among details that have a cell for each column.
-    fn speaks_for_all(&self, lines: &Lines, row: usize) -> bool {
-        let (grid, mut above) = (lines.grid, self.nearest().filter(|&row| Some(row) < self.header));
+    fn is_unit_of_whole_table(&self, lines: &Lines, row: usize) -> bool {
+        let grid = lines.grid;
+        let mut above = self.nearest().filter(|&row| Some(row) < self.header);
         let is_wider = self.header.is_some_and(|header| row < header && grid.filled(header) > 2);
         lines.is_labelled_units(row) && is_wider && above.all(|row| grid.filled(row) <= 2)
     }
@@ -81,12 +83,12 @@ impl Stack {
         let series = || columns.iter().filter(|&&column| column != lines.key);
         // A title starts in the first column and names few of the others. Shiller's words leave the first blank.
         let is_tier = |&row: &usize| {
-            let named: Vec<usize> = series().copied().filter(|&at| grid.classes(row)[at] == Class::Word).collect();
+            let named: Vec<usize> = series().copied().filter(|&at| grid.class(row, at) == Class::Word).collect();
             let is_full = 2 * named.len() > series().count();
             // Merged cells name only the first column of each group, and the groups start alike.
             let beneath: HashSet<String> = named.iter().map(|&column| grid.text(header, column)).collect();
             let is_merged = named.len() > 1 && beneath.len() == 1;
-            let adds_names = grid.classes(row)[lines.key] == Class::Blank || is_full || is_merged;
+            let adds_names = !grid.is_filled(row, lines.key) || is_full || is_merged;
             !named.is_empty() && adds_names && self.unit_in(lines, row).is_none()
         };
         // Names that repeat need the rows above them, even past a blank one.
@@ -102,7 +104,7 @@ impl Stack {
             (header + 1..self.rows.end)
                 .take(HEADER_ROWS)
                 .filter(has_names)
-                .filter(|&row| !lines.has_figures(row))
+                .filter(|&row| !lines.has_attempted_numbers(row))
                 .filter(is_tier),
         );
         tiers
@@ -117,7 +119,7 @@ impl Stack {
             let stands_apart = grid.filled(row) == 1 && (column + 1 == grid.columns || Some(row + 1) < self.header);
             column == 0 || Unit::is_all_of(&text) && (tidy_name(&text).starts_with("unit") || stands_apart)
         };
-        let texts = (0..grid.columns).filter(|&column| grid.classes(row)[column] == Class::Word).filter(is_of_table);
+        let texts = (0..grid.columns).filter(|&column| grid.class(row, column) == Class::Word).filter(is_of_table);
         let mut units = texts.map(|column| grid.text(row, column)).map(|text| (Unit::of_title(&text), text));
         units.find(|(unit, _)| *unit != Unit::Unknown)
     }
@@ -132,32 +134,51 @@ impl Stack {
     /// The unit that the nearest title gives to the whole table, and that title.
     pub fn title_unit(&self, lines: &Lines) -> Option<(Unit, String)> {
         let grid = lines.grid;
-        let of_row = |row: usize| match self.speaks_for_all(lines, row) {
+        let of_row = |row: usize| match self.is_unit_of_whole_table(lines, row) {
             true => grid.words(row).nth(1).map(|text| (Unit::stated_in(text), text.to_owned())),
             false => self.unit_in(lines, row),
         };
         // A row of units has none under the dates, so there "(Per cent)" speaks for the table.
-        let is_lone = |row: usize| grid.columns > 1 && grid.filled(row) == 1 && grid.classes(row)[0] == Class::Word;
+        let is_lone = |row: usize| grid.columns > 1 && grid.filled(row) == 1 && grid.class(row, 0) == Class::Word;
         let titles =
             self.nearest().filter(|&row| Some(row) != self.header && (Some(row) != self.units || is_lone(row)));
         titles.filter_map(of_row).find(|(unit, _)| *unit != Unit::Unknown)
     }
 }
 
-/// The best header stands on the data and names the dates and most columns, as Shiller's does with its names repeated.
-/// Failing that it names the most columns apart, in words, with the most usual names, nearest to the data.
-fn merit(lines: &Lines, row: usize, is_lowest: bool) -> (bool, usize, bool, bool, usize, usize) {
+/// How well a row would serve as the header. The fields are compared in turn, and the greatest rank wins.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct HeaderRank {
+    /// Whether it stands on the data and names the dates and most columns, as Shiller's does with its names repeated.
+    is_plain: bool,
+    distinct_names: usize,
+    /// Whether it is words, and not a row of data with a mistake in it.
+    is_words: bool,
+    is_no_detail: bool,
+    usual_names: usize,
+    /// The row itself, so that the nearest to the data wins a tie.
+    row: usize,
+}
+
+fn header_rank(lines: &Lines, row: usize, is_lowest: bool) -> HeaderRank {
     let grid = lines.grid;
     let columns = || (0..grid.columns).filter(|&column| lines.holds_values[column]);
-    let filled = || columns().filter(|&column| grid.classes(row)[column] != Class::Blank);
+    let filled = || columns().filter(|&column| grid.is_filled(row, column));
     let names: HashSet<String> = filled().map(|column| tidy_name(&grid.cell(row, column).to_string())).collect();
     let is_usual = |name: &&String| {
         calendar::is_date_name(name) || [&["log_return"], PRICE_NAMES, RETURN_NAMES].concat().contains(&name.as_str())
     };
     let is_heading = lines.is_heading(row) && !lines.is_detail(row);
     let is_plain = is_lowest && is_heading && grid.filled(row) > 1 && 2 * filled().count() > columns().count();
-    let is_faulty_data = grid.words(row).any(is_spoilt_number) || grid.count(row, Class::Number) > 0 && !is_heading;
+    let is_faulty_data = grid.words(row).any(is_malformed_number) || grid.has_number(row) && !is_heading;
     // A header may leave the dates unnamed.
-    let named = names.len() + usize::from(grid.classes(row)[lines.key] == Class::Blank && grid.columns > 1);
-    (is_plain, named, !is_faulty_data, !lines.is_detail(row), names.iter().filter(is_usual).count(), row)
+    let distinct_names = names.len() + usize::from(!grid.is_filled(row, lines.key) && grid.columns > 1);
+    HeaderRank {
+        is_plain,
+        distinct_names,
+        is_words: !is_faulty_data,
+        is_no_detail: !lines.is_detail(row),
+        usual_names: names.iter().filter(is_usual).count(),
+        row,
+    }
 }

@@ -1,4 +1,4 @@
-//! The work of an import that goes on behind the reading: checksums, and writing the values.
+//! The work of an import that goes on in the background, while it reads: checksums, and writing the values.
 
 use crate::checksum::{Algorithm, as_bytes};
 use crate::file_error;
@@ -12,18 +12,19 @@ use std::thread;
 
 const VALUES_PER_WRITE: usize = 1 << 16;
 
-/// Runs `aside` on another thread. The function that it is given fails once `main` has.
-pub fn beside<A, B: Send>(
+/// Runs `main`, and `background` on another thread. The progress report that `background` is given fails once `main`
+/// has.
+pub fn run_alongside<A, B: Send>(
     main: impl FnOnce() -> Result<A>,
-    aside: impl FnOnce(&dyn Fn(f64) -> Result<()>) -> Result<B> + Send,
+    background: impl FnOnce(&dyn Fn(f64) -> Result<()>) -> Result<B> + Send,
 ) -> Result<(A, B)> {
     let has_failed = AtomicBool::new(false);
-    let go_on = |_| {
+    let report = |_| {
         ensure!(!has_failed.load(Ordering::Relaxed), Cancelled, "the import has failed");
         Ok(())
     };
     thread::scope(|scope| {
-        let other = thread::Builder::new().spawn_scoped(scope, || aside(&go_on));
+        let other = thread::Builder::new().spawn_scoped(scope, || background(&report));
         let other = other.map_err(|cause| error!(Memory, "no thread could be started to import: {cause}"))?;
         let own = main().inspect_err(|_| has_failed.store(true, Ordering::Relaxed));
         let others = other.join().unwrap_or_else(|_| Err(error!(Internal, "a thread of the import failed")));
@@ -43,19 +44,21 @@ pub fn write<T>(
         Summed::checksum(file)
     };
     let made = move || {
-        let (mut batch, mut is_heard) = (Vec::new(), true);
+        let mut batch = Vec::new();
+        let mut is_writer_running = true;
         let made = make(&mut |values| {
             batch.extend_from_slice(values);
             if batch.len() >= VALUES_PER_WRITE {
-                is_heard = sender.send(std::mem::replace(&mut batch, Vec::with_capacity(2 * VALUES_PER_WRITE))).is_ok();
+                is_writer_running =
+                    sender.send(std::mem::replace(&mut batch, Vec::with_capacity(2 * VALUES_PER_WRITE))).is_ok();
             }
-            ensure!(is_heard, File, "the values could not be written");
+            ensure!(is_writer_running, File, "the values could not be written");
             Ok(())
         });
-        // If nothing hears these, the writer's own error says why, and comes first.
+        // If the writer has stopped, its own error says why, and comes first.
         let _ = sender.send(batch);
         Ok(made)
     };
-    let (made, checksum) = beside(made, move |_| written().map_err(|cause| file_error(path, cause)))?;
+    let (made, checksum) = run_alongside(made, move |_| written().map_err(|cause| file_error(path, cause)))?;
     Ok((made?, checksum))
 }
