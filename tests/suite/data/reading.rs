@@ -1,27 +1,21 @@
 //! What the reader decides for itself, and what it refuses to guess.
 
+use super::{assert_fails_with, file, result_of};
 use crate::support::*;
 use esgkit::internal::{decode, find};
-use esgkit::{Cell, Table};
+use esgkit::{Cell, ErrorKind, Table};
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-/// A file whose lines are parted by ` / `.
-fn file(lines: &str) -> Table {
-    decode::table(lines.replace(" / ", "\n").as_bytes()).unwrap()
-}
-
-fn lines(table: &Table) -> String {
-    let line = |row: usize| table.row(row).iter().map(Cell::to_string).collect::<Vec<_>>().join(",");
-    (1..table.rows()).map(line).collect::<Vec<_>>().join(" / ")
+/// The rows under a table's header, as lines whose numbers keep every digit.
+fn exact_rows(table: &Table) -> String {
+    let line = |row: &[Cell]| row.iter().map(Cell::to_string).collect::<Vec<_>>().join(",");
+    body(table).map(line).collect::<Vec<_>>().join(" / ")
 }
 
 #[track_caller]
 fn assert_reads(text: &str, options: &str, expected: &str) {
-    match attempt!("tidy", file(text), options) {
-        Ok(table) => assert_eq!(lines(&table), expected, "{text}"),
-        Err(error) => panic!("{text}: {error}"),
-    }
+    assert_eq!(exact_rows(&result_of("tidy", text, options)), expected, "{text}");
 }
 
 #[track_caller]
@@ -98,7 +92,7 @@ fn results_and_losses_are_not_taken_for_dates() {
     let path = call!("simulate_path", "hardy-tse", 1, 0, 30, "series=log_return");
     assert_eq!(column(&call!("log_returns", path), "log_return"), column(&path, "log_return"));
     assert_eq!(
-        lines(&call!("log_returns", file("index,r / 1,0.1 / 2,-0.1 / 3,0.2"), "input=log_returns")),
+        exact_rows(&call!("log_returns", file("index,r / 1,0.1 / 2,-0.1 / 3,0.2"), "input=log_returns")),
         "1,0.1 / 2,-0.1 / 3,0.2"
     );
 }
@@ -209,7 +203,11 @@ fn columns_are_chosen_by_name() {
         "column=close",
         "2020-01-02,1 / 2020-01-03,3",
     );
-    assert_refused("year,close,Close / 2000,1,3 / 2001,2,4", "", &["not the only one"]);
+    assert_fails_with(
+        attempt!("log_returns", file("year,close,Close / 2000,1,3 / 2001,2,4")),
+        ErrorKind::Data,
+        "\"close\"",
+    );
     assert_refused("year,a,b / 2000,1,3 / 2001,2,4", "", &["choose a or b", "option column"]);
     assert_refused("year,close / 2000,1 / 2001,2", "column=clsoe", &["did you mean close?"]);
 }
@@ -227,7 +225,7 @@ fn a_range_may_have_blanks_around_it_and_run_across() {
     let down = Table::new(5, (0..45).map(|at| cell(at / 5, at % 5).cloned().unwrap_or_default()).collect());
     let across = Table::new(9, (0..45).map(|at| cell(at % 9, at / 9).cloned().unwrap_or_default()).collect());
     for range in [down, across] {
-        assert_eq!(lines(&call!("tidy", range)), "1987-10-15,1 / 1987-10-16,2 / 1987-10-19,4");
+        assert_eq!(exact_rows(&call!("tidy", range)), "1987-10-15,1 / 1987-10-16,2 / 1987-10-19,4");
     }
     let row = Table::new(5, vec![Cell::Empty, 0.1.into(), Cell::Missing, (-0.1).into(), Cell::Empty]);
     assert_mentions(&refusal!("log_returns", row), &["column 3", "missing"]);
@@ -236,7 +234,7 @@ fn a_range_may_have_blanks_around_it_and_run_across() {
 #[test]
 fn resampling_keeps_whole_periods_only() {
     let month_ends = call!("tidy", "sample:sp500", "column=close;frequency=monthly;to=1999-04-15");
-    assert_eq!(lines(&month_ends), "1999-01,1279.64 / 1999-02,1238.33 / 1999-03,1286.37");
+    assert_eq!(exact_rows(&month_ends), "1999-01,1279.64 / 1999-02,1238.33 / 1999-03,1286.37");
     let daily = call!("log_returns", "sample:sp500");
     for options in ["frequency=monthly;from=2000", "frequency=quarterly", "month=June"] {
         let [of_prices, of_returns] =
@@ -251,8 +249,9 @@ fn resampling_keeps_whole_periods_only() {
     assert_eq!(quarters.rows(), 2);
     assert_near(lookup(&quarters, "2020-06", "r"), 1.1 * 0.8 * 1.25 - 1.0, 1e-15);
     assert_refused(text, "frequency=quarterly", &["looks like returns", "input=simple_returns"]);
-    assert_refused("year,close / 2000,1 / 2001,2", "frequency=monthly", &["annual", "cannot be made monthly"]);
-    assert_refused("close / 1 / 2", "frequency=monthly", &["dates"]);
+    let monthly = |text: &str| attempt!("log_returns", file(text), "frequency=monthly");
+    assert_fails_with(monthly("year,close / 2000,1 / 2001,2"), ErrorKind::Data, "annual");
+    assert_fails_with(monthly("close / 1 / 2"), ErrorKind::Argument, "dates");
     assert_eq!(entry(&call!("fit", "sample:sp500", "iln", "frequency=quarterly"), "periods_per_year"), 4.0);
 }
 
@@ -266,7 +265,7 @@ fn files_of_other_kinds_are_named() {
         (b"close\n", "no numbers"),
     ];
     for (bytes, cause) in kinds {
-        assert_mentions(&decode::table(bytes).unwrap_err().to_string(), &[cause]);
+        assert_fails_with(decode::table(bytes), ErrorKind::Data, cause);
     }
 }
 

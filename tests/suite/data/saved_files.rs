@@ -1,13 +1,11 @@
 //! The same data, saved in every way that people and spreadsheets save them, give the same numbers.
 
+use super::{MONTHS, archive, assert_fails_with, cells_only};
 use crate::support::*;
-use esgkit::Table;
 use esgkit::internal::decode;
+use esgkit::{ErrorKind, Table};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
-use std::io::{Cursor, Write};
-
-const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 /// A clean file: a header, and rows that start with an ISO date.
 struct Clean {
@@ -91,7 +89,7 @@ fn encode(text: &str, encoding: usize) -> Vec<u8> {
         2 => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         3 => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         // Latin-1, which Windows-1252 extends.
-        _ => text.chars().map(|sign| u8::try_from(sign).unwrap()).collect(),
+        _ => text.chars().map(|character| u8::try_from(character).unwrap()).collect(),
     }
 }
 
@@ -106,8 +104,36 @@ struct Style {
     gap: &'static str,
     above: &'static [&'static [&'static str]],
     below: &'static [&'static [&'static str]],
-    /// Capital headings, newest first, columns reversed, all quoted, padded, a blank row, a trailing separator, units.
-    habits: [bool; 8],
+    habits: Habits,
+}
+
+#[derive(Debug)]
+struct Habits {
+    capitals: bool,
+    newest_first: bool,
+    columns_reversed: bool,
+    all_quoted: bool,
+    padded: bool,
+    blank_row: bool,
+    trailing_separator: bool,
+    units_row: bool,
+}
+
+fn habits() -> impl Strategy<Value = Habits> {
+    any::<[bool; 8]>().prop_map(
+        |[capitals, newest_first, columns_reversed, all_quoted, padded, blank_row, trailing_separator, units_row]| {
+            Habits {
+                capitals,
+                newest_first,
+                columns_reversed,
+                all_quoted,
+                padded,
+                blank_row,
+                trailing_separator,
+                units_row,
+            }
+        },
+    )
 }
 
 fn styles() -> impl Strategy<Value = Style> {
@@ -121,10 +147,11 @@ fn styles() -> impl Strategy<Value = Style> {
     ];
     const BELOW: &[Lines] =
         &[&[], &[&[], &["Copyright 2021, the publisher"]], &[&["Source: the bank"]], &[&["", ""], &["", ""]]];
-    let (separators, line_ends) = (select(&[",", ";", "\t", "|"][..]), select(&["\n", "\r\n", "\r", "\r\r\n"][..]));
+    let separators = select(&[",", ";", "\t", "|"][..]);
+    let line_ends = select(&["\n", "\r\n", "\r", "\r\r\n"][..]);
     let gaps = select(&["", ".", "NA", "#N/A", "n/a", "null", "-", "NaN"][..]);
-    (0..5usize, separators, line_ends, 0..9usize, 0..6usize, gaps, select(ABOVE), select(BELOW), any::<[bool; 8]>())
-        .prop_map(|(encoding, separator, line_end, dates, numbers, gap, above, below, habits)| Style {
+    (0..5usize, separators, line_ends, 0..9usize, 0..6usize, gaps, select(ABOVE), select(BELOW), habits()).prop_map(
+        |(encoding, separator, line_end, dates, numbers, gap, above, below, habits)| Style {
             encoding,
             separator,
             line_end,
@@ -134,11 +161,21 @@ fn styles() -> impl Strategy<Value = Style> {
             above,
             below,
             habits,
-        })
+        },
+    )
 }
 
 fn save(clean: &Clean, style: &Style) -> Vec<u8> {
-    let [capitals, newest_first, reversed, all_quoted, padded, blank_row, trailing, units] = style.habits;
+    let Habits {
+        capitals,
+        newest_first,
+        columns_reversed,
+        all_quoted,
+        padded,
+        blank_row,
+        trailing_separator,
+        units_row,
+    } = style.habits;
     let spell = |(index, field): (usize, &String)| match index {
         0 => spell_date(field, style.dates),
         _ if field.is_empty() => style.gap.into(),
@@ -151,12 +188,12 @@ fn save(clean: &Clean, style: &Style) -> Vec<u8> {
     if blank_row {
         rows.insert(7, Vec::new());
     }
-    if units {
+    if units_row {
         rows.insert(0, (0..clean.header.len()).map(|index| if index == 0 { "" } else { "(units)" }.into()).collect());
     }
     let heading = |name: &String| if capitals { name.to_uppercase().replace('_', " ") } else { name.clone() };
     rows.insert(0, clean.header.iter().map(heading).collect());
-    if reversed {
+    if columns_reversed {
         rows.iter_mut().for_each(|row| row.reverse());
     }
     let owned =
@@ -168,7 +205,7 @@ fn save(clean: &Clean, style: &Style) -> Vec<u8> {
     };
     let line = |row: &Vec<String>| {
         row.iter().map(field).collect::<Vec<_>>().join(style.separator)
-            + if trailing { style.separator } else { "" }
+            + if trailing_separator { style.separator } else { "" }
             + style.line_end
     };
     encode(
@@ -195,12 +232,10 @@ fn every_mix_of_habits_reads_the_same() {
 /// A workbook of named sheets, each given as the XML of its rows. Style 1 is a date, and 2 per cent.
 pub fn workbook(sheets: &[(&str, String)], counts_from_1904: bool) -> Vec<u8> {
     const SCHEMA: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let mut add = |name: &str, xml: String| {
-        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-        archive.write_all(xml.as_bytes()).unwrap();
-    };
-    let (mut listed, mut links) = (String::new(), String::new());
+    let mut parts = Vec::new();
+    let mut add = |name: &str, xml: String| parts.push((name.to_owned(), xml));
+    let mut listed = String::new();
+    let mut links = String::new();
     for (index, (name, rows)) in sheets.iter().enumerate() {
         listed += &format!(r#"<sheet name="{name}" sheetId="{}" r:id="s{index}"/>"#, index + 1);
         links += &format!(r#"<Relationship Id="s{index}" Type="{SCHEMA}/worksheet" Target="worksheets/{index}.xml"/>"#);
@@ -216,7 +251,7 @@ pub fn workbook(sheets: &[(&str, String)], counts_from_1904: bool) -> Vec<u8> {
         r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="10"/></cellXfs></styleSheet>"#
             .into(),
     );
-    archive.finish().unwrap().into_inner()
+    archive(&parts)
 }
 
 /// The rows of a sheet whose table starts at C4, with whole dates as serial numbers less `epoch`.
@@ -259,9 +294,8 @@ fn plain_day_numbers_count_from_the_year_that_their_workbook_states() {
         let unformatted = sheet(&clean, 1462).replace(r#" s="1""#, "");
         std::fs::write(&path, workbook(&[("Data", unformatted)], true)).unwrap();
         clean.assert_read(attempt!("tidy", decode::file(&path).unwrap()), &"as a file");
-        // A host keeps only the cells of what `read` gives.
         let cells = call!("read", path.to_str().unwrap());
-        clean.assert_read(attempt!("tidy", Table::new(cells.columns(), cells.cells().to_vec())), &"as cells");
+        clean.assert_read(attempt!("tidy", cells_only(&cells)), &"as cells");
     }
 }
 
@@ -277,7 +311,7 @@ fn a_sheet_is_chosen_by_name_and_keeps_its_row_numbers() {
     prices.assert_read(attempt!("tidy", call!("read", *format!("{path}#prices"))), &"by name");
     assert_mentions(&refusal!("read", *format!("{path}#Price")), &["did you mean Prices?"]);
     assert_mentions(&refusal!("tidy", call!("read", *format!("{path}#Returns"))), &["row 7 (1926-09)", "tbc"]);
-    assert_mentions(&decode::table(&bytes[..bytes.len() / 2]).unwrap_err().to_string(), &["not a readable .xlsx"]);
+    assert_fails_with(decode::table(&bytes[..bytes.len() / 2]), ErrorKind::Data, ".xlsx");
 }
 
 #[test]
@@ -285,7 +319,8 @@ fn a_model_loads_however_it_was_saved() {
     let folder = tempfile::tempdir().unwrap();
     let run = |words: &[&str]| esgkit(folder.path(), words);
     let saved = |format: &str| stdout(run(&["model", "sample:us_market_rsln2", "--format", format]));
-    let (json, block) = (saved("json"), saved("csv"));
+    let json = saved("json");
+    let block = saved("csv");
     let load = |name: &str, bytes: Vec<u8>| {
         std::fs::write(folder.path().join(name), bytes).unwrap();
         run(&["model", name, "--format", "csv"])
@@ -297,10 +332,12 @@ fn a_model_loads_however_it_was_saved() {
         let field = |field: &str| if field.parse::<f64>().is_ok() { field.replace('.', ",") } else { field.into() };
         line.split(',').map(field).collect::<Vec<_>>().join(";") + "\r\n"
     };
+    let other_spelling = json.replace("\"format\": 3", "\"Format\": 3.0");
+    assert_ne!(other_spelling, json);
     let others = [
         ("m.json.txt", json.clone()),
         ("M.JSON", json.clone()),
-        ("m.json", json.replace("\"format\": 1", "\"Format\": 1.0")),
+        ("m.json", other_spelling),
         ("m.csv", block.replace('\n', "\r")),
         ("m.csv", format!("My model\n\n{}", block.replacen("name,value,std_error", "Name,Value,Std Error", 1))),
         ("m.csv", format!("sep=;\r\n{}", block.lines().map(continental).collect::<String>())),

@@ -5,12 +5,11 @@ use super::*;
 const TWO_ECONOMIES: &str = "scenario,step,economy,discount,zero.10,equity,rate\n\
     1,0,EUR,1,0.02,100,1\n1,0,USD,1,0.04,50,0.8\n1,1,EUR,0.98,0.021,110,1\n1,1,USD,0.96,0.045,60,0.9\n\
     1,0,GBP,1,0.04,10,1.2\n1,1,GBP,0.9,0.04,10,1.2\n";
-const STATED: &str = "measure=risk_neutral;periods_per_year=1;input=index";
 
 #[test]
 fn a_foreign_economy_keeps_its_curves_and_its_fund_is_converted() {
-    let desk = Desk::new();
-    let import = |more: &str| desk.import_text(TWO_ECONOMIES, &format!("{STATED};{more}"));
+    let scratch = Scratch::new();
+    let import = |more: &str| scratch.import_text(TWO_ECONOMIES, &format!("{YEARLY_INDICES};{more}"));
     let options = "economy=EUR;foreign=usd;input.rate=values;map.dollar=USD.rate;input.dollar=values";
     let kept = import(options).unwrap();
     for (series, expected) in [
@@ -30,14 +29,13 @@ fn a_foreign_economy_keeps_its_curves_and_its_fund_is_converted() {
     let converted = import(&format!("{mapped};exchange_rate.wall_street=dollar")).unwrap();
     let trace = call!("trace_policy", converted, book("wall_street"), "a", 1);
     assert_near(column(&trace, "growth")[1], 1.2 * 0.9 / 0.8, 1e-15);
-
-    for (more, words) in [
-        ("foreign=USD", "economy=EUR"),
-        ("economy=EUR;foreign=CHF", "no economy \"CHF\""),
-        ("economy=EUR;foreign=EUR", "leave that one out"),
-        ("economy=EUR;exchange_rate.equity=dollar", "input.dollar=values"),
+    for (more, kind, cause) in [
+        ("foreign=USD", ErrorKind::Data, "economy=EUR"),
+        ("economy=EUR;foreign=CHF", ErrorKind::Argument, "\"CHF\""),
+        ("economy=EUR;foreign=EUR", ErrorKind::Argument, "option foreign"),
+        ("economy=EUR;exchange_rate.equity=dollar", ErrorKind::Argument, "input.dollar=values"),
     ] {
-        assert_mentions(&import(more).unwrap_err().to_string(), &[words]);
+        assert_fails_with(import(more), kind, cause);
     }
 }
 
@@ -46,8 +44,8 @@ fn foreign_yields_and_spreads_take_their_units_and_are_no_funds() {
     let text = "trial,year,us_10y,bbb,fx,spx\n1,0,4,120,0.8,0\n1,1,5,150,0.6,10\n";
     let options = "measure=real_world;map.usd.zero.10=us_10y;yields=annual;units=percent;map.credit.spread.bbb.5=bbb;\
         units.credit.spread.bbb.5=basis_points;input.fx=values;input=simple_returns;exchange_rate.spx=fx";
-    let desk = Desk::new();
-    let set = desk.import_text(text, options).unwrap();
+    let scratch = Scratch::new();
+    let set = scratch.import_text(text, options).unwrap();
     for (series, expected) in
         [("usd.zero.120m", libm::log1p(0.05)), ("credit.spread.bbb.5y", 0.015), ("spx", 1.1 * 0.75)]
     {
@@ -57,8 +55,8 @@ fn foreign_yields_and_spreads_take_their_units_and_are_no_funds() {
 
 #[test]
 fn an_exported_global_economy_passes_its_tests_and_values_a_book_as_its_model_does() {
-    let desk = Desk::new();
-    let set = desk.export(
+    let scratch = Scratch::new();
+    let set = scratch.export(
         "sample:global_economy --seed 3 --count 4096 --steps 36 --sampling sobol --bridge-years 3 --layout parquet",
     );
     let tests = call!("market_test", set, "1,3");

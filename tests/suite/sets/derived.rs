@@ -23,7 +23,7 @@ fn bond_prices_inflation_and_income_follow_from_their_series() {
         &(12..36).map(|at| cpi[at] / cpi[at - 12] - 1.0).collect::<Vec<_>>(),
         1e-15,
     );
-    assert_all_near(&of("shares.income_yield"), &[entry(&"sample:economy".into(), "shares.dividend_yield"); 36], 1e-12);
+    assert_all_near(&of("shares.income_yield"), &[entry(&"sample:economy".into(), "shares.dividend_yield"); 36], 1e-14);
     let yearly = paths("sample:economy", 36, "series=yearly_inflation;every=12")("yearly_inflation");
     assert_eq!(yearly[2], of("yearly_inflation")[35]);
 }
@@ -53,5 +53,5 @@ fn a_reserve_is_discounted_on_each_scenarios_own_rates() {
         .collect();
     losses.sort_by(f64::total_cmp);
     let risk = call!("policy_risk", "airg-2019-12", book, "", 0.9, "seed=1;count=100;discount_spread=0.005");
-    assert_near(column(&risk, "cte")[0], mean(&losses[90..]), 1e-10);
+    assert_near(column(&risk, "cte")[0], mean(&losses[90..]), 1e-12);
 }

@@ -1,19 +1,8 @@
 //! Scenario files: their contents, their manifest, and what a failed run leaves behind.
 
-use crate::support::*;
+use super::*;
 use std::fs;
-use std::path::Path;
-use std::process::{Command, Output};
-
-fn run(folder: &Path, line: &str) -> Output {
-    esgkit(folder, &line.split(' ').collect::<Vec<_>>())
-}
-
-#[track_caller]
-fn complaint(output: Output) -> String {
-    assert!(!output.status.success());
-    String::from_utf8(output.stderr).unwrap()
-}
+use std::process::Command;
 
 fn names(folder: &Path) -> Vec<String> {
     let mut names: Vec<_> =
@@ -27,12 +16,12 @@ const SMALL: &str =
 
 #[test]
 fn each_layout_holds_the_simulations_bits_and_regenerates() {
-    let folder = tempfile::tempdir().unwrap();
-    let folder = folder.path();
+    let scratch = Scratch::new();
+    let folder = scratch.root();
     for layout in ["long", "wide", "parquet"] {
-        stdout(run(folder, &format!("{SMALL} --layout {layout} -o {layout}")));
-        stdout(run(folder, &format!("verify {layout}")));
-        stdout(run(folder, &format!("regenerate {layout}/manifest.json -o again")));
+        stdout(scratch.run(&format!("{SMALL} --layout {layout} -o {layout}")));
+        stdout(scratch.run(&format!("verify {layout}")));
+        stdout(scratch.run(&format!("regenerate {layout}/manifest.json -o again")));
         for name in names(&folder.join(layout)) {
             assert!(
                 fs::read(folder.join(layout).join(&name)).unwrap()
@@ -49,46 +38,49 @@ fn each_layout_holds_the_simulations_bits_and_regenerates() {
         read("wide/cpi.csv").cells(),
         call!("simulate", "za-2018", 7, 5, 40, 6, "series=cpi;layout=wide").cells()
     );
-    assert_mentions(&complaint(run(folder, &format!("{SMALL} -o long"))), &["already exists"]);
+    assert_mentions(&scratch.refusal(&format!("{SMALL} -o long")), &["already exists"]);
 }
 
 #[test]
 fn a_manifest_of_format_1_regenerates() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("manifest.json"), include_str!("manifest_format_1.json")).unwrap();
-    stdout(run(folder.path(), "regenerate manifest.json -o set"));
-    assert_eq!(names(&folder.path().join("set")), ["manifest.json", "scenarios.csv"]);
+    let scratch = Scratch::new();
+    fs::write(scratch.root().join("manifest.json"), include_str!("manifest_format_1.json")).unwrap();
+    stdout(scratch.run("regenerate manifest.json -o set"));
+    assert_eq!(names(&scratch.root().join("set")), ["manifest.json", "scenarios.csv"]);
 }
 
 #[test]
 fn any_tampering_is_found() {
-    let folder = tempfile::tempdir().unwrap();
-    let (folder, checksum) = (folder.path(), |path: &Path| blake3::hash(&fs::read(path).unwrap()).to_string());
-    stdout(run(folder, &format!("{SMALL} -o set")));
-    let (file, manifest) = (folder.join("set/scenarios.csv"), folder.join("set/manifest.json"));
-    let (sound, recorded) = (checksum(&file), fs::read_to_string(&manifest).unwrap());
+    let scratch = Scratch::new();
+    let folder = scratch.root();
+    let checksum = |path: &Path| blake3::hash(&fs::read(path).unwrap()).to_string();
+    stdout(scratch.run(&format!("{SMALL} -o set")));
+    let file = folder.join("set/scenarios.csv");
+    let manifest = folder.join("set/manifest.json");
+    let sound = checksum(&file);
+    let recorded = fs::read_to_string(&manifest).unwrap();
     fs::write(&file, fs::read_to_string(&file).unwrap().replace("\n9,3,0.", "\n9,3,1.")).unwrap();
-    assert_mentions(&complaint(run(folder, "verify set")), &["scenarios.csv", "checksum"]);
+    assert_mentions(&scratch.refusal("verify set"), &["scenarios.csv", "checksum"]);
     fs::write(&manifest, recorded.replace(&sound, &checksum(&file))).unwrap();
-    assert_mentions(&complaint(run(folder, "verify set")), &["scenario 9, step 3"]);
+    assert_mentions(&scratch.refusal("verify set"), &["scenario 9, step 3"]);
     fs::write(&manifest, recorded.replace("0.0809", "0.0808")).unwrap();
-    assert_mentions(&complaint(run(folder, "regenerate set -o again")), &["do not match"]);
+    assert_mentions(&scratch.refusal("regenerate set -o again"), &["do not match"]);
     assert_eq!(names(folder), ["set"]);
 }
 
 #[test]
 #[cfg(unix)]
 fn a_full_disk_or_a_kill_leaves_nothing_that_looks_complete() {
-    let folder = tempfile::tempdir().unwrap();
-    let (folder, program) = (folder.path(), env!("CARGO_BIN_EXE_esgkit"));
-    stdout(run(folder, &format!("{SMALL} -o earlier")));
+    let scratch = Scratch::new();
+    let folder = scratch.root();
+    let program = env!("CARGO_BIN_EXE_esgkit");
+    stdout(scratch.run(&format!("{SMALL} -o earlier")));
     let large = "export hardy-tse --seed 1 --count 1000000 --steps 360 -o set";
     for layout in ["wide", "parquet"] {
         let capped = format!("trap '' XFSZ; ulimit -f 200; exec '{program}' {large} --layout {layout}");
-        assert_mentions(
-            &complaint(Command::new("sh").current_dir(folder).args(["-c", &capped]).output().unwrap()),
-            &["too large"],
-        );
+        let output = Command::new("sh").current_dir(folder).args(["-c", &capped]).output().unwrap();
+        assert!(!output.status.success());
+        assert_mentions(&String::from_utf8_lossy(&output.stderr), &["too large"]);
         assert_eq!(names(folder), ["earlier"]);
     }
     let mut child = Command::new(program).current_dir(folder).args(large.split(' ')).spawn().unwrap();
@@ -103,17 +95,17 @@ fn a_full_disk_or_a_kill_leaves_nothing_that_looks_complete() {
     let left = partial(folder, "set").unwrap();
     assert_eq!(names(folder), ["earlier", &left]);
     assert_eq!(names(&folder.join(left)), ["scenarios.csv.partial"]);
-    stdout(run(folder, "verify earlier"));
-    stdout(run(folder, &format!("{SMALL} -o set")));
+    stdout(scratch.run("verify earlier"));
+    stdout(scratch.run(&format!("{SMALL} -o set")));
 }
 
 /// Exports a set, checks that it verifies and regenerates to the same bytes, and gives a reader of its files.
 fn exported(line: &str) -> impl Fn(&str) -> String + use<> {
-    let folder = tempfile::tempdir().unwrap();
+    let scratch = Scratch::new();
     for line in [&format!("{line} -o set"), "verify set", "regenerate set -o again"] {
-        stdout(run(folder.path(), line));
+        stdout(scratch.run(line));
     }
-    let read = move |set: &str, name: &str| fs::read(folder.path().join(set).join(name)).unwrap();
+    let read = move |set: &str, name: &str| fs::read(scratch.root().join(set).join(name)).unwrap();
     move |name| {
         assert!(read("set", name) == read("again", name));
         String::from_utf8_lossy(&read("set", name)).into()
@@ -125,7 +117,8 @@ const HARDY: &str = "export hardy-tse --seed 7 --count 2 --steps 24 --series ind
 #[test]
 fn series_are_renamed_and_step_0_is_added_in_every_layout() {
     let values = call!("simulate_path", "hardy-tse", 7, 0, 12, "series=index,log_return");
-    let (index, log_return) = (column(&values, "index")[11], column(&values, "log_return")[11]);
+    let index = column(&values, "index")[11];
+    let log_return = column(&values, "log_return")[11];
     let shaped = |layout: &str, name: &str| {
         exported(&format!("{HARDY} --step-zero --rename index={name} --rename scenario=Trial --layout {layout}"))
     };
@@ -180,7 +173,7 @@ fn the_academys_layout_holds_a_subset_in_its_number_format() {
 
 #[test]
 fn a_form_that_cannot_be_written_is_refused() {
-    let folder = tempfile::tempdir().unwrap();
+    let scratch = Scratch::new();
     let cases = [
         ("--rename indx=a", "did you mean index?"),
         ("--rename index=LOG_RETURN", "both be written"),
@@ -192,9 +185,9 @@ fn a_form_that_cannot_be_written_is_refused() {
         ("--subset 1 --rank-by log_return", "must be an index"),
     ];
     for (options, cause) in cases {
-        assert_mentions(&complaint(run(folder.path(), &format!("{HARDY} {options} -o set"))), &[cause]);
+        assert_mentions(&scratch.refusal(&format!("{HARDY} {options} -o set")), &[cause]);
     }
     let unlabelled = "export airg-2019-12 --stream academy --seed 0 --count 10 --steps 1 --layout academy -o set";
-    assert_mentions(&complaint(run(folder.path(), unlabelled)), &["first_scenario=1"]);
-    assert!(names(folder.path()).is_empty());
+    assert_mentions(&scratch.refusal(unlabelled), &["first_scenario=1"]);
+    assert!(names(scratch.root()).is_empty());
 }

@@ -2,8 +2,6 @@
 
 use super::*;
 
-const STATED: &str = "measure=risk_neutral;periods_per_year=1;input=index";
-
 fn rows() -> Vec<String> {
     let row = |at: i32| {
         format!("{},{},{},{}", 1 + at / 4, at % 4, 1.0 - 0.02 * f64::from(at % 4), 1.0 + 0.125 * f64::from(at % 4))
@@ -15,58 +13,64 @@ fn rows() -> Vec<String> {
 fn refused(change: impl Fn(&mut Vec<String>), parts: &[&str]) {
     let mut rows = rows();
     change(&mut rows);
-    assert_mentions(&Desk::new().import_text(rows.join("\n") + "\n", STATED).unwrap_err().to_string(), parts);
+    let error = Scratch::new().import_text(rows.join("\n") + "\n", YEARLY_INDICES).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Data, "{error}");
+    assert_mentions(&error.to_string(), parts);
 }
 
 #[test]
 fn a_damaged_table_is_refused_at_its_place() {
     refused(|rows| rows[16].truncate(6), &["given.csv", "line 17", "cut off"]);
-    refused(|rows| rows.truncate(15), &["scenario 4 has no step 2"]);
-    refused(|rows| drop(rows.remove(7)), &["scenario 2 has no step 2"]);
+    refused(|rows| rows.truncate(15), &["scenario 4", "step 2"]);
+    refused(|rows| drop(rows.remove(7)), &["scenario 2", "step 2"]);
     refused(|rows| drop(rows.drain(5..9)), &["scenario 2 is missing", "scenarios=3"]);
     refused(|rows| rows.push(rows[6].clone()), &["line 18", "repeats", "scenario 2 at step 1", "line 7"]);
     refused(|rows| rows.retain(|row| &row[1..4] != ",1,"), &["between 0 and 2"]);
     refused(|rows| rows[3] = "1,2,0.96,n/a".into(), &["line 4"]);
     refused(|rows| rows[3] = "1,2,0.96,-1".into(), &["line 4", "above 0"]);
-    refused(|rows| rows[3].push_str(",7"), &["line 4", "more than"]);
+    refused(|rows| rows[3].push_str(",7"), &["line 4", "4 fields"]);
     refused(|rows| rows.truncate(1), &["no rows"]);
 }
 
 #[test]
 fn a_file_that_is_cut_anywhere_is_refused() {
-    let (desk, text) = (Desk::new(), rows().join("\n") + "\n");
-    let whole = desk.import_text(&text, STATED).unwrap();
-    let options = format!("{STATED};scenarios=4");
+    let scratch = Scratch::new();
+    let text = rows().join("\n") + "\n";
+    let whole = scratch.import_text(&text, YEARLY_INDICES).unwrap();
+    let options = format!("{YEARLY_INDICES};scenarios=4");
     // A last line needs no line end, so the loss of its last digits cannot be seen.
     for length in 0..text.len() - 4 {
-        assert!(desk.import_text(&text[..length], &options).is_err(), "{:?}", &text[..length]);
+        let outcome = scratch.import_text(&text[..length], &options).map_err(|error| error.kind());
+        assert_eq!(outcome, Err(ErrorKind::Data), "{:?}", &text[..length]);
     }
     assert_eq!(path_of(&whole, 4, 3, "shares")[2], 1.375);
 }
 
 #[test]
 fn a_set_is_refused_what_it_does_not_hold() {
-    let desk = Desk::new();
-    let set = desk.import_text(rows().join("\n") + "\n", STATED).unwrap();
+    let scratch = Scratch::new();
+    let set = scratch.import_text(rows().join("\n") + "\n", YEARLY_INDICES).unwrap();
     let book = "{id,benefit,fund,guarantee,years,fee,mix;long,maturity,100,100,5,0.01,shares}";
-    assert_mentions(&refusal!("value_policies", set, book), &["ends at step 3", "5 years"]);
-    assert_mentions(&refusal!("simulate_path", set, 0, 5, 1), &["scenario", "5"]);
-    assert_mentions(&refusal!("simulate_path", set, 7, 1, 1), &["seed"]);
+    assert_fails_with(attempt!("value_policies", set, book), ErrorKind::Argument, "step 3");
+    assert_fails_with(attempt!("simulate_path", set, 0, 5, 1), ErrorKind::Argument, "5");
+    assert_fails_with(attempt!("simulate_path", set, 7, 1, 1), ErrorKind::Argument, "seed");
     assert_mentions(&refusal!("simulate_path", set, 0, 1, 1, "rate=0.03"), &["rate"]);
-    assert_mentions(&refusal!("funnel", set, 2, "", "scenarios=5"), &["4"]);
-    assert_mentions(&refusal!("put_price", set, 100, 100, 1, 0.03), &["only scenarios"]);
-    assert_mentions(&refusal!("roll_forward", set, 0, 1, 1), &["only scenarios"]);
-    assert_mentions(
-        &refusal!("value_policies", set, book.replace(",5,", ",3,"), "", "greeks=true"),
-        &["only scenarios"],
+    assert_fails_with(attempt!("funnel", set, 2, "", "scenarios=5"), ErrorKind::Argument, "4");
+    assert_fails_with(attempt!("put_price", set, 100, 100, 1, 0.03), ErrorKind::Unsupported, "scenarios");
+    assert_fails_with(attempt!("roll_forward", set, 0, 1, 1), ErrorKind::Unsupported, "scenarios");
+    assert_fails_with(
+        attempt!("value_policies", set, book.replace(",5,", ",3,"), "", "greeks=true"),
+        ErrorKind::Unsupported,
+        "scenarios",
     );
 }
 
 #[test]
 fn a_set_that_has_changed_is_refused() {
-    let desk = Desk::new();
-    let folder = desk.export("hardy-tse --seed 1 --count 4 --steps 12");
-    let (path, block) = (format!("{folder}/scenarios.csv"), call!("model", folder));
+    let scratch = Scratch::new();
+    let folder = scratch.export("hardy-tse --seed 1 --count 4 --steps 12");
+    let path = format!("{folder}/scenarios.csv");
+    let block = call!("model", folder);
     let text = std::fs::read_to_string(&path).unwrap();
     let lines: Vec<&str> = text.lines().collect();
     for (changed, parts) in [
@@ -79,6 +83,6 @@ fn a_set_that_has_changed_is_refused() {
         assert_mentions(&refusal!("funnel", folder, 1), &parts);
     }
     std::fs::remove_dir_all(&folder).unwrap();
-    std::fs::rename(desk.export("hardy-tse --seed 2 --count 4 --steps 12"), &folder).unwrap();
-    assert_mentions(&refusal!("funnel", block, 1), &["no longer holds"]);
+    std::fs::rename(scratch.export("hardy-tse --seed 2 --count 4 --steps 12"), &folder).unwrap();
+    assert_fails_with(attempt!("funnel", block, 1), ErrorKind::Model, &folder);
 }

@@ -12,8 +12,8 @@ fn checksum(set: &Table) -> String {
 
 #[test]
 fn every_spelling_of_a_table_gives_one_set() {
-    let desk = Desk::new();
-    let clean = desk.import_text(CLEAN, STATED).unwrap();
+    let scratch = Scratch::new();
+    let clean = scratch.import_text(CLEAN, STATED).unwrap();
     assert_eq!(path_of(&clean, 1, 2, "shares"), [1.1, 1.215]);
     let utf16: Vec<u8> =
         format!("\u{feff}{}", CLEAN.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -39,37 +39,37 @@ fn every_spelling_of_a_table_gives_one_set() {
     ];
     for text in spellings {
         let shown = String::from_utf8_lossy(&text).into_owned();
-        let set = desk.import_text(text, STATED).unwrap_or_else(|error| panic!("{shown}: {error}"));
+        let set = scratch.import_text(text, STATED).unwrap_or_else(|error| panic!("{shown}: {error}"));
         assert_eq!(checksum(&set), checksum(&clean), "{shown}");
     }
-    let range = call!("read", desk.file("clean.csv", CLEAN));
-    assert_eq!(checksum(&call!("import", range, desk.path("of_range"), STATED)), checksum(&clean));
+    let range = call!("read", scratch.file("clean.csv", CLEAN));
+    assert_eq!(checksum(&call!("import", range, scratch.path("of_range"), STATED)), checksum(&clean));
 }
 
 #[test]
 fn points_group_thousands_where_the_decimal_mark_is_a_comma() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let text = "scenario;step;a\n1;0;1.000\n1;1;1.100,5\n1;2;990\n";
-    let set = desk.import_text(text, &format!("{STATED};decimal=comma")).unwrap();
+    let set = scratch.import_text(text, &format!("{STATED};decimal=comma")).unwrap();
     assert_eq!(path_of(&set, 1, 2, "a"), [1.1005, 0.99]);
 }
 
 #[test]
 fn a_start_that_would_have_no_effect_is_refused() {
-    let desk = Desk::new();
-    let started = |level: i32| desk.import_text(CLEAN, &format!("{STATED};start.shares={level}"));
+    let scratch = Scratch::new();
+    let started = |level: i32| scratch.import_text(CLEAN, &format!("{STATED};start.shares={level}"));
     assert_eq!(path_of(&started(100).unwrap(), 1, 1, "shares"), [1.1]);
     assert_fails_with(started(50), ErrorKind::Data, "start.shares");
-    let factors = desk.import_text("scenario,year,a\n1,1,1.1\n", "measure=real_world;input=factors;start.a=50");
+    let factors = scratch.import_text("scenario,year,a\n1,1,1.1\n", "measure=real_world;input=factors;start.a=50");
     assert_fails_with(factors, ErrorKind::Argument, "start.a");
 }
 
 #[test]
 fn returns_factors_and_income_accumulate() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let imported = |rows: &str, options: &str| {
         let options = format!("measure=real_world;periods_per_year=12;{options}");
-        desk.import_text(format!("scenario,step,{rows}"), &options).unwrap()
+        scratch.import_text(format!("scenario,step,{rows}"), &options).unwrap()
     };
     for (rows, options) in [
         ("a\n1,1,10\n1,2,-50", "input=simple_returns;units=percent"),
@@ -87,8 +87,9 @@ fn returns_factors_and_income_accumulate() {
 
 #[test]
 fn a_level_of_100_is_not_taken_to_start_at_1_and_a_column_of_remarks_is_named() {
-    let (desk, text) = (Desk::new(), "scenario,year,discount,cpi,remark\n1,1,0.98,103,checked\n");
-    let imported = |options: &str| desk.import_text(text, &format!("measure=real_world;{options}"));
+    let scratch = Scratch::new();
+    let text = "scenario,year,discount,cpi,remark\n1,1,0.98,103,checked\n";
+    let imported = |options: &str| scratch.import_text(text, &format!("measure=real_world;{options}"));
     assert_mentions(&imported("").unwrap_err().to_string(), &["line 2", "ignore=remark"]);
     assert_mentions(&imported("ignore=remark").unwrap_err().to_string(), &["103", "start.cpi"]);
     for start in ["start=100", "start.cpi=100"] {
@@ -99,7 +100,7 @@ fn a_level_of_100_is_not_taken_to_start_at_1_and_a_column_of_remarks_is_named() 
 
 #[test]
 fn bond_prices_and_compounded_yields_become_continuous() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let rate = 0.04f64;
     for (value, options) in [
         (libm::exp(-5.0 * rate), "yields=bond_prices"),
@@ -107,7 +108,7 @@ fn bond_prices_and_compounded_yields_become_continuous() {
         (2.0 * libm::expm1(rate / 2.0), "yields=semiannual;units=decimal"),
     ] {
         let options = format!("measure=risk_neutral;map.zero.5=five;{options}");
-        let set = desk.import_text(format!("scenario,year,five\n1,1,{value}"), &options).unwrap();
+        let set = scratch.import_text(format!("scenario,year,five\n1,1,{value}"), &options).unwrap();
         assert_near(path_of(&set, 1, 1, "zero.5")[0], rate, 1e-15);
         assert_near(path_of(&set, 1, 1, "bond.5")[0], libm::exp(-5.0 * rate), 1e-15);
     }
@@ -115,41 +116,43 @@ fn bond_prices_and_compounded_yields_become_continuous() {
 
 #[test]
 fn uneven_steps_are_kept_or_filled_in_as_asked() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let text = "scenario,economy,date,a\n1,EUR,2025-12-31,1\n1,USD,2025-12-31,1\n1,EUR,2026-01-31,2\n1,USD,2026-01-31,9\n1,EUR,2026-03-31,8\n1,USD,2026-03-31,9";
     let options = "measure=real_world;input=index;economy=eur;valuation_date=2025-12-31";
-    let kept = desk.import_text(text, options).unwrap();
+    let kept = scratch.import_text(text, options).unwrap();
     assert_eq!(column(&call!("simulate_path", kept, 0, 1, 3), "step"), [1.0, 3.0]);
     assert_mentions(&refusal!("simulate_path", kept, 0, 1, 2), &["no step 2", "interpolate=true"]);
-    let filled = desk.import_text(text, &format!("{options};interpolate=true")).unwrap();
+    let filled = scratch.import_text(text, &format!("{options};interpolate=true")).unwrap();
     assert_all_near(&path_of(&filled, 1, 3, "a"), &[2.0, 4.0, 8.0], 1e-14);
 }
 
 #[test]
 fn the_same_import_may_be_repeated_and_no_other_replaces_it() {
-    let desk = Desk::new();
-    let (file, folder) = (desk.file("a.csv", CLEAN), desk.path("set"));
+    let scratch = Scratch::new();
+    let file = scratch.file("a.csv", CLEAN);
+    let folder = scratch.path("set");
     let first = call!("import", file, folder, STATED);
     assert_eq!(call!("import", file, folder, STATED), first);
-    desk.file("a.csv", CLEAN.replace("110", "111"));
-    assert_mentions(&refusal!("import", file, folder, STATED), &["exists"]);
+    scratch.file("a.csv", CLEAN.replace("110", "111"));
+    assert_fails_with(attempt!("import", file, folder, STATED), ErrorKind::File, "exists");
     assert_eq!(path_of(&first, 1, 1, "shares"), [1.1]);
-    let overwriting = desk.run("import a.csv other --measure real_world --periods-per-year 1 --input index -o a.csv");
+    let overwriting =
+        scratch.run("import a.csv other --measure real_world --periods-per-year 1 --input index -o a.csv");
     assert_mentions(&String::from_utf8_lossy(&overwriting.stderr), &["would replace the input"]);
 }
 
 /// Such a file is read in several blocks, and sorted in several runs.
 #[test]
 fn a_large_file_keeps_its_values_and_its_line_numbers() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     for (end, quote) in [("\n", ""), ("\r\n", ""), ("\r", ""), ("\r\n", "\"")] {
         let count = if end == "\n" { 900_000 } else { 200_000 };
         let row = |at: i32| format!("{quote}{}{quote},{},{at}.5{end}", at % 1000, 1 + at / 1000);
         let text = format!("scenario,year,a{end}{end}{}", (0..count).map(row).collect::<String>());
-        let set = desk.import_text(&text, "measure=real_world;input=values").unwrap();
+        let set = scratch.import_text(&text, "measure=real_world;input=values").unwrap();
         let expected: Vec<f64> = (0..count / 1000).map(|year| f64::from(1000 * year) + 777.5).collect();
         assert_eq!(path_of(&set, 777, count / 1000, "a"), expected);
-        let repeated = desk.import_text(text + &row(150_000), "measure=real_world;input=values").unwrap_err();
+        let repeated = scratch.import_text(text + &row(150_000), "measure=real_world;input=values").unwrap_err();
         assert_mentions(&repeated.to_string(), &[&format!("line {} of", count + 3), "which line 150003 gave"]);
     }
 }
@@ -161,8 +164,8 @@ proptest! {
     fn the_order_of_rows_changes_nothing(order in Just((0..60).collect::<Vec<i32>>()).prop_shuffle()) {
         let row = |at: &i32| format!("{},{},{}\n", 1 + at / 5, 1 + at % 5, 1 + at);
         let text = format!("scenario,year,a\n{}", order.iter().map(row).collect::<String>());
-        let desk = Desk::new();
-        let set = desk.import_text(text, "measure=real_world;input=values").unwrap();
+        let scratch = Scratch::new();
+        let set = scratch.import_text(text, "measure=real_world;input=values").unwrap();
         let expected: Vec<f64> = (1..=60).map(f64::from).collect();
         prop_assert_eq!(column(&call!("simulate", set, 0, 1, 12, 5), "a"), expected);
     }

@@ -6,14 +6,14 @@ const BOOK: [&str; 2] = ["sample:policies", "sample:mortality"];
 
 #[test]
 fn a_book_has_the_bits_that_it_has_on_the_model() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     for (form, drawn) in [
         ("--layout long", ""),
         ("--layout wide --antithetic", "antithetic=true"),
         ("--layout keyed --series discount,cash,shares,bonds,balanced,zero.1:54", ""),
         ("--layout parquet --sampling sobol --sobol-points 32", "sampling=sobol;sobol_points=32"),
     ] {
-        let set = desk.export(&format!("sample:economy --seed 5 --count 64 --steps 648 {form}"));
+        let set = scratch.export(&format!("sample:economy --seed 5 --count 64 --steps 648 {form}"));
         let options = format!("seed=5;count=64;{drawn}");
         for function in ["value_policies", "fair_fee"] {
             let on_model = call!(function, "sample:economy", BOOK[0], BOOK[1], options);
@@ -24,15 +24,16 @@ fn a_book_has_the_bits_that_it_has_on_the_model() {
 
 #[test]
 fn risk_and_summaries_have_the_models_bits() {
-    let (desk, model) = (Desk::new(), "sample:real_world_economy");
-    let set = desk.export(&format!("{model} --seed 5 --count 200 --steps 648 --layout parquet"));
+    let scratch = Scratch::new();
+    let model = "sample:real_world_economy";
+    let set = scratch.export(&format!("{model} --seed 5 --count 200 --steps 648 --layout parquet"));
     let risk = |model: &str, options: &str| call!("policy_risk", model, BOOK[0], BOOK[1], "0.7,0.9", options);
     assert_eq!(risk(&set, ""), risk(model, "seed=5;count=200"));
     let flows = |model: &str, options: &str| call!("policy_cash_flows", model, BOOK[0], BOOK[1], options);
     assert_eq!(flows(&set, ""), flows(model, "seed=5;count=200"));
-
-    let (model, drawn) = ("airg-2019-12", "seed=5;scenarios=200");
-    let set = desk.export(&format!("{model} --seed 5 --count 200 --steps 240 --layout wide"));
+    let model = "airg-2019-12";
+    let drawn = "seed=5;scenarios=200";
+    let set = scratch.export(&format!("{model} --seed 5 --count 200 --steps 240 --layout wide"));
     assert_eq!(call!("funnel", set, 20), call!("funnel", model, 20, "", drawn));
     assert_eq!(call!("wealth_factors", set), call!("wealth_factors", model, "", drawn));
     for function in ["realised_correlations", "yield_curve_statistics"] {
@@ -44,23 +45,27 @@ fn risk_and_summaries_have_the_models_bits() {
 
 #[test]
 fn an_imported_set_values_a_guarantee_as_brute_force_does() {
-    let desk = Desk::new();
-    let set = desk.import("sample:scenarios", "measure=risk_neutral;periods_per_year=1;input=index").unwrap();
+    let scratch = Scratch::new();
+    let set = scratch.import("sample:scenarios", YEARLY_INDICES).unwrap();
     let table = call!("read", "sample:scenarios");
     let last = body(&table).filter(|row| row[1].number() == Some(10.0));
     let claims: Vec<f64> =
         last.map(|row| row[2].number().unwrap() * (120.0 - 100.0 * row[3].number().unwrap()).max(0.0)).collect();
     let valued = call!("value_policies", set, "{id,benefit,fund,guarantee,years,fee;a,maturity,100,120,10,0}");
-    assert_near(lookup(&valued, "a", "claims"), mean(&claims), 1e-12);
+    assert_near(lookup(&valued, "a", "claims"), mean(&claims), 1e-13);
 }
 
 #[test]
 fn a_market_test_needs_only_a_curve_and_quotes() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let made = |model: &str| {
-        let folder = desk.export(&format!("{model} --rate 0.03 --seed 1 --count 40000 --antithetic --steps 2 --step-zero --series discount,index --layout parquet"));
+        let folder = scratch.export(&format!("{model} --rate 0.03 --seed 1 --count 40000 --antithetic --steps 2 --step-zero --series discount,index --layout parquet"));
         let options = "measure=risk_neutral;periods_per_year=1;antithetic=true";
-        desk.import(&desk.file("bare.parquet", std::fs::read(format!("{folder}/scenarios.parquet")).unwrap()), options)
+        scratch
+            .import(
+                &scratch.file("bare.parquet", std::fs::read(format!("{folder}/scenarios.parquet")).unwrap()),
+                options,
+            )
             .unwrap()
     };
     let verdict = |set: &Table, curve: &str| {
@@ -68,8 +73,8 @@ fn a_market_test_needs_only_a_curve_and_quotes() {
         let tests = call!("market_test", set, "", "", "", curve, "", quotes);
         tests.row(1).last().unwrap().to_string()
     };
-    let (sound, calm) =
-        (made("lognormal;sigma=0.2;periods_per_year=1"), made("lognormal;sigma=0.1;periods_per_year=1"));
+    let sound = made("lognormal;sigma=0.2;periods_per_year=1");
+    let calm = made("lognormal;sigma=0.1;periods_per_year=1");
     assert_eq!(verdict(&sound, "{term,discount;1,0.970445533548508;2,0.941764533584249}"), "pass");
     assert_eq!(verdict(&sound, "{term,discount;1,0.96;2,0.92}"), "fail");
     assert_eq!(verdict(&calm, "{term,discount;1,0.970445533548508;2,0.941764533584249}"), "fail");
@@ -78,28 +83,28 @@ fn a_market_test_needs_only_a_curve_and_quotes() {
 
 #[test]
 fn the_report_takes_a_sets_own_horizon_and_count() {
-    let desk = Desk::new();
-    let page = || std::fs::read_to_string(desk.path("report.html")).unwrap();
-    let real = desk.export("hardy-tse --seed 5 --count 200 --steps 240");
-    stdout(desk.run(&format!("report {real}")));
+    let scratch = Scratch::new();
+    let page = || std::fs::read_to_string(scratch.path("report.html")).unwrap();
+    let real = scratch.export("hardy-tse --seed 5 --count 200 --steps 240");
+    stdout(scratch.run(&format!("report {real}")));
     assert_mentions(&page(), &["Funnel of doubt", "Wealth factors", "--years 20"]);
-    let long = desk.export("sample:real_world_economy --seed 5 --count 20 --steps 24 --series shares,zero.1:70");
-    stdout(desk.run(&format!("report {long}")));
+    let long = scratch.export("sample:real_world_economy --seed 5 --count 20 --steps 24 --series shares,zero.1:70");
+    stdout(scratch.run(&format!("report {long}")));
     assert_mentions(&page(), &["shares,zero.1,zero.10,zero.30", "Not available: the set ends at step 24"]);
     assert_mentions(
-        &String::from_utf8_lossy(&desk.run(&format!("report {long}/scenarios.csv")).stderr),
+        &String::from_utf8_lossy(&scratch.run(&format!("report {long}/scenarios.csv")).stderr),
         &["the folder"],
     );
-    stdout(desk.run("import sample:scenarios set --measure risk_neutral --periods-per-year 1 --input index"));
-    assert_mentions(&String::from_utf8_lossy(&desk.run("report set").stderr), &["rate=0.03"]);
-    assert_eq!(desk.run("report set --rate 0.08").status.code(), Some(3));
+    stdout(scratch.run("import sample:scenarios set --measure risk_neutral --periods-per-year 1 --input index"));
+    assert_mentions(&String::from_utf8_lossy(&scratch.run("report set").stderr), &["rate=0.03"]);
+    assert_eq!(scratch.run("report set --rate 0.08").status.code(), Some(3));
     assert_mentions(&page(), &["Market consistency", "--years 10"]);
 }
 
 #[test]
 fn tail_risk_takes_a_funds_loss_from_a_set() {
-    let desk = Desk::new();
-    let set = desk.export("hardy-tse --seed 3 --count 400 --steps 24");
+    let scratch = Scratch::new();
+    let set = scratch.export("hardy-tse --seed 3 --count 400 --steps 24");
     let paths = call!("simulate", "hardy-tse", 3, 0, 400, 12, "every=12;series=index;layout=long");
     let ends = column(&paths, "step").into_iter().zip(column(&paths, "index")).filter(|(step, _)| *step == 12.0);
     let losses = esgkit::Table::new(1, ends.map(|(_, index)| (1.0 - index).into()).collect());

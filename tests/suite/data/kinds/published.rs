@@ -2,18 +2,33 @@
 
 use super::*;
 
+// 100 times the product of 1 - qx over the ages 60 to 69, for each set of rates in the files.
+const SURVIVAL_2021: f64 = 85.9155046;
+const SURVIVAL_2020: f64 = 90.2476352;
+const SURVIVAL_SELECT: f64 = 86.4336843;
+/// The policies below pay 100 less a fund of about a millionth, which is all that separates a claim from a survival.
+const FUND_ERROR: f64 = 1.5e-6;
+
+/// The claim on a policy that pays 100 if a life of 60 lives to 70.
+fn survival(mortality: &Table, options: &str) -> esgkit::Result<f64> {
+    let book = "{benefit,fund,guarantee,years,age;maturity,0.000001,100,10,60}";
+    let valued = attempt!("value_policies", "hardy-tse", book, mortality, format!("rate=0;count=32;{options}"))?;
+    Ok(column(&valued, "claims")[0])
+}
+
 #[test]
 fn curves_give_their_ten_year_discount() {
+    let of_annual_rate = libm::pow(1.04053, -10.0);
     for (name, options, expected) in [
-        ("eiopa_layout.csv", "column=Northland;instrument=annual", 0.672131),
-        ("eiopa_layout.csv", "column.rate=northland;instrument=annual;header_rows=2", 0.672131),
-        ("curve_unnamed_terms.csv", "column.annual_rate=AAA", 0.672131),
+        ("eiopa_layout.csv", "column=Northland;instrument=annual", of_annual_rate),
+        ("eiopa_layout.csv", "column.rate=northland;instrument=annual;header_rows=2", of_annual_rate),
+        ("curve_unnamed_terms.csv", "column.annual_rate=AAA", of_annual_rate),
         ("curve_by_date.csv", "valuation_date=2024-03-15", 0.672109),
         ("curve_with_pay_dates.csv", "", 0.672109),
         ("curve_with_pay_dates.csv", "valuation_date=2024-03-15", 0.672109),
         ("curve_day_zero.csv", "", 0.672109),
     ] {
-        assert_near(column(&call!("yield_curve", saved(name), 10, options), "discount")[0], expected, 6e-7);
+        assert_near(column(&call!("yield_curve", saved(name), 10, options), "discount")[0], expected, 1e-15);
     }
 }
 
@@ -24,10 +39,10 @@ fn a_history_gives_its_last_day() {
         ("boe_layout_clean.csv", "instrument=zero;units=percent;to=2025-03-04", [0.031942, 0.039833]),
         ("h15_curve.csv", "instrument=zero", [0.0334, 0.0404]),
     ] {
-        assert_all_near(&column(&call!("yield_curve", saved(name), "1,10", options), "rate"), &expected, 1e-12);
+        assert_all_near(&column(&call!("yield_curve", saved(name), "1,10", options), "rate"), &expected, 1e-16);
     }
     let model = call!("fit", saved("inflation_history.csv"), "jarrow-yildirim", format!("{INFLATION};units=percent"));
-    assert_all_near(&["swap.2", "swap.5", "swap.10"].map(|name| entry(&model, name)), &[0.0214, 0.0234, 0.0244], 1e-12);
+    assert_all_near(&["swap.2", "swap.5", "swap.10"].map(|name| entry(&model, name)), &[0.0214, 0.0234, 0.0244], 1e-16);
 }
 
 #[test]
@@ -61,7 +76,7 @@ fn other_layouts_of_a_curve_give_the_same_rates() {
         );
     }
     for forwards in ["term,forward_rate / 1,0.02 / 10,0.04", "date,1y_forward,10y_forward / 2025-03-14,0.02,0.04"] {
-        refusal!("yield_curve", file(forwards), 10, "instrument=zero");
+        assert_fails_with(attempt!("yield_curve", file(forwards), 10, "instrument=zero"), ErrorKind::Data, "rate");
     }
 }
 
@@ -91,38 +106,37 @@ fn a_cube_gives_its_strikes_or_its_at_the_money_column() {
 
 #[test]
 fn life_tables_give_the_probability_of_living_to_70() {
-    let (first, second) = (85.9155, 90.2476);
     for (name, options, expected) in [
-        ("mort_hmd.txt", "mortality.where.year=2021", first),
-        ("mort_hmd.txt", "mortality.where.year=2020", second),
-        ("mort_side_by_side.csv", "mortality.table_number=1", first),
-        ("mort_side_by_side.csv", "mortality.cells=E3:G18", second),
-        ("mort_side_by_side.csv", "mortality.column=females_qx", second),
-        ("mort_two_row_header.csv", "mortality.column.qx=basic_male", first),
-        ("mort_two_row_header.csv", "mortality.table_number=2", second),
-        ("mort_soa_csv.csv", "", first),
-        ("mort_two_tables.xml", "mortality.where.table=Pensioners", first),
-        ("mort_two_tables.xml", "mortality.table_number=2", first),
-        ("mort_lx.csv", "", first),
-        ("mort_by_duration.csv", "mortality.select_by=attained_age", 86.4337),
+        ("mort_hmd.txt", "mortality.where.year=2021", SURVIVAL_2021),
+        ("mort_hmd.txt", "mortality.where.year=2020", SURVIVAL_2020),
+        ("mort_side_by_side.csv", "mortality.table_number=1", SURVIVAL_2021),
+        ("mort_side_by_side.csv", "mortality.cells=E3:G18", SURVIVAL_2020),
+        ("mort_side_by_side.csv", "mortality.column=females_qx", SURVIVAL_2020),
+        ("mort_two_row_header.csv", "mortality.column.qx=basic_male", SURVIVAL_2021),
+        ("mort_two_row_header.csv", "mortality.table_number=2", SURVIVAL_2020),
+        ("mort_soa_csv.csv", "", SURVIVAL_2021),
+        ("mort_two_tables.xml", "mortality.where.table=Pensioners", SURVIVAL_2021),
+        ("mort_two_tables.xml", "mortality.table_number=2", SURVIVAL_2021),
+        ("mort_lx.csv", "", 100.0 * 84_474.0 / 98_322.0),
+        ("mort_by_duration.csv", "mortality.select_by=attained_age", SURVIVAL_SELECT),
     ] {
         let found = survival(&saved(name), options).unwrap_or_else(|error| panic!("{name}: {error}"));
-        assert_near(found, expected, 3e-4);
+        assert_near(found, expected, FUND_ERROR);
     }
 }
 
 #[test]
 fn a_policy_chooses_its_table_and_the_notes_name_it() {
     for (name, heading, value, expected, named) in [
-        ("mort_side_by_side.csv", "sex", "F", 90.2476, "females_qx"),
-        ("mort_two_row_header.csv", "table,sex", "basic,male", 85.9155, "basic_male"),
-        ("mort_two_tables.xml", "table", "Pensioners", 85.9155, "pensioners"),
-        ("mort_soa_csv.csv", "count", "1", 85.9155, "invented table"),
+        ("mort_side_by_side.csv", "sex", "F", SURVIVAL_2020, "females_qx"),
+        ("mort_two_row_header.csv", "table,sex", "basic,male", SURVIVAL_2021, "basic_male"),
+        ("mort_two_tables.xml", "table", "Pensioners", SURVIVAL_2021, "pensioners"),
+        ("mort_soa_csv.csv", "count", "1", SURVIVAL_2021, "invented table"),
     ] {
         let book = format!("{{benefit,fund,guarantee,years,age,{heading};maturity,0.000001,100,10,60,{value}}}");
         let arguments = ["hardy-tse".into(), book.into(), saved(name), "rate=0;count=32".into()];
         let answer = esgkit::internal::find("value_policies").unwrap().call(&arguments.each_ref()).unwrap();
-        assert_near(column(&answer.table, "claims")[0], expected, 3e-4);
+        assert_near(column(&answer.table, "claims")[0], expected, FUND_ERROR);
         assert_mentions(&answer.notes.join("\n"), &[named]);
     }
 }
@@ -143,7 +157,7 @@ fn other_layouts_of_a_life_table_give_the_same_rates() {
         ("age,60,61 / qx,0.01,0.02", "orientation=across"),
         (&format!("Northland, Death rates (period 1x1) /  / {central}"), ""),
     ] {
-        assert_all_near(&rates(text, options), &[60.0, 0.01, 61.0, 0.02], 1e-12);
+        assert_all_near(&rates(text, options), &[60.0, 0.01, 61.0, 0.02], 1e-15);
     }
     let select = rates("age,select_1,ultimate / 60,0.01, / 61,0.015,0.03 / 62,,0.04", "");
     assert_eq!(rates("Issue age,1,Ult. / 60,0.01,0.03 / 61,0.015,0.04", ""), select);

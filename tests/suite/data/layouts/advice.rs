@@ -1,11 +1,12 @@
 //! Each remedy that the reader offers is followed, and must give the right numbers.
 
-use super::{file, lines};
+use super::{file, lines, result_of};
 use crate::support::*;
 
-/// A file, the options that it is refused with, and each remedy with the lines that `tidy` then gives.
+/// A file, the options that it is refused with, and each remedy with the lines that the function then gives.
 type Case = (&'static str, &'static str, &'static [(&'static str, &'static str)]);
 
+/// The cases for `tidy`.
 const TIDIED: &[Case] = &[
     (
         "date,x / 01/02/2020,1 / 02/02/2020,2",
@@ -60,7 +61,7 @@ const TIDIED: &[Case] = &[
     ("year,D / 2000,1 / 2001,2", "dividends=annual_rate", &[("column.dividend=D", "2000,1 / 2001,2")]),
 ];
 
-/// The same for `log_returns`. ln 2 is 0.6931471806.
+/// The cases for `log_returns`. ln 2 is 0.6931471806.
 const RETURNS: &[Case] = &[
     ("x / 1 / 2 / 4", "", &[("input=prices", "2,0.6931471806 / 3,0.6931471806")]),
     (
@@ -109,9 +110,9 @@ const OPEN: &[(&str, &str, &str, &str, &str)] = &[
 
 #[track_caller]
 fn body(function: &str, text: &str, options: &str) -> String {
-    let table =
-        attempt!(function, file(text), options).unwrap_or_else(|error| panic!("{text} with {options}: {error}"));
-    lines(&table).split_once(" / ").unwrap().1.into()
+    let all = lines(&result_of(function, text, options));
+    let (_header, rows) = all.split_once(" / ").unwrap();
+    rows.into()
 }
 
 #[test]
@@ -167,10 +168,10 @@ fn declared_simple_returns_reach_every_reader_as_logarithms() {
         call!("fit", table_of(&[("inflation", &simple)]), "wilkie", "input=simple_returns"),
         call!("fit", table_of(&[("simple_return", &simple)]), "wilkie", "column.inflation=simple_return"),
     ] {
-        assert_near(entry(&fit, "mu_q"), expected, 1e-8);
+        assert_near(entry(&fit, "mu_q"), expected, 1e-14);
     }
     let level = |name: &str, values: &[f64]| entry(&call!("fit", table_of(&[(name, values)]), "dlm"), "loglik");
-    assert_near(level("simple_return", &simple), level("log_return", &forces), 1e-6);
+    assert_near(level("simple_return", &simple), level("log_return", &forces), 1e-10);
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! Small imitations of real files that were once misread.
 
-use super::{classical, lines, saved};
+use super::{assert_fails_with, classical, file, lines, saved};
 use crate::support::*;
+use esgkit::ErrorKind;
 
 #[track_caller]
 fn assert_fits(name: &str, options: &str, parameter: &str, expected: f64) {
@@ -23,21 +24,22 @@ fn a_stacked_header_keeps_its_dates_and_its_columns_apart() {
 fn a_unit_in_the_title_is_not_ignored() {
     let data = saved("unit_in_title.csv");
     let curve = call!("yield_curve", data, "1,10", "instrument=zero");
-    assert_near(lookup(&curve, "1", "rate"), -0.00086, 1e-12);
-    assert_near(lookup(&curve, "10", "discount"), 0.98118, 5e-6);
+    assert_near(lookup(&curve, "1", "rate"), -0.00086, 1e-16);
+    assert_near(lookup(&curve, "10", "discount"), libm::exp(-0.019), 1e-15);
 }
 
 #[test]
 fn one_column_may_have_its_own_unit() {
-    let (data, options) = (saved("mixed_units.csv"), |more: &str| format!("long_rate_model=ar1;{more}"));
+    let data = saved("mixed_units.csv");
+    let options = |more: &str| format!("long_rate_model=ar1;{more}");
     assert_mentions(&refusal!("fit", data, "wilkie", *options("")), &["units.long_rate=percent"]);
     assert_mentions(&refusal!("fit", data, "wilkie", *options("units=percent")), &["units.dividend_yield=decimal"]);
     for advice in ["units.long_rate=percent", "units=percent;units.dividend_yield=decimal"] {
         let fit = call!("fit", data, "wilkie", *options(advice));
-        assert_near(entry(&fit, "state.dividend_yield"), 0.0291, 1e-12);
-        assert_near(entry(&fit, "state.long_rate"), 0.0574, 1e-12);
+        assert_near(entry(&fit, "state.dividend_yield"), 0.0291, 1e-16);
+        assert_near(entry(&fit, "state.long_rate"), 0.0574, 1e-16);
     }
-    assert_mentions(&refusal!("tidy", data, "units.long_rat=percent"), &["units.long_rat", "no effect"]);
+    assert_fails_with(attempt!("tidy", data, "units.long_rat=percent"), ErrorKind::Argument, "units.long_rat");
 }
 
 #[test]
@@ -49,7 +51,7 @@ fn dividends_at_an_annual_rate_are_shared_among_the_months() {
 
 #[test]
 fn five_digits_are_quarters() {
-    assert_mentions(&refusal!("tidy", super::file("yyyyq,x / 19903,1 / 19904,2 / 19905,3")), &["row 4", "not a date"]);
+    assert_fails_with(attempt!("tidy", file("yyyyq,x / 19903,1 / 19904,2 / 19905,3")), ErrorKind::Data, "row 4");
     let tidy = call!("tidy", saved("yyyyq.csv"));
     assert_eq!((tidy.rows(), tidy.row(1)[0].text(), tidy.row(40)[0].text()), (41, Some("1990-03"), Some("1999-12")));
 }
@@ -77,7 +79,7 @@ fn log_prices_are_differenced() {
     for options in ["", "input=prices", "input=log_prices", "column.x=log_price;column=x;input=log_prices"] {
         assert_fits("log_prices.csv", options, "sigma", 0.008318);
     }
-    let named_otherwise = call!("log_returns", super::file("ln(P) / 4.5 / 4.6 / 4.4"), "input=prices");
+    let named_otherwise = call!("log_returns", file("ln(P) / 4.5 / 4.6 / 4.4"), "input=prices");
     assert_eq!(lines(&named_otherwise), "observation,log_return / 2,0.1 / 3,-0.2");
     assert_near(classical(&saved("log_prices.csv"), ""), 0.1344, 5e-5);
 }
@@ -128,7 +130,7 @@ fn a_ticker_chooses_its_columns() {
         lines(&call!("tidy", data, "column=BBB")).starts_with("date,close,high,low,open,volume / 2024-03-04,39.94,")
     );
     assert_eq!(call!("log_returns", data, "column=close_bbb"), call!("log_returns", data, "column=bbb"));
-    assert_mentions(&refusal!("log_returns", data, "column=high"), &["no column \"high\""]);
+    assert_fails_with(attempt!("log_returns", data, "column=high"), ErrorKind::Data, "\"high\"");
 }
 
 #[test]

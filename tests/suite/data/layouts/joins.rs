@@ -1,7 +1,8 @@
 //! Several files joined on their dates.
 
-use super::{file, lines};
+use super::{assert_fails_with, file, lines};
 use crate::support::*;
+use esgkit::ErrorKind;
 
 #[test]
 fn months_match_whichever_day_stands_for_them() {
@@ -28,15 +29,17 @@ fn a_joined_series_is_read_as_it_was_alone() {
 
 #[test]
 fn what_cannot_be_matched_is_refused() {
-    let (a, b) = (file("year,a / 2000,1 / 2001,2"), file("year,b / 2001,1 / 2002,2"));
-    assert_mentions(&refusal!("join", a, file("b / 1 / 2")), &["second needs a column"]);
-    assert_mentions(&refusal!("join", a, file("year,b / 2010,1 / 2011,2")), &["share no date"]);
-    assert_mentions(&refusal!("join", a, b, "names=x"), &["1 names", "2 tables"]);
-    assert_mentions(&refusal!("join", a, b, "names=x,x"), &["different names"]);
+    let a = file("year,a / 2000,1 / 2001,2");
+    let b = file("year,b / 2001,1 / 2002,2");
+    assert_fails_with(attempt!("join", a, file("b / 1 / 2")), ErrorKind::Data, "second");
+    assert_fails_with(attempt!("join", a, file("year,b / 2010,1 / 2011,2")), ErrorKind::Data, "no date");
+    assert_fails_with(attempt!("join", a, b, "names=x"), ErrorKind::Argument, "2 tables");
+    assert_fails_with(attempt!("join", a, b, "names=x,x"), ErrorKind::Argument, "\"x\"");
     let c = file("year,c / 2002,1 / 2003,2");
     assert_mentions(&refusal!("join", a, b, "keep=shared", c), &["keep=all"]);
     assert_eq!(call!("join", a, b, "keep=all", c).rows(), 5);
-    let (junes, decembers) = (file("date,a / 2000-06,1 / 2001-06,2"), file("date,b / 2000-12,1 / 2001-12,2"));
+    let junes = file("date,a / 2000-06,1 / 2001-06,2");
+    let decembers = file("date,b / 2000-12,1 / 2001-12,2");
     assert_mentions(&refusal!("join", junes, decembers), &["different months", "as years"]);
     let returns = file("date,r / 2024-03-04,0.01 / 2024-03-05,-0.02 / 2024-03-06,0.03");
     let prices = file("date,close / 2024-03-04,1 / 2024-03-06,2");

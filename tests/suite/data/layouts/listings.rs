@@ -1,9 +1,10 @@
 //! Policies, swaption matrices and funds survive the habits that dated series do.
 
 use super::mixtures::save;
-use super::{assert_reads, file, lines};
+use super::{assert_fails_with, assert_reads, file, lines};
 use crate::dice::Dice;
 use crate::support::*;
+use esgkit::ErrorKind;
 use esgkit::internal::decode;
 
 #[test]
@@ -39,7 +40,7 @@ fn records_take_their_units_and_keep_their_rows() {
     let policies = "Policies at 2024-12-31 / id,benefit,Fee (%) / 1,death,1.5 /  / 2,maturity,2 / Total,,3.5";
     assert_reads(policies, "show=records", "id,benefit,fee / 1,death,0.015 / 2,maturity,0.02");
     assert_reads(policies, "show=records;where.benefit=maturity;column=fee", "fee / 0.02");
-    let doubtful = file("Policies /  / id;benefit;fund / 1;death;1.250");
-    assert_mentions(&refusal!("tidy", doubtful, "show=records"), &["row 4", "decimal=comma"]);
-    assert_mentions(&refusal!("tidy", file("id,fee,Fee / 1,2,3"), "show=records"), &["not the only one", "\"fee\""]);
+    let ambiguous = file("Policies /  / id;benefit;fund / 1;death;1.250");
+    assert_mentions(&refusal!("tidy", ambiguous, "show=records"), &["row 4", "decimal=comma"]);
+    assert_fails_with(attempt!("tidy", file("id,fee,Fee / 1,2,3"), "show=records"), ErrorKind::Data, "\"fee\"");
 }

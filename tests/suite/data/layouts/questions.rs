@@ -35,15 +35,16 @@ fn a_volatility_of_undated_prices_needs_their_frequency() {
     let months = table_of(&[("close", &closes("frequency=monthly"))]);
     assert_mentions(&refusal!("historical_volatility", months), &["no dates", MONTHLY, DAILY]);
     assert_eq!(classical(&months, MONTHLY), classical(&"sample:sp500".into(), "frequency=monthly"));
-    for (function, second) in [("bev_surface", "1"), ("long_term_volatility", "1"), ("horizon_returns", "1")] {
-        assert_mentions(&refusal!(function, months, second), &[MONTHLY]);
+    for function in ["bev_surface", "long_term_volatility", "horizon_returns"] {
+        assert_mentions(&refusal!(function, months, "1"), &[MONTHLY]);
     }
 }
 
 #[test]
 fn a_fit_to_undated_data_counts_in_steps_and_not_in_years() {
     let days = table_of(&[("close", &closes(""))]);
-    let (dated, undated) = (call!("fit", "sample:sp500", "iln"), call!("fit", days, "iln"));
+    let dated = call!("fit", "sample:sp500", "iln");
+    let undated = call!("fit", days, "iln");
     assert!(warnings!("fit", days, "iln").is_empty());
     assert_eq!(call!("fit", days, "iln", DAILY), dated);
     assert_eq!(call!("model_get", undated, "periods_per_year"), "unknown".into());
@@ -114,7 +115,7 @@ proptest! {
     ) {
         let returns = normal(seed, count, 0.08 / periods, volatility / f64::sqrt(periods));
         let fit = |returns: &[f64]| attempt!("fit", log_returns(returns), "iln", format!("periods_per_year={periods}"));
-        assert_near(entry(&fit(&returns).unwrap(), "mu"), mean(&returns), 1e-9);
+        assert_near(entry(&fit(&returns).unwrap(), "mu"), mean(&returns), 1e-15);
         let per_cent: Vec<f64> = returns.iter().map(|value| 100.0 * value).collect();
         assert_mentions(&fit(&per_cent).map(drop).unwrap_err().to_string(), &["units=percent"]);
     }
@@ -127,7 +128,8 @@ fn the_steady_returns_of_cash_show_per_cent_by_their_mean() {
 
 #[test]
 fn a_price_beside_total_returns_needs_a_choice() {
-    let (prices, totals) = ([100.0, 98.0, 103.0, 101.0, 104.0], [0.02, -0.017, 0.054, -0.016, 0.033]);
+    let prices = [100.0, 98.0, 103.0, 101.0, 104.0];
+    let totals = [0.02, -0.017, 0.054, -0.016, 0.033];
     let data = table_of(&[("price", &prices), ("total_return", &totals)]);
     let remedies =
         ["column=total_return;input=simple_returns", "column=total_return;input=log_returns", "column=price"];
@@ -226,7 +228,7 @@ fn real_series_give_their_right_values_or_are_refused() {
         |options: &str| table_of(&[("close", &column(&call!("tidy", data("top40_1995_2013.csv"), options), "close"))]);
     for (options, frequency, put) in [("frequency=weekly", "periods_per_year=52", 5.37), ("", DAILY, 5.41)] {
         let undated = call!("fit", closes(options), "iln");
-        assert!(ten_year_put(&undated).is_err());
+        assert_mentions(&ten_year_put(&undated).unwrap_err().to_string(), &["periods_per_year"]);
         let stated = ten_year_put(&call!("model", undated, frequency)).unwrap();
         assert_eq!(Ok(stated), ten_year_put(&call!("fit", data("top40_1995_2013.csv"), "iln", options)));
         assert_near(stated, put, 0.005);

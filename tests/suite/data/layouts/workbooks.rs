@@ -1,18 +1,10 @@
 //! Workbooks in each format. LibreOffice saved the .xls and the .ods from the .xlsx.
 
-use super::{lines, saved};
+use super::{assert_fails_with, lines, saved};
+use crate::data::archive;
 use crate::support::*;
+use esgkit::ErrorKind;
 use esgkit::internal::decode;
-use std::io::{Cursor, Write};
-
-fn archive(parts: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, bytes) in parts {
-        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
-        archive.write_all(bytes).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
-}
 
 #[test]
 fn every_format_reads_the_same_without_its_unnamed_side_column() {
@@ -49,10 +41,10 @@ fn a_binary_workbook_is_read() {
         format!(r#"<Relationships><Relationship Id="s" Type="{schema}/{kind}" Target="{target}"/></Relationships>"#)
     };
     let bytes = archive(&[
-        ("_rels/.rels", link("officeDocument", "xl/workbook.bin").as_bytes()),
-        ("xl/_rels/workbook.bin.rels", link("worksheet", "worksheets/1.bin").as_bytes()),
-        ("xl/workbook.bin", &book),
-        ("xl/worksheets/1.bin", &sheet),
+        ("_rels/.rels", link("officeDocument", "xl/workbook.bin").into_bytes()),
+        ("xl/_rels/workbook.bin.rels", link("worksheet", "worksheets/1.bin").into_bytes()),
+        ("xl/workbook.bin", book),
+        ("xl/worksheets/1.bin", sheet),
     ]);
     let table = decode::table(&bytes).unwrap();
     assert_eq!((table.rows(), lines(&call!("tidy", table)).as_str()), (5, "date,close / 2000,1.5 / 2001,2.5"));
@@ -60,11 +52,10 @@ fn a_binary_workbook_is_read() {
 
 #[test]
 fn archives_that_are_no_workbooks_or_too_large_are_named() {
-    let refusal = |bytes: &[u8]| decode::table(bytes).unwrap_err().to_string();
-    assert_mentions(&refusal(&archive(&[("factors.csv", b"year,x\n2000,1\n")])), &["zip archive", "unpack"]);
+    assert_fails_with(decode::table(&archive(&[("factors.csv", "year,x\n2000,1\n")])), ErrorKind::Data, "unpack");
     let repeated = r#"<table:table><table:table-row table:number-rows-repeated="1000000">
         <table:table-cell table:number-columns-repeated="90" office:value-type="float" office:value="1"/>"#;
-    assert_mentions(&refusal(&archive(&[("content.xml", repeated.as_bytes())])), &["limit", "cells"]);
+    assert_fails_with(decode::table(&archive(&[("content.xml", repeated)])), ErrorKind::Limit, "cells");
     let old = std::fs::read(root().join("tests/suite/data/layouts/files/unnamed_helper_column.xls")).unwrap();
-    assert_mentions(&refusal(&old[..600]), &["not a readable", ".xls"]);
+    assert_fails_with(decode::table(&old[..600]), ErrorKind::Data, ".xls");
 }
