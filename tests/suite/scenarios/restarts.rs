@@ -6,7 +6,7 @@ use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 use esgkit::Table;
 use esgkit::ffi::*;
-use std::ffi::CString;
+use std::ffi::{CStr, CString};
 
 /// One model of each kind that simulates, with options and the steps after which it restarts.
 const MODELS: &[(&str, &str, i32)] = &[
@@ -147,4 +147,29 @@ fn a_simulator_gives_the_bits_of_a_batch_in_any_order_and_from_many_threads() {
         assert_eq!(unsafe { esg_simulator_path(simulator, 0, [0.0].as_mut_ptr(), 1) }, ESG_ERROR_BUFFER);
         unsafe { esg_simulator_free(simulator) };
     }
+}
+
+#[test]
+fn a_simulator_reaches_the_last_scenario_of_a_stream_and_names_the_end_of_a_published_set() {
+    let message = || {
+        let mut buffer = [0; 256];
+        unsafe { esg_last_error(buffer.as_mut_ptr(), buffer.len()) };
+        unsafe { CStr::from_ptr(buffer.as_ptr()) }.to_string_lossy().into_owned()
+    };
+    let path = |model: &str, options: &str, scenario: u64| {
+        let model = Handle::new(model);
+        let options = CString::new(options).unwrap();
+        let mut simulator = std::ptr::null_mut();
+        assert_eq!(unsafe { esg_simulator_new(model.0, 0, 1, options.as_ptr(), &mut simulator) }, ESG_OK);
+        let mut value = 0.0;
+        let status = unsafe { esg_simulator_path(simulator, scenario, &mut value, 1) };
+        let outcome = if status == ESG_OK { Ok(value) } else { Err(message()) };
+        unsafe { esg_simulator_free(simulator) };
+        outcome
+    };
+    let last = simulate(&Handle::new("hardy-tse"), 0, u64::MAX, 1, 1, "")[0];
+    assert_eq!(path("hardy-tse", "", u64::MAX), Ok(last));
+    let published = "stream=academy;series=par.20";
+    assert!(path("airg-2019-12", published, 10_000).is_ok());
+    assert_mentions(&path("airg-2019-12", published, 10_001).unwrap_err(), &["1 to 10000"]);
 }

@@ -70,3 +70,13 @@ fn hull_white_fails_the_swaptions_of_2016() {
     assert_eq!(texts(&tests, "result").iter().map(|result| result == "fail").collect::<Vec<_>>(), is_missed);
     assert_eq!(overall(&tests), "fail");
 }
+
+#[test]
+fn swaptions_whose_strikes_are_given_in_two_ways_are_refused() {
+    let list = "{expiry,tenor,strike,offset,normal_volatility;1,5,0.03,0.005,0.006;2,5,atm,0.01,0.007}";
+    let cube = "{expiry,tenor,strike,+50bp;1,5,0.03,0.006;2,5,0.031,0.007}";
+    for (quotes, offsets) in [(list, [0.005, 0.01]), (cube, [0.005; 2])] {
+        let ignore = remedy(&refusal!("tidy", quotes, "kind=swaptions"), "ignore=");
+        assert_eq!(column(&call!("tidy", quotes, format!("kind=swaptions;{ignore}")), "offset"), offsets);
+    }
+}

@@ -30,6 +30,10 @@ impl Simulator {
     /// Fills `out` with the scenario that has this number. A thread that finds the row in use goes without it.
     pub fn path(&self, scenario: u64, out: &mut [f64]) -> Result<()> {
         let place = self.plan.extent.place_of("scenario", scenario)?;
+        if place >= self.plan.extent.end() {
+            // No row starts here. The plan makes the last scenario of a stream, and refuses one beyond a published set.
+            return self.plan.fill(place, out);
+        }
         let Ok(mut row) = self.row.try_lock() else { return self.plan.fill(place, out) };
         if !row.places.contains(&place) {
             match self.refill(&mut row, place) {
@@ -44,7 +48,7 @@ impl Simulator {
 
     fn refill(&self, row: &mut KeptRow, first: u64) -> Result<()> {
         row.places = 0..0;
-        let count = (self.plan.batch_of(0) as u64).min(self.plan.extent.end().saturating_sub(first));
+        let count = (self.plan.batch_of(0) as u64).min(self.plan.extent.end() - first);
         let length = count as usize * self.plan.path_len();
         if row.values.len() < length {
             row.values = limits::filled(0.0, length)?;

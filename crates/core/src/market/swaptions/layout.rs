@@ -92,6 +92,17 @@ fn list(listing: &Listing) -> Result<Layout> {
     };
     let weights = listing.numbers("weight")?.filter(|weights| weights.column != columns[0].0);
     let (kinds, strikes, offsets) = (listing.find("quote"), listing.numbers("strike")?, listing.numbers("offset")?);
+    let in_heading = columns.iter().find(|&&(_, offset)| offset != 0.0).map(|&(column, _)| column);
+    let of_strikes: Vec<usize> = strikes.iter().chain(&offsets).map(|it| it.column).chain(in_heading).collect();
+    if let [first, second, ..] = of_strikes[..] {
+        fail!(
+            Data,
+            "{} and {} both give the strikes; leave one out, as {} does",
+            listing.column(first).title(),
+            listing.column(second).title(),
+            listing.ignoring(&[first])
+        );
+    }
     let mut layout = Layout { headings: vec![listing.column(columns[0].0).name.clone()], ..Layout::default() };
     for (column, offset) in columns {
         let values = listing.numbers_in(column, Quantity::Quote)?;
