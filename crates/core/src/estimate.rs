@@ -1,4 +1,4 @@
-//! Maximum likelihood: from the best peak to estimates, their covariance and an honest status.
+//! Maximum likelihood: from the best optimum to estimates, their covariance and an honest status.
 
 use esgkit_numerics::check::show;
 use esgkit_numerics::optimise::{BRIEF, Evaluation, Likelihood, Peak, Start, climb, climb_for};
@@ -10,7 +10,7 @@ use nalgebra::{DMatrix, DVector};
 pub const FIX: Key = Key::new("fix.<parameter>", "");
 pub const ERRORS: Key = Key::choice("errors", &["hessian", "sandwich"]);
 
-/// Log-likelihoods closer than this belong to one peak.
+/// Log-likelihoods closer than this belong to one optimum.
 pub const SAME_HEIGHT: f64 = 1e-6;
 
 /// The parameters that the user holds at given values.
@@ -55,7 +55,7 @@ pub struct Problem<'a> {
     pub names: Vec<&'static str>,
     /// Equal bounds fix a parameter.
     pub bounds: Vec<(f64, f64)>,
-    /// The most that share a survey.
+    /// The maximum number of threads that share a survey.
     pub threads: usize,
 }
 
@@ -67,7 +67,7 @@ pub struct Estimate {
     pub loglik: f64,
     /// The number of parameters that were not fixed.
     pub estimated: usize,
-    /// Zero for parameters that are fixed or on a bound; `None` where the peak is flat.
+    /// The covariance is zero for parameters that are fixed or on a bound, and `None` where the optimum is flat.
     pub covariance: Option<DMatrix<f64>>,
     pub on_bound: Vec<&'static str>,
     pub converged: bool,
@@ -90,53 +90,55 @@ impl<'a> Problem<'a> {
         Start { point, bounds: self.bounds.clone() }
     }
 
-    /// The peaks reached from these starts, highest first. There is at least one.
+    /// Gives the optima that are reached from these starts, highest first. There is at least one.
     pub fn peaks(&self, starts: &[Start]) -> Result<Vec<Peak>> {
         self.ranked(climb(self.likelihood, starts)?)
     }
 
-    /// The same, of climbs that have ended here.
-    pub fn ranked(&self, mut peaks: Vec<Peak>) -> Result<Vec<Peak>> {
-        peaks.retain(|peak| peak.value.is_finite());
-        peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
+    /// Sorts the ends of optimiser runs, highest first, and fails unless one has a finite likelihood.
+    pub fn ranked(&self, mut optima: Vec<Peak>) -> Result<Vec<Peak>> {
+        sort_finite(&mut optima);
         let fixed = self.names.iter().zip(&self.bounds).filter(|(_, (low, high))| low == high);
         let fixed: String = fixed.map(|(name, (value, _))| format!(" {name}={}", show(*value))).collect();
         let suspect = if fixed.is_empty() { "the data".into() } else { format!("the fixed values{fixed}") };
-        ensure!(!peaks.is_empty(), NoSolution, "the likelihood is not finite at any starting point; check {suspect}");
-        Ok(peaks)
+        ensure!(!optima.is_empty(), NoSolution, "the likelihood is not finite at any starting point; check {suspect}");
+        Ok(optima)
     }
 
-    /// The distinct peaks that are reached from many starts, or from where earlier climbs ended, highest first.
+    /// Gives the distinct optima that are reached from many starts, or from where earlier runs ended, highest first.
     ///
-    /// Every climb is brief at first, and only the highest go on. Each stage frees what its start held, and takes a
-    /// fresh curvature, which also exposes a climb that stalled on a slope.
-    pub fn survey(&self, starts: &[Start], mut peaks: Vec<Peak>) -> Result<Vec<Peak>> {
-        let (most_earlier, most_freed) = if self.likelihood.is_smooth() { (48, 256) } else { (usize::MAX, usize::MAX) };
-        rank(&mut peaks);
-        let outdone = peaks.split_off(peaks.len().min(most_earlier));
-        peaks.extend(climb_for(self.likelihood, starts, BRIEF, self.threads)?);
-        for (most, rounds) in [(most_freed, BRIEF), (32, 100), (16, 200), (8, 400), (4, 400)] {
-            rank(&mut peaks);
-            let is_open = |&(place, ref peak): &(usize, &mut Peak)| rounds == BRIEF || place < 2 || !peak.converged;
-            let open: Vec<_> = peaks.iter_mut().enumerate().filter(is_open).take(most).collect();
-            let starts: Vec<Start> = open.iter().map(|(_, peak)| self.start(self.snapped(&peak.point))).collect();
-            for ((_, peak), next) in open.into_iter().zip(climb_for(self.likelihood, &starts, rounds, self.threads)?) {
-                let gain = next.value - peak.value;
-                if gain > SAME_HEIGHT || (gain > -SAME_HEIGHT && !peak.converged) || !self.contains(&peak.point) {
-                    *peak = next;
+    /// Every run is brief at first, and only the highest go on. Each stage frees what its start held, and takes a
+    /// fresh curvature, which also exposes a run that stalled on a slope.
+    pub fn survey(&self, starts: &[Start], mut optima: Vec<Peak>) -> Result<Vec<Peak>> {
+        let (max_earlier, max_freed) = if self.likelihood.is_smooth() { (48, 256) } else { (usize::MAX, usize::MAX) };
+        sort_distinct(&mut optima);
+        let set_aside = optima.split_off(optima.len().min(max_earlier));
+        optima.extend(climb_for(self.likelihood, starts, BRIEF, self.threads)?);
+        for (max_runs, rounds) in [(max_freed, BRIEF), (32, 100), (16, 200), (8, 400), (4, 400)] {
+            sort_distinct(&mut optima);
+            let is_open =
+                |&(place, ref optimum): &(usize, &mut Peak)| rounds == BRIEF || place < 2 || !optimum.converged;
+            let open: Vec<_> = optima.iter_mut().enumerate().filter(is_open).take(max_runs).collect();
+            let starts: Vec<Start> = open.iter().map(|(_, optimum)| self.start(self.snapped(&optimum.point))).collect();
+            for ((_, optimum), next) in open.into_iter().zip(climb_for(self.likelihood, &starts, rounds, self.threads)?)
+            {
+                let gain = next.value - optimum.value;
+                if gain > SAME_HEIGHT || (gain > -SAME_HEIGHT && !optimum.converged) || !self.contains(&optimum.point) {
+                    *optimum = next;
                 }
             }
         }
-        peaks.extend(outdone);
-        rank(&mut peaks);
-        Ok(peaks)
+        optima.extend(set_aside);
+        sort_distinct(&mut optima);
+        Ok(optima)
     }
 
     pub fn contains(&self, point: &[f64]) -> bool {
         point.iter().zip(&self.bounds).all(|(value, &(low, high))| (low..=high).contains(value))
     }
 
-    /// A climb can jam just short of a bound, where every step is cut off.
+    /// Moves a point on to any bound that it nearly touches. The optimiser can jam just short of one, where every step
+    /// is cut off.
     fn snapped(&self, point: &[f64]) -> Vec<f64> {
         let snap = |(&value, &(low, high)): (&f64, &(f64, f64))| {
             let is_near = |bound: &f64| bound.is_finite() && (value - bound).abs() < 1e-8 * bound.abs().max(0.1);
@@ -172,27 +174,29 @@ impl<'a> Problem<'a> {
             // Beside a constraint that is not a bound, one side may be infeasible.
             let side =
                 |j: usize| if around[j].value.is_finite() { (neighbours[j][i], &around[j]) } else { (point[i], here) };
-            let ((high, above), (low, below)) = (side(2 * k), side(2 * k + 1));
+            let (high, above) = side(2 * k);
+            let (low, below) = side(2 * k + 1);
             information.set_column(i, &((&below.gradient - &above.gradient) / (high - low)));
         }
         (&information + information.transpose()) * 0.5
     }
 
-    /// Polishes a peak with one Newton step, and measures its curvature.
-    pub fn estimate(&self, peak: &Peak, errors: StandardErrors) -> Result<Estimate> {
-        let mut point = peak.point.clone();
+    /// Polishes an optimum with one Newton step, and measures its curvature.
+    pub fn estimate(&self, optimum: &Peak, errors: StandardErrors) -> Result<Estimate> {
+        let mut point = optimum.point.clone();
         let is_sandwich = errors == StandardErrors::Sandwich;
         let mut here = self.evaluate(&point, true);
         let interior = self.interior(&point);
         let information = self.information(&point, &here, &interior);
         let step =
             newton::direction(&information, &here.gradient, &interior).unwrap_or_else(|| DVector::zeros(point.len()));
-        let promise = 0.5 * step.dot(&here.gradient);
+        let predicted_gain = 0.5 * step.dot(&here.gradient);
         let polished: Vec<f64> = point.iter().zip(&step).map(|(x, step)| x + step).collect();
-        if promise < 1e-4 && self.interior(&polished) == interior {
+        if predicted_gain < 1e-4 && self.interior(&polished) == interior {
             let there = self.evaluate(&polished, is_sandwich);
             if there.value >= here.value - 1e-13 * here.value.abs() {
-                (point, here) = (polished, there);
+                point = polished;
+                here = there;
             }
         }
         let sandwich = here.outer.as_ref().filter(|_| is_sandwich);
@@ -211,18 +215,23 @@ impl<'a> Problem<'a> {
                 .filter(|i| !interior.contains(i))
                 .map(|i| self.names[i])
                 .collect(),
-            converged: peak.converged && (covariance.is_none() || promise < 1e-3),
+            converged: optimum.converged && (covariance.is_none() || predicted_gain < 1e-3),
             covariance,
             values: point,
         })
     }
 }
 
-/// Puts the highest first, and keeps one of each height.
-fn rank(peaks: &mut Vec<Peak>) {
-    peaks.retain(|peak| peak.value.is_finite());
-    peaks.sort_by(|a, b| b.value.total_cmp(&a.value));
-    peaks.dedup_by(|lower, kept| {
+/// Puts the highest optimum first, and drops those whose likelihood is not finite.
+fn sort_finite(optima: &mut Vec<Peak>) {
+    optima.retain(|optimum| optimum.value.is_finite());
+    optima.sort_by(|a, b| b.value.total_cmp(&a.value));
+}
+
+/// Puts the highest optimum first, and keeps one of each log-likelihood.
+fn sort_distinct(optima: &mut Vec<Peak>) {
+    sort_finite(optima);
+    optima.dedup_by(|lower, kept| {
         let is_same = kept.value - lower.value < SAME_HEIGHT;
         if is_same && lower.converged && !kept.converged {
             std::mem::swap(lower, kept);

@@ -31,7 +31,8 @@ pub fn exponential_less_one(z: Complex) -> Complex {
     if z.re < -40.0 {
         return -ONE;
     }
-    let (growth, (sin, cos)) = (expm1(z.re), sincos(0.5 * z.im));
+    let growth = expm1(z.re);
+    let (sin, cos) = sincos(0.5 * z.im);
     Complex::new(growth - 2.0 * sin * sin * (growth + 1.0), 2.0 * sin * cos * (growth + 1.0))
 }
 

@@ -8,7 +8,8 @@ thread_local! {
     static IS_EXPECTED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The result of `parse`, or `None` if it panicked. That panic prints nothing, and any other goes to the hook that was set before.
+/// Gives the result of `parse`, or `None` if it panicked. That panic prints nothing, and any other goes to the hook
+/// that was set before.
 pub fn contained<T>(parse: impl FnOnce() -> T) -> Option<T> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {

@@ -5,7 +5,7 @@
 pub enum Shape {
     /// `exp(-speed s)`.
     Decay(f64),
-    /// The integral of that from 0 to `s`.
+    /// The integral of `exp(-speed u)` for `u` from 0 to `s`.
     Accrual(f64),
 }
 
@@ -17,7 +17,7 @@ pub fn accrual(speed: f64, time: f64) -> f64 {
 impl Shape {
     pub const FLAT: Shape = Shape::Decay(0.0);
 
-    /// The integral of this times the other, from 0 to `time`.
+    /// The integral of the product of two shapes, from 0 to `time`.
     pub fn overlap(self, other: Shape, time: f64) -> f64 {
         match (self, other) {
             (Shape::Decay(a), Shape::Decay(b)) => accrual(a + b, time),
@@ -36,7 +36,8 @@ impl Shape {
 /// The rates must rise.
 fn simplex(rates: &[f64]) -> f64 {
     const TERMS: usize = 20;
-    let (order, lowest) = (rates.len() - 1, rates[0]);
+    let order = rates.len() - 1;
+    let lowest = rates[0];
     let spread = rates[order] - lowest;
     if spread >= 1.0 {
         return (simplex(&rates[..order]) - simplex(&rates[1..])) / spread;

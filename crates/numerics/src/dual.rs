@@ -2,8 +2,8 @@
 
 use std::ops::{Add, Mul, Sub};
 
-/// The most variables.
-pub const VARIABLES: usize = 6;
+/// The maximum number of variables by which a number carries derivatives.
+const VARIABLES: usize = 6;
 
 #[derive(Clone, Copy, Default)]
 pub struct Dual {

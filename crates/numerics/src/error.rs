@@ -53,7 +53,7 @@ impl Error {
         self.kind
     }
 
-    /// The same error, with the place where it arose put in front.
+    /// Puts the place where the error arose in front of its message.
     #[doc(hidden)]
     pub fn within(self, place: impl fmt::Display) -> Self {
         Self { kind: self.kind, message: format!("{place}: {}", self.message) }

@@ -11,17 +11,17 @@ use std::cell::Cell;
 
 thread_local! {
     /// The host's state, while this thread runs in the default one.
-    static HOSTS: Cell<Option<State>> = const { Cell::new(None) };
+    static HOST_STATE: Cell<Option<State>> = const { Cell::new(None) };
 }
 
 fn enter() {
-    let hosts = State::read();
-    hosts.with_default_controls().write();
-    HOSTS.set(Some(hosts));
+    let host_state = State::read();
+    host_state.with_default_controls().write();
+    HOST_STATE.set(Some(host_state));
 }
 
 fn leave() {
-    HOSTS.take().into_iter().for_each(State::write);
+    HOST_STATE.take().into_iter().for_each(State::write);
 }
 
 /// Runs `work` and then `after`, even if the work panics.
@@ -34,16 +34,16 @@ fn followed_by<T>(work: impl FnOnce() -> T, after: fn()) -> T {
     }
     /// The compiler knows nothing of the state, so only a call keeps it from moving arithmetic across a change.
     #[inline(never)]
-    fn apart<T>(work: impl FnOnce() -> T) -> T {
+    fn never_inlined<T>(work: impl FnOnce() -> T) -> T {
         work()
     }
     let _after = After(after);
-    apart(work)
+    never_inlined(work)
 }
 
 /// Runs the library's own code in the default state, and then restores the state that it found.
 pub fn in_default<T>(work: impl FnOnce() -> T) -> T {
-    if HOSTS.get().is_some() {
+    if HOST_STATE.get().is_some() {
         return followed_by(work, || {});
     }
     enter();
@@ -52,7 +52,7 @@ pub fn in_default<T>(work: impl FnOnce() -> T) -> T {
 
 /// Calls back into the host, in the host's own state. Any change that the host makes to that state stays its own.
 pub fn in_hosts<T>(callback: impl FnOnce() -> T) -> T {
-    if HOSTS.get().is_none() {
+    if HOST_STATE.get().is_none() {
         return callback();
     }
     leave();

@@ -7,9 +7,9 @@ use crate::Result;
 use nalgebra::{DMatrix, DVector};
 
 const MAX_STEPS: usize = 1000;
-/// A search has converged when an undamped step promises less than this share of the sum of squares.
+/// A descent has converged when an undamped step predicts a fall of less than this share of the sum of squares.
 const TOLERANCE: f64 = 1e-11;
-/// What rounding in the errors may leave unclaimed at a converged point.
+/// Rounding in the errors may leave a predicted fall of this share at a converged point.
 const NOISE_TOLERANCE: f64 = 1e-5;
 /// Errors of order 1 that are this small on average are a perfect fit.
 const PERFECT: f64 = 1e-10;
@@ -25,11 +25,15 @@ pub struct Squares {
 }
 
 impl Squares {
-    /// From each error and its derivatives by the parameters.
+    /// Sums the normal equations from each error and its derivatives by the parameters.
     pub fn of<const P: usize>(errors: impl IntoIterator<Item = (f64, [f64; P])>) -> Self {
-        let (mut sum, mut count, mut descent, mut curvature) = (0.0, 0, [0.0; P], [[0.0; P]; P]);
+        let mut sum = 0.0;
+        let mut count = 0;
+        let mut descent = [0.0; P];
+        let mut curvature = [[0.0; P]; P];
         for (error, slopes) in errors {
-            (sum, count) = (sum + error * error, count + 1);
+            sum += error * error;
+            count += 1;
             for i in 0..P {
                 descent[i] -= error * slopes[i];
                 curvature[i].iter_mut().zip(slopes).for_each(|(entry, slope)| *entry += slopes[i] * slope);
@@ -39,7 +43,7 @@ impl Squares {
         Self { sum, count, descent: DVector::from_row_slice(&descent), curvature }
     }
 
-    /// Of no errors yet, for a number of parameters that only the data decide.
+    /// Starts sums that [`Squares::add`] extends, where the number of parameters is known only at run time.
     pub fn empty(parameters: usize) -> Self {
         Self {
             sum: 0.0,
@@ -49,8 +53,10 @@ impl Squares {
         }
     }
 
+    /// Adds one error, with its derivatives by the parameters.
     pub fn add(&mut self, error: f64, slopes: &[f64]) {
-        (self.sum, self.count) = (self.sum + error * error, self.count + 1);
+        self.sum += error * error;
+        self.count += 1;
         let columns = self.curvature.as_mut_slice().chunks_mut(slopes.len());
         for ((column, descent), own) in columns.zip(self.descent.iter_mut()).zip(slopes) {
             *descent -= error * own;
@@ -58,25 +64,27 @@ impl Squares {
         }
     }
 
-    fn promise(&self, step: &DVector<f64>, free: &[usize]) -> f64 {
-        let pull = |i: usize| free.iter().map(|&j| self.curvature[(i, j)] * step[j]).sum::<f64>();
-        free.iter().map(|&i| step[i] * (2.0 * self.descent[i] - pull(i))).sum()
+    /// The fall in the sum of squares that the linearised errors predict for a step of the free parameters.
+    fn predicted_fall(&self, step: &DVector<f64>, free: &[usize]) -> f64 {
+        let curved = |i: usize| free.iter().map(|&j| self.curvature[(i, j)] * step[j]).sum::<f64>();
+        free.iter().map(|&i| step[i] * (2.0 * self.descent[i] - curved(i))).sum()
     }
 }
 
 /// Descends from `start`. Equal bounds fix a parameter, and `evaluate` gives `None` where a point is infeasible.
 ///
-/// The peak's value is minus the sum of squares. No step moves a parameter by more than `stride`.
+/// The optimum's value is minus the sum of squares. No step moves a parameter by more than `max_step`.
 pub fn descend(
     evaluate: impl Fn(&[f64]) -> Option<Squares>,
     start: &[f64],
     bounds: &[(f64, f64)],
-    stride: f64,
+    max_step: f64,
 ) -> Result<Option<Peak>> {
-    descend_for(Effort::FULL, evaluate, start, bounds, stride)
+    descend_for(Effort::FULL, evaluate, start, bounds, max_step)
 }
 
-/// A search ends after so many steps, or when an undamped one promises less than this share of the sum of squares.
+/// A descent ends after `steps`, or when an undamped step predicts a fall of less than `tolerance` of the sum of
+/// squares.
 #[derive(Clone, Copy)]
 pub struct Effort {
     pub steps: usize,
@@ -87,19 +95,21 @@ impl Effort {
     pub const FULL: Self = Self { steps: MAX_STEPS, tolerance: TOLERANCE };
 }
 
-/// As [`descend`], with less effort.
+/// Descends as [`descend`] does, but only for as long as the [`Effort`] allows.
 pub fn descend_for(
     Effort { steps, tolerance }: Effort,
     evaluate: impl Fn(&[f64]) -> Option<Squares>,
     start: &[f64],
     bounds: &[(f64, f64)],
-    stride: f64,
+    max_step: f64,
 ) -> Result<Option<Peak>> {
     let evaluate = |point: &[f64]| evaluate(point).filter(|squares| squares.sum.is_finite());
     let within = |i: usize, value: f64| value.clamp(bounds[i].0, bounds[i].1);
     let mut point: Vec<f64> = start.iter().enumerate().map(|(i, &value)| within(i, value)).collect();
     let Some(mut here) = evaluate(&point) else { return Ok(None) };
-    let (mut damping, mut growth, mut unclaimed) = (1e-3, 2.0, f64::INFINITY);
+    let mut damping = 1e-3;
+    let mut growth = 2.0;
+    let mut predicted = f64::INFINITY;
     let mut scales = vec![0.0f64; point.len()];
     for round in 0..steps {
         progress::report(round as f64 / steps as f64)?;
@@ -109,8 +119,8 @@ pub fn descend_for(
         };
         let free: Vec<usize> = (0..point.len()).filter(|&i| !is_held(i) && here.curvature[(i, i)] != 0.0).collect();
         let Some(whole) = newton::direction(&here.curvature, &here.descent, &free) else { break };
-        unclaimed = here.promise(&whole, &free);
-        if unclaimed <= tolerance * here.sum || here.sum < 1e-30 || damping > 1e8 {
+        predicted = here.predicted_fall(&whole, &free);
+        if predicted <= tolerance * here.sum || here.sum < 1e-30 || damping > 1e8 {
             break;
         }
         // Damping by the largest curvature yet seen keeps a parameter that has lost its effect from running away.
@@ -121,20 +131,22 @@ pub fn descend_for(
         }
         let room = |i: usize| (bounds[i].0 - point[i], bounds[i].1 - point[i]);
         let Some(mut step) = bounded_step(&damped, here.descent.clone(), free.clone(), room) else { break };
-        step *= (stride / step.amax()).min(1.0);
+        step *= (max_step / step.amax()).min(1.0);
         let trial: Vec<f64> = (0..point.len()).map(|i| within(i, point[i] + step[i])).collect();
         match evaluate(&trial).filter(|there| there.sum < here.sum) {
             Some(there) => {
-                // Nielsen's rule: the better the gain was foreseen, the less damping.
-                let surprise = 2.0 * (here.sum - there.sum) / here.promise(&step, &free) - 1.0;
-                (damping, growth) = (damping * (1.0 - surprise * surprise * surprise).max(0.1), 2.0);
-                (point, here) = (trial, there);
+                // Nielsen's rule: the better the fall was predicted, the less damping.
+                let gain = 2.0 * (here.sum - there.sum) / here.predicted_fall(&step, &free) - 1.0;
+                damping *= (1.0 - gain * gain * gain).max(0.1);
+                growth = 2.0;
+                point = trial;
+                here = there;
             }
-            None if unclaimed <= 1e3 * TOLERANCE * here.sum => break,
+            None if predicted <= 1e3 * TOLERANCE * here.sum => break,
             None => (damping, growth) = (damping.max(1e-12) * growth, 2.0 * growth),
         }
     }
-    let converged = unclaimed <= NOISE_TOLERANCE * here.sum || here.sum <= here.count as f64 * PERFECT * PERFECT;
+    let converged = predicted <= NOISE_TOLERANCE * here.sum || here.sum <= here.count as f64 * PERFECT * PERFECT;
     Ok(Some(Peak { point, value: -here.sum, converged }))
 }
 
@@ -161,9 +173,9 @@ fn bounded_step(
     Some(stopped)
 }
 
-/// The first of the best peaks.
-pub fn best(peaks: impl IntoIterator<Item = Option<Peak>>) -> Option<Peak> {
-    peaks.into_iter().flatten().reduce(|best, peak| if peak.value > best.value { peak } else { best })
+/// Chooses the optimum with the least sum of squares, and the first of any that tie.
+pub fn best(optima: impl IntoIterator<Item = Option<Peak>>) -> Option<Peak> {
+    optima.into_iter().flatten().reduce(|best, optimum| if optimum.value > best.value { optimum } else { best })
 }
 
 #[cfg(test)]
@@ -176,8 +188,8 @@ mod tests {
             Some(Squares::of([(1.0 - p[0], [-1.0, 0.0]), (10.0 * (p[1] - p[0] * p[0]), [-20.0 * p[0], 10.0])]))
         };
         for (bounds, [x, y]) in [((-9.0, 9.0), [1.0, 1.0]), ((-9.0, 0.5), [0.5, 0.25]), ((2.0, 2.0), [2.0, 4.0])] {
-            let peak = descend(errors, &[-1.2, 1.0], &[bounds, (-9.0, 9.0)], 10.0).unwrap().unwrap();
-            assert!(peak.converged && (peak.point[0] - x).abs() < 1e-6 && (peak.point[1] - y).abs() < 1e-6);
+            let optimum = descend(errors, &[-1.2, 1.0], &[bounds, (-9.0, 9.0)], 10.0).unwrap().unwrap();
+            assert!(optimum.converged && (optimum.point[0] - x).abs() < 1e-6 && (optimum.point[1] - y).abs() < 1e-6);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::Result;
 
-/// The most of something that one call accepts.
+/// The maximum number of something that one call accepts.
 pub struct Limit {
     pub most: usize,
     pub of: &'static str,

@@ -23,20 +23,20 @@ thread_local! {
     static IS_SHARING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// One helper's place among [`HELPERS`].
-struct Place;
+/// A permit for one helper thread, which counts among [`HELPERS`] until it is dropped.
+struct Permit;
 
-impl Place {
+impl Permit {
     /// The process may have as many helpers as one call could use alone. Jobs within a job must also keep their
     /// call, whose other helpers are among those, to its `threads`.
     fn take(threads: usize, is_nested: bool) -> Option<Self> {
-        let most = if is_nested { threads } else { threads.max(available_threads()) } - 1;
-        let taken = HELPERS.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |now| (now < most).then_some(now + 1));
+        let max = if is_nested { threads } else { threads.max(available_threads()) } - 1;
+        let taken = HELPERS.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |now| (now < max).then_some(now + 1));
         taken.is_ok().then(|| Self)
     }
 }
 
-impl Drop for Place {
+impl Drop for Permit {
     fn drop(&mut self) {
         HELPERS.fetch_sub(1, Ordering::Relaxed);
     }
@@ -80,14 +80,16 @@ pub fn for_each<J, S>(
     } else {
         let is_nested = IS_SHARING.replace(true);
         thread::scope(|scope| {
-            let (mut started, mut wanted, drain) = (Vec::new(), threads - 1, &drain);
-            // Places fall free as other calls end, so the caller looks for them before each job.
+            let mut started = Vec::new();
+            let mut wanted = threads - 1;
+            let drain = &drain;
+            // Permits fall free as other calls end, so the caller looks for them before each job.
             drain(&mut |index| {
                 while started.len() < wanted.min(count - index - 1)
-                    && let Some(place) = Place::take(threads, is_nested)
+                    && let Some(permit) = Permit::take(threads, is_nested)
                 {
                     let help = move || {
-                        let _place = place;
+                        let _permit = permit;
                         IS_SHARING.set(true);
                         // On Windows, any DLL of the host may set the state of a new thread.
                         float_state::in_default(|| drain(&mut |_| {}));
@@ -142,13 +144,14 @@ mod tests {
 
     #[test]
     fn jobs_within_jobs_keep_to_the_calls_threads() {
-        let (busy, most) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let busy = AtomicUsize::new(0);
+        let max = AtomicUsize::new(0);
         let inner = |_| {
-            most.fetch_max(busy.fetch_add(1, Ordering::SeqCst) + 1, Ordering::SeqCst);
+            max.fetch_max(busy.fetch_add(1, Ordering::SeqCst) + 1, Ordering::SeqCst);
             thread::sleep(std::time::Duration::from_millis(1));
             Ok(busy.fetch_sub(1, Ordering::SeqCst))
         };
         map(2, 6, |_| map(2, 6, inner)).unwrap();
-        assert!(most.into_inner() <= 2);
+        assert!(max.into_inner() <= 2);
     }
 }

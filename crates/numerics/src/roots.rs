@@ -17,7 +17,8 @@ impl<F: Fn(f64) -> f64> CostFunction for Function<F> {
 
 /// The root of `f` between `low` and `high`, where it changes sign. `what` names the unknown in an error.
 pub fn between(what: &str, low: f64, high: f64, f: impl Fn(f64) -> f64) -> Result<f64> {
-    let (at_low, at_high) = (f(low), f(high));
+    let at_low = f(low);
+    let at_high = f(high);
     if at_low == 0.0 || at_high == 0.0 {
         return Ok(if at_low == 0.0 { low } else { high });
     }

@@ -3,7 +3,7 @@
 use libm::{exp, lgamma, log, log1p};
 use std::f64::consts::{LN_2, PI};
 
-/// From here the asymptotic series are exact to rounding, and the gamma functions would cancel.
+/// From this argument up, the asymptotic series are exact to rounding, and the gamma functions would cancel.
 const LARGE: f64 = 30.0;
 
 /// `ln(Gamma(x + 1/2) / Gamma(x) / sqrt(x))`, which tends to 0.
@@ -23,7 +23,8 @@ pub fn log_constant(nu: f64) -> f64 {
 /// The derivative of [`log_constant`].
 pub fn log_constant_slope(nu: f64) -> f64 {
     // The digamma function at x + 1/2, less its value at x.
-    let (mut x, mut difference) = (0.5 * nu.max(2.0), 0.0);
+    let mut x = 0.5 * nu.max(2.0);
+    let mut difference = 0.0;
     while x < LARGE {
         difference += 0.5 / (x * (x + 0.5));
         x += 1.0;

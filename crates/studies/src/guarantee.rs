@@ -1,6 +1,6 @@
 //! The cost of a maturity guarantee, `max(G - F exp(-fee T) S, 0)` with `S` the index (Hardy's section 8).
 //!
-//! The figures are real-world and not discounted.
+//! The results are real-world and not discounted.
 
 use esgkit_core::model::{Law, Model};
 use esgkit_core::scenarios::Simulation;
@@ -37,9 +37,9 @@ pub enum Maturity {
     Simulated(Box<ScenarioSet>),
 }
 
-/// The risk at one level. Exact figures have a standard error of 0.
+/// The risk at one level. Exact results have a standard error of 0.
 pub struct Risk {
-    /// Hardy's xi: the chance that the guarantee costs nothing.
+    /// Hardy's xi: the probability that the guarantee costs nothing.
     pub no_cost: Estimated,
     pub quantile: Estimated,
     pub cte: Estimated,
@@ -47,7 +47,8 @@ pub struct Risk {
 
 impl Guarantee {
     pub fn new(fund: f64, amount: f64, years: f64, fee: f64) -> Result<Self> {
-        let (fund, amount) = (check::positive("fund", fund)?, check::positive("guarantee", amount)?);
+        let fund = check::positive("fund", fund)?;
+        let amount = check::positive("guarantee", amount)?;
         let guarantee = Self { fund, amount, years: check::positive("years", years)?, fee: check::rate("fee", fee)? };
         ensure!(
             (amount / guarantee.net_fund()).is_normal(),
@@ -62,18 +63,19 @@ impl Guarantee {
         self.fund * libm::exp(-self.fee * self.years)
     }
 
-    /// Equations 10, 21 and 22, as the quantile plus the expected excess over it.
+    /// Gives the risk by Hardy's equations 10, 21 and 22, with the CTE as the quantile plus the expected excess over
+    /// it.
     pub fn exact(&self, index: &dyn Law, level: f64) -> Result<Risk> {
-        let (net_fund, tail) = (self.net_fund(), 1.0 - check::level("level", level)?);
+        let net_fund = self.net_fund();
+        let tail = 1.0 - check::level("level", level)?;
         let break_even = self.amount / net_fund;
-        let costly = index.cdf(break_even);
-        let edge = if costly <= tail { break_even } else { index.quantile(tail)? };
+        let cost_probability = index.cdf(break_even);
+        let edge = if cost_probability <= tail { break_even } else { index.quantile(tail)? };
         let quantile = net_fund * (break_even - edge);
-        let exactly = |value| Estimated { value, std_error: 0.0 };
         Ok(Risk {
-            no_cost: exactly(1.0 - costly),
-            quantile: exactly(quantile),
-            cte: exactly(quantile + net_fund * index.shortfall(edge) / tail),
+            no_cost: Estimated::exact(1.0 - cost_probability),
+            quantile: Estimated::exact(quantile),
+            cte: Estimated::exact(quantile + net_fund * index.shortfall(edge) / tail),
         })
     }
 
@@ -108,7 +110,8 @@ impl Guarantee {
         };
         let net_fund = self.net_fund();
         let draws = scenarios.draws(|index| (self.amount - net_fund * index[0]).max(0.0))?;
-        let (sorted, no_cost) = (draws.sorted()?, draws.mean_of(|cost| f64::from(cost == 0.0)));
+        let sorted = draws.sorted()?;
+        let no_cost = draws.mean_of(|cost| f64::from(cost == 0.0));
         levels
             .iter()
             .map(|&level| Ok(Risk { no_cost, quantile: sorted.quantile(level)?, cte: sorted.cte(level)? }))

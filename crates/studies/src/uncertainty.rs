@@ -2,7 +2,7 @@
 
 use super::guarantee::{Guarantee, Maturity, Method};
 use esgkit_core::market::black::{Contract, Right};
-use esgkit_core::model::{Mixture, Model};
+use esgkit_core::model::{Mixture, Model, Spec};
 use esgkit_models::equity::heston::substeps;
 use esgkit_models::equity::regimes::Posterior;
 use esgkit_numerics::stats::sample;
@@ -10,6 +10,7 @@ use esgkit_numerics::{ErrorKind, Result, limits, normal, parallel, progress};
 
 /// The measures, in order. A model that cannot price options lacks the last two.
 pub const MEASURES: [&str; 5] = ["no_cost_probability", "quantile", "cte", "put_price", "call_price"];
+const NO_COST: usize = 0;
 const QUANTILE: usize = 1;
 const CTE: usize = 2;
 /// The posterior draws that are valued, evenly spaced. More would add little, since neighbours are alike.
@@ -26,7 +27,7 @@ pub struct Interval {
     pub estimate: f64,
     pub std_error: f64,
     pub lower: f64,
-    /// It is NaN where it could not be found.
+    /// The upper limit is NaN where it could not be found.
     pub upper: f64,
 }
 
@@ -42,6 +43,52 @@ impl Interval {
         let half_width = -normal::quantile(0.5 * (1.0 - confidence)) * std_error;
         Self { estimate, std_error, lower: estimate - half_width, upper: estimate + half_width }
     }
+}
+
+/// How every measure moves with one parameter that has a standard error.
+struct Sensitivity {
+    /// The parameter's place in the model.
+    parameter: usize,
+    slopes: Vec<f64>,
+}
+
+/// The covariance of the estimates of the parameters at two places.
+fn covariance(spec: &Spec, i: usize, j: usize) -> f64 {
+    spec.covariance(&spec.params[i].0, &spec.params[j].0).unwrap_or(0.0)
+}
+
+/// The normal interval of one measure, cut to the values that it can take.
+fn linear_interval(
+    spec: &Spec,
+    sensitivities: &[Sensitivity],
+    measure: usize,
+    estimate: f64,
+    confidence: f64,
+) -> Interval {
+    let term = |a: &Sensitivity, b: &Sensitivity| {
+        a.slopes[measure] * b.slopes[measure] * covariance(spec, a.parameter, b.parameter)
+    };
+    let variance: f64 = sensitivities.iter().flat_map(|a| sensitivities.iter().map(move |b| term(a, b))).sum();
+    let interval = Interval::normal(estimate, variance.sqrt(), confidence);
+    let lower = interval.lower.max(0.0);
+    let upper = interval.upper.clamp(0.0, if measure == NO_COST { 1.0 } else { f64::INFINITY });
+    // A quantile in the mass at zero takes the error that its upper limit implies.
+    let share = if estimate < 0.0 { upper / (interval.upper - estimate).max(f64::MIN_POSITIVE) } else { 1.0 };
+    Interval { estimate: estimate.max(0.0), std_error: interval.std_error * share, lower, upper }
+}
+
+/// The point of the parameters' confidence region at which a measure's tangent is highest.
+fn worst_case(spec: &Spec, sensitivities: &[Sensitivity], measure: usize, confidence: f64) -> Spec {
+    let direction = |i: usize| -> f64 {
+        sensitivities.iter().map(|it| covariance(spec, i, it.parameter) * it.slopes[measure]).sum()
+    };
+    let variance: f64 = sensitivities.iter().map(|it| direction(it.parameter) * it.slopes[measure]).sum();
+    let distance = Interval::normal(0.0, 1.0, confidence).upper / variance.sqrt().max(f64::MIN_POSITIVE);
+    let mut worst = spec.clone();
+    for &Sensitivity { parameter, .. } in sensitivities {
+        worst.params[parameter].1 += distance * direction(parameter);
+    }
+    worst
 }
 
 impl Valuation {
@@ -70,7 +117,16 @@ impl Valuation {
         Ok((measures, matches!(maturity, Maturity::Exact(_))))
     }
 
-    /// Klein's suggestion. Simulated measures reuse their scenarios, so that differences show the parameters alone.
+    /// Gives the signed measures of a model whose parameters were moved, or `None` if they are no longer valid.
+    fn measures_if_valid(&self, spec: Spec, method: &Method) -> Result<Option<Vec<f64>>> {
+        match Model::new(spec).and_then(|model| self.signed_measures(&model, method)) {
+            Err(error) if error.kind() == ErrorKind::Model => Ok(None),
+            outcome => outcome.map(|(measures, _)| Some(measures)),
+        }
+    }
+
+    /// Gives each measure's interval by the delta method, as Klein suggests. Simulated measures reuse their scenarios,
+    /// so that differences show the parameters alone.
     pub fn delta_method(&self, model: &Model, confidence: f64, method: &Method) -> Result<Vec<Interval>> {
         model.require_equations("the uncertainty of parameters")?;
         let mut spec = model.spec().clone();
@@ -83,52 +139,28 @@ impl Valuation {
             Model,
             "the model has no covariance; use the whole block of a fit, with no parameter overridden"
         );
-        let covariance = |i: usize, j: usize| spec.covariance(&spec.params[i].0, &spec.params[j].0).unwrap_or(0.0);
         let (centre, is_exact) = self.signed_measures(model, method)?;
-        let slopes = |(position, &i): (usize, &usize)| {
+        let sensitivity = |(position, &parameter): (usize, &usize)| {
             // Scenarios move in jumps as a regime probability changes, so they need a wider step.
-            let step = if is_exact { 1e-3 } else { 0.2 } * covariance(i, i).sqrt();
+            let step = if is_exact { 1e-3 } else { 0.2 } * covariance(&spec, parameter, parameter).sqrt();
             let moved = |step: f64| {
                 let mut spec = spec.clone();
-                spec.params[i].1 += step;
-                match Model::new(spec).and_then(|model| self.signed_measures(&model, method)) {
-                    Err(error) if error.kind() == ErrorKind::Model => Ok((0.0, centre.clone())),
-                    measures => Ok((step, measures?.0)),
-                }
+                spec.params[parameter].1 += step;
+                Ok(self.measures_if_valid(spec, method)?.map_or_else(|| (0.0, centre.clone()), |it| (step, it)))
             };
             let ((up, above), (down, below)) =
                 progress::part(position, uncertain.len(), || Ok((moved(step)?, moved(-step)?)))?;
-            Ok(above.iter().zip(below).map(|(above, below)| (above - below) / (up - down)).collect::<Vec<f64>>())
+            let slopes = above.iter().zip(below).map(|(above, below)| (above - below) / (up - down)).collect();
+            Ok(Sensitivity { parameter, slopes })
         };
-        let slopes = uncertain.iter().enumerate().map(slopes).collect::<Result<Vec<_>>>()?;
-        let interval = |(measure, &estimate): (usize, &f64)| {
-            let terms = || uncertain.iter().zip(&slopes).map(|(&i, slopes)| (i, slopes[measure]));
-            let variance: f64 = terms()
-                .flat_map(|(i, a)| terms().map(move |(j, b)| (i, j, a * b)))
-                .map(|(i, j, ab)| ab * covariance(i, j))
-                .sum();
-            let interval = Interval::normal(estimate, variance.sqrt(), confidence);
-            let most = if measure == 0 { 1.0 } else { f64::INFINITY };
-            let (lower, upper) = (interval.lower.max(0.0), interval.upper.clamp(0.0, most));
-            // A quantile in the mass at zero takes the error that its upper limit implies.
-            let reach = if estimate < 0.0 { upper / (interval.upper - estimate).max(f64::MIN_POSITIVE) } else { 1.0 };
-            Interval { estimate: estimate.max(0.0), std_error: interval.std_error * reach, lower, upper }
-        };
+        let sensitivities = uncertain.iter().enumerate().map(sensitivity).collect::<Result<Vec<_>>>()?;
+        let interval = |(measure, &estimate)| linear_interval(&spec, &sensitivities, measure, estimate, confidence);
         let mut intervals: Vec<Interval> = centre.iter().enumerate().map(interval).collect();
         if intervals[QUANTILE].lower == 0.0 {
-            // The CTE bends towards zero here, so its tangent is too low. Its limit is its value at the point of the
-            // parameters' confidence region at which the tangent is highest.
+            // The CTE bends towards zero here, so its tangent is too low, and its limit is its value in the worst case.
             let guide = if intervals[CTE].std_error > 0.0 { CTE } else { QUANTILE };
-            let pull =
-                |i: usize| uncertain.iter().zip(&slopes).map(|(&j, it)| covariance(i, j) * it[guide]).sum::<f64>();
-            let variance: f64 = uncertain.iter().zip(&slopes).map(|(&i, it)| pull(i) * it[guide]).sum();
-            let reach = Interval::normal(0.0, 1.0, confidence).upper / variance.sqrt().max(f64::MIN_POSITIVE);
-            let mut worst = spec.clone();
-            uncertain.iter().for_each(|&i| worst.params[i].1 += reach * pull(i));
-            intervals[CTE].upper = match Model::new(worst).and_then(|model| self.signed_measures(&model, method)) {
-                Err(error) if error.kind() == ErrorKind::Model => f64::NAN,
-                measures => measures?.0[CTE].max(intervals[CTE].upper),
-            };
+            let worst = self.measures_if_valid(worst_case(&spec, &sensitivities, guide, confidence), method)?;
+            intervals[CTE].upper = worst.map_or(f64::NAN, |measures| measures[CTE].max(intervals[CTE].upper));
         }
         // The CTE is never below the quantile.
         if intervals[CTE].upper < intervals[QUANTILE].upper {
@@ -156,7 +188,7 @@ impl Valuation {
                 Interval::of_draws(&measures.iter().map(|values| values[measure]).collect::<Vec<_>>(), confidence);
             let predictive = [pooled.no_cost, pooled.quantile, pooled.cte]
                 .get(measure)
-                .map_or(interval.estimate, |figure| figure.value);
+                .map_or(interval.estimate, |pooled| pooled.value);
             (interval, predictive)
         };
         Ok((0..MEASURES.len()).map(summary).collect())

@@ -1,6 +1,6 @@
 //! Options on a normally distributed rate, as Bachelier priced them.
 
-use super::black::Right;
+use super::black::{Right, time_value};
 use esgkit_numerics::{Result, normal, roots};
 use std::f64::consts::TAU;
 
@@ -15,13 +15,8 @@ pub fn value(right: Right, forward: f64, strike: f64, deviation: f64) -> f64 {
 
 /// The `deviation` at which [`value`] is `target`.
 pub fn implied_deviation(right: Right, forward: f64, strike: f64, target: f64) -> Result<f64> {
-    let (intrinsic, distance) = (value(right, forward, strike, 0.0), (forward - strike).abs());
-    let time_value = target - intrinsic;
-    ensure!(
-        time_value > 1e-13 * intrinsic,
-        NoSolution,
-        "the price is not above the option's intrinsic value, so it implies no volatility"
-    );
+    let time_value = time_value(target, value(right, forward, strike, 0.0))?;
+    let distance = (forward - strike).abs();
     // In units of the highest deviation that could be needed, so that the root's tolerance is a relative one.
     let highest = (time_value + distance) * TAU.sqrt() * 1.001;
     let excess =

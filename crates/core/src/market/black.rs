@@ -15,6 +15,12 @@ impl Right {
         if self == Right::Call { 1.0 } else { -1.0 }
     }
 
+    /// What the option pays if the underlying ends at this value.
+    #[inline]
+    pub fn payoff(self, underlying: f64, strike: f64) -> f64 {
+        (self.sign() * (underlying - strike)).max(0.0)
+    }
+
     pub fn opposite(self) -> Self {
         if self == Right::Call { Right::Put } else { Right::Call }
     }
@@ -38,10 +44,13 @@ pub struct Contract {
 
 impl Contract {
     pub fn new(right: Right, [spot, strike, years, rate, dividend_yield]: [f64; 5]) -> Result<Self> {
-        let (spot, strike) = (check::positive("spot", spot)?, check::positive("strike", strike)?);
+        let spot = check::positive("spot", spot)?;
+        let strike = check::positive("strike", strike)?;
         let years = check::non_negative("years", years)?;
-        let (rate, dividend_yield) = (check::rate("rate", rate)?, check::rate("dividend_yield", dividend_yield)?);
-        let (forward, discount) = (spot * exp((rate - dividend_yield) * years), exp(-rate * years));
+        let rate = check::rate("rate", rate)?;
+        let dividend_yield = check::rate("dividend_yield", dividend_yield)?;
+        let forward = spot * exp((rate - dividend_yield) * years);
+        let discount = exp(-rate * years);
         let in_range = (forward / strike).is_normal() && discount.is_normal();
         ensure!(
             in_range,
@@ -62,7 +71,7 @@ impl Contract {
 /// The undiscounted value, where `deviation` is the volatility times the root of the term.
 pub fn value(right: Right, forward: f64, strike: f64, deviation: f64) -> f64 {
     let sign = right.sign();
-    let intrinsic = (sign * (forward - strike)).max(0.0);
+    let intrinsic = right.payoff(forward, strike);
     if deviation == 0.0 {
         return intrinsic;
     }
@@ -71,16 +80,21 @@ pub fn value(right: Right, forward: f64, strike: f64, deviation: f64) -> f64 {
     if value < intrinsic { intrinsic } else { value }
 }
 
-/// The `deviation` at which [`value`] is `target`.
-pub fn implied_deviation(right: Right, forward: f64, strike: f64, target: f64) -> Result<f64> {
-    let intrinsic = value(right, forward, strike, 0.0);
-    let time_value = target - intrinsic;
-    // Below this the time value is rounding error, and any volatility would do.
+/// The excess of an option's value over its intrinsic value. One within rounding error is refused, as any volatility
+/// would give it.
+pub(super) fn time_value(value: f64, intrinsic: f64) -> Result<f64> {
+    let time_value = value - intrinsic;
     ensure!(
         time_value > 1e-13 * intrinsic,
         NoSolution,
         "the price is not above the option's intrinsic value, so it implies no volatility"
     );
+    Ok(time_value)
+}
+
+/// The `deviation` at which [`value`] is `target`.
+pub fn implied_deviation(right: Right, forward: f64, strike: f64, target: f64) -> Result<f64> {
+    let time_value = time_value(target, value(right, forward, strike, 0.0))?;
     ensure!(
         time_value < forward.min(strike),
         NoSolution,

@@ -80,8 +80,17 @@ pub struct History {
     pub rows: Vec<(usize, Vec<(f64, f64)>)>,
 }
 
+/// A column whose heading names a term.
+struct TermColumn {
+    column: usize,
+    term: f64,
+    /// The rest of the heading.
+    label: String,
+}
+
 impl History {
-    /// `None` unless the table is one. Decimals are expected in the `usual` range.
+    /// Reads the table if it has a column for each term, and otherwise gives `None`. Decimals are expected in the
+    /// `usual` range.
     pub fn read(listing: &Listing, usual: RangeInclusive<f64>) -> Result<Option<Self>> {
         let heading = |column: usize| {
             let own = listing.column(column);
@@ -91,21 +100,21 @@ impl History {
                 .or(terms::in_heading(&own.name))
                 .or(terms::in_heading(&own.stem))
                 .or_else(described)
-                .map(|it| (it, column))
+                .map(|(term, label)| TermColumn { column, term, label })
         };
-        let mut columns: Vec<((f64, String), usize)> = listing.columns().filter_map(heading).collect();
+        let mut columns: Vec<TermColumn> = listing.columns().filter_map(heading).collect();
         if columns.is_empty() || listing.frame.dates.is_none() && listing.has(TERM.name) {
             return Ok(None);
         }
-        columns.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
-        let label = columns[0].0.1.clone();
+        columns.sort_by(|a, b| a.term.total_cmp(&b.term));
+        let label = columns[0].label.clone();
         ensure!(
-            columns.windows(2).all(|pair| pair[0].0.0 < pair[1].0.0 && pair[1].0.1 == label)
+            columns.windows(2).all(|pair| pair[0].term < pair[1].term && pair[1].label == label)
                 && !label.contains("forward"),
             Data,
             "the columns must be one kind of rate, not forward rates, and each of its own term; leave the rest out with the option ignore"
         );
-        let numbers = |&((term, _), column): &((f64, String), usize)| {
+        let numbers = |&TermColumn { column, term, .. }: &TermColumn| {
             Ok((term, listing.numbers_in(column, Quantity::Quote)?.within(usual.clone())))
         };
         let columns = columns.iter().map(numbers).collect::<Result<Vec<_>>>()?;

@@ -10,7 +10,7 @@ pub static KIND: Kind = Kind { name: "correlations", ..Kind::PLAIN };
 
 pub struct Labelled {
     pub names: Vec<String>,
-    /// Symmetric, with NaN where a pair is not given.
+    /// The matrix is symmetric, with NaN where a pair is not given.
     pub values: DMatrix<f64>,
 }
 
@@ -37,8 +37,8 @@ impl Labelled {
             let columns = columns.iter().map(numbers).collect::<Result<Vec<_>>>()?;
             listing.each_row(0..listing.rows(), |row| {
                 let values = columns.iter().map(|column| column.at(row)).collect::<Result<Vec<_>>>()?;
-                let i = side
-                    .map_or(Ok(row), |side| matrix.place_of_row(listing, (row, side), values.contains(&Some(1.0))))?;
+                let i =
+                    side.map_or(Ok(row), |side| matrix.place_of_row(listing, row, side, values.contains(&Some(1.0))))?;
                 (0..count).try_for_each(|j| values[j].map_or(Ok(()), |value| matrix.set(i, j, value))).map(Some)
             })?;
             matrix.values.fill_diagonal(1.0);
@@ -51,8 +51,9 @@ impl Labelled {
         self.names.iter().position(|known| known == name).ok_or_else(unknown)
     }
 
-    /// A row may name a shock that no column has, unless its 1 shows that it is a misspelt one of them.
-    fn place_of_row(&mut self, listing: &Listing, (row, side): (usize, usize), has_one: bool) -> Result<usize> {
+    /// Finds or adds the shock that a row names. It need have no column, unless the row's 1 shows that it is a misspelt
+    /// column.
+    fn place_of_row(&mut self, listing: &Listing, row: usize, side: usize, has_one: bool) -> Result<usize> {
         let text = listing.word(row, side);
         // A row goes by the name that an option gave its column.
         let own = listing.columns().find(|&column| column != side && listing.column(column).name == tidy_name(&text));
@@ -78,7 +79,8 @@ impl Labelled {
             show(earlier),
             show(value)
         );
-        (self.values[(i, j)], self.values[(j, i)]) = (value.clamp(-1.0, 1.0), value.clamp(-1.0, 1.0));
+        self.values[(i, j)] = value.clamp(-1.0, 1.0);
+        self.values[(j, i)] = self.values[(i, j)];
         Ok(())
     }
 

@@ -36,7 +36,8 @@ const USUAL_SPREADS: RangeInclusive<f64> = -0.01..=0.2;
 
 /// The rating at the head of a column, whose name has lost its plus or minus unless another would have had the same.
 fn rating_of(listing: &Listing, column: usize) -> String {
-    let (own, name) = (listing.column(column), listing.name(column));
+    let own = listing.column(column);
+    let name = listing.name(column);
     let is_of_rating = |word: &&str| !is_among(word, "pct bp bps basis points decimal in spread");
     let letters = name.split('_').filter(is_of_rating).collect::<Vec<_>>().join("_");
     let heading = own.aliases.first().filter(|_| name == own.name);
@@ -58,7 +59,7 @@ pub struct Transition {
     pub probability: f64,
 }
 
-/// Reads a matrix with a row for each opening rating, or a list of pairs. A blank is 0.
+/// Reads a matrix with a row for each initial rating, or a list of pairs. A blank is 0.
 pub fn transitions(source: &Source) -> Result<Vec<Transition>> {
     source.read(&TRANSITIONS, |listing| {
         let first = Some(0).filter(|&first| !listing.column(first).has_numbers());
@@ -68,8 +69,8 @@ pub fn transitions(source: &Source) -> Result<Vec<Transition>> {
         let columns = if ends.is_some() { vec![listing.require("probability")?] } else { unclaimed(listing) };
         ensure!(!columns.is_empty(), Data, "the matrix needs the ratings along its top, with default among them");
         // Default and withdrawal have columns too.
-        let most = limits::RATINGS.most + 2;
-        if columns.len() > most || listing.rows() > most * most {
+        let max = limits::RATINGS.most + 2;
+        if columns.len() > max || listing.rows() > max * max {
             limits::RATINGS.check(columns.len().max(listing.rows()))?;
         }
         let numbers = |&column: &usize| Ok(listing.numbers_in(column, Quantity::Quote)?.within(0.0..=1.001));
@@ -105,7 +106,7 @@ pub fn transitions(source: &Source) -> Result<Vec<Transition>> {
 /// A zero-coupon spread over the riskless curve, continuously compounded.
 #[derive(Clone, Copy)]
 pub struct Spread {
-    /// Its place among the model's ratings.
+    /// The rating's place among the model's ratings.
     pub rating: usize,
     pub term: f64,
     pub spread: f64,
@@ -114,7 +115,7 @@ pub struct Spread {
 /// The ratings that spreads may be of.
 pub enum Ratings<'a> {
     OfModel(&'a [String]),
-    /// Any, as they are met.
+    /// Any rating is accepted, and they are listed here in the order in which they are met.
     Met(RefCell<Vec<String>>),
 }
 
@@ -153,7 +154,8 @@ pub fn tidy_spreads(source: &Source) -> Result<Table> {
     Ok(Table::listing(["rating", "term", "spread"], rows.into_iter().map(|(name, it)| row![name, it.term, it.spread])))
 }
 
-/// Reads a column for each rating, a column for each term, or a row for each spread. They come by rating and term.
+/// Reads a column for each rating, a column for each term, or a row for each spread. The spreads are sorted by rating
+/// and term.
 pub fn spreads(source: &Source, ratings: &Ratings) -> Result<Vec<Spread>> {
     source.read(&SPREADS, |listing| {
         let mut spreads = match listing.find("rating") {
@@ -185,18 +187,18 @@ fn by_rating(listing: &Listing, ratings: &Ratings) -> Result<Vec<Spread>> {
     let terms = by_term::term_column(listing)?;
     let rows = by_term::rows_of_one(listing, &terms);
     let mut spreads = Vec::new();
-    let mut strangers = Vec::new();
+    let mut unknown_columns = Vec::new();
     for column in unclaimed(listing).into_iter().filter(|column| listing.unread().contains(column)) {
         let Ok(rating) = ratings.place(&rating_of(listing, column)) else {
-            strangers.push(column);
+            unknown_columns.push(column);
             continue;
         };
         let values = values(listing, column)?;
         spreads
             .extend(listing.each_row(rows.iter().copied(), |row| spread(rating, terms.needed(row)?, values.at(row)?))?);
     }
-    if let Some(Err(unknown)) = strangers.first().map(|&first| ratings.place(&rating_of(listing, first))) {
-        fail!(Data, "{unknown}; rename its column, or give {}", listing.ignoring(&strangers));
+    if let Some(Err(unknown)) = unknown_columns.first().map(|&first| ratings.place(&rating_of(listing, first))) {
+        fail!(Data, "{unknown}; rename its column, or give {}", listing.ignoring(&unknown_columns));
     }
     Ok(spreads)
 }
@@ -205,7 +207,8 @@ fn by_row(listing: &Listing, side: usize, ratings: &Ratings) -> Result<Vec<Sprea
     let rating = |row: usize| ratings.place(&listing.word(row, side));
     let rows = listing.one_group(listing.find(DATE.name));
     if listing.has(TERM.name) {
-        let (terms, values) = (by_term::term_column(listing)?, values(listing, listing.require("spread")?)?);
+        let terms = by_term::term_column(listing)?;
+        let values = values(listing, listing.require("spread")?)?;
         return listing.each_row(rows, |row| spread(rating(row)?, terms.needed(row)?, values.unless_skipped(row)?));
     }
     let mut spreads = Vec::new();

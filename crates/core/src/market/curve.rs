@@ -6,18 +6,25 @@ use esgkit_table::quoted;
 /// Continuously compounded zero rates. The first rate holds before the first term, the last forward rate after the last.
 #[derive(Clone, Debug)]
 pub struct Curve {
-    /// Term and rate times term, from (0, 0).
-    knots: Vec<(f64, f64)>,
+    /// The terms rise, and the first knot is at 0.
+    knots: Vec<Knot>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Knot {
+    term: f64,
+    /// The rate times the term.
+    growth: f64,
 }
 
 impl Curve {
     /// A curve through `(term, rate)` points with rising terms.
     pub fn new(points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
-        let mut knots = vec![(0.0, 0.0)];
+        let mut knots = vec![Knot { term: 0.0, growth: 0.0 }];
         for (term, rate) in points {
-            let rising = check::positive("a curve's term", term)? > knots[knots.len() - 1].0;
+            let rising = check::positive("a curve's term", term)? > knots[knots.len() - 1].term;
             ensure!(rising, Argument, "a curve's terms must rise, but {} does not", check::show(term));
-            knots.push((term, term * check::rate("a curve's rate", rate)?));
+            knots.push(Knot { term, growth: term * check::rate("a curve's rate", rate)? });
         }
         ensure!(knots.len() > 1, Argument, "a curve needs at least one rate");
         Ok(Self { knots })
@@ -32,7 +39,7 @@ impl Curve {
         Self::new(Self::points_in(name, text)?)
     }
 
-    /// The terms and rates in such text.
+    /// Reads the terms and rates in text that [`Curve::parse`] accepts.
     pub fn points_in(name: &str, text: &str) -> Result<Vec<(f64, f64)>> {
         if let Ok(rate) = text.trim().parse() {
             return Ok(vec![(1.0, check::rate(name, rate)?)]);
@@ -47,21 +54,22 @@ impl Curve {
         points.ok_or_else(unreadable)
     }
 
-    /// The terms and rates that it was made from.
+    /// The terms and rates that the curve was made from.
     pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.knots[1..].iter().map(|&(term, growth)| (term, growth / term))
+        self.knots[1..].iter().map(|knot| (knot.term, knot.growth / knot.term))
     }
 
     pub fn last_term(&self) -> f64 {
-        self.knots[self.knots.len() - 1].0
+        self.knots[self.knots.len() - 1].term
     }
 
     /// The curve whose rates are this one's less the other's, at every term.
     pub fn less(&self, other: &Curve) -> Self {
-        let mut terms: Vec<f64> = self.knots.iter().chain(&other.knots).map(|knot| knot.0).collect();
+        let mut terms: Vec<f64> = self.knots.iter().chain(&other.knots).map(|knot| knot.term).collect();
         terms.sort_by(f64::total_cmp);
         terms.dedup();
-        Self { knots: terms.into_iter().map(|term| (term, self.growth(term) - other.growth(term))).collect() }
+        let knot = |term: f64| Knot { term, growth: self.growth(term) - other.growth(term) };
+        Self { knots: terms.into_iter().map(knot).collect() }
     }
 
     pub fn discount(&self, term: f64) -> f64 {
@@ -70,8 +78,8 @@ impl Curve {
 
     /// The rate times the term: minus the log of the discount factor.
     pub fn growth(&self, term: f64) -> f64 {
-        let [(from, low), (to, high)] = self.around(term);
-        low + (high - low) * (term - from) / (to - from)
+        let [from, to] = self.around(term);
+        from.growth + (to.growth - from.growth) * (term - from.term) / (to.term - from.term)
     }
 
     /// The continuously compounded forward rate from one term for a tenor.
@@ -81,12 +89,13 @@ impl Curve {
 
     /// The instantaneous forward rate just before the term.
     pub fn forward_rate(&self, term: f64) -> f64 {
-        let [(from, low), (to, high)] = self.around(term);
-        (high - low) / (to - from)
+        let [from, to] = self.around(term);
+        (to.growth - from.growth) / (to.term - from.term)
     }
 
-    fn around(&self, term: f64) -> [(f64, f64); 2] {
-        let next = self.knots.partition_point(|knot| knot.0 < term).clamp(1, self.knots.len() - 1);
+    /// The knots on each side of a term, or the last two if it lies beyond them.
+    fn around(&self, term: f64) -> [Knot; 2] {
+        let next = self.knots.partition_point(|knot| knot.term < term).clamp(1, self.knots.len() - 1);
         [self.knots[next - 1], self.knots[next]]
     }
 }

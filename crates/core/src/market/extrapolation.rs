@@ -2,10 +2,11 @@
 
 use super::Curve;
 use esgkit_numerics::Result;
-use esgkit_numerics::check::show;
+use esgkit_numerics::check::{show, show_years};
 use esgkit_table::{Key, Options};
 
-/// Both an option and a model's entry. It names the last term, so that the choice does not pass to a shorter curve.
+/// This key is both an option and a model's entry. It names the last term, so that the choice does not pass to a
+/// shorter curve.
 pub const EXTRAPOLATE_FROM: Key = Key::new("extrapolate_from", "");
 
 /// The last forward rate of a curve this long is a long-term rate already, and is trusted further.
@@ -34,7 +35,7 @@ impl Curve {
             from.is_none_or(|from| self.ends_at(from)),
             Argument,
             "the option must name the curve's last term: give extrapolate_from={}",
-            rounded(self.last_term())
+            show_years(self.last_term())
         );
         Ok(from)
     }
@@ -42,8 +43,8 @@ impl Curve {
     fn shortfall(&self, term: f64) -> String {
         format!(
             "payments run to {} years, well beyond the curve's last term of {}",
-            rounded(term),
-            rounded(self.last_term())
+            show_years(term),
+            show_years(self.last_term())
         )
     }
 
@@ -56,7 +57,7 @@ impl Curve {
             format!(
                 "{}; use a longer curve, such as smith_wilson makes, or give {remedy}={} to continue its last forward rate of {:.4}",
                 self.shortfall(term),
-                rounded(self.last_term()),
+                show_years(self.last_term()),
                 self.forward_rate(term)
             )
         })
@@ -78,8 +79,4 @@ impl Curve {
             texts.join(",")
         )
     }
-}
-
-fn rounded(term: f64) -> String {
-    show((term * 1e4).round() / 1e4)
 }

@@ -11,11 +11,13 @@ pub fn between(levels: &[(f64, f64)], term: f64) -> Option<f64> {
     Some((((1.0 - share) * low * low * from + share * high * high * to) / term).sqrt())
 }
 
-/// The same at a moneyness, from quotes by rising term and moneyness. A smile is linear between its strikes, and beyond.
+/// The quoted volatility at a term and a moneyness, from quotes by rising term and moneyness. A smile is linear between
+/// its strikes, and beyond.
 pub fn on_surface(quotes: &[Quote], term: f64, moneyness: f64) -> Option<f64> {
     let level = |smile: &[Quote]| {
         let next = smile.partition_point(|quote| quote.moneyness < moneyness).min(smile.len() - 1).max(1);
-        let (low, high) = (smile[next - 1], smile.get(next)?);
+        let low = smile[next - 1];
+        let high = smile.get(next)?;
         let slope = (high.volatility - low.volatility) / (high.moneyness - low.moneyness);
         Some((low.years, (low.volatility + slope * (moneyness - low.moneyness)).max(0.0)))
     };

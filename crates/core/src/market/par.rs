@@ -11,9 +11,9 @@ pub fn bootstrap(quotes: &[(f64, f64)], coupons_per_year: f64) -> Result<Curve> 
     let mut points: Vec<(f64, f64)> = Vec::new();
     for &(term, rate) in quotes {
         ensure!(term <= 200.0, Data, "a par rate's term may be at most 200 years, not {}", show(term));
-        let (known, (from, low)) =
-            (Curve::new(points.iter().copied()), points.last().map_or((0.0, 0.0), |&(from, rate)| (from, from * rate)));
-        let (paid, open): (Vec<_>, Vec<_>) =
+        let known = Curve::new(points.iter().copied());
+        let (from, growth) = points.last().map_or((0.0, 0.0), |&(from, rate)| (from, from * rate));
+        let (paid, later): (Vec<_>, Vec<_>) =
             schedule(term, coupons_per_year, 0.0).into_iter().partition(|&(date, _)| date <= from);
         let earlier: f64 =
             known.map_or(0.0, |curve| paid.iter().map(|&(date, period)| rate * period * curve.discount(date)).sum());
@@ -25,14 +25,14 @@ pub fn bootstrap(quotes: &[(f64, f64)], coupons_per_year: f64) -> Result<Curve> 
             quote()
         );
         let excess = |forward: f64| {
-            let discount = |date: f64| libm::exp(-low - forward * (date - from));
-            earlier + open.iter().map(|&(date, period)| rate * period * discount(date)).sum::<f64>() + discount(term)
+            let discount = |date: f64| libm::exp(-growth - forward * (date - from));
+            earlier + later.iter().map(|&(date, period)| rate * period * discount(date)).sum::<f64>() + discount(term)
                 - 1.0
         };
         let forward = roots::between("forward rate", -1.0, 2.0, excess).map_err(|error| error.within(quote()))?;
         points.push((
             term,
-            check::rate(&format!("the zero rate that {} implies", quote()), (low + forward * (term - from)) / term)?,
+            check::rate(&format!("the zero rate that {} implies", quote()), (growth + forward * (term - from)) / term)?,
         ));
     }
     Curve::new(points)

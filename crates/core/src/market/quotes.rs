@@ -6,6 +6,7 @@ use esgkit_numerics::check::{self, show};
 use esgkit_numerics::{Result, limits};
 use esgkit_table::kind::role;
 use esgkit_table::{Date, Kind, Listing, Numbers, Quantity, Source, Table};
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
@@ -48,12 +49,17 @@ pub struct Quote {
 }
 
 impl Quote {
+    /// Orders quotes by term, and then by moneyness.
+    pub fn order(&self, other: &Self) -> Ordering {
+        self.years.total_cmp(&other.years).then(self.moneyness.total_cmp(&other.moneyness))
+    }
+
     /// The side that is out of the money.
     pub fn right(&self) -> Right {
         Right::out_of_the_money(1.0, self.moneyness)
     }
 
-    /// The undiscounted value of that side, on a forward of 1.
+    /// The undiscounted value of the side that is out of the money, on a forward of 1.
     pub fn value(&self) -> f64 {
         black::value(self.right(), 1.0, self.moneyness, self.volatility * self.years.sqrt())
     }
@@ -71,21 +77,23 @@ impl Quotes {
     fn of_one_day(listing: &Listing) -> Result<Self> {
         let quotes = each_quote(listing, listing.one_group(listing.find(DATE.name)))?;
         let Self(quotes) = Self::new(quotes.into_iter().map(|(_, quote)| quote).collect())?;
-        let (first, last) = (quotes[0].years, quotes[quotes.len() - 1].years);
+        let first = quotes[0].years;
+        let last = quotes[quotes.len() - 1].years;
         listing.notes().add(format!("read {} quotes, with terms from {first:.2} to {last:.2} years", quotes.len()));
         Ok(Self(quotes))
     }
 
     pub fn new(mut quotes: Vec<Quote>) -> Result<Self> {
         ensure!(limits::QUOTES.check(quotes.len())? > 0, Data, "the table holds no volatilities");
-        quotes.sort_by(|a, b| a.years.total_cmp(&b.years).then(a.moneyness.total_cmp(&b.moneyness)));
+        quotes.sort_by(Quote::order);
         Ok(Self(quotes))
     }
 
     /// The quotes of each day in the column `date`, oldest first.
     pub fn by_date(source: &Source) -> Result<Vec<(Date, Self)>> {
         source.read(&KIND, |listing| {
-            let (dates, mut days) = (listing.dates(listing.require(DATE.name)?)?, BTreeMap::<Date, Vec<Quote>>::new());
+            let dates = listing.dates(listing.require(DATE.name)?)?;
+            let mut days = BTreeMap::<Date, Vec<Quote>>::new();
             let dated = |row: usize| dates[row].map(|_| Some(row)).ok_or_else(|| error!(Data, "it has no date"));
             for (row, quote) in each_quote(listing, listing.each_row(0..listing.rows(), dated)?)? {
                 dates[row].into_iter().for_each(|date| days.entry(date).or_default().push(quote));
@@ -149,10 +157,18 @@ fn checked(quote: Quote) -> Result<Quote> {
     volatility("the implied volatility", quote.volatility).map(|_| quote)
 }
 
-/// Today's quotes, or a history of at-the-money volatilities as each one's date, term and value.
+/// Today's quotes, or a history of at-the-money volatilities.
 pub enum Implied {
     Today(Quotes),
-    Dated(Vec<(Date, f64, f64)>),
+    Dated(Vec<DatedVolatility>),
+}
+
+/// An at-the-money volatility that was quoted on some date.
+#[derive(Clone, Copy)]
+pub struct DatedVolatility {
+    pub date: Date,
+    pub term: f64,
+    pub volatility: f64,
 }
 
 impl Implied {
@@ -162,8 +178,9 @@ impl Implied {
                 return Quotes::of_one_day(listing).map(Self::Today);
             };
             let points = history.rows.iter().flat_map(|(row, points)| points.iter().map(move |point| (*row, *point)));
-            let dated =
-                points.map(|(row, (term, value))| Ok((dates[row], term, volatility(&listing.place(row), value)?)));
+            let dated = points.map(|(row, (term, value))| {
+                Ok(DatedVolatility { date: dates[row], term, volatility: volatility(&listing.place(row), value)? })
+            });
             dated.collect::<Result<_>>().map(Self::Dated)
         })
     }
@@ -195,42 +212,67 @@ fn each_quote(listing: &Listing, rows: Vec<usize>) -> Result<Vec<(usize, Quote)>
     Ok(quotes)
 }
 
-fn by_rows(listing: &Listing, rows: Vec<usize>, terms: &Numbers) -> Result<Vec<(usize, Quote)>> {
-    // A chain has a call and a put in each row, with a blank or 0 for one that has no volatility.
-    let is_chain = listing.has("call_iv") && listing.has("put_iv");
-    let side = |role| Ok(listing.required(if is_chain { role } else { "implied_vol" })?.within(POSSIBLE));
-    let (calls, puts) = (side("call_iv")?, side("put_iv")?);
-    // The rest of each side is its symbol, its prices and what follows from them.
-    let is_of_a_side =
-        |&column: &usize| is_chain && ["call", "put"].iter().any(|it| listing.name(column).starts_with(it));
-    listing.columns().filter(is_of_a_side).for_each(|column| listing.mark(column));
-    let ratios = listing.numbers("moneyness")?;
-    let mut market = None;
-    if let Some(strikes) = listing.bound("strike").filter(|_| ratios.is_none()) {
-        let is_money = listing.column(strikes).unit.scale().is_none();
+/// The columns that turn a strike in money into a moneyness.
+struct StrikeColumns<'a> {
+    strikes: Numbers<'a>,
+    spots: Numbers<'a>,
+    rates: Numbers<'a>,
+    yields: Option<Numbers<'a>>,
+}
+
+impl<'a> StrikeColumns<'a> {
+    /// Reads the columns, or asks for those that are missing and gives `None`.
+    fn read(listing: &'a Listing, strike_column: usize) -> Result<Option<Self>> {
+        let is_money = listing.column(strike_column).unit.scale().is_none();
         ensure!(is_money, Data, "strikes in per cent must be those of the forward, and be headed \"moneyness (%)\"");
         for name in ["spot", "rate"].into_iter().filter(|name| !listing.has(name)) {
             listing
                 .notes()
                 .ask(format!("strikes need a column {name}; add it, or give its value as the option constant.{name}"));
         }
-        let rates = |role| Ok(listing.numbers(role)?.map(|numbers| numbers.within(-1.0..=1.0)));
-        market = Some([listing.numbers("spot")?, listing.numbers("strike")?, rates("rate")?, rates("dividend_yield")?]);
+        let rates_in = |role| Ok(listing.numbers(role)?.map(|numbers| numbers.within(-1.0..=1.0)));
+        let spots = listing.numbers("spot")?;
+        let strikes = listing.required("strike")?;
+        let rates = rates_in("rate")?;
+        let yields = rates_in("dividend_yield")?;
+        Ok(spots.zip(rates).map(|(spots, rates)| Self { strikes, spots, rates, yields }))
     }
+
+    fn contract(&self, row: usize, years: f64) -> Result<Contract> {
+        let spot = self.spots.needed(row)?;
+        let strike = self.strikes.needed(row)?;
+        let rate = self.rates.needed(row)?;
+        let dividend_yield = self.yields.as_ref().map_or(Ok(0.0), |yields| yields.needed(row))?;
+        Contract::new(Right::Put, [spot, strike, years, rate, dividend_yield])
+    }
+}
+
+fn by_rows(listing: &Listing, rows: Vec<usize>, terms: &Numbers) -> Result<Vec<(usize, Quote)>> {
+    // A chain has a call and a put in each row, with a blank or 0 for one that has no volatility.
+    let is_chain = listing.has("call_iv") && listing.has("put_iv");
+    let side = |role| Ok(listing.required(if is_chain { role } else { "implied_vol" })?.within(POSSIBLE));
+    let calls = side("call_iv")?;
+    let puts = side("put_iv")?;
+    // The rest of each side is its symbol, its prices and what follows from them.
+    let is_of_a_side =
+        |&column: &usize| is_chain && ["call", "put"].iter().any(|it| listing.name(column).starts_with(it));
+    listing.columns().filter(is_of_a_side).for_each(|column| listing.mark(column));
+    let ratios = listing.numbers("moneyness")?;
+    let strike_column = listing.bound("strike").filter(|_| ratios.is_none());
+    let in_money = strike_column.map(|column| StrikeColumns::read(listing, column)).transpose()?.flatten();
     let count = rows.len();
-    let is_readable = market.as_ref().is_none_or(|[spots, _, rates, _]| spots.is_some() && rates.is_some());
+    let is_readable = strike_column.is_none() || in_money.is_some();
     let quotes = listing.each_row(rows.into_iter().filter(|_| is_readable), |row| {
-        let value = |numbers: &Option<Numbers>, default: f64| numbers.as_ref().map_or(Ok(default), |it| it.needed(row));
-        let mut quote =
-            Quote { years: terms.needed(row)?, moneyness: value(&ratios, 1.0)?, volatility: f64::NAN, scale: 1.0 };
+        let years = terms.needed(row)?;
+        let moneyness = ratios.as_ref().map_or(Ok(1.0), |ratios| ratios.needed(row))?;
+        let mut quote = Quote { years, moneyness, volatility: f64::NAN, scale: 1.0 };
         if is_chain && quote.years == 0.0 {
             return Ok(None);
         }
-        if let Some([spots, strikes, rates, yields]) = &market {
-            let terms =
-                [value(spots, 0.0)?, value(strikes, 0.0)?, quote.years, value(rates, 0.0)?, value(yields, 0.0)?];
-            let Contract { strike, forward, discount, .. } = Contract::new(Right::Put, terms)?;
-            (quote.moneyness, quote.scale) = (strike / forward, check::result("the forward", forward * discount)?);
+        if let Some(columns) = &in_money {
+            let Contract { strike, forward, discount, .. } = columns.contract(row, years)?;
+            quote.moneyness = strike / forward;
+            quote.scale = check::result("the forward", forward * discount)?;
         }
         let side = if quote.right() == Right::Put { &puts } else { &calls };
         let quoted = if is_chain { side.at(row)?.filter(|&value| value > 0.0) } else { side.unless_skipped(row)? };

@@ -11,48 +11,58 @@ use esgkit_numerics::{Result, limits, progress};
 use libm::{exp, expm1};
 use nalgebra::{DMatrix, DVector};
 
-/// The least `alpha` and the most, in millionths.
-const ALPHAS: [u32; 2] = [50_000, 10_000_000];
+/// The search for `alpha` runs between these bounds, in millionths.
+const MIN_ALPHA: u32 = 50_000;
+const MAX_ALPHA: u32 = 10_000_000;
 /// How near to `w` the forward intensity must have come.
 const CONVERGED: f64 = 1e-4;
 
 /// What each quote pays and costs.
 pub struct Instruments {
     dates: Vec<f64>,
-    /// By date and quote.
+    /// The cash flows have a row for each date, and a column for each quote.
     flows: DMatrix<f64>,
     prices: DVector<f64>,
 }
 
+struct Bond {
+    /// The date and the amount of each payment.
+    payments: Vec<(f64, f64)>,
+    price: f64,
+}
+
 impl Instruments {
-    /// From terms and continuously compounded rates.
+    /// Makes zero-coupon bonds from terms and continuously compounded rates.
     pub fn zeros(quotes: &[(f64, f64)]) -> Result<Self> {
-        Self::new(quotes.iter().map(|&(term, rate)| (vec![(term, 1.0)], exp(-rate * term))).collect())
+        Self::new(
+            quotes.iter().map(|&(term, rate)| Bond { payments: vec![(term, 1.0)], price: exp(-rate * term) }).collect(),
+        )
     }
 
+    /// Makes bonds that cost 1 from terms and par rates.
     pub fn pars(quotes: &[(f64, f64)], coupons_per_year: f64) -> Result<Self> {
         let bond = |&(term, rate): &(f64, f64)| {
             let coupons = schedule(term, coupons_per_year, 0.0).into_iter().map(|(date, period)| (date, rate * period));
-            (coupons.chain([(term, 1.0)]).collect(), 1.0)
+            Bond { payments: coupons.chain([(term, 1.0)]).collect(), price: 1.0 }
         };
         Self::new(quotes.iter().map(bond).collect())
     }
 
-    fn new(bonds: Vec<(Vec<(f64, f64)>, f64)>) -> Result<Self> {
+    fn new(bonds: Vec<Bond>) -> Result<Self> {
         const SAME: f64 = 1e-9;
-        let mut dates: Vec<f64> = bonds.iter().flat_map(|(flows, _)| flows).map(|flow| flow.0).collect();
+        let mut dates: Vec<f64> = bonds.iter().flat_map(|bond| &bond.payments).map(|&(date, _)| date).collect();
         dates.sort_by(f64::total_cmp);
         dates.dedup_by(|later, earlier| *later - *earlier < SAME);
         let mut flows = DMatrix::zeros(limits::INSTRUMENTS.check(dates.len())?, bonds.len());
-        for (quote, (paid, _)) in bonds.iter().enumerate() {
-            paid.iter().for_each(|&(date, amount)| {
-                flows[(dates.partition_point(|&known| known <= date) - 1, quote)] += amount
-            });
+        for (quote, bond) in bonds.iter().enumerate() {
+            for &(date, amount) in &bond.payments {
+                flows[(dates.partition_point(|&known| known <= date) - 1, quote)] += amount;
+            }
         }
-        Ok(Self { dates, flows, prices: DVector::from_iterator(bonds.len(), bonds.iter().map(|bond| bond.1)) })
+        Ok(Self { dates, flows, prices: DVector::from_iterator(bonds.len(), bonds.iter().map(|bond| bond.price)) })
     }
 
-    /// `ultimate` is continuously compounded.
+    /// Fits the curve with this `alpha`. The `ultimate` forward rate is continuously compounded.
     pub fn fit(&self, ultimate: f64, alpha: f64) -> Result<SmithWilson> {
         let discounted = self.flows.map_with_location(|date, _, amount| amount * exp(-ultimate * self.dates[date]));
         let kernel =
@@ -74,15 +84,17 @@ impl Instruments {
             Ok::<_, esgkit_numerics::Error>(discount > 0.0 && (forward - ultimate).abs() <= CONVERGED)
         };
         // The gap need not shrink steadily, so the search creeps up before it bisects.
-        let (mut low, mut high) = (ALPHAS[0] - 1, ALPHAS[0]);
+        let mut low = MIN_ALPHA - 1;
+        let mut high = MIN_ALPHA;
         while !converges(high)? {
             ensure!(
-                high < ALPHAS[1],
+                high < MAX_ALPHA,
                 NoSolution,
                 "no alpha brings the forward rate to the ufr by {} years with positive discount factors; check the last quotes, or raise convergence_term",
                 show(term)
             );
-            (low, high) = (high, high + high / 10);
+            low = high;
+            high = high + high / 10;
         }
         while high - low > 1 {
             let middle = low.midpoint(high);
@@ -94,7 +106,8 @@ impl Instruments {
 
 /// `H(t, u)`, and its derivative by `t`.
 fn wilson(alpha: f64, t: f64, u: f64) -> (f64, f64) {
-    let (near, far) = (alpha * t.min(u), alpha * t.max(u));
+    let near = alpha * t.min(u);
+    let far = alpha * t.max(u);
     let damped_sinh = -0.5 * exp(near - far) * expm1(-2.0 * near);
     (near - damped_sinh, alpha * if t < u { 1.0 - exp(near - far) + damped_sinh } else { damped_sinh })
 }
@@ -109,10 +122,12 @@ pub struct SmithWilson {
 impl SmithWilson {
     /// The discount factor, which may be negative, and the forward intensity.
     pub fn at(&self, term: f64) -> (f64, f64) {
-        let (mut level, mut slope) = (1.0, 0.0);
+        let mut level = 1.0;
+        let mut slope = 0.0;
         for &(date, weight) in &self.weights {
             let (value, by_term) = wilson(self.alpha, term, date);
-            (level, slope) = (level + weight * value, slope + weight * by_term);
+            level += weight * value;
+            slope += weight * by_term;
         }
         (exp(-self.ultimate * term) * level, self.ultimate - slope / level)
     }

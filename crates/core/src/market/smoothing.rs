@@ -39,7 +39,7 @@ impl Smoothing {
         let weights = given.transpose()?.unwrap_or(vec![(first_point, 1.0)]);
         ensure!(
             weights.iter().all(|&(term, share)| (first_point..=200.0).contains(&term) && share >= 0.0)
-                && (weights.iter().map(|weight| weight.1).sum::<f64>() - 1.0).abs() < 1e-6,
+                && (weights.iter().map(|&(_, share)| share).sum::<f64>() - 1.0).abs() < 1e-6,
             Argument,
             "option liquid_weights must give terms from {0} years on, with shares that add up to 1, as {0}:0.6,{1}:0.4 does",
             show(first_point),
@@ -51,7 +51,7 @@ impl Smoothing {
 
     /// The longest term whose rate counts.
     pub fn longest(&self) -> f64 {
-        self.weights.iter().map(|weight| weight.0).fold(self.first_point, f64::max)
+        self.weights.iter().map(|&(term, _)| term).fold(self.first_point, f64::max)
     }
 
     /// The log of what 1 grows to by a term past the first point, and the forward rate there. `liquid` gives that log at
@@ -61,7 +61,8 @@ impl Smoothing {
             let from = if to == self.first_point { to - 1.0 } else { self.first_point };
             share * (liquid(to) - liquid(from)) / (to - from)
         };
-        let (gap, past) = (self.weights.iter().map(forward).sum::<f64>() - ultimate, term - self.first_point);
+        let gap = self.weights.iter().map(forward).sum::<f64>() - ultimate;
+        let past = term - self.first_point;
         let lost = -libm::expm1(-self.alpha * past);
         (liquid(self.first_point) + ultimate * past + gap * lost / self.alpha, ultimate + gap * (1.0 - lost))
     }

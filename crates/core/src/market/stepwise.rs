@@ -1,4 +1,4 @@
-//! A figure, such as a volatility, that is constant up to each of some terms and keeps its last value after them.
+//! A value, such as a volatility, that is constant up to each of some terms and keeps its last value after them.
 
 /// A term this close to the end of a step, in years, is taken to be that end. A month typed as 0.0833333 then is one.
 const SLACK: f64 = 1e-6;
@@ -15,7 +15,7 @@ impl Stepwise {
         Self { changes: Vec::new(), values: vec![value] }
     }
 
-    /// From at least one term and value, with rising terms.
+    /// Takes each step's last term and its value. There must be at least one, and the terms must rise.
     pub fn new(points: &[(f64, f64)]) -> Self {
         let (mut changes, values): (Vec<f64>, _) = points.iter().copied().unzip();
         changes.pop();
@@ -34,15 +34,18 @@ impl Stepwise {
         self.values.iter().copied().fold(f64::MIN, f64::max)
     }
 
-    /// Its integral over a period.
+    /// The integral of the value over a period.
     pub fn integral(&self, from: f64, length: f64) -> f64 {
-        let changes = self.changes_in(from, length);
-        let ends = changes.iter().map(|change| change - from).chain([length]);
-        let add = |(sum, start): (f64, f64), end: f64| (sum + self.at(from + 0.5 * (start + end)) * (end - start), end);
-        ends.fold((0.0, 0.0), add).0
+        let mut sum = 0.0;
+        let mut start = 0.0;
+        for end in self.changes_in(from, length).iter().map(|change| change - from).chain([length]) {
+            sum += self.at(from + 0.5 * (start + end)) * (end - start);
+            start = end;
+        }
+        sum
     }
 
-    /// The times at which it changes within a period.
+    /// The times at which the value changes within a period.
     pub fn changes_in(&self, from: f64, length: f64) -> &[f64] {
         let first = self.changes.partition_point(|&change| change <= from + SLACK);
         let later = &self.changes[first..];

@@ -3,17 +3,18 @@
 use super::black::{self, Right};
 use super::{Curve, bachelier, schedule};
 use esgkit_numerics::Result;
-use esgkit_numerics::check::{self, show};
+use esgkit_numerics::check::{self, show, show_years};
 
 const LONGEST: f64 = 200.0;
 
 /// How a swaption's value is stated.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Convention {
-    /// For each unit of notional.
+    /// The price for each unit of notional.
     Price,
+    /// Bachelier's volatility of the rate.
     Normal,
-    /// Of the rate plus a shift.
+    /// Black's volatility of the rate plus this shift.
     Lognormal(f64),
 }
 
@@ -30,7 +31,8 @@ pub struct Swap {
 
 impl Swap {
     pub fn new(curve: &Curve, expiry: f64, tenor: f64, coupons_per_year: f64) -> Result<Self> {
-        let (expiry, tenor) = (check::non_negative("expiry", expiry)?, check::positive("tenor", tenor)?);
+        let expiry = check::non_negative("expiry", expiry)?;
+        let tenor = check::positive("tenor", tenor)?;
         ensure!(
             expiry <= LONGEST && (1e-3..=LONGEST).contains(&tenor),
             Argument,
@@ -49,7 +51,7 @@ impl Swap {
     }
 
     pub fn name(&self) -> String {
-        format!("the swaption {}Y into {}Y", show((self.expiry * 1e4).round() / 1e4), show(self.tenor))
+        format!("the swaption {}Y into {}Y", show_years(self.expiry), show(self.tenor))
     }
 
     fn shifted(&self, strike: f64, shift: f64) -> Result<(f64, f64)> {

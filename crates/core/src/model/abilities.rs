@@ -81,7 +81,7 @@ pub trait VolatilityByTerm: Send + Sync {
     fn variances_to(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>>;
 }
 
-/// A model with figures that follow from its parameters.
+/// A model with properties that follow from its parameters.
 pub trait Described: Send + Sync {
     fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)>;
 }
@@ -184,12 +184,12 @@ impl Abilities {
         Self { risk_neutral_form: Ok(()), part: Some(part), ..Self::simulating(model) }
     }
 
-    /// The same abilities, with all that a mixture of lognormals gives.
+    /// Adds the exact distribution and prices that a mixture of lognormals gives.
     pub fn with_mixture<T: LognormalMixture + 'static>(self, model: &Arc<T>) -> Self {
         Self { mixture: Ok(model.clone()), distributed: Ok(model.clone()), priced: Ok(model.clone()), ..self }
     }
 
-    /// The same abilities, with this reason for having no exact distribution or prices.
+    /// Sets the reason for having no exact distribution or prices.
     pub fn without_mixture(self, reason: &'static str) -> Self {
         Self { mixture: Err(reason.into()), distributed: Err(reason.into()), priced: Err(reason.into()), ..self }
     }

@@ -1,7 +1,7 @@
 //! From a list of entries to the model that they describe. A later entry overrides an earlier one.
 
 use super::denomination::CURRENCY;
-use super::edits::History;
+use super::edits::Edits;
 use super::entries::Entries;
 use super::format::{self, FORMAT};
 use super::report::COMMON_REPORTS;
@@ -35,7 +35,9 @@ pub fn lookup(families: &[&'static Family], name: &str) -> Result<(&'static Fami
         })
     };
     let found = entries().find(|(known, _)| *known == wanted).map(|(_, found)| found);
-    found.ok_or_else(|| error!(Model, "unknown model {}; {}", quoted(name), suggest(&wanted, entries().map(|e| e.0))))
+    found.ok_or_else(|| {
+        error!(Model, "unknown model {}; {}", quoted(name), suggest(&wanted, entries().map(|(name, _)| name)))
+    })
 }
 
 pub fn to_spec(families: &[&'static Family], entries: &Entries) -> Result<Spec> {
@@ -82,7 +84,7 @@ fn named_in(families: &[&'static Family], entries: &Entries) -> Result<(&'static
 fn part(families: &[&'static Family], entries: &Entries, periods_per_year: f64) -> Result<Spec> {
     let (family, preset) = named_in(families, entries)?;
     ensure!(!family.has_parts, Model, "one {} cannot be a part of another; give its parts one by one", family.name);
-    // Annual figures are all that a part can give without knowing the step.
+    // Annual values are all that a part can give without knowing the step.
     let is_annual = |(name, _): &(String, Cell)| name.starts_with("annual.");
     let is_per_period = |(name, _): &(String, Cell)| {
         (family.parameters)(&Settings::defaults(family))
@@ -109,36 +111,36 @@ fn plain(family: &'static Family, preset: Option<&Preset>, entries: &Entries, pe
     }
     let declared = (family.parameters)(&spec.settings);
     spec.params = named(preset.map_or(Vec::new(), |preset| (preset.values)(&spec.settings)));
-    let mut history = History::default();
+    let mut edits = Edits::default();
     let mut known = places(&spec);
     for (name, value) in entries {
         if let Some(changed) = set_parameter(&mut spec, &mut known, &declared, name, value)? {
-            history.is_edited |= changed;
+            edits.is_edited |= changed;
         } else if let Some(&known) = family.texts.iter().find(|known| **known == name) {
             set(&mut spec.texts, known, value.to_string());
         } else if name == "format" {
             put_in_order(&mut spec, &declared);
             known = places(&spec);
-            history.end_of_stored(&mut spec, format::number(value)?)?;
+            edits.end_of_stored(&mut spec, format::number(value)?)?;
         } else if name == "checksum" {
-            history.checksum = Some(number(name, value)?);
+            edits.checksum = Some(number(name, value)?);
         } else if !matches!(name.as_str(), "model" | "periods_per_year")
             && family.settings.iter().all(|key| key.name != name)
             && !spec.denomination.take(family.has_parts, &declared, name, value)?
         {
             let changed = set_other(&mut spec, &declared, name, value)?;
-            history.has_own_state |= name.starts_with("state.") && (changed || history.is_checked);
+            edits.has_own_state |= name.starts_with("state.") && (changed || edits.is_checked);
         }
     }
     spec.params.retain(|(name, _)| !declared.iter().any(|it| it.name == name && is_superseded(it, entries)));
     let missing = put_in_order(&mut spec, &declared);
     ensure!(missing.is_empty(), Model, "model {} needs a value for {}", family.name, list(missing, "and"));
-    history.check(&mut spec)?;
-    let is_typed_state = history.has_own_state || !spec.state.is_empty() && spec.reported("status").is_none();
+    edits.check(&mut spec)?;
+    let is_typed_state = edits.has_own_state || !spec.state.is_empty() && spec.reported("status").is_none();
     if is_typed_state && !spec.starts_from_state() {
         spec.add_report("start", "data");
     }
-    if history.is_edited {
+    if edits.is_edited {
         spec.void_report();
     }
     Ok(spec)
@@ -154,7 +156,7 @@ fn is_superseded(parameter: &Parameter, entries: &Entries) -> bool {
     matches!((&places(parameter.name)[..], &places(estimate)[..]), ([own], [_, .., last]) if own < last)
 }
 
-/// Says whether an earlier value was changed, or gives `None` if the entry is no parameter.
+/// Sets a parameter and says whether that changed an earlier value, or gives `None` if the entry is no parameter.
 fn set_parameter(
     spec: &mut Spec,
     known: &mut Places,
@@ -225,7 +227,8 @@ pub(super) fn check_readable(spec: &Spec) -> Result<usize> {
 
 /// `curve=0.03` or `curve=1:0.02,10:0.03` replaces every point.
 fn set_curve(spec: &mut Spec, name: &str, value: &Cell) -> Result<bool> {
-    let (prefix, before) = (format!("{name}."), spec.params.len());
+    let prefix = format!("{name}.");
+    let before = spec.params.len();
     spec.params.retain(|(known, _)| !known.starts_with(&prefix));
     let changed = spec.params.len() < before;
     let points = Curve::points_in(name, &value.to_string())?;
@@ -235,7 +238,8 @@ fn set_curve(spec: &mut Spec, name: &str, value: &Cell) -> Result<bool> {
 
 /// Takes an entry of the state or of the report, and refuses any other. Says whether an earlier value was changed.
 fn set_other(spec: &mut Spec, declared: &[Parameter], name: &str, value: &Cell) -> Result<bool> {
-    let (family, head) = (spec.family, name.split('.').next().unwrap_or_default());
+    let family = spec.family;
+    let head = name.split('.').next().unwrap_or_default();
     if let Some(part) = name.strip_prefix("state.") {
         let Some(&known) = family.state.iter().find(|&&known| known == part) else {
             let hint = suggest(part, family.state.iter().copied());

@@ -37,8 +37,9 @@ pub fn write(spec: &Spec, mut rows: Entries) -> Table {
 /// Adds a block's standard errors and its format to the entries of its first two columns, unless it was cut short.
 pub fn read(table: &Table, mut entries: Entries) -> Result<Entries> {
     let heading = |column: usize, name: &str| table.row(0).get(column).and_then(Cell::text) == Some(name);
-    let position = |name: &str| entries.iter().position(|entry| entry.0 == name);
-    let (format, frequency) = (position("format"), position("periods_per_year"));
+    let position = |name: &str| entries.iter().position(|(known, _)| known == name);
+    let format = position("format");
+    let frequency = position("periods_per_year");
     if frequency.is_none() {
         ensure!(
             format.is_none(),
@@ -47,7 +48,7 @@ pub fn read(table: &Table, mut entries: Entries) -> Result<Entries> {
         );
         let has_errors = table.iter_rows().any(|row| matches!(row.get(2), Some(Cell::Number(_))));
         let is_estimate =
-            |entry: &&(String, Cell)| entry.1.number().is_some_and(|it| significant_digits(it) >= FULL_PRECISION);
+            |(_, value): &&(String, Cell)| value.number().is_some_and(|it| significant_digits(it) >= FULL_PRECISION);
         let is_one_of_ours = heading(2, "std_error") || has_errors || entries.iter().filter(is_estimate).count() > 1;
         let names_its_model = table.iter_rows().any(|row| row[0].text() == Some("model"));
         ensure!(
@@ -83,7 +84,7 @@ pub(super) fn check_unmarked(spec: &Spec) -> Result<()> {
     let is_fitted = spec.reported("loglik").is_some() || named("se.").next().is_some();
     let has_covariances = named("cov.").next().is_some();
     // The state comes before the covariances, which every converged estimate has.
-    let is_above_zero = |name: &str| spec.reported(name).and_then(Cell::number).is_some_and(|value| value > 0.0);
+    let is_above_zero = |name: &str| spec.reported_number(name).is_some_and(|value| value > 0.0);
     let is_partial = spec.state.is_empty() || is_above_zero("k") && is_above_zero("converged");
     let lacks_state = is_fitted && !has_covariances && is_partial && spec.state.len() < spec.family.state.len();
     let lacks_status = is_fitted && !has_covariances && spec.reported("status").is_none();

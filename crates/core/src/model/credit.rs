@@ -28,7 +28,7 @@ pub fn find_rating(ratings: &[String], text: &str) -> Result<usize> {
 /// Zero-coupon bonds that a fund buys at one step and sells at the next.
 #[derive(Clone, Copy, PartialEq)]
 pub struct RatedBonds {
-    /// When they were bought.
+    /// The bonds' term when they were bought.
     pub term: f64,
     /// Whether they have been held for a step, and have borne its migrations and defaults.
     pub is_aged: bool,
@@ -38,7 +38,7 @@ pub struct RatedBonds {
 
 /// A model of one currency's corporate bonds. A ratio is the price of a rated zero-coupon bond over a riskless one's.
 pub trait Credit: Send + Sync {
-    /// Without default.
+    /// The names of the ratings, apart from default.
     fn ratings(&self) -> &[String];
 
     /// Today's ratio.

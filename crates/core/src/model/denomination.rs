@@ -11,7 +11,7 @@ pub const CURRENCY: &str = "currency";
 const HEDGE: &str = "hedge";
 pub const RISK_CLASS: &str = "risk_class";
 const REVALUATION: &str = "revaluation";
-/// Those of shares and property, and then those of bonds by credit quality step.
+/// The risk classes of shares and property come first, and then those of bonds by credit quality step.
 pub const RISK_CLASSES: [&str; 13] = [
     "type1",
     "type2",
@@ -37,14 +37,14 @@ pub struct Denomination {
     pub currency: Option<String>,
     /// The share of a foreign fund's value that is sold forward at each step.
     pub hedge: Option<f64>,
-    /// One of [`RISK_CLASSES`].
+    /// The part's class in the standard formula, which is one of [`RISK_CLASSES`].
     pub risk_class: Option<&'static str>,
     /// What a holding of 1 is worth after a stress, for a model of returns. A book of policies applies it.
     pub revaluation: Option<f64>,
 }
 
 /// A currency as entries and series spell it.
-pub fn currency_code(text: &str) -> Result<String> {
+fn currency_code(text: &str) -> Result<String> {
     let code = text.trim().to_lowercase();
     let is_code = parts::check_name(&code).is_ok();
     ensure!(is_code, Model, "a currency must be a code such as eur or usd, not {}", quoted(text));
@@ -76,16 +76,17 @@ impl Denomination {
         Ok(true)
     }
 
-    /// Its entries that are numbers.
+    /// Gives those of these entries that are numbers.
     pub(super) fn numbers(&self) -> impl Iterator<Item = (&'static str, f64)> {
         [(HEDGE, self.hedge), (REVALUATION, self.revaluation)]
             .into_iter()
             .filter_map(|(name, value)| Some((name, value?)))
     }
 
-    /// Refuses those that a model with this offer has no use for.
+    /// Refuses the entries that a model with this offer has no use for.
     pub(super) fn check_use(&self, model: &str, offer: Option<&Offer>) -> Result<()> {
-        let (has_returns, has_bonds) = (matches!(offer, Some(Offer::Returns)), matches!(offer, Some(Offer::Bonds(_))));
+        let has_returns = matches!(offer, Some(Offer::Returns));
+        let has_bonds = matches!(offer, Some(Offer::Bonds(_)));
         ensure!(
             self.hedge.is_none() || offer.is_some_and(Offer::is_fund),
             Model,

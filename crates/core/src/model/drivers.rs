@@ -31,11 +31,15 @@ impl Kernel {
         let changes = self.scale.changes_in(from, length).iter().chain(other.scale.changes_in(from, length));
         let mut left: Vec<f64> = changes.map(|change| from + length - change).collect();
         left.sort_by(f64::total_cmp);
-        let (mut total, mut near, mut so_far) = (0.0, 0.0, 0.0);
+        let mut total = 0.0;
+        let mut near = 0.0;
+        let mut so_far = 0.0;
         for far in left.into_iter().chain([length]) {
-            let (middle, whole) = (from + length - 0.5 * (near + far), self.shape.overlap(other.shape, far));
+            let middle = from + length - 0.5 * (near + far);
+            let whole = self.shape.overlap(other.shape, far);
             total += self.scale.at(middle) * other.scale.at(middle) * (whole - so_far);
-            (near, so_far) = (far, whole);
+            near = far;
+            so_far = whole;
         }
         total
     }
@@ -44,7 +48,10 @@ impl Kernel {
 /// The covariance of two shocks over a period, given the correlations of the motions.
 pub fn covariance(first: &[Kernel], second: &[Kernel], correlations: &DMatrix<f64>, from: f64, length: f64) -> f64 {
     let pairs = first.iter().flat_map(|a| second.iter().map(move |b| (a, b, correlations[(a.motion, b.motion)])));
-    pairs.filter(|pair| pair.2 != 0.0).map(|(a, b, correlation)| correlation * a.overlap(b, from, length)).sum()
+    pairs
+        .filter(|&(_, _, correlation)| correlation != 0.0)
+        .map(|(a, b, correlation)| correlation * a.overlap(b, from, length))
+        .sum()
 }
 
 /// Whether these kernels differ between a step and the one before it.
@@ -71,9 +78,9 @@ impl Driven {
 pub struct Drivers {
     /// What each motion adds to its part's name, such as `_x`. An empty one takes the part's name alone.
     pub suffixes: Vec<Name>,
-    /// Of those motions, which the model's own parameters decide.
+    /// The correlations of the motions, which the model's own parameters decide.
     pub correlations: DMatrix<f64>,
-    /// In order of channel. The channels that are left out are independent of everything.
+    /// The driven channels are in order. Those that are left out are independent of everything.
     pub driven: Vec<Driven>,
 }
 

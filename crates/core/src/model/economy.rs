@@ -85,7 +85,7 @@ pub struct Part {
     pub needs: Vec<Need>,
     /// The Brownian motions behind its shocks, unless it only follows other parts.
     pub drivers: Option<Drivers>,
-    /// By the part's own names of series and numbers of motions.
+    /// These series have the part's own names, and their kernels its own numbers of motions.
     pub normal_series: Vec<NormalSeries>,
 }
 
@@ -104,7 +104,7 @@ impl Part {
         Self::returns(Drivers::single(Stepwise::constant(1.0)))
     }
 
-    /// The same part, as an index that is lognormal with this annual volatility.
+    /// Declares that the part's index is lognormal, with this annual volatility.
     pub fn lognormal(self, scale: Stepwise) -> Self {
         let kernels = vec![Kernel { motion: 0, scale, shape: Shape::FLAT }];
         Self { normal_series: vec![NormalSeries { series: "index".into(), is_index: true, kernels }], ..self }
@@ -125,7 +125,7 @@ pub struct Supplied<'a> {
     pub price_index: Option<Supplier<'a, dyn PriceIndex + 'a>>,
     /// Each fund and price that it needs, in order.
     pub prices: Vec<Price>,
-    /// For a model of rates: the terms of the zero-coupon bonds whose prices other parts need at every step.
+    /// The terms of the zero-coupon bonds whose prices other parts need, at every step, from a model of rates.
     pub bond_terms: Vec<f64>,
 }
 

@@ -14,7 +14,7 @@ const MODULUS: f64 = 100.0;
 impl Spec {
     /// Each parameter that has a standard error, with that error.
     fn estimates(&self) -> impl Iterator<Item = (f64, f64)> {
-        let error = |name: &str| self.reported(&format!("se.{name}")).and_then(Cell::number);
+        let error = |name: &str| self.reported_number(&format!("se.{name}"));
         self.params
             .iter()
             .filter(|_| !self.report.is_empty())
@@ -54,7 +54,7 @@ impl Spec {
 
 /// What has been done to a model since it was stored, as far as its entries so far show.
 #[derive(Default)]
-pub(super) struct History {
+pub(super) struct Edits {
     pub checksum: Option<f64>,
     /// Whether the stored entries have ended and been checked, so that any others are overrides.
     pub is_checked: bool,
@@ -64,7 +64,7 @@ pub(super) struct History {
     pub has_own_state: bool,
 }
 
-impl History {
+impl Edits {
     /// Checks a model whose stored entries end here.
     pub fn end_of_stored(&mut self, spec: &mut Spec, format: usize) -> Result<()> {
         self.check(spec)?;
@@ -89,7 +89,10 @@ impl History {
 
 /// A block selected without its header has lost its standard errors, but not their squares.
 fn restore_errors(spec: &mut Spec) -> Result<()> {
-    for index in 0..if spec.report.is_empty() { 0 } else { spec.params.len() } {
+    if spec.report.is_empty() {
+        return Ok(());
+    }
+    for index in 0..spec.params.len() {
         let name = spec.params[index].0.clone();
         if let (None, Some(variance)) = (spec.reported(&format!("se.{name}")), spec.covariance(&name, &name)) {
             ensure!(variance >= 0.0, Model, "cov.{name}.{name} is a variance, so it cannot be negative");

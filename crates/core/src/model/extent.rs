@@ -90,7 +90,8 @@ impl Extent {
             return Ok(number);
         };
         numbers.place_of(number).ok_or_else(|| {
-            let (count, last) = (numbers.count(), numbers.at(numbers.count() as u64 - 1));
+let count = numbers.count();
+let last = numbers.at(numbers.count() as u64 - 1);
             error!(
                 Argument,
                 "the set has no scenario {number}, as its {count} have numbers from {first} to {last}; give {argument}={first}"

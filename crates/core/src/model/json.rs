@@ -2,6 +2,7 @@
 
 use super::Spec;
 use super::format::{self, FORMAT};
+use super::name::Entries;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Cell, quoted, suggest};
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -30,7 +31,7 @@ fn fields(spec: &Spec, format: Option<usize>) -> Value {
     fn object<K: ToString, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
         Value::Object(entries.into_iter().map(|(name, value)| (name.to_string(), value.into())).collect())
     }
-    let figure = |cell: &Cell| cell.text().map_or_else(|| json!(cell.number()), Value::from);
+    let scalar = |cell: &Cell| cell.text().map_or_else(|| json!(cell.number()), Value::from);
     let values = [
         json!(format),
         json!(spec.family.name),
@@ -38,9 +39,9 @@ fn fields(spec: &Spec, format: Option<usize>) -> Value {
         object(
             spec.params.iter().cloned().chain(spec.denomination.numbers().map(|(name, value)| (name.into(), value))),
         ),
-        figure(&spec.frequency_entry()),
+        scalar(&spec.frequency_entry()),
         object(spec.state.iter().cloned()),
-        object(spec.stored_report().map(|(name, value)| (name, figure(&value)))),
+        object(spec.stored_report().map(|(name, value)| (name, scalar(&value)))),
         object(spec.parts.iter().map(|(name, part)| (name, fields(part, None)))),
         json!(order(spec)),
     ];
@@ -52,7 +53,7 @@ fn cell(name: &str, value: &Value) -> Result<Cell> {
     cell.ok_or_else(|| error!(Model, "{} in the model JSON must be a number or text", quoted(name)))
 }
 
-pub fn read(text: &str) -> Result<Vec<(String, Cell)>> {
+pub fn read(text: &str) -> Result<Entries> {
     limits::TEXT.check(text.len())?;
     let invalid = |cause| {
         let remedy = if text.contains(['“', '”']) { "; write straight quotes, not curly ones" } else { "" };
@@ -67,7 +68,7 @@ pub fn read(text: &str) -> Result<Vec<(String, Cell)>> {
     Ok(entries)
 }
 
-fn entries_of(value: &Value) -> Result<Vec<(String, Cell)>> {
+fn entries_of(value: &Value) -> Result<Entries> {
     let Value::Object(fields) = value else { fail!(Model, "the model JSON must be one object, in braces") };
     let format = fields.get("format").map(|format| cell("format", format)).transpose()?;
     format.as_ref().map(format::number).transpose()?;

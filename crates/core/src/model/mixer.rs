@@ -21,9 +21,15 @@ struct Blend {
     mean: f64,
 }
 
+/// Consecutive steps that have the same covariance.
+struct Run {
+    first_step: usize,
+    /// The last channel comes first, so that each blend reads channels that are still independent.
+    blends: Vec<Blend>,
+}
+
 pub struct Mixer {
-    /// The first step of each run of steps that are alike, and its blends with the last channel first.
-    runs: Vec<(usize, Vec<Blend>)>,
+    runs: Vec<Run>,
 }
 
 impl Mixer {
@@ -32,14 +38,15 @@ impl Mixer {
     }
 
     /// A channel that has an exchange rate loses its covariance with that rate's shock. Under the base currency's
-    /// measure it then has the law that it has, alone, under its own currency's.
+    /// measure it then has the distribution that it has, alone, under its own currency's.
     pub fn across_currencies(
         driven: &[Driven],
         exchange_rates: &[Option<Kernel>],
         correlations: &DMatrix<f64>,
         setup: &Setup,
     ) -> Result<Self> {
-        let (length, mut runs) = (setup.time(1), Vec::new());
+        let length = setup.time(1);
+        let mut runs = Vec::new();
         for step in 0..setup.steps {
             let from = setup.time(step);
             if !changes_at(driven.iter().flat_map(|it| &it.kernels), from, length) {
@@ -66,7 +73,7 @@ impl Mixer {
                 mean: -of(&driven[i].kernels, exchange_rates[i].as_slice()) / units[i],
             };
             let is_needed = |blend: &Blend| blend.weights != [(blend.channel, 1.0)] || blend.mean != 0.0;
-            runs.push((step, (0..driven.len()).rev().map(blend).filter(is_needed).collect()));
+            runs.push(Run { first_step: step, blends: (0..driven.len()).rev().map(blend).filter(is_needed).collect() });
         }
         Ok(Self { runs })
     }
@@ -80,11 +87,12 @@ impl Mixer {
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let mut step = 0;
         while step < tile.steps {
-            let next = self.runs.partition_point(|run| run.0 <= tile.first_step + step);
-            let end = self.runs.get(next).map_or(tile.steps, |run| tile.steps.min(run.0 - tile.first_step));
+            let next = self.runs.partition_point(|run| run.first_step <= tile.first_step + step);
+            let end = self.runs.get(next).map_or(tile.steps, |run| tile.steps.min(run.first_step - tile.first_step));
             for step in step..end {
-                for Blend { channel, weights, mean } in &self.runs[next - 1].1 {
-                    let mut sum = tile.shock(simd, weights[0].0, step) * weights[0].1;
+                for Blend { channel, weights, mean } in &self.runs[next - 1].blends {
+                    let (source, weight) = weights[0];
+                    let mut sum = tile.shock(simd, source, step) * weight;
                     for &(source, weight) in &weights[1..] {
                         sum = tile.shock(simd, source, step).mul_add(weight, sum);
                     }

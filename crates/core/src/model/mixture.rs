@@ -1,4 +1,4 @@
-//! A mixture of lognormals: the exact law of an index, given the law of the time it spends in each regime.
+//! A mixture of lognormals: the exact distribution of an index, given that of the time it spends in each regime.
 
 use crate::market::black::{self, Contract, Right};
 use esgkit_numerics::{Result, check, limits, normal, roots};
@@ -22,7 +22,7 @@ impl Component {
 pub struct Mixture(pub Vec<Component>);
 
 impl Mixture {
-    /// The distributions together, each with the same weight.
+    /// Pools some distributions, giving each the same weight.
     pub fn pooled(parts: &[Mixture]) -> Result<Self> {
         let mut components = limits::reserved(parts.iter().map(|part| part.0.len()).sum())?;
         let share = |component: &Component| Component { weight: component.weight / parts.len() as f64, ..*component };
@@ -34,7 +34,7 @@ impl Mixture {
         self.0.iter().map(|component| component.weight * given_component(component)).sum()
     }
 
-    /// Hardy's equation 7.
+    /// The distribution function of the index, which is Hardy's equation 7.
     pub fn cdf(&self, x: f64) -> f64 {
         if x <= 0.0 { 0.0 } else { self.log_cdf(log(x)).clamp(0.0, 1.0) }
     }
@@ -43,7 +43,7 @@ impl Mixture {
         self.expect(|component| normal::cdf(component.score(log_x)))
     }
 
-    /// Hardy's equation 8, with the factor `1 / (x sigma)` that it lacks.
+    /// The density of the index, which is Hardy's equation 8 with the factor `1 / (x sigma)` that it lacks.
     pub fn density(&self, x: f64) -> Result<f64> {
         ensure!(
             self.0.iter().all(|c| c.deviation > 0.0),
@@ -77,7 +77,8 @@ impl Mixture {
     pub fn moments(&self) -> [[f64; 4]; 2] {
         // Each component's mean and its own second, third and fourth central moments.
         let lognormal = |c: &Component| {
-            let (mean, u) = (exp(c.mean + 0.5 * c.deviation * c.deviation), libm::expm1(c.deviation * c.deviation));
+            let mean = exp(c.mean + 0.5 * c.deviation * c.deviation);
+            let u = libm::expm1(c.deviation * c.deviation);
             let variance = mean * mean * u;
             let kurtosis = 3.0 + u * (16.0 + u * (15.0 + u * (6.0 + u)));
             [mean, variance, variance * mean * u * (u + 3.0), variance * variance * kurtosis]
@@ -97,16 +98,30 @@ impl Mixture {
         })
     }
 
+    /// The mean of the index.
+    pub fn mean(&self) -> f64 {
+        let [[mean, ..], _] = self.moments();
+        mean
+    }
+
+    /// The standard deviation of the index.
+    pub fn std_dev(&self) -> f64 {
+        let [[_, std_dev, ..], _] = self.moments();
+        std_dev
+    }
+
     /// The derivative of [`Mixture::price`] by the spot.
     pub fn delta(&self, contract: &Contract) -> f64 {
-        let (sign, log_moneyness) = (contract.right.sign(), log(contract.forward / contract.strike));
+        let sign = contract.right.sign();
+        let log_moneyness = log(contract.forward / contract.strike);
         let d1 =
             |c: &Component| if log_moneyness == 0.0 { 0.0 } else { log_moneyness / c.deviation } + 0.5 * c.deviation;
         sign * contract.discount * contract.forward / contract.spot
             * self.expect(|component| normal::cdf(sign * d1(component)))
     }
 
-    /// Hardy's section 7: each regime drifts at the risk-free rate, and the transitions stay as they are.
+    /// Prices an option as in Hardy's section 7: each regime drifts at the risk-free rate, and the transitions stay as
+    /// they are.
     pub fn price(&self, contract: &Contract) -> f64 {
         let Contract { right, forward, strike, discount, .. } = *contract;
         discount * self.expect(|component| black::value(right, forward, strike, component.deviation))

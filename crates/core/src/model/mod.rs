@@ -1,6 +1,7 @@
 //! What any model is: plain data, the forms in which they are stored, and what a valid one can do. No family is named here.
 
 mod abilities;
+mod analytic;
 pub mod assembly;
 mod block;
 pub mod calibration;
@@ -43,7 +44,6 @@ pub use parameter::{Parameter, Unit};
 pub use registry::Registry;
 pub use spec::{Family, MarketData, Preset, Settings, Spec, Variant};
 
-use crate::market::black::{Contract, Right};
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Cell, Frame, Notes, Table, quoted, suggest};
 use process::{Measure, Position};
@@ -59,14 +59,14 @@ pub struct Model {
 
 impl Model {
     pub fn new(mut spec: Spec) -> Result<Self> {
-        let figures = spec.report.iter().filter_map(|(name, value)| Some((name.as_str(), value.number()?)));
+        let reported = spec.report.iter().filter_map(|(name, value)| Some((name.as_str(), value.number()?)));
         for (name, value) in
-            spec.params.iter().chain(&spec.state).map(|(name, value)| (name.as_ref(), *value)).chain(figures)
+            spec.params.iter().chain(&spec.state).map(|(name, value)| (name.as_ref(), *value)).chain(reported)
         {
             check::result(name, value)?;
         }
         spec.family.complete.map(|complete| complete(&mut spec)).transpose()?;
-        spec.review();
+        spec.refresh_warnings();
         assembly::check_readable(&spec)?;
         let abilities = (spec.family.build)(&spec)?;
         ensure!(
@@ -92,7 +92,7 @@ impl Model {
         self.spec.family.name
     }
 
-    /// Fails for a fit to undated data, which can count only in steps.
+    /// Gives the model's frequency. It fails for a fit to undated data, which can count only in steps.
     pub fn periods_per_year(&self) -> Result<f64> {
         self.spec.require_frequency().map(|()| self.spec.periods_per_year)
     }
@@ -106,8 +106,8 @@ impl Model {
         &self.abilities
     }
 
-    /// One of its abilities, or a refusal that says why it lacks it.
-    fn able<'a, T>(&self, ability: &'a std::result::Result<T, Lack>) -> Result<&'a T> {
+    /// Gives one of the model's abilities, or a refusal that says why it lacks it.
+    fn ability_or_refusal<'a, T>(&self, ability: &'a std::result::Result<T, Lack>) -> Result<&'a T> {
         ability.as_ref().map_err(|lack| error!(Unsupported, "{} {lack}", self.title()))
     }
 
@@ -158,15 +158,21 @@ impl Model {
         fail!(Model, "the fit of {name} failed ({status}), so it gives no results; {remedy}")
     }
 
-    /// Refuses a model whose fit doubted its units, before its returns are compounded.
+    /// Refuses a model whose fit warned that its returns may not be decimals, before they are compounded.
     pub fn require_decimals(&self) -> Result<()> {
-        match self.spec.doubt_of_units() {
+        match self.spec.units_warning() {
             Some(warning) => fail!(Model, "the model cannot give index values or prices, because {warning}"),
             None => Ok(()),
         }
     }
 
-    /// Its scenarios, if they are read from files.
+    /// Refuses a model that cannot give the values of an index, as its fit failed or its units are suspect.
+    pub(crate) fn require_sound_fit(&self) -> Result<()> {
+        self.require_estimates()?;
+        self.require_decimals()
+    }
+
+    /// The model's scenarios, if they are read from files.
     pub fn stored(&self) -> Option<&Arc<dyn StoredSet>> {
         if let Ok(Source::Stored(set)) = &self.abilities.scenarios { Some(set) } else { None }
     }
@@ -186,7 +192,8 @@ impl Model {
         self.stored().and_then(|set| set.origin()).map_or(self, |origin| &origin.model)
     }
 
-    /// The same model, unless it is a set that lacks some steps. That becomes one with the longer, even steps that it has.
+    /// Turns a set that lacks some steps into one with the longer, even steps that it has. Any other model is
+    /// unchanged.
     pub fn on_even_steps(&self, notes: &Notes) -> Result<Model> {
         let stride = self.stored().and_then(|set| set.contents().stride()).filter(|&stride| stride > 1);
         let Some(stride) = stride else { return Ok(self.clone()) };
@@ -194,7 +201,7 @@ impl Model {
         Model::new(Spec { periods_per_year: self.spec.periods_per_year / stride as f64, ..self.spec().clone() })
     }
 
-    /// What makes its scenarios, when it stands alone.
+    /// What makes the model's scenarios when it stands alone.
     pub fn simulated(&self) -> Result<&dyn Simulated> {
         ensure!(
             self.spec.denomination.hedge.is_none(),
@@ -208,17 +215,17 @@ impl Model {
         self.simulated_as_part()
     }
 
-    /// What makes its scenarios, once its needs are met.
+    /// What makes the model's scenarios once an economy meets its needs.
     pub fn simulated_as_part(&self) -> Result<&dyn Simulated> {
         self.require_equations("a restart")?;
-        match self.able(&self.abilities.scenarios)? {
+        match self.ability_or_refusal(&self.abilities.scenarios)? {
             Source::Simulated(simulated) => Ok(simulated.as_ref()),
             Source::Stored(_) => unreachable!("a set has no equations"),
         }
     }
 
     pub fn require_risk_neutral_form(&self) -> Result<()> {
-        self.able(&self.abilities.risk_neutral_form).copied()
+        self.ability_or_refusal(&self.abilities.risk_neutral_form).copied()
     }
 
     /// The entries of the model that starts from this position of its process.
@@ -248,59 +255,7 @@ impl Model {
         self.abilities.main_series.as_deref()
     }
 
-    /// The index after some periods, as a mixture of lognormals.
-    pub fn distribution(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
-        self.require_estimates()?;
-        self.require_decimals()?;
-        self.able(&self.abilities.mixture)?.mixture(periods, opening)
-    }
-
-    pub fn law(&self, periods: f64, opening: &Opening) -> Result<Box<dyn Law>> {
-        self.require_estimates()?;
-        self.require_decimals()?;
-        self.able(&self.abilities.distributed)?.law(periods, opening)
-    }
-
-    pub fn price(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
-        self.require_estimates()?;
-        self.require_decimals()?;
-        let periods_per_year = self.periods_per_year()?;
-        check::result("the price", self.able(&self.abilities.priced)?.price(contract, periods_per_year, opening)?)
-    }
-
-    /// Exact where the distribution is a mixture, and otherwise a central difference of the price.
-    pub fn delta(&self, contract: &Contract, opening: &Opening) -> Result<f64> {
-        const STEP: f64 = 1e-4;
-        if self.abilities.mixture.is_ok() {
-            let distribution = self.distribution(contract.years * self.periods_per_year()?, opening)?;
-            return check::result("delta", distribution.delta(contract));
-        }
-        let moved = |by: f64| {
-            self.price(&Contract { spot: contract.spot * by, forward: contract.forward * by, ..*contract }, opening)
-        };
-        Ok((moved(1.0 + STEP)? - moved(1.0 - STEP)?) / (2.0 * STEP * contract.spot))
-    }
-
-    pub fn quantile(&self, steps: usize, probability: f64, opening: &Opening) -> Result<f64> {
-        check::result("the quantile", self.law(steps as f64, opening)?.quantile(probability)?)
-    }
-
-    pub fn filter(&self, returns: &[f64]) -> Result<Filtered> {
-        ensure!(!returns.is_empty(), Data, "the data hold no returns");
-        self.able(&self.abilities.filtering)?.filter(returns)
-    }
-
-    /// The annual volatility of the cumulative log return to each term.
-    pub fn term_structure(&self, years: &[f64], opening: &Opening) -> Result<Vec<f64>> {
-        self.require_estimates()?;
-        let per_year = self.periods_per_year()?;
-        let periods = years.iter().map(|&term| Ok(check::positive("a term", term)? * per_year));
-        let periods = periods.collect::<Result<Vec<_>>>()?;
-        let variances = self.able(&self.abilities.volatility_by_term)?.variances_to(&periods, opening)?;
-        Ok(variances.iter().map(|variance| (variance * per_year).sqrt()).collect())
-    }
-
-    /// Without a frequency, the properties that depend on one are missing.
+    /// Gives the properties that follow from the parameters. Without a frequency, those that depend on one are missing.
     pub fn properties(&self) -> Result<Vec<(String, Cell)>> {
         let of = |abilities: &Abilities, periods_per_year| {
             abilities.described.as_ref().map_or(Vec::new(), |model| model.properties(periods_per_year))
@@ -320,18 +275,5 @@ impl Model {
 
     pub fn observed(&self, data: &Frame) -> Result<Vec<Observed>> {
         (self.abilities.observed)(data)
-    }
-
-    /// `terms` are the spot, strike, years, rate and dividend yield.
-    pub fn implied_volatility(&self, terms: [f64; 5], opening: &Opening) -> Result<f64> {
-        let mut contract = Contract::new(Right::Put, terms)?;
-        contract.right = Right::out_of_the_money(contract.forward, contract.strike);
-        contract.implied_volatility(self.price(&contract, opening)?)
-    }
-
-    /// `P(S_steps / S_0 <= x)`.
-    pub fn cdf(&self, steps: usize, x: f64, opening: &Opening) -> Result<f64> {
-        ensure!(!x.is_nan(), Argument, "x must be a number, not NaN");
-        check::result("the probability", self.law(steps as f64, opening)?.cdf(x))
     }
 }

@@ -32,7 +32,7 @@ impl Opening {
         })
     }
 
-    /// The same opening, from the end of the data unless the user says otherwise.
+    /// Makes the end of the data the start, unless the user chose another.
     pub fn or_from_data(&self) -> Self {
         Self { start: self.start().or(Some(Start::Data)).into(), ..self.clone() }
     }
@@ -46,7 +46,7 @@ impl Opening {
         self.start().map_or(by_default, |start| start == Start::Data)
     }
 
-    /// The same for a model with regimes, whose own state gives way to the option `regime`.
+    /// Whether a model with regimes starts from its own state, which gives way to the option `regime`.
     pub fn is_from_regime_state(&self, starts_from_state: bool) -> bool {
         self.start().map_or_else(|| starts_from_state && self.regime().is_none(), |start| start == Start::Data)
     }

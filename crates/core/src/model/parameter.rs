@@ -2,7 +2,7 @@
 
 use esgkit_numerics::check::show;
 
-/// What a parameter measures, which decides how it grows with the length of a period and how a slip is explained.
+/// What a parameter measures, which decides how it grows with the length of a period and how a mistake in it is explained.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Unit {
     Number,
@@ -17,10 +17,10 @@ pub enum Unit {
 
 #[derive(Clone, Copy)]
 pub struct Parameter {
-    /// One such as `curve.<term>` stands for any number of entries.
+    /// A name such as `curve.<term>` stands for any number of entries.
     pub name: &'static str,
     pub unit: Unit,
-    /// The plausible values, as annual figures. One outside them is accepted with a warning.
+    /// The plausible range, in annual terms. A value outside it is accepted with a warning.
     usual: (f64, f64),
     pub is_optional: bool,
     /// The estimate whose place it takes in projections. Overriding that estimate drops it, and a block lists it last.
@@ -50,7 +50,7 @@ impl Parameter {
         Self { name, ..self }
     }
 
-    /// `curve.` for `curve.<term>`.
+    /// The start of a name that stands for many entries, such as `curve.` for `curve.<term>`.
     pub fn prefix(&self) -> Option<&'static str> {
         self.name.split_once('<').map(|(prefix, _)| prefix)
     }
@@ -79,9 +79,10 @@ impl Parameter {
     }
 
     /// The warning that the entry `name` deserves, if its value is not plausible.
-    pub fn doubt(&self, name: &str, value: f64, periods_per_year: f64, was_fitted: bool) -> Option<String> {
+    pub fn range_warning(&self, name: &str, value: f64, periods_per_year: f64, was_fitted: bool) -> Option<String> {
         let annualiser = self.annualiser(periods_per_year).filter(|&factor| factor != 1.0);
-        let (annual, (low, high)) = (value * annualiser.unwrap_or(1.0), self.usual);
+        let annual = value * annualiser.unwrap_or(1.0);
+        let (low, high) = self.usual;
         if (low..=high).contains(&annual) {
             return None;
         }
@@ -91,7 +92,7 @@ impl Parameter {
         let remedy = match self.unit {
             _ if was_fitted => "; check the data's units and frequency".into(),
             _ if annualiser.is_some() && (low..=high).contains(&value) => {
-                format!("; if it is an annual figure, give annual.{name}={} in its place", show(value))
+                format!("; if it is an annual value, give annual.{name}={} in its place", show(value))
             }
             Unit::Number => String::new(),
             Unit::Variance | Unit::VariancePerPeriod => {
@@ -108,7 +109,7 @@ impl Parameter {
     }
 }
 
-/// To four figures.
+/// Writes a value to four significant digits.
 fn rounded(value: f64) -> String {
     show(format!("{value:.3e}").parse().unwrap_or(value))
 }

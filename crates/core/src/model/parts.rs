@@ -27,6 +27,14 @@ pub fn check_name(name: &str) -> Result<()> {
     Ok(())
 }
 
+/// A part, while the entries are being shared out.
+struct PartEntries {
+    name: String,
+    entries: Entries,
+    /// The position at which the part was given a new model, or 0. Entries before it describe the model that it had.
+    since: usize,
+}
+
 /// The whole's own entries, and each part's. Giving a part a second model starts it afresh in the same place.
 pub fn split(family: &Family, all: &Entries) -> Result<(Entries, Vec<(String, Entries)>)> {
     // `base` names a currency, unless it is a part: one with entries of its own, or with a model that is no plain word.
@@ -35,10 +43,10 @@ pub fn split(family: &Family, all: &Entries) -> Result<(Entries, Vec<(String, En
         rest => rest.is_some_and(|rest| rest.starts_with('.')),
     };
     let has_base_part = all.iter().any(is_of_base_part);
-    let is_own = |family: &Family, head: &str| is_own(family, head) || head == BASE && !has_base_part;
-    let mut parts: Vec<(String, Entries, usize)> = Vec::new();
+    let is_own = |head: &str| is_own(family, head) || head == BASE && !has_base_part;
+    let mut parts: Vec<PartEntries> = Vec::new();
     for (position, (name, model)) in
-        all.iter().enumerate().filter(|(_, (name, _))| !name.contains('.') && !is_own(family, name))
+        all.iter().enumerate().filter(|(_, (name, _))| !name.contains('.') && !is_own(name))
     {
         ensure!(
             model.number().is_none() && !model.is_blank(),
@@ -48,31 +56,35 @@ pub fn split(family: &Family, all: &Entries) -> Result<(Entries, Vec<(String, En
         );
         check_name(name)?;
         let entries = entries::read(&model.clone().into()).map_err(|error| error.within(format!("part {name}")))?;
-        match parts.iter_mut().find(|part| part.0 == *name) {
-            Some(part) => (part.1, part.2) = (entries, position),
-            None => parts.push((name.clone(), entries, 0)),
+        match parts.iter_mut().find(|part| part.name == *name) {
+            Some(part) => {
+                part.entries = entries;
+                part.since = position;
+            }
+            None => parts.push(PartEntries { name: name.clone(), entries, since: 0 }),
         }
         limits::PARTS.check(parts.len())?;
     }
     let mut own = Entries::new();
     for (position, (name, value)) in all.iter().enumerate() {
         let (head, rest) = name.split_once('.').unwrap_or((name, ""));
-        if is_own(family, head) {
+        if is_own(head) {
             own.push((name.clone(), value.clone()));
             // The format of the whole is also that of each part that was stored in it.
-            for (_, entries, _) in parts.iter_mut().filter(|part| name == "format" && part.2 < position) {
+            for PartEntries { entries, .. } in parts.iter_mut().filter(|part| name == "format" && part.since < position)
+            {
                 entries.push((name.clone(), value.clone()));
             }
             continue;
         }
-        let Some((_, entries, since)) = parts.iter_mut().find(|part| part.0 == head) else {
-            let hint = suggest(head, parts.iter().map(|part| part.0.as_str()).chain(["correlation"]));
+        let Some(PartEntries { entries, since, .. }) = parts.iter_mut().find(|part| part.name == head) else {
+            let hint = suggest(head, parts.iter().map(|part| part.name.as_str()).chain(["correlation"]));
             fail!(Model, "the entry {} names no part of the {}; {hint}", quoted(name), family.name)
         };
         if !rest.is_empty() && position >= *since {
             entries.push((rest.into(), value.clone()));
         }
     }
-    limits::ECONOMY_ENTRIES.check(parts.iter().map(|part| part.1.len()).sum())?;
-    Ok((own, parts.into_iter().map(|(name, entries, _)| (name, entries)).collect()))
+    limits::ECONOMY_ENTRIES.check(parts.iter().map(|part| part.entries.len()).sum())?;
+    Ok((own, parts.into_iter().map(|part| (part.name, part.entries)).collect()))
 }

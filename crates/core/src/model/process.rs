@@ -19,7 +19,7 @@ pub struct Market {
 }
 
 impl Market {
-    /// `rate` is a flat rate or a curve, which errors call `name`.
+    /// Reads a flat rate or a curve from the text `rate`, which errors call `name`.
     pub fn new(name: &str, rate: &str, dividend_yield: f64) -> Result<Self> {
         Ok(Self { curve: Curve::parse(name, rate)?, dividend_yield: check::rate("dividend_yield", dividend_yield)? })
     }
@@ -91,7 +91,7 @@ pub struct Position<'a> {
     pub state: &'a [f64],
     /// The last value of each of its series that has a name, by their numbers.
     pub values: &'a [f64],
-    /// The same for the series before its own in an economy.
+    /// The last value of each series before its own in an economy.
     pub earlier: &'a [f64],
     /// The economy's nominal curve at that point, for a part that follows the rates.
     pub nominal_curve: Option<&'a Curve>,

@@ -69,7 +69,7 @@ pub trait InterestRates: Send + Sync {
     /// What a ten-year bond earns over cash in the real world, if the user says.
     fn term_premium(&self) -> Option<f64>;
 
-    /// For each step, if the user gives a path that its yields follow on average in the real world.
+    /// Gives the departure at each step, if the user gives a path that yields follow on average in the real world.
     fn departures(&self, setup: &Setup) -> Option<Vec<Departure>>;
 
     /// How much each of its motions moves the zero yield of this term today, in any common unit.

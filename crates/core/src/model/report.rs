@@ -4,7 +4,7 @@ use super::{Spec, named};
 use crate::estimate::Estimate;
 use esgkit_table::{Cell, list};
 
-/// The figures that any fit may report.
+/// The entries that any fit may report.
 pub(super) const COMMON_REPORTS: [&str; 9] =
     ["loglik", "n", "k", "converged", "status", "warning", "se", "cov", "start"];
 
@@ -13,13 +13,18 @@ impl Spec {
         self.report.iter().find(|(known, _)| known == name).map(|(_, value)| value)
     }
 
+    /// An entry of the report, if it is there and is a number.
+    pub fn reported_number(&self, name: &str) -> Option<f64> {
+        self.reported(name).and_then(Cell::number)
+    }
+
     pub fn add_report(&mut self, name: impl Into<String>, value: impl Into<Cell>) {
         self.report.push((name.into(), value.into()));
     }
 
     /// The covariance of two estimates. It is absent where it is zero.
     pub fn covariance(&self, first: &str, second: &str) -> Option<f64> {
-        let entry = |a, b| self.reported(&format!("cov.{a}.{b}")).and_then(Cell::number);
+        let entry = |a, b| self.reported_number(&format!("cov.{a}.{b}"));
         entry(first, second).or_else(|| entry(second, first))
     }
 

@@ -30,7 +30,7 @@ const QUOTES: [(Quote, &str); 6] = [
 
 impl Quote {
     pub fn named(name: &str) -> Option<Self> {
-        QUOTES.iter().find(|quote| quote.1 == name).map(|quote| quote.0)
+        QUOTES.iter().find(|&&(_, known)| known == name).map(|&(quote, _)| quote)
     }
 
     pub fn name(self) -> &'static str {
@@ -93,10 +93,11 @@ impl<'a> SeriesKey<'a> {
         }
     }
 
-    /// The same, but for a series of a foreign currency's rates or inflation it is the key of the name after the
-    /// part's. That part comes first, with its dot: `euro.` for `euro.zero.10`, and nothing for any other series.
+    /// Splits a series of a foreign currency's rates or inflation into its part, with the dot, and the key of the rest:
+    /// `euro.` and that of `zero.10` for `euro.zero.10`. Any other series has an empty part and its own key.
     pub fn within_currency(name: &'a str) -> (&'a str, Self) {
-        let (whole, (part, rest)) = (Self::of(name), name.split_at(name.find('.').map_or(0, |dot| dot + 1)));
+        let whole = Self::of(name);
+        let (part, rest) = name.split_at(name.find('.').map_or(0, |dot| dot + 1));
         match (whole, Self::of(rest)) {
             (
                 Self::Other(_),
@@ -140,7 +141,7 @@ impl fmt::Display for SeriesKey<'_> {
 #[derive(Clone)]
 pub struct Description {
     pub name: Name,
-    /// Its value at step 0, which every scenario shares. One that describes a step, such as a return, has none.
+    /// The value at step 0, which every scenario shares. A series that describes a step, such as a return, has none.
     pub start: Option<f64>,
     pub tails: Tails,
     /// Whether it is a total-return index from 1.

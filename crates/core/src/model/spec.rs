@@ -30,7 +30,7 @@ pub struct Family {
     pub has_parts: bool,
     /// The names that may follow `state.`.
     pub state: &'static [&'static str],
-    /// What its fits report beyond the common figures. A name also covers those that extend it with a dot.
+    /// What its fits report beyond the common entries. A name also covers those that extend it with a dot.
     pub reports: &'static [&'static str],
     pub presets: &'static [Preset],
     /// Fills in the entries that follow from the others, for a family that has any.
@@ -38,9 +38,9 @@ pub struct Family {
     /// Checks the parameters and says what the model can do.
     pub build: fn(&Spec) -> Result<Abilities>,
     pub fit: Option<Fit>,
-    /// In place of `fit`, for a family that is fitted to option quotes.
+    /// A family that is fitted to option quotes has this in place of `fit`.
     pub fit_quotes: Option<FitToQuotes>,
-    /// In place of `fit`, for a family that is fitted to another market's quotes.
+    /// A family that is fitted to another market's quotes has this in place of `fit`.
     pub calibrate: Option<FitToMarket>,
     /// Options of its fit, beyond the settings and the common ones.
     pub fit_options: &'static [&'static Key],
@@ -48,7 +48,7 @@ pub struct Family {
     pub fit_from_row: Option<FitFromRow>,
     /// A fit of each of its variants, for a family that is compared with itself.
     pub fit_variants: Option<FitVariants>,
-    /// For a family with a default that has changed since format 2.
+    /// A family needs a migration if one of its defaults has changed since format 2.
     pub migrate: Option<Migrate>,
 }
 
@@ -154,10 +154,11 @@ pub struct Spec {
     pub settings: Settings,
     pub texts: Vec<(&'static str, String)>,
     pub denomination: Denomination,
-    /// In the family's order.
+    /// The parameters are in the order in which the family declares them.
     pub params: Vec<(Name, f64)>,
     pub periods_per_year: f64,
-    /// False for a fit to undated data. Its `periods_per_year` is then only a stand-in, which no result may depend on.
+    /// This is false for a fit to undated data, whose `periods_per_year` is only a stand-in that no result may depend
+    /// on.
     pub has_frequency: bool,
     /// Where the process stood at the end of the data.
     pub state: Vec<(Name, f64)>,
@@ -182,7 +183,7 @@ impl Spec {
         }
     }
 
-    /// The same for data whose frequency may be unknown.
+    /// Starts a model for a fit to data whose frequency may be unknown.
     pub fn of_frequency(family: &'static Family, settings: Settings, periods_per_year: Option<f64>) -> Self {
         let spec = Self::new(family, settings, periods_per_year.unwrap_or(family.periods_per_year));
         Self { has_frequency: periods_per_year.is_some(), ..spec }
@@ -229,7 +230,7 @@ impl Spec {
         let points = self.by_term(&prefix);
         let Some(&(_, last)) = points.last() else { return };
         let ahead: Vec<_> =
-            points.iter().map(|&(term, value)| (term - years, value)).filter(|it| it.0 >= 1e-6).collect();
+            points.iter().map(|&(term, value)| (term - years, value)).filter(|&(term, _)| term >= 1e-6).collect();
         if ahead.is_empty() {
             self.set(name.to_owned(), last);
         }
@@ -262,7 +263,7 @@ impl Spec {
         self.params.iter().find(|(known, _)| *known == name).map(|&(_, value)| value)
     }
 
-    /// Those of its parameters that take the place of an estimate in projections.
+    /// The names of the parameters that take the place of an estimate in projections.
     pub(super) fn replacements(&self) -> Vec<&'static str> {
         let declared = (self.family.parameters)(&self.settings).into_iter();
         declared.filter(|it| it.replaces.is_some() && self.optional(it.name).is_some()).map(|it| it.name).collect()
@@ -293,9 +294,10 @@ impl Spec {
         Ok(value)
     }
 
-    /// A volatility of at most `most`, given once as `name` or up to each term as `name.<term>`.
-    pub fn volatility(&self, name: &str, most: f64) -> Result<Stepwise> {
-        let (family, points) = (self.family.name, self.by_term(&format!("{name}.")));
+    /// A volatility of at most `max`, given once as `name` or up to each term as `name.<term>`.
+    pub fn volatility(&self, name: &str, max: f64) -> Result<Stepwise> {
+        let family = self.family.name;
+        let points = self.by_term(&format!("{name}."));
         let points = match (self.optional(name), points.is_empty()) {
             (Some(value), true) => vec![(1.0, value)],
             (None, false) => points,
@@ -305,12 +307,8 @@ impl Spec {
                 "model {family} has both {name} and {name}.<term>; the last term's value already holds after it"
             ),
         };
-        if let Some((_, value)) = points.iter().find(|(_, value)| !(0.0..=most).contains(value)) {
-            fail!(
-                Model,
-                "parameter {name} must lie from 0 to {most}, as a decimal (0.01 for 1%), not {}",
-                show(*value)
-            );
+        if let Some((_, value)) = points.iter().find(|(_, value)| !(0.0..=max).contains(value)) {
+            fail!(Model, "parameter {name} must lie from 0 to {max}, as a decimal (0.01 for 1%), not {}", show(*value));
         }
         Ok(Stepwise::new(&points))
     }

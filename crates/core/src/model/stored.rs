@@ -7,7 +7,7 @@ use super::series::Description;
 use crate::scenarios::Plan;
 use crate::scenarios::nested::Nesting;
 use esgkit_numerics::Result;
-use esgkit_numerics::check::show;
+use esgkit_numerics::check::show_years;
 
 /// What a set holds.
 #[derive(Clone)]
@@ -37,8 +37,9 @@ impl Contents {
 
     /// The place of each of these steps among those that are held.
     pub fn rows(&self, steps: impl Iterator<Item = usize> + Clone) -> Result<Vec<usize>> {
-        let years = |step: usize| show((1e4 * step as f64 / self.periods_per_year).round() / 1e4);
-        let (last, needed) = (self.last_step(), steps.clone().last().unwrap_or(0));
+        let years = |step: usize| show_years(step as f64 / self.periods_per_year);
+        let last = self.last_step();
+        let needed = steps.clone().last().unwrap_or(0);
         ensure!(
             needed <= last,
             Argument,
@@ -72,7 +73,7 @@ pub struct Origin {
 /// How a set of scenarios falls into independent groups.
 pub struct Grouping {
     pub size: usize,
-    /// Further groups that only help to measure the sampling error, by their scenarios' places.
+    /// The places of further groups of scenarios, which only help to measure the sampling error.
     pub spares: Vec<std::ops::Range<u64>>,
 }
 
@@ -82,10 +83,10 @@ impl Grouping {
     /// Where there are too few scrambles, each is cut into equal runs. A run of Sobol's points is less even than the
     /// whole, and the runs' errors tend to cancel, so their spread overstates the error of the mean.
     pub fn size_without_spares(&self, count: usize) -> usize {
-        const LEAST_GROUPS: usize = 16;
-        match count / LEAST_GROUPS {
+        const MIN_GROUPS: usize = 16;
+        match count / MIN_GROUPS {
             _ if self.spares.is_empty() => self.size,
-            most @ 4.. => self.size.min(1 << most.ilog2()),
+            max_size @ 4.. => self.size.min(1 << max_size.ilog2()),
             _ => 1,
         }
     }

@@ -111,7 +111,7 @@ pub struct Derived {
     input_steps: Vec<usize>,
     /// The place among those steps of each that is kept here.
     rows: Vec<usize>,
-    /// For each of those: the place of the step a year before, unless that is the start or earlier.
+    /// For each kept step, this has the place of the step a year before, unless that is the start or earlier.
     year_before: Vec<Option<usize>>,
     columns: Vec<Column>,
     periods_per_year: f64,
@@ -156,7 +156,9 @@ impl Derived {
         let input = |which: usize, row: usize| path[row * self.inputs.len() + column.inputs[which]];
         let start = |which: usize| self.inputs[column.inputs[which]].start.unwrap_or(f64::NAN);
         // What `Formula::Discounting` has summed: the steps so far, their interest, and the yield at their end.
-        let (mut summed, mut interest, mut rate) = (0, 0.0, start(0));
+        let mut summed = 0;
+        let mut interest = 0.0;
+        let mut rate = start(0);
         let mut previous: Option<usize> = None;
         for (kept, (&row, out)) in self.rows.iter().zip(out).enumerate() {
             *out = match column.rule.formula {
@@ -196,7 +198,8 @@ impl Derived {
 impl Paths for Derived {
     fn fill(&self, first: u64, out: &mut [f64]) -> Result<()> {
         let width = self.columns.len();
-        let (path_len, input_len) = (self.rows.len() * width, self.input_steps.len() * self.inputs.len());
+        let path_len = self.rows.len() * width;
+        let input_len = self.input_steps.len() * self.inputs.len();
         let batch = (VALUES_AT_ONCE / input_len).max(1).min(out.len() / path_len);
         let mut paths = limits::filled(0.0, batch * input_len)?;
         for (index, out) in out.chunks_mut(batch * path_len).enumerate() {

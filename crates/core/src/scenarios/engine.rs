@@ -85,7 +85,8 @@ impl Engine {
 
     pub fn set_up(model: &Model, request: &Request, setup: &Setup) -> Result<Self> {
         let (process, extent) = process(model, request, setup)?;
-        let (funds, simulation) = (process.funds(), request.simulation);
+        let funds = process.funds();
+        let simulation = request.simulation;
         let describe = |(number, name)| Description {
             name,
             start: process.starting_value(number),
@@ -110,7 +111,7 @@ impl Engine {
     }
 
     /// One scenario's state after its last step, and the value then of each series that has a name.
-    pub fn arrival(mut self, scenario: u64) -> Result<(Vec<f64>, Vec<f64>)> {
+    pub fn final_state(mut self, scenario: u64) -> Result<(Vec<f64>, Vec<f64>)> {
         self.kept = (0..self.series.len()).filter(|&number| !self.series[number].name.is_empty()).collect();
         self.every = self.steps;
         let mut scratch = self.scratch();
@@ -146,7 +147,7 @@ impl Engine {
         Ok(())
     }
 
-    /// Up to [`WIDTH`] scenarios. `next` is the memory that will be written after `out`.
+    /// Fills `out` with up to [`WIDTH`] scenarios. `next` is the memory that will be written after it.
     fn fill_row(&self, scratch: &mut Scratch, first: u64, out: &mut [f64], next: &[f64]) -> Result<()> {
         let source = self.shocks.source(self.isa, first, &mut scratch.bridges);
         // A tile writes a little to each of many paths, which the processor cannot foresee.
@@ -171,7 +172,8 @@ impl Engine {
         out: &mut [f64],
         mut draw: impl FnMut(Range<usize>, &[Row], &mut [Strip]),
     ) -> Result<()> {
-        let (path_len, lanes) = (self.path_len(), out.len() / self.path_len());
+        let path_len = self.path_len();
+        let lanes = out.len() / self.path_len();
         let Scratch { shocks, state, values, wanted, bridges } = scratch;
         let mut tile = Tile {
             isa: self.isa,
@@ -185,23 +187,29 @@ impl Engine {
             earlier: &[],
             wanted,
         };
-        let (mut picks, done) = (Vec::with_capacity(TILE_STEPS * self.kept.len()), steps.start / self.every);
-        let (mut written, mut next_kept, mut kept_in_tile) =
-            (done * self.kept.len(), (done + 1) * self.every - 1, (0, 0));
+        let kept_before = steps.start / self.every;
+        let mut written = kept_before * self.kept.len();
+        let mut next_kept = (kept_before + 1) * self.every - 1;
+        // The rows of a tile that are kept, and the first kept step and the length for which they were listed.
+        let mut picks = Vec::with_capacity(TILE_STEPS * self.kept.len());
+        let mut listed_for = (0, 0);
         for first_step in steps.clone().step_by(TILE_STEPS) {
-            (tile.first_step, tile.steps) = (first_step, TILE_STEPS.min(steps.end - first_step));
+            tile.first_step = first_step;
+            tile.steps = TILE_STEPS.min(steps.end - first_step);
             // Most tiles keep the same rows as the one before.
-            if kept_in_tile != (next_kept - first_step, tile.steps) {
-                kept_in_tile = (next_kept - first_step, tile.steps);
+            let first_kept = next_kept - first_step;
+            if listed_for != (first_kept, tile.steps) {
+                listed_for = (first_kept, tile.steps);
                 picks.clear();
-                for step in (kept_in_tile.0..tile.steps).step_by(self.every) {
+                for step in (first_kept..tile.steps).step_by(self.every) {
                     picks.extend(self.kept.iter().map(|number| number * STRIP_ROWS + step));
                 }
             }
             next_kept += picks.len() / self.kept.len() * self.every;
             draw(first_step..first_step + tile.steps, bridges, tile.shocks);
             self.process.advance(&mut tile);
-            let (rows, target) = (tile.values.as_flattened(), &mut out[written..]);
+            let rows = tile.values.as_flattened();
+            let target = &mut out[written..];
             let is_finite = dispatch!(self.isa, simd => lanes::transpose(simd, rows, &picks, lanes, target, path_len));
             if !is_finite && !self.allows_overflow {
                 return Err(self.overflow(first, out, written..written + picks.len()));
@@ -211,7 +219,8 @@ impl Engine {
         Ok(())
     }
 
-    fn overflow(&self, first: u64, out: &[f64], positions: std::ops::Range<usize>) -> esgkit_numerics::Error {
+    /// The error that names the first value that is not finite, among these positions of each path.
+    fn overflow(&self, first: u64, out: &[f64], positions: Range<usize>) -> esgkit_numerics::Error {
         let mut places = (0..)
             .zip(out.chunks(self.path_len()))
             .flat_map(|(lane, path)| positions.clone().map(move |at| (lane, at, path[at])));

@@ -65,7 +65,8 @@ pub struct Nested {
 
 impl Nested {
     pub fn new(model: &Model, request: &Request, nesting: Nesting) -> Result<Self> {
-        let (year, simulation) = (steps_in_year(model)?, request.simulation);
+        let year = steps_in_year(model)?;
+        let simulation = request.simulation;
         let drawn = |sobol: Option<SobolLayout>, antithetic: bool| Simulation {
             sobol: sobol.into(),
             antithetic: antithetic.into(),
@@ -94,7 +95,8 @@ impl Nested {
     /// The shocks of 32 first years from this one, for each tile and channel.
     fn first_years(&self, number: u64, scratch: &mut Scratch) -> Vec<Vec<Strip>> {
         let Engine { shocks, isa, .. } = &self.first;
-        let (source, mut ahead) = (shocks.source(*isa, number, &mut scratch.bridges), Lookahead::new(&[], 1));
+        let source = shocks.source(*isa, number, &mut scratch.bridges);
+        let mut ahead = Lookahead::new(&[], 1);
         let mut tiles = vec![vec![Strip::default(); shocks.channels.len()]; self.year.div_ceil(TILE_STEPS)];
         for (start, strips) in (0..).step_by(TILE_STEPS).zip(&mut tiles) {
             shocks.fill(*isa, &source, &scratch.bridges, start..self.year.min(start + TILE_STEPS), strips, &mut ahead);
@@ -113,7 +115,8 @@ impl Nested {
     }
 
     fn fill_row(&self, [of_first, of_later]: &mut [Scratch; 2], first: u64, out: &mut [f64]) -> Result<()> {
-        let (inner, steps) = (self.nesting.inner as u64, self.first.steps);
+        let inner = self.nesting.inner as u64;
+        let steps = self.first.steps;
         let years = self.first_years(first / inner, of_first);
         let lanes: [usize; WIDTH] = std::array::from_fn(|lane| ((first % inner + lane as u64) / inner) as usize);
         self.first.begin(of_first);
@@ -125,7 +128,8 @@ impl Nested {
         })?;
         of_later.state.copy_from_slice(&of_first.state);
         let Engine { shocks, isa, .. } = &self.later;
-        let (source, mut ahead) = (shocks.source(*isa, first, &mut []), Lookahead::new(&[], 1));
+        let source = shocks.source(*isa, first, &mut []);
+        let mut ahead = Lookahead::new(&[], 1);
         self.later.advance(of_later, first, self.year..steps, out, |steps, _, strips| {
             shocks.fill(*isa, &source, &[], steps.start - self.year..steps.end - self.year, strips, &mut ahead);
         })
@@ -146,7 +150,8 @@ impl Scenarios for Nested {
         let named = |engine: &Engine| -> Vec<usize> {
             (0..engine.series().len()).filter(|&number| !engine.series()[number].name.is_empty()).collect()
         };
-        let (of_first, of_later) = (named(&self.first), named(&self.later));
+        let of_first = named(&self.first);
+        let of_later = named(&self.later);
         self.first.kept =
             kept.iter().map(|number| of_first[of_later.partition_point(|known| known < number)]).collect();
         self.later.kept = kept;

@@ -14,7 +14,7 @@ use esgkit_table::Notes;
 /// About how many values [`Plan::stream`] holds at a time.
 const VALUES_PER_BATCH: usize = 1 << 21;
 
-/// Its methods take scenarios by their places, which [`Extent`] relates to the numbers that users give and see.
+/// A plan's methods take scenarios by their places, which [`Extent`] relates to the numbers that users give and see.
 pub struct Plan {
     paths: Box<dyn Paths>,
     kept: Vec<Description>,
@@ -33,7 +33,7 @@ impl Plan {
         Self::settled(model, seed, grid, simulation.series.get().as_deref(), simulation)
     }
 
-    /// As [`Plan::new`], with another default for the option `every`.
+    /// A plan that keeps the series that the user asks for, with this default for the option `every`.
     pub fn thinned(model: &Model, seed: u64, steps: usize, every: usize, simulation: &Simulation) -> Result<Self> {
         let every = simulation.every.get().unwrap_or(every);
         Self::keeping(model, seed, steps, every, simulation.series.get().as_deref(), simulation)
@@ -71,6 +71,7 @@ impl Plan {
         Self::settled(model, seed, Grid::landing_on(model, steps)?, Some(series), simulation)
     }
 
+    /// Makes a plan, and refuses it if any question is open.
     fn settled(
         model: &Model,
         seed: u64,
@@ -81,7 +82,7 @@ impl Plan {
         simulation.notes.unless_asked(Self::unsettled(model, seed, grid, series, simulation))
     }
 
-    /// Leaves any questions in the notes.
+    /// Makes a plan, and leaves any questions that it raises in the notes.
     fn unsettled(
         model: &Model,
         seed: u64,
@@ -194,7 +195,8 @@ impl Plan {
         let batch = self.batch_of(VALUES_PER_BATCH).min(count);
         let mut values = limits::filled(0.0, batch * self.path_len)?;
         for (index, done) in (0..count).step_by(batch).enumerate() {
-            let (first, values) = (first + done as u64, &mut values[..batch.min(count - done) * self.path_len]);
+            let first = first + done as u64;
+            let values = &mut values[..batch.min(count - done) * self.path_len];
             progress::part(index, count.div_ceil(batch), || self.fill(first, values))?;
             take(first, values)?;
         }

@@ -28,21 +28,21 @@ pub fn steps_in(years: f64, periods_per_year: f64) -> Result<usize> {
 
 /// The longest of these horizons, and the longest stride that lands on every one.
 pub fn span(steps: &[usize]) -> (usize, usize) {
-    fn divisor(a: usize, b: usize) -> usize {
-        if b == 0 { a } else { divisor(b, a % b) }
+    fn gcd(a: usize, b: usize) -> usize {
+        if b == 0 { a } else { gcd(b, a % b) }
     }
-    steps.iter().fold((0, 0), |(longest, every), &steps| (steps.max(longest), divisor(every, steps)))
+    steps.iter().fold((0, 0), |(longest, every), &steps| (steps.max(longest), gcd(every, steps)))
 }
 
 /// The one series that stands for the market: the option `series`, or else the model's main one or its only fund.
 pub fn one_index(model: &Model, simulation: &Simulation) -> Result<String> {
     // The call's open questions are no part of this one.
-    let apart = Simulation { notes: Default::default(), ..simulation.clone() };
+    let without_notes = Simulation { notes: Default::default(), ..simulation.clone() };
     match (simulation.series.get().as_deref(), model.main_series()) {
         (Some([name]), _) if name != "all" => Ok(name.clone()),
         (Some(_), _) => fail!(Argument, "option series must name one index here"),
         (None, Some(main)) => Ok(main.into()),
-        (None, None) => match Plan::keeping(model, 0, 1, 1, None, &apart)?.funds()[..] {
+        (None, None) => match Plan::keeping(model, 0, 1, 1, None, &without_notes)?.funds()[..] {
             [only] => Ok(only.into()),
             [] => fail!(Unsupported, "{} has no fund; choose an index with the option series", model.title()),
             ref funds => {
@@ -72,17 +72,17 @@ pub fn require_risk_neutral(model: &Model) -> Result<()> {
     Ok(())
 }
 
-/// Refuses the call if a figure that is meant for the real world would be taken from risk-neutral scenarios.
+/// Refuses the call if a result that is meant for the real world would be taken from risk-neutral scenarios.
 pub fn expect_real_world(model: &Model, notes: &Notes) {
     if model.is_risk_neutral() && model.stored().is_some() {
-        notes.ask("this figure needs real-world scenarios, and the set's are risk-neutral; use a real-world set");
+        notes.ask("this result needs real-world scenarios, and the set's are risk-neutral; use a real-world set");
     } else if model.is_risk_neutral() {
         let remedy = match model.spec().parts.is_empty() {
             true => "an entry such as term_premium=0.005",
             false => "the entry measure=real_world",
         };
         notes.ask(format!(
-            "this figure needs real-world scenarios, and this model's are risk-neutral; give it {remedy}"
+            "this result needs real-world scenarios, and this model's are risk-neutral; give it {remedy}"
         ));
     }
 }
@@ -105,18 +105,19 @@ impl ScenarioSet {
         self.values.chunks(self.plan.path_len())
     }
 
-    /// A figure from each scenario's path.
-    pub fn each(&self, figure: impl Fn(&[f64]) -> f64) -> Result<Vec<f64>> {
-        let mut figures = limits::reserved(self.paths().len())?;
-        figures.extend(self.paths().map(figure));
-        Ok(figures)
+    /// A value from each scenario's path.
+    pub fn each(&self, value_of: impl Fn(&[f64]) -> f64) -> Result<Vec<f64>> {
+        let mut values = limits::reserved(self.paths().len())?;
+        values.extend(self.paths().map(value_of));
+        Ok(values)
     }
 
-    /// A figure from each scenario's path, with what its sampling error needs.
-    pub fn draws(&self, figure: impl Fn(&[f64]) -> f64) -> Result<Draws<'static>> {
+    /// A value from each scenario's path, with what its sampling error needs.
+    pub fn draws(&self, value_of: impl Fn(&[f64]) -> f64) -> Result<Draws<'static>> {
         let Grouping { size, spares } = self.plan.grouping(self.paths().len())?;
         let spares = self.spares.get_or_try_init(|| {
-            let (length, count) = (self.plan.len(0, size)?, spares.len());
+            let length = self.plan.len(0, size)?;
+            let count = spares.len();
             let mut values = limits::filled(0.0, limits::STORED_VALUES.check_product(&[length, count])?)?;
             spares
                 .iter()
@@ -124,8 +125,8 @@ impl ScenarioSet {
                 .try_for_each(|(group, out)| self.plan.fill(group.start, out))?;
             Ok::<_, esgkit_numerics::Error>(values)
         })?;
-        let spares = spares.chunks(self.plan.path_len()).map(&figure).collect();
-        Draws::grouped(self.each(figure)?.into(), size, spares)
+        let spares = spares.chunks(self.plan.path_len()).map(&value_of).collect();
+        Draws::grouped(self.each(value_of)?.into(), size, spares)
     }
 
     /// A summary of each place in the path, `[step][series]`, from its values across scenarios in rising order.

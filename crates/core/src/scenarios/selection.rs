@@ -76,8 +76,8 @@ pub fn select(model: &Model, request: &Request, is_chosen: bool) -> Result<Selec
         return Ok(Selection { paths, kept, funds, extent });
     };
     let mut described: Vec<Description> = kept.iter().map(|&number| offered[number].clone()).collect();
-    if request.simulation.discount_spread.peek().is_some() && described.iter().any(|it| it.key() == SeriesKey::Discount)
-    {
+    let has_discount = described.iter().any(|series| series.key() == SeriesKey::Discount);
+    if has_discount && request.simulation.discount_spread.peek().is_some() {
         let names: Vec<String> = described.iter().map(|series| series.name.to_string()).collect();
         let (paths, kept) = derive(model, &Request { series: &names, ..request }, offered)?;
         return Ok(Selection { paths, kept, funds, extent });
@@ -109,7 +109,9 @@ fn derive(model: &Model, request: &Request, offered: &[Description]) -> Result<(
     let scenarios: Box<dyn Scenarios> = source::open(model, &Request { grid: &grid, series: &ordered, ..*request })?;
     let offered = scenarios.series();
 
-    let (mut inputs, mut columns, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+    let mut inputs = Vec::new();
+    let mut columns = Vec::new();
+    let mut kept = Vec::new();
     for (name, ways) in request.series.iter().zip(ways) {
         let usable =
             |rule: Rule| Some((rule.inputs.iter().map(|it| find(offered, it)).collect::<Option<Vec<_>>>()?, rule));
@@ -130,7 +132,7 @@ fn derive(model: &Model, request: &Request, offered: &[Description]) -> Result<(
     Ok((Box::new(derived?), kept))
 }
 
-/// The option `discount_spread`.
+/// Gives the option `discount_spread`, which only real-world scenarios accept.
 fn spread(model: &Model, request: &Request) -> Result<f64> {
     let Some(spread) = *request.simulation.discount_spread.get() else { return Ok(0.0) };
     ensure!(

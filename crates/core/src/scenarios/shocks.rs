@@ -9,7 +9,7 @@ use esgkit_numerics::{Result, limits};
 use std::ops::Range;
 
 /// The fewest independent scrambles that a standard error is taken from.
-const LEAST_SCRAMBLES: usize = 32;
+const MIN_SCRAMBLES: usize = 32;
 
 pub struct Shocks {
     pub channels: Vec<Shock>,
@@ -41,7 +41,7 @@ impl Shocks {
         (0..self.channels.len()).filter(|&channel| self.channels[channel] == Shock::Normal)
     }
 
-    /// Of scenarios 0 to `count - 1`.
+    /// How scenarios 0 to `count - 1` fall into independent groups.
     pub fn grouping(&self, count: usize) -> Grouping {
         let Some(Sobol { points, .. }) = self.sobol else {
             return Grouping { size: 1 + usize::from(self.antithetic), spares: Vec::new() };
@@ -50,7 +50,7 @@ impl Shocks {
         let spare = |index: usize| ((count.div_ceil(points) + index) * points) as u64;
         Grouping {
             size,
-            spares: (0..LEAST_SCRAMBLES.saturating_sub(count / size))
+            spares: (0..MIN_SCRAMBLES.saturating_sub(count / size))
                 .map(|index| spare(index)..spare(index) + size as u64)
                 .collect(),
         }
@@ -84,11 +84,12 @@ impl Shocks {
         ahead: &mut Lookahead,
     ) {
         let (rows, span) = self.sobol.as_ref().map_or((0, 0), |sobol| (sobol.rows(), sobol.span));
-        let (bridged, mut bridge) = (span.saturating_sub(steps.start).min(steps.len()), rows + steps.start);
-        for (channel, strip) in (0..).zip(self.channels.iter().copied()).zip(strips) {
-            let bridged = if channel.1 == Shock::Normal { bridged } else { 0 };
+        let bridged = span.saturating_sub(steps.start).min(steps.len());
+        let mut bridge = rows + steps.start;
+        for ((channel, shock), strip) in (0..).zip(self.channels.iter().copied()).zip(strips) {
+            let bridged = if shock == Shock::Normal { bridged } else { 0 };
             if bridged < steps.len() {
-                source.fill(isa, channel, steps.start, &mut strip[..steps.len().next_multiple_of(4)], ahead);
+                source.fill(isa, (channel, shock), steps.start, &mut strip[..steps.len().next_multiple_of(4)], ahead);
             }
             if bridged > 0 {
                 strip[..bridged].copy_from_slice(&scratch[bridge..][..bridged]);

@@ -43,7 +43,8 @@ impl SobolLayout {
     }
 }
 
-/// A function that is exact for this model uses none of it but the opening, and the rest is then refused.
+/// The options of a simulation. A function that is exact for its model uses only the start, and the rest are then
+/// refused.
 #[derive(Clone)]
 pub struct Simulation {
     pub opening: Opening,
@@ -87,7 +88,7 @@ impl Simulation {
         })
     }
 
-    /// The same, for a caller that takes no mean of a series that has none.
+    /// Lets a series with no mean overflow, for a caller that takes only its quantiles.
     pub fn allowing_overflow(&self) -> Self {
         Self { allows_overflow: true, ..self.clone() }
     }

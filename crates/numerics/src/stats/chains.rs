@@ -10,7 +10,7 @@ pub struct Convergence {
 }
 
 impl Convergence {
-    /// The chains are of equal length.
+    /// Measures the convergence of chains of equal length.
     pub fn of(chains: &[Vec<f64>]) -> Self {
         let length = chains[0].len() / 2;
         let halves: Vec<&[f64]> = chains.iter().flat_map(|chain| chain.chunks_exact(length)).collect();
@@ -37,7 +37,8 @@ mod tests {
     #[test]
     fn measures_an_autoregression_and_notices_a_stray_chain() {
         let chain = |index| {
-            let (mut stream, mut value) = (Stream::new(5, index), 0.0);
+            let mut stream = Stream::new(5, index);
+            let mut value = 0.0;
             std::iter::repeat_with(move || {
                 value = 0.8 * value + stream.normal();
                 value

@@ -34,7 +34,8 @@ fn is_valid(matrix: &DMatrix<f64>, members: &[usize]) -> bool {
         .is_some()
 }
 
-/// Some variables whose correlations cannot all hold, though they can without any one of them. Empty if there are none.
+/// Finds variables whose correlations cannot all hold, though they can without any one of them. The list is empty if
+/// the matrix is valid.
 pub fn conflict(matrix: &DMatrix<f64>) -> Vec<usize> {
     let mut members: Vec<usize> = (0..matrix.nrows()).collect();
     if is_valid(matrix, &members) {
@@ -53,14 +54,15 @@ pub fn conflict(matrix: &DMatrix<f64>) -> Vec<usize> {
 ///
 /// The method is from Higham, *Computing the nearest correlation matrix: a problem from finance*.
 pub fn nearest(matrix: &DMatrix<f64>, is_held: impl Fn(usize, usize) -> bool) -> Result<DMatrix<f64>> {
-    const MOST_PASSES: usize = 20_000;
+    const MAX_PASSES: usize = 20_000;
     let all: Vec<usize> = (0..matrix.nrows()).collect();
     if is_valid(matrix, &all) {
         return Ok(matrix.clone());
     }
-    let (mut current, mut correction) = (matrix.clone(), matrix * 0.0);
-    for pass in 0..MOST_PASSES {
-        progress::report(pass as f64 / MOST_PASSES as f64)?;
+    let mut current = matrix.clone();
+    let mut correction = matrix * 0.0;
+    for pass in 0..MAX_PASSES {
+        progress::report(pass as f64 / MAX_PASSES as f64)?;
         let shifted = &current - &correction;
         let eigen = shifted.clone().symmetric_eigen();
         let scaled = eigen.eigenvectors.map_with_location(|_, k, entry| entry * eigen.eigenvalues[k].max(0.0));

@@ -10,7 +10,7 @@ fn deviations(values: &[f64]) -> Vec<f64> {
 }
 
 /// The sum of `later[t + lag] * earlier[t]`.
-fn lagged_products(later: &[f64], earlier: &[f64], lag: usize) -> f64 {
+pub fn lagged_products(later: &[f64], earlier: &[f64], lag: usize) -> f64 {
     later.iter().skip(lag).zip(earlier).map(|(a, b)| a * b).sum()
 }
 
@@ -21,14 +21,16 @@ pub fn autocorrelations(values: &[f64], lags: usize) -> Vec<f64> {
 
 /// The correlations of `later` with `earlier` as it was 0 to `lags` periods before.
 pub fn cross_correlations(later: &[f64], earlier: &[f64], lags: usize) -> Vec<f64> {
-    let (later, earlier) = (deviations(later), deviations(earlier));
+    let later = deviations(later);
+    let earlier = deviations(earlier);
     let scale = lagged_products(&later, &later, 0).sqrt() * lagged_products(&earlier, &earlier, 0).sqrt();
     (0..=lags).map(|lag| lagged_products(&later, &earlier, lag) / scale).collect()
 }
 
 /// The checks that Şahin and Levitan report on residuals, by name.
 pub fn residual_checks(residuals: &[f64]) -> [(&'static str, f64); 6] {
-    let (count, variance) = (residuals.len() as f64, sample::variance(residuals));
+    let count = residuals.len() as f64;
+    let variance = sample::variance(residuals);
     let standard: Vec<f64> = deviations(residuals).iter().map(|deviation| deviation / variance.sqrt()).collect();
     let skewness = standard.iter().map(|z| z * z * z).sum::<f64>() / count;
     let kurtosis = standard.iter().map(|z| z * z * z * z).sum::<f64>() / count;
@@ -49,16 +51,18 @@ pub fn residual_checks(residuals: &[f64]) -> [(&'static str, f64); 6] {
 pub struct Uniformity {
     /// Kolmogorov and Smirnov's statistic.
     pub distance: f64,
-    /// Pearson's, on equally likely classes.
+    /// Pearson's statistic, on equally likely classes.
     pub chi_squared: f64,
 }
 
 impl Uniformity {
     pub fn of_scores(scores: &[f64], bins: usize) -> Self {
-        let (count, mut counts, mut distance) = (scores.len() as f64, vec![0usize; bins], 0.0);
-        for (below, chance) in sample::sorted(scores).into_iter().map(normal::cdf).enumerate() {
-            distance = (chance - below as f64 / count).max((below + 1) as f64 / count - chance).max(distance);
-            counts[((chance * bins as f64) as usize).min(bins - 1)] += 1;
+        let count = scores.len() as f64;
+        let mut counts = vec![0usize; bins];
+        let mut distance = 0.0;
+        for (below, probability) in sample::sorted(scores).into_iter().map(normal::cdf).enumerate() {
+            distance = (probability - below as f64 / count).max((below + 1) as f64 / count - probability).max(distance);
+            counts[((probability * bins as f64) as usize).min(bins - 1)] += 1;
         }
         // From whole numbers, so that equal statistics compare as equal.
         let squares: f64 = counts.iter().map(|&seen| seen as f64 * seen as f64).sum();
@@ -66,15 +70,16 @@ impl Uniformity {
     }
 }
 
-/// The chance of a greater Kolmogorov-Smirnov distance: the limiting series, with Vrbik's correction for the sample size.
+/// The probability of a greater Kolmogorov-Smirnov distance: the limiting series, with Vrbik's correction for the sample size.
 pub fn kolmogorov_tail(distance: f64, count: usize) -> f64 {
-    let (count, scaled) = (count as f64, distance * (count as f64).sqrt());
+    let count = count as f64;
+    let scaled = distance * count.sqrt();
     let x = scaled + 1.0 / (6.0 * count.sqrt()) + (scaled - 1.0) / (4.0 * count);
     let term = |k: i32| f64::from(if k % 2 == 1 { 2 } else { -2 }) * exp(-2.0 * f64::from(k * k) * x * x);
     if x < 0.15 { 1.0 } else { (1..=40).map(term).sum::<f64>().clamp(0.0, 1.0) }
 }
 
-/// A quantile of the `rank`th smallest of so many standard normals: exact in the tails, and asymptotic between them.
+/// A quantile of the `rank`th smallest of `count` standard normals: exact in the tails, and asymptotic between them.
 pub fn ordered_score(rank: usize, count: usize, probability: f64) -> Result<f64> {
     const TAIL: usize = 100;
     if 2 * rank > count + 1 {
@@ -89,11 +94,13 @@ pub fn ordered_score(rank: usize, count: usize, probability: f64) -> Result<f64>
         );
     }
     let fewer_below = |score: f64| {
-        let (below, above) = (log(normal::cdf(score)), log(normal::cdf(-score)));
-        let (mut log_chance, mut total) = (n * above, 0.0);
+        let below = log(normal::cdf(score));
+        let above = log(normal::cdf(-score));
+        let mut log_probability = n * above;
+        let mut total = 0.0;
         for seen in 0..rank {
-            total += exp(log_chance);
-            log_chance += below - above + log((count - seen) as f64 / (seen + 1) as f64);
+            total += exp(log_probability);
+            log_probability += below - above + log((count - seen) as f64 / (seen + 1) as f64);
         }
         total
     };
@@ -120,7 +127,8 @@ impl Kpss {
         }
         let weight = |lag: usize| if lag == 0 { 1.0 } else { 2.0 * (1.0 - lag as f64 / (lags + 1) as f64) };
         let long_run: f64 = (0..=lags).map(|lag| weight(lag) * lagged_products(&residuals, &residuals, lag)).sum();
-        let (mut partial_sum, mut squares) = (0.0, 0.0);
+        let mut partial_sum = 0.0;
+        let mut squares = 0.0;
         for residual in residuals {
             partial_sum += residual;
             squares += partial_sum * partial_sum;
@@ -129,7 +137,7 @@ impl Kpss {
         Self { statistic: squares / (values.len() as f64 * long_run), critical }
     }
 
-    /// Interpolated in the table, so never below 0.01 or above 0.10.
+    /// The p-value is interpolated in the table, so it is never below 0.01 or above 0.10.
     pub fn p_value(&self) -> f64 {
         let statistic = self.statistic.clamp(self.critical[0], self.critical[3]);
         let next = self.critical.partition_point(|&critical| critical < statistic).max(1);

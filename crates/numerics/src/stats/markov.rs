@@ -2,13 +2,14 @@
 
 use crate::Result;
 
-/// The most regimes of any model here.
+/// The maximum number of regimes in any model.
 pub const MOST: usize = 3;
 pub type PerRegime = [f64; MOST];
-/// By the regime that is left, and then the one that is entered.
+/// Transition probabilities are indexed by the regime that is left, and then by the one that is entered.
 pub type Transitions = [PerRegime; MOST];
 
-/// Proportional to the invariant distribution, by the Markov chain tree theorem. Linear in each chance of leaving.
+/// Gives weights proportional to the invariant distribution, by the Markov chain tree theorem. They are linear in each
+/// probability of leaving a regime.
 pub fn invariant_weights(p: &Transitions, regimes: usize) -> PerRegime {
     let into = |k: usize, i: usize, j: usize| p[i][k] * p[j][k] + p[i][j] * p[j][k] + p[j][i] * p[i][k];
     match regimes {

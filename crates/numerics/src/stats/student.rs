@@ -22,36 +22,39 @@ impl Student {
         if self.dof.is_infinite() {
             return -normal::LN_SQRT_TAU - libm::log(self.scale) - 0.5 * z * z;
         }
-        log_constant(self.dof)
+        log_inverse_beta(self.dof)
             - libm::log(self.scale * self.dof.sqrt())
             - 0.5 * (self.dof + 1.0) * libm::log1p(z * z / self.dof)
     }
 }
 
 /// `-ln B(dof / 2, 1 / 2)`.
-pub fn log_constant(dof: f64) -> f64 {
+pub fn log_inverse_beta(dof: f64) -> f64 {
     student::log_gamma_ratio(0.5 * dof) + 0.5 * libm::log(0.5 * dof / std::f64::consts::PI)
 }
 
 /// Central intervals of one probability.
 pub struct Intervals {
     confidence: f64,
-    /// The last degrees of freedom and their multiplier, which a run of forecasts tends to share.
-    last: (f64, f64),
+    /// The last forecast's degrees of freedom, which a run of forecasts tends to share.
+    dof: f64,
+    /// The multiplier for those degrees of freedom.
+    multiplier: f64,
 }
 
 impl Intervals {
     pub fn new(confidence: f64) -> Self {
-        Self { confidence, last: (f64::NAN, f64::NAN) }
+        Self { confidence, dof: f64::NAN, multiplier: f64::NAN }
     }
 
-    /// The lower and upper limits.
+    /// Gives the lower and upper limits of a forecast.
     pub fn of(&mut self, forecast: &Student) -> Result<[f64; 2]> {
-        if forecast.dof != self.last.0 {
-            self.last = (forecast.dof, multiplier(self.confidence, forecast.dof)?);
+        if forecast.dof != self.dof {
+            self.multiplier = multiplier(self.confidence, forecast.dof)?;
+            self.dof = forecast.dof;
         }
-        let reach = self.last.1 * forecast.scale;
-        Ok([forecast.mean - reach, forecast.mean + reach])
+        let half_width = self.multiplier * forecast.scale;
+        Ok([forecast.mean - half_width, forecast.mean + half_width])
     }
 }
 
@@ -93,6 +96,6 @@ mod tests {
             near(1000.0, multiplier(confidence, 1_000.000_001).unwrap());
             near(f64::INFINITY, normal::quantile(0.5 + 0.5 * confidence));
         }
-        assert!((log_constant(1000.0) - log_constant(1_000.000_000_001)).abs() < 1e-11);
+        assert!((log_inverse_beta(1000.0) - log_inverse_beta(1_000.000_000_001)).abs() < 1e-11);
     }
 }

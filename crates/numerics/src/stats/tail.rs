@@ -4,12 +4,13 @@ use super::sample;
 use crate::{Result, check, limits, progress};
 use std::borrow::Cow;
 
-/// For each level: the quantile and the CTE of some losses, and then their standard errors.
+/// Gives, for each level, the quantile and the CTE of some losses, and then their standard errors.
 pub fn of_losses(draws: &Draws, levels: &[f64]) -> Result<Vec<[f64; 4]>> {
     let sorted = draws.sorted()?;
-    let figures = |&level: &f64| {
+    let measures = |&level: &f64| {
         progress::report(1.0)?;
-        let (quantile, cte) = (sorted.quantile(level)?, sorted.cte(level)?);
+        let quantile = sorted.quantile(level)?;
+        let cte = sorted.cte(level)?;
         Ok([
             quantile.value,
             check::result("the CTE", cte.value)?,
@@ -17,14 +18,21 @@ pub fn of_losses(draws: &Draws, levels: &[f64]) -> Result<Vec<[f64; 4]>> {
             check::result("its error", cte.std_error)?,
         ])
     };
-    levels.iter().map(figures).collect()
+    levels.iter().map(measures).collect()
 }
 
-/// A figure with its Monte Carlo standard error.
+/// An estimate with its Monte Carlo standard error.
 #[derive(Clone, Copy)]
 pub struct Estimated {
     pub value: f64,
     pub std_error: f64,
+}
+
+impl Estimated {
+    /// A value that has no sampling error.
+    pub fn exact(value: f64) -> Self {
+        Self { value, std_error: 0.0 }
+    }
 }
 
 /// Refuses values that cannot give a standard error.
@@ -46,7 +54,7 @@ pub fn effective_groups(count: usize, group: usize) -> f64 {
 pub struct Draws<'a> {
     values: Cow<'a, [f64]>,
     group: usize,
-    /// Further whole groups, which count towards standard errors alone.
+    /// The spares are further whole groups, which count towards standard errors alone.
     spares: Vec<f64>,
 }
 
@@ -60,7 +68,7 @@ impl<'a> Draws<'a> {
         Ok(Self { values, group, spares })
     }
 
-    /// The degrees of freedom of its standard errors.
+    /// The degrees of freedom of the standard errors.
     pub fn dof(&self) -> f64 {
         (self.values.len() / self.group + self.spares.len() / self.group - 1) as f64
     }

@@ -4,7 +4,7 @@
 //! return(t, T) = ln((P(t + T) + D(t + 1) + ... + D(t + T)) / P(t)) - ln(CPI(t + T) / CPI(t))
 //! ```
 
-use super::observations::{Gaps, Latest, Observations, RETURN_NAMES, YIELD_NAMES};
+use super::observations::{Gaps, Latest, Observations, RETURN_NAMES, YIELD_NAMES, return_column};
 use esgkit_numerics::check::show;
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, limits};
@@ -15,7 +15,7 @@ pub const RETURNS: Key = Key::open_choice("returns", &["real", "nominal"]);
 pub const STEP: Key = Key::new("step", "").about("dividends history");
 
 const PRICE_NAMES: [&str; 4] = ["close", "price", "share_price", "index"];
-/// What sites call a close. These take no portfolio's prefix.
+/// Web sites give a close these names, which take no portfolio's prefix.
 const QUOTE_NAMES: [&str; 3] = ["close_last", "px_last", "last"];
 
 /// How prices become returns, where the user does not leave it to the data.
@@ -40,7 +40,7 @@ pub struct History {
     prices: Vec<f64>,
     dividends: Vec<f64>,
     cpi: Option<Vec<f64>>,
-    /// In the units of the data.
+    /// The dividend yields are in the units of the data.
     yields: Option<Vec<f64>>,
     /// What turns those yields into decimals.
     pub yield_unit: f64,
@@ -65,6 +65,26 @@ fn warn_of_dividends(data: &Frame, portfolio: &str, paid: f64, stated: f64) {
         data.notes.warn(format!(
             "the dividends of {portfolio} come to a yield of {:.0}% a year; check their units, and the option dividends",
             100.0 * paid
+        ));
+    }
+}
+
+/// The yield in each row from the dividends of the last year, with NaN until a year has passed.
+fn trailing_yields(dividends: &[f64], prices: &[f64], periods_per_year: f64) -> Vec<f64> {
+    let year = (periods_per_year.round() as usize).clamp(1, 366);
+    let trailing = |row: usize| {
+        (row + 1).checked_sub(year).map_or(f64::NAN, |from| dividends[from..=row].iter().sum::<f64>() / prices[row])
+    };
+    (0..prices.len()).map(trailing).collect()
+}
+
+/// Asks about a column that looks like the dividends of a portfolio for which none were read.
+fn ask_about_dividends(data: &Frame, prefix: &str, portfolio: &str) {
+    let is_of_dividends = |column: &&Column| column.name.strip_prefix(prefix).is_some_and(|it| it.starts_with("div"));
+    if let Some(Column { name, .. }) = data.columns().iter().find(is_of_dividends) {
+        data.notes.ask(format!(
+            "say what column \"{name}\" holds: give column.{prefix}dividend={name} for cash, \
+             column.{prefix}yield={name} for a yield, or ignore={name} to leave the dividends of {portfolio} out"
         ));
     }
 }
@@ -115,7 +135,7 @@ impl History {
         portfolios.into_iter().map(|(prices, prefix)| Self::of(data, prices, prefix, sampling, Gaps::Refused)).collect()
     }
 
-    /// `oil_` for `oil_price`, and nothing for `price`.
+    /// Gives the portfolio's prefix in the name of its prices: `oil_` for `oil_price`, and an empty one for `price`.
     fn prefix(name: &str) -> Option<&str> {
         let stems = PRICE_NAMES.iter().filter_map(|usual| name.strip_suffix(usual));
         stems.filter(|stem| stem.is_empty() || stem.ends_with('_')).min_by_key(|stem| stem.len())
@@ -149,17 +169,14 @@ impl History {
         };
         let paid = find(data, prefix, &["dividend"]).inspect(|column| data.confirm_dividends(column, periods_per_year));
         let paid = paid.map(&mut incomes).transpose()?.map(by_row);
-        let (mut yields, mut yield_unit) = (None, 1.0);
+        let mut yields = None;
+        let mut yield_unit = 1.0;
         if let Some(column) = find(data, prefix, &YIELD_NAMES) {
             let series = incomes(column)?;
             yield_unit = self::yield_unit(data, column, &series)?;
             yields = Some(by_row(series));
         } else if let Some(paid) = &paid {
-            let year = (periods_per_year.round() as usize).clamp(1, 366);
-            let trailing = |row: usize| {
-                (row + 1).checked_sub(year).map_or(f64::NAN, |from| paid[from..=row].iter().sum::<f64>() / prices[row])
-            };
-            let from_dividends: Vec<f64> = (0..data.rows()).map(trailing).collect();
+            let from_dividends = trailing_yields(paid, &prices, periods_per_year);
             rows.start = rows.start.max(from_dividends.iter().position(|value| !value.is_nan()).unwrap_or(rows.end));
             yields = Some(from_dividends);
         }
@@ -173,13 +190,8 @@ impl History {
         };
         paid.iter().for_each(|paid| warn_of_dividends(data, &portfolio, mean_yield(paid), mean_yield(&of_yields)));
         let dividends = paid.unwrap_or(of_yields);
-        let is_unused =
-            |it: &&Column| yields.is_none() && it.name.strip_prefix(prefix).is_some_and(|rest| rest.starts_with("div"));
-        if let Some(Column { name, .. }) = data.columns().iter().find(is_unused) {
-            data.notes.ask(format!(
-                "say what column \"{name}\" holds: give column.{prefix}dividend={name} for cash, \
-                 column.{prefix}yield={name} for a yield, or ignore={name} to leave the dividends of {portfolio} out"
-            ));
+        if yields.is_none() {
+            ask_about_dividends(data, prefix, &portfolio);
         }
         data.notes.settled()?;
         let kind = if cpi.is_some() { "real" } else { "nominal" };
@@ -198,12 +210,11 @@ impl History {
         })
     }
 
-    /// From whole returns of one period, each beside the yield at its start.
+    /// Compounds total returns of one period, each of which stands beside the yield at its start.
     pub(super) fn of_returns(data: &Frame, sampling: &Sampling, gaps: Gaps) -> Result<Self> {
         ensure!(sampling.is_real.is_none(), Argument, "option returns is for prices; returns are taken as they are");
         let data = &data.or_named(&["return", "yield"]);
-        let is_chosen = data.names_a_column() || data.columns().len() == 1;
-        let column = if is_chosen { data.chosen(&[])? } else { data.require(&RETURN_NAMES)? };
+        let column = return_column(data)?;
         // An index cannot be compounded across a gap.
         let returns = data.log_returns(column, data.single(column)?, 1)?;
         let periods_per_year = data.periods_per_year()?;

@@ -7,7 +7,10 @@ use esgkit_table::Table;
 pub fn simulated_market() -> Table {
     let mut stream = Stream::new(1993, 0);
     let mut table = Table::with_header(["month", "price", "dividend_yield_pct", "cpi"]);
-    let (mut dividends, mut cpi, mut excess_yield, mut inflation) = (35.0, 100.0, 0.0, 0.003);
+    let mut dividends = 35.0;
+    let mut cpi = 100.0;
+    let mut excess_yield = 0.0;
+    let mut inflation = 0.003;
     let rounded = |value: f64| (100.0 * value).round() / 100.0;
     for month in 0..=600 {
         let dividend_yield = 3.5 * libm::exp(excess_yield);

@@ -8,6 +8,11 @@ pub const TRAINING: Key = Key::choice("training", &["finished", "all"]);
 pub(super) const YIELD_NAMES: [&str; 2] = ["yield", "dividend_yield"];
 pub(super) const RETURN_NAMES: [&str; 4] = ["return", "log_return", "real_return", "simple_return"];
 
+/// The column of returns: the one that the user chose, the only one, or one with a usual name.
+pub(super) fn return_column(data: &Frame) -> Result<&Column> {
+    if data.names_a_column() || data.columns().len() == 1 { data.chosen(&[]) } else { data.require(&RETURN_NAMES) }
+}
+
 /// Which overlapping returns a forecast learns from.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Training {
@@ -58,9 +63,9 @@ pub struct Latest {
 pub struct Observations {
     /// Log returns in decimals, with NaN for gaps.
     pub returns: Vec<f64>,
-    /// In the units of the data: a slope is per unit of whatever the user gave.
+    /// The yields are in the units of the data, so a slope is per unit of whatever the user gave.
     pub yields: Option<Vec<f64>>,
-    /// The row of the frame that each is labelled by.
+    /// The row of the frame that labels each observation.
     pub rows: Vec<usize>,
     /// A return shares periods with the `overlap - 1` before it.
     pub overlap: usize,

@@ -1,6 +1,6 @@
 //! Observations from a table: given as rows of returns, or made from prices.
 
-use super::observations::{Latest, RETURN_NAMES, YIELD_NAMES};
+use super::observations::{Latest, RETURN_NAMES, YIELD_NAMES, return_column};
 use super::{Gaps, History, Observations, Sampling};
 use esgkit_numerics::check::{self, show};
 use esgkit_numerics::{Result, limits};
@@ -25,13 +25,11 @@ impl Observations {
             Some(input) => !input.ends_with("returns"),
             None => data.find(&RETURN_NAMES).is_none() && History::is_in(data),
         };
-        let observations = match has_prices {
-            true => {
-                History::read(data, &Sampling::from_options(options)?, gaps)?.observations(options.count(&HORIZON)?)?
-            }
-            false if options.has(&HORIZON) => History::of_returns(data, &Sampling::from_options(options)?, gaps)?
-                .observations(options.count(&HORIZON)?)?,
-            false => Self::from_rows(data, overlap_from_options(data, options)?, gaps)?,
+        let observations = if has_prices || options.has(&HORIZON) {
+            let read = if has_prices { History::read } else { History::of_returns };
+            read(data, &Sampling::from_options(options)?, gaps)?.observations(options.count(&HORIZON)?)?
+        } else {
+            Self::from_rows(data, overlap_from_options(data, options)?, gaps)?
         };
         data.notes.settled()?;
         for (name, values) in [("returns", Some(&observations.returns)), ("yields", observations.yields.as_ref())] {
@@ -51,10 +49,7 @@ impl Observations {
              the option input=prices"
         );
         let data = data.or_named(&["return", "yield"]);
-        let column = match data.names_a_column() || width == 1 {
-            true => data.chosen(&[])?,
-            false => data.require(&RETURN_NAMES)?,
-        };
+        let column = return_column(&data)?;
         let returns = data.log_returns(column, gaps.read(&data, column)?, overlap)?;
         let yields = data.find(&YIELD_NAMES).map(|column| gaps.read(&data, column)).transpose()?;
         let both = yields.as_ref().map_or(returns.rows(), Series::rows);

@@ -1,7 +1,7 @@
 //! One row of each of the thesis's tables: one portfolio at one horizon.
 
 use super::{Observations, Training};
-use crate::dividends::dlm::Tuned;
+use crate::dividends::dlm::GridFit;
 use crate::dividends::regression::windows::Backtest;
 use crate::dividends::regression::{LAGS, Line, SerialCorrelation, bootstrap};
 use esgkit_numerics::stats::student::Student;
@@ -90,21 +90,21 @@ impl Controls {
 pub struct Study<'a> {
     data: Observations,
     controls: &'a Controls,
-    /// The constant and the regression model, once tuned.
-    dlms: [OnceCell<Tuned>; 2],
+    /// The constant and the regression model, once fitted.
+    dlms: [OnceCell<GridFit>; 2],
 }
 
 impl<'a> Study<'a> {
-    /// `yield_unit` turns the yields into decimals.
+    /// Restates the yields in per cent, given the `yield_unit` that turns them into decimals.
     pub fn new(mut data: Observations, yield_unit: f64, controls: &'a Controls) -> Self {
         data.yields.iter_mut().flatten().for_each(|value| *value *= 100.0 * yield_unit);
         Self { data, controls, dlms: Default::default() }
     }
 
-    fn dlm(&self, states: usize) -> Result<&Tuned> {
+    fn dlm(&self, states: usize) -> Result<&GridFit> {
         let Controls { training, hardware, .. } = self.controls;
         self.dlms[states - 1]
-            .get_or_try_init(|| Tuned::new(&self.data, &vec![None; states + 1], *training.get(), hardware))
+            .get_or_try_init(|| GridFit::new(&self.data, &vec![None; states + 1], *training.get(), hardware))
     }
 
     fn optimum(&self, states: usize) -> Result<Vec<Option<f64>>> {
@@ -115,8 +115,8 @@ impl<'a> Study<'a> {
 
     fn backtest(&self) -> Result<Backtest> {
         let years = self.controls.window_years.get();
-        let (length, lag) =
-            ((years * self.data.required_frequency()?).round() as usize, self.data.lag(*self.controls.training.get()));
+        let length = (years * self.data.required_frequency()?).round() as usize;
+        let lag = self.data.lag(*self.controls.training.get());
         ensure!(length >= 3, Data, "too few observations: a window of {length} cannot fit a line");
         Backtest::run(&self.data, length, lag)
     }
@@ -125,7 +125,8 @@ impl<'a> Study<'a> {
 fn regression(Study { data, controls, .. }: &Study) -> Result<Vec<Option<f64>>> {
     let lags = *controls.lags.get();
     let line = Line::fit(&data.returns, data.required_yields()?)?;
-    let (errors, serial) = (line.errors(data.overlap, lags)?, SerialCorrelation::of(&line, data.required_frequency()?));
+    let errors = line.errors(data.overlap, lags)?;
+    let serial = SerialCorrelation::of(&line, data.required_frequency()?);
     let mut figures = vec![Some(line.beta)];
     let covariances = [Some(errors.ordinary), errors.hansen_hodrick, Some(errors.newey_west)];
     figures.extend(covariances.map(|covariance| Some(covariance?.beta.sqrt())));
@@ -141,29 +142,42 @@ fn significance(Study { data, controls, .. }: &Study) -> Result<Vec<Option<f64>>
 
 /// The regression model's log-likelihood less the constant one's, on the observations that both forecast.
 fn gain(study: &Study) -> Result<Vec<Option<f64>>> {
-    let (constant, regression) = (&study.dlm(1)?.run, &study.dlm(2)?.run);
+    let constant = &study.dlm(1)?.run;
+    let regression = &study.dlm(2)?.run;
     let both = |time: &usize| constant.forecasts[*time].and(regression.forecasts[*time]).is_some();
-    let (returns, first) = (&study.data.returns, (0..study.data.len()).find(both).unwrap_or(usize::MAX));
+    let returns = &study.data.returns;
+    let first = (0..study.data.len()).find(both).unwrap_or(usize::MAX);
     Ok(vec![Some(regression.score(returns, first)?.loglik - constant.score(returns, first)?.loglik)])
+}
+
+/// The sums of the squares of some forecasts' errors.
+#[derive(Default)]
+struct SquaredErrors {
+    standardised: f64,
+    plain: f64,
+}
+
+impl SquaredErrors {
+    fn add(&mut self, forecast: &Student, actual: f64) {
+        let standardised = forecast.standardise(actual);
+        let plain = actual - forecast.mean;
+        self.standardised += standardised * standardised;
+        self.plain += plain * plain;
+    }
 }
 
 /// The regression model's squared errors over the moving window's, standardised and plain.
 fn ratios(study: &Study) -> Result<Vec<Option<f64>>> {
-    let (backtest, dlm) = (study.backtest()?, &study.dlm(2)?.run);
-    let (mut dynamic, mut classical) = ([0.0; 2], [0.0; 2]);
-    let add = |sums: &mut [f64; 2], forecast: &Student, actual: f64| {
-        let errors = [forecast.standardise(actual), actual - forecast.mean];
-        sums.iter_mut().zip(errors).for_each(|(sum, error)| *sum += error * error);
-    };
+    let backtest = study.backtest()?;
+    let dlm = &study.dlm(2)?.run;
+    let mut dynamic = SquaredErrors::default();
+    let mut classical = SquaredErrors::default();
     for (time, of_window) in (backtest.first..).zip(&backtest.forecasts) {
         if let Some(of_dlm) = &dlm.forecasts[time] {
-            add(&mut dynamic, of_dlm, study.data.returns[time]);
-            add(&mut classical, of_window, study.data.returns[time]);
+            dynamic.add(of_dlm, study.data.returns[time]);
+            classical.add(of_window, study.data.returns[time]);
         }
     }
-    Ok(dynamic
-        .iter()
-        .zip(classical)
-        .map(|(dynamic, classical)| (classical > 0.0).then(|| dynamic / classical))
-        .collect())
+    let ratio = |dynamic: f64, classical: f64| (classical > 0.0).then(|| dynamic / classical);
+    Ok(vec![ratio(dynamic.standardised, classical.standardised), ratio(dynamic.plain, classical.plain)])
 }

@@ -58,11 +58,13 @@ pub fn backtest(
     );
     let mut earlier = data.slice(0..known);
     earlier.notes = data.notes.clone();
-    let (model, steps) = (fit(&earlier)?, rows - known);
+    let model = fit(&earlier)?;
+    let steps = rows - known;
     let simulation = &Simulation { opening: simulation.opening.or_from_data(), ..simulation.clone() };
     let chosen = simulation.series.get().clone().filter(|names| names != &["all"]);
     let plan = Plan::keeping(&model, 0, steps, 1, Some(&chosen.clone().unwrap_or(vec!["all".into()])), simulation)?;
-    let (simulated, mut observed) = (plan.series(), actual(&model)?);
+    let simulated = plan.series();
+    let mut observed = actual(&model)?;
     observed.retain(|history| simulated.contains(&history.name.as_ref()));
     observed.sort_by_key(|history| simulated.iter().position(|name| *name == history.name));
     ensure!(

@@ -1,7 +1,6 @@
 //! Model selection on one series, as in Hardy's Table 2.
 
-use esgkit_core::model::Registry;
-use esgkit_core::model::{Family, Model, Settings, Variant};
+use esgkit_core::model::{Family, Model, Registry, Settings, Variant};
 use esgkit_models::equity::garch;
 use esgkit_numerics::stats::incomplete::chi_squared_tail;
 use esgkit_numerics::{Result, parallel};
@@ -9,7 +8,7 @@ use esgkit_table::{Cell, Key};
 
 pub const REFERENCE: Key = Key::new("reference", "");
 
-/// The figures of one fit.
+/// The log-likelihood of one fit, with the sizes that its criteria need.
 #[derive(Clone, Copy)]
 pub struct Score {
     pub parameters: f64,
@@ -42,7 +41,7 @@ pub struct Candidate {
     /// Only candidates of one group explain the same observations.
     pub group: usize,
     pub is_reference: bool,
-    /// `None` if the model could not be fitted or its fit failed, and then the status says why.
+    /// There is no score if the model could not be fitted or its fit failed, and then the status says why.
     pub score: Option<Score>,
     pub status: String,
 }
@@ -51,11 +50,18 @@ impl Candidate {
     pub fn new(Variant { name, group, is_reference, fitted }: Variant) -> Result<Self> {
         let (score, status) = match fitted {
             Ok(spec) => {
-                let figure = |name| spec.reported(name).and_then(Cell::number);
-                let score =
-                    || Some(Score { parameters: figure("k")?, observations: figure("n")?, loglik: figure("loglik")? });
-                let has_failed = figure("converged") == Some(0.0);
-                (score().filter(|_| !has_failed), spec.reported("status").map(Cell::to_string).unwrap_or_default())
+                let reported = |name| spec.reported_number(name);
+                let score = || {
+                    Some(Score {
+                        parameters: reported("k")?,
+                        observations: reported("n")?,
+                        loglik: reported("loglik")?,
+                    })
+                };
+                (
+                    score().filter(|_| !spec.has_failed()),
+                    spec.reported("status").map(Cell::to_string).unwrap_or_default(),
+                )
             }
             Err(error) if error.is_fatal() => return Err(error.within(name)),
             Err(error) => (None, format!("not fitted: {error}")),
@@ -86,7 +92,8 @@ pub fn compare(
     let largest = (0..names.len()).max_by_key(size).unwrap_or(0);
     let mut candidates = parallel::map(threads, names.len(), |job| {
         let index = (largest + job) % names.len();
-        let (name, family) = (&names[index], families[index]);
+        let name = &names[index];
+        let family = families[index];
         let fitted = fit(family, name.ends_with("-t")).map(|model| model.spec().clone());
         Candidate::new(Variant { name: name.clone(), group: 0, is_reference: *name == reference, fitted })
     })?;

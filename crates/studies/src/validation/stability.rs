@@ -13,7 +13,7 @@ pub struct SubPeriod {
     /// Whether it starts with the data and ends at `row`, or starts at `row` and ends with the data.
     pub is_earlier: bool,
     pub row: usize,
-    /// `None` where the fit failed or did not converge.
+    /// There is no model where the fit failed or did not converge.
     pub model: Option<Model>,
 }
 
@@ -26,7 +26,8 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn from_options(options: &Options) -> Result<Self> {
-        let (shortest, shift) = (options.optional_count(&SHORTEST)?, options.optional_count(&SHIFT)?);
+        let shortest = options.optional_count(&SHORTEST)?;
+        let shift = options.optional_count(&SHIFT)?;
         Ok(Self { shortest, shift, threads: keys::threads(options)? })
     }
 }
@@ -57,9 +58,7 @@ pub fn sub_periods(
         let (is_earlier, span) = spans[index].clone();
         let model = match fit(span.clone()) {
             Err(error) if error.is_fatal() => return Err(error),
-            fitted => fitted
-                .ok()
-                .filter(|model| model.spec().reported("converged").is_none_or(|flag| flag.number() == Some(1.0))),
+            fitted => fitted.ok().filter(|model| !model.spec().has_failed()),
         };
         Ok(SubPeriod { is_earlier, row: if is_earlier { span.end - 1 } else { span.start }, model })
     })

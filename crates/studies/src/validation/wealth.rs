@@ -13,7 +13,7 @@ use std::fmt;
 /// What a criterion holds to its factor.
 #[derive(Clone, Copy)]
 pub enum Test {
-    /// With this probability. A low one must not be above the factor, nor a high one below it.
+    /// The percentile at this probability. A low one must not be above the factor, nor a high one below it.
     Percentile(f64),
     LeastMean,
     MostMean,
@@ -142,7 +142,8 @@ pub struct Laws(Vec<(f64, Mixture)>);
 
 impl Laws {
     pub fn of(&self, criterion: &Criterion) -> &Mixture {
-        &self.0[self.0.partition_point(|law| law.0 < criterion.years)].1
+        let (_, law) = &self.0[self.0.partition_point(|&(years, _)| years < criterion.years)];
+        law
     }
 }
 
@@ -161,10 +162,10 @@ pub fn exact_laws(model: &Model, criteria: &[Criterion], opening: &Opening) -> R
 fn exact(law: &Mixture, test: Test) -> Result<Estimated> {
     let value = match test {
         Test::Percentile(probability) => law.quantile(probability)?,
-        Test::LeastMean | Test::MostMean => law.moments()[0][0],
-        Test::LeastDeviation => law.moments()[0][1],
+        Test::LeastMean | Test::MostMean => law.mean(),
+        Test::LeastDeviation => law.std_dev(),
     };
-    Ok(Estimated { value, std_error: 0.0 })
+    Ok(Estimated::exact(value))
 }
 
 fn estimated(draws: &Draws, tails: Tails, test: Test) -> Result<Estimated> {

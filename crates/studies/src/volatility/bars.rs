@@ -5,10 +5,10 @@ use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_table::{Column, Frame, Series};
 
-/// The most that a range may widen, in logs.
-const WIDENING: f64 = 0.02;
+/// A range may widen by at most this much, in logs.
+const MAX_WIDENING: f64 = 0.02;
 
-/// Log prices. Columns that were not asked for are empty.
+/// The log prices of each period. Columns that were not asked for are empty.
 #[derive(Default)]
 pub struct Bars {
     /// The row after the first bar's. An index made from returns has a first bar before any row.
@@ -33,7 +33,8 @@ fn prices(data: &Frame, column: &Column) -> Result<Series> {
 impl Bars {
     pub fn closes(data: &Frame) -> Result<Self> {
         let Levels { logs, prices, periods_per_year } = Levels::read(data)?;
-        let (second_row, start) = (logs.first_row + usize::from(prices.is_some()), prices.is_none().then_some(0.0));
+        let second_row = logs.first_row + usize::from(prices.is_some());
+        let start = prices.is_none().then_some(0.0);
         Ok(Self {
             second_row,
             periods_per_year,
@@ -43,7 +44,8 @@ impl Bars {
     }
 
     pub fn ranges(data: &Frame) -> Result<Self> {
-        let (high, low) = (prices(data, data.require(&["high"])?)?, prices(data, data.require(&["low"])?)?);
+        let high = prices(data, data.require(&["high"])?)?;
+        let low = prices(data, data.require(&["low"])?)?;
         if let Some(row) = (0..data.rows()).find(|&row| high.values[row] < low.values[row]) {
             return Err(refusal(data, row, "a high below its low"));
         }
@@ -62,7 +64,7 @@ impl Bars {
         Ok(Self { second_row: 1, periods_per_year, high: logs(&high), low: logs(&low), flat_rows, ..Self::default() })
     }
 
-    /// All four prices.
+    /// Reads the opens, highs, lows and closes.
     pub fn whole(data: &Frame) -> Result<Self> {
         let mut bars = Self::ranges(data)?;
         let opens = real_opens(data)?;
@@ -71,22 +73,27 @@ impl Bars {
             found => found.map_or_else(|| data.require(&CLOSE_NAMES[..2]), Ok)?,
         };
         let closes = prices(data, column)?;
-        (bars.open, bars.close) = (logs(&opens), logs(&closes));
+        bars.open = logs(&opens);
+        bars.close = logs(&closes);
         // An auction may open or close a little outside the day's range, which then widens to hold that price.
         let mut widened = Vec::new();
         for row in 0..data.rows() {
-            let (highest, lowest) = (bars.open[row].max(bars.close[row]), bars.open[row].min(bars.close[row]));
+            let highest = bars.open[row].max(bars.close[row]);
+            let lowest = bars.open[row].min(bars.close[row]);
             let excess = (highest - bars.high[row]).max(bars.low[row] - lowest);
-            if excess > WIDENING {
-                let (open, close) = (show(opens.values[row]), show(closes.values[row]));
+            if excess > MAX_WIDENING {
+                let open = show(opens.values[row]);
+                let close = show(closes.values[row]);
                 let what = format!("an open of {open} and a close of {close}, not both within its range");
                 return Err(refusal(data, row, &what));
             }
             widened.extend((excess > 0.0).then_some(row));
-            (bars.high[row], bars.low[row]) = (bars.high[row].max(highest), bars.low[row].min(lowest));
+            bars.high[row] = bars.high[row].max(highest);
+            bars.low[row] = bars.low[row].min(lowest);
         }
         if let Some(&first) = widened.first() {
-            let (count, place) = (widened.len(), data.place(first));
+            let count = widened.len();
+            let place = data.place(first);
             data.notes.add(format!("widened {count} of the ranges to hold their open and close, first in {place}"));
         }
         let stale = opens.values[1..].iter().zip(&closes.values).filter(|(open, close)| open == close).count();
@@ -113,7 +120,8 @@ fn real_opens(data: &Frame) -> Result<Series> {
     let opens = data.complete(data.require(&["open"])?)?;
     let mut absent = (0..data.rows()).filter(|&row| opens.values[row] <= 0.0);
     let Some(first) = absent.next() else { return Ok(opens) };
-    let (count, last) = (1 + absent.clone().count(), absent.next_back().unwrap_or(first));
+    let count = 1 + absent.clone().count();
+    let last = absent.next_back().unwrap_or(first);
     let later = if data.dates().is_some() { "start after it with the option from" } else { "leave those rows out" };
     fail!(
         Data,

@@ -74,8 +74,8 @@ pub fn summary(parameters: &Frame, grid: &Grid) -> Result<Vec<Vec<Option<f64>>>>
         let values: Vec<f64> = past.iter().map(|(surface, _)| surface.volatility(years, moneyness)).collect();
         let mean = values.iter().zip(&past).map(|(value, (_, weight))| value * weight).sum();
         let sorted = sample::sorted(&values);
-        let figures = [mean, sample::quantile_of_sorted(&sorted, 0.5), sorted[0], sorted[sorted.len() - 1]];
-        surfaces.iter_mut().zip(figures).for_each(|(surface, figure)| surface.push(positive(figure)));
+        let statistics = [mean, sample::quantile_of_sorted(&sorted, 0.5), sorted[0], sorted[sorted.len() - 1]];
+        surfaces.iter_mut().zip(statistics).for_each(|(surface, statistic)| surface.push(positive(statistic)));
     }
     Ok(surfaces)
 }
@@ -102,7 +102,8 @@ pub fn surface(
             .map(|years| (years, today.volatility(years, 1.0)))
             .collect(),
     };
-    let joint = (exchange, average(exchange));
+    let joint_level = average(exchange);
+    let joint = (exchange, joint_level);
     let short = if passes_through {
         PowerLaw::fit(&levels, Some(joint))?
     } else {
@@ -113,7 +114,7 @@ pub fn surface(
     for &years in grid.terms {
         progress::report(cells.len() as f64 / grid.cells() as f64)?;
         // A dummy point leaves a gap at the exchange term, which fades so that the surface has no step.
-        let gap = (short.at(exchange) - joint.1) * exchange / years;
+        let gap = (short.at(exchange) - joint_level) * exchange / years;
         let level = if years <= exchange { short.at(years) } else { average(years) + gap };
         let floated = |&moneyness: &f64| level + today.volatility(years, moneyness) - today.volatility(years, 1.0);
         cells.extend(grid.moneyness.iter().map(floated).map(positive));

@@ -25,7 +25,7 @@ pub struct Bootstrap {
 }
 
 impl Bootstrap {
-    /// `None` if the user wants no bands.
+    /// Reads the options, and gives `None` if the user wants no bands.
     pub fn from_options(options: &Options, history: &History) -> Result<Option<Self>> {
         let replicates = limits::REPLICATES.check(check::whole("option replicates", options.number(&REPLICATES)?)?)?;
         if replicates == 0 {
@@ -43,8 +43,10 @@ impl Bootstrap {
 
     /// Blocks start anywhere and wrap round, so that every return is as likely as any other.
     fn resample(&self, history: &History, number: usize, returns: usize) -> History {
-        let (mut stream, prices) = (Stream::new(self.seed, number as u64), &history.log_prices);
-        let (mut log_prices, mut time) = (vec![0.0], 0);
+        let mut stream = Stream::new(self.seed, number as u64);
+        let prices = &history.log_prices;
+        let mut log_prices = vec![0.0];
+        let mut time = 0;
         for drawn in 0..returns {
             time =
                 if drawn % self.block == 0 { stream.below(history.returns()) } else { (time + 1) % history.returns() };
@@ -53,26 +55,27 @@ impl Bootstrap {
         History::of_forwards(log_prices, history.periods_per_year)
     }
 
-    /// For each figure that `estimate` gives, the two factors that turn it into the ends of its band.
+    /// Gives, for each of the `count` volatilities that `estimate` gives, the two factors that turn it into the ends of
+    /// its band.
     pub fn factors(
         &self,
         history: &History,
-        figures: usize,
+        count: usize,
         estimate: impl Fn(&History) -> Result<Vec<Option<f64>>> + Sync,
     ) -> Result<Vec<Option<[f64; 2]>>> {
-        limits::CELLS.check_product(&[self.replicates, figures])?;
+        limits::CELLS.check_product(&[self.replicates, count])?;
         let long = (STRETCH * history.returns()).min(4 * limits::ROWS.most);
         let estimates = parallel::map(self.threads, self.replicates + 1, |number| {
             estimate(&self.resample(history, number, if number == 0 { long } else { history.returns() }))
         })?;
-        let factors = |figure: usize| {
-            let truth = estimates[0][figure]?;
-            let seen = sample::sorted(&estimates[1..].iter().filter_map(|each| each[figure]).collect::<Vec<_>>());
+        let factors = |place: usize| {
+            let truth = estimates[0][place]?;
+            let seen = sample::sorted(&estimates[1..].iter().filter_map(|each| each[place]).collect::<Vec<_>>());
             let tail = 0.5 * (1.0 - self.confidence);
             let ends = (10 * seen.len() >= 9 * self.replicates)
                 .then(|| [1.0 - tail, tail].map(|level| truth / sample::quantile_of_sorted(&seen, level)));
             ends.filter(|ends| ends.iter().all(|end| end.is_finite()))
         };
-        Ok((0..figures).map(factors).collect())
+        Ok((0..count).map(factors).collect())
     }
 }

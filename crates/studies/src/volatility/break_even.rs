@@ -1,7 +1,7 @@
 //! Dupire's break-even volatility (section 7): the volatility at which delta-hedging through history made no profit.
 
 use super::condensed::Condensed;
-use super::fixed_point::Search;
+use super::fixed_point::Solver;
 use super::hedging::{Profit, Window};
 use super::{Grid, History, Inputs, history};
 use esgkit_numerics::lanes::{Backend, Isa, dispatch};
@@ -15,18 +15,19 @@ pub const METHOD: &[&Key] = &[&STEP, &PROFIT, &AGGREGATE];
 
 /// Strikes that share each window while it is in the cache. Condensed windows serve them all.
 const STRIKES_PER_JOB: usize = 12;
-/// With many more windows than this, a search on about this many gives the start for the whole.
+/// With many more windows than this, a solution on about this many gives the start for the whole.
 const TRIAL_WINDOWS: usize = 256;
 /// Fewer windows than this are summed as they are.
-const LEAST_CONDENSED: usize = 32;
+const MIN_CONDENSED: usize = 32;
 
 pub fn options() -> Vec<&'static Key> {
     [METHOD, &history::options(), keys::HARDWARE].concat()
 }
 
-/// Any option without effect is refused before the long work starts.
+/// Estimates the surface. Any option without effect is refused before the long work starts.
 pub fn surface_from_options(inputs: &Inputs, grid: &Grid, options: &Options) -> Result<Vec<Option<f64>>> {
-    let (history, method) = (History::read(inputs)?, Method::from_options(options)?);
+    let history = History::read(inputs)?;
+    let method = Method::from_options(options)?;
     options.finish()?;
     surface(&history, &method, grid)
 }
@@ -76,7 +77,7 @@ impl Method {
 }
 
 /// Lets the caller cancel, at a small share of the windows.
-fn check_in(window: usize, done: f64) -> Result<()> {
+fn allow_cancelling(window: usize, done: f64) -> Result<()> {
     if window.is_multiple_of(64) { progress::report(done) } else { Ok(()) }
 }
 
@@ -95,70 +96,75 @@ impl Term<'_> {
     fn pooled<S: Backend>(&mut self, simd: S, starts: &[usize], step: usize, moneyness: &[f64]) -> Result<Smile> {
         let mut realised = 0.0;
         for (index, &start) in starts.iter().enumerate() {
-            check_in(index, 0.0)?;
+            allow_cancelling(index, 0.0)?;
             self.window.load(simd, self.history, start);
             realised += self.window.realised(simd) / starts.len() as f64;
         }
         if realised < 1e-24 {
             return Ok(None);
         }
-        let mut searches: Vec<Search> = moneyness.iter().map(|&ratio| Search::new(ratio, realised)).collect();
-        let mut volatilities = vec![None; searches.len()];
-        if self.profit == Profit::Gamma && starts.len() >= LEAST_CONDENSED {
+        let mut solvers: Vec<Solver> = moneyness.iter().map(|&ratio| Solver::new(ratio, realised)).collect();
+        let mut volatilities = vec![None; solvers.len()];
+        if self.profit == Profit::Gamma && starts.len() >= MIN_CONDENSED {
             let points = Condensed::new(simd, self.history, step, self.length, realised)?;
-            for (search, volatility) in searches.iter_mut().zip(&mut volatilities) {
+            for (solver, volatility) in solvers.iter_mut().zip(&mut volatilities) {
                 let mut sums = [0.0; 4];
-                while search.is_running() {
+                while solver.is_running() {
                     progress::report(1.0)?;
-                    sums = points.sums(simd, search.log_strike, search.variance);
-                    search.hear(self.profit, sums);
+                    sums = points.sums(simd, solver.log_strike, solver.variance);
+                    solver.update(self.profit, sums);
                 }
-                *volatility = search.volatility().filter(|_| Condensed::is_faithful(sums, search.variance / realised));
+                *volatility = solver.volatility().filter(|_| Condensed::is_faithful(sums, solver.variance / realised));
             }
             let mut known = volatilities.iter();
-            searches.retain(|_| known.next() == Some(&None));
+            solvers.retain(|_| known.next() == Some(&None));
         }
         let thinning = starts.len() / TRIAL_WINDOWS;
         for every in (thinning >= 4).then_some(thinning).into_iter().chain([1]) {
-            searches.iter_mut().for_each(Search::restart);
-            while searches.iter().any(Search::is_running) {
-                let mut totals = vec![[0.0; 4]; searches.len()];
+            solvers.iter_mut().for_each(Solver::restart);
+            while solvers.iter().any(Solver::is_running) {
+                let mut totals = vec![[0.0; 4]; solvers.len()];
                 for (index, &start) in starts.iter().step_by(every).enumerate() {
-                    check_in(index, 0.0)?;
+                    allow_cancelling(index, 0.0)?;
                     self.window.load(simd, self.history, start);
-                    for (search, total) in searches.iter().zip(&mut totals).filter(|(search, _)| search.is_running()) {
-                        let sums = self.window.sums(simd, search.log_strike, search.variance);
+                    for (solver, total) in solvers.iter().zip(&mut totals).filter(|(solver, _)| solver.is_running()) {
+                        let sums = self.window.sums(simd, solver.log_strike, solver.variance);
                         *total = std::array::from_fn(|i| total[i] + sums[i]);
                     }
                 }
-                let running = searches.iter_mut().zip(totals).filter(|(search, _)| search.is_running());
-                running.for_each(|(search, sums)| search.hear(self.profit, sums));
+                let running = solvers.iter_mut().zip(totals).filter(|(solver, _)| solver.is_running());
+                running.for_each(|(solver, sums)| solver.update(self.profit, sums));
             }
         }
         let unknown = volatilities.iter_mut().filter(|volatility| volatility.is_none());
-        unknown.zip(&searches).for_each(|(volatility, search)| *volatility = search.volatility());
+        unknown.zip(&solvers).for_each(|(volatility, solver)| *volatility = solver.volatility());
         Ok(Some(volatilities))
     }
 
     #[inline(always)]
     fn per_window<S: Backend>(&mut self, simd: S, starts: &[usize], moneyness: &[f64]) -> Result<Smile> {
-        let (mut totals, mut has_moved) = (vec![(0.0, 0.0); moneyness.len()], false);
+        let mut sums = vec![0.0; moneyness.len()];
+        let mut counts = vec![0.0; moneyness.len()];
+        let mut has_moved = false;
         for (index, &start) in starts.iter().enumerate() {
-            check_in(index, index as f64 / starts.len() as f64)?;
+            allow_cancelling(index, index as f64 / starts.len() as f64)?;
             self.window.load(simd, self.history, start);
             let realised = self.window.realised(simd);
             if realised < 1e-24 {
                 continue;
             }
             has_moved = true;
-            for (&ratio, total) in moneyness.iter().zip(&mut totals) {
-                let mut search = Search::new(ratio, realised);
-                while search.is_running() {
-                    search.hear(self.profit, self.window.sums(simd, search.log_strike, search.variance));
+            for (strike, &ratio) in moneyness.iter().enumerate() {
+                let mut solver = Solver::new(ratio, realised);
+                while solver.is_running() {
+                    solver.update(self.profit, self.window.sums(simd, solver.log_strike, solver.variance));
                 }
-                *total = search.volatility().map_or(*total, |volatility| (total.0 + volatility, total.1 + 1.0));
+                if let Some(volatility) = solver.volatility() {
+                    sums[strike] += volatility;
+                    counts[strike] += 1.0;
+                }
             }
         }
-        Ok(has_moved.then(|| totals.iter().map(|&(sum, count)| (count > 0.0).then(|| sum / count)).collect()))
+        Ok(has_moved.then(|| sums.iter().zip(counts).map(|(sum, count)| (count > 0.0).then(|| sum / count)).collect()))
     }
 }

@@ -19,7 +19,7 @@ const UNDERLYING: Key = Key::choice("underlying", &["spot", "constant_term"]);
 const BASKET: Key = Key::new("basket", "");
 
 /// The share of the windows that the effective size should reach.
-const LEAST_SPREAD: f64 = 0.5;
+const MIN_EFFECTIVE_SHARE: f64 = 0.5;
 
 pub fn options() -> Vec<&'static Key> {
     [
@@ -46,7 +46,7 @@ impl Method {
         Self { unbiased, ..Self::default() }
     }
 
-    /// The same method on the returns of the constant-term forward.
+    /// Applies the method to the returns of the constant-term forward.
     pub fn of_constant_term(self) -> Self {
         Self { of_constant_term: true, ..self }
     }
@@ -67,13 +67,15 @@ impl Method {
     }
 
     fn outcomes(&self, history: &History, length: usize) -> Result<Vec<f64>> {
-        let (prices, years) = (&history.log_prices, history.years(length));
+        let prices = &history.log_prices;
+        let years = history.years(length);
         let mut returns = match self.of_constant_term {
             true => history.constant_term_returns(length),
             false => prices[length..].iter().zip(prices).map(|(end, start)| end - start).collect(),
         };
         returns.iter_mut().enumerate().for_each(|(start, value)| *value -= history.carry(start, length));
-        let (mean, deviation) = (sample::mean(&returns), sample::std_dev(&returns));
+        let mean = sample::mean(&returns);
+        let deviation = sample::std_dev(&returns);
         let term = show(years);
         ensure!(deviation > 1e-10, Data, "the returns over {term} years are all the same, so they have no volatility");
         if !self.keeps_drift {
@@ -106,24 +108,22 @@ impl Method {
 /// The risk-neutral distribution at one term.
 pub struct Distribution {
     pub years: f64,
-    /// Of each underlying, in each window.
+    /// Each underlying has an outcome in each window.
     pub outcomes: Vec<Vec<f64>>,
     basket: Vec<f64>,
     pub weights: Vec<f64>,
 }
 
-fn payoff(right: Right, outcome: f64, moneyness: f64) -> f64 {
-    (right.sign() * (outcome - moneyness)).max(0.0)
-}
-
 impl Distribution {
     fn new(outcomes: Vec<Vec<f64>>, shares: &[f64], quotes: &[Quote], years: f64) -> Result<Self> {
-        let (count, constraints) = (outcomes[0].len(), limits::CONSTRAINTS.check(outcomes.len() + quotes.len())?);
+        let count = outcomes[0].len();
+        let constraints = limits::CONSTRAINTS.check(outcomes.len() + quotes.len())?;
         limits::CELLS.check_product(&[count, constraints])?;
         let mut features: Vec<Vec<f64>> = outcomes.iter().map(|each| each.iter().map(|x| x - 1.0).collect()).collect();
         for quote in quotes {
-            let (right, value) = (quote.right(), quote.value());
-            let feature: Vec<f64> = outcomes[0].iter().map(|&x| payoff(right, x, quote.moneyness) - value).collect();
+            let right = quote.right();
+            let value = quote.value();
+            let feature: Vec<f64> = outcomes[0].iter().map(|&x| right.payoff(x, quote.moneyness) - value).collect();
             ensure!(
                 feature.iter().any(|&excess| excess > 0.0),
                 NoSolution,
@@ -144,10 +144,10 @@ impl Distribution {
 
     /// An option's undiscounted value on a forward of 1.
     pub fn value(&self, right: Right, moneyness: f64) -> f64 {
-        self.basket.iter().zip(&self.weights).map(|(&x, weight)| weight * payoff(right, x, moneyness)).sum()
+        self.basket.iter().zip(&self.weights).map(|(&x, weight)| weight * right.payoff(x, moneyness)).sum()
     }
 
-    /// `None` for a strike outside the range of the outcomes.
+    /// The implied volatility at a strike, or `None` if that is outside the range of the outcomes.
     pub fn volatility(&self, moneyness: f64) -> Option<f64> {
         let right = Right::out_of_the_money(1.0, moneyness);
         let deviation = black::implied_deviation(right, 1.0, moneyness, self.value(right, moneyness)).ok()?;
@@ -184,7 +184,7 @@ impl<'a> Valuation<'a> {
         Self::new(inputs, quotes, Method::from_options(options)?, &basket)
     }
 
-    /// `basket` holds columns and their shares, or nothing for the usual column alone.
+    /// Reads the histories. `basket` holds columns and their shares, or nothing for the usual column alone.
     pub fn new(
         inputs: &'a Inputs,
         quotes: Option<&'a Quotes>,
@@ -219,7 +219,8 @@ impl<'a> Valuation<'a> {
     }
 
     pub fn at(&self, term: f64) -> Result<Distribution> {
-        let (length, smile) = (self.histories[0].length(term, 2)?, self.smile(term));
+        let length = self.histories[0].length(term, 2)?;
+        let smile = self.smile(term);
         let outcomes =
             self.histories.iter().map(|history| self.method.outcomes(history, length)).collect::<Result<_>>()?;
         let years = smile.first().map_or(self.histories[0].years(length), |quote| quote.years);
@@ -229,7 +230,7 @@ impl<'a> Valuation<'a> {
     /// Warns where history's own drift has left the weight on few of a term's windows.
     pub fn review(&self, term: f64, effective_size: f64) -> Result<()> {
         let windows = self.histories[0].returns() + 1 - self.histories[0].periods(term)?;
-        if self.method.keeps_drift && effective_size < LEAST_SPREAD * windows as f64 {
+        if self.method.keeps_drift && effective_size < MIN_EFFECTIVE_SHARE * windows as f64 {
             self.inputs.prices.notes.warn(format!(
                 "at {} years the weights rest in effect on {effective_size:.0} of {windows} windows, which may understate the \
                  volatility; leave out drift=historical to de-trend the returns",

@@ -8,7 +8,7 @@
 
 use super::History;
 use super::hedging::{Sums, gamma_weight};
-use super::section::{Eight, Moments, Section};
+use super::section::{CrossSection, Eight, Moments};
 use esgkit_numerics::lanes::{Backend, Pack, Row, WIDTH};
 use esgkit_numerics::{Result, progress};
 use std::ops::Range;
@@ -20,14 +20,14 @@ const HEIGHT: f64 = 0.5;
 /// Terms left below this are too few to interpolate between.
 const SHORTEST_BAND: usize = 48;
 /// Beyond this many cells' height, a path is too uneven to gain from them.
-const MOST_CELLS: f64 = 1e5;
-/// Room for most terms' points, since a list that grows is copied.
+const MAX_CELLS: f64 = 1e5;
+/// This many rows are reserved, which is enough for most terms, since a list that grows is copied.
 const USUAL_ROWS: usize = 1 << 10;
 
 /// Chebyshev's nodes from -1/2 to 1/2, and Lagrange's polynomials on them.
 struct Nodes {
     places: [f64; NODES],
-    /// Of each power, highest first.
+    /// The coefficients of each power, highest first, in each node's polynomial.
     coefficients: [[f64; NODES]; NODES],
 }
 
@@ -123,7 +123,8 @@ impl<S: Backend> Band<S> {
         if self.cells.len() < offset + cells.len() {
             self.cells.resize(offset + cells.len(), blank);
         }
-        let (mut shares, width) = ([1.0; NODES], self.width());
+        let mut shares = [1.0; NODES];
+        let width = self.width();
         if width > 1 {
             let distance = (left - self.terms.start) as f64 / (self.terms.len() - 1) as f64 - 0.5;
             nodes.shares(simd, distance).store(&mut shares);
@@ -140,7 +141,8 @@ impl Condensed {
     /// The points of the windows that start every `step` prices, for variances per period near this one.
     #[inline(always)]
     pub fn new<S: Backend>(simd: S, history: &History, step: usize, length: usize, variance: f64) -> Result<Self> {
-        let (nodes, mut section) = (Nodes::new(), Section::new(history, step, length));
+        let nodes = Nodes::new();
+        let mut section = CrossSection::new(history, step, length);
         let mut points = Self { rows: Vec::with_capacity(USUAL_ROWS), count: 0 };
         let mut longest = length;
         while longest > 0 {
@@ -151,7 +153,7 @@ impl Condensed {
                 }
                 let (first, count) = section.advance(simd, left, band.height);
                 let is_fewer = count * ((NODES * band.width()) as f64) < (section.windows * band.terms.len()) as f64;
-                if is_fewer && first.abs() + count <= MOST_CELLS {
+                if is_fewer && first.abs() + count <= MAX_CELLS {
                     band.add(simd, &nodes, left, first as i64, section.moments(simd, first, count as usize));
                 } else {
                     points.take_section(simd, &section, left);
@@ -165,7 +167,8 @@ impl Condensed {
 
     #[inline(always)]
     fn push<S: Backend>(&mut self, log_forwards: Eight<S>, left: f64, [counts, squares]: [Eight<S>; 2]) {
-        let (row, lane) = (self.count / WIDTH, self.count % WIDTH);
+        let row = self.count / WIDTH;
+        let lane = self.count % WIDTH;
         self.rows.resize_with(row + 1, Points::default);
         let points = &mut self.rows[row];
         log_forwards.store(&mut points.log_forwards[lane..]);
@@ -178,7 +181,7 @@ impl Condensed {
 
     /// Takes the intervals as they are.
     #[inline(always)]
-    fn take_section<S: Backend>(&mut self, simd: S, section: &Section<S>, left: usize) {
+    fn take_section<S: Backend>(&mut self, simd: S, section: &CrossSection<S>, left: usize) {
         let lanes = Eight::load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
         for at in (0..section.windows).step_by(8) {
             let (log_forwards, squares) = section.intervals(simd, at);
@@ -206,9 +209,11 @@ impl Condensed {
         let mut sums = [Pack::splat(simd, 0.0); 4];
         for points in &self.rows {
             let x = Pack::load(simd, &points.log_forwards) - log_strike;
-            let (left, over_root) = (Pack::load(simd, &points.left), Pack::load(simd, &points.over_root));
+            let left = Pack::load(simd, &points.left);
+            let over_root = Pack::load(simd, &points.over_root);
             let (weight, slope) = gamma_weight(x, left, over_root, variance);
-            let (counts, squares) = (Pack::load(simd, &points.counts), Pack::load(simd, &points.squares));
+            let counts = Pack::load(simd, &points.counts);
+            let squares = Pack::load(simd, &points.squares);
             sums = [
                 weight.mul_add(counts, sums[0]),
                 weight.mul_add(squares, sums[1]),

@@ -21,7 +21,7 @@ fn tilt(features: &[Vec<f64>], gamma: &DVector<f64>) -> (Vec<f64>, f64) {
     (weights, largest + libm::log(total))
 }
 
-/// `None` if no positive weights can do it. Each feature has a value for every observation.
+/// Finds the weights, or gives `None` if no positive ones exist. Each feature has a value for every observation.
 pub fn weights(features: &[Vec<f64>]) -> Result<Option<Vec<f64>>> {
     let all: Vec<usize> = (0..features.len()).collect();
     let mut gamma = DVector::zeros(all.len());
@@ -44,7 +44,7 @@ pub fn weights(features: &[Vec<f64>]) -> Result<Option<Vec<f64>>> {
             (there <= objective + 1e-12).then_some((trial, weights, there))
         });
         // At a solution the objective is the weights' entropy, which is never below zero.
-        let Some(next) = improved.filter(|next| next.2 >= 0.0) else { break };
+        let Some(next) = improved.filter(|&(_, _, objective)| objective >= 0.0) else { break };
         (gamma, weights, objective) = next;
     }
     Ok(None)

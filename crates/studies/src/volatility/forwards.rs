@@ -40,15 +40,19 @@ fn of_window(history: &History, length: usize, sum: f64, squares: f64, demean: b
 
 /// The mean over all windows of the realised volatility of the spot, net of each period's carry.
 pub fn spot_realised(history: &History, length: usize, demean: bool) -> f64 {
-    let mut totals = vec![(0.0, 0.0)];
+    // These are running totals of the returns and of their squares.
+    let mut sums = vec![0.0];
+    let mut squares = vec![0.0];
     for time in 0..history.returns() {
-        let (change, (sum, squares)) = (history.log_prices[time + 1] - history.log_forward(time, 1), totals[time]);
-        totals.push((sum + change, squares + change * change));
+        let change = history.log_prices[time + 1] - history.log_forward(time, 1);
+        sums.push(sums[time] + change);
+        squares.push(squares[time] + change * change);
     }
-    let windows = totals[length..].iter().zip(&totals);
-    let count = windows.len() as f64;
-    windows.map(|(end, start)| of_window(history, length, end.0 - start.0, end.1 - start.1, demean)).sum::<f64>()
-        / count
+    let ending_at = |end: usize| {
+        of_window(history, length, sums[end] - sums[end - length], squares[end] - squares[end - length], demean)
+    };
+    let ends = length..sums.len();
+    ends.clone().map(ending_at).sum::<f64>() / ends.len() as f64
 }
 
 /// For each length, the mean over all windows of the realised volatility of the forward that expires with the window.
@@ -58,9 +62,11 @@ pub fn floating(history: &History, lengths: &[usize], demean: bool) -> Result<Ve
             |(index, &length)| progress::part(index, lengths.len(), || Ok(spot_realised(history, length, demean)));
         return lengths.iter().enumerate().map(each).collect();
     }
-    let (last, longest) = (history.returns(), lengths.iter().copied().max().unwrap_or(0));
+    let last = history.returns();
+    let longest = lengths.iter().copied().max().unwrap_or(0);
     // Windows that end together follow the same forward, so one pass back through time serves every term.
-    let (mut forwards, mut squares) = (history.log_prices.clone(), vec![0.0; last + 1]);
+    let mut forwards = history.log_prices.clone();
+    let mut squares = vec![0.0; last + 1];
     let mut totals = vec![0.0; lengths.len()];
     for time in (0..last).rev() {
         progress::report(1.0 - time as f64 / last as f64)?;

@@ -17,7 +17,7 @@ use esgkit_numerics::normal;
 use std::f64::consts::LOG2_E;
 
 /// Hart's rational function (his number 5666) for the normal tail over `exp(-z^2 / 2)`, highest power first.
-const TAIL_ABOVE: [f64; 7] = [
+const TAIL_NUMERATOR: [f64; 7] = [
     0.0352624965998911,
     0.700383064443688,
     6.37396220353165,
@@ -26,7 +26,7 @@ const TAIL_ABOVE: [f64; 7] = [
     221.213596169931,
     220.206867912376,
 ];
-const TAIL_BELOW: [f64; 8] = [
+const TAIL_DENOMINATOR: [f64; 8] = [
     0.0883883476483184,
     1.75566716318264,
     16.064177579207,
@@ -50,12 +50,13 @@ const POWER_OF_TWO: [f64; 10] = [
     0.6931471805599526,
     1.000000000000014,
 ];
-/// The most standard deviations that are told apart. Some processors are very slow with numbers too small to be normal.
-const FARTHEST: f64 = 36.0;
+/// Distances beyond this many standard deviations are not told apart. Some processors are very slow with numbers too
+/// small to be normal.
+const MAX_DEVIATIONS: f64 = 36.0;
 
-/// `exp(-square / (2 variance))` within [`FARTHEST`], in half the steps of the general exponential.
+/// `exp(-square / (2 variance))` within [`MAX_DEVIATIONS`], in half the steps of the general exponential.
 #[inline(always)]
-fn bell<S: Backend>(square: Pack<S>, variance: f64) -> Pack<S> {
+fn gaussian<S: Backend>(square: Pack<S>, variance: f64) -> Pack<S> {
     // Adding this leaves the nearest whole power in the low bits, biased as a double's exponent is.
     const ROUNDER: f64 = lanes::ROUNDER + 1023.0;
     let scale = -0.5 * LOG2_E / variance;
@@ -68,8 +69,8 @@ fn bell<S: Backend>(square: Pack<S>, variance: f64) -> Pack<S> {
 pub fn gamma_weight<S: Backend>(x: Pack<S>, left: Pack<S>, over_root: Pack<S>, variance: f64) -> (Pack<S>, Pack<S>) {
     let centred = left.mul_add(-0.5 * variance, x);
     let scaled = centred * over_root;
-    let square = (scaled * scaled).at_most(FARTHEST * FARTHEST * variance);
-    let weight = bell(square, variance) * over_root;
+    let square = (scaled * scaled).at_most(MAX_DEVIATIONS * MAX_DEVIATIONS * variance);
+    let weight = gaussian(square, variance) * over_root;
     (weight, weight * square.mul_add(1.0 / variance, centred))
 }
 
@@ -85,7 +86,7 @@ pub type Sums = [f64; 4];
 impl Profit {
     /// The variance that would zero the profit if the hedge stayed as it is, and its derivative by the variance.
     pub fn target(self, variance: f64, sums: Sums) -> Option<(f64, f64)> {
-        let target = match (self, sums) {
+        let (target, slope) = match (self, sums) {
             (Profit::Gamma, [weight, weighted, weight_slope, weighted_slope]) if weight > 1e-250 => {
                 let target = weighted / weight;
                 (target, (weighted_slope - target * weight_slope) / (weight * variance))
@@ -95,7 +96,7 @@ impl Profit {
             }
             _ => return None,
         };
-        (target.0.is_finite() && target.1.is_finite()).then_some(target)
+        (target.is_finite() && slope.is_finite()).then_some((target, slope))
     }
 }
 
@@ -122,7 +123,8 @@ impl Window {
     /// Becomes the window that starts at this price.
     #[inline(always)]
     pub fn load<S: Backend>(&mut self, simd: S, history: &History, start: usize) {
-        let (length, base) = (self.length, history.log_forward(start, self.length));
+        let length = self.length;
+        let base = history.log_forward(start, self.length);
         let (path, padding) = self.log_forwards.split_at_mut(length + 1);
         for (forward, price) in path.iter_mut().zip(&history.log_prices[start..]) {
             *forward = price - base;
@@ -132,8 +134,8 @@ impl Window {
         }
         padding.fill(path[length]);
         for at in (0..length).step_by(WIDTH) {
-            let (from, to) =
-                (Pack::load(simd, &self.log_forwards[at..]), Pack::load(simd, &self.log_forwards[at + 1..]));
+            let from = Pack::load(simd, &self.log_forwards[at..]);
+            let to = Pack::load(simd, &self.log_forwards[at + 1..]);
             let moved = if self.profit == Profit::Gamma { (to - from) * (to - from) } else { to.exp() - from.exp() };
             moved.store(&mut self.moves[at..]);
         }
@@ -163,7 +165,8 @@ impl Window {
     fn gamma<S: Backend>(&self, simd: S, log_strike: f64, variance: f64) -> Sums {
         let mut sums = [Pack::splat(simd, 0.0); 4];
         for at in (0..self.length).step_by(WIDTH) {
-            let (over_root, squares) = (Pack::load(simd, &self.over_root[at..]), Pack::load(simd, &self.moves[at..]));
+            let over_root = Pack::load(simd, &self.over_root[at..]);
+            let squares = Pack::load(simd, &self.moves[at..]);
             let x = Pack::load(simd, &self.log_forwards[at..]) - log_strike;
             let (weight, slope) = gamma_weight(x, Pack::load(simd, &self.left[at..]), over_root, variance);
             sums =
@@ -177,25 +180,25 @@ impl Window {
     /// A call and a put have the same profit, and the one that is out of the money has the least rounding.
     #[inline(always)]
     fn hedge<S: Backend>(&self, simd: S, log_strike: f64, variance: f64) -> Sums {
-        let (strike, volatility) = (libm::exp(log_strike), variance.sqrt());
+        let strike = libm::exp(log_strike);
+        let volatility = variance.sqrt();
         let right = Right::out_of_the_money(1.0, strike);
-        let (mut gains, mut slopes) = (Pack::splat(simd, 0.0), Pack::splat(simd, 0.0));
+        let mut gains = Pack::splat(simd, 0.0);
+        let mut slopes = Pack::splat(simd, 0.0);
         for at in (0..self.length).step_by(WIDTH) {
-            let (x, moves) =
-                (Pack::load(simd, &self.log_forwards[at..]) - log_strike, Pack::load(simd, &self.moves[at..]));
-            let (drift, scale) = (
-                Pack::load(simd, &self.left[at..]) * (0.5 * variance),
-                Pack::load(simd, &self.over_root[at..]) / volatility,
-            );
+            let x = Pack::load(simd, &self.log_forwards[at..]) - log_strike;
+            let moves = Pack::load(simd, &self.moves[at..]);
+            let drift = Pack::load(simd, &self.left[at..]) * (0.5 * variance);
+            let scale = Pack::load(simd, &self.over_root[at..]) / volatility;
             let d1 = (x + drift) * scale;
-            let z = d1.abs().at_most(FARTHEST);
-            let height = bell(z * z, 1.0);
-            let tail = height * z.polynomial(&TAIL_ABOVE) / z.polynomial(&TAIL_BELOW);
+            let z = d1.abs().at_most(MAX_DEVIATIONS);
+            let height = gaussian(z * z, 1.0);
+            let tail = height * z.polynomial(&TAIL_NUMERATOR) / z.polynomial(&TAIL_DENOMINATOR);
             gains = (d1 * right.sign()).above(0.0).select(1.0 - tail, tail).mul_add(moves, gains);
             slopes = (height * (x - drift) * scale).mul_add(moves, slopes);
         }
         let deviation = volatility * (self.length as f64).sqrt();
-        let payoff = (right.sign() * (libm::exp(self.log_forwards[self.length]) - strike)).max(0.0);
+        let payoff = right.payoff(libm::exp(self.log_forwards[self.length]), strike);
         let profit = black::value(right, 1.0, strike, deviation) - payoff + right.sign() * gains.sum();
         let vega = normal::density(0.5 * deviation - log_strike / deviation) * deviation;
         [profit, 0.5 * vega / variance, -0.5 * slopes.sum() * normal::density(0.0) / variance, 0.0]

@@ -23,7 +23,7 @@ use std::f64::consts::LN_2;
 use std::ops::Range;
 
 /// The largest share of rows without a range that an estimate may rest on. It lowers the volatility by half as much.
-const MOST_UNRECORDED: f64 = 0.01;
+const MAX_UNRECORDED: f64 = 0.01;
 
 const RETURN_PERIODS: Key = Key::new("return_periods", "1");
 const OVERLAPPING: Key = Key::flag("overlapping");
@@ -81,9 +81,10 @@ const NAMED: [(&str, Estimator); 8] = [
 impl Estimator {
     fn named(name: &str) -> Result<Self> {
         let wanted = name.trim().to_lowercase().replace(['-', ' '], "_").replace("realized", "realised");
-        let unknown =
-            || error!(Argument, "unknown estimator {}; {}", quoted(name), suggest(&wanted, NAMED.map(|n| n.0)));
-        NAMED.iter().find(|(known, _)| *known == wanted).map(|named| named.1).ok_or_else(unknown)
+        let unknown = || {
+            error!(Argument, "unknown estimator {}; {}", quoted(name), suggest(&wanted, NAMED.map(|(name, _)| name)))
+        };
+        NAMED.iter().find(|(known, _)| *known == wanted).map(|&(_, estimator)| estimator).ok_or_else(unknown)
     }
 
     pub fn name(self) -> &'static str {
@@ -111,8 +112,11 @@ impl Estimator {
 /// What to divide the squared deviations of `count` overlapping returns by, so that their variance is unbiased.
 pub fn unbiased_divisor(count: usize, length: usize) -> f64 {
     // The variance of their mean, exactly, when the single returns are independent.
-    let (n, k, lags) = (count as f64, length as f64, count.min(length) as f64 - 1.0);
-    let (sum, sum_of_squares) = (lags * (lags + 1.0) / 2.0, lags * (lags + 1.0) * (2.0 * lags + 1.0) / 6.0);
+    let n = count as f64;
+    let k = length as f64;
+    let lags = count.min(length) as f64 - 1.0;
+    let sum = lags * (lags + 1.0) / 2.0;
+    let sum_of_squares = lags * (lags + 1.0) * (2.0 * lags + 1.0) / 6.0;
     n - 1.0 - 2.0 * (lags * n * k - (n + k) * sum + sum_of_squares) / (n * k)
 }
 
@@ -164,7 +168,27 @@ impl Totals {
     }
 }
 
-/// An estimator's figures for each return, ready to be summed over any window.
+/// Running totals of some values' deviations from their mean, from which any window's variance follows.
+struct Deviations {
+    sums: Totals,
+    squares: Totals,
+}
+
+impl Deviations {
+    fn of(values: Vec<f64>) -> Self {
+        let mean = sample::mean(&values);
+        let deviations = || values.iter().map(|value| value - mean);
+        Self { sums: Totals::of(deviations(), 1.0), squares: Totals::of(deviations().map(|d| d * d), 1.0) }
+    }
+
+    /// The sum of a window's squared deviations from its own mean.
+    fn sum_of_squares(&self, window: &Range<usize>) -> f64 {
+        let sum = self.sums.sum(window);
+        self.squares.sum(window) - sum * sum / window.len() as f64
+    }
+}
+
+/// An estimator's terms for each return, ready to be summed over any window.
 pub struct Observations {
     estimator: Estimator,
     /// The row of the frame in which the first return ends, and the rows from one to the next.
@@ -174,30 +198,34 @@ pub struct Observations {
     periods_per_year: f64,
     decay: f64,
     unbiased: bool,
-    /// Of the figure that is averaged.
+    /// The totals of the term that is averaged.
     squares: Totals,
-    /// Of each figure whose sample variance is taken, and of its square.
-    spreads: Vec<[Totals; 2]>,
-    /// Of the share of each return's rows whose range was not recorded.
+    /// The totals of each term whose sample variance is taken.
+    deviations: Vec<Deviations>,
+    /// The totals of the share of each return's rows whose range was not recorded.
     unrecorded: Totals,
 }
 
 impl Observations {
     fn new(estimator: Estimator, data: &Frame, method: &Method) -> Result<Self> {
-        let (length, overlaps) = (method.return_periods, method.overlaps);
+        let length = method.return_periods;
+        let overlaps = method.overlaps;
         let Bars { second_row, periods_per_year, open, high, low, close, flat_rows } = estimator.bars(data)?;
         data.notes.settled()?;
-        let (rows, stride) = (close.len().max(high.len()), if overlaps { 1 } else { length });
+        let rows = close.len().max(high.len());
+        let stride = if overlaps { 1 } else { length };
         let first = usize::from(!matches!(estimator, Parkinson | GarmanKlass | RogersSatchell));
         ensure!(
             rows.saturating_sub(first + stride.min(rows)) >= length,
             Data,
             "too few observations: {rows} prices do not give 2 returns of {length} periods"
         );
-        let (high, low) = (extremes(high, length, f64::max), extremes(low, length, f64::min));
+        let high = extremes(high, length, f64::max);
+        let low = extremes(low, length, f64::min);
         let starts = || (first..=rows - length).step_by(stride);
         let whole = |t: usize| close[t + length - 1] - close[t - 1];
-        let (overnight, day) = (|t: usize| open[t] - close[t - 1], |t: usize| close[t + length - 1] - open[t]);
+        let overnight = |t: usize| open[t] - close[t - 1];
+        let day = |t: usize| close[t + length - 1] - open[t];
         let range = |t: usize| (high[t] - low[t]) * (high[t] - low[t]);
         let garman_klass = |t: usize| 0.5 * range(t) - (2.0 * LN_2 - 1.0) * day(t) * day(t);
         let square = |t: usize| match estimator {
@@ -209,14 +237,11 @@ impl Observations {
                 [high[t], low[t]].map(|at| (at - open[t]) * (at - open[t] - day(t))).iter().sum()
             }
         };
-        let spread = |values: Vec<f64>| {
-            let mean = sample::mean(&values);
-            let deviations = || values.iter().map(|value| value - mean);
-            [Totals::of(deviations(), 1.0), Totals::of(deviations().map(|d| d * d), 1.0)]
-        };
-        let spreads = match estimator {
-            Classical => vec![spread(starts().map(whole).collect())],
-            YangZhang => vec![spread(starts().map(overnight).collect()), spread(starts().map(day).collect())],
+        let deviations = match estimator {
+            Classical => vec![Deviations::of(starts().map(whole).collect())],
+            YangZhang => {
+                vec![Deviations::of(starts().map(overnight).collect()), Deviations::of(starts().map(day).collect())]
+            }
             _ => Vec::new(),
         };
         // These two still see the move of a row that has only a close, as an overnight one.
@@ -235,7 +260,7 @@ impl Observations {
             decay,
             unbiased: estimator == Classical && overlaps && *method.unbiased.get(),
             squares: Totals::of(starts().map(square), decay),
-            spreads,
+            deviations,
             unrecorded,
         };
         ensure!(
@@ -279,22 +304,21 @@ impl Observations {
     /// The annual volatility of some returns, unless too many of their ranges were not recorded.
     pub fn over(&self, window: Range<usize>) -> Option<f64> {
         let count = window.len() as f64;
-        if self.unrecorded.sum(&window) > MOST_UNRECORDED * count {
+        if self.unrecorded.sum(&window) > MAX_UNRECORDED * count {
             return None;
         }
         let divisor = if self.unbiased { unbiased_divisor(window.len(), self.length) } else { count - 1.0 };
-        let variance = |[sums, squares]: &[Totals; 2]| {
-            (squares.sum(&window) - sums.sum(&window) * sums.sum(&window) / count) / divisor
-        };
+        let variance = |deviations: &Deviations| deviations.sum_of_squares(&window) / divisor;
         let mean = self.squares.sum(&window) / count;
         let variance = match self.estimator {
-            Classical => variance(&self.spreads[0]),
+            Classical => variance(&self.deviations[0]),
             YangZhang => {
                 let k = 0.34 / (1.34 + (count + 1.0) / (count - 1.0));
-                variance(&self.spreads[0]) + k * variance(&self.spreads[1]) + (1.0 - k) * mean
+                variance(&self.deviations[0]) + k * variance(&self.deviations[1]) + (1.0 - k) * mean
             }
             Ewma => {
-                let (totals, faded) = (&self.squares.0, libm::pow(self.decay, count));
+                let totals = &self.squares.0;
+                let faded = libm::pow(self.decay, count);
                 (totals[window.end] - faded * totals[window.start]) * (1.0 - self.decay) / (1.0 - faded)
             }
             _ => mean,

@@ -43,7 +43,8 @@ impl Levels {
         if !holds_returns(data)? {
             return Self::of_prices(data, data.prices()?);
         }
-        let (mut logs, periods_per_year) = (data.returns()?, data.periods_per_year()?);
+        let mut logs = data.returns()?;
+        let periods_per_year = data.periods_per_year()?;
         let mut total = 0.0;
         for value in &mut logs.values {
             total += *value;
@@ -53,7 +54,7 @@ impl Levels {
         Ok(Self { logs, prices: None, periods_per_year })
     }
 
-    /// Of prices that are above zero.
+    /// Takes the logs of prices that are above zero.
     pub fn of_prices(data: &Frame, prices: Series) -> Result<Self> {
         let logs = Series { values: prices.values.iter().map(|&price| libm::log(price)).collect(), ..prices };
         Ok(Self { logs, prices: Some(prices), periods_per_year: data.periods_per_year()? })

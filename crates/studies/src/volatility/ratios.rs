@@ -2,7 +2,7 @@
 
 use super::historical::UNBIASED;
 use super::{History, Inputs, forwards};
-use esgkit_core::market::quotes::Implied;
+use esgkit_core::market::quotes::{DatedVolatility, Implied};
 use esgkit_models::equity::deterministic::safex::PowerLaw;
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, check, progress};
@@ -74,14 +74,14 @@ pub fn observe(inputs: &Inputs, history: &History, implied: &Implied, method: &M
             return latest(inputs, history, &quotes.at_the_money().map_err(|error| error.within("implied"))?, method);
         }
     };
-    dated.sort_by(|a, b| a.1.total_cmp(&b.1));
+    dated.sort_by(|a, b| a.term.total_cmp(&b.term));
     let undated = || error!(Data, "a history of implied volatilities needs prices with dates");
     let priced = &inputs.prices.dates().ok_or_else(undated)?[history.rows.clone()];
     let mut quoted = Vec::new();
-    for (date, term, value) in dated {
+    for DatedVolatility { date, term, volatility: implied } in dated {
         let time = priced.partition_point(|day| day.is_by(date)).checked_sub(1);
         let time = time.filter(|_| date.is_by(priced[priced.len() - 1]));
-        quoted.extend(time.map(|time| (history.first_time() + time, term, value, Some(date))));
+        quoted.extend(time.map(|time| Quoted { time: history.first_time() + time, term, implied, date: Some(date) }));
     }
     let ratios = measure(inputs, history, &quoted, method)?;
     let excluded = ratios.iter().filter(|ratio| ratio.is_excluded).count();
@@ -96,20 +96,27 @@ pub fn observe(inputs: &Inputs, history: &History, implied: &Implied, method: &M
 
 /// The ratios of terms and volatilities that were quoted at the last price.
 pub fn latest(inputs: &Inputs, history: &History, levels: &[(f64, f64)], method: &Method) -> Result<Vec<Ratio>> {
-    let quoted: Vec<_> = levels.iter().map(|&(term, implied)| (history.returns(), term, implied, None)).collect();
+    let quoted: Vec<_> =
+        levels.iter().map(|&(term, implied)| Quoted { time: history.returns(), term, implied, date: None }).collect();
     measure(inputs, history, &quoted, method)
 }
 
-/// A time, a term, an implied volatility and its date.
-type Quoted = (usize, f64, f64, Option<Date>);
+/// An implied volatility, with the position in the history of the price that goes with it.
+struct Quoted {
+    time: usize,
+    term: f64,
+    implied: f64,
+    date: Option<Date>,
+}
 
 fn measure(inputs: &Inputs, history: &History, quoted: &[Quoted], method: &Method) -> Result<Vec<Ratio>> {
     let window = method.window_years.map(|years| (years * history.periods_per_year).round() as usize);
-    let (unbiased, mut ratios) = (method.unbiased, Vec::new());
-    for quotes in quoted.chunk_by(|a, b| a.1 == b.1) {
-        let Ok(length) = history.length(quotes[0].1, 2) else { continue };
+    let unbiased = method.unbiased;
+    let mut ratios = Vec::new();
+    for quotes in quoted.chunk_by(|a, b| a.term == b.term) {
+        let Ok(length) = history.length(quotes[0].term, 2) else { continue };
         let returns = history.constant_term_returns(length);
-        for &(time, term, implied, date) in quotes {
+        for &Quoted { time, term, implied, date } in quotes {
             progress::report(ratios.len() as f64 / quoted.len() as f64)?;
             // Two independent windows are the least that says anything of a term's volatility.
             let Some(start) = time.checked_sub(window.unwrap_or(time)).filter(|start| time - start >= 2 * length)
@@ -148,7 +155,8 @@ pub fn averages(ratios: &[Ratio], is_chosen: impl Fn(&Ratio) -> bool) -> Vec<Ave
     let chosen: Vec<&Ratio> = ratios.iter().filter(|ratio| is_chosen(ratio)).collect();
     let average = |ratios: &[&Ratio]| {
         let mean = |of: fn(&Ratio) -> f64| sample::mean(&ratios.iter().map(|&ratio| of(ratio)).collect::<Vec<_>>());
-        let (implied, historical) = (mean(|it| it.implied), mean(|it| it.historical));
+        let implied = mean(|it| it.implied);
+        let historical = mean(|it| it.historical);
         Average { term: ratios[0].term, implied, historical, ratio: mean(Ratio::value), count: ratios.len() }
     };
     chosen.chunk_by(|a, b| a.term == b.term).map(average).collect()
@@ -161,7 +169,7 @@ pub fn means(ratios: &[Ratio]) -> Vec<(f64, f64)> {
 
 /// The mean over the quoted terms.
 pub fn mean(means: &[(f64, f64)]) -> f64 {
-    means.iter().map(|mean| mean.1).sum::<f64>() / means.len() as f64
+    means.iter().map(|&(_, ratio)| ratio).sum::<f64>() / means.len() as f64
 }
 
 /// The ratio at any term.

@@ -11,7 +11,7 @@ pub type Moments<S> = [Eight<S>; 2];
 /// Neighbouring windows often share a cell, so they take turns between copies of it and need not wait for each other.
 const COPIES: usize = 2;
 
-pub struct Section<'a, S: Backend> {
+pub struct CrossSection<'a, S: Backend> {
     history: &'a History,
     step: usize,
     length: usize,
@@ -32,18 +32,19 @@ pub struct Section<'a, S: Backend> {
 /// Eight intervals.
 #[derive(Clone, Copy)]
 struct Placed<S: Backend> {
-    /// Its number is in the low bits.
+    /// Each cell's number is in the low bits of its lane.
     cell: Eight<S>,
     /// The distance from the cell's middle, to the powers 1, 2 and 4.
     powers: [Eight<S>; 3],
     square: Eight<S>,
 }
 
-impl<'a, S: Backend> Section<'a, S> {
-    /// Before the first interval of windows that start every `step` prices.
+impl<'a, S: Backend> CrossSection<'a, S> {
+    /// Starts before the first interval of windows that begin every `step` prices.
     pub fn new(history: &'a History, step: usize, length: usize) -> Self {
         let windows = (history.returns() - length) / step + 1;
-        let (padded, row_len) = (windows.next_multiple_of(8), history.returns() / step + 8);
+        let padded = windows.next_multiple_of(8);
+        let row_len = history.returns() / step + 8;
         let price = |at: usize| history.log_prices.get(at / row_len + at % row_len * step).copied().unwrap_or(0.0);
         let base = |window: usize| history.log_forward(window.min(windows - 1) * step, length);
         Self {
@@ -62,11 +63,13 @@ impl<'a, S: Backend> Section<'a, S> {
         }
     }
 
-    /// Moves on to the intervals with this term left. Of cells this high, gives the first that they reach, and how many.
+    /// Moves on to the intervals with this term left. Gives the first cell of this height that they reach, and how many
+    /// they span.
     #[inline(always)]
     pub fn advance(&mut self, simd: S, left: usize, height: f64) -> (f64, f64) {
         std::mem::swap(&mut self.now, &mut self.next);
-        let (history, taken) = (self.history, self.length - left + 1);
+        let history = self.history;
+        let taken = self.length - left + 1;
         let prices = self.dealt[taken % self.step * self.row_len + taken / self.step..].chunks_exact(8);
         for ((forwards, prices), bases) in self.next.chunks_exact_mut(8).zip(prices).zip(self.bases.chunks_exact(8)) {
             (Eight::load(simd, prices) - Eight::load(simd, bases)).store(forwards);
@@ -77,27 +80,30 @@ impl<'a, S: Backend> Section<'a, S> {
             carried.for_each(|(forward, time)| *forward += history.carry(time, left - 1));
         }
         padding.fill(forwards[0]);
-        let (mut lowest, mut highest) = (Eight::load(simd, &self.now), Eight::load(simd, &self.now));
+        let mut lowest = Eight::load(simd, &self.now);
+        let mut highest = Eight::load(simd, &self.now);
         for forwards in self.now.chunks_exact(8) {
-            (lowest, highest) =
-                (lowest.at_most(Eight::load(simd, forwards)), highest.at_least(Eight::load(simd, forwards)));
+            lowest = lowest.at_most(Eight::load(simd, forwards));
+            highest = highest.at_least(Eight::load(simd, forwards));
         }
         let (lowest, highest) = (1..8).fold((lowest.lane(0), highest.lane(0)), |(low, high), i| {
             (low.min(lowest.lane(i)), high.max(highest.lane(i)))
         });
         self.scale = 1.0 / height;
-        let (first, last) = (lowest * self.scale + ROUNDER - ROUNDER, highest * self.scale + ROUNDER - ROUNDER);
+        let first = lowest * self.scale + ROUNDER - ROUNDER;
+        let last = highest * self.scale + ROUNDER - ROUNDER;
         (first, last - first + 1.0)
     }
 
     /// The log forwards and squared returns of eight intervals from this one.
     #[inline(always)]
     pub fn intervals(&self, simd: S, at: usize) -> (Eight<S>, Eight<S>) {
-        let (now, next) = (Eight::load(simd, &self.now[at..]), Eight::load(simd, &self.next[at..]));
+        let now = Eight::load(simd, &self.now[at..]);
+        let next = Eight::load(simd, &self.next[at..]);
         (now, (next - now) * (next - now))
     }
 
-    /// Of the cells that [`Section::advance`] gave.
+    /// Sums the moments of the cells that [`CrossSection::advance`] gave.
     #[inline(always)]
     pub fn moments(&mut self, simd: S, first: f64, count: usize) -> &[Moments<S>] {
         self.placed.clear();

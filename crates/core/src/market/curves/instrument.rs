@@ -22,7 +22,7 @@ impl Instrument {
         }
     }
 
-    /// Zero rates with continuous compounding.
+    /// Restates compounded zero rates with continuous compounding, and leaves other rates as they are.
     pub fn continuous(self, points: &[(f64, f64)]) -> Result<Vec<(f64, f64)>> {
         let Self::Compounded(per_year) = self else { return Ok(points.to_vec()) };
         let point = |&(term, rate): &(f64, f64)| {

@@ -6,13 +6,14 @@ use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_table::{Key, Listing};
 
-pub const INSTRUMENT: Key = Key::open_choice("instrument", &["zero", "annual", "par"]);
+const INSTRUMENT: Key = Key::open_choice("instrument", &["zero", "annual", "par"]);
 pub const COUPONS: Key = Key::new("coupons_per_year", "");
 pub const OPTIONS: &[&Key] = &[&INSTRUMENT, &COUPONS];
 
+/// What a curve's table and the options state about how it is quoted.
 pub struct Quoting<'a> {
     listing: &'a Listing<'a>,
-    /// What the columns of these names say in every row.
+    /// The values in the columns `instrument` and `coupons_per_year`, which are the same in every row.
     instrument: Option<&'static str>,
     pub coupons: Option<f64>,
     /// Whether the bare option `coupons_per_year` may be meant for a model's swaps, and not for the curve.
@@ -49,8 +50,10 @@ impl<'a> Quoting<'a> {
 
     /// The instrument of rates under this heading.
     pub fn instrument(&self, name: &str) -> Result<Instrument> {
-        let (mut heading, notes) = (Heading::of(name), self.listing.notes());
-        let (option, coupons) = (notes.option(INSTRUMENT.name), self.coupons.or(heading.per_year));
+        let mut heading = Heading::of(name);
+        let notes = self.listing.notes();
+        let option = notes.option(INSTRUMENT.name);
+        let coupons = self.coupons.or(heading.per_year);
         let given = self.listing.options().optional_choice(&INSTRUMENT)?;
         let is_named = heading.instrument.is_some();
         for (source, choice) in [("column", self.instrument), ("option", given)] {
@@ -90,7 +93,8 @@ impl<'a> Quoting<'a> {
 
     /// The coupons in a year of par rates, which have no usual number.
     fn coupons(&self, stated: Option<f64>) -> Result<f64> {
-        let (given, notes) = (self.given_coupons()?, self.listing.notes());
+        let given = self.given_coupons()?;
+        let notes = self.listing.notes();
         let option = notes.option(COUPONS.name);
         match (stated.map(show), given.map(show)) {
             (Some(stated), Some(given)) if stated != given => {

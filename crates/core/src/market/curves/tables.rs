@@ -117,21 +117,23 @@ fn by_rows(listing: &Listing, quoting: &Quoting) -> Result<CurveQuotes> {
         };
         let points: Vec<_> =
             by_term::points(listing, &rows, &terms, &discounts)?.into_iter().map(rate).collect::<Result<_>>()?;
-        compare(listing, quoting, &rows, [&terms, &discounts], &Curve::new(points.iter().copied())?)?;
+        ask_if_rates_disagree(listing, quoting, &rows, &terms, &discounts, &Curve::new(points.iter().copied())?)?;
         return Ok(CurveQuotes::new(points, Instrument::Continuous, quoting));
     }
     let rates = by_term::rates(listing)?;
-    let (name, own) = (listing.name(rates.column), &listing.column(rates.column).name);
+    let name = listing.name(rates.column);
+    let own = &listing.column(rates.column).name;
     let instrument = quoting.instrument(if name == "rate" { own } else { name })?;
     Ok(CurveQuotes::new(by_term::points(listing, &rows, &terms, &rates)?, instrument, quoting))
 }
 
 /// Discount factors need no convention, so they are read in place of rates beside them, unless the two disagree.
-fn compare(
+fn ask_if_rates_disagree(
     listing: &Listing,
     quoting: &Quoting,
     rows: &[usize],
-    [terms, discounts]: [&Numbers; 2],
+    terms: &Numbers,
+    discounts: &Numbers,
     curve: &Curve,
 ) -> Result<()> {
     // What `smith_wilson` and `yield_curve` give besides.

@@ -1,6 +1,6 @@
 //! The kind and the unit of swaption volatilities.
 //!
-//! They are normal and in decimals unless the table or an option says otherwise. Figures that are too large for that
+//! They are normal and in decimals unless the table or an option says otherwise. Values that are too large for that
 //! are refused until their kind is stated, as 24 may be Black's per cent or normal basis points.
 
 use esgkit_numerics::Result;
@@ -41,14 +41,14 @@ pub fn is_shifted(headings: &[String]) -> bool {
     headings.iter().any(|heading| has_word(heading, &["shifted", "shift"]))
 }
 
-/// The unit that a heading states for figures in other columns, or without brackets.
+/// The unit that a heading states for values in other columns, or without brackets.
 pub fn unit_in(heading: &str) -> Option<f64> {
     has_word(heading, &["bp", "bps"]).then_some(1e-4).or(has_word(heading, &["pct"]).then_some(0.01))
 }
 
 /// The unit of values for which none is stated.
 pub fn unstated_unit(values: &[f64], kind: Option<&str>, notes: &Notes) -> f64 {
-    // Above the highest lognormal volatility, each kind has only one unit in which the figures are possible at all.
+    // Above the highest lognormal volatility, each kind has only one unit in which the values are possible at all.
     let is_beyond_decimals = values.iter().all(|&value| value > HIGHEST_LOGNORMAL);
     match kind {
         Some("normal") if is_beyond_decimals => {

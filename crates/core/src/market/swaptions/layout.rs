@@ -1,4 +1,4 @@
-//! Finds each figure's expiry and tenor in a list, or in a matrix that runs either way.
+//! Finds each entry's expiry and tenor in a list, or in a matrix that runs either way.
 
 use super::conventions::{QUOTE, SHIFT};
 use esgkit_numerics::Result;
@@ -31,35 +31,35 @@ pub static KIND: Kind = Kind {
 /// Where a swaption is struck.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Strike {
-    /// So far above the forward rate.
+    /// The strike lies this far above the forward rate.
     Offset(f64),
     Rate(f64),
 }
 
 pub const AT_THE_MONEY: Strike = Strike::Offset(0.0);
 
-/// A number for one swaption.
+/// A table's number for one swaption, which is a volatility or a weight.
 #[derive(Clone, Copy)]
-pub struct Figure {
+pub struct Entry {
     pub expiry: f64,
     pub tenor: f64,
     pub strike: Strike,
-    /// In decimals if it `has_unit`, which the table or the user states.
+    /// The value is in decimals if it `has_unit`, which the table or the user states.
     pub value: f64,
     pub has_unit: bool,
     pub weight: f64,
 }
 
-impl Figure {
-    pub fn at_the_money((expiry, tenor): (f64, f64), value: f64, has_unit: bool) -> Self {
+impl Entry {
+    pub fn at_the_money(expiry: f64, tenor: f64, value: f64, has_unit: bool) -> Self {
         Self { expiry, tenor, strike: AT_THE_MONEY, value, has_unit, weight: 1.0 }
     }
 }
 
 #[derive(Default)]
 pub struct Layout {
-    pub figures: Vec<Figure>,
-    /// The names that may say what kind of figures they are: their column's or the corner's, and a column `quote`'s.
+    pub entries: Vec<Entry>,
+    /// The names that may say what kind of entries they are: their column's or the corner's, and a column `quote`'s.
     pub headings: Vec<String>,
 }
 
@@ -81,17 +81,22 @@ fn offset_in(heading: &str) -> Option<f64> {
 }
 
 fn list(listing: &Listing) -> Result<Layout> {
-    let (expiries, tenors) = (listing.required("expiry")?, listing.required("tenor")?);
+    let expiries = listing.required("expiry")?;
+    let tenors = listing.required("tenor")?;
     let offset = |column: usize| Some((column, offset_in(listing.column(column).aliases.first()?)?));
-    let cube: Vec<(usize, f64)> = listing.columns().filter_map(offset).inspect(|it| listing.mark(it.0)).collect();
+    let cube: Vec<(usize, f64)> =
+        listing.columns().filter_map(offset).inspect(|&(column, _)| listing.mark(column)).collect();
     let columns = match listing.find("volatility").or(listing.bound("weight").filter(|_| cube.is_empty())) {
         Some(column) if listing.picked().is_some() || cube.is_empty() => vec![offset(column).unwrap_or((column, 0.0))],
         None if !cube.is_empty() => cube.clone(),
         Some(column) => [&cube[..], &[(column, 0.0)]].concat(),
         None => vec![(listing.require("volatility")?, 0.0)],
     };
-    let weights = listing.numbers("weight")?.filter(|weights| weights.column != columns[0].0);
-    let (kinds, strikes, offsets) = (listing.find("quote"), listing.numbers("strike")?, listing.numbers("offset")?);
+    let (first_column, _) = columns[0];
+    let weights = listing.numbers("weight")?.filter(|weights| weights.column != first_column);
+    let kinds = listing.find("quote");
+    let strikes = listing.numbers("strike")?;
+    let offsets = listing.numbers("offset")?;
     let in_heading = columns.iter().find(|&&(_, offset)| offset != 0.0).map(|&(column, _)| column);
     let of_strikes: Vec<usize> = strikes.iter().chain(&offsets).map(|it| it.column).chain(in_heading).collect();
     if let [first, second, ..] = of_strikes[..] {
@@ -103,11 +108,12 @@ fn list(listing: &Listing) -> Result<Layout> {
             listing.ignoring(&[first])
         );
     }
-    let mut layout = Layout { headings: vec![listing.column(columns[0].0).name.clone()], ..Layout::default() };
+    let mut layout = Layout { headings: vec![listing.column(first_column).name.clone()], ..Layout::default() };
     for (column, offset) in columns {
         let values = listing.numbers_in(column, Quantity::Quote)?;
-        layout.figures.extend(listing.each_row(0..listing.rows(), |row| {
-            let (expiry, tenor) = (expiries.needed(row)?, tenors.needed(row)?);
+        layout.entries.extend(listing.each_row(0..listing.rows(), |row| {
+            let expiry = expiries.needed(row)?;
+            let tenor = tenors.needed(row)?;
             let Some(value) = values.at(row)? else { return Ok(None) };
             let given = [&strikes, &offsets].map(|it| it.as_ref().filter(|it| listing.word(row, it.column) != "atm"));
             let strike = match given {
@@ -119,7 +125,7 @@ fn list(listing: &Listing) -> Result<Layout> {
                 layout.headings.push(kind.ok_or_else(|| error!(Data, "its quote must be normal or lognormal"))?.into());
             }
             let weight = weights.as_ref().map_or(Ok(1.0), |weights| weights.needed(row))?;
-            Ok(Some(Figure { expiry, tenor, strike, value, has_unit: values.scale.is_stated, weight }))
+            Ok(Some(Entry { expiry, tenor, strike, value, has_unit: values.scale.is_stated, weight }))
         })?);
     }
     Ok(layout)
@@ -161,8 +167,10 @@ fn matrix(listing: &Listing) -> Result<Layout> {
         let unreadable = || error!(Data, "its term must be years above 0, or a label such as 6M");
         term.filter(|&term| term > 0.0).map(|term| Some((row, term))).ok_or_else(unreadable)
     })?;
-    let are_short = [&down, &across].map(|terms| terms.iter().any(|&(_, term)| term < 1.0));
-    let rows = what_runs_down(corner, are_short, listing.options().optional_choice(&MATRIX_ROWS)?)?.unwrap_or_else(|| {
+    let has_short = |terms: &[(usize, f64)]| terms.iter().any(|&(_, term)| term < 1.0);
+    let short_terms = ShortTerms { down: has_short(&down), across: has_short(&across) };
+    let given = listing.options().optional_choice(&MATRIX_ROWS)?;
+    let rows = what_runs_down(corner, short_terms, given)?.unwrap_or_else(|| {
         let option = listing.notes().option(MATRIX_ROWS.name);
         listing.notes().ask(format!(
             "the corner {} does not show which way the matrix runs; give {option}=expiries if expiries run down it, or {option}=tenors",
@@ -170,17 +178,17 @@ fn matrix(listing: &Listing) -> Result<Layout> {
         ));
         Axis::Expiry
     });
-    let mut figures = Vec::new();
+    let mut entries = Vec::new();
     for &(column, top) in &across {
         let values = listing.numbers_in(column, Quantity::Quote)?;
-        let mut lefts = down.iter().map(|it| it.1);
-        figures.extend(listing.each_row(down.iter().map(|it| it.0), |row| {
+        let mut lefts = down.iter().map(|&(_, term)| term);
+        entries.extend(listing.each_row(down.iter().map(|&(row, _)| row), |row| {
             let left = lefts.next().unwrap_or_default();
             let (expiry, tenor) = if rows == Axis::Expiry { (left, top) } else { (top, left) };
-            Ok(values.at(row)?.map(|value| Figure::at_the_money((expiry, tenor), value, values.scale.is_stated)))
+            Ok(values.at(row)?.map(|value| Entry::at_the_money(expiry, tenor, value, values.scale.is_stated)))
         })?);
     }
-    Ok(Layout { figures, headings: vec![corner.into()] })
+    Ok(Layout { entries, headings: vec![corner.into()] })
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -210,9 +218,15 @@ fn axes(corner: &str) -> Vec<Axis> {
     axes
 }
 
-/// `None` if the matrix may run either way. A corner of one word may label the column under it or the row beside it.
-/// `are_short` says whether the side and the top have terms under a year, as options do and swaps do not.
-fn what_runs_down(corner: &str, are_short: [bool; 2], given: Option<&str>) -> Result<Option<Axis>> {
+/// Whether each edge of a matrix has terms under a year, as options do and swaps do not.
+struct ShortTerms {
+    down: bool,
+    across: bool,
+}
+
+/// Finds the axis that runs down a matrix, or `None` if it may run either way. A corner of one word may label the
+/// column under it or the row beside it.
+fn what_runs_down(corner: &str, short_terms: ShortTerms, given: Option<&str>) -> Result<Option<Axis>> {
     let given = given.map(|choice| if choice == "tenors" { Axis::Tenor } else { Axis::Expiry });
     let axes = axes(corner);
     let stated = match axes[..] {
@@ -227,7 +241,7 @@ fn what_runs_down(corner: &str, are_short: [bool; 2], given: Option<&str>) -> Re
         "the corner {} says that the matrix runs the other way; leave the option matrix_rows out",
         quoted(corner)
     );
-    let shown = match (axes.contains(&Axis::Tenor), are_short[0], are_short[1]) {
+    let shown = match (axes.contains(&Axis::Tenor), short_terms.down, short_terms.across) {
         (_, true, false) => Some(Axis::Expiry),
         (true, false, true) => Some(Axis::Tenor),
         (true, ..) | (false, false, true) => None,

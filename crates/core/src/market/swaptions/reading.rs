@@ -1,7 +1,7 @@
 //! From a table of volatilities and the options to the swaptions that a model is fitted to.
 
 use super::conventions::{self, HIGHEST_NORMAL, QUOTE, SHIFT};
-use super::layout::{self, AT_THE_MONEY, Figure, KIND, Layout, Strike};
+use super::layout::{self, AT_THE_MONEY, Entry, KIND, Layout, Strike};
 use crate::market::Curve;
 use crate::market::black::Right;
 use crate::market::swap::{Convention, Swap};
@@ -15,9 +15,9 @@ pub const EXPIRIES: Key = Key::new("expiries", "");
 pub const TENORS: Key = Key::new("tenors", "");
 
 /// Terms this close, in years, are the same.
-const SAME: f64 = 2e-3;
+const SAME_TERM: f64 = 2e-3;
 /// No market quotes a strike this far from its forward rate.
-const FURTHEST: f64 = 0.15;
+const MAX_OFFSET: f64 = 0.15;
 
 pub struct Swaption {
     pub swap: Swap,
@@ -36,7 +36,7 @@ impl Swaption {
         (self.swap.expiry, self.swap.tenor) == (other.swap.expiry, other.swap.tenor)
     }
 
-    /// Its expiry, tenor and any offset, as a model's entry names them: `5x10`, or `5x10-0.005`.
+    /// Names the swaption by its expiry, tenor and any offset, as a model's entry does: `5x10`, or `5x10-0.005`.
     pub fn name(&self) -> String {
         let offset = match self.offset() {
             0.0 => String::new(),
@@ -45,7 +45,7 @@ impl Swaption {
         format!("{}x{}{offset}", show(self.swap.expiry), show(self.swap.tenor))
     }
 
-    /// The expiry, tenor and offset in such a name.
+    /// Reads the expiry, tenor and offset in a name that [`Swaption::name`] gave.
     pub fn terms_in(name: &str) -> Option<(f64, f64, f64)> {
         let (expiry, rest) = name.split_once('x')?;
         let (tenor, offset) = rest.find(['+', '-']).map_or((rest, "0"), |sign| rest.split_at(sign));
@@ -64,27 +64,27 @@ pub fn from_options(
     require_curve_to: impl Fn(f64),
 ) -> Result<Vec<Swaption>> {
     let options = &quotes.options;
-    let Layout { mut figures, headings } = figures_of(quotes)?;
+    let Layout { mut entries, headings } = entries_of(quotes)?;
     if let Some(weights) = weights {
-        let weights = figures_of(weights)?.figures;
-        figures.iter_mut().try_for_each(|figure| weigh(figure, &weights))?;
+        let weights = entries_of(weights)?.entries;
+        entries.iter_mut().try_for_each(|entry| weigh(entry, &weights))?;
     }
-    ensure!(figures.iter().all(|figure| figure.weight >= 0.0), Data, "weights must be 0 or more");
-    figures.retain(|figure| figure.weight > 0.0);
-    ensure!(!figures.is_empty(), Data, "no swaption has both a volatility and a weight");
-    let (convention, volatilities) = in_decimals(&figures, &headings, options)?;
-    require_curve_to(figures.iter().map(|figure| figure.expiry + figure.tenor).fold(0.0, f64::max));
+    ensure!(entries.iter().all(|entry| entry.weight >= 0.0), Data, "weights must be 0 or more");
+    entries.retain(|entry| entry.weight > 0.0);
+    ensure!(!entries.is_empty(), Data, "no swaption has both a volatility and a weight");
+    let (convention, volatilities) = in_decimals(&entries, &headings, options)?;
+    require_curve_to(entries.iter().map(|entry| entry.expiry + entry.tenor).fold(0.0, f64::max));
     options.notes.settled()?;
-    let swaption = |(figure, volatility): (&Figure, f64)| {
-        let swap = Swap::new(curve, figure.expiry, figure.tenor, coupons_per_year)?;
-        let quote = || format!("{} has the volatility {}", swap.name(), show(figure.value));
+    let swaption = |(entry, volatility): (&Entry, f64)| {
+        let swap = Swap::new(curve, entry.expiry, entry.tenor, coupons_per_year)?;
+        let quote = || format!("{} has the volatility {}", swap.name(), show(entry.value));
         ensure!(volatility > 0.0, Data, "{}; leave a missing one blank", quote());
-        let strike = match figure.strike {
+        let strike = match entry.strike {
             Strike::Offset(offset) => swap.forward + offset,
             Strike::Rate(rate) => rate,
         };
         ensure!(
-            (strike - swap.forward).abs() <= FURTHEST,
+            (strike - swap.forward).abs() <= MAX_OFFSET,
             Data,
             "{} has a strike of {}, far from its forward rate of {:.4}; give decimals, or a unit in the heading",
             swap.name(),
@@ -104,9 +104,9 @@ pub fn from_options(
             quote(),
             normal_volatility * 1e4
         );
-        Ok(Swaption { swap, strike, normal_volatility, weight: figure.weight })
+        Ok(Swaption { swap, strike, normal_volatility, weight: entry.weight })
     };
-    let mut swaptions = figures.iter().zip(volatilities).map(swaption).collect::<Result<Vec<_>>>()?;
+    let mut swaptions = entries.iter().zip(volatilities).map(swaption).collect::<Result<Vec<_>>>()?;
     for smile in swaptions.chunk_by_mut(Swaption::is_on_same_swap) {
         smile.sort_by(|a, b| a.strike.total_cmp(&b.strike));
         if let Some([twice, _]) = smile.windows(2).find(|pair| pair[0].offset() == pair[1].offset()) {
@@ -124,46 +124,47 @@ pub fn from_options(
     Ok(swaptions)
 }
 
-/// The figures as a list in decimals that states their kind.
+/// The entries as a list in decimals that states their kind.
 pub fn tidy(quotes: &Source) -> Result<Table> {
-    let Layout { figures, headings } = figures_of(quotes)?;
-    let (convention, volatilities) = in_decimals(&figures, &headings, &quotes.options)?;
-    let is_by_rate = figures.iter().any(|figure| matches!(figure.strike, Strike::Rate(_)));
+    let Layout { entries, headings } = entries_of(quotes)?;
+    let (convention, volatilities) = in_decimals(&entries, &headings, &quotes.options)?;
+    let is_by_rate = entries.iter().any(|entry| matches!(entry.strike, Strike::Rate(_)));
     let name = match convention {
         Convention::Normal => "normal_volatility (decimal)",
         Convention::Lognormal(0.0) => "lognormal_volatility (decimal)",
         _ => "shifted_volatility (decimal)",
     };
-    let rows = figures.iter().zip(volatilities).map(|(figure, volatility)| {
-        let (Strike::Offset(strike) | Strike::Rate(strike)) = figure.strike;
-        let strike = if is_by_rate && figure.strike == AT_THE_MONEY { "atm".into() } else { Cell::from(strike) };
-        row![figure.expiry, figure.tenor, strike, volatility, figure.weight]
+    let rows = entries.iter().zip(volatilities).map(|(entry, volatility)| {
+        let (Strike::Offset(strike) | Strike::Rate(strike)) = entry.strike;
+        let strike = if is_by_rate && entry.strike == AT_THE_MONEY { "atm".into() } else { Cell::from(strike) };
+        row![entry.expiry, entry.tenor, strike, volatility, entry.weight]
     });
     Ok(Table::listing(["expiry", "tenor", if is_by_rate { "strike" } else { "offset" }, name, "weight"], rows))
 }
 
-fn weigh(figure: &mut Figure, weights: &[Figure]) -> Result<()> {
-    let (expiry, tenor) = (show(figure.expiry), show(figure.tenor));
+fn weigh(entry: &mut Entry, weights: &[Entry]) -> Result<()> {
+    let expiry = show(entry.expiry);
+    let tenor = show(entry.tenor);
     let none = || error!(Data, "weights has none for the expiry {expiry} and tenor {tenor}; give 0 to leave it out");
     // Weights that have no strikes hold for every strike.
     let has_strikes = weights.iter().any(|weight| weight.strike != AT_THE_MONEY);
-    let place = Figure { strike: if has_strikes { figure.strike } else { AT_THE_MONEY }, ..*figure };
-    figure.weight *= weights.iter().find(|weight| is_same(weight, &place)).ok_or_else(none)?.value;
+    let place = Entry { strike: if has_strikes { entry.strike } else { AT_THE_MONEY }, ..*entry };
+    entry.weight *= weights.iter().find(|weight| is_same(weight, &place)).ok_or_else(none)?.value;
     Ok(())
 }
 
-/// The figures' kind, and their values in decimals.
-fn in_decimals(figures: &[Figure], headings: &[String], options: &Options) -> Result<(Convention, Vec<f64>)> {
+/// The entries' kind, and their values in decimals.
+fn in_decimals(entries: &[Entry], headings: &[String], options: &Options) -> Result<(Convention, Vec<f64>)> {
     let kind = conventions::stated_kind(headings, options.optional_choice(&QUOTE)?)?;
     let of_heading = headings.first().and_then(|heading| conventions::unit_in(heading));
     let unstated: Vec<f64> =
-        figures.iter().filter(|it| !it.has_unit && of_heading.is_none()).map(|it| it.value).collect();
+        entries.iter().filter(|it| !it.has_unit && of_heading.is_none()).map(|it| it.value).collect();
     let shared = match of_heading {
         None if !unstated.is_empty() => conventions::unstated_unit(&unstated, kind, &options.notes),
         unit => unit.unwrap_or(1.0),
     };
     let volatilities: Vec<f64> =
-        figures.iter().map(|figure| figure.value * if figure.has_unit { 1.0 } else { shared }).collect();
+        entries.iter().map(|entry| entry.value * if entry.has_unit { 1.0 } else { shared }).collect();
     if kind.is_none() {
         conventions::ask_for_kind(&volatilities, unstated.is_empty(), &options.notes);
     }
@@ -184,27 +185,28 @@ fn chosen(options: &Options, key: &Key) -> Result<Option<Vec<f64>>> {
     words.iter().map(|word| term_of(word).ok_or_else(|| unreadable(word))).collect::<Result<_>>().map(Some)
 }
 
-/// A table's figures at the chosen terms, in order.
-fn figures_of(source: &Source) -> Result<Layout> {
-    let (expiries, tenors) = (chosen(&source.options, &EXPIRIES)?, chosen(&source.options, &TENORS)?);
+/// A table's entries at the chosen terms, in order.
+fn entries_of(source: &Source) -> Result<Layout> {
+    let expiries = chosen(&source.options, &EXPIRIES)?;
+    let tenors = chosen(&source.options, &TENORS)?;
     let mut layout = match expiries.as_deref().zip(tenors.as_deref()).filter(|&terms| is_bare(source.cells, terms)) {
         Some((expiries, tenors)) => {
             let unit = source.options.optional_choice(&keys::UNITS)?.and_then(ratio);
             let places = expiries.iter().flat_map(|&expiry| tenors.iter().map(move |&tenor| (expiry, tenor)));
-            let figure = |(place, cell)| {
+            let entry = |((expiry, tenor), cell)| {
                 let value = plain_number(cell).filter(|value| !value.is_nan())?;
-                Some(Figure::at_the_money(place, value * unit.unwrap_or(1.0), unit.is_some()))
+                Some(Entry::at_the_money(expiry, tenor, value * unit.unwrap_or(1.0), unit.is_some()))
             };
-            Layout { figures: places.zip(source.cells.cells()).filter_map(figure).collect(), ..Layout::default() }
+            Layout { entries: places.zip(source.cells.cells()).filter_map(entry).collect(), ..Layout::default() }
         }
         None => source.read(&KIND, layout::read)?,
     };
-    let figures = &mut layout.figures;
-    keep(figures, expiries, "expiry", |figure| figure.expiry)?;
-    keep(figures, tenors, "tenor", |figure| figure.tenor)?;
-    limits::CONTRACTS.check(figures.len())?;
-    figures.sort_by(|a, b| a.expiry.total_cmp(&b.expiry).then(a.tenor.total_cmp(&b.tenor)));
-    if let Some([twice, _]) = figures.windows(2).find(|pair| is_same(&pair[0], &pair[1])) {
+    let entries = &mut layout.entries;
+    keep(entries, expiries, "expiry", |entry| entry.expiry)?;
+    keep(entries, tenors, "tenor", |entry| entry.tenor)?;
+    limits::CONTRACTS.check(entries.len())?;
+    entries.sort_by(|a, b| a.expiry.total_cmp(&b.expiry).then(a.tenor.total_cmp(&b.tenor)));
+    if let Some([twice, _]) = entries.windows(2).find(|pair| is_same(&pair[0], &pair[1])) {
         fail!(Data, "the expiry {} and tenor {} are given twice", show(twice.expiry), show(twice.tenor));
     }
     Ok(layout)
@@ -212,24 +214,23 @@ fn figures_of(source: &Source) -> Result<Layout> {
 
 /// Whether a table is a matrix without labels, with a row for each expiry and a column for each tenor.
 fn is_bare(table: &Table, (expiries, tenors): (&[f64], &[f64])) -> bool {
-    let is_figure = |cell: &Cell| cell.is_blank() || *cell == Cell::Missing || plain_number(cell).is_some();
-    (table.rows(), table.columns()) == (expiries.len(), tenors.len()) && table.cells().iter().all(is_figure)
+    let is_value = |cell: &Cell| cell.is_blank() || *cell == Cell::Missing || plain_number(cell).is_some();
+    (table.rows(), table.columns()) == (expiries.len(), tenors.len()) && table.cells().iter().all(is_value)
 }
 
-/// Keeps the figures whose `term` is among the `chosen`, each of which must be there.
-fn keep(figures: &mut Vec<Figure>, chosen: Option<Vec<f64>>, name: &str, term: fn(&Figure) -> f64) -> Result<()> {
-    let (Some(chosen), has) = (chosen, |figure: &Figure, wanted: &f64| (term(figure) - wanted).abs() < SAME) else {
-        return Ok(());
-    };
-    if let Some(absent) = chosen.iter().find(|wanted| !figures.iter().any(|figure| has(figure, wanted))) {
+/// Keeps the entries whose `term` is among the `chosen`, each of which must be there.
+fn keep(entries: &mut Vec<Entry>, chosen: Option<Vec<f64>>, name: &str, term: fn(&Entry) -> f64) -> Result<()> {
+    let Some(chosen) = chosen else { return Ok(()) };
+    let has = |entry: &Entry, wanted: &f64| (term(entry) - wanted).abs() < SAME_TERM;
+    if let Some(absent) = chosen.iter().find(|wanted| !entries.iter().any(|entry| has(entry, wanted))) {
         fail!(Data, "no swaption has the {name} {}", show(*absent));
     }
-    figures.retain(|figure| chosen.iter().any(|wanted| has(figure, wanted)));
+    entries.retain(|entry| chosen.iter().any(|wanted| has(entry, wanted)));
     Ok(())
 }
 
-fn is_same(first: &Figure, second: &Figure) -> bool {
-    (first.expiry - second.expiry).abs() < SAME
-        && (first.tenor - second.tenor).abs() < SAME
+fn is_same(first: &Entry, second: &Entry) -> bool {
+    (first.expiry - second.expiry).abs() < SAME_TERM
+        && (first.tenor - second.tenor).abs() < SAME_TERM
         && first.strike == second.strike
 }

@@ -14,9 +14,9 @@ use super::triangle::{Triangle, dot};
 use esgkit_numerics::stats::student::Student;
 use std::ops::Range;
 
-/// The most that the trace of `R` may be. Two small discounts multiply it at every step, past any double.
+/// The trace of `R` is capped here. Two small discounts multiply it at every step, past any double.
 pub const CEILING: f64 = 1e100;
-/// The least that `d` may be. It decays without end once forecasts are that vague.
+/// `d` is kept above this floor. It decays without end once forecasts are that vague.
 pub const FLOOR: f64 = 1e-200;
 
 pub type Matrix = Vec<Vec<f64>>;
@@ -28,7 +28,7 @@ pub struct System {
     pub transitions: Vec<Matrix>,
     /// The states of each component, with its discount.
     pub components: Vec<(Range<usize>, f64)>,
-    /// By time, vectors whose outer products sum to the known part of `W`.
+    /// Each time has some vectors, whose outer products sum to the known part of `W`.
     pub noises: Vec<Matrix>,
     pub kappa: f64,
 }
@@ -37,11 +37,11 @@ pub struct System {
 #[derive(Clone)]
 pub struct State {
     pub mean: Vec<f64>,
-    /// Its rows' outer products sum to `C`.
+    /// The outer products of this root's rows sum to `C`.
     pub root: Triangle,
     /// `S`, or `V` if that is known.
     pub variance: f64,
-    /// `n`: infinite if the variance is known.
+    /// The degrees of freedom `n` are infinite if the variance is known.
     pub dof: f64,
     /// Whether [`CEILING`] was ever applied.
     pub was_capped: bool,
@@ -86,10 +86,11 @@ impl System {
     fn carry(&self, state: &mut State, time: usize, noise: &Triangle) {
         let mut root = noise.clone();
         state.root.rows().for_each(|row| root.add(self.apply(time, row)));
-        (state.mean, state.root) = (self.apply(time, &state.mean), root);
+        state.mean = self.apply(time, &state.mean);
+        state.root = root;
     }
 
-    /// To the prior at `time` from the posterior before it.
+    /// Turns the posterior before `time` into the prior at it.
     pub fn evolve(&self, state: &mut State, time: usize) {
         self.carry(state, time, &self.noise_after(state, time, time));
         state.dof *= self.kappa;
@@ -103,7 +104,8 @@ impl System {
 
     /// The priors at `first` and each later time. The discounts' `W` and the degrees of freedom stay those of the first.
     pub fn ahead<'a>(&'a self, origin: &'a State, first: usize) -> impl Iterator<Item = State> + 'a {
-        let (mut noise, mut state) = (self.noise_after(origin, first, first), origin.clone());
+        let mut noise = self.noise_after(origin, first, first);
+        let mut state = origin.clone();
         (first..).map(move |time| {
             if time == first {
                 self.evolve(&mut state, time);
@@ -125,13 +127,13 @@ impl State {
         Student { mean: dot(&self.mean, design), scale: (self.variance * (multiple + spread)).sqrt(), dof: self.dof }
     }
 
-    /// From the prior to the posterior.
+    /// Turns the prior into the posterior, given an observation and its `F`.
     pub fn update(&mut self, design: &[f64], observed: f64) {
         let (root_q, gain) = self.root.condition(design);
-        let surprise = (observed - dot(&self.mean, design)) / root_q;
-        self.mean.iter_mut().zip(gain).for_each(|(mean, gain)| *mean += gain * surprise);
+        let error = (observed - dot(&self.mean, design)) / root_q;
+        self.mean.iter_mut().zip(gain).for_each(|(mean, gain)| *mean += gain * error);
         if self.dof.is_finite() {
-            self.variance = (self.dof * self.variance + surprise * surprise).max(FLOOR) / (self.dof + 1.0);
+            self.variance = (self.dof * self.variance + error * error).max(FLOOR) / (self.dof + 1.0);
             self.dof += 1.0;
         }
     }

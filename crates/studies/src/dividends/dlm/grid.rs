@@ -12,13 +12,13 @@
 use super::filter::{CEILING, FLOOR};
 use super::run::{Data, Start};
 use esgkit_numerics::lanes::{Backend, Isa, Lanes, dispatch};
-use esgkit_numerics::stats::student::log_constant;
+use esgkit_numerics::stats::student::log_inverse_beta;
 use esgkit_numerics::{Result, limits, parallel};
 
 const PARTS: usize = 2;
 const WIDTH: usize = 8 * PARTS;
-const MOST_KAPPAS: usize = 6;
-/// Enough pairs that starting a job costs nothing beside it.
+const MAX_KAPPAS: usize = 6;
+/// A job has this many pairs, so that starting it costs little beside its work.
 const JOB: usize = 16 * WIDTH;
 
 /// One step of the filter, with all that is the same in every lane.
@@ -28,7 +28,7 @@ struct Step {
     /// The yield and return, `lag - 1` further on, that the prior is scored on.
     scored: Option<(f64, f64)>,
     /// Half the prior's degrees of freedom, for each kappa.
-    half_dof: [f64; MOST_KAPPAS],
+    half_dof: [f64; MAX_KAPPAS],
 }
 
 struct Problem<'a> {
@@ -36,9 +36,9 @@ struct Problem<'a> {
     lag: usize,
     kappas: &'a [f64],
     /// The part of each kappa's log-likelihood that the state discounts do not touch.
-    constants: [f64; MOST_KAPPAS],
+    constants: [f64; MAX_KAPPAS],
     mean: [f64; 2],
-    /// `a`, `b`, `c` and `D`.
+    /// The first covariance, as `a`, `b`, `c` and `D`.
     covariance: [f64; 4],
     sum_of_squares: f64,
 }
@@ -48,8 +48,10 @@ pub fn logliks(
     data: &Data,
     start: &Start,
     lag: usize,
-    (pairs, kappas): (&[[f64; 2]], &[f64]),
-    (threads, isa): (usize, Isa),
+    pairs: &[[f64; 2]],
+    kappas: &[f64],
+    threads: usize,
+    isa: Isa,
 ) -> Result<Vec<f64>> {
     limits::YIELD_WORK.check_product(&[data.values.len(), pairs.len()])?;
     let problem = Problem::new(data, start, lag, kappas)?;
@@ -68,20 +70,23 @@ pub fn logliks(
 impl<'a> Problem<'a> {
     fn new(data: &Data, Start { state, used }: &Start, lag: usize, kappas: &'a [f64]) -> Result<Self> {
         let point = |time| data.observed(time).map(|(design, y)| (design.get(1).copied().unwrap_or(0.0), y));
-        let (mut dof, mut constants) = ([state.dof; MOST_KAPPAS], [0.0; MOST_KAPPAS]);
+        let mut dof = [state.dof; MAX_KAPPAS];
+        let mut constants = [0.0; MAX_KAPPAS];
         let mut steps = limits::reserved(data.values.len() - used)?;
         for time in *used..data.values.len() {
-            let mut step = Step { learned: point(time), scored: point(time + lag - 1), half_dof: [0.0; MOST_KAPPAS] };
+            let mut step = Step { learned: point(time), scored: point(time + lag - 1), half_dof: [0.0; MAX_KAPPAS] };
             for (k, kappa) in kappas.iter().enumerate() {
                 let prior = kappa * dof[k];
                 step.half_dof[k] = 0.5 * prior;
-                constants[k] += if step.scored.is_some() { log_constant(prior) } else { 0.0 };
+                constants[k] += if step.scored.is_some() { log_inverse_beta(prior) } else { 0.0 };
                 dof[k] = prior + f64::from(step.learned.is_some());
             }
             steps.push(step);
         }
         let root = |i, j| if j < data.size { state.root.at(i, j) } else { 0.0 };
-        let (p, q, r) = (root(0, 0), root(0, 1), root(1, 1));
+        let p = root(0, 0);
+        let q = root(0, 1);
+        let r = root(1, 1);
         Ok(Self {
             steps,
             lag,
@@ -97,29 +102,41 @@ impl<'a> Problem<'a> {
     fn evaluate<S: Backend>(&self, simd: S, pairs: &[[f64; 2]], out: &mut [f64]) {
         let mut inflations = [[0.0; WIDTH]; 2];
         for (lane, pair) in pairs.iter().enumerate() {
-            (inflations[0][lane], inflations[1][lane]) = ((1.0 - pair[0]) / pair[0], (1.0 - pair[1]) / pair[1]);
+            inflations[0][lane] = (1.0 - pair[0]) / pair[0];
+            inflations[1][lane] = (1.0 - pair[1]) / pair[1];
         }
         let of_alpha = Lanes::<S, PARTS>::load(simd, &inflations[0]);
         let of_beta = Lanes::<S, PARTS>::load(simd, &inflations[1]);
         let zero = Lanes::<S, PARTS>::splat(simd, 0.0);
-        let (mut alpha, mut beta) = (zero + self.mean[0], zero + self.mean[1]);
+        let mut alpha = zero + self.mean[0];
+        let mut beta = zero + self.mean[1];
         let [a, b, c, determinant] = self.covariance;
-        let (mut a, mut b, mut c, mut determinant) = (zero + a, zero + b, zero + c, zero + determinant);
-        let mut d = [zero + self.sum_of_squares; MOST_KAPPAS];
-        let mut log_d = [d[0].ln(); MOST_KAPPAS];
-        let (mut sums, mut log_q) = ([zero; MOST_KAPPAS], zero);
-        let mut log_kappas = [0.0; MOST_KAPPAS];
+        let mut a = zero + a;
+        let mut b = zero + b;
+        let mut c = zero + c;
+        let mut determinant = zero + determinant;
+        let mut d = [zero + self.sum_of_squares; MAX_KAPPAS];
+        let mut log_d = [d[0].ln(); MAX_KAPPAS];
+        let mut sums = [zero; MAX_KAPPAS];
+        let mut log_q = zero;
+        let mut log_kappas = [0.0; MAX_KAPPAS];
         for (log, &kappa) in log_kappas.iter_mut().zip(self.kappas) {
             *log = libm::log(kappa);
         }
         for step in &self.steps {
-            let (w_alpha, w_beta) = (a * of_alpha, c * of_beta);
+            let w_alpha = a * of_alpha;
+            let w_beta = c * of_beta;
             determinant += w_alpha * (c + w_beta) + a * w_beta;
-            (a, c) = (a + w_alpha, c + w_beta);
+            a += w_alpha;
+            c += w_beta;
             let cap = (CEILING / (a + c)).at_most(1.0);
-            (a, b, c, determinant) = (a * cap, b * cap, c * cap, determinant * cap * cap);
+            a = a * cap;
+            b = b * cap;
+            c = c * cap;
+            determinant = determinant * cap * cap;
 
-            let (mut learned_square, mut scored_square) = (zero, zero);
+            let mut learned_square = zero;
+            let mut scored_square = zero;
             if let Some((x, y)) = step.scored.filter(
                 #[inline(always)]
                 |_| self.lag > 1,
@@ -130,13 +147,18 @@ impl<'a> Problem<'a> {
                 log_q += q.ln();
             }
             if let Some((x, y)) = step.learned {
-                let (gain_alpha, gain_beta) = (a + b * x, b + c * x);
+                let gain_alpha = a + b * x;
+                let gain_beta = b + c * x;
                 let q = 1.0 + gain_alpha + gain_beta * x;
-                let (inverse, error) = (1.0 / q, y - alpha - beta * x);
+                let inverse = 1.0 / q;
+                let error = y - alpha - beta * x;
                 let weighted = error * inverse;
-                (alpha, beta) = (alpha + gain_alpha * weighted, beta + gain_beta * weighted);
-                (a, b) = ((a + determinant * (x * x)) * inverse, (b - determinant * x) * inverse);
-                (c, determinant) = ((c + determinant) * inverse, determinant * inverse);
+                alpha += gain_alpha * weighted;
+                beta += gain_beta * weighted;
+                a = (a + determinant * (x * x)) * inverse;
+                b = (b - determinant * x) * inverse;
+                c = (c + determinant) * inverse;
+                determinant = determinant * inverse;
                 learned_square = error * weighted;
                 if self.lag == 1 {
                     log_q += q.ln();
@@ -144,7 +166,8 @@ impl<'a> Problem<'a> {
             }
             // The density is (kappa d)^(dof / 2) / (kappa d + e^2 / Q)^((dof + 1) / 2) / sqrt(Q), times a constant.
             for (k, &kappa) in self.kappas.iter().enumerate() {
-                let (prior, log_prior) = (d[k] * kappa, log_d[k] + log_kappas[k]);
+                let prior = d[k] * kappa;
+                let log_prior = log_d[k] + log_kappas[k];
                 d[k] = (prior + learned_square).at_least(FLOOR);
                 log_d[k] = d[k].ln();
                 if step.scored.is_some() {
@@ -173,7 +196,10 @@ mod tests {
         let mut stream = Stream::new(5, 0);
         let mut values: Vec<f64> = (0..150).map(|_| 0.05 * stream.normal()).collect();
         let mut yields: Vec<f64> = (0..150).map(|t| 0.03 + 0.01 * libm::sin(0.2 * f64::from(t))).collect();
-        (values[1], values[40], values[41], yields[90]) = (f64::NAN, f64::NAN, f64::NAN, f64::NAN);
+        values[1] = f64::NAN;
+        values[40] = f64::NAN;
+        values[41] = f64::NAN;
+        yields[90] = f64::NAN;
         let discounts = [1.0, 0.97, 0.5, 0.01];
         let pairs: Vec<[f64; 2]> =
             discounts.iter().flat_map(|&first| discounts.map(|second| [first, second])).collect();
@@ -182,7 +208,7 @@ mod tests {
             let design = yields.iter().flat_map(|&x| [1.0, x].into_iter().take(size)).collect();
             let data = Data { values: &values, design, size, variances: &[] };
             let start = Start::reference(&System::random_walks(&[1.0; 2][..size], 1.0), &data, None).unwrap();
-            let on = |(_, isa)| logliks(&data, &start, lag, (&pairs, &kappas), (1, isa)).unwrap();
+            let on = |(_, isa)| logliks(&data, &start, lag, &pairs, &kappas, 1, isa).unwrap();
             let results: Vec<Vec<f64>> = Isa::available().map(on).collect();
             assert!(results.iter().all(|result| *result == results[0]));
             for (index, found) in results[0].iter().enumerate() {

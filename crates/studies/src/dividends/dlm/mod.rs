@@ -30,6 +30,10 @@ const PARAMETERS: [&str; 3] = ["delta_alpha", "delta_beta", "kappa"];
 /// Below this range the forecasts have under two degrees of freedom, and so no variance.
 const KAPPA: Parameter = Parameter::new("kappa", Unit::Number, 0.67, 1.0);
 
+/// The thesis's grid has every hundredth from these up to 1.
+const MIN_DELTA_PER_CENT: u32 = 1;
+const MIN_KAPPA_PER_CENT: u32 = 95;
+
 pub static DLM: Family = Family {
     name: "dlm",
     summary: "Returns with a drifting mean, slope on the dividend yield and variance",
@@ -60,7 +64,7 @@ pub fn discount(name: &str, value: f64) -> Result<f64> {
 
 pub struct Dlm {
     system: System,
-    /// At the end of the data, if the model has seen any.
+    /// The state at the end of the data, if the model has seen any.
     state: Option<State>,
     /// How many steps on from that state the next return to begin stands.
     lead: usize,
@@ -87,8 +91,8 @@ impl Dlm {
         let (mean, rows) = if size == 1 {
             (vec![any("alpha")?], vec![vec![spread("se_alpha")?]])
         } else {
-            let (rho, beta) =
-                (part("correlation", "lie from -1 to 1", |value| value.abs() <= 1.0)?, spread("se_beta")?);
+            let rho = part("correlation", "lie from -1 to 1", |value| value.abs() <= 1.0)?;
+            let beta = spread("se_beta")?;
             let rows =
                 vec![vec![spread("se_alpha")?, rho * beta], vec![0.0, ((1.0 - rho) * (1.0 + rho)).sqrt() * beta]];
             (vec![any("alpha")?, any("beta")?], rows)
@@ -112,14 +116,14 @@ impl Dlm {
     }
 }
 
-/// A constant or regression model with its discounts chosen, and its course over the data.
-pub struct Tuned {
-    /// In the order of the parameters.
+/// A constant or regression model with the best discounts on the grid, and the filter's run with them.
+pub struct GridFit {
+    /// The discounts are in the order of the parameters.
     pub discounts: Vec<f64>,
     pub run: Run,
 }
 
-impl Tuned {
+impl GridFit {
     /// Searches the thesis's grid for the discounts that are not fixed. There is one more of those than of states.
     pub fn new(
         observations: &Observations,
@@ -136,26 +140,29 @@ impl Tuned {
         let lag = observations.lag(training);
         let start = Start::reference(&System::random_walks(&[1.0; 2][..size], 1.0), &data, None)?;
         // From 1 downwards, so that a tie goes to the steadier model.
-        let choices = |fixed: Option<f64>, least: u32| match fixed {
+        let choices = |fixed: Option<f64>, min: u32| match fixed {
             Some(value) => vec![value],
-            None => (least..=100).rev().map(|hundredths| f64::from(hundredths) / 100.0).collect(),
+            None => (min..=100).rev().map(|hundredths| f64::from(hundredths) / 100.0).collect(),
         };
-        let (of_beta, kappas) = (choices(if size == 2 { fixed[1] } else { Some(1.0) }, 1), choices(fixed[size], 95));
-        let pairs: Vec<[f64; 2]> = choices(fixed[0], 1)
+        let of_beta = choices(if size == 2 { fixed[1] } else { Some(1.0) }, MIN_DELTA_PER_CENT);
+        let kappas = choices(fixed[size], MIN_KAPPA_PER_CENT);
+        let pairs: Vec<[f64; 2]> = choices(fixed[0], MIN_DELTA_PER_CENT)
             .into_iter()
             .flat_map(|first| of_beta.iter().map(move |&second| [first, second]))
             .collect();
-        let hardware = (hardware.threads, hardware.isa());
-        let logliks = progress::part(0, 2, || grid::logliks(&data, &start, lag, (&pairs, &kappas), hardware))?;
+        let logliks = progress::part(0, 2, || {
+            grid::logliks(&data, &start, lag, &pairs, &kappas, hardware.threads, hardware.isa())
+        })?;
         let best = (0..logliks.len()).fold(0, |best, point| if logliks[point] > logliks[best] { point } else { best });
-        let (states, kappa) = (&pairs[best / kappas.len()][..size], kappas[best % kappas.len()]);
+        let states = &pairs[best / kappas.len()][..size];
+        let kappa = kappas[best % kappas.len()];
         let run = progress::part(1, 2, || Run::new(&System::random_walks(states, kappa), &data, start, lag))?;
         Ok(Self { discounts: [states, &[kappa]].concat(), run })
     }
 }
 
 /// Reads the data and fits the model that the options describe.
-pub fn fit_with_course(data: &Frame, options: &Options) -> Result<(Observations, Tuned, Spec)> {
+pub fn fit_with_course(data: &Frame, options: &Options) -> Result<(Observations, GridFit, Spec)> {
     let observations = Observations::from_options(data, options, Gaps::Allowed)?;
     let mut settings = Settings::from_options(&DLM, options)?;
     if observations.yields.is_none() && !options.has(&PREDICTOR) {
@@ -166,18 +173,17 @@ pub fn fit_with_course(data: &Frame, options: &Options) -> Result<(Observations,
     for (name, value) in names.iter().zip(&fixed) {
         value.map(|value| discount(&format!("option fix.{name}"), value)).transpose()?;
     }
-    let tuned = Tuned::new(&observations, &fixed, Training::from_options(options)?, &Hardware::from_options(options)?)?;
-    tuned.run.require_bounded()?;
-    let score = tuned.run.score(&observations.returns, 0)?;
+    let fitted =
+        GridFit::new(&observations, &fixed, Training::from_options(options)?, &Hardware::from_options(options)?)?;
+    fitted.run.require_bounded()?;
+    let score = fitted.run.score(&observations.returns, 0)?;
 
     let mut spec = Spec::of_frequency(&DLM, settings, observations.periods_per_year);
-    spec.params = named(names.iter().copied().zip(tuned.discounts.iter().copied()));
+    spec.params = named(names.iter().copied().zip(fitted.discounts.iter().copied()));
     // A discount of 1 is the static model, and no sign that the grid was too narrow.
-    let free = (0..names.len()).filter(|&i| fixed[i].is_none()).map(|i| (names[i], tuned.discounts[i]));
-    let lowest: Vec<&str> = free
-        .filter(|&(name, value)| value == if name == "kappa" { 0.95 } else { 0.01 })
-        .map(|(name, _)| name)
-        .collect();
+    let free = (0..names.len()).filter(|&i| fixed[i].is_none()).map(|i| (names[i], fitted.discounts[i]));
+    let min = |name: &str| f64::from(if name == "kappa" { MIN_KAPPA_PER_CENT } else { MIN_DELTA_PER_CENT }) / 100.0;
+    let lowest: Vec<&str> = free.filter(|&(name, value)| value == min(name)).map(|(name, _)| name).collect();
     let mut status = String::from("converged");
     if !lowest.is_empty() {
         status += &format!(", with {} on a bound", list(lowest, "and"));
@@ -190,15 +196,16 @@ pub fn fit_with_course(data: &Frame, options: &Options) -> Result<(Observations,
     spec.add_report("mse", score.mse);
     spec.add_report("mad", score.mad);
     spec.add_report("overlap", observations.overlap);
-    spec.state = named(state_entries(&tuned.run.last, &observations));
-    Ok((observations, tuned, spec))
+    spec.state = named(state_entries(&fitted.run.last, &observations));
+    Ok((observations, fitted, spec))
 }
 
 fn state_entries(state: &State, observations: &Observations) -> Vec<(&'static str, f64)> {
     let mut entries: Vec<_> = ["alpha", "beta"].into_iter().zip(state.mean.iter().copied()).collect();
     entries.extend(["se_alpha", "se_beta"].into_iter().zip(state.std_errors()));
     if state.mean.len() == 2 {
-        let (shared, own) = (state.root.at(0, 1) * state.root.at(0, 0).signum(), state.root.at(1, 1));
+        let shared = state.root.at(0, 1) * state.root.at(0, 0).signum();
+        let own = state.root.at(1, 1);
         entries.push(("correlation", shared / libm::hypot(shared, own)));
         entries.extend(observations.latest.map(|latest| ("yield", latest.dividend_yield)));
     }

@@ -8,7 +8,7 @@ use esgkit_numerics::{Result, limits, progress};
 /// Observations with their `F`. One is missing if it, or any part of its `F`, is NaN.
 pub struct Data<'a> {
     pub values: &'a [f64],
-    /// Row by row. The last row serves for all that follow it.
+    /// The `F` of each time, row by row. The last row serves for all that follow it.
     pub design: Vec<f64>,
     pub size: usize,
     /// Each observation's variance as a multiple of the state's, with the last serving for all that follow; or none.
@@ -16,7 +16,7 @@ pub struct Data<'a> {
 }
 
 impl Data<'_> {
-    pub fn design(&self, time: usize) -> Option<&[f64]> {
+    fn design(&self, time: usize) -> Option<&[f64]> {
         let row = &self.design[(time * self.size).min(self.design.len() - self.size)..][..self.size];
         row.iter().all(|value| !value.is_nan()).then_some(row)
     }
@@ -36,7 +36,8 @@ impl Data<'_> {
         self.design(time).map(|design| prior.forecast(design, self.variance(time)))
     }
 
-    /// The one test of what is missing, for the start, the filter, the score and the grid.
+    /// Gives an observation with its `F`, unless either is missing. The start, the filter and the grid all use this one
+    /// test.
     pub fn observed(&self, time: usize) -> Option<(&[f64], f64)> {
         self.design(time).zip(self.values.get(time).copied().filter(|value| !value.is_nan()))
     }
@@ -55,7 +56,9 @@ impl Start {
     pub fn reference(system: &System, data: &Data, known: Option<f64>) -> Result<Self> {
         let size = data.size;
         // The regression is on the state at the first observation; `moved` holds the columns of G to the power since.
-        let (mut sums, mut moved, mut count) = (Triangle::of(size + 1, []), identity(size), 0);
+        let mut sums = Triangle::of(size + 1, []);
+        let mut moved = identity(size);
+        let mut count = 0;
         for time in 0..data.values.len() {
             if count > 0 {
                 moved = moved.iter().map(|column| system.apply(time, column)).collect();
@@ -74,7 +77,8 @@ impl Start {
                 let first = sums.solve(right);
                 (0..size).map(|i| moved.iter().zip(&first).map(|(column, x)| column[i] * x).sum()).collect::<Vec<f64>>()
             };
-            let (dof, residual) = ((count - size) as f64, sums.at(size, size));
+            let dof = (count - size) as f64;
+            let residual = sums.at(size, size);
             let state = State {
                 mean: now((0..size).map(|i| sums.at(i, size)).collect()),
                 root: Triangle::of(size, identity(size).into_iter().map(now)),
@@ -89,11 +93,11 @@ impl Start {
     }
 }
 
-/// The filter's course over a series.
+/// The filter's run over a series.
 pub struct Run {
-    /// Of each observation, from those `lag` or more before it.
+    /// Each observation is forecast from those `lag` or more before it.
     pub forecasts: Vec<Option<Student>>,
-    /// After each observation, from the start on.
+    /// There is a posterior after each observation, from the start on.
     pub posteriors: Vec<Option<Posterior>>,
     pub last: State,
 }
@@ -160,7 +164,7 @@ impl Run {
     }
 
     /// The observations from `first` on that can be scored, with their forecasts.
-    pub fn scored<'a>(&'a self, values: &'a [f64], first: usize) -> impl Iterator<Item = (f64, Student)> + 'a {
+    fn scored<'a>(&'a self, values: &'a [f64], first: usize) -> impl Iterator<Item = (f64, Student)> + 'a {
         let pairs = values.iter().zip(&self.forecasts).skip(first).filter(|(value, _)| !value.is_nan());
         pairs.filter_map(|(&value, forecast)| Some((value, (*forecast)?)))
     }

@@ -5,13 +5,14 @@
 pub struct Triangle(Vec<Vec<f64>>);
 
 /// Mixes two vectors so that `pivot` takes all of `other`, and gives the new pivot.
-fn rotate(pivot: f64, other: f64, keeper: &mut [f64], giver: &mut [f64]) -> f64 {
+fn rotate(pivot: f64, other: f64, target: &mut [f64], source: &mut [f64]) -> f64 {
     if other == 0.0 {
         return pivot;
     }
     let length = libm::hypot(pivot, other);
-    let (cos, sin) = (pivot / length, other / length);
-    for (kept, given) in keeper.iter_mut().zip(giver) {
+    let cos = pivot / length;
+    let sin = other / length;
+    for (kept, given) in target.iter_mut().zip(source) {
         (*kept, *given) = (cos * *kept + sin * *given, cos * *given - sin * *kept);
     }
     length
@@ -35,7 +36,8 @@ impl Triangle {
             let pivot = left(&root, i);
             let is_zero = pivot.abs() <= 1e-14 * matrix[i][i];
             for j in i..size {
-                let (value, slack) = (left(&root, j), 1e-7 * (matrix[i][i] * matrix[j][j]).sqrt());
+                let value = left(&root, j);
+                let slack = 1e-7 * (matrix[i][i] * matrix[j][j]).sqrt();
                 let is_sound = if is_zero { value.abs() <= slack } else { pivot > 0.0 };
                 (is_sound && (matrix[i][j] - matrix[j][i]).abs() <= slack).then_some(())?;
                 root.0[i][j] = if is_zero { 0.0 } else { value / pivot.sqrt() };
@@ -65,7 +67,8 @@ impl Triangle {
 
     /// Turns `R` into `R - R F F' R / Q`, where `Q = 1 + F' R F`. Gives `sqrt(Q)` and `R F / sqrt(Q)`.
     pub fn condition(&mut self, design: &[f64]) -> (f64, Vec<f64>) {
-        let (mut root_q, mut gain) = (1.0, vec![0.0; design.len()]);
+        let mut root_q = 1.0;
+        let mut gain = vec![0.0; design.len()];
         // From the last row up, so that the zeros of the triangle stay zeros.
         for row in self.0.iter_mut().rev() {
             root_q = rotate(root_q, dot(row, design), &mut gain, row);

@@ -9,6 +9,7 @@
 //! ```
 
 use esgkit_numerics::normal::LN_SQRT_TAU;
+use esgkit_numerics::stats::diagnostics::lagged_products;
 use esgkit_numerics::stats::sample::{mean, variance};
 use esgkit_numerics::stats::student::Student;
 use esgkit_numerics::{Result, check, limits};
@@ -18,7 +19,7 @@ use esgkit_numerics::{Result, check, limits};
 pub struct Covariance {
     pub alpha: f64,
     pub beta: f64,
-    pub both: f64,
+    pub cross: f64,
 }
 
 impl Covariance {
@@ -31,28 +32,28 @@ impl Covariance {
             for (early, late) in terms.iter().zip(&terms[lag..]) {
                 sum.alpha += weight * 2.0 * early[0] * late[0];
                 sum.beta += weight * 2.0 * early[1] * late[1];
-                sum.both += weight * (early[0] * late[1] + early[1] * late[0]);
+                sum.cross += weight * (early[0] * late[1] + early[1] * late[0]);
             }
         }
         sum
     }
 
     fn is_valid(&self) -> bool {
-        self.alpha >= 0.0 && self.beta >= 0.0 && self.both * self.both <= self.alpha * self.beta * (1.0 + 1e-12)
+        self.alpha >= 0.0 && self.beta >= 0.0 && self.cross * self.cross <= self.alpha * self.beta * (1.0 + 1e-12)
     }
 }
 
 pub struct Errors {
     pub ordinary: Covariance,
-    /// `None` where the sum is not positive definite.
+    /// There is no Hansen-Hodrick estimate where its sum is not positive definite.
     pub hansen_hodrick: Option<Covariance>,
     pub newey_west: Covariance,
-    /// Of the Newey-West sum.
+    /// The number of lags in the Newey-West sum.
     pub lags: usize,
 }
 
 impl Errors {
-    /// The thesis's choice, with Newey-West where that does not exist.
+    /// Gives the covariance that the thesis chooses, or Newey and West's where that does not exist.
     pub fn preferred(&self, overlap: usize) -> Covariance {
         if overlap == 1 { self.ordinary } else { self.hansen_hodrick.unwrap_or(self.newey_west) }
     }
@@ -64,7 +65,7 @@ pub struct Line {
     pub sigma: f64,
     pub r2: f64,
     pub residuals: Vec<f64>,
-    /// Of the estimate of sigma: infinite if it was fixed.
+    /// The degrees of freedom of the estimate of sigma, which are infinite if it was fixed.
     dof: f64,
     weights: Vec<[f64; 2]>,
 }
@@ -74,7 +75,7 @@ impl Line {
         Self::fit_with(returns, yields, [None; 3])
     }
 
-    /// With any of alpha, beta and sigma held at a value.
+    /// Fits the line with any of alpha, beta and sigma held at a value.
     pub fn fit_with(returns: &[f64], yields: &[f64], [alpha, beta, sigma]: [Option<f64>; 3]) -> Result<Self> {
         let count = returns.len();
         ensure!(count >= 3, Data, "too few observations: a regression needs at least 3, and the data have {count}");
@@ -92,7 +93,8 @@ impl Line {
         let level = alpha.unwrap_or_else(|| mean(returns));
         let beta = beta.unwrap_or_else(|| weights.iter().zip(returns).map(|(w, y)| w[1] * (y - level)).sum());
         let residuals: Vec<f64> = returns.iter().zip(yields).map(|(y, x)| y - level - beta * (x - centre)).collect();
-        let (unexplained, total) = (lagged_product(&residuals, 0), n * variance(returns));
+        let unexplained = lagged_products(&residuals, &residuals, 0);
+        let total = n * variance(returns);
         let has_noise = total > 1e-20 * n * level * level && unexplained > 1e-24 * total;
         ensure!(has_noise, Data, "the returns are constant or lie exactly on a line, so they have no sigma to fit");
         let (sigma, dof) = match sigma {
@@ -102,9 +104,15 @@ impl Line {
         Ok(Self { alpha: level - beta * centre, beta, sigma, r2: 1.0 - unexplained / total, residuals, dof, weights })
     }
 
-    /// The normal log-likelihood at its peak, where the variance has divisor `n`.
+    /// The sum of the products of residuals that lie `lag` apart.
+    fn lagged_sum(&self, lag: usize) -> f64 {
+        lagged_products(&self.residuals, &self.residuals, lag)
+    }
+
+    /// The normal log-likelihood at its maximum, where the variance has divisor `n`.
     pub fn loglik(&self) -> f64 {
-        let (n, unexplained) = (self.residuals.len() as f64, lagged_product(&self.residuals, 0));
+        let n = self.residuals.len() as f64;
+        let unexplained = self.lagged_sum(0);
         let variance = if self.dof.is_finite() { unexplained / n } else { self.sigma * self.sigma };
         -n * (LN_SQRT_TAU + 0.5 * libm::log(variance)) - 0.5 * unexplained / variance
     }
@@ -115,7 +123,7 @@ impl Line {
         let usual = (4.0 * libm::pow(count as f64 / 100.0, 2.0 / 9.0)) as usize;
         let lags = limits::OVERLAP.check(lags.unwrap_or(usual.max(overlap - 1)))?;
         let scores: Vec<[f64; 2]> = self.weights.iter().zip(&self.residuals).map(|(w, e)| w.map(|w| w * e)).collect();
-        let autocovariance = |lag| lagged_product(&self.residuals, lag) / count as f64;
+        let autocovariance = |lag| self.lagged_sum(lag) / count as f64;
         Ok(Errors {
             ordinary: Covariance::of(&self.weights, 0, |_| self.sigma * self.sigma),
             hansen_hodrick: Some(Covariance::of(&self.weights, overlap - 1, autocovariance))
@@ -127,8 +135,8 @@ impl Line {
 
     /// The standard error of sigma for normal residuals, correlated only where they overlap.
     pub fn sigma_error(&self, overlap: usize) -> f64 {
-        let total = lagged_product(&self.residuals, 0);
-        let correlations = (1..overlap).map(|lag| lagged_product(&self.residuals, lag) / total);
+        let total = self.lagged_sum(0);
+        let correlations = (1..overlap).map(|lag| self.lagged_sum(lag) / total);
         self.sigma * ((0.5 + correlations.map(|rho| rho * rho).sum::<f64>()) / self.dof).sqrt()
     }
 
@@ -136,10 +144,6 @@ impl Line {
         let covariance = self.errors(overlap, None)?.preferred(overlap);
         Ok(Regression { alpha: self.alpha, beta: self.beta, sigma: self.sigma, covariance, dof: self.dof })
     }
-}
-
-fn lagged_product(values: &[f64], lag: usize) -> f64 {
-    values.iter().zip(values.iter().skip(lag)).map(|(early, late)| early * late).sum()
 }
 
 /// A line with the uncertainty of its estimates, which is none if it was not fitted.
@@ -154,8 +158,8 @@ pub struct Regression {
 
 impl Regression {
     pub fn forecast(&self, dividend_yield: f64) -> Student {
-        let Covariance { alpha, beta, both } = self.covariance;
-        let of_line = alpha + dividend_yield * (2.0 * both + dividend_yield * beta);
+        let Covariance { alpha, beta, cross } = self.covariance;
+        let of_line = alpha + dividend_yield * (2.0 * cross + dividend_yield * beta);
         let scale = (self.sigma * self.sigma + of_line.max(0.0)).sqrt();
         Student { mean: self.alpha + self.beta * dividend_yield, scale, dof: self.dof }
     }

@@ -15,7 +15,7 @@ use esgkit_core::estimate::{Fixed, StandardErrors};
 use esgkit_core::model::{Abilities, Family, Parameter, Settings, Spec, Unit, named};
 use esgkit_numerics::Result;
 use esgkit_numerics::stats::diagnostics::autocorrelations;
-use esgkit_table::{Cell, Frame, Key, Options, keys};
+use esgkit_table::{Frame, Key, Options, keys};
 
 pub const LAGS: Key = Key::new("lags", "");
 const WINDOW: Key = Key::new("window", "").about("dividends regression");
@@ -47,20 +47,26 @@ impl Regression {
         let covariance = line::Covariance {
             alpha: entry("alpha", "alpha"),
             beta: entry("beta", "beta"),
-            both: entry("alpha", "beta"),
+            cross: entry("alpha", "beta"),
         };
-        let figure = |name| spec.reported(name).and_then(Cell::number);
         // With sigma estimated, k counts it beside the coefficients.
-        let dof = figure("n").zip(figure("k")).filter(|_| entry("sigma", "sigma") > 0.0).map(|(n, k)| n - k + 1.0);
+        let dof = spec
+            .reported_number("n")
+            .zip(spec.reported_number("k"))
+            .filter(|_| entry("sigma", "sigma") > 0.0)
+            .map(|(n, k)| n - k + 1.0);
         ensure!(dof.is_none_or(|dof| dof >= 1.0), Model, "the model's n must be at least its k");
-        let (alpha, beta, sigma) = (spec.param("alpha")?, spec.param("beta")?, spec.non_negative("sigma")?);
+        let alpha = spec.param("alpha")?;
+        let beta = spec.param("beta")?;
+        let sigma = spec.non_negative("sigma")?;
         Ok(Self { alpha, beta, sigma, covariance, dof: dof.unwrap_or(f64::INFINITY) })
     }
 }
 
 /// The residual autocorrelations of Table 2.1.
 pub struct SerialCorrelation {
-    /// From lag 1: 40 of monthly residuals, 20 of quarterly and 10 of annual, if there are that many.
+    /// The autocorrelations from lag 1: 40 of monthly residuals, 20 of quarterly and 10 of annual, if there are that
+    /// many.
     pub values: Vec<f64>,
     pub std_error: f64,
     /// How many lie beyond two standard errors.
@@ -69,8 +75,11 @@ pub struct SerialCorrelation {
 
 impl SerialCorrelation {
     pub fn of(line: &Line, periods_per_year: f64) -> Self {
-        let lags =
-            [(12.0, 40), (4.0, 20)].iter().find(|(least, _)| periods_per_year >= *least).map_or(10, |rule| rule.1);
+        let lags = match periods_per_year {
+            12.0.. => 40,
+            4.0.. => 20,
+            _ => 10,
+        };
         let values = autocorrelations(&line.residuals, lags.min(line.residuals.len() - 1));
         let std_error = 1.0 / (line.residuals.len() as f64).sqrt();
         Self { outside: values.iter().filter(|value| value.abs() > 2.0 * std_error).count(), values, std_error }
@@ -79,7 +88,9 @@ impl SerialCorrelation {
 
 fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
     let observations = Observations::from_options(data, options, Gaps::Refused)?;
-    let (returns, yields, overlap) = (&observations.returns, observations.required_yields()?, observations.overlap);
+    let returns = &observations.returns;
+    let yields = observations.required_yields()?;
+    let overlap = observations.overlap;
     let fixed = Fixed::from_options(options)?.values(&PARAMETERS)?;
     let line = Line::fit_with(returns, yields, [fixed[0], fixed[1], fixed[2]])?;
     let errors = line.errors(overlap, options.optional_count(&LAGS)?)?;
@@ -107,8 +118,8 @@ fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec>
             spec.add_report(format!("cov.{name}.{name}"), variance);
         }
     }
-    if covariance.both != 0.0 {
-        spec.add_report("cov.alpha.beta", covariance.both);
+    if covariance.cross != 0.0 {
+        spec.add_report("cov.alpha.beta", covariance.cross);
     }
     spec.add_report("r2", line.r2);
     spec.add_report("residual_variance", line.sigma * line.sigma);
@@ -121,7 +132,8 @@ fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec>
     spec.add_report("rho.outside", serial.outside);
 
     let is_free = fixed.iter().all(Option::is_none);
-    let (window, replicates) = (options.optional_count(&WINDOW)?, options.optional_count(&bootstrap::REPLICATES)?);
+    let window = options.optional_count(&WINDOW)?;
+    let replicates = options.optional_count(&bootstrap::REPLICATES)?;
     ensure!(is_free || window.or(replicates).is_none(), Argument, "options window and replicates cannot go with fix");
     if let Some(window) = window {
         let backtest =

@@ -8,7 +8,7 @@ use esgkit_numerics::{Result, limits, progress};
 
 /// The fit to one window.
 pub struct Window {
-    /// Its last observation.
+    /// The place of the window's last observation.
     pub last: usize,
     pub model: Regression,
     pub sigma_error: f64,
@@ -27,7 +27,8 @@ fn slide(data: &Observations, count: usize, length: usize, shift: usize, overlap
         let rows = start..start + length;
         let line = Line::fit(&data.returns[rows.clone()], &yields[rows.clone()])
             .map_err(|error| error.within(format!("observations {} to {}", start + 1, rows.end)))?;
-        let (model, sigma_error) = (line.with_uncertainty(overlap)?, line.sigma_error(overlap));
+        let model = line.with_uncertainty(overlap)?;
+        let sigma_error = line.sigma_error(overlap);
         Ok(Window { last: rows.end - 1, model, sigma_error, r2: line.r2 })
     };
     starts.map(fit).collect()
@@ -46,7 +47,8 @@ pub struct Backtest {
 
 impl Backtest {
     pub fn run(data: &Observations, length: usize, lag: usize) -> Result<Self> {
-        let (windows, yields) = (slide(data, data.len().saturating_sub(lag), length, 1, lag)?, data.required_yields()?);
+        let windows = slide(data, data.len().saturating_sub(lag), length, 1, lag)?;
+        let yields = data.required_yields()?;
         let forecasts = windows.iter().map(|window| window.model.forecast(yields[window.last + lag])).collect();
         Ok(Self { first: length - 1 + lag, forecasts })
     }

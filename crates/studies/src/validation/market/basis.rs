@@ -33,12 +33,12 @@ pub struct Basis<'a> {
 }
 
 impl<'a> Basis<'a> {
-    /// A model with interest rates of its own.
+    /// Tests a model against its own interest rates.
     pub fn own(model: &'a Model, simulation: Simulation) -> Result<Self> {
         Self::new(model, Interest::Own(Valuation::of(model)?), model.is_risk_neutral(), simulation)
     }
 
-    /// Any other model. Real-world scenarios keep their own drift, and are discounted on the market's curve.
+    /// Tests a model that has no interest rates against the market's curve. Real-world scenarios keep their own drift.
     pub fn fixed(model: &'a Model, market: Market, is_risk_neutral: bool, simulation: Simulation) -> Result<Self> {
         ensure!(
             !is_risk_neutral || model.abilities().risk_neutral_form.is_ok(),
@@ -50,7 +50,7 @@ impl<'a> Basis<'a> {
         Self::new(model, Interest::Fixed(market), is_risk_neutral, simulation)
     }
 
-    /// A set on the market's curve. Nothing but its quotes gives an option a price.
+    /// Tests a set against the market's curve. Nothing but the quotes gives an option a price.
     pub fn quoted(set: &'a Model, market: Market, quotes: MarketQuotes, simulation: Simulation) -> Result<Self> {
         Ok(Self { quotes: Some(quotes), ..Self::new(set, Interest::Fixed(market), false, simulation)? })
     }
@@ -82,7 +82,7 @@ impl<'a> Basis<'a> {
         }
     }
 
-    /// For a series such as `shares.local`: the valuation in its currency, in which its options are quoted.
+    /// Gives the valuation in the currency of a series such as `shares.local`, in which its options are quoted.
     pub fn in_own_currency(&self, series: &str) -> Option<Valuation<'a>> {
         let is_local = matches!(SeriesKey::of(series), SeriesKey::Local(_));
         self.valuation().filter(|_| is_local).map(|valuation| valuation.in_currency_of(series))
@@ -108,13 +108,13 @@ impl<'a> Basis<'a> {
         }
     }
 
-    /// The same payoff on funds that reinvest their dividends, as an economy's already do.
+    /// Restates a payoff on funds that reinvest their dividends, as an economy's already do.
     pub fn reinvesting(&self, payoff: Payoff) -> Payoff {
         let Interest::Fixed(Market { dividend_yield, .. }) = self.interest else { return payoff };
         let Payoff { readings, rule } = payoff;
         let growth =
             |name: &str, step| if name == "discount" { 1.0 } else { libm::exp(dividend_yield * self.time(step)) };
-        let factors: Vec<f64> = readings.iter().map(|(name, step)| growth(name, *step)).collect();
+        let factors: Vec<f64> = readings.iter().map(|reading| growth(&reading.series, reading.step)).collect();
         let reinvested = move |values: &[f64]| {
             rule(&values.iter().zip(&factors).map(|(value, factor)| value * factor).collect::<Vec<_>>())
         };
@@ -148,7 +148,7 @@ impl<'a> Basis<'a> {
         self.fund_model(fund).map_or(Vec::new(), |model| calibration::option_quotes(model.spec()))
     }
 
-    /// The terms and volatilities of those at the money.
+    /// The terms and volatilities of a fund's quotes at the money.
     pub fn quotes(&self, fund: &str) -> Vec<(f64, f64)> {
         self.smiles(fund).iter().filter(|it| it.moneyness == 1.0).map(|it| (it.years, it.volatility)).collect()
     }

@@ -37,12 +37,12 @@ pub struct Term {
 }
 
 /// What is measured on the scenarios.
-pub enum Figure {
+pub enum Statistic {
     Mean(Payoff),
     Correlation([Payoff; 2]),
 }
 
-impl Figure {
+impl Statistic {
     pub fn readings(&self) -> impl Iterator<Item = &Reading> {
         let payoffs = match self {
             Self::Mean(payoff) => std::slice::from_ref(payoff),
@@ -52,7 +52,7 @@ impl Figure {
     }
 }
 
-/// What a figure is, which decides its tolerance and how it is shown.
+/// What a value is, which decides its tolerance and how it is shown.
 pub enum Quantity {
     Martingale,
     /// The side that is out of the money, with its strike less its forward rate. The vega is that at the money.
@@ -71,7 +71,7 @@ pub enum Quantity {
     Spread,
 }
 
-/// A figure as it is shown, and what one more unit of that is worth.
+/// A value as it is shown, and what one more unit of that is worth.
 #[derive(Clone, Copy)]
 pub struct Shown {
     pub value: f64,
@@ -95,7 +95,7 @@ impl Quantity {
         self.strike().is_some_and(|strike| strike != if matches!(self, Self::Black { .. }) { 1.0 } else { 0.0 })
     }
 
-    /// The figure that is shown as this.
+    /// The value of the statistic that is shown as `shown`, such as the price at a volatility.
     pub fn price(&self, shown: f64, years: f64) -> f64 {
         match *self {
             Self::Martingale | Self::Correlation | Self::Spread => shown,
@@ -109,19 +109,22 @@ impl Quantity {
         }
     }
 
-    /// An option's price is shown as its implied volatility, if it has one.
-    pub fn shown(&self, figure: f64, years: f64) -> Option<Shown> {
+    /// Gives a value as it is shown. An option's price is shown as its implied volatility, if it has one.
+    pub fn shown(&self, value: f64, years: f64) -> Option<Shown> {
         let shown = match *self {
-            Self::Martingale | Self::Correlation | Self::Spread => Shown { value: figure, unit: 1.0 },
-            Self::Swaption { vega, offset: 0.0 } => Shown { value: figure.max(0.0) / vega, unit: vega },
+            Self::Martingale | Self::Correlation | Self::Spread => Shown { value, unit: 1.0 },
+            Self::Swaption { vega, offset: 0.0 } => Shown { value: value.max(0.0) / vega, unit: vega },
             Self::Swaption { vega, offset } => {
-                let peak = normal::density(0.0);
-                let time_value = figure * peak * years.sqrt() / vega;
+                let central_density = normal::density(0.0);
+                let time_value = value * central_density * years.sqrt() / vega;
                 let deviation = bachelier::implied_deviation(Right::Call, 0.0, offset.abs(), time_value).ok()?;
-                Shown { value: deviation / years.sqrt(), unit: vega * normal::density(offset / deviation) / peak }
+                Shown {
+                    value: deviation / years.sqrt(),
+                    unit: vega * normal::density(offset / deviation) / central_density,
+                }
             }
             Self::Black { right, moneyness, forward } => {
-                let deviation = black::implied_deviation(right, 1.0, moneyness, figure / forward).ok()?;
+                let deviation = black::implied_deviation(right, 1.0, moneyness, value / forward).ok()?;
                 let score = if moneyness == 1.0 { 0.0 } else { libm::log(moneyness) / deviation };
                 let unit = forward * years.sqrt() * normal::density(0.5 * deviation - score);
                 Shown { value: deviation / years.sqrt(), unit }
@@ -134,11 +137,11 @@ impl Quantity {
 /// Whether a test looks at the scenarios, besides the model's fit.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scope {
-    /// It is untested if a set lacks what it reads.
+    /// The test needs the scenarios, and is untested if a set lacks what it reads.
     Scenarios,
-    /// It is a quote at none of the user's terms, so a set need not have its step.
+    /// The test is of a quote at none of the user's terms, so a set need not have its step.
     ScenariosIfHeld,
-    /// It is a quote between steps or beyond the horizon.
+    /// The test is of a quote between steps or beyond the horizon.
     FitOnly,
 }
 
@@ -146,14 +149,14 @@ pub struct Check {
     pub kind: &'static str,
     pub of: String,
     pub term: f64,
-    /// The market's figure, as it is shown.
+    /// The market's value, as it is shown.
     pub market: Option<f64>,
-    /// Whether the model is judged against that figure, as it is a quote.
+    /// Whether the model is judged against that value, as it is a quote.
     pub is_quoted: bool,
-    /// The model's figure. Without a formula, it is taken from further scenarios of the model.
+    /// The model's value. Without a formula, it is taken from further scenarios of the model.
     pub exact: Option<f64>,
-    /// A quote that the model can price neither way has none.
-    pub figure: Option<Figure>,
+    /// There is no statistic for a quote that the model can price neither by a formula nor by scenarios.
+    pub statistic: Option<Statistic>,
     pub quantity: Quantity,
     pub scope: Scope,
     /// Whether its row follows those of the main tests.
@@ -170,22 +173,22 @@ impl Check {
             market: Some(price),
             is_quoted: false,
             exact: Some(price),
-            figure: Some(Figure::Mean(payoff)),
+            statistic: Some(Statistic::Mean(payoff)),
             quantity: Quantity::Martingale,
             scope: Scope::Scenarios,
             is_further: false,
         }
     }
 
-    /// The same test of one currency's own curves, in its own money, under names that say which it is.
+    /// Restates the test on one currency's own curves and in its own money, under a name that says which currency.
     pub fn in_currency(self, valuation: &Valuation) -> Self {
         let Some(code) = valuation.code().filter(|_| valuation.exchange_rate().is_some()) else { return self };
-        let figure = match self.figure {
-            Some(Figure::Mean(payoff)) => Some(Figure::Mean(payoff.in_currency(valuation))),
+        let statistic = match self.statistic {
+            Some(Statistic::Mean(payoff)) => Some(Statistic::Mean(payoff.in_currency(valuation))),
             other => other,
         };
         let of = if self.kind == "swaption" { format!("{code} {}", self.of) } else { valuation.series(&self.of) };
-        Self { of, figure, ..self }
+        Self { of, statistic, ..self }
     }
 }
 
@@ -202,16 +205,16 @@ pub fn at_strike(underlying: &str, quantity: &Quantity) -> String {
     }
 }
 
-/// What is to be tested.
-pub struct Subject<'a> {
+/// The model, the scenarios and the terms from which tests are built.
+pub struct Setting<'a> {
     pub basis: &'a Basis<'a>,
     /// The user's own scenarios, if they take the place of new ones.
     pub set: Option<&'a Observed>,
-    /// In rising order. There is at least one.
+    /// The terms rise, and there is at least one.
     pub terms: Vec<Term>,
 }
 
-impl Subject<'_> {
+impl Setting<'_> {
     pub fn horizon(&self) -> Term {
         self.terms[self.terms.len() - 1]
     }
@@ -221,6 +224,7 @@ impl Subject<'_> {
         self.on_any_step(years).filter(|term| term.step <= self.horizon().step)
     }
 
+    /// The step on which a term falls, if there is one, even beyond the horizon.
     pub fn on_any_step(&self, years: f64) -> Option<Term> {
         let steps = years * self.basis.periods_per_year;
         let step = steps.round() as usize;

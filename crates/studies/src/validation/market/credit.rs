@@ -2,18 +2,18 @@
 //!
 //! Migration and default are tested with the rated funds, which average 1 only if they bear both.
 
-use super::checks::{Check, Quantity, Scope, Subject};
+use super::checks::{Check, Quantity, Scope, Setting};
 use super::payoff::Payoff;
 use esgkit_core::model::calibration;
 use esgkit_core::model::credit::find_rating;
 use esgkit_core::model::series::SeriesKey;
 use esgkit_models::economy::{CreditPart, Valuation};
 
-pub fn checks(subject: &Subject, valuation: &Valuation) -> Vec<Check> {
+pub fn checks(setting: &Setting, valuation: &Valuation) -> Vec<Check> {
     let Some(credit) = valuation.credit() else { return Vec::new() };
     let mut checks = Vec::new();
     for (series, rating, term) in credit.tested_spreads() {
-        for date in &subject.terms {
+        for date in &setting.terms {
             let price =
                 valuation.rates.curve().discount(date.years) * credit.model.expected_ratio(rating, date.years, term);
             let ratio = Payoff::at(date.step, [series.clone()], move |spread| libm::exp(-term * spread[0]));
@@ -35,7 +35,7 @@ fn fit(credit: &CreditPart, name: &str, spread: f64) -> Option<Check> {
         market: Some(spread),
         is_quoted: true,
         exact: find_rating(credit.model.ratings(), rating).ok().map(|rating| credit.model.spread(rating, term)),
-        figure: None,
+        statistic: None,
         quantity: Quantity::Spread,
         scope: Scope::FitOnly,
         is_further: true,

@@ -5,7 +5,6 @@ pub mod checks;
 mod comparison;
 pub mod contracts;
 mod credit;
-mod credit_figures;
 mod martingales;
 mod observed;
 mod option_prices;

@@ -36,6 +36,11 @@ impl Stored {
     }
 }
 
+/// The name of a series in a table, whose reader may have put an underscore for each dot.
+fn in_table(name: &str) -> String {
+    name.replace('.', "_")
+}
+
 impl Observed {
     /// Keeps only the readings that these payoffs need, so that memory does not grow with the horizon.
     pub fn simulate<'a>(
@@ -52,9 +57,9 @@ impl Observed {
         simulation: &Simulation,
     ) -> Result<Self> {
         let mut readings: BTreeMap<Reading, Vec<f64>> = readings.map(|it| (it.clone(), Vec::new())).collect();
-        let mut names: Vec<String> = readings.keys().map(|it| it.0.clone()).collect();
+        let mut names: Vec<String> = readings.keys().map(|it| it.series.clone()).collect();
         names.dedup();
-        let steps: BTreeSet<usize> = readings.keys().map(|it| it.1).collect();
+        let steps: BTreeSet<usize> = readings.keys().map(|it| it.step).collect();
         let plan = Plan::at_steps(model, *simulation.seed.get(), &Vec::from_iter(steps), &names, simulation)?;
         let kept: Vec<usize> = plan.kept_steps().collect();
         let count = *simulation.count.get();
@@ -64,7 +69,7 @@ impl Observed {
         readings.values_mut().try_for_each(|values| limits::reserved(stored).map(|room| *values = room))?;
         for scenarios in std::iter::once(0..count as u64).chain(spares) {
             plan.stream(scenarios.start, (scenarios.end - scenarios.start) as usize, |_, paths| {
-                for ((name, step), values) in &mut readings {
+                for (Reading { series: name, step }, values) in &mut readings {
                     let place = kept.partition_point(|kept| kept < step) * names.len()
                         + names.partition_point(|known| known < name);
                     values.extend(paths[place..].iter().step_by(plan.path_len()));
@@ -80,7 +85,8 @@ impl Observed {
         let Some(contents) = set.stored().map(|set| set.contents()) else {
             fail!(Argument, "set must be scenarios, not the model {}", set.name())
         };
-        let (own, theirs) = (set.periods_per_year()?, basis.periods_per_year);
+        let own = set.periods_per_year()?;
+        let theirs = basis.periods_per_year;
         ensure!(
             own == theirs,
             Data,
@@ -101,10 +107,11 @@ impl Observed {
     pub fn read<'a>(&mut self, readings: impl Iterator<Item = &'a Reading>) -> Result<()> {
         let Some(stored) = &self.stored else { return Ok(()) };
         let mut held =
-            readings.filter(|(name, step)| stored.steps.contains(step) && stored.has_series(name)).peekable();
+            readings.filter(|it| stored.steps.contains(&it.step) && stored.has_series(&it.series)).peekable();
         if held.peek().is_some() {
             let Self { readings, group, .. } = Self::of_readings(&stored.set, held, &stored.simulation)?;
-            (self.readings, self.group) = (readings, group);
+            self.readings = readings;
+            self.group = group;
         }
         Ok(())
     }
@@ -119,7 +126,8 @@ impl Observed {
     /// `simulation` says how the scenarios were drawn, and the columns in `ignored` are left out.
     pub fn from_table(table: &Frame, ignored: &[String], simulation: &Simulation) -> Result<Self> {
         let column = |name: &str| Ok::<_, esgkit_numerics::Error>(table.complete(table.require(&[name])?)?.values);
-        let (scenarios, steps) = (column("scenario")?, column("step")?);
+        let scenarios = column("scenario")?;
+        let steps = column("step")?;
         let length = scenarios.iter().take_while(|&&scenario| scenario == scenarios[0]).count();
         let is_regular =
             |row: usize| steps[row] == steps[row % length] && scenarios[row] == scenarios[row - row % length];
@@ -140,7 +148,7 @@ impl Observed {
             for (at, &step) in steps[..length].iter().enumerate() {
                 let of_step: Vec<f64> = values[at..].iter().step_by(length).copied().collect();
                 if of_step.iter().all(|value| value.is_finite()) {
-                    readings.insert((series.name.replace('.', "_"), check::whole("a step", step)?), of_step);
+                    readings.insert(Reading::new(in_table(&series.name), check::whole("a step", step)?), of_step);
                 }
             }
         }
@@ -184,26 +192,26 @@ impl Observed {
         if let Some(stored) = &self.stored {
             return stored.has_series(name);
         }
-        let in_table = name.replace('.', "_");
-        self.readings.keys().any(|(held, _)| held == name || *held == in_table)
+        let in_table = in_table(name);
+        self.readings.keys().any(|held| held.series == name || held.series == in_table)
     }
 
     /// The steps at which any series is held.
     pub fn steps(&self) -> BTreeSet<usize> {
         self.stored
             .as_ref()
-            .map_or_else(|| self.readings.keys().map(|it| it.1).collect(), |stored| stored.steps.clone())
+            .map_or_else(|| self.readings.keys().map(|it| it.step).collect(), |stored| stored.steps.clone())
     }
 
     pub fn has_step(&self, step: usize) -> bool {
-        self.stored.as_ref().map_or_else(|| self.readings.keys().any(|it| it.1 == step), |it| it.steps.contains(&step))
+        self.stored
+            .as_ref()
+            .map_or_else(|| self.readings.keys().any(|it| it.step == step), |it| it.steps.contains(&step))
     }
 
-    pub fn values(&self, (name, step): &Reading) -> Option<&[f64]> {
-        // A table's reader may have put an underscore for the dot.
-        let found =
-            self.readings.get(&(name.clone(), *step)).or_else(|| self.readings.get(&(name.replace('.', "_"), *step)));
-        found.map(Vec::as_slice)
+    pub fn values(&self, reading: &Reading) -> Option<&[f64]> {
+        let from_table = || self.readings.get(&Reading::new(in_table(&reading.series), reading.step));
+        self.readings.get(reading).or_else(from_table).map(Vec::as_slice)
     }
 
     /// A payoff on every scenario, the spare ones too, unless a reading is missing.
@@ -217,13 +225,13 @@ impl Observed {
         Some((0..columns[0].len()).map(on_scenario).collect())
     }
 
-    /// The figures of the set itself, out of those of [`Observed::each`].
-    pub fn own<'a>(&self, figures: &'a [f64]) -> &'a [f64] {
-        &figures[..self.count]
+    /// Drops the spare scenarios from the values that [`Observed::each`] gave.
+    pub fn without_spares<'a>(&self, values: &'a [f64]) -> &'a [f64] {
+        &values[..self.count]
     }
 
-    pub fn draws(&self, mut figures: Vec<f64>) -> Result<Draws<'static>> {
-        let spares = figures.split_off(self.count);
-        Draws::grouped(figures.into(), self.group, spares)
+    pub fn draws(&self, mut values: Vec<f64>) -> Result<Draws<'static>> {
+        let spares = values.split_off(self.count);
+        Draws::grouped(values.into(), self.group, spares)
     }
 }

@@ -3,14 +3,14 @@
 use super::checks::Check;
 use super::payoff::Reading;
 use super::verdict::Verdict;
-use esgkit_numerics::check::show;
+use esgkit_numerics::check::{show, show_years};
 use esgkit_numerics::stats::tail::Estimated;
 use esgkit_table::list;
 use std::collections::BTreeSet;
 use std::fmt;
 
-/// The most scenarios that a message advises.
-const MOST_ADVISED: f64 = 2_097_152.0;
+/// A message advises at most this many scenarios.
+const MAX_ADVISED: f64 = 2_097_152.0;
 
 /// What decided a verdict.
 #[derive(Clone, PartialEq)]
@@ -37,7 +37,7 @@ impl fmt::Display for Reason {
             Self::Misfit => write!(f, "the model misses the market"),
             Self::WideError => write!(f, "the error is too wide to tell"),
             Self::LacksSeries(name) => write!(f, "the set lacks {name}"),
-            Self::LacksStep((name, step)) => write!(f, "the set lacks {name} at step {step}"),
+            Self::LacksStep(Reading { series, step }) => write!(f, "the set lacks {series} at step {step}"),
             Self::NoPrice => write!(f, "the model has no price here"),
             Self::NoQuotes => write!(f, "the fit kept no quotes at the money"),
             Self::NoMean => write!(f, "the fund has no mean"),
@@ -45,11 +45,11 @@ impl fmt::Display for Reason {
     }
 }
 
-/// One test. An option's figures are prices.
+/// One test. An option's values are prices.
 pub struct Outcome {
     pub check: Check,
     pub model: Option<f64>,
-    /// Its error is that of its difference from the model's figure.
+    /// The simulated value's error is that of its difference from the model's value.
     pub simulated: Option<Estimated>,
     pub tolerance: Option<f64>,
     pub verdict: Verdict,
@@ -106,8 +106,7 @@ impl Outcomes {
                 + if has_options && !has_quotes { ". No option is tested against a market quote" } else { "" };
         };
         let Check { kind, of, term, .. } = &first.check;
-        summary +=
-            &format!(". The first is {kind} {of} at term {}, where {}", show((term * 1e4).round() / 1e4), first.reason);
+        summary += &format!(". The first is {kind} {of} at term {}, where {}", show_years(*term), first.reason);
         match self.verdict() {
             Verdict::Inconclusive => summary + &self.more_scenarios(),
             Verdict::Untested => summary + &self.what_is_lacking(),
@@ -118,7 +117,7 @@ impl Outcomes {
     fn more_scenarios(&self) -> String {
         let shortfall = self.rows.iter().map(|row| row.shortfall).fold(2.0, f64::max);
         let needed = (self.count as f64 * shortfall).max(1024.0);
-        if needed > MOST_ADVISED {
+        if needed > MAX_ADVISED {
             let sobol = if self.is_plain && !self.is_of_set { "sampling=sobol, " } else { "" };
             return format!(
                 ". Millions of such scenarios would be needed; try {sobol}shorter terms or wider tolerances"

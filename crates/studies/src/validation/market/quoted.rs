@@ -1,7 +1,7 @@
 //! The tests of a set that has no model behind it, against the market's curve and quotes alone.
 
-use super::checks::{Check, Figure, Quantity, Scope, Subject, Term, at_strike, tested_side};
-use super::payoff::Payoff;
+use super::checks::{Check, Quantity, Scope, Setting, Statistic, Term, at_strike, tested_side};
+use super::payoff::{Payoff, zero_yield};
 use esgkit_core::market::black::Right;
 use esgkit_core::market::quotes::Quote;
 use esgkit_core::market::swaptions::Swaption;
@@ -21,12 +21,12 @@ pub struct MarketQuotes {
 }
 
 /// The terms of the set's zero yields that are tested: the usual ones, or else all that it has.
-fn bond_terms(subject: &Subject) -> Vec<f64> {
+fn bond_terms(setting: &Setting) -> Vec<f64> {
     let term = |name: &String| match SeriesKey::of(name) {
         SeriesKey::Curve(series::Quote::Zero | series::Quote::Bond, term) => Some(term),
         _ => None,
     };
-    let mut terms: Vec<f64> = subject.basis.series.iter().filter_map(term).collect();
+    let mut terms: Vec<f64> = setting.basis.series.iter().filter_map(term).collect();
     terms.sort_by(f64::total_cmp);
     terms.dedup();
     if terms.iter().any(|term| BOND_TERMS.contains(term)) {
@@ -35,13 +35,13 @@ fn bond_terms(subject: &Subject) -> Vec<f64> {
     terms
 }
 
-fn bonds(subject: &Subject) -> Vec<Check> {
+fn bonds(setting: &Setting) -> Vec<Check> {
     let mut checks = Vec::new();
-    for term in bond_terms(subject) {
-        let name = SeriesKey::Curve(series::Quote::Zero, term).to_string();
-        for &Term { years, step } in &subject.terms {
+    for term in bond_terms(setting) {
+        let name = zero_yield(term);
+        for &Term { years, step } in &setting.terms {
             let bond = Payoff::on_bond(step, vec![(term, 1.0)], |price| price);
-            checks.push(Check::martingale("bond", &name, years, subject.basis.curve().discount(years + term), bond));
+            checks.push(Check::martingale("bond", &name, years, setting.basis.curve().discount(years + term), bond));
         }
     }
     checks
@@ -63,23 +63,21 @@ fn option(
         market: Some(volatility),
         is_quoted: false,
         exact: Some(quantity.price(volatility, term.years)),
-        figure: Some(Figure::Mean(payoff)),
+        statistic: Some(Statistic::Mean(payoff)),
         quantity,
         scope: Scope::Scenarios,
         is_further: false,
     }
 }
 
-pub fn checks(subject: &Subject, quotes: &MarketQuotes) -> Result<Vec<Check>> {
-    let mut checks = bonds(subject);
-    let basis = subject.basis;
+pub fn checks(setting: &Setting, quotes: &MarketQuotes) -> Result<Vec<Check>> {
+    let mut checks = bonds(setting);
+    let basis = setting.basis;
     let mut unreached = 0;
     let mut reached = |years: f64| {
-        let steps = years * basis.periods_per_year;
-        let step = steps.round() as usize;
-        let is_held = (steps - step as f64).abs() < 1e-4 && subject.set.is_some_and(|set| set.has_step(step));
-        unreached += usize::from(!is_held);
-        is_held.then(|| Term { years: basis.time(step), step })
+        let term = setting.on_any_step(years).filter(|term| setting.set.is_some_and(|set| set.has_step(term.step)));
+        unreached += usize::from(term.is_none());
+        term
     };
     let first_option = checks.len();
     for swaption @ Swaption { swap, strike, normal_volatility, .. } in &quotes.swaptions {
@@ -92,7 +90,8 @@ pub fn checks(subject: &Subject, quotes: &MarketQuotes) -> Result<Vec<Check>> {
     }
     for (fund, quote) in quotes.fund.iter().flat_map(|(fund, quotes)| quotes.iter().map(move |quote| (fund, quote))) {
         let Some(term) = reached(quote.years) else { continue };
-        let (&Quote { moneyness, volatility, .. }, right) = (quote, tested_side(quote.moneyness));
+        let &Quote { moneyness, volatility, .. } = quote;
+        let right = tested_side(quote.moneyness);
         let forward = basis.forward(fund, term.years);
         let quantity = Quantity::Black { right, moneyness, forward: forward * basis.curve().discount(term.years) };
         let payoff = Payoff::option(term.step, fund, right, moneyness * forward);

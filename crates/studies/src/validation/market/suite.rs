@@ -1,7 +1,7 @@
 //! Chooses the tests of market consistency that a model has, runs them on new scenarios or on a set, and judges each.
 
 use super::basis::Basis;
-use super::checks::{Check, Figure, KINDS, Scope, Subject, Term};
+use super::checks::{Check, KINDS, Scope, Setting, Statistic, Term};
 use super::comparison::Sample;
 use super::outcomes::{Outcome, Outcomes, Reason};
 use super::payoff::Reading;
@@ -15,12 +15,12 @@ use esgkit_numerics::stats::tail::Estimated;
 use esgkit_numerics::{Result, limits, progress};
 
 /// The fewest Sobol scrambles that give a standard error.
-const ENOUGH_SCRAMBLES: usize = 32;
+const MIN_SCRAMBLES: usize = 32;
 
 pub struct Request<'a> {
     pub kinds: &'a [&'static str],
     pub terms: &'a [f64],
-    /// Longer terms, whose rows come last.
+    /// The rows of these longer terms come last.
     pub further_terms: &'a [f64],
     pub moneyness: &'a [f64],
     /// Whether funds are also tested at their quotes.
@@ -41,8 +41,14 @@ pub struct Suite<'a> {
     set: Option<Observed>,
     terms: Vec<Term>,
     pub checks: Vec<Check>,
-    /// For each currency whose rates have a ceiling: that, and the reading at the horizon that says if it was reached.
-    ceilings: Vec<(f64, Reading)>,
+    ceilings: Vec<Ceiling>,
+}
+
+/// The ceiling on one currency's forward rates.
+struct Ceiling {
+    level: f64,
+    /// The reading at the horizon that says whether a rate has reached it.
+    reached: Reading,
 }
 
 /// The scenarios behind the outcomes.
@@ -56,57 +62,28 @@ struct Evidence {
 
 impl<'a> Suite<'a> {
     pub fn new(basis: &'a Basis<'a>, request: Request) -> Result<Self> {
-        let Request { kinds, moneyness, .. } = request;
+        let kinds = request.kinds;
         ensure!(!request.terms.is_empty(), Argument, "at least one term is needed");
-        limits::CONTRACTS.check_product(&[request.terms.len() + request.further_terms.len(), moneyness.len()])?;
+        limits::CONTRACTS
+            .check_product(&[request.terms.len() + request.further_terms.len(), request.moneyness.len()])?;
         let on_step = |&years: &f64| Ok(Term { years, step: steps_in(years, basis.periods_per_year)? });
         let mut terms = request.terms.iter().chain(request.further_terms).map(on_step).collect::<Result<Vec<_>>>()?;
         terms.sort_by_key(|term| term.step);
         terms.dedup_by_key(|term| term.step);
-        let subject = Subject { basis, set: request.set.as_ref(), terms };
+        let setting = Setting { basis, set: request.set.as_ref(), terms };
 
         let currencies = basis.valuation().map_or(Vec::new(), Valuation::in_each_currency);
-        let mut checks = martingales::funds(&subject);
-        match basis.valuation() {
-            Some(base) if kinds.contains(&"correlation") => checks.extend(martingales::correlations(&subject, base)),
-            Some(_) => {}
-            None => checks.extend(martingales::curves(&subject, None)),
-        }
-        // The series on which there are options: the funds, then each exchange rate, and funds in their own currencies.
-        let mut underlyings = basis.funds.clone();
-        for valuation in &currencies {
-            let mut own = martingales::curves(&subject, Some(valuation));
-            own.extend(martingales::foreign_cash(&subject, valuation));
-            own.extend(credit::checks(&subject, valuation));
-            own.extend(option_prices::inflation_options(&subject, valuation));
-            if kinds.contains(&"swaption") {
-                own.extend(option_prices::swaptions(&subject, valuation)?);
-            }
-            checks.extend(own.into_iter().map(|check| check.in_currency(valuation)));
-            underlyings.extend(valuation.exchange_rate().map(|(series, _)| series.into()));
-            underlyings.extend(valuation.calibrated_local_funds());
-        }
-        if let Some(quotes) = &basis.quotes {
-            checks.extend(quoted::checks(&subject, quotes)?);
-        }
-        for fund in underlyings.iter().filter(|_| kinds.contains(&"fund_option") && basis.quotes.is_none()) {
-            let quotes = if request.has_fund_quotes { basis.quotes(fund) } else { Vec::new() };
-            checks.extend(option_prices::fund_options(&subject, fund, moneyness, &quotes)?);
-            if request.has_fund_quotes {
-                checks.extend(option_prices::smiles(&subject, fund, &basis.smiles(fund))?);
-            }
-            if request.has_fund_quotes && basis.lacks_quotes(fund) {
-                checks.push(option_prices::missing_quotes(&subject, fund)?);
-            }
-        }
+        let mut checks = candidates(&setting, &request, &currencies)?;
         checks.retain(|check| kinds.contains(&check.kind));
         ensure!(limits::TESTS.check(checks.len())? > 0, Argument, "the model has nothing that these tests apply to");
         let is_further =
             |check: &Check| check.is_further || check.kind != "leakage" && request.further_terms.contains(&check.term);
         checks.sort_by_key(|check| (is_further(check), KINDS.iter().position(|kind| *kind == check.kind)));
         let ceilings = currencies.iter().filter_map(Valuation::ceiling);
-        let ceilings = ceilings.map(|(ceiling, series)| (ceiling, (series, subject.horizon().step))).collect();
-        let terms = subject.terms;
+        let ceilings = ceilings
+            .map(|(level, series)| Ceiling { level, reached: Reading::new(series, setting.horizon().step) })
+            .collect();
+        let terms = setting.terms;
         Ok(Self { basis, set: request.set, terms, checks, ceilings })
     }
 
@@ -140,9 +117,8 @@ impl<'a> Suite<'a> {
             None => (progress::span(0.0, 0.5, || self.simulate(is_on_scenarios, simulation))?, None),
             Some(mut set) => {
                 progress::span(0.0, 0.5, || set.read(self.readings(is_on_scenarios)))?;
-                let has_few_scrambles = !set.is_stored()
-                    && simulation.sobol.get().is_some()
-                    && set.count() < ENOUGH_SCRAMBLES * set.group();
+                let has_few_scrambles =
+                    !set.is_stored() && simulation.sobol.get().is_some() && set.count() < MIN_SCRAMBLES * set.group();
                 let alike = Simulation { count: set.count().into(), ..simulation.clone() };
                 let scrambles = || progress::span(0.0, 0.5, || self.simulate(is_on_scenarios, &alike));
                 let is_random = self.readings(is_on_scenarios).any(|reading| !self.is_fixed(reading));
@@ -156,7 +132,7 @@ impl<'a> Suite<'a> {
                 (set, scrambles)
             }
         };
-        let needs_reference = |check: &Check| check.exact.is_none() && check.figure.is_some();
+        let needs_reference = |check: &Check| check.exact.is_none() && check.statistic.is_some();
         let has_reference = self.basis.is_risk_neutral && self.checks.iter().any(needs_reference);
         let reference = || self.simulate(needs_reference, &independent(simulation, tested.count()));
         let reference = has_reference.then(|| progress::span(0.5, 0.5, reference)).transpose()?;
@@ -164,27 +140,27 @@ impl<'a> Suite<'a> {
     }
 
     fn readings(&self, is_wanted: impl Fn(&Check) -> bool) -> impl Iterator<Item = &Reading> {
-        let figures =
-            self.checks.iter().filter(move |check| is_wanted(check)).filter_map(|check| check.figure.as_ref());
-        figures.flat_map(Figure::readings).chain(self.ceilings.iter().map(|(_, reading)| reading))
+        let statistics =
+            self.checks.iter().filter(move |check| is_wanted(check)).filter_map(|check| check.statistic.as_ref());
+        statistics.flat_map(Statistic::readings).chain(self.ceilings.iter().map(|ceiling| &ceiling.reached))
     }
 
     fn note_ceilings(&self, tested: &Observed) {
-        for (ceiling, reading) in &self.ceilings {
+        for Ceiling { level, reached: reading } in &self.ceilings {
             let Some(values) = tested.values(reading) else { continue };
-            let reached = tested.own(values).iter().filter(|&&value| value != 0.0).count();
+            let reached = tested.without_spares(values).iter().filter(|&&value| value != 0.0).count();
             self.basis.simulation.notes.add(format!(
                 "by year {}, a forward rate has reached the ceiling of {} in {reached} of {} scenarios, which {} marks",
-                show(self.basis.time(reading.1)),
-                show(*ceiling),
+                show(self.basis.time(reading.step)),
+                show(*level),
                 tested.count(),
-                reading.0
+                reading.series
             ));
         }
     }
 
-    fn is_fixed(&self, (name, _): &Reading) -> bool {
-        name == "discount" && self.basis.valuation().is_none()
+    fn is_fixed(&self, reading: &Reading) -> bool {
+        reading.series == "discount" && self.basis.valuation().is_none()
     }
 
     fn simulate(&self, is_wanted: impl Fn(&Check) -> bool + Copy, simulation: &Simulation) -> Result<Observed> {
@@ -199,8 +175,58 @@ impl<'a> Suite<'a> {
     fn discount_on_fixed_curve(&self, observed: &mut Observed, is_wanted: impl Fn(&Check) -> bool) -> Result<()> {
         let is_fixed = |reading: &&Reading| self.is_fixed(reading);
         let discount = |step| self.basis.curve().discount(self.basis.time(step));
-        self.readings(is_wanted).filter(is_fixed).try_for_each(|reading| observed.assume(reading, discount(reading.1)))
+        self.readings(is_wanted)
+            .filter(is_fixed)
+            .try_for_each(|reading| observed.assume(reading, discount(reading.step)))
     }
+}
+
+/// Every test that the model has. Costly kinds are left out unless they were asked for.
+fn candidates(setting: &Setting, request: &Request, currencies: &[Valuation]) -> Result<Vec<Check>> {
+    let basis = setting.basis;
+    let is_wanted = |kind: &str| request.kinds.contains(&kind);
+    let mut checks = martingales::funds(setting);
+    match basis.valuation() {
+        Some(base) if is_wanted("correlation") => checks.extend(martingales::correlations(setting, base)),
+        Some(_) => {}
+        None => checks.extend(martingales::curves(setting, None)),
+    }
+    // The series on which there are options: the funds, then each exchange rate, and funds in their own currencies.
+    let mut underlyings = basis.funds.clone();
+    for valuation in currencies {
+        let mut own = martingales::curves(setting, Some(valuation));
+        own.extend(martingales::foreign_cash(setting, valuation));
+        own.extend(credit::checks(setting, valuation));
+        own.extend(option_prices::inflation_options(setting, valuation));
+        if is_wanted("swaption") {
+            own.extend(option_prices::swaptions(setting, valuation)?);
+        }
+        checks.extend(own.into_iter().map(|check| check.in_currency(valuation)));
+        underlyings.extend(valuation.exchange_rate().map(|(series, _)| series.into()));
+        underlyings.extend(valuation.calibrated_local_funds());
+    }
+    if let Some(quotes) = &basis.quotes {
+        checks.extend(quoted::checks(setting, quotes)?);
+    } else if is_wanted("fund_option") {
+        for fund in &underlyings {
+            checks.extend(options_on(setting, request, fund)?);
+        }
+    }
+    Ok(checks)
+}
+
+/// The tests of options on one series, at the user's terms and at any quotes that it keeps.
+fn options_on(setting: &Setting, request: &Request, fund: &str) -> Result<Vec<Check>> {
+    if !request.has_fund_quotes {
+        return option_prices::fund_options(setting, fund, request.moneyness, &[]);
+    }
+    let basis = setting.basis;
+    let mut checks = option_prices::fund_options(setting, fund, request.moneyness, &basis.quotes(fund))?;
+    checks.extend(option_prices::smiles(setting, fund, &basis.smiles(fund))?);
+    if basis.lacks_quotes(fund) {
+        checks.push(option_prices::missing_quotes(setting, fund)?);
+    }
+    Ok(checks)
 }
 
 /// Scenarios that are independent of the `count` under test, and enough to add little to their sampling error.
@@ -209,18 +235,18 @@ fn independent(simulation: &Simulation, count: usize) -> Simulation {
     if let Some(layout) = &mut sobol {
         layout.points = layout.points.min(count.next_power_of_two().max(32));
     }
-    let least = match sobol {
-        Some(layout) => ENOUGH_SCRAMBLES * layout.points,
+    let min_count = match sobol {
+        Some(layout) => MIN_SCRAMBLES * layout.points,
         None => count.saturating_mul(4).clamp(4096, 100_000),
     };
     let seed = !*simulation.seed.get();
-    Simulation { sobol: sobol.into(), count: count.max(least).into(), seed: seed.into(), ..simulation.clone() }
+    Simulation { sobol: sobol.into(), count: count.max(min_count).into(), seed: seed.into(), ..simulation.clone() }
 }
 
 fn outcome(check: Check, basis: &Basis, evidence: &Evidence, judge: &Judge) -> Result<Outcome> {
     progress::report(1.0)?;
-    let sample_of = |observed: Option<&Observed>| match observed.zip(check.figure.as_ref()) {
-        Some((observed, figure)) => Sample::of(observed, figure, &check.quantity),
+    let sample_of = |observed: Option<&Observed>| match observed.zip(check.statistic.as_ref()) {
+        Some((observed, statistic)) => Sample::of(observed, statistic, &check.quantity),
         None => Ok(None),
     };
     let target = match check.exact {
@@ -277,8 +303,8 @@ fn explained(verdict: Verdict, of_failure: Reason) -> (Verdict, Reason) {
 }
 
 fn what_is_lacking(check: &Check, set: &Observed) -> Reason {
-    let readings = || check.figure.iter().flat_map(Figure::readings);
-    let series = readings().find(|(name, _)| !set.has_series(name)).map(|(name, _)| Reason::LacksSeries(name.clone()));
+    let readings = || check.statistic.iter().flat_map(Statistic::readings);
+    let series = readings().find(|it| !set.has_series(&it.series)).map(|it| Reason::LacksSeries(it.series.clone()));
     let step = || readings().find(|reading| !set.has(reading)).cloned().map(Reason::LacksStep);
     series.or_else(step).unwrap_or(Reason::NoPrice)
 }

@@ -16,13 +16,13 @@ pub const SPREAD_FIT_TOLERANCE: Key = Key::new("spread_fit_tolerance", "0.0025")
 /// A bias below this share of its tolerance never fails, as the rounding of a file or a finite step leaves some.
 const NEGLIGIBLE: f64 = 0.1;
 /// An option is taken to owe at least this much of its price to volatility, for each unit of notional.
-const LEAST_EXPOSURE: f64 = 1e-3;
+const MIN_EXPOSURE: f64 = 1e-3;
 /// An option that expires within a year is worth little, so its tolerance is wider by this factor.
 const SHORT_OPTION: f64 = 2.0;
 /// A few parameters cannot follow a whole smile, so a fit's tolerance is wider by this factor away from the money.
 const WING: f64 = 2.0;
 
-/// From the best to the worst. The verdict of several tests is the worst of theirs.
+/// Verdicts are ordered from the best to the worst. The verdict of several tests is the worst of theirs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
     Pass,
@@ -69,7 +69,7 @@ impl Tolerances {
     }
 }
 
-/// The model's figure in a test, with its sample if it is simulated too.
+/// The model's value in a test, with its sample if it is simulated too.
 #[derive(Clone, Copy)]
 pub struct Target {
     pub value: f64,
@@ -86,7 +86,7 @@ impl Target {
     }
 }
 
-/// The errors in a figure that matter, in its own units.
+/// The errors in a value that matter, in its own units.
 #[derive(Clone, Copy)]
 pub struct Tolerance {
     /// A pass rules out an error of this size.
@@ -114,7 +114,7 @@ impl<'a> Judge<'a> {
         Self { tolerances, each_confidence: 1.0 - (1.0 - tolerances.confidence) / tests as f64, horizon }
     }
 
-    /// For a figure that the model puts at `expected`.
+    /// The tolerance of a value that the model puts at `expected`.
     pub fn tolerance(&self, quantity: &Quantity, years: f64, expected: f64) -> Tolerance {
         let plain = |tolerance: f64| Tolerance { ruled_out: tolerance, negligible: NEGLIGIBLE * tolerance };
         match quantity {
@@ -126,7 +126,7 @@ impl<'a> Judge<'a> {
             Quantity::Spread => plain(*self.tolerances.spread_fit.get()),
             Quantity::Swaption { .. } | Quantity::Black { .. } => {
                 let exposure = quantity.shown(expected, years).map_or(0.0, |shown| shown.value * shown.unit);
-                let usual = plain(self.tolerances.volatility.get() * exposure.max(LEAST_EXPOSURE));
+                let usual = plain(self.tolerances.volatility.get() * exposure.max(MIN_EXPOSURE));
                 Tolerance { ruled_out: usual.ruled_out * if years < 1.0 { SHORT_OPTION } else { 1.0 }, ..usual }
             }
         }
@@ -161,7 +161,8 @@ impl<'a> Judge<'a> {
             return self.fit_in_wing(quantity, years, target, quote, tolerance);
         }
         let Some(model) = quantity.shown(target.value, years) else { return Ok(Verdict::Fail) };
-        let (limit, margin) = (target.limit(self.each_confidence)?, target.margin(self.tolerances.confidence)?);
+        let limit = target.limit(self.each_confidence)?;
+        let margin = target.margin(self.tolerances.confidence)?;
         Ok(judged((model.value - quote).abs(), tolerance, limit / model.unit, margin / model.unit))
     }
 
@@ -175,9 +176,11 @@ impl<'a> Judge<'a> {
         tolerance: f64,
     ) -> Result<Verdict> {
         let price = |volatility: f64| quantity.price(volatility.max(0.0), years);
-        let (quoted, least) = (price(quote), WING * tolerance / quote * LEAST_EXPOSURE);
+        let quoted = price(quote);
+        let min_tolerance = WING * tolerance / quote * MIN_EXPOSURE;
         let edge = price(quote + WING * tolerance.copysign(target.value - quoted));
-        let (error, tolerance) = ((target.value - quoted).abs(), (edge - quoted).abs().max(least));
+        let error = (target.value - quoted).abs();
+        let tolerance = (edge - quoted).abs().max(min_tolerance);
         Ok(judged(error, tolerance, target.limit(self.each_confidence)?, target.margin(self.tolerances.confidence)?))
     }
 }

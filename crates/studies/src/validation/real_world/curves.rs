@@ -6,7 +6,7 @@ use esgkit_numerics::Result;
 
 const USUAL_YIELDS: [&str; 2] = ["par.1", "par.20"];
 
-/// The names of the figures: two means, and then shares of the scenarios.
+/// The names of the statistics: two means, and then shares of the scenarios.
 pub const FIGURES: [&str; 7] =
     ["mean_short", "mean_long", "inverted", "negative", "low_for_long", "ever_inverted", "ever_negative"];
 
@@ -28,18 +28,23 @@ pub fn statistics(
     if let Some(place) = plan.starting_values().iter().position(|&start| start == Some(1.0)) {
         fail!(Argument, "{} is an index; option series must name a short and a long yield here", yields[place]);
     }
-    let (count, mut sums) = (*simulation.count.get(), vec![[0.0; FIGURES.len()]; steps / every]);
+    let count = *simulation.count.get();
+    let mut sums = vec![[0.0; FIGURES.len()]; steps / every];
     plan.stream(0, count, |_, paths| {
         for path in paths.chunks(plan.path_len()) {
-            let (mut total, mut was_inverted, mut was_negative) = (0.0, false, false);
+            let mut total = 0.0;
+            let mut was_inverted = false;
+            let mut was_negative = false;
             for (step, &[short, long]) in (1..).zip(path.as_chunks::<2>().0) {
-                let (is_inverted, is_negative) = (short > long, short.min(long) < 0.0);
-                (total, was_inverted, was_negative) =
-                    (total + long, was_inverted || is_inverted, was_negative || is_negative);
+                let is_inverted = short > long;
+                let is_negative = short.min(long) < 0.0;
+                total += long;
+                was_inverted |= is_inverted;
+                was_negative |= is_negative;
                 if step % every == 0 {
                     let events = [is_inverted, is_negative, total < low * step as f64, was_inverted, was_negative];
-                    let figures = [short, long].into_iter().chain(events.map(f64::from));
-                    sums[step / every - 1].iter_mut().zip(figures).for_each(|(sum, figure)| *sum += figure);
+                    let values = [short, long].into_iter().chain(events.map(f64::from));
+                    sums[step / every - 1].iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
                 }
             }
         }

@@ -4,12 +4,12 @@
 //! measured in standard errors, and one that has none, being fixed or on a bound, stays as it is.
 
 use crate::validation::wealth::{Criterion, Test, exact_laws};
-use esgkit_core::model::{Model, Opening};
+use esgkit_core::model::{Model, Name, Opening};
 use esgkit_numerics::{Result, normal, progress};
 use esgkit_table::{Cell, list};
 use nalgebra::{DMatrix, DVector};
 
-const MOST_STEPS: usize = 100;
+const MAX_STEPS: usize = 100;
 /// How far inside each criterion the search aims, so that rounding cannot fail it.
 const CLEARANCE: f64 = 1e-7;
 const DIFFERENCE: f64 = 1e-4;
@@ -19,8 +19,20 @@ struct Problem<'a> {
     returns: &'a [f64],
     criteria: &'a [Criterion],
     opening: &'a Opening,
-    /// The place of each parameter that may move, and its standard error.
-    moving: Vec<(usize, f64)>,
+    moving: Vec<Moving>,
+}
+
+/// A parameter that may move.
+struct Moving {
+    place: usize,
+    std_error: f64,
+}
+
+/// Where the maximisation ended.
+struct Solution {
+    point: DVector<f64>,
+    values: Values,
+    converged: bool,
 }
 
 /// The log-likelihood, and then by how much each criterion is passed.
@@ -30,14 +42,15 @@ impl Problem<'_> {
     fn model_at(&self, point: &DVector<f64>) -> Result<(Model, f64)> {
         let mut spec = self.free.spec().clone();
         spec.void_report();
-        self.moving.iter().zip(point).for_each(|(&(place, error), moved)| spec.params[place].1 += error * moved);
+        for (parameter, distance) in self.moving.iter().zip(point) {
+            spec.params[parameter.place].1 += parameter.std_error * distance;
+        }
         let filtered = Model::new(spec.clone())?.filter(self.returns)?;
-        for (k, [chances, _]) in filtered.regimes.iter().enumerate() {
+        for (k, [probabilities, _]) in filtered.regimes.iter().enumerate() {
             let name = format!("p{}", k + 1);
-            spec.state
-                .iter_mut()
-                .filter(|state| state.0 == name)
-                .for_each(|state| state.1 = chances[chances.len() - 1]);
+            if let Some((_, state)) = spec.state.iter_mut().find(|(known, _)| *known == name) {
+                *state = probabilities[probabilities.len() - 1];
+            }
         }
         Ok((Model::new(spec)?, filtered.loglik))
     }
@@ -52,8 +65,8 @@ impl Problem<'_> {
                 Test::Percentile(p) => {
                     normal::quantile(p) - normal::quantile(law.cdf(criterion.factor).clamp(1e-300, 1.0 - 1e-16))
                 }
-                Test::LeastMean | Test::MostMean => 10.0 * (law.moments()[0][0] / criterion.factor - 1.0),
-                Test::LeastDeviation => law.moments()[0][1] / criterion.factor - 1.0,
+                Test::LeastMean | Test::MostMean => 10.0 * (law.mean() / criterion.factor - 1.0),
+                Test::LeastDeviation => law.std_dev() / criterion.factor - 1.0,
             };
             (if criterion.is_ceiling() { -excess } else { excess }) - CLEARANCE
         };
@@ -62,7 +75,7 @@ impl Problem<'_> {
         Ok(values.into())
     }
 
-    /// `None` where the parameters are not valid.
+    /// Gives the values at a point, or `None` where the parameters are not valid.
     fn valid_values(&self, point: &DVector<f64>) -> Result<Option<Values>> {
         match self.values(point) {
             Err(error) if !error.is_fatal() => Ok(None),
@@ -70,7 +83,7 @@ impl Problem<'_> {
         }
     }
 
-    /// A row for each parameter, and a column for each value.
+    /// Gives the derivatives, with a row for each parameter and a column for each value.
     fn slopes(&self, point: &DVector<f64>, here: &Values) -> Result<DMatrix<f64>> {
         let mut slopes = DMatrix::zeros(point.len(), here.len());
         for i in 0..point.len() {
@@ -79,7 +92,8 @@ impl Problem<'_> {
                 moved[i] += step;
                 Ok(self.valid_values(&moved)?.map_or((0.0, here.clone()), |values| (step, values)))
             };
-            let ((low, below), (high, above)) = (side(-DIFFERENCE)?, side(DIFFERENCE)?);
+            let (low, below) = side(-DIFFERENCE)?;
+            let (high, above) = side(DIFFERENCE)?;
             slopes.set_row(i, &((above - below) / (high - low).max(DIFFERENCE)).transpose());
         }
         Ok(slopes)
@@ -89,15 +103,17 @@ impl Problem<'_> {
 /// The step that maximises the quadratic model within the linearised criteria, and the weight of each value in the
 /// Lagrangian, by Hildreth's method. A cap on the weights keeps them finite where the criteria conflict.
 fn best_step(inverse: &DMatrix<f64>, slopes: &DMatrix<f64>, here: &Values) -> (DVector<f64>, Values) {
-    const MOST_WEIGHT: f64 = 1e6;
-    let (pushes, mut weights) = (inverse.tr_mul(slopes), Values::zeros(here.len()));
+    const MAX_WEIGHT: f64 = 1e6;
+    let pushes = inverse.tr_mul(slopes);
+    let mut weights = Values::zeros(here.len());
     let mut step = pushes.column(0).into_owned();
     weights[0] = 1.0;
     for _ in 0..20_000 {
         let mut largest: f64 = 0.0;
         for i in 1..here.len() {
-            let (margin, reach) = (here[i] + slopes.column(i).dot(&step), slopes.column(i).dot(&pushes.column(i)));
-            let weight = if reach > 0.0 { (weights[i] - margin / reach).clamp(0.0, MOST_WEIGHT) } else { 0.0 };
+            let margin = here[i] + slopes.column(i).dot(&step);
+            let reach = slopes.column(i).dot(&pushes.column(i));
+            let weight = if reach > 0.0 { (weights[i] - margin / reach).clamp(0.0, MAX_WEIGHT) } else { 0.0 };
             step.axpy(weight - weights[i], &pushes.column(i), 1.0);
             largest = largest.max((weight - weights[i]).abs() * reach);
             weights[i] = weight;
@@ -110,8 +126,9 @@ fn best_step(inverse: &DMatrix<f64>, slopes: &DMatrix<f64>, here: &Values) -> (D
 }
 
 /// The BFGS update of an inverse curvature, where the step shows the curvature to be positive.
-fn learn(inverse: &mut DMatrix<f64>, moved: &DVector<f64>, change: &DVector<f64>) {
-    let (along, pushed) = (moved.dot(change), inverse.tr_mul(change));
+fn update_curvature(inverse: &mut DMatrix<f64>, moved: &DVector<f64>, change: &DVector<f64>) {
+    let along = moved.dot(change);
+    let pushed = inverse.tr_mul(change);
     if along > 1e-3 * moved.norm() * change.norm() {
         inverse.ger((1.0 + change.dot(&pushed) / along) / along, moved, moved, 1.0);
         inverse.ger(-1.0 / along, moved, &pushed, 1.0);
@@ -123,16 +140,17 @@ fn shortfall(values: &Values) -> f64 {
     values.iter().skip(1).map(|margin| (-margin).max(0.0)).sum()
 }
 
-/// Where the search ends, the values there, and whether it is a peak.
-fn search(problem: &Problem, mut inverse: DMatrix<f64>, mut here: Values) -> Result<(DVector<f64>, Values, bool)> {
+/// Maximises the likelihood within the criteria, from the free fit with its inverse curvature and its values.
+fn maximise(problem: &Problem, mut inverse: DMatrix<f64>, mut here: Values) -> Result<Solution> {
     let mut point = DVector::zeros(problem.moving.len());
-    let (mut slopes, mut penalty) = (problem.slopes(&point, &here)?, 0.0f64);
-    for round in 0..MOST_STEPS {
-        progress::report(round as f64 / MOST_STEPS as f64)?;
+    let mut slopes = problem.slopes(&point, &here)?;
+    let mut penalty = 0.0f64;
+    for round in 0..MAX_STEPS {
+        progress::report(round as f64 / MAX_STEPS as f64)?;
         let (mut step, weights) = best_step(&inverse, &slopes, &here);
         let is_near = step.amax() < 1e-3 && shortfall(&here) < 0.5 * CLEARANCE;
         if is_near && step.amax() < 1e-5 {
-            return Ok((point, here, true));
+            return Ok(Solution { point, values: here, converged: true });
         }
         penalty = (0.5 * penalty).max(2.0 * weights.amax());
         let merit = |values: &Values| values[0] - penalty * shortfall(values);
@@ -140,28 +158,30 @@ fn search(problem: &Problem, mut inverse: DMatrix<f64>, mut here: Values) -> Res
             match problem.valid_values(&(&point + &step))? {
                 Some(there) if merit(&there) > merit(&here) => break there,
                 _ if step.amax() > 1e-10 => step *= 0.4,
-                _ => return Ok((point, here, is_near)),
+                _ => return Ok(Solution { point, values: here, converged: is_near }),
             }
         };
         point += &step;
         let next = problem.slopes(&point, &there)?;
-        learn(&mut inverse, &step, &(&slopes - &next).transpose().tr_mul(&weights));
-        (here, slopes) = (there, next);
+        update_curvature(&mut inverse, &step, &(&slopes - &next).transpose().tr_mul(&weights));
+        here = there;
+        slopes = next;
     }
-    Ok((point, here, false))
+    Ok(Solution { point, values: here, converged: false })
 }
 
 /// The fit `free` to these returns, moved as little as it takes to pass. One that passes already is left as it is.
 pub fn hold(free: Model, returns: &[f64], criteria: &[Criterion], opening: &Opening) -> Result<Model> {
     let spec = free.spec();
-    let error = |(place, (name, _)): (usize, &(esgkit_core::model::Name, f64))| {
-        Some((place, spec.covariance(name, name)?.sqrt()))
+    let if_moving = |(place, (name, _)): (usize, &(Name, f64))| {
+        Some(Moving { place, std_error: spec.covariance(name, name)?.sqrt() })
     };
-    let moving: Vec<(usize, f64)> = spec.params.iter().enumerate().filter_map(error).collect();
+    let moving = spec.params.iter().enumerate().filter_map(if_moving).collect();
     let problem = Problem { free: &free, returns, criteria, opening, moving };
-    let (size, moving) = (problem.moving.len(), &problem.moving);
-    let unheld = problem.values(&DVector::zeros(size))?;
-    if shortfall(&unheld) == 0.0 {
+    let size = problem.moving.len();
+    let moving = &problem.moving;
+    let at_free_fit = problem.values(&DVector::zeros(size))?;
+    if shortfall(&at_free_fit) == 0.0 {
         return Ok(free);
     }
     ensure!(
@@ -170,10 +190,11 @@ pub fn hold(free: Model, returns: &[f64], criteria: &[Criterion], opening: &Open
         "the fit fails the criteria, and has no parameter with a standard error that could move"
     );
     let correlation = |i: usize, j: usize| {
-        let [first, second] = [i, j].map(|k| &spec.params[moving[k].0].0);
-        spec.covariance(first, second).unwrap_or(0.0) / (moving[i].1 * moving[j].1)
+        let [first, second] = [i, j].map(|k| &spec.params[moving[k].place].0);
+        spec.covariance(first, second).unwrap_or(0.0) / (moving[i].std_error * moving[j].std_error)
     };
-    let (point, held, converged) = search(&problem, DMatrix::from_fn(size, size, correlation), unheld.clone())?;
+    let Solution { point, values: held, converged } =
+        maximise(&problem, DMatrix::from_fn(size, size, correlation), at_free_fit.clone())?;
     let missed = criteria.iter().zip(held.iter().skip(1)).filter(|(_, margin)| **margin < -0.9 * CLEARANCE);
     let missed: Vec<String> = missed.map(|(criterion, _)| criterion.to_string()).take(5).collect();
     ensure!(
@@ -187,7 +208,7 @@ pub fn hold(free: Model, returns: &[f64], criteria: &[Criterion], opening: &Open
     let status = format!(
         "{}, held to the criteria at a cost of {:.3} in log-likelihood",
         if converged { "converged" } else { "not converged" },
-        unheld[0] - held[0]
+        at_free_fit[0] - held[0]
     );
     let kept = |name: &str| spec.reported(name).cloned().unwrap_or_default();
     let report: [(&str, Cell); 5] = [

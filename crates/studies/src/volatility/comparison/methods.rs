@@ -61,7 +61,7 @@ pub fn noted<T>(data: &Frame, method: &str, result: Result<T>) -> Result<Option<
     }
 }
 
-/// A figure, or `None` if this term alone has none.
+/// Gives a value, or `None` if this term alone has none.
 pub fn or_missing<T>(result: Result<T>) -> Result<Option<T>> {
     result.map(Some).or_else(|error| if error.is_fatal() { Err(error) } else { Ok(None) })
 }
@@ -71,7 +71,7 @@ pub fn checked(data: &Frame, name: &str, spec: Spec) -> Result<Model> {
     let status = spec.reported("status").map(ToString::to_string).filter(|status| status != "converged");
     status.inspect(|status| data.notes.add(format!("{name}: {status}")));
     let model = Model::new(spec)?;
-    // Only its volatility is used, so a doubt about its drift does not apply.
+    // Only its volatility is used, so a warning about its drift does not apply.
     let applies = |warning: &&String| !warning.contains("fix.mu=");
     model.spec().warnings().iter().filter(applies).for_each(|warning| data.notes.warn(format!("{name}: {warning}")));
     Ok(model)

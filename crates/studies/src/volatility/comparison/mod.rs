@@ -16,12 +16,23 @@ use esgkit_numerics::{Result, progress};
 use methods::{checked, noted, or_missing};
 use quoted::Calibrations;
 
-/// The names of each GARCH line, of that line scaled to the market, and of it joined to the carry's volatility.
-const FORECASTS: [[&str; 3]; 2] = [["garch", "garch_scaled", "garch_forward"], ["gjr", "gjr_scaled", "gjr_forward"]];
+/// The names of a GARCH model's lines.
+struct ForecastNames {
+    plain: &'static str,
+    /// The forecast scaled to the market.
+    scaled: &'static str,
+    /// The forecast joined to the carry's volatility.
+    forward: &'static str,
+}
+
+const FORECASTS: [ForecastNames; 2] = [
+    ForecastNames { plain: "garch", scaled: "garch_scaled", forward: "garch_forward" },
+    ForecastNames { plain: "gjr", scaled: "gjr_scaled", forward: "gjr_forward" },
+];
 
 pub struct Comparison {
     pub lines: Vec<Line>,
-    /// Variations on those, which follow them and their bands.
+    /// These variations on the main lines follow them and their bands.
     pub variations: Vec<Line>,
     pub independent_windows: Vec<f64>,
 }
@@ -52,7 +63,7 @@ pub fn compare(
         // Section 4: the plain model that is used in practice, and the paper's best fit.
         for (family, dist) in [(&garch::GARCH, "normal"), (&garch::GJR, "t")] {
             let name = family.name;
-            let values = noted(&inputs.prices, name, garch(inputs, history, (family, dist), terms, methods))?;
+            let values = noted(&inputs.prices, name, garch(inputs, history, family, dist, terms, methods))?;
             lines.extend(values.map(|values| Line::plain(name, values)));
         }
         let Some(quotes) = quotes else { return Ok(None) };
@@ -69,22 +80,23 @@ pub fn compare(
 }
 
 /// The GARCH lines that there are, each with the names of its variations.
-fn forecasts(lines: &[Line]) -> impl Iterator<Item = (&Line, [&'static str; 3])> {
-    FORECASTS.into_iter().filter_map(|names| Some((lines.iter().find(|line| line.name == names[0])?, names)))
+fn forecasts(lines: &[Line]) -> impl Iterator<Item = (&Line, ForecastNames)> {
+    FORECASTS.into_iter().filter_map(|names| Some((lines.iter().find(|line| line.name == names.plain)?, names)))
 }
 
-/// Section 4.5.4.
+/// Scales each GARCH forecast by the ratio of implied to historical volatility, as in section 4.5.4.
 fn scaled_forecasts(lines: &[Line], terms: &[f64], ratio: PowerLaw) -> Vec<Line> {
     let scaled = |(value, &term): (&Option<f64>, &f64)| value.map(|value| value * ratio.at(term));
     forecasts(lines)
-        .map(|(line, names)| Line::plain(names[1], line.values.iter().zip(terms).map(scaled).collect()))
+        .map(|(line, names)| Line::plain(names.scaled, line.values.iter().zip(terms).map(scaled).collect()))
         .collect()
 }
 
 /// The lines that stand for constant-term forwards: Figure 22's canonical one, and those of section 4.4.2.5.
 fn of_forwards(lines: &[Line], history: &History, lengths: &[Option<usize>], unbiased: bool) -> Result<Vec<Line>> {
     let method = canonical::Method::detrended(unbiased).of_constant_term();
-    let (mut canonical, mut carry_variances) = (Vec::new(), Vec::new());
+    let mut canonical = Vec::new();
+    let mut carry_variances = Vec::new();
     for &length in lengths {
         progress::report(1.0)?;
         let distribution = length.map(|length| or_missing(method.plain(history, length))).transpose()?.flatten();
@@ -96,38 +108,41 @@ fn of_forwards(lines: &[Line], history: &History, lengths: &[Option<usize>], unb
     let joined = |(spot, carry): (&Option<f64>, &Option<f64>)| {
         spot.zip(*carry).map(|(spot, carry)| (spot * spot + carry).sqrt())
     };
-    let forward = |(line, names): (&Line, [&'static str; 3])| {
-        Line::plain(names[2], line.values.iter().zip(&carry_variances).map(joined).collect())
+    let forward = |(line, names): (&Line, ForecastNames)| {
+        Line::plain(names.forward, line.values.iter().zip(&carry_variances).map(joined).collect())
     };
     Ok(forecasts(lines).map(forward).chain([Line::plain("canonical_constant_term", canonical)]).collect())
 }
 
 /// The methods that measure windows of the history as long as the term.
 fn from_windows(history: &History, lengths: &[Option<usize>], methods: &Methods) -> Result<Vec<Line>> {
-    let (unbiased, hedging, bootstrap) = (methods.unbiased, &methods.hedging, methods.bootstrap.as_ref());
+    let unbiased = methods.unbiased;
+    let hedging = &methods.hedging;
+    let bootstrap = methods.bootstrap.as_ref();
     let banded = ["historical", "break_even", "canonical"];
     let estimate = |history: &History| {
-        let mut figures = vec![None; banded.len() * lengths.len()];
+        let mut volatilities = vec![None; banded.len() * lengths.len()];
         for (index, length) in lengths.iter().enumerate() {
             progress::report(0.0)?;
             let Some(length) = *length else { continue };
-            figures[index] = Some(forwards::terminal(history, length, unbiased));
-            figures[lengths.len() + index] =
+            volatilities[index] = Some(forwards::terminal(history, length, unbiased));
+            volatilities[lengths.len() + index] =
                 or_missing(hedging.smile(history, length, &[1.0]))?.and_then(|smile| smile[0]);
             let distribution = or_missing(canonical::Method::detrended(unbiased).plain(history, length))?;
-            figures[2 * lengths.len() + index] = distribution.and_then(|distribution| distribution.volatility(1.0));
+            volatilities[2 * lengths.len() + index] =
+                distribution.and_then(|distribution| distribution.volatility(1.0));
         }
-        Ok(figures)
+        Ok(volatilities)
     };
-    let figures = estimate(history)?;
-    let factors = bootstrap.map(|bootstrap| bootstrap.factors(history, figures.len(), estimate)).transpose()?;
+    let volatilities = estimate(history)?;
+    let factors = bootstrap.map(|bootstrap| bootstrap.factors(history, volatilities.len(), estimate)).transpose()?;
     let line = |(number, name)| {
         let part = number * lengths.len()..(number + 1) * lengths.len();
         let ends = |factors: &[Option<[f64; 2]>], i: usize| {
-            factors[i].zip(figures[i]).map(|(ends, at)| ends.map(|end| end * at))
+            factors[i].zip(volatilities[i]).map(|(ends, at)| ends.map(|end| end * at))
         };
         let band = factors.as_ref().map(|factors| part.clone().map(|i| ends(factors, i)).collect());
-        Line { name, values: figures[part].to_vec(), band }
+        Line { name, values: volatilities[part].to_vec(), band }
     };
     let mut lines: Vec<Line> = banded.into_iter().enumerate().map(line).collect();
     let mut realised =
@@ -146,7 +161,8 @@ fn from_windows(history: &History, lengths: &[Option<usize>], methods: &Methods)
 fn garch(
     inputs: &Inputs,
     history: &History,
-    (family, dist): (&'static Family, &'static str),
+    family: &'static Family,
+    dist: &'static str,
     terms: &[f64],
     methods: &Methods,
 ) -> Result<Vec<Option<f64>>> {

@@ -22,7 +22,9 @@ pub struct Calibrations<'a> {
 impl Calibrations<'_> {
     /// The lines, and the ratio of implied to historical volatility by term if there is one.
     pub fn lines(&self, classical: f64, historical: &[Option<f64>]) -> Result<(Vec<Line>, Option<PowerLaw>)> {
-        let (data, methods, levels) = (&self.inputs.prices, self.methods, self.quotes.at_the_money()?);
+        let data = &self.inputs.prices;
+        let methods = self.methods;
+        let levels = self.quotes.at_the_money()?;
         let mut lines = Vec::new();
         let mut add = |name, values: Result<Vec<Option<f64>>>| -> Result<()> {
             lines.extend(noted(data, name, values)?.map(|values| Line::plain(name, values)));
@@ -59,7 +61,8 @@ impl Calibrations<'_> {
     fn heston(&self, long_run: Option<f64>) -> Result<Spec> {
         let has_skew = self.quotes.smiles().any(|smile| smile.len() > 1);
         ensure!(has_skew, Data, "it needs quotes at more than one strike");
-        let (threads, isa) = (self.methods.hardware.threads, self.methods.hardware.isa());
+        let threads = self.methods.hardware.threads;
+        let isa = self.methods.hardware.isa();
         let controls = heston::Controls {
             fixed: Fixed::default(),
             long_run_volatility: long_run,

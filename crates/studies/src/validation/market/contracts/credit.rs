@@ -1,13 +1,13 @@
-//! The figures of credit that a table of contracts may ask for. They are always exact.
+//! The values of credit that a table of contracts may ask for. They are always exact.
 
-use super::contracts::Contract;
+use super::reading::Contract;
 use esgkit_core::model::credit::find_rating;
 use esgkit_models::economy::{CreditPart, Valuation};
 use esgkit_numerics::Result;
 use esgkit_table::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Figure {
+pub enum CreditValue {
     Spread,
     Survival,
     Migration,
@@ -24,8 +24,14 @@ fn chosen<'a>(contract: &Contract, base: &Valuation<'a>) -> Result<CreditPart<'a
     valuation.credit().ok_or_else(lacking)
 }
 
-/// The model is either an economy, with a valuation in its `base`, or a model of credit `alone`.
-pub fn value(figure: Figure, contract: &Contract, base: Option<&Valuation>, alone: Option<&CreditPart>) -> Result<f64> {
+/// Gives the value that a contract asks for, of an economy with a valuation in its `base`, or of a model of credit
+/// `alone`.
+pub fn value(
+    wanted: CreditValue,
+    contract: &Contract,
+    base: Option<&Valuation>,
+    alone: Option<&CreditPart>,
+) -> Result<f64> {
     let of_economy = base.map(|base| chosen(contract, base)).transpose()?;
     let credit = of_economy.as_ref().or(alone).ok_or_else(|| error!(Internal, "there is no model of credit"))?;
     if let Some(fund) = contract.fund.as_ref().filter(|&fund| fund != credit.name) {
@@ -43,9 +49,9 @@ pub fn value(figure: Figure, contract: &Contract, base: Option<&Valuation>, alon
         find_rating(credit.model.ratings(), given)
     };
     let from = rating("rating", &contract.rating)?;
-    Ok(match figure {
-        Figure::Spread => credit.model.spread(from, years),
-        Figure::Survival => credit.model.survival(from, years),
-        Figure::Migration => credit.model.migration(from, rating("to_rating", &contract.to_rating)?, years),
+    Ok(match wanted {
+        CreditValue::Spread => credit.model.spread(from, years),
+        CreditValue::Survival => credit.model.survival(from, years),
+        CreditValue::Migration => credit.model.migration(from, rating("to_rating", &contract.to_rating)?, years),
     })
 }
