@@ -1,10 +1,7 @@
 //! Dynamic linear models. `tests/peers` sets them against a Kalman filter and the printed recursion.
 
-use crate::dividends::regression::{AS_TYPED, THESIS_PERIOD, market, rows};
-use crate::support::*;
-use esgkit::Table;
+use super::*;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 const STATIC: &str = "fix.delta_alpha=1;fix.delta_beta=1;fix.kappa=1";
 
@@ -24,30 +21,32 @@ fn the_grid_finds_the_monthly_optima_of_tables_4_1_and_4_2() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(seeded(40))]
 
     #[test]
     fn with_discounts_of_1_the_final_state_is_least_squares(seed: u64, count in 5usize..200, unit in -4i32..4) {
-        let (returns, yields) = market(seed, count, 0.01, 1);
-        let data = rows(&(returns, yields.iter().map(|value| value * libm::exp10(unit.into())).collect()));
-        let (dlm, line) = (call!("fit", data, "dlm", STATIC), call!("fit", data, "regression"));
+        let mut market = market(seed, count, 0.01, 1);
+        market.yields.iter_mut().for_each(|value| *value *= libm::exp10(unit.into()));
+        let data = rows(&market);
+let dlm = call!("fit", data, "dlm", STATIC);
+let line = call!("fit", data, "regression");
         for (state, estimate) in [("alpha", "alpha"), ("beta", "beta"), ("se_beta", "se.beta"), ("variance", "residual_variance")] {
-            assert_near(entry(&dlm, &format!("state.{state}")) / entry(&line, estimate), 1.0, 1e-8);
+            assert_near(entry(&dlm, &format!("state.{state}")) / entry(&line, estimate), 1.0, 1e-11);
         }
         let upper = |model: &Table| column(&call!("return_forecast", model, 1, 4.0), "upper")[0];
-        assert_near(upper(&dlm) / upper(&line), 1.0, 1e-8);
+        assert_near(upper(&dlm) / upper(&line), 1.0, 1e-11);
     }
 
     #[test]
     fn any_discounts_down_to_a_hundredth_give_finite_results_or_are_refused(seed: u64, alpha in 0usize..4, beta in 0usize..4, gap in 0usize..200) {
         let mut data = market(seed, 600, 0.01, 1);
-        data.0[300..300 + gap].fill(f64::NAN);
+        data.returns[300..300 + gap].fill(f64::NAN);
         let [alpha, beta] = [alpha, beta].map(|choice| [0.01f64, 0.1, 0.7, 1.0][choice]);
         let model = match attempt!("fit", rows(&data), "dlm", format!("fix.delta_alpha={alpha};fix.delta_beta={beta}")) {
             Ok(model) => model,
             Err(error) => {
                 assert!(alpha.min(beta) < 1.0 && (gap > 0 || alpha.max(beta) < 1.0), "{error}");
-                assert_mentions(&error.to_string(), &["without bound", "nearer to 1"]);
+                assert_eq!(error.kind(), ErrorKind::NoSolution, "{error}");
                 return Ok(());
             }
         };
@@ -67,7 +66,7 @@ fn a_filter_small_enough_to_check_by_hand() {
         (column(&path, "dof"), [1.0, 2.0, 3.0, 3.0]),
         (column(&path, "variance"), [1.0, 10.0 / 3.0, 10.0 / 3.0, 10.0 / 3.0]),
     ] {
-        found[2..].iter().zip(expected).for_each(|(&found, expected)| assert_near(found, expected, 1e-13));
+        assert_all_near(&found[2..], &expected, 1e-13);
     }
     // A Cauchy density of scale 2 at its centre, then a t with 2 degrees of freedom at z^2 = 8.
     let loglik = -libm::log(2.0 * std::f64::consts::PI) - libm::log(2f64.sqrt()) - 1.5 * libm::log(10.0);
@@ -84,21 +83,20 @@ fn a_filter_small_enough_to_check_by_hand() {
 fn a_prior_equal_to_the_reference_posterior_continues_it() {
     let whole = call!("dlm_filter", "{1;3;2;6;4}", "", "", 0.8, "", "", "", "kappa=0.9");
     let rest = call!("dlm_filter", "{2;6;4}", "", "", 0.8, "", 2, "{1}", "kappa=0.9;prior_variance=2;prior_dof=1");
-    for (found, expected) in column(&rest, "upper").into_iter().zip(&column(&whole, "upper")[2..]) {
-        assert_near(found, *expected, 1e-11);
-    }
+    assert_all_near(&column(&rest, "upper"), &column(&whole, "upper")[2..], 1e-11);
 }
 
 #[test]
 fn a_single_discount_is_weighted_least_squares_under_any_transition() {
-    let (values, _) = market(2, 30, 0.0, 1);
+    let values = market(2, 30, 0.0, 1).returns;
     let path = call!("dlm_filter", values.as_slice(), "{1,0}", "{1,1;0,1}", 0.8);
     // The first three observations share the weight of the third. Time runs from -29 to 0.
     let weighted = |term: &dyn Fn(f64, f64) -> f64| -> f64 {
         (0..30).map(|t| libm::pow(0.8, (29 - t.max(2)) as f64) * term(t as f64 - 29.0, values[t])).sum()
     };
     let total = weighted(&|_, _| 1.0);
-    let (time, level) = (weighted(&|t, _| t) / total, weighted(&|_, y| y) / total);
+    let time = weighted(&|t, _| t) / total;
+    let level = weighted(&|_, y| y) / total;
     let slope = weighted(&|t, y| (t - time) * y) / weighted(&|t, _| (t - time) * (t - time));
     assert_near(column(&path, "state_2")[29], slope, 1e-13);
     assert_near(column(&path, "state_1")[29], level - slope * time, 1e-13);
@@ -109,9 +107,12 @@ fn a_single_discount_is_weighted_least_squares_under_any_transition() {
 #[test]
 fn tuning_scoring_and_filtering_pass_over_the_same_gaps() {
     let mut data = market(3, 60, 0.0, 1);
-    data.0[30..].iter_mut().for_each(|value| *value += 0.1);
-    (data.0[1], data.0[20], data.1[40]) = (f64::NAN, f64::NAN, f64::NAN);
-    let (model, path) = (call!("fit", rows(&data), "dlm"), call!("dlm_path", rows(&data)));
+    data.returns[30..].iter_mut().for_each(|value| *value += 0.1);
+    data.returns[1] = f64::NAN;
+    data.returns[20] = f64::NAN;
+    data.yields[40] = f64::NAN;
+    let model = call!("fit", rows(&data), "dlm");
+    let path = call!("dlm_path", rows(&data));
     let densities: Vec<f64> = column(&path, "log_density").into_iter().filter(|value| !value.is_nan()).collect();
     assert_eq!((densities.len(), entry(&model, "n")), (54, 54.0));
     assert_near(densities.iter().sum(), entry(&model, "loglik"), 1e-10);
@@ -158,15 +159,20 @@ fn limits_cover_as_often_as_they_say() {
 
 #[test]
 fn mistakes_are_named() {
-    let refused = |data: &str, options: &str| refusal!("fit", data, "dlm", format!("{AS_TYPED};{options}"));
-    assert_mentions(&refused("{1;3;2;6}", "fix.delta_alpha=0"), &["fix.delta_alpha", "0.01 to 1"]);
-    assert_mentions(&refused("{1;3;2;6}", "predictor=yield"), &["no column"]);
-    assert_mentions(&refused("{1,1;3,2;2,3}", ""), &["too few"]);
-    assert_mentions(&refused("{1;1;1;1}", ""), &["never determine"]);
-    assert_mentions(&refusal!("return_forecast", "dlm;delta_alpha=1;delta_beta=1;kappa=1", 1, 3), &["no state"]);
-    assert_mentions(&refusal!("return_forecast", "hardy-tse"), &["rsln2", "not a regression"]);
-    assert_mentions(&refusal!("dlm_filter", "{1;3;2;6}", "{1,0}", "{1}"), &["transition must be 2 by 2"]);
-    assert_mentions(&refusal!("dlm_filter", "{1;3;2;6}", "{1;2}"), &["design has 2 rows"]);
-    assert_mentions(&refusal!("dlm_filter", "{1;3;2;6}", "{1,0}", "", 1, "{1,2;2,1}"), &["evolution", "semi-definite"]);
-    assert_mentions(&refusal!("dlm_filter", "{1;3;2;6}", "", "", 1, "", 0, "{1}"), &["prior_variance is needed"]);
+    let fit = |data: &str, options: &str| attempt!("fit", data, "dlm", format!("{AS_TYPED};{options}"));
+    let values = "{1;3;2;6}";
+    for (outcome, kind, cause) in [
+        (fit(values, "fix.delta_alpha=0"), ErrorKind::Argument, "fix.delta_alpha"),
+        (fit(values, "predictor=yield"), ErrorKind::Data, "yield"),
+        (fit("{1,1;3,2;2,3}", ""), ErrorKind::Data, "too few"),
+        (fit("{1;1;1;1}", ""), ErrorKind::Data, "constant"),
+        (attempt!("return_forecast", "dlm;delta_alpha=1;delta_beta=1;kappa=1", 1, 3), ErrorKind::Model, "state"),
+        (attempt!("return_forecast", "hardy-tse"), ErrorKind::Unsupported, "rsln2"),
+        (attempt!("dlm_filter", values, "{1,0}", "{1}"), ErrorKind::Argument, "transition"),
+        (attempt!("dlm_filter", values, "{1;2}"), ErrorKind::Argument, "design"),
+        (attempt!("dlm_filter", values, "{1,0}", "", 1, "{1,2;2,1}"), ErrorKind::Argument, "evolution"),
+        (attempt!("dlm_filter", values, "", "", 1, "", 0, "{1}"), ErrorKind::Argument, "prior_variance"),
+    ] {
+        assert_refused(outcome, kind, cause);
+    }
 }

@@ -1,33 +1,8 @@
 //! Horizon returns, the predictive regression and the study of Blanchard's tables.
 
-use crate::support::*;
-use esgkit::{Cell, Table};
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
-use rand_distr::{Distribution, StandardNormal};
+use super::*;
 
-pub const THESIS_PERIOD: &str = "from=1960-01;to=1992-12";
-/// How to read the small tables that are worked by hand.
-pub const AS_TYPED: &str = "input=log_returns;units=decimal";
 const LINE: &str = "{1,1;3,2;2,3;6,4}";
-
-/// Returns that sum `overlap` periods, beside a persistent yield in per cent that rises when prices fall.
-pub fn market(seed: u64, count: usize, slope: f64, overlap: usize) -> (Vec<f64>, Vec<f64>) {
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut normal = || -> f64 { StandardNormal.sample(&mut rng) };
-    let (mut level, mut yields, mut singles) = (3.5, Vec::new(), Vec::new());
-    for _ in 0..count + overlap - 1 {
-        let shock = normal();
-        yields.push(level);
-        singles.push(0.005 + slope * (level - 3.5) + 0.04 * shock);
-        level = 3.5 + 0.9 * (level - 3.5) - 0.27 * shock + 0.13 * normal();
-    }
-    (singles.windows(overlap).map(|span| span.iter().sum()).collect(), yields[..count].to_vec())
-}
-
-pub fn rows((returns, yields): &(Vec<f64>, Vec<f64>)) -> Table {
-    table_of(&[("log_return", returns), ("yield", yields)])
-}
 
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
@@ -67,10 +42,7 @@ fn returns_accumulate_dividends_and_lose_inflation() {
     for (options, expected) in [("returns=nominal", nominal), ("", real)] {
         let table = call!("horizon_returns", prices, 2, options);
         assert_eq!((column(&table, "date"), column(&table, "yield")), (vec![2000.0, 2001.0], vec![0.05, 0.04]));
-        column(&table, "return")
-            .iter()
-            .zip(expected)
-            .for_each(|(&found, expected)| assert_near(found, expected, 1e-15));
+        assert_all_near(&column(&table, "return"), &expected, 1e-15);
     }
     let paid = call!("horizon_returns", "{year,price,dividend;2000,100,5;2001,110,4.4;2002,120,3.6}", 2);
     assert_near(column(&paid, "return")[0], nominal[0], 1e-15);
@@ -90,7 +62,7 @@ fn a_slope_is_per_unit_of_the_yield_as_given_and_the_study_is_per_point() {
     let study = call!("dividend_study", in_decimals, 1, "table=2.1;replicates=9;periods_per_year=12");
     assert_near(column(&study, "slope_per_point")[0], per_point, 1e-13);
     let unlabelled = table_of(&[("price", &prices), ("yield", &percent)]);
-    assert_mentions(&refusal!("fit", unlabelled, "regression"), &["looks like per cent"]);
+    assert_refused(attempt!("fit", unlabelled, "regression"), ErrorKind::Data, "looks like per cent");
 }
 
 #[test]
@@ -115,17 +87,18 @@ fn a_line_small_enough_to_check_by_hand() {
 #[test]
 fn newey_west_stands_in_where_hansen_hodrick_has_a_negative_variance() {
     let returns: Vec<f64> = (0..40).map(|t| if t % 2 == 0 { 0.1 } else { -0.1 }).collect();
-    let model = call!("fit", rows(&(returns, (0..40).map(f64::from).collect())), "regression", "overlap=2");
+    let model =
+        call!("fit", rows(&Market { returns, yields: (0..40).map(f64::from).collect() }), "regression", "overlap=2");
     assert_mentions(&call!("model_get", model, "status").row(0)[0].to_string(), &["Newey-West"]);
     assert_eq!(entry(&model, "se.beta"), entry(&model, "se_nw.beta"));
-    assert!(attempt!("model_get", model, "se_hh.beta").is_err());
+    assert_refused(attempt!("model_get", model, "se_hh.beta"), ErrorKind::Model, "se_hh.beta");
 }
 
 #[test]
 fn forecasts_learn_only_from_finished_returns_unless_told() {
     let original = market(1, 40, 0.02, 4);
     let mut changed = original.clone();
-    changed.0[30] += 1.0;
+    changed.returns[30] += 1.0;
     for (training, first_to_know) in [("finished", 34.0), ("all", 31.0)] {
         let options = format!("overlap=4;training={training}");
         let fixed = format!("{options};fix.delta_alpha=0.9;fix.delta_beta=0.9;fix.kappa=1");
@@ -135,7 +108,8 @@ fn forecasts_learn_only_from_finished_returns_unless_told() {
             assert_eq!(column(before, "observation")[differs] - 1.0, first_to_know);
         }
         let backtest = call!("regression_backtest", rows(&original), 20, options);
-        let (actual, forecast) = (column(&backtest, "return"), column(&backtest, "forecast"));
+        let actual = column(&backtest, "return");
+        let forecast = column(&backtest, "forecast");
         let missed: f64 = actual.iter().zip(forecast).map(|(y, f)| (y - f) * (y - f)).sum();
         let total = std_dev(&actual) * std_dev(&actual) * (actual.len() - 1) as f64;
         let model = call!("fit", rows(&original), "regression", format!("{options};window=20"));
@@ -147,7 +121,10 @@ fn forecasts_learn_only_from_finished_returns_unless_told() {
 fn the_bootstrap_holds_its_size_where_the_t_test_does_not() {
     const WORLDS: u64 = 400;
     for overlap in [1, 4] {
-        let (mut by_bootstrap, mut by_t, mut slopes, mut biases) = (0.0, 0.0, Vec::new(), Vec::new());
+        let mut by_bootstrap = 0.0;
+        let mut by_t = 0.0;
+        let mut slopes = Vec::new();
+        let mut biases = Vec::new();
         for seed in 0..WORLDS {
             let options = format!("overlap={overlap};replicates=99;threads=1;seed={seed}");
             let model = call!("fit", rows(&market(seed, 60, 0.0, overlap)), "regression", options);
@@ -183,8 +160,8 @@ fn a_study_of_several_portfolios_agrees_with_the_single_functions() {
     let regression = call!("fit", sample, "regression", "horizon=24;window=20;replicates=1999");
     ["r2", "r2_out", "p_value"].iter().for_each(|name| near(name, entry(&regression, name)));
     near("loglik", entry(&call!("fit", sample, "dlm", "horizon=24"), "loglik"));
-    let (dlm, constant) =
-        (call!("dlm_path", sample, "horizon=24"), call!("dlm_path", sample, "horizon=24;predictor=none"));
+    let dlm = call!("dlm_path", sample, "horizon=24");
+    let constant = call!("dlm_path", sample, "horizon=24;predictor=none");
     let gains = column(&dlm, "log_density").into_iter().zip(column(&constant, "log_density")).map(|(a, b)| a - b);
     near("loglik_gain", gains.filter(|gain| !gain.is_nan()).sum());
     let backtest = call!("regression_backtest", sample, 20, "horizon=24");
@@ -198,25 +175,25 @@ fn a_study_of_several_portfolios_agrees_with_the_single_functions() {
 
 #[test]
 fn data_that_cannot_give_a_slope_are_refused() {
-    let refused = |data: &str, options: &str| {
-        let reading = if data.starts_with('{') { "input=log_returns;units=decimal;periods_per_year=12" } else { "" };
-        refusal!("fit", data, "regression", format!("{reading};{options}"))
-    };
-    assert_mentions(&refused("{1,2;3,2;2,2;6,2}", ""), &["yield is constant"]);
-    assert_mentions(&refused("{1,1;2,2;3,3;4,4}", ""), &["exactly on a line"]);
-    assert_mentions(&refused("{1,1;3,2}", ""), &["too few"]);
-    assert_mentions(&refused("{1,1;3,2;,3;6,4}", ""), &["row 3", "missing"]);
-    assert_mentions(&refused(LINE, "overlap=4"), &["overlap of 4"]);
-    assert_mentions(&refused(LINE, "horizon=3"), &["too few"]);
-    assert_mentions(&refused(LINE, "horizon=1;overlap=2"), &["overlap", "no effect"]);
-    assert_mentions(&refusal!("fit", "{101,1;103,2;102,3;106,4}", "regression"), &["input=prices"]);
-    assert_mentions(&refused("sample:us_market", ""), &["no column", "yield"]);
-    assert_mentions(&refused("sample:dividends", "horizon=1e18"), &["limit"]);
-    assert_mentions(&refused("sample:dividends", "window=600"), &["window of 600"]);
-    assert_mentions(
-        &refusal!("horizon_returns", "{100,0.03;101,0.03}", 1, "returns=real;periods_per_year=12"),
-        &["cpi"],
-    );
-    assert_mentions(&refusal!("dividend_study", "sample:dividends", 900), &["horizon 900", "too few"]);
-    assert_mentions(&refusal!("return_forecast", call!("fit", LINE, "regression", AS_TYPED)), &["yields is needed"]);
+    let typed = |options: &str| format!("{AS_TYPED};{MONTHLY};{options}");
+    for (data, options, kind, cause) in [
+        ("{1,2;3,2;2,2;6,2}", typed(""), ErrorKind::Data, "yield is constant"),
+        ("{1,1;2,2;3,3;4,4}", typed(""), ErrorKind::Data, "sigma"),
+        ("{1,1;3,2}", typed(""), ErrorKind::Data, "too few"),
+        ("{1,1;3,2;,3;6,4}", typed(""), ErrorKind::Data, "row 3"),
+        (LINE, typed("overlap=4"), ErrorKind::Data, "overlap"),
+        (LINE, typed("horizon=3"), ErrorKind::Data, "too few"),
+        (LINE, typed("horizon=1;overlap=2"), ErrorKind::Argument, "overlap"),
+        ("{101,1;103,2;102,3;106,4}", "".into(), ErrorKind::Data, "input=prices"),
+        ("sample:us_market", "".into(), ErrorKind::Data, "yield"),
+        ("sample:dividends", "horizon=1e18".into(), ErrorKind::Limit, "overlapping"),
+        ("sample:dividends", "window=600".into(), ErrorKind::Data, "window"),
+    ] {
+        assert_refused(attempt!("fit", data, "regression", options), kind, cause);
+    }
+    let real = attempt!("horizon_returns", "{100,0.03;101,0.03}", 1, "returns=real;periods_per_year=12");
+    assert_refused(real, ErrorKind::Data, "cpi");
+    assert_refused(attempt!("dividend_study", "sample:dividends", 900), ErrorKind::Data, "horizon 900");
+    let line = call!("fit", LINE, "regression", AS_TYPED);
+    assert_refused(attempt!("return_forecast", line), ErrorKind::Argument, "yields");
 }

@@ -1,7 +1,8 @@
 //! Stored models that were cut short, typed over or put in another order.
 
+use crate::scenarios::assertions::*;
 use crate::support::*;
-use esgkit::{Cell, Table};
+use esgkit::{Cell, ErrorKind, Table};
 use serde_json::Value;
 
 /// Some rows of a block, in its first `columns`.
@@ -55,8 +56,8 @@ fn a_block_that_stops_at_its_last_parameter_is_refused_however_it_was_selected()
     let economy = call!("model", "sample:economy");
     for first in [0, 1] {
         let cut = selection(&economy, first..economy.rows() - 1, 2);
-        assert_mentions(&refusal!("model", cut), &["cut short"]);
-        assert_mentions(&refusal!("economy", cut), &["cut short"]);
+        assert_refused(attempt!("model", cut), ErrorKind::Model, "cut short");
+        assert_refused(attempt!("economy", cut), ErrorKind::Model, "cut short");
         assert_eq!(call!("economy", selection(&economy, first..economy.rows(), 2)), economy);
     }
 }
@@ -65,7 +66,8 @@ fn a_block_that_stops_at_its_last_parameter_is_refused_however_it_was_selected()
 fn a_block_that_stops_among_its_covariances_gives_no_intervals() {
     let block = call!("fit", "sample:us_market", "iln");
     for end in row_of(&block, "periods_per_year")..row_of(&block, "cov.sigma.sigma") {
-        assert!(intervals(&selection(&block, 0..end + 1, 3)).is_err(), "{end}");
+        let error = intervals(&selection(&block, 0..end + 1, 3)).map(drop).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Model, "row {end}: {error}");
     }
 }
 
@@ -119,7 +121,8 @@ fn a_state_that_the_user_gives_is_where_scenarios_start() {
     }
     // A fit starts from the long run, whatever else is overridden, and so did any model that format 1 stored.
     let mut stored = json(&"hardy-tse".into());
-    (stored["format"], stored["state"]) = (1.into(), serde_json::json!({"p1": 0, "p2": 1}));
+    stored["format"] = 1.into();
+    stored["state"] = serde_json::json!({"p1": 0, "p2": 1});
     for model in [call!("model", fit, "mu1=0.01"), stored.to_string().into()] {
         for model in [call!("model", model), call!("model_json", model), model] {
             assert_eq!(wild_next(&model, ""), wild_next(&model, "start=long_run"));
@@ -132,7 +135,7 @@ fn a_fit_that_failed_can_be_read_but_gives_no_results() {
     let failed = with_value(&call!("fit", "sample:us_market", "iln"), "converged", 0.0);
     for model in [call!("model", failed, "mu=0.01"), call!("model_json", failed), failed] {
         assert_eq!(entry(&model, "converged"), 0.0);
-        assert_mentions(&refusal!("put_price", model, 100, 100, 1, 0), &["failed"]);
-        assert_mentions(&refusal!("simulate_path", model, 1, 0, 1), &["failed"]);
+        assert_refused(attempt!("put_price", model, 100, 100, 1, 0), ErrorKind::Model, "failed");
+        assert_refused(attempt!("simulate_path", model, 1, 0, 1), ErrorKind::Model, "failed");
     }
 }

@@ -1,7 +1,8 @@
 //! A model survives being stored, as JSON or as a block, and mistakes in one are named.
 
+use crate::scenarios::assertions::*;
 use crate::support::*;
-use esgkit::{Cell, Table};
+use esgkit::{Cell, ErrorKind, Table};
 use proptest::prelude::*;
 
 #[test]
@@ -55,25 +56,24 @@ fn typed_models_and_overrides_work() {
         (entry(&changed, "mu1"), entry(&changed, "state.p1")),
         (0.01, entry(&"sample:us_market_rsln2".into(), "state.p1"))
     );
-    assert_mentions(&refusal!("model_get", changed, "se.mu2"), &["no se.mu2"]);
+    assert_refused(attempt!("model_get", changed, "se.mu2"), ErrorKind::Model, "no se.mu2");
 }
 
 #[test]
 fn mistakes_in_a_model_are_named() {
     let cases = [
         ("hardy-tsx", "did you mean hardy-tse?"),
-        ("iln;mu=0.01", "needs a value for sigma"),
+        ("iln;mu=0.01", "sigma"),
         ("iln;mu=0.01;sigm=0.1", "did you mean sigma?"),
-        ("iln;mu=0.01;sigma=-0.1", "sigma must be 0 or more"),
-        ("iln;mu=nan;sigma=0.1", "mu must be a finite number"),
-        ("za-2018;a_q=1", "a_q must lie between -1 and 1"),
-        ("za-2008;yield_model=ar1", "needs a value for mu_y"),
-        ("za-2018;long_rate_model=none", "needs the series long_rate"),
+        ("iln;mu=0.01;sigma=-0.1", "sigma"),
+        ("iln;mu=nan;sigma=0.1", "mu"),
+        ("za-2018;a_q=1", "a_q"),
+        ("za-2008;yield_model=ar1", "mu_y"),
+        ("za-2018;long_rate_model=none", "long_rate"),
         (r#"{"model": "iln", "parms": {}}"#, "did you mean params?"),
     ];
-    cases.iter().for_each(|(model, cause)| assert_mentions(&refusal!("model", model), &[cause]));
-    assert_mentions(
-        &refusal!("model", call!("model", "za-2018"), "yield_model=ar1"),
-        &["yield_model cannot be changed"],
-    );
+    for (model, cause) in cases {
+        assert_refused(attempt!("model", model), ErrorKind::Model, cause);
+    }
+    assert_refused(attempt!("model", call!("model", "za-2018"), "yield_model=ar1"), ErrorKind::Model, "yield_model");
 }

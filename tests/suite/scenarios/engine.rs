@@ -1,7 +1,9 @@
 //! The promises of the simulation engine: a scenario depends on the model, the seed and its number alone.
 
 use crate::hosts::abi::{Handle, simulate};
+use crate::scenarios::assertions::*;
 use crate::support::*;
+use esgkit::ErrorKind;
 use proptest::prelude::*;
 
 /// A model of every recursion and every kind of shock, with the fingerprint of its scenarios under stream version 1.
@@ -44,7 +46,10 @@ pub fn instruction_sets() -> Vec<String> {
 /// `ESGKIT_SIMULATOR` names a build of `tests/arm/simulate.c` for another processor, to check in their place.
 #[track_caller]
 pub fn assert_fingerprints(golden: &[(&str, &str, u64)]) {
-    let (seed, first, count, steps) = (20_260_101, u64::from(u32::MAX) - 20, 41, 50);
+    let seed = 20_260_101;
+    let first = u64::from(u32::MAX) - 20;
+    let count = 41;
+    let steps = 50;
     let simulator = std::env::var("ESGKIT_SIMULATOR").ok();
     for simd in if simulator.is_some() { vec!["auto".into()] } else { instruction_sets() } {
         let fingerprint = |&(model, options, _): &(&str, &str, u64)| {
@@ -58,7 +63,7 @@ pub fn assert_fingerprints(golden: &[(&str, &str, u64)]) {
             })
         };
         let found: Vec<u64> = golden.iter().map(fingerprint).collect();
-        assert!(golden.iter().map(|golden| &golden.2).eq(&found), "{simd} gives {found:#x?}");
+        assert!(golden.iter().map(|(_, _, fingerprint)| fingerprint).eq(&found), "{simd} gives {found:#x?}");
     }
 }
 
@@ -86,9 +91,11 @@ proptest! {
         steps in prop::sample::select(&[1, 3, 4, 5, 15, 16, 17, 32, 33, 70][..]),
         cut in 0.0..1.0,
     ) {
-        let (model, options) = (Handle::new(model), format!("{options};series=all"));
+let model = Handle::new(model);
+let options = format!("{options};series=all");
         let whole = bits(&simulate(&model, seed, first, count, steps, &options));
-        let (path_len, cut) = (whole.len() / count, 1 + (cut * (count - 1) as f64) as usize);
+let path_len = whole.len() / count;
+let cut = 1 + (cut * (count - 1) as f64) as usize;
         let parts = [(first, cut), (first + cut as u64, count - cut)].map(|(first, count)| simulate(&model, seed, first, count, steps, &options));
         prop_assert_eq!(&whole, &bits(&parts.concat()));
         let longer = bits(&simulate(&model, seed, first + cut as u64, 1, steps + 9, &options));
@@ -131,7 +138,7 @@ fn simulated_quantiles_agree_with_the_exact_distribution() {
         endings.sort_by(f64::total_cmp);
         for p in [0.0005, 0.01, 0.1, 0.5, 0.9, 0.999] {
             let exact = scalar(&call!("rsln_cdf", model, 36, endings[(p * 1e5) as usize], options));
-            assert_near(exact, p, 4.0 * (p * (1.0 - p) / 1e5).sqrt());
+            assert_share(exact, p, 100_000);
         }
     }
 }
@@ -139,31 +146,27 @@ fn simulated_quantiles_agree_with_the_exact_distribution() {
 #[test]
 fn shocks_are_uncorrelated_across_steps_scenarios_and_seeds() {
     let draws = |seed| simulate(&Handle::new("iln;mu=0;sigma=1"), seed, 0, 4000, 100, "series=log_return");
-    let (first, second) = (draws(1), draws(2));
+    let first = draws(1);
+    let second = draws(2);
     for other in [&first[1..], &first[2..], &first[100..], &second[..]] {
-        let products =
-            |of: fn(f64) -> f64| mean(&first.iter().zip(other).map(|(&a, &b)| of(a) * of(b)).collect::<Vec<_>>());
-        assert_near(products(|z| z), 0.0, 4.0 / 630.0);
-        assert_near(products(|z| z * z - 1.0), 0.0, 8.0 / 630.0);
+        let products = |of: fn(f64) -> f64| first.iter().zip(other).map(move |(&a, &b)| of(a) * of(b));
+        assert_mean(products(|z| z), 0.0);
+        assert_mean(products(|z| z * z - 1.0), 0.0);
     }
 }
 
 #[test]
 fn antithetic_scenarios_mirror_the_plain_ones() {
     let model = Handle::new("iln;mu=0;sigma=1");
-    let (plain, paired) = (
-        simulate(&model, 9, 3, 1, 7, "series=log_return"),
-        simulate(&model, 9, 6, 2, 7, "series=log_return;antithetic=true"),
-    );
+    let plain = simulate(&model, 9, 3, 1, 7, "series=log_return");
+    let paired = simulate(&model, 9, 6, 2, 7, "series=log_return;antithetic=true");
     assert_eq!(paired, [plain.clone(), plain.iter().map(|z| -z).collect()].concat());
 }
 
 #[test]
 fn overflow_is_an_error_that_says_where() {
     for count in [1, 64] {
-        assert_mentions(
-            &refusal!("simulate", "iln;mu=100;sigma=0", 1, 5, count, 20),
-            &["index overflows at step 8 of scenario 5"],
-        );
+        let outcome = attempt!("simulate", "iln;mu=100;sigma=0", 1, 5, count, 20);
+        assert_refused(outcome, ErrorKind::NoSolution, "step 8 of scenario 5");
     }
 }

@@ -1,5 +1,6 @@
 //! The engine, restarts and summaries of scenarios.
 
+pub mod assertions;
 pub mod engine;
 mod projection;
 mod restarts;

@@ -46,32 +46,33 @@ fn a_restarted_model_predicts_its_scenarios_next_step() {
     for &(model, options, steps) in MODELS {
         let all = format!("series=all;{options}");
         let first = call!("simulate", model, 1, 0, 100, 1, all);
-        let mut scores: Vec<(String, Vec<f64>)> = Vec::new();
+        // A factor is measured from the new curve, which has taken it in.
+        let is_compared = |name: &String| !["x", "rates.x", "rates.y"].contains(&name.as_str());
+        let names: Vec<String> = first.row(0)[2..].iter().map(ToString::to_string).filter(is_compared).collect();
+        let is_index = |name: &String| {
+            (mean(&column(&first, name)) - 1.0).abs() < 0.4 && !name.contains("regime") && name != "variance"
+        };
+        let are_indices: Vec<bool> = names.iter().map(is_index).collect();
+        let mut scores = vec![Vec::new(); names.len()];
         for scenario in 0..OUTER {
             let path = attempt!("simulate_path", model, 1, scenario, steps + 1, all)
                 .unwrap_or_else(|error| panic!("{model}: {error}"));
             let rolled = attempt!("roll_forward", model, 1, scenario, steps, options)
                 .unwrap_or_else(|error| panic!("{model}: {error}"));
             let inner = call!("simulate", rolled, 2 + scenario, 0, 200, 1, all);
-            scores.resize(path.columns() - 1, Default::default());
-            for (name, (label, scores)) in path.row(0)[1..].iter().map(ToString::to_string).zip(&mut scores) {
-                let (own, draws) = (column(&path, &name), column(&inner, &name));
-                let is_index =
-                    (mean(&column(&first, &name)) - 1.0).abs() < 0.4 && !name.contains("regime") && name != "variance";
+            for ((name, &is_index), scores) in names.iter().zip(&are_indices).zip(&mut scores) {
+                let own = column(&path, name);
+                let draws = column(&inner, name);
                 let next = own[steps as usize] / if is_index { own[steps as usize - 1] } else { 1.0 };
-                let (centre, spread) = (mean(&draws), std_dev(&draws));
-                // A factor is measured from the new curve, which has taken it in.
-                if !["x", "rates.x", "rates.y"].contains(&name.as_str()) {
-                    scores.push((next - centre) / spread.max(1e-9));
-                }
-                *label = name;
+                scores.push((next - mean(&draws)) / std_dev(&draws).max(1e-9));
             }
         }
-        for (name, scores) in scores.iter().filter(|(_, scores)| !scores.is_empty()) {
+        for (name, scores) in names.iter().zip(&scores) {
             let size = mean(&scores.iter().map(|score| score * score).collect::<Vec<_>>()).sqrt();
             let is_certain = size < 1e-3;
+            // The mean of 300 scores has a standard error of 0.06, and over a hundred series are checked.
             assert!(
-                is_certain || mean(scores).abs() < 0.4 && (0.6..1.45).contains(&size),
+                is_certain || mean(scores).abs() < 0.28 && (0.8..1.3).contains(&size),
                 "{model} {name}: {} {size}",
                 mean(scores)
             );
@@ -124,12 +125,14 @@ fn a_simulator_gives_the_bits_of_a_batch_in_any_order_and_from_many_threads() {
     for (model, options) in
         [("hardy-tse", "antithetic=true"), ("sample:economy", "series=discount,bond.10;every=6"), ("airg-2019-12", "")]
     {
-        let (model, text) = (Handle::new(model), CString::new(options).unwrap());
+        let model = Handle::new(model);
+        let text = CString::new(options).unwrap();
         let batch = simulate(&model, 9, 0, 300, 12, options);
         let mut simulator = std::ptr::null_mut();
         assert_eq!(unsafe { esg_simulator_new(model.0, 9, 12, text.as_ptr(), &mut simulator) }, ESG_OK);
         drop(model);
-        let (address, length) = (simulator.expose_provenance(), batch.len() / 300);
+        let address = simulator.expose_provenance();
+        let length = batch.len() / 300;
         let walk = |stride: usize| {
             let mut path = vec![0.0; length];
             for scenario in (0..300).map(|at| at * stride % 300) {

@@ -86,6 +86,7 @@ fn the_error_of_a_broken_scramble_is_its_spread_over_seeds() {
         (column(&table, "simulated")[0], column(&table, "std_error")[0])
     };
     let (values, errors): (Vec<f64>, Vec<f64>) = (0..200).map(at_seed).unzip();
+    // The spread of 200 values has a relative standard error of 0.05.
     assert_near(mean(&errors) / std_dev(&values), 1.0, 0.15);
 }
 

@@ -17,21 +17,20 @@ fn a_heston_fund_that_was_fitted_outside_its_economy_fails() {
     let quotes = call!("read", root().join("tests/suite/validation/quotes_atm20.csv").to_str().unwrap());
     let fund = json(&call!("fit", quotes, "heston"));
     let rates = "hull-white;a=0.03;sigma=0.01;curve=0.03";
-    let economy = call!("economy", Table::new(2, ["rates", rates, "shares", &fund].map(Into::into).into()));
+    let parts = Table::new(2, ["rates", rates, "shares", &fund].map(Into::into).into());
+    let economy = call!("economy", parts);
     // The quotes are tested though they lie beyond the only term.
     let tests = call!("market_test", economy, 1, "", "scenarios=1000;tests=fund_option");
     assert_eq!((overall(&tests), misfits(&tests)), ("fail".into(), vec![20.0; 3]));
-    let (loading, squared) = (-libm::expm1(-0.6) / 0.03, -libm::expm1(-1.2) / 0.06);
+    let loading = -libm::expm1(-0.6) / 0.03;
+    let squared = -libm::expm1(-1.2) / 0.06;
     let of_rates = (20.0 - 2.0 * loading + squared) / 9.0;
-    assert_near(column(&tests, "model")[4], (0.04 + of_rates / 20.0).sqrt(), 0.001);
+    // Variances add exactly only for a lognormal fund, and this one has a smile.
+    assert_near(column(&tests, "model")[4], (0.04 + of_rates / 20.0).sqrt(), 3e-4);
     assert_eq!(column(&tests, "market")[4], 0.2);
 
     // With a correlation the model has no formula, and is simulated.
-    let correlated = call!(
-        "economy",
-        Table::new(2, ["rates", rates, "shares", &fund].map(Into::into).into()),
-        "{,rates;shares,0.02}"
-    );
+    let correlated = call!("economy", parts, "{,rates;shares,0.02}");
     assert!(misfits(&call!("market_test", correlated, 1, "", "scenarios=2000;tests=fund_option")).contains(&20.0));
     assert_eq!(misfits(&call!("market_test", fund, 1, "", "rate=0.03;scenarios=1000")), [0.0; 0]);
 }

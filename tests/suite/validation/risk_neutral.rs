@@ -1,15 +1,13 @@
 //! Risk-neutral scenarios, their tests, and the standard errors of tail measures.
 
+use super::*;
 use crate::hosts::abi::{Handle, simulate};
 use crate::scenarios::engine::RSLN3;
-use crate::support::*;
-use esgkit::Table;
 
 const CURVE: &str = "1:0.02,5:0.035,10:0.045";
 
 fn verdicts(table: &Table) -> Vec<String> {
-    let result = table.row(0).iter().position(|cell| cell.text() == Some("result")).unwrap();
-    body(table).map(|row| row[result].to_string()).collect()
+    texts(table, "result")
 }
 
 #[test]
@@ -21,17 +19,15 @@ fn risk_neutral_scenarios_are_martingales_and_reprice_puts() {
         assert_eq!(verdicts(&puts), ["pass"; 6], "{model}");
         assert!(column(&puts, "std_error").iter().all(|&error| 0.0 < error && error < 0.002));
     }
-    assert_mentions(
-        &refusal!("martingale_test", "arch;dist=t;mu=0;omega=0.002;alpha=0.1;nu=7", 1, 0.03),
-        &["no risk-neutral"],
-    );
+    let heavy = "arch;dist=t;mu=0;omega=0.002;alpha=0.1;nu=7";
+    assert_refused(attempt!("martingale_test", heavy, 1, 0.03), ErrorKind::Unsupported, "risk-neutral");
 }
 
 #[test]
 fn zero_volatility_is_exact_and_a_wrong_drift_fails() {
     let still = call!("martingale_test", "hardy-tse;sigma1=0;sigma2=0", "1:30", CURVE, 0.02, "scenarios=100");
     // The index is a product of 360 rounded factors.
-    column(&still, "simulated").into_iter().for_each(|mean| assert_near(mean, 1.0, 180.0 * f64::EPSILON));
+    assert_all_near(&column(&still, "simulated"), &[1.0; 30], 180.0 * f64::EPSILON);
     assert_eq!((column(&still, "std_error"), verdicts(&still)), (vec![0.0; 30], vec!["pass".into(); 30]));
     let discounts =
         column(&call!("simulate_path", "hardy-tse", 1, 0, 60, format!("rate={CURVE};series=discount")), "discount");
@@ -59,8 +55,8 @@ fn standard_errors_match_the_spread_over_seeds() {
             })
             .collect();
         let over_seeds = |name: &str| risks.iter().map(|risk| column(risk, name)[0]).collect::<Vec<_>>();
-        for figure in ["cte", "quantile"] {
-            assert_near(mean(&over_seeds(&format!("{figure}_std_error"))) / std_dev(&over_seeds(figure)), 1.0, 0.12);
+        for measure in ["cte", "quantile"] {
+            assert_near(mean(&over_seeds(&format!("{measure}_std_error"))) / std_dev(&over_seeds(measure)), 1.0, 0.12);
         }
     }
 }
@@ -69,12 +65,9 @@ fn standard_errors_match_the_spread_over_seeds() {
 fn the_cte_is_the_mean_of_the_worst_share() {
     let risk = call!("tail_risk", [0.0, 9.0, 0.0, 0.0, 20.0, 0.0, 2.0, 0.0, 5.0, 0.0], "0.5,0.75,0.8");
     assert_eq!(column(&risk, "quantile"), [0.0, 5.0, 5.0]);
-    column(&risk, "cte")
-        .into_iter()
-        .zip([36.0 / 5.0, 31.5 / 2.5, 14.5])
-        .for_each(|(cte, by_hand)| assert_near(cte, by_hand, 1e-13));
-    assert_mentions(&refusal!("tail_risk", [1.0, 2.0, 3.0], 0.99), &["no tail"]);
-    assert_mentions(&refusal!("tail_risk", [1.0, 2.0, 3.0, 4.0, 5.0], 0.5, "antithetic=true"), &["even"]);
+    assert_all_near(&column(&risk, "cte"), &[36.0 / 5.0, 31.5 / 2.5, 14.5], 1e-13);
+    assert_refused(attempt!("tail_risk", [1.0, 2.0, 3.0], 0.99), ErrorKind::Data, "no tail");
+    assert_refused(attempt!("tail_risk", [1.0, 2.0, 3.0, 4.0, 5.0], 0.5, "antithetic=true"), ErrorKind::Data, "even");
 }
 
 #[test]
@@ -88,17 +81,15 @@ fn the_built_in_criteria_are_the_academys() {
 #[test]
 fn wealth_factors_must_be_as_wide_as_the_criteria() {
     let criteria = "{percentile,y1,y5;5,0.9,0.5;95,1.2,9}";
-    let (exact, simulated) = (
-        call!("wealth_factors", "hardy-tse", criteria),
-        call!("wealth_factors", "hardy-tse", criteria, "method=simulation"),
-    );
+    let exact = call!("wealth_factors", "hardy-tse", criteria);
+    let simulated = call!("wealth_factors", "hardy-tse", criteria, "method=simulation");
     assert_eq!(verdicts(&exact), ["pass", "pass", "fail", "fail"]);
     assert_eq!(column(&exact, "factor")[2], scalar(&call!("rsln_quantile", "hardy-tse", 60, 0.05)));
     for row in 0..4 {
         assert_near(
             column(&simulated, "factor")[row],
             column(&exact, "factor")[row],
-            4.0 * column(&simulated, "std_error")[row],
+            3.5 * column(&simulated, "std_error")[row],
         );
     }
 }

@@ -26,7 +26,8 @@ fn yields_from_the_factors_are_the_sets_own() {
         let set = call!("simulate", model, 1, 0, 200, 60, format!("every=60;series=discount,{series}"));
         call!("market_test", model, 5, set, "tests=swaption")
     };
-    let (by_yields, by_factors) = (tested(&quarters.join(",")), tested("x,y"));
+    let by_yields = tested(&quarters.join(","));
+    let by_factors = tested("x,y");
     for row in 0..2 {
         assert_near(column(&by_yields, "simulated")[row], column(&by_factors, "simulated")[row], 1e-12);
     }
@@ -109,5 +110,5 @@ fn a_column_that_cannot_be_tested_is_refused() {
     let message = refusal!("market_test", ECONOMY, 1, set);
     assert_eq!(remedy(&message, "ignore="), "ignore=land");
     call!("market_test", ECONOMY, 1, set, "ignore=land");
-    assert_mentions(&refusal!("market_test", ECONOMY, 1, set, "ignore=land,lnad"), &["lnad"]);
+    assert_refused(attempt!("market_test", ECONOMY, 1, set, "ignore=land,lnad"), ErrorKind::Data, "lnad");
 }

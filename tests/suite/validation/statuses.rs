@@ -64,16 +64,17 @@ fn any_model_is_tested_once_its_remedies_are_given() {
 
 #[test]
 fn an_option_without_effect_is_refused() {
-    for (options, word) in [
-        ("rate=0.03", "own curve"),
-        ("measure=real_world", "no effect"),
-        ("fund_fit_tolerance=0.2", "no effect"),
-        ("tests=fund;volatility_tolerance=0.2", "no effect"),
+    for (options, cause) in [
+        ("rate=0.03", "option rate"),
+        ("measure=real_world", "option measure"),
+        ("fund_fit_tolerance=0.2", "fund_fit_tolerance"),
+        ("tests=fund;volatility_tolerance=0.2", "volatility_tolerance"),
         ("tests=fund,real_curve", "real_curve"),
-        ("ignore=cash", "no effect"),
-        ("volatility_tolerance=10", "between 0 and 1"),
+        ("ignore=cash", "option ignore"),
+        ("volatility_tolerance=10", "volatility_tolerance"),
     ] {
-        assert_mentions(&refusal!("market_test", ECONOMY, 1, "", format!("scenarios=100;{options}")), &[word]);
+        let outcome = attempt!("market_test", ECONOMY, 1, "", format!("scenarios=100;{options}"));
+        assert_refused(outcome, ErrorKind::Argument, cause);
     }
 }
 

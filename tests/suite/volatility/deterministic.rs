@@ -1,7 +1,6 @@
 //! Barrie and Hibbert's curve, the Safex surfaces and the check for arbitrage.
 
-use crate::support::*;
-use esgkit::Table;
+use super::*;
 
 const TERMS: [f64; 7] = [0.25, 0.5, 0.75, 1.0, 2.0, 3.0, 5.0];
 const SAFEX: [f64; 6] = [0.85, 0.22, -0.95, 0.38, 0.27, 0.45];
@@ -27,7 +26,7 @@ fn quotes(volatility: impl Fn(f64, f64) -> f64) -> Table {
 
 #[track_caller]
 fn assert_recovers(fit: &Table, names: &str, truth: &[f64]) {
-    names.split(' ').zip(truth).for_each(|(name, &value)| assert_near(entry(fit, name), value, 1e-7));
+    names.split(' ').zip(truth).for_each(|(name, &value)| assert_near(entry(fit, name), value, 1e-10));
     assert_eq!(entry(fit, "converged"), 1.0);
 }
 
@@ -39,7 +38,7 @@ fn each_barrie_hibbert_calibration_recovers_known_parameters() {
         for options in ["", &dummy, &format!("calibration=standard;long_run_volatility={}", truth[2])] {
             let fit = call!("fit", quotes, "barrie-hibbert", options);
             assert_recovers(&fit, "sigma0 alpha sigma_inf", &truth);
-            assert_near(column(&call!("implied_surface", fit, 30, 1.1), "1.1")[0], barrie_hibbert(truth, 30.0), 1e-7);
+            assert_near(column(&call!("implied_surface", fit, 30, 1.1), "1.1")[0], barrie_hibbert(truth, 30.0), 1e-10);
         }
     }
 }
@@ -50,10 +49,8 @@ fn a_long_run_level_pulls_the_barrie_hibbert_curve() {
     let level = |options: &str| entry(&call!("fit", quotes, "barrie_hibbert", options), "sigma_inf");
     assert_eq!(level("calibration=standard;long_run_volatility=0.26"), 0.26);
     assert!((0.24..0.27).contains(&level("calibration=dummy;long_run_volatility=0.26")));
-    assert_mentions(
-        &refusal!("fit", quotes, "barrie-hibbert", "calibration=standard"),
-        &["long_run_volatility is needed"],
-    );
+    let without_level = attempt!("fit", quotes, "barrie-hibbert", "calibration=standard");
+    assert_refused(without_level, ErrorKind::Argument, "long_run_volatility");
 }
 
 #[test]
@@ -61,10 +58,10 @@ fn barrie_hibbert_scenarios_have_the_curves_volatility() {
     let ends =
         call!("simulate", "barrie-hibbert;sigma0=0.15;alpha=0.4;sigma_inf=0.3", 3, 0, 40_000, 36, "every=36;rate=0");
     let logs: Vec<f64> = column(&ends, "index").into_iter().map(libm::log).collect();
-    assert_near(std_dev(&logs) / 3f64.sqrt(), barrie_hibbert([0.15, 0.4, 0.3], 3.0), 0.003);
-    assert_near(mean(&column(&ends, "index")), 1.0, 0.007);
+    assert_std_dev(&logs, barrie_hibbert([0.15, 0.4, 0.3], 3.0) * 3f64.sqrt());
+    assert_mean(column(&ends, "index"), 1.0);
     let steep = "barrie-hibbert;sigma0=0.8;alpha=1;sigma_inf=0.2";
-    assert_mentions(&refusal!("simulate_path", steep, 1, 0, 3, "rate=0"), &["forward variance"]);
+    assert_refused(attempt!("simulate_path", steep, 1, 0, 3, "rate=0"), ErrorKind::Model, "forward variance");
 }
 
 #[test]
@@ -91,7 +88,8 @@ fn the_blend_runs_from_todays_skews_to_the_weighted_average() {
     let average = |years| 0.75 * beta(&[0.24, -0.02], 0, years) + 0.25 * beta(&[0.16, -0.1], 0, years);
     let blend = call!("safex_blend", past, "1,5,30", "0.8,1");
     let level = column(&blend, "1");
-    assert_near(level[0], beta(&[0.16, -0.1], 0, 1.0), 0.005);
+    // The power law through today's levels is pulled a little by the fixed point at five years.
+    assert_near(level[0], beta(&[0.16, -0.1], 0, 1.0), 0.0015);
     assert_near(level[1], average(5.0), 1e-12);
     assert_near(level[2], average(30.0), 1e-12);
     assert_near(column(&blend, "0.8")[2] - level[2], (0.8 * 0.2 - 0.22 * 0.36) / libm::pow(360.0, 0.4), 1e-12);
@@ -106,9 +104,7 @@ fn the_blend_runs_from_todays_skews_to_the_weighted_average() {
 fn arbitrage_is_found_where_it_was_put_and_nowhere_in_a_sound_surface() {
     let found = |surface: Table| {
         let table = call!("arbitrage_check", surface);
-        (1..table.rows())
-            .map(|row| format!("{} {} {}", table.row(row)[0], table.row(row)[1], table.row(row)[2]))
-            .collect::<Vec<_>>()
+        body(&table).map(|row| format!("{} {} {}", row[0], row[1], row[2])).collect::<Vec<_>>()
     };
     let heston = "heston;v0=0.16;kappa=1;theta=0.16;eta=2;rho=-0.8";
     for surface in [call!("implied_surface", heston, "0.01,0.5,5,50", "0.3:3:0.1"), "sample:option_quotes".into()] {

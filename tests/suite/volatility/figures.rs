@@ -7,7 +7,7 @@ const IMPLIED: &str =
     "{date,3m,1y;2008-03,0.25,0.24;2008-09,0.3,0.27;2009-03,0.4,0.35;2009-09,0.24,0.25;2010-03,0.17,0.2}";
 
 fn labels(table: &Table) -> Vec<String> {
-    (1..table.rows()).map(|row| table.row(row)[0].to_string()).collect()
+    body(table).map(|row| row[0].to_string()).collect()
 }
 
 #[test]
@@ -23,13 +23,13 @@ fn figure_8_averages_the_ratios_by_year_and_without_a_crisis() {
     assert_near(column(&scaled, "ratio")[0], mean(&expected[8..]), 1e-14);
     assert_eq!(call!("implied_ratios", "sample:sp500", IMPLIED, "", "exclude=2009").rows(), 7);
     for (implied, options, words) in [
-        (IMPLIED, "exclude=1987", "leave it out"),
+        (IMPLIED, "exclude=1987", "periods"),
         (IMPLIED, "exclude=2008:2010", "no ratio"),
-        (IMPLIED, "exclude=2010:2008", "must be like"),
+        (IMPLIED, "exclude=2010:2008", "2010:2008"),
         ("sample:option_quotes", "by=year", "each date"),
         ("sample:option_quotes", "exclude=2009", "each date"),
     ] {
-        assert_mentions(&refusal!("implied_ratios", "sample:sp500", implied, "", options), &[words]);
+        assert_refused(attempt!("implied_ratios", "sample:sp500", implied, "", options), ErrorKind::Argument, words);
     }
 }
 
@@ -47,7 +47,8 @@ fn table_3_scales_the_long_run_volatility() {
 #[test]
 fn the_comparison_ends_with_the_scaled_joined_and_constant_term_lines() {
     let market = Market::new(360);
-    let (prices, options) = (market.table(), Market::OPTIONS);
+    let prices = market.table();
+    let options = Market::OPTIONS;
     let all =
         call!("long_term_volatility", prices, "1,5", "", "sample:option_quotes", format!("{options};replicates=20"));
     let last: Vec<String> = all.row(0).iter().rev().take(6).rev().map(ToString::to_string).collect();
@@ -105,14 +106,14 @@ fn figures_16_and_17_recover_each_dates_heston_model() {
     let quotes = dated_surfaces(&models);
     let free = call!("calibration_history", quotes, "heston");
     assert_eq!(labels(&free), ["2011-03-17", "2012-12-20", "2013-03-19"]);
-    assert_all_near(&column(&free, "kappa"), &[1.0, 2.0, 3.0], 1e-5);
+    assert_all_near(&column(&free, "kappa"), &[1.0, 2.0, 3.0], 1e-8);
     let long: Vec<f64> =
         models.iter().rev().map(|(_, it)| scalar(&call!("implied_volatility", it.as_str(), 1, 1, 30, 0))).collect();
-    assert_all_near(&column(&free, "volatility_30"), &long, 1e-6);
+    assert_all_near(&column(&free, "volatility_30"), &long, 1e-10);
     assert_all_near(
         &column(&call!("calibration_history", quotes, "heston", 30, "layout=long"), "volatility"),
         &long,
-        1e-6,
+        1e-10,
     );
     let held = call!("calibration_history", quotes, "heston", 30, "long_run_volatility=0.26");
     assert_all_near(&column(&held, "theta"), &[0.0676; 3], 1e-15);
@@ -131,7 +132,11 @@ fn a_date_that_cannot_be_fitted_is_missing() {
     let function = esgkit::internal::find("calibration_history").unwrap();
     let notes = function.call(&[&quotes.into(), &"barrie-hibbert".into()]).unwrap().notes;
     assert_mentions(&notes.join(" "), &["2012-12", "too few quotes"]);
-    assert_mentions(&refusal!("calibration_history", quotes, "heston"), &["too few quotes"]);
-    assert_mentions(&refusal!("calibration_history", quotes, "garch"), &["not fitted to option quotes"]);
-    assert_mentions(&refusal!("calibration_history", "sample:option_quotes", "heston"), &["\"date\""]);
+    assert_refused(attempt!("calibration_history", quotes, "heston"), ErrorKind::Data, "too few quotes");
+    assert_refused(
+        attempt!("calibration_history", quotes, "garch"),
+        ErrorKind::Argument,
+        "not fitted to option quotes",
+    );
+    assert_refused(attempt!("calibration_history", "sample:option_quotes", "heston"), ErrorKind::Data, "\"date\"");
 }

@@ -21,7 +21,8 @@ fn hardys_moving_volatility_comes_from_her_returns() {
 #[test]
 fn every_volatility_is_the_same_from_prices_and_from_each_kind_of_return() {
     let prices = lognormal(0.2, 12.0, 5, 240);
-    let (returns, market) = (changes(&prices), "rate=0.04;dividend_yield=0.01");
+    let returns = changes(&prices);
+    let market = "rate=0.04;dividend_yield=0.01";
     let per_cent: Vec<f64> = returns.iter().map(|&value| 100.0 * libm::expm1(value)).collect();
     let figures = |data: &Table, options: &str| {
         let both = format!("{options};{market}");
@@ -78,15 +79,16 @@ fn dated_returns_keep_their_dates_beside_quotes() {
 #[test]
 fn single_returns_compound_to_longer_horizons_beside_their_yields() {
     let monthly = call!("horizon_returns", "sample:dividends", 1);
-    let (returns, yields) = (column(&monthly, "return"), column(&monthly, "yield_pct"));
+    let returns = column(&monthly, "return");
+    let yields = column(&monthly, "yield_pct");
     let rows =
         table_of(&[("log_return", &returns), ("yield", &yields.iter().map(|it| it / 100.0).collect::<Vec<_>>())]);
     let long = call!("horizon_returns", rows, 24, MONTHLY);
     let sums: Vec<f64> = returns.windows(24).step_by(12).map(|window| window.iter().sum()).collect();
     assert_all_near(&column(&long, "return"), &sums, 1e-12);
     assert_near(column(&long, "yield")[3], yields[36] / 100.0, 1e-15);
-    let (direct, by_hand) =
-        (call!("fit", rows, "regression", "horizon=24;periods_per_year=12"), call!("fit", long, "regression"));
+    let direct = call!("fit", rows, "regression", "horizon=24;periods_per_year=12");
+    let by_hand = call!("fit", long, "regression");
     assert_all_near(
         &["beta", "se.beta"].map(|name| entry(&direct, name)),
         &["beta", "se.beta"].map(|name| entry(&by_hand, name)),

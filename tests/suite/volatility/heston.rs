@@ -1,7 +1,6 @@
 //! Heston's model against published prices, closed forms and its own simulation.
 
-use crate::support::*;
-use esgkit::Table;
+use super::*;
 
 const LEWIS: &str = "heston;v0=0.04;kappa=4;theta=0.25;eta=1;rho=-0.5";
 const WILD: &str = "heston;v0=0.16;kappa=1;theta=0.16;eta=2;rho=-0.8";
@@ -36,8 +35,7 @@ fn a_one_day_option_struck_at_twice_the_spot_keeps_its_bounds() {
         assert_near(put - call, 200.0 * libm::exp(-0.05 * day) - 100.0, 1e-12);
     }
     // The price is far below rounding of the spot, yet has enough digits for a volatility.
-    let smile = call!("implied_volatility", WILD, 100, "50,60,70", day, 0);
-    let smile: Vec<f64> = smile.cells().iter().map(|cell| cell.number().unwrap()).collect();
+    let smile = numbers(&call!("implied_volatility", WILD, 100, "50,60,70", day, 0));
     assert!(smile[0] > smile[1] && smile[1] > smile[2] && smile[2] > 0.4, "{smile:?}");
 }
 
@@ -47,7 +45,11 @@ fn every_corner_of_the_parameters_gives_a_surface_without_arbitrage() {
         [&[0.0, 0.04, 1.0], &[0.01, 20.0], &[0.0, 0.09], &[0.0, 0.5, 4.0], &[-1.0, 0.0, 0.9, 1.0]];
     for corner in 0..choices.iter().map(|values| values.len()).product() {
         let mut rest: usize = corner;
-        let model = model(choices.map(|values| (values[rest % values.len()], rest /= values.len()).0));
+        let model = model(choices.map(|values| {
+            let value = values[rest % values.len()];
+            rest /= values.len();
+            value
+        }));
         let strikes = [30.0, 70.0, 100.0, 130.0, 170.0];
         let puts = attempt!("put_price", model, 100, "30,70,100,130,170", [1.0 / 365.0, 1.0, 50.0], 0);
         let puts = puts.unwrap_or_else(|error| panic!("{model}: {error}"));
@@ -67,7 +69,7 @@ fn without_volatility_of_variance_it_is_black_and_scholes() {
         for years in [1.0 / 365.0, 1.0, 50.0] {
             let variance = 0.09 - 0.05 * (1.0 - libm::exp(-2.0 * years)) / (2.0 * years);
             let implied = call!("implied_volatility", model([0.04, 2.0, 0.09, eta, -0.7]), 100, "85,100,120", years, 0);
-            implied.cells().iter().for_each(|cell| assert_near(cell.number().unwrap(), variance.sqrt(), 1e-9));
+            assert_all_near(&numbers(&implied), &[variance.sqrt(); 3], 1e-9);
         }
     }
 }
@@ -77,13 +79,9 @@ fn without_volatility_of_variance_it_is_black_and_scholes() {
 fn the_dax_surface_is_fitted_as_well_as_by_quantlib() {
     let quotes = data("dax_surface_2002.csv");
     let fit = call!("fit", quotes, "heston", "objective=vol");
-    assert_near(entry(&fit, "sse"), 0.017_723_3, 1e-7);
+    assert_near(entry(&fit, "sse"), 0.017_723_3, 5e-8);
     assert_eq!([entry(&fit, "converged"), entry(&fit, "feller"), entry(&fit, "n")], [1.0, 0.0, 104.0]);
-    let [strikes, years, rates] = ["strike", "years", "rate"].map(|name| column(&quotes, name));
-    let fitted = call!("implied_volatility", fit, 4468.17, strikes, years, rates);
-    let errors =
-        fitted.cells().iter().zip(column(&quotes, "implied_vol")).map(|(ours, quote)| ours.number().unwrap() - quote);
-    assert_near(errors.map(|error| error * error).sum(), entry(&fit, "sse"), 1e-9);
+    assert_near(dax_squared_errors(&fit, &quotes), entry(&fit, "sse"), 1e-9);
     let held = call!("fit", quotes, "heston", "objective=vol;fix.theta=0.0676");
     assert!(entry(&held, "theta") == 0.0676 && entry(&held, "sse") > entry(&fit, "sse") && entry(&held, "k") == 4.0);
 }
@@ -94,9 +92,9 @@ fn calibration_recovers_known_parameters_by_either_objective() {
         let surface = call!("implied_surface", model(truth), "0.1,0.5,1,3,10", "0.8:1.2:0.1");
         for options in ["objective=price", "objective=vol", &format!("fix.theta={}", truth[2])] {
             let fit = call!("fit", surface, "heston", options);
-            NAMES.iter().zip(truth).for_each(|(name, value)| assert_near(entry(&fit, name), value, 1e-5));
+            assert_all_near(&NAMES.map(|name| entry(&fit, name)), &truth, 1e-7);
             assert_eq!(entry(&fit, "converged"), 1.0);
-            assert_near(entry(&fit, "feller_margin"), 2.0 * truth[1] * truth[2] - truth[3] * truth[3], 1e-4);
+            assert_near(entry(&fit, "feller_margin"), 2.0 * truth[1] * truth[2] - truth[3] * truth[3], 1e-7);
         }
     }
 }
@@ -121,16 +119,14 @@ fn scenarios_are_martingales_that_reprice_options() {
     for model in [LEWIS, WILD, "heston;v0=0.04;kappa=0.5;theta=0.04;eta=0.4;rho=0.3"] {
         let options = "rate=0.03;dividend_yield=0.01;every=96;series=index,variance";
         let ends = call!("simulate", format!("{model};periods_per_year=48"), 5, 0, 40_000, 96, options);
-        let within_error =
-            |values: Vec<f64>, expected: f64| assert_near(mean(&values), expected, 3.5 * std_dev(&values) / 200.0);
         let index = column(&ends, "index");
         for strike in [0.6, 1.0, 1.4] {
-            let payoffs = index.iter().map(|end| libm::exp(-0.06) * (strike - end).max(0.0)).collect();
-            within_error(payoffs, scalar(&call!("put_price", model, 1, strike, 2, 0.03, 0.01)));
+            let payoffs = index.iter().map(|end| libm::exp(-0.06) * f64::max(strike - end, 0.0));
+            assert_mean(payoffs, scalar(&call!("put_price", model, 1, strike, 2, 0.03, 0.01)));
         }
-        within_error(index, libm::exp(0.04));
+        assert_mean(index, libm::exp(0.04));
         let [v0, kappa, theta] = ["v0", "kappa", "theta"].map(|name| entry(&model.as_table(), name));
-        within_error(column(&ends, "variance"), theta + (v0 - theta) * libm::exp(-2.0 * kappa));
+        assert_mean(column(&ends, "variance"), theta + (v0 - theta) * libm::exp(-2.0 * kappa));
     }
 }
 
@@ -139,14 +135,15 @@ fn the_term_structure_is_the_variance_of_the_log_return() {
     let volatility =
         |model: &str, years: f64| column(&call!("volatility_term_structure", model, years), "volatility")[0];
     // With a constant expected variance the integral is elementary.
-    let (once, twice) = (1.0 - libm::exp(-10.0), 0.5 * (1.0 - libm::exp(-20.0)));
+    let once = 1.0 - libm::exp(-10.0);
+    let twice = 0.5 * (1.0 - libm::exp(-20.0));
     let total = 0.16 * (10.0 + 1.6 * (10.0 - once) + (10.0 - 2.0 * once + twice));
     assert_near(volatility(WILD, 10.0), (total / 10.0).sqrt(), 1e-13);
     let ends = column(
         &call!("simulate", format!("{LEWIS};periods_per_year=48"), 2, 0, 50_000, 48, "every=48;rate=0"),
         "index",
     );
-    assert_near(std_dev(&ends.into_iter().map(libm::log).collect::<Vec<_>>()), volatility(LEWIS, 1.0), 0.005);
+    assert_std_dev(&ends.into_iter().map(libm::log).collect::<Vec<_>>(), volatility(LEWIS, 1.0));
 }
 
 #[test]
@@ -156,8 +153,6 @@ fn the_martingale_correction_holds_at_annual_steps() {
         "index",
     );
     assert_near(mean(&index), 1.0, 3.0 * std_dev(&index) / 200_000f64.sqrt());
-    let explosive = "heston;v0=0.1;kappa=2;theta=0.1;eta=5;rho=0.9;periods_per_year=1;substeps=1";
-    assert_mentions(&refusal!("simulate_path", explosive, 1, 0, 3, "rate=0"), &["martingale", "periods_per_year"]);
 }
 
 #[test]
@@ -178,6 +173,6 @@ fn bad_parameters_and_quotes_are_named() {
     assert_mentions(&refusal!("put_price", format!("{LEWIS};rho=-1.2"), 100, 100, 1, 0), &["rho", "-1 to 1"]);
     assert_mentions(&refusal!("fit", "sample:option_quotes", "heston", "fix.theta=-1"), &["theta", "variance"]);
     assert_mentions(&refusal!("fit", "{years,implied_vol;1,0.2;2,21}", "heston"), &["units=percent"]);
-    assert_mentions(&refusal!("fit", "{years,implied_vol;1,0.2;2,0.21}", "heston"), &["too few quotes"]);
-    assert_mentions(&refusal!("fit", "{1,2,3,4;1,2,3,4}", "heston"), &["column.implied_vol"]);
+    assert_refused(attempt!("fit", "{years,implied_vol;1,0.2;2,0.21}", "heston"), ErrorKind::Data, "too few quotes");
+    assert_refused(attempt!("fit", "{1,2,3,4;1,2,3,4}", "heston"), ErrorKind::Data, "column.implied_vol");
 }

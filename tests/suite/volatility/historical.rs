@@ -1,8 +1,7 @@
 //! Historical estimators, yield curves, forwards and implied-to-historical ratios.
 
-use crate::support::*;
+use super::*;
 use crate::volatility::price_paths::*;
-use esgkit::Table;
 
 const NEED_AN_OPEN: [&str; 4] = ["garman_klass", "modified_garman_klass", "rogers_satchell", "yang_zhang"];
 
@@ -12,7 +11,9 @@ fn bars(days: usize, overnight_share: f64) -> Table {
     let walk = logs(&lognormal(1.0, 1e4, 9, 81 * days as i32));
     let mut draws = walk.windows(2).map(|pair| 100.0 * (pair[1] - pair[0]));
     let mut normal = || draws.next().unwrap();
-    let (daily, mut level, mut rows) = (0.0625 / 252.0, 0.0, Vec::new());
+    let daily = 0.0625 / 252.0;
+    let mut level = 0.0;
+    let mut rows = Vec::new();
     let variance = daily * (1.0 - overnight_share) / 26.0;
     for _ in 0..days {
         level += (daily * overnight_share).sqrt() * normal();
@@ -20,7 +21,8 @@ fn bars(days: usize, overnight_share: f64) -> Table {
         for _ in 0..26 {
             let step = variance.sqrt() * normal();
             let mut reach = || 0.5 * (step * step - 2.0 * variance * libm::log(normal_cdf(normal()))).sqrt();
-            (high, low) = (high.max(level + 0.5 * step + reach()), low.min(level + 0.5 * step - reach()));
+            high = high.max(level + 0.5 * step + reach());
+            low = low.min(level + 0.5 * step - reach());
             level += step;
         }
         rows.extend([open, high, low, level].map(|log| libm::exp(log).into()));
@@ -30,13 +32,14 @@ fn bars(days: usize, overnight_share: f64) -> Table {
 
 #[test]
 fn each_estimator_recovers_the_volatility_of_intraday_paths() {
-    for (overnight_share, options) in [(0.0, ""), (0.3, ""), (0.0, "return_periods=3;overlapping=true;")] {
-        let found = call!(
-            "historical_volatility",
-            bars(8000, overnight_share),
-            "all",
-            format!("{options}decay=0.9999;{DAILY}")
-        );
+    let without_nights = bars(8000, 0.0);
+    let with_nights = bars(8000, 0.3);
+    for (bars, overnight_share, options) in [
+        (&without_nights, 0.0f64, ""),
+        (&with_nights, 0.3, ""),
+        (&without_nights, 0.0, "return_periods=3;overlapping=true;"),
+    ] {
+        let found = call!("historical_volatility", bars, "all", format!("{options}decay=0.9999;{DAILY}"));
         for name in ["classical", "realised", "ewma"] {
             assert_near(lookup(&found, name, "volatility"), 0.25, 0.006);
         }
@@ -83,12 +86,10 @@ fn returns_of_any_term_match_their_definition() {
         assert_near(lookup(&found, "classical", "volatility"), std_dev(&returns) * 25.2f64.sqrt(), 1e-13);
         assert_eq!(lookup(&found, "classical", "n"), returns.len() as f64);
     }
-    assert_mentions(
-        &refusal!("historical_volatility", prices, "all", format!("{DAILY};return_periods=251")),
-        &["too few"],
-    );
+    let too_long = attempt!("historical_volatility", prices, "all", format!("{DAILY};return_periods=251"));
+    assert_refused(too_long, ErrorKind::Data, "251");
     assert_mentions(&refusal!("historical_volatility", prices, "parkinsen"), &["did you mean parkinson?"]);
-    assert_mentions(&refusal!("rolling_volatility", prices, 3, "", DAILY), &["needs 756 returns"]);
+    assert_refused(attempt!("rolling_volatility", prices, 3, "", DAILY), ErrorKind::Data, "needs 756 returns");
 }
 
 #[test]
@@ -103,7 +104,10 @@ fn zero_opens_are_named_and_the_other_estimators_still_work() {
         );
         assert!(lookup(&all, name, "volatility").is_nan());
     }
-    for name in ["classical", "realised", "ewma", "parkinson"] {
+    let returns: Vec<f64> = logs(&column(&prices, "Close")).windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let classical = std_dev(&returns) * 252f64.sqrt();
+    assert_near(lookup(&all, "classical", "volatility"), classical, 1e-12);
+    for name in ["realised", "ewma", "parkinson"] {
         assert!((0.1..0.2).contains(&lookup(&all, name, "volatility")), "{name}");
     }
     let later = call!("historical_volatility", prices, "yang_zhang", "from=1982-04-20");
@@ -134,7 +138,7 @@ fn a_curve_is_linear_in_rate_times_term() {
             ("discount", [-0.01, -0.07, -0.17].map(libm::exp)),
         ];
         for (name, values) in expected {
-            column(&found, name).into_iter().zip(values).for_each(|(found, value)| assert_near(found, value, 1e-15));
+            assert_all_near(&column(&found, name), &values, 1e-15);
         }
     }
 }
@@ -173,7 +177,7 @@ fn us_forwards_reach_thirty_years_and_reduce_to_the_spot_at_flat_rates() {
     // Changes in rates add to the volatility of a long forward.
     assert!(column(&found, "ftf")[29] > 1.2 * column(&found, "spot_realised")[29]);
     let figures = |options: &str| call!("forward_volatility", prices, "1:30", "", options);
-    let assert_same = |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).for_each(|(a, b)| assert_near(a, b, 1e-12));
+    let assert_same = |a: Vec<f64>, b: Vec<f64>| assert_all_near(&a, &b, 1e-12);
     let flat = figures("rate=0.05;dividend_yield=0.02");
     assert_same(column(&flat, "ctf"), column(&figures(""), "spot_terminal"));
     assert_same(column(&flat, "ftf"), column(&flat, "spot_realised"));
@@ -191,8 +195,7 @@ fn each_price_takes_the_latest_curve_by_its_date() {
         120.0 * libm::exp(0.15) / libm::pow(1.025, 5.0),
     ];
     let found = column(&call!("forward_series", prices, 5, curves, "instrument=zero"), "constant_term");
-    assert_eq!(found.len(), 3);
-    found.into_iter().zip(expected).for_each(|(found, expected)| assert_near(found, expected, 1e-12));
+    assert_all_near(&found, &expected, 1e-12);
     assert_mentions(
         &refusal!("forward_series", prices, 5, "{date,1y;2010-01,0.02;2010-02,0.02}", "instrument=zero"),
         &["curves", "overlap"],
@@ -212,8 +215,7 @@ fn ratios_use_only_the_prices_known_at_their_dates() {
     let expected =
         [0.2 / terminal(0.5, "to=2005"), 0.22 / terminal(0.5, "to=2012-06"), 0.25 / terminal(1.0, "to=2005")];
     let found = column(&call!("implied_ratios", "sample:sp500", implied), "ratio");
-    assert_eq!(found.len(), 3);
-    found.into_iter().zip(expected).for_each(|(found, expected)| assert_near(found, expected, 1e-12));
+    assert_all_near(&found, &expected, 1e-12);
     let ratio = (0.5 * (expected[0] + expected[1]) + expected[2]) / 2.0;
     assert_near(
         column(&call!("scaled_volatility", "sample:sp500", implied, 8), "scaled")[0],

@@ -52,7 +52,7 @@ fn a_flat_surface_is_the_lognormal_fund() {
 
 #[test]
 fn it_is_a_part_of_an_economy() {
-    assert_near(correlation_in_an_economy("ssvi;rho=-0.5;eta=0.2;gamma=0.3;sigma=0.2"), 0.5, 0.012);
+    assert_near(correlation_in_an_economy("ssvi;rho=-0.5;eta=0.2;gamma=0.3;sigma=0.2"), 0.5, 0.008);
     assert!((0.3..0.5).contains(&correlation_in_an_economy(SSVI)));
 }
 
@@ -63,10 +63,14 @@ fn calibration_recovers_known_parameters_without_a_quote_at_the_money() {
         let fit = call!("fit", surface, "ssvi", options);
         let found =
             ["rho", "eta", "gamma", "sigma.0.25", "sigma.1", "sigma.3", "converged"].map(|name| entry(&fit, name));
-        assert_all_near(&found, &[-0.7, 1.2, 0.45, 0.16, 0.2, 0.24, 1.0], 1e-7);
+        assert_all_near(&found, &[-0.7, 1.2, 0.45, 0.16, 0.2, 0.24, 1.0], 1e-10);
     }
     let held = call!("fit", surface, "ssvi", "long_run_volatility=0.3");
-    assert_near(scalar(&call!("implied_volatility", held, 1, 1, 30, 0)), ((0.1516 + 27.0 * 0.09) / 30f64).sqrt(), 1e-7);
+    assert_near(
+        scalar(&call!("implied_volatility", held, 1, 1, 30, 0)),
+        ((0.1516 + 27.0 * 0.09) / 30f64).sqrt(),
+        1e-10,
+    );
     assert_eq!(entry(&held, "k"), 6.0);
 }
 
@@ -75,11 +79,8 @@ fn calibration_recovers_known_parameters_without_a_quote_at_the_money() {
 fn the_dax_fit_is_scipys_and_its_scenarios_reprice_it() {
     let quotes = data("dax_surface_2002.csv");
     let fit = call!("fit", quotes, "ssvi");
-    assert_near(entry(&fit, "sse"), 0.006_230_07, 1e-8);
-    let [strikes, years, rates] = ["strike", "years", "rate"].map(|name| column(&quotes, name));
-    let fitted = numbers(&call!("implied_volatility", fit, 4468.17, strikes, years, rates));
-    let errors = fitted.iter().zip(column(&quotes, "implied_vol")).map(|(ours, quote)| (ours - quote) * (ours - quote));
-    assert_near(errors.sum(), entry(&fit, "sse"), 1e-10);
+    assert_near(entry(&fit, "sse"), 0.006_230_07, 5e-9);
+    assert_near(dax_squared_errors(&fit, &quotes), entry(&fit, "sse"), 1e-10);
     assert_reprices(&call!("model_json", fit).cells()[0].to_string(), 100_000, 12, &[0.7, 0.9, 1.0, 1.2]);
 }
 
@@ -88,13 +89,18 @@ fn arbitrage_is_refused_in_parameters_and_pooled_in_quotes() {
     assert_mentions(&refusal!("model", format!("{SSVI};eta=1.6")), &["eta", "1.5339", "arbitrage"]);
     assert!(warnings!("model", format!("{SSVI};eta=1.5339")).is_empty());
     assert_mentions(&refusal!("model", format!("{SSVI};gamma=0.6")), &["gamma", "0.5"]);
-    assert_mentions(&refusal!("fit", "{years,moneyness,implied_vol;1,0.9,0.22;1,1,0.2}", "ssvi"), &["too few quotes"]);
+    assert_refused(
+        attempt!("fit", "{years,moneyness,implied_vol;1,0.9,0.22;1,1,0.2}", "ssvi"),
+        ErrorKind::Data,
+        "too few quotes",
+    );
     let falling = "{years,implied_vol;1,0.3;2,0.2}";
     assert_mentions(&warnings!("fit", falling, "ssvi")[0], &["before 2 years", "arbitrage_check"]);
     assert_eq!(column(&call!("arbitrage_check", falling), "term"), [1.0]);
     assert!(warnings!("fit", "{years,implied_vol;2,0.2}", "ssvi").is_empty());
     // The two terms share the variance whose root best fits 0.3 and, over the root of 2, 0.2.
-    let (fit, root) = (call!("fit", falling, "ssvi"), (0.3 + 0.2 / 2f64.sqrt()) / 1.5);
+    let fit = call!("fit", falling, "ssvi");
+    let root = (0.3 + 0.2 / 2f64.sqrt()) / 1.5;
     assert_all_near(
         &["sigma.1", "sigma.2", "sigma.3"].map(|name| entry(&fit, name)),
         &[root, 0.0, root / 2f64.sqrt()],

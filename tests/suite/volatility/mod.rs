@@ -1,8 +1,8 @@
 //! Long-term volatility: its estimators, surfaces and models.
 
+mod advice;
 mod bates;
 mod deterministic;
-mod doubts;
 mod figures;
 mod from_returns;
 mod heston;
@@ -14,24 +14,26 @@ mod surfaces;
 mod varying;
 
 use crate::hosts::abi::{Handle, simulate};
+use crate::scenarios::assertions::*;
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{ErrorKind, Table};
 
 fn numbers(table: &Table) -> Vec<f64> {
     table.cells().iter().map(|cell| cell.number().unwrap()).collect()
 }
 
-/// Checks that a mean is within 3.5 standard errors of its expectation.
-#[track_caller]
-fn assert_mean(values: impl Iterator<Item = f64>, expected: f64) {
-    let values: Vec<f64> = values.collect();
-    assert_near(mean(&values), expected, 3.5 * std_dev(&values) / (values.len() as f64).sqrt());
+/// The sum of the squared errors in a model's volatilities on the DAX surface of 2002.
+fn dax_squared_errors(model: &Table, quotes: &Table) -> f64 {
+    let [strikes, years, rates] = ["strike", "years", "rate"].map(|name| column(quotes, name));
+    let fitted = numbers(&call!("implied_volatility", model, 4468.17, strikes, years, rates));
+    fitted.iter().zip(column(quotes, "implied_vol")).map(|(ours, quote)| (ours - quote) * (ours - quote)).sum()
 }
 
 /// Checks risk-neutral scenarios of a monthly model against its forward and its own puts.
 #[track_caller]
 fn assert_reprices(model: &str, count: usize, months: usize, strikes: &[f64]) {
-    let (years, options) = (months as f64 / 12.0, format!("rate=0.03;dividend_yield=0.01;every={months}"));
+    let years = months as f64 / 12.0;
+    let options = format!("rate=0.03;dividend_yield=0.01;every={months}");
     let ends = simulate(&Handle::new(model), 11, 0, count, months, &options);
     assert_mean(ends.iter().copied(), libm::exp(0.02 * years));
     for &strike in strikes {

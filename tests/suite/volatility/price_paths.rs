@@ -16,10 +16,19 @@ pub fn normal_cdf(z: f64) -> f64 {
     0.5 * libm::erfc(-z / 2f64.sqrt())
 }
 
-/// Black's undiscounted call, with its delta.
-pub fn black(forward: f64, strike: f64, deviation: f64) -> (f64, f64) {
-    let d1 = libm::log(forward / strike) / deviation + 0.5 * deviation;
-    (forward * normal_cdf(d1) - strike * normal_cdf(d1 - deviation), normal_cdf(d1))
+fn d1(forward: f64, strike: f64, deviation: f64) -> f64 {
+    libm::log(forward / strike) / deviation + 0.5 * deviation
+}
+
+/// Black's undiscounted call.
+pub fn black_call(forward: f64, strike: f64, deviation: f64) -> f64 {
+    let d1 = d1(forward, strike, deviation);
+    forward * normal_cdf(d1) - strike * normal_cdf(d1 - deviation)
+}
+
+/// The derivative of Black's undiscounted call by the forward.
+pub fn black_delta(forward: f64, strike: f64, deviation: f64) -> f64 {
+    normal_cdf(d1(forward, strike, deviation))
 }
 
 /// Monthly prices with a moving flat rate and dividend yield.

@@ -14,7 +14,7 @@ fn too_few_substeps_warn_and_name_the_number_that_is_chosen() {
     assert_eq!(lookup(&call!("model_properties", DAX), "substeps", "value"), 16.0);
     assert_reprices(DAX, 100_000, 12, &[0.7, 1.0, 1.2]);
     for count in ["0", "2.5", "501"] {
-        assert_mentions(&refusal!("model", format!("{DAX};substeps={count}")), &["substeps", "whole number"]);
+        assert_refused(attempt!("model", format!("{DAX};substeps={count}")), ErrorKind::Model, "substeps");
     }
 }
 
@@ -23,7 +23,7 @@ fn substeps_give_long_steps_their_martingale_correction() {
     let explosive = "heston;v0=0.1;kappa=2;theta=0.1;eta=5;rho=0.9;periods_per_year=1;expected_return=0";
     assert_mentions(
         &refusal!("simulate_path", format!("{explosive};substeps=1"), 1, 0, 3),
-        &["martingale", "substeps"],
+        &["martingale", "substeps", "periods_per_year"],
     );
     assert_eq!(call!("simulate_path", explosive, 1, 0, 3).rows(), 4);
 }

@@ -1,8 +1,7 @@
 //! Break-even volatility, canonical valuation, and every method side by side.
 
-use crate::support::*;
+use super::*;
 use crate::volatility::price_paths::*;
-use esgkit::Table;
 
 /// The seller's profit on one window of monthly forwards, by plain loops.
 fn profit(method: &str, forwards: &[f64], strike: f64, volatility: f64) -> f64 {
@@ -10,16 +9,17 @@ fn profit(method: &str, forwards: &[f64], strike: f64, volatility: f64) -> f64 {
     let deviation = |i: usize| volatility * ((months - i) as f64 / 12.0).sqrt();
     let interval = |i: usize| {
         if method == "hedge" {
-            return black(forwards[i], strike, deviation(i)).1 * (forwards[i + 1] - forwards[i]);
+            return black_delta(forwards[i], strike, deviation(i)) * (forwards[i + 1] - forwards[i]);
         }
-        let (d1, change) = (
-            libm::log(forwards[i] / strike) / deviation(i) + 0.5 * deviation(i),
-            libm::log(forwards[i + 1] / forwards[i]),
-        );
+        let d1 = libm::log(forwards[i] / strike) / deviation(i) + 0.5 * deviation(i);
+        let change = libm::log(forwards[i + 1] / forwards[i]);
         forwards[i] * libm::exp(-0.5 * d1 * d1) / deviation(i) * (volatility * volatility / 12.0 - change * change)
     };
-    let ends =
-        if method == "hedge" { black(1.0, strike, deviation(0)).0 - (forwards[months] - strike).max(0.0) } else { 0.0 };
+    let ends = if method == "hedge" {
+        black_call(1.0, strike, deviation(0)) - (forwards[months] - strike).max(0.0)
+    } else {
+        0.0
+    };
     ends + (0..months).map(interval).sum::<f64>()
 }
 
@@ -107,21 +107,16 @@ fn both_surfaces_recover_a_constant_volatility() {
 
 #[test]
 fn the_correction_removes_the_bias_of_overlapping_returns() {
-    let variance = |options: &str| {
-        let estimate = |seed| {
-            let found = call!(
-                "forward_volatility",
-                lognormal(0.2, 1.0, seed, 20),
-                15,
-                "",
-                format!("periods_per_year=1;{options}")
-            );
-            libm::pow(column(&found, "ctf")[0], 2.0)
-        };
-        mean(&(0..2000).map(estimate).collect::<Vec<_>>())
+    let histories: Vec<Vec<f64>> = (0..2000).map(|seed| lognormal(0.2, 1.0, seed, 20)).collect();
+    let variances = |options: &str| -> Vec<f64> {
+        let options = format!("periods_per_year=1;{options}");
+        let volatility = |prices: &Vec<f64>| column(&call!("forward_volatility", prices, 15, "", options), "ctf")[0];
+        histories.iter().map(volatility).map(|volatility| volatility * volatility).collect()
     };
-    assert_near(variance(""), 0.04, 0.0025);
-    assert!(variance("unbiased=false") < 0.01);
+    assert_near(mean(&variances("")), 0.04, 0.0025);
+    // Two of the six returns that start `lag` years apart share all but `lag` of their 15 years.
+    let unshared: f64 = (1..6).map(|lag| f64::from((6 - lag) * lag) / 15.0).sum();
+    assert_mean(variances("unbiased=false"), 0.04 * unshared / 15.0);
 }
 
 #[test]
@@ -189,16 +184,19 @@ fn the_weights_price_the_forward_and_every_quote() {
         for (strike, volatility) in quoted {
             assert_near(
                 expectation(&weights, "outcome", |x| (x - strike).max(0.0)),
-                black(1.0, strike, volatility).0,
+                black_call(1.0, strike, volatility),
                 1e-12,
             );
             assert_near(column(&surface, &strike.to_string())[0], volatility, 1e-10);
         }
     }
-    let refused = |quotes: &str| refusal!("cv_surface", "sample:sp500", 1, 1, "", quotes);
-    assert_mentions(&refused("{term,0.9,1,1.1;1,0.2,0.26,0.2}"), &["no weights", "arbitrage"]);
-    assert_mentions(&refused("{years,moneyness,implied_vol;1,3,0.3}"), &["moneyness 3"]);
-    assert_mentions(&refused("{years,implied_vol;2,0.2}"), &["no quote has a term"]);
+    for (quotes, kind, cause) in [
+        ("{term,0.9,1,1.1;1,0.2,0.26,0.2}", ErrorKind::NoSolution, "arbitrage"),
+        ("{years,moneyness,implied_vol;1,3,0.3}", ErrorKind::NoSolution, "moneyness 3"),
+        ("{years,implied_vol;2,0.2}", ErrorKind::Data, "term"),
+    ] {
+        assert_refused(attempt!("cv_surface", "sample:sp500", 1, 1, "", quotes), kind, cause);
+    }
 }
 
 #[test]
@@ -211,10 +209,8 @@ fn canonical_prices_follow_rates_and_dividends() {
         assert_near(outcomes[7], market.forward(19, months_left) / carried, 1e-13);
     }
     let options = "rate=1:0.02,5:0.04;dividend_yield=0.01";
-    let (prices, weights) = (
-        call!("cv_price", "sample:sp500", 100, "110,900", 5, "", "", options),
-        call!("cv_weights", "sample:sp500", 5, "", "", options),
-    );
+    let prices = call!("cv_price", "sample:sp500", 100, "110,900", 5, "", "", options);
+    let weights = call!("cv_weights", "sample:sp500", 5, "", "", options);
     let put = libm::exp(-0.2) * expectation(&weights, "outcome", |x| (110.0 - 100.0 * libm::exp(0.15) * x).max(0.0));
     assert_near(column(&prices, "put")[0], put, 1e-11);
     assert_near(column(&prices, "call")[0] - put, 100.0 * libm::exp(-0.05) - 110.0 * libm::exp(-0.2), 1e-10);
@@ -227,22 +223,21 @@ fn a_basket_prices_every_forward_and_diversifies() {
     let options = "periods_per_year=12;basket=equity:0.5,gold:0.5;drift=historical";
     let weights = call!("cv_weights", prices, 0.25, "", "{years,implied_vol;0.25,0.22}", options);
     ["equity", "gold"].iter().for_each(|name| assert_near(expectation(&weights, name, |x| x), 1.0, 1e-12));
-    assert_near(expectation(&weights, "equity", |x| (x - 1.0).max(0.0)), black(1.0, 1.0, 0.11).0, 1e-12);
+    assert_near(expectation(&weights, "equity", |x| (x - 1.0).max(0.0)), black_call(1.0, 1.0, 0.11), 1e-12);
     assert_near(column(&call!("cv_surface", prices, 0.25, 1, "", "", options), "1")[0], 0.2 / 2f64.sqrt(), 0.005);
-    assert_mentions(
-        &refusal!("cv_surface", prices, 1, 1, "", "", "periods_per_year=12;basket=equity:60,gold:40"),
-        &["add up to 100"],
-    );
+    let in_per_cent = attempt!("cv_surface", prices, 1, 1, "", "", "periods_per_year=12;basket=equity:60,gold:40");
+    assert_refused(in_per_cent, ErrorKind::Argument, "basket");
 }
 
 #[test]
-fn the_comparison_holds_each_methods_own_figures() {
-    let (prices, terms, curves, quotes) = ("sample:sp500", "1,5", "sample:yield_curves", "sample:option_quotes");
+fn the_comparison_holds_each_methods_own_volatilities() {
+    let prices = "sample:sp500";
+    let terms = "1,5";
+    let curves = "sample:yield_curves";
+    let quotes = "sample:option_quotes";
     let all = call!("long_term_volatility", prices, "1,5,30", curves, quotes, "replicates=0;long_run_volatility=0.26");
-    let (forwards, fitted) =
-        (call!("forward_volatility", prices, terms, curves, "unbiased=true"), |model: &str, options: &str| {
-            call!("fit", quotes, model, options)
-        });
+    let forwards = call!("forward_volatility", prices, terms, curves, "unbiased=true");
+    let fitted = |model: &str, options: &str| call!("fit", quotes, model, options);
     let implied = |model: Table| column(&call!("implied_surface", model, "1,5,30", 1), "1");
     let expected = [
         ("historical", column(&forwards, "ctf")),
@@ -264,7 +259,7 @@ fn the_comparison_holds_each_methods_own_figures() {
         ("heston_fixed", implied(fitted("heston", "objective=vol;fix.theta=0.0676"))),
     ];
     for (name, values) in expected {
-        column(&all, name).into_iter().zip(values).for_each(|(found, value)| assert_near(found, value, 1e-7));
+        column(&all, name).into_iter().zip(values).for_each(|(found, value)| assert_near(found, value, 1e-10));
     }
     assert!(column(&all, "historical")[2].is_nan() && column(&all, "safex")[2] > 0.0);
     assert!(column(&all, "market")[0] > 0.0 && column(&all, "market")[1].is_nan());
@@ -275,7 +270,8 @@ fn the_comparison_holds_each_methods_own_figures() {
 #[test]
 #[ignore = "slow"]
 fn the_bands_cover_a_known_volatility_even_with_few_windows() {
-    let (mut covered, histories) = ([[0; 2]; 3], 60);
+    let mut covered = [[0; 2]; 3];
+    let histories = 60;
     for seed in 0..histories {
         let options = "periods_per_year=12;step=60;replicates=100;confidence=0.9;threads=1";
         let found = call!("long_term_volatility", lognormal(0.2, 12.0, seed, 720), "1,30", "", "", options);
@@ -300,18 +296,19 @@ fn the_bands_depend_on_the_seed_alone() {
 
 #[test]
 fn histories_that_cannot_give_a_volatility_are_refused() {
-    let (still, short) = ([5.0; 300], lognormal(0.2, 252.0, 1, 100));
-    let refused = |function: &str, prices: &[f64], term: f64| match function {
-        "forward_volatility" => refusal!(function, prices, term, "", DAILY),
-        "cv_surface" => refusal!(function, prices, term, "", "", "", DAILY),
-        _ => refusal!(function, prices, term, "", "", DAILY),
+    let still = [5.0; 300];
+    let short = lognormal(0.2, 252.0, 1, 100);
+    let outcome = |function: &str, prices: &[f64], term: f64| match function {
+        "forward_volatility" => attempt!(function, prices, term, "", DAILY),
+        "cv_surface" => attempt!(function, prices, term, "", "", "", DAILY),
+        _ => attempt!(function, prices, term, "", "", DAILY),
     };
     for function in ["bev_surface", "cv_surface", "long_term_volatility"] {
-        assert_mentions(&refused(function, &still, 1.0), &["no volatility"]);
-        assert_mentions(&refused(function, &[1.0, 0.0, 2.0], 1.0), &["row 2"]);
-        assert_mentions(&refused(function, &short, 0.001), &["shorter than one period"]);
+        assert_refused(outcome(function, &still, 1.0), ErrorKind::Data, "no volatility");
+        assert_refused(outcome(function, &[1.0, 0.0, 2.0], 1.0), ErrorKind::Data, "row 2");
+        assert_refused(outcome(function, &short, 0.001), ErrorKind::Argument, "0.001");
     }
     for function in ["bev_surface", "cv_surface", "forward_volatility"] {
-        assert_mentions(&refused(function, &short, 1e300), &["only 100"]);
+        assert_refused(outcome(function, &short, 1e300), ErrorKind::Data, "1e300");
     }
 }

@@ -8,17 +8,21 @@ proptest! {
 
     #[test]
     fn the_filter_and_its_forecasts_follow_theorem_3_4(
-        steps in prop::collection::vec((-1.5..1.5, 0.1..3.0f64, 0.0..2.0f64, -5.0..5.0f64), 9),
+        g in prop::collection::vec(-1.5..1.5f64, 9),
+        v in prop::collection::vec(0.1..3.0f64, 9),
+        w in prop::collection::vec(0.0..2.0f64, 9),
+        values in prop::collection::vec(-5.0..5.0f64, 6),
     ) {
-        let (values, mut m, mut c) = (steps[..6].iter().map(|step| step.3).collect::<Vec<_>>(), 0.5, 2.0);
-        let (g, v, w): (Vec<f64>, Vec<f64>, Vec<f64>) = steps.iter().map(|step| (step.0, step.1, step.2)).collect();
+        let mut m = 0.5;
+        let mut c = 2.0;
         let path = call!("dlm_filter", values, "{2}", g, 1, w, 0.5, "{2}", "ahead=3", v);
         for time in 0..9 {
-            (m, c) = (g[time] * m, g[time] * g[time] * c + w[time]);
+            m *= g[time]; c = g[time] * g[time] * c + w[time];
             let q = 4.0 * c + v[time];
             assert_all_near(&["forecast", "scale"].map(|name| column(&path, name)[time]), &[2.0 * m, q.sqrt()], 1e-11);
             if let Some(value) = values.get(time) {
-                (m, c) = (m + 2.0 * c / q * (value - 2.0 * m), c * v[time] / q);
+                m += 2.0 * c / q * (value - 2.0 * m);
+                c *= v[time] / q;
             }
             let state = ["state_1", "se_state_1", "variance"].map(|name| column(&path, name)[time]);
             assert_all_near(&state, &[m, c.sqrt(), v[time]], 1e-11);
@@ -28,8 +32,9 @@ proptest! {
 
 #[test]
 fn without_a_prior_uneven_steps_give_weighted_least_squares() {
-    let (times, values, variances) =
-        ([0.0, 1.0, 4.0, 6.0, 11.0], [1.0, 3.0, 4.0, 8.0, 12.0], [1.0, 4.0, 0.5, 2.0, 1.0]);
+    let times = [0.0, 1.0, 4.0, 6.0, 11.0];
+    let values = [1.0, 3.0, 4.0, 8.0, 12.0];
+    let variances = [1.0, 4.0, 0.5, 2.0, 1.0];
     let steps = (0..5).flat_map(|i: usize| [1.0, times[i] - times[i.max(1) - 1], 0.0, 1.0]);
     let path = call!(
         "dlm_filter",
@@ -55,10 +60,18 @@ fn without_a_prior_uneven_steps_give_weighted_least_squares() {
 fn lists_of_the_wrong_length_or_kind_are_named() {
     let values = [1.0, 3.0, 2.0, 6.0];
     assert_mentions(&refusal!("dlm_filter", values, "", "{1;1}"), &["transition has 2 matrices", "4 observations"]);
-    assert_mentions(&refusal!("dlm_filter", values, "", "", 1, "{1;1;-1;1}"), &["matrix 3 of evolution"]);
+    assert_refused(
+        attempt!("dlm_filter", values, "", "", 1, "{1;1;-1;1}"),
+        ErrorKind::Argument,
+        "matrix 3 of evolution",
+    );
     for (options, variances, words) in
         [("", "1,2", "2 values"), ("", "1,0,1,1", "value 2"), ("variance=1", "1", "not both")]
     {
-        assert_mentions(&refusal!("dlm_filter", values, "", "", 1, "", "", "", options, variances), &[words]);
+        assert_refused(
+            attempt!("dlm_filter", values, "", "", 1, "", "", "", options, variances),
+            ErrorKind::Argument,
+            words,
+        );
     }
 }

@@ -37,7 +37,7 @@ fn egarch_on_two_decades_of_the_sp500_prices_a_put_as_other_models_do() {
 }
 
 #[test]
-fn a_peak_on_a_corner_of_the_likelihood_has_converged() {
+fn an_optimum_on_a_corner_of_the_likelihood_has_converged() {
     assert_eq!(entry(&call!("fit", "sample:us_market", "aparch"), "converged"), 1.0);
 }
 
@@ -60,10 +60,14 @@ fn a_fit_that_collapses_has_failed_and_is_neither_ranked_nor_priced() {
 fn a_garch_whose_long_run_is_far_from_its_data_serves_for_a_year() {
     let fit = call!("fit", "sample:sp500", "garch", "dist=t");
     call!("simulate_path", fit, 1, 0, 252);
-    assert_mentions(&refusal!("volatility_term_structure", fit, 10), &["a year at most"]);
+    assert_refused(attempt!("volatility_term_structure", fit, 10), ErrorKind::Model, "a year at most");
     let option = remedy(&refusal!("guarantee_risk", fit, 100, 100, 10), "long_run_volatility=");
     let held = call!("fit", "sample:sp500", "garch", format!("dist=t;{option};strict=true"));
-    assert_near(column(&call!("volatility_term_structure", held, 50), "volatility")[0], 0.191, 0.01);
+    let long_run: f64 = option.split_once('=').unwrap().1.parse().unwrap();
+    let volatility = |start: &str| column(&call!("volatility_term_structure", held, 50, start), "volatility")[0];
+    assert_near(volatility("start=long_run"), long_run, 1e-9);
+    // The last variance is high, and a trace of it remains in the mean over fifty years.
+    assert!((long_run..long_run + 0.002).contains(&volatility("start=data")));
 }
 
 #[test]

@@ -7,11 +7,12 @@ use esgkit::{Cell, Table};
 fn a_garch_fit_projects_at_the_datas_growth_and_keeps_its_estimates() {
     let fit = call!("fit", "sample:sp500", "garch", "strict=true");
     let iln = call!("fit", "sample:sp500", "iln");
-    assert_near(252.0 * entry(&fit, "mu"), 0.132, 5e-4);
+    assert_near(252.0 * entry(&fit, "mu"), 0.13205, 5e-6);
     assert_near(entry(&fit, "growth") / entry(&iln, "mu"), 1.0, 1e-9);
-    assert_near(entry(&fit, "se.growth") / entry(&iln, "se.mu"), 1.0, 1e-6);
-    let risk = call!("guarantee_risk", fit, 100, 100, 10, 0.01, 0.95, "scenarios=10000");
-    assert_near(lookup(&risk, "0.95", "cte"), 61.8, 3.0 * lookup(&risk, "0.95", "cte_std_error"));
+    assert_near(entry(&fit, "se.growth") / entry(&iln, "se.mu"), 1.0, 1e-9);
+    // Scenarios grow as the data did, at 3.6% a year, and not at mu.
+    let ends = column(&call!("simulate", fit, 1, 0, 2000, 2520, "every=2520"), "index");
+    assert_mean(ends.into_iter().map(libm::log), 2520.0 * entry(&iln, "mu"));
 }
 
 #[test]
@@ -20,17 +21,15 @@ fn growth_moves_only_the_mean_and_gives_way_to_the_users_mu() {
     let path = |model: &Table| call!("simulate_path", model, 1, 0, 12, "series=log_return,volatility");
     let mu = entry(&fit, "mu");
     let own = call!("model", fit, format!("mu={mu}"));
-    assert_mentions(&refusal!("model_get", own, "growth"), &["no entry"]);
+    assert_refused(attempt!("model_get", own, "growth"), ErrorKind::Model, "growth");
     assert_eq!(column(&path(&fit), "volatility"), column(&path(&own), "volatility"));
     for (grown, plain) in column(&path(&fit), "log_return").into_iter().zip(column(&path(&own), "log_return")) {
         assert_near(grown - plain, entry(&fit, "growth") - mu, 1e-15);
     }
     assert_eq!(entry(&call!("model", fit, "beta=0.8"), "growth"), entry(&fit, "growth"));
     assert_eq!(entry(&call!("model", fit, "growth=0.001;mu=0.002"), "growth"), 0.001);
-    assert_mentions(
-        &refusal!("model_get", call!("fit", "sample:us_market", "gjr", "fix.mu=0.005"), "growth"),
-        &["no entry"],
-    );
+    let fixed = call!("fit", "sample:us_market", "gjr", "fix.mu=0.005");
+    assert_refused(attempt!("model_get", fixed, "growth"), ErrorKind::Model, "growth");
     let place = |name: &str| body(&fit).position(|row| row[0] == Cell::from(name)).unwrap();
     assert!(place("growth") > place("cov.gamma.gamma") && place("cov.growth.growth") > place("cov.gamma.gamma"));
 }
@@ -42,7 +41,7 @@ fn a_garch_fits_interval_allows_for_the_error_in_its_growth() {
         let options = "method=simulation;scenarios=4000";
         lookup(&call!("guarantee_intervals", fit, 100, 200, 10, 0.04, 0, 0.9, options), "quantile", "std_error")
     };
-    assert_near(error("garch") / error("iln"), 1.0, 0.25);
+    assert_near(error("garch") / error("iln"), 1.0, 0.12);
 }
 
 #[test]
@@ -56,10 +55,15 @@ fn a_model_of_prices_needs_its_growth_stated() {
     ];
     for model in models {
         let entry = remedy(&refusal!("funnel", model, 1), "expected_return=");
-        let funnel = call!("funnel", format!("{model};{entry}"), 1, 0.5, "scenarios=20000;strict=true");
-        assert_near(column(&funnel, "mean")[0], libm::exp(0.08), 0.006);
-        assert_mentions(&refusal!("guarantee_risk", model, 100, 100, 1), &["no real-world growth"]);
-        assert_mentions(&refusal!("simulate_path", format!("{model};risk_premium=0.04"), 1, 0, 1), &["no interest"]);
+        let options = "scenarios=4096;sampling=sobol;bridge_years=1;strict=true";
+        let funnel = call!("funnel", format!("{model};{entry}"), 1, 0.5, options);
+        assert_near(column(&funnel, "mean")[0], libm::exp(0.08), 0.003);
+        assert_refused(attempt!("guarantee_risk", model, 100, 100, 1), ErrorKind::Data, "no real-world growth");
+        assert_refused(
+            attempt!("simulate_path", format!("{model};risk_premium=0.04"), 1, 0, 1),
+            ErrorKind::Data,
+            "no interest",
+        );
         call!("series_names", model);
     }
 }
@@ -91,6 +95,10 @@ fn airg_needs_fifty_years_or_its_mean_reversion_point() {
 #[test]
 fn a_state_that_no_part_of_the_cascade_reads_is_refused() {
     for model in ["wilkie-us;state.short_rate=0.03", "za-2008;state.real_yield=0.02", "wilkie-us;state.ym=0.05"] {
-        assert_mentions(&refusal!("simulate_path", model, 1, 0, 1), &["no part of this model reads state."]);
+        assert_refused(
+            attempt!("simulate_path", model, 1, 0, 1),
+            ErrorKind::Model,
+            "no part of this model reads state.",
+        );
     }
 }

@@ -1,8 +1,10 @@
-//! Models' defaults: each gives the right figure, leaves it missing or refuses.
+//! Models' defaults: each gives the right value, leaves it missing or refuses.
 
 mod fits;
 mod growth;
 mod moments;
 mod substeps;
 
+use crate::scenarios::assertions::*;
 use crate::support::*;
+use esgkit::ErrorKind;

@@ -1,19 +1,19 @@
 //! A moment that does not exist is missing, and the quantiles are still given.
 
+use super::*;
 use crate::economies::part;
-use crate::support::*;
 
 const STABLE: &str = "log-stable;alpha=1.3;beta=0;scale=0.03;location=0.008";
 const STUDENT: &str = "garch;dist=t;mu=0.008;omega=1e-4;alpha=0.05;beta=0.9;nu=3.5";
 
 #[test]
 fn a_log_stable_funnel_has_its_exact_quantiles_though_scenarios_overflow() {
-    assert_mentions(&refusal!("simulate", STABLE, 1, 0, 20_000, 360, "every=360"), &["overflows"]);
+    assert_refused(attempt!("simulate", STABLE, 1, 0, 20_000, 360, "every=360"), ErrorKind::NoSolution, "overflows");
     let funnel = call!("funnel", STABLE, 30, "0.05,0.5,0.95", "scenarios=20000;strict=true");
     assert!(column(&funnel, "mean").iter().all(|mean| mean.is_nan()));
     for (name, probability) in [("p5", 0.05), ("p50", 0.5), ("p95", 0.95)] {
         let exact = scalar(&call!("rsln_cdf", STABLE, 360, column(&funnel, name)[29]));
-        assert_near(exact, probability, 3.5 * f64::sqrt(probability * (1.0 - probability) / 2e4));
+        assert_share(exact, probability, 20_000);
     }
     let cte = |options: &str| call!("guarantee_risk", STABLE, 100, 100, 30, 0, 0.5, options);
     let simulated = cte("method=simulation;scenarios=20000");
@@ -44,7 +44,11 @@ fn the_moments_of_returns_stop_at_the_order_of_their_tails() {
     assert_eq!(known(STABLE), [true, false, false, false, false]);
     assert_eq!(known(STUDENT), [true, true, true, false, true]);
     let exponential = "egarch;dist=t;mu=0.01;omega=-0.4;alpha=0.2;beta=0.94;gamma=-0.1;nu=6";
-    assert_mentions(&refusal!("volatility_term_structure", exponential), &["infinite expected variance"]);
+    assert_refused(
+        attempt!("volatility_term_structure", exponential),
+        ErrorKind::NoSolution,
+        "infinite expected variance",
+    );
 }
 
 #[test]

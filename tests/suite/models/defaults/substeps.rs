@@ -22,11 +22,11 @@ fn a_put_of_one_step_is_right_alone_and_in_an_economy() {
     let bates = format!("{};lambda=0.3;nu=-0.1;delta=0.1", SKEWED.replace("heston", "bates"));
     let fast = "heston;v0=0.04;kappa=8;theta=0.04;eta=0.2;rho=-0.7;periods_per_year=1";
     for (model, strike) in [(SKEWED, 0.9), (SKEWED, 1.0), (&bates, 1.0), (DAX_BY_YEARS, 0.9), (fast, 0.9)] {
-        assert_near(put_ratio(model, model, "rate=0", 1, strike), 1.0, 0.006);
+        assert_near(put_ratio(model, model, "rate=0", 1, strike), 1.0, 0.004);
     }
     assert!(put_ratio(SKEWED, &format!("{SKEWED};substeps=1"), "rate=0", 1, 0.9) > 1.04);
     let economy = format!("economy;{};{}", part("rates", "hull-white;a=0.1;sigma=0;curve=0"), part("fund", SKEWED));
-    assert_near(put_ratio(SKEWED, &economy, "series=fund", 1, 0.9), 1.0, 0.006);
+    assert_near(put_ratio(SKEWED, &economy, "series=fund", 1, 0.9), 1.0, 0.004);
 }
 
 #[test]

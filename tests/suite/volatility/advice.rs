@@ -25,7 +25,8 @@ fn bars(gap: f64, is_flat: impl Fn(usize) -> bool) -> Table {
     let each =
         |of: &dyn Fn(usize) -> f64| (0..2000).map(|i| if is_flat(i) { close[i] } else { of(i) }).collect::<Vec<_>>();
     let open = each(&|i| close[i.max(1) - 1] * gap);
-    let (high, low) = (each(&|i| open[i].max(close[i]) * 1.004), each(&|i| open[i].min(close[i]) * 0.996));
+    let high = each(&|i| open[i].max(close[i]) * 1.004);
+    let low = each(&|i| open[i].min(close[i]) * 0.996);
     table_of(&[("open", &open), ("high", &high), ("low", &low), ("close", &close)])
 }
 
@@ -33,12 +34,12 @@ fn bars(gap: f64, is_flat: impl Fn(usize) -> bool) -> Table {
 fn days_with_no_range_give_no_range_estimate() {
     let flat = fault("flat_ranges.csv");
     let all = call!("historical_volatility", flat);
-    assert_near(lookup(&all, "classical", "volatility"), 0.134_395, 1e-6);
+    assert_near(lookup(&all, "classical", "volatility"), 0.134_395, 5e-7);
     for name in ["parkinson", "garman_klass", "rogers_satchell"] {
         assert!(lookup(&all, name, "volatility").is_nan());
-        assert_mentions(&refusal!("historical_volatility", flat, name), &["30 of 30 rows have no range"]);
+        assert_refused(attempt!("historical_volatility", flat, name), ErrorKind::Data, "30 of 30 rows have no range");
     }
-    assert_near(lookup(&all, "yang_zhang", "volatility"), 0.134_395, 1e-6);
+    assert_near(lookup(&all, "yang_zhang", "volatility"), 0.134_395, 5e-7);
     assert_silent(warnings!("historical_volatility", flat));
 }
 
@@ -49,11 +50,13 @@ fn an_estimate_is_missing_where_over_a_hundredth_of_its_days_have_no_range() {
     };
     for name in ["parkinson", "garman_klass", "rogers_satchell"] {
         assert!(estimate(|row| row % 20 == 0, name).is_nan());
-        assert_near(estimate(|row| row % 500 == 0, name) / estimate(|_| false, name), 1.0, 0.005);
+        // One row in 500 with no range lowers the variance by 0.2% at most.
+        assert_near(estimate(|row| row % 500 == 0, name) / estimate(|_| false, name), 1.0, 0.001);
     }
     let rolling =
         |bars: Table| column(&call!("rolling_volatility", bars, 1, "parkinson", "periods_per_year=20"), "parkinson");
-    let (patchy, whole) = (rolling(bars(1.001, |row| (50..62).contains(&row))), rolling(bars(1.001, |_| false)));
+    let patchy = rolling(bars(1.001, |row| (50..62).contains(&row)));
+    let whole = rolling(bars(1.001, |_| false));
     for (start, (patchy, whole)) in patchy.into_iter().zip(whole).enumerate() {
         assert!(if (31..62).contains(&start) { patchy.is_nan() } else { (patchy - whole).abs() < 1e-12 }, "{start}");
     }
@@ -70,7 +73,7 @@ fn opens_that_copy_the_last_close_warn() {
 #[test]
 fn the_close_goes_by_its_usual_names() {
     let nasdaq = fault("nasdaq_close_last.csv");
-    assert_near(column(&call!("historical_volatility", nasdaq, "yang_zhang"), "volatility")[0], 0.169_293, 1e-6);
+    assert_near(column(&call!("historical_volatility", nasdaq, "yang_zhang"), "volatility")[0], 0.169_293, 5e-7);
     let named = |close: &str, options: &str| {
         let prices = format!("{{open,high,low,{close};10,11,9,10.5;10.6,11,10,10.2;10.1,10.9,10,10.8}}");
         call!("historical_volatility", prices, "garman_klass", format!("{DAILY};{options}"))
@@ -105,7 +108,7 @@ fn dividends_must_say_what_they_are() {
 
 #[test]
 fn parameters_in_the_wrong_units_warn() {
-    for (model, slip, mended) in [
+    for (model, mistaken, mended) in [
         ("heston;v0=0.04;kappa=1.5;eta=0.5;rho=-0.7", "theta=0.2", "theta=0.04"),
         ("heston;theta=0.04;kappa=1.5;eta=0.5;rho=-0.7", "v0=4", "v0=0.04"),
         ("heston;v0=0.04;kappa=1.5;theta=0.04;rho=-0.7", "eta=50", "eta=0.5"),
@@ -116,7 +119,7 @@ fn parameters_in_the_wrong_units_warn() {
         ("regression;alpha=0;beta=0.6", "sigma=4.5", "sigma=0.045"),
         ("dlm;delta_alpha=1;delta_beta=1", "kappa=0.05", "kappa=0.95"),
     ] {
-        assert_warns(warnings!("model", format!("{model};{slip}")), &[&slip.replace('=', " is ")]);
+        assert_warns(warnings!("model", format!("{model};{mistaken}")), &[&mistaken.replace('=', " is ")]);
         assert_silent(warnings!("model", format!("{model};{mended}")));
     }
 }
@@ -162,10 +165,7 @@ fn canonical_weights_that_pile_up_warn() {
 
 #[test]
 fn an_explosive_forecast_warns_until_it_is_given_a_long_run() {
-    let returns = column(
-        &call!("simulate_path", "garch;mu=0;omega=1e-5;alpha=0.1;beta=0.88", 3, 0, 300, "series=log_return"),
-        "log_return",
-    );
+    let returns = returns_of("garch;mu=0;omega=1e-5;alpha=0.1;beta=0.88", 3, 300);
     let swelling: Vec<f64> =
         returns.iter().zip(0..).map(|(value, time)| value * libm::exp(f64::from(time) / 70.0) / 30.0).collect();
     let warnings = |options: &str| {
@@ -182,8 +182,8 @@ fn an_explosive_forecast_warns_until_it_is_given_a_long_run() {
 
 #[test]
 fn curves_that_cover_little_of_the_prices_need_the_period_stated() {
-    let (curves, period) =
-        ("{date,1y;2000-01,0.02;2000-07,0.03;2001-01,0.02;2001-07,0.03}", "from=2000-01-03;to=2001-07-31");
+    let curves = "{date,1y;2000-01,0.02;2000-07,0.03;2001-01,0.02;2001-07,0.03}";
+    let period = "from=2000-01-03;to=2001-07-31";
     assert_mentions(&refusal!("forward_volatility", "sample:sp500", 0.25, curves, "instrument=zero"), &[period]);
     assert_silent(warnings!("forward_volatility", "sample:sp500", 0.25, curves, format!("instrument=zero;{period}")));
 }
@@ -227,7 +227,7 @@ fn advice_on_reading_works_for_curves_and_quotes_beside_the_prices() {
     let valued = |quotes: &str, options: &str| attempt!("cv_surface", "sample:sp500", 1, 1, "", quotes, options);
     let blank = "{years,implied_vol;0.5,0.2;0.75,;1,0.22}";
     assert_mentions(&valued(blank, "").map(drop).unwrap_err().to_string(), &["quotes.gaps=skip"]);
-    assert_near(column(&valued(blank, "quotes.gaps=skip").unwrap(), "1")[0], 0.22, 1e-8);
+    assert_near(column(&valued(blank, "quotes.gaps=skip").unwrap(), "1")[0], 0.22, 1e-12);
 }
 
 #[test]
