@@ -5,21 +5,21 @@ use super::notes::guard_noting;
 use super::pointers::deliver;
 use super::status::esg_status;
 use esgkit_core::market::black::{Contract, Right};
-use esgkit_core::model::{Model, Opening};
+use esgkit_core::model::{InitialState, Model};
 use esgkit_numerics::Result;
 
 /// Gives one number from a model, from its default start.
 unsafe fn evaluate(
     model: *const esg_model,
     out: *mut f64,
-    value: impl FnOnce(&Model, &Opening) -> Result<f64>,
+    value: impl FnOnce(&Model, &InitialState) -> Result<f64>,
 ) -> esg_status {
     // SAFETY: the caller's promises are passed on.
     guard_noting(|notes| unsafe {
         deliver(out, f64::NAN, || {
             let model = model_at(model)?;
             model.repeat_warnings(notes);
-            value(model, &Opening::default())
+            value(model, &InitialState::default())
         })
     })
 }

@@ -5,7 +5,7 @@ use super::models::finding;
 use super::{Answer, Argument, Chart, Kind, Tables, samples};
 use esgkit_core::model::entries::{self, Entries};
 use esgkit_core::model::stored::Contents;
-use esgkit_core::model::{Model, Opening};
+use esgkit_core::model::{InitialState, Model};
 use esgkit_core::scenarios::Simulation;
 use esgkit_numerics::{Result, check, limits, progress};
 use esgkit_table::{Cell, Frame, Key, Notes, Options, STRICT, Series, Source, Table, keys, quoted};
@@ -233,8 +233,8 @@ impl<'a> Call<'a> {
     }
 
     /// The initial state that the options choose.
-    pub fn initial_state(&self) -> Result<Opening> {
-        Opening::from_options(&self.options)
+    pub fn initial_state(&self) -> Result<InitialState> {
+        InitialState::from_options(&self.options)
     }
 
     pub fn simulation(&self) -> Result<Simulation> {

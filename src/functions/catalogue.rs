@@ -6,7 +6,7 @@ use esgkit_table::{quoted, suggest};
 use once_cell::sync::Lazy;
 
 /// The functions that most users need: the five core ones first, and the rest in the order of a valuation.
-pub const MOST_USED: [&str; 20] = [
+pub const MAX_USED: [&str; 20] = [
     "fit",
     "simulate_path",
     "rsln_cdf",

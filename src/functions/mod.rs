@@ -29,7 +29,7 @@ mod volatility;
 pub use answer::{Answer, VERDICT_PREFIX, VERDICTS, severity};
 pub use argument::{Argument, Kind};
 pub use call::{limit_results, or_missing};
-pub use catalogue::{MOST_USED, catalogue, find};
+pub use catalogue::{MAX_USED, catalogue, find};
 pub use category::CATEGORIES;
 pub use chart::Chart;
 pub use declare::Function;

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use esgkit::internal::report::commands::example_line;
-use esgkit::internal::{Argument, CATEGORIES, Function, Key, MOST_USED, catalogue, find, option_groups};
+use esgkit::internal::{Argument, CATEGORIES, Function, Key, MAX_USED, catalogue, find, option_groups};
 use std::fmt::Write;
 
 pub fn page() -> Result<String> {
@@ -15,7 +15,7 @@ pub fn page() -> Result<String> {
     );
     let members = |category: &'static str| catalogue().iter().filter(move |function| function.category == category);
     page += "\nMost users need only these twenty, of which the first five are the core calls.\n\n| function | gives |\n|---|---|\n";
-    for name in MOST_USED {
+    for name in MAX_USED {
         writeln!(
             page,
             "| [{name}](#{name}) | {} |",

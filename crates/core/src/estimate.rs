@@ -1,7 +1,7 @@
 //! Maximum likelihood: from the best optimum to estimates, their covariance and an honest status.
 
 use esgkit_numerics::check::show;
-use esgkit_numerics::optimise::{BRIEF, Evaluation, Likelihood, Peak, Start, climb, climb_for};
+use esgkit_numerics::optimise::{BRIEF, Evaluation, Likelihood, Optimum, Start, maximise, maximise_within};
 use esgkit_numerics::stats::correlation::product;
 use esgkit_numerics::{Result, newton};
 use esgkit_table::{Key, Options, suggest};
@@ -11,7 +11,7 @@ pub const FIX: Key = Key::new("fix.<parameter>", "");
 pub const ERRORS: Key = Key::choice("errors", &["hessian", "sandwich"]);
 
 /// Log-likelihoods closer than this belong to one optimum.
-pub const SAME_HEIGHT: f64 = 1e-6;
+pub const SAME_LOGLIK: f64 = 1e-6;
 
 /// The parameters that the user holds at given values.
 #[derive(Clone, Default)]
@@ -91,12 +91,12 @@ impl<'a> Problem<'a> {
     }
 
     /// Gives the optima that are reached from these starts, highest first. There is at least one.
-    pub fn peaks(&self, starts: &[Start]) -> Result<Vec<Peak>> {
-        self.ranked(climb(self.likelihood, starts)?)
+    pub fn peaks(&self, starts: &[Start]) -> Result<Vec<Optimum>> {
+        self.ranked(maximise(self.likelihood, starts)?)
     }
 
     /// Sorts the ends of optimiser runs, highest first, and fails unless one has a finite likelihood.
-    pub fn ranked(&self, mut optima: Vec<Peak>) -> Result<Vec<Peak>> {
+    pub fn ranked(&self, mut optima: Vec<Optimum>) -> Result<Vec<Optimum>> {
         sort_finite(&mut optima);
         let fixed = self.names.iter().zip(&self.bounds).filter(|(_, (low, high))| low == high);
         let fixed: String = fixed.map(|(name, (value, _))| format!(" {name}={}", show(*value))).collect();
@@ -109,21 +109,22 @@ impl<'a> Problem<'a> {
     ///
     /// Every run is brief at first, and only the highest go on. Each stage frees what its start held, and takes a
     /// fresh curvature, which also exposes a run that stalled on a slope.
-    pub fn survey(&self, starts: &[Start], mut optima: Vec<Peak>) -> Result<Vec<Peak>> {
+    pub fn survey(&self, starts: &[Start], mut optima: Vec<Optimum>) -> Result<Vec<Optimum>> {
         let (max_earlier, max_freed) = if self.likelihood.is_smooth() { (48, 256) } else { (usize::MAX, usize::MAX) };
         sort_distinct(&mut optima);
         let set_aside = optima.split_off(optima.len().min(max_earlier));
-        optima.extend(climb_for(self.likelihood, starts, BRIEF, self.threads)?);
+        optima.extend(maximise_within(self.likelihood, starts, BRIEF, self.threads)?);
         for (max_runs, rounds) in [(max_freed, BRIEF), (32, 100), (16, 200), (8, 400), (4, 400)] {
             sort_distinct(&mut optima);
             let is_open =
-                |&(place, ref optimum): &(usize, &mut Peak)| rounds == BRIEF || place < 2 || !optimum.converged;
+                |&(place, ref optimum): &(usize, &mut Optimum)| rounds == BRIEF || place < 2 || !optimum.converged;
             let open: Vec<_> = optima.iter_mut().enumerate().filter(is_open).take(max_runs).collect();
             let starts: Vec<Start> = open.iter().map(|(_, optimum)| self.start(self.snapped(&optimum.point))).collect();
-            for ((_, optimum), next) in open.into_iter().zip(climb_for(self.likelihood, &starts, rounds, self.threads)?)
+            for ((_, optimum), next) in
+                open.into_iter().zip(maximise_within(self.likelihood, &starts, rounds, self.threads)?)
             {
                 let gain = next.value - optimum.value;
-                if gain > SAME_HEIGHT || (gain > -SAME_HEIGHT && !optimum.converged) || !self.contains(&optimum.point) {
+                if gain > SAME_LOGLIK || (gain > -SAME_LOGLIK && !optimum.converged) || !self.contains(&optimum.point) {
                     *optimum = next;
                 }
             }
@@ -182,7 +183,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Polishes an optimum with one Newton step, and measures its curvature.
-    pub fn estimate(&self, optimum: &Peak, errors: StandardErrors) -> Result<Estimate> {
+    pub fn estimate(&self, optimum: &Optimum, errors: StandardErrors) -> Result<Estimate> {
         let mut point = optimum.point.clone();
         let is_sandwich = errors == StandardErrors::Sandwich;
         let mut here = self.evaluate(&point, true);
@@ -223,16 +224,16 @@ impl<'a> Problem<'a> {
 }
 
 /// Puts the highest optimum first, and drops those whose likelihood is not finite.
-fn sort_finite(optima: &mut Vec<Peak>) {
+fn sort_finite(optima: &mut Vec<Optimum>) {
     optima.retain(|optimum| optimum.value.is_finite());
     optima.sort_by(|a, b| b.value.total_cmp(&a.value));
 }
 
 /// Puts the highest optimum first, and keeps one of each log-likelihood.
-fn sort_distinct(optima: &mut Vec<Peak>) {
+fn sort_distinct(optima: &mut Vec<Optimum>) {
     sort_finite(optima);
     optima.dedup_by(|lower, kept| {
-        let is_same = kept.value - lower.value < SAME_HEIGHT;
+        let is_same = kept.value - lower.value < SAME_LOGLIK;
         if is_same && lower.converged && !kept.converged {
             std::mem::swap(lower, kept);
         }

@@ -1,7 +1,7 @@
 //! Least squares within bounds, by Levenberg and Marquardt's method.
 
 use super::newton;
-use super::optimise::Peak;
+use super::optimise::Optimum;
 use super::progress;
 use crate::Result;
 use nalgebra::{DMatrix, DVector};
@@ -79,7 +79,7 @@ pub fn descend(
     start: &[f64],
     bounds: &[(f64, f64)],
     max_step: f64,
-) -> Result<Option<Peak>> {
+) -> Result<Option<Optimum>> {
     descend_for(Effort::FULL, evaluate, start, bounds, max_step)
 }
 
@@ -102,7 +102,7 @@ pub fn descend_for(
     start: &[f64],
     bounds: &[(f64, f64)],
     max_step: f64,
-) -> Result<Option<Peak>> {
+) -> Result<Option<Optimum>> {
     let evaluate = |point: &[f64]| evaluate(point).filter(|squares| squares.sum.is_finite());
     let within = |i: usize, value: f64| value.clamp(bounds[i].0, bounds[i].1);
     let mut point: Vec<f64> = start.iter().enumerate().map(|(i, &value)| within(i, value)).collect();
@@ -147,7 +147,7 @@ pub fn descend_for(
         }
     }
     let converged = predicted <= NOISE_TOLERANCE * here.sum || here.sum <= here.count as f64 * PERFECT * PERFECT;
-    Ok(Some(Peak { point, value: -here.sum, converged }))
+    Ok(Some(Optimum { point, value: -here.sum, converged }))
 }
 
 /// A Newton step in which a parameter that would pass a bound stops there, and the rest allow for that.
@@ -174,7 +174,7 @@ fn bounded_step(
 }
 
 /// Chooses the optimum with the least sum of squares, and the first of any that tie.
-pub fn best(optima: impl IntoIterator<Item = Option<Peak>>) -> Option<Peak> {
+pub fn best(optima: impl IntoIterator<Item = Option<Optimum>>) -> Option<Optimum> {
     optima.into_iter().flatten().reduce(|best, optimum| if optimum.value > best.value { optimum } else { best })
 }
 

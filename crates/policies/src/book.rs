@@ -3,7 +3,7 @@
 //! A large book is not held. It is read once to be checked, and then again, a block at a time, for each projection.
 
 use super::mortality::Mortality;
-use super::policy::{Base, MOST_MIXES, Mix, Policy};
+use super::policy::{Base, MAX_MIXES, Mix, Policy};
 use super::reading::{Columns, Field, KIND, Reader, Row};
 use esgkit_numerics::{ErrorKind, Result, limits, progress};
 use esgkit_table::{BadRows, Cell, Listing, Notes, Page, Source, list, quoted};
@@ -78,7 +78,7 @@ impl Needs {
         if resets > 0 || policy.withdrawal.is_some() || policy.annuity.is_some() || policy.dynamic_lapse.is_some() {
             self.unlike_puts.get_or_insert_with(|| policy.id.clone());
         }
-        if policy.mix_number < MOST_MIXES {
+        if policy.mix_number < MAX_MIXES {
             self.mixes.resize(self.mixes.len().max(policy.mix_number + 1), (policy.mix.clone(), 0));
             self.mixes[policy.mix_number].1 += usize::from(policy.is_plain());
         }

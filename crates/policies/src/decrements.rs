@@ -13,11 +13,11 @@ pub const LAPSE: Key = Key::new("lapse", "");
 pub const DEATHS: Key = Key::open_choice("deaths", &["none"]);
 
 /// The greatest share of lives who may outlive a table that is taken to end with everyone's death.
-const MOST_OUTLIVING: f64 = 0.05;
+const MAX_OUTLIVING: f64 = 0.05;
 /// An income for life is projected until fewer than this share live.
-const FEWEST_LIVING: f64 = 1e-9;
+const MIN_LIVING: f64 = 1e-9;
 /// The most probabilities that are kept for later policies to share.
-const MOST_KEPT: usize = 1 << 22;
+const MAX_KEPT: usize = 1 << 22;
 
 /// One life, by the places of its table and its scale of improvement, and its age in steps.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -143,7 +143,7 @@ impl Decrements {
         limits::headroom((1 << 20) + 64 * OLDEST * self.per_year + 256 * self.profiles.len())?;
         let profile: Arc<[f64]> = make(self)?.into();
         self.kept += profile.len();
-        if self.kept > MOST_KEPT {
+        if self.kept > MAX_KEPT {
             (self.profiles, self.kept) = (HashMap::new(), 0);
         }
         Ok(self.profiles.entry(key).or_insert(profile).clone())
@@ -210,7 +210,7 @@ impl Decrements {
             let is_old = life.age.is_some_and(|age| age + known.len() > END_OF_LIFE * self.per_year);
             let outliving = |from: usize| known.iter().skip(from).map(|death| 1.0 - death).product::<f64>();
             let is_closed = || {
-                known.last() == Some(&1.0) || is_old && closes_from.is_some_and(|from| outliving(from) < MOST_OUTLIVING)
+                known.last() == Some(&1.0) || is_old && closes_from.is_some_and(|from| outliving(from) < MAX_OUTLIVING)
             };
             if known.len() < steps && !is_closed() {
                 return Err(self.beyond(life, known.len()));
@@ -258,7 +258,7 @@ pub fn steps_of_life(deaths: &ByStep) -> usize {
     let mut alive = 1.0;
     let are_all_dead = |death: &f64| {
         alive *= 1.0 - death;
-        alive < FEWEST_LIVING
+        alive < MIN_LIVING
     };
     deaths.ahead().iter().position(are_all_dead).map_or(deaths.ahead().len(), |step| step + 1)
 }

@@ -19,7 +19,7 @@ pub const CHARGE: Key = Key::choice("charge", &["fee", "rider_fee", "policy_fee"
 /// Charges are sought from 0 to 1 of their [`unit`].
 const NUDGE: f64 = 1e-6;
 const TOLERANCE: f64 = 1e-7;
-const MOST_PASSES: usize = 60;
+const MAX_PASSES: usize = 60;
 
 /// The value of a column at no charge, and what a charge of 1 adds to it.
 fn unit(charge: &str, policy: &Policy) -> (f64, f64) {
@@ -110,7 +110,7 @@ pub fn solve(
     };
     book.each_block(|block| {
         let mut searches = limits::filled(Search::default(), block.policies.len())?;
-        for pass in 0..MOST_PASSES {
+        for pass in 0..MAX_PASSES {
             if searches.iter().all(|search| search.outcome.is_some()) {
                 break;
             }

@@ -83,7 +83,7 @@ impl Base {
 }
 
 /// The most bases in a policy, which cannot have both kinds of withdrawal.
-pub const MOST_BASES: usize = 4;
+pub const MAX_BASES: usize = 4;
 
 pub struct Premium {
     pub dates: Schedule,
@@ -157,7 +157,7 @@ pub struct DynamicLapse {
 pub type Mix = Box<[(usize, f64)]>;
 
 /// The most mixes that are numbered, so that their holders can share their growth.
-pub const MOST_MIXES: usize = 32;
+pub const MAX_MIXES: usize = 32;
 
 pub enum Investing {
     /// The mix is restored at each step.
@@ -246,14 +246,14 @@ impl Policy {
 
     /// The years to its last cash flow. Of an income for life, that is the last which 1% of the lives see.
     pub fn years_of_flows(&self) -> f64 {
-        const FEWEST_LIVING: f64 = 0.01;
+        const MIN_LIVING: f64 = 0.01;
         if let Some(annuity) = &self.annuity {
-            return self.timing.years() + annuity.survival.partition_point(|&alive| alive >= FEWEST_LIVING) as f64;
+            return self.timing.years() + annuity.survival.partition_point(|&alive| alive >= MIN_LIVING) as f64;
         }
         let (deaths, mut alive) = (self.deaths.ahead(), 1.0);
         let are_few_left = |&step: &usize| {
             alive *= 1.0 - in_step(deaths, step);
-            alive < FEWEST_LIVING
+            alive < MIN_LIVING
         };
         let steps = if self.base_of(Benefit::Lifetime).is_some() { self.timing.steps } else { 0 };
         (0..steps).find(are_few_left).map_or(self.timing.years(), |step| step as f64 / self.timing.per_year)

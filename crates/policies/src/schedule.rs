@@ -6,7 +6,7 @@ use esgkit_numerics::{Result, limits};
 /// Times this close are the same: a calendar's days miss twelfths of a year by as much.
 const TWO_DAYS: f64 = 0.006;
 /// The same, as a share of a step, for steps under a month.
-const MOST_OF_A_STEP: f64 = 0.07;
+const MAX_OF_A_STEP: f64 = 0.07;
 
 /// The regular dates of an event. Each falls on the nearest boundary.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -75,7 +75,7 @@ impl Timing {
     /// `origin` is issue, in years from today, or what stands for it.
     pub fn new(years: f64, origin: f64, per_year: usize) -> Result<Self> {
         let per_year = per_year as f64;
-        let (maturity, tolerance) = (years * per_year, MOST_OF_A_STEP.min(TWO_DAYS * per_year));
+        let (maturity, tolerance) = (years * per_year, MAX_OF_A_STEP.min(TWO_DAYS * per_year));
         let is_whole = (maturity - maturity.round()).abs() < tolerance.min(0.01 * maturity);
         let steps = if is_whole { maturity.round() } else { maturity.ceil() };
         Ok(Self {
@@ -105,7 +105,7 @@ impl Timing {
     pub fn events(&self, name: &str, every: f64, start: f64, stop: f64) -> Result<Schedule> {
         let steps = every * self.per_year;
         // A month may be typed as 0.0833.
-        let interval = if (steps - steps.round()).abs() < MOST_OF_A_STEP { steps.round() } else { steps };
+        let interval = if (steps - steps.round()).abs() < MAX_OF_A_STEP { steps.round() } else { steps };
         ensure!(
             interval >= 1.0,
             Data,

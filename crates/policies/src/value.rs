@@ -53,8 +53,9 @@ fn net(isa: Isa, terms: Terms, paths: &Paths) -> Row {
 impl Bumps {
     /// Adds to `sources` the model with its volatilities up and down, and then with its curve up and down.
     fn new(model: &Model, book: &Book, sampling: &Sampling, sources: &mut Vec<Source>) -> Result<Self> {
-        let volatility = VolatilityMove::new(model, &book.funds, book.years() as f64, &sampling.simulation.opening)
-            .map_err(|error| error.within("vega"))?;
+        let volatility =
+            VolatilityMove::new(model, &book.funds, book.years() as f64, &sampling.simulation.initial_state)
+                .map_err(|error| error.within("vega"))?;
         for moved in [&volatility.up, &volatility.down] {
             sources.push(Source::new(moved, book, None, sampling)?);
         }

@@ -4,17 +4,17 @@
 extern crate esgkit_numerics;
 
 mod checksum;
+mod checksummed;
 pub mod export;
 pub mod import;
 mod manifest;
 mod rows;
 mod staging;
 pub mod stored;
-mod summed;
 
 pub use checksum::checksum;
 pub use manifest::{is_set, values_checksum};
-pub use staging::{Staging, patiently};
+pub use staging::{Staging, with_retries};
 
 use esgkit_numerics::Error;
 use std::fmt::Display;

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 const PAUSES: [u64; 10] = [10, 20, 50, 100, 200, 400, 800, 1000, 1200, 1200];
 
 /// Repeats a step that may fail only because another program, such as a virus scanner, has the file open for a moment.
-pub fn patiently<T>(mut step: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+pub fn with_retries<T>(mut step: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     // The two numbers are Windows' sharing violation and lock violation.
     let may_pass = |cause: &io::Error| {
         matches!(cause.kind(), ErrorKind::PermissionDenied | ErrorKind::ResourceBusy)
@@ -66,12 +66,12 @@ impl Staging {
         fs::write(self.partial(manifest::FILE_NAME), manifest).map_err(|cause| file_error(&self.target, cause))?;
         let unnamed_files = "take .partial off the name of each file in it, rename it and verify it";
         for name in &names {
-            let file = patiently(|| OpenOptions::new().write(true).open(self.partial(name)));
+            let file = with_retries(|| OpenOptions::new().write(true).open(self.partial(name)));
             let file = file.map_err(|cause| self.keep(cause, unnamed_files))?;
             file.sync_all().map_err(|cause| file_error(&self.target, cause))?;
         }
         for name in &names {
-            patiently(|| fs::rename(self.partial(name), self.folder().join(name)))
+            with_retries(|| fs::rename(self.partial(name), self.folder().join(name)))
                 .map_err(|cause| self.keep(cause, unnamed_files))?;
         }
         self.rename()
@@ -85,7 +85,7 @@ impl Staging {
             Ok(_) => Err(ErrorKind::AlreadyExists.into()),
             Err(_) => fs::rename(self.folder(), &self.target),
         };
-        patiently(rename).map_err(|cause| self.keep(cause, "rename that folder"))
+        with_retries(rename).map_err(|cause| self.keep(cause, "rename that folder"))
     }
 
     /// Keeps a finished set that could not be given its name, and says where it is.

@@ -89,7 +89,7 @@ impl Guarantee {
         let simulation = &method.simulation;
         expect_real_world(model, &simulation.notes);
         if method.prefers_exact && model.abilities().distributed.is_ok() {
-            match model.law(self.years * model.periods_per_year()?, &simulation.opening) {
+            match model.law(self.years * model.periods_per_year()?, &simulation.initial_state) {
                 Err(error) if error.kind() == ErrorKind::Limit => {
                     simulation.notes.add(format!("simulated, because {error}"));
                 }

@@ -97,7 +97,8 @@ impl Valuation {
         let risk = self.guarantee.risks_of(maturity, &[self.level])?.remove(0);
         let mut measures = vec![risk.no_cost.value, risk.quantile.value, risk.cte.value];
         for right in [Right::Put, Right::Call].into_iter().filter(|_| model.abilities().priced.is_ok()) {
-            match model.price(&Contract::new(right, [fund, amount, years, self.rate, fee])?, &method.simulation.opening)
+            match model
+                .price(&Contract::new(right, [fund, amount, years, self.rate, fee])?, &method.simulation.initial_state)
             {
                 Err(error) if error.kind() == ErrorKind::Limit => {
                     method.simulation.notes.add(format!("the prices are left out, because {error}"));
@@ -177,7 +178,7 @@ impl Valuation {
         limits::POSTERIOR_STEPS.check(periods as usize)?;
         let valued = parallel::map(method.simulation.hardware.threads, draws.len(), |index| {
             let model = posterior.model(draws[index])?;
-            let mut index = model.distribution(periods, &method.simulation.opening)?;
+            let mut index = model.distribution(periods, &method.simulation.initial_state)?;
             index.0.retain(|component| component.weight > 1e-14);
             Ok((self.measures(&model, &self.guarantee.maturity(&model, method)?, method)?, index))
         })?;

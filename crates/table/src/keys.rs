@@ -1,6 +1,6 @@
 //! Options that many functions share.
 
-use super::numerals::Mark;
+use super::numerals::DecimalMark;
 use super::{Date, Key, Options, Tracked, quoted, spelling};
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::{Result, check, limits, parallel};
@@ -124,8 +124,10 @@ pub fn whole_u64(name: &str, text: &str) -> Result<u64> {
 }
 
 /// The option `decimal`, if it was given.
-pub fn decimal_mark(options: &Options) -> Result<Option<Mark>> {
-    Ok(options.optional_choice(&DECIMAL)?.map(|mark| if mark == "point" { Mark::Point } else { Mark::Comma }))
+pub fn decimal_mark(options: &Options) -> Result<Option<DecimalMark>> {
+    Ok(options
+        .optional_choice(&DECIMAL)?
+        .map(|mark| if mark == "point" { DecimalMark::Point } else { DecimalMark::Comma }))
 }
 
 /// Whether the options ask for data to be resampled.

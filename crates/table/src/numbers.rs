@@ -1,7 +1,7 @@
 //! The columns of a listing as numbers in the manual's units, as dates, and as a result.
 
 use crate::class::{Class, plain_number};
-use crate::numerals::{Mark, Numeral};
+use crate::numerals::{DecimalMark, Numeral};
 use crate::quantity::{Quantity, Scale};
 use crate::records::{Field, Heading, Records};
 use crate::spelling::{Order, Spelling};
@@ -48,15 +48,15 @@ impl Numbers<'_> {
             return one;
         }
         let text = self.listing.word(row, self.column).replace(": ", ":").replace(" %", "%");
-        let mark = if text.contains('.') || text.contains("%,") { Mark::Point } else { Mark::Comma };
+        let mark = if text.contains('.') || text.contains("%,") { DecimalMark::Point } else { DecimalMark::Comma };
         let item = |item: &str| {
             let (age, rate) = item.split_once(':').map_or((None, item), |(age, rate)| (Some(age), rate));
             let rate = Numeral::parse(rate)?;
             let value = rate.value(Some(mark))? * if rate.is_percent { 1.0 } else { self.scale.times };
             Some((age.map(str::parse).transpose().ok()?, value))
         };
-        let items =
-            text.split(|character| matches!(character, ' ' | ';' | '|') || character == ',' && mark == Mark::Point);
+        let items = text
+            .split(|character| matches!(character, ' ' | ';' | '|') || character == ',' && mark == DecimalMark::Point);
         let rates: Option<Vec<_>> = items.filter(|item| !item.is_empty()).map(item).collect();
         rates.filter(|rates| rates.len() > 1 || rates.iter().any(|it| it.0.is_some())).map_or(one, Ok)
     }

@@ -2,7 +2,7 @@
 
 /// The character between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
+pub enum DecimalMark {
     Point,
     Comma,
 }
@@ -43,19 +43,19 @@ impl Numeral {
     }
 
     /// The mark that this text proves to be in use.
-    pub fn evidence(self) -> Option<Mark> {
+    pub fn evidence(self) -> Option<DecimalMark> {
         match (self.with_point, self.with_comma) {
-            (Some(_), None) => Some(Mark::Point),
-            (None, Some(_)) => Some(Mark::Comma),
+            (Some(_), None) => Some(DecimalMark::Point),
+            (None, Some(_)) => Some(DecimalMark::Comma),
             _ => None,
         }
     }
 
     /// The value, or `None` if it depends on a mark that is not known.
-    pub fn value(self, mark: Option<Mark>) -> Option<f64> {
+    pub fn value(self, mark: Option<DecimalMark>) -> Option<f64> {
         match (self.with_point.zip(self.with_comma), mark) {
-            (Some((point, _)), Some(Mark::Point)) => Some(point),
-            (Some((_, comma)), Some(Mark::Comma)) => Some(comma),
+            (Some((point, _)), Some(DecimalMark::Point)) => Some(point),
+            (Some((_, comma)), Some(DecimalMark::Comma)) => Some(comma),
             // 1,234% is not a thousand per cent.
             (Some((point, comma)), None) if self.is_percent => {
                 Some(if point.abs() < comma.abs() { point } else { comma })
@@ -122,9 +122,9 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    pub fn add(&mut self, mark: Option<Mark>) {
-        self.point |= mark == Some(Mark::Point);
-        self.comma |= mark == Some(Mark::Comma);
+    pub fn add(&mut self, mark: Option<DecimalMark>) {
+        self.point |= mark == Some(DecimalMark::Point);
+        self.comma |= mark == Some(DecimalMark::Comma);
     }
 
     pub fn is_empty(self) -> bool {
@@ -132,8 +132,8 @@ impl Evidence {
     }
 
     /// The mark, if all agree.
-    pub fn mark(self) -> Option<Mark> {
-        (self.point != self.comma).then_some(if self.point { Mark::Point } else { Mark::Comma })
+    pub fn mark(self) -> Option<DecimalMark> {
+        (self.point != self.comma).then_some(if self.point { DecimalMark::Point } else { DecimalMark::Comma })
     }
 }
 
@@ -152,7 +152,7 @@ pub fn is_gap(text: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::{Mark, Numeral};
+    use super::{DecimalMark, Numeral};
 
     #[test]
     fn reads_what_has_one_meaning() {
@@ -167,7 +167,8 @@ mod tests {
     #[test]
     fn leaves_the_rest_open() {
         for (text, point, comma) in [("1,234", 1234.0, 1.234), ("-12.345", -12.345, -12345.0)] {
-            let values = [None, Some(Mark::Point), Some(Mark::Comma)].map(|m| Numeral::parse(text).unwrap().value(m));
+            let values = [None, Some(DecimalMark::Point), Some(DecimalMark::Comma)]
+                .map(|m| Numeral::parse(text).unwrap().value(m));
             assert_eq!(values, [None, Some(point), Some(comma)]);
         }
         for text in ["", "%", ".", "R186", "31.01.2024", "1,2,3", "12 34", "inf", "1e999", "--1", "(-1)", "3M", "e5"] {

@@ -18,7 +18,7 @@ use std::time::{Duration, Instant};
 const SHARDS: usize = 61;
 /// When this many records in a shard are new, those before them are forgotten.
 const GENERATION: usize = 2000;
-const MOST_LINES: usize = 50;
+const MAX_LINES: usize = 50;
 const LONGEST_PAUSE: Duration = Duration::from_millis(500);
 /// The rows and columns of a result by which it is known.
 const COMPARED: (usize, usize) = (64, 4);
@@ -94,7 +94,7 @@ impl Call {
         } else if shard.new.len() >= GENERATION {
             shard.old = std::mem::take(&mut shard.new);
         }
-        lines.truncate(MOST_LINES);
+        lines.truncate(MAX_LINES);
         let ended = Instant::now();
         let recalculation = self.recalculation;
         shard.new.insert(place.address(), Record { lines, ended, recalculation, shape, first, whole, shown: None });

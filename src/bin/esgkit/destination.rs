@@ -1,7 +1,7 @@
 //! The files that a command writes: which names it refuses, and how it replaces a file without harm.
 
 use crate::Outcome;
-use esgkit::internal::export::patiently;
+use esgkit::internal::export::with_retries;
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, Read, Write};
 #[cfg(unix)]
@@ -52,7 +52,7 @@ pub fn write(path: &Path, contents: impl Fn(&mut dyn Write) -> io::Result<()>) -
         }
         file.as_file().sync_all()?;
         let mut staged = file.into_temp_path();
-        patiently(|| fs::rename(&staged, &target)).map(|()| staged.disable_cleanup(true))
+        with_retries(|| fs::rename(&staged, &target)).map(|()| staged.disable_cleanup(true))
     };
     replace().map_err(|cause| refusal(path, cause))
 }

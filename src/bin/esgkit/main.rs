@@ -15,7 +15,7 @@ mod progress;
 mod report;
 
 use clap::{Arg, ArgAction, Command};
-use esgkit::internal::{CATEGORIES, Function, MOST_USED, catalogue, find};
+use esgkit::internal::{CATEGORIES, Function, MAX_USED, catalogue, find};
 use std::process::ExitCode;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -44,13 +44,13 @@ fn is_closed_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
 /// Every subcommand, under the heading that the overview gives it.
 fn sections() -> Vec<overview::Section> {
     let of_category = |category| {
-        let is_member = |function: &&&Function| function.category == category && !MOST_USED.contains(&function.name);
+        let is_member = |function: &&&Function| function.category == category && !MAX_USED.contains(&function.name);
         (category, catalogue().iter().filter(is_member).map(|function| function::command(function)).collect())
     };
     let first = |names: &[&str]| names.iter().filter_map(|name| find(name).ok()).map(function::command).collect();
     let mut sections =
         vec![("Start here", [vec![demo::command()], close::commands().into(), vec![report::command()]].concat())];
-    sections.extend([("Five core calls", first(&MOST_USED[..5])), ("Most used", first(&MOST_USED[5..]))]);
+    sections.extend([("Five core calls", first(&MAX_USED[..5])), ("Most used", first(&MAX_USED[5..]))]);
     sections.extend(CATEGORIES.map(of_category));
     sections.push(("Files and the shell", [files::commands().into(), vec![completions::command()]].concat()));
     sections

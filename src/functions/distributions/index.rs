@@ -2,7 +2,7 @@
 
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use esgkit_core::model::{Law, Mixture, Opening};
+use esgkit_core::model::{InitialState, Law, Mixture};
 use esgkit_models::equity::regimes;
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Cell, Table};
@@ -19,7 +19,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::DISTRIBUTIONS,
         help: "The probability that the index, which starts at 1, is at most x after a number of steps. It is also the percentile of a realised outcome.",
         arguments: &[MODEL, STEPS, X, Argument::options("")],
-        options: Opening::keys,
+        options: InitialState::keys,
         has_chart: false,
         run: |call| of_distribution(call, |index, x| Ok(index.cdf(x))),
     },
@@ -28,7 +28,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::DISTRIBUTIONS,
         help: "The probability density of the index, which starts at 1, after a number of steps.",
         arguments: &[MODEL, STEPS, X.shown_as("0.5:3:0.5"), Argument::options("")],
-        options: Opening::keys,
+        options: InitialState::keys,
         has_chart: false,
         run: |call| of_distribution(call, |index, x| index.density(x)),
     },
@@ -42,7 +42,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("probability", Kind::Array, "The probability, as a decimal.", "0.025,0.05,0.1"),
             Argument::options(""),
         ],
-        options: Opening::keys,
+        options: InitialState::keys,
         has_chart: false,
         run: |call| of_distribution(call, |index, probability| index.quantile(probability)),
     },
@@ -51,7 +51,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::DISTRIBUTIONS,
         help: "The mean, standard deviation, skewness and kurtosis of the index and of its logarithm after a number of steps.",
         arguments: ONE_HORIZON,
-        options: Opening::keys,
+        options: InitialState::keys,
         has_chart: false,
         run: |call| {
             let moments = call.model()?.law(call.count("steps")? as f64, &call.initial_state()?)?.moments()?;
@@ -67,7 +67,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::DISTRIBUTIONS,
         help: "The distribution of the sojourn time: the probability of spending each total number of periods in each regime.",
         arguments: ONE_HORIZON,
-        options: Opening::keys,
+        options: InitialState::keys,
         has_chart: true,
         run: sojourn,
     },
@@ -81,7 +81,7 @@ pub static FUNCTIONS: &[Function] = &[
             Argument::new("log_return", Kind::Array, "The log return that counts as a crash.", "-0.2552"),
             Argument::options(""),
         ],
-        options: Opening::keys,
+        options: InitialState::keys,
         has_chart: false,
         run: |call| {
             let model = call.model()?;

@@ -266,7 +266,7 @@ fn regression_backtest(call: &Call) -> Result<Table> {
 
 fn dlm_path(call: &Call) -> Result<Table> {
     let data = call.frame("data")?;
-    let (observations, tuned, spec) = dlm::fit_with_course(&data, &call.options)?;
+    let (observations, tuned, spec) = dlm::fit_with_run(&data, &call.options)?;
     Model::new(spec.clone())?.repeat_warnings(&call.notes);
     let discounts: Vec<String> = spec.params.iter().map(|(name, value)| format!("{name} {value}")).collect();
     call.notes.add(format!("discounts: {}", discounts.join(", ")));

@@ -3,7 +3,7 @@
 use crate::functions::call::Call;
 use esgkit_core::market::black::{Contract, Right};
 use esgkit_core::model::process::Market;
-use esgkit_core::model::{Model, Opening};
+use esgkit_core::model::{InitialState, Model};
 use esgkit_core::scenarios::sampling::{ScenarioSet, steps_in};
 use esgkit_core::scenarios::{SCENARIOS, Simulation};
 use esgkit_models::equity::joint;
@@ -19,7 +19,7 @@ const EXERCISES_PER_YEAR: Key = Key::new("exercises_per_year", "1");
 const MAX_CACHED_VALUES: usize = 5_000_000;
 
 pub fn european_options() -> Vec<&'static Key> {
-    [&Opening::keys(), [&SCENARIOS, &keys::SEED].as_slice(), keys::HARDWARE].concat()
+    [&InitialState::keys(), [&SCENARIOS, &keys::SEED].as_slice(), keys::HARDWARE].concat()
 }
 
 pub fn options() -> Vec<&'static Key> {
@@ -85,7 +85,7 @@ impl<'a> Pricer<'a> {
         let premium = self.early_exercise_premium(&contract)?.price;
         let price = match self.must_simulate() {
             true => self.simulated_price(&contract, terms)?,
-            false => self.model.price(&contract, &self.simulation.opening)? + premium,
+            false => self.model.price(&contract, &self.simulation.initial_state)? + premium,
         };
         let intrinsic = right.sign() * (contract.spot - contract.strike);
         Ok(if self.exercise == Some(Exercise::American) { price.max(intrinsic) } else { price })
@@ -96,7 +96,7 @@ impl<'a> Pricer<'a> {
         let contract = terms.contract(right)?;
         let premium = self.early_exercise_premium(&contract)?.delta;
         if !self.must_simulate() {
-            return Ok(self.model.delta(&contract, &self.simulation.opening)? + premium);
+            return Ok(self.model.delta(&contract, &self.simulation.initial_state)? + premium);
         }
         let mut moved = |by: f64| self.price(right, Terms { spot: terms.spot * by, ..terms });
         Ok((moved(1.0 + STEP)? - moved(1.0 - STEP)?) / (2.0 * STEP * terms.spot))
@@ -105,7 +105,7 @@ impl<'a> Pricer<'a> {
     pub fn implied_volatility(&mut self, terms: Terms) -> Result<f64> {
         let mut contract = terms.contract(Right::Put)?;
         if !self.must_simulate() {
-            return self.model.implied_volatility(terms.to_array(), &self.simulation.opening);
+            return self.model.implied_volatility(terms.to_array(), &self.simulation.initial_state);
         }
         contract.right = Right::out_of_the_money(contract.forward, contract.strike);
         contract.implied_volatility(self.simulated_price(&contract, terms)?)
@@ -124,7 +124,13 @@ impl<'a> Pricer<'a> {
 
     fn early_exercise_premium(&self, contract: &Contract) -> Result<Premium> {
         let Some(exercise) = self.exercise else { return Ok(Premium::default()) };
-        regimes::early_premium(self.model, contract, exercise, &self.simulation.opening, self.simulation.hardware.isa())
+        regimes::early_premium(
+            self.model,
+            contract,
+            exercise,
+            &self.simulation.initial_state,
+            self.simulation.hardware.isa(),
+        )
     }
 
     fn risk_neutral(&self, Terms { rate, dividend_yield, .. }: Terms) -> Result<Simulation> {

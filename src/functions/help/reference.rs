@@ -1,6 +1,6 @@
 //! The functions that describe the catalogue and the library.
 
-use crate::functions::{Argument, Function, Kind, MOST_USED, catalogue, category, find, option_help};
+use crate::functions::{Argument, Function, Kind, MAX_USED, catalogue, category, find, option_help};
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::random::STREAM_VERSION;
 use esgkit_table::{Cell, Table};
@@ -17,7 +17,7 @@ pub static FUNCTIONS: &[Function] = &[
         has_chart: false,
         run: |_| {
             let rank = |f: &Function| {
-                MOST_USED.iter().position(|&name| name == f.name).map_or(Cell::Empty, |at| (at + 1).into())
+                MAX_USED.iter().position(|&name| name == f.name).map_or(Cell::Empty, |at| (at + 1).into())
             };
             Ok(Table::listing(
                 ["name", "category", "help", "rank"],

@@ -4,7 +4,7 @@ use crate::functions::call::Call;
 use crate::functions::policies::inputs::read_mortality;
 use crate::functions::tables::{KINDS, reading_options};
 use crate::functions::{Argument, Chart, Function, Kind, category};
-use esgkit_core::market::correlation::Labelled;
+use esgkit_core::market::correlation::CorrelationMatrix;
 use esgkit_core::market::curves::CurveQuotes;
 use esgkit_core::market::quotes::Quotes;
 use esgkit_core::market::{credit, inflation_swaps, swaptions};
@@ -73,7 +73,7 @@ fn of_kind(kind: &str, source: Source) -> Result<Table> {
             Ok(Table::listing(["term", "rate"], inflation_swaps::read(&source)?.into_iter().map(|it| row![it.0, it.1])))
         }
         "quotes" => Ok(Quotes::read(&source)?.table()),
-        "correlations" => Ok(Labelled::read(&source)?.table()),
+        "correlations" => Ok(CorrelationMatrix::read(&source)?.table()),
         "mortality" => Ok(read_mortality(source)?.table()),
         "improvement" => Ok(Scales::read(&source)?.table()),
         "transitions" => credit::tidy_transitions(&source),

@@ -5,7 +5,7 @@ use crate::functions::call::Call;
 use crate::functions::market::curve_arguments::{self, CURVE, curve_entries};
 use crate::functions::{Argument, Function, Kind, category};
 use crate::registry;
-use esgkit_core::market::correlation::{KIND, Labelled};
+use esgkit_core::market::correlation::{CorrelationMatrix, KIND};
 use esgkit_core::model::{Model, denomination};
 use esgkit_models::economy::{self, CORRELATION, MEASURE};
 use esgkit_numerics::Result;
@@ -62,7 +62,7 @@ fn economy(call: &Call) -> Result<Table> {
         entries.extend(call.options.text(key).map(|value| (key.name.into(), value.into())));
     }
     if let Some(source) = call.optional_source("correlations") {
-        let matrix = Labelled::read(&source)?;
+        let matrix = CorrelationMatrix::read(&source)?;
         entries.extend(
             matrix.pairs().map(|(first, second, value)| (format!("{CORRELATION}{first}.{second}"), value.into())),
         );
@@ -76,7 +76,7 @@ fn economy(call: &Call) -> Result<Table> {
 }
 
 fn nearest_correlation(call: &Call) -> Result<Table> {
-    let mut matrix = Labelled::read(&call.source("correlations")?)?;
+    let mut matrix = CorrelationMatrix::read(&call.source("correlations")?)?;
     call.notes.settled()?;
     let pair = |text: &String| {
         let unreadable = || error!(Argument, "option hold must be like rates_x:rates_y, but has {}", quoted(text));

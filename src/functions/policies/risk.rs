@@ -192,7 +192,7 @@ fn hedge_cost(call: &Call) -> Result<Table> {
     let volatility = match options.optional_number(&VOLATILITY)? {
         Some(given) => given,
         None => {
-            let own = model.term_structure(&[book.years() as f64], &sampling.simulation.opening);
+            let own = model.term_structure(&[book.years() as f64], &sampling.simulation.initial_state);
             let own = own.map_err(|error| error!(Argument, "{error}; give the option hedge_volatility"))?[0];
             call.notes.add(format!("the hedge is priced at the model's own volatility, {own:.4}"));
             own

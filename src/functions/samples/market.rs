@@ -5,7 +5,7 @@ use crate::registry;
 use esgkit_core::market::black::Right;
 use esgkit_core::market::par;
 use esgkit_core::market::swap::{Convention, Swap};
-use esgkit_core::model::{Model, Opening};
+use esgkit_core::model::{InitialState, Model};
 use esgkit_core::scenarios::nested::Nesting;
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_models::economy::Valuation;
@@ -20,7 +20,7 @@ pub fn option_quotes() -> Result<Table> {
     for years in [0.25, 0.5, 1.0, 2.0] {
         for strike in [80.0, 90.0, 100.0, 110.0, 120.0] {
             let terms = [100.0, strike, years, 0.03, 0.02];
-            let volatility = model.implied_volatility(terms, &Opening::default())?;
+            let volatility = model.implied_volatility(terms, &InitialState::default())?;
             table.push(terms.into_iter().chain([(volatility * 1e3).round() / 1e3]).map(Cell::from));
         }
     }

@@ -6,7 +6,7 @@ use crate::functions::models::fitting::{DATA, MODEL_NAME, with_common};
 use crate::functions::scenarios::simulation::{SEED, STEPS, scenario_number};
 use crate::functions::{Argument, Function, Kind, category, without};
 use crate::registry;
-use esgkit_core::model::{Model, Opening};
+use esgkit_core::model::{InitialState, Model};
 use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling::{ScenarioSet, one_index, steps_in};
 use esgkit_models::equity::returns::RANDOM_STARTS;
@@ -138,7 +138,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::VALIDATION,
         help: "Fits iln, rsln2, rsln3 or mixture2 by maximum likelihood, subject to meeting the calibration criteria of wealth_factors. The status reports the loss of log-likelihood.",
         arguments: &[DATA, MODEL_NAME, CRITERIA, Argument::options("from=1956-02;to=1999-12")],
-        options: || with_common(&[vec![&STANDARD, &RANDOM_STARTS], Opening::keys()].concat()),
+        options: || with_common(&[vec![&STANDARD, &RANDOM_STARTS], InitialState::keys()].concat()),
         has_chart: false,
         run: |call| {
             let data = call.frame("data")?;
@@ -146,7 +146,7 @@ pub static FUNCTIONS: &[Function] = &[
             let free = registry::fit(&call.text("model")?, &data, &call.options)?;
             let initial_state = call.initial_state()?;
             // A model with no exact distribution says so, before its data are taken for one series of returns.
-            wealth::exact_laws(&free, &criteria[..1], &initial_state)?;
+            wealth::exact_distributions(&free, &criteria[..1], &initial_state)?;
             Ok(call.block(held::hold(free, &data.returns()?.values, &criteria, &initial_state)?))
         },
     },

@@ -6,7 +6,7 @@ use crate::functions::{Argument, Chart, Function, Kind, category};
 use crate::registry;
 use esgkit_core::estimate::FIX;
 use esgkit_core::market::quotes::{self, Quotes};
-use esgkit_core::model::{Family, Model, Opening};
+use esgkit_core::model::{Family, InitialState, Model};
 use esgkit_models::equity::deterministic::{barrie_hibbert, safex};
 use esgkit_models::equity::{heston, local};
 use esgkit_numerics::check::show;
@@ -94,7 +94,8 @@ fn calibration_history(call: &Call) -> Result<Table> {
     let models = calibrate(call, family, &dated)?;
     let volatility = |model: &Option<Model>, term: f64| -> Result<Cell> {
         progress::report(1.0)?;
-        match model.as_ref().map(|model| model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], &Opening::default())) {
+        match model.as_ref().map(|model| model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], &InitialState::default()))
+        {
             Some(Err(error)) if error.is_fatal() => Err(error),
             found => Ok(found.and_then(Result::ok).into()),
         }

@@ -4,7 +4,7 @@ use super::arguments::{CURVES, MONEYNESS, OPTIONAL_QUOTES, PRICES, TERMS, YEARS,
 use crate::functions::call::Call;
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::market::black::{Contract, Right};
-use esgkit_core::model::Opening;
+use esgkit_core::model::InitialState;
 use esgkit_numerics::{Result, check, progress};
 use esgkit_studies::volatility::canonical::{self, Valuation};
 use esgkit_studies::volatility::{Grid, break_even};
@@ -77,7 +77,7 @@ pub static FUNCTIONS: &[Function] = &[
             MONEYNESS,
             Argument::options(""),
         ],
-        options: Opening::keys,
+        options: InitialState::keys,
         has_chart: true,
         run: |call| surface(call, "Implied volatility", &[], |grid| Ok((implied(call, grid)?, Vec::new()))),
     },

@@ -41,7 +41,11 @@ fn term_structure(call: &Call) -> Result<Table> {
     let values = if model.abilities().volatility_by_term.is_err() && simulates_volatility() {
         simulated_volatilities(call, &model, &terms)?
     } else {
-        model.term_structure(&terms, &simulation.opening)?.into_iter().map(|volatility| (volatility, 0.0)).collect()
+        model
+            .term_structure(&terms, &simulation.initial_state)?
+            .into_iter()
+            .map(|volatility| (volatility, 0.0))
+            .collect()
     };
     if !model.abilities().is_stationary {
         call.notes.warn("the model is not stationary, so its volatility settles at no long-run level");

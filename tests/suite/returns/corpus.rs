@@ -16,7 +16,7 @@ const REGIMES: [&str; 4] = ["rsln2", "mixture2", "rsar2", "rsln3"];
 const GARCH: [&str; 10] =
     ["garch", "gjr", "gjr-t", "garch-t", "arch", "ar-arch", "ar-garch", "egarch", "ngarch", "aparch"];
 /// The most fits in a thousand that may end more than 0.01 below the slow search.
-const MOST_MISSES: usize = 5;
+const MAX_MISSES: usize = 5;
 
 /// SplitMix64, so that the series owe nothing to the library's own stream.
 struct Random(u64);
@@ -171,7 +171,7 @@ fn check(models: &[&str], quick: usize) {
     let (names, count) =
         wanted.split_once(':').map_or((&*wanted, WHOLE), |(names, count)| (names, count.parse().unwrap()));
     let chosen = models.iter().filter(|model| names == "all" || names.split(',').any(|name| name == **model));
-    let failed: Vec<_> = chosen.filter(|model| 1000 * misses(model, count, &corpus) > MOST_MISSES * count).collect();
+    let failed: Vec<_> = chosen.filter(|model| 1000 * misses(model, count, &corpus) > MAX_MISSES * count).collect();
     assert!(failed.is_empty(), "{failed:?}");
 }
 

@@ -8,13 +8,13 @@ use nalgebra::DMatrix;
 
 pub static KIND: Kind = Kind { name: "correlations", ..Kind::PLAIN };
 
-pub struct Labelled {
+pub struct CorrelationMatrix {
     pub names: Vec<String>,
     /// The matrix is symmetric, with NaN where a pair is not given.
     pub values: DMatrix<f64>,
 }
 
-impl Labelled {
+impl CorrelationMatrix {
     /// Rows without names are taken in the order of the columns.
     pub fn read(source: &Source) -> Result<Self> {
         source.read(&KIND, |listing| {

@@ -3,7 +3,7 @@
 use super::economy::Part;
 use super::process::{Measure, Position, Process, Setup};
 use super::stored::StoredSet;
-use super::{Extent, Law, Mixture, Model, Name, Opening, Spec};
+use super::{Extent, InitialState, Law, Mixture, Model, Name, Spec};
 use crate::market::black::Contract;
 use esgkit_numerics::Result;
 use esgkit_table::{Cell, Frame, Series};
@@ -34,28 +34,28 @@ pub trait PublishedSets: Send + Sync {
 /// A model whose index is a mixture of lognormals. That also gives it a distribution and prices.
 pub trait LognormalMixture: Send + Sync {
     /// The mixture after some periods, which need not be whole.
-    fn mixture(&self, periods: f64, opening: &Opening) -> Result<Mixture>;
+    fn mixture(&self, periods: f64, initial_state: &InitialState) -> Result<Mixture>;
 }
 
 /// A model whose index has an exact distribution.
 pub trait Distributed: Send + Sync {
-    fn law(&self, periods: f64, opening: &Opening) -> Result<Box<dyn Law>>;
+    fn law(&self, periods: f64, initial_state: &InitialState) -> Result<Box<dyn Law>>;
 }
 
 /// A model with exact prices of European options.
 pub trait Priced: Send + Sync {
-    fn price(&self, contract: &Contract, periods_per_year: f64, opening: &Opening) -> Result<f64>;
+    fn price(&self, contract: &Contract, periods_per_year: f64, initial_state: &InitialState) -> Result<f64>;
 }
 
 impl<T: LognormalMixture> Distributed for T {
-    fn law(&self, periods: f64, opening: &Opening) -> Result<Box<dyn Law>> {
-        Ok(Box::new(self.mixture(periods, opening)?))
+    fn law(&self, periods: f64, initial_state: &InitialState) -> Result<Box<dyn Law>> {
+        Ok(Box::new(self.mixture(periods, initial_state)?))
     }
 }
 
 impl<T: LognormalMixture> Priced for T {
-    fn price(&self, contract: &Contract, periods_per_year: f64, opening: &Opening) -> Result<f64> {
-        Ok(self.mixture(contract.years * periods_per_year, opening)?.price(contract))
+    fn price(&self, contract: &Contract, periods_per_year: f64, initial_state: &InitialState) -> Result<f64> {
+        Ok(self.mixture(contract.years * periods_per_year, initial_state)?.price(contract))
     }
 }
 
@@ -78,7 +78,7 @@ pub trait Filtering: Send + Sync {
 /// A model with a closed form for its volatility by term.
 pub trait VolatilityByTerm: Send + Sync {
     /// The variance of the cumulative log return to each horizon, per period.
-    fn variances_to(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>>;
+    fn variances_to(&self, periods: &[f64], initial_state: &InitialState) -> Result<Vec<f64>>;
 }
 
 /// A model with properties that follow from its parameters.

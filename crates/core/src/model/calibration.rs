@@ -5,7 +5,7 @@ use crate::estimate::Estimate;
 use crate::market::quotes::Quote;
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
-use esgkit_numerics::optimise::Peak;
+use esgkit_numerics::optimise::Optimum;
 use nalgebra::DMatrix;
 
 /// A model keeps the volatilities that it was calibrated to in entries with this prefix.
@@ -58,7 +58,7 @@ pub fn require_enough(spec: &Spec, quotes: usize, bounds: &[(f64, f64)]) -> Resu
 }
 
 /// Takes the parameters and the report from a least-squares fit, given its Jacobian's transpose times itself.
-pub fn record(spec: &mut Spec, optimum: &Peak, bounds: &[(f64, f64)], curvature: &DMatrix<f64>, quotes: usize) {
+pub fn record(spec: &mut Spec, optimum: &Optimum, bounds: &[(f64, f64)], curvature: &DMatrix<f64>, quotes: usize) {
     record_as(spec.family.required(&spec.settings), spec, optimum, bounds, curvature, quotes);
 }
 
@@ -66,7 +66,7 @@ pub fn record(spec: &mut Spec, optimum: &Peak, bounds: &[(f64, f64)], curvature:
 pub fn record_as(
     names: Vec<&'static str>,
     spec: &mut Spec,
-    optimum: &Peak,
+    optimum: &Optimum,
     bounds: &[(f64, f64)],
     curvature: &DMatrix<f64>,
     quotes: usize,

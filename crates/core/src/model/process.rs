@@ -2,7 +2,7 @@
 
 use super::economy::Supplied;
 use super::tile::Tile;
-use super::{Name, Opening};
+use super::{InitialState, Name};
 use crate::market::Curve;
 use esgkit_numerics::random::Shock;
 use esgkit_numerics::{Result, check};
@@ -40,7 +40,7 @@ pub enum Measure {
 /// What a model needs to know to set up its recursion.
 #[derive(Clone, Copy)]
 pub struct Setup<'a> {
-    pub opening: &'a Opening,
+    pub initial_state: &'a InitialState,
     /// Whether funds must earn only the interest that they are given, by the option `rate` or by an economy.
     pub is_risk_neutral: bool,
     /// What its economy gives a model that is one of its parts.
@@ -58,9 +58,9 @@ pub struct Setup<'a> {
 
 impl<'a> Setup<'a> {
     /// One real-world step of the default series.
-    pub fn plain(opening: &'a Opening, notes: &'a Notes, periods_per_year: f64) -> Self {
+    pub fn plain(initial_state: &'a InitialState, notes: &'a Notes, periods_per_year: f64) -> Self {
         Self {
-            opening,
+            initial_state,
             is_risk_neutral: false,
             economy: None,
             periods_per_year,

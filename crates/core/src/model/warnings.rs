@@ -27,7 +27,7 @@ impl Spec {
     }
 
     /// Records why the returns of a fit may not have been decimals.
-    pub fn doubt_units(&mut self, reason: &str) {
+    pub fn warn_of_units(&mut self, reason: &str) {
         self.add_report(OF_UNITS, reason);
     }
 

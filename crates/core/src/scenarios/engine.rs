@@ -54,7 +54,7 @@ pub fn setup<'a>(model: &Model, request: &Request<'a>) -> Setup<'a> {
         steps: request.grid.steps,
         every: request.grid.every,
         series: request.series,
-        ..Setup::plain(&simulation.opening, &simulation.notes, model.spec().periods_per_year)
+        ..Setup::plain(&simulation.initial_state, &simulation.notes, model.spec().periods_per_year)
     }
 }
 

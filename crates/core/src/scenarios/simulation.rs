@@ -2,7 +2,7 @@
 
 use super::nested::Nesting;
 use crate::model::process::{self, Market};
-use crate::model::{Opening, REGIME, START};
+use crate::model::{InitialState, REGIME, START};
 use esgkit_numerics::{Result, check};
 use esgkit_table::{Hardware, Key, Notes, Options, Tracked, keys};
 
@@ -47,7 +47,7 @@ impl SobolLayout {
 /// refused.
 #[derive(Clone)]
 pub struct Simulation {
-    pub opening: Opening,
+    pub initial_state: InitialState,
     pub market: Tracked<Option<Market>>,
     pub series: Tracked<Option<Vec<String>>>,
     pub every: Tracked<Option<usize>>,
@@ -68,7 +68,7 @@ pub struct Simulation {
 impl Simulation {
     pub fn from_options(options: &Options) -> Result<Self> {
         Ok(Self {
-            opening: Opening::from_options(options)?,
+            initial_state: InitialState::from_options(options)?,
             market: options.tracked(Market::from_options)?,
             series: options.tracked(|options| Ok(options.words(&SERIES)))?,
             every: options.tracked(|options| options.optional_count(&EVERY))?,

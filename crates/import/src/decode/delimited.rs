@@ -3,7 +3,7 @@
 use esgkit_numerics::{Result, limits};
 use esgkit_table::class::Class;
 use esgkit_table::kind::ID;
-use esgkit_table::numerals::{Evidence, Mark, Numeral, is_gap_symbol};
+use esgkit_table::numerals::{DecimalMark, Evidence, Numeral, is_gap_symbol};
 use esgkit_table::{Cell, Omitted, Table};
 use std::borrow::Cow;
 
@@ -202,7 +202,7 @@ pub fn read(text: &str, omitted: Omitted) -> Result<Table> {
         let ColumnStyle { evidence, has_hundreds, .. } = styles[column];
         // Semicolons are the habit of countries where 1.234 is over a thousand.
         let points_are_decimal = separator == b',' || separator != b';' && !has_hundreds;
-        let usual = (points_are_decimal && whole_file.is_empty() && !field.contains(',')).then_some(Mark::Point);
+        let usual = (points_are_decimal && whole_file.is_empty() && !field.contains(',')).then_some(DecimalMark::Point);
         let mark = if evidence.is_empty() { whole_file.mark().or(usual) } else { evidence.mark() };
         // Per cent and undecided numbers stay text, so that a frame knows their unit or can ask for their mark.
         let numeral = Numeral::parse(field).filter(|it| !it.is_percent && !styles[column].is_label(row, field));

@@ -3,7 +3,7 @@
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_table::class::Class;
-use esgkit_table::numerals::{Evidence, Mark, Numeral};
+use esgkit_table::numerals::{DecimalMark, Evidence, Numeral};
 use esgkit_table::records::{Field, Records};
 use esgkit_table::unit::Unit;
 use esgkit_table::{Cell, Column, Options, keys, quoted};
@@ -39,7 +39,7 @@ fn evidence(fields: &[Field]) -> Evidence {
     evidence
 }
 
-fn column(records: &Records, field: &Field, mark: Option<Mark>, refuses_sentinels: bool) -> Column {
+fn column(records: &Records, field: &Field, mark: Option<DecimalMark>, refuses_sentinels: bool) -> Column {
     let rows = 0..records.rows();
     let has_per_cent_signs = rows.clone().any(|row| numeral(field, row).is_some_and(|numeral| numeral.is_percent));
     let mut faults = Vec::new();

@@ -112,7 +112,7 @@ pub fn split_long_rate(model: &Model, data: &Frame) -> Result<[Series; 3]> {
 
 impl Simulated for Cascade {
     fn process(&self, setup: &Setup) -> Result<Box<dyn Process>> {
-        let start = state::start(self, setup.opening)?;
+        let start = state::start(self, setup.initial_state)?;
         let explosive_cash = warnings::explosive_cash(self, &start, setup.steps);
         let projection = projection::Projection::new(self, start, explosive_cash.is_some(), setup)?;
         warnings::warn(self, explosive_cash, setup);

@@ -2,7 +2,7 @@
 
 use super::parameters::Cascade;
 use super::series::{DIVIDEND_YIELD, INFLATION, LONG_RATE, MODELLED, REAL_YIELD, SHORT_RATE, is_index};
-use esgkit_core::model::{Name, Opening, Start, named};
+use esgkit_core::model::{InitialState, Name, Start, named};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::{self, show};
 use esgkit_table::list;
@@ -90,7 +90,7 @@ pub fn entries(cascade: &Cascade, state: &[f64]) -> Vec<(Name, f64)> {
     named(levels.into_iter().chain(rates))
 }
 
-pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
+pub fn start(cascade: &Cascade, initial_state: &InitialState) -> Result<State> {
     let unused = cascade.unused_state.iter().map(|entry| format!("state.{entry}"));
     ensure!(
         cascade.unused_state.is_empty(),
@@ -98,7 +98,7 @@ pub fn start(cascade: &Cascade, opening: &Opening) -> Result<State> {
         "no part of this model reads {}; leave that out, or choose a model that has the part",
         list(unused, "or")
     );
-    let choice = opening.start();
+    let choice = initial_state.start();
     ensure!(
         choice != Some(Start::Data) || !cascade.state.is_empty(),
         Model,

@@ -9,7 +9,7 @@ use super::valuation::{Valuation, less, renumbered};
 use crate::rates::exercise::MANY_NODES;
 use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::{self, Contract, Right};
-use esgkit_core::model::Opening;
+use esgkit_core::model::InitialState;
 use esgkit_core::model::drivers::{self, Kernel};
 use esgkit_core::model::economy::Offer;
 use esgkit_core::model::series::{Quote, SeriesKey};
@@ -176,7 +176,7 @@ impl Valuation<'_> {
         right: Right,
         strike: f64,
         years: f64,
-        opening: &Opening,
+        initial_state: &InitialState,
     ) -> Result<Option<f64>> {
         let Law { forward, kernels, .. } = self.law(series, years);
         let discount = self.rates.curve().discount(years);
@@ -187,12 +187,17 @@ impl Valuation<'_> {
         let contract = Contract { right, spot: forward * discount, strike, years, forward, discount };
         match self.hedged_option(series, &contract) {
             Some(price) => Ok(Some(price)),
-            None => self.independent_option(series, &contract, opening),
+            None => self.independent_option(series, &contract, initial_state),
         }
     }
 
     /// An option on a fund that has prices of its own, in its own currency, if it is independent of the interest there.
-    fn independent_option(&self, series: &str, contract: &Contract, opening: &Opening) -> Result<Option<f64>> {
+    fn independent_option(
+        &self,
+        series: &str,
+        contract: &Contract,
+        initial_state: &InitialState,
+    ) -> Result<Option<f64>> {
         let FundSeries { fund, is_local, .. } = FundSeries::of(series);
         let Some(((part, first_motion), interest)) = self.owner(fund).zip(self.interest()) else { return Ok(None) };
         let is_own = part.name == fund && part.currency == self.currency && part.is_foreign() == is_local;
@@ -210,7 +215,9 @@ impl Valuation<'_> {
         for &(node, weight) in MANY_NODES.iter() {
             let forward = contract.forward * libm::exp(deviation * (node - 0.5 * deviation));
             price += weight
-                * part.model.price(&Contract { spot: forward * contract.discount, forward, ..*contract }, opening)?;
+                * part
+                    .model
+                    .price(&Contract { spot: forward * contract.discount, forward, ..*contract }, initial_state)?;
         }
         Ok(Some(price))
     }

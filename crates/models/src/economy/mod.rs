@@ -28,7 +28,7 @@ pub use whole::MEASURE;
 
 use esgkit_core::model::denomination::BASE;
 use esgkit_core::model::process::{Position, Process, Setup};
-use esgkit_core::model::{Abilities, Described, Family, Model, Opening, Parameter, Simulated, Spec};
+use esgkit_core::model::{Abilities, Described, Family, InitialState, Model, Parameter, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::{Cell, Notes};
 use std::sync::Arc;
@@ -49,7 +49,7 @@ fn build(spec: &Spec) -> Result<Abilities> {
     let economy = Arc::new(Economy::unchecked(spec)?);
     economy.shocks.check()?;
     // One step shows whether the parts can be simulated together, so that no economy is stored that cannot.
-    economy.process(&Setup::plain(&Opening::default(), &Notes::default(), spec.periods_per_year))?;
+    economy.process(&Setup::plain(&InitialState::default(), &Notes::default(), spec.periods_per_year))?;
     Ok(Abilities {
         parts: economy.parts.iter().map(|part| part.model.clone()).collect(),
         measure: Some(economy.measure),

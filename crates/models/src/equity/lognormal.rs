@@ -13,7 +13,7 @@ use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::tile::Tile;
 use esgkit_core::model::{
-    Abilities, Family, Name, Opening, Parameter, Priced, Simulated, Spec, Unit, VolatilityByTerm,
+    Abilities, Family, InitialState, Name, Parameter, Priced, Simulated, Spec, Unit, VolatilityByTerm,
 };
 use esgkit_numerics::lanes::{Backend, dispatch};
 use esgkit_numerics::random::Shock;
@@ -73,14 +73,14 @@ impl Simulated for Lognormal {
 }
 
 impl Priced for Lognormal {
-    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+    fn price(&self, contract: &Contract, _: f64, _: &InitialState) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
         Ok(discount * black::value(right, forward, strike, self.variance(0.0, years).sqrt()))
     }
 }
 
 impl VolatilityByTerm for Lognormal {
-    fn variances_to(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+    fn variances_to(&self, periods: &[f64], _: &InitialState) -> Result<Vec<f64>> {
         Ok(periods.iter().map(|count| self.variance(0.0, count / self.periods_per_year) / count).collect())
     }
 }

@@ -11,7 +11,7 @@ use esgkit_table::{Frame, Key, Options};
 pub const LONG_RUN: Key = Key::new("long_run_volatility", "").about("equity returns");
 
 pub const RANDOM_STARTS: Key = Key::new("random_starts", "");
-const MOST_STARTS: Limit = Limit { most: 20_000, of: "random starts in one fit" };
+const MAX_STARTS: Limit = Limit { most: 20_000, of: "random starts in one fit" };
 
 /// With fewer returns than this, a likelihood often has several local optima.
 pub const SHORT_SAMPLE: usize = 400;
@@ -22,7 +22,7 @@ pub struct ExtraStarts(usize);
 
 impl ExtraStarts {
     pub fn from_options(options: &Options) -> Result<Self> {
-        Ok(Self(MOST_STARTS.check(options.optional_count(&RANDOM_STARTS)?.unwrap_or(0))?))
+        Ok(Self(MAX_STARTS.check(options.optional_count(&RANDOM_STARTS)?.unwrap_or(0))?))
     }
 
     pub fn are_wanted(self) -> bool {
@@ -69,7 +69,7 @@ pub fn rounded(value: f64, digits: usize) -> String {
 /// Warns if returns whose units were not stated have a deviation, per period, that suggests per cent.
 pub(super) fn warn_if_per_cent(spec: &mut Spec, deviation: f64) {
     if deviation * spec.periods_per_year.sqrt() > 1.5 {
-        spec.doubt_units("the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
+        spec.warn_of_units("the returns look like per cent and were fitted as given: fit with units=percent, or units=decimal if they are right");
     }
 }
 

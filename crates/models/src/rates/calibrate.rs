@@ -13,7 +13,7 @@ use esgkit_core::model::calibration;
 use esgkit_core::model::{Family, MarketData, Name, Settings, Spec};
 use esgkit_numerics::check::show;
 use esgkit_numerics::least_squares::Effort;
-use esgkit_numerics::optimise::Peak;
+use esgkit_numerics::optimise::Optimum;
 use esgkit_numerics::{Result, least_squares};
 use esgkit_table::{Key, Notes, Options, keys};
 use libm::{exp, log};
@@ -133,7 +133,7 @@ fn calibrate(
             .collect(),
         _ => [0.02, 0.4].map(|a| [vec![a], vec![level; variables.len() - 1]].concat()).into(),
     };
-    let values_at = |optimum: &Peak| -> Vec<f64> {
+    let values_at = |optimum: &Optimum| -> Vec<f64> {
         variables.iter().zip(&optimum.point).map(|(it, &searched)| it.settled(searched)).collect()
     };
     let mut optimum = search(misfit, None, &variables, &starts, &bounds)?;
@@ -175,7 +175,7 @@ fn search(
     variables: &[Variable],
     starts: &[Vec<f64>],
     bounds: &[(f64, f64)],
-) -> Result<Peak> {
+) -> Result<Optimum> {
     let descend = |start: &[f64], is_exact: bool| {
         let evaluate = |point: &[f64]| {
             let values: Vec<f64> = variables.iter().zip(point).map(|(it, &searched)| it.value_at(searched)).collect();

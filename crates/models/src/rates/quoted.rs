@@ -7,7 +7,7 @@ use esgkit_core::market::{Curve, coupons_per_year};
 use esgkit_core::model::calibration::QUOTE;
 use esgkit_core::model::{Family, MarketData, Spec};
 use esgkit_numerics::Result;
-use esgkit_numerics::optimise::Peak;
+use esgkit_numerics::optimise::Optimum;
 use esgkit_table::{Key, Options, list};
 
 pub const CURVE_TEXT: Key = Key::new("rate", "").about("rates calibrate");
@@ -52,13 +52,13 @@ impl Quoted {
         self.swaptions.iter().map(|it| it.normal_volatility).sum::<f64>() / self.swaptions.len() as f64
     }
 
-    pub fn rmse(&self, optimum: &Peak) -> f64 {
+    pub fn rmse(&self, optimum: &Optimum) -> f64 {
         (-optimum.value / self.swaptions.len() as f64).sqrt()
     }
 
     /// Gives a model that has its fitted parameters the curve, the quotes and the report.
     /// `free` counts the parameters that were not fixed.
-    pub fn record(&self, spec: &mut Spec, optimum: &Peak, free: usize, on_bound: &[&str]) {
+    pub fn record(&self, spec: &mut Spec, optimum: &Optimum, free: usize, on_bound: &[&str]) {
         let bound_words =
             if on_bound.is_empty() { String::new() } else { format!(", with {} on a bound", list(on_bound, "and")) };
         spec.add_report("sse", -optimum.value);

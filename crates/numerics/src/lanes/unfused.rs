@@ -8,7 +8,7 @@ use super::Backend;
 use fearless_simd::{f64x2, f64x8, mask64x2, prelude::*, u64x2};
 
 /// Below this a product's error could underflow.
-const LEAST_PRODUCT: f64 = 1e-240;
+const MIN_PRODUCT: f64 = 1e-240;
 
 /// A number, and its two halves of 26 bits each.
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ fn attempt<S: Backend>(a: f64x2<S>, Split(b, b_high, b_low): Split<S>, c: f64x2<
 
 #[inline(always)]
 fn is_tiny<S: Backend>(product: f64x2<S>, a: f64x2<S>, b: f64x2<S>) -> mask64x2<S> {
-    product.abs().simd_lt(LEAST_PRODUCT) & a.simd_ne(0.0) & b.simd_ne(0.0)
+    product.abs().simd_lt(MIN_PRODUCT) & a.simd_ne(0.0) & b.simd_ne(0.0)
 }
 
 #[inline(always)]

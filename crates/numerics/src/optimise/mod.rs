@@ -16,13 +16,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub const BATCH: usize = 8;
 /// The runs that a thread takes at a time: enough to fill their batches, and few enough to stay in the cache.
 const RUNS_PER_JOB: usize = 64;
-const MOST_EVALUATIONS: usize = 600;
+const MAX_EVALUATIONS: usize = 600;
 /// The most evaluations in each run of a survey, which tries many starts.
 pub const BRIEF: usize = 50;
 /// The lower half of a survey's runs stop after this round, if there are enough of them. On hard series, stopping them
 /// by the twelfth round loses the highest maximum about once in a hundred fits.
 const HALVING_ROUND: usize = 24;
-const FEWEST_HALVED: usize = 32;
+const MIN_HALVED: usize = 32;
 
 /// A log-likelihood and its derivatives at one point. The value is not finite where the point is infeasible.
 #[derive(Clone)]
@@ -79,35 +79,40 @@ pub fn clamped(point: &[f64], bounds: &[(f64, f64)]) -> Vec<f64> {
 
 /// Where a run ended.
 #[derive(Clone)]
-pub struct Peak {
+pub struct Optimum {
     pub point: Vec<f64>,
     pub value: f64,
     pub converged: bool,
 }
 
 /// Runs the optimiser from each start, and gives where each run ended.
-pub fn climb(likelihood: &dyn Likelihood, starts: &[Start]) -> Result<Vec<Peak>> {
-    Climb::new(likelihood, starts).finish()
+pub fn maximise(likelihood: &dyn Likelihood, starts: &[Start]) -> Result<Vec<Optimum>> {
+    Optimiser::new(likelihood, starts).finish()
 }
 
 /// Runs the optimiser from many starts, which threads share. Each run stops after so many evaluations.
-pub fn climb_for(likelihood: &dyn Likelihood, starts: &[Start], rounds: usize, threads: usize) -> Result<Vec<Peak>> {
+pub fn maximise_within(
+    likelihood: &dyn Likelihood,
+    starts: &[Start],
+    rounds: usize,
+    threads: usize,
+) -> Result<Vec<Optimum>> {
     let jobs: Vec<&[Start]> = starts.chunks(RUNS_PER_JOB).collect();
-    Ok(parallel::map(threads, jobs.len(), |job| Climb::limited(likelihood, jobs[job], rounds).finish())?.concat())
+    Ok(parallel::map(threads, jobs.len(), |job| Optimiser::limited(likelihood, jobs[job], rounds).finish())?.concat())
 }
 
 /// Runs that are under way.
 ///
 /// As a likelihood, it evaluates another optimiser's points, and advances its own last runs in the lanes left over.
-pub struct Climb<'a> {
+pub struct Optimiser<'a> {
     likelihood: &'a dyn Likelihood,
     rounds: usize,
     state: Mutex<(Vec<Run<'a>>, Scratch)>,
 }
 
-impl<'a> Climb<'a> {
+impl<'a> Optimiser<'a> {
     pub fn new(likelihood: &'a dyn Likelihood, starts: &'a [Start]) -> Self {
-        Self::limited(likelihood, starts, MOST_EVALUATIONS)
+        Self::limited(likelihood, starts, MAX_EVALUATIONS)
     }
 
     fn limited(likelihood: &'a dyn Likelihood, starts: &'a [Start], rounds: usize) -> Self {
@@ -149,12 +154,12 @@ impl<'a> Climb<'a> {
     }
 
     /// Where each run ends.
-    pub fn finish(self) -> Result<Vec<Peak>> {
+    pub fn finish(self) -> Result<Vec<Optimum>> {
         for round in (0..).take_while(|_| self.state().0.iter().any(|run| run.is_running)) {
             progress::report(round as f64 / self.rounds as f64)?;
             self.advance(&[], usize::MAX);
             let runs = &mut self.state().0;
-            let is_survey = self.rounds <= BRIEF && runs.len() >= FEWEST_HALVED;
+            let is_survey = self.rounds <= BRIEF && runs.len() >= MIN_HALVED;
             if is_survey && round == HALVING_ROUND && self.likelihood.is_smooth() {
                 run::stop_lower_half(runs);
             }
@@ -165,7 +170,7 @@ impl<'a> Climb<'a> {
     }
 }
 
-impl Likelihood for &Climb<'_> {
+impl Likelihood for &Optimiser<'_> {
     fn evaluate(&self, points: &[&[f64]], with_outer: bool) -> Vec<Evaluation> {
         if with_outer { self.likelihood.evaluate(points, true) } else { self.advance(points, BATCH - points.len()) }
     }
@@ -195,7 +200,7 @@ mod tests {
     #[test]
     fn finds_the_free_bounded_and_fixed_optima() {
         let start = |x_bounds| Start { point: vec![-1.2, 1.0], bounds: vec![x_bounds, (-9.0, 9.0)] };
-        let peaks = climb(&Rosenbrock, &[start((-9.0, 9.0)), start((-9.0, 0.5)), start((2.0, 2.0))]).unwrap();
+        let peaks = maximise(&Rosenbrock, &[start((-9.0, 9.0)), start((-9.0, 0.5)), start((2.0, 2.0))]).unwrap();
         for (peak, [x, y]) in peaks.iter().zip([[1.0, 1.0], [0.5, 0.25], [2.0, 4.0]]) {
             assert!(peak.converged && (peak.point[0] - x).abs() < 1e-4 && (peak.point[1] - y).abs() < 1e-4);
         }
@@ -228,7 +233,7 @@ mod tests {
         let starts = [-1.4, -1.2, -0.7, 0.6, 0.8, 1.3].map(|x| Start { point: vec![x], bounds: vec![(-9.0, 9.0)] });
         let [apart, joined] = [false, true].map(|is_smooth| {
             let bimodal = Bimodal { is_smooth, evaluations: 0.into() };
-            for (peak, start) in climb(&bimodal, &starts).unwrap().iter().zip(&starts) {
+            for (peak, start) in maximise(&bimodal, &starts).unwrap().iter().zip(&starts) {
                 assert!(peak.converged && (peak.point[0] - start.point[0].signum()).abs() < 1e-4);
             }
             bimodal.evaluations.into_inner()
@@ -241,9 +246,11 @@ mod tests {
         let starts: Vec<Start> = (0..12)
             .map(|i| Start { point: vec![0.3 * f64::from(i) - 2.0, 1.5], bounds: vec![(-9.0, 9.0); 2] })
             .collect();
-        let host = Climb::new(&Rosenbrock, &starts[5..11]);
-        let guests = climb(&&host, &starts[..5]).unwrap();
+        let host = Optimiser::new(&Rosenbrock, &starts[5..11]);
+        let guests = maximise(&&host, &starts[..5]).unwrap();
         let shared = guests.into_iter().chain(host.with(&starts[11..]).finish().unwrap());
-        assert!(shared.map(|peak| peak.point).eq(climb(&Rosenbrock, &starts).unwrap().into_iter().map(|it| it.point)));
+        assert!(
+            shared.map(|peak| peak.point).eq(maximise(&Rosenbrock, &starts).unwrap().into_iter().map(|it| it.point))
+        );
     }
 }

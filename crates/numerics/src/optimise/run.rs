@@ -1,6 +1,6 @@
 //! One run of the optimiser: projected BFGS from one start.
 
-use super::{Evaluation, Peak, Start};
+use super::{Evaluation, Optimum, Start};
 use crate::newton::{DAMPINGS, SYSTEMS, Solver, System};
 use nalgebra::{DMatrix, DVector};
 
@@ -11,7 +11,7 @@ const NOISE_TOLERANCE: f64 = 1e-5;
 /// A run joins a higher one that lies where it is heading: within this much log-likelihood by its own curvature.
 const NEAR: f64 = 0.02;
 /// A run that gains less than this in so many evaluations has stalled. It stops if it is far below another.
-const LEAST_GAIN: f64 = 0.02;
+const MIN_GAIN: f64 = 0.02;
 const EVALUATIONS_TO_GAIN: usize = 30;
 
 pub struct Run<'a> {
@@ -186,12 +186,12 @@ impl<'a> Run<'a> {
     fn has_stalled_below(&mut self, highest: f64) -> bool {
         let gain = self.here.value - std::mem::replace(&mut self.milestone, self.here.value);
         let periods_left = 1.0 + (self.most_evaluations - self.evaluations) as f64 / EVALUATIONS_TO_GAIN as f64;
-        gain < LEAST_GAIN && 10.0 * gain * periods_left + LEAST_GAIN < highest - self.here.value
+        gain < MIN_GAIN && 10.0 * gain * periods_left + MIN_GAIN < highest - self.here.value
     }
 
-    pub fn optimum(&self) -> Peak {
+    pub fn optimum(&self) -> Optimum {
         let value = if self.here.is_usable() { self.here.value } else { f64::NEG_INFINITY };
-        Peak { point: self.point.clone(), value, converged: self.promise <= NOISE_TOLERANCE }
+        Optimum { point: self.point.clone(), value, converged: self.promise <= NOISE_TOLERANCE }
     }
 }
 
@@ -233,8 +233,8 @@ pub fn prune(runs: &mut [Run], scratch: &mut Scratch) {
 
 /// Stops the lower half of the runs, each of which is credited with some of the gain that it still expects.
 pub fn stop_lower_half(runs: &mut [Run]) {
-    const MOST_CREDIT: f64 = 3.0;
-    let prospect = |run: &Run| run.optimum().value + run.promise.min(MOST_CREDIT);
+    const MAX_CREDIT: f64 = 3.0;
+    let prospect = |run: &Run| run.optimum().value + run.promise.min(MAX_CREDIT);
     let mut prospects: Vec<f64> = runs.iter().map(prospect).collect();
     prospects.sort_by(|a, b| b.total_cmp(a));
     for run in runs {

@@ -11,13 +11,13 @@ use esgkit_numerics::stats::tail::{Draws, Estimated, Sorted};
 
 /// The real-world years over which a proxy's quantile is taken.
 const YEARS: usize = 16 * SCRAMBLE;
-const LEAST_POINTS: usize = 200;
+const MIN_POINTS: usize = 200;
 /// The confidence with which a validation must show an error.
 const CONFIDENCE: f64 = 0.999;
 /// The shares of the loss's distance from its median by which a proxy may be off on average, and from point to point.
 /// The second leaves its quantile about 7% short.
-const MOST_BIAS: f64 = 0.02;
-const MOST_SCATTER: f64 = 0.15;
+const MAX_BIAS: f64 = 0.02;
+const MAX_SCATTER: f64 = 0.15;
 
 /// The proxy less the book's value, on points near the quantile that the fit did not see.
 pub struct Validation {
@@ -68,9 +68,9 @@ impl Fitted {
         value: Estimated,
     ) -> Result<Self> {
         ensure!(
-            means.len() >= LEAST_POINTS,
+            means.len() >= MIN_POINTS,
             Data,
-            "a proxy needs at least {LEAST_POINTS} points to be fitted to, not {}",
+            "a proxy needs at least {MIN_POINTS} points to be fitted to, not {}",
             means.len()
         );
         let point =
@@ -108,11 +108,11 @@ impl Fitted {
         let limit = student::multiplier(CONFIDENCE, count - 1.0)?;
         let excess = noise.map(|noise| (variance(errors) - noise).max(0.0));
         let is_scattered = |(excess, noise): (f64, f64)| {
-            excess.sqrt() > MOST_SCATTER * size
+            excess.sqrt() > MAX_SCATTER * size
                 && excess > limit * noise * (2.0 / (count - 1.0)).sqrt() + 1e-12 * size * size
         };
         let is_biased = bias.value.abs()
-            > (MOST_BIAS * size).max(limit * libm::hypot(bias.std_error, of_proxy[0])) + 1e-9 * self.value.value.abs();
+            > (MAX_BIAS * size).max(limit * libm::hypot(bias.std_error, of_proxy[0])) + 1e-9 * self.value.value.abs();
         let passes = !is_biased && !excess.zip(noise).is_some_and(is_scattered);
         Ok(Capital { validation: Some(Validation { bias, scatter: excess.map(f64::sqrt), passes }), ..capital })
     }

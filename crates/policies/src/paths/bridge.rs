@@ -7,7 +7,7 @@ use esgkit_numerics::{Result, limits};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The most scenarios on which it is measured.
-const MOST_SCENARIOS: usize = 1 << 16;
+const MAX_SCENARIOS: usize = 1 << 16;
 
 /// For some steps: the covariances of the logarithms of the funds' growth, row by row.
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub struct Covariances {
 
 impl Covariances {
     pub fn measure(source: &Source, steps: &BTreeSet<usize>) -> Result<Self> {
-        let (funds, count) = (source.funds, source.sampling.count.min(MOST_SCENARIOS));
+        let (funds, count) = (source.funds, source.sampling.count.min(MAX_SCENARIOS));
         limits::headroom(8 * limits::STORED_VALUES.check_product(&[steps.len(), funds + 1, funds])?)?;
         // Each step's sums of products, and then its plain sums.
         let mut sums = vec![vec![0.0; (funds + 1) * funds]; steps.len()];

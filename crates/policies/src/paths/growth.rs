@@ -5,7 +5,7 @@ use esgkit_numerics::lanes::{Backend, Pack, Row, WIDTH};
 use std::ops::Range;
 
 /// Growth beyond this, or below its inverse, is not safe to divide a fund by.
-const MOST_GROWTH: f64 = 1e50;
+const MAX_GROWTH: f64 = 1e50;
 
 /// One unit that was invested today, at the end of each of some steps.
 #[derive(Clone, Default)]
@@ -54,7 +54,7 @@ impl Growth {
         self.inverses.resize(steps.len(), Row::default());
         for (place, step) in steps.enumerate() {
             value = value * paths.growth(simd, step, mix);
-            if value.below(1.0 / MOST_GROWTH).any() || value.above(MOST_GROWTH).any() {
+            if value.below(1.0 / MAX_GROWTH).any() || value.above(MAX_GROWTH).any() {
                 return self.values.truncate(place);
             }
             value.store(&mut self.values[place]);

@@ -11,9 +11,9 @@ use esgkit_numerics::lanes::{Backend, Lanes, Operand, Row, WIDTH, in_parts};
 use std::ops::Range;
 
 /// The greatest share of the fund that a step's fee may take, so that a stretch's fees can be divided by.
-pub const MOST_CHARGED: f64 = 0.5;
+pub const MAX_CHARGED: f64 = 0.5;
 /// The most steps in one stretch.
-const MOST_STEPS: usize = 12;
+const MAX_STEPS: usize = 12;
 
 /// The policies in force on each of a row of scenarios, and the sums that [`Sums`] names.
 #[derive(Default)]
@@ -34,16 +34,16 @@ pub struct Plain {
     /// The number of the policy's changes of rate that have passed.
     changes: usize,
     /// The share of the fund that the fees of 1, 2, ... steps leave, and 1 over each.
-    after_fees: [f64; MOST_STEPS],
-    before_fees: [f64; MOST_STEPS],
+    after_fees: [f64; MAX_STEPS],
+    before_fees: [f64; MAX_STEPS],
 }
 
 impl Plain {
     #[inline(always)]
     pub fn new(span: &Span) -> Self {
         let powers = |factor: f64| {
-            let mut powers = [factor; MOST_STEPS];
-            for place in 1..MOST_STEPS {
+            let mut powers = [factor; MAX_STEPS];
+            for place in 1..MAX_STEPS {
                 powers[place] = powers[place / 2] * powers[(place - 1) / 2];
             }
             powers
@@ -219,7 +219,7 @@ impl<S: Backend> Projection<'_, '_, S> {
         let mut fees_since_date = 1.0;
         while start < steps.end {
             let change = policy.changes_of_rate.get(plain.changes).map_or(usize::MAX, |&step| step.into());
-            let end = change.min(steps.end).min(start + MOST_STEPS);
+            let end = change.min(steps.end).min(start + MAX_STEPS);
             let stretch = Stretch {
                 death: in_step(span.deaths, start),
                 lapse: in_step(span.lapses, start),

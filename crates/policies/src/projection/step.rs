@@ -3,7 +3,7 @@
 use super::{NO_FUND, Projection, Terms};
 use crate::flows::Flow;
 use crate::mortality::part_of;
-use crate::policy::{Benefit, DynamicLapse, Expenses, Investing, MOST_BASES, in_step};
+use crate::policy::{Benefit, DynamicLapse, Expenses, Investing, MAX_BASES, in_step};
 use esgkit_numerics::lanes::{Backend, Pack};
 use std::ops::Range;
 
@@ -17,13 +17,13 @@ pub struct Span<'a> {
     pub deaths: &'a [f64],
     pub lapses: &'a [f64],
     /// The weight of each base in what a holder compares with the fund before lapsing.
-    lapse_weights: [f64; MOST_BASES],
+    lapse_weights: [f64; MAX_BASES],
 }
 
 impl<'a> Span<'a> {
     pub fn new(terms: &Terms<'a>, annuity_value: f64, share: f64) -> Self {
         let Terms { policy, charges, .. } = *terms;
-        let (years, mut lapse_weights) = (share / policy.timing.per_year, [0.0f64; MOST_BASES]);
+        let (years, mut lapse_weights) = (share / policy.timing.per_year, [0.0f64; MAX_BASES]);
         for benefit in Benefit::ALL {
             let Some(place) = policy.base_of(benefit) else { continue };
             lapse_weights[place] =
@@ -257,7 +257,7 @@ impl<S: Backend> Projection<'_, '_, S> {
     pub(super) fn greatest_base(&self, span: &Span) -> Pack<S> {
         let mut greatest = self.base(0) * span.lapse_weights[0];
         for place in 1..self.policy.bases.len() {
-            greatest = greatest.at_least(self.base(place) * span.lapse_weights[place % MOST_BASES]);
+            greatest = greatest.at_least(self.base(place) * span.lapse_weights[place % MAX_BASES]);
         }
         greatest
     }

@@ -10,7 +10,7 @@ use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 
 /// The most by which years and a date beside them may differ, as an age last birthday does.
-const MOST_DISAGREEMENT: f64 = 1.0;
+const MAX_DISAGREEMENT: f64 = 1.0;
 
 pub struct Life {
     pub timing: Timing,
@@ -54,7 +54,7 @@ impl Row<'_, '_> {
         if let Some(dated) = dated {
             ensure!(dated > 0.0 || !is_ahead, Data, "its {date_name} is not after the valuation date");
             ensure!(dated >= 0.0, Data, "its {date_name} is after the valuation date");
-            let agrees = stated.is_none_or(|stated| (stated - dated).abs() <= MOST_DISAGREEMENT);
+            let agrees = stated.is_none_or(|stated| (stated - dated).abs() <= MAX_DISAGREEMENT);
             ensure!(agrees, Data, "its {name} and its {date_name} differ by over a year; leave one of them out");
         }
         let years = dated.or(stated);
@@ -67,7 +67,7 @@ impl Row<'_, '_> {
             (&self.reader.decrements, [Field::Table, sex].map(|it| self.columns.word(self.row, it)));
         // An age may be in whole years, and so under the duration of a policy taken out at birth.
         ensure!(
-            age.zip(duration).is_none_or(|(age, duration)| duration < age + MOST_DISAGREEMENT),
+            age.zip(duration).is_none_or(|(age, duration)| duration < age + MAX_DISAGREEMENT),
             Data,
             "its duration is more than its age"
         );

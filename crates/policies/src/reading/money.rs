@@ -7,7 +7,7 @@ use crate::decrements::by_step;
 use crate::policy::{ByStep, Charges, Expenses, Investing, Mix, Premium};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::{self, show};
-use esgkit_table::numerals::{Mark, Numeral};
+use esgkit_table::numerals::{DecimalMark, Numeral};
 use esgkit_table::{Numbers, quoted};
 
 /// Shares that were each rounded to a tenth of a per cent need not add up exactly.
@@ -53,7 +53,7 @@ impl Row<'_, '_> {
             let tight = text.char_indices().map(plain).collect::<String>().replace(": ", ":").replace(" %", "%");
             for holding in tight.split([',', ' ', '+', ';']).filter(|holding| !holding.is_empty()) {
                 let (fund, share) = holding.split_once(':').unwrap_or((holding, "1"));
-                let share = Numeral::parse(share).and_then(|numeral| numeral.value(Some(Mark::Point)));
+                let share = Numeral::parse(share).and_then(|numeral| numeral.value(Some(DecimalMark::Point)));
                 shares.push((fund.into(), share.ok_or_else(unreadable)?));
             }
         }

@@ -4,8 +4,8 @@ use super::checker::{Checker, mismatch};
 use super::layout::Sheet;
 use super::set::{Batch, Row, Set};
 use super::writing::Format;
+use crate::checksummed::ChecksummedFile;
 use crate::file_error;
-use crate::summed::Summed;
 use esgkit_numerics::{Result, limits, progress};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
@@ -110,10 +110,10 @@ impl Format for Text {
     const VALUES_PER_BATCH: usize = 1 << 17;
     const BYTES_PER_VALUE: usize = 64;
     type Piece = Vec<u8>;
-    type File = BufWriter<Summed>;
+    type File = BufWriter<ChecksummedFile>;
 
     fn create(set: &Set, sheet: &Sheet, path: &Path) -> io::Result<Self::File> {
-        let mut file = Summed::create(path, set.algorithm)?;
+        let mut file = ChecksummedFile::create(path, set.algorithm)?;
         file.write_all(sheet.head.as_bytes())?;
         Ok(file)
     }
@@ -132,7 +132,7 @@ impl Format for Text {
     }
 
     fn finish(file: Self::File) -> io::Result<String> {
-        Summed::checksum(file)
+        ChecksummedFile::checksum(file)
     }
 }
 

@@ -4,8 +4,8 @@ use super::checker::{Checker, mismatch};
 use super::layout::Sheet;
 use super::set::{Batch, Row, Set};
 use super::writing::Format;
+use crate::checksummed::ChecksummedFile;
 use crate::file_error;
-use crate::summed::Summed;
 use bytes::Bytes;
 use esgkit_numerics::Result;
 use parquet::basic::Encoding;
@@ -154,11 +154,15 @@ impl Format for Parquet {
     const VALUES_PER_BATCH: usize = 1 << 19;
     const BYTES_PER_VALUE: usize = 24;
     type Piece = Group;
-    type File = SerializedFileWriter<BufWriter<Summed>>;
+    type File = SerializedFileWriter<BufWriter<ChecksummedFile>>;
 
     fn create(set: &Set, sheet: &Sheet, path: &Path) -> io::Result<Self::File> {
         let Columns { schema, properties } = Columns::new(set, sheet)?;
-        Ok(SerializedFileWriter::new(Summed::create(path, set.algorithm)?, schema.root_schema_ptr(), properties)?)
+        Ok(SerializedFileWriter::new(
+            ChecksummedFile::create(path, set.algorithm)?,
+            schema.root_schema_ptr(),
+            properties,
+        )?)
     }
 
     fn encode(set: &Set, sheet: &Sheet, batch: &Batch, group: &mut Group) -> io::Result<()> {
@@ -203,7 +207,7 @@ impl Format for Parquet {
     }
 
     fn finish(file: Self::File) -> io::Result<String> {
-        Summed::checksum(file.into_inner()?)
+        ChecksummedFile::checksum(file.into_inner()?)
     }
 }
 

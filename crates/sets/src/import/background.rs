@@ -1,8 +1,8 @@
 //! The work of an import that goes on in the background, while it reads: checksums, and writing the values.
 
 use crate::checksum::{Algorithm, as_bytes};
+use crate::checksummed::ChecksummedFile;
 use crate::file_error;
-use crate::summed::Summed;
 use esgkit_numerics::Result;
 use std::io::{self, Write};
 use std::path::Path;
@@ -39,9 +39,9 @@ pub fn write<T>(
 ) -> Result<(T, String)> {
     let (sender, batches) = sync_channel::<Vec<f64>>(2);
     let written = move || -> io::Result<String> {
-        let mut file = Summed::create(path, Algorithm::Blake3)?;
+        let mut file = ChecksummedFile::create(path, Algorithm::Blake3)?;
         batches.iter().try_for_each(|batch| as_bytes(&batch, |bytes| file.write_all(bytes)))?;
-        Summed::checksum(file)
+        ChecksummedFile::checksum(file)
     };
     let made = move || {
         let mut batch = Vec::new();

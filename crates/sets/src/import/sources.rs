@@ -7,7 +7,7 @@ use esgkit_import::decode;
 use esgkit_numerics::Result;
 use esgkit_numerics::limits::Limit;
 use esgkit_table::Table;
-use esgkit_table::numerals::Mark;
+use esgkit_table::numerals::DecimalMark;
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::Read;
@@ -99,7 +99,7 @@ impl<'a> Source<'a> {
         })
     }
 
-    pub fn rows(&self, mark: Option<Mark>) -> Result<Box<dyn Rows + 'a>> {
+    pub fn rows(&self, mark: Option<DecimalMark>) -> Result<Box<dyn Rows + 'a>> {
         let path = match self {
             Self::File(path) => path,
             Self::Cells(table) => return Ok(Box::new(Cells::new(Cow::Borrowed(*table), mark))),

@@ -2,19 +2,19 @@
 
 use super::{Rows, unusual_value};
 use esgkit_numerics::Result;
-use esgkit_table::numerals::Mark;
+use esgkit_table::numerals::DecimalMark;
 use esgkit_table::{Cell, Table};
 use std::borrow::Cow;
 
 pub struct Cells<'a> {
     table: Cow<'a, Table>,
-    mark: Option<Mark>,
+    mark: Option<DecimalMark>,
     /// The number of the current row, from 1.
     line: usize,
 }
 
 impl<'a> Cells<'a> {
-    pub fn new(table: Cow<'a, Table>, mark: Option<Mark>) -> Self {
+    pub fn new(table: Cow<'a, Table>, mark: Option<DecimalMark>) -> Self {
         Self { table, mark, line: 0 }
     }
 

@@ -10,7 +10,7 @@ pub use cells::Cells;
 pub use text::Text;
 
 use esgkit_numerics::{Error, Result};
-use esgkit_table::numerals::{Mark, Numeral, is_gap};
+use esgkit_table::numerals::{DecimalMark, Numeral, is_gap};
 use esgkit_table::quoted;
 use std::borrow::Cow;
 use std::path::Path;
@@ -59,7 +59,7 @@ pub trait Rows {
 }
 
 /// The value of text that is not a plain number. A per cent sign is refused, as the options state the units.
-fn unusual_value(text: &str, mark: Option<Mark>) -> Option<f64> {
+fn unusual_value(text: &str, mark: Option<DecimalMark>) -> Option<f64> {
     if text.is_empty() || is_gap(text) {
         return Some(f64::NAN);
     }
@@ -68,11 +68,11 @@ fn unusual_value(text: &str, mark: Option<Mark>) -> Option<f64> {
 
 /// The rows of a Parquet file, the first of which is its columns' names.
 #[cfg(feature = "parquet")]
-pub fn parquet(path: &Path, mark: Option<Mark>) -> Result<Box<dyn Rows>> {
+pub fn parquet(path: &Path, mark: Option<DecimalMark>) -> Result<Box<dyn Rows>> {
     Ok(Box::new(parquet::Parquet::open(path, mark)?))
 }
 
 #[cfg(not(feature = "parquet"))]
-pub fn parquet(path: &Path, _: Option<Mark>) -> Result<Box<dyn Rows>> {
+pub fn parquet(path: &Path, _: Option<DecimalMark>) -> Result<Box<dyn Rows>> {
     fail!(Unsupported, "this build has no Parquet; import {} with the esgkit command, and use that set", path.display())
 }

@@ -2,7 +2,7 @@
 
 use super::{Rows, unusual_value};
 use esgkit_numerics::{Result, limits};
-use esgkit_table::numerals::Mark;
+use esgkit_table::numerals::DecimalMark;
 use parquet::basic::{ConvertedType, Repetition};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
@@ -25,7 +25,7 @@ enum Field {
 pub struct Parquet {
     file: SerializedFileReader<File>,
     /// The decimal mark of any numbers that are held as text.
-    mark: Option<Mark>,
+    mark: Option<DecimalMark>,
     /// The next row group, and the readers of the one before it.
     next_group: usize,
     readers: Vec<ColumnReader>,
@@ -64,7 +64,7 @@ fn batch<T: DataType>(
 }
 
 impl Parquet {
-    pub fn open(path: &Path, mark: Option<Mark>) -> Result<Self> {
+    pub fn open(path: &Path, mark: Option<DecimalMark>) -> Result<Self> {
         let file = File::open(path).map_err(|cause| error!(File, "{cause}"))?;
         let file = guarded(|| SerializedFileReader::new(file))?;
         let columns = file.metadata().file_metadata().schema_descr().columns();

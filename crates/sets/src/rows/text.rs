@@ -4,7 +4,7 @@ use super::block::{Block, Row, is_line_end};
 use super::{Rows, unusual_value};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use esgkit_numerics::{Result, limits, parallel};
-use esgkit_table::numerals::Mark;
+use esgkit_table::numerals::DecimalMark;
 use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::Read;
@@ -25,7 +25,7 @@ pub struct Text<'a> {
     /// Whether the source's last line had no end.
     is_unended: bool,
     separator: u8,
-    mark: Option<Mark>,
+    mark: Option<DecimalMark>,
     /// Whether the user gave a comma as the decimal mark, so that `1.234` is over a thousand.
     points_group_thousands: bool,
     block_bytes: usize,
@@ -48,7 +48,7 @@ fn separator(sample: &[u8]) -> u8 {
 
 impl<'a> Text<'a> {
     /// `size` is the number of bytes to expect. The `files` that are read side by side share the memory of one.
-    pub fn new(bytes: impl Read + 'a, size: u64, mark: Option<Mark>, files: usize) -> Result<Self> {
+    pub fn new(bytes: impl Read + 'a, size: u64, mark: Option<DecimalMark>, files: usize) -> Result<Self> {
         let block_bytes = (BLOCK_BYTES / files).max(1 << 13);
         let mut source = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes);
         let mut rest = Vec::new();
@@ -66,8 +66,8 @@ impl<'a> Text<'a> {
             is_unended: false,
             separator,
             // A sheet is saved with semicolons where the comma is its decimal mark, and then has no marks for thousands.
-            mark: mark.or((separator == b';').then_some(Mark::Comma)),
-            points_group_thousands: mark == Some(Mark::Comma),
+            mark: mark.or((separator == b';').then_some(DecimalMark::Comma)),
+            points_group_thousands: mark == Some(DecimalMark::Comma),
             block_bytes,
             ahead: VecDeque::new(),
             block: Block::default(),

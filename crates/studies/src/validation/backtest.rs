@@ -60,7 +60,7 @@ pub fn backtest(
     earlier.notes = data.notes.clone();
     let model = fit(&earlier)?;
     let steps = rows - known;
-    let simulation = &Simulation { opening: simulation.opening.or_from_data(), ..simulation.clone() };
+    let simulation = &Simulation { initial_state: simulation.initial_state.or_from_data(), ..simulation.clone() };
     let chosen = simulation.series.get().clone().filter(|names| names != &["all"]);
     let plan = Plan::keeping(&model, 0, steps, 1, Some(&chosen.clone().unwrap_or(vec!["all".into()])), simulation)?;
     let simulated = plan.series();

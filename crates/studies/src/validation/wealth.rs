@@ -2,7 +2,7 @@
 
 use crate::guarantee::Method;
 use esgkit_core::model::process::Tails;
-use esgkit_core::model::{Mixture, Model, Opening};
+use esgkit_core::model::{InitialState, Mixture, Model};
 use esgkit_core::scenarios::sampling::{ScenarioSet, expect_real_world, one_index, span, steps_in};
 use esgkit_numerics::check::{self, show};
 use esgkit_numerics::stats::tail::{Draws, Estimated};
@@ -147,13 +147,13 @@ impl Laws {
     }
 }
 
-pub fn exact_laws(model: &Model, criteria: &[Criterion], opening: &Opening) -> Result<Laws> {
+pub fn exact_distributions(model: &Model, criteria: &[Criterion], initial_state: &InitialState) -> Result<Laws> {
     let mut terms =
         criteria.iter().map(|it| check::positive("a criterion's term", it.years)).collect::<Result<Vec<_>>>()?;
     // The longest comes first, so that no work is done before a limit is met.
     terms.sort_by(|a, b| b.total_cmp(a));
     terms.dedup();
-    let law = |years: f64| Ok((years, model.distribution(years * model.periods_per_year()?, opening)?));
+    let law = |years: f64| Ok((years, model.distribution(years * model.periods_per_year()?, initial_state)?));
     let mut laws = terms.into_iter().map(law).collect::<Result<Vec<_>>>()?;
     laws.reverse();
     Ok(Laws(laws))
@@ -191,7 +191,7 @@ pub fn factors(model: &Model, criteria: &[Criterion], method: &Method) -> Result
     let simulation = &method.simulation;
     expect_real_world(model, &simulation.notes);
     if method.prefers_exact && model.abilities().mixture.is_ok() {
-        match exact_laws(model, criteria, &simulation.opening) {
+        match exact_distributions(model, criteria, &simulation.initial_state) {
             Ok(laws) => return criteria.iter().map(|criterion| exact(laws.of(criterion), criterion.test)).collect(),
             Err(error) if error.kind() == ErrorKind::Limit => {
                 simulation.notes.add(format!("simulated, because {error}"))

@@ -11,7 +11,7 @@ use crate::equity::local::{self, SSVI};
 use crate::equity::lognormal::LOGNORMAL;
 use esgkit_core::estimate::Fixed;
 use esgkit_core::market::quotes::{Quote, Quotes};
-use esgkit_core::model::{Family, Model, Opening, Settings, Spec};
+use esgkit_core::model::{Family, InitialState, Model, Settings, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::{Key, Options, list};
 
@@ -138,7 +138,7 @@ pub fn volatilities(part: &Spec, places: impl Iterator<Item = (f64, f64)>) -> Re
     let model = Model::new(alone)?;
     // A price that is too small to have a volatility counts as having none.
     let at = |(years, moneyness)| {
-        model.implied_volatility([1.0, moneyness, years, 0.0, 0.0], &Opening::default()).unwrap_or(0.0)
+        model.implied_volatility([1.0, moneyness, years, 0.0, 0.0], &InitialState::default()).unwrap_or(0.0)
     };
     Ok(places.map(at).collect())
 }

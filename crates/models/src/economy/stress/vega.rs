@@ -10,7 +10,7 @@ use crate::equity::lognormal::LOGNORMAL;
 use crate::terms::sorted_distinct;
 use esgkit_core::market::levels::held_flat;
 use esgkit_core::model::economy::Offer;
-use esgkit_core::model::{Model, Name, Opening, Spec};
+use esgkit_core::model::{InitialState, Model, Name, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 
@@ -52,7 +52,7 @@ fn shifted(fund: &Model, change: f64) -> Result<Spec> {
     spec.params.retain(|(name, _)| !name.starts_with("sigma."));
     let mut start = 0.0;
     let mut variance = 0.0;
-    for (&term, implied) in terms.iter().zip(fund.term_structure(&terms, &Opening::default())?) {
+    for (&term, implied) in terms.iter().zip(fund.term_structure(&terms, &InitialState::default())?) {
         let moved = (implied + change).max(0.0);
         let added = (moved * moved * term - variance).max(0.0);
         spec.params.push((Name::from(format!("sigma.{}", show(term))), (added / (term - start)).sqrt()));
@@ -62,11 +62,11 @@ fn shifted(fund: &Model, change: f64) -> Result<Spec> {
     Ok(spec)
 }
 
-fn moved(fund: &Model, change: f64, opening: &Opening) -> Result<Model> {
+fn moved(fund: &Model, change: f64, initial_state: &InitialState) -> Result<Model> {
     if fund.spec().is_a(&LOGNORMAL) {
         return Model::new(shifted(fund, change)?);
     }
-    let volatility = at_the_money(&[fund], SCALING_TERM, opening)?[0];
+    let volatility = at_the_money(&[fund], SCALING_TERM, initial_state)?[0];
     ensure!(volatility > 0.0, Unsupported, "model {} has no volatility to move", fund.name());
     let mut spec = fund.spec().clone();
     scale_fund(&mut spec, 1.0 + (change / volatility).clamp(-0.5, 0.5))?;
@@ -74,20 +74,20 @@ fn moved(fund: &Model, change: f64, opening: &Opening) -> Result<Model> {
 }
 
 /// Each model's implied volatility, or where any has no exact price, the volatility of its log return.
-fn at_the_money(models: &[&Model], term: f64, opening: &Opening) -> Result<Vec<f64>> {
+fn at_the_money(models: &[&Model], term: f64, initial_state: &InitialState) -> Result<Vec<f64>> {
     let implied: Result<Vec<f64>> =
-        models.iter().map(|model| model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], opening)).collect();
-    implied.or_else(|_| models.iter().map(|model| Ok(model.term_structure(&[term], opening)?[0])).collect())
+        models.iter().map(|model| model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], initial_state)).collect();
+    implied.or_else(|_| models.iter().map(|model| Ok(model.term_structure(&[term], initial_state)?[0])).collect())
 }
 
 impl Measured {
     /// The fund's models with their volatilities up and down, and the move to so many years.
-    fn of(part: &str, fund: &Model, years: f64, opening: &Opening) -> Result<([Model; 2], Self)> {
-        let up = moved(fund, POINT, opening)?;
-        let down = moved(fund, -POINT, opening)?;
+    fn of(part: &str, fund: &Model, years: f64, initial_state: &InitialState) -> Result<([Model; 2], Self)> {
+        let up = moved(fund, POINT, initial_state)?;
+        let down = moved(fund, -POINT, initial_state)?;
         let mut measured = Self { part: part.into(), levels: Vec::new(), widths: Vec::new() };
         for &term in TERMS.iter().take(TERMS.partition_point(|&term| term < years) + 1) {
-            let both = at_the_money(&[&up, &down], term, opening)?;
+            let both = at_the_money(&[&up, &down], term, initial_state)?;
             measured.levels.push((term, 0.5 * (both[0] + both[1])));
             measured.widths.push((term, both[0] - both[1]));
         }
@@ -97,9 +97,9 @@ impl Measured {
 
 impl VolatilityMove {
     /// Moves the funds behind these series and no others. The move is known up to so many years.
-    pub fn new(model: &Model, series: &[String], years: f64, opening: &Opening) -> Result<Self> {
+    pub fn new(model: &Model, series: &[String], years: f64, initial_state: &InitialState) -> Result<Self> {
         let Some(economy) = Economy::of(model)? else {
-            return Self::of_one(model, series, years, opening);
+            return Self::of_one(model, series, years, initial_state);
         };
         let mut specs = [model.spec().clone(), model.spec().clone()];
         let mut measured: Vec<Measured> = Vec::new();
@@ -113,8 +113,8 @@ impl VolatilityMove {
                 if known.is_some() {
                     continue;
                 }
-                let (models, own) =
-                    Measured::of(&part.name, &part.model, years, opening).map_err(|error| part.name_in_error(error))?;
+                let (models, own) = Measured::of(&part.name, &part.model, years, initial_state)
+                    .map_err(|error| part.name_in_error(error))?;
                 measured.push(own);
                 for (spec, model) in specs.iter_mut().zip(models) {
                     spec.parts
@@ -129,12 +129,12 @@ impl VolatilityMove {
     }
 
     /// A model that is no economy is itself the fund, unless only cash is held.
-    fn of_one(model: &Model, series: &[String], years: f64, opening: &Opening) -> Result<Self> {
+    fn of_one(model: &Model, series: &[String], years: f64, initial_state: &InitialState) -> Result<Self> {
         let held: Vec<_> = series.iter().map(|name| Vec::from_iter((name != "cash").then_some((0, 1.0)))).collect();
         if held.iter().all(Vec::is_empty) {
             return Ok(Self { up: model.clone(), down: model.clone(), measured: Vec::new(), held });
         }
-        let ([up, down], measured) = Measured::of("", model, years, opening)?;
+        let ([up, down], measured) = Measured::of("", model, years, initial_state)?;
         Ok(Self { up, down, measured: vec![measured], held })
     }
 

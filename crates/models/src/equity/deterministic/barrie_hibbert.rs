@@ -14,7 +14,8 @@ use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::tile::Tile;
 use esgkit_core::model::{
-    Abilities, Family, Name, Opening, Parameter, Priced, Settings, Simulated, Spec, Unit, VolatilityByTerm, calibration,
+    Abilities, Family, InitialState, Name, Parameter, Priced, Settings, Simulated, Spec, Unit, VolatilityByTerm,
+    calibration,
 };
 use esgkit_numerics::lanes::dispatch;
 use esgkit_numerics::least_squares::Squares;
@@ -27,7 +28,7 @@ use std::sync::Arc;
 const CALIBRATION: Key = Key::choice("calibration", &["basic", "dummy", "standard"]);
 const DUMMY_TERM: Key = Key::new("dummy_term", "15");
 /// The least `sigma_inf` of a fit for scenarios, over `sigma0`. They need 0.31, and `sigma0` moves as it is fitted again.
-const LEAST_LONG_RUN: f64 = 0.375;
+const MIN_LONG_RUN: f64 = 0.375;
 
 /// The least usual `sigma_inf` is above the variance of most markets, so that one typed in its place draws a warning.
 const PARAMETERS: [Parameter; 3] = [
@@ -107,13 +108,13 @@ impl Simulated for TermStructure {
 }
 
 impl VolatilityByTerm for TermStructure {
-    fn variances_to(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+    fn variances_to(&self, periods: &[f64], _: &InitialState) -> Result<Vec<f64>> {
         Ok(periods.iter().map(|&count| self.total_variance(count) / count).collect())
     }
 }
 
 impl Priced for TermStructure {
-    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+    fn price(&self, contract: &Contract, _: f64, _: &InitialState) -> Result<f64> {
         let forward_volatility =
             || (self.total_variance(contract.years * self.periods_per_year) / contract.years).sqrt();
         super::price(contract, if self.years == 0.0 { self.volatility(contract.years) } else { forward_volatility() })
@@ -168,7 +169,7 @@ fn fit(_: &'static Family, quotes: &Quotes, options: &Options) -> Result<Spec> {
 pub fn calibrate_for_scenarios(levels: &[(f64, f64)], fixed: &Fixed) -> Result<Spec> {
     let mut fixed = fixed.values(&PARAMETERS.map(|it| it.name))?;
     let spec = calibrate(levels, &fixed)?;
-    let least = LEAST_LONG_RUN * spec.param("sigma0")?;
+    let least = MIN_LONG_RUN * spec.param("sigma0")?;
     if fixed[SIGMA_INF].is_some() || spec.param("sigma_inf")? >= least {
         return Ok(spec);
     }

@@ -11,7 +11,7 @@ use crate::equity::calibrated::narrowed;
 use esgkit_core::estimate::Fixed;
 use esgkit_core::market::black::Contract;
 use esgkit_core::market::quotes::{Quote, Quotes};
-use esgkit_core::model::{Abilities, Family, Opening, Parameter, Priced, Settings, Spec, Unit};
+use esgkit_core::model::{Abilities, Family, InitialState, Parameter, Priced, Settings, Spec, Unit};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_numerics::least_squares::{self, Squares};
@@ -84,7 +84,7 @@ impl Surface {
 }
 
 impl Priced for Surface {
-    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+    fn price(&self, contract: &Contract, _: f64, _: &InitialState) -> Result<f64> {
         super::price(contract, self.volatility(contract.years, contract.strike / contract.forward))
     }
 }

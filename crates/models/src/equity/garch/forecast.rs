@@ -1,8 +1,8 @@
 //! Expected variance: persistence, the long-run level and the term structure (equations 9 to 11 of the volatility paper).
 
-use super::recursion::{Form, Garch, InitialState, MEAN_ABSOLUTE};
+use super::recursion::{FirstPeriod, Form, Garch, MEAN_ABSOLUTE};
 use crate::equity::returns::mean_variances;
-use esgkit_core::model::Opening;
+use esgkit_core::model::InitialState;
 use esgkit_numerics::{Result, normal, student};
 use esgkit_table::Cell;
 use libm::{exp, log, pow};
@@ -74,14 +74,14 @@ impl Garch {
     }
 
     /// The variance of the cumulative log return to each horizon, per period.
-    pub(super) fn mean_variances(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
+    pub(super) fn mean_variances(&self, periods: &[f64], initial_state: &InitialState) -> Result<Vec<f64>> {
         self.check_horizon(periods.iter().copied().fold(0.0, f64::max))?;
         ensure!(
             !self.has_exponential_of_t(),
             NoSolution,
             "egarch with t innovations has an infinite expected variance, so it has no volatility by term; fit it with dist=normal, or fit gjr with dist=t"
         );
-        let InitialState { mut level, mut mean_square, .. } = self.initial_state(opening)?;
+        let FirstPeriod { mut level, mut mean_square, .. } = self.first_period(initial_state)?;
         let news = if self.form == Form::Square {
             self.alpha + 0.5 * self.gamma
         } else {

@@ -6,8 +6,8 @@ use super::parameters::{GAMMA, NAMES, OMEGA};
 use super::recursion::{Form, Garch};
 use nalgebra::DMatrix;
 
-pub const MOST_NU: f64 = 1e6;
-pub const LEAST_NU: f64 = 2.05;
+pub const MAX_NU: f64 = 1e6;
+pub const MIN_NU: f64 = 2.05;
 
 /// How the model's `omega` is found.
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ impl Layout {
     /// The model at a point of the search.
     pub fn model(&self, point: &[f64]) -> Garch {
         let mut model = self.with_values(point);
-        model.nu = model.nu.map(|inverse| (1.0 / inverse).min(MOST_NU));
+        model.nu = model.nu.map(|inverse| (1.0 / inverse).min(MAX_NU));
         if self.gamma_is_fall_response {
             model.gamma -= model.alpha;
         }
@@ -117,7 +117,7 @@ impl Layout {
             ("gamma", _) if self.gamma_is_fall_response => (0.0, f64::INFINITY),
             ("gamma", _) => (self.fixed_at("alpha").map_or(f64::NEG_INFINITY, |alpha| -alpha), f64::INFINITY),
             ("delta", _) => (0.2, 5.0),
-            _ => (1.0 / MOST_NU, 1.0 / LEAST_NU),
+            _ => (1.0 / MAX_NU, 1.0 / MIN_NU),
         };
         self.names.iter().map(bound).collect()
     }

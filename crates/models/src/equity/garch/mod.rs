@@ -31,7 +31,7 @@ pub use parameters::DIST;
 
 use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::{Position, Process, Setup};
-use esgkit_core::model::{Abilities, Described, Filtered, Filtering, Opening, Simulated, Spec, VolatilityByTerm};
+use esgkit_core::model::{Abilities, Described, Filtered, Filtering, InitialState, Simulated, Spec, VolatilityByTerm};
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, normal, student};
 use esgkit_table::Cell;
@@ -95,8 +95,8 @@ impl Filtering for Garch {
 }
 
 impl VolatilityByTerm for Garch {
-    fn variances_to(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
-        self.mean_variances(periods, opening)
+    fn variances_to(&self, periods: &[f64], initial_state: &InitialState) -> Result<Vec<f64>> {
+        self.mean_variances(periods, initial_state)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The recursion for the variance, written plainly.
 
-use esgkit_core::model::Opening;
+use esgkit_core::model::InitialState;
 use esgkit_numerics::normal::LN_SQRT_TAU;
 use esgkit_numerics::stats::sample;
 use esgkit_numerics::{Result, student};
@@ -26,7 +26,7 @@ pub struct EndOfData {
 }
 
 /// Where a projection starts.
-pub struct InitialState {
+pub struct FirstPeriod {
     /// The first period's level.
     pub level: f64,
     /// The last return's deviation from `mu`.
@@ -111,17 +111,17 @@ impl Garch {
     }
 
     /// Starts from the end of the data if that is asked for, and otherwise from the long-run level.
-    pub(super) fn initial_state(&self, opening: &Opening) -> Result<InitialState> {
-        if opening.is_from_data(self.end_of_data.is_some()) {
+    pub(super) fn first_period(&self, initial_state: &InitialState) -> Result<FirstPeriod> {
+        if initial_state.is_from_data(self.end_of_data.is_some()) {
             let EndOfData { variance, last_return } = self
                 .end_of_data
                 .ok_or_else(|| error!(Model, "start=data needs a fitted model, or the entry state.variance"))?;
             let deviation = last_return - self.mu;
-            return Ok(InitialState { level: self.level_of(variance), deviation, mean_square: deviation * deviation });
+            return Ok(FirstPeriod { level: self.level_of(variance), deviation, mean_square: deviation * deviation });
         }
         let remedy = if self.end_of_data.is_some() { "give start=data" } else { "give the entry state.variance" };
         let level =
             self.long_run_level().ok_or_else(|| error!(Model, "{}; {remedy}", self.not_stationary_message()))?;
-        Ok(InitialState { level, deviation: 0.0, mean_square: self.variance_at(level) / (1.0 - self.a * self.a) })
+        Ok(FirstPeriod { level, deviation: 0.0, mean_square: self.variance_at(level) / (1.0 - self.a * self.a) })
     }
 }

@@ -1,6 +1,6 @@
 //! What makes a GARCH fit a failure, or unfit for a projection of decades, though its likelihood may be at its maximum.
 
-use super::layout::{LEAST_NU, Layout};
+use super::layout::{Layout, MIN_NU};
 use super::parameters::DATA_VOLATILITY;
 use super::recursion::{Form, Garch};
 use crate::equity::returns::{Sample, qualify, rounded};
@@ -15,9 +15,9 @@ const FAR_VOLATILITY: f64 = 2.5;
 /// A fit with an absurd long-run volatility still describes the near future, which ends after so many years.
 const NEAR_YEARS: f64 = 1.0;
 /// A response to news beyond this has been fitted to one crash. A stationary one is below 1.
-const MOST_NEWS: f64 = 5.0;
+const MAX_NEWS: f64 = 5.0;
 /// No index has kept up an annual volatility above this.
-const MOST_VOLATILITY: f64 = 0.5;
+const MAX_VOLATILITY: f64 = 0.5;
 
 /// Why a fit estimates nothing, however high its likelihood is.
 pub struct Failure {
@@ -41,12 +41,12 @@ pub fn failure(model: &Garch, layout: &Layout, sample: &Sample, variances: &[f64
             "no invertible maximum",
             "the likelihood has no maximum at which the variance forgets its starting value; fit gjr in its place",
         )
-    } else if model.nu.is_none() && news > MOST_NEWS {
+    } else if model.nu.is_none() && news > MAX_NEWS {
         (
             "ruled by a crash",
             "the response to news is absurdly large, because the fit blames a crash on the return before it; fit with dist=t;fix.nu=4",
         )
-    } else if layout.fixed_at("nu").is_none() && model.nu.is_some_and(|nu| nu < LEAST_NU + 1e-9) {
+    } else if layout.fixed_at("nu").is_none() && model.nu.is_some_and(|nu| nu < MIN_NU + 1e-9) {
         (
             "the variance barely exists",
             "nu is at its lower bound, where the variance barely exists, so every volatility is arbitrary; fit with fix.nu=4",
@@ -100,7 +100,7 @@ impl Garch {
         let Some(volatility) = self.long_run_volatility() else {
             return self.data_volatility.is_none().then(|| self.not_stationary_message());
         };
-        (self.end_of_data.is_none() && volatility > MOST_VOLATILITY && self.periods_per_year > 1.0).then(|| {
+        (self.end_of_data.is_none() && volatility > MAX_VOLATILITY && self.periods_per_year > 1.0).then(|| {
             format!(
                 "the parameters give a long-run volatility of {} a year; if they are for annual returns, give the entry periods_per_year=1",
                 rounded(volatility, 3)

@@ -6,10 +6,10 @@ use super::parameters::MU;
 use super::recursion::Form;
 use super::starts::SCATTERED;
 use crate::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample};
-use esgkit_core::estimate::{Estimate, Mapped, Problem, SAME_HEIGHT, StandardErrors};
+use esgkit_core::estimate::{Estimate, Mapped, Problem, SAME_LOGLIK, StandardErrors};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::Isa;
-use esgkit_numerics::optimise::{Likelihood, Peak, Start, climb};
+use esgkit_numerics::optimise::{Likelihood, Optimum, Start, maximise};
 use esgkit_numerics::stats::correlation::product;
 use esgkit_numerics::stats::sample;
 
@@ -42,7 +42,7 @@ pub fn estimate(
     if is_valid && !extra.are_wanted() && !narrow.is_hard(&best, &optima) {
         return narrow.estimate(&best, errors);
     }
-    let moved = |optimum: &Peak| {
+    let moved = |optimum: &Optimum| {
         let mut optimum = optimum.clone();
         if let Some((alpha, gamma)) =
             layout.position("alpha").zip(layout.position("gamma")).filter(|_| bounds_fall_response)
@@ -55,7 +55,7 @@ pub fn estimate(
     let is_usable = is_valid && (best.converged || layout.template.form != Form::Log);
     match wide.search_widely(optima.iter().chain([&best]).map(moved).collect(), extra)? {
         Some(optimum)
-            if !is_usable || optimum.value > best.value + if best.converged { SAME_HEIGHT } else { -SAME_HEIGHT } =>
+            if !is_usable || optimum.value > best.value + if best.converged { SAME_LOGLIK } else { -SAME_LOGLIK } =>
         {
             wide.estimate(&optimum, errors)
         }
@@ -76,7 +76,7 @@ impl<'a> Multistart<'a> {
     }
 
     /// Optimises once more from a contained model's optimum, with nothing held.
-    fn released(&self, optimum: Peak) -> Result<Peak> {
+    fn released(&self, optimum: Optimum) -> Result<Optimum> {
         if optimum.converged && self.droppable().iter().all(|&(index, value)| optimum.point[index] != value) {
             return Ok(optimum);
         }
@@ -84,7 +84,7 @@ impl<'a> Multistart<'a> {
     }
 
     /// Whether the series is short, is ruled by one return, is stale or shows little clustering, or the first starts disagree.
-    fn is_hard(&self, best: &Peak, optima: &[Peak]) -> bool {
+    fn is_hard(&self, best: &Optimum, optima: &[Optimum]) -> bool {
         let returns = &self.sample.returns;
         let has_weak_memory = self.layout.position("beta").is_some_and(|beta| {
             optima.iter().any(|optimum| optimum.point[beta] == 0.0 && optimum.value > best.value - 5.0)
@@ -99,12 +99,12 @@ impl<'a> Multistart<'a> {
     }
 
     /// A power near 1 or below it gives the likelihood a kink wherever `mu` equals a return, and each may be an optimum.
-    pub fn has_kinks(&self, optimum: &Peak) -> bool {
+    pub fn has_kinks(&self, optimum: &Optimum) -> bool {
         self.layout.fixed_at("mu").is_none() && self.layout.model(&optimum.point).delta < 1.05
     }
 
     /// Searches from many scattered starts, and goes on from the optima already found.
-    fn search_widely(&self, found: Vec<Peak>, extra: ExtraStarts) -> Result<Option<Peak>> {
+    fn search_widely(&self, found: Vec<Optimum>, extra: ExtraStarts) -> Result<Option<Optimum>> {
         let sorted = sample::sorted(&self.sample.returns);
         let effort = if self.sample.is_ruled_by_one_return() { 2 } else { 1 };
         let draws = extra.draws(effort * SCATTERED * (self.layout.names.len() - 2));
@@ -130,18 +130,18 @@ impl<'a> Multistart<'a> {
     }
 
     /// An optimiser run that frees `mu` stalls just beside a kink. The kink itself is the optimum, if it is as high.
-    fn snapped_to_kink(&self, optimum: &Peak) -> Result<Peak> {
+    fn snapped_to_kink(&self, optimum: &Optimum) -> Result<Optimum> {
         let can_be_kink = self.layout.template.form != Form::Square && self.layout.fixed_at("mu").is_none();
         let distance = |value: &f64| (value - optimum.point[MU]).abs();
         let nearest = self.sample.returns.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
         let is_stalled = |mu: &f64| !optimum.converged || distance(mu) < 1e-9 * self.sample.deviation;
         let Some(mu) = nearest.filter(|mu| can_be_kink && is_stalled(mu)) else { return Ok(optimum.clone()) };
-        let ends = climb(self.problem.likelihood, &[self.start_holding(optimum.point.clone(), &[(MU, mu)])])?;
-        let is_optimum = |end: &Peak| end.converged && end.value > optimum.value - 1e-3;
+        let ends = maximise(self.problem.likelihood, &[self.start_holding(optimum.point.clone(), &[(MU, mu)])])?;
+        let is_optimum = |end: &Optimum| end.converged && end.value > optimum.value - 1e-3;
         Ok(ends.into_iter().find(is_optimum).unwrap_or_else(|| optimum.clone()))
     }
 
-    fn estimate(&self, optimum: &Peak, errors: StandardErrors) -> Result<Estimate> {
+    fn estimate(&self, optimum: &Optimum, errors: StandardErrors) -> Result<Estimate> {
         let Layout { positions, fixed, template, .. } = self.layout;
         let optimum = &self.snapped_to_kink(optimum)?;
         let mut problem =

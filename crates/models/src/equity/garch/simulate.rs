@@ -3,7 +3,7 @@
 //! Risk-neutral scenarios follow Duan, *The GARCH option pricing model*: each return keeps its conditional variance and
 //! earns the market's drift, and the variance responds to that return's distance from `mu`, as it does in the real world.
 
-use super::recursion::{Form, Garch, InitialState, MEAN_ABSOLUTE};
+use super::recursion::{FirstPeriod, Form, Garch, MEAN_ABSOLUTE};
 use crate::equity::index::{self, FIRST_EXTRA, Growth};
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup, Tails};
@@ -14,11 +14,11 @@ use esgkit_numerics::random::Shock;
 
 const VOLATILITY: usize = FIRST_EXTRA;
 /// A risk-neutral return falls by half its variance, which feeds the variance. Beyond this it could run away.
-const MOST_VARIANCE: f64 = 1.0;
+const MAX_VARIANCE: f64 = 1.0;
 
 pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
     let is_risk_neutral = setup.is_risk_neutral;
-    let InitialState { level, deviation, .. } = model.initial_state(setup.opening)?;
+    let FirstPeriod { level, deviation, .. } = model.first_period(setup.initial_state)?;
     model.check_horizon(setup.steps as f64)?;
     if let Some(warning) = model.simulation_warning() {
         setup.notes.warn(warning);
@@ -28,7 +28,7 @@ pub fn process(model: &Garch, setup: &Setup) -> Result<Box<dyn Process>> {
         start: [level, deviation],
         annualiser: setup.periods_per_year.sqrt(),
         t_from_normals: model.nu.filter(|_| setup.economy.is_some()),
-        highest_level: is_risk_neutral.then(|| model.level_of(MOST_VARIANCE)),
+        highest_level: is_risk_neutral.then(|| model.level_of(MAX_VARIANCE)),
     };
     Ok(if is_risk_neutral { index::indexed(recursion, Growth::Own, setup) } else { index::real_world(recursion) })
 }

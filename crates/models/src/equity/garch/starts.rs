@@ -2,12 +2,12 @@
 //!
 //! Some hold a parameter where it drops out, so that no model fits worse than one that it contains.
 
-use super::layout::MOST_NU;
+use super::layout::MAX_NU;
 use super::parameters::MU;
 use super::recursion::Form;
 use super::search::Multistart;
 use crate::equity::returns::{Sample, Scatter};
-use esgkit_numerics::optimise::{Peak, Start};
+use esgkit_numerics::optimise::{Optimum, Start};
 
 /// Starting values of `alpha` and `beta`.
 const STARTS: [(f64, f64); 4] = [(0.09, 0.89), (0.15, 0.7), (0.04, 0.95), (0.3, 0.1)];
@@ -68,7 +68,7 @@ impl Multistart<'_> {
             let value = match *name {
                 "a" | "beta" | "gamma" => 0.0,
                 "delta" => 2.0,
-                "nu" => 1.0 / MOST_NU,
+                "nu" => 1.0 / MAX_NU,
                 _ => return None,
             };
             let (low, high) = self.problem.bounds[index];
@@ -95,7 +95,7 @@ impl Multistart<'_> {
     }
 
     /// Starts that hold `mu` at the returns near it.
-    pub fn kinks(&self, optimum: &Peak, sorted: &[f64]) -> Vec<Start> {
+    pub fn kinks(&self, optimum: &Optimum, sorted: &[f64]) -> Vec<Start> {
         let count = match self.layout.template.form {
             Form::Log if self.layout.fixed_at("mu").is_none() && !optimum.converged => 2,
             _ if self.has_kinks(optimum) => KINKS,

@@ -8,7 +8,7 @@ use esgkit_core::estimate::Fixed;
 use esgkit_core::market::quotes::{Quote, Quotes};
 use esgkit_core::model::{Family, Settings, Spec, calibration, named};
 use esgkit_numerics::lanes::Isa;
-use esgkit_numerics::optimise::Peak;
+use esgkit_numerics::optimise::Optimum;
 use esgkit_numerics::{Result, least_squares, parallel};
 use esgkit_table::{Key, Options, keys};
 use libm::{exp, log};
@@ -127,7 +127,7 @@ fn search<const P: usize>(mut spec: Spec, quotes: &Quotes, controls: &Controls) 
 
     let values = from_search(&optimum.point);
     let squares = residuals.squares(values, [1.0; P]).ok_or_else(unpriced)?;
-    let optimum = Peak { point: values.to_vec(), value: -squares.sum * residuals.unit(), ..optimum };
+    let optimum = Optimum { point: values.to_vec(), value: -squares.sum * residuals.unit(), ..optimum };
     calibration::record(&mut spec, &optimum, &bounds, &(squares.curvature * residuals.unit()), quotes.all().len());
     spec.report.extend(Heston::new(&values, 1.0).feller());
     Ok(spec)

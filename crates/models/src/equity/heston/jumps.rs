@@ -6,7 +6,7 @@ use esgkit_numerics::check::show;
 use esgkit_numerics::lanes::{Backend, Pack};
 
 /// The most jumps that a step may be expected to hold.
-const MOST_PER_STEP: f64 = 200.0;
+const MAX_PER_STEP: f64 = 200.0;
 
 pub struct StepJumps {
     /// The probability of at most 0, 1, 2 jumps and so on, until what is left is too small for any uniform.
@@ -21,7 +21,7 @@ impl StepJumps {
     pub fn new(jumps: Jumps, length: f64) -> Result<Self> {
         let expected = jumps.lambda * length;
         ensure!(
-            expected <= MOST_PER_STEP,
+            expected <= MAX_PER_STEP,
             Model,
             "a step would hold {} jumps; raise the model's periods_per_year",
             show(expected)

@@ -29,7 +29,7 @@ use clock::{CLOCK, Clocked};
 use esgkit_core::market::black::Contract;
 use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::{Position, Process, Setup};
-use esgkit_core::model::{Abilities, Described, Family, Opening, Priced, Simulated, Spec, VolatilityByTerm};
+use esgkit_core::model::{Abilities, Described, Family, InitialState, Priced, Simulated, Spec, VolatilityByTerm};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
 use parameters::{DIFFUSION, PARAMETERS};
@@ -82,7 +82,7 @@ impl Simulated for Clocked {
 }
 
 impl VolatilityByTerm for Clocked {
-    fn variances_to(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+    fn variances_to(&self, periods: &[f64], _: &InitialState) -> Result<Vec<f64>> {
         let per_year = self.model.periods_per_year;
         let variance = |years: f64| {
             let speed = if years > 0.0 { self.reading(years) / years } else { self.speed.at(0.0) };
@@ -105,7 +105,7 @@ impl Described for Clocked {
 }
 
 impl Priced for Clocked {
-    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+    fn price(&self, contract: &Contract, _: f64, _: &InitialState) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
         let diverges = || error!(NoSolution, "the price's integral does not converge; check the parameters' units");
         let time_value = clock::time_value(&self.model, self.reading(years), strike / forward).ok_or_else(diverges)?;

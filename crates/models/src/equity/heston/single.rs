@@ -9,7 +9,7 @@ use esgkit_core::market::black::Right;
 use libm::{exp, lgamma, log};
 
 /// The most jumps that a term may be expected to hold.
-const MOST_JUMPS: f64 = 1e5;
+const MAX_JUMPS: f64 = 1e5;
 /// The positions in a [`Valuation`] of the derivatives by the jumps' parameters.
 const BY_LAMBDA: usize = DIFFUSION + 1;
 const BY_NU: usize = DIFFUSION + 2;
@@ -33,7 +33,7 @@ fn mixture<const SLOPES: bool>(model: &Heston, jumps: Jumps, years: f64, moneyne
     let mean_return = jumps.mean_return();
     // A put is worth at most its strike, and a call its forward: these bounds fall on both sides of this count.
     let mode = if right == Right::Put { expected } else { expected * (1.0 + mean_return) };
-    (mode < MOST_JUMPS).then_some(())?;
+    (mode < MAX_JUMPS).then_some(())?;
     let mut sums = [0.0; 9];
     // Adds the outcomes with `n` jumps, and says whether they could matter.
     let mut add = |n: f64| {

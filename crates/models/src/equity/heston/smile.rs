@@ -20,7 +20,7 @@ const DIGITS: f64 = 30.0;
 const SMALLEST: f64 = 1e-7;
 /// About what pricing one option alone costs.
 const NODES_PER_OPTION: usize = 1500;
-const MOST_NODES: usize = 1 << 16;
+const MAX_NODES: usize = 1 << 16;
 const LANE_NUMBERS: [f64; BLOCK] = [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
 
 /// The real and imaginary parts of a block of weighted nodes: of the function, and then of each derivative.
@@ -63,7 +63,7 @@ impl<'a> Smile<'a> {
         let [below, above] = dispatch!(isa, simd => cutoffs(simd, model, mean_return, years));
         let period = (below + highest).max(above - lowest).max(2.0 * (highest - lowest));
         let step = TAU / period;
-        let most = (NODES_PER_OPTION * count).min(MOST_NODES);
+        let most = (NODES_PER_OPTION * count).min(MAX_NODES);
         if !dispatch!(isa, simd => fill(simd, model, mean_return, years, step, most, nodes)) {
             return;
         }

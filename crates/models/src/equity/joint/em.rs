@@ -8,8 +8,8 @@ use esgkit_numerics::{Result, progress};
 use nalgebra::DMatrix;
 
 /// Keeps every regime within reach, so that the invariant distribution exists.
-const LEAST_PROBABILITY: f64 = 1e-9;
-const MOST_ROUNDS: usize = 3000;
+const MIN_PROBABILITY: f64 = 1e-9;
+const MAX_ROUNDS: usize = 3000;
 
 /// A regime has collapsed if some mix of funds varies by less than this share of its usual deviation. One with few periods
 /// is held to the first; bills at the zero bound need the second.
@@ -56,7 +56,7 @@ pub fn initial_score(chain: &Chain, expected: &Expected, from: usize, to: usize)
 pub fn transitions(counts: Transitions, regimes: usize) -> Transitions {
     let mut probabilities = Transitions::default();
     for (row, counts) in probabilities.iter_mut().zip(counts).take(regimes) {
-        let least = LEAST_PROBABILITY * counts.iter().sum::<f64>();
+        let least = MIN_PROBABILITY * counts.iter().sum::<f64>();
         let total: f64 = counts[..regimes].iter().map(|count| count.max(least)).sum();
         (0..regimes).for_each(|to| row[to] = counts[to].max(least) / total);
     }
@@ -141,8 +141,8 @@ impl<'a> Em<'a> {
         waiting = self.iterate(waiting, trial_rounds, tolerance)?;
         while !waiting.is_empty() {
             let leaders = waiting.drain(..finalists.min(waiting.len())).collect();
-            for leader in self.iterate(leaders, MOST_ROUNDS, tolerance)? {
-                if let Some(optimum) = self.iterate(vec![leader], MOST_ROUNDS, 1e-8)?.pop() {
+            for leader in self.iterate(leaders, MAX_ROUNDS, tolerance)? {
+                if let Some(optimum) = self.iterate(vec![leader], MAX_ROUNDS, 1e-8)?.pop() {
                     return Ok(Some(optimum));
                 }
             }

@@ -15,7 +15,7 @@ use esgkit_numerics::{Result, limits};
 use esgkit_table::{Frame, Options, keys, list};
 
 /// A fund repeats others if they leave less than this share of its deviation unexplained.
-const LEAST_OWN_SHARE: f64 = 1e-4;
+const MIN_OWN_SHARE: f64 = 1e-4;
 /// Each regime needs this many periods for each fund, and as many for its means.
 const PERIODS_PER_FUND: usize = 3;
 
@@ -109,7 +109,7 @@ fn check_variety(history: &History, whole: &Regime) -> Result<()> {
             "the returns of {} are of an impossible size; check their units",
             funds[i]
         );
-        if factor[(i, i)] < LEAST_OWN_SHARE {
+        if factor[(i, i)] < MIN_OWN_SHARE {
             let twin = (0..i).find(|&j| whole.correlation[(i, j)].abs() > 1.0 - 1e-7);
             let source =
                 twin.map_or_else(|| format!("a combination of {}", list(&funds[..i], "and")), |j| funds[j].clone());

@@ -12,7 +12,7 @@ use esgkit_numerics::stats::sample;
 use esgkit_table::Series;
 
 /// Keeps the product of [`UNSCALED`] periods' likelihoods within range.
-const LEAST_PROBABILITY: f64 = 1e-18;
+const MIN_PROBABILITY: f64 = 1e-18;
 const UNSCALED: usize = 16;
 
 type Batch = [f64; BATCH];
@@ -151,8 +151,8 @@ impl Sample {
             let first = chain.long_run().unwrap_or([f64::NAN; MOST]);
             for (k, regime) in chain.regimes.iter().enumerate() {
                 result.pivots.push(self.describe(regime, |feature, value| lanes.density[feature][k][lane] = value));
-                lanes.first[k][lane] = first[k] + LEAST_PROBABILITY;
-                (0..MOST).for_each(|to| lanes.transition[k][to][lane] = chain.transition[k][to].max(LEAST_PROBABILITY));
+                lanes.first[k][lane] = first[k] + MIN_PROBABILITY;
+                (0..MOST).for_each(|to| lanes.transition[k][to][lane] = chain.transition[k][to].max(MIN_PROBABILITY));
             }
         }
         match chains[0].regimes.len() {

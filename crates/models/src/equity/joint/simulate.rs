@@ -42,11 +42,11 @@ pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
     let chain = &model.chain;
     let is_risk_neutral = setup.is_risk_neutral;
     let regimes = chain.regimes.len();
-    let first = if setup.opening.is_from_regime_state(model.starts_from_state) {
+    let first = if setup.initial_state.is_from_regime_state(model.starts_from_state) {
         let last =
             model.end_of_data.ok_or_else(|| error!(Model, "start=data needs a fitted model, or its state entries"))?;
         std::array::from_fn(|to| (0..regimes).map(|from| last[from] * chain.transition[from][to]).sum())
-    } else if let Some(regime) = setup.opening.regime() {
+    } else if let Some(regime) = setup.initial_state.regime() {
         ensure!(regime <= regimes, Argument, "option regime is {regime}, but the model has {regimes}");
         std::array::from_fn(|k| f64::from(k + 1 == regime))
     } else {

@@ -3,7 +3,7 @@
 //! The search is over the shape alone. For each shape the terms' `theta` are found one by one, and neighbours that would
 //! fall are pooled; the errors' derivatives then lose what a change in `theta` would make good (Kaufman's projection).
 
-use super::surface::{MOST_GAMMA, MOST_RHO, Shape, most_eta};
+use super::surface::{MAX_GAMMA, MAX_RHO, Shape, most_eta};
 use crate::equity::calibrated::{self, narrowed};
 use crate::equity::returns::LONG_RUN;
 use esgkit_core::estimate::Fixed;
@@ -11,7 +11,7 @@ use esgkit_core::market::quotes::{Quote, Quotes};
 use esgkit_core::model::{Family, Settings, Spec, calibration, named};
 use esgkit_numerics::check::show;
 use esgkit_numerics::least_squares::{self, Squares};
-use esgkit_numerics::optimise::Peak;
+use esgkit_numerics::optimise::Optimum;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Options, keys};
 use libm::{exp, log};
@@ -54,7 +54,7 @@ pub fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Resul
         options
             .notes
             .add("each term has one quote, so the shape is not fitted, and is flat unless it was fixed".into());
-        fixed.iter_mut().zip([0.0, 0.0, MOST_GAMMA]).for_each(|(value, flat)| *value = value.or(Some(flat)));
+        fixed.iter_mut().zip([0.0, 0.0, MAX_GAMMA]).for_each(|(value, flat)| *value = value.or(Some(flat)));
     }
     let free = fixed.iter().filter(|value| value.is_none()).count();
     ensure!(
@@ -66,7 +66,7 @@ pub fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Resul
     let FittedShape { shape, bounds, converged } = fit_shape(&spec, quotes, &fixed)?;
     let pools = pools(&shape, quotes);
     let squares = squares(&shape, quotes.all(), &pools, 1.0, 0.0);
-    let optimum = Peak { point: vec![shape.rho, shape.eta, shape.gamma], value: -squares.sum, converged };
+    let optimum = Optimum { point: vec![shape.rho, shape.eta, shape.gamma], value: -squares.sum, converged };
     // The report's standard errors must also allow for the levels that were fitted.
     let spare = (count - pools.len() - free).max(1) as f64 / (count - free) as f64;
     calibration::record(&mut spec, &optimum, &bounds, &(squares.curvature * spare), count);
@@ -79,8 +79,8 @@ pub fn fit(family: &'static Family, quotes: &Quotes, options: &Options) -> Resul
 fn fit_shape(spec: &Spec, quotes: &Quotes, fixed: &[Option<f64>]) -> Result<FittedShape> {
     let held = spec.family.required(&spec.settings).into_iter().zip(fixed.iter().map(|value| value.unwrap_or(0.0)));
     Shape::from_spec(&Spec { params: named(held), ..spec.clone() })?;
-    let most_rho = fixed[ETA].map_or(MOST_RHO, |eta| (4.0 / (eta * eta) - 1.0).clamp(0.0, MOST_RHO));
-    let mut bounds = narrowed(&[(-most_rho, most_rho), (1e-4, 1.0), (0.0, MOST_GAMMA)], fixed);
+    let most_rho = fixed[ETA].map_or(MAX_RHO, |eta| (4.0 / (eta * eta) - 1.0).clamp(0.0, MAX_RHO));
+    let mut bounds = narrowed(&[(-most_rho, most_rho), (1e-4, 1.0), (0.0, MAX_GAMMA)], fixed);
     let shape_at = |point: &[f64]| Shape {
         rho: point[0],
         eta: fixed[ETA].unwrap_or(point[ETA] * most_eta(point[0])),

@@ -21,7 +21,7 @@ use super::returns::LONG_RUN;
 use esgkit_core::market::black::{self, Contract};
 use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::{Position, Process, Setup};
-use esgkit_core::model::{Abilities, Ability, Described, Family, Opening, Priced, Simulated, Spec};
+use esgkit_core::model::{Abilities, Ability, Described, Family, InitialState, Priced, Simulated, Spec};
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
 use std::sync::Arc;
@@ -69,7 +69,7 @@ impl Described for Ssvi {
 }
 
 impl Priced for Ssvi {
-    fn price(&self, contract: &Contract, _: f64, _: &Opening) -> Result<f64> {
+    fn price(&self, contract: &Contract, _: f64, _: &InitialState) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
         let slice = self.shape.slice(self.theta(years));
         let variance = slice.map_or(0.0, |slice| slice.variance(libm::log(strike / forward)).0);

@@ -27,7 +27,7 @@ const FULL_GROWTH: f64 = 0.35;
 const REACH: f64 = 128.0;
 const HALVINGS: usize = 52;
 /// The largest `b`: the step's exponential has no mean at 1/2.
-const MOST_BEND: f64 = 0.2;
+const MAX_BEND: f64 = 0.2;
 
 pub fn process(model: &Ssvi, setup: &Setup) -> Box<dyn Process> {
     let mut first = None;
@@ -137,7 +137,7 @@ fn taylor_step<S: Backend>(slice: &Slice, length: f64, k: Pack<S>, normal: Pack<
     let here = deviation(slice, length, k);
     let up = deviation(slice, length, k + here);
     let down = deviation(slice, length, k - here);
-    let b = ((up - down) * 0.25).at_least(-MOST_BEND).at_most(MOST_BEND);
+    let b = ((up - down) * 0.25).at_least(-MAX_BEND).at_most(MAX_BEND);
     let a = (up + down).mul_add(0.25, here * b.mul_add(-1.5, 0.5));
     let room = b.mul_add(-2.0, 1.0);
     b.mul_add(normal, a).mul_add(normal, (room.ln() - a * a / room) * 0.5)

@@ -11,8 +11,8 @@ use libm::pow;
 const SIGMA: Parameter = Parameter::new("sigma", Unit::Decimal, 0.0, 1.2).optional();
 pub const PARAMETERS: [Parameter; 5] =
     [Parameter::any("rho"), Parameter::any("eta"), Parameter::any("gamma"), SIGMA, SIGMA.named("sigma.<term>")];
-pub const MOST_RHO: f64 = 0.999;
-pub const MOST_GAMMA: f64 = 0.5;
+pub const MAX_RHO: f64 = 0.999;
+pub const MAX_GAMMA: f64 = 0.5;
 pub const USUAL_SUBSTEPS: usize = 8;
 /// A smile whose `eta` passes this share of its bound takes twice the usual sub-steps.
 const STEEP: f64 = 0.85;
@@ -31,13 +31,13 @@ pub struct Shape {
 
 impl Shape {
     pub fn from_spec(spec: &Spec) -> Result<Self> {
-        let rho = spec.checked("rho", "lie from -0.999 to 0.999", |rho| rho.abs() <= MOST_RHO)?;
+        let rho = spec.checked("rho", "lie from -0.999 to 0.999", |rho| rho.abs() <= MAX_RHO)?;
         let most = show((1e4 * most_eta(rho)).floor() / 1e4);
         // A block that was rounded for print may pass the bound by a little, which the bound has room for.
         let is_sound = |eta: f64| (0.0..=most_eta(rho) * (1.0 + 1e-5)).contains(&eta);
         let eta =
             spec.checked("eta", &format!("lie from 0 to {most} with this rho, to rule out arbitrage"), is_sound)?;
-        let gamma = spec.checked("gamma", "lie from 0 to 0.5", |gamma| (0.0..=MOST_GAMMA).contains(&gamma))?;
+        let gamma = spec.checked("gamma", "lie from 0 to 0.5", |gamma| (0.0..=MAX_GAMMA).contains(&gamma))?;
         Ok(Self { rho, eta, gamma })
     }
 

@@ -1,11 +1,11 @@
 //! The chain of regimes: its long-run distribution, and where it starts.
 
-use esgkit_core::model::Opening;
+use esgkit_core::model::InitialState;
 use esgkit_numerics::Result;
 use esgkit_numerics::stats::markov;
 pub use esgkit_numerics::stats::markov::{MOST, PerRegime};
 
-pub const NO_OPENING: &str = "a filter starts from the long-run distribution, so the regimes must reach each other";
+pub const NO_INVARIANT: &str = "a filter starts from the long-run distribution, so the regimes must reach each other";
 
 /// The parameters, with zeros for the regimes that the model does not have.
 #[derive(Clone, Default)]
@@ -42,13 +42,13 @@ impl Regimes {
     }
 
     /// The regime probabilities of the first period, and the return before it.
-    pub(super) fn opening(&self, opening: &Opening) -> Result<(PerRegime, f64)> {
-        let probabilities = if opening.is_from_regime_state(self.starts_from_state) {
+    pub(super) fn initial_state(&self, initial_state: &InitialState) -> Result<(PerRegime, f64)> {
+        let probabilities = if initial_state.is_from_regime_state(self.starts_from_state) {
             let (last, last_return) = self
                 .end_of_data
                 .ok_or_else(|| error!(Model, "start=data needs a fitted model, or its state entries"))?;
             return Ok((self.step(&last), last_return));
-        } else if let Some(regime) = opening.regime() {
+        } else if let Some(regime) = initial_state.regime() {
             ensure!(regime <= self.count, Argument, "option regime is {regime}, but the model has {}", self.count);
             std::array::from_fn(|k| f64::from(k + 1 == regime))
         } else {

@@ -5,9 +5,9 @@
 
 use super::Regimes;
 use super::parameters::Role;
-use esgkit_core::estimate::{Mapped, Problem, SAME_HEIGHT};
+use esgkit_core::estimate::{Mapped, Problem, SAME_LOGLIK};
 use esgkit_numerics::Result;
-use esgkit_numerics::optimise::{BATCH, Peak, Start, clamped, climb};
+use esgkit_numerics::optimise::{BATCH, Optimum, Start, clamped, maximise};
 use nalgebra::DMatrix;
 
 /// A chance that moves less than this keeps its value, and so its place on a bound.
@@ -19,11 +19,11 @@ pub(super) fn holds(model: &Regimes) -> bool {
 }
 
 /// Raises the highest unconverged peaks, and marks those that converge along the edge.
-pub(super) fn follow(problem: &Problem, roles: &[Role], mut peaks: Vec<Peak>) -> Result<Vec<Peak>> {
+pub(super) fn follow(problem: &Problem, roles: &[Role], mut peaks: Vec<Optimum>) -> Result<Vec<Optimum>> {
     let is_free_chance =
         |i: usize| matches!(roles[i], Role::Transition(..)) && problem.bounds[i].0 < problem.bounds[i].1;
     let rows: Vec<usize> = (0..roles.len() - 1).filter(|&i| is_free_chance(i) && is_free_chance(i + 1)).collect();
-    let start = |peak: &Peak| {
+    let start = |peak: &Optimum| {
         let Start { mut point, mut bounds } = problem.start(peak.point.clone());
         for &i in &rows {
             // Room for a chance that is later raised to its least.
@@ -33,10 +33,10 @@ pub(super) fn follow(problem: &Problem, roles: &[Role], mut peaks: Vec<Peak>) ->
         }
         Start { point, bounds }
     };
-    let stalled: Vec<&mut Peak> = peaks.iter_mut().filter(|peak| !peak.converged).take(BATCH).collect();
+    let stalled: Vec<&mut Optimum> = peaks.iter_mut().filter(|peak| !peak.converged).take(BATCH).collect();
     let starts: Vec<Start> = stalled.iter().map(|peak| start(peak)).collect();
     let likelihood = Mapped(problem.likelihood, |point: &[f64]| as_chances(point, &rows));
-    for (peak, end) in stalled.into_iter().zip(climb(&likelihood, &starts)?) {
+    for (peak, end) in stalled.into_iter().zip(maximise(&likelihood, &starts)?) {
         let mut point = clamped(&as_chances(&end.point, &rows).0, &problem.bounds);
         for &i in &rows {
             if (i..i + 2).all(|j| (point[j] - peak.point[j]).abs() < UNMOVED) {
@@ -44,7 +44,7 @@ pub(super) fn follow(problem: &Problem, roles: &[Role], mut peaks: Vec<Peak>) ->
             }
         }
         let value = problem.likelihood.evaluate(&[&point], false)[0].value;
-        if value > peak.value + SAME_HEIGHT {
+        if value > peak.value + SAME_LOGLIK {
             (peak.point, peak.value) = (point, value);
         }
         peak.converged = end.converged && (end.value - peak.value).abs() < 1e-3;

@@ -1,7 +1,7 @@
 //! Hamilton's filter and Kim's smoother, written plainly. The filter is also the check on the fast likelihood.
 
 use super::Regimes;
-use super::chain::{MOST, NO_OPENING, PerRegime};
+use super::chain::{MOST, NO_INVARIANT, PerRegime};
 use esgkit_core::model::Filtered;
 use esgkit_numerics::normal::{self, LN_SQRT_TAU};
 use esgkit_numerics::stats::sample;
@@ -23,7 +23,7 @@ impl Regimes {
             Model,
             "filtering needs every sigma above 0"
         );
-        let first = self.invariant().map_err(|_| error!(Model, "{NO_OPENING}"))?;
+        let first = self.invariant().map_err(|_| error!(Model, "{NO_INVARIANT}"))?;
         let (mut predicted, mut previous) = (first, sample::mean(returns));
         let (mut periods, mut loglik) = (limits::reserved(returns.len())?, 0.0);
         let heights = self.sigma.map(|sigma| -log(sigma) - LN_SQRT_TAU);

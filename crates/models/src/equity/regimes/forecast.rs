@@ -3,14 +3,14 @@
 use super::Regimes;
 use super::chain::{MOST, PerRegime};
 use crate::equity::returns::mean_variances;
-use esgkit_core::model::Opening;
+use esgkit_core::model::InitialState;
 use esgkit_numerics::{Result, limits, normal};
 use esgkit_table::Cell;
 
 impl Regimes {
     /// The variance of the cumulative log return `S` to each horizon, per period.
-    pub(super) fn mean_variances(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
-        let (first, last_return) = self.opening(opening)?;
+    pub(super) fn mean_variances(&self, periods: &[f64], initial_state: &InitialState) -> Result<Vec<f64>> {
+        let (first, last_return) = self.initial_state(initial_state)?;
         // Returns are measured from `centre`, so that the variance is not the difference of two large numbers.
         let centre: f64 = self.invariant().unwrap_or(first).iter().zip(self.mu).map(|(p, mu)| p * mu).sum();
         let y = last_return - centre;
@@ -32,7 +32,7 @@ impl Regimes {
     }
 
     /// The chance that at least one of `steps` log returns is `threshold` or less, allowing for regimes that persist.
-    pub fn crash_probability(&self, threshold: f64, steps: usize, opening: &Opening) -> Result<f64> {
+    pub fn crash_probability(&self, threshold: f64, steps: usize, initial_state: &InitialState) -> Result<f64> {
         ensure!(!self.is_autoregressive(), Unsupported, "the chance of a crash has no closed form while a is not 0");
         let in_regime = |k: usize| {
             if self.sigma[k] > 0.0 {
@@ -42,7 +42,7 @@ impl Regimes {
             }
         };
         let crash: PerRegime = std::array::from_fn(in_regime);
-        let (mut spared, mut total) = (self.opening(opening)?.0, 0.0);
+        let (mut spared, mut total) = (self.initial_state(initial_state)?.0, 0.0);
         for _ in 0..limits::STEPS.check(steps)? {
             total += (0..MOST).map(|k| spared[k] * crash[k]).sum::<f64>();
             spared = self.step(&std::array::from_fn(|k| spared[k] * (1.0 - crash[k])));
@@ -52,7 +52,7 @@ impl Regimes {
 
     pub(super) fn describe(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
         const HORIZON: f64 = 20_000.0;
-        let variances = self.mean_variances(&[HORIZON, 2.0 * HORIZON], &Opening::default()).ok();
+        let variances = self.mean_variances(&[HORIZON, 2.0 * HORIZON], &InitialState::default()).ok();
         let volatility =
             variances.map(|variances| ((2.0 * variances[1] - variances[0]).max(0.0) * periods_per_year).sqrt());
         let mut rows = vec![("long_run_volatility".to_owned(), volatility.into())];

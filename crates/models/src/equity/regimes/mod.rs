@@ -37,7 +37,7 @@ use esgkit_core::market::Stepwise;
 use esgkit_core::market::black::Contract;
 use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::{Position, Process, Setup};
-use esgkit_core::model::{Abilities, Described, Filtered, Filtering, LognormalMixture, Mixture, Model, Opening};
+use esgkit_core::model::{Abilities, Described, Filtered, Filtering, InitialState, LognormalMixture, Mixture, Model};
 use esgkit_core::model::{Simulated, Spec, VolatilityByTerm};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::Isa;
@@ -79,12 +79,12 @@ pub fn early_premium(
     model: &Model,
     contract: &Contract,
     exercise: Exercise,
-    opening: &Opening,
+    initial_state: &InitialState,
     isa: Isa,
 ) -> Result<Premium> {
     if model.spec().is_a(&RSLN2_CONTINUOUS) {
         let continuous = continuous::checked(model.spec())?;
-        let ([calm, wild], step) = (continuous.opening(opening)?, contract.years / exercise::STEPS);
+        let ([calm, wild], step) = (continuous.initial_state(initial_state)?, contract.years / exercise::STEPS);
         return exercise::premium(&continuous.in_steps(step), ([calm, wild, 0.0], 1.0 / step), contract, exercise, isa);
     }
     ensure!(
@@ -94,7 +94,13 @@ pub fn early_premium(
         model.name()
     );
     let chain = &of(model)?;
-    exercise::premium(chain, (chain.opening(opening)?.0, model.periods_per_year()?), contract, exercise, isa)
+    exercise::premium(
+        chain,
+        (chain.initial_state(initial_state)?.0, model.periods_per_year()?),
+        contract,
+        exercise,
+        isa,
+    )
 }
 
 impl Simulated for Regimes {
@@ -116,8 +122,8 @@ impl Simulated for Regimes {
 }
 
 impl LognormalMixture for Regimes {
-    fn mixture(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
-        sojourn::distribution(self, periods, &self.opening(opening)?.0)
+    fn mixture(&self, periods: f64, initial_state: &InitialState) -> Result<Mixture> {
+        sojourn::distribution(self, periods, &self.initial_state(initial_state)?.0)
     }
 }
 
@@ -128,8 +134,8 @@ impl Filtering for Regimes {
 }
 
 impl VolatilityByTerm for Regimes {
-    fn variances_to(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
-        self.mean_variances(periods, opening)
+    fn variances_to(&self, periods: &[f64], initial_state: &InitialState) -> Result<Vec<f64>> {
+        self.mean_variances(periods, initial_state)
     }
 }
 

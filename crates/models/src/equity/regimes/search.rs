@@ -7,11 +7,11 @@ use super::likelihood::RegimeLikelihood;
 use super::parameters::{Role, TWO_REGIMES, Variant};
 use super::{Regimes, edge, starts};
 use crate::equity::returns::{ExtraStarts, SHORT_SAMPLE, Sample, Scatter};
-use esgkit_core::estimate::{Mapped, Problem, SAME_HEIGHT};
+use esgkit_core::estimate::{Mapped, Problem, SAME_LOGLIK};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::normal::LN_SQRT_TAU;
-use esgkit_numerics::optimise::{Climb, Likelihood, Peak, Start, clamped};
+use esgkit_numerics::optimise::{Likelihood, Optimiser, Optimum, Start, clamped};
 use esgkit_numerics::random::Stream;
 use esgkit_numerics::stats::sample;
 use nalgebra::DMatrix;
@@ -20,16 +20,16 @@ use std::cell::OnceCell;
 /// A regime whose `sigma` falls to this share of the data's typical deviation has collapsed onto a few points.
 const SIGMA_FLOOR: f64 = 0.05;
 /// Keeps every regime within reach, so that the invariant distribution exists.
-const LEAST_CHANCE: f64 = 1e-9;
+const MIN_CHANCE: f64 = 1e-9;
 /// Any return can draw a regime onto itself for a few points of likelihood. A collapse must gain more than this.
 const COLLAPSE_MARGIN: f64 = 10.0;
 /// A regime that expects fewer of the sample's returns than this is dead.
-const LEAST_VISITS: f64 = 0.3;
+const MIN_VISITS: f64 = 0.3;
 /// A third regime that gains less fails a likelihood-ratio test at 1%, and a chance cluster of returns may beat it.
 const CLEAR_THIRD: f64 = 8.4;
 /// The starts in each round of variations on the best peaks, and the most rounds.
 const VARIED: usize = 256;
-const MOST_VARIATIONS: usize = 8;
+const MAX_VARIATIONS: usize = 8;
 
 pub(super) struct Search<'a> {
     sample: &'a Sample,
@@ -95,13 +95,13 @@ impl<'a> Search<'a> {
             Role::Sigma(_) if self.count() == 1 => (1e-6 * self.sigma_floor, reach),
             Role::Sigma(_) => (self.sigma_floor, reach),
             Role::A(_) => (-0.9999, 0.9999),
-            Role::Transition(..) | Role::Weight => (LEAST_CHANCE, 1.0 - LEAST_CHANCE),
+            Role::Transition(..) | Role::Weight => (MIN_CHANCE, 1.0 - MIN_CHANCE),
         };
         Problem::new(self.likelihood.as_ref(), &self.names, &self.roles.iter().map(bound).collect::<Vec<_>>(), fixed)
     }
 
     /// The highest peak, with the calmest regime first.
-    pub fn best(&self, problem: &Problem, extra: ExtraStarts) -> Result<Peak> {
+    pub fn best(&self, problem: &Problem, extra: ExtraStarts) -> Result<Optimum> {
         let peaks = self.first_peaks(problem)?;
         let first = self.choose(&peaks).clone();
         if self.count() == 1
@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
         let effort = if self.count() == 3 && self.sample.is_ruled_by_one_return() { 3 } else { 1 };
         let (patience, mut idle_rounds) = (effort * (self.count() - 1), 0);
         let mut draws = (0..).map(|index| Scatter(Stream::new(2, index)));
-        for _ in (0..effort * MOST_VARIATIONS).filter(|_| self.variant > Variant::TwoRegimes) {
+        for _ in (0..effort * MAX_VARIATIONS).filter(|_| self.variant > Variant::TwoRegimes) {
             let before = self.choose(&peaks).clone();
             let parents: Vec<Regimes> =
                 [&before].into_iter().cycle().take(3).chain(&peaks).take(12).map(|it| self.model(it)).collect();
@@ -135,12 +135,12 @@ impl<'a> Search<'a> {
             peaks = edge::follow(problem, &self.roles, peaks)?;
         }
         let wide = self.choose(&peaks);
-        let is_same = (wide.value - first.value).abs() < SAME_HEIGHT && first.converged;
+        let is_same = (wide.value - first.value).abs() < SAME_LOGLIK && first.converged;
         Ok(self.relabelled(problem, if is_same && problem.contains(&first.point) { first } else { wide.clone() }))
     }
 
     /// The peak of the fixed starts if it is usable: a broad one, where the highest may be a narrow cluster's.
-    pub fn usual(&self, problem: &Problem) -> Result<Peak> {
+    pub fn usual(&self, problem: &Problem) -> Result<Optimum> {
         let first = self.choose(&self.first_peaks(problem)?).clone();
         if problem.contains(&first.point) && !self.has_idle_regime(&self.model(&first)) {
             return Ok(self.relabelled(problem, first));
@@ -148,12 +148,12 @@ impl<'a> Search<'a> {
         self.best(problem, ExtraStarts::default())
     }
 
-    fn model(&self, peak: &Peak) -> Regimes {
+    fn model(&self, peak: &Optimum) -> Regimes {
         Regimes::from_values(&self.roles, &peak.point)
     }
 
     /// These climbs are not held to the returns' range: cutting their steps would move ordinary fits in their last bits.
-    fn first_peaks(&self, problem: &Problem) -> Result<Vec<Peak>> {
+    fn first_peaks(&self, problem: &Problem) -> Result<Vec<Optimum>> {
         let fixed: Vec<_> = problem.bounds.iter().map(|&(low, high)| (low == high).then_some(low)).collect();
         let open = self.problem_within(f64::INFINITY, &fixed);
         let contained = |variant| self.of_contained(variant).first_model();
@@ -166,7 +166,7 @@ impl<'a> Search<'a> {
             Variant::TwoRegimes => {
                 // The mixture is such a chain too, so the two fits share their passes over the data.
                 let usual = starts_at(&starts::usual(self.sample, []));
-                let climb = Climb::new(open.likelihood, &usual);
+                let climb = Optimiser::new(open.likelihood, &usual);
                 let likelihood = Box::new(Mapped(&climb, mixture_as_chain));
                 let mixture = Search { likelihood, ..self.of_contained(Variant::Mixture) }.first_model()?;
                 return open.ranked(climb.with(&starts_at(&[mixture])).finish()?);
@@ -180,7 +180,7 @@ impl<'a> Search<'a> {
         open.peaks(&starts_at(&models))
     }
 
-    fn first_peak(&self) -> Result<Peak> {
+    fn first_peak(&self) -> Result<Optimum> {
         let problem = self.problem_within(f64::INFINITY, &vec![None; self.names.len()]);
         let peak = self.choose(&self.first_peaks(&problem)?).clone();
         Ok(self.relabelled(&problem, peak))
@@ -214,7 +214,7 @@ impl<'a> Search<'a> {
         let gap =
             |i: usize, j: usize| ((mu[i] - mu[j]).abs() + (sigma[i] - sigma[j]).abs()) / sigma[i] + (a[i] - a[j]).abs();
         let visits = self.visits(model);
-        (0..count).any(|i| visits[i] < LEAST_VISITS || (0..i).any(|j| gap(i, j) <= 1e-3))
+        (0..count).any(|i| visits[i] < MIN_VISITS || (0..i).any(|j| gap(i, j) <= 1e-3))
     }
 
     fn is_collapsed(&self, model: &Regimes) -> bool {
@@ -222,15 +222,15 @@ impl<'a> Search<'a> {
     }
 
     /// Of peaks in falling order, the first whose regimes are all sound, unless a collapse is far higher.
-    fn choose<'p>(&self, peaks: &'p [Peak]) -> &'p Peak {
+    fn choose<'p>(&self, peaks: &'p [Optimum]) -> &'p Optimum {
         let near = || peaks.iter().take_while(|peak| peak.value > peaks[0].value - COLLAPSE_MARGIN);
-        let is_busy = |peak: &&Peak| !self.has_idle_regime(&self.model(peak));
-        let is_sound = |peak: &&Peak| peak.converged && !self.is_collapsed(&self.model(peak));
+        let is_busy = |peak: &&Optimum| !self.has_idle_regime(&self.model(peak));
+        let is_sound = |peak: &&Optimum| peak.converged && !self.is_collapsed(&self.model(peak));
         near().filter(is_busy).find(is_sound).or_else(|| near().find(is_busy)).unwrap_or(&peaks[0])
     }
 
     /// Whether the series is short or shows its regimes weakly, or the first starts disagree or end somewhere odd.
-    fn is_hard(&self, problem: &Problem, best: &Peak, peaks: &[Peak]) -> bool {
+    fn is_hard(&self, problem: &Problem, best: &Optimum, peaks: &[Optimum]) -> bool {
         let (model, count) = (self.model(best), self.sample.returns.len());
         let one_regime = -(count as f64) * (libm::log(self.sample.deviation) + 0.5 + LN_SQRT_TAU);
         // A regime that collapses onto equal returns gains about 3 for each, and more if they come in a run.
@@ -244,7 +244,7 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the peak's third regime is weak, and some cluster of the returns makes a better one.
-    fn has_better_third(&self, problem: &Problem, best: &Peak) -> Result<bool> {
+    fn has_better_third(&self, problem: &Problem, best: &Optimum) -> Result<bool> {
         if self.count() < 3 {
             return Ok(false);
         }
@@ -254,7 +254,7 @@ impl<'a> Search<'a> {
         }
         let start = |cluster| problem.start(starts::with_third(&pair, &cluster).to_values(&self.roles));
         let starts = Vec::from_iter(starts::clusters(self.sample, self.sigma_floor).into_iter().map(start));
-        Ok(self.choose(&problem.survey(&starts, vec![best.clone()])?).value > best.value + SAME_HEIGHT)
+        Ok(self.choose(&problem.survey(&starts, vec![best.clone()])?).value > best.value + SAME_LOGLIK)
     }
 
     fn wide_starts(&self, problem: &Problem, extra: ExtraStarts) -> Result<Vec<Start>> {
@@ -287,7 +287,7 @@ impl<'a> Search<'a> {
     }
 
     /// Calmest first, except that a regime which has collapsed onto a crash is no calm one.
-    fn relabelled(&self, problem: &Problem, mut peak: Peak) -> Peak {
+    fn relabelled(&self, problem: &Problem, mut peak: Optimum) -> Optimum {
         // Relabelling would move a fixed value to another name.
         if problem.bounds.iter().all(|(low, high)| low < high) {
             let (model, mut order) = (self.model(&peak), [0, 1, 2]);

@@ -16,7 +16,7 @@ use esgkit_numerics::random::Shock;
 pub const REGIME_SERIES: usize = FIRST_EXTRA;
 
 pub fn process(model: &Regimes, setup: &Setup) -> Result<Box<dyn Process>> {
-    let (first, previous_return) = model.opening(setup.opening)?;
+    let (first, previous_return) = model.initial_state(setup.initial_state)?;
     let mut model = model.clone();
     if setup.is_risk_neutral {
         model.mu = model.sigma.map(|sigma| -0.5 * sigma * sigma);

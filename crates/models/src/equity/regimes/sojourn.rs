@@ -2,7 +2,7 @@
 
 use super::Regimes;
 use super::chain::{MOST, PerRegime};
-use esgkit_core::model::{Component, Mixture, Opening};
+use esgkit_core::model::{Component, InitialState, Mixture};
 use esgkit_numerics::{Result, limits, progress};
 
 /// Probabilities below this are dropped: they add nothing, and subnormal numbers are slow.
@@ -17,8 +17,8 @@ pub struct Sojourn {
 
 impl Regimes {
     /// The chance of spending 0 to `steps` periods in each regime, as `[periods][regime]`.
-    pub fn sojourn_probabilities(&self, steps: usize, opening: &Opening) -> Result<Vec<PerRegime>> {
-        let sojourns = sojourns(self, steps, &self.opening(opening)?.0)?;
+    pub fn sojourn_probabilities(&self, steps: usize, initial_state: &InitialState) -> Result<Vec<PerRegime>> {
+        let sojourns = sojourns(self, steps, &self.initial_state(initial_state)?.0)?;
         let mut chances = vec![PerRegime::default(); steps + 1];
         for sojourn in sojourns {
             (0..self.count).for_each(|k| chances[sojourn.periods[k]][k] += sojourn.then.iter().sum::<f64>());

@@ -9,7 +9,7 @@ use libm::{asinh, cos, cosh, exp, log, pow, sinh};
 use std::f64::consts::{FRAC_PI_2, SQRT_2};
 
 /// The S1 form is singular at 1, and below that even the log return has no mean.
-pub const LEAST_ALPHA: f64 = 1.01;
+pub const MIN_ALPHA: f64 = 1.01;
 pub const NO_MEAN: &str = "its index has an infinite mean unless beta is -1 or alpha is 2";
 
 #[derive(Clone, Copy)]

@@ -18,12 +18,12 @@ use density::Standard;
 use esgkit_core::market::black::{Contract, Right};
 use esgkit_core::model::process::{Position, Process, Setup};
 use esgkit_core::model::{
-    Abilities, Distributed, Family, Filtered, Filtering, Law, Opening, Parameter, Priced, Simulated, Spec, Unit,
+    Abilities, Distributed, Family, Filtered, Filtering, InitialState, Law, Parameter, Priced, Simulated, Spec, Unit,
     VolatilityByTerm,
 };
 use esgkit_numerics::lanes::Isa;
 use esgkit_numerics::{Result, normal};
-use law::{LEAST_ALPHA, NO_MEAN, Stable};
+use law::{MIN_ALPHA, NO_MEAN, Stable};
 use std::sync::Arc;
 
 pub static LOG_STABLE: Family = Family {
@@ -44,9 +44,9 @@ pub static LOG_STABLE: Family = Family {
 };
 
 fn build(spec: &Spec) -> Result<Abilities> {
-    let must = format!("lie from {LEAST_ALPHA} to 2, so that the log return has a mean");
+    let must = format!("lie from {MIN_ALPHA} to 2, so that the log return has a mean");
     let model = Arc::new(Stable {
-        alpha: spec.checked("alpha", &must, |alpha| (LEAST_ALPHA..=2.0).contains(&alpha))?,
+        alpha: spec.checked("alpha", &must, |alpha| (MIN_ALPHA..=2.0).contains(&alpha))?,
         beta: spec.checked("beta", "lie from -1 to 1", |beta| beta.abs() <= 1.0)?,
         scale: spec.checked("scale", "be above 0", |scale| scale > 0.0)?,
         location: spec.param("location")?,
@@ -80,7 +80,7 @@ impl Simulated for Stable {
 }
 
 impl Distributed for Stable {
-    fn law(&self, periods: f64, _: &Opening) -> Result<Box<dyn Law>> {
+    fn law(&self, periods: f64, _: &InitialState) -> Result<Box<dyn Law>> {
         self.over(periods).index()
     }
 }
@@ -90,7 +90,7 @@ impl Distributed for Stable {
 struct WithUnitMean(Stable);
 
 impl Priced for WithUnitMean {
-    fn price(&self, contract: &Contract, periods_per_year: f64, _: &Opening) -> Result<f64> {
+    fn price(&self, contract: &Contract, periods_per_year: f64, _: &InitialState) -> Result<f64> {
         let Contract { right, strike, years, forward, discount, .. } = *contract;
         let put = forward * self.0.over(years * periods_per_year).index()?.shortfall(strike / forward);
         Ok(discount * if right == Right::Put { put } else { (put + forward - strike).max(0.0) })
@@ -115,7 +115,7 @@ impl Filtering for Stable {
 }
 
 impl VolatilityByTerm for Stable {
-    fn variances_to(&self, periods: &[f64], _: &Opening) -> Result<Vec<f64>> {
+    fn variances_to(&self, periods: &[f64], _: &InitialState) -> Result<Vec<f64>> {
         Ok(vec![2.0 * self.scale * self.scale; periods.len()])
     }
 }

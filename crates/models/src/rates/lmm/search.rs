@@ -8,7 +8,7 @@ use super::misfit::{Misfit, Rule, Trial};
 use super::model::Volatility;
 use crate::rates::optima;
 use esgkit_numerics::least_squares::Effort;
-use esgkit_numerics::optimise::Peak;
+use esgkit_numerics::optimise::Optimum;
 use esgkit_numerics::{Result, least_squares, parallel};
 use libm::{exp, log};
 
@@ -75,7 +75,7 @@ impl SearchSpace {
         })
     }
 
-    fn descend(&self, misfit: &Misfit, rule: &Rule, start: &[f64], effort: Effort) -> Result<Option<Peak>> {
+    fn descend(&self, misfit: &Misfit, rule: &Rule, start: &[f64], effort: Effort) -> Result<Option<Optimum>> {
         let bounds = self.searched_bounds();
         let evaluate = |point: &[f64]| {
             let nudged = |i: usize| {
@@ -90,7 +90,7 @@ impl SearchSpace {
         least_squares::descend_for(effort, evaluate, start, &bounds, 1.0)
     }
 
-    pub fn best(&self, misfit: &Misfit, threads: usize) -> Result<Peak> {
+    pub fn best(&self, misfit: &Misfit, threads: usize) -> Result<Optimum> {
         let sample = misfit.sample();
         let rough = Rule::new(1, 4);
         let coarse = Rule::new(1, 8);

@@ -162,7 +162,7 @@ impl GridFit {
 }
 
 /// Reads the data and fits the model that the options describe.
-pub fn fit_with_course(data: &Frame, options: &Options) -> Result<(Observations, GridFit, Spec)> {
+pub fn fit_with_run(data: &Frame, options: &Options) -> Result<(Observations, GridFit, Spec)> {
     let observations = Observations::from_options(data, options, Gaps::Allowed)?;
     let mut settings = Settings::from_options(&DLM, options)?;
     if observations.yields.is_none() && !options.has(&PREDICTOR) {
@@ -215,5 +215,5 @@ fn state_entries(state: &State, observations: &Observations) -> Vec<(&'static st
 }
 
 fn fit(_: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
-    fit_with_course(data, options).map(|(_, _, spec)| spec)
+    fit_with_run(data, options).map(|(_, _, spec)| spec)
 }

@@ -123,14 +123,14 @@ impl<'a> Basis<'a> {
 
     /// The price of an option on a fund, if the model has a formula for it.
     pub fn option(&self, fund: &str, right: Right, strike: f64, years: f64) -> Result<Option<f64>> {
-        let opening = &self.simulation.opening;
+        let initial_state = &self.simulation.initial_state;
         let market = match &self.interest {
-            Interest::Own(valuation) => return valuation.fund_option(fund, right, strike, years, opening),
+            Interest::Own(valuation) => return valuation.fund_option(fund, right, strike, years, initial_state),
             Interest::Fixed(market) => market,
         };
         let rate = market.curve.growth(years) / years;
         let contract = Contract::new(right, [1.0, strike, years, rate, market.dividend_yield])?;
-        self.model.abilities().priced.is_ok().then(|| self.model.price(&contract, opening)).transpose()
+        self.model.abilities().priced.is_ok().then(|| self.model.price(&contract, initial_state)).transpose()
     }
 
     fn fund_model(&self, fund: &str) -> Option<&Model> {

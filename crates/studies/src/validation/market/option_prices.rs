@@ -195,7 +195,7 @@ fn on_fund(setting: &Setting, fund: &str, option: FundOption, years: f64, step: 
     };
     let strike = moneyness * forward;
     let exact = match &local {
-        Some(valuation) => valuation.fund_option(fund, right, strike, years, &basis.simulation.opening)?,
+        Some(valuation) => valuation.fund_option(fund, right, strike, years, &basis.simulation.initial_state)?,
         None => basis.option(fund, right, strike, years)?,
     };
     let payoff =

@@ -3,8 +3,8 @@
 //! The search starts at the free fit, whose covariance is the inverse of the likelihood's curvature there. Parameters are
 //! measured in standard errors, and one that has none, being fixed or on a bound, stays as it is.
 
-use crate::validation::wealth::{Criterion, Test, exact_laws};
-use esgkit_core::model::{Model, Name, Opening};
+use crate::validation::wealth::{Criterion, Test, exact_distributions};
+use esgkit_core::model::{InitialState, Model, Name};
 use esgkit_numerics::{Result, normal, progress};
 use esgkit_table::{Cell, list};
 use nalgebra::{DMatrix, DVector};
@@ -18,7 +18,7 @@ struct Problem<'a> {
     free: &'a Model,
     returns: &'a [f64],
     criteria: &'a [Criterion],
-    opening: &'a Opening,
+    initial_state: &'a InitialState,
     moving: Vec<Moving>,
 }
 
@@ -58,7 +58,7 @@ impl Problem<'_> {
     /// A percentile's margin is in normal scores, which are nearly linear in the parameters.
     fn values(&self, point: &DVector<f64>) -> Result<Values> {
         let (model, loglik) = self.model_at(point)?;
-        let laws = exact_laws(&model, self.criteria, self.opening)?;
+        let laws = exact_distributions(&model, self.criteria, self.initial_state)?;
         let margin = |criterion: &Criterion| {
             let law = laws.of(criterion);
             let excess = match criterion.test {
@@ -171,13 +171,13 @@ fn maximise(problem: &Problem, mut inverse: DMatrix<f64>, mut here: Values) -> R
 }
 
 /// The fit `free` to these returns, moved as little as it takes to pass. One that passes already is left as it is.
-pub fn hold(free: Model, returns: &[f64], criteria: &[Criterion], opening: &Opening) -> Result<Model> {
+pub fn hold(free: Model, returns: &[f64], criteria: &[Criterion], initial_state: &InitialState) -> Result<Model> {
     let spec = free.spec();
     let if_moving = |(place, (name, _)): (usize, &(Name, f64))| {
         Some(Moving { place, std_error: spec.covariance(name, name)?.sqrt() })
     };
     let moving = spec.params.iter().enumerate().filter_map(if_moving).collect();
-    let problem = Problem { free: &free, returns, criteria, opening, moving };
+    let problem = Problem { free: &free, returns, criteria, initial_state, moving };
     let size = problem.moving.len();
     let moving = &problem.moving;
     let at_free_fit = problem.values(&DVector::zeros(size))?;

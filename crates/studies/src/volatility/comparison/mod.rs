@@ -7,7 +7,7 @@ pub use methods::{Line, Methods, options};
 
 use super::{History, Inputs, canonical, forwards};
 use esgkit_core::market::quotes::Quotes;
-use esgkit_core::model::{Family, Opening, Settings, Spec};
+use esgkit_core::model::{Family, InitialState, Settings, Spec};
 use esgkit_models::equity::deterministic::safex::PowerLaw;
 use esgkit_models::equity::garch;
 use esgkit_models::equity::returns::Sample;
@@ -171,5 +171,5 @@ fn garch(
     let sample = Sample::new(history.spot().constant_term_returns(1), &spec)?;
     let fitted = garch::estimate(&sample, spec, &garch::Controls::default(), methods.hardware.isa())?;
     let model = checked(&inputs.prices, family.name, fitted)?;
-    Ok(model.term_structure(terms, &Opening::default().or_from_data())?.into_iter().map(Some).collect())
+    Ok(model.term_structure(terms, &InitialState::default().or_from_data())?.into_iter().map(Some).collect())
 }

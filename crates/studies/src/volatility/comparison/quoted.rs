@@ -5,7 +5,7 @@ use crate::volatility::{History, Inputs, ratios};
 use esgkit_core::estimate::Fixed;
 use esgkit_core::market::levels::between;
 use esgkit_core::market::quotes::{self, Quotes};
-use esgkit_core::model::{Opening, Spec};
+use esgkit_core::model::{InitialState, Spec};
 use esgkit_models::equity::deterministic::barrie_hibbert;
 use esgkit_models::equity::deterministic::safex::PowerLaw;
 use esgkit_models::equity::heston;
@@ -76,7 +76,8 @@ impl Calibrations<'_> {
 
     fn implied(&self, name: &str, spec: Result<Spec>) -> Result<Vec<Option<f64>>> {
         let model = checked(&self.inputs.prices, name, spec?)?;
-        let at = |&term: &f64| or_missing(model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], &Opening::default()));
+        let at =
+            |&term: &f64| or_missing(model.implied_volatility([1.0, 1.0, term, 0.0, 0.0], &InitialState::default()));
         self.terms.iter().map(at).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! The filter for the regime at the end of each period. A return's density depends on the regimes at both ends.
 
 use super::occupation::{Continuous, Outcome};
-use crate::equity::regimes::chain::NO_OPENING;
+use crate::equity::regimes::chain::NO_INVARIANT;
 use esgkit_core::model::Filtered;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Isa, Pack, WIDTH, dispatch};
@@ -46,7 +46,7 @@ impl Continuous {
     /// Starts from the invariant distribution.
     pub(super) fn periods(&self, returns: &[f64], isa: Isa) -> Result<Vec<Period>> {
         ensure!(self.sigma.iter().all(|&sigma| sigma > 0.0), Model, "filtering needs every sigma above 0");
-        let mut now = self.invariant().map_err(|_| error!(Model, "{NO_OPENING}"))?;
+        let mut now = self.invariant().map_err(|_| error!(Model, "{NO_INVARIANT}"))?;
         let outcomes = self.outcomes(self.step)?;
         let period = |joint: Joint| {
             let (before, reached) = (now, [0, 1].map(|to| now[0] * joint[0][to] + now[1] * joint[1][to]));

@@ -1,6 +1,6 @@
 //! Maximum likelihood, from the peaks of the model that switches only between periods.
 
-use super::occupation::{Continuous, MOST_RATE};
+use super::occupation::{Continuous, MAX_RATE};
 use crate::equity::batch::Differenced;
 use crate::equity::regimes::parameters::Variant;
 use crate::equity::regimes::search::Search;
@@ -11,7 +11,7 @@ use esgkit_numerics::Result;
 use esgkit_table::{Frame, Options, keys};
 
 /// Returns cannot resolve more switches than this in each period.
-const MOST_SWITCHES: f64 = 4.0;
+const MAX_SWITCHES: f64 = 4.0;
 
 pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
     let (sample, mut spec) = Sample::read(family, Settings::from_options(family, options)?, data)?;
@@ -28,7 +28,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
             Ok(periods) => periods.iter().map(|period| period.log_density).collect(),
             Err(_) => vec![f64::NAN; sample.returns.len()],
         },
-        domain: [anywhere, (0.0, f64::INFINITY), (0.0, MOST_RATE)].repeat(2),
+        domain: [anywhere, (0.0, f64::INFINITY), (0.0, MAX_RATE)].repeat(2),
         sizes: [size, 0.0, 1e-3 * per_year].repeat(2),
     };
 
@@ -40,7 +40,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
         point.iter().zip(factors.iter().cycle()).map(|(value, factor)| value * factor).collect()
     };
     let floor = search.sigma_floor * per_year.sqrt();
-    let rates = (1e-9 * per_year, (MOST_SWITCHES * per_year).min(MOST_RATE));
+    let rates = (1e-9 * per_year, (MAX_SWITCHES * per_year).min(MAX_RATE));
     let problem = Problem::new(&likelihood, &names, &[anywhere, (floor, f64::INFINITY), rates].repeat(2), &fixed);
     let Sample { mean, deviation, .. } = sample;
     let mut points = vec![

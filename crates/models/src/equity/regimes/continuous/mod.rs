@@ -17,12 +17,12 @@ use esgkit_core::model::economy::Part;
 use esgkit_core::model::process::Position;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::{
-    Abilities, Component, Described, Family, Filtered, Filtering, LognormalMixture, Mixture, Opening, Parameter,
+    Abilities, Component, Described, Family, Filtered, Filtering, InitialState, LognormalMixture, Mixture, Parameter,
     Simulated, Spec, Unit, VolatilityByTerm,
 };
 use esgkit_numerics::Result;
 use esgkit_table::Cell;
-use occupation::MOST_RATE;
+use occupation::MAX_RATE;
 use std::sync::Arc;
 
 pub static RSLN2_CONTINUOUS: Family = Family {
@@ -57,8 +57,8 @@ fn build(spec: &Spec) -> Result<Abilities> {
 }
 
 pub fn checked(spec: &Spec) -> Result<Continuous> {
-    let must = format!("lie from 0 to {MOST_RATE} switches a year");
-    let rate = |name| spec.checked(name, &must, |rate| (0.0..=MOST_RATE).contains(&rate));
+    let must = format!("lie from 0 to {MAX_RATE} switches a year");
+    let rate = |name| spec.checked(name, &must, |rate| (0.0..=MAX_RATE).contains(&rate));
     let end_of_data = spec.state("p1");
     ensure!(end_of_data.is_none_or(|p| (0.0..=1.0).contains(&p)), Model, "state.p1 must lie from 0 to 1");
     Ok(Continuous {
@@ -83,8 +83,8 @@ impl Simulated for Continuous {
 }
 
 impl LognormalMixture for Continuous {
-    fn mixture(&self, periods: f64, opening: &Opening) -> Result<Mixture> {
-        let first = self.opening(opening)?;
+    fn mixture(&self, periods: f64, initial_state: &InitialState) -> Result<Mixture> {
+        let first = self.initial_state(initial_state)?;
         let components = self.outcomes(periods * self.step)?.into_iter().map(|outcome| {
             let weight = (0..2).map(|from| first[from] * (outcome.chances[from][0] + outcome.chances[from][1])).sum();
             Component { weight, mean: outcome.mean, deviation: outcome.deviation }
@@ -100,9 +100,9 @@ impl Filtering for Continuous {
 }
 
 impl VolatilityByTerm for Continuous {
-    fn variances_to(&self, periods: &[f64], opening: &Opening) -> Result<Vec<f64>> {
+    fn variances_to(&self, periods: &[f64], initial_state: &InitialState) -> Result<Vec<f64>> {
         let variance = |&count: &f64| {
-            let [_, [_, deviation, ..]] = self.mixture(count, opening)?.moments();
+            let [_, [_, deviation, ..]] = self.mixture(count, initial_state)?.moments();
             Ok(deviation * deviation / count)
         };
         periods.iter().map(variance).collect()

@@ -6,13 +6,13 @@
 
 use crate::equity::regimes::chain::Regimes;
 use crate::equity::returns::quadrature;
-use esgkit_core::model::Opening;
+use esgkit_core::model::InitialState;
 use esgkit_numerics::Result;
 use esgkit_numerics::limits::Limit;
 use libm::{cos, exp, expm1, sin};
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-pub const MOST_RATE: f64 = 10_000.0;
+pub const MAX_RATE: f64 = 10_000.0;
 const SWITCHES: Limit = Limit { most: 10_000_000, of: "regime switches in one term, at both rates together" };
 
 #[derive(Clone, Copy)]
@@ -49,12 +49,12 @@ impl Continuous {
     }
 
     /// The regime probabilities at the start.
-    pub fn opening(&self, opening: &Opening) -> Result<[f64; 2]> {
-        if opening.is_from_regime_state(self.starts_from_state) {
+    pub fn initial_state(&self, initial_state: &InitialState) -> Result<[f64; 2]> {
+        if initial_state.is_from_regime_state(self.starts_from_state) {
             let calm = self.end_of_data.ok_or_else(|| error!(Model, "start=data needs a fitted model, or state.p1"))?;
             return Ok([calm, 1.0 - calm]);
         }
-        let Some(regime) = opening.regime() else { return self.invariant() };
+        let Some(regime) = initial_state.regime() else { return self.invariant() };
         ensure!(regime <= 2, Argument, "option regime is {regime}, but the model has 2");
         Ok([1, 2].map(|k| f64::from(k == regime)))
     }

@@ -33,7 +33,7 @@ pub fn process(model: &Continuous, setup: &Setup) -> Result<Box<dyn Process>> {
         }
         choices
     };
-    let switching = Switching { choices: [from(0), from(1)], first: model.opening(setup.opening)?[0] };
+    let switching = Switching { choices: [from(0), from(1)], first: model.initial_state(setup.initial_state)?[0] };
     Ok(index::indexed(switching, Growth::Own, setup))
 }
 
@@ -82,7 +82,7 @@ impl Switching {
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
         let (mut draws, mut means, mut deviations) = ([0.0; WIDTH], [0.0; WIDTH], [0.0; WIDTH]);
         for step in 0..tile.steps {
-            // The uniform picks the opening regime too, and is then stretched back over the unit interval.
+            // The uniform picks the initial regime too, and is then stretched back over the unit interval.
             let (calm, draw) = (tile.state(simd, 0), tile.shock(simd, 1, step));
             let is_calm = draw.below(calm);
             (is_calm.select(draw, draw - calm) / is_calm.select(calm, 1.0 - calm)).store(&mut draws);

@@ -9,7 +9,7 @@ use super::Observed;
 use super::payoff::Payoff;
 use esgkit_core::market::black;
 use esgkit_core::market::swap::Convention;
-use esgkit_core::model::{Model, Opening};
+use esgkit_core::model::{InitialState, Model};
 use esgkit_core::scenarios::Simulation;
 use esgkit_core::scenarios::sampling::{one_index, steps_in};
 use esgkit_models::economy::{CreditPart, Valuation};
@@ -52,11 +52,11 @@ impl Contract {
         (self.fund.as_deref().unwrap_or_default(), self.tenor.unwrap_or_default(), self.strike.unwrap_or_default())
     }
 
-    fn by_formula(&self, valuation: &Valuation, opening: &Opening) -> Result<Option<f64>> {
+    fn by_formula(&self, valuation: &Valuation, initial_state: &InitialState) -> Result<Option<f64>> {
         let (fund, tenor, strike) = self.terms();
         let rates = valuation.rates;
         Ok(Some(match self.underlying {
-            Underlying::Fund => return valuation.fund_option(fund, self.right, strike, self.expiry, opening),
+            Underlying::Fund => return valuation.fund_option(fund, self.right, strike, self.expiry, initial_state),
             Underlying::SwapRate => rates.swaption(self.right, &self.swap(valuation)?, strike)?,
             Underlying::ZeroBond => {
                 let price = rates.normal().map(|it| it.bond_option(self.right, self.expiry, &[(tenor, 1.0)], strike));
@@ -150,7 +150,7 @@ pub fn prices(model: &Model, listing: &Listing, prefers_exact: bool, simulation:
         let contract = contract.completed(&columns, row, &valuation, || one_index(model, simulation))?;
         valuation.require_curve_to(contract.expiry + contract.tenor.unwrap_or(0.0))?;
         contract.fund.iter().try_for_each(|fund| base.require_curve_behind(fund, contract.expiry))?;
-        let exact = if prefers_exact { contract.by_formula(&valuation, &simulation.opening)? } else { None };
+        let exact = if prefers_exact { contract.by_formula(&valuation, &simulation.initial_state)? } else { None };
         if let Some(value) = exact {
             let is_near = contract.underlying == Underlying::SwapRate && valuation.rates.normal().is_none();
             let method = if is_near { Method::Approximation } else { Method::Exact };

@@ -10,7 +10,7 @@ use std::thread::{self, JoinHandle};
 const BYTES_PER_WRITE: usize = 1 << 18;
 const BYTES_PER_SYNC: usize = 1 << 24;
 
-pub struct Summed {
+pub struct ChecksummedFile {
     file: File,
     hash: Hash,
     unsynced: usize,
@@ -18,7 +18,7 @@ pub struct Summed {
     syncing: Option<JoinHandle<io::Result<()>>>,
 }
 
-impl Summed {
+impl ChecksummedFile {
     pub fn create(path: &Path, algorithm: Algorithm) -> io::Result<BufWriter<Self>> {
         let summed = Self { file: File::create(path)?, hash: algorithm.start(), unsynced: 0, syncing: None };
         Ok(BufWriter::with_capacity(BYTES_PER_WRITE, summed))
@@ -46,7 +46,7 @@ impl Summed {
     }
 }
 
-impl Write for Summed {
+impl Write for ChecksummedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.unsynced >= BYTES_PER_SYNC && self.syncing.as_ref().is_none_or(JoinHandle::is_finished) {
             self.start_sync()?;
@@ -62,7 +62,7 @@ impl Write for Summed {
     }
 }
 
-impl Drop for Summed {
+impl Drop for ChecksummedFile {
     /// No thread may outlive its call. A file that is dropped unfinished has an error already.
     fn drop(&mut self) {
         let _ = self.wait();

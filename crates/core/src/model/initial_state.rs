@@ -14,12 +14,12 @@ pub enum Start {
 
 /// What the user asks of the start. Each model has its own default.
 #[derive(Clone, Default)]
-pub struct Opening {
+pub struct InitialState {
     start: Tracked<Option<Start>>,
     regime: Tracked<Option<usize>>,
 }
 
-impl Opening {
+impl InitialState {
     pub fn keys() -> Vec<&'static Key> {
         vec![&START, &REGIME]
     }
