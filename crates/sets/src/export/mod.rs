@@ -9,6 +9,7 @@ mod names;
 mod parquet;
 pub mod ranking;
 mod set;
+mod spelling;
 mod writing;
 
 pub use names::is_formula;
@@ -229,7 +230,7 @@ fn compare(set: &Set, folder: &Path) -> Result<String> {
         progress::part(done, count, || set.simulate(places, &mut batch))?;
         hash.add_values(&batch.values);
         for (sheet, file) in set.sheets.iter().zip(&mut files) {
-            set.rows(sheet, &batch, |row| file.row(row))?;
+            set.blocks(sheet, &batch, |block| file.block(block))?;
         }
     }
     files.into_iter().try_for_each(|file| file.finish())?;

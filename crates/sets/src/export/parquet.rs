@@ -2,7 +2,7 @@
 
 use super::checker::{Checker, mismatch};
 use super::layout::Sheet;
-use super::set::{Batch, Row, Set};
+use super::set::{Batch, Block, Set};
 use super::writing::Format;
 use crate::checksummed::ChecksummedFile;
 use crate::file_error;
@@ -11,9 +11,9 @@ use esgkit_numerics::Result;
 use parquet::basic::Encoding;
 use parquet::column::page::{CompressedPage, Page, PageWriter};
 use parquet::column::writer::{ColumnCloseResult, get_column_writer, get_typed_column_writer};
-use parquet::data_type::{DataType, DoubleType, Int64Type};
+use parquet::data_type::Int64Type;
 use parquet::errors::ParquetError;
-use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::file::metadata::{ColumnChunkMetaData, ColumnChunkMetaDataBuilder};
 use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesPtr};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::statistics::Statistics;
@@ -59,85 +59,122 @@ impl Columns {
         Ok(Self { schema, properties: properties.build().into() })
     }
 
-    /// `of_scenario` gives a scenario's values, and for a column with nulls whether each row has one.
-    fn encode<T: DataType>(
-        &self,
-        column: usize,
-        (scenarios, capacity): (usize, usize),
-        mut of_scenario: impl FnMut(usize, &mut Vec<T::T>, &mut Vec<i16>),
-    ) -> Result<Chunk, ParquetError> {
-        let (mut bytes, column) = (TrackedWrite::new(Vec::with_capacity(capacity)), self.schema.column(column));
-        let (pages, has_nulls) = (Box::new(SerializedPageWriter::new(&mut bytes)), column.max_def_level() > 0);
-        let mut writer = get_typed_column_writer::<T>(get_column_writer(column, self.properties.clone(), pages));
-        let (mut values, mut levels) = (Vec::new(), Vec::new());
-        for scenario in 0..scenarios {
-            of_scenario(scenario, &mut values, &mut levels);
-            if values.len() >= 1 << 13 || scenario + 1 == scenarios {
-                writer.write_batch(&values, has_nulls.then_some(&levels), None)?;
-                values.clear();
-                levels.clear();
-            }
-        }
+    /// The column of steps for so many scenarios.
+    fn steps(&self, steps: &[u64], scenarios: usize) -> Result<Chunk, ParquetError> {
+        let mut bytes = TrackedWrite::new(Vec::new());
+        let pages = Box::new(SerializedPageWriter::new(&mut bytes));
+        let writer = get_column_writer(self.schema.column(1), self.properties.clone(), pages);
+        let mut writer = get_typed_column_writer::<Int64Type>(writer);
+        let steps: Vec<i64> = steps.iter().map(|&step| step as i64).collect();
+        writer.write_batch(&steps.repeat(scenarios), None, None)?;
         let closed = writer.close()?;
         Ok((bytes.into_inner()?.into(), closed))
     }
 }
 
-/// The column of scenarios, as a dictionary of them and one run for each. The general encoder would read every row.
-fn scenario_runs(column: ColumnDescPtr, labels: &[u64], rows_each: usize) -> Result<Chunk, ParquetError> {
-    let (count, rows) = (labels.len(), labels.len() * rows_each);
-    let bits = (usize::BITS - (count - 1).leading_zeros()).max(1) as usize;
-    let mut runs = vec![bits as u8];
-    for place in 0..count {
-        // A run's header is twice its length, seven bits to a byte.
-        let mut header = 2 * rows_each;
-        while header >= 0x80 {
-            runs.push(header as u8 | 0x80);
-            header >>= 7;
-        }
-        runs.push(header as u8);
-        runs.extend(&place.to_le_bytes()[..bits.div_ceil(8)]);
+/// Appends a run of one value, in Parquet's run-length encoding. Its header is twice its length, seven bits to a byte.
+fn push_run(runs: &mut Vec<u8>, length: usize, value: &[u8]) {
+    let mut header = 2 * length;
+    while header >= 0x80 {
+        runs.push(header as u8 | 0x80);
+        header >>= 7;
     }
-    let dictionary = Page::DictionaryPage {
-        buf: labels.iter().flat_map(|label| label.to_le_bytes()).collect(),
-        num_values: count.try_into()?,
-        encoding: Encoding::PLAIN,
-        is_sorted: false,
-    };
-    let data = Page::DataPage {
-        buf: runs.into(),
+    runs.push(header as u8);
+    runs.extend(value);
+}
+
+fn data_page(bytes: Vec<u8>, rows: usize, encoding: Encoding) -> Result<Page, ParquetError> {
+    Ok(Page::DataPage {
+        buf: bytes.into(),
         num_values: rows.try_into()?,
-        encoding: Encoding::RLE_DICTIONARY,
+        encoding,
         def_level_encoding: Encoding::RLE,
         rep_level_encoding: Encoding::RLE,
         statistics: None,
-    };
-    let (mut bytes, mut last_offset) = (TrackedWrite::new(Vec::new()), 0);
-    for page in [dictionary, data] {
+    })
+}
+
+/// A chunk of so many rows, from pages that take about `capacity` bytes.
+fn chunk_of(
+    metadata: ColumnChunkMetaDataBuilder,
+    rows: usize,
+    capacity: usize,
+    pages: impl Iterator<Item = Result<Page, ParquetError>>,
+) -> Result<Chunk, ParquetError> {
+    let mut bytes = TrackedWrite::new(Vec::with_capacity(capacity));
+    let mut data_offset = None;
+    for page in pages {
+        let page = page?;
+        data_offset = data_offset.or(page.is_data_page().then(|| bytes.bytes_written()));
         let size = page.buffer().len();
-        last_offset = SerializedPageWriter::new(&mut bytes).write_page(CompressedPage::new(page, size))?.offset;
+        SerializedPageWriter::new(&mut bytes).write_page(CompressedPage::new(page, size))?;
     }
     let bytes = bytes.into_inner()?;
-    let [least, most] = [labels.iter().min(), labels.iter().max()].map(|label| label.map(|&label| label as i64));
-    let metadata = ColumnChunkMetaData::builder(column)
-        .set_encodings(vec![Encoding::PLAIN, Encoding::RLE, Encoding::RLE_DICTIONARY])
-        .set_total_compressed_size(bytes.len() as i64)
-        .set_total_uncompressed_size(bytes.len() as i64)
-        .set_num_values(rows as i64)
-        .set_dictionary_page_offset(Some(0))
-        .set_data_page_offset(last_offset as i64)
-        .set_statistics(Statistics::int64(least, most, None, Some(0), false))
-        .build()?;
-    let (bytes_written, rows_written) = (bytes.len() as u64, rows as u64);
     let closed = ColumnCloseResult {
-        bytes_written,
-        rows_written,
-        metadata,
+        bytes_written: bytes.len() as u64,
+        rows_written: rows as u64,
+        metadata: metadata
+            .set_total_compressed_size(bytes.len() as i64)
+            .set_total_uncompressed_size(bytes.len() as i64)
+            .set_num_values(rows as i64)
+            .set_data_page_offset(data_offset.unwrap_or(0) as i64)
+            .build()?,
         bloom_filter: None,
         column_index: None,
         offset_index: None,
     };
     Ok((bytes.into(), closed))
+}
+
+/// The column of scenarios, as a dictionary of them and one run for each. The general encoder would read every row.
+fn scenario_column(column: ColumnDescPtr, labels: &[u64], rows_each: usize) -> Result<Chunk, ParquetError> {
+    let rows = labels.len() * rows_each;
+    let bits = (usize::BITS - (labels.len() - 1).leading_zeros()).max(1) as usize;
+    let mut runs = vec![bits as u8];
+    (0..labels.len()).for_each(|place| push_run(&mut runs, rows_each, &place.to_le_bytes()[..bits.div_ceil(8)]));
+    let dictionary = Page::DictionaryPage {
+        buf: labels.iter().flat_map(|label| label.to_le_bytes()).collect(),
+        num_values: labels.len().try_into()?,
+        encoding: Encoding::PLAIN,
+        is_sorted: false,
+    };
+    let [least, most] = [labels.iter().min(), labels.iter().max()].map(|label| label.map(|&label| label as i64));
+    let metadata = ColumnChunkMetaData::builder(column)
+        .set_encodings(vec![Encoding::PLAIN, Encoding::RLE, Encoding::RLE_DICTIONARY])
+        .set_dictionary_page_offset(Some(0))
+        .set_statistics(Statistics::int64(least, most, None, Some(0), false));
+    chunk_of(metadata, rows, 0, [Ok(dictionary), data_page(runs, rows, Encoding::RLE_DICTIONARY)].into_iter())
+}
+
+/// The column of a series, as pages of plain values. The general encoder would copy each value three more times.
+fn series_column(column: ColumnDescPtr, set: &Set, batch: &Batch, series: usize) -> Result<Chunk, ParquetError> {
+    const ROWS_PER_PAGE: usize = 1 << 13;
+    let path_len = set.plan.path_len();
+    let width = set.plan.series().len();
+    let steps = path_len / width;
+    let start = set.start.get(series);
+    let rows_each = steps + usize::from(start.is_some());
+    let page = |paths: &[f64]| {
+        let scenarios = paths.len() / path_len;
+        let mut bytes = Vec::with_capacity(8 * scenarios * (rows_each + 1));
+        if start.is_some_and(|start| start.is_nan()) {
+            // The definition levels, after their length, say which rows have values.
+            let mut levels = Vec::new();
+            push_run(&mut levels, 1, &[0]);
+            push_run(&mut levels, steps, &[1]);
+            bytes.extend(u32::try_from(levels.len() * scenarios)?.to_le_bytes());
+            bytes.extend(levels.repeat(scenarios));
+        }
+        for path in paths.chunks_exact(path_len) {
+            bytes.extend(start.filter(|start| !start.is_nan()).into_iter().flat_map(|start| start.to_le_bytes()));
+            bytes.extend(path.chunks_exact(width).flat_map(|step| step[series].to_le_bytes()));
+        }
+        data_page(bytes, scenarios * rows_each, Encoding::PLAIN)
+    };
+    let rows = batch.labels.len() * rows_each;
+    let metadata = ColumnChunkMetaData::builder(column).set_encodings(vec![Encoding::PLAIN, Encoding::RLE]);
+    let pages = batch.values.chunks(ROWS_PER_PAGE.div_ceil(rows_each) * path_len).map(page);
+    chunk_of(metadata, rows, 8 * (rows + batch.labels.len()) + (1 << 12), pages)
 }
 
 /// The chunks of a row group.
@@ -166,36 +203,17 @@ impl Format for Parquet {
     }
 
     fn encode(set: &Set, sheet: &Sheet, batch: &Batch, group: &mut Group) -> io::Result<()> {
-        let (columns, count, width) = (Columns::new(set, sheet)?, batch.labels.len(), sheet.series.len());
-        let steps: Vec<i64> = set
-            .form
-            .has_step_zero
-            .then_some(0)
-            .into_iter()
-            .chain(set.plan.kept_steps())
-            .map(|step| step as i64)
-            .collect();
-        let scenarios = scenario_runs(columns.schema.column(0), &batch.labels, steps.len())?;
+        let columns = Columns::new(set, sheet)?;
+        let count = batch.labels.len();
+        let steps = set.steps();
         let step_chunk = match group.steps.take() {
             Some((size, chunk)) if size == count => chunk,
-            _ => columns.encode::<Int64Type>(1, (count, 0), |_, labels, _| labels.extend(&steps))?,
+            _ => columns.steps(&steps, count)?,
         };
-        (group.chunks, group.steps) = (vec![scenarios, step_chunk.clone()], Some((count, step_chunk)));
-        let (path_len, capacity) = (set.plan.path_len(), 8 * steps.len() * count + (1 << 12));
-        for series in 0..width {
-            group.chunks.push(columns.encode::<DoubleType>(
-                LABELS + series,
-                (count, capacity),
-                |scenario, values, levels| {
-                    match set.start.get(series) {
-                        Some(start) if start.is_nan() => levels.extend((0..steps.len()).map(|row| i16::from(row > 0))),
-                        start => values.extend(start),
-                    }
-                    values.extend(
-                        batch.values[scenario * path_len..][..path_len].chunks_exact(width).map(|row| row[series]),
-                    );
-                },
-            )?);
+        group.chunks = vec![scenario_column(columns.schema.column(0), &batch.labels, steps.len())?, step_chunk.clone()];
+        group.steps = Some((count, step_chunk));
+        for series in 0..sheet.series.len() {
+            group.chunks.push(series_column(columns.schema.column(LABELS + series), set, batch, series)?);
         }
         Ok(())
     }
@@ -225,13 +243,17 @@ struct Records {
 }
 
 impl Checker for Records {
-    fn row(&mut self, Row { labels, values, .. }: Row) -> Result<()> {
-        let row = self.rows.next().transpose().map_err(|cause| file_error(&self.path, cause))?;
+    fn block(&mut self, block: Block) -> Result<()> {
         let field = |&value: &f64| if value.is_nan() { Field::Null } else { Field::Double(value) };
-        let expected = labels.iter().map(|&label| Field::ULong(label)).chain(values.iter().map(field));
-        let is_same =
-            row.is_some_and(|row| row.get_column_iter().zip(expected).all(|((_, found), expected)| *found == expected));
-        if is_same { Ok(()) } else { Err(mismatch(&self.path, labels)) }
+        for row in block.rows() {
+            let record = self.rows.next().transpose().map_err(|cause| file_error(&self.path, cause))?;
+            let labels = [row.scenario].into_iter().chain(row.step).map(Field::ULong);
+            let expected = labels.chain(row.values.iter().map(field));
+            if !record.is_some_and(|record| record.into_columns().into_iter().map(|(_, found)| found).eq(expected)) {
+                return Err(mismatch(&self.path, row));
+            }
+        }
+        Ok(())
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {

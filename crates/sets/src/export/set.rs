@@ -27,15 +27,37 @@ pub struct Set {
     pub start: Vec<f64>,
 }
 
+/// The rows that one scenario has in a file.
+#[derive(Clone, Copy)]
+pub struct Block<'a> {
+    pub scenario: u64,
+    /// The step of each row. It is empty if time runs across.
+    pub steps: &'a [u64],
+    /// Each row's further fields before its values, with their commas. It is empty unless time runs across.
+    pub keys: &'a [String],
+    /// Row by row, with `width` in each. NaN is a blank.
+    pub values: &'a [f64],
+    pub width: usize,
+}
+
 /// One row of a file.
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
-    /// The scenario's number and, unless time runs across, the step.
-    pub labels: &'a [u64],
-    /// Any fields between those and the values, with their commas.
+    pub scenario: u64,
+    pub step: Option<u64>,
     pub keys: &'a str,
-    /// NaN is a blank.
     pub values: &'a [f64],
+}
+
+impl<'a> Block<'a> {
+    pub fn rows(self) -> impl Iterator<Item = Row<'a>> {
+        self.values.chunks_exact(self.width).enumerate().map(move |(place, values)| Row {
+            scenario: self.scenario,
+            step: self.steps.get(place).copied(),
+            keys: self.keys.get(place).map_or("", String::as_str),
+            values,
+        })
+    }
 }
 
 /// Some consecutive scenarios of a set.
@@ -179,27 +201,33 @@ impl Set {
             .try_for_each(|(values, place)| self.plan.fill(place_of(&self.plan, "only", number(place))?, values))
     }
 
-    /// Gives `take` each row that a batch has in one file.
-    pub fn rows<E>(&self, sheet: &Sheet, batch: &Batch, mut take: impl FnMut(Row) -> Result<(), E>) -> Result<(), E> {
-        let (width, mut row) = (self.plan.series().len(), Vec::new());
-        for (&label, path) in batch.labels.iter().zip(batch.values.chunks(self.plan.path_len())) {
-            let mut steps = self
-                .start
-                .chunks(width)
-                .map(|values| (0, values))
-                .chain(self.plan.kept_steps().zip(path.chunks(width)));
-            if let RowsAre::Series(keys) = &sheet.rows_are {
-                for (&series, keys) in sheet.series.iter().zip(keys) {
-                    row.clear();
-                    row.extend(steps.clone().map(|(_, values)| values[series]));
-                    take(Row { labels: &[label], keys, values: &row })?;
+    /// The steps that are written.
+    pub fn steps(&self) -> Vec<u64> {
+        self.form.has_step_zero.then_some(0).into_iter().chain(self.plan.kept_steps()).map(|step| step as u64).collect()
+    }
+
+    /// Gives `take` the rows that each scenario of a batch has in one file.
+    pub fn blocks(&self, sheet: &Sheet, batch: &Batch, mut take: impl FnMut(Block) -> Result<()>) -> Result<()> {
+        let all_series = self.plan.series().len();
+        let steps = self.steps();
+        let mut values = Vec::new();
+        for (&scenario, path) in batch.labels.iter().zip(batch.values.chunks(self.plan.path_len())) {
+            let by_step = self.start.chunks_exact(all_series).chain(path.chunks_exact(all_series));
+            values.clear();
+            take(match &sheet.rows_are {
+                RowsAre::Series(keys) => {
+                    sheet.series.iter().for_each(|&series| values.extend(by_step.clone().map(|step| step[series])));
+                    Block { scenario, steps: &[], keys, values: &values, width: steps.len() }
                 }
-                continue;
-            }
-            steps.try_for_each(|(step, values)| {
-                row.clear();
-                row.extend(sheet.series.iter().map(|&series| values[series]));
-                take(Row { labels: &[label, step as u64], keys: "", values: &row })
+                RowsAre::Steps => {
+                    if sheet.series.len() == all_series {
+                        values.extend(&self.start);
+                        values.extend(path);
+                    } else {
+                        by_step.for_each(|step| values.extend(sheet.series.iter().map(|&series| step[series])));
+                    }
+                    Block { scenario, steps: &steps, keys: &[], values: &values, width: sheet.series.len() }
+                }
             })?;
         }
         Ok(())
