@@ -41,7 +41,7 @@ pub mod internal {
     pub use crate::functions::{
         Answer, Argument, CATEGORIES, Chart, Function, Kind, MAX_USED, catalogue, find, number_list,
     };
-    pub use crate::functions::{OptionGroup, grouped, option_groups, option_help, reading_options};
+    pub use crate::functions::{OptionGroup, data_options, grouped, option_groups, option_help};
     pub use crate::functions::{find_model, import_paths};
 
     pub use esgkit_import::decode;
@@ -79,7 +79,7 @@ pub mod internal {
     pub mod export {
         pub use crate::registry::files;
         pub use esgkit_sets::export::options;
-        pub use esgkit_sets::{checksum, is_set, with_retries};
+        pub use esgkit_sets::{checksum, is_in_a_set, is_set, with_retries};
     }
 
     /// The floating-point state, which the add-in sets around its own code too.

@@ -58,7 +58,7 @@ def behaviour(page: Page) -> list[Check]:
     work = f"{page.name}!"
     page.write((4, 1), "A mistake")
     page.sheet.write_formula("C5", esg("model", "hardy-tsx").formula(""), None, NOT_RUN)
-    page.write((5, 1), "A doubtful model")
+    page.write((5, 1), "An unusual model")
     page.sheet.write_formula("C6", esg("model_get", "iln;mu=0.08;sigma=0.04", "mu").formula(""), None, NOT_RUN)
     page.sheet.write_row("T1", ["date", "close"])
     for month in range(1, 13):

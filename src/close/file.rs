@@ -2,7 +2,7 @@
 
 use super::entries::{self, Entry, Faults, Pair, Value};
 use super::step::{Declared, Step};
-use crate::functions::reading_options;
+use crate::functions::data_options;
 use esgkit_import::decode;
 use esgkit_numerics::{Result, limits};
 use esgkit_table::{Options, keys, quoted, suggest};
@@ -141,7 +141,7 @@ fn input(entry: &Entry, location: InputLocation, faults: &mut Faults) -> Option<
     let mapping = take_file(keys::MAPPING.name, &format!("{}.mapping", entry.name)).flatten();
     let own = take_file("file", &entry.name);
     let mut read = Options::default();
-    let known = reading_options();
+    let known = data_options();
     for Pair { name, line, value } in &options {
         faults.note(*line, read.insert(None, name, value, &known));
     }

@@ -2,7 +2,7 @@
 
 use super::entries::{Entry, Faults, Pair, Value};
 use super::file::Input;
-use crate::functions::{Argument, Function, Kind, catalogue, find, number_list, reading_options, sample, set_folder};
+use crate::functions::{Argument, Function, Kind, catalogue, data_options, find, number_list, sample, set_folder};
 use esgkit_numerics::Result;
 use esgkit_sets::export;
 use esgkit_table::{Cell, Key, Options, Table, keys, quoted, suggest};
@@ -224,7 +224,7 @@ impl Step {
         let (table, name) =
             self.function.tables().split(name).map_or((None, name.as_str()), |(table, name)| (Some(table), name));
         let known: Vec<&Key> = match table {
-            Some(_) => reading_options(),
+            Some(_) => data_options(),
             None if self.is_export => export::options(),
             None => self.function.keys(),
         };

@@ -41,5 +41,5 @@ pub use option_help::option_help;
 pub use samples::table as sample;
 pub use scenarios::importing::paths as import_paths;
 use tables::Tables;
-pub use tables::reading_options;
+pub use tables::data_options;
 pub use validation::real_world::tail_risk;

@@ -27,7 +27,7 @@ pub static KINDS: [&esgkit_table::Kind; 15] = [
 ];
 
 /// Every data option, and the options for the conventions of every kind of table.
-pub fn reading_options() -> Vec<&'static Key> {
+pub fn data_options() -> Vec<&'static Key> {
     keys::DATA.iter().chain(KINDS.iter().flat_map(|kind| kind.conventions)).copied().collect()
 }
 
@@ -58,7 +58,7 @@ impl Tables {
     /// Reads a function's options, and then each table's mapping file. `known` lists the options that need no prefix.
     pub fn options(self, given: &Table, known: &[&Key]) -> Result<Options> {
         let mut options = Options::default();
-        let reading = reading_options();
+        let reading = data_options();
         let owner = |table, name: &str| {
             let is_data_option = keys::DATA.iter().any(|key| key.matches(name));
             Some(table).filter(|_| self.bare() != Some(table) || !is_data_option)

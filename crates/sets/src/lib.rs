@@ -13,7 +13,7 @@ mod staging;
 pub mod stored;
 
 pub use checksum::checksum;
-pub use manifest::{is_set, values_checksum};
+pub use manifest::{is_in_a_set, is_set, values_checksum};
 pub use staging::{Staging, with_retries};
 
 use esgkit_numerics::Error;

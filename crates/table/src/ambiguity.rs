@@ -238,6 +238,6 @@ fn is_interest(column: &Column) -> bool {
 
 /// Whether values scatter about 1, as growth factors do, where prices would wander.
 fn are_growth_factors(values: &[f64]) -> bool {
-    // A short run of prices may be rough by chance, but an index is known by its start.
+    // A short run of prices may happen to be rough, but an index is known by its start.
     values.len() >= 20 && values[0] != 1.0 && (0.9..1.2).contains(&mean(values)) && von_neumann_ratio(values) > 1.0
 }

@@ -39,7 +39,7 @@ pub const IGNORE: Key = Key::new("ignore", "");
 pub(crate) const CODE: Key = Key::new("code.<column>.<code>", "");
 pub const MAPPING: Key = Key::new("mapping", "");
 
-/// The options on reading, which every table takes under its own name, and a function's main data take bare.
+/// The data options, which every table takes under its own name, and a function's main data take bare.
 pub const DATA: &[&Key] = &[
     &COLUMN,
     &RENAME,

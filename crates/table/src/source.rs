@@ -12,7 +12,7 @@ pub type Finder = fn(&Table, &Kind, &Options) -> Result<(Frame, String)>;
 #[derive(Clone)]
 pub struct Source<'a> {
     pub cells: &'a Table,
-    /// The options on reading this table, under their bare names.
+    /// The data options of this table, under their bare names.
     pub options: Options,
     pub find: Finder,
     /// Reads the only field of some records as dates.

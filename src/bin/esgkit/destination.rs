@@ -1,7 +1,7 @@
 //! The files that a command writes: which names it refuses, and how it replaces a file without harm.
 
 use crate::Outcome;
-use esgkit::internal::export::with_retries;
+use esgkit::internal::export::{is_in_a_set, with_retries};
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, Read, Write};
 #[cfg(unix)]
@@ -89,15 +89,6 @@ fn has_binary_name(path: &Path) -> bool {
 fn starts_as_workbook(path: &Path) -> bool {
     let mut start = [0; 4];
     File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && WORKBOOK_SIGNATURES.contains(&&start)
-}
-
-/// Whether the file is the manifest of an exported set, or one that the manifest beside it lists.
-pub fn is_in_a_set(file: &Path) -> bool {
-    let manifest = file.with_file_name("manifest.json");
-    let json = fs::read(&manifest).ok().and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
-    let name = file.file_name().unwrap_or_default().to_string_lossy();
-    let listed = json.as_ref().and_then(|json| json["files_blake3"].as_object().or(json["files_sha256"].as_object()));
-    listed.is_some_and(|listed| file == manifest || listed.contains_key(&*name))
 }
 
 /// The full path of the file that a name leads to through any symbolic links. Only its folder need exist.

@@ -1,6 +1,6 @@
 //! Turns the words of a command line into the tables that the library takes.
 
-use crate::{Outcome, destination};
+use crate::Outcome;
 use esgkit::Table;
 use esgkit::internal::{Kind, decode, export};
 use std::path::{Path, PathBuf};
@@ -58,7 +58,7 @@ pub fn file(kind: Kind, word: &str) -> Option<PathBuf> {
 /// A model's own text, or a file of its JSON or its block. A file may be followed by `;name=value` overrides.
 pub fn model(word: &str) -> Outcome<Table> {
     let Some((name, overrides)) = model_file(word) else { return Ok(word.into()) };
-    if destination::is_in_a_set(name.as_ref()) {
+    if export::is_in_a_set(name.as_ref()) {
         return Err(format!("{name} is one file of a set; give the folder that holds it").into());
     }
     let stored = decode::model(name.as_ref())?;

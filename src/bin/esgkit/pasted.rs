@@ -2,7 +2,7 @@
 
 use crate::flags::{self, dashed};
 use clap::{Arg, Command};
-use esgkit::internal::reading_options;
+use esgkit::internal::data_options;
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -37,7 +37,7 @@ fn find<'a>(command: &'a Command, name: &str) -> Option<(&'a Arg, String)> {
     let of_table = || {
         let (table, option) = name.split_once('.')?;
         let option = option.split('.').next()?.to_lowercase().replace('-', "_");
-        reading_options().iter().find(|key| key.name.split('.').next() == Some(&option))?;
+        data_options().iter().find(|key| key.name.split('.').next() == Some(&option))?;
         let mut arguments = command.get_arguments().filter(|it| it.get_help_heading() == Some("Arguments"));
         let is_table = arguments.any(|it| dashed(it.get_id().as_str()) == dashed(table).to_lowercase());
         Some((named("options").filter(|_| is_table)?, format!("{name}=")))

@@ -13,7 +13,7 @@ const ARGUMENTS: [&str; 5] = ["years", "scenarios", "sampling", "seed", "rate"];
 
 pub fn command() -> Command {
     let listed: Vec<_> =
-        flagged_keys().into_iter().filter(|key| !esgkit::internal::reading_options().contains(key)).collect();
+        flagged_keys().into_iter().filter(|key| !esgkit::internal::data_options().contains(key)).collect();
     let flag = |name: &'static str, default: &'static str, help: &'static str| {
         Arg::new(name).long(name).default_value(default).help(help)
     };

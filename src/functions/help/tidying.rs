@@ -2,7 +2,7 @@
 
 use crate::functions::call::Call;
 use crate::functions::policies::inputs::read_mortality;
-use crate::functions::tables::{KINDS, reading_options};
+use crate::functions::tables::{KINDS, data_options};
 use crate::functions::{Argument, Chart, Function, Kind, category};
 use esgkit_core::market::correlation::CorrelationMatrix;
 use esgkit_core::market::curves::CurveQuotes;
@@ -48,7 +48,7 @@ pub static FUNCTIONS: &[Function] = &[
         category: category::HELP,
         help: "Shows a table as the other functions read it, and can resample it. A series comes back oldest first, with percentages as decimals. The option kind names any other kind of table. Every table argument accepts the data options listed here.",
         arguments: &[DATA, Argument::options("column=close;frequency=annual;month=6")],
-        options: || [vec![&KIND, &SHOW], reading_options()].concat(),
+        options: || [vec![&KIND, &SHOW], data_options()].concat(),
         has_chart: true,
         run: tidy,
     },

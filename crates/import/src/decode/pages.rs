@@ -14,7 +14,7 @@ use std::time::SystemTime;
 
 const HEAD_LINES: usize = 200;
 const PAGE_BYTES: usize = 1 << 20;
-const LINE: Limit = Limit { most: 1_048_576, of: "bytes in one line of a long book" };
+const LINE: Limit = Limit { most: 1_048_576, of: "bytes in one line of a streamed policy file" };
 
 pub enum Pages {
     Whole(Table),

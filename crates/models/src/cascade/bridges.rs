@@ -16,7 +16,7 @@ use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Pack, dispatch};
 use esgkit_numerics::limits::Limit;
 
-const YEARS: Limit = Limit { most: 1000, of: "years of a cascade with steps within the year" };
+const YEARS: Limit = Limit { most: 1000, of: "years in a scenario of wilkie with several steps a year" };
 
 const PARTS: usize = Part::ALL.len();
 /// The growth over the last twelve months that a series shows, and the part whose bridge moves it.

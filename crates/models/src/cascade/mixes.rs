@@ -9,7 +9,7 @@ use esgkit_numerics::lanes::{Backend, Pack};
 use esgkit_numerics::limits::Limit;
 use esgkit_table::quoted;
 
-const MIXES: Limit = Limit { most: 50, of: "mixes in one cascade" };
+const MIXES: Limit = Limit { most: 50, of: "mixed funds in one wilkie model" };
 
 struct Asset {
     series: usize,

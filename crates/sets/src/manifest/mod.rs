@@ -81,6 +81,16 @@ pub fn is_set(path: &Path) -> bool {
     path.join(FILE_NAME).is_file() || path.file_name().is_some_and(|name| name == FILE_NAME) && path.is_file()
 }
 
+/// Whether a file is the manifest of a set, or one that the manifest beside it lists. The manifest is read as raw JSON,
+/// so that this holds for later formats too.
+pub fn is_in_a_set(file: &Path) -> bool {
+    let manifest = file.with_file_name(FILE_NAME);
+    let json = std::fs::read(&manifest).ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    let listed = json.as_ref().and_then(|json| json["files_blake3"].as_object().or(json["files_sha256"].as_object()));
+    listed.is_some_and(|listed| file == manifest || listed.contains_key(&*name))
+}
+
 impl Manifest {
     /// One line on what the set holds.
     pub fn summary(&self) -> String {

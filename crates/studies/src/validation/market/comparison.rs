@@ -1,4 +1,4 @@
-//! How far the mean of some scenarios may lie from the model's value by chance alone.
+//! How far the mean of some scenarios may lie from the model's value through sampling error alone.
 //!
 //! Student's limit holds for a normal mean. A deflated fund is far from normal at long terms: most sets lack its rare
 //! large values, and so have both a low mean and a low standard error, while the others owe much to one scenario. So
