@@ -111,7 +111,7 @@ fn one_year_capital(call: &Call) -> Result<Table> {
     );
     let widening = if is_nested { 1.0 } else { nested::widening(options)? };
     let Inputs { book, sampling, .. } = Inputs::read_without_note(call, model.clone(), |_| {})?;
-    call.notes.add(format!("read {} policies", book.count));
+    call.notes.add(format!("read {}", inputs::counted(book.count, "policy", "policies")));
     let request = request(call, &model, sampling.simulation.clone(), &levels)?;
     let valuer = Valuer::new(&request, &book, liability(call)?, &sampling)?;
     let capital = if is_nested {

@@ -108,6 +108,11 @@ pub struct Inputs<'a> {
     pub extent: Extent,
 }
 
+/// A count with its noun, such as "1 policy" or "2 policies".
+pub fn counted(count: usize, singular: &str, plural: &str) -> String {
+    format!("{count} {}", if count == 1 { singular } else { plural })
+}
+
 impl<'a> Inputs<'a> {
     /// Reads the inputs and notes their size, or fails with every open question about the call and its tables.
     /// `prepare` tells the reader what the result needs.
@@ -115,8 +120,10 @@ impl<'a> Inputs<'a> {
         let inputs = Self::read_without_note(call, model, prepare)?;
         let Self { book, sampling, .. } = &inputs;
         call.notes.add(format!(
-            "read {} policies, and took {} scenarios of {} steps",
-            book.count, sampling.count, book.needs.steps
+            "read {}, and took {} of {}",
+            counted(book.count, "policy", "policies"),
+            counted(sampling.count, "scenario", "scenarios"),
+            counted(book.needs.steps, "step", "steps")
         ));
         Ok(inputs)
     }

@@ -16,7 +16,7 @@ fn capped(folder: &Path, kilobytes: usize, line: &str) -> Output {
 }
 
 #[track_caller]
-fn assert_refused(folder: &Path, line: &str, limit: &str) {
+fn assert_over_limit(folder: &Path, line: &str, limit: &str) {
     let output = capped(folder, GIGABYTE, line);
     assert_mentions(
         &format!("{line}: {}", String::from_utf8_lossy(&output.stderr)),
@@ -41,7 +41,7 @@ fn sizes_past_their_limits_are_refused() {
         (&format!("fit sample:us_market iln --options '{options}'"), "options"),
     ];
     for (line, limit) in cases {
-        assert_refused(root(), line, limit);
+        assert_over_limit(root(), line, limit);
     }
 }
 
@@ -64,11 +64,11 @@ fn files_past_their_limits_are_refused() {
     ];
     for (function, name, bytes, limit) in cases {
         std::fs::write(folder.path().join(name), bytes).unwrap();
-        assert_refused(folder.path(), &format!("{function} {name}"), limit);
+        assert_over_limit(folder.path(), &format!("{function} {name}"), limit);
     }
     std::fs::File::create(folder.path().join("huge.csv")).unwrap().set_len(3 << 30).unwrap();
     for line in ["tidy huge.csv", "tidy - < huge.csv"] {
-        assert_refused(folder.path(), line, "bytes in one file");
+        assert_over_limit(folder.path(), line, "bytes in one file");
     }
 }
 

@@ -16,8 +16,8 @@ fn compared(edits: &[(&str, &str, &str)]) -> (esgkit::Table, [f64; 2]) {
     }
     run(folder, "after");
     stdout(esgkit(folder, &["compare-runs", "before", "after", "-o", "change.csv"]));
-    let total = |run: &str| lookup(&read(&folder.join(run).join("results/value.csv")), "total", "net");
-    (read(&folder.join("change.csv")), ["before", "after"].map(total))
+    let total = |run: &str| lookup(&read_file(folder.join(run).join("results/value.csv")), "total", "net");
+    (read_file(folder.join("change.csv")), ["before", "after"].map(total))
 }
 
 fn change(table: &esgkit::Table, section: &str, item: &str) -> Option<f64> {

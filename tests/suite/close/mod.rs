@@ -69,14 +69,3 @@ fn message(folder: &Path, words: &[&str], status: i32) -> String {
     assert_eq!(output.status.code(), Some(status), "{said}");
     said
 }
-
-fn read(path: &Path) -> esgkit::Table {
-    call!("read", path.to_str().unwrap())
-}
-
-fn names_in(folder: &Path) -> Vec<String> {
-    let mut names: Vec<String> =
-        folder.read_dir().unwrap().map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
-    names.sort();
-    names
-}

@@ -39,7 +39,7 @@ fn exported(model: &str, options: &str) -> impl Fn(usize, &str) -> Vec<f64> + us
     let folder = tempfile::tempdir().unwrap();
     let words = ["export", model, "--seed=7", "--count=8192", "--inner=2", "-o", "set"];
     stdout(esgkit(folder.path(), &words.into_iter().chain(options.split(' ')).collect::<Vec<_>>()));
-    let rows = super::read(&folder.path().join("set/scenarios.csv"));
+    let rows = read_file(folder.path().join("set/scenarios.csv"));
     move |step, name| {
         let pairs = column(&rows, "step").into_iter().zip(column(&rows, name));
         pairs.filter(|pair| pair.0 == step as f64).map(|pair| pair.1).collect()
@@ -141,7 +141,7 @@ fn another_engine_gets_the_capital_from_the_fitting_points() {
     stdout(esgkit(folder.path(), &words));
     stdout(esgkit(folder.path(), &["verify", "set"]));
     let set = folder.path().join("set");
-    let rows = super::read(&folder.path().join("set/scenarios.csv"));
+    let rows = read_file(folder.path().join("set/scenarios.csv"));
     let [scenarios, steps, discounts, shares] =
         ["scenario", "step", "discount", "shares"].map(|name| column(&rows, name));
     let at = |step: f64| (0..steps.len()).filter(|&row| steps[row] == step).collect::<Vec<_>>();

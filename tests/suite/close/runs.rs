@@ -18,10 +18,10 @@ fn a_run_gives_what_its_calls_give_alone_and_records_its_inputs() {
     );
 
     let economy = fs::read_to_string(run.join("results/economy.json")).unwrap();
-    let book = read(&folder.path().join("book.csv"));
+    let book = read_file(folder.path().join("book.csv"));
     let alone = call!("value_policies", economy, book, "", "count=4096;seed=7;policies.ignore=branch");
-    assert_eq!(column(&read(&run.join("results/value.csv")), "net"), column(&alone, "net"));
-    let sheet = read(&run.join("results.xlsx#value"));
+    assert_eq!(column(&read_file(run.join("results/value.csv")), "net"), column(&alone, "net"));
+    let sheet = read_file(run.join("results.xlsx#value"));
     assert_eq!(column(&sheet, "net"), column(&alone, "net"));
     assert_eq!(sheet.row(1)[0].text(), Some("007"));
 
@@ -113,7 +113,7 @@ fn users_text_stays_text_in_the_report_and_the_workbook() {
     fs::write(folder.path().join("book.csv"), BOOK.replace("007", "=1+1")).unwrap();
     run(folder.path(), "run");
     assert!(!fs::read_to_string(folder.path().join("run/report.html")).unwrap().contains("<script"));
-    assert_eq!(read(&folder.path().join("run/results.xlsx#value")).row(1)[0].text(), Some("=1+1"));
+    assert_eq!(read_file(folder.path().join("run/results.xlsx#value")).row(1)[0].text(), Some("=1+1"));
     assert!(!fs::read_to_string(folder.path().join("run/results/value.csv")).unwrap().contains("\n=1+1"));
 }
 
@@ -139,5 +139,5 @@ fn an_input_may_be_a_sheet_of_any_kind_of_workbook() {
     );
     fs::write(folder.path().join("macros.XLSM"), workbook).unwrap();
     run(folder.path(), "run");
-    assert_eq!(lookup(&read(&folder.path().join("run/results/moments.csv")), "mean", "value"), 3.5);
+    assert_eq!(lookup(&read_file(folder.path().join("run/results/moments.csv")), "mean", "value"), 3.5);
 }

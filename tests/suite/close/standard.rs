@@ -221,7 +221,7 @@ fn a_users_factors_replace_the_published_ones() {
 #[test]
 fn calibrating_again_restores_the_swaptions_volatilities() {
     let rates = call!("fit", "sample:swaption_cube", "lmm", "", "sample:par_swaps");
-    let model = call!("economy", Table::new(2, vec!["rates".into(), call!("model_json", rates).cells()[0].clone()]));
+    let model = call!("economy", Table::new(2, vec!["rates".into(), json(&rates).into()]));
     let volatility = |options: &str| {
         let model = call!("stress", model, options);
         let at = |expiry: f64, tenor: f64| {
@@ -253,13 +253,7 @@ fn what_the_formula_cannot_know_is_asked_for() {
     call!("standard_formula", model, book, "", "valuation_date=2027-01-29;count=32");
     let message = refusal!("standard_formula", model, book, "", "valuation_date=2027-01-30");
     let options = format!("valuation_date=2027-01-30;count=32;{}", remedy(&message, "ufr="));
-    let answer = esgkit::internal::find("standard_formula").unwrap().call(&[
-        &model.into(),
-        &book.into(),
-        &"".into(),
-        &options.into(),
-    ]);
-    assert_mentions(&answer.unwrap().notes.join("."), &["not been checked"]);
+    assert_mentions(&notes!("standard_formula", model, book, "", options), &["not been checked"]);
 }
 
 #[test]
@@ -268,4 +262,12 @@ fn smith_wilson_leaves_out_the_quotes_after_the_last_liquid_point() {
     let illiquid = ";30,0.01";
     let cut = call!("smith_wilson", format!("{liquid}{illiquid}}}"), "1:100", 0.033, "last_liquid_point=20");
     assert_eq!(cut, call!("smith_wilson", format!("{liquid}}}"), "1:100", 0.033));
+}
+
+#[test]
+fn the_note_on_a_book_counts_one_policy_in_the_singular() {
+    let model = economies::economy(HULL_WHITE, &[("shares", "lognormal;sigma=0.2;risk_class=type1")], "");
+    let book = "{benefit,fund,guarantee,years;maturity,100,100,1}";
+    let notes = notes!("standard_formula", model, book, "", "rules=2015;count=32");
+    assert_mentions(&notes, &["read 1 policy, and took 32 scenarios of 12 steps"]);
 }

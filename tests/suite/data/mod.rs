@@ -7,7 +7,7 @@ mod reading;
 pub mod saved_files;
 
 use esgkit::internal::decode;
-use esgkit::{Cell, ErrorKind, Table};
+use esgkit::{Cell, Table};
 use std::io::{Cursor, Write};
 
 const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
@@ -48,11 +48,4 @@ fn archive(parts: &[(impl AsRef<str>, impl AsRef<[u8]>)]) -> Vec<u8> {
         archive.write_all(bytes.as_ref()).unwrap();
     }
     archive.finish().unwrap().into_inner()
-}
-
-/// Asserts that a call failed with this kind of error, whose message names `cause`.
-#[track_caller]
-pub fn assert_fails_with(outcome: esgkit::Result<Table>, kind: ErrorKind, cause: &str) {
-    let error = outcome.map(drop).expect_err("the call should fail");
-    assert!(error.kind() == kind && error.to_string().contains(cause), "{error:?} should be {kind:?}, of {cause:?}");
 }

@@ -1,8 +1,8 @@
 //! What the reader decides for itself, and what it refuses to guess.
 
-use super::{assert_fails_with, file, result_of};
+use super::{file, result_of};
 use crate::support::*;
-use esgkit::internal::{decode, find};
+use esgkit::internal::decode;
 use esgkit::{Cell, ErrorKind, Table};
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -19,22 +19,22 @@ fn assert_reads(text: &str, options: &str, expected: &str) {
 }
 
 #[track_caller]
-fn assert_refused(text: &str, options: &str, parts: &[&str]) {
+fn assert_returns_refused(text: &str, options: &str, parts: &[&str]) {
     assert_mentions(&refusal!("log_returns", file(text), options), parts);
 }
 
 fn notes(data: &Table, options: &str) -> String {
-    find("log_returns").unwrap().call(&[data, &options.into()]).unwrap().notes.join("\n")
+    notes!("log_returns", data, options)
 }
 
 #[test]
 fn dates_with_two_readings_need_an_option() {
     let text = "date,close / 01/02/2020,5 / 02/02/2020,6 / 03/02/2020,7";
-    assert_refused(text, "", &["\"01/02/2020\" in row 2", "2020-02-01 or 2020-01-02", "date_order=day_first"]);
+    assert_returns_refused(text, "", &["\"01/02/2020\" in row 2", "2020-02-01 or 2020-01-02", "date_order=day_first"]);
     assert_reads(text, "date_order=day_first", "2020-02-01,5 / 2020-02-02,6 / 2020-02-03,7");
     assert_reads(text, "date_order=month_first", "2020-01-02,5 / 2020-02-02,6 / 2020-03-02,7");
     assert_reads("date,x / 12/02/2020,5 / 13/02/2020,6", "", "2020-02-12,5 / 2020-02-13,6");
-    assert_refused("date,x / 13/02/2020,5 / 02/14/2020,6", "", &["row 3", "not a date"]);
+    assert_returns_refused("date,x / 13/02/2020,5 / 02/14/2020,6", "", &["row 3", "not a date"]);
     let firsts: String = (0..14).map(|at| format!(" / 01/{:02}/{},1", at % 12 + 1, 2000 + at / 12)).collect();
     assert_mentions(
         &notes(&file(&format!("date,close{firsts}")), ""),
@@ -51,8 +51,12 @@ fn dates_come_in_parts_as_numbers_and_without_centuries() {
     assert_reads("Tag,x / 32069,4 / 32066,5 / 32065,6", "from=32066", "1987-10-16,5 / 1987-10-19,4");
     assert_reads("date;x / 01.2020;1,5 / 12.2019;2,5", "", "2019-12,2.5 / 2020-01,1.5");
     assert_reads("month,x / 2020年3月,1 / 2020年2月,2", "", "2020-02,2 / 2020-03,1");
-    assert_refused("month,close / Maliskuu 2020,1 / Helmikuu 2020,2", "", &["row 2", "Maliskuu", "column.date=none"]);
-    assert_refused("year,close / 1990.5,1 / 1990.25,2 / 1990,2", "", &["row 2", "not a date"]);
+    assert_returns_refused(
+        "month,close / Maliskuu 2020,1 / Helmikuu 2020,2",
+        "",
+        &["row 2", "Maliskuu", "column.date=none"],
+    );
+    assert_returns_refused("year,close / 1990.5,1 / 1990.25,2 / 1990,2", "", &["row 2", "not a date"]);
     let century: String = (26..=120).map(|year| format!(" / Jun-{:02},1", year % 100)).collect();
     assert_mentions(&notes(&file(&format!("month,close{century}")), ""), &["1926-06 to 2020-06, annual"]);
 }
@@ -100,18 +104,18 @@ fn results_and_losses_are_not_taken_for_dates() {
 #[test]
 fn faults_in_the_dates_name_the_users_own_rows() {
     let titled = |rows: &str| format!("Prices /  / month,close / 2020-01,1 / 2020-02,2 / {rows}");
-    assert_refused(&titled("2020-02,3"), "", &["row 5 (2020-02) and row 6 (2020-02)", "same date"]);
-    assert_refused(&titled("2020-04,3 / 2020-03,4 / 2020-05,5"), "", &["out of order", "row 6", "row 7"]);
-    assert_refused(&titled("2020-13,3"), "", &["row 6", "\"2020-13\""]);
-    assert_refused(&titled("Mxr 2020,3"), "", &["row 6", "\"Mxr 2020\""]);
-    assert_refused(&titled(",3 / 2020-04,3"), "", &["row 6 has no date"]);
-    assert_refused(&titled("2021,3"), "", &["row 6 is dated 2021", "apart"]);
-    assert_refused(&titled("2020-03,3"), "from=2021", &["no rows", "2020-01 to 2020-03"]);
+    assert_returns_refused(&titled("2020-02,3"), "", &["row 5 (2020-02) and row 6 (2020-02)", "same date"]);
+    assert_returns_refused(&titled("2020-04,3 / 2020-03,4 / 2020-05,5"), "", &["out of order", "row 6", "row 7"]);
+    assert_returns_refused(&titled("2020-13,3"), "", &["row 6", "\"2020-13\""]);
+    assert_returns_refused(&titled("Mxr 2020,3"), "", &["row 6", "\"Mxr 2020\""]);
+    assert_returns_refused(&titled(",3 / 2020-04,3"), "", &["row 6 has no date"]);
+    assert_returns_refused(&titled("2021,3"), "", &["row 6 is dated 2021", "apart"]);
+    assert_returns_refused(&titled("2020-03,3"), "from=2021", &["no rows", "2020-01 to 2020-03"]);
     let gap = titled("2020-03,4 / 2020-06,8");
-    assert_refused(&gap, "", &["gap", "row 6 (2020-03) to row 7 (2020-06)", "gaps=skip"]);
+    assert_returns_refused(&gap, "", &["gap", "row 6 (2020-03) to row 7 (2020-06)", "gaps=skip"]);
     assert_mentions(&notes(&file(&gap), "gaps=skip"), &["gap", "4 rows"]);
     assert_mentions(&notes(&file(&gap), "to=2020-03"), &["3 rows"]);
-    assert_refused("month,close / 2020-03,3 / 2020-02,x / 2020-01,1", "", &["row 3 (2020-02)", "\"x\""]);
+    assert_returns_refused("month,close / 2020-03,3 / 2020-02,x / 2020-01,1", "", &["row 3 (2020-02)", "\"x\""]);
 }
 
 #[test]
@@ -121,7 +125,7 @@ fn numbers_with_two_readings_need_an_option() {
         "year\tclose / 2000\t1.234 / 2001\t987",
         "year,close / 2000,\"1,234\" / 2001,987",
     ] {
-        assert_refused(text, "", &["row 2", "decimal=point or decimal=comma"]);
+        assert_returns_refused(text, "", &["row 2", "decimal=point or decimal=comma"]);
     }
     assert_reads("year;x / 2000;1.234 / 2001;1.250", "decimal=comma", "2000,1234 / 2001,1250");
     assert_reads("year;x / 2000;1.234 / 2001;1.250", "decimal=point", "2000,1.234 / 2001,1.25");
@@ -129,7 +133,7 @@ fn numbers_with_two_readings_need_an_option() {
     assert_reads("x / 0,012 / -0,5 / 1,25", "", "1,0.012 / 2,-0.5 / 3,1.25");
     assert_reads("0,012 / -0,5 / 1,25", "", "1,0.012 / 2,-0.5 / 3,1.25");
     assert_reads("year  x / 2000  1.5 / 2001  2.5 / 2002  (3.5)", "", "2000,1.5 / 2001,2.5 / 2002,-3.5");
-    assert_refused("year,close / 2000,999,5 / 2001,998,5", "", &["row 2 has more values", "quotes"]);
+    assert_returns_refused("year,close / 2000,999,5 / 2001,998,5", "", &["row 2 has more values", "quotes"]);
     let shifted = decode::table(b"year,close,volume\n2000,999.5,\n2001,1,234.5,\n").unwrap_err();
     assert_mentions(&shifted.to_string(), &["row 3 has more values", "quotes"]);
     assert_reads("year,a,b / 2000,1,234.5, / 2001,2,234.5,", "", "2000,1,234.5 / 2001,2,234.5");
@@ -148,29 +152,33 @@ fn per_cent_is_applied_once() {
     assert_reads("year,95% / 2000,50 / 2001,25", "", "2000,50 / 2001,25");
     assert_reads("year,Yield (%) / 2000,0.25 / 2001,0.5", "", "2000,0.0025 / 2001,0.005");
     // A sheet may show 0.05 as 5%, and gives its date system with every range.
-    assert_refused("year,Return % / 2000,0.05 / 2001,-0.02", "date_system=1900", &["headed per cent", "units=decimal"]);
-    assert_refused("year,r / 2000,5% / 2001,-2% / 2002,3", "", &["row 4", "per cent signs"]);
-    assert_refused("year,total_return / 2000,0.05 / 2001,-0.02", "", &["input=simple_returns"]);
+    assert_returns_refused(
+        "year,Return % / 2000,0.05 / 2001,-0.02",
+        "date_system=1900",
+        &["headed per cent", "units=decimal"],
+    );
+    assert_returns_refused("year,r / 2000,5% / 2001,-2% / 2002,3", "", &["row 4", "per cent signs"]);
+    assert_returns_refused("year,total_return / 2000,0.05 / 2001,-0.02", "", &["input=simple_returns"]);
 }
 
 #[test]
 fn a_missing_value_is_never_a_number_and_never_dropped_unsaid() {
     let text = "month,r / 2020-01,1 / 2020-02,-99.99 / 2020-03,-2";
-    assert_refused(text, "", &["row 3", "missing=-99.99"]);
+    assert_returns_refused(text, "", &["row 3", "missing=-99.99"]);
     assert_reads(text, "missing=-99.99", "2020-01,1 / 2020-02,#N/A / 2020-03,-2");
     assert_reads(text, "missing=none", "2020-01,1 / 2020-02,-99.99 / 2020-03,-2");
-    assert_refused(text, "missing=-99.99", &["row 3 (2020-02)", "missing", "gaps=skip"]);
+    assert_returns_refused(text, "missing=-99.99", &["row 3 (2020-02)", "missing", "gaps=skip"]);
     assert_reads("r / 1 / TBC / 2", "missing=tbc;gaps=skip", "1,1 / 2,2");
     for (text, row) in [
         ("r / about 0.1 / 0.2 / -0.1", "row 2"),
         ("r / ０．１ / 0.2 / -0.1", "row 2"),
         ("r / 0.1 / -0.2 / #REF!", "row 4"),
     ] {
-        assert_refused(text, "", &[row, "not a number"]);
+        assert_returns_refused(text, "", &[row, "not a number"]);
     }
-    assert_refused("r / 0.1 / not yet known / -0.2", "", &["row 3", "not a number"]);
+    assert_returns_refused("r / 0.1 / not yet known / -0.2", "", &["row 3", "not a number"]);
     assert_reads("year,x,basis / 2020,1, / 2021,2,average", "", "2020,1 / 2021,2");
-    assert_refused("r / 0.1 / \"\" / -0.2", "", &["row 3", "missing"]);
+    assert_returns_refused("r / 0.1 / \"\" / -0.2", "", &["row 3", "missing"]);
     assert_mentions(&notes(&file("log_return / 0.1 /  / -0.2"), ""), &["blank", "row 3", "2 rows"]);
     assert_mentions(&refusal!("log_returns", table_of(&[("r", &[0.1, f64::NAN, -0.2])])), &["row 3", "missing"]);
 }
@@ -182,14 +190,14 @@ fn tables_are_joined_only_across_a_page_break() {
     assert_reads(&format!("{first} / Rebased from here / 2020-03,3"), "", "2020-01,1 / 2020-02,2 / 2020-03,3");
     assert_reads(&format!("{first} / Total,3"), "", "2020-01,1 / 2020-02,2");
     let stacked = format!("{first} /  / Equal weights / month,x / 2020-01,8 / 2020-02,9");
-    assert_refused(&stacked, "", &["2 tables", "table_number=1"]);
+    assert_returns_refused(&stacked, "", &["2 tables", "table_number=1"]);
     assert_reads(&format!("{first} /  / Yearly / year,x / 2020,8 / 2021,9"), "", "2020-01,1 / 2020-02,2");
     assert_reads(&stacked, "table_number=2", "2020-01,8 / 2020-02,9");
-    assert_refused(&format!("{first} /  / month,y / 2020-03,3"), "", &["2 tables", "table_number=1"]);
-    assert_refused("a / 1 / 2 /  / b / 3 / 4", "", &["2 tables", "row 2 and row 6"]);
+    assert_returns_refused(&format!("{first} /  / month,y / 2020-03,3"), "", &["2 tables", "table_number=1"]);
+    assert_returns_refused("a / 1 / 2 /  / b / 3 / 4", "", &["2 tables", "row 2 and row 6"]);
     let beside = "month,a,,month,b / 2020-01,1,,2021-01,5 / 2020-02,2,,2021-02,6";
     assert_reads(beside, "column=a", "2020-01,1 / 2020-02,2");
-    assert_refused(beside, "column=b", &["second table"]);
+    assert_returns_refused(beside, "column=b", &["second table"]);
 }
 
 #[test]
@@ -203,13 +211,13 @@ fn columns_are_chosen_by_name() {
         "column=close",
         "2020-01-02,1 / 2020-01-03,3",
     );
-    assert_fails_with(
+    assert_refused(
         attempt!("log_returns", file("year,close,Close / 2000,1,3 / 2001,2,4")),
         ErrorKind::Data,
-        "\"close\"",
+        &["\"close\""],
     );
-    assert_refused("year,a,b / 2000,1,3 / 2001,2,4", "", &["choose a or b", "option column"]);
-    assert_refused("year,close / 2000,1 / 2001,2", "column=clsoe", &["did you mean close?"]);
+    assert_returns_refused("year,a,b / 2000,1,3 / 2001,2,4", "", &["choose a or b", "option column"]);
+    assert_returns_refused("year,close / 2000,1 / 2001,2", "column=clsoe", &["did you mean close?"]);
 }
 
 #[test]
@@ -248,10 +256,10 @@ fn resampling_keeps_whole_periods_only() {
     let quarters = call!("tidy", file(text), "frequency=quarterly;input=simple_returns");
     assert_eq!(quarters.rows(), 2);
     assert_near(lookup(&quarters, "2020-06", "r"), 1.1 * 0.8 * 1.25 - 1.0, 1e-15);
-    assert_refused(text, "frequency=quarterly", &["looks like returns", "input=simple_returns"]);
+    assert_returns_refused(text, "frequency=quarterly", &["looks like returns", "input=simple_returns"]);
     let monthly = |text: &str| attempt!("log_returns", file(text), "frequency=monthly");
-    assert_fails_with(monthly("year,close / 2000,1 / 2001,2"), ErrorKind::Data, "annual");
-    assert_fails_with(monthly("close / 1 / 2"), ErrorKind::Argument, "dates");
+    assert_refused(monthly("year,close / 2000,1 / 2001,2"), ErrorKind::Data, &["annual"]);
+    assert_refused(monthly("close / 1 / 2"), ErrorKind::Argument, &["dates"]);
     assert_eq!(entry(&call!("fit", "sample:sp500", "iln", "frequency=quarterly"), "periods_per_year"), 4.0);
 }
 
@@ -265,7 +273,7 @@ fn files_of_other_kinds_are_named() {
         (b"close\n", "no numbers"),
     ];
     for (bytes, cause) in kinds {
-        assert_fails_with(decode::table(bytes), ErrorKind::Data, cause);
+        assert_refused(decode::table(bytes), ErrorKind::Data, &[cause]);
     }
 }
 

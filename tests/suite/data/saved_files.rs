@@ -1,6 +1,6 @@
 //! The same data, saved in every way that people and spreadsheets save them, give the same numbers.
 
-use super::{MONTHS, archive, assert_fails_with, cells_only};
+use super::{MONTHS, archive, cells_only};
 use crate::support::*;
 use esgkit::internal::decode;
 use esgkit::{ErrorKind, Table};
@@ -294,7 +294,7 @@ fn plain_day_numbers_count_from_the_year_that_their_workbook_states() {
         let unformatted = sheet(&clean, 1462).replace(r#" s="1""#, "");
         std::fs::write(&path, workbook(&[("Data", unformatted)], true)).unwrap();
         clean.assert_read(attempt!("tidy", decode::file(&path).unwrap()), &"as a file");
-        let cells = call!("read", path.to_str().unwrap());
+        let cells = read_file(&path);
         clean.assert_read(attempt!("tidy", cells_only(&cells)), &"as cells");
     }
 }
@@ -311,7 +311,7 @@ fn a_sheet_is_chosen_by_name_and_keeps_its_row_numbers() {
     prices.assert_read(attempt!("tidy", call!("read", *format!("{path}#prices"))), &"by name");
     assert_mentions(&refusal!("read", *format!("{path}#Price")), &["did you mean Prices?"]);
     assert_mentions(&refusal!("tidy", call!("read", *format!("{path}#Returns"))), &["row 7 (1926-09)", "tbc"]);
-    assert_fails_with(decode::table(&bytes[..bytes.len() / 2]), ErrorKind::Data, ".xlsx");
+    assert_refused(decode::table(&bytes[..bytes.len() / 2]), ErrorKind::Data, &[".xlsx"]);
 }
 
 #[test]

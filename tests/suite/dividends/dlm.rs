@@ -173,6 +173,6 @@ fn mistakes_are_named() {
         (attempt!("dlm_filter", values, "{1,0}", "", 1, "{1,2;2,1}"), ErrorKind::Argument, "evolution"),
         (attempt!("dlm_filter", values, "", "", 1, "", 0, "{1}"), ErrorKind::Argument, "prior_variance"),
     ] {
-        assert_refused(outcome, kind, cause);
+        assert_refused(outcome, kind, &[cause]);
     }
 }

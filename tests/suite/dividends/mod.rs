@@ -3,7 +3,6 @@
 mod dlm;
 mod regression;
 
-use crate::scenarios::assertions::*;
 use crate::support::*;
 use esgkit::{Cell, ErrorKind, Table};
 use rand::SeedableRng;

@@ -62,7 +62,7 @@ fn a_slope_is_per_unit_of_the_yield_as_given_and_the_study_is_per_point() {
     let study = call!("dividend_study", in_decimals, 1, "table=2.1;replicates=9;periods_per_year=12");
     assert_near(column(&study, "slope_per_point")[0], per_point, 1e-13);
     let unlabelled = table_of(&[("price", &prices), ("yield", &percent)]);
-    assert_refused(attempt!("fit", unlabelled, "regression"), ErrorKind::Data, "looks like per cent");
+    assert_refused(attempt!("fit", unlabelled, "regression"), ErrorKind::Data, &["looks like per cent"]);
 }
 
 #[test]
@@ -91,7 +91,7 @@ fn newey_west_stands_in_where_hansen_hodrick_has_a_negative_variance() {
         call!("fit", rows(&Market { returns, yields: (0..40).map(f64::from).collect() }), "regression", "overlap=2");
     assert_mentions(&call!("model_get", model, "status").row(0)[0].to_string(), &["Newey-West"]);
     assert_eq!(entry(&model, "se.beta"), entry(&model, "se_nw.beta"));
-    assert_refused(attempt!("model_get", model, "se_hh.beta"), ErrorKind::Model, "se_hh.beta");
+    assert_refused(attempt!("model_get", model, "se_hh.beta"), ErrorKind::Model, &["se_hh.beta"]);
 }
 
 #[test]
@@ -189,11 +189,11 @@ fn data_that_cannot_give_a_slope_are_refused() {
         ("sample:dividends", "horizon=1e18".into(), ErrorKind::Limit, "overlapping"),
         ("sample:dividends", "window=600".into(), ErrorKind::Data, "window"),
     ] {
-        assert_refused(attempt!("fit", data, "regression", options), kind, cause);
+        assert_refused(attempt!("fit", data, "regression", options), kind, &[cause]);
     }
     let real = attempt!("horizon_returns", "{100,0.03;101,0.03}", 1, "returns=real;periods_per_year=12");
-    assert_refused(real, ErrorKind::Data, "cpi");
-    assert_refused(attempt!("dividend_study", "sample:dividends", 900), ErrorKind::Data, "horizon 900");
+    assert_refused(real, ErrorKind::Data, &["cpi"]);
+    assert_refused(attempt!("dividend_study", "sample:dividends", 900), ErrorKind::Data, &["horizon 900"]);
     let line = call!("fit", LINE, "regression", AS_TYPED);
-    assert_refused(attempt!("return_forecast", line), ErrorKind::Argument, "yields");
+    assert_refused(attempt!("return_forecast", line), ErrorKind::Argument, &["yields"]);
 }

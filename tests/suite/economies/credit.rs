@@ -1,7 +1,6 @@
 //! Credit, against a numerical solution of its backward equation, martingales and history.
 
 use super::*;
-use crate::scenarios::engine::bits;
 use proptest::prelude::*;
 
 /// A model whose ratings are `r0`, `r1` and so on. The last of each row is default.

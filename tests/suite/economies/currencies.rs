@@ -1,7 +1,7 @@
 //! Several currencies, against martingales, closed forms and the same world seen from another base.
 
 use super::*;
-use crate::scenarios::engine::{assert_fingerprints, bits};
+use crate::scenarios::engine::assert_fingerprints;
 
 const FUNDS: &str = "nikkei,rough,regimes,jgbs,indexed,junk,basket,world";
 
@@ -101,7 +101,7 @@ fn a_fitted_exchange_rate_and_foreign_fund_meet_their_quotes_in_the_market_tests
     let fitted = call!("fit_fund", "sample:global_economy", "usd", "sample:fx_quotes");
     let fitted = call!("fit_fund", fitted, "us_shares", "{term,volatility;1,0.16;5,0.18;10,0.2}");
     let tests = call!("market_test", fitted, "1,5,10", "", "scenarios=16384;sampling=sobol");
-    assert_eq!(verdict(&tests), "pass");
+    assert_eq!(overall(&tests), "pass");
     for (of, quote) in [("usd", 0.1), ("us_shares.local", 0.2)] {
         let is_it = |row: &&[esgkit::Cell]| row[0].text() == Some("fund_option") && row[1].text() == Some(of);
         let row = body(&tests).filter(is_it).last().unwrap();

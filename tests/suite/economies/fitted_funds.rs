@@ -6,7 +6,7 @@ const RATES: &str = "hull-white;a=0.03;sigma=0.01";
 const GROWING_SHARES: (&str, &str) = ("shares", "lognormal;sigma=0.2;risk_premium=0.04");
 
 fn quotes() -> Table {
-    call!("read", root().join("tests/suite/validation/quotes_atm20.csv").to_str().unwrap())
+    fixture("validation/quotes_atm20.csv")
 }
 
 /// The simulated volatilities of puts, each given as its expiry and moneyness.
@@ -108,7 +108,7 @@ fn the_market_tests_show_a_fitted_funds_smile_and_fail_one_that_is_turned_round(
     };
     let sound = tests("");
     let turned = tests("fix.rho=0.5");
-    assert_eq!([&sound, &turned].map(verdict), ["pass", "fail"]);
+    assert_eq!([&sound, &turned].map(overall), ["pass", "fail"]);
     assert_eq!(column(&sound, "strike").iter().filter(|&&moneyness| moneyness != 1.0).count(), 20);
     assert_all_near(&column(&sound, "simulated"), &column(&sound, "market"), 0.005);
 }

@@ -1,7 +1,7 @@
 //! The market model's scenarios and prices, against today's curve, closed forms and published figures.
 
 use super::*;
-use crate::scenarios::engine::{assert_fingerprints, bits};
+use crate::scenarios::engine::assert_fingerprints;
 use proptest::prelude::*;
 
 fn alone(more: &str) -> String {
@@ -53,10 +53,7 @@ fn the_ceiling_holds_rates_down_and_each_scenario_says_whether_it_was_reached() 
         }
     }
     let count = low.at(10, "at_ceiling").iter().sum::<f64>();
-    let (_, notes) = with_notes(
-        "market_test",
-        &[alone("ceiling=0.1").into(), "10".into(), "".into(), "scenarios=2000;seed=7;tests=curve".into()],
-    );
+    let notes = notes!("market_test", alone("ceiling=0.1"), "10", "", "scenarios=2000;seed=7;tests=curve");
     assert_mentions(&notes, &[&format!("ceiling of 0.1 in {count} of 2000")]);
 }
 
@@ -81,7 +78,7 @@ fn a_price_says_which_method_gave_it() {
     let priced = call!("contract_prices", alone(""), contracts, "scenarios=1000");
     let methods: Vec<String> = body(&priced).map(|row| row[7].to_string()).collect();
     assert_eq!(methods, ["approximation", "simulated", "simulated", "exact"]);
-    let (_, notes) = with_notes("swaption_price", &[alone("").into(), 5.into(), 10.into(), 0.02.into()]);
+    let notes = notes!("swaption_price", alone(""), 5, 10, 0.02);
     assert_mentions(&notes, &["approximation", "method=simulation"]);
     assert_refused(attempt!("bond_option_price", alone(""), 5, 10, 0.8), ErrorKind::Unsupported, &["zero_bond_put"]);
 }
@@ -142,7 +139,7 @@ fn in_the_real_world_yields_follow_the_forwards_a_premium_or_a_target() {
 fn a_correlation_with_a_yield_is_met_and_tested() {
     let model = economy(LMM, &[SHARES], "correlation.shares.zero.10=-0.4");
     let tests = call!("market_test", model, 1, "", "tests=correlation;scenarios=8192");
-    assert_eq!(verdict(&tests), "pass");
+    assert_eq!(overall(&tests), "pass");
     assert_near(column(&tests, "market")[0], -0.4, 1e-12);
     // A variance that moves takes a little from any correlation.
     assert_near(column(&tests, "simulated")[0], -0.385, 0.035);

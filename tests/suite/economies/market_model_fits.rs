@@ -68,9 +68,9 @@ fn any_parameter_can_be_fixed_and_the_second_factor_is_held_unless_it_is_freed()
         assert!((1e-8..1e-4).contains(&entry(&fitted, "rmse")), "{name}: {}", entry(&fitted, "rmse"));
     }
     let other = cube(&format!("{LMM};angle=0.2"), &OFFSETS, "quote=normal", false);
-    let (held, notes) = with_notes("fit", &[other, "lmm".into(), "".into(), FLAT.into()]);
-    assert_eq!(entry(&held, "angle"), 1.0);
-    assert_mentions(&notes, &["second_factor=free"]);
+    let held = answer!("fit", other, "lmm", "", FLAT);
+    assert_eq!(entry(&held.table, "angle"), 1.0);
+    assert_mentions(&held.notes.join("\n"), &["second_factor=free"]);
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn the_market_tests_show_a_smile_and_fail_a_model_that_has_none() {
     };
     let smiling = tests("lmm");
     let flat = tests("hull-white");
-    assert_eq!(verdict(&flat), "fail");
+    assert_eq!(overall(&flat), "fail");
     assert!(body(&smiling).all(|row| row[8].text() != Some("fail")));
     assert_eq!(column(&smiling, "strike").iter().filter(|&&offset| offset == -0.015).count(), 6);
     assert_all_near(&column(&smiling, "simulated"), &column(&smiling, "market"), 2.5e-4);

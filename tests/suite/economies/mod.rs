@@ -27,35 +27,6 @@ pub const HESTON: &str = "heston;v0=0.04;kappa=1.5;theta=0.05;eta=0.6;rho=-0.7";
 
 pub const SHARES: (&str, &str) = ("shares", "lognormal;sigma=0.2");
 
-/// Asserts that a call failed with an error of this kind, whose message has these words.
-#[track_caller]
-pub fn assert_refused(result: esgkit::Result<Table>, kind: ErrorKind, words: &[&str]) {
-    let error = result.map(drop).expect_err("the call should fail");
-    assert_eq!(error.kind(), kind, "{error}");
-    assert_mentions(&error.to_string(), words);
-}
-
-/// A model as the text of its JSON.
-pub fn json(model: &Table) -> String {
-    call!("model_json", model).cells()[0].to_string()
-}
-
-/// The result and the notes of a call that must succeed.
-pub fn with_notes(function: &str, arguments: &[Table]) -> (Table, String) {
-    let answer = esgkit::internal::find(function).unwrap().call(&arguments.iter().collect::<Vec<_>>()).unwrap();
-    (answer.table, answer.notes.join("\n"))
-}
-
-/// The verdict on a whole table of market tests.
-pub fn verdict(tests: &Table) -> String {
-    tests.row(1).last().unwrap().to_string()
-}
-
-/// One of the series that are interleaved in some values.
-pub fn nth(values: &[f64], series: usize, width: usize) -> Vec<f64> {
-    values[series..].iter().step_by(width).copied().collect()
-}
-
 /// Named models, as the function `economy` takes them.
 pub fn named_models(models: &[(&str, &Table)]) -> Table {
     Table::new(2, models.iter().flat_map(|&(name, model)| [name.into(), json(model).into()]).collect())
@@ -169,12 +140,6 @@ impl Set {
             "{what} at {year} years: {found} for {price}, with an error of {error}"
         );
     }
-}
-
-pub fn correlation(first: &[f64], second: &[f64]) -> f64 {
-    let [a, b] = [first, second].map(mean);
-    let products: f64 = first.iter().zip(second).map(|(x, y)| (x - a) * (y - b)).sum();
-    products / ((first.len() - 1) as f64 * std_dev(first) * std_dev(second))
 }
 
 /// The discount factor of [`CURVE`], worked out apart from the library.

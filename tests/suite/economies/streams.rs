@@ -1,7 +1,7 @@
 //! An economy's scenario is a pure function too, and a new part disturbs no other.
 
 use super::*;
-use crate::scenarios::engine::{assert_fingerprints, bits};
+use crate::scenarios::engine::assert_fingerprints;
 use proptest::prelude::*;
 
 fn real_world() -> String {

@@ -85,3 +85,23 @@ fn a_users_correlation_of_two_risks_is_refused_if_it_is_given_in_both_orders() {
     let result = attempt!("standard_formula", model, book, "", "rules=2015", "", "", "", "", factors);
     assert_refused(result, ErrorKind::Data, &["correlation.property.equity"]);
 }
+
+#[test]
+fn a_users_correlations_of_risks_must_be_positive_semi_definite() {
+    let model = economy(HULL_WHITE, &[SHARES], "shares.risk_class=type1");
+    let book = "{benefit,fund,guarantee,years;maturity,100,100,1}";
+    let capital = |rules: &str, row: &str| {
+        let factors = format!("{{factor,value;{row}}}");
+        attempt!("standard_formula", model, book, "", format!("{rules};count=32"), "", "", "", "", factors)
+    };
+    // A row that changes no correlation has the published matrices checked.
+    for rules in ["rules=2015", "rules=2027;ufr=0.033;last_liquid_point=20"] {
+        capital(rules, "type1,0.4").unwrap();
+    }
+    let opposed = capital("rules=2015", "correlation.equity.property,-0.75");
+    assert_refused(opposed, ErrorKind::Data, &["semi-definite", "equity", "property"]);
+    for interest in ["interest_up", "interest_down"] {
+        let opposed = capital("rules=2015", &format!("correlation.{interest}.equity,-0.9"));
+        assert_refused(opposed, ErrorKind::Data, &["semi-definite", interest]);
+    }
+}

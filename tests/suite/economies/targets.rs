@@ -1,7 +1,6 @@
 //! Real-world rates that follow a path of the user's own.
 
 use super::*;
-use crate::scenarios::engine::bits;
 
 const PATH: &str = "rates.target=2:0.03,12:0.05;rates.target_term=10";
 

@@ -130,7 +130,7 @@ fn step_0_holds_todays_curve_and_indices_of_1() {
         folder.path(),
         &["export", &model, "--seed=1", "--count=1", "--steps=1", "--step-zero", "--series", series, "-o", "set"],
     ));
-    let set = call!("read", folder.path().join("set/scenarios.csv").to_str().unwrap());
+    let set = read_file(folder.path().join("set/scenarios.csv"));
     let par = (1.0 - discount(2.0)) / (discount(1.0) + discount(2.0));
     let expected = [1.0, 0.015, par, -0.004 - libm::log(1.015), 1.0, 1.0, 1.0, 1.0, 0.0];
     series.split(',').zip(expected).for_each(|(name, value)| assert_near(column(&set, name)[0], value, 1e-14));

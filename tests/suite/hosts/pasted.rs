@@ -49,7 +49,7 @@ fn each_spelling_gives_the_librarys_result() {
     let folder = folder.path();
     let options = "from=1990;fix.mu=0.005;column.date=month";
     let parsed = |json: String| json.parse::<serde_json::Value>().unwrap();
-    let expected = parsed(call!("model_json", call!("fit", "sample:us_market", "iln", options)).cells()[0].to_string());
+    let expected = parsed(json(&call!("fit", "sample:us_market", "iln", options)));
     stdout(run(folder, "read sample:us_market -o to=2018.csv"));
     for words in [
         "sample:us_market iln from=1990 fix.mu=0.005 column.date=month",

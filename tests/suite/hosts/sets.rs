@@ -75,7 +75,7 @@ fn a_new_name_is_text_in_every_header() {
             ["", "2"].map(|end| fs::read_to_string(folder.join(format!("{layout}{end}/{file}"))).unwrap());
         assert!(written.starts_with(header) && written == again, "{written}");
     }
-    assert_eq!(call!("read", folder.join("long/scenarios.csv").to_str().unwrap()).row(0)[2].to_string(), "=1+1");
+    assert_eq!(read_file(folder.join("long/scenarios.csv")).row(0)[2].to_string(), "=1+1");
 }
 
 #[test]

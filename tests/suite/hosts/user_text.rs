@@ -17,7 +17,7 @@ fn csv_output_holds_no_formula_and_reads_back() {
     let written = stdout(esgkit(folder.path(), &["read", "in.csv", "--format", "csv"]));
     assert_eq!(written, "'=1+1,'@SUM(A1),'+cmd,'=2\n'-2+3,'-0.5%,\"a,\"\"b\"\"\",-4\n");
     write(folder.path(), "out.csv", &written);
-    let [original, copy] = ["in.csv", "out.csv"].map(|name| call!("read", folder.path().join(name).to_str().unwrap()));
+    let [original, copy] = ["in.csv", "out.csv"].map(|name| read_file(folder.path().join(name)));
     assert_eq!(copy, original);
 }
 

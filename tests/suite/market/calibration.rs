@@ -1,7 +1,7 @@
 //! Calibration: the least error on real matrices, and the recovery of known parameters.
 
 use super::*;
-use crate::economies::{CURVE, Set, discount, with_notes};
+use crate::economies::{CURVE, Set, discount};
 use esgkit::Cell;
 
 const GRID: [f64; 10] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 25.0, 30.0];
@@ -19,7 +19,9 @@ fn both_models_reach_the_least_error_on_three_dates() {
         let curve = data(&format!("market/eur_{date}_discount.csv"));
         for (name, least) in ["hull-white", "g2"].into_iter().zip(least) {
             let options = format!("{CHOSEN};quote={quote}");
-            let (model, notes) = with_notes("fit", &[matrix.clone(), name.into(), options.into(), curve.clone()]);
+            let answer = answer!("fit", matrix, name, options, curve);
+            let notes = answer.notes.join("\n");
+            let model = answer.table;
             let error = 1e4 * entry(&model, "rmse");
             // Where the least error needs an absurd short rate, the fit holds that back and reports what it gave up.
             let is_held = name == "g2" && date != "2016-02-05";

@@ -7,7 +7,7 @@ mod prices;
 mod quotes;
 mod sobol;
 
-use crate::economies::{G2, HULL_WHITE, SHARES, assert_refused, economy, json, named_models};
+use crate::economies::{G2, HULL_WHITE, SHARES, economy, named_models};
 use crate::support::*;
 use esgkit::{ErrorKind, Table};
 

@@ -3,7 +3,7 @@
 use super::*;
 use crate::economies::{CURVE, discount};
 use crate::hosts::abi::{Handle, simulate};
-use crate::scenarios::engine::{assert_fingerprints, bits};
+use crate::scenarios::engine::assert_fingerprints;
 use proptest::prelude::*;
 
 fn model() -> String {

@@ -1,6 +1,5 @@
 //! Stored models that were cut short, typed over or put in another order.
 
-use crate::scenarios::assertions::*;
 use crate::support::*;
 use esgkit::{Cell, ErrorKind, Table};
 use serde_json::Value;
@@ -20,8 +19,8 @@ fn with_value(block: &Table, name: &str, value: f64) -> Table {
     Table::new(block.columns(), cells)
 }
 
-fn json(model: &Table) -> Value {
-    call!("model_json", model).cells()[0].text().unwrap().parse().unwrap()
+fn parsed(model: &Table) -> Value {
+    json(model).parse().unwrap()
 }
 
 fn intervals(model: &Table) -> esgkit::Result<Table> {
@@ -56,8 +55,8 @@ fn a_block_that_stops_at_its_last_parameter_is_refused_however_it_was_selected()
     let economy = call!("model", "sample:economy");
     for first in [0, 1] {
         let cut = selection(&economy, first..economy.rows() - 1, 2);
-        assert_refused(attempt!("model", cut), ErrorKind::Model, "cut short");
-        assert_refused(attempt!("economy", cut), ErrorKind::Model, "cut short");
+        assert_refused(attempt!("model", cut), ErrorKind::Model, &["cut short"]);
+        assert_refused(attempt!("economy", cut), ErrorKind::Model, &["cut short"]);
         assert_eq!(call!("economy", selection(&economy, first..economy.rows(), 2)), economy);
     }
 }
@@ -75,7 +74,7 @@ fn a_block_that_stops_among_its_covariances_gives_no_intervals() {
 fn a_parameter_that_was_typed_over_loses_the_fits_errors() {
     let block = call!("fit", "sample:us_market", "iln");
     let overridden = intervals(&call!("model", block, "sigma=0.1")).map(drop).unwrap_err();
-    let mut edited_json = json(&block);
+    let mut edited_json = parsed(&block);
     edited_json["params"]["mu"] = (1.01 * entry(&block, "mu")).into();
     // Formats 1 and 2 ended with the covariances.
     let old = selection(&block, 0..row_of(&block, "checksum"), 3);
@@ -102,9 +101,9 @@ fn the_order_of_keys_in_json_changes_no_scenario() {
     }
     let joint = "joint-iln;mu.b=0.01;sigma.b=0.03;mu.a=0.005;sigma.a=0.05;rho.b.a=0.3";
     for model in [Table::from("sample:economy"), joint.into()] {
-        let mut sorted = json(&model);
+        let mut sorted = parsed(&model);
         sorted.sort_all_objects();
-        for other in [sorted, reversed(&json(&model))] {
+        for other in [sorted, reversed(&parsed(&model))] {
             assert_eq!(call!("simulate_path", other.to_string(), 1, 1, 3), call!("simulate_path", model, 1, 1, 3));
         }
     }
@@ -120,7 +119,7 @@ fn a_state_that_the_user_gives_is_where_scenarios_start() {
         assert_near(wild_next(&model, ""), 1.0 - entry(&model, "p21"), 1e-15);
     }
     // A fit starts from the long run, whatever else is overridden, and so did any model that format 1 stored.
-    let mut stored = json(&"hardy-tse".into());
+    let mut stored = parsed(&"hardy-tse".into());
     stored["format"] = 1.into();
     stored["state"] = serde_json::json!({"p1": 0, "p2": 1});
     for model in [call!("model", fit, "mu1=0.01"), stored.to_string().into()] {
@@ -135,7 +134,7 @@ fn a_fit_that_failed_can_be_read_but_gives_no_results() {
     let failed = with_value(&call!("fit", "sample:us_market", "iln"), "converged", 0.0);
     for model in [call!("model", failed, "mu=0.01"), call!("model_json", failed), failed] {
         assert_eq!(entry(&model, "converged"), 0.0);
-        assert_refused(attempt!("put_price", model, 100, 100, 1, 0), ErrorKind::Model, "failed");
-        assert_refused(attempt!("simulate_path", model, 1, 0, 1), ErrorKind::Model, "failed");
+        assert_refused(attempt!("put_price", model, 100, 100, 1, 0), ErrorKind::Model, &["failed"]);
+        assert_refused(attempt!("simulate_path", model, 1, 0, 1), ErrorKind::Model, &["failed"]);
     }
 }

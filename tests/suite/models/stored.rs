@@ -1,6 +1,5 @@
 //! A model survives being stored, as JSON or as a block, and mistakes in one are named.
 
-use crate::scenarios::assertions::*;
 use crate::support::*;
 use esgkit::{Cell, ErrorKind, Table};
 use proptest::prelude::*;
@@ -56,7 +55,7 @@ fn typed_models_and_overrides_work() {
         (entry(&changed, "mu1"), entry(&changed, "state.p1")),
         (0.01, entry(&"sample:us_market_rsln2".into(), "state.p1"))
     );
-    assert_refused(attempt!("model_get", changed, "se.mu2"), ErrorKind::Model, "no se.mu2");
+    assert_refused(attempt!("model_get", changed, "se.mu2"), ErrorKind::Model, &["no se.mu2"]);
 }
 
 #[test]
@@ -73,7 +72,7 @@ fn mistakes_in_a_model_are_named() {
         (r#"{"model": "iln", "parms": {}}"#, "did you mean params?"),
     ];
     for (model, cause) in cases {
-        assert_refused(attempt!("model", model), ErrorKind::Model, cause);
+        assert_refused(attempt!("model", model), ErrorKind::Model, &[cause]);
     }
-    assert_refused(attempt!("model", call!("model", "za-2018"), "yield_model=ar1"), ErrorKind::Model, "yield_model");
+    assert_refused(attempt!("model", call!("model", "za-2018"), "yield_model=ar1"), ErrorKind::Model, &["yield_model"]);
 }

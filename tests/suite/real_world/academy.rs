@@ -1,6 +1,5 @@
 //! The Academy's generator against its own output.
 
-use crate::economies::{assert_refused, correlation, json, nth};
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 use esgkit::{ErrorKind, Table};

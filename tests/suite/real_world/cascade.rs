@@ -1,8 +1,6 @@
 //! The cascade's warnings, steps within the year, curves, mixes, residuals and market inflation.
 
-use crate::economies::{assert_refused, correlation, nth};
 use crate::hosts::abi::{Handle, simulate};
-use crate::scenarios::engine::bits;
 use crate::support::*;
 use esgkit::ErrorKind;
 use libm::{exp, log};

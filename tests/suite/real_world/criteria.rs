@@ -1,7 +1,6 @@
 //! Tables of criteria, and fits that are held to them.
 
 use super::PAIR;
-use crate::economies::assert_refused;
 use crate::support::*;
 use esgkit::{ErrorKind, Table};
 use libm::{exp, log};

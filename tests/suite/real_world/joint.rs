@@ -1,9 +1,9 @@
 //! Several funds that switch regime together.
 
 use super::{PAIR, TRIO};
-use crate::economies::{HULL_WHITE, assert_refused, correlation, economy, nth};
+use crate::economies::{HULL_WHITE, economy};
 use crate::hosts::abi::{Handle, simulate};
-use crate::scenarios::engine::{RSLN3, bits};
+use crate::scenarios::engine::RSLN3;
 use crate::support::*;
 use esgkit::{ErrorKind, Table};
 use libm::{exp, log};
@@ -33,7 +33,7 @@ fn standard_errors_off(truth: &str, scenario: u64, periods: usize) -> Vec<f64> {
 
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
-fn the_peaks_of_four_five_and_six_funds() {
+fn the_optima_of_four_five_and_six_funds() {
     let assets = data("real_world/us_assets_monthly.csv");
     let five = "input=simple_returns;funds=sp500,small_growth,small_value,long_government,long_corporate";
     let cases = [

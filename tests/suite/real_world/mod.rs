@@ -8,9 +8,8 @@ mod sets;
 mod wilkie;
 mod wilkie_1995;
 
-use crate::economies::nth;
 use crate::hosts::abi::{Handle, simulate};
-use crate::scenarios::engine::{assert_fingerprints, bits};
+use crate::scenarios::engine::assert_fingerprints;
 use crate::support::*;
 use proptest::prelude::*;
 

@@ -1,7 +1,7 @@
 //! Summaries of many funds and of yield curves.
 
 use super::PAIR;
-use crate::economies::{assert_refused, correlation, nth};
+use crate::economies::{LMM, economy};
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 use esgkit::ErrorKind;
@@ -34,6 +34,25 @@ fn realised_correlations_are_those_of_the_scenarios() {
     }
     let steady = call!("realised_correlations", "joint-iln;mu.a=0.01;sigma.a=0;mu.b=0;sigma.b=0.1", 1);
     assert!(lookup(&steady, "a", "volatility") == 0.0 && lookup(&steady, "a", "b").is_nan());
+}
+
+#[test]
+fn only_an_index_has_log_returns_whatever_else_starts_at_1() {
+    let kinds = |model: &str, series: &str| {
+        texts(&call!("realised_correlations", model, 2, format!("series={series};scenarios=32")), "of")
+    };
+    for spot in [0.9, 1.0] {
+        let parts = [
+            ("usd_rates", "hull-white;a=0.05;sigma=0.01;curve=0;currency=usd"),
+            ("usd", &format!("fx;spot={spot};sigma=0.1;currency=usd")),
+            ("shares", "lognormal;sigma=0.2;dividend_yield=0.02;currency=usd"),
+        ];
+        let model = economy(LMM, &parts, "");
+        assert_eq!(kinds(&model, "usd,usd_rates.bond.5,rates.variance"), ["change"; 3]);
+        let indices = "discount,cash,usd_rates.cash,shares,shares.price,shares.local";
+        assert_eq!(kinds(&model, indices), ["log_return"; 6]);
+    }
+    assert_eq!(kinds("wilkie-canada", "cpi,share_price,share_real_return"), ["log_return"; 3]);
 }
 
 #[test]

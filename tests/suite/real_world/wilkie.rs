@@ -1,6 +1,5 @@
 //! Şahin and Levitan's cascade: their tables, its long-run behaviour, and the recovery of every variant.
 
-use crate::economies::assert_refused;
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 use esgkit::{Cell, ErrorKind, Table};

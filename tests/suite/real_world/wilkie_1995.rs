@@ -1,6 +1,5 @@
 //! Wilkie's own equations of 1995, as variants of the cascade.
 
-use crate::economies::{correlation, nth};
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 use libm::log;

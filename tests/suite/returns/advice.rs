@@ -1,6 +1,5 @@
 //! The remedies that refusals offer, each followed.
 
-use super::assert_refused;
 use crate::support::*;
 use esgkit::ErrorKind;
 
@@ -12,7 +11,7 @@ fn a_start_that_does_not_exist_names_one_that_does() {
         assert_refused(
             attempt!("regime_probabilities", apart, log_returns(&[0.01, -0.02, 0.03])),
             ErrorKind::Model,
-            "long-run",
+            &["long-run"],
         );
     }
     let explosive = "garch;mu=0;omega=1e-5;alpha=0.11;beta=0.9";
@@ -43,7 +42,7 @@ fn studies_name_the_option_that_lets_them_run() {
     let long = returns_of("hardy-tse", 1, 6500);
     assert_mentions(&refusal!("stability", long, "iln", "shift=1"), &["raise the option shift"]);
     call!("stability", long, "iln", "shift=2000");
-    assert_refused(attempt!("compare", long, "gjr", "dist=t"), ErrorKind::Argument, "dist");
+    assert_refused(attempt!("compare", long, "gjr", "dist=t"), ErrorKind::Argument, &["dist"]);
     assert_eq!(lookup(&call!("compare", long, "gjr-t"), "gjr-t", "k"), 6.0);
 
     let posterior = |draws: i32| {

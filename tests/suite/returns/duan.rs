@@ -1,6 +1,6 @@
 //! Risk-neutral GARCH.
 
-use super::{assert_martingale, assert_refused};
+use super::assert_martingale;
 use crate::economies::{G2, economy};
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
@@ -64,15 +64,15 @@ fn falls_that_raise_the_variance_give_a_skew_and_no_news_gives_none() {
     assert_refused(
         attempt!("put_price", "hardy-tse", 100, 100, 1, 0, 0, "scenarios=10"),
         ErrorKind::Argument,
-        "scenarios",
+        &["scenarios"],
     );
 }
 
 #[test]
 fn t_innovations_are_refused_and_a_wild_variance_stays_finite() {
     let fat = format!("{};dist=t;nu=7", MODELS[1]);
-    assert_refused(attempt!("put_price", fat, 100, 100, 1, 0.05), ErrorKind::Unsupported, "dist=normal");
-    assert_refused(attempt!("simulate_path", fat, 1, 0, 5, "rate=0.05"), ErrorKind::Unsupported, "dist=normal");
+    assert_refused(attempt!("put_price", fat, 100, 100, 1, 0.05), ErrorKind::Unsupported, &["dist=normal"]);
+    assert_refused(attempt!("simulate_path", fat, 1, 0, 5, "rate=0.05"), ErrorKind::Unsupported, &["dist=normal"]);
     assert_mentions(&refusal!("simulate_path", economy(G2, &[("shares", &fat)], ""), 1, 0, 5), &["measure=real_world"]);
     call!("simulate_path", economy(G2, &[("shares", &fat)], "measure=real_world"), 1, 0, 5);
     let wild = "garch;mu=0;omega=0.01;alpha=0.6;beta=0.39;state.variance=0.9";

@@ -1,6 +1,5 @@
 //! American and Bermudan options under the regime models.
 
-use super::assert_refused;
 use crate::support::*;
 use esgkit::ErrorKind;
 use libm::exp;
@@ -61,13 +60,13 @@ fn continuous_switching_is_the_limit_of_daily_switching() {
 #[test]
 fn other_models_and_idle_options_are_refused() {
     let put = |model: &str, options: &str| attempt!("put_price", model, 100, 100, 1, 0.05, 0, options);
-    assert_refused(put(super::duan::MODELS[1], "exercise=american"), ErrorKind::Unsupported, "gjr");
+    assert_refused(put(super::duan::MODELS[1], "exercise=american"), ErrorKind::Unsupported, &["gjr"]);
     assert_refused(
         put("hardy-tse", "exercise=american;exercises_per_year=4"),
         ErrorKind::Argument,
-        "exercises_per_year",
+        &["exercises_per_year"],
     );
-    assert_refused(put("hardy-tse", "exercise=bermudan;exercises_per_year=1e9"), ErrorKind::Limit, "steps");
+    assert_refused(put("hardy-tse", "exercise=bermudan;exercises_per_year=1e9"), ErrorKind::Limit, &["steps"]);
 }
 
 proptest! {

@@ -1,6 +1,6 @@
 //! The GARCH family against the published benchmark, arch's optima and its own simulations.
 
-use super::{assert_recovers, assert_refused};
+use super::assert_recovers;
 use crate::hosts::abi::{Handle, simulate};
 use crate::support::*;
 use esgkit::{ErrorKind, Table};
@@ -125,7 +125,7 @@ fn a_variance_that_is_not_stationary_is_called_so() {
         properties.row(2)[1].to_string().starts_with("no")
             && lookup(&properties, "long_run_volatility", "value").is_nan()
     );
-    assert_refused(attempt!("volatility_term_structure", model), ErrorKind::Model, "1.01");
+    assert_refused(attempt!("volatility_term_structure", model), ErrorKind::Model, &["1.01"]);
     assert!(
         column(&call!("volatility_term_structure", format!("{model};state.variance=0.002")), "volatility").is_sorted()
     );

@@ -1,6 +1,5 @@
 //! Tests of fit, the quantile plot and Hardy's Figures 1 and 2.
 
-use super::assert_refused;
 use crate::support::*;
 use esgkit::ErrorKind;
 
@@ -56,11 +55,11 @@ fn the_bootstrap_is_seeded_and_options_are_checked() {
     assert_eq!(run("threads=1"), run("threads=2"));
     assert_ne!(run(""), run("seed=2"));
     assert_eq!(lookup(&run("bins=10"), "chi_squared", "degrees_of_freedom"), 6.0);
-    assert_refused(attempt!("goodness_of_fit", fit, returns, "bins=50"), ErrorKind::Argument, "20");
+    assert_refused(attempt!("goodness_of_fit", fit, returns, "bins=50"), ErrorKind::Argument, &["20"]);
     assert_refused(
         attempt!("goodness_of_fit", "hardy-tse", returns, "replicates=9"),
         ErrorKind::Argument,
-        "replicates",
+        &["replicates"],
     );
 }
 

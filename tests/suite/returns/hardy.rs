@@ -1,6 +1,6 @@
 //! Hardy's published figures, and the exact results for the regime models.
 
-use super::{assert_recovers, assert_refused, status};
+use super::{assert_recovers, status};
 use crate::scenarios::engine::RSLN3;
 use crate::support::*;
 use esgkit::ErrorKind;
@@ -222,7 +222,7 @@ fn forecasts_start_from_the_regime_at_the_end_of_the_data() {
         calm * (1.0 - p12) + (1.0 - calm) * p21,
         1e-12,
     );
-    assert_refused(attempt!("rsln_cdf", "hardy-tse", 12, 1, "start=data"), ErrorKind::Model, "start=data");
+    assert_refused(attempt!("rsln_cdf", "hardy-tse", 12, 1, "start=data"), ErrorKind::Model, &["start=data"]);
 }
 
 #[test]
@@ -244,10 +244,10 @@ fn a_crash_is_survived_and_a_collapse_is_reported() {
 fn unusable_series_are_refused_by_name() {
     let prices = column(&call!("simulate_path", "hardy-tse", 3, 0, 100), "index");
     for model in ["iln", "rsln2", "gjr"] {
-        assert_refused(attempt!("fit", prices, model), ErrorKind::Data, "input=prices");
-        assert_refused(attempt!("fit", log_returns(&[0.01; 100]), model), ErrorKind::Data, "constant");
-        assert_refused(attempt!("fit", log_returns(&[0.01, -0.02, 0.03]), model), ErrorKind::Data, "3");
+        assert_refused(attempt!("fit", prices, model), ErrorKind::Data, &["input=prices"]);
+        assert_refused(attempt!("fit", log_returns(&[0.01; 100]), model), ErrorKind::Data, &["constant"]);
+        assert_refused(attempt!("fit", log_returns(&[0.01, -0.02, 0.03]), model), ErrorKind::Data, &["3"]);
     }
-    assert_refused(attempt!("fit", "sample:us_market", "rsln2", "fix.p22=0.5"), ErrorKind::Argument, "p22");
-    assert_refused(attempt!("fit", "sample:us_market", "rsln2", "dist=t"), ErrorKind::Argument, "dist");
+    assert_refused(attempt!("fit", "sample:us_market", "rsln2", "fix.p22=0.5"), ErrorKind::Argument, &["p22"]);
+    assert_refused(attempt!("fit", "sample:us_market", "rsln2", "dist=t"), ErrorKind::Argument, &["dist"]);
 }

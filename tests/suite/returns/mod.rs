@@ -14,11 +14,11 @@ mod stable;
 mod uncertainty;
 
 use crate::support::*;
-use esgkit::{ErrorKind, Table};
+use esgkit::Table;
 
 /// An invented input that once gave a wrong answer.
 fn fault(name: &str) -> Table {
-    call!("read", root().join("tests/suite/returns/faults").join(name).to_str().unwrap())
+    fixture(&format!("returns/faults/{name}"))
 }
 
 fn status(fit: &Table) -> String {
@@ -42,14 +42,6 @@ fn assert_recovers(model: &str, steps: i32, options: &str) {
     {
         assert_near(entry(&fit, parameter), truth.parse().unwrap(), 4.0 * entry(&fit, &format!("se.{parameter}")));
     }
-}
-
-/// Asserts that a call failed with this kind of error, and that its message names the cause.
-#[track_caller]
-fn assert_refused(outcome: esgkit::Result<Table>, kind: ErrorKind, cause: &str) {
-    let error = outcome.map(drop).expect_err("the call should fail");
-    assert_eq!(error.kind(), kind, "{error}");
-    assert_mentions(&error.to_string(), &[cause]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The log-stable model against SciPy, its own simulation and its normal limit.
 
-use super::{assert_martingale, assert_recovers, assert_refused};
+use super::{assert_martingale, assert_recovers};
 use crate::support::*;
 use esgkit::ErrorKind;
 use libm::exp;
@@ -118,13 +118,13 @@ fn what_does_not_exist_is_refused_with_the_reason() {
         attempt!("call_delta", FITTED, 100, 100, 1, 0.05),
         attempt!("martingale_test", FITTED, 1, 0.05),
     ] {
-        assert_refused(outcome, ErrorKind::Unsupported, "beta");
+        assert_refused(outcome, ErrorKind::Unsupported, &["beta"]);
     }
-    assert_refused(attempt!("volatility_term_structure", FITTED), ErrorKind::Unsupported, "variance");
+    assert_refused(attempt!("volatility_term_structure", FITTED), ErrorKind::Unsupported, &["variance"]);
     let returns = returns_of(FITTED, 1, 50);
-    assert_refused(attempt!("conditional_volatility", FITTED, returns), ErrorKind::Unsupported, "quantile_plot");
+    assert_refused(attempt!("conditional_volatility", FITTED, returns), ErrorKind::Unsupported, &["quantile_plot"]);
     assert_eq!(call!("quantile_plot", FITTED, returns).rows(), 51);
-    assert_refused(attempt!("model", FITTED, "alpha=1"), ErrorKind::Model, "alpha");
+    assert_refused(attempt!("model", FITTED, "alpha=1"), ErrorKind::Model, &["alpha"]);
     assert_mentions(&refusal!("fit", returns, "log-stable", "fix.alpha=0.5"), &["alpha=0.5"]);
 }
 

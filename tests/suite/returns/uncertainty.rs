@@ -1,6 +1,5 @@
 //! Parameter uncertainty: the delta method and the posterior.
 
-use super::assert_refused;
 use crate::support::*;
 use esgkit::ErrorKind;
 
@@ -24,7 +23,7 @@ fn the_delta_method_matches_its_closed_form_for_the_lognormal() {
 
     let simulated = call!("guarantee_intervals", fit, 100, 100, 10, 0.04, 0, 0.95, "method=simulation;scenarios=40000");
     assert_near(lookup(&simulated, "cte", "std_error") / lookup(&intervals, "cte", "std_error"), 1.0, 0.03);
-    assert_refused(attempt!("guarantee_intervals", "hardy-tse", 100, 100, 10, 0.04), ErrorKind::Model, "covariance");
+    assert_refused(attempt!("guarantee_intervals", "hardy-tse", 100, 100, 10, 0.04), ErrorKind::Model, &["covariance"]);
 }
 
 #[test]

@@ -1,7 +1,6 @@
 //! The promises of the simulation engine: a scenario depends on the model, the seed and its number alone.
 
 use crate::hosts::abi::{Handle, simulate};
-use crate::scenarios::assertions::*;
 use crate::support::*;
 use esgkit::ErrorKind;
 use proptest::prelude::*;
@@ -33,10 +32,6 @@ const GOLDEN: [(&str, &str, u64); 14] = [
 ];
 
 pub const RSLN3: &str = "rsln3;mu1=0.02;sigma1=0.02;p12=0.1;p13=0.02;mu2=0.008;sigma2=0.04;p21=0.05;p23=0.03;mu3=-0.03;sigma3=0.09;p31=0.1;p32=0.2";
-
-pub fn bits(values: &[f64]) -> Vec<u64> {
-    values.iter().map(|value| value.to_bits()).collect()
-}
 
 pub fn instruction_sets() -> Vec<String> {
     call!("version").row(3)[1].to_string().split(',').map(String::from).collect()
@@ -167,6 +162,6 @@ fn antithetic_scenarios_mirror_the_plain_ones() {
 fn overflow_is_an_error_that_says_where() {
     for count in [1, 64] {
         let outcome = attempt!("simulate", "iln;mu=100;sigma=0", 1, 5, count, 20);
-        assert_refused(outcome, ErrorKind::NoSolution, "step 8 of scenario 5");
+        assert_refused(outcome, ErrorKind::NoSolution, &["step 8 of scenario 5"]);
     }
 }

@@ -1,6 +1,5 @@
 //! Funnels, backtests and parameter stability, for the cascade and for return models.
 
-use crate::scenarios::assertions::*;
 use crate::support::*;
 use statrs::distribution::{ContinuousCDF, Normal};
 

@@ -35,7 +35,7 @@ fn a_foreign_economy_keeps_its_curves_and_its_fund_is_converted() {
         ("economy=EUR;foreign=EUR", ErrorKind::Argument, "option foreign"),
         ("economy=EUR;exchange_rate.equity=dollar", ErrorKind::Argument, "input.dollar=values"),
     ] {
-        assert_fails_with(import(more), kind, cause);
+        assert_refused(import(more), kind, &[cause]);
     }
 }
 

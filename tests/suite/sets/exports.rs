@@ -4,13 +4,6 @@ use super::*;
 use std::fs;
 use std::process::Command;
 
-fn names(folder: &Path) -> Vec<String> {
-    let mut names: Vec<_> =
-        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-    names.sort();
-    names
-}
-
 const SMALL: &str =
     "export za-2018 --seed 7 --first-scenario 5 --count 40 --steps 6 --series inflation,cpi --threads 1";
 
@@ -22,7 +15,7 @@ fn each_layout_holds_the_simulations_bits_and_regenerates() {
         stdout(scratch.run(&format!("{SMALL} --layout {layout} -o {layout}")));
         stdout(scratch.run(&format!("verify {layout}")));
         stdout(scratch.run(&format!("regenerate {layout}/manifest.json -o again")));
-        for name in names(&folder.join(layout)) {
+        for name in names_in(&folder.join(layout)) {
             assert!(
                 fs::read(folder.join(layout).join(&name)).unwrap()
                     == fs::read(folder.join("again").join(&name)).unwrap()
@@ -30,8 +23,8 @@ fn each_layout_holds_the_simulations_bits_and_regenerates() {
         }
         fs::remove_dir_all(folder.join("again")).unwrap();
     }
-    assert_eq!(names(&folder.join("wide")), ["cpi.csv", "inflation.csv", "manifest.json"]);
-    let read = |name: &str| call!("read", folder.join(name).to_str().unwrap());
+    assert_eq!(names_in(&folder.join("wide")), ["cpi.csv", "inflation.csv", "manifest.json"]);
+    let read = |name: &str| read_file(folder.join(name));
     let expected = call!("simulate", "za-2018", 7, 5, 40, 6, "series=inflation,cpi");
     assert_eq!(read("long/scenarios.csv").cells(), expected.cells());
     assert_eq!(
@@ -46,7 +39,7 @@ fn a_manifest_of_format_1_regenerates() {
     let scratch = Scratch::new();
     fs::write(scratch.root().join("manifest.json"), include_str!("manifest_format_1.json")).unwrap();
     stdout(scratch.run("regenerate manifest.json -o set"));
-    assert_eq!(names(&scratch.root().join("set")), ["manifest.json", "scenarios.csv"]);
+    assert_eq!(names_in(&scratch.root().join("set")), ["manifest.json", "scenarios.csv"]);
 }
 
 #[test]
@@ -65,7 +58,7 @@ fn any_tampering_is_found() {
     assert_mentions(&scratch.refusal("verify set"), &["scenario 9, step 3"]);
     fs::write(&manifest, recorded.replace("0.0809", "0.0808")).unwrap();
     assert_mentions(&scratch.refusal("regenerate set -o again"), &["do not match"]);
-    assert_eq!(names(folder), ["set"]);
+    assert_eq!(names_in(folder), ["set"]);
 }
 
 #[test]
@@ -81,7 +74,7 @@ fn a_full_disk_or_a_kill_leaves_nothing_that_looks_complete() {
         let output = Command::new("sh").current_dir(folder).args(["-c", &capped]).output().unwrap();
         assert!(!output.status.success());
         assert_mentions(&String::from_utf8_lossy(&output.stderr), &["too large"]);
-        assert_eq!(names(folder), ["earlier"]);
+        assert_eq!(names_in(folder), ["earlier"]);
     }
     let mut child = Command::new(program).current_dir(folder).args(large.split(' ')).spawn().unwrap();
     let has_begun =
@@ -93,8 +86,8 @@ fn a_full_disk_or_a_kill_leaves_nothing_that_looks_complete() {
     child.kill().unwrap();
     child.wait().unwrap();
     let left = partial(folder, "set").unwrap();
-    assert_eq!(names(folder), ["earlier", &left]);
-    assert_eq!(names(&folder.join(left)), ["scenarios.csv.partial"]);
+    assert_eq!(names_in(folder), ["earlier", &left]);
+    assert_eq!(names_in(&folder.join(left)), ["scenarios.csv.partial"]);
     stdout(scratch.run("verify earlier"));
     stdout(scratch.run(&format!("{SMALL} -o set")));
 }
@@ -189,5 +182,5 @@ fn a_form_that_cannot_be_written_is_refused() {
     }
     let unlabelled = "export airg-2019-12 --stream academy --seed 0 --count 10 --steps 1 --layout academy -o set";
     assert_mentions(&scratch.refusal(unlabelled), &["first_scenario=1"]);
-    assert!(names(scratch.root()).is_empty());
+    assert!(names_in(scratch.root()).is_empty());
 }

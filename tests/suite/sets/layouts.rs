@@ -81,5 +81,5 @@ fn dnbs_stacked_sheets_give_its_curves() {
     let set = scratch.import_text(lines.join("\n"), options).unwrap();
     assert_all_near(&path_of(&set, 2, 2, "equity"), &[1.2, 0.6], 1e-15);
     assert_near(path_of(&set, 2, 1, "zero.10")[0], 0.02 + (0.04 - 0.03 - 0.002) / 10.0, 1e-15);
-    assert_fails_with(scratch.import_text(lines[1..].join("\n"), options), ErrorKind::Data, "211 rows");
+    assert_refused(scratch.import_text(lines[1..].join("\n"), options), ErrorKind::Data, &["211 rows"]);
 }

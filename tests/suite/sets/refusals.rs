@@ -51,17 +51,17 @@ fn a_set_is_refused_what_it_does_not_hold() {
     let scratch = Scratch::new();
     let set = scratch.import_text(rows().join("\n") + "\n", YEARLY_INDICES).unwrap();
     let book = "{id,benefit,fund,guarantee,years,fee,mix;long,maturity,100,100,5,0.01,shares}";
-    assert_fails_with(attempt!("value_policies", set, book), ErrorKind::Argument, "step 3");
-    assert_fails_with(attempt!("simulate_path", set, 0, 5, 1), ErrorKind::Argument, "5");
-    assert_fails_with(attempt!("simulate_path", set, 7, 1, 1), ErrorKind::Argument, "seed");
+    assert_refused(attempt!("value_policies", set, book), ErrorKind::Argument, &["step 3"]);
+    assert_refused(attempt!("simulate_path", set, 0, 5, 1), ErrorKind::Argument, &["5"]);
+    assert_refused(attempt!("simulate_path", set, 7, 1, 1), ErrorKind::Argument, &["seed"]);
     assert_mentions(&refusal!("simulate_path", set, 0, 1, 1, "rate=0.03"), &["rate"]);
-    assert_fails_with(attempt!("funnel", set, 2, "", "scenarios=5"), ErrorKind::Argument, "4");
-    assert_fails_with(attempt!("put_price", set, 100, 100, 1, 0.03), ErrorKind::Unsupported, "scenarios");
-    assert_fails_with(attempt!("roll_forward", set, 0, 1, 1), ErrorKind::Unsupported, "scenarios");
-    assert_fails_with(
+    assert_refused(attempt!("funnel", set, 2, "", "scenarios=5"), ErrorKind::Argument, &["4"]);
+    assert_refused(attempt!("put_price", set, 100, 100, 1, 0.03), ErrorKind::Unsupported, &["scenarios"]);
+    assert_refused(attempt!("roll_forward", set, 0, 1, 1), ErrorKind::Unsupported, &["scenarios"]);
+    assert_refused(
         attempt!("value_policies", set, book.replace(",5,", ",3,"), "", "greeks=true"),
         ErrorKind::Unsupported,
-        "scenarios",
+        &["scenarios"],
     );
 }
 
@@ -84,5 +84,5 @@ fn a_set_that_has_changed_is_refused() {
     }
     std::fs::remove_dir_all(&folder).unwrap();
     std::fs::rename(scratch.export("hardy-tse --seed 2 --count 4 --steps 12"), &folder).unwrap();
-    assert_fails_with(attempt!("funnel", block, 1), ErrorKind::Model, &folder);
+    assert_refused(attempt!("funnel", block, 1), ErrorKind::Model, &[&folder]);
 }

@@ -55,13 +55,43 @@ fn points_group_thousands_where_the_decimal_mark_is_a_comma() {
 }
 
 #[test]
+fn a_mark_that_may_group_thousands_is_read_only_as_the_other_numbers_show() {
+    let scratch = Scratch::new();
+    let file = |separator: &str, [start, end]: [&str; 2]| {
+        format!("scenario|step|a\n1|0|{start}\n1|1|{end}\n").replace('|', separator)
+    };
+    for (separator, levels, mark, growth) in [
+        (";", ["1.000", "1.100,5"], "comma", 1.1005),
+        (";", ["1.000", "990"], "comma", 0.99),
+        (";", ["1,000", "1,100.5"], "point", 1.1005),
+        (";", ["1,000", "990.5"], "point", 0.9905),
+        ("\t", ["1.000", "990,5"], "comma", 0.9905),
+        ("\t", ["1.000", "990"], "comma", 0.99),
+        (",", ["1.000", "\"1.100,5\""], "comma", 1.1005),
+    ] {
+        let text = file(separator, levels);
+        let option = format!("decimal={mark}");
+        assert_refused(scratch.import_text(&text, STATED), ErrorKind::Data, &[levels[0], &option]);
+        let set = scratch.import_text(&text, &format!("{STATED};{option}")).unwrap();
+        assert_near(path_of(&set, 1, 1, "a")[0], growth, 1e-15);
+    }
+    for (separator, levels) in [(";", ["1.000", "0.990"]), (";", ["1,000", "0,990"]), (",", ["1.000", "0.99"])] {
+        assert_eq!(path_of(&scratch.import_text(file(separator, levels), STATED).unwrap(), 1, 1, "a"), [0.99]);
+    }
+    // The proof may come many blocks after the number.
+    let rows: String = (1..=60_000).map(|scenario| format!("{scenario};0;1.000\n{scenario};1;990\n")).collect();
+    let long = format!("scenario;step;a\n{rows}60001;0;1.000\n60001;1;990,5\n").replace(';', "\t");
+    assert_refused(scratch.import_text(long, STATED), ErrorKind::Data, &["decimal=comma"]);
+}
+
+#[test]
 fn a_start_that_would_have_no_effect_is_refused() {
     let scratch = Scratch::new();
     let started = |level: i32| scratch.import_text(CLEAN, &format!("{STATED};start.shares={level}"));
     assert_eq!(path_of(&started(100).unwrap(), 1, 1, "shares"), [1.1]);
-    assert_fails_with(started(50), ErrorKind::Data, "start.shares");
+    assert_refused(started(50), ErrorKind::Data, &["start.shares"]);
     let factors = scratch.import_text("scenario,year,a\n1,1,1.1\n", "measure=real_world;input=factors;start.a=50");
-    assert_fails_with(factors, ErrorKind::Argument, "start.a");
+    assert_refused(factors, ErrorKind::Argument, &["start.a"]);
 }
 
 #[test]
@@ -134,7 +164,7 @@ fn the_same_import_may_be_repeated_and_no_other_replaces_it() {
     let first = call!("import", file, folder, STATED);
     assert_eq!(call!("import", file, folder, STATED), first);
     scratch.file("a.csv", CLEAN.replace("110", "111"));
-    assert_fails_with(attempt!("import", file, folder, STATED), ErrorKind::File, "exists");
+    assert_refused(attempt!("import", file, folder, STATED), ErrorKind::File, &["exists"]);
     assert_eq!(path_of(&first, 1, 1, "shares"), [1.1]);
     let overwriting =
         scratch.run("import a.csv other --measure real_world --periods-per-year 1 --input index -o a.csv");

@@ -2,10 +2,6 @@
 
 use super::*;
 
-fn json(model: &Table) -> String {
-    call!("model_json", model).cells()[0].to_string()
-}
-
 fn misfits(table: &Table) -> Vec<f64> {
     let is_misfit = |reason: String| reason == "the model misses the market";
     let terms = column(table, "term").into_iter().zip(texts(table, "reason").into_iter().map(is_misfit));
@@ -14,7 +10,7 @@ fn misfits(table: &Table) -> Vec<f64> {
 
 #[test]
 fn a_heston_fund_that_was_fitted_outside_its_economy_fails() {
-    let quotes = call!("read", root().join("tests/suite/validation/quotes_atm20.csv").to_str().unwrap());
+    let quotes = fixture("validation/quotes_atm20.csv");
     let fund = json(&call!("fit", quotes, "heston"));
     let rates = "hull-white;a=0.03;sigma=0.01;curve=0.03";
     let parts = Table::new(2, ["rates", rates, "shares", &fund].map(Into::into).into());

@@ -20,7 +20,7 @@ fn risk_neutral_scenarios_are_martingales_and_reprice_puts() {
         assert!(column(&puts, "std_error").iter().all(|&error| 0.0 < error && error < 0.002));
     }
     let heavy = "arch;dist=t;mu=0;omega=0.002;alpha=0.1;nu=7";
-    assert_refused(attempt!("martingale_test", heavy, 1, 0.03), ErrorKind::Unsupported, "risk-neutral");
+    assert_refused(attempt!("martingale_test", heavy, 1, 0.03), ErrorKind::Unsupported, &["risk-neutral"]);
 }
 
 #[test]
@@ -66,8 +66,12 @@ fn the_cte_is_the_mean_of_the_worst_share() {
     let risk = call!("tail_risk", [0.0, 9.0, 0.0, 0.0, 20.0, 0.0, 2.0, 0.0, 5.0, 0.0], "0.5,0.75,0.8");
     assert_eq!(column(&risk, "quantile"), [0.0, 5.0, 5.0]);
     assert_all_near(&column(&risk, "cte"), &[36.0 / 5.0, 31.5 / 2.5, 14.5], 1e-13);
-    assert_refused(attempt!("tail_risk", [1.0, 2.0, 3.0], 0.99), ErrorKind::Data, "no tail");
-    assert_refused(attempt!("tail_risk", [1.0, 2.0, 3.0, 4.0, 5.0], 0.5, "antithetic=true"), ErrorKind::Data, "even");
+    assert_refused(attempt!("tail_risk", [1.0, 2.0, 3.0], 0.99), ErrorKind::Data, &["no tail"]);
+    assert_refused(
+        attempt!("tail_risk", [1.0, 2.0, 3.0, 4.0, 5.0], 0.5, "antithetic=true"),
+        ErrorKind::Data,
+        &["even"],
+    );
 }
 
 #[test]

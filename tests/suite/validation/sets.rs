@@ -9,7 +9,7 @@ fn a_default_export_is_tested_in_full() {
     let exported = |name: &str, changes: &str| {
         let json = call!("model_json", format!("{model};{changes}")).cells()[0].to_string();
         stdout(esgkit(folder.path(), &["export", &json, "--seed", "1", "--count", "500", "--steps", "10", "-o", name]));
-        call!("read", folder.path().join(name).join("scenarios.csv").to_str().unwrap())
+        read_file(folder.path().join(name).join("scenarios.csv"))
     };
     let sound = call!("market_test", model, "1,5,10", exported("sound", ""));
     assert_eq!(sound, call!("market_test", model, "1,5,10", "", "scenarios=500"));
@@ -110,5 +110,5 @@ fn a_column_that_cannot_be_tested_is_refused() {
     let message = refusal!("market_test", ECONOMY, 1, set);
     assert_eq!(remedy(&message, "ignore="), "ignore=land");
     call!("market_test", ECONOMY, 1, set, "ignore=land");
-    assert_refused(attempt!("market_test", ECONOMY, 1, set, "ignore=land,lnad"), ErrorKind::Data, "lnad");
+    assert_refused(attempt!("market_test", ECONOMY, 1, set, "ignore=land,lnad"), ErrorKind::Data, &["lnad"]);
 }

@@ -74,7 +74,7 @@ fn an_option_without_effect_is_refused() {
         ("volatility_tolerance=10", "volatility_tolerance"),
     ] {
         let outcome = attempt!("market_test", ECONOMY, 1, "", format!("scenarios=100;{options}"));
-        assert_refused(outcome, ErrorKind::Argument, cause);
+        assert_refused(outcome, ErrorKind::Argument, &[cause]);
     }
 }
 

@@ -4,7 +4,7 @@ use super::*;
 use crate::volatility::price_paths::lognormal;
 
 fn fault(name: &str) -> Table {
-    call!("read", root().join("tests/suite/volatility/faults").join(name).to_str().unwrap())
+    fixture(&format!("volatility/faults/{name}"))
 }
 
 /// The one warning, which mentions these parts.
@@ -37,7 +37,11 @@ fn days_with_no_range_give_no_range_estimate() {
     assert_near(lookup(&all, "classical", "volatility"), 0.134_395, 5e-7);
     for name in ["parkinson", "garman_klass", "rogers_satchell"] {
         assert!(lookup(&all, name, "volatility").is_nan());
-        assert_refused(attempt!("historical_volatility", flat, name), ErrorKind::Data, "30 of 30 rows have no range");
+        assert_refused(
+            attempt!("historical_volatility", flat, name),
+            ErrorKind::Data,
+            &["30 of 30 rows have no range"],
+        );
     }
     assert_near(lookup(&all, "yang_zhang", "volatility"), 0.134_395, 5e-7);
     assert_silent(warnings!("historical_volatility", flat));

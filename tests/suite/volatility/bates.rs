@@ -105,7 +105,7 @@ fn it_is_a_part_of_an_economy_whose_jumps_are_its_own() {
 fn bad_jumps_are_named() {
     for (name, value) in [("lambda", -1), ("nu", -15), ("delta", 12)] {
         let outcome = attempt!("put_price", format!("{BATES};{name}={value}"), 1, 1, 1, 0);
-        assert_refused(outcome, ErrorKind::Model, &format!("parameter {name}"));
+        assert_refused(outcome, ErrorKind::Model, &[&format!("parameter {name}")]);
     }
     let crowded = format!("{BATES};expected_return=0;eta=0;lambda=50;periods_per_year");
     assert_mentions(&refusal!("simulate_path", format!("{crowded}=0.1"), 1, 0, 2), &["500 jumps", "periods_per_year"]);

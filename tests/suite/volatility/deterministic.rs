@@ -50,7 +50,7 @@ fn a_long_run_level_pulls_the_barrie_hibbert_curve() {
     assert_eq!(level("calibration=standard;long_run_volatility=0.26"), 0.26);
     assert!((0.24..0.27).contains(&level("calibration=dummy;long_run_volatility=0.26")));
     let without_level = attempt!("fit", quotes, "barrie-hibbert", "calibration=standard");
-    assert_refused(without_level, ErrorKind::Argument, "long_run_volatility");
+    assert_refused(without_level, ErrorKind::Argument, &["long_run_volatility"]);
 }
 
 #[test]
@@ -61,7 +61,7 @@ fn barrie_hibbert_scenarios_have_the_curves_volatility() {
     assert_std_dev(&logs, barrie_hibbert([0.15, 0.4, 0.3], 3.0) * 3f64.sqrt());
     assert_mean(column(&ends, "index"), 1.0);
     let steep = "barrie-hibbert;sigma0=0.8;alpha=1;sigma_inf=0.2";
-    assert_refused(attempt!("simulate_path", steep, 1, 0, 3, "rate=0"), ErrorKind::Model, "forward variance");
+    assert_refused(attempt!("simulate_path", steep, 1, 0, 3, "rate=0"), ErrorKind::Model, &["forward variance"]);
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn figure_8_averages_the_ratios_by_year_and_without_a_crisis() {
         ("sample:option_quotes", "by=year", "each date"),
         ("sample:option_quotes", "exclude=2009", "each date"),
     ] {
-        assert_refused(attempt!("implied_ratios", "sample:sp500", implied, "", options), ErrorKind::Argument, words);
+        assert_refused(attempt!("implied_ratios", "sample:sp500", implied, "", options), ErrorKind::Argument, &[words]);
     }
 }
 
@@ -132,11 +132,11 @@ fn a_date_that_cannot_be_fitted_is_missing() {
     let function = esgkit::internal::find("calibration_history").unwrap();
     let notes = function.call(&[&quotes.into(), &"barrie-hibbert".into()]).unwrap().notes;
     assert_mentions(&notes.join(" "), &["2012-12", "too few quotes"]);
-    assert_refused(attempt!("calibration_history", quotes, "heston"), ErrorKind::Data, "too few quotes");
+    assert_refused(attempt!("calibration_history", quotes, "heston"), ErrorKind::Data, &["too few quotes"]);
     assert_refused(
         attempt!("calibration_history", quotes, "garch"),
         ErrorKind::Argument,
-        "not fitted to option quotes",
+        &["not fitted to option quotes"],
     );
-    assert_refused(attempt!("calibration_history", "sample:option_quotes", "heston"), ErrorKind::Data, "\"date\"");
+    assert_refused(attempt!("calibration_history", "sample:option_quotes", "heston"), ErrorKind::Data, &["\"date\""]);
 }

@@ -173,6 +173,6 @@ fn bad_parameters_and_quotes_are_named() {
     assert_mentions(&refusal!("put_price", format!("{LEWIS};rho=-1.2"), 100, 100, 1, 0), &["rho", "-1 to 1"]);
     assert_mentions(&refusal!("fit", "sample:option_quotes", "heston", "fix.theta=-1"), &["theta", "variance"]);
     assert_mentions(&refusal!("fit", "{years,implied_vol;1,0.2;2,21}", "heston"), &["units=percent"]);
-    assert_refused(attempt!("fit", "{years,implied_vol;1,0.2;2,0.21}", "heston"), ErrorKind::Data, "too few quotes");
-    assert_refused(attempt!("fit", "{1,2,3,4;1,2,3,4}", "heston"), ErrorKind::Data, "column.implied_vol");
+    assert_refused(attempt!("fit", "{years,implied_vol;1,0.2;2,0.21}", "heston"), ErrorKind::Data, &["too few quotes"]);
+    assert_refused(attempt!("fit", "{1,2,3,4;1,2,3,4}", "heston"), ErrorKind::Data, &["column.implied_vol"]);
 }

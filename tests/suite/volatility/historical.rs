@@ -87,9 +87,9 @@ fn returns_of_any_term_match_their_definition() {
         assert_eq!(lookup(&found, "classical", "n"), returns.len() as f64);
     }
     let too_long = attempt!("historical_volatility", prices, "all", format!("{DAILY};return_periods=251"));
-    assert_refused(too_long, ErrorKind::Data, "251");
+    assert_refused(too_long, ErrorKind::Data, &["251"]);
     assert_mentions(&refusal!("historical_volatility", prices, "parkinsen"), &["did you mean parkinson?"]);
-    assert_refused(attempt!("rolling_volatility", prices, 3, "", DAILY), ErrorKind::Data, "needs 756 returns");
+    assert_refused(attempt!("rolling_volatility", prices, 3, "", DAILY), ErrorKind::Data, &["needs 756 returns"]);
 }
 
 #[test]
@@ -227,4 +227,10 @@ fn ratios_use_only_the_prices_known_at_their_dates() {
         table_of(&[("years", &terms), ("implied_vol", &terms.map(|t| 1.2 * libm::pow(t, 0.05) * terminal(t, "")))]);
     let power = call!("scaled_volatility", "sample:sp500", quotes, 10, "", "extrapolation=power");
     assert_near(column(&power, "ratio")[0], 1.2 * libm::pow(10.0, 0.05), 1e-9);
+}
+
+#[test]
+fn an_estimator_that_is_named_twice_is_refused() {
+    let twice = attempt!("historical_volatility", "sample:sp500", "classical,realised,Classical");
+    assert_refused(twice, ErrorKind::Argument, &["classical twice"]);
 }

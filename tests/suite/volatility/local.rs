@@ -81,7 +81,7 @@ fn the_dax_fit_is_scipys_and_its_scenarios_reprice_it() {
     let fit = call!("fit", quotes, "ssvi");
     assert_near(entry(&fit, "sse"), 0.006_230_07, 5e-9);
     assert_near(dax_squared_errors(&fit, &quotes), entry(&fit, "sse"), 1e-10);
-    assert_reprices(&call!("model_json", fit).cells()[0].to_string(), 100_000, 12, &[0.7, 0.9, 1.0, 1.2]);
+    assert_reprices(&json(&fit), 100_000, 12, &[0.7, 0.9, 1.0, 1.2]);
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn arbitrage_is_refused_in_parameters_and_pooled_in_quotes() {
     assert_refused(
         attempt!("fit", "{years,moneyness,implied_vol;1,0.9,0.22;1,1,0.2}", "ssvi"),
         ErrorKind::Data,
-        "too few quotes",
+        &["too few quotes"],
     );
     let falling = "{years,implied_vol;1,0.3;2,0.2}";
     assert_mentions(&warnings!("fit", falling, "ssvi")[0], &["before 2 years", "arbitrage_check"]);

@@ -14,7 +14,6 @@ mod surfaces;
 mod varying;
 
 use crate::hosts::abi::{Handle, simulate};
-use crate::scenarios::assertions::*;
 use crate::support::*;
 use esgkit::{ErrorKind, Table};
 
@@ -50,9 +49,7 @@ fn correlation_in_an_economy(model: &str) -> f64 {
     let ends = simulate(&economy, 3, 0, 40_000, 36, "series=discount,fund;every=36");
     assert_mean(ends.chunks(2).map(|end| end[0] * end[1]), 1.0);
     let returns = simulate(&economy, 3, 0, 20_000, 6, "series=fund.log_return,other.log_return");
-    let [fund, other] = [0, 1].map(|i| returns.iter().skip(i).step_by(2).copied().collect::<Vec<_>>());
-    let products: Vec<f64> = fund.iter().zip(&other).map(|(a, b)| a * b).collect();
-    (mean(&products) - mean(&fund) * mean(&other)) / (std_dev(&fund) * std_dev(&other))
+    correlation(&nth(&returns, 0, 2), &nth(&returns, 1, 2))
 }
 
 #[test]

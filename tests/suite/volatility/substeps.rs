@@ -14,7 +14,7 @@ fn too_few_substeps_warn_and_name_the_number_that_is_chosen() {
     assert_eq!(lookup(&call!("model_properties", DAX), "substeps", "value"), 16.0);
     assert_reprices(DAX, 100_000, 12, &[0.7, 1.0, 1.2]);
     for count in ["0", "2.5", "501"] {
-        assert_refused(attempt!("model", format!("{DAX};substeps={count}")), ErrorKind::Model, "substeps");
+        assert_refused(attempt!("model", format!("{DAX};substeps={count}")), ErrorKind::Model, &["substeps"]);
     }
 }
 

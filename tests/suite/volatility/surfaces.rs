@@ -195,7 +195,7 @@ fn the_weights_price_the_forward_and_every_quote() {
         ("{years,moneyness,implied_vol;1,3,0.3}", ErrorKind::NoSolution, "moneyness 3"),
         ("{years,implied_vol;2,0.2}", ErrorKind::Data, "term"),
     ] {
-        assert_refused(attempt!("cv_surface", "sample:sp500", 1, 1, "", quotes), kind, cause);
+        assert_refused(attempt!("cv_surface", "sample:sp500", 1, 1, "", quotes), kind, &[cause]);
     }
 }
 
@@ -226,7 +226,7 @@ fn a_basket_prices_every_forward_and_diversifies() {
     assert_near(expectation(&weights, "equity", |x| (x - 1.0).max(0.0)), black_call(1.0, 1.0, 0.11), 1e-12);
     assert_near(column(&call!("cv_surface", prices, 0.25, 1, "", "", options), "1")[0], 0.2 / 2f64.sqrt(), 0.005);
     let in_per_cent = attempt!("cv_surface", prices, 1, 1, "", "", "periods_per_year=12;basket=equity:60,gold:40");
-    assert_refused(in_per_cent, ErrorKind::Argument, "basket");
+    assert_refused(in_per_cent, ErrorKind::Argument, &["basket"]);
 }
 
 #[test]
@@ -304,11 +304,11 @@ fn histories_that_cannot_give_a_volatility_are_refused() {
         _ => attempt!(function, prices, term, "", "", DAILY),
     };
     for function in ["bev_surface", "cv_surface", "long_term_volatility"] {
-        assert_refused(outcome(function, &still, 1.0), ErrorKind::Data, "no volatility");
-        assert_refused(outcome(function, &[1.0, 0.0, 2.0], 1.0), ErrorKind::Data, "row 2");
-        assert_refused(outcome(function, &short, 0.001), ErrorKind::Argument, "0.001");
+        assert_refused(outcome(function, &still, 1.0), ErrorKind::Data, &["no volatility"]);
+        assert_refused(outcome(function, &[1.0, 0.0, 2.0], 1.0), ErrorKind::Data, &["row 2"]);
+        assert_refused(outcome(function, &short, 0.001), ErrorKind::Argument, &["0.001"]);
     }
     for function in ["bev_surface", "cv_surface", "forward_volatility"] {
-        assert_refused(outcome(function, &short, 1e300), ErrorKind::Data, "1e300");
+        assert_refused(outcome(function, &short, 1e300), ErrorKind::Data, &["1e300"]);
     }
 }

@@ -63,7 +63,7 @@ fn lists_of_the_wrong_length_or_kind_are_named() {
     assert_refused(
         attempt!("dlm_filter", values, "", "", 1, "{1;1;-1;1}"),
         ErrorKind::Argument,
-        "matrix 3 of evolution",
+        &["matrix 3 of evolution"],
     );
     for (options, variances, words) in
         [("", "1,2", "2 values"), ("", "1,0,1,1", "value 2"), ("variance=1", "1", "not both")]
@@ -71,7 +71,7 @@ fn lists_of_the_wrong_length_or_kind_are_named() {
         assert_refused(
             attempt!("dlm_filter", values, "", "", 1, "", "", "", options, variances),
             ErrorKind::Argument,
-            words,
+            &[words],
         );
     }
 }

@@ -159,6 +159,18 @@ impl Description {
     pub fn key(&self) -> SeriesKey<'_> {
         SeriesKey::of(&self.name)
     }
+
+    /// Whether it is a fund or another index from 1. The start alone does not show this, as an exchange rate, a bond's
+    /// price or a variance may happen to start at 1.
+    pub fn is_index(&self) -> bool {
+        use SeriesKey::{Cash, Cpi, Discount, Local, Other, Price, TotalReturn};
+        let is_named_as_index = match SeriesKey::within_currency(&self.name).1 {
+            Discount | Cash | Cpi | Price(_) | TotalReturn(_) | Local(_) => true,
+            Other(name) => matches!(name, "index" | "price" | "share_price") || name.ends_with("_real_return"),
+            _ => false,
+        };
+        self.start == Some(1.0) && (self.is_fund || is_named_as_index)
+    }
 }
 
 #[cfg(test)]

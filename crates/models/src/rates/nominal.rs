@@ -43,6 +43,11 @@ pub fn coupons(spec: &Spec) -> Result<f64> {
     coupons_per_year(COUPONS.name, spec.optional(COUPONS.name).unwrap_or(1.0))
 }
 
+pub fn check_reach(spec: &Spec) -> Result<()> {
+    let check = |_| spec.checked(CURVE_REACH.name, "be 0 or more years", |reach| reach >= 0.0).map(drop);
+    spec.optional(CURVE_REACH.name).map_or(Ok(()), check)
+}
+
 struct Nominal {
     gaussian: Gaussian,
     premium_pull: Pair,
@@ -51,6 +56,7 @@ struct Nominal {
 
 impl Nominal {
     fn new(spec: &Spec) -> Result<Self> {
+        check_reach(spec)?;
         let mut factors = vec![(speed(spec, "a")?, spec.volatility("sigma", MAX_SIGMA)?)];
         let mut rho = 0.0;
         if spec.optional("b").is_some() {

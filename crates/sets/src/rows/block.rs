@@ -1,6 +1,7 @@
 //! Some whole lines of delimited text, split into fields and read as numbers. Blocks are independent, so that several
 //! can be read at once.
 
+use super::marks::Marks;
 use std::ops::Range;
 
 /// A row that is not blank.
@@ -22,6 +23,7 @@ pub struct Block {
     pub values: Vec<f64>,
     pub rows: Vec<Row>,
     pub line_count: u32,
+    pub marks: Marks,
 }
 
 pub fn is_line_end(byte: u8) -> bool {
@@ -39,7 +41,12 @@ impl Block {
         self.ends.clear();
         self.values.clear();
         self.rows.clear();
-        if self.text.contains(&b'"') { self.split_quoted(separator) } else { self.split_plain(separator) }
+        if self.text.contains(&b'"') {
+            self.split_quoted(separator)
+        } else {
+            self.split_plain(separator)
+        }
+        self.marks = Marks::of(self);
     }
 
     fn end_row(&mut self, first: usize, lines_before: u32) {

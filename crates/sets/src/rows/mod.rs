@@ -2,6 +2,7 @@
 
 mod block;
 mod cells;
+mod marks;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod text;
@@ -53,7 +54,13 @@ pub trait Rows {
     /// The error for a field that holds no number.
     fn not_a_number(&self, column: usize) -> Error {
         let text = self.text(column);
-        let remedy = if text.contains(',') { "; if its comma is a decimal mark, give decimal=comma" } else { "" };
+        let remedy = if Numeral::parse(&text).is_some_and(|numeral| numeral.value(None).is_none()) {
+            " until its decimal mark is known; give decimal=comma or decimal=point"
+        } else if text.contains(',') {
+            "; if its comma is a decimal mark, give decimal=comma"
+        } else {
+            ""
+        };
         error!(Data, "line {}, column {} holds {}, which is no number{remedy}", self.line(), column + 1, quoted(&text))
     }
 }

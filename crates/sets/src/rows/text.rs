@@ -1,6 +1,7 @@
 //! The rows of delimited text. Blocks of it are split on other threads, ahead of the row that is wanted.
 
 use super::block::{Block, Row, is_line_end};
+use super::marks::Marks;
 use super::{Rows, unusual_value};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use esgkit_numerics::{Result, limits, parallel};
@@ -28,6 +29,8 @@ pub struct Text<'a> {
     mark: Option<DecimalMark>,
     /// Whether the user gave a comma as the decimal mark, so that `1.234` is over a thousand.
     points_group_thousands: bool,
+    /// What the blocks so far show of the decimal mark, unless the user gave it.
+    marks_seen: Option<Marks>,
     block_bytes: usize,
     ahead: VecDeque<JoinHandle<Block>>,
     block: Block,
@@ -65,9 +68,10 @@ impl<'a> Text<'a> {
             has_ended: false,
             is_unended: false,
             separator,
-            // A sheet is saved with semicolons where the comma is its decimal mark, and then has no marks for thousands.
+            // A sheet is saved with semicolons where the comma is its decimal mark.
             mark: mark.or((separator == b';').then_some(DecimalMark::Comma)),
             points_group_thousands: mark == Some(DecimalMark::Comma),
+            marks_seen: mark.is_none().then(Marks::default),
             block_bytes,
             ahead: VecDeque::new(),
             block: Block::default(),
@@ -134,6 +138,13 @@ impl<'a> Text<'a> {
         Ok(true)
     }
 
+    /// Adds what the new block shows of the decimal mark, and refuses a number that may have been misread.
+    fn check_marks(&mut self) -> Result<()> {
+        let Some(marks) = &mut self.marks_seen else { return Ok(()) };
+        marks.extend(std::mem::take(&mut self.block.marks));
+        marks.check(self.separator, self.has_ended && self.ahead.is_empty())
+    }
+
     /// Refuses a last line with no end, unless its last number is about as long as the one above it.
     fn check_end(&self) -> Result<()> {
         let last_length = |row: &Row| self.block.field(row.fields.end as usize - 1).len();
@@ -175,6 +186,7 @@ impl Rows for Text<'_> {
             if !self.next_block()? {
                 return Ok(false);
             }
+            self.check_marks()?;
         }
         self.row = self.block.rows[self.next_row].clone();
         self.next_row += 1;

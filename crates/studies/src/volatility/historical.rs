@@ -125,9 +125,13 @@ pub fn unbiased_divisor(count: usize, length: usize) -> f64 {
 pub fn observe(data: &Frame, names: &str, method: &Method) -> Result<Vec<(Estimator, Option<Observations>)>> {
     let data = &if data.columns().len() == 4 { data.or_named(&["open", "high", "low", "close"]) } else { data.clone() };
     if !names.eq_ignore_ascii_case("all") {
-        let named = |name| Estimator::named(name).and_then(|it| Ok((it, Some(Observations::new(it, data, method)?))));
-        ensure!(names.split(',').count() <= NAMED.len(), Argument, "estimators names one of them twice");
-        return names.split(',').map(named).collect();
+        let mut chosen = Vec::new();
+        for name in names.split(',') {
+            let estimator = Estimator::named(name)?;
+            ensure!(!chosen.contains(&estimator), Argument, "estimators names {} twice", estimator.name());
+            chosen.push(estimator);
+        }
+        return chosen.into_iter().map(|it| Ok((it, Some(Observations::new(it, data, method)?)))).collect();
     }
     let offered = NAMED.iter().filter(|(_, it)| it.needs().iter().all(|name| data.find(&[name]).is_some()));
     let attempt = |&(name, estimator): &(&str, Estimator)| match Observations::new(estimator, data, method) {

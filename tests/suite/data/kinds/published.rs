@@ -76,7 +76,7 @@ fn other_layouts_of_a_curve_give_the_same_rates() {
         );
     }
     for forwards in ["term,forward_rate / 1,0.02 / 10,0.04", "date,1y_forward,10y_forward / 2025-03-14,0.02,0.04"] {
-        assert_fails_with(attempt!("yield_curve", file(forwards), 10, "instrument=zero"), ErrorKind::Data, "rate");
+        assert_refused(attempt!("yield_curve", file(forwards), 10, "instrument=zero"), ErrorKind::Data, &["rate"]);
     }
 }
 
@@ -134,8 +134,7 @@ fn a_policy_chooses_its_table_and_the_notes_name_it() {
         ("mort_soa_csv.csv", "count", "1", SURVIVAL_2021, "invented table"),
     ] {
         let book = format!("{{benefit,fund,guarantee,years,age,{heading};maturity,0.000001,100,10,60,{value}}}");
-        let arguments = ["hardy-tse".into(), book.into(), saved(name), "rate=0;count=32".into()];
-        let answer = esgkit::internal::find("value_policies").unwrap().call(&arguments.each_ref()).unwrap();
+        let answer = answer!("value_policies", "hardy-tse", book, saved(name), "rate=0;count=32");
         assert_near(column(&answer.table, "claims")[0], expected, FUND_ERROR);
         assert_mentions(&answer.notes.join("\n"), &[named]);
     }

@@ -1,6 +1,6 @@
 //! Small imitations of real files that were once misread.
 
-use super::{assert_fails_with, classical, file, lines, saved};
+use super::{classical, file, lines, saved};
 use crate::support::*;
 use esgkit::ErrorKind;
 
@@ -39,7 +39,7 @@ fn one_column_may_have_its_own_unit() {
         assert_near(entry(&fit, "state.dividend_yield"), 0.0291, 1e-16);
         assert_near(entry(&fit, "state.long_rate"), 0.0574, 1e-16);
     }
-    assert_fails_with(attempt!("tidy", data, "units.long_rat=percent"), ErrorKind::Argument, "units.long_rat");
+    assert_refused(attempt!("tidy", data, "units.long_rat=percent"), ErrorKind::Argument, &["units.long_rat"]);
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn dividends_at_an_annual_rate_are_shared_among_the_months() {
 
 #[test]
 fn five_digits_are_quarters() {
-    assert_fails_with(attempt!("tidy", file("yyyyq,x / 19903,1 / 19904,2 / 19905,3")), ErrorKind::Data, "row 4");
+    assert_refused(attempt!("tidy", file("yyyyq,x / 19903,1 / 19904,2 / 19905,3")), ErrorKind::Data, &["row 4"]);
     let tidy = call!("tidy", saved("yyyyq.csv"));
     assert_eq!((tidy.rows(), tidy.row(1)[0].text(), tidy.row(40)[0].text()), (41, Some("1990-03"), Some("1999-12")));
 }
@@ -130,7 +130,7 @@ fn a_ticker_chooses_its_columns() {
         lines(&call!("tidy", data, "column=BBB")).starts_with("date,close,high,low,open,volume / 2024-03-04,39.94,")
     );
     assert_eq!(call!("log_returns", data, "column=close_bbb"), call!("log_returns", data, "column=bbb"));
-    assert_fails_with(attempt!("log_returns", data, "column=high"), ErrorKind::Data, "\"high\"");
+    assert_refused(attempt!("log_returns", data, "column=high"), ErrorKind::Data, &["\"high\""]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Several files joined on their dates.
 
-use super::{assert_fails_with, file, lines};
+use super::{file, lines};
 use crate::support::*;
 use esgkit::ErrorKind;
 
@@ -31,10 +31,10 @@ fn a_joined_series_is_read_as_it_was_alone() {
 fn what_cannot_be_matched_is_refused() {
     let a = file("year,a / 2000,1 / 2001,2");
     let b = file("year,b / 2001,1 / 2002,2");
-    assert_fails_with(attempt!("join", a, file("b / 1 / 2")), ErrorKind::Data, "second");
-    assert_fails_with(attempt!("join", a, file("year,b / 2010,1 / 2011,2")), ErrorKind::Data, "no date");
-    assert_fails_with(attempt!("join", a, b, "names=x"), ErrorKind::Argument, "2 tables");
-    assert_fails_with(attempt!("join", a, b, "names=x,x"), ErrorKind::Argument, "\"x\"");
+    assert_refused(attempt!("join", a, file("b / 1 / 2")), ErrorKind::Data, &["second"]);
+    assert_refused(attempt!("join", a, file("year,b / 2010,1 / 2011,2")), ErrorKind::Data, &["no date"]);
+    assert_refused(attempt!("join", a, b, "names=x"), ErrorKind::Argument, &["2 tables"]);
+    assert_refused(attempt!("join", a, b, "names=x,x"), ErrorKind::Argument, &["\"x\""]);
     let c = file("year,c / 2002,1 / 2003,2");
     assert_mentions(&refusal!("join", a, b, "keep=shared", c), &["keep=all"]);
     assert_eq!(call!("join", a, b, "keep=all", c).rows(), 5);

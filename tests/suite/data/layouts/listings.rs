@@ -1,7 +1,7 @@
 //! Policies, swaption matrices and funds survive the habits that dated series do.
 
 use super::mixtures::save;
-use super::{assert_fails_with, assert_reads, file, lines};
+use super::{assert_reads, file, lines};
 use crate::dice::Dice;
 use crate::support::*;
 use esgkit::ErrorKind;
@@ -42,5 +42,5 @@ fn records_take_their_units_and_keep_their_rows() {
     assert_reads(policies, "show=records;where.benefit=maturity;column=fee", "fee / 0.02");
     let ambiguous = file("Policies /  / id;benefit;fund / 1;death;1.250");
     assert_mentions(&refusal!("tidy", ambiguous, "show=records"), &["row 4", "decimal=comma"]);
-    assert_fails_with(attempt!("tidy", file("id,fee,Fee / 1,2,3"), "show=records"), ErrorKind::Data, "\"fee\"");
+    assert_refused(attempt!("tidy", file("id,fee,Fee / 1,2,3"), "show=records"), ErrorKind::Data, &["\"fee\""]);
 }

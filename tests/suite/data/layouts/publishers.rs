@@ -1,6 +1,6 @@
 //! Other files of each kind, laid out as their publishers do. The values are invented.
 
-use super::{assert_fails_with, assert_reads, file, lines};
+use super::{assert_reads, file, lines};
 use crate::data::cells_only;
 use crate::support::*;
 use esgkit::ErrorKind;
@@ -227,11 +227,11 @@ fn a_range_and_its_header_can_be_stated() {
     let text = "1,2,3,4 / x,2020,2021,junk / x,5,6,7 / x,8,9,10";
     assert_reads(text, "cells=B2:C4;header_rows=2", "observation,2020,2021 / 1,5,6 / 2,8,9");
     assert_reads(text, "cells=C3:C;header_rows=none", "observation,column_1 / 1,6 / 2,9");
-    assert_fails_with(attempt!("tidy", file(text), "cells=B"), ErrorKind::Argument, "B5:F200");
-    assert_fails_with(attempt!("tidy", file(text), "cells=X:Z"), ErrorKind::Data, "X:Z");
-    assert_fails_with(attempt!("tidy", file(text), "header_rows=4"), ErrorKind::Argument, "row 4");
+    assert_refused(attempt!("tidy", file(text), "cells=B"), ErrorKind::Argument, &["B5:F200"]);
+    assert_refused(attempt!("tidy", file(text), "cells=X:Z"), ErrorKind::Data, &["X:Z"]);
+    assert_refused(attempt!("tidy", file(text), "header_rows=4"), ErrorKind::Argument, &["row 4"]);
     let split = cells_only(&file("year,close / 2000,999,5 / 2001,998,5"));
-    assert_fails_with(attempt!("tidy", split), ErrorKind::Data, "row 2");
+    assert_refused(attempt!("tidy", split), ErrorKind::Data, &["row 2"]);
 }
 
 #[test]

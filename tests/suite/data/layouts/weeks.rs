@@ -1,6 +1,5 @@
 //! Days resampled to weeks.
 
-use super::assert_fails_with;
 use crate::support::*;
 use esgkit::ErrorKind;
 
@@ -19,5 +18,5 @@ fn a_week_closes_on_its_last_day_and_part_weeks_are_left_out() {
     assert_eq!(weekly("close").row(2)[0].text(), Some("2024-03-28"));
     assert_eq!(column(&weekly("log_return"), "log_return"), [0.04, 0.05]);
     assert_eq!(entry(&call!("fit", "sample:sp500", "iln", "frequency=weekly"), "periods_per_year"), 52.0);
-    assert_fails_with(attempt!("tidy", "sample:us_market", "frequency=weekly"), ErrorKind::Data, "monthly");
+    assert_refused(attempt!("tidy", "sample:us_market", "frequency=weekly"), ErrorKind::Data, &["monthly"]);
 }

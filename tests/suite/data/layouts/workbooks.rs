@@ -1,6 +1,6 @@
 //! Workbooks in each format. LibreOffice saved the .xls and the .ods from the .xlsx.
 
-use super::{assert_fails_with, lines, saved};
+use super::{lines, saved};
 use crate::data::archive;
 use crate::support::*;
 use esgkit::ErrorKind;
@@ -52,10 +52,10 @@ fn a_binary_workbook_is_read() {
 
 #[test]
 fn archives_that_are_no_workbooks_or_too_large_are_named() {
-    assert_fails_with(decode::table(&archive(&[("factors.csv", "year,x\n2000,1\n")])), ErrorKind::Data, "unpack");
+    assert_refused(decode::table(&archive(&[("factors.csv", "year,x\n2000,1\n")])), ErrorKind::Data, &["unpack"]);
     let repeated = r#"<table:table><table:table-row table:number-rows-repeated="1000000">
         <table:table-cell table:number-columns-repeated="90" office:value-type="float" office:value="1"/>"#;
-    assert_fails_with(decode::table(&archive(&[("content.xml", repeated)])), ErrorKind::Limit, "cells");
+    assert_refused(decode::table(&archive(&[("content.xml", repeated)])), ErrorKind::Limit, &["cells"]);
     let old = std::fs::read(root().join("tests/suite/data/layouts/files/unnamed_helper_column.xls")).unwrap();
-    assert_fails_with(decode::table(&old[..600]), ErrorKind::Data, ".xls");
+    assert_refused(decode::table(&old[..600]), ErrorKind::Data, &[".xls"]);
 }

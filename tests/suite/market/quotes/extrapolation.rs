@@ -1,6 +1,7 @@
 //! Payments well beyond a curve's last quote.
 
 use super::*;
+use crate::economies::{G2, LMM};
 
 const SHORT: &str = "{term,zero_rate;1,0.08;15,0.1}";
 
@@ -44,4 +45,13 @@ fn a_calibration_keeps_the_choice_and_a_shorter_curve_does_not() {
     call!("swaption_price", call!("model", RATES, "", SHORT, option), 30, 30, 0.1);
     let option = remedy(&refusal!("swaption_quote", SHORT, 20, 10, 0.1, 0.01), "extrapolate_from=15");
     call!("swaption_quote", SHORT, 20, 10, 0.1, 0.01, option);
+}
+
+#[test]
+fn a_curves_reach_cannot_be_negative() {
+    for rates in [RATES, G2, LMM] {
+        let model = |reach: i32| attempt!("model", format!("{rates};curve=0.02;curve_reach={reach}"));
+        assert_refused(model(-1), ErrorKind::Model, &["curve_reach"]);
+        model(0).unwrap();
+    }
 }

@@ -7,7 +7,6 @@ mod legs;
 mod options;
 mod swaptions;
 
-use crate::economies::assert_refused;
 use crate::support::*;
 use esgkit::{ErrorKind, Table};
 
@@ -16,5 +15,5 @@ const FLAT: &str = "{term,discount;1,0.970446}";
 const RATES: &str = "hull-white;a=0.03;sigma=0.008";
 
 fn file(name: &str) -> Table {
-    call!("read", root().join("tests/suite/market/quotes/files").join(name).to_str().unwrap())
+    fixture(&format!("market/quotes/files/{name}"))
 }

@@ -60,7 +60,7 @@ fn a_fit_that_collapses_has_failed_and_is_neither_ranked_nor_priced() {
 fn a_garch_whose_long_run_is_far_from_its_data_serves_for_a_year() {
     let fit = call!("fit", "sample:sp500", "garch", "dist=t");
     call!("simulate_path", fit, 1, 0, 252);
-    assert_refused(attempt!("volatility_term_structure", fit, 10), ErrorKind::Model, "a year at most");
+    assert_refused(attempt!("volatility_term_structure", fit, 10), ErrorKind::Model, &["a year at most"]);
     let option = remedy(&refusal!("guarantee_risk", fit, 100, 100, 10), "long_run_volatility=");
     let held = call!("fit", "sample:sp500", "garch", format!("dist=t;{option};strict=true"));
     let long_run: f64 = option.split_once('=').unwrap().1.parse().unwrap();

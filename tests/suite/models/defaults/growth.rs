@@ -21,7 +21,7 @@ fn growth_moves_only_the_mean_and_gives_way_to_the_users_mu() {
     let path = |model: &Table| call!("simulate_path", model, 1, 0, 12, "series=log_return,volatility");
     let mu = entry(&fit, "mu");
     let own = call!("model", fit, format!("mu={mu}"));
-    assert_refused(attempt!("model_get", own, "growth"), ErrorKind::Model, "growth");
+    assert_refused(attempt!("model_get", own, "growth"), ErrorKind::Model, &["growth"]);
     assert_eq!(column(&path(&fit), "volatility"), column(&path(&own), "volatility"));
     for (grown, plain) in column(&path(&fit), "log_return").into_iter().zip(column(&path(&own), "log_return")) {
         assert_near(grown - plain, entry(&fit, "growth") - mu, 1e-15);
@@ -29,7 +29,7 @@ fn growth_moves_only_the_mean_and_gives_way_to_the_users_mu() {
     assert_eq!(entry(&call!("model", fit, "beta=0.8"), "growth"), entry(&fit, "growth"));
     assert_eq!(entry(&call!("model", fit, "growth=0.001;mu=0.002"), "growth"), 0.001);
     let fixed = call!("fit", "sample:us_market", "gjr", "fix.mu=0.005");
-    assert_refused(attempt!("model_get", fixed, "growth"), ErrorKind::Model, "growth");
+    assert_refused(attempt!("model_get", fixed, "growth"), ErrorKind::Model, &["growth"]);
     let place = |name: &str| body(&fit).position(|row| row[0] == Cell::from(name)).unwrap();
     assert!(place("growth") > place("cov.gamma.gamma") && place("cov.growth.growth") > place("cov.gamma.gamma"));
 }
@@ -58,11 +58,11 @@ fn a_model_of_prices_needs_its_growth_stated() {
         let options = "scenarios=4096;sampling=sobol;bridge_years=1;strict=true";
         let funnel = call!("funnel", format!("{model};{entry}"), 1, 0.5, options);
         assert_near(column(&funnel, "mean")[0], libm::exp(0.08), 0.003);
-        assert_refused(attempt!("guarantee_risk", model, 100, 100, 1), ErrorKind::Data, "no real-world growth");
+        assert_refused(attempt!("guarantee_risk", model, 100, 100, 1), ErrorKind::Data, &["no real-world growth"]);
         assert_refused(
             attempt!("simulate_path", format!("{model};risk_premium=0.04"), 1, 0, 1),
             ErrorKind::Data,
-            "no interest",
+            &["no interest"],
         );
         call!("series_names", model);
     }
@@ -98,7 +98,7 @@ fn a_state_that_no_part_of_the_cascade_reads_is_refused() {
         assert_refused(
             attempt!("simulate_path", model, 1, 0, 1),
             ErrorKind::Model,
-            "no part of this model reads state.",
+            &["no part of this model reads state."],
         );
     }
 }

@@ -5,6 +5,5 @@ mod growth;
 mod moments;
 mod substeps;
 
-use crate::scenarios::assertions::*;
 use crate::support::*;
 use esgkit::ErrorKind;

@@ -8,7 +8,7 @@ const STUDENT: &str = "garch;dist=t;mu=0.008;omega=1e-4;alpha=0.05;beta=0.9;nu=3
 
 #[test]
 fn a_log_stable_funnel_has_its_exact_quantiles_though_scenarios_overflow() {
-    assert_refused(attempt!("simulate", STABLE, 1, 0, 20_000, 360, "every=360"), ErrorKind::NoSolution, "overflows");
+    assert_refused(attempt!("simulate", STABLE, 1, 0, 20_000, 360, "every=360"), ErrorKind::NoSolution, &["overflows"]);
     let funnel = call!("funnel", STABLE, 30, "0.05,0.5,0.95", "scenarios=20000;strict=true");
     assert!(column(&funnel, "mean").iter().all(|mean| mean.is_nan()));
     for (name, probability) in [("p5", 0.05), ("p50", 0.5), ("p95", 0.95)] {
@@ -47,7 +47,7 @@ fn the_moments_of_returns_stop_at_the_order_of_their_tails() {
     assert_refused(
         attempt!("volatility_term_structure", exponential),
         ErrorKind::NoSolution,
-        "infinite expected variance",
+        &["infinite expected variance"],
     );
 }
 

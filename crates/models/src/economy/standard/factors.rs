@@ -30,6 +30,10 @@ impl Risk {
         Self::Currency,
     ];
 
+    /// The risks that the total combines with one of the two interest-rate risks.
+    pub(super) const BESIDE_INTEREST: [Self; 5] =
+        [Self::Equity, Self::Property, Self::Spread, Self::Concentration, Self::Currency];
+
     pub fn name(self) -> &'static str {
         const NAMES: [&str; 9] = [
             "interest_up",
@@ -132,18 +136,18 @@ impl Factors {
         self.falls.iter().find(|&&(known, _)| known == name).map_or(0.0, |&(_, fall)| fall)
     }
 
-    /// Combines some losses by their correlations.
+    pub(super) fn correlation(&self, first: Risk, second: Risk) -> f64 {
+        let given =
+            self.correlations.iter().rfind(|it| [(first, second), (second, first)].contains(&(it.first, it.second)));
+        if first == second { 1.0 } else { given.map_or(0.0, |it| it.value) }
+    }
+
+    /// Combines some losses by their correlations. These are positive semi-definite, so only rounding can take the sum
+    /// below 0.
     fn aggregate(&self, losses: &[(Risk, f64)]) -> f64 {
-        let correlation = |first: Risk, second: Risk| {
-            let given = self
-                .correlations
-                .iter()
-                .rfind(|it| [(first, second), (second, first)].contains(&(it.first, it.second)));
-            if first == second { 1.0 } else { given.map_or(0.0, |it| it.value) }
-        };
         let pairs = losses.iter().flat_map(|first| losses.iter().map(move |second| (first, second)));
         pairs
-            .map(|(&(first, loss), &(second, other))| correlation(first, second) * loss.max(0.0) * other.max(0.0))
+            .map(|(&(first, loss), &(second, other))| self.correlation(first, second) * loss.max(0.0) * other.max(0.0))
             .sum::<f64>()
             .max(0.0)
             .sqrt()
@@ -155,13 +159,7 @@ impl Factors {
         let falls_cost_more = of(Risk::InterestDown).1.max(0.0) > of(Risk::InterestUp).1.max(0.0);
         let interest = of(if falls_cost_more { Risk::InterestDown } else { Risk::InterestUp });
         let equity = (Risk::Equity, self.aggregate(&[of(Risk::Type1), of(Risk::Type2)]));
-        self.aggregate(&[
-            interest,
-            equity,
-            of(Risk::Property),
-            of(Risk::Spread),
-            of(Risk::Concentration),
-            of(Risk::Currency),
-        ])
+        let others = Risk::BESIDE_INTEREST.map(|risk| if risk == Risk::Equity { equity } else { of(risk) });
+        self.aggregate(&[&[interest], others.as_slice()].concat())
     }
 }

@@ -5,8 +5,10 @@ use super::published;
 use esgkit_core::model::denomination::{FIRST_BOND_CLASS, RISK_CLASSES};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
+use esgkit_numerics::stats::correlation;
 use esgkit_table::kind::role;
 use esgkit_table::{Kind, Listing, Quantity, Source, list, quoted, suggest};
+use nalgebra::DMatrix;
 
 pub static INTEREST_FACTORS: Kind = Kind {
     name: "interest_factors",
@@ -154,6 +156,20 @@ impl Factors {
             ensure!(!is_repeated, Data, "market_factors has {} twice", quoted(name));
             self.replace(name, *value).map_err(|error| error.within("market_factors"))?;
         }
+        [Risk::InterestUp, Risk::InterestDown].into_iter().try_for_each(|interest| self.check_correlations(interest))
+    }
+
+    /// Refuses a matrix that is not positive semi-definite, as the total's square could then be negative.
+    fn check_correlations(&self, interest: Risk) -> Result<()> {
+        let risks = [&[interest], Risk::BESIDE_INTEREST.as_slice()].concat();
+        let matrix = DMatrix::from_fn(risks.len(), risks.len(), |i, j| self.correlation(risks[i], risks[j]));
+        let conflict = correlation::conflict(&matrix);
+        ensure!(
+            conflict.is_empty(),
+            Data,
+            "with market_factors, the correlations of {} are not positive semi-definite; change one of them, as any that you leave out keeps its published value",
+            list(conflict.iter().map(|&place| risks[place].name()), "and")
+        );
         Ok(())
     }
 

@@ -123,6 +123,7 @@ pub struct Lmm {
 
 impl Lmm {
     pub fn new(spec: &Spec) -> Result<Self> {
+        nominal::check_reach(spec)?;
         let curve = Curve::new(spec.by_term("curve."))?;
         let elapsed = spec
             .optional(ELAPSED)

@@ -1,6 +1,7 @@
 //! The moments and correlations of one step's returns, pooled over all steps and scenarios.
 
 use esgkit_core::model::Model;
+use esgkit_core::model::series::Description;
 use esgkit_core::scenarios::{Plan, Simulation};
 use esgkit_numerics::Result;
 use esgkit_numerics::limits::Limit;
@@ -90,10 +91,9 @@ pub fn realised(model: &Model, steps: usize, simulation: &Simulation) -> Result<
     let series: Vec<String> = simulation.series.get().clone().map_or_else(funds, Ok::<_, esgkit_numerics::Error>)?;
     ensure!(!series.is_empty(), Unsupported, "{} has no fund; choose its series with the option series", model.title());
     let plan = Plan::keeping(model, seed, steps, 1, Some(&series), simulation)?;
-    let starts = plan.starting_values();
     let width = SERIES.check(plan.series().len())?;
-    let are_indices: Vec<bool> = starts.iter().map(|&start| start == Some(1.0)).collect();
-    let start: Vec<f64> = starts.into_iter().collect::<Option<_>>().unwrap_or_default();
+    let are_indices: Vec<bool> = plan.descriptions().iter().map(Description::is_index).collect();
+    let start: Vec<f64> = plan.starting_values().into_iter().collect::<Option<_>>().unwrap_or_default();
     ensure!(
         steps > 1 || !start.is_empty(),
         Argument,
