@@ -1,7 +1,9 @@
 //! Maximum likelihood: from the best optimum to estimates, their covariance and an honest status.
 
 use esgkit_numerics::check::show;
-use esgkit_numerics::optimise::{BRIEF, Evaluation, Likelihood, Optimum, Start, maximise, maximise_within};
+use esgkit_numerics::optimise::{
+    Evaluation, Likelihood, Optimum, SURVEY_EVALUATIONS, Start, maximise, maximise_within,
+};
 use esgkit_numerics::stats::correlation::product;
 use esgkit_numerics::{Result, newton};
 use esgkit_table::{Key, Options, suggest};
@@ -113,11 +115,12 @@ impl<'a> Problem<'a> {
         let (max_earlier, max_freed) = if self.likelihood.is_smooth() { (48, 256) } else { (usize::MAX, usize::MAX) };
         sort_distinct(&mut optima);
         let set_aside = optima.split_off(optima.len().min(max_earlier));
-        optima.extend(maximise_within(self.likelihood, starts, BRIEF, self.threads)?);
-        for (max_runs, rounds) in [(max_freed, BRIEF), (32, 100), (16, 200), (8, 400), (4, 400)] {
+        optima.extend(maximise_within(self.likelihood, starts, SURVEY_EVALUATIONS, self.threads)?);
+        for (max_runs, rounds) in [(max_freed, SURVEY_EVALUATIONS), (32, 100), (16, 200), (8, 400), (4, 400)] {
             sort_distinct(&mut optima);
-            let is_open =
-                |&(place, ref optimum): &(usize, &mut Optimum)| rounds == BRIEF || place < 2 || !optimum.converged;
+            let is_open = |&(place, ref optimum): &(usize, &mut Optimum)| {
+                rounds == SURVEY_EVALUATIONS || place < 2 || !optimum.converged
+            };
             let open: Vec<_> = optima.iter_mut().enumerate().filter(is_open).take(max_runs).collect();
             let starts: Vec<Start> = open.iter().map(|(_, optimum)| self.start(self.snapped(&optimum.point))).collect();
             for ((_, optimum), next) in

@@ -5,15 +5,15 @@
 
 use nalgebra::{DMatrix, DVector};
 
-/// The most systems that are solved together.
-pub const SYSTEMS: usize = 4;
+/// The maximum number of systems that are solved together.
+pub const MAX_SYSTEMS: usize = 4;
 /// The shares by which the diagonal is raised, in turn, until the matrix is positive definite.
 pub const DAMPINGS: [f64; 6] = [1e-12, 1e-8, 1e-4, 1e-2, 1.0, 100.0];
 
 /// One number for each system.
-type Entry = [f64; SYSTEMS];
+type Entry = [f64; MAX_SYSTEMS];
 
-/// `curvature x = gradient` on the free parameters, with `x = 0` on the others.
+/// The equations `curvature x = gradient` on the free parameters, with `x = 0` on the others.
 #[derive(Clone, Copy)]
 pub struct System<'a> {
     pub curvature: &'a DMatrix<f64>,
@@ -22,7 +22,7 @@ pub struct System<'a> {
     pub damping: f64,
 }
 
-/// Keeps its memory from one call to the next.
+/// A solver keeps its memory from one call to the next.
 #[derive(Default)]
 pub struct Solver {
     /// The lower triangle by columns, each with 1 over its pivot in the diagonal's place.
@@ -39,7 +39,7 @@ fn subtract_product(total: &mut Entry, left: Entry, right: Entry) {
 }
 
 impl Solver {
-    /// Solves up to [`SYSTEMS`] systems of one size.
+    /// Solves up to [`MAX_SYSTEMS`] systems of one size.
     pub fn solve(&mut self, systems: &[System]) {
         let size = systems[0].gradient.len();
         self.factor.resize(size * size, Entry::default());
@@ -59,7 +59,7 @@ impl Solver {
         values.clone().all(f64::is_finite).then_some(values)
     }
 
-    /// A parameter that is not free gets a row and a column of the identity.
+    /// Copies a system into its place. A parameter that is not free gets a row and a column of the identity.
     fn load(&mut self, place: usize, system: &System) {
         let size = system.gradient.len();
         for (j, &is_free) in system.is_free.iter().enumerate() {
@@ -73,7 +73,7 @@ impl Solver {
         }
     }
 
-    /// Gaussian elimination. A pivot that is not positive becomes NaN, which reaches the solution.
+    /// Does Gaussian elimination. A pivot that is not positive becomes NaN, which reaches the solution.
     fn eliminate(&mut self, size: usize) {
         for j in 0..size {
             let (done, later) = self.factor.split_at_mut((j + 1) * size);
@@ -91,6 +91,7 @@ impl Solver {
         }
     }
 
+    /// Solves the triangular system that elimination left, from its last row up.
     fn substitute(&mut self, size: usize) {
         for (j, column) in self.factor.chunks_exact(size).enumerate().rev() {
             let mut rest = self.solution[j];
@@ -102,7 +103,7 @@ impl Solver {
     }
 }
 
-/// One step, with zeros for the parameters that are not free.
+/// Gives one Newton step, with zeros for the parameters that are not free, unless no damping makes it possible.
 pub fn direction(curvature: &DMatrix<f64>, gradient: &DVector<f64>, free: &[usize]) -> Option<DVector<f64>> {
     let mut is_free = vec![false; gradient.len()];
     free.iter().for_each(|&index| is_free[index] = true);

@@ -12,17 +12,17 @@ use nalgebra::{DMatrix, DVector};
 use run::{Run, Scratch};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The most points that one call evaluates.
+/// The maximum number of points that one call evaluates.
 pub const BATCH: usize = 8;
-/// The runs that a thread takes at a time: enough to fill their batches, and few enough to stay in the cache.
+/// A thread takes this many runs at a time: enough to fill their batches, and few enough to stay in the cache.
 const RUNS_PER_JOB: usize = 64;
 const MAX_EVALUATIONS: usize = 600;
-/// The most evaluations in each run of a survey, which tries many starts.
-pub const BRIEF: usize = 50;
+/// The maximum number of evaluations in each run of a survey, which tries many starts.
+pub const SURVEY_EVALUATIONS: usize = 50;
 /// The lower half of a survey's runs stop after this round, if there are enough of them. On hard series, stopping them
 /// by the twelfth round loses the highest maximum about once in a hundred fits.
 const HALVING_ROUND: usize = 24;
-const MIN_HALVED: usize = 32;
+const MIN_RUNS_TO_HALVE: usize = 32;
 
 /// A log-likelihood and its derivatives at one point. The value is not finite where the point is infeasible.
 #[derive(Clone)]
@@ -73,6 +73,7 @@ pub struct Start {
     pub bounds: Vec<(f64, f64)>,
 }
 
+/// The nearest point within the bounds.
 pub fn clamped(point: &[f64], bounds: &[(f64, f64)]) -> Vec<f64> {
     point.iter().zip(bounds).map(|(value, &(low, high))| value.clamp(low, high)).collect()
 }
@@ -94,11 +95,12 @@ pub fn maximise(likelihood: &dyn Likelihood, starts: &[Start]) -> Result<Vec<Opt
 pub fn maximise_within(
     likelihood: &dyn Likelihood,
     starts: &[Start],
-    rounds: usize,
+    max_evaluations: usize,
     threads: usize,
 ) -> Result<Vec<Optimum>> {
     let jobs: Vec<&[Start]> = starts.chunks(RUNS_PER_JOB).collect();
-    Ok(parallel::map(threads, jobs.len(), |job| Optimiser::limited(likelihood, jobs[job], rounds).finish())?.concat())
+    Ok(parallel::map(threads, jobs.len(), |job| Optimiser::limited(likelihood, jobs[job], max_evaluations).finish())?
+        .concat())
 }
 
 /// Runs that are under way.
@@ -106,8 +108,13 @@ pub fn maximise_within(
 /// As a likelihood, it evaluates another optimiser's points, and advances its own last runs in the lanes left over.
 pub struct Optimiser<'a> {
     likelihood: &'a dyn Likelihood,
-    rounds: usize,
-    state: Mutex<(Vec<Run<'a>>, Scratch)>,
+    max_evaluations: usize,
+    state: Mutex<State<'a>>,
+}
+
+struct State<'a> {
+    runs: Vec<Run<'a>>,
+    scratch: Scratch,
 }
 
 impl<'a> Optimiser<'a> {
@@ -115,12 +122,13 @@ impl<'a> Optimiser<'a> {
         Self::limited(likelihood, starts, MAX_EVALUATIONS)
     }
 
-    fn limited(likelihood: &'a dyn Likelihood, starts: &'a [Start], rounds: usize) -> Self {
+    fn limited(likelihood: &'a dyn Likelihood, starts: &'a [Start], max_evaluations: usize) -> Self {
         let scratch = Scratch::new(starts.first().map_or(0, |start| start.point.len()));
-        Self { likelihood, rounds, state: Mutex::new((Vec::with_capacity(starts.len()), scratch)) }.with(starts)
+        let state = Mutex::new(State { runs: Vec::with_capacity(starts.len()), scratch });
+        Self { likelihood, max_evaluations, state }.with(starts)
     }
 
-    fn state(&self) -> MutexGuard<'_, (Vec<Run<'a>>, Scratch)> {
+    fn state(&self) -> MutexGuard<'_, State<'a>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -128,20 +136,20 @@ impl<'a> Optimiser<'a> {
     pub fn with(mut self, starts: &'a [Start]) -> Self {
         let points: Vec<Vec<f64>> = starts.iter().map(|start| clamped(&start.point, &start.bounds)).collect();
         let first = self.likelihood.evaluate_all(&points.iter().map(Vec::as_slice).collect::<Vec<_>>(), true);
-        let (runs, scratch) = self.state.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let State { runs, scratch } = self.state.get_mut().unwrap_or_else(PoisonError::into_inner);
         for ((start, point), here) in starts.iter().zip(points).zip(first) {
-            runs.push(Run::new(start, point, here, self.rounds));
+            runs.push(Run::new(start, point, here, self.max_evaluations));
         }
         run::find_directions(runs, scratch);
         self
     }
 
     /// Evaluates these points, and with them takes a step in at most so many runs.
-    fn advance(&self, points: &[&[f64]], most: usize) -> Vec<Evaluation> {
-        let (runs, scratch) = &mut *self.state();
+    fn advance(&self, points: &[&[f64]], max_runs: usize) -> Vec<Evaluation> {
+        let State { runs, scratch } = &mut *self.state();
         let mut all = Vec::with_capacity(points.len() + runs.len());
         all.extend_from_slice(points);
-        all.extend(runs.iter().rev().filter(|run| run.is_running).take(most).map(|run| run.trial.as_slice()));
+        all.extend(runs.iter().rev().filter(|run| run.is_running).take(max_runs).map(|run| run.trial.as_slice()));
         let mut evaluations = self.likelihood.evaluate_all(&all, false);
         for (run, there) in runs.iter_mut().rev().filter(|run| run.is_running).zip(evaluations.drain(points.len()..)) {
             run.take_evaluation(there, scratch);
@@ -153,20 +161,21 @@ impl<'a> Optimiser<'a> {
         evaluations
     }
 
-    /// Where each run ends.
+    /// Takes every run to its end, and gives where each ended.
     pub fn finish(self) -> Result<Vec<Optimum>> {
-        for round in (0..).take_while(|_| self.state().0.iter().any(|run| run.is_running)) {
-            progress::report(round as f64 / self.rounds as f64)?;
+        for round in (0..).take_while(|_| self.state().runs.iter().any(|run| run.is_running)) {
+            progress::report(round as f64 / self.max_evaluations as f64)?;
             self.advance(&[], usize::MAX);
-            let runs = &mut self.state().0;
-            let is_survey = self.rounds <= BRIEF && runs.len() >= MIN_HALVED;
+            let runs = &mut self.state().runs;
+            let is_survey = self.max_evaluations <= SURVEY_EVALUATIONS && runs.len() >= MIN_RUNS_TO_HALVE;
             if is_survey && round == HALVING_ROUND && self.likelihood.is_smooth() {
                 run::stop_lower_half(runs);
             }
         }
-        let runs = &self.state().0;
-        let foremost = |place: usize| std::iter::successors(Some(place), |&it| runs[it].leader).last().unwrap_or(place);
-        Ok((0..runs.len()).map(|place| runs[foremost(place)].optimum()).collect())
+        let runs = &self.state().runs;
+        let last_leader =
+            |place: usize| std::iter::successors(Some(place), |&it| runs[it].leader).last().unwrap_or(place);
+        Ok((0..runs.len()).map(|place| runs[last_leader(place)].optimum()).collect())
     }
 }
 
@@ -189,7 +198,8 @@ mod tests {
     impl Likelihood for Rosenbrock {
         fn evaluate(&self, points: &[&[f64]], _: bool) -> Vec<Evaluation> {
             let evaluate = |point: &&[f64]| {
-                let (gap, valley) = (1.0 - point[0], point[1] - point[0] * point[0]);
+                let gap = 1.0 - point[0];
+                let valley = point[1] - point[0] * point[0];
                 let gradient = DVector::from_vec(vec![2.0 * gap + 400.0 * point[0] * valley, -200.0 * valley]);
                 Evaluation { value: -gap * gap - 100.0 * valley * valley, gradient, outer: None }
             };
@@ -200,9 +210,9 @@ mod tests {
     #[test]
     fn finds_the_free_bounded_and_fixed_optima() {
         let start = |x_bounds| Start { point: vec![-1.2, 1.0], bounds: vec![x_bounds, (-9.0, 9.0)] };
-        let peaks = maximise(&Rosenbrock, &[start((-9.0, 9.0)), start((-9.0, 0.5)), start((2.0, 2.0))]).unwrap();
-        for (peak, [x, y]) in peaks.iter().zip([[1.0, 1.0], [0.5, 0.25], [2.0, 4.0]]) {
-            assert!(peak.converged && (peak.point[0] - x).abs() < 1e-4 && (peak.point[1] - y).abs() < 1e-4);
+        let optima = maximise(&Rosenbrock, &[start((-9.0, 9.0)), start((-9.0, 0.5)), start((2.0, 2.0))]).unwrap();
+        for (optimum, [x, y]) in optima.iter().zip([[1.0, 1.0], [0.5, 0.25], [2.0, 4.0]]) {
+            assert!(optimum.converged && (optimum.point[0] - x).abs() < 1e-4 && (optimum.point[1] - y).abs() < 1e-4);
         }
     }
 
@@ -233,8 +243,8 @@ mod tests {
         let starts = [-1.4, -1.2, -0.7, 0.6, 0.8, 1.3].map(|x| Start { point: vec![x], bounds: vec![(-9.0, 9.0)] });
         let [apart, joined] = [false, true].map(|is_smooth| {
             let bimodal = Bimodal { is_smooth, evaluations: 0.into() };
-            for (peak, start) in maximise(&bimodal, &starts).unwrap().iter().zip(&starts) {
-                assert!(peak.converged && (peak.point[0] - start.point[0].signum()).abs() < 1e-4);
+            for (optimum, start) in maximise(&bimodal, &starts).unwrap().iter().zip(&starts) {
+                assert!(optimum.converged && (optimum.point[0] - start.point[0].signum()).abs() < 1e-4);
             }
             bimodal.evaluations.into_inner()
         });
@@ -250,7 +260,9 @@ mod tests {
         let guests = maximise(&&host, &starts[..5]).unwrap();
         let shared = guests.into_iter().chain(host.with(&starts[11..]).finish().unwrap());
         assert!(
-            shared.map(|peak| peak.point).eq(maximise(&Rosenbrock, &starts).unwrap().into_iter().map(|it| it.point))
+            shared
+                .map(|optimum| optimum.point)
+                .eq(maximise(&Rosenbrock, &starts).unwrap().into_iter().map(|it| it.point))
         );
     }
 }

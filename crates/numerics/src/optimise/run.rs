@@ -1,15 +1,15 @@
 //! One run of the optimiser: projected BFGS from one start.
 
 use super::{Evaluation, Optimum, Start};
-use crate::newton::{DAMPINGS, SYSTEMS, Solver, System};
+use crate::newton::{DAMPINGS, MAX_SYSTEMS, Solver, System};
 use nalgebra::{DMatrix, DVector};
 
-/// A run has converged when a Newton step promises less log-likelihood than this.
+/// A run has converged when a Newton step is expected to gain less log-likelihood than this.
 const TOLERANCE: f64 = 1e-9;
 /// What rounding in the likelihood may leave unclaimed at a converged point.
 const NOISE_TOLERANCE: f64 = 1e-5;
 /// A run joins a higher one that lies where it is heading: within this much log-likelihood by its own curvature.
-const NEAR: f64 = 0.02;
+const JOINING_GAP: f64 = 0.02;
 /// A run that gains less than this in so many evaluations has stalled. It stops if it is far below another.
 const MIN_GAIN: f64 = 0.02;
 const EVALUATIONS_TO_GAIN: usize = 30;
@@ -18,7 +18,7 @@ pub struct Run<'a> {
     bounds: &'a [(f64, f64)],
     point: Vec<f64>,
     here: Evaluation,
-    /// Approximates minus the Hessian.
+    /// An approximation to minus the Hessian.
     curvature: DMatrix<f64>,
     /// Whether each parameter may move in the next step.
     is_free: Vec<bool>,
@@ -29,12 +29,12 @@ pub struct Run<'a> {
     /// The point that is to be evaluated next.
     pub trial: Vec<f64>,
     /// The gain that the quadratic model expects of a whole step.
-    promise: f64,
+    expected_gain: f64,
     pub is_running: bool,
     evaluations: usize,
-    most_evaluations: usize,
+    max_evaluations: usize,
     /// Its value when it was last checked for a stall.
-    milestone: f64,
+    checked_value: f64,
     /// The place of the run that it has joined, and whose optimum it shares.
     pub leader: Option<usize>,
 }
@@ -54,14 +54,14 @@ impl Scratch {
 
 impl<'a> Run<'a> {
     /// A run that needs a direction, unless the likelihood has no value at its point.
-    pub fn new(start: &'a Start, point: Vec<f64>, mut here: Evaluation, most_evaluations: usize) -> Self {
+    pub fn new(start: &'a Start, point: Vec<f64>, mut here: Evaluation, max_evaluations: usize) -> Self {
         let size = point.len();
         let mut run = Self {
             bounds: &start.bounds,
             trial: point.clone(),
             point,
             is_running: here.is_usable(),
-            milestone: here.value,
+            checked_value: here.value,
             leader: None,
             curvature: here.outer.take().unwrap_or_else(|| DMatrix::identity(size, size)),
             here,
@@ -69,9 +69,9 @@ impl<'a> Run<'a> {
             damping: None,
             direction: DVector::zeros(size),
             step: 1.0,
-            promise: f64::INFINITY,
+            expected_gain: f64::INFINITY,
             evaluations: 0,
-            most_evaluations,
+            max_evaluations,
         };
         if run.is_running {
             run.ask_for_direction();
@@ -113,8 +113,8 @@ impl<'a> Run<'a> {
         }
         self.damping = has_met_bound.then_some(0);
         if !has_met_bound {
-            self.promise = 0.5 * self.direction.dot(&self.here.gradient);
-            self.is_running &= self.promise > TOLERANCE;
+            self.expected_gain = 0.5 * self.direction.dot(&self.here.gradient);
+            self.is_running &= self.expected_gain > TOLERANCE;
             self.try_step(1.0);
         }
     }
@@ -129,22 +129,22 @@ impl<'a> Run<'a> {
     /// Moves to its trial point if that is higher, and else tries a shorter step.
     pub fn take_evaluation(&mut self, there: Evaluation, scratch: &mut Scratch) {
         (0..self.point.len()).for_each(|i| scratch.moved[i] = self.trial[i] - self.point[i]);
-        let expected = scratch.moved.dot(&self.here.gradient);
+        let linear_gain = scratch.moved.dot(&self.here.gradient);
         let gain = there.value - self.here.value;
-        if there.is_usable() && gain > 0.0 && gain >= 1e-4 * expected {
+        if there.is_usable() && gain > 0.0 && gain >= 1e-4 * linear_gain {
             let change = std::mem::replace(&mut self.here, there).gradient - &self.here.gradient;
             self.update_curvature(change, scratch);
             self.point.copy_from_slice(&self.trial);
             self.ask_for_direction();
-        } else if self.step * self.promise > 0.01 * TOLERANCE {
+        } else if self.step * self.expected_gain > 0.01 * TOLERANCE {
             // The top of the parabola through both values and the slope here.
-            let shrink = 0.5 * expected / (expected - gain);
+            let shrink = 0.5 * linear_gain / (linear_gain - gain);
             self.try_step(self.step * if shrink.is_finite() { shrink.clamp(0.15, 0.5) } else { 0.3 });
         } else {
             self.is_running = false;
         }
         self.evaluations += 1;
-        self.is_running &= self.evaluations < self.most_evaluations;
+        self.is_running &= self.evaluations < self.max_evaluations;
     }
 
     /// The BFGS update, with Powell's damping to keep the matrix positive definite.
@@ -174,24 +174,24 @@ impl<'a> Run<'a> {
     /// Whether the other is higher, and lies where this one is heading.
     fn is_following(&self, other: &Self, Scratch { moved, predicted, .. }: &mut Scratch) -> bool {
         let lead = other.here.value - self.here.value;
-        if !(lead > 0.0 && lead < self.promise + NEAR) || self.bounds != other.bounds {
+        if !(lead > 0.0 && lead < self.expected_gain + JOINING_GAP) || self.bounds != other.bounds {
             return false;
         }
         (0..self.point.len()).for_each(|i| moved[i] = other.point[i] - self.point[i] - self.direction[i]);
         predicted.gemv(1.0, &self.curvature, moved, 0.0);
-        0.5 * moved.dot(predicted) < NEAR
+        0.5 * moved.dot(predicted) < JOINING_GAP
     }
 
     /// Whether even ten times its recent pace would leave it below this value. Each call starts a new count.
     fn has_stalled_below(&mut self, highest: f64) -> bool {
-        let gain = self.here.value - std::mem::replace(&mut self.milestone, self.here.value);
-        let periods_left = 1.0 + (self.most_evaluations - self.evaluations) as f64 / EVALUATIONS_TO_GAIN as f64;
+        let gain = self.here.value - std::mem::replace(&mut self.checked_value, self.here.value);
+        let periods_left = 1.0 + (self.max_evaluations - self.evaluations) as f64 / EVALUATIONS_TO_GAIN as f64;
         gain < MIN_GAIN && 10.0 * gain * periods_left + MIN_GAIN < highest - self.here.value
     }
 
     pub fn optimum(&self) -> Optimum {
         let value = if self.here.is_usable() { self.here.value } else { f64::NEG_INFINITY };
-        Optimum { point: self.point.clone(), value, converged: self.promise <= NOISE_TOLERANCE }
+        Optimum { point: self.point.clone(), value, converged: self.expected_gain <= NOISE_TOLERANCE }
     }
 }
 
@@ -199,7 +199,7 @@ impl<'a> Run<'a> {
 pub fn find_directions(runs: &mut [Run], Scratch { solver, .. }: &mut Scratch) {
     let mut first = 0;
     loop {
-        let mut places = [0; SYSTEMS];
+        let mut places = [0; MAX_SYSTEMS];
         let waiting = (first..runs.len()).filter(|&place| runs[place].damping.is_some());
         let count = places.iter_mut().zip(waiting).map(|(slot, place)| *slot = place).count();
         if count == 0 {
@@ -222,7 +222,7 @@ pub fn prune(runs: &mut [Run], scratch: &mut Scratch) {
             continue;
         }
         let is_leader = |other: &Run| other.leader.is_none() && run.is_following(other, scratch);
-        let leader = if run.promise < 5.0 * NEAR { runs.iter().position(is_leader) } else { None };
+        let leader = if run.expected_gain < 5.0 * JOINING_GAP { runs.iter().position(is_leader) } else { None };
         let run = &mut runs[place];
         let is_due = run.evaluations > 0 && run.evaluations.is_multiple_of(EVALUATIONS_TO_GAIN);
         let has_stalled = is_due && run.has_stalled_below(highest);
@@ -234,10 +234,10 @@ pub fn prune(runs: &mut [Run], scratch: &mut Scratch) {
 /// Stops the lower half of the runs, each of which is credited with some of the gain that it still expects.
 pub fn stop_lower_half(runs: &mut [Run]) {
     const MAX_CREDIT: f64 = 3.0;
-    let prospect = |run: &Run| run.optimum().value + run.promise.min(MAX_CREDIT);
-    let mut prospects: Vec<f64> = runs.iter().map(prospect).collect();
-    prospects.sort_by(|a, b| b.total_cmp(a));
+    let credited_value = |run: &Run| run.optimum().value + run.expected_gain.min(MAX_CREDIT);
+    let mut credited_values: Vec<f64> = runs.iter().map(credited_value).collect();
+    credited_values.sort_by(|a, b| b.total_cmp(a));
     for run in runs {
-        run.is_running &= prospect(run) >= prospects[prospects.len() / 2];
+        run.is_running &= credited_value(run) >= credited_values[credited_values.len() / 2];
     }
 }

@@ -1,6 +1,7 @@
 //! The names of the parameters, and the checks on them.
 
 use super::chain::{self, Chain, PerRegime, Role};
+use crate::equity::regimes::{check_staying, state_probabilities};
 use esgkit_core::model::{Family, Parameter, Spec, Unit, parts};
 use esgkit_numerics::Result;
 use esgkit_numerics::limits::Limit;
@@ -107,13 +108,7 @@ impl Joint {
         }
         let mut chain = Chain::from_values(regimes, funds.len(), &values);
         for (k, regime) in chain.regimes.iter().enumerate() {
-            ensure!(
-                chain.transition[k][k] > -1e-12,
-                Model,
-                "the probabilities of leaving regime {} add up to more than 1",
-                k + 1
-            );
-            chain.transition[k][k] = chain.transition[k][k].max(0.0);
+            check_staying(&mut chain.transition, k)?;
             let at_odds = conflict(&regime.correlation).into_iter().map(|fund| &funds[fund]).collect::<Vec<_>>();
             ensure!(
                 at_odds.is_empty(),
@@ -131,14 +126,8 @@ impl Joint {
                 );
             }
         }
-        let last = ["p1", "p2", "p3"].map(|name| spec.state(name).unwrap_or(0.0));
-        let is_distribution = last.iter().all(|&p| p >= 0.0) && (last.iter().sum::<f64>() - 1.0).abs() < 1e-6;
-        ensure!(
-            is_distribution || spec.state.is_empty(),
-            Model,
-            "state.p1 and the other regime probabilities must be 0 or more and add up to 1"
-        );
-        let end_of_data = if regimes == 1 { Some([1.0, 0.0, 0.0]) } else { is_distribution.then_some(last) };
+        let state = (!spec.state.is_empty()).then(|| state_probabilities(spec)).transpose()?;
+        let end_of_data = if regimes == 1 { Some([1.0, 0.0, 0.0]) } else { state };
         Ok(Self { funds, chain, end_of_data, starts_from_state: spec.starts_from_state() })
     }
 }

@@ -3,6 +3,7 @@
 
 use super::chain::{MOST, PerRegime, Transitions, invert_lower};
 use super::parameters::Joint;
+use crate::equity::regimes::first_probabilities;
 use esgkit_core::model::Name;
 use esgkit_core::model::process::{Process, Setup};
 use esgkit_core::model::tile::Tile;
@@ -42,16 +43,13 @@ pub fn process(model: &Joint, setup: &Setup) -> Result<Box<dyn Process>> {
     let chain = &model.chain;
     let is_risk_neutral = setup.is_risk_neutral;
     let regimes = chain.regimes.len();
-    let first = if setup.initial_state.is_from_regime_state(model.starts_from_state) {
-        let last =
-            model.end_of_data.ok_or_else(|| error!(Model, "start=data needs a fitted model, or its state entries"))?;
-        std::array::from_fn(|to| (0..regimes).map(|from| last[from] * chain.transition[from][to]).sum())
-    } else if let Some(regime) = setup.initial_state.regime() {
-        ensure!(regime <= regimes, Argument, "option regime is {regime}, but the model has {regimes}");
-        std::array::from_fn(|k| f64::from(k + 1 == regime))
-    } else {
-        chain.long_run()?
-    };
+    let first = first_probabilities(
+        &chain.transition,
+        regimes,
+        model.end_of_data,
+        model.starts_from_state,
+        setup.initial_state,
+    )?;
     // An economy has already given the normals their long-run correlations.
     let decorrelation = setup.economy.map(|_| invert_lower(&lower_factor(&chain.long_run_correlation())));
     let factors = chain.regimes.iter().map(|regime| regime.factor());

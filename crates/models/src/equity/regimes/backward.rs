@@ -11,14 +11,15 @@ use esgkit_numerics::lanes::{Backend, Words};
 use esgkit_numerics::optimise::Evaluation;
 use std::f64::consts::LN_2;
 
-/// The most returns whose filter is kept for the pass back, which takes 128 bytes for each return and regime.
-pub const LONGEST: usize = 50_000;
+/// The maximum number of returns for the pass back, whose tape takes 128 bytes for each return and regime.
+pub const MAX_RETURNS: usize = 50_000;
 
 /// What the filter keeps for the pass back. Its memory serves one evaluation after another.
 #[derive(Default)]
 pub struct Tape {
-    /// For each run of returns and then each regime.
+    /// The relative densities, by run of returns and then by regime.
     densities: Vec<ByReturn>,
+    /// The filtered probabilities before they are scaled, in the same order.
     posteriors: Vec<ByReturn>,
 }
 
@@ -33,7 +34,7 @@ struct RegimeSums<S: Backend, const K: usize> {
     squares: Batch<S>,
 }
 
-/// Each regime's parameters are `mu`, `sigma` and its probabilities of leaving.
+/// Evaluates up to eight models. Each regime's parameters are `mu`, `sigma` and its probabilities of leaving.
 #[inline(always)]
 #[allow(clippy::needless_range_loop)]
 pub fn evaluate<S: Backend, const K: usize, const P: usize>(
@@ -49,8 +50,8 @@ pub fn evaluate<S: Backend, const K: usize, const P: usize>(
     // The log-likelihood's derivatives by the next period's predicted probabilities.
     let mut by_predicted = [zero + 1.0; K];
     let mut totals = [RegimeSums { by_transition: [zero; K], visits: zero, residuals: zero, squares: zero }; K];
-    let kept = tape.densities.as_chunks::<K>().0.iter().zip(tape.posteriors.as_chunks::<K>().0);
-    for ((run, (densities, posteriors)), &scale) in sample.returns.chunks(RUN).zip(kept).zip(&scales).rev() {
+    let taped = tape.densities.as_chunks::<K>().0.iter().zip(tape.posteriors.as_chunks::<K>().0);
+    for ((run, (densities, posteriors)), &scale) in sample.returns.chunks(RUN).zip(taped).zip(&scales).rev() {
         for k in 0..K {
             by_predicted[k] = by_predicted[k] * scale;
         }
@@ -121,8 +122,8 @@ fn filter<S: Backend, const K: usize>(
     // The sum of the scales' exponents, each with its bias of 1,023, and the sum of the probabilities since the last.
     let mut exponents = Words::splat(simd, 0);
     let mut total = *value;
-    let kept = tape.densities.as_chunks::<K>().0.iter().zip(tape.posteriors.as_chunks_mut::<K>().0);
-    for ((run, (relative, posteriors)), scale) in sample.returns.chunks(RUN).zip(kept).zip(&mut scales) {
+    let taped = tape.densities.as_chunks::<K>().0.iter().zip(tape.posteriors.as_chunks_mut::<K>().0);
+    for ((run, (relative, posteriors)), scale) in sample.returns.chunks(RUN).zip(taped).zip(&mut scales) {
         for place in 0..run.len() {
             for k in 0..K {
                 predicted[k] = predicted[k] * relative[k].get(simd, place);

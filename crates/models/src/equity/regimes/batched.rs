@@ -8,9 +8,9 @@ use esgkit_numerics::normal::LN_SQRT_TAU;
 use esgkit_numerics::optimise::BATCH;
 use std::f64::consts::{LN_2, LOG2_E};
 
-/// The returns in a run, the product of whose relative densities is safe from underflow.
+/// The number of returns in a run, the product of whose relative densities is safe from underflow.
 pub const RUN: usize = 8;
-/// The most runs whose densities are worked out together.
+/// The maximum number of runs whose densities are worked out together.
 pub const RUNS_AT_ONCE: usize = 6;
 
 /// A batch in memory for each return of a run.
@@ -32,6 +32,7 @@ impl ByReturn {
     }
 }
 
+/// The parameters of eight models of `K` regimes, one model to a lane.
 #[derive(Clone, Copy)]
 pub struct Chains<S: Backend, const K: usize> {
     pub mu: [Batch<S>; K],

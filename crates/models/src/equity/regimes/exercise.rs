@@ -12,7 +12,7 @@ use libm::{exp, log};
 
 /// No step is longer than the term over this.
 pub const STEPS: f64 = 12_000.0;
-/// The lattice reaches this many deviations of the wildest regime either way.
+/// The lattice reaches this many deviations of the most volatile regime either way.
 const REACH: f64 = 5.5;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,9 +48,11 @@ struct Lattice<'a> {
     spare: Vec<f64>,
 }
 
+/// Values early exercise. `first` are the regime probabilities of the first period.
 pub fn premium(
     chain: &Regimes,
-    (first, periods_per_year): (PerRegime, f64),
+    first: PerRegime,
+    periods_per_year: f64,
     contract: &Contract,
     exercise: Exercise,
     isa: Isa,
@@ -101,8 +103,8 @@ pub fn premium(
 
 impl<'a> Lattice<'a> {
     fn new(chain: &'a Regimes, periods_per_year: f64, contract: &'a Contract) -> Result<Self> {
-        let wildest = chain.sigma.into_iter().fold(0.0, f64::max);
-        let deviation = (wildest * (periods_per_year * contract.years).sqrt()).max(1e-6);
+        let max_sigma = chain.sigma.into_iter().fold(0.0, f64::max);
+        let deviation = (max_sigma * (periods_per_year * contract.years).sqrt()).max(1e-6);
         ensure!(
             deviation <= 10.0,
             Argument,
@@ -126,15 +128,17 @@ impl<'a> Lattice<'a> {
     /// The moves have the regime's variance, and keep the index over its forward a martingale.
     #[inline(always)]
     fn step_back<S: Backend>(&mut self, simd: S, years: f64, periods: f64) {
-        let (discount, last) = (exp(log(self.contract.discount) * years / self.contract.years), self.levels.len() - 1);
+        let discount = exp(log(self.contract.discount) * years / self.contract.years);
+        let last = self.levels.len() - 1;
         for regime in 0..self.chain.count {
             let moved = self.chain.sigma[regime] * self.chain.sigma[regime] * periods / (self.spacing * self.spacing);
             let up = moved / (1.0 + exp(self.spacing));
-            let [down, level, up] = [moved - up, 1.0 - moved, up].map(|chance| chance * discount);
+            let [down, level, up] = [moved - up, 1.0 - moved, up].map(|probability| probability * discount);
             for layer in 0..2 {
                 let values = &self.values[regime][layer];
                 for node in self.rows() {
-                    let (below, above) = (Pack::load(simd, &values[node - 1..]), Pack::load(simd, &values[node + 1..]));
+                    let below = Pack::load(simd, &values[node - 1..]);
+                    let above = Pack::load(simd, &values[node + 1..]);
                     let value = Pack::load(simd, &values[node..]).mul_add(level, below.mul_add(down, above * up));
                     // Subnormal numbers are slow.
                     value.below(1e-250).select(0.0, value).store(&mut self.spare[node..]);
@@ -163,8 +167,8 @@ impl<'a> Lattice<'a> {
             for layer in 0..2 {
                 let mut mixed = [Pack::splat(simd, 0.0); MOST];
                 for (to, values) in self.values.iter().enumerate() {
-                    for (mixed, chances) in mixed.iter_mut().zip(&self.chain.transition) {
-                        *mixed = Pack::load(simd, &values[layer][node..]).mul_add(chances[to], *mixed);
+                    for (mixed, probabilities) in mixed.iter_mut().zip(&self.chain.transition) {
+                        *mixed = Pack::load(simd, &values[layer][node..]).mul_add(probabilities[to], *mixed);
                     }
                 }
                 for (values, mixed) in self.values.iter_mut().zip(mixed) {

@@ -1,6 +1,7 @@
 //! The named models, their published parameters, and the checks on parameters.
 
-use super::parameters::{PROBABILITY_STATES, Role, TWO_REGIMES, Variant};
+use super::chain::{EndOfData, check_staying, state_probabilities};
+use super::parameters::{Role, TWO_REGIMES, Variant};
 use super::{Regimes, fit};
 use crate::equity::returns::RANDOM_STARTS;
 use esgkit_core::model::{Family, Name, Preset, Spec};
@@ -84,29 +85,13 @@ pub fn checked(spec: &Spec) -> Result<Regimes> {
     };
     let mut model =
         Regimes::from_values(&roles, &spec.params.iter().zip(&roles).map(checked).collect::<Result<Vec<_>>>()?);
-    for k in 0..model.count {
-        ensure!(
-            model.transition[k][k] > -1e-12,
-            Model,
-            "the chances of leaving regime {} add up to more than 1",
-            k + 1
-        );
-        model.transition[k][k] = model.transition[k][k].max(0.0);
+    for regime in 0..model.count {
+        check_staying(&mut model.transition, regime)?;
     }
     if !spec.state.is_empty() {
-        let last = if model.count == 1 {
-            [1.0, 0.0, 0.0]
-        } else {
-            PROBABILITY_STATES.map(|name| spec.state(name).unwrap_or(0.0))
-        };
-        let is_distribution = last.iter().all(|&p| p >= 0.0) && (last.iter().sum::<f64>() - 1.0).abs() < 1e-6;
-        ensure!(
-            is_distribution,
-            Model,
-            "state.p1 and the other regime probabilities must be 0 or more and add up to 1"
-        );
-        let usual_return = last.iter().zip(model.mu).map(|(p, mu)| p * mu).sum();
-        model.end_of_data = Some((last, spec.state("return").unwrap_or(usual_return)));
+        let probabilities = if model.count == 1 { [1.0, 0.0, 0.0] } else { state_probabilities(spec)? };
+        let log_return = spec.state("return").unwrap_or(model.mean_given(&probabilities));
+        model.end_of_data = Some(EndOfData { probabilities, log_return });
         model.starts_from_state = spec.starts_from_state();
     }
     Ok(model)

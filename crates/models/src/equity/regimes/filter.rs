@@ -16,7 +16,8 @@ struct Period {
 }
 
 impl Regimes {
-    /// Starts from the invariant distribution, with the sample mean as the return before the first.
+    /// Filters the returns, and gives their log-likelihood too. It starts from the invariant distribution, with the
+    /// sample mean as the return before the first.
     fn periods(&self, returns: &[f64]) -> Result<(Vec<Period>, f64)> {
         ensure!(
             self.sigma[..self.count].iter().all(|&sigma| sigma > 0.0),
@@ -24,8 +25,10 @@ impl Regimes {
             "filtering needs every sigma above 0"
         );
         let first = self.invariant().map_err(|_| error!(Model, "{NO_INVARIANT}"))?;
-        let (mut predicted, mut previous) = (first, sample::mean(returns));
-        let (mut periods, mut loglik) = (limits::reserved(returns.len())?, 0.0);
+        let mut predicted = first;
+        let mut previous = sample::mean(returns);
+        let mut periods = limits::reserved(returns.len())?;
+        let mut loglik = 0.0;
         let heights = self.sigma.map(|sigma| -log(sigma) - LN_SQRT_TAU);
         for &observed in returns {
             let means: PerRegime = std::array::from_fn(|k| self.mu[k] + self.a[k] * (previous - self.mu[k]));
@@ -42,14 +45,16 @@ impl Regimes {
             let filtered = scaled.map(|value| value / total);
             loglik += largest + log(total);
             periods.push(Period { predicted, means, filtered });
-            (predicted, previous) = (self.step(&filtered), observed);
+            predicted = self.step(&filtered);
+            previous = observed;
         }
         ensure!(loglik.is_finite(), NoSolution, "the returns are impossible under this model; check their units");
         Ok((periods, loglik))
     }
 
     pub(super) fn last_probabilities(&self, returns: &[f64]) -> Result<PerRegime> {
-        Ok(self.periods(returns)?.0.last().map_or(PerRegime::default(), |period| period.filtered))
+        let (periods, _) = self.periods(returns)?;
+        Ok(periods.last().map_or(PerRegime::default(), |period| period.filtered))
     }
 
     pub(super) fn filtered(&self, returns: &[f64]) -> Result<Filtered> {
@@ -58,9 +63,8 @@ impl Regimes {
             let expect = |value: &dyn Fn(usize) -> f64| (0..self.count).map(|k| predicted[k] * value(k)).sum::<f64>();
             let centre = expect(&|k| means[k]);
             let variance = expect(&|k| self.sigma[k] * self.sigma[k] + (means[k] - centre) * (means[k] - centre));
-            let side = if observed < centre { 1.0 } else { -1.0 };
-            let tail = expect(&|k| normal::cdf(side * (observed - means[k]) / self.sigma[k]));
-            (variance, side * normal::quantile(tail.clamp(1e-300, 1.0 - 1e-16)))
+            let tail = |side: f64| expect(&|k| normal::cdf(side * (observed - means[k]) / self.sigma[k]));
+            (variance, normal_residual(observed, centre, tail))
         };
         let (variances, residuals) = periods.iter().zip(returns).map(forecast).unzip();
         let filtered: Vec<PerRegime> = periods.iter().map(|period| period.filtered).collect();
@@ -68,6 +72,14 @@ impl Regimes {
         let of_regime = |k: usize| [&filtered, &smoothed].map(|series| series.iter().map(|p| p[k]).collect());
         Ok(Filtered { loglik, variances, residuals, regimes: (0..self.count).map(of_regime).collect() })
     }
+}
+
+/// The normal quantile of a return's place in its forecast, taken from the nearer tail so that it keeps its digits.
+///
+/// `tail(1)` is the forecast's probability of a lower return, and `tail(-1)` that of a higher one.
+pub(super) fn normal_residual(observed: f64, centre: f64, tail: impl Fn(f64) -> f64) -> f64 {
+    let side = if observed < centre { 1.0 } else { -1.0 };
+    side * normal::quantile(tail(side).clamp(1e-300, 1.0 - 1e-16))
 }
 
 fn smooth(model: &Regimes, filtered: &[PerRegime]) -> Vec<PerRegime> {

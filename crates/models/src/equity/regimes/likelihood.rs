@@ -47,7 +47,7 @@ impl Likelihood for RegimeLikelihood<'_> {
                 dispatch!(self.isa, simd => filter::<_, $regimes, $parameters>(simd, self.sample, &models, with_outer))
             };
         }
-        let goes_back = !with_outer && self.sample.returns.len() <= backward::LONGEST;
+        let goes_back = !with_outer && self.sample.returns.len() <= backward::MAX_RETURNS;
         let mut evaluations = match self.roles.len() {
             6 | 12 if goes_back => self.by_backward_pass(&models),
             2 => forward!(1, 2),
@@ -64,12 +64,13 @@ impl Likelihood for RegimeLikelihood<'_> {
         evaluations
     }
 
-    /// An autoregression can pass through a few returns exactly, which gives it needles.
+    /// An autoregression can pass through a few returns exactly, which gives its likelihood narrow spikes.
     fn is_smooth(&self) -> bool {
         !self.roles.contains(&Role::A(0))
     }
 }
 
+/// Evaluates models of `K` regimes and `P` parameters in one pass forward.
 #[inline(always)]
 #[allow(clippy::needless_range_loop)]
 fn filter<S: Backend, const K: usize, const P: usize>(
@@ -106,12 +107,15 @@ fn filter<S: Backend, const K: usize, const P: usize>(
             product = product * total;
             let inverse = 1.0 / total;
             // `own` is the slope of each regime's log density by that regime's parameters.
-            let (mut weight, mut posterior, mut own) = ([zero; K], [zero; K], [zero; P]);
+            let mut weight = [zero; K];
+            let mut posterior = [zero; K];
+            let mut own = [zero; P];
             for k in 0..K {
                 weight[k] = relative[k].get(simd, place) * inverse;
                 posterior[k] = predicted[k] * weight[k];
                 let z = chains.residual(k, observed, has_a.then_some(previous)) * precision[k];
-                let (first, scaled) = (k * per_regime, precision[k] * z);
+                let first = k * per_regime;
+                let scaled = precision[k] * z;
                 own[first] = if has_a { scaled * (1.0 - a[k]) } else { scaled };
                 if has_a {
                     own[first + 1] = scaled * (previous - mu[k]);
@@ -168,6 +172,7 @@ fn filter<S: Backend, const K: usize, const P: usize>(
 mod tests {
     use super::*;
     use crate::equity::batch::{assert_gradient, sample_with_crash};
+    use crate::equity::regimes::batched::RUNS_AT_ONCE;
     use crate::equity::regimes::{AR1, ILN, RSAR2, RSLN2, RSLN3};
     use esgkit_core::model::{Filtering, Settings};
 
@@ -187,6 +192,31 @@ mod tests {
             let likelihood = RegimeLikelihood::new(&sample, roles, Isa::best());
             assert!((likelihood.evaluate(&[point], false)[0].value - plain).abs() < 1e-9, "{}", family.name);
             assert_gradient(&likelihood, point, |_| true);
+        }
+    }
+
+    #[test]
+    fn the_two_passes_agree_at_the_ends_of_runs_and_on_a_used_tape() {
+        let whole = sample_with_crash();
+        let block = RUN * RUNS_AT_ONCE;
+        // The last regime of three never stays.
+        let cases: [(_, &[f64]); 2] = [
+            (&RSLN2, &[0.012, 0.035, 0.04, -0.02, 0.07, 0.3]),
+            (&RSLN3, &[0.01, 0.02, 0.1, 0.05, 0.005, 0.04, 0.07, 0.03, -0.02, 0.07, 0.25, 0.75]),
+        ];
+        for (family, point) in cases {
+            let roles: Vec<Role> = family.required(&Settings::defaults(family)).into_iter().map(Role::of).collect();
+            let other: Vec<f64> = point.iter().map(|value| 0.5 * value).collect();
+            for length in [1, RUN - 1, RUN, RUN + 1, block - 1, block, block + 1] {
+                let sample = Sample { returns: whole.returns[..length].to_vec(), ..sample_with_crash() };
+                let likelihood = RegimeLikelihood::new(&sample, roles.clone(), Isa::best());
+                likelihood.evaluate(&[other.as_slice(); 8], false);
+                let backward = likelihood.evaluate(&[point], false).remove(0);
+                let forward = likelihood.evaluate(&[point], true).remove(0);
+                let plain = Regimes::from_values(&roles, point).filter(&sample.returns).unwrap().loglik;
+                assert!((backward.value - plain).abs() < 1e-9 && (forward.value - plain).abs() < 1e-9, "{length}");
+                assert!((backward.gradient - &forward.gradient).amax() < 1e-9 * forward.gradient.amax(), "{length}");
+            }
         }
     }
 }

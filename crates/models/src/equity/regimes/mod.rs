@@ -27,6 +27,7 @@ mod sojourn;
 mod starts;
 
 pub use chain::Regimes;
+pub(super) use chain::{check_staying, first_probabilities, state_probabilities};
 pub use continuous::RSLN2_CONTINUOUS;
 pub use exercise::{Exercise, Premium};
 pub use families::{AR1, ILN, MIXTURE2, RSAR2, RSLN2, RSLN3};
@@ -84,8 +85,9 @@ pub fn early_premium(
 ) -> Result<Premium> {
     if model.spec().is_a(&RSLN2_CONTINUOUS) {
         let continuous = continuous::checked(model.spec())?;
-        let ([calm, wild], step) = (continuous.initial_state(initial_state)?, contract.years / exercise::STEPS);
-        return exercise::premium(&continuous.in_steps(step), ([calm, wild, 0.0], 1.0 / step), contract, exercise, isa);
+        let [p1, p2] = continuous.first_probabilities(initial_state)?;
+        let step = contract.years / exercise::STEPS;
+        return exercise::premium(&continuous.in_steps(step), [p1, p2, 0.0], 1.0 / step, contract, exercise, isa);
     }
     ensure!(
         Variant::of(model.spec().family).is_some(),
@@ -93,14 +95,9 @@ pub fn early_premium(
         "early exercise is valued under iln and the regime models, not {}",
         model.name()
     );
-    let chain = &of(model)?;
-    exercise::premium(
-        chain,
-        (chain.initial_state(initial_state)?.0, model.periods_per_year()?),
-        contract,
-        exercise,
-        isa,
-    )
+    let chain = &families::checked(model.spec())?;
+    let first = chain.first_probabilities(initial_state)?;
+    exercise::premium(chain, first, model.periods_per_year()?, contract, exercise, isa)
 }
 
 impl Simulated for Regimes {
@@ -123,7 +120,7 @@ impl Simulated for Regimes {
 
 impl LognormalMixture for Regimes {
     fn mixture(&self, periods: f64, initial_state: &InitialState) -> Result<Mixture> {
-        sojourn::distribution(self, periods, &self.initial_state(initial_state)?.0)
+        sojourn::distribution(self, periods, &self.first_probabilities(initial_state)?)
     }
 }
 

@@ -40,7 +40,8 @@ impl Variant {
         }
     }
 
-    /// Each parameter's unit and plausible range, as annual figures. Only the first regime need look like an ordinary market.
+    /// Each parameter's unit and plausible range, in annual terms. Only the first regime need look like an
+    /// ordinary market.
     ///
     /// An annual mean above 3% or volatility above 12% passes the limit for a single regime if it is taken as monthly.
     pub fn declared(self) -> Vec<Parameter> {
@@ -68,7 +69,7 @@ pub(super) enum Role {
     Sigma(usize),
     A(usize),
     Transition(usize, usize),
-    /// The chance of regime 1 in `mixture2`.
+    /// The probability of regime 1 in `mixture2`.
     Weight,
 }
 

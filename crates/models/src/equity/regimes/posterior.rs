@@ -6,7 +6,7 @@
 
 use super::RSLN2;
 use super::parameters::Variant;
-use super::search::Search;
+use super::search::Estimator;
 use crate::equity::returns::Sample;
 use esgkit_core::model::{Model, Settings, Spec, named};
 use esgkit_numerics::lanes::Isa;
@@ -54,10 +54,8 @@ impl Chains<'_> {
         let evaluations = self.likelihood.evaluate(&values.iter().map(|v| v.as_slice()).collect::<Vec<_>>(), false);
         let log_prior = |x: &Vector6<f64>, values: &[f64; 6]| {
             let regime = |at: usize| {
-                let (mu, log_sigma) = (
-                    (x[at] - self.sample.mean) / (3.0 * self.sample.deviation),
-                    x[at + 1] - log(self.sample.deviation),
-                );
+                let mu = (x[at] - self.sample.mean) / (3.0 * self.sample.deviation);
+                let log_sigma = x[at + 1] - log(self.sample.deviation);
                 log(values[at + 2] * (1.0 - values[at + 2])) - 0.5 * (mu * mu + log_sigma * log_sigma)
             };
             if x[1] <= x[4] { regime(0) + regime(3) } else { f64::NEG_INFINITY }
@@ -67,7 +65,8 @@ impl Chains<'_> {
 
     /// Moves every chain `steps` times. Gives the points visited, step by step, and the share of moves accepted.
     fn run(&mut self, steps: usize) -> Result<(Vec<Vector6<f64>>, f64)> {
-        let (mut visited, mut accepted) = (limits::reserved(steps * BATCH)?, 0);
+        let mut visited = limits::reserved(steps * BATCH)?;
+        let mut accepted = 0;
         for step in 0..steps {
             progress::report(step as f64 / steps as f64)?;
             let propose = |(point, stream): (&Vector6<f64>, &mut Stream)| {
@@ -76,7 +75,8 @@ impl Chains<'_> {
             let proposed: Vec<_> = self.points.iter().zip(&mut self.streams).map(propose).collect();
             for (chain, density) in self.log_densities(&proposed).into_iter().enumerate() {
                 if log(self.streams[chain].uniform()) < density - self.densities[chain] {
-                    (self.points[chain], self.densities[chain]) = (proposed[chain], density);
+                    self.points[chain] = proposed[chain];
+                    self.densities[chain] = density;
                     accepted += 1;
                 }
             }
@@ -103,12 +103,19 @@ impl Posterior {
     fn sample(data: &Frame, seed: u64, draws: usize, isa: Isa) -> Result<Self> {
         let (sample, template) = Sample::read(&RSLN2, Settings::defaults(&RSLN2), data)?;
         ensure!(draws >= 100, Argument, "option draws must be at least 100");
-        let search = Search::new(Variant::TwoRegimes, &sample, isa);
-        let problem = search.problem(&[None; 6]);
-        let mut peak = search.usual(&problem)?.point;
-        peak[4] = peak[4].max(peak[1]);
+        let estimator = Estimator::new(Variant::TwoRegimes, &sample, isa);
+        let problem = estimator.problem(&[None; 6]);
+        let mut optimum = estimator.usual(&problem)?.point;
+        optimum[4] = optimum[4].max(optimum[1]);
         let logit = |p: f64| log(p / (1.0 - p)).clamp(-7.0, 7.0);
-        let centre = Vector6::new(peak[0], log(peak[1]), logit(peak[2]), peak[3], log(peak[4]), logit(peak[5]));
+        let centre = Vector6::new(
+            optimum[0],
+            log(optimum[1]),
+            logit(optimum[2]),
+            optimum[3],
+            log(optimum[4]),
+            logit(optimum[5]),
+        );
         let spread = Vector6::new(sample.deviation, 1.0, 8.0, 4.0 * sample.deviation, 2.0, 8.0)
             / (sample.returns.len() as f64).sqrt();
         let mut streams: Vec<Stream> = (0..BATCH as u64).map(|chain| Stream::new(seed, chain)).collect();

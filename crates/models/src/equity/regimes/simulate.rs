@@ -16,7 +16,8 @@ use esgkit_numerics::random::Shock;
 pub const REGIME_SERIES: usize = FIRST_EXTRA;
 
 pub fn process(model: &Regimes, setup: &Setup) -> Result<Box<dyn Process>> {
-    let (first, previous_return) = model.initial_state(setup.initial_state)?;
+    let first = model.first_probabilities(setup.initial_state)?;
+    let previous_return = model.previous_return(setup.initial_state, &first);
     let mut model = model.clone();
     if setup.is_risk_neutral {
         model.mu = model.sigma.map(|sigma| -0.5 * sigma * sigma);
@@ -25,7 +26,7 @@ pub fn process(model: &Regimes, setup: &Setup) -> Result<Box<dyn Process>> {
     Ok(index::indexed(Switching { model, first, previous_return }, Growth::Own, setup))
 }
 
-/// The state is the last return, and the chances that the next regime is at most 1 and at most 2.
+/// The state is the last return, and the probabilities that the next regime is at most 1 and at most 2.
 struct Switching {
     model: Regimes,
     first: PerRegime,
@@ -90,22 +91,25 @@ fn four_steps<S: Backend, const K: usize, const AR: bool, const N: usize>(
     first_step: usize,
     lane: usize,
 ) {
-    let (to_first, to_first_two) = (model.transition.map(|row| row[0]), model.transition.map(|row| row[0] + row[1]));
+    let to_first = model.transition.map(|row| row[0]);
+    let to_first_two = model.transition.map(|row| row[0] + row[1]);
     let shows_regime = K > 1 && tile.wanted[REGIME_SERIES];
     let mut log_return = Lanes::<S, N>::load(simd, &tile.state[0][lane..]);
-    let mut chances = [Lanes::<S, N>::load(simd, &tile.state[1][lane..]), Lanes::load(simd, &tile.state[2][lane..])];
+    let mut probabilities =
+        [Lanes::<S, N>::load(simd, &tile.state[1][lane..]), Lanes::load(simd, &tile.state[2][lane..])];
     let draw = Lanes::load(simd, &tile.shocks[usize::from(K > 1)][first_step][lane..]);
-    let (mut low, mut high) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
+    let mut low = Lanes::splat(simd, 0.0);
+    let mut high = Lanes::splat(simd, 1.0);
     for step in first_step..first_step + 4 {
-        let cuts =
-            [chances[0].mul_add(high - low, low), if K > 2 { chances[1].mul_add(high - low, low) } else { high }];
-        (low, high) = (
-            pick::<S, K, N>(draw, &cuts, [low, cuts[0], cuts[1]]),
-            pick::<S, K, N>(draw, &cuts, [cuts[0], cuts[1], high]),
-        );
-        chances[0] = pick::<S, K, N>(draw, &cuts, to_first);
+        let cuts = [
+            probabilities[0].mul_add(high - low, low),
+            if K > 2 { probabilities[1].mul_add(high - low, low) } else { high },
+        ];
+        low = pick::<S, K, N>(draw, &cuts, [low, cuts[0], cuts[1]]);
+        high = pick::<S, K, N>(draw, &cuts, [cuts[0], cuts[1], high]);
+        probabilities[0] = pick::<S, K, N>(draw, &cuts, to_first);
         if K > 2 {
-            chances[1] = pick::<S, K, N>(draw, &cuts, to_first_two);
+            probabilities[1] = pick::<S, K, N>(draw, &cuts, to_first_two);
         }
         let mut mean = pick::<S, K, N>(draw, &cuts, model.mu);
         if AR {
@@ -121,7 +125,7 @@ fn four_steps<S: Backend, const K: usize, const AR: bool, const N: usize>(
     if AR {
         log_return.store(&mut tile.state[0][lane..]);
     }
-    for (slot, chance) in (1..K).zip(chances) {
-        chance.store(&mut tile.state[slot][lane..]);
+    for (slot, probability) in (1..K).zip(probabilities) {
+        probability.store(&mut tile.state[slot][lane..]);
     }
 }

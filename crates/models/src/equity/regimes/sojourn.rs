@@ -9,26 +9,26 @@ use esgkit_numerics::{Result, limits, progress};
 const NEGLIGIBLE: f64 = 1e-280;
 
 /// One way to share the periods among the regimes.
-pub struct Sojourn {
-    pub periods: [usize; MOST],
+struct Sojourn {
+    periods: [usize; MOST],
     /// The probability of this share together with each regime in the period that follows.
-    pub then: PerRegime,
+    then: PerRegime,
 }
 
 impl Regimes {
-    /// The chance of spending 0 to `steps` periods in each regime, as `[periods][regime]`.
+    /// The probability of spending 0 to `steps` periods in each regime, as `[periods][regime]`.
     pub fn sojourn_probabilities(&self, steps: usize, initial_state: &InitialState) -> Result<Vec<PerRegime>> {
-        let sojourns = sojourns(self, steps, &self.initial_state(initial_state)?.0)?;
-        let mut chances = vec![PerRegime::default(); steps + 1];
+        let sojourns = sojourns(self, steps, &self.first_probabilities(initial_state)?)?;
+        let mut probabilities = vec![PerRegime::default(); steps + 1];
         for sojourn in sojourns {
-            (0..self.count).for_each(|k| chances[sojourn.periods[k]][k] += sojourn.then.iter().sum::<f64>());
+            (0..self.count).for_each(|k| probabilities[sojourn.periods[k]][k] += sojourn.then.iter().sum::<f64>());
         }
-        Ok(chances)
+        Ok(probabilities)
     }
 }
 
 /// Every possible share of `steps` periods, given the regime probabilities of the first.
-pub fn sojourns(model: &Regimes, steps: usize, first: &PerRegime) -> Result<Vec<Sojourn>> {
+fn sojourns(model: &Regimes, steps: usize, first: &PerRegime) -> Result<Vec<Sojourn>> {
     match model.count {
         1 => Ok(vec![Sojourn { periods: [limits::STEPS.check(steps)?, 0, 0], then: *first }]),
         2 => two_regimes(model, limits::SOJOURN_STEPS.check(steps)?, first),
@@ -38,24 +38,28 @@ pub fn sojourns(model: &Regimes, steps: usize, first: &PerRegime) -> Result<Vec<
 
 fn two_regimes(model: &Regimes, steps: usize, first: &PerRegime) -> Result<Vec<Sojourn>> {
     let [[p11, p12, _], [p21, p22, _], _] = model.transition;
-    // `calm[r + 1]` and `wild[r]`: r periods in regime 1 so far, and regime 1 or 2 next. The offset lines up the two
-    // ways of reaching r periods, so that the loop vectorises.
-    let (mut calm, mut wild) = (vec![0.0; steps + 2], vec![0.0; steps + 2]);
-    let (mut next_calm, mut next_wild) = (calm.clone(), wild.clone());
-    (calm[1], wild[0]) = (first[0], first[1]);
+    // `calm[r + 1]` and `volatile[r]`: r periods in regime 1 so far, and regime 1 or 2 next. The offset lines up the
+    // two ways of reaching r periods, so that the loop vectorises.
+    let mut calm = vec![0.0; steps + 2];
+    let mut volatile = vec![0.0; steps + 2];
+    let mut next_calm = calm.clone();
+    let mut next_volatile = volatile.clone();
+    calm[1] = first[0];
+    volatile[0] = first[1];
     for taken in 1..=steps {
-        let next = next_calm[1..].iter_mut().zip(&mut next_wild[..=taken]);
-        for ((to_calm, to_wild), (calm, wild)) in next.zip(calm.iter().zip(&wild)) {
-            (*to_calm, *to_wild) = (calm * p11 + wild * p21, calm * p12 + wild * p22);
+        let next = next_calm[1..].iter_mut().zip(&mut next_volatile[..=taken]);
+        for ((to_calm, to_volatile), (calm, volatile)) in next.zip(calm.iter().zip(&volatile)) {
+            *to_calm = calm * p11 + volatile * p21;
+            *to_volatile = calm * p12 + volatile * p22;
         }
         std::mem::swap(&mut calm, &mut next_calm);
-        std::mem::swap(&mut wild, &mut next_wild);
+        std::mem::swap(&mut volatile, &mut next_volatile);
         if taken % 128 == 0 {
-            calm.iter_mut().chain(&mut wild).filter(|p| **p < NEGLIGIBLE).for_each(|p| *p = 0.0);
+            calm.iter_mut().chain(&mut volatile).filter(|p| **p < NEGLIGIBLE).for_each(|p| *p = 0.0);
             progress::report(taken as f64 / steps as f64)?;
         }
     }
-    Ok((0..=steps).map(|r| Sojourn { periods: [r, steps - r, 0], then: [calm[r + 1], wild[r], 0.0] }).collect())
+    Ok((0..=steps).map(|r| Sojourn { periods: [r, steps - r, 0], then: [calm[r + 1], volatile[r], 0.0] }).collect())
 }
 
 fn three_regimes(model: &Regimes, steps: usize, first: &PerRegime) -> Result<Vec<Sojourn>> {
@@ -78,7 +82,8 @@ fn three_regimes(model: &Regimes, steps: usize, first: &PerRegime) -> Result<Vec
     Ok(shares.map(|periods| Sojourn { periods, then: table[(periods[0] + 1) * width + periods[1] + 1] }).collect())
 }
 
-/// Hardy's equations 4 to 7. A last part of a period takes its share of that period's mean and variance.
+/// The distribution of the log of the index, by Hardy's equations 4 to 7. A last part of a period takes its share of
+/// that period's mean and variance.
 pub fn distribution(model: &Regimes, periods: f64, first: &PerRegime) -> Result<Mixture> {
     let whole = if (periods - periods.round()).abs() < 1e-9 * periods { periods.round() } else { periods.floor() };
     let part = if periods - whole < 1e-9 * whole { 0.0 } else { periods - whole };
@@ -117,10 +122,10 @@ mod tests {
                 let mut expected: HashMap<[usize; 3], PerRegime> = HashMap::new();
                 for code in 0..count.pow(steps + 1) {
                     let path: Vec<usize> = (0..=steps).map(|t| code / count.pow(t) % count).collect();
-                    let chance = path.windows(2).fold(first[path[0]], |p, pair| p * transition[pair[0]][pair[1]]);
+                    let probability = path.windows(2).fold(first[path[0]], |p, pair| p * transition[pair[0]][pair[1]]);
                     let (last, before) = path.split_last().unwrap();
                     let periods = [0, 1, 2].map(|k| before.iter().filter(|&&regime| regime == k).count());
-                    expected.entry(periods).or_default()[*last] += chance;
+                    expected.entry(periods).or_default()[*last] += probability;
                 }
                 let found = sojourns(&model, steps as usize, &first).unwrap();
                 assert_eq!(found.len(), expected.len());

@@ -1,4 +1,4 @@
-//! Where the search starts: the shapes that markets usually have, clusters among the returns, and scattered points.
+//! Where the optimiser starts: the shapes that markets usually have, clusters among the returns, and scattered points.
 
 use super::Regimes;
 use crate::equity::returns::{Sample, Scatter};
@@ -6,7 +6,7 @@ use esgkit_numerics::random::Stream;
 use esgkit_numerics::stats::sample;
 use libm::log;
 
-/// Two-regime starts: each regime's mean and deviation in units of the sample's, and its chance of leaving.
+/// Two-regime starts: each regime's mean and deviation in units of the sample's, and its probability of leaving.
 const TWO_REGIME_STARTS: [[f64; 6]; 7] = [
     [0.1, 0.8, 0.04, -0.5, 1.7, 0.25],
     [0.1, 0.7, 0.02, -0.1, 1.3, 0.03],
@@ -17,7 +17,7 @@ const TWO_REGIME_STARTS: [[f64; 6]; 7] = [
     [0.0, 0.3, 0.01, 0.0, 5.0, 0.5],
 ];
 const THREE_REGIME_STARTS: u64 = 46;
-/// The clusters of each size that are tried, among returns near in time and among those near in value.
+/// The number of clusters of each size that are tried, among returns near in time and among those near in value.
 const CLUSTERS: usize = 3;
 
 fn two(sample: &Sample, [mu1, sigma1, p12, mu2, sigma2, p21]: [f64; 6]) -> Regimes {
@@ -42,7 +42,8 @@ pub fn usual(sample: &Sample, more: impl IntoIterator<Item = Regimes>) -> Vec<Re
 /// A two-regime fit with each regime split, and with a third regime placed by a fixed pseudo-random sequence.
 pub fn three_from(pair: &Regimes, sample: &Sample) -> Vec<Regimes> {
     let placed = |index| {
-        let (mut draw, mut model) = (Scatter(Stream::new(0, index)), split(pair, 0));
+        let mut draw = Scatter(Stream::new(0, index));
+        let mut model = split(pair, 0);
         model.mu[2] = sample.mean + sample.deviation * log(draw.in_ratio(0.3, 3.0));
         model.sigma[2] = sample.deviation * draw.in_ratio(0.15, 2.0);
         for (from, to) in [(0, 1), (0, 2), (1, 0), (1, 2), (2, 0), (2, 1)] {
@@ -68,12 +69,15 @@ fn split(pair: &Regimes, regime: usize) -> Regimes {
 
 /// A two-regime fit, with the second regime of `cluster` as its third.
 pub fn with_third(pair: &Regimes, cluster: &Regimes) -> Regimes {
-    let (enter, leave) = (cluster.transition[0][1], cluster.transition[1][0]);
+    let enter = cluster.transition[0][1];
+    let leave = cluster.transition[1][0];
     let mut model = Regimes { count: 3, ..pair.clone() };
-    (model.mu[2], model.sigma[2]) = (cluster.mu[1], cluster.sigma[1]);
+    model.mu[2] = cluster.mu[1];
+    model.sigma[2] = cluster.sigma[1];
     for k in 0..2 {
         model.transition[k][1 - k] *= 0.98 * (1.0 - enter);
-        (model.transition[k][2], model.transition[2][k]) = (enter, 0.5 * leave);
+        model.transition[k][2] = enter;
+        model.transition[2][k] = 0.5 * leave;
     }
     model
 }
@@ -108,12 +112,13 @@ fn best_windows(values: &[f64], size: usize, floor: f64) -> Vec<usize> {
         count * log(((squares - sum * sum / count) / count).max(floor * floor))
     };
     let cost_at = |first: usize| {
-        let ([sum, squares], all) = ([0, 1].map(|i| sums[first + size][i] - sums[first][i]), sums[values.len()]);
+        let [sum, squares] = [0, 1].map(|i| sums[first + size][i] - sums[first][i]);
+        let all = sums[values.len()];
         (first, cost(size, sum, squares) + cost(values.len() - size, all[0] - sum, all[1] - squares))
     };
     let mut windows: Vec<(usize, f64)> = (0..=values.len() - size).map(cost_at).collect();
     let next = || {
-        let (best, _) = *windows.iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let (best, _) = *windows.iter().min_by(|(_, a), (_, b)| a.total_cmp(b))?;
         windows.retain(|(first, _)| 2 * first.abs_diff(best) > size);
         Some(best)
     };
@@ -126,7 +131,8 @@ fn labelled(returns: &[f64], is_member: &[bool], floor: f64) -> Regimes {
     for (k, label) in [false, true].into_iter().enumerate() {
         let own: Vec<f64> = returns.iter().zip(is_member).filter(|(_, is)| **is == label).map(|(y, _)| *y).collect();
         let exits = is_member.windows(2).filter(|pair| *pair == [label, !label]).count();
-        (model.mu[k], model.sigma[k]) = (sample::mean(&own), sample::variance(&own).sqrt().max(1.1 * floor));
+        model.mu[k] = sample::mean(&own);
+        model.sigma[k] = sample::variance(&own).sqrt().max(1.1 * floor);
         model.transition[k][1 - k] = (exits as f64 + 0.2) / (own.len() as f64 + 0.4);
     }
     model
@@ -142,12 +148,13 @@ pub fn scattered(sample: &Sample, count: usize, has_a: bool, mut draw: Scatter) 
             true => (draw.between(-0.3, 0.3), draw.in_ratio(0.4, 1.3)),
             false => (draw.between(-0.95, 0.8), draw.in_ratio(0.06, 2.0)),
         };
-        (model.a[k], model.sigma[k]) = (if has_a { a } else { 0.0 }, width * sample.deviation);
+        model.a[k] = if has_a { a } else { 0.0 };
+        model.sigma[k] = width * sample.deviation;
         let through = (sample.returns[t] - model.a[k] * sample.returns[t - 1]) / (1.0 - model.a[k]);
         model.mu[k] = if k == broad { sample.mean + 0.2 * (through - sample.mean) } else { through };
-        let chances =
+        let probabilities =
             [draw.in_ratio(0.01, 0.3), draw.in_ratio(0.03, 0.5), draw.between(0.0, 1.0), draw.between(0.9, 1.0)];
-        let leave = draw.one_of(if k == broad { &chances } else { &chances[1..] });
+        let leave = draw.one_of(if k == broad { &probabilities } else { &probabilities[1..] });
         let share = if count == 2 { 1.0 } else { draw.between(-0.3, 1.3).clamp(0.02, 0.98) };
         for (step, share) in (1..count).zip([share, 1.0 - share]) {
             model.transition[k][(k + step) % count] = leave * share;
@@ -156,19 +163,24 @@ pub fn scattered(sample: &Sample, count: usize, has_a: bool, mut draw: Scatter) 
     model
 }
 
-/// A peak with one regime replaced by a scattered one, or with other chances of moving between its regimes.
-pub fn varied(peak: &Regimes, sample: &Sample, has_a: bool, mut draw: Scatter) -> Regimes {
-    let (k, keeps_regimes, width) = (draw.0.below(peak.count), draw.between(0.0, 1.0) < 0.25, draw.in_ratio(0.15, 1.0));
-    let (enter, other) = (draw.in_ratio(0.02, 0.3), scattered(sample, peak.count, has_a, draw));
-    let mut model = peak.clone();
+/// Varies a model: one regime is replaced by a scattered one, or else the transition probabilities are.
+pub fn varied(parent: &Regimes, sample: &Sample, has_a: bool, mut draw: Scatter) -> Regimes {
+    let k = draw.0.below(parent.count);
+    let keeps_regimes = draw.between(0.0, 1.0) < 0.25;
+    let width = draw.in_ratio(0.15, 1.0);
+    let enter = draw.in_ratio(0.02, 0.3);
+    let other = scattered(sample, parent.count, has_a, draw);
+    let mut model = parent.clone();
     if keeps_regimes {
         return Regimes { transition: other.transition, ..model };
     }
-    (model.mu[k], model.a[k], model.sigma[k]) = (other.mu[k], other.a[k], other.sigma[k] * width);
+    model.mu[k] = other.mu[k];
+    model.a[k] = other.a[k];
+    model.sigma[k] = other.sigma[k] * width;
     model.transition[k] = other.transition[k];
-    for (from, row) in model.transition.iter_mut().enumerate().take(peak.count).filter(|(from, _)| *from != k) {
+    for (from, row) in model.transition.iter_mut().enumerate().take(parent.count).filter(|(from, _)| *from != k) {
         row[from] = 0.0;
-        *row = row.map(|chance| (0.95 * chance + 0.01) * (1.0 - enter));
+        *row = row.map(|probability| (0.95 * probability + 0.01) * (1.0 - enter));
         row[k] = enter;
     }
     model

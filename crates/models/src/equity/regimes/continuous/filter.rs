@@ -2,6 +2,7 @@
 
 use super::occupation::{Continuous, Outcome};
 use crate::equity::regimes::chain::NO_INVARIANT;
+use crate::equity::regimes::filter::normal_residual;
 use esgkit_core::model::Filtered;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Isa, Pack, WIDTH, dispatch};
@@ -16,23 +17,25 @@ pub struct Period {
     pub log_density: f64,
     before: [f64; 2],
     pub after: [f64; 2],
-    /// Over the return's density.
+    /// The joint densities, divided by the return's own.
     joint: Joint,
 }
 
 #[inline(always)]
 fn joint_densities<S: Backend>(simd: S, outcomes: &[Outcome], returns: &[f64]) -> Vec<Joint> {
-    let (mut joints, mut row) = (Vec::with_capacity(returns.len()), [0.0; WIDTH]);
+    let mut joints = Vec::with_capacity(returns.len());
+    let mut row = [0.0; WIDTH];
     for run in returns.chunks(WIDTH) {
         row[..run.len()].copy_from_slice(run);
         // The small start keeps the filter alive through a return that no regime can reach.
-        let (observed, mut sums) = (Pack::load(simd, &row), [Pack::splat(simd, 1e-300); 4]);
+        let observed = Pack::load(simd, &row);
+        let mut sums = [Pack::splat(simd, 1e-300); 4];
         for outcome in outcomes {
             let precision = 1.0 / outcome.deviation;
             let z = (observed - outcome.mean) * precision;
             let density = (z * z).mul_add(-0.5, -LN_SQRT_TAU).exp() * precision;
-            for (sum, &chance) in sums.iter_mut().zip(outcome.chances.as_flattened()) {
-                *sum = density.mul_add(chance, *sum);
+            for (sum, &probability) in sums.iter_mut().zip(outcome.probabilities.as_flattened()) {
+                *sum = density.mul_add(probability, *sum);
             }
         }
         for lane in 0..run.len() {
@@ -43,13 +46,14 @@ fn joint_densities<S: Backend>(simd: S, outcomes: &[Outcome], returns: &[f64]) -
 }
 
 impl Continuous {
-    /// Starts from the invariant distribution.
+    /// Filters the returns, from the invariant distribution.
     pub(super) fn periods(&self, returns: &[f64], isa: Isa) -> Result<Vec<Period>> {
         ensure!(self.sigma.iter().all(|&sigma| sigma > 0.0), Model, "filtering needs every sigma above 0");
         let mut now = self.invariant().map_err(|_| error!(Model, "{NO_INVARIANT}"))?;
         let outcomes = self.outcomes(self.step)?;
         let period = |joint: Joint| {
-            let (before, reached) = (now, [0, 1].map(|to| now[0] * joint[0][to] + now[1] * joint[1][to]));
+            let before = now;
+            let reached = [0, 1].map(|to| now[0] * joint[0][to] + now[1] * joint[1][to]);
             let density = reached[0] + reached[1];
             now = reached.map(|part| part / density);
             Period { log_density: log(density), before, after: now, joint: joint.map(|row| row.map(|p| p / density)) }
@@ -58,20 +62,20 @@ impl Continuous {
     }
 
     pub(super) fn filtered(&self, returns: &[f64]) -> Result<Filtered> {
-        let (periods, outcomes) = (self.periods(returns, Isa::named("auto")?)?, self.outcomes(self.step)?);
+        let periods = self.periods(returns, Isa::named("auto")?)?;
+        let outcomes = self.outcomes(self.step)?;
         let forecast = |(period, &observed): (&Period, &f64)| {
-            let chance =
-                |it: &Outcome| (0..2).map(|k| period.before[k] * (it.chances[k][0] + it.chances[k][1])).sum::<f64>();
-            let expect =
-                |value: &dyn Fn(&Outcome) -> f64| outcomes.iter().map(|it| chance(it) * value(it)).sum::<f64>();
+            let expect = |value: &dyn Fn(&Outcome) -> f64| {
+                outcomes.iter().map(|it| it.probability_from(period.before) * value(it)).sum::<f64>()
+            };
             let centre = expect(&|it| it.mean);
             let variance = expect(&|it| it.deviation * it.deviation + (it.mean - centre) * (it.mean - centre));
-            let side = if observed < centre { 1.0 } else { -1.0 };
-            let tail = expect(&|it| normal::cdf(side * (observed - it.mean) / it.deviation));
-            (variance, side * normal::quantile(tail.clamp(1e-300, 1.0 - 1e-16)))
+            let tail = |side: f64| expect(&|it| normal::cdf(side * (observed - it.mean) / it.deviation));
+            (variance, normal_residual(observed, centre, tail))
         };
         let (variances, residuals) = periods.iter().zip(returns).map(forecast).unzip();
-        let (mut smoothed, mut later) = (vec![[0.0; 2]; periods.len()], [1.0; 2]);
+        let mut smoothed = vec![[0.0; 2]; periods.len()];
+        let mut later = [1.0; 2];
         for (period, smoothed) in periods.iter().zip(&mut smoothed).rev() {
             *smoothed = [0, 1].map(|k| period.after[k] * later[k]);
             later = period.joint.map(|row| row[0] * later[0] + row[1] * later[1]);

@@ -1,9 +1,9 @@
-//! Maximum likelihood, from the peaks of the model that switches only between periods.
+//! Maximum likelihood, from the optima of the model that switches only between periods.
 
 use super::occupation::{Continuous, MAX_RATE};
 use crate::equity::batch::Differenced;
 use crate::equity::regimes::parameters::Variant;
-use crate::equity::regimes::search::Search;
+use crate::equity::regimes::search::Estimator;
 use crate::equity::returns::{ExtraStarts, Sample, qualify};
 use esgkit_core::estimate::{Fixed, Problem, StandardErrors};
 use esgkit_core::model::{Family, Settings, Spec, named};
@@ -15,14 +15,17 @@ const MAX_SWITCHES: f64 = 4.0;
 
 pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<Spec> {
     let (sample, mut spec) = Sample::read(family, Settings::from_options(family, options)?, data)?;
-    let (names, isa, per_year) = (family.required(&spec.settings), keys::isa(options)?, spec.periods_per_year);
+    let names = family.required(&spec.settings);
+    let isa = keys::isa(options)?;
+    let per_year = spec.periods_per_year;
     let fixed = Fixed::from_options(options)?.values(&names)?;
     let periods = |point: &[f64]| {
         let [mu, sigma, rates] = [0, 1, 2].map(|first| [point[first], point[first + 3]]);
         Continuous { mu, sigma, rates, step: 1.0 / per_year, end_of_data: None, starts_from_state: false }
             .periods(&sample.returns, isa)
     };
-    let (anywhere, size) = ((f64::NEG_INFINITY, f64::INFINITY), sample.deviation * per_year);
+    let anywhere = (f64::NEG_INFINITY, f64::INFINITY);
+    let size = sample.deviation * per_year;
     let likelihood = Differenced {
         log_densities: |point: &[f64]| match periods(point) {
             Ok(periods) => periods.iter().map(|period| period.log_density).collect(),
@@ -32,20 +35,20 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
         sizes: [size, 0.0, 1e-3 * per_year].repeat(2),
     };
 
-    let search = Search::new(Variant::TwoRegimes, &sample, isa);
-    let discrete = search.problem(&[None; 6]);
+    let estimator = Estimator::new(Variant::TwoRegimes, &sample, isa);
+    let discrete = estimator.problem(&[None; 6]);
     let annual = |point: &[f64]| {
         let leaving = point[2] + point[5];
         let factors = [per_year, per_year.sqrt(), -libm::log((1.0 - leaving).max(0.1)) / leaving * per_year];
         point.iter().zip(factors.iter().cycle()).map(|(value, factor)| value * factor).collect()
     };
-    let floor = search.sigma_floor * per_year.sqrt();
+    let floor = estimator.sigma_floor * per_year.sqrt();
     let rates = (1e-9 * per_year, (MAX_SWITCHES * per_year).min(MAX_RATE));
     let problem = Problem::new(&likelihood, &names, &[anywhere, (floor, f64::INFINITY), rates].repeat(2), &fixed);
     let Sample { mean, deviation, .. } = sample;
     let mut points = vec![
-        search.usual(&discrete)?.point,
-        search.best(&discrete, ExtraStarts::default())?.point,
+        estimator.usual(&discrete)?.point,
+        estimator.best(&discrete, ExtraStarts::default())?.point,
         vec![mean + 0.1 * deviation, 0.8 * deviation, 0.04, mean - 0.5 * deviation, 1.7 * deviation, 0.25],
     ];
     points.dedup();
@@ -56,7 +59,8 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     }
     let mut estimate = problem.estimate(&best, StandardErrors::from_options(options)?)?;
     let last = periods(&estimate.values)?.last().map(|period| ("p1", period.after[0]));
-    let (bounded, [a, b]) = (estimate.on_bound.clone(), [estimate.values[2], estimate.values[5]]);
+    let bounded = estimate.on_bound.clone();
+    let [a, b] = [estimate.values[2], estimate.values[5]];
     let is_idle = fixed.iter().all(Option::is_none) && a.min(b) / (a + b) * (sample.returns.len() as f64) < 0.01;
     let is_collapsed = bounded.iter().any(|name| name.starts_with("sigma"));
     estimate.converged &= !is_idle && !is_collapsed;

@@ -84,9 +84,9 @@ impl Simulated for Continuous {
 
 impl LognormalMixture for Continuous {
     fn mixture(&self, periods: f64, initial_state: &InitialState) -> Result<Mixture> {
-        let first = self.initial_state(initial_state)?;
+        let first = self.first_probabilities(initial_state)?;
         let components = self.outcomes(periods * self.step)?.into_iter().map(|outcome| {
-            let weight = (0..2).map(|from| first[from] * (outcome.chances[from][0] + outcome.chances[from][1])).sum();
+            let weight = outcome.probability_from(first);
             Component { weight, mean: outcome.mean, deviation: outcome.deviation }
         });
         Ok(Mixture(components.filter(|component| component.weight > 0.0).collect()))
@@ -111,19 +111,20 @@ impl VolatilityByTerm for Continuous {
 
 impl Described for Continuous {
     fn properties(&self, periods_per_year: f64) -> Vec<(String, Cell)> {
-        let (Self { mu, sigma, rates, .. }, shares) = (*self, self.invariant().ok());
+        let Self { mu, sigma, rates, .. } = *self;
+        let shares = self.invariant().ok();
         let variance = |[p, q]: [f64; 2]| {
             let switching = 2.0 * p * q * (mu[0] - mu[1]) * (mu[0] - mu[1]) / (rates[0] + rates[1]);
             p * sigma[0] * sigma[0] + q * sigma[1] * sigma[1] + switching
         };
         let mut rows = vec![("long_run_volatility".to_owned(), shares.map(|shares| variance(shares).sqrt()).into())];
         for k in 0..2 {
-            let figures = [
+            let properties = [
                 ("long_run_probability", shares.map(|shares| shares[k])),
                 ("expected_run_periods", Some(periods_per_year / rates[k]).filter(|length| length.is_finite())),
                 ("volatility", Some(sigma[k])),
             ];
-            rows.extend(figures.map(|(name, value)| (format!("regime{}.{name}", k + 1), value.into())));
+            rows.extend(properties.map(|(name, value)| (format!("regime{}.{name}", k + 1), value.into())));
         }
         rows
     }

@@ -2,7 +2,7 @@
 //!
 //! With rates of leaving `a` and `b`, times `t` and `s` in the two regimes and `x = 2 sqrt(a b t s)`, a start in the first
 //! has the density `a exp(-a t - b s) I0(x)` of ending in the second, and `a b t exp(-a t - b s) 2 I1(x) / x` of being
-//! back in the first. There is also the chance of never leaving.
+//! back in the first. There is also the probability of never leaving.
 
 use crate::equity::regimes::chain::Regimes;
 use crate::equity::returns::quadrature;
@@ -19,11 +19,11 @@ const SWITCHES: Limit = Limit { most: 10_000_000, of: "regime switches in one te
 pub struct Continuous {
     pub(super) mu: [f64; 2],
     pub(super) sigma: [f64; 2],
-    /// Of leaving each regime.
+    /// The yearly rate of leaving each regime.
     pub(super) rates: [f64; 2],
-    /// In years.
+    /// The length of a period, in years.
     pub(super) step: f64,
-    /// The chance of regime 1 when the data end.
+    /// The probability of regime 1 when the data end.
     pub(super) end_of_data: Option<f64>,
     /// Whether the user gave that state, so that it is where a projection starts by default.
     pub(super) starts_from_state: bool,
@@ -33,8 +33,15 @@ pub struct Continuous {
 pub struct Outcome {
     pub mean: f64,
     pub deviation: f64,
-    /// `[from][to]`.
-    pub chances: [[f64; 2]; 2],
+    /// The probability of this outcome and of the regime at its end, as `[from][to]`.
+    pub probabilities: [[f64; 2]; 2],
+}
+
+impl Outcome {
+    /// Its probability, given those of the regimes at its start.
+    pub fn probability_from(&self, first: [f64; 2]) -> f64 {
+        (0..2).map(|from| first[from] * (self.probabilities[from][0] + self.probabilities[from][1])).sum()
+    }
 }
 
 impl Continuous {
@@ -49,7 +56,7 @@ impl Continuous {
     }
 
     /// The regime probabilities at the start.
-    pub fn initial_state(&self, initial_state: &InitialState) -> Result<[f64; 2]> {
+    pub fn first_probabilities(&self, initial_state: &InitialState) -> Result<[f64; 2]> {
         if initial_state.is_from_regime_state(self.starts_from_state) {
             let calm = self.end_of_data.ok_or_else(|| error!(Model, "start=data needs a fitted model, or state.p1"))?;
             return Ok([calm, 1.0 - calm]);
@@ -72,12 +79,13 @@ impl Continuous {
         }
     }
 
-    /// Staying in regime 1, staying in regime 2, and then the nodes of a quadrature of the rest.
+    /// A term's outcomes: staying in regime 1, staying in regime 2, and then the nodes of a quadrature of the rest.
     pub(super) fn outcomes(&self, years: f64) -> Result<Vec<Outcome>> {
-        let (Self { mu, sigma, .. }, [a, b]) = (*self, self.rates);
-        let outcome = |t: f64, s: f64, chances| {
+        let Self { mu, sigma, .. } = *self;
+        let [a, b] = self.rates;
+        let outcome = |t: f64, s: f64, probabilities| {
             let variance = t * sigma[0] * sigma[0] + s * sigma[1] * sigma[1];
-            Outcome { mean: t * mu[0] + s * mu[1], deviation: variance.sqrt(), chances }
+            Outcome { mean: t * mu[0] + s * mu[1], deviation: variance.sqrt(), probabilities }
         };
         // The squared sine crowds the nodes at the ends, so that their number need grow only as a root.
         let node = |(u, weight): (f64, f64)| {
@@ -104,10 +112,13 @@ fn scaled_bessels(x: f64) -> [f64; 2] {
             true => 0.25 * x * x / (k * (k + order)),
             false => ((2.0 * k - 1.0) * (2.0 * k - 1.0) - 4.0 * order) / (8.0 * k * x),
         };
-        let (mut term, mut sum, mut k): (f64, f64, f64) = (1.0, 1.0, 1.0);
+        let mut term = 1.0f64;
+        let mut sum = 1.0;
+        let mut k = 1.0;
         while term.abs() > 1e-17 * sum {
             term *= ratio(k);
-            (sum, k) = (sum + term, k + 1.0);
+            sum += term;
+            k += 1.0;
         }
         if is_near { sum * exp(-x) } else { sum / (TAU * x).sqrt() * if order == 0.0 { 1.0 } else { 2.0 / x } }
     })

@@ -19,11 +19,12 @@ pub fn process(model: &Continuous, setup: &Setup) -> Result<Box<dyn Process>> {
     }
     let outcomes = model.outcomes(setup.time(1))?;
     let from = |from: usize| {
-        let (mut choices, mut below) = (Vec::new(), 0.0);
+        let mut choices = Vec::new();
+        let mut below = 0.0;
         for (outcome, to) in
-            outcomes.iter().flat_map(|it| [(it, 0), (it, 1)]).filter(|(it, to)| it.chances[from][*to] > 0.0)
+            outcomes.iter().flat_map(|it| [(it, 0), (it, 1)]).filter(|(it, to)| it.probabilities[from][*to] > 0.0)
         {
-            below += outcome.chances[from][to];
+            below += outcome.probabilities[from][to];
             choices.push(Choice {
                 below,
                 mean: outcome.mean,
@@ -33,7 +34,8 @@ pub fn process(model: &Continuous, setup: &Setup) -> Result<Box<dyn Process>> {
         }
         choices
     };
-    let switching = Switching { choices: [from(0), from(1)], first: model.initial_state(setup.initial_state)?[0] };
+    let switching =
+        Switching { choices: [from(0), from(1)], first: model.first_probabilities(setup.initial_state)?[0] };
     Ok(index::indexed(switching, Growth::Own, setup))
 }
 
@@ -45,7 +47,7 @@ struct Choice {
     is_calm: f64,
 }
 
-/// The state is the chance of being in regime 1, which is 0 or 1 after the first step.
+/// The state is the probability of being in regime 1, which is 0 or 1 after the first step.
 struct Switching {
     choices: [Vec<Choice>; 2],
     first: f64,
@@ -80,16 +82,21 @@ impl Switching {
 
     #[inline(always)]
     fn steps<S: Backend>(&self, simd: S, tile: &mut Tile) {
-        let (mut draws, mut means, mut deviations) = ([0.0; WIDTH], [0.0; WIDTH], [0.0; WIDTH]);
+        let mut draws = [0.0; WIDTH];
+        let mut means = [0.0; WIDTH];
+        let mut deviations = [0.0; WIDTH];
         for step in 0..tile.steps {
             // The uniform picks the initial regime too, and is then stretched back over the unit interval.
-            let (calm, draw) = (tile.state(simd, 0), tile.shock(simd, 1, step));
+            let calm = tile.state(simd, 0);
+            let draw = tile.shock(simd, 1, step);
             let is_calm = draw.below(calm);
             (is_calm.select(draw, draw - calm) / is_calm.select(calm, 1.0 - calm)).store(&mut draws);
             tile.set_state(0, is_calm.select(1.0, 0.0));
             for (lane, calm) in tile.state[0].iter_mut().enumerate() {
                 let choice = self.choose(*calm == 1.0, draws[lane]);
-                (means[lane], deviations[lane], *calm) = (choice.mean, choice.deviation, choice.is_calm);
+                means[lane] = choice.mean;
+                deviations[lane] = choice.deviation;
+                *calm = choice.is_calm;
             }
             let log_return = Pack::load(simd, &deviations).mul_add(tile.shock(simd, 0, step), Pack::load(simd, &means));
             index::record(tile, step, log_return);
