@@ -17,8 +17,8 @@ const CONFIDENCE: f64 = 1.0 - 2e-6;
 const TOLERANCE: f64 = 0.02;
 
 pub struct Balance {
-    /// The standard errors that a gap may come to.
-    errors: f64,
+    /// The number of standard errors that a gap may come to.
+    max_std_errors: f64,
     /// Whether each of the book's funds pays dividends away, and so is not worth its price.
     pays_away: Vec<bool>,
 }
@@ -27,17 +27,20 @@ impl Balance {
     /// `groups` is the number of independent scenarios, or of independent groups of them.
     pub fn new(book: &Book, groups: usize) -> Result<Self> {
         Ok(Self {
-            errors: student::multiplier(CONFIDENCE, groups.max(2) as f64 - 1.0)?,
+            max_std_errors: student::multiplier(CONFIDENCE, groups.max(2) as f64 - 1.0)?,
             pays_away: book.funds.iter().map(|fund| matches!(SeriesKey::of(fund), SeriesKey::Price(_))).collect(),
         })
     }
 
+    /// Refuses a policy whose value is out of balance.
+    ///
     /// `returned` is the value of one policy's [`RETURNED`](super::flows::RETURNED).
     pub fn check(&self, policy: &Policy, claims: f64, returned: Estimated) -> Result<()> {
-        let (gap, paid_in) = (returned.value - policy.fund, policy.paid_in());
-        let is_off = gap.abs() > TOLERANCE * (paid_in + claims) && gap.abs() > self.errors * returned.std_error;
+        let gap = returned.value - policy.fund;
+        let paid_in = policy.paid_in();
+        let is_off = gap.abs() > TOLERANCE * (paid_in + claims) && gap.abs() > self.max_std_errors * returned.std_error;
         ensure!(
-            !is_off || paid_in == 0.0 || policy.mix.iter().any(|holding| self.pays_away[holding.0]),
+            !is_off || paid_in == 0.0 || policy.mix.iter().any(|&(fund, _)| self.pays_away[fund]),
             NoSolution,
             "the fees and payouts of the policy with id {} are worth {}% of its fund and premiums, not 100%, which its \
              standard errors do not explain: these scenarios miss the rare ones that hold the rest. Check the model's \

@@ -5,49 +5,55 @@
 use super::mortality::Mortality;
 use super::policy::{Base, MAX_MIXES, Mix, Policy};
 use super::reading::{Columns, Field, KIND, Reader, Row};
+use esgkit_core::model::Model;
+use esgkit_models::economy::revaluation;
 use esgkit_numerics::{ErrorKind, Result, limits, progress};
 use esgkit_table::{BadRows, Cell, Listing, Notes, Page, Source, list, quoted};
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
-/// The policies that are held at once.
+/// The number of policies that are held at once.
 const BLOCK: usize = 1 << 14;
 
 /// Shows each page of the table, in order, to the function that it is given.
 pub type Pages<'a> = Box<dyn Fn(&mut dyn FnMut(Page) -> Result<()>) -> Result<()> + 'a>;
 
-type Test = fn(&Policy) -> bool;
+/// Something unusual in a policy, which is still valued as it stands.
+struct Unusual {
+    applies: fn(&Policy) -> bool,
+    warning: &'static str,
+}
 
-/// What is unusual in a policy, though it is valued as it stands.
-const UNUSUAL: [(Test, &str); 3] = [
-    (
-        |Policy { charges, .. }| charges.fee.max(charges.fund_cost).max(charges.rider_fee) > 0.1,
-        "a fee is above 10% a year, which is unusual (0.015 is 1.5%)",
-    ),
-    (
-        |Policy { bases, timing, .. }| {
+const UNUSUAL: [Unusual; 3] = [
+    Unusual {
+        applies: |Policy { charges, .. }| charges.fee.max(charges.fund_cost).max(charges.rider_fee) > 0.1,
+        warning: "a fee is above 10% a year, which is unusual (0.015 is 1.5%)",
+    },
+    Unusual {
+        applies: |Policy { bases, timing, .. }| {
             let steps = |base: &Base| base.rollups.interval.max(1.0);
             bases.iter().any(|base| {
                 base.rollup_factor > 1.0 && libm::pow(base.rollup_factor, timing.per_year / steps(base)) > 1.2 + 1e-9
             })
         },
-        "a roll-up is above 20% a year, which is unusual (0.05 is 5%)",
-    ),
-    (
-        |policy| policy.bases.iter().any(|base| base.opening() > 0.0 && base.opening() < 0.03 * policy.fund),
-        "a guarantee is under 3% of its fund, which is unusual (both are amounts)",
-    ),
+        warning: "a roll-up is above 20% a year, which is unusual (0.05 is 5%)",
+    },
+    Unusual {
+        applies: |policy| policy.bases.iter().any(|base| base.initial() > 0.0 && base.initial() < 0.03 * policy.fund),
+        warning: "a guarantee is under 3% of its fund, which is unusual (both are amounts)",
+    },
 ];
 
 /// What the scenarios must hold for a book.
 #[derive(Default)]
 pub struct Needs {
     pub steps: usize,
-    /// The years to the last cash flow that matters, and to the last such before any annuity.
+    /// The years to the last cash flow that matters before any annuity.
     pub years_of_terms: f64,
+    /// The years to the last cash flow that matters.
     pub years_of_flows: f64,
-    /// Each step at which an annuity may start, and its most years.
+    /// Each step at which an annuity may start, and the years of the longest one.
     pub annuities: BTreeMap<usize, usize>,
     /// The id of an annuity whose lapses depend on today's forward rates.
     pub dynamic_annuity: Option<Cell>,
@@ -80,7 +86,8 @@ impl Needs {
         }
         if policy.mix_number < MAX_MIXES {
             self.mixes.resize(self.mixes.len().max(policy.mix_number + 1), (policy.mix.clone(), 0));
-            self.mixes[policy.mix_number].1 += usize::from(policy.is_plain());
+            let (_, holders) = &mut self.mixes[policy.mix_number];
+            *holders += usize::from(policy.is_plain());
         }
         self.short_steps.extend((policy.timing.last_step < 1.0).then_some(steps - 1));
         self.has_fixed_expenses |= policy.expenses.is_some_and(|expenses| expenses.fixed > 0.0);
@@ -113,7 +120,8 @@ pub struct Block<'a> {
 /// Sets aside the columns on a policy's life that this mortality would not read.
 fn match_mortality(columns: &mut Columns, reader: &Reader) {
     use Field::{BirthDate, FirstAge, SecondAge, SecondBirthDate, SecondSex, Sex, Table};
-    let (decrements, notes) = (&reader.decrements, columns.listing.notes());
+    let decrements = &reader.decrements;
+    let notes = columns.listing.notes();
     let mortality = &decrements.mortality;
     if matches!(mortality, Mortality::None) {
         let given =
@@ -188,7 +196,7 @@ impl Pass<'_, '_> {
         }
         if page.is_last {
             if columns.are_readable && self.bad_rows.is_empty() {
-                self.ask_about_the_whole(&mut columns);
+                self.ask_about_unused_inputs(&mut columns);
             }
             std::mem::take(&mut self.bad_rows).ask(listing.notes());
         }
@@ -196,6 +204,7 @@ impl Pass<'_, '_> {
         Ok(())
     }
 
+    /// Notes an id, and says whether an earlier row had it.
     fn repeats(&mut self, id: &Cell) -> Result<bool> {
         let Some((ids, hashers)) = self.ids.as_mut().filter(|_| !id.is_blank()) else { return Ok(false) };
         ids.try_reserve(1).map_err(|_| error!(Memory, "there is not enough memory to check the ids"))?;
@@ -204,8 +213,9 @@ impl Pass<'_, '_> {
     }
 
     /// Asks about what no policy of the book has a use for.
-    fn ask_about_the_whole(&self, columns: &mut Columns) {
-        let (reader, notes) = (&self.reader, columns.listing.notes());
+    fn ask_about_unused_inputs(&self, columns: &mut Columns) {
+        let reader = &self.reader;
+        let notes = columns.listing.notes();
         if let Some(source) = reader.decrements.source_of_lapses().filter(|_| !reader.uses_common_lapses) {
             notes.ask(format!(
                 "the {source} can have no effect, as every policy has its own lapse rate; leave one of the two out"
@@ -231,15 +241,17 @@ impl Pass<'_, '_> {
 impl<'a> Book<'a> {
     /// Checks the whole table, and fails with every question about the call so far.
     pub fn read(pages: Pages<'a>, mut reader: Reader<'a>, notes: &Notes) -> Result<Self> {
-        let (mut needs, mut held, mut unusual) = (Needs::default(), Vec::new(), [const { None }; UNUSUAL.len()]);
+        let mut needs = Needs::default();
+        let mut held = Vec::new();
+        let mut unusual_ids = [const { None }; UNUSUAL.len()];
         let mut pass =
             Pass { reader: &mut reader, rows: 0, bad_rows: BadRows::default(), ids: Some(Default::default()) };
         let mut take = |policy: Policy| {
             needs.add(&policy);
-            for (first, _) in
-                unusual.iter_mut().zip(UNUSUAL).filter(|(first, (test, _))| first.is_none() && test(&policy))
-            {
-                *first = Some(policy.id.to_string());
+            for (first_id, Unusual { applies, .. }) in unusual_ids.iter_mut().zip(UNUSUAL) {
+                if first_id.is_none() && applies(&policy) {
+                    *first_id = Some(policy.id.to_string());
+                }
             }
             held.extend((held.len() < BLOCK).then_some(policy));
             Ok(())
@@ -247,10 +259,12 @@ impl<'a> Book<'a> {
         pages(&mut |page| page.source.read(&KIND, |listing| pass.page(listing, &page, &mut take)))?;
         let count = pass.rows;
         notes.settled()?;
-        for (id, (_, sentence)) in unusual.iter().zip(UNUSUAL) {
-            id.iter().for_each(|id| notes.warn(format!("policies: {sentence}, first in the policy with id {id:.60}")));
+        for (id, Unusual { warning, .. }) in unusual_ids.iter().zip(UNUSUAL) {
+            id.iter().for_each(|id| notes.warn(format!("policies: {warning}, first in the policy with id {id:.60}")));
         }
-        let (funds, groups, per_year) = (reader.funds.clone(), reader.groups.clone(), reader.decrements.per_year);
+        let funds = reader.funds.clone();
+        let groups = reader.groups.clone();
+        let per_year = reader.decrements.per_year;
         let held = if count <= BLOCK { held } else { Vec::new() };
         Ok(Self { pages, reader: reader.into(), held, revaluation: None, count, funds, groups, per_year, needs })
     }
@@ -261,10 +275,15 @@ impl<'a> Book<'a> {
         self.held = std::mem::take(&mut self.held).into_iter().map(|policy| self.revalued(policy)).collect();
     }
 
+    /// What a move from one model to another multiplies each of the book's funds by.
+    pub(crate) fn revaluations(&self, from: &Model, to: &Model) -> Result<Vec<f64>> {
+        let factor = |fund: &String| Ok(revaluation(to, fund)? / revaluation(from, fund)?.max(f64::MIN_POSITIVE));
+        self.funds.iter().map(factor).collect()
+    }
+
     fn revalued(&self, policy: Policy) -> Policy {
-        let Some((fund, mix)) = self.revaluation.as_ref().map(|factors| policy.revalued(factors)) else {
-            return policy;
-        };
+        let Some(factors) = &self.revaluation else { return policy };
+        let (fund, mix) = policy.revalued(factors);
         Policy { fund, mix, ..policy }
     }
 
@@ -273,13 +292,16 @@ impl<'a> Book<'a> {
         if !self.held.is_empty() {
             return visit(Block { policies: &self.held, is_last: true });
         }
-        let (mut reader, mut block, mut done) = (self.reader.borrow_mut(), limits::reserved(BLOCK)?, 0);
+        let mut reader = self.reader.borrow_mut();
+        let mut block = limits::reserved(BLOCK)?;
+        let mut done = 0;
         let mut pass = Pass { reader: &mut reader, rows: 0, bad_rows: BadRows::default(), ids: None };
         // A failure of the work is not one of reading the table, under whose name it would be given.
         let mut failure = None;
         let mut take = |policy: Policy| {
             block.push(self.revalued(policy));
-            let (is_last, all) = (done + block.len() == self.count, self.count as f64);
+            let is_last = done + block.len() == self.count;
+            let all = self.count as f64;
             if block.len() == BLOCK || is_last {
                 let visited = progress::span(done as f64 / all, block.len() as f64 / all, || {
                     visit(Block { policies: &block, is_last })
@@ -298,6 +320,7 @@ impl<'a> Book<'a> {
         failure.map_or(outcome, Err)
     }
 
+    /// The whole years that cover every term.
     pub fn years(&self) -> usize {
         self.needs.steps.div_ceil(self.per_year)
     }

@@ -1,7 +1,7 @@
 //! Each policy's probabilities of death and lapse by step. Policies share them, so that none holds a copy.
 
 use super::improvement::Improvement;
-use super::mortality::{END_OF_LIFE, Mortality, OLDEST, part_of};
+use super::mortality::{END_OF_LIFE, MAX_AGE, Mortality, part_of};
 use super::policy::{ByStep, in_step};
 use esgkit_numerics::check::show;
 use esgkit_numerics::{Error, Result, limits};
@@ -16,8 +16,8 @@ pub const DEATHS: Key = Key::open_choice("deaths", &["none"]);
 const MAX_OUTLIVING: f64 = 0.05;
 /// An income for life is projected until fewer than this share live.
 const MIN_LIVING: f64 = 1e-9;
-/// The most probabilities that are kept for later policies to share.
-const MAX_KEPT: usize = 1 << 22;
+/// The maximum number of probabilities that are cached for later policies to share.
+const MAX_CACHED: usize = 1 << 22;
 
 /// One life, by the places of its table and its scale of improvement, and its age in steps.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -40,7 +40,7 @@ pub struct Lives {
 enum Profile {
     /// The probability of the last death in each step, for as long as the basis has one, and then certain death.
     Deaths(Lives),
-    /// That of living for each year from a step: for so many years, or for life.
+    /// The probability of living for each year from a step: for so many years, or for life.
     Survival(Lives, usize, Option<usize>),
 }
 
@@ -49,10 +49,11 @@ pub struct Decrements {
     pub improvement: Option<Improvement>,
     pub says_nobody_dies: bool,
     pub per_year: usize,
-    /// For policies without their own, from issue.
+    /// The lapse rates from issue, for policies without their own.
     lapses: Option<Arc<[f64]>>,
     profiles: HashMap<Profile, Arc<[f64]>>,
-    kept: usize,
+    /// The number of probabilities in those profiles.
+    cached_len: usize,
 }
 
 /// The probability of a lapse in each step from issue, from those for each policy year.
@@ -63,13 +64,13 @@ pub fn lapses_by_step(name: &str, yearly: &[f64], per_year: usize) -> Result<Arc
     by_step(&yearly.iter().map(|&rate| part_of(rate, 1.0 / per_year as f64)).collect::<Vec<_>>(), per_year)
 }
 
-/// Each policy year's rate for each of its steps, but the last year's once.
+/// Repeats each policy year's rate for each of its steps. The last year's is given once, as it continues.
 pub fn by_step(yearly: &[f64], per_year: usize) -> Result<Arc<[f64]>> {
-    ensure!(yearly.len() <= OLDEST, Data, "a list by policy year may have at most {OLDEST} rates");
+    ensure!(yearly.len() <= MAX_AGE, Data, "a list by policy year may have at most {MAX_AGE} rates");
     Ok((0..=(yearly.len() - 1) * per_year).map(|step| yearly[step / per_year]).collect())
 }
 
-/// Monthly probabilities as those of whole steps.
+/// Joins monthly probabilities into those of whole steps.
 fn joined(months: &[f64], per_year: usize) -> impl Iterator<Item = f64> {
     months.chunks_exact(12 / per_year).map(|step| step.iter().fold(0.0, |gone, rate| gone + (1.0 - gone) * rate))
 }
@@ -114,7 +115,7 @@ impl Decrements {
             );
             lapses = monthly.as_ref().map(|months| joined(months, per_year).collect()).or(lapses);
         }
-        Ok(Self { mortality, improvement, says_nobody_dies, per_year, lapses, profiles: HashMap::new(), kept: 0 })
+        Ok(Self { mortality, improvement, says_nobody_dies, per_year, lapses, profiles: HashMap::new(), cached_len: 0 })
     }
 
     /// What gives lapse rates to policies without their own, if anything does.
@@ -123,7 +124,7 @@ impl Decrements {
         self.lapses.as_ref().map(|_| if is_monthly { "monthly table's lapses" } else { "option lapse" })
     }
 
-    /// Those rates, for a policy that was issued so many steps ago and has so many left.
+    /// The common lapse rates, for a policy that was issued so many steps ago and has so many left.
     pub fn common_lapses(&self, duration: usize, steps: usize) -> Result<Option<ByStep>> {
         let Some(profile) = self.lapses.clone() else { return Ok(None) };
         let ends = matches!(self.mortality, Mortality::Monthly { lapses: Some(_), .. });
@@ -136,22 +137,24 @@ impl Decrements {
         Ok(Some(ByStep { profile, offset: duration }))
     }
 
-    fn kept(&mut self, key: Profile, make: impl FnOnce(&mut Self) -> Result<Vec<f64>>) -> Result<Arc<[f64]>> {
+    /// Gives a profile from the cache, or else makes it.
+    fn cached(&mut self, key: Profile, make: impl FnOnce(&mut Self) -> Result<Vec<f64>>) -> Result<Arc<[f64]>> {
         if let Some(profile) = self.profiles.get(&key) {
             return Ok(profile.clone());
         }
-        limits::headroom((1 << 20) + 64 * OLDEST * self.per_year + 256 * self.profiles.len())?;
+        limits::headroom((1 << 20) + 64 * MAX_AGE * self.per_year + 256 * self.profiles.len())?;
         let profile: Arc<[f64]> = make(self)?.into();
-        self.kept += profile.len();
-        if self.kept > MAX_KEPT {
-            (self.profiles, self.kept) = (HashMap::new(), 0);
+        self.cached_len += profile.len();
+        if self.cached_len > MAX_CACHED {
+            self.profiles = HashMap::new();
+            self.cached_len = 0;
         }
         Ok(self.profiles.entry(key).or_insert(profile).clone())
     }
 
     fn profile(&mut self, mut lives: Lives) -> Result<Arc<[f64]>> {
         lives.duration = lives.duration.min(self.mortality.steps_of_selection(self.per_year));
-        self.kept(Profile::Deaths(lives), |this| {
+        self.cached(Profile::Deaths(lives), |this| {
             let mut deaths = match lives.second {
                 None => this.of_one_life(lives.first, lives.duration)?,
                 Some(second) => {
@@ -165,13 +168,17 @@ impl Decrements {
     }
 
     fn of_one_life(&self, life: Life, duration: usize) -> Result<Vec<f64>> {
-        let (per_year, length) = (self.per_year, 1.0 / self.per_year as f64);
+        let per_year = self.per_year;
+        let length = 1.0 / self.per_year as f64;
         if let Mortality::Monthly { deaths, .. } = &self.mortality {
             return Ok(joined(deaths, per_year).skip(duration).collect());
         }
         let age = life.age.ok_or_else(|| error!(Data, "it needs an age, for the mortality"))?;
-        let (mut deaths, mut last) = (Vec::new(), ([f64::NAN; 3], 0.0));
-        for step in 0..(OLDEST * per_year).saturating_sub(age) {
+        let mut deaths = Vec::new();
+        // Most steps have the inputs of the step before, and so its probability.
+        let mut last_inputs = [f64::NAN; 3];
+        let mut death = 0.0;
+        for step in 0..(MAX_AGE * per_year).saturating_sub(age) {
             let Some(rate) = self.mortality.yearly_rate(life.table, age + step, duration + step, per_year) else {
                 break;
             };
@@ -179,17 +186,19 @@ impl Decrements {
             let middle = (step as f64 + 0.5) * length;
             let found = improvement.map_or(Some((0.0, 0.0)), |it| it.at(life.scale, (age + step) / per_year, middle));
             let Some((fall, years)) = found else { break };
-            if last.0 != [rate, fall, years] {
-                last = ([rate, fall, years], part_of((rate * libm::pow(1.0 - fall, years)).min(1.0), length));
+            if last_inputs != [rate, fall, years] {
+                last_inputs = [rate, fall, years];
+                death = part_of((rate * libm::pow(1.0 - fall, years)).min(1.0), length);
             }
-            deaths.push(last.1);
-            if last.1 == 1.0 {
+            deaths.push(death);
+            if death == 1.0 {
                 break;
             }
         }
         Ok(deaths)
     }
 
+    /// The error for a life that outlasts the `known` steps of its basis.
     fn beyond(&self, life: Life, known: usize) -> Error {
         let years = |steps: usize| show((steps as f64 / self.per_year as f64 * 100.0).round() / 100.0);
         let tables = if self.improvement.is_some() { "mortality table or its improvement" } else { "mortality table" };
@@ -233,7 +242,7 @@ impl Decrements {
     /// The probability of living for each further year, from the end of so many steps: for so many years, or for life.
     pub fn survival(&mut self, lives: Lives, steps: usize, years: Option<usize>) -> Result<Arc<[f64]>> {
         let lives = Lives { duration: lives.duration.min(self.mortality.steps_of_selection(self.per_year)), ..lives };
-        self.kept(Profile::Survival(lives, steps, years), |this| {
+        self.cached(Profile::Survival(lives, steps, years), |this| {
             if matches!(this.mortality, Mortality::None) {
                 let needed = || {
                     error!(Data, "an annuity for life needs a mortality table; give one, or the column annuity_years")
@@ -253,7 +262,7 @@ impl Decrements {
     }
 }
 
-/// The steps until hardly anyone is left.
+/// The number of steps until hardly anyone is left.
 pub fn steps_of_life(deaths: &ByStep) -> usize {
     let mut alive = 1.0;
     let are_all_dead = |death: &f64| {
@@ -265,9 +274,12 @@ pub fn steps_of_life(deaths: &ByStep) -> usize {
 
 /// The probability in each step that the second of two independent deaths comes, given that it has not yet.
 fn last_survivor(first: &[f64], second: &[f64]) -> Vec<f64> {
-    let (mut one, mut other, mut either) = (1.0, 1.0, 1.0);
+    let mut one = 1.0;
+    let mut other = 1.0;
+    let mut either = 1.0;
     let in_next_step = |step: usize| {
-        (one, other) = (one * (1.0 - in_step(first, step)), other * (1.0 - in_step(second, step)));
+        one *= 1.0 - in_step(first, step);
+        other *= 1.0 - in_step(second, step);
         let before = std::mem::replace(&mut either, one + other - one * other);
         (before > 0.0).then(|| 1.0 - either / before)
     };

@@ -1,4 +1,4 @@
-//! The named cash flows of a policy, and the figures that results make of them.
+//! The named cash flows of a policy, and the line items that results make of them.
 
 use Flow::*;
 use arrayvec::ArrayVec;
@@ -16,15 +16,15 @@ pub enum Flow {
     Expenses,
     DeathClaims,
     WithdrawalClaims,
-    /// At renewals too.
+    /// These include the top-ups at renewals.
     MaturityClaims,
     AnnuityClaims,
     /// The funds of those who die or lapse, before any surrender charge.
     Exits,
-    /// The part of those that is paid at death. Only a detailed projection keeps it.
+    /// The part of the exits that is paid at death. Only a detailed projection keeps it.
     DeathPayouts,
     WithdrawalPayouts,
-    /// Less what the insurer put into the fund, then and at renewals.
+    /// The fund at maturity, less what the insurer put into it, then and at renewals.
     MaturityPayouts,
 }
 
@@ -60,64 +60,66 @@ impl Flows {
     }
 }
 
-/// A sum of flows.
-pub struct Figure {
+/// A named sum of flows, which is a column of a result.
+pub struct LineItem {
     pub name: &'static str,
     plus: &'static [Flow],
     minus: &'static [Flow],
 }
 
-const fn figure(name: &'static str, plus: &'static [Flow], minus: &'static [Flow]) -> Figure {
-    Figure { name, plus, minus }
+const fn line_item(name: &'static str, plus: &'static [Flow], minus: &'static [Flow]) -> LineItem {
+    LineItem { name, plus, minus }
 }
 
 const ALL_FEES: &[Flow] = &[AllocationCharges, FundFees, RiderFees, PolicyFees, SurrenderCharges];
 
 /// What the insurer pays beyond the fund.
-pub const CLAIMS: Figure = figure("claims", &[DeathClaims, WithdrawalClaims, MaturityClaims, AnnuityClaims], &[]);
+pub const CLAIMS: LineItem = line_item("claims", &[DeathClaims, WithdrawalClaims, MaturityClaims, AnnuityClaims], &[]);
 /// All of the insurer's income.
-pub const FEES: Figure = figure("fees", ALL_FEES, &[]);
-pub const NET: Figure =
-    figure("net", &[DeathClaims, WithdrawalClaims, MaturityClaims, AnnuityClaims, Expenses], ALL_FEES);
+pub const FEES: LineItem = line_item("fees", ALL_FEES, &[]);
+pub const NET: LineItem =
+    line_item("net", &[DeathClaims, WithdrawalClaims, MaturityClaims, AnnuityClaims, Expenses], ALL_FEES);
 /// What leaves the fund for the holder.
-pub const PAYOUTS: Figure = figure("payouts", &[Exits, WithdrawalPayouts, MaturityPayouts], &[SurrenderCharges]);
-pub const EXPENSES: Figure = figure("expenses", &[Expenses], &[]);
-/// Fees, fund costs and payouts, less premiums. Its risk-neutral value is the opening fund.
-pub const RETURNED: Figure = figure(
+pub const PAYOUTS: LineItem = line_item("payouts", &[Exits, WithdrawalPayouts, MaturityPayouts], &[SurrenderCharges]);
+pub const EXPENSES: LineItem = line_item("expenses", &[Expenses], &[]);
+/// Fees, fund costs and payouts, less premiums. Its risk-neutral value is today's fund.
+pub const RETURNED: LineItem = line_item(
     "returned",
     &[AllocationCharges, FundFees, RiderFees, PolicyFees, FundCosts, Exits, WithdrawalPayouts, MaturityPayouts],
     &[Premiums],
 );
 
-/// The figures that every result starts with.
-pub static TOTALS: [Figure; 4] = [CLAIMS, FEES, NET, PAYOUTS];
+/// The line items that every result starts with.
+pub static TOTALS: [LineItem; 4] = [CLAIMS, FEES, NET, PAYOUTS];
 
-/// The figures that the option `flows` may add, in the order of a step.
-pub static NAMED: [Figure; 15] = [
-    figure("premiums", &[Premiums], &[]),
-    figure("allocation_charges", &[AllocationCharges], &[]),
-    figure("fund_fees", &[FundFees], &[]),
-    figure("fund_costs", &[FundCosts], &[]),
-    figure("rider_fees", &[RiderFees], &[]),
-    figure("policy_fees", &[PolicyFees], &[]),
-    figure("death_payouts", &[DeathPayouts], &[]),
-    figure("death_claims", &[DeathClaims], &[]),
-    figure("lapse_payouts", &[Exits], &[DeathPayouts, SurrenderCharges]),
-    figure("surrender_charges", &[SurrenderCharges], &[]),
-    figure("withdrawal_payouts", &[WithdrawalPayouts], &[]),
-    figure("withdrawal_claims", &[WithdrawalClaims], &[]),
-    figure("maturity_payouts", &[MaturityPayouts], &[]),
-    figure("maturity_claims", &[MaturityClaims], &[]),
-    figure("annuity_claims", &[AnnuityClaims], &[]),
+/// The line items that the option `flows` may add, in the order of a step.
+pub static NAMED: [LineItem; 15] = [
+    line_item("premiums", &[Premiums], &[]),
+    line_item("allocation_charges", &[AllocationCharges], &[]),
+    line_item("fund_fees", &[FundFees], &[]),
+    line_item("fund_costs", &[FundCosts], &[]),
+    line_item("rider_fees", &[RiderFees], &[]),
+    line_item("policy_fees", &[PolicyFees], &[]),
+    line_item("death_payouts", &[DeathPayouts], &[]),
+    line_item("death_claims", &[DeathClaims], &[]),
+    line_item("lapse_payouts", &[Exits], &[DeathPayouts, SurrenderCharges]),
+    line_item("surrender_charges", &[SurrenderCharges], &[]),
+    line_item("withdrawal_payouts", &[WithdrawalPayouts], &[]),
+    line_item("withdrawal_claims", &[WithdrawalClaims], &[]),
+    line_item("maturity_payouts", &[MaturityPayouts], &[]),
+    line_item("maturity_claims", &[MaturityClaims], &[]),
+    line_item("annuity_claims", &[AnnuityClaims], &[]),
 ];
 
-impl Figure {
+impl LineItem {
+    /// Its total on each of a row of scenarios.
     pub fn of(&self, isa: Isa, flows: &Flows) -> Row {
         let mut row = Row::default();
         dispatch!(isa, simd => self.sum(simd, flows).store(&mut row));
         row
     }
 
+    /// Its total on each of a row of scenarios, for a caller that is already in a kernel.
     #[inline(always)]
     pub fn sum<S: Backend>(&self, simd: S, flows: &Flows) -> Pack<S> {
         let mut sum = Pack::splat(simd, 0.0);

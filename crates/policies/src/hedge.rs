@@ -9,7 +9,7 @@
 
 use super::book::Book;
 use super::flows::CLAIMS;
-use super::paths::{Paths, Sampling, Source};
+use super::paths::{Paths, Sampling};
 use super::policy::{Benefit, Policy};
 use super::projection::{Account, Observer, StepRecord, Terms};
 use super::sweep::{Sums, Sweep, accumulate};
@@ -20,12 +20,12 @@ use esgkit_numerics::lanes::{Backend, Isa, Pack, Row, WIDTH, dispatch};
 use esgkit_numerics::{Result, limits};
 use std::f64::consts::TAU;
 
-/// Present values, before fees. `hedged` is the sum of the three after it.
+/// The costs, as present values before fees. `hedged` is the sum of the three after it.
 pub const COSTS: [&str; 5] = ["unhedged", "hedged", "hedge_price", "hedging_error", "transaction_costs"];
 /// The rows of points, and the standard deviations each way, over which a price is integrated.
 const GRID_ROWS: usize = 8;
 const GRID_REACH: f64 = 6.0;
-/// Stands for nothing in a logarithm.
+/// Stands for 0 in a logarithm.
 const TINY: f64 = 1e-100;
 
 pub struct Hedger {
@@ -33,7 +33,7 @@ pub struct Hedger {
     pub curve: Curve,
     /// The steps from one rebalancing to the next.
     pub interval: usize,
-    /// As a share of what is bought or sold.
+    /// The cost of dealing, as a share of what is bought or sold.
     pub transaction_cost: f64,
 }
 
@@ -70,19 +70,34 @@ struct Liability {
     has_deposits: bool,
 }
 
-/// A policy's course along a row of scenarios: its fund at each boundary, and what happened in the step before.
-type Course = Vec<(Row, StepRecord)>;
+/// A policy at one boundary, on each of a row of scenarios.
+struct Snapshot {
+    fund: Row,
+    /// What happened in the step before.
+    step: StepRecord,
+}
+
+/// What a policy and its hedge come to on each of a row of scenarios, discounted to today.
+struct Hedged {
+    claims: Row,
+    gains: Row,
+    /// All that the hedge has bought and sold.
+    traded: Row,
+}
 
 impl Hedger {
-    /// The bases, premiums and decrements are the same on every scenario, so the first lane gives them.
-    fn liability(&self, policy: &Policy, course: &Course, final_base: f64) -> Liability {
-        let (timing, charge) = (policy.timing, policy.charges.fee + policy.charges.fund_cost);
+    /// Finds the puts. Bases, premiums and decrements are the same on every scenario, so the first lane gives them.
+    fn liability(&self, policy: &Policy, history: &[Snapshot], final_base: f64) -> Liability {
+        let timing = policy.timing;
+        let charge = policy.charges.fee + policy.charges.fund_cost;
         let years = |boundary: usize| (boundary as f64 / timing.per_year).min(timing.years());
-        let (mut puts, mut boundaries, mut in_force) = (Vec::new(), Vec::<Boundary>::new(), 1.0);
+        let mut puts = Vec::new();
+        let mut boundaries = Vec::<Boundary>::new();
+        let mut in_force = 1.0;
         let may_lapse = policy.paid_in() > 0.0;
         for at in 0..=timing.steps {
-            let (log_forward, before) =
-                (self.curve.growth(years(at)) - charge * years(at), boundaries.last().copied().unwrap_or_default());
+            let log_forward = self.curve.growth(years(at)) - charge * years(at);
+            let before = boundaries.last().copied().unwrap_or_default();
             let mut here = Boundary {
                 years: years(at),
                 discount: self.curve.discount(years(at)),
@@ -94,7 +109,7 @@ impl Hedger {
                 damped_units: before.damped_units + before.units * before.damping,
                 pairs: before.pairs + before.units * before.damping * (2.0 * before.all_units + before.units),
             };
-            if let Some((_, step)) = course.get(at + 1) {
+            if let Some(Snapshot { step, .. }) = history.get(at + 1) {
                 // Fixed charges come off after the fee.
                 let charges = step.fixed_charges[0] * libm::exp(charge * (years(at + 1) - years(at)));
                 here.units = (step.premium * policy.charges.allocation - charges) / here.forward;
@@ -108,6 +123,7 @@ impl Hedger {
         Liability { puts, has_deposits: boundaries[1..].iter().any(|it| it.units != 0.0), boundaries }
     }
 
+    /// Today's value of the puts.
     #[inline(always)]
     fn price<S: Backend>(
         &self,
@@ -117,12 +133,13 @@ impl Hedger {
     ) -> f64 {
         let mut price = 0.0;
         for put in puts {
-            let (end, opening) = (boundaries[put.end], policy.fund + boundaries[0].units);
+            let end = boundaries[put.end];
+            let initial_units = policy.fund + boundaries[0].units;
             let value = match *has_deposits {
                 true => self.conditional_value(simd, policy.fund, &boundaries[..=put.end], put.strike),
                 false => black::value(
                     Right::Put,
-                    end.forward * opening.max(0.0),
+                    end.forward * initial_units.max(0.0),
                     put.strike,
                     self.volatility * end.years.sqrt(),
                 ),
@@ -139,10 +156,13 @@ impl Hedger {
         let held = |pair: &[Boundary]| ((fund + pair[1].all_units).max(0.0), pair[1].years - pair[0].years);
         let deviation =
             boundaries.windows(2).map(held).map(|(units, years)| units * units * years).sum::<f64>().sqrt().max(TINY);
-        let (spacing, mut value) = (2.0 * GRID_REACH / (GRID_ROWS * WIDTH) as f64, 0.0);
+        let spacing = 2.0 * GRID_REACH / (GRID_ROWS * WIDTH) as f64;
+        let mut value = 0.0;
         for row in 0..GRID_ROWS {
             let points = Row(std::array::from_fn(|lane| ((row * WIDTH + lane) as f64 + 0.5) * spacing - GRID_REACH));
-            let (points, mut mean, mut covariance) = (Pack::load(simd, &points), Pack::splat(simd, 0.0), 0.0);
+            let points = Pack::load(simd, &points);
+            let mut mean = Pack::splat(simd, 0.0);
+            let mut covariance = 0.0;
             for (at, pair) in boundaries.windows(2).enumerate().rev() {
                 let (units, years) = held(pair);
                 covariance += self.volatility * units * years / deviation;
@@ -163,12 +183,14 @@ impl Hedger {
         Liability { puts, boundaries, has_deposits }: &Liability,
         at: usize,
     ) -> Pack<S> {
-        let (here, next, log_units) = (boundaries[at], boundaries[at + 1], units.ln());
+        let here = boundaries[at];
+        let next = boundaries[at + 1];
+        let log_units = units.ln();
         let mut delta = Pack::splat(units.simd(), 0.0);
         for put in &puts[puts.partition_point(|put| put.end <= at)..] {
             let end = boundaries[put.end];
-            let (log_ratio, weight) =
-                (end.log_forward - libm::log(put.strike), put.probability * end.forward * end.discount / here.discount);
+            let log_ratio = end.log_forward - libm::log(put.strike);
+            let weight = put.probability * end.forward * end.discount / here.discount;
             if !has_deposits {
                 let deviation = self.volatility * (end.years - here.years).sqrt();
                 delta = (log_units + log_ratio)
@@ -191,42 +213,49 @@ impl Hedger {
         delta * units
     }
 
-    /// The hedge's discounted gains, and all that it has bought and sold.
+    /// Follows the hedge, and sets its gains and what it has traded.
     #[inline(always)]
-    fn trade<S: Backend>(&self, simd: S, liability: &Liability, course: &Course) -> [Row; 2] {
+    fn trade<S: Backend>(&self, simd: S, liability: &Liability, history: &[Snapshot], hedged: &mut Hedged) {
         let zero = Pack::splat(simd, 0.0);
-        let (mut discount, mut held, mut gains, mut traded) = (zero + 1.0, zero, zero, zero);
-        for (at, pair) in course.windows(2).enumerate() {
-            let ((fund, _), (_, step), here) = (&pair[0], &pair[1], liability.boundaries[at]);
+        let mut discount = zero + 1.0;
+        let mut held = zero;
+        let mut gains = zero;
+        let mut traded = zero;
+        for (at, pair) in history.windows(2).enumerate() {
+            let fund = &pair[0].fund;
+            let step = &pair[1].step;
+            let here = liability.boundaries[at];
             if at.is_multiple_of(self.interval) {
                 let units = (Pack::load(simd, fund) / here.forward + here.units).at_least(TINY);
                 let position = self.position(units, liability, at);
                 traded = (position - held).abs().mul_add(discount, traded);
                 held = position;
             }
-            let (later, growth) = (discount * Pack::load(simd, &step.discount), Pack::load(simd, &step.growth));
+            let later = discount * Pack::load(simd, &step.discount);
+            let growth = Pack::load(simd, &step.growth);
             gains = held.mul_add(growth * later - discount, gains);
-            (held, discount) = (held * growth, later);
+            held = held * growth;
+            discount = later;
         }
-        let mut rows = [Row::default(); 2];
-        gains.store(&mut rows[0]);
-        held.abs().mul_add(discount, traded).store(&mut rows[1]);
-        rows
+        gains.store(&mut hedged.gains);
+        held.abs().mul_add(discount, traded).store(&mut hedged.traded);
     }
 
-    /// A policy's claims, and its hedge's gains and trades. Its `price` is found if it is not yet known.
-    fn hedge(&self, isa: Isa, policy: &Policy, paths: &Paths, price: &mut Option<f64>) -> [Row; 3] {
-        let (mut course, mut final_base) = (Course::with_capacity(policy.timing.steps + 1), 0.0);
-        let see = &mut |_, account: &Account| {
-            course.push((account.fund, account.record().clone()));
+    /// Projects a policy and hedges it. Its `price` is found if it is not yet known.
+    fn hedge(&self, isa: Isa, policy: &Policy, paths: &Paths, price: &mut Option<f64>) -> Hedged {
+        let mut history = Vec::with_capacity(policy.timing.steps + 1);
+        let mut final_base = 0.0;
+        let visit = &mut |_, account: &Account| {
+            history.push(Snapshot { fund: account.fund, step: account.record().clone() });
             let base = policy.base_of(Benefit::Maturity).map_or(0.0, |place| account.levels[place].base[0]);
             final_base = base - account.last_premium * policy.charges.allocation;
         };
-        let flows = Terms { is_detailed: true, ..Terms::of(policy) }.observe(isa, paths, Observer { every: 1, see });
-        let liability = self.liability(policy, &course, final_base);
+        let flows = Terms { is_detailed: true, ..Terms::of(policy) }.observe(isa, paths, Observer { every: 1, visit });
+        let liability = self.liability(policy, &history, final_base);
         price.get_or_insert_with(|| dispatch!(isa, simd => self.price(simd, policy, &liability)));
-        let [gains, traded] = dispatch!(isa, simd => self.trade(simd, &liability, &course));
-        [CLAIMS.of(isa, &flows), gains, traded]
+        let mut hedged = Hedged { claims: CLAIMS.of(isa, &flows), gains: Row::default(), traded: Row::default() };
+        dispatch!(isa, simd => self.trade(simd, &liability, &history, &mut hedged));
+        hedged
     }
 
     /// Each of [`COSTS`] for the book on each scenario, and the size of the independent groups of those.
@@ -244,23 +273,25 @@ impl Hedger {
                  renewals or a lapse_sensitivity"
             );
         }
-        let sweep = Sweep::new(vec![Source::new(model, book, discounting, sampling)?])?;
+        let sweep = Sweep::of_model(model, book, discounting, sampling)?;
         limits::headroom(
             128 * limits::CELLS.check(sampling.count)? + 2000 * book.needs.steps * sampling.simulation.hardware.threads,
         )?;
         let work = |policy: &Policy, price: &mut Option<f64>, paths: &[&Paths], _, sums: &mut [Row]| {
-            let rows = self.hedge(sweep.isa, policy, paths[0], price);
-            let rows = rows.into_iter().chain([Row([price.unwrap_or_default(); WIDTH])]);
+            let Hedged { claims, gains, traded } = self.hedge(sweep.isa, policy, paths[0], price);
+            let rows = [claims, gains, traded, Row([price.unwrap_or_default(); WIDTH])];
             sums.iter_mut().zip(rows).for_each(|(sum, values)| accumulate(sum, policy.count, &values));
         };
-        let (mut costs, mut sums) = (<[Vec<f64>; 5]>::default(), Sums::new(4));
+        let mut costs = <[Vec<f64>; 5]>::default();
+        let mut sums = Sums::new(4);
         book.each_block(|block| {
-            sweep.run(block, &mut vec![None; block.policies.len()], &mut sums, work, |lot, sums| {
-                for [claims, gains, traded, price] in (0..lot.lanes).map(|lane| [0, 1, 2, 3].map(|sum| sums[sum][lane]))
+            sweep.run(block, &mut vec![None; block.policies.len()], &mut sums, work, |scenarios, sums| {
+                for [claims, gains, traded, price] in
+                    (0..scenarios.lanes).map(|lane| [0, 1, 2, 3].map(|sum| sums[sum][lane]))
                 {
                     let dealing = traded * self.transaction_cost;
-                    let figures = [claims, claims - gains + dealing, price, claims - gains - price, dealing];
-                    costs.iter_mut().zip(figures).for_each(|(cost, figure)| cost.push(figure));
+                    let values = [claims, claims - gains + dealing, price, claims - gains - price, dealing];
+                    costs.iter_mut().zip(values).for_each(|(cost, value)| cost.push(value));
                 }
             })
         })?;

@@ -1,9 +1,9 @@
 //! The kind `improvement`: the yearly fall in the rate of death at each age, as in the Society of Actuaries' scale G2.
 
-use super::mortality::{ByAge, OLDEST, labels};
+use super::mortality::{ByAge, MAX_AGE, labels};
 use esgkit_numerics::Result;
 use esgkit_table::kind::role;
-use esgkit_table::{Cell, Key, Kind, Listing, Options, Quantity, Source, Table, row};
+use esgkit_table::{Key, Kind, Listing, Options, Quantity, Source, Table, row};
 
 pub const BASE_YEAR: Key = Key::new("base_year", "");
 
@@ -25,7 +25,9 @@ pub static KIND: Kind = Kind {
 const SEXES: [&str; 3] = ["male", "female", "anyone"];
 
 /// A scale for each of [`SEXES`], which is empty if there is none.
-pub struct Scales([ByAge; 3]);
+pub struct Scales {
+    by_sex: [ByAge; 3],
+}
 
 impl Scales {
     pub fn read(source: &Source) -> Result<Self> {
@@ -33,20 +35,24 @@ impl Scales {
     }
 
     fn of_listing(listing: &Listing) -> Result<Self> {
-        let (ages, sexes, mut scales) = (listing.required("age")?, listing.find("sex"), <[ByAge; 3]>::default());
+        let ages = listing.required("age")?;
+        let sexes = listing.find("sex");
+        let mut scales = <[ByAge; 3]>::default();
         if !listing.has("male") && !listing.has("female") {
             listing.require("improvement")?;
         }
         for (place, role) in ["male", "female", "improvement"].into_iter().enumerate() {
             let Some(rates) = listing.numbers(role)?.map(|rates| rates.within(-0.1..=0.1)) else { continue };
             listing.each_row(0..listing.rows(), |row| {
-                let (Some(rate), age) = (rates.at(row)?, ages.needed(row)?) else { return Ok(None) };
-                ensure!(age.fract() == 0.0 && (0.0..OLDEST as f64).contains(&age), Data, "it needs a whole age");
+                let rate = rates.at(row)?;
+                let age = ages.needed(row)?;
+                let Some(rate) = rate else { return Ok(None) };
+                ensure!(age.fract() == 0.0 && (0.0..MAX_AGE as f64).contains(&age), Data, "it needs a whole age");
                 ensure!(rate.abs() < 0.5, Data, "its improvement must be a yearly fall, such as 0.01");
                 let words = labels(&sexes.map(|column| listing.word(row, column)).unwrap_or_default());
                 let named = SEXES.iter().position(|sex| words.contains(*sex)).filter(|_| role == "improvement");
                 let scale = &mut scales[named.unwrap_or(place)];
-                scale.resize(OLDEST, f64::NAN);
+                scale.resize(MAX_AGE, f64::NAN);
                 let is_new = std::mem::replace(&mut scale[age as usize], rate).is_nan();
                 ensure!(is_new, Data, "its age is repeated; keep one scale with the option where.<column> or cells");
                 Ok(Some(()))
@@ -58,14 +64,14 @@ impl Scales {
                 scale[last..].fill(0.0);
             }
         }
-        Ok(Self(scales))
+        Ok(Self { by_sex: scales })
     }
 
     pub fn table(&self) -> Table {
-        let rates =
-            SEXES.iter().zip(&self.0).flat_map(|(sex, scale)| scale.iter().enumerate().map(move |rate| (sex, rate)));
-        let rows =
-            rates.filter(|(_, (_, rate))| !rate.is_nan()).map(|(sex, (age, rate))| row![age, *sex, Cell::from(*rate)]);
+        let rows = SEXES.into_iter().zip(&self.by_sex).flat_map(|(sex, scale)| {
+            let known = scale.iter().enumerate().filter(|(_, rate)| !rate.is_nan());
+            known.map(move |(age, &rate)| row![age, sex, rate])
+        });
         Table::listing(["age", "sex", "improvement"], rows)
     }
 }
@@ -95,14 +101,14 @@ impl Improvement {
     }
 
     pub fn depends_on_sex(&self) -> bool {
-        !self.scales.0[..2].iter().all(Vec::is_empty)
+        !self.scales.by_sex[..2].iter().all(Vec::is_empty)
     }
 
     /// The place of the scale for a life that these words describe.
     pub fn scale_for<'a>(&self, words: impl Iterator<Item = &'a str>) -> Result<usize> {
         let words: Vec<String> = words.flat_map(labels).collect();
         let sex = SEXES.iter().position(|sex| words.iter().any(|word| word == sex));
-        let found = sex.into_iter().chain([2]).find(|&place| !self.scales.0[place].is_empty());
+        let found = sex.into_iter().chain([2]).find(|&place| !self.scales.by_sex[place].is_empty());
         found.ok_or_else(|| match sex {
             Some(place) => error!(Data, "the improvement has no scale for the sex {}", SEXES[place]),
             None => error!(Data, "it needs a sex, for the improvement"),
@@ -111,7 +117,7 @@ impl Improvement {
 
     /// The yearly fall at an age, and the calendar years for which it has acted so many years from today.
     pub fn at(&self, scale: usize, age: usize, years: f64) -> Option<(f64, f64)> {
-        let fall = self.scales.0[scale].get(age).filter(|fall| !fall.is_nan())?;
+        let fall = self.scales.by_sex[scale].get(age).filter(|fall| !fall.is_nan())?;
         Some((*fall, (self.elapsed + years).floor()))
     }
 }

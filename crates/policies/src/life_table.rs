@@ -1,6 +1,6 @@
 //! The kind `mortality`: reads a basis from a table.
 
-use super::mortality::{ByAge, Mortality, NamedTable, OLDEST, labels};
+use super::mortality::{ByAge, MAX_AGE, Mortality, NamedTable, labels};
 use esgkit_numerics::Result;
 use esgkit_numerics::check::show;
 use esgkit_table::Quantity::*;
@@ -33,7 +33,7 @@ pub static KIND: Kind = Kind {
 };
 
 /// What a column of a life table holds, from the best source of death rates to the worst.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Function {
     /// The rates in this year since entry, counted as the table counts them.
     Select(usize),
@@ -76,7 +76,7 @@ fn function_named(name: &str) -> Option<(Function, String)> {
         }
         None => {
             let named = FUNCTIONS.iter().find(|(names, _)| words.iter().any(|word| is_among(word, names)));
-            named.map_or(Function::Unstated, |named| named.1)
+            named.map_or(Function::Unstated, |&(_, function)| function)
         }
     };
     words.retain(|word| FUNCTIONS.iter().all(|(names, _)| !is_among(word, names)));
@@ -109,57 +109,89 @@ fn law(listing: &Listing) -> Result<Mortality> {
     Ok(Mortality::Law { a, b, c })
 }
 
-/// One table for each group of rows that the columns `table` and `sex` tell apart, and each group of columns.
-fn tables(listing: &Listing) -> Result<Vec<NamedTable>> {
-    let rows = listing.one_group(listing.find("year"));
+/// A column that holds a function of one table.
+struct RateColumn {
+    /// The words that tell its table from others.
+    whose: String,
+    function: Function,
+    column: usize,
+}
+
+/// Gives the name and the rows of each group that the columns `table` and `sex` tell apart.
+fn groups_of_rows(listing: &Listing) -> Result<Vec<(String, Vec<usize>)>> {
     let naming: Vec<usize> = ["table", "sex"].iter().filter_map(|role| listing.find(role)).collect();
     let mut groups: Vec<(String, Vec<usize>)> = Vec::new();
-    for row in rows {
+    for row in listing.one_group(listing.find("year")) {
         let name = naming.iter().map(|&column| listing.word(row, column)).collect::<Vec<_>>().join(" ");
-        let place = groups.iter().rposition(|group| group.0 == name).unwrap_or(groups.len());
-        ensure!(place < OLDEST, Data, "it has more than {OLDEST} tables; keep some with the option where.<column>");
+        let place = groups.iter().rposition(|(known, _)| *known == name).unwrap_or(groups.len());
+        ensure!(place < MAX_AGE, Data, "it has more than {MAX_AGE} tables; keep some with the option where.<column>");
         groups.resize(groups.len().max(place + 1), (name, Vec::new()));
-        groups[place].1.push(row);
+        let (_, rows) = &mut groups[place];
+        rows.push(row);
     }
-    let is_ages = |column: usize| listing.bound("age") == Some(column) || has_word(listing.name(column), &["age"]);
-    let mut columns: Vec<(String, Function, usize)> = Vec::new();
-    for column in listing.unread().into_iter().filter(|&column| !is_ages(column)) {
+    Ok(groups)
+}
+
+fn holds_ages(listing: &Listing, column: usize) -> bool {
+    listing.bound("age") == Some(column) || has_word(listing.name(column), &["age"])
+}
+
+/// Finds the columns that hold a function of some table, and marks them as read.
+fn rate_columns(listing: &Listing) -> Vec<RateColumn> {
+    let mut columns = Vec::new();
+    for column in listing.unread().into_iter().filter(|&column| !holds_ages(listing, column)) {
         let own = function_named(&listing.column(column).name).filter(|_| listing.column(column).has_numbers());
         let Some((function, whose)) = function_named(listing.name(column)).filter(|_| own.is_some()) else { continue };
         // A column that is picked as qx keeps what its own name says.
         let is_picked = listing.picked() == Some(column);
-        let (function, whose) = own.filter(|it| is_picked && it.0 > Function::Ultimate).unwrap_or((function, whose));
-        columns.extend(listing.picked().is_none_or(|picked| picked == column).then_some((whose, function, column)));
+        let (function, whose) =
+            own.filter(|(function, _)| is_picked && *function > Function::Ultimate).unwrap_or((function, whose));
+        if is_picked || listing.picked().is_none() {
+            columns.push(RateColumn { whose, function, column });
+        }
         listing.mark(column);
     }
+    columns
+}
+
+/// Reads one table for each group of rows and each group of columns.
+fn tables(listing: &Listing) -> Result<Vec<NamedTable>> {
+    let groups = groups_of_rows(listing)?;
+    let columns = rate_columns(listing);
     let mut tables = Vec::new();
-    for (place, (whose, ..)) in
-        columns.iter().enumerate().filter(|(at, own)| columns[..*at].iter().all(|it| it.0 != own.0))
-    {
-        let mut own: Vec<(Function, usize)> =
-            columns[place..].iter().filter(|it| it.0 == *whose).map(|it| (it.1, it.2)).collect();
-        own.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
+    for (place, RateColumn { whose, .. }) in columns.iter().enumerate() {
+        if columns[..place].iter().any(|earlier| earlier.whose == *whose) {
+            continue;
+        }
+        let mut own: Vec<&RateColumn> = columns.iter().filter(|column| column.whose == *whose).collect();
+        own.sort_by_key(|column| column.function);
         // Tables side by side may each have their own ages.
-        let ages = (0..own[0].1).rfind(|&column| is_ages(column)).map_or_else(|| listing.require("age"), Ok)?;
+        let ages = (0..own[0].column)
+            .rfind(|&column| holds_ages(listing, column))
+            .map_or_else(|| listing.require("age"), Ok)?;
         let ages = listing.numbers_in(ages, Age)?;
-        for (group, rows) in groups.iter().filter(|_| own[0].0 != Function::Derived) {
-            let is_select = own[0].0 < Function::Ultimate;
+        for (group, rows) in groups.iter().filter(|_| own[0].function != Function::Derived) {
+            let is_select = own[0].function < Function::Ultimate;
             let heading = if is_select && whose.is_empty() {
                 "select"
             } else if is_select {
                 whose
             } else {
-                &listing.column(own[0].1).name
+                &listing.column(own[0].column).name
             };
             let name = if group.is_empty() { heading.into() } else { format!("{group} {whose}").trim().into() };
             let (select, rates) = Rows { listing, rows, ages: &ages }.table(&own)?;
             tables.push(NamedTable { labels: labels(&format!("{group} {whose}")), name, select, rates });
         }
     }
-    listing.columns().filter(|&column| is_ages(column) && listing.picked().is_some()).for_each(|it| listing.mark(it));
+    listing
+        .columns()
+        .filter(|&column| holds_ages(listing, column) && listing.picked().is_some())
+        .for_each(|it| listing.mark(it));
     ensure!(!tables.is_empty(), Data, "it has ages, but no yearly probabilities of death in a column such as qx");
     if listing.options().is_unread(&keys::TABLE_NUMBER) {
-        let (number, count) = (listing.options().count(&keys::TABLE_NUMBER)?, tables.len());
+        let number = listing.options().count(&keys::TABLE_NUMBER)?;
+        let count = tables.len();
         ensure!(number <= count, Argument, "option table_number must be at most {count} for these data");
         tables = vec![tables.swap_remove(number - 1)];
     }
@@ -179,18 +211,19 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    /// A column's values at each age, which may be `most` at the most.
-    fn by_age(&self, values: &Numbers, most: f64) -> Result<ByAge> {
-        let (mut by_age, mut is_given) = (vec![f64::NAN; OLDEST], [false; OLDEST]);
+    /// A column's values at each age, none of which may be above `max`.
+    fn by_age(&self, values: &Numbers, max: f64) -> Result<ByAge> {
+        let mut by_age = vec![f64::NAN; MAX_AGE];
+        let mut is_given = [false; MAX_AGE];
         self.listing.each_row(self.rows.iter().copied(), |row| {
             let Some(value) = values.at(row)? else { return Ok(None) };
             let age = self.ages.needed(row)?;
-            let is_whole = (age - age.round()).abs() < 1e-9 && (0.0..OLDEST as f64).contains(&age.round());
-            ensure!(is_whole, Data, "it needs a whole age from 0 to {}", OLDEST - 1);
+            let is_whole = (age - age.round()).abs() < 1e-9 && (0.0..MAX_AGE as f64).contains(&age.round());
+            ensure!(is_whole, Data, "it needs a whole age from 0 to {}", MAX_AGE - 1);
             let is_repeated = std::mem::replace(&mut is_given[age.round() as usize], true);
             ensure!(!is_repeated, Data, "its age is repeated; keep one table with the option where.<column> or cells");
             ensure!(
-                (0.0..=most).contains(&value),
+                (0.0..=max).contains(&value),
                 Data,
                 "{} must hold probabilities from 0 to 1, or have a heading such as \"qx (per 1000)\"; if it holds none, give {}",
                 self.listing.column(values.column).title(),
@@ -202,7 +235,7 @@ impl Rows<'_> {
         Ok(by_age)
     }
 
-    fn death_rates(&self, (function, column): (Function, usize)) -> Result<ByAge> {
+    fn death_rates(&self, &RateColumn { function, column, .. }: &RateColumn) -> Result<ByAge> {
         let title = tidy_name(&self.listing.title);
         let mut values =
             self.listing.numbers_in(column, if function == Function::Survivors { Amount } else { Probability })?;
@@ -220,7 +253,7 @@ impl Rows<'_> {
             Function::Survivors => given.get(age + 1).map_or(f64::NAN, |next| 1.0 - next / given[age]),
             _ => given[age],
         };
-        let rates: ByAge = (0..OLDEST).map(rate).collect();
+        let rates: ByAge = (0..MAX_AGE).map(rate).collect();
         let name = quoted(self.listing.name(column));
         if let Some(age) = rates.iter().position(|rate| *rate < 0.0) {
             fail!(Data, "the survivors in {name} rise after the age {age}, to {}", show(given[age + 1]));
@@ -237,21 +270,25 @@ impl Rows<'_> {
     }
 
     /// The select rates by age at entry and the ultimate ones by age attained, from columns in the order of [`Function`].
-    fn table(&self, columns: &[(Function, usize)]) -> Result<(Vec<ByAge>, ByAge)> {
-        let years: Vec<usize> =
-            columns.iter().map_while(|it| if let Function::Select(year) = it.0 { Some(year) } else { None }).collect();
+    fn table(&self, columns: &[&RateColumn]) -> Result<(Vec<ByAge>, ByAge)> {
+        let years: Vec<usize> = columns
+            .iter()
+            .map_while(|it| if let Function::Select(year) = it.function { Some(year) } else { None })
+            .collect();
         if years.is_empty() {
-            let rival = columns.get(1).filter(|rival| rival.0 == columns[0].0 && rival.0 <= Function::Unstated);
+            let rival = columns
+                .get(1)
+                .filter(|rival| rival.function == columns[0].function && rival.function <= Function::Unstated);
             ensure!(
                 rival.is_none(),
                 Data,
                 "two columns hold the same table; choose with column={}",
-                self.listing.label(columns[0].1)
+                self.listing.label(columns[0].column)
             );
             return Ok((Vec::new(), self.death_rates(columns[0])?));
         }
-        let has_ultimate = columns.get(years.len()).is_some_and(|it| it.0 <= Function::Death);
-        let is_own_layout = self.listing.name(columns[0].1).contains("select");
+        let has_ultimate = columns.get(years.len()).is_some_and(|it| it.function <= Function::Death);
+        let is_own_layout = self.listing.name(columns[0].column).contains("select");
         ensure!(
             years[0] <= 1
                 && years.windows(2).all(|pair| pair[1] == pair[0] + 1)
@@ -262,14 +299,16 @@ impl Rows<'_> {
         let used = &columns[..years.len() + usize::from(has_ultimate)];
         let mut rates = used.iter().map(|&column| self.death_rates(column)).collect::<Result<Vec<ByAge>>>()?;
         let period = rates.len() - 1;
-        match is_own_layout || self.is_by_age_attained()? {
-            _ if is_own_layout => {}
-            true => (0..period).for_each(|year| rates[year] = [&rates[year][year..], &vec![f64::NAN; year]].concat()),
-            false => rates[period] = [&vec![f64::NAN; period], &rates[period][..OLDEST - period]].concat(),
+        if !is_own_layout {
+            if self.is_by_age_attained()? {
+                (0..period).for_each(|year| rates[year] = [&rates[year][year..], &vec![f64::NAN; year]].concat());
+            } else {
+                rates[period] = [&vec![f64::NAN; period], &rates[period][..MAX_AGE - period]].concat();
+            }
         }
         // An age beyond the select table has ultimate rates, but one between its rows was not meant to.
         for (rates, year) in rates[..period].iter().zip(1..) {
-            let entries: Vec<usize> = (0..OLDEST).filter(|&age| !rates[age].is_nan()).collect();
+            let entries: Vec<usize> = (0..MAX_AGE).filter(|&age| !rates[age].is_nan()).collect();
             if let Some(gap) = entries.windows(2).find(|pair| pair[1] > pair[0] + 1) {
                 fail!(Data, "year {year} has no rates between the ages {} and {}; give one for each", gap[0], gap[1]);
             }
@@ -280,7 +319,8 @@ impl Rows<'_> {
 
     /// Whether a row holds the rates at one age, or else those of one life as it ages.
     fn is_by_age_attained(&self) -> Result<bool> {
-        let (heading, notes) = (&self.listing.column(self.ages.column).name, self.listing.notes());
+        let heading = &self.listing.column(self.ages.column).name;
+        let notes = self.listing.notes();
         let stated = has_word(heading, &["attained"])
             .then_some(true)
             .or(has_word(heading, &["issue", "entry"]).then_some(false));
@@ -296,7 +336,8 @@ impl Rows<'_> {
     }
 }
 
-/// With a column `in_force`, deaths are counted from issue. Without it they are among those in force.
+/// Reads probabilities by month. With a column `in_force`, deaths are counted from issue. Without it they are among
+/// those in force.
 fn monthly(listing: &Listing) -> Result<Mortality> {
     let months = &listing.column(listing.require("month")?).values;
     let counts_from = |first: usize| (first..).zip(months).all(|(month, &given)| given == month as f64);

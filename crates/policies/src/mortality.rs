@@ -5,12 +5,13 @@ use esgkit_table::{Cell, Table, list, quoted, row};
 use std::collections::BTreeSet;
 
 /// Nobody is projected beyond this age.
-pub const OLDEST: usize = 200;
-/// A law is followed to this age, and a table that reaches this other is taken to end with everyone's death.
+pub const MAX_AGE: usize = 200;
+/// A law is followed to this age.
 const END_OF_LAW: usize = 130;
+/// A table that reaches this age may be taken to end with everyone's death.
 pub const END_OF_LIFE: usize = 100;
 
-/// A yearly chance of death for each whole age, or NaN.
+/// A yearly probability of death for each whole age, or NaN.
 pub type ByAge = Vec<f64>;
 
 /// One of the tables among which a policy's `table` or `sex` chooses.
@@ -32,7 +33,7 @@ pub enum Mortality {
         c: f64,
     },
     Tables(Vec<NamedTable>),
-    /// For each month: the chance of death, and that of a lapse by those who live, if it is given.
+    /// For each month: the probability of death, and that of a lapse by those who live, if it is given.
     Monthly {
         deaths: Vec<f64>,
         lapses: Option<Vec<f64>>,
@@ -47,12 +48,12 @@ pub fn labels(name: &str) -> BTreeSet<String> {
         "f" | "females" | "woman" | "women" => Some("female".to_owned()),
         word => Some(word.to_owned()),
     };
-    name.split(|sign: char| !sign.is_alphanumeric()).filter_map(label).collect()
+    name.split(|character: char| !character.is_alphanumeric()).filter_map(label).collect()
 }
 
-/// The chance of leaving within a share of the period that this chance is for, at a constant force.
-pub fn part_of(chance: f64, share: f64) -> f64 {
-    -libm::expm1(share * libm::log1p(-chance))
+/// Turns the probability of leaving within a period into that for a share of the period, at a constant force.
+pub fn part_of(probability: f64, share: f64) -> f64 {
+    -libm::expm1(share * libm::log1p(-probability))
 }
 
 fn known(rates: &ByAge, age: usize) -> Option<f64> {
@@ -70,13 +71,13 @@ impl Mortality {
 
     /// The basis as a table in its plainest layout.
     pub fn table(&self) -> Table {
-        let known = |rate: Option<&f64>| rate.copied().filter(|rate| !rate.is_nan()).map_or(Cell::Empty, Cell::from);
+        let cell = |rate: Option<f64>| rate.map_or(Cell::Empty, Cell::from);
         match self {
             Self::None => Table::default(),
             Self::Law { a, b, c } => Table::listing(["a", "b", "c"], [row![*a, *b, *c]]),
             Self::Monthly { deaths, lapses: None } => Table::listing(
                 ["month", "death_probability"],
-                deaths.iter().zip(0..).map(|(&death, at): (_, usize)| row![at, death]),
+                deaths.iter().enumerate().map(|(month, &death)| row![month, death]),
             ),
             Self::Monthly { deaths, lapses: Some(lapses) } => {
                 let rows =
@@ -88,9 +89,10 @@ impl Mortality {
                 let selects = (1..=period).map(|year| format!("select_{year}"));
                 let last = [if period > 0 { "ultimate" } else { "qx" }, "table"].map(String::from);
                 let mut result = Table::with_header(["age".to_owned()].into_iter().chain(selects).chain(last));
-                for (table, age) in tables.iter().flat_map(|table| (0..OLDEST).map(move |age| (table, age))) {
-                    let selects = (0..period).map(|year| known(table.select.get(year).map(|rates| &rates[age])));
-                    let rates: Vec<Cell> = selects.chain([known(table.rates.get(age))]).collect();
+                for (table, age) in tables.iter().flat_map(|table| (0..MAX_AGE).map(move |age| (table, age))) {
+                    let selects =
+                        (0..period).map(|year| cell(table.select.get(year).and_then(|rates| known(rates, age))));
+                    let rates: Vec<Cell> = selects.chain([cell(known(&table.rates, age))]).collect();
                     if !rates.iter().all(Cell::is_blank) {
                         result.push(row![age].into_iter().chain(rates).chain(row![table.name.as_str()]));
                     }
@@ -120,14 +122,14 @@ impl Mortality {
             );
             return Ok(0);
         }
-        let wanted: BTreeSet<String> = given().flat_map(labels).collect();
+        let given_labels: BTreeSet<String> = given().flat_map(labels).collect();
         let only = |is_meant: &dyn Fn(&NamedTable) -> bool| {
             let mut places = (0..tables.len()).filter(|&place| is_meant(&tables[place]));
             places.next().filter(|_| places.next().is_none())
         };
         only(&|own| given().all(|name| name == own.name))
-            .or_else(|| only(&|own| own.labels == wanted && !wanted.is_empty()))
-            .or_else(|| only(&|own| own.labels.is_superset(&wanted) && !wanted.is_empty()))
+            .or_else(|| only(&|own| own.labels == given_labels && !given_labels.is_empty()))
+            .or_else(|| only(&|own| own.labels.is_superset(&given_labels) && !given_labels.is_empty()))
             .ok_or_else(|| {
                 let given = list(given().map(quoted), "and");
                 error!(Data, "the mortality has no one table for {given}; it has {}", list(names(), "and"))
@@ -153,7 +155,8 @@ impl Mortality {
     pub fn yearly_rate(&self, table: usize, age: usize, duration: usize, per_year: usize) -> Option<f64> {
         match self {
             Self::Law { a, b, c } => {
-                let (age, growth) = (age as f64 / per_year as f64, libm::log(*c));
+                let age = age as f64 / per_year as f64;
+                let growth = libm::log(*c);
                 let in_step = growth / per_year as f64;
                 let mean_force = a + b * libm::exp(growth * age) * libm::expm1(in_step) / in_step;
                 Some(if age < END_OF_LAW as f64 { -libm::expm1(-mean_force) } else { 1.0 })
@@ -161,7 +164,8 @@ impl Mortality {
             // The rate changes on birthdays as well as on anniversaries: it is that for this age in this policy year.
             Self::Tables(tables) => {
                 let NamedTable { select, rates: ultimate, .. } = &tables[table];
-                let (age, year) = (age / per_year, duration / per_year);
+                let age = age / per_year;
+                let year = duration / per_year;
                 select.get(year).and_then(|rates| known(rates, age.checked_sub(year)?)).or(known(ultimate, age))
             }
             Self::None | Self::Monthly { .. } => None,

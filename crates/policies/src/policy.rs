@@ -77,12 +77,13 @@ pub struct Base {
 }
 
 impl Base {
-    pub fn opening(&self) -> f64 {
+    /// The base as it stands today.
+    pub fn initial(&self) -> f64 {
         self.guarantee.max(self.ratchet_base)
     }
 }
 
-/// The most bases in a policy, which cannot have both kinds of withdrawal.
+/// The maximum number of bases in a policy, which cannot have both kinds of withdrawal.
 pub const MAX_BASES: usize = 4;
 
 pub struct Premium {
@@ -156,7 +157,7 @@ pub struct DynamicLapse {
 /// Each fund's place among the book's, and its share.
 pub type Mix = Box<[(usize, f64)]>;
 
-/// The most mixes that are numbered, so that their holders can share their growth.
+/// The maximum number of mixes that are numbered, so that their holders can share their growth.
 pub const MAX_MIXES: usize = 32;
 
 pub enum Investing {
@@ -210,18 +211,20 @@ impl Policy {
             && self.bases.iter().all(|base| base.accrual_steps == 0)
     }
 
+    /// Sets [`Self::changes_of_rate`].
     pub fn find_changes_of_rate(&mut self) {
-        let (deaths, lapses) = (self.deaths.ahead(), self.lapses.as_ref().map_or(&[0.0][..], ByStep::ahead));
+        let deaths = self.deaths.ahead();
+        let lapses = self.lapses.as_ref().map_or(&[0.0][..], ByStep::ahead);
         let changes = |rates: &[f64], step: usize| step < rates.len() && rates[step] != rates[step - 1];
         let steps = (1..self.timing.steps).filter(|&step| changes(deaths, step) || changes(lapses, step));
         // The limit on a term's steps keeps them small.
         self.changes_of_rate = steps.map(|step| step as u16).collect();
     }
 
-    /// The mean over its mix of a figure for each of the book's funds.
-    pub fn over_mix(&self, figures: &[f64]) -> f64 {
-        let total: f64 = self.mix.iter().map(|holding| holding.1).sum();
-        self.mix.iter().map(|&(fund, share)| share * figures[fund]).sum::<f64>() / total
+    /// The mean over its mix of a value for each of the book's funds.
+    fn over_mix(&self, values: &[f64]) -> f64 {
+        let total: f64 = self.mix.iter().map(|&(_, share)| share).sum();
+        self.mix.iter().map(|&(fund, share)| share * values[fund]).sum::<f64>() / total
     }
 
     /// Its fund and its mix once each of the book's funds has been multiplied by its factor.
@@ -250,7 +253,8 @@ impl Policy {
         if let Some(annuity) = &self.annuity {
             return self.timing.years() + annuity.survival.partition_point(|&alive| alive >= MIN_LIVING) as f64;
         }
-        let (deaths, mut alive) = (self.deaths.ahead(), 1.0);
+        let deaths = self.deaths.ahead();
+        let mut alive = 1.0;
         let are_few_left = |&step: &usize| {
             alive *= 1.0 - in_step(deaths, step);
             alive < MIN_LIVING

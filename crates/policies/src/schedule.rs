@@ -5,14 +5,15 @@ use esgkit_numerics::{Result, limits};
 
 /// Times this close are the same: a calendar's days miss twelfths of a year by as much.
 const TWO_DAYS: f64 = 0.006;
-/// The same, as a share of a step, for steps under a month.
-const MAX_OF_A_STEP: f64 = 0.07;
+/// Where steps are under a month, times are the same only within this share of a step.
+const MAX_SHARE_OF_STEP: f64 = 0.07;
 
 /// The regular dates of an event. Each falls on the nearest boundary.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Schedule {
-    /// In steps, which need not be whole.
+    /// The time of the first date, in steps, which need not be whole.
     pub first: f64,
+    /// The steps from one date to the next, which need not be whole.
     pub interval: f64,
     pub count: usize,
     /// The boundary of the last date, which is maturity's if the two are on one day.
@@ -34,9 +35,9 @@ impl Schedule {
 /// A place in a schedule.
 #[derive(Clone, Copy)]
 pub struct Cursor {
-    /// The dates that have passed.
+    /// The number of dates that have passed.
     pub passed: usize,
-    /// The boundary of the next.
+    /// The boundary of the next date.
     pub next: usize,
 }
 
@@ -75,7 +76,8 @@ impl Timing {
     /// `origin` is issue, in years from today, or what stands for it.
     pub fn new(years: f64, origin: f64, per_year: usize) -> Result<Self> {
         let per_year = per_year as f64;
-        let (maturity, tolerance) = (years * per_year, MAX_OF_A_STEP.min(TWO_DAYS * per_year));
+        let maturity = years * per_year;
+        let tolerance = MAX_SHARE_OF_STEP.min(TWO_DAYS * per_year);
         let is_whole = (maturity - maturity.round()).abs() < tolerance.min(0.01 * maturity);
         let steps = if is_whole { maturity.round() } else { maturity.ceil() };
         Ok(Self {
@@ -105,7 +107,7 @@ impl Timing {
     pub fn events(&self, name: &str, every: f64, start: f64, stop: f64) -> Result<Schedule> {
         let steps = every * self.per_year;
         // A month may be typed as 0.0833.
-        let interval = if (steps - steps.round()).abs() < MAX_OF_A_STEP { steps.round() } else { steps };
+        let interval = if (steps - steps.round()).abs() < MAX_SHARE_OF_STEP { steps.round() } else { steps };
         ensure!(
             interval >= 1.0,
             Data,

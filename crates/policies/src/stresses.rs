@@ -4,14 +4,13 @@
 
 use super::balance::Balance;
 use super::book::Book;
-use super::flows::{CLAIMS, Figure, RETURNED};
+use super::flows::{CLAIMS, LineItem, RETURNED};
 use super::paths::{Paths, Sampling, Source};
 use super::policy::Policy;
 use super::projection::Terms;
 use super::sweep::{Sums, Sweep, accumulate, difference};
-use super::tally::{Lot, Tally};
+use super::tally::{ScenarioRow, Tally};
 use esgkit_core::model::Model;
-use esgkit_models::economy::revaluation;
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Row, WIDTH};
 use esgkit_numerics::stats::tail::Estimated;
@@ -22,10 +21,11 @@ pub struct Stressed {
     pub moves_scenarios: bool,
 }
 
-/// For each row of scenarios: what each stress adds to the book's value, and then that value.
+/// A book's losses under some stresses.
 pub struct Losses {
     sweep: Sweep,
-    rows: Vec<(Lot, Vec<Row>)>,
+    /// Each row of scenarios has what each stress adds to the book's value, and then that value.
+    rows: Vec<(ScenarioRow, Vec<Row>)>,
 }
 
 impl Losses {
@@ -33,40 +33,44 @@ impl Losses {
         model: &Model,
         stresses: &[Stressed],
         book: &Book,
-        figure: &Figure,
+        item: &LineItem,
         sampling: &Sampling,
     ) -> Result<Self> {
-        let (mut sources, mut cases) = (vec![Source::new(model, book, None, sampling)?], Vec::new());
+        let mut sources = vec![Source::new(model, book, None, sampling)?];
+        let mut cases = Vec::new();
         for Stressed { model: stressed, moves_scenarios } in stresses {
             if *moves_scenarios {
                 sources.push(sources[0].alongside(stressed, book, sampling.simulation.clone())?);
             }
-            let change =
-                |fund: &String| Ok(revaluation(stressed, fund)? / revaluation(model, fund)?.max(f64::MIN_POSITIVE));
-            let factors = book.funds.iter().map(change).collect::<Result<Vec<f64>>>()?;
+            let factors = book.revaluations(model, stressed)?;
             cases.push((if *moves_scenarios { sources.len() - 1 } else { 0 }, factors));
         }
         let sweep = Sweep::new(sources)?;
-        let (isa, balance) = (sweep.isa, Balance::new(book, sweep.groups())?);
-        let work =
-            |policy: &Policy, [claims, returned]: &mut [Tally; 2], paths: &[&Paths], lot: Lot, sums: &mut [Row]| {
-                let flows = Terms::of(policy).project(isa, paths[0]);
-                claims.add(lot, &CLAIMS.of(isa, &flows));
-                returned.add(lot, &RETURNED.of(isa, &flows));
-                let value = figure.of(isa, &flows);
-                accumulate(&mut sums[cases.len()], policy.count, &value);
-                for ((source, factors), sum) in cases.iter().zip(sums) {
-                    if *source > 0 || policy.mix.iter().any(|holding| factors[holding.0] != 1.0) {
-                        let (fund, mix) = policy.revalued(factors);
-                        let flows = Terms { fund, mix: &mix, ..Terms::of(policy) }.project(isa, paths[*source]);
-                        accumulate(sum, policy.count, &difference(1.0, &figure.of(isa, &flows), &value));
-                    }
+        let isa = sweep.isa;
+        let balance = Balance::new(book, sweep.groups())?;
+        let work = |policy: &Policy,
+                    [claims, returned]: &mut [Tally; 2],
+                    paths: &[&Paths],
+                    scenarios: ScenarioRow,
+                    sums: &mut [Row]| {
+            let flows = Terms::of(policy).project(isa, paths[0]);
+            claims.add(scenarios, &CLAIMS.of(isa, &flows));
+            returned.add(scenarios, &RETURNED.of(isa, &flows));
+            let value = item.of(isa, &flows);
+            accumulate(&mut sums[cases.len()], policy.count, &value);
+            for ((source, factors), sum) in cases.iter().zip(sums) {
+                if *source > 0 || policy.mix.iter().any(|&(fund, _)| factors[fund] != 1.0) {
+                    let (fund, mix) = policy.revalued(factors);
+                    let flows = Terms { fund, mix: &mix, ..Terms::of(policy) }.project(isa, paths[*source]);
+                    accumulate(sum, policy.count, &difference(1.0, &item.of(isa, &flows), &value));
                 }
-            };
-        let (mut sums, mut rows) = (Sums::new(cases.len() + 1), Vec::new());
+            }
+        };
+        let mut sums = Sums::new(cases.len() + 1);
+        let mut rows = Vec::new();
         book.each_block(|block| {
             let mut states = vec![[Tally::default(); 2]; block.policies.len()];
-            sweep.run(block, &mut states, &mut sums, work, |lot, sums| rows.push((lot, sums.to_vec())))?;
+            sweep.run(block, &mut states, &mut sums, work, |scenarios, sums| rows.push((scenarios, sums.to_vec())))?;
             let check = |(policy, [claims, returned]): (&Policy, &[Tally; 2])| {
                 balance.check(policy, sweep.estimate(claims).value, sweep.estimate(returned))
             };
@@ -78,10 +82,10 @@ impl Losses {
     /// A sum of the losses and the value, each by its place and with its weight.
     pub fn weighted(&self, weights: &[(usize, f64)]) -> Estimated {
         let mut tally = Tally::default();
-        for (lot, sums) in &self.rows {
+        for (scenarios, sums) in &self.rows {
             let mut row = Row([0.0; WIDTH]);
             weights.iter().for_each(|&(place, weight)| accumulate(&mut row, weight, &sums[place]));
-            tally.add(*lot, &row);
+            tally.add(*scenarios, &row);
         }
         self.sweep.estimate(&tally)
     }

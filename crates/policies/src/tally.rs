@@ -3,12 +3,14 @@
 use esgkit_numerics::lanes::{Backend, Isa, Pack, Row, WIDTH, dispatch};
 use esgkit_numerics::stats::tail::{Estimated, effective_groups};
 
-/// A row's place among the scenarios.
+/// One row of scenarios, by its place among them all.
 #[derive(Clone, Copy)]
-pub struct Lot {
+pub struct ScenarioRow {
+    /// The position of its first scenario.
     pub position: usize,
+    /// The number of lanes that hold a scenario of their own.
     pub lanes: usize,
-    /// The scenarios in each group.
+    /// The number of scenarios in each of the groups whose spread gives a standard error.
     pub group: usize,
     pub isa: Isa,
 }
@@ -21,33 +23,35 @@ pub struct Tally {
     total: f64,
     /// The sum of the group that is being filled.
     open: f64,
-    /// Of the sums of the groups that are whole.
+    /// The sum of the groups that are whole.
     sum: f64,
+    /// The sum of the square of each whole group's sum.
     squares: f64,
 }
 
 impl Tally {
-    pub fn add(&mut self, lot: Lot, values: &Row) {
-        dispatch!(lot.isa, simd => self.add_lanes(lot, Pack::load(simd, values)));
+    pub fn add(&mut self, scenarios: ScenarioRow, values: &Row) {
+        dispatch!(scenarios.isa, simd => self.add_lanes(scenarios, Pack::load(simd, values)));
     }
 
+    /// Adds a row of values, for a caller that is already in a kernel.
     #[inline(always)]
-    pub fn add_lanes<S: Backend>(&mut self, lot: Lot, values: Pack<S>) {
-        if lot.position == 0 {
+    pub fn add_lanes<S: Backend>(&mut self, scenarios: ScenarioRow, values: Pack<S>) {
+        if scenarios.position == 0 {
             self.origin = values.lane(0);
         }
         let departures = values - self.origin;
-        let is_within_group = lot.group.is_multiple_of(WIDTH);
-        if lot.lanes < WIDTH || lot.group > 1 && !is_within_group {
+        let is_within_group = scenarios.group.is_multiple_of(WIDTH);
+        if scenarios.lanes < WIDTH || scenarios.group > 1 && !is_within_group {
             let mut row = Row::default();
             departures.store(&mut row);
-            return self.add_in_groups(lot, &row[..lot.lanes]);
+            return self.add_in_groups(scenarios, &row[..scenarios.lanes]);
         }
         let total = departures.sum();
         self.total += total;
         if is_within_group {
             self.open += total;
-            if (lot.position + WIDTH).is_multiple_of(lot.group) {
+            if (scenarios.position + WIDTH).is_multiple_of(scenarios.group) {
                 self.close_group();
             }
         } else {
@@ -63,8 +67,8 @@ impl Tally {
     }
 
     /// Adds departures from the origin, among which groups may end.
-    fn add_in_groups(&mut self, lot: Lot, departures: &[f64]) {
-        let mut left = lot.group - lot.position % lot.group;
+    fn add_in_groups(&mut self, scenarios: ScenarioRow, departures: &[f64]) {
+        let mut left = scenarios.group - scenarios.position % scenarios.group;
         let mut total = 0.0;
         for departure in departures {
             total += departure;
@@ -72,13 +76,13 @@ impl Tally {
             left -= 1;
             if left == 0 {
                 self.close_group();
-                left = lot.group;
+                left = scenarios.group;
             }
         }
         self.total += total;
     }
 
-    /// Of `count` scenarios in groups of this size.
+    /// The mean and its standard error, once `count` scenarios have been added in groups of this size.
     pub fn estimate(&self, count: usize, group: usize) -> Estimated {
         let groups = (count / group) as f64;
         let variance = (self.squares - self.sum * self.sum / groups).max(0.0) / (groups - 1.0);

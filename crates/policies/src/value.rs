@@ -2,15 +2,15 @@
 
 use super::balance::Balance;
 use super::book::Book;
-use super::flows::{EXPENSES, Figure, Flows, NET, RETURNED, TOTALS};
+use super::flows::{EXPENSES, Flows, LineItem, NET, RETURNED, TOTALS};
 use super::paths::{Paths, Sampling, Source};
 use super::policy::Policy;
 use super::projection::Terms;
 use super::sweep::{Sums, Sweep, difference};
-use super::tally::{Lot, Tally};
+use super::tally::{ScenarioRow, Tally};
 use esgkit_core::model::Model;
 use esgkit_core::model::process::Market;
-use esgkit_models::economy::{Stress, VolatilityMove, revaluation};
+use esgkit_models::economy::{Stress, VolatilityMove};
 use esgkit_numerics::lanes::{Backend, Isa, Pack, Row, WIDTH, dispatch, fetch};
 use esgkit_numerics::stats::tail::Estimated;
 use esgkit_numerics::{Result, limits};
@@ -24,17 +24,17 @@ const FUND_BUMP: f64 = 0.01;
 /// Ten basis points, so that the kinks of single scenarios are smoothed.
 const RATE_BUMP: f64 = 1e-3;
 
-/// The figures that a valuation is to give, besides the totals and the expenses.
-pub struct Wanted {
+/// The results that a valuation is to give, besides the totals and the expenses.
+pub struct Outputs {
     pub greeks: bool,
     pub parts: bool,
-    pub flows: Vec<&'static Figure>,
+    pub flows: Vec<&'static LineItem>,
 }
 
-impl Wanted {
+impl Outputs {
     pub fn names(&self) -> Vec<&'static str> {
-        let totals = TOTALS.iter().map(|figure| figure.name).chain(GREEKS.into_iter().filter(|_| self.greeks));
-        let others = PARTS.into_iter().filter(|_| self.parts).chain(self.flows.iter().map(|figure| figure.name));
+        let totals = TOTALS.iter().map(|item| item.name).chain(GREEKS.into_iter().filter(|_| self.greeks));
+        let others = PARTS.into_iter().filter(|_| self.parts).chain(self.flows.iter().map(|item| item.name));
         totals.chain([EXPENSES.name]).chain(others).collect()
     }
 }
@@ -61,13 +61,13 @@ impl Bumps {
         }
         let mut revaluations = Vec::new();
         for shift in [RATE_BUMP, -RATE_BUMP] {
-            let (stress, mut sampling) = (Stress { shifts: vec![(1.0, shift)], ..Stress::default() }, sampling.clone());
+            let stress = Stress { shifts: vec![(1.0, shift)], ..Stress::default() };
+            let mut sampling = sampling.clone();
             let shifted = |market: &Market| stress.curve(&market.curve).map(|curve| Market { curve, ..market.clone() });
             sampling.simulation.market = sampling.simulation.market.get().as_ref().map(shifted).transpose()?.into();
             let moved = stress.where_it_applies(model)?;
             sources.push(Source::new(&moved, book, None, &sampling)?);
-            let change = |fund: &String| Ok(revaluation(&moved, fund)? / revaluation(model, fund)?);
-            revaluations.push(book.funds.iter().map(change).collect::<Result<_>>()?);
+            revaluations.push(book.revaluations(model, &moved)?);
         }
         Ok(Self { volatility, revaluations })
     }
@@ -97,9 +97,9 @@ struct State {
     non_unit: Option<f64>,
 }
 
-/// Adds one policy's figures on a row of scenarios, in the order of [`Wanted::names`], to its tallies and to the sums.
+/// Adds one policy's results on a row of scenarios, in the order of [`Outputs::names`], to its tallies and to the sums.
 struct Recorder<'a> {
-    lot: Lot,
+    scenarios: ScenarioRow,
     count: f64,
     tallies: &'a mut [Tally],
     of_book: &'a mut [Row],
@@ -110,7 +110,7 @@ struct Recorder<'a> {
 impl Recorder<'_> {
     #[inline(always)]
     fn record<S: Backend>(&mut self, values: Pack<S>) {
-        self.tallies[self.done].add_lanes(self.lot, values);
+        self.tallies[self.done].add_lanes(self.scenarios, values);
         for sums in [Some(&mut *self.of_book), self.of_group.as_deref_mut()].into_iter().flatten() {
             let sum = &mut sums[self.done];
             (Pack::load(values.simd(), sum) + values * self.count).store(sum);
@@ -119,38 +119,40 @@ impl Recorder<'_> {
     }
 }
 
-/// The figures of each of the book's groups, and then those of the whole.
+/// The results of each of the book's groups, and then those of the whole.
 pub type Totals = Vec<Vec<Estimated>>;
 
-/// Values a book. `each_policy` is given each one's figures, times its count, and `each_scenario` the book's on each.
+/// Values a book. `each_policy` is given each one's results, times its count, and `each_scenario` the book's on each.
 ///
 /// A total is the sum of its policies' values, and its error is that of their sum on each scenario.
 pub fn value(
     model: &Model,
     book: &Book,
-    wanted: &Wanted,
+    outputs: &Outputs,
     sampling: &Sampling,
     mut each_policy: impl FnMut(&Cell, &[Estimated]),
     mut each_scenario: impl FnMut(usize, &mut dyn Iterator<Item = f64>),
 ) -> Result<Totals> {
     let mut sources = vec![Source::new(model, book, None, sampling)?];
-    let bumps = wanted.greeks.then(|| Bumps::new(model, book, sampling, &mut sources)).transpose()?;
+    let bumps = outputs.greeks.then(|| Bumps::new(model, book, sampling, &mut sources)).transpose()?;
     let sweep = Sweep::new(sources)?;
-    let certain = wanted.parts.then(|| sweep.sources[0].certain()).transpose()?;
-    let (isa, width, groups) = (sweep.isa, wanted.names().len(), book.groups.len());
-    let is_detailed = wanted.flows.iter().any(|figure| figure.needs_detail());
-    let work = |policy: &Policy, state: &mut State, paths: &[&Paths], lot: Lot, sums: &mut [Row]| {
+    let certain = outputs.parts.then(|| sweep.sources[0].certain()).transpose()?;
+    let isa = sweep.isa;
+    let width = outputs.names().len();
+    let groups = book.groups.len();
+    let is_detailed = outputs.flows.iter().any(|item| item.needs_detail());
+    let work = |policy: &Policy, state: &mut State, paths: &[&Paths], scenarios: ScenarioRow, sums: &mut [Row]| {
         fetch(&*state.tallies);
         let mut flows = Flows::default();
         Terms { is_detailed, ..Terms::of(policy) }.project_into(isa, paths[0], &mut flows);
         let (of_groups, of_book) = sums.split_at_mut(groups * width);
         let of_group = of_groups.chunks_mut(width).nth(policy.group);
         let mut recorder =
-            Recorder { lot, count: policy.count, tallies: &mut state.tallies, of_book, of_group, done: 0 };
+            Recorder { scenarios, count: policy.count, tallies: &mut state.tallies, of_book, of_group, done: 0 };
         dispatch!(isa, simd => {
-            state.returned.add_lanes(lot, RETURNED.sum(simd, &flows));
-            for figure in &TOTALS {
-                recorder.record(figure.sum(simd, &flows));
+            state.returned.add_lanes(scenarios, RETURNED.sum(simd, &flows));
+            for item in &TOTALS {
+                recorder.record(item.sum(simd, &flows));
             }
         });
         let mut record = |values: &Row| dispatch!(isa, simd => recorder.record(Pack::load(simd, values)));
@@ -169,29 +171,31 @@ pub fn value(
             ];
             parts.into_iter().for_each(|values| record(&Row(values)));
         }
-        wanted.flows.iter().for_each(|figure| record(&figure.of(isa, &flows)));
+        outputs.flows.iter().for_each(|item| record(&item.of(isa, &flows)));
     };
-    let (mut sums, balance) = (Sums::new((groups + 1) * width), Balance::new(book, sweep.groups())?);
-    let (mut values, mut tallies) = (vec![0.0; (groups + 1) * width], vec![Tally::default(); (groups + 1) * width]);
+    let mut sums = Sums::new((groups + 1) * width);
+    let balance = Balance::new(book, sweep.groups())?;
+    let mut values = vec![0.0; (groups + 1) * width];
+    let mut tallies = vec![Tally::default(); (groups + 1) * width];
     book.each_block(|block| {
         limits::headroom(block.policies.len() * (width + 4) * size_of::<Tally>())?;
         let blank = |_| State { tallies: vec![Tally::default(); width], returned: Tally::default(), non_unit: None };
         let mut states: Vec<State> = block.policies.iter().map(blank).collect();
-        sweep.run(block, &mut states, &mut sums, work, |lot, sums| {
-            tallies.iter_mut().zip(sums).for_each(|(tally, sum)| tally.add(lot, sum));
-            for lane in 0..lot.lanes {
-                each_scenario(lot.position + lane, &mut sums[groups * width..].iter().map(|sum| sum[lane]));
+        sweep.run(block, &mut states, &mut sums, work, |scenarios, sums| {
+            tallies.iter_mut().zip(sums).for_each(|(tally, sum)| tally.add(scenarios, sum));
+            for lane in 0..scenarios.lanes {
+                each_scenario(scenarios.position + lane, &mut sums[groups * width..].iter().map(|sum| sum[lane]));
             }
         })?;
         for (policy, state) in block.policies.iter().zip(&states) {
             balance.check(policy, sweep.estimate(&state.tallies[0]).value, sweep.estimate(&state.returned))?;
             let scaled =
                 |it: Estimated| Estimated { value: policy.count * it.value, std_error: policy.count * it.std_error };
-            let figures: Vec<Estimated> = state.tallies.iter().map(|tally| scaled(sweep.estimate(tally))).collect();
+            let results: Vec<Estimated> = state.tallies.iter().map(|tally| scaled(sweep.estimate(tally))).collect();
             for group in [groups].into_iter().chain((groups > 0).then_some(policy.group)) {
-                values[group * width..].iter_mut().zip(&figures).for_each(|(total, figure)| *total += figure.value);
+                values[group * width..].iter_mut().zip(&results).for_each(|(total, result)| *total += result.value);
             }
-            each_policy(&policy.id, &figures);
+            each_policy(&policy.id, &results);
         }
         Ok(())
     })?;

@@ -11,7 +11,7 @@ use esgkit_core::scenarios::{self, Plan, Simulation};
 use esgkit_import::decode::{self, society};
 use esgkit_models::economy::{Valuation, revaluation};
 use esgkit_numerics::{ErrorKind, Result};
-use esgkit_policies::flows::{Figure, NAMED};
+use esgkit_policies::flows::{LineItem, NAMED};
 use esgkit_policies::improvement::{self, Improvement, Scales};
 use esgkit_policies::{Book, Columns, Decrements, Mortality, Pages, Reader, Sampling};
 use esgkit_table::{Cell, Key, Page, Source, keys, quoted, suggest};
@@ -62,14 +62,14 @@ pub fn read_mortality(source: Source) -> Result<Mortality> {
 }
 
 /// The named flows that the option `flows` asks for.
-pub fn flows(call: &Call) -> Result<Vec<&'static Figure>> {
+pub fn flows(call: &Call) -> Result<Vec<&'static LineItem>> {
     let words = call.options.words(&FLOWS).unwrap_or_default();
-    let is_named = |word: &String| word == "all" || NAMED.iter().any(|figure| figure.name == word);
+    let is_named = |word: &String| word == "all" || NAMED.iter().any(|item| item.name == word);
     if let Some(unknown) = words.iter().find(|word| !is_named(word)) {
-        let known = NAMED.iter().map(|figure| figure.name).chain(["all"]);
+        let known = NAMED.iter().map(|item| item.name).chain(["all"]);
         fail!(Argument, "option flows has no flow {}; {}", quoted(unknown), suggest(unknown, known));
     }
-    Ok(NAMED.iter().filter(|figure| words.iter().any(|word| word == "all" || word == figure.name)).collect())
+    Ok(NAMED.iter().filter(|item| words.iter().any(|word| word == "all" || word == item.name)).collect())
 }
 
 /// The argument `policies`: a table, or the path of a file, which is streamed if it is long.

@@ -8,7 +8,7 @@ use esgkit_numerics::Result;
 use esgkit_numerics::stats::tail::Estimated;
 use esgkit_policies::TOTAL;
 use esgkit_policies::fair_fee::{self, CHARGE, Outcome};
-use esgkit_policies::value::{self, Wanted};
+use esgkit_policies::value::{self, Outputs};
 use esgkit_table::{Cell, Key, Table};
 use std::cell::RefCell;
 
@@ -61,10 +61,10 @@ fn value_policies(call: &Call) -> Result<Table> {
     let by = Grouping::from_options(call, &BY, &["policy", "scenario", TOTAL]);
     let greeks = call.options.flag(&GREEKS)?;
     let parts = call.options.flag(&BEST_ESTIMATE)?;
-    let wanted = Wanted { greeks, parts, flows: inputs::flows(call)? };
+    let outputs = Outputs { greeks, parts, flows: inputs::flows(call)? };
     let inputs = risk_neutral(call, by.column())?;
     let Inputs { model, book, sampling, .. } = &inputs;
-    let names = wanted.names();
+    let names = outputs.names();
     if greeks {
         model.require_equations("the option greeks")?;
     }
@@ -91,7 +91,7 @@ fn value_policies(call: &Call) -> Result<Table> {
             table.borrow_mut().push([inputs.scenario(position)].into_iter().chain(estimates.map(Cell::from)));
         }
     };
-    let totals = value::value(model, book, &wanted, sampling, each_policy, each_scenario)?;
+    let totals = value::value(model, book, &outputs, sampling, each_policy, each_scenario)?;
     if by.name != "scenario" {
         book.groups.iter().chain([&TOTAL.into()]).zip(&totals).for_each(|(label, estimates)| push(label, estimates));
     }

@@ -9,14 +9,15 @@ use esgkit_numerics::stats::sample::{mean, variance};
 use esgkit_numerics::stats::student;
 use esgkit_numerics::stats::tail::{Draws, Estimated, Sorted};
 
-/// The real-world years over which a proxy's quantile is taken.
+/// The number of real-world years over which a proxy's quantile is taken.
 const YEARS: usize = 16 * SCRAMBLE;
 const MIN_POINTS: usize = 200;
 /// The confidence with which a validation must show an error.
 const CONFIDENCE: f64 = 0.999;
-/// The shares of the loss's distance from its median by which a proxy may be off on average, and from point to point.
-/// The second leaves its quantile about 7% short.
+/// The share of the loss's distance from its median by which a proxy may be off on average.
 const MAX_BIAS: f64 = 0.02;
+/// The share of that distance by which a proxy may be off from point to point, which leaves its quantile about 7%
+/// short.
 const MAX_SCATTER: f64 = 0.15;
 
 /// The proxy less the book's value, on points near the quantile that the fit did not see.
@@ -35,15 +36,21 @@ pub struct Capital {
     pub validation: Option<Validation>,
 }
 
+/// The standard errors that a proxy adds to the loss and to the mean beyond it.
+#[derive(Clone, Copy, Default)]
+pub struct ProxyErrors {
+    loss: f64,
+    tail_mean: f64,
+}
+
 impl Capital {
-    /// `errors` are those that a proxy adds to the loss and to the mean beyond it.
-    pub(super) fn of(losses: &Sorted, level: f64, value: Estimated, errors: [f64; 2]) -> Result<Self> {
+    pub(super) fn of(losses: &Sorted, level: f64, value: Estimated, errors: ProxyErrors) -> Result<Self> {
         let with_errors = |own: Estimated, error: f64| Estimated {
             value: own.value,
             std_error: libm::hypot(own.std_error, libm::hypot(error, value.std_error)),
         };
-        let (loss, tail_mean) =
-            (with_errors(losses.quantile(level)?, errors[0]), with_errors(losses.cte(level)?, errors[1]));
+        let loss = with_errors(losses.quantile(level)?, errors.loss);
+        let tail_mean = with_errors(losses.cte(level)?, errors.tail_mean);
         Ok(Self { level, loss, tail_mean, value, validation: None })
     }
 }
@@ -59,7 +66,8 @@ pub struct Fitted {
 }
 
 impl Fitted {
-    /// `means` are some points' numbers in the design, with their values as their own cash discounts them.
+    /// Fits a proxy. `means` are some points' numbers in the design, with their values as their own cash discounts
+    /// them.
     pub fn new(
         request: &Request,
         indices: &[String],
@@ -76,7 +84,8 @@ impl Fitted {
         let point =
             |&(number, mean): &(usize, f64)| (design.factors(number), design.scales[number] * mean - value.value);
         let (points, losses): (Vec<&[f64]>, Vec<f64>) = means.iter().map(point).unzip();
-        let (proxy, years) = (Proxy::fit(&points, &losses)?, Years::real_world(request, indices, YEARS)?);
+        let proxy = Proxy::fit(&points, &losses)?;
+        let years = Years::real_world(request, indices, YEARS)?;
         let (factors, terms) = proxy.size();
         request.notes.add(format!(
             "fitted {terms} terms in {factors} risk factors to {} points, and took {YEARS} real-world years",
@@ -93,17 +102,22 @@ impl Fitted {
         self.order[((level * YEARS as f64) as usize).saturating_sub(count / 2).min(YEARS - count)..][..count].to_vec()
     }
 
-    /// `errors` are those of a validation, whose own values have a mean squared error of `noise`.
+    /// The capital at a level. `errors` are those of a validation, whose own values have a mean squared error of
+    /// `noise`.
     pub fn capital(&self, level: f64, errors: &[f64], noise: Option<f64>) -> Result<Capital> {
         let error_over = |numbers: &[usize]| {
             let points: Vec<&[f64]> = numbers.iter().map(|&number| self.years.factors(number)).collect();
             self.proxy.error_of_mean(&points, WIDTH)
         };
-        let of_proxy = [error_over(&self.near(level, 256)), error_over(&self.order[(level * YEARS as f64) as usize..])];
+        let proxy_errors = ProxyErrors {
+            loss: error_over(&self.near(level, 256)),
+            tail_mean: error_over(&self.order[(level * YEARS as f64) as usize..]),
+        };
         let draws = Draws::grouped(self.losses.as_slice().into(), SCRAMBLE, Vec::new())?;
-        let capital = Capital::of(&draws.sorted()?, level, self.value, of_proxy)?;
+        let capital = Capital::of(&draws.sorted()?, level, self.value, proxy_errors)?;
         let at = |level: f64| self.losses[self.near(level, 1)[0]];
-        let (size, count) = (at(level.max(0.995)) - at(0.5), errors.len() as f64);
+        let size = at(level.max(0.995)) - at(0.5);
+        let count = errors.len() as f64;
         let bias = Estimated { value: mean(errors), std_error: (variance(errors) / count).sqrt() };
         let limit = student::multiplier(CONFIDENCE, count - 1.0)?;
         let excess = noise.map(|noise| (variance(errors) - noise).max(0.0));
@@ -112,7 +126,8 @@ impl Fitted {
                 && excess > limit * noise * (2.0 / (count - 1.0)).sqrt() + 1e-12 * size * size
         };
         let is_biased = bias.value.abs()
-            > (MAX_BIAS * size).max(limit * libm::hypot(bias.std_error, of_proxy[0])) + 1e-9 * self.value.value.abs();
+            > (MAX_BIAS * size).max(limit * libm::hypot(bias.std_error, proxy_errors.loss))
+                + 1e-9 * self.value.value.abs();
         let passes = !is_biased && !excess.zip(noise).is_some_and(is_scattered);
         Ok(Capital { validation: Some(Validation { bias, scatter: excess.map(f64::sqrt), passes }), ..capital })
     }

@@ -1,10 +1,11 @@
 //! A book's value on many scenarios. A large book is valued on a different sample of its policies in each row of them.
 //!
-//! The market moves all policies together, so another scenario tells far more than another policy does. A policy's chance
-//! follows its size, and only its difference from its own rough value is scaled up. The estimates have no bias.
+//! The market moves all policies together, so another scenario tells far more than another policy does. A policy's
+//! probability of inclusion follows its size, and only its difference from its own rough value is scaled up. The
+//! estimates have no bias.
 
 use crate::book::Book;
-use crate::flows::Figure;
+use crate::flows::LineItem;
 use crate::paths::Source;
 use crate::policy::Policy;
 use crate::projection::Terms;
@@ -14,43 +15,47 @@ use esgkit_numerics::stats::sample::mean;
 use esgkit_numerics::{Result, limits, parallel};
 
 /// About how many policies each row values.
-const SAMPLED: f64 = 256.0;
-/// The share of those that goes to all policies alike.
+const SAMPLE_SIZE: f64 = 256.0;
+/// The share of the sample that goes to all policies alike.
 const EVEN_SHARE: f64 = 0.1;
-/// The scenarios behind a policy's rough value.
-const ROUGH: usize = 2 * WIDTH;
+/// The number of scenarios behind a policy's rough value.
+const ROUGH_SCENARIOS: usize = 2 * WIDTH;
 /// The golden ratio as a fraction of 2^64. Its multiples start each row's sample in a new place.
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
+/// A policy's part in the systematic sample.
 #[derive(Clone, Copy)]
-struct Ticket {
-    /// The fraction in the sum of the earlier policies' chances.
+struct Inclusion {
+    /// The fractional part of the sum of the earlier policies' probabilities.
     start: f64,
-    chance: f64,
+    probability: f64,
+    /// The policy's value on a few scenarios, times its count.
     rough: f64,
 }
 
 pub struct Sample<'a, 'b> {
     book: &'a Book<'b>,
-    figure: &'a Figure,
-    /// One for each policy.
-    tickets: Vec<Ticket>,
+    item: &'a LineItem,
+    /// There is one for each policy.
+    inclusions: Vec<Inclusion>,
     /// The sum of the rough values.
     rough: f64,
 }
 
 fn size(policy: &Policy) -> f64 {
-    policy.count * (policy.paid_in() + policy.bases.iter().map(|base| base.opening()).fold(0.0, f64::max))
+    policy.count * (policy.paid_in() + policy.bases.iter().map(|base| base.initial()).fold(0.0, f64::max))
 }
 
 impl<'a, 'b> Sample<'a, 'b> {
-    pub fn new(book: &'a Book<'b>, figure: &'a Figure, today: &Source) -> Result<Self> {
-        let mut tickets = limits::filled(Ticket { start: 0.0, chance: 1.0, rough: 0.0 }, book.count)?;
-        if book.count as f64 <= SAMPLED {
-            return Ok(Self { book, figure, tickets, rough: 0.0 });
+    pub fn new(book: &'a Book<'b>, item: &'a LineItem, today: &Source) -> Result<Self> {
+        let mut inclusions = limits::filled(Inclusion { start: 0.0, probability: 1.0, rough: 0.0 }, book.count)?;
+        if book.count as f64 <= SAMPLE_SIZE {
+            return Ok(Self { book, item, inclusions, rough: 0.0 });
         }
-        let (rows, hardware) = (today.rows(0, ROUGH)?, &today.sampling.simulation.hardware);
-        let (isa, mut rest) = (hardware.isa(), tickets.as_mut_slice());
+        let rows = today.rows(0, ROUGH_SCENARIOS)?;
+        let hardware = &today.sampling.simulation.hardware;
+        let isa = hardware.isa();
+        let mut rest = inclusions.as_mut_slice();
         book.each_block(|block| {
             let own = rest.split_off_mut(..block.policies.len()).unwrap_or_default();
             parallel::for_each(
@@ -58,33 +63,38 @@ impl<'a, 'b> Sample<'a, 'b> {
                 block.policies.chunks(128).zip(own.chunks_mut(128)),
                 || (),
                 |(), (policies, own)| {
-                    for (policy, ticket) in policies.iter().zip(own) {
+                    for (policy, inclusion) in policies.iter().zip(own) {
                         let sum: f64 = rows
                             .iter()
-                            .map(|paths| mean(&figure.of(isa, &Terms::of(policy).project(isa, paths)).0))
+                            .map(|paths| mean(&item.of(isa, &Terms::of(policy).project(isa, paths)).0))
                             .sum();
-                        (ticket.chance, ticket.rough) = (size(policy), sum / rows.len() as f64 * policy.count);
+                        inclusion.probability = size(policy);
+                        inclusion.rough = sum / rows.len() as f64 * policy.count;
                     }
                     Ok(())
                 },
             )
         })?;
-        let (total, mut start) = (tickets.iter().map(|ticket| ticket.chance).sum::<f64>().max(f64::MIN_POSITIVE), 0.0);
-        for ticket in &mut tickets {
-            let share = (1.0 - EVEN_SHARE) * ticket.chance / total + EVEN_SHARE / book.count as f64;
-            (ticket.start, ticket.chance) = (start, (SAMPLED * share).min(1.0));
-            start = (start + ticket.chance).fract();
+        let total = inclusions.iter().map(|inclusion| inclusion.probability).sum::<f64>().max(f64::MIN_POSITIVE);
+        let mut start = 0.0;
+        for inclusion in &mut inclusions {
+            let share = (1.0 - EVEN_SHARE) * inclusion.probability / total + EVEN_SHARE / book.count as f64;
+            inclusion.start = start;
+            inclusion.probability = (SAMPLE_SIZE * share).min(1.0);
+            start = (start + inclusion.probability).fract();
         }
-        Ok(Self { book, figure, rough: tickets.iter().map(|ticket| ticket.rough).sum(), tickets })
+        Ok(Self { book, item, rough: inclusions.iter().map(|inclusion| inclusion.rough).sum(), inclusions })
     }
 
     /// The book's value on each scenario of the rows that start at these.
     pub fn values(&self, source: &Source, starts: &[u64]) -> Result<Vec<f64>> {
-        let (hardware, figure) = (&source.sampling.simulation.hardware, self.figure);
-        let (isa, mut values, mut rest) =
-            (hardware.isa(), limits::filled(Row([self.rough; WIDTH]), starts.len())?, &self.tickets[..]);
+        let hardware = &source.sampling.simulation.hardware;
+        let item = self.item;
+        let isa = hardware.isa();
+        let mut values = limits::filled(Row([self.rough; WIDTH]), starts.len())?;
+        let mut rest = &self.inclusions[..];
         self.book.each_block(|block| {
-            let tickets = rest.split_off(..block.policies.len()).unwrap_or_default();
+            let inclusions = rest.split_off(..block.policies.len()).unwrap_or_default();
             parallel::for_each(
                 hardware.threads,
                 starts.iter().zip(&mut values),
@@ -92,13 +102,16 @@ impl<'a, 'b> Sample<'a, 'b> {
                 |(), (&start, total)| {
                     let paths = source.rows(start, WIDTH)?.remove(0);
                     let offset = ((start / WIDTH as u64).wrapping_mul(GOLDEN) >> 11) as f64 / (1u64 << 53) as f64;
-                    let is_drawn = |ticket: &Ticket| (ticket.start + offset).fract() + ticket.chance >= 1.0;
-                    for (policy, ticket) in block.policies.iter().zip(tickets).filter(|it| is_drawn(it.1)) {
-                        let own = figure.of(isa, &Terms::of(policy).project(isa, &paths));
+                    let is_drawn =
+                        |inclusion: &Inclusion| (inclusion.start + offset).fract() + inclusion.probability >= 1.0;
+                    for (policy, inclusion) in
+                        block.policies.iter().zip(inclusions).filter(|(_, inclusion)| is_drawn(inclusion))
+                    {
+                        let own = item.of(isa, &Terms::of(policy).project(isa, &paths));
                         accumulate(
                             total,
-                            1.0 / ticket.chance,
-                            &Row(own.0.map(|value| policy.count * value - ticket.rough)),
+                            1.0 / inclusion.probability,
+                            &Row(own.0.map(|value| policy.count * value - inclusion.rough)),
                         );
                     }
                     Ok(())

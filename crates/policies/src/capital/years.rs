@@ -31,7 +31,7 @@ pub struct Years {
     simulation: Simulation,
     widening: f64,
     width: usize,
-    /// As `[year][factor]`.
+    /// The risk factors, as `[year][factor]`.
     factors: Vec<f64>,
     /// What turns a value that each year's own cash has discounted into one that is discounted as the user asks.
     pub scales: Vec<f64>,
@@ -44,7 +44,8 @@ fn is_exchange_rate(model: &Model, name: &str) -> bool {
 /// What any liability may depend on beside the base curve: each fund, price index and exchange rate, and the level of each
 /// other curve.
 pub fn every_market(request: &Request) -> Result<Vec<String>> {
-    let (model, simulation) = (request.model, &request.simulation);
+    let model = request.model;
+    let simulation = &request.simulation;
     let all = Plan::keeping(model, *simulation.seed.get(), 1, 1, Some(&["all".into()]), simulation)?;
     let is_market = |name: &&str| match SeriesKey::within_currency(name) {
         (_, SeriesKey::Cpi | SeriesKey::Curve(Quote::RealZero, 10.0)) => true,
@@ -66,11 +67,15 @@ impl Years {
 
     /// The factors are the logarithms of the indices, the yields, the states and the logarithm of the deflator.
     fn new(request: &Request, simulation: Simulation, indices: &[String], count: usize, widening: f64) -> Result<Self> {
-        let (model, seed) = (request.model, *simulation.seed.get());
-        let (steps, bond) = (nested::steps_in_year(model)?, Valuation::of(model)?.rates.curve().discount(1.0));
+        let model = request.model;
+        let seed = *simulation.seed.get();
+        let steps = nested::steps_in_year(model)?;
+        let bond = Valuation::of(model)?.rates.curve().discount(1.0);
         let all = Plan::keeping(model, seed, 1, 1, Some(&["all".into()]), &simulation)?;
-        let states =
-            all.series().into_iter().filter(|name| name.rsplit_once('.').is_some_and(|it| STATES.contains(&it.1)));
+        let states = all
+            .series()
+            .into_iter()
+            .filter(|name| name.rsplit_once('.').is_some_and(|(_, last)| STATES.contains(&last)));
         let series: Vec<String> = indices
             .iter()
             .map(String::as_str)
@@ -84,17 +89,17 @@ impl Years {
         years.factors = Plan::keeping(model, seed, steps, steps, Some(&series), &years.nested(1))?.run(0, count)?;
         let is_index = |at: &usize| !matches!(SeriesKey::within_currency(&series[*at]).1, SeriesKey::Curve(..));
         let logged: Vec<usize> = (0..indices.len()).filter(is_index).chain([width - 1]).collect();
-        let least: Vec<f64> =
+        let floors: Vec<f64> =
             series.iter().map(|name| if is_exchange_rate(model, name) { 0.0 } else { 0.01 }).collect();
         for factors in years.factors.chunks_mut(width) {
             years.scales.push(if request.discounts_by_cash { 1.0 } else { bond / factors[width - 1] });
             // A hedged fund may have been wound up.
-            logged.iter().for_each(|&at| factors[at] = libm::log(factors[at].max(least[at])));
+            logged.iter().for_each(|&at| factors[at] = libm::log(factors[at].max(floors[at])));
         }
         Ok(years)
     }
 
-    /// How to draw so many scenarios after each of these years.
+    /// The simulation that draws so many scenarios after each of these years.
     pub fn nested(&self, inner: usize) -> Simulation {
         Simulation { nesting: Some(Nesting { inner, widening: self.widening }).into(), ..self.simulation.clone() }
     }

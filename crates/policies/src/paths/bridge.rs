@@ -6,10 +6,10 @@ use super::Source;
 use esgkit_numerics::{Result, limits};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The most scenarios on which it is measured.
+/// The maximum number of scenarios on which a covariance is measured.
 const MAX_SCENARIOS: usize = 1 << 16;
 
-/// For some steps: the covariances of the logarithms of the funds' growth, row by row.
+/// The covariances of the logarithms of the funds' growth in some steps, each as a matrix by rows.
 #[derive(Default)]
 pub struct Covariances {
     funds: usize,
@@ -18,7 +18,8 @@ pub struct Covariances {
 
 impl Covariances {
     pub fn measure(source: &Source, steps: &BTreeSet<usize>) -> Result<Self> {
-        let (funds, count) = (source.funds, source.sampling.count.min(MAX_SCENARIOS));
+        let funds = source.funds;
+        let count = source.sampling.count.min(MAX_SCENARIOS);
         limits::headroom(8 * limits::STORED_VALUES.check_product(&[steps.len(), funds + 1, funds])?)?;
         // Each step's sums of products, and then its plain sums.
         let mut sums = vec![vec![0.0; (funds + 1) * funds]; steps.len()];
@@ -27,7 +28,7 @@ impl Covariances {
             for (&step, sums) in steps.iter().zip(&mut sums) {
                 for lane in 0..lanes {
                     logs.iter_mut()
-                        .zip(paths.at(step).1)
+                        .zip(paths.fund_growth(step))
                         .for_each(|(log, growth)| *log = libm::log(growth[lane].max(1e-100)));
                     for (sums, factor) in sums.chunks_mut(funds).zip(logs.iter().chain([&1.0])) {
                         sums.iter_mut().zip(&logs).for_each(|(sum, log)| *sum += factor * log);
@@ -47,9 +48,13 @@ impl Covariances {
         self.by_step.is_empty()
     }
 
+    /// The variance of the logarithm of a mix's growth in a step, or 0 if that step was not measured.
     pub fn variance(&self, step: usize, mix: &[(usize, f64)]) -> f64 {
         let Some(covariances) = self.by_step.get(&step) else { return 0.0 };
         let pairs = mix.iter().flat_map(|first| mix.iter().map(move |second| (first, second)));
-        pairs.map(|(a, b)| a.1 * b.1 * covariances[a.0 * self.funds + b.0]).sum::<f64>().max(0.0)
+        pairs
+            .map(|(&(i, share_i), &(j, share_j))| share_i * share_j * covariances[i * self.funds + j])
+            .sum::<f64>()
+            .max(0.0)
     }
 }

@@ -11,18 +11,20 @@ use std::sync::Arc;
 
 /// Sums over scenarios of deflated values.
 struct Sums {
-    /// For each boundary from today: of 1, of each fund's index, and of the expense index.
+    /// Each boundary from today has the sums of 1, of each fund's index and of the expense index.
     levels: Vec<Vec<f64>>,
-    /// For each step at which an annuity may start: of each bond's price.
+    /// Each step at which an annuity may start has the sum of each bond's price.
     bonds: Vec<Vec<f64>>,
 }
 
 impl Sums {
     fn add(&mut self, paths: &Paths, lane: usize) {
-        let (mut levels, mut starts) = (vec![1.0; paths.width], paths.bonds.iter().zip(&mut self.bonds).peekable());
+        let mut levels = vec![1.0; paths.width];
+        let mut starts = paths.bonds.iter().zip(&mut self.bonds).peekable();
         let steps = self.levels.len() - 1;
         for (boundary, sums) in self.levels.iter_mut().enumerate() {
-            let (discount, index) = (levels[0], paths.expense_index(boundary).map_or(0.0, |index| index[lane]));
+            let discount = levels[0];
+            let index = paths.expense_index(boundary).map_or(0.0, |index| index[lane]);
             let values = [1.0].into_iter().chain(levels[1..].iter().copied()).chain([index]);
             sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += discount * value);
             if let Some((bonds, sums)) = starts.next_if(|(bonds, _)| bonds.steps == boundary) {
@@ -39,9 +41,10 @@ impl Sums {
 }
 
 impl Source {
-    /// The same scenario in every lane.
+    /// The certainty-equivalent scenario, in every lane.
     pub fn certain(&self) -> Result<Paths> {
-        let (mut paths, steps) = (self.rows(0, 1)?.remove(0), self.plan.steps());
+        let mut paths = self.rows(0, 1)?.remove(0);
+        let steps = self.plan.steps();
         let pays_away: Vec<bool> =
             self.plan.series().iter().map(|name| matches!(SeriesKey::of(name), SeriesKey::Price(_))).collect();
         let mut sums = Sums {
@@ -59,9 +62,9 @@ impl Source {
             let factor = discount(step + 1) / discount(step);
             rows[0].fill(factor);
             for (fund, row) in rows[1..].iter_mut().enumerate() {
-                let kept =
+                let retained =
                     if pays_away[fund] { sums.levels[step + 1][fund + 1] / sums.levels[step][fund + 1] } else { 1.0 };
-                row.fill(kept / factor);
+                row.fill(retained / factor);
             }
         }
         for (index, sums) in paths.expense_index.iter_mut().zip(&sums.levels) {

@@ -12,7 +12,7 @@ const MAX_GROWTH: f64 = 1e50;
 pub struct Growth {
     /// The first of those steps.
     first: usize,
-    /// They stop short if the unit's value is all but lost in some scenario.
+    /// The unit's values, which stop short if it is all but lost in some scenario.
     values: Vec<Row>,
     discounted: Vec<Row>,
     inverses: Vec<Row>,
@@ -23,12 +23,12 @@ pub struct Growth {
 /// The rows of a [`Growth`] for some of its steps.
 pub struct GrowthInSteps<'a> {
     pub discounted: &'a [Row],
-    /// 1 over each value. Unless all were asked for, these are not set.
+    /// 1 over each value. These are set only if the growth was advanced `with_inverses`.
     pub inverses: &'a [Row],
 }
 
 impl Growth {
-    /// The rows that it holds for each step.
+    /// The number of rows that it holds for each step.
     pub const ROWS: usize = 3;
 
     /// Moves on to these steps, which start today or where the last ones ended.

@@ -9,7 +9,8 @@ impl<S: Backend> Projection<'_, '_, S> {
     /// Rule 5. The instalment never falls, and rises to its share of the base. What the fund lacks is a claim.
     #[inline(always)]
     pub(super) fn withdraw(&mut self, withdrawal: &Withdrawal) {
-        let (base, before) = (self.base(withdrawal.base), self.fund);
+        let base = self.base(withdrawal.base);
+        let before = self.fund;
         let instalment = self.load(&self.account.instalment).at_least(base * withdrawal.share);
         instalment.store(&mut self.account.instalment);
         let payment = if withdrawal.is_for_life { instalment } else { instalment.at_most(base) };
@@ -50,7 +51,7 @@ impl<S: Backend> Projection<'_, '_, S> {
         }
     }
 
-    /// Rule 6.
+    /// Rule 6. A base rises to the fund, if that is more.
     #[inline(always)]
     pub(super) fn ratchet(&mut self, place: usize) {
         self.base(place).at_least(self.fund).store(&mut self.account.levels[place].base);
@@ -71,7 +72,8 @@ impl<S: Backend> Projection<'_, '_, S> {
     pub(super) fn mature(&mut self) {
         self.top_up();
         if let Some((annuity, place)) = self.policy.annuity.as_ref().zip(self.policy.base_of(Benefit::Annuity)) {
-            let (mut price, mut last) = (Pack::splat(self.simd, 0.0), Pack::splat(self.simd, 0.0));
+            let mut price = Pack::splat(self.simd, 0.0);
+            let mut last = Pack::splat(self.simd, 0.0);
             for (&alive, bond) in annuity.survival.iter().zip(self.paths.bonds(self.policy.timing.steps)) {
                 last = self.load(bond) * alive;
                 price += last;

@@ -12,8 +12,8 @@ use std::ops::Range;
 
 /// The greatest share of the fund that a step's fee may take, so that a stretch's fees can be divided by.
 pub const MAX_CHARGED: f64 = 0.5;
-/// The most steps in one stretch.
-const MAX_STEPS: usize = 12;
+/// The maximum number of steps in one stretch, which [`power`] needs to be under 16.
+const MAX_STRETCH: usize = 12;
 
 /// The policies in force on each of a row of scenarios, and the sums that [`Sums`] names.
 #[derive(Default)]
@@ -34,16 +34,16 @@ pub struct Plain {
     /// The number of the policy's changes of rate that have passed.
     changes: usize,
     /// The share of the fund that the fees of 1, 2, ... steps leave, and 1 over each.
-    after_fees: [f64; MAX_STEPS],
-    before_fees: [f64; MAX_STEPS],
+    after_fees: [f64; MAX_STRETCH],
+    before_fees: [f64; MAX_STRETCH],
 }
 
 impl Plain {
     #[inline(always)]
     pub fn new(span: &Span) -> Self {
         let powers = |factor: f64| {
-            let mut powers = [factor; MAX_STEPS];
-            for place in 1..MAX_STEPS {
+            let mut powers = [factor; MAX_STRETCH];
+            for place in 1..MAX_STRETCH {
                 powers[place] = powers[place / 2] * powers[(place - 1) / 2];
             }
             powers
@@ -62,7 +62,7 @@ impl Plain {
 struct Stretch<'a> {
     death: f64,
     lapse: f64,
-    /// The units that were held at the last date, for each that is held at its start.
+    /// The units that were held at the last date, for each that is held at the stretch's start.
     fees_since_date: f64,
     after_fees: &'a [f64],
     before_fees: &'a [f64],
@@ -74,7 +74,7 @@ struct Stretch<'a> {
 struct LapseFactor {
     intercept: f64,
     /// The sensitivity times the greatest base, for each unit that was held at the last date.
-    pull: Row,
+    base_per_unit: Row,
     floor: f64,
     cap: f64,
 }
@@ -155,13 +155,14 @@ impl Stretch<'_> {
         let units = Lanes::<S, N>::load(simd, &cohort.units[lane..]);
         // The number in force, times the share of their units that is left once the next fee is paid.
         let mut weight = Lanes::load(simd, &cohort.in_force[lane..]) * self.after_fees[0];
-        // A step multiplies that by `intercept + slope * cheapness`, kept from `least` to `most`.
+        // A step multiplies that by `intercept + slope * inverse_price`, kept from `min_staying` to `max_staying`.
         let living = (1.0 - self.death) * self.after_fees[0];
         let with_factor = |factor: f64| living * (1.0 - self.lapse * factor);
         let intercept = with_factor(factor.intercept);
-        let least = with_factor(factor.cap).max(0.0);
-        let most = units.above(0.0).select(with_factor(factor.floor).max(0.0), living);
-        let slope = Lanes::load(simd, &factor.pull[lane..]) * (living * self.lapse * self.fees_since_date);
+        let min_staying = with_factor(factor.cap).max(0.0);
+        let max_staying = units.above(0.0).select(with_factor(factor.floor).max(0.0), living);
+        let slope = Lanes::load(simd, &factor.base_per_unit[lane..]) * (living * self.lapse * self.fees_since_date);
+        // Nobody lapses from an empty fund: an infinite slope takes its policies to `max_staying`.
         let slope = units.above(0.0).select(slope, f64::INFINITY);
         // The sums of a unit's discounted value times the weight, before and after each step's exits.
         let mut before = zero;
@@ -171,12 +172,12 @@ impl Stretch<'_> {
         for ((value, inverse), &before_fees) in values.zip(self.before_fees) {
             let value = Lanes::load(simd, &value[lane..]) * weight;
             // 1 over what a unit at the stretch's start has become, after fees.
-            let cheapness = Lanes::load(simd, &inverse[lane..]) * before_fees;
+            let inverse_price = Lanes::load(simd, &inverse[lane..]) * before_fees;
             if let Some(base) = death_base {
-                let shortfall = cheapness.mul_add(Lanes::load(simd, &base[lane..]), -units).at_least(0.0);
+                let shortfall = inverse_price.mul_add(Lanes::load(simd, &base[lane..]), -units).at_least(0.0);
                 shortfalls = shortfall.mul_add(value, shortfalls);
             }
-            let staying = slope.mul_add(cheapness, intercept).at_least(least).at_most(most);
+            let staying = slope.mul_add(inverse_price, intercept).at_least(min_staying).at_most(max_staying);
             before += value;
             after = value.mul_add(staying, after);
             weight = weight * staying;
@@ -205,6 +206,7 @@ impl<S: Backend> Projection<'_, '_, S> {
         let growth = shared.unwrap_or(&plain.growth);
         let Some(value) = growth.value_after(steps.end - 1) else { return false };
         let cohort = &mut plain.cohort;
+        // Of the rules on dates, only withdrawals and renewals change the fund.
         if steps.start == 0 || policy.withdrawal.is_some() || policy.renewals.count > 0 {
             (self.fund * self.load(growth.inverse_before(steps.start))).store(&mut cohort.units);
         }
@@ -219,7 +221,7 @@ impl<S: Backend> Projection<'_, '_, S> {
         let mut fees_since_date = 1.0;
         while start < steps.end {
             let change = policy.changes_of_rate.get(plain.changes).map_or(usize::MAX, |&step| step.into());
-            let end = change.min(steps.end).min(start + MAX_STEPS);
+            let end = change.min(steps.end).min(start + MAX_STRETCH);
             let stretch = Stretch {
                 death: in_step(span.deaths, start),
                 lapse: in_step(span.lapses, start),
@@ -268,12 +270,14 @@ impl<S: Backend> Projection<'_, '_, S> {
         }
     }
 
+    /// The rule for dynamic lapses until the next date, at which each policy holds so many units.
     #[inline(always)]
     fn lapse_factor(&self, dynamic: &DynamicLapse, span: &Span, units: &Row) -> LapseFactor {
         let intercept = 1.0 + dynamic.sensitivity * dynamic.threshold;
         let cap = dynamic.cap.min(intercept - dynamic.sensitivity * self.annuity_value);
-        let mut factor = LapseFactor { intercept, pull: Row::default(), floor: dynamic.floor, cap };
-        (self.greatest_base(span) * dynamic.sensitivity / self.load(units).at_least(NO_FUND)).store(&mut factor.pull);
+        let mut factor = LapseFactor { intercept, base_per_unit: Row::default(), floor: dynamic.floor, cap };
+        (self.greatest_base(span) * dynamic.sensitivity / self.load(units).at_least(NO_FUND))
+            .store(&mut factor.base_per_unit);
         factor
     }
 }

@@ -23,7 +23,8 @@ pub struct Span<'a> {
 impl<'a> Span<'a> {
     pub fn new(terms: &Terms<'a>, annuity_value: f64, share: f64) -> Self {
         let Terms { policy, charges, .. } = *terms;
-        let (years, mut lapse_weights) = (share / policy.timing.per_year, [0.0f64; MAX_BASES]);
+        let years = share / policy.timing.per_year;
+        let mut lapse_weights = [0.0f64; MAX_BASES];
         for benefit in Benefit::ALL {
             let Some(place) = policy.base_of(benefit) else { continue };
             lapse_weights[place] =
@@ -42,14 +43,14 @@ impl<'a> Span<'a> {
 
 /// The weighted sums that every step adds to. They stay in registers until the run of steps ends.
 pub struct Sums<S: Backend> {
-    /// Of the fund at each step's start.
+    /// The sum of the fund at each step's start.
     pub held: Pack<S>,
     pub death_claims: Pack<S>,
     pub exits: Pack<S>,
 }
 
 impl<S: Backend> Projection<'_, '_, S> {
-    /// Steps with no dated rule between them.
+    /// Takes steps with no dated rule between them.
     #[inline(always)]
     pub(super) fn take_steps(&mut self, span: &Span, steps: Range<usize>) {
         let zero = Pack::splat(self.simd, 0.0);
@@ -86,7 +87,8 @@ impl<S: Backend> Projection<'_, '_, S> {
         if paid == 0.0 {
             return paid;
         }
-        let (allocated, flows) = (paid * self.terms.charges.allocation, &mut self.account.flows);
+        let allocated = paid * self.terms.charges.allocation;
+        let flows = &mut self.account.flows;
         flows.add(Flow::Premiums, self.weight, paid);
         if allocated != paid {
             flows.add(Flow::AllocationCharges, self.weight, paid - allocated);
@@ -106,6 +108,7 @@ impl<S: Backend> Projection<'_, '_, S> {
         paid
     }
 
+    /// Rule 1. Splits a premium among holdings that are not rebalanced.
     #[inline(always)]
     fn buy_units(&mut self, allocated: f64, shares: &[f64]) {
         let mut total = Pack::splat(self.simd, 0.0);
@@ -139,8 +142,8 @@ impl<S: Backend> Projection<'_, '_, S> {
     /// Rule 2. The rider fee and then the policy fee, as far as the fund can pay.
     #[inline(always)]
     fn take_fixed_charges(&mut self, span: &Span) {
-        let (rider_rate, policy_fee) =
-            (self.terms.charges.rider_fee * span.years, self.terms.charges.policy_fee * span.years);
+        let rider_rate = self.terms.charges.rider_fee * span.years;
+        let policy_fee = self.terms.charges.policy_fee * span.years;
         if rider_rate > 0.0 {
             self.deduct(Flow::RiderFees, self.base(0) * rider_rate);
         }
@@ -165,17 +168,20 @@ impl<S: Backend> Projection<'_, '_, S> {
     /// Rule 3. The fund grows, and the weight is discounted to the step's end.
     #[inline(always)]
     fn grow(&mut self, span: &Span, step: usize) {
-        let ((discount, funds), mix) = (self.paths.at(step), self.terms.mix);
-        let mut discount = self.load(discount);
+        let mix = self.terms.mix;
+        let funds = self.paths.fund_growth(step);
+        let mut discount = self.load(self.paths.step_discount(step));
         let mut growth = if self.account.holdings.is_empty() {
             self.paths.growth(self.simd, step, mix)
         } else {
-            let (mut before, mut after) = (Pack::splat(self.simd, 0.0), Pack::splat(self.simd, 0.0));
+            let mut before = Pack::splat(self.simd, 0.0);
+            let mut after = Pack::splat(self.simd, 0.0);
             for (holding, &(fund, _)) in self.account.holdings.iter_mut().zip(mix) {
                 let value = Pack::load(self.simd, holding);
                 let grown = value * Pack::load(self.simd, &funds[fund]);
                 grown.store(holding);
-                (before, after) = (before + value, after + grown);
+                before += value;
+                after += grown;
             }
             after / before
         };
@@ -207,11 +213,14 @@ impl<S: Backend> Projection<'_, '_, S> {
     /// Rule 4. Deaths are paid, and then survivors lapse, unless the fund is empty.
     #[inline(always)]
     fn leave(&mut self, span: &Span, step: usize, sums: &mut Sums<S>) {
-        let (mut death, mut lapse) = (in_step(span.deaths, step), in_step(span.lapses, step));
+        let mut death = in_step(span.deaths, step);
+        let mut lapse = in_step(span.lapses, step);
         if span.share < 1.0 {
-            (death, lapse) = (part_of(death, span.share), part_of(lapse, span.share));
+            death = part_of(death, span.share);
+            lapse = part_of(lapse, span.share);
         }
-        let (before, death_base) = (self.weight, self.policy.base_of(Benefit::Death));
+        let before = self.weight;
+        let death_base = self.policy.base_of(Benefit::Death);
         if let Some(place) = death_base {
             let shortfall = (self.base(place) - self.fund).at_least(0.0);
             sums.death_claims = shortfall.mul_add(before * death, sums.death_claims);
@@ -245,11 +254,11 @@ impl<S: Backend> Projection<'_, '_, S> {
     #[inline(always)]
     fn staying(&self, dynamic: &DynamicLapse, span: &Span, living: f64, lapse: f64) -> Pack<S> {
         let with_factor = |factor: f64| living * (1.0 - lapse * factor);
-        let (slope, intercept) =
-            (living * lapse * dynamic.sensitivity, with_factor(1.0 + dynamic.sensitivity * dynamic.threshold));
-        let least = with_factor(dynamic.cap).max(slope * self.annuity_value + intercept);
+        let slope = living * lapse * dynamic.sensitivity;
+        let intercept = with_factor(1.0 + dynamic.sensitivity * dynamic.threshold);
+        let min_staying = with_factor(dynamic.cap).max(slope * self.annuity_value + intercept);
         let ratio = self.greatest_base(span) / self.fund.at_least(NO_FUND);
-        ratio.mul_add(slope, intercept).at_least(least.max(0.0)).at_most(with_factor(dynamic.floor).max(0.0))
+        ratio.mul_add(slope, intercept).at_least(min_staying.max(0.0)).at_most(with_factor(dynamic.floor).max(0.0))
     }
 
     /// What a holder compares with the fund before lapsing.
@@ -265,7 +274,8 @@ impl<S: Backend> Projection<'_, '_, S> {
     /// Turns the sums of a run of steps into flows. The fee and the fund cost share what they took in proportion.
     #[inline(always)]
     pub(super) fn post(&mut self, span: &Span, sums: Sums<S>) {
-        let (flows, charges) = (&mut self.account.flows, &self.terms.charges);
+        let flows = &mut self.account.flows;
+        let charges = &self.terms.charges;
         let mut cost = 0.0;
         if charges.fund_cost > 0.0 {
             cost = span.charged * charges.fund_cost / (charges.fee + charges.fund_cost);

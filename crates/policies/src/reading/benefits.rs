@@ -2,7 +2,7 @@
 
 use super::columns::{Field, Heading, OF_BASE};
 use super::life::Life;
-use super::{LONGEST_TERM, Row};
+use super::{MAX_YEARS, Row};
 use crate::policy::{Annuity, Base, Benefit, Policy, Withdrawal};
 use crate::schedule::Schedule;
 use esgkit_numerics::Result;
@@ -10,21 +10,23 @@ use esgkit_numerics::check::{self, show};
 use esgkit_table::{list, quoted};
 
 /// The columns of a row's bases that have been found to act, or to have acted, on some base.
-type Acting = Vec<Heading>;
+type UsedHeadings = Vec<Heading>;
 /// For each benefit, the place of its base.
 type Places = [Option<u8>; 5];
 
-fn is_drawn(benefit: Benefit) -> bool {
+fn pays_withdrawals(benefit: Benefit) -> bool {
     matches!(benefit, Benefit::Withdrawal | Benefit::Lifetime)
 }
 
 impl Row<'_, '_> {
-    /// In the order in which they are written.
+    /// The row's benefits, in the order in which they are written.
     pub(super) fn benefits(&self) -> Result<Vec<Benefit>> {
-        let (text, mut benefits) = (self.columns.word(self.row, Field::Benefits).unwrap_or_default(), Vec::new());
+        let text = self.columns.word(self.row, Field::Benefits).unwrap_or_default();
+        let mut benefits = Vec::new();
         for word in text.split(|c: char| !c.is_alphanumeric()).filter(|word| !["", "and"].contains(word)) {
             let Some(benefit) = Benefit::ALL.into_iter().find(|benefit| benefit.names().contains(&word)) else {
-                let (known, code) = (list(Benefit::ALL.map(Benefit::name), "or"), text.replace(' ', ""));
+                let known = list(Benefit::ALL.map(Benefit::name), "or");
+                let code = text.replace(' ', "");
                 fail!(
                     Data,
                     "the benefit {} is not {known}; say which it is, as with code.benefit.{code}=maturity",
@@ -35,14 +37,14 @@ impl Row<'_, '_> {
         }
         ensure!(!benefits.is_empty(), Data, "it has no benefit");
         ensure!(
-            benefits.iter().filter(|it| is_drawn(**it)).count() < 2,
+            benefits.iter().filter(|it| pays_withdrawals(**it)).count() < 2,
             Data,
             "it may have withdrawal or lifetime, but not both"
         );
         Ok(benefits)
     }
 
-    /// Benefits whose bases always agree share one.
+    /// The row's bases, and the place of each benefit's. Benefits whose bases always agree share one.
     pub(super) fn bases(
         &self,
         benefits: &[Benefit],
@@ -50,11 +52,14 @@ impl Row<'_, '_> {
         fund: f64,
         has_premium: bool,
     ) -> Result<(Box<[Base]>, Places)> {
-        let (mut bases, mut places, mut acting) = (Vec::<(Base, Benefit)>::new(), [None; 5], Acting::new());
+        let mut bases = Vec::<(Base, Benefit)>::new();
+        let mut places = [None; 5];
+        let mut used = UsedHeadings::new();
         for &benefit in benefits {
-            let base = self.base(benefit, life, fund, has_premium, &mut acting)?;
-            let shared =
-                bases.iter().position(|&(other, owner)| other == base && !is_drawn(owner) && !is_drawn(benefit));
+            let base = self.base(benefit, life, fund, has_premium, &mut used)?;
+            let shared = bases
+                .iter()
+                .position(|&(other, owner)| other == base && !pays_withdrawals(owner) && !pays_withdrawals(benefit));
             places[benefit as usize] = Some(shared.unwrap_or(bases.len()) as u8);
             bases.extend(shared.is_none().then_some((base, benefit)));
         }
@@ -77,7 +82,7 @@ impl Row<'_, '_> {
                 _ => "ratchet_years",
             };
             for heading in benefits.iter().map(|&benefit| self.heading(field, benefit)) {
-                self.refuse_without(acting.contains(&heading), needed, &[heading])?;
+                self.refuse_without(used.contains(&heading), needed, &[heading])?;
             }
         }
         Ok((bases.into_iter().map(|(base, _)| base).collect(), places))
@@ -88,7 +93,14 @@ impl Row<'_, '_> {
         Some(field.of(benefit)).filter(|&own| self.signed(own).is_some()).unwrap_or(field.into())
     }
 
-    fn base(&self, benefit: Benefit, life: &Life, fund: f64, has_premium: bool, acting: &mut Acting) -> Result<Base> {
+    fn base(
+        &self,
+        benefit: Benefit,
+        life: &Life,
+        fund: f64,
+        has_premium: bool,
+        used: &mut UsedHeadings,
+    ) -> Result<Base> {
         let heading = |field: Field| self.heading(field, benefit);
         let amount = |field: Field| {
             let is_of_fund = self.columns.numbers(heading(field)).is_some_and(|numbers| numbers.scale.is_of_fund);
@@ -99,9 +111,10 @@ impl Row<'_, '_> {
         };
         let guarantee = amount(Field::Guaranteed)?.or((benefit == Benefit::Annuity).then_some(0.0));
         let guarantee = guarantee.ok_or_else(|| error!(Data, "it has no guarantee"))?;
-        let premium_share = self.number(heading(Field::PremiumGuarantee))?.unwrap_or(1.0);
+        let premium_share =
+            self.number(heading(Field::PremiumGuarantee))?.unwrap_or(Field::PremiumGuarantee.default_value());
         ensure!(premium_share < 10.0, Data, "its premium_guarantee must be a share of each premium; give 0.8 for 80%");
-        acting.extend(self.signed(Field::Premium).map(|_| heading(Field::PremiumGuarantee)));
+        used.extend(self.signed(Field::Premium).map(|_| heading(Field::PremiumGuarantee)));
         let mut base = Base {
             guarantee,
             ratchet_base: amount(Field::RatchetBase)?.unwrap_or(0.0),
@@ -113,9 +126,10 @@ impl Row<'_, '_> {
             ratchets: Schedule::default(),
         };
         if let Some(rate) = self.unless_zero(heading(Field::Rollup))? {
-            let start = if is_drawn(benefit) { self.start_of_withdrawals(life)? } else { None };
+            let start = if pays_withdrawals(benefit) { self.start_of_withdrawals(life)? } else { None };
             let start = start.unwrap_or(if benefit == Benefit::Lifetime { f64::NEG_INFINITY } else { f64::INFINITY });
-            let (stop, timing) = (years_to(Field::RollupAge)?.min(start), life.timing);
+            let stop = years_to(Field::RollupAge)?.min(start);
+            let timing = life.timing;
             let every = self.unless_zero(heading(Field::RollupYears))?;
             match every {
                 Some(years) => base.rollups = timing.events(heading(Field::RollupYears).name(), years, 0.0, stop)?,
@@ -128,17 +142,17 @@ impl Row<'_, '_> {
             let will_act = base.accrual_steps + base.rollups.count > 0 && guarantee < base.rollup_cap;
             let has_acted = life.was_issued_before(stop) && life.duration >= every;
             if has_amount && (will_act || has_acted) {
-                acting.push(heading(Field::Rollup));
+                used.push(heading(Field::Rollup));
             }
-            acting.extend([Field::RollupYears, Field::RollupAge, Field::RollupCap].map(heading));
+            used.extend([Field::RollupYears, Field::RollupAge, Field::RollupCap].map(heading));
         }
         if let Some(years) = self.unless_zero(heading(Field::RatchetYears))? {
             let stop = years_to(Field::RatchetAge)?;
             base.ratchets = life.timing.events(heading(Field::RatchetYears).name(), years, 0.0, stop)?;
             if base.ratchets.count > 0 || life.was_issued_before(stop) && life.duration >= Some(years) {
-                acting.push(heading(Field::RatchetYears));
+                used.push(heading(Field::RatchetYears));
             }
-            acting.push(heading(Field::RatchetAge));
+            used.push(heading(Field::RatchetAge));
         }
         Ok(base)
     }
@@ -165,28 +179,28 @@ impl Row<'_, '_> {
         let rates =
             self.columns.numbers(Field::WithdrawalRate).map(|it| it.rates(self.row)).transpose()?.unwrap_or_default();
         ensure!(
-            rates.iter().all(|it| (0.0..=1.0).contains(&it.1)),
+            rates.iter().all(|(_, rate)| (0.0..=1.0).contains(rate)),
             Data,
             "its withdrawal_rate must lie from 0 to 1 (0.05 for 5%)"
         );
-        match rates[..] {
+        let first_age = match rates[..] {
             [] => return Ok(None),
             [(None, rate)] => return Ok((rate > 0.0).then_some(rate)),
-            _ => {}
-        }
-        let are_bands = rates[0].0.is_some() && rates.is_sorted_by(|a, b| a.0 < b.0);
+            [(first_age, _), ..] => first_age,
+        };
+        let are_bands = first_age.is_some() && rates.is_sorted_by(|(age, _), (next_age, _)| age < next_age);
         ensure!(are_bands, Data, "its withdrawal_rate must be one rate, or bands by rising age, like 59:0.045 65:0.05");
         let age = start.max(-life.duration.unwrap_or(f64::INFINITY)) - life.years_to("withdrawal_rate", 0.0)?;
         // A birthday is met to within a day or two.
-        let band = rates.iter().rfind(|band| band.0 <= Some(age + 0.006));
+        let band = rates.iter().rfind(|(from, _)| *from <= Some(age + 0.006));
         let too_young = || {
             error!(
                 Data,
                 "its withdrawals start before the first band, at {}; give a later withdrawal_age",
-                show(rates[0].0.unwrap_or(0.0))
+                show(first_age.unwrap_or(0.0))
             )
         };
-        band.map(|band| Some(band.1)).ok_or_else(too_young)
+        band.map(|&(_, rate)| Some(rate)).ok_or_else(too_young)
     }
 
     pub(super) fn withdrawal(&self, policy: &Policy, life: &Life) -> Result<Option<Withdrawal>> {
@@ -196,8 +210,9 @@ impl Row<'_, '_> {
         let fields = [Field::Withdrawal, WithdrawalRate, WithdrawalAge, WithdrawalsPerYear];
         self.refuse_without(place.is_some(), "the benefit withdrawal or lifetime", &fields)?;
         let Some(place) = place else { return Ok(None) };
-        let (base, start) = (&policy.bases[place], self.start_of_withdrawals(life)?.unwrap_or(0.0));
-        let per_year = self.above_zero(WithdrawalsPerYear)?.unwrap_or(1.0);
+        let base = &policy.bases[place];
+        let start = self.start_of_withdrawals(life)?.unwrap_or(0.0);
+        let per_year = self.above_zero(WithdrawalsPerYear)?.unwrap_or(WithdrawalsPerYear.default_value());
         let dates = life.timing.events("withdrawals_per_year", 1.0 / per_year, start, f64::INFINITY)?;
         ensure!(dates.count > 0, Data, "no withdrawal falls due in the term that is left");
         let rate = self.withdrawal_rate(life, start)?;
@@ -207,7 +222,7 @@ impl Row<'_, '_> {
             Data,
             "lifetime needs a withdrawal_rate, such as 0.05, or a withdrawal"
         );
-        let will_have_base = rate.is_some() && (base.opening() > 0.0 || base.premium_share > 0.0);
+        let will_have_base = rate.is_some() && (base.initial() > 0.0 || base.premium_share > 0.0);
         ensure!(
             base.guarantee > 0.0 || will_have_base,
             Data,
@@ -236,8 +251,8 @@ impl Row<'_, '_> {
         let whole = |years: f64| check::whole("annuity_years", (years * 1e9).round() / 1e9);
         let years = self.unless_zero(Field::AnnuityYears)?.map(whole).transpose()?;
         let refund = self.number(Field::AnnuityRefund)?.unwrap_or(0.0);
-        let is_within = years.is_none_or(|years| (1..=LONGEST_TERM as usize).contains(&years));
-        ensure!(is_within, Data, "annuity_years must be from 1 to {LONGEST_TERM}");
+        let is_within = years.is_none_or(|years| (1..=MAX_YEARS as usize).contains(&years));
+        ensure!(is_within, Data, "annuity_years must be from 1 to {MAX_YEARS}");
         ensure!(
             rate < 2.0 && refund <= 1.0,
             Data,

@@ -96,6 +96,11 @@ impl Heading {
     pub fn name(self) -> &'static str {
         ROLES[self.0].name
     }
+
+    /// What a blank in this column stands for.
+    pub fn default_value(self) -> f64 {
+        DEFAULTS.iter().find(|&&(field, _)| self == field.into()).map_or(0.0, |&(_, value)| value)
+    }
 }
 
 impl From<Field> for Heading {
@@ -104,7 +109,22 @@ impl From<Field> for Heading {
     }
 }
 
+/// What a blank stands for, in each column where that is not 0.
+const DEFAULTS: [(Field, f64); 6] = [
+    (Field::PremiumsPerYear, 12.0),
+    (Field::Allocation, 1.0),
+    (Field::PremiumGuarantee, 1.0),
+    (Field::WithdrawalsPerYear, 1.0),
+    (Field::LapseThreshold, 1.0),
+    (Field::LapseCap, 2.0),
+];
+
 impl Field {
+    /// What a blank in this column stands for.
+    pub fn default_value(self) -> f64 {
+        Heading::from(self).default_value()
+    }
+
     /// This column of a base, as it is headed for one benefit alone.
     pub fn of(self, benefit: Benefit) -> Heading {
         Heading(self as usize + OF_BASE.len() * (benefit as usize + 1))
@@ -129,7 +149,7 @@ pub struct Columns<'a> {
     pub weights: Vec<(Numbers<'a>, String)>,
     pub holdings: Vec<(Numbers<'a>, String)>,
     today: Option<Date>,
-    /// False if something about a whole column has been asked.
+    /// This is false if something about a whole column has been asked.
     pub are_readable: bool,
 }
 
@@ -163,7 +183,8 @@ impl<'a> Columns<'a> {
             };
             listing.columns().filter_map(of_column).collect::<Vec<_>>()
         };
-        let (weights, holdings) = (by_fund("weight", Share), by_fund("fund", Amount));
+        let weights = by_fund("weight", Share);
+        let holdings = by_fund("fund", Amount);
         let mut columns = Self { listing, bound, weights, holdings, today: None, are_readable: true };
         if DATES.iter().any(|&field| columns.is_filled(field)) {
             columns.today = keys::valuation_date(listing.options())?;
@@ -193,7 +214,7 @@ impl<'a> Columns<'a> {
     }
 
     fn column(&self, field: Field) -> Option<usize> {
-        self.bound[field as usize].as_ref().map(|bound| bound.0)
+        self.bound[field as usize].as_ref().map(|&(column, _)| column)
     }
 
     pub fn has(&self, field: Field) -> bool {
@@ -213,7 +234,8 @@ impl<'a> Columns<'a> {
     /// A row's number under each heading, and what is wrong with each of its cells. A date is in years from today, and a
     /// list stands as its greatest rate. A mark such as `#N/A`, which a failed lookup leaves, stands for no default.
     pub fn read_row(&self, row: usize, values: &mut Vec<Option<f64>>) -> Vec<String> {
-        let (listing, mut faults) = (self.listing, Vec::new());
+        let listing = self.listing;
+        let mut faults = Vec::new();
         let mut checked = |column: usize, value: Result<Option<f64>>| match value {
             Ok(None) | Err(_) if listing.is_marked_missing(row, column) => {
                 faults.push(format!("its {} is a missing value, such as #N/A", listing.label(column)));
@@ -223,9 +245,9 @@ impl<'a> Columns<'a> {
         };
         values.clear();
         values.resize(ROLES.len(), None);
-        for (place, (column, contents)) in
-            self.bound.iter().enumerate().skip(1).filter_map(|it| Some((it.0, it.1.as_ref()?)))
-        {
+        // The id comes first, and is read apart.
+        for (place, bound) in self.bound.iter().enumerate().skip(1) {
+            let Some((column, contents)) = bound else { continue };
             let value = match contents {
                 Contents::Text => Ok(None),
                 Contents::Numbers(numbers) if ROLES[place].quantity == Rates => {

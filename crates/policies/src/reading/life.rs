@@ -1,7 +1,7 @@
 //! A row's term, its lives and their deaths and lapses.
 
 use super::columns::{Field, Heading};
-use super::{LONGEST_TERM, Row};
+use super::{MAX_YEARS, Row};
 use crate::decrements::{self, Lives, lapses_by_step, steps_of_life};
 use crate::mortality::Mortality;
 use crate::policy::{Benefit, ByStep, DynamicLapse};
@@ -12,10 +12,12 @@ use esgkit_numerics::check::show;
 /// The most by which years and a date beside them may differ, as an age last birthday does.
 const MAX_DISAGREEMENT: f64 = 1.0;
 
+/// A row's term and its lives.
 pub struct Life {
     pub timing: Timing,
-    /// In years: the time since issue, and the age of the younger life.
+    /// The years since issue.
     pub duration: Option<f64>,
+    /// The age of the younger life, in years.
     pub youngest: Option<f64>,
     pub lives: Lives,
     pub deaths: ByStep,
@@ -47,10 +49,11 @@ fn require_duration(duration: Option<f64>, what: &str) -> Result<()> {
 }
 
 impl Row<'_, '_> {
-    /// Years from their own column, or from a date, which is `ahead` of today or behind it.
+    /// Reads years from their own column, or from a date that lies ahead of today or behind it.
     fn years_or_date(&self, years: Field, date: Field, is_ahead: bool) -> Result<Option<f64>> {
         let [name, date_name] = [years, date].map(|field| Heading::from(field).name());
-        let (stated, dated) = (self.number(years)?, self.signed(date).map(|time| if is_ahead { time } else { -time }));
+        let stated = self.number(years)?;
+        let dated = self.signed(date).map(|time| if is_ahead { time } else { -time });
         if let Some(dated) = dated {
             ensure!(dated > 0.0 || !is_ahead, Data, "its {date_name} is not after the valuation date");
             ensure!(dated >= 0.0, Data, "its {date_name} is after the valuation date");
@@ -58,13 +61,13 @@ impl Row<'_, '_> {
             ensure!(agrees, Data, "its {name} and its {date_name} differ by over a year; leave one of them out");
         }
         let years = dated.or(stated);
-        ensure!(years <= Some(LONGEST_TERM), Data, "its {name} may be at most {LONGEST_TERM} years");
+        ensure!(years <= Some(MAX_YEARS), Data, "its {name} may be at most {MAX_YEARS} years");
         Ok(years)
     }
 
     fn one_life(&mut self, age: Option<f64>, sex: Field, duration: Option<f64>) -> Result<decrements::Life> {
-        let (decrements, [table, sex]) =
-            (&self.reader.decrements, [Field::Table, sex].map(|it| self.columns.word(self.row, it)));
+        let decrements = &self.reader.decrements;
+        let [table, sex] = [Field::Table, sex].map(|it| self.columns.word(self.row, it));
         // An age may be in whole years, and so under the duration of a policy taken out at birth.
         ensure!(
             age.zip(duration).is_none_or(|(age, duration)| duration < age + MAX_DISAGREEMENT),
@@ -100,7 +103,8 @@ impl Row<'_, '_> {
             Data,
             "its sex_2 needs an age_2"
         );
-        let (mortality, per_year) = (&self.reader.decrements.mortality, self.reader.decrements.per_year);
+        let mortality = &self.reader.decrements.mortality;
+        let per_year = self.reader.decrements.per_year;
         // An age without mortality has been asked about for the whole book.
         let may_die = !matches!(mortality, Mortality::None) || self.reader.decrements.says_nobody_dies || age.is_some();
         ensure!(may_die || !benefits.contains(&Benefit::Death), Data, "a death benefit needs the argument mortality");
@@ -122,7 +126,7 @@ impl Row<'_, '_> {
         Ok(Life { timing: fixed.map_or_else(for_life, Ok)?, duration, youngest, lives, deaths })
     }
 
-    /// A blank leaves the lapses to the option or the monthly table, if there is one.
+    /// The row's lapse rates. A blank leaves them to the option or the monthly table, if there is one.
     pub(super) fn lapses(&mut self, life: &Life) -> Result<Option<ByStep>> {
         let per_year = self.reader.decrements.per_year;
         let mut lapses = self.by_policy_year(Field::Lapse, life, |yearly| lapses_by_step("lapse", yearly, per_year))?;
@@ -140,9 +144,9 @@ impl Row<'_, '_> {
         let bounds = [Field::LapseThreshold, Field::LapseFloor, Field::LapseCap];
         self.refuse_without(sensitivity.is_some(), "a lapse_sensitivity", &bounds)?;
         let Some(sensitivity) = sensitivity else { return Ok(None) };
-        let threshold = self.number(Field::LapseThreshold)?.unwrap_or(1.0);
+        let threshold = self.number(Field::LapseThreshold)?.unwrap_or(Field::LapseThreshold.default_value());
         let floor = self.number(Field::LapseFloor)?.unwrap_or(0.0);
-        let cap = self.number(Field::LapseCap)?.unwrap_or(2.0);
+        let cap = self.number(Field::LapseCap)?.unwrap_or(Field::LapseCap.default_value());
         ensure!(floor < cap, Data, "its lapse_floor must be below its lapse_cap of {}", show(cap));
         ensure!(threshold.max(cap) < 20.0, Data, "its lapse_threshold and lapse_cap are ratios; give 1.1 for 110%");
         Ok(Some(DynamicLapse { sensitivity, threshold, floor, cap }))

@@ -13,6 +13,10 @@ use esgkit_table::{Numbers, quoted};
 /// Shares that were each rounded to a tenth of a per cent need not add up exactly.
 const ROUNDING: f64 = 1.5e-3;
 
+fn total_of(by_fund: &[(String, f64)]) -> f64 {
+    by_fund.iter().map(|(_, value)| value).sum()
+}
+
 impl Row<'_, '_> {
     /// The values in the columns of each fund.
     fn by_fund(&self, columns: &[(Numbers, String)]) -> Result<Vec<(String, f64)>> {
@@ -23,11 +27,11 @@ impl Row<'_, '_> {
 
     /// Values as shares of their total, by each fund's place. Those of 0 are left out.
     fn as_mix(&mut self, values: &[(String, f64)]) -> Result<Mix> {
-        let total: f64 = values.iter().map(|value| value.1).sum();
-        ensure!(values.iter().all(|value| value.1 >= 0.0), Data, "its weights and holdings must be 0 or more");
+        let total = total_of(values);
+        ensure!(values.iter().all(|&(_, value)| value >= 0.0), Data, "its weights and holdings must be 0 or more");
         values
             .iter()
-            .filter(|it| it.1 > 0.0)
+            .filter(|(_, value)| *value > 0.0)
             .map(|(fund, value)| Ok((self.reader.place_of(fund)?, value / total)))
             .collect()
     }
@@ -60,7 +64,7 @@ impl Row<'_, '_> {
         if shares.is_empty() {
             return Ok(None);
         }
-        let total: f64 = shares.iter().map(|share| share.1).sum();
+        let total = total_of(&shares);
         ensure!(
             (total - 1.0).abs() < ROUNDING,
             Data,
@@ -72,33 +76,37 @@ impl Row<'_, '_> {
 
     /// Today's fund, its shares in the model's funds, and what becomes of those.
     pub(super) fn investment(&mut self) -> Result<(f64, Mix, Investing)> {
-        let (stated, mix, holdings) =
-            (self.number(Field::Fund)?, self.stated_mix()?, self.by_fund(&self.columns.holdings)?);
+        let stated = self.number(Field::Fund)?;
+        let mix = self.stated_mix()?;
+        let holdings = self.by_fund(&self.columns.holdings)?;
         if holdings.is_empty() {
             let default = (mix.is_none()).then(|| Result::clone(&self.reader.default_fund)).transpose();
             let default = default.map_err(|error| error.within("it names no fund in a column mix"))?;
             let mix = mix.map_or_else(|| self.as_mix(&[(default.unwrap_or_default(), 1.0)]), Ok)?;
             return Ok((stated.ok_or_else(|| error!(Data, "it has no fund"))?, mix, Investing::Rebalanced));
         }
-        let total: f64 = holdings.iter().map(|holding| holding.1).sum();
+        let total = total_of(&holdings);
         let agrees = stated.is_none_or(|fund| (fund - total).abs() <= ROUNDING * total);
         ensure!(agrees, Data, "its fund is not the sum of its values by fund; leave it blank");
-        let (mut held, has_premium) = (self.as_mix(&holdings)?.into_vec(), self.unless_zero(Field::Premium)?.is_some());
+        let mut held = self.as_mix(&holdings)?.into_vec();
+        let has_premium = self.unless_zero(Field::Premium)?.is_some();
         let Some(mix) = mix else {
             ensure!(!has_premium || total > 0.0, Data, "its funds are all empty, so its premiums need a mix");
             if held.is_empty() {
-                held.push((self.reader.place_of(&holdings[0].0)?, 1.0));
+                let (first_fund, _) = &holdings[0];
+                held.push((self.reader.place_of(first_fund)?, 1.0));
             }
             return Ok((total, held.into(), Investing::Held { premium_shares: None }));
         };
         let may_pay = self.number(Field::Premium)?.is_some();
         ensure!(may_pay, Data, "beside values by fund, its mix has no effect without a premium; leave the cell blank");
         for &(fund, share) in &mix {
-            if held.iter().all(|holding| holding.0 != fund) {
+            if held.iter().all(|&(known, _)| known != fund) {
                 held.push((fund, if total > 0.0 { 0.0 } else { share }));
             }
         }
-        let share = |holding: &(usize, f64)| mix.iter().filter(|it| it.0 == holding.0).map(|it| it.1).sum();
+        let share =
+            |&(fund, _): &(usize, f64)| mix.iter().filter(|&&(own, _)| own == fund).map(|&(_, share)| share).sum();
         let premium_shares = Some(held.iter().map(share).collect());
         Ok((total, held.into(), Investing::Held { premium_shares }))
     }
@@ -123,16 +131,17 @@ impl Row<'_, '_> {
             &[PremiumsPerYear, PremiumYears, PremiumGrowth, Allocation, ExpenseOnPremium],
         )?;
         let Some(yearly) = self.unless_zero(Field::Premium)? else { return Ok(None) };
-        let per_year = self.above_zero(PremiumsPerYear)?.unwrap_or(12.0);
+        let per_year = self.above_zero(PremiumsPerYear)?.unwrap_or(PremiumsPerYear.default_value());
         ensure!((1.0..=366.0).contains(&per_year), Data, "its premiums_per_year must lie from 1 to 366");
         let dates = life.timing.premiums(per_year, self.number(PremiumYears)?.unwrap_or(f64::INFINITY));
         ensure!(dates.count > 0 || life.is_in_force(), Data, "no premium ever falls due; leave the cell blank");
-        let (growth, next_rise) = (self.growth(PremiumGrowth)?, life.timing.next_anniversary());
+        let growth = self.growth(PremiumGrowth)?;
+        let next_rise = life.timing.next_anniversary();
         Ok((dates.count > 0).then_some(Premium { dates, amount: yearly / per_year, growth, next_rise }))
     }
 
     pub(super) fn charges(&self) -> Result<Charges> {
-        let allocation = self.number(Field::Allocation)?.unwrap_or(1.0);
+        let allocation = self.number(Field::Allocation)?.unwrap_or(Field::Allocation.default_value());
         let is_share = allocation <= 1.5 && (allocation > 0.0 || self.unless_zero(Field::Premium)?.is_none());
         ensure!(is_share, Data, "its allocation must be the share of a premium that buys units; give 0.95 for 95%");
         Ok(Charges {
@@ -160,7 +169,8 @@ impl Row<'_, '_> {
         self.refuse_without(fixed.is_some(), "an expense", &[Field::ExpenseInflation])?;
         let on_premium = self.number(Field::ExpenseOnPremium)?.unwrap_or(0.0);
         ensure!(on_premium <= 1.0, Data, "its expense_on_premium must be a share of each premium; give 0.03 for 3%");
-        let (fixed, on_fund) = (fixed.unwrap_or(0.0), self.rate(Field::ExpenseOnFund)?);
+        let fixed = fixed.unwrap_or(0.0);
+        let on_fund = self.rate(Field::ExpenseOnFund)?;
         let inflation = libm::pow(self.growth(Field::ExpenseInflation)?, 1.0 / life.timing.per_year);
         Ok((fixed + on_fund + on_premium > 0.0).then_some(Expenses { fixed, inflation, on_fund, on_premium }))
     }
