@@ -231,8 +231,8 @@ impl Policy {
     pub fn revalued(&self, factors: &[f64]) -> (f64, Mix) {
         let factor = self.over_mix(factors);
         let share = |&(fund, share): &(usize, f64)| match self.investing {
-            Investing::Rebalanced => (fund, share),
-            Investing::Held { .. } => (fund, share * factors[fund] / factor),
+            Investing::Held { .. } if factor != 0.0 => (fund, share * factors[fund] / factor),
+            _ => (fund, share),
         };
         (self.fund * factor, self.mix.iter().map(share).collect())
     }

@@ -74,7 +74,7 @@ struct Stretch<'a> {
 struct LapseFactor {
     intercept: f64,
     /// The sensitivity times the greatest base, for each unit that was held at the last date.
-    base_per_unit: Row,
+    slope: Row,
     floor: f64,
     cap: f64,
 }
@@ -161,7 +161,7 @@ impl Stretch<'_> {
         let intercept = with_factor(factor.intercept);
         let min_staying = with_factor(factor.cap).max(0.0);
         let max_staying = units.above(0.0).select(with_factor(factor.floor).max(0.0), living);
-        let slope = Lanes::load(simd, &factor.base_per_unit[lane..]) * (living * self.lapse * self.fees_since_date);
+        let slope = Lanes::load(simd, &factor.slope[lane..]) * (living * self.lapse * self.fees_since_date);
         // Nobody lapses from an empty fund: an infinite slope takes its policies to `max_staying`.
         let slope = units.above(0.0).select(slope, f64::INFINITY);
         // The sums of a unit's discounted value times the weight, before and after each step's exits.
@@ -275,9 +275,8 @@ impl<S: Backend> Projection<'_, '_, S> {
     fn lapse_factor(&self, dynamic: &DynamicLapse, span: &Span, units: &Row) -> LapseFactor {
         let intercept = 1.0 + dynamic.sensitivity * dynamic.threshold;
         let cap = dynamic.cap.min(intercept - dynamic.sensitivity * self.annuity_value);
-        let mut factor = LapseFactor { intercept, base_per_unit: Row::default(), floor: dynamic.floor, cap };
-        (self.greatest_base(span) * dynamic.sensitivity / self.load(units).at_least(NO_FUND))
-            .store(&mut factor.base_per_unit);
+        let mut factor = LapseFactor { intercept, slope: Row::default(), floor: dynamic.floor, cap };
+        (self.greatest_base(span) * dynamic.sensitivity / self.load(units).at_least(NO_FUND)).store(&mut factor.slope);
         factor
     }
 }

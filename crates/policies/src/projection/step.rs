@@ -115,7 +115,8 @@ impl<S: Backend> Projection<'_, '_, S> {
         for holding in &self.account.holdings {
             total += self.load(holding);
         }
-        let price = self.fund.at_least(NO_FUND) / total;
+        // Holdings that have been lost stay at 0, which an infinite price would not leave them.
+        let price = (self.fund.at_least(NO_FUND) / total).at_most(f64::MAX);
         for (holding, share) in self.account.holdings.iter_mut().zip(shares) {
             Pack::load(self.simd, holding).mul_add(price, allocated * share).store(holding);
         }
@@ -183,7 +184,8 @@ impl<S: Backend> Projection<'_, '_, S> {
                 before += value;
                 after += grown;
             }
-            after / before
+            // Every holding may have been lost, as when a hedged fund is wound up.
+            after / before.at_least(f64::MIN_POSITIVE)
         };
         if span.share < 1.0 {
             // A Brownian bridge between the step's ends gives the fund at a maturity within it.
