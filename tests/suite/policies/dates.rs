@@ -15,7 +15,7 @@ fn a_maturity_within_a_step_has_the_value_of_its_put() {
         for (years, strike) in [(7.0 / 365.25, 100.0), (7.0 / 365.25, 96.0), (0.3, 110.0), (7.37, 100.0)] {
             let book = format!("{{benefit,fund,guarantee,years,fee;maturity,100,{strike},{years},0.01}}");
             let valued = call!("value_policies", model, book, "", "rate=0.03;count=60000");
-            assert_figure(&valued, "claims", put(years, strike, 0.01));
+            assert_within_errors(&valued, "claims", put(years, strike, 0.01));
             assert_near(column(&valued, "claims")[0] / put(years, strike, 0.01), 1.0, 0.05);
             assert_near(column(&valued, "fees")[0] / -libm::expm1(-0.01 * years), 100.0, 0.5);
         }
@@ -27,7 +27,7 @@ fn a_maturity_within_a_step_has_the_value_of_its_put() {
 fn a_week_to_run_has_the_vega_of_its_put() {
     let book = "{benefit,fund,guarantee,years;maturity,100,100,0.02}";
     let valued = call!("value_policies", LOGNORMAL, book, "", "rate=0.03;count=60000;greeks=true");
-    assert_near(column(&valued, "vega")[0], 0.3989 * 0.02f64.sqrt(), 0.002);
+    assert_within_errors(&valued, "vega", 0.3989 * 0.02f64.sqrt());
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn funds_that_are_not_rebalanced_have_the_value_by_quadrature() {
     let model = economy("hull-white;a=0.1;sigma=1e-9", &parts, "correlation.shares.bonds=0.2");
     let model = call!("model", model, "", "{term,zero_rate;1,0.03}");
     let book = "{benefit,fund.shares,Fund.Bonds,guarantee,years,fee;maturity,60,40,100,10,0.01}";
-    assert_figure(&call!("value_policies", model, book, "", "count=65536;sampling=sobol"), "claims", 5.825);
+    assert_within_errors(&call!("value_policies", model, book, "", "count=65536;sampling=sobol"), "claims", 5.825);
 }
 
 #[test]
@@ -62,8 +62,8 @@ fn an_anniversary_goes_to_the_nearest_end_of_a_step_and_none_is_lost() {
     // The next is in 10 days, and the last at maturity.
     let book = "{benefit,fund,guarantee,withdrawal,issue_date,maturity_date;withdrawal,0,100,5,2020-01-10,2028-01-10}";
     let trace = call!("trace_policy", LOGNORMAL, book, 1, 0, "", TODAY);
-    let paid: Vec<usize> =
-        (0..).zip(column(&trace, "withdrawal_claims")).filter(|it| it.1 > 0.0).map(|it| it.0).collect();
+    let claims = column(&trace, "withdrawal_claims");
+    let paid: Vec<usize> = (0..claims.len()).filter(|&step| claims[step] > 0.0).collect();
     assert_eq!(paid, [0, 12, 25]);
     // That of last week is in the fund already.
     let book = "{benefit,fund,guarantee,premium,issue_date,maturity_date;maturity,0,0,12,2020-01-24,2028-01-24}";
@@ -81,21 +81,23 @@ fn a_date_in_the_wrong_order_is_refused_with_its_row() {
         )
     };
     for (dates, cause) in [
-        ("1960-01-31,2026-01-31,2030-01-31", "issue_date is after the valuation date"),
-        ("1960-01-31,2020-01-31,2025-12-31", "maturity_date is not after the valuation date"),
-        ("2060-01-31,2020-01-31,2030-01-31", "birth_date is after the valuation date"),
-        ("2020-06-30,2020-01-31,2030-01-31", "birth_date is after its issue_date"),
-        ("31/01/60,2020-01-31,2030-01-31", "with its century"),
-        ("1960-02-30,2020-01-31,2030-01-31", "must be a day"),
-        ("1960,2020-01-31,2030-01-31", "must be a day"),
+        ("1960-01-31,2026-01-31,2030-01-31", "issue_date"),
+        ("1960-01-31,2020-01-31,2025-12-31", "maturity_date"),
+        ("2060-01-31,2020-01-31,2030-01-31", "birth_date"),
+        ("2020-06-30,2020-01-31,2030-01-31", "its issue_date"),
+        ("31/01/60,2020-01-31,2030-01-31", "century"),
+        ("1960-02-30,2020-01-31,2030-01-31", "birth_date"),
+        ("1960,2020-01-31,2030-01-31", "birth_date"),
     ] {
-        assert_mentions(
-            &refusal!("value_policies", model, book(dates), LAW, "valuation_date=2025-12-31"),
+        assert_refused(
+            attempt!("value_policies", model, book(dates), LAW, "valuation_date=2025-12-31"),
+            ErrorKind::Data,
             &[cause, "row 3 (id b)"],
         );
     }
-    assert_mentions(
-        &refusal!("value_policies", model, book("1960-01-31,,2030-01-31"), LAW),
+    assert_refused(
+        attempt!("value_policies", model, book("1960-01-31,,2030-01-31"), LAW),
+        ErrorKind::Data,
         &["policies.valuation_date="],
     );
 }

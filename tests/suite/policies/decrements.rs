@@ -1,4 +1,4 @@
-//! Each basis of mortality and lapse gives the chances that it states.
+//! Each basis of mortality and lapse gives the probabilities that it states.
 
 use super::*;
 
@@ -13,10 +13,10 @@ fn in_force(columns: &str, values: &str, mortality: &(impl AsTable + ?Sized), op
 }
 
 #[track_caller]
-fn assert_leaving(found: Vec<f64>, chances: [f64; 3]) {
+fn assert_leaving(found: Vec<f64>, probabilities: [f64; 3]) {
     let mut left = 1.0;
-    for (found, chance) in found.into_iter().zip(chances) {
-        left *= 1.0 - chance;
+    for (found, probability) in found.into_iter().zip(probabilities) {
+        left *= 1.0 - probability;
         assert_near(found, left, 1e-10);
     }
 }
@@ -58,15 +58,15 @@ fn xtbml_gives_ultimate_and_select_tables_and_nothing_else() {
     };
     let ultimate = "<Axis><Y t='60'>0.02</Y><Y t='61'>0.03</Y><Y t='62'>0.04</Y><Y t='63'>0.05</Y><Y t='64'/></Axis>";
     let select = "<Axis t='60'><Axis><Y t='1'>0.005</Y><Y t='2'>0.01</Y></Axis></Axis>";
-    for (tables, chances) in [(&[ultimate][..], [0.02, 0.03, 0.04]), (&[select, ultimate], [0.005, 0.01, 0.04])] {
+    for (tables, probabilities) in [(&[ultimate][..], [0.02, 0.03, 0.04]), (&[select, ultimate], [0.005, 0.01, 0.04])] {
         assert_leaving(
             in_force("age,duration", "60,0", &read(&xtbml("Annuitant Mortality", tables)).unwrap(), ""),
-            chances,
+            probabilities,
         );
     }
     let scale = read(&xtbml("Projection Scale", &[ultimate])).unwrap();
     assert_eq!(column(&call!("tidy", scale, "kind=improvement"), "improvement"), [0.02, 0.03, 0.04, 0.05]);
-    assert_mentions(&refusal!("tidy", scale, "kind=mortality"), &["no yearly probabilities of death"]);
+    assert_refused(attempt!("tidy", scale, "kind=mortality"), ErrorKind::Data, &["qx"]);
     let whole = xtbml("Life Table", &[ultimate]);
     for (text, cause) in [
         (xtbml("Termination Voluntary", &[ultimate]).as_str(), "not of mortality"),

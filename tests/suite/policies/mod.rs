@@ -11,14 +11,15 @@ mod results;
 mod twin;
 mod values;
 
+use crate::economies::assert_refused;
 use crate::support::*;
-use esgkit::Table;
+use esgkit::{ErrorKind, Table};
 
 const LOGNORMAL: &str = "lognormal;sigma=0.2";
 const LAW: &str = "{a,b,c;0.00022,0.0000027,1.124}";
 
-/// Asserts that a figure of the first policy is within three standard errors of another.
+/// Asserts that a column's first value is within three of its standard errors of what is expected.
 #[track_caller]
-fn assert_figure(valued: &Table, name: &str, expected: f64) {
+fn assert_within_errors(valued: &Table, name: &str, expected: f64) {
     assert_near(column(valued, name)[0], expected, 3.0 * column(valued, &format!("{name}_std_error"))[0]);
 }

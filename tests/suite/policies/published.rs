@@ -38,7 +38,8 @@ fn the_37_fair_fees_are_those_by_quadrature() {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn the_29_cases_have_their_values_by_quadrature() {
-    let (cases, expected) = (file("cases"), file("case_values"));
+    let cases = file("cases");
+    let expected = file("case_values");
     let options = "rate=0.03;count=32768;sampling=sobol;flows=premiums,surrender_charges";
     let with_ages = rows(&cases, |row| !row[5].is_blank());
     let mortal = call!(
@@ -54,8 +55,8 @@ fn the_29_cases_have_their_values_by_quadrature() {
     for valued in [mortal, others] {
         for id in body(&valued).map(|row| row[0].to_string()).filter(|id| id != "total") {
             for name in ["claims", "fees", "surrender_charges", "expenses", "premiums"] {
-                let (expected, error) =
-                    (lookup(&expected, &id, name), lookup(&valued, &id, &format!("{name}_std_error")));
+                let expected = lookup(&expected, &id, name);
+                let error = lookup(&valued, &id, &format!("{name}_std_error"));
                 assert_near(lookup(&valued, &id, name), expected, 4.0 * error + 5e-4 * expected);
             }
         }
@@ -80,7 +81,9 @@ fn lifelibs_five_points_have_its_values() {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn rates_are_improved_by_scale_g2() {
-    let (mortality, scale, expected) = (file("iam_2012_period"), file("scale_g2"), file("iam_2012_g2_rates"));
+    let mortality = file("iam_2012_period");
+    let scale = file("scale_g2");
+    let expected = file("iam_2012_g2_rates");
     assert_eq!(expected.rows(), 13);
     for row in body(&expected) {
         let book = format!("{{benefit,fund,guarantee,years,sex,age;death,100,100,1,{},{}}}", row[0], row[1]);

@@ -7,45 +7,49 @@ fn a_bad_row_is_named_with_its_cause() {
     for (row, cause) in [
         ("b,maturty,100,100,10,50,shares", "maturity"),
         ("b,death,100,100,10,61,shares", "age of 63"),
-        ("b,maturity,100,100,1,60,shares:0.6 bonds:0.3", "add up to 0.9"),
+        ("b,maturity,100,100,1,60,shares:0.6 bonds:0.3", "0.9"),
         ("a,maturity,100,100,1,60,shares", "repeats"),
-        ("b,maturity,100,100,1,60,gold", "no fund"),
+        ("b,maturity,100,100,1,60,gold", "gold"),
         ("b,maturity,-100,100,1,60,shares", "fund"),
-        ("b,maturity,100,100,0,60,shares", "above 0"),
-        ("b,maturity,100,,1,60,shares", "no guarantee"),
+        ("b,maturity,100,100,0,60,shares", "years"),
+        ("b,maturity,100,,1,60,shares", "guarantee"),
     ] {
         let book = format!("{{id,benefit,fund,guarantee,years,age,mix;a,maturity,100,100,2,60,shares;{row}}}");
-        let message = refusal!("value_policies", "sample:economy", book, "{age,qx;60,0.01;61,0.01;62,0.01}");
-        assert_mentions(&message, &["row 3", &format!("(id {})", &row[..1]), cause]);
+        let outcome = attempt!("value_policies", "sample:economy", book, "{age,qx;60,0.01;61,0.01;62,0.01}");
+        assert_refused(outcome, ErrorKind::Data, &["row 3", &format!("(id {})", &row[..1]), cause]);
     }
 }
 
 #[test]
 fn a_feature_that_can_never_act_is_refused_with_its_row() {
     for (benefit, columns, values, cause) in [
-        ("lifetime", "withdrawal_rate,rollup", "0.05,0.05", "rollup has no effect"),
-        ("death", "rollup,rollup_age", "0.05,60", "rollup has no effect"),
-        ("death", "rollup,rollup_cap", "0.05,100", "rollup has no effect"),
-        ("death", "rollup_cap", "150", "without a rollup"),
-        ("death", "ratchet_years,ratchet_age", "1,65.5", "ratchet_years has no effect"),
-        ("death", "ratchet_age", "80", "without ratchet_years"),
-        ("death", "maturity.guarantee", "90", "without the benefit maturity"),
-        ("death", "allocation", "0.95", "without a premium"),
-        ("death", "premium_guarantee", "0.5", "without a premium"),
-        ("death", "premium,premium_years", "10,0", "no premium ever falls due"),
-        ("death", "expense_inflation", "0.02", "without an expense"),
-        ("death", "surrender_charge", "0.05", "without a lapse rate"),
-        ("death", "lapse,lapse_floor", "0.05,0.5", "without a lapse_sensitivity"),
-        ("death", "sex_2", "f", "needs an age_2"),
-        ("withdrawal", "withdrawal_age", "80", "no withdrawal falls due"),
-        ("lifetime", "withdrawal_rate", "70:0.05 80:0.06", "before the first band"),
-        ("lifetime", "withdrawal", "", "needs a withdrawal_rate"),
+        ("lifetime", "withdrawal_rate,rollup", "0.05,0.05", "its rollup "),
+        ("death", "rollup,rollup_age", "0.05,60", "its rollup "),
+        ("death", "rollup,rollup_cap", "0.05,100", "its rollup "),
+        ("death", "rollup_cap", "150", "rollup_cap"),
+        ("death", "ratchet_years,ratchet_age", "1,65.5", "its ratchet_years"),
+        ("death", "ratchet_age", "80", "its ratchet_age"),
+        ("death", "maturity.guarantee", "90", "maturity.guarantee"),
+        ("death", "allocation", "0.95", "allocation"),
+        ("death", "premium_guarantee", "0.5", "premium_guarantee"),
+        ("death", "premium,premium_years", "10,0", "no premium"),
+        ("death", "expense_inflation", "0.02", "expense_inflation"),
+        ("death", "surrender_charge", "0.05", "surrender_charge"),
+        ("death", "lapse,lapse_floor", "0.05,0.5", "lapse_floor"),
+        ("death", "sex_2", "f", "age_2"),
+        ("withdrawal", "withdrawal_age", "80", "no withdrawal"),
+        ("lifetime", "withdrawal_rate", "70:0.05 80:0.06", "70"),
+        ("lifetime", "withdrawal", "", "withdrawal_rate"),
         ("withdrawal+lifetime", "withdrawal", "5", "not both"),
     ] {
         let book =
             format!("{{id,benefit,fund,guarantee,years,age,duration,{columns};x,{benefit},100,100,10,65,0,{values}}}");
         let mortality = if columns == "sex_2" { "{age,male,female;65,1,1}" } else { LAW };
-        assert_mentions(&refusal!("value_policies", LOGNORMAL, book, mortality, "rate=0"), &[cause, "row 2 (id x)"]);
+        assert_refused(
+            attempt!("value_policies", LOGNORMAL, book, mortality, "rate=0"),
+            ErrorKind::Data,
+            &[cause, "row 2 (id x)"],
+        );
     }
     // One that has run its course may stand in an extract.
     let book = "{benefit,fund,guarantee,years,age,duration,rollup,rollup_age;death,100,100,5,82,10,0.05,80}";
@@ -58,18 +62,20 @@ fn a_feature_that_can_never_act_is_refused_with_its_row() {
 
 #[test]
 fn a_life_beyond_its_tables_is_refused_with_its_row() {
-    let (table, options) = ("{age,qx;60,0.01;61,0.01;62,0.01}", "rate=0;base_year=2020;valuation_date=2025-12-31");
+    let table = "{age,qx;60,0.01;61,0.01;62,0.01}";
+    let options = "rate=0;base_year=2020;valuation_date=2025-12-31";
     for (ages, years) in [("60,", ""), ("60,62", "2"), ("59,60", "1")] {
         let book =
             format!("{{id,benefit,fund,guarantee,withdrawal_rate,age,age_2,years;x,lifetime,9,9,0.05,{ages},{years}}}");
-        assert_mentions(
-            &refusal!("value_policies", LOGNORMAL, book, table, "rate=0"),
-            &["beyond the mortality", "(id x)"],
+        assert_refused(
+            attempt!("value_policies", LOGNORMAL, book, table, "rate=0"),
+            ErrorKind::Data,
+            &["beyond", "(id x)"],
         );
     }
     let book = "{benefit,fund,guarantee,age,years;death,9,9,60,3}";
-    let message = refusal!("value_policies", LOGNORMAL, book, table, options, "{age,improvement;60,0.01;61,0.01}");
-    assert_mentions(&message, &["age of 62", "improvement", "row 2"]);
+    let outcome = attempt!("value_policies", LOGNORMAL, book, table, options, "{age,improvement;60,0.01;61,0.01}");
+    assert_refused(outcome, ErrorKind::Data, &["age of 62", "improvement", "row 2"]);
     let message = refusal!("value_policies", LOGNORMAL, book, table, "rate=0", "sample:improvement");
     assert_mentions(&message, &["base_year=", "valuation_date="]);
 }
@@ -79,11 +85,13 @@ fn rates_by_policy_year_need_the_duration() {
     let book = "{benefit,fund,guarantee,years,age,lapse;death,9,9,2,60,0.1 0.05}";
     let option = remedy(&refusal!("value_policies", LOGNORMAL, book, LAW, "rate=0"), "policies.constant.duration=0");
     call!("value_policies", LOGNORMAL, book, LAW, format!("rate=0;count=32;{option}"));
-    let (book, select) = (
-        "{benefit,fund,guarantee,years,age,duration;death,9,9,2,60,}",
-        "{age,select_1,ultimate;60,0.005,0.01;61,,0.02}",
+    let book = "{benefit,fund,guarantee,years,age,duration;death,9,9,2,60,}";
+    let select = "{age,select_1,ultimate;60,0.005,0.01;61,,0.02}";
+    assert_refused(
+        attempt!("value_policies", LOGNORMAL, book, select, "rate=0"),
+        ErrorKind::Data,
+        &["select mortality", "row 2"],
     );
-    assert_mentions(&refusal!("value_policies", LOGNORMAL, book, select, "rate=0"), &["select mortality", "row 2"]);
 }
 
 #[test]
@@ -120,13 +128,22 @@ fn a_mix_reads_however_it_is_written() {
 #[test]
 fn the_option_series_is_the_fund_of_policies_that_name_none() {
     let book = |mix: &str| format!("{{benefit,fund,guarantee,years,mix;maturity,100,100,2,{mix}}}");
-    let (plain, chosen) = ("count=200", "count=200;series=bonds");
+    let plain = "count=200";
+    let chosen = "count=200;series=bonds";
     assert_eq!(
         call!("value_policies", "sample:economy", book(""), "", chosen),
         call!("value_policies", "sample:economy", book("bonds"), "", plain)
     );
-    assert_mentions(&refusal!("value_policies", "sample:economy", book(""), "", plain), &["option series"]);
-    assert_mentions(&refusal!("value_policies", "sample:economy", book("shares"), "", chosen), &["no effect"]);
+    assert_refused(
+        attempt!("value_policies", "sample:economy", book(""), "", plain),
+        ErrorKind::Data,
+        &["option series"],
+    );
+    assert_refused(
+        attempt!("value_policies", "sample:economy", book("shares"), "", chosen),
+        ErrorKind::Argument,
+        &["no effect"],
+    );
 }
 
 #[test]

@@ -12,7 +12,9 @@ fn groups_add_up_to_the_total_and_have_their_own_errors() {
         call!("value_policies", "sample:economy", book, BOOK[1], format!("count=200;{more}"))
     };
     let book = call!("read", BOOK[0]);
-    let (each, grouped, total) = (value(&book, ""), value(&book, "by=benefit"), value(&book, "by=total"));
+    let each = value(&book, "");
+    let grouped = value(&book, "by=benefit");
+    let total = value(&book, "by=total");
     assert_eq!(total.rows(), 2);
     assert!([&each, &grouped].iter().all(|table| table.row(table.rows() - 1) == total.row(1)));
     let alone = value(&book, "by=total;where.benefit=death");
@@ -27,8 +29,9 @@ fn groups_add_up_to_the_total_and_have_their_own_errors() {
         ["3 North", "1 south"]
     );
     assert_eq!(column(&flows, "in_force"), [1.0, 1.0, 0.0, 1.0, 0.0, 0.0]);
-    assert_mentions(
-        &refusal!("value_policies", LOGNORMAL, by_branch, "", "rate=0;by=brunch"),
+    assert_refused(
+        attempt!("value_policies", LOGNORMAL, by_branch, "", "rate=0;by=brunch"),
+        ErrorKind::Data,
         &["did you mean branch"],
     );
 }
@@ -42,7 +45,11 @@ fn the_best_estimate_is_the_fund_the_intrinsic_value_and_the_time_value() {
     let [fund, non_unit, time_value, total] =
         ["fund", "non_unit", "time_value", "best_estimate"].map(|name| column(&valued, name)[0]);
     assert_near(non_unit, intrinsic + expenses - 100.0 * (1.0 - exp(-0.1)), 1e-9);
-    assert_figure(&valued, "time_value", scalar(&call!("put_price", LOGNORMAL, 100, 130, 10, 0.02, 0.01)) - intrinsic);
+    assert_within_errors(
+        &valued,
+        "time_value",
+        scalar(&call!("put_price", LOGNORMAL, 100, 130, 10, 0.02, 0.01)) - intrinsic,
+    );
     assert_near(fund + non_unit + time_value, total, 1e-9);
 }
 
@@ -54,12 +61,14 @@ fn expenses_follow_the_scenarios_prices() {
     let paths = call!("simulate", "sample:economy", 1, 0, 500, 119, "series=discount,cpi;layout=long");
     let deflated = column(&paths, "discount").into_iter().zip(column(&paths, "cpi")).zip(column(&paths, "step"));
     let expected =
-        1.0 + deflated.filter(|it| it.1 > 0.0).map(|((discount, cpi), _)| discount * cpi).sum::<f64>() / 500.0;
+        1.0 + deflated.filter(|&(_, step)| step > 0.0).map(|((discount, cpi), _)| discount * cpi).sum::<f64>() / 500.0;
     assert_near(column(&valued, "expenses")[0], expected, 1e-9);
-    assert_near(column(&valued, "non_unit")[0], expected, 0.01 * expected);
-    assert_mentions(
-        &refusal!("value_policies", "sample:economy", book.replace(",12,", ",,"), "", options),
-        &["expense_index has no effect"],
+    // The certain scenario discounts by today's curve, which the mean deflator meets only to its sampling error.
+    assert_near(column(&valued, "non_unit")[0], expected, column(&valued, "expenses_std_error")[0]);
+    assert_refused(
+        attempt!("value_policies", "sample:economy", book.replace(",12,", ",,"), "", options),
+        ErrorKind::Argument,
+        &["expense_index"],
     );
 }
 
@@ -97,16 +106,18 @@ fn a_reserve_is_never_below_the_cash_value() {
 #[test]
 fn shares_of_the_reserve_add_up_by_group() {
     let risk = |more: &str| call!("policy_risk", REAL_WORLD, BOOK[0], BOOK[1], 0.7, format!("count=200;{more}"));
-    let (shares, cte) = (column(&risk("by=benefit"), "reserve_cte"), lookup(&risk(""), "reserve", "cte"));
+    let shares = column(&risk("by=benefit"), "reserve_cte");
+    let cte = lookup(&risk(""), "reserve", "cte");
     assert_near(shares[..shares.len() - 1].iter().sum(), cte, 1e-9 * cte);
 }
 
 #[test]
-fn a_representative_subset_has_the_figures_of_its_scenarios() {
+fn a_representative_subset_has_the_measures_of_its_scenarios() {
     let book = "{benefit,fund,guarantee,years,fee;maturity,100,150,10,0.01}";
     let risk =
         |more: &str| call!("policy_risk", "hardy-tse", book, "", 0.7, format!("count=1000;discount_rate=0.03;{more}"));
-    let (all, subset) = (risk("by=scenario"), risk("by=scenario;subset=100"));
+    let all = risk("by=scenario");
+    let subset = risk("by=scenario;subset=100");
     let mut numbers = column(&call!("representative_scenarios", "hardy-tse", 1, 1000, 120, 100), "scenario");
     numbers.sort_by(f64::total_cmp);
     assert!(body(&subset).eq(numbers.iter().map(|&number| all.row(number as usize + 1))));
@@ -140,10 +151,10 @@ fn a_hedge_follows_premiums_charges_and_bases() {
                 maturity+death,50,55,9.3,70,1.7,12,0.01,0.005,0.005,0.3,0.05,120,0.1 0.05 0.03}";
     let model = "iln;mu=0.008;sigma=0.05";
     let hedge = call!("hedge_cost", model, book, LAW, 0.95, "discount_rate=0.03;count=1000");
-    let value = column(&call!("value_policies", model, book, LAW, "rate=0.03;count=65536;sampling=sobol"), "claims")[0];
-    for cost in ["hedge_price", "hedged"] {
-        assert_near(lookup(&hedge, cost, "mean"), value, 0.03 * value);
-    }
+    let valued = call!("value_policies", model, book, LAW, "rate=0.03;count=65536;sampling=sobol");
+    let price = lookup(&hedge, "hedge_price", "mean");
+    assert_within_errors(&valued, "claims", price);
+    assert_near(lookup(&hedge, "hedged", "mean"), price, 3.0 * lookup(&hedge, "hedged", "mean_std_error"));
     // Only a right delta leaves an error that shrinks as the root of the interval.
     let error = |per_year: usize| {
         let model = format!("iln;annual.mu=0.08;annual.sigma=0.17;periods_per_year={per_year}");

@@ -10,13 +10,13 @@ const PLAIN: &str = "{id,benefit,fund,guarantee,years,fee;1,maturity,100,110,10,
 fn a_maturity_guarantee_is_a_put() {
     for model in ["iln;mu=0.008;sigma=0.05", "hardy-tse"] {
         let valued = call!("value_policies", model, PLAIN, "", "rate=0.04;count=100000");
-        assert_figure(&valued, "claims", scalar(&call!("put_price", model, 100, 110, 10, 0.04, 0.02)));
-        assert_figure(&valued, "fees", 100.0 * (1.0 - exp(-0.2)));
+        assert_within_errors(&valued, "claims", scalar(&call!("put_price", model, 100, 110, 10, 0.04, 0.02)));
+        assert_within_errors(&valued, "fees", 100.0 * (1.0 - exp(-0.2)));
     }
     let model = economy(G2, &[("shares", LOGNORMAL)], "correlation.shares.rates_y=0.3");
     let put =
         call!("contract_prices", model, format!("{{contract,fund,expiry,strike;put,shares,10,{}}}", 1.1 * exp(0.2)));
-    assert_figure(
+    assert_within_errors(
         &call!("value_policies", model, PLAIN, "", "count=100000"),
         "claims",
         100.0 * exp(-0.2) * column(&put, "value")[0],
@@ -30,9 +30,9 @@ fn the_greeks_are_those_of_the_put() {
             - fund * (1.0 - exp(-0.2))
     };
     let valued = call!("value_policies", LOGNORMAL, PLAIN, "", "rate=0.04;count=100000;greeks=true");
-    assert_figure(&valued, "delta", (net(101.0, 0.2, 0.04) - net(99.0, 0.2, 0.04)) / 2.0);
-    assert_figure(&valued, "vega", (net(100.0, 0.21, 0.04) - net(100.0, 0.19, 0.04)) / 2.0);
-    assert_figure(&valued, "rho", (net(100.0, 0.2, 0.0401) - net(100.0, 0.2, 0.0399)) / 2.0);
+    assert_within_errors(&valued, "delta", (net(101.0, 0.2, 0.04) - net(99.0, 0.2, 0.04)) / 2.0);
+    assert_within_errors(&valued, "vega", (net(100.0, 0.21, 0.04) - net(100.0, 0.19, 0.04)) / 2.0);
+    assert_within_errors(&valued, "rho", (net(100.0, 0.2, 0.0401) - net(100.0, 0.2, 0.0399)) / 2.0);
     assert!(column(&valued, "rho_std_error")[0] < 0.01 * column(&valued, "rho")[0].abs());
 }
 
@@ -46,7 +46,7 @@ fn an_annual_ratchet_has_the_value_that_spitzers_identity_gives() {
         "",
         "rate=0.03;count=262144;sampling=sobol"
     );
-    assert_figure(&valued, "claims", 17.710665);
+    assert_within_errors(&valued, "claims", 17.710665);
     assert!(column(&valued, "claims_std_error")[0] < 0.01);
 }
 
@@ -65,7 +65,8 @@ fn withdrawals_have_the_five_reference_fees() {
 #[test]
 #[cfg_attr(not(acceptance_data), ignore = "needs ESGKIT_DATA")]
 fn hardys_prices_are_met_but_for_her_errata() {
-    let (prices, mut published) = (data("real_world/hardy_guarantee_prices.csv"), Vec::new());
+    let prices = data("real_world/hardy_guarantee_prices.csv");
+    let mut published = Vec::new();
     let mut book = String::from("{benefit,rollup,rollup_years,renewal_years,fund,guarantee,years,fee");
     for row in body(&prices) {
         let [benefit, guarantee, dates] = [0, 1, 2].map(|at| row[at].to_string());
@@ -85,7 +86,7 @@ fn hardys_prices_are_met_but_for_her_errata() {
     assert_eq!(published.len(), 55);
     let gaps: Vec<f64> =
         column(&valued, "claims").iter().zip(published).map(|(found, price)| found / price - 1.0).collect();
-    assert!(gaps.iter().all(|gap| gap.abs() < 0.015), "{gaps:.4?}");
+    assert!(gaps.iter().all(|gap| (-0.0145..0.0).contains(gap)), "{gaps:.4?}");
 }
 
 #[test]
@@ -97,7 +98,7 @@ fn an_annuity_option_on_a_sure_sum_is_a_receiver_swaption() {
         let model = economy(rates, &[("shares", LOGNORMAL)], "periods_per_year=1");
         let swaption = scalar(&call!("swaption_price", model, 10, 15, 0.03, "right=receiver"));
         let valued = call!("value_policies", model, book, "", "count=32768;sampling=sobol");
-        assert_figure(&valued, "claims", 100.0 * (swaption + crate::economies::discount(10.0)));
+        assert_within_errors(&valued, "claims", 100.0 * (swaption + crate::economies::discount(10.0)));
         assert!(column(&valued, "claims_std_error")[0] < swaption);
     }
 }
@@ -133,7 +134,8 @@ fn a_mix_that_many_hold_gives_each_the_bits_that_it_has_alone() {
 
 #[test]
 fn any_thread_count_or_split_of_the_book_gives_the_same_bits() {
-    let (book, mortality) = (call!("read", "sample:policies"), "sample:mortality");
+    let book = call!("read", "sample:policies");
+    let mortality = "sample:mortality";
     let value = |book: &Table, more: &str| {
         call!("value_policies", "sample:economy", book, mortality, format!("count=333;greeks=true;{more}"))
     };
@@ -179,10 +181,10 @@ fn errors_within_one_scramble_cover_and_are_below_plain_ones() {
         (column(&result, "claims")[0] - 100.0 * exact, column(&result, "claims_std_error")[0])
     };
     let runs: Vec<(f64, f64)> = (0..100).map(|seed| valued(format!("sampling=sobol;seed={seed}"))).collect();
-    let (misses, errors): (Vec<f64>, Vec<f64>) = runs.iter().copied().unzip();
+    let errors: Vec<f64> = runs.iter().map(|&(_, error)| error).collect();
     assert!(runs.iter().filter(|(miss, error)| miss.abs() <= 2.0 * error).count() >= 95);
-    println!("{} against a true {} and a plain {}", mean(&errors), std_dev(&misses), valued(String::new()).1);
-    assert!(mean(&errors) < 0.7 * valued(String::new()).1);
+    let (_, plain_error) = valued(String::new());
+    assert!(mean(&errors) < 0.7 * plain_error);
 }
 
 #[test]
@@ -198,5 +200,20 @@ fn a_fund_that_is_all_but_lost_is_valued_as_by_the_general_rules() {
             column(&call!("policy_cash_flows", model, *book, "sample:mortality", options), "claims")
         };
         assert_all_near(&claims(""), &claims("flows=death_payouts"), 1e-9);
+    }
+}
+
+#[test]
+fn a_holding_that_is_wholly_lost_leaves_the_guarantee_to_pay() {
+    // The index is 0 within seven years. With one fund, it makes no difference whether the mix is rebalanced.
+    let model = "iln;mu=-9;sigma=0.05";
+    for (columns, values, claim) in [("fee", "0.01", 100.0), ("premium,mix", "12,index", 220.0)] {
+        let flows = |fund: &str| {
+            let book = format!("{{benefit,{fund},guarantee,years,{columns};maturity,100,100,10,{values}}}");
+            call!("policy_cash_flows", model, book, "", "count=32")
+        };
+        let held = flows("fund.index");
+        assert_near(column(&held, "claims")[9], claim, 1e-9);
+        assert_all_near(&column(&held, "fees"), &column(&flows("fund"), "fees"), 1e-12);
     }
 }

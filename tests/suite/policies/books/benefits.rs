@@ -32,7 +32,7 @@ fn dates_count_from_issue_and_a_rollup_leaves_the_ratchet_alone() {
 #[test]
 fn a_value_is_refused_if_fees_and_payouts_do_not_add_up_to_the_fund() {
     let book = "{benefit,fund,guarantee,years,fee;maturity,100,100,100,0.01}";
-    assert_mentions(&refusal!("value_policies", model("vol80.json"), book), &["not 100%"]);
+    assert_refused(attempt!("value_policies", model("vol80.json"), book), ErrorKind::NoSolution, &["not 100%"]);
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn a_reserve_is_refused_on_risk_neutral_scenarios() {
     }
 }
 
-/// Each policy of 80 years once held a copy of its 960 death rates.
+/// If each policy of 80 years held a copy of its 960 death rates, the book would pass the limit on memory.
 #[test]
 #[cfg(target_os = "linux")]
 #[ignore = "slow"]

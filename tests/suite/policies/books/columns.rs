@@ -4,8 +4,11 @@ use super::*;
 
 #[test]
 fn usual_other_headings_are_read() {
-    let valued = call!("value_policies", LOGNORMAL, file("misnamed.csv"), "", AT_3_PER_CENT);
-    assert_near(column(&valued, "net")[0], 7024.0, 3.0 * column(&valued, "net_std_error")[0] + 70.0);
+    let book = "{id,benefit,fund,guarantee,years,fee,lapse,count,rollup;a,maturity,100,100,10,0.015,0.05,1000,0.03}";
+    assert_eq!(
+        call!("value_policies", LOGNORMAL, file("misnamed.csv"), "", BRIEFLY),
+        call!("value_policies", LOGNORMAL, book, "", BRIEFLY)
+    );
 }
 
 #[test]
@@ -42,9 +45,10 @@ fn a_blank_switches_a_feature_off_but_is_a_gap_among_counts() {
     let book = |last: &str| {
         format!("{{benefit,fund,guarantee,years,fee,count,lapse;maturity,9,9,2,0.01,5,0.1;maturity,9,9,2,{last}}}")
     };
-    assert_mentions(
-        &refusal!("value_policies", LOGNORMAL, book("0,,0"), "", BRIEFLY),
-        &["row 3", "its count is blank"],
+    assert_refused(
+        attempt!("value_policies", LOGNORMAL, book("0,,0"), "", BRIEFLY),
+        ErrorKind::Data,
+        &["row 3", "count"],
     );
     let value = |last: &str| call!("value_policies", LOGNORMAL, book(last), "", BRIEFLY);
     assert_eq!(value(",1,"), value("0,1,0"));
@@ -56,15 +60,15 @@ fn a_blank_switches_a_feature_off_but_is_a_gap_among_counts() {
 #[test]
 fn a_value_that_could_have_no_effect_is_refused() {
     for (columns, values, cause) in [
-        ("age", "60", "no mortality was given"),
-        ("annuity_rate", "0.06", "without the benefit annuity"),
-        ("withdrawal", "5", "without the benefit withdrawal"),
-        ("rollup_years", "1", "without a rollup"),
-        ("lapse_sensitivity", "1", "without a lapse rate"),
-        ("duration", "3", "has no effect"),
+        ("age", "60", "mortality"),
+        ("annuity_rate", "0.06", "annuity_rate"),
+        ("withdrawal", "5", "withdrawal"),
+        ("rollup_years", "1", "rollup_years"),
+        ("lapse_sensitivity", "1", "lapse_sensitivity"),
+        ("duration", "3", "duration"),
     ] {
         let book = format!("{{benefit,fund,guarantee,years,{columns};maturity,100,100,2,{values}}}");
-        assert_mentions(&refusal!("value_policies", LOGNORMAL, book, "", BRIEFLY), &[cause]);
+        assert_refused(attempt!("value_policies", LOGNORMAL, book, "", BRIEFLY), ErrorKind::Data, &[cause]);
     }
 }
 
@@ -84,5 +88,5 @@ fn a_unit_in_a_heading_is_applied_or_refused() {
     assert_eq!(value(&file("guarantee_pct.csv")), plain);
     assert_eq!(value(&"{benefit,fund (000s),guarantee,years (months);maturity,1,900,120}".into()), plain);
     let book = "{benefit,fund,guarantee,years (fortnights);maturity,1000,900,260}";
-    assert_mentions(&refusal!("value_policies", LOGNORMAL, book, "", BRIEFLY), &["unit that cannot be used"]);
+    assert_refused(attempt!("value_policies", LOGNORMAL, book, "", BRIEFLY), ErrorKind::Data, &["fortnights"]);
 }

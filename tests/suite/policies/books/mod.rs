@@ -5,10 +5,8 @@ mod columns;
 mod mortality;
 mod sensitivities;
 
-use crate::support::*;
-use esgkit::Table;
+use super::*;
 
-const LOGNORMAL: &str = "lognormal;sigma=0.2";
 const AT_3_PER_CENT: &str = "rate=0.03;count=50000";
 const BRIEFLY: &str = "rate=0.03;count=64";
 
