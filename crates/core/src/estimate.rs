@@ -93,7 +93,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Gives the optima that are reached from these starts, highest first. There is at least one.
-    pub fn peaks(&self, starts: &[Start]) -> Result<Vec<Optimum>> {
+    pub fn optima(&self, starts: &[Start]) -> Result<Vec<Optimum>> {
         self.ranked(maximise(self.likelihood, starts)?)
     }
 
@@ -194,6 +194,11 @@ impl<'a> Problem<'a> {
         let information = self.information(&point, &here, &interior);
         let step =
             newton::direction(&information, &here.gradient, &interior).unwrap_or_else(|| DVector::zeros(point.len()));
+        // Where the curvature fails, each parameter's own scores still show whether the likelihood is rising.
+        let is_rising = |&i: &usize| {
+            here.outer.as_ref().is_some_and(|outer| here.gradient[i] * here.gradient[i] > 0.01 * outer[(i, i)])
+        };
+        let is_on_slope = self.likelihood.is_smooth() && interior.iter().any(is_rising);
         let predicted_gain = 0.5 * step.dot(&here.gradient);
         let polished: Vec<f64> = point.iter().zip(&step).map(|(x, step)| x + step).collect();
         if predicted_gain < 1e-4 && self.interior(&polished) == interior {
@@ -219,7 +224,7 @@ impl<'a> Problem<'a> {
                 .filter(|i| !interior.contains(i))
                 .map(|i| self.names[i])
                 .collect(),
-            converged: optimum.converged && (covariance.is_none() || predicted_gain < 1e-3),
+            converged: optimum.converged && if covariance.is_some() { predicted_gain < 1e-3 } else { !is_on_slope },
             covariance,
             values: point,
         })

@@ -29,7 +29,7 @@ impl Numbers<'_> {
         let coded = self.listing.code(row, self.column).map(|meaning| meaning.parse().unwrap_or(f64::INFINITY));
         let value = coded.unwrap_or(self.years.as_ref().unwrap_or(&column.values)[row]);
         if !value.is_infinite() {
-            return Ok((!value.is_nan()).then_some(value * self.scale.times / self.scale.over));
+            return Ok((!value.is_nan()).then_some(self.scale.apply(value)));
         }
         let labelled = match self.quantity {
             Quantity::Term => terms::labelled(cell),
@@ -52,7 +52,8 @@ impl Numbers<'_> {
         let item = |item: &str| {
             let (age, rate) = item.split_once(':').map_or((None, item), |(age, rate)| (Some(age), rate));
             let rate = Numeral::parse(rate)?;
-            let value = rate.value(Some(mark))? * if rate.is_percent { 1.0 } else { self.scale.times };
+            let value = rate.value(Some(mark))?;
+            let value = if rate.is_percent { value } else { self.scale.apply(value) };
             Some((age.map(str::parse).transpose().ok()?, value))
         };
         let items = text

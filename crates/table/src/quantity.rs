@@ -51,6 +51,14 @@ pub struct Scale {
     pub currency: Option<String>,
 }
 
+impl Scale {
+    pub(crate) fn apply(&self, value: f64) -> f64 {
+        // Division gives a whole number of basis points the same bits as its decimal.
+        let value = if self.times == 1e-4 { value / 1e4 } else { value * self.times };
+        value / self.over
+    }
+}
+
 /// A name without the words of its unit: `maturity` for `days_to_maturity`.
 pub(crate) fn without_units(stem: &str) -> String {
     stem.split('_').filter(|word| !is_among(word, UNIT_WORDS) && !is_among(word, FILLERS)).collect::<Vec<_>>().join("_")

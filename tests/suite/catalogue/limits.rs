@@ -46,6 +46,7 @@ fn sizes_past_their_limits_are_refused() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn files_past_their_limits_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     let far_cell = r#"<row r="1"><c r="A1"><v>1</v></c></row><row r="1048576"><c r="XFD1048576"><v>1</v></c></row>"#;

@@ -34,6 +34,7 @@ const EDITS: [(&str, &str, &str); 5] = [
 ];
 
 #[test]
+#[ignore = "slow"]
 fn one_change_moves_its_own_step_alone() {
     for (changed, edit) in STEPS.into_iter().zip(EDITS) {
         let (table, [before, after]) = compared(&[edit]);

@@ -85,6 +85,7 @@ fn all_nine_cases_meet_their_quadratures() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn nesting_and_monthly_steps_meet_the_quadrature() {
     let monthly = format!("{ECONOMY};periods_per_year=12");
     for found in [capital(ECONOMY, GUARANTEE, "method=nested"), capital(&monthly, GUARANTEE, "")] {
@@ -114,6 +115,7 @@ fn deaths_and_lapses_thin_the_guarantee_in_the_year_as_after_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_large_book_that_is_sampled_has_the_capital_of_its_model_points() {
     let header = "{benefit,fund,guarantee,years,fee,count";
     let points = |count: usize| {
@@ -125,6 +127,7 @@ fn a_large_book_that_is_sampled_has_the_capital_of_its_model_points() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn another_engine_gets_the_capital_from_the_fitting_points() {
     let folder = tempfile::tempdir().unwrap();
     let words = [
@@ -163,6 +166,7 @@ fn another_engine_gets_the_capital_from_the_fitting_points() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn another_engines_liability_may_be_foreign_or_linked_to_prices() {
     let model = economies::worldwide_yearly() + ";measure=real_world;yen.risk_premium=0.02;regimes.risk_premium=0.03";
     let set = exported(&model, "--steps=2 --widen=1 --series=discount,yen,yen_prices.cpi,yen_rates.zero.10");

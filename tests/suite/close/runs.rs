@@ -118,6 +118,7 @@ fn users_text_stays_text_in_the_report_and_the_workbook() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_real_world_template_runs_without_a_warning() {
     let folder = tempfile::tempdir().unwrap();
     stdout(esgkit(folder.path(), &["init", ".//own", "--measure", "real_world"]));

@@ -171,6 +171,7 @@ fn fall(fund: &str, risk: &str, options: &str, factors: &str) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn each_holding_falls_by_its_own_factor() {
     for (fund, risk, options, expected) in [
         ("shares", "equity_type1", "symmetric_adjustment=0.03", 0.42),

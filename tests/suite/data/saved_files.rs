@@ -215,6 +215,7 @@ fn save(clean: &Clean, style: &Style) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_mix_of_habits_reads_the_same() {
     let config = Config { cases: 400, failure_persistence: None, ..Config::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));

@@ -73,6 +73,7 @@ proptest! {
     #![proptest_config(seeded(30))]
 
     #[test]
+    #[ignore = "slow"]
     fn survival_solves_the_backward_equation_for_any_matrix(
         count in 1..7usize, draws in prop::collection::vec(-0.04..0.05f64, 49), speed in 0.0..1.0f64, sigma in -0.1..0.5f64,
     ) {

@@ -47,9 +47,7 @@ fn every_layout_of_spreads_gives_the_same_fit() {
         ("{sector,term,A+,A-;bank,1,0.01,0.05;other,1,0.006,0.04;other,5,0.012,0.036}", "where.sector=other"),
     ] {
         let found = estimates(attempt(spreads, options).unwrap_or_else(|error| panic!("{spreads}: {error}")));
-        // Basis points may give another last bit, and the solver finds the optimum only to about a millionth.
-        let is_in_basis_points = spreads.contains("bp") || options.contains("basis_points");
-        assert_all_near(&found, &clean, if is_in_basis_points { 1e-6 } else { 0.0 });
+        assert_eq!(found, clean, "{spreads}");
     }
     let stranger = "{term,A+,A-,BB;1,0.006,0.04,0.1;5,0.012,0.036,0.1}";
     let message = attempt(stranger, "").map(drop).unwrap_err().to_string();

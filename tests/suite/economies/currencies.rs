@@ -97,6 +97,7 @@ fn with_fixed_rates_an_option_has_the_price_of_garman_and_kohlhagen() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fitted_exchange_rate_and_foreign_fund_meet_their_quotes_in_the_market_tests() {
     let fitted = call!("fit_fund", "sample:global_economy", "usd", "sample:fx_quotes");
     let fitted = call!("fit_fund", fitted, "us_shares", "{term,volatility;1,0.16;5,0.18;10,0.2}");

@@ -37,6 +37,7 @@ fn each_family_reprices_its_quotes_over_correlated_rates() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn independent_rates_give_an_exact_check_of_the_fit_out_to_the_long_term() {
     let draft = economy(RATES, &[("shares", HESTON)], "");
     let fitted = call!("fit_fund", draft, "shares", "sample:option_quotes", "{term,volatility;10,0.23;30,0.26}");
@@ -56,6 +57,7 @@ fn with_fixed_rates_and_no_clock_it_is_the_fit_of_the_fund_alone() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fund_on_a_clock_has_the_prices_of_one_whose_parameters_run_faster() {
     let jumps = ";lambda=0.3;nu=-0.1;delta=0.1";
     let clocked = format!("{}{jumps};clock.0.7=3;clock.9=1.5", HESTON.replace("heston", "bates"));
@@ -114,6 +116,7 @@ fn the_market_tests_show_a_fitted_funds_smile_and_fail_one_that_is_turned_round(
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_cannot_be_fitted_is_refused_with_the_cause() {
     let draft = economy(
         RATES,

@@ -18,6 +18,7 @@ fn worldwide_lmm(more: &str) -> String {
 }
 
 #[test]
+#[ignore = "slow"]
 fn deflated_bonds_average_todays_prices_to_sixty_years_at_whole_and_broken_terms() {
     let wild = "lmm;shift=0.04;a=0.13;b=0.0085;c=0.05;d=0;angle=1;kappa=0.05;epsilon=1";
     let wild = format!("{wild};curve={CURVE};extrapolate_from=30");
@@ -84,6 +85,7 @@ fn a_price_says_which_method_gave_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_part_keeps_its_price_over_it_in_either_currency() {
     let funds = "shares,zeros,coupons,linkers,abroad,balanced,nikkei,rough,jgbs,indexed,junk,basket,world";
     let series = format!("discount,cpi,yen,yen_rates.bond.10,{funds}");

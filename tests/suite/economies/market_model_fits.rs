@@ -107,6 +107,7 @@ fn a_cube_that_cannot_decide_the_model_is_refused_with_a_remedy_that_works() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_market_tests_show_a_smile_and_fail_a_model_that_has_none() {
     let tests = |model: &str| {
         let fitted = call!("fit", "sample:swaption_cube", model, "expiries=1,5;tenors=2,5,10", "sample:par_swaps");

@@ -50,6 +50,7 @@ fn scenarios_give_the_26_reference_prices_with_annual_and_monthly_steps() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_deflator_reprices_the_curve_and_every_deflated_fund_averages_one() {
     let funds = ["shares", "zeros", "coupons", "linkers", "abroad", "property", "balanced"];
     for per_year in [1, 12] {

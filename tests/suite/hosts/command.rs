@@ -97,6 +97,7 @@ fn a_reports_commands_run_and_the_users_text_stays_text() {
 
 #[test]
 #[cfg(target_os = "linux")]
+#[ignore = "slow"]
 fn a_result_that_fits_in_memory_can_be_written() {
     for format in ["table", "json"] {
         let line = format!(

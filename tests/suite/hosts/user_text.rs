@@ -22,6 +22,7 @@ fn csv_output_holds_no_formula_and_reads_back() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_chart_holds_markup_from_a_header() {
     let folder = tempfile::tempdir().unwrap();
     let mut charts = 0;

@@ -11,7 +11,6 @@ mod results;
 mod twin;
 mod values;
 
-use crate::economies::assert_refused;
 use crate::support::*;
 use esgkit::{ErrorKind, Table};
 

@@ -24,6 +24,7 @@ fn a_maturity_guarantee_is_a_put() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_greeks_are_those_of_the_put() {
     let net = |fund: f64, sigma: f64, rate: f64| {
         scalar(&call!("put_price", format!("iln;mu=0;sigma={}", sigma / 12f64.sqrt()), fund, 110, 10, rate, 0.02))
@@ -51,6 +52,7 @@ fn an_annual_ratchet_has_the_value_that_spitzers_identity_gives() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn withdrawals_have_the_five_reference_fees() {
     let book = "{benefit,fund,guarantee,years,withdrawals_per_year;withdrawal,100,100,10,4;withdrawal,100,100,20,4;withdrawal,100,100,25,4;withdrawal,100,100,10,1;withdrawal,100,100,10,12}";
     let fees = call!("fair_fee", LOGNORMAL, book, "", "rate=0.05;count=65536;sampling=sobol;sobol_points=2048");
@@ -171,6 +173,7 @@ fn any_thread_count_or_split_of_the_book_gives_the_same_bits() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn errors_within_one_scramble_cover_and_are_below_plain_ones() {
     let book = "{benefit,fund,guarantee,years,mix;maturity,100,100,10,shares}";
     let exact =

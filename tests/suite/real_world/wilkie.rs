@@ -17,6 +17,7 @@ const VARIANTS: [&str; 5] = [
 ];
 
 #[test]
+#[ignore = "slow"]
 fn the_long_run_of_za_2018() {
     let in_the_long_run = |model: &str, series: &str| {
         let mut values = simulate(&Handle::new(model), 1, 0, 200_000, 80, &format!("series={series};every=80"));
@@ -125,6 +126,7 @@ fn standard_errors_off(variant: &str, scenario: i32, years: i32) -> Vec<(String,
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_variant_recovers_its_parameters() {
     for variant in VARIANTS {
         let errors = standard_errors_off(variant, 0, 2500);

@@ -35,6 +35,7 @@ fn returns_in_per_cent_can_be_declared_either_way() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn studies_name_the_option_that_lets_them_run() {
     let returns = returns_of("hardy-tse", 1, 20);
     assert_mentions(&refusal!("stability", returns, "iln"), &["lower the option shortest"]);

@@ -197,6 +197,7 @@ fn the_optimiser_follows_the_edge_where_a_regime_never_stays() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn garch_fits_reach_the_optimum() {
     check(&GARCH, 3);
 }

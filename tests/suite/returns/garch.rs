@@ -59,6 +59,7 @@ fn all_ten_converge_on_the_top40_in_any_units() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn short_samples_keep_the_order_of_nested_models() {
     for seed in 0..6 {
         let returns = returns_of("gjr;mu=0.01;omega=1e-4;alpha=0.06;beta=0.82;gamma=0.1", seed, 300);

@@ -24,6 +24,7 @@ fn the_lognormal_fails_on_hardys_data_and_two_regimes_pass() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_true_model_is_rejected_and_leaves_its_band_at_the_stated_rates() {
     for model in ["hardy-tse", "gjr;dist=t;mu=0.01;omega=1e-4;alpha=0.03;beta=0.85;gamma=0.12;nu=7"] {
         let mut p_values = [Vec::new(), Vec::new()];

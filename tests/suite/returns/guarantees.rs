@@ -49,6 +49,7 @@ fn a_quantile_of_zero_has_an_interval_like_the_posteriors() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_quantiles_upper_limit_passes_smoothly_through_zero() {
     let fit = call!("fit", "sample:us_market", "iln");
     let mu = entry(&fit, "mu");

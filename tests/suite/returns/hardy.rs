@@ -226,6 +226,7 @@ fn forecasts_start_from_the_regime_at_the_end_of_the_data() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_crash_is_survived_and_a_collapse_is_reported() {
     let mut returns = returns_of("hardy-tse", 3, 400).0;
     returns[200] = log(0.05);

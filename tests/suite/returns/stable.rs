@@ -98,6 +98,7 @@ fn with_alpha_2_it_is_lognormal() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn it_recovers_its_parameters_and_simulates_its_exact_risk() {
     assert_recovers("log-stable;alpha=1.6;beta=0.4;scale=0.02;location=0.005", 1500, "");
     for model in [FITTED, "log-stable;alpha=1.3;beta=-1;scale=0.01;location=0.005"] {

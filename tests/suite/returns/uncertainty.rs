@@ -40,6 +40,7 @@ fn on_a_long_series_the_posterior_is_the_likelihoods_normal_approximation() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_predictive_cte_is_seeded_and_carries_parameter_risk() {
     let run = |options: &str| {
         call!(

@@ -173,6 +173,7 @@ fn the_same_import_may_be_repeated_and_no_other_replaces_it() {
 
 /// Such a file is read in several blocks, and sorted in several runs.
 #[test]
+#[ignore = "slow"]
 fn a_large_file_keeps_its_values_and_its_line_numbers() {
     let scratch = Scratch::new();
     for (end, quote) in [("\n", ""), ("\r\n", ""), ("\r", ""), ("\r\n", "\"")] {

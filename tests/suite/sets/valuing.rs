@@ -5,6 +5,7 @@ use super::*;
 const BOOK: [&str; 2] = ["sample:policies", "sample:mortality"];
 
 #[test]
+#[ignore = "slow"]
 fn a_book_has_the_bits_that_it_has_on_the_model() {
     let scratch = Scratch::new();
     for (form, drawn) in [

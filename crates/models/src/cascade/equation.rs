@@ -236,7 +236,7 @@ impl<'a> Equation<'a> {
         let has_average = matches!(self.names()[1], "d_y" | "d_d");
         let starts: Vec<_> =
             AVERAGE_STARTS.iter().take(if has_average { AVERAGE_STARTS.len() } else { 1 }).map(start).collect();
-        let mut estimate = problem.estimate(&problem.peaks(&starts)?[0], errors)?;
+        let mut estimate = problem.estimate(&problem.optima(&starts)?[0], errors)?;
         for (i, name) in self.names().iter().enumerate() {
             let Some(scale) = log_scale(name, self.variant) else { continue };
             let value = libm::exp(estimate.values[i]) / scale;

@@ -147,7 +147,7 @@ struct Scheme {
 
 impl Scheme {
     fn new(premium: SquareRoot, clock_unit: f64, setup: &Setup) -> Self {
-        let substeps = ((12.0 * setup.time(1) - 1e-9).ceil() as usize).clamp(1, substeps::MOST);
+        let substeps = ((12.0 * setup.time(1) - 1e-9).ceil() as usize).clamp(1, substeps::MAX_SUBSTEPS);
         let steps = premium.steps(setup.time(1) / substeps as f64);
         Self { steps, to_clock: 1.0 / clock_unit, substeps, bridge: Bridge::new(substeps, 1) }
     }

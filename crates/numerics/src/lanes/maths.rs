@@ -27,21 +27,16 @@ const EXP: [f64; 10] = [
     0.5000000000000001,
 ];
 
-/// `2^r` for `|r| <= 1/2`. Only likelihoods use it, so it is no part of the stream.
-#[allow(clippy::approx_constant)]
-const EXP2: [f64; 11] = [
-    7.074194562613105e-9,
-    1.020869083593037e-7,
-    1.3215432534254118e-6,
-    1.5252657257186041e-5,
-    0.00015403530463727982,
-    0.0013333558230170627,
-    0.009618129107587253,
-    0.05550410866444768,
-    0.24022650695910158,
-    0.69314718055995,
-    1.0,
-];
+/// `2^r` for `|r| <= 1/2`: the same polynomial, in `r ln(2)`.
+const EXP2: [f64; 12] = {
+    let (mut coefficients, mut power) = ([1.0; 12], 11);
+    let mut scale = 1.0;
+    while power > 0 {
+        (power, scale) = (power - 1, scale * LN_2);
+        coefficients[power] = if power < 10 { EXP[power] * scale } else { scale };
+    }
+    coefficients
+};
 
 /// `2 atanh(s) / s` in `s^2`, for `|s| <= 3 - 2 sqrt(2)`.
 const ATANH: [f64; 8] = [

@@ -45,11 +45,11 @@ fn pairs<S: Backend>(whole: f64x8<S>) -> [f64x2<S>; 4] {
     [first.split().0, first.split().1, second.split().0, second.split().1]
 }
 
-/// The result, unless any of it is in doubt or not finite.
+/// The result, unless any of it may be rounded twice or is not finite.
 #[inline(always)]
-fn if_sound<S: Backend>([a, b, c, d]: [f64x2<S>; 4], doubt: mask64x2<S>) -> Option<f64x8<S>> {
+fn if_sound<S: Backend>([a, b, c, d]: [f64x2<S>; 4], any_may_be_off: mask64x2<S>) -> Option<f64x8<S>> {
     let is_finite = ((a + b) + (c + d)).abs().simd_lt(f64::INFINITY);
-    (is_finite & !doubt).all_true().then(|| a.combine(b).combine(c.combine(d)))
+    (is_finite & !any_may_be_off).all_true().then(|| a.combine(b).combine(c.combine(d)))
 }
 
 #[cold]
@@ -60,15 +60,15 @@ fn lane_by_lane<S: Backend>(simd: S, of_lane: &dyn Fn(usize) -> f64) -> f64x8<S>
 #[inline(never)]
 pub fn mul_add<S: Backend>(a: &mut [f64x8<S>], b: &[f64x8<S>], c: &[f64x8<S>]) {
     for ((a, b), c) in a.iter_mut().zip(b).zip(c) {
-        let ([mut own, factors, addends], mut doubt) =
+        let ([mut own, factors, addends], mut any_may_be_off) =
             ([pairs(*a), pairs(*b), pairs(*c)], mask64x2::splat(a.simd, false));
         for i in 0..4 {
-            let (result, is_doubtful) = attempt(own[i], split(factors[i]), addends[i]);
-            doubt |= is_doubtful | is_tiny(own[i] * factors[i], own[i], factors[i]);
+            let (result, may_be_off) = attempt(own[i], split(factors[i]), addends[i]);
+            any_may_be_off |= may_be_off | is_tiny(own[i] * factors[i], own[i], factors[i]);
             own[i] = result;
         }
         let exactly = |lane: usize| libm::fma(a.as_array()[lane], b.as_array()[lane], c.as_array()[lane]);
-        *a = if_sound(own, doubt).unwrap_or_else(|| lane_by_lane(a.simd, &exactly));
+        *a = if_sound(own, any_may_be_off).unwrap_or_else(|| lane_by_lane(a.simd, &exactly));
     }
 }
 
@@ -78,16 +78,17 @@ pub fn polynomial<S: Backend>(values: &mut [f64x8<S>], coefficients: &[f64]) {
     for whole in values {
         let [a, b, c, d] = pairs(*whole);
         let (x, mut sums) = ([split(a), split(b), split(c), split(d)], [f64x2::splat(a.simd, coefficients[0]); 4]);
-        let mut doubt =
+        let mut any_may_be_off =
             is_tiny(a * a * a, a, a) | is_tiny(b * b * b, b, b) | is_tiny(c * c * c, c, c) | is_tiny(d * d * d, d, d);
         for &coefficient in &coefficients[1..] {
             for i in 0..4 {
-                let (sum, is_doubtful) = attempt(sums[i], x[i], f64x2::splat(a.simd, coefficient));
-                (sums[i], doubt) = (sum, doubt | is_doubtful);
+                let (sum, may_be_off) = attempt(sums[i], x[i], f64x2::splat(a.simd, coefficient));
+                (sums[i], any_may_be_off) = (sum, any_may_be_off | may_be_off);
             }
         }
         let at = |x: f64| coefficients[1..].iter().fold(coefficients[0], |sum, &next| libm::fma(sum, x, next));
-        *whole = if_sound(sums, doubt).unwrap_or_else(|| lane_by_lane(a.simd, &|lane| at(whole.as_array()[lane])));
+        *whole =
+            if_sound(sums, any_may_be_off).unwrap_or_else(|| lane_by_lane(a.simd, &|lane| at(whole.as_array()[lane])));
     }
 }
 

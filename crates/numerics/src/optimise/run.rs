@@ -1,6 +1,6 @@
 //! One run of the optimiser: projected BFGS from one start.
 
-use super::{Evaluation, Optimum, Start};
+use super::{Evaluation, Optimum, SURVEY_EVALUATIONS, Start};
 use crate::newton::{DAMPINGS, MAX_SYSTEMS, Solver, System};
 use nalgebra::{DMatrix, DVector};
 
@@ -31,6 +31,7 @@ pub struct Run<'a> {
     /// The gain that the quadratic model expects of a whole step.
     expected_gain: f64,
     pub is_running: bool,
+    is_unfinished: bool,
     evaluations: usize,
     max_evaluations: usize,
     /// Its value when it was last checked for a stall.
@@ -70,6 +71,7 @@ impl<'a> Run<'a> {
             direction: DVector::zeros(size),
             step: 1.0,
             expected_gain: f64::INFINITY,
+            is_unfinished: false,
             evaluations: 0,
             max_evaluations,
         };
@@ -144,7 +146,17 @@ impl<'a> Run<'a> {
             self.is_running = false;
         }
         self.evaluations += 1;
-        self.is_running &= self.evaluations < self.max_evaluations;
+        if self.evaluations == self.max_evaluations {
+            self.cut_short();
+        }
+    }
+
+    /// Stops a run that could go on. A brief one has not converged: its curvature may still be far too great.
+    fn cut_short(&mut self) {
+        if self.is_running && self.max_evaluations <= SURVEY_EVALUATIONS {
+            self.is_unfinished = true;
+        }
+        self.is_running = false;
     }
 
     /// The BFGS update, with Powell's damping to keep the matrix positive definite.
@@ -191,7 +203,11 @@ impl<'a> Run<'a> {
 
     pub fn optimum(&self) -> Optimum {
         let value = if self.here.is_usable() { self.here.value } else { f64::NEG_INFINITY };
-        Optimum { point: self.point.clone(), value, converged: self.expected_gain <= NOISE_TOLERANCE }
+        Optimum {
+            point: self.point.clone(),
+            value,
+            converged: !self.is_unfinished && self.expected_gain <= NOISE_TOLERANCE,
+        }
     }
 }
 
@@ -238,6 +254,8 @@ pub fn stop_lower_half(runs: &mut [Run]) {
     let mut credited_values: Vec<f64> = runs.iter().map(credited_value).collect();
     credited_values.sort_by(|a, b| b.total_cmp(a));
     for run in runs {
-        run.is_running &= credited_value(run) >= credited_values[credited_values.len() / 2];
+        if credited_value(run) < credited_values[credited_values.len() / 2] {
+            run.cut_short();
+        }
     }
 }

@@ -3,10 +3,10 @@
 use crate::Result;
 
 /// The maximum number of regimes in any model.
-pub const MOST: usize = 3;
-pub type PerRegime = [f64; MOST];
+pub const MAX_REGIMES: usize = 3;
+pub type PerRegime = [f64; MAX_REGIMES];
 /// Transition probabilities are indexed by the regime that is left, and then by the one that is entered.
-pub type Transitions = [PerRegime; MOST];
+pub type Transitions = [PerRegime; MAX_REGIMES];
 
 /// Gives weights proportional to the invariant distribution, by the Markov chain tree theorem. They are linear in each
 /// probability of leaving a regime.

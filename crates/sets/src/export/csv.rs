@@ -47,7 +47,7 @@ impl Format for Text {
 
 /// The checksum of a set's values, and the text of each of its files.
 pub fn whole(set: &Set) -> Result<(String, Vec<String>)> {
-    const IN_MEMORY: limits::Limit = limits::Limit { most: 20_000_000, of: "values in a set that a browser makes" };
+    const IN_MEMORY: limits::Limit = limits::Limit { most: 20_000_000, of: "values in one set exported in memory" };
     let batches = set.batches(Text::VALUES_PER_BATCH);
     IN_MEMORY.check_product(&[batches.clone().map(|places| places.len()).sum(), set.plan.path_len()])?;
     let (count, mut batch, mut hash, mut piece) = (batches.len(), Batch::default(), set.algorithm.start(), Vec::new());

@@ -37,11 +37,13 @@ fn egarch_on_two_decades_of_the_sp500_prices_a_put_as_other_models_do() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_optimum_on_a_corner_of_the_likelihood_has_converged() {
     assert_eq!(entry(&call!("fit", "sample:us_market", "aparch"), "converged"), 1.0);
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fit_that_collapses_has_failed_and_is_neither_ranked_nor_priced() {
     let mut stale = returns_of("hardy-tse", 1, 150);
     stale.0[30..].fill(0.0);

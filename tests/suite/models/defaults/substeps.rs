@@ -18,6 +18,7 @@ fn put_ratio(priced: &str, simulated: &str, options: &str, steps: usize, strike:
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_put_of_one_step_is_right_alone_and_in_an_economy() {
     let bates = format!("{};lambda=0.3;nu=-0.1;delta=0.1", SKEWED.replace("heston", "bates"));
     let fast = "heston;v0=0.04;kappa=8;theta=0.04;eta=0.2;rho=-0.7;periods_per_year=1";

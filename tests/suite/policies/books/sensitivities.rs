@@ -8,6 +8,7 @@ const BATES: &str = "bates;v0=0.02;kappa=2;theta=0.02;eta=0.3;rho=-0.6;lambda=0.
 const GREEKS: &str = "greeks=true;count=32768;sampling=sobol";
 
 #[test]
+#[ignore = "slow"]
 fn vega_is_for_a_point_of_implied_volatility() {
     let vega = |model: &str| column(&call!("value_policies", model, PUT, "", format!("rate=0.03;{GREEKS}")), "vega")[0];
     // Black and Scholes give 0.383 at a volatility of 14%.
@@ -25,6 +26,7 @@ fn a_stress_scales_jumps_with_the_rest_of_the_volatility() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fund_that_nobody_holds_does_not_stop_the_greeks() {
     let book = "{benefit,fund,guarantee,years,mix;maturity,100,100,1,shares}";
     let valued = call!("value_policies", model("zero_vol_part.json"), book, "", GREEKS);

@@ -35,7 +35,7 @@ pub fn estimate(
     let mut wide = Multistart::new(&bounded, sample, &likelihoods[1]);
     wide.problem.threads = threads;
 
-    let optima = narrow.problem.peaks(&narrow.starts())?;
+    let optima = narrow.problem.optima(&narrow.starts())?;
     let best = narrow.released(optima[0].clone())?;
     let found = layout.model(&best.point);
     let is_valid = !bounds_fall_response || found.alpha + found.gamma >= 0.0;
@@ -80,7 +80,7 @@ impl<'a> Multistart<'a> {
         if optimum.converged && self.droppable().iter().all(|&(index, value)| optimum.point[index] != value) {
             return Ok(optimum);
         }
-        Ok(self.problem.peaks(&[self.problem.start(optimum.point)])?.swap_remove(0))
+        Ok(self.problem.optima(&[self.problem.start(optimum.point)])?.swap_remove(0))
     }
 
     /// Whether the series is short, is ruled by one return, is stale or shows little clustering, or the first starts disagree.

@@ -61,7 +61,7 @@ fn needed_substeps(Clocked { model, speed }: &Clocked) -> f64 {
 
 /// The number of sub-steps that a fund's scenarios take.
 pub fn substep_count(fund: &Clocked) -> usize {
-    fund.model.substeps.unwrap_or_else(|| needed_substeps(fund).min(substeps::MOST as f64) as usize)
+    fund.model.substeps.unwrap_or_else(|| needed_substeps(fund).min(substeps::MAX_SUBSTEPS as f64) as usize)
 }
 
 /// Half of the sub-steps that are needed still leave an error that is hard to detect.
@@ -70,7 +70,7 @@ fn review_substeps(fund: &Clocked, setup: &Setup) {
     if needed <= 2.0 * substep_count(fund) as f64 {
         return;
     }
-    let remedy = match needed <= substeps::MOST as f64 {
+    let remedy = match needed <= substeps::MAX_SUBSTEPS as f64 {
         true => format!("give it the entry substeps={needed}"),
         false => "check their units, or raise periods_per_year".into(),
     };

@@ -10,12 +10,12 @@ use esgkit_numerics::random::Shock;
 use esgkit_table::Cell;
 
 pub const SUBSTEPS: Parameter = Parameter::any("substeps").optional();
-pub const MOST: usize = 500;
+pub const MAX_SUBSTEPS: usize = 500;
 
 /// The number of sub-steps that a model states, if it does. Otherwise its family chooses.
 pub fn stated(spec: &Spec) -> Result<Option<usize>> {
-    let is_whole = |count: f64| count.fract() == 0.0 && (1.0..=MOST as f64).contains(&count);
-    let checked = |_| spec.checked(SUBSTEPS.name, &format!("be a whole number from 1 to {MOST}"), is_whole);
+    let is_whole = |count: f64| count.fract() == 0.0 && (1.0..=MAX_SUBSTEPS as f64).contains(&count);
+    let checked = |_| spec.checked(SUBSTEPS.name, &format!("be a whole number from 1 to {MAX_SUBSTEPS}"), is_whole);
     Ok(spec.optional(SUBSTEPS.name).map(checked).transpose()?.map(|count| count as usize))
 }
 

@@ -3,7 +3,7 @@
 use esgkit_numerics::Result;
 use esgkit_numerics::stats::correlation::lower_factor;
 use esgkit_numerics::stats::markov;
-pub use esgkit_numerics::stats::markov::{MOST, PerRegime, Transitions};
+pub use esgkit_numerics::stats::markov::{MAX_REGIMES, PerRegime, Transitions};
 use nalgebra::DMatrix;
 
 #[derive(Clone)]
@@ -112,7 +112,7 @@ impl Chain {
 
     /// The regimes' correlations, weighted by their shares of time.
     pub fn long_run_correlation(&self) -> DMatrix<f64> {
-        let shares = self.long_run().unwrap_or([1.0 / self.regimes.len() as f64; MOST]);
+        let shares = self.long_run().unwrap_or([1.0 / self.regimes.len() as f64; MAX_REGIMES]);
         let of_pair = |at| self.regimes.iter().zip(shares).map(|(regime, share)| share * regime.correlation[at]).sum();
         self.regimes[0].correlation.map_with_location(|i, j, _| if i == j { 1.0 } else { of_pair((i, j)) })
     }

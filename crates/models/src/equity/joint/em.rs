@@ -1,6 +1,6 @@
 //! The EM algorithm from many starts, of which only the most promising are run to convergence.
 
-use super::chain::{Chain, MOST, Regime, Transitions};
+use super::chain::{Chain, MAX_REGIMES, Regime, Transitions};
 use super::likelihood::{Expected, Sample, product};
 use esgkit_numerics::optimise::BATCH;
 use esgkit_numerics::stats::markov::invariant_weights;
@@ -70,7 +70,7 @@ impl EmRun {
         let regimes = chain.regimes.len();
         let mut counts = expected.moves;
         for (from, row) in counts.iter_mut().enumerate().take(regimes) {
-            let scores: [InitialScore; MOST] = std::array::from_fn(|to| {
+            let scores: [InitialScore; MAX_REGIMES] = std::array::from_fn(|to| {
                 if to == from || to >= regimes {
                     InitialScore::default()
                 } else {

@@ -3,7 +3,7 @@
 //! A normal log density is linear in the returns and their products, and so is all that a fit needs of the data. Those
 //! features are made once, from standardised returns, and each lane then has only its own coefficients.
 
-use super::chain::{Chain, MOST, PerRegime, Regime, Transitions};
+use super::chain::{Chain, MAX_REGIMES, PerRegime, Regime, Transitions};
 use esgkit_numerics::Result;
 use esgkit_numerics::lanes::{Backend, Isa, Lanes, dispatch};
 use esgkit_numerics::normal::LN_SQRT_TAU;
@@ -67,9 +67,9 @@ pub struct Sample {
 /// The parameters of each lane.
 struct Coefficients {
     /// The log density's coefficients, indexed as `[feature][regime]`.
-    density: Vec<[Batch; MOST]>,
-    transition: [[Batch; MOST]; MOST],
-    first: [Batch; MOST],
+    density: Vec<[Batch; MAX_REGIMES]>,
+    transition: [[Batch; MAX_REGIMES]; MAX_REGIMES],
+    first: [Batch; MAX_REGIMES],
 }
 
 impl Sample {
@@ -143,16 +143,17 @@ impl Sample {
     fn batch(&self, chains: &[&Chain], paths: Option<&mut Paths>) -> Vec<Expected> {
         let mut lanes = Coefficients {
             density: vec![Default::default(); self.width()],
-            transition: [[[0.5; BATCH]; MOST]; MOST],
-            first: [[0.5; BATCH]; MOST],
+            transition: [[[0.5; BATCH]; MAX_REGIMES]; MAX_REGIMES],
+            first: [[0.5; BATCH]; MAX_REGIMES],
         };
         let mut results = vec![Expected::default(); chains.len()];
         for (lane, (chain, result)) in chains.iter().zip(&mut results).enumerate() {
-            let first = chain.long_run().unwrap_or([f64::NAN; MOST]);
+            let first = chain.long_run().unwrap_or([f64::NAN; MAX_REGIMES]);
             for (k, regime) in chain.regimes.iter().enumerate() {
                 result.pivots.push(self.describe(regime, |feature, value| lanes.density[feature][k][lane] = value));
                 lanes.first[k][lane] = first[k] + MIN_PROBABILITY;
-                (0..MOST).for_each(|to| lanes.transition[k][to][lane] = chain.transition[k][to].max(MIN_PROBABILITY));
+                (0..MAX_REGIMES)
+                    .for_each(|to| lanes.transition[k][to][lane] = chain.transition[k][to].max(MIN_PROBABILITY));
             }
         }
         match chains[0].regimes.len() {

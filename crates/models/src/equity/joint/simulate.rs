@@ -1,7 +1,7 @@
 //! The joint models' recursion. Channel 1 picks the regimes as it does for one fund, and the others are the funds' normals,
 //! so that one fund has the scenarios of `rsln2`.
 
-use super::chain::{MOST, PerRegime, Transitions, invert_lower};
+use super::chain::{MAX_REGIMES, PerRegime, Transitions, invert_lower};
 use super::parameters::Joint;
 use crate::equity::regimes::first_probabilities;
 use esgkit_core::model::Name;
@@ -176,7 +176,7 @@ impl Process for Switching {
             match self.regimes {
                 1 => dispatch!(tile.isa, simd => self.grow::<_, 1>(simd, fund, tile)),
                 2 => dispatch!(tile.isa, simd => self.grow::<_, 2>(simd, fund, tile)),
-                _ => dispatch!(tile.isa, simd => self.grow::<_, MOST>(simd, fund, tile)),
+                _ => dispatch!(tile.isa, simd => self.grow::<_, MAX_REGIMES>(simd, fund, tile)),
             }
         }
     }

@@ -4,7 +4,7 @@ use super::parameters::PROBABILITY_STATES;
 use esgkit_core::model::{InitialState, Spec};
 use esgkit_numerics::Result;
 use esgkit_numerics::stats::markov;
-pub use esgkit_numerics::stats::markov::{MOST, PerRegime, Transitions};
+pub use esgkit_numerics::stats::markov::{MAX_REGIMES, PerRegime, Transitions};
 
 pub const NO_INVARIANT: &str = "a filter starts from the long-run distribution, so the regimes must reach each other";
 
@@ -108,6 +108,6 @@ impl Regimes {
     }
 
     pub(super) fn is_autoregressive(&self) -> bool {
-        self.a != [0.0; MOST]
+        self.a != [0.0; MAX_REGIMES]
     }
 }

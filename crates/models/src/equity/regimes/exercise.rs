@@ -4,7 +4,7 @@
 //! forward, so that one spacing suits every regime. The European value is found on the same lattice and subtracted,
 //! which removes most of the lattice's error.
 
-use super::chain::{MOST, PerRegime, Regimes};
+use super::chain::{MAX_REGIMES, PerRegime, Regimes};
 use esgkit_core::market::black::Contract;
 use esgkit_numerics::lanes::{Backend, Isa, Pack, WIDTH, dispatch};
 use esgkit_numerics::{Result, limits, progress};
@@ -165,7 +165,7 @@ impl<'a> Lattice<'a> {
     fn switch<S: Backend>(&mut self, simd: S) {
         for node in self.rows() {
             for layer in 0..2 {
-                let mut mixed = [Pack::splat(simd, 0.0); MOST];
+                let mut mixed = [Pack::splat(simd, 0.0); MAX_REGIMES];
                 for (to, values) in self.values.iter().enumerate() {
                     for (mixed, probabilities) in mixed.iter_mut().zip(&self.chain.transition) {
                         *mixed = Pack::load(simd, &values[layer][node..]).mul_add(probabilities[to], *mixed);

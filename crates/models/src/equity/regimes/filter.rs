@@ -1,7 +1,7 @@
 //! Hamilton's filter and Kim's smoother, written plainly. The filter is also the check on the fast likelihood.
 
 use super::Regimes;
-use super::chain::{MOST, NO_INVARIANT, PerRegime};
+use super::chain::{MAX_REGIMES, NO_INVARIANT, PerRegime};
 use esgkit_core::model::Filtered;
 use esgkit_numerics::normal::{self, LN_SQRT_TAU};
 use esgkit_numerics::stats::sample;
@@ -33,7 +33,7 @@ impl Regimes {
         for &observed in returns {
             let means: PerRegime = std::array::from_fn(|k| self.mu[k] + self.a[k] * (previous - self.mu[k]));
             // Each density is relative to the greatest that counts, as a crash can be too far out for any regime's own.
-            let mut logs = [f64::NEG_INFINITY; MOST];
+            let mut logs = [f64::NEG_INFINITY; MAX_REGIMES];
             for k in (0..self.count).filter(|&k| predicted[k] > 0.0) {
                 let z = (observed - means[k]) / self.sigma[k];
                 logs[k] = heights[k] - 0.5 * z * z;
@@ -87,7 +87,7 @@ fn smooth(model: &Regimes, filtered: &[PerRegime]) -> Vec<PerRegime> {
     for t in (1..filtered.len()).rev() {
         let predicted = model.step(&filtered[t - 1]);
         let later = smoothed[t];
-        let reachable = || (0..MOST).filter(|&to| predicted[to] > 0.0);
+        let reachable = || (0..MAX_REGIMES).filter(|&to| predicted[to] > 0.0);
         smoothed[t - 1] = std::array::from_fn(|from| {
             reachable().map(|to| filtered[t - 1][from] * model.transition[from][to] / predicted[to] * later[to]).sum()
         });

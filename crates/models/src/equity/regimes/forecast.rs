@@ -1,7 +1,7 @@
 //! Closed forms that follow the chain forwards: the volatility term structure, crashes and long-run properties.
 
 use super::Regimes;
-use super::chain::{MOST, PerRegime};
+use super::chain::{MAX_REGIMES, PerRegime};
 use crate::equity::returns::mean_variances;
 use esgkit_core::model::InitialState;
 use esgkit_numerics::{Result, limits, normal};
@@ -52,7 +52,7 @@ impl Regimes {
         let mut without_crash = self.first_probabilities(initial_state)?;
         let mut total = 0.0;
         for _ in 0..limits::STEPS.check(steps)? {
-            total += (0..MOST).map(|k| without_crash[k] * crash[k]).sum::<f64>();
+            total += (0..MAX_REGIMES).map(|k| without_crash[k] * crash[k]).sum::<f64>();
             without_crash = self.step(&std::array::from_fn(|k| without_crash[k] * (1.0 - crash[k])));
         }
         Ok(total.min(1.0))

@@ -188,7 +188,7 @@ impl<'a> Estimator<'a> {
             }
             Variant::ThreeRegimes => starts::three_from(&self.two_regimes()?.model, self.sample),
         };
-        open.peaks(&starts_at(&models))
+        open.optima(&starts_at(&models))
     }
 
     fn first_optimum(&self) -> Result<Optimum> {

@@ -1,7 +1,7 @@
 //! The exact distribution of the time spent in each regime (Hardy's section 6.1, run forwards), and of the index.
 
 use super::Regimes;
-use super::chain::{MOST, PerRegime};
+use super::chain::{MAX_REGIMES, PerRegime};
 use esgkit_core::model::{Component, InitialState, Mixture};
 use esgkit_numerics::{Result, limits, progress};
 
@@ -10,7 +10,7 @@ const NEGLIGIBLE: f64 = 1e-280;
 
 /// One way to share the periods among the regimes.
 struct Sojourn {
-    periods: [usize; MOST],
+    periods: [usize; MAX_REGIMES],
     /// The probability of this share together with each regime in the period that follows.
     then: PerRegime,
 }
@@ -65,7 +65,7 @@ fn two_regimes(model: &Regimes, steps: usize, first: &PerRegime) -> Result<Vec<S
 fn three_regimes(model: &Regimes, steps: usize, first: &PerRegime) -> Result<Vec<Sojourn>> {
     // Indexed by the periods in regimes 1 and 2, each plus one so that the row and column before 0 hold zeros.
     let width = steps + 2;
-    let mut table = limits::filled([0.0; MOST], width * width)?;
+    let mut table = limits::filled([0.0; MAX_REGIMES], width * width)?;
     table[width + 1] = *first;
     for taken in 1..=steps {
         // Downwards, so that each cell is read before it is overwritten.

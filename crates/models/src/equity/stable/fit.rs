@@ -41,7 +41,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     let mut problem = Problem::new(&likelihood, &names, &bounds, &fixed);
     let starts = STARTS.map(|(alpha, beta)| problem.start(vec![alpha, beta, scale, median]));
     let normal = problem.start(vec![2.0, 0.0, FRAC_1_SQRT_2 * sample.deviation, sample.mean]);
-    let mut best = problem.peaks(&starts)?.swap_remove(0);
+    let mut best = problem.optima(&starts)?.swap_remove(0);
     // The normal fit is an optimum only where it is already the highest point, so it needs no optimiser run otherwise.
     let at_normal = -(sorted.len() as f64) * (libm::log(sample.deviation) + 0.5 + LN_SQRT_TAU);
     let rivals = if at_normal > best.value + SAME_LOGLIK { vec![normal] } else { Vec::new() };

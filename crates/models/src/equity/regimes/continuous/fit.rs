@@ -53,7 +53,7 @@ pub fn fit(family: &'static Family, data: &Frame, options: &Options) -> Result<S
     ];
     points.dedup();
     let starts: Vec<_> = points.iter().map(|point| problem.start(annual(point))).collect();
-    let mut best = problem.survey(&[], problem.peaks(&starts)?)?.swap_remove(0);
+    let mut best = problem.survey(&[], problem.optima(&starts)?)?.swap_remove(0);
     if fixed.iter().all(Option::is_none) && best.point[1] > best.point[4] {
         best.point.rotate_left(3);
     }
