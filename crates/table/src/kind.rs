@@ -53,31 +53,46 @@ pub enum Likeness {
 impl Role {
     /// How well a column fits, with the rank among the role's names of the one that it fits.
     pub fn likeness(&self, column: &Column) -> Option<(Likeness, usize)> {
-        let bare = without_units(&column.stem);
-        let to_name = |name: &str| match name.split_at(1) {
-            ("*", word) => has_word(&column.name, &[word]).then_some(Likeness::Word),
-            ("?", name) => (column.answers_to(name) || bare == name).then_some(Likeness::Guess),
-            _ if column.answers_to(name) => Some(Likeness::Exact),
-            _ => (bare == name).then_some(Likeness::WithUnit),
-        };
-        let names = [self.name].into_iter().chain(self.others.split_whitespace());
         let misspelt = || {
             let max_edits = if self.name.len() > 6 { 2 } else { usize::from(self.name.len() > 4) };
             let is_as_long = self.name.len().abs_diff(column.stem.chars().count()) <= max_edits;
             (is_as_long && strsim::damerau_levenshtein(self.name, &column.stem) <= max_edits)
                 .then_some((Likeness::Guess, usize::MAX))
         };
-        names.zip(0..).filter_map(|(name, place)| Some((to_name(name)?, place))).min().or_else(misspelt)
+        self.likeness_as_spelt(column, &without_units(&column.stem)).or_else(misspelt)
+    }
+
+    /// The same without misspellings. `bare` is the column's name without its unit.
+    fn likeness_as_spelt(&self, column: &Column, bare: &str) -> Option<(Likeness, usize)> {
+        let to_name = |name: &str| match name.split_at(1) {
+            ("*", word) => has_word(&column.name, &[word]).then_some(Likeness::Word),
+            ("?", name) => (column.answers_to(name) || bare == name).then_some(Likeness::Guess),
+            _ if column.answers_to(name) => Some(Likeness::Exact),
+            _ => (bare == name).then_some(Likeness::WithUnit),
+        };
+        let names = [self.name].into_iter().chain(self.others.split_ascii_whitespace());
+        names.zip(0..).filter_map(|(name, place)| Some((to_name(name)?, place))).min()
     }
 
     /// Whether a heading is one of its names.
     pub fn is_named(&self, heading: &str) -> bool {
-        self.likeness(&Column::new(heading, Vec::new())).is_some_and(|(likeness, _)| likeness <= Likeness::WithUnit)
+        names_any(heading, std::slice::from_ref(self))
     }
+}
+
+fn names_any(heading: &str, roles: &[Role]) -> bool {
+    let column = Column::new(heading, Vec::new());
+    let bare = without_units(&column.stem);
+    roles.iter().filter_map(|role| role.likeness_as_spelt(&column, &bare)).any(|(it, _)| it <= Likeness::WithUnit)
 }
 
 impl Kind {
     /// What a kind is unless it says otherwise.
     pub const PLAIN: Kind =
         Kind { name: "", roles: &[], needed: &[], value: "", unnamed: &[], conventions: &[], may_be_history: false };
+
+    /// Whether a heading is a name of one of its roles.
+    pub fn knows(&self, heading: &str) -> bool {
+        names_any(heading, self.roles)
+    }
 }

@@ -53,7 +53,8 @@ pub struct Scale {
 
 impl Scale {
     pub(crate) fn apply(&self, value: f64) -> f64 {
-        // Division gives a whole number of basis points the same bits as its decimal.
+        // Division gives a whole number of basis points the same bits as its decimal. Per cent must stay a product, or
+        // a curve in per cent would give a seed other scenarios than in earlier releases.
         let value = if self.times == 1e-4 { value / 1e4 } else { value * self.times };
         value / self.over
     }

@@ -115,7 +115,8 @@ impl Spelling {
     pub fn parse(text: &str) -> Option<Self> {
         use Token::{Digits, Month, Quarter};
         let text = text.trim();
-        if text.len() > 48 {
+        // Every date has digits, and most words have none.
+        if text.len() > 48 || !text.bytes().any(|byte| byte.is_ascii_digit()) {
             return None;
         }
         let bare = without_time(text).trim_end_matches([' ', ',']);

@@ -35,7 +35,7 @@ fn find(table: &Table, kind: &Kind, options: &Options) -> Result<(Frame, String)
 fn records<'a>(table: &'a Table, kind: &Kind, options: &Options) -> Result<(Records<'a>, String)> {
     let mapped: Vec<String> =
         options.prefixed_lazily(&keys::RENAME).iter().map(|(_, heading)| tidy_name(heading.peek())).collect();
-    let is_known = |text: &&str| kind.roles.iter().any(|role| role.is_named(text)) || mapped.contains(&tidy_name(text));
+    let is_known = |text: &&str| kind.knows(text) || mapped.contains(&tidy_name(text));
     let known = |grid: &Grid, row: usize| grid.words(row).take(SEARCHED).filter(is_known).count();
     let mut grid = Grid::new(table, options, Some(false))?;
     let rows = |grid: &Grid| 0..grid.rows.min(SEARCHED);
