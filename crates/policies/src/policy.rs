@@ -96,13 +96,20 @@ pub struct Premium {
 }
 
 /// Yearly rates and amounts, under the names of their columns.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Charges {
     pub allocation: f64,
     pub fee: f64,
     pub fund_cost: f64,
     pub rider_fee: f64,
     pub policy_fee: f64,
+}
+
+impl Charges {
+    /// The share of the fund that the fee and the fund cost take together in so many years.
+    pub fn charged_in(&self, years: f64) -> f64 {
+        -libm::expm1(-(self.fee + self.fund_cost) * years)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -180,6 +187,8 @@ pub struct Policy {
     pub timing: Timing,
     pub premium: Option<Premium>,
     pub charges: Charges,
+    /// What [`Charges::charged_in`] gives for a whole step.
+    pub charged: f64,
     pub surrender_charges: Option<ByStep>,
     pub expenses: Option<Expenses>,
     /// Benefits with the same terms share a base. The first is that of the first benefit.
@@ -211,14 +220,25 @@ impl Policy {
             && self.bases.iter().all(|base| base.accrual_steps == 0)
     }
 
+    /// Policies with the same shape hold the same mix, and take the same branches in a projection.
+    pub fn shape(&self) -> impl Ord + use<> {
+        let has_ratchets = self.bases.iter().any(|base| base.ratchets.count > 0);
+        (self.mix_number, self.base_places, self.dynamic_lapse.is_some(), has_ratchets)
+    }
+
     /// Sets [`Self::changes_of_rate`].
     pub fn find_changes_of_rate(&mut self) {
         let deaths = self.deaths.ahead();
         let lapses = self.lapses.as_ref().map_or(&[0.0][..], ByStep::ahead);
-        let changes = |rates: &[f64], step: usize| step < rates.len() && rates[step] != rates[step - 1];
-        let steps = (1..self.timing.steps).filter(|&step| changes(deaths, step) || changes(lapses, step));
-        // The limit on a term's steps keeps them small.
-        self.changes_of_rate = steps.map(|step| step as u16).collect();
+        let mut steps = Vec::new();
+        for rates in [deaths, lapses] {
+            let pairs = rates[..rates.len().min(self.timing.steps)].windows(2);
+            // The limit on a term's steps keeps them small.
+            steps.extend((1u16..).zip(pairs).filter(|(_, pair)| pair[0] != pair[1]).map(|(step, _)| step));
+        }
+        steps.sort_unstable();
+        steps.dedup();
+        self.changes_of_rate = steps.into();
     }
 
     /// The mean over its mix of a value for each of the book's funds.

@@ -116,7 +116,7 @@ impl Sweep {
         let batch = WIDTH * (VALUES_PER_BATCH / (WIDTH * per_scenario)).max(1);
         // Policies that hold one mix go together, while its growth is in the cache.
         let mut members: Vec<Member<T>> = block.policies.iter().zip(states).collect();
-        members.sort_by_key(|(policy, _)| policy.mix_number);
+        members.sort_by_cached_key(|(policy, _)| policy.shape());
         let mut carried = sums.carried.as_mut_slice();
         for start in (0..count).step_by(batch) {
             let size = batch.min(count - start);

@@ -21,19 +21,23 @@ pub struct Span<'a> {
 }
 
 impl<'a> Span<'a> {
+    #[inline(always)]
     pub fn new(terms: &Terms<'a>, annuity_value: f64, share: f64) -> Self {
         let Terms { policy, charges, .. } = *terms;
         let years = share / policy.timing.per_year;
         let mut lapse_weights = [0.0f64; MAX_BASES];
-        for benefit in Benefit::ALL {
-            let Some(place) = policy.base_of(benefit) else { continue };
-            lapse_weights[place] =
-                lapse_weights[place].max(if benefit == Benefit::Annuity { annuity_value } else { 1.0 });
+        if policy.dynamic_lapse.is_some() {
+            for benefit in Benefit::ALL {
+                let Some(place) = policy.base_of(benefit) else { continue };
+                let weight = if benefit == Benefit::Annuity { annuity_value } else { 1.0 };
+                lapse_weights[place] = lapse_weights[place].max(weight);
+            }
         }
+        let is_as_read = share == 1.0 && charges == policy.charges;
         Self {
             share,
             years,
-            charged: -libm::expm1(-(charges.fee + charges.fund_cost) * years),
+            charged: if is_as_read { policy.charged } else { charges.charged_in(years) },
             deaths: policy.deaths.ahead(),
             lapses: policy.lapses.as_ref().map_or(&[0.0], |lapses| lapses.ahead()),
             lapse_weights,
