@@ -201,11 +201,14 @@ impl<'a> Run<'a> {
         gain < MIN_GAIN && 10.0 * gain * periods_left + MIN_GAIN < highest - self.here.value
     }
 
+    fn value(&self) -> f64 {
+        if self.here.is_usable() { self.here.value } else { f64::NEG_INFINITY }
+    }
+
     pub fn optimum(&self) -> Optimum {
-        let value = if self.here.is_usable() { self.here.value } else { f64::NEG_INFINITY };
         Optimum {
             point: self.point.clone(),
-            value,
+            value: self.value(),
             converged: !self.is_unfinished && self.expected_gain <= NOISE_TOLERANCE,
         }
     }
@@ -250,7 +253,7 @@ pub fn prune(runs: &mut [Run], scratch: &mut Scratch) {
 /// Stops the lower half of the runs, each of which is credited with some of the gain that it still expects.
 pub fn stop_lower_half(runs: &mut [Run]) {
     const MAX_CREDIT: f64 = 3.0;
-    let credited_value = |run: &Run| run.optimum().value + run.expected_gain.min(MAX_CREDIT);
+    let credited_value = |run: &Run| run.value() + run.expected_gain.min(MAX_CREDIT);
     let mut credited_values: Vec<f64> = runs.iter().map(credited_value).collect();
     credited_values.sort_by(|a, b| b.total_cmp(a));
     for run in runs {

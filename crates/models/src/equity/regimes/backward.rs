@@ -4,8 +4,8 @@
 //! filter's probabilities are scaled only after each run of returns, and by a power of 2, so that it never divides.
 
 use super::Regimes;
-use super::batched::{ByReturn, Chains, Densities, RUN, RUNS_AT_ONCE};
-use crate::equity::batch::{Batch, Sums};
+use super::batched::{ByReturn, Chains, Densities, RUN, RUNS_AT_ONCE, used};
+use crate::equity::batch::{Batch, Sums, can_halve};
 use crate::equity::returns::Sample;
 use esgkit_numerics::lanes::{Backend, Words};
 use esgkit_numerics::optimise::Evaluation;
@@ -36,8 +36,23 @@ struct RegimeSums<S: Backend, const K: usize> {
 
 /// Evaluates up to eight models. Each regime's parameters are `mu`, `sigma` and its probabilities of leaving.
 #[inline(always)]
-#[allow(clippy::needless_range_loop)]
 pub fn evaluate<S: Backend, const K: usize, const P: usize>(
+    simd: S,
+    sample: &Sample,
+    models: &[Regimes],
+    tape: &mut Tape,
+) -> Vec<Evaluation> {
+    // The last few runs of a fit of three regimes go on long after the others.
+    if const { can_halve::<S>() && K == 3 } && models.len() <= 4 {
+        both_passes::<S, K, P, true>(simd, sample, models, tape)
+    } else {
+        both_passes::<S, K, P, false>(simd, sample, models, tape)
+    }
+}
+
+#[inline(always)]
+#[allow(clippy::needless_range_loop)]
+fn both_passes<S: Backend, const K: usize, const P: usize, const HALF: bool>(
     simd: S,
     sample: &Sample,
     models: &[Regimes],
@@ -45,7 +60,7 @@ pub fn evaluate<S: Backend, const K: usize, const P: usize>(
 ) -> Vec<Evaluation> {
     let chains = Chains::<S, K>::new(simd, models);
     let mut sums = Sums::<S, P>::new(simd, false);
-    let scales = filter(&chains, sample, tape, &mut sums.value);
+    let scales = filter::<S, K, HALF>(&chains, sample, tape, &mut sums.value);
     let zero = Batch::splat(simd, 0.0);
     // The log-likelihood's derivatives by the next period's predicted probabilities.
     let mut by_predicted = [zero + 1.0; K];
@@ -63,7 +78,7 @@ pub fn evaluate<S: Backend, const K: usize, const P: usize>(
             }
             for from in 0..K {
                 let RegimeSums { by_transition, visits, residuals, squares } = &mut totals[from];
-                let posterior = posteriors[from].get(simd, place);
+                let posterior = posteriors[from].get::<S, HALF>(simd, place);
                 let mut by_posterior = by_predicted[from];
                 for ahead in 1..K {
                     let to = (from + ahead) % K;
@@ -71,7 +86,7 @@ pub fn evaluate<S: Backend, const K: usize, const P: usize>(
                     by_posterior = chains.transition[from][to].mul_add(gap, by_posterior);
                     by_transition[to] = posterior.mul_add(gap, by_transition[to]);
                 }
-                by_predicted[from] = densities[from].get(simd, place) * by_posterior;
+                by_predicted[from] = densities[from].get::<S, HALF>(simd, place) * by_posterior;
                 let smoothed = posterior * by_posterior;
                 let residual = chains.residual(from, observed, None);
                 *visits += smoothed;
@@ -93,6 +108,9 @@ pub fn evaluate<S: Backend, const K: usize, const P: usize>(
             }
         }
     }
+    if HALF {
+        sums.keep_first_four();
+    }
     sums.finish(models.len())
 }
 
@@ -100,7 +118,7 @@ pub fn evaluate<S: Backend, const K: usize, const P: usize>(
 /// `value` becomes the log-likelihood.
 #[inline(always)]
 #[allow(clippy::needless_range_loop)]
-fn filter<S: Backend, const K: usize>(
+fn filter<S: Backend, const K: usize, const HALF: bool>(
     chains: &Chains<S, K>,
     sample: &Sample,
     tape: &mut Tape,
@@ -113,7 +131,7 @@ fn filter<S: Backend, const K: usize>(
     tape.densities.resize(runs * K, ByReturn::ZERO);
     tape.posteriors.resize(runs * K, ByReturn::ZERO);
     let mut scales = vec![*value; runs];
-    let mut densities = Densities::new(chains, sample);
+    let mut densities = Densities::<S, K, HALF>::new(chains, sample);
     let blocks = tape.densities.as_chunks_mut::<K>().0.chunks_mut(RUNS_AT_ONCE);
     for (returns, relative) in sample.returns.chunks(RUN * RUNS_AT_ONCE).zip(blocks) {
         densities.read(returns, false, relative);
@@ -126,8 +144,8 @@ fn filter<S: Backend, const K: usize>(
     for ((run, (relative, posteriors)), scale) in sample.returns.chunks(RUN).zip(taped).zip(&mut scales) {
         for place in 0..run.len() {
             for k in 0..K {
-                predicted[k] = predicted[k] * relative[k].get(simd, place);
-                posteriors[k].set(place, predicted[k]);
+                predicted[k] = predicted[k] * relative[k].get::<S, HALF>(simd, place);
+                posteriors[k].set::<S, HALF>(place, predicted[k]);
             }
             predicted = chains.step(predicted);
         }
@@ -136,14 +154,14 @@ fn filter<S: Backend, const K: usize>(
             total += predicted[k];
         }
         // Turning over the bits of its exponent gives the power of 2 that brings the total to between 2 and 4.
-        *scale = ((total.bits() & EXPONENT) ^ EXPONENT).as_doubles();
+        *scale = used::<S, HALF>(((total.bits() & EXPONENT) ^ EXPONENT).as_doubles());
         exponents = exponents + (scale.bits() >> 52);
         total = total * *scale;
         for k in 0..K {
             predicted[k] = predicted[k] * *scale;
         }
     }
-    scales[runs - 1] = scales[runs - 1] / total;
+    scales[runs - 1] = scales[runs - 1] / used::<S, HALF>(total);
     let doublings = (exponents | TWO_TO_52.to_bits()).as_doubles() - (TWO_TO_52 + 1023.0 * runs as f64);
     *value = densities.log_scale() + (total.ln() - doublings * LN_2);
     scales

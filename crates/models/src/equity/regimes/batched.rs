@@ -13,7 +13,7 @@ pub const RUN: usize = 8;
 /// The maximum number of runs whose densities are worked out together.
 pub const RUNS_AT_ONCE: usize = 6;
 
-/// A batch in memory for each return of a run.
+/// A batch in memory for each return of a run. With `HALF` it keeps only the first four lanes of each, close together.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct ByReturn([f64; RUN * BATCH]);
@@ -22,14 +22,25 @@ impl ByReturn {
     pub const ZERO: Self = Self([0.0; RUN * BATCH]);
 
     #[inline(always)]
-    pub fn get<S: Backend>(&self, simd: S, place: usize) -> Batch<S> {
-        Batch::load(simd, &self.0[place % RUN * BATCH..])
+    pub fn get<S: Backend, const HALF: bool>(&self, simd: S, place: usize) -> Batch<S> {
+        used::<S, HALF>(Batch::load(simd, &self.0[place % RUN * lanes(HALF)..]))
     }
 
+    /// With `HALF` it spoils the next place, so places must be set in order.
     #[inline(always)]
-    pub fn set<S: Backend>(&mut self, place: usize, value: Batch<S>) {
-        value.store(&mut self.0[place % RUN * BATCH..]);
+    pub fn set<S: Backend, const HALF: bool>(&mut self, place: usize, value: Batch<S>) {
+        used::<S, HALF>(value).store(&mut self.0[place % RUN * lanes(HALF)..]);
     }
+}
+
+const fn lanes(is_half: bool) -> usize {
+    if is_half { BATCH / 2 } else { BATCH }
+}
+
+/// With `HALF` it forgets the last four lanes, so that the compiler can drop the work that they took.
+#[inline(always)]
+pub fn used<S: Backend, const HALF: bool>(batch: Batch<S>) -> Batch<S> {
+    if HALF { batch.first_four_twice() } else { batch }
 }
 
 /// The parameters of eight models of `K` regimes, one model to a lane.
@@ -126,7 +137,7 @@ impl<S: Backend, const K: usize> Chains<S, K> {
 /// Each is relative to the greatest of its return, so that a crash cannot underflow them all. Each regime is compared with
 /// the greatest of those before it. The greatest of all has a relative density of 1, so only the lesser of each pair needs
 /// an exponential.
-pub struct Densities<'a, S: Backend, const K: usize> {
+pub struct Densities<'a, S: Backend, const K: usize, const HALF: bool> {
     chains: &'a Chains<S, K>,
     /// The last return.
     previous: f64,
@@ -141,7 +152,7 @@ pub struct Densities<'a, S: Backend, const K: usize> {
 }
 
 #[allow(clippy::needless_range_loop)]
-impl<'a, S: Backend, const K: usize> Densities<'a, S, K> {
+impl<'a, S: Backend, const K: usize, const HALF: bool> Densities<'a, S, K, HALF> {
     #[inline(always)]
     pub fn new(chains: &'a Chains<S, K>, sample: &Sample) -> Self {
         let mut height = chains.precision;
@@ -172,7 +183,7 @@ impl<'a, S: Backend, const K: usize> Densities<'a, S, K> {
                 let mut logs = self.height;
                 for k in 0..K {
                     let residual = self.chains.residual(k, observed, has_a.then_some(self.previous));
-                    logs[k] = (-(self.curvature[k] * residual)).mul_add(residual, logs[k]);
+                    logs[k] = used::<S, HALF>((-(self.curvature[k] * residual)).mul_add(residual, logs[k]));
                 }
                 let mut greatest = logs[0];
                 for k in 1..K {
@@ -180,7 +191,7 @@ impl<'a, S: Backend, const K: usize> Densities<'a, S, K> {
                     (logs[k], greatest) = (logs[k].at_most(greatest), greatest.at_least(logs[k]));
                 }
                 for k in 1..K {
-                    lesser[k].set(place, logs[k] - greatest);
+                    lesser[k].set::<S, HALF>(place, logs[k] - greatest);
                 }
                 sum += greatest;
                 self.previous = observed;
@@ -189,7 +200,7 @@ impl<'a, S: Backend, const K: usize> Densities<'a, S, K> {
         self.greatest += sum;
         for lesser in &mut self.lesser[..relative.len()] {
             for logs in &mut lesser[1..] {
-                for logs in logs.0.chunks_exact_mut(WIDTH) {
+                for logs in logs.0[..RUN * lanes(HALF)].chunks_exact_mut(WIDTH) {
                     Pack::load(simd, logs).exp2_of_negative().store(logs);
                 }
             }
@@ -198,11 +209,11 @@ impl<'a, S: Backend, const K: usize> Densities<'a, S, K> {
             for place in 0..RUN {
                 let mut leading = Batch::splat(simd, 1.0);
                 for k in (1..K).rev() {
-                    let other = lesser[k].get(simd, place);
-                    relative[k].set(place, is_greater[place][k].select(leading, other));
+                    let other = lesser[k].get::<S, HALF>(simd, place);
+                    relative[k].set::<S, HALF>(place, is_greater[place][k].select(leading, other));
                     leading = is_greater[place][k].select(other, leading);
                 }
-                relative[0].set(place, leading);
+                relative[0].set::<S, HALF>(place, leading);
             }
         }
     }

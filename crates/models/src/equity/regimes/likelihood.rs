@@ -94,7 +94,7 @@ fn filter<S: Backend, const K: usize, const P: usize>(
     }
     let mut sums = Sums::<S, P>::new(simd, with_outer);
     let mut previous = sample.mean;
-    let mut densities = Densities::new(&chains, sample);
+    let mut densities = Densities::<S, K, false>::new(&chains, sample);
     let mut relative = [ByReturn::ZERO; K];
     for run in sample.returns.chunks(RUN) {
         let mut product = zero + 1.0;
@@ -102,7 +102,7 @@ fn filter<S: Backend, const K: usize, const P: usize>(
         for (place, &observed) in run.iter().enumerate() {
             let mut total = zero;
             for k in 0..K {
-                total = predicted[k].mul_add(relative[k].get(simd, place), total);
+                total = predicted[k].mul_add(relative[k].get::<S, false>(simd, place), total);
             }
             product = product * total;
             let inverse = 1.0 / total;
@@ -111,7 +111,7 @@ fn filter<S: Backend, const K: usize, const P: usize>(
             let mut posterior = [zero; K];
             let mut own = [zero; P];
             for k in 0..K {
-                weight[k] = relative[k].get(simd, place) * inverse;
+                weight[k] = relative[k].get::<S, false>(simd, place) * inverse;
                 posterior[k] = predicted[k] * weight[k];
                 let z = chains.residual(k, observed, has_a.then_some(previous)) * precision[k];
                 let first = k * per_regime;
@@ -192,6 +192,24 @@ mod tests {
             let likelihood = RegimeLikelihood::new(&sample, roles, Isa::best());
             assert!((likelihood.evaluate(&[point], false)[0].value - plain).abs() < 1e-9, "{}", family.name);
             assert_gradient(&likelihood, point, |_| true);
+        }
+    }
+
+    #[test]
+    fn a_point_has_the_same_bits_in_a_batch_of_any_size() {
+        let sample = sample_with_crash();
+        let first = [0.01, 0.02, 0.1, 0.05, 0.005, 0.04, 0.07, 0.03, -0.02, 0.07, 0.1, 0.2];
+        let points = [1.0, 1.1, 0.9, 0.8, 1.3, 0.7, 1.2, 0.6].map(|scale| first.map(|value| scale * value));
+        let points = points.each_ref().map(|point| point.as_slice());
+        let roles: Vec<Role> = RSLN3.required(&Settings::defaults(&RSLN3)).into_iter().map(Role::of).collect();
+        for (name, isa) in Isa::available() {
+            let likelihood = RegimeLikelihood::new(&sample, roles.clone(), isa);
+            let whole = likelihood.evaluate(&points, false);
+            for size in 1..points.len() {
+                for (part, whole) in likelihood.evaluate(&points[..size], false).iter().zip(&whole) {
+                    assert!(part.value == whole.value && part.gradient == whole.gradient, "{name} {size}");
+                }
+            }
         }
     }
 
