@@ -71,10 +71,7 @@ impl Hash {
     }
 
     pub fn add_values(&mut self, values: &[f64]) {
-        let Ok(()) = as_bytes::<std::convert::Infallible>(values, |bytes| {
-            self.add(bytes);
-            Ok(())
-        });
+        self.add(as_bytes(values));
     }
 
     pub fn hex(&self) -> String {
@@ -86,12 +83,8 @@ impl Hash {
     }
 }
 
-/// Gives `take` the values as little-endian doubles, some at a time.
-pub fn as_bytes<E>(values: &[f64], mut take: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-    let mut bytes = Vec::new();
-    values.chunks(BYTES_AT_ONCE / 8).try_for_each(|values| {
-        bytes.clear();
-        bytes.extend(values.iter().map(|value| value.to_le_bytes()));
-        take(bytes.as_flattened())
-    })
+/// The values as little-endian doubles.
+pub fn as_bytes(values: &[f64]) -> &[u8] {
+    const { assert!(cfg!(target_endian = "little"), "esgkit supports only little-endian processors") };
+    bytemuck::cast_slice(values)
 }

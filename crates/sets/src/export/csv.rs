@@ -3,22 +3,22 @@
 use super::checker::{Checker, mismatch};
 use super::layout::Sheet;
 use super::set::{Batch, Block, Set};
-use super::spelling::Spelling;
+use super::spelling::Lines;
 use super::writing::Format;
 use crate::checksummed::ChecksummedFile;
 use crate::file_error;
 use esgkit_numerics::{Result, limits, progress};
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 pub struct Text;
 
 impl Format for Text {
-    const VALUES_PER_BATCH: usize = 1 << 17;
+    const VALUES_PER_BATCH: usize = 1 << 15;
     const BYTES_PER_VALUE: usize = 64;
-    type Piece = Vec<u8>;
-    type File = BufWriter<ChecksummedFile>;
+    type Piece = Lines;
+    type File = ChecksummedFile;
 
     fn create(set: &Set, sheet: &Sheet, path: &Path) -> io::Result<Self::File> {
         let mut file = ChecksummedFile::create(path, set.algorithm)?;
@@ -26,22 +26,21 @@ impl Format for Text {
         Ok(file)
     }
 
-    fn encode(set: &Set, sheet: &Sheet, batch: &Batch, text: &mut Vec<u8>) -> io::Result<()> {
-        let mut spelling = Spelling::of(sheet);
-        text.clear();
+    fn encode(set: &Set, sheet: &Sheet, batch: &Batch, lines: &mut Lines) -> io::Result<()> {
+        lines.clear();
         let push = |block: Block| {
-            spelling.push_block(text, block);
+            lines.push_block(sheet, block);
             Ok(())
         };
         set.blocks(sheet, batch, push).map_err(io::Error::other)
     }
 
-    fn append(file: &mut Self::File, text: &mut Vec<u8>) -> io::Result<()> {
-        file.write_all(text)
+    fn append(file: &mut Self::File, lines: &Lines) -> io::Result<()> {
+        file.write_all(lines.text())
     }
 
     fn finish(file: Self::File) -> io::Result<String> {
-        ChecksummedFile::checksum(file)
+        file.checksum()
     }
 }
 
@@ -50,38 +49,34 @@ pub fn whole(set: &Set) -> Result<(String, Vec<String>)> {
     const IN_MEMORY: limits::Limit = limits::Limit { most: 20_000_000, of: "values in one set exported in memory" };
     let batches = set.batches(Text::VALUES_PER_BATCH);
     IN_MEMORY.check_product(&[batches.clone().map(|places| places.len()).sum(), set.plan.path_len()])?;
-    let (count, mut batch, mut hash, mut piece) = (batches.len(), Batch::default(), set.algorithm.start(), Vec::new());
+    let (count, mut batch, mut hash, mut piece) =
+        (batches.len(), Batch::default(), set.algorithm.start(), Lines::default());
     let mut texts: Vec<String> = set.sheets.iter().map(|sheet| sheet.head.clone()).collect();
     for (done, places) in batches.enumerate() {
         progress::part(done, count, || set.simulate(places, &mut batch))?;
         hash.add_values(&batch.values);
         for (sheet, text) in set.sheets.iter().zip(&mut texts) {
             Text::encode(set, sheet, &batch, &mut piece).map_err(|cause| error!(Internal, "{cause}"))?;
-            text.try_reserve(piece.len()).map_err(|_| error!(Memory, "there is no memory for so large a set"))?;
-            text.push_str(&String::from_utf8_lossy(&piece));
+            text.try_reserve(piece.text().len())
+                .map_err(|_| error!(Memory, "there is no memory for so large a set"))?;
+            text.push_str(&String::from_utf8_lossy(piece.text()));
         }
     }
     Ok((hash.hex(), texts))
 }
 
-pub fn checker(path: &Path, sheet: &Sheet) -> Result<Box<dyn Checker>> {
+pub fn checker<'a>(path: &Path, sheet: &'a Sheet) -> Result<Box<dyn Checker + 'a>> {
     let mut file = BufReader::new(File::open(path).map_err(|cause| file_error(path, cause))?);
     let mut head = vec![0; sheet.head.len()];
     let is_expected = file.read_exact(&mut head).is_ok() && head == sheet.head.as_bytes();
     ensure!(is_expected, Data, "{} does not have the columns that its manifest implies", path.display());
-    Ok(Box::new(Lines {
-        file,
-        spelling: Spelling::of(sheet),
-        expected: Vec::new(),
-        found: String::new(),
-        path: path.into(),
-    }))
+    Ok(Box::new(TextChecker { file, sheet, expected: Lines::default(), found: String::new(), path: path.into() }))
 }
 
-struct Lines {
+struct TextChecker<'a> {
     file: BufReader<File>,
-    spelling: Spelling,
-    expected: Vec<u8>,
+    sheet: &'a Sheet,
+    expected: Lines,
     found: String,
     path: PathBuf,
 }
@@ -94,11 +89,11 @@ fn is_same(found: &str, expected: &str) -> bool {
     found.clone().count() == expected.clone().count() && found.zip(expected).all(is_equal)
 }
 
-impl Checker for Lines {
+impl Checker for TextChecker<'_> {
     fn block(&mut self, block: Block) -> Result<()> {
         self.expected.clear();
-        self.spelling.push_block(&mut self.expected, block);
-        for (row, expected) in block.rows().zip(self.expected.split_inclusive(|&byte| byte == b'\n')) {
+        self.expected.push_block(self.sheet, block);
+        for (row, expected) in block.rows().zip(self.expected.text().split_inclusive(|&byte| byte == b'\n')) {
             self.found.clear();
             // A file with no line ends must not be read whole.
             let mut file = self.file.by_ref().take(4 * expected.len() as u64 + 100);

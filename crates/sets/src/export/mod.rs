@@ -218,12 +218,12 @@ fn texts_from_options(text: &str, model: &Model) -> Result<(String, String)> {
 
 /// Compares every row of the files with a fresh simulation, and gives the checksum of its values.
 fn compare(set: &Set, folder: &Path) -> Result<String> {
-    let open = |sheet: &layout::Sheet| match set.form.layout {
+    let files = set.sheets.iter().map(|sheet| match set.form.layout {
         #[cfg(feature = "parquet")]
         form::Layout::Parquet => parquet::checker(&folder.join(&sheet.name), &sheet.columns),
         _ => csv::checker(&folder.join(&sheet.name), sheet),
-    };
-    let mut files = set.sheets.iter().map(open).collect::<Result<Vec<_>>>()?;
+    });
+    let mut files = files.collect::<Result<Vec<_>>>()?;
     let (batches, mut batch, mut hash) = (set.batches(1 << 20), Batch::default(), set.algorithm.start());
     let count = batches.len();
     for (done, places) in batches.enumerate() {

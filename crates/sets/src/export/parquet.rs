@@ -4,6 +4,7 @@ use super::checker::{Checker, mismatch};
 use super::layout::Sheet;
 use super::set::{Batch, Block, Set};
 use super::writing::Format;
+use crate::checksum::as_bytes;
 use crate::checksummed::ChecksummedFile;
 use crate::file_error;
 use bytes::Bytes;
@@ -22,7 +23,7 @@ use parquet::record::Field;
 use parquet::record::reader::RowIter;
 use parquet::schema::parser::parse_message_type;
 use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor};
-use std::io::{self, BufWriter};
+use std::io;
 use std::path::{Path, PathBuf};
 
 const LABELS: usize = 2;
@@ -94,14 +95,14 @@ fn data_page(bytes: Vec<u8>, rows: usize, encoding: Encoding) -> Result<Page, Pa
     })
 }
 
-/// A chunk of so many rows, from pages that take about `capacity` bytes.
+/// A chunk of so many rows, whose pages are written into an empty buffer.
 fn chunk_of(
     metadata: ColumnChunkMetaDataBuilder,
     rows: usize,
-    capacity: usize,
+    buffer: Vec<u8>,
     pages: impl Iterator<Item = Result<Page, ParquetError>>,
 ) -> Result<Chunk, ParquetError> {
-    let mut bytes = TrackedWrite::new(Vec::with_capacity(capacity));
+    let mut bytes = TrackedWrite::new(buffer);
     let mut data_offset = None;
     for page in pages {
         let page = page?;
@@ -143,11 +144,17 @@ fn scenario_column(column: ColumnDescPtr, labels: &[u64], rows_each: usize) -> R
         .set_encodings(vec![Encoding::PLAIN, Encoding::RLE, Encoding::RLE_DICTIONARY])
         .set_dictionary_page_offset(Some(0))
         .set_statistics(Statistics::int64(least, most, None, Some(0), false));
-    chunk_of(metadata, rows, 0, [Ok(dictionary), data_page(runs, rows, Encoding::RLE_DICTIONARY)].into_iter())
+    chunk_of(metadata, rows, Vec::new(), [Ok(dictionary), data_page(runs, rows, Encoding::RLE_DICTIONARY)].into_iter())
 }
 
 /// The column of a series, as pages of plain values. The general encoder would copy each value three more times.
-fn series_column(column: ColumnDescPtr, set: &Set, batch: &Batch, series: usize) -> Result<Chunk, ParquetError> {
+fn series_column(
+    column: ColumnDescPtr,
+    set: &Set,
+    batch: &Batch,
+    series: usize,
+    mut buffer: Vec<u8>,
+) -> Result<Chunk, ParquetError> {
     const ROWS_PER_PAGE: usize = 1 << 13;
     let path_len = set.plan.path_len();
     let width = set.plan.series().len();
@@ -167,14 +174,20 @@ fn series_column(column: ColumnDescPtr, set: &Set, batch: &Batch, series: usize)
         }
         for path in paths.chunks_exact(path_len) {
             bytes.extend(start.filter(|start| !start.is_nan()).into_iter().flat_map(|start| start.to_le_bytes()));
-            bytes.extend(path.chunks_exact(width).flat_map(|step| step[series].to_le_bytes()));
+            if width == 1 {
+                bytes.extend_from_slice(as_bytes(path));
+            } else {
+                bytes.extend(path.chunks_exact(width).flat_map(|step| step[series].to_le_bytes()));
+            }
         }
         data_page(bytes, scenarios * rows_each, Encoding::PLAIN)
     };
     let rows = batch.labels.len() * rows_each;
     let metadata = ColumnChunkMetaData::builder(column).set_encodings(vec![Encoding::PLAIN, Encoding::RLE]);
     let pages = batch.values.chunks(ROWS_PER_PAGE.div_ceil(rows_each) * path_len).map(page);
-    chunk_of(metadata, rows, 8 * (rows + batch.labels.len()) + (1 << 12), pages)
+    buffer.clear();
+    buffer.reserve(8 * (rows + batch.labels.len()) + (1 << 12));
+    chunk_of(metadata, rows, buffer, pages)
 }
 
 /// The chunks of a row group.
@@ -191,7 +204,7 @@ impl Format for Parquet {
     const VALUES_PER_BATCH: usize = 1 << 19;
     const BYTES_PER_VALUE: usize = 24;
     type Piece = Group;
-    type File = SerializedFileWriter<BufWriter<ChecksummedFile>>;
+    type File = SerializedFileWriter<ChecksummedFile>;
 
     fn create(set: &Set, sheet: &Sheet, path: &Path) -> io::Result<Self::File> {
         let Columns { schema, properties } = Columns::new(set, sheet)?;
@@ -210,22 +223,25 @@ impl Format for Parquet {
             Some((size, chunk)) if size == count => chunk,
             _ => columns.steps(&steps, count)?,
         };
+        // The last group's memory serves again, since the system would clear any that is new.
+        let mut buffers = std::mem::take(&mut group.chunks).into_iter().skip(LABELS).map(|(bytes, _)| Vec::from(bytes));
         group.chunks = vec![scenario_column(columns.schema.column(0), &batch.labels, steps.len())?, step_chunk.clone()];
         group.steps = Some((count, step_chunk));
         for series in 0..sheet.series.len() {
-            group.chunks.push(series_column(columns.schema.column(LABELS + series), set, batch, series)?);
+            let buffer = buffers.next().unwrap_or_default();
+            group.chunks.push(series_column(columns.schema.column(LABELS + series), set, batch, series, buffer)?);
         }
         Ok(())
     }
 
-    fn append(file: &mut Self::File, group: &mut Group) -> io::Result<()> {
+    fn append(file: &mut Self::File, group: &Group) -> io::Result<()> {
         let mut writer = file.next_row_group()?;
-        group.chunks.drain(..).try_for_each(|(bytes, closed)| writer.append_column(&bytes, closed))?;
+        group.chunks.iter().try_for_each(|(bytes, closed)| writer.append_column(bytes, closed.clone()))?;
         Ok(writer.close().map(drop)?)
     }
 
     fn finish(file: Self::File) -> io::Result<String> {
-        ChecksummedFile::checksum(file.into_inner()?)
+        file.into_inner()?.checksum()
     }
 }
 

@@ -45,7 +45,6 @@ pub struct Block<'a> {
 pub struct Row<'a> {
     pub scenario: u64,
     pub step: Option<u64>,
-    pub keys: &'a str,
     pub values: &'a [f64],
 }
 
@@ -54,7 +53,6 @@ impl<'a> Block<'a> {
         self.values.chunks_exact(self.width).enumerate().map(move |(place, values)| Row {
             scenario: self.scenario,
             step: self.steps.get(place).copied(),
-            keys: self.keys.get(place).map_or("", String::as_str),
             values,
         })
     }

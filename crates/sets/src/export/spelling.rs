@@ -1,9 +1,9 @@
 //! Spells rows as lines of text. NaN stands for a blank.
 
 use super::layout::Sheet;
-use super::set::{Block, Row};
+use super::set::Block;
 
-/// About how many values are turned into digits before any is copied. A copy made at once would wait for their stores.
+/// How many values are turned into digits before any is copied. A copy made at once would wait for their stores.
 const VALUES_AT_ONCE: usize = 128;
 
 /// The most bytes that a row's labels take with their padding, and that a value takes beyond its decimals.
@@ -23,6 +23,24 @@ impl Text<'_> {
         self.length += bytes.len();
     }
 
+    #[inline(always)]
+    fn push_label(&mut self, label: &Label) {
+        self.push(&label.text);
+        self.length -= label.text.len() - usize::from(label.length);
+    }
+
+    /// Appends a row's values and ends its line. `push` is given each that is not blank, with what came beside it.
+    #[inline(always)]
+    fn push_values<T>(&mut self, values: impl Iterator<Item = (f64, T)>, push: impl Fn(&mut Self, f64, T)) {
+        for (value, beside) in values {
+            if !value.is_nan() {
+                push(self, value, beside);
+            }
+            self.push(b",");
+        }
+        self.bytes[self.length - 1] = b'\n';
+    }
+
     /// Appends the fewest digits that read back to a value's bits.
     #[inline(always)]
     fn push_exact(&mut self, value: f64, digits: &[u8]) {
@@ -40,6 +58,7 @@ impl Text<'_> {
     }
 
     /// Appends a rounded number with no zero at its end. `zero` stands before the point of one below 1.
+    #[inline(always)]
     fn push_rounded(&mut self, value: f64, decimals: usize, zero: &str) {
         let units = (value.abs() * (0..decimals).fold(1.0, |scale, _| 10.0 * scale)).round_ties_even();
         if units == 0.0 {
@@ -72,7 +91,6 @@ struct Label {
 }
 
 impl Label {
-    #[cold]
     fn new(number: u64) -> Self {
         let mut buffer = itoa::Buffer::new();
         let mut text = [b','; 23];
@@ -82,78 +100,81 @@ impl Label {
     }
 }
 
-/// How a file's rows are spelt.
-pub struct Spelling {
-    lead: Option<&'static str>,
-    decimals: Option<usize>,
-    leading_zero: &'static str,
-    /// The labels that were last written, by their numbers' remainders. Nearly every row repeats them.
-    labels: Box<[Label; Self::LABELS]>,
+/// The lines of some blocks of one file. Its memory serves one batch after another.
+#[derive(Default)]
+pub struct Lines {
+    /// The text, and then room for more.
+    bytes: Vec<u8>,
+    length: usize,
+    /// The steps of the last block, which the next one repeats.
+    steps: Vec<Label>,
+    buffers: Vec<zmij::Buffer>,
 }
 
-impl Spelling {
-    const LABELS: usize = 1024;
+impl Lines {
+    pub fn text(&self) -> &[u8] {
+        &self.bytes[..self.length]
+    }
 
-    pub fn of(sheet: &Sheet) -> Self {
-        let labels = Box::new([Label::new(0); Self::LABELS]);
-        Self { lead: sheet.lead, decimals: sheet.decimals, leading_zero: sheet.leading_zero, labels }
+    pub fn clear(&mut self) {
+        self.length = 0;
     }
 
     /// Appends a line for each row of a block.
-    pub fn push_block(&mut self, out: &mut Vec<u8>, block: Block) {
-        let Self { decimals, leading_zero, .. } = *self;
+    pub fn push_block(&mut self, sheet: &Sheet, block: Block) {
+        let Sheet { lead, decimals, leading_zero, .. } = *sheet;
+        if !self.steps.iter().map(|label| &label.number).eq(block.steps) {
+            self.steps = block.steps.iter().map(|&step| Label::new(step)).collect();
+        }
+        let starts = RowStarts { lead, scenario: Label::new(block.scenario), steps: &self.steps, keys: block.keys };
         let rows_at_once = VALUES_AT_ONCE.div_ceil(block.width);
-        let lead_and_keys = self.lead.map_or(0, str::len) + block.keys.iter().map(String::len).max().unwrap_or(0);
+        let lead_and_keys = lead.map_or(0, str::len) + block.keys.iter().map(String::len).max().unwrap_or(0);
         let row_bytes = lead_and_keys + LABEL_BYTES + block.width * (VALUE_BYTES + decimals.unwrap_or(0));
-        let mut bytes = vec![0; rows_at_once * row_bytes];
-        let mut buffers: Vec<_> = (0..rows_at_once * block.width).map(|_| zmij::Buffer::new()).collect();
-        let mut rows = block.rows();
-        for values in block.values.chunks(buffers.len()) {
-            let mut text = Text { bytes: &mut bytes, length: 0 };
+        self.buffers.resize_with(rows_at_once * block.width, zmij::Buffer::new);
+        for (first, values) in (0..).step_by(rows_at_once).zip(block.values.chunks(self.buffers.len())) {
+            self.bytes.resize(self.bytes.len().max(self.length + rows_at_once * row_bytes), 0);
+            let mut text = Text { bytes: &mut self.bytes[self.length..], length: 0 };
             if let Some(decimals) = decimals {
-                for row in rows.by_ref().take(rows_at_once) {
-                    self.push_line(&mut text, row, |text, _, value| text.push_rounded(value, decimals, leading_zero));
+                for (row, values) in (first..).zip(values.chunks_exact(block.width)) {
+                    starts.push(&mut text, row);
+                    text.push_values(values.iter().map(|&it| (it, ())), |text, value, ()| {
+                        text.push_rounded(value, decimals, leading_zero)
+                    });
                 }
             } else {
-                let digits: Vec<&str> = buffers.iter_mut().zip(values).map(|(buffer, &it)| buffer.format(it)).collect();
-                for (digits, row) in digits.chunks_exact(block.width).zip(&mut rows) {
-                    self.push_line(&mut text, row, |text, place, value| {
-                        text.push_exact(value, digits[place].as_bytes())
+                let spelt: Vec<_> = self.buffers.iter_mut().zip(values).map(|(it, &x)| (x, it.format(x))).collect();
+                for (row, spelt) in (first..).zip(spelt.chunks_exact(block.width)) {
+                    starts.push(&mut text, row);
+                    text.push_values(spelt.iter().copied(), |text, value, digits| {
+                        text.push_exact(value, digits.as_bytes())
                     });
                 }
             }
-            out.extend_from_slice(&text.bytes[..text.length]);
+            self.length += text.length;
         }
     }
+}
 
-    /// `push_value` appends the value at a place in the row.
+/// What stands before the values in each row of a block.
+struct RowStarts<'a> {
+    lead: Option<&'static str>,
+    scenario: Label,
+    steps: &'a [Label],
+    keys: &'a [String],
+}
+
+impl RowStarts<'_> {
     #[inline(always)]
-    fn push_line(&mut self, text: &mut Text, row: Row, push_value: impl Fn(&mut Text, usize, f64)) {
+    fn push(&self, text: &mut Text, row: usize) {
         if let Some(lead) = self.lead {
             lead.bytes().for_each(|byte| text.push(&[byte]));
-            self.push_label(text, row.scenario);
-            if let Some(step) = row.step {
-                self.push_label(text, step);
+            text.push_label(&self.scenario);
+            if let Some(step) = self.steps.get(row) {
+                text.push_label(step);
             }
         }
-        if !row.keys.is_empty() {
-            text.push(row.keys.as_bytes());
+        if let Some(keys) = self.keys.get(row) {
+            text.push(keys.as_bytes());
         }
-        for (place, &value) in row.values.iter().enumerate() {
-            if !value.is_nan() {
-                push_value(text, place, value);
-            }
-            text.push(&[if place + 1 == row.values.len() { b'\n' } else { b',' }]);
-        }
-    }
-
-    #[inline(always)]
-    fn push_label(&mut self, text: &mut Text, number: u64) {
-        let label = &mut self.labels[number as usize % Self::LABELS];
-        if label.number != number {
-            *label = Label::new(number);
-        }
-        text.push(&label.text);
-        text.length -= label.text.len() - usize::from(label.length);
     }
 }

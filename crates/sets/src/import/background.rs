@@ -40,8 +40,8 @@ pub fn write<T>(
     let (sender, batches) = sync_channel::<Vec<f64>>(2);
     let written = move || -> io::Result<String> {
         let mut file = ChecksummedFile::create(path, Algorithm::Blake3)?;
-        batches.iter().try_for_each(|batch| as_bytes(&batch, |bytes| file.write_all(bytes)))?;
-        ChecksummedFile::checksum(file)
+        batches.iter().try_for_each(|batch| file.write_all(as_bytes(&batch)))?;
+        file.checksum()
     };
     let made = move || {
         let mut batch = Vec::new();

@@ -36,7 +36,7 @@ impl Block {
         self.text[start as usize..self.ends[place] as usize].trim_ascii()
     }
 
-    pub fn split(&mut self, separator: u8) {
+    pub fn split(&mut self, separator: u8, wants_marks: bool) {
         self.line_count = 0;
         self.ends.clear();
         self.values.clear();
@@ -46,7 +46,9 @@ impl Block {
         } else {
             self.split_plain(separator)
         }
-        self.marks = Marks::of(self);
+        if wants_marks {
+            self.marks = Marks::of(self);
+        }
     }
 
     fn end_row(&mut self, first: usize, lines_before: u32) {

@@ -119,16 +119,17 @@ impl<'a> Text<'a> {
         self.row = Row::default();
         let mut spare = std::mem::take(&mut self.block);
         let separator = self.separator;
+        let wants_marks = self.marks_seen.is_some();
         while !self.has_ended && self.ahead.len() <= parallel::available_threads().min(MAX_BLOCKS_AHEAD - 1) {
             let mut block = std::mem::take(&mut spare);
             self.read_lines(&mut block.text)?;
             if (self.has_ended || self.block_bytes < BLOCK_BYTES) && self.ahead.is_empty() {
-                block.split(separator);
+                block.split(separator, wants_marks);
                 self.block = block;
                 return Ok(true);
             }
             let split = thread::Builder::new().spawn(move || {
-                block.split(separator);
+                block.split(separator, wants_marks);
                 block
             });
             self.ahead.push_back(split.map_err(|cause| error!(Memory, "no thread could be started to read: {cause}"))?);

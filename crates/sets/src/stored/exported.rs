@@ -108,7 +108,7 @@ pub fn spool(folder: &Path, form: &Form, contents: &Contents, written: Option<&[
                 .seek(SeekFrom::Start(8 * place * scenario.len() as u64))
                 .map_err(|cause| file_error(temporary, cause))?;
         }
-        as_bytes(&scenario, |bytes| spool.write_all(bytes)).map_err(|cause| file_error(temporary, cause))?;
+        spool.write_all(as_bytes(&scenario)).map_err(|cause| file_error(temporary, cause))?;
     }
     spool.into_inner().map_err(|cause| file_error(temporary, cause))
 }
