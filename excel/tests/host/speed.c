@@ -30,7 +30,7 @@ void SetExcel12EntryPt(int (*)(int, int, P *, P));
 int xlAutoOpen(void);
 void xlAutoFree12(P);
 
-static P (*fit)(P, P, P, P, P), (*put)(P, P, P, P, P, P, P);
+static P (*fit)(P, P, P, P, P, P), (*put)(P, P, P, P, P, P, P);
 static P block;
 static esg_model *model;
 static int threads, is_direct;
@@ -86,7 +86,7 @@ int main(void) {
     SetExcel12EntryPt(excel);
     assert(xlAutoOpen() == 1 && fit && put && esg_model_new("sample:us_market_rsln2", &model) == ESG_OK);
     Oper data = {.text = u"\020sample:us_market", TEXT}, name = {.text = u"\005rsln2", TEXT}, none = {{0}, MISSING};
-    block = fit(&data, &name, &none, &none, &none);
+    block = fit(&data, &name, &none, &none, &none, &none);
     double best[2][2] = {{1e9, 1e9}, {1e9, 1e9}};
     for (int run = 0; run < 4 * RUNS; run++) {
         is_direct = run % 2, threads = 1 + run / 2 % 2;
