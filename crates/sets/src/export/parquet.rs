@@ -261,10 +261,10 @@ struct Records {
 impl Checker for Records {
     fn block(&mut self, block: Block) -> Result<()> {
         let field = |&value: &f64| if value.is_nan() { Field::Null } else { Field::Double(value) };
-        for row in block.rows() {
+        for (row, values) in block.rows().zip(block.values.chunks_exact(block.width)) {
             let record = self.rows.next().transpose().map_err(|cause| file_error(&self.path, cause))?;
             let labels = [row.scenario].into_iter().chain(row.step).map(Field::ULong);
-            let expected = labels.chain(row.values.iter().map(field));
+            let expected = labels.chain(values.iter().map(field));
             if !record.is_some_and(|record| record.into_columns().into_iter().map(|(_, found)| found).eq(expected)) {
                 return Err(mismatch(&self.path, row));
             }

@@ -40,21 +40,17 @@ pub struct Block<'a> {
     pub width: usize,
 }
 
-/// One row of a file.
+/// Which row of a file something is in.
 #[derive(Clone, Copy)]
-pub struct Row<'a> {
+pub struct Row {
     pub scenario: u64,
     pub step: Option<u64>,
-    pub values: &'a [f64],
 }
 
 impl<'a> Block<'a> {
-    pub fn rows(self) -> impl Iterator<Item = Row<'a>> {
-        self.values.chunks_exact(self.width).enumerate().map(move |(place, values)| Row {
-            scenario: self.scenario,
-            step: self.steps.get(place).copied(),
-            values,
-        })
+    pub fn rows(self) -> impl Iterator<Item = Row> + use<'a> {
+        let row = move |place| Row { scenario: self.scenario, step: self.steps.get(place).copied() };
+        (0..self.values.len() / self.width).map(row)
     }
 }
 

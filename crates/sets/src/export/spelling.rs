@@ -3,7 +3,7 @@
 use super::layout::Sheet;
 use super::set::Block;
 
-/// How many values are turned into digits before any is copied. A copy made at once would wait for their stores.
+/// About how many values are turned into digits before any is copied. A copy made at once would wait for their stores.
 const VALUES_AT_ONCE: usize = 128;
 
 /// The most bytes that a row's labels take with their padding, and that a value takes beyond its decimals.
